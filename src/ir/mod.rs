@@ -1,0 +1,270 @@
+//! The register IR: what every front end writes, and every back end reads.
+//!
+//! A function is a flat list of three-address instructions over mutable variables, with labels
+//! and jumps. Every value is a 32-bit integer; arrays are named, never computed. Jumps may go
+//! anywhere, so code may be unreachable and loops irreducible. The last instruction is a
+//! `Return` or a `Jump`. Run-time checks are not instructions: a back end adds them to `Load`,
+//! `Store` and division when asked.
+
+mod arithmetic;
+
+pub use arithmetic::{BinaryOp, Cond};
+
+use crate::source::Span;
+use crate::table::{Table, id};
+
+id!(
+    /// A function of a [`Module`].
+    FuncId
+);
+id!(
+    /// A global scalar or array of a [`Module`].
+    GlobalId
+);
+id!(
+    /// A parameter or local scalar of a [`Function`].
+    Var
+);
+id!(
+    /// An array in a [`Function`]'s frame.
+    LocalId
+);
+id!(
+    /// A place in a [`Function`]'s code. One that is jumped to is defined exactly once.
+    Label
+);
+id!(
+    /// An intermediate result within one statement.
+    ///
+    /// It is written, perhaps on several paths, and then read exactly once, further down the
+    /// code, with no loop in between. After that its number is free again, even as the result of
+    /// the instruction that read it. Front ends take the lowest free number.
+    Temp
+);
+
+/// A source line, counted from 1.
+pub type Line = u32;
+
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    pub functions: Table<FuncId, Function>,
+    pub globals: Table<GlobalId, Global>,
+    /// The function that is the program, in LPIS and Micro. It has no parameters.
+    pub main: Option<FuncId>,
+}
+
+/// A variable that starts as zeros and is private to the module.
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub name: Span,
+    /// The number of elements, or `None` for a scalar.
+    pub len: Option<u32>,
+    pub line: Line,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    /// The symbol. An LPIS function that must stay local may share it with another function.
+    pub name: String,
+    pub linkage: Linkage,
+    /// How many of the first `vars` are parameters.
+    pub params: u32,
+    pub vars: Table<Var, Variable>,
+    pub arrays: Table<LocalId, LocalArray>,
+    pub code: Vec<Inst>,
+    /// The arguments of all calls; see [`Args`].
+    pub args: Vec<Arg>,
+    /// One more than the highest [`Label`].
+    pub labels: u32,
+    /// One more than the highest [`Temp`].
+    pub temps: u32,
+    /// The line of the heading; for an external function, that of the first call.
+    pub line: Line,
+    /// Declared `void`. It still returns 0.
+    pub is_void: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Linkage {
+    /// A global symbol.
+    #[default]
+    Exported,
+    Local,
+    /// Defined elsewhere: there is no code.
+    External,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    pub name: Name,
+    pub home: Home,
+    /// A parameter that points to an array. It appears only in [`Array::Param`].
+    pub is_pointer: bool,
+    pub line: Line,
+}
+
+/// What a variable is called.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Name {
+    /// Made by the compiler.
+    Hidden,
+    Source(Span),
+    /// Given by the language, so the source need not mention it, as LinB's `v1`.
+    Fixed(&'static &'static str),
+}
+
+/// Where unoptimised code keeps a variable.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Home {
+    Stack,
+    /// A parameter stays in the register that it came in, and is saved round calls. Any other
+    /// variable gets a register of its own, for the first [`REGISTER_HOMES`] of them.
+    Register,
+}
+
+/// How many locals of one function can have [`Home::Register`].
+pub const REGISTER_HOMES: usize = 5;
+
+/// An array whose elements start undefined; see [`Op::Clear`].
+#[derive(Clone, Copy, Debug)]
+pub struct LocalArray {
+    pub name: Span,
+    pub len: u32,
+    pub line: Line,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Operand {
+    Const(i32),
+    Var(Var),
+    Temp(Temp),
+    /// A global scalar, read when the instruction runs.
+    Global(GlobalId),
+}
+
+/// Where a result goes.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Place {
+    Var(Var),
+    Temp(Temp),
+    Global(GlobalId),
+}
+
+impl From<Place> for Operand {
+    fn from(place: Place) -> Operand {
+        match place {
+            Place::Var(var) => Operand::Var(var),
+            Place::Temp(temp) => Operand::Temp(temp),
+            Place::Global(global) => Operand::Global(global),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Array {
+    Global(GlobalId),
+    Local(LocalId),
+    /// The array that a parameter points to. Its length is unknown.
+    Param(Var),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Arg {
+    Int(Operand),
+    /// The address of a local array or of a parameter's; never of a global one.
+    Array(Array),
+}
+
+/// A run of [`Function::args`].
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Args {
+    pub start: u32,
+    pub len: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum Op {
+    Copy { dst: Place, src: Operand },
+    Binary { op: BinaryOp, dst: Place, lhs: Operand, rhs: Operand },
+    Load { dst: Place, array: Array, index: Operand },
+    Store { array: Array, index: Operand, value: Operand },
+    /// Sets every element to 0.
+    Clear(LocalId),
+    Call { dst: Option<Place>, callee: FuncId, args: Args },
+    /// Takes an integer from standard input, or stops the program.
+    Read(Place),
+    /// Prints an integer and a newline.
+    Write(Operand),
+    Label(Label),
+    Jump(Label),
+    /// Jumps if the comparison holds, and otherwise goes on.
+    Branch { cond: Cond, lhs: Operand, rhs: Operand, target: Label },
+    Return(Operand),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Inst {
+    pub op: Op,
+    pub line: Line,
+}
+
+const _: () = assert!(size_of::<Inst>() == 32);
+
+impl Function {
+    pub fn call_args(&self, args: Args) -> &[Arg] {
+        &self.args[args.start as usize..][..args.len as usize]
+    }
+
+    pub fn new_label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels - 1)
+    }
+
+    /// Calls `visit` on each integer that `op` reads, from left to right.
+    #[inline]
+    pub fn each_operand(&self, op: &Op, mut visit: impl FnMut(Operand)) {
+        match *op {
+            Op::Copy { src: only, .. }
+            | Op::Load { index: only, .. }
+            | Op::Write(only)
+            | Op::Return(only) => visit(only),
+            Op::Binary { lhs, rhs, .. }
+            | Op::Branch { lhs, rhs, .. }
+            | Op::Store { index: lhs, value: rhs, .. } => {
+                visit(lhs);
+                visit(rhs);
+            }
+            Op::Call { args, .. } => {
+                for arg in self.call_args(args) {
+                    if let Arg::Int(operand) = *arg {
+                        visit(operand);
+                    }
+                }
+            }
+            Op::Clear(_) | Op::Read(_) | Op::Label(_) | Op::Jump(_) => {}
+        }
+    }
+}
+
+impl Op {
+    /// Where the result goes, if there is one.
+    #[inline]
+    pub fn dst(&self) -> Option<Place> {
+        match *self {
+            Op::Copy { dst, .. } | Op::Binary { dst, .. } | Op::Load { dst, .. } => Some(dst),
+            Op::Read(dst) => Some(dst),
+            Op::Call { dst, .. } => dst,
+            _ => None,
+        }
+    }
+
+    /// Where it may jump to.
+    #[inline]
+    pub fn target(&self) -> Option<Label> {
+        match *self {
+            Op::Jump(target) | Op::Branch { target, .. } => Some(target),
+            _ => None,
+        }
+    }
+}

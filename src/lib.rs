@@ -1,0 +1,13 @@
+//! A compiler for LinB, BPL, LPIS and Micro.
+#![allow(dead_code)]
+
+mod backend;
+mod diagnostic;
+mod front;
+mod ir;
+mod options;
+mod output;
+mod source;
+mod table;
+mod trace;
+mod x64;

@@ -1,0 +1,34 @@
+//! The choices that change what a compilation accepts or produces.
+
+/// A source language.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Language {
+    LinB,
+    Bpl,
+    Lpis,
+    Micro,
+}
+
+/// The instructions that generated code may use.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Isa {
+    /// Any x86-64 processor: SSE2.
+    #[default]
+    Baseline,
+    /// `x86-64-v3`: AVX2.
+    V3,
+}
+
+/// What the back end is asked for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    pub optimise: bool,
+    /// Stop on a bad division or index.
+    pub checks: bool,
+    pub isa: Isa,
+    /// Keep each function's source lines and frame layout. The code is the same either way.
+    pub keep_lines: bool,
+    /// Keep each function's instructions too, for the text outputs.
+    pub keep_listing: bool,
+}

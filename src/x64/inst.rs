@@ -1,0 +1,222 @@
+//! Machine instructions: the one type behind both the bytes and the assembly text.
+
+use crate::ir::{Cond, FuncId};
+use crate::table::id;
+
+/// A general register. The order is the hardware's.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum Reg { Rax, Rcx, Rdx, Rbx, Rsp, Rbp, Rsi, Rdi, R8, R9, R10, R11, R12, R13, R14, R15 }
+
+impl Reg {
+    #[rustfmt::skip]
+    pub const ALL: [Reg; 16] = {
+        use Reg::*;
+        [Rax, Rcx, Rdx, Rbx, Rsp, Rbp, Rsi, Rdi, R8, R9, R10, R11, R12, R13, R14, R15]
+    };
+    pub const ARGUMENTS: [Reg; 6] = [Reg::Rdi, Reg::Rsi, Reg::Rdx, Reg::Rcx, Reg::R8, Reg::R9];
+}
+
+/// A vector register, 0 to 15.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Xmm(pub u8);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Width {
+    /// 32 bits. Writing a register clears its upper half.
+    Long,
+    Quad,
+}
+
+/// A function that code can call.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Callee {
+    Function(FuncId),
+    Runtime(Routine),
+    Libc(&'static &'static str),
+}
+
+/// The runtime's routines. All follow the C calling convention.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Routine {
+    /// `int read(int line)`
+    Read,
+    /// `void write(int value)`
+    Write,
+    /// `fail(int line, int index, int len)`. It never returns, and aligns the stack itself.
+    BadIndex,
+    /// `fail(int line, int divisor)`, where the divisor is 0 or -1. As `BadIndex` otherwise.
+    BadDivision,
+}
+
+/// Data that code can address, relative to `%rip`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Data {
+    /// The block that holds all of the module's globals; see [`super::GlobalLayout`].
+    Globals,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum Mem {
+    /// `disp(base)`
+    Base { base: Reg, disp: i32 },
+    /// `disp(base,index,scale)`, with a scale of 1, 2, 4 or 8
+    Indexed { base: Reg, index: Reg, scale: u8, disp: i32 },
+    /// `disp(,index,scale)`
+    Scaled { index: Reg, scale: u8, disp: i32 },
+    /// `data+disp(%rip)`
+    Data { data: Data, disp: i32 },
+}
+
+/// A register or memory operand.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Rm {
+    Reg(Reg),
+    Mem(Mem),
+}
+
+/// A source operand. No instruction has two in memory.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Src {
+    Reg(Reg),
+    Mem(Mem),
+    Imm(i32),
+}
+
+impl From<Rm> for Src {
+    fn from(rm: Rm) -> Src {
+        match rm {
+            Rm::Reg(reg) => Src::Reg(reg),
+            Rm::Mem(mem) => Src::Mem(mem),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum XmmRm {
+    Xmm(Xmm),
+    Mem(Mem),
+}
+
+/// A condition code. The order is the hardware's, so flipping bit 0 negates it.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum Cc { O, No, B, Ae, E, Ne, Be, A, S, Ns, P, Np, L, Ge, Le, G }
+
+impl Cc {
+    #[rustfmt::skip]
+    pub const ALL: [Cc; 16] = {
+        use Cc::*;
+        [O, No, B, Ae, E, Ne, Be, A, S, Ns, P, Np, L, Ge, Le, G]
+    };
+
+    pub fn negated(self) -> Cc {
+        Cc::ALL[self as usize ^ 1]
+    }
+}
+
+impl From<Cond> for Cc {
+    fn from(cond: Cond) -> Cc {
+        match cond {
+            Cond::Eq => Cc::E,
+            Cond::Ne => Cc::Ne,
+            Cond::Lt => Cc::L,
+            Cond::Le => Cc::Le,
+            Cond::Gt => Cc::G,
+            Cond::Ge => Cc::Ge,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum AluOp { Add, Or, And, Sub, Xor, Cmp }
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum UnaryOp { Not, Neg, Div, Idiv }
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum ShiftOp { Shl, Shr, Sar }
+
+/// The encoding and size of a vector instruction.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Form {
+    /// Two operands: the destination must be the left one, and memory must be aligned.
+    Sse,
+    Avx128,
+    Avx256,
+}
+
+/// Vector operations, by their mnemonics. The last four need an AVX form.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[rustfmt::skip]
+pub enum VectorOp {
+    Paddd, Psubd, Pand, Pandn, Por, Pxor, Pcmpeqd, Pcmpgtd, Pmuludq, Punpckldq, Punpcklqdq,
+    Pmulld, Pmuldq, Pminsd, Pmaxsd,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[rustfmt::skip]
+pub enum VectorShift { Pslld, Psrld, Psrad, Psllq, Psrlq }
+
+id!(
+    /// A place in one function's code.
+    Label
+);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum Inst {
+    Mov { width: Width, dst: Rm, src: Src },
+    /// `movslq`
+    SignExtend { dst: Reg, src: Rm },
+    /// `movzbl`
+    ZeroExtendByte { dst: Reg, src: Rm },
+    Lea { width: Width, dst: Reg, src: Mem },
+    Alu { op: AluOp, width: Width, dst: Rm, src: Src },
+    /// `rhs` is a register or an immediate.
+    Test { width: Width, lhs: Rm, rhs: Src },
+    Unary { op: UnaryOp, width: Width, operand: Rm },
+    Shift { op: ShiftOp, width: Width, dst: Rm, amount: u8 },
+    Imul { width: Width, dst: Reg, src: Rm },
+    ImulImm { width: Width, dst: Reg, src: Rm, imm: i32 },
+    /// `cltd`
+    Cdq,
+    Cmov { cc: Cc, width: Width, dst: Reg, src: Rm },
+    /// Sets the low byte.
+    Set { cc: Cc, dst: Reg },
+    /// `rep stosl`
+    RepStos,
+    Push(Reg),
+    Pop(Reg),
+    Leave,
+    Ret,
+    Ud2,
+    Call(Callee),
+    /// A jump to another function, always in the long form.
+    TailCall(Callee),
+    Jump(Label),
+    JumpIf(Cc, Label),
+
+    /// `movdqa` from a register, `movdqu` from memory.
+    VectorMove { form: Form, dst: Xmm, src: XmmRm },
+    /// `movdqu`
+    VectorStore { form: Form, dst: Mem, src: Xmm },
+    Vector { op: VectorOp, form: Form, dst: Xmm, lhs: Xmm, rhs: XmmRm },
+    VectorShift { op: VectorShift, form: Form, dst: Xmm, src: Xmm, amount: u8 },
+    /// `pshufd`
+    Shuffle { form: Form, dst: Xmm, src: Xmm, order: u8 },
+    /// `movd`, in the `Sse` or `Avx128` form.
+    MovdToVector { form: Form, dst: Xmm, src: Rm },
+    MovdFromVector { form: Form, dst: Rm, src: Xmm },
+    /// `vpbroadcastd`, to all eight lanes.
+    Broadcast { dst: Xmm, src: Xmm },
+    /// `vextracti128 $1`
+    ExtractHigh { dst: Xmm, src: Xmm },
+    /// `vinserti128 $1`: the low half of `low`, and above it that of `high`.
+    InsertHigh { dst: Xmm, low: Xmm, high: Xmm },
+    Vzeroupper,
+}

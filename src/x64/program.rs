@@ -1,0 +1,151 @@
+//! Compiled code, as the writers of objects, text and memory images receive it.
+
+use super::inst::{Callee, Data, Inst, Label, Reg};
+use crate::ir::{FuncId, GlobalId, Line, LocalId, Module, Var};
+use crate::options::Settings;
+use crate::table::Table;
+
+pub struct Program {
+    /// The module's defined functions in order, then the runtime routines that they need.
+    pub functions: Vec<Code>,
+    pub globals: GlobalLayout,
+}
+
+impl Program {
+    /// Adds the runtime. Its messages name the source file `file`.
+    pub fn new(functions: Vec<Code>, globals: GlobalLayout, _file: &str, _: Settings) -> Program {
+        Program { functions, globals }
+    }
+}
+
+/// Where each global lies in the one zeroed block that holds them all, so that a single base
+/// register reaches every array. The block is aligned to 64 bytes.
+pub struct GlobalLayout {
+    pub offsets: Table<GlobalId, u32>,
+    pub size: u32,
+}
+
+impl GlobalLayout {
+    /// Scalars come first; arrays of a vector's length or more are aligned for vectors.
+    pub fn new(module: &Module) -> GlobalLayout {
+        let mut offsets = Table::filled(module.globals.len(), 0);
+        let mut size = 0u32;
+        for arrays in [false, true] {
+            for (id, global) in module.globals.entries().filter(|(_, g)| g.len.is_some() == arrays)
+            {
+                let len = global.len.unwrap_or(1);
+                offsets[id] = size.next_multiple_of(if len >= 8 { 32 } else { 4 });
+                size = offsets[id] + 4 * len;
+            }
+        }
+        GlobalLayout { offsets, size }
+    }
+}
+
+/// One function's machine code. Offsets count from its first byte.
+pub struct Code {
+    /// A function of the module or a routine of the runtime.
+    pub symbol: Callee,
+    /// The power of two that its address must be a multiple of.
+    pub alignment: u32,
+    pub bytes: Vec<u8>,
+    pub relocations: Vec<Relocation>,
+    /// Each change to the unwinding rules, with the offset from which it holds.
+    pub unwind: Vec<(u32, Unwind)>,
+    /// Each change of origin, with the offset from which it holds. Kept on request.
+    pub origins: Vec<(u32, Origin)>,
+    /// The calls whose bodies were copied into this function. Kept with `origins`.
+    pub inlined: Vec<InlinedCall>,
+    /// Kept with `origins`.
+    pub frame: Frame,
+    /// Everything that went into `bytes`, in order, with its offset. Kept on request.
+    pub listing: Vec<(u32, Item)>,
+}
+
+/// Four bytes at `offset` that must hold `target + addend - their own address`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Relocation {
+    pub offset: u32,
+    pub target: Reference,
+    pub addend: i32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reference {
+    Callee(Callee),
+    Data(Data),
+}
+
+/// A change to the call frame information; each is one `.cfi_` directive.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Unwind {
+    /// The canonical frame address (CFA) is this register plus this offset.
+    Cfa(Reg, i32),
+    /// The register is saved at this offset from the CFA.
+    Saved(Reg, i32),
+    /// The register holds the caller's value again.
+    Restored(Reg),
+    RememberState,
+    RestoreState,
+}
+
+/// Where code came from.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Origin {
+    pub line: Line,
+    /// An index into [`Code::inlined`], when the line belongs to an inlined function.
+    pub inlined: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct InlinedCall {
+    pub callee: FuncId,
+    /// The call itself, which may be in an earlier entry's body.
+    pub call: Origin,
+}
+
+/// What a function keeps where, once its prologue has run.
+#[derive(Clone, Debug, Default)]
+pub struct Frame {
+    /// `%rbp` points at the saved `%rbp`, 16 bytes below the CFA.
+    pub has_frame_pointer: bool,
+    /// The bytes from the CFA down to `%rsp`, with the return address.
+    pub size: u32,
+    pub slots: Vec<Slot>,
+    /// Variables that stay in one register throughout.
+    pub registers: Vec<(Var, Reg)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    pub holds: Holds,
+    /// The lowest address, from the CFA.
+    pub offset: i32,
+    pub size: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Holds {
+    Var(Var),
+    Array(LocalId),
+    /// An array of an inlined function.
+    InlinedArray,
+    Saved(Reg),
+    /// Intermediate values that found no register.
+    Spills,
+    /// Arguments after the sixth, for the functions that this one calls.
+    Arguments,
+}
+
+/// An entry of a listing.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Item {
+    Inst(Inst),
+    Label(Label),
+    /// Padding up to a multiple of this power of two.
+    Align(u32),
+    Unwind(Unwind),
+    Origin(Origin),
+    /// Where assembly text draws the frame: just before it is allocated.
+    DrawFrame,
+}
