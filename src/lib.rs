@@ -7,6 +7,7 @@ mod front;
 mod ir;
 mod options;
 mod output;
+mod parallel;
 mod source;
 mod table;
 mod trace;
