@@ -1,5 +1,11 @@
 //! Source text, decoded to one form whatever way it was saved.
 
+use std::fmt;
+use std::sync::OnceLock;
+
+/// The most bytes that a source file may have.
+pub const SOURCE_LIMIT: usize = 256 << 20;
+
 /// A range of bytes in a [`Source`]'s text.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub struct Span {
@@ -7,31 +13,206 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of `self` to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    /// The empty span that follows this one, where something is missing.
+    pub fn after(self) -> Span {
+        Span { start: self.end, end: self.end }
+    }
+}
+
 /// A source file: UTF-8 with LF line ends, and the line numbers of the original.
 pub struct Source {
     /// The name that messages show.
     pub name: String,
     pub text: String,
+    /// Built on first use, so a program without errors does not pay for it.
+    line_starts: OnceLock<Vec<u32>>,
 }
 
 /// Why a file's bytes are not source text.
-#[derive(Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum DecodeError {
     TooLarge,
     Binary,
+    Empty,
 }
 
+impl fmt::Display for DecodeError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            DecodeError::TooLarge => "the file is larger than the limit of 256 MiB of source",
+            DecodeError::Binary => "this is a binary file, not source text",
+            DecodeError::Empty => "the file is empty",
+        })
+    }
+}
+
+impl std::error::Error for DecodeError {}
+
 impl Source {
-    pub fn decode(name: String, bytes: Vec<u8>) -> Result<Source, DecodeError> {
-        Ok(Source { name, text: String::from_utf8(bytes).map_err(|_| DecodeError::Binary)? })
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        Source { name: name.into(), text: text.into(), line_starts: OnceLock::new() }
+    }
+
+    /// Decodes a file, and reads pasted spaces and dashes as they were meant.
+    pub fn decode(name: &str, bytes: Vec<u8>) -> Result<Source, DecodeError> {
+        let mut source = Source::decode_verbatim(name, bytes)?;
+        if !source.text.is_ascii() {
+            source.text = source.text.chars().filter_map(as_meant).collect();
+        }
+        if source.text.trim_ascii_start().is_empty() {
+            return Err(DecodeError::Empty);
+        }
+        Ok(source)
+    }
+
+    /// Decodes a file, and changes nothing but its encoding and line ends.
+    pub fn decode_verbatim(name: &str, bytes: Vec<u8>) -> Result<Source, DecodeError> {
+        if bytes.len() > SOURCE_LIMIT {
+            return Err(DecodeError::TooLarge);
+        }
+        let mut text = match bytes[..] {
+            [0xff, 0xfe, ..] => from_utf16(&bytes[2..], u16::from_le_bytes),
+            [0xfe, 0xff, ..] => from_utf16(&bytes[2..], u16::from_be_bytes),
+            _ if memchr::memchr(0, &bytes).is_some() => return Err(DecodeError::Binary),
+            _ => String::from_utf8(bytes).unwrap_or_else(|error| from_mixed(error.as_bytes())),
+        };
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        if memchr::memchr2(b'\r', 0, text.as_bytes()).is_some() {
+            if text.contains('\0') {
+                return Err(DecodeError::Binary);
+            }
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // DOS editors end a file with Ctrl-Z.
+        text.truncate(text.trim_end_matches('\x1a').len());
+        Ok(Source::new(name, text))
     }
 
     pub fn slice(&self, span: Span) -> &str {
         &self.text[span.start as usize..span.end as usize]
     }
 
-    /// The text of a line, counted from 1, without its line end.
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
+            std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect()
+        })
+    }
+
+    pub fn line_count(&self) -> u32 {
+        self.line_starts().len() as u32 - u32::from(self.text.ends_with('\n'))
+    }
+
+    /// The extent of a line, counted from 1, without its line end. Empty if there is none.
+    pub fn line_span(&self, number: u32) -> Span {
+        let starts = self.line_starts();
+        let Some(&start) = starts.get((number as usize).wrapping_sub(1)) else {
+            return Span::default();
+        };
+        let end = starts.get(number as usize).map_or(self.text.len() as u32, |next| next - 1);
+        Span { start, end }
+    }
+
     pub fn line(&self, number: u32) -> &str {
-        self.text.lines().nth(number as usize - 1).unwrap_or("")
+        self.slice(self.line_span(number))
+    }
+
+    /// The line and the column of a byte, both counted from 1. Columns count characters.
+    pub fn position(&self, offset: u32) -> (u32, u32) {
+        let line = self.line_starts().partition_point(|&start| start <= offset) as u32;
+        let before = self.slice(Span { start: self.line_span(line).start, end: offset });
+        (line, before.chars().count() as u32 + 1)
+    }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
+    char::decode_utf16(units).map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// UTF-8 where it is valid, and Windows-1252 elsewhere: edited files often hold both.
+fn from_mixed(bytes: &[u8]) -> String {
+    const FROM_0X80: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
+    let windows_1252 =
+        |&byte: &u8| FROM_0X80.chars().nth(usize::from(byte) - 0x80).unwrap_or(byte.into());
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(windows_1252));
+    }
+    text
+}
+
+/// What a character pasted from a page stands for; `None` for an invisible one.
+fn as_meant(character: char) -> Option<char> {
+    match character {
+        '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{3000}' => Some(' '),
+        '\u{2010}'..='\u{2013}' | '\u{2212}' => Some('-'),
+        '\u{200b}' | '\u{2060}' | '\u{feff}' => None,
+        other => Some(other),
+    }
+}
+
+/// `text` with a visible stand-in for each character that would act on a terminal.
+pub fn printable(text: &str) -> String {
+    let stand_in = |character: char| match character {
+        '\t' => ' ',
+        '\0'..='\x1f' => char::from_u32(0x2400 + character as u32).unwrap_or('?'),
+        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        other => other,
+    };
+    text.chars().map(stand_in).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn text_of(bytes: &[u8]) -> Result<String, DecodeError> {
+        Source::decode("test", bytes.to_vec()).map(|source| source.text)
+    }
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        let utf16 = |to_bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            "\u{feff}a - ñ\r\nb".encode_utf16().flat_map(to_bytes).collect()
+        };
+        let forms: [&[u8]; 6] = [
+            "\u{feff}a - ñ\nb".as_bytes(),
+            "a\u{a0}− ñ\rb".as_bytes(),
+            b"a\xa0\x96 \xf1\r\nb",
+            "a – ñ\nb\x1a".as_bytes(),
+            &utf16(u16::to_le_bytes),
+            &utf16(u16::to_be_bytes),
+        ];
+        for form in forms {
+            assert_eq!(text_of(form).unwrap(), "a - ñ\nb");
+        }
+    }
+
+    #[test]
+    fn what_is_not_source_is_refused() {
+        assert_eq!(text_of(b"\x7fELF\x02\x01\x01\0"), Err(DecodeError::Binary));
+        assert_eq!(text_of(b"\xff\xfe\0\0a\0\0\0"), Err(DecodeError::Binary));
+        assert_eq!(text_of(b"\xef\xbb\xbf \r\n"), Err(DecodeError::Empty));
+    }
+
+    #[test]
+    fn columns_count_characters() {
+        let source = Source::new("test", "a\nñb\n");
+        assert_eq!(source.position(4), (2, 2));
+        assert_eq!((source.line(2), source.line(9), source.line_count()), ("ñb", "", 2));
     }
 }

@@ -1,11 +1,25 @@
 //! The front ends: source text to IR. They know nothing of x86-64.
+//!
+//! Each scans bytes and emits IR as it parses, with no syntax tree. After an error it goes on to
+//! find more, and the IR is thrown away.
 
-use std::path::Path;
+mod bpl;
+mod builder;
+mod cursor;
+mod detect;
+mod linb;
+mod lpis;
+pub mod micro;
+mod report;
+mod signatures;
+
+pub use detect::{by_content, by_suffix};
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::Module;
 use crate::options::Language;
 use crate::source::Source;
+use report::Report;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ParseOptions<'a> {
@@ -16,8 +30,16 @@ pub struct ParseOptions<'a> {
     pub warnings: bool,
     /// The symbol of a LinB function.
     pub symbol: &'a str,
-    /// Symbols that the runtime needs from libc, which no exported function may take.
-    pub reserved: &'a [&'a str],
+    /// Tells the symbols that an exported LPIS function must not take. `None` for a whole
+    /// program, which exports only `main`.
+    pub reserved: Option<fn(&str) -> bool>,
+}
+
+impl ParseOptions<'_> {
+    /// For a whole program, with every accepted form and no warnings.
+    pub fn quiet(language: Language) -> Self {
+        ParseOptions { language, strict: false, warnings: false, symbol: "linb", reserved: None }
+    }
 }
 
 pub struct Parsed {
@@ -26,11 +48,13 @@ pub struct Parsed {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-pub fn parse(_source: &Source, _options: &ParseOptions) -> Parsed {
-    unimplemented!()
-}
-
-/// The language of a file, by its suffix and otherwise by its content.
-pub fn detect(_path: Option<&Path>, _source: &Source) -> Option<Language> {
-    unimplemented!()
+pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
+    let mut report = Report::new(options.strict, options.warnings);
+    let module = match options.language {
+        Language::LinB => linb::parse(source, options.symbol, &mut report),
+        Language::Bpl => bpl::parse(source, &mut report),
+        Language::Lpis => lpis::parse(source, options.reserved, &mut report),
+        Language::Micro => micro::parse(source, &mut report),
+    };
+    report.finish(module)
 }

@@ -20,6 +20,20 @@ impl BinaryOp {
             BinaryOp::Rem => lhs.checked_rem(rhs),
         }
     }
+
+    pub fn divides(self) -> bool {
+        matches!(self, BinaryOp::Div | BinaryOp::Rem)
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            BinaryOp::Add => "+",
+            BinaryOp::Sub => "-",
+            BinaryOp::Mul => "*",
+            BinaryOp::Div => "/",
+            BinaryOp::Rem => "%",
+        }
+    }
 }
 
 /// A signed comparison.

@@ -7,10 +7,13 @@
 //! `Store` and division when asked.
 
 mod arithmetic;
+pub mod interpreter;
+pub mod print;
+pub mod verify;
 
 pub use arithmetic::{BinaryOp, Cond};
 
-use crate::source::Span;
+use crate::source::{Source, Span};
 use crate::table::{Table, id};
 
 id!(
@@ -51,6 +54,8 @@ pub struct Module {
     pub globals: Table<GlobalId, Global>,
     /// The function that is the program, in LPIS and Micro. It has no parameters.
     pub main: Option<FuncId>,
+    /// A function that gives globals their start values, and must run before any other.
+    pub initialiser: Option<FuncId>,
 }
 
 /// A variable that starts as zeros and is private to the module.
@@ -64,7 +69,7 @@ pub struct Global {
 
 #[derive(Clone, Debug, Default)]
 pub struct Function {
-    /// The symbol. An LPIS function that must stay local may share it with another function.
+    /// A local function may have the name of another one, or of something in libc.
     pub name: String,
     pub linkage: Linkage,
     /// How many of the first `vars` are parameters.
@@ -113,6 +118,16 @@ pub enum Name {
     Fixed(&'static &'static str),
 }
 
+impl Name {
+    pub fn text(self, source: &Source) -> Option<&str> {
+        match self {
+            Name::Hidden => None,
+            Name::Source(span) => Some(source.slice(span)),
+            Name::Fixed(text) => Some(text),
+        }
+    }
+}
+
 /// Where unoptimised code keeps a variable.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Home {
@@ -120,6 +135,8 @@ pub enum Home {
     /// A parameter stays in the register that it came in, and is saved round calls. Any other
     /// variable gets a register of its own, for the first [`REGISTER_HOMES`] of them.
     Register,
+    /// The code never mentions it.
+    Nowhere,
 }
 
 /// How many locals of one function can have [`Home::Register`].
@@ -148,6 +165,19 @@ pub enum Place {
     Var(Var),
     Temp(Temp),
     Global(GlobalId),
+}
+
+impl Operand {
+    /// Where the operand is kept, or else its constant value.
+    #[inline]
+    pub fn place(self) -> Result<Place, i32> {
+        match self {
+            Operand::Const(value) => Err(value),
+            Operand::Var(var) => Ok(Place::Var(var)),
+            Operand::Temp(temp) => Ok(Place::Temp(temp)),
+            Operand::Global(global) => Ok(Place::Global(global)),
+        }
+    }
 }
 
 impl From<Place> for Operand {
@@ -211,7 +241,39 @@ pub struct Inst {
 
 const _: () = assert!(size_of::<Inst>() == 32);
 
+impl Inst {
+    /// Fills a place that is about to be overwritten.
+    pub const FILLER: Inst = Inst { op: Op::Return(Operand::Const(0)), line: 0 };
+}
+
+impl Module {
+    /// The number of elements in an array that `function` names, where that is known.
+    pub fn array_len(&self, function: &Function, array: Array) -> Option<u32> {
+        match array {
+            Array::Global(global) => self.globals[global].len,
+            Array::Local(local) => Some(function.arrays[local].len),
+            Array::Param(_) => None,
+        }
+    }
+
+    /// The functions that have code, in the order of the source.
+    pub fn defined(&self) -> Vec<FuncId> {
+        let has_code = |id: &FuncId| self.functions[*id].linkage != Linkage::External;
+        let mut ids: Vec<_> = self.functions.ids().filter(has_code).collect();
+        ids.sort_by_key(|&id| self.functions[id].line);
+        ids
+    }
+
+    pub fn find(&self, name: &str) -> Option<FuncId> {
+        self.functions.entries().find(|(_, function)| function.name == name).map(|(id, _)| id)
+    }
+}
+
 impl Function {
+    pub fn parameters(&self) -> &[Variable] {
+        &(*self.vars)[..self.params as usize]
+    }
+
     pub fn call_args(&self, args: Args) -> &[Arg] {
         &self.args[args.start as usize..][..args.len as usize]
     }
@@ -257,6 +319,27 @@ impl Op {
             Op::Call { dst, .. } => dst,
             _ => None,
         }
+    }
+
+    pub fn dst_mut(&mut self) -> Option<&mut Place> {
+        match self {
+            Op::Copy { dst, .. } | Op::Binary { dst, .. } | Op::Load { dst, .. } => Some(dst),
+            Op::Read(dst) => Some(dst),
+            Op::Call { dst, .. } => dst.as_mut(),
+            _ => None,
+        }
+    }
+
+    pub fn target_mut(&mut self) -> Option<&mut Label> {
+        match self {
+            Op::Jump(target) | Op::Branch { target, .. } => Some(target),
+            _ => None,
+        }
+    }
+
+    /// Whether the next instruction can run straight after this one.
+    pub fn falls_through(&self) -> bool {
+        !matches!(self, Op::Jump(_) | Op::Return(_))
     }
 
     /// Where it may jump to.

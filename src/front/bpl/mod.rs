@@ -1,0 +1,322 @@
+//! BPL: functions of three-address commands, one to a line, whose names say where they live.
+
+mod commands;
+mod lexer;
+mod scope;
+
+use super::cursor::Cursor;
+use super::report::{Failed, Parse, Report};
+use super::signatures::Signatures;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::ir::{self, Function, Home, Line, LocalArray, Module, REGISTER_HOMES, Variable};
+use crate::source::{Source, Span};
+use lexer::{Prefix, Token};
+use scope::{Name, Scope};
+
+pub fn parse(source: &Source, report: &mut Report) -> Module {
+    let mut parser = Parser {
+        cursor: Cursor::new(&source.text),
+        report,
+        token: Token::LineEnd,
+        span: Span::default(),
+        line: 1,
+        signatures: Signatures::default(),
+        function: Function::default(),
+        scope: Scope::new(&source.text),
+        declared: Declarations::default(),
+    };
+    parser.program();
+    if !parser.report.stopped() {
+        parser.signatures.check_calls(parser.report);
+    }
+    Module { functions: parser.signatures.functions, ..Module::default() }
+}
+
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    report: &'a mut Report,
+    token: Token,
+    span: Span,
+    /// The line being parsed.
+    line: Line,
+    signatures: Signatures<'a>,
+    function: Function,
+    scope: Scope<'a>,
+    declared: Declarations,
+}
+
+/// What the current function has declared so far.
+#[derive(Default)]
+struct Declarations {
+    /// How many `vi`, `vr` and `va` names.
+    counts: [usize; 3],
+    integers: u64,
+}
+
+impl Parser<'_> {
+    /// program = function { function }
+    fn program(&mut self) {
+        self.next_line();
+        if self.token == Token::FileEnd {
+            self.report.add(Diagnostic::error(Span::default(), "the program has no functions"));
+        }
+        let mut number = 0;
+        while self.token != Token::FileEnd && !self.report.stopped() {
+            if self.token == Token::Function {
+                number += 1;
+                self.function(number);
+                continue;
+            }
+            self.expected("`function`");
+            while !matches!(self.token, Token::Function | Token::FileEnd) {
+                self.next_line();
+            }
+        }
+    }
+
+    /// function = "function" fN parameters "\n" declarations body "end"
+    fn function(&mut self, number: u32) {
+        self.scope.clear();
+        self.declared = Declarations::default();
+        self.function.line = self.line;
+        let heading = self.advance();
+        let name = self.cursor.slice(self.span);
+        let id = match self.token {
+            Token::FunctionName(found) => {
+                if found != number {
+                    self.report.extension(self.span, "functions are numbered 1, 2, 3 in order");
+                }
+                Some(self.signatures.define(name, self.span, self.report))
+            }
+            _ => {
+                self.expected("a function name, such as `f1`");
+                None
+            }
+        };
+        if !self.at_line_end() {
+            self.advance();
+        }
+        let parsed = self.parameters();
+        if parsed.is_err() {
+            self.signatures.faulty.extend(id);
+        }
+        self.end_line(parsed);
+        self.declarations();
+        self.body(heading);
+
+        // The working copy keeps its buffer; the function gets one of the exact size.
+        let mut code = std::mem::take(&mut self.function.code);
+        let function = std::mem::take(&mut self.function);
+        if let Some(id) = id {
+            let name = std::mem::take(&mut self.signatures.functions[id].name);
+            self.signatures.functions[id] = Function { name, code: code.to_vec(), ..function };
+        }
+        code.clear();
+        self.function.code = code;
+    }
+
+    /// parameters = [ (piN | paN) [ (piN | paN) [ piN | paN ] ] ]
+    fn parameters(&mut self) -> Parse<()> {
+        while !self.at_line_end() {
+            let Token::Name(prefix @ (Prefix::Pi | Prefix::Pa), index) = self.token else {
+                return Err(self.expected("a parameter, such as `pi1` or `pa1`"));
+            };
+            let name = Name { prefix, index, span: self.advance() };
+            self.function.params += 1;
+            let position = self.function.params;
+            if position > 3 {
+                self.report
+                    .add(Diagnostic::error(name.span, "a function has at most 3 parameters"));
+            } else if index != position {
+                let text = self.cursor.slice(name.span);
+                let message = format!("{} is parameter number {position}", quoted(text));
+                let help = format!("an index gives the position: write `{}{position}`", &text[..2]);
+                self.report.add(Diagnostic::error(name.span, message).help(help));
+            }
+            self.declare_variable(name, Home::Register);
+            self.skip_comma();
+        }
+        Ok(())
+    }
+
+    /// declarations = "def" "\n" { declaration "\n" } "enddef" "\n"
+    fn declarations(&mut self) {
+        let (opening, opened) = (self.span, self.token == Token::Def);
+        if opened {
+            self.advance();
+            self.end_line(Ok(()));
+        } else {
+            let help = "every function has a `def` ... `enddef` block, even an empty one";
+            let error = self.expectation("`def`").help(help);
+            self.report.add(error);
+        }
+        while !self.report.stopped() {
+            match self.token {
+                Token::Var | Token::Reg | Token::Vet => {
+                    let parsed = self.declaration();
+                    self.end_line(parsed);
+                }
+                Token::Enddef => {
+                    self.advance();
+                    return self.end_line(Ok(()));
+                }
+                Token::Unknown => {
+                    let failed = self.expected("`var`, `reg`, `vet` or `enddef`");
+                    self.end_line(Err(failed));
+                }
+                _ if opened && !self.report.has_errors() => {
+                    let error = self.expectation("`enddef`");
+                    self.report.add(error.related(opening, "this block is never closed"));
+                    return;
+                }
+                _ => return,
+            }
+        }
+    }
+
+    /// declaration = "var" viN | "reg" vrN | "vet" vaN "size" constant
+    fn declaration(&mut self) -> Parse<()> {
+        let (wanted, form) = match self.token {
+            Token::Var => (Prefix::Vi, "a stack variable, such as `vi1`"),
+            Token::Reg => (Prefix::Vr, "a register variable, such as `vr1`"),
+            _ => (Prefix::Va, "an array, such as `va1`"),
+        };
+        self.advance();
+        let Token::Name(prefix @ (Prefix::Vi | Prefix::Vr | Prefix::Va), index) = self.token else {
+            return Err(self.expected(form));
+        };
+        let outcome = if prefix == wanted { Ok(()) } else { Err(self.expected(form)) };
+        let name = Name { prefix, index, span: self.advance() };
+        self.declared.counts[prefix as usize] += 1;
+        let count = self.declared.counts[prefix as usize];
+        if count > 4 {
+            self.report.extension(name.span, "a function has at most 4 variables of each kind");
+        }
+        if index as usize != self.declared.counts.iter().sum::<usize>() {
+            self.report
+                .extension(name.span, "a function's variables are numbered 1, 2, 3 in order");
+        }
+        if let Some(earlier) = self.scope.find(name) {
+            let message = format!("{} is declared twice", quoted(self.cursor.slice(name.span)));
+            let error = Diagnostic::error(name.span, message);
+            return Err(self.report.add(error.related(earlier.span, "the first declaration")));
+        }
+        if prefix == Prefix::Va {
+            let len = outcome.and_then(|()| self.array_size());
+            self.declare_array(name, len.unwrap_or(1));
+            return len.map(drop);
+        }
+        let in_register = prefix == Prefix::Vr && count <= REGISTER_HOMES;
+        if prefix == Prefix::Vr && !in_register {
+            let text = quoted(self.cursor.slice(name.span));
+            let message = format!("there are only {REGISTER_HOMES} registers for `reg` variables");
+            let help = format!("at -O0, {text} goes on the stack");
+            self.report.add(Diagnostic::warning(name.span, message).help(help));
+        }
+        self.declare_variable(name, if in_register { Home::Register } else { Home::Stack });
+        outcome
+    }
+
+    fn array_size(&mut self) -> Parse<u32> {
+        self.expect(Token::Size, "`size`")?;
+        match self.token {
+            Token::Constant(len @ 1..) => {
+                let span = self.advance();
+                self.report.allocate(&mut self.declared.integers, len as u32, span, "the frame");
+                Ok(len as u32)
+            }
+            Token::Constant(_) => {
+                Err(self.report.add(Diagnostic::error(self.span, "an array's size is at least 1")))
+            }
+            _ => Err(self.expected("a constant, such as `ci10`")),
+        }
+    }
+
+    fn declare_variable(&mut self, name: Name, home: Home) -> u32 {
+        let (is_pointer, line) = (name.prefix == Prefix::Pa, self.line);
+        let variable = Variable { name: ir::Name::Source(name.span), home, is_pointer, line };
+        let id = self.function.vars.push(variable).0;
+        self.scope.declare(name, id);
+        id
+    }
+
+    fn declare_array(&mut self, name: Name, len: u32) -> u32 {
+        let id = self.function.arrays.push(LocalArray { name: name.span, len, line: self.line }).0;
+        self.scope.declare(name, id);
+        id
+    }
+
+    /// Moves to the next token, and returns the span of the one that it leaves.
+    fn advance(&mut self) -> Span {
+        let passed = self.span;
+        (self.token, self.span) = lexer::next(&mut self.cursor, self.report);
+        passed
+    }
+
+    #[inline]
+    fn expect(&mut self, token: Token, what: &str) -> Parse<Span> {
+        if self.token == token { Ok(self.advance()) } else { Err(self.expected(what)) }
+    }
+
+    fn skip_comma(&mut self) {
+        if self.token == Token::Comma {
+            let span = self.advance();
+            self.report.extension(span, "spaces separate parameters and arguments, not commas");
+        }
+    }
+
+    #[inline]
+    fn at_line_end(&self) -> bool {
+        matches!(self.token, Token::LineEnd | Token::FileEnd)
+    }
+
+    /// Goes on to the next line. If this one was `parsed` well, nothing may be left of it.
+    #[inline]
+    fn end_line(&mut self, parsed: Parse<()>) {
+        if parsed.is_ok() && !self.at_line_end() {
+            let mut error = self.expectation("the end of the line");
+            if let Token::Operator(_) = self.token {
+                error = error.help("a command has at most one operator, and only after `=`");
+            }
+            self.report.add(error);
+        }
+        self.next_line();
+    }
+
+    #[inline]
+    fn next_line(&mut self) {
+        if !self.at_line_end() {
+            self.cursor.skip_line();
+            self.advance();
+        }
+        while self.token == Token::LineEnd {
+            self.line = self.cursor.line;
+            self.advance();
+        }
+    }
+
+    #[cold]
+    fn expectation(&self, what: &str) -> Diagnostic {
+        let (found, text) = (self.cursor.describe(self.span), self.cursor.slice(self.span));
+        let mut span = self.span;
+        if self.token == Token::FileEnd {
+            span = Span::new(0, self.cursor.text.trim_end().len()).after();
+        }
+        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
+        match text.as_bytes() {
+            [b'0'..=b'9', ..] if text.len() < 11 => error.help(format!("a constant is `ci{text}`")),
+            b"<" | b">" | b"!" => {
+                error.help("BPL compares with `eq`, `ne`, `lt`, `le`, `gt`, `ge`")
+            }
+            b"else" => error.help("BPL has no `else`; write a second `if` with the opposite test"),
+            _ if self.token == Token::Unknown => error.suggest(text, lexer::KEYWORDS),
+            _ => error,
+        }
+    }
+
+    #[cold]
+    fn expected(&mut self, what: &str) -> Failed {
+        let error = self.expectation(what);
+        self.report.add(error)
+    }
+}

@@ -1,0 +1,140 @@
+//! A position in source text, and the scanning that every language needs.
+
+use crate::diagnostic::quoted;
+use crate::ir::Line;
+use crate::source::Span;
+
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    pub text: &'a str,
+    pub at: usize,
+    pub line: Line,
+}
+
+/// Whether a byte can be part of a name. A table, because this is the scanners' inner loop.
+pub fn is_word_byte(byte: u8) -> bool {
+    static TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str) -> Cursor<'a> {
+        Cursor { text, at: 0, line: 1 }
+    }
+
+    /// The next byte, or 0 at the end: source text holds no NUL.
+    #[inline]
+    pub fn peek(&self) -> u8 {
+        self.peek_at(0)
+    }
+
+    #[inline]
+    pub fn peek_at(&self, ahead: usize) -> u8 {
+        self.text.as_bytes().get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    pub fn at_end(&self) -> bool {
+        self.at >= self.text.len()
+    }
+
+    #[inline]
+    pub fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == byte;
+        self.at += usize::from(found);
+        found
+    }
+
+    /// Takes `word`, if it comes next and is not the start of a longer one.
+    #[inline]
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let found =
+            self.rest().starts_with(word.as_bytes()) && !is_word_byte(self.peek_at(word.len()));
+        self.at += if found { word.len() } else { 0 };
+        found
+    }
+
+    #[inline]
+    pub fn span_from(&self, start: usize) -> Span {
+        Span::new(start, self.at)
+    }
+
+    #[inline]
+    pub fn slice(&self, span: Span) -> &'a str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    /// Skips white space within the line.
+    #[inline]
+    pub fn skip_blanks(&mut self) {
+        while matches!(self.peek(), b' ' | b'\t' | 0x0b | 0x0c) {
+            self.at += 1;
+        }
+    }
+
+    /// Skips white space, line ends included.
+    #[inline]
+    pub fn skip_space(&mut self) {
+        while let byte @ (b' ' | b'\t'..=0x0c) = self.peek() {
+            self.line += Line::from(byte == b'\n');
+            self.at += 1;
+        }
+    }
+
+    /// Moves to the end of the line, before its line end, and returns what it passed.
+    pub fn skip_line(&mut self) -> Span {
+        let start = self.at;
+        self.at += memchr::memchr(b'\n', self.rest()).unwrap_or(self.rest().len());
+        self.span_from(start)
+    }
+
+    /// Takes letters, digits and underscores.
+    #[inline]
+    pub fn word(&mut self) -> Span {
+        let start = self.at;
+        while is_word_byte(self.peek()) {
+            self.at += 1;
+        }
+        self.span_from(start)
+    }
+
+    /// Takes digits. A value far beyond 32 bits stays there without overflowing.
+    #[inline]
+    pub fn number(&mut self) -> Option<u64> {
+        let (start, mut value) = (self.at, 0u64);
+        while let digit @ b'0'..=b'9' = self.peek() {
+            value = (value * 10 + u64::from(digit - b'0')).min(1 << 40);
+            self.at += 1;
+        }
+        (self.at > start).then_some(value)
+    }
+
+    /// The word, or else the character, that comes next. Empty at the end of a line.
+    pub fn next_piece(&self) -> Span {
+        let rest = self.text[self.at..].chars().take_while(|&next| next != '\n');
+        let in_word = |next: &char| next.is_alphanumeric() || *next == '_';
+        let word: usize = rest.clone().take_while(in_word).map(char::len_utf8).sum();
+        let first = rest.take(1).map(char::len_utf8).sum();
+        Span::new(self.at, self.at + word.max(first))
+    }
+
+    /// How a message names the text of `span`.
+    pub fn describe(&self, span: Span) -> String {
+        match self.slice(span) {
+            "" if span.end as usize == self.text.len() => "the end of the file".into(),
+            "" => "the end of the line".into(),
+            text => quoted(text),
+        }
+    }
+}

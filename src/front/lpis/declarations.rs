@@ -1,0 +1,221 @@
+//! LPIS's declarations of variables and functions.
+
+use super::lexer::Token;
+use super::scopes::Meaning;
+use super::{Body, Parser};
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::front::report::Parse;
+use crate::ir::{Array, Function, Global, LocalArray, Name, Op, Operand, Place};
+use crate::source::Span;
+
+impl Parser<'_> {
+    /// Whether a function starts here, even one that lacks its `#`.
+    pub(super) fn at_function(&self) -> bool {
+        match self.token {
+            Token::Hash | Token::Void => true,
+            Token::Int => self.ahead() == [Token::Name, Token::Open],
+            _ => false,
+        }
+    }
+
+    /// function = "#" ("int" | "void") name parameters "{" { declaration } { statement } "}"
+    pub(super) fn function(&mut self, number: u32) {
+        let main = std::mem::replace(&mut self.body, Body { number, ..Body::default() });
+        self.body.builder.function.code = std::mem::take(&mut self.spare_code);
+        self.body.builder.line = self.cursor.line;
+        self.body.builder.function.line = self.cursor.line;
+        let scope = self.scopes.open();
+        let id = self
+            .function_name()
+            .map(|name| self.signatures.define(self.cursor.slice(name), name, self.report));
+        if id.and_then(|_| self.parameters()).is_err() {
+            self.signatures.faulty.extend(id);
+            while !matches!(self.token, Token::OpenBlock | Token::Semicolon | Token::FileEnd) {
+                self.advance();
+            }
+        } else if self.token != Token::OpenBlock {
+            let help = (self.token == Token::Semicolon).then_some("LPIS needs no prototypes");
+            let error = self.expectation("`{`").help_if(help);
+            self.report.add(error);
+        }
+        if self.token == Token::OpenBlock {
+            self.block(true);
+        }
+        self.scopes.close(scope);
+        self.body.builder.end_function();
+
+        let mut function = std::mem::replace(&mut self.body, main).builder.function;
+        self.spare_code = std::mem::take(&mut function.code);
+        if let Ok(id) = id {
+            let name = std::mem::take(&mut self.signatures.functions[id].name);
+            let code = self.spare_code.to_vec();
+            self.signatures.functions[id] = Function { name, code, ..function };
+        }
+        self.spare_code.clear();
+    }
+
+    fn function_name(&mut self) -> Parse<Span> {
+        if !self.eat(Token::Hash) {
+            let error = Diagnostic::error(self.span, "a function's definition starts with `#`");
+            self.report.add(error.help("write it as `# int name(int a) { ... }`"));
+        }
+        self.body.builder.function.is_void = self.token == Token::Void;
+        if !self.eat(Token::Int) && !self.eat(Token::Void) {
+            let failed = self.expected("`int` or `void`");
+            if self.ahead() != [Token::Open] {
+                return Err(failed);
+            }
+        }
+        let name = self.new_name("the function's name")?;
+        if let Some(global) = self.scopes.find(self.text(name).as_bytes())
+            && global.meaning != Meaning::Undeclared
+        {
+            let error = redeclared(self.text(name), name, global.span);
+            self.report.add(error);
+        }
+        Ok(name)
+    }
+
+    /// parameters = "(" [ "int" name { "," "int" name } ] ")"
+    fn parameters(&mut self) -> Parse<()> {
+        let open = self.expect(Token::Open, "`(`")?;
+        if self.token == Token::Void && self.ahead() == [Token::Close] {
+            let span = self.advance();
+            self.report.extension(span, "a function without parameters has `()`");
+        }
+        let mut more = self.token != Token::Close;
+        while more {
+            if !self.eat(Token::Int) {
+                let failed = self.expected("`int`");
+                if self.token != Token::Name {
+                    return Err(failed);
+                }
+            }
+            let name = self.new_name("the parameter's name")?;
+            if self.token == Token::OpenIndex {
+                let error = Diagnostic::error(self.span, "a parameter cannot be an array");
+                self.scopes.declare(self.text(name).as_bytes(), Meaning::Undeclared, name, 0);
+                return Err(self.report.add(error.help("functions share arrays as globals")));
+            }
+            self.declare(name, None);
+            self.body.builder.function.params += 1;
+            more = self.eat(Token::Comma);
+        }
+        self.close(Token::Close, open)
+    }
+
+    /// declaration = "int" declarator { "," declarator }
+    pub(super) fn declaration(&mut self) -> Parse<()> {
+        self.advance();
+        self.declarator()?;
+        while self.eat(Token::Comma) {
+            self.report.extension(self.previous, "a declaration has one name");
+            self.declarator()?;
+        }
+        Ok(())
+    }
+
+    /// declarator = name [ "[" number "]" | "=" expression ]
+    fn declarator(&mut self) -> Parse<()> {
+        let name = self.new_name("a name")?;
+        let len = (self.token == Token::OpenIndex).then(|| self.array_size());
+        let meaning = self.declare(name, len.map(|len| len.unwrap_or(1)));
+        len.transpose()?;
+        let zeroing = self.body.builder.function.code.len();
+        match meaning {
+            Meaning::Array(Array::Local(local), _) => self.body.builder.emit(Op::Clear(local)),
+            Meaning::Scalar(dst @ Place::Var(_)) => {
+                self.body.builder.assign(dst, Operand::Const(0))
+            }
+            _ => {}
+        }
+        if self.token != Token::Assign {
+            return Ok(());
+        }
+        let Meaning::Scalar(dst) = meaning else {
+            let error = Diagnostic::error(self.span, "an array takes no start values");
+            return Err(self.report.add(error.help("its elements start at 0")));
+        };
+        let sign = self.advance();
+        self.report.extension(sign, "a declaration gives no start value");
+        let value = self.integer()?;
+        self.body.builder.assign(dst, value);
+
+        // The zero is needed only if the start value reads it.
+        let function = &mut self.body.builder.function;
+        let mut is_read = matches!(dst, Place::Global(_));
+        for inst in &function.code[zeroing..] {
+            function.each_operand(&inst.op, |operand| is_read |= operand == dst.into());
+        }
+        if !is_read {
+            function.code.remove(zeroing);
+        }
+        Ok(())
+    }
+
+    fn array_size(&mut self) -> Parse<u32> {
+        let open = self.advance();
+        let magnitude = self.number;
+        let span = self.expect(Token::Number, "the array's size, as a number")?;
+        if magnitude == 0 {
+            self.report.add(Diagnostic::error(span, "an array's size is at least 1"));
+        }
+        self.close(Token::CloseIndex, open).map(|()| magnitude.min(u32::MAX.into()) as u32)
+    }
+
+    fn new_name(&mut self, what: &str) -> Parse<Span> {
+        let name = self.expect(Token::Name, what)?;
+        if self.report.strict && !self.text(name).bytes().all(|byte| byte.is_ascii_alphabetic()) {
+            self.report.extension(name, "a name has only letters");
+        }
+        Ok(name)
+    }
+
+    fn declare(&mut self, name: Span, len: Option<u32>) -> Meaning {
+        let (text, owner) = (self.text(name), self.body.number);
+        let is_global = self.scopes.depth == 0;
+        let earlier = self.scopes.find(text.as_bytes()).copied();
+        if let Some(earlier) = earlier.filter(|earlier| earlier.meaning != Meaning::Undeclared) {
+            let help = "a name cannot hide a global, a parameter or an outer variable";
+            let error = redeclared(text, name, earlier.span).help_if((!is_global).then_some(help));
+            self.report.add(error);
+            return earlier.meaning;
+        }
+        if let Some(function) = is_global.then(|| self.signatures.heading(text)).flatten() {
+            self.report.add(redeclared(text, name, function));
+        }
+        let meaning =
+            if is_global { self.new_global(name, len) } else { self.new_local(name, len) };
+        self.scopes.declare(text.as_bytes(), meaning, name, owner);
+        meaning
+    }
+
+    fn new_global(&mut self, name: Span, len: Option<u32>) -> Meaning {
+        self.report.allocate(&mut self.global_integers, len.unwrap_or(1), name, "the globals");
+        let id = self.globals.push(Global { name, len, line: self.body.builder.line });
+        len.map_or(Meaning::Scalar(Place::Global(id)), |len| Meaning::Array(Array::Global(id), len))
+    }
+
+    fn new_local(&mut self, name: Span, len: Option<u32>) -> Meaning {
+        // Blocks that declare the same name share its storage, so a debugger sees one variable.
+        let last = self.scopes.last(self.text(name).as_bytes());
+        match last.filter(|last| last.owner == self.body.number).map(|last| last.meaning) {
+            Some(same @ Meaning::Scalar(_)) if len.is_none() => return same,
+            Some(same @ Meaning::Array(_, earlier)) if len == Some(earlier) => return same,
+            _ => {}
+        }
+        self.report.allocate(&mut self.body.integers, len.unwrap_or(1), name, "the frame");
+        let builder = &mut self.body.builder;
+        let Some(len) = len else {
+            return Meaning::Scalar(Place::Var(builder.variable(Name::Source(name))));
+        };
+        let local = builder.function.arrays.push(LocalArray { name, len, line: builder.line });
+        Meaning::Array(Array::Local(local), len)
+    }
+}
+
+#[cold]
+fn redeclared(name: &str, span: Span, earlier: Span) -> Diagnostic {
+    let error = Diagnostic::error(span, format!("{} is already declared", quoted(name)));
+    error.related(earlier, "the earlier declaration")
+}

@@ -1,0 +1,415 @@
+//! LPIS's expressions, evaluated from left to right.
+//!
+//! An operand that names a global is read only when its instruction runs. So while it waits for
+//! something on its right it is *pending*, and a call there first copies it to a temporary.
+
+use super::Parser;
+use super::lexer::{KEYWORDS, Token};
+use super::scopes::Meaning;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::front::builder::{Jumps, Nesting};
+use crate::front::report::Parse;
+use crate::front::signatures::CallSite;
+use crate::ir::{Arg, Args, Array, BinaryOp, Cond, Line, Op, Operand, Place, Var};
+use crate::source::Span;
+
+/// A condition whose last comparison has not been emitted yet.
+#[derive(Clone, Copy)]
+pub struct Test {
+    cond: Cond,
+    lhs: Operand,
+    rhs: Operand,
+    /// Earlier jumps, taken when the condition is already known to hold or to fail.
+    holds: Jumps,
+    fails: Jumps,
+    /// How many parentheses enclose it, which only `--strict` cares about.
+    parentheses: u8,
+}
+
+impl Test {
+    fn new(cond: Cond, lhs: Operand, rhs: Operand) -> Test {
+        Test { cond, lhs, rhs, holds: Jumps::default(), fails: Jumps::default(), parentheses: 0 }
+    }
+
+    pub fn negated(self) -> Test {
+        Test { cond: self.cond.negated(), holds: self.fails, fails: self.holds, ..self }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Value {
+    Integer(Operand),
+    Test(Test),
+}
+
+/// Something that can be read and assigned to.
+#[derive(Clone, Copy)]
+pub enum Target {
+    Scalar(Place),
+    Element { array: Array, index: Operand, line: Line },
+}
+
+/// Stands in after an error.
+const FAULTY: Target = Target::Scalar(Place::Var(Var(0)));
+
+/// How tightly a binary operator binds, as in C; 0 for any other token.
+#[inline]
+fn precedence(token: Token) -> u8 {
+    match token {
+        Token::Or => 1,
+        Token::And => 2,
+        Token::Relation(Cond::Eq | Cond::Ne) => 3,
+        Token::Relation(_) => 4,
+        Token::Operator(BinaryOp::Add | BinaryOp::Sub) => 5,
+        Token::Operator(_) => 6,
+        _ => 0,
+    }
+}
+
+impl Parser<'_> {
+    /// An expression whose value is wanted.
+    pub(super) fn integer(&mut self) -> Parse<Operand> {
+        self.integer_above(0)
+    }
+
+    #[inline]
+    fn integer_above(&mut self, floor: u8) -> Parse<Operand> {
+        let (start, value) = (self.span, self.expression(floor)?);
+        Ok(self.as_integer(value, start))
+    }
+
+    /// An expression that decides where to go.
+    pub(super) fn test(&mut self) -> Parse<Test> {
+        let (start, value) = (self.span, self.expression(0)?);
+        Ok(self.as_test(value, start, 0))
+    }
+
+    /// expression = unary { operator unary }, with the operators that bind tighter than `floor`
+    fn expression(&mut self, floor: u8) -> Parse<Value> {
+        let (start, mut left) = (self.span, self.unary()?);
+        while precedence(self.token) > floor {
+            let (token, level, line) = (self.token, precedence(self.token), self.cursor.line);
+            if matches!(token, Token::And | Token::Or) {
+                left = Value::Test(self.logical(left, start, level)?);
+                continue;
+            }
+            let lhs = self.as_integer(left, start);
+            self.advance();
+            let right = self.span;
+            let (lhs, rhs) = self.holding(lhs, |parser| parser.integer_above(level))?;
+            left = match token {
+                Token::Relation(cond) => Value::Test(Test::new(cond, lhs, rhs)),
+                Token::Operator(op) => {
+                    self.report.check_divisor(op, rhs, right.to(self.previous));
+                    Value::Integer(self.body.builder.binary(op, lhs, rhs, line))
+                }
+                _ => unreachable!("no other token has a precedence"),
+            };
+        }
+        Ok(left)
+    }
+
+    /// `left || right` is `!(!left && !right)`.
+    fn logical(&mut self, left: Value, start: Span, level: u8) -> Parse<Test> {
+        let is_or = self.token == Token::Or;
+        let orient = |test: Test| if is_or { test.negated() } else { test };
+        let left = self.as_test(left, start, 1);
+        // A copy made on only one of the paths would be of no use on the other.
+        self.settle_pending();
+        let decided = self.go_on_if(orient(left));
+        self.advance();
+        let (start, right) = (self.span, self.expression(level)?);
+        let right = orient(self.as_test(right, start, 1));
+        let fails = self.body.builder.join(decided, right.fails);
+        Ok(orient(Test { fails, parentheses: 0, ..right }))
+    }
+
+    /// unary = ("-" | "!") unary | number | "true" | "false" | "(" expression ")" | call | target
+    fn unary(&mut self) -> Parse<Value> {
+        let operand = match self.token {
+            Token::Name => {
+                let name = self.advance();
+                if self.token == Token::Open {
+                    self.call(name, true)?
+                } else {
+                    let target = self.target(name)?;
+                    self.load(target)
+                }
+            }
+            Token::Number => {
+                let value = self.report.constant(self.number, false, self.span);
+                self.advance();
+                Operand::Const(value)
+            }
+            Token::True | Token::False => {
+                let value = Operand::Const((self.token == Token::True).into());
+                self.advance();
+                value
+            }
+            Token::Open => {
+                let open = self.advance();
+                let mut value = self.nested(open, |parser| parser.expression(0))?;
+                if let Value::Test(test) = &mut value {
+                    test.parentheses = test.parentheses.saturating_add(1);
+                }
+                return self.close(Token::Close, open).map(|()| value);
+            }
+            Token::Not => {
+                let sign = self.advance();
+                self.report.extension(sign, "LPIS has no `!`");
+                let value = self.nested(sign, Self::unary)?;
+                return Ok(Value::Test(self.as_test(value, sign, 0).negated()));
+            }
+            Token::Operator(BinaryOp::Sub) => self.negation()?,
+            Token::Operator(BinaryOp::Add) => {
+                let error = self.expectation("a value");
+                return Err(self.report.add(error.help("`i++` is a statement, and has no value")));
+            }
+            _ => return Err(self.expected("a value")),
+        };
+        Ok(Value::Integer(operand))
+    }
+
+    fn negation(&mut self) -> Parse<Operand> {
+        let is_operand = !self.text(self.previous).ends_with(['=', '(', ',', '[']);
+        let sign = self.advance();
+        self.report.extension(sign, "LPIS has no unary minus");
+        if self.token == Token::Number {
+            let value = self.report.constant(self.number, true, sign.to(self.span));
+            self.advance();
+            return Ok(Operand::Const(value));
+        }
+        if self.text(sign.to(self.span)) == "--" && !is_operand && self.ahead() == [Token::Name] {
+            let warning = Diagnostic::warning(sign.to(self.span), "this `--` only negates twice");
+            self.report.add(warning.help("`i--` is a statement of its own"));
+        }
+        let value = self.nested(sign, Self::unary)?;
+        let operand = self.as_integer(value, sign);
+        Ok(self.body.builder.negate(operand))
+    }
+
+    /// call = name "(" [ expression { "," expression } ] ")"
+    pub(super) fn call(&mut self, name: Span, uses_result: bool) -> Parse<Operand> {
+        let (text, line) = (self.text(name), self.cursor.line);
+        if self.open_calls > 0 {
+            self.report.extension(name, "a call cannot be an argument");
+        }
+        if self.report.strict && self.signatures.heading(text).is_none() {
+            self.report.extension(name, "a function must be defined before it is called");
+        }
+        self.settle_pending();
+        let (open, first) = (self.advance(), self.pending.len());
+        self.open_calls += 1;
+        let mut more = self.token != Token::Close;
+        while more {
+            let value = self.nested(open, Self::integer)?;
+            self.pending.push(value);
+            more = self.eat(Token::Comma);
+        }
+        self.open_calls -= 1;
+        self.close(Token::Close, open)?;
+
+        let builder = &mut self.body.builder;
+        let start = builder.function.args.len();
+        for value in self.pending.drain(first..) {
+            let arg = Arg::Int(builder.consume(value));
+            builder.function.args.push(arg);
+        }
+        self.settled = first;
+        let (callee, args) = (self.signatures.mention(text, line), &builder.function.args[start..]);
+        self.signatures.calls.push(CallSite::new(callee, name, args, uses_result));
+        let args = Args { start: start as u32, len: args.len() as u32 };
+        let dst = uses_result.then(|| builder.temp());
+        builder.emit_on(line, Op::Call { dst, callee, args });
+        Ok(dst.map_or(Operand::Const(0), Operand::from))
+    }
+
+    /// target = name [ "[" expression "]" ]
+    #[inline]
+    pub(super) fn target(&mut self, name: Span) -> Parse<Target> {
+        let key = &self.cursor.text.as_bytes()[name.start as usize..name.end as usize];
+        let meaning = self.scopes.find(key).map(|binding| binding.meaning);
+        match (meaning, self.token == Token::OpenIndex) {
+            (Some(Meaning::Scalar(place)), false) => Ok(Target::Scalar(place)),
+            (Some(Meaning::Array(array, len)), true) => {
+                let line = self.cursor.line;
+                let (index, span) = self.index()?;
+                self.report.check_index(index, span, self.text(name), len);
+                Ok(Target::Element { array, index, line })
+            }
+            _ => self.misused(name),
+        }
+    }
+
+    fn index(&mut self) -> Parse<(Operand, Span)> {
+        let (open, start) = (self.advance(), self.span);
+        let (index, span) = (self.nested(open, Self::integer)?, start.to(self.previous));
+        self.close(Token::CloseIndex, open).map(|()| (index, span))
+    }
+
+    #[cold]
+    fn misused(&mut self, name: Span) -> Parse<Target> {
+        let (text, shown) = (self.text(name), quoted(self.text(name)));
+        match self.scopes.find(text.as_bytes()).copied() {
+            Some(binding) if binding.meaning == Meaning::Undeclared => {}
+            Some(binding) => {
+                let message = match binding.meaning {
+                    Meaning::Scalar(_) => format!("{shown} is not an array, so it takes no index"),
+                    _ => format!("{shown} is an array, so it needs an index"),
+                };
+                let error = Diagnostic::error(name, message);
+                self.report.add(error.related(binding.span, "declared here"));
+            }
+            None => {
+                let error = self.undeclared(name);
+                self.report.add(error);
+                self.excuse(name);
+            }
+        }
+        if self.token == Token::OpenIndex {
+            self.index()?;
+        }
+        Ok(FAULTY)
+    }
+
+    fn undeclared(&self, name: Span) -> Diagnostic {
+        let (text, shown) = (self.text(name), quoted(self.text(name)));
+        if let Some(heading) = self.signatures.heading(text) {
+            let error = Diagnostic::error(name, format!("{shown} is a function, not a variable"));
+            return error.related(heading, "defined here");
+        }
+        let error = Diagnostic::error(name, format!("{shown} is not declared"));
+        match self.scopes.last(text.as_bytes()) {
+            Some(ended) => error.related(ended.span, "this one is local to its function or block"),
+            None => error
+                .help("declare it with `int`, before this use")
+                .suggest(text, self.scopes.names().chain(KEYWORDS.into_iter().skip(4))),
+        }
+    }
+
+    /// Lets the other uses of a name pass, after an error about it.
+    pub(super) fn excuse(&mut self, name: Span) {
+        self.scopes.declare(self.text(name).as_bytes(), Meaning::Undeclared, name, 0);
+    }
+
+    #[inline]
+    pub(super) fn load(&mut self, target: Target) -> Operand {
+        let builder = &mut self.body.builder;
+        match target {
+            Target::Scalar(place) => place.into(),
+            Target::Element { array, index, line } => {
+                let (index, dst) = (builder.consume(index), builder.temp());
+                builder.emit_on(line, Op::Load { dst, array, index });
+                dst.into()
+            }
+        }
+    }
+
+    pub(super) fn store(&mut self, target: Target, value: Operand) {
+        let builder = &mut self.body.builder;
+        match target {
+            Target::Scalar(place) => builder.assign(place, value),
+            Target::Element { array, index, line } => {
+                let (index, value) = (builder.consume(index), builder.consume(value));
+                builder.emit_on(line, Op::Store { array, index, value });
+            }
+        }
+    }
+
+    /// Parses the value for `target`, whose index keeps the value that it had before.
+    pub(super) fn value_for(
+        &mut self,
+        target: Target,
+        parse: impl FnOnce(&mut Self) -> Parse<Operand>,
+    ) -> Parse<(Target, Operand)> {
+        let Target::Element { array, index, line } = target else {
+            return Ok((target, parse(self)?));
+        };
+        let (index, value) = self.holding(index, parse)?;
+        Ok((Target::Element { array, index, line }, value))
+    }
+
+    /// Keeps `left` pending while `parse` runs, and returns both operands.
+    #[inline]
+    pub(super) fn holding(
+        &mut self,
+        left: Operand,
+        parse: impl FnOnce(&mut Self) -> Parse<Operand>,
+    ) -> Parse<(Operand, Operand)> {
+        self.pending.push(left);
+        let right = parse(self)?;
+        let left = self.pending.pop().unwrap_or(left);
+        self.settled = self.settled.min(self.pending.len());
+        Ok((left, right))
+    }
+
+    fn settle_pending(&mut self) {
+        for operand in &mut self.pending[self.settled..] {
+            if let Operand::Global(_) = operand {
+                let dst = self.body.builder.temp();
+                self.body
+                    .builder
+                    .emit(Op::Copy { dst, src: std::mem::replace(operand, dst.into()) });
+            }
+        }
+        self.settled = self.pending.len();
+    }
+
+    /// Finishes `test`. Code that follows runs if it holds; the returned jumps are taken if not.
+    pub(super) fn go_on_if(&mut self, test: Test) -> Jumps {
+        let builder = &mut self.body.builder;
+        let (cond, lhs, rhs) =
+            (test.cond.negated(), builder.consume(test.lhs), builder.consume(test.rhs));
+        let last = match (lhs, rhs) {
+            (Operand::Const(a), Operand::Const(b)) if cond.holds(a, b) => {
+                builder.jump_later(Op::Jump)
+            }
+            (Operand::Const(_), Operand::Const(_)) => Jumps::default(),
+            _ => builder.jump_later(|target| Op::Branch { cond, lhs, rhs, target }),
+        };
+        builder.land_here(test.holds);
+        builder.join(test.fails, last)
+    }
+
+    fn as_test(&mut self, value: Value, start: Span, strict_parentheses: u8) -> Test {
+        let span = start.to(self.previous);
+        match value {
+            Value::Test(test) => {
+                if test.parentheses != strict_parentheses {
+                    let rule = "parentheses go round each side of `&&` and `||`, and no other test";
+                    self.report.extension(span, rule);
+                }
+                test
+            }
+            Value::Integer(operand) => {
+                if self.report.strict
+                    && !matches!(self.text(span).trim_matches(['(', ')', ' ']), "true" | "false")
+                {
+                    self.report.extension(span, "a condition must be a comparison");
+                }
+                Test::new(Cond::Ne, operand, Operand::Const(0))
+            }
+        }
+    }
+
+    #[inline]
+    fn as_integer(&mut self, value: Value, start: Span) -> Operand {
+        match value {
+            Value::Integer(operand) => operand,
+            Value::Test(test) => self.one_or_zero(test, start),
+        }
+    }
+
+    fn one_or_zero(&mut self, test: Test, start: Span) -> Operand {
+        self.report.extension(start.to(self.previous), "a comparison is not a number");
+        let fails = self.go_on_if(test);
+        let builder = &mut self.body.builder;
+        let dst = builder.temp();
+        builder.emit(Op::Copy { dst, src: Operand::Const(1) });
+        let done = builder.jump_later(Op::Jump);
+        builder.land_here(fails);
+        builder.emit(Op::Copy { dst, src: Operand::Const(0) });
+        builder.land_here(done);
+        dst.into()
+    }
+}

@@ -1,0 +1,283 @@
+//! LPIS: a small C with globals, arrays, functions and structured control flow.
+
+mod declarations;
+mod endless;
+mod expressions;
+mod lexer;
+mod scopes;
+mod statements;
+
+use super::builder::{Builder, Jumps, Nesting};
+use super::cursor::Cursor;
+use super::report::{Failed, Parse, Report};
+use super::signatures::Signatures;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::ir::{FuncId, Global, GlobalId, Linkage, Module, Operand, Var};
+use crate::source::{Source, Span};
+use crate::table::Table;
+use lexer::Token;
+use scopes::Scopes;
+
+pub fn parse(source: &Source, reserved: Option<fn(&str) -> bool>, report: &mut Report) -> Module {
+    let mut parser = Parser {
+        cursor: Cursor::new(&source.text),
+        report,
+        token: Token::Semicolon,
+        span: Span::default(),
+        previous: Span::default(),
+        number: 0,
+        depth: 0,
+        open_calls: 0,
+        body: Body::default(),
+        scopes: Scopes::default(),
+        signatures: Signatures::default(),
+        globals: Table::default(),
+        global_integers: 0,
+        pending: Vec::new(),
+        settled: 0,
+        spare_code: Vec::new(),
+    };
+    let has_statements = parser.program();
+    if !parser.report.stopped() {
+        parser.check_callees();
+    }
+    parser.into_module(has_statements, reserved)
+}
+
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    report: &'a mut Report,
+    token: Token,
+    span: Span,
+    previous: Span,
+    /// The value of the token, if it is a number.
+    number: u64,
+    depth: u32,
+    /// How many calls' arguments are being parsed.
+    open_calls: u32,
+    body: Body,
+    scopes: Scopes<'a>,
+    signatures: Signatures<'a>,
+    globals: Table<GlobalId, Global>,
+    global_integers: u64,
+    /// Operands that wait for something on their right to be evaluated.
+    pending: Vec<Operand>,
+    /// How many of the first `pending` are known not to be globals.
+    settled: usize,
+    /// The buffer in which each function's code is built.
+    spare_code: Vec<crate::ir::Inst>,
+}
+
+/// The function being parsed, or the main statements.
+#[derive(Default)]
+struct Body {
+    builder: Builder,
+    /// Tells this function's variables from those of any other.
+    number: u32,
+    integers: u64,
+    loops: Vec<OpenLoop>,
+    /// Holds the index of `v[i] += x`, which is read twice.
+    index_var: Option<Var>,
+}
+
+#[derive(Default)]
+struct OpenLoop {
+    breaks: Jumps,
+    continues: Jumps,
+}
+
+impl Nesting for Parser<'_> {
+    fn depth_and_report(&mut self) -> (&mut u32, &mut Report) {
+        (&mut self.depth, self.report)
+    }
+}
+
+impl<'a> Parser<'a> {
+    /// program = { declaration } { function } statement { statement }
+    fn program(&mut self) -> bool {
+        let (mut functions, mut has_statements) = (0, false);
+        self.advance();
+        if self.token == Token::FileEnd {
+            self.report.add(Diagnostic::error(Span::default(), "the program is empty"));
+        }
+        while self.token != Token::FileEnd && !self.report.stopped() {
+            if self.at_function() {
+                if has_statements {
+                    self.report.extension(self.span, "functions come before the main statements");
+                }
+                functions += 1;
+                self.function(functions);
+            } else if self.token == Token::CloseBlock {
+                let span = self.advance();
+                if !self.report.has_errors() {
+                    self.report.add(Diagnostic::error(span, "this `}` closes nothing"));
+                }
+            } else {
+                let is_statement = !matches!(self.token, Token::Int | Token::Semicolon);
+                if is_statement && !has_statements {
+                    self.body.builder.function.line = self.cursor.line;
+                }
+                self.block_item(functions == 0 && !has_statements);
+                has_statements |= is_statement;
+            }
+        }
+        if !has_statements {
+            self.report.extension(self.previous, "a program ends with at least one statement");
+        }
+        has_statements
+    }
+
+    fn check_callees(&mut self) {
+        let mut reported = Vec::new();
+        for call in &self.signatures.calls {
+            if self.signatures.functions[call.callee].linkage != Linkage::External
+                || self.report.stopped()
+                || reported.contains(&call.callee)
+            {
+                continue;
+            }
+            reported.push(call.callee);
+            let name = self.cursor.slice(call.name);
+            let error =
+                Diagnostic::error(call.name, format!("there is no function {}", quoted(name)));
+            let known = self.signatures.defined_names().chain(["printi", "scani", "while"]);
+            self.report.add(error.suggest(name, known));
+        }
+        self.signatures.check_calls(self.report);
+    }
+
+    /// Decides which function is the program, and which ones C may call.
+    fn into_module(mut self, has_statements: bool, reserved: Option<fn(&str) -> bool>) -> Module {
+        let functions = std::mem::take(&mut self.signatures.functions);
+        let mut module = Module { functions, globals: self.globals, ..Module::default() };
+        let is_program = |id: &FuncId| !has_statements && module.functions[*id].params == 0;
+        module.main = module.find("main").filter(is_program);
+        for id in module.functions.ids().filter(|&id| Some(id) != module.main) {
+            let function = &mut module.functions[id];
+            let reason = match &function.name[..] {
+                "main" if has_statements => Some("the main statements are the program"),
+                "main" => Some("with parameters, it cannot be the program"),
+                name => reserved.filter(|reserved| reserved(name)).map(|_| "libc uses that name"),
+            };
+            if reason.is_some() || reserved.is_none() {
+                function.linkage = Linkage::Local;
+            }
+            if let Some(reason) = reason
+                && let Some(span) = self.signatures.heading(&function.name)
+            {
+                let message =
+                    format!("{} stays local to this file: {reason}", quoted(&function.name));
+                self.report.add(Diagnostic::warning(span, message).help("give it another name"));
+            }
+        }
+
+        let mut builder = self.body.builder;
+        if let Some(first) = builder.function.code.first().filter(|_| !has_statements) {
+            builder.function.line = first.line;
+            builder.function.linkage = Linkage::Local;
+        } else if !has_statements {
+            return module;
+        }
+        builder.line = builder.function.code.last().map_or(1, |last| last.line.max(builder.line));
+        builder.end_function();
+        builder.function.name = if has_statements { "main" } else { "linbc.initialise" }.into();
+        let id = Some(module.functions.push(builder.function));
+        *(if has_statements { &mut module.main } else { &mut module.initialiser }) = id;
+        module
+    }
+
+    /// Moves to the next token, and returns the span of the one that it leaves.
+    fn advance(&mut self) -> Span {
+        lexer::skip_space(&mut self.cursor, self.report);
+        let start = self.cursor.at;
+        self.token = lexer::next(&mut self.cursor, &mut self.number);
+        self.previous = std::mem::replace(&mut self.span, self.cursor.span_from(start));
+        self.previous
+    }
+
+    /// The `N` tokens after the current one.
+    fn ahead<const N: usize>(&self) -> [Token; N] {
+        let (mut cursor, mut quiet) = (self.cursor, Report::new(false, false));
+        std::array::from_fn(|_| {
+            lexer::skip_space(&mut cursor, &mut quiet);
+            lexer::next(&mut cursor, &mut 0)
+        })
+    }
+
+    #[inline]
+    fn eat(&mut self, token: Token) -> bool {
+        let found = self.token == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    #[inline]
+    fn expect(&mut self, token: Token, what: &str) -> Parse<Span> {
+        if self.token == token { Ok(self.advance()) } else { Err(self.expected(what)) }
+    }
+
+    /// Takes the `)` or `]` that closes `open`.
+    #[inline]
+    fn close(&mut self, token: Token, open: Span) -> Parse<()> {
+        if self.eat(token) { Ok(()) } else { Err(self.unclosed(token, open)) }
+    }
+
+    #[inline]
+    fn semicolon(&mut self) -> Parse<()> {
+        if self.eat(Token::Semicolon) { Ok(()) } else { self.missing_semicolon() }
+    }
+
+    /// Where a new statement plainly starts, parsing goes on as if the `;` were there.
+    #[cold]
+    fn missing_semicolon(&mut self) -> Parse<()> {
+        use Token::*;
+        let on_new_line = self.cursor.slice(self.previous.after().to(self.span)).contains('\n');
+        match self.token {
+            Int | If | Else | While | Do | For | Printi | Scani | Return | CloseBlock | FileEnd => {
+            }
+            Name | Hash if on_new_line || self.ahead() == [Assign] => {}
+            _ => return Err(self.expected("`;`")),
+        }
+        let error = Diagnostic::error(self.previous.after(), "a `;` is missing here");
+        self.report.add(error.help("every statement and declaration ends with `;`"));
+        Ok(())
+    }
+
+    #[cold]
+    fn unclosed(&mut self, token: Token, open: Span) -> Failed {
+        let error = self.expectation(if token == Token::Close { "`)`" } else { "`]`" });
+        let label = format!("this `{}` is still open", self.cursor.slice(open));
+        self.report.add(error.related(open, label))
+    }
+
+    #[cold]
+    fn expectation(&self, what: &str) -> Diagnostic {
+        let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
+        let found = self.cursor.describe(self.span);
+        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
+        error.help_if(match self.cursor.slice(self.span) {
+            "=" => Some("to compare, write `==`; an assignment is a statement of its own"),
+            "&" => Some("\"and\" is `&&`, and `scani` takes a variable without `&`"),
+            "|" => Some("\"or\" is `||`"),
+            "\"" | "'" | "." => Some("LPIS has only integers"),
+            "else" => Some("`else` must come straight after the body of an `if`"),
+            text if text.chars().all(char::is_alphanumeric) && !text.is_ascii() => {
+                Some("a name has only the letters a to z, digits and `_`")
+            }
+            _ => None,
+        })
+    }
+
+    #[cold]
+    fn expected(&mut self, what: &str) -> Failed {
+        let error = self.expectation(what);
+        self.report.add(error)
+    }
+
+    #[inline]
+    fn text(&self, span: Span) -> &'a str {
+        self.cursor.slice(span)
+    }
+}

@@ -1,0 +1,70 @@
+//! The variables in scope. Nothing shadows, so a name has at most one meaning at a time.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Array, Place};
+use crate::source::Span;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Meaning {
+    Scalar(Place),
+    Array(Array, u32),
+    /// Reported already, so its other uses pass.
+    Undeclared,
+}
+
+#[derive(Clone, Copy)]
+pub struct Binding {
+    pub meaning: Meaning,
+    pub span: Span,
+    /// The number of the function that declared it.
+    pub owner: u32,
+    in_scope: bool,
+}
+
+#[derive(Default)]
+pub struct Scopes<'a> {
+    /// A name that has left its scope stays, for messages and for its storage to be used again.
+    bindings: FxHashMap<&'a [u8], Binding>,
+    locals: Vec<&'a [u8]>,
+    /// How many scopes are open. With none, declarations are global.
+    pub depth: u32,
+}
+
+impl<'a> Scopes<'a> {
+    #[inline]
+    pub fn find(&self, name: &[u8]) -> Option<&Binding> {
+        self.bindings.get(name).filter(|binding| binding.in_scope)
+    }
+
+    /// The last declaration of a name, even if its scope has ended.
+    pub fn last(&self, name: &[u8]) -> Option<Binding> {
+        self.bindings.get(name).copied()
+    }
+
+    pub fn declare(&mut self, name: &'a [u8], meaning: Meaning, span: Span, owner: u32) {
+        self.bindings.insert(name, Binding { meaning, span, owner, in_scope: true });
+        if self.depth > 0 && meaning != Meaning::Undeclared {
+            self.locals.push(name);
+        }
+    }
+
+    /// Returns the mark that [`close`](Self::close) needs.
+    pub fn open(&mut self) -> usize {
+        self.depth += 1;
+        self.locals.len()
+    }
+
+    pub fn close(&mut self, mark: usize) {
+        self.depth -= 1;
+        for name in self.locals.drain(mark..) {
+            self.bindings.entry(name).and_modify(|binding| binding.in_scope = false);
+        }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        let usable = |binding: &Binding| binding.in_scope && binding.meaning != Meaning::Undeclared;
+        let names = self.bindings.iter().filter(move |(_, binding)| usable(binding));
+        names.filter_map(|(name, _)| std::str::from_utf8(name).ok())
+    }
+}

@@ -1,0 +1,398 @@
+//! LPIS's statements. A loop is laid out as written: test, body, step, and a jump back.
+
+use super::expressions::Target;
+use super::lexer::{KEYWORDS, Token};
+use super::{OpenLoop, Parser, endless};
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::front::builder::{Jumps, Nesting};
+use crate::front::report::{Failed, Parse};
+use crate::ir::{BinaryOp, Inst, Label, Name, Op, Operand, Place};
+use crate::source::Span;
+
+impl Parser<'_> {
+    /// block = "{" { declaration ";" | statement } "}"
+    pub(super) fn block(&mut self, is_function: bool) {
+        let (open, scope) = (self.advance(), self.scopes.open());
+        let mut has_statements = false;
+        while !matches!(self.token, Token::CloseBlock | Token::Hash | Token::FileEnd) {
+            if self.report.stopped() {
+                break;
+            }
+            let may_declare = is_function && !has_statements;
+            has_statements |= self.token != Token::Int;
+            self.block_item(may_declare);
+        }
+        self.scopes.close(scope);
+        if is_function {
+            self.body.builder.line = self.cursor.line;
+        }
+        if !self.eat(Token::CloseBlock) {
+            let error = self.expectation("`}`").related(open, "this `{` is never closed");
+            self.report.add(error);
+        } else if !has_statements {
+            self.report.extension(open, "a body has at least one statement");
+        }
+    }
+
+    /// Parses a declaration or a statement, and after an error skips to the next one.
+    pub(super) fn block_item(&mut self, may_declare: bool) {
+        let parsed = if self.token == Token::Int {
+            if !may_declare {
+                self.report
+                    .extension(self.span, "declarations come first in a program or function");
+            }
+            self.body.builder.line = self.cursor.line;
+            self.declaration().and_then(|()| self.semicolon())
+        } else {
+            if self.token == Token::OpenBlock {
+                self.report.extension(self.span, "braces only enclose a body");
+            }
+            self.statement()
+        };
+        if parsed.is_err() {
+            self.skip_statement();
+        }
+    }
+
+    /// Skips the rest of a faulty statement, with its bodies.
+    #[cold]
+    fn skip_statement(&mut self) {
+        (self.settled, self.open_calls) = (0, 0);
+        self.pending.clear();
+        let mut braces = 0;
+        while !self.report.stopped() {
+            match self.token {
+                Token::FileEnd | Token::Hash => return,
+                Token::CloseBlock if braces == 0 => return,
+                Token::CloseBlock => braces -= 1,
+                Token::OpenBlock => braces += 1,
+                _ => {}
+            }
+            let may_be_last = matches!(self.token, Token::Semicolon | Token::CloseBlock);
+            self.advance();
+            if may_be_last && braces == 0 && self.token != Token::Else {
+                return;
+            }
+        }
+    }
+
+    /// statement = block | if | while | do | for | "printi" "(" expression ")" ";"
+    ///           | "scani" "(" target ")" ";" | "return" [expression] ";" | simple ";"
+    fn statement(&mut self) -> Parse<()> {
+        self.body.builder.line = self.cursor.line;
+        match self.token {
+            Token::OpenBlock => {
+                return self.nested(self.span, |parser| {
+                    parser.block(false);
+                    Ok(())
+                });
+            }
+            Token::If => return self.if_statement(),
+            Token::While => return self.while_statement(),
+            Token::Do => return self.do_statement(),
+            Token::For => {
+                let scope = self.scopes.open();
+                let parsed = self.for_statement();
+                self.scopes.close(scope);
+                return parsed;
+            }
+            Token::Printi => {
+                self.advance();
+                let (open, value) = (self.expect(Token::Open, "`(`")?, self.integer()?);
+                self.close(Token::Close, open)?;
+                let value = self.body.builder.consume(value);
+                self.body.builder.emit(Op::Write(value));
+            }
+            Token::Scani => self.scani()?,
+            Token::Return => {
+                let (keyword, mut value) = (self.advance(), Operand::Const(0));
+                if self.token == Token::Semicolon {
+                    self.report.extension(keyword, "`return` needs a value");
+                } else {
+                    value = self.integer()?;
+                }
+                let value = self.body.builder.consume(value);
+                self.body.builder.emit(Op::Return(value));
+            }
+            Token::Semicolon => self.report.extension(self.span, "a statement cannot be empty"),
+            Token::Name if self.at_loop_jump() => self.loop_jump()?,
+            _ => self.simple()?,
+        }
+        self.semicolon()
+    }
+
+    /// body = block | statement
+    fn body(&mut self) -> Parse<()> {
+        if self.token == Token::OpenBlock {
+            return self.statement();
+        }
+        self.report.extension(self.span, "a body goes between braces");
+        self.nested(self.span, Self::statement)
+    }
+
+    /// Parses `"(" expression ")"`. Code that follows runs if it holds; the jumps, if not.
+    fn condition(&mut self) -> Parse<Jumps> {
+        let (open, test) = (self.expect(Token::Open, "`(`")?, self.test()?);
+        self.close(Token::Close, open)?;
+        Ok(self.go_on_if(test))
+    }
+
+    /// if = "if" condition body { "else" "if" condition body } [ "else" body ]
+    fn if_statement(&mut self) -> Parse<()> {
+        let mut to_end = Jumps::default();
+        loop {
+            self.body.builder.line = self.cursor.line;
+            self.advance();
+            let otherwise = self.condition()?;
+            self.body()?;
+            let has_else = self.eat(Token::Else);
+            let builder = &mut self.body.builder;
+            if has_else && builder.function.code.last().is_none_or(|last| last.op.falls_through()) {
+                let jump = builder.jump_later(Op::Jump);
+                to_end = builder.join(to_end, jump);
+            }
+            builder.land_here(otherwise);
+            if has_else && self.token == Token::If {
+                self.report.extension(self.span, "a body goes between braces");
+                continue;
+            }
+            let parsed = if has_else { self.body() } else { Ok(()) };
+            self.body.builder.land_here(to_end);
+            return parsed;
+        }
+    }
+
+    /// while = "while" condition body
+    fn while_statement(&mut self) -> Parse<()> {
+        let (keyword, start) = (self.advance(), self.code_len());
+        let top = self.body.builder.label_here();
+        let exit = self.condition()?;
+        self.loop_rest(keyword, top, start, exit, &[])
+    }
+
+    /// for = "for" "(" [declaration | simple] ";" [expression] ";" [simple] ")" body
+    fn for_statement(&mut self) -> Parse<()> {
+        let (keyword, open) = (self.advance(), self.expect(Token::Open, "`(`")?);
+        let Ok((top, start, exit, step)) = self.for_heading(open) else {
+            // The heading's own `;` must not pass for the end of the statement.
+            let mut depth = 1;
+            while depth > 0 && !matches!(self.token, Token::OpenBlock | Token::FileEnd) {
+                depth +=
+                    i32::from(self.token == Token::Open) - i32::from(self.token == Token::Close);
+                self.advance();
+            }
+            return Err(Failed);
+        };
+        self.loop_rest(keyword, top, start, exit, &step)
+    }
+
+    fn for_heading(&mut self, open: Span) -> Parse<(Label, usize, Jumps, Vec<Inst>)> {
+        const ALL_PARTS: &str = "a `for` has an assignment, a condition and an assignment";
+        match self.token {
+            Token::Semicolon => self.report.extension(self.span, ALL_PARTS),
+            Token::Int => {
+                self.report.extension(self.span, "a `for` declares no variable");
+                self.declaration()?;
+            }
+            _ => self.simple()?,
+        }
+        self.expect(Token::Semicolon, "`;`")?;
+        let (start, top) = (self.code_len(), self.body.builder.label_here());
+        let mut exit = Jumps::default();
+        match self.token {
+            Token::Semicolon => self.report.extension(self.span, ALL_PARTS),
+            _ => exit = self.test().map(|test| self.go_on_if(test))?,
+        }
+        self.expect(Token::Semicolon, "`;`")?;
+        let step_start = self.code_len();
+        match self.token {
+            Token::Close => self.report.extension(self.span, ALL_PARTS),
+            _ => self.simple()?,
+        }
+        self.close(Token::Close, open)?;
+        Ok((top, start, exit, self.body.builder.function.code.split_off(step_start)))
+    }
+
+    /// The body, the step and the jump back of a loop whose test has just been emitted.
+    fn loop_rest(
+        &mut self,
+        keyword: Span,
+        top: Label,
+        start: usize,
+        exit: Jumps,
+        step: &[Inst],
+    ) -> Parse<()> {
+        let (test, line) = (start..self.code_len(), self.body.builder.line);
+        let OpenLoop { breaks, continues } = self.loop_body()?;
+        let builder = &mut self.body.builder;
+        builder.line = line;
+        builder.land_here(continues);
+        builder.function.code.extend_from_slice(step);
+        builder.emit(Op::Jump(top));
+        if breaks.is_empty() {
+            endless::warn(&builder.function, start, test, keyword, self.report);
+        }
+        let exit = builder.join(exit, breaks);
+        builder.land_here(exit);
+        Ok(())
+    }
+
+    /// do = "do" body "while" condition [";"]
+    fn do_statement(&mut self) -> Parse<()> {
+        let (keyword, start) = (self.advance(), self.code_len());
+        let top = self.body.builder.label_here();
+        let OpenLoop { breaks, continues } = self.loop_body()?;
+        self.body.builder.line = self.cursor.line;
+        self.body.builder.land_here(continues);
+        if self.token != Token::While {
+            let error = self.expectation("`while`").related(keyword, "this loop needs its test");
+            return Err(self.report.add(error));
+        }
+        self.advance();
+        let test_start = self.code_len();
+        let (open, test) = (self.expect(Token::Open, "`(`")?, self.test()?);
+        self.close(Token::Close, open)?;
+        self.eat(Token::Semicolon);
+        let again = self.go_on_if(test.negated());
+        let builder = &mut self.body.builder;
+        builder.land(again, top);
+        if breaks.is_empty() && !again.is_empty() {
+            let test = test_start..builder.function.code.len();
+            endless::warn(&builder.function, start, test, keyword, self.report);
+        }
+        builder.land_here(breaks);
+        Ok(())
+    }
+
+    fn loop_body(&mut self) -> Parse<OpenLoop> {
+        self.body.loops.push(OpenLoop::default());
+        let parsed = self.body();
+        let open_loop = self.body.loops.pop().unwrap_or_default();
+        parsed.map(|()| open_loop)
+    }
+
+    /// The report does not reserve `break` and `continue`, so they may be names too.
+    fn at_loop_jump(&self) -> bool {
+        let name = self.text(self.span);
+        matches!(name, "break" | "continue")
+            && self.scopes.find(name.as_bytes()).is_none()
+            && self.ahead() != [Token::Open]
+    }
+
+    fn loop_jump(&mut self) -> Parse<()> {
+        let span = self.advance();
+        let word = self.text(span);
+        self.report.extension(span, "LPIS has no `break` or `continue`");
+        let Some(open_loop) = self.body.loops.last_mut() else {
+            return Err(self
+                .report
+                .add(Diagnostic::error(span, format!("`{word}` is in no loop"))));
+        };
+        let jumps = if word == "break" { &mut open_loop.breaks } else { &mut open_loop.continues };
+        let jump = self.body.builder.jump_later(Op::Jump);
+        *jumps = self.body.builder.join(*jumps, jump);
+        Ok(())
+    }
+
+    fn scani(&mut self) -> Parse<()> {
+        self.advance();
+        let open = self.expect(Token::Open, "`(`")?;
+        let name = self.expect(Token::Name, "a variable")?;
+        let target = self.target(name)?;
+        if let Target::Element { .. } = target {
+            self.report.extension(name, "`scani` reads into a plain variable");
+        }
+        self.close(Token::Close, open)?;
+        let value = self.body.builder.temp();
+        self.body.builder.emit(Op::Read(value));
+        self.store(target, value.into());
+        Ok(())
+    }
+
+    /// simple = target ("=" | "+=" | ...) expression | target ("++" | "--") | call
+    fn simple(&mut self) -> Parse<()> {
+        if let Token::Operator(op @ (BinaryOp::Add | BinaryOp::Sub)) = self.token
+            && self.ahead() == [self.token, Token::Name]
+        {
+            let signs = self.advance().to(self.advance());
+            self.report.extension(signs, "`++` and `--` follow the variable");
+            let name = self.advance();
+            let target = self.target(name)?;
+            return self.update(target, op, |_| Ok(Operand::Const(1)));
+        }
+        let name = self.expect(Token::Name, "a statement")?;
+        match self.token {
+            Token::Open => {
+                self.report.extension(name, "a call's value must be used");
+                return self.call(name, false).map(drop);
+            }
+            Token::Name | Token::Number | Token::OpenBlock => return Err(self.misspelt(name)),
+            _ => {}
+        }
+        let target = self.target(name)?;
+        if self.eat(Token::Assign) {
+            let (target, value) = self.value_for(target, Self::integer)?;
+            self.store(target, value);
+            return Ok(());
+        }
+        let Token::Operator(op) = self.token else {
+            return Err(self.expected("`=`, `++` or `--`"));
+        };
+        let sign = self.advance();
+        if self.eat(Token::Assign) {
+            self.report.extension(sign.to(self.previous), "LPIS has no `+=` or its kin");
+            return self.update(target, op, Self::integer);
+        }
+        if !matches!(op, BinaryOp::Add | BinaryOp::Sub) || !self.eat(Token::Operator(op)) {
+            let error = Diagnostic::error(name.to(sign), "an expression alone is not a statement");
+            return Err(self.report.add(error.help("assign its value, or print it with `printi`")));
+        }
+        if let Target::Element { .. } = target {
+            self.report.extension(name, "`++` and `--` apply to a plain variable");
+        }
+        self.update(target, op, |_| Ok(Operand::Const(1)))
+    }
+
+    /// Emits `target = target op rhs`, with the index worked out once.
+    fn update(
+        &mut self,
+        mut target: Target,
+        op: BinaryOp,
+        rhs: impl FnOnce(&mut Self) -> Parse<Operand>,
+    ) -> Parse<()> {
+        if let Target::Element { index: index @ Operand::Temp(_), .. } = &mut target {
+            let builder = &mut self.body.builder;
+            let var = *self.body.index_var.get_or_insert_with(|| builder.variable(Name::Hidden));
+            builder.assign(Place::Var(var), std::mem::replace(index, Operand::Var(var)));
+        }
+        let (old, start) = (self.load(target), self.span);
+        let (target, value) = self.value_for(target, |parser| {
+            let (old, rhs) = parser.holding(old, rhs)?;
+            parser.report.check_divisor(op, rhs, start.to(parser.previous));
+            Ok(parser.body.builder.binary(op, old, rhs, parser.body.builder.line))
+        })?;
+        self.store(target, value);
+        Ok(())
+    }
+
+    /// Reports a name that another word follows, as in `itn a;`.
+    #[cold]
+    fn misspelt(&mut self, name: Span) -> Failed {
+        let text = self.text(name);
+        if self.scopes.find(text.as_bytes()).is_some() {
+            return self.expected("`=`, `++` or `--`");
+        }
+        let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
+        let is_type = ["float", "double", "char", "bool", "long", "string"].contains(&text);
+        let error = error.help_if(is_type.then_some("the only type in LPIS is `int`"));
+        if self.token == Token::Name && self.scopes.find(self.text(self.span).as_bytes()).is_none()
+        {
+            self.excuse(self.span);
+        }
+        self.report.add(error.suggest(text, KEYWORDS))
+    }
+
+    fn code_len(&self) -> usize {
+        self.body.builder.function.code.len()
+    }
+}

@@ -1,0 +1,435 @@
+//! Micro: assignments, input and output, in a straight line.
+
+mod lexer;
+
+pub use lexer::Dialect;
+
+use rustc_hash::FxHashMap;
+
+use super::Parsed;
+use super::builder::{Builder, Nesting};
+use super::cursor::Cursor;
+use super::report::{Failed, Parse, Report};
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::ir::{BinaryOp, Cond, Global, Module, Name, Op, Operand, Place, Var};
+use crate::source::{Source, Span};
+use lexer::Token;
+
+const NAME_LIMIT: u32 = 32;
+
+pub fn parse(source: &Source, report: &mut Report) -> Module {
+    let mut parser = Parser::new(&source.text, report, None);
+    parser.program();
+    parser.finish()
+}
+
+/// Where a statement typed at the console stands among the earlier ones.
+pub struct Console<'a> {
+    pub dialect: Dialect,
+    /// The offset of the statement in the source, and its line.
+    pub start: (usize, u32),
+    pub is_set: &'a dyn Fn(&str) -> bool,
+}
+
+/// Parses one statement of a console session. Its variables are the module's globals.
+pub fn parse_statement(source: &Source, console: &Console, strict: bool, warn: bool) -> Parsed {
+    let mut report = Report::new(strict, warn);
+    let mut parser = Parser::new(&source.text, &mut report, Some(console.is_set));
+    (parser.cursor.at, parser.cursor.line) = console.start;
+    parser.dialect = console.dialect;
+    parser.advance();
+    // The report holds any failure.
+    let _ = parser.statement();
+    let module = parser.finish();
+    report.finish(module)
+}
+
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    report: &'a mut Report,
+    dialect: Dialect,
+    token: Token,
+    span: Span,
+    previous: Span,
+    depth: u32,
+    builder: Builder,
+    module: Module,
+    /// Each name's variable, or its start value while it has only been read.
+    names: FxHashMap<&'a [u8], Operand>,
+    /// The value and the count of `imprimir`.
+    repeat_vars: Option<(Var, Var)>,
+    is_set_in_console: Option<&'a dyn Fn(&str) -> bool>,
+}
+
+impl Nesting for Parser<'_> {
+    fn depth_and_report(&mut self) -> (&mut u32, &mut Report) {
+        (&mut self.depth, self.report)
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn new(
+        text: &'a str,
+        report: &'a mut Report,
+        is_set: Option<&'a dyn Fn(&str) -> bool>,
+    ) -> Self {
+        Parser {
+            cursor: Cursor::new(text),
+            report,
+            dialect: Dialect::default(),
+            token: Token::Semicolon,
+            span: Span::default(),
+            previous: Span::default(),
+            depth: 0,
+            builder: Builder::default(),
+            module: Module::default(),
+            names: FxHashMap::default(),
+            repeat_vars: None,
+            is_set_in_console: is_set,
+        }
+    }
+
+    fn finish(mut self) -> Module {
+        self.builder.end_function();
+        self.builder.function.name = "main".into();
+        self.module.main = Some(self.module.functions.push(self.builder.function));
+        self.module
+    }
+
+    /// program = "inicio" statement { statement } "fin"
+    fn program(&mut self) {
+        self.builder.function.code.reserve(self.cursor.text.len() / 8);
+        self.advance();
+        let (opening, word) = (self.span, self.cursor.slice(self.span));
+        self.builder.function.line = self.cursor.line;
+        if Dialect::opened_by(word).is_none() {
+            let error = self.expectation("`inicio`").help("a program starts with `inicio`");
+            self.report.add(error.suggest(word, ["inicio", "begin"]));
+        } else if word != "inicio" {
+            self.report.extension(opening, "the keywords are Spanish and in lower case");
+        }
+        let meant = crate::diagnostic::nearest(word, ["inicio", "begin"]);
+        if let Some(dialect) = Dialect::opened_by(word).or(meant.and_then(Dialect::opened_by)) {
+            (self.dialect, self.token) = (dialect, Token::Begin);
+            self.advance();
+        }
+        if self.token == Token::End {
+            self.report.extension(self.span, "a program has at least one statement");
+        }
+        while !matches!(self.token, Token::End | Token::FileEnd) && !self.report.stopped() {
+            if self.statement().is_err() {
+                self.skip_statement();
+            }
+        }
+        self.builder.line = self.cursor.line;
+        if self.token == Token::End {
+            self.check_text_after_end();
+        } else if !self.report.has_errors() {
+            let error = self.expectation(&quoted(self.dialect.keywords()[0]));
+            self.report.add(error.related(opening, "the program starts here"));
+        }
+    }
+
+    fn check_text_after_end(&mut self) {
+        let end = self.span;
+        let mut quiet = Report::new(false, false);
+        let mut previous = end;
+        self.cursor.skip_space();
+        if !self.cursor.at_end() {
+            self.report.extension(self.cursor.next_piece(), "nothing may follow `fin`");
+        }
+        while self.report.wants_warnings() {
+            lexer::skip_space(&mut self.cursor, &mut quiet, true);
+            let (token, span) = lexer::next(&mut self.cursor, self.dialect);
+            let statement = match token {
+                Token::FileEnd => return,
+                Token::Assign => previous,
+                Token::Read | Token::Write | Token::Repeat => span,
+                _ => {
+                    previous = span;
+                    continue;
+                }
+            };
+            let warning = Diagnostic::warning(statement, "this statement never runs");
+            self.report.add(warning.related(end, "the program ends here"));
+            return;
+        }
+    }
+
+    /// statement = ( name ":=" expression | "leer" list(name) | "escribir" list(expression)
+    ///             | "imprimir" expression expression "veces" ) ";"
+    fn statement(&mut self) -> Parse<()> {
+        self.builder.line = self.cursor.line;
+        match self.token {
+            Token::Name => {
+                let name = self.advance();
+                if self.token != Token::Assign {
+                    return Err(self.not_an_assignment(name));
+                }
+                self.advance();
+                let (value, dst) = (self.expression()?, self.place(name));
+                self.builder.assign(dst, value);
+            }
+            Token::Read => self.list(|parser| {
+                let line = parser.cursor.line;
+                let name = parser.expect(Token::Name, "a variable's name")?;
+                let dst = parser.place(name);
+                parser.builder.emit_on(line, Op::Read(dst));
+                Ok(())
+            })?,
+            Token::Write => self.list(|parser| {
+                let value = parser.expression()?;
+                let value = parser.builder.consume(value);
+                parser.builder.emit(Op::Write(value));
+                Ok(())
+            })?,
+            Token::Repeat => self.repeat()?,
+            _ => return Err(self.expected("a statement")),
+        }
+        self.end_statement()
+    }
+
+    fn end_statement(&mut self) -> Parse<()> {
+        match self.token {
+            Token::Semicolon => drop(self.advance()),
+            Token::Name
+            | Token::Read
+            | Token::Write
+            | Token::Repeat
+            | Token::End
+            | Token::FileEnd
+                if self.token != Token::Name || self.starts_assignment() =>
+            {
+                let error = Diagnostic::error(self.previous.after(), "a `;` is missing here");
+                self.report.add(error.help("every statement ends with `;`"));
+            }
+            _ => return Err(self.expected("an operator or `;`")),
+        }
+        Ok(())
+    }
+
+    fn starts_assignment(&self) -> bool {
+        let mut ahead = self.cursor;
+        ahead.skip_space();
+        ahead.rest().starts_with(b":=")
+    }
+
+    fn skip_statement(&mut self) {
+        while !matches!(self.token, Token::End | Token::FileEnd) && !self.report.stopped() {
+            let was_last = self.token == Token::Semicolon;
+            self.advance();
+            if was_last {
+                return;
+            }
+        }
+    }
+
+    /// list(item) = "(" item { "," item } ")"
+    fn list(&mut self, item: impl Fn(&mut Self) -> Parse<()>) -> Parse<()> {
+        self.advance();
+        let open = self.expect(Token::Open, "`(`")?;
+        item(self)?;
+        while self.token == Token::Comma {
+            self.advance();
+            item(self)?;
+        }
+        self.close(open, "`,` or `)`")
+    }
+
+    fn repeat(&mut self) -> Parse<()> {
+        self.advance();
+        let builder = &mut self.builder;
+        let hidden = || (builder.variable(Name::Hidden), builder.variable(Name::Hidden));
+        let (saved, count) = *self.repeat_vars.get_or_insert_with(hidden);
+        let mut value = self.expression()?;
+        if let Operand::Temp(_) = value {
+            self.builder.assign(Place::Var(saved), value);
+            value = Operand::Var(saved);
+        }
+        if self.token == Token::Times {
+            let help = "`imprimir E N veces` has two expressions, and the first takes all it can";
+            let error = self.expectation("a count").help(help);
+            return Err(self.report.add(error));
+        }
+        let times = self.expression()?;
+        self.expect(Token::Times, "`veces`")?;
+
+        let (builder, dst, lhs) = (&mut self.builder, Place::Var(count), Operand::Var(count));
+        builder.assign(dst, times);
+        let (top, rhs) = (builder.label_here(), Operand::Const(0));
+        let done = builder.jump_later(|target| Op::Branch { cond: Cond::Le, lhs, rhs, target });
+        builder.emit(Op::Write(value));
+        builder.emit(Op::Binary { op: BinaryOp::Sub, dst, lhs, rhs: Operand::Const(1) });
+        builder.emit(Op::Jump(top));
+        builder.land_here(done);
+        Ok(())
+    }
+
+    /// expression = term { ("+" | "-") term }
+    fn expression(&mut self) -> Parse<Operand> {
+        let mut lhs = self.term()?;
+        while let Token::Operator(op @ (BinaryOp::Add | BinaryOp::Sub)) = self.token {
+            self.advance();
+            let rhs = self.term()?;
+            lhs = self.builder.binary(op, lhs, rhs, self.builder.line);
+        }
+        Ok(lhs)
+    }
+
+    /// term = primary { ("*" | "/") primary }
+    #[inline]
+    fn term(&mut self) -> Parse<Operand> {
+        let mut lhs = self.primary()?;
+        while let Token::Operator(op @ (BinaryOp::Mul | BinaryOp::Div)) = self.token {
+            if op == BinaryOp::Div {
+                self.report.extension(self.span, "Micro has no division");
+            }
+            let line = self.cursor.line;
+            self.advance();
+            let (start, rhs) = (self.span, self.primary()?);
+            self.report.check_divisor(op, rhs, start.to(self.previous));
+            lhs = self.builder.binary(op, lhs, rhs, line);
+        }
+        Ok(lhs)
+    }
+
+    /// primary = name | number | "(" expression ")" | "-" primary
+    fn primary(&mut self) -> Parse<Operand> {
+        match self.token {
+            Token::Name => {
+                let name = self.advance();
+                Ok(self.value_of(name))
+            }
+            Token::Number(magnitude) => {
+                let span = self.advance();
+                Ok(Operand::Const(self.report.constant(magnitude, false, span)))
+            }
+            Token::Open => {
+                let open = self.advance();
+                let value = self.nested(open, Self::expression)?;
+                self.close(open, "an operator or `)`").map(|()| value)
+            }
+            Token::Operator(BinaryOp::Sub) => {
+                let minus = self.advance();
+                self.report.extension(minus, "Micro has no unary minus");
+                if let Token::Number(magnitude) = self.token {
+                    let span = minus.to(self.advance());
+                    return Ok(Operand::Const(self.report.constant(magnitude, true, span)));
+                }
+                self.nested(minus, Self::primary).map(|value| self.builder.negate(value))
+            }
+            _ => Err(self.expected("a name, a number or `(`")),
+        }
+    }
+
+    #[inline]
+    fn key(&self, name: Span) -> &'a [u8] {
+        &self.cursor.text.as_bytes()[name.start as usize..name.end as usize]
+    }
+
+    #[inline]
+    fn value_of(&mut self, name: Span) -> Operand {
+        self.names.get(self.key(name)).copied().unwrap_or_else(|| self.first_read(name))
+    }
+
+    /// With no branches in the language, a name that is not set yet is simply its start value.
+    #[cold]
+    fn first_read(&mut self, name: Span) -> Operand {
+        let text = self.cursor.slice(name);
+        if self.is_set_in_console.is_some_and(|is_set| is_set(text)) {
+            return self.place(name).into();
+        }
+        self.check_name(name);
+        let value = if self.dialect.english { 0 } else { -1 };
+        self.report.extension(name, "a variable must be set before it is read");
+        if self.report.wants_warnings() {
+            let message = format!("{} is read before it is set, so it is {value}", quoted(text));
+            let known = self.names.keys().filter_map(|name| std::str::from_utf8(name).ok());
+            self.report.add(Diagnostic::warning(name, message).suggest(text, known));
+        }
+        self.names.insert(self.key(name), Operand::Const(value));
+        Operand::Const(value)
+    }
+
+    fn place(&mut self, name: Span) -> Place {
+        match self.names.get(self.key(name)) {
+            Some(&Operand::Var(var)) => return Place::Var(var),
+            Some(&Operand::Global(global)) => return Place::Global(global),
+            Some(_) => {}
+            None => self.check_name(name),
+        }
+        let place = if self.is_set_in_console.is_some() {
+            let global = Global { name, len: None, line: self.builder.line };
+            Place::Global(self.module.globals.push(global))
+        } else {
+            Place::Var(self.builder.variable(Name::Source(name)))
+        };
+        self.names.insert(self.key(name), place.into());
+        place
+    }
+
+    fn check_name(&mut self, name: Span) {
+        let len = name.end - name.start;
+        if len > NAME_LIMIT {
+            let message = format!("this name has {len} characters; the limit is {NAME_LIMIT}");
+            self.report.add(Diagnostic::error(name, message));
+        } else if self.report.strict && self.key(name).contains(&b'_') {
+            self.report.extension(name, "a name has only letters and digits");
+        }
+    }
+
+    /// Moves to the next token, and returns the span of the one that it leaves.
+    fn advance(&mut self) -> Span {
+        let at_statement = matches!(self.token, Token::Semicolon | Token::Begin);
+        lexer::skip_space(&mut self.cursor, self.report, at_statement);
+        self.previous = self.span;
+        (self.token, self.span) = lexer::next(&mut self.cursor, self.dialect);
+        self.previous
+    }
+
+    fn expect(&mut self, token: Token, what: &str) -> Parse<Span> {
+        if self.token == token { Ok(self.advance()) } else { Err(self.expected(what)) }
+    }
+
+    fn close(&mut self, open: Span, what: &str) -> Parse<()> {
+        if self.token != Token::Close {
+            let error = self.expectation(what).related(open, "this `(` is still open");
+            return Err(self.report.add(error));
+        }
+        self.advance();
+        Ok(())
+    }
+
+    #[cold]
+    fn not_an_assignment(&mut self, name: Span) -> Failed {
+        let text = self.cursor.slice(name);
+        let keywords = self.dialect.keywords().iter().copied();
+        let error = if self.cursor.rest().starts_with(b"=") || self.cursor.slice(self.span) == "=" {
+            self.expectation("`:=`").help("assignment is written `:=`")
+        } else {
+            let message = format!("{} is not a keyword, and no `:=` follows it", quoted(text));
+            Diagnostic::error(name, message).suggest(text, keywords)
+        };
+        self.report.add(error)
+    }
+
+    #[cold]
+    fn expectation(&self, what: &str) -> Diagnostic {
+        let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
+        let found = self.cursor.describe(self.span);
+        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
+        match self.cursor.slice(self.span) {
+            "." => error.help("Micro has only integers"),
+            text if text.chars().all(char::is_alphanumeric) && !text.is_ascii() => {
+                error.help("a name has only the letters a to z, digits and `_`")
+            }
+            _ => error,
+        }
+    }
+
+    #[cold]
+    fn expected(&mut self, what: &str) -> Failed {
+        let error = self.expectation(what);
+        self.report.add(error)
+    }
+}

@@ -1,0 +1,147 @@
+//! Collects a parse's diagnostics, and holds the limits and warnings that the languages share.
+
+use super::Parsed;
+use crate::diagnostic::{Diagnostic, Severity, counted, quoted};
+use crate::ir::{BinaryOp, Module, Operand};
+use crate::source::Span;
+
+/// How many errors, and how many warnings, one run shows.
+const MOST_SHOWN: usize = 20;
+pub const NESTING_LIMIT: u32 = 1000;
+/// The most integers in one frame, and in all globals: 1 GiB.
+pub const STORAGE_LIMIT: u64 = 1 << 28;
+
+/// Says that an error has been reported, and that the parser must find its feet again.
+#[derive(Clone, Copy, Debug)]
+pub struct Failed;
+
+pub type Parse<T> = Result<T, Failed>;
+
+pub struct Report {
+    pub strict: bool,
+    wants_warnings: bool,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    broken_rules: Vec<&'static str>,
+    stopped: bool,
+}
+
+impl Report {
+    pub fn new(strict: bool, wants_warnings: bool) -> Report {
+        let (errors, warnings, broken_rules) = Default::default();
+        Report { strict, wants_warnings, errors, warnings, broken_rules, stopped: false }
+    }
+
+    #[cold]
+    pub fn add(&mut self, found: Diagnostic) -> Failed {
+        let echoes = |last: &Diagnostic| last.span.start == found.span.start;
+        if found.severity == Severity::Warning {
+            if self.wants_warnings() {
+                self.warnings.push(found);
+            }
+        } else if !self.stopped && !self.errors.last().is_some_and(echoes) {
+            self.errors.push(found);
+            self.stopped = self.errors.len() == MOST_SHOWN;
+        }
+        Failed
+    }
+
+    /// Reports an error after which nothing more can be trusted.
+    #[cold]
+    pub fn stop(&mut self, found: Diagnostic) -> Failed {
+        self.add(found);
+        self.stopped = true;
+        Failed
+    }
+
+    pub fn stopped(&self) -> bool {
+        self.stopped
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Whether one more warning would be of use.
+    pub fn wants_warnings(&self) -> bool {
+        self.wants_warnings && self.warnings.len() <= MOST_SHOWN && self.errors.is_empty()
+    }
+
+    /// Notes a form that the language's statement lacks. Under `--strict` its first use is an error.
+    #[inline]
+    pub fn extension(&mut self, span: Span, rule: &'static str) {
+        if self.strict {
+            self.refuse(span, rule);
+        }
+    }
+
+    #[cold]
+    fn refuse(&mut self, span: Span, rule: &'static str) {
+        if !self.broken_rules.contains(&rule) {
+            self.broken_rules.push(rule);
+            let error = Diagnostic::error(span, format!("{rule} (--strict)"));
+            self.add(error.help("without --strict, this is accepted"));
+        }
+    }
+
+    #[cold]
+    pub fn too_deep(&mut self, span: Span) -> Failed {
+        self.stop(Diagnostic::error(span, "the nesting here is deeper than the limit of 1000"))
+    }
+
+    /// Adds `more` integers to the `total` of a frame or of the globals, within the limit.
+    #[inline]
+    pub fn allocate(&mut self, total: &mut u64, more: u32, span: Span, what: &str) {
+        *total += u64::from(more);
+        if *total > STORAGE_LIMIT {
+            let message = format!("{what} would take {} bytes; the limit is 1 GiB", *total * 4);
+            self.stop(Diagnostic::error(span, message));
+        }
+    }
+
+    /// The value of a constant, which must fit 32 bits.
+    #[inline]
+    pub fn constant(&mut self, magnitude: u64, negative: bool, span: Span) -> i32 {
+        let value = if negative { -(magnitude as i64) } else { magnitude as i64 };
+        i32::try_from(value).unwrap_or_else(|_| {
+            let error = Diagnostic::error(span, "this constant does not fit in 32 bits");
+            self.add(error.help("an integer goes from -2147483648 to 2147483647"));
+            1
+        })
+    }
+
+    #[inline]
+    pub fn check_divisor(&mut self, op: BinaryOp, divisor: Operand, span: Span) {
+        if op.divides() && divisor == Operand::Const(0) {
+            self.add(Diagnostic::warning(span, "this divides by zero"));
+        }
+    }
+
+    /// Warns of a constant index that the array `name` does not have.
+    #[inline]
+    pub fn check_index(&mut self, index: Operand, span: Span, name: &str, len: u32) {
+        if let Operand::Const(index) = index
+            && index as u32 >= len
+        {
+            let (name, size) = (quoted(name), counted(len as usize, "element"));
+            let message = format!("index {index} is outside {name}, which has {size}");
+            let help = format!("its indices go from 0 to {}", len.saturating_sub(1));
+            self.add(Diagnostic::warning(span, message).help(help));
+        }
+    }
+
+    /// Beside errors no warning is shown, since it may be an echo of one.
+    pub fn finish(self, module: Module) -> Parsed {
+        let failed = self.has_errors();
+        let mut diagnostics = if failed { self.errors } else { self.warnings };
+        let is_full = diagnostics.len() + usize::from(failed) > MOST_SHOWN;
+        diagnostics.sort_by_key(|found| found.span.start);
+        diagnostics.truncate(MOST_SHOWN);
+        if is_full {
+            let note =
+                if failed { "stopped after 20 errors" } else { "only 20 warnings are shown" };
+            diagnostics.push(Diagnostic::new(Severity::Note, Span::default(), note));
+        }
+        Parsed { module: (!failed).then_some(module), diagnostics }
+    }
+}

@@ -1,0 +1,97 @@
+//! The functions of a BPL or LPIS file, which may be called before they are defined.
+
+use rustc_hash::FxHashMap;
+
+use super::report::Report;
+use crate::diagnostic::{Diagnostic, counted, quoted};
+use crate::ir::{Arg, FuncId, Function, Line, Linkage};
+use crate::source::Span;
+use crate::table::Table;
+
+/// A call, kept until every function is known.
+pub struct CallSite {
+    pub callee: FuncId,
+    pub name: Span,
+    pub arguments: u32,
+    /// A bit for each of the first arguments that is an array.
+    pub arrays: u8,
+    pub uses_result: bool,
+}
+
+impl CallSite {
+    pub fn new(callee: FuncId, name: Span, args: &[Arg], uses_result: bool) -> CallSite {
+        let is_array = |(at, arg): (usize, &Arg)| u8::from(matches!(arg, Arg::Array(_))) << at;
+        let arrays = args.iter().take(8).enumerate().map(is_array).sum();
+        CallSite { callee, name, arguments: args.len() as u32, arrays, uses_result }
+    }
+}
+
+#[derive(Default)]
+pub struct Signatures<'a> {
+    /// One that has only been called is external.
+    pub functions: Table<FuncId, Function>,
+    pub calls: Vec<CallSite>,
+    ids: FxHashMap<&'a str, FuncId>,
+    /// The name in each function's heading.
+    headings: Table<FuncId, Option<Span>>,
+    /// Functions with a faulty heading, against which no call is checked.
+    pub faulty: Vec<FuncId>,
+}
+
+impl<'a> Signatures<'a> {
+    pub fn mention(&mut self, name: &'a str, line: Line) -> FuncId {
+        *self.ids.entry(name).or_insert_with(|| {
+            self.headings.push(None);
+            let (name, linkage) = (name.into(), Linkage::External);
+            self.functions.push(Function { name, linkage, line, ..Function::default() })
+        })
+    }
+
+    /// Where the function `name` is defined, if it is so far.
+    pub fn heading(&self, name: &str) -> Option<Span> {
+        self.headings[*self.ids.get(name)?]
+    }
+
+    pub fn defined_names(&self) -> impl Iterator<Item = &'a str> {
+        self.ids.iter().filter(|(_, id)| self.headings[**id].is_some()).map(|(name, _)| *name)
+    }
+
+    pub fn define(&mut self, name: &'a str, span: Span, report: &mut Report) -> FuncId {
+        let id = self.mention(name, 0);
+        if let Some(earlier) = self.headings[id].replace(span) {
+            let error = Diagnostic::error(span, format!("{} is defined twice", quoted(name)));
+            report.add(error.related(earlier, "the first definition"));
+            self.faulty.push(id);
+        }
+        id
+    }
+
+    /// Checks each call to a function of the file against that function's heading.
+    pub fn check_calls(&self, report: &mut Report) {
+        for call in &self.calls {
+            let Some(heading) = self.headings[call.callee] else { continue };
+            if let Some(message) = mismatch(call, &self.functions[call.callee])
+                && !self.faulty.contains(&call.callee)
+            {
+                report.add(Diagnostic::error(call.name, message).related(heading, "defined here"));
+            }
+        }
+    }
+}
+
+fn mismatch(call: &CallSite, callee: &Function) -> Option<String> {
+    let name = || quoted(&callee.name);
+    if call.arguments != callee.params {
+        let (wanted, given) = (counted(callee.params as usize, "argument"), call.arguments);
+        return Some(format!("{} takes {wanted}, but this call gives {given}", name()));
+    }
+    if call.uses_result && callee.is_void {
+        return Some(format!("{} is `void`, so it has no value to use", name()));
+    }
+    let mut params = callee.parameters().iter().take(8).enumerate();
+    let (at, param) =
+        params.find(|(at, param)| param.is_pointer != (call.arrays >> at & 1 == 1))?;
+    let kinds =
+        if param.is_pointer { "an array, not an integer" } else { "an integer, not an array" };
+    Some(format!("argument {} of {} must be {kinds}", at + 1, name()))
+}
