@@ -1,0 +1,5 @@
+CARGO ?= cargo
+
+.PHONY: test
+test:
+	$(CARGO) test --locked
