@@ -11,4 +11,5 @@ mod parallel;
 mod source;
 mod table;
 mod trace;
+mod vm;
 mod x64;

@@ -1,0 +1,219 @@
+//! Strings and blocks, with a mark-and-sweep collector.
+//!
+//! A block lives until it is freed, since `PUSHST` can find it without an address; a string lives
+//! while the stack or a live block holds it. A handle is reused only when nothing holds it, so a
+//! new string equals no older one, and every use of a freed block is caught. A collection waits
+//! for garbage in proportion to what it must scan, so an allocation takes amortised constant time.
+
+use std::borrow::Cow;
+
+use super::cell::{Cell, HANDLE_BITS, Handle, OFFSET_BITS, Value};
+use super::fault::Fault;
+use crate::diagnostic::counted;
+
+/// The most bytes that a collection may find in use.
+pub const HEAP_LIMIT: usize = 256 << 20;
+/// The least and the most garbage that is worth a collection.
+const SLACK: (usize, usize) = (64 << 10, HEAP_LIMIT / 8);
+/// What an object counts for, beside its contents.
+const OVERHEAD: usize = 64;
+
+const _: () = assert!((HEAP_LIMIT + SLACK.1) / OVERHEAD < 1 << HANDLE_BITS);
+const _: () = assert!(HEAP_LIMIT / size_of::<Cell>() <= 1 << OFFSET_BITS);
+
+/// A string's bytes, as they were read or written. Its characters are those of UTF-8.
+pub struct Text<'a> {
+    pub bytes: Cow<'a, [u8]>,
+    is_ascii: bool,
+}
+
+impl Text<'_> {
+    pub fn char_count(&self) -> usize {
+        if self.is_ascii { self.bytes.len() } else { self.decoded().chars().count() }
+    }
+
+    pub fn code_at(&self, index: i32) -> Result<i32, Fault> {
+        let code = match self.is_ascii {
+            true => self.bytes.get(index as usize).map(|&byte| byte.into()),
+            false => self.decoded().chars().nth(index as usize).map(|found| found as i32),
+        };
+        code.ok_or_else(|| {
+            let size = counted(self.char_count(), "character");
+            Fault::new(format_args!("uses index {index}, which is outside a string of {size}"))
+        })
+    }
+
+    pub fn decoded(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(&self.bytes)
+    }
+}
+
+enum Object<'a> {
+    Text(Text<'a>),
+    Block(Vec<Cell>),
+    /// A freed block, or a vacant place in the table.
+    Gone,
+}
+
+impl Object<'_> {
+    fn size(&self) -> usize {
+        match self {
+            Object::Text(Text { bytes: Cow::Owned(bytes), .. }) => OVERHEAD + bytes.capacity(),
+            Object::Block(cells) => OVERHEAD + size_of_val(&cells[..]),
+            _ => OVERHEAD,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Heap<'a> {
+    objects: Vec<Object<'a>>,
+    vacant: Vec<Handle>,
+    /// The blocks from oldest to newest, of which `freed` are gone. The last is live.
+    blocks: Vec<Handle>,
+    freed: usize,
+    used: usize,
+    /// The value of `used` past which the next collection runs.
+    threshold: usize,
+}
+
+#[cold]
+pub fn heap_is_full() -> Fault {
+    Fault::new(format_args!("goes past the heap's limit of {} MiB", HEAP_LIMIT >> 20))
+}
+
+impl<'a> Heap<'a> {
+    /// Any string that `stack` does not lead to may be gone after this, as after `new_block`.
+    pub fn new_text(&mut self, bytes: Cow<'a, [u8]>, stack: &[Cell]) -> Result<Value, Fault> {
+        let text = Object::Text(Text { is_ascii: bytes.is_ascii(), bytes });
+        self.claim(text.size(), stack)?;
+        Ok(Value::Text(self.insert(text)))
+    }
+
+    pub fn new_block(&mut self, len: usize, stack: &[Cell]) -> Result<Value, Fault> {
+        self.claim(OVERHEAD + len * size_of::<Cell>(), stack)?;
+        let block = self.insert(Object::Block(vec![Cell::ZERO; len]));
+        self.blocks.push(block);
+        Ok(Value::Block(block, 0))
+    }
+
+    fn claim(&mut self, size: usize, stack: &[Cell]) -> Result<(), Fault> {
+        if self.used + size > self.threshold {
+            self.collect(stack);
+            if self.used + size > HEAP_LIMIT {
+                return Err(heap_is_full());
+            }
+            let scanned = self.used + size_of_val(stack) + size_of_val(&self.objects[..]);
+            self.threshold = self.used + size + (scanned / 2).clamp(SLACK.0, SLACK.1);
+        }
+        self.used += size;
+        Ok(())
+    }
+
+    fn insert(&mut self, object: Object<'a>) -> Handle {
+        let handle = self.vacant.pop().unwrap_or_else(|| {
+            self.objects.push(Object::Gone);
+            self.objects.len() as Handle - 1
+        });
+        self.objects[handle as usize] = object;
+        handle
+    }
+
+    fn collect(&mut self, stack: &[Cell]) {
+        self.forget_freed();
+        let mut is_held = vec![false; self.objects.len()];
+        let in_blocks = self.objects.iter().flat_map(|object| match object {
+            Object::Block(cells) => &cells[..],
+            _ => &[],
+        });
+        for cell in stack.iter().chain(in_blocks) {
+            if let Value::Text(handle) | Value::Block(handle, _) = cell.value() {
+                is_held[handle as usize] = true;
+            }
+        }
+        self.vacant.clear();
+        self.used = 0;
+        for (handle, object) in self.objects.iter_mut().enumerate() {
+            if is_held[handle] || matches!(object, Object::Block(_)) {
+                self.used += object.size();
+            } else {
+                *object = Object::Gone;
+                self.vacant.push(handle as Handle);
+            }
+        }
+    }
+
+    fn forget_freed(&mut self) {
+        if std::mem::take(&mut self.freed) > 0 {
+            self.blocks.retain(|&block| matches!(self.objects[block as usize], Object::Block(_)));
+        }
+    }
+
+    pub fn text(&self, cell: Cell) -> Result<&Text<'a>, Fault> {
+        if let Value::Text(handle) = cell.value()
+            && let Object::Text(text) = &self.objects[handle as usize]
+        {
+            return Ok(text);
+        }
+        Err(cell.is_not("a string"))
+    }
+
+    fn cells(&mut self, block: Handle) -> Result<&mut [Cell], Fault> {
+        match &mut self.objects[block as usize] {
+            Object::Block(cells) => Ok(cells),
+            _ => Err(Fault::new("uses a block that has been freed")),
+        }
+    }
+
+    pub fn cell(&mut self, block: Handle, index: i64) -> Result<&mut Cell, Fault> {
+        let cells = self.cells(block)?;
+        let len = cells.len();
+        cells.get_mut(index as usize).ok_or_else(|| {
+            let size = counted(len, "cell");
+            Fault::new(format_args!("uses index {index}, which is outside a block of {size}"))
+        })
+    }
+
+    pub fn free(&mut self, block: Handle) -> Result<(), Fault> {
+        self.used -= size_of_val(self.cells(block)?);
+        self.objects[block as usize] = Object::Gone;
+        self.freed += 1;
+        let is_gone = |block: &mut Handle| matches!(self.objects[*block as usize], Object::Gone);
+        while self.blocks.pop_if(is_gone).is_some() {
+            self.freed -= 1;
+        }
+        Ok(())
+    }
+
+    pub fn free_newest(&mut self) -> Result<(), Fault> {
+        self.free(*self.blocks.last().ok_or_else(|| Fault::new("finds no block to discard"))?)
+    }
+
+    /// The live block that has `number` older ones.
+    pub fn block(&mut self, number: i32) -> Result<Value, Fault> {
+        self.forget_freed();
+        self.blocks.get(number as usize).map(|&block| Value::Block(block, 0)).ok_or_else(|| {
+            let live = counted(self.blocks.len(), "block");
+            Fault::new(format_args!("asks for block {number}, but the heap has {live}"))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn garbage_does_not_make_the_table_grow() {
+        let mut heap = Heap::default();
+        let kept = Cell::from(heap.new_text(b"kept".into(), &[]).unwrap());
+        for round in 0..50_000 {
+            let text = heap.new_text(format!("{round}").into_bytes().into(), &[kept]).unwrap();
+            assert!(!kept.equals(text.into()));
+            heap.new_block(3, &[kept]).unwrap();
+            heap.free_newest().unwrap();
+        }
+        assert!(heap.objects.len() + heap.blocks.len() < 2_000);
+        assert_eq!(heap.text(kept).unwrap().decoded(), "kept");
+    }
+}

@@ -1,0 +1,92 @@
+//! The instructions, and the one table of their mnemonics.
+
+use std::mem::discriminant;
+
+use super::cell::Cell;
+
+/// A `u32` is an index into the program's code or its texts.
+#[derive(Clone, Copy, Debug)]
+#[rustfmt::skip]
+pub enum Instruction {
+    PushI(i32), PushF(Cell), PushS(u32), PushA(u32), PushN(i32), PushG(i32), PushL(i32),
+    StoreG(i32), StoreL(i32), PushGp, PushFp, PushSp, PAdd, Load(i32), LoadN, Store(i32), StoreN,
+    Pop(i32), PopN, Dup(i32), DupN, Copy(i32), CopyN, Swap,
+    Add, Sub, Mul, Div, Mod, Inf, InfEq, Sup, SupEq, Equal, Not, And, Or,
+    FAdd, FSub, FMul, FDiv, FCos, FSin, FTan, FInf, FInfEq, FSup, FSupEq,
+    IToF, FToI, AToI, AToF, StrI, StrF, Concat, StrLen, ChrCode, CharAt,
+    Alloc(i32), AllocN, Free, PushSt(i32), PopSt,
+    Read, WriteI, WriteF, WriteS, WriteLn, WriteChr,
+    Jump(u32), Jz(u32), Call, Return, Start, Stop, Nop, Check(i32, i32), Error(u32),
+}
+
+/// What follows a mnemonic, and how that makes an instruction.
+#[derive(Clone, Copy)]
+pub enum Form {
+    Bare(Instruction),
+    Integer(fn(i32) -> Instruction),
+    Real(fn(Cell) -> Instruction),
+    Text(fn(u32) -> Instruction),
+    Label(fn(u32) -> Instruction),
+    Range(fn(i32, i32) -> Instruction),
+}
+
+#[rustfmt::skip]
+pub const MNEMONICS: [(&str, Form); 78] = {
+    use {Form::*, Instruction::*};
+    [
+        ("PUSHI", Integer(PushI)), ("PUSHF", Real(PushF)), ("PUSHS", Text(PushS)),
+        ("PUSHA", Label(PushA)), ("PUSHN", Integer(PushN)), ("PUSHG", Integer(PushG)),
+        ("PUSHL", Integer(PushL)), ("STOREG", Integer(StoreG)), ("STOREL", Integer(StoreL)),
+        ("PUSHGP", Bare(PushGp)), ("PUSHFP", Bare(PushFp)), ("PUSHSP", Bare(PushSp)),
+        ("PADD", Bare(PAdd)), ("LOAD", Integer(Load)), ("LOADN", Bare(LoadN)),
+        ("STORE", Integer(Store)), ("STOREN", Bare(StoreN)),
+
+        ("POP", Integer(Pop)), ("POPN", Bare(PopN)), ("DUP", Integer(Dup)), ("DUPN", Bare(DupN)),
+        ("COPY", Integer(Copy)), ("COPYN", Bare(CopyN)), ("SWAP", Bare(Swap)),
+
+        ("ADD", Bare(Add)), ("SUB", Bare(Sub)), ("MUL", Bare(Mul)), ("DIV", Bare(Div)),
+        ("MOD", Bare(Mod)), ("INF", Bare(Inf)), ("INFEQ", Bare(InfEq)), ("SUP", Bare(Sup)),
+        ("SUPEQ", Bare(SupEq)), ("EQUAL", Bare(Equal)), ("NOT", Bare(Not)), ("AND", Bare(And)),
+        ("OR", Bare(Or)),
+
+        ("FADD", Bare(FAdd)), ("FSUB", Bare(FSub)), ("FMUL", Bare(FMul)), ("FDIV", Bare(FDiv)),
+        ("FCOS", Bare(FCos)), ("FSIN", Bare(FSin)), ("FTAN", Bare(FTan)), ("FINF", Bare(FInf)),
+        ("FINFEQ", Bare(FInfEq)), ("FSUP", Bare(FSup)), ("FSUPEQ", Bare(FSupEq)),
+
+        ("ITOF", Bare(IToF)), ("FTOI", Bare(FToI)), ("ATOI", Bare(AToI)), ("ATOF", Bare(AToF)),
+        ("STRI", Bare(StrI)), ("STRF", Bare(StrF)), ("CONCAT", Bare(Concat)),
+        ("STRLEN", Bare(StrLen)), ("CHRCODE", Bare(ChrCode)), ("CHARAT", Bare(CharAt)),
+
+        ("ALLOC", Integer(Alloc)), ("ALLOCN", Bare(AllocN)), ("FREE", Bare(Free)),
+        ("PUSHST", Integer(PushSt)), ("POPST", Bare(PopSt)),
+
+        ("READ", Bare(Read)), ("WRITEI", Bare(WriteI)), ("WRITEF", Bare(WriteF)),
+        ("WRITES", Bare(WriteS)), ("WRITELN", Bare(WriteLn)), ("WRITECHR", Bare(WriteChr)),
+
+        ("JUMP", Label(Jump)), ("JZ", Label(Jz)), ("CALL", Bare(Call)), ("RETURN", Bare(Return)),
+        ("START", Bare(Start)), ("STOP", Bare(Stop)), ("NOP", Bare(Nop)), ("CHECK", Range(Check)),
+        ("ERR", Text(Error)),
+    ]
+};
+
+impl Instruction {
+    pub fn mnemonic(self) -> &'static str {
+        let example = |form| match form {
+            Form::Bare(instruction) => instruction,
+            Form::Integer(make) => make(0),
+            Form::Real(make) => make(Cell::ZERO),
+            Form::Text(make) | Form::Label(make) => make(0),
+            Form::Range(make) => make(0, 0),
+        };
+        let found =
+            MNEMONICS.iter().find(|row| discriminant(&example(row.1)) == discriminant(&self));
+        found.expect("every instruction has a row").0
+    }
+
+    /// Whether vms lacks it.
+    pub fn is_only_in_ewvm(self) -> bool {
+        use Instruction::*;
+        matches!(self, Copy(_) | CopyN | And | Or | PushSt(_) | PopSt)
+            || matches!(self, StrLen | ChrCode | CharAt | WriteLn | WriteChr)
+    }
+}

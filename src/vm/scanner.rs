@@ -1,0 +1,129 @@
+//! The pieces of stack-machine text: words, numbers and strings, between blanks and comments.
+
+use super::Dialect;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::ir::Line;
+use crate::source::Span;
+
+/// Reads a number from the start of some text, and tells its length.
+pub type Numeral<T> = fn(&[u8]) -> Option<(T, usize)>;
+
+#[derive(Clone, Copy)]
+pub struct Scanner<'a> {
+    text: &'a str,
+    /// The start of the next piece.
+    pub at: usize,
+    pub line: Line,
+    /// The end of the last piece.
+    end: usize,
+}
+
+fn is_word(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || *byte == b'_'
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let mut scanner = Scanner { text, at: 0, line: 1, end: 0 };
+        scanner.take(0);
+        scanner
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    /// Takes a piece of `len` bytes, and the blanks and comments after it.
+    pub fn take(&mut self, len: usize) -> &'a str {
+        let start = self.at;
+        self.end = start + len;
+        let mut rest = self.text[self.end..].trim_start();
+        while rest.starts_with('#') || rest.starts_with("//") {
+            rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
+        }
+        self.at = self.text.len() - rest.len();
+        self.line +=
+            self.text[start..self.at].bytes().filter(|&byte| byte == b'\n').count() as Line;
+        &self.text[start..self.end]
+    }
+
+    pub fn eat(&mut self, sign: char) -> bool {
+        self.rest().starts_with(sign) && !self.take(1).is_empty()
+    }
+
+    pub fn word(&mut self) -> Option<&'a str> {
+        let len = self.rest().bytes().take_while(is_word).count();
+        (len > 0).then(|| self.take(len))
+    }
+
+    pub fn number<T>(&mut self, numeral: Numeral<T>) -> Option<T> {
+        let rest = self.rest().as_bytes();
+        let (value, len) = numeral(rest)?;
+        if rest.get(len).is_some_and(|next| is_word(next) || *next == b'.') {
+            return None;
+        }
+        self.take(len);
+        Some(value)
+    }
+
+    /// Takes a string, and gives what stands between its quotes.
+    pub fn string(&mut self, dialect: Dialect) -> Result<&'a str, Diagnostic> {
+        let Some(inside) = self.rest().strip_prefix('"') else {
+            return Err(self.expected("a string in double quotes"));
+        };
+        let mut bytes = inside.bytes().enumerate();
+        while let Some((len, byte)) = bytes.next() {
+            match byte {
+                b'"' => return Ok(&self.take(len + 2)[1..=len]),
+                b'\\' if dialect == Dialect::Vms => drop(bytes.next()),
+                _ => {}
+            }
+        }
+        Err(Diagnostic::error(Span::new(self.at, self.at + 1), "this string is never closed"))
+    }
+
+    /// From `start` to the end of the last piece.
+    pub fn span_from(&self, start: usize) -> Span {
+        Span::new(start, self.end)
+    }
+
+    /// Whether the next piece is the first on its line.
+    fn is_on_new_line(&self) -> bool {
+        self.text[self.end..self.at].contains('\n')
+    }
+
+    /// The error of an operand that is wrong, or missing from its instruction's line.
+    pub fn expected(&self, what: &str) -> Diagnostic {
+        if self.rest().is_empty() || self.is_on_new_line() {
+            return Diagnostic::error(Span::new(self.end, self.end), format!("{what} is missing"));
+        }
+        let found = self.rest().split(char::is_whitespace).next().unwrap_or_default();
+        let message = format!("expected {what}, found {}", quoted(found));
+        Diagnostic::error(Span::new(self.at, self.at + found.len()), message)
+    }
+
+    /// Skips what is left of the line on which a faulty instruction started at `start`.
+    pub fn recover(&mut self, start: usize) {
+        if self.at == start || !self.is_on_new_line() {
+            self.take(self.rest().find('\n').unwrap_or(self.rest().len()));
+        }
+    }
+}
+
+/// What the inside of a string means. An escape that the dialect lacks stands for itself.
+pub fn unescape(written: &str, dialect: Dialect) -> String {
+    match dialect {
+        Dialect::Ewvm => written.replace("\\n", "\n"),
+        Dialect::Vms => {
+            let simple =
+                |part: &str| part.replace("\\n", "\n").replace("\\\"", "\n").replace("\\t", "\t");
+            let mut text = String::new();
+            for part in written.split("\\\\") {
+                text += &simple(part);
+                text.push('\\');
+            }
+            text.pop();
+            text
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The operand stack. Invariant: `fp` is at most its length, which is at most [`STACK_LIMIT`].
+
+use super::cell::Cell;
+use super::fault::Fault;
+use crate::diagnostic::counted;
+
+/// The most cells: 512 MiB of them.
+const STACK_LIMIT: usize = 1 << 26;
+
+#[derive(Default)]
+pub struct Stack {
+    pub cells: Vec<Cell>,
+    pub fp: usize,
+}
+
+impl Stack {
+    #[inline(always)]
+    pub fn push(&mut self, cell: impl Into<Cell>) -> Result<(), Fault> {
+        if self.cells.len() == self.cells.capacity() {
+            self.make_room(1)?;
+        }
+        self.cells.push(cell.into());
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn push_copies(&mut self, cell: Cell, count: usize) -> Result<(), Fault> {
+        if count > self.cells.capacity() - self.cells.len() {
+            self.make_room(count)?;
+        }
+        self.cells.extend(std::iter::repeat_n(cell, count));
+        Ok(())
+    }
+
+    /// Repeats the top `count` cells, in order.
+    pub fn repeat(&mut self, count: usize) -> Result<(), Fault> {
+        let start = self.start_of_top(count)?;
+        self.make_room(count)?;
+        self.cells.extend_from_within(start..);
+        Ok(())
+    }
+
+    #[cold]
+    fn make_room(&mut self, more: usize) -> Result<(), Fault> {
+        let needed = self.cells.len() + more;
+        if needed > STACK_LIMIT {
+            return Err(Fault::new(format_args!(
+                "goes past the stack's limit of {STACK_LIMIT} cells"
+            )));
+        }
+        let more = needed.next_power_of_two() - self.cells.len();
+        self.cells.try_reserve_exact(more).map_err(|_| Fault::new("ran out of memory"))
+    }
+
+    /// Where the top `count` cells start, all of which must be in the frame.
+    #[inline(always)]
+    fn start_of_top(&self, count: usize) -> Result<usize, Fault> {
+        match self.cells.len().checked_sub(count) {
+            Some(start) if start >= self.fp => Ok(start),
+            _ => Err(self.too_few(count)),
+        }
+    }
+
+    #[cold]
+    fn too_few(&self, count: usize) -> Fault {
+        let (wanted, found) = (counted(count, "value"), self.cells.len() - self.fp);
+        let place = if self.fp == 0 { "" } else { " above fp" };
+        Fault::new(format_args!("needs {wanted}, but the stack has {found}{place}"))
+    }
+
+    #[inline(always)]
+    pub fn discard(&mut self, count: usize) -> Result<(), Fault> {
+        self.start_of_top(count).map(|start| self.cells.truncate(start))
+    }
+
+    /// Pops `N` cells, and gives the one that was on top last.
+    #[inline(always)]
+    pub fn pop<const N: usize>(&mut self) -> Result<[Cell; N], Fault> {
+        let start = self.start_of_top(N)?;
+        let cells = std::array::from_fn(|index| self.cells[start + index]);
+        self.cells.truncate(start);
+        Ok(cells)
+    }
+
+    /// Replaces the top `N` cells, of which there is at least one, with one worked out from them.
+    #[inline(always)]
+    pub fn reduce<const N: usize, T: Into<Cell>>(
+        &mut self,
+        work: impl FnOnce([Cell; N]) -> Result<T, Fault>,
+    ) -> Result<(), Fault> {
+        let start = self.start_of_top(N)?;
+        self.cells[start] = work(std::array::from_fn(|index| self.cells[start + index]))?.into();
+        self.cells.truncate(start + 1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn load(&self, index: i64) -> Result<Cell, Fault> {
+        self.cells.get(index as usize).copied().ok_or_else(|| self.no_such_cell(index))
+    }
+
+    /// A store above the top makes the stack grow.
+    #[inline(always)]
+    pub fn store(&mut self, index: i64, cell: Cell) -> Result<(), Fault> {
+        match self.cells.get_mut(index as usize) {
+            Some(place) => *place = cell,
+            None => self.store_outside(index, cell)?,
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn store_outside(&mut self, index: i64, cell: Cell) -> Result<(), Fault> {
+        let index = usize::try_from(index).map_err(|_| self.no_such_cell(index))?;
+        self.push_copies(Cell::ZERO, index - self.cells.len())?;
+        self.push(cell)
+    }
+
+    #[cold]
+    fn no_such_cell(&self, index: i64) -> Fault {
+        let size = counted(self.cells.len(), "cell");
+        Fault::new(format_args!("uses gp[{index}], which is outside the stack of {size}"))
+    }
+}
