@@ -33,7 +33,26 @@ pub enum Width {
 pub enum Callee {
     Function(FuncId),
     Runtime(Routine),
-    Libc(&'static &'static str),
+    Libc(Libc),
+}
+
+/// The functions and variables of the C library that the runtime uses.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum Libc { Exit, Fflush, Fprintf, Getchar, Isatty, Puts, Ungetc, Stdin, Stdout, Stderr }
+
+impl Libc {
+    #[rustfmt::skip]
+    pub const ALL: [Libc; 10] = {
+        use Libc::*;
+        [Exit, Fflush, Fprintf, Getchar, Isatty, Puts, Ungetc, Stdin, Stdout, Stderr]
+    };
+
+    #[rustfmt::skip]
+    pub fn name(self) -> &'static str {
+        ["exit", "fflush", "fprintf", "getchar", "isatty", "puts", "ungetc", "stdin", "stdout",
+            "stderr"][self as usize]
+    }
 }
 
 /// The runtime's routines. All follow the C calling convention.
@@ -47,6 +66,20 @@ pub enum Routine {
     BadIndex,
     /// `fail(int line, int divisor)`, where the divisor is 0 or -1. As `BadIndex` otherwise.
     BadDivision,
+    /// `fail(int line, int a, int b, char *format)`, in which every failure ends.
+    Fail,
+}
+
+impl Routine {
+    /// Each one calls only those after it.
+    pub const ALL: [Routine; 5] =
+        [Routine::Read, Routine::Write, Routine::BadIndex, Routine::BadDivision, Routine::Fail];
+
+    /// No source language allows a dot in a name.
+    pub fn name(self) -> &'static str {
+        ["linbc.read", "linbc.write", "linbc.bad_index", "linbc.bad_division", "linbc.fail"]
+            [self as usize]
+    }
 }
 
 /// Data that code can address, relative to `%rip`.
@@ -54,6 +87,10 @@ pub enum Routine {
 pub enum Data {
     /// The block that holds all of the module's globals; see [`super::GlobalLayout`].
     Globals,
+    /// The read-only block [`super::Program::messages`].
+    Messages,
+    /// Eight bytes that hold the address of a variable of the C library.
+    Got(Libc),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -175,6 +212,8 @@ pub enum Inst {
     SignExtend { dst: Reg, src: Rm },
     /// `movzbl`
     ZeroExtendByte { dst: Reg, src: Rm },
+    /// `movb`, of the register's low byte.
+    StoreByte { dst: Mem, src: Reg },
     Lea { width: Width, dst: Reg, src: Mem },
     Alu { op: AluOp, width: Width, dst: Rm, src: Src },
     /// `rhs` is a register or an immediate.

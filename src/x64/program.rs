@@ -1,6 +1,6 @@
 //! Compiled code, as the writers of objects, text and memory images receive it.
 
-use super::inst::{Callee, Data, Inst, Label, Reg};
+use super::inst::{Callee, Data, Inst, Label, Reg, Rm};
 use crate::ir::{FuncId, GlobalId, Line, LocalId, Module, Var};
 use crate::options::Settings;
 use crate::table::Table;
@@ -9,12 +9,14 @@ pub struct Program {
     /// The module's defined functions in order, then the runtime routines that they need.
     pub functions: Vec<Code>,
     pub globals: GlobalLayout,
+    /// The runtime's strings, each with a final zero byte.
+    pub messages: Vec<u8>,
 }
 
 impl Program {
     /// Adds the runtime. Its messages name the source file `file`.
     pub fn new(functions: Vec<Code>, globals: GlobalLayout, _file: &str, _: Settings) -> Program {
-        Program { functions, globals }
+        Program { functions, globals, messages: Vec::new() }
     }
 }
 
@@ -22,6 +24,8 @@ impl Program {
 /// register reaches every array. The block is aligned to 64 bytes.
 pub struct GlobalLayout {
     pub offsets: Table<GlobalId, u32>,
+    /// The word in which the runtime remembers whether its input is a terminal, if it reads.
+    pub terminal: Option<u32>,
     pub size: u32,
 }
 
@@ -38,7 +42,7 @@ impl GlobalLayout {
                 size = offsets[id] + 4 * len;
             }
         }
-        GlobalLayout { offsets, size }
+        GlobalLayout { offsets, terminal: None, size }
     }
 }
 
@@ -54,6 +58,8 @@ pub struct Code {
     pub unwind: Vec<(u32, Unwind)>,
     /// Each change of origin, with the offset from which it holds. Kept on request.
     pub origins: Vec<(u32, Origin)>,
+    /// What a debugger must know, with the offset from which it holds. Kept with `origins`.
+    pub notes: Vec<(u32, Note)>,
     /// The calls whose bodies were copied into this function. Kept with `origins`.
     pub inlined: Vec<InlinedCall>,
     /// Kept with `origins`.
@@ -87,6 +93,14 @@ pub enum Unwind {
     Restored(Reg),
     RememberState,
     RestoreState,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Note {
+    /// The prologue is over, and [`Frame`] holds.
+    Body,
+    /// One of [`Frame::registers`] is now here, or nowhere.
+    Moved(Var, Option<Rm>),
 }
 
 /// Where code came from.
