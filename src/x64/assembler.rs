@@ -1,34 +1,179 @@
 //! Turns one function's instructions into bytes as they come, then gives each jump its size.
 
-use super::inst::{Callee, Inst, Label};
-use super::{Code, Origin, Unwind};
+use super::encode::encode;
+use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Src, Width};
+use super::relax::{Position, Relaxation};
+use super::{Code, Frame, Item, Note, Origin, Relocation, Unwind};
 use crate::options::Settings;
 
-pub struct Assembler {}
+const PAGE: u32 = 4096;
+
+pub struct Assembler {
+    settings: Settings,
+    bytes: Vec<u8>,
+    relaxation: Relaxation,
+    alignment: u32,
+    relocations: Vec<Relocation>,
+    unwind: Vec<(u32, Unwind)>,
+    origins: Vec<(Position, Origin)>,
+    notes: Vec<(Position, Note)>,
+    listing: Vec<(Position, Item)>,
+}
 
 impl Assembler {
     /// Labels below `labels` exist from the start. `size_hint` is a guess at the code's size.
-    pub fn new(_settings: Settings, _labels: u32, _size_hint: usize) -> Assembler {
-        unimplemented!()
+    pub fn new(settings: Settings, labels: u32, size_hint: usize) -> Assembler {
+        Assembler {
+            settings,
+            bytes: Vec::with_capacity(size_hint),
+            relaxation: Relaxation::new(labels),
+            alignment: 1,
+            relocations: Vec::new(),
+            unwind: Vec::new(),
+            origins: Vec::new(),
+            notes: Vec::new(),
+            listing: Vec::new(),
+        }
     }
+
     pub fn new_label(&mut self) -> Label {
-        unimplemented!()
+        self.relaxation.new_label()
     }
-    pub fn bind(&mut self, _label: Label) {}
-    pub fn emit(&mut self, _inst: Inst) {}
+
+    #[inline]
+    pub fn bind(&mut self, label: Label) {
+        self.list(Item::Label(label));
+        self.relaxation.bind(label, &self.bytes);
+    }
+
+    #[inline(never)]
+    pub fn emit(&mut self, inst: Inst) {
+        self.emit_inline(inst);
+    }
+
+    /// As [`emit`](Self::emit), for the commonest instructions: the encoder is copied into the
+    /// caller, less the parts for every other kind of instruction.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn emit_inline(&mut self, inst: Inst) {
+        self.list(Item::Inst(inst));
+        match inst {
+            Inst::Jump(target) => self.relaxation.jump(None, target, &mut self.bytes),
+            Inst::JumpIf(cc, target) => self.relaxation.jump(Some(cc), target, &mut self.bytes),
+            _ => encode(inst, &mut self.bytes, &mut self.relocations),
+        }
+    }
+
     /// Pads with no-ops to a multiple of a power of two, and raises the function's alignment to it.
-    pub fn align(&mut self, _alignment: u32) {}
+    pub fn align(&mut self, alignment: u32) {
+        self.alignment = self.alignment.max(alignment);
+        if !self.bytes.is_empty() {
+            self.list(Item::Align(alignment));
+            self.relaxation.pad(alignment, &self.bytes);
+        }
+    }
+
     /// The instructions that follow come from here.
-    pub fn origin(&mut self, _origin: Origin) {}
-    pub fn unwind(&mut self, _change: Unwind) {}
+    #[inline]
+    pub fn origin(&mut self, origin: Origin) {
+        if self.settings.keep_lines && self.origins.last().is_none_or(|last| last.1 != origin) {
+            self.list(Item::Origin(origin));
+            self.origins.push((self.position(), origin));
+        }
+    }
+
+    #[inline]
+    pub fn note(&mut self, note: Note) {
+        if self.settings.keep_lines {
+            self.notes.push((self.position(), note));
+        }
+    }
+
+    pub fn unwind(&mut self, change: Unwind) {
+        self.list(Item::Unwind(change));
+        self.unwind.push((self.bytes.len() as u32, change));
+    }
+
     /// Marks where assembly text draws the frame.
-    pub fn draw_frame(&mut self) {}
+    pub fn draw_frame(&mut self) {
+        self.list(Item::DrawFrame);
+    }
+
+    /// Saves `%rbp` and points it at the saved value, first thing in a function.
+    pub fn enter_frame(&mut self) {
+        self.emit(Inst::Push(Reg::Rbp));
+        self.unwind(Unwind::Cfa(Reg::Rsp, 16));
+        self.unwind(Unwind::Saved(Reg::Rbp, -16));
+        self.emit(Inst::Mov { width: Width::Quad, dst: Reg::Rbp.into(), src: Reg::Rsp.into() });
+        self.unwind(Unwind::Cfa(Reg::Rbp, 16));
+    }
+
     /// Lowers `%rsp` by `bytes`, touching each page on the way. It may change `%r11` and the
     /// flags. `depth` is the distance from `%rsp` to the CFA when the CFA is based on `%rsp`,
     /// and then the unwinding rules are kept right.
-    pub fn allocate_stack(&mut self, _bytes: u32, _depth: Option<u32>) {}
-    /// The caller fills in `frame` and `inlined`.
-    pub fn finish(self, _symbol: Callee) -> Code {
-        unimplemented!()
+    pub fn allocate_stack(&mut self, bytes: u32, depth: Option<u32>) {
+        let quad = |op, dst: Rm, src: Src| Inst::Alu { op, width: Width::Quad, dst, src };
+        let lower = |bytes: u32| quad(AluOp::Sub, Reg::Rsp.into(), Src::Imm(bytes as i32));
+        let on_stack = |disp| Mem::Base { base: Reg::Rsp, disp };
+        let rebase = |this: &mut Assembler, base, lowered: u32| {
+            if let Some(depth) = depth {
+                this.unwind(Unwind::Cfa(base, (depth + lowered) as i32));
+            }
+        };
+        let in_pages = bytes - bytes % PAGE;
+        if in_pages > 0 {
+            let (end, next_page) = (on_stack(-(in_pages as i32)), self.new_label());
+            self.emit(Inst::Lea { width: Width::Quad, dst: Reg::R11, src: end });
+            rebase(self, Reg::R11, in_pages);
+            self.bind(next_page);
+            self.emit(lower(PAGE));
+            self.emit(quad(AluOp::Or, on_stack(0).into(), Src::Imm(0)));
+            self.emit(quad(AluOp::Cmp, Reg::Rsp.into(), Reg::R11.into()));
+            self.emit(Inst::JumpIf(Cc::Ne, next_page));
+            rebase(self, Reg::Rsp, in_pages);
+        }
+        if bytes > in_pages {
+            self.emit(lower(bytes - in_pages));
+            rebase(self, Reg::Rsp, bytes);
+        }
     }
+
+    /// The caller fills in `frame` and `inlined`.
+    pub fn finish(self, symbol: Callee) -> Code {
+        let Assembler { mut bytes, mut relaxation, mut relocations, mut unwind, .. } = self;
+        relaxation.finish(&mut bytes);
+        relaxation.translate(relocations.iter_mut().map(|relocation| &mut relocation.offset));
+        relaxation.translate(unwind.iter_mut().map(|(offset, _)| offset));
+        Code {
+            symbol,
+            alignment: self.alignment,
+            bytes,
+            relocations,
+            unwind,
+            origins: with_offsets(self.origins, &relaxation),
+            notes: with_offsets(self.notes, &relaxation),
+            inlined: Vec::new(),
+            frame: Frame::default(),
+            listing: with_offsets(self.listing, &relaxation),
+        }
+    }
+
+    fn position(&self) -> Position {
+        self.relaxation.end_of(&self.bytes)
+    }
+
+    #[inline(always)]
+    fn list(&mut self, item: Item) {
+        if self.settings.keep_listing {
+            self.add_to_listing(item);
+        }
+    }
+
+    #[cold]
+    fn add_to_listing(&mut self, item: Item) {
+        self.listing.push((self.position(), item));
+    }
+}
+
+fn with_offsets<T>(entries: Vec<(Position, T)>, relaxation: &Relaxation) -> Vec<(u32, T)> {
+    entries.into_iter().map(|(position, entry)| (relaxation.offset(position), entry)).collect()
 }

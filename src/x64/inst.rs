@@ -121,6 +121,42 @@ pub enum Src {
     Imm(i32),
 }
 
+impl Src {
+    /// The register or memory, or else the immediate.
+    #[inline]
+    pub fn rm(self) -> Result<Rm, i32> {
+        match self {
+            Src::Reg(reg) => Ok(Rm::Reg(reg)),
+            Src::Mem(mem) => Ok(Rm::Mem(mem)),
+            Src::Imm(imm) => Err(imm),
+        }
+    }
+}
+
+impl From<Reg> for Rm {
+    fn from(reg: Reg) -> Rm {
+        Rm::Reg(reg)
+    }
+}
+
+impl From<Mem> for Rm {
+    fn from(mem: Mem) -> Rm {
+        Rm::Mem(mem)
+    }
+}
+
+impl From<Reg> for Src {
+    fn from(reg: Reg) -> Src {
+        Src::Reg(reg)
+    }
+}
+
+impl From<Mem> for Src {
+    fn from(mem: Mem) -> Src {
+        Src::Mem(mem)
+    }
+}
+
 impl From<Rm> for Src {
     fn from(rm: Rm) -> Src {
         match rm {

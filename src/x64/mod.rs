@@ -2,9 +2,13 @@
 
 pub mod assembler;
 pub mod baseline;
+mod encode;
 pub mod inst;
 mod program;
+mod relax;
+pub mod runtime;
 
+pub use encode::fill_with_no_ops;
 pub use program::*;
 
 use crate::ir::Module;

@@ -15,13 +15,33 @@ pub struct Program {
 
 impl Program {
     /// Adds the runtime. Its messages name the source file `file`.
-    pub fn new(functions: Vec<Code>, globals: GlobalLayout, _file: &str, _: Settings) -> Program {
-        Program { functions, globals, messages: Vec::new() }
+    pub fn new(
+        functions: Vec<Code>,
+        globals: GlobalLayout,
+        file: &str,
+        settings: Settings,
+    ) -> Self {
+        let mut program = Program { functions, globals, messages: Vec::new() };
+        super::runtime::add_to(&mut program, file, settings);
+        program
+    }
+
+    /// Each function's offset when they follow one another, and the size of them all. `None` past
+    /// 1 GiB, beyond which a 32-bit displacement might not reach the globals.
+    pub fn text_layout(&self) -> Option<(Vec<u32>, u32)> {
+        let mut end = 0usize;
+        let place = |code: &Code| {
+            let start = end.next_multiple_of(code.alignment as usize);
+            end = start + code.bytes.len();
+            start as u32
+        };
+        let starts = self.functions.iter().map(place).collect();
+        (end <= 1 << 30).then_some((starts, end as u32))
     }
 }
 
 /// Where each global lies in the one zeroed block that holds them all, so that a single base
-/// register reaches every array. The block is aligned to 64 bytes.
+/// register reaches every array.
 pub struct GlobalLayout {
     pub offsets: Table<GlobalId, u32>,
     /// The word in which the runtime remembers whether its input is a terminal, if it reads.
@@ -30,6 +50,8 @@ pub struct GlobalLayout {
 }
 
 impl GlobalLayout {
+    pub const ALIGNMENT: u32 = 64;
+
     /// Scalars come first; arrays of a vector's length or more are aligned for vectors.
     pub fn new(module: &Module) -> GlobalLayout {
         let mut offsets = Table::filled(module.globals.len(), 0);

@@ -1,0 +1,53 @@
+//! A section of an object that is built in memory, with the addresses that the linker must fill in.
+
+use gimli::write::{Address, EndianVec, RelocateWriter, Relocation};
+use gimli::{LittleEndian, Register};
+
+use crate::x64::inst::Reg;
+
+#[derive(Clone)]
+pub struct Section {
+    pub bytes: EndianVec<LittleEndian>,
+    pub relocations: Vec<Relocation>,
+}
+
+impl Default for Section {
+    fn default() -> Section {
+        Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() }
+    }
+}
+
+impl RelocateWriter for Section {
+    type Writer = EndianVec<LittleEndian>;
+
+    fn writer(&self) -> &Self::Writer {
+        &self.bytes
+    }
+
+    fn writer_mut(&mut self) -> &mut Self::Writer {
+        &mut self.bytes
+    }
+
+    fn relocate(&mut self, relocation: Relocation) {
+        self.relocations.push(relocation);
+    }
+}
+
+/// The sections that others point into. Each one's number is both its index and its symbol's.
+#[derive(Clone, Copy)]
+pub enum Base {
+    Text = 1,
+    Globals,
+    Messages,
+}
+
+impl Base {
+    pub fn plus(self, offset: u32) -> Address {
+        Address::Symbol { symbol: self as usize, addend: offset.into() }
+    }
+}
+
+/// DWARF numbers the first eight registers differently from the hardware.
+pub fn dwarf_register(reg: Reg) -> Register {
+    Register([0, 2, 1, 3, 7, 6, 4, 5, 8, 9, 10, 11, 12, 13, 14, 15][reg as usize])
+}

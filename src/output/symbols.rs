@@ -1,0 +1,83 @@
+//! The names that an object and its assembly text give to functions and globals.
+//!
+//! A local symbol has the name from the source, unless that could be mistaken for another symbol
+//! of the file or for one of the C library's. Then it ends in `.local`.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::{FuncId, GlobalId, Linkage, Module};
+use crate::source::Source;
+use crate::table::Table;
+use crate::x64::inst::Callee;
+use crate::x64::runtime::is_reserved;
+use crate::x64::{GlobalLayout, Program};
+
+pub struct Symbols<'a> {
+    module: &'a Module,
+    functions: Table<FuncId, Cow<'a, str>>,
+    /// Everything in the block of globals, from the lowest address up.
+    pub variables: Vec<VariableSymbol<'a>>,
+}
+
+pub struct VariableSymbol<'a> {
+    pub name: Cow<'a, str>,
+    pub offset: u32,
+    pub size: u32,
+}
+
+impl<'a> Symbols<'a> {
+    pub fn new(module: &'a Module, source: &'a Source, program: &Program) -> Symbols<'a> {
+        let mut taken = None;
+        let mut local_name = |name: &'a str| {
+            let taken = taken.get_or_insert_with(|| global_names(module));
+            let mut symbol = Cow::Borrowed(name);
+            if is_reserved(name) || name == "main" || taken.contains(name) {
+                symbol = format!("{name}.local").into();
+            }
+            if taken.contains(&symbol) {
+                symbol = format!("{symbol}.{}", taken.len()).into();
+            }
+            taken.insert(symbol.clone());
+            symbol
+        };
+        let functions = module.functions.iter().map(|function| match function.linkage {
+            Linkage::Local => local_name(&function.name),
+            Linkage::Exported | Linkage::External => Cow::Borrowed(&function.name[..]),
+        });
+        let functions = functions.collect();
+
+        let GlobalLayout { offsets, terminal, .. } = &program.globals;
+        let global = |id: GlobalId| VariableSymbol {
+            name: local_name(source.slice(module.globals[id].name)),
+            offset: offsets[id],
+            size: 4 * module.globals[id].len.unwrap_or(1),
+        };
+        let word = |offset| VariableSymbol { name: "linbc.terminal".into(), offset, size: 4 };
+        let mut variables: Vec<_> = offsets.ids().map(global).chain(terminal.map(word)).collect();
+        variables.sort_by_key(|variable| variable.offset);
+        Symbols { module, functions, variables }
+    }
+
+    pub fn name(&self, callee: Callee) -> &str {
+        match callee {
+            Callee::Function(id) => &self.functions[id],
+            Callee::Runtime(routine) => routine.name(),
+            Callee::Libc(function) => function.name(),
+        }
+    }
+
+    pub fn linkage(&self, callee: Callee) -> Linkage {
+        match callee {
+            Callee::Function(id) => self.module.functions[id].linkage,
+            Callee::Runtime(_) => Linkage::Local,
+            Callee::Libc(_) => Linkage::External,
+        }
+    }
+}
+
+fn global_names(module: &Module) -> FxHashSet<Cow<'_, str>> {
+    let global = module.functions.iter().filter(|function| function.linkage != Linkage::Local);
+    global.map(|function| Cow::Borrowed(&function.name[..])).collect()
+}

@@ -1,0 +1,170 @@
+//! Gives jumps and padding their sizes.
+//!
+//! Code is first laid out with every jump short and no padding: the *draft*. Each round then
+//! lengthens the jumps that do not reach, which may put others out of reach. After [`ROUNDS`]
+//! rounds all jumps are made long, so the time is linear. The bytes move once, at the end.
+
+use super::encode::fill_with_no_ops;
+use super::inst::{Cc, Label};
+use crate::table::Table;
+
+const ROUNDS: usize = 16;
+const SHORT_JUMP: u32 = 2;
+
+/// Something whose size depends on the layout.
+#[derive(Clone, Copy)]
+struct Gap {
+    /// Its offset in the draft.
+    at: u32,
+    kind: Kind,
+    /// How far the code after it lies from its place in the draft.
+    shift: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Jump { cc: Option<Cc>, target: Label, is_long: bool },
+    Padding { alignment: u32 },
+}
+
+/// A place in the draft, and how many gaps come before it.
+#[derive(Clone, Copy)]
+pub struct Position {
+    at: u32,
+    gaps: u32,
+}
+
+const UNBOUND: Position = Position { at: 0, gaps: u32::MAX };
+
+pub struct Relaxation {
+    gaps: Vec<Gap>,
+    labels: Table<Label, Position>,
+}
+
+impl Relaxation {
+    pub fn new(labels: u32) -> Relaxation {
+        let gaps = Vec::with_capacity(labels as usize);
+        Relaxation { gaps, labels: Table::filled(labels as usize, UNBOUND) }
+    }
+
+    pub fn new_label(&mut self) -> Label {
+        self.labels.push(UNBOUND)
+    }
+
+    #[inline]
+    pub fn end_of(&self, draft: &[u8]) -> Position {
+        Position { at: draft.len() as u32, gaps: self.gaps.len() as u32 }
+    }
+
+    #[inline]
+    pub fn bind(&mut self, label: Label, draft: &[u8]) {
+        self.labels[label] = self.end_of(draft);
+    }
+
+    #[inline]
+    pub fn jump(&mut self, cc: Option<Cc>, target: Label, draft: &mut Vec<u8>) {
+        let kind = Kind::Jump { cc, target, is_long: false };
+        self.gaps.push(Gap { at: draft.len() as u32, kind, shift: 0 });
+        draft.extend_from_slice(&[0; SHORT_JUMP as usize]);
+    }
+
+    pub fn pad(&mut self, alignment: u32, draft: &[u8]) {
+        self.gaps.push(Gap { at: draft.len() as u32, kind: Kind::Padding { alignment }, shift: 0 });
+    }
+
+    /// Turns the draft into the final code.
+    pub fn finish(&mut self, code: &mut Vec<u8>) {
+        for round in 0.. {
+            self.measure();
+            if !self.lengthen(round == ROUNDS) {
+                break;
+            }
+        }
+        let mut end = code.len();
+        code.resize(end + self.shift_before(self.gaps.len()) as usize, 0);
+        for (index, gap) in self.gaps.iter().enumerate().rev() {
+            let after = gap.draft_end() as usize;
+            if gap.shift > 0 {
+                code.copy_within(after..end, after + gap.shift as usize);
+            }
+            end = gap.at as usize;
+            let start = end + self.shift_before(index) as usize;
+            self.fill(gap, &mut code[start..after + gap.shift as usize]);
+        }
+    }
+
+    fn measure(&mut self) {
+        let mut shift = 0;
+        for gap in &mut self.gaps {
+            shift += match gap.kind {
+                Kind::Jump { cc, is_long, .. } => {
+                    u32::from(is_long) * (3 + u32::from(cc.is_some()))
+                }
+                Kind::Padding { alignment } => (gap.at + shift).wrapping_neg() & (alignment - 1),
+            };
+            gap.shift = shift;
+        }
+    }
+
+    /// Lengthens the jumps that do not reach, or all of them, and tells whether there were any.
+    fn lengthen(&mut self, all: bool) -> bool {
+        let mut changed = false;
+        for index in 0..self.gaps.len() {
+            let gap = &self.gaps[index];
+            if let Kind::Jump { cc, target, is_long: false } = gap.kind
+                && (all || i8::try_from(self.distance(gap, target)).is_err())
+            {
+                self.gaps[index].kind = Kind::Jump { cc, target, is_long: true };
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    #[inline]
+    fn distance(&self, jump: &Gap, target: Label) -> i32 {
+        self.offset(self.labels[target]).wrapping_sub(jump.at + SHORT_JUMP + jump.shift) as i32
+    }
+
+    fn fill(&self, gap: &Gap, space: &mut [u8]) {
+        let Kind::Jump { cc, target, is_long } = gap.kind else { return fill_with_no_ops(space) };
+        let [a, b, c, d] = self.distance(gap, target).to_le_bytes();
+        match (cc, is_long) {
+            (None, false) => space.copy_from_slice(&[0xeb, a]),
+            (None, true) => space.copy_from_slice(&[0xe9, a, b, c, d]),
+            (Some(cc), false) => space.copy_from_slice(&[0x70 | cc as u8, a]),
+            (Some(cc), true) => space.copy_from_slice(&[0x0f, 0x80 | cc as u8, a, b, c, d]),
+        }
+    }
+
+    #[inline]
+    fn shift_before(&self, gaps: usize) -> u32 {
+        gaps.checked_sub(1).map_or(0, |last| self.gaps[last].shift)
+    }
+
+    /// Where a place of the draft is in the final code.
+    #[inline]
+    pub fn offset(&self, position: Position) -> u32 {
+        position.at + self.shift_before(position.gaps as usize)
+    }
+
+    /// Moves ascending offsets from the draft to the final code. One that is at some padding
+    /// stays before it.
+    pub fn translate<'a>(&self, offsets: impl Iterator<Item = &'a mut u32>) {
+        let (mut gaps, mut shift) = (&self.gaps[..], 0);
+        for offset in offsets {
+            while let [gap, rest @ ..] = gaps
+                && gap.at < *offset
+            {
+                (gaps, shift) = (rest, gap.shift);
+            }
+            *offset += shift;
+        }
+    }
+}
+
+impl Gap {
+    fn draft_end(&self) -> u32 {
+        self.at + if matches!(self.kind, Kind::Jump { .. }) { SHORT_JUMP } else { 0 }
+    }
+}

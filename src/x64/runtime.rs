@@ -1,0 +1,285 @@
+//! The routines behind reading, writing and failed checks. A program gets only those it calls.
+//!
+//! They go through the C library's streams, so that they interleave with a C host's.
+
+use super::assembler::Assembler;
+use super::inst::Reg::{R8, R9, R12, R13, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
+use super::inst::Width::{Long, Quad};
+use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Routine, ShiftOp};
+use super::inst::{Src, UnaryOp, Width};
+use super::{Code, Program, Reference, Unwind};
+use crate::ir::interpreter::Fault;
+use crate::options::Settings;
+use crate::source::printable;
+
+/// Whether a function of this name, once exported, could take the place of one that the runtime
+/// or the C library itself depends on.
+pub fn is_reserved(name: &str) -> bool {
+    #[rustfmt::skip]
+    let libc_needs = matches!(name,
+        "malloc" | "calloc" | "realloc" | "reallocarray" | "free" | "aligned_alloc" | "memalign"
+        | "posix_memalign" | "valloc" | "pvalloc" | "malloc_usable_size"
+        | "memchr" | "memcmp" | "memcpy" | "memmove" | "mempcpy" | "memrchr" | "memset" | "bcmp"
+        | "stpcpy" | "strcat" | "strchr" | "strchrnul" | "strcmp" | "strcpy" | "strcspn"
+        | "strdup" | "strlen" | "strncmp" | "strncpy" | "strnlen" | "strpbrk" | "strrchr"
+        | "strspn" | "strstr" | "strtol" | "strtoul"
+        | "printf" | "vfprintf" | "sprintf" | "snprintf" | "scanf" | "sscanf" | "putchar"
+        | "fputc" | "fputs" | "fwrite" | "fclose" | "fopen" | "getc" | "putc"
+        | "abort" | "atexit" | "raise" | "getenv" | "qsort" | "environ" | "errno"
+        | "_exit" | "_start" | "_init" | "_fini" | "_end" | "_edata" | "data_start");
+    libc_needs
+        || matches!(name.as_bytes(), [b'_', b'_' | b'A'..=b'Z', ..])
+        || Libc::ALL.iter().any(|used| used.name() == name)
+}
+
+/// Adds the routines that the program calls. Their messages name the source file `file`.
+pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
+    let mut is_called = [false; Routine::ALL.len()];
+    let note_calls = |code: &Code, is_called: &mut [bool]| {
+        for relocation in &code.relocations {
+            if let Reference::Callee(Callee::Runtime(routine)) = relocation.target {
+                is_called[routine as usize] = true;
+            }
+        }
+    };
+    program.functions.iter().for_each(|code| note_calls(code, &mut is_called));
+    for routine in Routine::ALL {
+        if !is_called[routine as usize] {
+            continue;
+        }
+        let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
+        match routine {
+            Routine::Read => writer.read(),
+            Routine::Write => writer.write(),
+            Routine::BadIndex => writer.bad_index(),
+            Routine::BadDivision => writer.bad_division(),
+            Routine::Fail => writer.fail(file),
+        }
+        let code = writer.asm.finish(Callee::Runtime(routine));
+        note_calls(&code, &mut is_called);
+        program.functions.push(code);
+    }
+}
+
+struct Writer<'a> {
+    asm: Assembler,
+    program: &'a mut Program,
+}
+
+impl Writer<'_> {
+    /// Writes the digits backwards into the frame, and hands them to `puts`.
+    fn write(&mut self) {
+        let (next_digit, print) = (self.asm.new_label(), self.asm.new_label());
+        let text = Mem::Base { base: Rsi, disp: 0 };
+        self.asm.allocate_stack(24, Some(8));
+        self.lea(Rsi, Mem::Base { base: Rsp, disp: 16 });
+        self.mov(Long, text, Src::Imm(0));
+        self.mov(Long, Rax, Rdi);
+        self.asm.emit(Inst::Unary { op: UnaryOp::Neg, width: Long, operand: Rax.into() });
+        self.cmov(Cc::S, Long, Rax, Rdi);
+        // 2^35 / 10, rounded up: multiplying by it divides any unsigned 32-bit number by 10.
+        self.mov(Long, R8, Src::Imm(0xcccc_cccd_u32 as i32));
+        let prepend = |this: &mut Self, byte| {
+            this.alu(AluOp::Sub, Quad, Rsi, Src::Imm(1));
+            this.asm.emit(Inst::StoreByte { dst: text, src: byte });
+        };
+
+        self.asm.bind(next_digit);
+        self.lea(Rcx, Mem::Base { base: Rax, disp: b'0'.into() });
+        self.asm.emit(Inst::Imul { width: Quad, dst: Rax, src: R8.into() });
+        self.asm.emit(Inst::Shift { op: ShiftOp::Shr, width: Quad, dst: Rax.into(), amount: 35 });
+        self.asm.emit(Inst::ImulImm { width: Long, dst: Rdx, src: Rax.into(), imm: 10 });
+        self.alu(AluOp::Sub, Long, Rcx, Rdx);
+        prepend(self, Rcx);
+        self.jump_if(Rax, Cc::Ne, 0, next_digit);
+
+        self.jump_if(Rdi, Cc::Ge, 0, print);
+        self.mov(Long, Rcx, Src::Imm(b'-'.into()));
+        prepend(self, Rcx);
+        self.asm.bind(print);
+        self.mov(Quad, Rdi, Rsi);
+        self.call(Libc::Puts);
+        self.alu(AluOp::Add, Quad, Rsp, Src::Imm(24));
+        self.asm.unwind(Unwind::Cfa(Rsp, 8));
+        self.asm.emit(Inst::Ret);
+    }
+
+    /// Keeps the line in `%ebx`, the first character in `%r12d` and the magnitude in `%r13`.
+    fn read(&mut self) {
+        const SAVED: [Reg; 3] = [Rbx, R12, R13];
+        let [skip, ended, not_integer, too_large, whole] = [(); 5].map(|()| self.asm.new_label());
+        for (depth, reg) in [16, 24, 32].into_iter().zip(SAVED) {
+            self.asm.emit(Inst::Push(reg));
+            self.asm.unwind(Unwind::Cfa(Rsp, depth));
+            self.asm.unwind(Unwind::Saved(reg, -depth));
+        }
+        self.mov(Long, Rbx, Rdi);
+        self.flush_for_terminal();
+
+        self.asm.bind(skip);
+        self.call(Libc::Getchar);
+        self.jump_if_space(skip);
+        self.jump_if(Rax, Cc::L, 0, ended);
+        self.read_digits(not_integer);
+        self.jump_if(Rax, Cc::L, 0, whole);
+        self.jump_if_space(whole);
+        for (label, fault) in [
+            (not_integer, Fault::NotAnInteger),
+            (ended, Fault::EndOfInput),
+            (too_large, Fault::InputTooLarge),
+        ] {
+            self.asm.bind(label);
+            self.mov(Long, Rdi, Rbx);
+            self.load_format(Rcx, &fault.to_string());
+            self.asm.emit(Inst::Call(Callee::Runtime(Routine::Fail)));
+        }
+
+        self.asm.bind(whole);
+        self.mov(Long, Rdi, Rax);
+        self.load_stream(Rsi, Libc::Stdin);
+        self.call(Libc::Ungetc);
+        self.mov(Quad, Rax, R13);
+        self.asm.emit(Inst::Unary { op: UnaryOp::Neg, width: Quad, operand: R13.into() });
+        self.alu(AluOp::Cmp, Long, R12, Src::Imm(b'-'.into()));
+        self.cmov(Cc::E, Quad, Rax, R13);
+        self.asm.emit(Inst::SignExtend { dst: Rcx, src: Rax.into() });
+        self.alu(AluOp::Cmp, Quad, Rax, Rcx);
+        self.asm.emit(Inst::JumpIf(Cc::Ne, too_large));
+        for (depth, reg) in [8, 16, 24].into_iter().zip(SAVED).rev() {
+            self.asm.emit(Inst::Pop(reg));
+            self.asm.unwind(Unwind::Cfa(Rsp, depth));
+        }
+        self.asm.emit(Inst::Ret);
+    }
+
+    /// Reads a sign and digits, from the character in `%eax` on, and leaves the next one there.
+    fn read_digits(&mut self, none: Label) {
+        let [signed, first, digit] = [(); 3].map(|()| self.asm.new_label());
+        let to_digit = |this: &mut Self| this.lea(Rcx, Mem::Base { base: Rax, disp: -48 });
+        self.mov(Long, R12, Rax);
+        self.mov(Long, R13, Src::Imm(0));
+        self.jump_if(Rax, Cc::E, b'+'.into(), signed);
+        self.jump_if(Rax, Cc::Ne, b'-'.into(), first);
+        self.asm.bind(signed);
+        self.call(Libc::Getchar);
+        self.asm.bind(first);
+        to_digit(self);
+        self.jump_if(Rcx, Cc::A, 9, none);
+
+        self.asm.bind(digit);
+        self.mov(Long, Rcx, Rcx);
+        self.asm.emit(Inst::ImulImm { width: Quad, dst: R13, src: R13.into(), imm: 10 });
+        self.alu(AluOp::Add, Quad, R13, Rcx);
+        // The magnitude stops growing at 2^32 - 1, so that no number of digits wraps it.
+        self.mov(Long, Rcx, Src::Imm(-1));
+        self.alu(AluOp::Cmp, Quad, R13, Rcx);
+        self.cmov(Cc::A, Quad, R13, Rcx);
+        self.call(Libc::Getchar);
+        to_digit(self);
+        self.jump_if(Rcx, Cc::Be, 9, digit);
+    }
+
+    /// The word that remembers the answer holds 0 at first, then 1 + `isatty(0)`.
+    fn flush_for_terminal(&mut self) {
+        let globals = &mut self.program.globals;
+        let word = Mem::Data { data: Data::Globals, disp: globals.size as i32 };
+        globals.terminal = Some(globals.size);
+        globals.size += 4;
+
+        let (known, done) = (self.asm.new_label(), self.asm.new_label());
+        self.jump_if(word, Cc::Ne, 0, known);
+        self.mov(Long, Rdi, Src::Imm(0));
+        self.call(Libc::Isatty);
+        self.alu(AluOp::Add, Long, Rax, Src::Imm(1));
+        self.mov(Long, word, Rax);
+        self.asm.bind(known);
+        self.jump_if(word, Cc::E, 1, done);
+        self.flush();
+        self.asm.bind(done);
+    }
+
+    fn jump_if_space(&mut self, target: Label) {
+        self.jump_if(Rax, Cc::E, b' '.into(), target);
+        self.lea(Rcx, Mem::Base { base: Rax, disp: -i32::from(b'\t') });
+        self.jump_if(Rcx, Cc::Be, (b'\r' - b'\t').into(), target);
+    }
+
+    fn bad_index(&mut self) {
+        self.load_format(Rcx, "index %d is outside an array of size %u");
+        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Fail)));
+    }
+
+    fn bad_division(&mut self) {
+        self.load_format(Rcx, &Fault::DivisionByZero.to_string());
+        self.load_format(Rax, &Fault::DivisionOverflow.to_string());
+        self.alu(AluOp::Cmp, Long, Rsi, Src::Imm(0));
+        self.cmov(Cc::Ne, Quad, Rcx, Rax);
+        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Fail)));
+    }
+
+    /// Flushes the output, calls `fprintf(stderr, format, file, line, a, b)` and exits.
+    fn fail(&mut self, file: &str) {
+        const MOVES: [(Reg, Reg); 4] = [(Rdi, Rcx), (Rsi, R8), (Rdx, R9), (Rcx, Rsi)];
+        self.asm.enter_frame();
+        for (from, _) in MOVES {
+            self.asm.emit(Inst::Push(from));
+        }
+        self.alu(AluOp::And, Quad, Rsp, Src::Imm(-16));
+        self.flush();
+        for (count, (_, to)) in (1..).zip(MOVES) {
+            self.mov(Quad, to, Mem::Base { base: Rbp, disp: -8 * count });
+        }
+        self.load_text(Rdx, &printable(file));
+        self.load_stream(Rdi, Libc::Stderr);
+        self.mov(Long, Rax, Src::Imm(0));
+        self.call(Libc::Fprintf);
+        self.mov(Long, Rdi, Src::Imm(1));
+        self.call(Libc::Exit);
+        self.asm.emit(Inst::Ud2);
+    }
+
+    fn flush(&mut self) {
+        self.load_stream(Rdi, Libc::Stdout);
+        self.call(Libc::Fflush);
+    }
+
+    fn load_stream(&mut self, dst: Reg, stream: Libc) {
+        self.mov(Quad, dst, Mem::Data { data: Data::Got(stream), disp: 0 });
+        self.mov(Quad, dst, Mem::Base { base: dst, disp: 0 });
+    }
+
+    fn load_format(&mut self, dst: Reg, what_happened: &str) {
+        self.load_text(dst, &format!("%s:%u: {what_happened}\n"));
+    }
+
+    fn load_text(&mut self, dst: Reg, text: &str) {
+        let disp = self.program.messages.len() as i32;
+        self.program.messages.extend(text.bytes().chain([0]));
+        self.lea(dst, Mem::Data { data: Data::Messages, disp });
+    }
+
+    fn jump_if(&mut self, lhs: impl Into<Rm>, cc: Cc, rhs: i32, target: Label) {
+        self.alu(AluOp::Cmp, Long, lhs, Src::Imm(rhs));
+        self.asm.emit(Inst::JumpIf(cc, target));
+    }
+
+    fn mov(&mut self, width: Width, dst: impl Into<Rm>, src: impl Into<Src>) {
+        self.asm.emit(Inst::Mov { width, dst: dst.into(), src: src.into() });
+    }
+
+    fn alu(&mut self, op: AluOp, width: Width, dst: impl Into<Rm>, src: impl Into<Src>) {
+        self.asm.emit(Inst::Alu { op, width, dst: dst.into(), src: src.into() });
+    }
+
+    fn cmov(&mut self, cc: Cc, width: Width, dst: Reg, src: Reg) {
+        self.asm.emit(Inst::Cmov { cc, width, dst, src: src.into() });
+    }
+
+    fn lea(&mut self, dst: Reg, src: Mem) {
+        self.asm.emit(Inst::Lea { width: Quad, dst, src });
+    }
+
+    fn call(&mut self, function: Libc) {
+        self.asm.emit(Inst::Call(Callee::Libc(function)));
+    }
+}
