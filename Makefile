@@ -1,5 +1,61 @@
+# Needs Rust, gcc and make. See README.md.
 CARGO ?= cargo
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
 
-.PHONY: test
+# Where cargo leaves the compiler and the C libraries.
+BUILT ?= $(or $(CARGO_TARGET_DIR),target)/release
+DEMO = $(BUILT)/demo
+VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+SOURCES := Cargo.toml Cargo.lock $(shell find src -type f)
+SHARE = $(DESTDIR)$(PREFIX)/share
+
+.PHONY: all demo test install uninstall clean
+.DELETE_ON_ERROR:
+
+all: $(BUILT)/linbc
+
+# Cargo runs only when a source is newer, so `sudo make install` after `make` does not need it.
+$(BUILT)/linbc: $(SOURCES)
+	$(CARGO) build --release --locked
+	@touch "$@"
+
+demo: $(BUILT)/linbc
+	@mkdir -p $(DEMO)
+	$(BUILT)/linbc samples/fact.linb -o $(DEMO)/fact.o
+	$(CC) c-harness/factorials.c $(DEMO)/fact.o -o $(DEMO)/factorials
+	$(DEMO)/factorials
+
 test:
 	$(CARGO) test --locked
+
+# The BPL course's translator: `./tradutor < prog.blp > prog.s`. Under this name the compiler
+# starts from those options, so the copy works wherever it is taken.
+tradutor: $(BUILT)/linbc
+	install -m 755 $< $@
+
+install: $(BUILT)/linbc
+	install -Dm 755 $(BUILT)/linbc "$(DESTDIR)$(PREFIX)/bin/linbc"
+	install -Dm 644 $(BUILT)/liblinbc.a "$(DESTDIR)$(LIBDIR)/liblinbc.a"
+	install -Dm 755 $(BUILT)/liblinbc.so "$(DESTDIR)$(LIBDIR)/liblinbc.so"
+	install -Dm 644 c-harness/compilalinb.h "$(DESTDIR)$(PREFIX)/include/compilalinb.h"
+	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
+		-e '/^[a-z]*=/s| |\\ |g' c-harness/linbc.pc.in \
+		| install -Dm 644 /dev/stdin "$(DESTDIR)$(LIBDIR)/pkgconfig/linbc.pc"
+	$(call generate,man,man/man1/linbc.1)
+	$(call generate,bash,bash-completion/completions/linbc)
+	$(call generate,zsh,zsh/site-functions/_linbc)
+	$(call generate,fish,fish/vendor_completions.d/linbc.fish)
+
+generate = install -Dm 644 /dev/null "$(SHARE)/$2" && $(BUILT)/linbc --generate $1 > "$(SHARE)/$2"
+
+uninstall:
+	$(RM) "$(DESTDIR)$(PREFIX)/bin/linbc" "$(DESTDIR)$(PREFIX)/include/compilalinb.h" \
+		"$(DESTDIR)$(LIBDIR)/liblinbc.a" "$(DESTDIR)$(LIBDIR)/liblinbc.so" \
+		"$(DESTDIR)$(LIBDIR)/pkgconfig/linbc.pc" "$(SHARE)/man/man1/linbc.1" \
+		"$(SHARE)/bash-completion/completions/linbc" "$(SHARE)/zsh/site-functions/_linbc" \
+		"$(SHARE)/fish/vendor_completions.d/linbc.fish"
+
+clean:
+	$(CARGO) clean
+	$(RM) tradutor

@@ -4,9 +4,13 @@
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub enum Language {
+    /// One function of assignments and conditional jumps.
     LinB,
+    /// Functions with stack and register variables, arrays and calls.
     Bpl,
+    /// A small C with globals, arrays, functions and loops.
     Lpis,
+    /// Assignments, input and output.
     Micro,
 }
 
@@ -18,6 +22,13 @@ pub enum Isa {
     Baseline,
     /// `x86-64-v3`: AVX2.
     V3,
+}
+
+impl Isa {
+    /// The most that this processor has.
+    pub(crate) fn native() -> Isa {
+        if is_x86_feature_detected!("avx2") { Isa::V3 } else { Isa::Baseline }
+    }
 }
 
 /// What the back end is asked for.

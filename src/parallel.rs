@@ -1,8 +1,14 @@
 //! Spreads independent jobs over the processor's cores. Results come back in the jobs' order, so
 //! nothing depends on the number of threads.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
+
+thread_local! {
+    /// This thread is one of several in a `map`, so the cores are taken already.
+    static IS_SHARING: Cell<bool> = const { Cell::new(false) };
+}
 
 /// The number of threads to use: `LINBC_THREADS`, or one for each core.
 fn thread_limit() -> usize {
@@ -12,14 +18,18 @@ fn thread_limit() -> usize {
 
 /// Applies `work` to each job.
 pub fn map<J: Sync, R: Send>(jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R> {
-    let threads = if jobs.len() > 1 { thread_limit().min(jobs.len()) } else { 1 };
+    let threads =
+        if jobs.len() > 1 && !IS_SHARING.get() { thread_limit().min(jobs.len()) } else { 1 };
     if threads <= 1 {
         return jobs.iter().map(work).collect();
     }
     let next = AtomicUsize::new(0);
     let take_jobs = || {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        indices.map_while(|index| Some((index, work(jobs.get(index)?)))).collect::<Vec<_>>()
+        IS_SHARING.set(true);
+        let done: Vec<_> = indices.map_while(|at| Some((at, work(jobs.get(at)?)))).collect();
+        IS_SHARING.set(false);
+        done
     };
     let mut results = thread::scope(|scope| {
         // Where the system refuses a thread, the others do its share.

@@ -156,7 +156,7 @@ fn from_mixed(bytes: &[u8]) -> String {
 }
 
 /// What a character pasted from a page stands for; `None` for an invisible one.
-fn as_meant(character: char) -> Option<char> {
+pub fn as_meant(character: char) -> Option<char> {
     match character {
         '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{3000}' => Some(' '),
         '\u{2010}'..='\u{2013}' | '\u{2212}' => Some('-'),

@@ -5,6 +5,11 @@ use std::path::Path;
 use super::cursor::Cursor;
 use crate::options::Language;
 
+/// Goes by the file's suffix, and otherwise by its text.
+pub fn language_of(path: Option<&Path>, text: &str) -> Option<Language> {
+    path.and_then(by_suffix).or_else(|| by_content(text))
+}
+
 pub fn by_suffix(path: &Path) -> Option<Language> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "linb" => Some(Language::LinB),

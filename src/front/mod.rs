@@ -13,7 +13,7 @@ pub mod micro;
 mod report;
 mod signatures;
 
-pub use detect::{by_content, by_suffix};
+pub use detect::{by_suffix, language_of};
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::Module;

@@ -1,0 +1,216 @@
+//! The functions of `c-harness/compilalinb.h`, which documents them.
+//!
+//! Each compiles on a stack of its own, so that the caller's may be small, and no panic leaves it.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Mutex, PoisonError};
+use std::{fs, ptr, slice};
+
+use libc::FILE;
+
+use crate::backend;
+use crate::diagnostic::{Format, Severity, render, render_plain};
+use crate::front::{self, ParseOptions};
+use crate::ir::{FuncId, Module};
+use crate::jit::{self, Image};
+use crate::options::{Language, Settings};
+use crate::source::{SOURCE_LIMIT, Source};
+use crate::trace::Trace;
+use crate::x64::Program;
+
+/// The most bytes that `compilaLinB` writes.
+const CODE_LIMIT: usize = 700;
+const STACK_SIZE: usize = 1 << 20;
+const FORMAT: Format = Format::Human { colour: false };
+const FUNCTION: FuncId = FuncId(0);
+
+/// The functions that the 2020 form has made, so that `LiberaFuncao` frees nothing else.
+static ALLOCATED: Mutex<Vec<Image>> = Mutex::new(Vec::new());
+
+/// A result, or a message ready to print.
+type Outcome<T> = Result<T, String>;
+
+fn plain(message: &str) -> String {
+    render_plain(Severity::Error, message, FORMAT)
+}
+
+fn contained<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    panic::catch_unwind(AssertUnwindSafe(|| stacker::grow(STACK_SIZE, work)))
+        .unwrap_or_else(|_| Err(plain("the compiler failed; this is a bug in linbc")))
+}
+
+/// Drivers do not check for `NULL`.
+fn or_exit<T>(work: impl FnOnce() -> Outcome<T>) -> T {
+    contained(work).unwrap_or_else(|message| {
+        // If standard error cannot be written, the status still tells.
+        let _ = io::stderr().write_all(message.as_bytes());
+        std::process::exit(1)
+    })
+}
+
+struct Parsed {
+    source: Source,
+    module: Module,
+}
+
+impl Parsed {
+    /// `name` is asked for only if a message needs it.
+    fn new(bytes: Vec<u8>, name: impl Fn() -> String) -> Outcome<Parsed> {
+        let mut source =
+            Source::decode("", bytes).map_err(|why| plain(&format!("{}: {why}", name())))?;
+        let parsed = front::parse(&source, &ParseOptions::quiet(Language::LinB));
+        let Some(module) = parsed.module else {
+            source.name = name();
+            return Err(render(&parsed.diagnostics, &source, FORMAT));
+        };
+        Ok(Parsed { source, module })
+    }
+
+    /// # Safety
+    ///
+    /// `file` is null or an open stream.
+    unsafe fn read(file: *mut FILE) -> Outcome<Parsed> {
+        if file.is_null() {
+            return Err(plain("the FILE pointer is NULL: check that fopen found the file"));
+        }
+        let (mut bytes, mut piece) = (Vec::new(), [0u8; 4096]);
+        while bytes.len() <= SOURCE_LIMIT {
+            // SAFETY: the stream is open, and `piece` has this many bytes.
+            match unsafe { libc::fread(piece.as_mut_ptr().cast(), 1, piece.len(), file) } {
+                0 => break,
+                count => bytes.extend(&piece[..count]),
+            }
+        }
+        let error = io::Error::last_os_error();
+        // SAFETY: the stream is open.
+        let (failed, descriptor) = unsafe { (libc::ferror(file) != 0, libc::fileno(file)) };
+        if failed {
+            return Err(plain(&format!("cannot read {}: {error}", file_name(descriptor))));
+        }
+        Parsed::new(bytes, || file_name(descriptor))
+    }
+
+    fn compile(&self, optimise: bool) -> Program {
+        let settings = Settings { optimise, ..Settings::default() };
+        backend::compile(&self.module, &self.source, settings, &mut Trace::default())
+    }
+
+    fn load(&self) -> Outcome<Image> {
+        Image::load(&self.module, &self.compile(true))
+            .map_err(|error| plain(&format!("cannot map memory for the code: {error}")))
+    }
+
+    /// The best code that fits. LinB code has no relocations, so it runs at any address.
+    fn fitting_code(&self) -> Outcome<Vec<u8>> {
+        let mut smallest = usize::MAX;
+        for optimise in [true, false] {
+            let code = self.compile(optimise).functions.swap_remove(0).bytes;
+            if code.len() <= CODE_LIMIT {
+                return Ok(code);
+            }
+            smallest = smallest.min(code.len());
+        }
+        Err(plain(&format!(
+            "the code takes {smallest} bytes, but compilaLinB writes at most {CODE_LIMIT}, which \
+             hold any 50 commands; linbc_compile has no such limit"
+        )))
+    }
+}
+
+/// The name under which a stream's file is open, where the system tells.
+fn file_name(descriptor: c_int) -> String {
+    let path = fs::read_link(format!("/proc/self/fd/{descriptor}")).ok();
+    let name = path.as_deref().filter(|path| path.is_file()).and_then(|path| path.file_name());
+    name.map_or("<input>".into(), |name| name.to_string_lossy().into())
+}
+
+/// # Safety
+///
+/// `file` is null or an open stream, and `code` is null or has 700 writable bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn compilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
+    or_exit(|| {
+        if code.is_null() {
+            return Err(plain("the array for the code is NULL"));
+        }
+        // SAFETY: the caller answers for the stream.
+        let bytes = unsafe { Parsed::read(file) }?.fitting_code()?;
+        let access = libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC;
+        // SAFETY: the caller answers for the room, and its pages lose no access.
+        unsafe {
+            ptr::copy_nonoverlapping(bytes.as_ptr(), code, bytes.len());
+            jit::protect(code as usize..code as usize + bytes.len(), access)
+        }
+        .map_err(|error| plain(&format!("cannot make the array executable: {error}")))?;
+        Ok(code.cast_const())
+    })
+}
+
+/// # Safety
+///
+/// As for [`compilaLinB`].
+#[unsafe(no_mangle)]
+unsafe extern "C" fn CompilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
+    // SAFETY: the conditions are the same.
+    unsafe { compilaLinB(file, code) }
+}
+
+/// # Safety
+///
+/// `file` is null or an open stream.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn CompilaLinB2020(file: *mut FILE) -> *const u8 {
+    // SAFETY: the caller answers for the stream.
+    let image = or_exit(|| unsafe { Parsed::read(file) }?.load());
+    let address = image.address(FUNCTION);
+    ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner).push(image);
+    address
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn LiberaFuncao(function: *const c_void) {
+    let mut allocated = ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner);
+    allocated.retain(|image| image.address(FUNCTION) != function.cast());
+}
+
+/// # Safety
+///
+/// `source` is null or has `length` bytes, and `error` is null or has `error_size` writable ones.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn linbc_compile(
+    source: *const u8,
+    length: usize,
+    error: *mut c_char,
+    error_size: usize,
+) -> Option<Box<Image>> {
+    let outcome = contained(|| {
+        if source.is_null() {
+            return Err(plain("the source is NULL"));
+        }
+        // SAFETY: the caller answers for `length` bytes, and this is no more.
+        let bytes = unsafe { slice::from_raw_parts(source, length.min(SOURCE_LIMIT + 1)) };
+        Parsed::new(bytes.to_vec(), || "<source>".into())?.load()
+    });
+    if !error.is_null() && error_size > 0 {
+        let text = outcome.as_ref().err().map_or("", String::as_str);
+        let len = (0..=text.len().min(error_size - 1)).rfind(|&at| text.is_char_boundary(at))?;
+        // SAFETY: `len` bytes and a terminator fit in `error_size`.
+        unsafe {
+            ptr::copy_nonoverlapping(text.as_ptr().cast(), error, len);
+            error.add(len).write(0);
+        }
+    }
+    outcome.ok().map(Box::new)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn linbc_code(function: Option<&Image>) -> *const u8 {
+    function.map_or(ptr::null(), |image| image.address(FUNCTION))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn linbc_free(function: Option<Box<Image>>) {
+    drop(function);
+}

@@ -1,0 +1,231 @@
+//! The grammar of the command line, from which the help, the manual and completions are made.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::builder::PossibleValue;
+use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
+
+use super::kind::Kind;
+use crate::symbol;
+
+pub const ABOUT: &str = "An x86-64 compiler for LinB, BPL, LPIS and Micro";
+
+pub const EXAMPLES: &str = "\
+Examples:
+  linbc fact.linb -o fact.o      an object that defines `fact`, for C to call
+  linbc sieve.lpis -o sieve      an executable
+  linbc -O0 -S < prog.blp        BPL to assembly, by the course's rules
+  linbc prog.lpis -o prog.html   a page that shows each stage of the compilation
+  linbc run fact.linb 5          compile in memory and run
+  linbc repl                     the Micro console";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  linbc run diff.linb 3 -7           prints the result
+  linbc run prog.blp 4 1,2,3         f1(4, {1,2,3}); prints the result, then the array
+  linbc run --entry f3 prog.blp 9    another BPL function
+  echo 14 27 | linbc run suma.txt    LPIS and Micro read standard input
+  linbc run prog.vm                  stack-machine assembly";
+
+const LAYOUT: &str = "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}";
+
+pub fn command() -> Command {
+    let files = Arg::new("files").value_name("FILE").action(ArgAction::Append);
+    let generate = choice("generate", "WHAT", ["man", "bash", "zsh", "fish"]);
+    Command::new("linbc")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(ABOUT)
+        .before_help(EXAMPLES)
+        .help_template(LAYOUT)
+        .args_override_self(true)
+        .args_conflicts_with_subcommands(true)
+        .disable_help_subcommand(true)
+        .arg(path(files).help("Source files; `-`, or none with piped input, is standard input"))
+        .args(output_options())
+        .args(program_options())
+        .args(message_options())
+        .arg(generate.help("Print the manual page (man) or completions (bash, zsh, fish)"))
+        .subcommand(Command::new("run").about("Compile into memory and execute").defer(run))
+        .subcommand(
+            Command::new("repl").about("Run Micro statements as they are typed").defer(repl),
+        )
+}
+
+fn run(command: Command) -> Command {
+    let arguments = Arg::new("arguments").value_name("ARGUMENT").action(ArgAction::Append);
+    let dialect = choice("vm-dialect", "NAME", ["vms", "ewvm"]);
+    command
+        .before_help(RUN_EXAMPLES)
+        .help_template(LAYOUT)
+        .args_override_self(true)
+        .arg(path(Arg::new("file")).value_name("FILE").help("The program; `-` is standard input"))
+        .arg(
+            arguments
+                .allow_hyphen_values(true)
+                .help("For a LinB or BPL function: integers, and arrays as 1,2,3"),
+        )
+        .args(output_options().map(|option| option.hide(true)))
+        .args(program_options())
+        .arg(dialect.help("vms or ewvm, for a .vm file [default: by content]"))
+        .args(message_options())
+}
+
+fn repl(command: Command) -> Command {
+    let is_idle = |option: &Arg| option.get_id() != "strict";
+    command
+        .args_override_self(true)
+        .args(program_options().map(|option| option.clone().hide(is_idle(&option))))
+        .args(message_options())
+}
+
+fn output_options() -> [Arg; 5] {
+    let kinds = ["emit", "object", "assembly"];
+    [
+        path(Arg::new("output").short('o').value_name("PATH"))
+            .allow_hyphen_values(true)
+            .help("The output, whose suffix chooses its kind; `-` is standard output"),
+        choice("emit", "KIND", Kind::names())
+            .overrides_with_all(kinds)
+            .help("obj, exe, asm, header, vm, ir, listing or html [default: obj]"),
+        short_flag("object", 'c').overrides_with_all(kinds).help("The same as --emit obj"),
+        short_flag("assembly", 'S').overrides_with_all(kinds).help("The same as --emit asm"),
+        short_flag("debug", 'g').help("Add DWARF debug information"),
+    ]
+}
+
+fn program_options() -> [Arg; 8] {
+    let symbol = |name: &str| match symbol::is_identifier(name) {
+        true => Ok(name.to_owned()),
+        false => Err("a symbol has only letters, digits and `_`, and no digit first"),
+    };
+    let bpl = PossibleValue::new("bpl").alias("blp");
+    [
+        choice("lang", "LANG", ["linb".into(), bpl, "lpis".into(), "micro".into()])
+            .short('x')
+            .ignore_case(true)
+            .help("linb, bpl, lpis or micro [default: by suffix, then by content]"),
+        valued("name", "SYMBOL")
+            .value_parser(symbol)
+            .help("The symbol of a LinB function [default: the file's stem]"),
+        valued("entry", "NAME").help("The BPL function that a program starts in [default: f1]"),
+        choice("level", "LEVEL", ["0", "1", "2", "3", "s", "z", "g", "fast"])
+            .long(None)
+            .short('O')
+            .help("-O0 translates statement by statement; -O2 optimises [default: 2]"),
+        choice("march", "ISA", ["x86-64", "x86-64-v2", "x86-64-v3", "x86-64-v4", "native"])
+            .help("Also -march=ISA: x86-64, x86-64-v3 or native [default: x86-64; run: native]"),
+        flag("checks").help("Stop on a bad index or division [default in run and repl]"),
+        flag("no-checks").overrides_with("checks").help("Leave those checks out"),
+        flag("strict").help("Accept only the grammar and limits of the language's statement"),
+    ]
+}
+
+fn message_options() -> [Arg; 5] {
+    [
+        short_flag("quiet", 'w').help("Show no warnings"),
+        valued("warning", "NAME")
+            .long(None)
+            .short('W')
+            .action(ArgAction::Append)
+            .help("-Werror makes warnings fail; -Wall and the like change nothing"),
+        choice("error-format", "FORM", ["human", "short", "json"]).help("human, short or json"),
+        choice("color", "WHEN", ["auto", "always", "never"]).help("auto, always or never"),
+        flag("time-passes").help("Show what each stage took"),
+    ]
+}
+
+fn flag(name: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue)
+}
+
+fn short_flag(id: &'static str, letter: char) -> Arg {
+    Arg::new(id).short(letter).action(ArgAction::SetTrue)
+}
+
+fn valued(name: &'static str, value: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).action(ArgAction::Set)
+}
+
+fn choice<T: Into<PossibleValue>, const N: usize>(
+    name: &'static str,
+    value: &'static str,
+    choices: [T; N],
+) -> Arg {
+    valued(name, value).value_parser(choices).hide_possible_values(true)
+}
+
+fn path(arg: Arg) -> Arg {
+    arg.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
+}
+
+/// Rewrites gcc's spellings as ones that `command` knows, and moves `run` or `repl` to the front.
+pub fn normalise(command: &Command, words: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
+    let mut words = words.into_iter();
+    let mut normal = vec![words.next().unwrap_or_default()];
+    // Under the name of the BPL course's translator, it does that one's job.
+    if Path::new(&normal[0]).ends_with("tradutor") {
+        normal.extend(["-O0", "-S", "--lang=bpl", "-o-"].map(OsString::from));
+    }
+    let mut has_operand = false;
+    while let Some(word) = words.next() {
+        match word.to_str() {
+            Some("--") => normal.extend([word].into_iter().chain(&mut words)),
+            Some("run" | "repl") if !has_operand => {
+                normal.insert(1, word);
+                has_operand = true;
+            }
+            Some("-O") => normal.push("-O2".into()),
+            Some("-W") => {}
+            Some(option) if takes_next_word(command, option) => {
+                normal.extend([word].into_iter().chain(words.next()));
+            }
+            Some(option) if option.starts_with('-') => normal.extend(respell(option)),
+            _ => {
+                normal.push(word);
+                has_operand = true;
+            }
+        }
+    }
+    normal
+}
+
+fn takes_next_word(command: &Command, word: &str) -> bool {
+    let is_spelled = |option: &Arg| match word.as_bytes() {
+        [b'-', letter] => option.get_short() == Some(char::from(*letter)),
+        _ => word.strip_prefix("--").is_some_and(|long| option.get_long() == Some(long)),
+    };
+    command.get_arguments().any(|option| is_spelled(option) && option.get_action().takes_values())
+}
+
+/// `None` for an option that asks for what is so anyway.
+fn respell(option: &str) -> Option<OsString> {
+    Some(match option {
+        "-fPIC" | "-fpic" | "-fPIE" | "-fpie" | "-fwrapv" | "-m64" | "-pipe" | "-pedantic" => None?,
+        "-g0" => None?,
+        "-g1" | "-g2" | "-g3" => "-g".into(),
+        _ if option.starts_with("-ggdb") || option.starts_with("-gdwarf") => "-g".into(),
+        _ if option.starts_with("-mtune=") => None?,
+        _ if option.starts_with("-march") => format!("-{option}").into(),
+        _ => option.into(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_grammar_is_consistent() {
+        command().debug_assert();
+    }
+
+    #[test]
+    fn only_options_are_respelled() {
+        let normal = |line: &str| normalise(&command(), line.split(' ').map(OsString::from));
+        let same = |typed, meant: &str| assert_eq!(normal(typed).join(" ".as_ref()), meant);
+        same("linbc -O -march=native -fPIC -ggdb3 a", "linbc -O2 --march=native -g a");
+        same("linbc -o -O --name run -- -O", "linbc -o -O --name run -- -O");
+        same("linbc -O0 run run -7", "linbc run -O0 run -7");
+    }
+}

@@ -1,0 +1,126 @@
+//! Where an output goes.
+//!
+//! Invariant: a file appears whole or not at all. It is written beside its place and then
+//! renamed, so after a failure an earlier output is intact. Devices and pipes are written directly.
+
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use super::kind::Kind;
+use crate::front;
+
+pub struct Destination {
+    /// As the user named it; `None` is standard output.
+    path: Option<PathBuf>,
+    /// The regular file to create or replace, with symbolic links followed.
+    file: Option<PathBuf>,
+    /// The regular file that is there now.
+    existing: Option<Metadata>,
+}
+
+impl Destination {
+    pub fn new(path: &Path) -> Destination {
+        if path.as_os_str() == "-" {
+            return Destination { path: None, file: None, existing: None };
+        }
+        let found = fs::symlink_metadata(path).ok();
+        let (file, found) = match found {
+            Some(link) if link.is_symlink() => (follow_links(path), fs::metadata(path).ok()),
+            _ => (Some(path.into()), found),
+        };
+        let file = file.filter(|_| found.as_ref().is_none_or(Metadata::is_file));
+        Destination { path: Some(path.into()), file, existing: found.filter(Metadata::is_file) }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The kind that its name asks for.
+    pub fn kind(&self) -> Option<Kind> {
+        self.file.as_ref().and(self.path()).and_then(Kind::by_suffix)
+    }
+
+    /// Refuses to replace one of `sources`, or a file whose suffix says that it is source too.
+    pub fn spare<'a>(&self, mut sources: impl Iterator<Item = &'a Metadata>) -> Result<()> {
+        let (Some(path), Some(existing)) = (self.path(), &self.existing) else { return Ok(()) };
+        let is_c = path.extension().is_some_and(|suffix| suffix == "c");
+        let is_same =
+            |other: &Metadata| (other.dev(), other.ino()) == (existing.dev(), existing.ino());
+        if is_c || front::by_suffix(path).is_some() || sources.any(is_same) {
+            bail!(
+                "the output would replace the source file {}; name another with -o",
+                path.display()
+            );
+        }
+        Ok(())
+    }
+
+    pub fn write(
+        &self,
+        kind: Kind,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let buffered = |file: &File| {
+            let mut out = BufWriter::with_capacity(64 << 10, file);
+            fill(&mut out)?;
+            out.flush()
+        };
+        let written = match &self.file {
+            Some(file) => self.replace(file, kind, buffered),
+            None => self.open_stream(kind).and_then(|stream| buffered(&stream)),
+        };
+        let name = || self.path().unwrap_or("standard output".as_ref()).display();
+        written.with_context(|| format!("cannot write {}", name()))
+    }
+
+    fn open_stream(&self, kind: Kind) -> io::Result<File> {
+        let stream = match self.path() {
+            Some(path) => File::options().append(true).open(path)?,
+            None => io::stdout().as_fd().try_clone_to_owned()?.into(),
+        };
+        if kind.is_binary() && stream.is_terminal() {
+            return Err(io::Error::other("it is a terminal, and the output is binary; try -S"));
+        }
+        Ok(stream)
+    }
+
+    fn replace(
+        &self,
+        path: &Path,
+        kind: Kind,
+        fill: impl FnOnce(&File) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mode = if kind == Kind::Executable { 0o777 } else { 0o666 };
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".linbc").permissions(Permissions::from_mode(mode));
+        // The temporary name in `tempfile`'s own message would only confuse.
+        let draft = builder.tempfile_in(folder_of(path)).map_err(|error| error.kind())?;
+        fill(draft.as_file())?;
+        Ok(draft.into_temp_path().persist(path)?)
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref())
+}
+
+/// Where a chain of links ends. `None` if it loops, or if it names an open file descriptor, as
+/// `/dev/stdout` does: whatever that refers to must not be replaced.
+fn follow_links(path: &Path) -> Option<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..40 {
+        let Ok(target) = fs::read_link(&path) else { return Some(path) };
+        let folder = folder_of(&path).canonicalize().ok()?;
+        if folder.starts_with("/proc") {
+            return None;
+        }
+        path = folder.join(target);
+    }
+    None
+}

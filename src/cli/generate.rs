@@ -1,0 +1,38 @@
+//! The manual page and the shells' completions, made from the command line's grammar.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use super::arguments::{self, EXAMPLES};
+
+/// The manual's sections that the grammar does not hold, with a line where the options go.
+const PROSE: &str = include_str!("manual.roff");
+
+/// `what` is `man`, or the name of a shell.
+pub fn print(what: &str) -> Result<u8> {
+    let mut text = Vec::new();
+    match what.parse::<Shell>() {
+        Ok(shell) => clap_complete::generate(shell, &mut arguments::command(), "linbc", &mut text),
+        Err(_) => manual(&mut text)?,
+    }
+    io::stdout().write_all(&text).context("cannot write standard output")?;
+    Ok(0)
+}
+
+fn manual(out: &mut Vec<u8>) -> io::Result<()> {
+    let page = Man::new(arguments::command());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    let (opening, closing) = PROSE.split_once(".SH OPTIONS\n").unwrap_or((PROSE, ""));
+    out.extend(opening.as_bytes());
+    page.render_options_section(out)?;
+    out.extend(closing.as_bytes());
+    writeln!(out, ".SH EXAMPLES\n.nf")?;
+    for example in EXAMPLES.lines().skip(1) {
+        writeln!(out, "{}", example.trim_start().replace('-', "\\-"))?;
+    }
+    writeln!(out, ".fi")
+}

@@ -1,0 +1,144 @@
+//! What a command line asks for.
+
+use std::ffi::OsString;
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::{env, io};
+
+use clap::ArgMatches;
+
+use super::arguments;
+use super::kind::Kind;
+use crate::diagnostic::Format;
+use crate::options::{Isa, Language, Settings};
+use crate::trace::Trace;
+use crate::vm;
+
+pub struct Request {
+    pub job: Job,
+    pub language: Option<Language>,
+    pub symbol: Option<String>,
+    pub entry: String,
+    pub settings: Settings,
+    pub strict: bool,
+    pub debug: bool,
+    pub warnings: Warnings,
+    pub format: Format,
+    time_passes: bool,
+}
+
+pub enum Job {
+    Compile { files: Vec<PathBuf>, output: Option<PathBuf>, kind: Option<Kind> },
+    Run { file: Option<PathBuf>, arguments: Vec<String>, dialect: Option<vm::Dialect> },
+    Repl,
+    Generate(String),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Warnings {
+    Hide,
+    Show,
+    Fail,
+}
+
+impl Request {
+    pub fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Request, clap::Error> {
+        let mut command = arguments::command();
+        let words = arguments::normalise(&command, words);
+        let top = command.try_get_matches_from_mut(words)?;
+        // Taking the parser apart would only delay the exit.
+        std::mem::forget(command);
+        let (name, given) = top.subcommand().unwrap_or(("", &top));
+        let runs_here = !name.is_empty();
+        Ok(Request {
+            job: job(name, given),
+            language: text(given, "lang").map(language),
+            symbol: text(given, "name").map(String::from),
+            entry: text(given, "entry").unwrap_or("f1").into(),
+            settings: Settings {
+                optimise: text(given, "level") != Some("0"),
+                checks: given.get_flag("checks") || (runs_here && !given.get_flag("no-checks")),
+                isa: isa(text(given, "march").or(runs_here.then_some("native"))),
+                ..Settings::default()
+            },
+            strict: given.get_flag("strict"),
+            debug: !runs_here && given.get_flag("debug"),
+            warnings: warnings(given),
+            format: format(given),
+            time_passes: given.get_flag("time-passes"),
+        })
+    }
+
+    /// An empty trace that records what was asked for.
+    pub fn trace(&self) -> Trace {
+        Trace { times: self.time_passes.then(Vec::new), ..Trace::default() }
+    }
+}
+
+fn text<'a>(given: &'a ArgMatches, id: &str) -> Option<&'a str> {
+    given.get_one::<String>(id).map(String::as_str)
+}
+
+fn all<T: Clone + Send + Sync + 'static>(given: &ArgMatches, id: &str) -> Vec<T> {
+    given.get_many(id).into_iter().flatten().cloned().collect()
+}
+
+fn job(name: &str, given: &ArgMatches) -> Job {
+    if name == "repl" {
+        return Job::Repl;
+    }
+    if name == "run" {
+        let dialect = |name| if name == "vms" { vm::Dialect::Vms } else { vm::Dialect::Ewvm };
+        let dialect = text(given, "vm-dialect").map(dialect);
+        let file = given.get_one("file").cloned();
+        return Job::Run { file, arguments: all(given, "arguments"), dialect };
+    }
+    if let Some(what) = text(given, "generate") {
+        return Job::Generate(what.into());
+    }
+    let kind = (text(given, "emit").and_then(Kind::named))
+        .or(given.get_flag("object").then_some(Kind::Object))
+        .or(given.get_flag("assembly").then_some(Kind::Assembly));
+    Job::Compile { files: all(given, "files"), output: given.get_one("output").cloned(), kind }
+}
+
+fn language(name: &str) -> Language {
+    match &name.to_ascii_lowercase()[..] {
+        "linb" => Language::LinB,
+        "lpis" => Language::Lpis,
+        "micro" => Language::Micro,
+        _ => Language::Bpl,
+    }
+}
+
+fn isa(name: Option<&str>) -> Isa {
+    match name {
+        Some("x86-64-v3" | "x86-64-v4") => Isa::V3,
+        Some("native") => Isa::native(),
+        _ => Isa::Baseline,
+    }
+}
+
+fn warnings(given: &ArgMatches) -> Warnings {
+    let names: Vec<String> = all(given, "warning");
+    match names.iter().rfind(|name| matches!(&name[..], "error" | "no-error")) {
+        _ if given.get_flag("quiet") => Warnings::Hide,
+        Some(last) if last == "error" => Warnings::Fail,
+        _ => Warnings::Show,
+    }
+}
+
+fn format(given: &ArgMatches) -> Format {
+    let suits_colour = || {
+        env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && env::var_os("TERM").is_none_or(|name| name != "dumb")
+            && io::stderr().is_terminal()
+    };
+    match (text(given, "error-format"), text(given, "color")) {
+        (Some("short"), _) => Format::Short,
+        (Some("json"), _) => Format::Json,
+        (_, Some("always")) => Format::Human { colour: true },
+        (_, Some("never")) => Format::Human { colour: false },
+        _ => Format::Human { colour: suits_colour() },
+    }
+}

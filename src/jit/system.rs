@@ -1,0 +1,27 @@
+//! The addresses of what the runtime uses in this process's own C library.
+
+use libc::FILE;
+
+use crate::x64::inst::Libc;
+
+unsafe extern "C" {
+    static mut stdin: *mut FILE;
+    pub static mut stdout: *mut FILE;
+    static mut stderr: *mut FILE;
+}
+
+/// The linker finds them, so they are there in a static executable too.
+pub fn address(symbol: Libc) -> *const () {
+    match symbol {
+        Libc::Exit => libc::exit as _,
+        Libc::Fflush => libc::fflush as _,
+        Libc::Fprintf => libc::fprintf as _,
+        Libc::Getchar => libc::getchar as _,
+        Libc::Isatty => libc::isatty as _,
+        Libc::Puts => libc::puts as _,
+        Libc::Ungetc => libc::ungetc as _,
+        Libc::Stdin => (&raw const stdin).cast(),
+        Libc::Stdout => (&raw const stdout).cast(),
+        Libc::Stderr => (&raw const stderr).cast(),
+    }
+}

@@ -1,0 +1,47 @@
+//! Names as C sees them.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+/// The words of C23, C++20 and their GNU dialects that cannot name a function.
+const KEYWORDS: &str = "alignas alignof and and_eq asm auto bitand bitor bool break case catch \
+    char char16_t char32_t char8_t class co_await co_return co_yield compl concept const \
+    const_cast consteval constexpr constinit continue decltype default delete do double \
+    dynamic_cast else enum explicit export extern false float for friend goto if inline int linux \
+    long mutable namespace new noexcept not not_eq nullptr operator or or_eq private protected \
+    public register reinterpret_cast requires restrict return short signed sizeof static \
+    static_assert static_cast struct switch template this thread_local throw true try typedef \
+    typeid typename typeof typeof_unqual union unix unsigned using virtual void volatile wchar_t \
+    while xor xor_eq";
+
+pub fn is_keyword(name: &str) -> bool {
+    KEYWORDS.split(' ').any(|keyword| keyword == name)
+}
+
+pub fn is_identifier(name: &str) -> bool {
+    from_stem(name) == name
+}
+
+/// What the LinB function of this file, or of standard input, is named after.
+pub fn stem(path: Option<&Path>) -> Cow<'_, str> {
+    path.and_then(Path::file_stem).map_or("linb".into(), |stem| stem.to_string_lossy())
+}
+
+/// `stem` with `_` for each character that C does not allow, and before a leading digit.
+pub fn from_stem(stem: &str) -> String {
+    let needs_prefix = stem.bytes().next().is_none_or(|first| first.is_ascii_digit());
+    let allowed = |character: char| if character.is_ascii_alphanumeric() { character } else { '_' };
+    needs_prefix.then_some('_').into_iter().chain(stem.chars().map(allowed)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stems_become_identifiers() {
+        assert_eq!(from_stem("2 años-b"), "_2_a_os_b");
+        assert!(is_identifier("_f2") && !is_identifier("") && !is_identifier("f.g"));
+        assert!(is_keyword("double") && is_keyword("char") && !is_keyword("doubled"));
+    }
+}
