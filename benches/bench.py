@@ -1,0 +1,206 @@
+#!/usr/bin/env python3
+"""Measure linbc beside C compilers on the same programs, and print Markdown tables.
+
+  code      the generated code against gcc -O2, gcc -O3 and clang -O2
+  compile   compile time against tcc, on all cores and on one, and against gcc
+  scaling   time and memory from 10,000 to 100,000 lines, awkward shapes included
+  startup   `linbc run` beside `tcc -run`, and one call of compilaLinB
+  vm        the stack-machine runner's instructions a second
+
+A ratio is linbc's time over the other's, so lower is better. In a mean no ratio counts below
+1/4, so that one loop folded away cannot hide the rest.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean
+
+import tools
+from generate import generate
+from shapes import SHAPES
+from tools import HERE, WORK, Command, Failure, fastest, installed, milliseconds, table, twin, write
+
+Row = Sequence[str | float]
+WORKLOADS = [("linb", 48), ("linb", 50_000), ("bpl", 100_000), ("lpis", 100_000), ("micro", 50_000)]
+LEVELS = ["-O0", "-O2"]
+OBJECT = WORK / "work.o"
+
+
+@dataclass(frozen=True)
+class Options:
+    linbc: Path
+    only: re.Pattern[str]
+    rounds: int
+    march: list[str]
+
+    def compiling(self, source: Path, level: str) -> Command:
+        return [self.linbc, "-w", level, source, "-o", OBJECT]
+
+
+def mean(ratios: Iterable[float]) -> float:
+    return geometric_mean(max(ratio, 0.25) for ratio in ratios)
+
+
+def workload(language: str, lines: int) -> Path:
+    return write(f"work{lines}.{language}", generate(language, 1, lines))
+
+
+def code(options: Options) -> None:
+    clang = installed("clang-19", "clang")
+    peers = [("gcc", "-O2"), ("gcc", "-O3"), *([(clang, "-O2")] if clang else [])]
+
+    def rows() -> Iterator[Row]:
+        every: list[list[float]] = []
+        for kernel in csv.DictReader((HERE / "kernels/kernels.tsv").read_text().splitlines(), delimiter="\t"):
+            source = HERE / "kernels" / kernel["file"]
+            if not options.only.search(source.name):
+                continue
+            programs = [tools.through_linbc(source, options.linbc, options.march + f) for f in ([], ["--checks"])]
+            programs += [tools.through_c(source, compiler, [level, *options.march]) for compiler, level in peers]
+            runs = fastest([[program] for program in programs], options.rounds, kernel["input"] + "\n")
+            for program, run in zip(programs, runs, strict=True):
+                if run.output.split() != kernel["output"].split():
+                    raise Failure(f"{program} prints {run.output.split()}, not {kernel['output']}")
+            ours, checked, *theirs = (run.seconds for run in runs)
+            every.append([*(ours / time for time in theirs), ours / min(theirs), checked / ours])
+            yield [source.name, milliseconds(runs[0]), *every[-1]]
+        if every:
+            yield ["**Geometric mean**", "", *map(mean, zip(*every, strict=True))]
+            yield ["**Worst**", "", *map(max, zip(*every, strict=True))]
+
+    ratios = [*(f"/ {compiler} {level}" for compiler, level in peers), "/ fastest", "--checks / none"]
+    table(" ".join(["Generated code", *options.march]), ["Kernel", "linbc time", *ratios], rows())
+
+
+def compile_time(options: Options) -> None:
+    def against_tcc() -> Iterator[Row]:
+        large: list[list[float]] = []
+        for language, lines in WORKLOADS:
+            if not options.only.search(f"{language} {lines}"):
+                continue
+            source = workload(language, lines)
+            commands: list[Command] = [
+                ["tcc", "-w", "-c", twin(source), "-o", OBJECT],
+                *(options.compiling(source, o) for o in LEVELS),
+            ]
+            rounds = options.rounds * (20 if lines < 1000 else 2)
+            runs = fastest(commands, rounds)
+            with tools.one_thread():
+                runs += fastest(commands[1:], rounds)
+            ratios = [run.seconds / runs[0].seconds for run in runs[1:]]
+            large += [ratios] if lines > 1000 else []
+            yield [f"{language}, {lines:,} lines", *map(milliseconds, runs[:3]), *ratios]
+        if large:
+            yield ["**Geometric mean, large**", "", "", "", *map(geometric_mean, zip(*large, strict=True))]
+
+    def against_gcc() -> Iterator[Row]:
+        for language in filter(options.only.search, ["bpl", "lpis"]):
+            source = workload(language, 5000)
+            gcc: list[Command] = [["gcc", "-w", "-fwrapv", o, "-c", twin(source), "-o", OBJECT] for o in LEVELS]
+            runs = fastest([options.compiling(source, level) for level in LEVELS], options.rounds) + fastest(gcc, 2)
+            yield [f"{language}, 5,000 lines", *map(milliseconds, runs)]
+
+    if installed("tcc"):
+        ratios = ["-O0 / tcc", "-O2 / tcc", "-O0, one core", "-O2, one core"]
+        table("Compile time", ["Workload", "tcc -c", "linbc -O0", "linbc -O2", *ratios], against_tcc())
+    table("Compile time beside gcc", ["Workload", "linbc -O0", "linbc -O2", "gcc -O0", "gcc -O2"], against_gcc())
+
+
+def scaling(options: Options) -> None:
+    sizes = [10_000, 100_000]
+
+    def programs() -> Iterator[tuple[str, list[Path]]]:
+        for language in filter(options.only.search, ["linb", "bpl", "lpis", "micro"]):
+            yield language, [workload(language, size) for size in sizes]
+        for name in filter(options.only.search, SHAPES):
+            language, make = SHAPES[name]
+            yield name, [write(f"{make.__name__}{size}.{language}", "\n".join(make(size)) + "\n") for size in sizes]
+
+    def rows() -> Iterator[Row]:
+        for name, sources in programs():
+            for level in LEVELS:
+                small, large = runs = fastest([options.compiling(path, level) for path in sources], options.rounds)
+                allowed = [16e6 + 40 * source.stat().st_size for source in sources]
+                share = max(run.peak_bytes / most for run, most in zip(runs, allowed, strict=True))
+                peak = f"{large.peak_bytes / 1e6:.0f} MB"
+                yield [f"{name}, {level}", *map(milliseconds, runs), large.seconds / small.seconds, peak, share]
+
+    columns = ["Program", "10,000 lines", "100,000 lines", "Growth", "Peak memory", "/ (16 MB + 40 a byte)"]
+    table("Scaling", columns, rows())
+
+
+def startup(options: Options) -> None:
+    def rows() -> Iterator[Row]:
+        source = workload("lpis", 48)
+        commands: dict[str, Command] = {f"`linbc run {o}`": [options.linbc, "run", "-w", o, source] for o in LEVELS}
+        if installed("tcc"):
+            commands["`tcc -run`"] = ["tcc", "-w", "-run", twin(source)]
+        runs = fastest(list(commands.values()), 20 * options.rounds, "3 4\n")
+        if len({run.output for run in runs}) != 1:
+            raise Failure(f"the runs of {source} differ")
+        yield from (
+            [f"{name}, a small LPIS program", milliseconds(run)] for name, run in zip(commands, runs, strict=True)
+        )
+        caller = tools.built("library", f"-I{HERE.parent / 'c-harness'}", options.linbc.with_name("liblinbc.a"))
+        for source in [HERE.parent / "samples/fact.linb", workload("linb", 48)]:
+            seconds = min(float(tools.execute([caller, source]).stdout) for _ in range(options.rounds))
+            yield [f"`compilaLinB`, {len(source.read_text().splitlines())} lines", f"{seconds * 1e6:.1f} µs"]
+
+    table("Start-up", ["Job", "Time"], rows())
+
+
+def vm(options: Options) -> None:
+    # The sum of i * i % 7, for i from `trips` down to 1.
+    body = "pushg 1, pushg 0, pushi 7, mod, dup 1, mul, pushi 7, mod, add, storeg 1"
+    loop = f"{body}, pushg 0, pushi 1, sub, storeg 0, pushg 0, not, jz again".split(", ")
+
+    def rows() -> Iterator[Row]:
+        for trips in [7_000_000, 28_000_000]:
+            lines = [f"pushi {trips}", "pushi 0", "start", "again:", *loop, "pushg 1", "writei", "stop"]
+            [run] = fastest([[options.linbc, "run", write("loop.vm", "\n".join(lines) + "\n")]], options.rounds)
+            if run.output.split() != [str(trips // 7 * sum(i * i % 7 for i in range(7)))]:
+                raise Failure(f"the stack machine prints {run.output}")
+            count = trips * len(loop)
+            yield [
+                f"{count:,}",
+                milliseconds(run),
+                f"{count / run.seconds / 1e6:.0f} million",
+                f"{run.peak_bytes / 1e6:.1f} MB",
+            ]
+
+    table("The stack machine", ["Instructions", "Time", "A second", "Peak memory"], rows())
+
+
+def main() -> None:
+    parts = {"code": code, "compile": compile_time, "scaling": scaling, "startup": startup, "vm": vm}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="what to measure; the default is everything")
+    parser.add_argument("--linbc", type=Path, default=HERE.parent / "target/release/linbc")
+    parser.add_argument("--only", type=re.compile, default="", metavar="REGEX", help="the kernels or workloads to run")
+    parser.add_argument("--rounds", type=int, default=5, help="the runs of which the fastest counts")
+    parser.add_argument("--march", help="an -march for linbc and the C compilers alike, in `code`")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    options = Options(args.linbc.resolve(), args.only, args.rounds, [f"-march={args.march}"] if args.march else [])
+    WORK.mkdir(parents=True, exist_ok=True)
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
+    compilers = filter(None, [installed("gcc"), installed("clang-19", "clang"), installed("tcc")])
+    print(f"{processor}, {len(os.sched_getaffinity(0))} cores; {'; '.join(map(tools.version, compilers))}.\n")
+    for part in args.parts or parts:
+        parts[part](options)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except Failure as failure:
+        sys.exit(f"bench: {failure}")
