@@ -1,28 +1,16 @@
 //! The files that a compilation can write.
 
+pub mod assembly;
+mod dwarf;
 pub mod elf;
 pub mod executable;
 pub mod header;
 pub mod ir;
+pub mod listing;
 mod section;
 pub mod symbols;
+pub mod syntax;
 mod unwind;
-
-// Placeholder: delete it when the real module lands.
-pub mod assembly {
-    use crate::{ir::Module, source::Source};
-    pub fn text(_: &Module, _: &Source, _: &crate::x64::Program, _: bool) -> String {
-        unimplemented!()
-    }
-}
-
-// Placeholder: delete it when the real module lands.
-pub mod listing {
-    use crate::{ir::Module, source::Source};
-    pub fn text(_: &Module, _: &Source, _: &crate::x64::Program) -> String {
-        unimplemented!()
-    }
-}
 
 // Placeholder: delete it when the real module lands.
 pub mod explorer {

@@ -15,6 +15,12 @@ impl Reg {
         [Rax, Rcx, Rdx, Rbx, Rsp, Rbp, Rsi, Rdi, R8, R9, R10, R11, R12, R13, R14, R15]
     };
     pub const ARGUMENTS: [Reg; 6] = [Reg::Rdi, Reg::Rsi, Reg::Rdx, Reg::Rcx, Reg::R8, Reg::R9];
+
+    /// Whether a function must leave it as it found it.
+    pub fn survives_calls(self) -> bool {
+        use Reg::*;
+        matches!(self, Rbx | Rsp | Rbp | R12 | R13 | R14 | R15)
+    }
 }
 
 /// A vector register, 0 to 15.

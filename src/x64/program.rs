@@ -1,5 +1,7 @@
 //! Compiled code, as the writers of objects, text and memory images receive it.
 
+use std::ops::Range;
+
 use super::inst::{Callee, Data, Inst, Label, Reg, Rm};
 use crate::ir::{FuncId, GlobalId, Line, LocalId, Module, Var};
 use crate::options::Settings;
@@ -11,6 +13,7 @@ pub struct Program {
     pub globals: GlobalLayout,
     /// The runtime's strings, each with a final zero byte.
     pub messages: Vec<u8>,
+    pub is_optimised: bool,
 }
 
 impl Program {
@@ -21,7 +24,8 @@ impl Program {
         file: &str,
         settings: Settings,
     ) -> Self {
-        let mut program = Program { functions, globals, messages: Vec::new() };
+        let mut program =
+            Program { functions, globals, messages: Vec::new(), is_optimised: settings.optimise };
         super::runtime::add_to(&mut program, file, settings);
         program
     }
@@ -90,6 +94,29 @@ pub struct Code {
     pub listing: Vec<(u32, Item)>,
 }
 
+impl Code {
+    /// Each run of bytes that has one origin.
+    pub fn extents(&self) -> impl Iterator<Item = (Range<u32>, Origin)> {
+        let ends = self.origins.iter().skip(1).map(|&(offset, _)| offset);
+        let extents = self.origins.iter().zip(ends.chain([self.bytes.len() as u32]));
+        extents
+            .map(|(&(start, origin), end)| (start..end, origin))
+            .filter(|(run, _)| !run.is_empty())
+    }
+
+    /// Where a note first holds.
+    pub fn noted(&self, wanted: Note) -> Option<u32> {
+        self.notes.iter().find(|(_, note)| *note == wanted).map(|&(offset, _)| offset)
+    }
+
+    /// Each entry of the listing, with its offset and its bytes.
+    pub fn items(&self) -> impl Iterator<Item = (u32, Item, &[u8])> {
+        let ends = self.listing.iter().skip(1).map(|&(offset, _)| offset as usize);
+        let extents = self.listing.iter().zip(ends.chain([self.bytes.len()]));
+        extents.map(|(&(offset, item), end)| (offset, item, &self.bytes[offset as usize..end]))
+    }
+}
+
 /// Four bytes at `offset` that must hold `target + addend - their own address`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Relocation {
@@ -119,10 +146,14 @@ pub enum Unwind {
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Note {
-    /// The prologue is over, and [`Frame`] holds.
+    /// A prologue or an epilogue is over, and [`Frame`] holds.
     Body,
-    /// One of [`Frame::registers`] is now here, or nowhere.
-    Moved(Var, Option<Rm>),
+    /// The callee-saved registers are being given back to the caller.
+    Epilogue,
+    /// The rest of the code reports failed checks, and keeps only the callee-saved registers.
+    Failures,
+    /// One of [`Frame::registers`] is now here.
+    Moved(Var, Rm),
 }
 
 /// Where code came from.
@@ -184,4 +215,14 @@ pub enum Item {
     Origin(Origin),
     /// Where assembly text draws the frame: just before it is allocated.
     DrawFrame,
+}
+
+impl Item {
+    /// Where it jumps to, if it is a jump.
+    pub fn target(self) -> Option<Label> {
+        match self {
+            Item::Inst(Inst::Jump(target) | Inst::JumpIf(_, target)) => Some(target),
+            _ => None,
+        }
+    }
 }

@@ -16,7 +16,7 @@ use object::{LittleEndian, elf};
 
 use super::section::{Base, Section};
 use super::symbols::Symbols;
-use super::unwind;
+use super::{dwarf, unwind};
 use crate::ir::Module;
 use crate::source::Source;
 use crate::x64::inst::{Callee, Data};
@@ -37,18 +37,7 @@ pub fn write(
     debug: Option<&Path>,
 ) -> io::Result<()> {
     let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
-    let mut tables = Vec::new();
-    let _ = debug; // DWARF
-    tables.push((".eh_frame", unwind::eh_frame(program, &starts).map_err(io::Error::other)?));
-    if let Some(id) = module.initialiser {
-        let mut placed = program.functions.iter().zip(&starts);
-        if let Some((_, &start)) = placed.find(|(code, _)| code.symbol == Callee::Function(id)) {
-            let mut pointers = Section::default();
-            pointers.write_address(Base::Text.plus(start), 8).map_err(io::Error::other)?;
-            tables.push((".init_array", pointers));
-        }
-    }
-
+    let tables = tables(module, source, program, &starts, debug).map_err(io::Error::other)?;
     let names = Symbols::new(module, source, program);
     let mut symbols = SymbolTable::new(module, &names, FIRST_TABLE - 1 + tables.len() as u32);
     symbols.define(&source.name, program, &starts);
@@ -58,6 +47,28 @@ pub fn write(
     let mut out = StreamingBuffer::new(BufWriter::with_capacity(64 << 10, out));
     object.write(&mut out).map_err(io::Error::other)?;
     out.flush()
+}
+
+/// The sections that describe the code, by name.
+fn tables(
+    module: &Module,
+    source: &Source,
+    program: &Program,
+    starts: &[u32],
+    debug: Option<&Path>,
+) -> gimli::write::Result<Vec<(&'static str, Section)>> {
+    let mut tables = vec![(".eh_frame", unwind::eh_frame(program, starts)?)];
+    let index_of =
+        |id| program.functions.iter().position(|code| code.symbol == Callee::Function(id));
+    if let Some(index) = module.initialiser.and_then(index_of) {
+        let mut pointers = Section::default();
+        pointers.write_address(Base::Text.plus(starts[index]), 8)?;
+        tables.push((".init_array", pointers));
+    }
+    if let Some(folder) = debug {
+        tables.extend(dwarf::sections(module, source, program, starts, folder)?);
+    }
+    Ok(tables)
 }
 
 fn too_large() -> io::Error {
@@ -91,7 +102,6 @@ struct Object<'a> {
     starts: Vec<u32>,
     text_size: u32,
     text_relocations: usize,
-    /// The sections that describe the code, by name.
     tables: Vec<(&'static str, Section)>,
     symbols: SymbolTable<'a>,
 }

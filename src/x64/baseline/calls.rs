@@ -1,7 +1,7 @@
 //! Entering, leaving and calling, by the System V convention.
 
 use super::Translator;
-use super::frame::{LINKAGE, in_frame, incoming, survives_calls};
+use super::frame::{LINKAGE, in_frame, incoming};
 use crate::ir::{Arg, Array, Home, LocalId, Operand, Place, Var};
 use crate::x64::inst::Reg::{Rax, Rcx, Rdi, Rdx, Rsi, Rsp};
 use crate::x64::inst::Width::{Long, Quad};
@@ -42,6 +42,7 @@ impl Translator<'_> {
         for index in 0..self.layout.preserved.len() {
             let (reg, slot) = self.layout.preserved[index];
             self.mov(Quad, reg.into(), in_frame(slot).into());
+            self.asm.note(Note::Epilogue);
         }
         self.asm.emit_inline(Inst::Leave);
         if !ends_function {
@@ -51,6 +52,7 @@ impl Translator<'_> {
         self.asm.emit_inline(Inst::Ret);
         if !ends_function {
             self.asm.unwind(Unwind::RestoreState);
+            self.asm.note(Note::Body);
         }
     }
 
@@ -116,12 +118,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn failure_stubs(&mut self) {
-        if self.failures.is_empty() {
-            return;
-        }
-        for (var, _) in self.layout.registers().filter(|&(_, reg)| !survives_calls(reg)) {
-            self.asm.note(Note::Moved(var, None));
-        }
+        self.asm.note(Note::Failures);
         for failure in std::mem::take(&mut self.failures) {
             self.asm.bind(failure.label);
             self.asm.origin(Origin { line: failure.line, inlined: None });

@@ -119,7 +119,7 @@ impl Layout {
     }
 
     fn claim(&mut self, reg: Reg) -> Rm {
-        if CALLEE_SAVED.contains(&reg) {
+        if reg.survives_calls() {
             let slot = self.allocate(Holds::Saved(reg), 8, 8);
             self.preserved.push((reg, slot));
         }
@@ -179,7 +179,7 @@ impl Layout {
     }
 
     /// The variables that live in registers.
-    pub fn registers(&self) -> impl Iterator<Item = (Var, Reg)> {
+    fn registers(&self) -> impl Iterator<Item = (Var, Reg)> {
         self.vars.entries().filter_map(|(var, &place)| match place {
             Rm::Reg(reg) if place != NOWHERE => Some((var, reg)),
             _ => None,
@@ -191,10 +191,6 @@ impl Layout {
         let (size, registers) = (self.size + LINKAGE as u32, self.registers().collect());
         Frame { has_frame_pointer: true, size, slots, registers }
     }
-}
-
-pub fn survives_calls(reg: Reg) -> bool {
-    CALLEE_SAVED.contains(&reg)
 }
 
 /// Whether the instruction may overwrite the registers that carry arguments.

@@ -257,7 +257,7 @@ impl Translator<'_> {
     /// Moves all of a variable's register, and tells the debugger.
     fn move_variable(&mut self, var: Var, to: Rm, from: Rm) {
         self.mov(Quad, to, from.into());
-        self.asm.note(Note::Moved(var, Some(to)));
+        self.asm.note(Note::Moved(var, to));
     }
 
     #[inline(always)]

@@ -1,0 +1,230 @@
+//! Assembly text for GNU as and clang, which assembles to the object's instructions.
+//!
+//! Students save it as `.S` too, so no comment may mean anything to the C preprocessor.
+
+use std::fmt::{self, Write};
+
+use rustc_hash::FxHashSet;
+
+use super::syntax::{Printer, message_label, quad, register_name, symbol};
+use crate::ir::{Function, Line, Linkage, Module, Var};
+use crate::source::{Source, printable};
+use crate::x64::inst::{Callee, Inst, Label, Width};
+use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Unwind};
+
+/// With `debug`, the assembler is told each instruction's source line.
+pub fn text(module: &Module, source: &Source, program: &Program, debug: bool) -> String {
+    let printer = Printer::new(module, source, program);
+    let mut writer = Writer { out: String::new(), module, source, printer, debug };
+    writer.file(program).expect("writing to a string cannot fail");
+    writer.out
+}
+
+/// A source line as it is shown above its instructions. A very long one is cut, since it may be
+/// shown many times.
+pub(super) fn shown_line(source: &Source, line: Line) -> String {
+    const LONGEST: usize = 200;
+    let text = source.line(line);
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => printable(text[..end].trim()) + " ...",
+        None => printable(text.trim()),
+    }
+}
+
+struct Writer<'a> {
+    out: String,
+    module: &'a Module,
+    source: &'a Source,
+    printer: Printer<'a>,
+    debug: bool,
+}
+
+impl<'a> Writer<'a> {
+    fn file(&mut self, program: &Program) -> fmt::Result {
+        let name = string(self.source.name.as_bytes());
+        writeln!(self.out, "    .file   {name}")?;
+        if self.debug {
+            writeln!(self.out, "    .file   1 {name}")?;
+        }
+        writeln!(self.out, "    .text")?;
+        for (number, code) in (1..).zip(&program.functions) {
+            self.function(number, code)?;
+        }
+        self.globals(&program.globals)?;
+        self.messages(&program.messages)?;
+        if let Some(id) = self.module.initialiser {
+            let name = symbol(self.printer.symbols.name(Callee::Function(id)));
+            writeln!(
+                self.out,
+                "\n    .section .init_array, \"aw\"\n    .balign 8\n    .quad   {name}"
+            )?;
+        }
+        writeln!(self.out, "\n    .section .note.GNU-stack, \"\", @progbits")
+    }
+
+    fn function(&mut self, number: u32, code: &Code) -> fmt::Result {
+        let name = symbol(self.printer.symbols.name(code.symbol)).into_owned();
+        writeln!(self.out)?;
+        if code.alignment > 1 {
+            writeln!(self.out, "    .balign {}", code.alignment)?;
+        }
+        if self.printer.symbols.linkage(code.symbol) == Linkage::Exported {
+            writeln!(self.out, "    .globl  {name}")?;
+        }
+        writeln!(self.out, "    .type   {name}, @function\n{name}:\n    .cfi_startproc")?;
+
+        let label = |label: Label| format!(".L{number}_{}", label.0);
+        let targets: FxHashSet<_> =
+            code.listing.iter().filter_map(|(_, item)| item.target()).collect();
+        let mut line = 0;
+        for (offset, item, bytes) in code.items() {
+            match item {
+                Item::Inst(inst) => {
+                    let prefix = if is_needlessly_long(inst, bytes) { "{disp32} " } else { "" };
+                    writeln!(self.out, "    {prefix}{}", self.printer.inst(inst, label))?;
+                }
+                Item::Label(own) if targets.contains(&own) => {
+                    writeln!(self.out, "{}:", label(own))?
+                }
+                Item::Align(alignment) => writeln!(self.out, "    .balign {alignment}")?,
+                Item::Unwind(change) => writeln!(self.out, "    {}", unwind_directive(change))?,
+                Item::Origin(origin) if origin.line != line && origin.line != 0 => {
+                    line = origin.line;
+                    self.source_line(line, offset > 0)?;
+                }
+                Item::DrawFrame => self.frame(code)?,
+                Item::Label(_) | Item::Origin(_) => {}
+            }
+        }
+        writeln!(self.out, "    .cfi_endproc\n    .size   {name}, .-{name}")
+    }
+
+    fn source_line(&mut self, line: Line, spaced: bool) -> fmt::Result {
+        if spaced && !self.out.ends_with(":\n") {
+            writeln!(self.out)?;
+        }
+        writeln!(self.out, "    # [{line}] {}", inert(&shown_line(self.source, line)))?;
+        if self.debug {
+            writeln!(self.out, "    .loc    1 {line}")?;
+        }
+        Ok(())
+    }
+
+    /// Offsets count from `%rbp`, or without a frame pointer from `%rsp` in the finished frame.
+    fn frame(&mut self, code: &Code) -> fmt::Result {
+        let Callee::Function(id) = code.symbol else { return Ok(()) };
+        let (function, frame) = (&self.module.functions[id], &code.frame);
+        for &(var, reg) in &frame.registers {
+            let width = if function.vars[var].is_pointer { Width::Quad } else { Width::Long };
+            let name = frame_name(self.variable_name(function, var));
+            writeln!(self.out, "    # {name} is in %{}", register_name(reg, width))?;
+        }
+        for slot in &frame.slots {
+            let name = frame_name(match slot.holds {
+                Holds::Var(var) => self.variable_name(function, var),
+                Holds::Array(array) => self.source.slice(function.arrays[array].name),
+                Holds::InlinedArray => "(an inlined function's array)",
+                Holds::Saved(reg) => register_name(reg, Width::Quad),
+                Holds::Spills => "(intermediate values)",
+                Holds::Arguments => "(arguments for calls)",
+            });
+            match frame.has_frame_pointer {
+                true => writeln!(self.out, "    # {name}: {}", slot.offset + 16)?,
+                false => {
+                    writeln!(self.out, "    # {name}: {}(%rsp)", slot.offset + frame.size as i32)?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn variable_name(&self, function: &Function, var: Var) -> &'a str {
+        function.vars[var].name.text(self.source).unwrap_or("(a hidden variable)")
+    }
+
+    fn globals(&mut self, layout: &GlobalLayout) -> fmt::Result {
+        if layout.size > 0 {
+            writeln!(self.out, "\n    .bss\n    .balign {}", GlobalLayout::ALIGNMENT)?;
+        }
+        let mut end = 0;
+        for variable in &self.printer.symbols.variables {
+            let (name, size) = (symbol(&variable.name), variable.size);
+            if variable.offset > end {
+                writeln!(self.out, "    .zero   {}", variable.offset - end)?;
+            }
+            writeln!(self.out, "    .type   {name}, @object\n    .size   {name}, {size}")?;
+            writeln!(self.out, "{name}:\n    .zero   {size}")?;
+            end = variable.offset + size;
+        }
+        Ok(())
+    }
+
+    fn messages(&mut self, messages: &[u8]) -> fmt::Result {
+        if !messages.is_empty() {
+            writeln!(self.out, "\n    .section .rodata")?;
+        }
+        let mut offset = 0;
+        for message in messages.split_inclusive(|&byte| byte == 0) {
+            let text = string(&message[..message.len() - 1]);
+            writeln!(self.out, "{}:\n    .string {text}", message_label(offset))?;
+            offset += message.len() as i32;
+        }
+        Ok(())
+    }
+}
+
+/// Whether a jump is long though the short form would reach, which an assembler must be told.
+fn is_needlessly_long(inst: Inst, bytes: &[u8]) -> bool {
+    let (Inst::Jump(_) | Inst::JumpIf(..), Some(&distance)) = (inst, bytes.last_chunk()) else {
+        return false;
+    };
+    let distance = i32::from_le_bytes(distance);
+    i8::try_from(distance + if distance < 0 { bytes.len() as i32 - 2 } else { 0 }).is_ok()
+}
+
+fn unwind_directive(change: Unwind) -> String {
+    match change {
+        Unwind::Cfa(reg, offset) => format!(".cfi_def_cfa {}, {offset}", quad(reg)),
+        Unwind::Saved(reg, offset) => format!(".cfi_offset {}, {offset}", quad(reg)),
+        Unwind::Restored(reg) => format!(".cfi_restore {}", quad(reg)),
+        Unwind::RememberState => ".cfi_remember_state".into(),
+        Unwind::RestoreState => ".cfi_restore_state".into(),
+    }
+}
+
+/// A string literal of plain ASCII. `?` is escaped because it may start a trigraph.
+fn string(bytes: &[u8]) -> String {
+    let escaped = |&byte: &u8| match byte {
+        b'\n' => "\\n".into(),
+        b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    format!("\"{}\"", bytes.iter().map(escaped).collect::<String>())
+}
+
+/// A name that comes first in a comment, in quotes if it would make that a directive.
+fn frame_name(name: &str) -> String {
+    #[rustfmt::skip]
+    const DIRECTIVES: [&str; 22] = [
+        "assert", "define", "elif", "elifdef", "elifndef", "else", "embed", "endif", "error",
+        "ident", "if", "ifdef", "ifndef", "import", "include", "include_next", "line", "pragma",
+        "sccs", "unassert", "undef", "warning",
+    ];
+    match DIRECTIVES.contains(&name) || name.starts_with('_') {
+        true => format!("\"{name}\""),
+        false => name.into(),
+    }
+}
+
+/// Text for a comment. A space breaks up what would open a C comment, make a trigraph or name one
+/// of the preprocessor's own macros and operators. A backslash might join lines, so it goes.
+fn inert(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for (at, character) in text.char_indices() {
+        safe.push(if character == '\\' { '\u{2216}' } else { character });
+        if ["/*", "??", "__", "_Pragma"].iter().any(|danger| text[at..].starts_with(danger)) {
+            safe.push(' ');
+        }
+    }
+    safe
+}
