@@ -10,7 +10,7 @@ VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SOURCES := Cargo.toml Cargo.lock $(shell find src -type f)
 SHARE = $(DESTDIR)$(PREFIX)/share
 
-.PHONY: all demo test install uninstall clean
+.PHONY: all demo test bench install uninstall clean
 .DELETE_ON_ERROR:
 
 all: $(BUILT)/linbc
@@ -28,6 +28,10 @@ demo: $(BUILT)/linbc
 
 test:
 	$(CARGO) test --locked
+
+# For one part or a few kernels: `make bench BENCH="code --only sort"`. Needs Python 3.11.
+bench: $(BUILT)/linbc
+	python3 benches/bench.py --linbc $(BUILT)/linbc $(BENCH)
 
 # The BPL course's translator: `./tradutor < prog.blp > prog.s`. Under this name the compiler
 # starts from those options, so the copy works wherever it is taken.

@@ -32,6 +32,8 @@ mod parallel;
 mod source;
 mod symbol;
 mod table;
+#[cfg(test)]
+mod testing;
 mod trace;
 mod vm;
 mod x64;

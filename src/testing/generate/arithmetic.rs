@@ -1,0 +1,94 @@
+//! Probes of what an optimiser believes about a value's range.
+//!
+//! A value from the input passes tests that it only just satisfies, and then operations that may
+//! wrap. The generator follows its true value, so it can compare each result with its neighbours.
+
+use super::lpis::Maker;
+use super::tree::{Block, Expr, Stmt, holds, when};
+use crate::testing::dice::Player;
+
+impl Maker<'_> {
+    pub fn range_probe(&mut self) -> Block {
+        let (x, value) = (self.private(), self.dice.integer());
+        vec![x.set(self.hidden(value)), self.guarded(&x, value, 3)]
+    }
+
+    fn guarded(&mut self, x: &Expr, value: i32, depth: u32) -> Stmt {
+        let (relation, bound) = (self.relation(), self.neighbour(value));
+        let limit = if self.dice.chance(20) { self.hidden(bound) } else { bound.into() };
+        let taken = match depth > 0 && self.dice.chance(50) {
+            true => vec![self.guarded(x, value, depth - 1)],
+            false => self.derived(x, value, depth),
+        };
+        let other = vec![self.show(|_| x.clone())];
+        match holds(value, relation, bound) {
+            true => Stmt::If(x.op(relation, limit), taken, other),
+            false => Stmt::If(x.op(relation, limit), other, taken),
+        }
+    }
+
+    fn neighbour(&mut self, value: i32) -> i32 {
+        match self.dice.below(6) {
+            0 | 1 => 0,
+            2 => self.dice.integer(),
+            _ => value.wrapping_add(self.dice.pick(&[0, 1, -1])),
+        }
+    }
+
+    /// An operation on `x`, with its result.
+    fn operation(&mut self, x: &Expr, value: i32) -> (Expr, i32) {
+        let (any, by) = (self.dice.integer(), self.dice.divisor());
+        match self.dice.below(11) {
+            0 => (x + any, value.wrapping_add(any)),
+            1 => (Expr::from(any) - x, any.wrapping_sub(value)),
+            2 => (x * any, value.wrapping_mul(any)),
+            3 => (x * x, value.wrapping_mul(value)),
+            4 => (x.unary("-"), value.wrapping_neg()),
+            5 => (x / by, value / by),
+            6 => (x % by, value % by),
+            7 => (x % self.hidden(by), value % by),
+            8 => (x * by / by, value.wrapping_mul(by) / by),
+            9 => (x - x / by * by, value % by),
+            // The smallest step that wraps.
+            _ if value < 0 => (x + (i32::MIN - value - 1), i32::MAX),
+            _ => (x + (i32::MAX - value) + 1, i32::MIN),
+        }
+    }
+
+    fn derived(&mut self, x: &Expr, value: i32, depth: u32) -> Block {
+        let (y, (operation, result)) = (self.private(), self.operation(x, value));
+        let mut block = vec![y.set(operation)];
+        if self.dice.chance(15) {
+            block.push(when(y.op("<", 0), [y.set(y.unary("-"))]));
+            block.push(self.question(&y, result.wrapping_abs(), x));
+            return block;
+        }
+        block.extend(self.several(3, |maker| maker.question(&y, result, x)));
+        if depth > 0 && self.dice.chance(50) {
+            block.push(self.guarded(&y, result, depth - 1));
+        }
+        block
+    }
+
+    /// Shows something about `y`, which is `value` and was worked out from `x`.
+    fn question(&mut self, y: &Expr, value: i32, x: &Expr) -> Stmt {
+        self.show(|maker| match maker.dice.below(9) {
+            0 | 1 => y.op(maker.relation(), maker.neighbour(value)),
+            2 => y.op(maker.relation(), x),
+            3 => {
+                let by = maker.dice.divisor();
+                (y % by).op(maker.relation(), maker.neighbour(value % by))
+            }
+            4 => (y - x).op(maker.relation(), 0),
+            5 if maker.is_reckless => {
+                let by = maker.dice.pick(&[-1, -1, 0]);
+                y.op(maker.dice.pick(&["/", "%"]), maker.known(by))
+            }
+            5 => {
+                let shift = maker.dice.integer();
+                (y + shift).op(maker.relation(), maker.neighbour(value.wrapping_add(shift)))
+            }
+            _ => y.op(maker.dice.pick(&["/", "%"]), maker.dice.divisor()),
+        })
+    }
+}

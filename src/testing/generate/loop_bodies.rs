@@ -1,0 +1,209 @@
+//! The loops that an optimiser looks for, and near misses of them.
+
+use super::loops::Counter;
+use super::lpis::{BUDGET, Idiom, Maker};
+use super::tree::{Block, Expr, Stmt, when};
+use crate::testing::dice::Player;
+
+/// Bodies that can run several iterations at once, unless they depend on one another.
+const PARALLEL: [(u32, Idiom); 6] = [
+    (10, |maker| vec![maker.element(0).set(maker.lanes(2))]),
+    (3, |maker| vec![maker.element(0).update(maker.dice.pick(&["+", "-", "*"]), maker.lanes(1))]),
+    (5, |maker| {
+        vec![maker.scalar().update(maker.dice.pick(&["+", "+", "-", "*"]), maker.lanes(2))]
+    }),
+    (4, |maker| maker.extreme()),
+    (7, |maker| maker.conditional_lanes()),
+    (2, |maker| maker.through_temporary()),
+];
+
+/// Bodies that carry something from one iteration to the next, or leave early.
+const SERIAL: [(u32, Idiom); 7] = [
+    (3, |maker| vec![maker.scalar().set(maker.lanes(2))]),
+    (2, |maker| vec![maker.scalar().absorb(maker.lanes(1))]),
+    (3, |maker| vec![maker.early_exit()]),
+    (2, |maker| maker.exchange()),
+    (2, |maker| vec![maker.guarded_division()]),
+    (2, |maker| vec![maker.effect()]),
+    (2, |maker| maker.polynomial_step()),
+];
+
+impl Maker<'_> {
+    pub fn kernel(&mut self) -> Block {
+        const KINDS: [(u32, Idiom); 7] = [
+            (10, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 1))),
+            (6, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 3))),
+            (5, |maker| maker.counted_loop(|maker| maker.mixed_body())),
+            (5, |maker| maker.counted_loop(|maker| maker.polynomial_sums())),
+            (1, |maker| maker.dwindling_loop()),
+            (1, |maker| maker.moving_ends()),
+            (6, |maker| maker.counted_loop(|maker| maker.nest())),
+        ];
+        let kinds = if self.scope.counters.len() < 2 { &KINDS[..] } else { &KINDS[..6] };
+        let mut kernel = self.dice.weighted(kinds)(self);
+        if self.scope.counters.is_empty() {
+            kernel.extend(self.local_checksums());
+        }
+        kernel
+    }
+
+    fn local_checksums(&mut self) -> Block {
+        let arrays = self.scope.function.arrays.clone();
+        let checksum = |array: &super::tree::Array| {
+            let i = self.private();
+            self.scope.cost += array.len;
+            i.up_to(array.len, [self.scalar().absorb(array.at(&i))])
+        };
+        arrays.iter().map(checksum).collect()
+    }
+
+    fn drawn_from(&mut self, idioms: &[(u32, Idiom)], most: usize) -> Block {
+        self.several(most, |maker| maker.dice.weighted(idioms)(maker)).concat()
+    }
+
+    fn mixed_body(&mut self) -> Block {
+        self.drawn_from(&[&PARALLEL[..], &SERIAL].concat(), 4)
+    }
+
+    fn nest(&mut self) -> Block {
+        let beside =
+            |maker: &mut Self| if maker.dice.chance(40) { maker.mixed_body() } else { Vec::new() };
+        [beside(self), self.kernel(), beside(self)].concat()
+    }
+
+    /// A value made of elements, counters and invariants.
+    fn lanes(&mut self, depth: u32) -> Expr {
+        match self.dice.below(if depth == 0 { 10 } else { 22 }) {
+            0..=5 => self.element(0),
+            6 => self.dice.pick(&self.scope.counters).var,
+            7 | 8 => self.any_known(),
+            9 => self.leaf(),
+            10 => self.lanes(depth - 1).op(self.dice.pick(&["/", "%"]), self.divisor()),
+            11 if self.dice.chance(50) => self.lane_test(),
+            11 => self.lanes(depth - 1).unary("-"),
+            _ => self.lanes(depth - 1).op(self.dice.pick(&["+", "-", "*"]), self.lanes(depth - 1)),
+        }
+    }
+
+    fn lane_test(&mut self) -> Expr {
+        let test = self.lanes(0).op(self.relation(), self.lanes(0));
+        match self.dice.below(10) {
+            0..=6 => test,
+            7 => (self.lanes(0) % 2).op(self.relation(), 0),
+            _ => test.op(self.dice.pick(&["&&", "||"]), self.lanes(0).op(self.relation(), 0)),
+        }
+    }
+
+    /// A minimum or a maximum, perhaps with its position, or something that only looks like one.
+    fn extreme(&mut self) -> Block {
+        let best = if self.dice.chance(25) { self.element(0) } else { self.scalar() };
+        let (value, relation) = (self.lanes(1), self.relation());
+        let test = if self.dice.chance(50) {
+            best.op(relation, &value)
+        } else {
+            value.op(relation, &best)
+        };
+        let mut then = vec![best.set(if self.dice.chance(10) { value + 1 } else { value })];
+        if self.dice.chance(15) {
+            then.push(self.scalar().set(self.dice.pick(&self.scope.counters).var));
+        }
+        vec![when(test, then)]
+    }
+
+    fn conditional_lanes(&mut self) -> Block {
+        let test = self.lane_test();
+        match self.dice.below(7) {
+            0 => vec![when(test, [self.scalar().update("+", 1)])],
+            1 => {
+                let target = self.element(0);
+                vec![Stmt::If(
+                    test,
+                    vec![target.set(self.lanes(1))],
+                    vec![target.set(self.lanes(1))],
+                )]
+            }
+            2 => vec![self.guarded_element()],
+            3 => vec![Stmt::If(
+                test,
+                self.drawn_from(&PARALLEL[..4], 2),
+                self.drawn_from(&PARALLEL, 1),
+            )],
+            _ => vec![when(test, self.drawn_from(&PARALLEL[..4], 2))],
+        }
+    }
+
+    /// An access that would be far outside its array if it ran without its test.
+    fn guarded_element(&mut self) -> Stmt {
+        let (array, index) = (self.array(), self.lanes(0));
+        let end = array.len + i32::from(self.is_reckless);
+        let test = index.op(">=", 0).op("&&", index.op("<", end));
+        match self.dice.chance(50) {
+            true => when(test, [array.at(index).set(self.lanes(0))]),
+            false => when(test, [self.scalar().update("+", array.at(index))]),
+        }
+    }
+
+    /// A clamp or an absolute value, whose variable may be read after the loop.
+    fn through_temporary(&mut self) -> Block {
+        let (held, limit) = (self.scalar(), self.any_known());
+        let adjust = match self.dice.chance(30) {
+            true => when(held.op("<", 0), [held.set(held.unary("-"))]),
+            false => when(held.op(self.relation(), &limit), [held.set(limit)]),
+        };
+        vec![held.set(self.lanes(1)), adjust, self.element(0).set(held)]
+    }
+
+    fn polynomial(&mut self) -> Expr {
+        let factor = |maker: &mut Self| match maker.dice.below(8) {
+            0..=3 => maker.dice.pick(&maker.scope.counters).var,
+            4 | 5 => maker.any_known(),
+            6 => maker.dice.pick(&maker.scope.counters).var + maker.any_known(),
+            _ => maker.scalar(),
+        };
+        let term = |maker: &mut Self| maker.several(4, factor).into_iter().reduce(|a, b| a * b);
+        self.several(3, term).into_iter().flatten().reduce(|a, b| a + b).unwrap_or(1.into())
+    }
+
+    fn polynomial_step(&mut self) -> Block {
+        let target = self.scalar();
+        vec![match self.dice.below(8) {
+            0..=4 => target.update("+", self.polynomial()),
+            5 => target.update("-", self.polynomial()),
+            6 => target.set(self.polynomial() - &target),
+            _ => target.set(self.polynomial()),
+        }]
+    }
+
+    fn polynomial_sums(&mut self) -> Block {
+        let step = |maker: &mut Self| match maker.scope.counters.len() < 3 && maker.dice.chance(15)
+        {
+            true => maker.counted_loop(|maker| maker.polynomial_sums()),
+            false => maker.polynomial_step(),
+        };
+        self.several(3, step).concat()
+    }
+
+    /// A loop over the digits of a number.
+    fn dwindling_loop(&mut self) -> Block {
+        let (rest, base) = (self.private(), self.dice.pick(&[10, 2, 3, 16, -2, 7]));
+        let test = rest.op(self.dice.pick(&[">", "!=", "<"]), 0);
+        let body = vec![self.scalar().absorb(&rest % base), rest.update("/", self.known(base))];
+        self.scope.cost += 10 * self.weight();
+        vec![rest.set(self.value(1)), Stmt::While(test, body)]
+    }
+
+    /// A loop whose body moves its counter and its bound.
+    fn moving_ends(&mut self) -> Block {
+        let (low, high) = (self.private(), self.private());
+        let trips = self.dice.within(0..=40).min(BUDGET / 4 / self.weight());
+        let counter = Counter { var: low.clone(), first: 0, step: 1, trips, may_continue: false };
+        let body = self.inside(counter, |maker| {
+            let (body, test) = (maker.drawn_from(&PARALLEL, 2), maker.lane_test());
+            let moved =
+                if maker.dice.chance(50) { low.update("+", 1) } else { high.update("-", 1) };
+            [body, vec![when(test, [moved]), low.update("+", 1)]].concat()
+        });
+        let whole = Stmt::While(low.op("<", &high), body);
+        vec![low.set(0), high.set(self.known(trips)), whole, self.scalar().absorb(low + high)]
+    }
+}

@@ -1,0 +1,184 @@
+//! Counted loops, and array indices that follow their counters.
+//!
+//! The generator knows every value that a counter takes, even where the compiler is not told.
+//! So it can aim at a trip count, and put an index right at either end of its array.
+
+use super::lpis::{BUDGET, Maker};
+use super::tree::{Block, Expr, Op, RELATIONS, Stmt, holds, var};
+
+/// Small counts, and those on either side of a vector's width and its multiples.
+const TRIPS: [i32; 24] =
+    [2, 0, 1, 3, 4, 5, 7, 8, 9, 12, 15, 16, 17, 19, 24, 31, 32, 33, 37, 40, 63, 64, 65, 70];
+
+#[derive(Clone)]
+pub struct Counter {
+    pub var: Expr,
+    /// The body sees at most `trips` values, `step` apart, from `first` on.
+    pub first: i32,
+    pub step: i32,
+    pub trips: i32,
+    /// `continue` still steps the counter.
+    pub may_continue: bool,
+}
+
+impl Counter {
+    pub fn after(&self, trips: i32) -> i32 {
+        self.first.wrapping_add(self.step.wrapping_mul(trips))
+    }
+
+    /// Whether a loop that tests `var relation bound` runs just `trips` times.
+    fn is_stopped_by(&self, relation: Op, bound: i32) -> bool {
+        (0..=self.trips).find(|&trip| !holds(self.after(trip), relation, bound)) == Some(self.trips)
+    }
+}
+
+fn mirrored(relation: Op) -> Op {
+    let pairs = [("<", ">"), (">", "<"), ("<=", ">="), (">=", "<=")];
+    pairs.into_iter().find(|pair| pair.0 == relation).map_or(relation, |pair| pair.1)
+}
+
+impl Maker<'_> {
+    fn counter(&mut self) -> Counter {
+        let is_outermost = self.in_main() && self.scope.counters.is_empty();
+        let var = if is_outermost { var("gi") } else { self.private() };
+        let trips = self.dice.pick(&TRIPS).min(BUDGET / 4 / self.weight());
+        let step = match self.dice.below(12) {
+            0..=6 => 1,
+            7 | 8 => -1,
+            9 | 10 => self.dice.pick(&[2, -2, 3, -3, 4, 5, 8, -7]),
+            _ => self.dice.pick(&[1000, -65536, 1 << 24, 30000001, -30000001]),
+        };
+        let travel = step * trips;
+        let slack = self.dice.pick(&[0, 1, 2, 3, -1]);
+        let first = match self.dice.below(12) {
+            0..=5 => (-travel).max(0) - i32::from(step < 0),
+            6 | 7 => (-travel).max(0) + slack,
+            8 => -travel / 2,
+            // It stops at an end of the range, starts at one, or wraps round half way.
+            9 => (if step > 0 { i32::MAX } else { i32::MIN })
+                .wrapping_sub(travel + slack * step.signum()),
+            10 => (if step > 0 { i32::MIN } else { i32::MAX }).wrapping_add(slack * step.signum()),
+            _ => i32::MAX.wrapping_sub(travel / 2),
+        };
+        Counter { var, first, step, trips, may_continue: false }
+    }
+
+    /// A condition that first fails after the counter's last trip.
+    fn loop_test(&mut self, counter: &Counter) -> Expr {
+        let shift = if self.dice.chance(12) { self.dice.pick(&[1, -1, 4, i32::MAX]) } else { 0 };
+        let shifted = Counter { first: counter.first.wrapping_add(shift), ..counter.clone() };
+        let (last, end) = (shifted.after(counter.trips - 1), shifted.after(counter.trips));
+        let bounds = [end, last, end.wrapping_sub(counter.step / 2), shifted.first, 0];
+        let all = bounds.iter().flat_map(|&bound| RELATIONS.map(|relation| (relation, bound)));
+        let mut exact: Vec<_> =
+            all.filter(|&(relation, bound)| shifted.is_stopped_by(relation, bound)).collect();
+        exact.push(("!=", end));
+        let (relation, bound) =
+            if self.dice.chance(60) { self.dice.pick(&exact) } else { exact[0] };
+        let bound = match self.dice.chance(15) {
+            true => self.hidden(bound.wrapping_add(1)) - 1,
+            false => self.known(bound),
+        };
+        let tested = if shift == 0 { counter.var.clone() } else { &counter.var + shift };
+        if self.dice.chance(15) {
+            bound.op(mirrored(relation), tested)
+        } else {
+            tested.op(relation, bound)
+        }
+    }
+
+    /// Makes `body` with the counter in scope.
+    pub fn inside(&mut self, counter: Counter, body: impl FnOnce(&mut Self) -> Block) -> Block {
+        let (values, tests) = (self.scope.values.len(), self.scope.tests.len());
+        self.scope.counters.push(counter);
+        self.scope.cost += self.weight();
+        let body = body(self);
+        self.scope.counters.pop();
+        self.scope.values.truncate(values);
+        self.scope.tests.truncate(tests);
+        body
+    }
+
+    pub fn counted_loop(&mut self, body: impl FnOnce(&mut Self) -> Block) -> Block {
+        let (mut counter, form) = (self.counter(), self.dice.below(10));
+        let (i, mut test) = (counter.var.clone(), self.loop_test(&counter));
+        let mut first = i.set(self.known(counter.first));
+        if let Some(outer) = self.scope.counters.last().filter(|_| self.dice.chance(25)) {
+            let ends = [outer.first, outer.after(outer.trips.max(1) - 1)];
+            if ends.iter().all(|end| (0..BUDGET / 4 / self.weight()).contains(end))
+                && outer.step.abs() < 9
+            {
+                // A triangle: up to the outer counter, or from it.
+                counter = Counter { first: 0, step: 1, trips: ends[0].max(ends[1]) + 1, ..counter };
+                (first, test) = match self.dice.chance(50) {
+                    true => (i.set(&outer.var), i.op("<", counter.trips)),
+                    false => (i.set(0), i.op(self.dice.pick(&["<", "<="]), &outer.var)),
+                };
+            }
+        }
+        let step = match self.dice.chance(10) {
+            true => i.set(&i + self.hidden(counter.step)),
+            false => i.update(if counter.step < 0 { "-" } else { "+" }, counter.step.abs()),
+        };
+        let form = if form == 9 && counter.trips == 0 { 0 } else { form };
+        counter.may_continue = form < 6;
+        if form == 6 {
+            counter.first = counter.after(1);
+        }
+        let (body, stepping) = (self.inside(counter, body), vec![step.clone()]);
+        let mut whole = match form {
+            0..=5 => vec![Stmt::For { first: first.into(), test, step: step.into(), body }],
+            6 => vec![first, Stmt::While(test, [stepping, body].concat())],
+            7 | 8 => vec![first, Stmt::While(test, [body, stepping].concat())],
+            _ => vec![first, Stmt::DoWhile([body, stepping].concat(), test)],
+        };
+        if self.dice.chance(30) {
+            whole.push(self.scalar().absorb(i));
+        }
+        whole
+    }
+
+    /// A sum of multiples of the counters that stays below `len`, if there is one.
+    pub fn linear_index(&mut self, len: i32) -> Option<Expr> {
+        let counters = self.scope.counters.clone();
+        let (inner, outer) = counters.split_last()?;
+        let mut terms = vec![(inner, self.dice.weighted(&[(20, 1), (2, -1), (2, 2), (1, 3)]))];
+        if let Some(outer) = outer.last().filter(|_| self.dice.chance(70)) {
+            match self.dice.below(4) {
+                0 => terms.insert(0, (outer, inner.trips)),
+                1 => terms = vec![(inner, outer.trips), (outer, 1)],
+                2 => terms.push((outer, self.dice.pick(&[1, -1]))),
+                _ => terms = vec![(outer, 1)],
+            }
+        }
+        let (mut lowest, mut span) = (0i32, 0);
+        for &(counter, factor) in &terms {
+            let travel =
+                i64::from(factor) * i64::from(counter.step) * i64::from(counter.trips.max(1) - 1);
+            lowest = lowest
+                .wrapping_add(counter.first.wrapping_mul(factor))
+                .wrapping_add(travel.min(0) as i32);
+            span += travel.abs();
+        }
+        let room = i32::try_from(i64::from(len) - 1 - span).ok().filter(|&room| room >= 0)?;
+        let distance = self
+            .dice
+            .pick(&[0, 0, 0, 0, 0, 0, 1, 1, -1, -1, 2, -2, 3, 4, -4, 5, 7, 8, -8, 9, 16, len]);
+        let mut start = lowest.saturating_add(distance).clamp(0, room);
+        if self.is_reckless && self.dice.chance(15) {
+            start = self.dice.pick(&[room + 1, -1, room + 2, room + span as i32 / 2, -5]);
+        }
+        let term = |&(counter, factor): &(&Counter, i32)| match factor {
+            1 => counter.var.clone(),
+            -1 => counter.var.unary("-"),
+            _ => &counter.var * self.known(factor),
+        };
+        let sum = terms.iter().map(term).reduce(|sum, term| sum + term)?;
+        Some(match start.wrapping_sub(lowest) {
+            offset if self.dice.chance(12) => sum + self.hidden(offset),
+            0 => sum,
+            offset @ -99..0 => sum - -offset,
+            offset => sum + offset,
+        })
+    }
+}
