@@ -14,6 +14,8 @@ mod machine;
 mod numbers;
 mod scanner;
 mod stack;
+#[cfg(test)]
+mod tests;
 
 pub use emit::emit;
 pub use fault::RunError;
