@@ -1,6 +1,6 @@
 //! `linbc run`: compiles into memory and executes there, or runs stack-machine assembly.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -129,13 +129,12 @@ fn stack_machine(
         Ok(program) => program,
         Err(errors) => return messages.report(errors, source, request.warnings).map(|()| 1),
     };
-    let mut output = BufWriter::new(io::stdout().lock());
-    let outcome = vm::run(&program, &mut io::stdin().lock(), &mut output);
-    let flushed = output.flush();
-    if let Err(error) = outcome {
+    // With no buffer here, a terminal gets each line as soon as it is complete.
+    let buffer = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
+    let mut output = BufWriter::with_capacity(buffer, io::stdout().lock());
+    if let Err(error) = vm::run(&program, &mut io::stdin().lock(), &mut output) {
         messages.stopped(source, error.line, &error.message);
         return Err(Failure::Reported.into());
     }
-    flushed.context("cannot write standard output")?;
     Ok(0)
 }

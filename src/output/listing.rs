@@ -62,7 +62,7 @@ fn label_places(code: &Code) -> FxHashMap<Label, (u32, Line)> {
     code.listing.iter().filter_map(place).collect()
 }
 
-fn hex(code: &Code, offset: u32, bytes: &[u8]) -> String {
+pub fn hex(code: &Code, offset: u32, bytes: &[u8]) -> String {
     let next = code.relocations.partition_point(|relocation| relocation.offset < offset);
     let open = code.relocations.get(next).map_or(0..0, |next| next.offset..next.offset + 4);
     let shown = |(at, byte)| if open.contains(&at) { "?? ".into() } else { format!("{byte:02x} ") };

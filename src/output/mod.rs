@@ -4,6 +4,7 @@ pub mod assembly;
 mod dwarf;
 pub mod elf;
 pub mod executable;
+pub mod explorer;
 pub mod header;
 pub mod ir;
 pub mod listing;
@@ -11,11 +12,3 @@ mod section;
 pub mod symbols;
 pub mod syntax;
 mod unwind;
-
-// Placeholder: delete it when the real module lands.
-pub mod explorer {
-    use crate::{ir::Module, source::Source};
-    pub fn page(_: &Module, _: &Source, _: crate::options::Settings) -> String {
-        unimplemented!()
-    }
-}

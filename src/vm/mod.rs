@@ -18,7 +18,6 @@ mod stack;
 mod tests;
 
 pub use emit::emit;
-pub use fault::RunError;
 pub use loader::load;
 pub use machine::run;
 

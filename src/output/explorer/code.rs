@@ -1,0 +1,85 @@
+//! One function's machine code and frame, as the page's script reads them.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use crate::ir::print::Names;
+use crate::output::listing::hex;
+use crate::output::syntax::{Printer, register_name};
+use crate::x64::inst::{Inst, Reg, Width};
+use crate::x64::{Code, Frame, Holds, Item, Slot};
+
+pub fn describe(code: &Code, printer: &Printer, names: &Names) -> Value {
+    let mut described = json!({"size": code.bytes.len(), "frame": frame(&code.frame, names)});
+    described["listing"] = listing(code, printer).into();
+    described
+}
+
+/// Labels that something jumps to are numbered from the top, and the rest are left out.
+fn listing(code: &Code, printer: &Printer) -> Vec<Value> {
+    let mut numbers = FxHashMap::default();
+    for (_, item, _) in code.items() {
+        if let Item::Inst(Inst::Jump(target) | Inst::JumpIf(_, target)) = item {
+            numbers.insert(target, 0);
+        }
+    }
+    let mut count = 0;
+    for (_, item, _) in code.items() {
+        if let Item::Label(label) = item
+            && let Some(number) = numbers.get_mut(&label)
+        {
+            count += 1;
+            *number = count;
+        }
+    }
+    let name = |label| format!(".L{}", numbers[&label]);
+
+    let (mut entries, mut current_line) = (Vec::new(), 0);
+    for (offset, item, bytes) in code.items() {
+        let (line, text) = match item {
+            Item::Inst(inst) => (current_line, printer.inst(inst, name).replace("{disp32} ", "")),
+            Item::Label(label) if numbers.contains_key(&label) => (0, name(label) + ":"),
+            Item::Align(to) if !bytes.is_empty() => (0, format!("# padding to {to}")),
+            Item::Origin(origin) => {
+                current_line = origin.line;
+                continue;
+            }
+            _ => continue,
+        };
+        entries.push(json!([line, offset, hex(code, offset, bytes).trim_end(), text]));
+    }
+    entries
+}
+
+fn frame(frame: &Frame, names: &Names) -> Value {
+    let resident = |&(var, reg)| {
+        let variable = &names.function.vars[var];
+        let width = if variable.is_pointer { Width::Quad } else { Width::Long };
+        json!({"name": names.var(var), "register": register(reg, width), "line": variable.line})
+    };
+    json!({
+        "size": frame.size,
+        "hasPointer": frame.has_frame_pointer,
+        "slots": frame.slots.iter().map(|found| slot(found, names)).collect::<Value>(),
+        "registers": frame.registers.iter().map(resident).collect::<Value>(),
+    })
+}
+
+fn slot(slot: &Slot, names: &Names) -> Value {
+    let (name, kind, line) = match slot.holds {
+        Holds::Var(var) => (names.var(var), "variable", names.function.vars[var].line),
+        Holds::Array(id) => {
+            let array = names.function.arrays[id];
+            (format!("{}[{}]", names.source.slice(array.name), array.len), "array", array.line)
+        }
+        Holds::InlinedArray => ("inlined array".into(), "array", 0),
+        Holds::Saved(reg) => (format!("saved {}", register(reg, Width::Quad)), "saved", 0),
+        Holds::Spills => ("spilled values".into(), "scratch", 0),
+        Holds::Arguments => ("call arguments".into(), "scratch", 0),
+    };
+    json!({"name": name, "kind": kind, "line": line, "offset": slot.offset, "size": slot.size})
+}
+
+fn register(reg: Reg, width: Width) -> String {
+    format!("%{}", register_name(reg, width))
+}

@@ -1,0 +1,120 @@
+//! The explorer: one page that holds its own style, script and data, and loads nothing.
+//!
+//! Everything from the user's file is in one JSON value, in which no `<` appears, so none of it can
+//! end its element or open a comment. `script/data.js` has that value's types.
+
+mod code;
+
+use std::iter::once;
+
+use serde_json::{Value, json};
+
+use super::syntax::Printer;
+use crate::backend;
+use crate::ir::print::{self, Names};
+use crate::ir::{FuncId, Module};
+use crate::options::Settings;
+use crate::source::{Source, printable};
+use crate::table::Table;
+use crate::trace::{Dump, Snapshot, Trace};
+use crate::x64::inst::Callee;
+
+const PAGE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("style.css");
+const SCRIPT: [&str; 9] = [
+    include_str!("script/elements.js"),
+    include_str!("script/data.js"),
+    include_str!("script/panes.js"),
+    include_str!("script/diff.js"),
+    include_str!("script/layout.js"),
+    include_str!("script/graph.js"),
+    include_str!("script/frame.js"),
+    include_str!("script/views.js"),
+    include_str!("script/main.js"),
+];
+
+/// The most instructions in all the stages between a function's first and its last. A function
+/// whose stages do not fit in what is left shows only those two.
+const STAGE_BUDGET: usize = 200_000;
+
+/// The page for both levels, whichever one `settings` names.
+pub fn page(module: &Module, source: &Source, settings: Settings) -> String {
+    let page = PAGE.replace("/* style */", STYLE).replace("/* script */", &SCRIPT.join("\n"));
+    let (before, after) = page.split_once("/* data */").expect("the page has a place for data");
+    [before, &data(module, source, settings).replace('<', r"\u003c"), after].concat()
+}
+
+/// Functions become text one by one, since a tree of all their values would be ten times as large.
+fn data(module: &Module, source: &Source, settings: Settings) -> String {
+    let settings = Settings { keep_lines: true, keep_listing: true, ..settings };
+    let mut trace = Trace { snapshots: Some(Vec::new()), ..Trace::default() };
+    let plain = Settings { optimise: false, ..settings };
+    let plain = machine_code(module, source, plain, &mut Trace::default());
+    let optimised =
+        machine_code(module, source, Settings { optimise: true, ..settings }, &mut trace);
+
+    let mut passes = Table::filled(module.functions.len(), Vec::new());
+    for snapshot in trace.snapshots.iter().flatten().filter(|snapshot| snapshot.pass != "parse") {
+        passes[snapshot.function].push(snapshot);
+    }
+    let mut budget = STAGE_BUDGET;
+    let function = |id: FuncId| {
+        let function = &module.functions[id];
+        let (omitted, shown) = passes[id].split_at(omitted_stages(&passes[id], &mut budget));
+        let later = shown.iter().map(|snapshot| stage(snapshot.pass, &snapshot.dump));
+        let first = stage("parse", &print::dump(module, function, source));
+        let stages = once(first).chain(later).collect::<Vec<_>>().join(",");
+        format!(
+            r#"{{"name":{},"line":{},"omitted":{},"stages":[{stages}],"code":{{"O0":{},"O2":{}}}}}"#,
+            json!(function.name),
+            function.line,
+            omitted.len(),
+            plain[id],
+            optimised[id],
+        )
+    };
+    let functions = module.defined().into_iter().map(function).collect::<Vec<_>>().join(",");
+    let line =
+        |number| source.line(number).split('\t').map(printable).collect::<Vec<_>>().join("\t");
+    let lines: Value = (1..=source.line_count()).map(line).collect();
+    let file = json!(printable(&source.name));
+    format!(r#"{{"file":{file},"lines":{lines},"functions":[{functions}]}}"#)
+}
+
+/// Each function's code as JSON, which is `null` for one that has none left.
+fn machine_code(
+    module: &Module,
+    source: &Source,
+    settings: Settings,
+    trace: &mut Trace,
+) -> Table<FuncId, String> {
+    let program = backend::compile(module, source, settings, trace);
+    let printer = Printer::new(module, source, &program);
+    let mut all = Table::filled(module.functions.len(), Value::Null.to_string());
+    for code in &program.functions {
+        if let Callee::Function(id) = code.symbol {
+            let names = Names { module, function: &module.functions[id], source };
+            all[id] = code::describe(code, &printer, &names).to_string();
+        }
+    }
+    all
+}
+
+/// How many of the first `passes` to leave out. The others are paid for from `budget`.
+fn omitted_stages(passes: &[&Snapshot], budget: &mut usize) -> usize {
+    let between = &passes[..passes.len().saturating_sub(1)];
+    let blocks = between.iter().flat_map(|snapshot| &snapshot.dump.blocks);
+    let Some(left) = budget.checked_sub(blocks.map(|block| block.insts.len()).sum()) else {
+        return between.len();
+    };
+    *budget = left;
+    0
+}
+
+fn stage(pass: &str, dump: &Dump) -> String {
+    let blocks = dump.blocks.iter().map(|block| {
+        let (name, params) = (&block.name, &block.params);
+        json!({"name": name, "params": params, "insts": block.insts, "successors": block.successors})
+    });
+    json!({"pass": pass, "heading": dump.heading, "blocks": blocks.collect::<Value>()}).to_string()
+}

@@ -1,0 +1,105 @@
+// @ts-check
+// What the compiler wrote into the page, and the rows of text that the panes make of it.
+// A line number of 0 means that no source line is responsible.
+
+/** @typedef {"O0" | "O2"} Level */
+/** @typedef {{name: string, params: string, insts: [number, string][], successors: number[]}} Block */
+/** @typedef {{pass: string, heading: string, blocks: Block[]}} Stage */
+/** @typedef {{name: string, kind: string, offset: number, size: number, line: number}} FrameSlot */
+/** @typedef {{name: string, register: string, line: number}} Resident */
+/** @typedef {{size: number, hasPointer: boolean, slots: FrameSlot[], registers: Resident[]}} Frame */
+/** @typedef {[line: number, offset: number, bytes: string, text: string]} Entry A label has no bytes. */
+/** @typedef {{size: number, listing: Entry[], frame: Frame}} Code */
+
+/**
+ * @typedef {object} Func
+ * @property {string} name
+ * @property {number} line
+ * @property {Stage[]} stages The front end's IR, then the IR after each pass that changed it.
+ * @property {number} omitted How many stages before the last were left out, to bound the page.
+ * @property {Record<Level, Code | null>} code
+ */
+
+/**
+ * @typedef {object} Row
+ * @property {number} line
+ * @property {string} text
+ * @property {string} [kind] Its CSS class.
+ * @property {string} [margin]
+ * @property {string} [bytes]
+ * @property {Func} [func]
+ */
+
+/** @type {{file: string, lines: string[], functions: Func[]}} */
+const program = JSON.parse(byId("data").textContent ?? "");
+
+const NO_CODE = "No code is left: every call was inlined or removed.";
+
+/** The function that each source line belongs to, for the lines that have code. */
+const owners = new Map(program.functions.flatMap((func) => {
+  const lines = func.stages[0].blocks.flatMap((block) => block.insts.map(([line]) => line));
+  return [func.line, ...lines].map((line) => /** @type {const} */ ([line, func]));
+}));
+
+/** @param {Func} func @param {Level} level */
+function stageAt(func, level) {
+  return func.stages[level === "O0" ? 0 : func.stages.length - 1];
+}
+
+/** @returns {Row[]} */
+function sourceRows() {
+  const width = String(program.lines.length).length;
+  return program.lines.map((text, index) => {
+    const line = index + 1;
+    const func = owners.get(line);
+    return { line, text, func, margin: String(line).padStart(width), kind: func ? "tinted" : "" };
+  });
+}
+
+/** @param {Stage} stage @param {Func} func @returns {Row[]} */
+function stageRows(stage, func) {
+  /** @type {Row[]} */
+  const rows = [{ line: func.line, text: stage.heading, kind: "heading", func }];
+  for (const block of stage.blocks) {
+    if (block.name) rows.push({ line: 0, text: `${block.name}${block.params}:`, func });
+    for (const [line, text] of block.insts) {
+      rows.push({ line, text: `  ${text}`, kind: line ? "tinted" : "", func });
+    }
+  }
+  return rows;
+}
+
+/** @param {Func} func @param {Level} level @returns {Row[]} */
+function codeRows(func, level) {
+  const code = func.code[level];
+  const heading = { line: func.line, text: `${func.name}:`, kind: "heading", func };
+  if (!code) return [heading, { line: 0, text: `# ${NO_CODE}`, func }];
+  const width = Math.max(code.size.toString(16).length, 3);
+  const rows = code.listing.map(([line, offset, bytes, text]) => {
+    if (!bytes) return { line: 0, text, func };
+    const margin = offset.toString(16).padStart(width, "0");
+    return { line, text, bytes, margin, kind: line ? "tinted" : "", func };
+  });
+  return [heading, ...rows];
+}
+
+/** The rows of every function, with an empty one between them. @param {(func: Func) => Row[]} rowsOf */
+function allRows(rowsOf) {
+  return program.functions.flatMap((func) => [...rowsOf(func), { line: 0, text: "" }]);
+}
+
+/**
+ * How much machine code there is at a level, in all or for one source line.
+ * @param {Level} level @param {number} [only]
+ */
+function codeSize(level, only) {
+  let [instructions, size] = [0, 0];
+  for (const func of program.functions) {
+    for (const [line, , bytes] of func.code[level]?.listing ?? []) {
+      if (!bytes || (only && line !== only)) continue;
+      instructions += 1;
+      size += (bytes.length + 1) / 3;
+    }
+  }
+  return instructions ? `${counted(instructions, "instruction")}, ${counted(size, "byte")}` : "no code";
+}

@@ -1,0 +1,235 @@
+// @ts-check
+// Lays out a control-flow graph in layers, with edges of horizontal and vertical wires.
+//
+// A block's rank is its longest path from the entry, without back edges. An edge that passes
+// ranks gets a lane, which takes up room in them as a block does. Every edge leaves from a bottom
+// and arrives at a top, so a back edge's lane runs beside its whole loop. Wires turn only in the
+// channels between ranks. No wire, therefore, crosses a block.
+
+const BOX_GAP = 24;
+const LANE_GAP = 13;
+const PORT_GAP = 24;
+const TRACK_GAP = 8;
+const CHANNEL_MARGIN = 17;
+
+/**
+ * A block or a lane: it stands in the ranks from `first` to `last`, with its centre at `x`.
+ * @typedef {{width: number, first: number, last: number, x: number, key: number}} Column
+ */
+/** @typedef {Column & {height: number, y: number, depth: number, ins: Edge[], outs: Edge[]}} Box */
+/** @typedef {{from: number, to: number, order: number, track: number, y: number}} Turn */
+
+/**
+ * @typedef {object} Edge
+ * @property {Box} from
+ * @property {Box} to
+ * @property {number} index Among the edges out of `from`.
+ * @property {boolean} isBack
+ * @property {Column} [lane]
+ * @property {number} startX
+ * @property {number} endX
+ * @property {Turn[]} turns
+ */
+
+/** @param {{width: number, height: number, successors: number[]}[]} blocks */
+function layOut(blocks) {
+  /** @type {Box[]} */
+  const boxes = blocks.map(({ width, height }) => {
+    return { width, height, first: 0, last: 0, x: 0, y: 0, key: 0, depth: 0, ins: [], outs: [] };
+  });
+  const edges = blocks.flatMap(({ successors }, at) => successors.map((target, index) => {
+    /** @type {Edge} */
+    const edge = { from: boxes[at], to: boxes[target], index, isBack: false, startX: 0, endX: 0, turns: [] };
+    edge.from.outs.push(edge);
+    edge.to.ins.push(edge);
+    return edge;
+  }));
+  assignRanks(boxes);
+  measureLoops(boxes);
+  const ranks = orderRanks(boxes, edges);
+  const width = placeAcross(ranks, edges);
+  placePorts(boxes);
+  return { boxes, edges, width, height: placeDown(ranks.length, boxes, edges) };
+}
+
+/** @param {Box[]} boxes */
+function assignRanks(boxes) {
+  const [seen, finished] = [new Set(), /** @type {Set<Box>} */ (new Set())];
+  /** @param {Box} box */
+  const visit = (box) => {
+    if (seen.has(box)) return;
+    seen.add(box);
+    for (const edge of box.outs) {
+      edge.isBack = seen.has(edge.to) && !finished.has(edge.to);
+      visit(edge.to);
+    }
+    finished.add(box);
+  };
+  boxes.forEach(visit);
+  for (const box of [...finished].reverse()) {
+    for (const { to, isBack } of box.outs) {
+      if (!isBack) to.first = to.last = Math.max(to.first, box.first + 1);
+    }
+  }
+}
+
+/** Counts the loops round each block. @param {Box[]} boxes */
+function measureLoops(boxes) {
+  for (const header of boxes) {
+    const body = new Set(header.ins.filter((edge) => edge.isBack).map((edge) => edge.from));
+    for (const box of body) {
+      box.depth += 1;
+      for (const { from } of box === header ? [] : box.ins) {
+        if (from === header || from.first > header.first) body.add(from);
+      }
+    }
+  }
+}
+
+/** @param {number[]} values */
+function mean(values) {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/**
+ * Sorts each rank by where its edges come from, so that few of them cross and no two lanes do.
+ * Back edges run up the left, and the ways out of a loop keep to the right.
+ * @param {Box[]} boxes @param {Edge[]} edges
+ */
+function orderRanks(boxes, edges) {
+  /** @type {Column[][]} */
+  const ranks = [];
+  /** @param {Edge} edge */
+  const leaving = ({ from, to, index }) => from.key + 0.2 / (1 + to.depth) - 0.001 * index;
+  for (let rank = 0; boxes.some((box) => box.first === rank); rank++) {
+    const columns = (ranks[rank - 1] ?? []).filter((column) => column.last >= rank);
+    for (const box of boxes.filter(({ first }) => first === rank)) {
+      const above = box.ins.filter((edge) => !edge.isBack);
+      box.key = above.length ? mean(above.map((edge) => edge.lane?.key ?? leaving(edge))) : boxes.length;
+      box.key += 1e-6 * columns.push(box);
+    }
+    for (const edge of edges) {
+      const { from, to, isBack } = edge;
+      const [first, last] = isBack ? [to.first, from.first] : [from.first + 1, to.first - 1];
+      if (first !== rank || last < first) continue;
+      edge.lane = { width: 0, first, last, x: 0, key: isBack ? to.key - 1e-10 * (last + 1) : leaving(edge) };
+      columns.push(edge.lane);
+    }
+    columns.sort((a, b) => a.key - b.key).forEach((column, index) => (column.key = index));
+    ranks.push(columns);
+  }
+  return ranks;
+}
+
+/** Each pair of neighbours, with every column's pairs on the left before those on its right. @param {Column[][]} ranks */
+function neighbours(ranks) {
+  /** @type {Map<Column, Set<Column>>} */
+  const onLeft = new Map(ranks.flat().map((column) => [column, new Set()]));
+  for (const rank of ranks) rank.slice(1).forEach((column, index) => onLeft.get(column)?.add(rank[index]));
+  /** @type {{left: Column, right: Column, distance: number}[]} */
+  const pairs = [];
+  /** @param {Column} right */
+  const visit = (right) => {
+    const lefts = onLeft.get(right) ?? [];
+    onLeft.delete(right);
+    for (const left of lefts) {
+      visit(left);
+      const gap = left.width && right.width ? BOX_GAP : LANE_GAP;
+      pairs.push({ left, right, distance: (left.width + right.width) / 2 + gap });
+    }
+  };
+  ranks.flat().forEach(visit);
+  return pairs;
+}
+
+/**
+ * Draws each column towards those that it is joined to, then parts any that overlap. Pushing them
+ * all to the right would do that, and so would pushing them to the left; so does the average.
+ * @param {Column[][]} ranks @param {Edge[]} edges @returns {number} The width.
+ */
+function placeAcross(ranks, edges) {
+  const [columns, pairs] = [[...new Set(ranks.flat())], neighbours(ranks)];
+  /** @type {Map<Column, Column[]>} */
+  const joined = new Map(columns.map((column) => [column, []]));
+  for (const { from, to, lane } of edges) {
+    if (lane) joined.get(lane)?.push(from, to);
+    if (lane) continue;
+    joined.get(from)?.push(to);
+    joined.get(to)?.push(from);
+  }
+  for (let round = 0; round < 60; round++) {
+    for (const [column, others] of joined) column.x = mean([column, ...others].map(({ x }) => x));
+    const wanted = columns.map(({ x }) => x);
+    for (const { left, right, distance } of pairs) right.x = Math.max(right.x, left.x + distance);
+    const pushedRight = columns.map(({ x }) => x);
+    columns.forEach((column, index) => (column.x = wanted[index]));
+    for (const { left, right, distance } of pairs.toReversed()) left.x = Math.min(left.x, right.x - distance);
+    columns.forEach((column, index) => (column.x = (column.x + pushedRight[index]) / 2));
+  }
+  const shift = BOX_GAP - Math.min(...columns.map(({ x, width }) => x - width / 2));
+  for (const column of columns) column.x = Math.round(column.x + shift);
+  return Math.max(...columns.map(({ x, width }) => x + width / 2)) + BOX_GAP;
+}
+
+/**
+ * Spreads ports along a side of `box`, each as near as it can be to where it wants to be.
+ * @param {Box} box @param {Edge[]} edges @param {"startX" | "endX"} port @param {(edge: Edge) => number} wanted
+ */
+function spread(box, edges, port, wanted) {
+  const reach = box.width / 2 - PORT_GAP;
+  const gap = Math.min(PORT_GAP, (2 * reach) / edges.length);
+  let least = box.x - reach;
+  edges.toSorted((a, b) => wanted(a) - wanted(b)).forEach((edge, index) => {
+    edge[port] = clamp(wanted(edge), least, box.x + reach - gap * (edges.length - 1 - index));
+    least = edge[port] + gap;
+  });
+}
+
+/** @param {Box[]} boxes */
+function placePorts(boxes) {
+  for (const box of boxes) spread(box, box.outs, "startX", (edge) => (edge.lane ?? edge.to).x);
+  for (const box of boxes) spread(box, box.ins, "endX", (edge) => edge.lane?.x ?? edge.startX);
+}
+
+/**
+ * Gives each turn a track of its channel, and each block its height on the page.
+ * @param {number} rankCount @param {Box[]} boxes @param {Edge[]} edges @returns {number} The height.
+ */
+function placeDown(rankCount, boxes, edges) {
+  /** The turns above each rank, and below the last. @type {Turn[][]} */
+  const channels = Array.from({ length: rankCount + 1 }, () => []);
+  /** @param {Edge} edge @param {number} channel @param {number} from @param {number} to @param {number} side */
+  const turn = (edge, channel, from, to, side) => {
+    if (from === to) return;
+    // A turn back hugs its block. Of two that go on downwards, the one in front turns first.
+    const order = side ? side * (1e7 - Math.abs(to - from)) : from * Math.sign(from - to);
+    const made = { from, to, order, track: 0, y: 0 };
+    edge.turns.push(made);
+    channels[channel].push(made);
+  };
+  for (const edge of edges) {
+    turn(edge, edge.from.first + 1, edge.startX, edge.lane?.x ?? edge.endX, edge.isBack ? -1 : 0);
+    if (edge.lane) turn(edge, edge.to.first, edge.lane.x, edge.endX, edge.isBack ? 1 : 0);
+  }
+  let y = 0;
+  channels.forEach((turns, rank) => {
+    const lastTrack = assignTracks(turns);
+    for (const made of turns) made.y = y + CHANNEL_MARGIN + made.track * TRACK_GAP;
+    y += (rank > 0 || turns.length ? 2 : 1) * CHANNEL_MARGIN + lastTrack * TRACK_GAP;
+    const below = boxes.filter((box) => box.first === rank);
+    for (const box of below) box.y = y;
+    y += Math.max(0, ...below.map((box) => box.height));
+  });
+  return y;
+}
+
+/** Puts each turn below the earlier ones that it overlaps. @param {Turn[]} turns */
+function assignTracks(turns) {
+  /** @param {Turn} a @param {Turn} b */
+  const isLeftOf = (a, b) => Math.max(a.from, a.to) + TRACK_GAP < Math.min(b.from, b.to);
+  turns.sort((a, b) => a.order - b.order).forEach((turn, index) => {
+    const overlapped = turns.slice(0, index).filter((other) => !isLeftOf(turn, other) && !isLeftOf(other, turn));
+    turn.track = Math.max(-1, ...overlapped.map(({ track }) => track)) + 1;
+  });
+  return Math.max(0, ...turns.map(({ track }) => track));
+}

@@ -1,0 +1,129 @@
+// @ts-check
+// The panes: a titled box that scrolls, and one that holds rows of text.
+
+const ROW_HEIGHT = 20;
+/** A longer list has elements only for the rows in sight, so the browser cannot search it. */
+const MOST_ROWS_AT_ONCE = 1500;
+/** Browsers limit an element's height. Past this, one pixel of scrolling moves several. */
+const MOST_HEIGHT = 8_000_000;
+const MOST_COLUMNS = 2000;
+
+class Pane {
+  /** @param {string} title @param {string} detail @param {Children} tools */
+  constructor(title, detail, tools = []) {
+    const heading = [html("h2", {}, [title]), html("span", { class: "detail", title: detail }, [detail])];
+    this.scroller = html("div", { class: "scroller", tabindex: 0, role: "group", "aria-label": title });
+    this.element = html("section", { class: "pane" }, [
+      html("div", { class: "title" }, [...heading, ...tools]),
+      this.scroller,
+    ]);
+  }
+
+  /** Fits the contents to the pane's size and position. */
+  refresh() {}
+
+  /** Scrolls to what came from `line`, unless some of it is in sight. @param {number} line */
+  reveal(line) {
+    const view = this.scroller.getBoundingClientRect();
+    const parts = [...this.scroller.querySelectorAll(`[data-line="${line}"]`)];
+    const boxes = parts.map((part) => part.getBoundingClientRect());
+    if (!boxes.length || boxes.some((box) => box.top >= view.top && box.bottom <= view.bottom)) return;
+    const across = (boxes[0].left + boxes[0].right - view.left - view.right) / 2;
+    this.scroller.scrollBy(across, boxes[0].top - view.top - view.height / 3);
+  }
+}
+
+class ListPane extends Pane {
+  /** @param {string} title @param {string} detail @param {Row[]} rows @param {RegExp} syntax */
+  constructor(title, detail, rows, syntax) {
+    super(title, detail);
+    this.rows = rows;
+    this.syntax = syntax;
+    /** The row that the arrow keys move from. */
+    this.cursor = -1;
+    this.height = Math.min(rows.length * ROW_HEIGHT, MOST_HEIGHT);
+    this.shown = html("div", { class: "rows" });
+    this.scroller.append(html("div", { style: `height: ${this.height}px` }), this.shown);
+    this.scroller.addEventListener("scroll", () => this.refresh());
+  }
+
+  /** How many pixels of rows go by for each pixel of scrolling. */
+  get gearing() {
+    const view = this.scroller.clientHeight;
+    return this.height < MOST_HEIGHT ? 1 : (this.rows.length * ROW_HEIGHT - view) / (this.height - view);
+  }
+
+  /** The first row that is wholly in sight, and the first after those. */
+  get inSight() {
+    const top = this.scroller.scrollTop * this.gearing;
+    return [Math.ceil(top / ROW_HEIGHT), Math.floor((top + this.scroller.clientHeight) / ROW_HEIGHT)];
+  }
+
+  /** @override */
+  refresh() {
+    let [first, end] = [0, this.rows.length];
+    if (end > MOST_ROWS_AT_ONCE) {
+      const [top, bottom] = this.inSight;
+      [first, end] = [Math.max(top - 20, 0), Math.min(bottom + 20, end)];
+    } else if (this.shown.firstChild) {
+      return;
+    }
+    this.shown.style.top = `${first * ROW_HEIGHT - this.scroller.scrollTop * (this.gearing - 1)}px`;
+    const rows = this.rows.slice(first, end).map((row, index) => this.draw(row, first + index));
+    this.shown.replaceChildren(...rows);
+    light();
+  }
+
+  /** @param {Row} row @param {number} index */
+  draw({ line, text, kind = "", margin, bytes }, index) {
+    /** @param {string} name @param {string} piece */
+    const span = (name, piece) => html("span", { class: name }, [piece]);
+    const attributes = {
+      class: `row ${kind}${index === this.cursor ? " cursor" : ""}`,
+      style: `--hue: ${(line * 137) % 360}`,
+      "data-line": line || undefined,
+      "data-row": index,
+    };
+    return html("div", attributes, [
+      margin ? span("margin", margin) : "",
+      bytes ? span("bytes", bytes) : "",
+      html("span", { class: "text" }, coloured(shortened(text, MOST_COLUMNS), this.syntax, span)),
+    ]);
+  }
+
+  /** @override @param {number} line */
+  reveal(line) {
+    if (this.rows.slice(...this.inSight).some((row) => row.line === line)) return;
+    this.scrollToRow(this.rows.findIndex((row) => row.line === line));
+  }
+
+  /** Puts a row a little below the top, if there is such a row. @param {number} index */
+  scrollToRow(index) {
+    if (index < 0) return;
+    this.scroller.scrollTop = (index * ROW_HEIGHT - this.scroller.clientHeight / 5) / this.gearing;
+    this.refresh();
+  }
+
+  /** @param {number} index */
+  setCursor(index) {
+    this.cursor = index;
+    const [first, end] = this.inSight;
+    const beyond = index - clamp(index, first, end - 1);
+    if (beyond) {
+      this.scroller.scrollTop += Math.sign(beyond) + (beyond * ROW_HEIGHT) / this.gearing;
+      this.refresh();
+    }
+    this.shown.querySelector(".cursor")?.classList.remove("cursor");
+    this.shown.querySelector(`[data-row="${index}"]`)?.classList.add("cursor");
+  }
+
+  /** The next row that has a source line, up or down from `line`. @param {number} line @param {number} step */
+  nextRow(line, step) {
+    const rows = this.rows;
+    let at = rows[this.cursor]?.line === line ? this.cursor : rows.findIndex((row) => line && row.line === line);
+    if (at < 0) at = this.inSight[0] - step;
+    do at += step;
+    while (rows[at] && !rows[at].line);
+    return rows[at] ? at : -1;
+  }
+}

@@ -1,0 +1,175 @@
+//! `--emit vm` and `linbc run FILE.vm`. The instructions themselves are tested in `src/vm`.
+
+use crate::support::{Folder, assert_has};
+
+/// The mnemonics that mean the same on vms and on EWVM, for the way that we use them.
+const PORTABLE: &str = "PUSHI PUSHS PUSHA PUSHN PUSHG PUSHL STOREG STOREL PUSHGP PUSHFP PADD LOADN \
+    STOREN POP DUP SWAP ADD SUB MUL DIV MOD INF INFEQ SUP SUPEQ EQUAL NOT ATOI READ WRITEI WRITES \
+    JUMP JZ CALL RETURN START STOP ERR";
+
+fn assert_portable(text: &str) {
+    let mut labels = Vec::new();
+    for line in text.lines() {
+        assert!(!line.contains(char::is_control), "{line:?}");
+        let (code, comment) = line.split_once("//").unwrap_or((line, ""));
+        assert!(!comment.contains('"'), "{line}");
+        match code.split_whitespace().collect::<Vec<_>>()[..] {
+            [] | ["DUP", "1"] => {}
+            [label] if label.ends_with(':') => labels.push(label.trim_end_matches(':')),
+            [mnemonic, ..] => {
+                assert!(mnemonic != "DUP" && PORTABLE.split(' ').any(|m| m == mnemonic), "{line}")
+            }
+        }
+    }
+    for (at, label) in labels.iter().enumerate() {
+        assert!(*label == "main" || label[1..].parse::<u32>().is_ok(), "{label}");
+        assert!(label.starts_with(char::is_lowercase) && !labels[..at].contains(label), "{label}");
+    }
+}
+
+/// The program prints `expected` in both dialects, with checks and without.
+#[track_caller]
+fn check(name: &str, program: &str, input: &str, expected: &str) {
+    let folder = Folder::with(&[(name, program)]);
+    for (checks, dialect) in [("--no-checks", "vms"), ("--checks", "ewvm")] {
+        folder.linbc(&format!("-w {checks} {name} -o out.vm")).quiet();
+        assert_portable(&folder.read("out.vm"));
+        let output =
+            folder.linbc_with(&format!("run --vm-dialect {dialect} out.vm"), input).quiet();
+        assert_eq!(output.replace('\n', " ").trim_end(), expected, "{program:.500}");
+    }
+}
+
+#[test]
+fn operands_are_evaluated_from_left_to_right() {
+    let program = "int g; int v[4];
+        # int bump(int by) { g = g + by; printi(g); return g; }
+        # int pair(int a, int b) { return a * 100 + b; }
+        printi(g + bump(1));
+        v[1] = 5; printi(g + v[1] * bump(1));
+        v[g] += bump(1); printi(v[2]);
+        printi(pair(g, bump(1)));
+        printi(pair(bump(1), g < 9 && bump(1) > 0));
+        printi(bump(1) - (g == 7) - bump(1));
+        g = 0; v[bump(1)] = bump(2); printi(v[1]);";
+    check("a.lpis", program, "", "1 1 2 11 3 3 4 304 5 6 501 7 8 -2 1 3 3");
+}
+
+#[test]
+fn locals_start_at_zero_every_time() {
+    let program = "# int f(int n) {
+            int i; int seen[2];
+            for (i = 0; i < 2; i++) { int k; int w[3]; printi(k + w[0] + w[2]); k = 1; w[0] = 2; w[2] = 4; }
+            if (n > 0) { seen[1] = n; f(n - 1); }
+            n = 0;
+            return seen[1] + n;
+        }
+        { int a[2]; a[1] = 3; } { int a[2]; printi(a[1]); }
+        printi(f(1));";
+    check("a.lpis", program, "", "0 0 0 0 0 1");
+}
+
+#[test]
+fn the_program_may_be_a_function_with_start_values_before_it() {
+    let recursive = "int n = 2 + 1; # int main() { printi(n); n--; if (n > 0) main(); return 7; }";
+    check("a.lpis", recursive, "", "3 2 1");
+    check("a.lpis", "int n = 4; # int main() { int a; a = n; printi(a); }", "", "4");
+    check("a.lpis", "# int f() { printi(1); return 2; } return f(); printi(3);", "", "1");
+    check("a.lpis", "# int unused() { printi(1); }", "", "");
+}
+
+#[test]
+fn comparisons_and_the_ends_of_the_range() {
+    let program = "int a; int b; scani(a); scani(b);
+        printi(a < b); printi(a <= b); printi(a > b); printi(a >= b); printi(a == b); printi(a != b);
+        printi(!a); printi(-2147483648 - a); printi(-b);";
+    check("a.lpis", program, "1\n2\n", "1 1 0 0 0 1 0 2147483647 -2");
+    check("a.lpis", program, "0\n0\n", "0 1 0 1 1 0 1 -2147483648 0");
+}
+
+#[test]
+fn micro_reads_writes_and_repeats() {
+    let program =
+        "inicio leer(a, b); c := a - (b - 1); escribir(c, z); imprimir c * 2 b veces; fin";
+    check("a.micro", program, "9\n2\n", "8 -1 16 16");
+}
+
+#[test]
+fn long_and_deep_expressions_stay_on_the_stack() {
+    let sum = format!("int a; a = 1; printi(a{});", "+a".repeat(199_999));
+    check("a.lpis", &sum, "", "200000");
+    let deep = format!("int a; a = 1; printi({}a{});", "a*a+(".repeat(990), ")".repeat(990));
+    check("a.lpis", &deep, "", "991");
+    assert!(
+        !Folder::with(&[("a.lpis", &deep)]).linbc("a.lpis --emit vm -o -").ok().contains("STOREL")
+    );
+}
+
+#[test]
+fn a_bad_index_ends_in_err_after_the_value_is_worked_out() {
+    let program =
+        "int i; int v[3];\n# int f() { printi(8); }\nscani(i);\nv[i] = f();\nprinti(v[i + 1]);";
+    let folder = Folder::with(&[("a.lpis", program)]);
+    folder.linbc("--checks a.lpis -o a.vm").quiet();
+    assert_eq!(folder.linbc_with("run a.vm", "1\n").quiet(), "8\n0\n");
+    for (input, line) in [("-1\n", 4), ("3\n", 4), ("2\n", 5)] {
+        let ran = folder.linbc_with("run a.vm", input);
+        assert_eq!(ran.stdout, "8\n");
+        assert_has(&ran.fails(1), &format!("a.lpis:{line}: an index is outside v"));
+    }
+}
+
+#[test]
+fn source_lines_and_file_names_stay_comments() {
+    let name = "a\" STOP\nWRITELN \\.lpis";
+    let program = "int v[2]; int i;\nv[i] = 6; // say \"hi\x0b STOP\nprinti(v[0]);";
+    let folder = Folder::with(&[(name, program)]);
+    folder.linbc_args(&["--checks", name, "-o", "a.vm"]).quiet();
+    assert_portable(&folder.read("a.vm"));
+    assert_has(&folder.read("a.vm"), "// 3: printi(v[0]);\n    PUSHGP\n");
+    assert_eq!(folder.linbc("run a.vm").quiet(), "6\n");
+}
+
+#[test]
+fn the_sample_and_the_benchmark_run() {
+    let folder = Folder::new();
+    folder.copy("samples/powers.vm");
+    folder.copy("benches/loop.vm");
+    assert_eq!(folder.linbc_with("run powers.vm", "3\n4\n").quiet(), "81\n");
+    assert_eq!(folder.linbc_with("run loop.vm", "700\n").quiet(), "2100\n");
+}
+
+#[test]
+fn errors_name_the_file_and_the_line() {
+    let folder =
+        Folder::with(&[("load.vm", "START\r\nPUHSI 1\r\n"), ("run.vm", "PUSHI 1 WRITEI\nADD")]);
+    assert_has(&folder.linbc("run load.vm").fails(1), "load.vm:2:1");
+    let ran = folder.linbc("run run.vm");
+    assert_eq!(ran.stdout, "1");
+    assert_has(&ran.fails(1), "run.vm:2: ADD needs 2 values");
+}
+
+#[test]
+fn the_limits_hold_under_a_memory_cap() {
+    let rows = [
+        ("a: PUSHN 10000000 JUMP a", "the stack's limit"),
+        ("a: PUSHA a CALL", "the call stack"),
+        ("a: ALLOC 100000 JUMP a", "the heap's limit"),
+        ("PUSHS \"0123456789\" a: DUP 1 CONCAT JUMP a", "the heap's limit"),
+    ];
+    for (program, limit) in rows {
+        let ran = Folder::with(&[("a.vm", program)]).shell("ulimit -v 2000000; linbc run a.vm");
+        assert_has(&ran.fails(1), limit);
+    }
+}
+
+#[test]
+fn a_loop_makes_more_garbage_than_memory_could_hold() {
+    let line = "x".repeat(20_000);
+    let program = format!(
+        "PUSHI 10000 a: PUSHS \"{line}\" READ CONCAT PUSHG 0 STRI CONCAT POP 1 ALLOC 3000 FREE
+        PUSHI 1 SUB DUP 1 NOT JZ a WRITEI"
+    );
+    let ran = Folder::with(&[("a.vm", &program)]).shell("ulimit -d 50000; yes | linbc run a.vm");
+    assert_eq!(ran.ok(), "0");
+}
