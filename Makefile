@@ -7,7 +7,7 @@ LIBDIR ?= $(PREFIX)/lib
 BUILT ?= $(or $(CARGO_TARGET_DIR),target)/release
 DEMO = $(BUILT)/demo
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-SOURCES := Cargo.toml Cargo.lock $(shell find src -type f)
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 SHARE = $(DESTDIR)$(PREFIX)/share
 
 .PHONY: all demo test bench install uninstall clean

@@ -1,8 +1,7 @@
 //! The `linbc` command. It is C's `main`, since Rust's own start-up code costs system calls that
 //! show in the time of a small compilation.
-#![cfg_attr(not(test), no_main)]
+#![no_main]
 
-#[cfg(not(test))]
 #[unsafe(no_mangle)]
 extern "C" fn main() -> std::ffi::c_int {
     linbc::command_line().into()

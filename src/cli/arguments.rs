@@ -114,7 +114,7 @@ fn program_options() -> [Arg; 8] {
             .short('O')
             .help("-O0 translates statement by statement; -O2 optimises [default: 2]"),
         choice("march", "ISA", ["x86-64", "x86-64-v2", "x86-64-v3", "x86-64-v4", "native"])
-            .help("Also -march=ISA: x86-64, x86-64-v3 or native [default: x86-64; run: native]"),
+            .help("Also -march=: x86-64 [default], x86-64-v3, native [default in run]"),
         flag("checks").help("Stop on a bad index or division [default in run and repl]"),
         flag("no-checks").overrides_with("checks").help("Leave those checks out"),
         flag("strict").help("Accept only the grammar and limits of the language's statement"),

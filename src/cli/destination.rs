@@ -3,10 +3,10 @@
 //! Invariant: a file appears whole or not at all. It is written beside its place and then
 //! renamed, so after a failure an earlier output is intact. Devices and pipes are written directly.
 
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -97,10 +97,9 @@ impl Destination {
         fill: impl FnOnce(&File) -> io::Result<()>,
     ) -> io::Result<()> {
         let mode = if kind == Kind::Executable { 0o777 } else { 0o666 };
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".linbc").permissions(Permissions::from_mode(mode));
-        // The temporary name in `tempfile`'s own message would only confuse.
-        let draft = builder.tempfile_in(folder_of(path)).map_err(|error| error.kind())?;
+        let create =
+            |draft: &Path| File::options().write(true).create_new(true).mode(mode).open(draft);
+        let draft = tempfile::Builder::new().prefix(".linbc").make_in(folder_of(path), create)?;
         fill(draft.as_file())?;
         Ok(draft.into_temp_path().persist(path)?)
     }

@@ -14,23 +14,27 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// `liblinbc.a` or `liblinbc.so`, which cargo builds beside the tests.
+pub fn library(name: &str) -> PathBuf {
+    env::current_exe().unwrap().with_file_name(name)
+}
+
 /// Whether `tool` is on the path. If not, the test is named as skipped, or under CI fails.
 ///
 /// Use it as `if !has_tool("gdb") { return; }`.
 pub fn has_tool(tool: &str) -> bool {
-    let path = env::var_os("PATH").unwrap_or_default();
-    let found = env::split_paths(&path).any(|folder| folder.join(tool).is_file());
-    if !found {
-        skip(&format!("`{tool}` is not installed"));
-    }
-    found
+    find_tool(&[tool]).is_some()
 }
 
 /// The first of `names` that is on the path, by the rule of [`has_tool`].
 pub fn find_tool<'a>(names: &[&'a str]) -> Option<&'a str> {
     let path = env::var_os("PATH").unwrap_or_default();
     let exists = |name: &&str| env::split_paths(&path).any(|folder| folder.join(name).is_file());
-    names.iter().copied().find(exists).or_else(|| has_tool(names[0]).then_some(names[0]))
+    let found = names.iter().copied().find(exists);
+    if found.is_none() {
+        skip(&format!("`{}` is not installed", names[0]));
+    }
+    found
 }
 
 fn skip(reason: &str) {
@@ -101,6 +105,17 @@ impl Folder {
         let folder = Folder::new();
         for (name, text) in files {
             folder.write(name, text);
+        }
+        folder
+    }
+
+    /// A folder that holds a copy of each file in `samples` and `c-harness`.
+    pub fn with_samples() -> Folder {
+        let folder = Folder::new();
+        for entry in
+            ["samples", "c-harness"].iter().flat_map(|name| project(name).read_dir().unwrap())
+        {
+            folder.copy(entry.unwrap().path().to_str().unwrap());
         }
         folder
     }

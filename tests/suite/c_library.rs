@@ -1,0 +1,107 @@
+//! The C library, through real C programs.
+
+use crate::support::{Folder, LEVELS, assert_has, c_compiler, find_tool, has_tool, library};
+
+/// A folder of the samples in which `harness` has been built as `./main`.
+fn built(harness: &str, library_name: &str) -> Folder {
+    let folder = Folder::with_samples();
+    folder.copy(harness);
+    let source = harness.rsplit('/').next().unwrap();
+    // By its full path, a shared library is found at run time too.
+    folder
+        .execute(c_compiler().args([source, "-o", "main"]).arg(library(library_name)), "")
+        .quiet();
+    folder
+}
+
+#[test]
+fn objects_link_with_the_harnesses() {
+    let folder = Folder::with_samples();
+    for level in LEVELS {
+        folder.linbc(&format!("{level} next.linb diff.linb fact.linb squad.linb")).quiet();
+        folder.cc("objects.c next.o diff.o fact.o squad.o -o main");
+        let results = "next(41) = 42\ndiff(3, -7) = -40\nfact(10) = 3628800\nsquad(10) = 385\n";
+        assert_eq!(folder.run("./main").quiet(), results);
+    }
+}
+
+#[test]
+fn the_static_library_serves_the_course_driver_with_no_further_flags() {
+    let folder = built("c-harness/compila.c", "liblinbc.a");
+    folder.write("seven.txt", "v1 <= $3 + $4\r\nret");
+    for (line, result) in [
+        ("seven.txt", "7\n"),
+        ("next.linb 41", "42\n"),
+        ("diff.linb 3 -7", "-40\n"),
+        ("fact.linb 10", "3628800\n"),
+        ("squad.linb 10", "385\n"),
+    ] {
+        assert_eq!(folder.run(&format!("./main {line}")).quiet(), result);
+    }
+    folder.write("bad.linb", "ret\nv1 <= p3 + $1\n");
+    assert_has(&folder.run("./main bad.linb").fails(1), "bad.linb:2:7");
+    assert_has(&folder.run("./main .").fails(1), "Is a directory");
+}
+
+#[test]
+fn any_50_commands_fit_and_compile_on_a_small_stack() {
+    let folder = built("tests/suite/c/bounds.c", "liblinbc.so");
+    let repeated = |command: &str, count| format!("{command}\n").repeat(count);
+    let power = |count| (0..count).fold(3i32, |value, _| value.wrapping_mul(100_001));
+    let far_jumps = repeated("if p2 49", 24) + &repeated("if p2 1", 24);
+    let all_wide = (1..=50).map(|n| format!("v{} <= $1000000 * ${}\n", n % 4 + 1, 1000 + n));
+    for (program, result) in [
+        (all_wide.collect(), 1_048_000_000),
+        (format!("v1 <= p1 + $0\n{}", repeated("v1 <= v1 * $100001", 49)), power(49)),
+        (format!("{far_jumps}v1 <= $1000 - p1\nret\n"), 997),
+        (repeated("v1 <= p1 + $1", 100), 4),
+    ] {
+        assert_eq!(folder.run_with("./main", &program).quiet(), format!("{result}\n"));
+    }
+    let long: String = (1..400).map(|n| format!("v1 <= v1 * p1\nv1 <= v1 + ${n}000\n")).collect();
+    assert_has(&folder.run_with("./main", long).fails(1), "at most 700");
+    assert_has(&folder.run_with("./main", "").fails(1), "empty");
+}
+
+#[test]
+fn the_2020_form_allocates_and_frees() {
+    let folder = built("tests/suite/c/form2020.c", "liblinbc.so");
+    assert_eq!(folder.shell("./main < fact.linb").quiet(), "24\n120\n");
+}
+
+#[test]
+fn the_safe_functions_keep_their_promises() {
+    built("tests/suite/c/threads.c", "liblinbc.so").run("./main").quiet();
+    let shown = built("c-harness/safe.c", "liblinbc.so").run("./main").quiet();
+    assert!(shown.starts_with("f(6, 7) = 42\nerror"), "{shown}");
+    assert_has(&shown, "<source>:1:12");
+}
+
+#[test]
+fn the_shared_library_exports_only_what_the_header_declares() {
+    let mut nm = std::process::Command::new("nm");
+    nm.args(["-D", "--defined-only"]).arg(library("liblinbc.so")).env("LC_ALL", "C");
+    let listed = Folder::new().execute(&mut nm, "").quiet();
+    let names: Vec<_> = listed.lines().filter_map(|line| line.rsplit(' ').next()).collect();
+    let declared =
+        "CompilaLinB CompilaLinB2020 LiberaFuncao compilaLinB linbc_code linbc_compile linbc_free";
+    assert_eq!(names.join(" "), declared);
+}
+
+#[test]
+fn the_header_suits_every_compiler_and_standard() {
+    let folder = Folder::with_samples();
+    folder.copy("tests/suite/c/form2020.c");
+    let check = |compiler: &str, standard: &str| {
+        let line = format!("{compiler} {standard} -Wall -Wextra -Werror -fsyntax-only");
+        folder.run(&format!("{line} compila.c form2020.c safe.c")).quiet();
+    };
+    for compiler in ["gcc"].into_iter().chain(find_tool(&["clang-19", "clang"])) {
+        for standard in ["-std=gnu89", "-std=c99", "-std=c17", "-std=c2x"] {
+            check(compiler, standard);
+        }
+    }
+    if has_tool("g++") {
+        check("g++", "-std=c++17");
+    }
+}

@@ -1,0 +1,169 @@
+//! Paths, and the rule that an output is written whole or not at all, and never over a source.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::{Folder, Ran, assert_has};
+
+const NEXT: &str = "v1 <= p1 + $1\nret\n";
+
+#[track_caller]
+fn assert_one_line(ran: Ran, part: &str) {
+    let said = ran.fails(1);
+    assert!(said.starts_with("linbc: error: ") && said.lines().count() == 1, "{said}");
+    assert_has(&said, part);
+}
+
+#[test]
+fn each_fault_gets_one_line_and_leaves_the_earlier_output() {
+    let folder =
+        Folder::with(&[("a.linb", NEXT), ("empty.linb", ""), ("x.txt", "Hi"), ("out", "old")]);
+    folder.write("binary.linb", b"\x7fELF\0\0");
+    folder.write("long.micro", format!("inicio leer(a); {} fin", "escribir(a);".repeat(2000)));
+    fs::File::create(folder.path("huge.linb")).unwrap().set_len((256 << 20) + 1).unwrap();
+    let before = folder.list();
+    for (script, part) in [
+        ("linbc missing.linb -o out", "missing.linb: No such file or directory\n"),
+        ("linbc . -o out", "folder"),
+        ("linbc binary.linb -o out", "binary"),
+        ("linbc empty.linb -o out", "empty"),
+        ("linbc x.txt -o out", "language is unknown"),
+        ("ulimit -v 100000; linbc huge.linb -o out", "256 MiB"),
+        ("linbc a.linb -o nowhere/a.o", "cannot write nowhere/a.o: No such file or directory\n"),
+        ("linbc a.linb -o .", "cannot write .: Is a directory"),
+        ("linbc a.linb -o /dev/full", "No space left"),
+        ("linbc -S a.linb -o - > /dev/full", "No space left"),
+        ("ulimit -f 1; linbc -c long.micro -o out", "cannot write out: File too large"),
+        ("CC=no-such-cc linbc a.linb -o out", "`no-such-cc`"),
+        ("CC=false linbc a.linb -o out", "`false` failed"),
+    ] {
+        assert_one_line(folder.shell(script), part);
+        assert_eq!((folder.list(), folder.read("out")), (before.clone(), "old".into()), "{script}");
+    }
+}
+
+#[test]
+fn bad_source_shows_its_place_and_leaves_no_output() {
+    let folder = Folder::with(&[("a.linb", "v1 <= p1 + $1\nv1 <= v1 / $2\n")]);
+    let said = folder.linbc("a.linb").fails(1);
+    for part in ["a.linb:2:10", "v1 <= v1 / $2", "^"] {
+        assert_has(&said, part);
+    }
+    assert_eq!(folder.list(), ["a.linb"]);
+}
+
+#[test]
+fn a_source_is_never_replaced() {
+    let names = ["plain", "b.linb", "main.c", "c.s", "c.txt"];
+    let folder = Folder::with(&names.map(|name| (name, NEXT)));
+    folder.shell("ln -s plain soft.o && ln plain hard.o").quiet();
+    for script in [
+        "linbc --emit exe plain",
+        "linbc plain -o ./plain",
+        "linbc plain -o soft.o",
+        "linbc plain -o hard.o",
+        "linbc -c -o plain < plain",
+        "linbc plain -o /dev/stdout >> plain",
+        "linbc plain -o b.linb",
+        "linbc plain -o main.c",
+        "linbc -S c.txt c.s",
+    ] {
+        assert_has(&folder.shell(script).fails(1), "would replace the source");
+        assert_eq!(names.map(|name| folder.read(name)), [NEXT; 5], "{script}");
+    }
+}
+
+#[test]
+fn two_files_do_not_share_an_output() {
+    let folder = Folder::with(&[("a.linb", NEXT), ("a.micro", "inicio escribir(1); fin")]);
+    assert_one_line(folder.linbc("a.linb a.micro"), "a.o");
+    assert_has(&folder.run("nm a.o").quiet(), " T a\n");
+}
+
+#[test]
+fn devices_pipes_and_links_stay_what_they_are() {
+    let folder = Folder::with(&[("a.linb", NEXT), ("real.o", "old")]);
+    let script = "set -e
+        linbc a.linb
+        linbc a.linb -o /dev/null && test -c /dev/null
+        linbc a.linb -o /dev/stdout | cmp - a.o
+        touch held && ln held twin && linbc a.linb -o /dev/stdout > held && cmp twin a.o
+        mkfifo fifo; linbc a.linb -o fifo & cmp fifo a.o; wait; test -p fifo
+        ln -s real.o link.o && linbc a.linb -o link.o && test -L link.o && cmp real.o a.o
+        ln -s new.o dangling.o && linbc a.linb -o dangling.o && cmp new.o a.o";
+    folder.shell(script).quiet();
+}
+
+#[test]
+fn an_output_replaces_the_earlier_one_and_follows_the_umask() {
+    let folder = Folder::with(&[("a.linb", NEXT), ("a", "old"), ("a.o", "old")]);
+    folder.shell("umask 027 && linbc a.linb && linbc a.linb -o a").quiet();
+    let mode = |name| folder.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    assert_eq!((mode("a.o"), mode("a")), (0o640, 0o750));
+    assert_eq!(folder.list(), ["a", "a.linb", "a.o"]);
+    assert!(folder.bytes("a.o").starts_with(b"\x7fELF"));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_process_quietly() {
+    let long = format!("inicio leer(a); {} fin", "escribir(a);".repeat(9000));
+    let folder = Folder::with(&[("long.micro", &long), ("yes.lpis", "while (1) printi(7);")]);
+    folder.shell("linbc -O0 -S long.micro -o - | head -c 1").quiet();
+    assert_eq!(folder.shell("trap '' PIPE; linbc run -w yes.lpis | head -n 1").quiet(), "7\n");
+}
+
+#[test]
+fn any_file_name_works_and_stays_text() {
+    let names: [&[u8]; 6] = [
+        b"two words",
+        "файл".as_bytes(),
+        b"-o",
+        b"caf\xe9",
+        b"a\"\\ %s%n $(touch x) ??",
+        b"line\n.error\x1b[2J*",
+    ];
+    for name in names {
+        let folder = Folder::new();
+        let file = [name, b".lpis"].concat();
+        let (file, stem) = (OsStr::from_bytes(&file), OsStr::from_bytes(name));
+        folder.write(file, "# int f(int n) { return 6 / n; }\nint n; scani(n); printi(f(n));");
+        let compile = |options: &str| {
+            let options = options.split(' ').chain(["--"]).map(OsStr::new);
+            folder.linbc_args(&options.chain([file]).collect::<Vec<_>>()).quiet()
+        };
+        compile("--checks --emit exe");
+        fs::rename(folder.path(stem), folder.path("direct")).unwrap();
+        compile("--checks -o text.S");
+        folder.cc("text.S -o assembled");
+        for program in ["./direct", "./assembled"] {
+            assert_eq!(folder.run_with(program, "2").quiet(), "3\n");
+            let said = folder.run_with(program, "0").fails(1);
+            assert!(said.ends_with(".lpis:1: division by zero\n") && said.lines().count() == 1);
+        }
+        compile("-o text.h");
+        folder.cc("-fsyntax-only -x c text.h");
+        compile("-o text.vm");
+        assert_eq!(folder.linbc_with("run text.vm", "2\n").quiet(), "3\n");
+    }
+}
+
+#[test]
+fn a_folder_named_like_a_comment_stays_text_in_a_header() {
+    let folder = Folder::new();
+    let script = "mkdir 'a*' && echo ret > 'a*/*b.linb' && linbc -w --name f 'a*/*b.linb' -o f.h";
+    folder.shell(script).quiet();
+    folder.cc("-fsyntax-only -x c f.h");
+}
+
+#[test]
+fn cc_is_honoured_with_its_arguments() {
+    let folder = Folder::with(&[
+        ("a.linb", NEXT),
+        ("my-cc", "#!/bin/sh\necho \"$@\" >> log\nexec cc \"$@\""),
+    ]);
+    let script = "chmod +x my-cc && CC='./my-cc -no-pie' linbc a.linb -o a && ./a 1";
+    assert_eq!(folder.shell(script).quiet(), "2\n");
+    assert_has(&folder.read("log"), "-no-pie");
+}

@@ -1,0 +1,182 @@
+//! `linbc run` and executables, which must behave alike.
+
+use crate::support::{Folder, LEVELS, Ran, assert_has};
+
+/// Runs `file` at both levels, in memory and as an executable with checks, once for each of
+/// `tails`: the shell's words that follow the program's name.
+fn each_way<const N: usize>(
+    folder: &Folder,
+    file: &str,
+    tails: [&str; N],
+    check: impl Fn([Ran; N]),
+) {
+    for level in LEVELS {
+        folder.linbc(&format!("{level} --checks {file} -o program")).quiet();
+        for program in [&format!("linbc run {level} {file}"), "./program"] {
+            check(tails.map(|tail| folder.shell(&format!("{program} {tail}"))));
+        }
+    }
+}
+
+fn lines(numbers: impl IntoIterator<Item = i32>) -> String {
+    numbers.into_iter().map(|number| format!("{number}\n")).collect()
+}
+
+#[test]
+fn the_samples_give_their_results() {
+    let folder = Folder::with_samples();
+    for (line, input, expected) in [
+        ("next.linb 41", "", lines([42])),
+        ("diff.linb 3 -7", "", lines([-40])),
+        ("fact.linb 10", "", lines([3628800])),
+        ("squad.linb 10", "", lines([385])),
+        ("scale.blp 4 1,2,3", "", "24\n4,8,12\n".into()),
+        ("--entry f3 scale.blp 20", "", lines([6765])),
+        ("sieve.lpis", "1000000", lines([78498])),
+        ("suma.micro", "14 27", lines([41, 378, 378])),
+        ("report1.lpis", "", lines(1..=100)),
+        ("report2.lpis", &lines(-5..5), lines(-5..5)),
+        ("report3.lpis", "", lines(0..50)),
+        ("report4.lpis", "", String::new()),
+        ("report5.lpis", "", lines([0])),
+    ] {
+        for level in LEVELS {
+            let ran = folder.linbc_with(&format!("run {level} {line}"), input);
+            assert_eq!(ran.quiet(), expected, "{level} {line}");
+        }
+    }
+}
+
+#[test]
+fn integer_arguments_are_checked() {
+    let tails = ["-3 +2", "-- -2147483648 0", "3", "3 x", "3 2147483648", "3 1,2", "3 ''", "3 2 1"];
+    each_way(
+        &Folder::with_samples(),
+        "diff.linb",
+        tails,
+        |[a, b, few, x, wide, list, empty, many]| {
+            assert_eq!((a.quiet(), b.quiet()), (lines([5]), lines([0])));
+            assert_has(&few.fails(2), "needs 2 arguments");
+            for bad in [x, wide, list, empty] {
+                assert_has(&bad.fails(2), "argument 2 must be a 32-bit integer");
+            }
+            assert_has(&many.stderr, "only 2 of the arguments");
+            assert_eq!(many.ok(), lines([5]));
+        },
+    );
+}
+
+#[test]
+fn arrays_are_passed_and_printed() {
+    let tails = ["-1 -1,2,3,4", "2 '1, 2, 3'", "2 1,,3", "2 1,2,3,", "2 1,2", "2"];
+    each_way(&Folder::with_samples(), "scale.blp", tails, |[a, b, gap, comma, short, few]| {
+        assert_eq!((&a.quiet()[..], &b.quiet()[..]), ("-4\n1,-2,-3,4\n", "12\n2,4,6\n"));
+        for bad in [gap, comma] {
+            assert_has(&bad.fails(2), "argument 2 must be a list");
+        }
+        assert_eq!(short.fails(1), "scale.blp: invalid memory access\n");
+        assert_has(&few.fails(2), "needs 2 arguments");
+    });
+}
+
+#[test]
+fn only_the_parameters_that_are_read_are_needed() {
+    let folder =
+        Folder::with(&[("a.blp", "function f7 pi1 pa2 pi3\ndef\nenddef\nreturn pi1\nend\n")]);
+    each_way(&folder, "--entry f7 a.blp", ["5", "5 '' 1"], |[one, all]| {
+        assert_eq!((&one.quiet()[..], &all.quiet()[..]), ("5\n", "5\n\n"));
+    });
+    assert_has(&folder.linbc("run a.blp 5").fails(1), "choose one of f7 with --entry");
+}
+
+#[test]
+fn what_cannot_be_a_program_is_explained() {
+    let folder = Folder::with_samples();
+    folder.write("a.blp", "function f1\ndef\nvar vi1\nenddef\nvi1 = call f42\nreturn vi1\nend\n");
+    for line in ["run a.blp", "a.blp -o a"] {
+        let said = folder.linbc(&format!("--error-format short {line}")).fails(1);
+        assert_eq!(said, "a.blp:5:12: error: `f42` is called but not defined\n");
+    }
+    for line in ["run gcd.lpis", "gcd.lpis -o gcd"] {
+        assert_has(&folder.linbc(line).fails(1), "no main statements");
+    }
+    assert_has(&folder.linbc("run suma.micro 14 27").fails(2), "reads standard input");
+}
+
+#[test]
+fn a_program_returns_its_status_after_its_start_values_are_set() {
+    let text = "int a = 40;\n# int exit(int n) { return n + 2; }\n# int main() { printi(a); return exit(a); }";
+    each_way(&Folder::with(&[("a.lpis", text)]), "a.lpis", [""], |[ran]| {
+        assert_eq!((ran.status, &ran.stdout[..]), (Some(42), "40\n"));
+    });
+}
+
+#[test]
+fn a_failed_check_comes_after_the_output() {
+    let folder = Folder::with(&[("a.lpis", "int v[3]; int i;\nprinti(1);\ni = 3;\nv[i] = 1;\n")]);
+    each_way(&folder, "a.lpis", ["2>&1"], |[ran]| {
+        assert_eq!(ran.stdout, "1\na.lpis:4: index 3 is outside an array of size 3\n");
+        ran.fails(1);
+    });
+}
+
+#[test]
+fn without_checks_a_fault_is_still_a_message_in_run() {
+    let folder = Folder::with(&[("a.micro", "inicio leer(a); escribir(1); escribir(7 / a); fin")]);
+    let ran = folder.linbc_with("run --no-checks a.micro", "0");
+    assert_eq!(ran.stdout, "1\n");
+    assert_eq!(ran.fails(1), "a.micro: division by zero or overflow\n");
+}
+
+#[test]
+fn recursion_goes_a_million_deep() {
+    let text = "# int f(int n) { int v[20]; if (n == 0) return 0; v[n % 20] = f(n - 1); return v[n % 20] + 1; }
+        printi(f(1000000));";
+    each_way(&Folder::with(&[("a.lpis", text)]), "a.lpis", [""], |[ran]| {
+        assert_eq!(ran.quiet(), "1000000\n");
+    });
+}
+
+#[test]
+fn endless_recursion_is_a_message() {
+    let text = "# int f(int n) { return f(n + 1); }\nprinti(1);\nprinti(f(0));";
+    each_way(&Folder::with(&[("a.lpis", text)]), "a.lpis", [""], |[ran]| {
+        assert_eq!(ran.stdout, "1\n");
+        assert!(ran.fails(1).starts_with("a.lpis: stack overflow"));
+    });
+}
+
+#[test]
+fn large_frames_work_under_a_memory_cap() {
+    let text = "function f1 pi1\ndef\nvet va1 size ci50000000\nvar vi2\nenddef
+        set va1 index ci7 with pi1\nif pi1 eq ci0\nreturn ci0\nendif
+        vi2 = call f1 ci0\nget va1 index ci7 to vi2\nreturn vi2\nend\n";
+    let folder = Folder::with(&[("a.blp", text)]);
+    let script = "ulimit -v 2000000; linbc run a.blp 9 && linbc --checks a.blp -o a && ./a 8";
+    assert_eq!(folder.shell(script).quiet(), "9\n8\n");
+}
+
+#[test]
+fn lost_output_gives_status_1() {
+    let folder = Folder::with_samples();
+    for (file, tail) in [("fact.linb", "5 > /dev/full"), ("report1.lpis", "> /dev/full")] {
+        each_way(&folder, file, [tail], |[ran]| assert_has(&ran.fails(1), "output"));
+    }
+}
+
+#[test]
+fn run_needs_no_c_compiler_and_takes_a_piped_program() {
+    let script = "CC=false linbc run - 5 < fact.linb && linbc run < report5.lpis";
+    assert_eq!(Folder::with_samples().shell(script).quiet(), "120\n0\n");
+}
+
+#[test]
+fn stack_machine_files_run_and_ignore_native_options() {
+    let text = "START\nPUSHI 7\nWRITEI\nPUSHI 1\nPUSHI 0\nDIV\nSTOP\n";
+    let folder = Folder::with(&[("a.VM", text), ("a.txt", text)]);
+    for file in ["a.VM", "a.txt"] {
+        let ran = folder.linbc(&format!("run -O2 --entry f2 --vm-dialect ewvm {file}"));
+        assert_eq!(ran.stdout.trim(), "7");
+        assert!(ran.fails(1).starts_with(&format!("{file}:6: ")));
+    }
+}
