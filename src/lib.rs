@@ -24,6 +24,7 @@ mod cli;
 mod diagnostic;
 mod entry;
 mod front;
+mod heap;
 mod ir;
 mod jit;
 mod options;

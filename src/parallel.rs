@@ -5,6 +5,8 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use crate::heap;
+
 thread_local! {
     /// This thread is one of several in a `map`, so the cores are taken already.
     static IS_SHARING: Cell<bool> = const { Cell::new(false) };
@@ -33,7 +35,11 @@ pub fn map<J: Sync, R: Send>(jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R
     };
     let mut results = thread::scope(|scope| {
         // Where the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, take_jobs).ok();
+        let helper = move || {
+            heap::start_thread();
+            take_jobs()
+        };
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, helper).ok();
         let others: Vec<_> = (1..threads).filter_map(spawn).collect();
         let mut results = take_jobs();
         for other in others {

@@ -16,7 +16,7 @@ use super::unit::{Input, Unit};
 use crate::options::{Language, Settings};
 use crate::output::{assembly, elf, executable, explorer, header, ir, listing};
 use crate::trace::Trace;
-use crate::{backend, parallel, vm};
+use crate::{backend, heap, parallel, vm};
 
 /// Compiles each file, side by side, and returns the worst status.
 pub fn all(
@@ -34,6 +34,7 @@ pub fn all(
         return Err(usage("-o names one output, but each file has its own; leave it out"));
     }
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.metadata().ok()).collect();
+    heap::expect(sources.iter().map(|source| source.len() as usize).sum());
     let mut taken = HashSet::new();
     let plan = |&input: &Input<'_>| {
         let default = || Destination::new(&default_output(input, kind.unwrap_or(Kind::Object)));

@@ -3,9 +3,11 @@
 //! Invariant: a file appears whole or not at all. It is written beside its place and then
 //! renamed, so after a failure an earlier output is intact. Devices and pipes are written directly.
 
+use std::ffi::CString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
@@ -101,7 +103,24 @@ impl Destination {
             |draft: &Path| File::options().write(true).create_new(true).mode(mode).open(draft);
         let draft = tempfile::Builder::new().prefix(".linbc").make_in(folder_of(path), create)?;
         fill(draft.as_file())?;
-        Ok(draft.into_temp_path().persist(path)?)
+        let draft = draft.into_temp_path();
+        // After a swap, dropping the draft deletes the earlier output.
+        if self.existing.is_none() || !swap(&draft, path) {
+            draft.persist(path)?;
+        }
+        Ok(())
+    }
+}
+
+/// Makes two files change places at once, where the system can. A rename over an existing file
+/// would do, but on ext4 it also starts writing to the disk, which takes milliseconds.
+fn swap(first: &Path, second: &Path) -> bool {
+    let name = |path: &Path| CString::new(path.as_os_str().as_bytes());
+    let (Ok(first), Ok(second)) = (name(first), name(second)) else { return false };
+    let (here, flags) = (libc::AT_FDCWD, libc::RENAME_EXCHANGE);
+    // SAFETY: both names are C strings that outlive the call.
+    unsafe {
+        libc::syscall(libc::SYS_renameat2, here, first.as_ptr(), here, second.as_ptr(), flags) == 0
     }
 }
 

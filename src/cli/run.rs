@@ -14,7 +14,7 @@ use crate::ir::Variable;
 use crate::jit::Image;
 use crate::jit::process::{self, Argument};
 use crate::source::Source;
-use crate::{backend, vm};
+use crate::{backend, heap, vm};
 
 pub fn file(
     request: &Request,
@@ -27,6 +27,7 @@ pub fn file(
     let words = words.strip_prefix(&["--".into()][..]).unwrap_or(words);
     let trace = &mut request.trace();
     let bytes = trace.time("read", || input.read())?;
+    heap::expect(bytes.len());
     if request.language.is_none() && (input.is_stack_machine() || opens_as_stack_machine(&bytes)) {
         let source = Source::decode_verbatim(&input.name(), bytes).with_context(|| input.name())?;
         refuse_arguments(&source, words)?;

@@ -23,6 +23,7 @@ fn each_fault_gets_one_line_and_leaves_the_earlier_output() {
     folder.write("binary.linb", b"\x7fELF\0\0");
     folder.write("long.micro", format!("inicio leer(a); {} fin", "escribir(a);".repeat(2000)));
     fs::File::create(folder.path("huge.linb")).unwrap().set_len((256 << 20) + 1).unwrap();
+    folder.write("vast.micro", format!("inicio leer(a); a := a{}; fin", "+a".repeat(4_000_000)));
     let before = folder.list();
     for (script, part) in [
         ("linbc missing.linb -o out", "missing.linb: No such file or directory\n"),
@@ -31,6 +32,7 @@ fn each_fault_gets_one_line_and_leaves_the_earlier_output() {
         ("linbc empty.linb -o out", "empty"),
         ("linbc x.txt -o out", "language is unknown"),
         ("ulimit -v 100000; linbc huge.linb -o out", "256 MiB"),
+        ("ulimit -v 100000; linbc vast.micro -o out", "out of memory"),
         ("linbc a.linb -o nowhere/a.o", "cannot write nowhere/a.o: No such file or directory\n"),
         ("linbc a.linb -o .", "cannot write .: Is a directory"),
         ("linbc a.linb -o /dev/full", "No space left"),

@@ -41,7 +41,7 @@ fn skip(reason: &str) {
     let test = thread::current().name().unwrap_or("a test").to_owned();
     assert!(env::var_os("CI").is_none(), "{test} must not be skipped under CI: {reason}");
     // Not `eprintln!`, which the test runner hides when a test passes.
-    writeln!(std::io::stderr(), "skipped {test}: {reason}").unwrap();
+    std::io::stderr().write_all(format!("skipped {test}: {reason}\n").as_bytes()).unwrap();
 }
 
 /// The system's C compiler, as the `cc` crate finds it, with every warning an error.
