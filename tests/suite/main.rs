@@ -4,6 +4,7 @@
 mod c_library;
 mod command_line;
 mod console;
+mod explorer;
 mod files;
 mod installing;
 mod running;

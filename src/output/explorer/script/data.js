@@ -3,12 +3,19 @@
 // A line number of 0 means that no source line is responsible.
 
 /** @typedef {"O0" | "O2"} Level */
-/** @typedef {{name: string, params: string, insts: [number, string][], successors: number[]}} Block */
+/**
+ * @typedef {{name: string, params: string, insts: [number, string][], successors: number[]}} Block
+ */
 /** @typedef {{pass: string, heading: string, blocks: Block[]}} Stage */
 /** @typedef {{name: string, kind: string, offset: number, size: number, line: number}} FrameSlot */
 /** @typedef {{name: string, register: string, line: number}} Resident */
-/** @typedef {{size: number, hasPointer: boolean, slots: FrameSlot[], registers: Resident[]}} Frame */
-/** @typedef {[line: number, offset: number, bytes: string, text: string]} Entry A label has no bytes. */
+/**
+ * @typedef {{size: number, hasPointer: boolean, slots: FrameSlot[], registers: Resident[]}} Frame
+ */
+/**
+ * @typedef {[line: number, offset: number, bytes: string, text: string]} Entry A label has no
+ * bytes.
+ */
 /** @typedef {{size: number, listing: Entry[], frame: Frame}} Code */
 
 /**
@@ -36,10 +43,12 @@ const program = JSON.parse(byId("data").textContent ?? "");
 const NO_CODE = "No code is left: every call was inlined or removed.";
 
 /** The function that each source line belongs to, for the lines that have code. */
-const owners = new Map(program.functions.flatMap((func) => {
-  const lines = func.stages[0].blocks.flatMap((block) => block.insts.map(([line]) => line));
-  return [func.line, ...lines].map((line) => /** @type {const} */ ([line, func]));
-}));
+const owners = new Map(
+  program.functions.flatMap((func) => {
+    const lines = func.stages[0].blocks.flatMap((block) => block.insts.map(([line]) => line));
+    return [func.line, ...lines].map((line) => /** @type {const} */ ([line, func]));
+  }),
+);
 
 /** @param {Func} func @param {Level} level */
 function stageAt(func, level) {
@@ -83,14 +92,18 @@ function codeRows(func, level) {
   return [heading, ...rows];
 }
 
-/** The rows of every function, with an empty one between them. @param {(func: Func) => Row[]} rowsOf */
+/**
+ * The rows of every function, with an empty one between them.
+ * @param {(func: Func) => Row[]} rowsOf
+ */
 function allRows(rowsOf) {
   return program.functions.flatMap((func) => [...rowsOf(func), { line: 0, text: "" }]);
 }
 
 /**
  * How much machine code there is at a level, in all or for one source line.
- * @param {Level} level @param {number} [only]
+ * @param {Level} level
+ * @param {number} [only]
  */
 function codeSize(level, only) {
   let [instructions, size] = [0, 0];
@@ -101,5 +114,7 @@ function codeSize(level, only) {
       size += (bytes.length + 1) / 3;
     }
   }
-  return instructions ? `${counted(instructions, "instruction")}, ${counted(size, "byte")}` : "no code";
+  return instructions
+    ? `${counted(instructions, "instruction")}, ${counted(size, "byte")}`
+    : "no code";
 }

@@ -2,7 +2,10 @@
 // What a pass changed. Values keep their numbers from pass to pass, so most lines are unique:
 // the longest run of unique lines that both sides have in order anchors the rest, in O(n log n).
 
-/** The index of each text that occurs once, and -1 for the others. @param {Row[]} rows */
+/**
+ * The index of each text that occurs once, and -1 for the others.
+ * @param {Row[]} rows
+ */
 function uniquePlaces(rows) {
   /** @type {Map<string, number>} */
   const places = new Map();
@@ -33,17 +36,28 @@ function anchors(before, after) {
   return run.reverse();
 }
 
-/** The rows of both sides, each marked as kept, removed or added. @param {Row[]} before @param {Row[]} after */
+/**
+ * The rows of both sides, each marked as kept, removed or added.
+ * @param {Row[]} before
+ * @param {Row[]} after
+ */
 function difference(before, after) {
   /** @type {Row[]} */
   const rows = [];
   /** @param {Row} row */
-  const keep = (row) => rows.push({ ...row, margin: " ", kind: row.kind === "heading" ? "heading" : "" });
+  const keep = (row) =>
+    rows.push({ ...row, margin: " ", kind: row.kind === "heading" ? "heading" : "" });
   let [old, now] = [0, 0];
   for (const anchor of [...anchors(before, after), { old: before.length, now: after.length }]) {
-    for (; old < anchor.old && now < anchor.now && before[old].text === after[now].text; old++) keep(after[now++]);
+    for (; old < anchor.old && now < anchor.now && before[old].text === after[now].text; old++)
+      keep(after[now++]);
     let [oldEnd, nowEnd] = [anchor.old, anchor.now];
-    for (; oldEnd > old && nowEnd > now && before[oldEnd - 1].text === after[nowEnd - 1].text; oldEnd--) nowEnd--;
+    for (
+      ;
+      oldEnd > old && nowEnd > now && before[oldEnd - 1].text === after[nowEnd - 1].text;
+      oldEnd--
+    )
+      nowEnd--;
     while (old < oldEnd) rows.push({ ...before[old++], margin: "−", kind: "removed" });
     while (now < nowEnd) rows.push({ ...after[now++], margin: "+", kind: "added" });
     while (now <= anchor.now && now < after.length) keep(after[now++]);

@@ -4,7 +4,12 @@
 /** @typedef {Record<string, string | number | undefined>} Attributes */
 /** @typedef {(Node | string)[]} Children */
 
-/** @template {Element} T @param {T} element @param {Attributes} attributes @param {Children} children */
+/**
+ * @template {Element} T
+ * @param {T} element
+ * @param {Attributes} attributes
+ * @param {Children} children
+ */
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== undefined) element.setAttribute(name, String(value));
@@ -60,13 +65,20 @@ const SYNTAX = {
       String.raw`|(?<number>(?:\$|\bci)[-+]?\d+|\b\d+)`,
     "g",
   ),
-  ir: /(?<label>\b[bL]\d+\b)|(?<value>%\w+|\bv\d+\b|@[\w.]+)|(?<number>-?\b\d+\b)|(?<keyword>(?<=^\s*|= )[a-z][\w.]*(?= [^-+*/%=<>&|^?]| -\d| %\w|$)|\b(?:jump|else|then)\b)/g,
-  machine: /(?<comment>#.*)|(?<label>\.L\w+)|(?<keyword>^[a-z]\w*(?=\s|$))|(?<value>%\w+)|(?<number>\$?-?\b\d\w*)/g,
+  ir: new RegExp(
+    String.raw`(?<label>\b[bL]\d+\b|^entry$)|(?<value>%\w+|\bv\d+\b|@[\w.]+)|(?<number>-?\b\d+\b)` +
+      String.raw`|(?<keyword>(?<=^\s*|= )[a-z][\w.]*(?= [\w@]| [-%]\w)|\b(?:jump|else|read|return)\b)`,
+    "g",
+  ),
+  machine:
+    /(?<comment>#.*)|(?<label>\.L\w+)|(?<keyword>^[a-z]\w*(?=\s|$))|(?<value>%\w+)|(?<number>\$?-?\b\d\w*)/g,
 };
 
 /**
  * `text` in coloured pieces.
- * @param {string} text @param {RegExp} syntax @param {(name: string, piece: string) => Element} wrap
+ * @param {string} text
+ * @param {RegExp} syntax
+ * @param {(name: string, piece: string) => Element} wrap
  */
 function coloured(text, syntax, wrap) {
   /** @type {Children} */

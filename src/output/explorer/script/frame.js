@@ -7,9 +7,15 @@ const SLOT_LEFT = 94;
 const SLOT_WIDTH = 164;
 const FRAME_WIDTH = 318;
 
-/** The slots from the top down, with the return address and with every gap filled. @param {Frame} frame */
+/**
+ * The slots from the top down, with the return address and with every gap filled.
+ * @param {Frame} frame
+ */
 function wholeFrame(frame) {
-  const known = [{ name: "return address", kind: "link", offset: -8, size: 8, line: 0 }, ...frame.slots];
+  const known = [
+    { name: "return address", kind: "link", offset: -8, size: 8, line: 0 },
+    ...frame.slots,
+  ];
   if (frame.hasPointer && !known.some(({ offset }) => offset === -16)) {
     known.push({ name: "saved %rbp", kind: "saved", offset: -16, size: 8, line: 0 });
   }
@@ -30,15 +36,24 @@ function wholeFrame(frame) {
     const left = slots.splice(MOST_SLOTS - 10, excess);
     const size = left.reduce((sum, slot) => sum + slot.size, 0);
     const name = `${excess} more`;
-    slots.splice(MOST_SLOTS - 10, 0, { name, kind: "unused", offset: left[excess - 1].offset, size, line: 0 });
+    slots.splice(MOST_SLOTS - 10, 0, {
+      name,
+      kind: "unused",
+      offset: left[excess - 1].offset,
+      size,
+      line: 0,
+    });
   }
   return slots;
 }
 
 /**
  * A box with its name inside, and `place` to the left of its bottom edge.
- * @param {{name: string, kind: string, line: number}} slot @param {string} place @param {string} size
- * @param {number} y @param {number} height
+ * @param {{name: string, kind: string, line: number}} slot
+ * @param {string} place
+ * @param {string} size
+ * @param {number} y
+ * @param {number} height
  */
 function drawSlot({ name, kind, line }, place, size, y, height) {
   const middle = y + height / 2 + 3;
@@ -65,7 +80,11 @@ function drawFrame(frame) {
     y += height;
     const pointers = [slot.offset === baseOffset && base, slot.offset === -frame.size && "%rsp"];
     [...new Set(pointers)].filter(Boolean).forEach((name, index) => {
-      parts.push(svg("text", { class: "pointer", x: SLOT_LEFT + SLOT_WIDTH + 6, y: y - 10 + 13 * index }, [`← ${name}`]));
+      parts.push(
+        svg("text", { class: "pointer", x: SLOT_LEFT + SLOT_WIDTH + 6, y: y - 10 + 13 * index }, [
+          `← ${name}`,
+        ]),
+      );
     });
   }
   parts.push(caption("↓ the stack grows", (y += 16)));
@@ -75,12 +94,19 @@ function drawFrame(frame) {
     parts.push(drawSlot({ name, kind: "variable", line }, register, "", y, 26));
     y += 26;
   }
-  return svg("svg", { class: "frame", viewBox: `0 0 ${FRAME_WIDTH} ${y + 10}`, style: "max-width: 360px" }, parts);
+  return svg(
+    "svg",
+    { class: "frame", viewBox: `0 0 ${FRAME_WIDTH} ${y + 10}`, style: "max-width: 360px" },
+    parts,
+  );
 }
 
 /** @param {Code | null} code @param {Level} level */
 function framePane(code, level) {
-  const pane = new Pane("Stack frame", code ? `-${level} · ${counted(code.frame.size, "byte")}` : `-${level}`);
+  const pane = new Pane(
+    "Stack frame",
+    code ? `-${level} · ${counted(code.frame.size, "byte")}` : `-${level}`,
+  );
   pane.scroller.append(code ? drawFrame(code.frame) : note(NO_CODE));
   return pane;
 }

@@ -9,13 +9,22 @@ const BLOCK_CAP = 19;
 const BLOCK_PADDING = 8;
 
 class GraphPane extends Pane {
-  /** @param {Stage} stage @param {string} detail @param {Set<string>} added The instructions to mark as new. */
+  /**
+   * @param {Stage} stage
+   * @param {string} detail
+   * @param {Set<string>} added The instructions to mark as new.
+   */
   constructor(stage, detail, added = new Set()) {
-    const tools = [["Zoom out", "−"], ["Zoom in", "+"]].map(([label, sign]) => {
+    const tools = [
+      ["Zoom out", "−"],
+      ["Zoom in", "+"],
+    ].map(([label, sign]) => {
       return html("button", { title: label, "aria-label": label }, [sign]);
     });
     super("Control flow", `${detail} · ${counted(stage.blocks.length, "block")}`, tools);
-    tools.forEach((button, index) => button.addEventListener("click", () => this.zoom(index ? 1 : -1)));
+    tools.forEach((button, index) =>
+      button.addEventListener("click", () => this.zoom(index ? 1 : -1)),
+    );
     this.scroller.classList.add("canvas");
     this.blocks = stage.blocks;
     this.added = added;
@@ -54,7 +63,9 @@ class GraphPane extends Pane {
   reveal(line) {
     const at = this.blocks.findIndex((block) => block.insts.some(([from]) => from === line));
     if (at >= 0 && (at < this.first || at >= this.first + MOST_BLOCKS)) {
-      this.drawing = this.drawFrom(clamp(at - MOST_BLOCKS / 2, 0, this.blocks.length - MOST_BLOCKS));
+      this.drawing = this.drawFrom(
+        clamp(at - MOST_BLOCKS / 2, 0, this.blocks.length - MOST_BLOCKS),
+      );
       this.refresh();
       light();
     }
@@ -64,12 +75,18 @@ class GraphPane extends Pane {
 
 /** The width of a character in a drawing. */
 function characterWidth() {
-  const context = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+  const context = /** @type {CanvasRenderingContext2D} */ (
+    document.createElement("canvas").getContext("2d")
+  );
   context.font = `11px ${getComputedStyle(document.body).getPropertyValue("--mono")}`;
   return context.measureText("0").width;
 }
 
-/** @param {Block[]} blocks @param {number} first The index of `blocks[0]`. @param {Set<string>} added */
+/**
+ * @param {Block[]} blocks
+ * @param {number} first The index of `blocks[0]`.
+ * @param {Set<string>} added
+ */
 function drawGraph(blocks, first, added) {
   const character = characterWidth();
   const shapes = blocks.map((block, index) => {
@@ -99,7 +116,12 @@ function blockText(text, y) {
   return svg("text", { x: BLOCK_PADDING, y }, [whole, ...pieces]);
 }
 
-/** @param {Box} box @param {string} title @param {[number, string][]} rows @param {Set<string>} added */
+/**
+ * @param {Box} box
+ * @param {string} title
+ * @param {[number, string][]} rows
+ * @param {Set<string>} added
+ */
 function drawBlock({ x, y, width, height, depth }, title, rows, added) {
   const cap = `M.5,${BLOCK_CAP} V6 q0,-5.5 5.5,-5.5 H${width - 6} q5.5,0 5.5,5.5 V${BLOCK_CAP} z`;
   const lines = rows.map(([line, text], index) => {
@@ -109,20 +131,30 @@ function drawBlock({ x, y, width, height, depth }, title, rows, added) {
       blockText(text, top + 12),
     ]);
   });
-  return svg("g", { class: depth ? "block loop" : "block", transform: `translate(${x - width / 2} ${y})` }, [
-    svg("rect", { class: "box", width, height, rx: 6 }),
-    ...(title ? [svg("path", { class: "cap", d: cap }), blockText(title, 14)] : []),
-    ...lines,
-  ]);
+  return svg(
+    "g",
+    { class: depth ? "block loop" : "block", transform: `translate(${x - width / 2} ${y})` },
+    [
+      svg("rect", { class: "box", width, height, rx: 6 }),
+      ...(title ? [svg("path", { class: "cap", d: cap }), blockText(title, 14)] : []),
+      ...lines,
+    ],
+  );
 }
 
 /** @param {Edge} edge */
 function drawEdge({ from, to, index, isBack, startX, endX, turns }) {
   const [startY, endY] = [from.y + from.height, to.y];
-  const corners = turns.flatMap((turn) => [[turn.from, turn.y], [turn.to, turn.y]]);
+  const corners = turns.flatMap((turn) => [
+    [turn.from, turn.y],
+    [turn.to, turn.y],
+  ]);
   const answer = from.outs.length === 2 ? ["yes", "no"][index] : "";
   return svg("g", { class: `edge ${answer}${isBack ? " back" : ""}` }, [
-    svg("path", { class: "wire", d: roundedPath([[startX, startY], ...corners, [endX, endY - 6]]) }),
+    svg("path", {
+      class: "wire",
+      d: roundedPath([[startX, startY], ...corners, [endX, endY - 6]]),
+    }),
     svg("path", { class: "arrow", d: `M${endX},${endY} l-4,-7 h8 z` }),
     answer && svg("text", { x: startX + 4, y: startY + 11 }, [answer]),
   ]);
@@ -130,8 +162,13 @@ function drawEdge({ from, to, index, isBack, startX, endX, turns }) {
 
 /** @param {number[][]} points */
 function roundedPath(points) {
-  /** A little way from a corner towards the next. @param {number[]} corner @param {number[]} other */
-  const near = (corner, other) => corner.map((value, axis) => value + clamp((other[axis] - value) / 2, -6, 6));
+  /**
+   * A little way from a corner towards the next.
+   * @param {number[]} corner
+   * @param {number[]} other
+   */
+  const near = (corner, other) =>
+    corner.map((value, axis) => value + clamp((other[axis] - value) / 2, -6, 6));
   const bends = points.slice(1, -1).map((corner, index) => {
     return `L${near(corner, points[index])} Q${corner} ${near(corner, points[index + 2])}`;
   });

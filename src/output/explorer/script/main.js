@@ -6,7 +6,12 @@ const REVEAL_DELAY = 250;
 
 /** @type {State} */
 const state = { view: "code", level: "O2", func: program.functions[0], stage: 1, line: 0 };
-const source = new ListPane("Source", counted(program.lines.length, "line"), sourceRows(), SYNTAX.source);
+const source = new ListPane(
+  "Source",
+  counted(program.lines.length, "line"),
+  sourceRows(),
+  SYNTAX.source,
+);
 const functionMenu = /** @type {HTMLSelectElement} */ (byId("function"));
 const help = /** @type {HTMLDialogElement} */ (byId("help"));
 /** @type {Pane[]} */
@@ -59,7 +64,10 @@ function showControls() {
   functionMenu.selectedIndex = program.functions.indexOf(state.func);
 }
 
-/** @param {Partial<State>} change @param {Pane} [origin] The pane that the user is in, which must not scroll. */
+/**
+ * @param {Partial<State>} change
+ * @param {Pane} [origin] The pane that the user is in, which must not scroll.
+ */
 function update(change, origin) {
   const before = { ...state };
   Object.assign(state, change);
@@ -72,9 +80,16 @@ function update(change, origin) {
   showControls();
   light();
   describeLine();
-  if (state.line || state.view !== "passes") revealLine(state.line || (isStale ? state.func.line : 0), origin);
+  if (state.line || state.view !== "passes")
+    revealLine(state.line || (isStale ? state.func.line : 0), origin);
   const address = { ...state, func: program.functions.indexOf(state.func) };
-  history.replaceState(null, "", `#${Object.entries(address).map((part) => part.join("=")).join("&")}`);
+  history.replaceState(
+    null,
+    "",
+    `#${Object.entries(address)
+      .map((part) => part.join("="))
+      .join("&")}`,
+  );
 }
 
 /** @param {ListPane} pane @param {number} index */
@@ -118,7 +133,10 @@ function onClick(event) {
   else if (line) update({ line }, pane);
 }
 
-/** Moves through the list that has the focus, or else through the source. @param {number} step */
+/**
+ * Moves through the list that has the focus, or else through the source.
+ * @param {number} step
+ */
 function moveLine(step) {
   const { pane } = locate(document.activeElement);
   const list = pane instanceof ListPane ? pane : source;
@@ -137,7 +155,9 @@ function zoomGraph(steps) {
 
 function switchTheme() {
   const { dataset } = document.documentElement;
-  const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  const isDark = dataset.theme
+    ? dataset.theme === "dark"
+    : matchMedia("(prefers-color-scheme: dark)").matches;
   dataset.theme = isDark ? "light" : "dark";
 }
 
@@ -169,7 +189,9 @@ function onKey(event) {
   // Many keyboards need AltGr for a bracket, and some systems report that as Ctrl and Alt.
   const isShortcut = (event.ctrlKey || event.altKey || event.metaKey) && !"[]".includes(event.key);
   const { pane } = locate(event.target);
-  const hasOwnArrows = event.target === functionMenu || (pane?.scroller === event.target && !(pane instanceof ListPane));
+  const hasOwnArrows =
+    event.target === functionMenu ||
+    (pane?.scroller === event.target && !(pane instanceof ListPane));
   const action = KEYS[event.key];
   if (!action || isShortcut || help.open || (hasOwnArrows && event.key.startsWith("Arrow"))) return;
   event.preventDefault();
@@ -190,7 +212,8 @@ function readAddress() {
 
 function listen() {
   for (const button of document.querySelectorAll("button")) {
-    if (button.dataset.view ?? button.dataset.level) button.onclick = () => update({ ...button.dataset });
+    if (button.dataset.view ?? button.dataset.level)
+      button.onclick = () => update({ ...button.dataset });
   }
   functionMenu.onchange = () => selectFunction(functionMenu.selectedIndex);
   byId("theme").onclick = switchTheme;
@@ -204,7 +227,11 @@ function listen() {
 
 document.title = `${program.file} · linbc explorer`;
 byId("file").textContent = program.file;
-fill(functionMenu, {}, program.functions.map(({ name }) => new Option(name)));
+fill(
+  functionMenu,
+  {},
+  program.functions.map(({ name }) => new Option(name)),
+);
 byId("panes").replaceChildren(source.element);
 if (state.func) {
   listen();

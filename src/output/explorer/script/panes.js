@@ -11,8 +11,16 @@ const MOST_COLUMNS = 2000;
 class Pane {
   /** @param {string} title @param {string} detail @param {Children} tools */
   constructor(title, detail, tools = []) {
-    const heading = [html("h2", {}, [title]), html("span", { class: "detail", title: detail }, [detail])];
-    this.scroller = html("div", { class: "scroller", tabindex: 0, role: "group", "aria-label": title });
+    const heading = [
+      html("h2", {}, [title]),
+      html("span", { class: "detail", title: detail }, [detail]),
+    ];
+    this.scroller = html("div", {
+      class: "scroller",
+      tabindex: 0,
+      role: "group",
+      "aria-label": title,
+    });
     this.element = html("section", { class: "pane" }, [
       html("div", { class: "title" }, [...heading, ...tools]),
       this.scroller,
@@ -22,12 +30,16 @@ class Pane {
   /** Fits the contents to the pane's size and position. */
   refresh() {}
 
-  /** Scrolls to what came from `line`, unless some of it is in sight. @param {number} line */
+  /**
+   * Scrolls to what came from `line`, unless some of it is in sight.
+   * @param {number} line
+   */
   reveal(line) {
     const view = this.scroller.getBoundingClientRect();
     const parts = [...this.scroller.querySelectorAll(`[data-line="${line}"]`)];
     const boxes = parts.map((part) => part.getBoundingClientRect());
-    if (!boxes.length || boxes.some((box) => box.top >= view.top && box.bottom <= view.bottom)) return;
+    if (!boxes.length || boxes.some((box) => box.top >= view.top && box.bottom <= view.bottom))
+      return;
     const across = (boxes[0].left + boxes[0].right - view.left - view.right) / 2;
     this.scroller.scrollBy(across, boxes[0].top - view.top - view.height / 3);
   }
@@ -50,13 +62,18 @@ class ListPane extends Pane {
   /** How many pixels of rows go by for each pixel of scrolling. */
   get gearing() {
     const view = this.scroller.clientHeight;
-    return this.height < MOST_HEIGHT ? 1 : (this.rows.length * ROW_HEIGHT - view) / (this.height - view);
+    return this.height < MOST_HEIGHT
+      ? 1
+      : (this.rows.length * ROW_HEIGHT - view) / (this.height - view);
   }
 
   /** The first row that is wholly in sight, and the first after those. */
   get inSight() {
     const top = this.scroller.scrollTop * this.gearing;
-    return [Math.ceil(top / ROW_HEIGHT), Math.floor((top + this.scroller.clientHeight) / ROW_HEIGHT)];
+    return [
+      Math.ceil(top / ROW_HEIGHT),
+      Math.floor((top + this.scroller.clientHeight) / ROW_HEIGHT),
+    ];
   }
 
   /** @override */
@@ -97,7 +114,10 @@ class ListPane extends Pane {
     this.scrollToRow(this.rows.findIndex((row) => row.line === line));
   }
 
-  /** Puts a row a little below the top, if there is such a row. @param {number} index */
+  /**
+   * Puts a row a little below the top, if there is such a row.
+   * @param {number} index
+   */
   scrollToRow(index) {
     if (index < 0) return;
     this.scroller.scrollTop = (index * ROW_HEIGHT - this.scroller.clientHeight / 5) / this.gearing;
@@ -117,10 +137,17 @@ class ListPane extends Pane {
     this.shown.querySelector(`[data-row="${index}"]`)?.classList.add("cursor");
   }
 
-  /** The next row that has a source line, up or down from `line`. @param {number} line @param {number} step */
+  /**
+   * The next row that has a source line, up or down from `line`.
+   * @param {number} line
+   * @param {number} step
+   */
   nextRow(line, step) {
     const rows = this.rows;
-    let at = rows[this.cursor]?.line === line ? this.cursor : rows.findIndex((row) => line && row.line === line);
+    let at =
+      rows[this.cursor]?.line === line
+        ? this.cursor
+        : rows.findIndex((row) => line && row.line === line);
     if (at < 0) at = this.inSight[0] - step;
     do at += step;
     while (rows[at] && !rows[at].line);

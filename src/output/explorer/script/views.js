@@ -35,7 +35,10 @@ const histories = new Map();
 function historyOf(func) {
   if (!histories.has(func)) {
     const stages = func.stages.map((stage) => stageRows(stage, func));
-    histories.set(func, stages.map((rows, index) => (index ? difference(stages[index - 1], rows) : rows)));
+    histories.set(
+      func,
+      stages.map((rows, index) => (index ? difference(stages[index - 1], rows) : rows)),
+    );
   }
   return histories.get(func) ?? [];
 }
@@ -45,18 +48,25 @@ function passList({ func, stage }) {
   const buttons = historyOf(func).map((rows, index) => {
     const [added, removed] = [rowsOfKind(rows, "added").length, rowsOfKind(rows, "removed").length];
     const pass = func.stages[index].pass;
-    const button = html("button", { id: `stage-${index}`, title: pass, "aria-pressed": String(index === stage) }, [
-      html("span", { class: "name" }, [pass]),
-      added ? html("span", { class: "plus" }, [`+${added}`]) : "",
-      removed ? html("span", { class: "minus" }, [`−${removed}`]) : "",
-    ]);
+    const button = html(
+      "button",
+      { id: `stage-${index}`, title: pass, "aria-pressed": String(index === stage) },
+      [
+        html("span", { class: "name" }, [pass]),
+        added ? html("span", { class: "plus" }, [`+${added}`]) : "",
+        removed ? html("span", { class: "minus" }, [`−${removed}`]) : "",
+      ],
+    );
     button.addEventListener("click", () => update({ stage: index }));
     return button;
   });
   const pane = new Pane("Passes", func.name);
   pane.scroller.removeAttribute("tabindex");
   pane.scroller.append(html("div", { class: "passes" }, buttons));
-  if (func.omitted) pane.scroller.append(note(`The program is large, so ${func.omitted} more are folded into the last.`));
+  if (func.omitted)
+    pane.scroller.append(
+      note(`The program is large, so ${func.omitted} more are folded into the last.`),
+    );
   pane.refresh = () => buttons[stage].scrollIntoView({ block: "nearest" });
   return pane;
 }
@@ -76,13 +86,19 @@ function passesView(state) {
 
 /** @param {State} state @returns {Pane[]} */
 function graphView({ func, level }) {
-  return [new GraphPane(stageAt(func, level), `${func.name} · -${level}`), framePane(func.code[level], level)];
+  return [
+    new GraphPane(stageAt(func, level), `${func.name} · -${level}`),
+    framePane(func.code[level], level),
+  ];
 }
 
 /** Each view's panes, and the parts of the state that they depend on. */
 const VIEWS = {
   code: { panes: codeView, uses: ["level"] },
-  compare: { panes: () => [machinePane("O0"), machinePane("O2")], uses: /** @type {string[]} */ ([]) },
+  compare: {
+    panes: () => [machinePane("O0"), machinePane("O2")],
+    uses: /** @type {string[]} */ ([]),
+  },
   passes: { panes: passesView, uses: ["func", "stage"] },
   graph: { panes: graphView, uses: ["func", "level"] },
 };
