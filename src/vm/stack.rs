@@ -57,15 +57,8 @@ impl Stack {
     fn start_of_top(&self, count: usize) -> Result<usize, Fault> {
         match self.cells.len().checked_sub(count) {
             Some(start) if start >= self.fp => Ok(start),
-            _ => Err(self.too_few(count)),
+            _ => Err(too_few(count, self.cells.len(), self.fp)),
         }
-    }
-
-    #[cold]
-    fn too_few(&self, count: usize) -> Fault {
-        let (wanted, found) = (counted(count, "value"), self.cells.len() - self.fp);
-        let place = if self.fp == 0 { "" } else { " above fp" };
-        Fault::new(format_args!("needs {wanted}, but the stack has {found}{place}"))
     }
 
     #[inline(always)]
@@ -76,9 +69,8 @@ impl Stack {
     /// Pops `N` cells, and gives the one that was on top last.
     #[inline(always)]
     pub fn pop<const N: usize>(&mut self) -> Result<[Cell; N], Fault> {
-        let start = self.start_of_top(N)?;
-        let cells = std::array::from_fn(|index| self.cells[start + index]);
-        self.cells.truncate(start);
+        let cells = *top(&mut self.cells, self.fp)?;
+        self.cells.truncate(self.cells.len() - N);
         Ok(cells)
     }
 
@@ -88,9 +80,9 @@ impl Stack {
         &mut self,
         work: impl FnOnce([Cell; N]) -> Result<T, Fault>,
     ) -> Result<(), Fault> {
-        let start = self.start_of_top(N)?;
-        self.cells[start] = work(std::array::from_fn(|index| self.cells[start + index]))?.into();
-        self.cells.truncate(start + 1);
+        let cells = top(&mut self.cells, self.fp)?;
+        cells[0] = work(*cells)?.into();
+        self.cells.truncate(self.cells.len() + 1 - N);
         Ok(())
     }
 
@@ -121,4 +113,16 @@ impl Stack {
         let size = counted(self.cells.len(), "cell");
         Fault::new(format_args!("uses gp[{index}], which is outside the stack of {size}"))
     }
+}
+
+#[inline(always)]
+fn top<const N: usize>(cells: &mut [Cell], fp: usize) -> Result<&mut [Cell; N], Fault> {
+    let len = cells.len();
+    cells.last_chunk_mut().filter(|_| len - N >= fp).ok_or_else(|| too_few(N, len, fp))
+}
+
+#[cold]
+fn too_few(count: usize, len: usize, fp: usize) -> Fault {
+    let (wanted, place) = (counted(count, "value"), if fp == 0 { "" } else { " above fp" });
+    Fault::new(format_args!("needs {wanted}, but the stack has {}{place}", len - fp))
 }

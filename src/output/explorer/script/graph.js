@@ -46,7 +46,7 @@ class GraphPane extends Pane {
   /** @override */
   refresh() {
     const { width, height } = this.drawing.viewBox.baseVal;
-    const scale = clamp((this.scroller.offsetWidth - 12) / width, 0.6, 1.1) * this.magnification;
+    const scale = clamp((this.scroller.offsetWidth - 12) / width, 0.75, 1.1) * this.magnification;
     fill(this.drawing, { width: width * scale, height: height * scale }, []);
   }
 

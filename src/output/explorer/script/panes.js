@@ -54,7 +54,11 @@ class ListPane extends Pane {
     /** The row that the arrow keys move from. */
     this.cursor = -1;
     this.height = Math.min(rows.length * ROW_HEIGHT, MOST_HEIGHT);
-    this.shown = html("div", { class: "rows" });
+    const longest = rows.reduce(
+      (most, { line, bytes = "" }) => (line ? Math.max(most, bytes.length) : most),
+      0,
+    );
+    this.shown = html("div", { class: "rows", style: `--bytes: ${(longest + 1) / 3}` });
     this.scroller.append(html("div", { style: `height: ${this.height}px` }), this.shown);
     this.scroller.addEventListener("scroll", () => this.refresh());
   }
