@@ -6,29 +6,19 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashSet;
 
+use super::quote::Quoter;
 use super::syntax::{Printer, message_label, quad, register_name, symbol};
 use crate::ir::{Function, Line, Linkage, Module, Var};
-use crate::source::{Source, printable};
+use crate::source::Source;
 use crate::x64::inst::{Callee, Inst, Label, Width};
 use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Unwind};
 
 /// With `debug`, the assembler is told each instruction's source line.
 pub fn text(module: &Module, source: &Source, program: &Program, debug: bool) -> String {
-    let printer = Printer::new(module, source, program);
-    let mut writer = Writer { out: String::new(), module, source, printer, debug };
+    let (printer, quoter) = (Printer::new(module, source, program), Quoter::new(source, program));
+    let mut writer = Writer { out: String::new(), module, source, printer, quoter, debug };
     writer.file(program).expect("writing to a string cannot fail");
     writer.out
-}
-
-/// A source line as it is shown above its instructions. A very long one is cut, since it may be
-/// shown many times.
-pub(super) fn shown_line(source: &Source, line: Line) -> String {
-    const LONGEST: usize = 200;
-    let text = source.line(line);
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => printable(text[..end].trim()) + " ...",
-        None => printable(text.trim()),
-    }
 }
 
 struct Writer<'a> {
@@ -36,6 +26,7 @@ struct Writer<'a> {
     module: &'a Module,
     source: &'a Source,
     printer: Printer<'a>,
+    quoter: Quoter<'a>,
     debug: bool,
 }
 
@@ -46,6 +37,7 @@ impl<'a> Writer<'a> {
         if self.debug {
             writeln!(self.out, "    .file   1 {name}")?;
         }
+        comment(&mut self.out, self.quoter.leave())?;
         writeln!(self.out, "    .text")?;
         for (number, code) in (1..).zip(&program.functions) {
             self.function(number, code)?;
@@ -76,7 +68,6 @@ impl<'a> Writer<'a> {
         let label = |label: Label| format!(".L{number}_{}", label.0);
         let targets: FxHashSet<_> =
             code.listing.iter().filter_map(|(_, item)| item.target()).collect();
-        let mut line = 0;
         for (offset, item, bytes) in code.items() {
             match item {
                 Item::Inst(inst) => {
@@ -88,22 +79,24 @@ impl<'a> Writer<'a> {
                 }
                 Item::Align(alignment) => writeln!(self.out, "    .balign {alignment}")?,
                 Item::Unwind(change) => writeln!(self.out, "    {}", unwind_directive(change))?,
-                Item::Origin(origin) if origin.line != line && origin.line != 0 => {
-                    line = origin.line;
-                    self.source_line(line, offset > 0)?;
-                }
+                Item::Origin(origin) => self.origin(origin.line, offset > 0)?,
                 Item::DrawFrame => self.frame(code)?,
-                Item::Label(_) | Item::Origin(_) => {}
+                Item::Label(_) => {}
             }
         }
+        comment(&mut self.out, self.quoter.leave())?;
         writeln!(self.out, "    .cfi_endproc\n    .size   {name}, .-{name}")
     }
 
-    fn source_line(&mut self, line: Line, spaced: bool) -> fmt::Result {
+    fn origin(&mut self, line: Line, spaced: bool) -> fmt::Result {
+        let lines = self.quoter.enter(line);
+        if lines.is_empty() {
+            return Ok(());
+        }
         if spaced && !self.out.ends_with(":\n") {
             writeln!(self.out)?;
         }
-        writeln!(self.out, "    # [{line}] {}", inert(&shown_line(self.source, line)))?;
+        comment(&mut self.out, lines)?;
         if self.debug {
             writeln!(self.out, "    .loc    1 {line}")?;
         }
@@ -171,6 +164,10 @@ impl<'a> Writer<'a> {
         }
         Ok(())
     }
+}
+
+fn comment(out: &mut String, lines: Vec<(Line, String)>) -> fmt::Result {
+    lines.iter().try_for_each(|(line, text)| writeln!(out, "    # [{line}] {}", inert(text)))
 }
 
 /// Whether a jump is long though the short form would reach, which an assembler must be told.

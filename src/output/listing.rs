@@ -1,55 +1,87 @@
 //! The listing: each source line, then its offsets, bytes and instructions.
 //!
-//! Offsets count from the start of each function, as a student's own array of bytes does. Bytes
-//! that depend on where things are loaded show as `??`.
+//! Offsets and bytes are those of the object's `.text`, so what the linker fills in shows as zeros.
 
 use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::assembly::shown_line;
+use super::quote::Quoter;
 use super::syntax::Printer;
-use crate::ir::{Line, Module};
+use crate::ir::{Line, Linkage, Module};
 use crate::source::{Source, printable};
-use crate::x64::inst::Label;
-use crate::x64::{Code, Item, Program};
+use crate::x64::inst::{Callee, Label};
+use crate::x64::{Code, Item, Program, Reference};
 
-/// Enough for all but the longest instructions.
-const BYTES_SHOWN: usize = 10;
+/// The width of the column of bytes: enough for all but the longest instructions.
+const BYTES_WIDTH: usize = 3 * 10;
 
 pub fn text(module: &Module, source: &Source, program: &Program) -> String {
-    let printer = Printer::new(module, source, program);
-    let mut out = format!("{}\n", printable(&source.name));
-    for code in &program.functions {
-        function(&mut out, source, &printer, code).expect("writing to a string cannot fail");
-    }
-    out
+    let (starts, _) = program.text_layout();
+    let placed = || program.functions.iter().zip(starts.iter().copied());
+    let mut writer = Writer {
+        out: format!("{}\n", printable(&source.name)),
+        printer: Printer::new(module, source, program),
+        quoter: Quoter::new(source, program),
+        starts: placed().map(|(code, start)| (code.symbol, start)).collect(),
+    };
+    let written = writer.quote(Quoter::leave);
+    written
+        .and_then(|()| placed().try_for_each(|(code, start)| writer.function(code, start)))
+        .expect("writing to a string cannot fail");
+    writer.out
 }
 
-fn function(out: &mut String, source: &Source, printer: &Printer, code: &Code) -> fmt::Result {
-    let (name, size) = (printer.symbols.name(code.symbol), code.bytes.len());
-    writeln!(out, "\n{name}: {size} byte{}", if size == 1 { "" } else { "s" })?;
-    let places = label_places(code);
-    let target = |label| match places[&label] {
-        (offset, 0) => format!("{offset:04x}"),
-        (offset, line) => format!("{offset:04x} (line {line})"),
-    };
-    let mut line = 0;
-    for (offset, item, bytes) in code.items() {
-        let text = match item {
-            Item::Inst(inst) => printer.inst(inst, target),
-            Item::Align(alignment) if !bytes.is_empty() => format!("(padding to {alignment})"),
-            Item::Origin(origin) if origin.line != line && origin.line != 0 => {
-                line = origin.line;
-                writeln!(out, "{line:5}  {}", shown_line(source, line))?;
-                continue;
-            }
-            _ => continue,
+struct Writer<'a> {
+    out: String,
+    printer: Printer<'a>,
+    quoter: Quoter<'a>,
+    starts: FxHashMap<Callee, u32>,
+}
+
+impl<'a> Writer<'a> {
+    fn function(&mut self, code: &Code, start: u32) -> fmt::Result {
+        let (name, size) = (self.printer.symbols.name(code.symbol), code.bytes.len());
+        writeln!(self.out, "\n{name}: {size} byte{}", if size == 1 { "" } else { "s" })?;
+        let (places, linked) = (label_places(code), self.with_local_calls(code, start));
+        let target = |label| match places[&label] {
+            (offset, 0) => format!("{:04x}", start + offset),
+            (offset, line) => format!("{:04x} (line {line})", start + offset),
         };
-        let width = 3 * BYTES_SHOWN;
-        writeln!(out, "         {offset:04x}  {:width$} {text}", hex(code, offset, bytes))?;
+        for (offset, item, bytes) in code.items() {
+            let text = match item {
+                Item::Inst(inst) => self.printer.inst(inst, target),
+                Item::Align(alignment) if !bytes.is_empty() => format!("(padding to {alignment})"),
+                Item::Origin(origin) => {
+                    self.quote(|quoter| quoter.enter(origin.line))?;
+                    continue;
+                }
+                _ => continue,
+            };
+            let bytes = &linked[offset as usize..][..bytes.len()];
+            let hex: String = bytes.iter().map(|byte| format!("{byte:02x} ")).collect();
+            writeln!(self.out, "         {:04x}  {hex:BYTES_WIDTH$} {text}", start + offset)?;
+        }
+        self.quote(Quoter::leave)
     }
-    Ok(())
+
+    fn quote(&mut self, lines: impl FnOnce(&mut Quoter<'a>) -> Vec<(Line, String)>) -> fmt::Result {
+        let lines = lines(&mut self.quoter);
+        lines.iter().try_for_each(|(line, text)| writeln!(self.out, "{line:5}  {text}"))
+    }
+
+    fn with_local_calls(&self, code: &Code, start: u32) -> Vec<u8> {
+        let mut bytes = code.bytes.clone();
+        for relocation in &code.relocations {
+            if let Reference::Callee(callee) = relocation.target
+                && self.printer.symbols.linkage(callee) == Linkage::Local
+            {
+                let field = relocation.resolve(start, self.starts[&callee]);
+                bytes[relocation.offset as usize..][..4].copy_from_slice(&field);
+            }
+        }
+        bytes
+    }
 }
 
 /// Each label's offset, and the line of the instruction there.
@@ -60,11 +92,4 @@ fn label_places(code: &Code) -> FxHashMap<Label, (u32, Line)> {
         Some((label, (offset, code.origins[..before].last().map_or(0, |(_, origin)| origin.line))))
     };
     code.listing.iter().filter_map(place).collect()
-}
-
-pub fn hex(code: &Code, offset: u32, bytes: &[u8]) -> String {
-    let next = code.relocations.partition_point(|relocation| relocation.offset < offset);
-    let open = code.relocations.get(next).map_or(0..0, |next| next.offset..next.offset + 4);
-    let shown = |(at, byte)| if open.contains(&at) { "?? ".into() } else { format!("{byte:02x} ") };
-    (offset..).zip(bytes).map(shown).collect()
 }

@@ -8,6 +8,7 @@ pub mod explorer;
 pub mod header;
 pub mod ir;
 pub mod listing;
+mod quote;
 mod section;
 pub mod symbols;
 pub mod syntax;

@@ -35,7 +35,7 @@ pub enum Width {
 }
 
 /// A function that code can call.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Callee {
     Function(FuncId),
     Runtime(Routine),
@@ -43,7 +43,7 @@ pub enum Callee {
 }
 
 /// The functions and variables of the C library that the runtime uses.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
 pub enum Libc { Exit, Fflush, Fprintf, Getchar, Isatty, Puts, Ungetc, Stdin, Stdout, Stderr }
 
@@ -62,7 +62,7 @@ impl Libc {
 }
 
 /// The runtime's routines. All follow the C calling convention.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Routine {
     /// `int read(int line)`
     Read,

@@ -7,6 +7,8 @@ pub mod inst;
 mod program;
 mod relax;
 pub mod runtime;
+#[cfg(test)]
+mod tests;
 
 pub use encode::fill_with_no_ops;
 pub use program::*;

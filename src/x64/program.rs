@@ -30,9 +30,8 @@ impl Program {
         program
     }
 
-    /// Each function's offset when they follow one another, and the size of them all. `None` past
-    /// 1 GiB, beyond which a 32-bit displacement might not reach the globals.
-    pub fn text_layout(&self) -> Option<(Vec<u32>, u32)> {
+    /// Each function's offset when they follow one another, and the size of them all.
+    pub fn text_layout(&self) -> (Vec<u32>, usize) {
         let mut end = 0usize;
         let place = |code: &Code| {
             let start = end.next_multiple_of(code.alignment as usize);
@@ -40,7 +39,7 @@ impl Program {
             start as u32
         };
         let starts = self.functions.iter().map(place).collect();
-        (end <= 1 << 30).then_some((starts, end as u32))
+        (starts, end)
     }
 }
 
@@ -123,6 +122,13 @@ pub struct Relocation {
     pub offset: u32,
     pub target: Reference,
     pub addend: i32,
+}
+
+impl Relocation {
+    /// The four bytes, given where the function and the target start.
+    pub fn resolve(&self, function: u32, target: u32) -> [u8; 4] {
+        target.wrapping_add_signed(self.addend).wrapping_sub(function + self.offset).to_le_bytes()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

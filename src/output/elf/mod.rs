@@ -36,7 +36,11 @@ pub fn write(
     program: &Program,
     debug: Option<&Path>,
 ) -> io::Result<()> {
-    let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
+    let (starts, text_size) = program.text_layout();
+    // Past this, a 32-bit displacement might not reach the globals.
+    if text_size > 1 << 30 {
+        return Err(io::Error::other("the machine code is larger than the limit of 1 GiB"));
+    }
     let tables = tables(module, source, program, &starts, debug).map_err(io::Error::other)?;
     let names = Symbols::new(module, source, program);
     let mut symbols = SymbolTable::new(module, &names, FIRST_TABLE - 1 + tables.len() as u32);
@@ -71,10 +75,6 @@ fn tables(
     Ok(tables)
 }
 
-fn too_large() -> io::Error {
-    io::Error::other("the machine code is larger than the limit of 1 GiB")
-}
-
 /// The index of the first section after the three of [`Base`].
 const FIRST_TABLE: u32 = Base::Messages as u32 + 1;
 
@@ -100,7 +100,7 @@ struct Object<'a> {
     program: &'a Program,
     /// Each function's offset in the text.
     starts: Vec<u32>,
-    text_size: u32,
+    text_size: usize,
     text_relocations: usize,
     tables: Vec<(&'static str, Section)>,
     symbols: SymbolTable<'a>,
@@ -150,7 +150,7 @@ impl Object<'_> {
 
         let alignment = program.functions.iter().map(|code| code.alignment).max().unwrap_or(1);
         let text = header(elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_EXECINSTR, alignment);
-        plan.add(".text", SectionHeader { sh_size: self.text_size.into(), ..text }, Contents::Text);
+        plan.add(".text", SectionHeader { sh_size: self.text_size as u64, ..text }, Contents::Text);
         let size = program.globals.size;
         let bss =
             header(elf::SHT_NOBITS, writable, if size > 0 { GlobalLayout::ALIGNMENT } else { 1 });
@@ -232,14 +232,13 @@ impl Object<'_> {
             fill_with_no_ops(&mut padding);
             out.write_bytes(&padding);
             let mut written = 0;
-            for &Relocation { offset, target, addend } in &code.relocations {
-                if let Reference::Callee(callee) = target
+            for relocation in &code.relocations {
+                if let Reference::Callee(callee) = relocation.target
                     && let Link::Direct(address) = self.symbols.link(callee)
                 {
-                    out.write_bytes(&code.bytes[written..offset as usize]);
-                    let distance = address as i32 + addend - (start + offset) as i32;
-                    out.write_bytes(&distance.to_le_bytes());
-                    written = offset as usize + 4;
+                    out.write_bytes(&code.bytes[written..relocation.offset as usize]);
+                    out.write_bytes(&relocation.resolve(start, address));
+                    written = relocation.offset as usize + 4;
                 }
             }
             out.write_bytes(&code.bytes[written..]);

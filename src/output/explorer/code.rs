@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use crate::ir::print::Names;
-use crate::output::listing::hex;
 use crate::output::syntax::{Printer, register_name};
 use crate::x64::inst::{Inst, Reg, Width};
 use crate::x64::{Code, Frame, Holds, Item, Slot};
@@ -82,4 +81,12 @@ fn slot(slot: &Slot, names: &Names) -> Value {
 
 fn register(reg: Reg, width: Width) -> String {
     format!("%{}", register_name(reg, width))
+}
+
+/// Bytes that depend on where things are loaded show as `??`.
+fn hex(code: &Code, offset: u32, bytes: &[u8]) -> String {
+    let next = code.relocations.partition_point(|relocation| relocation.offset < offset);
+    let open = code.relocations.get(next).map_or(0..0, |next| next.offset..next.offset + 4);
+    let shown = |(at, byte)| if open.contains(&at) { "?? ".into() } else { format!("{byte:02x} ") };
+    (offset..).zip(bytes).map(shown).collect()
 }

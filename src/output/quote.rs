@@ -1,0 +1,61 @@
+//! Chooses the source lines that text outputs show between instructions.
+//!
+//! A line is shown wherever its code starts or resumes. One without code, such as a declaration,
+//! is shown once, after the code of the line before it.
+
+use crate::ir::Line;
+use crate::source::{Source, printable};
+use crate::x64::Program;
+
+/// A longer line is cut, since it may be shown many times.
+const LONGEST: usize = 200;
+
+pub struct Quoter<'a> {
+    source: &'a Source,
+    /// For each line, whether it has no code and is still to be shown.
+    waits: Vec<bool>,
+    /// The line whose code is being written, or 0.
+    current: Line,
+}
+
+impl<'a> Quoter<'a> {
+    pub fn new(source: &'a Source, program: &Program) -> Quoter<'a> {
+        let mut waits = vec![true; source.line_count() as usize + 1];
+        for (_, origin) in program.functions.iter().flat_map(|code| &code.origins) {
+            if let Some(waits) = waits.get_mut(origin.line as usize) {
+                *waits = false;
+            }
+        }
+        Quoter { source, waits, current: 0 }
+    }
+
+    /// The lines to show before code that comes from `line`; that one is the last.
+    pub fn enter(&mut self, line: Line) -> Vec<(Line, String)> {
+        if line == 0 || line == self.current {
+            return Vec::new();
+        }
+        let mut lines = self.leave();
+        lines.push((line, self.text(line)));
+        self.current = line;
+        lines
+    }
+
+    /// The lines to show at the end of a function, or before the first.
+    pub fn leave(&mut self) -> Vec<(Line, String)> {
+        let mut lines = Vec::new();
+        let mut line = std::mem::take(&mut self.current) + 1;
+        while self.waits.get_mut(line as usize).is_some_and(std::mem::take) {
+            lines.extend(Some((line, self.text(line))).filter(|(_, text)| !text.is_empty()));
+            line += 1;
+        }
+        lines
+    }
+
+    fn text(&self, line: Line) -> String {
+        let text = self.source.line(line);
+        match text.char_indices().nth(LONGEST) {
+            Some((end, _)) => printable(text[..end].trim()) + " ...",
+            None => printable(text.trim()),
+        }
+    }
+}

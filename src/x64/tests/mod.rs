@@ -1,0 +1,206 @@
+//! The encoder, the assembler and the printer, against iced-x86 and GNU as.
+
+mod forms;
+
+use std::fs;
+use std::process::Command;
+
+use iced_x86::{Decoder, Formatter, GasFormatter, Instruction, Mnemonic};
+use proptest::prelude::*;
+
+use super::assembler::Assembler;
+use super::inst::*;
+use super::{Code, GlobalLayout, Item, Program};
+use crate::ir::Module;
+use crate::options::Settings;
+use crate::output::{assembly, syntax::Printer};
+use crate::source::Source;
+
+fn settings() -> Settings {
+    Settings { keep_lines: true, keep_listing: true, ..Settings::default() }
+}
+
+fn assemble(labels: u32, items: impl IntoIterator<Item = Item>) -> Code {
+    let mut asm = Assembler::new(settings(), labels, 0);
+    for item in items {
+        match item {
+            Item::Inst(inst) => asm.emit(inst),
+            Item::Label(label) => asm.bind(label),
+            Item::Align(alignment) => asm.align(alignment),
+            _ => unreachable!(),
+        }
+    }
+    asm.finish(Callee::Runtime(Routine::Write))
+}
+
+fn alone(code: Code) -> (Module, Source, Program) {
+    let module = Module::default();
+    let program = Program::new(vec![code], GlobalLayout::new(&module), "test", settings());
+    (module, Source::new("test", ""), program)
+}
+
+fn decode(bytes: &[u8], offset: u32) -> Instruction {
+    let decoded = Decoder::with_ip(64, bytes, offset.into(), 0).decode();
+    assert_eq!(decoded.len(), bytes.len(), "{bytes:02x?}");
+    decoded
+}
+
+/// Checks that GNU as makes the same bytes of the code's text.
+fn check_with_gnu_as(code: Code) {
+    let (module, source, program) = alone(code);
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.s"), assembly::text(&module, &source, &program, false))
+        .unwrap();
+    let script = "as --fatal-warnings a.s -o a.o && objcopy -O binary -j .text a.o a.bin";
+    assert!(
+        Command::new("sh").args(["-c", script]).current_dir(&folder).status().unwrap().success()
+    );
+    let (theirs, code) = (fs::read(folder.path().join("a.bin")).unwrap(), &program.functions[0]);
+    for (offset, item, bytes) in code.items() {
+        assert_eq!(bytes, &theirs[offset as usize..][..bytes.len()], "{item:?}");
+    }
+    assert_eq!(theirs.len(), code.bytes.len());
+}
+
+#[test]
+fn every_form_decodes_to_what_is_printed() {
+    let (module, source, program) = alone(assemble(0, forms::all().into_iter().map(Item::Inst)));
+    let printer = Printer::new(&module, &source, &program);
+    let mut formatter = GasFormatter::new();
+    formatter.options_mut().set_number_base(iced_x86::NumberBase::Decimal);
+    formatter.options_mut().set_always_show_scale(true);
+    for (offset, item, bytes) in program.functions[0].items() {
+        let Item::Inst(inst) = item else { continue };
+        let options = formatter.options_mut();
+        options.set_signed_immediate_operands(!matches!(inst, Inst::Shuffle { .. }));
+        options.set_gas_show_mnemonic_size_suffix(!matches!(
+            inst,
+            Inst::Cmov { .. } | Inst::Leave | Inst::Ret
+        ));
+        let mut theirs = String::new();
+        formatter.format(&decode(bytes, offset), &mut theirs);
+        let ours = printer.inst(inst, |_| unreachable!()).replace(' ', "").replace(",0(,", ",(,");
+        let ours = match inst {
+            Inst::RepStos => ours + "%eax,(%rdi)",
+            _ => ours.replace("l0(,", "l(,").replace("q0(,", "q(,"),
+        };
+        assert_eq!(ours, theirs.replace(' ', ""), "{inst:?}");
+    }
+}
+
+#[test]
+fn gnu_as_gives_every_form_the_same_bytes() {
+    check_with_gnu_as(assemble(0, forms::all().into_iter().map(Item::Inst)));
+}
+
+#[test]
+fn an_address_from_rip_allows_for_the_immediate_after_it() {
+    let (width, dst) = (Width::Long, Rm::Mem(Mem::Data { data: Data::Globals, disp: 12 }));
+    for src in [Src::Reg(Reg::R9), Src::Imm(1), Src::Imm(1000)] {
+        for inst in [Inst::Mov { width, dst, src }, Inst::Alu { op: AluOp::Cmp, width, dst, src }] {
+            let mut code = assemble(0, [Item::Inst(inst)]);
+            let [relocation] = code.relocations[..] else { panic!("{inst:?}") };
+            let field = relocation.resolve(100, 5000);
+            code.bytes[relocation.offset as usize..][..4].copy_from_slice(&field);
+            assert_eq!(decode(&code.bytes, 100).ip_rel_memory_address(), 5012, "{inst:?}");
+        }
+    }
+}
+
+fn filler(bytes: usize) -> impl Iterator<Item = Item> {
+    std::iter::repeat_n(Item::Inst(Inst::Cdq), bytes)
+}
+
+/// Checks that each jump lands on its label, and that each padding aligns what follows it.
+fn check_layout(code: &Code) {
+    let place =
+        |label| code.listing.iter().find(|(_, item)| *item == Item::Label(label)).unwrap().0;
+    for (offset, item, bytes) in code.items() {
+        if let Some(target) = item.target() {
+            assert_eq!(decode(bytes, offset).near_branch_target(), place(target).into());
+        } else if let Item::Align(alignment) = item {
+            assert!(bytes.len() < alignment as usize);
+            assert_eq!((offset + bytes.len() as u32) % alignment, 0);
+            assert!(
+                Decoder::new(64, bytes, 0).iter().all(|no_op| no_op.mnemonic() == Mnemonic::Nop)
+            );
+        } else if let Item::Inst(inst) = item {
+            assert_eq!(bytes, assemble(0, [item]).bytes, "{inst:?}");
+        }
+    }
+}
+
+#[test]
+fn jumps_change_size_where_gnu_as_changes_it() {
+    let mut items = Vec::new();
+    let conditions = Cc::ALL.into_iter().map(Some).chain([None]);
+    let cases = conditions.flat_map(|cc| (125..=129).map(move |gap| (cc, gap)));
+    for (number, (cc, gap)) in (0..).zip(cases) {
+        let (ahead, back) = (Label(2 * number), Label(2 * number + 1));
+        let jump =
+            |target| Item::Inst(cc.map_or(Inst::Jump(target), |cc| Inst::JumpIf(cc, target)));
+        items.extend([jump(ahead)].into_iter().chain(filler(gap)).chain([Item::Label(ahead)]));
+        items.extend([Item::Label(back)].into_iter().chain(filler(gap)).chain([jump(back)]));
+    }
+    let code = assemble(2 * 17 * 5, items);
+    check_layout(&code);
+    let sizes =
+        code.items().filter(|(_, item, _)| item.target().is_some()).map(|item| item.2.len());
+    assert_eq!(sizes.take(10).collect::<Vec<_>>(), [2, 2, 2, 2, 2, 6, 6, 6, 6, 6]);
+    check_with_gnu_as(code);
+}
+
+#[test]
+fn padding_is_that_of_gnu_as() {
+    let padded = |bytes| filler(bytes).chain([Item::Align(64)]);
+    check_with_gnu_as(assemble(0, (1..=64).flat_map(padded)));
+}
+
+/// Each jump just reaches over the next, until the last one grows: a round for each.
+#[test]
+fn a_chain_of_jumps_that_push_one_another_out_of_reach_still_lands() {
+    const JUMPS: u32 = 40;
+    let mut items = Vec::new();
+    for number in 0..JUMPS {
+        items.push(Item::Inst(Inst::Jump(Label(number))));
+        items.extend(number.checked_sub(1).map(|earlier| Item::Label(Label(earlier))));
+        items.extend(filler(125));
+    }
+    items.extend(filler(9).chain([Item::Label(Label(JUMPS - 1))]));
+    items.extend([Item::Label(Label(JUMPS)), Item::Inst(Inst::Jump(Label(JUMPS)))]);
+    let code = assemble(JUMPS + 1, items);
+    check_layout(&code);
+    assert!(code.bytes.ends_with(b"\xe9\xfb\xff\xff\xff"), "the rounds ran out");
+    check_with_gnu_as(code);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 64,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn jumps_land_and_relocations_follow_their_instructions(
+        blocks in prop::collection::vec((0..40usize, 0..4u32, any::<prop::sample::Index>()), 1..40)
+    ) {
+        let call = Item::Inst(Inst::Call(Callee::Libc(Libc::Puts)));
+        let mut items = Vec::new();
+        for (label, (size, kind, target)) in (0..).map(Label).zip(&blocks) {
+            let target = Label(target.index(blocks.len()) as u32);
+            items.extend([Item::Label(label)].into_iter().chain(filler(*size)));
+            items.push(match kind {
+                0 => Item::Align(16),
+                1 => call,
+                2 => Item::Inst(Inst::Jump(target)),
+                _ => Item::Inst(Inst::JumpIf(Cc::L, target)),
+            });
+        }
+        let code = assemble(blocks.len() as u32, items);
+        check_layout(&code);
+        let fields = code.listing.iter().filter(|(_, item)| *item == call).map(|(at, _)| at + 1);
+        prop_assert!(fields.eq(code.relocations.iter().map(|relocation| relocation.offset)));
+    }
+}
