@@ -17,8 +17,7 @@ use crate::x64::{Code, Item, Program, Reference};
 const BYTES_WIDTH: usize = 3 * 10;
 
 pub fn text(module: &Module, source: &Source, program: &Program) -> String {
-    let (starts, _) = program.text_layout();
-    let placed = || program.functions.iter().zip(starts.iter().copied());
+    let placed = || program.functions.iter().zip(program.starts().map(|start| start as u32));
     let mut writer = Writer {
         out: format!("{}\n", printable(&source.name)),
         printer: Printer::new(module, source, program),

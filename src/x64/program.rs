@@ -30,16 +30,20 @@ impl Program {
         program
     }
 
-    /// Each function's offset when they follow one another, and the size of them all.
-    pub fn text_layout(&self) -> (Vec<u32>, usize) {
-        let mut end = 0usize;
-        let place = |code: &Code| {
+    /// Each function's offset when they follow one another, and the size of them all. `None` past
+    /// 1 GiB, beyond which a 32-bit displacement might not reach the globals.
+    pub fn text_layout(&self) -> Option<(Vec<u32>, u32)> {
+        let size = self.starts().zip(&self.functions).last();
+        let size = size.map_or(0, |(start, code)| start + code.bytes.len());
+        (size <= 1 << 30).then(|| (self.starts().map(|start| start as u32).collect(), size as u32))
+    }
+
+    pub fn starts(&self) -> impl Iterator<Item = usize> {
+        self.functions.iter().scan(0usize, |end, code| {
             let start = end.next_multiple_of(code.alignment as usize);
-            end = start + code.bytes.len();
-            start as u32
-        };
-        let starts = self.functions.iter().map(place).collect();
-        (starts, end)
+            *end = start + code.bytes.len();
+            Some(start)
+        })
     }
 }
 

@@ -36,11 +36,8 @@ pub fn write(
     program: &Program,
     debug: Option<&Path>,
 ) -> io::Result<()> {
-    let (starts, text_size) = program.text_layout();
-    // Past this, a 32-bit displacement might not reach the globals.
-    if text_size > 1 << 30 {
-        return Err(io::Error::other("the machine code is larger than the limit of 1 GiB"));
-    }
+    let too_large = || io::Error::other("the machine code is larger than the limit of 1 GiB");
+    let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
     let tables = tables(module, source, program, &starts, debug).map_err(io::Error::other)?;
     let names = Symbols::new(module, source, program);
     let mut symbols = SymbolTable::new(module, &names, FIRST_TABLE - 1 + tables.len() as u32);
@@ -100,7 +97,7 @@ struct Object<'a> {
     program: &'a Program,
     /// Each function's offset in the text.
     starts: Vec<u32>,
-    text_size: usize,
+    text_size: u32,
     text_relocations: usize,
     tables: Vec<(&'static str, Section)>,
     symbols: SymbolTable<'a>,
@@ -150,7 +147,7 @@ impl Object<'_> {
 
         let alignment = program.functions.iter().map(|code| code.alignment).max().unwrap_or(1);
         let text = header(elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_EXECINSTR, alignment);
-        plan.add(".text", SectionHeader { sh_size: self.text_size as u64, ..text }, Contents::Text);
+        plan.add(".text", SectionHeader { sh_size: self.text_size.into(), ..text }, Contents::Text);
         let size = program.globals.size;
         let bss =
             header(elf::SHT_NOBITS, writable, if size > 0 { GlobalLayout::ALIGNMENT } else { 1 });
