@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::options::{Isa, Settings};
 use crate::parallel;
-use dice::Dice;
+pub use dice::Dice;
 use engines::{Engine, Subject};
 use generate::{Case, Generator};
 

@@ -1,10 +1,9 @@
 //! Assembly text and listings say what the object holds.
 
-use std::fs;
 use std::process::Command;
 
 use crate::objects::LIBRARY;
-use crate::support::{Folder, LEVELS, assert_has, find_tool, project};
+use crate::support::{Folder, LEVELS, assert_has, find_tool};
 
 /// Comments and names that mean something to the C preprocessor or to an assembler.
 const AWKWARD: &str = "\
@@ -26,11 +25,8 @@ fn programs() -> Folder {
     for sample in ["fact.linb", "scale.blp", "sieve.lpis", "gcd.lpis", "suma.micro"] {
         folder.copy(&format!("samples/{sample}"));
     }
-    for kernel in fs::read_dir(project("benches/kernels")).unwrap() {
-        let name = kernel.unwrap().file_name().into_string().unwrap();
-        if name.starts_with(['f', 'm', 'q', 's']) && name.ends_with(".lpis") {
-            folder.copy(&format!("benches/kernels/{name}"));
-        }
+    for kernel in ["extremes.lpis", "matrix.lpis", "queens.lpis", "stencil.lpis", "tak.bpl"] {
+        folder.copy(&format!("benches/kernels/{kernel}"));
     }
     folder
 }
@@ -38,7 +34,7 @@ fn programs() -> Folder {
 /// Code, relocations, symbols, data and unwinding rules, without what assemblers may differ in.
 fn contents(folder: &Folder, object: &str) -> Vec<String> {
     let script = format!(
-        "objdump -drw {object} | tail -n +4; nm -P {object}; readelf -p .rodata {object} 2>&-
+        "objdump -drw {object} | tail -n +4; nm -P {object}; objdump -sj .rodata {object} 2>&- | grep '^ '
         readelf --debug-dump=frames-interp {object} | sed 's/.*FDE.*pc=//; /CIE/d' | uniq -f1"
     );
     let text = folder.shell(&script).ok();
@@ -107,7 +103,8 @@ fn a_listing_has_the_objects_bytes_at_their_offsets() {
             for row in listing.lines().filter_map(|line| line.strip_prefix("         ")) {
                 let mut fields = row.split("  ").take(2).flat_map(str::split_whitespace);
                 let offset = usize::from_str_radix(fields.next().unwrap(), 16).unwrap();
-                let bytes: Vec<_> = fields.map_while(|byte| u8::from_str_radix(byte, 16).ok()).collect();
+                let bytes: Vec<_> =
+                    fields.map_while(|byte| u8::from_str_radix(byte, 16).ok()).collect();
                 assert_eq!(bytes, text[offset..][..bytes.len()], "{source} {level}: {row}");
                 assert!(offset == end || level == "-O2" && offset % 16 == 0, "{source}: {row}");
                 end = offset + bytes.len();
@@ -119,7 +116,8 @@ fn a_listing_has_the_objects_bytes_at_their_offsets() {
 
 #[test]
 fn a_listing_gives_a_jumps_target_as_offset_and_line() {
-    let folder = Folder::with(&[("down.linb", "v1 <= p1 + $0\nv1 <= v1 - $1\nif v1 2\n// done\nret\n")]);
+    let folder =
+        Folder::with(&[("down.linb", "v1 <= p1 + $0\nv1 <= v1 - $1\nif v1 2\n// done\nret\n")]);
     folder.linbc("-O0 down.linb -o down.lst").quiet();
     let expected = "\
     2  v1 <= v1 - $1

@@ -37,7 +37,8 @@ impl Translation {
 
     /// The instructions under the comment that quotes a command.
     fn code(&self, command: &str) -> Vec<&str> {
-        let quotes = |line: &str| line.starts_with("# [") && line.ends_with(&format!("] {command}"));
+        let quotes =
+            |line: &str| line.starts_with("# [") && line.ends_with(&format!("] {command}"));
         let after = self.0.iter().map(String::as_str).skip_while(|line| !quotes(line)).skip(1);
         after.take_while(|line| !line.starts_with("# [")).collect()
     }
@@ -48,7 +49,10 @@ impl Translation {
         let drawn = self.0[..subq].iter().rev().map_while(|line| line.strip_prefix("# "));
         let slots = drawn.filter_map(|line| line.split_once(": "));
         let size = self.0[subq]["subq $".len()..].strip_suffix(", %rsp").unwrap();
-        (slots.map(|(name, offset)| (name, offset.parse().unwrap())).collect(), size.parse().unwrap())
+        (
+            slots.map(|(name, offset)| (name, offset.parse().unwrap())).collect(),
+            size.parse().unwrap(),
+        )
     }
 }
 
@@ -122,7 +126,8 @@ fn exactly_the_declared_parameters_are_saved_round_a_call() {
         let saves = saved.iter().map(|reg| format!("movq %{reg}, {}(%rbp)", slots[reg]));
         let restores = saved.iter().map(|reg| format!("movq {}(%rbp), %{reg}", slots[reg]));
         let result = format!("movl %eax, {}(%rbp)", slots["vi1"]);
-        let expected: Vec<_> = saves.chain(["call f9".into()]).chain(restores).chain([result]).collect();
+        let expected: Vec<_> =
+            saves.chain(["call f9".into()]).chain(restores).chain([result]).collect();
         assert_eq!(translation.code("vi1 = call f9"), expected);
         assert_eq!(slots.len(), count + 1);
     }
@@ -172,7 +177,8 @@ fn division_and_calls_leave_the_other_parameters_alone() {
         }
     }
     let mut source = "function f1 pi1 pi2 pi3\ndef\nenddef\npi1 = pi1 * ci10\npi1 = pi1 + pi2
-        pi1 = pi1 * ci10\npi1 = pi1 + pi3\nreturn pi1\nend\n".to_owned();
+        pi1 = pi1 * ci10\npi1 = pi1 + pi3\nreturn pi1\nend\n"
+        .to_owned();
     let (mut main, mut expected) = (String::new(), Vec::new());
     for (command, result) in commands {
         for (at, (dst, _)) in values[..4].iter().enumerate() {
@@ -181,7 +187,9 @@ fn division_and_calls_leave_the_other_parameters_alone() {
                 "function f{number} pi1 pi2 pi3\ndef\nvar vi1\nenddef\nvi1 = ci90\n{dst} = {command}
                 vi1 = call f2 pi1 pi2 vi1\nreturn pi3\nend\n"
             );
-            main += &format!("int f{number}(int, int, int); printf(\"%d\\n\", f{number}(-700, 30, 4));\n");
+            main += &format!(
+                "int f{number}(int, int, int); printf(\"%d\\n\", f{number}(-700, 30, 4));\n"
+            );
             let mut after = values.map(|(_, value)| value);
             after[at] = result;
             expected.push(format!("{} {} {} {}", after[0], after[1], after[3], after[2]));

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::objects::LIBRARY;
-use crate::support::{Folder, LEVELS, assert_has, find_tool, has_tool};
+use crate::support::{Folder, LEVELS, find_tool, has_tool};
 
 const FACT: &str = "v1 <= $1 + $0
 if p1 4
@@ -88,7 +88,14 @@ fn built(level: &str) -> Folder {
 /// Runs commands, which `;` separates, and returns all that gdb says.
 fn gdb(folder: &Folder, program: &str, commands: &str) -> String {
     let mut gdb = Command::new("gdb");
-    gdb.args(["-batch", "-nx", "-iex", "set debuginfod enabled off", "-ex", "set print address off"]);
+    gdb.args([
+        "-batch",
+        "-nx",
+        "-iex",
+        "set debuginfod enabled off",
+        "-ex",
+        "set print address off",
+    ]);
     gdb.args(commands.split(';').flat_map(|command| ["-ex", command.trim()])).arg(program);
     let ran = folder.execute(&mut gdb, "");
     ran.stdout + &ran.stderr
@@ -108,14 +115,18 @@ fn gdb_steps_through_linb_and_shows_its_variables() {
     if !has_tool("gdb") {
         return;
     }
-    let commands = "break fact.linb:4; run; next; print v1; next; info args; info locals; backtrace";
-    assert_in_order(&gdb(&built("-O0"), "host", commands), &[
-        "fact (p1=5) at fact.linb:4",
-        "5\tp1 <= p1 - $1",
-        "$1 = 5",
-        "6\tif p1 4",
-        "p1 = 4\nv1 = 5\n#0  fact (p1=4) at fact.linb:6\n#1  main () at host.c:5",
-    ]);
+    let commands =
+        "break fact.linb:4; run; next; print v1; next; info args; info locals; backtrace";
+    assert_in_order(
+        &gdb(&built("-O0"), "host", commands),
+        &[
+            "fact (p1=5) at fact.linb:4",
+            "5\tp1 <= p1 - $1",
+            "$1 = 5",
+            "6\tif p1 4",
+            "p1 = 4\nv1 = 5\n#0  fact (p1=4) at fact.linb:6\n#1  main () at host.c:5",
+        ],
+    );
 }
 
 #[test]
@@ -125,18 +136,21 @@ fn gdb_finds_bpl_parameters_and_registers_in_outer_frames() {
     }
     let commands = "break calls.blp:10; run; step; next; step; backtrace; up; print vr1; up; \
         info locals; print pa2[1]; down; finish; next; info args";
-    assert_in_order(&gdb(&built("-O0"), "host", commands), &[
-        "f2 (pi1=7, pi2=3) at calls.blp:19",
-        "#0  f3 (n=4) at host.c:2",
-        "#1  f2 (pi1=7, pi2=3) at calls.blp:20",
-        "#2  f1 (pi1=3, pa2=, pi3=7) at calls.blp:10",
-        "#3  main () at host.c:5",
-        "$1 = 4",
-        "vr1 = 30\nva2 = {30, 7}",
-        "$2 = 9",
-        "Value returned is $3 = 15",
-        "11\tvi3 = vi3 + vr1\npi1 = 3",
-    ]);
+    assert_in_order(
+        &gdb(&built("-O0"), "host", commands),
+        &[
+            "f2 (pi1=7, pi2=3) at calls.blp:19",
+            "#0  f3 (n=4) at host.c:2",
+            "#1  f2 (pi1=7, pi2=3) at calls.blp:20",
+            "#2  f1 (pi1=3, pa2=, pi3=7) at calls.blp:10",
+            "#3  main () at host.c:5",
+            "$1 = 4",
+            "vr1 = 30\nva2 = {30, 7}",
+            "$2 = 9",
+            "Value returned is $3 = 15",
+            "11\tvi3 = vi3 + vr1\npi1 = 3",
+        ],
+    );
 }
 
 #[test]
@@ -147,13 +161,16 @@ fn gdb_shows_globals_arrays_and_the_current_one_of_two_namesakes() {
     let folder = built("-O0");
     let commands = "break square if n == 3; run; next 2; step; backtrace; up; print i; \
         break 14; continue; continue; info locals; print squares; print total";
-    assert_in_order(&gdb(&folder, "scopes", commands), &[
-        "square (n=3) at scopes.lpis:4",
-        "#0  square (n=3) at scopes.lpis:7\n#1  fill (count=4) at scopes.lpis:11",
-        "#2  main () at scopes.lpis:17",
-        "$1 = 3",
-        "i = 101\n$2 = {0, 1, 4, 9}\n$3 = 100",
-    ]);
+    assert_in_order(
+        &gdb(&folder, "scopes", commands),
+        &[
+            "square (n=3) at scopes.lpis:4",
+            "#0  square (n=3) at scopes.lpis:7\n#1  fill (count=4) at scopes.lpis:11",
+            "#2  main () at scopes.lpis:17",
+            "$1 = 3",
+            "i = 101\n$2 = {0, 1, 4, 9}\n$3 = 100",
+        ],
+    );
     let commands = "break main; run; next; next; info locals";
     let parts = ["main () at short.micro:2", "4\tescribir(b);", "a = 6\nb = 42"];
     assert_in_order(&gdb(&folder, "short", commands), &parts);
@@ -174,7 +191,8 @@ fn optimised_code_has_right_backtraces_and_no_wrong_values() {
     assert!(values.zip(right).all(|(shown, right)| shown == right || shown.ends_with("out>")));
 
     let said = gdb(&folder, "scopes", "break 'linbc.write'; run; backtrace");
-    let frames = ["square (", "at scopes.lpis:6", "fill (", "at scopes.lpis:11", "at scopes.lpis:17"];
+    let frames =
+        ["square (", "at scopes.lpis:6", "fill (", "at scopes.lpis:11", "at scopes.lpis:17"];
     assert_in_order(&said, &frames);
 }
 
@@ -184,8 +202,11 @@ fn the_c_caller_is_found_from_every_instruction() {
     if !has_tool("gdb") {
         return;
     }
-    let source = CALLS.replace("size ci2", "size ci2100").replace("call f2 pi3 pi1", "call f2 va2 pi1");
-    let source = source.replace("f2 pi1 pi2", "f2 pa1 pi2").replace("vr1 = pi1 - pi2", "get pa1 index pi2 to vr1");
+    let source =
+        CALLS.replace("size ci2", "size ci2100").replace("call f2 pi3 pi1", "call f2 va2 pi1");
+    let source = source
+        .replace("f2 pi1 pi2", "f2 pa1 pi2")
+        .replace("vr1 = pi1 - pi2", "get pa1 index pi2 to vr1");
     let script = "break *f1\nrun\nset $top = $sp\nwhile $sp <= $top\nbacktrace -1\nstepi\nend\n";
     let source = source.replace("vr1 + pi1", "vr1 + pi2");
     let folder = Folder::with(&[("calls.blp", &source), ("fact.linb", FACT), ("host.c", HOST)]);
@@ -242,7 +263,8 @@ fn valgrind_names_the_line_of_a_bad_access() {
     if !has_tool("valgrind") {
         return;
     }
-    let source = "function f1 pa1\ndef\nvar vi1\nenddef\nget pa1 index ci2 to vi1\nreturn vi1\nend\n";
+    let source =
+        "function f1 pa1\ndef\nvar vi1\nenddef\nget pa1 index ci2 to vi1\nreturn vi1\nend\n";
     let main = "#include <stdlib.h>\nint f1(int *);\nint main(void) { return !!f1(malloc(8)); }\n";
     let folder = Folder::with(&[("past.blp", source), ("main.c", main)]);
     for level in LEVELS {

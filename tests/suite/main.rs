@@ -1,13 +1,18 @@
 //! The integration tests: one binary, so that it links once, with a module for each topic.
 #![allow(dead_code)]
 
+mod assembly;
+mod bpl_rules;
 mod c_library;
 mod command_line;
 mod console;
+mod debugging;
 mod explorer;
 mod files;
 mod installing;
+mod objects;
 mod running;
+mod runtime;
 mod rust_api;
 mod stack_machine;
 mod support;

@@ -26,7 +26,10 @@ fn three_objects(options: &str) -> Folder {
     let folder = Folder::with(&[
         ("host.c", HOST),
         ("library.lpis", LIBRARY),
-        ("calls.blp", "function f1 pi1\ndef\nvar vi1\nenddef\nvi1 = call f9 pi1\nreturn vi1\nend\n"),
+        (
+            "calls.blp",
+            "function f1 pi1\ndef\nvar vi1\nenddef\nvi1 = call f9 pi1\nreturn vi1\nend\n",
+        ),
         ("twice.linb", "v1 <= p1 * $2\nret\n"),
     ]);
     folder.linbc(&format!("-w --checks {options} library.lpis calls.blp twice.linb")).quiet();
@@ -41,7 +44,9 @@ fn check_linker(linker: &str) {
         folder.cc("-c -fPIC host.c");
         folder.cc(&format!("{link} -shared -Wl,-z,text {objects} -o libours.so"));
         let shared = "-L. -lours -Wl,-rpath,$ORIGIN";
-        for (mode, inputs) in [("-pie", objects), ("-no-pie", objects), ("-static", objects), ("", shared)] {
+        for (mode, inputs) in
+            [("-pie", objects), ("-no-pie", objects), ("-static", objects), ("", shared)]
+        {
             folder.cc(&format!("{link} {mode} host.o {inputs} -o host"));
             assert_eq!(folder.run_with("./host", "100").quiet(), "start\n142\n1 21 42\n", "{mode}");
         }
@@ -280,7 +285,7 @@ fn an_index_whose_offset_passes_2_gib_reaches_its_element() {
         }"#;
     let folder = Folder::with(&[("a.blp", bpl), ("main.c", main)]);
     for level in LEVELS {
-        folder.linbc(&format!("{level} a.blp")).quiet();
+        folder.linbc(&format!("-w {level} a.blp")).quiet();
         folder.cc("main.c a.o -o main");
         assert_eq!(folder.run("./main").quiet(), "8 9 9");
     }
@@ -289,7 +294,8 @@ fn an_index_whose_offset_passes_2_gib_reaches_its_element() {
 #[test]
 fn what_other_linb_compilers_get_wrong() {
     let steps = |count| "v1 <= v1 * $1000003\nv1 <= v1 + p2\n".repeat(count);
-    let stepped = |count| (0..count).fold(0i32, |v1, _| v1.wrapping_mul(1_000_003).wrapping_add(10));
+    let stepped =
+        |count| (0..count).fold(0i32, |v1, _| v1.wrapping_mul(1_000_003).wrapping_add(10));
     let cases = [
         ("far ahead", format!("v1 <= $0 + $0\nif p1 43\n{}v1 <= v1 + $5\nret", steps(20)), 5),
         ("far, not taken", format!("v2 <= p1 - $3\nif v2 43\n{}ret", steps(20)), stepped(20)),
@@ -300,7 +306,11 @@ fn what_other_linb_compilers_get_wrong() {
         ("the least", "v1 <= $-2147483648 + p1\nret\n".into(), i32::MIN + 3),
         ("less the least", "v1 <= p1 - $-2147483648\nret\n".into(), i32::MIN + 3),
         // 0x850f, 0xe9e9e9 and 0xc3c975 hold the bytes of jumps and returns.
-        ("opcodes", "v1 <= $34063 + $15329769\nif p1 4\nret\nv1 <= v1 - $12831093\nret".into(), 2532739),
+        (
+            "opcodes",
+            "v1 <= $34063 + $15329769\nif p1 4\nret\nv1 <= v1 - $12831093\nret".into(),
+            2532739,
+        ),
         ("50 lines", "v1 <= v1 + p1\n".repeat(49) + "ret\n", 147),
         ("no final newline", "v1 <= p1 * p2\nret".into(), 30),
         ("no final ret", "v1 <= v1 + p2\np1 <= p1 - $1\nif p1 1\n".into(), 30),

@@ -1,12 +1,12 @@
 //! The encoder, the assembler and the printer, against iced-x86 and GNU as.
 
+mod baseline;
 mod forms;
 
 use std::fs;
 use std::process::Command;
 
 use iced_x86::{Decoder, Formatter, GasFormatter, Instruction, Mnemonic};
-use proptest::prelude::*;
 
 use super::assembler::Assembler;
 use super::inst::*;
@@ -15,6 +15,7 @@ use crate::ir::Module;
 use crate::options::Settings;
 use crate::output::{assembly, syntax::Printer};
 use crate::source::Source;
+use crate::testing::Dice;
 
 fn settings() -> Settings {
     Settings { keep_lines: true, keep_listing: true, ..Settings::default() }
@@ -84,7 +85,7 @@ fn every_form_decodes_to_what_is_printed() {
             Inst::RepStos => ours + "%eax,(%rdi)",
             _ => ours.replace("l0(,", "l(,").replace("q0(,", "q(,"),
         };
-        assert_eq!(ours, theirs.replace(' ', ""), "{inst:?}");
+        assert_eq!(ours, theirs.replace(' ', "").replace(",)", ")"), "{inst:?}");
     }
 }
 
@@ -117,7 +118,7 @@ fn check_layout(code: &Code) {
         |label| code.listing.iter().find(|(_, item)| *item == Item::Label(label)).unwrap().0;
     for (offset, item, bytes) in code.items() {
         if let Some(target) = item.target() {
-            assert_eq!(decode(bytes, offset).near_branch_target(), place(target).into());
+            assert_eq!(decode(bytes, offset).near_branch_target(), u64::from(place(target)));
         } else if let Item::Align(alignment) = item {
             assert!(bytes.len() < alignment as usize);
             assert_eq!((offset + bytes.len() as u32) % alignment, 0);
@@ -174,33 +175,21 @@ fn a_chain_of_jumps_that_push_one_another_out_of_reach_still_lands() {
     check_with_gnu_as(code);
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 64,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn jumps_land_and_relocations_follow_their_instructions(
-        blocks in prop::collection::vec((0..40usize, 0..4u32, any::<prop::sample::Index>()), 1..40)
-    ) {
-        let call = Item::Inst(Inst::Call(Callee::Libc(Libc::Puts)));
-        let mut items = Vec::new();
-        for (label, (size, kind, target)) in (0..).map(Label).zip(&blocks) {
-            let target = Label(target.index(blocks.len()) as u32);
-            items.extend([Item::Label(label)].into_iter().chain(filler(*size)));
-            items.push(match kind {
-                0 => Item::Align(16),
-                1 => call,
-                2 => Item::Inst(Inst::Jump(target)),
-                _ => Item::Inst(Inst::JumpIf(Cc::L, target)),
-            });
+#[test]
+fn random_jumps_land_and_relocations_follow_their_instructions() {
+    let call = Item::Inst(Inst::Call(Callee::Libc(Libc::Puts)));
+    for seed in 0..100 {
+        let (mut dice, mut items) = (Dice::seeded(seed), Vec::new());
+        let labels = 1 + dice.below(40);
+        for label in (0..labels as u32).map(Label) {
+            let target = Label(dice.below(labels) as u32);
+            let jumps = [Inst::Jump(target), Inst::JumpIf(Cc::L, target)].map(Item::Inst);
+            items.extend([Item::Label(label)].into_iter().chain(filler(dice.below(40))));
+            items.push(dice.pick(&[Item::Align(16), call, jumps[0], jumps[1]]));
         }
-        let code = assemble(blocks.len() as u32, items);
+        let code = assemble(labels as u32, items);
         check_layout(&code);
         let fields = code.listing.iter().filter(|(_, item)| *item == call).map(|(at, _)| at + 1);
-        prop_assert!(fields.eq(code.relocations.iter().map(|relocation| relocation.offset)));
+        assert!(fields.eq(code.relocations.iter().map(|found| found.offset)), "seed {seed}");
     }
 }
