@@ -50,6 +50,6 @@ impl Kind {
 
     /// Whether C code will see its functions' names.
     pub fn exports(self) -> bool {
-        matches!(self, Kind::Object | Kind::Assembly | Kind::Header)
+        matches!(self, Kind::Object | Kind::Assembly | Kind::Listing | Kind::Header)
     }
 }

@@ -26,6 +26,8 @@ int main(void) { for (int a, b; scanf(\"%d %d\", &a, &b) == 2;) printf(\"%d\\n\"
 #[derive(Clone, Copy, Debug)]
 pub enum Engine {
     Memory(Settings),
+    /// As `Memory`, with the code that `-O2` gives a function too large to optimise.
+    Fallback(Settings),
     /// The assembly text, assembled and linked by the C compiler.
     Assembly(Settings),
     StackMachine,
@@ -99,7 +101,7 @@ impl<'a> Subject<'a> {
     pub fn suits(&self, engine: Engine) -> bool {
         match engine {
             _ if self.runs_too_long() => false,
-            Engine::Memory(settings) | Engine::Assembly(settings) => {
+            Engine::Memory(settings) | Engine::Fallback(settings) | Engine::Assembly(settings) => {
                 settings.checks || self.fault.is_none()
             }
             Engine::StackMachine => {
@@ -122,7 +124,7 @@ impl<'a> Subject<'a> {
 
     /// Whether one process can run this program on `engine` and then go on to another.
     pub fn returns_from(&self, engine: Engine) -> bool {
-        matches!(engine, Engine::Memory(_)) && self.fault.is_none()
+        matches!(engine, Engine::Memory(_) | Engine::Fallback(_)) && self.fault.is_none()
     }
 
     /// Runs the engines one after another in a single process, because a fork is the main cost.
@@ -136,7 +138,8 @@ impl<'a> Subject<'a> {
         isolate::transcript(&input, || {
             for &engine in engines {
                 match engine {
-                    Engine::Memory(settings) => self.run_in_memory(settings),
+                    Engine::Memory(settings) => self.run_in_memory(&self.compile(settings)),
+                    Engine::Fallback(settings) => self.run_in_memory(&self.fall_back(settings)),
                     Engine::Assembly(settings) => link("program.s", self.assembly(settings)),
                     Engine::StackMachine => self.run_on_stack_machine(&input),
                     Engine::C => {
@@ -156,8 +159,16 @@ impl<'a> Subject<'a> {
         output::assembly::text(&self.module, &self.source, &program, false)
     }
 
-    fn run_in_memory(&self, settings: Settings) {
-        let image = jit::Image::load(&self.module, &self.compile(settings)).unwrap();
+    fn fall_back(&self, settings: Settings) -> x64::Program {
+        let globals = x64::GlobalLayout::new(&self.module);
+        let target = x64::Target { module: &self.module, globals: &globals, settings };
+        let compile = |id| x64::baseline::compile(&target, id);
+        let functions = self.module.defined().into_iter().map(compile).collect();
+        x64::Program::new(functions, globals, FILE, settings)
+    }
+
+    fn run_in_memory(&self, program: &x64::Program) {
+        let image = jit::Image::load(&self.module, program).unwrap();
         let address = image.address(entry(&self.module));
         // SAFETY: the entry takes at most two integers, and the image outlives the calls.
         let function: extern "C" fn(i32, i32) -> i32 = unsafe { std::mem::transmute(address) };

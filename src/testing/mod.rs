@@ -41,6 +41,7 @@ fn engines(seed: u64, is_thorough: bool) -> Vec<Engine> {
         Engine::Memory(settings(false, true, Isa::Baseline)),
         Engine::Memory(settings(true, false, Isa::Baseline)),
         Engine::Memory(settings(true, true, Isa::Baseline)),
+        Engine::Fallback(settings(true, odd, Isa::Baseline)),
         Engine::Memory(Settings { keep_lines: even, ..settings(true, seed % 4 < 2, widest) }),
     ];
     if is_thorough || seed.is_multiple_of(5) {

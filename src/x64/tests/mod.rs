@@ -76,14 +76,18 @@ fn every_form_decodes_to_what_is_printed() {
         options.set_signed_immediate_operands(!matches!(inst, Inst::Shuffle { .. }));
         options.set_gas_show_mnemonic_size_suffix(!matches!(
             inst,
-            Inst::Cmov { .. } | Inst::Leave | Inst::Ret
+            Inst::Cmov { .. } | Inst::Set { .. } | Inst::Leave | Inst::Ret
         ));
         let mut theirs = String::new();
         formatter.format(&decode(bytes, offset), &mut theirs);
-        let ours = printer.inst(inst, |_| unreachable!()).replace(' ', "").replace(",0(,", ",(,");
+        let ours = printer.inst(inst, |_| unreachable!()).replace(" 0(,", "(,").replace(' ', "");
         let ours = match inst {
+            // The decoder leaves out a source that is also the destination.
+            Inst::ImulImm { dst, src, .. } if src == dst.into() => {
+                ours.rsplit_once(',').unwrap().0.into()
+            }
             Inst::RepStos => ours + "%eax,(%rdi)",
-            _ => ours.replace("l0(,", "l(,").replace("q0(,", "q(,"),
+            _ => ours,
         };
         assert_eq!(ours, theirs.replace(' ', "").replace(",)", ")"), "{inst:?}");
     }
