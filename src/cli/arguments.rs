@@ -40,7 +40,6 @@ pub fn command() -> Command {
         .help_template(LAYOUT)
         .args_override_self(true)
         .args_conflicts_with_subcommands(true)
-        .disable_help_subcommand(true)
         .arg(path(files).help("Source files; `-`, or none with piped input, is standard input"))
         .args(output_options())
         .args(program_options())
@@ -72,11 +71,15 @@ fn run(command: Command) -> Command {
 }
 
 fn repl(command: Command) -> Command {
-    let is_idle = |option: &Arg| option.get_id() != "strict";
+    let hide_if_idle = |option: Arg| {
+        let id = option.get_id().as_str();
+        let is_used = matches!(id, "strict" | "quiet" | "warning" | "error-format" | "color");
+        option.hide(!is_used)
+    };
     command
         .args_override_self(true)
-        .args(program_options().map(|option| option.clone().hide(is_idle(&option))))
-        .args(message_options())
+        .args(program_options().map(hide_if_idle))
+        .args(message_options().map(hide_if_idle))
 }
 
 fn output_options() -> [Arg; 5] {
@@ -205,7 +208,7 @@ fn respell(option: &str) -> Option<OsString> {
         "-g0" => None?,
         "-g1" | "-g2" | "-g3" => "-g".into(),
         _ if option.starts_with("-ggdb") || option.starts_with("-gdwarf") => "-g".into(),
-        _ if option.starts_with("-mtune=") => None?,
+        _ if option.starts_with("-mtune=") || option.starts_with("-std=") => None?,
         _ if option.starts_with("-march") => format!("-{option}").into(),
         _ => option.into(),
     })

@@ -112,6 +112,11 @@ impl Destination {
     }
 }
 
+/// Writes text to standard output.
+pub fn print(text: &[u8]) -> Result<()> {
+    Destination::new("-".as_ref()).write(Kind::Listing, |out| out.write_all(text))
+}
+
 /// Makes two files change places at once, where the system can. A rename over an existing file
 /// would do, but on ext4 it also starts writing to the disk, which takes milliseconds.
 fn swap(first: &Path, second: &Path) -> bool {

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::arguments::{self, EXAMPLES};
+use super::destination;
 
 /// The manual's sections that the grammar does not hold, with a line where the options go.
 const PROSE: &str = include_str!("manual.roff");
@@ -18,8 +19,7 @@ pub fn print(what: &str) -> Result<u8> {
         Ok(shell) => clap_complete::generate(shell, &mut arguments::command(), "linbc", &mut text),
         Err(_) => manual(&mut text)?,
     }
-    io::stdout().write_all(&text).context("cannot write standard output")?;
-    Ok(0)
+    destination::print(&text).map(|()| 0)
 }
 
 fn manual(out: &mut Vec<u8>) -> io::Result<()> {

@@ -1,10 +1,11 @@
 //! `linbc run`: compiles into memory and executes there, or runs stack-machine assembly.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use super::destination;
 use super::messages::{Failure, Messages, usage};
 use super::request::Request;
 use super::unit::{Input, Unit};
@@ -25,6 +26,10 @@ pub fn file(
 ) -> Result<u8> {
     let input = path.map_or_else(Input::implied, |path| Ok(Input::named(path)))?;
     let words = words.strip_prefix(&["--".into()][..]).unwrap_or(words);
+    let is_option = |word: &&String| matches!(word.as_bytes(), [b'-', b'-' | b'A'..=b'z', ..]);
+    if let Some(option) = words.iter().find(is_option) {
+        return Err(usage(format!("options such as {} go before the file", quoted(option))));
+    }
     let trace = &mut request.trace();
     let bytes = trace.time("read", || input.read())?;
     heap::expect(bytes.len());
@@ -56,8 +61,7 @@ pub fn file(
     if let Entry::Main(_) = entry {
         return Ok(result as u8);
     }
-    print_results(result, &arguments).context("cannot write standard output")?;
-    Ok(0)
+    destination::print(results(result, &arguments).as_bytes()).map(|()| 0)
 }
 
 /// Whether the first word is one that stack-machine programs start with, and no source does.
@@ -110,14 +114,14 @@ fn parse_arguments(parameters: &[Variable], words: &[String]) -> Result<Vec<Argu
     words.iter().enumerate().map(parse).collect()
 }
 
-fn print_results(result: i32, arguments: &[Argument]) -> io::Result<()> {
+fn results(result: i32, arguments: &[Argument]) -> String {
     let mut text = format!("{result}\n");
     for argument in arguments {
         if let Argument::Array(items) = argument {
             text += &(items.iter().map(i32::to_string).collect::<Vec<_>>().join(",") + "\n");
         }
     }
-    io::stdout().write_all(text.as_bytes())
+    text
 }
 
 fn stack_machine(

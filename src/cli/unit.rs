@@ -79,6 +79,13 @@ impl<'a> Input<'a> {
     }
 
     fn language(self, request: &Request, source: &Source) -> Result<Language> {
+        let is_c = |path: &Path| path.extension().is_some_and(|suffix| suffix == "c");
+        if self.path.is_some_and(is_c) && source.text.contains("#include") {
+            bail!(
+                "{}: this is C; compile it with gcc, and link linbc's objects to it",
+                source.name
+            );
+        }
         let found = request.language.or_else(|| front::language_of(self.path, &source.text));
         let hint = "name it with --lang linb, bpl, lpis or micro";
         found.ok_or_else(|| anyhow!("{}: the language is unknown; {hint}", source.name))

@@ -100,6 +100,8 @@ fn what_cannot_be_a_program_is_explained() {
     for line in ["run gcd.lpis", "gcd.lpis -o gcd"] {
         assert_has(&folder.linbc(line).fails(1), "no main statements");
     }
+    assert_has(&folder.linbc("run fact.linb 5 -O0").fails(2), "go before the file");
+    assert_has(&folder.linbc("run mixed.c").fails(1), "this is C");
     assert_has(&folder.linbc("run suma.micro 14 27").fails(2), "reads standard input");
 }
 
@@ -161,6 +163,7 @@ fn lost_output_gives_status_1() {
     let folder = Folder::with_samples();
     for (file, tail) in [("fact.linb", "5 > /dev/full"), ("report1.lpis", "> /dev/full")] {
         each_way(&folder, file, [tail], |[ran]| assert_has(&ran.fails(1), "output"));
+        folder.shell(&format!("linbc {file} -o unchecked && ./unchecked {tail}")).fails(1);
     }
 }
 

@@ -1,7 +1,7 @@
 /* Starts an executable the way `linbc run` starts a program. Macros describe the program:
  *
  *   FUNCTION    the symbol of a LinB or BPL function; without it the program has its own main,
- *               and is linked with --wrap=main
+ *               and under --checks is linked with --wrap=main
  *   PARAMETERS  a letter for each of its parameters: i for an integer, a for an array
  *   NEEDED      how many arguments must be given
  *   STACK_SIZE  under --checks, the size of a stack whose exhaustion is reported
@@ -19,12 +19,14 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-static int result;
-static void call_program(void);
-
 static void stop(int status, const char *message) {
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, message);
-    exit(status);
+    _exit(status);
+}
+
+__attribute__((destructor)) static void finish_output(void) {
+    if (fflush(stdout) != 0 || ferror(stdout))
+        stop(1, "the output could not be written");
 }
 
 #ifdef STACK_SIZE
@@ -55,7 +57,7 @@ static stack_t map_stack(void) {
     return (stack_t){0};
 }
 
-static void launch(void) {
+static void launch(void (*call_program)(void)) {
     static char handler_stack[1 << 17];
     sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
     struct sigaction action = {.sa_sigaction = report_fault, .sa_flags = SA_SIGINFO | SA_ONSTACK};
@@ -72,18 +74,14 @@ static void launch(void) {
     swapcontext(&here, &program);
 }
 #else
-#define launch call_program
+#define launch(call_program) call_program()
 #endif
-
-static void finish_output(void) {
-    if (fflush(stdout) != 0 || ferror(stdout))
-        stop(1, "the output could not be written");
-}
 
 #ifdef FUNCTION
 enum { MOST = sizeof PARAMETERS - 1 };
 static intptr_t arguments[3];
 static size_t lengths[3];
+static int result;
 
 int function(intptr_t, intptr_t, intptr_t) __asm__(FUNCTION);
 
@@ -146,22 +144,22 @@ int main(int argc, char **argv) {
     for (int at = 0; at < given; at++)
         arguments[at] = PARAMETERS[at] == 'a' ? (intptr_t)read_array(words[at], at)
                                               : read_integer(&words[at], at, 0);
-    launch();
+    launch(call_program);
     printf("%d\n", result);
     for (int at = 0; at < given; at++)
         if (PARAMETERS[at] == 'a')
             print_array((const int *)arguments[at], lengths[at]);
-    finish_output();
     return 0;
 }
-#else
+#elif defined STACK_SIZE
+static int result;
+
 int __real_main(void);
 
 static void call_program(void) { result = __real_main(); }
 
 int __wrap_main(void) {
-    launch();
-    finish_output();
+    launch(call_program);
     return result;
 }
 #endif

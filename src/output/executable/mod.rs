@@ -1,7 +1,7 @@
 //! Executables: the object, linked by the system's C compiler.
 //!
-//! A program that needs more than libc's start-up code also gets `launcher.c`. Nothing that a
-//! user named reaches the C compiler's command line, except as an escaped string.
+//! `launcher.c` goes in with it, to take arguments and report faults. Nothing that a user named
+//! reaches the C compiler's command line, except as an escaped string.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -34,17 +34,17 @@ pub fn link(
     entry: Entry,
     checks: bool,
 ) -> io::Result<Vec<u8>> {
-    let folder = tempfile::Builder::new().prefix("linbc").tempdir()?;
+    let folder = tempfile::Builder::new().prefix("linbc").tempdir().map_err(|error| {
+        io::Error::new(error.kind(), format!("no temporary folder can be made: {error}"))
+    })?;
     let place = |name: &str, contents: &[u8]| {
         let path = folder.path().join(name);
         fs::write(&path, contents).map(|()| path)
     };
     let mut compiler = c_compiler(folder.path())?;
     compiler.arg(place("program.o", object)?);
-    if checks || matches!(entry, Entry::Function { .. }) {
-        compiler.args(launcher_flags(module, source, entry, checks));
-        compiler.arg(place("launcher.c", LAUNCHER.as_bytes())?);
-    }
+    compiler.args(launcher_flags(module, source, entry, checks));
+    compiler.arg("-xc").arg(place("launcher.c", LAUNCHER.as_bytes())?);
     let linked = folder.path().join("program");
     execute(compiler.arg("-o").arg(&linked))?;
     fs::read(linked)
@@ -62,7 +62,7 @@ fn c_compiler(scratch: &Path) -> io::Result<Command> {
 fn launcher_flags(module: &Module, source: &Source, entry: Entry, checks: bool) -> Vec<String> {
     let mut flags = vec!["-fno-builtin".into()];
     match entry {
-        Entry::Main(_) => flags.push("-Wl,--wrap=main".into()),
+        Entry::Main(_) => flags.extend(checks.then(|| "-Wl,--wrap=main".into())),
         Entry::Function { id, needed, most } => {
             let function = &module.functions[id];
             let is_array = |at: usize| function.parameters().get(at).is_some_and(|p| p.is_pointer);
