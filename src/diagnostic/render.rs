@@ -78,7 +78,11 @@ fn human(found: &Diagnostic, source: &Source, colour: bool) -> String {
         group = group.element(Level::HELP.message(printable(help)));
     }
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.term_width(8 * CONTEXT).render(&[group])
+    let text = renderer.term_width(8 * CONTEXT).render(&[group]);
+    // Each excerpt gets a `:::` line for the name of its file, which the origin has given already.
+    let is_nameless = |line: &str| line.contains(":::") && !line.contains(['|', '=', '>']);
+    let kept = text.lines().enumerate().filter(|&(at, line)| at == 0 || !is_nameless(line));
+    kept.map(|(_, line)| line.trim_end()).collect::<Vec<_>>().join("\n")
 }
 
 /// The line on which `span` starts, cut round the span if it is long.
