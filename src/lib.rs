@@ -27,6 +27,7 @@ mod front;
 mod heap;
 mod ir;
 mod jit;
+mod opt;
 mod options;
 mod output;
 mod parallel;

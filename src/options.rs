@@ -31,6 +31,18 @@ impl Isa {
     }
 }
 
+impl Isa {
+    /// How many integers a vector holds.
+    pub fn lanes(self) -> u32 {
+        if self == Isa::V3 { 8 } else { 4 }
+    }
+
+    /// Whether one instruction gives the minimum or maximum of two vectors.
+    pub fn has_vector_extremes(self) -> bool {
+        self == Isa::V3
+    }
+}
+
 /// What the back end is asked for.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {

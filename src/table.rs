@@ -62,6 +62,10 @@ impl<K: Id, T> Table<K, T> {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = K> + use<K, T> {
         (0..self.0.len()).map(K::new)
     }

@@ -1,0 +1,50 @@
+//! Where an iteration loads the element that the one before it stored, carries the value over in
+//! a parameter, so that the chain from one to the next no longer runs through memory.
+
+use super::counted::{self, Body};
+use crate::opt::Context;
+use crate::opt::address::Address;
+use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let mut changed = false;
+    for body in counted::bodies(graph, flow) {
+        let pairs = pairs(graph, &body);
+        if pairs.is_empty() {
+            continue;
+        }
+        let first = body.first_values(graph);
+        for (load, stored) in pairs {
+            let start = graph.append_copy(body.entry.from, load, |arg| first.get(arg));
+            let param = body.add_param(graph, start, |_, _| stored);
+            graph.replace(load, param);
+        }
+        changed = true;
+    }
+    if changed {
+        graph.settle(&flow.order);
+    }
+    changed
+}
+
+/// Each load that can be carried, with the value that the iteration before it stored there.
+fn pairs(graph: &Graph, body: &Body) -> Vec<(Value, Value)> {
+    let nodes = &graph[body.block].nodes;
+    if nodes.iter().any(|&value| matches!(graph[value].op, Op::Clear(_))) {
+        return Vec::new();
+    }
+    let stores = |range: &[Value]| -> Vec<(Value, Address)> {
+        let stores = range.iter().filter(|&&value| graph[value].ty == Type::Effect);
+        stores.filter_map(|&value| Some((value, Address::of(graph, value)?))).collect()
+    };
+    let carried = |(at, &load): (usize, &Value)| {
+        let address = Address::of(graph, load).filter(|found| graph[load].ty == Type::Int && found.pointer.is_none())?;
+        let stride = body.stride(graph, address.base?).filter(|&stride| stride != 0)?;
+        let next = Address { offset: address.offset.wrapping_add(stride), ..address };
+        let &(store, written) = stores(nodes).iter().rfind(|(_, written)| written.may_alias(&next))?;
+        let is_overwritten = stores(&nodes[..at]).iter().any(|(_, written)| written.may_alias(&address));
+        (written == next && !is_overwritten).then(|| (load, graph[store].args[1]))
+    };
+    // The first load moves in front of the loop, so it must not pass a check.
+    nodes.iter().take_while(|&&value| !graph[value].op.may_stop()).enumerate().filter_map(carried).collect()
+}

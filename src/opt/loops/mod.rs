@@ -1,0 +1,13 @@
+//! The passes that work on loops.
+
+pub mod cache;
+pub mod carry;
+pub mod closed;
+pub mod collapse;
+mod counted;
+pub mod hoist;
+mod polynomial;
+pub mod preheaders;
+pub mod strength;
+pub mod unroll;
+pub mod vector;

@@ -1,0 +1,23 @@
+//! Gives each loop one way in, from a block that goes nowhere else, where code can be hoisted to.
+
+use crate::opt::Context;
+use crate::opt::ssa::{Flow, Graph};
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    for found in flow.loops.iter() {
+        if flow.preheader(graph, found).is_some() {
+            continue;
+        }
+        let entries: Vec<_> = flow.header_edges(found, false).collect();
+        if let [only] = entries[..] {
+            graph.split_edge(only);
+            continue;
+        }
+        graph.site = graph[entries[0].from].site;
+        let preheader = graph.new_block();
+        let params = graph.copy_params(preheader, found.header);
+        graph.jump(preheader, found.header, &params);
+        entries.into_iter().for_each(|edge| graph[edge].to = preheader);
+    }
+    graph.reshaped
+}

@@ -1,0 +1,206 @@
+//! Writes a loop's body in vector operations, using only those that the target has.
+
+use rustc_hash::FxHashMap;
+
+use super::plan::{Plan, unclamped};
+use crate::ir::Cond;
+use crate::opt::loops::counted::{Body, FastLoop};
+use crate::opt::ssa::{Bin, Block, Copier, Graph, Op, Type, Value};
+use crate::options::Isa;
+
+pub struct Lanes<'a> {
+    pub graph: &'a mut Graph,
+    body: &'a Body,
+    fast: &'a FastLoop,
+    first: &'a Copier,
+    isa: Isa,
+    direction: i32,
+    /// Where operations are appended.
+    at: Block,
+    splats: FxHashMap<Value, Value>,
+    /// The vector for each value of the current copy of the body.
+    vectors: FxHashMap<Value, Value>,
+    /// Each value with a stride that is needed as a vector, and that vector for the next copy.
+    counters: Vec<(Value, Value)>,
+}
+
+impl<'a> Lanes<'a> {
+    pub fn new(graph: &'a mut Graph, body: &'a Body, fast: &'a FastLoop, first: &'a Copier, isa: Isa, direction: i32) -> Self {
+        let (splats, vectors, counters) = Default::default();
+        Lanes { graph, body, fast, first, isa, direction, at: fast.block, splats, vectors, counters }
+    }
+
+    pub fn splat(&mut self, value: Value) -> Value {
+        *self.splats.entry(value).or_insert_with(|| self.graph.append(self.fast.setup, Op::Splat, Type::Vector, &[value]))
+    }
+
+    pub fn splat_const(&mut self, number: i32) -> Value {
+        let value = self.graph.constant(number);
+        self.splat(value)
+    }
+
+    pub fn counters_next(&self) -> Vec<Value> {
+        self.counters.iter().map(|&(_, vector)| vector).collect()
+    }
+
+    /// Appends one vector's worth of iterations, and moves the reductions in `state` on.
+    pub fn copy_body(&mut self, scalars: &Copier, copy: u32, plan: &Plan, state: &mut [Value]) {
+        let (body, count) = (self.body, self.isa.lanes() as i32);
+        let collecting = || (0..plan.reductions.len()).filter(|&at| plan.reductions[at].is_some());
+        self.vectors.clear();
+        self.vectors.extend(self.counters.iter().copied());
+        self.vectors.extend(collecting().map(|at| (self.graph[body.block].params[at], state[at])));
+        // Going down, the lowest lane does the last of the iterations.
+        let shift = if self.direction > 0 { copy as i32 * count } else { 1 - (copy as i32 + 1) * count };
+        for value in self.graph[body.block].nodes.clone() {
+            let (op, args) = (self.graph[value].op, self.graph[value].args.clone());
+            if body.stride(self.graph, value).is_some() || body.bounded_index(self.graph, value).is_some() {
+                continue;
+            }
+            self.graph.site = self.graph[value].site;
+            let vector = match op {
+                Op::Binary(op) => self.operation(op, args[0], args[1]),
+                Op::Select(cond) => self.selection(cond, &args),
+                _ => {
+                    let index = scalars.get(unclamped(self.graph, body, args[0]));
+                    let index = self.graph.binary_const(self.at, Bin::Add, index, shift);
+                    match args.get(1).map(|&stored| self.vector(stored)) {
+                        Some(stored) => self.graph.append(self.at, op, Type::Effect, &[index, stored]),
+                        None => self.graph.append(self.at, op, Type::Vector, &[index]),
+                    }
+                }
+            };
+            self.vectors.insert(value, vector);
+        }
+        collecting().for_each(|at| state[at] = self.vectors[&self.graph[body.back].args[at]]);
+        for at in 0..self.counters.len() {
+            let (value, vector) = self.counters[at];
+            let step = self.splat_const(body.stride(self.graph, value).unwrap_or(0).wrapping_mul(count));
+            self.counters[at].1 = self.binary(Bin::Add, vector, step);
+        }
+    }
+
+    fn vector(&mut self, value: Value) -> Value {
+        let value = unclamped(self.graph, self.body, value);
+        match (self.vectors.get(&value), self.body.stride(self.graph, value)) {
+            (Some(&vector), _) => vector,
+            (None, Some(0) | None) => self.splat(self.first.get(value)),
+            (None, Some(stride)) => self.counter(value, stride),
+        }
+    }
+
+    /// Gives the loop a parameter that holds `value` for each lane's iteration.
+    fn counter(&mut self, value: Value, stride: i32) -> Value {
+        let (setup, last_lane) = (self.fast.setup, self.isa.lanes() as i32 - 1);
+        let lead = if self.direction > 0 { 0 } else { stride.wrapping_mul(last_lane) };
+        let lowest = self.graph.binary_const(setup, Bin::Add, self.first.get(value), lead);
+        let (lowest, numbers) = (self.splat(lowest), self.graph.append(setup, Op::Lanes, Type::Vector, &[]));
+        self.at = setup;
+        let offsets = self.multiple(numbers, stride.wrapping_mul(self.direction));
+        let start = self.binary(Bin::Add, lowest, offsets);
+        self.at = self.fast.block;
+        let param = self.fast.add_param(self.graph, start);
+        self.counters.push((value, param));
+        self.vectors.insert(value, param);
+        param
+    }
+
+    fn binary(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
+        self.graph.binary(self.at, op, lhs, rhs)
+    }
+
+    fn shift(&mut self, op: Bin, vector: Value, amount: u32) -> Value {
+        if amount == 0 { vector } else { self.graph.binary_const(self.at, op, vector, amount as i32) }
+    }
+
+    fn operation(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
+        let left = self.vector(lhs);
+        match (op, self.graph.as_const(rhs)) {
+            (Bin::Shl | Bin::Shr | Bin::Sar, _) => self.binary(op, left, rhs),
+            (Bin::Mul, Some(factor)) => self.multiple(left, factor),
+            (Bin::MulHigh(shift) | Bin::MulHighSigned(shift), _) => {
+                let (multiplier, rest) = (self.vector(rhs), u32::from(shift) - 32);
+                let high = self.binary(Bin::MulHigh(32), left, multiplier);
+                if op == Bin::MulHigh(shift) {
+                    return self.shift(Bin::Shr, high, rest);
+                }
+                // Read as unsigned, a negative lane was 2^32 too large.
+                let signs = self.shift(Bin::Sar, left, 31);
+                let excess = self.binary(Bin::And, signs, multiplier);
+                let high = self.binary(Bin::Sub, high, excess);
+                self.shift(Bin::Sar, high, rest)
+            }
+            _ => {
+                let right = self.vector(rhs);
+                self.lanewise(op, left, right)
+            }
+        }
+    }
+
+    fn lanewise(&mut self, op: Bin, left: Value, right: Value) -> Value {
+        let is_greater = match op {
+            Bin::Min | Bin::Max if !self.isa.has_vector_extremes() => self.binary(Bin::Greater, left, right),
+            Bin::MinUnsigned => {
+                let bias = self.splat_const(i32::MIN);
+                let (a, b) = (self.binary(Bin::Add, left, bias), self.binary(Bin::Add, right, bias));
+                self.binary(Bin::Greater, a, b)
+            }
+            _ => return self.binary(op, left, right),
+        };
+        if op == Bin::Max { self.blend(is_greater, left, right) } else { self.blend(is_greater, right, left) }
+    }
+
+    /// A factor with one or two bits set, or one short of a power of two, needs only shifts.
+    fn multiple(&mut self, vector: Value, factor: i32) -> Value {
+        let bits = factor as u32;
+        let lowest = bits.trailing_zeros();
+        let (op, highest) = match bits.count_ones() {
+            1 => return self.shift(Bin::Shl, vector, lowest),
+            2 => (Bin::Add, bits.ilog2()),
+            3.. if factor > 0 && (bits + (1 << lowest)).is_power_of_two() => (Bin::Sub, bits.ilog2() + 1),
+            _ => {
+                let factor = self.splat_const(factor);
+                return self.binary(Bin::Mul, vector, factor);
+            }
+        };
+        let (high, low) = (self.shift(Bin::Shl, vector, highest), self.shift(Bin::Shl, vector, lowest));
+        self.binary(op, high, low)
+    }
+
+    fn selection(&mut self, cond: Cond, args: &[Value]) -> Value {
+        let (lhs, rhs) = (self.vector(args[0]), self.vector(args[1]));
+        let mask = match cond {
+            Cond::Eq | Cond::Ne => self.binary(Bin::Equal, lhs, rhs),
+            Cond::Gt | Cond::Le => self.binary(Bin::Greater, lhs, rhs),
+            Cond::Lt | Cond::Ge => self.binary(Bin::Greater, rhs, lhs),
+        };
+        let (set, clear) = if matches!(cond, Cond::Eq | Cond::Gt | Cond::Lt) { (args[2], args[3]) } else { (args[3], args[2]) };
+        let is_zero = |value| self.graph.as_const(value) == Some(0);
+        let (op, only) = match (is_zero(set), is_zero(clear)) {
+            (_, true) => (Bin::And, set),
+            (true, _) => (Bin::AndNot, clear),
+            _ => {
+                let (set, clear) = (self.vector(set), self.vector(clear));
+                return self.blend(mask, set, clear);
+            }
+        };
+        let only = self.vector(only);
+        self.binary(op, mask, only)
+    }
+
+    fn blend(&mut self, mask: Value, set: Value, clear: Value) -> Value {
+        let (kept, others) = (self.binary(Bin::And, set, mask), self.binary(Bin::AndNot, mask, clear));
+        self.binary(Bin::Or, kept, others)
+    }
+
+    /// After the loop, combines a vector's lanes and `start` into one integer.
+    pub fn reduce(&mut self, op: Bin, mut vector: Value, start: Value) -> Value {
+        self.at = self.fast.after;
+        for level in (0..self.isa.lanes().ilog2()).rev() {
+            let upper = self.graph.append(self.at, Op::LanesFrom(1 << level), Type::Vector, &[vector]);
+            vector = self.lanewise(op, vector, upper);
+        }
+        let all = self.graph.append(self.at, Op::FirstLane, Type::Int, &[vector]);
+        self.binary(op, all, start)
+    }
+}

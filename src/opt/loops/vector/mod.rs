@@ -1,0 +1,80 @@
+//! Vector loops: each lane of a vector does one iteration of a counted, one-block loop.
+//!
+//! Every array index must step by one, all in the same direction. Every parameter must be a
+//! counter, or collect a sum, a minimum or a maximum. Conditional bodies arrive here already
+//! turned into selections. Different arrays never overlap; within one array, accesses a distance
+//! apart that is unknown until run time are tested in front of the loop.
+
+mod lanes;
+mod plan;
+
+use super::counted::{self, Body, FastLoop};
+use crate::ir::Cond;
+use crate::opt::Context;
+use crate::opt::ssa::{Bin, Copier, Flow, Graph, Op, Type, Value, Values};
+use lanes::Lanes;
+use plan::{Plan, SAFE_DISTANCE};
+
+/// A body of at most this many nodes is done twice in each round.
+const DOUBLED: usize = 20;
+
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    counted::bodies(graph, flow).iter().filter_map(|body| vectorise(graph, body, context)).count() > 0
+}
+
+fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
+    let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
+    let isa = context.settings.isa;
+    let plan = Plan::new(graph, body, isa.lanes())?;
+    let copies = if graph[body.block].nodes.len() <= DOUBLED { 2 } else { 1 };
+    let width = isa.lanes() * copies;
+
+    let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
+    let repeats = counter.repeats(graph, body, &first);
+    let repeats = body.limit_to_bounds(graph, &first, repeats);
+    let repeats = unless_overlapping(graph, body, &plan, &first, repeats);
+    let fast = FastLoop::new(graph, body, repeats, width)?;
+    let mut lanes = Lanes::new(graph, body, &fast, &first, isa, plan.direction);
+
+    // A sum starts each lane at zero, and its start value is added at the end.
+    let initial = |(&value, reduction): (&Value, &Option<Bin>)| match reduction {
+        None => value,
+        Some(Bin::Add) => lanes.splat_const(0),
+        Some(_) => lanes.splat(value),
+    };
+    let initial: Values = start.iter().zip(&plan.reductions).map(initial).collect();
+    let mut next = fast.copy_params(lanes.graph, body, &initial);
+    let scalars = body.strided_values(lanes.graph, fast.block, &next);
+    for copy in 0..copies {
+        lanes.copy_body(&scalars, copy, &plan, &mut next);
+    }
+
+    let mut results = Values::new();
+    for (at, reduction) in plan.reductions.iter().enumerate() {
+        results.push(match *reduction {
+            Some(op) => lanes.reduce(op, next[at], start[at]),
+            None => {
+                let stride = body.stride(lanes.graph, lanes.graph[body.block].params[at])?;
+                next[at] = lanes.graph.binary_const(fast.block, Bin::Add, next[at], stride.wrapping_mul(width as i32));
+                next[at]
+            }
+        });
+    }
+    next.extend(lanes.counters_next());
+    graph.append(fast.after, Op::EndVectors, Type::Effect, &[]);
+    fast.close(graph, next, &results);
+    Some(())
+}
+
+/// `repeats`, or 0 if at run time a later access touches what an earlier one soon will.
+fn unless_overlapping(graph: &mut Graph, body: &Body, plan: &Plan, first: &Copier, mut repeats: Value) -> Value {
+    let (at, zero, gap) = (body.entry.from, graph.constant(0), graph.constant(SAFE_DISTANCE - 1));
+    for &(earlier, later) in &plan.unknown_distances {
+        let (from, to) = if plan.direction > 0 { (earlier, later) } else { (later, earlier) };
+        let distance = graph.binary(at, Bin::Sub, first.get(to), first.get(from));
+        let between = graph.binary_const(at, Bin::Add, distance, -1);
+        let capped = graph.binary(at, Bin::MinUnsigned, between, gap);
+        repeats = graph.select(at, Cond::Eq, [capped, gap, repeats, zero]);
+    }
+    repeats
+}

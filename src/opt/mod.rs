@@ -1,0 +1,184 @@
+//! The optimiser: one function's register IR to a graph in SSA form, then through the passes of
+//! [`PIPELINE`]. It knows nothing of x86-64 but the width of its vectors.
+//!
+//! A function reads only the module's register IR and [`Summaries`], never another's graph, so
+//! functions can be optimised in any order, on any thread.
+
+mod address;
+mod dead;
+mod duplicate;
+mod facts;
+mod inlining;
+mod loops;
+mod lower;
+mod memory;
+mod prune;
+mod select;
+mod simplify;
+pub mod ssa;
+mod summary;
+mod tail;
+mod unfold;
+mod variables;
+
+pub use address::READABLE_SLACK;
+pub use facts::range_of;
+pub use summary::Summaries;
+
+use crate::ir::{FuncId, Module};
+use crate::options::Settings;
+use crate::source::Source;
+use crate::trace::Trace;
+use Step::{Either, Run, When};
+use ssa::{Flow, Graph};
+
+/// The size rule: a function with more IR instructions than this, or whose blocks times its
+/// variables come to more than that, is not optimised.
+const MOST_INSTRUCTIONS: usize = 10_000;
+const MOST_BLOCK_VARIABLES: usize = 500_000;
+
+/// What the passes know of the module.
+pub struct Context<'a> {
+    pub module: &'a Module,
+    pub source: &'a Source,
+    pub summaries: &'a Summaries,
+    pub settings: Settings,
+}
+
+/// A pass is given an up-to-date [`Flow`], and returns whether it changed anything.
+#[derive(Clone, Copy)]
+pub struct Pass {
+    pub name: &'static str,
+    pub run: fn(&mut Graph, &Flow, &Context) -> bool,
+}
+
+const VARIABLES: Pass = Pass { name: "variables", run: variables::run };
+const PRUNE: Pass = Pass { name: "prune", run: prune::run };
+const SIMPLIFY: Pass = Pass { name: "simplify", run: simplify::run };
+const EXPAND: Pass = Pass { name: "simplify and divide", run: simplify::run_and_expand };
+const MEMORY: Pass = Pass { name: "memory", run: memory::run };
+const DEAD: Pass = Pass { name: "dead code", run: dead::run };
+const THREAD: Pass = Pass { name: "thread jumps", run: duplicate::thread };
+const RETURNS: Pass = Pass { name: "split returns", run: duplicate::split_returns };
+const TAIL: Pass = Pass { name: "tail calls", run: tail::run };
+const UNFOLD: Pass = Pass { name: "unfold recursion", run: unfold::run };
+const SELECT: Pass = Pass { name: "select", run: select::run };
+const PREHEADERS: Pass = Pass { name: "preheaders", run: loops::preheaders::run };
+const ROTATE: Pass = Pass { name: "rotate", run: duplicate::rotate };
+const CACHE: Pass = Pass { name: "cache in loops", run: loops::cache::run };
+const HOIST: Pass = Pass { name: "hoist", run: loops::hoist::run };
+const CLOSED: Pass = Pass { name: "closed forms", run: loops::closed::run };
+const FLATTEN: Pass = Pass { name: "unroll whole", run: loops::unroll::whole };
+const COLLAPSE: Pass = Pass { name: "collapse", run: loops::collapse::run };
+const VECTORISE: Pass = Pass { name: "vectorise", run: loops::vector::run };
+const CARRY: Pass = Pass { name: "carry", run: loops::carry::run };
+const STRENGTH: Pass = Pass { name: "strength", run: loops::strength::run };
+const UNROLL: Pass = Pass { name: "unroll", run: loops::unroll::partly };
+
+enum Step {
+    Run(&'static [Pass]),
+    /// Runs the passes, and then the steps if any of them changed something.
+    Either(&'static [Pass], &'static [Step]),
+    When(fn(&Graph, &Flow, &Context) -> bool, &'static [Step]),
+}
+
+const PIPELINE: &[Step] = &[
+    Run(&[VARIABLES, PRUNE, MEMORY]),
+    When(has_loops, &[Run(&[PREHEADERS]), Either(&[CACHE], &[Run(&[VARIABLES, PRUNE])])]),
+    Run(&[SIMPLIFY, DEAD, PRUNE]),
+    When(is_recursive, RECURSION),
+    Either(&[THREAD], &[REPAIR]),
+    When(has_loops, &[Run(&[PREHEADERS]), Either(&[ROTATE], &[REPAIR, Run(&[PREHEADERS])]), Run(&[HOIST])]),
+    Run(&[MEMORY, EXPAND, DEAD, PRUNE]),
+    Either(&[SELECT], &[Run(&[MEMORY]), TIDY]),
+    When(has_loops, LOOPS),
+    When(is_recursive, &[Either(&[RETURNS], &[Run(&[VARIABLES, PRUNE])])]),
+];
+
+const TIDY: Step = Run(&[EXPAND, DEAD, PRUNE]);
+const REPAIR: Step = Run(&[VARIABLES, PRUNE, SIMPLIFY, DEAD, PRUNE]);
+const THREAD_TWICE: Step = Either(&[THREAD], &[REPAIR, Either(&[THREAD], &[REPAIR])]);
+
+const RECURSION: &[Step] = &[
+    Either(&[RETURNS], &[REPAIR]),
+    When(unfold::calls_overlap, &[Either(&[UNFOLD], &[REPAIR, THREAD_TWICE, Either(&[UNFOLD], &[REPAIR, THREAD_TWICE])])]),
+    Either(&[TAIL], &[REPAIR, Run(&[PREHEADERS]), Either(&[ROTATE], &[REPAIR])]),
+    Either(&[UNFOLD], &[REPAIR]),
+];
+
+const LOOPS: &[Step] = &[
+    Run(&[PREHEADERS, HOIST]),
+    Either(&[CACHE], &[Run(&[VARIABLES, PRUNE]), TIDY]),
+    // A loop that has gone may leave the one round it simple enough to go too.
+    Either(&[CLOSED, FLATTEN], &[INNER_LOOP_GONE, Either(&[CLOSED, FLATTEN], &[INNER_LOOP_GONE])]),
+    Either(&[COLLAPSE, VECTORISE, CARRY, STRENGTH, UNROLL], &[TIDY]),
+];
+
+const INNER_LOOP_GONE: Step = When(
+    |_, _, _| true,
+    &[Run(&[PRUNE]), TIDY, Run(&[MEMORY, SELECT]), TIDY, Run(&[PREHEADERS, HOIST])],
+);
+
+fn has_loops(_: &Graph, flow: &Flow, _: &Context) -> bool {
+    !flow.loops.is_empty()
+}
+
+fn is_recursive(graph: &Graph, _: &Flow, context: &Context) -> bool {
+    context.summaries.functions[graph.id].calls_itself
+}
+
+/// A function on its way through the passes.
+pub struct Optimiser<'a> {
+    pub graph: Graph,
+    pub flow: &'a mut Flow,
+    pub context: &'a Context<'a>,
+    pub trace: &'a mut Trace,
+}
+
+impl<'a> Optimiser<'a> {
+    /// Optimises a function, unless the size rule leaves it to the one-pass translation.
+    pub fn optimise(id: FuncId, context: &'a Context, flow: &'a mut Flow, trace: &'a mut Trace) -> Option<Self> {
+        if context.module.functions[id].code.len() > MOST_INSTRUCTIONS {
+            return None;
+        }
+        let mut graph = trace.time("lower and inline", || lower::lower(context, id));
+        if graph.blocks.len() * graph.variables.len() > MOST_BLOCK_VARIABLES {
+            return None;
+        }
+        trace.snapshot(id, "lower and inline", || ssa::print::dump(&graph, context.module, context.source));
+        trace.time("control flow", || flow.refresh(&mut graph));
+        let mut optimiser = Optimiser { graph, flow, context, trace };
+        optimiser.follow(PIPELINE);
+        Some(optimiser)
+    }
+
+    fn follow(&mut self, steps: &[Step]) {
+        for step in steps {
+            let (goes_on, then) = match *step {
+                Run(passes) => (self.run(passes), &[][..]),
+                Either(passes, then) => (self.run(passes), then),
+                When(holds, then) => (holds(&self.graph, self.flow, self.context), then),
+            };
+            if goes_on {
+                self.follow(then);
+            }
+        }
+    }
+
+    /// Times, shows and, in tests, verifies each pass. Returns whether any changed something.
+    pub fn run(&mut self, passes: &[Pass]) -> bool {
+        let Optimiser { graph, flow, context, trace } = self;
+        let mut changed = false;
+        for pass in passes {
+            if trace.time(pass.name, || (pass.run)(graph, flow, context)) {
+                changed = true;
+                trace.snapshot(graph.id, pass.name, || ssa::print::dump(graph, context.module, context.source));
+            }
+            debug_assert_eq!(ssa::verify::verify(graph, flow), Ok(()), "after {}", pass.name);
+            if graph.reshaped {
+                trace.time("control flow", || flow.refresh(graph));
+            }
+        }
+        changed
+    }
+}

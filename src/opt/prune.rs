@@ -1,0 +1,93 @@
+//! Tidies the graph's shape: drops parameters that always get the same value, skips empty
+//! blocks, and joins a block to its only predecessor. A loop keeps its preheader.
+
+use super::Context;
+use super::ssa::{Block, ENTRY, Exit, Flow, Graph, Value};
+
+/// Each round can undo one more level of parameters that only pass each other round.
+const MOST_ROUNDS: usize = 8;
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let dropped = drop_needless_params(graph, flow);
+    if dropped {
+        for &block in &flow.order {
+            graph.retain_params(block, flow, |graph, param| graph.resolve(param) == param);
+        }
+        graph.settle(&flow.order);
+    }
+    let mut pred_counts = vec![0; graph.blocks.len()];
+    for &block in &flow.order {
+        pred_counts[block.0 as usize] = flow.preds(block).len();
+    }
+    // Backwards, so that each block's successors are already as short as they get.
+    for &block in flow.order.iter().rev() {
+        skip_empty_successors(graph, flow, block, &mut pred_counts);
+    }
+    for &block in &flow.order {
+        absorb_successors(graph, block, &mut pred_counts);
+    }
+    dropped || graph.reshaped
+}
+
+fn drop_needless_params(graph: &mut Graph, flow: &Flow) -> bool {
+    let mut dropped = false;
+    for _ in 0..MOST_ROUNDS {
+        let mut changed = false;
+        for &block in &flow.order[1..] {
+            for at in 0..graph[block].params.len() {
+                if let Some(value) = only_value(graph, flow, block, at) {
+                    graph.replace(graph[block].params[at], value);
+                    changed = true;
+                }
+            }
+        }
+        dropped |= changed;
+        if !changed || flow.loops.is_empty() {
+            break;
+        }
+    }
+    dropped
+}
+
+/// The one value, other than itself, that a parameter still in use is given.
+fn only_value(graph: &Graph, flow: &Flow, block: Block, at: usize) -> Option<Value> {
+    let param = Some(graph[block].params[at]).filter(|&param| graph.resolve(param) == param)?;
+    let given = flow.preds(block).iter().map(|&edge| graph.resolve(graph[edge].args[at]));
+    let mut others = given.filter(|&value| value != param);
+    others.next().filter(|&first| others.all(|other| other == first))
+}
+
+fn skip_empty_successors(graph: &mut Graph, flow: &Flow, block: Block, pred_counts: &mut [usize]) {
+    for slot in 0..graph[block].edges.len() {
+        let middle = graph[block].edges[slot].to;
+        let data = &graph[middle];
+        if data.exit != Exit::Jump || !data.nodes.is_empty() || !data.params.is_empty() {
+            continue;
+        }
+        let onward = data.edges[0].clone();
+        let is_preheader = flow.headed_by(onward.to).is_some_and(|l| !flow.contains(l, middle));
+        if onward.to != middle && !is_preheader {
+            pred_counts[middle.0 as usize] -= 1;
+            pred_counts[onward.to.0 as usize] += usize::from(pred_counts[middle.0 as usize] > 0);
+            graph[block].edges[slot] = onward;
+            graph.reshaped = true;
+        }
+    }
+    if let [first, second] = &graph[block].edges[..]
+        && first == second
+    {
+        pred_counts[first.to.0 as usize] -= 1;
+        graph.keep_edge(block, 0);
+    }
+}
+
+fn absorb_successors(graph: &mut Graph, block: Block, pred_counts: &mut [usize]) {
+    while graph[block].exit == Exit::Jump && (pred_counts[block.0 as usize] > 0 || block == ENTRY) {
+        let next = graph[block].edges[0].to;
+        if pred_counts[next.0 as usize] != 1 || next == block || !graph[next].params.is_empty() {
+            return;
+        }
+        pred_counts[next.0 as usize] = 0;
+        graph.absorb_successor(block);
+    }
+}

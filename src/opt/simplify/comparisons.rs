@@ -1,0 +1,89 @@
+//! Rewrite rules for comparisons, in branches and in selections.
+
+use super::Simplifier;
+use super::division::inverse;
+use crate::ir::Cond;
+use crate::opt::ssa::{Bin, Op, Type, Value};
+
+type Comparison = (Cond, [Value; 2]);
+
+impl Simplifier<'_> {
+    pub(super) fn reduce_comparison(&mut self, cond: Cond, [lhs, rhs]: [Value; 2]) -> Comparison {
+        let same = match (self.graph.as_const(lhs), self.graph.as_const(rhs)) {
+            (Some(_), None) => return self.reduce_comparison(cond.swapped(), [rhs, lhs]),
+            (_, Some(number)) => self.compare_with_constant(cond, lhs, number),
+            _ => None,
+        };
+        same.unwrap_or((cond, [lhs, rhs]))
+    }
+
+    fn compare_with_constant(&mut self, cond: Cond, lhs: Value, number: i32) -> Option<Comparison> {
+        let node = &self.graph[lhs];
+        match (node.op, cond, number) {
+            // A truth value that is tested again.
+            (Op::Select(inner), ..) => {
+                let holds = |arm: usize| Some(cond.holds(self.graph.as_const(node.args[arm])?, number));
+                let (first, second) = (holds(2)?, holds(3)?);
+                let inner = if first { inner } else { inner.negated() };
+                (first != second).then_some((inner, [node.args[0], node.args[1]]))
+            }
+            (Op::Binary(Bin::Sub), Cond::Eq | Cond::Ne, 0) => {
+                Some(self.reduce_comparison(cond, [node.args[0], node.args[1]]))
+            }
+            (Op::Binary(Bin::Rem), Cond::Eq | Cond::Ne, _) => {
+                let (dividend, divisor) = self.graph.as_binary_const(lhs, Bin::Rem)?;
+                self.compare_remainder(cond, dividend, divisor.unsigned_abs(), number)
+            }
+            _ => None,
+        }
+    }
+
+    /// `dividend % divisor == wanted`, or `!=`, without the remainder.
+    fn compare_remainder(&mut self, cond: Cond, dividend: Value, divisor: u32, wanted: i32) -> Option<Comparison> {
+        if divisor.is_power_of_two() && wanted >= 0 {
+            // A remainder above zero needs a clear sign bit as well.
+            let sign = if wanted > 0 && self.range(dividend).low < 0 { i32::MIN } else { 0 };
+            let bits = self.binary_const(Bin::And, dividend, (divisor - 1) as i32 | sign);
+            return Some((cond, [bits, self.graph.constant(wanted)]));
+        }
+        if divisor % 2 == 0 || wanted != 0 {
+            return None;
+        }
+        // The inverse takes the multiples of an odd number, and nothing else, to -most..=most.
+        let most = i32::MAX / divisor as i32;
+        let scaled = self.binary_const(Bin::Mul, dividend, inverse(divisor as i32));
+        let shifted = self.binary_const(Bin::Add, scaled, i32::MIN + most);
+        let limit = self.graph.constant(i32::MIN + most + most);
+        Some((if cond == Cond::Eq { Cond::Le } else { Cond::Gt }, [shifted, limit]))
+    }
+
+    pub(super) fn reduce_select(&mut self, value: Value, cond: Cond) -> Value {
+        let args = &self.graph[value].args;
+        let (compared, yes, no) = ([args[0], args[1]], args[2], args[3]);
+        let (cond, [lhs, rhs]) = self.reduce_comparison(cond, compared);
+        if let Some(holds) = self.facts.decide(self.graph, cond, [lhs, rhs]).or((yes == no).then_some(true)) {
+            return if holds { yes } else { no };
+        }
+        if [yes, no] == [lhs, rhs] || [no, yes] == [lhs, rhs] {
+            return match (cond, yes == lhs) {
+                (Cond::Eq, _) => no,
+                (Cond::Ne, _) => yes,
+                (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => self.binary(Bin::Min, lhs, rhs),
+                _ => self.binary(Bin::Max, lhs, rhs),
+            };
+        }
+        // `c ? x + 1 : x` is `x + (c ? 1 : 0)`, where `x` no longer waits for the selection.
+        let ((base, a), (other, b)) = (self.graph.base_and_offset(yes), self.graph.base_and_offset(no));
+        if let Some(base) = base.filter(|_| base == other && matches!((a, b), (1, 0) | (0, 1))) {
+            let args = [lhs, rhs, self.graph.constant(a), self.graph.constant(b)];
+            let step = self.graph.create(self.block, Op::Select(cond), Type::Int, &args);
+            let step = self.reduce_select(step, cond);
+            return self.binary(Bin::Add, base, step);
+        }
+        let range = self.range(yes).union(self.range(no));
+        let node = &mut self.graph[value];
+        (node.op, node.range) = (Op::Select(cond), node.range.intersect(range));
+        node.args[..2].copy_from_slice(&[lhs, rhs]);
+        self.number(value)
+    }
+}

@@ -1,0 +1,300 @@
+//! What the edges of a graph imply: an order, predecessors, dominators and loops.
+//!
+//! Dominators are found by Cooper, Harvey and Kennedy's iteration. Only natural loops count: a
+//! cycle with several ways in is no loop, and passes leave it as it is.
+
+use super::{Block, ENTRY, EdgeId, Graph, Value};
+use crate::table::{Table, id};
+
+id!(LoopId);
+
+const UNREACHED: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Loop {
+    pub header: Block,
+    pub parent: Option<LoopId>,
+    pub is_innermost: bool,
+    /// Its blocks are `len` in a row in [`Flow::order`], starting with the header.
+    start: u32,
+    len: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+struct Facts {
+    /// The position in [`Flow::order`].
+    rank: u32,
+    first_pred: u32,
+    pred_count: u32,
+    idom: Block,
+    /// The position in [`Flow::tree_order`], and the size of the subtree that starts there.
+    tree_start: u32,
+    tree_len: u32,
+    innermost: Option<LoopId>,
+}
+
+#[derive(Default, PartialEq, Debug)]
+pub struct Flow {
+    /// The reachable blocks in reverse postorder, with each loop's blocks together.
+    pub order: Vec<Block>,
+    /// The same blocks in a preorder of the dominator tree.
+    pub tree_order: Vec<Block>,
+    /// Inner loops come before the loops that hold them.
+    pub loops: Table<LoopId, Loop>,
+    facts: Table<Block, Facts>,
+    preds: Vec<EdgeId>,
+}
+
+impl Flow {
+    /// Works everything out again, if an edge has changed.
+    pub fn refresh(&mut self, graph: &mut Graph) {
+        if std::mem::take(&mut graph.reshaped) {
+            self.compute(graph);
+        }
+    }
+
+    pub fn compute(&mut self, graph: &Graph) {
+        self.find_order(graph);
+        self.find_preds(graph);
+        let has_cycle = self.find_dominators();
+        self.number_tree();
+        self.loops.clear();
+        if has_cycle {
+            self.find_loops();
+            self.gather_loops();
+        }
+    }
+
+    #[inline]
+    pub fn preds(&self, block: Block) -> &[EdgeId] {
+        let facts = &self.facts[block];
+        &self.preds[facts.first_pred as usize..][..facts.pred_count as usize]
+    }
+
+    #[inline]
+    pub fn rank(&self, block: Block) -> u32 {
+        self.facts[block].rank
+    }
+
+    pub fn idom(&self, block: Block) -> Block {
+        self.facts[block].idom
+    }
+
+    #[inline]
+    pub fn dominates(&self, above: Block, below: Block) -> bool {
+        let (above, below) = (&self.facts[above], &self.facts[below]);
+        below.tree_start.wrapping_sub(above.tree_start) < above.tree_len
+    }
+
+    /// The blocks that `block` dominates, itself first.
+    pub fn dominated(&self, block: Block) -> &[Block] {
+        let facts = &self.facts[block];
+        &self.tree_order[facts.tree_start as usize..][..facts.tree_len as usize]
+    }
+
+    pub fn common_dominator(&self, mut a: Block, mut b: Block) -> Block {
+        while a != b {
+            let later = if self.rank(a) > self.rank(b) { &mut a } else { &mut b };
+            *later = self.idom(*later);
+        }
+        a
+    }
+
+    pub fn loop_id(&self, block: Block) -> Option<LoopId> {
+        self.facts[block].innermost
+    }
+
+    pub fn loop_of(&self, block: Block) -> Option<&Loop> {
+        self.loop_id(block).map(|id| &self.loops[id])
+    }
+
+    pub fn headed_by(&self, block: Block) -> Option<&Loop> {
+        self.loop_of(block).filter(|found| found.header == block)
+    }
+
+    pub fn blocks(&self, of: &Loop) -> &[Block] {
+        &self.order[of.start as usize..][..of.len as usize]
+    }
+
+    /// A block made since the flow was worked out is in no loop.
+    #[inline]
+    pub fn contains(&self, of: &Loop, block: Block) -> bool {
+        self.facts.get(block.0 as usize).is_some_and(|f| f.rank.wrapping_sub(of.start) < of.len)
+    }
+
+    #[inline]
+    pub fn is_invariant(&self, graph: &Graph, of: &Loop, value: Value) -> bool {
+        !self.contains(of, graph[value].block)
+    }
+
+    /// The edges to a loop's header from inside the loop, or those from outside.
+    pub fn header_edges(&self, of: &Loop, back: bool) -> impl Iterator<Item = EdgeId> {
+        let edges = self.preds(of.header).iter().copied();
+        edges.filter(move |edge| self.contains(of, edge.from) == back)
+    }
+
+    /// The only edge back to the header.
+    pub fn latch(&self, of: &Loop) -> Option<EdgeId> {
+        only(self.header_edges(of, true))
+    }
+
+    /// The only way into the loop, if it comes from a block that goes nowhere else.
+    pub fn preheader(&self, graph: &Graph, of: &Loop) -> Option<EdgeId> {
+        only(self.header_edges(of, false)).filter(|edge| graph[edge.from].edges.len() == 1)
+    }
+
+    pub fn exits(&self, graph: &Graph, of: &Loop) -> Vec<EdgeId> {
+        let edges = self.blocks(of).iter().flat_map(|&from| edges_from(graph, from));
+        edges.filter(|&edge| !self.contains(of, graph[edge].to)).collect()
+    }
+
+    fn find_order(&mut self, graph: &Graph) {
+        let blank = Facts {
+            rank: UNREACHED,
+            first_pred: 0,
+            pred_count: 0,
+            idom: ENTRY,
+            tree_start: UNREACHED,
+            tree_len: 0,
+            innermost: None,
+        };
+        self.facts.clear();
+        self.facts.grow(graph.blocks.len(), blank);
+        self.order.clear();
+        // The search's stack borrows this list. Last edges go first, to keep the source's order.
+        let stack = &mut self.preds;
+        stack.clear();
+        stack.push(EdgeId { from: ENTRY, slot: graph[ENTRY].edges.len() as u32 });
+        while let Some(top) = stack.last_mut() {
+            if top.slot == 0 {
+                self.order.push(top.from);
+                stack.pop();
+                continue;
+            }
+            top.slot -= 1;
+            let to = graph[*top].to;
+            self.facts[to].pred_count += 1;
+            if self.facts[to].pred_count == 1 {
+                stack.push(EdgeId { from: to, slot: graph[to].edges.len() as u32 });
+            }
+        }
+        self.order.reverse();
+    }
+
+    fn find_preds(&mut self, graph: &Graph) {
+        let mut total = 0;
+        for (rank, &block) in self.order.iter().enumerate() {
+            let facts = &mut self.facts[block];
+            (facts.rank, facts.first_pred) = (rank as u32, total);
+            total += std::mem::take(&mut facts.pred_count);
+        }
+        self.preds.resize(total as usize, EdgeId { from: ENTRY, slot: 0 });
+        for edge in self.order.iter().flat_map(|&from| edges_from(graph, from)) {
+            let facts = &mut self.facts[graph[edge].to];
+            self.preds[(facts.first_pred + facts.pred_count) as usize] = edge;
+            facts.pred_count += 1;
+        }
+    }
+
+    /// Returns whether there is any cycle.
+    fn find_dominators(&mut self) -> bool {
+        let mut has_cycle = false;
+        for round in 0.. {
+            let mut changed = false;
+            for at in 1..self.order.len() {
+                let block = self.order[at];
+                let is_earlier = |from: Block| (self.rank(from) as usize) < at;
+                // From the last one back, so that a ladder of `else if` is climbed only once.
+                let preds = self.preds(block).iter().rev().map(|edge| edge.from);
+                has_cycle |= !preds.clone().all(is_earlier);
+                let known = preds.filter(|&from| round > 0 || is_earlier(from));
+                let idom = known.reduce(|a, b| self.common_dominator(a, b)).unwrap_or(ENTRY);
+                changed |= std::mem::replace(&mut self.facts[block].idom, idom) != idom;
+            }
+            if !has_cycle || (round > 0 && !changed) {
+                break;
+            }
+        }
+        has_cycle
+    }
+
+    fn number_tree(&mut self) {
+        // First each subtree's size, and its place within its parent's counted from the end.
+        for &block in self.order.iter().rev() {
+            self.facts[block].tree_len += 1;
+            let Facts { idom, tree_len, .. } = self.facts[block];
+            if block != ENTRY {
+                self.facts[idom].tree_len += tree_len;
+                self.facts[block].tree_start = self.facts[idom].tree_len;
+            }
+        }
+        self.facts[ENTRY].tree_start = 0;
+        self.tree_order.clear();
+        self.tree_order.resize(self.order.len(), ENTRY);
+        for &block in &self.order[1..] {
+            let parent = self.facts[self.idom(block)];
+            let start = parent.tree_start + parent.tree_len - self.facts[block].tree_start;
+            self.facts[block].tree_start = start;
+            self.tree_order[start as usize] = block;
+        }
+    }
+
+    /// Walks back from each loop's latches to its header, stepping over the loops inside it.
+    fn find_loops(&mut self) {
+        let mut pending: Vec<Block> = Vec::new();
+        for at in (0..self.order.len()).rev() {
+            let header = self.order[at];
+            let preds = self.preds(header).iter().map(|edge| edge.from);
+            pending.extend(preds.filter(|&from| self.dominates(header, from)));
+            if pending.is_empty() {
+                continue;
+            }
+            let id = self.loops.push(Loop { header, parent: None, is_innermost: true, start: 0, len: 1 });
+            self.facts[header].innermost = Some(id);
+            while let Some(mut block) = pending.pop() {
+                let ancestors = std::iter::successors(self.loop_id(block), |&l| self.loops[l].parent);
+                match ancestors.last() {
+                    Some(outermost) if outermost == id => continue,
+                    Some(inner) => {
+                        (self.loops[inner].parent, self.loops[id].is_innermost) = (Some(id), false);
+                        self.loops[id].len += self.loops[inner].len;
+                        block = self.loops[inner].header;
+                    }
+                    None => {
+                        self.facts[block].innermost = Some(id);
+                        self.loops[id].len += 1;
+                    }
+                }
+                pending.extend(self.preds(block).iter().map(|edge| edge.from));
+            }
+        }
+    }
+
+    /// Moves each loop's blocks up behind its header.
+    fn gather_loops(&mut self) {
+        let outside = self.loops.len();
+        let mut next_rank = vec![0; outside + 1];
+        let cursor = |id: Option<LoopId>| id.map_or(outside, |id| id.0 as usize);
+        for &block in &self.order {
+            let id = self.facts[block].innermost;
+            if let Some(found) = id.map(|id| &mut self.loops[id]).filter(|l| l.header == block) {
+                found.start = next_rank[cursor(found.parent)];
+                next_rank[cursor(found.parent)] += found.len;
+                next_rank[cursor(id)] = found.start;
+            }
+            self.facts[block].rank = next_rank[cursor(id)];
+            next_rank[cursor(id)] += 1;
+        }
+        for &block in &self.tree_order {
+            self.order[self.facts[block].rank as usize] = block;
+        }
+    }
+}
+
+fn edges_from(graph: &Graph, from: Block) -> impl Iterator<Item = EdgeId> + use<> {
+    (0..graph[from].edges.len() as u32).map(move |slot| EdgeId { from, slot })
+}
+
+fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}

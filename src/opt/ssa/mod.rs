@@ -1,0 +1,490 @@
+//! The optimiser's form of a function: a graph of blocks with parameters, in which every value
+//! is defined once.
+//!
+//! Constants belong to no block. Memory is not a value: loads, stores and calls keep their order
+//! within a block. Blocks that nothing reaches may linger, and every pass ignores them.
+
+mod copier;
+mod flow;
+mod ops;
+pub mod print;
+mod range;
+pub mod verify;
+
+pub use copier::Copier;
+pub use flow::{Flow, Loop};
+pub use ops::{Access, Bin, Op, Region, Type};
+pub use range::Range;
+
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use crate::ir::{Cond, FuncId, Line, LocalId};
+use crate::table::{Table, id};
+
+id!(
+    /// A node, and its result if it has one.
+    Value
+);
+id!(Block);
+id!(
+    /// A mutable cell, which lasts only until the next `variables` pass.
+    Variable
+);
+id!(
+    /// A [`Site`] of a graph.
+    SiteId
+);
+
+pub const ENTRY: Block = Block(0);
+
+pub type Values = SmallVec<[Value; 4]>;
+
+/// A place in the source.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Site {
+    pub line: Line,
+    /// An index into [`Graph::inlined`], when the line belongs to an inlined function.
+    pub inlined: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub op: Op,
+    pub ty: Type,
+    pub args: Values,
+    pub block: Block,
+    pub site: SiteId,
+    /// Holds wherever the node runs now. Whatever moves it past a test must widen this.
+    pub range: Range,
+    /// A load that may run where the program's own would not, a little past its array's end.
+    pub is_speculative: bool,
+}
+
+const _: () = assert!(size_of::<Node>() == 64);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Exit {
+    Jump,
+    /// Takes the first edge if the comparison holds, and otherwise the second.
+    Branch(Cond, [Value; 2]),
+    Return(Value),
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub struct Edge {
+    pub to: Block,
+    /// One for each parameter of `to`.
+    pub args: Values,
+}
+
+/// One of a block's edges.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct EdgeId {
+    pub from: Block,
+    pub slot: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct BlockData {
+    /// Those of the entry, which no edge leads to, are the function's.
+    pub params: Values,
+    pub nodes: SmallVec<[Value; 8]>,
+    pub exit: Exit,
+    pub edges: SmallVec<[Edge; 2]>,
+    /// Where the exit came from.
+    pub site: SiteId,
+    /// A one-block loop that a loop pass has made, or has left only a few iterations to.
+    pub is_finished: bool,
+}
+
+#[derive(Clone)]
+pub struct Graph {
+    pub id: FuncId,
+    pub nodes: Table<Value, Node>,
+    pub blocks: Table<Block, BlockData>,
+    pub variables: Table<Variable, Type>,
+    /// The length of each array in the frame: the function's own, then those of inlined ones.
+    pub arrays: Table<LocalId, u32>,
+    pub sites: Table<SiteId, Site>,
+    /// Each call whose body was copied in.
+    pub inlined: Vec<(FuncId, Site)>,
+    /// The site that new nodes and blocks get.
+    pub site: SiteId,
+    /// Set by whatever changes an edge, so that the [`Flow`] is worked out again.
+    pub reshaped: bool,
+    /// What stands for each value: itself, unless it was replaced.
+    standing: Table<Value, Value>,
+    constants: FxHashMap<i32, Value>,
+}
+
+impl Graph {
+    pub fn new(id: FuncId, line: Line, expected_nodes: usize) -> Graph {
+        let mut graph = Graph {
+            id,
+            nodes: Table::with_capacity(expected_nodes),
+            blocks: Table::with_capacity(expected_nodes / 4),
+            variables: Table::default(),
+            arrays: Table::default(),
+            sites: Table::with_capacity(expected_nodes / 2),
+            inlined: Vec::new(),
+            site: SiteId(0),
+            reshaped: true,
+            standing: Table::with_capacity(expected_nodes),
+            constants: FxHashMap::with_capacity_and_hasher(expected_nodes / 4, Default::default()),
+        };
+        graph.sites.push(Site { line, inlined: None });
+        graph.new_block();
+        graph
+    }
+
+    pub fn new_block(&mut self) -> Block {
+        self.reshaped = true;
+        let (params, nodes, edges) = Default::default();
+        let (exit, site) = (Exit::Jump, self.site);
+        self.blocks.push(BlockData { params, nodes, exit, edges, site, is_finished: false })
+    }
+
+    /// Makes a node for `block`, without giving it a place in the block's list.
+    #[inline]
+    pub fn create(&mut self, block: Block, op: Op, ty: Type, args: &[Value]) -> Value {
+        let args = SmallVec::from_slice(args);
+        let (site, range) = (self.site, Range::FULL);
+        let value = self.nodes.push(Node { op, ty, args, block, site, range, is_speculative: false });
+        self.standing.push(value)
+    }
+
+    #[inline]
+    pub fn append(&mut self, block: Block, op: Op, ty: Type, args: &[Value]) -> Value {
+        let value = self.create(block, op, ty, args);
+        self.blocks[block].nodes.push(value);
+        value
+    }
+
+    /// Appends an operation on integers or vectors, unless its result is plain.
+    pub fn binary(&mut self, block: Block, op: Bin, lhs: Value, rhs: Value) -> Value {
+        let (left, right) = (self.as_const(lhs), self.as_const(rhs));
+        match (op, left.zip(right).and_then(|(a, b)| op.apply(a, b)), right) {
+            (_, Some(number), _) => self.constant(number),
+            (Bin::Add | Bin::Sub, _, Some(0)) | (Bin::Mul | Bin::DivUnsigned, _, Some(1)) => lhs,
+            _ => self.append(block, Op::Binary(op), self[lhs].ty, &[lhs, rhs]),
+        }
+    }
+
+    /// Appends `lhs cond rhs ? yes : no`, unless its result is plain.
+    pub fn select(&mut self, block: Block, cond: Cond, [lhs, rhs, yes, no]: [Value; 4]) -> Value {
+        match self.as_const(lhs).zip(self.as_const(rhs)) {
+            _ if yes == no => yes,
+            Some((a, b)) if cond.holds(a, b) => yes,
+            Some(_) => no,
+            None => self.append(block, Op::Select(cond), Type::Int, &[lhs, rhs, yes, no]),
+        }
+    }
+
+    pub fn binary_const(&mut self, block: Block, op: Bin, lhs: Value, rhs: i32) -> Value {
+        let rhs = self.constant(rhs);
+        self.binary(block, op, lhs, rhs)
+    }
+
+    /// Appends a copy of `original` whose operands have gone through `map`.
+    pub fn append_copy(&mut self, block: Block, original: Value, map: impl Fn(Value) -> Value) -> Value {
+        let Node { op, ty, site, is_speculative, ref args, .. } = self[original];
+        let args: Values = args.iter().map(|&arg| map(arg)).collect();
+        self.site = site;
+        match op {
+            Op::Binary(op) => self.binary(block, op, args[0], args[1]),
+            _ => {
+                let copy = self.append(block, op, ty, &args);
+                self[copy].is_speculative = is_speculative;
+                copy
+            }
+        }
+    }
+
+    pub fn add_param(&mut self, block: Block, ty: Type) -> Value {
+        let param = self.create(block, Op::Param, ty, &[]);
+        self.blocks[block].params.push(param);
+        param
+    }
+
+    /// Gives `block` a parameter for each one of `model`.
+    pub fn copy_params(&mut self, block: Block, model: Block) -> Values {
+        let params = self[model].params.clone();
+        params.iter().map(|&param| self.add_param(block, self[param].ty)).collect()
+    }
+
+    #[inline]
+    pub fn constant(&mut self, number: i32) -> Value {
+        if let Some(&value) = self.constants.get(&number) {
+            return value;
+        }
+        let value = self.create(ENTRY, Op::Const(number), Type::Int, &[]);
+        self[value].range = Range::exactly(number);
+        self.constants.insert(number, value);
+        value
+    }
+
+    #[inline]
+    pub fn as_const(&self, value: Value) -> Option<i32> {
+        if let Op::Const(number) = self[value].op { Some(number) } else { None }
+    }
+
+    #[inline]
+    pub fn as_binary(&self, value: Value, op: Bin) -> Option<(Value, Value)> {
+        let node = &self[value];
+        matches!(node.op, Op::Binary(found) if found == op).then(|| (node.args[0], node.args[1]))
+    }
+
+    /// The operands of `value`, if it is `op` with a constant on the right.
+    #[inline]
+    pub fn as_binary_const(&self, value: Value, op: Bin) -> Option<(Value, i32)> {
+        let (lhs, rhs) = self.as_binary(value, op)?;
+        Some((lhs, self.as_const(rhs)?))
+    }
+
+    /// Splits a value into a base, if it is not a constant, and a constant that is added to it.
+    #[inline]
+    pub fn base_and_offset(&self, value: Value) -> (Option<Value>, i32) {
+        match (self.as_const(value), self.as_binary_const(value, Bin::Add)) {
+            (Some(number), _) => (None, number),
+            (_, Some((base, offset))) => (Some(base), offset),
+            _ => (Some(value), 0),
+        }
+    }
+
+    pub fn jump(&mut self, from: Block, to: Block, args: &[Value]) {
+        self.set_exit(from, Exit::Jump, smallvec![Edge { to, args: args.into() }]);
+    }
+
+    pub fn branch(&mut self, from: Block, cond: Cond, args: [Value; 2], edges: [Edge; 2]) {
+        self.set_exit(from, Exit::Branch(cond, args), edges.into());
+    }
+
+    pub fn set_exit(&mut self, from: Block, exit: Exit, edges: SmallVec<[Edge; 2]>) {
+        self.reshaped = true;
+        let block = &mut self.blocks[from];
+        (block.exit, block.edges) = (exit, edges);
+    }
+
+    /// Turns a branch into a jump along one of its edges.
+    pub fn keep_edge(&mut self, from: Block, slot: usize) {
+        let edge = self[from].edges.swap_remove(slot);
+        self.set_exit(from, Exit::Jump, smallvec![edge]);
+    }
+
+    /// Joins to `block` the one that it jumps to, which nothing else may lead to.
+    pub fn absorb_successor(&mut self, block: Block) {
+        let Edge { to, args } = self[block].edges.remove(0);
+        for (param, arg) in std::mem::take(&mut self[to].params).into_iter().zip(args) {
+            self.replace(param, arg);
+        }
+        self.move_tail(to, 0, block);
+    }
+
+    /// Moves the nodes of `from`, starting at `first`, and its exit to the end of `to`.
+    pub fn move_tail(&mut self, from: Block, first: usize, to: Block) {
+        let mut nodes = std::mem::take(&mut self[from].nodes);
+        for value in nodes.drain(first..) {
+            self[value].block = to;
+            self[to].nodes.push(value);
+        }
+        self[from].nodes = nodes;
+        self[to].site = self[from].site;
+        let edges = std::mem::take(&mut self[from].edges);
+        self.set_exit(to, self[from].exit, edges);
+    }
+
+    /// Puts a new, empty block on an edge.
+    pub fn split_edge(&mut self, edge: EdgeId) -> Block {
+        self.site = self[edge.from].site;
+        let middle = self.new_block();
+        let Edge { to, args } = std::mem::replace(&mut self[edge], Edge::bare(middle));
+        self.jump(middle, to, &args);
+        middle
+    }
+
+    /// Has `new` stand for `old`. Its uses change at the next [`settle`](Self::settle).
+    #[inline]
+    pub fn replace(&mut self, old: Value, new: Value) {
+        self.standing[old] = new;
+    }
+
+    #[inline]
+    pub fn resolve(&self, mut value: Value) -> Value {
+        while self.standing[value] != value {
+            value = self.standing[value];
+        }
+        value
+    }
+
+    /// Brings one node's operands up to date.
+    #[inline]
+    pub fn resolve_args(&mut self, value: Value) {
+        for arg in &mut self.nodes[value].args {
+            follow(&mut self.standing, arg);
+        }
+    }
+
+    pub fn resolve_exit(&mut self, block: Block) {
+        self.blocks[block].each_exit_operand_mut(|operand| follow(&mut self.standing, operand));
+    }
+
+    /// Takes replaced nodes out of `blocks`, and brings every operand there up to date.
+    pub fn settle(&mut self, blocks: &[Block]) {
+        let Graph { nodes, standing, .. } = self;
+        for &block in blocks {
+            let block = &mut self.blocks[block];
+            block.nodes.retain(|&mut value| {
+                nodes[value].args.iter_mut().for_each(|arg| follow(standing, arg));
+                standing[value] == value
+            });
+            block.each_exit_operand_mut(|operand| follow(standing, operand));
+        }
+    }
+
+    /// Drops the parameters of `block` that `keep` refuses, with their arguments.
+    pub fn retain_params(&mut self, block: Block, flow: &Flow, keep: impl Fn(&Graph, Value) -> bool) {
+        if self[block].params.iter().all(|&param| keep(self, param)) {
+            return;
+        }
+        let kept: SmallVec<[bool; 32]> = self[block].params.iter().map(|&p| keep(self, p)).collect();
+        let filter = |values: &mut Values| {
+            let mut kept = kept.iter();
+            values.retain(|_| kept.next() == Some(&true));
+        };
+        filter(&mut self[block].params);
+        flow.preds(block).iter().for_each(|&edge| filter(&mut self[edge].args));
+    }
+
+    /// How often each value is an operand in `blocks`.
+    pub fn use_counts(&self, blocks: &[Block]) -> Table<Value, u32> {
+        let mut counts = Table::filled(self.nodes.len(), 0);
+        for &block in blocks {
+            self.each_operand(block, |operand| counts[operand] += 1);
+        }
+        counts
+    }
+
+    #[inline]
+    pub fn each_operand(&self, block: Block, mut visit: impl FnMut(Value)) {
+        for &value in &self[block].nodes {
+            self[value].args.iter().for_each(|&arg| visit(arg));
+        }
+        self[block].each_exit_operand(visit);
+    }
+
+    /// Passes every operand in `block` through `map`, which may append nodes ahead of the use.
+    pub fn map_operands(&mut self, block: Block, mut map: impl FnMut(&mut Graph, Value) -> Value) {
+        for value in std::mem::take(&mut self[block].nodes) {
+            for at in 0..self[value].args.len() {
+                self[value].args[at] = map(self, self[value].args[at]);
+            }
+            self[block].nodes.push(value);
+        }
+        let mut operands: SmallVec<[Value; 16]> = SmallVec::new();
+        self[block].each_exit_operand(|operand| operands.push(operand));
+        operands.iter_mut().for_each(|operand| *operand = map(self, *operand));
+        let mut mapped = operands.into_iter();
+        self[block].each_exit_operand_mut(|operand| *operand = mapped.next().unwrap_or(*operand));
+    }
+
+    /// The nodes of `blocks`, in order.
+    pub fn nodes_in<'a>(&'a self, blocks: &'a [Block]) -> impl Iterator<Item = Value> + 'a {
+        blocks.iter().flat_map(|&block| self[block].nodes.iter().copied())
+    }
+
+    /// Whether a node can run where it would not have, with nothing to show for it but its result.
+    pub fn is_speculable(&self, value: Value) -> bool {
+        match self[value].op {
+            Op::Binary(op) if op.divides() => {
+                self.as_const(self[value].args[1]).is_some_and(|by| by != 0 && by != -1)
+            }
+            op => op.is_pure(),
+        }
+    }
+
+    /// Moves a node to the end of `block`, where less may be known about it.
+    pub fn hoist(&mut self, value: Value, block: Block) {
+        (self[value].block, self[value].range) = (block, Range::FULL);
+        self[block].nodes.push(value);
+    }
+}
+
+#[inline]
+fn follow(standing: &mut Table<Value, Value>, value: &mut Value) {
+    let first = *value;
+    while standing[*value] != *value {
+        *value = standing[*value];
+    }
+    standing[first] = *value;
+}
+
+impl Edge {
+    pub fn bare(to: Block) -> Edge {
+        Edge { to, args: Values::new() }
+    }
+}
+
+impl BlockData {
+    #[inline]
+    pub fn each_exit_operand(&self, mut visit: impl FnMut(Value)) {
+        self.exit.args().iter().for_each(|&arg| visit(arg));
+        for edge in &self.edges {
+            edge.args.iter().for_each(|&arg| visit(arg));
+        }
+    }
+
+    #[inline]
+    pub fn each_exit_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
+        match &mut self.exit {
+            Exit::Jump => {}
+            Exit::Branch(_, args) => args.iter_mut().for_each(&mut visit),
+            Exit::Return(value) => visit(value),
+        }
+        for edge in &mut self.edges {
+            edge.args.iter_mut().for_each(&mut visit);
+        }
+    }
+
+    /// The comparison that holds along one of the edges.
+    pub fn fact_on(&self, slot: u32) -> Option<(Cond, [Value; 2])> {
+        let Exit::Branch(cond, args) = self.exit else { return None };
+        Some((if slot == 0 { cond } else { cond.negated() }, args))
+    }
+}
+
+impl Exit {
+    pub fn args(&self) -> &[Value] {
+        match self {
+            Exit::Jump => &[],
+            Exit::Branch(_, args) => args,
+            Exit::Return(value) => std::slice::from_ref(value),
+        }
+    }
+}
+
+macro_rules! index_graph {
+    ($key:ty => $output:ty, |$graph:ident, $id:ident| $place:expr) => {
+        impl Index<$key> for Graph {
+            type Output = $output;
+            #[inline]
+            fn index(&self, $id: $key) -> &$output {
+                let $graph = self;
+                &$place
+            }
+        }
+
+        impl IndexMut<$key> for Graph {
+            #[inline]
+            fn index_mut(&mut self, $id: $key) -> &mut $output {
+                let $graph = self;
+                &mut $place
+            }
+        }
+    };
+}
+index_graph!(Value => Node, |graph, value| graph.nodes[value]);
+index_graph!(Block => BlockData, |graph, block| graph.blocks[block]);
+index_graph!(EdgeId => Edge, |graph, edge| graph.blocks[edge.from].edges[edge.slot as usize]);

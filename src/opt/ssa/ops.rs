@@ -1,0 +1,174 @@
+//! The operations of the graph, and what each may do.
+
+use super::Variable;
+use crate::ir::{BinaryOp, Cond, FuncId, GlobalId, LocalId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Type {
+    /// No result.
+    Effect,
+    Int,
+    Pointer,
+    /// As many integers as the target's vectors hold.
+    Vector,
+}
+
+/// An array, or a global scalar as its own element 0.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Region {
+    Global(GlobalId),
+    Local(LocalId),
+    /// Whatever the node's last operand points to.
+    Pointer,
+}
+
+/// Element `index + offset` of a region. The offset is 0 until instructions are selected.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Access {
+    pub region: Region,
+    pub offset: i32,
+}
+
+impl From<Region> for Access {
+    fn from(region: Region) -> Access {
+        Access { region, offset: 0 }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[rustfmt::skip]
+pub enum Bin {
+    Add, Sub, Mul, Div, Rem, DivUnsigned, And,
+    /// Shifts, by a constant.
+    Shl, Shr, Sar,
+    Min, Max, MinUnsigned,
+    /// The 64-bit product with an unsigned constant, shifted right by 32 bits or more.
+    MulHigh(u8), MulHighSigned(u8),
+    /// For vectors only. `AndNot` inverts its left operand; a comparison gives -1 or 0.
+    Or, AndNot, Equal, Greater,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Op {
+    Const(i32),
+    Param,
+    Get(Variable),
+    Set(Variable),
+    /// Gives the register allocator a place to change registers.
+    Copy,
+    Binary(Bin),
+    /// `[lhs, rhs, if it holds, if not]`
+    Select(Cond),
+    Address(LocalId),
+    /// `[index]`
+    Load(Access),
+    /// `[index, value]`
+    Store(Access),
+    Clear(LocalId),
+    Call(FuncId),
+    Read,
+    Write,
+    /// Stops the program unless the index is below this length.
+    CheckIndex(u32),
+    /// `[dividend, divisor]`
+    CheckDivision,
+    /// An integer in every lane.
+    Splat,
+    /// The vector 0, 1, 2...
+    Lanes,
+    /// In its lowest lanes, the operand's from this one up.
+    LanesFrom(u8),
+    FirstLane,
+    /// No vector is live past this.
+    EndVectors,
+    /// The address of the block of globals.
+    GlobalsBase,
+    /// `[base, index]`: `base + index * scale + offset`
+    ScaledAdd { scale: u8, offset: i32 },
+}
+
+impl Op {
+    /// Whether the result depends on the operands alone. A division may still trap.
+    #[inline]
+    pub fn is_pure(self) -> bool {
+        matches!(self, Op::Binary(_) | Op::Select(_) | Op::Address(_))
+    }
+
+    /// Whether it must stay even if nothing uses its result.
+    #[inline]
+    pub fn has_effect(self) -> bool {
+        self.may_stop() || matches!(self, Op::Set(_) | Op::Store(_) | Op::Clear(_) | Op::EndVectors)
+    }
+
+    /// Whether it may end the program or be seen from outside, so that nothing which can fail
+    /// may move ahead of it.
+    #[inline]
+    pub fn may_stop(self) -> bool {
+        self.is_call() || matches!(self, Op::CheckIndex(_) | Op::CheckDivision)
+    }
+
+    #[inline]
+    pub fn is_call(self) -> bool {
+        matches!(self, Op::Call(_) | Op::Read | Op::Write)
+    }
+
+    #[inline]
+    pub fn region(self) -> Option<Region> {
+        match self {
+            Op::Load(access) | Op::Store(access) => Some(access.region),
+            Op::Clear(local) => Some(Region::Local(local)),
+            _ => None,
+        }
+    }
+}
+
+impl From<BinaryOp> for Bin {
+    fn from(op: BinaryOp) -> Bin {
+        match op {
+            BinaryOp::Add => Bin::Add,
+            BinaryOp::Sub => Bin::Sub,
+            BinaryOp::Mul => Bin::Mul,
+            BinaryOp::Div => Bin::Div,
+            BinaryOp::Rem => Bin::Rem,
+        }
+    }
+}
+
+impl Bin {
+    /// `None` where the division traps.
+    pub fn apply(self, lhs: i32, rhs: i32) -> Option<i32> {
+        let (left, right) = (lhs as u32, rhs as u32);
+        Some(match self {
+            Bin::Add => BinaryOp::Add.apply(lhs, rhs)?,
+            Bin::Sub => BinaryOp::Sub.apply(lhs, rhs)?,
+            Bin::Mul => BinaryOp::Mul.apply(lhs, rhs)?,
+            Bin::Div => BinaryOp::Div.apply(lhs, rhs)?,
+            Bin::Rem => BinaryOp::Rem.apply(lhs, rhs)?,
+            Bin::DivUnsigned => left.checked_div(right)? as i32,
+            Bin::And => lhs & rhs,
+            Bin::Shl => lhs << rhs,
+            Bin::Shr => (left >> right) as i32,
+            Bin::Sar => lhs >> rhs,
+            Bin::Min => lhs.min(rhs),
+            Bin::Max => lhs.max(rhs),
+            Bin::MinUnsigned => left.min(right) as i32,
+            Bin::MulHigh(shift) => ((u64::from(left) * u64::from(right)) >> shift) as i32,
+            Bin::MulHighSigned(shift) => ((i64::from(lhs) * i64::from(right)) >> shift) as i32,
+            Bin::Or => lhs | rhs,
+            Bin::AndNot => !lhs & rhs,
+            Bin::Equal => -i32::from(lhs == rhs),
+            Bin::Greater => -i32::from(lhs > rhs),
+        })
+    }
+
+    #[inline]
+    pub fn commutes(self) -> bool {
+        use Bin::*;
+        matches!(self, Add | Mul | And | Min | Max | MinUnsigned | Or | Equal)
+    }
+
+    #[inline]
+    pub fn divides(self) -> bool {
+        matches!(self, Bin::Div | Bin::Rem | Bin::DivUnsigned)
+    }
+}

@@ -1,0 +1,130 @@
+//! Intervals of integers. An operation that may wrap gives the full range.
+
+use super::Bin;
+use crate::ir::Cond;
+
+/// The integers from `low` to `high`, both included; never empty.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Range {
+    pub low: i32,
+    pub high: i32,
+}
+
+impl Range {
+    pub const FULL: Range = Range { low: i32::MIN, high: i32::MAX };
+
+    pub fn exactly(number: i32) -> Range {
+        Range { low: number, high: number }
+    }
+
+    /// `None` if a bound does not fit.
+    #[inline]
+    pub fn fitting(low: i64, high: i64) -> Option<Range> {
+        Some(Range { low: low.try_into().ok()?, high: high.try_into().ok()? })
+    }
+
+    #[inline]
+    pub fn bounds(self) -> (i64, i64) {
+        (self.low.into(), self.high.into())
+    }
+
+    #[inline]
+    pub fn single(self) -> Option<i32> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    pub fn contains(self, number: i32) -> bool {
+        (self.low..=self.high).contains(&number)
+    }
+
+    pub fn is_index_below(self, len: u32) -> bool {
+        self.low >= 0 && (self.high as u32) < len
+    }
+
+    pub fn union(self, other: Range) -> Range {
+        Range { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    /// Ranges that do not meet belong to code that never runs, where any answer will do.
+    #[inline]
+    pub fn intersect(self, other: Range) -> Range {
+        let (low, high) = (self.low.max(other.low), self.high.min(other.high));
+        if low <= high { Range { low, high } } else { self }
+    }
+
+    /// `None` if adding `offset` may wrap.
+    #[inline]
+    pub fn shifted(self, offset: i64) -> Option<Range> {
+        Range::fitting(i64::from(self.low) + offset, i64::from(self.high) + offset)
+    }
+
+    /// What is left of `self` when `self cond other` holds.
+    pub fn given(self, cond: Cond, other: Range) -> Range {
+        let Range { low, high } = self;
+        self.intersect(match cond {
+            Cond::Eq => other,
+            Cond::Ne if other.single() == Some(low) => Range { low: low.saturating_add(1), high },
+            Cond::Ne if other.single() == Some(high) => Range { low, high: high.saturating_sub(1) },
+            Cond::Ne => self,
+            Cond::Lt => Range { low, high: other.high.saturating_sub(1) },
+            Cond::Le => Range { low, high: other.high },
+            Cond::Gt => Range { low: other.low.saturating_add(1), high },
+            Cond::Ge => Range { low: other.low, high },
+        })
+    }
+
+    #[inline]
+    pub fn of(op: Bin, lhs: Range, rhs: Range) -> Range {
+        let ((a, b), (c, d)) = (lhs.bounds(), rhs.bounds());
+        let corners = |combine: fn(i64, i64) -> i64| {
+            let all = [combine(a, c), combine(a, d), combine(b, c), combine(b, d)];
+            Range::fitting(all.into_iter().min()?, all.into_iter().max()?)
+        };
+        let monotone = || Some(Range { low: op.apply(lhs.low, rhs.low)?, high: op.apply(lhs.high, rhs.high)? });
+        let found = match op {
+            Bin::Add => Range::fitting(a + c, b + d),
+            Bin::Sub => Range::fitting(a - d, b - c),
+            Bin::Mul => corners(|x, y| x * y),
+            Bin::Div if !rhs.contains(0) => corners(|x, y| x / y),
+            Bin::Div if a >= 0 && c >= 0 => Range::fitting(0, b),
+            Bin::Rem => {
+                let most = (c.abs().max(d.abs()) - 1).max(0);
+                Range::fitting(a.clamp(-most, 0), b.clamp(0, most))
+            }
+            Bin::And | Bin::MinUnsigned if a >= 0 && c >= 0 => Range::fitting(0, b.min(d)),
+            Bin::And | Bin::MinUnsigned if c >= 0 => Range::fitting(0, d),
+            Bin::Shr if a < 0 && c > 0 => Range::fitting(0, 0xffff_ffff >> c),
+            Bin::Shr | Bin::MulHigh(_) if a >= 0 => monotone(),
+            Bin::Sar | Bin::MulHighSigned(_) | Bin::Min | Bin::Max => monotone(),
+            _ => None,
+        };
+        found.unwrap_or(Range::FULL)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const POINTS: [i32; 9] = [i32::MIN, i32::MIN + 1, -7, -1, 0, 1, 6, i32::MAX - 1, i32::MAX];
+
+    /// Every range between two of the points, with each point that lies in it.
+    fn members() -> impl Iterator<Item = (Range, i32)> {
+        let ranges = POINTS.into_iter().flat_map(|low| POINTS.map(|high| Range { low, high }));
+        ranges.flat_map(|range| POINTS.map(|point| (range, point))).filter(|(r, p)| r.contains(*p))
+    }
+
+    #[test]
+    fn a_range_holds_every_result() {
+        use Bin::*;
+        for ((left, x), (right, y)) in members().flat_map(|a| members().map(move |b| (a, b))) {
+            for op in [Add, Sub, Mul, Div, Rem, And, Min, Max, MinUnsigned] {
+                let range = Range::of(op, left, right);
+                assert!(op.apply(x, y).is_none_or(|z| range.contains(z)), "{op:?} {left:?} {right:?}");
+            }
+            for cond in [Cond::Eq, Cond::Ne, Cond::Lt, Cond::Le, Cond::Gt, Cond::Ge] {
+                assert!(!cond.holds(x, y) || left.given(cond, right).contains(x));
+            }
+        }
+    }
+}

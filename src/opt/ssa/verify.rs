@@ -1,0 +1,87 @@
+//! Checks that a graph is well formed: every use is dominated by its definition, edges fit
+//! their blocks, and operands have the right types.
+
+use super::{Bin, Block, ENTRY, Exit, Flow, Graph, Node, Op, Region, Type, Value};
+use crate::table::Table;
+
+/// `flow` is what the next pass would be given.
+pub fn verify(graph: &Graph, flow: &Flow) -> Result<(), String> {
+    let mut fresh = Flow::default();
+    fresh.compute(graph);
+    if !graph.reshaped && fresh != *flow {
+        return Err("an edge changed unannounced".into());
+    }
+    if !fresh.preds(ENTRY).is_empty() {
+        return Err("an edge leads to the entry".into());
+    }
+    let mut is_defined = Table::filled(graph.nodes.len(), false);
+    for &block in &fresh.tree_order {
+        let data = &graph[block];
+        let is_visible = |is_defined: &Table<Value, bool>, value: Value| {
+            let node = &graph[value];
+            matches!(node.op, Op::Const(_)) || is_defined[value] && fresh.dominates(node.block, block)
+        };
+        for &value in data.params.iter().chain(&data.nodes) {
+            let node = &graph[value];
+            let sound = node.block == block
+                && graph.resolve(value) == value
+                && node.args.iter().all(|&arg| is_visible(&is_defined, arg))
+                && is_well_typed(graph, node);
+            if !sound || std::mem::replace(&mut is_defined[value], true) {
+                return Err(format!("{value:?} in {block:?} is faulty: {node:?}"));
+            }
+        }
+        let mut sound = exit_fits(graph, block);
+        data.each_exit_operand(|operand| sound &= is_visible(&is_defined, operand));
+        if !sound {
+            return Err(format!("the exit of {block:?} is faulty: {:?} {:?}", data.exit, data.edges));
+        }
+    }
+    Ok(())
+}
+
+fn exit_fits(graph: &Graph, block: Block) -> bool {
+    let data = &graph[block];
+    let types = |values: &[Value]| values.iter().map(|&value| graph[value].ty).collect::<Vec<_>>();
+    let edges = match data.exit {
+        Exit::Return(_) => 0,
+        Exit::Jump => 1,
+        Exit::Branch(..) => 2,
+    };
+    data.edges.len() == edges
+        && types(data.exit.args()).iter().all(|&ty| ty == Type::Int)
+        && data.edges.iter().all(|edge| types(&edge.args) == types(&graph[edge.to].params))
+}
+
+fn is_well_typed(graph: &Graph, node: &Node) -> bool {
+    use Type::{Effect, Int, Pointer, Vector};
+    let args: Vec<Type> = node.args.iter().map(|&arg| graph[arg].ty).collect();
+    let is_pointer = node.op.region() == Some(Region::Pointer);
+    match (node.op, node.ty, &args[..]) {
+        (Op::Binary(Bin::Shl | Bin::Shr | Bin::Sar), ty, &[lhs, _]) => {
+            ty == lhs && graph.as_const(node.args[1]).is_some_and(|by| (0..32).contains(&by))
+        }
+        (Op::Binary(_), ty @ (Int | Vector), &[lhs, rhs]) => ty == lhs && ty == rhs,
+        (Op::Load(_), Int | Vector, [Int]) | (Op::Store(_), Effect, [Int, Int | Vector]) => !is_pointer,
+        (Op::Copy, ty, &[arg]) => ty == arg,
+        (Op::Get(variable), ty, []) | (Op::Set(variable), Effect, &[ty]) => {
+            graph.variables[variable] == ty
+        }
+        (Op::Call(_), Int, args) => args.iter().all(|ty| matches!(ty, Int | Pointer)),
+        (Op::Load(_), Int | Vector, [Int, Pointer])
+        | (Op::Store(_), Effect, [Int, Int | Vector, Pointer])
+        | (Op::Param, Int | Pointer | Vector, [])
+        | (Op::Select(_), Int, [Int, Int, Int, Int])
+        | (Op::Address(_) | Op::GlobalsBase, Pointer, [])
+        | (Op::Clear(_) | Op::EndVectors, Effect, [])
+        | (Op::Read, Int, [])
+        | (Op::Write | Op::CheckIndex(_), Effect, [Int])
+        | (Op::CheckDivision, Effect, [Int, Int])
+        | (Op::Splat, Vector, [Int])
+        | (Op::Lanes, Vector, [])
+        | (Op::LanesFrom(_), Vector, [Vector])
+        | (Op::FirstLane, Int, [Vector])
+        | (Op::ScaledAdd { .. }, Int, [Int, Int]) => true,
+        _ => false,
+    }
+}
