@@ -57,10 +57,17 @@ pub fn region_len(graph: &Graph, context: &Context, region: Region) -> Option<u3
 /// Whether the load or store `access` could run at the end of `block`, which dominates it.
 ///
 /// It can if its index is in range there, or if an access that has already run shows so.
-pub fn is_safe_at(graph: &Graph, flow: &Flow, context: &Context, access: Value, block: Block) -> bool {
+pub fn is_safe_at(
+    graph: &Graph,
+    flow: &Flow,
+    context: &Context,
+    access: Value,
+    block: Block,
+) -> bool {
     let Some(wanted) = Address::of(graph, access) else { return false };
     let is_load = matches!(graph[access].op, Op::Load(_));
-    let room = region_len(graph, context, wanted.region).map(|len| len + u32::from(is_load) * READABLE_SLACK);
+    let room = region_len(graph, context, wanted.region)
+        .map(|len| len + u32::from(is_load) * READABLE_SLACK);
     let base_range = match wanted.base {
         None => Range::exactly(0),
         Some(base) if flow.dominates(graph[base].block, block) => range_of(graph, base),
@@ -68,7 +75,8 @@ pub fn is_safe_at(graph: &Graph, flow: &Flow, context: &Context, access: Value, 
     };
     let mut range = base_range.shifted(wanted.offset.into()).unwrap_or(Range::FULL);
 
-    let above = std::iter::successors(Some(block), |&below| Some(flow.idom(below))).take(EVIDENCE_BLOCKS);
+    let above =
+        std::iter::successors(Some(block), |&below| Some(flow.idom(below))).take(EVIDENCE_BLOCKS);
     let earlier = above.flat_map(|block| graph[block].nodes.iter().rev()).take(EVIDENCE_NODES);
     for (seen, value) in earlier.filter_map(|&value| Some((Address::of(graph, value)?, value))) {
         // A load may itself have been moved, and so lie in the slack.
@@ -76,7 +84,8 @@ pub fn is_safe_at(graph: &Graph, flow: &Flow, context: &Context, access: Value, 
         if seen.offset != wanted.offset && !is_exact || !is_same(graph, seen.base, wanted.base) {
             continue;
         }
-        if (seen.region, seen.pointer, seen.offset) == (wanted.region, wanted.pointer, wanted.offset)
+        if (seen.region, seen.pointer, seen.offset)
+            == (wanted.region, wanted.pointer, wanted.offset)
             && (is_load || is_exact && room.is_some())
         {
             return true;
@@ -91,7 +100,13 @@ pub fn is_safe_at(graph: &Graph, flow: &Flow, context: &Context, access: Value, 
 
 /// Moves a load to the end of `block`. Unless it `is_safe` there, its index is first brought
 /// into range, which leaves a valid one as it is.
-pub fn speculate_load(graph: &mut Graph, context: &Context, load: Value, block: Block, is_safe: bool) {
+pub fn speculate_load(
+    graph: &mut Graph,
+    context: &Context,
+    load: Value,
+    block: Block,
+    is_safe: bool,
+) {
     if !is_safe {
         clamp_index(graph, context, load, block);
     }
@@ -103,14 +118,16 @@ pub fn clamp_index(graph: &mut Graph, context: &Context, access: Value, block: B
     let len = graph[access].op.region().and_then(|region| region_len(graph, context, region));
     let last = len.expect("only an array of known length is clamped") as i32 - 1;
     graph.site = graph[access].site;
-    graph[access].args[0] = graph.binary_const(block, Bin::MinUnsigned, graph[access].args[0], last);
+    graph[access].args[0] =
+        graph.binary_const(block, Bin::MinUnsigned, graph[access].args[0], last);
 }
 
 /// Whether two bases are equal, even if each was worked out on a path of its own.
 pub fn is_same(graph: &Graph, a: Option<Value>, b: Option<Value>) -> bool {
     fn same(graph: &Graph, a: Value, b: Value, depth: u32) -> bool {
         let (left, right) = (&graph[a], &graph[b]);
-        let same_args = || left.args.iter().zip(&right.args).all(|(&a, &b)| same(graph, a, b, depth - 1));
+        let same_args =
+            || left.args.iter().zip(&right.args).all(|(&a, &b)| same(graph, a, b, depth - 1));
         a == b || depth > 0 && left.op == right.op && left.op.is_pure() && same_args()
     }
     a == b || a.zip(b).is_some_and(|(a, b)| same(graph, a, b, 3))

@@ -11,11 +11,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut is_read = Table::filled(graph.arrays.len(), false);
     for value in graph.nodes_in(if is_read.is_empty() { &[] } else { &flow.order }) {
         match (graph[value].op, graph[value].op.region()) {
-            (Op::Address(local), _) | (Op::Load(_), Some(Region::Local(local))) => is_read[local] = true,
+            (Op::Address(local), _) | (Op::Load(_), Some(Region::Local(local))) => {
+                is_read[local] = true
+            }
             _ => {}
         }
     }
-    let is_root = |op: Op| op.has_effect() && !matches!(op.region(), Some(Region::Local(l)) if !is_read[l]);
+    let is_root =
+        |op: Op| op.has_effect() && !matches!(op.region(), Some(Region::Local(l)) if !is_read[l]);
 
     let mut is_live = Table::filled(graph.nodes.len(), false);
     let mut pending: Vec<Value> = Vec::with_capacity(64);

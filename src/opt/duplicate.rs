@@ -47,7 +47,9 @@ pub fn thread(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             let way_out = facts.decide(graph, cond, args).map(|holds| usize::from(!holds));
             facts.undo(graph, mark);
             // A second edge back would hide a loop from the loop passes.
-            if let Some(way_out) = way_out.filter(|&out| !flow.dominates(graph[to].edges[out].to, to)) {
+            if let Some(way_out) =
+                way_out.filter(|&out| !flow.dominates(graph[to].edges[out].to, to))
+            {
                 requests.push((edge, Some(way_out)));
             }
         }
@@ -60,8 +62,10 @@ pub fn thread(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 pub fn rotate(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let request = |found| {
         let (entry, latch) = (flow.preheader(graph, found)?, flow.latch(found)?);
-        let leaves = |block: Block| graph[block].edges.iter().any(|edge| !flow.contains(found, edge.to));
-        (leaves(found.header) && !leaves(latch.from) && is_small(graph, found.header)).then_some((entry, None))
+        let leaves =
+            |block: Block| graph[block].edges.iter().any(|edge| !flow.contains(found, edge.to));
+        (leaves(found.header) && !leaves(latch.from) && is_small(graph, found.header))
+            .then_some((entry, None))
     };
     let requests: Vec<_> = flow.loops.iter().filter_map(request).collect();
     duplicate(graph, flow, &requests)
@@ -70,7 +74,9 @@ pub fn rotate(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 /// Gives each path its own return, which lays bare the tail calls and the paths without calls.
 pub fn split_returns(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let is_shared_return = |&&block: &&Block| {
-        matches!(graph[block].exit, Exit::Return(_)) && flow.preds(block).len() > 1 && is_small(graph, block)
+        matches!(graph[block].exit, Exit::Return(_))
+            && flow.preds(block).len() > 1
+            && is_small(graph, block)
     };
     let edges = flow.order.iter().filter(is_shared_return).flat_map(|&block| flow.preds(block));
     let requests: Vec<_> = edges.map(|&edge| (edge, None)).collect();

@@ -31,7 +31,8 @@ impl<'a> Inliner<'a> {
 
     /// Whether to inline this call. If so, [`leave`](Self::leave) follows the callee's body.
     pub fn enter(&mut self, callee: FuncId, in_loop: bool) -> bool {
-        let (function, summaries) = (&self.context.module.functions[callee], &self.context.summaries);
+        let (function, summaries) =
+            (&self.context.module.functions[callee], &self.context.summaries);
         let summary = &summaries.functions[callee];
         let is_hot = in_loop || summaries.functions[self.open[0]].calls_itself;
         let largest = match (is_hot, summary.callers.len()) {

@@ -6,8 +6,12 @@
 
 use super::Context;
 use super::inlining::Inliner;
-use super::ssa::{Block, ENTRY, Edge, Exit, Graph, Op, Region, Site, Type, Value, Values, Variable};
-use crate::ir::{self, Arg, Array, FuncId, Function, GlobalId, Label, Line, LocalId, Operand, Place};
+use super::ssa::{
+    Block, ENTRY, Edge, Exit, Graph, Op, Region, Site, Type, Value, Values, Variable,
+};
+use crate::ir::{
+    self, Arg, Array, FuncId, Function, GlobalId, Label, Line, LocalId, Operand, Place,
+};
 use crate::table::{Id, Table};
 
 /// The most instructions in a loop test that is copied to the loop's end.
@@ -93,7 +97,9 @@ impl<'a> Lowering<'a> {
         for (at, inst) in function.code.iter().enumerate() {
             if let ir::Op::Label(label) = inst.op {
                 body.positions[label] = at as u32;
-            } else if let Some(top) = inst.op.target().and_then(|label| loop_ends.get_mut(body.positions[label] as usize)) {
+            } else if let Some(top) =
+                inst.op.target().and_then(|label| loop_ends.get_mut(body.positions[label] as usize))
+            {
                 *top = at;
             }
         }
@@ -160,7 +166,9 @@ impl<'a> Lowering<'a> {
             ir::Op::Jump(label) => {
                 let top = body.positions[label] as usize;
                 if let Some(last) = loop_test(body, top, at) {
-                    (top..=last).for_each(|at| drop(self.instruction(body, at, true)));
+                    for at in top..=last {
+                        self.instruction(body, at, true);
+                    }
                 } else {
                     let to = self.block_at(body, top);
                     self.leave(Exit::Jump, &[Edge::bare(to)]);
@@ -173,15 +181,24 @@ impl<'a> Lowering<'a> {
                 self.leave(Exit::Branch(cond.negated(), args), &edges);
             }
             ir::Op::Return(value) => match (self.read(body, value), body.inlined) {
-                (value, Some((_, to))) => self.leave(Exit::Jump, &[Edge { to, args: [value][..].into() }]),
+                (value, Some((_, to))) => {
+                    self.leave(Exit::Jump, &[Edge { to, args: [value][..].into() }])
+                }
                 (value, None) => self.leave(Exit::Return(value), &[]),
             },
             _ => unreachable!("only these end a block"),
         }
     }
 
-    fn access(&mut self, body: &Body, array: Array, index: Operand, stored: Option<Operand>) -> Value {
-        let mut args: Values = [index].into_iter().chain(stored).map(|arg| self.read(body, arg)).collect();
+    fn access(
+        &mut self,
+        body: &Body,
+        array: Array,
+        index: Operand,
+        stored: Option<Operand>,
+    ) -> Value {
+        let mut args: Values =
+            [index].into_iter().chain(stored).map(|arg| self.read(body, arg)).collect();
         let len = self.context.module.array_len(body.function, array);
         if let Some(len) = len.filter(|_| self.context.settings.checks) {
             self.append(Op::CheckIndex(len), Type::Effect, &args[..1]);
@@ -208,7 +225,14 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn call(&mut self, body: &Body, callee: FuncId, args: ir::Args, line: Line, is_hot: bool) -> Value {
+    fn call(
+        &mut self,
+        body: &Body,
+        callee: FuncId,
+        args: ir::Args,
+        line: Line,
+        is_hot: bool,
+    ) -> Value {
         let argument = |arg: &Arg| match *arg {
             Arg::Int(operand) => self.read(body, operand),
             Arg::Array(array) => self.address(body, array),
@@ -317,7 +341,8 @@ impl Body<'_> {
 /// The branch that ends a short, straight test at `top`, if it leaves the loop that `jump` closes.
 fn loop_test(body: &Body, top: usize, jump: usize) -> Option<usize> {
     let mut test = (top + 1..jump).take(LONGEST_TEST).map(|at| (at, body.function.code[at].op));
-    let is_plain = |op| matches!(op, ir::Op::Copy { .. } | ir::Op::Binary { .. } | ir::Op::Load { .. });
+    let is_plain =
+        |op| matches!(op, ir::Op::Copy { .. } | ir::Op::Binary { .. } | ir::Op::Load { .. });
     match test.find(|&(_, op)| !is_plain(op))? {
         (at, ir::Op::Branch { target, .. }) if body.positions[target] as usize > jump => Some(at),
         _ => None,

@@ -32,7 +32,9 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         known.clear();
         known.extend(forward.next().map_or(&[][..], |edge| at_end(edge.from)));
         for other in forward.map(|edge| at_end(edge.from)) {
-            known.retain(|a: &Known| other.iter().any(|b| a.value == b.value && a.address == b.address));
+            known.retain(|a: &Known| {
+                other.iter().any(|b| a.value == b.value && a.address == b.address)
+            });
         }
         if let Some(own_loop) = flow.headed_by(block).filter(|_| !known.is_empty()) {
             let writes = context.summaries.writes_in(graph, flow.blocks(own_loop));
@@ -62,7 +64,9 @@ fn walk(graph: &mut Graph, context: &Context, block: Block, known: &mut Vec<Know
         };
         let stored = matches!(op, Op::Store(_)).then(|| graph[node].args[1]);
         let earlier = known.iter().find(|entry| entry.address == address).copied();
-        if let Some(earlier) = earlier.filter(|entry| stored.is_none_or(|value| value == entry.value)) {
+        if let Some(earlier) =
+            earlier.filter(|entry| stored.is_none_or(|value| value == entry.value))
+        {
             graph.replace(node, earlier.value);
             changed = true;
             continue;
@@ -80,7 +84,11 @@ fn walk(graph: &mut Graph, context: &Context, block: Block, known: &mut Vec<Know
         if known.len() == REMEMBERED {
             known.remove(0);
         }
-        known.push(Known { address, value: stored.unwrap_or(node), unseen_store: stored.map(|_| node) });
+        known.push(Known {
+            address,
+            value: stored.unwrap_or(node),
+            unseen_store: stored.map(|_| node),
+        });
     }
     changed
 }

@@ -22,7 +22,6 @@ mod unfold;
 mod variables;
 
 pub use address::READABLE_SLACK;
-pub use facts::range_of;
 pub use summary::Summaries;
 
 use crate::ir::{FuncId, Module};
@@ -57,7 +56,7 @@ const PRUNE: Pass = Pass { name: "prune", run: prune::run };
 const SIMPLIFY: Pass = Pass { name: "simplify", run: simplify::run };
 const EXPAND: Pass = Pass { name: "simplify and divide", run: simplify::run_and_expand };
 const MEMORY: Pass = Pass { name: "memory", run: memory::run };
-const DEAD: Pass = Pass { name: "dead code", run: dead::run };
+pub const DEAD: Pass = Pass { name: "dead code", run: dead::run };
 const THREAD: Pass = Pass { name: "thread jumps", run: duplicate::thread };
 const RETURNS: Pass = Pass { name: "split returns", run: duplicate::split_returns };
 const TAIL: Pass = Pass { name: "tail calls", run: tail::run };
@@ -88,7 +87,10 @@ const PIPELINE: &[Step] = &[
     Run(&[SIMPLIFY, DEAD, PRUNE]),
     When(is_recursive, RECURSION),
     Either(&[THREAD], &[REPAIR]),
-    When(has_loops, &[Run(&[PREHEADERS]), Either(&[ROTATE], &[REPAIR, Run(&[PREHEADERS])]), Run(&[HOIST])]),
+    When(
+        has_loops,
+        &[Run(&[PREHEADERS]), Either(&[ROTATE], &[REPAIR, Run(&[PREHEADERS])]), Run(&[HOIST])],
+    ),
     Run(&[MEMORY, EXPAND, DEAD, PRUNE]),
     Either(&[SELECT], &[Run(&[MEMORY]), TIDY]),
     When(has_loops, LOOPS),
@@ -101,7 +103,10 @@ const THREAD_TWICE: Step = Either(&[THREAD], &[REPAIR, Either(&[THREAD], &[REPAI
 
 const RECURSION: &[Step] = &[
     Either(&[RETURNS], &[REPAIR]),
-    When(unfold::calls_overlap, &[Either(&[UNFOLD], &[REPAIR, THREAD_TWICE, Either(&[UNFOLD], &[REPAIR, THREAD_TWICE])])]),
+    When(
+        unfold::calls_overlap,
+        &[Either(&[UNFOLD], &[REPAIR, THREAD_TWICE, Either(&[UNFOLD], &[REPAIR, THREAD_TWICE])])],
+    ),
     Either(&[TAIL], &[REPAIR, Run(&[PREHEADERS]), Either(&[ROTATE], &[REPAIR])]),
     Either(&[UNFOLD], &[REPAIR]),
 ];
@@ -112,6 +117,8 @@ const LOOPS: &[Step] = &[
     // A loop that has gone may leave the one round it simple enough to go too.
     Either(&[CLOSED, FLATTEN], &[INNER_LOOP_GONE, Either(&[CLOSED, FLATTEN], &[INNER_LOOP_GONE])]),
     Either(&[COLLAPSE, VECTORISE, CARRY, STRENGTH, UNROLL], &[TIDY]),
+    // A loop pass that gives up may leave a count behind.
+    Run(&[DEAD]),
 ];
 
 const INNER_LOOP_GONE: Step = When(
@@ -137,7 +144,12 @@ pub struct Optimiser<'a> {
 
 impl<'a> Optimiser<'a> {
     /// Optimises a function, unless the size rule leaves it to the one-pass translation.
-    pub fn optimise(id: FuncId, context: &'a Context, flow: &'a mut Flow, trace: &'a mut Trace) -> Option<Self> {
+    pub fn optimise(
+        id: FuncId,
+        context: &'a Context,
+        flow: &'a mut Flow,
+        trace: &'a mut Trace,
+    ) -> Option<Self> {
         if context.module.functions[id].code.len() > MOST_INSTRUCTIONS {
             return None;
         }
@@ -145,7 +157,9 @@ impl<'a> Optimiser<'a> {
         if graph.blocks.len() * graph.variables.len() > MOST_BLOCK_VARIABLES {
             return None;
         }
-        trace.snapshot(id, "lower and inline", || ssa::print::dump(&graph, context.module, context.source));
+        trace.snapshot(id, "lower and inline", || {
+            ssa::print::dump(&graph, context.module, context.source)
+        });
         trace.time("control flow", || flow.refresh(&mut graph));
         let mut optimiser = Optimiser { graph, flow, context, trace };
         optimiser.follow(PIPELINE);
@@ -172,7 +186,9 @@ impl<'a> Optimiser<'a> {
         for pass in passes {
             if trace.time(pass.name, || (pass.run)(graph, flow, context)) {
                 changed = true;
-                trace.snapshot(graph.id, pass.name, || ssa::print::dump(graph, context.module, context.source));
+                trace.snapshot(graph.id, pass.name, || {
+                    ssa::print::dump(graph, context.module, context.source)
+                });
             }
             debug_assert_eq!(ssa::verify::verify(graph, flow), Ok(()), "after {}", pass.name);
             if graph.reshaped {

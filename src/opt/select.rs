@@ -33,7 +33,8 @@ struct Diamond {
 }
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let mut pred_counts: Table<Block, usize> = graph.blocks.ids().map(|b| flow.preds(b).len()).collect();
+    let mut pred_counts: Table<Block, usize> =
+        graph.blocks.ids().map(|b| flow.preds(b).len()).collect();
     let mut changed = false;
     for &head in flow.order.iter().rev() {
         let Some(diamond) = Diamond::find(graph, &pred_counts, head, changed) else { continue };
@@ -53,11 +54,17 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 impl Diamond {
-    fn find(graph: &mut Graph, pred_counts: &Table<Block, usize>, head: Block, is_stale: bool) -> Option<Diamond> {
+    fn find(
+        graph: &mut Graph,
+        pred_counts: &Table<Block, usize>,
+        head: Block,
+        is_stale: bool,
+    ) -> Option<Diamond> {
         let Exit::Branch(cond, _) = graph[head].exit else { return None };
         let blocks = [0, 1].map(|slot| {
             let to = graph[head].edges[slot].to;
-            (pred_counts[to] == 1 && graph[to].exit == Exit::Jump && graph[to].params.is_empty()).then_some(to)
+            (pred_counts[to] == 1 && graph[to].exit == Exit::Jump && graph[to].params.is_empty())
+                .then_some(to)
         });
         let onward = |graph: &Graph, slot: usize| match blocks[slot] {
             Some(block) => graph[block].edges[0].clone(),
@@ -81,14 +88,21 @@ impl Diamond {
         if let Some(stores) = shared_store {
             arms.iter_mut().for_each(|arm| arm.nodes.retain(|value| !stores.contains(value)));
         }
-        Some(Diamond { head, compared: graph[head].exit.args().try_into().ok()?, arms, shared_store })
+        Some(Diamond {
+            head,
+            compared: graph[head].exit.args().try_into().ok()?,
+            arms,
+            shared_store,
+        })
     }
 
     /// If flattening pays, the accesses whose index must be clamped.
     fn weigh(&self, graph: &Graph, flow: &Flow, context: &Context) -> Option<Values> {
         let [first, second] = &self.arms;
-        let is_hot = flow.loop_of(self.head).is_some() || context.summaries.functions[graph.id].calls_itself;
-        let on_data = is_hot && self.compared.iter().any(|&value| looks_like_data(graph, flow, self.head, value, 3));
+        let is_hot =
+            flow.loop_of(self.head).is_some() || context.summaries.functions[graph.id].calls_itself;
+        let on_data = is_hot
+            && self.compared.iter().any(|&value| looks_like_data(graph, flow, self.head, value, 3));
         let is_ordering = !matches!(first.cond, Cond::Eq | Cond::Ne);
         let mut cost = u32::from(self.shared_store.is_some());
         for (&a, &b) in first.onward.args.iter().zip(&second.onward.args).filter(|(a, b)| a != b) {
@@ -116,7 +130,8 @@ impl Diamond {
 
     fn flatten(&self, graph: &mut Graph, context: &Context, unsafe_accesses: &[Value]) {
         let (head, [lhs, rhs]) = (self.head, self.compared);
-        let select = |graph: &mut Graph, cond, yes, no| graph.select(head, cond, [lhs, rhs, yes, no]);
+        let select =
+            |graph: &mut Graph, cond, yes, no| graph.select(head, cond, [lhs, rhs, yes, no]);
         for arm in &self.arms {
             for &value in &arm.nodes {
                 let is_safe = !unsafe_accesses.contains(&value);
@@ -130,12 +145,18 @@ impl Diamond {
                         if !is_safe {
                             clamp_index(graph, context, value, head);
                         }
-                        let old = graph.append(head, Op::Load(access), Type::Int, &[graph[value].args[0]]);
+                        let old = graph.append(
+                            head,
+                            Op::Load(access),
+                            Type::Int,
+                            &[graph[value].args[0]],
+                        );
                         graph[value].args[1] = select(graph, arm.cond, graph[value].args[1], old);
                     }
                     Op::CheckIndex(_) => {
                         let always_valid = graph.constant(0);
-                        graph[value].args[0] = select(graph, arm.cond, graph[value].args[0], always_valid);
+                        graph[value].args[0] =
+                            select(graph, arm.cond, graph[value].args[0], always_valid);
                     }
                     _ => {}
                 }
@@ -148,7 +169,8 @@ impl Diamond {
         let [first, second] = &self.arms;
         graph.site = graph[head].site;
         if let Some([store, other]) = self.shared_store {
-            graph[store].args[1] = select(graph, first.cond, graph[store].args[1], graph[other].args[1]);
+            graph[store].args[1] =
+                select(graph, first.cond, graph[store].args[1], graph[other].args[1]);
             graph.hoist(store, head);
         }
         let pairs = first.onward.args.iter().zip(&second.onward.args);
@@ -163,7 +185,8 @@ fn shared_store(graph: &Graph, arms: &[Arm; 2]) -> Option<[Value; 2]> {
         Some((last, Address::of(graph, last).filter(|_| graph[last].ty == Type::Effect)?))
     };
     let ((first, a), (second, b)) = (last_store(&arms[0])?, last_store(&arms[1])?);
-    (Address { base: b.base, ..a } == b && is_same(graph, a.base, b.base)).then_some([first, second])
+    (Address { base: b.base, ..a } == b && is_same(graph, a.base, b.base))
+        .then_some([first, second])
 }
 
 /// Whether a value comes from an array or from scrambled bits, so that a test on it may well be
@@ -174,6 +197,10 @@ fn looks_like_data(graph: &Graph, flow: &Flow, head: Block, value: Value, depth:
         _ if flow.loop_of(head).is_some_and(|own| flow.is_invariant(graph, own, value)) => false,
         Op::Load(_) => graph.as_const(node.args[0]).is_none(),
         Op::Binary(Bin::And | Bin::Rem | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,
-        op => op.is_pure() && depth > 0 && node.args.iter().any(|&arg| looks_like_data(graph, flow, head, arg, depth - 1)),
+        op => {
+            op.is_pure()
+                && depth > 0
+                && node.args.iter().any(|&arg| looks_like_data(graph, flow, head, arg, depth - 1))
+        }
     }
 }

@@ -11,7 +11,9 @@ use super::ssa::{Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // With checks, endless recursion must still run out of stack.
-    if context.settings.checks || !flow.order.iter().any(|&block| tail_call(graph, context, block).is_some()) {
+    if context.settings.checks
+        || !flow.order.iter().any(|&block| tail_call(graph, context, block).is_some())
+    {
         return false;
     }
     let header = graph.new_block();
@@ -49,7 +51,8 @@ fn tail_call(graph: &Graph, context: &Context, block: Block) -> Option<usize> {
     let (Exit::Return(_), nodes) = (graph[block].exit, &graph[block].nodes) else { return None };
     let at = nodes.iter().rposition(|&value| graph[value].op.has_effect())?;
     let call = &graph[nodes[at]];
-    let may_pass_frame = !graph.arrays.is_empty() && call.args.iter().any(|&arg| graph[arg].ty == Type::Pointer);
+    let may_pass_frame =
+        !graph.arrays.is_empty() && call.args.iter().any(|&arg| graph[arg].ty == Type::Pointer);
     if call.op != Op::Call(graph.id) || may_pass_frame {
         return None;
     }
@@ -60,7 +63,9 @@ fn tail_call(graph: &Graph, context: &Context, block: Block) -> Option<usize> {
         match (op, graph[value].args.iter().filter(|arg| dependent.contains(arg)).count()) {
             (Op::Load(_), 0) if context.summaries.effects_of(op).reads & writes == 0 => {}
             (_, 0) if graph.is_speculable(value) => {}
-            (Op::Binary(Bin::Add | Bin::Sub), 1..) | (Op::Binary(Bin::Mul), 1) => dependent.push(value),
+            (Op::Binary(Bin::Add | Bin::Sub), 1..) | (Op::Binary(Bin::Mul), 1) => {
+                dependent.push(value)
+            }
             _ => return None,
         }
     }
@@ -79,20 +84,28 @@ fn take_call(graph: &mut Graph, block: Block, at: usize, result: Value) -> Affin
     let (zero, one) = (graph.constant(0), graph.constant(1));
     let rest: Values = graph[block].nodes.drain(at..).collect();
     let mut forms = FxHashMap::from_iter([(rest[0], Affine { offset: zero, slope: one })]);
-    let form = |forms: &FxHashMap<_, _>, value| forms.get(&value).copied().unwrap_or(Affine { offset: value, slope: zero });
+    let form = |forms: &FxHashMap<_, _>, value| {
+        forms.get(&value).copied().unwrap_or(Affine { offset: value, slope: zero })
+    };
     for &value in &rest[1..] {
         let node = &graph[value];
-        let (Op::Binary(op), true) = (node.op, node.args.iter().any(|arg| forms.contains_key(arg))) else {
+        let (Op::Binary(op), true) = (node.op, node.args.iter().any(|arg| forms.contains_key(arg)))
+        else {
             graph[block].nodes.push(value);
             continue;
         };
         let (lhs, rhs) = (form(&forms, node.args[0]), form(&forms, node.args[1]));
         let slope = match op {
-            Bin::Mul if forms.contains_key(&node.args[0]) => graph.binary(block, op, lhs.slope, rhs.offset),
+            Bin::Mul if forms.contains_key(&node.args[0]) => {
+                graph.binary(block, op, lhs.slope, rhs.offset)
+            }
             Bin::Mul => graph.binary(block, op, lhs.offset, rhs.slope),
             _ => graph.binary(block, op, lhs.slope, rhs.slope),
         };
-        forms.insert(value, Affine { offset: graph.binary(block, op, lhs.offset, rhs.offset), slope });
+        forms.insert(
+            value,
+            Affine { offset: graph.binary(block, op, lhs.offset, rhs.offset), slope },
+        );
     }
     form(&forms, result)
 }

@@ -16,8 +16,12 @@ fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
 
 /// Whether the function is pure, and calls itself twice or more on its parameters plus constants.
 pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
-    let is_near_param = |&arg: &Value| graph.base_and_offset(arg).0.is_none_or(|base| graph[ENTRY].params.contains(&base));
-    let near = own_calls(graph, flow).into_iter().filter(|&call| graph[call].args.iter().all(is_near_param));
+    let is_near_param = |&arg: &Value| {
+        graph.base_and_offset(arg).0.is_none_or(|base| graph[ENTRY].params.contains(&base))
+    };
+    let near = own_calls(graph, flow)
+        .into_iter()
+        .filter(|&call| graph[call].args.iter().all(is_near_param));
     context.summaries.is_pure_in(graph.id, graph.id) && near.count() > 1
 }
 
@@ -29,7 +33,9 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     }
     let model = graph.clone();
     for call in calls {
-        let (before, Some(at)) = (graph[call].block, graph[graph[call].block].nodes.iter().position(|&v| v == call)) else {
+        let (before, Some(at)) =
+            (graph[call].block, graph[graph[call].block].nodes.iter().position(|&v| v == call))
+        else {
             unreachable!("a node is in its block's list");
         };
         graph.site = graph[call].site;
@@ -50,10 +56,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 /// Copies `model` in as a call made at the current site, and returns the copy's entry.
 fn copy_body(graph: &mut Graph, model: &Graph, flow: &Flow, after: Block) -> Block {
     let number = graph.inlined.len() as u32;
-    let inside = |site: Site| Site { inlined: Some(site.inlined.map_or(number, |inner| number + 1 + inner)), ..site };
+    let inside = |site: Site| Site {
+        inlined: Some(site.inlined.map_or(number, |inner| number + 1 + inner)),
+        ..site
+    };
     graph.inlined.push((graph.id, graph.sites[graph.site]));
     graph.inlined.extend(model.inlined.iter().map(|&(callee, site)| (callee, inside(site))));
-    let sites: Table<SiteId, SiteId> = model.sites.iter().map(|&site| graph.sites.push(inside(site))).collect();
+    let sites: Table<SiteId, SiteId> =
+        model.sites.iter().map(|&site| graph.sites.push(inside(site))).collect();
 
     let blocks: Vec<Block> = flow.order.iter().map(|_| graph.new_block()).collect();
     let mut copier = Copier::default();

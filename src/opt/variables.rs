@@ -23,7 +23,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut parameters: Vec<(Block, usize)> = Vec::new();
     for &block in &flow.order {
         let here = row(block);
-        let preds: SmallVec<[usize; 4]> = flow.preds(block).iter().map(|edge| row(edge.from)).collect();
+        let preds: SmallVec<[usize; 4]> =
+            flow.preds(block).iter().map(|edge| row(edge.from)).collect();
         match preds[..] {
             _ if block == ENTRY => {}
             [only] => values.copy_within(only..only + count, here),
@@ -76,7 +77,8 @@ impl Liveness {
         let mut bits = vec![0u64; flow.order.len() * words];
         let mut written = bits.clone();
         for (rank, &block) in flow.order.iter().enumerate() {
-            let locate = |variable: Variable| (rank * words + variable.index() / 64, 1 << (variable.0 % 64));
+            let locate =
+                |variable: Variable| (rank * words + variable.index() / 64, 1 << (variable.0 % 64));
             for &value in &graph[block].nodes {
                 if let Op::Get(variable) = graph[value].op {
                     let (word, bit) = locate(variable);
@@ -107,7 +109,8 @@ impl Liveness {
     }
 
     fn each_at(&self, rank: u32, mut visit: impl FnMut(usize)) {
-        for (at, &word) in self.bits[rank as usize * self.words..][..self.words].iter().enumerate() {
+        for (at, &word) in self.bits[rank as usize * self.words..][..self.words].iter().enumerate()
+        {
             let mut rest = word;
             while rest != 0 {
                 visit(at * 64 + rest.trailing_zeros() as usize);

@@ -4,7 +4,7 @@ use crate::ir::{Cond, FuncId};
 use crate::table::id;
 
 /// A general register. The order is the hardware's.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
 pub enum Reg { Rax, Rcx, Rdx, Rbx, Rsp, Rbp, Rsi, Rdi, R8, R9, R10, R11, R12, R13, R14, R15 }
 
@@ -24,7 +24,7 @@ impl Reg {
 }
 
 /// A vector register, 0 to 15.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Xmm(pub u8);
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

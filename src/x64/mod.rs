@@ -4,6 +4,7 @@ pub mod assembler;
 pub mod baseline;
 mod encode;
 pub mod inst;
+pub mod optimised;
 mod program;
 mod relax;
 pub mod runtime;

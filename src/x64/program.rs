@@ -71,6 +71,9 @@ impl GlobalLayout {
                 size = offsets[id] + 4 * len;
             }
         }
+        if module.globals.iter().any(|global| global.len.is_some()) {
+            size += 4 * crate::opt::READABLE_SLACK;
+        }
         GlobalLayout { offsets, terminal: None, size }
     }
 }

@@ -28,21 +28,30 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         if elements.is_empty() {
             continue;
         }
-        let exits: Vec<Block> = flow.exits(graph, own).into_iter().map(|edge| graph.split_edge(edge)).collect();
+        let exits: Vec<Block> =
+            flow.exits(graph, own).into_iter().map(|edge| graph.split_edge(edge)).collect();
         elements.iter().for_each(|element| cache(graph, element, entry.from, &exits));
         changed = true;
     }
     changed
 }
 
-fn candidates(graph: &Graph, flow: &Flow, context: &Context, own: &Loop, preheader: Block) -> Vec<Element> {
+fn candidates(
+    graph: &Graph,
+    flow: &Flow,
+    context: &Context,
+    own: &Loop,
+    preheader: Block,
+) -> Vec<Element> {
     let mut elements: Vec<Element> = Vec::new();
     // What calls, pointers and changing indices may touch.
     let (mut shared, mut runs_first): (Memory, bool) = (0, true);
     for value in graph.nodes_in(flow.blocks(own)).filter(|&value| !graph[value].op.is_pure()) {
         let node = &graph[value];
         runs_first &= node.block == own.header && !node.op.may_stop();
-        let is_fixed = |address: &Address| address.region != Region::Pointer && flow.is_invariant(graph, own, node.args[0]);
+        let is_fixed = |address: &Address| {
+            address.region != Region::Pointer && flow.is_invariant(graph, own, node.args[0])
+        };
         let address = Address::of(graph, value).filter(is_fixed);
         let known = address.and_then(|address| elements.iter().position(|e| e.address == address));
         let element = match (known, address) {

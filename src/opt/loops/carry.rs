@@ -38,13 +38,21 @@ fn pairs(graph: &Graph, body: &Body) -> Vec<(Value, Value)> {
         stores.filter_map(|&value| Some((value, Address::of(graph, value)?))).collect()
     };
     let carried = |(at, &load): (usize, &Value)| {
-        let address = Address::of(graph, load).filter(|found| graph[load].ty == Type::Int && found.pointer.is_none())?;
+        let address = Address::of(graph, load)
+            .filter(|found| graph[load].ty == Type::Int && found.pointer.is_none())?;
         let stride = body.stride(graph, address.base?).filter(|&stride| stride != 0)?;
         let next = Address { offset: address.offset.wrapping_add(stride), ..address };
-        let &(store, written) = stores(nodes).iter().rfind(|(_, written)| written.may_alias(&next))?;
-        let is_overwritten = stores(&nodes[..at]).iter().any(|(_, written)| written.may_alias(&address));
+        let &(store, written) =
+            stores(nodes).iter().rfind(|(_, written)| written.may_alias(&next))?;
+        let is_overwritten =
+            stores(&nodes[..at]).iter().any(|(_, written)| written.may_alias(&address));
         (written == next && !is_overwritten).then(|| (load, graph[store].args[1]))
     };
     // The first load moves in front of the loop, so it must not pass a check.
-    nodes.iter().take_while(|&&value| !graph[value].op.may_stop()).enumerate().filter_map(carried).collect()
+    nodes
+        .iter()
+        .take_while(|&&value| !graph[value].op.may_stop())
+        .enumerate()
+        .filter_map(carried)
+        .collect()
 }

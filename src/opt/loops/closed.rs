@@ -21,11 +21,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 
 fn close(graph: &mut Graph, body: &Body) -> Option<()> {
     let data = &graph[body.block];
-    if data.params.len() > MOST_PARAMS || data.nodes.iter().any(|&value| graph[value].op.has_effect()) {
+    if data.params.len() > MOST_PARAMS
+        || data.nodes.iter().any(|&value| graph[value].op.has_effect())
+    {
         return None;
     }
     let (counter, degrees) = (body.counter(graph)?, degrees(graph, body)?);
-    let param_degrees: Vec<usize> = data.params.iter().map(|param| degrees[param] as usize).collect();
+    let param_degrees: Vec<usize> =
+        data.params.iter().map(|param| degrees[param] as usize).collect();
     let (at, first) = (body.entry.from, body.first_values(graph));
     let repeats = counter.repeats(graph, body, &first);
 
@@ -37,10 +40,14 @@ fn close(graph: &mut Graph, body: &Body) -> Option<()> {
     }
     let binomials: Values = (0..=highest).map(|j| binomial(graph, at, repeats, j as i32)).collect();
     let newton = |(position, &degree): (usize, &usize)| {
-        let mut differences: Values = samples[..=degree].iter().map(|sample| sample[position]).collect();
+        let mut differences: Values =
+            samples[..=degree].iter().map(|sample| sample[position]).collect();
         let mut sum = differences[0];
         for &binomial in &binomials[1..=degree] {
-            differences = differences.windows(2).map(|pair| graph.binary(at, Bin::Sub, pair[1], pair[0])).collect();
+            differences = differences
+                .windows(2)
+                .map(|pair| graph.binary(at, Bin::Sub, pair[1], pair[0]))
+                .collect();
             let term = graph.binary(at, Bin::Mul, binomial, differences[0]);
             sum = graph.binary(at, Bin::Add, sum, term);
         }
@@ -57,7 +64,8 @@ fn close(graph: &mut Graph, body: &Body) -> Option<()> {
 
 /// The degree of each value that is a polynomial, if every parameter is one.
 fn degrees(graph: &Graph, body: &Body) -> Option<FxHashMap<Value, u32>> {
-    let mut unsolved: Vec<_> = graph[body.block].params.iter().copied().zip(graph[body.back].args.clone()).collect();
+    let mut unsolved: Vec<_> =
+        graph[body.block].params.iter().copied().zip(graph[body.back].args.clone()).collect();
     let mut solved = FxHashMap::default();
     while !unsolved.is_empty() {
         // A parameter that grows by a polynomial is one itself, of the next degree.
@@ -67,16 +75,28 @@ fn degrees(graph: &Graph, body: &Body) -> Option<FxHashMap<Value, u32>> {
         })?;
         solved.insert(unsolved.swap_remove(at).0, degree);
     }
-    Some(forms(graph, body, &solved, None).into_iter().map(|(value, (_, degree))| (value, degree)).collect())
+    Some(
+        forms(graph, body, &solved, None)
+            .into_iter()
+            .map(|(value, (_, degree))| (value, degree))
+            .collect(),
+    )
 }
 
 /// The values that are a constant multiple of `unknown` plus a polynomial: each multiple and degree.
-fn forms(graph: &Graph, body: &Body, solved: &FxHashMap<Value, u32>, unknown: Option<Value>) -> FxHashMap<Value, (i32, u32)> {
-    let mut forms: FxHashMap<_, _> = solved.iter().map(|(&param, &degree)| (param, (0, degree))).collect();
+fn forms(
+    graph: &Graph,
+    body: &Body,
+    solved: &FxHashMap<Value, u32>,
+    unknown: Option<Value>,
+) -> FxHashMap<Value, (i32, u32)> {
+    let mut forms: FxHashMap<_, _> =
+        solved.iter().map(|(&param, &degree)| (param, (0, degree))).collect();
     forms.extend(unknown.map(|param| (param, (1, 0))));
     for &value in &graph[body.block].nodes {
         let (Op::Binary(op), args) = (graph[value].op, &graph[value].args) else { continue };
-        let form = |arg| if body.is_fixed(graph, arg) { Some((0, 0)) } else { forms.get(&arg).copied() };
+        let form =
+            |arg| if body.is_fixed(graph, arg) { Some((0, 0)) } else { forms.get(&arg).copied() };
         let Some(((a, left), (b, right))) = form(args[0]).zip(form(args[1])) else { continue };
         let found = match (op, graph.as_const(args[1])) {
             (Bin::Add | Bin::Sub, _) => op.apply(a, b).map(|multiple| (multiple, left.max(right))),
@@ -106,10 +126,12 @@ fn binomial(graph: &mut Graph, at: Block, n: Value, j: i32) -> Value {
         let below = binomial(graph, at, n, j - 1);
         return times(graph, below, n, 1 - j, j);
     }
-    let (half, before) = (graph.binary_const(at, Bin::Shr, n, 1), graph.binary_const(at, Bin::Add, n, -1));
+    let (half, before) =
+        (graph.binary_const(at, Bin::Shr, n, 1), graph.binary_const(at, Bin::Add, n, -1));
     let below_first_odd = graph.binary_const(at, Bin::And, before, -2);
     let evens = binomial(graph, at, half, j / 2);
-    (0..j / 2).fold(evens, |product, k| times(graph, product, below_first_odd, 1 - 2 * k, 2 * k + 1))
+    (0..j / 2)
+        .fold(evens, |product, k| times(graph, product, below_first_odd, 1 - 2 * k, 2 * k + 1))
 }
 
 #[cfg(test)]

@@ -24,12 +24,14 @@ fn collapse(graph: &mut Graph, body: &Body) -> Option<()> {
     let (mut unknowns, mut map) = iteration_map(graph, body)?;
     let mut width = 1;
     while width < WIDEST
-        && let Some(twice) = map.iter().map(|next| next.substitute(&map)).collect::<Option<Vec<_>>>()
+        && let Some(twice) =
+            map.iter().map(|next| next.substitute(&map)).collect::<Option<Vec<_>>>()
     {
         (map, width) = (twice, width * 2);
     }
     let params = map.len();
-    let operations = |monomial: &Monomial| 1 + monomial[..params].iter().map(|&n| usize::from(n)).sum::<usize>();
+    let operations =
+        |monomial: &Monomial| 1 + monomial[..params].iter().map(|&n| usize::from(n)).sum::<usize>();
     let cost: usize = map.iter().flat_map(|next| next.0.keys().map(operations)).sum();
     if 2 * cost > width as usize * graph[body.block].nodes.len() {
         return None;
@@ -39,7 +41,8 @@ fn collapse(graph: &mut Graph, body: &Body) -> Option<()> {
     let repeats = counter.repeats(graph, body, &first);
     let fast = FastLoop::new(graph, body, repeats, width)?;
     unknowns[..params].copy_from_slice(&fast.copy_params(graph, body, &start));
-    let next: Values = map.iter().map(|next| evaluate(graph, &fast, next, &unknowns, params)).collect();
+    let next: Values =
+        map.iter().map(|next| evaluate(graph, &fast, next, &unknowns, params)).collect();
     fast.close(graph, next.clone(), &next);
     Some(())
 }
@@ -48,7 +51,8 @@ fn collapse(graph: &mut Graph, body: &Body) -> Option<()> {
 fn iteration_map(graph: &Graph, body: &Body) -> Option<(Values, Vec<Polynomial>)> {
     let mut unknowns = graph[body.block].params.clone();
     let mut known: FxHashMap<Value, Polynomial> = FxHashMap::default();
-    let mut polynomial = |known: &FxHashMap<Value, Polynomial>, value: Value| match graph[value].op {
+    let mut polynomial = |known: &FxHashMap<Value, Polynomial>, value: Value| match graph[value].op
+    {
         Op::Const(number) => Some(Polynomial::constant(number)),
         Op::Binary(_) if !body.is_fixed(graph, value) => known.get(&value).cloned(),
         _ => {
@@ -59,10 +63,12 @@ fn iteration_map(graph: &Graph, body: &Body) -> Option<(Values, Vec<Polynomial>)
             (unknowns.len() <= UNKNOWNS).then(|| Polynomial::unknown(position))
         }
     };
-    let is_ring = |&value: &Value| matches!(graph[value].op, Op::Binary(Bin::Add | Bin::Sub | Bin::Mul));
+    let is_ring =
+        |&value: &Value| matches!(graph[value].op, Op::Binary(Bin::Add | Bin::Sub | Bin::Mul));
     graph[body.block].nodes.iter().all(is_ring).then_some(())?;
     for &value in &graph[body.block].nodes {
-        let (lhs, rhs) = (polynomial(&known, graph[value].args[0])?, polynomial(&known, graph[value].args[1])?);
+        let (lhs, rhs) =
+            (polynomial(&known, graph[value].args[0])?, polynomial(&known, graph[value].args[1])?);
         let result = match graph[value].op {
             Op::Binary(Bin::Add) => lhs.plus(1, &rhs),
             Op::Binary(Bin::Sub) => lhs.plus(-1, &rhs),
@@ -70,16 +76,30 @@ fn iteration_map(graph: &Graph, body: &Body) -> Option<(Values, Vec<Polynomial>)
         };
         known.insert(value, result?);
     }
-    let map = graph[body.back].args.iter().map(|&next| polynomial(&known, next)).collect::<Option<_>>()?;
+    let map = graph[body.back]
+        .args
+        .iter()
+        .map(|&next| polynomial(&known, next))
+        .collect::<Option<_>>()?;
     (unknowns.len() <= UNKNOWNS).then_some((unknowns, map))
 }
 
 /// Emits a polynomial, with the factors that are fixed multiplied out in front of the loop.
-fn evaluate(graph: &mut Graph, fast: &FastLoop, of: &Polynomial, unknowns: &[Value], params: usize) -> Value {
-    let product = |graph: &mut Graph, at: Block, first: Value, factors: &[Value], exponents: &[u8]| {
-        let factors = factors.iter().zip(exponents).flat_map(|(&factor, &n)| std::iter::repeat_n(factor, n.into()));
-        factors.fold(first, |product, factor| graph.binary(at, Bin::Mul, factor, product))
-    };
+fn evaluate(
+    graph: &mut Graph,
+    fast: &FastLoop,
+    of: &Polynomial,
+    unknowns: &[Value],
+    params: usize,
+) -> Value {
+    let product =
+        |graph: &mut Graph, at: Block, first: Value, factors: &[Value], exponents: &[u8]| {
+            let factors = factors
+                .iter()
+                .zip(exponents)
+                .flat_map(|(&factor, &n)| std::iter::repeat_n(factor, n.into()));
+            factors.fold(first, |product, factor| graph.binary(at, Bin::Mul, factor, product))
+        };
     let (zero, one) = (graph.constant(0), graph.constant(1));
     let mut coefficients: BTreeMap<&[u8], Value> = BTreeMap::new();
     for (monomial, &number) in &of.0 {

@@ -35,7 +35,10 @@ pub fn bodies(graph: &Graph, flow: &Flow) -> Vec<Body> {
             && data.nodes.len() + data.params.len() <= LARGEST
             && !data.nodes.iter().any(|&value| graph[value].op.is_call());
         let is_nested = own.parent.is_some();
-        is_plain.then(|| Body { block: own.header, entry, back, is_nested, strides: FxHashMap::default() }.with_strides(graph))
+        is_plain.then(|| {
+            Body { block: own.header, entry, back, is_nested, strides: FxHashMap::default() }
+                .with_strides(graph)
+        })
     };
     flow.loops.iter().filter_map(body).collect()
 }
@@ -52,8 +55,12 @@ impl Body {
         for &value in &graph[self.block].nodes {
             let stride = |at: usize| self.stride(graph, graph[value].args[at]);
             let found = match graph[value].op {
-                Op::Binary(op @ (Bin::Add | Bin::Sub)) => stride(0).zip(stride(1)).and_then(|(a, b)| op.apply(a, b)),
-                Op::Binary(Bin::Mul) => stride(0).zip(graph.as_const(graph[value].args[1])).map(|(a, b)| a.wrapping_mul(b)),
+                Op::Binary(op @ (Bin::Add | Bin::Sub)) => {
+                    stride(0).zip(stride(1)).and_then(|(a, b)| op.apply(a, b))
+                }
+                Op::Binary(Bin::Mul) => stride(0)
+                    .zip(graph.as_const(graph[value].args[1]))
+                    .map(|(a, b)| a.wrapping_mul(b)),
                 _ => None,
             };
             self.strides.extend(found.map(|stride| (value, stride)));
@@ -82,13 +89,24 @@ impl Body {
     }
 
     /// Copies one iteration to `to`, and gives the next one's parameters.
-    pub fn copy_iteration(&self, graph: &mut Graph, to: Block, params: &[Value], wanted: impl Fn(Value) -> bool) -> Values {
+    pub fn copy_iteration(
+        &self,
+        graph: &mut Graph,
+        to: Block,
+        params: &[Value],
+        wanted: impl Fn(Value) -> bool,
+    ) -> Values {
         let mut copier = Copier::binding(&graph[self.block].params, params);
         copier.copy_nodes(graph, self.block, to, wanted);
         copier.get_all(&graph[self.back].args)
     }
 
-    pub fn add_param(&self, graph: &mut Graph, first: Value, next: impl FnOnce(&mut Graph, Value) -> Value) -> Value {
+    pub fn add_param(
+        &self,
+        graph: &mut Graph,
+        first: Value,
+        next: impl FnOnce(&mut Graph, Value) -> Value,
+    ) -> Value {
         let param = graph.add_param(self.block, graph[first].ty);
         let next = next(graph, param);
         graph[self.entry].args.push(first);
@@ -105,12 +123,16 @@ impl Body {
     /// The test that repeats the loop, if it is a counter's against a fixed bound.
     pub fn counter(&self, graph: &Graph) -> Option<Counter> {
         let (cond, [lhs, rhs]) = graph[self.block].fact_on(self.back.slot)?;
-        let (cond, tested, bound, step) = match (self.stride(graph, lhs)?, self.stride(graph, rhs)?) {
+        let (cond, tested, bound, step) = match (self.stride(graph, lhs)?, self.stride(graph, rhs)?)
+        {
             (step, 0) => (cond, lhs, rhs, step),
             (0, step) => (cond.swapped(), rhs, lhs, step),
             _ => return None,
         };
-        let approaches = matches!((cond, step), (Cond::Lt | Cond::Le | Cond::Ne, 1..) | (Cond::Gt | Cond::Ge | Cond::Ne, ..=-1));
+        let approaches = matches!(
+            (cond, step),
+            (Cond::Lt | Cond::Le | Cond::Ne, 1..) | (Cond::Gt | Cond::Ge | Cond::Ne, ..=-1)
+        );
         approaches.then_some(Counter { cond, tested, bound, step })
     }
 
@@ -118,7 +140,10 @@ impl Body {
     pub fn bounded_index(&self, graph: &Graph, value: Value) -> Option<u32> {
         let len = match graph[value].op {
             Op::CheckIndex(len) => len,
-            _ => u32::try_from(graph.as_binary_const(value, Bin::MinUnsigned)?.1).ok()?.min(1 << 30) + 1,
+            _ => {
+                u32::try_from(graph.as_binary_const(value, Bin::MinUnsigned)?.1).ok()?.min(1 << 30)
+                    + 1
+            }
         };
         matches!(self.stride(graph, graph[value].args[0]), Some(1 | -1)).then_some(len)
     }
@@ -201,8 +226,10 @@ pub struct FastLoop {
 impl FastLoop {
     /// `None` if the loop is known to repeat too seldom. `width` is a power of two.
     pub fn new(graph: &mut Graph, body: &Body, repeats: Value, width: u32) -> Option<FastLoop> {
-        let strides = graph[body.block].params.iter().map(|&param| body.stride(graph, param).unwrap_or(0));
-        let (position, stride) = strides.enumerate().filter(|(_, s)| *s != 0).min_by_key(|(_, s)| s.unsigned_abs())?;
+        let strides =
+            graph[body.block].params.iter().map(|&param| body.stride(graph, param).unwrap_or(0));
+        let (position, stride) =
+            strides.enumerate().filter(|(_, s)| *s != 0).min_by_key(|(_, s)| s.unsigned_abs())?;
         if graph.as_const(repeats).is_some_and(|known| (known as u32) < 2 * width.max(8)) {
             return None;
         }

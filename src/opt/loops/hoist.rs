@@ -46,7 +46,9 @@ impl Hoister<'_> {
 
     fn hoist(&self, graph: &mut Graph, value: Value, runs_first: bool) -> bool {
         let (op, summaries) = (graph[value].op, &self.context.summaries);
-        if !graph[value].args.iter().all(|&arg| self.is_fixed(graph, arg)) || graph[value].ty == Type::Vector {
+        if !graph[value].args.iter().all(|&arg| self.is_fixed(graph, arg))
+            || graph[value].ty == Type::Vector
+        {
             return false;
         }
         let can_move = match op {
@@ -79,8 +81,14 @@ impl Hoister<'_> {
         let (varying, varying_sign, inner_fixed, fixed_sign) = self.split(graph, inner)?;
         graph.site = graph[value].site;
         let mut fixed = graph.constant(0);
-        for (term, is_added) in [(inner_fixed, fixed_sign == inner_sign), (outer_fixed, outer_sign)] {
-            fixed = graph.binary(self.preheader, if is_added { Bin::Add } else { Bin::Sub }, fixed, term);
+        for (term, is_added) in [(inner_fixed, fixed_sign == inner_sign), (outer_fixed, outer_sign)]
+        {
+            fixed = graph.binary(
+                self.preheader,
+                if is_added { Bin::Add } else { Bin::Sub },
+                fixed,
+                term,
+            );
         }
         let node = &mut graph[value];
         node.op = Op::Binary(if varying_sign == inner_sign { Bin::Add } else { Bin::Sub });
@@ -91,7 +99,9 @@ impl Hoister<'_> {
     /// The changing and the fixed term of a sum, each with whether it is added.
     fn split(&self, graph: &Graph, value: Value) -> Option<(Value, bool, Value, bool)> {
         let node = &graph[value];
-        let (Op::Binary(op @ (Bin::Add | Bin::Sub)), Type::Int) = (node.op, node.ty) else { return None };
+        let (Op::Binary(op @ (Bin::Add | Bin::Sub)), Type::Int) = (node.op, node.ty) else {
+            return None;
+        };
         let (lhs, rhs, is_added) = (node.args[0], node.args[1], op == Bin::Add);
         match (self.is_fixed(graph, lhs), self.is_fixed(graph, rhs)) {
             (false, true) => Some((lhs, true, rhs, is_added)),

@@ -55,8 +55,14 @@ impl Polynomial {
         self.0.iter().try_fold(Polynomial::default(), |sum, (monomial, &coefficient)| {
             let mut rest = *monomial;
             rest[..values.len()].fill(0);
-            let mut factors = values.iter().zip(monomial).flat_map(|(value, &n)| std::iter::repeat_n(value, n.into()));
-            let term = factors.try_fold(Polynomial(BTreeMap::from([(rest, 1)])), |term, factor| term.times(factor))?;
+            let mut factors = values
+                .iter()
+                .zip(monomial)
+                .flat_map(|(value, &n)| std::iter::repeat_n(value, n.into()));
+            let term = factors
+                .try_fold(Polynomial(BTreeMap::from([(rest, 1)])), |term, factor| {
+                    term.times(factor)
+                })?;
             sum.plus(coefficient, &term)
         })
     }

@@ -11,7 +11,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for body in counted::bodies(graph, flow) {
         let nodes = graph[body.block].nodes.clone();
-        let products = nodes.iter().filter_map(|&value| Some((value, factors(graph, &body, value)?)));
+        let products =
+            nodes.iter().filter_map(|&value| Some((value, factors(graph, &body, value)?)));
         let products: Vec<_> = products.take(MOST_COUNTERS).collect();
         if products.is_empty() {
             continue;
@@ -24,12 +25,17 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             let mut users = nodes.iter().filter(|&&user| graph[user].args.contains(&product));
             let sum = users.next().filter(|_| users.next().is_none()).and_then(|&user| {
                 let (lhs, rhs) = graph.as_binary(user, Bin::Add)?;
-                [lhs, rhs].into_iter().find(|&term| body.is_fixed(graph, term)).map(|term| (user, term))
+                [lhs, rhs]
+                    .into_iter()
+                    .find(|&term| body.is_fixed(graph, term))
+                    .map(|term| (user, term))
             });
             if let Some((_, term)) = sum {
                 start = graph.binary(at, Bin::Add, start, term);
             }
-            let param = body.add_param(graph, start, |graph, param| graph.binary(body.block, Bin::Add, param, step));
+            let param = body.add_param(graph, start, |graph, param| {
+                graph.binary(body.block, Bin::Add, param, step)
+            });
             graph.replace(sum.map_or(product, |(user, _)| user), param);
         }
         changed = true;
@@ -42,7 +48,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 
 /// The counter, its stride and the fixed factor, if `value` is such a product.
 fn factors(graph: &Graph, body: &Body, value: Value) -> Option<(Value, i32, Value)> {
-    let (lhs, rhs) = graph.as_binary(value, Bin::Mul).filter(|&(_, rhs)| graph.as_const(rhs).is_none())?;
+    let (lhs, rhs) =
+        graph.as_binary(value, Bin::Mul).filter(|&(_, rhs)| graph.as_const(rhs).is_none())?;
     let (counter, fixed) = if body.is_fixed(graph, rhs) { (lhs, rhs) } else { (rhs, lhs) };
     Some((counter, body.stride(graph, counter)?, fixed)).filter(|_| body.is_fixed(graph, fixed))
 }

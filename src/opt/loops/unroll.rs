@@ -12,7 +12,9 @@ const ROUND_BUDGET: usize = 32;
 pub fn whole(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let is_recursive = context.summaries.functions[graph.id].calls_itself;
     for body in counted::bodies(graph, flow).iter().filter(|body| body.is_nested || is_recursive) {
-        let Some(counter) = body.counter(graph).filter(|counter| counter.is_exact(graph)) else { continue };
+        let Some(counter) = body.counter(graph).filter(|counter| counter.is_exact(graph)) else {
+            continue;
+        };
         let first = body.first_values(graph);
         let repeats = counter.repeats(graph, body, &first);
         let size = graph[body.block].nodes.len();
@@ -39,9 +41,11 @@ pub fn partly(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 fn unroll(graph: &mut Graph, body: &Body) -> Option<()> {
     let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
     let nodes = graph[body.block].nodes.clone();
-    let bounded: Vec<_> = nodes.iter().copied().filter(|&value| body.bounded_index(graph, value).is_some()).collect();
+    let bounded: Vec<_> =
+        nodes.iter().copied().filter(|&value| body.bounded_index(graph, value).is_some()).collect();
     let size = nodes.len() - bounded.len();
-    let divides = nodes.iter().any(|&value| matches!(graph[value].op, Op::Binary(op) if op.divides()));
+    let divides =
+        nodes.iter().any(|&value| matches!(graph[value].op, Op::Binary(op) if op.divides()));
     let width = [4, 2].into_iter().find(|&width| size * width <= ROUND_BUDGET && !divides);
     let width = width.or((!bounded.is_empty()).then_some(1))?;
 

@@ -16,7 +16,9 @@ impl Simplifier<'_> {
             (Bin::Mul | Bin::Div, Some(-1)) => Some(self.negate(lhs)),
             (Bin::Add, Some(number)) => self.add_constant(lhs, number),
             (Bin::Add, None) => self.add(lhs, rhs).or_else(|| self.add(rhs, lhs)),
-            (Bin::Sub, Some(number)) => Some(self.binary_const(Bin::Add, lhs, number.wrapping_neg())),
+            (Bin::Sub, Some(number)) => {
+                Some(self.binary_const(Bin::Add, lhs, number.wrapping_neg()))
+            }
             (Bin::Sub, None) => self.subtract(lhs, rhs),
             (Bin::Mul, Some(number)) => {
                 let (base, factor) = self.graph.as_binary_const(lhs, Bin::Mul)?;
@@ -61,7 +63,8 @@ impl Simplifier<'_> {
     }
 
     fn subtract(&mut self, lhs: Value, rhs: Value) -> Option<Value> {
-        let ((left, a), (right, b)) = (self.graph.base_and_offset(lhs), self.graph.base_and_offset(rhs));
+        let ((left, a), (right, b)) =
+            (self.graph.base_and_offset(lhs), self.graph.base_and_offset(rhs));
         match (left, right) {
             _ if left == right => return Some(self.graph.constant(a.wrapping_sub(b))),
             (None, Some(base)) if b != 0 => {
@@ -74,7 +77,9 @@ impl Simplifier<'_> {
             (Some((x, y)), _) if y == rhs => Some(x),
             (Some((x, y)), _) if x == rhs => Some(y),
             (_, Some((x, y))) if x == lhs => Some(y),
-            (_, Some((x, y))) if self.graph.as_const(x) == Some(0) => Some(self.binary(Bin::Add, lhs, y)),
+            (_, Some((x, y))) if self.graph.as_const(x) == Some(0) => {
+                Some(self.binary(Bin::Add, lhs, y))
+            }
             _ => self.combine_multiples(lhs, rhs, -1).or_else(|| self.as_remainder(lhs, rhs)),
         }
     }
@@ -89,7 +94,8 @@ impl Simplifier<'_> {
     /// `x - x / y * y`, which is how BPL writes `x % y`.
     fn as_remainder(&mut self, dividend: Value, product: Value) -> Option<Value> {
         let (a, b) = self.graph.as_binary(product, Bin::Mul).filter(|_| !self.expands_division)?;
-        let is_quotient = |value, divisor| self.graph.as_binary(value, Bin::Div) == Some((dividend, divisor));
+        let is_quotient =
+            |value, divisor| self.graph.as_binary(value, Bin::Div) == Some((dividend, divisor));
         let divisor = if is_quotient(a, b) { b } else { is_quotient(b, a).then_some(a)? };
         Some(self.binary(Bin::Rem, dividend, divisor))
     }
@@ -108,7 +114,9 @@ impl Simplifier<'_> {
 
     /// A value and a constant that add up to `value`.
     fn without_constants(&mut self, value: Value, depth: u32) -> (Value, i32) {
-        let sum = [Bin::Add, Bin::Sub].into_iter().find_map(|op| Some((op, self.graph.as_binary(value, op)?)));
+        let sum = [Bin::Add, Bin::Sub]
+            .into_iter()
+            .find_map(|op| Some((op, self.graph.as_binary(value, op)?)));
         let Some((op, (lhs, rhs))) = sum.filter(|_| depth > 0) else { return (value, 0) };
         let (left, a) = self.without_constants(lhs, depth - 1);
         if let Some(b) = self.graph.as_const(rhs) {

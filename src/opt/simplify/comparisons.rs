@@ -22,7 +22,8 @@ impl Simplifier<'_> {
         match (node.op, cond, number) {
             // A truth value that is tested again.
             (Op::Select(inner), ..) => {
-                let holds = |arm: usize| Some(cond.holds(self.graph.as_const(node.args[arm])?, number));
+                let holds =
+                    |arm: usize| Some(cond.holds(self.graph.as_const(node.args[arm])?, number));
                 let (first, second) = (holds(2)?, holds(3)?);
                 let inner = if first { inner } else { inner.negated() };
                 (first != second).then_some((inner, [node.args[0], node.args[1]]))
@@ -39,7 +40,13 @@ impl Simplifier<'_> {
     }
 
     /// `dividend % divisor == wanted`, or `!=`, without the remainder.
-    fn compare_remainder(&mut self, cond: Cond, dividend: Value, divisor: u32, wanted: i32) -> Option<Comparison> {
+    fn compare_remainder(
+        &mut self,
+        cond: Cond,
+        dividend: Value,
+        divisor: u32,
+        wanted: i32,
+    ) -> Option<Comparison> {
         if divisor.is_power_of_two() && wanted >= 0 {
             // A remainder above zero needs a clear sign bit as well.
             let sign = if wanted > 0 && self.range(dividend).low < 0 { i32::MIN } else { 0 };
@@ -61,19 +68,24 @@ impl Simplifier<'_> {
         let args = &self.graph[value].args;
         let (compared, yes, no) = ([args[0], args[1]], args[2], args[3]);
         let (cond, [lhs, rhs]) = self.reduce_comparison(cond, compared);
-        if let Some(holds) = self.facts.decide(self.graph, cond, [lhs, rhs]).or((yes == no).then_some(true)) {
+        if let Some(holds) =
+            self.facts.decide(self.graph, cond, [lhs, rhs]).or((yes == no).then_some(true))
+        {
             return if holds { yes } else { no };
         }
         if [yes, no] == [lhs, rhs] || [no, yes] == [lhs, rhs] {
             return match (cond, yes == lhs) {
                 (Cond::Eq, _) => no,
                 (Cond::Ne, _) => yes,
-                (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => self.binary(Bin::Min, lhs, rhs),
+                (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => {
+                    self.binary(Bin::Min, lhs, rhs)
+                }
                 _ => self.binary(Bin::Max, lhs, rhs),
             };
         }
         // `c ? x + 1 : x` is `x + (c ? 1 : 0)`, where `x` no longer waits for the selection.
-        let ((base, a), (other, b)) = (self.graph.base_and_offset(yes), self.graph.base_and_offset(no));
+        let ((base, a), (other, b)) =
+            (self.graph.base_and_offset(yes), self.graph.base_and_offset(no));
         if let Some(base) = base.filter(|_| base == other && matches!((a, b), (1, 0) | (0, 1))) {
             let args = [lhs, rhs, self.graph.constant(a), self.graph.constant(b)];
             let step = self.graph.create(self.block, Op::Select(cond), Type::Int, &args);

@@ -11,7 +11,9 @@ impl Simplifier<'_> {
         }
         let Some(by) = self.graph.as_const(rhs).filter(|&by| by != 0) else {
             // One `idiv` serves both.
-            let quotient = self.available(Bin::Div, lhs, rhs).filter(|_| op == Bin::Rem && self.expands_division)?;
+            let quotient = self
+                .available(Bin::Div, lhs, rhs)
+                .filter(|_| op == Bin::Rem && self.expands_division)?;
             return Some(self.remainder(lhs, rhs, quotient));
         };
         let magnitude = by.unsigned_abs();
@@ -28,7 +30,8 @@ impl Simplifier<'_> {
             }
             _ if !self.expands_division => {
                 let (inner, first) = self.graph.as_binary_const(lhs, Bin::Div)?;
-                let both = first.checked_mul(by).filter(|_| op == Bin::Div && first > 0 && by > 0)?;
+                let both =
+                    first.checked_mul(by).filter(|_| op == Bin::Div && first > 0 && by > 0)?;
                 Some(self.binary_const(Bin::Div, inner, both))
             }
             Bin::Rem if by > 0 && dividend.low >= 0 && dividend.high / 2 < by => {
@@ -41,7 +44,8 @@ impl Simplifier<'_> {
                 Some(self.binary(Bin::Sub, lhs, rounded))
             }
             Bin::Rem => {
-                let (quotient, by) = (self.quotient(lhs, magnitude), self.graph.constant(magnitude as i32));
+                let (quotient, by) =
+                    (self.quotient(lhs, magnitude), self.graph.constant(magnitude as i32));
                 Some(self.remainder(lhs, by, quotient))
             }
             _ => {
@@ -55,7 +59,8 @@ impl Simplifier<'_> {
     fn is_multiple(&mut self, value: Value, of: u32) -> bool {
         of.is_power_of_two() && {
             let mask = self.graph.constant((of - 1) as i32);
-            self.available(Bin::And, value, mask).is_some_and(|bits| self.range(bits).single() == Some(0))
+            self.available(Bin::And, value, mask)
+                .is_some_and(|bits| self.range(bits).single() == Some(0))
         }
     }
 
@@ -90,7 +95,8 @@ impl Simplifier<'_> {
 /// The smallest `multiplier / 2^shift` that is close enough above `1 / by` for every dividend in
 /// `range` (Granlund and Montgomery). `by` is no power of two.
 fn reciprocal(by: u32, range: Range) -> (u32, u8) {
-    let (by, largest) = (u64::from(by), u64::from(range.low.unsigned_abs().max(range.high.unsigned_abs())));
+    let (by, largest) =
+        (u64::from(by), u64::from(range.low.unsigned_abs().max(range.high.unsigned_abs())));
     let multiplier = |shift: u8| (1u64 << shift).div_ceil(by);
     let is_close = |&shift: &u8| (multiplier(shift) * by - (1 << shift)) * largest < 1 << shift;
     let shift = (32..63).find(is_close).expect("31 bits more than the divisor has are enough");
@@ -112,7 +118,9 @@ mod tests {
         for by in divisors.filter(|&by: &i32| by.count_ones() > 1) {
             let (multiplier, shift) = reciprocal(by as u32, Range::FULL);
             let last = i32::MAX / by * by;
-            for x in [0, by - 1, by, last - 1, last, i32::MAX].into_iter().flat_map(|x| [x, -x, -x - 1]) {
+            for x in
+                [0, by - 1, by, last - 1, last, i32::MAX].into_iter().flat_map(|x| [x, -x, -x - 1])
+            {
                 let floor = Bin::MulHighSigned(shift).apply(x, multiplier as i32).unwrap();
                 assert_eq!(floor - (x >> 31), x / by, "{x} / {by}");
             }

@@ -34,9 +34,19 @@ fn simplify(graph: &mut Graph, flow: &Flow, context: &Context, expands_division:
     let mut arrivals = Arrivals::new(graph, flow);
     let mut is_dead = Table::filled(graph.blocks.len(), false);
     let facts = Facts::default();
-    let mut this = Simplifier { graph, flow, context, facts, numbered, block: ENTRY, expands_division, changed: false };
+    let mut this = Simplifier {
+        graph,
+        flow,
+        context,
+        facts,
+        numbered,
+        block: ENTRY,
+        expands_division,
+        changed: false,
+    };
     for &block in &flow.tree_order {
-        is_dead[block] = block != ENTRY && (is_dead[flow.idom(block)] || arrivals.is_cut_off(block));
+        is_dead[block] =
+            block != ENTRY && (is_dead[flow.idom(block)] || arrivals.is_cut_off(block));
         arrivals.depart(this.graph, flow, block);
         if is_dead[block] {
             continue;
@@ -85,7 +95,8 @@ impl Simplifier<'_> {
             self.graph.replace(value, result);
             // An older node may run where this one does not, so only a new one takes its range.
             if result >= first_new && self.graph.as_const(result).is_none() {
-                self.graph[result].range = self.graph[result].range.intersect(self.graph[value].range);
+                self.graph[result].range =
+                    self.graph[result].range.intersect(self.graph[value].range);
             }
         }
     }
@@ -110,7 +121,10 @@ impl Simplifier<'_> {
             Op::Binary(op) => return Some(self.reduce_binary(value, op)),
             Op::Select(cond) => return Some(self.reduce_select(value, cond)),
             Op::Load(_) | Op::Store(_) => self.reduce_access(value),
-            Op::Call(callee) if node.args.len() <= 4 && self.context.summaries.is_pure_in(callee, self.graph.id) => {
+            Op::Call(callee)
+                if node.args.len() <= 4
+                    && self.context.summaries.is_pure_in(callee, self.graph.id) =>
+            {
                 return Some(self.number(value));
             }
             Op::CheckIndex(len) => {
@@ -123,7 +137,8 @@ impl Simplifier<'_> {
             }
             Op::CheckDivision => {
                 let (dividend, divisor) = (self.range(node.args[0]), self.range(node.args[1]));
-                let may_fail = divisor.contains(0) || divisor.contains(-1) && dividend.low == i32::MIN;
+                let may_fail =
+                    divisor.contains(0) || divisor.contains(-1) && dividend.low == i32::MIN;
                 return may_fail.then(|| self.number(value));
             }
             _ => {}

@@ -48,7 +48,13 @@ impl Arrivals {
         }
     }
 
-    pub fn follow_edges(&mut self, graph: &mut Graph, flow: &Flow, facts: &mut Facts, block: Block) {
+    pub fn follow_edges(
+        &mut self,
+        graph: &mut Graph,
+        flow: &Flow,
+        facts: &mut Facts,
+        block: Block,
+    ) {
         for slot in 0..graph[block].edges.len() as u32 {
             let edge = EdgeId { from: block, slot };
             let to = &mut self.blocks[graph[edge].to];
@@ -56,7 +62,9 @@ impl Arrivals {
                 continue;
             }
             let (mark, is_first) = (facts.mark(), !std::mem::replace(&mut to.is_reached, true));
-            if let Some((cond, args)) = graph[block].fact_on(slot).filter(|_| !graph[edge].args.is_empty()) {
+            if let Some((cond, args)) =
+                graph[block].fact_on(slot).filter(|_| !graph[edge].args.is_empty())
+            {
                 facts.assume(graph, cond, args);
             }
             if is_first {
@@ -68,7 +76,10 @@ impl Arrivals {
                     self.given.push(Given { range, only: Some(arg) });
                 } else {
                     let given = &mut self.given[to.first_param as usize + at];
-                    *given = Given { range: given.range.union(range), only: given.only.filter(|&v| v == arg) };
+                    *given = Given {
+                        range: given.range.union(range),
+                        only: given.only.filter(|&v| v == arg),
+                    };
                 }
             }
             facts.undo(graph, mark);
@@ -83,10 +94,13 @@ impl Arrivals {
         }
         let mut replaced = false;
         for at in 0..graph[block].params.len() {
-            let (param, Given { mut range, mut only }) = (graph[block].params[at], self.given[first_param as usize + at]);
+            let (param, Given { mut range, mut only }) =
+                (graph[block].params[at], self.given[first_param as usize + at]);
             if let Some(own_loop) = flow.headed_by(block) {
                 let first = range;
-                for edge in flow.header_edges(own_loop, true).filter(|&e| graph[e].args[at] != param) {
+                for edge in
+                    flow.header_edges(own_loop, true).filter(|&e| graph[e].args[at] != param)
+                {
                     range = range.union(next_range(graph, flow, own_loop, edge, at, first));
                     only = None;
                 }
@@ -125,13 +139,22 @@ impl Arrivals {
 ///
 /// The test on that edge bounds one end. If it is a counter that cannot wrap within that bound,
 /// its start bounds the other.
-fn next_range(graph: &Graph, flow: &Flow, of: &Loop, back: EdgeId, at: usize, first: Range) -> Range {
+fn next_range(
+    graph: &Graph,
+    flow: &Flow,
+    of: &Loop,
+    back: EdgeId,
+    at: usize,
+    first: Range,
+) -> Range {
     let (param, next) = (graph[of.header].params[at], graph[back].args[at]);
     let range_at_header = |value| range_of(graph, graph.resolve(value));
     let mut range = graph[next].range;
     match graph[back.from].fact_on(back.slot) {
         Some((cond, [lhs, rhs])) if lhs == next => range = range.given(cond, range_at_header(rhs)),
-        Some((cond, [lhs, rhs])) if rhs == next => range = range.given(cond.swapped(), range_at_header(lhs)),
+        Some((cond, [lhs, rhs])) if rhs == next => {
+            range = range.given(cond.swapped(), range_at_header(lhs))
+        }
         _ => {}
     }
     let step = match graph.as_binary(next, Bin::Add) {

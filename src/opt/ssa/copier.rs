@@ -27,7 +27,13 @@ impl Copier {
     }
 
     /// Appends to `to` a copy of each node of `from` that `wanted` accepts.
-    pub fn copy_nodes(&mut self, graph: &mut Graph, from: Block, to: Block, wanted: impl Fn(Value) -> bool) {
+    pub fn copy_nodes(
+        &mut self,
+        graph: &mut Graph,
+        from: Block,
+        to: Block,
+        wanted: impl Fn(Value) -> bool,
+    ) {
         for original in graph[from].nodes.clone().into_iter().filter(|&value| wanted(value)) {
             let copy = graph.append_copy(to, original, |arg| self.get(arg));
             self.bind(original, copy);

@@ -249,10 +249,17 @@ impl Flow {
             if pending.is_empty() {
                 continue;
             }
-            let id = self.loops.push(Loop { header, parent: None, is_innermost: true, start: 0, len: 1 });
+            let id = self.loops.push(Loop {
+                header,
+                parent: None,
+                is_innermost: true,
+                start: 0,
+                len: 1,
+            });
             self.facts[header].innermost = Some(id);
             while let Some(mut block) = pending.pop() {
-                let ancestors = std::iter::successors(self.loop_id(block), |&l| self.loops[l].parent);
+                let ancestors =
+                    std::iter::successors(self.loop_id(block), |&l| self.loops[l].parent);
                 match ancestors.last() {
                     Some(outermost) if outermost == id => continue,
                     Some(inner) => {

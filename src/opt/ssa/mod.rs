@@ -152,7 +152,8 @@ impl Graph {
     pub fn create(&mut self, block: Block, op: Op, ty: Type, args: &[Value]) -> Value {
         let args = SmallVec::from_slice(args);
         let (site, range) = (self.site, Range::FULL);
-        let value = self.nodes.push(Node { op, ty, args, block, site, range, is_speculative: false });
+        let value =
+            self.nodes.push(Node { op, ty, args, block, site, range, is_speculative: false });
         self.standing.push(value)
     }
 
@@ -189,7 +190,12 @@ impl Graph {
     }
 
     /// Appends a copy of `original` whose operands have gone through `map`.
-    pub fn append_copy(&mut self, block: Block, original: Value, map: impl Fn(Value) -> Value) -> Value {
+    pub fn append_copy(
+        &mut self,
+        block: Block,
+        original: Value,
+        map: impl Fn(Value) -> Value,
+    ) -> Value {
         let Node { op, ty, site, is_speculative, ref args, .. } = self[original];
         let args: Values = args.iter().map(|&arg| map(arg)).collect();
         self.site = site;
@@ -345,11 +351,17 @@ impl Graph {
     }
 
     /// Drops the parameters of `block` that `keep` refuses, with their arguments.
-    pub fn retain_params(&mut self, block: Block, flow: &Flow, keep: impl Fn(&Graph, Value) -> bool) {
+    pub fn retain_params(
+        &mut self,
+        block: Block,
+        flow: &Flow,
+        keep: impl Fn(&Graph, Value) -> bool,
+    ) {
         if self[block].params.iter().all(|&param| keep(self, param)) {
             return;
         }
-        let kept: SmallVec<[bool; 32]> = self[block].params.iter().map(|&p| keep(self, p)).collect();
+        let kept: SmallVec<[bool; 32]> =
+            self[block].params.iter().map(|&p| keep(self, p)).collect();
         let filter = |values: &mut Values| {
             let mut kept = kept.iter();
             values.retain(|_| kept.next() == Some(&true));

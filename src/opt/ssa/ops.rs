@@ -84,7 +84,10 @@ pub enum Op {
     /// The address of the block of globals.
     GlobalsBase,
     /// `[base, index]`: `base + index * scale + offset`
-    ScaledAdd { scale: u8, offset: i32 },
+    ScaledAdd {
+        scale: u8,
+        offset: i32,
+    },
 }
 
 impl Op {

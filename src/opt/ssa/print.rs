@@ -100,13 +100,16 @@ impl Printer<'_> {
             Op::FirstLane => format!("{}[0]", arg(0)),
             Op::EndVectors => named("end vectors"),
             Op::GlobalsBase => named("&globals"),
-            Op::ScaledAdd { scale, offset } => format!("{} + {} * {scale} + {offset}", arg(0), arg(1)),
+            Op::ScaledAdd { scale, offset } => {
+                format!("{} + {} * {scale} + {offset}", arg(0), arg(1))
+            }
         };
         if node.ty == Type::Effect { text } else { format!("{} = {text}", self.value(value)) }
     }
 
     fn exit(&self, exit: Exit, edges: &[Edge]) -> String {
-        let edge = |at: usize| format!("b{}{}", edges[at].to.0, self.parenthesised(&edges[at].args));
+        let edge =
+            |at: usize| format!("b{}{}", edges[at].to.0, self.parenthesised(&edges[at].args));
         match exit {
             Exit::Jump => format!("jump {}", edge(0)),
             Exit::Branch(cond, [lhs, rhs]) => {

@@ -80,7 +80,9 @@ impl Range {
             let all = [combine(a, c), combine(a, d), combine(b, c), combine(b, d)];
             Range::fitting(all.into_iter().min()?, all.into_iter().max()?)
         };
-        let monotone = || Some(Range { low: op.apply(lhs.low, rhs.low)?, high: op.apply(lhs.high, rhs.high)? });
+        let monotone = || {
+            Some(Range { low: op.apply(lhs.low, rhs.low)?, high: op.apply(lhs.high, rhs.high)? })
+        };
         let found = match op {
             Bin::Add => Range::fitting(a + c, b + d),
             Bin::Sub => Range::fitting(a - d, b - c),
@@ -120,7 +122,10 @@ mod tests {
         for ((left, x), (right, y)) in members().flat_map(|a| members().map(move |b| (a, b))) {
             for op in [Add, Sub, Mul, Div, Rem, And, Min, Max, MinUnsigned] {
                 let range = Range::of(op, left, right);
-                assert!(op.apply(x, y).is_none_or(|z| range.contains(z)), "{op:?} {left:?} {right:?}");
+                assert!(
+                    op.apply(x, y).is_none_or(|z| range.contains(z)),
+                    "{op:?} {left:?} {right:?}"
+                );
             }
             for cond in [Cond::Eq, Cond::Ne, Cond::Lt, Cond::Le, Cond::Gt, Cond::Ge] {
                 assert!(!cond.holds(x, y) || left.given(cond, right).contains(x));

@@ -19,7 +19,8 @@ pub fn verify(graph: &Graph, flow: &Flow) -> Result<(), String> {
         let data = &graph[block];
         let is_visible = |is_defined: &Table<Value, bool>, value: Value| {
             let node = &graph[value];
-            matches!(node.op, Op::Const(_)) || is_defined[value] && fresh.dominates(node.block, block)
+            matches!(node.op, Op::Const(_))
+                || is_defined[value] && fresh.dominates(node.block, block)
         };
         for &value in data.params.iter().chain(&data.nodes) {
             let node = &graph[value];
@@ -34,7 +35,10 @@ pub fn verify(graph: &Graph, flow: &Flow) -> Result<(), String> {
         let mut sound = exit_fits(graph, block);
         data.each_exit_operand(|operand| sound &= is_visible(&is_defined, operand));
         if !sound {
-            return Err(format!("the exit of {block:?} is faulty: {:?} {:?}", data.exit, data.edges));
+            return Err(format!(
+                "the exit of {block:?} is faulty: {:?} {:?}",
+                data.exit, data.edges
+            ));
         }
     }
     Ok(())
@@ -62,7 +66,9 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
             ty == lhs && graph.as_const(node.args[1]).is_some_and(|by| (0..32).contains(&by))
         }
         (Op::Binary(_), ty @ (Int | Vector), &[lhs, rhs]) => ty == lhs && ty == rhs,
-        (Op::Load(_), Int | Vector, [Int]) | (Op::Store(_), Effect, [Int, Int | Vector]) => !is_pointer,
+        (Op::Load(_), Int | Vector, [Int]) | (Op::Store(_), Effect, [Int, Int | Vector]) => {
+            !is_pointer
+        }
         (Op::Copy, ty, &[arg]) => ty == arg,
         (Op::Get(variable), ty, []) | (Op::Set(variable), Effect, &[ty]) => {
             graph.variables[variable] == ty

@@ -25,13 +25,33 @@ pub struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    pub fn new(graph: &'a mut Graph, body: &'a Body, fast: &'a FastLoop, first: &'a Copier, isa: Isa, direction: i32) -> Self {
+    pub fn new(
+        graph: &'a mut Graph,
+        body: &'a Body,
+        fast: &'a FastLoop,
+        first: &'a Copier,
+        isa: Isa,
+        direction: i32,
+    ) -> Self {
         let (splats, vectors, counters) = Default::default();
-        Lanes { graph, body, fast, first, isa, direction, at: fast.block, splats, vectors, counters }
+        Lanes {
+            graph,
+            body,
+            fast,
+            first,
+            isa,
+            direction,
+            at: fast.block,
+            splats,
+            vectors,
+            counters,
+        }
     }
 
     pub fn splat(&mut self, value: Value) -> Value {
-        *self.splats.entry(value).or_insert_with(|| self.graph.append(self.fast.setup, Op::Splat, Type::Vector, &[value]))
+        *self.splats.entry(value).or_insert_with(|| {
+            self.graph.append(self.fast.setup, Op::Splat, Type::Vector, &[value])
+        })
     }
 
     pub fn splat_const(&mut self, number: i32) -> Value {
@@ -51,10 +71,13 @@ impl<'a> Lanes<'a> {
         self.vectors.extend(self.counters.iter().copied());
         self.vectors.extend(collecting().map(|at| (self.graph[body.block].params[at], state[at])));
         // Going down, the lowest lane does the last of the iterations.
-        let shift = if self.direction > 0 { copy as i32 * count } else { 1 - (copy as i32 + 1) * count };
+        let shift =
+            if self.direction > 0 { copy as i32 * count } else { 1 - (copy as i32 + 1) * count };
         for value in self.graph[body.block].nodes.clone() {
             let (op, args) = (self.graph[value].op, self.graph[value].args.clone());
-            if body.stride(self.graph, value).is_some() || body.bounded_index(self.graph, value).is_some() {
+            if body.stride(self.graph, value).is_some()
+                || body.bounded_index(self.graph, value).is_some()
+            {
                 continue;
             }
             self.graph.site = self.graph[value].site;
@@ -65,7 +88,9 @@ impl<'a> Lanes<'a> {
                     let index = scalars.get(unclamped(self.graph, body, args[0]));
                     let index = self.graph.binary_const(self.at, Bin::Add, index, shift);
                     match args.get(1).map(|&stored| self.vector(stored)) {
-                        Some(stored) => self.graph.append(self.at, op, Type::Effect, &[index, stored]),
+                        Some(stored) => {
+                            self.graph.append(self.at, op, Type::Effect, &[index, stored])
+                        }
                         None => self.graph.append(self.at, op, Type::Vector, &[index]),
                     }
                 }
@@ -75,7 +100,8 @@ impl<'a> Lanes<'a> {
         collecting().for_each(|at| state[at] = self.vectors[&self.graph[body.back].args[at]]);
         for at in 0..self.counters.len() {
             let (value, vector) = self.counters[at];
-            let step = self.splat_const(body.stride(self.graph, value).unwrap_or(0).wrapping_mul(count));
+            let step =
+                self.splat_const(body.stride(self.graph, value).unwrap_or(0).wrapping_mul(count));
             self.counters[at].1 = self.binary(Bin::Add, vector, step);
         }
     }
@@ -94,7 +120,8 @@ impl<'a> Lanes<'a> {
         let (setup, last_lane) = (self.fast.setup, self.isa.lanes() as i32 - 1);
         let lead = if self.direction > 0 { 0 } else { stride.wrapping_mul(last_lane) };
         let lowest = self.graph.binary_const(setup, Bin::Add, self.first.get(value), lead);
-        let (lowest, numbers) = (self.splat(lowest), self.graph.append(setup, Op::Lanes, Type::Vector, &[]));
+        let (lowest, numbers) =
+            (self.splat(lowest), self.graph.append(setup, Op::Lanes, Type::Vector, &[]));
         self.at = setup;
         let offsets = self.multiple(numbers, stride.wrapping_mul(self.direction));
         let start = self.binary(Bin::Add, lowest, offsets);
@@ -110,7 +137,11 @@ impl<'a> Lanes<'a> {
     }
 
     fn shift(&mut self, op: Bin, vector: Value, amount: u32) -> Value {
-        if amount == 0 { vector } else { self.graph.binary_const(self.at, op, vector, amount as i32) }
+        if amount == 0 {
+            vector
+        } else {
+            self.graph.binary_const(self.at, op, vector, amount as i32)
+        }
     }
 
     fn operation(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
@@ -139,15 +170,22 @@ impl<'a> Lanes<'a> {
 
     fn lanewise(&mut self, op: Bin, left: Value, right: Value) -> Value {
         let is_greater = match op {
-            Bin::Min | Bin::Max if !self.isa.has_vector_extremes() => self.binary(Bin::Greater, left, right),
+            Bin::Min | Bin::Max if !self.isa.has_vector_extremes() => {
+                self.binary(Bin::Greater, left, right)
+            }
             Bin::MinUnsigned => {
                 let bias = self.splat_const(i32::MIN);
-                let (a, b) = (self.binary(Bin::Add, left, bias), self.binary(Bin::Add, right, bias));
+                let (a, b) =
+                    (self.binary(Bin::Add, left, bias), self.binary(Bin::Add, right, bias));
                 self.binary(Bin::Greater, a, b)
             }
             _ => return self.binary(op, left, right),
         };
-        if op == Bin::Max { self.blend(is_greater, left, right) } else { self.blend(is_greater, right, left) }
+        if op == Bin::Max {
+            self.blend(is_greater, left, right)
+        } else {
+            self.blend(is_greater, right, left)
+        }
     }
 
     /// A factor with one or two bits set, or one short of a power of two, needs only shifts.
@@ -157,13 +195,16 @@ impl<'a> Lanes<'a> {
         let (op, highest) = match bits.count_ones() {
             1 => return self.shift(Bin::Shl, vector, lowest),
             2 => (Bin::Add, bits.ilog2()),
-            3.. if factor > 0 && (bits + (1 << lowest)).is_power_of_two() => (Bin::Sub, bits.ilog2() + 1),
+            3.. if factor > 0 && (bits + (1 << lowest)).is_power_of_two() => {
+                (Bin::Sub, bits.ilog2() + 1)
+            }
             _ => {
                 let factor = self.splat_const(factor);
                 return self.binary(Bin::Mul, vector, factor);
             }
         };
-        let (high, low) = (self.shift(Bin::Shl, vector, highest), self.shift(Bin::Shl, vector, lowest));
+        let (high, low) =
+            (self.shift(Bin::Shl, vector, highest), self.shift(Bin::Shl, vector, lowest));
         self.binary(op, high, low)
     }
 
@@ -174,7 +215,11 @@ impl<'a> Lanes<'a> {
             Cond::Gt | Cond::Le => self.binary(Bin::Greater, lhs, rhs),
             Cond::Lt | Cond::Ge => self.binary(Bin::Greater, rhs, lhs),
         };
-        let (set, clear) = if matches!(cond, Cond::Eq | Cond::Gt | Cond::Lt) { (args[2], args[3]) } else { (args[3], args[2]) };
+        let (set, clear) = if matches!(cond, Cond::Eq | Cond::Gt | Cond::Lt) {
+            (args[2], args[3])
+        } else {
+            (args[3], args[2])
+        };
         let is_zero = |value| self.graph.as_const(value) == Some(0);
         let (op, only) = match (is_zero(set), is_zero(clear)) {
             (_, true) => (Bin::And, set),
@@ -189,7 +234,8 @@ impl<'a> Lanes<'a> {
     }
 
     fn blend(&mut self, mask: Value, set: Value, clear: Value) -> Value {
-        let (kept, others) = (self.binary(Bin::And, set, mask), self.binary(Bin::AndNot, mask, clear));
+        let (kept, others) =
+            (self.binary(Bin::And, set, mask), self.binary(Bin::AndNot, mask, clear));
         self.binary(Bin::Or, kept, others)
     }
 
@@ -197,7 +243,8 @@ impl<'a> Lanes<'a> {
     pub fn reduce(&mut self, op: Bin, mut vector: Value, start: Value) -> Value {
         self.at = self.fast.after;
         for level in (0..self.isa.lanes().ilog2()).rev() {
-            let upper = self.graph.append(self.at, Op::LanesFrom(1 << level), Type::Vector, &[vector]);
+            let upper =
+                self.graph.append(self.at, Op::LanesFrom(1 << level), Type::Vector, &[vector]);
             vector = self.lanewise(op, vector, upper);
         }
         let all = self.graph.append(self.at, Op::FirstLane, Type::Int, &[vector]);

@@ -19,7 +19,8 @@ use plan::{Plan, SAFE_DISTANCE};
 const DOUBLED: usize = 20;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    counted::bodies(graph, flow).iter().filter_map(|body| vectorise(graph, body, context)).count() > 0
+    counted::bodies(graph, flow).iter().filter_map(|body| vectorise(graph, body, context)).count()
+        > 0
 }
 
 fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
@@ -55,7 +56,12 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
             Some(op) => lanes.reduce(op, next[at], start[at]),
             None => {
                 let stride = body.stride(lanes.graph, lanes.graph[body.block].params[at])?;
-                next[at] = lanes.graph.binary_const(fast.block, Bin::Add, next[at], stride.wrapping_mul(width as i32));
+                next[at] = lanes.graph.binary_const(
+                    fast.block,
+                    Bin::Add,
+                    next[at],
+                    stride.wrapping_mul(width as i32),
+                );
                 next[at]
             }
         });
@@ -67,7 +73,13 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
 }
 
 /// `repeats`, or 0 if at run time a later access touches what an earlier one soon will.
-fn unless_overlapping(graph: &mut Graph, body: &Body, plan: &Plan, first: &Copier, mut repeats: Value) -> Value {
+fn unless_overlapping(
+    graph: &mut Graph,
+    body: &Body,
+    plan: &Plan,
+    first: &Copier,
+    mut repeats: Value,
+) -> Value {
     let (at, zero, gap) = (body.entry.from, graph.constant(0), graph.constant(SAFE_DISTANCE - 1));
     for &(earlier, later) in &plan.unknown_distances {
         let (from, to) = if plan.direction > 0 { (earlier, later) } else { (later, earlier) };

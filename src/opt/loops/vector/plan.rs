@@ -24,7 +24,11 @@ impl Plan {
             match node.op {
                 _ if body.bounded_index(graph, value).is_some() => {}
                 Op::Load(access) | Op::Store(access) if access.region != Region::Pointer => {
-                    accesses.push((access.region, unclamped(graph, body, node.args[0]), node.ty == Type::Effect));
+                    accesses.push((
+                        access.region,
+                        unclamped(graph, body, node.args[0]),
+                        node.ty == Type::Effect,
+                    ));
                 }
                 Op::Binary(op) if !op.divides() => {}
                 Op::Select(_) => {}
@@ -32,7 +36,9 @@ impl Plan {
             }
         }
         let direction = accesses.first().map_or(Some(1), |first| body.stride(graph, first.1))?;
-        if direction.unsigned_abs() != 1 || accesses.iter().any(|a| body.stride(graph, a.1) != Some(direction)) {
+        if direction.unsigned_abs() != 1
+            || accesses.iter().any(|a| body.stride(graph, a.1) != Some(direction))
+        {
             return None;
         }
         let collects = |(&param, &next)| match body.stride(graph, param) {
@@ -40,9 +46,15 @@ impl Plan {
             None => reduction(graph, body, param, next).map(Some),
         };
         let reductions = graph[body.block].params.iter().zip(&graph[body.back].args).map(collects);
-        let mut plan = Plan { direction, reductions: reductions.collect::<Option<_>>()?, unknown_distances: Vec::new() };
+        let mut plan = Plan {
+            direction,
+            reductions: reductions.collect::<Option<_>>()?,
+            unknown_distances: Vec::new(),
+        };
         for (at, &(region, earlier, stores)) in accesses.iter().enumerate() {
-            for &(_, later, _) in accesses[at + 1..].iter().filter(|other| other.0 == region && (stores || other.2)) {
+            for &(_, later, _) in
+                accesses[at + 1..].iter().filter(|other| other.0 == region && (stores || other.2))
+            {
                 plan.order(graph, earlier, later, lanes as i32)?;
             }
         }
@@ -52,7 +64,8 @@ impl Plan {
     /// All lanes do the earlier access before any does the later one. That is wrong if the later
     /// one touches an element that the earlier one reaches a few iterations on.
     fn order(&mut self, graph: &Graph, earlier: Value, later: Value, lanes: i32) -> Option<()> {
-        let ((base, from), (other, to)) = (graph.base_and_offset(earlier), graph.base_and_offset(later));
+        let ((base, from), (other, to)) =
+            (graph.base_and_offset(earlier), graph.base_and_offset(later));
         if base != other {
             if !self.unknown_distances.contains(&(earlier, later)) {
                 self.unknown_distances.push((earlier, later));
@@ -80,7 +93,9 @@ fn reduction(graph: &Graph, body: &Body, param: Value, next: Value) -> Option<Bi
             _ if !is_partial.contains(&true) => continue,
             (Op::Select(_), [false, false, true, true]) => kind,
             (Op::Binary(Bin::Sub), [true, false]) => Some(Bin::Add),
-            (Op::Binary(op @ (Bin::Add | Bin::Min | Bin::Max)), [true, false] | [false, true]) => Some(op),
+            (Op::Binary(op @ (Bin::Add | Bin::Min | Bin::Max)), [true, false] | [false, true]) => {
+                Some(op)
+            }
             _ => return None,
         };
         if kind.is_some() && kind != collects_by {

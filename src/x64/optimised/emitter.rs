@@ -1,0 +1,274 @@
+//! The state of emitting one function, and its operands, moves and addresses.
+
+use super::allocate::{Allocation, Location, SCRATCH, VECTOR_SCRATCH};
+use super::control::Stub;
+use super::frame::Layout;
+use super::moves::{HELD, in_parallel};
+use crate::opt::ssa::{Access, Bin, Flow, Graph, Op, Region, Site, SiteId, Type, Value};
+use crate::options::Isa;
+use crate::x64::assembler::Assembler;
+use crate::x64::inst::{AluOp, Callee, Data, Form, Inst, Mem, Reg, Rm, ShiftOp, Src, Width};
+use crate::x64::{Code, InlinedCall, Origin, Target};
+
+/// What the processor's flags are known to tell.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flags {
+    Unknown,
+    Compared([Value; 2]),
+    IsZero(Value),
+}
+
+pub struct Emitter<'a> {
+    pub target: &'a Target<'a>,
+    pub graph: &'a Graph,
+    pub flow: &'a Flow,
+    pub allocation: &'a Allocation,
+    pub asm: Assembler,
+    pub frame: Layout,
+    pub flags: Flags,
+    /// A load that the next instruction does as its memory operand.
+    pub deferred: Option<(Value, Mem)>,
+    pub stubs: Vec<Stub>,
+    /// Whether anything relies on upper halves being clear, which C does not promise.
+    pub needs_clear_halves: bool,
+    moves: Vec<(Location, Location, Type)>,
+}
+
+pub fn emit(target: &Target, graph: &Graph, flow: &Flow, allocation: &Allocation) -> Code {
+    let uses_whole_register = |value: Value| match graph[value].op {
+        Op::Load(_) | Op::Store(_) => graph.as_const(graph[value].args[0]).is_none(),
+        op => matches!(op, Op::Binary(Bin::MulHigh(_))),
+    };
+    let mut emitter = Emitter {
+        target,
+        graph,
+        flow,
+        allocation,
+        asm: Assembler::new(target.settings, graph.blocks.len() as u32, graph.nodes.len() * 3),
+        frame: Layout::new(graph, flow, allocation),
+        flags: Flags::Unknown,
+        deferred: None,
+        stubs: Vec::new(),
+        needs_clear_halves: graph.nodes_in(&flow.order).any(uses_whole_register),
+        moves: Vec::new(),
+    };
+    emitter.function();
+    let mut code = emitter.asm.finish(Callee::Function(graph.id));
+    if target.settings.keep_lines {
+        let function = &target.module.functions[graph.id];
+        code.frame = emitter.frame.describe(graph, function, allocation.spill_bytes);
+        code.inlined = graph
+            .inlined
+            .iter()
+            .map(|&(callee, site)| InlinedCall { callee, call: origin(site) })
+            .collect();
+    }
+    code
+}
+
+fn origin(Site { line, inlined }: Site) -> Origin {
+    Origin { line, inlined }
+}
+
+pub fn width_of(ty: Type) -> Width {
+    if ty == Type::Pointer { Width::Quad } else { Width::Long }
+}
+
+pub fn mentions(operand: Src, reg: Reg) -> bool {
+    match operand {
+        Src::Reg(own) | Src::Mem(Mem::Base { base: own, .. } | Mem::Scaled { index: own, .. }) => {
+            own == reg
+        }
+        Src::Mem(Mem::Indexed { base, index, .. }) => base == reg || index == reg,
+        _ => false,
+    }
+}
+
+impl Emitter<'_> {
+    /// Emits an instruction that leaves the flags alone.
+    #[inline]
+    pub fn emit(&mut self, inst: Inst) {
+        self.asm.emit(inst);
+    }
+
+    #[inline]
+    pub fn compute(&mut self, inst: Inst) {
+        self.flags = Flags::Unknown;
+        self.asm.emit(inst);
+    }
+
+    #[inline]
+    pub fn alu(&mut self, op: AluOp, dst: impl Into<Rm>, src: Src) {
+        self.compute(Inst::Alu { op, width: Width::Long, dst: dst.into(), src });
+    }
+
+    pub fn shift(&mut self, op: ShiftOp, width: Width, dst: Reg, amount: u8) {
+        if amount > 0 {
+            self.compute(Inst::Shift { op, width, dst: dst.into(), amount });
+        }
+    }
+
+    #[inline]
+    pub fn locate(&mut self, site: SiteId) {
+        if self.target.settings.keep_lines {
+            self.asm.origin(origin(self.graph.sites[site]));
+        }
+    }
+
+    #[inline]
+    pub fn location(&self, value: Value) -> Location {
+        self.allocation.locations[value]
+    }
+
+    pub fn slot(&self, offset: u32) -> Mem {
+        Mem::Base { base: Reg::Rsp, disp: (self.frame.spills + offset) as i32 }
+    }
+
+    /// A result that nothing uses goes to the scratch register.
+    #[inline]
+    pub fn place(&self, location: Location) -> Rm {
+        match location {
+            Location::Reg(reg) => Rm::Reg(reg),
+            Location::Slot(offset) => Rm::Mem(self.slot(offset)),
+            _ => Rm::Reg(SCRATCH),
+        }
+    }
+
+    #[inline]
+    pub fn operand(&self, value: Value) -> Src {
+        match (self.graph[value].op, self.deferred) {
+            (Op::Const(number), _) => Src::Imm(number),
+            (_, Some((load, memory))) if load == value => Src::Mem(memory),
+            _ => self.place(self.location(value)).into(),
+        }
+    }
+
+    /// The register in which to work out a value: its own, if it has one.
+    #[inline]
+    pub fn work_register(&self, value: Value) -> Reg {
+        if let Location::Reg(reg) = self.location(value) { reg } else { SCRATCH }
+    }
+
+    #[inline]
+    pub fn set(&mut self, value: Value, from: Reg) {
+        self.mov(width_of(self.graph[value].ty), self.place(self.location(value)), from.into());
+    }
+
+    /// The operand's own register, or else `spare` loaded with it.
+    #[inline]
+    pub fn in_register(&mut self, operand: Src, width: Width, spare: Reg) -> Reg {
+        if let Src::Reg(reg) = operand {
+            return reg;
+        }
+        self.mov(width, spare.into(), operand);
+        spare
+    }
+
+    /// The operand, with a constant put in the scratch register.
+    pub fn not_immediate(&mut self, operand: Src) -> Rm {
+        match operand {
+            Src::Mem(memory) => Rm::Mem(memory),
+            _ => Rm::Reg(self.in_register(operand, Width::Long, SCRATCH)),
+        }
+    }
+
+    /// Changes no flags and no other general register.
+    #[inline]
+    pub fn mov(&mut self, width: Width, dst: Rm, src: Src) {
+        match (dst, src) {
+            _ if Src::from(dst) == src => {}
+            (Rm::Mem(to), Src::Mem(from)) => self.copy_memory(width, to, from),
+            _ => self.emit(Inst::Mov { width, dst, src }),
+        }
+    }
+
+    fn copy_memory(&mut self, width: Width, to: Mem, from: Mem) {
+        let (form, through) = (self.narrow_form(), VECTOR_SCRATCH[2]);
+        let upper_half = |memory| match memory {
+            Mem::Base { base, disp } => Mem::Base { base, disp: disp + 4 },
+            _ => unreachable!("a pointer is in memory only on the stack"),
+        };
+        for (to, from) in [(to, from)]
+            .into_iter()
+            .chain((width == Width::Quad).then(|| (upper_half(to), upper_half(from))))
+        {
+            self.emit(Inst::MovdToVector { form, dst: through, src: from.into() });
+            self.emit(Inst::MovdFromVector { form, dst: to.into(), src: through });
+        }
+    }
+
+    pub fn narrow_form(&self) -> Form {
+        if self.target.settings.isa == Isa::V3 { Form::Avx128 } else { Form::Sse }
+    }
+
+    /// Puts a constant in place, where the flags do not matter.
+    pub fn load_constant(&mut self, dst: Rm, number: i32) {
+        match (dst, number) {
+            (Rm::Reg(reg), 0) => self.alu(AluOp::Xor, reg, reg.into()),
+            _ => self.mov(Width::Long, dst, Src::Imm(number)),
+        }
+    }
+
+    /// Moves each value to its location, all at once.
+    pub fn move_values(&mut self, pairs: impl Iterator<Item = (Location, Value)> + Clone) {
+        let (graph, locations) = (self.graph, &self.allocation.locations);
+        let pairs = pairs.filter(|&(to, _)| to != Location::Nowhere);
+        let variables = pairs.clone().filter(|&(_, value)| locations[value] != Location::Nowhere);
+        self.move_locations(variables.map(|(to, value)| (to, locations[value], graph[value].ty)));
+        for (to, number) in pairs.filter_map(|(to, value)| Some((to, graph.as_const(value)?))) {
+            self.load_constant(self.place(to), number);
+        }
+    }
+
+    pub fn move_locations(&mut self, moves: impl Iterator<Item = (Location, Location, Type)>) {
+        let mut list = std::mem::take(&mut self.moves);
+        list.extend(moves.filter(|(to, from, _)| to != from));
+        in_parallel(&mut list, |to, from, ty| match ty {
+            Type::Vector => {
+                let real = |location| {
+                    if location == HELD { Location::Xmm(VECTOR_SCRATCH[0]) } else { location }
+                };
+                self.move_vector(real(to), real(from));
+            }
+            _ => self.mov(width_of(ty), self.place(to), self.place(from).into()),
+        });
+        self.moves = list;
+    }
+
+    /// The memory operand of a load or store. It may use the scratch register.
+    pub fn address(&mut self, Access { region, offset }: Access, args: &[Value]) -> Mem {
+        let (index, base) = (self.operand(args[0]), args[args.len() - 1]);
+        let start = match region {
+            Region::Global(global) => self.target.globals.offsets[global],
+            Region::Local(local) => self.frame.arrays[local].unwrap_or(0),
+            Region::Pointer => 0,
+        };
+        let disp =
+            start as i32 + 4 * (offset + if let Src::Imm(number) = index { number } else { 0 });
+        let base = if let Region::Local(_) = region { Reg::Rsp.into() } else { self.operand(base) };
+        let index = match (region, index) {
+            (Region::Global(_), Src::Imm(_)) => return Mem::Data { data: Data::Globals, disp },
+            (_, Src::Imm(_)) => {
+                return Mem::Base { base: self.in_register(base, Width::Quad, SCRATCH), disp };
+            }
+            // C may pass a pointer into the middle of an array.
+            (Region::Pointer, _) => {
+                let src = self.not_immediate(index);
+                self.emit(Inst::SignExtend { dst: SCRATCH, src });
+                SCRATCH
+            }
+            _ => self.in_register(index, Width::Long, SCRATCH),
+        };
+        if index == SCRATCH && matches!(base, Src::Mem(_)) {
+            self.shift(ShiftOp::Shl, Width::Quad, SCRATCH, 2);
+            self.compute(Inst::Alu {
+                op: AluOp::Add,
+                width: Width::Quad,
+                dst: SCRATCH.into(),
+                src: base,
+            });
+            return Mem::Base { base: SCRATCH, disp };
+        }
+        Mem::Indexed { base: self.in_register(base, Width::Quad, SCRATCH), index, scale: 4, disp }
+    }
+}

@@ -1,0 +1,85 @@
+//! Joins sums and small multiples that one `lea` can compute, and moves each loop counter's step
+//! down to where the old value is dead, so that both share a register and the test its flags.
+
+use crate::opt::Context;
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
+use crate::table::Table;
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let (uses, mut changed) = (graph.use_counts(&flow.order), false);
+    for &block in &flow.order {
+        let mut absorbed = false;
+        for at in 0..graph[block].nodes.len() {
+            absorbed |= fuse_sum(graph, &uses, graph[block].nodes[at]).is_some();
+        }
+        if absorbed {
+            graph.settle(&[block]);
+        }
+        changed |= absorbed;
+    }
+    for back in flow.loops.iter().filter_map(|own| flow.latch(own)) {
+        let (header, compared) = (graph[back].to, graph[back.from].exit);
+        let mut steps = graph[back].args.clone();
+        steps.sort_by_key(|step| compared.args().contains(step));
+        for step in steps {
+            let is_param = |&arg: &Value| graph[header].params.contains(&arg);
+            if graph.as_binary(step, Bin::Add).is_some() && graph[step].args.iter().any(is_param) {
+                changed |= sink(graph, &uses, step, back.from);
+            }
+        }
+    }
+    changed
+}
+
+/// `base + index * scale`, for a node that is just that.
+fn scaled_sum(graph: &Graph, value: Value) -> Option<([Value; 2], u8)> {
+    let (node, args) = (&graph[value], &graph[value].args);
+    match (node.op, args.get(1).and_then(|&rhs| graph.as_const(rhs))) {
+        (Op::Binary(Bin::Add), None) => Some(([args[0], args[1]], 1)),
+        (Op::Binary(Bin::Mul), Some(factor @ (2 | 3 | 5 | 9))) => {
+            Some(([args[0]; 2], factor as u8 - 1))
+        }
+        (Op::ScaledAdd { scale, offset: 0 }, _) => Some(([args[0], args[1]], scale)),
+        _ => None,
+    }
+}
+
+fn fuse_sum(graph: &mut Graph, uses: &Table<Value, u32>, sum: Value) -> Option<()> {
+    let (lhs, rhs) = graph.as_binary(sum, Bin::Add).filter(|_| graph[sum].ty == Type::Int)?;
+    let is_private = |inner: Value| uses[inner] == 1 && graph[inner].block == graph[sum].block;
+    let multiple = |(other, inner)| match graph.as_binary_const(inner, Bin::Mul)? {
+        (index, scale @ (2 | 4 | 8)) if is_private(inner) => {
+            Some((inner, [other, index], scale as u8, 0))
+        }
+        _ => None,
+    };
+    let (inner, args, scale, offset) = match graph.as_const(rhs) {
+        Some(offset) => scaled_sum(graph, lhs)
+            .filter(|_| is_private(lhs))
+            .map(|(args, scale)| (lhs, args, scale, offset)),
+        None => [(lhs, rhs), (rhs, lhs)].into_iter().find_map(multiple),
+    }?;
+    graph[sum].op = Op::ScaledAdd { scale, offset };
+    graph[sum].args.copy_from_slice(&args);
+    graph.replace(inner, sum);
+    Some(())
+}
+
+/// Moves a step of a counter to just before its first use in the loop's last block.
+fn sink(graph: &mut Graph, uses: &Table<Value, u32>, step: Value, latch: Block) -> bool {
+    let (home, mut in_latch) = (graph[step].block, 0);
+    graph.each_operand(latch, |operand| in_latch += u32::from(operand == step));
+    // An amount that is worked out just before would have to stay alive all the way.
+    let is_simple =
+        graph[step].args.iter().all(|&arg| matches!(graph[arg].op, Op::Param | Op::Const(_)));
+    if !is_simple || home != latch && in_latch != uses[step] {
+        return false;
+    }
+    graph[home].nodes.retain(|value| *value != step);
+    let nodes = &graph[latch].nodes;
+    let first_use =
+        nodes.iter().position(|&user| graph[user].args.contains(&step)).unwrap_or(nodes.len());
+    graph[latch].nodes.insert(first_use, step);
+    graph[step].block = latch;
+    true
+}

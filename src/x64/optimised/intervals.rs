@@ -1,0 +1,158 @@
+//! Where each value is live, and what it would cost to keep it in memory.
+//!
+//! Blocks are laid end to end. A block's start, each node and the exit take two points each:
+//! *during*, where the operands are dead already and a call or division destroys registers, and
+//! *after*, where the result begins. A use in another block is followed back to the definition,
+//! so the cost is the total size of the intervals.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Type, Value};
+use crate::table::{Table, id};
+
+id!(IntervalId);
+
+/// How often a loop is taken to repeat.
+const REPEATS: f32 = 8.0;
+
+/// The points from `start` up to, but not including, `end`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+pub type Spans = SmallVec<[Span; 2]>;
+
+pub struct Interval {
+    pub value: Value,
+    /// In order, and apart from one another.
+    pub spans: Spans,
+    /// How often it is expected to be written or read.
+    pub weight: f32,
+    pub uses: u32,
+}
+
+pub struct Intervals {
+    pub all: Table<IntervalId, Interval>,
+    /// Constants and effects have none.
+    pub of: Table<Value, Option<IntervalId>>,
+    pub blocks: Table<Block, Span>,
+    /// How often each block is expected to run.
+    pub frequencies: Table<Block, f32>,
+    pub points: u32,
+}
+
+impl Intervals {
+    pub fn new(graph: &Graph, flow: &Flow) -> Intervals {
+        let mut this = Intervals {
+            all: Table::with_capacity(graph.nodes.len() / 2),
+            of: Table::filled(graph.nodes.len(), None),
+            blocks: Table::filled(graph.blocks.len(), Span { start: 0, end: 0 }),
+            frequencies: frequencies(graph, flow),
+            points: 0,
+        };
+        let mut far_uses = Vec::with_capacity(graph.nodes.len() / 2);
+        for &block in &flow.order {
+            let (data, start) = (&graph[block], this.points);
+            this.blocks[block].start = start;
+            data.params.iter().for_each(|&param| this.define(param, block));
+            for &value in &data.nodes {
+                this.points += 2;
+                graph[value]
+                    .args
+                    .iter()
+                    .for_each(|&arg| this.record_use(arg, block, &mut far_uses));
+                if graph[value].ty != Type::Effect {
+                    this.define(value, block);
+                }
+            }
+            this.points += 2;
+            data.each_exit_operand(|operand| this.record_use(operand, block, &mut far_uses));
+            this.points += 2;
+            this.blocks[block].end = this.points;
+        }
+        far_uses.sort_unstable();
+        let mut live_out = Table::filled(graph.blocks.len(), None);
+        let (mut pending, mut spans) = (Vec::new(), Vec::new());
+        for uses in far_uses.chunk_by(|a, b| a.0 == b.0) {
+            let (id, home) = (uses[0].0, graph[this.all[uses[0].0].value].block);
+            spans.push(this.all[id].spans[0]);
+            pending.extend(uses.iter().map(|&(_, block, end)| (block, end)));
+            while let Some((block, end)) = pending.pop() {
+                if block == home {
+                    spans[0].end = end;
+                    continue;
+                }
+                spans.push(Span { start: this.blocks[block].start, end });
+                for edge in flow.preds(block) {
+                    if live_out[edge.from].replace(id) != Some(id) {
+                        pending.push((edge.from, this.blocks[edge.from].end));
+                    }
+                }
+            }
+            this.all[id].spans = joined(&mut spans);
+        }
+        this
+    }
+
+    #[inline]
+    fn define(&mut self, value: Value, block: Block) {
+        let spans = smallvec![Span { start: self.points + 1, end: self.points + 2 }];
+        self.of[value] = Some(self.all.push(Interval {
+            value,
+            spans,
+            weight: self.frequencies[block],
+            uses: 0,
+        }));
+    }
+
+    #[inline]
+    fn record_use(
+        &mut self,
+        value: Value,
+        block: Block,
+        far_uses: &mut Vec<(IntervalId, Block, u32)>,
+    ) {
+        let Some(id) = self.of[value] else { return };
+        let interval = &mut self.all[id];
+        interval.weight += self.frequencies[block];
+        interval.uses += 1;
+        if interval.spans[0].start > self.blocks[block].start {
+            interval.spans[0].end = self.points;
+        } else {
+            far_uses.push((id, block, self.points));
+        }
+    }
+}
+
+/// Empties `spans` into a sorted list in which none touch.
+pub fn joined(spans: &mut Vec<Span>) -> Spans {
+    spans.sort_unstable();
+    let mut joined = Spans::new();
+    for span in spans.drain(..) {
+        match joined.last_mut() {
+            Some(last) if span.start <= last.end => last.end = last.end.max(span.end),
+            _ => joined.push(span),
+        }
+    }
+    joined
+}
+
+/// A branch goes each way half the time, unless one way leaves a loop.
+fn frequencies(graph: &Graph, flow: &Flow) -> Table<Block, f32> {
+    let mut frequencies = Table::filled(graph.blocks.len(), 0.0f32);
+    frequencies[ENTRY] = 1.0;
+    for &block in &flow.order {
+        let scale = if flow.headed_by(block).is_some() { REPEATS } else { 1.0 };
+        let own = (frequencies[block] * scale).clamp(1e-3, 1e12);
+        frequencies[block] = own;
+        let edges = &graph[block].edges;
+        let leaves = |to: Block| flow.loop_of(block).is_some_and(|own| !flow.contains(own, to));
+        let staying = edges.iter().filter(|edge| !leaves(edge.to)).count() as f32;
+        for edge in edges.iter().filter(|edge| flow.rank(edge.to) > flow.rank(block)) {
+            frequencies[edge.to] += own / if leaves(edge.to) { REPEATS } else { staying };
+        }
+    }
+    frequencies
+}

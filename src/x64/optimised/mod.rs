@@ -1,0 +1,41 @@
+//! The optimising code generator: an optimised graph to machine code.
+//!
+//! It fits the graph to the instruction set, gives each value one home for its whole life, and
+//! emits the blocks in order. An integer in a register always has a clear upper half, so it can
+//! index an array as it is.
+
+mod addresses;
+mod allocate;
+mod check;
+mod control;
+mod emitter;
+mod frame;
+mod fuse;
+mod intervals;
+mod moves;
+mod scalar;
+mod shrink_wrap;
+mod vector;
+
+use super::{Code, Target};
+use crate::opt::ssa::{ENTRY, print};
+use crate::opt::{DEAD, Optimiser, Pass};
+
+const ADDRESSES: Pass = Pass { name: "addresses", run: addresses::run };
+const FUSE: Pass = Pass { name: "fuse", run: fuse::run };
+
+pub fn compile(target: &Target, mut optimiser: Optimiser) -> Code {
+    if optimiser.run(&[ADDRESSES]) {
+        optimiser.run(&[DEAD]);
+    }
+    optimiser.run(&[FUSE]);
+    let Optimiser { mut graph, flow, context, trace } = optimiser;
+    let allocation = trace.time("allocate registers", || {
+        let frame_block = shrink_wrap::place_frame(&mut graph, flow);
+        let attempt = |frame_block| allocate::allocate(&graph, flow, frame_block);
+        attempt(frame_block).or_else(|| attempt(ENTRY)).expect("with a frame, anything can spill")
+    });
+    debug_assert_eq!(check::check(&graph, flow, &allocation), Ok(()));
+    trace.snapshot(graph.id, "shrink-wrap", || print::dump(&graph, context.module, context.source));
+    trace.time("encode", || emitter::emit(target, &graph, flow, &allocation))
+}

@@ -1,0 +1,346 @@
+//! Emits the nodes that work on integers and pointers.
+//!
+//! A result may share a register with any operand that dies, so each sequence reads an operand
+//! before it can overwrite it, or works in the scratch register.
+
+use super::allocate::{SCRATCH, VECTOR_SCRATCH};
+use super::emitter::{Emitter, Flags, mentions, width_of};
+use crate::ir::LocalId;
+use crate::opt::ssa::{Access, Bin, Op, Type, Value};
+use crate::x64::inst::Width::{Long, Quad};
+use crate::x64::inst::{
+    AluOp, Cc, Data, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp, VectorOp, XmmRm,
+};
+
+/// The most bytes that are cleared without a loop, and how many each round of one clears.
+const CLEARED_STRAIGHT: i32 = 256;
+const CLEARED_EACH_ROUND: i32 = 64;
+
+impl Emitter<'_> {
+    pub fn node(&mut self, value: Value, next: Option<Value>) {
+        let node = &self.graph[value];
+        let args = &node.args[..];
+        if node.ty == Type::Vector
+            || args.iter().take(2).any(|&arg| self.graph[arg].ty == Type::Vector)
+        {
+            return self.vector_node(value);
+        }
+        match node.op {
+            Op::Copy => {
+                self.mov(width_of(node.ty), self.place(self.location(value)), self.operand(args[0]))
+            }
+            Op::Binary(op) => self.binary(value, op, self.operand(args[0]), self.operand(args[1])),
+            Op::Select(cond) => {
+                let cc = self.compare(cond, [args[0], args[1]]);
+                self.select(value, cc, self.operand(args[2]), self.operand(args[3]));
+            }
+            Op::ScaledAdd { scale, offset } => self.scaled_add(value, scale, offset),
+            Op::Address(local) => self.lea(value, self.array_start(local, 0)),
+            Op::GlobalsBase => self.lea(value, Mem::Data { data: Data::Globals, disp: 0 }),
+            Op::Load(access) => return self.load(value, access, next),
+            Op::Store(access) => {
+                let memory = self.address(access, args);
+                self.mov(Long, memory.into(), self.operand(args[1]));
+            }
+            Op::Clear(local) => self.clear(local),
+            Op::Call(_) | Op::Read | Op::Write => self.call(value),
+            Op::CheckIndex(len) => self.check_index(node.site, args[0], len),
+            Op::CheckDivision => self.check_division(node.site, [args[0], args[1]]),
+            Op::EndVectors => self.vector_node(value),
+            op => unreachable!("{op:?} is gone before code is emitted"),
+        }
+        self.deferred = None;
+    }
+
+    fn lea(&mut self, value: Value, src: Mem) {
+        let dst = self.work_register(value);
+        self.emit(Inst::Lea { width: width_of(self.graph[value].ty), dst, src });
+        self.set(value, dst);
+    }
+
+    /// Leaves the load to the next instruction, if that is its only user and can take memory.
+    fn load(&mut self, value: Value, access: Access, next: Option<Value>) {
+        let (graph, memory) = (self.graph, self.address(access, &self.graph[value].args));
+        let takes_memory = match next.map(|user| (graph[user].op, &graph[user].args)) {
+            Some((Op::Binary(Bin::Add | Bin::Sub | Bin::Mul | Bin::And) | Op::Select(_), args)) => {
+                &args[..2]
+            }
+            Some(_) => &[],
+            None if graph[graph[value].block].edges.len() == 2 => {
+                graph[graph[value].block].exit.args()
+            }
+            None => &[],
+        };
+        if self.allocation.used_once[value]
+            && takes_memory.contains(&value)
+            && !mentions(memory.into(), SCRATCH)
+        {
+            self.deferred = Some((value, memory));
+        } else {
+            let dst = self.work_register(value);
+            self.mov(Long, dst.into(), memory.into());
+            self.set(value, dst);
+        }
+    }
+
+    fn binary(&mut self, value: Value, op: Bin, lhs: Src, rhs: Src) {
+        let work = self.work_register(value);
+        let sum = |base, index| Mem::Indexed { base, index, scale: 1, disp: 0 };
+        match (op, lhs, rhs) {
+            (Bin::Add, Src::Reg(base), Src::Imm(disp)) if base != work => {
+                self.lea(value, Mem::Base { base, disp })
+            }
+            (Bin::Add, Src::Reg(a), Src::Reg(b)) if a != work && b != work => {
+                self.lea(value, sum(a, b))
+            }
+            (Bin::Sub, Src::Imm(0), _) => {
+                self.mov(Long, work.into(), rhs);
+                self.compute(Inst::Unary { op: UnaryOp::Neg, width: Long, operand: work.into() });
+                self.set(value, work);
+            }
+            (Bin::Mul, _, Src::Imm(factor)) => self.multiply_by(value, lhs, factor),
+            (Bin::Add | Bin::Sub | Bin::And | Bin::Mul, ..) => {
+                self.two_address(value, op, lhs, rhs)
+            }
+            (Bin::Shl | Bin::Shr | Bin::Sar, _, Src::Imm(amount)) => {
+                let op = match op {
+                    Bin::Shl => ShiftOp::Shl,
+                    Bin::Shr => ShiftOp::Shr,
+                    _ => ShiftOp::Sar,
+                };
+                self.mov(Long, work.into(), lhs);
+                self.shift(op, Long, work, amount as u8);
+                self.set(value, work);
+            }
+            (Bin::Min | Bin::Max | Bin::MinUnsigned, ..) => {
+                self.compare_operands(lhs, rhs);
+                let cc = match op {
+                    Bin::Min => Cc::L,
+                    Bin::Max => Cc::G,
+                    _ => Cc::B,
+                };
+                self.select(value, cc, lhs, rhs);
+            }
+            (Bin::MulHigh(shift), _, Src::Imm(factor)) => {
+                self.multiply_high(value, lhs, factor, shift, false)
+            }
+            (Bin::MulHighSigned(shift), _, Src::Imm(factor)) => {
+                self.multiply_high(value, lhs, factor, shift, true)
+            }
+            (Bin::Div | Bin::Rem | Bin::DivUnsigned, ..) => self.divide(value, op, lhs, rhs),
+            _ => unreachable!("{op:?} does not take {lhs:?} and {rhs:?}"),
+        }
+    }
+
+    fn two_address(&mut self, value: Value, op: Bin, mut lhs: Src, mut rhs: Src) {
+        let (home, mut work) = (self.place(self.location(value)), self.work_register(value));
+        if op.commutes() && lhs != home.into() && (mentions(rhs, work) || rhs == home.into()) {
+            (lhs, rhs) = (rhs, lhs);
+        }
+        let alu = match op {
+            Bin::Add => Some(AluOp::Add),
+            Bin::Sub => Some(AluOp::Sub),
+            Bin::And => Some(AluOp::And),
+            _ => None,
+        };
+        let is_in_place = lhs == home.into() && !matches!((home, rhs), (Rm::Mem(_), Src::Mem(_)));
+        if let Some(alu) = alu.filter(|_| is_in_place) {
+            self.alu(alu, home, rhs);
+        } else {
+            if lhs != work.into() && mentions(rhs, work) {
+                work = SCRATCH;
+            }
+            self.mov(Long, work.into(), lhs);
+            match alu {
+                Some(alu) => self.alu(alu, work, rhs),
+                None => self.multiply(work, rhs),
+            }
+            self.set(value, work);
+        }
+        self.flags = alu.map_or(Flags::Unknown, |_| Flags::IsZero(value));
+    }
+
+    fn multiply(&mut self, dst: Reg, by: Src) {
+        self.compute(match by {
+            Src::Imm(imm) => Inst::ImulImm { width: Long, dst, src: dst.into(), imm },
+            Src::Reg(reg) => Inst::Imul { width: Long, dst, src: reg.into() },
+            Src::Mem(memory) => Inst::Imul { width: Long, dst, src: memory.into() },
+        });
+    }
+
+    /// One or two quick instructions beat `imul`'s three cycles.
+    fn multiply_by(&mut self, value: Value, operand: Src, factor: i32) {
+        let (work, zeros) = (self.work_register(value), factor.trailing_zeros().min(31));
+        let times = |reg, factor: i32| Mem::Indexed {
+            base: reg,
+            index: reg,
+            scale: factor as u8 - 1,
+            disp: 0,
+        };
+        let near_power =
+            [(factor.wrapping_add(1), AluOp::Sub), (factor.wrapping_sub(1), AluOp::Add)];
+        let near_power =
+            near_power.into_iter().find(|&(power, _)| power > 2 && power.count_ones() == 1);
+        match (factor as u32 >> zeros, operand, near_power) {
+            (1, Src::Reg(reg), _) if factor == 2 => return self.lea(value, times(reg, 2)),
+            (1, ..) => {
+                self.mov(Long, work.into(), operand);
+                self.shift(ShiftOp::Shl, Long, work, zeros as u8);
+            }
+            (odd @ (3 | 5 | 9), ..) => {
+                let reg = self.in_register(operand, Long, work);
+                self.emit(Inst::Lea { width: Long, dst: work, src: times(reg, odd as i32) });
+                self.shift(ShiftOp::Shl, Long, work, zeros as u8);
+            }
+            (_, Src::Reg(reg), Some((power, op))) => {
+                let work = if work == reg { SCRATCH } else { work };
+                self.mov(Long, work.into(), operand);
+                self.shift(ShiftOp::Shl, Long, work, power.ilog2() as u8);
+                self.alu(op, work, operand);
+                return self.set(value, work);
+            }
+            _ => {
+                let src = self.not_immediate(operand);
+                self.compute(Inst::ImulImm { width: Long, dst: work, src, imm: factor });
+            }
+        }
+        self.set(value, work);
+    }
+
+    /// `factor` is unsigned, but an immediate is sign-extended.
+    fn multiply_high(
+        &mut self,
+        value: Value,
+        operand: Src,
+        factor: i32,
+        shift: u8,
+        is_signed: bool,
+    ) {
+        let work = self.work_register(value);
+        let wide = if is_signed {
+            let src = self.not_immediate(operand);
+            self.emit(Inst::SignExtend { dst: work, src });
+            work
+        } else {
+            self.in_register(operand, Long, work)
+        };
+        let mut shift = shift;
+        if factor < 0 && wide != SCRATCH {
+            self.mov(Long, SCRATCH.into(), Src::Imm(factor));
+            self.compute(Inst::Imul { width: Quad, dst: SCRATCH, src: wide.into() });
+        } else {
+            self.compute(Inst::ImulImm {
+                width: Quad,
+                dst: SCRATCH,
+                src: wide.into(),
+                imm: factor,
+            });
+            if factor < 0 {
+                // With no register for the factor, make up for the 2^32 that it was short by.
+                self.shift(ShiftOp::Sar, Quad, SCRATCH, 32);
+                self.alu(AluOp::Add, SCRATCH, operand);
+                self.shift(ShiftOp::Sar, Long, SCRATCH, std::mem::take(&mut shift) - 32);
+            }
+        }
+        self.shift(if is_signed { ShiftOp::Sar } else { ShiftOp::Shr }, Quad, SCRATCH, shift);
+        self.set(value, SCRATCH);
+    }
+
+    fn divide(&mut self, value: Value, op: Bin, dividend: Src, mut divisor: Src) {
+        if mentions(divisor, Reg::Rax) || mentions(divisor, Reg::Rdx) {
+            self.mov(Long, SCRATCH.into(), std::mem::replace(&mut divisor, SCRATCH.into()));
+        }
+        let operand = self.not_immediate(divisor);
+        self.mov(Long, Reg::Rax.into(), dividend);
+        let instruction = if op == Bin::DivUnsigned {
+            self.load_constant(Reg::Rdx.into(), 0);
+            UnaryOp::Div
+        } else {
+            self.emit(Inst::Cdq);
+            UnaryOp::Idiv
+        };
+        self.compute(Inst::Unary { op: instruction, width: Long, operand });
+        self.set(value, if op == Bin::Rem { Reg::Rdx } else { Reg::Rax });
+    }
+
+    /// Chooses by the flags, and leaves them for the next selection.
+    fn select(&mut self, value: Value, mut cc: Cc, mut yes: Src, mut no: Src) {
+        let (home, dst) = (self.place(self.location(value)), self.work_register(value));
+        let is_constant = |operand| matches!(operand, Src::Imm(_));
+        if yes == dst.into()
+            || is_constant(yes) && no != dst.into() && yes != Src::Imm(1)
+            || no == Src::Imm(1)
+        {
+            (cc, yes, no) = (cc.negated(), no, yes);
+        }
+        if (yes, no) == (Src::Imm(1), Src::Imm(0)) {
+            self.emit(Inst::Set { cc, dst: SCRATCH });
+            self.emit(Inst::ZeroExtendByte { dst, src: SCRATCH.into() });
+            return self.set(value, dst);
+        }
+        if yes == dst.into() || is_constant(yes) && dst == SCRATCH {
+            (cc, yes, no) = (cc.negated(), no, yes);
+        }
+        if is_constant(yes) && dst == SCRATCH {
+            self.mov(Long, home, std::mem::replace(&mut yes, home.into()));
+        }
+        let src = self.not_immediate(yes);
+        self.mov(Long, dst.into(), no);
+        self.emit(Inst::Cmov { cc, width: Long, dst, src });
+        self.set(value, dst);
+    }
+
+    fn scaled_add(&mut self, value: Value, scale: u8, disp: i32) {
+        let [base, index] = [0, 1].map(|at| self.operand(self.graph[value].args[at]));
+        let index = self.in_register(index, Long, SCRATCH);
+        if index == SCRATCH && !matches!(base, Src::Reg(_)) {
+            self.emit(Inst::Lea {
+                width: Long,
+                dst: SCRATCH,
+                src: Mem::Scaled { index, scale, disp },
+            });
+            self.alu(AluOp::Add, SCRATCH, base);
+            return self.set(value, SCRATCH);
+        }
+        let base = self.in_register(base, Long, SCRATCH);
+        self.lea(value, Mem::Indexed { base, index, scale, disp });
+    }
+
+    fn array_start(&self, local: LocalId, disp: i32) -> Mem {
+        Mem::Base { base: Reg::Rsp, disp: self.frame.arrays[local].unwrap_or(0) as i32 + disp }
+    }
+
+    /// The frame rounds each array up to whole vectors.
+    fn clear(&mut self, local: LocalId) {
+        let (form, zeros) = (self.narrow_form(), VECTOR_SCRATCH[2]);
+        self.emit(Inst::Vector {
+            op: VectorOp::Pxor,
+            form,
+            dst: zeros,
+            lhs: zeros,
+            rhs: XmmRm::Xmm(zeros),
+        });
+        let size = (4 * self.graph.arrays[local]).next_multiple_of(16) as i32;
+        let looped = if size > CLEARED_STRAIGHT { size - size % CLEARED_EACH_ROUND } else { 0 };
+        if looped > 0 {
+            let (again, end) =
+                (self.asm.new_label(), self.frame.arrays[local].unwrap_or(0) as i32 + looped);
+            self.emit(Inst::Mov { width: Quad, dst: SCRATCH.into(), src: Src::Imm(-looped) });
+            self.asm.bind(again);
+            for disp in (end..end + CLEARED_EACH_ROUND).step_by(16) {
+                let dst = Mem::Indexed { base: Reg::Rsp, index: SCRATCH, scale: 1, disp };
+                self.emit(Inst::VectorStore { form, dst, src: zeros });
+            }
+            self.compute(Inst::Alu {
+                op: AluOp::Add,
+                width: Quad,
+                dst: SCRATCH.into(),
+                src: Src::Imm(CLEARED_EACH_ROUND),
+            });
+            self.emit(Inst::JumpIf(Cc::Ne, again));
+        }
+        for disp in (looped..size).step_by(16) {
+            self.emit(Inst::VectorStore { form, dst: self.array_start(local, disp), src: zeros });
+        }
+    }
+}

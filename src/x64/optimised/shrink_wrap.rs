@@ -1,0 +1,54 @@
+//! Chooses the block that sets up the frame, so that a path which calls nothing, such as the base
+//! case of a recursion, saves no registers.
+
+use rustc_hash::FxHashMap;
+
+use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Region, Value};
+
+/// Returns the block. Every value that it takes from above is copied at its start, so the
+/// original can stay in the register it came in.
+pub fn place_frame(graph: &mut Graph, flow: &Flow) -> Block {
+    let needs_frame = |value: Value| {
+        let op = graph[value].op;
+        op.is_call()
+            || matches!(op, Op::Address(_))
+            || matches!(op.region(), Some(Region::Local(_)))
+    };
+    let mut users =
+        flow.order.iter().copied().filter(|&block| graph.nodes_in(&[block]).any(needs_frame));
+    let Some(mut top) = users.next() else { return ENTRY };
+    while top != ENTRY
+        && let Some(user) = users.next()
+    {
+        top = flow.common_dominator(top, user);
+    }
+    while top != ENTRY
+        && (flow.loop_of(top).is_some()
+            || flow.preds(top).len() > 1
+            || !graph[top].params.is_empty())
+    {
+        top = flow.idom(top);
+    }
+    let framed = flow.dominated(top);
+    let stays_framed =
+        |&block: &Block| graph[block].edges.iter().all(|edge| flow.dominates(top, edge.to));
+    if top == ENTRY || !framed.iter().all(stays_framed) {
+        return ENTRY;
+    }
+
+    let (mut copy_of, mut copies) = (FxHashMap::default(), Vec::new());
+    graph.site = graph[flow.idom(top)].site;
+    for &block in framed {
+        graph.map_operands(block, |graph, operand| {
+            if flow.dominates(top, graph[operand].block) || graph.as_const(operand).is_some() {
+                return operand;
+            }
+            *copy_of.entry(operand).or_insert_with(|| {
+                copies.push(graph.create(top, Op::Copy, graph[operand].ty, &[operand]));
+                copies[copies.len() - 1]
+            })
+        });
+    }
+    graph[top].nodes.insert_from_slice(0, &copies);
+    top
+}
