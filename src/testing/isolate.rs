@@ -1,20 +1,34 @@
 //! Runs work in a child process, so that a crash, a hang or an `exit` is just another result.
 
-use std::backtrace::Backtrace;
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
 use std::os::unix::process::ExitStatusExt;
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitStatus;
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Processor time, so a busy machine does not matter. Sound work needs a thousandth of it.
 const SECONDS_TO_HANG: libc::time_t = 4;
+const SECONDS_TO_DEADLOCK: u32 = 300;
 const MOST_OUTPUT: libc::rlim_t = 16 << 20;
 pub const HANG: &str = "[does not end]\n";
 
 unsafe extern "C" {
     static stdin: *mut libc::FILE;
+}
+
+static IS_CHILD: AtomicBool = AtomicBool::new(false);
+
+/// Makes a child's panic part of its transcript. The child cannot set the hook itself: it would
+/// wait for ever for any thread that was panicking at the fork.
+fn hook_panics() {
+    let usual = panic::take_hook();
+    panic::set_hook(Box::new(move |info| match IS_CHILD.load(Ordering::Relaxed) {
+        true => print(&format!("[{info}]\n")),
+        false => usual(info),
+    }));
 }
 
 fn memory_file() -> File {
@@ -27,6 +41,8 @@ fn memory_file() -> File {
 
 /// Everything that `work` prints on either stream, then how it ended if that was not well.
 pub fn transcript(input: &str, work: impl FnOnce()) -> String {
+    static HOOKED: Once = Once::new();
+    HOOKED.call_once(hook_panics);
     let (mut source, mut sink) = (memory_file(), memory_file());
     source.write_all(input.as_bytes()).and_then(|()| source.rewind()).unwrap();
     // SAFETY: the child needs only the allocator and stdio, which libc keeps usable after a fork.
@@ -60,8 +76,9 @@ fn become_child(source: &File, sink: &File, work: impl FnOnce()) -> ! {
         libc::setrlimit(libc::RLIMIT_CORE, &limit(0));
         libc::setrlimit(libc::RLIMIT_FSIZE, &limit(MOST_OUTPUT));
         libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut());
+        libc::alarm(SECONDS_TO_DEADLOCK);
     }
-    panic::set_hook(Box::new(|info| print(&format!("[{info}\n{}]\n", Backtrace::capture()))));
+    IS_CHILD.store(true, Ordering::Relaxed);
     let status = panic::catch_unwind(AssertUnwindSafe(work)).map_or(101, |()| 0);
     // SAFETY: the parent's exit handlers and destructors must not run here.
     unsafe {
