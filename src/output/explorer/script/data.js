@@ -108,9 +108,9 @@ function allRows(rowsOf) {
 function codeSize(level, only) {
   let [instructions, size] = [0, 0];
   for (const func of program.functions) {
-    for (const [line, , bytes] of func.code[level]?.listing ?? []) {
+    for (const [line, , bytes, text] of func.code[level]?.listing ?? []) {
       if (!bytes || (only && line !== only)) continue;
-      instructions += 1;
+      if (!text.startsWith("#")) instructions += 1;
       size += (bytes.length + 1) / 3;
     }
   }

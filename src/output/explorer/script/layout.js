@@ -125,7 +125,7 @@ function mean(values) {
 
 /**
  * Sorts each rank by where its edges come from, so that few of them cross and no two lanes do. Back
- * edges run up the left, and the ways out of a loop keep to the right.
+ * edges run up the left, and long edges and the ways out of a loop down the right.
  * @param {Box[]} boxes
  * @param {Edge[]} edges
  */
@@ -133,7 +133,10 @@ function orderRanks(boxes, edges) {
   /** @type {Column[][]} */
   const ranks = [];
   /** @param {Edge} edge */
-  const leaving = ({ from, to, index }) => from.key + 0.2 / (1 + to.depth) - 0.001 * index;
+  const leaving = ({ from, to, index }) => {
+    const isLong = to.first > from.first + 1;
+    return from.key + (isLong ? 0.3 : 0) + 0.2 / (1 + to.depth) - 0.001 * index;
+  };
   for (let rank = 0; boxes.some((box) => box.first === rank); rank++) {
     const columns = (ranks[rank - 1] ?? []).filter((column) => column.last >= rank);
     for (const box of boxes.filter(({ first }) => first === rank)) {

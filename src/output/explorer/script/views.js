@@ -67,7 +67,8 @@ function passList({ func, stage }) {
     pane.scroller.append(
       note(`The program is large, so ${func.omitted} more are folded into the last.`),
     );
-  if (buttons.length === 1) pane.scroller.append(note("This function is too large for the passes."));
+  if (buttons.length === 1)
+    pane.scroller.append(note("This function is too large for the passes."));
   pane.refresh = () => buttons[stage].scrollIntoView({ block: "nearest" });
   return pane;
 }
