@@ -72,6 +72,7 @@ function keyboard() {
 
 function passes() {
   press("3", "[");
+  expect(texts(".passes button").length > 2, true, "a loop goes through several passes");
   const shown = (/** @type {string} */ selector) => texts(`${selector} .text`, panes[2].element);
   let before = shown(".row");
   for (const { pass } of program.functions[0].stages.slice(1)) {
