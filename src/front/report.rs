@@ -23,27 +23,53 @@ pub struct Report {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     broken_rules: Vec<&'static str>,
+    /// The words that an error has been about, where a second would only echo it.
+    blamed: Vec<String>,
     stopped: bool,
 }
 
 impl Report {
     pub fn new(strict: bool, wants_warnings: bool) -> Report {
-        let (errors, warnings, broken_rules) = Default::default();
-        Report { strict, wants_warnings, errors, warnings, broken_rules, stopped: false }
+        let (errors, warnings, broken_rules, blamed) = Default::default();
+        Report { strict, wants_warnings, errors, warnings, broken_rules, blamed, stopped: false }
     }
 
     #[cold]
     pub fn add(&mut self, found: Diagnostic) -> Failed {
-        let echoes = |last: &Diagnostic| last.span.start == found.span.start;
         if found.severity == Severity::Warning {
             if self.wants_warnings() {
                 self.warnings.push(found);
             }
-        } else if !self.stopped && !self.errors.last().is_some_and(echoes) {
+        } else if !self.stopped && !self.has_error_at(found.span) {
             self.errors.push(found);
             self.stopped = self.errors.len() == MOST_SHOWN;
         }
         Failed
+    }
+
+    /// Reports an error about a word, unless an earlier one was about the same word.
+    #[cold]
+    pub fn blame(&mut self, word: &str, found: Diagnostic) -> Failed {
+        if self.stopped || self.blamed.iter().any(|earlier| earlier == word) {
+            return Failed;
+        }
+        self.blamed.push(word.into());
+        self.add(found)
+    }
+
+    /// Reports an unexpected token. A name with letters outside ASCII is one mistake, however
+    /// often it is used.
+    #[cold]
+    pub fn unexpected(&mut self, token: &str, found: Diagnostic) -> Failed {
+        if token.is_ascii() || !token.starts_with(char::is_alphabetic) {
+            return self.add(found);
+        }
+        self.blame(token, found.help("a name has only the letters a to z, digits and `_`"))
+    }
+
+    /// Whether the last error starts where `span` does, so that another would be its echo.
+    pub fn has_error_at(&self, span: Span) -> bool {
+        self.errors.last().is_some_and(|last| last.span.start == span.start)
     }
 
     /// Reports an error after which nothing more can be trusted.

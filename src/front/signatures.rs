@@ -58,7 +58,9 @@ impl<'a> Signatures<'a> {
 
     pub fn define(&mut self, name: &'a str, span: Span, report: &mut Report) -> FuncId {
         let id = self.mention(name, 0);
-        if let Some(earlier) = self.headings[id].replace(span) {
+        if let Some(earlier) = self.headings[id].replace(span)
+            && !self.faulty.contains(&id)
+        {
             let error = Diagnostic::error(span, format!("{} is defined twice", quoted(name)));
             report.add(error.related(earlier, "the first definition"));
             self.faulty.push(id);

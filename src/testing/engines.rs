@@ -74,6 +74,7 @@ impl<'a> Subject<'a> {
             ParseOptions { symbol: ENTRY, reserved, ..ParseOptions::quiet(case.language) };
         let parsed = front::parse(&source, &options);
         let module = parsed.module.ok_or_else(|| format!("{:#?}", parsed.diagnostics))?;
+        module.main.or_else(|| module.find(ENTRY)).ok_or("the program has no entry")?;
         ir::verify::module(&module)?;
 
         let mut console = Console { input: case.input.iter(), printed: String::new() };

@@ -7,6 +7,7 @@ mod dice;
 mod engines;
 mod generate;
 mod isolate;
+mod shrink;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -19,7 +20,6 @@ use generate::{Case, Generator};
 /// The first seeds, and then one in so many, go through the engines that need the C compiler.
 const FIRST_THOROUGH: u64 = 8;
 const THOROUGH_EVERY: u64 = 200;
-const SHRINKING_TRIES: i32 = 6000;
 
 struct Difference {
     /// `None` when the front end refused the program.
@@ -90,33 +90,6 @@ fn compare(case: &Case, engines: &[Engine]) -> Result<(), Difference> {
     alone.iter().try_for_each(|&engine| check(&[engine])).and(joint)
 }
 
-/// Shrinks the program of `seed`, on which one engine has gone wrong, and tells all about it.
-fn report(generator: Generator, seed: u64, mut found: Difference) -> String {
-    let (mut dice, engine) = (Dice::seeded(seed), found.engine);
-    let mut case = generator(&mut dice);
-    let mut tries = SHRINKING_TRIES;
-    let mut smallest = dice::shrink(dice, |dice| {
-        let Some(outcome) = (tries > 0).then(|| compare(&generator(dice), engine.as_slice()))
-        else {
-            return false;
-        };
-        tries -= match (&outcome, engine) {
-            (Err(difference), _) if difference.description.ends_with(isolate::HANG) => 400,
-            (_, Some(Engine::C | Engine::Assembly(_))) => 20,
-            _ => 1,
-        };
-        outcome.is_err()
-    });
-    let shrunk = generator(&mut smallest);
-    if let Err(difference) = compare(&shrunk, engine.as_slice()) {
-        (case, found) = (shrunk, difference);
-    }
-    let (source, input, description) = (case.source, case.input, found.description);
-    format!(
-        "LINBC_SEED={seed} LINBC_PROGRAMS=1 fails on {engine:?}\n\n{source}\ninput: {input:?}\n{description}"
-    )
-}
-
 fn search(generator: Generator) {
     let (first, count) = (setting("LINBC_SEED", 0), setting("LINBC_PROGRAMS", 150));
     let has_failed = AtomicBool::new(false);
@@ -132,7 +105,7 @@ fn search(generator: Generator) {
         Some((seed, found))
     });
     if let Some((seed, found)) = failures.into_iter().flatten().next() {
-        panic!("{}", report(generator, seed, found));
+        panic!("{}", shrink::report(generator, seed, found));
     }
 }
 

@@ -10,6 +10,7 @@ mod debugging;
 mod explorer;
 mod files;
 mod installing;
+mod languages;
 mod objects;
 mod running;
 mod runtime;

@@ -6,7 +6,7 @@ use super::scope::Name;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::front::report::{NESTING_LIMIT, Parse, STORAGE_LIMIT};
 use crate::front::signatures::CallSite;
-use crate::ir::{Arg, Args, Array, Cond, Home, Inst, Label, LocalId, Op, Operand, Place, Var};
+use crate::ir::{Arg, Args, Array, Cond, Inst, Label, LocalId, Op, Operand, Place, Var};
 use crate::source::Span;
 
 /// An `if` that waits for its `endif`.
@@ -24,9 +24,16 @@ impl Parser<'_> {
     pub(super) fn body(&mut self, heading: Span) {
         let mut open: Vec<OpenIf> = Vec::new();
         let mut returned = false;
-        while !matches!(self.token, Token::End | Token::Function | Token::FileEnd) {
+        loop {
+            self.correct_spelling("a command", &["if", "endif", "end", "function"]);
+            if self.token == Token::End && !open.is_empty() {
+                self.end_for_endif(open[open.len() - 1].keyword);
+            }
             if self.report.stopped() {
                 return;
+            }
+            if matches!(self.token, Token::End | Token::Function | Token::FileEnd) {
+                break;
             }
             if returned {
                 self.report.extension(self.span, "`return` comes last, or inside an `if`");
@@ -281,10 +288,7 @@ impl Parser<'_> {
         let same_index = self.scope.names().filter(|other| other[2..] == text[2..]);
         let error = error.suggest(text, same_index);
         self.report.add(error);
-        match name.prefix {
-            Prefix::Va => self.declare_array(name, u32::MAX),
-            _ => self.declare_variable(name, Home::Stack),
-        }
+        self.excuse(name)
     }
 
     #[cold]

@@ -107,7 +107,7 @@ fn constant(cursor: &mut Cursor, report: &mut Report) -> Token {
     Token::Constant(report.constant(magnitude, negative, cursor.span_from(start)))
 }
 
-fn keyword(cursor: &mut Cursor) -> Token {
+pub fn keyword(cursor: &mut Cursor) -> Token {
     let rest = cursor.rest();
     let word = cursor.word();
     match &rest[..(word.end - word.start) as usize] {

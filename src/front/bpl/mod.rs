@@ -1,17 +1,20 @@
 //! BPL: functions of three-address commands, one to a line, whose names say where they live.
 
 mod commands;
+mod errors;
 mod lexer;
 mod scope;
 
 use super::cursor::Cursor;
-use super::report::{Failed, Parse, Report};
+use super::report::{Parse, Report};
 use super::signatures::Signatures;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::ir::{self, Function, Home, Line, LocalArray, Module, REGISTER_HOMES, Variable};
 use crate::source::{Source, Span};
 use lexer::{Prefix, Token};
 use scope::{Name, Scope};
+
+const DECLARATION: &str = "`var`, `reg`, `vet` or `enddef`";
 
 pub fn parse(source: &Source, report: &mut Report) -> Module {
     let mut parser = Parser {
@@ -62,6 +65,7 @@ impl Parser<'_> {
         }
         let mut number = 0;
         while self.token != Token::FileEnd && !self.report.stopped() {
+            self.correct_spelling("`function`", &["function"]);
             if self.token == Token::Function {
                 number += 1;
                 self.function(number);
@@ -99,6 +103,7 @@ impl Parser<'_> {
         let parsed = self.parameters();
         if parsed.is_err() {
             self.signatures.faulty.extend(id);
+            self.excuse_names();
         }
         self.end_line(parsed);
         self.declarations();
@@ -124,10 +129,10 @@ impl Parser<'_> {
             let name = Name { prefix, index, span: self.advance() };
             self.function.params += 1;
             let position = self.function.params;
-            if position > 3 {
+            if position == 4 {
                 self.report
                     .add(Diagnostic::error(name.span, "a function has at most 3 parameters"));
-            } else if index != position {
+            } else if position < 4 && index != position {
                 let text = self.cursor.slice(name.span);
                 let message = format!("{} is parameter number {position}", quoted(text));
                 let help = format!("an index gives the position: write `{}{position}`", &text[..2]);
@@ -141,6 +146,7 @@ impl Parser<'_> {
 
     /// declarations = "def" "\n" { declaration "\n" } "enddef" "\n"
     fn declarations(&mut self) {
+        self.correct_spelling("`def`", &["def"]);
         let (opening, opened) = (self.span, self.token == Token::Def);
         if opened {
             self.advance();
@@ -151,9 +157,16 @@ impl Parser<'_> {
             self.report.add(error);
         }
         while !self.report.stopped() {
+            self.correct_spelling(DECLARATION, &["var", "reg", "vet", "enddef"]);
             match self.token {
                 Token::Var | Token::Reg | Token::Vet => {
-                    let parsed = self.declaration();
+                    let mut parsed = self.declaration();
+                    if parsed.is_ok() && !self.at_line_end() {
+                        let error = self.expectation("the end of the line");
+                        parsed =
+                            Err(self.report.add(error.help("each variable has a line of its own")));
+                    }
+                    self.excuse_names();
                     self.end_line(parsed);
                 }
                 Token::Enddef => {
@@ -161,7 +174,8 @@ impl Parser<'_> {
                     return self.end_line(Ok(()));
                 }
                 Token::Unknown => {
-                    let failed = self.expected("`var`, `reg`, `vet` or `enddef`");
+                    let failed = self.expected(DECLARATION);
+                    self.excuse_names();
                     self.end_line(Err(failed));
                 }
                 _ if opened && !self.report.has_errors() => {
@@ -274,11 +288,7 @@ impl Parser<'_> {
     #[inline]
     fn end_line(&mut self, parsed: Parse<()>) {
         if parsed.is_ok() && !self.at_line_end() {
-            let mut error = self.expectation("the end of the line");
-            if let Token::Operator(_) = self.token {
-                error = error.help("a command has at most one operator, and only after `=`");
-            }
-            self.report.add(error);
+            self.expected("the end of the line");
         }
         self.next_line();
     }
@@ -293,30 +303,5 @@ impl Parser<'_> {
             self.line = self.cursor.line;
             self.advance();
         }
-    }
-
-    #[cold]
-    fn expectation(&self, what: &str) -> Diagnostic {
-        let (found, text) = (self.cursor.describe(self.span), self.cursor.slice(self.span));
-        let mut span = self.span;
-        if self.token == Token::FileEnd {
-            span = Span::new(0, self.cursor.text.trim_end().len()).after();
-        }
-        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
-        match text.as_bytes() {
-            [b'0'..=b'9', ..] if text.len() < 11 => error.help(format!("a constant is `ci{text}`")),
-            b"<" | b">" | b"!" => {
-                error.help("BPL compares with `eq`, `ne`, `lt`, `le`, `gt`, `ge`")
-            }
-            b"else" => error.help("BPL has no `else`; write a second `if` with the opposite test"),
-            _ if self.token == Token::Unknown => error.suggest(text, lexer::KEYWORDS),
-            _ => error,
-        }
-    }
-
-    #[cold]
-    fn expected(&mut self, what: &str) -> Failed {
-        let error = self.expectation(what);
-        self.report.add(error)
     }
 }

@@ -35,7 +35,10 @@ pub fn warn(commands: &Commands, source: &Source, report: &mut Report) {
             let name = NAMES[reads(&inst.op).trailing_zeros() as usize];
             let message = format!("once this jumps, the loop never ends: nothing changes `{name}`");
             let warning = Diagnostic::warning(spans[at], message);
-            report.add(warning.related(spans[first], "the loop starts here"));
+            report.add(match first < at {
+                true => warning.related(spans[first], "the loop starts here"),
+                false => warning.help("it jumps to itself"),
+            });
         }
     }
     let at_end = maybe_set[code.len()];

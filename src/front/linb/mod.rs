@@ -92,9 +92,12 @@ impl Parser<'_> {
     fn command(&mut self) -> Parse<Op> {
         match self.cursor.rest() {
             [b'v' | b'p', b'0'..=b'9', ..] => self.assignment(),
-            [b'i', b'f', ..] => self.jump(),
+            [b'i', b'f', ..] if !matches!(self.cursor.peek_at(2), b'a'..=b'o') => self.jump(),
             _ if self.cursor.eat_word("ret") => {
                 self.end_token();
+                if self.cursor.line == self.last_line && self.at_lone_operand() {
+                    return Err(self.expected("the end of the line", "`ret` always returns `v1`"));
+                }
                 Ok(Op::Return(Operand::Var(V1)))
             }
             _ => Err(self.not_a_command()),
@@ -173,14 +176,19 @@ impl Parser<'_> {
     /// Whether a variable comes next, and is not the start of the next line's assignment.
     #[inline]
     fn at_variable(&self) -> bool {
-        let is_assigned = || {
-            let mut ahead = self.cursor;
-            ahead.word();
-            ahead.skip_blanks();
-            matches!(ahead.peek(), b'<' | b'=')
-        };
         matches!(self.cursor.rest(), [b'v' | b'p', b'0'..=b'9', ..])
-            && (self.cursor.line == self.last_line || !is_assigned())
+            && (self.cursor.line == self.last_line || !self.at_assignment())
+    }
+
+    fn at_assignment(&self) -> bool {
+        let mut ahead = self.cursor;
+        ahead.word();
+        ahead.skip_blanks();
+        matches!(ahead.peek(), b'<' | b'=')
+    }
+
+    fn at_lone_operand(&self) -> bool {
+        self.cursor.peek() == b'$' || self.at_variable() && !self.at_assignment()
     }
 
     /// variable = ("v" | "p") number
@@ -221,18 +229,27 @@ impl Parser<'_> {
             true => "LinB has at most 4 local variables, `v1` to `v4`",
             false => "LinB has at most 2 parameters, `p1` and `p2`",
         };
-        let message = format!("there is no {}: {limit}", quoted(self.cursor.slice(span)));
-        self.report.add(Diagnostic::error(span, message))
+        let name = self.cursor.slice(span);
+        self.report
+            .blame(name, Diagnostic::error(span, format!("there is no {}: {limit}", quoted(name))))
     }
 
     #[cold]
     fn not_a_command(&mut self) -> Failed {
         let span = self.cursor.next_piece();
-        let message = format!("expected a command, found {}", self.cursor.describe(span));
+        let what =
+            if self.cursor.line == self.last_line { "the end of the line" } else { "a command" };
+        let message = format!("expected {what}, found {}", self.cursor.describe(span));
         let help = match self.cursor.slice(span) {
             "return" => "write `ret`, which returns `v1`",
             "+" | "-" | "*" => "an assignment has exactly one operator; split it in two",
             ";" => "a command ends with its line, without `;`",
+            "#" => "a comment starts with `//`",
+            "." => "LinB has only integers",
+            "$" => "only a variable or a parameter can be assigned to",
+            digits if digits.parse::<u32>().is_ok() => {
+                "commands are not numbered: a jump counts them"
+            }
             _ => "a command is an assignment (`v1 <= p1 + $1`), a jump (`if v1 4`) or `ret`",
         };
         let error = Diagnostic::error(span, message).help(help);
@@ -268,9 +285,13 @@ fn check_targets(commands: &Commands, source: &Source, report: &mut Report) -> V
             report.add(Diagnostic::error(digits(), message).help(help));
             continue;
         };
-        is_target[number as usize] = true;
+        let is_new = !std::mem::replace(&mut is_target[number as usize], true);
         let holds_command = |line: &str| !matches!(line.trim().as_bytes(), [] | [b'/', b'/', ..]);
-        if target.line != number && report.wants_warnings() && holds_command(source.line(number)) {
+        if is_new
+            && target.line != number
+            && report.wants_warnings()
+            && holds_command(source.line(number))
+        {
             let line = target.line;
             let message =
                 format!("this jumps to command {number} on line {line}, not to line {number}");

@@ -34,6 +34,7 @@ impl Parser<'_> {
                 self.advance();
             }
         } else if self.token != Token::OpenBlock {
+            self.signatures.faulty.extend(id);
             let help = (self.token == Token::Semicolon).then_some("LPIS needs no prototypes");
             let error = self.expectation("`{`").help_if(help);
             self.report.add(error);
@@ -98,7 +99,12 @@ impl Parser<'_> {
                 return Err(self.report.add(error.help("functions share arrays as globals")));
             }
             self.declare(name, None);
-            self.body.builder.function.params += 1;
+            let builder = &mut self.body.builder;
+            builder.function.params += 1;
+            if builder.function.vars.len() < builder.function.params as usize {
+                // Its name was taken, but calls must still count it.
+                builder.variable(Name::Hidden);
+            }
             more = self.eat(Token::Comma);
         }
         self.close(Token::Close, open)

@@ -52,6 +52,9 @@ pub enum Target {
 /// Stands in after an error.
 const FAULTY: Target = Target::Scalar(Place::Var(Var(0)));
 
+/// The precedence of `<`, `<=`, `>` and `>=`.
+const ORDERING: u8 = 4;
+
 /// How tightly a binary operator binds, as in C; 0 for any other token.
 #[inline]
 fn precedence(token: Token) -> u8 {
@@ -59,7 +62,7 @@ fn precedence(token: Token) -> u8 {
         Token::Or => 1,
         Token::And => 2,
         Token::Relation(Cond::Eq | Cond::Ne) => 3,
-        Token::Relation(_) => 4,
+        Token::Relation(_) => ORDERING,
         Token::Operator(BinaryOp::Add | BinaryOp::Sub) => 5,
         Token::Operator(_) => 6,
         _ => 0,
@@ -86,12 +89,15 @@ impl Parser<'_> {
 
     /// expression = unary { operator unary }, with the operators that bind tighter than `floor`
     fn expression(&mut self, floor: u8) -> Parse<Value> {
-        let (start, mut left) = (self.span, self.unary()?);
+        let (start, mut left, mut last_level) = (self.span, self.unary()?, 0);
         while precedence(self.token) > floor {
             let (token, level, line) = (self.token, precedence(self.token), self.cursor.line);
             if matches!(token, Token::And | Token::Or) {
                 left = Value::Test(self.logical(left, start, level)?);
                 continue;
+            }
+            if std::mem::replace(&mut last_level, level) == ORDERING && level == ORDERING {
+                self.warn_of_chain();
             }
             let lhs = self.as_integer(left, start);
             self.advance();
@@ -161,10 +167,7 @@ impl Parser<'_> {
                 return Ok(Value::Test(self.as_test(value, sign, 0).negated()));
             }
             Token::Operator(BinaryOp::Sub) => self.negation()?,
-            Token::Operator(BinaryOp::Add) => {
-                let error = self.expectation("a value");
-                return Err(self.report.add(error.help("`i++` is a statement, and has no value")));
-            }
+
             _ => return Err(self.expected("a value")),
         };
         Ok(Value::Integer(operand))

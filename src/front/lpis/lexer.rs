@@ -108,6 +108,16 @@ pub fn next(cursor: &mut Cursor, number: &mut u64) -> Token {
     }
 }
 
+/// The tokens from `cursor` on, each with its span, for looking ahead.
+pub fn tokens(mut cursor: Cursor) -> impl Iterator<Item = (Token, Span)> {
+    let mut quiet = Report::new(false, false);
+    std::iter::from_fn(move || {
+        skip_space(&mut cursor, &mut quiet);
+        let (start, token) = (cursor.at, next(&mut cursor, &mut 0));
+        (token != Token::FileEnd).then(|| (token, cursor.span_from(start)))
+    })
+}
+
 /// Takes the whole word or character at `start`, if that is more than the token `so_far`.
 #[cold]
 fn unknown(cursor: &mut Cursor, start: usize, so_far: Token) -> Token {

@@ -2,6 +2,7 @@
 
 mod declarations;
 mod endless;
+mod errors;
 mod expressions;
 mod lexer;
 mod scopes;
@@ -9,7 +10,7 @@ mod statements;
 
 use super::builder::{Builder, Jumps, Nesting};
 use super::cursor::Cursor;
-use super::report::{Failed, Parse, Report};
+use super::report::{Parse, Report};
 use super::signatures::Signatures;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::ir::{FuncId, Global, GlobalId, Linkage, Module, Operand, Var};
@@ -101,7 +102,9 @@ impl<'a> Parser<'a> {
             self.report.add(Diagnostic::error(Span::default(), "the program is empty"));
         }
         while self.token != Token::FileEnd && !self.report.stopped() {
-            if self.at_function() {
+            if self.at_stray_hash() {
+                self.skip_hash_line();
+            } else if self.at_function() {
                 if has_statements {
                     self.report.extension(self.span, "functions come before the main statements");
                 }
@@ -138,9 +141,12 @@ impl<'a> Parser<'a> {
             }
             reported.push(call.callee);
             let name = self.cursor.slice(call.name);
-            let error =
+            let mut error =
                 Diagnostic::error(call.name, format!("there is no function {}", quoted(name)));
-            let known = self.signatures.defined_names().chain(["printi", "scani", "while"]);
+            if let Some(variable) = self.scopes.find(name.as_bytes()) {
+                error = error.related(variable.span, "this is a variable");
+            }
+            let known = self.signatures.defined_names().chain(["printi", "scani"]);
             self.report.add(error.suggest(name, known));
         }
         self.signatures.check_calls(self.report);
@@ -197,11 +203,8 @@ impl<'a> Parser<'a> {
 
     /// The `N` tokens after the current one.
     fn ahead<const N: usize>(&self) -> [Token; N] {
-        let (mut cursor, mut quiet) = (self.cursor, Report::new(false, false));
-        std::array::from_fn(|_| {
-            lexer::skip_space(&mut cursor, &mut quiet);
-            lexer::next(&mut cursor, &mut 0)
-        })
+        let mut tokens = lexer::tokens(self.cursor);
+        std::array::from_fn(|_| tokens.next().map_or(Token::FileEnd, |(token, _)| token))
     }
 
     #[inline]
@@ -227,53 +230,6 @@ impl<'a> Parser<'a> {
     #[inline]
     fn semicolon(&mut self) -> Parse<()> {
         if self.eat(Token::Semicolon) { Ok(()) } else { self.missing_semicolon() }
-    }
-
-    /// Where a new statement plainly starts, parsing goes on as if the `;` were there.
-    #[cold]
-    fn missing_semicolon(&mut self) -> Parse<()> {
-        use Token::*;
-        let on_new_line = self.cursor.slice(self.previous.after().to(self.span)).contains('\n');
-        match self.token {
-            Int | If | Else | While | Do | For | Printi | Scani | Return | CloseBlock | FileEnd => {
-            }
-            Name | Hash if on_new_line || self.ahead() == [Assign] => {}
-            _ => return Err(self.expected("`;`")),
-        }
-        let error = Diagnostic::error(self.previous.after(), "a `;` is missing here");
-        self.report.add(error.help("every statement and declaration ends with `;`"));
-        Ok(())
-    }
-
-    #[cold]
-    fn unclosed(&mut self, token: Token, open: Span) -> Failed {
-        let error = self.expectation(if token == Token::Close { "`)`" } else { "`]`" });
-        let label = format!("this `{}` is still open", self.cursor.slice(open));
-        self.report.add(error.related(open, label))
-    }
-
-    #[cold]
-    fn expectation(&self, what: &str) -> Diagnostic {
-        let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
-        let found = self.cursor.describe(self.span);
-        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
-        error.help_if(match self.cursor.slice(self.span) {
-            "=" => Some("to compare, write `==`; an assignment is a statement of its own"),
-            "&" => Some("\"and\" is `&&`, and `scani` takes a variable without `&`"),
-            "|" => Some("\"or\" is `||`"),
-            "\"" | "'" | "." => Some("LPIS has only integers"),
-            "else" => Some("`else` must come straight after the body of an `if`"),
-            text if text.chars().all(char::is_alphanumeric) && !text.is_ascii() => {
-                Some("a name has only the letters a to z, digits and `_`")
-            }
-            _ => None,
-        })
-    }
-
-    #[cold]
-    fn expected(&mut self, what: &str) -> Failed {
-        let error = self.expectation(what);
-        self.report.add(error)
     }
 
     #[inline]

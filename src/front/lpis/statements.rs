@@ -1,9 +1,9 @@
 //! LPIS's statements. A loop is laid out as written: test, body, step, and a jump back.
 
 use super::expressions::Target;
-use super::lexer::{KEYWORDS, Token};
+use super::lexer::Token;
 use super::{OpenLoop, Parser, endless};
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::diagnostic::Diagnostic;
 use crate::front::builder::{Jumps, Nesting};
 use crate::front::report::{Failed, Parse};
 use crate::ir::{BinaryOp, Inst, Label, Name, Op, Operand, Place};
@@ -27,8 +27,7 @@ impl Parser<'_> {
             self.body.builder.line = self.cursor.line;
         }
         if !self.eat(Token::CloseBlock) {
-            let error = self.expectation("`}`").related(open, "this `{` is never closed");
-            self.report.add(error);
+            self.unclosed_block(open);
         } else if !has_statements {
             self.report.extension(open, "a body has at least one statement");
         }
@@ -51,28 +50,6 @@ impl Parser<'_> {
         };
         if parsed.is_err() {
             self.skip_statement();
-        }
-    }
-
-    /// Skips the rest of a faulty statement, with its bodies.
-    #[cold]
-    fn skip_statement(&mut self) {
-        (self.settled, self.open_calls) = (0, 0);
-        self.pending.clear();
-        let mut braces = 0;
-        while !self.report.stopped() {
-            match self.token {
-                Token::FileEnd | Token::Hash => return,
-                Token::CloseBlock if braces == 0 => return,
-                Token::CloseBlock => braces -= 1,
-                Token::OpenBlock => braces += 1,
-                _ => {}
-            }
-            let may_be_last = matches!(self.token, Token::Semicolon | Token::CloseBlock);
-            self.advance();
-            if may_be_last && braces == 0 && self.token != Token::Else {
-                return;
-            }
         }
     }
 
@@ -99,6 +76,10 @@ impl Parser<'_> {
             Token::Printi => {
                 self.advance();
                 let (open, value) = (self.expect(Token::Open, "`(`")?, self.integer()?);
+                if self.token == Token::Comma {
+                    let error = self.expectation("`)`").help("`printi` prints one value");
+                    return Err(self.report.add(error));
+                }
                 self.close(Token::Close, open)?;
                 let value = self.body.builder.consume(value);
                 self.body.builder.emit(Op::Write(value));
@@ -127,6 +108,10 @@ impl Parser<'_> {
             return self.statement();
         }
         self.report.extension(self.span, "a body goes between braces");
+        if self.token == Token::Semicolon && self.ahead() == [Token::OpenBlock] {
+            let warning = Diagnostic::warning(self.span, "this `;` is the whole body");
+            self.report.add(warning.help("remove it, or the block that follows always runs, once"));
+        }
         self.nested(self.span, Self::statement)
     }
 
@@ -174,13 +159,7 @@ impl Parser<'_> {
     fn for_statement(&mut self) -> Parse<()> {
         let (keyword, open) = (self.advance(), self.expect(Token::Open, "`(`")?);
         let Ok((top, start, exit, step)) = self.for_heading(open) else {
-            // The heading's own `;` must not pass for the end of the statement.
-            let mut depth = 1;
-            while depth > 0 && !matches!(self.token, Token::OpenBlock | Token::FileEnd) {
-                depth +=
-                    i32::from(self.token == Token::Open) - i32::from(self.token == Token::Close);
-                self.advance();
-            }
+            self.skip_heading();
             return Err(Failed);
         };
         self.loop_rest(keyword, top, start, exit, &step)
@@ -322,6 +301,7 @@ impl Parser<'_> {
         }
         let name = self.expect(Token::Name, "a statement")?;
         match self.token {
+            Token::Open if self.is_unknown_heading(name) => return Err(self.unknown_heading(name)),
             Token::Open => {
                 self.report.extension(name, "a call's value must be used");
                 return self.call(name, false).map(drop);
@@ -373,23 +353,6 @@ impl Parser<'_> {
         })?;
         self.store(target, value);
         Ok(())
-    }
-
-    /// Reports a name that another word follows, as in `itn a;`.
-    #[cold]
-    fn misspelt(&mut self, name: Span) -> Failed {
-        let text = self.text(name);
-        if self.scopes.find(text.as_bytes()).is_some() {
-            return self.expected("`=`, `++` or `--`");
-        }
-        let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
-        let is_type = ["float", "double", "char", "bool", "long", "string"].contains(&text);
-        let error = error.help_if(is_type.then_some("the only type in LPIS is `int`"));
-        if self.token == Token::Name && self.scopes.find(self.text(self.span).as_bytes()).is_none()
-        {
-            self.excuse(self.span);
-        }
-        self.report.add(error.suggest(text, KEYWORDS))
     }
 
     fn code_len(&self) -> usize {

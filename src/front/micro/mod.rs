@@ -1,5 +1,6 @@
 //! Micro: assignments, input and output, in a straight line.
 
+mod errors;
 mod lexer;
 
 pub use lexer::Dialect;
@@ -9,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Parsed;
 use super::builder::{Builder, Nesting};
 use super::cursor::Cursor;
-use super::report::{Failed, Parse, Report};
+use super::report::{Parse, Report};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::ir::{BinaryOp, Cond, Global, Module, Name, Op, Operand, Place, Var};
 use crate::source::{Source, Span};
@@ -150,6 +151,11 @@ impl<'a> Parser<'a> {
                     continue;
                 }
             };
+            if statement == end {
+                let warning = Diagnostic::warning(end, "the program ends here, before the `:=`");
+                self.report.add(warning.help("a keyword cannot be a variable's name"));
+                return;
+            }
             let warning = Diagnostic::warning(statement, "this statement never runs");
             self.report.add(warning.related(end, "the program ends here"));
             return;
@@ -398,38 +404,5 @@ impl<'a> Parser<'a> {
         }
         self.advance();
         Ok(())
-    }
-
-    #[cold]
-    fn not_an_assignment(&mut self, name: Span) -> Failed {
-        let text = self.cursor.slice(name);
-        let keywords = self.dialect.keywords().iter().copied();
-        let error = if self.cursor.rest().starts_with(b"=") || self.cursor.slice(self.span) == "=" {
-            self.expectation("`:=`").help("assignment is written `:=`")
-        } else {
-            let message = format!("{} is not a keyword, and no `:=` follows it", quoted(text));
-            Diagnostic::error(name, message).suggest(text, keywords)
-        };
-        self.report.add(error)
-    }
-
-    #[cold]
-    fn expectation(&self, what: &str) -> Diagnostic {
-        let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
-        let found = self.cursor.describe(self.span);
-        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
-        match self.cursor.slice(self.span) {
-            "." => error.help("Micro has only integers"),
-            text if text.chars().all(char::is_alphanumeric) && !text.is_ascii() => {
-                error.help("a name has only the letters a to z, digits and `_`")
-            }
-            _ => error,
-        }
-    }
-
-    #[cold]
-    fn expected(&mut self, what: &str) -> Failed {
-        let error = self.expectation(what);
-        self.report.add(error)
     }
 }

@@ -98,14 +98,19 @@ impl Maker<'_> {
         let is_reckless = dice.chance(20);
         let (scope, program, callees, input) = Default::default();
         let mut maker = Maker { dice, scope, program, callees, input, is_reckless };
-        maker.several(most, function);
-        maker.scope = Scope { scalars: globals(), ..Scope::default() };
+        let main_scope = || Scope { scalars: globals(), ..Scope::default() };
+        // A function's calls from the main statements are chosen with it, so that they shrink away with it.
+        let calls = maker.several(most, |maker| {
+            function(maker);
+            maker.scope = main_scope();
+            let callee = maker.callees[maker.callees.len() - 1].clone();
+            maker.several(2, |maker| Stmt::Print(maker.call_to(&callee, 1)))
+        });
+        maker.scope = main_scope();
         let mut body: Block =
             globals().iter().map(|global| global.set(maker.any_known())).collect();
         body.extend(main(&mut maker));
-        for callee in maker.callees.clone() {
-            body.extend(maker.several(2, |maker| Stmt::Print(maker.call_to(&callee, 1))));
-        }
+        body.extend(calls.concat());
         maker.finish(body)
     }
 
@@ -146,8 +151,7 @@ impl Maker<'_> {
         let params = self.dice.pick(&[1, 0, 1, 2, 2, 3, 4, 6, 7, 10]);
         let name = self.open_function(params);
         let mut body = [self.start_values(), body(self)].concat();
-        let own = self.scope.function.params.iter().chain(&self.scope.scalars[..]);
-        let result = own.cloned().reduce(|sum, next| sum * 7 + next);
+        let result = self.scope.scalars.iter().cloned().reduce(|sum, next| sum * 7 + next);
         body.extend(result.filter(|_| !self.dice.chance(5)).map(Stmt::Return));
         let cost = self.close_function(body);
         self.callees.push(Callee { name, params, depth: None, cost });

@@ -24,6 +24,7 @@ use crate::options::Language;
 
 pub type Generator = fn(&mut Dice) -> Case;
 
+#[derive(Clone)]
 pub struct Case {
     pub language: Language,
     pub source: String,

@@ -1,0 +1,212 @@
+//! What LPIS's parser says when it meets the wrong token, and how it finds its feet again.
+
+use super::Parser;
+use super::lexer::{self, KEYWORDS, Token};
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::front::cursor::Cursor;
+use crate::front::report::{Failed, Parse};
+use crate::source::Span;
+
+impl Parser<'_> {
+    #[cold]
+    pub(super) fn expectation(&self, what: &str) -> Diagnostic {
+        let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
+        let found = self.cursor.describe(self.span);
+        Diagnostic::error(span, format!("expected {what}, found {found}")).help_if(self.hint(what))
+    }
+
+    fn hint(&self, what: &str) -> Option<&'static str> {
+        let (before, after) = (self.text(self.previous), self.cursor.peek());
+        Some(match (before, self.text(self.span), after) {
+            (_, "=", b'>' | b'<') | ("<", ">", _) => {
+                "the comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`"
+            }
+            (_, "=", _) => "to compare, write `==`; an assignment is a statement of its own",
+            (_, "==", _) | (_, ":", b'=') => "assignment is written `=`",
+            ("(", "&", _) => "`scani` takes a variable without `&`",
+            (_, "&" | "and", _) => "\"and\" is `&&`",
+            (_, "|" | "or", _) => "\"or\" is `||`",
+            (_, "\"" | "'", _) => "LPIS has no strings; `printi(x);` prints an integer",
+            (_, ".", _) => "LPIS has only integers",
+            ("*", "*", _) | (_, "^", _) => "the operators are `+`, `-`, `*`, `/` and `%`",
+            ("+", "+", _) | (_, "+", b'+') => "`i++` is a statement, and has no value",
+            ("]", "[", _) => "an array has one index; for a grid, use `row * width + column`",
+            (_, ")", _) if what == "`;`" => {
+                "check that the parentheses match, and that a `for` has three parts"
+            }
+            (_, "else", _) => "`else` must come straight after the body of an `if`",
+            ("int" | ",", word, _) if what.ends_with("name") && KEYWORDS.contains(&word) => {
+                "a keyword cannot be a name"
+            }
+            _ => return None,
+        })
+    }
+
+    #[cold]
+    pub(super) fn expected(&mut self, what: &str) -> Failed {
+        let error = self.expectation(what);
+        self.report.unexpected(self.text(self.span), error)
+    }
+
+    fn on_new_line(&self) -> bool {
+        self.text(self.previous.after().to(self.span)).contains('\n')
+    }
+
+    /// Where a new statement plainly starts, parsing goes on as if the `;` were there.
+    #[cold]
+    pub(super) fn missing_semicolon(&mut self) -> Parse<()> {
+        use Token::*;
+        match self.token {
+            Int | If | Else | While | Do | For | Printi | Scani | Return | CloseBlock | FileEnd => {
+            }
+            Name | Hash if self.on_new_line() || self.ahead() == [Assign] => {}
+            _ => return Err(self.expected("`;`")),
+        }
+        let error = Diagnostic::error(self.previous.after(), "a `;` is missing here");
+        self.report.add(error.help("every statement and declaration ends with `;`"));
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn unclosed(&mut self, token: Token, open: Span) -> Failed {
+        let mut error = self.expectation(if token == Token::Close { "`)`" } else { "`]`" });
+        if self.on_new_line() {
+            error.span = self.previous.after();
+        }
+        // With a hint, the bracket is not what is wrong.
+        if error.help.is_none() {
+            error = error.related(open, format!("this `{}` is still open", self.text(open)));
+        }
+        self.report.add(error)
+    }
+
+    #[cold]
+    pub(super) fn unclosed_block(&mut self, open: Span) {
+        let error = self.expectation("`}`");
+        if !self.report.stopped() && !self.report.has_error_at(error.span) {
+            let culprit = self.misindented_block(open).unwrap_or(open);
+            self.report.add(error.related(culprit, "this `{` is never closed"));
+        }
+    }
+
+    /// The first `{` after `open` that is matched by a `}` further left than its own line starts.
+    /// That `}` was meant for an outer block.
+    fn misindented_block(&self, open: Span) -> Option<Span> {
+        let tokens = lexer::tokens(Cursor { at: open.end as usize, ..self.cursor });
+        let (mut blocks, mut indent, mut previous) = (Vec::new(), 0, open);
+        for (token, span) in tokens.take_while(|(_, span)| span.start < self.span.start) {
+            let gap = self.text(Span { start: previous.end, end: span.start });
+            indent = gap.rsplit_once('\n').map_or(indent, |(_, margin)| margin.len());
+            previous = span;
+            match token {
+                Token::OpenBlock => blocks.push((span, indent)),
+                Token::CloseBlock => match blocks.pop()? {
+                    (inner, its_indent) if indent < its_indent => return Some(inner),
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// Skips the rest of a faulty statement, with its bodies.
+    #[cold]
+    pub(super) fn skip_statement(&mut self) {
+        (self.settled, self.open_calls) = (0, 0);
+        self.pending.clear();
+        let mut braces = 0;
+        while !self.report.stopped() {
+            match self.token {
+                Token::FileEnd | Token::Hash => return,
+                Token::CloseBlock if braces == 0 => return,
+                Token::CloseBlock => braces -= 1,
+                Token::OpenBlock => braces += 1,
+                _ => {}
+            }
+            let may_be_last = matches!(self.token, Token::Semicolon | Token::CloseBlock);
+            self.advance();
+            if may_be_last && braces == 0 && self.token != Token::Else {
+                return;
+            }
+        }
+    }
+
+    /// Skips the rest of a loop's heading, whose own `;` must not pass for a statement's end.
+    #[cold]
+    pub(super) fn skip_heading(&mut self) {
+        let mut depth = 1;
+        while depth > 0 && !matches!(self.token, Token::OpenBlock | Token::FileEnd) {
+            depth += i32::from(self.token == Token::Open) - i32::from(self.token == Token::Close);
+            self.advance();
+        }
+    }
+
+    /// Reports a name that another word follows, as in `itn a;`.
+    #[cold]
+    pub(super) fn misspelt(&mut self, name: Span) -> Failed {
+        let text = self.text(name);
+        if self.scopes.find(text.as_bytes()).is_some() {
+            return self.expected("`=`, `++` or `--`");
+        }
+        let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
+        let is_type = ["float", "double", "char", "bool", "long", "string"].contains(&text);
+        let error = error.help_if(is_type.then_some("the only type in LPIS is `int`"));
+        if self.token == Token::Name && self.scopes.find(self.text(self.span).as_bytes()).is_none()
+        {
+            self.excuse(self.span);
+        }
+        self.report.add(error.suggest(text, KEYWORDS))
+    }
+
+    /// Whether what looks like a call to a later function has a body, as `whlie (a < b) {`.
+    pub(super) fn is_unknown_heading(&self, name: Span) -> bool {
+        if self.signatures.heading(self.text(name)).is_some() {
+            return false;
+        }
+        let (mut tokens, mut depth) = (lexer::tokens(self.cursor).map(|(token, _)| token), 1);
+        let is_last = |token: &Token| {
+            depth += i32::from(*token == Token::Open) - i32::from(*token == Token::Close);
+            depth == 0
+        };
+        tokens.find(is_last).and(tokens.next()) == Some(Token::OpenBlock)
+    }
+
+    #[cold]
+    pub(super) fn unknown_heading(&mut self, name: Span) -> Failed {
+        let text = self.text(name);
+        let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
+        let error = error.help(match text {
+            "elif" | "elsif" | "elseif" => "write `else if`",
+            _ => "a body follows `if`, `while` or `for`, and a function starts with `# int`",
+        });
+        self.advance();
+        self.skip_heading();
+        self.report.add(error.suggest(text, ["if", "while", "for"]))
+    }
+
+    /// Whether this is a `#` that no function follows, as in `#include`.
+    pub(super) fn at_stray_hash(&self) -> bool {
+        self.token == Token::Hash
+            && !matches!(
+                self.ahead(),
+                [Token::Int | Token::Void, _, _] | [_, Token::Open, _] | [_, _, Token::Open]
+            )
+    }
+
+    #[cold]
+    pub(super) fn skip_hash_line(&mut self) {
+        let error =
+            Diagnostic::error(self.span, "`#` starts a function, as in `# int f() { ... }`");
+        self.report.add(error.help("LPIS has no preprocessor, and a comment starts with `//`"));
+        self.cursor.skip_line();
+        self.advance();
+    }
+
+    #[cold]
+    pub(super) fn warn_of_chain(&mut self) {
+        let warning =
+            Diagnostic::warning(self.span, "this compares the 0 or 1 of the test before it");
+        self.report.add(warning.help("for `a < b < c`, write `(a < b) && (b < c)`"));
+    }
+}

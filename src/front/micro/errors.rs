@@ -1,0 +1,56 @@
+//! What Micro's parser says when it meets the wrong token.
+
+use super::Parser;
+use super::lexer::{Dialect, Token};
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::front::report::Failed;
+use crate::source::Span;
+
+impl Parser<'_> {
+    #[cold]
+    pub(super) fn not_an_assignment(&mut self, name: Span) -> Failed {
+        let text = self.cursor.slice(name);
+        if self.cursor.rest().starts_with(b"=") || matches!(self.cursor.slice(self.span), "=" | ":")
+        {
+            let error = self.expectation("`:=`").help("assignment is written `:=`");
+            return self.report.add(error);
+        }
+        let keywords = self.dialect.keywords();
+        let foreign = Dialect { english: !self.dialect.english, ..self.dialect }.keywords();
+        let message = format!("{} is not a keyword, and no `:=` follows it", quoted(text));
+        let error = Diagnostic::error(name, message);
+        self.report.add(match foreign.iter().zip(keywords).find(|(word, _)| **word == text) {
+            Some((_, own)) => error.help(format!("in this program's language, that is `{own}`")),
+            None if matches!(text, "int" | "var" | "entero") => {
+                error.help("variables need no declaration")
+            }
+            None => error.suggest(text, keywords.iter().copied()),
+        })
+    }
+
+    #[cold]
+    pub(super) fn expectation(&self, what: &str) -> Diagnostic {
+        let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
+        let found = self.cursor.describe(self.span);
+        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
+        error.help_if(match (self.cursor.slice(self.span), self.cursor.peek()) {
+            ("." | "\"" | "'", _) => Some("Micro has only integers"),
+            ("%" | "^", _) => Some("the operators are `+`, `-`, `*` and `/`"),
+            ("/", b'*') | ("#" | "{", _) => Some("a comment starts with `//`"),
+            (_, b'a'..=b'z') if matches!(self.token, Token::Number(_)) => {
+                Some("a name starts with a letter")
+            }
+            _ if what == "`(`" => Some("the list goes between parentheses"),
+            _ if self.token == Token::Times && self.starts_assignment() => {
+                Some("a keyword cannot be a variable's name")
+            }
+            _ => None,
+        })
+    }
+
+    #[cold]
+    pub(super) fn expected(&mut self, what: &str) -> Failed {
+        let error = self.expectation(what);
+        self.report.unexpected(self.cursor.slice(self.span), error)
+    }
+}
