@@ -4,6 +4,9 @@
 //! give 2 MiB pages only on request, so the heap is made to grow in large steps, and each thread
 //! asks for them in the first step of its own. Memory that is never touched costs nothing, and if
 //! a request fails the heap works as before.
+//!
+//! It is a loss in a virtual machine that hands idle memory back to its host: after a pause, each
+//! huge page there takes milliseconds.
 
 use std::hint::black_box;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -8,6 +8,9 @@ use gimli::{DW_EH_PE_pcrel, DW_EH_PE_sdata4, Encoding, Format, X86_64};
 use super::section::{Base, Section, dwarf_register};
 use crate::x64::{Program, Unwind};
 
+/// Functions are written this many at a time, since `gimli` holds some 400 bytes for each.
+const BATCH: usize = 256;
+
 /// `starts` has each function's offset in the text.
 pub fn eh_frame(program: &Program, starts: &[u32]) -> gimli::write::Result<Section> {
     let encoding = Encoding { address_size: 8, format: Format::Dwarf32, version: 1 };
@@ -16,17 +19,20 @@ pub fn eh_frame(program: &Program, starts: &[u32]) -> gimli::write::Result<Secti
     on_entry.add_instruction(CallFrameInstruction::Cfa(X86_64::RSP, 8));
     on_entry.add_instruction(CallFrameInstruction::Offset(X86_64::RA, -8));
 
-    let mut table = FrameTable::default();
-    let on_entry = table.add_cie(on_entry);
-    for (code, &start) in program.functions.iter().zip(starts) {
-        let mut entry = FrameDescriptionEntry::new(Base::Text.plus(start), code.bytes.len() as u32);
-        for &(offset, change) in &code.unwind {
-            entry.add_instruction(offset, instruction(change));
-        }
-        table.add_fde(on_entry, entry);
-    }
     let mut section = EhFrame(Section::default());
-    table.write_eh_frame(&mut section)?;
+    for (codes, starts) in program.functions.chunks(BATCH).zip(starts.chunks(BATCH)) {
+        let mut table = FrameTable::default();
+        let on_entry = table.add_cie(on_entry.clone());
+        for (code, &start) in codes.iter().zip(starts) {
+            let size = code.bytes.len() as u32;
+            let mut entry = FrameDescriptionEntry::new(Base::Text.plus(start), size);
+            for &(offset, change) in &code.unwind {
+                entry.add_instruction(offset, instruction(change));
+            }
+            table.add_fde(on_entry, entry);
+        }
+        table.write_eh_frame(&mut section)?;
+    }
     Ok(section.0)
 }
 

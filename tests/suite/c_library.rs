@@ -54,7 +54,7 @@ fn any_50_commands_fit_and_compile_on_a_small_stack() {
         (all_wide.collect(), 1_048_000_000),
         (format!("v1 <= p1 + $0\n{}", repeated("v1 <= v1 * $100001", 49)), power(49)),
         (format!("{far_jumps}v1 <= $1000 - p1\nret\n"), 997),
-        (repeated("v1 <= p1 + $1", 100), 4),
+        (repeated("v1 <= p1 + $1", 500), 4),
     ] {
         assert_eq!(folder.run_with("./main", &program).quiet(), format!("{result}\n"));
     }

@@ -225,7 +225,7 @@ fn headers_serve_c_and_cpp() {
 fn the_ir_shows_what_the_code_generator_receives() {
     let folder = Folder::with(&[("a.micro", "inicio a := 6; b := a * 7; escribir(b); fin")]);
     assert_has(&folder.linbc("-O0 --emit ir a.micro -o -").quiet(), "b = a * 7");
-    assert_has(&folder.linbc("-O2 --emit ir a.micro -o -").quiet(), "function main(");
+    assert_has(&folder.linbc("-O2 --emit ir a.micro -o -").quiet(), "write 42");
 }
 
 #[test]

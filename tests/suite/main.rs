@@ -1,5 +1,4 @@
 //! The integration tests: one binary, so that it links once, with a module for each topic.
-#![allow(dead_code)]
 
 mod assembly;
 mod bpl_rules;
