@@ -1,14 +1,14 @@
 //! The bytes of each instruction. Where there is a choice, it is the one that GNU as makes, so
 //! that assembling the text gives the same bytes.
 //!
-//! Everything is inlined: a caller that builds one kind of instruction pays only for that kind.
+//! The helpers are inlined, so that the encoder's state stays in registers.
 
 use super::inst::{AluOp, Callee, Form, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp};
 use super::inst::{VectorOp, VectorShift, Width, Xmm, XmmRm};
 use super::{Reference, Relocation};
 
 /// Appends an instruction, which must not be a jump to a label.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn encode(inst: Inst, bytes: &mut Vec<u8>, relocations: &mut Vec<Relocation>) {
     let start = bytes.len();
     bytes.extend_from_slice(&[0; WINDOW]);
@@ -71,7 +71,7 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn inst(&mut self, inst: Inst) {
         match inst {
             Inst::Mov { width, dst, src } => self.mov(width, dst, src),
@@ -142,14 +142,7 @@ impl Encoder<'_> {
 
     #[inline(always)]
     fn alu(&mut self, op: AluOp, width: Width, dst: Rm, src: Src) {
-        let code: u8 = match op {
-            AluOp::Add => 0,
-            AluOp::Or => 1,
-            AluOp::And => 4,
-            AluOp::Sub => 5,
-            AluOp::Xor => 6,
-            AluOp::Cmp => 7,
-        };
+        let code = alu_code(op);
         let row = code << 3;
         match (dst, src) {
             (_, Src::Reg(src)) => self.plain(width, (row | 1).into(), src as u8, dst),
@@ -387,6 +380,18 @@ fn vector_rm(rm: XmmRm) -> Rm {
     match rm {
         XmmRm::Xmm(Xmm(number)) => Rm::Reg(Reg::ALL[usize::from(number)]),
         XmmRm::Mem(mem) => Rm::Mem(mem),
+    }
+}
+
+#[inline]
+pub fn alu_code(op: AluOp) -> u8 {
+    match op {
+        AluOp::Add => 0,
+        AluOp::Or => 1,
+        AluOp::And => 4,
+        AluOp::Sub => 5,
+        AluOp::Xor => 6,
+        AluOp::Cmp => 7,
     }
 }
 

@@ -8,31 +8,35 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
-use crate::ir::{Array, Function, Home, LocalId, Op, Operand, Temp, Var};
+use crate::ir::{Array, Function, Home, LocalId, Op, Operand, Var};
 use crate::options::Settings;
 use crate::table::{Id, Table};
-use crate::x64::inst::{Mem, Reg, Rm};
+use crate::x64::assembler::Scalar;
+use crate::x64::inst::{Reg, Rm};
 use crate::x64::{Frame, Holds, Slot};
 
 const CALLEE_SAVED: [Reg; 5] = [Reg::Rbx, Reg::R12, Reg::R13, Reg::R14, Reg::R15];
 /// The other registers that are not scratch, for a function that calls nothing.
 const CALLER_SAVED: [Reg; 6] = [Reg::R10, Reg::R11, Reg::R9, Reg::R8, Reg::Rsi, Reg::Rdi];
+/// How many parameters can stay in their registers, since the fourth arrives in a scratch one.
+const STAYING: usize = 3;
 
 /// The place of what has not been given one.
-const NOWHERE: Rm = Rm::Reg(Reg::Rsp);
+const NOWHERE: Scalar = Scalar::register(Reg::Rsp);
 
 /// The bytes from `%rbp` up to the CFA.
 pub const LINKAGE: i32 = 16;
 
 /// Offsets count from `%rbp`.
 pub struct Layout {
-    pub vars: Table<Var, Rm>,
-    pub temps: Table<Temp, Rm>,
+    /// The variables, then the temporaries.
+    pub places: Vec<Scalar>,
+    first_temp: usize,
     pub arrays: Table<LocalId, i32>,
     /// The callee-saved registers in use, and their slots.
     pub preserved: SmallVec<[(Reg, i32); 5]>,
-    /// The parameters that stay in their registers, and their slots during calls.
-    pub parked: SmallVec<[(Var, Reg, i32); 3]>,
+    /// The slots in which the first parameters wait during calls, if they live in registers.
+    pub parked: SmallVec<[i32; STAYING]>,
     /// Whether a parameter lives in `%rdx`, which division overwrites.
     pub keeps_rdx: bool,
     /// The bytes below `%rbp`.
@@ -41,23 +45,22 @@ pub struct Layout {
     slots: Option<Vec<Slot>>,
 }
 
-pub fn in_frame(disp: i32) -> Mem {
-    Mem::Base { base: Reg::Rbp, disp }
+/// Where the caller puts a parameter.
+pub fn incoming(var: Var) -> Scalar {
+    Reg::ARGUMENTS
+        .get(var.index())
+        .map_or_else(|| Scalar::slot(above_frame(var)), |&reg| reg.into())
 }
 
-/// Where the caller puts a parameter.
-pub fn incoming(Var(index): Var) -> Rm {
-    match Reg::ARGUMENTS.get(index as usize) {
-        Some(&reg) => reg.into(),
-        None => in_frame(LINKAGE + 8 * (index as i32 - 6)).into(),
-    }
+fn above_frame(var: Var) -> i32 {
+    LINKAGE + 8 * (var.index() - Reg::ARGUMENTS.len()) as i32
 }
 
 impl Layout {
     pub fn new(function: &Function, settings: Settings) -> Layout {
         let mut layout = Layout {
-            vars: Table::filled(function.vars.len(), NOWHERE),
-            temps: Table::filled(function.temps as usize, NOWHERE),
+            places: vec![NOWHERE; function.vars.len() + function.temps as usize],
+            first_temp: function.vars.len(),
             arrays: Table::with_capacity(function.arrays.len()),
             preserved: SmallVec::new(),
             parked: SmallVec::new(),
@@ -65,31 +68,45 @@ impl Layout {
             size: 0,
             slots: settings.keep_lines.then(Vec::new),
         };
+        let mut staying = 0;
         match settings.optimise {
             true => layout.give_registers_by_use(function),
-            false => layout.give_registers_by_home(function),
+            false => staying = layout.give_registers_by_home(function),
+        }
+        layout.place_variables(function);
+        for &reg in &Reg::ARGUMENTS[..staying] {
+            let slot = layout.allocate(Holds::Saved(reg), 8, 8);
+            layout.parked.push(slot);
         }
         layout.place_the_rest(function);
         layout
     }
 
-    fn give_registers_by_home(&mut self, function: &Function) {
-        let mut free = CALLEE_SAVED.into_iter();
-        for (var, _) in function.vars.entries().filter(|(_, var)| var.home == Home::Register) {
-            if var.0 < function.params {
-                // `%rcx` and `%r8` are scratch, so only three parameters can stay.
-                self.vars[var] = if var.0 < 3 { incoming(var) } else { NOWHERE };
-            } else if let Some(reg) = free.next() {
-                self.vars[var] = self.claim(reg);
-            }
-        }
-        for (temp, reg) in self.temps.ids().zip(free) {
-            self.temps[temp] = self.claim(reg);
-        }
-        self.keeps_rdx = self.vars.get(2) == Some(&Rm::Reg(Reg::Rdx));
+    /// The place of the variable or the temporary with this number.
+    #[inline(always)]
+    pub fn place(&self, number: u32, is_temp: bool) -> Scalar {
+        self.places[number as usize + usize::from(is_temp) * self.first_temp]
     }
 
-    /// Registers go to the scalars that the code mentions most often.
+    /// Tells how many parameters must be saved round calls.
+    fn give_registers_by_home(&mut self, function: &Function) -> usize {
+        let params = function.parameters().iter().take(STAYING);
+        let staying = params.take_while(|param| param.home == Home::Register).count();
+        for index in 0..staying {
+            self.places[index] = incoming(Var::new(index));
+        }
+        self.keeps_rdx = staying == STAYING;
+
+        let locals = function.params as usize..self.first_temp;
+        let locals = locals.filter(|&index| function.vars[Var::new(index)].home == Home::Register);
+        for (index, reg) in locals.chain(self.first_temp..self.places.len()).zip(CALLEE_SAVED) {
+            self.claim(index, reg);
+        }
+        let calls = || function.code.iter().any(|inst| acts_as_call(&inst.op));
+        if staying > 0 && calls() { staying } else { 0 }
+    }
+
+    /// Registers go to the scalars that the code mentions most often. None is saved round calls.
     fn give_registers_by_use(&mut self, function: &Function) {
         let (uses, calls) = count_uses(function);
         let mut free: SmallVec<[Reg; 11]> = CALLEE_SAVED.into_iter().rev().collect();
@@ -101,69 +118,56 @@ impl Layout {
             chosen.select_nth_unstable_by_key(free.len(), |&index| (Reverse(uses[index]), index));
             chosen.truncate(free.len());
         }
+        // Parameters choose first, and keep their registers if they can. Then none of them is
+        // overwritten before it has moved.
         chosen.sort_unstable();
-        // A parameter keeps its register if it can, so that none is overwritten before it moves.
         chosen.retain(|&index| {
-            let arrives_in = Reg::ARGUMENTS.get(index).filter(|_| index < function.params as usize);
-            let Some(at) = free.iter().position(|reg| Some(reg) == arrives_in) else { return true };
-            self.vars[Var::new(index)] = free.remove(at).into();
+            let own = Reg::ARGUMENTS.get(index).filter(|_| index < function.params as usize);
+            let Some(at) = free.iter().position(|reg| Some(reg) == own) else { return true };
+            self.claim(index, free.remove(at));
             false
         });
         for (index, reg) in chosen.into_iter().zip(free.into_iter().rev()) {
-            let place = self.claim(reg);
-            match index.checked_sub(self.vars.len()) {
-                None => self.vars[Var::new(index)] = place,
-                Some(temp) => self.temps[Temp::new(temp)] = place,
-            }
+            self.claim(index, reg);
         }
     }
 
-    fn claim(&mut self, reg: Reg) -> Rm {
+    fn claim(&mut self, index: usize, reg: Reg) {
+        self.places[index] = reg.into();
         if reg.survives_calls() {
             let slot = self.allocate(Holds::Saved(reg), 8, 8);
             self.preserved.push((reg, slot));
         }
-        reg.into()
+    }
+
+    fn place_variables(&mut self, function: &Function) {
+        for (var, variable) in function.vars.entries() {
+            if self.places[var.index()] != NOWHERE || variable.home == Home::Nowhere {
+                continue;
+            }
+            let (holds, size) = (Holds::Var(var), if variable.is_pointer { 8 } else { 4 });
+            let comes_on_stack = var.0 < function.params && var.index() >= Reg::ARGUMENTS.len();
+            let offset = match comes_on_stack {
+                true => self.record(holds, above_frame(var), size),
+                false => self.allocate(holds, size, size),
+            };
+            self.places[var.index()] = Scalar::slot(offset);
+        }
     }
 
     fn place_the_rest(&mut self, function: &Function) {
-        for (var, variable) in function.vars.entries() {
-            let (holds, size) = (Holds::Var(var), if variable.is_pointer { 8 } else { 4 });
-            if self.vars[var] != NOWHERE || variable.home == Home::Nowhere {
-                continue;
-            }
-            let offset = match incoming(var) {
-                Rm::Mem(Mem::Base { disp, .. }) if var.0 < function.params => {
-                    self.record(holds, disp, size)
-                }
-                _ => self.allocate(holds, size, size),
-            };
-            self.vars[var] = in_frame(offset).into();
-        }
-        self.park_parameters(function);
-
-        let spilled = self.temps.iter().filter(|&&place| place == NOWHERE).count() as u32;
-        let lowest = self.allocate(Holds::Spills, 4 * spilled, 4);
-        for (index, place) in (0..).zip(self.temps.iter_mut().filter(|place| **place == NOWHERE)) {
-            *place = in_frame(lowest + 4 * index).into();
+        let temps = self.first_temp..;
+        let spilled = self.places[temps.clone()].iter().filter(|&&place| place == NOWHERE).count();
+        let lowest = self.allocate(Holds::Spills, 4 * spilled as u32, 4);
+        let spilled = self.places[temps].iter_mut().filter(|place| **place == NOWHERE);
+        for (place, index) in spilled.zip(0..) {
+            *place = Scalar::slot(lowest + 4 * index);
         }
         for (id, array) in function.arrays.entries() {
             let offset = self.allocate(Holds::Array(id), 4 * array.len, 4);
             self.arrays.push(offset);
         }
         self.allocate(Holds::Arguments, 8 * stack_arguments(function), 16);
-    }
-
-    fn park_parameters(&mut self, function: &Function) {
-        let mut calls = None;
-        for (var, reg) in (0..function.params).map(Var).zip(Reg::ARGUMENTS) {
-            if self.vars[var] == reg.into()
-                && *calls.get_or_insert_with(|| function.code.iter().any(|i| acts_as_call(&i.op)))
-            {
-                let slot = self.allocate(Holds::Saved(reg), 8, 8);
-                self.parked.push((var, reg, slot));
-            }
-        }
     }
 
     fn allocate(&mut self, holds: Holds, size: u32, alignment: u32) -> i32 {
@@ -178,18 +182,15 @@ impl Layout {
         offset
     }
 
-    /// The variables that live in registers.
-    fn registers(&self) -> impl Iterator<Item = (Var, Reg)> {
-        self.vars.entries().filter_map(|(var, &place)| match place {
+    pub fn into_frame(self) -> Frame {
+        let Some(slots) = self.slots else { return Frame::default() };
+        let in_register = |(var, &place): (Var, &Scalar)| match place.rm() {
             Rm::Reg(reg) if place != NOWHERE => Some((var, reg)),
             _ => None,
-        })
-    }
-
-    pub fn into_frame(mut self) -> Frame {
-        let Some(slots) = self.slots.take() else { return Frame::default() };
-        let (size, registers) = (self.size + LINKAGE as u32, self.registers().collect());
-        Frame { has_frame_pointer: true, size, slots, registers }
+        };
+        let vars = (0..).map(Var).zip(&self.places[..self.first_temp]);
+        let registers = vars.filter_map(in_register).collect();
+        Frame { has_frame_pointer: true, size: self.size + LINKAGE as u32, slots, registers }
     }
 }
 

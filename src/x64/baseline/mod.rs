@@ -6,17 +6,21 @@
 //!
 //! This is `-O0`, and also `-O2` for a function that is too large to optimise.
 
+mod arrays;
 mod calls;
 mod frame;
 
-use super::assembler::Assembler;
-use super::inst::Reg::{R8, Rax, Rcx, Rdx};
-use super::inst::Width::{Long, Quad};
-use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Mem, Reg, Rm, Routine, Src};
-use super::inst::{UnaryOp, Width};
+use std::hint::select_unpredictable as select;
+
+use super::assembler::{Assembler, Scalar};
+use super::inst::{AluOp, Callee, Inst, Label, Reg, Routine, UnaryOp, Width};
 use super::{Code, Note, Origin, Target};
-use crate::ir::{Array, BinaryOp, Cond, FuncId, Function, GlobalId, Line, Op, Operand, Place, Var};
-use frame::{Layout, in_frame};
+use crate::ir::{self, BinaryOp, Cond, FuncId, Function, Line, Op, Operand, Place, Temp, Var};
+use frame::Layout;
+
+const EAX: Scalar = Scalar::register(Reg::Rax);
+const ECX: Scalar = Scalar::register(Reg::Rcx);
+const EDX: Scalar = Scalar::register(Reg::Rdx);
 
 pub fn compile(target: &Target, id: FuncId) -> Code {
     let function = &target.module.functions[id];
@@ -24,12 +28,12 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
         target,
         function,
         layout: Layout::new(function, target.settings),
-        asm: Assembler::new(target.settings, function.labels, 96 + 8 * function.code.len()),
+        asm: Assembler::new(target.settings, function.labels, 96 + 9 * function.code.len()),
         failures: Vec::new(),
     };
     translator.prologue();
-    for (index, inst) in function.code.iter().enumerate() {
-        translator.translate(&inst.op, inst.line, index + 1 == function.code.len());
+    for inst in &function.code {
+        translator.translate(inst);
     }
     translator.failure_stubs();
     let code = translator.asm.finish(Callee::Function(id));
@@ -54,24 +58,19 @@ struct Failure {
 
 impl Translator<'_> {
     #[inline(always)]
-    fn translate(&mut self, op: &Op, line: Line, is_last: bool) {
-        if !matches!(op, Op::Label(_)) {
+    fn translate(&mut self, inst: &ir::Inst) {
+        let line = inst.line;
+        if self.target.settings.keep_lines && !matches!(inst.op, Op::Label(_)) {
             self.asm.origin(Origin { line, inlined: None });
         }
-        match *op {
-            Op::Copy { dst, src } => self.copy(self.place(dst), self.source(src)),
+        match inst.op {
+            Op::Copy { dst, src } => self.copy(self.place(dst), self.scalar(src)),
             Op::Binary { op, dst, lhs, rhs } if op.divides() => {
-                self.divide(op, self.place(dst), self.source(lhs), self.source(rhs), line);
+                self.divide(op, self.place(dst), self.scalar(lhs), self.scalar(rhs), line);
             }
             Op::Binary { op, dst, lhs, rhs } => self.arithmetic(op, self.place(dst), lhs, rhs),
-            Op::Load { dst, array, index } => {
-                let element = self.element(array, index, line);
-                self.copy(self.place(dst), element.into());
-            }
-            Op::Store { array, index, value } => {
-                let element = self.element(array, index, line);
-                self.store_element(element, self.source(value));
-            }
+            Op::Load { dst, array, index } => self.load(self.place(dst), array, index, line),
+            Op::Store { array, index, value } => self.store(array, index, self.scalar(value), line),
             Op::Clear(local) => self.clear(local),
             Op::Call { dst, callee, args } => {
                 self.call(Callee::Function(callee), self.function.call_args(args), dst);
@@ -81,171 +80,103 @@ impl Translator<'_> {
             }
             Op::Write(value) => self.call_runtime(Routine::Write, value, None),
             Op::Label(label) => self.asm.bind(Label(label.0)),
-            Op::Jump(target) => self.asm.emit_inline(Inst::Jump(Label(target.0))),
+            Op::Jump(target) => self.asm.jump(None, Label(target.0)),
             Op::Branch { cond, lhs, rhs, target } => {
-                self.branch(cond, self.source(lhs), self.source(rhs), Label(target.0));
+                self.branch(cond, self.scalar(lhs), self.scalar(rhs), Label(target.0));
             }
             Op::Return(value) => {
-                self.load(Rax, self.source(value));
+                self.copy(EAX, self.scalar(value));
+                let is_last =
+                    self.function.code.last().is_some_and(|last| std::ptr::eq(last, inst));
                 self.epilogue(is_last && self.failures.is_empty());
             }
         }
     }
 
     #[inline(always)]
-    fn place(&self, place: Place) -> Rm {
-        match place {
-            Place::Var(var) => self.layout.vars[var],
-            Place::Temp(temp) => self.layout.temps[temp],
-            Place::Global(global) => self.global(global, 0).into(),
+    fn place(&self, place: Place) -> Scalar {
+        self.scalar(place.into())
+    }
+
+    #[inline(always)]
+    fn scalar(&self, operand: Operand) -> Scalar {
+        match operand {
+            Operand::Const(value) => Scalar::constant(value),
+            Operand::Global(global) => Scalar::global(self.target.globals.offsets[global] as i32),
+            Operand::Var(Var(index)) | Operand::Temp(Temp(index)) => {
+                self.layout.place(index, matches!(operand, Operand::Temp(_)))
+            }
         }
     }
 
     #[inline(always)]
-    fn source(&self, operand: Operand) -> Src {
-        operand.place().map_or_else(Src::Imm, |place| self.place(place).into())
-    }
-
-    fn global(&self, global: GlobalId, offset: i32) -> Mem {
-        Mem::Data { data: Data::Globals, disp: self.target.globals.offsets[global] as i32 + offset }
-    }
-
-    #[inline(always)]
-    fn arithmetic(&mut self, op: BinaryOp, dst: Rm, mut lhs: Operand, mut rhs: Operand) {
+    fn arithmetic(&mut self, op: BinaryOp, dst: Scalar, lhs: Operand, rhs: Operand) {
         let is_temp = |operand| matches!(operand, Operand::Temp(_));
-        if op != BinaryOp::Sub
-            && (matches!(lhs, Operand::Const(_)) || is_temp(rhs) && !is_temp(lhs))
-        {
-            (lhs, rhs) = (rhs, lhs);
-        }
-        let (left, right) = (self.source(lhs), self.source(rhs));
+        let is_better_swapped = matches!(lhs, Operand::Const(_)) | is_temp(rhs) & !is_temp(lhs);
+        let swaps = (op != BinaryOp::Sub) & is_better_swapped;
+        let (first, second) = (self.scalar(lhs), self.scalar(rhs));
+        let (left, right) = (select(swaps, second, first), select(swaps, first, second));
         // A temporary is read only once, so its register is free to work in.
-        let work = match (dst, left) {
-            (Rm::Reg(reg), _) if right != reg.into() => reg,
-            (_, Src::Reg(reg)) if is_temp(lhs) => reg,
-            _ => Rax,
-        };
-        let alu = if op == BinaryOp::Add { AluOp::Add } else { AluOp::Sub };
-        match (op, left.rm(), right.rm()) {
-            // Folding this keeps every LinB command within 13 bytes, and so 50 within 700.
-            (BinaryOp::Mul, Err(left), Err(right)) => {
-                return self.copy(dst, Src::Imm(left.wrapping_mul(right)));
-            }
-            (BinaryOp::Mul, Ok(src), Err(imm)) => {
-                self.asm.emit_inline(Inst::ImulImm { width: Long, dst: work, src, imm });
-            }
-            (BinaryOp::Mul, _, Ok(src)) => {
-                self.load(work, left);
-                self.asm.emit_inline(Inst::Imul { width: Long, dst: work, src });
-            }
-            (_, Ok(left @ Rm::Mem(_)), Ok(Rm::Reg(_)) | Err(_)) if left == dst => {
-                return self.alu(alu, dst, right);
-            }
-            _ => {
-                self.load(work, left);
-                self.alu(alu, work.into(), right);
-            }
+        let left_is_free = select(swaps, is_temp(rhs), is_temp(lhs)) & left.is_register();
+        let work = select(dst.is_register() & (dst != right), dst, select(left_is_free, left, EAX));
+
+        if op == BinaryOp::Mul {
+            return self.multiply(dst, work, left, right);
         }
-        self.store(dst, work);
+        let work = select((left == dst) & !right.is_memory(), dst, work);
+        self.asm.copy(work, left);
+        self.asm.alu(select(op == BinaryOp::Add, AluOp::Add, AluOp::Sub), work, right);
+        self.asm.copy(dst, work);
     }
 
-    fn divide(&mut self, op: BinaryOp, dst: Rm, lhs: Src, rhs: Src, line: Line) {
-        let checked = self.target.settings.checks && !matches!(rhs, Src::Imm(..-1 | 1..));
-        self.load(Rax, lhs);
-        let divisor = match rhs.rm() {
-            Ok(divisor) if !checked && divisor != Rdx.into() => divisor,
-            _ => {
-                self.load(Rcx, rhs);
-                Rcx.into()
+    fn multiply(&mut self, dst: Scalar, work: Scalar, left: Scalar, right: Scalar) {
+        match (left.as_constant(), right.as_constant()) {
+            // Folding this keeps every LinB command within 13 bytes, and so 50 within 700.
+            (Some(a), Some(b)) => return self.copy(dst, Scalar::constant(a.wrapping_mul(b))),
+            (None, Some(factor)) => self.asm.scale(work, left, factor),
+            (_, None) => {
+                self.asm.copy(work, left);
+                self.asm.multiply(work, right);
             }
-        };
+        }
+        self.asm.copy(dst, work);
+    }
+
+    fn divide(&mut self, op: BinaryOp, dst: Scalar, lhs: Scalar, mut rhs: Scalar, line: Line) {
+        let checked = self.target.settings.checks && !matches!(rhs.as_constant(), Some(..-1 | 1..));
+        self.copy(EAX, lhs);
+        if checked || rhs == EDX || rhs.as_constant().is_some() {
+            self.copy(ECX, std::mem::replace(&mut rhs, ECX));
+        }
         if checked {
             let (failure, safe) = (self.failure(line, None), self.asm.new_label());
-            self.branch(Cond::Eq, Rcx.into(), Src::Imm(0), failure);
-            self.branch(Cond::Ne, Rcx.into(), Src::Imm(-1), safe);
-            self.branch(Cond::Eq, Rax.into(), Src::Imm(i32::MIN), failure);
+            self.branch(Cond::Eq, ECX, Scalar::constant(0), failure);
+            self.branch(Cond::Ne, ECX, Scalar::constant(-1), safe);
+            self.branch(Cond::Eq, EAX, Scalar::constant(i32::MIN), failure);
             self.asm.bind(safe);
         }
         if self.layout.keeps_rdx {
-            self.move_variable(Var(2), R8.into(), Rdx.into());
+            self.rehouse(Var(2), Reg::R8.into());
         }
-        self.asm.emit_inline(Inst::Cdq);
-        self.asm.emit_inline(Inst::Unary { op: UnaryOp::Idiv, width: Long, operand: divisor });
-        let mut result = if op == BinaryOp::Div { Rax } else { Rdx };
+        self.asm.emit(Inst::Cdq);
+        self.asm.emit(Inst::Unary { op: UnaryOp::Idiv, width: Width::Long, operand: rhs.rm() });
+        let mut result = if op == BinaryOp::Div { EAX } else { EDX };
         if self.layout.keeps_rdx {
-            self.load(Rax, std::mem::replace(&mut result, Rax).into());
-            self.move_variable(Var(2), Rdx.into(), R8.into());
+            self.copy(EAX, std::mem::replace(&mut result, EAX));
+            self.rehouse(Var(2), EDX);
         }
-        self.store(dst, result);
+        self.copy(dst, result);
     }
 
-    fn branch(&mut self, cond: Cond, lhs: Src, rhs: Src, target: Label) {
-        let (cond, lhs, rhs) = match (lhs.rm(), rhs.rm()) {
-            (Err(_), Ok(rhs)) => (cond.swapped(), rhs, lhs),
-            (Ok(Rm::Mem(_)), Ok(Rm::Mem(_))) | (Err(_), Err(_)) => {
-                self.load(Rax, lhs);
-                (cond, Rax.into(), rhs)
-            }
-            (Ok(lhs), _) => (cond, lhs, rhs),
-        };
-        self.alu(AluOp::Cmp, lhs, rhs);
-        self.asm.emit_inline(Inst::JumpIf(cond.into(), target));
-    }
-
-    /// An element's address, which may depend on `%rax` and `%rcx`.
-    fn element(&mut self, array: Array, index: Operand, line: Line) -> Mem {
-        let len = self.target.module.array_len(self.function, array);
-        let offset = match index {
-            // Any other constant might not fit in a displacement.
-            Operand::Const(index) if (index as u32) < len.unwrap_or(1 << 29) => Some(4 * index),
-            _ => None,
-        };
-        if offset.is_none() {
-            self.asm.emit(match self.source(index).rm() {
-                Ok(src) => Inst::SignExtend { dst: Rcx, src },
-                Err(index) => Inst::Mov { width: Quad, dst: Rcx.into(), src: Src::Imm(index) },
-            });
-            if let Some(len) = len.filter(|_| self.target.settings.checks) {
-                let failure = self.failure(line, Some(len));
-                self.alu(AluOp::Cmp, Rcx.into(), Src::Imm(len as i32));
-                self.asm.emit(Inst::JumpIf(Cc::Ae, failure));
-            }
+    fn branch(&mut self, mut cond: Cond, mut lhs: Scalar, mut rhs: Scalar, target: Label) {
+        if lhs.as_constant().is_some() && rhs.as_constant().is_none() {
+            (cond, lhs, rhs) = (cond.swapped(), rhs, lhs);
         }
-        let (base, disp) = match (array, offset) {
-            (Array::Local(local), _) => (Reg::Rbp, self.layout.arrays[local]),
-            (Array::Global(global), Some(offset)) => return self.global(global, offset),
-            (Array::Param(var), _) => match self.layout.vars[var] {
-                Rm::Reg(reg) => (reg, 0),
-                Rm::Mem(_) => (self.load_address(Rax, array), 0),
-            },
-            (Array::Global(_), None) => (self.load_address(Rax, array), 0),
-        };
-        match offset {
-            Some(offset) => Mem::Base { base, disp: disp + offset },
-            None => Mem::Indexed { base, index: Rcx, scale: 4, disp },
+        if lhs.as_constant().is_some() | lhs.is_memory() & rhs.is_memory() {
+            self.copy(EAX, std::mem::replace(&mut lhs, EAX));
         }
-    }
-
-    fn store_element(&mut self, mut element: Mem, value: Src) {
-        if let (Mem::Base { base: Rax, .. } | Mem::Indexed { base: Rax, .. }, Src::Mem(_)) =
-            (element, value)
-        {
-            self.asm.emit(Inst::Lea { width: Quad, dst: Rcx, src: element });
-            element = Mem::Base { base: Rcx, disp: 0 };
-        }
-        self.copy(element.into(), value);
-    }
-
-    fn load_address(&mut self, dst: Reg, array: Array) -> Reg {
-        let lea = |src| Inst::Lea { width: Quad, dst, src };
-        self.asm.emit(match array {
-            Array::Global(global) => lea(self.global(global, 0)),
-            Array::Local(local) => lea(in_frame(self.layout.arrays[local])),
-            Array::Param(var) => {
-                Inst::Mov { width: Quad, dst: dst.into(), src: self.layout.vars[var].into() }
-            }
-        });
-        dst
+        self.asm.alu(AluOp::Cmp, lhs, rhs);
+        self.asm.jump(Some(cond.into()), target);
     }
 
     fn failure(&mut self, line: Line, len: Option<u32>) -> Label {
@@ -254,42 +185,21 @@ impl Translator<'_> {
         label
     }
 
-    /// Moves all of a variable's register, and tells the debugger.
-    fn move_variable(&mut self, var: Var, to: Rm, from: Rm) {
-        self.mov(Quad, to, from.into());
-        self.asm.note(Note::Moved(var, to));
+    /// Gives a parameter that lives in a register another place, and tells the debugger.
+    fn rehouse(&mut self, var: Var, to: Scalar) {
+        let from = std::mem::replace(&mut self.layout.places[var.0 as usize], to);
+        self.copy_quad(to, from);
+        self.asm.note(Note::Moved(var, to.rm()));
     }
 
-    #[inline(always)]
-    fn copy(&mut self, dst: Rm, src: Src) {
-        match (dst, src) {
-            (Rm::Reg(dst), _) => self.load(dst, src),
-            (_, Src::Reg(src)) => self.store(dst, src),
-            (_, Src::Imm(_)) => self.asm.emit_inline(Inst::Mov { width: Long, dst, src }),
-            (_, Src::Mem(_)) => {
-                self.load(Rax, src);
-                self.store(dst, Rax);
-            }
+    fn copy(&mut self, dst: Scalar, mut src: Scalar) {
+        if dst.is_memory() & src.is_memory() {
+            self.asm.copy(EAX, std::mem::replace(&mut src, EAX));
         }
+        self.asm.copy(dst, src);
     }
 
-    fn load(&mut self, dst: Reg, src: Src) {
-        if src != dst.into() {
-            self.asm.emit_inline(Inst::Mov { width: Long, dst: dst.into(), src });
-        }
-    }
-
-    fn store(&mut self, dst: Rm, src: Reg) {
-        if dst != src.into() {
-            self.asm.emit_inline(Inst::Mov { width: Long, dst, src: src.into() });
-        }
-    }
-
-    fn alu(&mut self, op: AluOp, dst: Rm, src: Src) {
-        self.asm.emit_inline(Inst::Alu { op, width: Long, dst, src });
-    }
-
-    fn mov(&mut self, width: Width, dst: Rm, src: Src) {
-        self.asm.emit_inline(Inst::Mov { width, dst, src });
+    fn copy_quad(&mut self, dst: Scalar, src: Scalar) {
+        self.asm.emit(Inst::Mov { width: Width::Quad, dst: dst.rm(), src: src.src() });
     }
 }

@@ -8,7 +8,7 @@ use std::process::Command;
 
 use iced_x86::{Decoder, Formatter, GasFormatter, Instruction, Mnemonic};
 
-use super::assembler::Assembler;
+use super::assembler::{Assembler, Scalar};
 use super::inst::*;
 use super::{Code, GlobalLayout, Item, Program};
 use crate::ir::Module;
@@ -110,6 +110,42 @@ fn an_address_from_rip_allows_for_the_immediate_after_it() {
             assert_eq!(decode(&code.bytes, 100).ip_rel_memory_address(), 5012, "{inst:?}");
         }
     }
+}
+
+#[test]
+fn the_short_cut_gives_the_bytes_of_the_instructions_that_it_lists() {
+    let edges = [0, 127, 128, -128, -129, 1 << 30];
+    let mut places = Reg::ALL.map(Scalar::register).to_vec();
+    places.extend(edges.map(Scalar::slot).into_iter().chain([0, 1 << 30].map(Scalar::global)));
+    let constants = edges.into_iter().chain([i32::MIN, i32::MAX]);
+    let sources: Vec<_> =
+        places.iter().copied().chain(constants.clone().map(Scalar::constant)).collect();
+    let (mut asm, mut expected) = (Assembler::new(settings(), 0, 0), Vec::new());
+    let pairs = places.iter().flat_map(|&dst| sources.iter().map(move |&src| (dst, src)));
+    for (dst, src) in pairs.filter(|(dst, src)| !(dst.is_memory() && src.is_memory())) {
+        let width = Width::Long;
+        asm.copy(dst, src);
+        expected.extend((dst != src).then(|| Inst::Mov { width, dst: dst.rm(), src: src.src() }));
+        for op in [AluOp::Add, AluOp::Sub, AluOp::Cmp] {
+            asm.alu(op, dst, src);
+            expected.push(Inst::Alu { op, width, dst: dst.rm(), src: src.src() });
+        }
+        if let (Rm::Reg(reg), None) = (dst.rm(), src.as_constant()) {
+            asm.multiply(dst, src);
+            expected.push(Inst::Imul { width, dst: reg, src: src.rm() });
+            for imm in constants.clone() {
+                asm.scale(dst, src, imm);
+                expected.push(Inst::ImulImm { width, dst: reg, src: src.rm(), imm });
+            }
+        }
+    }
+    let expected = assemble(0, expected.into_iter().map(Item::Inst));
+    let quick = asm.finish(expected.symbol);
+    quick.items().zip(expected.items()).for_each(|(quick, expected)| assert_eq!(quick, expected));
+    assert_eq!(
+        (quick.bytes.len(), quick.relocations),
+        (expected.bytes.len(), expected.relocations)
+    );
 }
 
 fn filler(bytes: usize) -> impl Iterator<Item = Item> {

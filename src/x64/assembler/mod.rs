@@ -1,5 +1,9 @@
 //! Turns one function's instructions into bytes as they come, then gives each jump its size.
 
+mod scalar;
+
+pub use scalar::Scalar;
+
 use super::encode::encode;
 use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Src, Width};
 use super::relax::{Position, Relaxation};
@@ -29,7 +33,7 @@ impl Assembler {
             relaxation: Relaxation::new(labels),
             alignment: 1,
             relocations: Vec::new(),
-            unwind: Vec::new(),
+            unwind: Vec::with_capacity(12),
             origins: Vec::new(),
             notes: Vec::new(),
             listing: Vec::new(),
@@ -46,21 +50,21 @@ impl Assembler {
         self.relaxation.bind(label, &self.bytes);
     }
 
-    #[inline(never)]
     pub fn emit(&mut self, inst: Inst) {
-        self.emit_inline(inst);
+        match inst {
+            Inst::Jump(target) => self.jump(None, target),
+            Inst::JumpIf(cc, target) => self.jump(Some(cc), target),
+            _ => {
+                self.list(Item::Inst(inst));
+                encode(inst, &mut self.bytes, &mut self.relocations);
+            }
+        }
     }
 
-    /// As [`emit`](Self::emit), for the commonest instructions: the encoder is copied into the
-    /// caller, less the parts for every other kind of instruction.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn emit_inline(&mut self, inst: Inst) {
-        self.list(Item::Inst(inst));
-        match inst {
-            Inst::Jump(target) => self.relaxation.jump(None, target, &mut self.bytes),
-            Inst::JumpIf(cc, target) => self.relaxation.jump(Some(cc), target, &mut self.bytes),
-            _ => encode(inst, &mut self.bytes, &mut self.relocations),
-        }
+    #[inline]
+    pub fn jump(&mut self, cc: Option<Cc>, target: Label) {
+        self.list(Item::Inst(cc.map_or(Inst::Jump(target), |cc| Inst::JumpIf(cc, target))));
+        self.relaxation.jump(cc, target, &mut self.bytes);
     }
 
     /// Pads with no-ops to a multiple of a power of two, and raises the function's alignment to it.
