@@ -270,7 +270,8 @@ fn valgrind_names_the_line_of_a_bad_access() {
     for level in LEVELS {
         folder.linbc(&format!("-g {level} past.blp")).quiet();
         folder.cc("-g main.c past.o -o main");
-        let said = folder.run("valgrind -q ./main").stderr;
+        // Valgrind otherwise blames a function's first instruction on its caller.
+        let said = folder.run("valgrind -q --vex-guest-chase=no ./main").stderr;
         assert_in_order(&said, &["Invalid read of size 4", "f1 (past.blp:5)", "main (main.c:3)"]);
     }
 }
