@@ -24,6 +24,8 @@ mod cli;
 mod diagnostic;
 mod entry;
 mod front;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod heap;
 mod ir;
 mod jit;
