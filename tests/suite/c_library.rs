@@ -44,6 +44,14 @@ fn the_static_library_serves_the_course_driver_with_no_further_flags() {
 }
 
 #[test]
+fn the_static_library_links_into_a_static_program() {
+    let folder = Folder::with_samples();
+    let flags = ["-static", "-Wl,--gc-sections", "compila.c", "-o", "main"];
+    folder.execute(c_compiler().args(flags).arg(library("liblinbc.a")), "").ok();
+    assert_eq!(folder.run("./main fact.linb 5").quiet(), "120\n");
+}
+
+#[test]
 fn any_50_commands_fit_and_compile_on_a_small_stack() {
     let folder = built("tests/suite/c/bounds.c", "liblinbc.so");
     let repeated = |command: &str, count| format!("{command}\n").repeat(count);
