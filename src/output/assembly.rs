@@ -68,10 +68,12 @@ impl<'a> Writer<'a> {
         let label = |label: Label| format!(".L{number}_{}", label.0);
         let targets: FxHashSet<_> =
             code.listing.iter().filter_map(|(_, item)| item.target()).collect();
+        let has_padding = code.listing.iter().any(|(_, item)| matches!(item, Item::Align(_)));
         for (offset, item, bytes) in code.items() {
             match item {
                 Item::Inst(inst) => {
-                    let prefix = if is_needlessly_long(inst, bytes) { "{disp32} " } else { "" };
+                    let prefix =
+                        if might_be_shortened(inst, bytes, has_padding) { "{disp32} " } else { "" };
                     writeln!(self.out, "    {prefix}{}", self.printer.inst(inst, label))?;
                 }
                 Item::Label(own) if targets.contains(&own) => {
@@ -170,13 +172,16 @@ fn comment(out: &mut String, lines: Vec<(Line, String)>) -> fmt::Result {
     lines.iter().try_for_each(|(line, text)| writeln!(out, "    # [{line}] {}", inert(text)))
 }
 
-/// Whether a jump is long though the short form would reach, which an assembler must be told.
-fn is_needlessly_long(inst: Inst, bytes: &[u8]) -> bool {
+/// Whether a jump is long though the short form might reach, which an assembler must be told.
+/// Padding allows more than one layout, so there it is told of every jump that is fairly near.
+fn might_be_shortened(inst: Inst, bytes: &[u8], has_padding: bool) -> bool {
     let (Inst::Jump(_) | Inst::JumpIf(..), Some(&distance)) = (inst, bytes.last_chunk()) else {
         return false;
     };
     let distance = i32::from_le_bytes(distance);
-    i8::try_from(distance + if distance < 0 { bytes.len() as i32 - 2 } else { 0 }).is_ok()
+    let if_short = distance + if distance < 0 { bytes.len() as i32 - 2 } else { 0 };
+    let reach = if has_padding { 192 } else { 128 };
+    (-reach..reach).contains(&if_short)
 }
 
 fn unwind_directive(change: Unwind) -> String {

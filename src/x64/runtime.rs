@@ -25,10 +25,12 @@ pub fn is_reserved(name: &str) -> bool {
         | "strspn" | "strstr" | "strtol" | "strtoul"
         | "printf" | "vfprintf" | "sprintf" | "snprintf" | "scanf" | "sscanf" | "putchar"
         | "fputc" | "fputs" | "fwrite" | "fclose" | "fopen" | "getc" | "putc"
-        | "abort" | "atexit" | "raise" | "getenv" | "qsort" | "environ" | "errno"
-        | "_exit" | "_start" | "_init" | "_fini" | "_end" | "_edata" | "data_start");
+        | "abort" | "atexit" | "raise" | "getenv" | "setlocale" | "qsort" | "environ" | "errno"
+        | "_exit" | "_start" | "_init" | "_fini" | "_end" | "_edata" | "_setjmp"
+        | "data_start");
     libc_needs
         || matches!(name.as_bytes(), [b'_', b'_' | b'A'..=b'Z', ..])
+        || ["_dl_", "_nl_"].iter().any(|internal| name.starts_with(internal))
         || Libc::ALL.iter().any(|used| used.name() == name)
 }
 

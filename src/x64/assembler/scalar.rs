@@ -98,14 +98,15 @@ impl Assembler {
     /// `movl`, or nothing if both operands are the same.
     #[inline(always)]
     pub fn copy(&mut self, dst: Scalar, src: Scalar) {
-        if self.settings.keep_listing && dst != src {
-            self.list_scalar(move || Inst::Mov { width: Long, dst: dst.rm(), src: src.src() });
+        if dst == src {
+            return;
         }
+        self.list_scalar(move || Inst::Mov { width: Long, dst: dst.rm(), src: src.src() });
         match src.as_constant() {
-            None => self.either_way(0x88, dst, src, dst != src),
+            None => self.either_way(0x88, dst, src),
             Some(imm) if dst.is_register() => {
                 let word = u64::from(0xb8 | dst.number() & 7) | u64::from(imm as u32) << 8;
-                self.prefixed(dst.number() >> 3, word, 5, true);
+                self.prefixed(dst.number() >> 3, word, 5);
             }
             Some(imm) => self.with_immediate(0xc7, 0, dst, imm, 4),
         }
@@ -116,7 +117,7 @@ impl Assembler {
         self.list_scalar(move || Inst::Alu { op, width: Long, dst: dst.rm(), src: src.src() });
         let code = alu_code(op);
         let Some(imm) = src.as_constant() else {
-            return self.either_way(code << 3, dst, src, true);
+            return self.either_way(code << 3, dst, src);
         };
         let (opcode, size) = select(i8::try_from(imm).is_ok(), (0x83, 1), (0x81, 4));
         if (size == 4) & (dst == Reg::Rax.into()) {
@@ -130,7 +131,7 @@ impl Assembler {
     #[inline]
     pub fn multiply(&mut self, dst: Scalar, src: Scalar) {
         self.list_scalar(move || Inst::Imul { width: Long, dst: register(dst), src: src.rm() });
-        self.with_modrm(0xaf0f, 2, dst.number(), src, 0, true);
+        self.with_modrm(0xaf0f, 2, dst.number(), src, 0);
     }
 
     /// `imull $imm, src, dst`
@@ -148,34 +149,26 @@ impl Assembler {
 
     /// An operation whose opcode is `row + 1` from a register and `row + 3` from memory.
     #[inline(always)]
-    fn either_way(&mut self, row: u8, dst: Scalar, src: Scalar, is_needed: bool) {
+    fn either_way(&mut self, row: u8, dst: Scalar, src: Scalar) {
         let loads = src.is_memory();
         let (reg, rm) = (select(loads, dst, src), select(loads, src, dst));
-        self.with_modrm((row | 1 | u8::from(loads) << 1).into(), 1, reg.number(), rm, 0, is_needed);
+        self.with_modrm((row | 1 | u8::from(loads) << 1).into(), 1, reg.number(), rm, 0);
     }
 
     #[inline(always)]
     fn with_immediate(&mut self, opcode: u8, reg: u8, rm: Scalar, imm: i32, size: u8) {
-        self.with_modrm(opcode.into(), 1, reg, rm, size, true);
+        self.with_modrm(opcode.into(), 1, reg, rm, size);
         self.append(imm as u64, size);
     }
 
     /// `after` is the size of the immediate that follows.
     #[inline(always)]
-    fn with_modrm(
-        &mut self,
-        opcode: u64,
-        len: u8,
-        reg: u8,
-        rm: Scalar,
-        after: u8,
-        is_needed: bool,
-    ) {
+    fn with_modrm(&mut self, opcode: u64, len: u8, reg: u8, rm: Scalar, after: u8) {
         let is_global = rm.kind() == GLOBAL;
         let operands = select(is_global, rm.0 & 0xff, rm.0) | u64::from(reg & 7) << 3;
         let (rex, size) = (reg >> 3 << 2 | rm.number() >> 3, len + (rm.0 >> 40) as u8);
-        self.prefixed(rex, opcode | operands << (8 * len), size, is_needed);
-        if is_global & is_needed {
+        self.prefixed(rex, opcode | operands << (8 * len), size);
+        if is_global {
             let (offset, target) = (self.bytes.len() as u32 - 4, Reference::Data(Data::Globals));
             let addend = rm.value() - 4 - i32::from(after);
             self.relocations.push(Relocation { offset, target, addend });
@@ -183,9 +176,9 @@ impl Assembler {
     }
 
     #[inline(always)]
-    fn prefixed(&mut self, rex: u8, word: u64, len: u8, is_needed: bool) {
+    fn prefixed(&mut self, rex: u8, word: u64, len: u8) {
         let word = select(rex == 0, word, word << 8 | u64::from(0x40 | rex));
-        self.append(word, select(is_needed, len + u8::from(rex != 0), 0));
+        self.append(word, len + u8::from(rex != 0));
     }
 
     #[inline(always)]

@@ -20,6 +20,8 @@ const CALLEE_SAVED: [Reg; 5] = [Reg::Rbx, Reg::R12, Reg::R13, Reg::R14, Reg::R15
 const CALLER_SAVED: [Reg; 6] = [Reg::R10, Reg::R11, Reg::R9, Reg::R8, Reg::Rsi, Reg::Rdi];
 /// How many parameters can stay in their registers, since the fourth arrives in a scratch one.
 const STAYING: usize = 3;
+/// The most instructions that are read to choose which scalars get registers.
+const SAMPLE: usize = 4096;
 
 /// The place of what has not been given one.
 const NOWHERE: Scalar = Scalar::register(Reg::Rsp);
@@ -102,15 +104,14 @@ impl Layout {
         for (index, reg) in locals.chain(self.first_temp..self.places.len()).zip(CALLEE_SAVED) {
             self.claim(index, reg);
         }
-        let calls = || function.code.iter().any(|inst| acts_as_call(&inst.op));
-        if staying > 0 && calls() { staying } else { 0 }
+        if staying > 0 && makes_calls(function) { staying } else { 0 }
     }
 
     /// Registers go to the scalars that the code mentions most often. None is saved round calls.
     fn give_registers_by_use(&mut self, function: &Function) {
-        let (uses, calls) = count_uses(function);
+        let uses = count_uses(function);
         let mut free: SmallVec<[Reg; 11]> = CALLEE_SAVED.into_iter().rev().collect();
-        if !calls {
+        if !makes_calls(function) {
             free.extend(CALLER_SAVED);
         }
         let mut chosen: Vec<usize> = (0..uses.len()).filter(|&index| uses[index] > 2).collect();
@@ -194,10 +195,10 @@ impl Layout {
     }
 }
 
-/// Whether the instruction may overwrite the registers that carry arguments.
-#[inline]
-fn acts_as_call(op: &Op) -> bool {
-    matches!(op, Op::Call { .. } | Op::Read(_) | Op::Write(_) | Op::Clear(_))
+/// Whether any instruction may overwrite the registers that carry arguments.
+fn makes_calls(function: &Function) -> bool {
+    let calls = |op| matches!(op, Op::Call { .. } | Op::Read(_) | Op::Write(_) | Op::Clear(_));
+    function.code.iter().any(|inst| calls(inst.op))
 }
 
 /// The most arguments that one call passes on the stack.
@@ -211,16 +212,17 @@ fn stack_arguments(function: &Function) -> u32 {
     most.saturating_sub(in_registers as u32)
 }
 
-/// How often each variable and then each temporary is used, and whether the function calls.
-fn count_uses(function: &Function) -> (Vec<u32>, bool) {
-    let vars = function.vars.len();
-    let (mut uses, mut calls) = (vec![0; vars + function.temps as usize], false);
+/// How often each variable and then each temporary is used. In a long function it is an estimate
+/// from evenly spaced instructions, since reading them all takes half as long as translating them.
+fn count_uses(function: &Function) -> Vec<usize> {
+    let (vars, step) = (function.vars.len(), 1 + function.code.len() / SAMPLE);
+    let mut uses = vec![0; vars + function.temps as usize];
     let mut count = |operand| match operand {
-        Operand::Var(var) => uses[var.index()] += 1,
-        Operand::Temp(temp) => uses[vars + temp.index()] += 1,
+        Operand::Var(var) => uses[var.index()] += step,
+        Operand::Temp(temp) => uses[vars + temp.index()] += step,
         Operand::Const(_) | Operand::Global(_) => {}
     };
-    for inst in &function.code {
+    for inst in function.code.iter().step_by(step) {
         function.each_operand(&inst.op, &mut count);
         if let Some(dst) = inst.op.dst() {
             count(dst.into());
@@ -230,7 +232,6 @@ fn count_uses(function: &Function) -> (Vec<u32>, bool) {
         {
             count(Operand::Var(pointer));
         }
-        calls |= acts_as_call(&inst.op);
     }
-    (uses, calls)
+    uses
 }
