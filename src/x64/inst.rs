@@ -127,18 +127,6 @@ pub enum Src {
     Imm(i32),
 }
 
-impl Src {
-    /// The register or memory, or else the immediate.
-    #[inline]
-    pub fn rm(self) -> Result<Rm, i32> {
-        match self {
-            Src::Reg(reg) => Ok(Rm::Reg(reg)),
-            Src::Mem(mem) => Ok(Rm::Mem(mem)),
-            Src::Imm(imm) => Err(imm),
-        }
-    }
-}
-
 impl From<Reg> for Rm {
     fn from(reg: Reg) -> Rm {
         Rm::Reg(reg)
