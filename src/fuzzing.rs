@@ -16,7 +16,7 @@ const MOST_JUMPS: u64 = 300;
 /// Parses `bytes`, shows the messages, and takes an accepted program through the back ends.
 pub fn compile(language: Language, bytes: &[u8]) {
     let Ok(source) = Source::decode("fuzz", bytes.to_vec()) else { return };
-    front::by_content(&source.text);
+    front::language_of(None, &source.text);
     // The length chooses the options, so that an input is a source file and nothing more.
     let option = |bit: usize| bytes.len() >> bit & 1 == 1;
     let reserved = option(0).then_some(x64::runtime::is_reserved as fn(&str) -> bool);

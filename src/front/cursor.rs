@@ -1,5 +1,6 @@
 //! A position in source text, and the scanning that every language needs.
 
+use super::word::{Chunk, Word};
 use crate::diagnostic::quoted;
 use crate::ir::Line;
 use crate::source::Span;
@@ -11,7 +12,7 @@ pub struct Cursor<'a> {
     pub line: Line,
 }
 
-/// Whether a byte can be part of a name. A table, because this is the scanners' inner loop.
+/// Whether a byte can be part of a name. A table, to spare the scanners a branch.
 pub fn is_word_byte(byte: u8) -> bool {
     static TABLE: [bool; 256] = {
         let (mut table, mut byte) = ([false; 256], 0u8);
@@ -43,6 +44,23 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn rest(&self) -> &'a [u8] {
         &self.text.as_bytes()[self.at..]
+    }
+
+    #[inline]
+    pub fn chunk(&self) -> Chunk {
+        Chunk::of(self.rest())
+    }
+
+    /// Whether these two bytes come next. One comparison, so that the first alone costs no branch.
+    #[inline]
+    pub fn at_pair(&self, pair: &[u8; 2]) -> bool {
+        self.rest().first_chunk() == Some(pair)
+    }
+
+    /// The text of `span`, which is not empty, as a key.
+    #[inline]
+    pub fn key(&self, span: Span) -> Word<'a> {
+        Word::new(&self.text.as_bytes()[span.start as usize..], (span.end - span.start) as usize)
     }
 
     pub fn at_end(&self) -> bool {
@@ -86,9 +104,20 @@ impl<'a> Cursor<'a> {
     /// Skips white space, line ends included.
     #[inline]
     pub fn skip_space(&mut self) {
+        // One space, one line end or nothing is usual, and takes no branch.
+        let Some(&byte) = self.text.as_bytes().get(self.at) else { return };
+        self.at += usize::from((byte == b' ') | (byte == b'\n'));
+        self.line += Line::from(byte == b'\n');
+        if self.text.as_bytes().get(self.at).is_some_and(|&byte| byte <= b' ') {
+            self.skip_more_space();
+        }
+    }
+
+    #[inline(never)]
+    fn skip_more_space(&mut self) {
         while let byte @ (b' ' | b'\t'..=0x0c) = self.peek() {
             self.line += Line::from(byte == b'\n');
-            self.at += 1;
+            self.at += self.chunk().leading(b' ', b' ').max(1);
         }
     }
 
@@ -103,6 +132,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn word(&mut self) -> Span {
         let start = self.at;
+        self.at += self.chunk().leading_word();
         while is_word_byte(self.peek()) {
             self.at += 1;
         }
@@ -112,12 +142,14 @@ impl<'a> Cursor<'a> {
     /// Takes digits. A value far beyond 32 bits stays there without overflowing.
     #[inline]
     pub fn number(&mut self) -> Option<u64> {
-        let (start, mut value) = (self.at, 0u64);
+        let (chunk, len) = (self.chunk(), self.chunk().leading(b'0', b'9'));
+        let mut value = (len > 0).then(|| chunk.decimal(len))?;
+        self.at += len;
         while let digit @ b'0'..=b'9' = self.peek() {
             value = (value * 10 + u64::from(digit - b'0')).min(1 << 40);
             self.at += 1;
         }
-        (self.at > start).then_some(value)
+        Some(value)
     }
 
     /// The word, or else the character, that comes next. Empty at the end of a line.
@@ -127,6 +159,13 @@ impl<'a> Cursor<'a> {
         let word: usize = rest.clone().take_while(in_word).map(char::len_utf8).sum();
         let first = rest.take(1).map(char::len_utf8).sum();
         Span::new(self.at, self.at + word.max(first))
+    }
+
+    /// Takes the whole word or character at `start`, and tells whether that moved the cursor on.
+    #[cold]
+    pub fn take_piece_from(&mut self, start: usize) -> bool {
+        let end = Cursor { at: start, ..*self }.next_piece().end as usize;
+        std::mem::replace(&mut self.at, end) != end
     }
 
     /// How a message names the text of `span`.

@@ -12,6 +12,7 @@ mod lpis;
 pub mod micro;
 mod report;
 mod signatures;
+mod word;
 
 pub use detect::{by_suffix, language_of};
 

@@ -119,7 +119,7 @@ impl Parser<'_> {
     #[inline]
     fn command(&mut self) -> Parse<Op> {
         match self.token {
-            Token::Name(..) => self.assignment(),
+            Token::Name(_) => self.assignment(),
             Token::Return => {
                 self.advance();
                 self.value().map(Op::Return)
@@ -152,7 +152,7 @@ impl Parser<'_> {
     /// assignment = target "=" (value [operator value] | call)
     #[inline]
     fn assignment(&mut self) -> Parse<Op> {
-        if let Token::Name(Prefix::Pi, _) = self.token {
+        if let Token::Name(Prefix::Pi) = self.token {
             self.report.extension(self.span, "a parameter cannot be assigned to");
         }
         let var = self.target()?;
@@ -178,7 +178,7 @@ impl Parser<'_> {
     /// call = "call" fN { value | array }
     fn call(&mut self, dst: Option<Place>) -> Parse<Op> {
         self.advance();
-        let Token::FunctionName(_) = self.token else {
+        let Token::FunctionName = self.token else {
             return Err(self.expected("a function name, such as `f1`"));
         };
         let name = self.advance();
@@ -190,7 +190,7 @@ impl Parser<'_> {
                 return Err(self.report.add(error));
             }
             let arg = match self.token {
-                Token::Name(Prefix::Va | Prefix::Pa, _) => Arg::Array(self.array()?),
+                Token::Name(Prefix::Va | Prefix::Pa) => Arg::Array(self.array()?),
                 _ => Arg::Int(self.value()?),
             };
             self.function.args.push(arg);
@@ -227,10 +227,8 @@ impl Parser<'_> {
     /// array = vaN | paN
     fn array(&mut self) -> Parse<Array> {
         match self.token {
-            Token::Name(Prefix::Va, index) => {
-                Ok(Array::Local(LocalId(self.name(Prefix::Va, index))))
-            }
-            Token::Name(Prefix::Pa, index) => Ok(Array::Param(Var(self.name(Prefix::Pa, index)))),
+            Token::Name(Prefix::Va) => Ok(Array::Local(LocalId(self.name(Prefix::Va)))),
+            Token::Name(Prefix::Pa) => Ok(Array::Param(Var(self.name(Prefix::Pa)))),
             _ => Err(self.expected("an array, such as `va1` or `pa1`")),
         }
     }
@@ -239,11 +237,11 @@ impl Parser<'_> {
     #[inline]
     fn target(&mut self) -> Parse<Var> {
         match self.token {
-            Token::Name(Prefix::Va | Prefix::Pa, _) => {
+            Token::Name(Prefix::Va | Prefix::Pa) => {
                 let error = self.expectation("an integer");
                 Err(self.report.add(error.help("an array's elements need `get` and `set`")))
             }
-            Token::Name(prefix, index) => Ok(Var(self.name(prefix, index))),
+            Token::Name(prefix) => Ok(Var(self.name(prefix))),
             _ => Err(self.expected("a variable, such as `vi1`")),
         }
     }
@@ -252,11 +250,12 @@ impl Parser<'_> {
     #[inline]
     fn value(&mut self) -> Parse<Operand> {
         match self.token {
-            Token::Constant(value) => {
+            Token::Constant => {
+                let value = self.number as i32;
                 self.advance();
                 Ok(Operand::Const(value))
             }
-            Token::Name(..) => {
+            Token::Name(_) => {
                 let (span, var) = (self.span, self.target()?);
                 if !self.scope.set(var.0) {
                     self.warn_unset(span);
@@ -269,8 +268,8 @@ impl Parser<'_> {
 
     /// Takes the name that comes next, and gives the number of what it names.
     #[inline]
-    fn name(&mut self, prefix: Prefix, index: u32) -> u32 {
-        let name = Name { prefix, index, span: self.advance() };
+    fn name(&mut self, prefix: Prefix) -> u32 {
+        let name = Name { prefix, index: self.number, span: self.advance() };
         self.scope.find(name).map_or_else(|| self.undeclared(name), |found| found.id)
     }
 

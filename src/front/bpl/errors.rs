@@ -22,7 +22,7 @@ impl Parser<'_> {
             return error.help(format!("write the constant as `ci{text}`"));
         }
         let error = error.help_if(self.hint(what, text));
-        if self.token == Token::Unknown { error.suggest(text, lexer::KEYWORDS) } else { error }
+        if self.token == Token::Unknown { error.suggest(text, lexer::keywords()) } else { error }
     }
 
     fn hint(&self, what: &str, text: &str) -> Option<&'static str> {
@@ -43,7 +43,7 @@ impl Parser<'_> {
             "while" | "for" | "endwhile" | "endfor" => {
                 "BPL has no loops; a function can call itself"
             }
-            _ if wants_value && matches!(self.token, Token::FunctionName(_)) => {
+            _ if wants_value && matches!(self.token, Token::FunctionName) => {
                 "a call reads `vi1 = call f1 pi1`"
             }
             _ if self.token == Token::Unknown && (wants_value || what == "a command") => {
@@ -65,12 +65,18 @@ impl Parser<'_> {
     /// Reports a slip for one of the `keywords`, and goes on as if it were spelt right.
     #[inline]
     pub(super) fn correct_spelling(&mut self, what: &str, keywords: &[&str]) {
-        if self.token == Token::Unknown
-            && let Some(meant) = nearest(self.cursor.slice(self.span), lexer::KEYWORDS)
+        if self.token == Token::Unknown {
+            self.respell(what, keywords);
+        }
+    }
+
+    #[cold]
+    fn respell(&mut self, what: &str, keywords: &[&str]) {
+        if let Some(meant) = nearest(self.cursor.slice(self.span), lexer::keywords())
             && keywords.contains(&meant)
         {
             self.expected(what);
-            self.token = lexer::keyword(&mut Cursor::new(meant));
+            self.token = lexer::next(&mut Cursor::new(meant), self.report, &mut 0).0;
         }
     }
 
@@ -78,7 +84,7 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn end_for_endif(&mut self, open: Span) {
         let (mut cursor, mut quiet) = (self.cursor, Report::new(false, false));
-        let mut ahead = std::iter::repeat_with(|| lexer::next(&mut cursor, &mut quiet).0);
+        let mut ahead = std::iter::repeat_with(|| lexer::next(&mut cursor, &mut quiet, &mut 0).0);
         if matches!(
             ahead.find(|&token| token != Token::LineEnd),
             Some(Token::Function | Token::FileEnd)
@@ -94,8 +100,8 @@ impl Parser<'_> {
     /// Declares the names in the rest of a faulty line, so that their uses pass.
     pub(super) fn excuse_names(&mut self) {
         while !self.at_line_end() {
-            let (token, span) = (self.token, self.advance());
-            if let Token::Name(prefix, index) = token {
+            let (token, index, span) = (self.token, self.number, self.advance());
+            if let Token::Name(prefix) = token {
                 let name = Name { prefix, index, span };
                 if self.scope.find(name).is_none() {
                     self.excuse(name);

@@ -2,6 +2,7 @@
 
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
+use crate::front::word::Lexicon;
 use crate::ir::{BinaryOp, Cond};
 use crate::source::Span;
 
@@ -18,10 +19,7 @@ pub enum Prefix {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]
 pub enum Token {
-    /// The index is `u32::MAX` if it is that or more.
-    Name(Prefix, u32),
-    FunctionName(u32),
-    Constant(i32),
+    Name(Prefix), FunctionName, Constant,
     Operator(BinaryOp),
     Relation(Cond),
     Function, Def, Enddef, Var, Reg, Vet, Size, End,
@@ -29,129 +27,98 @@ pub enum Token {
     Equals, Comma, LineEnd, FileEnd, Unknown,
 }
 
+/// The keywords, the signs, and the letters that a number must follow.
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 23] = [
-    "function", "def", "enddef", "var", "reg", "vet", "size", "end", "call", "get", "set", "index",
-    "to", "with", "if", "endif", "return", "eq", "ne", "lt", "le", "gt", "ge",
-];
+static LEXICON: Lexicon<Token> = {
+    use {BinaryOp::*, Prefix::*, Token::*};
+    Lexicon::new(&[
+        ("function", Function), ("def", Def), ("enddef", Enddef), ("var", Var), ("reg", Reg),
+        ("vet", Vet), ("size", Size), ("end", End), ("call", Call), ("get", Get), ("set", Set),
+        ("index", Index), ("to", To), ("with", With), ("if", If), ("endif", Endif),
+        ("return", Return), ("eq", Relation(Cond::Eq)), ("ne", Relation(Cond::Ne)),
+        ("lt", Relation(Cond::Lt)), ("le", Relation(Cond::Le)), ("gt", Relation(Cond::Gt)),
+        ("ge", Relation(Cond::Ge)),
+        ("=", Equals), (",", Comma), ("+", Operator(Add)), ("-", Operator(Sub)),
+        ("*", Operator(Mul)), ("/", Operator(Div)),
+        ("vi", Name(Vi)), ("vr", Name(Vr)), ("ri", Name(Vr)), ("va", Name(Va)),
+        ("pi", Name(Pi)), ("pa", Name(Pa)), ("f", FunctionName), ("ci", Constant),
+    ], Unknown)
+};
 
-#[inline]
-pub fn next(cursor: &mut Cursor, report: &mut Report) -> (Token, Span) {
-    cursor.skip_blanks();
-    let start = cursor.at;
-    let token = match *cursor.rest() {
-        [] => Token::FileEnd,
-        [b'\n', ..] => {
-            cursor.at += 1;
-            cursor.line += 1;
-            return (Token::LineEnd, Span::new(start, start));
-        }
-        [b'c', b'i', b'0'..=b'9' | b'-' | b'+', ..] => constant(cursor, report),
-        [b'v', b'i', b'0'..=b'9', ..] => name(cursor, Prefix::Vi),
-        [b'v', b'r', b'0'..=b'9', ..] => name(cursor, Prefix::Vr),
-        [b'v', b'a', b'0'..=b'9', ..] => name(cursor, Prefix::Va),
-        [b'p', b'i', b'0'..=b'9', ..] => name(cursor, Prefix::Pi),
-        [b'p', b'a', b'0'..=b'9', ..] => name(cursor, Prefix::Pa),
-        [b'r', b'i', b'0'..=b'9', ..] => {
-            let token = name(cursor, Prefix::Vr);
-            report.extension(cursor.span_from(start), "a register variable is named `vrN`");
-            token
-        }
-        [b'f', b'0'..=b'9', ..] => {
-            cursor.at += 1;
-            index(cursor).map_or(Token::Unknown, Token::FunctionName)
-        }
-        [b'a'..=b'z', ..] => keyword(cursor),
-        [b'#', ..] => {
-            report.extension(cursor.skip_line(), "BPL has no comments");
-            let token = if cursor.eat(b'\n') { Token::LineEnd } else { Token::FileEnd };
-            cursor.line += 1;
-            return (token, Span::new(start, start));
-        }
-        [byte, ..] => symbol(cursor, byte),
+pub fn keywords<'a>() -> impl Iterator<Item = &'a str> {
+    let is_keyword = |(word, token): &(&str, Token)| {
+        word.len() > 1 && !matches!(token, Token::Name(_) | Token::Constant)
     };
+    LEXICON.words().filter(is_keyword).map(|(word, _)| word)
+}
+
+/// The next token. The index of a name, or the bits of a constant, go in `number`.
+#[inline(always)]
+pub fn next(cursor: &mut Cursor, report: &mut Report, number: &mut u32) -> (Token, Span) {
+    cursor.eat(b' ');
+    let start = cursor.at;
+    if cursor.peek() == b'\n' {
+        (cursor.at, cursor.line) = (start + 1, cursor.line + 1);
+        return (Token::LineEnd, Span::new(start, start));
+    }
+    let (chunk, first) = (cursor.chunk(), cursor.peek());
+    let letters = chunk.leading(b'a', b'z');
+    let token = LEXICON.get_short(chunk.first(letters.max(1)));
+    cursor.at += letters.max(1);
+    let is_sound = match token {
+        Token::Name(_) | Token::FunctionName => index(cursor, number),
+        Token::Constant => constant(cursor, start, report, number),
+        _ => token != Token::Unknown,
+    };
+    if !is_sound || (letters > 0) & is_word_byte(cursor.peek()) {
+        return unusual(cursor, start, report, number);
+    }
+    if report.strict && first == b'r' && matches!(token, Token::Name(_)) {
+        report.extension(cursor.span_from(start), "a register variable is named `vrN`");
+    }
     (token, cursor.span_from(start))
 }
 
-#[inline]
-fn name(cursor: &mut Cursor, prefix: Prefix) -> Token {
-    cursor.at += 2;
-    index(cursor).map_or(Token::Unknown, |index| Token::Name(prefix, index))
-}
-
-#[inline]
-fn index(cursor: &mut Cursor) -> Option<u32> {
-    digits(cursor).map(|number| number.min(u32::MAX.into()) as u32)
-}
-
-/// Digits that end the word.
-#[inline]
-fn digits(cursor: &mut Cursor) -> Option<u64> {
-    let number = cursor.number();
-    if is_word_byte(cursor.peek()) {
-        cursor.word();
-        return None;
+/// More white space, a comment, the end, or something that BPL does not have.
+#[inline(never)]
+fn unusual(
+    cursor: &mut Cursor,
+    start: usize,
+    report: &mut Report,
+    number: &mut u32,
+) -> (Token, Span) {
+    cursor.at = start;
+    cursor.skip_blanks();
+    if cursor.peek() == b'#' {
+        let comment = cursor.skip_line();
+        report.extension(comment, "BPL has no comments");
+        return (next(cursor, report, number).0, Span { end: comment.start, ..comment });
+    } else if cursor.at > start {
+        return next(cursor, report, number);
     }
-    number
+    let token = if cursor.take_piece_from(start) { Token::Unknown } else { Token::FileEnd };
+    (token, cursor.span_from(start))
+}
+
+/// An index that is `u32::MAX` or more is `u32::MAX`.
+#[inline]
+fn index(cursor: &mut Cursor, number: &mut u32) -> bool {
+    // One digit is usual, and quicker alone.
+    if let [digit @ b'0'..=b'9', ..b'0', ..] = *cursor.rest() {
+        (cursor.at, *number) = (cursor.at + 1, (digit - b'0').into());
+        return true;
+    }
+    cursor.number().map(|index| *number = index.min(u32::MAX.into()) as u32).is_some()
 }
 
 #[inline]
-fn constant(cursor: &mut Cursor, report: &mut Report) -> Token {
-    let start = cursor.at;
-    cursor.at += 2;
+fn constant(cursor: &mut Cursor, start: usize, report: &mut Report, number: &mut u32) -> bool {
     let negative = cursor.eat(b'-');
-    if !negative && cursor.eat(b'+') {
+    if cursor.peek() == b'+' && !negative {
+        cursor.at += 1;
         report.extension(cursor.span_from(start), "a constant has no `+` sign");
     }
-    let Some(magnitude) = digits(cursor) else { return Token::Unknown };
-    Token::Constant(report.constant(magnitude, negative, cursor.span_from(start)))
-}
-
-pub fn keyword(cursor: &mut Cursor) -> Token {
-    let rest = cursor.rest();
-    let word = cursor.word();
-    match &rest[..(word.end - word.start) as usize] {
-        b"function" => Token::Function,
-        b"def" => Token::Def,
-        b"enddef" => Token::Enddef,
-        b"var" => Token::Var,
-        b"reg" => Token::Reg,
-        b"vet" => Token::Vet,
-        b"size" => Token::Size,
-        b"end" => Token::End,
-        b"call" => Token::Call,
-        b"get" => Token::Get,
-        b"set" => Token::Set,
-        b"index" => Token::Index,
-        b"to" => Token::To,
-        b"with" => Token::With,
-        b"if" => Token::If,
-        b"endif" => Token::Endif,
-        b"return" => Token::Return,
-        b"eq" => Token::Relation(Cond::Eq),
-        b"ne" => Token::Relation(Cond::Ne),
-        b"lt" => Token::Relation(Cond::Lt),
-        b"le" => Token::Relation(Cond::Le),
-        b"gt" => Token::Relation(Cond::Gt),
-        b"ge" => Token::Relation(Cond::Ge),
-        _ => Token::Unknown,
-    }
-}
-
-#[inline]
-fn symbol(cursor: &mut Cursor, byte: u8) -> Token {
-    let token = match byte {
-        b'=' => Token::Equals,
-        b',' => Token::Comma,
-        b'+' => Token::Operator(BinaryOp::Add),
-        b'-' => Token::Operator(BinaryOp::Sub),
-        b'*' => Token::Operator(BinaryOp::Mul),
-        b'/' => Token::Operator(BinaryOp::Div),
-        _ => {
-            cursor.at = cursor.next_piece().end as usize;
-            return Token::Unknown;
-        }
-    };
-    cursor.at += 1;
-    token
+    let Some(magnitude) = cursor.number() else { return false };
+    *number = report.constant(magnitude, negative, cursor.span_from(start)) as u32;
+    true
 }

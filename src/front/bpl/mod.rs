@@ -22,6 +22,7 @@ pub fn parse(source: &Source, report: &mut Report) -> Module {
         report,
         token: Token::LineEnd,
         span: Span::default(),
+        number: 0,
         line: 1,
         signatures: Signatures::default(),
         function: Function::default(),
@@ -40,6 +41,8 @@ struct Parser<'a> {
     report: &'a mut Report,
     token: Token,
     span: Span,
+    /// The token's index or value.
+    number: u32,
     /// The line being parsed.
     line: Line,
     signatures: Signatures<'a>,
@@ -86,8 +89,8 @@ impl Parser<'_> {
         let heading = self.advance();
         let name = self.cursor.slice(self.span);
         let id = match self.token {
-            Token::FunctionName(found) => {
-                if found != number {
+            Token::FunctionName => {
+                if self.number != number {
                     self.report.extension(self.span, "functions are numbered 1, 2, 3 in order");
                 }
                 Some(self.signatures.define(name, self.span, self.report))
@@ -123,16 +126,16 @@ impl Parser<'_> {
     /// parameters = [ (piN | paN) [ (piN | paN) [ piN | paN ] ] ]
     fn parameters(&mut self) -> Parse<()> {
         while !self.at_line_end() {
-            let Token::Name(prefix @ (Prefix::Pi | Prefix::Pa), index) = self.token else {
+            let Token::Name(prefix @ (Prefix::Pi | Prefix::Pa)) = self.token else {
                 return Err(self.expected("a parameter, such as `pi1` or `pa1`"));
             };
-            let name = Name { prefix, index, span: self.advance() };
+            let name = Name { prefix, index: self.number, span: self.advance() };
             self.function.params += 1;
             let position = self.function.params;
             if position == 4 {
                 self.report
                     .add(Diagnostic::error(name.span, "a function has at most 3 parameters"));
-            } else if position < 4 && index != position {
+            } else if position < 4 && name.index != position {
                 let text = self.cursor.slice(name.span);
                 let message = format!("{} is parameter number {position}", quoted(text));
                 let help = format!("an index gives the position: write `{}{position}`", &text[..2]);
@@ -196,17 +199,17 @@ impl Parser<'_> {
             _ => (Prefix::Va, "an array, such as `va1`"),
         };
         self.advance();
-        let Token::Name(prefix @ (Prefix::Vi | Prefix::Vr | Prefix::Va), index) = self.token else {
+        let Token::Name(prefix @ (Prefix::Vi | Prefix::Vr | Prefix::Va)) = self.token else {
             return Err(self.expected(form));
         };
         let outcome = if prefix == wanted { Ok(()) } else { Err(self.expected(form)) };
-        let name = Name { prefix, index, span: self.advance() };
+        let name = Name { prefix, index: self.number, span: self.advance() };
         self.declared.counts[prefix as usize] += 1;
         let count = self.declared.counts[prefix as usize];
         if count > 4 {
             self.report.extension(name.span, "a function has at most 4 variables of each kind");
         }
-        if index as usize != self.declared.counts.iter().sum::<usize>() {
+        if name.index as usize != self.declared.counts.iter().sum::<usize>() {
             self.report
                 .extension(name.span, "a function's variables are numbered 1, 2, 3 in order");
         }
@@ -234,12 +237,12 @@ impl Parser<'_> {
     fn array_size(&mut self) -> Parse<u32> {
         self.expect(Token::Size, "`size`")?;
         match self.token {
-            Token::Constant(len @ 1..) => {
-                let span = self.advance();
-                self.report.allocate(&mut self.declared.integers, len as u32, span, "the frame");
-                Ok(len as u32)
+            Token::Constant if self.number as i32 > 0 => {
+                let (len, span) = (self.number, self.advance());
+                self.report.allocate(&mut self.declared.integers, len, span, "the frame");
+                Ok(len)
             }
-            Token::Constant(_) => {
+            Token::Constant => {
                 Err(self.report.add(Diagnostic::error(self.span, "an array's size is at least 1")))
             }
             _ => Err(self.expected("a constant, such as `ci10`")),
@@ -263,7 +266,7 @@ impl Parser<'_> {
     /// Moves to the next token, and returns the span of the one that it leaves.
     fn advance(&mut self) -> Span {
         let passed = self.span;
-        (self.token, self.span) = lexer::next(&mut self.cursor, self.report);
+        (self.token, self.span) = lexer::next(&mut self.cursor, self.report, &mut self.number);
         passed
     }
 

@@ -91,7 +91,7 @@ impl Parser<'_> {
     /// command = assignment | jump | "ret"
     fn command(&mut self) -> Parse<Op> {
         match self.cursor.rest() {
-            [b'v' | b'p', b'0'..=b'9', ..] => self.assignment(),
+            _ if self.at_name() => self.assignment(),
             [b'i', b'f', ..] if !matches!(self.cursor.peek_at(2), b'a'..=b'o') => self.jump(),
             _ if self.cursor.eat_word("ret") => {
                 self.end_token();
@@ -176,8 +176,13 @@ impl Parser<'_> {
     /// Whether a variable comes next, and is not the start of the next line's assignment.
     #[inline]
     fn at_variable(&self) -> bool {
-        matches!(self.cursor.rest(), [b'v' | b'p', b'0'..=b'9', ..])
-            && (self.cursor.line == self.last_line || !self.at_assignment())
+        self.at_name() && (self.cursor.line == self.last_line || !self.at_assignment())
+    }
+
+    /// Takes no branch on the letter, which no predictor could guess.
+    #[inline]
+    fn at_name(&self) -> bool {
+        matches!(*self.cursor.rest(), [letter, b'0'..=b'9', ..] if (letter == b'v') | (letter == b'p'))
     }
 
     fn at_assignment(&self) -> bool {
@@ -192,12 +197,17 @@ impl Parser<'_> {
     }
 
     /// variable = ("v" | "p") number
-    #[inline]
+    #[inline(always)]
     fn variable(&mut self) -> Parse<Var> {
         let (start, is_local) = (self.cursor.at, self.cursor.peek() == b'v');
-        self.cursor.at += 1;
         let (first, count) = if is_local { (V1.0, 4) } else { (0, 2) };
-        let number = self.cursor.number().unwrap_or(0);
+        // One digit is usual, and quicker alone.
+        let mut number = u64::from(self.cursor.peek_at(1) - b'0');
+        self.cursor.at += 2;
+        if self.cursor.peek().is_ascii_digit() {
+            self.cursor.at -= 1;
+            number = self.cursor.number().unwrap_or(0);
+        }
         if !(1..=count).contains(&number) || is_word_byte(self.cursor.peek()) {
             return Err(self.no_such_variable(start, is_local));
         }
@@ -205,16 +215,23 @@ impl Parser<'_> {
         Ok(Var(first + number as u32 - 1))
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_token(&mut self) {
         (self.last_end, self.last_line) = (self.cursor.at, self.cursor.line);
         self.skip_space();
     }
 
-    #[inline]
+    #[inline(always)]
     fn skip_space(&mut self) {
         self.cursor.skip_space();
-        while self.cursor.peek() == b'/' && self.cursor.peek_at(1) == b'/' {
+        if self.cursor.peek() == b'/' {
+            self.skip_comments();
+        }
+    }
+
+    #[inline(never)]
+    fn skip_comments(&mut self) {
+        while self.cursor.at_pair(b"//") {
             self.report.extension(self.cursor.skip_line(), "LinB has no comments");
             self.cursor.skip_space();
         }

@@ -68,7 +68,7 @@ impl Parser<'_> {
             }
         }
         let name = self.new_name("the function's name")?;
-        if let Some(global) = self.scopes.find(self.text(name).as_bytes())
+        if let Some(global) = self.scopes.find(self.key(name))
             && global.meaning != Meaning::Undeclared
         {
             let error = redeclared(self.text(name), name, global.span);
@@ -95,7 +95,7 @@ impl Parser<'_> {
             let name = self.new_name("the parameter's name")?;
             if self.token == Token::OpenIndex {
                 let error = Diagnostic::error(self.span, "a parameter cannot be an array");
-                self.scopes.declare(self.text(name).as_bytes(), Meaning::Undeclared, name, 0);
+                self.scopes.declare(self.key(name), Meaning::Undeclared, name, 0);
                 return Err(self.report.add(error.help("functions share arrays as globals")));
             }
             self.declare(name, None);
@@ -180,7 +180,7 @@ impl Parser<'_> {
     fn declare(&mut self, name: Span, len: Option<u32>) -> Meaning {
         let (text, owner) = (self.text(name), self.body.number);
         let is_global = self.scopes.depth == 0;
-        let earlier = self.scopes.find(text.as_bytes()).copied();
+        let earlier = self.scopes.find(self.key(name)).copied();
         if let Some(earlier) = earlier.filter(|earlier| earlier.meaning != Meaning::Undeclared) {
             let help = "a name cannot hide a global, a parameter or an outer variable";
             let error = redeclared(text, name, earlier.span).help_if((!is_global).then_some(help));
@@ -192,7 +192,7 @@ impl Parser<'_> {
         }
         let meaning =
             if is_global { self.new_global(name, len) } else { self.new_local(name, len) };
-        self.scopes.declare(text.as_bytes(), meaning, name, owner);
+        self.scopes.declare(self.key(name), meaning, name, owner);
         meaning
     }
 
@@ -204,7 +204,7 @@ impl Parser<'_> {
 
     fn new_local(&mut self, name: Span, len: Option<u32>) -> Meaning {
         // Blocks that declare the same name share its storage, so a debugger sees one variable.
-        let last = self.scopes.last(self.text(name).as_bytes());
+        let last = self.scopes.last(self.key(name));
         match last.filter(|last| last.owner == self.body.number).map(|last| last.meaning) {
             Some(same @ Meaning::Scalar(_)) if len.is_none() => return same,
             Some(same @ Meaning::Array(_, earlier)) if len == Some(earlier) => return same,

@@ -1,7 +1,7 @@
 //! What LPIS's parser says when it meets the wrong token, and how it finds its feet again.
 
 use super::Parser;
-use super::lexer::{self, KEYWORDS, Token};
+use super::lexer::{self, Token};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Parse};
@@ -35,7 +35,9 @@ impl Parser<'_> {
                 "check that the parentheses match, and that a `for` has three parts"
             }
             (_, "else", _) => "`else` must come straight after the body of an `if`",
-            ("int" | ",", word, _) if what.ends_with("name") && KEYWORDS.contains(&word) => {
+            ("int" | ",", word, _)
+                if what.ends_with("name") && lexer::keywords().any(|keyword| keyword == word) =>
+            {
                 "a keyword cannot be a name"
             }
             _ => return None,
@@ -146,17 +148,16 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn misspelt(&mut self, name: Span) -> Failed {
         let text = self.text(name);
-        if self.scopes.find(text.as_bytes()).is_some() {
+        if self.scopes.find(self.key(name)).is_some() {
             return self.expected("`=`, `++` or `--`");
         }
         let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
         let is_type = ["float", "double", "char", "bool", "long", "string"].contains(&text);
         let error = error.help_if(is_type.then_some("the only type in LPIS is `int`"));
-        if self.token == Token::Name && self.scopes.find(self.text(self.span).as_bytes()).is_none()
-        {
+        if self.token == Token::Name && self.scopes.find(self.key(self.span)).is_none() {
             self.excuse(self.span);
         }
-        self.report.add(error.suggest(text, KEYWORDS))
+        self.report.add(error.suggest(text, lexer::keywords()))
     }
 
     /// Whether what looks like a call to a later function has a body, as `whlie (a < b) {`.

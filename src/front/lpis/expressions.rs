@@ -4,7 +4,7 @@
 //! something on its right it is *pending*, and a call there first copies it to a temporary.
 
 use super::Parser;
-use super::lexer::{KEYWORDS, Token};
+use super::lexer::{self, Token};
 use super::scopes::Meaning;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::front::builder::{Jumps, Nesting};
@@ -27,7 +27,7 @@ pub struct Test {
 }
 
 impl Test {
-    fn new(cond: Cond, lhs: Operand, rhs: Operand) -> Test {
+    pub fn new(cond: Cond, lhs: Operand, rhs: Operand) -> Test {
         Test { cond, lhs, rhs, holds: Jumps::default(), fails: Jumps::default(), parentheses: 0 }
     }
 
@@ -36,10 +36,12 @@ impl Test {
     }
 }
 
+/// Small enough for registers: copying a [`Test`] with each value took a quarter of the parse.
 #[derive(Clone, Copy)]
 enum Value {
     Integer(Operand),
-    Test(Test),
+    /// The parser's `last_test`, which must be used before another expression is parsed.
+    Test,
 }
 
 /// Something that can be read and assigned to.
@@ -93,7 +95,7 @@ impl Parser<'_> {
         while precedence(self.token) > floor {
             let (token, level, line) = (self.token, precedence(self.token), self.cursor.line);
             if matches!(token, Token::And | Token::Or) {
-                left = Value::Test(self.logical(left, start, level)?);
+                (self.last_test, left) = (self.logical(left, start, level)?, Value::Test);
                 continue;
             }
             if std::mem::replace(&mut last_level, level) == ORDERING && level == ORDERING {
@@ -104,7 +106,10 @@ impl Parser<'_> {
             let right = self.span;
             let (lhs, rhs) = self.holding(lhs, |parser| parser.integer_above(level))?;
             left = match token {
-                Token::Relation(cond) => Value::Test(Test::new(cond, lhs, rhs)),
+                Token::Relation(cond) => {
+                    self.last_test = Test::new(cond, lhs, rhs);
+                    Value::Test
+                }
                 Token::Operator(op) => {
                     self.report.check_divisor(op, rhs, right.to(self.previous));
                     Value::Integer(self.body.builder.binary(op, lhs, rhs, line))
@@ -154,9 +159,9 @@ impl Parser<'_> {
             }
             Token::Open => {
                 let open = self.advance();
-                let mut value = self.nested(open, |parser| parser.expression(0))?;
-                if let Value::Test(test) = &mut value {
-                    test.parentheses = test.parentheses.saturating_add(1);
+                let value = self.nested(open, |parser| parser.expression(0))?;
+                if let Value::Test = value {
+                    self.last_test.parentheses = self.last_test.parentheses.saturating_add(1);
                 }
                 return self.close(Token::Close, open).map(|()| value);
             }
@@ -164,7 +169,8 @@ impl Parser<'_> {
                 let sign = self.advance();
                 self.report.extension(sign, "LPIS has no `!`");
                 let value = self.nested(sign, Self::unary)?;
-                return Ok(Value::Test(self.as_test(value, sign, 0).negated()));
+                self.last_test = self.as_test(value, sign, 0).negated();
+                return Ok(Value::Test);
             }
             Token::Operator(BinaryOp::Sub) => self.negation()?,
 
@@ -230,8 +236,7 @@ impl Parser<'_> {
     /// target = name [ "[" expression "]" ]
     #[inline]
     pub(super) fn target(&mut self, name: Span) -> Parse<Target> {
-        let key = &self.cursor.text.as_bytes()[name.start as usize..name.end as usize];
-        let meaning = self.scopes.find(key).map(|binding| binding.meaning);
+        let meaning = self.scopes.find(self.key(name)).map(|binding| binding.meaning);
         match (meaning, self.token == Token::OpenIndex) {
             (Some(Meaning::Scalar(place)), false) => Ok(Target::Scalar(place)),
             (Some(Meaning::Array(array, len)), true) => {
@@ -252,8 +257,8 @@ impl Parser<'_> {
 
     #[cold]
     fn misused(&mut self, name: Span) -> Parse<Target> {
-        let (text, shown) = (self.text(name), quoted(self.text(name)));
-        match self.scopes.find(text.as_bytes()).copied() {
+        let shown = quoted(self.text(name));
+        match self.scopes.find(self.key(name)).copied() {
             Some(binding) if binding.meaning == Meaning::Undeclared => {}
             Some(binding) => {
                 let message = match binding.meaning {
@@ -282,17 +287,17 @@ impl Parser<'_> {
             return error.related(heading, "defined here");
         }
         let error = Diagnostic::error(name, format!("{shown} is not declared"));
-        match self.scopes.last(text.as_bytes()) {
+        match self.scopes.last(self.key(name)) {
             Some(ended) => error.related(ended.span, "this one is local to its function or block"),
             None => error
                 .help("declare it with `int`, before this use")
-                .suggest(text, self.scopes.names().chain(KEYWORDS.into_iter().skip(4))),
+                .suggest(text, self.scopes.names().chain(lexer::keywords().skip(4))),
         }
     }
 
     /// Lets the other uses of a name pass, after an error about it.
     pub(super) fn excuse(&mut self, name: Span) {
-        self.scopes.declare(self.text(name).as_bytes(), Meaning::Undeclared, name, 0);
+        self.scopes.declare(self.key(name), Meaning::Undeclared, name, 0);
     }
 
     #[inline]
@@ -377,12 +382,12 @@ impl Parser<'_> {
     fn as_test(&mut self, value: Value, start: Span, strict_parentheses: u8) -> Test {
         let span = start.to(self.previous);
         match value {
-            Value::Test(test) => {
-                if test.parentheses != strict_parentheses {
+            Value::Test => {
+                if self.last_test.parentheses != strict_parentheses {
                     let rule = "parentheses go round each side of `&&` and `||`, and no other test";
                     self.report.extension(span, rule);
                 }
-                test
+                self.last_test
             }
             Value::Integer(operand) => {
                 if self.report.strict
@@ -399,7 +404,7 @@ impl Parser<'_> {
     fn as_integer(&mut self, value: Value, start: Span) -> Operand {
         match value {
             Value::Integer(operand) => operand,
-            Value::Test(test) => self.one_or_zero(test, start),
+            Value::Test => self.one_or_zero(self.last_test, start),
         }
     }
 

@@ -3,6 +3,7 @@
 use crate::diagnostic::Diagnostic;
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
+use crate::front::word::{Lexicon, Punctuation, punctuation};
 use crate::ir::{BinaryOp, Cond};
 use crate::source::Span;
 
@@ -20,15 +21,37 @@ pub enum Token {
 }
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 14] = [
-    "int", "void", "if", "else", "while", "do", "for", "printi", "scani", "return", "true", "false",
-    "break", "continue",
-];
+static KEYWORDS: Lexicon<Token> = Lexicon::new(&[
+    ("int", Token::Int), ("void", Token::Void), ("if", Token::If), ("else", Token::Else),
+    ("while", Token::While), ("do", Token::Do), ("for", Token::For), ("printi", Token::Printi),
+    ("scani", Token::Scani), ("return", Token::Return), ("true", Token::True),
+    ("false", Token::False), ("break", Token::Name), ("continue", Token::Name),
+], Token::Name);
 
-#[inline]
+#[rustfmt::skip]
+static PUNCTUATION: Punctuation<Token> = punctuation(&[
+    (b'(', Token::Open), (b')', Token::Close), (b'[', Token::OpenIndex), (b']', Token::CloseIndex),
+    (b'{', Token::OpenBlock), (b'}', Token::CloseBlock), (b',', Token::Comma),
+    (b';', Token::Semicolon), (b'#', Token::Hash), (b'+', Token::Operator(BinaryOp::Add)),
+    (b'-', Token::Operator(BinaryOp::Sub)), (b'*', Token::Operator(BinaryOp::Mul)),
+    (b'/', Token::Operator(BinaryOp::Div)), (b'%', Token::Operator(BinaryOp::Rem)),
+]);
+
+pub fn keywords<'a>() -> impl Iterator<Item = &'a str> {
+    KEYWORDS.words().map(|(word, _)| word)
+}
+
+#[inline(always)]
 pub fn skip_space(cursor: &mut Cursor, report: &mut Report) {
     cursor.skip_space();
-    while cursor.peek() == b'/' && skip_comment(cursor, report) {
+    if cursor.peek() == b'/' {
+        skip_comments(cursor, report);
+    }
+}
+
+#[inline(never)]
+fn skip_comments(cursor: &mut Cursor, report: &mut Report) {
+    while skip_comment(cursor, report) {
         cursor.skip_space();
     }
 }
@@ -55,21 +78,31 @@ fn skip_comment(cursor: &mut Cursor, report: &mut Report) -> bool {
 }
 
 /// The token at the cursor, which is past any white space. A number's value goes in `number`.
-#[inline]
+#[inline(always)]
 pub fn next(cursor: &mut Cursor, number: &mut u64) -> Token {
     let (start, byte) = (cursor.at, cursor.peek());
+    if let Some(token) = PUNCTUATION[usize::from(byte)] {
+        cursor.at += 1;
+        return token;
+    }
     if is_word_byte(byte) {
-        let rest = cursor.rest();
         let token = if byte.is_ascii_digit() {
             *number = cursor.number().unwrap_or(0);
             Token::Number
         } else {
-            cursor.word();
-            keyword(&rest[..cursor.at - start])
+            let word = cursor.word();
+            KEYWORDS.get(cursor.key(word))
         };
         let spoilt = cursor.peek() >= 0x80 || is_word_byte(cursor.peek());
-        return if spoilt { unknown(cursor, start, token) } else { token };
+        return if spoilt && cursor.take_piece_from(start) { Token::Unknown } else { token };
     }
+    comparison(cursor, byte)
+}
+
+/// A token that starts with `byte` and may have a second character.
+#[inline(never)]
+fn comparison(cursor: &mut Cursor, byte: u8) -> Token {
+    let start = cursor.at;
     cursor.at += 1;
     let mut pair = |second, double, single| {
         let mut ahead = *cursor;
@@ -81,20 +114,6 @@ pub fn next(cursor: &mut Cursor, number: &mut u64) -> Token {
         double
     };
     match byte {
-        b'(' => Token::Open,
-        b')' => Token::Close,
-        b'[' => Token::OpenIndex,
-        b']' => Token::CloseIndex,
-        b'{' => Token::OpenBlock,
-        b'}' => Token::CloseBlock,
-        b',' => Token::Comma,
-        b';' => Token::Semicolon,
-        b'#' => Token::Hash,
-        b'+' => Token::Operator(BinaryOp::Add),
-        b'-' => Token::Operator(BinaryOp::Sub),
-        b'*' => Token::Operator(BinaryOp::Mul),
-        b'/' => Token::Operator(BinaryOp::Div),
-        b'%' => Token::Operator(BinaryOp::Rem),
         b'=' => pair(b'=', Token::Relation(Cond::Eq), Token::Assign),
         b'!' => pair(b'=', Token::Relation(Cond::Ne), Token::Not),
         b'<' => pair(b'=', Token::Relation(Cond::Le), Token::Relation(Cond::Lt)),
@@ -103,7 +122,7 @@ pub fn next(cursor: &mut Cursor, number: &mut u64) -> Token {
         b'|' => pair(b'|', Token::Or, Token::Unknown),
         _ => {
             cursor.at = start;
-            unknown(cursor, start, Token::FileEnd)
+            if cursor.take_piece_from(start) { Token::Unknown } else { Token::FileEnd }
         }
     }
 }
@@ -116,30 +135,4 @@ pub fn tokens(mut cursor: Cursor) -> impl Iterator<Item = (Token, Span)> {
         let (start, token) = (cursor.at, next(&mut cursor, &mut 0));
         (token != Token::FileEnd).then(|| (token, cursor.span_from(start)))
     })
-}
-
-/// Takes the whole word or character at `start`, if that is more than the token `so_far`.
-#[cold]
-fn unknown(cursor: &mut Cursor, start: usize, so_far: Token) -> Token {
-    let end = Cursor { at: start, ..*cursor }.next_piece().end as usize;
-    if std::mem::replace(&mut cursor.at, end) == end { so_far } else { Token::Unknown }
-}
-
-#[inline]
-fn keyword(word: &[u8]) -> Token {
-    match word {
-        b"int" => Token::Int,
-        b"void" => Token::Void,
-        b"if" => Token::If,
-        b"else" => Token::Else,
-        b"while" => Token::While,
-        b"do" => Token::Do,
-        b"for" => Token::For,
-        b"printi" => Token::Printi,
-        b"scani" => Token::Scani,
-        b"return" => Token::Return,
-        b"true" => Token::True,
-        b"false" => Token::False,
-        _ => Token::Name,
-    }
 }

@@ -12,10 +12,12 @@ use super::builder::{Builder, Jumps, Nesting};
 use super::cursor::Cursor;
 use super::report::{Parse, Report};
 use super::signatures::Signatures;
+use super::word::Word;
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::ir::{FuncId, Global, GlobalId, Linkage, Module, Operand, Var};
+use crate::ir::{Cond, FuncId, Global, GlobalId, Linkage, Module, Operand, Var};
 use crate::source::{Source, Span};
 use crate::table::Table;
+use expressions::Test;
 use lexer::Token;
 use scopes::Scopes;
 
@@ -36,6 +38,7 @@ pub fn parse(source: &Source, reserved: Option<fn(&str) -> bool>, report: &mut R
         global_integers: 0,
         pending: Vec::new(),
         settled: 0,
+        last_test: Test::new(Cond::Eq, Operand::Const(0), Operand::Const(0)),
         spare_code: Vec::new(),
     };
     let has_statements = parser.program();
@@ -65,6 +68,7 @@ struct Parser<'a> {
     pending: Vec<Operand>,
     /// How many of the first `pending` are known not to be globals.
     settled: usize,
+    last_test: Test,
     /// The buffer in which each function's code is built.
     spare_code: Vec<crate::ir::Inst>,
 }
@@ -143,7 +147,7 @@ impl<'a> Parser<'a> {
             let name = self.cursor.slice(call.name);
             let mut error =
                 Diagnostic::error(call.name, format!("there is no function {}", quoted(name)));
-            if let Some(variable) = self.scopes.find(name.as_bytes()) {
+            if let Some(variable) = self.scopes.find(self.key(call.name)) {
                 error = error.related(variable.span, "this is a variable");
             }
             let known = self.signatures.defined_names().chain(["printi", "scani"]);
@@ -230,6 +234,11 @@ impl<'a> Parser<'a> {
     #[inline]
     fn semicolon(&mut self) -> Parse<()> {
         if self.eat(Token::Semicolon) { Ok(()) } else { self.missing_semicolon() }
+    }
+
+    #[inline]
+    fn key(&self, name: Span) -> Word<'a> {
+        self.cursor.key(name)
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::front::word::Word;
 use crate::ir::{Array, Place};
 use crate::source::Span;
 
@@ -25,24 +26,24 @@ pub struct Binding {
 #[derive(Default)]
 pub struct Scopes<'a> {
     /// A name that has left its scope stays, for messages and for its storage to be used again.
-    bindings: FxHashMap<&'a [u8], Binding>,
-    locals: Vec<&'a [u8]>,
+    bindings: FxHashMap<Word<'a>, Binding>,
+    locals: Vec<Word<'a>>,
     /// How many scopes are open. With none, declarations are global.
     pub depth: u32,
 }
 
 impl<'a> Scopes<'a> {
     #[inline]
-    pub fn find(&self, name: &[u8]) -> Option<&Binding> {
-        self.bindings.get(name).filter(|binding| binding.in_scope)
+    pub fn find(&self, name: Word<'a>) -> Option<&Binding> {
+        self.bindings.get(&name).filter(|binding| binding.in_scope)
     }
 
     /// The last declaration of a name, even if its scope has ended.
-    pub fn last(&self, name: &[u8]) -> Option<Binding> {
-        self.bindings.get(name).copied()
+    pub fn last(&self, name: Word<'a>) -> Option<Binding> {
+        self.bindings.get(&name).copied()
     }
 
-    pub fn declare(&mut self, name: &'a [u8], meaning: Meaning, span: Span, owner: u32) {
+    pub fn declare(&mut self, name: Word<'a>, meaning: Meaning, span: Span, owner: u32) {
         self.bindings.insert(name, Binding { meaning, span, owner, in_scope: true });
         if self.depth > 0 && meaning != Meaning::Undeclared {
             self.locals.push(name);
@@ -65,6 +66,6 @@ impl<'a> Scopes<'a> {
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
         let usable = |binding: &Binding| binding.in_scope && binding.meaning != Meaning::Undeclared;
         let names = self.bindings.iter().filter(move |(_, binding)| usable(binding));
-        names.filter_map(|(name, _)| std::str::from_utf8(name).ok())
+        names.map(|(name, _)| name.text())
     }
 }

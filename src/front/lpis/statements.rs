@@ -254,7 +254,7 @@ impl Parser<'_> {
     fn at_loop_jump(&self) -> bool {
         let name = self.text(self.span);
         matches!(name, "break" | "continue")
-            && self.scopes.find(name.as_bytes()).is_none()
+            && self.scopes.find(self.key(self.span)).is_none()
             && self.ahead() != [Token::Open]
     }
 

@@ -37,9 +37,7 @@ impl Parser<'_> {
             ("." | "\"" | "'", _) => Some("Micro has only integers"),
             ("%" | "^", _) => Some("the operators are `+`, `-`, `*` and `/`"),
             ("/", b'*') | ("#" | "{", _) => Some("a comment starts with `//`"),
-            (_, b'a'..=b'z') if matches!(self.token, Token::Number(_)) => {
-                Some("a name starts with a letter")
-            }
+            (_, b'a'..=b'z') if self.token == Token::Number => Some("a name starts with a letter"),
             _ if what == "`(`" => Some("the list goes between parentheses"),
             _ if self.token == Token::Times && self.starts_assignment() => {
                 Some("a keyword cannot be a variable's name")

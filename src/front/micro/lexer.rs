@@ -2,6 +2,7 @@
 
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
+use crate::front::word::{Lexicon, Punctuation, Word, punctuation};
 use crate::ir::BinaryOp;
 use crate::source::Span;
 
@@ -9,7 +10,7 @@ use crate::source::Span;
 #[rustfmt::skip]
 pub enum Token {
     Name,
-    Number(u64),
+    Number,
     Operator(BinaryOp),
     Begin, End, Read, Write, Repeat, Times,
     Assign, Open, Close, Comma, Semicolon, FileEnd, Unknown,
@@ -40,69 +41,80 @@ impl Dialect {
     }
 
     #[inline]
-    fn classify(self, word: &[u8]) -> Token {
-        match (self.english, word) {
-            (false, b"inicio") | (true, b"begin") => Token::Begin,
-            (false, b"fin") | (true, b"end") => Token::End,
-            (false, b"leer") | (true, b"read") => Token::Read,
-            (false, b"escribir") | (true, b"write") => Token::Write,
-            (false, b"imprimir") => Token::Repeat,
-            (false, b"veces") => Token::Times,
-            _ if self.upper_case && word.len() < 9 && word.iter().all(u8::is_ascii_uppercase) => {
-                self.classify(&word.to_ascii_lowercase())
-            }
-            _ => Token::Name,
-        }
+    fn classify(self, word: Word) -> Token {
+        let lexicon = if self.english { &ENGLISH } else { &SPANISH };
+        if self.upper_case { in_either_case(lexicon, word.text()) } else { lexicon.get(word) }
     }
 }
+
+#[inline(never)]
+fn in_either_case(lexicon: &Lexicon<Token>, word: &str) -> Token {
+    let is_upper = word.bytes().all(|byte| byte.is_ascii_uppercase());
+    let found = lexicon
+        .words()
+        .find(|&(keyword, _)| keyword == word || is_upper && keyword.eq_ignore_ascii_case(word));
+    found.map_or(Token::Name, |(_, token)| token)
+}
+
+#[rustfmt::skip]
+static SPANISH: Lexicon<Token> = Lexicon::new(&[
+    ("inicio", Token::Begin), ("fin", Token::End), ("leer", Token::Read),
+    ("escribir", Token::Write), ("imprimir", Token::Repeat), ("veces", Token::Times),
+], Token::Name);
+
+#[rustfmt::skip]
+static ENGLISH: Lexicon<Token> = Lexicon::new(&[
+    ("begin", Token::Begin), ("end", Token::End), ("read", Token::Read), ("write", Token::Write),
+], Token::Name);
+
+#[rustfmt::skip]
+static PUNCTUATION: Punctuation<Token> = punctuation(&[
+    (b'+', Token::Operator(BinaryOp::Add)), (b'-', Token::Operator(BinaryOp::Sub)),
+    (b'*', Token::Operator(BinaryOp::Mul)), (b'/', Token::Operator(BinaryOp::Div)),
+    (b'(', Token::Open), (b')', Token::Close), (b',', Token::Comma), (b';', Token::Semicolon),
+]);
 
 /// Skips white space and comments. `--` opens one only where a statement may begin.
-#[inline]
+#[inline(always)]
 pub fn skip_space(cursor: &mut Cursor, report: &mut Report, at_statement: bool) {
-    loop {
-        cursor.skip_space();
-        match cursor.rest() {
-            [b'/', b'/', ..] => {}
-            [b'-', b'-', ..] if at_statement => {}
-            _ => return,
-        }
-        report.extension(cursor.skip_line(), "Micro has no comments");
+    cursor.skip_space();
+    if cursor.at_pair(b"//") || cursor.at_pair(b"--") {
+        skip_comments(cursor, report, at_statement);
     }
 }
 
-/// The token at the cursor, which is past any white space.
-#[inline]
-pub fn next(cursor: &mut Cursor, dialect: Dialect) -> (Token, Span) {
-    let (start, rest) = (cursor.at, cursor.rest());
-    let (token, len) = match *rest {
-        [] => (Token::FileEnd, 0),
-        [b'0'..=b'9', ..] => {
-            let number = Token::Number(cursor.number().unwrap_or(0));
-            (number, cursor.at - start)
-        }
-        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
-            cursor.word();
-            (dialect.classify(&rest[..cursor.at - start]), cursor.at - start)
-        }
-        [b':', b'=', ..] => (Token::Assign, 2),
-        [b'+', ..] => (Token::Operator(BinaryOp::Add), 1),
-        [b'-', ..] => (Token::Operator(BinaryOp::Sub), 1),
-        [b'*', ..] => (Token::Operator(BinaryOp::Mul), 1),
-        [b'/', ..] => (Token::Operator(BinaryOp::Div), 1),
-        [b'(', ..] => (Token::Open, 1),
-        [b')', ..] => (Token::Close, 1),
-        [b',', ..] => (Token::Comma, 1),
-        [b';', ..] => (Token::Semicolon, 1),
-        _ => (Token::Unknown, cursor.next_piece().end as usize - start),
-    };
-    cursor.at = start + len;
-    // A letter outside ASCII spoils the whole name, not just itself.
-    if cursor.peek() >= 0x80 && rest.first().copied().is_some_and(is_word_byte) {
-        let whole = Cursor { at: start, ..*cursor }.next_piece();
-        if whole.end as usize > cursor.at {
-            cursor.at = whole.end as usize;
-            return (Token::Unknown, whole);
-        }
+#[inline(never)]
+fn skip_comments(cursor: &mut Cursor, report: &mut Report, at_statement: bool) {
+    while cursor.at_pair(b"//") || cursor.at_pair(b"--") && at_statement {
+        report.extension(cursor.skip_line(), "Micro has no comments");
+        cursor.skip_space();
     }
+}
+
+/// The token at the cursor, which is past any white space. A number's value goes in `number`.
+#[inline(always)]
+pub fn next(cursor: &mut Cursor, dialect: Dialect, number: &mut u64) -> (Token, Span) {
+    let (start, byte) = (cursor.at, cursor.peek());
+    let token = if let Some(token) = PUNCTUATION[usize::from(byte)] {
+        cursor.at += 1;
+        token
+    } else if is_word_byte(byte) {
+        let token = if byte.is_ascii_digit() {
+            *number = cursor.number().unwrap_or(0);
+            Token::Number
+        } else {
+            let word = cursor.word();
+            dialect.classify(cursor.key(word))
+        };
+        // A letter outside ASCII spoils the whole name, not just itself.
+        if cursor.peek() >= 0x80 && cursor.take_piece_from(start) { Token::Unknown } else { token }
+    } else if cursor.at_pair(b":=") {
+        cursor.at += 2;
+        Token::Assign
+    } else if cursor.take_piece_from(start) {
+        Token::Unknown
+    } else {
+        Token::FileEnd
+    };
     (token, cursor.span_from(start))
 }

@@ -11,6 +11,7 @@ use super::Parsed;
 use super::builder::{Builder, Nesting};
 use super::cursor::Cursor;
 use super::report::{Parse, Report};
+use super::word::Word;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::ir::{BinaryOp, Cond, Global, Module, Name, Op, Operand, Place, Var};
 use crate::source::{Source, Span};
@@ -52,11 +53,13 @@ struct Parser<'a> {
     token: Token,
     span: Span,
     previous: Span,
+    /// The value of the token, if it is a number.
+    number: u64,
     depth: u32,
     builder: Builder,
     module: Module,
     /// Each name's variable, or its start value while it has only been read.
-    names: FxHashMap<&'a [u8], Operand>,
+    names: FxHashMap<Word<'a>, Operand>,
     /// The value and the count of `imprimir`.
     repeat_vars: Option<(Var, Var)>,
     is_set_in_console: Option<&'a dyn Fn(&str) -> bool>,
@@ -81,6 +84,7 @@ impl<'a> Parser<'a> {
             token: Token::Semicolon,
             span: Span::default(),
             previous: Span::default(),
+            number: 0,
             depth: 0,
             builder: Builder::default(),
             module: Module::default(),
@@ -141,7 +145,7 @@ impl<'a> Parser<'a> {
         }
         while self.report.wants_warnings() {
             lexer::skip_space(&mut self.cursor, &mut quiet, true);
-            let (token, span) = lexer::next(&mut self.cursor, self.dialect);
+            let (token, span) = lexer::next(&mut self.cursor, self.dialect, &mut self.number);
             let statement = match token {
                 Token::FileEnd => return,
                 Token::Assign => previous,
@@ -306,8 +310,8 @@ impl<'a> Parser<'a> {
                 let name = self.advance();
                 Ok(self.value_of(name))
             }
-            Token::Number(magnitude) => {
-                let span = self.advance();
+            Token::Number => {
+                let (magnitude, span) = (self.number, self.advance());
                 Ok(Operand::Const(self.report.constant(magnitude, false, span)))
             }
             Token::Open => {
@@ -318,8 +322,8 @@ impl<'a> Parser<'a> {
             Token::Operator(BinaryOp::Sub) => {
                 let minus = self.advance();
                 self.report.extension(minus, "Micro has no unary minus");
-                if let Token::Number(magnitude) = self.token {
-                    let span = minus.to(self.advance());
+                if self.token == Token::Number {
+                    let (magnitude, span) = (self.number, minus.to(self.advance()));
                     return Ok(Operand::Const(self.report.constant(magnitude, true, span)));
                 }
                 self.nested(minus, Self::primary).map(|value| self.builder.negate(value))
@@ -329,13 +333,8 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn key(&self, name: Span) -> &'a [u8] {
-        &self.cursor.text.as_bytes()[name.start as usize..name.end as usize]
-    }
-
-    #[inline]
     fn value_of(&mut self, name: Span) -> Operand {
-        self.names.get(self.key(name)).copied().unwrap_or_else(|| self.first_read(name))
+        self.names.get(&self.cursor.key(name)).copied().unwrap_or_else(|| self.first_read(name))
     }
 
     /// With no branches in the language, a name that is not set yet is simply its start value.
@@ -350,15 +349,15 @@ impl<'a> Parser<'a> {
         self.report.extension(name, "a variable must be set before it is read");
         if self.report.wants_warnings() {
             let message = format!("{} is read before it is set, so it is {value}", quoted(text));
-            let known = self.names.keys().filter_map(|name| std::str::from_utf8(name).ok());
+            let known = self.names.keys().map(|name| name.text());
             self.report.add(Diagnostic::warning(name, message).suggest(text, known));
         }
-        self.names.insert(self.key(name), Operand::Const(value));
+        self.names.insert(self.cursor.key(name), Operand::Const(value));
         Operand::Const(value)
     }
 
     fn place(&mut self, name: Span) -> Place {
-        match self.names.get(self.key(name)) {
+        match self.names.get(&self.cursor.key(name)) {
             Some(&Operand::Var(var)) => return Place::Var(var),
             Some(&Operand::Global(global)) => return Place::Global(global),
             Some(_) => {}
@@ -370,7 +369,7 @@ impl<'a> Parser<'a> {
         } else {
             Place::Var(self.builder.variable(Name::Source(name)))
         };
-        self.names.insert(self.key(name), place.into());
+        self.names.insert(self.cursor.key(name), place.into());
         place
     }
 
@@ -379,7 +378,7 @@ impl<'a> Parser<'a> {
         if len > NAME_LIMIT {
             let message = format!("this name has {len} characters; the limit is {NAME_LIMIT}");
             self.report.add(Diagnostic::error(name, message));
-        } else if self.report.strict && self.key(name).contains(&b'_') {
+        } else if self.report.strict && self.cursor.slice(name).contains('_') {
             self.report.extension(name, "a name has only letters and digits");
         }
     }
@@ -389,7 +388,7 @@ impl<'a> Parser<'a> {
         let at_statement = matches!(self.token, Token::Semicolon | Token::Begin);
         lexer::skip_space(&mut self.cursor, self.report, at_statement);
         self.previous = self.span;
-        (self.token, self.span) = lexer::next(&mut self.cursor, self.dialect);
+        (self.token, self.span) = lexer::next(&mut self.cursor, self.dialect, &mut self.number);
         self.previous
     }
 
