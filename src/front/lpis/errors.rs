@@ -165,7 +165,12 @@ impl Parser<'_> {
         if self.signatures.heading(self.text(name)).is_some() {
             return false;
         }
-        let (mut tokens, mut depth) = (lexer::tokens(self.cursor).map(|(token, _)| token), 1);
+        // A heading has at most two `;`. Stopping at a third keeps the search linear.
+        let (mut semicolons, mut depth) = (0, 1);
+        let mut tokens = lexer::tokens(self.cursor).map(|(token, _)| token).take_while(|&token| {
+            semicolons += u32::from(token == Token::Semicolon);
+            semicolons < 3
+        });
         let is_last = |token: &Token| {
             depth += i32::from(*token == Token::Open) - i32::from(*token == Token::Close);
             depth == 0

@@ -107,3 +107,9 @@ fn source_ends_at_256_mebibytes() {
     file.set_len((256 << 20) + 1).unwrap();
     program.errors(&["...limit of 256 MiB"]);
 }
+
+#[test]
+fn a_mistake_repeated_without_end_is_one_error() {
+    lpis(&"f(ñ;".repeat(50_000)).errors(&["1:3: error: expected a value"]);
+    linb(&"v5 <= p1 + p1\n".repeat(50_000)).errors(&["1:1: error: there is no `v5`"]);
+}
