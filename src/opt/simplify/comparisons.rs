@@ -53,7 +53,7 @@ impl Simplifier<'_> {
             let bits = self.binary_const(Bin::And, dividend, (divisor - 1) as i32 | sign);
             return Some((cond, [bits, self.graph.constant(wanted)]));
         }
-        if divisor % 2 == 0 || wanted != 0 {
+        if divisor.is_multiple_of(2) || wanted != 0 {
             return None;
         }
         // The inverse takes the multiples of an odd number, and nothing else, to -most..=most.
