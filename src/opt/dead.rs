@@ -52,3 +52,19 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     }
     changed
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn unused_values_and_unread_arrays_go() {
+        let f = Example::new("# int f(int a) { int v[9]; int x = a * a; v[a] = x; return a; }");
+        assert_eq!(f.count(""), 1);
+    }
+
+    #[test]
+    fn an_endless_loop_stays() {
+        assert!(Example::new("v1 <= p1 * p1\nif p1 1\nret").has_loop());
+    }
+}

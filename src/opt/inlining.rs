@@ -58,3 +58,24 @@ impl<'a> Inliner<'a> {
         self.open.pop();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_small_callee_is_copied_into_a_loop() {
+        let f = Example::new(
+            "# int f(int n) { while (n < 99) { n = g(n); } return n; } # int g(int x) { if (x % 3 == 1) { printi(x * x + x); } return x + x + 1; }",
+        );
+        assert_eq!(f.count("call"), 0);
+    }
+
+    #[test]
+    fn a_chain_of_double_calls_grows_by_a_bounded_amount() {
+        let link = |n: u32| format!("# int f{n}(int x) {{ return f{0}(f{0}(x)); }}", n + 1);
+        let chain: String = (0..40).map(link).collect();
+        let f = Example::new(&(chain + "# int f40(int x) { printi(x); }"));
+        assert!((1..200).contains(&f.count("call")));
+    }
+}

@@ -348,3 +348,14 @@ fn loop_test(body: &Body, top: usize, jump: usize) -> Option<usize> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_loop_ends_with_its_test() {
+        let f = Example::new("# int f(int n) { while (n > 0) { printi(n); n = n / 2; } }");
+        assert_eq!((f.count("if "), f.count_in_loops("jump")), (2, 1));
+    }
+}

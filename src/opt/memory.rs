@@ -101,3 +101,17 @@ fn forget(graph: &Graph, known: &mut Vec<Known>, effects: Effects, is_call: bool
         memory & effects.writes == 0 && (!is_call || graph.as_const(entry.value).is_some())
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_store_is_forwarded_past_its_neighbour_but_not_past_an_unknown_index() {
+        let program = |other| {
+            format!("int v[9]; # int f(int i, int j) {{ v[i] = 7; v[{other}] = 8; return v[i]; }}")
+        };
+        assert_eq!(Example::new(&program("i + 1")).count("return 7"), 1);
+        assert_eq!(Example::new(&program("j")).count("return 7"), 0);
+    }
+}

@@ -5,14 +5,18 @@
 //! functions can be optimised in any order, on any thread.
 
 mod address;
+mod affine;
 mod dead;
 mod duplicate;
+#[cfg(test)]
+pub mod example;
 mod facts;
 mod inlining;
 mod loops;
 mod lower;
 mod memory;
 mod prune;
+mod rare;
 mod select;
 mod simplify;
 pub mod ssa;
@@ -22,13 +26,14 @@ mod unfold;
 mod variables;
 
 pub use address::READABLE_SLACK;
+pub use rare::rare_edge;
 pub use summary::Summaries;
 
 use crate::ir::{FuncId, Module};
 use crate::options::Settings;
 use crate::source::Source;
 use crate::trace::Trace;
-use Step::{Either, Run, When};
+use Step::{Either, Repeat, Run, When};
 use ssa::{Flow, Graph};
 
 /// The size rule: a function with more IR instructions than this, or whose blocks times its
@@ -57,27 +62,32 @@ const SIMPLIFY: Pass = Pass { name: "simplify", run: simplify::run };
 const EXPAND: Pass = Pass { name: "simplify and divide", run: simplify::run_and_expand };
 const MEMORY: Pass = Pass { name: "memory", run: memory::run };
 pub const DEAD: Pass = Pass { name: "dead code", run: dead::run };
-const THREAD: Pass = Pass { name: "thread jumps", run: duplicate::thread };
-const RETURNS: Pass = Pass { name: "split returns", run: duplicate::split_returns };
+const THREAD: Pass = Pass { name: "thread jumps", run: duplicate::thread::run };
+const RETURNS: Pass = Pass { name: "split returns", run: duplicate::returns::run };
+const SEPARATE: Pass = Pass { name: "separate calls", run: duplicate::separate::run };
 const TAIL: Pass = Pass { name: "tail calls", run: tail::run };
 const UNFOLD: Pass = Pass { name: "unfold recursion", run: unfold::run };
 const SELECT: Pass = Pass { name: "select", run: select::run };
 const PREHEADERS: Pass = Pass { name: "preheaders", run: loops::preheaders::run };
-const ROTATE: Pass = Pass { name: "rotate", run: duplicate::rotate };
+const ROTATE: Pass = Pass { name: "rotate", run: duplicate::rotate::run };
+const UNSWITCH: Pass = Pass { name: "unswitch", run: duplicate::unswitch::run };
 const CACHE: Pass = Pass { name: "cache in loops", run: loops::cache::run };
 const HOIST: Pass = Pass { name: "hoist", run: loops::hoist::run };
 const CLOSED: Pass = Pass { name: "closed forms", run: loops::closed::run };
-const FLATTEN: Pass = Pass { name: "unroll whole", run: loops::unroll::whole };
+const FLATTEN: Pass = Pass { name: "flatten", run: loops::flatten::run };
 const COLLAPSE: Pass = Pass { name: "collapse", run: loops::collapse::run };
 const VECTORISE: Pass = Pass { name: "vectorise", run: loops::vector::run };
 const CARRY: Pass = Pass { name: "carry", run: loops::carry::run };
+const CHAINS: Pass = Pass { name: "shorten chains", run: loops::chains::run };
 const STRENGTH: Pass = Pass { name: "strength", run: loops::strength::run };
-const UNROLL: Pass = Pass { name: "unroll", run: loops::unroll::partly };
+const UNROLL: Pass = Pass { name: "unroll", run: loops::unroll::run };
 
 enum Step {
     Run(&'static [Pass]),
     /// Runs the passes, and then the steps if any of them changed something.
     Either(&'static [Pass], &'static [Step]),
+    /// As `Either`, again and again while they do, at most so many times.
+    Repeat(u32, &'static [Pass], &'static [Step]),
     When(fn(&Graph, &Flow, &Context) -> bool, &'static [Step]),
 }
 
@@ -87,44 +97,54 @@ const PIPELINE: &[Step] = &[
     Run(&[SIMPLIFY, DEAD, PRUNE]),
     When(is_recursive, RECURSION),
     Either(&[THREAD], &[REPAIR]),
-    When(
-        has_loops,
-        &[Run(&[PREHEADERS]), Either(&[ROTATE], &[REPAIR, Run(&[PREHEADERS])]), Run(&[HOIST])],
-    ),
+    When(has_loops, &[Run(&[PREHEADERS]), ROTATION, Run(&[HOIST])]),
     Run(&[MEMORY, EXPAND, DEAD, PRUNE]),
     Either(&[SELECT], &[Run(&[MEMORY]), TIDY]),
     When(has_loops, LOOPS),
-    When(is_recursive, &[Either(&[RETURNS], &[Run(&[VARIABLES, PRUNE])])]),
+    When(is_recursive, &[Either(&[RETURNS], &[Run(&[VARIABLES, PRUNE, DEAD])])]),
 ];
 
 const TIDY: Step = Run(&[EXPAND, DEAD, PRUNE]);
 const REPAIR: Step = Run(&[VARIABLES, PRUNE, SIMPLIFY, DEAD, PRUNE]);
-const THREAD_TWICE: Step = Either(&[THREAD], &[REPAIR, Either(&[THREAD], &[REPAIR])]);
+const UNSWITCHING: Step = Repeat(4, &[UNSWITCH], &[REPAIR, Run(&[SELECT, PREHEADERS, HOIST])]);
+const ROTATION: Step = Either(&[ROTATE], &[REPAIR, Run(&[PREHEADERS])]);
 
 const RECURSION: &[Step] = &[
     Either(&[RETURNS], &[REPAIR]),
     When(
         unfold::calls_overlap,
-        &[Either(&[UNFOLD], &[REPAIR, THREAD_TWICE, Either(&[UNFOLD], &[REPAIR, THREAD_TWICE])])],
+        &[Repeat(
+            2,
+            &[UNFOLD],
+            &[REPAIR, Repeat(2, &[THREAD], &[REPAIR]), Repeat(6, &[SEPARATE], &[REPAIR])],
+        )],
     ),
-    Either(&[TAIL], &[REPAIR, Run(&[PREHEADERS]), Either(&[ROTATE], &[REPAIR])]),
+    Either(&[TAIL], &[REPAIR, Run(&[PREHEADERS]), ROTATION]),
     Either(&[UNFOLD], &[REPAIR]),
 ];
 
 const LOOPS: &[Step] = &[
     Run(&[PREHEADERS, HOIST]),
     Either(&[CACHE], &[Run(&[VARIABLES, PRUNE]), TIDY]),
+    UNSWITCHING,
     // A loop that has gone may leave the one round it simple enough to go too.
-    Either(&[CLOSED, FLATTEN], &[INNER_LOOP_GONE, Either(&[CLOSED, FLATTEN], &[INNER_LOOP_GONE])]),
+    Repeat(
+        3,
+        &[CLOSED, FLATTEN],
+        &[
+            Run(&[PRUNE]),
+            TIDY,
+            Run(&[MEMORY, SELECT]),
+            TIDY,
+            Run(&[PREHEADERS, HOIST]),
+            UNSWITCHING,
+        ],
+    ),
     Either(&[COLLAPSE, VECTORISE, CARRY, STRENGTH, UNROLL], &[TIDY]),
-    // A loop pass that gives up may leave a count behind.
+    Either(&[CHAINS], &[Run(&[DEAD, PREHEADERS, HOIST]), TIDY]),
+    // A loop pass that gives up may leave its sums behind.
     Run(&[DEAD]),
 ];
-
-const INNER_LOOP_GONE: Step = When(
-    |_, _, _| true,
-    &[Run(&[PRUNE]), TIDY, Run(&[MEMORY, SELECT]), TIDY, Run(&[PREHEADERS, HOIST])],
-);
 
 fn has_loops(_: &Graph, flow: &Flow, _: &Context) -> bool {
     !flow.loops.is_empty()
@@ -168,12 +188,20 @@ impl<'a> Optimiser<'a> {
 
     fn follow(&mut self, steps: &[Step]) {
         for step in steps {
-            let (goes_on, then) = match *step {
-                Run(passes) => (self.run(passes), &[][..]),
-                Either(passes, then) => (self.run(passes), then),
-                When(holds, then) => (holds(&self.graph, self.flow, self.context), then),
+            let (times, passes, then) = match *step {
+                Run(passes) => (1, passes, &[][..]),
+                Either(passes, then) => (1, passes, then),
+                Repeat(times, passes, then) => (times, passes, then),
+                When(holds, then) if holds(&self.graph, self.flow, self.context) => {
+                    self.follow(then);
+                    continue;
+                }
+                When(..) => continue,
             };
-            if goes_on {
+            for _ in 0..times {
+                if !self.run(passes) {
+                    break;
+                }
                 self.follow(then);
             }
         }

@@ -91,3 +91,16 @@ fn absorb_successors(graph: &mut Graph, block: Block, pred_counts: &mut [usize])
         graph.absorb_successor(block);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_value_that_nested_loops_only_pass_round_needs_no_parameter() {
+        let f = Example::new(
+            "# int f(int a) { int x; do { do { scani(x); } while (x > 0); } while (x < 0); return a; }",
+        );
+        assert_eq!(f.block_params(), 0);
+    }
+}

@@ -7,6 +7,7 @@
 
 use super::Context;
 use super::address::{Address, clamp_index, is_safe_at, is_same, speculate_load};
+use super::rare::new_record;
 use super::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Region, Type, Value, Values};
 use crate::ir::Cond;
 use crate::table::Table;
@@ -108,6 +109,12 @@ impl Diamond {
         for (&a, &b) in first.onward.args.iter().zip(&second.onward.args).filter(|(a, b)| a != b) {
             cost += (graph[a].ty == Type::Int && graph[b].ty == Type::Int).then_some(1)?;
         }
+        // A bare minimum or maximum is worth having, for the vector loops.
+        let is_bare =
+            cost == 1 && self.compared.iter().any(|value| first.onward.args.contains(value));
+        if !is_bare && new_record(graph, flow, self.head).is_some() {
+            return None;
+        }
         let mut unsafe_accesses = Values::new();
         for &value in first.nodes.iter().chain(&second.nodes) {
             let op = graph[value].op;
@@ -202,5 +209,24 @@ fn looks_like_data(graph: &Graph, flow: &Flow, head: Block, value: Value, depth:
                 && depth > 0
                 && node.args.iter().any(|&arg| looks_like_data(graph, flow, head, arg, depth - 1))
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn cheap_arms_become_a_selection() {
+        let f = Example::new(
+            "# int f(int a, int b) { if (a < b) { a = b * 3; } else { a = a + 7; } return a; }",
+        );
+        assert_eq!((f.count("if "), f.count("?")), (0, 1));
+    }
+
+    #[test]
+    fn a_division_stays_behind_its_guard() {
+        let f = Example::new("# int f(int a, int b) { if (b != 0) { a = a / b; } return a; }");
+        assert_eq!(f.count("if "), 1);
     }
 }

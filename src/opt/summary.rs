@@ -142,3 +142,19 @@ impl Summaries {
         writes == 0 && reads & (self.functions[caller].effects.writes | LOCALS) == 0
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_global_outlives_only_the_calls_that_cannot_write_it() {
+        let program = |callee| {
+            format!(
+                "int a; int b; # int f() {{ a = 5; {callee}(9); return a; }} # int g(int n) {{ if (n) {{ g(n - 1); b++; }} }} # int h(int n) {{ if (n) {{ h(n - 1); k(n); }} }} # int k(int n) {{ if (n) {{ k(n - 1); a++; }} }}"
+            )
+        };
+        assert_eq!(Example::new(&program("g")).count("return 5"), 1);
+        assert_eq!(Example::new(&program("h")).count("return 5"), 0);
+    }
+}

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Context;
+use super::affine::Affine;
 use super::ssa::{Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
@@ -30,17 +31,18 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     for &block in [header].iter().chain(&flow.order[1..]) {
         let Exit::Return(result) = graph[block].exit else { continue };
         graph.site = graph[block].site;
-        let accumulate = |graph: &mut Graph, value| {
-            let scaled = graph.binary(block, Bin::Mul, factor, value);
-            graph.binary(block, Bin::Add, sum, scaled)
-        };
+        let so_far = Affine { offset: sum, slope: Some(factor) };
         let Some(at) = tail_call(graph, context, block) else {
-            graph[block].exit = Exit::Return(accumulate(graph, result));
+            graph[block].exit = Exit::Return(so_far.at(graph, block, result));
             continue;
         };
         let mut args = graph[graph[block].nodes[at]].args.clone();
         let Affine { offset, slope } = take_call(graph, block, at, result);
-        args.extend([accumulate(graph, offset), graph.binary(block, Bin::Mul, factor, slope)]);
+        let slope = slope.unwrap_or(graph.constant(0));
+        args.extend([
+            so_far.at(graph, block, offset),
+            graph.binary(block, Bin::Mul, factor, slope),
+        ]);
         graph.jump(block, header, &args);
     }
     true
@@ -72,40 +74,33 @@ fn tail_call(graph: &Graph, context: &Context, block: Block) -> Option<usize> {
     Some(at)
 }
 
-/// `offset + slope * the call's result`
-#[derive(Clone, Copy)]
-struct Affine {
-    offset: Value,
-    slope: Value,
-}
-
 /// Removes the call at `at` and all that depends on it, and says what `result` would have been.
 fn take_call(graph: &mut Graph, block: Block, at: usize, result: Value) -> Affine {
-    let (zero, one) = (graph.constant(0), graph.constant(1));
     let rest: Values = graph[block].nodes.drain(at..).collect();
-    let mut forms = FxHashMap::from_iter([(rest[0], Affine { offset: zero, slope: one })]);
-    let form = |forms: &FxHashMap<_, _>, value| {
-        forms.get(&value).copied().unwrap_or(Affine { offset: value, slope: zero })
-    };
+    let mut forms = FxHashMap::from_iter([(rest[0], Affine::unknown(graph))]);
+    let form =
+        |forms: &FxHashMap<_, _>, value| forms.get(&value).copied().unwrap_or(Affine::known(value));
     for &value in &rest[1..] {
         let node = &graph[value];
-        let (Op::Binary(op), true) = (node.op, node.args.iter().any(|arg| forms.contains_key(arg)))
-        else {
-            graph[block].nodes.push(value);
-            continue;
-        };
-        let (lhs, rhs) = (form(&forms, node.args[0]), form(&forms, node.args[1]));
-        let slope = match op {
-            Bin::Mul if forms.contains_key(&node.args[0]) => {
-                graph.binary(block, op, lhs.slope, rhs.offset)
+        match node.op {
+            Op::Binary(op) if node.args.iter().any(|arg| forms.contains_key(arg)) => {
+                let (lhs, rhs) = (form(&forms, node.args[0]), form(&forms, node.args[1]));
+                forms.insert(value, lhs.combine(graph, block, op, rhs));
             }
-            Bin::Mul => graph.binary(block, op, lhs.offset, rhs.slope),
-            _ => graph.binary(block, op, lhs.slope, rhs.slope),
-        };
-        forms.insert(
-            value,
-            Affine { offset: graph.binary(block, op, lhs.offset, rhs.offset), slope },
-        );
+            _ => graph[block].nodes.push(value),
+        }
     }
     form(&forms, result)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_product_of_calls_becomes_a_loop_unless_checks_are_on() {
+        let factorial = "# int f(int n) { if (n < 2) return 1; return n * f(n - 1); }";
+        assert_eq!(Example::new(factorial).count("call"), 0);
+        assert!(!Example::checked(factorial).has_loop());
+    }
 }

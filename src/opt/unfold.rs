@@ -27,7 +27,7 @@ pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let calls = own_calls(graph, flow);
-    let size = flow.order.len() + graph.nodes_in(&flow.order).count();
+    let size = graph.size(flow);
     if calls.is_empty() || size * (calls.len() + 1) > LARGEST || !graph.arrays.is_empty() {
         return false;
     }
@@ -90,4 +90,17 @@ fn copy_body(graph: &mut Graph, model: &Graph, flow: &Flow, after: Block) -> Blo
         graph[copy].edges.iter_mut().for_each(|edge| edge.to = blocks[flow.rank(edge.to) as usize]);
     }
     blocks[0]
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn overlapping_calls_become_one() {
+        let f =
+            Example::checked("# int f(int n) { if (n < 2) return n; return f(n - 1) + f(n - 2); }");
+        // Four levels would make 16 calls on the main path.
+        assert!(f.was_changed_by("unfold recursion") && f.count("call") < 16);
+    }
 }

@@ -119,3 +119,16 @@ impl Liveness {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn only_a_live_variable_that_differs_gets_a_parameter() {
+        let f = Example::new(
+            "# int f(int c) { int a = 1, b = 2, d; if (c) { printi(0); a = 3; d = 4; } return a * b; }",
+        );
+        assert_eq!(f.block_params(), 1);
+    }
+}

@@ -97,3 +97,16 @@ fn cache(graph: &mut Graph, element: &Element, preheader: Block, exits: &[Block]
         graph.append(exit, Op::Store(access), Type::Effect, &[index, last]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_global_and_a_fixed_element_stay_out_of_memory() {
+        let f = Example::new(
+            "int g; int v[9]; # int f(int k) { int x; do { g = g + v[k]; v[k] = g; scani(x); } while (x); }",
+        );
+        assert_eq!((f.count("@"), f.count_in_loops("@")), (4, 0));
+    }
+}

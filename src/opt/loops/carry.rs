@@ -56,3 +56,16 @@ fn pairs(graph: &Graph, body: &Body) -> Vec<(Value, Value)> {
         .filter_map(carried)
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_running_sum_is_not_loaded_back() {
+        let f = Example::new(
+            "int a[999]; # int f(int n) { for (int i = 0; i < n; i++) a[i + 1] = a[i] * 3; }",
+        );
+        assert_eq!(f.count_in_loops("= @a"), 0);
+    }
+}

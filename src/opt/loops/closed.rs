@@ -138,6 +138,7 @@ fn binomial(graph: &mut Graph, at: Block, n: Value, j: i32) -> Value {
 mod tests {
     use super::*;
     use crate::ir::FuncId;
+    use crate::opt::example::Example;
     use crate::opt::ssa::ENTRY;
 
     #[test]
@@ -152,5 +153,13 @@ mod tests {
                 exact = exact * u128::from(n.saturating_sub(j)) / u128::from(j + 1);
             }
         }
+    }
+
+    #[test]
+    fn nested_polynomial_sums_need_no_loop() {
+        let f = Example::new(
+            "# int f(int n, int m) { int s; for (int i = 0; i < n; i++) for (int j = 0; j < m; j++) s = s + i * j * j; return s; }",
+        );
+        assert!(!f.has_loop());
     }
 }

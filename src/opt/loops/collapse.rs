@@ -114,3 +114,14 @@ fn evaluate(
         graph.binary(fast.block, Bin::Add, term, sum)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_linear_recurrence_takes_sixteen_steps_at_once() {
+        let f = Example::new("v1 <= v1 * $3\nv1 <= v1 + $1\np1 <= p1 - $1\nif p1 1\nret");
+        assert_eq!(f.count_in_loops(&format!(" * {}", 3i32.pow(16))), 1);
+    }
+}

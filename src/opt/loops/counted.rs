@@ -24,13 +24,16 @@ pub struct Body {
     strides: FxHashMap<Value, i32>,
 }
 
-/// The unfinished one-block loops that call nothing.
+/// The one-block loops that call nothing, and that no pass has finished with.
 pub fn bodies(graph: &Graph, flow: &Flow) -> Vec<Body> {
+    all_bodies(graph, flow).into_iter().filter(|body| !graph[body.block].is_finished).collect()
+}
+
+pub fn all_bodies(graph: &Graph, flow: &Flow) -> Vec<Body> {
     let body = |own| {
         let (entry, back) = (flow.preheader(graph, own)?, flow.latch(own)?);
         let data = &graph[own.header];
         let is_plain = back.from == own.header
-            && !data.is_finished
             && data.edges.len() == 2
             && data.nodes.len() + data.params.len() <= LARGEST
             && !data.nodes.iter().any(|&value| graph[value].op.is_call());

@@ -110,3 +110,16 @@ impl Hoister<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_fixed_product_leaves_the_loop_and_a_guarded_division_stays() {
+        let f = Example::new(
+            "# int f(int a, int b) { int x; do { scani(x); if (x) printi(a * b + a / b); } while (x); }",
+        );
+        assert_eq!((f.count_in_loops(" * "), f.count_in_loops(" / ")), (0, 1));
+    }
+}

@@ -2,9 +2,11 @@
 
 pub mod cache;
 pub mod carry;
+pub mod chains;
 pub mod closed;
 pub mod collapse;
 mod counted;
+pub mod flatten;
 pub mod hoist;
 mod polynomial;
 pub mod preheaders;

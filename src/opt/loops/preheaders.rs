@@ -21,3 +21,16 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     }
     graph.reshaped
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_loop_with_two_ways_to_its_top_can_be_hoisted_from() {
+        let f = Example::new(
+            "if p2 3\nv1 <= p2 + $7\nv2 <= p2 * p2\nv1 <= v1 * v1\np1 <= v1 + v2\nif p1 3\nret",
+        );
+        assert_eq!((f.count(" * "), f.count_in_loops(" * ")), (2, 1));
+    }
+}

@@ -53,3 +53,16 @@ fn factors(graph: &Graph, body: &Body, value: Value) -> Option<(Value, i32, Valu
     let (counter, fixed) = if body.is_fixed(graph, rhs) { (lhs, rhs) } else { (rhs, lhs) };
     Some((counter, body.stride(graph, counter)?, fixed)).filter(|_| body.is_fixed(graph, fixed))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_column_is_walked_by_additions() {
+        let f = Example::new(
+            "int a[999]; # int f(int n, int c) { for (int i = 0; i < n; i++) a[i * n + c] = i; }",
+        );
+        assert_eq!(f.count_in_loops(" * "), 0);
+    }
+}

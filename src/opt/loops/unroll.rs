@@ -1,37 +1,14 @@
-//! Unrolling: a short loop of known length becomes straight code, and a small one gets a faster
-//! loop in front that does several iterations a round, without their index checks.
+//! Unrolling: a small counted loop gets a faster one in front, which does several iterations a
+//! round and leaves out the index checks that its bounds prove.
 
 use super::counted::{self, Body, FastLoop};
 use crate::opt::Context;
 use crate::opt::ssa::{Copier, Flow, Graph, Op};
 
-/// The most nodes that a loop may turn into, whole and for each round.
-const WHOLE_BUDGET: usize = 96;
-const ROUND_BUDGET: usize = 32;
+/// The most nodes in a round.
+const BUDGET: usize = 32;
 
-pub fn whole(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let is_recursive = context.summaries.functions[graph.id].calls_itself;
-    for body in counted::bodies(graph, flow).iter().filter(|body| body.is_nested || is_recursive) {
-        let Some(counter) = body.counter(graph).filter(|counter| counter.is_exact(graph)) else {
-            continue;
-        };
-        let first = body.first_values(graph);
-        let repeats = counter.repeats(graph, body, &first);
-        let size = graph[body.block].nodes.len();
-        if let Some(repeats @ 0..12) = graph.as_const(repeats)
-            && (repeats as usize + 1) * size <= WHOLE_BUDGET
-        {
-            let mut params = graph[body.entry].args.clone();
-            for _ in 0..repeats {
-                params = body.copy_iteration(graph, body.entry.from, &params, |_| true);
-            }
-            body.run_once(graph, params);
-        }
-    }
-    graph.reshaped
-}
-
-pub fn partly(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for body in counted::bodies(graph, flow) {
         unroll(graph, &body);
     }
@@ -46,7 +23,7 @@ fn unroll(graph: &mut Graph, body: &Body) -> Option<()> {
     let size = nodes.len() - bounded.len();
     let divides =
         nodes.iter().any(|&value| matches!(graph[value].op, Op::Binary(op) if op.divides()));
-    let width = [4, 2].into_iter().find(|&width| size * width <= ROUND_BUDGET && !divides);
+    let width = [4, 2].into_iter().find(|&width| size * width <= BUDGET && !divides);
     let width = width.or((!bounded.is_empty()).then_some(1))?;
 
     let first = body.first_values(graph);
@@ -68,4 +45,17 @@ fn unroll(graph: &mut Graph, body: &Body) -> Option<()> {
     }
     fast.close(graph, params.clone(), &params);
     Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn the_fast_loop_has_four_stores_and_no_check() {
+        let f = Example::checked(
+            "int a[999]; # int f(int n, int x) { for (int i = 0; i < n; i++) { x = x * x; a[i] = x; } }",
+        );
+        assert_eq!((f.count_in_loops("@a"), f.count_in_loops("check")), (4 + 1, 1));
+    }
 }

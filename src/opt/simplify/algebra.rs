@@ -21,8 +21,11 @@ impl Simplifier<'_> {
             }
             (Bin::Sub, None) => self.subtract(lhs, rhs),
             (Bin::Mul, Some(number)) => {
-                let (base, factor) = self.graph.as_binary_const(lhs, Bin::Mul)?;
-                Some(self.binary_const(Bin::Mul, base, factor.wrapping_mul(number)))
+                // `(x * a + b) * c` need not wait for the first product.
+                let (product, offset) = self.graph.base_and_offset(lhs);
+                let (base, factor) = self.graph.as_binary_const(product?, Bin::Mul)?;
+                let product = self.binary_const(Bin::Mul, base, factor.wrapping_mul(number));
+                Some(self.binary_const(Bin::Add, product, offset.wrapping_mul(number)))
             }
             (Bin::Div | Bin::Rem | Bin::DivUnsigned, _) => self.divide(op, lhs, rhs),
             (Bin::And, Some(mask @ 0..)) if (mask as u32 + 1).is_power_of_two() => {

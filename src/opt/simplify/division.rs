@@ -111,6 +111,7 @@ pub fn inverse(odd: i32) -> i32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::opt::example::Example;
 
     #[test]
     fn a_reciprocal_divides_exactly_at_the_hardest_dividends() {
@@ -126,5 +127,11 @@ mod tests {
             }
             assert!(by % 2 == 0 || inverse(by).wrapping_mul(by) == 1);
         }
+    }
+
+    #[test]
+    fn no_division_by_a_constant_is_left() {
+        let f = Example::new("# int f(int a) { return a / 7 + a % 10 + a / -8 + (a % 3 == 0); }");
+        assert_eq!((f.count(" / "), f.count(" % ")), (0, 0));
     }
 }

@@ -219,3 +219,31 @@ impl Simplifier<'_> {
 fn key(op: Op, args: &[Value]) -> Key {
     (op, std::array::from_fn(|at| args.get(at).or(args.first()).copied().unwrap_or(Value(0))))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn equal_sums_are_one_and_known_tests_go() {
+        let f = Example::new(
+            "# int f(int a, int b) { if (a > 5 && a > 3) { printi((a + b) * (b + a)); } }",
+        );
+        assert_eq!((f.count("if "), f.count(" + ")), (1, 1));
+    }
+
+    #[test]
+    fn a_sum_that_may_wrap_decides_nothing() {
+        let f = Example::new("# int f(int a) { if (a + 1 > a) { printi(1); } }");
+        assert_eq!(f.count("if "), 1);
+    }
+
+    #[test]
+    fn a_loops_bounds_prove_its_checks() {
+        let program = |bound| {
+            format!("int v[9]; # int f() {{ for (int i = 0; i < {bound}; i++) printi(v[i]); }}")
+        };
+        assert_eq!(Example::checked(&program(9)).count("check"), 0);
+        assert_eq!(Example::checked(&program(10)).count("check"), 1);
+    }
+}

@@ -170,6 +170,8 @@ impl Graph {
         match (op, left.zip(right).and_then(|(a, b)| op.apply(a, b)), right) {
             (_, Some(number), _) => self.constant(number),
             (Bin::Add | Bin::Sub, _, Some(0)) | (Bin::Mul | Bin::DivUnsigned, _, Some(1)) => lhs,
+            (Bin::Mul, _, Some(0)) => rhs,
+            _ if left.is_some() && op.commutes() => self.binary(block, op, rhs, lhs),
             _ => self.append(block, Op::Binary(op), self[lhs].ty, &[lhs, rhs]),
         }
     }
@@ -400,6 +402,11 @@ impl Graph {
         operands.iter_mut().for_each(|operand| *operand = map(self, *operand));
         let mut mapped = operands.into_iter();
         self[block].each_exit_operand_mut(|operand| *operand = mapped.next().unwrap_or(*operand));
+    }
+
+    /// How many blocks and nodes can run.
+    pub fn size(&self, flow: &Flow) -> usize {
+        flow.order.iter().map(|&block| 1 + self[block].nodes.len()).sum()
     }
 
     /// The nodes of `blocks`, in order.

@@ -88,3 +88,16 @@ fn fold_offset(
     }
     std::mem::replace(&mut graph[access].args[0], register) != register
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn an_offset_is_folded_only_where_the_index_cannot_be_negative() {
+        let f = Example::new(
+            "int v[9]; # int f(int i, int j) { return v[i + 1] * v[i + 3] * v[j - 1]; }",
+        );
+        assert_eq!((f.count("+1]"), f.count("+2]"), f.count("-1]")), (0, 1, 1));
+    }
+}

@@ -296,7 +296,16 @@ impl Allocator<'_> {
         let (interval, bundle) = (&self.intervals.all[id], &self.bundles[id]);
         let is_vector = self.graph[interval.value].ty == Type::Vector;
         let class = if is_vector { VECTORS } else { mask_of(&FOR_LONG) | mask_of(&CALLEE_SAVED) };
-        let free = class & !self.taken_in(&interval.spans);
+        let mut free = class & !self.taken_in(&interval.spans);
+        // A difference in its right operand's register would need two more moves.
+        if let Some(right) = self
+            .graph
+            .as_binary(interval.value, Bin::Sub)
+            .and_then(|(_, rhs)| self.intervals.of[rhs])
+        {
+            let others = free & !self.bundles[self.leader(right)].location.mask();
+            free = if others & !mask_of(&CALLEE_SAVED) != 0 { others } else { free };
+        }
         let partners =
             bundle.partners.iter().map(|&partner| self.bundles[self.leader(partner)].location);
         let is_free = |location: &Location| location.mask() & free != 0;

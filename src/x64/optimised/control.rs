@@ -3,6 +3,7 @@
 use super::allocate::{Location, SCRATCH};
 use super::emitter::{Emitter, Flags, width_of};
 use crate::ir::Cond;
+use crate::opt::rare_edge;
 use crate::opt::ssa::{Block, ENTRY, Edge, EdgeId, Exit, Op, SiteId, Type, Value};
 use crate::table::Table;
 use crate::x64::Note;
@@ -35,8 +36,12 @@ impl Emitter<'_> {
     pub fn function(&mut self) {
         let (graph, flow) = (self.graph, self.flow);
         let landings = self.landings();
-        let mut blocks =
-            flow.order.iter().copied().filter(|&block| landings[block] == block).peekable();
+        let mut blocks: Vec<Block> =
+            flow.order.iter().copied().filter(|&block| landings[block] == block).collect();
+        if !flow.loops.is_empty() {
+            blocks.sort_by_cached_key(|&block| self.is_rare_arm(block));
+        }
+        let mut blocks = blocks.into_iter().peekable();
         self.asm.align(FUNCTION_ALIGNMENT);
         self.locate(SiteId(0));
         while let Some(block) = blocks.next() {
@@ -57,10 +62,9 @@ impl Emitter<'_> {
                 self.receive_arguments();
                 self.asm.note(Note::Body);
             }
-            let nodes = &graph[block].nodes;
-            for (at, &value) in nodes.iter().enumerate() {
-                self.locate(graph[value].site);
-                self.node(value, nodes.get(at + 1).copied());
+            let mut nodes = &graph[block].nodes[..];
+            while !nodes.is_empty() {
+                nodes = &nodes[self.nodes(nodes)..];
             }
             self.locate(graph[block].site);
             self.exit(block, blocks.peek().copied(), &landings);
@@ -87,6 +91,14 @@ impl Emitter<'_> {
             }
         }
         landings
+    }
+
+    /// Such a block goes after the rest, so that the usual way through its loop takes no jump.
+    fn is_rare_arm(&self, block: Block) -> bool {
+        let (&[edge], Exit::Jump) = (self.flow.preds(block), self.graph[block].exit) else {
+            return false;
+        };
+        rare_edge(self.graph, self.flow, edge.from) == Some(edge.slot as usize)
     }
 
     fn is_backward(&self, edge: EdgeId) -> bool {
@@ -150,10 +162,17 @@ impl Emitter<'_> {
         };
         // One edge is followed here. The other is the conditional jump, to a stub if it has moves.
         let moves = [0, 1].map(|slot| self.has_moves(&data.edges[slot]));
+        let rare = rare_edge(self.graph, self.flow, block);
         let merit = |slot: u32| {
             let (has_moves, repeats) =
                 (moves[slot as usize], self.flow.rank(landing(slot)) <= self.flow.rank(block));
-            (has_moves && repeats, Some(landing(slot)) == next, has_moves, !repeats)
+            (
+                has_moves && repeats,
+                Some(landing(slot)) == next,
+                rare != Some(slot as usize),
+                has_moves,
+                !repeats,
+            )
         };
         let followed = u32::from(merit(1) >= merit(0));
         let (taken, cc) = (1 - followed, self.compare(cond, compared));
@@ -251,14 +270,18 @@ impl Emitter<'_> {
     /// Sets the flags for a comparison, unless they tell already, and gives the code to test.
     pub fn compare(&mut self, cond: Cond, compared: [Value; 2]) -> Cc {
         let [lhs, rhs] = compared.map(|value| self.operand(value));
-        let tests_result = self.flags == Flags::IsZero(compared[0])
-            && rhs == Src::Imm(0)
-            && matches!(cond, Cond::Eq | Cond::Ne);
-        if !tests_result && self.flags != Flags::Compared(compared) {
-            self.compare_operands(lhs, rhs);
-            self.flags = Flags::Compared(compared);
-        }
+        let tells_result = self.flags == Flags::Result(compared[0]) && rhs == Src::Imm(0);
         self.deferred = None;
+        match cond {
+            Cond::Eq | Cond::Ne if tells_result => {}
+            Cond::Lt if tells_result => return Cc::S,
+            Cond::Ge if tells_result => return Cc::Ns,
+            _ if self.flags == Flags::Compared(compared) => {}
+            _ => {
+                self.compare_operands(lhs, rhs);
+                self.flags = Flags::Compared(compared);
+            }
+        }
         cond.into()
     }
 

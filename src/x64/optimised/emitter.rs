@@ -15,7 +15,8 @@ use crate::x64::{Code, InlinedCall, Origin, Target};
 pub enum Flags {
     Unknown,
     Compared([Value; 2]),
-    IsZero(Value),
+    /// The sign of a value, and whether it is zero.
+    Result(Value),
 }
 
 pub struct Emitter<'a> {

@@ -83,3 +83,14 @@ fn sink(graph: &mut Graph, uses: &Table<Value, u32>, step: Value, latch: Block) 
     graph[step].block = latch;
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_scaled_sum_with_a_constant_is_one_node() {
+        let f = Example::new("# int f(int a, int b) { return a + b * 4 + 9; }");
+        assert_eq!((f.count(" * 4 + 9"), f.count("")), (1, 2));
+    }
+}

@@ -5,7 +5,7 @@
 
 use super::allocate::{SCRATCH, VECTOR_SCRATCH};
 use super::emitter::{Emitter, Flags, mentions, width_of};
-use crate::ir::LocalId;
+use crate::ir::{Cond, LocalId};
 use crate::opt::ssa::{Access, Bin, Op, Type, Value};
 use crate::x64::inst::Width::{Long, Quad};
 use crate::x64::inst::{
@@ -17,7 +17,45 @@ const CLEARED_STRAIGHT: i32 = 256;
 const CLEARED_EACH_ROUND: i32 = 64;
 
 impl Emitter<'_> {
-    pub fn node(&mut self, value: Value, next: Option<Value>) {
+    /// Emits the first of `nodes`, or the first few as one instruction, and says how many.
+    pub fn nodes(&mut self, nodes: &[Value]) -> usize {
+        self.locate(self.graph[nodes[0]].site);
+        if let [load, change, store, ..] = *nodes
+            && self.update_in_memory(load, change, store).is_some()
+        {
+            return 3;
+        }
+        self.node(nodes[0], nodes.get(1).copied());
+        1
+    }
+
+    #[inline]
+    fn update_in_memory(&mut self, load: Value, change: Value, store: Value) -> Option<()> {
+        let (graph, used_once) = (self.graph, &self.allocation.used_once);
+        let (Op::Load(access), Op::Binary(op @ (Bin::Add | Bin::Sub))) =
+            (graph[load].op, graph[change].op)
+        else {
+            return None;
+        };
+        let (at, stored) = (&graph[load].args, &graph[store].args);
+        let amount = match graph[change].args[..] {
+            [lhs, rhs] if lhs == load => self.operand(rhs),
+            [lhs, rhs] if rhs == load && op == Bin::Add => self.operand(lhs),
+            _ => return None,
+        };
+        let fits = graph[store].op == Op::Store(access)
+            && (stored[0], stored[1], &stored[2..]) == (at[0], change, &at[1..])
+            && graph[load].ty == Type::Int
+            && used_once[load]
+            && used_once[change]
+            && !matches!(amount, Src::Mem(_));
+        fits.then(|| {
+            let memory = self.address(access, at);
+            self.alu(if op == Bin::Add { AluOp::Add } else { AluOp::Sub }, memory, amount);
+        })
+    }
+
+    fn node(&mut self, value: Value, next: Option<Value>) {
         let node = &self.graph[value];
         let args = &node.args[..];
         if node.ty == Type::Vector
@@ -112,6 +150,11 @@ impl Emitter<'_> {
                 self.shift(op, Long, work, amount as u8);
                 self.set(value, work);
             }
+            (Bin::Min | Bin::Max, _, Src::Imm(0)) => {
+                let cond = if op == Bin::Min { Cond::Lt } else { Cond::Ge };
+                let cc = self.compare(cond, [0, 1].map(|at| self.graph[value].args[at]));
+                self.select(value, cc, lhs, rhs);
+            }
             (Bin::Min | Bin::Max | Bin::MinUnsigned, ..) => {
                 self.compare_operands(lhs, rhs);
                 let cc = match op {
@@ -157,7 +200,7 @@ impl Emitter<'_> {
             }
             self.set(value, work);
         }
-        self.flags = alu.map_or(Flags::Unknown, |_| Flags::IsZero(value));
+        self.flags = alu.map_or(Flags::Unknown, |_| Flags::Result(value));
     }
 
     fn multiply(&mut self, dst: Reg, by: Src) {
@@ -192,12 +235,14 @@ impl Emitter<'_> {
                 self.emit(Inst::Lea { width: Long, dst: work, src: times(reg, odd as i32) });
                 self.shift(ShiftOp::Shl, Long, work, zeros as u8);
             }
-            (_, Src::Reg(reg), Some((power, op))) => {
-                let work = if work == reg { SCRATCH } else { work };
-                self.mov(Long, work.into(), operand);
+            // A cycle saved is worth two more instructions only if the next iteration waits for it.
+            (_, Src::Reg(reg), Some((power, op)))
+                if self.graph[self.graph[value].args[0]].op == Op::Param =>
+            {
+                let kept = if work == reg { SCRATCH } else { reg };
+                self.mov(Long, if work == reg { kept } else { work }.into(), operand);
                 self.shift(ShiftOp::Shl, Long, work, power.ilog2() as u8);
-                self.alu(op, work, operand);
-                return self.set(value, work);
+                self.alu(op, work, kept.into());
             }
             _ => {
                 let src = self.not_immediate(operand);
@@ -224,6 +269,11 @@ impl Emitter<'_> {
         } else {
             self.in_register(operand, Long, work)
         };
+        if factor >= 0 && !is_signed {
+            self.compute(Inst::ImulImm { width: Quad, dst: work, src: wide.into(), imm: factor });
+            self.shift(ShiftOp::Shr, Quad, work, shift);
+            return self.set(value, work);
+        }
         let mut shift = shift;
         if factor < 0 && wide != SCRATCH {
             self.mov(Long, SCRATCH.into(), Src::Imm(factor));

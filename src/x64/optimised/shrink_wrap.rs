@@ -52,3 +52,17 @@ pub fn place_frame(graph: &mut Graph, flow: &Flow) -> Block {
     graph[top].nodes.insert_from_slice(0, &copies);
     top
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn only_a_function_with_a_path_free_of_calls_is_wrapped() {
+        let program = |early| {
+            format!("# int f(int n) {{ if (n < 0) {{ {early} return 0; }} printi(n); return n; }}")
+        };
+        assert!(Example::new(&program("")).was_changed_by("shrink-wrap"));
+        assert!(!Example::new(&program("printi(0);")).was_changed_by("shrink-wrap"));
+    }
+}

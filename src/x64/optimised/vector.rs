@@ -122,11 +122,14 @@ impl Emitter<'_> {
             return dst;
         }
         let mut right = self.in_vector_register(rhs, RIGHT);
+        let is_uniform = self.graph[rhs].op == Op::Splat;
         let instruction = match op {
             Bin::Mul if self.form() == Form::Sse => {
-                return self.widening_product(left, right, [0, 2, 0, 0]);
+                return self.widening_product(left, right, is_uniform, [0, 2, 0, 0]);
             }
-            Bin::MulHigh(32) => return self.widening_product(left, right, [1, 3, 0, 0]),
+            Bin::MulHigh(32) => {
+                return self.widening_product(left, right, is_uniform, [1, 3, 0, 0]);
+            }
             Bin::Mul => VectorOp::Pmulld,
             Bin::Add => VectorOp::Paddd,
             Bin::Sub => VectorOp::Psubd,
@@ -147,11 +150,19 @@ impl Emitter<'_> {
     }
 
     /// Multiplies the even lanes and the odd ones to 64 bits, and keeps the chosen `halves`.
-    fn widening_product(&mut self, left: Xmm, right: Xmm, halves: [u8; 4]) -> Xmm {
+    fn widening_product(
+        &mut self,
+        left: Xmm,
+        right: Xmm,
+        is_uniform: bool,
+        halves: [u8; 4],
+    ) -> Xmm {
         self.combine(VectorOp::Pmuludq, WORK, left, right);
         self.shuffle(LEFT, left, [1, 1, 3, 3]);
-        self.shuffle(RIGHT, right, [1, 1, 3, 3]);
-        self.combine(VectorOp::Pmuludq, LEFT, LEFT, RIGHT);
+        if !is_uniform {
+            self.shuffle(RIGHT, right, [1, 1, 3, 3]);
+        }
+        self.combine(VectorOp::Pmuludq, LEFT, LEFT, if is_uniform { right } else { RIGHT });
         self.shuffle(WORK, WORK, halves);
         self.shuffle(LEFT, LEFT, halves);
         self.combine(VectorOp::Punpckldq, WORK, WORK, LEFT);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::plan::{Plan, unclamped};
+use super::plan::unclamped;
 use crate::ir::Cond;
 use crate::opt::loops::counted::{Body, FastLoop};
 use crate::opt::ssa::{Bin, Block, Copier, Graph, Op, Type, Value};
@@ -64,12 +64,19 @@ impl<'a> Lanes<'a> {
     }
 
     /// Appends one vector's worth of iterations, and moves the reductions in `state` on.
-    pub fn copy_body(&mut self, scalars: &Copier, copy: u32, plan: &Plan, state: &mut [Value]) {
+    pub fn copy_body(
+        &mut self,
+        scalars: &Copier,
+        copy: u32,
+        collecting: &[usize],
+        state: &mut [Value],
+    ) {
         let (body, count) = (self.body, self.isa.lanes() as i32);
-        let collecting = || (0..plan.reductions.len()).filter(|&at| plan.reductions[at].is_some());
+
         self.vectors.clear();
         self.vectors.extend(self.counters.iter().copied());
-        self.vectors.extend(collecting().map(|at| (self.graph[body.block].params[at], state[at])));
+        self.vectors
+            .extend(collecting.iter().map(|&at| (self.graph[body.block].params[at], state[at])));
         // Going down, the lowest lane does the last of the iterations.
         let shift =
             if self.direction > 0 { copy as i32 * count } else { 1 - (copy as i32 + 1) * count };
@@ -97,7 +104,7 @@ impl<'a> Lanes<'a> {
             };
             self.vectors.insert(value, vector);
         }
-        collecting().for_each(|at| state[at] = self.vectors[&self.graph[body.back].args[at]]);
+        collecting.iter().for_each(|&at| state[at] = self.vectors[&self.graph[body.back].args[at]]);
         for at in 0..self.counters.len() {
             let (value, vector) = self.counters[at];
             let step =
@@ -162,8 +169,10 @@ impl<'a> Lanes<'a> {
                 self.shift(Bin::Sar, high, rest)
             }
             _ => {
+                // Two-operand instructions overwrite the left one, and a splat must last.
                 let right = self.vector(rhs);
-                self.lanewise(op, left, right)
+                let swaps = op.commutes() && self.graph[left].op == Op::Splat;
+                if swaps { self.lanewise(op, right, left) } else { self.lanewise(op, left, right) }
             }
         }
     }
@@ -239,9 +248,10 @@ impl<'a> Lanes<'a> {
         self.binary(Bin::Or, kept, others)
     }
 
-    /// After the loop, combines a vector's lanes and `start` into one integer.
-    pub fn reduce(&mut self, op: Bin, mut vector: Value, start: Value) -> Value {
+    /// After the loop, combines the lanes of `vectors` and `start` into one integer.
+    pub fn reduce(&mut self, op: Bin, vectors: &[Value], start: Value) -> Value {
         self.at = self.fast.after;
+        let mut vector = vectors[1..].iter().fold(vectors[0], |a, &b| self.lanewise(op, a, b));
         for level in (0..self.isa.lanes().ilog2()).rev() {
             let upper =
                 self.graph.append(self.at, Op::LanesFrom(1 << level), Type::Vector, &[vector]);

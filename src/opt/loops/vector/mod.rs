@@ -46,14 +46,21 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
     let initial: Values = start.iter().zip(&plan.reductions).map(initial).collect();
     let mut next = fast.copy_params(lanes.graph, body, &initial);
     let scalars = body.strided_values(lanes.graph, fast.block, &next);
-    for copy in 0..copies {
-        lanes.copy_body(&scalars, copy, &plan, &mut next);
+    // Each copy collects on its own, so that neither waits for the other.
+    let collecting: Vec<usize> =
+        (0..next.len()).filter(|&at| plan.reductions[at].is_some()).collect();
+    let mut second = next.clone();
+    if copies == 2 {
+        collecting.iter().for_each(|&at| second[at] = fast.add_param(lanes.graph, initial[at]));
+    }
+    for (copy, state) in (0..copies).zip([&mut next, &mut second]) {
+        lanes.copy_body(&scalars, copy, &collecting, state);
     }
 
     let mut results = Values::new();
     for (at, reduction) in plan.reductions.iter().enumerate() {
         results.push(match *reduction {
-            Some(op) => lanes.reduce(op, next[at], start[at]),
+            Some(op) => lanes.reduce(op, &[next[at], second[at]][..copies as usize], start[at]),
             None => {
                 let stride = body.stride(lanes.graph, lanes.graph[body.block].params[at])?;
                 next[at] = lanes.graph.binary_const(
@@ -66,6 +73,7 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
             }
         });
     }
+    next.extend(collecting.iter().filter(|_| copies == 2).map(|&at| second[at]));
     next.extend(lanes.counters_next());
     graph.append(fast.after, Op::EndVectors, Type::Effect, &[]);
     fast.close(graph, next, &results);
@@ -89,4 +97,28 @@ fn unless_overlapping(
         repeats = graph.select(at, Cond::Eq, [capped, gap, repeats, zero]);
     }
     repeats
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn only_iterations_that_do_not_wait_for_one_another_run_side_by_side() {
+        for (body, runs) in [
+            ("a[i] = a[i + 1] * b[i];", true),
+            ("s = s + a[i] / 7;", true),
+            ("if (a[i] > s) s = a[i];", true),
+            ("if (a[i] < 0) b[i] = i;", true),
+            ("a[i] = a[i - k] + 1;", true),
+            ("a[i] = a[i - 1] + 1;", false),
+            ("s = s * 3 + a[i];", false),
+            ("a[2 * i] = 1;", false),
+        ] {
+            let text = format!(
+                "int a[999]; int b[999]; # int f(int n, int k) {{ int s; for (int i = 1; i < n; i++) {body} return s; }}"
+            );
+            assert_eq!(Example::new(&text).was_changed_by("vectorise"), runs, "{body}");
+        }
+    }
 }

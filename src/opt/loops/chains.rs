@@ -1,0 +1,156 @@
+//! Shortens the chain of operations that each iteration must wait for.
+//!
+//! A value is *late* if it depends on what the iteration before left, other than a counter. A run
+//! of operations on a late value is regrouped so that the other operands combine first:
+//! `(s * 31 + a) * 31 + b` becomes `s * 961 + (a * 31 + b)`, and `min(min(x, a), b)` becomes
+//! `min(x, min(a, b))`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::counted::{self, Body};
+use crate::ir::Cond;
+use crate::opt::Context;
+use crate::opt::affine::Affine;
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
+use crate::table::Table;
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let mut uses = None;
+    let mut changed = false;
+    for body in counted::all_bodies(graph, flow) {
+        let is_late =
+            |param: &Value| graph[*param].ty == Type::Int && body.stride(graph, *param).is_none();
+        let late: FxHashSet<Value> =
+            graph[body.block].params.iter().copied().filter(is_late).collect();
+        if !late.is_empty() {
+            let uses = uses.get_or_insert_with(|| graph.use_counts(&flow.order));
+            changed |= Chains { block: body.block, uses, late, runs: FxHashMap::default() }
+                .shorten(graph, &body);
+        }
+    }
+    if changed {
+        graph.settle(&flow.order);
+    }
+    changed
+}
+
+/// A run of sums and products on a late value.
+#[derive(Clone, Copy)]
+struct Run {
+    start: Value,
+    form: Affine,
+    /// How many cycles the run takes as it is written.
+    cycles: u32,
+}
+
+struct Chains<'a> {
+    block: Block,
+    uses: &'a Table<Value, u32>,
+    late: FxHashSet<Value>,
+    runs: FxHashMap<Value, Run>,
+}
+
+impl Chains<'_> {
+    fn shorten(mut self, graph: &mut Graph, body: &Body) -> bool {
+        let mut changed = false;
+        for value in std::mem::take(&mut graph[body.block].nodes) {
+            graph.site = graph[value].site;
+            let args = graph[value].args.clone();
+            let mut late_args = (0..args.len()).filter(|&at| self.late.contains(&args[at]));
+            let shorter = match (late_args.next(), late_args.next(), graph[value].op) {
+                (Some(at), None, Op::Binary(op @ (Bin::Add | Bin::Sub | Bin::Mul))) => {
+                    self.arithmetic(graph, value, op, at)
+                }
+                (Some(at), None, Op::Binary(op @ (Bin::Min | Bin::Max))) => {
+                    self.extreme(graph, op, args[at], args[1 - at])
+                }
+                (Some(at @ 2..), None, Op::Select(cond)) => {
+                    let cond = if at == 2 { cond.negated() } else { cond };
+                    self.selection(graph, cond, [args[0], args[1], args[5 - at]], args[at])
+                }
+                _ => None,
+            };
+            if args.iter().any(|arg| self.late.contains(arg)) {
+                self.late.extend([value].into_iter().chain(shorter));
+            }
+            graph[self.block].nodes.push(value);
+            if let Some(shorter) = shorter {
+                graph.replace(value, shorter);
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    fn is_private(&self, value: Value) -> bool {
+        self.uses.get(value.0 as usize) == Some(&1)
+    }
+
+    fn arithmetic(
+        &mut self,
+        graph: &mut Graph,
+        value: Value,
+        op: Bin,
+        late_at: usize,
+    ) -> Option<Value> {
+        let (late, other) =
+            (graph[value].args[late_at], Affine::known(graph[value].args[1 - late_at]));
+        let earlier = self.runs.get(&late).copied().filter(|_| self.is_private(late));
+        let run =
+            earlier.unwrap_or_else(|| Run { start: late, form: Affine::unknown(graph), cycles: 0 });
+        let (lhs, rhs) = if late_at == 0 { (run.form, other) } else { (other, run.form) };
+        let form = lhs.combine(graph, self.block, op, rhs);
+        let cycles = run.cycles + if op == Bin::Mul { 3 } else { 1 };
+        self.runs.insert(value, Run { form, cycles, ..run });
+        let is_sum = form
+            .slope
+            .and_then(|slope| graph.as_const(slope))
+            .is_some_and(|n| n.unsigned_abs() == 1);
+        (cycles > if is_sum { 1 } else { 5 }).then(|| form.at(graph, self.block, run.start))
+    }
+
+    /// The late and the other operand of a minimum or maximum that nothing else uses.
+    fn split(&self, graph: &Graph, value: Value, op: Bin) -> Option<(Value, Value)> {
+        let (a, b) =
+            graph.as_binary(graph.resolve(value), op).filter(|_| self.is_private(value))?;
+        let is_late = |operand| self.late.contains(&operand);
+        (is_late(a) != is_late(b)).then(|| if is_late(a) { (a, b) } else { (b, a) })
+    }
+
+    fn extreme(&mut self, graph: &mut Graph, op: Bin, inner: Value, other: Value) -> Option<Value> {
+        let (late, first) = self.split(graph, inner, op)?;
+        let early = graph.binary(self.block, op, first, other);
+        Some(graph.binary(self.block, op, late, early))
+    }
+
+    /// `c ? a : max(x, b)` is `x > (c ? MAX : b) ? x : (c ? a : b)`, one step shorter for `x`.
+    fn selection(
+        &mut self,
+        graph: &mut Graph,
+        cond: Cond,
+        [lhs, rhs, a]: [Value; 3],
+        inner: Value,
+    ) -> Option<Value> {
+        let kinds = [(Bin::Max, Cond::Gt, i32::MAX), (Bin::Min, Cond::Lt, i32::MIN)];
+        let ((x, b), beats, unbeatable) = kinds
+            .into_iter()
+            .find_map(|(op, beats, end)| Some((self.split(graph, inner, op)?, beats, end)))?;
+        let unbeatable = graph.constant(unbeatable);
+        let [bar, otherwise] =
+            [unbeatable, a].map(|chosen| graph.select(self.block, cond, [lhs, rhs, chosen, b]));
+        Some(graph.select(self.block, beats, [x, bar, x, otherwise]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_hash_is_multiplied_once_a_round() {
+        let f = Example::new(
+            "int a[999]; # int f(int n) { int s; for (int i = 0; i < n; i++) s = s * 31 + a[i]; return s; }",
+        );
+        assert_eq!(f.count_in_loops(&format!(" * {}", 31i32.pow(4))), 1);
+    }
+}

@@ -1,0 +1,67 @@
+//! Guesses which way a branch in a loop seldom goes.
+
+use super::ssa::{Block, Edge, Exit, Flow, Graph, Op, Value};
+use crate::ir::Cond;
+
+/// The edge on which two changing values turn out equal, or on which a new record is set.
+pub fn rare_edge(graph: &Graph, flow: &Flow, block: Block) -> Option<usize> {
+    let own = flow.loop_of(block)?;
+    let Exit::Branch(cond, compared) = graph[block].exit else { return None };
+    if graph[block].edges.iter().any(|edge| !flow.contains(own, edge.to) || edge.to == own.header) {
+        return None;
+    }
+    match cond {
+        Cond::Eq | Cond::Ne if graph.as_const(compared[1]).is_some() => None,
+        Cond::Eq | Cond::Ne => Some(usize::from(cond == Cond::Ne)),
+        _ => new_record(graph, flow, block),
+    }
+}
+
+/// The edge on which the best so far, or its index, gives way to what it was compared with. Among
+/// `n` values in no order that happens about `ln n` times.
+pub fn new_record(graph: &Graph, flow: &Flow, block: Block) -> Option<usize> {
+    let header = flow.loop_of(block)?.header;
+    let Exit::Branch(_, compared) = graph[block].exit else { return None };
+    let onward = |slot: usize| -> &Edge {
+        let edge = &graph[block].edges[slot];
+        let is_arm = flow.preds(edge.to).len() == 1 && graph[edge.to].exit == Exit::Jump;
+        if is_arm { &graph[edge.to].edges[0] } else { edge }
+    };
+    let index = |value: Value| match graph[value].op {
+        Op::Load(_) => graph[value].args[0],
+        _ => value,
+    };
+    let is_record = |old: Value, new: Value| {
+        let is_pair = |pair: [Value; 2]| pair == [old, new] || pair == [new, old];
+        graph[header].params.contains(&old) && (is_pair(compared) || is_pair(compared.map(index)))
+    };
+    (0..2).filter(|_| onward(0).to == onward(1).to).find(|&slot| {
+        let mut pairs = onward(1 - slot).args.iter().zip(&onward(slot).args);
+        pairs.any(|(&old, &new)| is_record(old, new) && !is_counter(graph, flow, old))
+    })
+}
+
+fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
+    let header = graph[param].block;
+    let Some(at) = graph[header].params.iter().position(|&other| other == param) else {
+        return false;
+    };
+    let mut given = flow
+        .preds(header)
+        .iter()
+        .filter_map(|edge| graph[edge.from].edges.get(edge.slot as usize)?.args.get(at));
+    given.any(|&next| graph.base_and_offset(next).0 == Some(param) && next != param)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn the_search_for_a_minimums_index_keeps_its_branch() {
+        let f = Example::new(
+            "int v[99]; # int f(int n) { int m; for (int i = 1; i < n; i++) if (v[i] < v[m]) m = i; return m; }",
+        );
+        assert_eq!(f.count("?"), 0);
+    }
+}
