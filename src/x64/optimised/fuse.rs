@@ -6,11 +6,11 @@ use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
 use crate::table::Table;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    let (uses, mut changed) = (graph.use_counts(&flow.order), false);
+    let (mut uses, mut changed) = (graph.use_counts(&flow.order), false);
     for &block in &flow.order {
         let mut absorbed = false;
         for at in 0..graph[block].nodes.len() {
-            absorbed |= fuse_sum(graph, &uses, graph[block].nodes[at]).is_some();
+            absorbed |= fuse_sum(graph, &mut uses, graph[block].nodes[at]).is_some();
         }
         if absorbed {
             graph.settle(&[block]);
@@ -44,7 +44,7 @@ fn scaled_sum(graph: &Graph, value: Value) -> Option<([Value; 2], u8)> {
     }
 }
 
-fn fuse_sum(graph: &mut Graph, uses: &Table<Value, u32>, sum: Value) -> Option<()> {
+fn fuse_sum(graph: &mut Graph, uses: &mut Table<Value, u32>, sum: Value) -> Option<()> {
     let (lhs, rhs) = graph.as_binary(sum, Bin::Add).filter(|_| graph[sum].ty == Type::Int)?;
     let is_private = |inner: Value| uses[inner] == 1 && graph[inner].block == graph[sum].block;
     let multiple = |(other, inner)| match graph.as_binary_const(inner, Bin::Mul)? {
@@ -59,6 +59,9 @@ fn fuse_sum(graph: &mut Graph, uses: &Table<Value, u32>, sum: Value) -> Option<(
             .map(|(args, scale)| (lhs, args, scale, offset)),
         None => [(lhs, rhs), (rhs, lhs)].into_iter().find_map(multiple),
     }?;
+    // `x * 3` names `x` once, and `x + x * 2` twice.
+    graph[inner].args.iter().chain(&graph[sum].args).for_each(|&old| uses[old] -= 1);
+    args.iter().for_each(|&new| uses[new] += 1);
     graph[sum].op = Op::ScaledAdd { scale, offset };
     graph[sum].args.copy_from_slice(&args);
     graph.replace(inner, sum);
