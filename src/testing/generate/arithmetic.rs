@@ -8,7 +8,32 @@ use super::tree::{Block, Expr, Stmt, holds, when};
 use crate::testing::dice::Player;
 
 impl Maker<'_> {
-    pub fn range_probe(&mut self) -> Block {
+    pub fn probe(&mut self) -> Block {
+        if self.dice.chance(35) { self.division_probe() } else { self.range_probe() }
+    }
+
+    /// Divides a value that is next to a multiple of the divisor, and at the end of its known range.
+    fn division_probe(&mut self) -> Block {
+        let (x, by) = (self.private(), self.dice.divisor());
+        let multiple = by.wrapping_mul(self.dice.pick(&[1, 2, i32::MAX / by, i32::MAX / by, 0, 3]));
+        let magnitude = multiple.wrapping_add(self.dice.pick(&[0, 0, 0, -1, 1]));
+        let value = if self.dice.chance(30) { magnitude.wrapping_neg() } else { magnitude };
+        let questions = self.several(4, |maker| {
+            maker.show(|maker| match maker.dice.below(3) {
+                0 => x.op(maker.dice.pick(&["/", "%"]), by),
+                _ => {
+                    let remainder =
+                        maker.dice.pick(&[0, value % by, value.wrapping_rem_euclid(by)]);
+                    (&x % by).op(maker.dice.pick(&["==", "!="]), remainder)
+                }
+            })
+        });
+        let bounded = x.op(">=", value.min(0)).op("&&", x.op("<=", value.max(0)));
+        let test = if self.dice.chance(50) { bounded } else { 1.into() };
+        vec![x.set(self.hidden(value)), when(test, questions)]
+    }
+
+    fn range_probe(&mut self) -> Block {
         let (x, value) = (self.private(), self.dice.integer());
         vec![x.set(self.hidden(value)), self.guarded(&x, value, 3)]
     }

@@ -6,19 +6,21 @@ use super::tree::{Block, Expr, Stmt, when};
 use crate::testing::dice::Player;
 
 /// Bodies that can run several iterations at once, unless they depend on one another.
-const PARALLEL: [(u32, Idiom); 6] = [
-    (10, |maker| vec![maker.element(0).set(maker.lanes(2))]),
-    (3, |maker| vec![maker.element(0).update(maker.dice.pick(&["+", "-", "*"]), maker.lanes(1))]),
+const PARALLEL: [(u32, Idiom); 8] = [
+    (10, |maker| vec![maker.lane().set(maker.lanes(2))]),
+    (3, |maker| vec![maker.lane().update(maker.dice.pick(&["+", "-", "*"]), maker.lanes(1))]),
     (5, |maker| {
         vec![maker.scalar().update(maker.dice.pick(&["+", "+", "-", "*"]), maker.lanes(2))]
     }),
     (4, |maker| maker.extreme()),
     (7, |maker| maker.conditional_lanes()),
     (2, |maker| maker.through_temporary()),
+    (6, |maker| maker.dependence()),
+    (2, |maker| maker.watched_sum()),
 ];
 
 /// Bodies that carry something from one iteration to the next, or leave early.
-const SERIAL: [(u32, Idiom); 7] = [
+const SERIAL: [(u32, Idiom); 8] = [
     (3, |maker| vec![maker.scalar().set(maker.lanes(2))]),
     (2, |maker| vec![maker.scalar().absorb(maker.lanes(1))]),
     (3, |maker| vec![maker.early_exit()]),
@@ -26,6 +28,7 @@ const SERIAL: [(u32, Idiom); 7] = [
     (2, |maker| vec![maker.guarded_division()]),
     (2, |maker| vec![maker.effect()]),
     (2, |maker| maker.polynomial_step()),
+    (3, |maker| maker.invariant_hazard()),
 ];
 
 impl Maker<'_> {
@@ -74,7 +77,7 @@ impl Maker<'_> {
     /// A value made of elements, counters and invariants.
     fn lanes(&mut self, depth: u32) -> Expr {
         match self.dice.below(if depth == 0 { 10 } else { 22 }) {
-            0..=5 => self.element(0),
+            0..=5 => self.lane(),
             6 => self.dice.pick(&self.scope.counters).var,
             7 | 8 => self.any_known(),
             9 => self.leaf(),
@@ -96,7 +99,7 @@ impl Maker<'_> {
 
     /// A minimum or a maximum, perhaps with its position, or something that only looks like one.
     fn extreme(&mut self) -> Block {
-        let best = if self.dice.chance(25) { self.element(0) } else { self.scalar() };
+        let best = if self.dice.chance(25) { self.lane() } else { self.scalar() };
         let (value, relation) = (self.lanes(1), self.relation());
         let test = if self.dice.chance(50) {
             best.op(relation, &value)
@@ -115,14 +118,14 @@ impl Maker<'_> {
         match self.dice.below(7) {
             0 => vec![when(test, [self.scalar().update("+", 1)])],
             1 => {
-                let target = self.element(0);
+                let target = self.lane();
                 vec![Stmt::If(
                     test,
                     vec![target.set(self.lanes(1))],
                     vec![target.set(self.lanes(1))],
                 )]
             }
-            2 => vec![self.guarded_element()],
+            2 | 4 => vec![self.guarded_element()],
             3 => vec![Stmt::If(
                 test,
                 self.drawn_from(&PARALLEL[..4], 2),
@@ -134,13 +137,58 @@ impl Maker<'_> {
 
     /// An access that would be far outside its array if it ran without its test.
     fn guarded_element(&mut self) -> Stmt {
-        let (array, index) = (self.array(), self.lanes(0));
+        let (array, counter) = (self.array(), self.dice.pick(&self.scope.counters));
+        let start = self.dice.pick(&[-3, -20, array.len, array.len + 2, array.len - 20, 20]);
+        let index = match self.dice.chance(70) {
+            true => counter.var + self.known(start.wrapping_sub(counter.first)),
+            false => self.lanes(0),
+        };
         let end = array.len + i32::from(self.is_reckless);
         let test = index.op(">=", 0).op("&&", index.op("<", end));
         match self.dice.chance(50) {
             true => when(test, [array.at(index).set(self.lanes(0))]),
             false => when(test, [self.scalar().update("+", array.at(index))]),
         }
+    }
+
+    /// An element that follows the counters, where some array has room for that.
+    fn lane(&mut self) -> Expr {
+        let array = self.array();
+        let array = if array.len < 40 { self.array() } else { array };
+        self.linear_index(array.len).map_or_else(|| self.element(0), |index| array.at(index))
+    }
+
+    /// A load and a store a few elements apart in one array.
+    fn dependence(&mut self) -> Block {
+        let array = self.array();
+        let distance = self.dice.pick(&[1, 2, 3, 3, 4, 5, 7, 7, 8, 9, 31, 32]);
+        let Some(near) = self.linear_index(array.len - distance) else { return Vec::new() };
+        let far =
+            &near + if self.dice.chance(35) { self.hidden(distance) } else { distance.into() };
+        let (to, from) = if self.dice.chance(50) { (far, near) } else { (near, far) };
+        let other = if self.dice.chance(50) { self.lanes(0) } else { 1.into() };
+        vec![array.at(to).set(array.at(from) + other)]
+    }
+
+    /// A sum that is no reduction, because something else sees its steps.
+    fn watched_sum(&mut self) -> Block {
+        let (sum, delayed) = (self.scalar(), self.scalar());
+        let mut block = vec![sum.update("+", self.lanes(0))];
+        let watcher = if self.dice.chance(30) { self.lane() } else { delayed.clone() };
+        let watch = if self.dice.chance(50) { watcher.update("+", sum) } else { watcher.set(sum) };
+        block.insert(self.dice.below(2), watch);
+        if self.dice.chance(25) {
+            block.insert(0, self.lane().set(delayed));
+        }
+        block
+    }
+
+    /// Output, then something invariant that may fail and so must not move in front of it.
+    fn invariant_hazard(&mut self) -> Block {
+        let by = if self.is_reckless { self.hidden(0) } else { self.hidden(1) };
+        let hazard =
+            if self.dice.chance(50) { self.any_known() / by } else { self.array().at(by - 1) };
+        vec![self.show(|maker| maker.lanes(0)), self.scalar().update("+", hazard)]
     }
 
     /// A clamp or an absolute value, whose variable may be read after the loop.
@@ -150,7 +198,7 @@ impl Maker<'_> {
             true => when(held.op("<", 0), [held.set(held.unary("-"))]),
             false => when(held.op(self.relation(), &limit), [held.set(limit)]),
         };
-        vec![held.set(self.lanes(1)), adjust, self.element(0).set(held)]
+        vec![held.set(self.lanes(1)), adjust, self.lane().set(held)]
     }
 
     fn polynomial(&mut self) -> Expr {

@@ -41,7 +41,11 @@ impl Maker<'_> {
     fn counter(&mut self) -> Counter {
         let is_outermost = self.in_main() && self.scope.counters.is_empty();
         let var = if is_outermost { var("gi") } else { self.private() };
-        let trips = self.dice.pick(&TRIPS).min(BUDGET / 4 / self.weight());
+        let least = if self.dice.chance(40) { TRIPS.len() / 2 } else { 0 };
+        let trips = self.dice.pick(&TRIPS[least..]).min(BUDGET / 4 / self.weight());
+        if self.dice.chance(5) {
+            return self.leaping_counter(var, trips);
+        }
         let step = match self.dice.below(12) {
             0..=6 => 1,
             7 | 8 => -1,
@@ -61,6 +65,15 @@ impl Maker<'_> {
             _ => i32::MAX.wrapping_sub(travel / 2),
         };
         Counter { var, first, step, trips, may_continue: false }
+    }
+
+    /// A counter that steps over its bound and wraps round, several times, before it stops.
+    fn leaping_counter(&mut self, var: Expr, most_trips: i32) -> Counter {
+        let step = self.dice.pick(&[0x3000_0001, 1234567891, -1500000001, -0x5000_0003]);
+        let counter =
+            Counter { var, first: self.dice.integer(), step, trips: 0, may_continue: false };
+        let reach = |&trips: &i32| i64::from(counter.after(trips)) * i64::from(step.signum());
+        Counter { trips: (0..=most_trips).max_by_key(reach).unwrap_or(0), ..counter }
     }
 
     /// A condition that first fails after the counter's last trip.

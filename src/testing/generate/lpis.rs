@@ -41,7 +41,7 @@ pub fn recursion(dice: &mut Dice) -> Case {
 
 /// Division by constants, and comparisons of values whose range is partly known.
 pub fn arithmetic(dice: &mut Dice) -> Case {
-    let probes: Idiom = |maker| maker.several(4, |maker| maker.range_probe()).concat();
+    let probes: Idiom = |maker| maker.several(4, |maker| maker.probe()).concat();
     Maker::program(dice, 2, |maker| maker.function(probes), probes)
 }
 
@@ -237,7 +237,7 @@ impl Maker<'_> {
             (4, |maker| maker.flag()),
             (8, |maker| maker.counted_loop(|maker| maker.block(3))),
             (3, |maker| maker.kernel()),
-            (2, |maker| maker.range_probe()),
+            (2, |maker| maker.probe()),
         ];
         self.scope.cost += self.weight();
         self.dice.weighted(if self.scope.depth < 4 { &IDIOMS } else { &IDIOMS[..7] })(self)
