@@ -11,7 +11,10 @@ use crate::ir::{FuncId, Linkage};
 const TINY: usize = 12;
 const SMALL: usize = 80;
 const ONLY_CALL: usize = 300;
-const BASE_BUDGET: usize = 400;
+/// A function's budget is so many times its size, up to a cap, and an eighth of its size more.
+const HOT_GROWTH: usize = 24;
+const HOT_CAP: usize = 400;
+const COLD_CAP: usize = 32;
 const DEEPEST: usize = 6;
 /// The most array elements that one callee may add to the frame.
 const ARRAY_ROOM: u32 = 256;
@@ -25,7 +28,11 @@ pub struct Inliner<'a> {
 
 impl<'a> Inliner<'a> {
     pub fn new(context: &'a Context<'a>, id: FuncId) -> Inliner<'a> {
-        let budget = BASE_BUDGET + context.module.functions[id].code.len() / 8;
+        let (size, summary) =
+            (context.module.functions[id].code.len(), &context.summaries.functions[id]);
+        let repeats = summary.has_loop || summary.calls_itself;
+        let budget = size / 8
+            + if repeats { HOT_CAP.min(HOT_GROWTH * size) } else { COLD_CAP.min(2 * size) };
         Inliner { context, open: vec![id], budget }
     }
 

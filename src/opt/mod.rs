@@ -6,6 +6,7 @@
 
 mod address;
 mod affine;
+mod base_case;
 mod dead;
 mod duplicate;
 #[cfg(test)]
@@ -67,6 +68,7 @@ const RETURNS: Pass = Pass { name: "split returns", run: duplicate::returns::run
 const SEPARATE: Pass = Pass { name: "separate calls", run: duplicate::separate::run };
 const TAIL: Pass = Pass { name: "tail calls", run: tail::run };
 const UNFOLD: Pass = Pass { name: "unfold recursion", run: unfold::run };
+const BASE_CASE: Pass = Pass { name: "base case", run: base_case::run };
 const SELECT: Pass = Pass { name: "select", run: select::run };
 const PREHEADERS: Pass = Pass { name: "preheaders", run: loops::preheaders::run };
 const ROTATE: Pass = Pass { name: "rotate", run: duplicate::rotate::run };
@@ -120,7 +122,9 @@ const RECURSION: &[Step] = &[
         )],
     ),
     Either(&[TAIL], &[REPAIR, Run(&[PREHEADERS]), ROTATION]),
-    Either(&[UNFOLD], &[REPAIR]),
+    Repeat(2, &[UNFOLD], &[REPAIR]),
+    Either(&[RETURNS], &[REPAIR]),
+    Either(&[BASE_CASE], &[REPAIR]),
 ];
 
 const LOOPS: &[Step] = &[

@@ -10,19 +10,19 @@ use crate::table::Table;
 /// The size, in nodes and blocks, that a function may grow to.
 const LARGEST: usize = 160;
 
-fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
+pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
 }
 
-/// Whether the function is pure, and calls itself twice or more on its parameters plus constants.
+/// Whether the function is pure, and calls itself twice in a row on its parameters plus constants.
 pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     let is_near_param = |&arg: &Value| {
         graph.base_and_offset(arg).0.is_none_or(|base| graph[ENTRY].params.contains(&base))
     };
-    let near = own_calls(graph, flow)
-        .into_iter()
-        .filter(|&call| graph[call].args.iter().all(is_near_param));
-    context.summaries.is_pure_in(graph.id, graph.id) && near.count() > 1
+    let mut near = own_calls(graph, flow);
+    near.retain(|&call| graph[call].args.iter().all(is_near_param));
+    let follows = |pair: &[Value]| flow.dominates(graph[pair[0]].block, graph[pair[1]].block);
+    context.summaries.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
 }
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
@@ -33,24 +33,26 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     }
     let model = graph.clone();
     for call in calls {
-        let (before, Some(at)) =
-            (graph[call].block, graph[graph[call].block].nodes.iter().position(|&v| v == call))
-        else {
-            unreachable!("a node is in its block's list");
-        };
-        graph.site = graph[call].site;
-        let after = graph.new_block();
-        graph.move_tail(before, at + 1, after);
-        graph[before].nodes.pop();
-        graph[before].site = graph[call].site;
-        // The call's value lives on as the parameter that each return sets.
-        let args = std::mem::take(&mut graph[call].args);
-        (graph[call].op, graph[call].block) = (Op::Param, after);
-        graph[after].params.push(call);
+        let (before, args, after) = split_at_call(graph, call);
         let entry = copy_body(graph, &model, flow, after);
         graph.jump(before, entry, &args);
     }
     true
+}
+
+/// Takes a call out. Returns the block up to it, its arguments, and a new block with the rest,
+/// whose parameter the call's value now is.
+pub fn split_at_call(graph: &mut Graph, call: Value) -> (Block, Values, Block) {
+    let (before, site) = (graph[call].block, graph[call].site);
+    let at = graph[before].nodes.iter().position(|&value| value == call);
+    graph.site = site;
+    let after = graph.new_block();
+    graph.move_tail(before, at.expect("a node is in its block's list") + 1, after);
+    graph[before].nodes.pop();
+    graph[before].site = site;
+    (graph[call].op, graph[call].block) = (Op::Param, after);
+    graph[after].params.push(call);
+    (before, std::mem::take(&mut graph[call].args), after)
 }
 
 /// Copies `model` in as a call made at the current site, and returns the copy's entry.

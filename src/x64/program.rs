@@ -62,12 +62,18 @@ impl GlobalLayout {
     /// Scalars come first; arrays of a vector's length or more are aligned for vectors.
     pub fn new(module: &Module) -> GlobalLayout {
         let mut offsets = Table::filled(module.globals.len(), 0);
-        let mut size = 0u32;
+        let (mut size, mut large_arrays) = (0u32, 0u32);
         for arrays in [false, true] {
             for (id, global) in module.globals.entries().filter(|(_, g)| g.len.is_some() == arrays)
             {
                 let len = global.len.unwrap_or(1);
                 offsets[id] = size.next_multiple_of(if len >= 8 { 32 } else { 4 });
+                // The processor takes a load and a store a multiple of 4 KiB apart for the same
+                // address at first, so large arrays start at different places within a page.
+                if len >= 1024 && large_arrays < 64 {
+                    offsets[id] += (large_arrays * 1600).wrapping_sub(offsets[id]) % 4096;
+                    large_arrays += 1;
+                }
                 size = offsets[id] + 4 * len;
             }
         }

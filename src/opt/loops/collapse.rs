@@ -39,7 +39,7 @@ fn collapse(graph: &mut Graph, body: &Body) -> Option<()> {
 
     let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
     let repeats = counter.repeats(graph, body, &first);
-    let fast = FastLoop::new(graph, body, repeats, width)?;
+    let fast = FastLoop::new(graph, body, repeats, width, 0)?;
     unknowns[..params].copy_from_slice(&fast.copy_params(graph, body, &start));
     let next: Values =
         map.iter().map(|next| evaluate(graph, &fast, next, &unknowns, params)).collect();

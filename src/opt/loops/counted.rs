@@ -227,8 +227,15 @@ pub struct FastLoop {
 }
 
 impl FastLoop {
-    /// `None` if the loop is known to repeat too seldom. `width` is a power of two.
-    pub fn new(graph: &mut Graph, body: &Body, repeats: Value, width: u32) -> Option<FastLoop> {
+    /// `None` if the loop is known to repeat too seldom. `width` is a power of two. The caller
+    /// does the first `lead` iterations in `setup`.
+    pub fn new(
+        graph: &mut Graph,
+        body: &Body,
+        repeats: Value,
+        width: u32,
+        lead: i32,
+    ) -> Option<FastLoop> {
         let strides =
             graph[body.block].params.iter().map(|&param| body.stride(graph, param).unwrap_or(0));
         let (position, stride) =
@@ -241,8 +248,15 @@ impl FastLoop {
         let [setup, block, after, rejoin] = std::array::from_fn(|_| graph.new_block());
         let params = graph.copy_params(rejoin, body.block);
         graph.jump(rejoin, body.block, &params);
-        let total = graph.binary_const(preheader, Bin::And, repeats, width.wrapping_neg() as i32);
-        let travelled = graph.binary_const(setup, Bin::Mul, total, stride);
+        let led = if lead > 0 {
+            graph.binary_const(preheader, Bin::MinUnsigned, repeats, lead)
+        } else {
+            graph.constant(0)
+        };
+        let left = graph.binary(preheader, Bin::Sub, repeats, led);
+        let total = graph.binary_const(preheader, Bin::And, left, width.wrapping_neg() as i32);
+        let done = graph.binary_const(setup, Bin::Add, total, lead);
+        let travelled = graph.binary_const(setup, Bin::Mul, done, stride);
         let control = (position, graph.binary(setup, Bin::Add, first[position], travelled));
         let (zero, skip) = (graph.constant(0), Edge { to: rejoin, args: first });
         graph.branch(preheader, Cond::Ne, [total, zero], [Edge::bare(setup), skip]);

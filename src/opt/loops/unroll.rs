@@ -30,7 +30,7 @@ fn unroll(graph: &mut Graph, body: &Body) -> Option<()> {
     let repeats = counter.repeats(graph, body, &first);
     let repeats = body.limit_to_bounds(graph, &first, repeats);
     let start = graph[body.entry].args.clone();
-    let fast = FastLoop::new(graph, body, repeats, width as u32)?;
+    let fast = FastLoop::new(graph, body, repeats, width as u32, 0)?;
     let mut params = fast.copy_params(graph, body, &start);
     for _ in 0..width {
         let mut copier = Copier::binding(&graph[body.block].params, &params);

@@ -1,7 +1,8 @@
 //! Rewrite rules for division and remainder, by constants above all.
 
 use super::Simplifier;
-use crate::opt::ssa::{Bin, Range, Value};
+use crate::ir::Cond;
+use crate::opt::ssa::{Bin, Op, Range, Type, Value};
 
 impl Simplifier<'_> {
     pub(super) fn divide(&mut self, op: Bin, lhs: Value, rhs: Value) -> Option<Value> {
@@ -71,9 +72,14 @@ impl Simplifier<'_> {
 
     /// Adds `power - 1` to a negative value, so that rounding down then rounds towards zero.
     fn biased(&mut self, value: Value, power: u32) -> Value {
-        let signs = if power == 2 { value } else { self.binary_const(Bin::Sar, value, 31) };
-        let bias = self.binary_const(Bin::Shr, signs, 32 - power.trailing_zeros() as i32);
-        self.binary(Bin::Add, value, bias)
+        if power == 2 {
+            let sign = self.binary_const(Bin::Shr, value, 31);
+            return self.binary(Bin::Add, value, sign);
+        }
+        let raised = self.binary_const(Bin::Add, value, (power - 1) as i32);
+        let args = [value, self.graph.constant(0), raised, value];
+        let select = self.graph.create(self.block, Op::Select(Cond::Lt), Type::Int, &args);
+        self.reduce_select(select, Cond::Lt)
     }
 
     fn quotient(&mut self, dividend: Value, by: u32) -> Value {

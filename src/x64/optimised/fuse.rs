@@ -5,6 +5,9 @@ use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
 use crate::table::Table;
 
+/// How many nodes a load is moved past at most.
+const LOAD_REACH: usize = 8;
+
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let (mut uses, mut changed) = (graph.use_counts(&flow.order), false);
     for &block in &flow.order {
@@ -16,6 +19,9 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             graph.settle(&[block]);
         }
         changed |= absorbed;
+        if flow.loop_of(block).is_some() {
+            changed |= sink_loads(graph, &uses, block);
+        }
     }
     for back in flow.loops.iter().filter_map(|own| flow.latch(own)) {
         let (header, compared) = (graph[back].to, graph[back.from].exit);
@@ -66,6 +72,39 @@ fn fuse_sum(graph: &mut Graph, uses: &mut Table<Value, u32>, sum: Value) -> Opti
     graph[sum].args.copy_from_slice(&args);
     graph.replace(inner, sum);
     Some(())
+}
+
+/// Puts a load that is used once just before its user, which can then read memory itself.
+fn sink_loads(graph: &mut Graph, uses: &Table<Value, u32>, block: Block) -> bool {
+    let (mut nodes, mut changed) = (std::mem::take(&mut graph[block].nodes), false);
+    for at in 1..=nodes.len() {
+        let operands = match nodes.get(at).map(|&user| &graph[user]) {
+            Some(user)
+                if matches!(
+                    user.op,
+                    Op::Binary(Bin::Add | Bin::Sub | Bin::Mul) | Op::Select(_)
+                ) =>
+            {
+                &user.args[..2]
+            }
+            Some(_) => continue,
+            None => graph[block].exit.args(),
+        };
+        let is_wanted = |value: Value| {
+            matches!(graph[value].op, Op::Load(_))
+                && graph[value].ty == Type::Int
+                && uses[value] == 1
+                && operands.contains(&value)
+        };
+        let mut passable =
+            (0..at).rev().take(LOAD_REACH).take_while(|&from| !graph[nodes[from]].op.has_effect());
+        if let Some(from) = passable.find(|&from| is_wanted(nodes[from])) {
+            nodes[from..at].rotate_left(1);
+            changed |= from + 1 < at;
+        }
+    }
+    graph[block].nodes = nodes;
+    changed
 }
 
 /// Moves a step of a counter to just before its first use in the loop's last block.

@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 
 use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Region, Value};
 
+/// How many blocks up the dominator tree are tried.
+const MOST_TRIES: usize = 8;
+
 /// Returns the block. Every value that it takes from above is copied at its start, so the
 /// original can stay in the register it came in.
 pub fn place_frame(graph: &mut Graph, flow: &Flow) -> Block {
@@ -22,23 +25,23 @@ pub fn place_frame(graph: &mut Graph, flow: &Flow) -> Block {
     {
         top = flow.common_dominator(top, user);
     }
-    while top != ENTRY
-        && (flow.loop_of(top).is_some()
-            || flow.preds(top).len() > 1
-            || !graph[top].params.is_empty())
-    {
-        top = flow.idom(top);
-    }
-    let framed = flow.dominated(top);
-    let stays_framed =
-        |&block: &Block| graph[block].edges.iter().all(|edge| flow.dominates(top, edge.to));
-    if top == ENTRY || !framed.iter().all(stays_framed) {
+    // The frame is set up once, and no path leaves it but by returning.
+    let can_hold_frame = |top: Block| {
+        let stays =
+            |&block: &Block| graph[block].edges.iter().all(|edge| flow.dominates(top, edge.to));
+        flow.loop_of(top).is_none()
+            && flow.preds(top).len() == 1
+            && graph[top].params.is_empty()
+            && flow.dominated(top).iter().all(stays)
+    };
+    let above = std::iter::successors(Some(top), |&below| Some(flow.idom(below)));
+    let Some(top) = above.take(MOST_TRIES).find(|&block| can_hold_frame(block)) else {
         return ENTRY;
-    }
+    };
 
     let (mut copy_of, mut copies) = (FxHashMap::default(), Vec::new());
     graph.site = graph[flow.idom(top)].site;
-    for &block in framed {
+    for &block in flow.dominated(top) {
         graph.map_operands(block, |graph, operand| {
             if flow.dominates(top, graph[operand].block) || graph.as_const(operand).is_some() {
                 return operand;

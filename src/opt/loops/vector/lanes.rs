@@ -229,6 +229,19 @@ impl<'a> Lanes<'a> {
         } else {
             (args[3], args[2])
         };
+        // `c ? x + y : x` is `x + (c ? y : 0)`.
+        for (op, sum, base) in [(Bin::And, set, clear), (Bin::AndNot, clear, set)] {
+            let terms =
+                self.graph.as_binary(sum, Bin::Add).into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
+            if let Some((_, term)) = terms
+                .into_iter()
+                .find(|&(other, _)| other == base && !self.body.is_fixed(self.graph, sum))
+            {
+                let (base, term) = (self.vector(base), self.vector(term));
+                let chosen = self.binary(op, mask, term);
+                return self.binary(Bin::Add, base, chosen);
+            }
+        }
         let is_zero = |value| self.graph.as_const(value) == Some(0);
         let (op, only) = match (is_zero(set), is_zero(clear)) {
             (_, true) => (Bin::And, set),

@@ -17,6 +17,8 @@ use plan::{Plan, SAFE_DISTANCE};
 
 /// A body of at most this many nodes is done twice in each round.
 const DOUBLED: usize = 20;
+/// The most nodes that are spent on aligning a store.
+const LONGEST_LEAD: usize = 100;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     counted::bodies(graph, flow).iter().filter_map(|body| vectorise(graph, body, context)).count()
@@ -30,11 +32,16 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
     let copies = if graph[body.block].nodes.len() <= DOUBLED { 2 } else { 1 };
     let width = isa.lanes() * copies;
 
-    let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
+    let (first, mut start) = (body.first_values(graph), graph[body.entry].args.clone());
     let repeats = counter.repeats(graph, body, &first);
     let repeats = body.limit_to_bounds(graph, &first, repeats);
     let repeats = unless_overlapping(graph, body, &plan, &first, repeats);
-    let fast = FastLoop::new(graph, body, repeats, width)?;
+    let lead = lead_to_alignment(graph, body, &plan, &first, isa.lanes());
+    let fast = FastLoop::new(graph, body, repeats, width, lead)?;
+    for _ in 0..lead {
+        start = body.copy_iteration(graph, fast.setup, &start, |_| true);
+    }
+    let first = body.strided_values(graph, fast.setup, &start);
     let mut lanes = Lanes::new(graph, body, &fast, &first, isa, plan.direction);
 
     // A sum starts each lane at zero, and its start value is added at the end.
@@ -78,6 +85,18 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
     graph.append(fast.after, Op::EndVectors, Type::Effect, &[]);
     fast.close(graph, next, &results);
     Some(())
+}
+
+/// How many iterations bring the first store to a whole vector's boundary, if that is known. A
+/// store that straddles two cache lines takes twice as long.
+fn lead_to_alignment(graph: &Graph, body: &Body, plan: &Plan, first: &Copier, lanes: u32) -> i32 {
+    let nodes = &graph[body.block].nodes;
+    let store = nodes.iter().find(|&&value| matches!(graph[value].op, Op::Store(_)));
+    let index = store.and_then(|&store| graph.as_const(first.get(graph[store].args[0])));
+    let lead = index
+        .filter(|_| plan.direction > 0)
+        .map_or(0, |index| index.wrapping_neg() & (lanes as i32 - 1));
+    if lead as usize * nodes.len() <= LONGEST_LEAD { lead } else { 0 }
 }
 
 /// `repeats`, or 0 if at run time a later access touches what an earlier one soon will.
