@@ -18,6 +18,7 @@ const OPTIMISED_BATCH: usize = 1_000;
 const PLAIN_BATCH: usize = 12_000;
 
 pub fn compile(module: &Module, source: &Source, settings: Settings, trace: &mut Trace) -> Program {
+    debug_assert_eq!(ir::verify::module(module), Ok(()));
     let globals = GlobalLayout::new(module);
     let target = Target { module, globals: &globals, settings };
     let summaries = settings.optimise.then(|| trace.time("summarise", || Summaries::new(module)));

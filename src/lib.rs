@@ -15,7 +15,6 @@
 //! assert_eq!((errors[0].line, errors[0].column), (1, 7));
 //! # Ok::<(), Error>(())
 //! ```
-#![allow(dead_code)]
 
 mod api;
 mod backend;

@@ -1,50 +1,76 @@
-//! Copies a recursion's base case in front of each recursive call. In a tree of calls the leaves
+//! Copies a recursion's base cases in front of each recursive call. In a tree of calls the leaves
 //! are half or more, and these then cost a test instead of a call.
 
 use super::Context;
-use super::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op};
+use super::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op, Value};
 use super::unfold::{own_calls, split_at_call};
 
-/// The most nodes in the test and the base case together.
-const LARGEST: usize = 6;
+/// The most blocks on the way to a base case, and the most nodes in each.
+const DEEPEST: u32 = 5;
+const LARGEST: usize = 4;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    let is_plain =
-        |block: Block| !graph.nodes_in(&[block]).any(|value| graph[value].op.has_effect());
-    let is_base_case = |edge: &Edge| {
-        let size = graph[ENTRY].nodes.len() + graph[edge.to].nodes.len();
-        graph[edge.to].edges.is_empty() && size <= LARGEST && is_plain(ENTRY) && is_plain(edge.to)
-    };
-    let Some(slot) = graph[ENTRY].edges.iter().position(is_base_case) else { return false };
-    let (calls, way_out) = (own_calls(graph, flow), graph[ENTRY].edges[slot].clone());
-    let (Exit::Branch(cond, compared), Exit::Return(result)) =
-        (graph[ENTRY].exit, graph[way_out.to].exit)
-    else {
+    if graph[ENTRY].edges.len() != 2 || !returns_soon(graph, flow, ENTRY, DEEPEST) {
         return false;
-    };
+    }
+    let calls = own_calls(graph, flow);
     for &call in &calls {
-        let site = graph[call].site;
         let (before, args, after) = split_at_call(graph, call);
-        let (quick, slow) = (graph.new_block(), graph.new_block());
-        let mut copier = Copier::binding(&graph[ENTRY].params, &args);
-        copier.copy_nodes(graph, ENTRY, before, |_| true);
-        for (&param, &arg) in graph[way_out.to].params.iter().zip(&way_out.args) {
-            copier.bind(param, copier.get(arg));
-        }
-        copier.copy_nodes(graph, way_out.to, quick, |_| true);
-        graph.jump(quick, after, &[copier.get(result)]);
-        graph.site = site;
+        let slow = graph.new_block();
+        // Until its shortcut is made, the block must not look like one that returns.
+        graph.jump(before, slow, &[]);
         let returned = graph.append(slow, Op::Call(graph.id), graph[call].ty, &args);
         graph.jump(slow, after, &[returned]);
-        let targets = if slot == 0 { [quick, slow] } else { [slow, quick] };
-        graph.branch(
-            before,
-            cond,
-            compared.map(|value| copier.get(value)),
-            targets.map(Edge::bare),
-        );
+        let quick = Shortcut { flow, slow, after, copier: Copier::default() }
+            .copy(graph, ENTRY, &args, DEEPEST);
+        graph.jump(before, quick, &[]);
     }
     !calls.is_empty()
+}
+
+/// Whether a few small blocks without effects, starting with this one, can lead to a return.
+fn returns_soon(graph: &Graph, flow: &Flow, block: Block, depth: u32) -> bool {
+    let data = &graph[block];
+    depth > 0
+        && flow.is_reachable(block)
+        && flow.loop_of(block).is_none()
+        && data.nodes.len() <= LARGEST
+        && !data.nodes.iter().any(|&value| graph[value].op.has_effect())
+        && (data.edges.is_empty()
+            || data.edges.iter().any(|edge| returns_soon(graph, flow, edge.to, depth - 1)))
+}
+
+struct Shortcut<'a> {
+    flow: &'a Flow,
+    /// The block that makes the call after all, and the one that takes the result.
+    slow: Block,
+    after: Block,
+    copier: Copier,
+}
+
+impl Shortcut<'_> {
+    fn copy(&mut self, graph: &mut Graph, block: Block, args: &[Value], depth: u32) -> Block {
+        if !returns_soon(graph, self.flow, block, depth) {
+            return self.slow;
+        }
+        let copy = graph.new_block();
+        graph[block]
+            .params
+            .iter()
+            .zip(args)
+            .for_each(|(&param, &arg)| self.copier.bind(param, arg));
+        self.copier.copy_nodes(graph, block, copy, |_| true);
+        self.copier.copy_exit(graph, block, copy);
+        if let Exit::Return(result) = graph[copy].exit {
+            graph.jump(copy, self.after, &[result]);
+            return copy;
+        }
+        for slot in 0..graph[copy].edges.len() {
+            let Edge { to, args } = graph[copy].edges[slot].clone();
+            graph[copy].edges[slot] = Edge::bare(self.copy(graph, to, &args, depth - 1));
+        }
+        copy
+    }
 }
 
 #[cfg(test)]

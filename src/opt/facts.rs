@@ -45,7 +45,9 @@ impl Facts {
             self.undo(graph, mark);
         }
         self.path.push((block, self.mark()));
-        if let [edge] = flow.preds(block)
+        // A loop's own edges come back with the same values from outside it.
+        let mut ways_in = flow.preds(block).iter().filter(|edge| !flow.dominates(block, edge.from));
+        if let (Some(edge), None) = (ways_in.next(), ways_in.next())
             && let Some((cond, args)) = graph[edge.from].fact_on(edge.slot)
         {
             self.assume(graph, cond, args);

@@ -109,7 +109,7 @@ const PIPELINE: &[Step] = &[
 const TIDY: Step = Run(&[EXPAND, DEAD, PRUNE]);
 const REPAIR: Step = Run(&[VARIABLES, PRUNE, SIMPLIFY, DEAD, PRUNE]);
 const UNSWITCHING: Step = Repeat(4, &[UNSWITCH], &[REPAIR, Run(&[SELECT, PREHEADERS, HOIST])]);
-const ROTATION: Step = Either(&[ROTATE], &[REPAIR, Run(&[PREHEADERS])]);
+const ROTATION: Step = Repeat(3, &[ROTATE], &[REPAIR, Run(&[PREHEADERS])]);
 
 const RECURSION: &[Step] = &[
     Either(&[RETURNS], &[REPAIR]),
@@ -122,7 +122,7 @@ const RECURSION: &[Step] = &[
         )],
     ),
     Either(&[TAIL], &[REPAIR, Run(&[PREHEADERS]), ROTATION]),
-    Repeat(2, &[UNFOLD], &[REPAIR]),
+    Repeat(3, &[UNFOLD], &[REPAIR]),
     Either(&[RETURNS], &[REPAIR]),
     Either(&[BASE_CASE], &[REPAIR]),
 ];

@@ -1,5 +1,6 @@
 //! Guesses which way a branch in a loop seldom goes.
 
+use super::address::{Address, is_same};
 use super::ssa::{Block, Edge, Exit, Flow, Graph, Op, Value};
 use crate::ir::Cond;
 
@@ -13,7 +14,7 @@ pub fn rare_edge(graph: &Graph, flow: &Flow, block: Block) -> Option<usize> {
     match cond {
         Cond::Eq | Cond::Ne if graph.as_const(compared[1]).is_some() => None,
         Cond::Eq | Cond::Ne => Some(usize::from(cond == Cond::Ne)),
-        _ => new_record(graph, flow, block),
+        _ => new_record(graph, flow, block).or_else(|| new_record_in_array(graph, flow, block)),
     }
 }
 
@@ -41,7 +42,26 @@ pub fn new_record(graph: &Graph, flow: &Flow, block: Block) -> Option<usize> {
     })
 }
 
-fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
+/// The edge on which an array's element gives way to what it was compared with, as when a
+/// shortest path gets shorter.
+pub fn new_record_in_array(graph: &Graph, flow: &Flow, block: Block) -> Option<usize> {
+    let Exit::Branch(_, compared) = graph[block].exit else { return None };
+    (0..2).find(|&slot| {
+        let arm = graph[block].edges[slot].to;
+        let mut effects = graph[arm].nodes.iter().filter(|&&value| graph[value].op.has_effect());
+        let (1, Some(&store), None) = (flow.preds(arm).len(), effects.next(), effects.next())
+        else {
+            return false;
+        };
+        let is_replaced = |old: Value, new: Value| {
+            Address::of(graph, old).is_some_and(|old| Some(old) == Address::of(graph, store))
+                && is_same(graph, Some(new), Some(graph[store].args[1]))
+        };
+        is_replaced(compared[0], compared[1]) || is_replaced(compared[1], compared[0])
+    })
+}
+
+pub fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
     let header = graph[param].block;
     let Some(at) = graph[header].params.iter().position(|&other| other == param) else {
         return false;

@@ -7,7 +7,7 @@
 
 use super::Context;
 use super::address::{Address, clamp_index, is_safe_at, is_same, speculate_load};
-use super::rare::new_record;
+use super::rare::{is_counter, new_record, new_record_in_array};
 use super::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Region, Type, Value, Values};
 use crate::ir::Cond;
 use crate::table::Table;
@@ -115,6 +115,14 @@ impl Diamond {
         if !is_bare && new_record(graph, flow, self.head).is_some() {
             return None;
         }
+        // Under another test on data, it must go so that the other one can.
+        let is_outermost = flow.loop_of(self.head).is_some_and(|own| own.header == self.head);
+        if is_outermost
+            && new_record_in_array(graph, flow, self.head).is_some()
+            && !walks_in_step(graph, flow, self.head)
+        {
+            return None;
+        }
         let mut unsafe_accesses = Values::new();
         for &value in first.nodes.iter().chain(&second.nodes) {
             let op = graph[value].op;
@@ -194,6 +202,23 @@ fn shared_store(graph: &Graph, arms: &[Arm; 2]) -> Option<[Value; 2]> {
     let ((first, a), (second, b)) = (last_store(&arms[0])?, last_store(&arms[1])?);
     (Address { base: b.base, ..a } == b && is_same(graph, a.base, b.base))
         .then_some([first, second])
+}
+
+/// Whether every index in a loop's block is a counter plus fixed terms, as a vector loop needs.
+fn walks_in_step(graph: &Graph, flow: &Flow, block: Block) -> bool {
+    let Some(own) = flow.loop_of(block) else { return false };
+    let is_fixed = |value| flow.is_invariant(graph, own, value);
+    let changing_term = |&sum: &Value| match (graph[sum].op, &graph[sum].args[..]) {
+        (Op::Binary(Bin::Add | Bin::Sub), &[lhs, rhs]) if is_fixed(rhs) => Some(lhs),
+        (Op::Binary(Bin::Add), &[lhs, rhs]) if is_fixed(lhs) => Some(rhs),
+        _ => None,
+    };
+    graph[block].nodes.iter().filter(|&&value| graph[value].op.region().is_some()).all(|&access| {
+        let terms = std::iter::successors(graph[access].args.first().copied(), changing_term);
+        terms
+            .last()
+            .is_some_and(|last| graph[last].block == own.header && is_counter(graph, flow, last))
+    })
 }
 
 /// Whether a value comes from an array or from scrambled bits, so that a test on it may well be

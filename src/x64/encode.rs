@@ -397,7 +397,6 @@ pub fn alu_code(op: AluOp) -> u8 {
 
 fn unary_code(op: UnaryOp) -> u8 {
     match op {
-        UnaryOp::Not => 2,
         UnaryOp::Neg => 3,
         UnaryOp::Div => 6,
         UnaryOp::Idiv => 7,
@@ -424,9 +423,7 @@ fn vector_opcode(op: VectorOp) -> VectorOpcode {
         VectorOp::Pcmpgtd => (0, 0x66),
         VectorOp::Pmuludq => (0, 0xf4),
         VectorOp::Punpckldq => (0, 0x62),
-        VectorOp::Punpcklqdq => (0, 0x6c),
         VectorOp::Pmulld => (0x38, 0x40),
-        VectorOp::Pmuldq => (0x38, 0x28),
         VectorOp::Pminsd => (0x38, 0x39),
         VectorOp::Pmaxsd => (0x38, 0x3d),
     };
@@ -439,7 +436,5 @@ fn vector_shift_codes(op: VectorShift) -> (u8, u8) {
         VectorShift::Pslld => (0x72, 6),
         VectorShift::Psrld => (0x72, 2),
         VectorShift::Psrad => (0x72, 4),
-        VectorShift::Psllq => (0x73, 6),
-        VectorShift::Psrlq => (0x73, 2),
     }
 }

@@ -202,7 +202,7 @@ pub enum AluOp { Add, Or, And, Sub, Xor, Cmp }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]
-pub enum UnaryOp { Not, Neg, Div, Idiv }
+pub enum UnaryOp { Neg, Div, Idiv }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]
@@ -217,17 +217,17 @@ pub enum Form {
     Avx256,
 }
 
-/// Vector operations, by their mnemonics. The last four need an AVX form.
+/// Vector operations, by their mnemonics. The last three need an AVX form.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
 pub enum VectorOp {
-    Paddd, Psubd, Pand, Pandn, Por, Pxor, Pcmpeqd, Pcmpgtd, Pmuludq, Punpckldq, Punpcklqdq,
-    Pmulld, Pmuldq, Pminsd, Pmaxsd,
+    Paddd, Psubd, Pand, Pandn, Por, Pxor, Pcmpeqd, Pcmpgtd, Pmuludq, Punpckldq,
+    Pmulld, Pminsd, Pmaxsd,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
-pub enum VectorShift { Pslld, Psrld, Psrad, Psllq, Psrlq }
+pub enum VectorShift { Pslld, Psrld, Psrad }
 
 id!(
     /// A place in one function's code.

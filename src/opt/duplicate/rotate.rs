@@ -6,11 +6,13 @@ use crate::opt::ssa::{Block, Flow, Graph};
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let request = |found| {
-        let (entry, latch) = (flow.preheader(graph, found)?, flow.latch(found)?);
+        let entry = flow.preheader(graph, found)?;
         let leaves =
             |block: Block| graph[block].edges.iter().any(|edge| !flow.contains(found, edge.to));
-        (leaves(found.header) && !leaves(latch.from) && is_small(graph, found.header))
-            .then_some((entry, None))
+        (leaves(found.header)
+            && !flow.header_edges(found, true).any(|back| leaves(back.from))
+            && is_small(graph, found.header))
+        .then_some((entry, None))
     };
     let requests: Vec<_> = flow.loops.iter().filter_map(request).collect();
     duplicate(graph, flow, &requests)

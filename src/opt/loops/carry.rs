@@ -16,7 +16,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         let first = body.first_values(graph);
         for (load, stored) in pairs {
             let start = graph.append_copy(body.entry.from, load, |arg| first.get(arg));
-            let param = body.add_param(graph, start, |_, _| stored);
+            let param = body.add_param(graph, start, stored);
             graph.replace(load, param);
         }
         changed = true;

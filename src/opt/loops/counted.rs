@@ -104,14 +104,8 @@ impl Body {
         copier.get_all(&graph[self.back].args)
     }
 
-    pub fn add_param(
-        &self,
-        graph: &mut Graph,
-        first: Value,
-        next: impl FnOnce(&mut Graph, Value) -> Value,
-    ) -> Value {
+    pub fn add_param(&self, graph: &mut Graph, first: Value, next: Value) -> Value {
         let param = graph.add_param(self.block, graph[first].ty);
-        let next = next(graph, param);
         graph[self.entry].args.push(first);
         graph[self.back].args.push(next);
         param

@@ -1,44 +1,46 @@
-//! Strength reduction: a counter times a fixed value, plus another, becomes a counter itself.
+//! Strength reduction: in an inner loop, a counter times a fixed value, plus another, becomes a
+//! counter itself.
 
-use super::counted::{self, Body};
 use crate::opt::Context;
-use crate::opt::ssa::{Bin, Flow, Graph, Value};
+use crate::opt::ssa::{Bin, EdgeId, Flow, Graph, Loop, Value};
 
 /// Each new counter takes a register.
 const MOST_COUNTERS: usize = 3;
 
+/// `(counter + offset) * factor`, where the counter is a parameter of the loop.
+struct Product {
+    value: Value,
+    first: Value,
+    stride: i32,
+    offset: Option<Value>,
+    factor: Value,
+}
+
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
-    for body in counted::bodies(graph, flow) {
-        let nodes = graph[body.block].nodes.clone();
-        let products =
-            nodes.iter().filter_map(|&value| Some((value, factors(graph, &body, value)?)));
-        let products: Vec<_> = products.take(MOST_COUNTERS).collect();
-        if products.is_empty() {
+    for own in flow.loops.iter().filter(|own| own.is_innermost) {
+        let Some((entry, back)) = flow.preheader(graph, own).zip(flow.latch(own)) else { continue };
+        let nodes: Vec<Value> = graph.nodes_in(flow.blocks(own)).collect();
+        if graph[own.header].is_finished || nodes.iter().any(|&value| graph[value].op.is_call()) {
             continue;
         }
-        let (at, first) = (body.entry.from, body.first_values(graph));
-        for (product, (counter, stride, fixed)) in products {
-            graph.site = graph[product].site;
-            let mut start = graph.binary(at, Bin::Mul, first.get(counter), fixed);
-            let step = graph.binary_const(at, Bin::Mul, fixed, stride);
-            let mut users = nodes.iter().filter(|&&user| graph[user].args.contains(&product));
+        let always_run =
+            nodes.iter().filter(|&&value| flow.dominates(graph[value].block, back.from));
+        let products =
+            always_run.filter_map(|&value| Product::find(graph, flow, own, [entry, back], value));
+        for product in products.take(MOST_COUNTERS).collect::<Vec<_>>() {
+            let mut users = nodes.iter().filter(|&&user| graph[user].args.contains(&product.value));
             let sum = users.next().filter(|_| users.next().is_none()).and_then(|&user| {
                 let (lhs, rhs) = graph.as_binary(user, Bin::Add)?;
-                [lhs, rhs]
-                    .into_iter()
-                    .find(|&term| body.is_fixed(graph, term))
-                    .map(|term| (user, term))
+                Some((
+                    user,
+                    [lhs, rhs].into_iter().find(|&term| flow.is_invariant(graph, own, term))?,
+                ))
             });
-            if let Some((_, term)) = sum {
-                start = graph.binary(at, Bin::Add, start, term);
-            }
-            let param = body.add_param(graph, start, |graph, param| {
-                graph.binary(body.block, Bin::Add, param, step)
-            });
-            graph.replace(sum.map_or(product, |(user, _)| user), param);
+            let param = product.count(graph, [entry, back], sum.map(|(_, term)| term));
+            graph.replace(sum.map_or(product.value, |(user, _)| user), param);
+            changed = true;
         }
-        changed = true;
     }
     if changed {
         graph.settle(&flow.order);
@@ -46,12 +48,57 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     changed
 }
 
-/// The counter, its stride and the fixed factor, if `value` is such a product.
-fn factors(graph: &Graph, body: &Body, value: Value) -> Option<(Value, i32, Value)> {
-    let (lhs, rhs) =
-        graph.as_binary(value, Bin::Mul).filter(|&(_, rhs)| graph.as_const(rhs).is_none())?;
-    let (counter, fixed) = if body.is_fixed(graph, rhs) { (lhs, rhs) } else { (rhs, lhs) };
-    Some((counter, body.stride(graph, counter)?, fixed)).filter(|_| body.is_fixed(graph, fixed))
+impl Product {
+    fn find(
+        graph: &Graph,
+        flow: &Flow,
+        own: &Loop,
+        [entry, back]: [EdgeId; 2],
+        value: Value,
+    ) -> Option<Product> {
+        let changing_first = |(lhs, rhs)| match (
+            flow.is_invariant(graph, own, lhs),
+            flow.is_invariant(graph, own, rhs),
+        ) {
+            (false, true) => Some((lhs, rhs)),
+            (true, false) => Some((rhs, lhs)),
+            _ => None,
+        };
+        let (sum, factor) = changing_first(graph.as_binary(value, Bin::Mul)?)?;
+        let terms = graph.as_binary(sum, Bin::Add).and_then(changing_first);
+        let (counter, offset) =
+            terms.map_or((sum, None), |(counter, offset)| (counter, Some(offset)));
+        let at = graph[own.header].params.iter().position(|&param| param == counter)?;
+        let (base, stride) = graph.base_and_offset(graph[back].args[at]);
+        // A small factor costs no more than the step would.
+        let is_cheap = matches!(graph.as_const(factor), Some(2..=5 | 8 | 9));
+        (base == Some(counter) && !is_cheap).then(|| Product {
+            value,
+            first: graph[entry].args[at],
+            stride,
+            offset,
+            factor,
+        })
+    }
+
+    /// Gives the loop a parameter that holds the product plus `term`.
+    fn count(&self, graph: &mut Graph, [entry, back]: [EdgeId; 2], term: Option<Value>) -> Value {
+        graph.site = graph[self.value].site;
+        let plus = |graph: &mut Graph, value, term: Option<Value>| {
+            term.map_or(value, |term| graph.binary(entry.from, Bin::Add, value, term))
+        };
+        let first = plus(graph, self.first, self.offset);
+        let first = graph.binary(entry.from, Bin::Mul, first, self.factor);
+        let (first, step) = (
+            plus(graph, first, term),
+            graph.binary_const(entry.from, Bin::Mul, self.factor, self.stride),
+        );
+        let param = graph.add_param(graph[entry].to, graph[first].ty);
+        let next = graph.binary(back.from, Bin::Add, param, step);
+        graph[entry].args.push(first);
+        graph[back].args.push(next);
+        param
+    }
 }
 
 #[cfg(test)]

@@ -76,6 +76,11 @@ impl Flow {
         self.facts[block].rank
     }
 
+    /// A block made since the flow was worked out is not.
+    pub fn is_reachable(&self, block: Block) -> bool {
+        self.facts.get(block.0 as usize).is_some_and(|facts| facts.rank != UNREACHED)
+    }
+
     pub fn idom(&self, block: Block) -> Block {
         self.facts[block].idom
     }

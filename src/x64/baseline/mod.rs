@@ -22,6 +22,9 @@ const EAX: Scalar = Scalar::register(Reg::Rax);
 const ECX: Scalar = Scalar::register(Reg::Rcx);
 const EDX: Scalar = Scalar::register(Reg::Rdx);
 
+/// Past this many instructions the returns share one epilogue, and one set of unwinding rules.
+const LONG_FUNCTION: usize = 10_000;
+
 pub fn compile(target: &Target, id: FuncId) -> Code {
     let function = &target.module.functions[id];
     let mut translator = Translator {
@@ -30,6 +33,7 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
         layout: Layout::new(function, target.settings),
         asm: Assembler::new(target.settings, function.labels, 96 + 9 * function.code.len()),
         failures: Vec::new(),
+        shared_epilogue: None,
     };
     translator.prologue();
     for inst in &function.code {
@@ -46,6 +50,7 @@ struct Translator<'a> {
     layout: Layout,
     asm: Assembler,
     failures: Vec<Failure>,
+    shared_epilogue: Option<Label>,
 }
 
 /// Where a failed check goes, with the index or the divisor in `%ecx`.
@@ -86,6 +91,12 @@ impl Translator<'_> {
             }
             Op::Return(value) => {
                 self.copy(EAX, self.scalar(value));
+                if self.function.code.len() > LONG_FUNCTION {
+                    match self.shared_epilogue {
+                        Some(epilogue) => return self.asm.jump(None, epilogue),
+                        None => self.share_epilogue(),
+                    }
+                }
                 let is_last =
                     self.function.code.last().is_some_and(|last| std::ptr::eq(last, inst));
                 self.epilogue(is_last && self.failures.is_empty());
@@ -177,6 +188,12 @@ impl Translator<'_> {
         }
         self.asm.alu(AluOp::Cmp, lhs, rhs);
         self.asm.jump(Some(cond.into()), target);
+    }
+
+    fn share_epilogue(&mut self) {
+        let label = self.asm.new_label();
+        self.asm.bind(label);
+        self.shared_epilogue = Some(label);
     }
 
     fn failure(&mut self, line: Line, len: Option<u32>) -> Label {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Region, Value};
 
-/// How many blocks up the dominator tree are tried.
+/// How many blocks outside loops are tried, going up the dominator tree.
 const MOST_TRIES: usize = 8;
 
 /// Returns the block. Every value that it takes from above is copied at its start, so the
@@ -29,13 +29,16 @@ pub fn place_frame(graph: &mut Graph, flow: &Flow) -> Block {
     let can_hold_frame = |top: Block| {
         let stays =
             |&block: &Block| graph[block].edges.iter().all(|edge| flow.dominates(top, edge.to));
-        flow.loop_of(top).is_none()
-            && flow.preds(top).len() == 1
+        flow.preds(top).len() == 1
             && graph[top].params.is_empty()
             && flow.dominated(top).iter().all(stays)
     };
     let above = std::iter::successors(Some(top), |&below| Some(flow.idom(below)));
-    let Some(top) = above.take(MOST_TRIES).find(|&block| can_hold_frame(block)) else {
+    let Some(top) = above
+        .filter(|&block| flow.loop_of(block).is_none())
+        .take(MOST_TRIES)
+        .find(|&block| can_hold_frame(block))
+    else {
         return ENTRY;
     };
 

@@ -50,7 +50,7 @@ fn general(insts: &mut Vec<Inst>, width: Width, reg: Reg, rm: Rm, turn: usize) {
         insts.extend([Add, Or, And, Sub, Xor, Cmp].map(|op| Inst::Alu { op, width, dst, src }));
     }
     insts.extend([reg.into(), Src::Imm(imm)].map(|rhs| Inst::Test { width, lhs: rm, rhs }));
-    let unary = [UnaryOp::Not, UnaryOp::Neg, UnaryOp::Div, UnaryOp::Idiv];
+    let unary = [UnaryOp::Neg, UnaryOp::Div, UnaryOp::Idiv];
     insts.extend(unary.map(|op| Inst::Unary { op, width, operand: rm }));
     let (shifts, amount) = ([ShiftOp::Shl, ShiftOp::Shr, ShiftOp::Sar], [1, 2, 31, 63][turn % 4]);
     insts.extend(shifts.map(|op| Inst::Shift { op, width, dst: rm, amount }));
@@ -80,8 +80,8 @@ fn vector(insts: &mut Vec<Inst>, dst: Xmm, rm: Rm, turn: usize) {
         let lhs = if form == Form::Sse { dst } else { third };
         #[rustfmt::skip]
         let ops = [
-            Paddd, Psubd, Pand, Pandn, Por, Pxor, Pcmpeqd, Pcmpgtd, Pmuludq, Punpckldq, Punpcklqdq,
-            Pmulld, Pmuldq, Pminsd, Pmaxsd,
+            Paddd, Psubd, Pand, Pandn, Por, Pxor, Pcmpeqd, Pcmpgtd, Pmuludq, Punpckldq,
+            Pmulld, Pminsd, Pmaxsd,
         ];
         insts.extend(ops.map(|op| Inst::Vector { op, form, dst, lhs, rhs }));
         insts.push(Inst::VectorMove { form, dst, src: rhs });
@@ -92,7 +92,7 @@ fn vector(insts: &mut Vec<Inst>, dst: Xmm, rm: Rm, turn: usize) {
         match rhs {
             XmmRm::Mem(mem) => insts.push(Inst::VectorStore { form, dst: mem, src: dst }),
             XmmRm::Xmm(src) => {
-                let (shifts, amount) = ([Pslld, Psrld, Psrad, Psllq, Psrlq], [1, 31, 32][turn % 3]);
+                let (shifts, amount) = ([Pslld, Psrld, Psrad], [1, 31, 32][turn % 3]);
                 insts.extend(shifts.map(|op| Inst::VectorShift {
                     op,
                     form,
