@@ -158,17 +158,12 @@ def startup(options: Options) -> None:
 
 
 def vm(options: Options) -> None:
-    # The sum of i * i % 7, for i from `trips` down to 1.
-    body = "pushg 1, pushg 0, pushi 7, mod, dup 1, mul, pushi 7, mod, add, storeg 1"
-    loop = f"{body}, pushg 0, pushi 1, sub, storeg 0, pushg 0, not, jz again".split(", ")
-
     def rows() -> Iterator[Row]:
         for trips in [7_000_000, 28_000_000]:
-            lines = [f"pushi {trips}", "pushi 0", "start", "again:", *loop, "pushg 1", "writei", "stop"]
-            [run] = fastest([[options.linbc, "run", write("loop.vm", "\n".join(lines) + "\n")]], options.rounds)
-            if run.output.split() != [str(trips // 7 * sum(i * i % 7 for i in range(7)))]:
+            [run] = fastest([[options.linbc, "run", HERE / "loop.vm"]], options.rounds, f"{trips}\n")
+            if run.output.split() != [str(trips // 7 * sum(i * 3 % 7 for i in range(7)))]:
                 raise Failure(f"the stack machine prints {run.output}")
-            count = trips * len(loop)
+            count = 19 * trips + 13
             yield [
                 f"{count:,}",
                 milliseconds(run),
