@@ -3,11 +3,13 @@
 //! A walk down the dominator tree narrows the ranges in the graph as it passes each test, and
 //! widens them again on the way back. It also remembers the latest comparisons themselves.
 
-use super::ssa::{Bin, Block, Flow, Graph, Range, Value};
+use super::ssa::{Bin, Block, EdgeId, Flow, Graph, Loop, Range, Value};
 use crate::ir::Cond;
 
 /// How many of the latest comparisons are searched.
 const REMEMBERED: usize = 8;
+
+type Comparison = (Cond, [Value; 2]);
 
 /// A set of the ways in which two integers can be ordered.
 type Orders = u8;
@@ -33,7 +35,7 @@ pub struct Mark(usize, usize);
 pub struct Facts {
     /// Each narrowed value, with the range that it had.
     narrowed: Vec<(Value, Range)>,
-    comparisons: Vec<(Cond, [Value; 2])>,
+    comparisons: Vec<Comparison>,
     /// The blocks from the root to the current one, each with the state before it.
     path: Vec<(Block, Mark)>,
 }
@@ -47,11 +49,37 @@ impl Facts {
         self.path.push((block, self.mark()));
         // A loop's own edges come back with the same values from outside it.
         let mut ways_in = flow.preds(block).iter().filter(|edge| !flow.dominates(block, edge.from));
-        if let (Some(edge), None) = (ways_in.next(), ways_in.next())
-            && let Some((cond, args)) = graph[edge.from].fact_on(edge.slot)
-        {
+        let (Some(&entry), None) = (ways_in.next(), ways_in.next()) else { return };
+        if let Some((cond, args)) = graph[entry.from].fact_on(entry.slot) {
             self.assume(graph, cond, args);
         }
+        let invariant =
+            flow.headed_by(block).and_then(|own| self.invariant(graph, flow, own, entry));
+        self.comparisons.extend(invariant);
+    }
+
+    /// The test that repeats a loop, in terms of its parameters, if it holds on the way in too.
+    fn invariant(
+        &self,
+        graph: &Graph,
+        flow: &Flow,
+        own: &Loop,
+        entry: EdgeId,
+    ) -> Option<Comparison> {
+        let back = flow.latch(own)?;
+        let (cond, tested) = graph[back.from].fact_on(back.slot)?;
+        // The pass may have folded the branch that led here.
+        let entry =
+            graph[entry.from].edges.get(entry.slot as usize).filter(|e| e.to == own.header)?;
+        let inside_and_first =
+            |value: Value| match graph[back].args.iter().position(|&a| a == value) {
+                Some(at) => Some((graph[own.header].params[at], entry.args[at])),
+                None => {
+                    flow.is_invariant(graph, own, value).then(|| [graph.resolve(value); 2].into())
+                }
+            };
+        let (lhs, rhs) = (inside_and_first(tested[0])?, inside_and_first(tested[1])?);
+        self.decide(graph, cond, [lhs.1, rhs.1])?.then_some((cond, [lhs.0, rhs.0]))
     }
 
     pub fn finish(mut self, graph: &mut Graph) {
@@ -120,4 +148,19 @@ pub fn range_of(graph: &Graph, value: Value) -> Range {
     let base = graph.as_binary_const(value, Bin::Add);
     let through = base.and_then(|(base, offset)| graph[base].range.shifted(offset.into()));
     through.map_or(own, |through| own.intersect(through))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_loops_test_is_known_in_its_body_only_if_it_held_on_the_way_in() {
+        let body = "{ if (i != n) { printi(i); } scani(i); }";
+        let tests = |text: String| {
+            Example::new(&format!("# int f(int i, int n) {{ {text} }}")).count_in_loops("if ")
+        };
+        assert_eq!(tests(format!("while (i != n) {body}")), 1);
+        assert_eq!(tests(format!("do {body} while (i != n);")), 2);
+    }
 }

@@ -30,7 +30,7 @@ impl<'a> Inliner<'a> {
     pub fn new(context: &'a Context<'a>, id: FuncId) -> Inliner<'a> {
         let (size, summary) =
             (context.module.functions[id].code.len(), &context.summaries.functions[id]);
-        let repeats = summary.has_loop || summary.calls_itself;
+        let repeats = summary.has_loop || summary.is_recursive;
         let budget = size / 8
             + if repeats { HOT_CAP.min(HOT_GROWTH * size) } else { COLD_CAP.min(2 * size) };
         Inliner { context, open: vec![id], budget }
@@ -41,7 +41,7 @@ impl<'a> Inliner<'a> {
         let (function, summaries) =
             (&self.context.module.functions[callee], &self.context.summaries);
         let summary = &summaries.functions[callee];
-        let is_hot = in_loop || summaries.functions[self.open[0]].calls_itself;
+        let is_hot = in_loop || summaries.functions[self.open[0]].is_recursive;
         let largest = match (is_hot, summary.callers.len()) {
             (true, 1) => ONLY_CALL,
             (true, _) if !summary.has_loop || function.code.len() <= SMALL / 2 => SMALL,

@@ -56,8 +56,8 @@ fn walk(graph: &mut Graph, context: &Context, block: Block, known: &mut Vec<Know
         let node = graph[block].nodes[at];
         graph.resolve_args(node);
         let op = graph[node].op;
-        let Some(address) = Address::of(graph, node) else {
-            if op.has_effect() {
+        let Some(address) = Address::of(graph, node).filter(|_| !graph.is_vector(node)) else {
+            if op.has_effect() || op.region().is_some() {
                 forget(graph, known, context.summaries.effects_of(op), op.is_call());
             }
             continue;

@@ -7,6 +7,7 @@
 mod address;
 mod affine;
 mod base_case;
+mod cycles;
 mod dead;
 mod duplicate;
 #[cfg(test)]
@@ -64,6 +65,7 @@ const EXPAND: Pass = Pass { name: "simplify and divide", run: simplify::run_and_
 const MEMORY: Pass = Pass { name: "memory", run: memory::run };
 pub const DEAD: Pass = Pass { name: "dead code", run: dead::run };
 const THREAD: Pass = Pass { name: "thread jumps", run: duplicate::thread::run };
+const THREAD_LOOPS: Pass = Pass { name: "thread loops", run: duplicate::thread::run_through_loops };
 const RETURNS: Pass = Pass { name: "split returns", run: duplicate::returns::run };
 const SEPARATE: Pass = Pass { name: "separate calls", run: duplicate::separate::run };
 const TAIL: Pass = Pass { name: "tail calls", run: tail::run };
@@ -144,10 +146,12 @@ const LOOPS: &[Step] = &[
             UNSWITCHING,
         ],
     ),
-    Either(&[COLLAPSE, VECTORISE, CARRY, STRENGTH, UNROLL], &[TIDY]),
+    Either(&[COLLAPSE, VECTORISE, CARRY, STRENGTH], &[TIDY, Run(&[PREHEADERS])]),
+    Either(&[UNROLL], &[TIDY, Either(&[MEMORY, CARRY], &[TIDY])]),
     Either(&[CHAINS], &[Run(&[DEAD, PREHEADERS, HOIST]), TIDY]),
     // A loop pass that gives up may leave its sums behind.
     Run(&[DEAD]),
+    Repeat(2, &[THREAD_LOOPS], &[REPAIR]),
 ];
 
 fn has_loops(_: &Graph, flow: &Flow, _: &Context) -> bool {
@@ -155,7 +159,7 @@ fn has_loops(_: &Graph, flow: &Flow, _: &Context) -> bool {
 }
 
 fn is_recursive(graph: &Graph, _: &Flow, context: &Context) -> bool {
-    context.summaries.functions[graph.id].calls_itself
+    context.summaries.functions[graph.id].is_recursive
 }
 
 /// A function on its way through the passes.

@@ -6,6 +6,8 @@ use super::ssa::{Block, ENTRY, Exit, Flow, Graph, Value};
 
 /// Each round can undo one more level of parameters that only pass each other round.
 const MOST_ROUNDS: usize = 8;
+/// The most parameters of an empty block that is skipped.
+const MOST_PASSED: usize = 16;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let dropped = drop_needless_params(graph, flow);
@@ -61,12 +63,20 @@ fn skip_empty_successors(graph: &mut Graph, flow: &Flow, block: Block, pred_coun
     for slot in 0..graph[block].edges.len() {
         let middle = graph[block].edges[slot].to;
         let data = &graph[middle];
-        if data.exit != Exit::Jump || !data.nodes.is_empty() || !data.params.is_empty() {
+        if data.exit != Exit::Jump || !data.nodes.is_empty() {
             continue;
         }
-        let onward = data.edges[0].clone();
-        let is_preheader = flow.headed_by(onward.to).is_some_and(|l| !flow.contains(l, middle));
-        if onward.to != middle && !is_preheader {
+        let mut onward = data.edges[0].clone();
+        let stays = match flow.headed_by(onward.to) {
+            Some(own) => !flow.contains(own, middle) || !data.params.is_empty(),
+            // Its parameters may be used in the blocks that it dominates.
+            None => !data.params.is_empty() && flow.dominated(middle).len() > 1,
+        };
+        if onward.to != middle && !stays && data.params.len() <= MOST_PASSED {
+            for arg in &mut onward.args {
+                let position = data.params.iter().position(|param| param == arg);
+                *arg = position.map_or(*arg, |at| graph[block].edges[slot].args[at]);
+            }
             pred_counts[middle.0 as usize] -= 1;
             pred_counts[onward.to.0 as usize] += usize::from(pred_counts[middle.0 as usize] > 0);
             graph[block].edges[slot] = onward;

@@ -101,7 +101,7 @@ impl Diamond {
     fn weigh(&self, graph: &Graph, flow: &Flow, context: &Context) -> Option<Values> {
         let [first, second] = &self.arms;
         let is_hot =
-            flow.loop_of(self.head).is_some() || context.summaries.functions[graph.id].calls_itself;
+            flow.loop_of(self.head).is_some() || context.summaries.functions[graph.id].is_recursive;
         let on_data = is_hot
             && self.compared.iter().any(|&value| looks_like_data(graph, flow, self.head, value, 3));
         let is_ordering = !matches!(first.cond, Cond::Eq | Cond::Ne);
@@ -121,6 +121,10 @@ impl Diamond {
             && new_record_in_array(graph, flow, self.head).is_some()
             && !walks_in_step(graph, flow, self.head)
         {
+            return None;
+        }
+        // The next iteration would wait for a slow test, which the processor might have guessed.
+        if !on_data && cost > 1 && self.compared.iter().any(|&value| is_slow(graph, flow, value)) {
             return None;
         }
         let mut unsafe_accesses = Values::new();
@@ -219,6 +223,13 @@ fn walks_in_step(graph: &Graph, flow: &Flow, block: Block) -> bool {
             .last()
             .is_some_and(|last| graph[last].block == own.header && is_counter(graph, flow, last))
     })
+}
+
+/// Whether a value is a product that is worked out in a loop.
+fn is_slow(graph: &Graph, flow: &Flow, value: Value) -> bool {
+    let factors = graph.as_binary(value, Bin::Mul);
+    factors.is_some_and(|(_, by)| graph.as_const(by).is_none())
+        && flow.loop_of(graph[value].block).is_some()
 }
 
 /// Whether a value comes from an array or from scrambled bits, so that a test on it may well be

@@ -3,6 +3,7 @@
 //! Memory is summed up in 64 bits. Regions that share a bit cost precision, never correctness.
 //! A summary gains a bit at most 128 times, so spreading them to callers is linear.
 
+use super::cycles::in_cycles;
 use super::ssa::{Block, Graph, Op as GraphOp, Region};
 use crate::ir::{Array, FuncId, Function, GlobalId, Linkage, Module, Op, Operand, Place};
 use crate::table::Table;
@@ -44,6 +45,8 @@ pub struct Summary {
     /// The function that each call to it is in.
     pub callers: Vec<FuncId>,
     pub calls_itself: bool,
+    /// Whether it calls itself, directly or through others.
+    pub is_recursive: bool,
     pub has_loop: bool,
 }
 
@@ -65,6 +68,9 @@ impl Summaries {
         let Summaries { functions, private_to_main } = &mut summaries;
         if module.main.is_none_or(|main| !functions[main].callers.is_empty()) {
             private_to_main.fill(false);
+        }
+        for id in in_cycles(functions) {
+            functions[id].is_recursive = true;
         }
         let mut pending: Vec<FuncId> = functions.ids().collect();
         while let Some(callee) = pending.pop() {

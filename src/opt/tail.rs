@@ -98,6 +98,14 @@ mod tests {
     use crate::opt::example::Example;
 
     #[test]
+    fn functions_that_end_by_calling_each_other_become_a_loop() {
+        let f = Example::new(
+            "# int f(int n) { if (n == 0) return 1; return g(n - 1); } # int g(int n) { if (n == 0) return 0; return f(n - 1); }",
+        );
+        assert_eq!(f.count("call"), 0);
+    }
+
+    #[test]
     fn a_product_of_calls_becomes_a_loop_unless_checks_are_on() {
         let factorial = "# int f(int n) { if (n < 2) return 1; return n * f(n - 1); }";
         assert_eq!(Example::new(factorial).count("call"), 0);

@@ -9,6 +9,8 @@ use crate::table::Table;
 
 /// The size, in nodes and blocks, that a function may grow to.
 const LARGEST: usize = 160;
+/// Each level of one with loops of its own holds more values than there are registers to spare.
+const LARGEST_WITH_LOOPS: usize = 90;
 
 pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
@@ -25,10 +27,12 @@ pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     context.summaries.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    let has_loop = context.summaries.functions[graph.id].has_loop;
+    let largest = if has_loop { LARGEST_WITH_LOOPS } else { LARGEST };
     let calls = own_calls(graph, flow);
     let size = graph.size(flow);
-    if calls.is_empty() || size * (calls.len() + 1) > LARGEST || !graph.arrays.is_empty() {
+    if calls.is_empty() || size * (calls.len() + 1) > largest || !graph.arrays.is_empty() {
         return false;
     }
     let model = graph.clone();

@@ -6,6 +6,16 @@ use crate::opt::facts::Facts;
 use crate::opt::ssa::{Block, EdgeId, Exit, Flow, Graph};
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    thread(graph, flow, false)
+}
+
+/// Also makes further edges back to a loop's header. They hide it from the loop passes, so this
+/// comes after those.
+pub fn run_through_loops(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    thread(graph, flow, true)
+}
+
+fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
     let is_candidate = |graph: &Graph, block: Block| {
         matches!(graph[block].exit, Exit::Branch(..))
             && flow.preds(block).len() > 1
@@ -30,9 +40,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             }
             let way_out = facts.decide(graph, cond, args).map(|holds| usize::from(!holds));
             facts.undo(graph, mark);
-            // A second edge back would hide a loop from the loop passes.
             if let Some(way_out) =
-                way_out.filter(|&out| !flow.dominates(graph[to].edges[out].to, to))
+                way_out.filter(|&out| may_go_back || !flow.dominates(graph[to].edges[out].to, to))
             {
                 requests.push((edge, Some(way_out)));
             }
@@ -45,6 +54,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 #[cfg(test)]
 mod tests {
     use crate::opt::example::Example;
+
+    #[test]
+    fn a_flag_that_ends_a_loop_goes() {
+        let f = Example::new(
+            "# int f() { int x; int done; do { scani(x); if (x) { printi(x); } else { done = 1; } } while (done == 0); }",
+        );
+        assert_eq!(f.count("if "), 1);
+    }
 
     #[test]
     fn a_flag_that_is_set_and_then_tested_goes() {

@@ -4,7 +4,7 @@
 
 use crate::opt::Context;
 use crate::opt::address::{Address, is_safe_at};
-use crate::opt::ssa::{Block, Flow, Graph, Loop, Op, Range, Region, Type, Value};
+use crate::opt::ssa::{Block, Flow, Graph, Loop, Op, Range, Type, Value, Values};
 use crate::opt::summary::{Memory, memory_of};
 
 /// More than this would not find registers anyway.
@@ -50,7 +50,11 @@ fn candidates(
         let node = &graph[value];
         runs_first &= node.block == own.header && !node.op.may_stop();
         let is_fixed = |address: &Address| {
-            address.region != Region::Pointer && flow.is_invariant(graph, own, node.args[0])
+            address
+                .pointer
+                .iter()
+                .chain(&node.args[..1])
+                .all(|&at| flow.is_invariant(graph, own, at))
         };
         let address = Address::of(graph, value).filter(is_fixed);
         let known = address.and_then(|address| elements.iter().position(|e| e.address == address));
@@ -72,8 +76,12 @@ fn candidates(
     }
     let addresses: Vec<Address> = elements.iter().map(|element| element.address).collect();
     elements.retain(|Element { address, store, is_sure, .. }| {
-        store.is_some_and(|store| *is_sure || is_safe_at(graph, flow, context, store, preheader))
-            && memory_of(address.region) & shared == 0
+        // What C passes may be read-only, so it is written only if the loop is sure to write it.
+        let may_store =
+            |store: Value| address.pointer.is_none() || graph[store].block == own.header;
+        store.is_some_and(|store| {
+            may_store(store) && (*is_sure || is_safe_at(graph, flow, context, store, preheader))
+        }) && memory_of(address.region) & shared == 0
             && addresses.iter().all(|other| other == address || !other.may_alias(address))
     });
     elements
@@ -81,20 +89,22 @@ fn candidates(
 
 fn cache(graph: &mut Graph, element: &Element, preheader: Block, exits: &[Block]) {
     let (variable, access) = (graph.variables.push(Type::Int), element.address.region.into());
-    let index = graph[element.accesses[0]].args[0];
+    let (index, pointer) = (graph[element.accesses[0]].args[0], element.address.pointer);
+    let operands = |first: &[Value]| first.iter().copied().chain(pointer).collect::<Values>();
     graph.site = graph[preheader].site;
-    let first = graph.append(preheader, Op::Load(access), Type::Int, &[index]);
+    let first = graph.append(preheader, Op::Load(access), Type::Int, &operands(&[index]));
     graph.append(preheader, Op::Set(variable), Type::Effect, &[first]);
     for &value in &element.accesses {
         let node = &mut graph[value];
         node.args.remove(0);
+        node.args.truncate(usize::from(node.ty == Type::Effect));
         node.op = if node.ty == Type::Effect { Op::Set(variable) } else { Op::Get(variable) };
         node.range = Range::FULL;
     }
     for &exit in exits {
         graph.site = graph[exit].site;
         let last = graph.append(exit, Op::Get(variable), Type::Int, &[]);
-        graph.append(exit, Op::Store(access), Type::Effect, &[index, last]);
+        graph.append(exit, Op::Store(access), Type::Effect, &operands(&[index, last]));
     }
 }
 

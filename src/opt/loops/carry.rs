@@ -8,7 +8,7 @@ use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
-    for body in counted::bodies(graph, flow) {
+    for body in counted::all_bodies(graph, flow) {
         let pairs = pairs(graph, &body);
         if pairs.is_empty() {
             continue;
@@ -30,7 +30,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 /// Each load that can be carried, with the value that the iteration before it stored there.
 fn pairs(graph: &Graph, body: &Body) -> Vec<(Value, Value)> {
     let nodes = &graph[body.block].nodes;
-    if nodes.iter().any(|&value| matches!(graph[value].op, Op::Clear(_))) {
+    if nodes.iter().any(|&value| matches!(graph[value].op, Op::Clear(_)) || graph.is_vector(value))
+    {
         return Vec::new();
     }
     let stores = |range: &[Value]| -> Vec<(Value, Address)> {

@@ -8,7 +8,7 @@ use crate::opt::ssa::{Flow, Graph};
 const BUDGET: usize = 96;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let is_recursive = context.summaries.functions[graph.id].calls_itself;
+    let is_recursive = context.summaries.functions[graph.id].is_recursive;
     for body in counted::bodies(graph, flow).iter().filter(|body| body.is_nested || is_recursive) {
         let Some(counter) = body.counter(graph).filter(|counter| counter.is_exact(graph)) else {
             continue;

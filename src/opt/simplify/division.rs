@@ -11,10 +11,10 @@ impl Simplifier<'_> {
             return Some(lhs);
         }
         let Some(by) = self.graph.as_const(rhs).filter(|&by| by != 0) else {
-            // One `idiv` serves both.
-            let quotient = self
-                .available(Bin::Div, lhs, rhs)
-                .filter(|_| op == Bin::Rem && self.expands_division)?;
+            // A product is quicker than a second division. Within a block, one gives both results.
+            let quotient = self.available(Bin::Div, lhs, rhs).filter(|&quotient| {
+                op == Bin::Rem && self.expands_division && self.graph[quotient].block != self.block
+            })?;
             return Some(self.remainder(lhs, rhs, quotient));
         };
         let magnitude = by.unsigned_abs();

@@ -1,8 +1,11 @@
 //! What the edges into a block say about its parameters.
 
 use crate::opt::facts::{Facts, range_of};
-use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Flow, Graph, Loop, Range, Value};
+use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Flow, Graph, Loop, Op, Range, Value};
 use crate::table::Table;
+
+/// How deep into an expression an assumption is followed.
+const DEEPEST: u32 = 4;
 
 /// What a parameter has been given along the edges that can be taken.
 #[derive(Clone, Copy)]
@@ -157,6 +160,13 @@ fn next_range(
         }
         _ => {}
     }
+    if let Some((_, modulus @ 1..)) = graph.as_binary_const(graph.resolve(next), Bin::Rem) {
+        // By induction, a remainder that starts from zero or more may never go below.
+        let assumed = first.union(Range { low: 0, high: modulus - 1 });
+        if flow.latch(of).is_some() && range_if(graph, next, (param, assumed), DEEPEST).low >= 0 {
+            return range.intersect(assumed);
+        }
+    }
     let step = match graph.as_binary(next, Bin::Add) {
         Some((lhs, step)) if lhs == param => range_at_header(step),
         Some((step, rhs)) if rhs == param => range_at_header(step),
@@ -172,4 +182,32 @@ fn next_range(
         range = range.intersect(Range { low: i32::MIN, high: first.high });
     }
     range
+}
+
+/// The range of `value` if a parameter lies in the one that is given with it.
+fn range_if(graph: &Graph, value: Value, assumed: (Value, Range), depth: u32) -> Range {
+    let value = graph.resolve(value);
+    let operand = |at: usize| range_if(graph, graph[value].args[at], assumed, depth - 1);
+    match graph[value].op {
+        _ if value == assumed.0 => assumed.1,
+        Op::Binary(op) if depth > 0 => {
+            graph[value].range.intersect(Range::of(op, operand(0), operand(1)))
+        }
+        _ => graph[value].range,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_remainder_needs_no_sign_if_nothing_can_wrap() {
+        let sign_fixes = |factor| {
+            let step = format!("s = (s * {factor} + 74) % 65537;");
+            Example::new(&format!("# int f() {{ int s; do {{ {step} printi(s); }} while (s); }}"))
+                .count(">> 31")
+        };
+        assert_eq!((sign_fixes(32767), sign_fixes(32768)), (0, 1));
+    }
 }

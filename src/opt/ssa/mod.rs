@@ -414,6 +414,13 @@ impl Graph {
         blocks.iter().flat_map(|&block| self[block].nodes.iter().copied())
     }
 
+    /// Whether a node gives or takes a vector.
+    #[inline]
+    pub fn is_vector(&self, value: Value) -> bool {
+        let node = &self[value];
+        node.ty == Type::Vector || node.args.iter().take(2).any(|&arg| self[arg].ty == Type::Vector)
+    }
+
     /// Whether a node can run where it would not have, with nothing to show for it but its result.
     pub fn is_speculable(&self, value: Value) -> bool {
         match self[value].op {

@@ -81,6 +81,8 @@ pub enum Op {
     FirstLane,
     /// No vector is live past this.
     EndVectors,
+    /// `[quotient]`: the remainder of the division just before.
+    Leftover,
     /// The address of the block of globals.
     GlobalsBase,
     /// `[base, index]`: `base + index * scale + offset`

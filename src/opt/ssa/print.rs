@@ -99,6 +99,7 @@ impl Printer<'_> {
             Op::LanesFrom(first) => format!("{}[{first}..]", arg(0)),
             Op::FirstLane => format!("{}[0]", arg(0)),
             Op::EndVectors => named("end vectors"),
+            Op::Leftover => named("remainder of"),
             Op::GlobalsBase => named("&globals"),
             Op::ScaledAdd { scale, offset } => {
                 format!("{} + {} * {scale} + {offset}", arg(0), arg(1))

@@ -81,6 +81,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Address(_) | Op::GlobalsBase, Pointer, [])
         | (Op::Clear(_) | Op::EndVectors, Effect, [])
         | (Op::Read, Int, [])
+        | (Op::Leftover, Int, [Int])
         | (Op::Write | Op::CheckIndex(_), Effect, [Int])
         | (Op::CheckDivision, Effect, [Int, Int])
         | (Op::Splat, Vector, [Int])

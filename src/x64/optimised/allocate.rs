@@ -5,13 +5,14 @@
 //! be in memory outside a loop and in a register inside. Each point has a mask of the registers
 //! that are taken there. Long bundles choose first, the densest in uses ahead of the rest, from
 //! what remains after setting aside enough for the short temporaries; those follow in order.
-//! What finds no register gets a stack slot, and is used from there or through [`SCRATCH`].
+//! What finds no register gets a stack slot, and is used from there or through [`SCRATCH`]; but if
+//! only rare calls are in its way, it keeps a register and waits in the slot during those.
 
 use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
-use super::intervals::{IntervalId, Intervals, Span, joined};
+use super::intervals::{Interval, IntervalId, Intervals, Span, joined};
 use crate::opt::ssa::{Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value};
 use crate::table::Table;
 use crate::x64::inst::Reg::{self, *};
@@ -32,6 +33,9 @@ const MOST_SPANS: usize = 256;
 /// A bit for each general register, then one for each vector register.
 pub type Mask = u32;
 const VECTORS: Mask = 0x1fff << 16;
+const CALLER_SAVED: Mask = VECTORS | mask_of(&FOR_LONG);
+/// Marks the point of a call, apart from the registers that hold values there.
+const CALL: Mask = 1 << 31;
 
 pub const fn mask_of(registers: &[Reg]) -> Mask {
     match registers {
@@ -45,7 +49,7 @@ pub fn clobbers(op: Op) -> Mask {
     match op {
         Op::Binary(op) if op.divides() => mask_of(&[Rax, Rdx]),
         Op::EndVectors => VECTORS,
-        _ if op.is_call() => VECTORS | mask_of(&FOR_LONG),
+        _ if op.is_call() => CALLER_SAVED,
         _ => 0,
     }
 }
@@ -70,6 +74,14 @@ impl Location {
     }
 }
 
+/// A register whose value waits in a slot during a call.
+#[derive(Clone, Copy)]
+pub struct Save {
+    call: Value,
+    pub reg: Reg,
+    pub slot: u32,
+}
+
 pub struct Allocation {
     pub locations: Table<Value, Location>,
     pub used_once: Table<Value, bool>,
@@ -77,6 +89,16 @@ pub struct Allocation {
     pub frame_block: Block,
     pub registers: Mask,
     pub spill_bytes: u32,
+    /// The registers that are in use on the way into each block, its parameters apart.
+    pub live_in: Table<Block, Mask>,
+    saves: Vec<Save>,
+}
+
+impl Allocation {
+    pub fn saves_during(&self, call: Value) -> impl Iterator<Item = Save> + Clone {
+        let first = self.saves.partition_point(|save| save.call < call);
+        self.saves[first..].iter().copied().take_while(move |save| save.call == call)
+    }
 }
 
 #[derive(Clone)]
@@ -94,6 +116,9 @@ struct Allocator<'a> {
     intervals: Intervals,
     bundles: Table<IntervalId, Bundle>,
     taken: Vec<Mask>,
+    /// Each call with its point, in order.
+    calls: Vec<(u32, Value)>,
+    saves: Vec<Save>,
     registers: Mask,
     spill_bytes: u32,
 }
@@ -109,8 +134,9 @@ pub fn allocate(graph: &Graph, flow: &Flow, frame_block: Block) -> Option<Alloca
     };
     let (bundles, taken) =
         (intervals.all.ids().map(bundle).collect(), vec![0; intervals.points as usize]);
+    let (calls, saves) = Default::default();
     let mut allocator =
-        Allocator { graph, intervals, bundles, taken, registers: 0, spill_bytes: 0 };
+        Allocator { graph, intervals, bundles, taken, calls, saves, registers: 0, spill_bytes: 0 };
     for &block in &flow.order {
         allocator.constrain(block, flow.dominates(frame_block, block));
     }
@@ -130,8 +156,10 @@ pub fn allocate(graph: &Graph, flow: &Flow, frame_block: Block) -> Option<Alloca
         }
         (locations[interval.value], used_once[interval.value]) = (location, interval.uses == 1);
     }
-    let Allocator { registers, spill_bytes, .. } = allocator;
-    Some(Allocation { locations, used_once, frame_block, registers, spill_bytes })
+    let Allocator { intervals, taken, mut saves, registers, spill_bytes, .. } = allocator;
+    let live_in = intervals.blocks.iter().map(|span| taken[span.start as usize]).collect();
+    saves.sort_by_key(|save| save.call);
+    Some(Allocation { locations, used_once, frame_block, registers, spill_bytes, live_in, saves })
 }
 
 impl Allocator<'_> {
@@ -150,13 +178,20 @@ impl Allocator<'_> {
         }
         for (at, &value) in graph[block].nodes.iter().enumerate() {
             let (op, args) = (graph[value].op, &graph[value].args);
-            self.taken[span.start as usize + 2 * at + 2] |= clobbers(op);
+            let point = span.start as usize + 2 * at + 2;
+            self.taken[point] |= if op.is_call() { CALL } else { clobbers(op) };
             match op {
+                // Nothing may take the remainder's register between the division and here.
+                Op::Leftover => {
+                    self.taken[point - 1] |= mask_of(&[Rdx]);
+                    self.want(value, Rdx);
+                }
                 Op::Binary(op) if op.divides() => {
                     self.want(args[0], Rax);
                     self.want(value, if op == Bin::Rem { Rdx } else { Rax });
                 }
                 Op::Call(_) | Op::Read | Op::Write => {
+                    self.calls.push((point as u32, value));
                     args.iter().zip(Reg::ARGUMENTS).for_each(|(&arg, reg)| self.want(arg, reg));
                     self.want(value, Rax);
                 }
@@ -249,7 +284,7 @@ impl Allocator<'_> {
                 && first.end - first.start <= SHORT
                 && first.end < self.intervals.blocks[node.block].end
                 && node.op != Op::Param;
-            if is_short && self.taken_in(&[first]) & 1 << Rdi as u32 == 0 {
+            if is_short && self.taken_in(&[first]) & CALL == 0 {
                 let is_general = i32::from(node.ty != Type::Vector);
                 arrivals[first.start as usize] += is_general;
                 arrivals[first.end as usize] -= is_general;
@@ -292,11 +327,23 @@ impl Allocator<'_> {
         points.fold(0, |all, taken| all | taken)
     }
 
+    /// Whether a store and a load at each call cost less than keeping the value in memory.
+    fn calls_are_rare(&self, interval: &Interval) -> bool {
+        let frequency = |call: Value| self.intervals.frequencies[self.graph[call].block];
+        let calls: f32 = calls_in(&self.calls, &interval.spans).map(frequency).sum();
+        2.0 * calls < interval.weight
+    }
+
     fn assign(&mut self, id: IntervalId, preferred: &[Reg]) {
         let (interval, bundle) = (&self.intervals.all[id], &self.bundles[id]);
         let is_vector = self.graph[interval.value].ty == Type::Vector;
         let class = if is_vector { VECTORS } else { mask_of(&FOR_LONG) | mask_of(&CALLEE_SAVED) };
-        let mut free = class & !self.taken_in(&interval.spans);
+        let taken = self.taken_in(&interval.spans);
+        let mut free = class & !taken & if taken & CALL == 0 { !0 } else { !CALLER_SAVED };
+        let waits = free == 0 && class & !taken != 0 && !is_vector && self.calls_are_rare(interval);
+        if waits {
+            free = class & !taken;
+        }
         // A difference in its right operand's register would need two more moves.
         if let Some(right) = self
             .graph
@@ -317,7 +364,11 @@ impl Allocator<'_> {
             }
         });
         let location = register.unwrap_or(Location::Slot(self.spill_bytes));
-        if register.is_none() {
+        if waits && let Location::Reg(reg) = location {
+            let (crossed, slot) = (calls_in(&self.calls, &interval.spans), self.spill_bytes);
+            self.saves.extend(crossed.map(|call| Save { call, reg, slot }));
+        }
+        if waits || register.is_none() {
             self.spill_bytes += if is_vector { 32 } else { 8 };
         }
         let mask = location.mask();
@@ -329,6 +380,11 @@ impl Allocator<'_> {
         self.registers |= mask;
         self.bundles[id].location = location;
     }
+}
+
+fn calls_in(calls: &[(u32, Value)], spans: &[Span]) -> impl Iterator<Item = Value> {
+    let before = |limit: u32| calls.partition_point(|&(point, _)| point < limit);
+    spans.iter().flat_map(move |span| &calls[before(span.start)..before(span.end)]).map(|c| c.1)
 }
 
 fn overlap<'a>(mut left: &'a [Span], mut right: &'a [Span]) -> bool {

@@ -4,8 +4,9 @@
 use rustc_hash::FxHashMap;
 
 use super::allocate::{Allocation, CALLEE_SAVED, Location, clobbers, mask_of};
-use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Value};
+use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value};
 use crate::table::Table;
+use crate::x64::inst::Reg;
 
 type Contents = FxHashMap<Location, Value>;
 
@@ -52,7 +53,11 @@ fn run_block(
     contents.extend(graph[block].params.iter().map(|&param| (allocation.locations[param], param)));
     for &value in &graph[block].nodes {
         graph[value].args.iter().try_for_each(|&arg| read(contents, arg))?;
-        let destroyed = clobbers(graph[value].op);
+        let saved = allocation.saves_during(value).map(|save| mask_of(&[save.reg]));
+        let destroyed = saved.fold(clobbers(graph[value].op), |others, saved| others & !saved);
+        if graph[value].op == Op::Leftover && contents.contains_key(&Location::Reg(Reg::Rdx)) {
+            return Err(format!("in {block:?}, the remainder {value:?} is overwritten"));
+        }
         if destroyed != 0 {
             contents.retain(|location, _| location.mask() & destroyed == 0);
         }

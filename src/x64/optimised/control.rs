@@ -1,10 +1,10 @@
-//! Emits a function's blocks, with their jumps, calls and checks.
+//! Emits a function's blocks in order, with their calls and checks.
 
-use super::allocate::{Location, SCRATCH};
+use super::allocate::{Location, SCRATCH, Save};
 use super::emitter::{Emitter, Flags, width_of};
 use crate::ir::Cond;
 use crate::opt::rare_edge;
-use crate::opt::ssa::{Block, ENTRY, Edge, EdgeId, Exit, Op, SiteId, Type, Value};
+use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Op, SiteId, Type, Value};
 use crate::table::Table;
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Routine, Src, Width};
@@ -20,7 +20,7 @@ pub struct Stub {
     job: Job,
 }
 
-enum Job {
+pub enum Job {
     /// Makes an edge's moves and jumps to this block.
     Follow(EdgeId, Block),
     BadIndex(Value, u32),
@@ -28,7 +28,7 @@ enum Job {
     SuspectDivision([Value; 2], Label),
 }
 
-fn label(block: Block) -> Label {
+pub fn label(block: Block) -> Label {
     Label(block.0)
 }
 
@@ -84,7 +84,7 @@ impl Emitter<'_> {
             if data.nodes.is_empty()
                 && data.exit == Exit::Jump
                 && block != self.allocation.frame_block
-                && !self.has_moves(&data.edges[0])
+                && self.moves_along(&data.edges[0]).next().is_none()
                 && !is_jumped_back_to()
             {
                 landings[block] = landings[data.edges[0].to];
@@ -103,13 +103,6 @@ impl Emitter<'_> {
 
     fn is_backward(&self, edge: EdgeId) -> bool {
         self.flow.rank(self.graph[edge].to) <= self.flow.rank(edge.from)
-    }
-
-    fn has_moves(&self, edge: &Edge) -> bool {
-        let mut pairs = self.graph[edge.to].params.iter().zip(&edge.args);
-        pairs.any(|(&param, &arg)| {
-            ![Location::Nowhere, self.location(arg)].contains(&self.location(param))
-        })
     }
 
     fn receive_arguments(&mut self) {
@@ -147,56 +140,11 @@ impl Emitter<'_> {
         }
     }
 
-    fn exit(&mut self, block: Block, next: Option<Block>, landings: &Table<Block, Block>) {
-        let data = &self.graph[block];
-        let edge = |slot| EdgeId { from: block, slot };
-        let landing = |slot: u32| landings[data.edges[slot as usize].to];
-        let (cond, compared) = match data.exit {
-            Exit::Jump => return self.follow(edge(0), landing(0), next),
-            Exit::Branch(cond, compared) => (cond, compared),
-            Exit::Return(result) => {
-                self.move_values([(Location::Reg(Reg::Rax), result)].into_iter());
-                self.frame.epilogue(&mut self.asm);
-                return self.emit(Inst::Ret);
-            }
-        };
-        // One edge is followed here. The other is the conditional jump, to a stub if it has moves.
-        let moves = [0, 1].map(|slot| self.has_moves(&data.edges[slot]));
-        let rare = rare_edge(self.graph, self.flow, block);
-        let merit = |slot: u32| {
-            let (has_moves, repeats) =
-                (moves[slot as usize], self.flow.rank(landing(slot)) <= self.flow.rank(block));
-            (
-                has_moves && repeats,
-                Some(landing(slot)) == next,
-                rare != Some(slot as usize),
-                has_moves,
-                !repeats,
-            )
-        };
-        let followed = u32::from(merit(1) >= merit(0));
-        let (taken, cc) = (1 - followed, self.compare(cond, compared));
-        let target = match moves[taken as usize] {
-            true => self.defer(data.site, Job::Follow(edge(taken), landing(taken))),
-            false => label(landing(taken)),
-        };
-        self.emit(Inst::JumpIf(if taken == 0 { cc } else { cc.negated() }, target));
-        self.follow(edge(followed), landing(followed), next);
-    }
-
-    fn follow(&mut self, edge: EdgeId, landing: Block, next: Option<Block>) {
-        let (edge, locations) = (&self.graph[edge], &self.allocation.locations);
-        if !edge.args.is_empty() {
-            let params = self.graph[edge.to].params.iter().map(|&param| locations[param]);
-            self.move_values(params.zip(edge.args.iter().copied()));
-        }
-        if next != Some(landing) {
-            self.emit(Inst::Jump(label(landing)));
-        }
-    }
-
     pub fn call(&mut self, value: Value) {
-        let node = &self.graph[value];
+        let (node, saves) = (&self.graph[value], self.allocation.saves_during(value));
+        for Save { reg, slot, .. } in saves.clone() {
+            self.mov(Width::Quad, self.slot(slot).into(), reg.into());
+        }
         for (at, &arg) in node.args.iter().skip(Reg::ARGUMENTS.len()).enumerate() {
             let passed = Mem::Base { base: Reg::Rsp, disp: 8 * at as i32 };
             self.mov(width_of(self.graph[arg].ty), passed.into(), self.operand(arg));
@@ -214,6 +162,9 @@ impl Emitter<'_> {
         };
         self.compute(Inst::Call(callee));
         self.take_from_c(value, Reg::Rax);
+        for Save { reg, slot, .. } in saves {
+            self.mov(Width::Quad, reg.into(), self.slot(slot).into());
+        }
     }
 
     fn pass_line(&mut self, site: SiteId) {
@@ -236,7 +187,7 @@ impl Emitter<'_> {
         self.asm.bind(back);
     }
 
-    fn defer(&mut self, site: SiteId, job: Job) -> Label {
+    pub fn defer(&mut self, site: SiteId, job: Job) -> Label {
         let label = self.asm.new_label();
         self.stubs.push(Stub { label, has_frame: self.frame.is_set_up, site, job });
         label
@@ -271,12 +222,17 @@ impl Emitter<'_> {
     pub fn compare(&mut self, cond: Cond, compared: [Value; 2]) -> Cc {
         let [lhs, rhs] = compared.map(|value| self.operand(value));
         let tells_result = self.flags == Flags::Result(compared[0]) && rhs == Src::Imm(0);
+        let was_subtracted = matches!(self.flags, Flags::Result(result)
+            if self.graph.as_binary(result, Bin::Sub) == Some(compared.into()));
         self.deferred = None;
         match cond {
             Cond::Eq | Cond::Ne if tells_result => {}
             Cond::Lt if tells_result => return Cc::S,
             Cond::Ge if tells_result => return Cc::Ns,
-            _ if self.flags == Flags::Compared(compared) => {}
+            _ if self.flags == Flags::Compared(compared) || was_subtracted => {}
+            _ if self.flags == Flags::Compared([compared[1], compared[0]]) => {
+                return cond.swapped().into();
+            }
             _ => {
                 self.compare_operands(lhs, rhs);
                 self.flags = Flags::Compared(compared);

@@ -27,6 +27,8 @@ pub struct Emitter<'a> {
     pub asm: Assembler,
     pub frame: Layout,
     pub flags: Flags,
+    /// Whether moves must leave the flags alone.
+    pub keeps_flags: bool,
     /// A load that the next instruction does as its memory operand.
     pub deferred: Option<(Value, Mem)>,
     pub stubs: Vec<Stub>,
@@ -48,6 +50,7 @@ pub fn emit(target: &Target, graph: &Graph, flow: &Flow, allocation: &Allocation
         asm: Assembler::new(target.settings, graph.blocks.len() as u32, graph.nodes.len() * 3),
         frame: Layout::new(graph, flow, allocation),
         flags: Flags::Unknown,
+        keeps_flags: false,
         deferred: None,
         stubs: Vec::new(),
         needs_clear_halves: graph.nodes_in(&flow.order).any(uses_whole_register),
@@ -202,10 +205,9 @@ impl Emitter<'_> {
         if self.target.settings.isa == Isa::V3 { Form::Avx128 } else { Form::Sse }
     }
 
-    /// Puts a constant in place, where the flags do not matter.
     pub fn load_constant(&mut self, dst: Rm, number: i32) {
         match (dst, number) {
-            (Rm::Reg(reg), 0) => self.alu(AluOp::Xor, reg, reg.into()),
+            (Rm::Reg(reg), 0) if !self.keeps_flags => self.alu(AluOp::Xor, reg, reg.into()),
             _ => self.mov(Width::Long, dst, Src::Imm(number)),
         }
     }
@@ -224,6 +226,7 @@ impl Emitter<'_> {
     pub fn move_locations(&mut self, moves: impl Iterator<Item = (Location, Location, Type)>) {
         let mut list = std::mem::take(&mut self.moves);
         list.extend(moves.filter(|(to, from, _)| to != from));
+        let mut is_holding = false;
         in_parallel(&mut list, |to, from, ty| match ty {
             Type::Vector => {
                 let real = |location| {
@@ -231,7 +234,14 @@ impl Emitter<'_> {
                 };
                 self.move_vector(real(to), real(from));
             }
-            _ => self.mov(width_of(ty), self.place(to), self.place(from).into()),
+            _ => {
+                let (width, mut source) = (width_of(ty), self.place(from).into());
+                if !is_holding && matches!(to, Location::Slot(_)) {
+                    source = self.in_register(source, width, SCRATCH).into();
+                }
+                self.mov(width, self.place(to), source);
+                is_holding = to == HELD || is_holding && from != HELD;
+            }
         });
         self.moves = list;
     }

@@ -1,5 +1,6 @@
-//! Joins sums and small multiples that one `lea` can compute, and moves each loop counter's step
-//! down to where the old value is dead, so that both share a register and the test its flags.
+//! Joins what one instruction can compute: sums and small multiples, a quotient and its remainder.
+//! Moves each loop counter's step down to where the old value is dead, so that both share a
+//! register and the test its flags.
 
 use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
@@ -18,7 +19,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         if absorbed {
             graph.settle(&[block]);
         }
-        changed |= absorbed;
+        changed |= absorbed | share_divisions(graph, &mut uses, block);
         if flow.loop_of(block).is_some() {
             changed |= sink_loads(graph, &uses, block);
         }
@@ -72,6 +73,30 @@ fn fuse_sum(graph: &mut Graph, uses: &mut Table<Value, u32>, sum: Value) -> Opti
     graph[sum].args.copy_from_slice(&args);
     graph.replace(inner, sum);
     Some(())
+}
+
+/// Where a quotient follows a remainder of the same operands, or the reverse, divides once.
+fn share_divisions(graph: &mut Graph, uses: &mut Table<Value, u32>, block: Block) -> bool {
+    let (mut unshared, mut changed): (Option<usize>, _) = (None, false);
+    for at in 0..graph[block].nodes.len() {
+        let second = graph[block].nodes[at];
+        if !matches!(graph[second].op, Op::Binary(Bin::Div | Bin::Rem)) {
+            continue;
+        }
+        let Some(from) = unshared.replace(at) else { continue };
+        let first = graph[block].nodes[from];
+        if graph[first].args == graph[second].args && graph[first].op != graph[second].op {
+            let is_quotient = graph[first].op == Op::Binary(Bin::Div);
+            let (quotient, remainder) = if is_quotient { (first, second) } else { (second, first) };
+            graph[block].nodes[from + 1..=at].rotate_right(1);
+            graph[block].nodes[from..from + 2].copy_from_slice(&[quotient, remainder]);
+            graph[remainder].args.iter().for_each(|&old| uses[old] -= 1);
+            uses[quotient] += 1;
+            (graph[remainder].op, graph[remainder].args) = (Op::Leftover, [quotient][..].into());
+            (unshared, changed) = (None, true);
+        }
+    }
+    changed
 }
 
 /// Puts a load that is used once just before its user, which can then read memory itself.
@@ -129,6 +154,14 @@ fn sink(graph: &mut Graph, uses: &Table<Value, u32>, step: Value, latch: Block) 
 #[cfg(test)]
 mod tests {
     use crate::opt::example::Example;
+
+    #[test]
+    fn a_quotient_and_its_remainder_take_one_division() {
+        for pair in ["a / b * (a % b)", "a % b * (a / b)"] {
+            let f = Example::new(&format!("# int f(int a, int b) {{ return {pair}; }}"));
+            assert_eq!((f.count(" / "), f.count(" % "), f.count(" * ")), (1, 0, 1));
+        }
+    }
 
     #[test]
     fn a_scaled_sum_with_a_constant_is_one_node() {

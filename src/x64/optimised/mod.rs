@@ -9,6 +9,7 @@ mod allocate;
 mod check;
 mod control;
 mod emitter;
+mod exits;
 mod frame;
 mod fuse;
 mod intervals;

@@ -58,9 +58,7 @@ impl Emitter<'_> {
     fn node(&mut self, value: Value, next: Option<Value>) {
         let node = &self.graph[value];
         let args = &node.args[..];
-        if node.ty == Type::Vector
-            || args.iter().take(2).any(|&arg| self.graph[arg].ty == Type::Vector)
-        {
+        if self.graph.is_vector(value) {
             return self.vector_node(value);
         }
         match node.op {
@@ -73,6 +71,7 @@ impl Emitter<'_> {
                 self.select(value, cc, self.operand(args[2]), self.operand(args[3]));
             }
             Op::ScaledAdd { scale, offset } => self.scaled_add(value, scale, offset),
+            Op::Leftover => self.set(value, Reg::Rdx),
             Op::Address(local) => self.lea(value, self.array_start(local, 0)),
             Op::GlobalsBase => self.lea(value, Mem::Data { data: Data::Globals, disp: 0 }),
             Op::Load(access) => return self.load(value, access, next),
@@ -150,19 +149,14 @@ impl Emitter<'_> {
                 self.shift(op, Long, work, amount as u8);
                 self.set(value, work);
             }
-            (Bin::Min | Bin::Max, _, Src::Imm(0)) => {
+            (Bin::Min | Bin::Max, ..) => {
                 let cond = if op == Bin::Min { Cond::Lt } else { Cond::Ge };
                 let cc = self.compare(cond, [0, 1].map(|at| self.graph[value].args[at]));
                 self.select(value, cc, lhs, rhs);
             }
-            (Bin::Min | Bin::Max | Bin::MinUnsigned, ..) => {
+            (Bin::MinUnsigned, ..) => {
                 self.compare_operands(lhs, rhs);
-                let cc = match op {
-                    Bin::Min => Cc::L,
-                    Bin::Max => Cc::G,
-                    _ => Cc::B,
-                };
-                self.select(value, cc, lhs, rhs);
+                self.select(value, Cc::B, lhs, rhs);
             }
             (Bin::MulHigh(shift), _, Src::Imm(factor)) => {
                 self.multiply_high(value, lhs, factor, shift, false)
@@ -234,6 +228,11 @@ impl Emitter<'_> {
                 let reg = self.in_register(operand, Long, work);
                 self.emit(Inst::Lea { width: Long, dst: work, src: times(reg, odd as i32) });
                 self.shift(ShiftOp::Shl, Long, work, zeros as u8);
+            }
+            (7, Src::Reg(index), _) if factor == 7 && index != work => {
+                let src = Mem::Scaled { index, scale: 8, disp: 0 };
+                self.emit(Inst::Lea { width: Long, dst: work, src });
+                self.alu(AluOp::Sub, work, operand);
             }
             // A cycle saved is worth two more instructions only if the next iteration waits for it.
             (_, Src::Reg(reg), Some((power, op)))
