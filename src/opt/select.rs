@@ -123,8 +123,10 @@ impl Diamond {
         {
             return None;
         }
-        // The next iteration would wait for a slow test, which the processor might have guessed.
-        if !on_data && cost > 1 && self.compared.iter().any(|&value| is_slow(graph, flow, value)) {
+        // Every iteration would wait for a product, where the processor may well guess the branch.
+        let tested = self.compared.iter().filter(|_| cost > 1);
+        let mut awaited = first.nodes.iter().chain(&second.nodes).chain(tested);
+        if !on_data && awaited.any(|&value| is_late_product(graph, flow, value)) {
             return None;
         }
         let mut unsafe_accesses = Values::new();
@@ -225,11 +227,19 @@ fn walks_in_step(graph: &Graph, flow: &Flow, block: Block) -> bool {
     })
 }
 
-/// Whether a value is a product that is worked out in a loop.
-fn is_slow(graph: &Graph, flow: &Flow, value: Value) -> bool {
+/// Whether a value in a loop is the product of two unknowns, one of which is neither a counter nor an element.
+fn is_late_product(graph: &Graph, flow: &Flow, value: Value) -> bool {
     let factors = graph.as_binary(value, Bin::Mul);
-    factors.is_some_and(|(_, by)| graph.as_const(by).is_none())
-        && flow.loop_of(graph[value].block).is_some()
+    let Some(((lhs, rhs), own)) = factors.zip(flow.loop_of(graph[value].block)) else {
+        return false;
+    };
+    let is_late = |factor| {
+        let base = graph.base_and_offset(factor).0.unwrap_or(factor);
+        !flow.is_invariant(graph, own, base)
+            && !is_counter(graph, flow, base)
+            && !matches!(graph[base].op, Op::Load(_))
+    };
+    graph.as_const(rhs).is_none() && (is_late(lhs) || is_late(rhs))
 }
 
 /// Whether a value comes from an array or from scrambled bits, so that a test on it may well be

@@ -8,9 +8,7 @@ use super::ssa::{Block, Copier, ENTRY, Exit, Flow, Graph, Op, Site, SiteId, Type
 use crate::table::Table;
 
 /// The size, in nodes and blocks, that a function may grow to.
-const LARGEST: usize = 160;
-/// Each level of one with loops of its own holds more values than there are registers to spare.
-const LARGEST_WITH_LOOPS: usize = 90;
+const LARGEST: usize = 260;
 
 pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
@@ -28,11 +26,13 @@ pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let has_loop = context.summaries.functions[graph.id].has_loop;
-    let largest = if has_loop { LARGEST_WITH_LOOPS } else { LARGEST };
+    // Nested copies of a loop that the source has hold more values than there are registers.
+    if context.summaries.functions[graph.id].has_loop {
+        return false;
+    }
     let calls = own_calls(graph, flow);
     let size = graph.size(flow);
-    if calls.is_empty() || size * (calls.len() + 1) > largest || !graph.arrays.is_empty() {
+    if calls.is_empty() || size * (calls.len() + 1) > LARGEST || !graph.arrays.is_empty() {
         return false;
     }
     let model = graph.clone();

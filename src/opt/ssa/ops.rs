@@ -117,6 +117,12 @@ impl Op {
         matches!(self, Op::Call(_) | Op::Read | Op::Write)
     }
 
+    pub fn needs_frame(self) -> bool {
+        self.is_call()
+            || matches!(self, Op::Address(_))
+            || matches!(self.region(), Some(Region::Local(_)))
+    }
+
     #[inline]
     pub fn region(self) -> Option<Region> {
         match self {

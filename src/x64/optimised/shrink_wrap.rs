@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Region, Value};
+use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value};
 
 /// How many blocks outside loops are tried, going up the dominator tree.
 const MOST_TRIES: usize = 8;
@@ -11,12 +11,7 @@ const MOST_TRIES: usize = 8;
 /// Returns the block. Every value that it takes from above is copied at its start, so the
 /// original can stay in the register it came in.
 pub fn place_frame(graph: &mut Graph, flow: &Flow) -> Block {
-    let needs_frame = |value: Value| {
-        let op = graph[value].op;
-        op.is_call()
-            || matches!(op, Op::Address(_))
-            || matches!(op.region(), Some(Region::Local(_)))
-    };
+    let needs_frame = |value: Value| graph[value].op.needs_frame();
     let mut users =
         flow.order.iter().copied().filter(|&block| graph.nodes_in(&[block]).any(needs_frame));
     let Some(mut top) = users.next() else { return ENTRY };
