@@ -9,7 +9,36 @@ use crate::testing::dice::Player;
 
 impl Maker<'_> {
     pub fn probe(&mut self) -> Block {
-        if self.dice.chance(35) { self.division_probe() } else { self.range_probe() }
+        match self.dice.below(20) {
+            0..=5 => self.division_probe(),
+            6 | 7 => self.quotient_and_remainder(),
+            8 | 9 => self.congruence(),
+            _ => self.range_probe(),
+        }
+    }
+
+    /// Both results of a division by an unknown, or of two divisions that differ in one operand.
+    fn quotient_and_remainder(&mut self) -> Block {
+        let [x, y, by, other] = [(); 4].map(|()| self.private());
+        let (first, second) = (self.dice.divisor(), self.dice.divisor());
+        let mut block = vec![x.set(self.value(1)), y.set(self.value(1))];
+        block.extend([by.set(self.hidden(first)), other.set(self.hidden(second))]);
+        let (dividend, divisor) = self.dice.pick(&[(&x, &by), (&x, &by), (&y, &by), (&x, &other)]);
+        let [one, two] = self.dice.pick(&[["/", "%"], ["%", "/"]]);
+        let both = x.op(one, &by) * self.leaf() + dividend.op(two, divisor);
+        let step = self.scalar().absorb(both);
+        block.extend(self.counted_loop(|_| vec![step]));
+        block
+    }
+
+    /// A remainder that goes round a loop, and whose product only just wraps or only just fits.
+    fn congruence(&mut self) -> Block {
+        let (x, modulus) = (self.private(), self.dice.pick(&[7, 1000, 65537, 1 << 20]));
+        let factor = i32::MAX / (modulus - 1) + self.dice.pick(&[0, 1, 1000, -5]);
+        let step = x.set((&x * factor + self.dice.pick(&[0, 1, 74, -1])) % modulus);
+        let start = x.set(self.dice.pick(&[modulus - 1, modulus - 1, 0, -1, modulus]));
+        let body = vec![self.scalar().absorb(&x / 3), step];
+        [vec![start], self.counted_loop(|_| body)].concat()
     }
 
     /// Divides a value that is next to a multiple of the divisor, and at the end of its known range.

@@ -65,7 +65,7 @@ pub fn program(dice: &mut Dice) -> Case {
     let is_reckless = dice.chance(15);
     let (mut source, mut c, mut callees) = (String::new(), String::new(), Vec::new());
     let mut add = |dice: &mut Dice, is_entry: bool| {
-        let is_recursive = !is_entry && dice.chance(35);
+        let is_recursive = !is_entry && dice.chance(45);
         let count =
             if is_entry { 2 } else { dice.pick(&[1, 2, 3, 3, 3, usize::from(is_recursive)]) };
         let mut kind =
@@ -99,15 +99,21 @@ impl Maker<'_> {
         }
         *source += &format!("function f{} {}\ndef\n", heading.number, heading.params.join(" "));
         *c += &format!("int f{}({}) {{\n", heading.number, typed.join(", "));
+        // Only a recursion without arrays of its own can pass arrays on and still become a loop.
+        let is_loop = heading.is_recursive && !self.arrays.is_empty() && self.dice.chance(70);
         let mut kinds = vec!["vr", "va"];
         kinds.extend(self.several(9, |maker| maker.dice.pick(&["vi", "vr", "vi", "vr", "va"])));
+        kinds.retain(|&kind| kind != "va" || !is_loop);
         let mut commands = Vec::new();
         for (number, kind) in (1..).zip(kinds) {
             commands.extend(self.declare(format!("{kind}{number}"), source, c));
         }
         *source += "enddef\n";
-        commands.extend(self.several(14, |maker| maker.command(2)).into_iter().flatten());
-        if heading.is_recursive {
+        let most = if is_loop { 1 } else { 14 };
+        commands.extend(self.several(most, |maker| maker.command(2)).into_iter().flatten());
+        if is_loop {
+            commands.extend(self.tail_recursion(heading));
+        } else if heading.is_recursive {
             commands.extend(self.recursion(heading));
         }
         commands.extend(self.result());
@@ -228,6 +234,28 @@ impl Maker<'_> {
             commands.extend(self.dice.chance(35).then_some(Command::Return(Value::Name(to))));
         }
         commands
+    }
+
+    /// A last call that passes its parameters on as they are, but for the depth.
+    fn tail_recursion(&mut self, own: &Heading) -> Vec<Command> {
+        let (to, depth) = (self.dice.pick(&self.scalars), Value::Name("pi1".into()));
+        let args = [&to].into_iter().chain(&own.params[1..]).cloned().map(Value::Name).collect();
+        let update = |maker: &mut Self| {
+            let (from, into) = (maker.dice.pick(&maker.arrays), maker.dice.pick(&maker.arrays));
+            let (index, sum) = (Value::Const(maker.dice.within(0..=1)), Value::Name(to.clone()));
+            [
+                Command::Get(from, index.clone(), to.clone()),
+                Command::Binary(to.clone(), sum.clone(), '+', depth.clone()),
+                Command::Set(into, index, sum),
+            ]
+        };
+        let mut body: Vec<_> = self.several(3, update).into_iter().flatten().collect();
+        body.push(Command::Binary(to.clone(), depth.clone(), '-', Value::Const(1)));
+        body.extend([
+            Command::Call(to.clone(), own.number, args),
+            Command::Return(Value::Name(to)),
+        ]);
+        vec![Command::If(depth, GREATER, Value::Const(0), body)]
     }
 
     /// Returns a mixture of the variables and the elements.

@@ -33,16 +33,19 @@ const SERIAL: [(u32, Idiom); 8] = [
 
 impl Maker<'_> {
     pub fn kernel(&mut self) -> Block {
-        const KINDS: [(u32, Idiom); 7] = [
+        const KINDS: [(u32, Idiom); 9] = [
             (10, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 1))),
             (6, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 3))),
             (5, |maker| maker.counted_loop(|maker| maker.mixed_body())),
             (5, |maker| maker.counted_loop(|maker| maker.polynomial_sums())),
             (1, |maker| maker.dwindling_loop()),
             (1, |maker| maker.moving_ends()),
+            (1, |maker| maker.search_to_sentinel()),
+            (1, |maker| maker.shuffling_loop()),
             (6, |maker| maker.counted_loop(|maker| maker.nest())),
         ];
-        let kinds = if self.scope.counters.len() < 2 { &KINDS[..] } else { &KINDS[..6] };
+        let kinds =
+            if self.scope.counters.len() < 2 { &KINDS[..] } else { &KINDS[..KINDS.len() - 1] };
         let mut kernel = self.dice.weighted(kinds)(self);
         if self.scope.counters.is_empty() {
             kernel.extend(self.local_checksums());
@@ -238,6 +241,30 @@ impl Maker<'_> {
         let body = vec![self.scalar().absorb(&rest % base), rest.update("/", self.known(base))];
         self.scope.cost += 10 * self.weight();
         vec![rest.set(self.value(1)), Stmt::While(test, body)]
+    }
+
+    /// A loop whose test looks at the element that its counter has just left.
+    fn search_to_sentinel(&mut self) -> Block {
+        let (array, next, last) = (self.array(), self.private(), self.private());
+        let end = self.dice.within(0..=(array.len - 1).min(9));
+        self.scope.cost += end * self.weight();
+        let body = vec![last.set(&next), next.update("+", 1), self.scalar().absorb(&next)];
+        let search = Stmt::DoWhile(body, array.at(last).op("!=", 77));
+        vec![array.at(end).set(77), next.set(0), search]
+    }
+
+    /// Values that change places in each iteration, sometimes more than there are registers.
+    fn shuffling_loop(&mut self) -> Block {
+        let mut ring: Vec<Expr> =
+            (0..self.dice.pick(&[3, 5, 14, 20])).map(|_| self.private()).collect();
+        let held = ring.remove(0);
+        let mut block: Block = ring.iter().map(|one| one.set(self.leaf())).collect();
+        let moves = ring.windows(2).map(|pair| pair[0].set(&pair[1]));
+        let (first, last) = (held.set(&ring[0]), ring[ring.len() - 1].set(&held));
+        let body = [first].into_iter().chain(moves).chain([last, self.effect()]).collect();
+        block.extend(self.counted_loop(|_| body));
+        block.extend(ring.iter().map(|one| self.scalar().absorb(one)));
+        block
     }
 
     /// A loop whose body moves its counter and its bound.

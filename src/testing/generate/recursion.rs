@@ -31,9 +31,15 @@ impl Maker<'_> {
     }
 
     fn recursive_body(&mut self, next: &Rc<str>, is_tree: bool) -> Block {
-        let n = var("p0");
+        let mut n = var("p0");
         let mut body = if self.dice.chance(20) { self.start_values() } else { Vec::new() };
         body.extend(self.some_statements(15));
+        if self.dice.chance(15) {
+            // The test reads what has just been stored, which the compiler cannot tell.
+            let array = self.array();
+            body.push(array.at(self.hidden(1)).set(&n));
+            n = array.at(1);
+        }
         let (base, last) = (Stmt::Return(self.value(1)), self.dice.within(0..=1));
         let mut rest = self.some_statements(35);
         if self.dice.chance(30) {
