@@ -10,7 +10,7 @@ use crate::parallel;
 use crate::source::Source;
 use crate::table::Table;
 use crate::trace::Trace;
-use crate::x64::inst::Callee;
+use crate::x64::inst::{Callee, Routine};
 use crate::x64::{self, Code, GlobalLayout, Program, Reference, Target};
 
 /// How many IR instructions make a job for one thread: about a millisecond of work.
@@ -43,7 +43,7 @@ pub fn compile(module: &Module, source: &Source, settings: Settings, trace: &mut
         (position, batch.iter().map(compile).collect::<Vec<Code>>(), trace)
     });
     done.sort_unstable_by_key(|&(position, ..)| position);
-    let mut functions = Vec::with_capacity(ids.len());
+    let mut functions = Vec::with_capacity(ids.len() + Routine::ALL.len());
     for (_, codes, own_trace) in done {
         functions.extend(codes);
         trace.join(own_trace);

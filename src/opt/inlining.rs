@@ -30,10 +30,12 @@ impl<'a> Inliner<'a> {
     pub fn new(context: &'a Context<'a>, id: FuncId) -> Inliner<'a> {
         let (size, summary) =
             (context.module.functions[id].code.len(), &context.summaries.functions[id]);
-        let repeats = summary.has_loop || summary.is_recursive;
-        let budget = size / 8
-            + if repeats { HOT_CAP.min(HOT_GROWTH * size) } else { COLD_CAP.min(2 * size) };
-        Inliner { context, open: vec![id], budget }
+        let growth = match (summary.has_loop, summary.is_recursive) {
+            (true, _) => HOT_CAP.min(HOT_GROWTH * size),
+            (_, true) => HOT_CAP.min(HOT_GROWTH * size).min(context.summaries.recursion_share),
+            _ => COLD_CAP.min(2 * size),
+        };
+        Inliner { context, open: vec![id], budget: size / 8 + growth }
     }
 
     /// Whether to inline this call. If so, [`leave`](Self::leave) follows the callee's body.

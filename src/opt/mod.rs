@@ -38,10 +38,11 @@ use crate::trace::Trace;
 use Step::{Either, Repeat, Run, When};
 use ssa::{Flow, Graph};
 
-/// The size rule: a function with more IR instructions than this, or whose blocks times its
-/// variables come to more than that, is not optimised.
+/// The size rule: a function is not optimised if it has more IR instructions than this, if its
+/// blocks times its variables come to more than that, or if its loops nest deeper.
 const MOST_INSTRUCTIONS: usize = 10_000;
 const MOST_BLOCK_VARIABLES: usize = 500_000;
+const DEEPEST_LOOPS: usize = 64;
 
 /// What the passes know of the module.
 pub struct Context<'a> {
@@ -185,10 +186,14 @@ impl<'a> Optimiser<'a> {
         if graph.blocks.len() * graph.variables.len() > MOST_BLOCK_VARIABLES {
             return None;
         }
+        trace.time("control flow", || flow.refresh(&mut graph));
+        let outwards = |own| std::iter::successors(own, |&inner| flow.loops[inner].parent);
+        if flow.loops.ids().any(|own| outwards(Some(own)).nth(DEEPEST_LOOPS).is_some()) {
+            return None;
+        }
         trace.snapshot(id, "lower and inline", || {
             ssa::print::dump(&graph, context.module, context.source)
         });
-        trace.time("control flow", || flow.refresh(&mut graph));
         let mut optimiser = Optimiser { graph, flow, context, trace };
         optimiser.follow(PIPELINE);
         Some(optimiser)
@@ -232,5 +237,19 @@ impl<'a> Optimiser<'a> {
             }
         }
         changed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::example::Example;
+
+    #[test]
+    fn the_size_rule_turns_on_how_deep_loops_nest() {
+        let is_optimised = |depth| {
+            let nest = "while (n > 0) { scani(n);".repeat(depth) + &"scani(n); }".repeat(depth);
+            Example::new(&format!("# int f(int n) {{ {nest} }}")).was_changed_by("variables")
+        };
+        assert!(is_optimised(64) && !is_optimised(65));
     }
 }

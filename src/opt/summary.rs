@@ -11,6 +11,7 @@ use crate::table::Table;
 /// A set of regions.
 pub type Memory = u64;
 
+const RECURSION_BUDGET: usize = 50_000;
 const GLOBAL_BITS: u32 = 55;
 /// The bits of the local arrays, any of which a pointer may point to.
 const LOCALS: Memory = 0xff << GLOBAL_BITS;
@@ -54,6 +55,8 @@ pub struct Summaries {
     pub functions: Table<FuncId, Summary>,
     /// The globals that only `main` mentions, given that nothing calls it.
     pub private_to_main: Table<GlobalId, bool>,
+    /// The size that each recursive function may grow to, so that a file of them stays small.
+    pub recursion_share: usize,
 }
 
 impl Summaries {
@@ -61,17 +64,18 @@ impl Summaries {
         let mut summaries = Summaries {
             functions: Table::filled(module.functions.len(), Summary::default()),
             private_to_main: Table::filled(module.globals.len(), true),
+            recursion_share: 0,
         };
         for (id, function) in module.functions.entries() {
             summaries.scan(id, function, module.main == Some(id));
         }
-        let Summaries { functions, private_to_main } = &mut summaries;
+        let Summaries { functions, private_to_main, recursion_share } = &mut summaries;
         if module.main.is_none_or(|main| !functions[main].callers.is_empty()) {
             private_to_main.fill(false);
         }
-        for id in in_cycles(functions) {
-            functions[id].is_recursive = true;
-        }
+        let recursive = in_cycles(functions);
+        recursive.iter().for_each(|&id| functions[id].is_recursive = true);
+        *recursion_share = RECURSION_BUDGET / recursive.len().max(1);
         let mut pending: Vec<FuncId> = functions.ids().collect();
         while let Some(callee) = pending.pop() {
             for at in 0..functions[callee].callers.len() {

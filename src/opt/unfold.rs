@@ -31,8 +31,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         return false;
     }
     let calls = own_calls(graph, flow);
-    let size = graph.size(flow);
-    if calls.is_empty() || size * (calls.len() + 1) > LARGEST || !graph.arrays.is_empty() {
+    let (size, largest) = (graph.size(flow), LARGEST.min(context.summaries.recursion_share));
+    if calls.is_empty() || size * (calls.len() + 1) > largest || !graph.arrays.is_empty() {
         return false;
     }
     let model = graph.clone();
