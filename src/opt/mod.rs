@@ -13,12 +13,12 @@ mod duplicate;
 #[cfg(test)]
 pub mod example;
 mod facts;
+mod guess;
 mod inlining;
 mod loops;
 mod lower;
 mod memory;
 mod prune;
-mod rare;
 mod select;
 mod simplify;
 pub mod ssa;
@@ -28,7 +28,7 @@ mod unfold;
 mod variables;
 
 pub use address::READABLE_SLACK;
-pub use rare::rare_edge;
+pub use guess::rare_edge;
 pub use summary::Summaries;
 
 use crate::ir::{FuncId, Module};
@@ -76,6 +76,7 @@ const SELECT: Pass = Pass { name: "select", run: select::run };
 const PREHEADERS: Pass = Pass { name: "preheaders", run: loops::preheaders::run };
 const ROTATE: Pass = Pass { name: "rotate", run: duplicate::rotate::run };
 const UNSWITCH: Pass = Pass { name: "unswitch", run: duplicate::unswitch::run };
+const PEEL: Pass = Pass { name: "peel", run: duplicate::peel::run };
 const CACHE: Pass = Pass { name: "cache in loops", run: loops::cache::run };
 const HOIST: Pass = Pass { name: "hoist", run: loops::hoist::run };
 const CLOSED: Pass = Pass { name: "closed forms", run: loops::closed::run };
@@ -133,6 +134,7 @@ const RECURSION: &[Step] = &[
 const LOOPS: &[Step] = &[
     Run(&[PREHEADERS, HOIST]),
     Either(&[CACHE], &[Run(&[VARIABLES, PRUNE]), TIDY]),
+    Repeat(4, &[PEEL], &[REPAIR, Run(&[MEMORY, SELECT, PREHEADERS, HOIST])]),
     UNSWITCHING,
     // A loop that has gone may leave the one round it simple enough to go too.
     Repeat(

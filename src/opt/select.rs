@@ -7,7 +7,7 @@
 
 use super::Context;
 use super::address::{Address, clamp_index, is_safe_at, is_same, speculate_load};
-use super::rare::{is_counter, new_record, new_record_in_array};
+use super::guess::{is_late, looks_like_data, new_record, new_record_in_array, walks_in_step};
 use super::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Region, Type, Value, Values};
 use crate::ir::Cond;
 use crate::table::Table;
@@ -123,10 +123,13 @@ impl Diamond {
         {
             return None;
         }
-        // Every iteration would wait for a product, where the processor may well guess the branch.
+        // Every iteration would wait for a slow result, where the processor may guess the branch.
+        if self.compared.iter().any(|&value| is_late(graph, flow, value, Bin::Rem)) {
+            return None;
+        }
         let tested = self.compared.iter().filter(|_| cost > 1);
         let mut awaited = first.nodes.iter().chain(&second.nodes).chain(tested);
-        if !on_data && awaited.any(|&value| is_late_product(graph, flow, value)) {
+        if !on_data && awaited.any(|&value| is_late(graph, flow, value, Bin::Mul)) {
             return None;
         }
         let mut unsafe_accesses = Values::new();
@@ -137,7 +140,11 @@ impl Diamond {
                 Op::Binary(Bin::MulHigh(_) | Bin::MulHighSigned(_)) => 6,
                 Op::Binary(op) if op.divides() => return None,
                 Op::Binary(_) | Op::Select(_) | Op::Load(_) => 1,
-                Op::Store(_) if on_data && is_ordering => 3,
+                Op::Store(_)
+                    if on_data && (is_ordering || walks_in_step(graph, flow, self.head)) =>
+                {
+                    3
+                }
                 Op::CheckIndex(_) if on_data => 1,
                 _ => return None,
             };
@@ -210,54 +217,6 @@ fn shared_store(graph: &Graph, arms: &[Arm; 2]) -> Option<[Value; 2]> {
         .then_some([first, second])
 }
 
-/// Whether every index in a loop's block is a counter plus fixed terms, as a vector loop needs.
-fn walks_in_step(graph: &Graph, flow: &Flow, block: Block) -> bool {
-    let Some(own) = flow.loop_of(block) else { return false };
-    let is_fixed = |value| flow.is_invariant(graph, own, value);
-    let changing_term = |&sum: &Value| match (graph[sum].op, &graph[sum].args[..]) {
-        (Op::Binary(Bin::Add | Bin::Sub), &[lhs, rhs]) if is_fixed(rhs) => Some(lhs),
-        (Op::Binary(Bin::Add), &[lhs, rhs]) if is_fixed(lhs) => Some(rhs),
-        _ => None,
-    };
-    graph[block].nodes.iter().filter(|&&value| graph[value].op.region().is_some()).all(|&access| {
-        let terms = std::iter::successors(graph[access].args.first().copied(), changing_term);
-        terms
-            .last()
-            .is_some_and(|last| graph[last].block == own.header && is_counter(graph, flow, last))
-    })
-}
-
-/// Whether a value in a loop is the product of two unknowns, one of which is neither a counter nor an element.
-fn is_late_product(graph: &Graph, flow: &Flow, value: Value) -> bool {
-    let factors = graph.as_binary(value, Bin::Mul);
-    let Some(((lhs, rhs), own)) = factors.zip(flow.loop_of(graph[value].block)) else {
-        return false;
-    };
-    let is_late = |factor| {
-        let base = graph.base_and_offset(factor).0.unwrap_or(factor);
-        !flow.is_invariant(graph, own, base)
-            && !is_counter(graph, flow, base)
-            && !matches!(graph[base].op, Op::Load(_))
-    };
-    graph.as_const(rhs).is_none() && (is_late(lhs) || is_late(rhs))
-}
-
-/// Whether a value comes from an array or from scrambled bits, so that a test on it may well be
-/// hard to predict.
-fn looks_like_data(graph: &Graph, flow: &Flow, head: Block, value: Value, depth: u32) -> bool {
-    let node = &graph[value];
-    match node.op {
-        _ if flow.loop_of(head).is_some_and(|own| flow.is_invariant(graph, own, value)) => false,
-        Op::Load(_) => graph.as_const(node.args[0]).is_none(),
-        Op::Binary(Bin::And | Bin::Rem | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,
-        op => {
-            op.is_pure()
-                && depth > 0
-                && node.args.iter().any(|&arg| looks_like_data(graph, flow, head, arg, depth - 1))
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use crate::opt::example::Example;
@@ -268,6 +227,14 @@ mod tests {
             "# int f(int a, int b) { if (a < b) { a = b * 3; } else { a = a + 7; } return a; }",
         );
         assert_eq!((f.count("if "), f.count("?")), (0, 1));
+    }
+
+    #[test]
+    fn a_loop_does_not_wait_for_a_remainder_to_select_its_next_dividend() {
+        let f = Example::new(
+            "# int f(int v, int d) { while (d < v) { if (v % d == 0) v = v / d; else d++; } return v; }",
+        );
+        assert_eq!(f.count("?"), 0);
     }
 
     #[test]

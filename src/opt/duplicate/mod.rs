@@ -3,13 +3,14 @@
 //! A value of such a block then has several definitions, so wherever it is used outside the block
 //! it becomes a variable. The `variables` pass must follow.
 
+pub mod peel;
 pub mod returns;
 pub mod rotate;
 pub mod separate;
 pub mod thread;
 pub mod unswitch;
 
-use super::ssa::{Block, Copier, EdgeId, Flow, Graph, Op, Type, Value, Variable};
+use super::ssa::{Block, Copier, EdgeId, Flow, Graph, Loop, Op, Type, Value, Variable};
 use crate::table::Table;
 
 /// The most nodes in a small block, and the most copies that one pass makes.
@@ -45,6 +46,46 @@ fn duplicate(graph: &mut Graph, flow: &Flow, requests: &[Request]) -> bool {
         copies.iter().map(|(original, copy, copier)| (*original, *copy, copier)).collect();
     repair(graph, flow, &copies);
     true
+}
+
+/// A second loop like the first, with the same ways out and none in.
+struct LoopCopy {
+    blocks: Vec<Block>,
+    header: Block,
+    copier: Copier,
+}
+
+impl LoopCopy {
+    fn new(graph: &mut Graph, flow: &Flow, own: &Loop) -> LoopCopy {
+        let blocks = flow.blocks(own).iter().map(|_| graph.new_block()).collect();
+        let mut this = LoopCopy { blocks, header: own.header, copier: Copier::default() };
+        for &original in flow.blocks(own) {
+            let copy = this.of(flow, original);
+            let params = graph.copy_params(copy, original);
+            graph[original]
+                .params
+                .iter()
+                .zip(params)
+                .for_each(|(&old, new)| this.copier.bind(old, new));
+            this.copier.copy_nodes(graph, original, copy, |_| true);
+            this.copier.copy_exit(graph, original, copy);
+            for edge in graph[copy].edges.iter_mut().filter(|edge| flow.contains(own, edge.to)) {
+                edge.to = this.of(flow, edge.to);
+            }
+        }
+        this
+    }
+
+    fn of(&self, flow: &Flow, original: Block) -> Block {
+        self.blocks[(flow.rank(original) - flow.rank(self.header)) as usize]
+    }
+}
+
+fn repair_loop(graph: &mut Graph, flow: &Flow, own: &Loop, copies: &[LoopCopy]) {
+    let pairs = copies.iter().flat_map(|copy| {
+        flow.blocks(own).iter().map(move |&block| (block, copy.of(flow, block), &copy.copier))
+    });
+    repair(graph, flow, &pairs.collect::<Vec<_>>());
 }
 
 /// Takes each block with a copy of it, and the copier that made that.

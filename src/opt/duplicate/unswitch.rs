@@ -1,9 +1,9 @@
 //! Loop unswitching: a small inner loop with a test that never changes becomes two loops, one for
 //! each outcome, with the test in front.
 
-use super::repair;
+use super::{LoopCopy, repair_loop};
 use crate::opt::Context;
-use crate::opt::ssa::{Block, Copier, Edge, Exit, Flow, Graph, Loop};
+use crate::opt::ssa::{Edge, Exit, Flow, Graph, Loop};
 
 /// The most nodes and blocks in a loop that is copied.
 const LARGEST_LOOP: usize = 48;
@@ -32,28 +32,13 @@ fn unswitch(graph: &mut Graph, flow: &Flow, own: &Loop) -> Option<()> {
         return None;
     }
 
-    let copies: Vec<Block> = blocks.iter().map(|_| graph.new_block()).collect();
-    let mut copier = Copier::default();
-    for (&original, &copy) in blocks.iter().zip(&copies) {
-        for (param, new) in
-            graph[original].params.clone().into_iter().zip(graph.copy_params(copy, original))
-        {
-            copier.bind(param, new);
-        }
-        copier.copy_nodes(graph, original, copy, |_| true);
-        copier.copy_exit(graph, original, copy);
-        for edge in graph[copy].edges.iter_mut().filter(|edge| flow.contains(own, edge.to)) {
-            edge.to = copies[(flow.rank(edge.to) - flow.rank(own.header)) as usize];
-        }
-    }
+    let copy = LoopCopy::new(graph, flow, own);
     graph.keep_edge(blocks[at], 0);
-    graph.keep_edge(copies[at], 1);
+    graph.keep_edge(copy.of(flow, blocks[at]), 1);
     let into_original = graph[entry].clone();
-    let into_copy = Edge { to: copies[0], ..into_original.clone() };
+    let into_copy = Edge { to: copy.of(flow, own.header), ..into_original.clone() };
     graph.branch(entry.from, cond, compared, [into_original, into_copy]);
-    let pairs: Vec<_> =
-        blocks.iter().zip(copies).map(|(&original, copy)| (original, copy, &copier)).collect();
-    repair(graph, flow, &pairs);
+    repair_loop(graph, flow, own, &[copy]);
     Some(())
 }
 

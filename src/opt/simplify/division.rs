@@ -1,6 +1,6 @@
 //! Rewrite rules for division and remainder, by constants above all.
 
-use super::Simplifier;
+use super::{Simplifier, key};
 use crate::ir::Cond;
 use crate::opt::ssa::{Bin, Op, Range, Type, Value};
 
@@ -11,11 +11,7 @@ impl Simplifier<'_> {
             return Some(lhs);
         }
         let Some(by) = self.graph.as_const(rhs).filter(|&by| by != 0) else {
-            // A product is quicker than a second division. Within a block, one gives both results.
-            let quotient = self.available(Bin::Div, lhs, rhs).filter(|&quotient| {
-                op == Bin::Rem && self.expands_division && self.graph[quotient].block != self.block
-            })?;
-            return Some(self.remainder(lhs, rhs, quotient));
+            return self.share_division(op, lhs, rhs);
         };
         let magnitude = by.unsigned_abs();
         match op {
@@ -54,6 +50,28 @@ impl Simplifier<'_> {
                 Some(if by < 0 { self.negate(quotient) } else { quotient })
             }
         }
+    }
+
+    /// Avoids a second division where an earlier block has the other result of this one. Within a
+    /// block, the back end takes both from one instruction.
+    fn share_division(&mut self, op: Bin, lhs: Value, rhs: Value) -> Option<Value> {
+        let other = if op == Bin::Rem { Bin::Div } else { Bin::Rem };
+        let earlier = self.available(other, lhs, rhs).filter(|_| op != Bin::DivUnsigned)?;
+        let block = self.graph[earlier].block;
+        if !self.expands_division || block == self.block {
+            return None;
+        }
+        if op == Bin::Rem {
+            return Some(self.remainder(lhs, rhs, earlier));
+        }
+        self.available(op, lhs, rhs).or_else(|| {
+            let at = self.graph[block].nodes.iter().rposition(|&value| value == earlier)?;
+            self.graph.site = self.graph[earlier].site;
+            let quotient = self.graph.create(block, Op::Binary(op), Type::Int, &[lhs, rhs]);
+            self.graph[block].nodes.insert(at + 1, quotient);
+            self.numbered.insert(key(Op::Binary(op), &[lhs, rhs]), quotient);
+            Some(quotient)
+        })
     }
 
     /// Whether a test on the way here has shown `value` to be a multiple of a power of two.
@@ -133,6 +151,12 @@ mod tests {
             }
             assert!(by % 2 == 0 || inverse(by).wrapping_mul(by) == 1);
         }
+    }
+
+    #[test]
+    fn a_quotient_comes_from_the_division_that_tested_the_remainder() {
+        let f = Example::new("# int f(int a, int b) { if (a % b == 0) { printi(a / b); } }");
+        assert_eq!((f.count(" / "), f.count(" % ")), (1, 0));
     }
 
     #[test]

@@ -93,8 +93,9 @@ impl Simplifier<'_> {
         if result != value {
             self.changed = true;
             self.graph.replace(value, result);
-            // An older node may run where this one does not, so only a new one takes its range.
-            if result >= first_new && self.graph.as_const(result).is_none() {
+            // Only a new node of this block is sure to run nowhere else, and so to have its range.
+            let is_own = result >= first_new && self.graph[result].block == self.block;
+            if is_own && self.graph.as_const(result).is_none() {
                 self.graph[result].range =
                     self.graph[result].range.intersect(self.graph[value].range);
             }

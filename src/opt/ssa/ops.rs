@@ -79,6 +79,8 @@ pub enum Op {
     /// In its lowest lanes, the operand's from this one up.
     LanesFrom(u8),
     FirstLane,
+    /// The lanes in the opposite order.
+    Reverse,
     /// No vector is live past this.
     EndVectors,
     /// `[quotient]`: the remainder of the division just before.

@@ -95,6 +95,7 @@ impl Printer<'_> {
             Op::CheckIndex(len) => format!("check 0 <= {} < {len}", arg(0)),
             Op::CheckDivision => format!("check {} / {}", arg(0), arg(1)),
             Op::Splat => named("splat"),
+            Op::Reverse => named("reverse"),
             Op::Lanes => named("lanes"),
             Op::LanesFrom(first) => format!("{}[{first}..]", arg(0)),
             Op::FirstLane => format!("{}[0]", arg(0)),

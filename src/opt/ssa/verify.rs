@@ -86,7 +86,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::CheckDivision, Effect, [Int, Int])
         | (Op::Splat, Vector, [Int])
         | (Op::Lanes, Vector, [])
-        | (Op::LanesFrom(_), Vector, [Vector])
+        | (Op::LanesFrom(_) | Op::Reverse, Vector, [Vector])
         | (Op::FirstLane, Int, [Vector])
         | (Op::ScaledAdd { .. }, Int, [Int, Int]) => true,
         _ => false,

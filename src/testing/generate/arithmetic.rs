@@ -25,8 +25,11 @@ impl Maker<'_> {
         block.extend([by.set(self.hidden(first)), other.set(self.hidden(second))]);
         let (dividend, divisor) = self.dice.pick(&[(&x, &by), (&x, &by), (&y, &by), (&x, &other)]);
         let [one, two] = self.dice.pick(&[["/", "%"], ["%", "/"]]);
-        let both = x.op(one, &by) * self.leaf() + dividend.op(two, divisor);
-        let step = self.scalar().absorb(both);
+        let (first, second) = (x.op(one, &by), dividend.op(two, divisor));
+        let step = match self.dice.chance(50) {
+            true => self.scalar().absorb(first * self.leaf() + second),
+            false => when(first.op(self.relation(), self.leaf()), [self.show(|_| second)]),
+        };
         block.extend(self.counted_loop(|_| vec![step]));
         block
     }

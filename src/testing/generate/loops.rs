@@ -155,7 +155,7 @@ impl Maker<'_> {
     pub fn linear_index(&mut self, len: i32) -> Option<Expr> {
         let counters = self.scope.counters.clone();
         let (inner, outer) = counters.split_last()?;
-        let mut terms = vec![(inner, self.dice.weighted(&[(20, 1), (2, -1), (2, 2), (1, 3)]))];
+        let mut terms = vec![(inner, self.dice.weighted(&[(20, 1), (4, -1), (2, 2), (1, 3)]))];
         if let Some(outer) = outer.last().filter(|_| self.dice.chance(70)) {
             match self.dice.below(4) {
                 0 => terms.insert(0, (outer, inner.trips)),

@@ -41,6 +41,14 @@ impl Emitter<'_> {
                 (4, src) => self.emit(Inst::ExtractHigh { dst, src }),
                 (_, src) => self.shuffle(dst, src, [first, 3, 3, 3]),
             },
+            Op::Reverse => {
+                let src = self.in_vector_register(args[0], LEFT);
+                self.shuffle(dst, src, [3, 2, 1, 0]);
+                if form == Form::Avx256 {
+                    self.emit(Inst::ExtractHigh { dst: RIGHT, src: dst });
+                    self.emit(Inst::InsertHigh { dst, low: RIGHT, high: dst });
+                }
+            }
             Op::FirstLane => {
                 let src = self.in_vector_register(args[0], LEFT);
                 return self.emit(Inst::MovdFromVector {

@@ -77,9 +77,6 @@ impl<'a> Lanes<'a> {
         self.vectors.extend(self.counters.iter().copied());
         self.vectors
             .extend(collecting.iter().map(|&at| (self.graph[body.block].params[at], state[at])));
-        // Going down, the lowest lane does the last of the iterations.
-        let shift =
-            if self.direction > 0 { copy as i32 * count } else { 1 - (copy as i32 + 1) * count };
         for value in self.graph[body.block].nodes.clone() {
             let (op, args) = (self.graph[value].op, self.graph[value].args.clone());
             if body.stride(self.graph, value).is_some()
@@ -91,16 +88,7 @@ impl<'a> Lanes<'a> {
             let vector = match op {
                 Op::Binary(op) => self.operation(op, args[0], args[1]),
                 Op::Select(cond) => self.selection(cond, &args),
-                _ => {
-                    let index = scalars.get(unclamped(self.graph, body, args[0]));
-                    let index = self.graph.binary_const(self.at, Bin::Add, index, shift);
-                    match args.get(1).map(|&stored| self.vector(stored)) {
-                        Some(stored) => {
-                            self.graph.append(self.at, op, Type::Effect, &[index, stored])
-                        }
-                        None => self.graph.append(self.at, op, Type::Vector, &[index]),
-                    }
-                }
+                _ => self.access(op, &args, scalars, copy as i32),
             };
             self.vectors.insert(value, vector);
         }
@@ -110,6 +98,22 @@ impl<'a> Lanes<'a> {
             let step =
                 self.splat_const(body.stride(self.graph, value).unwrap_or(0).wrapping_mul(count));
             self.counters[at].1 = self.binary(Bin::Add, vector, step);
+        }
+    }
+
+    /// Going down, the lowest lane does the last of the iterations.
+    fn access(&mut self, op: Op, args: &[Value], scalars: &Copier, copy: i32) -> Value {
+        let (index, count) = (unclamped(self.graph, self.body, args[0]), self.isa.lanes() as i32);
+        let stride = self.body.stride(self.graph, index);
+        let shift = if stride == Some(1) { copy * count } else { 1 - (copy + 1) * count };
+        let index = self.graph.binary_const(self.at, Bin::Add, scalars.get(index), shift);
+        if let Some(stored) = args.get(1).map(|&stored| self.vector(stored)) {
+            return self.graph.append(self.at, op, Type::Effect, &[index, stored]);
+        }
+        let loaded = self.graph.append(self.at, op, Type::Vector, &[index]);
+        match stride == Some(self.direction) {
+            true => loaded,
+            false => self.graph.append(self.at, Op::Reverse, Type::Vector, &[loaded]),
         }
     }
 

@@ -1,9 +1,9 @@
 //! Vector loops: each lane of a vector does one iteration of a counted, one-block loop.
 //!
-//! Every array index must step by one, all in the same direction. Every parameter must be a
-//! counter, or collect a sum, a minimum or a maximum. Conditional bodies arrive here already
-//! turned into selections. Different arrays never overlap; within one array, accesses a distance
-//! apart that is unknown until run time are tested in front of the loop.
+//! Every array index must step by one, and in the same direction if its array is written. Every
+//! parameter must be a counter, or collect a sum, a minimum or a maximum. Conditional bodies arrive
+//! here already turned into selections. Different arrays never overlap; within one array, accesses
+//! a distance apart that is unknown until run time are tested in front of the loop.
 
 mod lanes;
 mod plan;
@@ -130,6 +130,9 @@ mod tests {
             ("if (a[i] > s) s = a[i];", true),
             ("if (a[i] < 0) b[i] = i;", true),
             ("a[i] = a[i - k] + 1;", true),
+            ("if (a[i] == 1) b[i] = 1;", true),
+            ("a[i] = b[n - i];", true),
+            ("a[i] = a[n - i];", false),
             ("a[i] = a[i - 1] + 1;", false),
             ("s = s * 3 + a[i];", false),
             ("a[2 * i] = 1;", false),

@@ -8,7 +8,7 @@ pub const SAFE_DISTANCE: i32 = 32;
 const MOST_RUN_TIME_TESTS: usize = 6;
 
 pub struct Plan {
-    /// What each iteration adds to every index: 1 or -1.
+    /// What each iteration adds to the indices, 1 or -1, but for those that go the other way.
     pub direction: i32,
     /// For each parameter, the operation that it collects by; `None` for a counter.
     pub reductions: Vec<Option<Bin>>,
@@ -35,10 +35,14 @@ impl Plan {
                 _ => return None,
             }
         }
-        let direction = accesses.first().map_or(Some(1), |first| body.stride(graph, first.1))?;
-        if direction.unsigned_abs() != 1
-            || accesses.iter().any(|a| body.stride(graph, a.1) != Some(direction))
-        {
+        let leader = accesses.iter().find(|access| access.2).or(accesses.first());
+        let direction = leader.map_or(Some(1), |leader| body.stride(graph, leader.1))?;
+        let is_written = |region| accesses.iter().any(|other| other.0 == region && other.2);
+        let fits = |&(region, index, _): &(Region, Value, bool)| match body.stride(graph, index) {
+            Some(stride @ (1 | -1)) => stride == direction || !is_written(region),
+            _ => false,
+        };
+        if !accesses.iter().all(fits) {
             return None;
         }
         let collects = |(&param, &next)| match body.stride(graph, param) {

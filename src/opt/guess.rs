@@ -1,7 +1,8 @@
-//! Guesses which way a branch in a loop seldom goes.
+//! Guesses about a branch in a loop: which way it seldom goes, whether the processor can predict
+//! it, and what it would cost to do without it.
 
 use super::address::{Address, is_same};
-use super::ssa::{Block, Edge, Exit, Flow, Graph, Op, Value};
+use super::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Value};
 use crate::ir::Cond;
 
 /// The edge on which two changing values turn out equal, or on which a new record is set.
@@ -61,7 +62,7 @@ pub fn new_record_in_array(graph: &Graph, flow: &Flow, block: Block) -> Option<u
     })
 }
 
-pub fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
+fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
     let header = graph[param].block;
     let Some(at) = graph[header].params.iter().position(|&other| other == param) else {
         return false;
@@ -71,6 +72,60 @@ pub fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
         .iter()
         .filter_map(|edge| graph[edge.from].edges.get(edge.slot as usize)?.args.get(at));
     given.any(|&next| graph.base_and_offset(next).0 == Some(param) && next != param)
+}
+
+/// Whether `block` is in a loop of one branch, each of whose indices is a counter plus fixed terms,
+/// as a vector loop needs.
+pub fn walks_in_step(graph: &Graph, flow: &Flow, block: Block) -> bool {
+    let Some(own) = flow.loop_of(block).filter(|own| flow.blocks(own).len() <= 4) else {
+        return false;
+    };
+    let is_fixed = |value| flow.is_invariant(graph, own, value);
+    let changing_term = |&sum: &Value| match (graph[sum].op, &graph[sum].args[..]) {
+        (Op::Binary(Bin::Add | Bin::Sub), &[lhs, rhs]) if is_fixed(rhs) => Some(lhs),
+        (Op::Binary(Bin::Add), &[lhs, rhs]) if is_fixed(lhs) => Some(rhs),
+        _ => None,
+    };
+    graph.nodes_in(flow.blocks(own)).filter(|&value| graph[value].op.region().is_some()).all(
+        |access| {
+            let terms = std::iter::successors(graph[access].args.first().copied(), changing_term);
+            terms.last().is_some_and(|last| {
+                graph[last].block == own.header && is_counter(graph, flow, last)
+            })
+        },
+    )
+}
+
+/// Whether a value in a loop is `op` of two unknowns, one of which the last iteration may still be
+/// working out: one that is no counter and no element.
+pub fn is_late(graph: &Graph, flow: &Flow, value: Value, op: Bin) -> bool {
+    let operands = graph.as_binary(value, op);
+    let Some(((lhs, rhs), own)) = operands.zip(flow.loop_of(graph[value].block)) else {
+        return false;
+    };
+    let is_carried = |operand| {
+        let base = graph.base_and_offset(operand).0.unwrap_or(operand);
+        !flow.is_invariant(graph, own, base)
+            && !is_counter(graph, flow, base)
+            && !matches!(graph[base].op, Op::Load(_))
+    };
+    graph.as_const(rhs).is_none() && (is_carried(lhs) || is_carried(rhs))
+}
+
+/// Whether a value comes from an array or from scrambled bits, so that a test on it may well be
+/// hard to predict.
+pub fn looks_like_data(graph: &Graph, flow: &Flow, head: Block, value: Value, depth: u32) -> bool {
+    let node = &graph[value];
+    match node.op {
+        _ if flow.loop_of(head).is_some_and(|own| flow.is_invariant(graph, own, value)) => false,
+        Op::Load(_) => graph.as_const(node.args[0]).is_none(),
+        Op::Binary(Bin::And | Bin::Rem | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,
+        op => {
+            op.is_pure()
+                && depth > 0
+                && node.args.iter().any(|&arg| looks_like_data(graph, flow, head, arg, depth - 1))
+        }
+    }
 }
 
 #[cfg(test)]
