@@ -26,11 +26,17 @@ impl Maker<'_> {
         let (dividend, divisor) = self.dice.pick(&[(&x, &by), (&x, &by), (&y, &by), (&x, &other)]);
         let [one, two] = self.dice.pick(&[["/", "%"], ["%", "/"]]);
         let (first, second) = (x.op(one, &by), dividend.op(two, divisor));
-        let step = match self.dice.chance(50) {
-            true => self.scalar().absorb(first * self.leaf() + second),
-            false => when(first.op(self.relation(), self.leaf()), [self.show(|_| second)]),
+        let steps = match self.dice.below(3) {
+            0 => vec![self.scalar().absorb(first * self.leaf() + second)],
+            1 => vec![when(first.op(self.relation(), self.leaf()), [self.show(|_| second)])],
+            _ => {
+                // What a test says of the result holds only on its own side.
+                block.push(by.set(&by % 9 + 9));
+                let [yes, no] = [second.clone(), second.op("<", 0)].map(|it| self.show(|_| it));
+                vec![self.scalar().absorb(first), Stmt::If(x.op(">", 0), vec![yes], vec![no])]
+            }
         };
-        block.extend(self.counted_loop(|_| vec![step]));
+        block.extend(self.counted_loop(|_| steps));
         block
     }
 

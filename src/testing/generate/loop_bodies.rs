@@ -74,7 +74,16 @@ impl Maker<'_> {
     fn nest(&mut self) -> Block {
         let beside =
             |maker: &mut Self| if maker.dice.chance(40) { maker.mixed_body() } else { Vec::new() };
-        [beside(self), self.kernel(), beside(self)].concat()
+        let inner = if self.dice.chance(20) { self.few_trips() } else { self.kernel() };
+        [beside(self), inner, beside(self)].concat()
+    }
+
+    /// A loop with branches that is short enough to be written out.
+    fn few_trips(&mut self) -> Block {
+        let (var, trips) = (self.private(), self.dice.within(1..=5));
+        let counter = Counter { var: var.clone(), first: 0, step: 1, trips, may_continue: true };
+        let body = self.inside(counter, |maker| vec![maker.guarded_division(), maker.early_exit()]);
+        vec![var.up_to(trips, body), self.scalar().absorb(var)]
     }
 
     /// A value made of elements, counters and invariants.
