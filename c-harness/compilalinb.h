@@ -58,6 +58,11 @@ void linbc_free(linbc_function *function);
 
 #ifdef __cplusplus
 }
+
+/* C++ does not convert a function's address to `void *` unasked. */
+template <typename Function> void LiberaFuncao(Function *p) {
+    LiberaFuncao(reinterpret_cast<void *>(p));
+}
 #endif
 
 #endif

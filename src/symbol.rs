@@ -14,6 +14,17 @@ const KEYWORDS: &str = "alignas alignof and and_eq asm auto bitand bitor bool br
     typeid typename typeof typeof_unqual union unix unsigned using virtual void volatile wchar_t \
     while xor xor_eq";
 
+/// Likely names of exercises that C's standard headers declare. A C compiler may work out a call to
+/// one itself, and never make it.
+const STANDARD: &str = "abs atoi cbrt ceil clock cos div exp exp2 fabs ffs floor fma fmax fmin fmod \
+    gamma hypot index isalnum isalpha isascii isblank isdigit islower isprint ispunct isspace isupper \
+    isxdigit labs ldexp ldiv llabs log log10 log2 pow rand random remainder round sin sqrt srand \
+    system tan time toascii tolower toupper trunc";
+
+pub fn is_standard(name: &str) -> bool {
+    STANDARD.split(' ').any(|standard| standard == name)
+}
+
 pub fn is_keyword(name: &str) -> bool {
     KEYWORDS.split(' ').any(|keyword| keyword == name)
 }

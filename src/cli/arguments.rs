@@ -4,9 +4,11 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValue;
+use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 
 use super::kind::Kind;
+use crate::source::printable;
 use crate::symbol;
 
 pub const ABOUT: &str = "An x86-64 compiler for LinB, BPL, LPIS and Micro";
@@ -82,18 +84,18 @@ fn repl(command: Command) -> Command {
         .args(message_options().map(hide_if_idle))
 }
 
-fn output_options() -> [Arg; 5] {
-    let kinds = ["emit", "object", "assembly"];
+fn output_options() -> [Arg; 6] {
     [
         path(Arg::new("output").short('o').value_name("PATH"))
             .allow_hyphen_values(true)
             .help("The output, whose suffix chooses its kind; `-` is standard output"),
         choice("emit", "KIND", Kind::names())
-            .overrides_with_all(kinds)
+            .overrides_with_all(["object", "assembly"])
             .help("obj, exe, asm, header, vm, ir, listing or html [default: obj]"),
-        short_flag("object", 'c').overrides_with_all(kinds).help("The same as --emit obj"),
-        short_flag("assembly", 'S').overrides_with_all(kinds).help("The same as --emit asm"),
+        short_flag("object", 'c').overrides_with("emit").help("The same as --emit obj"),
+        short_flag("assembly", 'S').overrides_with("emit").help("The same as --emit asm"),
         short_flag("debug", 'g').help("Add DWARF debug information"),
+        flag("no-debug").overrides_with("debug").hide(true),
     ]
 }
 
@@ -163,7 +165,10 @@ fn path(arg: Arg) -> Arg {
 }
 
 /// Rewrites gcc's spellings as ones that `command` knows, and moves `run` or `repl` to the front.
-pub fn normalise(command: &Command, words: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
+pub fn normalise(
+    command: &Command,
+    words: impl IntoIterator<Item = OsString>,
+) -> Result<Vec<OsString>, clap::Error> {
     let mut words = words.into_iter();
     let mut normal = vec![words.next().unwrap_or_default()];
     // Under the name of the BPL course's translator, it does that one's job.
@@ -183,14 +188,14 @@ pub fn normalise(command: &Command, words: impl IntoIterator<Item = OsString>) -
             Some(option) if takes_next_word(command, option) => {
                 normal.extend([word].into_iter().chain(words.next()));
             }
-            Some(option) if option.starts_with('-') => normal.extend(respell(option)),
+            Some(option) if option.starts_with('-') => normal.extend(respell(command, option)?),
             _ => {
                 normal.push(word);
                 has_operand = true;
             }
         }
     }
-    normal
+    Ok(normal)
 }
 
 fn takes_next_word(command: &Command, word: &str) -> bool {
@@ -202,16 +207,33 @@ fn takes_next_word(command: &Command, word: &str) -> bool {
 }
 
 /// `None` for an option that asks for what is so anyway.
-fn respell(option: &str) -> Option<OsString> {
-    Some(match option {
-        "-fPIC" | "-fpic" | "-fPIE" | "-fpie" | "-fwrapv" | "-m64" | "-pipe" | "-pedantic" => None?,
-        "-g0" => None?,
-        "-g1" | "-g2" | "-g3" => "-g".into(),
-        _ if option.starts_with("-ggdb") || option.starts_with("-gdwarf") => "-g".into(),
-        _ if option.starts_with("-mtune=") || option.starts_with("-std=") => None?,
-        _ if option.starts_with("-march") => format!("-{option}").into(),
+fn respell(command: &Command, option: &str) -> Result<Option<OsString>, clap::Error> {
+    let refuse = |why: &str| {
+        let message = format!("`{}` {why}\n", printable(option));
+        Err(clap::Error::raw(ErrorKind::UnknownArgument, message))
+    };
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| option.starts_with(prefix));
+    let letter = option.chars().nth(1).filter(char::is_ascii_alphabetic);
+    let is_known = |letter| command.get_arguments().any(|it| it.get_short() == Some(letter));
+    Ok(Some(match option {
+        "-fPIC" | "-fpic" | "-fPIE" | "-fpie" | "-fwrapv" | "-m64" | "-pipe" | "-pedantic" => {
+            return Ok(None);
+        }
+        _ if starts(&["-mtune=", "-std="]) => return Ok(None),
+        "-g0" => "--no-debug".into(),
+        _ if starts(&["-g1", "-g2", "-g3", "-ggdb", "-gdwarf"]) => "-g".into(),
+        _ if starts(&["-march"]) => format!("-{option}").into(),
+        _ if starts(&["-O"]) && option[2..].parse().is_ok_and(|level: u32| level > 3) => {
+            "-O3".into()
+        }
+        _ if starts(&["-Wl,", "-l", "-L", "-static", "-shared", "-pie", "-no-pie"]) => {
+            return refuse("is for the linker; make an object with -c, and link it with gcc");
+        }
+        _ if letter.is_some_and(|letter| !is_known(letter) && !"hV".contains(letter)) => {
+            return refuse("is not an option; `linbc --help` lists them");
+        }
         _ => option.into(),
-    })
+    }))
 }
 
 #[cfg(test)]
@@ -225,7 +247,8 @@ mod tests {
 
     #[test]
     fn only_options_are_respelled() {
-        let normal = |line: &str| normalise(&command(), line.split(' ').map(OsString::from));
+        let normal =
+            |line: &str| normalise(&command(), line.split(' ').map(OsString::from)).unwrap();
         let same = |typed, meant: &str| assert_eq!(normal(typed).join(" ".as_ref()), meant);
         same("linbc -O -march=native -fPIC -ggdb3 a", "linbc -O2 --march=native -g a");
         same("linbc -o -O --name run -- -O", "linbc -o -O --name run -- -O");

@@ -100,6 +100,16 @@ impl Task<'_> {
         let (request, input, trace) = (self.request, self.input, &mut self.request.trace());
         let source = trace.time("read", || input.decode(input.read()?))?;
         let mut unit = Unit::parse(request, input, source, self.kind.exports(), trace, messages)?;
+        if self.kind == Kind::StackMachine
+            && unit.language == Language::Lpis
+            && unit.module.main.is_none()
+        {
+            let message = format!(
+                "{}: there are no main statements, so it will do nothing",
+                unit.source.name
+            );
+            messages.warn(message, request.warnings)?;
+        }
         match self.kind {
             Kind::Object => self.object(&unit, trace)?,
             Kind::Executable => self.executable(&mut unit, trace, messages)?,

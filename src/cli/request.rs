@@ -44,7 +44,7 @@ pub enum Warnings {
 impl Request {
     pub fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Request, clap::Error> {
         let mut command = arguments::command();
-        let words = arguments::normalise(&command, words);
+        let words = arguments::normalise(&command, words)?;
         let top = command.try_get_matches_from_mut(words)?;
         // Taking the parser apart would only delay the exit.
         std::mem::forget(command);
@@ -96,9 +96,10 @@ fn job(name: &str, given: &ArgMatches) -> Job {
     if let Some(what) = text(given, "generate") {
         return Job::Generate(what.into());
     }
+    // As in gcc, `-S` stops sooner than `-c`, whichever comes first.
     let kind = (text(given, "emit").and_then(Kind::named))
-        .or(given.get_flag("object").then_some(Kind::Object))
-        .or(given.get_flag("assembly").then_some(Kind::Assembly));
+        .or(given.get_flag("assembly").then_some(Kind::Assembly))
+        .or(given.get_flag("object").then_some(Kind::Object));
     Job::Compile { files: all(given, "files"), output: given.get_one("output").cloned(), kind }
 }
 

@@ -71,6 +71,13 @@ impl<'a> Input<'a> {
             file.take(SOURCE_LIMIT as u64 + 1).read_to_end(&mut bytes)?;
             Ok(bytes)
         };
+        let is_number = self.name().parse::<i64>().is_ok() && self.metadata().is_err();
+        if is_number {
+            bail!(
+                "{}: there is no such file; to pass arguments, use `linbc run FILE ...`",
+                self.name()
+            );
+        }
         read().with_context(|| self.name())
     }
 
@@ -149,6 +156,7 @@ fn trouble_with(stem: &str, symbol: &str) -> Option<&'static str> {
         _ if symbol != stem => Some("since C could not use the file's stem"),
         _ if symbol::is_keyword(symbol) => Some("which is a keyword in C or C++"),
         _ if runtime::is_reserved(symbol) => Some("which would replace libc's"),
+        _ if symbol::is_standard(symbol) => Some("which C takes for its standard function"),
         _ => None,
     }
 }

@@ -137,6 +137,10 @@ impl Builder {
         if self.function.code.last().is_none_or(|last| last.op.falls_through()) {
             self.emit(Op::Return(Operand::Const(0)));
         }
+        // `assign` may have taken every use of the last temporary, which then needs no place.
+        let Function { code, temps, .. } = &mut self.function;
+        let last = temps.checked_sub(1).map(|last| Place::Temp(Temp(last)));
+        *temps -= u32::from(last.is_some() && !code.iter().any(|inst| inst.op.dst() == last));
     }
 }
 

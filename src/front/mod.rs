@@ -50,6 +50,29 @@ pub struct Parsed {
 }
 
 pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
+    let mut parsed = parse_as_told(source, options);
+    if parsed.module.is_none()
+        && let Some(other) = detect::by_content(&source.text).filter(|&it| it != options.language)
+        && parse_as_told(source, &ParseOptions::quiet(other)).module.is_some()
+    {
+        let message =
+            format!("this is {}, but it is being read as {}", name(other), name(options.language));
+        let error = Diagnostic::error(parsed.diagnostics[0].span, message);
+        parsed.diagnostics = vec![error.help("the file's suffix, or --lang, chooses the language")];
+    }
+    parsed
+}
+
+fn name(language: Language) -> &'static str {
+    match language {
+        Language::LinB => "LinB",
+        Language::Bpl => "BPL",
+        Language::Lpis => "LPIS",
+        Language::Micro => "Micro",
+    }
+}
+
+fn parse_as_told(source: &Source, options: &ParseOptions) -> Parsed {
     let mut report = Report::new(options.strict, options.warnings);
     let module = match options.language {
         Language::LinB => linb::parse(source, options.symbol, &mut report),

@@ -143,7 +143,7 @@ extern "C" fn report_fault(signal: c_int, info: &libc::siginfo_t, _: *mut c_void
         _ if running.guard.contains(&address) => {
             "stack overflow: the recursion is too deep or never ends"
         }
-        _ => "invalid memory access",
+        _ => "invalid memory access: an index is outside its array",
     };
     // The fault is the news, whether or not the output can be written.
     let _ = flush_output();

@@ -75,11 +75,22 @@ fn the_language_goes_by_option_then_suffix_then_content() {
 fn gcc_options_are_accepted() {
     let folder = Folder::with_samples();
     let assembly = |options| folder.linbc(&format!("{options} fact.linb -S -o -")).quiet();
-    for same in ["-O", "-O1", "-O3", "-Os", "-O0 -O2", "-Wall -Wextra -W -fPIC -m64 -march=x86-64"]
-    {
+    for same in [
+        "-O",
+        "-O1",
+        "-O3",
+        "-O9",
+        "-g -g0",
+        "-c",
+        "-Os",
+        "-O0 -O2",
+        "-Wall -Wextra -W -fPIC -m64 -march=x86-64",
+    ] {
         assert_eq!(assembly(same), assembly(""), "{same}");
     }
     assert_ne!(assembly("-O0"), assembly(""));
+    assert_eq!(folder.linbc("-S -c fact.linb -o -").quiet(), assembly(""));
+    assert_eq!(assembly("-g0 -g"), assembly("-g"));
     assert_eq!(assembly("-ggdb3"), assembly("-g"));
     assert_eq!(folder.linbc("-O0 run -g -c -march=native fact.linb 5").quiet(), "120\n");
 }
@@ -98,7 +109,14 @@ fn a_wrong_command_line_gives_status_2() {
     ] {
         assert_has(&folder.linbc(line).fails(2), "error");
     }
+    for (option, why) in
+        [("-static", "linker"), ("-Wl,-s", "linker"), ("-funroll", "not an option")]
+    {
+        let said = folder.linbc(&format!("{option} a.linb -o a")).fails(2);
+        assert!(said.contains(option) && said.contains(why), "{said}");
+    }
     assert_eq!(folder.list(), ["a.linb", "b.linb"]);
+    assert_has(&folder.linbc("a.linb 5").fails(1), "linbc run");
 }
 
 #[test]
@@ -113,9 +131,13 @@ fn help_is_short_and_its_examples_come_first() {
 
 #[test]
 fn a_stem_that_c_could_not_use_gets_a_warning() {
-    for (stem, symbol) in
-        [("2 años", "_2_a_os"), ("main", "main"), ("double", "double"), ("exit", "exit")]
-    {
+    for (stem, symbol) in [
+        ("2 años", "_2_a_os"),
+        ("main", "main"),
+        ("double", "double"),
+        ("exit", "exit"),
+        ("abs", "abs"),
+    ] {
         let file = format!("{stem}.linb");
         let folder = Folder::with(&[(&file, NEXT)]);
         let ran = folder.linbc_args(&[&file, "-o", "a.o"]);
@@ -229,8 +251,19 @@ fn the_ir_shows_what_the_code_generator_receives() {
 }
 
 #[test]
+fn the_plain_translation_saves_only_the_registers_that_it_uses() {
+    let saves = |value| {
+        let source = format!("# int f(int a, int b) {{ a = {value}; return a; }}");
+        Folder::new().linbc_with("-O0 -S", &source).quiet().contains("%rbx")
+    };
+    assert!(!saves("a + b") && saves("a * a + b * b"));
+}
+
+#[test]
 fn an_output_that_does_not_apply_is_refused() {
     let folder = Folder::with(&[("a.linb", NEXT), ("b.vm", "start\nstop\n")]);
     assert_has(&folder.linbc("a.linb -o a.vm").fails(1), "only LPIS and Micro");
     assert_has(&folder.linbc("b.vm").fails(1), "linbc run");
+    let idle = folder.linbc_with("-Werror --emit vm", "# int f() { return 1; }");
+    assert_has(&idle.fails(1), "no main statements");
 }

@@ -151,6 +151,15 @@ fn a_terminal_has_prompts_editing_and_history() {
 }
 
 #[test]
+fn lines_that_reach_a_terminal_together_all_run() {
+    let mut console = Dialogue::on_terminal(&["repl"], "");
+    console.say("", &["micro> "]);
+    console
+        .say("leer(a, b);\r30\r4\rescribir(a * b);\rescribir(a - b);\rfin\r", &["120\r", "26\r"]);
+    assert_eq!(console.status(), Some(0));
+}
+
+#[test]
 fn a_terminal_gets_colour_unless_no_color_is_set() {
     Dialogue::on_terminal(&["missing.linb"], "").say("", &["linbc: \x1b["]);
     Dialogue::on_terminal(&["missing.linb"], "1").say("", &["linbc: error"]);

@@ -74,7 +74,10 @@ fn arrays_are_passed_and_printed() {
         for bad in [gap, comma] {
             assert_has(&bad.fails(2), "argument 2 must be a list");
         }
-        assert_eq!(short.fails(1), "scale.blp: invalid memory access\n");
+        assert_eq!(
+            short.fails(1),
+            "scale.blp: invalid memory access: an index is outside its array\n"
+        );
         assert_has(&few.fails(2), "needs 2 arguments");
     });
 }

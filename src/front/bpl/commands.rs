@@ -96,6 +96,13 @@ impl Parser<'_> {
             _ => return Err(self.expected("`eq`, `ne`, `lt`, `le`, `gt` or `ge`")),
         };
         self.emit(Op::Branch { cond: cond.negated(), lhs, rhs, target: end });
+        if !self.at_line_end() && self.line_ends_with_endif() {
+            open.pop();
+            let error = self.expectation("the end of the line");
+            return Err(self
+                .report
+                .add(error.help("`if`, its command and `endif` each take a line")));
+        }
         Ok(())
     }
 

@@ -43,7 +43,7 @@ impl Parser<'_> {
             "while" | "for" | "endwhile" | "endfor" => {
                 "BPL has no loops; a function can call itself"
             }
-            _ if wants_value && matches!(self.token, Token::FunctionName) => {
+            _ if wants_value && matches!(self.token, Token::FunctionName | Token::Call) => {
                 "a call reads `vi1 = call f1 pi1`"
             }
             _ if self.token == Token::Unknown && (wants_value || what == "a command") => {
@@ -95,6 +95,12 @@ impl Parser<'_> {
         self.report.add(error.related(open, "this `if` is still open"));
         self.cursor.skip_line();
         self.token = Token::Endif;
+    }
+
+    #[cold]
+    pub(super) fn line_ends_with_endif(&self) -> bool {
+        let rest = self.cursor.text[self.span.start as usize..].lines().next();
+        rest.is_some_and(|rest| rest.trim_end().ends_with("endif"))
     }
 
     /// Declares the names in the rest of a faulty line, so that their uses pass.

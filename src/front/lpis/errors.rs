@@ -30,6 +30,9 @@ impl Parser<'_> {
             (_, ".", _) => "LPIS has only integers",
             ("*", "*", _) | (_, "^", _) => "the operators are `+`, `-`, `*`, `/` and `%`",
             ("+", "+", _) | (_, "+", b'+') => "`i++` is a statement, and has no value",
+            ("-", ..) if self.cursor.text[..self.previous.end as usize].ends_with("--") => {
+                "`i--` is a statement, and has no value"
+            }
             ("]", "[", _) => "an array has one index; for a grid, use `row * width + column`",
             (_, ")", _) if what == "`;`" => {
                 "check that the parentheses match, and that a `for` has three parts"
@@ -207,6 +210,18 @@ impl Parser<'_> {
         self.report.add(error.help("LPIS has no preprocessor, and a comment starts with `//`"));
         self.cursor.skip_line();
         self.advance();
+    }
+
+    /// For a minus `sign` that another follows, as in `b = --a` and `b = a-- - 1`.
+    #[cold]
+    pub(super) fn warn_of_decrement(&mut self, before: Span, sign: Span) {
+        let prefix = Some(sign.to(self.span)).filter(|_| self.ahead() == [Token::Name]);
+        if let Some(pair) =
+            prefix.into_iter().chain([before.to(sign)]).find(|&pair| self.text(pair) == "--")
+        {
+            let warning = Diagnostic::warning(pair, "this `--` only negates twice");
+            self.report.add(warning.help("`i--` is a statement of its own"));
+        }
     }
 
     #[cold]

@@ -180,17 +180,15 @@ impl Parser<'_> {
     }
 
     fn negation(&mut self) -> Parse<Operand> {
-        let is_operand = !self.text(self.previous).ends_with(['=', '(', ',', '[']);
-        let sign = self.advance();
+        let (before, sign) = (self.previous, self.advance());
         self.report.extension(sign, "LPIS has no unary minus");
         if self.token == Token::Number {
             let value = self.report.constant(self.number, true, sign.to(self.span));
             self.advance();
             return Ok(Operand::Const(value));
         }
-        if self.text(sign.to(self.span)) == "--" && !is_operand && self.ahead() == [Token::Name] {
-            let warning = Diagnostic::warning(sign.to(self.span), "this `--` only negates twice");
-            self.report.add(warning.help("`i--` is a statement of its own"));
+        if self.token == Token::Operator(BinaryOp::Sub) {
+            self.warn_of_decrement(before, sign);
         }
         let value = self.nested(sign, Self::unary)?;
         let operand = self.as_integer(value, sign);

@@ -92,6 +92,15 @@ impl Parser<'_> {
                 } else {
                     value = self.integer()?;
                 }
+                // The report's grammar has no bare `return`, so a constant is let pass.
+                if self.body.builder.function.is_void && !matches!(value, Operand::Const(_)) {
+                    let warning = Diagnostic::warning(
+                        keyword,
+                        "the function is `void`, so this value is lost",
+                    );
+                    self.report
+                        .add(warning.help("to give a result, start the function with `# int`"));
+                }
                 let value = self.body.builder.consume(value);
                 self.body.builder.emit(Op::Return(value));
             }

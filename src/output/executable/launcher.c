@@ -35,7 +35,7 @@ static uintptr_t guard;
 
 static void report_fault(int number, siginfo_t *info, void *context) {
     (void)context;
-    const char *message = "invalid memory access";
+    const char *message = "invalid memory access: an index is outside its array";
     if (number == SIGFPE)
         message = "division by zero or overflow";
     else if ((uintptr_t)info->si_addr - guard < GUARD_SIZE)

@@ -9,6 +9,6 @@ int main(void) {
     LiberaFuncao((void *)first);
     LiberaFuncao(NULL);
     printf("%d\n", second(5));
-    LiberaFuncao((void *)second);
+    LiberaFuncao(second);
     return 0;
 }

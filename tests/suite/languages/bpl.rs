@@ -202,6 +202,8 @@ fn errors_in_commands() {
         ("retrun pi1", "7:1: ...did you mean `return`?"),
         ("if pi1 < ci0; endif", "7:8: ...compares with words"),
         ("if pi1; vi1 = ci0", "10:1: error: expected `endif`...7:1: this `if` is never closed"),
+        ("if pi1 gt ci0 vi1 = ci1 endif", "7:15: ...each take a line"),
+        ("return call f1 pi1", "7:8: ...`vi1 = call f1"),
         ("if pi1; else; endif", "8:1: ...no `else`"),
         ("iff pi1; endif", "7:1: ...did you mean `if`?"),
         ("if pi1; endfi", "8:1: ...did you mean `endif`?"),

@@ -182,6 +182,9 @@ fn warnings() {
         ("int a; if (a > 1); { a = 2; }", "1:18: warning: this `;` is the whole body"),
         ("int a; if (0 < a < 3) a = 1;", "1:18: warning: ...(a < b) && (b < c)"),
         ("int a; a = --a;", "1:12: warning: this `--` only negates twice"),
+        ("int a; a = 2 * --a;", "1:16: warning: this `--` only negates twice"),
+        ("int a; a = a-- - 1;", "1:13: warning: this `--` only negates twice"),
+        ("# void f(int x) { return x; } f(1);", "1:19: warning: the function is `void`"),
         ("# int main() { return 1; } printi(main());", "1:7: warning: `main` stays local"),
     ] {
         lpis(source).warns(&[warning]);
@@ -190,6 +193,7 @@ fn warnings() {
         "int v[2]; while (v[0] < 3) { v[0]++; }",
         "int g; # void f() { g++; } while (g < 3) { f(); }",
         "int a; while (true) { scani(a); }",
+        "int a; # void f() { return 0; } a = a--a - -a; f();",
         "# int f() { while (true) { return 1; } } while (false) { printi(f()); }",
         "int a; for (a = 0; a < 3; a++); printi(a);",
     ] {

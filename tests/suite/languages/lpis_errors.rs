@@ -48,6 +48,7 @@ fn mistakes_of_form() {
         ("printi(a\nprinti(a);", "2:9: error: expected `)`"),
         ("a = 1 + 2);", "2:10: ...parentheses match"),
         ("if (a = 1) { a = 2; } else { a = 3; }", "2:7: ...write `==`"),
+        ("while (a-- > 0) { }", "2:12: ...`i--` is a statement"),
         ("if (a => 1) { }", "2:7: ...the comparisons are"),
         ("if (a <> 1) { }", "2:8: ...the comparisons are"),
         ("if (a and a) { }", "2:7: ...`&&`"),

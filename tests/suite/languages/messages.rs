@@ -76,3 +76,9 @@ fn warnings_can_be_hidden_or_made_fatal() {
     program.reports("-w", 0, &[]);
     assert_has(&program.messages("-Werror", 1)[0], "divides by zero");
 }
+
+#[test]
+fn a_sound_program_in_another_language_gets_one_error() {
+    micro("int a;\nscani(a);\nprinti(a);").errors(&["1:1: error: this is LPIS...read as Micro"]);
+    linb("function f1\ndef\nenddef\nreturn ci1\nend").errors(&["1:1: error: this is BPL"]);
+}
