@@ -8,6 +8,7 @@ unsafe extern "C" {
     static mut stdin: *mut FILE;
     pub static mut stdout: *mut FILE;
     static mut stderr: *mut FILE;
+    fn wmemset(to: *mut i32, value: i32, count: usize) -> *mut i32;
 }
 
 /// The linker finds them, so they are there in a static executable too.
@@ -18,6 +19,8 @@ pub fn address(symbol: Libc) -> *const () {
         Libc::Fprintf => libc::fprintf as _,
         Libc::Getchar => libc::getchar as _,
         Libc::Isatty => libc::isatty as _,
+        Libc::Memmove => libc::memmove as _,
+        Libc::Wmemset => wmemset as _,
         Libc::Puts => libc::puts as _,
         Libc::Ungetc => libc::ungetc as _,
         Libc::Stdin => (&raw const stdin).cast(),

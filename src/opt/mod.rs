@@ -82,6 +82,7 @@ const HOIST: Pass = Pass { name: "hoist", run: loops::hoist::run };
 const CLOSED: Pass = Pass { name: "closed forms", run: loops::closed::run };
 const FLATTEN: Pass = Pass { name: "flatten", run: loops::flatten::run };
 const COLLAPSE: Pass = Pass { name: "collapse", run: loops::collapse::run };
+const BULK: Pass = Pass { name: "fill and copy", run: loops::bulk::run };
 const VECTORISE: Pass = Pass { name: "vectorise", run: loops::vector::run };
 const CARRY: Pass = Pass { name: "carry", run: loops::carry::run };
 const CHAINS: Pass = Pass { name: "shorten chains", run: loops::chains::run };
@@ -149,7 +150,7 @@ const LOOPS: &[Step] = &[
             UNSWITCHING,
         ],
     ),
-    Either(&[COLLAPSE, VECTORISE, CARRY, STRENGTH], &[TIDY, Run(&[PREHEADERS])]),
+    Either(&[COLLAPSE, BULK, VECTORISE, CARRY, STRENGTH], &[TIDY, Run(&[PREHEADERS])]),
     Either(&[UNROLL], &[TIDY, Either(&[MEMORY, CARRY], &[TIDY])]),
     Either(&[CHAINS], &[Run(&[DEAD, PREHEADERS, HOIST]), TIDY]),
     // A loop pass that gives up may leave its sums behind.

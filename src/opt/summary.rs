@@ -137,6 +137,7 @@ impl Summaries {
         match (op, op.region()) {
             (GraphOp::Load(_), Some(region)) => Effects { reads: memory_of(region), writes: 0 },
             (_, Some(region)) => Effects { reads: 0, writes: memory_of(region) },
+            (GraphOp::Fill | GraphOp::Move, _) => Effects { reads: !WORLD, writes: !WORLD },
             (GraphOp::Call(callee), _) => self.functions[callee].effects,
             _ => Effects::default(),
         }

@@ -42,22 +42,25 @@ pub enum Callee {
     Libc(Libc),
 }
 
-/// The functions and variables of the C library that the runtime uses.
+/// The functions and variables of the C library that compiled code uses.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
-pub enum Libc { Exit, Fflush, Fprintf, Getchar, Isatty, Puts, Ungetc, Stdin, Stdout, Stderr }
+pub enum Libc {
+    Exit, Fflush, Fprintf, Getchar, Isatty, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout, Stderr,
+}
 
 impl Libc {
     #[rustfmt::skip]
-    pub const ALL: [Libc; 10] = {
+    pub const ALL: [Libc; 12] = {
         use Libc::*;
-        [Exit, Fflush, Fprintf, Getchar, Isatty, Puts, Ungetc, Stdin, Stdout, Stderr]
+        [Exit, Fflush, Fprintf, Getchar, Isatty, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout,
+            Stderr]
     };
 
     #[rustfmt::skip]
     pub fn name(self) -> &'static str {
-        ["exit", "fflush", "fprintf", "getchar", "isatty", "puts", "ungetc", "stdin", "stdout",
-            "stderr"][self as usize]
+        ["exit", "fflush", "fprintf", "getchar", "isatty", "memmove", "puts", "ungetc", "wmemset",
+            "stdin", "stdout", "stderr"][self as usize]
     }
 }
 

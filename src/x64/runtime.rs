@@ -19,7 +19,7 @@ pub fn is_reserved(name: &str) -> bool {
     let libc_needs = matches!(name,
         "malloc" | "calloc" | "realloc" | "reallocarray" | "free" | "aligned_alloc" | "memalign"
         | "posix_memalign" | "valloc" | "pvalloc" | "malloc_usable_size"
-        | "memchr" | "memcmp" | "memcpy" | "memmove" | "mempcpy" | "memrchr" | "memset" | "bcmp"
+        | "memchr" | "memcmp" | "memcpy" | "mempcpy" | "memrchr" | "memset" | "bcmp"
         | "stpcpy" | "strcat" | "strchr" | "strchrnul" | "strcmp" | "strcpy" | "strcspn"
         | "strdup" | "strlen" | "strncmp" | "strncpy" | "strnlen" | "strpbrk" | "strrchr"
         | "strspn" | "strstr" | "strtol" | "strtoul"

@@ -1,5 +1,6 @@
 //! The passes that work on loops.
 
+pub mod bulk;
 pub mod cache;
 pub mod carry;
 pub mod chains;

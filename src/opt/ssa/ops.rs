@@ -65,6 +65,12 @@ pub enum Op {
     /// `[index, value]`
     Store(Access),
     Clear(LocalId),
+    /// `[index]`: the address of an element.
+    Element(GlobalId),
+    /// `[address, value, elements]`: the C library's `wmemset`.
+    Fill,
+    /// `[to, from, bytes]`: its `memmove`.
+    Move,
     Call(FuncId),
     Read,
     Write,
@@ -116,7 +122,7 @@ impl Op {
 
     #[inline]
     pub fn is_call(self) -> bool {
-        matches!(self, Op::Call(_) | Op::Read | Op::Write)
+        matches!(self, Op::Call(_) | Op::Read | Op::Write | Op::Fill | Op::Move)
     }
 
     pub fn needs_frame(self) -> bool {

@@ -90,6 +90,9 @@ impl Printer<'_> {
             Op::Call(callee) => {
                 format!("call {}({})", self.module.functions[callee].name, self.list(&node.args))
             }
+            Op::Element(id) => format!("&{}", self.element(Region::Global(id).into(), &node.args)),
+            Op::Fill => named("fill"),
+            Op::Move => named("move"),
             Op::Read => named("read"),
             Op::Write => named("write"),
             Op::CheckIndex(len) => format!("check 0 <= {} < {len}", arg(0)),

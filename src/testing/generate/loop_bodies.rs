@@ -2,7 +2,7 @@
 
 use super::loops::Counter;
 use super::lpis::{BUDGET, Idiom, Maker};
-use super::tree::{Block, Expr, Stmt, when};
+use super::tree::{Array, Block, Expr, Stmt, when};
 use crate::testing::dice::Player;
 
 /// Bodies that can run several iterations at once, unless they depend on one another.
@@ -33,7 +33,7 @@ const SERIAL: [(u32, Idiom); 8] = [
 
 impl Maker<'_> {
     pub fn kernel(&mut self) -> Block {
-        const KINDS: [(u32, Idiom); 9] = [
+        const KINDS: [(u32, Idiom); 10] = [
             (10, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 1))),
             (6, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 3))),
             (5, |maker| maker.counted_loop(|maker| maker.mixed_body())),
@@ -42,6 +42,7 @@ impl Maker<'_> {
             (1, |maker| maker.moving_ends()),
             (1, |maker| maker.search_to_sentinel()),
             (1, |maker| maker.shuffling_loop()),
+            (2, |maker| maker.long_transfer()),
             (6, |maker| maker.counted_loop(|maker| maker.nest())),
         ];
         let kinds =
@@ -55,7 +56,7 @@ impl Maker<'_> {
 
     fn local_checksums(&mut self) -> Block {
         let arrays = self.scope.function.arrays.clone();
-        let checksum = |array: &super::tree::Array| {
+        let checksum = |array: &Array| {
             let i = self.private();
             self.scope.cost += array.len;
             i.up_to(array.len, [self.scalar().absorb(array.at(&i))])
@@ -260,6 +261,38 @@ impl Maker<'_> {
         let body = vec![last.set(&next), next.update("+", 1), self.scalar().absorb(&next)];
         let search = Stmt::DoWhile(body, array.at(last).op("!=", 77));
         vec![array.at(end).set(77), next.set(0), search]
+    }
+
+    /// A fill or a copy that is about long enough for the C library, and may overlap itself.
+    fn long_transfer(&mut self) -> Block {
+        if self.scope.is_pure || self.weight() > 2 {
+            return Vec::new();
+        }
+        let arrays = ["big", "wide"].map(|name| Array { name, len: 300 });
+        let known = &mut self.program.main.arrays;
+        let missing: Vec<_> =
+            arrays.iter().filter(|array| !known.contains(array)).cloned().collect();
+        known.extend(missing);
+        let (i, trips) = (self.private(), self.dice.pick(&[256, 257, 258, 290, 296]));
+        let last = 300 - trips + i32::from(self.is_reckless);
+        let element = |maker: &mut Self| {
+            let offset = maker.dice.pick(&[0, 1, 2, last]);
+            let offset = if maker.dice.chance(20) { maker.hidden(offset) } else { offset.into() };
+            maker.dice.pick(&arrays).at(&i + offset)
+        };
+        let value = if self.dice.chance(30) { self.any_known() } else { element(self) };
+        let (body, end) = (vec![element(self).set(value)], self.known(trips));
+        self.scope.cost += trips;
+        let whole = match self.dice.chance(50) {
+            true => i.up_to(end, body),
+            false => {
+                let (first, step) = (i.set(end - 1).into(), i.update("-", 1).into());
+                Stmt::For { first, test: i.op(">=", 0), step, body }
+            }
+        };
+        let [before, after] =
+            [(); 2].map(|()| self.scalar().absorb(arrays[0].at(7) + arrays[1].at(7)));
+        vec![before, whole, after, self.scalar().absorb(i)]
     }
 
     /// Values that change places in each iteration, sometimes more than there are registers.

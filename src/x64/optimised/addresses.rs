@@ -24,10 +24,10 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         for value in std::mem::take(&mut graph[block].nodes) {
             let op = graph[value].op;
             base = base.filter(|_| !op.is_call());
-            if let Op::Load(access) | Op::Store(access) = op {
+            if matches!(op, Op::Load(_) | Op::Store(_) | Op::Element(_)) {
                 graph.site = graph[value].site;
                 folded |= fold_offset(graph, value, &mut valid_indices);
-                if matches!(access.region, Region::Global(_))
+                if matches!(op.region(), Some(Region::Global(_)) | None)
                     && graph.as_const(graph[value].args[0]).is_none()
                 {
                     let (at, known) =
@@ -73,7 +73,7 @@ fn fold_offset(
         }
         return false;
     };
-    if graph[access].op.region() == Some(Region::Pointer) {
+    if matches!(graph[access].op.region(), Some(Region::Pointer) | None) {
         return false;
     }
     let earlier = valid.iter().rev().take(8).find(|entry| entry.0 == base).copied();

@@ -190,7 +190,7 @@ impl Allocator<'_> {
                     self.want(args[0], Rax);
                     self.want(value, if op == Bin::Rem { Rdx } else { Rax });
                 }
-                Op::Call(_) | Op::Read | Op::Write => {
+                _ if op.is_call() => {
                     self.calls.push((point as u32, value));
                     args.iter().zip(Reg::ARGUMENTS).for_each(|(&arg, reg)| self.want(arg, reg));
                     self.want(value, Rax);

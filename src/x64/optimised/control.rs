@@ -7,7 +7,7 @@ use crate::opt::rare_edge;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Op, SiteId, Type, Value};
 use crate::table::Table;
 use crate::x64::Note;
-use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Routine, Src, Width};
+use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
 
 const FUNCTION_ALIGNMENT: u32 = 16;
 const LOOP_ALIGNMENT: u32 = 32;
@@ -155,6 +155,8 @@ impl Emitter<'_> {
         let callee = match node.op {
             Op::Call(callee) => Callee::Function(callee),
             Op::Write => Callee::Runtime(Routine::Write),
+            Op::Fill => Callee::Libc(Libc::Wmemset),
+            Op::Move => Callee::Libc(Libc::Memmove),
             _ => {
                 self.pass_line(node.site);
                 Callee::Runtime(Routine::Read)

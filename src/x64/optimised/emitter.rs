@@ -39,8 +39,10 @@ pub struct Emitter<'a> {
 
 pub fn emit(target: &Target, graph: &Graph, flow: &Flow, allocation: &Allocation) -> Code {
     let uses_whole_register = |value: Value| match graph[value].op {
-        Op::Load(_) | Op::Store(_) => graph.as_const(graph[value].args[0]).is_none(),
-        op => matches!(op, Op::Binary(Bin::MulHigh(_))),
+        Op::Load(_) | Op::Store(_) | Op::Element(_) => {
+            graph.as_const(graph[value].args[0]).is_none()
+        }
+        op => matches!(op, Op::Binary(Bin::MulHigh(_)) | Op::Fill),
     };
     let mut emitter = Emitter {
         target,

@@ -6,7 +6,7 @@
 use super::allocate::{SCRATCH, VECTOR_SCRATCH};
 use super::emitter::{Emitter, Flags, mentions, width_of};
 use crate::ir::{Cond, LocalId};
-use crate::opt::ssa::{Access, Bin, Op, Type, Value};
+use crate::opt::ssa::{Access, Bin, Op, Region, Type, Value};
 use crate::x64::inst::Width::{Long, Quad};
 use crate::x64::inst::{
     AluOp, Cc, Data, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp, VectorOp, XmmRm,
@@ -80,7 +80,11 @@ impl Emitter<'_> {
                 self.mov(Long, memory.into(), self.operand(args[1]));
             }
             Op::Clear(local) => self.clear(local),
-            Op::Call(_) | Op::Read | Op::Write => self.call(value),
+            Op::Element(global) => {
+                let memory = self.address(Region::Global(global).into(), args);
+                self.lea(value, memory);
+            }
+            op if op.is_call() => self.call(value),
             Op::CheckIndex(len) => self.check_index(node.site, args[0], len),
             Op::CheckDivision => self.check_division(node.site, [args[0], args[1]]),
             Op::EndVectors => self.vector_node(value),

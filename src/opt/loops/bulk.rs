@@ -1,0 +1,137 @@
+//! Leaves a long loop that only fills or copies elements to the C library, which knows the widest
+//! stores that the processor has. As with a vector loop, the original does the last iteration.
+
+use super::counted::{self, Body};
+use crate::ir::Cond;
+use crate::opt::Context;
+use crate::opt::address::Address;
+use crate::opt::ssa::{Bin, Edge, Flow, Graph, Op, Region, Type, Value, Values};
+
+/// Below this many elements, a vector loop is done before a call would be.
+const FEWEST: i32 = 256;
+
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    for body in counted::bodies(graph, flow) {
+        if let Some(transfer) = Transfer::find(graph, &body, context) {
+            transfer.call_library(graph, &body);
+        }
+    }
+    graph.reshaped
+}
+
+struct Transfer {
+    store: Value,
+    /// `None` for a fill.
+    load: Option<Value>,
+    direction: i32,
+}
+
+impl Transfer {
+    fn find(graph: &Graph, body: &Body, context: &Context) -> Option<Transfer> {
+        let has_stride = |value: &Value| body.stride(graph, *value).is_some();
+        let is_check =
+            |value: Value| graph[value].op.may_stop() && body.bounded_index(graph, value).is_some();
+        let data = &graph[body.block];
+        let work: Values = data
+            .nodes
+            .iter()
+            .copied()
+            .filter(|value| !has_stride(value) && !is_check(*value))
+            .take(3)
+            .collect();
+        let (load, store) = match work[..] {
+            [store] => (None, store),
+            [load, store] => (Some(load), store),
+            _ => return None,
+        };
+        let (&[index, stored], Op::Store(_)) = (&graph[store].args[..], graph[store].op) else {
+            return None;
+        };
+        let direction = body.stride(graph, index).filter(|stride| stride.unsigned_abs() == 1)?;
+        let element = |access: Value| {
+            let address = Address::of(graph, access)?;
+            let Region::Global(global) = address.region else { return None };
+            let is_long = context.module.globals[global].len? > FEWEST as u32;
+            (is_long && body.stride(graph, graph[access].args[0])? == direction).then_some(address)
+        };
+        let to = element(store)?;
+        let is_plain = match load {
+            None => body.is_fixed(graph, stored),
+            // The loop must not read what it has written.
+            Some(load) => {
+                let from = element(load)?;
+                let ahead = from.offset.wrapping_sub(to.offset).wrapping_mul(direction);
+                stored == load && (from.region != to.region || from.is_beside(&to) && ahead > 0)
+            }
+        };
+        (is_plain && data.params.iter().all(has_stride)).then_some(Transfer {
+            store,
+            load,
+            direction,
+        })
+    }
+
+    fn call_library(&self, graph: &mut Graph, body: &Body) -> Option<()> {
+        let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
+        let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
+        let count = counter.repeats(graph, body, &first);
+        if graph.as_const(count).is_some_and(|count| count < FEWEST) {
+            return None;
+        }
+        let count = body.limit_to_bounds(graph, &first, count);
+        graph.site = graph[self.store].site;
+        let (call, rejoin) = (graph.new_block(), graph.new_block());
+        let lowest = |graph: &mut Graph, access: Value| {
+            let mut index = first.get(graph[access].args[0]);
+            if self.direction < 0 {
+                index = graph.binary(call, Bin::Sub, index, count);
+                index = graph.binary_const(call, Bin::Add, index, 1);
+            }
+            let Some(Region::Global(global)) = graph[access].op.region() else { return None };
+            Some(graph.append(call, Op::Element(global), Type::Pointer, &[index]))
+        };
+        let to = lowest(graph, self.store)?;
+        let (op, source, size) = match self.load {
+            None => (Op::Fill, graph[self.store].args[1], count),
+            Some(load) => {
+                (Op::Move, lowest(graph, load)?, graph.binary_const(call, Bin::Mul, count, 4))
+            }
+        };
+        graph.append(call, op, Type::Effect, &[to, source, size]);
+
+        let mut after = start.clone();
+        for (value, param) in after.iter_mut().zip(graph[body.block].params.clone()) {
+            let travelled = graph.binary_const(call, Bin::Mul, count, body.stride(graph, param)?);
+            *value = graph.binary(call, Bin::Add, *value, travelled);
+        }
+        let (params, fewest) = (graph.copy_params(rejoin, body.block), graph.constant(FEWEST));
+        let edges = [Edge::bare(call), Edge { to: rejoin, args: start }];
+        graph.branch(body.entry.from, Cond::Ge, [count, fewest], edges);
+        graph.jump(call, rejoin, &after);
+        graph.jump(rejoin, body.block, &params);
+        Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn only_plain_fills_and_copies_go_to_the_library() {
+        for (body, goes) in [
+            ("a[i] = n;", true),
+            ("a[i] = b[i + n];", true),
+            ("a[i] = a[i + 1];", true),
+            ("a[i + 1] = a[i];", false),
+            ("a[i] = a[i + n];", false),
+            ("a[i] = b[n - i];", false),
+            ("a[i] = i;", false),
+        ] {
+            let text = format!(
+                "int a[999]; int b[999]; # int f(int n) {{ for (int i = 0; i < n; i++) {body} }}"
+            );
+            assert_eq!(Example::new(&text).was_changed_by("fill and copy"), goes, "{body}");
+        }
+    }
+}
