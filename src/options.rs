@@ -29,9 +29,7 @@ impl Isa {
     pub(crate) fn native() -> Isa {
         if is_x86_feature_detected!("avx2") { Isa::V3 } else { Isa::Baseline }
     }
-}
 
-impl Isa {
     /// How many integers a vector holds.
     pub fn lanes(self) -> u32 {
         if self == Isa::V3 { 8 } else { 4 }

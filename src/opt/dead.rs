@@ -33,7 +33,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             let node = &graph[value];
             pending.extend(node.args.iter().filter(|&&arg| !is_live[arg]));
             if node.op == Op::Param
-                && let Some(at) = graph[node.block].params.iter().position(|&param| param == value)
+                && let Some(at) = graph[node.block].param_position(value)
             {
                 pending.extend(flow.preds(node.block).iter().map(|&edge| graph[edge].args[at]));
             }

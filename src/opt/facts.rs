@@ -3,13 +3,11 @@
 //! A walk down the dominator tree narrows the ranges in the graph as it passes each test, and
 //! widens them again on the way back. It also remembers the latest comparisons themselves.
 
-use super::ssa::{Bin, Block, EdgeId, Flow, Graph, Loop, Range, Value};
+use super::ssa::{Bin, Block, Comparison, EdgeId, Flow, Graph, Loop, Range, Value};
 use crate::ir::Cond;
 
 /// How many of the latest comparisons are searched.
 const REMEMBERED: usize = 8;
-
-type Comparison = (Cond, [Value; 2]);
 
 /// A set of the ways in which two integers can be ordered.
 type Orders = u8;

@@ -64,7 +64,7 @@ pub fn new_record_in_array(graph: &Graph, flow: &Flow, block: Block) -> Option<u
 
 fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
     let header = graph[param].block;
-    let Some(at) = graph[header].params.iter().position(|&other| other == param) else {
+    let Some(at) = graph[header].param_position(param) else {
         return false;
     };
     let mut given = flow

@@ -2,7 +2,7 @@
 //! blocks, and joins a block to its only predecessor. A loop keeps its preheader.
 
 use super::Context;
-use super::ssa::{Block, ENTRY, Exit, Flow, Graph, Value};
+use super::ssa::{Block, ENTRY, EdgeId, Exit, Flow, Graph, Value};
 
 /// Each round can undo one more level of parameters that only pass each other round.
 const MOST_ROUNDS: usize = 8;
@@ -73,10 +73,8 @@ fn skip_empty_successors(graph: &mut Graph, flow: &Flow, block: Block, pred_coun
             None => !data.params.is_empty() && flow.dominated(middle).len() > 1,
         };
         if onward.to != middle && !stays && data.params.len() <= MOST_PASSED {
-            for arg in &mut onward.args {
-                let position = data.params.iter().position(|param| param == arg);
-                *arg = position.map_or(*arg, |at| graph[block].edges[slot].args[at]);
-            }
+            let edge = EdgeId { from: block, slot: slot as u32 };
+            onward.args.iter_mut().for_each(|arg| *arg = graph.passed_for(edge, *arg));
             pred_counts[middle.0 as usize] -= 1;
             pred_counts[onward.to.0 as usize] += usize::from(pred_counts[middle.0 as usize] > 0);
             graph[block].edges[slot] = onward;

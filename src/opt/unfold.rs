@@ -31,7 +31,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         return false;
     }
     let calls = own_calls(graph, flow);
-    let (size, largest) = (graph.size(flow), LARGEST.min(context.summaries.recursion_share));
+    let (size, largest) = (graph.size(&flow.order), LARGEST.min(context.summaries.recursion_share));
     if calls.is_empty() || size * (calls.len() + 1) > largest || !graph.arrays.is_empty() {
         return false;
     }

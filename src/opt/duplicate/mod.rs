@@ -21,8 +21,7 @@ const MOST_COPIES: usize = 64;
 type Request = (EdgeId, Option<usize>);
 
 fn is_small(graph: &Graph, block: Block) -> bool {
-    let nodes = &graph[block].nodes;
-    nodes.len() <= LARGEST_BLOCK && !nodes.iter().any(|&value| graph[value].op.is_call())
+    graph[block].nodes.len() <= LARGEST_BLOCK && !graph.has_call(&[block])
 }
 
 fn duplicate(graph: &mut Graph, flow: &Flow, requests: &[Request]) -> bool {

@@ -19,8 +19,7 @@ fn peel(graph: &mut Graph, flow: &Flow, own: &Loop) -> Option<()> {
     let (mut entry, back, blocks) =
         (flow.preheader(graph, own)?, flow.latch(own)?, flow.blocks(own));
     let trips = trips(graph, entry, back).filter(|_| blocks.len() > 1)?;
-    let calls = graph.nodes_in(blocks).any(|value| graph[value].op.is_call());
-    if calls || trips * (blocks.len() + graph.nodes_in(blocks).count()) > BUDGET {
+    if graph.has_call(blocks) || trips * graph.size(blocks) > BUDGET {
         return None;
     }
     let copies: Vec<LoopCopy> = (1..trips).map(|_| LoopCopy::new(graph, flow, own)).collect();
@@ -39,8 +38,7 @@ fn peel(graph: &mut Graph, flow: &Flow, own: &Loop) -> Option<()> {
 fn trips(graph: &Graph, entry: EdgeId, back: EdgeId) -> Option<usize> {
     let (cond, [next, bound]) = graph[back.from].fact_on(back.slot)?;
     let ((counter, step), bound) = (graph.base_and_offset(next), graph.as_const(bound)?);
-    let params = &graph[graph[back].to].params;
-    let at = params.iter().position(|&param| Some(param) == counter)?;
+    let at = graph[graph[back].to].param_position(counter?)?;
     let first = graph.as_const(graph[entry].args[at]).filter(|_| graph[back].args[at] == next)?;
     let after = |trips: usize| first.wrapping_add(step.wrapping_mul(trips as i32));
     (1..=MOST_TRIPS).find(|&trips| !cond.holds(after(trips), bound))

@@ -10,7 +10,7 @@ use crate::table::Table;
 const LARGEST_SEPARATED: usize = 200;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    if !flow.loops.is_empty() || graph.size(flow) > LARGEST_SEPARATED {
+    if !flow.loops.is_empty() || graph.size(&flow.order) > LARGEST_SEPARATED {
         return false;
     }
     let (mut calls_made, mut requests) = (Table::filled(graph.blocks.len(), 0), Vec::new());

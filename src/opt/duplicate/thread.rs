@@ -32,8 +32,7 @@ fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
             if !is_candidate(graph, to) {
                 continue;
             }
-            let position = |value| graph[to].params.iter().position(|&param| param == value);
-            let args = args.map(|value| position(value).map_or(value, |at| graph[edge].args[at]));
+            let args = args.map(|value| graph.passed_for(edge, value));
             let mark = facts.mark();
             if let Some((known, compared)) = graph[from].fact_on(slot) {
                 facts.assume(graph, known, compared);

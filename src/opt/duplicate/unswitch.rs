@@ -27,8 +27,7 @@ fn unswitch(graph: &mut Graph, flow: &Flow, own: &Loop) -> Option<()> {
     let bound = graph[latch.from].exit.args().last().and_then(|&bound| graph.as_const(bound));
     let starts_known = graph[entry].args.iter().any(|&arg| graph.as_const(arg).is_some());
     let is_short = starts_known && bound.is_some_and(|bound| bound.unsigned_abs() < SHORT);
-    let calls = graph.nodes_in(blocks).any(|value| graph[value].op.is_call());
-    if is_short || calls || blocks.len() + graph.nodes_in(blocks).count() > LARGEST_LOOP {
+    if is_short || graph.has_call(blocks) || graph.size(blocks) > LARGEST_LOOP {
         return None;
     }
 

@@ -80,7 +80,7 @@ impl Transfer {
         }
         let count = body.limit_to_bounds(graph, &first, count);
         graph.site = graph[self.store].site;
-        let (call, rejoin) = (graph.new_block(), graph.new_block());
+        let call = graph.new_block();
         let lowest = |graph: &mut Graph, access: Value| {
             let mut index = first.get(graph[access].args[0]);
             if self.direction < 0 {
@@ -104,11 +104,10 @@ impl Transfer {
             let travelled = graph.binary_const(call, Bin::Mul, count, body.stride(graph, param)?);
             *value = graph.binary(call, Bin::Add, *value, travelled);
         }
-        let (params, fewest) = (graph.copy_params(rejoin, body.block), graph.constant(FEWEST));
+        let (rejoin, fewest) = (graph.new_entrance(body.block), graph.constant(FEWEST));
         let edges = [Edge::bare(call), Edge { to: rejoin, args: start }];
         graph.branch(body.entry.from, Cond::Ge, [count, fewest], edges);
         graph.jump(call, rejoin, &after);
-        graph.jump(rejoin, body.block, &params);
         Some(())
     }
 }

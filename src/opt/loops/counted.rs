@@ -36,7 +36,7 @@ pub fn all_bodies(graph: &Graph, flow: &Flow) -> Vec<Body> {
         let is_plain = back.from == own.header
             && data.edges.len() == 2
             && data.nodes.len() + data.params.len() <= LARGEST
-            && !data.nodes.iter().any(|&value| graph[value].op.is_call());
+            && !graph.has_call(&[own.header]);
         let is_nested = own.parent.is_some();
         is_plain.then(|| {
             Body { block: own.header, entry, back, is_nested, strides: FxHashMap::default() }
@@ -239,9 +239,8 @@ impl FastLoop {
         }
         graph.site = graph[body.block].site;
         let (preheader, first) = (body.entry.from, graph[body.entry].args.clone());
-        let [setup, block, after, rejoin] = std::array::from_fn(|_| graph.new_block());
-        let params = graph.copy_params(rejoin, body.block);
-        graph.jump(rejoin, body.block, &params);
+        let [setup, block, after] = std::array::from_fn(|_| graph.new_block());
+        let rejoin = graph.new_entrance(body.block);
         let led = if lead > 0 {
             graph.binary_const(preheader, Bin::MinUnsigned, repeats, lead)
         } else {

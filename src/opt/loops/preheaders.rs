@@ -14,9 +14,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             continue;
         }
         graph.site = graph[entries[0].from].site;
-        let preheader = graph.new_block();
-        let params = graph.copy_params(preheader, found.header);
-        graph.jump(preheader, found.header, &params);
+        let preheader = graph.new_entrance(found.header);
         entries.into_iter().for_each(|edge| graph[edge].to = preheader);
     }
     graph.reshaped

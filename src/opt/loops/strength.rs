@@ -21,7 +21,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for own in flow.loops.iter().filter(|own| own.is_innermost) {
         let Some((entry, back)) = flow.preheader(graph, own).zip(flow.latch(own)) else { continue };
         let nodes: Vec<Value> = graph.nodes_in(flow.blocks(own)).collect();
-        if graph[own.header].is_finished || nodes.iter().any(|&value| graph[value].op.is_call()) {
+        if graph[own.header].is_finished || graph.has_call(flow.blocks(own)) {
             continue;
         }
         let always_run =
@@ -68,7 +68,7 @@ impl Product {
         let terms = graph.as_binary(sum, Bin::Add).and_then(changing_first);
         let (counter, offset) =
             terms.map_or((sum, None), |(counter, offset)| (counter, Some(offset)));
-        let at = graph[own.header].params.iter().position(|&param| param == counter)?;
+        let at = graph[own.header].param_position(counter)?;
         let (base, stride) = graph.base_and_offset(graph[back].args[at]);
         // A small factor costs no more than the step would.
         let is_cheap = matches!(graph.as_const(factor), Some(2..=5 | 8 | 9));

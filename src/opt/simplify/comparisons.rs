@@ -3,9 +3,7 @@
 use super::Simplifier;
 use super::division::inverse;
 use crate::ir::Cond;
-use crate::opt::ssa::{Bin, Op, Type, Value};
-
-type Comparison = (Cond, [Value; 2]);
+use crate::opt::ssa::{Bin, Comparison, Op, Type, Value};
 
 impl Simplifier<'_> {
     pub(super) fn reduce_comparison(&mut self, cond: Cond, [lhs, rhs]: [Value; 2]) -> Comparison {

@@ -41,6 +41,7 @@ id!(
 pub const ENTRY: Block = Block(0);
 
 pub type Values = SmallVec<[Value; 4]>;
+pub type Comparison = (Cond, [Value; 2]);
 
 /// A place in the source.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -304,6 +305,14 @@ impl Graph {
         self.set_exit(to, self[from].exit, edges);
     }
 
+    /// A new block that only passes its parameters on to `to`, so that edges can meet in front of it.
+    pub fn new_entrance(&mut self, to: Block) -> Block {
+        let entrance = self.new_block();
+        let params = self.copy_params(entrance, to);
+        self.jump(entrance, to, &params);
+        entrance
+    }
+
     /// Puts a new, empty block on an edge.
     pub fn split_edge(&mut self, edge: EdgeId) -> Block {
         self.site = self[edge.from].site;
@@ -404,14 +413,26 @@ impl Graph {
         self[block].each_exit_operand_mut(|operand| *operand = mapped.next().unwrap_or(*operand));
     }
 
-    /// How many blocks and nodes can run.
-    pub fn size(&self, flow: &Flow) -> usize {
-        flow.order.iter().map(|&block| 1 + self[block].nodes.len()).sum()
+    /// How many blocks and nodes these come to.
+    pub fn size(&self, blocks: &[Block]) -> usize {
+        blocks.iter().map(|&block| 1 + self[block].nodes.len()).sum()
     }
 
     /// The nodes of `blocks`, in order.
     pub fn nodes_in<'a>(&'a self, blocks: &'a [Block]) -> impl Iterator<Item = Value> + 'a {
         blocks.iter().flat_map(|&block| self[block].nodes.iter().copied())
+    }
+
+    #[inline]
+    pub fn has_call(&self, blocks: &[Block]) -> bool {
+        self.nodes_in(blocks).any(|value| self[value].op.is_call())
+    }
+
+    /// The argument that `edge` passes for `value`, if that is a parameter, and otherwise `value`.
+    #[inline]
+    pub fn passed_for(&self, edge: EdgeId, value: Value) -> Value {
+        let Edge { to, args } = &self[edge];
+        self[*to].param_position(value).map_or(value, |at| args[at])
     }
 
     /// Whether a node gives or takes a vector.
@@ -474,8 +495,13 @@ impl BlockData {
         }
     }
 
+    #[inline]
+    pub fn param_position(&self, value: Value) -> Option<usize> {
+        self.params.iter().position(|&param| param == value)
+    }
+
     /// The comparison that holds along one of the edges.
-    pub fn fact_on(&self, slot: u32) -> Option<(Cond, [Value; 2])> {
+    pub fn fact_on(&self, slot: u32) -> Option<Comparison> {
         let Exit::Branch(cond, args) = self.exit else { return None };
         Some((if slot == 0 { cond } else { cond.negated() }, args))
     }

@@ -50,9 +50,7 @@ fn providers(graph: &Graph, flow: &Flow) -> Table<Block, Option<Block>> {
     let mut providers = Table::filled(graph.blocks.len(), None);
     for own in flow.loops.iter().rev() {
         let blocks = flow.blocks(own);
-        if providers[own.header].is_none()
-            && !graph.nodes_in(blocks).any(|value| graph[value].op.is_call())
-        {
+        if providers[own.header].is_none() && !graph.has_call(blocks) {
             blocks.iter().for_each(|&block| providers[block] = Some(flow.idom(own.header)));
         }
     }
