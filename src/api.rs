@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::{error, fmt, slice};
 
-use crate::diagnostic::{Diagnostic, Format, Severity, render};
+use crate::base::diagnostic::{Diagnostic, Format, Severity, render};
+use crate::base::options::{Language, Settings};
+use crate::base::source::Source;
+use crate::base::symbol;
+use crate::driver::backend;
 use crate::front::{self, ParseOptions};
 use crate::ir::Module;
-use crate::options::{Language, Settings};
+use crate::ir::journal::Journal;
 use crate::output::{assembly, elf};
-use crate::source::Source;
-use crate::trace::Trace;
 use crate::x64::{Program, runtime};
-use crate::{backend, symbol};
 
 /// A set of options, and the ways to compile with them. The defaults are the command's.
 #[derive(Clone, Debug)]
@@ -147,7 +148,7 @@ impl Compiler {
         let placed = parsed.diagnostics.iter().filter(|found| found.severity != Severity::Note);
         let messages = placed.map(|found| Message::new(found, &source)).collect();
         let Some(module) = parsed.module else { return Err(Error::Rejected(messages)) };
-        let program = backend::compile(&module, &source, settings, &mut Trace::default());
+        let program = backend::compile(&module, &source, settings, &mut Journal::default());
         Ok(Compiled { output: write(&module, &source, &program), warnings: messages })
     }
 }

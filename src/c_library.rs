@@ -10,14 +10,14 @@ use std::{fs, ptr, slice};
 
 use libc::FILE;
 
-use crate::backend;
-use crate::diagnostic::{Format, Severity, render, render_plain};
+use crate::base::diagnostic::{Format, Severity, render, render_plain};
+use crate::base::options::{Language, Settings};
+use crate::base::source::{SOURCE_LIMIT, Source};
+use crate::driver::backend;
 use crate::front::{self, ParseOptions};
+use crate::host::jit::{self, Image};
+use crate::ir::journal::Journal;
 use crate::ir::{FuncId, Module};
-use crate::jit::{self, Image};
-use crate::options::{Language, Settings};
-use crate::source::{SOURCE_LIMIT, Source};
-use crate::trace::Trace;
 use crate::x64::Program;
 
 /// The most bytes that `compilaLinB` writes.
@@ -94,7 +94,7 @@ impl Parsed {
 
     fn compile(&self, optimise: bool) -> Program {
         let settings = Settings { optimise, ..Settings::default() };
-        backend::compile(&self.module, &self.source, settings, &mut Trace::default())
+        backend::compile(&self.module, &self.source, settings, &mut Journal::default())
     }
 
     fn load(&self) -> Outcome<Image> {

@@ -2,13 +2,14 @@
 
 use std::io;
 
-use crate::diagnostic::{self, Diagnostic, Format, Severity};
+use crate::base::diagnostic::{self, Diagnostic, Format, Severity};
+use crate::base::options::{Isa, Language, Settings};
+use crate::base::source::Source;
+use crate::driver::backend;
 use crate::front::{self, ParseOptions};
+use crate::ir::journal::Journal;
 use crate::ir::{self, Module};
-use crate::options::{Isa, Language, Settings};
-use crate::source::Source;
-use crate::trace::Trace;
-use crate::{backend, output, vm, x64};
+use crate::{output, vm, x64};
 
 /// How far a stack-machine program may run.
 const MOST_JUMPS: u64 = 300;
@@ -47,7 +48,7 @@ pub fn compile(language: Language, bytes: &[u8]) {
 }
 
 fn write_outputs(module: &Module, source: &Source, settings: Settings, debug: bool) {
-    let program = backend::compile(module, source, settings, &mut Trace::default());
+    let program = backend::compile(module, source, settings, &mut Journal::default());
     let folder = debug.then_some("/".as_ref());
     output::elf::write(&mut io::sink(), module, source, &program, folder).unwrap();
     output::assembly::text(module, source, &program, debug);

@@ -17,31 +17,25 @@
 //! ```
 
 mod api;
-mod backend;
+mod base;
 mod c_library;
 mod cli;
-mod diagnostic;
-mod entry;
+mod driver;
 mod front;
 #[cfg(fuzzing)]
 pub mod fuzzing;
-mod heap;
+mod host;
 mod ir;
-mod jit;
 mod opt;
-mod options;
 mod output;
-mod parallel;
-mod source;
-mod symbol;
-mod table;
+#[cfg(test)]
+mod random;
 #[cfg(test)]
 mod testing;
-mod trace;
 mod vm;
 mod x64;
 
 pub use api::{Compiled, Compiler, Error, Message};
+pub use base::options::Language;
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use options::Language;

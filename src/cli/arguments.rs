@@ -8,8 +8,8 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 
 use super::kind::Kind;
-use crate::source::printable;
-use crate::symbol;
+use crate::base::source::printable;
+use crate::base::symbol;
 
 pub const ABOUT: &str = "An x86-64 compiler for LinB, BPL, LPIS and Micro";
 

@@ -13,10 +13,13 @@ use super::kind::Kind;
 use super::messages::{Messages, usage};
 use super::request::Request;
 use super::unit::{Input, Unit};
-use crate::options::{Language, Settings};
-use crate::output::{assembly, elf, executable, explorer, header, ir, listing};
-use crate::trace::Trace;
-use crate::{backend, heap, parallel, vm};
+use crate::base::options::{Language, Settings};
+use crate::driver::backend;
+use crate::host::executable;
+use crate::host::{heap, parallel};
+use crate::ir::journal::Journal;
+use crate::output::{assembly, elf, explorer, header, ir, listing};
+use crate::vm;
 
 /// Compiles each file, side by side, and returns the worst status.
 pub fn all(
@@ -97,9 +100,9 @@ impl Task<'_> {
     }
 
     fn perform(&self, messages: &mut Messages) -> Result<()> {
-        let (request, input, trace) = (self.request, self.input, &mut self.request.trace());
-        let source = trace.time("read", || input.decode(input.read()?))?;
-        let mut unit = Unit::parse(request, input, source, self.kind.exports(), trace, messages)?;
+        let (request, input, journal) = (self.request, self.input, &mut self.request.journal());
+        let source = journal.time("read", || input.decode(input.read()?))?;
+        let mut unit = Unit::parse(request, input, source, self.kind.exports(), journal, messages)?;
         if self.kind == Kind::StackMachine
             && unit.language == Language::Lpis
             && unit.module.main.is_none()
@@ -111,24 +114,24 @@ impl Task<'_> {
             messages.warn(message, request.warnings)?;
         }
         match self.kind {
-            Kind::Object => self.object(&unit, trace)?,
-            Kind::Executable => self.executable(&mut unit, trace, messages)?,
+            Kind::Object => self.object(&unit, journal)?,
+            Kind::Executable => self.executable(&mut unit, journal, messages)?,
             _ => {
-                let text = self.text(&unit, trace)?;
-                trace.time("write", || self.write(text.as_bytes()))?;
+                let text = self.text(&unit, journal)?;
+                journal.time("write", || self.write(text.as_bytes()))?;
             }
         }
-        messages.times(&unit.source, trace);
+        messages.times(&unit.source, journal);
         self.discard(unit);
         Ok(())
     }
 
-    fn object(&self, Unit { module, source, .. }: &Unit, trace: &mut Trace) -> Result<()> {
+    fn object(&self, Unit { module, source, .. }: &Unit, journal: &mut Journal) -> Result<()> {
         let (settings, folder) = self.object_settings()?;
-        let program = backend::compile(module, source, settings, trace);
+        let program = backend::compile(module, source, settings, journal);
         let fill =
             |out: &mut dyn Write| elf::write(out, module, source, &program, folder.as_deref());
-        trace.time("write", || self.destination.write(self.kind, fill))?;
+        journal.time("write", || self.destination.write(self.kind, fill))?;
         self.discard(program);
         Ok(())
     }
@@ -136,19 +139,19 @@ impl Task<'_> {
     fn executable(
         &self,
         unit: &mut Unit,
-        trace: &mut Trace,
+        journal: &mut Journal,
         messages: &mut Messages,
     ) -> Result<()> {
         let entry = unit.entry(self.request, messages)?;
         executable::avoid_clash(&mut unit.module, entry);
         let (Unit { module, source, .. }, (settings, folder)) = (&*unit, self.object_settings()?);
-        let program = backend::compile(module, source, settings, trace);
+        let program = backend::compile(module, source, settings, journal);
         let mut object = Vec::new();
         elf::write(&mut object, module, source, &program, folder.as_deref())?;
         let link = || executable::link(&object, module, source, entry, settings.checks);
         let linked =
-            trace.time("link", link).with_context(|| format!("cannot link {}", source.name))?;
-        trace.time("write", || self.write(&linked))
+            journal.time("link", link).with_context(|| format!("cannot link {}", source.name))?;
+        journal.time("write", || self.write(&linked))
     }
 
     /// With `-g`, also the folder that the debug information's paths start from.
@@ -158,20 +161,20 @@ impl Task<'_> {
         Ok((Settings { keep_lines: debug, ..settings }, folder))
     }
 
-    fn text(&self, unit: &Unit, trace: &mut Trace) -> Result<String> {
+    fn text(&self, unit: &Unit, journal: &mut Journal) -> Result<String> {
         let (Unit { module, source, .. }, settings) = (unit, self.request.settings);
         Ok(match self.kind {
             Kind::Header => header::text(module, source),
-            Kind::Ir => ir::text(module, source, settings, trace),
-            Kind::Explorer => trace.time("explorer", || explorer::page(module, source, settings)),
+            Kind::Ir => ir::text(module, source, settings, journal),
+            Kind::Explorer => journal.time("explorer", || explorer::page(module, source, settings)),
             Kind::StackMachine if matches!(unit.language, Language::LinB | Language::Bpl) => {
                 bail!("{}: only LPIS and Micro compile to the stack machine", source.name)
             }
-            Kind::StackMachine => trace.time("vm", || vm::emit(module, source, settings.checks)),
+            Kind::StackMachine => journal.time("vm", || vm::emit(module, source, settings.checks)),
             kind => {
                 let settings = Settings { keep_lines: true, keep_listing: true, ..settings };
-                let program = backend::compile(module, source, settings, trace);
-                trace.time("print", || match kind {
+                let program = backend::compile(module, source, settings, journal);
+                journal.time("print", || match kind {
                     Kind::Listing => listing::text(module, source, &program),
                     _ => assembly::text(module, source, &program, self.request.debug),
                 })

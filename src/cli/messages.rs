@@ -9,9 +9,9 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::request::Warnings;
-use crate::diagnostic::{self, Diagnostic, Format, Severity};
-use crate::source::{Source, printable};
-use crate::trace::Trace;
+use crate::base::diagnostic::{self, Diagnostic, Format, Severity};
+use crate::base::source::{Source, printable};
+use crate::ir::journal::Journal;
 
 /// The failures that do not simply print one line and give status 1.
 #[derive(Debug)]
@@ -79,8 +79,8 @@ impl Messages {
         self.text += &(printable(&format!("{}:{line}: {why}", source.name)) + "\n");
     }
 
-    pub fn times(&mut self, source: &Source, trace: &Trace) {
-        let Some(times) = &trace.times else { return };
+    pub fn times(&mut self, source: &Source, journal: &Journal) {
+        let Some(times) = &journal.times else { return };
         let total: Duration = times.iter().map(|(_, time)| *time).sum();
         let file = printable(&source.name);
         if self.format != Format::Json {

@@ -9,9 +9,9 @@ use clap::ArgMatches;
 
 use super::arguments;
 use super::kind::Kind;
-use crate::diagnostic::Format;
-use crate::options::{Isa, Language, Settings};
-use crate::trace::Trace;
+use crate::base::diagnostic::Format;
+use crate::base::options::{Isa, Language, Settings};
+use crate::ir::journal::Journal;
 use crate::vm;
 
 pub struct Request {
@@ -69,9 +69,9 @@ impl Request {
         })
     }
 
-    /// An empty trace that records what was asked for.
-    pub fn trace(&self) -> Trace {
-        Trace { times: self.time_passes.then(Vec::new), ..Trace::default() }
+    /// An empty journal that records what was asked for.
+    pub fn journal(&self) -> Journal {
+        Journal { times: self.time_passes.then(Vec::new), ..Journal::default() }
     }
 }
 

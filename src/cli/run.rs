@@ -9,13 +9,15 @@ use super::destination;
 use super::messages::{Failure, Messages, usage};
 use super::request::Request;
 use super::unit::{Input, Unit};
-use crate::diagnostic::{counted, quoted};
-use crate::entry::{self, Entry};
+use crate::base::diagnostic::{counted, quoted};
+use crate::base::source::Source;
+use crate::driver::backend;
+use crate::driver::entry::{self, Entry};
+use crate::host::heap;
+use crate::host::jit::Image;
+use crate::host::jit::process::{self, Argument};
 use crate::ir::Variable;
-use crate::jit::Image;
-use crate::jit::process::{self, Argument};
-use crate::source::Source;
-use crate::{backend, heap, vm};
+use crate::vm;
 
 pub fn file(
     request: &Request,
@@ -30,15 +32,15 @@ pub fn file(
     if let Some(option) = words.iter().find(is_option) {
         return Err(usage(format!("options such as {} go before the file", quoted(option))));
     }
-    let trace = &mut request.trace();
-    let bytes = trace.time("read", || input.read())?;
+    let journal = &mut request.journal();
+    let bytes = journal.time("read", || input.read())?;
     heap::expect(bytes.len());
     if request.language.is_none() && (input.is_stack_machine() || opens_as_stack_machine(&bytes)) {
         let source = Source::decode_verbatim(&input.name(), bytes).with_context(|| input.name())?;
         refuse_arguments(&source, words)?;
         return stack_machine(request, &source, dialect, messages);
     }
-    let unit = Unit::parse(request, input, input.decode(bytes)?, false, trace, messages)?;
+    let unit = Unit::parse(request, input, input.decode(bytes)?, false, journal, messages)?;
     let (entry, Unit { module, source, .. }) = (unit.entry(request, messages)?, &unit);
     let (id, mut arguments) = match entry {
         Entry::Main(id) => refuse_arguments(source, words).map(|()| (id, Vec::new()))?,
@@ -48,10 +50,11 @@ pub fn file(
             (id, parse_arguments(function.parameters(), &words[..most.min(words.len())])?)
         }
     };
-    let program = backend::compile(module, source, request.settings, trace);
-    let image =
-        trace.time("load", || Image::load(module, &program)).context("cannot load the program")?;
-    messages.times(source, trace);
+    let program = backend::compile(module, source, request.settings, journal);
+    let image = journal
+        .time("load", || Image::load(module, &program))
+        .context("cannot load the program")?;
+    messages.times(source, journal);
     messages.flush();
 
     let calls = process::Calls { image: &image, initialiser: module.initialiser, entry: id };

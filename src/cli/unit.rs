@@ -10,13 +10,13 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::messages::{Failure, Messages, usage};
 use super::request::{Request, Warnings};
-use crate::entry::{self, Entry};
+use crate::base::options::Language;
+use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
+use crate::base::symbol;
+use crate::driver::entry::{self, Entry};
 use crate::front::{self, ParseOptions};
 use crate::ir::Module;
-use crate::options::Language;
-use crate::source::{DecodeError, SOURCE_LIMIT, Source};
-use crate::symbol;
-use crate::trace::Trace;
+use crate::ir::journal::Journal;
 use crate::x64::runtime;
 
 /// A source file, or standard input.
@@ -112,7 +112,7 @@ impl Unit {
         input: Input,
         source: Source,
         exports: bool,
-        trace: &mut Trace,
+        journal: &mut Journal,
         messages: &mut Messages,
     ) -> Result<Unit> {
         let language = input.language(request, &source)?;
@@ -125,7 +125,7 @@ impl Unit {
             symbol: &symbol,
             reserved: exports.then_some(runtime::is_reserved),
         };
-        let parsed = trace.time("parse", || front::parse(&source, &options));
+        let parsed = journal.time("parse", || front::parse(&source, &options));
         messages.report(parsed.diagnostics, &source, request.warnings)?;
         if exports
             && language == Language::LinB

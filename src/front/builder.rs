@@ -1,10 +1,10 @@
 //! Emits the IR of expressions and control flow, for the languages that nest them.
 
 use super::report::{NESTING_LIMIT, Parse, Report};
+use crate::base::source::Span;
 use crate::ir::{
     BinaryOp, Function, Home, Inst, Label, Line, Name, Op, Operand, Place, Temp, Var, Variable,
 };
-use crate::source::Span;
 
 /// Jumps whose target is not known yet: a list threaded through their own target fields.
 #[derive(Clone, Copy, Default)]

@@ -1,9 +1,9 @@
 //! A position in source text, and the scanning that every language needs.
 
 use super::word::{Chunk, Word};
-use crate::diagnostic::quoted;
+use crate::base::diagnostic::quoted;
+use crate::base::source::Span;
 use crate::ir::Line;
-use crate::source::Span;
 
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::cursor::Cursor;
-use crate::options::Language;
+use crate::base::options::Language;
 
 /// Goes by the file's suffix, and otherwise by its text.
 pub fn language_of(path: Option<&Path>, text: &str) -> Option<Language> {

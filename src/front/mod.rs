@@ -16,10 +16,10 @@ mod word;
 
 pub use detect::{by_suffix, language_of};
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::options::Language;
+use crate::base::source::Source;
 use crate::ir::Module;
-use crate::options::Language;
-use crate::source::Source;
 use report::Report;
 
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,9 @@
 //! Collects a parse's diagnostics, and holds the limits and warnings that the languages share.
 
 use super::Parsed;
-use crate::diagnostic::{Diagnostic, Severity, counted, quoted};
+use crate::base::diagnostic::{Diagnostic, Severity, counted, quoted};
+use crate::base::source::Span;
 use crate::ir::{BinaryOp, Module, Operand};
-use crate::source::Span;
 
 /// How many errors, and how many warnings, one run shows.
 const MOST_SHOWN: usize = 20;

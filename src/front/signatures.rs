@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::report::Report;
-use crate::diagnostic::{Diagnostic, counted, quoted};
+use crate::base::diagnostic::{Diagnostic, counted, quoted};
+use crate::base::source::Span;
+use crate::base::table::Table;
 use crate::ir::{Arg, FuncId, Function, Line, Linkage};
-use crate::source::Span;
-use crate::table::Table;
 
 /// A call, kept until every function is known.
 pub struct CallSite {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::{Arg, Array, FuncId, Function, GlobalId, Label, Line, Linkage, LocalId, Module};
 use super::{Op, Operand, Place};
-use crate::table::{Id, Table};
+use crate::base::table::{Id, Table};
 
 /// Where `Read` and `Write` go.
 pub trait Io {

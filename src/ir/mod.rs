@@ -8,13 +8,14 @@
 
 mod arithmetic;
 pub mod interpreter;
+pub mod journal;
 pub mod print;
 pub mod verify;
 
 pub use arithmetic::{BinaryOp, Cond};
 
-use crate::source::{Source, Span};
-use crate::table::{Table, id};
+use crate::base::source::{Source, Span};
+use crate::base::table::{Table, id};
 
 id!(
     /// A function of a [`Module`].

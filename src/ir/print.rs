@@ -1,9 +1,9 @@
 //! The register IR as text.
 
 use super::{Arg, Array, Function, Module, Op, Operand, Place, Var};
-use crate::source::Source;
-use crate::table::{Id, Table};
-use crate::trace::{Dump, DumpBlock};
+use crate::base::source::Source;
+use crate::base::table::{Id, Table};
+use crate::ir::journal::{Dump, DumpBlock};
 
 /// Gives names to what the instructions of one function mention.
 pub struct Names<'a> {

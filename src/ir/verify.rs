@@ -1,7 +1,7 @@
 //! Checks the rules that the register IR's documentation states.
 
 use super::{Arg, Array, Function, Home, Linkage, Module, Op, Operand, Place, Var};
-use crate::table::{Id, Table};
+use crate::base::table::{Id, Table};
 
 pub fn module(module: &Module) -> Result<(), String> {
     let check = |found: &Function| {

@@ -1,10 +1,10 @@
 //! Lets each pass's tests look at what becomes of a small function. That the result still
 //! computes the same is for the differential tests to show.
 
+use crate::base::options::Settings;
+use crate::base::source::Source;
 use crate::front::{self, ParseOptions};
-use crate::options::Settings;
-use crate::source::Source;
-use crate::trace::{Dump, Snapshot, Trace};
+use crate::ir::journal::{Dump, Journal, Snapshot};
 
 /// The snapshots of a program's first function.
 pub struct Example(Vec<Snapshot>);
@@ -24,10 +24,10 @@ impl Example {
         let options = ParseOptions { reserved: Some(|_| false), ..ParseOptions::quiet(language) };
         let parsed = front::parse(&source, &options);
         let module = parsed.module.unwrap_or_else(|| panic!("{:?}", parsed.diagnostics));
-        let mut trace = Trace { snapshots: Some(Vec::new()), ..Trace::default() };
+        let mut journal = Journal { snapshots: Some(Vec::new()), ..Journal::default() };
         let settings = Settings { optimise: true, checks, ..Settings::default() };
-        crate::backend::compile(&module, &source, settings, &mut trace);
-        let all = trace.snapshots.unwrap().into_iter();
+        crate::driver::backend::compile(&module, &source, settings, &mut journal);
+        let all = journal.snapshots.unwrap().into_iter();
         Example(all.filter(|snapshot| snapshot.function.0 == 0).collect())
     }
 

@@ -4,38 +4,27 @@
 //! A function reads only the module's register IR and [`Summaries`], never another's graph, so
 //! functions can be optimised in any order, on any thread.
 
-mod address;
-mod affine;
-mod base_case;
-mod cycles;
-mod dead;
-mod duplicate;
+mod analysis;
+mod build;
 #[cfg(test)]
 pub mod example;
-mod facts;
-mod guess;
-mod inlining;
 mod loops;
-mod lower;
-mod memory;
-mod prune;
-mod select;
-mod simplify;
+mod recursion;
+mod scalar;
 pub mod ssa;
-mod summary;
-mod tail;
-mod unfold;
-mod variables;
 
-pub use address::READABLE_SLACK;
-pub use guess::rare_edge;
-pub use summary::Summaries;
+pub use analysis::address::READABLE_SLACK;
+pub use analysis::guess::rare_edge;
+pub use analysis::summary::Summaries;
 
+use crate::base::options::Settings;
+use crate::base::source::Source;
+use crate::ir::journal::Journal;
 use crate::ir::{FuncId, Module};
-use crate::options::Settings;
-use crate::source::Source;
-use crate::trace::Trace;
 use Step::{Either, Repeat, Run, When};
+use build::{lower, variables};
+use recursion::{base_case, tail, unfold};
+use scalar::{dead, duplicate, memory, prune, select, simplify};
 use ssa::{Flow, Graph};
 
 /// The size rule: a function is not optimised if it has more IR instructions than this, if its
@@ -171,7 +160,7 @@ pub struct Optimiser<'a> {
     pub graph: Graph,
     pub flow: &'a mut Flow,
     pub context: &'a Context<'a>,
-    pub trace: &'a mut Trace,
+    pub journal: &'a mut Journal,
 }
 
 impl<'a> Optimiser<'a> {
@@ -180,24 +169,24 @@ impl<'a> Optimiser<'a> {
         id: FuncId,
         context: &'a Context,
         flow: &'a mut Flow,
-        trace: &'a mut Trace,
+        journal: &'a mut Journal,
     ) -> Option<Self> {
         if context.module.functions[id].code.len() > MOST_INSTRUCTIONS {
             return None;
         }
-        let mut graph = trace.time("lower and inline", || lower::lower(context, id));
+        let mut graph = journal.time("lower and inline", || lower::lower(context, id));
         if graph.blocks.len() * graph.variables.len() > MOST_BLOCK_VARIABLES {
             return None;
         }
-        trace.time("control flow", || flow.refresh(&mut graph));
+        journal.time("control flow", || flow.refresh(&mut graph));
         let outwards = |own| std::iter::successors(own, |&inner| flow.loops[inner].parent);
         if flow.loops.ids().any(|own| outwards(Some(own)).nth(DEEPEST_LOOPS).is_some()) {
             return None;
         }
-        trace.snapshot(id, "lower and inline", || {
+        journal.snapshot(id, "lower and inline", || {
             ssa::print::dump(&graph, context.module, context.source)
         });
-        let mut optimiser = Optimiser { graph, flow, context, trace };
+        let mut optimiser = Optimiser { graph, flow, context, journal };
         optimiser.follow(PIPELINE);
         Some(optimiser)
     }
@@ -225,18 +214,18 @@ impl<'a> Optimiser<'a> {
 
     /// Times, shows and, in tests, verifies each pass. Returns whether any changed something.
     pub fn run(&mut self, passes: &[Pass]) -> bool {
-        let Optimiser { graph, flow, context, trace } = self;
+        let Optimiser { graph, flow, context, journal } = self;
         let mut changed = false;
         for pass in passes {
-            if trace.time(pass.name, || (pass.run)(graph, flow, context)) {
+            if journal.time(pass.name, || (pass.run)(graph, flow, context)) {
                 changed = true;
-                trace.snapshot(graph.id, pass.name, || {
+                journal.snapshot(graph.id, pass.name, || {
                     ssa::print::dump(graph, context.module, context.source)
                 });
             }
             debug_assert_eq!(ssa::verify::verify(graph, flow), Ok(()), "after {}", pass.name);
             if graph.reshaped {
-                trace.time("control flow", || flow.refresh(graph));
+                journal.time("control flow", || flow.refresh(graph));
             }
         }
         changed

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 
 use super::quote::Quoter;
 use super::syntax::{Printer, message_label, quad, register_name, symbol};
+use crate::base::source::Source;
 use crate::ir::{Function, Line, Linkage, Module, Var};
-use crate::source::Source;
 use crate::x64::inst::{Callee, Inst, Label, Width};
 use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Unwind};
 

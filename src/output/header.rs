@@ -1,8 +1,8 @@
 //! Prototypes for C and C++. A prototype may be repeated, so the header needs no guard.
 
+use crate::base::source::{Source, printable};
+use crate::base::symbol::is_keyword;
 use crate::ir::{Function, Linkage, Module, Variable};
-use crate::source::{Source, printable};
-use crate::symbol::is_keyword;
 
 pub fn text(module: &Module, source: &Source) -> String {
     let callable = |&id: &_| module.functions[id].linkage == Linkage::Exported;

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::quote::Quoter;
 use super::syntax::Printer;
+use crate::base::source::{Source, printable};
 use crate::ir::{Line, Linkage, Module};
-use crate::source::{Source, printable};
 use crate::x64::inst::{Callee, Label};
 use crate::x64::{Code, Item, Program, Reference};
 

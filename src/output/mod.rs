@@ -3,7 +3,6 @@
 pub mod assembly;
 mod dwarf;
 pub mod elf;
-pub mod executable;
 pub mod explorer;
 pub mod header;
 pub mod ir;

@@ -3,8 +3,8 @@
 //! A line is shown wherever its code starts or resumes. One without code, such as a declaration,
 //! is shown once, after the code of the line before it.
 
+use crate::base::source::{Source, printable};
 use crate::ir::Line;
-use crate::source::{Source, printable};
 use crate::x64::Program;
 
 /// A longer line is cut, since it may be shown many times.

@@ -7,9 +7,9 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
+use crate::base::source::Source;
+use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Linkage, Module};
-use crate::source::Source;
-use crate::table::Table;
 use crate::x64::inst::Callee;
 use crate::x64::runtime::is_reserved;
 use crate::x64::{GlobalLayout, Program};

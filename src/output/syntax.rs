@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::symbols::Symbols;
+use crate::base::source::Source;
 use crate::ir::{Linkage, Module};
-use crate::source::Source;
 use crate::x64::Program;
 use crate::x64::inst::{Callee, Data, Form, Inst, Label, Mem, Reg, Rm, Src, Width, Xmm, XmmRm};
 

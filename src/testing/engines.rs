@@ -5,15 +5,17 @@ use std::path::Path;
 use std::process::Command;
 use std::{fs, slice};
 
-use super::generate::Case;
 use super::isolate;
+use crate::base::options::{Language, Settings};
+use crate::base::source::Source;
+use crate::driver::backend;
 use crate::front::{self, ParseOptions};
+use crate::host::jit;
 use crate::ir::interpreter::{Fault, Interpreter, Io};
+use crate::ir::journal::Journal;
 use crate::ir::{self, FuncId, Line, Module};
-use crate::options::{Language, Settings};
-use crate::source::Source;
-use crate::trace::Trace;
-use crate::{backend, jit, output, vm, x64};
+use crate::random::generate::Case;
+use crate::{output, vm, x64};
 
 const FILE: &str = "program";
 const ENTRY: &str = "f1";
@@ -143,16 +145,17 @@ impl<'a> Subject<'a> {
                     Engine::Fallback(settings) => self.run_in_memory(&self.fall_back(settings)),
                     Engine::Assembly(settings) => link("program.s", self.assembly(settings)),
                     Engine::StackMachine => self.run_on_stack_machine(&input),
-                    Engine::C => {
-                        link("twin.c", [include_str!("generate/twin.h"), &self.case.c].concat())
-                    }
+                    Engine::C => link(
+                        "twin.c",
+                        [include_str!("../random/generate/twin.h"), &self.case.c].concat(),
+                    ),
                 }
             }
         })
     }
 
     fn compile(&self, settings: Settings) -> x64::Program {
-        backend::compile(&self.module, &self.source, settings, &mut Trace::default())
+        backend::compile(&self.module, &self.source, settings, &mut Journal::default())
     }
 
     fn assembly(&self, settings: Settings) -> String {

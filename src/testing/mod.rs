@@ -3,19 +3,17 @@
 //! `LINBC_SEED` is the first seed, and `LINBC_PROGRAMS` how many programs each test makes. A
 //! failure gives its seed and a shrunk program. `docs/testing.md` has the long run's command.
 
-mod dice;
 mod engines;
-mod generate;
 mod isolate;
 mod shrink;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::options::{Isa, Settings};
-use crate::parallel;
-pub use dice::Dice;
+use crate::base::options::{Isa, Settings};
+use crate::host::parallel;
+use crate::random::dice::Dice;
+use crate::random::generate::{self, Case, Generator};
 use engines::{Engine, Subject};
-use generate::{Case, Generator};
 
 /// The first seeds, and then one in so many, go through the engines that need the C compiler.
 const FIRST_THOROUGH: u64 = 8;

@@ -1,10 +1,10 @@
 //! Makes a failing program small: first through the generator's choices, then line by line.
 
-use super::dice::{self, Dice};
 use super::engines::Engine;
-use super::generate::{Case, Generator};
 use super::{Difference, compare, isolate};
-use crate::options::Language;
+use crate::base::options::Language;
+use crate::random::dice::{self, Dice};
+use crate::random::generate::{Case, Generator};
 
 /// The smallest failure so far.
 struct Failure {

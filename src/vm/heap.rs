@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use super::cell::{Cell, HANDLE_BITS, Handle, OFFSET_BITS, Value};
 use super::fault::Fault;
-use crate::diagnostic::counted;
+use crate::base::diagnostic::counted;
 
 /// The most bytes that a collection may find in use.
 pub const HEAP_LIMIT: usize = 256 << 20;

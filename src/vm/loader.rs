@@ -9,9 +9,9 @@ use super::instruction::{Form, Instruction, MNEMONICS};
 use super::numbers::{leading_integer, leading_real};
 use super::scanner::{Scanner, unescape};
 use super::{Dialect, Program};
-use crate::diagnostic::{Diagnostic, Severity, nearest, quoted};
+use crate::base::diagnostic::{Diagnostic, Severity, nearest, quoted};
+use crate::base::source::{Source, Span};
 use crate::ir::Line;
-use crate::source::{Source, Span};
 
 /// The most instructions and labels, together.
 const LENGTH_LIMIT: usize = 5_000_000;

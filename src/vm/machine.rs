@@ -15,8 +15,8 @@ use super::numbers::{leading_integer, leading_real, real_text};
 use super::scanner::Numeral;
 use super::stack::Stack;
 use super::{Dialect, Program};
-use crate::diagnostic::quoted;
-use crate::source::printable;
+use crate::base::diagnostic::quoted;
+use crate::base::source::printable;
 
 /// The most calls that have not returned.
 const DEPTH_LIMIT: usize = 1 << 23;

@@ -1,9 +1,9 @@
 //! The pieces of stack-machine text: words, numbers and strings, between blanks and comments.
 
 use super::Dialect;
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::Span;
 use crate::ir::Line;
-use crate::source::Span;
 
 /// Reads a number from the start of some text, and tells its length.
 pub type Numeral<T> = fn(&[u8]) -> Option<(T, usize)>;

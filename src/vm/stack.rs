@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::fault::Fault;
-use crate::diagnostic::counted;
+use crate::base::diagnostic::counted;
 
 /// The most cells: 512 MiB of them.
 const STACK_LIMIT: usize = 1 << 26;

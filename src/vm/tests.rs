@@ -6,7 +6,7 @@ use std::io::{self, BufReader, Read, Write};
 use super::Dialect::{self, Ewvm, Vms};
 use super::instruction::{Form, MNEMONICS};
 use super::{load, run};
-use crate::source::Source;
+use crate::base::source::Source;
 
 /// What a program prints, followed by any error as `!LINE: message`.
 fn outcome(text: &str, dialect: Option<Dialect>, input: &str) -> String {
@@ -14,7 +14,7 @@ fn outcome(text: &str, dialect: Option<Dialect>, input: &str) -> String {
     let program = match load(&source, dialect) {
         Ok(program) => program,
         Err(errors) => {
-            let describe = |error: crate::diagnostic::Diagnostic| {
+            let describe = |error: crate::base::diagnostic::Diagnostic| {
                 let (line, column) = source.position(error.span.start);
                 format!("!{line}:{column}: {} ({})", error.message, error.help.unwrap_or_default())
             };

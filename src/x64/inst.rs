@@ -1,7 +1,7 @@
 //! Machine instructions: the one type behind both the bytes and the assembly text.
 
+use crate::base::table::id;
 use crate::ir::{Cond, FuncId};
-use crate::table::id;
 
 /// A general register. The order is the hardware's.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

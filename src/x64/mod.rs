@@ -14,8 +14,8 @@ mod tests;
 pub use encode::fill_with_no_ops;
 pub use program::*;
 
+use crate::base::options::Settings;
 use crate::ir::Module;
-use crate::options::Settings;
 
 /// What the code generators know of the module around a function.
 pub struct Target<'a> {

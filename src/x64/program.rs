@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::inst::{Callee, Data, Inst, Label, Reg, Rm};
+use crate::base::options::Settings;
+use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Line, LocalId, Module, Var};
-use crate::options::Settings;
-use crate::table::Table;
 
 pub struct Program {
     /// The module's defined functions in order, then the runtime routines that they need.

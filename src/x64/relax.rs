@@ -6,7 +6,7 @@
 
 use super::encode::fill_with_no_ops;
 use super::inst::{Cc, Label};
-use crate::table::Table;
+use crate::base::table::Table;
 
 const ROUNDS: usize = 16;
 const SHORT_JUMP: u32 = 2;

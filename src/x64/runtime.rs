@@ -8,9 +8,9 @@ use super::inst::Width::{Long, Quad};
 use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Routine, ShiftOp};
 use super::inst::{Src, UnaryOp, Width};
 use super::{Code, Program, Reference, Unwind};
+use crate::base::options::Settings;
+use crate::base::source::printable;
 use crate::ir::interpreter::Fault;
-use crate::options::Settings;
-use crate::source::printable;
 
 /// Whether a function of this name, once exported, could take the place of one that the runtime
 /// or the C library itself depends on.

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, Config, DefaultEditor};
 
-use crate::source::{DecodeError, SOURCE_LIMIT, Source, as_meant};
+use crate::base::source::{DecodeError, SOURCE_LIMIT, Source, as_meant};
 
 #[derive(Clone, Copy)]
 pub enum Prompt {

@@ -8,7 +8,7 @@ use std::mem;
 use anyhow::{Context, Result};
 
 use super::keyboard::{Keyboard, Prompt, Typed};
-use crate::source::Source;
+use crate::base::source::Source;
 
 const NAME: &str = "<stdin>";
 

@@ -3,11 +3,11 @@
 use super::Parser;
 use super::lexer::{Prefix, Token};
 use super::scope::Name;
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::Span;
 use crate::front::report::{NESTING_LIMIT, Parse, STORAGE_LIMIT};
 use crate::front::signatures::CallSite;
 use crate::ir::{Arg, Args, Array, Cond, Inst, Label, LocalId, Op, Operand, Place, Var};
-use crate::source::Span;
 
 /// An `if` that waits for its `endif`.
 struct OpenIf {

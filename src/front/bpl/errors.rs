@@ -3,11 +3,11 @@
 use super::Parser;
 use super::lexer::{self, Prefix, Token};
 use super::scope::Name;
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::source::Span;
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Report};
 use crate::ir::Home;
-use crate::source::Span;
 
 impl Parser<'_> {
     #[cold]

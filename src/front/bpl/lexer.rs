@@ -1,10 +1,10 @@
 //! BPL's words. A line end is a token, since each command has a line of its own.
 
+use crate::base::source::Span;
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
 use crate::front::word::Lexicon;
 use crate::ir::{BinaryOp, Cond};
-use crate::source::Span;
 
 /// What the two letters before a name's index say it is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

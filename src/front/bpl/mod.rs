@@ -8,9 +8,9 @@ mod scope;
 use super::cursor::Cursor;
 use super::report::{Parse, Report};
 use super::signatures::Signatures;
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::{Source, Span};
 use crate::ir::{self, Function, Home, Line, LocalArray, Module, REGISTER_HOMES, Variable};
-use crate::source::{Source, Span};
 use lexer::{Prefix, Token};
 use scope::{Name, Scope};
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::Prefix;
-use crate::source::Span;
+use crate::base::source::Span;
 
 /// Indices below this are looked up in an array, which spares nearly every name a hash.
 const SMALL: usize = 16;

@@ -1,10 +1,10 @@
 //! Warnings that follow LinB's jumps: unreachable commands, unset variables and endless loops.
 
 use super::{Commands, NAMES, Vars, reads, writes};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Source, Span};
 use crate::front::report::Report;
 use crate::ir::{Inst, Op};
-use crate::source::{Source, Span};
 
 /// Beside the six variables, marks a command that some path gets to.
 const REACHED: Vars = 1 << 6;

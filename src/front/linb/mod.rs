@@ -4,11 +4,11 @@ mod flow;
 
 use super::cursor::{Cursor, is_word_byte};
 use super::report::{Failed, Parse, Report};
-use crate::diagnostic::{Diagnostic, counted, quoted};
+use crate::base::diagnostic::{Diagnostic, counted, quoted};
+use crate::base::source::{Source, Span};
 use crate::ir::{
     BinaryOp, Cond, Function, Home, Inst, Label, Module, Name, Op, Operand, Place, Var, Variable,
 };
-use crate::source::{Source, Span};
 
 /// The variables in the order of their [`Var`]s, parameters first.
 static NAMES: [&str; 6] = ["p1", "p2", "v1", "v2", "v3", "v4"];

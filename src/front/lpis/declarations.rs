@@ -3,10 +3,10 @@
 use super::lexer::Token;
 use super::scopes::Meaning;
 use super::{Body, Parser};
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::Span;
 use crate::front::report::Parse;
 use crate::ir::{Array, Function, Global, LocalArray, Name, Op, Operand, Place};
-use crate::source::Span;
 
 impl Parser<'_> {
     /// Whether a function starts here, even one that lacks its `#`.

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::front::report::Report;
 use crate::ir::{Function, Inst, Op, Operand};
-use crate::source::Span;
 
 /// The most instructions in a loop, and in its test, for the fault to count as plain.
 const LONGEST_LOOP: usize = 500;

@@ -2,10 +2,10 @@
 
 use super::Parser;
 use super::lexer::{self, Token};
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::Span;
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Parse};
-use crate::source::Span;
 
 impl Parser<'_> {
     #[cold]

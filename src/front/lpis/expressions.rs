@@ -6,12 +6,12 @@
 use super::Parser;
 use super::lexer::{self, Token};
 use super::scopes::Meaning;
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::Span;
 use crate::front::builder::{Jumps, Nesting};
 use crate::front::report::Parse;
 use crate::front::signatures::CallSite;
 use crate::ir::{Arg, Args, Array, BinaryOp, Cond, Line, Op, Operand, Place, Var};
-use crate::source::Span;
 
 /// A condition whose last comparison has not been emitted yet.
 #[derive(Clone, Copy)]

@@ -1,11 +1,11 @@
 //! LPIS's tokens. As in the report's grammar, spaces may split an operator.
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
 use crate::front::word::{Lexicon, Punctuation, punctuation};
 use crate::ir::{BinaryOp, Cond};
-use crate::source::Span;
 
 /// `++`, `--` and `+=` are two tokens each, so that `a--1` is a subtraction.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

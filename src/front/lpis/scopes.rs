@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::source::Span;
 use crate::front::word::Word;
 use crate::ir::{Array, Place};
-use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning {

@@ -3,11 +3,11 @@
 use super::expressions::Target;
 use super::lexer::Token;
 use super::{OpenLoop, Parser, endless};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::front::builder::{Jumps, Nesting};
 use crate::front::report::{Failed, Parse};
 use crate::ir::{BinaryOp, Inst, Label, Name, Op, Operand, Place};
-use crate::source::Span;
 
 impl Parser<'_> {
     /// block = "{" { declaration ";" | statement } "}"

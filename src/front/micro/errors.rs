@@ -2,9 +2,9 @@
 
 use super::Parser;
 use super::lexer::{Dialect, Token};
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::Span;
 use crate::front::report::Failed;
-use crate::source::Span;
 
 impl Parser<'_> {
     #[cold]

@@ -1,10 +1,10 @@
 //! Micro's tokens.
 
+use crate::base::source::Span;
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
 use crate::front::word::{Lexicon, Punctuation, Word, punctuation};
 use crate::ir::BinaryOp;
-use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]

@@ -12,9 +12,9 @@ use super::builder::{Builder, Nesting};
 use super::cursor::Cursor;
 use super::report::{Parse, Report};
 use super::word::Word;
-use crate::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::source::{Source, Span};
 use crate::ir::{BinaryOp, Cond, Global, Module, Name, Op, Operand, Place, Var};
-use crate::source::{Source, Span};
 use lexer::Token;
 
 const NAME_LIMIT: u32 = 32;
@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
         } else if word != "inicio" {
             self.report.extension(opening, "the keywords are Spanish and in lower case");
         }
-        let meant = crate::diagnostic::nearest(word, ["inicio", "begin"]);
+        let meant = crate::base::diagnostic::nearest(word, ["inicio", "begin"]);
         if let Some(dialect) = Dialect::opened_by(word).or(meant.and_then(Dialect::opened_by)) {
             (self.dialect, self.token) = (dialect, Token::Begin);
             self.advance();

@@ -4,7 +4,7 @@
 use super::counted::{self, Body};
 use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::address::Address;
+use crate::opt::analysis::address::Address;
 use crate::opt::ssa::{Bin, Edge, Flow, Graph, Op, Region, Type, Value, Values};
 
 /// Below this many elements, a vector loop is done before a call would be.

@@ -3,9 +3,9 @@
 //! follow.
 
 use crate::opt::Context;
-use crate::opt::address::{Address, is_safe_at};
+use crate::opt::analysis::address::{Address, is_safe_at};
+use crate::opt::analysis::summary::{Memory, memory_of};
 use crate::opt::ssa::{Block, Flow, Graph, Loop, Op, Range, Type, Value, Values};
-use crate::opt::summary::{Memory, memory_of};
 
 /// More than this would not find registers anyway.
 const MOST_ELEMENTS: usize = 24;

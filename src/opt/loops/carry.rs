@@ -3,7 +3,7 @@
 
 use super::counted::{self, Body};
 use crate::opt::Context;
-use crate::opt::address::Address;
+use crate::opt::analysis::address::Address;
 use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {

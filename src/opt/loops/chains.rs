@@ -8,11 +8,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::counted::{self, Body};
+use crate::base::table::Table;
 use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::affine::Affine;
+use crate::opt::analysis::affine::Affine;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
-use crate::table::Table;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut uses = None;

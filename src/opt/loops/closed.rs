@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::counted::{self, Body};
 use crate::opt::Context;
-use crate::opt::simplify::inverse;
+use crate::opt::scalar::simplify::inverse;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Value, Values};
 
 const HIGHEST_DEGREE: u32 = 8;

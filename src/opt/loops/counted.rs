@@ -8,7 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::ir::Cond;
-use crate::opt::facts::range_of;
+use crate::opt::analysis::facts::range_of;
 use crate::opt::ssa::{Bin, Block, Copier, Edge, EdgeId, Flow, Graph, Op, Type, Value, Values};
 
 /// The most nodes and parameters in a loop that these passes look at.

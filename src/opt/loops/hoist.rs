@@ -3,11 +3,11 @@
 //! Something that can fail moves only if it was sure to run first. A sum with two fixed terms is
 //! regrouped, so that they are added outside.
 
+use crate::base::table::Table;
 use crate::opt::Context;
-use crate::opt::address::{is_safe_at, speculate_load};
+use crate::opt::analysis::address::{is_safe_at, speculate_load};
+use crate::opt::analysis::summary::Memory;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Region, Type, Value};
-use crate::opt::summary::Memory;
-use crate::table::Table;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let (uses, mut changed) = (graph.use_counts(&flow.order), false);

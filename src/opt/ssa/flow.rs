@@ -4,7 +4,7 @@
 //! cycle with several ways in is no loop, and passes leave it as it is.
 
 use super::{Block, ENTRY, EdgeId, Graph, Value};
-use crate::table::{Table, id};
+use crate::base::table::{Table, id};
 
 id!(LoopId);
 

@@ -21,8 +21,8 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use crate::base::table::{Table, id};
 use crate::ir::{Cond, FuncId, Line, LocalId};
-use crate::table::{Table, id};
 
 id!(
     /// A node, and its result if it has one.

@@ -1,9 +1,9 @@
 //! The graph as text.
 
 use super::{Access, Bin, Block, Edge, Exit, Flow, Graph, Op, Region, Type, Value};
+use crate::base::source::Source;
+use crate::ir::journal::{Dump, DumpBlock};
 use crate::ir::{LocalId, Module};
-use crate::source::Source;
-use crate::trace::{Dump, DumpBlock};
 
 pub fn dump(graph: &Graph, module: &Module, source: &Source) -> Dump {
     let mut flow = Flow::default();

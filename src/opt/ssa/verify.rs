@@ -2,7 +2,7 @@
 //! their blocks, and operands have the right types.
 
 use super::{Bin, Block, ENTRY, Exit, Flow, Graph, Node, Op, Region, Type, Value};
-use crate::table::Table;
+use crate::base::table::Table;
 
 /// `flow` is what the next pass would be given.
 pub fn verify(graph: &Graph, flow: &Flow) -> Result<(), String> {

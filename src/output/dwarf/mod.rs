@@ -16,8 +16,8 @@ use gimli::{DwAt, DwTag, Encoding, Format, LineEncoding, SectionId};
 use rustc_hash::FxHashMap;
 
 use super::section::{Base, Section};
+use crate::base::source::Source;
 use crate::ir::{FuncId, Line, Linkage, Module};
-use crate::source::Source;
 use crate::x64::inst::Callee;
 use crate::x64::{Code, Note, Program};
 

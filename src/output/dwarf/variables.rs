@@ -10,10 +10,10 @@ use gimli::write::{
 use rustc_hash::FxHashMap;
 
 use super::Unit;
+use crate::base::source::Source;
+use crate::base::table::Table;
 use crate::ir::{Function, Home, Line, LocalId, Var};
 use crate::output::section::{Base, dwarf_register};
-use crate::source::Source;
-use crate::table::Table;
 use crate::x64::inst::{Mem, Reg, Rm};
 use crate::x64::{Code, Holds, Note};
 

@@ -4,10 +4,10 @@ use object::elf;
 use object::write::elf::Sym;
 
 use super::encoder;
+use crate::base::table::Id;
 use crate::ir::{Linkage, Module};
 use crate::output::section::Base;
 use crate::output::symbols::Symbols;
-use crate::table::Id;
 use crate::x64::inst::{Callee, Libc, Routine};
 use crate::x64::{Code, Program};
 

@@ -10,13 +10,13 @@ use std::iter::once;
 use serde_json::{Value, json};
 
 use super::syntax::Printer;
-use crate::backend;
+use crate::base::options::Settings;
+use crate::base::source::{Source, printable};
+use crate::base::table::Table;
+use crate::driver::backend;
+use crate::ir::journal::{Dump, Journal, Snapshot};
 use crate::ir::print::{self, Names};
 use crate::ir::{FuncId, Module};
-use crate::options::Settings;
-use crate::source::{Source, printable};
-use crate::table::Table;
-use crate::trace::{Dump, Snapshot, Trace};
 use crate::x64::inst::Callee;
 
 const PAGE: &str = include_str!("page.html");
@@ -47,14 +47,14 @@ pub fn page(module: &Module, source: &Source, settings: Settings) -> String {
 /// Functions become text one by one, since a tree of all their values would be ten times as large.
 fn data(module: &Module, source: &Source, settings: Settings) -> String {
     let settings = Settings { keep_lines: true, keep_listing: true, ..settings };
-    let mut trace = Trace { snapshots: Some(Vec::new()), ..Trace::default() };
+    let mut journal = Journal { snapshots: Some(Vec::new()), ..Journal::default() };
     let plain = Settings { optimise: false, ..settings };
-    let plain = machine_code(module, source, plain, &mut Trace::default());
+    let plain = machine_code(module, source, plain, &mut Journal::default());
     let optimised =
-        machine_code(module, source, Settings { optimise: true, ..settings }, &mut trace);
+        machine_code(module, source, Settings { optimise: true, ..settings }, &mut journal);
 
     let mut passes = Table::filled(module.functions.len(), Vec::new());
-    for snapshot in trace.snapshots.iter().flatten().filter(|snapshot| snapshot.pass != "parse") {
+    for snapshot in journal.snapshots.iter().flatten().filter(|snapshot| snapshot.pass != "parse") {
         passes[snapshot.function].push(snapshot);
     }
     let mut budget = STAGE_BUDGET;
@@ -86,9 +86,9 @@ fn machine_code(
     module: &Module,
     source: &Source,
     settings: Settings,
-    trace: &mut Trace,
+    journal: &mut Journal,
 ) -> Table<FuncId, String> {
-    let program = backend::compile(module, source, settings, trace);
+    let program = backend::compile(module, source, settings, journal);
     let printer = Printer::new(module, source, &program);
     let mut all = Table::filled(module.functions.len(), Value::Null.to_string());
     for code in &program.functions {

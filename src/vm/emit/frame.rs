@@ -1,9 +1,9 @@
 //! The cells of one function: the result and the arguments below `fp`, and from `fp` upwards the
 //! variables, the arrays, and the temporaries that could not stay on the stack.
 
+use crate::base::table::Table;
 use crate::ir::print::Names;
 use crate::ir::{Array, LocalId, Temp, Var};
-use crate::table::Table;
 
 pub struct Frame {
     params: i64,

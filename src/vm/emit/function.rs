@@ -12,10 +12,10 @@ use rustc_hash::FxHashSet;
 use super::fragments::{Fragment, Fragments, write_line};
 use super::frame::Frame;
 use super::{Emitter, comment};
+use crate::base::table::Table;
 use crate::ir::print::Names;
 use crate::ir::{Arg, Label, Temp};
 use crate::ir::{Args, Array, BinaryOp, Cond, FuncId, Inst, Line, LocalId, Op, Operand, Place};
-use crate::table::Table;
 
 /// The text of a function, or with `is_program` of one that runs in place and ends in `STOP`.
 pub fn translate(emitter: &mut Emitter, id: FuncId, is_program: bool) -> String {

@@ -8,9 +8,9 @@ mod fragments;
 mod frame;
 mod function;
 
+use crate::base::source::{Source, printable};
+use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Line, Module, Op};
-use crate::source::{Source, printable};
-use crate::table::Table;
 use fragments::write_line;
 
 /// The most characters of a source line or name that a comment shows.

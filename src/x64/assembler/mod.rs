@@ -8,7 +8,7 @@ use super::encode::encode;
 use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Src, Width};
 use super::relax::{Position, Relaxation};
 use super::{Code, Frame, Item, Note, Origin, Relocation, Unwind};
-use crate::options::Settings;
+use crate::base::options::Settings;
 
 const PAGE: u32 = 4096;
 

@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
+use crate::base::options::Settings;
+use crate::base::table::{Id, Table};
 use crate::ir::{Array, Function, Home, LocalId, Op, Operand, Var};
-use crate::options::Settings;
-use crate::table::{Id, Table};
 use crate::x64::assembler::Scalar;
 use crate::x64::inst::{Reg, Rm};
 use crate::x64::{Frame, Holds, Slot};

@@ -6,9 +6,9 @@
 
 use smallvec::SmallVec;
 
+use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::ssa::{Block, Flow, Graph, Op, Region, Type, Value};
-use crate::table::Table;
 
 /// The largest constant index or offset, either way, that goes in a displacement.
 const REACH: u32 = 1 << 26;

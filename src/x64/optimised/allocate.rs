@@ -13,8 +13,8 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use super::intervals::{Interval, IntervalId, Intervals, Span, joined};
+use crate::base::table::Table;
 use crate::opt::ssa::{Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value};
-use crate::table::Table;
 use crate::x64::inst::Reg::{self, *};
 use crate::x64::inst::Xmm;
 

@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::allocate::{Allocation, CALLEE_SAVED, Location, clobbers, mask_of};
+use crate::base::table::Table;
 use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value};
-use crate::table::Table;
 use crate::x64::inst::Reg;
 
 type Contents = FxHashMap<Location, Value>;

@@ -2,10 +2,10 @@
 
 use super::allocate::{Location, SCRATCH, Save};
 use super::emitter::{Emitter, Flags, width_of};
+use crate::base::table::Table;
 use crate::ir::Cond;
 use crate::opt::rare_edge;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Op, SiteId, Type, Value};
-use crate::table::Table;
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
 

@@ -6,9 +6,9 @@
 use super::allocate::{Location, Mask};
 use super::control::{Job, label};
 use super::emitter::Emitter;
+use crate::base::table::Table;
 use crate::opt::rare_edge;
 use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Value};
-use crate::table::Table;
 use crate::x64::inst::{Inst, Reg};
 
 /// The most moves that are made ahead of a jump forwards, which may well not be taken.

@@ -1,9 +1,9 @@
 //! The stack frame. From `%rsp` up: arguments for calls, spills, arrays, saved registers.
 
 use super::allocate::{Allocation, CALLEE_SAVED, Location};
+use crate::base::table::Table;
 use crate::ir::{Function, LocalId};
 use crate::opt::ssa::{Flow, Graph, Op, Region};
-use crate::table::Table;
 use crate::x64::assembler::Assembler;
 use crate::x64::inst::{AluOp, Inst, Reg, Src, Width};
 use crate::x64::{Frame, Holds, Slot, Unwind};

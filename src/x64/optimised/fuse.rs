@@ -2,9 +2,9 @@
 //! Moves each loop counter's step down to where the old value is dead, so that both share a
 //! register and the test its flags.
 
+use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
-use crate::table::Table;
 
 /// How many nodes a load is moved past at most.
 const LOAD_REACH: usize = 8;

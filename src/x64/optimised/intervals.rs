@@ -7,8 +7,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::base::table::{Table, id};
 use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Type, Value};
-use crate::table::{Table, id};
 
 id!(IntervalId);
 

@@ -30,13 +30,14 @@ pub fn compile(target: &Target, mut optimiser: Optimiser) -> Code {
         optimiser.run(&[DEAD]);
     }
     optimiser.run(&[FUSE]);
-    let Optimiser { mut graph, flow, context, trace } = optimiser;
-    let allocation = trace.time("allocate registers", || {
+    let Optimiser { mut graph, flow, context, journal } = optimiser;
+    let allocation = journal.time("allocate registers", || {
         let frame_block = shrink_wrap::place_frame(&mut graph, flow);
         let attempt = |frame_block| allocate::allocate(&graph, flow, frame_block);
         attempt(frame_block).or_else(|| attempt(ENTRY)).expect("with a frame, anything can spill")
     });
     debug_assert_eq!(check::check(&graph, flow, &allocation), Ok(()));
-    trace.snapshot(graph.id, "shrink-wrap", || print::dump(&graph, context.module, context.source));
-    trace.time("encode", || emitter::emit(target, &graph, flow, &allocation))
+    journal
+        .snapshot(graph.id, "shrink-wrap", || print::dump(&graph, context.module, context.source));
+    journal.time("encode", || emitter::emit(target, &graph, flow, &allocation))
 }

@@ -1,15 +1,15 @@
 //! The size of the plain translation, on which the C library's 700 bytes depend.
 
-use crate::backend;
+use crate::base::options::{Language, Settings};
+use crate::base::source::Source;
+use crate::driver::backend;
 use crate::front::{self, ParseOptions};
-use crate::options::{Language, Settings};
-use crate::source::Source;
-use crate::trace::Trace;
+use crate::ir::journal::Journal;
 
 fn size(text: &str) -> usize {
     let source = Source::new("test", text);
     let module = front::parse(&source, &ParseOptions::quiet(Language::LinB)).module.unwrap();
-    let program = backend::compile(&module, &source, Settings::default(), &mut Trace::default());
+    let program = backend::compile(&module, &source, Settings::default(), &mut Journal::default());
     program.functions[0].bytes.len()
 }
 

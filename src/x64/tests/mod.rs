@@ -11,11 +11,11 @@ use iced_x86::{Decoder, Formatter, GasFormatter, Instruction, Mnemonic};
 use super::assembler::{Assembler, Scalar};
 use super::inst::*;
 use super::{Code, GlobalLayout, Item, Program};
+use crate::base::options::Settings;
+use crate::base::source::Source;
 use crate::ir::Module;
-use crate::options::Settings;
 use crate::output::{assembly, syntax::Printer};
-use crate::source::Source;
-use crate::testing::Dice;
+use crate::random::dice::Dice;
 
 fn settings() -> Settings {
     Settings { keep_lines: true, keep_listing: true, ..Settings::default() }

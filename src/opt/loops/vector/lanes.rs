@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::plan::unclamped;
+use crate::base::options::Isa;
 use crate::ir::Cond;
 use crate::opt::loops::counted::{Body, FastLoop};
 use crate::opt::ssa::{Bin, Block, Copier, Graph, Op, Type, Value};
-use crate::options::Isa;
 
 pub struct Lanes<'a> {
     pub graph: &'a mut Graph,

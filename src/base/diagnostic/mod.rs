@@ -1,0 +1,109 @@
+//! Errors and warnings about source text.
+
+mod render;
+
+pub use render::{Format, render, render_plain};
+
+use crate::base::source::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Severity {
+    Error,
+    Warning,
+    /// About the diagnostics themselves: that there are more than are shown.
+    Note,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub span: Span,
+    pub message: String,
+    /// Another place that explains it, such as an earlier declaration.
+    pub related: Option<(Span, String)>,
+    /// The fix, where one is evident.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    #[cold]
+    pub fn new(severity: Severity, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity, span, message: message.into(), related: None, help: None }
+    }
+
+    pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Error, span, message)
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Warning, span, message)
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Diagnostic {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    pub fn help_if(self, help: Option<&str>) -> Diagnostic {
+        Diagnostic { help: help.map(String::from).or(self.help), ..self }
+    }
+
+    pub fn related(self, span: Span, label: impl Into<String>) -> Diagnostic {
+        Diagnostic { related: Some((span, label.into())), ..self }
+    }
+
+    /// Suggests the candidate that `typed` is most likely a slip for, if there is one.
+    pub fn suggest<'a>(self, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+        match nearest(typed, known) {
+            Some(near) => self.help(format!("did you mean {}?", quoted(near))),
+            None => self,
+        }
+    }
+}
+
+/// The candidate within a slip or two of `typed`, letter case aside.
+pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let lower = typed.to_ascii_lowercase();
+    let slips = if typed.len() > 64 { 0 } else { (typed.len() / 3).min(3) };
+    let distance = |name: &str| match slips {
+        0 => usize::from(!name.eq_ignore_ascii_case(typed)),
+        _ => strsim::osa_distance(&lower, &name.to_ascii_lowercase()),
+    };
+    let similar = |name: &&str| *name != typed && name.len().abs_diff(typed.len()) <= slips;
+    let scored = known.into_iter().filter(similar).map(|name| (distance(name), name));
+    scored.filter(|&(distance, _)| distance <= slips).min().map(|(_, name)| name)
+}
+
+/// Source text as a message shows it: in backquotes, and cut if it is long.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((cut, _)) => format!("`{}...`", &text[..cut]),
+        None => format!("`{text}`"),
+    }
+}
+
+/// A number with its noun: `1 argument`, `2 arguments`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn only_near_names_are_suggested() {
+        assert_eq!(nearest("totla", ["index", "total"]), Some("total"));
+        assert_eq!(nearest("N", ["m", "n"]), Some("n"));
+        assert_eq!(nearest("x", ["y", "count"]), None);
+    }
+}

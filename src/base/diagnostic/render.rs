@@ -1,0 +1,181 @@
+//! Diagnostics as text, for people and for tools.
+
+use std::ops::Range;
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use serde_json::{Value, json};
+
+use super::{Diagnostic, Severity};
+use crate::base::source::{Source, Span, printable};
+
+/// How many characters of a long line are shown before a span, of it, and after it.
+const CONTEXT: usize = 50;
+/// Two places further apart than this are shown separately.
+const MOST_BYTES: usize = 1 << 14;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Format {
+    Human { colour: bool },
+    Short,
+    Json,
+}
+
+/// The text for standard error, each diagnostic ending in a newline.
+pub fn render(diagnostics: &[Diagnostic], source: &Source, format: Format) -> String {
+    let one = |found: &Diagnostic| match format {
+        _ if found.severity == Severity::Note => {
+            render_plain(Severity::Note, &format!("{}: {}", source.name, found.message), format)
+        }
+        Format::Human { colour } => human(found, source, colour) + "\n\n",
+        Format::Short => short(found, source) + "\n",
+        Format::Json => as_json(found, source).to_string() + "\n",
+    };
+    diagnostics.iter().map(one).collect()
+}
+
+/// One line about something that has no place in the source.
+pub fn render_plain(severity: Severity, message: &str, format: Format) -> String {
+    let (name, message) = (severity.name(), printable(message));
+    match format {
+        Format::Json => json!({ "severity": name, "message": message }).to_string() + "\n",
+        Format::Human { colour: true } => {
+            let ink = if severity == Severity::Error { 91 } else { 33 };
+            format!("linbc: \x1b[1;{ink}m{name}\x1b[0m: {message}\n")
+        }
+        _ => format!("linbc: {name}: {message}\n"),
+    }
+}
+
+fn short(found: &Diagnostic, source: &Source) -> String {
+    let (line, column) = source.position(found.span.start);
+    let severity = found.severity.name();
+    printable(&format!("{}:{line}:{column}: {severity}: {}", source.name, found.message))
+}
+
+fn as_json(found: &Diagnostic, source: &Source) -> Value {
+    let placed = |span: Span, message: &str| {
+        let (line, column) = source.position(span.start);
+        let (end_line, end_column) = source.position(span.end);
+        json!({
+            "file": printable(&source.name), "message": printable(message),
+            "line": line, "column": column, "end_line": end_line, "end_column": end_column,
+        })
+    };
+    let mut object = placed(found.span, &found.message);
+    object["severity"] = found.severity.name().into();
+    object["help"] = found.help.as_deref().map(printable).into();
+    object["related"] = found.related.iter().map(|(span, label)| placed(*span, label)).collect();
+    object
+}
+
+fn human(found: &Diagnostic, source: &Source, colour: bool) -> String {
+    let name = printable(&source.name);
+    let mut marks = vec![(found.span, None)];
+    marks.extend(found.related.iter().map(|(span, label)| (*span, Some(printable(label)))));
+    let excerpts = match Excerpt::of_lines(source, &marks) {
+        Some(whole) => vec![whole],
+        None => marks.iter().map(|mark| Excerpt::cut(source, mark)).collect(),
+    };
+    let level = if found.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+    let group = Group::with_title(level.primary_title(printable(&found.message)))
+        .elements(excerpts.iter().map(|excerpt| excerpt.snippet().path(&name)))
+        .elements(found.help.iter().map(|help| Level::HELP.message(printable(help))));
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    let mut text = renderer.term_width(8 * CONTEXT).render(&[group]);
+    // The renderer counts columns in what it is shown, which for a cut line is too few.
+    for (excerpt, (span, _)) in excerpts.iter().zip(&marks) {
+        if let Some(shown) = excerpt.shown_column {
+            let (line, column) = source.position(span.start);
+            let place = |column| format!("{name}:{line}:{column}\n");
+            text = text.replacen(&place(shown), &place(column), 1);
+        }
+    }
+    text
+}
+
+/// A span to underline. The one that the diagnostic is about has no label.
+type Mark = (Span, Option<String>);
+
+/// Source text that is safe to show, with marks that count its own bytes.
+struct Excerpt {
+    text: String,
+    first_line: u32,
+    marks: Vec<(Range<usize>, Option<String>)>,
+    /// The column of the mark in `text`, if the line was cut.
+    shown_column: Option<u32>,
+}
+
+/// As [`printable`], but the renderer lays out tabs and line ends itself.
+fn shown(text: &str) -> String {
+    let keep = |(raw, safe)| if matches!(raw, '\n' | '\t') { raw } else { safe };
+    text.chars().zip(printable(text).chars()).map(keep).collect()
+}
+
+/// The number and the extent of the line on which `span` starts, and the part of it on that line.
+fn first_line(source: &Source, span: Span) -> (u32, Span, Span) {
+    let (number, _) = source.position(span.start);
+    let line = source.line_span(number);
+    (number, line, Span { start: span.start, end: span.end.min(line.end) })
+}
+
+impl Excerpt {
+    /// All the lines from the first mark to the last, unless that is a lot or a line is long.
+    fn of_lines(source: &Source, marks: &[Mark]) -> Option<Excerpt> {
+        let lines = marks.iter().map(|(span, _)| first_line(source, *span));
+        let (first, last) =
+            (lines.clone().min_by_key(|at| at.0)?, lines.clone().max_by_key(|at| at.0)?);
+        let text = source.slice(first.1.to(last.1));
+        if text.len() > MOST_BYTES || text.lines().any(|line| line.len() > 3 * CONTEXT) {
+            return None;
+        }
+        let offset = |at: u32| shown(&text[..(at - first.1.start) as usize]).len();
+        let place = |((_, _, span), mark): ((u32, Span, Span), &Mark)| {
+            (offset(span.start)..offset(span.end), mark.1.clone())
+        };
+        let marks = lines.zip(marks).map(place).collect();
+        Some(Excerpt { text: shown(text), first_line: first.0, marks, shown_column: None })
+    }
+
+    /// The mark's line, cut round it.
+    fn cut(source: &Source, (span, label): &Mark) -> Excerpt {
+        let (number, line, span) = first_line(source, *span);
+        let head = |text: &str| match text.char_indices().nth(CONTEXT) {
+            Some((cut, _)) => printable(&text[..cut]) + "...",
+            None => printable(text),
+        };
+        let before = source.slice(Span { start: line.start, end: span.start });
+        let mut text = match before.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("...{}", printable(&before[cut..])),
+            None => printable(before),
+        };
+        let (start, shown_column) = (text.len(), Some(text.chars().count() as u32 + 1));
+        text += &head(source.slice(span));
+        let marks = vec![(start..text.len(), label.clone())];
+        text += &head(source.slice(Span { start: span.end, end: line.end }));
+        Excerpt { text, first_line: number, marks, shown_column }
+    }
+
+    fn snippet(&self) -> Snippet<'_, Annotation<'_>> {
+        let annotations = self.marks.iter().map(|(range, label)| {
+            let kind =
+                if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+            kind.span(range.clone()).label(label.as_deref())
+        });
+        Snippet::source(&self.text).line_start(self.first_line as usize).annotations(annotations)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_lines_are_cut_and_control_characters_shown() {
+        let source = Source::new("a\x1b.lpis", format!("\n{0}\x1b[2J{0}", "x".repeat(9000)));
+        let found = Diagnostic::error(Span::new(9001, 9002), "stray \x1b");
+        for format in [Format::Human { colour: false }, Format::Short, Format::Json] {
+            let text = render(std::slice::from_ref(&found), &source, format);
+            assert!(text.len() < 400 && !text.contains('\x1b') && text.contains("9001"), "{text}");
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Where a whole program starts, and what it needs in order to run. `run` and executables share it.
+
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::options::Language;
+use crate::base::source::{Source, Span};
+use crate::ir::{Arg, Array, FuncId, Function, Linkage, Module, Op, Operand, Var};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Entry {
+    /// The statements of an LPIS or Micro program. Their result is the exit status.
+    Main(FuncId),
+    /// A function that takes its arguments from the command line, and whose result is printed.
+    Function {
+        id: FuncId,
+        /// How many arguments must be given: up to the last parameter that it reads.
+        needed: usize,
+        /// How many may be given.
+        most: usize,
+    },
+}
+
+impl Entry {
+    /// `name` chooses among the functions of a BPL file.
+    pub fn find(module: &Module, language: Language, name: &str) -> Result<Entry, String> {
+        let (id, most) = match language {
+            Language::LinB => (FuncId(0), 2),
+            Language::Bpl => {
+                let id = module.find(name).ok_or_else(|| no_such_function(module, name))?;
+                (id, module.functions[id].params as usize)
+            }
+            Language::Lpis | Language::Micro => {
+                let none = "there are no main statements to run; compile it with -c and link it";
+                return module.main.map(Entry::Main).ok_or_else(|| none.into());
+            }
+        };
+        Ok(Entry::Function { id, needed: parameters_read(&module.functions[id]), most })
+    }
+}
+
+fn no_such_function(module: &Module, name: &str) -> String {
+    let names: Vec<_> = module.functions.iter().take(8).map(|found| &found.name[..]).collect();
+    let more = if module.functions.len() > names.len() { ", ..." } else { "" };
+    let (name, names) = (quoted(name), names.join(", "));
+    format!("there is no function {name}; choose one of {names}{more} with --entry")
+}
+
+fn parameters_read(function: &Function) -> usize {
+    let mut count = 0;
+    let mut read = |var: Var| {
+        if var.0 < function.params {
+            count = count.max(var.0 as usize + 1);
+        }
+    };
+    for inst in &function.code {
+        function.each_operand(&inst.op, |operand| {
+            if let Operand::Var(var) = operand {
+                read(var);
+            }
+        });
+        if let Op::Load { array: Array::Param(var), .. }
+        | Op::Store { array: Array::Param(var), .. } = inst.op
+        {
+            read(var);
+        }
+    }
+    for arg in &function.args {
+        if let Arg::Array(Array::Param(var)) = *arg {
+            read(var);
+        }
+    }
+    count
+}
+
+/// An error for each function that is called but not defined, up to a screenful.
+pub fn undefined_functions(module: &Module, source: &Source) -> Vec<Diagnostic> {
+    let error = |function: &Function| {
+        let (line, name) = (source.line_span(function.line), &function.name);
+        let text = source.slice(line);
+        let is_whole = |at: &usize| !text[at + name.len()..].starts_with(char::is_numeric);
+        let found = text.match_indices(name).map(|(at, _)| at).find(is_whole);
+        let start = found.map(|at| line.start as usize + at);
+        let span = start.map_or(line, |start| Span::new(start, start + name.len()));
+        Diagnostic::error(span, format!("{} is called but not defined", quoted(name)))
+            .help("if C defines it, compile this file with -c and link the two")
+    };
+    let undefined = module.functions.iter().filter(|found| found.linkage == Linkage::External);
+    undefined.take(20).map(error).collect()
+}
+
+/// The bytes of stack that let the program recurse a million calls deep.
+///
+/// Endless recursion touches all of it before it is caught, so the part for recursion is capped.
+pub fn stack_size(module: &Module) -> usize {
+    const DEPTH: usize = 1 << 20;
+    const RECURSION: (usize, usize) = (256 << 20, 2 << 30);
+    let (mut each_once, mut largest_caller) = (0, 0);
+    for (id, function) in module.functions.entries() {
+        let elements: usize = function.arrays.iter().map(|array| array.len as usize).sum();
+        let values = function.vars.len() + function.temps as usize + function.args.len();
+        let frame = 4 * elements + 8 * values + 128;
+        each_once += frame;
+        let calls = || function.code.iter().any(|inst| matches!(inst.op, Op::Call { .. }));
+        if frame > largest_caller && Some(id) != module.main && calls() {
+            largest_caller = frame;
+        }
+    }
+    let recursion = (largest_caller * DEPTH).clamp(RECURSION.0, RECURSION.1);
+    (each_once + recursion).next_multiple_of(1 << 20)
+}

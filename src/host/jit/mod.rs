@@ -1,0 +1,138 @@
+//! Links compiled code in memory: the same bytes and runtime as in an object.
+//!
+//! An image is one mapping, so that every 32-bit displacement reaches: code, a stub for each
+//! import, the runtime's messages, and from the next page on the globals.
+//! Invariant: no page is writable and executable at once.
+
+mod mapping;
+pub mod process;
+mod system;
+
+pub use mapping::protect;
+
+use std::io;
+
+use crate::base::table::Table;
+use crate::ir::{FuncId, Linkage, Module};
+use crate::x64::inst::{Callee, Data, Libc, Routine};
+use crate::x64::{Program, Reference};
+use mapping::{Mapping, PAGE};
+
+/// `jmp *2(%rip)` and padding. The eight bytes that follow hold the import's address.
+const STUB_JUMP: [u8; 8] = [0xff, 0x25, 2, 0, 0, 0, 0xcc, 0xcc];
+const STUB_SIZE: usize = 16;
+
+pub struct Image {
+    pages: Mapping,
+    functions: Table<FuncId, Option<usize>>,
+}
+
+impl Image {
+    pub fn load(module: &Module, program: &Program) -> io::Result<Image> {
+        Image::load_with(module, program, |_| None)
+    }
+
+    /// `replace` may give the caller's own function, of the C convention, for a routine of the
+    /// runtime, a function of libc, or one that the module only calls.
+    pub fn load_with(
+        module: &Module,
+        program: &Program,
+        replace: impl Fn(Callee) -> Option<*const ()>,
+    ) -> io::Result<Image> {
+        let too_large = || io::Error::other("the code is larger than the limit of 1 GiB");
+        let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
+        let imports = imports(module, replace)?;
+        let stubs = (text_size as usize).next_multiple_of(STUB_SIZE);
+        let mut layout = Layout::new(module, stubs + imports.len() * STUB_SIZE, program);
+        let mut pages = Mapping::new(layout.globals + program.globals.size as usize)?;
+        let memory = pages.bytes(0..layout.globals);
+        let mut put = |at: usize, bytes: &[u8]| memory[at..][..bytes.len()].copy_from_slice(bytes);
+
+        for (code, &start) in program.functions.iter().zip(&starts) {
+            *layout.slot(code.symbol) = Some(start as usize);
+            put(start as usize, &code.bytes);
+        }
+        for (at, (callee, address)) in (stubs..).step_by(STUB_SIZE).zip(imports) {
+            *layout.slot(callee) = Some(at);
+            put(at, &STUB_JUMP);
+            put(at + STUB_JUMP.len(), &(address as usize).to_le_bytes());
+        }
+        put(layout.messages, &program.messages);
+        for (code, &start) in program.functions.iter().zip(&starts) {
+            for relocation in &code.relocations {
+                let at = (start + relocation.offset) as usize;
+                let target = layout.offset(relocation.target) as i64 + i64::from(relocation.addend);
+                // Only an address far outside every array, which nothing may use, can wrap.
+                put(at, &((target - at as i64) as i32).to_le_bytes());
+            }
+        }
+        pages.protect(0..layout.globals, libc::PROT_READ | libc::PROT_EXEC)?;
+        Ok(Image { pages, functions: layout.functions })
+    }
+
+    /// Where a compiled function starts. It may be called for as long as the image lives.
+    pub fn address(&self, id: FuncId) -> *const u8 {
+        (self.pages.start() + self.functions[id].expect("the function was compiled")) as *const u8
+    }
+}
+
+/// What the code reaches outside the image, with each one's address.
+fn imports(
+    module: &Module,
+    replace: impl Fn(Callee) -> Option<*const ()>,
+) -> io::Result<Vec<(Callee, *const ())>> {
+    let replaced = |callee| Some((callee, replace(callee)?));
+    let from_libc = |symbol| {
+        let callee = Callee::Libc(symbol);
+        replaced(callee).unwrap_or((callee, system::address(symbol)))
+    };
+    let mut imports = Vec::from(Libc::ALL.map(from_libc));
+    imports.extend(Routine::ALL.map(Callee::Runtime).into_iter().filter_map(replaced));
+    for (id, function) in module.functions.entries() {
+        if function.linkage == Linkage::External {
+            let undefined = || io::Error::other(format!("`{}` is not defined", function.name));
+            imports.push(replaced(Callee::Function(id)).ok_or_else(undefined)?);
+        }
+    }
+    Ok(imports)
+}
+
+/// The offset of everything in an image.
+struct Layout {
+    functions: Table<FuncId, Option<usize>>,
+    routines: [Option<usize>; Routine::ALL.len()],
+    libc: [Option<usize>; Libc::ALL.len()],
+    messages: usize,
+    globals: usize,
+}
+
+impl Layout {
+    fn new(module: &Module, messages: usize, program: &Program) -> Layout {
+        Layout {
+            functions: Table::filled(module.functions.len(), None),
+            routines: Default::default(),
+            libc: Default::default(),
+            messages,
+            globals: (messages + program.messages.len()).next_multiple_of(PAGE),
+        }
+    }
+
+    fn slot(&mut self, callee: Callee) -> &mut Option<usize> {
+        match callee {
+            Callee::Function(id) => &mut self.functions[id],
+            Callee::Runtime(routine) => &mut self.routines[routine as usize],
+            Callee::Libc(symbol) => &mut self.libc[symbol as usize],
+        }
+    }
+
+    fn offset(&mut self, reference: Reference) -> usize {
+        match reference {
+            Reference::Callee(callee) => self.slot(callee).expect("what is called was compiled"),
+            Reference::Data(Data::Globals) => self.globals,
+            Reference::Data(Data::Messages) => self.messages,
+            Reference::Data(Data::Got(symbol)) => {
+                self.offset(Reference::Callee(Callee::Libc(symbol))) + STUB_JUMP.len()
+            }
+        }
+    }
+}

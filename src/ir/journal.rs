@@ -1,0 +1,88 @@
+//! What a compilation shows of its work: the time of each stage, and the IR after each pass.
+
+use std::time::{Duration, Instant};
+
+use crate::ir::{FuncId, Line};
+
+/// A function's IR as text, block by block.
+#[derive(Clone, PartialEq, Debug, Default)]
+pub struct Dump {
+    pub heading: String,
+    pub blocks: Vec<DumpBlock>,
+}
+
+#[derive(Clone, PartialEq, Debug, Default)]
+pub struct DumpBlock {
+    /// The name that jumps use, as `b3`.
+    pub name: String,
+    /// The block's parameters in parentheses, or nothing.
+    pub params: String,
+    /// Each instruction, with the source line that it came from.
+    pub insts: Vec<(Line, String)>,
+    /// Indices into [`Dump::blocks`]; after a comparison, the one taken when it holds is first.
+    pub successors: Vec<usize>,
+}
+
+/// The IR of one function after a pass that changed it.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub function: FuncId,
+    pub pass: &'static str,
+    pub dump: Dump,
+}
+
+#[derive(Default)]
+pub struct Journal {
+    /// The total of each stage, in the order in which they first ran; `None` turns timing off.
+    pub times: Option<Vec<(&'static str, Duration)>>,
+    /// `None` turns snapshots off. The last one of a function is what the back end receives.
+    pub snapshots: Option<Vec<Snapshot>>,
+}
+
+impl Journal {
+    #[inline]
+    pub fn time<T>(&mut self, stage: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = self.times.is_some().then(Instant::now);
+        let result = work();
+        if let Some(start) = start {
+            self.add_time(stage, start.elapsed());
+        }
+        result
+    }
+
+    fn add_time(&mut self, stage: &'static str, time: Duration) {
+        let Some(times) = &mut self.times else { return };
+        match times.iter_mut().find(|(name, _)| *name == stage) {
+            Some((_, total)) => *total += time,
+            None => times.push((stage, time)),
+        }
+    }
+
+    /// Keeps the function's IR, unless the pass left it as it was.
+    pub fn snapshot(&mut self, function: FuncId, pass: &'static str, dump: impl FnOnce() -> Dump) {
+        let Some(snapshots) = &mut self.snapshots else { return };
+        let dump = dump();
+        if !snapshots.last().is_some_and(|last| last.function == function && last.dump == dump) {
+            snapshots.push(Snapshot { function, pass, dump });
+        }
+    }
+
+    /// An empty journal that records what this one does, for another thread.
+    pub fn fork(&self) -> Journal {
+        Journal {
+            times: self.times.as_ref().map(|_| Vec::new()),
+            snapshots: self.snapshots.as_ref().map(|_| Vec::new()),
+        }
+    }
+
+    /// Takes in what a [`fork`](Self::fork) recorded. Snapshots end up in function order.
+    pub fn join(&mut self, other: Journal) {
+        for (stage, time) in other.times.into_iter().flatten() {
+            self.add_time(stage, time);
+        }
+        if let (Some(all), Some(more)) = (&mut self.snapshots, other.snapshots) {
+            all.extend(more);
+            all.sort_by_key(|snapshot| snapshot.function);
+        }
+    }
+}

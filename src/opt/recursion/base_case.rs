@@ -1,0 +1,112 @@
+//! Copies a recursion's base cases in front of each recursive call. In a tree of calls the leaves
+//! are half or more, and these then cost a test instead of a call.
+//!
+//! If the tests lead to no base case, the call is made after all, and does everything again. So
+//! stores on the way are held back until a base case is certain.
+
+use super::unfold::{own_calls, split_at_call};
+use crate::opt::Context;
+use crate::opt::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op, Values};
+
+/// The most blocks on the way to a base case, and the most nodes in each.
+const DEEPEST: u32 = 5;
+const LARGEST: usize = 4;
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    if graph[ENTRY].edges.len() != 2 || !returns_soon(graph, flow, ENTRY, DEEPEST, false) {
+        return false;
+    }
+    let calls = own_calls(graph, flow);
+    for &call in &calls {
+        let (before, args, after) = split_at_call(graph, call);
+        let slow = graph.new_block();
+        // Until its shortcut is made, the block must not look like one that returns.
+        graph.jump(before, slow, &[]);
+        let returned = graph.append(slow, Op::Call(graph.id), graph[call].ty, &args);
+        graph.jump(slow, after, &[returned]);
+        let mut shortcut = Shortcut { flow, slow, after, copier: Copier::default() };
+        let quick = shortcut.copy(graph, Edge { to: ENTRY, args }, DEEPEST, Values::new());
+        graph.jump(before, quick, &[]);
+    }
+    !calls.is_empty()
+}
+
+/// Whether a few small blocks without calls, starting with this one, can lead to a return.
+fn returns_soon(graph: &Graph, flow: &Flow, block: Block, depth: u32, mut holds: bool) -> bool {
+    let data = &graph[block];
+    let mut can_copy = |op: Op| {
+        holds |= matches!(op, Op::Store(_));
+        let is_stale = holds && matches!(op, Op::Load(_)) && !data.edges.is_empty();
+        // A copy would take the caller's arrays for the callee's.
+        !is_stale && !op.needs_frame()
+    };
+    depth > 0
+        && flow.is_reachable(block)
+        && flow.loop_of(block).is_none()
+        && data.nodes.len() <= LARGEST
+        && data.nodes.iter().all(|&value| can_copy(graph[value].op))
+        && (data.edges.is_empty()
+            || data.edges.iter().any(|edge| returns_soon(graph, flow, edge.to, depth - 1, holds)))
+}
+
+struct Shortcut<'a> {
+    flow: &'a Flow,
+    /// The block that makes the call after all, and the one that takes the result.
+    slow: Block,
+    after: Block,
+    copier: Copier,
+}
+
+impl Shortcut<'_> {
+    /// `held` are the stores that have been passed on the way.
+    fn copy(
+        &mut self,
+        graph: &mut Graph,
+        Edge { to: block, args }: Edge,
+        depth: u32,
+        mut held: Values,
+    ) -> Block {
+        if !returns_soon(graph, self.flow, block, depth, !held.is_empty()) {
+            return self.slow;
+        }
+        let (copy, returns) = (graph.new_block(), graph[block].edges.is_empty());
+        for (&param, arg) in graph[block].params.iter().zip(args) {
+            self.copier.bind(param, arg);
+        }
+        if returns {
+            for store in held.drain(..) {
+                graph.append_copy(copy, store, |arg| self.copier.get(arg));
+            }
+        } else {
+            held.extend(graph.nodes_in(&[block]).filter(|&v| matches!(graph[v].op, Op::Store(_))));
+        }
+        self.copier.copy_nodes(graph, block, copy, |value| !held.contains(&value));
+        self.copier.copy_exit(graph, block, copy);
+        if let Exit::Return(result) = graph[copy].exit {
+            graph.jump(copy, self.after, &[result]);
+            return copy;
+        }
+        for slot in 0..graph[copy].edges.len() {
+            let edge = graph[copy].edges[slot].clone();
+            graph[copy].edges[slot] = Edge::bare(self.copy(graph, edge, depth - 1, held.clone()));
+        }
+        copy
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_base_case_is_copied_unless_it_calls_or_its_test_follows_a_store() {
+        let copies = |start| {
+            let text =
+                format!("int g; int v[9]; # int f(int n) {{ {start} f(n / 2); printi(n); }}");
+            Example::new(&text).was_changed_by("base case")
+        };
+        assert!(copies("if (n < 1) return 0;") && copies("g++; if (n < 1) return 0;"));
+        assert!(!copies("if (n < 1) { printi(0); return 0; }"));
+        assert!(!copies("v[n] = 0; if (v[g] < 1) return 0;"));
+    }
+}

@@ -1,0 +1,5 @@
+//! Passes on a function that calls itself.
+
+pub mod base_case;
+pub mod tail;
+pub mod unfold;

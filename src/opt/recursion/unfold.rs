@@ -1,0 +1,114 @@
+//! Inlines a recursive function into itself, one level for each run.
+//!
+//! That saves calls. Where a pure function's calls overlap, as `f(n - 1)` and `f(n - 2)` do, it
+//! also brings equal calls into one body, where value numbering makes them one.
+
+use crate::base::table::Table;
+use crate::opt::Context;
+use crate::opt::ssa::{
+    Block, Copier, ENTRY, Exit, Flow, Graph, Op, Site, SiteId, Type, Value, Values,
+};
+
+/// The size, in nodes and blocks, that a function may grow to.
+const LARGEST: usize = 260;
+
+pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
+    graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
+}
+
+/// Whether the function is pure, and calls itself twice in a row on its parameters plus constants.
+pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
+    let is_near_param = |&arg: &Value| {
+        graph.base_and_offset(arg).0.is_none_or(|base| graph[ENTRY].params.contains(&base))
+    };
+    let mut near = own_calls(graph, flow);
+    near.retain(|&call| graph[call].args.iter().all(is_near_param));
+    let follows = |pair: &[Value]| flow.dominates(graph[pair[0]].block, graph[pair[1]].block);
+    context.summaries.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
+}
+
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    // Nested copies of a loop that the source has hold more values than there are registers.
+    if context.summaries.functions[graph.id].has_loop {
+        return false;
+    }
+    let calls = own_calls(graph, flow);
+    let (size, largest) = (graph.size(&flow.order), LARGEST.min(context.summaries.recursion_share));
+    if calls.is_empty() || size * (calls.len() + 1) > largest || !graph.arrays.is_empty() {
+        return false;
+    }
+    let model = graph.clone();
+    for call in calls {
+        let (before, args, after) = split_at_call(graph, call);
+        let entry = copy_body(graph, &model, flow, after);
+        graph.jump(before, entry, &args);
+    }
+    true
+}
+
+/// Takes a call out. Returns the block up to it, its arguments, and a new block with the rest,
+/// whose parameter the call's value now is.
+pub fn split_at_call(graph: &mut Graph, call: Value) -> (Block, Values, Block) {
+    let (before, site) = (graph[call].block, graph[call].site);
+    let at = graph[before].nodes.iter().position(|&value| value == call);
+    graph.site = site;
+    let after = graph.new_block();
+    graph.move_tail(before, at.expect("a node is in its block's list") + 1, after);
+    graph[before].nodes.pop();
+    graph[before].site = site;
+    (graph[call].op, graph[call].block) = (Op::Param, after);
+    graph[after].params.push(call);
+    (before, std::mem::take(&mut graph[call].args), after)
+}
+
+/// Copies `model` in as a call made at the current site, and returns the copy's entry.
+fn copy_body(graph: &mut Graph, model: &Graph, flow: &Flow, after: Block) -> Block {
+    let number = graph.inlined.len() as u32;
+    let inside = |site: Site| Site {
+        inlined: Some(site.inlined.map_or(number, |inner| number + 1 + inner)),
+        ..site
+    };
+    graph.inlined.push((graph.id, graph.sites[graph.site]));
+    graph.inlined.extend(model.inlined.iter().map(|&(callee, site)| (callee, inside(site))));
+    let sites: Table<SiteId, SiteId> =
+        model.sites.iter().map(|&site| graph.sites.push(inside(site))).collect();
+
+    let blocks: Vec<Block> = flow.order.iter().map(|_| graph.new_block()).collect();
+    let mut copier = Copier::default();
+    for (&original, &copy) in flow.order.iter().zip(&blocks) {
+        let data = &model[original];
+        for &param in &data.params {
+            copier.bind(param, graph.add_param(copy, model[param].ty));
+        }
+        for &value in &data.nodes {
+            let node = &model[value];
+            let (args, ty): (Values, Type) = (copier.get_all(&node.args), node.ty);
+            graph.site = sites[node.site];
+            let new = graph.append(copy, node.op, ty, &args);
+            graph[new].is_speculative = node.is_speculative;
+            copier.bind(value, new);
+        }
+        graph[copy].site = sites[data.site];
+        if let Exit::Return(result) = data.exit {
+            graph.jump(copy, after, &[copier.get(result)]);
+            continue;
+        }
+        graph.set_exit(copy, data.exit, data.edges.clone());
+        graph[copy].each_exit_operand_mut(|operand| *operand = copier.get(*operand));
+        graph[copy].edges.iter_mut().for_each(|edge| edge.to = blocks[flow.rank(edge.to) as usize]);
+    }
+    blocks[0]
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn overlapping_calls_become_one() {
+        let f =
+            Example::checked("# int f(int n) { if (n < 2) return n; return f(n - 1) + f(n - 2); }");
+        // Four levels would make 16 calls on the main path.
+        assert!(f.was_changed_by("unfold recursion") && f.count("call") < 16);
+    }
+}

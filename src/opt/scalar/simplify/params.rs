@@ -1,0 +1,213 @@
+//! What the edges into a block say about its parameters.
+
+use crate::base::table::Table;
+use crate::opt::analysis::facts::{Facts, range_of};
+use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Flow, Graph, Loop, Op, Range, Value};
+
+/// How deep into an expression an assumption is followed.
+const DEEPEST: u32 = 4;
+
+/// What a parameter has been given along the edges that can be taken.
+#[derive(Clone, Copy)]
+struct Given {
+    range: Range,
+    /// The value, while it has always been the same.
+    only: Option<Value>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entrances {
+    /// How many edges, other than a loop's own, come from blocks not visited yet.
+    awaited: u32,
+    /// Whether an edge that can be taken has arrived.
+    is_reached: bool,
+    first_param: u32,
+}
+
+pub struct Arrivals {
+    blocks: Table<Block, Entrances>,
+    given: Vec<Given>,
+    has_replaced: bool,
+}
+
+impl Arrivals {
+    pub fn new(graph: &Graph, flow: &Flow) -> Arrivals {
+        let mut blocks = Table::filled(graph.blocks.len(), Entrances::default());
+        for &block in &flow.order {
+            let forward = flow.preds(block).iter().filter(|edge| !flow.dominates(block, edge.from));
+            blocks[block].awaited = forward.count() as u32;
+        }
+        Arrivals { blocks, given: Vec::new(), has_replaced: false }
+    }
+
+    pub fn is_cut_off(&self, block: Block) -> bool {
+        self.blocks[block].awaited == 0 && !self.blocks[block].is_reached
+    }
+
+    /// Counts a block as visited, whether or not it can run.
+    pub fn depart(&mut self, graph: &Graph, flow: &Flow, block: Block) {
+        for edge in graph[block].edges.iter().filter(|edge| !flow.dominates(edge.to, block)) {
+            self.blocks[edge.to].awaited -= 1;
+        }
+    }
+
+    pub fn follow_edges(
+        &mut self,
+        graph: &mut Graph,
+        flow: &Flow,
+        facts: &mut Facts,
+        block: Block,
+    ) {
+        for slot in 0..graph[block].edges.len() as u32 {
+            let edge = EdgeId { from: block, slot };
+            let to = &mut self.blocks[graph[edge].to];
+            if flow.dominates(graph[edge].to, block) {
+                continue;
+            }
+            let (mark, is_first) = (facts.mark(), !std::mem::replace(&mut to.is_reached, true));
+            if let Some((cond, args)) =
+                graph[block].fact_on(slot).filter(|_| !graph[edge].args.is_empty())
+            {
+                facts.assume(graph, cond, args);
+            }
+            if is_first {
+                to.first_param = self.given.len() as u32;
+            }
+            for (at, &arg) in graph[edge].args.iter().enumerate() {
+                let range = range_of(graph, arg);
+                if is_first {
+                    self.given.push(Given { range, only: Some(arg) });
+                } else {
+                    let given = &mut self.given[to.first_param as usize + at];
+                    *given = Given {
+                        range: given.range.union(range),
+                        only: given.only.filter(|&v| v == arg),
+                    };
+                }
+            }
+            facts.undo(graph, mark);
+        }
+    }
+
+    /// Gives each parameter its range, or replaces it by its only value. Returns whether any was.
+    pub fn settle_params(&mut self, graph: &mut Graph, flow: &Flow, block: Block) -> bool {
+        let Entrances { awaited, first_param, .. } = self.blocks[block];
+        if block == ENTRY || awaited > 0 {
+            return false;
+        }
+        let mut replaced = false;
+        for at in 0..graph[block].params.len() {
+            let (param, Given { mut range, mut only }) =
+                (graph[block].params[at], self.given[first_param as usize + at]);
+            if let Some(own_loop) = flow.headed_by(block) {
+                let first = range;
+                for edge in
+                    flow.header_edges(own_loop, true).filter(|&e| graph[e].args[at] != param)
+                {
+                    range = range.union(next_range(graph, flow, own_loop, edge, at, first));
+                    only = None;
+                }
+            }
+            graph[param].range = graph[param].range.intersect(range);
+            // The tree is from before this pass, and may not show yet that the value dominates.
+            let only = only.filter(|&value| flow.dominates(graph[value].block, block));
+            if let Some(value) = graph[param].range.single().map(|n| graph.constant(n)).or(only) {
+                graph.replace(param, value);
+                replaced = true;
+            }
+        }
+        self.has_replaced |= replaced;
+        replaced
+    }
+
+    pub fn drop_replaced_params(self, graph: &mut Graph, flow: &Flow) {
+        // Folded branches have changed the edges, so go by the edges themselves.
+        for &block in flow.order.iter().filter(|_| self.has_replaced) {
+            for slot in 0..graph[block].edges.len() {
+                let mut args = std::mem::take(&mut graph[block].edges[slot].args);
+                let mut params = graph[graph[block].edges[slot].to].params.iter();
+                args.retain(|_| params.next().is_some_and(|&param| graph.resolve(param) == param));
+                graph[block].edges[slot].args = args;
+            }
+        }
+        for &block in flow.order.iter().filter(|_| self.has_replaced) {
+            let mut params = std::mem::take(&mut graph[block].params);
+            params.retain(|&mut param| graph.resolve(param) == param);
+            graph[block].params = params;
+        }
+    }
+}
+
+/// The range of what a loop's parameter is given on the way back, when it starts in `first`.
+///
+/// The test on that edge bounds one end. If it is a counter that cannot wrap within that bound,
+/// its start bounds the other.
+fn next_range(
+    graph: &Graph,
+    flow: &Flow,
+    of: &Loop,
+    back: EdgeId,
+    at: usize,
+    first: Range,
+) -> Range {
+    let (param, next) = (graph[of.header].params[at], graph[back].args[at]);
+    let range_at_header = |value| range_of(graph, graph.resolve(value));
+    let mut range = graph[next].range;
+    match graph[back.from].fact_on(back.slot) {
+        Some((cond, [lhs, rhs])) if lhs == next => range = range.given(cond, range_at_header(rhs)),
+        Some((cond, [lhs, rhs])) if rhs == next => {
+            range = range.given(cond.swapped(), range_at_header(lhs))
+        }
+        _ => {}
+    }
+    if let Some((_, modulus @ 1..)) = graph.as_binary_const(graph.resolve(next), Bin::Rem) {
+        // By induction, a remainder that starts from zero or more may never go below.
+        let assumed = first.union(Range { low: 0, high: modulus - 1 });
+        if flow.latch(of).is_some() && range_if(graph, next, (param, assumed), DEEPEST).low >= 0 {
+            return range.intersect(assumed);
+        }
+    }
+    let step = match graph.as_binary(next, Bin::Add) {
+        Some((lhs, step)) if lhs == param => range_at_header(step),
+        Some((step, rhs)) if rhs == param => range_at_header(step),
+        _ => return range,
+    };
+    if flow.latch(of).is_none() {
+        return range;
+    }
+    let all = range.union(first);
+    if step.low >= 0 && all.high.checked_add(step.high).is_some() {
+        range = range.intersect(Range { low: first.low, high: i32::MAX });
+    } else if step.high <= 0 && all.low.checked_add(step.low).is_some() {
+        range = range.intersect(Range { low: i32::MIN, high: first.high });
+    }
+    range
+}
+
+/// The range of `value` if a parameter lies in the one that is given with it.
+fn range_if(graph: &Graph, value: Value, assumed: (Value, Range), depth: u32) -> Range {
+    let value = graph.resolve(value);
+    let operand = |at: usize| range_if(graph, graph[value].args[at], assumed, depth - 1);
+    match graph[value].op {
+        _ if value == assumed.0 => assumed.1,
+        Op::Binary(op) if depth > 0 => {
+            graph[value].range.intersect(Range::of(op, operand(0), operand(1)))
+        }
+        _ => graph[value].range,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::example::Example;
+
+    #[test]
+    fn a_remainder_needs_no_sign_if_nothing_can_wrap() {
+        let sign_fixes = |factor| {
+            let step = format!("s = (s * {factor} + 74) % 65537;");
+            Example::new(&format!("# int f() {{ int s; do {{ {step} printi(s); }} while (s); }}"))
+                .count(">> 31")
+        };
+        assert_eq!((sign_fixes(32767), sign_fixes(32768)), (0, 1));
+    }
+}
