@@ -17,7 +17,8 @@ fn main() {
     println!("cargo::rerun-if-env-changed=LINBC_DYNAMIC");
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
     let flags = [format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()];
-    let is_plain_build = env::var("HOST") == env::var("TARGET")
+    let is_plain_build = env::var_os("CARGO_FEATURE_CLI").is_some()
+        && env::var("HOST") == env::var("TARGET")
         && env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|name| name == "gnu")
         && env::var_os("CARGO_CFG_SANITIZE").is_none();
     if is_plain_build && env::var_os("LINBC_DYNAMIC").is_none() && works(&folder, &flags) {

@@ -3,25 +3,26 @@
 use std::path::Path;
 use std::{error, fmt, slice};
 
-use crate::base::diagnostic::{Diagnostic, Format, Severity, render};
-use crate::base::options::{Language, Settings};
+use crate::base::diagnostic::{Diagnostic, Format, Severity, render, render_plain};
+use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::base::symbol;
-use crate::driver::backend;
-use crate::front::{self, ParseOptions};
-use crate::ir::Module;
-use crate::ir::journal::Journal;
-use crate::output::{assembly, elf};
-use crate::x64::{Program, runtime};
+use crate::base::threads::Threads;
+use crate::driver::{Driver, Kind, Options, Unit};
+use crate::front::Language;
+
+#[cfg(feature = "host")]
+const THREADS: Threads = crate::host::parallel::ALL_CORES;
+#[cfg(not(feature = "host"))]
+const THREADS: Threads = Threads::ONE;
+
+const FORMAT: Format = Format::Human { colour: false };
 
 /// A set of options, and the ways to compile with them. The defaults are the command's.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Compiler {
-    language: Option<Language>,
-    symbol: Option<String>,
-    strict: bool,
-    settings: Settings,
+    options: Options,
 }
 
 /// What a compilation made.
@@ -35,7 +36,7 @@ pub struct Compiled<T> {
 }
 
 /// An error or a warning about a place in the source. It displays as the command shows it, with
-/// the line and a caret.
+/// the line and a caret. One about the whole file is at line 1, column 1.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Message {
     /// The line, counted from 1.
@@ -64,7 +65,7 @@ pub enum Error {
 impl Default for Compiler {
     fn default() -> Compiler {
         let settings = Settings { optimise: true, ..Settings::default() };
-        Compiler { language: None, symbol: None, strict: false, settings }
+        Compiler { options: Options { warnings: true, settings, ..Options::default() } }
     }
 }
 
@@ -75,37 +76,39 @@ impl Compiler {
     }
 
     /// Chooses the language, as `--lang` does.
-    pub fn language(self, language: Language) -> Compiler {
-        Compiler { language: Some(language), ..self }
+    pub fn language(mut self, language: Language) -> Compiler {
+        self.options.language = Some(language);
+        self
     }
 
     /// Names a LinB function, as `--name` does. The default comes from the file's name.
-    pub fn symbol(self, symbol: impl Into<String>) -> Compiler {
-        Compiler { symbol: Some(symbol.into()), ..self }
+    pub fn symbol(mut self, symbol: impl Into<String>) -> Compiler {
+        self.options.symbol = Some(symbol.into());
+        self
     }
 
-    /// Accepts only the grammar and limits of the language's statement, as `--strict` does.
-    pub fn strict(self, strict: bool) -> Compiler {
-        Compiler { strict, ..self }
+    /// Accepts only the assignment's grammar and limits, as `--strict` does.
+    pub fn strict(mut self, strict: bool) -> Compiler {
+        self.options.strict = strict;
+        self
     }
 
     /// Chooses between `-O2` and `-O0`.
-    pub fn optimise(self, optimise: bool) -> Compiler {
-        Compiler { settings: Settings { optimise, ..self.settings }, ..self }
+    pub fn optimise(mut self, optimise: bool) -> Compiler {
+        self.options.settings.optimise = optimise;
+        self
     }
 
     /// Makes the code stop on a bad index or division, as `--checks` does.
-    pub fn checks(self, checks: bool) -> Compiler {
-        Compiler { settings: Settings { checks, ..self.settings }, ..self }
+    pub fn checks(mut self, checks: bool) -> Compiler {
+        self.options.settings.checks = checks;
+        self
     }
 
     /// Compiles `source` to a relocatable ELF object. `name` is the file's, and is not opened.
     pub fn object(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Compiled<Vec<u8>>, Error> {
-        self.compile(name, source.as_ref(), self.settings, |module, source, program| {
-            let mut bytes = Vec::new();
-            elf::write(&mut bytes, module, source, program, None)
-                .expect("a vector takes any bytes");
-            bytes
+        self.compile(name, source.as_ref(), Kind::Object, |driver, unit| {
+            driver.object(unit).bytes().map_err(|why| Error::NotSource(why.to_string()))
         })
     }
 
@@ -115,49 +118,49 @@ impl Compiler {
         name: &str,
         source: impl AsRef<[u8]>,
     ) -> Result<Compiled<String>, Error> {
-        let settings = Settings { keep_lines: true, keep_listing: true, ..self.settings };
-        self.compile(name, source.as_ref(), settings, |module, source, program| {
-            assembly::text(module, source, program, false)
-        })
+        self.compile(
+            name,
+            source.as_ref(),
+            Kind::Assembly,
+            |driver, unit| Ok(driver.assembly(unit)),
+        )
     }
 
     fn compile<T>(
         &self,
         name: &str,
         bytes: &[u8],
-        settings: Settings,
-        write: impl FnOnce(&Module, &Source, &Program) -> T,
+        kind: Kind,
+        write: impl FnOnce(&mut Driver, &Unit) -> Result<T, Error>,
     ) -> Result<Compiled<T>, Error> {
-        let path = Path::new(name);
-        let symbol =
-            self.symbol.clone().unwrap_or_else(|| symbol::from_stem(&symbol::stem(Some(path))));
-        if !symbol::is_identifier(&symbol) {
-            return Err(Error::InvalidSymbol(symbol));
+        if let Some(symbol) = &self.options.symbol
+            && !symbol::is_identifier(symbol)
+        {
+            return Err(Error::InvalidSymbol(symbol.clone()));
         }
         let source = Source::decode(name, bytes.to_vec())
             .map_err(|why| Error::NotSource(why.to_string()))?;
-        let language = self.language.or_else(|| front::language_of(Some(path), &source.text));
-        let options = ParseOptions {
-            language: language.ok_or(Error::UnknownLanguage)?,
-            strict: self.strict,
-            warnings: true,
-            symbol: &symbol,
-            reserved: Some(runtime::is_reserved),
-        };
-        let parsed = front::parse(&source, &options);
+        let mut driver = Driver::new(self.options.clone(), THREADS);
+        let parsed =
+            driver.parse(&source, Some(Path::new(name)), kind).or(Err(Error::UnknownLanguage))?;
         let placed = parsed.diagnostics.iter().filter(|found| found.severity != Severity::Note);
-        let messages = placed.map(|found| Message::new(found, &source)).collect();
-        let Some(module) = parsed.module else { return Err(Error::Rejected(messages)) };
-        let program = backend::compile(&module, &source, settings, &mut Journal::default());
-        Ok(Compiled { output: write(&module, &source, &program), warnings: messages })
+        let mut messages: Vec<_> = placed.map(|found| Message::new(found, &source)).collect();
+        messages.extend(parsed.remark.map(Message::about_file));
+        let Some(unit) = parsed.unit else { return Err(Error::Rejected(messages)) };
+        Ok(Compiled { output: write(&mut driver, &unit)?, warnings: messages })
     }
 }
 
 impl Message {
     fn new(found: &Diagnostic, source: &Source) -> Message {
         let (line, column) = source.position(found.span.start);
-        let rendered = render(slice::from_ref(found), source, Format::Human { colour: false });
+        let rendered = render(slice::from_ref(found), source, FORMAT);
         Message { line, column, text: found.message.clone(), rendered }
+    }
+
+    fn about_file(text: String) -> Message {
+        let rendered = render_plain(Severity::Warning, &text, FORMAT);
+        Message { line: 1, column: 1, text, rendered }
     }
 }
 

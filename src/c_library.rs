@@ -11,14 +11,13 @@ use std::{fs, ptr, slice};
 use libc::FILE;
 
 use crate::base::diagnostic::{Format, Severity, render, render_plain};
-use crate::base::options::{Language, Settings};
+use crate::base::options::Settings;
 use crate::base::source::{SOURCE_LIMIT, Source};
-use crate::driver::backend;
-use crate::front::{self, ParseOptions};
+use crate::driver::{Driver, Kind, Options, Unit};
+use crate::front::Language;
 use crate::host::jit::{self, Image};
-use crate::ir::journal::Journal;
-use crate::ir::{FuncId, Module};
-use crate::x64::Program;
+use crate::host::parallel::ALL_CORES;
+use crate::ir::FuncId;
 
 /// The most bytes that `compilaLinB` writes.
 const CODE_LIMIT: usize = 700;
@@ -50,73 +49,69 @@ fn or_exit<T>(work: impl FnOnce() -> Outcome<T>) -> T {
     })
 }
 
-struct Parsed {
-    source: Source,
-    module: Module,
+/// What makes a result of a parsed program.
+type Finish<T> = fn(&mut Driver, &Unit) -> Outcome<T>;
+
+/// `name` is asked for only if a message needs it.
+fn compile<T>(bytes: Vec<u8>, name: impl Fn() -> String, finish: Finish<T>) -> Outcome<T> {
+    let mut source =
+        Source::decode("", bytes).map_err(|why| plain(&format!("{}: {why}", name())))?;
+    let settings = Settings { optimise: true, ..Settings::default() };
+    let options = Options { language: Some(Language::LinB), settings, ..Options::default() };
+    let mut driver = Driver::new(options, ALL_CORES);
+    let parsed = driver.parse(&source, None, Kind::Executable).expect("the language is chosen");
+    if let Some(unit) = &parsed.unit {
+        return finish(&mut driver, unit);
+    }
+    let errors = parsed.diagnostics;
+    source.name = name();
+    Err(render(&errors, &source, FORMAT))
 }
 
-impl Parsed {
-    /// `name` is asked for only if a message needs it.
-    fn new(bytes: Vec<u8>, name: impl Fn() -> String) -> Outcome<Parsed> {
-        let mut source =
-            Source::decode("", bytes).map_err(|why| plain(&format!("{}: {why}", name())))?;
-        let parsed = front::parse(&source, &ParseOptions::quiet(Language::LinB));
-        let Some(module) = parsed.module else {
-            source.name = name();
-            return Err(render(&parsed.diagnostics, &source, FORMAT));
-        };
-        Ok(Parsed { source, module })
+/// # Safety
+///
+/// `file` is null or an open stream.
+unsafe fn compile_stream<T>(file: *mut FILE, finish: Finish<T>) -> Outcome<T> {
+    if file.is_null() {
+        return Err(plain("the FILE pointer is NULL: check that fopen found the file"));
     }
-
-    /// # Safety
-    ///
-    /// `file` is null or an open stream.
-    unsafe fn read(file: *mut FILE) -> Outcome<Parsed> {
-        if file.is_null() {
-            return Err(plain("the FILE pointer is NULL: check that fopen found the file"));
+    let (mut bytes, mut piece) = (Vec::new(), [0u8; 4096]);
+    while bytes.len() <= SOURCE_LIMIT {
+        // SAFETY: the stream is open, and `piece` has this many bytes.
+        match unsafe { libc::fread(piece.as_mut_ptr().cast(), 1, piece.len(), file) } {
+            0 => break,
+            count => bytes.extend(&piece[..count]),
         }
-        let (mut bytes, mut piece) = (Vec::new(), [0u8; 4096]);
-        while bytes.len() <= SOURCE_LIMIT {
-            // SAFETY: the stream is open, and `piece` has this many bytes.
-            match unsafe { libc::fread(piece.as_mut_ptr().cast(), 1, piece.len(), file) } {
-                0 => break,
-                count => bytes.extend(&piece[..count]),
-            }
-        }
-        let error = io::Error::last_os_error();
-        // SAFETY: the stream is open.
-        let (failed, descriptor) = unsafe { (libc::ferror(file) != 0, libc::fileno(file)) };
-        if failed {
-            return Err(plain(&format!("cannot read {}: {error}", file_name(descriptor))));
-        }
-        Parsed::new(bytes, || file_name(descriptor))
     }
+    let error = io::Error::last_os_error();
+    // SAFETY: the stream is open.
+    let (failed, descriptor) = unsafe { (libc::ferror(file) != 0, libc::fileno(file)) };
+    if failed {
+        return Err(plain(&format!("cannot read {}: {error}", file_name(descriptor))));
+    }
+    compile(bytes, || file_name(descriptor), finish)
+}
 
-    fn compile(&self, optimise: bool) -> Program {
-        let settings = Settings { optimise, ..Settings::default() };
-        backend::compile(&self.module, &self.source, settings, &mut Journal::default())
-    }
+fn load(driver: &mut Driver, unit: &Unit) -> Outcome<Image> {
+    Image::load(&unit.module, &driver.code(unit))
+        .map_err(|error| plain(&format!("cannot map memory for the code: {error}")))
+}
 
-    fn load(&self) -> Outcome<Image> {
-        Image::load(&self.module, &self.compile(true))
-            .map_err(|error| plain(&format!("cannot map memory for the code: {error}")))
-    }
-
-    /// The best code that fits. LinB code has no relocations, so it runs at any address.
-    fn fitting_code(&self) -> Outcome<Vec<u8>> {
-        let mut smallest = usize::MAX;
-        for optimise in [true, false] {
-            let code = self.compile(optimise).functions.swap_remove(0).bytes;
-            if code.len() <= CODE_LIMIT {
-                return Ok(code);
-            }
-            smallest = smallest.min(code.len());
+/// The best code that fits. LinB code has no relocations, so it runs at any address.
+fn fitting_code(driver: &mut Driver, unit: &Unit) -> Outcome<Vec<u8>> {
+    let mut smallest = usize::MAX;
+    for optimise in [true, false] {
+        driver.options.settings.optimise = optimise;
+        let code = driver.code(unit).functions.swap_remove(0).bytes;
+        if code.len() <= CODE_LIMIT {
+            return Ok(code);
         }
-        Err(plain(&format!(
-            "the code takes {smallest} bytes, but compilaLinB writes at most {CODE_LIMIT}, which \
-             hold any 50 commands; linbc_compile has no such limit"
-        )))
+        smallest = smallest.min(code.len());
     }
+    Err(plain(&format!(
+        "the code takes {smallest} bytes, but compilaLinB writes at most {CODE_LIMIT}, which \
+         hold any 50 commands; linbc_compile has no such limit"
+    )))
 }
 
 /// The name under which a stream's file is open, where the system tells.
@@ -136,7 +131,7 @@ unsafe extern "C" fn compilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
             return Err(plain("the array for the code is NULL"));
         }
         // SAFETY: the caller answers for the stream.
-        let bytes = unsafe { Parsed::read(file) }?.fitting_code()?;
+        let bytes = unsafe { compile_stream(file, fitting_code) }?;
         let access = libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC;
         // SAFETY: the caller answers for the room, and its pages lose no access.
         unsafe {
@@ -163,7 +158,7 @@ unsafe extern "C" fn CompilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn CompilaLinB2020(file: *mut FILE) -> *const u8 {
     // SAFETY: the caller answers for the stream.
-    let image = or_exit(|| unsafe { Parsed::read(file) }?.load());
+    let image = or_exit(|| unsafe { compile_stream(file, load) });
     let address = image.address(FUNCTION);
     ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner).push(image);
     address
@@ -191,7 +186,7 @@ unsafe extern "C" fn linbc_compile(
         }
         // SAFETY: the caller answers for `length` bytes, and this is no more.
         let bytes = unsafe { slice::from_raw_parts(source, length.min(SOURCE_LIMIT + 1)) };
-        Parsed::new(bytes.to_vec(), || "<source>".into())?.load()
+        compile(bytes.to_vec(), || "<source>".into(), load)
     });
     if !error.is_null() && error_size > 0 {
         let text = outcome.as_ref().err().map_or("", String::as_str);

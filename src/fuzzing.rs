@@ -3,13 +3,12 @@
 use std::io;
 
 use crate::base::diagnostic::{self, Diagnostic, Format, Severity};
-use crate::base::options::{Isa, Language, Settings};
+use crate::base::options::{Isa, Settings};
 use crate::base::source::Source;
-use crate::driver::backend;
-use crate::front::{self, ParseOptions};
-use crate::ir::journal::Journal;
-use crate::ir::{self, Module};
-use crate::{output, vm, x64};
+use crate::base::threads::Threads;
+use crate::driver::{Driver, Kind, Options};
+use crate::front::{self, Language};
+use crate::{ir, vm};
 
 /// How far a stack-machine program may run.
 const MOST_JUMPS: u64 = 300;
@@ -20,39 +19,34 @@ pub fn compile(language: Language, bytes: &[u8]) {
     front::language_of(None, &source.text);
     // The length chooses the options, so that an input is a source file and nothing more.
     let option = |bit: usize| bytes.len() >> bit & 1 == 1;
-    let reserved = option(0).then_some(x64::runtime::is_reserved as fn(&str) -> bool);
-    let parse = |strict| {
-        let options =
-            ParseOptions { strict, warnings: true, reserved, ..ParseOptions::quiet(language) };
-        let parsed = front::parse(&source, &options);
+    let kind = if option(0) { Kind::Object } else { Kind::Executable };
+    let debug = option(4).then(|| "/".into());
+    let options = Options { language: Some(language), warnings: true, debug, ..Options::default() };
+    let mut driver = Driver::new(options, Threads::ONE);
+    let mut parse = |strict| {
+        driver.options.strict = strict;
+        let parsed = driver.parse(&source, None, kind).expect("the language is chosen");
         let has_error = parsed.diagnostics.iter().any(|found| found.severity == Severity::Error);
-        assert_eq!(parsed.module.is_none(), has_error);
+        assert_eq!(parsed.unit.is_none(), has_error);
         parsed
     };
     let (strict, lenient) = (parse(true), parse(false));
-    assert!(strict.module.is_none() || lenient.module.is_some(), "only --strict accepts this");
+    assert!(strict.unit.is_none() || lenient.unit.is_some(), "only --strict accepts this");
     render(if option(1) { &strict.diagnostics } else { &lenient.diagnostics }, &source);
-    let Some(module) = lenient.module else { return };
+    let Some(unit) = lenient.unit else { return };
 
-    assert_eq!(ir::verify::module(&module), Ok(()));
+    assert_eq!(ir::verify::module(&unit.module), Ok(()));
     let isa = if option(2) { Isa::V3 } else { Isa::Baseline };
     for optimise in [false, true] {
-        let settings =
-            Settings { optimise, checks: option(3), isa, keep_lines: true, keep_listing: true };
-        write_outputs(&module, &source, settings, option(4));
+        driver.options.settings =
+            Settings { optimise, checks: option(3), isa, ..Settings::default() };
+        driver.object(&unit).write(&mut io::sink()).unwrap();
+        driver.assembly(&unit);
+        driver.text(&unit, Kind::Listing).unwrap();
     }
-    if matches!(language, Language::Lpis | Language::Micro) {
-        let text = vm::emit(&module, &source, option(3));
+    if let Ok(text) = driver.text(&unit, Kind::StackMachine) {
         vm::load(&Source::new("fuzz.vm", text), None).expect("our own assembly loads");
     }
-}
-
-fn write_outputs(module: &Module, source: &Source, settings: Settings, debug: bool) {
-    let program = backend::compile(module, source, settings, &mut Journal::default());
-    let folder = debug.then_some("/".as_ref());
-    output::elf::write(&mut io::sink(), module, source, &program, folder).unwrap();
-    output::assembly::text(module, source, &program, debug);
-    output::listing::text(module, source, &program);
 }
 
 /// Loads `bytes` as stack-machine assembly, and runs it for a while.

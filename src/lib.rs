@@ -16,19 +16,25 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+// Much of the core serves only the command, such as the interpreter and the stack machine.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
 mod base;
+#[cfg(feature = "host")]
 mod c_library;
+#[cfg(feature = "cli")]
 mod cli;
 mod driver;
 mod front;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+#[cfg(feature = "host")]
 mod host;
 mod ir;
 mod opt;
 mod output;
-#[cfg(test)]
+#[cfg_attr(not(test), allow(dead_code, unused_imports))]
 mod random;
 #[cfg(test)]
 mod testing;
@@ -36,6 +42,7 @@ mod vm;
 mod x64;
 
 pub use api::{Compiled, Compiler, Error, Message};
-pub use base::options::Language;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
+pub use front::Language;

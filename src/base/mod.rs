@@ -5,3 +5,4 @@ pub mod options;
 pub mod source;
 pub mod symbol;
 pub mod table;
+pub mod threads;

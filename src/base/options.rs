@@ -1,18 +1,4 @@
-//! The choices that change what a compilation accepts or produces.
-
-/// A source language.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-#[non_exhaustive]
-pub enum Language {
-    /// One function of assignments and conditional jumps.
-    LinB,
-    /// Functions with stack and register variables, arrays and calls.
-    Bpl,
-    /// A small C with globals, arrays, functions and loops.
-    Lpis,
-    /// Assignments, input and output.
-    Micro,
-}
+//! The choices that change what the back end produces.
 
 /// The instructions that generated code may use.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -25,11 +11,6 @@ pub enum Isa {
 }
 
 impl Isa {
-    /// The most that this processor has.
-    pub(crate) fn native() -> Isa {
-        if is_x86_feature_detected!("avx2") { Isa::V3 } else { Isa::Baseline }
-    }
-
     /// How many integers a vector holds.
     pub fn lanes(self) -> u32 {
         if self == Isa::V3 { 8 } else { 4 }

@@ -33,7 +33,7 @@ pub fn is_identifier(name: &str) -> bool {
     from_stem(name) == name
 }
 
-/// What the LinB function of this file, or of standard input, is named after.
+/// What the unnamed function of this file, or of standard input, is named after.
 pub fn stem(path: Option<&Path>) -> Cow<'_, str> {
     path.and_then(Path::file_stem).map_or("linb".into(), |stem| stem.to_string_lossy())
 }

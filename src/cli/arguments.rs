@@ -7,9 +7,10 @@ use clap::builder::PossibleValue;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 
-use super::kind::Kind;
 use crate::base::source::printable;
 use crate::base::symbol;
+use crate::driver::Kind;
+use crate::front::{self, LANGUAGES};
 
 pub const ABOUT: &str = "An x86-64 compiler for LinB, BPL, LPIS and Micro";
 
@@ -104,12 +105,15 @@ fn program_options() -> [Arg; 8] {
         true => Ok(name.to_owned()),
         false => Err("a symbol has only letters, digits and `_`, and no digit first"),
     };
-    let bpl = PossibleValue::new("bpl").alias("blp");
+    let languages = LANGUAGES
+        .each_ref()
+        .map(|row| PossibleValue::new(row.suffixes[0]).aliases(&row.suffixes[1..]));
+    let names = front::listed("or", |row| Some(row.suffixes[0]));
     [
-        choice("lang", "LANG", ["linb".into(), bpl, "lpis".into(), "micro".into()])
+        choice("lang", "LANG", languages)
             .short('x')
             .ignore_case(true)
-            .help("linb, bpl, lpis or micro [default: by suffix, then by content]"),
+            .help(format!("{names} [default: by suffix, then by content]")),
         valued("name", "SYMBOL")
             .value_parser(symbol)
             .help("The symbol of a LinB function [default: the file's stem]"),
@@ -122,7 +126,7 @@ fn program_options() -> [Arg; 8] {
             .help("Also -march=: x86-64 [default], x86-64-v3, native [default in run]"),
         flag("checks").help("Stop on a bad index or division [default in run and repl]"),
         flag("no-checks").overrides_with("checks").help("Leave those checks out"),
-        flag("strict").help("Accept only the grammar and limits of the language's statement"),
+        flag("strict").help("Accept only the assignment's grammar and limits"),
     ]
 }
 

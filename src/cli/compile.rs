@@ -1,25 +1,19 @@
-//! Compiles files to outputs. `Task::perform` is the whole path from source to file.
+//! Compiles files to outputs: reads each, hands it to the driver, and writes the result.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
-use std::io::Write;
+use std::mem;
 use std::path::{Path, PathBuf};
-use std::{env, mem};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::destination::Destination;
-use super::kind::Kind;
+use super::input::{Input, entry_of};
 use super::messages::{Messages, usage};
 use super::request::Request;
-use super::unit::{Input, Unit};
-use crate::base::options::{Language, Settings};
-use crate::driver::backend;
-use crate::host::executable;
-use crate::host::{heap, parallel};
-use crate::ir::journal::Journal;
-use crate::output::{assembly, elf, explorer, header, ir, listing};
-use crate::vm;
+use crate::driver::{Driver, Kind, Unit};
+use crate::host::parallel::ALL_CORES;
+use crate::host::{executable, heap};
 
 /// Compiles each file, side by side, and returns the worst status.
 pub fn all(
@@ -47,7 +41,7 @@ pub fn all(
         (destination, kind, is_first)
     };
     let tasks: Vec<_> = inputs.iter().copied().zip(inputs.iter().map(plan)).collect();
-    let outcomes = parallel::map(&tasks, |&(input, (ref destination, kind, is_first))| {
+    let outcomes = ALL_CORES.map(&tasks, |&(input, (ref destination, kind, is_first))| {
         let mut messages = Messages::new(request.format);
         let task = Task { request, input, destination, kind, is_only: inputs.len() == 1 };
         let outcome = task.check(is_first).and_then(|()| destination.spare(sources.iter()));
@@ -89,7 +83,7 @@ struct Task<'a> {
 impl Task<'_> {
     fn check(&self, is_first_for_output: bool) -> Result<()> {
         let name = || self.input.name();
-        if self.input.is_stack_machine() && self.request.language.is_none() {
+        if self.input.is_stack_machine() && self.request.options.language.is_none() {
             bail!("{}: stack-machine assembly is not compiled; `linbc run` runs it", name());
         }
         if !is_first_for_output {
@@ -100,86 +94,46 @@ impl Task<'_> {
     }
 
     fn perform(&self, messages: &mut Messages) -> Result<()> {
-        let (request, input, journal) = (self.request, self.input, &mut self.request.journal());
-        let source = journal.time("read", || input.decode(input.read()?))?;
-        let mut unit = Unit::parse(request, input, source, self.kind.exports(), journal, messages)?;
-        if self.kind == Kind::StackMachine
-            && unit.language == Language::Lpis
-            && unit.module.main.is_none()
-        {
-            let message = format!(
-                "{}: there are no main statements, so it will do nothing",
-                unit.source.name
-            );
-            messages.warn(message, request.warnings)?;
-        }
+        let (input, driver) = (self.input, &mut self.request.driver()?);
+        let source = driver.journal.time("read", || input.decode(input.read()?))?;
+        let mut unit = input.parse(&source, self.kind, driver, self.request, messages)?;
         match self.kind {
-            Kind::Object => self.object(&unit, journal)?,
-            Kind::Executable => self.executable(&mut unit, journal, messages)?,
-            _ => {
-                let text = self.text(&unit, journal)?;
-                journal.time("write", || self.write(text.as_bytes()))?;
+            Kind::Object => {
+                let object = driver.object(&unit);
+                let write = || self.destination.write(self.kind, |out| object.write(out));
+                driver.journal.time("write", write)?;
+                self.discard(object);
+            }
+            Kind::Executable => {
+                let linked = self.link(&mut unit, driver, messages)?;
+                driver.journal.time("write", || self.write(&linked))?;
+            }
+            kind => {
+                let text =
+                    driver.text(&unit, kind).map_err(|why| anyhow!("{}: {why}", source.name))?;
+                driver.journal.time("write", || self.write(text.as_bytes()))?;
             }
         }
-        messages.times(&unit.source, journal);
+        messages.times(&source, &driver.journal);
         self.discard(unit);
+        self.discard(source);
         Ok(())
     }
 
-    fn object(&self, Unit { module, source, .. }: &Unit, journal: &mut Journal) -> Result<()> {
-        let (settings, folder) = self.object_settings()?;
-        let program = backend::compile(module, source, settings, journal);
-        let fill =
-            |out: &mut dyn Write| elf::write(out, module, source, &program, folder.as_deref());
-        journal.time("write", || self.destination.write(self.kind, fill))?;
-        self.discard(program);
-        Ok(())
-    }
-
-    fn executable(
+    fn link(
         &self,
         unit: &mut Unit,
-        journal: &mut Journal,
+        driver: &mut Driver,
         messages: &mut Messages,
-    ) -> Result<()> {
-        let entry = unit.entry(self.request, messages)?;
+    ) -> Result<Vec<u8>> {
+        let entry = entry_of(unit, self.request, messages)?;
         executable::avoid_clash(&mut unit.module, entry);
-        let (Unit { module, source, .. }, (settings, folder)) = (&*unit, self.object_settings()?);
-        let program = backend::compile(module, source, settings, journal);
-        let mut object = Vec::new();
-        elf::write(&mut object, module, source, &program, folder.as_deref())?;
-        let link = || executable::link(&object, module, source, entry, settings.checks);
-        let linked =
-            journal.time("link", link).with_context(|| format!("cannot link {}", source.name))?;
-        journal.time("write", || self.write(&linked))
-    }
-
-    /// With `-g`, also the folder that the debug information's paths start from.
-    fn object_settings(&self) -> Result<(Settings, Option<PathBuf>)> {
-        let Request { settings, debug, .. } = *self.request;
-        let folder = debug.then(env::current_dir).transpose().context("the current folder")?;
-        Ok((Settings { keep_lines: debug, ..settings }, folder))
-    }
-
-    fn text(&self, unit: &Unit, journal: &mut Journal) -> Result<String> {
-        let (Unit { module, source, .. }, settings) = (unit, self.request.settings);
-        Ok(match self.kind {
-            Kind::Header => header::text(module, source),
-            Kind::Ir => ir::text(module, source, settings, journal),
-            Kind::Explorer => journal.time("explorer", || explorer::page(module, source, settings)),
-            Kind::StackMachine if matches!(unit.language, Language::LinB | Language::Bpl) => {
-                bail!("{}: only LPIS and Micro compile to the stack machine", source.name)
-            }
-            Kind::StackMachine => journal.time("vm", || vm::emit(module, source, settings.checks)),
-            kind => {
-                let settings = Settings { keep_lines: true, keep_listing: true, ..settings };
-                let program = backend::compile(module, source, settings, journal);
-                journal.time("print", || match kind {
-                    Kind::Listing => listing::text(module, source, &program),
-                    _ => assembly::text(module, source, &program, self.request.debug),
-                })
-            }
-        })
+        let (object, checks) = (driver.object(unit).bytes()?, driver.options.settings.checks);
+        let link = || executable::link(&object, &unit.module, unit.source, entry, checks);
+        driver
+            .journal
+            .time("link", link)
+            .with_context(|| format!("cannot link {}", unit.source.name))
     }
 
     fn write(&self, bytes: &[u8]) -> Result<()> {

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::kind::Kind;
+use crate::driver::Kind;
 use crate::front;
 
 pub struct Destination {

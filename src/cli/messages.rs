@@ -80,7 +80,10 @@ impl Messages {
     }
 
     pub fn times(&mut self, source: &Source, journal: &Journal) {
-        let Some(times) = &journal.times else { return };
+        if journal.clock.is_none() {
+            return;
+        }
+        let times = &journal.times;
         let total: Duration = times.iter().map(|(_, time)| *time).sum();
         let file = printable(&source.name);
         if self.format != Format::Json {

@@ -4,12 +4,11 @@ mod arguments;
 mod compile;
 mod destination;
 mod generate;
-mod kind;
+mod input;
 mod messages;
 mod repl;
 mod request;
 mod run;
-mod unit;
 
 use std::panic;
 

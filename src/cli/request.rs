@@ -5,23 +5,22 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::{env, io};
 
+use anyhow::{Context, Result};
 use clap::ArgMatches;
 
 use super::arguments;
-use super::kind::Kind;
 use crate::base::diagnostic::Format;
-use crate::base::options::{Isa, Language, Settings};
-use crate::ir::journal::Journal;
-use crate::vm;
+use crate::base::options::{Isa, Settings};
+use crate::driver::{Driver, Kind, Options};
+use crate::front::Language;
+use crate::host::parallel::ALL_CORES;
+use crate::{host, vm};
 
 pub struct Request {
     pub job: Job,
-    pub language: Option<Language>,
-    pub symbol: Option<String>,
+    pub options: Options,
     pub entry: String,
-    pub settings: Settings,
-    pub strict: bool,
-    pub debug: bool,
+    debug: bool,
     pub warnings: Warnings,
     pub format: Format,
     time_passes: bool,
@@ -50,18 +49,23 @@ impl Request {
         std::mem::forget(command);
         let (name, given) = top.subcommand().unwrap_or(("", &top));
         let runs_here = !name.is_empty();
-        Ok(Request {
-            job: job(name, given),
-            language: text(given, "lang").map(language),
+        let options = Options {
+            language: text(given, "lang").and_then(Language::named),
             symbol: text(given, "name").map(String::from),
-            entry: text(given, "entry").unwrap_or("f1").into(),
+            strict: given.get_flag("strict"),
+            warnings: warnings(given) != Warnings::Hide,
             settings: Settings {
                 optimise: text(given, "level") != Some("0"),
                 checks: given.get_flag("checks") || (runs_here && !given.get_flag("no-checks")),
                 isa: isa(text(given, "march").or(runs_here.then_some("native"))),
                 ..Settings::default()
             },
-            strict: given.get_flag("strict"),
+            debug: None,
+        };
+        Ok(Request {
+            job: job(name, given),
+            options,
+            entry: text(given, "entry").unwrap_or("f1").into(),
             debug: !runs_here && given.get_flag("debug"),
             warnings: warnings(given),
             format: format(given),
@@ -69,9 +73,12 @@ impl Request {
         })
     }
 
-    /// An empty journal that records what was asked for.
-    pub fn journal(&self) -> Journal {
-        Journal { times: self.time_passes.then(Vec::new), ..Journal::default() }
+    /// A driver for one file, with this system's threads and clock.
+    pub fn driver(&self) -> Result<Driver> {
+        let debug = self.debug.then(env::current_dir).transpose().context("the current folder")?;
+        let mut driver = Driver::new(Options { debug, ..self.options.clone() }, ALL_CORES);
+        driver.journal.clock = self.time_passes.then_some(host::clock);
+        Ok(driver)
     }
 }
 
@@ -103,19 +110,10 @@ fn job(name: &str, given: &ArgMatches) -> Job {
     Job::Compile { files: all(given, "files"), output: given.get_one("output").cloned(), kind }
 }
 
-fn language(name: &str) -> Language {
-    match &name.to_ascii_lowercase()[..] {
-        "linb" => Language::LinB,
-        "lpis" => Language::Lpis,
-        "micro" => Language::Micro,
-        _ => Language::Bpl,
-    }
-}
-
 fn isa(name: Option<&str>) -> Isa {
     match name {
         Some("x86-64-v3" | "x86-64-v4") => Isa::V3,
-        Some("native") => Isa::native(),
+        Some("native") => host::native_isa(),
         _ => Isa::Baseline,
     }
 }

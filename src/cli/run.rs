@@ -6,13 +6,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::destination;
+use super::input::{Input, entry_of};
 use super::messages::{Failure, Messages, usage};
 use super::request::Request;
-use super::unit::{Input, Unit};
 use crate::base::diagnostic::{counted, quoted};
 use crate::base::source::Source;
-use crate::driver::backend;
 use crate::driver::entry::{self, Entry};
+use crate::driver::{Kind, Unit};
 use crate::host::heap;
 use crate::host::jit::Image;
 use crate::host::jit::process::{self, Argument};
@@ -32,16 +32,19 @@ pub fn file(
     if let Some(option) = words.iter().find(is_option) {
         return Err(usage(format!("options such as {} go before the file", quoted(option))));
     }
-    let journal = &mut request.journal();
-    let bytes = journal.time("read", || input.read())?;
+    let driver = &mut request.driver()?;
+    let bytes = driver.journal.time("read", || input.read())?;
     heap::expect(bytes.len());
-    if request.language.is_none() && (input.is_stack_machine() || opens_as_stack_machine(&bytes)) {
+    if request.options.language.is_none()
+        && (input.is_stack_machine() || opens_as_stack_machine(&bytes))
+    {
         let source = Source::decode_verbatim(&input.name(), bytes).with_context(|| input.name())?;
         refuse_arguments(&source, words)?;
         return stack_machine(request, &source, dialect, messages);
     }
-    let unit = Unit::parse(request, input, input.decode(bytes)?, false, journal, messages)?;
-    let (entry, Unit { module, source, .. }) = (unit.entry(request, messages)?, &unit);
+    let source = &input.decode(bytes)?;
+    let unit = input.parse(source, Kind::Executable, driver, request, messages)?;
+    let (entry, Unit { module, .. }) = (entry_of(&unit, request, messages)?, &unit);
     let (id, mut arguments) = match entry {
         Entry::Main(id) => refuse_arguments(source, words).map(|()| (id, Vec::new()))?,
         Entry::Function { id, needed, most } => {
@@ -50,11 +53,12 @@ pub fn file(
             (id, parse_arguments(function.parameters(), &words[..most.min(words.len())])?)
         }
     };
-    let program = backend::compile(module, source, request.settings, journal);
-    let image = journal
+    let program = driver.code(&unit);
+    let image = driver
+        .journal
         .time("load", || Image::load(module, &program))
         .context("cannot load the program")?;
-    messages.times(source, journal);
+    messages.times(source, &driver.journal);
     messages.flush();
 
     let calls = process::Calls { image: &image, initialiser: module.initialiser, entry: id };

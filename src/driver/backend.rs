@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::base::table::Table;
-use crate::host::parallel;
+use crate::base::threads::Threads;
 use crate::ir::journal::Journal;
 use crate::ir::{self, FuncId, Linkage, Module};
 use crate::opt::ssa::Flow;
@@ -21,6 +21,7 @@ pub fn compile(
     module: &Module,
     source: &Source,
     settings: Settings,
+    threads: Threads,
     journal: &mut Journal,
 ) -> Program {
     debug_assert_eq!(ir::verify::module(module), Ok(()));
@@ -33,7 +34,7 @@ pub fn compile(
     let ids = module.defined();
     let batches =
         batches(module, &ids, if settings.optimise { OPTIMISED_BATCH } else { PLAIN_BATCH });
-    let mut done = parallel::map(&batches, |&(position, batch)| {
+    let mut done = threads.map(&batches, |&(position, batch)| {
         let (mut journal, mut flow) = (journal.fork(), Flow::default());
         let compile = |&id: &FuncId| {
             journal

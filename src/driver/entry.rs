@@ -1,8 +1,9 @@
 //! Where a whole program starts, and what it needs in order to run. `run` and executables share it.
 
+use super::Unit;
 use crate::base::diagnostic::{Diagnostic, quoted};
-use crate::base::options::Language;
 use crate::base::source::{Source, Span};
+use crate::front::Start;
 use crate::ir::{Arg, Array, FuncId, Function, Linkage, Module, Op, Operand, Var};
 
 #[derive(Clone, Copy, Debug)]
@@ -20,21 +21,26 @@ pub enum Entry {
 }
 
 impl Entry {
-    /// `name` chooses among the functions of a BPL file.
-    pub fn find(module: &Module, language: Language, name: &str) -> Result<Entry, String> {
-        let (id, most) = match language {
-            Language::LinB => (FuncId(0), 2),
-            Language::Bpl => {
+    /// `name` chooses among the functions of a language that names them.
+    pub fn find(Unit { module, language, .. }: &Unit, name: &str) -> Result<Entry, String> {
+        let (id, most) = match language.row().start {
+            Start::Unnamed { arguments } => (last_function(module), arguments),
+            Start::Chosen => {
                 let id = module.find(name).ok_or_else(|| no_such_function(module, name))?;
                 (id, module.functions[id].params as usize)
             }
-            Language::Lpis | Language::Micro => {
+            Start::Statements => {
                 let none = "there are no main statements to run; compile it with -c and link it";
                 return module.main.map(Entry::Main).ok_or_else(|| none.into());
             }
         };
         Ok(Entry::Function { id, needed: parameters_read(&module.functions[id]), most })
     }
+}
+
+/// Where a program whose functions have no names starts.
+pub fn last_function(module: &Module) -> FuncId {
+    FuncId(module.functions.len() as u32 - 1)
 }
 
 fn no_such_function(module: &Module, name: &str) -> String {

@@ -1,4 +1,50 @@
-//! The way from source text to machine code.
+//! The one way from source text and options to any output.
+//!
+//! The command, the Rust API and the C library each make a [`Driver`], have it [`parse`], show what
+//! it found, and then ask for code, an object or text. It opens no file and starts no thread.
+//!
+//! [`parse`]: Driver::parse
 
 pub mod backend;
 pub mod entry;
+mod kind;
+mod outputs;
+mod unit;
+
+pub use kind::Kind;
+pub use unit::Unit;
+
+use std::path::PathBuf;
+
+use crate::base::options::Settings;
+use crate::base::threads::Threads;
+use crate::front::Language;
+use crate::ir::journal::Journal;
+
+/// What a user can choose.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// `None` goes by the file's suffix, and then by its text.
+    pub language: Option<Language>,
+    /// The symbol of a function that has no name in the source. `None` is the file's stem.
+    pub symbol: Option<String>,
+    /// Accept only the assignment's grammar and limits.
+    pub strict: bool,
+    pub warnings: bool,
+    pub settings: Settings,
+    /// Asks for debug information, whose paths start from this folder.
+    pub debug: Option<PathBuf>,
+}
+
+pub struct Driver {
+    pub options: Options,
+    pub threads: Threads,
+    /// Holds the clock, if stages are to be timed.
+    pub journal: Journal,
+}
+
+impl Driver {
+    pub fn new(options: Options, threads: Threads) -> Driver {
+        Driver { options, threads, journal: Journal::default() }
+    }
+}

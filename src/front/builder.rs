@@ -144,7 +144,8 @@ impl Builder {
     }
 }
 
-/// A parser that recurses on nesting, within the limit and on a stack that grows as it must.
+/// A parser that recurses on nesting, within the limit. With the `host` feature, its stack grows as
+/// it must.
 pub trait Nesting: Sized {
     fn depth_and_report(&mut self) -> (&mut u32, &mut Report);
 
@@ -157,6 +158,7 @@ pub trait Nesting: Sized {
         *depth += 1;
         // Asking for the stack's size costs a system call, which shallow programs never pay.
         let parsed = match *depth % 16 {
+            #[cfg(feature = "host")]
             0 => stacker::maybe_grow(256 << 10, 2 << 20, || parse(self)),
             _ => parse(self),
         };

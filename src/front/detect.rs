@@ -3,7 +3,56 @@
 use std::path::Path;
 
 use super::cursor::Cursor;
-use crate::base::options::Language;
+use super::languages::{LANGUAGES, Language, Row};
+
+/// How surely a text is in a language.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Likeness {
+    No,
+    Possible,
+    Likely,
+    Sure,
+}
+
+impl Likeness {
+    pub fn when(self, holds: bool) -> Likeness {
+        if holds { self } else { Likeness::No }
+    }
+}
+
+/// How a text starts, after any lines of comment.
+pub struct Opening<'a> {
+    /// The first word, in lower case. Empty if a sign comes first.
+    pub word: String,
+    /// At whatever follows the word and its white space.
+    pub rest: Cursor<'a>,
+}
+
+impl<'a> Opening<'a> {
+    fn new(text: &'a str) -> Opening<'a> {
+        let mut rest = Cursor::new(text);
+        while next_comment(&mut rest).is_some() {}
+        let word = rest.word();
+        rest.skip_space();
+        Opening { word: rest.slice(word).to_ascii_lowercase(), rest }
+    }
+
+    /// The start of each line before the word, all of which are comments in some language.
+    pub fn comments(&self) -> impl Iterator<Item = Cursor<'a>> {
+        let mut cursor = Cursor::new(self.rest.text);
+        std::iter::from_fn(move || next_comment(&mut cursor))
+    }
+}
+
+fn next_comment<'a>(cursor: &mut Cursor<'a>) -> Option<Cursor<'a>> {
+    cursor.skip_space();
+    let start = *cursor;
+    if !matches!(cursor.rest(), [b'#', ..] | [b'/', b'/', ..] | [b'-', b'-', ..]) {
+        return None;
+    }
+    cursor.skip_line();
+    Some(start)
+}
 
 /// Goes by the file's suffix, and otherwise by its text.
 pub fn language_of(path: Option<&Path>, text: &str) -> Option<Language> {
@@ -11,62 +60,19 @@ pub fn language_of(path: Option<&Path>, text: &str) -> Option<Language> {
 }
 
 pub fn by_suffix(path: &Path) -> Option<Language> {
-    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-        "linb" => Some(Language::LinB),
-        "bpl" | "blp" => Some(Language::Bpl),
-        "lpis" => Some(Language::Lpis),
-        "micro" => Some(Language::Micro),
-        _ => None,
-    }
+    Language::named(path.extension()?.to_str()?)
 }
 
 /// Goes by how the program opens. If that has a mistake, a word further on may still tell.
 pub fn by_content(text: &str) -> Option<Language> {
-    const TELLTALES: [(&str, Language); 6] = [
-        ("enddef", Language::Bpl),
-        ("printi", Language::Lpis),
-        ("scani", Language::Lpis),
-        (":=", Language::Micro),
-        ("escribir", Language::Micro),
-        ("v1 <=", Language::LinB),
-    ];
-    let telltale = || TELLTALES.iter().find(|(word, _)| text.contains(word)).map(|found| found.1);
-    by_opening(Cursor::new(text)).or_else(telltale)
+    let opening = Opening::new(text);
+    likest(|row| (row.opens)(&opening)).or_else(|| likest(|row| (row.mentions)(text)))
 }
 
-fn by_opening(mut cursor: Cursor) -> Option<Language> {
-    loop {
-        cursor.skip_space();
-        match cursor.rest() {
-            [b'#', ..] if opens_lpis_function(cursor) => return Some(Language::Lpis),
-            [b'/', b'*', ..] => return Some(Language::Lpis),
-            [b'#', ..] | [b'/', b'/', ..] | [b'-', b'-', ..] => cursor.skip_line(),
-            _ => break,
-        };
-    }
-    let word = cursor.word();
-    cursor.skip_space();
-    match (cursor.slice(word).to_ascii_lowercase().as_bytes(), cursor.peek()) {
-        (b"function", _) => Some(Language::Bpl),
-        (b"inicio" | b"begin", _) => Some(Language::Micro),
-        (b"int" | b"return", _) | (b"do", b'{') => Some(Language::Lpis),
-        (b"if" | b"while" | b"for" | b"printi" | b"scani", b'(') => Some(Language::Lpis),
-        (b"ret", _) | (b"if", b'v' | b'p') => Some(Language::LinB),
-        ([b'v' | b'p', b'0'..=b'9'], b'<' | b'=') => Some(Language::LinB),
-        _ => None,
-    }
-}
-
-/// Tells `# int name(` from a BPL comment.
-fn opens_lpis_function(mut cursor: Cursor) -> bool {
-    cursor.at += 1;
-    cursor.skip_space();
-    let typed = cursor.eat_word("int") || cursor.eat_word("void");
-    cursor.skip_space();
-    cursor.word();
-    cursor.skip_space();
-    // A BPL file may open with its C prototype in a comment.
-    typed && cursor.peek() == b'(' && !cursor.text.lines().any(|line| line.trim() == "enddef")
+fn likest(judge: impl Fn(&Row) -> Likeness) -> Option<Language> {
+    let judged = LANGUAGES.iter().rev().map(|row| (judge(row), row.language));
+    let (likeness, language) = judged.max_by_key(|&(likeness, _)| likeness)?;
+    (likeness > Likeness::No).then_some(language)
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod bpl;
 mod builder;
 mod cursor;
 mod detect;
+mod languages;
 mod linb;
 mod lpis;
 pub mod micro;
@@ -15,9 +16,9 @@ mod signatures;
 mod word;
 
 pub use detect::{by_suffix, language_of};
+pub use languages::{LANGUAGES, Language, Start, listed};
 
 use crate::base::diagnostic::Diagnostic;
-use crate::base::options::Language;
 use crate::base::source::Source;
 use crate::ir::Module;
 use report::Report;
@@ -25,11 +26,11 @@ use report::Report;
 #[derive(Clone, Copy, Debug)]
 pub struct ParseOptions<'a> {
     pub language: Language,
-    /// Accept only the grammar and limits of the language's statement.
+    /// Accept only the assignment's grammar and limits.
     pub strict: bool,
     /// Look for warnings. Without it their analyses are skipped.
     pub warnings: bool,
-    /// The symbol of a LinB function.
+    /// The symbol of a function that has no name in the source.
     pub symbol: &'a str,
     /// Tells the symbols that an exported LPIS function must not take. `None` for a whole
     /// program, which exports only `main`.
@@ -55,30 +56,16 @@ pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
         && let Some(other) = detect::by_content(&source.text).filter(|&it| it != options.language)
         && parse_as_told(source, &ParseOptions::quiet(other)).module.is_some()
     {
-        let message =
-            format!("this is {}, but it is being read as {}", name(other), name(options.language));
+        let (meant, told) = (other.row().name, options.language.row().name);
+        let message = format!("this is {meant}, but it is being read as {told}");
         let error = Diagnostic::error(parsed.diagnostics[0].span, message);
         parsed.diagnostics = vec![error.help("the file's suffix, or --lang, chooses the language")];
     }
     parsed
 }
 
-fn name(language: Language) -> &'static str {
-    match language {
-        Language::LinB => "LinB",
-        Language::Bpl => "BPL",
-        Language::Lpis => "LPIS",
-        Language::Micro => "Micro",
-    }
-}
-
 fn parse_as_told(source: &Source, options: &ParseOptions) -> Parsed {
     let mut report = Report::new(options.strict, options.warnings);
-    let module = match options.language {
-        Language::LinB => linb::parse(source, options.symbol, &mut report),
-        Language::Bpl => bpl::parse(source, &mut report),
-        Language::Lpis => lpis::parse(source, options.reserved, &mut report),
-        Language::Micro => micro::parse(source, &mut report),
-    };
+    let module = (options.language.row().parse)(source, options, &mut report);
     report.finish(module)
 }

@@ -1,6 +1,24 @@
-//! What touches the system: threads, the heap, code in memory, and the C compiler that links.
+//! What touches the system: threads, the clock, the heap, code in memory, and the C compiler that
+//! links.
 
+#[cfg(feature = "cli")]
 pub mod executable;
 pub mod heap;
 pub mod jit;
 pub mod parallel;
+
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use crate::base::options::Isa;
+
+/// The time since it was first asked.
+pub fn clock() -> Duration {
+    static START: OnceLock<Instant> = OnceLock::new();
+    START.get_or_init(Instant::now).elapsed()
+}
+
+/// The most instructions that this processor has.
+pub fn native_isa() -> Isa {
+    if is_x86_feature_detected!("avx2") { Isa::V3 } else { Isa::Baseline }
+}

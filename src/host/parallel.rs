@@ -1,54 +1,50 @@
-//! Spreads independent jobs over the processor's cores. Results come back in the jobs' order, so
-//! nothing depends on the number of threads.
+//! Spreads independent jobs over the processor's cores.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use crate::base::threads::Threads;
 use crate::host::heap;
 
+/// A thread for each core, or as many as `LINBC_THREADS` says.
+pub const ALL_CORES: Threads = Threads(share);
+
 thread_local! {
-    /// This thread is one of several in a `map`, so the cores are taken already.
+    /// This thread is one of several that share some jobs, so the cores are taken already.
     static IS_SHARING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The number of threads to use: `LINBC_THREADS`, or one for each core.
 fn thread_limit() -> usize {
     let chosen = std::env::var("LINBC_THREADS").ok().and_then(|text| text.parse().ok());
     chosen.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from))
 }
 
-/// Applies `work` to each job.
-pub fn map<J: Sync, R: Send>(jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R> {
-    let threads =
-        if jobs.len() > 1 && !IS_SHARING.get() { thread_limit().min(jobs.len()) } else { 1 };
+fn share(jobs: usize, work: &(dyn Fn(usize) + Sync)) {
+    let threads = if jobs > 1 && !IS_SHARING.get() { thread_limit().min(jobs) } else { 1 };
     if threads <= 1 {
-        return jobs.iter().map(work).collect();
+        return Threads::ONE.0(jobs, work);
     }
     let next = AtomicUsize::new(0);
     let take_jobs = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         IS_SHARING.set(true);
-        let done: Vec<_> = indices.map_while(|at| Some((at, work(jobs.get(at)?)))).collect();
+        numbers.take_while(|&number| number < jobs).for_each(work);
         IS_SHARING.set(false);
-        done
     };
-    let mut results = thread::scope(|scope| {
-        // Where the system refuses a thread, the others do its share.
+    thread::scope(|scope| {
         let helper = move || {
             heap::start_thread();
             take_jobs()
         };
+        // Where the system refuses a thread, the others do its share.
         let spawn = |_| thread::Builder::new().spawn_scoped(scope, helper).ok();
         let others: Vec<_> = (1..threads).filter_map(spawn).collect();
-        let mut results = take_jobs();
+        take_jobs();
         for other in others {
-            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
-        results
     });
-    results.sort_unstable_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, result)| result).collect()
 }
 
 #[cfg(test)]
@@ -57,6 +53,6 @@ mod tests {
     fn results_keep_the_order_of_the_jobs() {
         let jobs: Vec<u64> = (0..1000).collect();
         let squares: Vec<u64> = jobs.iter().map(|n| n * n).collect();
-        assert_eq!(super::map(&jobs, |n| n * n), squares);
+        assert_eq!(super::ALL_CORES.map(&jobs, |n| n * n), squares);
     }
 }

@@ -1,6 +1,6 @@
 //! What a compilation shows of its work: the time of each stage, and the IR after each pass.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::ir::{FuncId, Line};
 
@@ -33,8 +33,10 @@ pub struct Snapshot {
 
 #[derive(Default)]
 pub struct Journal {
-    /// The total of each stage, in the order in which they first ran; `None` turns timing off.
-    pub times: Option<Vec<(&'static str, Duration)>>,
+    /// Tells the time since any fixed moment; `None` turns timing off.
+    pub clock: Option<fn() -> Duration>,
+    /// The total of each stage, in the order in which they first ran.
+    pub times: Vec<(&'static str, Duration)>,
     /// `None` turns snapshots off. The last one of a function is what the back end receives.
     pub snapshots: Option<Vec<Snapshot>>,
 }
@@ -42,19 +44,18 @@ pub struct Journal {
 impl Journal {
     #[inline]
     pub fn time<T>(&mut self, stage: &'static str, work: impl FnOnce() -> T) -> T {
-        let start = self.times.is_some().then(Instant::now);
+        let start = self.clock.map(|now| now());
         let result = work();
-        if let Some(start) = start {
-            self.add_time(stage, start.elapsed());
+        if let (Some(now), Some(start)) = (self.clock, start) {
+            self.add_time(stage, now().saturating_sub(start));
         }
         result
     }
 
     fn add_time(&mut self, stage: &'static str, time: Duration) {
-        let Some(times) = &mut self.times else { return };
-        match times.iter_mut().find(|(name, _)| *name == stage) {
+        match self.times.iter_mut().find(|(name, _)| *name == stage) {
             Some((_, total)) => *total += time,
-            None => times.push((stage, time)),
+            None => self.times.push((stage, time)),
         }
     }
 
@@ -70,14 +71,15 @@ impl Journal {
     /// An empty journal that records what this one does, for another thread.
     pub fn fork(&self) -> Journal {
         Journal {
-            times: self.times.as_ref().map(|_| Vec::new()),
+            clock: self.clock,
+            times: Vec::new(),
             snapshots: self.snapshots.as_ref().map(|_| Vec::new()),
         }
     }
 
     /// Takes in what a [`fork`](Self::fork) recorded. Snapshots end up in function order.
     pub fn join(&mut self, other: Journal) {
-        for (stage, time) in other.times.into_iter().flatten() {
+        for (stage, time) in other.times {
             self.add_time(stage, time);
         }
         if let (Some(all), Some(more)) = (&mut self.snapshots, other.snapshots) {

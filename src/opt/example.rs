@@ -3,6 +3,7 @@
 
 use crate::base::options::Settings;
 use crate::base::source::Source;
+use crate::base::threads::Threads;
 use crate::front::{self, ParseOptions};
 use crate::ir::journal::{Dump, Journal, Snapshot};
 
@@ -26,7 +27,7 @@ impl Example {
         let module = parsed.module.unwrap_or_else(|| panic!("{:?}", parsed.diagnostics));
         let mut journal = Journal { snapshots: Some(Vec::new()), ..Journal::default() };
         let settings = Settings { optimise: true, checks, ..Settings::default() };
-        crate::driver::backend::compile(&module, &source, settings, &mut journal);
+        crate::driver::backend::compile(&module, &source, settings, Threads::ONE, &mut journal);
         let all = journal.snapshots.unwrap().into_iter();
         Example(all.filter(|snapshot| snapshot.function.0 == 0).collect())
     }

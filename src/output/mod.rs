@@ -1,4 +1,4 @@
-//! The files that a compilation can write.
+//! The writers. Each is handed what it writes, and none runs the compiler.
 
 pub mod assembly;
 mod dwarf;

@@ -1,4 +1,5 @@
-//! Random programs, each a function of a list of choices.
+//! Random programs, each a function of a list of choices, and their shrinking.
 
 pub mod dice;
 pub mod generate;
+pub mod shrink;

@@ -6,8 +6,9 @@ use std::process::Command;
 use std::{fs, slice};
 
 use super::isolate;
-use crate::base::options::{Language, Settings};
+use crate::base::options::Settings;
 use crate::base::source::Source;
+use crate::base::threads::Threads;
 use crate::driver::backend;
 use crate::front::{self, ParseOptions};
 use crate::host::jit;
@@ -108,7 +109,7 @@ impl<'a> Subject<'a> {
                 settings.checks || self.fault.is_none()
             }
             Engine::StackMachine => {
-                matches!(self.case.language, Language::Lpis | Language::Micro)
+                self.case.language.row().has_stack_machine
                     && !matches!(self.fault, Some((_, Fault::DivisionOverflow)))
             }
             Engine::C => true,
@@ -155,7 +156,13 @@ impl<'a> Subject<'a> {
     }
 
     fn compile(&self, settings: Settings) -> x64::Program {
-        backend::compile(&self.module, &self.source, settings, &mut Journal::default())
+        backend::compile(
+            &self.module,
+            &self.source,
+            settings,
+            Threads::ONE,
+            &mut Journal::default(),
+        )
     }
 
     fn assembly(&self, settings: Settings) -> String {

@@ -77,8 +77,6 @@ fn become_child(source: &File, sink: &File, work: impl FnOnce()) -> ! {
         libc::setrlimit(libc::RLIMIT_FSIZE, &limit(MOST_OUTPUT));
         libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut());
         libc::alarm(SECONDS_TO_DEADLOCK);
-        // Starting a thread takes a lock that one of the parent's may have held at the fork.
-        libc::setenv(c"LINBC_THREADS".as_ptr(), c"1".as_ptr(), 1);
     }
     IS_CHILD.store(true, Ordering::Relaxed);
     let status = panic::catch_unwind(AssertUnwindSafe(work)).map_or(101, |()| 0);

@@ -4,13 +4,13 @@
 //! failure gives its seed and a shrunk program. `docs/testing.md` has the long run's command.
 
 mod engines;
+mod failure;
 mod isolate;
-mod shrink;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::base::options::{Isa, Settings};
-use crate::host::parallel;
+use crate::host::{self, parallel::ALL_CORES};
 use crate::random::dice::Dice;
 use crate::random::generate::{self, Case, Generator};
 use engines::{Engine, Subject};
@@ -30,7 +30,7 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 fn engines(seed: u64, is_thorough: bool) -> Vec<Engine> {
-    let widest = if is_x86_feature_detected!("avx2") { Isa::V3 } else { Isa::Baseline };
+    let widest = host::native_isa();
     let settings =
         |optimise, checks, isa| Settings { optimise, checks, isa, ..Settings::default() };
     let (even, odd) = (seed.is_multiple_of(2), !seed.is_multiple_of(2));
@@ -91,7 +91,7 @@ fn compare(case: &Case, engines: &[Engine]) -> Result<(), Difference> {
 fn search(generator: Generator) {
     let (first, count) = (setting("LINBC_SEED", 0), setting("LINBC_PROGRAMS", 150));
     let has_failed = AtomicBool::new(false);
-    let failures = parallel::map(&(first..first + count).collect::<Vec<_>>(), |&seed| {
+    let failures = ALL_CORES.map(&(first..first + count).collect::<Vec<_>>(), |&seed| {
         if has_failed.load(Ordering::Relaxed) {
             return None;
         }
@@ -103,7 +103,7 @@ fn search(generator: Generator) {
         Some((seed, found))
     });
     if let Some((seed, found)) = failures.into_iter().flatten().next() {
-        panic!("{}", shrink::report(generator, seed, found));
+        panic!("{}", failure::report(generator, seed, found));
     }
 }
 

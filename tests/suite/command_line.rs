@@ -267,3 +267,10 @@ fn an_output_that_does_not_apply_is_refused() {
     let idle = folder.linbc_with("-Werror --emit vm", "# int f() { return 1; }");
     assert_has(&idle.fails(1), "no main statements");
 }
+
+#[test]
+fn a_file_of_functions_alone_still_shows_its_optimised_code() {
+    let folder = Folder::with(&[("a.lpis", "#int twice(int n) { return n + n; }")]);
+    assert_has(&folder.linbc("a.lpis --emit ir -o -").quiet(), "%0 * 2");
+    assert!(!folder.linbc("a.lpis --emit html -o -").quiet().contains(r#""O2":null"#));
+}

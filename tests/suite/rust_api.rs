@@ -21,6 +21,14 @@ fn it_gives_the_same_output_as_the_command() {
 }
 
 #[test]
+fn it_warns_about_a_symbol_as_the_command_does() {
+    let warnings =
+        |compiler: Compiler| compiler.object("abs.linb", "v1 <= p1 + $1").unwrap().warnings;
+    assert_has(&warnings(Compiler::new())[0].to_string(), "the function is named `abs`");
+    assert_eq!(warnings(Compiler::new().symbol("next")), []);
+}
+
+#[test]
 fn errors_are_typed_and_messages_have_places() {
     let failure = |compiler: Compiler, text: &str| compiler.object("a.txt", text).unwrap_err();
     assert_eq!(failure(Compiler::new(), "Dear reader,"), Error::UnknownLanguage);

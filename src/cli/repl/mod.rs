@@ -94,7 +94,7 @@ impl Session<'_> {
     }
 
     fn parse(&mut self, start: (usize, u32)) -> Option<Module> {
-        let Request { strict, warnings, .. } = *self.request;
+        let (strict, warnings) = (self.request.options.strict, self.request.warnings);
         let is_set = |name: &str| self.variables.contains_key(name);
         let console = Console { dialect: self.dialect, start, is_set: &is_set };
         let source = self.input.source();

@@ -3,6 +3,7 @@
 mod flow;
 
 use super::cursor::{Cursor, is_word_byte};
+use super::detect::{Likeness, Opening};
 use super::report::{Failed, Parse, Report};
 use crate::base::diagnostic::{Diagnostic, counted, quoted};
 use crate::base::source::{Source, Span};
@@ -21,6 +22,13 @@ type Vars = u8;
 struct Commands {
     code: Vec<Inst>,
     spans: Vec<Span>,
+}
+
+pub fn opens(opening: &Opening) -> Likeness {
+    Likeness::Likely.when(matches!(
+        (opening.word.as_bytes(), opening.rest.peek()),
+        (b"ret", _) | (b"if", b'v' | b'p') | ([b'v' | b'p', b'0'..=b'9'], b'<' | b'=')
+    ))
 }
 
 pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {

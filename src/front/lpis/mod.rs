@@ -5,8 +5,11 @@ mod endless;
 mod errors;
 mod expressions;
 mod lexer;
+mod opening;
 mod scopes;
 mod statements;
+
+pub use opening::opens;
 
 use super::builder::{Builder, Jumps, Nesting};
 use super::cursor::Cursor;

@@ -64,7 +64,7 @@ pub struct Node {
     pub is_speculative: bool,
 }
 
-const _: () = assert!(size_of::<Node>() == 64);
+const _: () = assert!(size_of::<Node>() <= 64);
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Exit {

@@ -5,7 +5,6 @@
 
 mod variables;
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use gimli::write::{
@@ -85,7 +84,7 @@ impl<'a> Unit<'a> {
     fn new(module: &'a Module, source: &'a Source, program: &'a Program, folder: &Path) -> Self {
         let or_dot = |name: &[u8]| if name.is_empty() { b".".to_vec() } else { name.to_vec() };
         let (folder, name) =
-            (or_dot(folder.as_os_str().as_bytes()), or_dot(source.name.as_bytes()));
+            (or_dot(folder.as_os_str().as_encoded_bytes()), or_dot(source.name.as_bytes()));
         let text = |bytes: &Vec<u8>| LineString::String(bytes.clone());
         let mut lines = LineProgram::new(
             ENCODING,

@@ -10,13 +10,12 @@ use std::iter::once;
 use serde_json::{Value, json};
 
 use super::syntax::Printer;
-use crate::base::options::Settings;
 use crate::base::source::{Source, printable};
 use crate::base::table::Table;
-use crate::driver::backend;
-use crate::ir::journal::{Dump, Journal, Snapshot};
+use crate::ir::journal::{Dump, Snapshot};
 use crate::ir::print::{self, Names};
 use crate::ir::{FuncId, Module};
+use crate::x64::Program;
 use crate::x64::inst::Callee;
 
 const PAGE: &str = include_str!("page.html");
@@ -37,24 +36,27 @@ const SCRIPT: [&str; 9] = [
 /// whose stages do not fit in what is left shows only those two.
 const STAGE_BUDGET: usize = 200_000;
 
-/// The page for both levels, whichever one `settings` names.
-pub fn page(module: &Module, source: &Source, settings: Settings) -> String {
+/// A program at both levels, compiled with its lines and listings kept.
+pub struct Stages<'a> {
+    pub plain: &'a Program,
+    pub optimised: &'a Program,
+    /// The IR on the way to `optimised`.
+    pub snapshots: &'a [Snapshot],
+}
+
+pub fn page(module: &Module, source: &Source, stages: &Stages) -> String {
     let page = PAGE.replace("/* style */", STYLE).replace("/* script */", &SCRIPT.join("\n"));
     let (before, after) = page.split_once("/* data */").expect("the page has a place for data");
-    [before, &data(module, source, settings).replace('<', r"\u003c"), after].concat()
+    [before, &data(module, source, stages).replace('<', r"\u003c"), after].concat()
 }
 
 /// Functions become text one by one, since a tree of all their values would be ten times as large.
-fn data(module: &Module, source: &Source, settings: Settings) -> String {
-    let settings = Settings { keep_lines: true, keep_listing: true, ..settings };
-    let mut journal = Journal { snapshots: Some(Vec::new()), ..Journal::default() };
-    let plain = Settings { optimise: false, ..settings };
-    let plain = machine_code(module, source, plain, &mut Journal::default());
-    let optimised =
-        machine_code(module, source, Settings { optimise: true, ..settings }, &mut journal);
+fn data(module: &Module, source: &Source, stages: &Stages) -> String {
+    let plain = machine_code(module, source, stages.plain);
+    let optimised = machine_code(module, source, stages.optimised);
 
     let mut passes = Table::filled(module.functions.len(), Vec::new());
-    for snapshot in journal.snapshots.iter().flatten().filter(|snapshot| snapshot.pass != "parse") {
+    for snapshot in stages.snapshots.iter().filter(|snapshot| snapshot.pass != "parse") {
         passes[snapshot.function].push(snapshot);
     }
     let mut budget = STAGE_BUDGET;
@@ -82,14 +84,8 @@ fn data(module: &Module, source: &Source, settings: Settings) -> String {
 }
 
 /// Each function's code as JSON, which is `null` for one that has none left.
-fn machine_code(
-    module: &Module,
-    source: &Source,
-    settings: Settings,
-    journal: &mut Journal,
-) -> Table<FuncId, String> {
-    let program = backend::compile(module, source, settings, journal);
-    let printer = Printer::new(module, source, &program);
+fn machine_code(module: &Module, source: &Source, program: &Program) -> Table<FuncId, String> {
+    let printer = Printer::new(module, source, program);
     let mut all = Table::filled(module.functions.len(), Value::Null.to_string());
     for code in &program.functions {
         if let Callee::Function(id) = code.symbol {

@@ -3,7 +3,7 @@
 //! A value from the input passes tests that it only just satisfies, and then operations that may
 //! wrap. The generator follows its true value, so it can compare each result with its neighbours.
 
-use super::lpis::Maker;
+use super::maker::Maker;
 use super::tree::{Block, Expr, Stmt, holds, when};
 use crate::random::dice::Player;
 

@@ -4,7 +4,7 @@
 //! are reached through a parameter, where an index is not checked.
 
 use super::{Case, c_integer};
-use crate::base::options::Language;
+use crate::front::Language;
 use crate::random::dice::{Dice, Player};
 
 const SHARED: i32 = 3;

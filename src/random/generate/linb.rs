@@ -1,7 +1,7 @@
 //! LinB programs: jumps that go anywhere, and counted loops of polynomials.
 
 use super::{Case, c_integer};
-use crate::base::options::Language;
+use crate::front::Language;
 use crate::random::dice::{Dice, Player};
 
 type Name = &'static str;

@@ -1,7 +1,6 @@
 //! The loops that an optimiser looks for, and near misses of them.
 
-use super::loops::Counter;
-use super::lpis::{BUDGET, Idiom, Maker};
+use super::maker::{BUDGET, Counter, Idiom, Maker};
 use super::tree::{Array, Block, Expr, Stmt, when};
 use crate::random::dice::Player;
 

@@ -3,34 +3,12 @@
 //! The generator knows every value that a counter takes, even where the compiler is not told.
 //! So it can aim at a trip count, and put an index right at either end of its array.
 
-use super::lpis::{BUDGET, Maker};
-use super::tree::{Block, Expr, Op, RELATIONS, Stmt, holds, var};
+use super::maker::{BUDGET, Counter, Maker};
+use super::tree::{Block, Expr, Op, RELATIONS, Stmt, var};
 
 /// Small counts, and those on either side of a vector's width and its multiples.
 const TRIPS: [i32; 24] =
     [2, 0, 1, 3, 4, 5, 7, 8, 9, 12, 15, 16, 17, 19, 24, 31, 32, 33, 37, 40, 63, 64, 65, 70];
-
-#[derive(Clone)]
-pub struct Counter {
-    pub var: Expr,
-    /// The body sees at most `trips` values, `step` apart, from `first` on.
-    pub first: i32,
-    pub step: i32,
-    pub trips: i32,
-    /// `continue` still steps the counter.
-    pub may_continue: bool,
-}
-
-impl Counter {
-    pub fn after(&self, trips: i32) -> i32 {
-        self.first.wrapping_add(self.step.wrapping_mul(trips))
-    }
-
-    /// Whether a loop that tests `var relation bound` runs just `trips` times.
-    fn is_stopped_by(&self, relation: Op, bound: i32) -> bool {
-        (0..=self.trips).find(|&trip| !holds(self.after(trip), relation, bound)) == Some(self.trips)
-    }
-}
 
 fn mirrored(relation: Op) -> Op {
     let pairs = [("<", ">"), (">", "<"), ("<=", ">="), (">=", "<=")];

@@ -6,17 +6,11 @@
 use std::rc::Rc;
 
 use super::Case;
-use super::loops::Counter;
+use super::maker::{Callee, Idiom, Maker, Scope};
 use super::render::Syntax;
-use super::tree::{Array, Block, Expr, Function, Program, Stmt, var, when};
-use crate::base::options::Language;
+use super::tree::{Array, Block, Expr, Function, Stmt, var, when};
+use crate::front::Language;
 use crate::random::dice::{Dice, Player};
-
-/// About the most statements that one loop nest, or one call site, may run.
-pub const BUDGET: i32 = 3000;
-
-/// Makes a few statements of one kind.
-pub type Idiom = fn(&mut Maker) -> Block;
 
 /// Any statement, in functions that call one another.
 pub fn general(dice: &mut Dice) -> Case {
@@ -43,50 +37,6 @@ pub fn recursion(dice: &mut Dice) -> Case {
 pub fn arithmetic(dice: &mut Dice) -> Case {
     let probes: Idiom = |maker| maker.several(4, |maker| maker.probe()).concat();
     Maker::program(dice, 2, |maker| maker.function(probes), probes)
-}
-
-#[derive(Clone)]
-pub struct Callee {
-    pub name: Rc<str>,
-    pub params: usize,
-    /// The largest first argument, when that is the depth of a recursion.
-    pub depth: Option<i32>,
-    pub cost: i32,
-}
-
-/// The function being made.
-#[derive(Default)]
-pub struct Scope {
-    pub function: Function,
-    /// The scalars that a statement may assign to.
-    pub scalars: Vec<Expr>,
-    /// Scalars that it may only read.
-    pub fixed: Vec<Expr>,
-    pub counters: Vec<Counter>,
-    /// Values and conditions met earlier, to be repeated for the optimiser to find.
-    pub values: Vec<Expr>,
-    pub tests: Vec<Expr>,
-    pub depth: u32,
-    pub cost: i32,
-    /// Touches no global and prints nothing.
-    pub is_pure: bool,
-}
-
-pub struct Maker<'a> {
-    pub dice: &'a mut Dice,
-    pub scope: Scope,
-    pub program: Program,
-    pub callees: Vec<Callee>,
-    /// The values of the globals `k0`, `k1`, ..., which the program reads first and never changes.
-    pub input: Vec<i32>,
-    /// Indices and divisors are sometimes wrong.
-    pub is_reckless: bool,
-}
-
-impl Player for Maker<'_> {
-    fn dice(&mut self) -> &mut Dice {
-        self.dice
-    }
 }
 
 fn globals() -> Vec<Expr> {

@@ -3,7 +3,7 @@
 use super::Case;
 use super::render::{Syntax, infix};
 use super::tree::{Expr, Function, Program, Stmt, var};
-use crate::base::options::Language;
+use crate::front::Language;
 use crate::random::dice::{Dice, Player};
 
 pub fn program(dice: &mut Dice) -> Case {

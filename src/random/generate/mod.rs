@@ -8,6 +8,7 @@ mod linb;
 mod loop_bodies;
 mod loops;
 mod lpis;
+mod maker;
 mod micro;
 mod recursion;
 mod render;
@@ -20,7 +21,7 @@ pub use lpis::{arithmetic, general as lpis, loops, recursion};
 pub use micro::program as micro;
 
 use super::dice::Dice;
-use crate::base::options::Language;
+use crate::front::Language;
 
 pub type Generator = fn(&mut Dice) -> Case;
 
@@ -32,6 +33,13 @@ pub struct Case {
     pub c: String,
     /// What it reads; for LinB and BPL, the pairs of arguments that `f1` is called with.
     pub input: Vec<i32>,
+}
+
+impl Case {
+    /// Whether what is left is well defined when any statement goes, if it is valid at all.
+    pub fn may_lose_statements(&self) -> bool {
+        self.language == Language::Lpis
+    }
 }
 
 fn c_integer(value: i32) -> String {

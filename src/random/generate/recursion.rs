@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::lpis::{Callee, Maker};
+use super::maker::{Callee, Maker};
 use super::tree::{Block, Expr, Stmt, var, when};
 
 impl Maker<'_> {

@@ -1,6 +1,6 @@
 //! LPIS expressions and conditions.
 
-use super::lpis::{BUDGET, Callee, Maker};
+use super::maker::{BUDGET, Callee, Maker};
 use super::tree::{Expr, Op, RELATIONS, var};
 
 impl Maker<'_> {

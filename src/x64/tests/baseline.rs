@@ -1,16 +1,15 @@
 //! The size of the plain translation, on which the C library's 700 bytes depend.
 
-use crate::base::options::{Language, Settings};
 use crate::base::source::Source;
-use crate::driver::backend;
-use crate::front::{self, ParseOptions};
-use crate::ir::journal::Journal;
+use crate::base::threads::Threads;
+use crate::driver::{Driver, Kind, Options};
 
 fn size(text: &str) -> usize {
-    let source = Source::new("test", text);
-    let module = front::parse(&source, &ParseOptions::quiet(Language::LinB)).module.unwrap();
-    let program = backend::compile(&module, &source, Settings::default(), &mut Journal::default());
-    program.functions[0].bytes.len()
+    let (source, mut driver) =
+        (Source::new("test", text), Driver::new(Options::default(), Threads::ONE));
+    let unit =
+        driver.parse(&source, Some("test.linb".as_ref()), Kind::Object).unwrap().unit.unwrap();
+    driver.code(&unit).functions[0].bytes.len()
 }
 
 /// A command's size does not depend on its neighbours, so the worst program repeats one. The

@@ -9,15 +9,11 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::messages::{Failure, Messages, usage};
-use super::request::{Request, Warnings};
-use crate::base::options::Language;
+use super::request::Request;
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
-use crate::base::symbol;
 use crate::driver::entry::{self, Entry};
-use crate::front::{self, ParseOptions};
-use crate::ir::Module;
-use crate::ir::journal::Journal;
-use crate::x64::runtime;
+use crate::driver::{Driver, Kind, Unit};
+use crate::front;
 
 /// A source file, or standard input.
 #[derive(Clone, Copy)]
@@ -85,7 +81,15 @@ impl<'a> Input<'a> {
         Source::decode(&self.name(), bytes).with_context(|| self.name())
     }
 
-    fn language(self, request: &Request, source: &Source) -> Result<Language> {
+    /// Parses for an output of this `kind`, and shows what there is to say.
+    pub fn parse<'s>(
+        self,
+        source: &'s Source,
+        kind: Kind,
+        driver: &mut Driver,
+        request: &Request,
+        messages: &mut Messages,
+    ) -> Result<Unit<'s>> {
         let is_c = |path: &Path| path.extension().is_some_and(|suffix| suffix == "c");
         if self.path.is_some_and(is_c) && source.text.contains("#include") {
             bail!(
@@ -93,70 +97,21 @@ impl<'a> Input<'a> {
                 source.name
             );
         }
-        let found = request.language.or_else(|| front::language_of(self.path, &source.text));
-        let hint = "name it with --lang linb, bpl, lpis or micro";
-        found.ok_or_else(|| anyhow!("{}: the language is unknown; {hint}", source.name))
-    }
-}
-
-pub struct Unit {
-    pub source: Source,
-    pub language: Language,
-    pub module: Module,
-}
-
-impl Unit {
-    /// `exports` says that C code will see the functions, and their names matter.
-    pub fn parse(
-        request: &Request,
-        input: Input,
-        source: Source,
-        exports: bool,
-        journal: &mut Journal,
-        messages: &mut Messages,
-    ) -> Result<Unit> {
-        let language = input.language(request, &source)?;
-        let stem = symbol::stem(input.path);
-        let symbol = request.symbol.clone().unwrap_or_else(|| symbol::from_stem(&stem));
-        let options = ParseOptions {
-            language,
-            strict: request.strict,
-            warnings: request.warnings != Warnings::Hide,
-            symbol: &symbol,
-            reserved: exports.then_some(runtime::is_reserved),
-        };
-        let parsed = journal.time("parse", || front::parse(&source, &options));
-        messages.report(parsed.diagnostics, &source, request.warnings)?;
-        if exports
-            && language == Language::LinB
-            && request.symbol.is_none()
-            && let Some(trouble) = trouble_with(&stem, &symbol)
-        {
-            let message = format!(
-                "{}: the function is named `{symbol}`, {trouble}; choose a name with --name",
-                source.name
-            );
-            messages.warn(message, request.warnings)?;
+        let parsed = driver.parse(source, self.path, kind).map_err(|_| {
+            let names = front::listed("or", |row| Some(row.suffixes[0]));
+            anyhow!("{}: the language is unknown; name it with --lang {names}", source.name)
+        })?;
+        messages.report(parsed.diagnostics, source, request.warnings)?;
+        if let Some(remark) = parsed.remark {
+            messages.warn(remark, request.warnings)?;
         }
-        Ok(Unit { source, language, module: parsed.module.ok_or(Failure::Reported)? })
-    }
-
-    /// Where it starts as a whole program.
-    pub fn entry(&self, request: &Request, messages: &mut Messages) -> Result<Entry> {
-        let undefined = entry::undefined_functions(&self.module, &self.source);
-        messages.report(undefined, &self.source, request.warnings)?;
-        Entry::find(&self.module, self.language, &request.entry)
-            .map_err(|why| anyhow!("{}: {why}", self.source.name))
+        Ok(parsed.unit.ok_or(Failure::Reported)?)
     }
 }
 
-fn trouble_with(stem: &str, symbol: &str) -> Option<&'static str> {
-    match symbol {
-        "main" => Some("which would replace a C program's own"),
-        _ if symbol != stem => Some("since C could not use the file's stem"),
-        _ if symbol::is_keyword(symbol) => Some("which is a keyword in C or C++"),
-        _ if runtime::is_reserved(symbol) => Some("which would replace libc's"),
-        _ if symbol::is_standard(symbol) => Some("which C takes for its standard function"),
-        _ => None,
-    }
+/// Where `unit` starts as a whole program.
+pub fn entry_of(unit: &Unit, request: &Request, messages: &mut Messages) -> Result<Entry> {
+    let undefined = entry::undefined_functions(&unit.module, unit.source);
+    messages.report(undefined, unit.source, request.warnings)?;
+    Entry::find(unit, &request.entry).map_err(|why| anyhow!("{}: {why}", unit.source.name))
 }

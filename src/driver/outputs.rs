@@ -1,0 +1,112 @@
+//! From a parsed program to each output: runs the back end as that output needs, and hands the
+//! result to its writer.
+
+use std::io;
+use std::path::PathBuf;
+
+use super::{Driver, Kind, Unit, backend};
+use crate::base::options::Settings;
+use crate::front;
+use crate::ir::journal::Snapshot;
+use crate::output::{assembly, elf, explorer, header, ir, listing};
+use crate::vm;
+use crate::x64::Program;
+
+/// An ELF object, compiled and ready to be written.
+pub struct Object<'a> {
+    unit: &'a Unit<'a>,
+    program: Program,
+    debug: Option<PathBuf>,
+}
+
+impl Object<'_> {
+    pub fn write(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let Unit { module, source, .. } = self.unit;
+        elf::write(out, module, source, &self.program, self.debug.as_deref())
+    }
+
+    /// Fails only past the limits of the format.
+    pub fn bytes(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.write(&mut bytes).map(|()| bytes)
+    }
+}
+
+impl Driver {
+    /// The machine code, to be placed in memory.
+    pub fn code(&mut self, unit: &Unit) -> Program {
+        self.compile(unit, self.options.settings)
+    }
+
+    pub fn object<'a>(&mut self, unit: &'a Unit) -> Object<'a> {
+        let debug = self.options.debug.clone();
+        let settings = Settings { keep_lines: debug.is_some(), ..self.options.settings };
+        Object { unit, program: self.compile(unit, settings), debug }
+    }
+
+    pub fn assembly(&mut self, unit: &Unit) -> String {
+        let (program, debug) = (self.compile(unit, self.listed()), self.options.debug.is_some());
+        self.journal.time("print", || assembly::text(&unit.module, unit.source, &program, debug))
+    }
+
+    /// An output that is text, or else why the program has none of this kind.
+    pub fn text(&mut self, unit: &Unit, kind: Kind) -> Result<String, String> {
+        match kind {
+            Kind::Assembly => Ok(self.assembly(unit)),
+            Kind::Header => Ok(header::text(&unit.module, unit.source)),
+            Kind::StackMachine => self.stack_machine(unit),
+            Kind::Ir => Ok(self.ir(unit)),
+            Kind::Listing => Ok(self.listing(unit)),
+            Kind::Explorer => Ok(self.explorer(unit)),
+            Kind::Object | Kind::Executable => Err("this output is binary".into()),
+        }
+    }
+
+    fn stack_machine(&mut self, unit: &Unit) -> Result<String, String> {
+        if !unit.language.row().has_stack_machine {
+            let able = front::listed("and", |row| row.has_stack_machine.then_some(row.name));
+            return Err(format!("only {able} compile to the stack machine"));
+        }
+        let checks = self.options.settings.checks;
+        Ok(self.journal.time("vm", || vm::emit(&unit.module, unit.source, checks)))
+    }
+
+    fn ir(&mut self, unit: &Unit) -> String {
+        if !self.options.settings.optimise {
+            return ir::as_parsed(&unit.module, unit.source);
+        }
+        let (program, snapshots) = self.compile_in_stages(unit, self.options.settings);
+        ir::as_optimised(&unit.module, unit.source, &program, snapshots)
+    }
+
+    fn listing(&mut self, unit: &Unit) -> String {
+        let program = self.compile(unit, self.listed());
+        self.journal.time("print", || listing::text(&unit.module, unit.source, &program))
+    }
+
+    /// The page shows both levels, whichever one was chosen.
+    fn explorer(&mut self, unit: &Unit) -> String {
+        let plain = self.compile(unit, Settings { optimise: false, ..self.listed() });
+        let (optimised, snapshots) =
+            self.compile_in_stages(unit, Settings { optimise: true, ..self.listed() });
+        let stages =
+            explorer::Stages { plain: &plain, optimised: &optimised, snapshots: &snapshots };
+        self.journal.time("explorer", || explorer::page(&unit.module, unit.source, &stages))
+    }
+
+    /// The settings for an output that shows instructions.
+    fn listed(&self) -> Settings {
+        Settings { keep_lines: true, keep_listing: true, ..self.options.settings }
+    }
+
+    fn compile(&mut self, unit: &Unit, settings: Settings) -> Program {
+        backend::compile(&unit.module, unit.source, settings, self.threads, &mut self.journal)
+    }
+
+    /// Also gives the IR after each pass.
+    fn compile_in_stages(&mut self, unit: &Unit, settings: Settings) -> (Program, Vec<Snapshot>) {
+        self.journal.snapshots = Some(Vec::new());
+        let program = self.compile(unit, settings);
+        (program, self.journal.snapshots.take().unwrap_or_default())
+    }
+}

@@ -1,0 +1,90 @@
+//! From source text to a parsed program, with all that there is to say about it.
+
+use std::path::Path;
+
+use super::{Driver, Kind};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Source;
+use crate::base::symbol;
+use crate::front::{self, Language, ParseOptions, Start};
+use crate::ir::Module;
+use crate::x64::runtime;
+
+/// A program that a front end has accepted.
+pub struct Unit<'a> {
+    pub source: &'a Source,
+    pub language: Language,
+    pub module: Module,
+}
+
+pub struct Parsed<'a> {
+    /// `None` exactly when `diagnostics` holds an error.
+    pub unit: Option<Unit<'a>>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// A warning about the file as a whole.
+    pub remark: Option<String>,
+}
+
+/// None was chosen, and neither the name nor the text tells one.
+#[derive(Debug)]
+pub struct UnknownLanguage;
+
+impl Driver {
+    /// Parses for an output of this `kind`. `path` is not opened: it gives the suffix and the stem.
+    pub fn parse<'a>(
+        &mut self,
+        source: &'a Source,
+        path: Option<&Path>,
+        kind: Kind,
+    ) -> Result<Parsed<'a>, UnknownLanguage> {
+        let chosen = &self.options;
+        let language = chosen.language.or_else(|| front::language_of(path, &source.text));
+        let language = language.ok_or(UnknownLanguage)?;
+        let stem = symbol::stem(path);
+        let symbol = chosen.symbol.clone().unwrap_or_else(|| symbol::from_stem(&stem));
+        let options = ParseOptions {
+            language,
+            strict: chosen.strict,
+            warnings: chosen.warnings,
+            symbol: &symbol,
+            reserved: kind.exports().then_some(runtime::is_reserved),
+        };
+        let front::Parsed { module, diagnostics } =
+            self.journal.time("parse", || front::parse(source, &options));
+        let Some(mut module) = module else {
+            return Ok(Parsed { unit: None, diagnostics, remark: None });
+        };
+
+        let start = language.row().start;
+        let lacks_statements = start == Start::Statements && module.main.is_none();
+        if lacks_statements && matches!(kind, Kind::Ir | Kind::Explorer) {
+            // As a whole program it would be optimised to nothing, so show it as an object.
+            let exporting = ParseOptions { reserved: Some(runtime::is_reserved), ..options };
+            module = front::parse(source, &exporting).module.unwrap_or(module);
+        }
+        let is_named_by_stem = matches!(start, Start::Unnamed { .. }) && chosen.symbol.is_none();
+        let remark = if !chosen.warnings {
+            None
+        } else if is_named_by_stem && kind.exports() {
+            remark_on_symbol(&stem, &symbol)
+        } else if lacks_statements && kind == Kind::StackMachine {
+            Some("there are no main statements, so it will do nothing".into())
+        } else {
+            None
+        };
+        let remark = remark.map(|remark| format!("{}: {remark}", source.name));
+        Ok(Parsed { unit: Some(Unit { source, language, module }), diagnostics, remark })
+    }
+}
+
+fn remark_on_symbol(stem: &str, symbol: &str) -> Option<String> {
+    let trouble = match symbol {
+        "main" => "which would replace a C program's own",
+        _ if symbol != stem => "since C could not use the file's stem",
+        _ if symbol::is_keyword(symbol) => "which is a keyword in C or C++",
+        _ if runtime::is_reserved(symbol) => "which would replace libc's",
+        _ if symbol::is_standard(symbol) => "which C takes for its standard function",
+        _ => return None,
+    };
+    Some(format!("the function is named `{symbol}`, {trouble}; choose a name with --name"))
+}

@@ -1,0 +1,123 @@
+//! The table of languages. The rest of the compiler asks a row, and never which language it has.
+
+use super::detect::{Likeness, Opening};
+use super::report::Report;
+use super::{ParseOptions, bpl, linb, lpis, micro};
+use crate::base::source::Source;
+use crate::ir::Module;
+
+/// A source language.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Language {
+    /// One function of assignments and conditional jumps.
+    LinB,
+    /// Functions with stack and register variables, arrays and calls.
+    Bpl,
+    /// A small C with globals, arrays, functions and loops.
+    Lpis,
+    /// Assignments, input and output.
+    Micro,
+}
+
+pub struct Row {
+    pub language: Language,
+    /// As messages write it.
+    pub name: &'static str,
+    /// Its files' suffixes, which also name it for `--lang`. The usual one is first.
+    pub suffixes: &'static [&'static str],
+    /// How surely a text that opens so is in this language.
+    pub(super) opens: fn(&Opening) -> Likeness,
+    /// The same for a whole text whose opening has a mistake.
+    pub(super) mentions: fn(&str) -> Likeness,
+    pub(super) parse: fn(&Source, &ParseOptions, &mut Report) -> Module,
+    pub start: Start,
+    /// Whether it also compiles to the stack machine.
+    pub has_stack_machine: bool,
+}
+
+/// How a program is entered.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Start {
+    /// At its last function, which has no name in the source and takes up to so many arguments.
+    Unnamed { arguments: usize },
+    /// At any of its functions, by name.
+    Chosen,
+    /// At its main statements, which read and print.
+    Statements,
+}
+
+/// In the order of [`Language`]. Of two that a text is equally like, the earlier wins.
+pub static LANGUAGES: [Row; 4] = [
+    Row {
+        language: Language::LinB,
+        name: "LinB",
+        suffixes: &["linb"],
+        opens: linb::opens,
+        mentions: |text| Likeness::Possible.when(text.contains("v1 <=")),
+        parse: |source, options, report| linb::parse(source, options.symbol, report),
+        start: Start::Unnamed { arguments: 2 },
+        has_stack_machine: false,
+    },
+    Row {
+        language: Language::Bpl,
+        name: "BPL",
+        suffixes: &["bpl", "blp"],
+        opens: |opening| Likeness::Likely.when(opening.word == "function"),
+        mentions: |text| Likeness::Likely.when(text.contains("enddef")),
+        parse: |source, _, report| bpl::parse(source, report),
+        start: Start::Chosen,
+        has_stack_machine: false,
+    },
+    Row {
+        language: Language::Lpis,
+        name: "LPIS",
+        suffixes: &["lpis"],
+        opens: lpis::opens,
+        mentions: |text| Likeness::Likely.when(text.contains("printi") || text.contains("scani")),
+        parse: |source, options, report| lpis::parse(source, options.reserved, report),
+        start: Start::Statements,
+        has_stack_machine: true,
+    },
+    Row {
+        language: Language::Micro,
+        name: "Micro",
+        suffixes: &["micro"],
+        opens: |opening| Likeness::Likely.when(matches!(&opening.word[..], "inicio" | "begin")),
+        mentions: |text| Likeness::Likely.when(text.contains(":=") || text.contains("escribir")),
+        parse: |source, _, report| micro::parse(source, report),
+        start: Start::Statements,
+        has_stack_machine: true,
+    },
+];
+
+impl Language {
+    pub(crate) fn row(self) -> &'static Row {
+        &LANGUAGES[self as usize]
+    }
+
+    /// The language that has this suffix, in either case.
+    pub(crate) fn named(suffix: &str) -> Option<Language> {
+        let has_it = |row: &&Row| row.suffixes.iter().any(|own| own.eq_ignore_ascii_case(suffix));
+        LANGUAGES.iter().find(has_it).map(|row| row.language)
+    }
+}
+
+/// What `describe` says of each language that it says anything of, as `a, b or c`.
+pub fn listed(conjunction: &str, describe: impl Fn(&Row) -> Option<&'static str>) -> String {
+    let words: Vec<_> = LANGUAGES.iter().filter_map(describe).collect();
+    match &words[..] {
+        [others @ .., last] if !others.is_empty() => {
+            format!("{} {conjunction} {last}", others.join(", "))
+        }
+        _ => words.concat(),
+    }
+}
+
+#[test]
+fn each_language_finds_its_own_row() {
+    for row in &LANGUAGES {
+        assert_eq!(row.language.row().name, row.name);
+        assert!(row.suffixes.iter().all(|suffix| Language::named(suffix) == Some(row.language)));
+    }
+}
