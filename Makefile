@@ -29,7 +29,7 @@ demo: $(BUILT)/linbc
 test:
 	$(CARGO) test --locked
 
-# For one part or a few kernels: `make bench BENCH="code --only sort"`. Needs Python 3.11.
+# For one part or a few kernels: `make bench BENCH="kernels --only sort"`. Needs Python 3.11.
 bench: $(BUILT)/linbc
 	python3 benches/bench.py --linbc $(BUILT)/linbc $(BENCH)
 

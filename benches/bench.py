@@ -1,83 +1,43 @@
 #!/usr/bin/env python3
 """Measure linbc beside C compilers on the same programs, and print Markdown tables.
 
-  code      the generated code against gcc -O2, gcc -O3 and clang -O2
+  kernels   the generated code against gcc's and clang's, on single loops and recursions
+  apps      the same on whole programs
+  unseen    the same on whole programs that are kept out of all tuning
   compile   compile time against tcc, on all cores and on one, and against gcc
   scaling   time and memory from 10,000 to 100,000 lines, awkward shapes included
   startup   `linbc run` beside `tcc -run`, and one call of compilaLinB
   vm        the stack-machine runner's instructions a second
 
-A ratio is linbc's time over the other's, so lower is better. In a mean no ratio counts below
-1/4, so that one loop folded away cannot hide the rest.
+A ratio is linbc's time over the other's, so lower is better. In a mean of run times no ratio
+counts below 1/4, so that one loop folded away cannot hide the rest. "v3" is -march=x86-64-v3.
 """
 
 from __future__ import annotations
 
 import argparse
-import csv
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
+import programs
 import tools
 from generate import generate
 from shapes import SHAPES
-from tools import HERE, WORK, Command, Failure, fastest, installed, milliseconds, table, twin, write
+from tools import HERE, WORK, Command, Failure, Options, Row, fastest, installed, milliseconds, table, twin, write
 
-Row = Sequence[str | float]
+ROUNDS = 7
 WORKLOADS = [("linb", 48), ("linb", 50_000), ("bpl", 100_000), ("lpis", 100_000), ("micro", 50_000)]
 LEVELS = ["-O0", "-O2"]
 OBJECT = WORK / "work.o"
 
 
-@dataclass(frozen=True)
-class Options:
-    linbc: Path
-    only: re.Pattern[str]
-    rounds: int
-    march: list[str]
-
-    def compiling(self, source: Path, level: str) -> Command:
-        return [self.linbc, "-w", level, source, "-o", OBJECT]
-
-
-def mean(ratios: Iterable[float]) -> float:
-    return geometric_mean(max(ratio, 0.25) for ratio in ratios)
-
-
 def workload(language: str, lines: int) -> Path:
     return write(f"work{lines}.{language}", generate(language, 1, lines))
-
-
-def code(options: Options) -> None:
-    clang = installed("clang-19", "clang")
-    peers = [("gcc", "-O2"), ("gcc", "-O3"), *([(clang, "-O2")] if clang else [])]
-
-    def rows() -> Iterator[Row]:
-        every: list[list[float]] = []
-        for kernel in csv.DictReader((HERE / "kernels/kernels.tsv").read_text().splitlines(), delimiter="\t"):
-            source = HERE / "kernels" / kernel["file"]
-            if not options.only.search(source.name):
-                continue
-            programs = [tools.through_linbc(source, options.linbc, options.march + f) for f in ([], ["--checks"])]
-            programs += [tools.through_c(source, compiler, [level, *options.march]) for compiler, level in peers]
-            runs = fastest([[program] for program in programs], options.rounds, kernel["input"] + "\n")
-            for program, run in zip(programs, runs, strict=True):
-                if run.output.split() != kernel["output"].split():
-                    raise Failure(f"{program} prints {run.output.split()}, not {kernel['output']}")
-            ours, checked, *theirs = (run.seconds for run in runs)
-            every.append([*(ours / time for time in theirs), ours / min(theirs), checked / ours])
-            yield [source.name, milliseconds(runs[0]), *every[-1]]
-        if every:
-            yield ["**Geometric mean**", "", *map(mean, zip(*every, strict=True))]
-            yield ["**Worst**", "", *map(max, zip(*every, strict=True))]
-
-    ratios = [*(f"/ {compiler} {level}" for compiler, level in peers), "/ fastest", "--checks / none"]
-    table(" ".join(["Generated code", *options.march]), ["Kernel", "linbc time", *ratios], rows())
 
 
 def compile_time(options: Options) -> None:
@@ -91,10 +51,9 @@ def compile_time(options: Options) -> None:
                 ["tcc", "-w", "-c", twin(source), "-o", OBJECT],
                 *(options.compiling(source, o) for o in LEVELS),
             ]
-            rounds = options.rounds * (20 if lines < 1000 else 2)
-            runs = fastest(commands, rounds)
+            runs = fastest(commands, options.rounds)
             with tools.one_thread():
-                runs += fastest(commands[1:], rounds)
+                runs += fastest(commands[1:], options.rounds)
             ratios = [run.seconds / runs[0].seconds for run in runs[1:]]
             large += [ratios] if lines > 1000 else []
             yield [f"{language}, {lines:,} lines", *map(milliseconds, runs[:3]), *ratios]
@@ -105,7 +64,7 @@ def compile_time(options: Options) -> None:
         for language in filter(options.only.search, ["bpl", "lpis"]):
             source = workload(language, 5000)
             gcc: list[Command] = [["gcc", "-w", "-fwrapv", o, "-c", twin(source), "-o", OBJECT] for o in LEVELS]
-            runs = fastest([options.compiling(source, level) for level in LEVELS], options.rounds) + fastest(gcc, 2)
+            runs = fastest([*(options.compiling(source, level) for level in LEVELS), *gcc], options.rounds)
             yield [f"{language}, 5,000 lines", *map(milliseconds, runs)]
 
     if installed("tcc"):
@@ -117,7 +76,7 @@ def compile_time(options: Options) -> None:
 def scaling(options: Options) -> None:
     sizes = [10_000, 100_000]
 
-    def programs() -> Iterator[tuple[str, list[Path]]]:
+    def inputs() -> Iterator[tuple[str, list[Path]]]:
         for language in filter(options.only.search, ["linb", "bpl", "lpis", "micro"]):
             yield language, [workload(language, size) for size in sizes]
         for name in filter(options.only.search, SHAPES):
@@ -125,7 +84,7 @@ def scaling(options: Options) -> None:
             yield name, [write(f"{make.__name__}{size}.{language}", "\n".join(make(size)) + "\n") for size in sizes]
 
     def rows() -> Iterator[Row]:
-        for name, sources in programs():
+        for name, sources in inputs():
             for level in LEVELS:
                 small, large = runs = fastest([options.compiling(path, level) for path in sources], options.rounds)
                 allowed = [16e6 + 40 * source.stat().st_size for source in sources]
@@ -143,7 +102,7 @@ def startup(options: Options) -> None:
         commands: dict[str, Command] = {f"`linbc run {o}`": [options.linbc, "run", "-w", o, source] for o in LEVELS}
         if installed("tcc"):
             commands["`tcc -run`"] = ["tcc", "-w", "-run", twin(source)]
-        runs = fastest(list(commands.values()), 20 * options.rounds, "3 4\n")
+        runs = fastest(list(commands.values()), options.rounds, "3 4\n")
         if len({run.output for run in runs}) != 1:
             raise Failure(f"the runs of {source} differ")
         yield from (
@@ -175,21 +134,23 @@ def vm(options: Options) -> None:
 
 
 def main() -> None:
-    parts = {"code": code, "compile": compile_time, "scaling": scaling, "startup": startup, "vm": vm}
+    parts: dict[str, Callable[[Options], None]] = {name: partial(programs.measure, name) for name in programs.FOLDERS}
+    parts |= {"compile": compile_time, "scaling": scaling, "startup": startup, "vm": vm}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help="what to measure; the default is everything")
     parser.add_argument("--linbc", type=Path, default=HERE.parent / "target/release/linbc")
-    parser.add_argument("--only", type=re.compile, default="", metavar="REGEX", help="the kernels or workloads to run")
-    parser.add_argument("--rounds", type=int, default=5, help="the runs of which the fastest counts")
-    parser.add_argument("--march", help="an -march for linbc and the C compilers alike, in `code`")
+    parser.add_argument("--only", type=re.compile, default="", metavar="REGEX", help="the programs or workloads to run")
+    parser.add_argument("--rounds", type=int, default=ROUNDS, help="the rounds, of which the fastest counts")
+    parser.add_argument("--columns", type=re.compile, default="", metavar="REGEX", help="a folder's ratios to measure")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    options = Options(args.linbc.resolve(), args.only, args.rounds, [f"-march={args.march}"] if args.march else [])
+    options = Options(args.linbc.resolve(), args.only, args.columns, args.rounds)
     WORK.mkdir(parents=True, exist_ok=True)
     processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
     compilers = filter(None, [installed("gcc"), installed("clang-19", "clang"), installed("tcc")])
-    print(f"{processor}, {len(os.sched_getaffinity(0))} cores; {'; '.join(map(tools.version, compilers))}.\n")
+    print(f"{processor}, {len(os.sched_getaffinity(0))} cores; {'; '.join(map(tools.version, compilers))}.")
+    print(f"The fastest of {options.rounds} rounds.\n")
     for part in args.parts or parts:
         parts[part](options)
 

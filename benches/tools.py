@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,8 +19,10 @@ HERE = Path(__file__).resolve().parent
 WORK = HERE.parent / "target" / "bench"
 DRIVER = HERE / "driver.c"
 ENTRIES = {".linb": "kernel", ".bpl": "f1"}  # LPIS and Micro programs bring their own main.
+TURN = 0.03  # The seconds that a command has in each round: a short one runs many times in it.
 
 Command = Sequence[str | Path]
+Row = Sequence[str | float]
 
 
 class Failure(Exception):
@@ -31,6 +34,34 @@ class Run:
     seconds: float
     peak_bytes: int
     output: str
+
+
+@dataclass(frozen=True)
+class Options:
+    linbc: Path
+    only: re.Pattern[str]
+    columns: re.Pattern[str]
+    rounds: int
+
+    def compiling(self, source: Path, level: str) -> Command:
+        return [self.linbc, "-w", level, source, "-o", WORK / "work.o"]
+
+
+@dataclass(frozen=True)
+class Build:
+    """A way to compile a program: by linbc, or by a C compiler from its twin."""
+
+    compiler: str
+    flags: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return " ".join([self.compiler, *self.flags])
+
+    def program(self, source: Path, options: Options) -> Path:
+        """The executable. Its object is beside it."""
+        if self.compiler == "linbc":
+            return through_linbc(source, options.linbc, self.flags)
+        return through_c(source, self.compiler, self.flags)
 
 
 def execute(command: Command, stdin: str = "") -> subprocess.CompletedProcess[str]:
@@ -53,9 +84,16 @@ def measure(command: Command, stdin: str = "") -> Run:
     return Run(float(seconds), int(kilobytes) * 1024, done.stdout)
 
 
+def turn(command: Command, stdin: str) -> Run:
+    runs = [measure(command, stdin)]
+    while sum(run.seconds for run in runs) < TURN:
+        runs.append(measure(command, stdin))
+    return min(runs, key=lambda run: run.seconds)
+
+
 def fastest(commands: Sequence[Command], rounds: int, stdin: str = "") -> list[Run]:
     """The commands take turns, and each keeps its fastest run, since noise only adds time."""
-    runs = [[measure(command, stdin) for command in commands] for _ in range(rounds)]
+    runs = [[turn(command, stdin) for command in commands] for _ in range(rounds)]
     return [min(column, key=lambda run: run.seconds) for column in zip(*runs, strict=True)]
 
 
@@ -89,10 +127,10 @@ def twin(source: Path) -> Path:
     return write(f"{source.name}.c", translate(source, ENTRIES[".linb"]))
 
 
-def link(source: Path, obj: Path) -> Path:
+def link(source: Path, obj: Path, flags: Sequence[str] = ()) -> Path:
     entry = ENTRIES.get(source.suffix)
     driver: Command = [f"-DENTRY={entry}", DRIVER] if entry else []
-    execute(["gcc", *driver, obj, "-o", obj.with_suffix(".out")])
+    execute(["gcc", *flags, *driver, obj, "-o", obj.with_suffix(".out")])
     return obj.with_suffix(".out")
 
 
@@ -103,7 +141,7 @@ def through_c(source: Path, compiler: str, flags: Sequence[str]) -> Path:
     obj = WORK / f"{source.stem}-{digest.hexdigest()[:16]}.o"
     if not obj.with_suffix(".out").exists():
         execute([compiler, *flags, "-fwrapv", "-w", "-c", c, "-o", obj])
-        link(source, obj)
+        link(source, obj, [*flags, "-fwrapv", "-w"] if "-flto" in flags else [])
     return obj.with_suffix(".out")
 
 
@@ -114,7 +152,7 @@ def through_linbc(source: Path, linbc: Path, flags: Sequence[str]) -> Path:
     return link(source, obj)
 
 
-def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+def table(title: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
     """Prints Markdown, each row as soon as it is ready."""
     print(f"### {title}\n\n| {' | '.join(columns)} |\n| --- |{' ---: |' * (len(columns) - 1)}")
     for name, *cells in rows:

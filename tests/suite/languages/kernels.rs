@@ -1,33 +1,40 @@
-//! The benchmark kernels are sound programs, and print what gcc's build of them prints.
+//! The benchmark programs are sound, and print what gcc's build of them prints.
 
 use std::fs;
 
 use super::words;
 use crate::support::{Folder, project};
 
-#[test]
-fn every_kernel_compiles_without_a_warning() {
-    let folder = Folder::new();
-    for row in fs::read_to_string(project("benches/kernels/kernels.tsv")).unwrap().lines().skip(1) {
-        let file = words(row)[0];
-        folder.copy(&format!("benches/kernels/{file}"));
-        folder.linbc(&format!("-Werror --checks {file} -o /dev/null")).quiet();
+/// Calls `check` with a folder that holds the program, and the program's name, input and output.
+fn for_every_kernel(check: impl Fn(&Folder, &str, &str, &str)) {
+    for set in ["benches/kernels", "benches/apps", "benches/unseen"] {
+        let folder = Folder::new();
+        let rows = fs::read_to_string(project(&format!("{set}/kernels.tsv"))).unwrap();
+        for row in rows.lines().skip(1) {
+            let [file, given, output] = row.split('\t').collect::<Vec<_>>()[..] else {
+                panic!("{row}")
+            };
+            folder.copy(&format!("{set}/{file}"));
+            check(&folder, file, given, output);
+        }
     }
 }
 
 #[test]
-#[ignore = "takes a minute; `make bench` checks the optimised outputs too"]
+fn every_kernel_compiles_without_a_warning() {
+    for_every_kernel(|folder, file, _, _| {
+        folder.linbc(&format!("-Werror --checks {file} -o /dev/null")).quiet();
+    });
+}
+
+#[test]
+#[ignore = "takes a minute or two; `make bench` checks the optimised outputs too"]
 fn every_kernel_prints_its_listed_output() {
-    let folder = Folder::new();
-    for row in fs::read_to_string(project("benches/kernels/kernels.tsv")).unwrap().lines().skip(1) {
-        let [file, given, output] = row.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("{row}")
-        };
-        folder.copy(&format!("benches/kernels/{file}"));
+    for_every_kernel(|folder, file, given, output| {
         let args = if file.ends_with(".lpis") { "" } else { given };
         for options in ["-O0", "-O2", "-O2 --no-checks"] {
             let printed = folder.linbc_with(&format!("run {options} {file} {args}"), given).quiet();
             assert_eq!(words(&printed), words(output), "{file} {options}");
         }
-    }
+    });
 }
