@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::ffi::OsString;
+use std::fs::Metadata;
 use std::mem;
 use std::path::{Path, PathBuf};
 
@@ -32,20 +33,10 @@ pub fn all(
     }
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.metadata().ok()).collect();
     heap::expect(sources.iter().map(|source| source.len() as usize).sum());
-    let mut taken = HashSet::new();
-    let plan = |&input: &Input<'_>| {
-        let default = || Destination::new(&default_output(input, kind.unwrap_or(Kind::Object)));
-        let destination = output.map_or_else(default, Destination::new);
-        let kind = kind.or_else(|| destination.kind()).unwrap_or(Kind::Object);
-        let is_first = taken.insert(destination.path().map(Path::to_owned));
-        (destination, kind, is_first)
-    };
-    let tasks: Vec<_> = inputs.iter().copied().zip(inputs.iter().map(plan)).collect();
-    let outcomes = ALL_CORES.map(&tasks, |&(input, (ref destination, kind, is_first))| {
+    let tasks = plan(request, &inputs, output, kind);
+    let outcomes = ALL_CORES.map(&tasks, |task| {
         let mut messages = Messages::new(request.format);
-        let task = Task { request, input, destination, kind, is_only: inputs.len() == 1 };
-        let outcome = task.check(is_first).and_then(|()| destination.spare(sources.iter()));
-        let outcome = outcome.and_then(|()| task.perform(&mut messages));
+        let outcome = task.check(&sources).and_then(|()| task.perform(&mut messages));
         (messages.conclude(outcome.map(|()| 0)), messages)
     });
     let mut worst = 0;
@@ -54,6 +45,27 @@ pub fn all(
         worst = status.max(worst);
     }
     Ok(worst)
+}
+
+/// Gives each input its destination and its kind of output.
+fn plan<'a>(
+    request: &'a Request,
+    inputs: &[Input<'a>],
+    output: Option<&Path>,
+    kind: Option<Kind>,
+) -> Vec<Task<'a>> {
+    let (mut tasks, mut taken) = (Vec::new(), HashSet::new());
+    for &input in inputs {
+        let destination = match output {
+            Some(path) => Destination::new(path),
+            None => Destination::new(&default_output(input, kind.unwrap_or(Kind::Object))),
+        };
+        let kind = kind.or_else(|| destination.kind()).unwrap_or(Kind::Object);
+        let is_first_for_output = taken.insert(destination.path().map(Path::to_owned));
+        let is_only = inputs.len() == 1;
+        tasks.push(Task { request, input, destination, kind, is_first_for_output, is_only });
+    }
+    tasks
 }
 
 fn default_output(input: Input, kind: Kind) -> PathBuf {
@@ -74,23 +86,24 @@ fn default_output(input: Input, kind: Kind) -> PathBuf {
 struct Task<'a> {
     request: &'a Request,
     input: Input<'a>,
-    destination: &'a Destination,
+    destination: Destination,
     kind: Kind,
+    is_first_for_output: bool,
     /// The process ends with this task.
     is_only: bool,
 }
 
 impl Task<'_> {
-    fn check(&self, is_first_for_output: bool) -> Result<()> {
+    fn check(&self, sources: &[Metadata]) -> Result<()> {
         let name = || self.input.name();
         if self.input.is_stack_machine() && self.request.options.language.is_none() {
             bail!("{}: stack-machine assembly is not compiled; `linbc run` runs it", name());
         }
-        if !is_first_for_output {
+        if !self.is_first_for_output {
             let output = self.destination.path().unwrap_or("-".as_ref()).display();
             bail!("{}: an earlier file's output is {output} too; compile it on its own", name());
         }
-        Ok(())
+        self.destination.spare(sources.iter())
     }
 
     fn perform(&self, messages: &mut Messages) -> Result<()> {

@@ -139,8 +139,11 @@ impl Builder {
         }
         // `assign` may have taken every use of the last temporary, which then needs no place.
         let Function { code, temps, .. } = &mut self.function;
-        let last = temps.checked_sub(1).map(|last| Place::Temp(Temp(last)));
-        *temps -= u32::from(last.is_some() && !code.iter().any(|inst| inst.op.dst() == last));
+        let Some(last) = temps.checked_sub(1) else { return };
+        let is_written = code.iter().any(|inst| inst.op.dst() == Some(Place::Temp(Temp(last))));
+        if !is_written {
+            *temps = last;
+        }
     }
 }
 

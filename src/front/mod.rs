@@ -13,6 +13,7 @@ mod lpis;
 pub mod micro;
 mod report;
 mod signatures;
+mod wanted;
 mod word;
 
 pub use detect::{by_suffix, language_of};

@@ -93,7 +93,7 @@ impl Report {
         self.wants_warnings && self.warnings.len() <= MOST_SHOWN && self.errors.is_empty()
     }
 
-    /// Notes a form that the language's statement lacks. Under `--strict` its first use is an error.
+    /// Notes a form that the assignment lacks. Under `--strict` its first use is an error.
     #[inline]
     pub fn extension(&mut self, span: Span, rule: &'static str) {
         if self.strict {

@@ -225,12 +225,21 @@ impl Encoder<'_> {
     #[inline(always)]
     fn vex_prefix(&mut self, opcode: VectorOpcode, extensions: u8, extra: u8, is_wide: bool) {
         let VectorOpcode(prefix, escape, _) = opcode;
-        let last = (!extra & 15) << 3 | u8::from(is_wide) << 2 | if prefix == 0x66 { 1 } else { 2 };
-        match (escape, extensions) {
-            (0, 0 | REX_R) => self.bytes([0xc5, (!extensions & REX_R) << 5 | last]),
-            (0, _) => self.bytes([0xc4, !extensions << 5 | 1, last]),
-            (0x38, _) => self.bytes([0xc4, !extensions << 5 | 2, last]),
-            _ => self.bytes([0xc4, !extensions << 5 | 3, last]),
+        // The prefix holds the extra register and the extension bits inverted.
+        let extra_field = (!extra & 15) << 3;
+        let length_field = u8::from(is_wide) << 2;
+        let prefix_field = if prefix == 0x66 { 1 } else { 2 };
+        let last = extra_field | length_field | prefix_field;
+        let opcode_map = match escape {
+            0 => 1,
+            0x38 => 2,
+            _ => 3,
+        };
+        let has_short_form = opcode_map == 1 && extensions & !REX_R == 0;
+        if has_short_form {
+            self.bytes([0xc5, (!extensions & REX_R) << 5 | last]);
+        } else {
+            self.bytes([0xc4, !extensions << 5 | opcode_map, last]);
         }
     }
 
@@ -255,27 +264,27 @@ impl Encoder<'_> {
         let reg = (reg & 7) << 3;
         let sib = |index: Reg, scale: u8| (scale.trailing_zeros() as u8) << 6 | low(index) << 3;
         match rm {
-            Rm::Reg(rm) => self.byte(0xc0 | reg | low(rm)),
+            Rm::Reg(rm) => self.byte(DIRECT | reg | low(rm)),
             Rm::Mem(Mem::Base { base, disp }) => {
                 let (mode, disp) = displacement(base, disp);
                 self.byte(mode | reg | low(base));
                 if low(base) == low(Reg::Rsp) {
-                    self.byte(0x24);
+                    self.byte(SIB_WITHOUT_INDEX);
                 }
                 self.field(disp);
             }
             Rm::Mem(Mem::Indexed { base, index, scale, disp }) => {
                 debug_assert!(index != Reg::Rsp);
                 let (mode, disp) = displacement(base, disp);
-                self.bytes([mode | reg | 4, sib(index, scale) | low(base)]);
+                self.bytes([mode | reg | SIB_FOLLOWS, sib(index, scale) | low(base)]);
                 self.field(disp);
             }
             Rm::Mem(Mem::Scaled { index, scale, disp }) => {
-                self.bytes([reg | 4, sib(index, scale) | 5]);
+                self.bytes([reg | SIB_FOLLOWS, sib(index, scale) | NO_BASE]);
                 self.field(Field(disp, 4));
             }
             Rm::Mem(Mem::Data { data, disp }) => {
-                self.byte(reg | 5);
+                self.byte(reg | RIP_RELATIVE);
                 // The processor counts from the end of the instruction.
                 self.refer(Reference::Data(data), disp.wrapping_sub(4 + imm.1 as i32));
             }
@@ -294,7 +303,7 @@ impl Encoder<'_> {
 
     #[inline(always)]
     fn with_register(&mut self, opcode: u8, reg: Reg) {
-        self.rex(reg as u8 >> 3);
+        self.rex(rex_bits(0, 0, reg as u8));
         self.byte(opcode | low(reg));
     }
 
@@ -336,8 +345,16 @@ impl Encoder<'_> {
     }
 }
 
-const REX: u8 = 0x40;
+pub const REX: u8 = 0x40;
 const REX_R: u8 = 4;
+
+/// Values of the ModRM byte's fields, and of the SIB byte's.
+pub const DIRECT: u8 = 0xc0;
+pub const RIP_RELATIVE: u8 = 5;
+const SIB_FOLLOWS: u8 = 4;
+const NO_BASE: u8 = 5;
+/// What a base of `%rsp` or `%r12` needs, since its number in ModRM means that a SIB byte follows.
+const SIB_WITHOUT_INDEX: u8 = 0x24;
 
 fn rex_for(width: Width) -> u8 {
     if width == Width::Quad { 8 } else { 0 }
@@ -352,17 +369,21 @@ fn low(reg: Reg) -> u8 {
     reg as u8 & 7
 }
 
-/// The fourth bits of the register, the index and the base, as a REX prefix holds them.
+/// The fourth bits of three registers' numbers, as a REX prefix holds them.
+#[inline(always)]
+pub fn rex_bits(reg: u8, index: u8, base: u8) -> u8 {
+    let fourth_bit = |number: u8| number >> 3;
+    fourth_bit(reg) << 2 | fourth_bit(index) << 1 | fourth_bit(base)
+}
+
 #[inline(always)]
 fn extension_bits(reg: u8, rm: Rm) -> u8 {
-    let high = |reg: Reg| reg as u8 >> 3;
-    let of_rm = match rm {
-        Rm::Reg(base) | Rm::Mem(Mem::Base { base, .. }) => high(base),
-        Rm::Mem(Mem::Indexed { base, index, .. }) => high(index) << 1 | high(base),
-        Rm::Mem(Mem::Scaled { index, .. }) => high(index) << 1,
-        Rm::Mem(Mem::Data { .. }) => 0,
-    };
-    reg >> 3 << 2 | of_rm
+    match rm {
+        Rm::Reg(base) | Rm::Mem(Mem::Base { base, .. }) => rex_bits(reg, 0, base as u8),
+        Rm::Mem(Mem::Indexed { base, index, .. }) => rex_bits(reg, index as u8, base as u8),
+        Rm::Mem(Mem::Scaled { index, .. }) => rex_bits(reg, index as u8, 0),
+        Rm::Mem(Mem::Data { .. }) => rex_bits(reg, 0, 0),
+    }
 }
 
 /// The addressing mode and the field for `disp(base)`. `%rbp` and `%r13` always need one.

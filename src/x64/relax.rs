@@ -98,9 +98,14 @@ impl Relaxation {
         for gap in &mut self.gaps {
             shift += match gap.kind {
                 Kind::Jump { cc, is_long, .. } => {
-                    u32::from(is_long) * (3 + u32::from(cc.is_some()))
+                    // A long conditional jump also has a second byte of opcode.
+                    let growth = 3 + u32::from(cc.is_some());
+                    u32::from(is_long) * growth
                 }
-                Kind::Padding { alignment } => (gap.at + shift).wrapping_neg() & (alignment - 1),
+                Kind::Padding { alignment } => {
+                    let start = gap.at + shift;
+                    start.next_multiple_of(alignment) - start
+                }
             };
             gap.shift = shift;
         }

@@ -7,6 +7,7 @@ use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::front::report::{NESTING_LIMIT, Parse, STORAGE_LIMIT};
 use crate::front::signatures::CallSite;
+use crate::front::wanted::Wanted;
 use crate::ir::{Arg, Args, Array, Cond, Inst, Label, LocalId, Op, Operand, Place, Var};
 
 /// An `if` that waits for its `endif`.
@@ -25,7 +26,7 @@ impl Parser<'_> {
         let mut open: Vec<OpenIf> = Vec::new();
         let mut returned = false;
         loop {
-            self.correct_spelling("a command", &["if", "endif", "end", "function"]);
+            self.correct_spelling(Wanted::Command, &["if", "endif", "end", "function"]);
             if self.token == Token::End && !open.is_empty() {
                 self.end_for_endif(open[open.len() - 1].keyword);
             }
@@ -93,7 +94,9 @@ impl Parser<'_> {
                 self.report.extension(keyword, "a condition compares two values");
                 (Cond::Ne, Operand::Const(0))
             }
-            _ => return Err(self.expected("`eq`, `ne`, `lt`, `le`, `gt` or `ge`")),
+            _ => {
+                return Err(self.expected(Wanted::Relation("`eq`, `ne`, `lt`, `le`, `gt` or `ge`")));
+            }
         };
         self.emit(Op::Branch { cond: cond.negated(), lhs, rhs, target: end });
         if !self.at_line_end() && self.line_ends_with_endif() {
@@ -133,14 +136,14 @@ impl Parser<'_> {
             }
             Token::Get => {
                 let (array, index) = self.element()?;
-                self.expect(Token::To, "`to`")?;
+                self.expect(Token::To, Wanted::ElementWord("`to`"))?;
                 let dst = self.target()?;
                 self.scope.set(dst.0);
                 Ok(Op::Load { dst: Place::Var(dst), array, index })
             }
             Token::Set => {
                 let (array, index) = self.element()?;
-                self.expect(Token::With, "`with`")?;
+                self.expect(Token::With, Wanted::ElementWord("`with`"))?;
                 Ok(Op::Store { array, index, value: self.value()? })
             }
             Token::Call => {
@@ -152,7 +155,7 @@ impl Parser<'_> {
                 let failed = self.report.add(Diagnostic::error(self.span, message));
                 self.declaration().and(Err(failed))
             }
-            _ => Err(self.expected("a command")),
+            _ => Err(self.expected(Wanted::Command)),
         }
     }
 
@@ -212,7 +215,7 @@ impl Parser<'_> {
     fn element(&mut self) -> Parse<(Array, Operand)> {
         self.advance();
         let (name, array) = (self.span, self.array()?);
-        self.expect(Token::Index, "`index`")?;
+        self.expect(Token::Index, Wanted::ElementWord("`index`"))?;
         let (span, index) = (self.span, self.value()?);
         match (array, index) {
             (_, Operand::Const(..0)) => {
@@ -269,7 +272,7 @@ impl Parser<'_> {
                 }
                 Ok(Operand::Var(var))
             }
-            _ => Err(self.expected("a value, such as `vi1` or `ci5`")),
+            _ => Err(self.expected(Wanted::Value("a value, such as `vi1` or `ci5`"))),
         }
     }
 

@@ -7,11 +7,13 @@ use crate::base::diagnostic::{Diagnostic, nearest};
 use crate::base::source::Span;
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Report};
+use crate::front::wanted::Wanted;
 use crate::ir::Home;
 
 impl Parser<'_> {
     #[cold]
-    pub(super) fn expectation(&self, what: &str) -> Diagnostic {
+    pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
+        let what = what.into();
         let (found, text) = (self.cursor.describe(self.span), self.cursor.slice(self.span));
         let mut span = self.span;
         if self.token == Token::FileEnd {
@@ -25,8 +27,8 @@ impl Parser<'_> {
         if self.token == Token::Unknown { error.suggest(text, lexer::keywords()) } else { error }
     }
 
-    fn hint(&self, what: &str, text: &str) -> Option<&'static str> {
-        let wants_value = what.starts_with("a value");
+    fn hint(&self, what: Wanted, text: &str) -> Option<&'static str> {
+        let wants_value = matches!(what, Wanted::Value(_));
         let in_slashes = self.cursor.peek() == b'/'
             || self.cursor.text[..self.span.start as usize].ends_with('/');
         Some(match text {
@@ -34,7 +36,7 @@ impl Parser<'_> {
             "-" if wants_value => "a negative constant is `ci-5`; to negate, subtract from `ci0`",
             "+" | "-" | "*" | "/" => "a command has at most one operator, and only after `=`",
             "%" => "the operators are `+`, `-`, `*` and `/`",
-            "<" | ">" | "!" | "=" if what.contains("`eq`") => {
+            "<" | ">" | "!" | "=" if matches!(what, Wanted::Relation(_)) => {
                 "BPL compares with words, as in `if vi1 lt ci5`"
             }
             "(" | ")" => "BPL has no parentheses",
@@ -46,10 +48,10 @@ impl Parser<'_> {
             _ if wants_value && matches!(self.token, Token::FunctionName | Token::Call) => {
                 "a call reads `vi1 = call f1 pi1`"
             }
-            _ if self.token == Token::Unknown && (wants_value || what == "a command") => {
+            _ if self.token == Token::Unknown && (wants_value || what == Wanted::Command) => {
                 "a name is `vi`, `vr`, `va`, `pi` or `pa` and a number; a constant is `ci5`"
             }
-            _ if ["`index`", "`to`", "`with`"].contains(&what) => {
+            _ if matches!(what, Wanted::ElementWord(_)) => {
                 "write `get va1 index ci0 to vi2`, or `set va1 index ci0 with vi2`"
             }
             _ => return None,
@@ -57,21 +59,21 @@ impl Parser<'_> {
     }
 
     #[cold]
-    pub(super) fn expected(&mut self, what: &str) -> Failed {
+    pub(super) fn expected<'w>(&mut self, what: impl Into<Wanted<'w>>) -> Failed {
         let error = self.expectation(what);
         self.report.add(error)
     }
 
     /// Reports a slip for one of the `keywords`, and goes on as if it were spelt right.
     #[inline]
-    pub(super) fn correct_spelling(&mut self, what: &str, keywords: &[&str]) {
+    pub(super) fn correct_spelling<'w>(&mut self, what: impl Into<Wanted<'w>>, keywords: &[&str]) {
         if self.token == Token::Unknown {
-            self.respell(what, keywords);
+            self.respell(what.into(), keywords);
         }
     }
 
     #[cold]
-    fn respell(&mut self, what: &str, keywords: &[&str]) {
+    fn respell(&mut self, what: Wanted, keywords: &[&str]) {
         if let Some(meant) = nearest(self.cursor.slice(self.span), lexer::keywords())
             && keywords.contains(&meant)
         {

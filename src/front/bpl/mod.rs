@@ -10,6 +10,7 @@ use super::report::{Parse, Report};
 use super::signatures::Signatures;
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::{Source, Span};
+use crate::front::wanted::Wanted;
 use crate::ir::{self, Function, Home, Line, LocalArray, Module, REGISTER_HOMES, Variable};
 use lexer::{Prefix, Token};
 use scope::{Name, Scope};
@@ -271,7 +272,7 @@ impl Parser<'_> {
     }
 
     #[inline]
-    fn expect(&mut self, token: Token, what: &str) -> Parse<Span> {
+    fn expect<'w>(&mut self, token: Token, what: impl Into<Wanted<'w>>) -> Parse<Span> {
         if self.token == token { Ok(self.advance()) } else { Err(self.expected(what)) }
     }
 

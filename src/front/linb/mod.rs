@@ -82,7 +82,7 @@ impl Parser<'_> {
         }
     }
 
-    /// The statement wants each command alone on one line, with spaces between its parts.
+    /// The assignment wants each command alone on one line, with spaces between its parts.
     fn check_layout(&mut self, span: Span, shares_line: bool, earlier: usize) {
         let text = self.cursor.slice(span);
         let parts = if text.starts_with("if") { 3 } else { 5 };

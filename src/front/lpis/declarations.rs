@@ -6,6 +6,7 @@ use super::{Body, Parser};
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::front::report::Parse;
+use crate::front::wanted::Wanted;
 use crate::ir::{Array, Function, Global, LocalArray, Name, Op, Operand, Place};
 
 impl Parser<'_> {
@@ -170,7 +171,7 @@ impl Parser<'_> {
     }
 
     fn new_name(&mut self, what: &str) -> Parse<Span> {
-        let name = self.expect(Token::Name, what)?;
+        let name = self.expect(Token::Name, Wanted::NewName(what))?;
         if self.report.strict && !self.text(name).bytes().all(|byte| byte.is_ascii_alphabetic()) {
             self.report.extension(name, "a name has only letters");
         }

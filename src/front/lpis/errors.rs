@@ -6,16 +6,18 @@ use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Parse};
+use crate::front::wanted::Wanted;
 
 impl Parser<'_> {
     #[cold]
-    pub(super) fn expectation(&self, what: &str) -> Diagnostic {
+    pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
+        let what = what.into();
         let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
         let found = self.cursor.describe(self.span);
         Diagnostic::error(span, format!("expected {what}, found {found}")).help_if(self.hint(what))
     }
 
-    fn hint(&self, what: &str) -> Option<&'static str> {
+    fn hint(&self, what: Wanted) -> Option<&'static str> {
         let (before, after) = (self.text(self.previous), self.cursor.peek());
         Some(match (before, self.text(self.span), after) {
             (_, "=", b'>' | b'<') | ("<", ">", _) => {
@@ -34,12 +36,13 @@ impl Parser<'_> {
                 "`i--` is a statement, and has no value"
             }
             ("]", "[", _) => "an array has one index; for a grid, use `row * width + column`",
-            (_, ")", _) if what == "`;`" => {
+            (_, ")", _) if what == Wanted::Semicolon => {
                 "check that the parentheses match, and that a `for` has three parts"
             }
             (_, "else", _) => "`else` must come straight after the body of an `if`",
             ("int" | ",", word, _)
-                if what.ends_with("name") && lexer::keywords().any(|keyword| keyword == word) =>
+                if matches!(what, Wanted::NewName(_))
+                    && lexer::keywords().any(|keyword| keyword == word) =>
             {
                 "a keyword cannot be a name"
             }
@@ -48,7 +51,7 @@ impl Parser<'_> {
     }
 
     #[cold]
-    pub(super) fn expected(&mut self, what: &str) -> Failed {
+    pub(super) fn expected<'w>(&mut self, what: impl Into<Wanted<'w>>) -> Failed {
         let error = self.expectation(what);
         self.report.unexpected(self.text(self.span), error)
     }
@@ -65,7 +68,7 @@ impl Parser<'_> {
             Int | If | Else | While | Do | For | Printi | Scani | Return | CloseBlock | FileEnd => {
             }
             Name | Hash if self.on_new_line() || self.ahead() == [Assign] => {}
-            _ => return Err(self.expected("`;`")),
+            _ => return Err(self.expected(Wanted::Semicolon)),
         }
         let error = Diagnostic::error(self.previous.after(), "a `;` is missing here");
         self.report.add(error.help("every statement and declaration ends with `;`"));

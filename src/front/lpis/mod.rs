@@ -19,6 +19,7 @@ use super::word::Word;
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::{Source, Span};
 use crate::base::table::Table;
+use crate::front::wanted::Wanted;
 use crate::ir::{Cond, FuncId, Global, GlobalId, Linkage, Module, Operand, Var};
 use expressions::Test;
 use lexer::Token;
@@ -224,7 +225,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn expect(&mut self, token: Token, what: &str) -> Parse<Span> {
+    fn expect<'w>(&mut self, token: Token, what: impl Into<Wanted<'w>>) -> Parse<Span> {
         if self.token == token { Ok(self.advance()) } else { Err(self.expected(what)) }
     }
 

@@ -7,6 +7,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::builder::{Jumps, Nesting};
 use crate::front::report::{Failed, Parse};
+use crate::front::wanted::Wanted;
 use crate::ir::{BinaryOp, Inst, Label, Name, Op, Operand, Place};
 
 impl Parser<'_> {
@@ -184,14 +185,14 @@ impl Parser<'_> {
             }
             _ => self.simple()?,
         }
-        self.expect(Token::Semicolon, "`;`")?;
+        self.expect(Token::Semicolon, Wanted::Semicolon)?;
         let (start, top) = (self.code_len(), self.body.builder.label_here());
         let mut exit = Jumps::default();
         match self.token {
             Token::Semicolon => self.report.extension(self.span, ALL_PARTS),
             _ => exit = self.test().map(|test| self.go_on_if(test))?,
         }
-        self.expect(Token::Semicolon, "`;`")?;
+        self.expect(Token::Semicolon, Wanted::Semicolon)?;
         let step_start = self.code_len();
         match self.token {
             Token::Close => self.report.extension(self.span, ALL_PARTS),

@@ -5,6 +5,7 @@ use super::lexer::{Dialect, Token};
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::front::report::Failed;
+use crate::front::wanted::Wanted;
 
 impl Parser<'_> {
     #[cold]
@@ -29,7 +30,8 @@ impl Parser<'_> {
     }
 
     #[cold]
-    pub(super) fn expectation(&self, what: &str) -> Diagnostic {
+    pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
+        let what = what.into();
         let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
         let found = self.cursor.describe(self.span);
         let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
@@ -38,7 +40,7 @@ impl Parser<'_> {
             ("%" | "^", _) => Some("the operators are `+`, `-`, `*` and `/`"),
             ("/", b'*') | ("#" | "{", _) => Some("a comment starts with `//`"),
             (_, b'a'..=b'z') if self.token == Token::Number => Some("a name starts with a letter"),
-            _ if what == "`(`" => Some("the list goes between parentheses"),
+            _ if what == Wanted::OpenParenthesis => Some("the list goes between parentheses"),
             _ if self.token == Token::Times && self.starts_assignment() => {
                 Some("a keyword cannot be a variable's name")
             }
@@ -47,7 +49,7 @@ impl Parser<'_> {
     }
 
     #[cold]
-    pub(super) fn expected(&mut self, what: &str) -> Failed {
+    pub(super) fn expected<'w>(&mut self, what: impl Into<Wanted<'w>>) -> Failed {
         let error = self.expectation(what);
         self.report.unexpected(self.cursor.slice(self.span), error)
     }

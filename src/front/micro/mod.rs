@@ -14,6 +14,7 @@ use super::report::{Parse, Report};
 use super::word::Word;
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::{Source, Span};
+use crate::front::wanted::Wanted;
 use crate::ir::{BinaryOp, Cond, Global, Module, Name, Op, Operand, Place, Var};
 use lexer::Token;
 
@@ -130,7 +131,7 @@ impl<'a> Parser<'a> {
         if self.token == Token::End {
             self.check_text_after_end();
         } else if !self.report.has_errors() {
-            let error = self.expectation(&quoted(self.dialect.keywords()[0]));
+            let error = self.expectation(quoted(self.dialect.keywords()[0]).as_str());
             self.report.add(error.related(opening, "the program starts here"));
         }
     }
@@ -237,7 +238,7 @@ impl<'a> Parser<'a> {
     /// list(item) = "(" item { "," item } ")"
     fn list(&mut self, item: impl Fn(&mut Self) -> Parse<()>) -> Parse<()> {
         self.advance();
-        let open = self.expect(Token::Open, "`(`")?;
+        let open = self.expect(Token::Open, Wanted::OpenParenthesis)?;
         item(self)?;
         while self.token == Token::Comma {
             self.advance();
@@ -392,7 +393,7 @@ impl<'a> Parser<'a> {
         self.previous
     }
 
-    fn expect(&mut self, token: Token, what: &str) -> Parse<Span> {
+    fn expect<'w>(&mut self, token: Token, what: impl Into<Wanted<'w>>) -> Parse<Span> {
         if self.token == token { Ok(self.advance()) } else { Err(self.expected(what)) }
     }
 

@@ -1,20 +1,26 @@
-//! A short cut for the few 32-bit instructions that make up most of the plain translation.
+//! A second, faster encoder for the few 32-bit instructions that make up most of `-O0` code.
 //!
 //! An operand is encoded once, when a variable gets its place, and an instruction is then put
 //! together in one 64-bit word. The kinds of operands follow no pattern that a processor could
-//! predict, so they are told apart without branches where that is possible. The bytes are those
-//! that [`Assembler::emit`] gives.
+//! predict, so they are told apart without branches where that is possible. A test holds its bytes
+//! to those that [`Assembler::emit`] gives.
 
 use std::hint::select_unpredictable as select;
 
 use super::Assembler;
-use crate::x64::encode::alu_code;
+use crate::x64::encode::{DIRECT, REX, RIP_RELATIVE, alu_code, rex_bits};
 use crate::x64::inst::{AluOp, Data, Inst, Mem, Reg, Rm, Src, Width::Long};
 use crate::x64::{Item, Reference, Relocation};
 
-/// A register, a slot of the frame, a global or a constant. From the lowest byte up it has the
-/// ModRM byte, four bytes of displacement or constant, how many of these five are written, the
-/// register's number, and the kind.
+/// A register, a slot of the frame, a global or a constant, packed from the lowest byte up:
+///
+/// | Bytes | Hold |
+/// | --- | --- |
+/// | 0 | The ModRM byte, with its `reg` field empty |
+/// | 1 to 4 | The displacement or the constant |
+/// | 5 | How many of those five bytes an instruction has |
+/// | 6 | The register's number |
+/// | 7 | The kind |
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Scalar(u64);
 
@@ -23,6 +29,46 @@ const CONSTANT: u8 = 1;
 const SLOT: u8 = 2;
 const GLOBAL: u8 = 3;
 
+/// ModRM bytes.
+const RBP_PLUS_BYTE: u8 = 0x45;
+const RBP_PLUS_LONG: u8 = 0x85;
+
+/// Up to eight bytes of an instruction, the first in the lowest bits. Those past `len` are junk.
+#[derive(Clone, Copy)]
+struct Piece {
+    bytes: u64,
+    len: u8,
+}
+
+impl Piece {
+    const NONE: Piece = Piece { bytes: 0, len: 0 };
+
+    fn byte(byte: u8) -> Piece {
+        Piece { bytes: byte.into(), len: 1 }
+    }
+
+    fn long(value: i32) -> Piece {
+        Piece { bytes: value as u64, len: 4 }
+    }
+
+    /// One byte if the value fits in it.
+    fn shortest(value: i32) -> Piece {
+        Piece { bytes: value as u64, len: select(i8::try_from(value).is_ok(), 1, 4) }
+    }
+
+    /// For a piece without junk.
+    fn then(self, next: Piece) -> Piece {
+        Piece { bytes: self.bytes | next.bytes << (8 * self.len), len: self.len + next.len }
+    }
+
+    /// With a REX prefix in front, if it has any bits to carry.
+    fn after_rex(self, bits: u8) -> Piece {
+        let prefixed = Piece::byte(REX | bits).then(self);
+        let bytes = select(bits == 0, self.bytes, prefixed.bytes);
+        Piece { bytes, len: self.len + u8::from(bits != 0) }
+    }
+}
+
 impl Scalar {
     const fn new(kind: u8, modrm: u8, value: i32, len: u8, number: u8) -> Scalar {
         let high = u32::from_le_bytes([0, len, number, kind]) as u64;
@@ -30,7 +76,7 @@ impl Scalar {
     }
 
     pub const fn register(reg: Reg) -> Scalar {
-        Scalar::new(REGISTER, 0xc0 | reg as u8 & 7, 0, 1, reg as u8)
+        Scalar::new(REGISTER, DIRECT | (reg as u8 & 7), 0, 1, reg as u8)
     }
 
     pub fn constant(value: i32) -> Scalar {
@@ -39,13 +85,14 @@ impl Scalar {
 
     /// `disp(%rbp)`
     pub fn slot(disp: i32) -> Scalar {
-        let (modrm, len) = select(i8::try_from(disp).is_ok(), (0x45, 2), (0x85, 5));
+        let (modrm, len) =
+            select(i8::try_from(disp).is_ok(), (RBP_PLUS_BYTE, 2), (RBP_PLUS_LONG, 5));
         Scalar::new(SLOT, modrm, disp, len, 0)
     }
 
     /// At an offset in the block of globals.
     pub fn global(offset: i32) -> Scalar {
-        Scalar::new(GLOBAL, 0x05, offset, 5, 0)
+        Scalar::new(GLOBAL, RIP_RELATIVE, offset, 5, 0)
     }
 
     fn kind(self) -> u8 {
@@ -58,6 +105,15 @@ impl Scalar {
 
     fn value(self) -> i32 {
         (self.0 >> 8) as i32
+    }
+
+    /// The ModRM byte, with `reg` in its field, and the displacement. A global's is left as zeros
+    /// for the linker.
+    fn modrm_with(self, reg: u8) -> Piece {
+        let modrm_alone = self.0 & 0xff;
+        let address = select(self.kind() == GLOBAL, modrm_alone, self.0);
+        let reg_field = u64::from(reg & 7) << 3;
+        Piece { bytes: address | reg_field, len: (self.0 >> 40) as u8 }
     }
 
     pub fn is_register(self) -> bool {
@@ -105,10 +161,10 @@ impl Assembler {
         match src.as_constant() {
             None => self.either_way(0x88, dst, src),
             Some(imm) if dst.is_register() => {
-                let word = u64::from(0xb8 | dst.number() & 7) | u64::from(imm as u32) << 8;
-                self.prefixed(dst.number() >> 3, word, 5);
+                let opcode = Piece::byte(0xb8 | (dst.number() & 7));
+                self.append(opcode.then(Piece::long(imm)).after_rex(rex_bits(0, 0, dst.number())));
             }
-            Some(imm) => self.with_immediate(0xc7, 0, dst, imm, 4),
+            Some(imm) => self.with_immediate(0xc7, 0, dst, Piece::long(imm)),
         }
     }
 
@@ -119,11 +175,12 @@ impl Assembler {
         let Some(imm) = src.as_constant() else {
             return self.either_way(code << 3, dst, src);
         };
-        let (opcode, size) = select(i8::try_from(imm).is_ok(), (0x83, 1), (0x81, 4));
-        if (size == 4) & (dst == Reg::Rax.into()) {
-            self.append(u64::from(code << 3 | 5) | u64::from(imm as u32) << 8, 5);
+        let imm = Piece::shortest(imm);
+        if (imm.len == 4) & (dst == Reg::Rax.into()) {
+            let on_accumulator = Piece::byte(code << 3 | 5);
+            self.append(on_accumulator.then(imm));
         } else {
-            self.with_immediate(opcode, code, dst, imm, size);
+            self.with_immediate(select(imm.len == 1, 0x83, 0x81), code, dst, imm);
         }
     }
 
@@ -131,7 +188,7 @@ impl Assembler {
     #[inline]
     pub fn multiply(&mut self, dst: Scalar, src: Scalar) {
         self.list_scalar(move || Inst::Imul { width: Long, dst: register(dst), src: src.rm() });
-        self.with_modrm(0xaf0f, 2, dst.number(), src, 0);
+        self.with_modrm(Piece::byte(0x0f).then(Piece::byte(0xaf)), dst.number(), src, Piece::NONE);
     }
 
     /// `imull $imm, src, dst`
@@ -143,8 +200,8 @@ impl Assembler {
             src: src.rm(),
             imm,
         });
-        let (opcode, size) = select(i8::try_from(imm).is_ok(), (0x6b, 1), (0x69, 4));
-        self.with_immediate(opcode, dst.number(), src, imm, size);
+        let imm = Piece::shortest(imm);
+        self.with_immediate(select(imm.len == 1, 0x6b, 0x69), dst.number(), src, imm);
     }
 
     /// An operation whose opcode is `row + 1` from a register and `row + 3` from memory.
@@ -152,39 +209,46 @@ impl Assembler {
     fn either_way(&mut self, row: u8, dst: Scalar, src: Scalar) {
         let loads = src.is_memory();
         let (reg, rm) = (select(loads, dst, src), select(loads, src, dst));
-        self.with_modrm((row | 1 | u8::from(loads) << 1).into(), 1, reg.number(), rm, 0);
+        let opcode = Piece::byte(row + select(loads, 3, 1));
+        self.with_modrm(opcode, reg.number(), rm, Piece::NONE);
     }
 
     #[inline(always)]
-    fn with_immediate(&mut self, opcode: u8, reg: u8, rm: Scalar, imm: i32, size: u8) {
-        self.with_modrm(opcode.into(), 1, reg, rm, size);
-        self.append(imm as u64, size);
+    fn with_immediate(&mut self, opcode: u8, reg: u8, rm: Scalar, imm: Piece) {
+        self.with_modrm(Piece::byte(opcode), reg, rm, imm);
+        self.append(imm);
     }
 
-    /// `after` is the size of the immediate that follows.
+    /// An instruction up to `imm`, which the caller appends. `reg` is a register's number or an
+    /// extension of the opcode.
     #[inline(always)]
-    fn with_modrm(&mut self, opcode: u64, len: u8, reg: u8, rm: Scalar, after: u8) {
-        let is_global = rm.kind() == GLOBAL;
-        let operands = select(is_global, rm.0 & 0xff, rm.0) | u64::from(reg & 7) << 3;
-        let (rex, size) = (reg >> 3 << 2 | rm.number() >> 3, len + (rm.0 >> 40) as u8);
-        self.prefixed(rex, opcode | operands << (8 * len), size);
-        if is_global {
-            let (offset, target) = (self.bytes.len() as u32 - 4, Reference::Data(Data::Globals));
-            let addend = rm.value() - 4 - i32::from(after);
-            self.relocations.push(Relocation { offset, target, addend });
+    fn with_modrm(&mut self, opcode: Piece, reg: u8, rm: Scalar, imm: Piece) {
+        let operands = rm.modrm_with(reg);
+        let rex = rex_bits(reg, 0, rm.number());
+        self.append(opcode.then(operands).after_rex(rex));
+        if rm.kind() == GLOBAL {
+            self.refer_to_global(rm.value(), imm.len);
         }
     }
 
+    /// Has the linker fill in the last four bytes, which `more` bytes of the instruction follow.
     #[inline(always)]
-    fn prefixed(&mut self, rex: u8, word: u64, len: u8) {
-        let word = select(rex == 0, word, word << 8 | u64::from(0x40 | rex));
-        self.append(word, len + u8::from(rex != 0));
+    fn refer_to_global(&mut self, global: i32, more: u8) {
+        let offset = self.bytes.len() as u32 - 4;
+        // The processor counts from the end of the instruction.
+        let addend = global - 4 - i32::from(more);
+        self.relocations.push(Relocation {
+            offset,
+            target: Reference::Data(Data::Globals),
+            addend,
+        });
     }
 
+    /// Writes all eight bytes and takes back the junk, which is faster than a copy of any length.
     #[inline(always)]
-    fn append(&mut self, word: u64, len: u8) {
-        let end = self.bytes.len() + usize::from(len);
-        self.bytes.extend_from_slice(&word.to_le_bytes());
+    fn append(&mut self, piece: Piece) {
+        let end = self.bytes.len() + usize::from(piece.len);
+        self.bytes.extend_from_slice(&piece.bytes.to_le_bytes());
         self.bytes.truncate(end);
     }
 

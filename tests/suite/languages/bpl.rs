@@ -1,4 +1,4 @@
-//! BPL: its statement's examples, its accepted forms and its messages.
+//! BPL: its assignment's examples, its accepted forms and its messages.
 
 use super::{Program, bpl};
 

@@ -1,4 +1,4 @@
-//! LinB: its statement's examples, its accepted forms and its messages.
+//! LinB: its assignment's examples, its accepted forms and its messages.
 
 use super::linb;
 

@@ -1,4 +1,4 @@
-//! LPIS: its statement's examples, its accepted forms and its messages.
+//! LPIS: its assignment's examples, its accepted forms and its messages.
 
 use std::fs;
 

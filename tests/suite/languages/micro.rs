@@ -1,4 +1,4 @@
-//! Micro: its statement's examples, its accepted forms and its messages.
+//! Micro: its assignment's examples, its accepted forms and its messages.
 
 use super::{Program, micro};
 
