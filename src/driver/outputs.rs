@@ -57,7 +57,7 @@ impl Driver {
             Kind::StackMachine => self.stack_machine(unit),
             Kind::Ir => Ok(self.ir(unit)),
             Kind::Listing => Ok(self.listing(unit)),
-            Kind::Explorer => Ok(self.explorer(unit)),
+            Kind::Explorer => Ok(explorer::page(&self.explorer_data(unit))),
             Kind::Object | Kind::Executable => Err("this output is binary".into()),
         }
     }
@@ -84,14 +84,18 @@ impl Driver {
         self.journal.time("print", || listing::text(&unit.module, unit.source, &program))
     }
 
-    /// The page shows both levels, whichever one was chosen.
-    fn explorer(&mut self, unit: &Unit) -> String {
+    /// The explorer shows both levels, and opens on the one that was chosen.
+    pub fn explorer_data(&mut self, unit: &Unit) -> String {
         let plain = self.compile(unit, Settings { optimise: false, ..self.listed() });
         let (optimised, snapshots) =
             self.compile_in_stages(unit, Settings { optimise: true, ..self.listed() });
-        let stages =
-            explorer::Stages { plain: &plain, optimised: &optimised, snapshots: &snapshots };
-        self.journal.time("explorer", || explorer::page(&unit.module, unit.source, &stages))
+        let stages = explorer::Stages {
+            plain: &plain,
+            optimised: &optimised,
+            snapshots: &snapshots,
+            is_optimising: self.options.settings.optimise,
+        };
+        self.journal.time("explorer", || explorer::data(&unit.module, unit.source, &stages))
     }
 
     /// The settings for an output that shows instructions.

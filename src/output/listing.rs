@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::quote::Quoter;
 use super::syntax::Printer;
+use super::targets::Targets;
 use crate::base::source::{Source, printable};
 use crate::ir::{Line, Linkage, Module};
-use crate::x64::inst::{Callee, Label};
+use crate::x64::inst::Callee;
 use crate::x64::{Code, Item, Program, Reference};
 
 /// The width of the column of bytes: enough for all but the longest instructions.
@@ -20,6 +21,7 @@ pub fn text(module: &Module, source: &Source, program: &Program) -> String {
     let placed = || program.functions.iter().zip(program.starts().map(|start| start as u32));
     let mut writer = Writer {
         out: format!("{}\n", printable(&source.name)),
+        program,
         printer: Printer::new(module, source, program),
         quoter: Quoter::new(source, program),
         starts: placed().map(|(code, start)| (code.symbol, start)).collect(),
@@ -33,6 +35,7 @@ pub fn text(module: &Module, source: &Source, program: &Program) -> String {
 
 struct Writer<'a> {
     out: String,
+    program: &'a Program,
     printer: Printer<'a>,
     quoter: Quoter<'a>,
     starts: FxHashMap<Callee, u32>,
@@ -42,14 +45,17 @@ impl<'a> Writer<'a> {
     fn function(&mut self, code: &Code, start: u32) -> fmt::Result {
         let (name, size) = (self.printer.symbols.name(code.symbol), code.bytes.len());
         writeln!(self.out, "\n{name}: {size} byte{}", if size == 1 { "" } else { "s" })?;
-        let (places, linked) = (label_places(code), self.with_local_calls(code, start));
-        let target = |label| match places[&label] {
-            (offset, 0) => format!("{:04x}", start + offset),
-            (offset, line) => format!("{:04x} (line {line})", start + offset),
-        };
+        let targets = Targets::new(self.program, code, start);
+        let linked = self.with_local_calls(code, start);
         for (offset, item, bytes) in code.items() {
             let text = match item {
-                Item::Inst(inst) => self.printer.inst(inst, target),
+                Item::Inst(inst) => self.printer.inst(inst, |label| targets.operand(label)),
+                Item::Label(label) => {
+                    if let Some(definition) = targets.definition(label) {
+                        writeln!(self.out, "       {definition}")?;
+                    }
+                    continue;
+                }
                 Item::Align(alignment) if !bytes.is_empty() => format!("(padding to {alignment})"),
                 Item::Origin(origin) => {
                     self.quote(|quoter| quoter.enter(origin.line))?;
@@ -81,14 +87,4 @@ impl<'a> Writer<'a> {
         }
         bytes
     }
-}
-
-/// Each label's offset, and the line of the instruction there.
-fn label_places(code: &Code) -> FxHashMap<Label, (u32, Line)> {
-    let place = |&(offset, item): &(u32, Item)| {
-        let Item::Label(label) = item else { return None };
-        let before = code.origins.partition_point(|&(start, _)| start <= offset);
-        Some((label, (offset, code.origins[..before].last().map_or(0, |(_, origin)| origin.line))))
-    };
-    code.listing.iter().filter_map(place).collect()
 }

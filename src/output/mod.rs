@@ -11,4 +11,5 @@ mod quote;
 mod section;
 pub mod symbols;
 pub mod syntax;
+mod targets;
 mod unwind;

@@ -116,6 +116,12 @@ impl Code {
             .filter(|(run, _)| !run.is_empty())
     }
 
+    /// Where the instruction at an offset came from.
+    pub fn origin_at(&self, offset: u32) -> Option<Origin> {
+        let before = self.origins.partition_point(|&(start, _)| start <= offset);
+        self.origins[..before].last().map(|&(_, origin)| origin)
+    }
+
     /// Where a note first holds.
     pub fn noted(&self, wanted: Note) -> Option<u32> {
         self.notes.iter().find(|(_, note)| *note == wanted).map(|&(offset, _)| offset)

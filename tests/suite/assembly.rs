@@ -120,11 +120,12 @@ fn a_listing_gives_a_jumps_target_as_offset_and_line() {
         Folder::with(&[("down.linb", "v1 <= p1 + $0\nv1 <= v1 - $1\nif v1 2\n// done\nret\n")]);
     folder.linbc("-O0 down.linb -o down.lst").quiet();
     let expected = "\
+       L2:
     2  v1 <= v1 - $1
          0010  83 6d fc 01                    subl    $1, -4(%rbp)
     3  if v1 2
          0014  83 7d fc 00                    cmpl    $0, -4(%rbp)
-         0018  75 f6                          jne     0010 (line 2)
+         0018  75 f6                          jne     0010 (line 2) <L2>
     4  // done
     5  ret
 ";

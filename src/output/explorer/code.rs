@@ -1,43 +1,36 @@
 //! One function's machine code and frame, as the page's script reads them.
 
-use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use crate::ir::print::Names;
 use crate::output::syntax::{Printer, register_name};
-use crate::x64::inst::{Inst, Reg, Width};
-use crate::x64::{Code, Frame, Holds, Item, Slot};
+use crate::output::targets::Targets;
+use crate::x64::inst::{Reg, Width};
+use crate::x64::{Code, Frame, Holds, Item, Program, Slot};
 
-pub fn describe(code: &Code, printer: &Printer, names: &Names) -> Value {
-    let mut described = json!({"size": code.bytes.len(), "frame": frame(&code.frame, names)});
-    described["listing"] = listing(code, printer).into();
+/// The function is at offset `start` in `program`.
+pub fn describe(
+    program: &Program,
+    code: &Code,
+    start: u32,
+    printer: &Printer,
+    names: &Names,
+) -> Value {
+    let mut described = json!({"frame": frame(&code.frame, names)});
+    described["listing"] =
+        listing(code, start, &Targets::new(program, code, start), printer).into();
     described
 }
 
-/// Labels that something jumps to are numbered from the top, and the rest are left out.
-fn listing(code: &Code, printer: &Printer) -> Vec<Value> {
-    let mut numbers = FxHashMap::default();
-    for (_, item, _) in code.items() {
-        if let Item::Inst(Inst::Jump(target) | Inst::JumpIf(_, target)) = item {
-            numbers.insert(target, 0);
-        }
-    }
-    let mut count = 0;
-    for (_, item, _) in code.items() {
-        if let Item::Label(label) = item
-            && let Some(number) = numbers.get_mut(&label)
-        {
-            count += 1;
-            *number = count;
-        }
-    }
-    let name = |label| format!(".L{}", numbers[&label]);
-
+fn listing(code: &Code, start: u32, targets: &Targets, printer: &Printer) -> Vec<Value> {
     let (mut entries, mut current_line) = (Vec::new(), 0);
     for (offset, item, bytes) in code.items() {
         let (line, text) = match item {
-            Item::Inst(inst) => (current_line, printer.inst(inst, name).replace("{disp32} ", "")),
-            Item::Label(label) if numbers.contains_key(&label) => (0, name(label) + ":"),
+            Item::Inst(inst) => (current_line, printer.inst(inst, |label| targets.operand(label))),
+            Item::Label(label) => match targets.definition(label) {
+                Some(definition) => (0, definition),
+                None => continue,
+            },
             Item::Align(to) if !bytes.is_empty() => (0, format!("# padding to {to}")),
             Item::Origin(origin) => {
                 current_line = origin.line;
@@ -45,7 +38,7 @@ fn listing(code: &Code, printer: &Printer) -> Vec<Value> {
             }
             _ => continue,
         };
-        entries.push(json!([line, offset, hex(code, offset, bytes).trim_end(), text]));
+        entries.push(json!([line, start + offset, hex(code, offset, bytes).trim_end(), text]));
     }
     entries
 }

@@ -1,9 +1,12 @@
 //! The explorer: one page that holds its own style, script and data, and loads nothing.
 //!
-//! Everything from the user's file is in one JSON value, in which no `<` appears, so none of it can
-//! end its element or open a comment. `script/data.js` has that value's types.
+//! This file makes the data, one JSON value whose types are in `script/data.js`. The playground
+//! shows the same value with the same script.
 
 mod code;
+mod page;
+
+pub use page::page;
 
 use std::iter::once;
 
@@ -18,19 +21,7 @@ use crate::ir::{FuncId, Module};
 use crate::x64::Program;
 use crate::x64::inst::Callee;
 
-const PAGE: &str = include_str!("page.html");
-const STYLE: &str = include_str!("style.css");
-const SCRIPT: [&str; 9] = [
-    include_str!("script/elements.js"),
-    include_str!("script/data.js"),
-    include_str!("script/panes.js"),
-    include_str!("script/diff.js"),
-    include_str!("script/layout.js"),
-    include_str!("script/graph.js"),
-    include_str!("script/frame.js"),
-    include_str!("script/views.js"),
-    include_str!("script/main.js"),
-];
+const PARSE_PURPOSE: &str = "The front end turns each statement into a few simple instructions.";
 
 /// The most instructions in all the stages between a function's first and its last. A function
 /// whose stages do not fit in what is left shows only those two.
@@ -42,16 +33,12 @@ pub struct Stages<'a> {
     pub optimised: &'a Program,
     /// The IR on the way to `optimised`.
     pub snapshots: &'a [Snapshot],
-}
-
-pub fn page(module: &Module, source: &Source, stages: &Stages) -> String {
-    let page = PAGE.replace("/* style */", STYLE).replace("/* script */", &SCRIPT.join("\n"));
-    let (before, after) = page.split_once("/* data */").expect("the page has a place for data");
-    [before, &data(module, source, stages).replace('<', r"\u003c"), after].concat()
+    /// Whether the page opens on `optimised`.
+    pub is_optimising: bool,
 }
 
 /// Functions become text one by one, since a tree of all their values would be ten times as large.
-fn data(module: &Module, source: &Source, stages: &Stages) -> String {
+pub fn data(module: &Module, source: &Source, stages: &Stages) -> String {
     let plain = machine_code(module, source, stages.plain);
     let optimised = machine_code(module, source, stages.optimised);
 
@@ -63,8 +50,8 @@ fn data(module: &Module, source: &Source, stages: &Stages) -> String {
     let function = |id: FuncId| {
         let function = &module.functions[id];
         let (omitted, shown) = passes[id].split_at(omitted_stages(&passes[id], &mut budget));
-        let later = shown.iter().map(|snapshot| stage(snapshot.pass, &snapshot.dump));
-        let first = stage("parse", &print::dump(module, function, source));
+        let later = shown.iter().map(|snapshot| stage(snapshot.pass, "", &snapshot.dump));
+        let first = stage("parse", PARSE_PURPOSE, &print::dump(module, function, source));
         let stages = once(first).chain(later).collect::<Vec<_>>().join(",");
         format!(
             r#"{{"name":{},"line":{},"omitted":{},"stages":[{stages}],"code":{{"O0":{},"O2":{}}}}}"#,
@@ -80,17 +67,30 @@ fn data(module: &Module, source: &Source, stages: &Stages) -> String {
         |number| source.line(number).split('\t').map(printable).collect::<Vec<_>>().join("\t");
     let lines: Value = (1..=source.line_count()).map(line).collect();
     let file = json!(printable(&source.name));
-    format!(r#"{{"file":{file},"lines":{lines},"functions":[{functions}]}}"#)
+    let vocabulary = vocabulary();
+    let level = json!(if stages.is_optimising { "O2" } else { "O0" });
+    format!(
+        r#"{{"file":{file},"level":{level},"vocabulary":{vocabulary},"lines":{lines},"functions":[{functions}]}}"#
+    )
+}
+
+/// The words that the page colours in a source.
+fn vocabulary() -> Value {
+    let keywords = "int void if else while do for return break continue printi scani true false \
+        ret function end def enddef var vet reg size get set index to with call endif eq ne lt le \
+        gt ge inicio fin leer escribir imprimir veces begin read write";
+    let keywords: Vec<_> = keywords.split_whitespace().collect();
+    json!({"keywords": keywords, "comments": ["//", "/*"], "ignoresCase": false})
 }
 
 /// Each function's code as JSON, which is `null` for one that has none left.
 fn machine_code(module: &Module, source: &Source, program: &Program) -> Table<FuncId, String> {
     let printer = Printer::new(module, source, program);
     let mut all = Table::filled(module.functions.len(), Value::Null.to_string());
-    for code in &program.functions {
+    for (code, start) in program.functions.iter().zip(program.starts()) {
         if let Callee::Function(id) = code.symbol {
             let names = Names { module, function: &module.functions[id], source };
-            all[id] = code::describe(code, &printer, &names).to_string();
+            all[id] = code::describe(program, code, start as u32, &printer, &names).to_string();
         }
     }
     all
@@ -107,10 +107,11 @@ fn omitted_stages(passes: &[&Snapshot], budget: &mut usize) -> usize {
     0
 }
 
-fn stage(pass: &str, dump: &Dump) -> String {
+fn stage(pass: &str, purpose: &str, dump: &Dump) -> String {
     let blocks = dump.blocks.iter().map(|block| {
         let (name, params) = (&block.name, &block.params);
         json!({"name": name, "params": params, "insts": block.insts, "successors": block.successors})
     });
-    json!({"pass": pass, "heading": dump.heading, "blocks": blocks.collect::<Value>()}).to_string()
+    let blocks: Value = blocks.collect();
+    json!({"pass": pass, "purpose": purpose, "heading": dump.heading, "blocks": blocks}).to_string()
 }

@@ -1,12 +1,15 @@
-// @ts-check
 // What the compiler wrote into the page, and the rows of text that the panes make of it.
 // A line number of 0 means that no source line is responsible.
+
+import { counted } from "./elements.js";
+
+/** @import {Vocabulary} from "./syntax.js" */
 
 /** @typedef {"O0" | "O2"} Level */
 /**
  * @typedef {{name: string, params: string, insts: [number, string][], successors: number[]}} Block
  */
-/** @typedef {{pass: string, heading: string, blocks: Block[]}} Stage */
+/** @typedef {{pass: string, purpose: string, heading: string, blocks: Block[]}} Stage */
 /** @typedef {{name: string, kind: string, offset: number, size: number, line: number}} FrameSlot */
 /** @typedef {{name: string, register: string, line: number}} Resident */
 /**
@@ -16,7 +19,7 @@
  * @typedef {[line: number, offset: number, bytes: string, text: string]} Entry A label has no
  * bytes.
  */
-/** @typedef {{size: number, listing: Entry[], frame: Frame}} Code */
+/** @typedef {{listing: Entry[], frame: Frame}} Code */
 
 /**
  * @typedef {object} Func
@@ -37,36 +40,57 @@
  * @property {Func} [func]
  */
 
-/** @type {{file: string, lines: string[], functions: Func[]}} */
-const program = JSON.parse(byId("data").textContent ?? "");
+/**
+ * @typedef {object} Program
+ * @property {string} file
+ * @property {Level} level The one that the command line chose.
+ * @property {Vocabulary} vocabulary
+ * @property {string[]} lines
+ * @property {Func[]} functions
+ */
 
-const NO_CODE = "No code is left: every call was inlined or removed.";
+export const NO_CODE = "No code is left: every call was inlined or removed.";
 
-/** The function that each source line belongs to, for the lines that have code. */
-const owners = new Map(
-  program.functions.flatMap((func) => {
-    const lines = func.stages[0].blocks.flatMap((block) => block.insts.map(([line]) => line));
-    return [func.line, ...lines].map((line) => /** @type {const} */ ([line, func]));
-  }),
-);
+/**
+ * The function of each line that is a heading or has code.
+ * @param {Program} program
+ */
+function linesWithCode(program) {
+  /** @type {Map<number, Func>} */
+  const found = new Map();
+  for (const func of program.functions) {
+    for (const block of func.stages[0].blocks) {
+      for (const [line] of block.insts) found.set(line, func);
+    }
+  }
+  for (const func of program.functions) found.set(func.line, func);
+  return found;
+}
 
 /** @param {Func} func @param {Level} level */
-function stageAt(func, level) {
+export function stageAt(func, level) {
   return func.stages[level === "O0" ? 0 : func.stages.length - 1];
 }
 
-/** @returns {Row[]} */
-function sourceRows() {
+/**
+ * A line with no code, such as a declaration, belongs to the function above it.
+ * @param {Program} program
+ * @returns {Row[]}
+ */
+export function sourceRows(program) {
   const width = String(program.lines.length).length;
+  const owners = linesWithCode(program);
+  let func = program.functions[0];
   return program.lines.map((text, index) => {
     const line = index + 1;
-    const func = owners.get(line);
-    return { line, text, func, margin: String(line).padStart(width), kind: func ? "tinted" : "" };
+    func = owners.get(line) ?? func;
+    const kind = owners.has(line) ? "tinted" : "";
+    return { line, text, func, kind, margin: String(line).padStart(width) };
   });
 }
 
 /** @param {Stage} stage @param {Func} func @returns {Row[]} */
-function stageRows(stage, func) {
+export function stageRows(stage, func) {
   /** @type {Row[]} */
   const rows = [{ line: func.line, text: stage.heading, kind: "heading", func }];
   for (const block of stage.blocks) {
@@ -79,14 +103,13 @@ function stageRows(stage, func) {
 }
 
 /** @param {Func} func @param {Level} level @returns {Row[]} */
-function codeRows(func, level) {
+export function codeRows(func, level) {
   const code = func.code[level];
   const heading = { line: func.line, text: `${func.name}:`, kind: "heading", func };
   if (!code) return [heading, { line: 0, text: `# ${NO_CODE}`, func }];
-  const width = Math.max(code.size.toString(16).length, 3);
   const rows = code.listing.map(([line, offset, bytes, text]) => {
     if (!bytes) return { line: 0, text, func };
-    const margin = offset.toString(16).padStart(width, "0");
+    const margin = offset.toString(16).padStart(4, "0");
     return { line, text, bytes, margin, kind: line ? "tinted" : "", func };
   });
   return [heading, ...rows];
@@ -94,18 +117,20 @@ function codeRows(func, level) {
 
 /**
  * The rows of every function, with an empty one between them.
+ * @param {Program} program
  * @param {(func: Func) => Row[]} rowsOf
  */
-function allRows(rowsOf) {
+export function allRows(program, rowsOf) {
   return program.functions.flatMap((func) => [...rowsOf(func), { line: 0, text: "" }]);
 }
 
 /**
  * How much machine code there is at a level, in all or for one source line.
+ * @param {Program} program
  * @param {Level} level
  * @param {number} [only]
  */
-function codeSize(level, only) {
+export function codeSize(program, level, only) {
   let [instructions, size] = [0, 0];
   for (const func of program.functions) {
     for (const [line, , bytes, text] of func.code[level]?.listing ?? []) {

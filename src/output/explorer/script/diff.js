@@ -1,6 +1,7 @@
-// @ts-check
 // What a pass changed. Values keep their numbers from pass to pass, so most lines are unique:
 // the longest run of unique lines that both sides have in order anchors the rest, in O(n log n).
+
+/** @import {Row} from "./data.js" */
 
 /**
  * The index of each text that occurs once, and -1 for the others.
@@ -41,7 +42,7 @@ function anchors(before, after) {
  * @param {Row[]} before
  * @param {Row[]} after
  */
-function difference(before, after) {
+export function difference(before, after) {
   /** @type {Row[]} */
   const rows = [];
   /** @param {Row} row */

@@ -1,6 +1,11 @@
-// @ts-check
 // Draws a stack frame, with high addresses at the top. Offsets in the data count from the
 // caller's %rsp; those shown count from the register that the code uses.
+
+import { NO_CODE } from "./data.js";
+import { clamp, counted, note, shortened, svg } from "./elements.js";
+import { Pane } from "./panes.js";
+
+/** @import {Frame, FrameSlot, Func, Level} from "./data.js" */
 
 const MOST_SLOTS = 200;
 const SLOT_LEFT = 94;
@@ -101,12 +106,11 @@ function drawFrame(frame) {
   );
 }
 
-/** @param {Code | null} code @param {Level} level */
-function framePane(code, level) {
-  const pane = new Pane(
-    "Stack frame",
-    code ? `-${level} · ${counted(code.frame.size, "byte")}` : `-${level}`,
-  );
+/** @param {Func} func @param {Level} level */
+export function framePane(func, level) {
+  const code = func.code[level];
+  const detail = code ? `-${level} · ${counted(code.frame.size, "byte")}` : `-${level}`;
+  const pane = new Pane(`Frame of ${func.name}`, detail);
   pane.scroller.append(code ? drawFrame(code.frame) : note(NO_CODE));
   return pane;
 }

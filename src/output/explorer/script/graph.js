@@ -1,34 +1,36 @@
-// @ts-check
 // Draws a function's control-flow graph. Of a large one, it draws the part round a chosen line.
+
+import { button, clamp, counted, fill, note, svg } from "./elements.js";
+import { layOut } from "./layout.js";
+import { Pane } from "./panes.js";
+import { IR_SYNTAX, coloured } from "./syntax.js";
+
+/** @import {Block, Row, Stage} from "./data.js" */
+/** @import {Box, Edge} from "./layout.js" */
 
 const MOST_BLOCKS = 200;
 const MOST_BLOCK_ROWS = 40;
 const MOST_BLOCK_COLUMNS = 48;
 const BLOCK_ROW = 16;
-const BLOCK_CAP = 19;
 const BLOCK_PADDING = 8;
 
-class GraphPane extends Pane {
+export class GraphPane extends Pane {
   /**
    * @param {Stage} stage
    * @param {string} detail
    * @param {Set<string>} added The instructions to mark as new.
    */
   constructor(stage, detail, added = new Set()) {
-    const tools = [
-      ["Zoom out", "−"],
-      ["Zoom in", "+"],
-    ].map(([label, sign]) => {
-      return html("button", { title: label, "aria-label": label }, [sign]);
-    });
-    super("Control flow", `${detail} · ${counted(stage.blocks.length, "block")}`, tools);
-    tools.forEach((button, index) =>
-      button.addEventListener("click", () => this.zoom(index ? 1 : -1)),
-    );
+    super("Control flow", `${detail} · ${counted(stage.blocks.length, "block")}`, [
+      button("−", () => this.zoom(-1), { title: "Zoom out (-)", "aria-label": "Zoom out" }),
+      button("+", () => this.zoom(1), { title: "Zoom in (+)", "aria-label": "Zoom in" }),
+      button("Fit", () => this.fit(), { title: "Show the whole graph (f)" }),
+    ]);
     this.scroller.classList.add("canvas");
     this.blocks = stage.blocks;
     this.added = added;
-    this.magnification = 1;
+    /** The scale that the user chose. Until then, it follows the pane's width. */
+    this.chosenScale = 0;
     this.first = 0;
     this.drawing = this.drawFrom(0);
   }
@@ -43,20 +45,43 @@ class GraphPane extends Pane {
     return /** @type {SVGSVGElement} */ (drawing);
   }
 
+  get scale() {
+    const filling = (this.scroller.offsetWidth - 12) / this.drawing.viewBox.baseVal.width;
+    return this.chosenScale || clamp(filling, 0.7, 1.1);
+  }
+
   /** @override */
   refresh() {
     const { width, height } = this.drawing.viewBox.baseVal;
-    const scale = clamp((this.scroller.offsetWidth - 12) / width, 0.75, 1.1) * this.magnification;
-    fill(this.drawing, { width: width * scale, height: height * scale }, []);
+    fill(this.drawing, { width: width * this.scale, height: height * this.scale }, []);
   }
 
-  /** @param {number} steps */
+  /**
+   * What is in the middle of the pane stays there.
+   * @param {number} steps
+   */
   zoom(steps) {
-    const before = this.magnification;
-    this.magnification = clamp(before * 1.25 ** steps, 0.1, 4);
-    const top = (this.scroller.scrollTop * this.magnification) / before;
+    const view = this.scroller.getBoundingClientRect();
+    const x = view.left + this.scroller.clientWidth / 2;
+    const y = view.top + this.scroller.clientHeight / 2;
+    const before = this.drawing.getBoundingClientRect();
+    this.chosenScale = clamp(this.scale * 1.25 ** steps, 0.01, 4);
     this.refresh();
-    this.scroller.scrollTop = top;
+    const after = this.drawing.getBoundingClientRect();
+    const growth = after.width / before.width;
+    this.scroller.scrollBy(
+      after.left + (x - before.left) * growth - x,
+      after.top + (y - before.top) * growth - y,
+    );
+  }
+
+  fit() {
+    const { width, height } = this.drawing.viewBox.baseVal;
+    const noteHeight = this.scroller.querySelector(".note")?.clientHeight ?? 0;
+    const across = (this.scroller.offsetWidth - 12) / width;
+    const down = (this.scroller.offsetHeight - noteHeight - 12) / height;
+    this.chosenScale = Math.min(across, down, 1.5);
+    this.refresh();
   }
 
   /** @override @param {number} line */
@@ -67,10 +92,25 @@ class GraphPane extends Pane {
         clamp(at - MOST_BLOCKS / 2, 0, this.blocks.length - MOST_BLOCKS),
       );
       this.refresh();
-      light();
+      this.light(this.lit);
     }
     super.reveal(line);
   }
+}
+
+/**
+ * Breaks a text at spaces into rows that fit a block. Those after the first are indented.
+ * @param {string} text
+ */
+function wrapped(text) {
+  const rows = [];
+  while (text.length > MOST_BLOCK_COLUMNS) {
+    const space = text.lastIndexOf(" ", MOST_BLOCK_COLUMNS);
+    const end = space > MOST_BLOCK_COLUMNS / 4 ? space : MOST_BLOCK_COLUMNS;
+    rows.push(text.slice(0, end));
+    text = `    ${text.slice(end).trimStart()}`;
+  }
+  return [...rows, text];
 }
 
 /** The width of a character in a drawing. */
@@ -90,43 +130,46 @@ function characterWidth() {
 function drawGraph(blocks, first, added) {
   const character = characterWidth();
   const shapes = blocks.map((block, index) => {
-    const title = block.name ? block.name + block.params : index + first === 0 ? "entry" : "";
-    const rows = [...block.insts];
-    const excess = rows.length - MOST_BLOCK_ROWS;
-    if (excess > 1) rows.splice(MOST_BLOCK_ROWS - 4, excess, [0, `… ${excess} more`]);
-    const columns = Math.max(title.length, ...rows.map(([, text]) => text.length));
-    const width = Math.ceil(clamp(columns, 12, MOST_BLOCK_COLUMNS) * character) + 2 * BLOCK_PADDING;
-    const height = (title ? BLOCK_CAP : 0) + rows.length * BLOCK_ROW + 6;
+    const name = block.name ? block.name + block.params : index + first === 0 ? "entry" : "";
+    const title = name ? wrapped(name) : [];
+    const insts = [...block.insts];
+    const excess = insts.length - MOST_BLOCK_ROWS;
+    if (excess > 1) insts.splice(MOST_BLOCK_ROWS - 4, excess, [0, `… ${excess} more`]);
+    const rows = insts.flatMap(([line, whole]) =>
+      wrapped(whole).map((text) => ({ line, text, kind: added.has(whole) ? "added" : "" })),
+    );
+    const texts = [...title, ...rows.map(({ text }) => text)];
+    const columns = texts.reduce((most, text) => Math.max(most, text.length), 12);
+    const width = Math.ceil(columns * character) + 2 * BLOCK_PADDING;
+    const height = capHeight(title) + rows.length * BLOCK_ROW + 6;
     const successors = block.successors.map((to) => to - first).filter((to) => blocks[to]);
     return { title, rows, width, height, successors };
   });
   const { boxes, edges, width, height } = layOut(shapes);
   return svg("svg", { class: "graph", viewBox: `0 0 ${width} ${height}` }, [
     ...edges.map(drawEdge),
-    ...boxes.map((box, index) => drawBlock(box, shapes[index].title, shapes[index].rows, added)),
+    ...boxes.map((box, index) => drawBlock(box, shapes[index].title, shapes[index].rows)),
   ]);
+}
+
+/** @param {string[]} title */
+function capHeight(title) {
+  return title.length ? title.length * BLOCK_ROW + 3 : 0;
 }
 
 /** @param {string} text @param {number} y */
 function blockText(text, y) {
-  const pieces = coloured(shortened(text, MOST_BLOCK_COLUMNS), SYNTAX.ir, (name, piece) => {
-    return svg("tspan", { class: name }, [piece]);
-  });
-  const whole = text.length > MOST_BLOCK_COLUMNS ? svg("title", {}, [text]) : "";
-  return svg("text", { x: BLOCK_PADDING, y }, [whole, ...pieces]);
+  const pieces = coloured(text, IR_SYNTAX, (name, piece) => svg("tspan", { class: name }, [piece]));
+  return svg("text", { x: BLOCK_PADDING, y }, pieces);
 }
 
-/**
- * @param {Box} box
- * @param {string} title
- * @param {[number, string][]} rows
- * @param {Set<string>} added
- */
-function drawBlock({ x, y, width, height, depth }, title, rows, added) {
-  const cap = `M.5,${BLOCK_CAP} V6 q0,-5.5 5.5,-5.5 H${width - 6} q5.5,0 5.5,5.5 V${BLOCK_CAP} z`;
-  const lines = rows.map(([line, text], index) => {
-    const top = (title ? BLOCK_CAP : 0) + 3 + index * BLOCK_ROW;
-    return svg("g", { class: added.has(text) ? "added" : "", "data-line": line || undefined }, [
+/** @param {Box} box @param {string[]} title @param {Row[]} rows */
+function drawBlock({ x, y, width, height, depth }, title, rows) {
+  const bottom = capHeight(title);
+  const cap = `M.5,${bottom} V6 q0,-5.5 5.5,-5.5 H${width - 6} q5.5,0 5.5,5.5 V${bottom} z`;
+  const lines = rows.map(({ line, text, kind }, index) => {
+    const top = bottom + 3 + index * BLOCK_ROW;
+    return svg("g", { class: kind, "data-line": line || undefined }, [
       svg("rect", { class: "strip", x: 1, y: top, width: width - 2, height: BLOCK_ROW }),
       blockText(text, top + 12),
     ]);
@@ -136,7 +179,8 @@ function drawBlock({ x, y, width, height, depth }, title, rows, added) {
     { class: depth ? "block loop" : "block", transform: `translate(${x - width / 2} ${y})` },
     [
       svg("rect", { class: "box", width, height, rx: 6 }),
-      ...(title ? [svg("path", { class: "cap", d: cap }), blockText(title, 14)] : []),
+      bottom ? svg("path", { class: "cap", d: cap }) : "",
+      ...title.map((text, index) => blockText(text, 14 + index * BLOCK_ROW)),
       ...lines,
     ],
   );

@@ -1,10 +1,11 @@
-// @ts-check
 // Lays out a control-flow graph in layers, with edges of horizontal and vertical wires.
 //
 // A block's rank is its longest path from the entry without back edges, and what follows a loop is
 // below all of it. An edge that passes ranks gets a lane, which takes up room in them as a block
 // does. Every edge leaves from a bottom and arrives at a top, so a back edge's lane runs beside its
 // whole loop. Wires turn only in the channels between ranks. No wire, therefore, crosses a block.
+
+import { clamp } from "./elements.js";
 
 const BOX_GAP = 24;
 const LANE_GAP = 13;
@@ -32,7 +33,7 @@ const CHANNEL_MARGIN = 17;
  */
 
 /** @param {{width: number, height: number, successors: number[]}[]} blocks */
-function layOut(blocks) {
+export function layOut(blocks) {
   /** @type {Box[]} */
   const boxes = blocks.map(({ width, height }) => {
     return { width, height, first: 0, last: 0, x: 0, y: 0, key: 0, depth: 0, ins: [], outs: [] };

@@ -1,5 +1,10 @@
-// @ts-check
 // The panes: a titled box that scrolls, and one that holds rows of text.
+
+import { clamp, html, shortened } from "./elements.js";
+import { coloured } from "./syntax.js";
+
+/** @import {Row} from "./data.js" */
+/** @import {Children} from "./elements.js" */
 
 const ROW_HEIGHT = 20;
 /** A longer list has elements only for the rows in sight, so the browser cannot search it. */
@@ -8,7 +13,7 @@ const MOST_ROWS_AT_ONCE = 1500;
 const MOST_HEIGHT = 8_000_000;
 const MOST_COLUMNS = 2000;
 
-class Pane {
+export class Pane {
   /** @param {string} title @param {string} detail @param {Children} tools */
   constructor(title, detail, tools = []) {
     const heading = [
@@ -25,6 +30,29 @@ class Pane {
       html("div", { class: "title" }, [...heading, ...tools]),
       this.scroller,
     ]);
+    this.title = title;
+    /** The source line whose parts are lit, or 0. */
+    this.lit = 0;
+  }
+
+  /** @param {number} line */
+  light(line) {
+    this.lit = line;
+    for (const part of this.scroller.querySelectorAll(".lit")) part.classList.remove("lit");
+    for (const part of this.partsOf(line)) part.classList.add("lit");
+  }
+
+  /** @param {number} line */
+  partsOf(line) {
+    return [...this.scroller.querySelectorAll(`[data-line="${line}"]`)];
+  }
+
+  /**
+   * Scrolls to where reading should start, when the pane is first shown.
+   * @param {number} line The selected line, or else the function's first.
+   */
+  open(line) {
+    this.reveal(line);
   }
 
   /** Fits the contents to the pane's size and position. */
@@ -36,19 +64,26 @@ class Pane {
    */
   reveal(line) {
     const view = this.scroller.getBoundingClientRect();
-    const parts = [...this.scroller.querySelectorAll(`[data-line="${line}"]`)];
-    const boxes = parts.map((part) => part.getBoundingClientRect());
-    if (!boxes.length || boxes.some((box) => box.top >= view.top && box.bottom <= view.bottom))
-      return;
+    const boxes = this.partsOf(line).map((part) => part.getBoundingClientRect());
+    /** @param {DOMRect} box */
+    const isInSight = ({ top, bottom, left, right }) =>
+      top >= view.top && bottom <= view.bottom && right > view.left && left < view.right;
+    if (!boxes.length || boxes.some(isInSight)) return;
     const across = (boxes[0].left + boxes[0].right - view.left - view.right) / 2;
     this.scroller.scrollBy(across, boxes[0].top - view.top - view.height / 3);
   }
 }
 
-class ListPane extends Pane {
-  /** @param {string} title @param {string} detail @param {Row[]} rows @param {RegExp} syntax */
-  constructor(title, detail, rows, syntax) {
-    super(title, detail);
+export class ListPane extends Pane {
+  /**
+   * @param {string} title
+   * @param {string} detail
+   * @param {Row[]} rows
+   * @param {RegExp} syntax
+   * @param {Children} tools
+   */
+  constructor(title, detail, rows, syntax, tools = []) {
+    super(title, detail, tools);
     this.rows = rows;
     this.syntax = syntax;
     /** The row that the arrow keys move from. */
@@ -92,7 +127,7 @@ class ListPane extends Pane {
     this.shown.style.top = `${first * ROW_HEIGHT - this.scroller.scrollTop * (this.gearing - 1)}px`;
     const rows = this.rows.slice(first, end).map((row, index) => this.draw(row, first + index));
     this.shown.replaceChildren(...rows);
-    light();
+    this.light(this.lit);
   }
 
   /** @param {Row} row @param {number} index */

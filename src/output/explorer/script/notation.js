@@ -1,0 +1,58 @@
+// The key to the IR's notation. It follows `ir/print.rs` and `opt/ssa/print.rs`.
+
+import { button, definitions, html, showDialog } from "./elements.js";
+import { IR_SYNTAX, coloured } from "./syntax.js";
+
+/** Each part of the key: its title, and examples with their meanings. */
+const NOTATION = {
+  "From the front end": [
+    ["n = n - 1", "Variables keep their names, and may be assigned many times."],
+    ["%t0, %v3", "An intermediate result, and a variable that the compiler added."],
+    ["@total, @a[i]", "A global, and an element of a global array."],
+    ["L4:", "A label. Machine code calls it L4 too, and assembly .L1_4 in the first function."],
+    ["if a < b jump L4", "Jumps if the comparison holds, and otherwise goes on."],
+    ["read, write x", "Takes an integer from the input; prints one."],
+    ["clear a", "Sets every element to 0."],
+  ],
+  "In the optimiser, where each value is assigned once (SSA form)": [
+    ["%7, %p7, %v7", "An integer, a pointer, and a vector of integers."],
+    ["b2(%8, %9):", "A block and its parameters, which stand for phi nodes."],
+    ["jump b2(%5, 0)", "Goes to b2, where %8 is now %5 and %9 is 0."],
+    ["if %1 < 9 jump b2 else b3", "Every block ends by naming where it goes."],
+    [
+      "x3 = %7, %8 = x3",
+      "A variable that is not in SSA form yet, or again after a copy of blocks.",
+    ],
+    ["%1 < 0 ? %2 : %3", "A choice made without a jump: a conditional move."],
+    ["%1 >> 2, %1 >>> 2", "Shifts right, filling with the sign or with zeros."],
+    ["&a, &globals", "The address of an array, and of the block that holds all globals."],
+    ["check 0 <= %1 < 10", "Stops the program unless the index is inside its array."],
+    ["check %1 / %2", "Stops the program if the division would fail."],
+    ["fill, move", "Sets or copies a run of elements, through the C library."],
+  ],
+  "In vector loops": [
+    ["splat %1", "A vector with %1 in every lane."],
+    ["lanes, reverse %v1", "The vector 0, 1, 2 and so on; a vector's lanes backwards."],
+    ["%v1[0], %v1[2..]", "The first lane; the lanes from the third on, moved to the front."],
+  ],
+};
+
+/** @param {string} example */
+function exampleCode(example) {
+  const pieces = coloured(example, IR_SYNTAX, (name, text) =>
+    html("span", { class: name }, [text]),
+  );
+  return html("code", {}, pieces);
+}
+
+export function showNotation() {
+  const parts = Object.entries(NOTATION).map(([title, entries]) => [
+    html("h3", {}, [title]),
+    definitions(entries.map(([example, meaning]) => [[exampleCode(example)], meaning])),
+  ]);
+  showDialog("How to read the IR", parts.flat());
+}
+
+export function notationButton() {
+  return button("Notation", showNotation, { title: "How to read the IR (i)" });
+}
