@@ -22,6 +22,16 @@ impl Isa {
     }
 }
 
+/// Who, beyond the executable or shared library that it is linked into, sees an exported function.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Visibility {
+    #[default]
+    Default,
+    Hidden,
+    /// Others see it, but cannot replace it.
+    Protected,
+}
+
 /// What the back end is asked for.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -29,6 +39,13 @@ pub struct Settings {
     /// Stop on a bad division or index.
     pub checks: bool,
     pub isa: Isa,
+    /// Optimised functions, too, chain their frames through `%rbp`.
+    pub frame_pointer: bool,
+    /// Every target of an indirect jump or call is an `endbr64`, and the object says so.
+    pub protect_branches: bool,
+    /// The object says that it suits a shadow stack, as all our code does.
+    pub protect_returns: bool,
+    pub visibility: Visibility,
     /// Keep each function's source lines and frame layout. The code is the same either way.
     pub keep_lines: bool,
     /// Keep each function's instructions too, for the text outputs.

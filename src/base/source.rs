@@ -33,6 +33,8 @@ impl Span {
 pub struct Source {
     /// The name that messages show.
     pub name: String,
+    /// The name for outputs to record instead, so that they do not depend on where they are built.
+    pub mapped_name: Option<String>,
     pub text: String,
     /// Built on first use, so a program without errors does not pay for it.
     line_starts: OnceLock<Vec<u32>>,
@@ -60,7 +62,13 @@ impl std::error::Error for DecodeError {}
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
-        Source { name: name.into(), text: text.into(), line_starts: OnceLock::new() }
+        let (name, text) = (name.into(), text.into());
+        Source { name, mapped_name: None, text, line_starts: OnceLock::new() }
+    }
+
+    /// The name in debug information, symbols and the messages of compiled code.
+    pub fn recorded_name(&self) -> &str {
+        self.mapped_name.as_ref().unwrap_or(&self.name)
     }
 
     /// Decodes a file, and reads pasted spaces and dashes as they were meant.

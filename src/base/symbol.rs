@@ -1,6 +1,7 @@
 //! Names as C sees them.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::path::Path;
 
 /// The words of C23, C++20 and their GNU dialects that cannot name a function.
@@ -23,6 +24,25 @@ const STANDARD: &str = "abs atoi cbrt ceil clock cos div exp exp2 fabs ffs floor
 
 pub fn is_standard(name: &str) -> bool {
     STANDARD.split(' ').any(|standard| standard == name)
+}
+
+/// The public names in glibc 2.36's libc and libm, sorted, between blanks.
+const LIBC_NAMES: &[u8] = include_bytes!("libc_names.txt");
+
+/// A binary search in the text itself, which costs nothing to prepare.
+pub fn is_in_libc(name: &str) -> bool {
+    let mut rest = LIBC_NAMES;
+    while !rest.is_empty() {
+        let (before, after) = rest.split_at(rest.len() / 2);
+        let start = before.iter().rposition(u8::is_ascii_whitespace).map_or(0, |blank| blank + 1);
+        let end = before.len() + after.iter().take_while(|byte| byte.is_ascii_graphic()).count();
+        rest = match name.as_bytes().cmp(&rest[start..end]) {
+            Ordering::Less => &rest[..start.saturating_sub(1)],
+            Ordering::Equal => return true,
+            Ordering::Greater => rest.get(end + 1..).unwrap_or_default(),
+        };
+    }
+    false
 }
 
 pub fn is_keyword(name: &str) -> bool {
@@ -48,6 +68,14 @@ pub fn from_stem(stem: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn each_of_libcs_names_is_found_and_no_other() {
+        for name in str::from_utf8(LIBC_NAMES).unwrap().split_whitespace() {
+            assert!(is_in_libc(name) && !is_in_libc(&format!("{name}_Q")), "{name}");
+        }
+        assert!(is_in_libc("link") && is_in_libc("sqrt") && !is_in_libc("lin") && !is_in_libc("A"));
+    }
 
     #[test]
     fn stems_become_identifiers() {

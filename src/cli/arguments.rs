@@ -1,12 +1,13 @@
 //! The grammar of the command line, from which the help, the manual and completions are made.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValue;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 
+use super::gcc::{self, Flags, Reading};
 use crate::base::source::printable;
 use crate::base::symbol;
 use crate::driver::Kind;
@@ -31,7 +32,7 @@ Examples:
   echo 14 27 | linbc run suma.txt    LPIS and Micro read standard input
   linbc run prog.vm                  stack-machine assembly";
 
-const LAYOUT: &str = "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}";
+const LAYOUT: &str = "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}";
 
 pub fn command() -> Command {
     let files = Arg::new("files").value_name("FILE").action(ArgAction::Append);
@@ -41,6 +42,7 @@ pub fn command() -> Command {
         .about(ABOUT)
         .before_help(EXAMPLES)
         .help_template(LAYOUT)
+        .after_help("A C project's flags are accepted too, such as -MD and -fcf-protection.")
         .args_override_self(true)
         .args_conflicts_with_subcommands(true)
         .arg(path(files).help("Source files; `-`, or none with piped input, is standard input"))
@@ -105,6 +107,9 @@ fn program_options() -> [Arg; 8] {
         true => Ok(name.to_owned()),
         false => Err("a symbol has only letters, digits and `_`, and no digit first"),
     };
+    let isa = |name: &str| {
+        gcc::processor(name).ok_or("it is x86-64, x86-64-v3, native or gcc's name for a processor")
+    };
     let languages = LANGUAGES
         .each_ref()
         .map(|row| PossibleValue::new(row.suffixes[0]).aliases(&row.suffixes[1..]));
@@ -122,7 +127,8 @@ fn program_options() -> [Arg; 8] {
             .long(None)
             .short('O')
             .help("-O0 translates statement by statement; -O2 optimises [default: 2]"),
-        choice("march", "ISA", ["x86-64", "x86-64-v2", "x86-64-v3", "x86-64-v4", "native"])
+        valued("march", "ISA")
+            .value_parser(isa)
             .help("Also -march=: x86-64 [default], x86-64-v3, native [default in run]"),
         flag("checks").help("Stop on a bad index or division [default in run and repl]"),
         flag("no-checks").overrides_with("checks").help("Leave those checks out"),
@@ -168,33 +174,40 @@ fn path(arg: Arg) -> Arg {
     arg.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
 }
 
-/// Rewrites gcc's spellings as ones that `command` knows, and moves `run` or `repl` to the front.
+/// A command line that is ready for the grammar, and what was taken out of it.
+#[derive(Default)]
+pub struct Normal {
+    pub words: Vec<OsString>,
+    pub flags: Flags,
+    /// Warnings about the words themselves.
+    pub advice: Vec<String>,
+}
+
+/// Takes gcc's options out or respells them, and moves `run` or `repl` to the front.
 pub fn normalise(
     command: &Command,
     words: impl IntoIterator<Item = OsString>,
-) -> Result<Vec<OsString>, clap::Error> {
+) -> Result<Normal, clap::Error> {
     let mut words = words.into_iter();
-    let mut normal = vec![words.next().unwrap_or_default()];
+    let mut normal = Normal { words: vec![words.next().unwrap_or_default()], ..Normal::default() };
     // Under the name of the BPL course's translator, it does that one's job.
-    if Path::new(&normal[0]).ends_with("tradutor") {
-        normal.extend(["-O0", "-S", "--lang=bpl", "-o-"].map(OsString::from));
+    if Path::new(&normal.words[0]).ends_with("tradutor") {
+        normal.words.extend(["-O0", "-S", "--lang=bpl", "-o-"].map(OsString::from));
     }
     let mut has_operand = false;
     while let Some(word) = words.next() {
-        match word.to_str() {
-            Some("--") => normal.extend([word].into_iter().chain(&mut words)),
-            Some("run" | "repl") if !has_operand => {
-                normal.insert(1, word);
+        match word.as_encoded_bytes() {
+            b"--" => normal.words.extend([word].into_iter().chain(&mut words)),
+            b"run" | b"repl" if !has_operand => {
+                normal.words.insert(1, word);
                 has_operand = true;
             }
-            Some("-O") => normal.push("-O2".into()),
-            Some("-W") => {}
-            Some(option) if takes_next_word(command, option) => {
-                normal.extend([word].into_iter().chain(words.next()));
-            }
-            Some(option) if option.starts_with('-') => normal.extend(respell(command, option)?),
+            [b'-', _, ..] => normal.option(command, &word, &mut words).map_err(|why| {
+                let message = format!("`{}` {why}\n", printable(&word.to_string_lossy()));
+                clap::Error::raw(ErrorKind::UnknownArgument, message)
+            })?,
             _ => {
-                normal.push(word);
+                normal.words.push(word);
                 has_operand = true;
             }
         }
@@ -202,42 +215,63 @@ pub fn normalise(
     Ok(normal)
 }
 
-fn takes_next_word(command: &Command, word: &str) -> bool {
-    let is_spelled = |option: &Arg| match word.as_bytes() {
-        [b'-', letter] => option.get_short() == Some(char::from(*letter)),
-        _ => word.strip_prefix("--").is_some_and(|long| option.get_long() == Some(long)),
-    };
-    command.get_arguments().any(|option| is_spelled(option) && option.get_action().takes_values())
+impl Normal {
+    /// An error is the end of a sentence about `word`.
+    fn option(
+        &mut self,
+        command: &Command,
+        word: &OsStr,
+        rest: &mut dyn Iterator<Item = OsString>,
+    ) -> Result<(), &'static str> {
+        if word == "-x" {
+            let mut joined = word.to_owned();
+            joined.push(rest.next().filter(|name| !name.is_empty()).ok_or("needs a value")?);
+            return self.option(command, &joined, rest);
+        }
+        let option = &*word.to_string_lossy();
+        match self.flags.read(word, rest)? {
+            Reading::Taken => {}
+            Reading::Means(other) => self.words.push(other.into()),
+            Reading::NotGccs if option.starts_with("-march") => {
+                self.words.push(format!("-{option}").into());
+                self.words.extend(rest.take(usize::from(option == "-march")));
+            }
+            Reading::NotGccs => {
+                let values = values_after(command, option)?;
+                self.words.extend([word.into()].into_iter().chain(rest.take(values)));
+            }
+        }
+        if let Some(level @ ("0" | "1" | "2" | "3")) = option.strip_prefix("-o") {
+            let meaning = format!("names the output `{level}`");
+            self.advice
+                .push(format!("`{option}` {meaning}; the level is `-O{level}`, with a capital"));
+        }
+        Ok(())
+    }
 }
 
-/// `None` for an option that asks for what is so anyway.
-fn respell(command: &Command, option: &str) -> Result<Option<OsString>, clap::Error> {
-    let refuse = |why: &str| {
-        let message = format!("`{}` {why}\n", printable(option));
-        Err(clap::Error::raw(ErrorKind::UnknownArgument, message))
+/// How many of the next words belong to this one. Letters never cluster: after one that takes a
+/// value comes the value, and after any other nothing.
+fn values_after(command: &Command, word: &str) -> Result<usize, &'static str> {
+    let takes_value = |is_it: &dyn Fn(&Arg) -> bool| {
+        let found = command.get_arguments().find(|option| is_it(option));
+        found.map(|option| option.get_action().takes_values())
     };
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| option.starts_with(prefix));
-    let letter = option.chars().nth(1).filter(char::is_ascii_alphabetic);
-    let is_known = |letter| command.get_arguments().any(|it| it.get_short() == Some(letter));
-    Ok(Some(match option {
-        "-fPIC" | "-fpic" | "-fPIE" | "-fpie" | "-fwrapv" | "-m64" | "-pipe" | "-pedantic" => {
-            return Ok(None);
+    let (letter, attached) = match word.as_bytes()[1..] {
+        [b'-', ..] => {
+            let takes_one = takes_value(&|option| option.get_long() == Some(&word[2..]));
+            return Ok(usize::from(takes_one == Some(true)));
         }
-        _ if starts(&["-mtune=", "-std="]) => return Ok(None),
-        "-g0" => "--no-debug".into(),
-        _ if starts(&["-g1", "-g2", "-g3", "-ggdb", "-gdwarf"]) => "-g".into(),
-        _ if starts(&["-march"]) => format!("-{option}").into(),
-        _ if starts(&["-O"]) && option[2..].parse().is_ok_and(|level: u32| level > 3) => {
-            "-O3".into()
-        }
-        _ if starts(&["-Wl,", "-l", "-L", "-static", "-shared", "-pie", "-no-pie"]) => {
-            return refuse("is for the linker; make an object with -c, and link it with gcc");
-        }
-        _ if letter.is_some_and(|letter| !is_known(letter) && !"hV".contains(letter)) => {
-            return refuse("is not an option; `linbc --help` lists them");
-        }
-        _ => option.into(),
-    }))
+        [b'h' | b'V'] => return Ok(0),
+        [letter, ref attached @ ..] if letter.is_ascii_alphabetic() => (letter, attached),
+        // A negative number, for `run`.
+        _ => return Ok(0),
+    };
+    match (takes_value(&|option| option.get_short() == Some(letter.into())), attached) {
+        (Some(true), []) => Ok(1),
+        (Some(true), _) | (Some(false), []) => Ok(0),
+        _ => Err("is not an option; `linbc --help` lists them"),
+    }
 }
 
 #[cfg(test)]
@@ -253,7 +287,7 @@ mod tests {
     fn only_options_are_respelled() {
         let normal =
             |line: &str| normalise(&command(), line.split(' ').map(OsString::from)).unwrap();
-        let same = |typed, meant: &str| assert_eq!(normal(typed).join(" ".as_ref()), meant);
+        let same = |typed, meant: &str| assert_eq!(normal(typed).words.join(" ".as_ref()), meant);
         same("linbc -O -march=native -fPIC -ggdb3 a", "linbc -O2 --march=native -g a");
         same("linbc -o -O --name run -- -O", "linbc -o -O --name run -- -O");
         same("linbc -O0 run run -7", "linbc run -O0 run -7");

@@ -31,6 +31,9 @@ pub fn all(
     if inputs.len() > 1 && output.is_some() {
         return Err(usage("-o names one output, but each file has its own; leave it out"));
     }
+    if inputs.len() > 1 && request.dependencies.file.is_some() {
+        return Err(usage("-MF names one file, but each source has its own; leave it out"));
+    }
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.metadata().ok()).collect();
     heap::expect(sources.iter().map(|source| source.len() as usize).sum());
     let tasks = plan(request, &inputs, output, kind);
@@ -103,13 +106,36 @@ impl Task<'_> {
             let output = self.destination.path().unwrap_or("-".as_ref()).display();
             bail!("{}: an earlier file's output is {output} too; compile it on its own", name());
         }
+        if let Some((rule, _)) = self.rule() {
+            if rule.path().is_some() && rule.path() == self.destination.path() {
+                bail!(
+                    "{}: the rule for Make would replace the output; name another with -MF",
+                    name()
+                );
+            }
+            rule.spare(sources.iter())?;
+        }
         self.destination.spare(sources.iter())
+    }
+
+    /// Where the rule for Make goes, and its text, if one is wanted.
+    fn rule(&self) -> Option<(Destination, Vec<u8>)> {
+        let dependencies = Some(&self.request.dependencies).filter(|it| it.are_wanted)?;
+        let named = self.destination.path().filter(|_| self.destination.is_file());
+        let output = named.map_or_else(|| default_output(self.input, Kind::Object), Path::to_owned);
+        let destination = Destination::new(&dependencies.path(&output));
+        Some((destination, dependencies.rule(&output, self.input.path)))
     }
 
     fn perform(&self, messages: &mut Messages) -> Result<()> {
         let (input, driver) = (self.input, &mut self.request.driver()?);
-        let source = driver.journal.time("read", || input.decode(input.read()?))?;
+        let mut source = driver.journal.time("read", || input.decode(input.read()?))?;
+        let mapped = input.path.and_then(|path| self.request.prefixes.apply(path.as_os_str()));
+        source.mapped_name = mapped.map(|path| path.to_string_lossy().into());
         let mut unit = input.parse(&source, self.kind, driver, self.request, messages)?;
+        if let Some((destination, rule)) = self.rule() {
+            destination.write(Kind::Listing, |out| out.write_all(&rule))?;
+        }
         match self.kind {
             Kind::Object => {
                 let object = driver.object(&unit);

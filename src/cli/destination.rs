@@ -15,6 +15,7 @@ use anyhow::{Context, Result, bail};
 
 use crate::driver::Kind;
 use crate::front;
+use crate::host::interrupt::Postponed;
 
 pub struct Destination {
     /// As the user named it; `None` is standard output.
@@ -43,24 +44,30 @@ impl Destination {
         self.path.as_deref()
     }
 
+    pub fn is_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// The kind that its name asks for.
     pub fn kind(&self) -> Option<Kind> {
         self.file.as_ref().and(self.path()).and_then(Kind::by_suffix)
     }
 
-    /// Refuses to replace one of `sources`, or a file whose suffix says that it is source too.
+    /// Refuses to replace one of `sources`, or a file whose suffix says that it is source too,
+    /// whether directly or through links.
     pub fn spare<'a>(&self, mut sources: impl Iterator<Item = &'a Metadata>) -> Result<()> {
         let (Some(path), Some(existing)) = (self.path(), &self.existing) else { return Ok(()) };
-        let is_c = path.extension().is_some_and(|suffix| suffix == "c");
+        let real = path.canonicalize().unwrap_or_else(|_| path.into());
         let is_same =
             |other: &Metadata| (other.dev(), other.ino()) == (existing.dev(), existing.ino());
-        if is_c || front::by_suffix(path).is_some() || sources.any(is_same) {
-            bail!(
-                "the output would replace the source file {}; name another with -o",
-                path.display()
-            );
-        }
-        Ok(())
+        let source = if is_named_as_source(path) || sources.any(is_same) {
+            path
+        } else if is_named_as_source(&real) {
+            &real
+        } else {
+            return Ok(());
+        };
+        bail!("the output would replace the source file {}; name another with -o", source.display())
     }
 
     pub fn write(
@@ -101,6 +108,7 @@ impl Destination {
         let mode = if kind == Kind::Executable { 0o777 } else { 0o666 };
         let create =
             |draft: &Path| File::options().write(true).create_new(true).mode(mode).open(draft);
+        let _signals = Postponed::new()?;
         let draft = tempfile::Builder::new().prefix(".linbc").make_in(folder_of(path), create)?;
         fill(draft.as_file())?;
         let draft = draft.into_temp_path();
@@ -110,6 +118,11 @@ impl Destination {
         }
         Ok(())
     }
+}
+
+fn is_named_as_source(path: &Path) -> bool {
+    let suffix = path.extension().and_then(|suffix| suffix.to_str());
+    matches!(suffix, Some("c" | "C" | "cc" | "cpp" | "cxx")) || front::by_suffix(path).is_some()
 }
 
 /// Writes text to standard output.

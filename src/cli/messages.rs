@@ -59,19 +59,28 @@ impl Messages {
         warnings: Warnings,
     ) -> Result<()> {
         for warning in found.iter_mut().filter(|found| found.severity == Severity::Warning) {
-            warning.severity = promote(&mut warning.message, warnings);
+            warning.severity = promote(&mut warning.message, warning.is_advice, warnings);
         }
         self.text += &diagnostic::render(&found, source, self.format);
         verdict(found.iter().any(|found| found.severity == Severity::Error))
     }
 
     /// Shows a warning that has no place in the source.
-    pub fn warn(&mut self, mut message: String, warnings: Warnings) -> Result<()> {
+    pub fn warn(&mut self, message: String, warnings: Warnings) -> Result<()> {
+        self.unplaced(message, false, warnings)
+    }
+
+    /// The same for one that plain `-Werror` lets pass.
+    pub fn advise(&mut self, message: String, warnings: Warnings) -> Result<()> {
+        self.unplaced(message, true, warnings)
+    }
+
+    fn unplaced(&mut self, mut message: String, is_advice: bool, warnings: Warnings) -> Result<()> {
+        let severity = promote(&mut message, is_advice, warnings);
         if warnings != Warnings::Hide {
-            let severity = promote(&mut message, warnings);
             self.text += &diagnostic::render_plain(severity, &message, self.format);
         }
-        verdict(warnings == Warnings::Fail)
+        verdict(severity == Severity::Error)
     }
 
     /// Shows why a running program stopped, in the form that compiled code uses.
@@ -122,11 +131,12 @@ impl Messages {
     }
 }
 
-fn promote(message: &mut String, warnings: Warnings) -> Severity {
-    if warnings != Warnings::Fail {
-        return Severity::Warning;
-    }
-    message.push_str(" (-Werror)");
+fn promote(message: &mut String, is_advice: bool, warnings: Warnings) -> Severity {
+    message.push_str(match (warnings, is_advice) {
+        (Warnings::Fail, true) => " (-Werror=advice)",
+        (Warnings::Fail | Warnings::FailUnlessAdvice, false) => " (-Werror)",
+        _ => return Severity::Warning,
+    });
     Severity::Error
 }
 

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod compile;
+mod dependencies;
 mod destination;
+mod gcc;
 mod generate;
 mod input;
 mod messages;
@@ -19,13 +21,13 @@ use request::{Job, Request};
 
 /// Runs `linbc` with this process's arguments, and returns its exit status.
 pub fn main() -> u8 {
-    // SAFETY: neither disposition runs any code. A closed pipe is to end the process quietly, and
-    // a limit on file size is to be an error that can be cleaned up after.
-    unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    }
-    panic::catch_unwind(|| match Request::parse(std::env::args_os()) {
+    let parse = || {
+        let request = Request::parse(std::env::args_os());
+        let runs = |request: &Request| matches!(request.job, Job::Run { .. } | Job::Repl);
+        set_up_signals(request.as_ref().is_ok_and(runs));
+        request
+    };
+    panic::catch_unwind(|| match parse() {
         Ok(request) => {
             let mut messages = Messages::new(request.format);
             let outcome = perform(&request, &mut messages);
@@ -44,7 +46,22 @@ pub fn main() -> u8 {
     })
 }
 
+/// A limit on file size is to be an error that can be cleaned up after. A closed pipe is to end the
+/// compiler quietly, but a program that it runs does what the parent chose, as an executable would.
+fn set_up_signals(runs_a_program: bool) {
+    // SAFETY: neither disposition runs any code.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        if !runs_a_program {
+            libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        }
+    }
+}
+
 fn perform(request: &Request, messages: &mut Messages) -> Result<u8> {
+    for advice in &request.advice {
+        messages.advise(advice.clone(), request.warnings)?;
+    }
     match &request.job {
         Job::Compile { files, output, kind } => {
             compile::all(request, files, output.as_deref(), *kind, messages)

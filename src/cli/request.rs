@@ -2,13 +2,15 @@
 
 use std::ffi::OsString;
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, io};
 
 use anyhow::{Context, Result};
 use clap::ArgMatches;
 
-use super::arguments;
+use super::arguments::{self, Normal};
+use super::dependencies::Dependencies;
+use super::gcc::PrefixMap;
 use crate::base::diagnostic::Format;
 use crate::base::options::{Isa, Settings};
 use crate::driver::{Driver, Kind, Options};
@@ -24,6 +26,10 @@ pub struct Request {
     pub warnings: Warnings,
     pub format: Format,
     time_passes: bool,
+    pub dependencies: Dependencies,
+    pub prefixes: PrefixMap,
+    /// Warnings about the command line.
+    pub advice: Vec<String>,
 }
 
 pub enum Job {
@@ -37,18 +43,25 @@ pub enum Job {
 pub enum Warnings {
     Hide,
     Show,
+    /// `-Werror`
+    FailUnlessAdvice,
+    /// `-Werror=advice`
     Fail,
 }
 
 impl Request {
     pub fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Request, clap::Error> {
         let mut command = arguments::command();
-        let words = arguments::normalise(&command, words)?;
+        let Normal { words, flags, mut advice } = arguments::normalise(&command, words)?;
         let top = command.try_get_matches_from_mut(words)?;
         // Taking the parser apart would only delay the exit.
         std::mem::forget(command);
         let (name, given) = top.subcommand().unwrap_or(("", &top));
         let runs_here = !name.is_empty();
+        if name == "run" {
+            advice.extend(idle_in_run(given, &flags.dependencies));
+        }
+        let default_isa = || if runs_here { host::native_isa() } else { Isa::Baseline };
         let options = Options {
             language: text(given, "lang").and_then(Language::named),
             symbol: text(given, "name").map(String::from),
@@ -57,8 +70,8 @@ impl Request {
             settings: Settings {
                 optimise: text(given, "level") != Some("0"),
                 checks: given.get_flag("checks") || (runs_here && !given.get_flag("no-checks")),
-                isa: isa(text(given, "march").or(runs_here.then_some("native"))),
-                ..Settings::default()
+                isa: given.get_one("march").copied().unwrap_or_else(default_isa),
+                ..flags.settings
             },
             debug: None,
         };
@@ -70,15 +83,29 @@ impl Request {
             warnings: warnings(given),
             format: format(given),
             time_passes: given.get_flag("time-passes"),
+            dependencies: flags.dependencies,
+            prefixes: flags.prefixes,
+            advice,
         })
     }
 
     /// A driver for one file, with this system's threads and clock.
     pub fn driver(&self) -> Result<Driver> {
-        let debug = self.debug.then(env::current_dir).transpose().context("the current folder")?;
+        let debug =
+            self.debug.then(|| self.recorded_folder()).transpose().context("the current folder")?;
         let mut driver = Driver::new(Options { debug, ..self.options.clone() }, ALL_CORES);
         driver.journal.clock = self.time_passes.then_some(host::clock);
         Ok(driver)
+    }
+
+    /// The current folder, as debug information names it. A prefix may be given either by its real
+    /// path or by the shell's, which can go through links.
+    fn recorded_folder(&self) -> io::Result<PathBuf> {
+        let real = env::current_dir()?;
+        let is_here = |path: &OsString| Path::new(path).canonicalize().is_ok_and(|it| it == real);
+        let by_shell = || self.prefixes.apply(&env::var_os("PWD").filter(is_here)?);
+        let mapped = self.prefixes.apply(real.as_os_str()).or_else(by_shell);
+        Ok(mapped.unwrap_or(real))
     }
 }
 
@@ -110,21 +137,34 @@ fn job(name: &str, given: &ArgMatches) -> Job {
     Job::Compile { files: all(given, "files"), output: given.get_one("output").cloned(), kind }
 }
 
-fn isa(name: Option<&str>) -> Isa {
-    match name {
-        Some("x86-64-v3" | "x86-64-v4") => Isa::V3,
-        Some("native") => host::native_isa(),
-        _ => Isa::Baseline,
-    }
+/// A warning for each option that is about an output, which `run` does not make.
+fn idle_in_run(given: &ArgMatches, dependencies: &Dependencies) -> impl Iterator<Item = String> {
+    let options = [
+        ("--emit", given.contains_id("emit")),
+        ("-o", given.contains_id("output")),
+        ("-c", given.get_flag("object")),
+        ("-S", given.get_flag("assembly")),
+        ("-g", given.get_flag("debug")),
+        ("-MD", dependencies.are_wanted),
+    ];
+    let idle = options.into_iter().filter(|&(_, is_given)| is_given);
+    idle.map(|(name, _)| format!("`run` ignores `{name}`, since it writes no file"))
 }
 
 fn warnings(given: &ArgMatches) -> Warnings {
     let names: Vec<String> = all(given, "warning");
-    match names.iter().rfind(|name| matches!(&name[..], "error" | "no-error")) {
-        _ if given.get_flag("quiet") => Warnings::Hide,
-        Some(last) if last == "error" => Warnings::Fail,
-        _ => Warnings::Show,
+    let mut chosen = Warnings::Show;
+    for name in names {
+        chosen = match (&name[..], chosen) {
+            ("error=advice", _) => Warnings::Fail,
+            ("error", Warnings::Show) | ("no-error=advice", Warnings::Fail) => {
+                Warnings::FailUnlessAdvice
+            }
+            ("no-error", _) => Warnings::Show,
+            _ => chosen,
+        };
     }
+    if given.get_flag("quiet") { Warnings::Hide } else { chosen }
 }
 
 fn format(given: &ArgMatches) -> Format {

@@ -58,7 +58,7 @@ pub fn compile(
     if settings.optimise {
         drop_uncalled(module, &ids, &mut functions);
     }
-    Program::new(functions, globals, &source.name, settings)
+    Program::new(functions, globals, source.recorded_name(), settings)
 }
 
 /// Runs of functions with their positions, the largest first so that none is left to end alone.

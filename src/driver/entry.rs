@@ -80,17 +80,25 @@ fn parameters_read(function: &Function) -> usize {
 /// An error for each function that is called but not defined, up to a screenful.
 pub fn undefined_functions(module: &Module, source: &Source) -> Vec<Diagnostic> {
     let error = |function: &Function| {
-        let (line, name) = (source.line_span(function.line), &function.name);
-        let text = source.slice(line);
-        let is_whole = |at: &usize| !text[at + name.len()..].starts_with(char::is_numeric);
-        let found = text.match_indices(name).map(|(at, _)| at).find(is_whole);
-        let start = found.map(|at| line.start as usize + at);
-        let span = start.map_or(line, |start| Span::new(start, start + name.len()));
-        Diagnostic::error(span, format!("{} is called but not defined", quoted(name)))
+        let message = format!("{} is called but not defined", quoted(&function.name));
+        Diagnostic::error(name_span(function, source), message)
             .help("if C defines it, compile this file with -c and link the two")
     };
     let undefined = module.functions.iter().filter(|found| found.linkage == Linkage::External);
     undefined.take(20).map(error).collect()
+}
+
+/// Where the function's line names it, or else all of that line.
+pub fn name_span(function: &Function, source: &Source) -> Span {
+    let (line, name) = (source.line_span(function.line), &function.name);
+    let text = source.slice(line);
+    let is_in_word = |next: char| next.is_alphanumeric() || next == '_';
+    let is_whole = |&at: &usize| {
+        !text[..at].ends_with(is_in_word) && !text[at + name.len()..].starts_with(is_in_word)
+    };
+    let found = text.match_indices(name).map(|(at, _)| at).find(is_whole);
+    let start = found.map(|at| line.start as usize + at);
+    start.map_or(line, |start| Span::new(start, start + name.len()))
 }
 
 /// The bytes of stack that let the program recurse a million calls deep.

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::{Driver, Kind};
-use crate::base::diagnostic::Diagnostic;
+use super::{Driver, Kind, entry};
+use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Source;
 use crate::base::symbol;
 use crate::front::{self, Language, ParseOptions, Start};
-use crate::ir::Module;
+use crate::ir::{Function, Linkage, Module};
 use crate::x64::runtime;
 
 /// A program that a front end has accepted.
@@ -49,7 +49,7 @@ impl Driver {
             symbol: &symbol,
             reserved: kind.exports().then_some(runtime::is_reserved),
         };
-        let front::Parsed { module, diagnostics } =
+        let front::Parsed { module, mut diagnostics } =
             self.journal.time("parse", || front::parse(source, &options));
         let Some(mut module) = module else {
             return Ok(Parsed { unit: None, diagnostics, remark: None });
@@ -72,9 +72,25 @@ impl Driver {
         } else {
             None
         };
+        let is_named_by_user = matches!(start, Start::Unnamed { .. }) && !is_named_by_stem;
+        if chosen.warnings && kind.exports() && remark.is_none() && !is_named_by_user {
+            let cure = if is_named_by_stem { "choose a name with --name" } else { "rename it" };
+            diagnostics.extend(replacements_of_libc(&module, source, cure));
+        }
         let remark = remark.map(|remark| format!("{}: {remark}", source.name));
         Ok(Parsed { unit: Some(Unit { source, language, module }), diagnostics, remark })
     }
+}
+
+/// Advice about each exported function that the linker would take for libc's, up to a screenful.
+fn replacements_of_libc(module: &Module, source: &Source, cure: &str) -> Vec<Diagnostic> {
+    let replaces = |it: &&Function| it.linkage == Linkage::Exported && symbol::is_in_libc(&it.name);
+    let advise = |function: &Function| {
+        let name = quoted(&function.name);
+        let message = format!("{name} would replace libc's, for the whole program that links it");
+        Diagnostic::advice(entry::name_span(function, source), message).help(cure)
+    };
+    module.functions.iter().filter(replaces).take(20).map(advise).collect()
 }
 
 fn remark_on_symbol(stem: &str, symbol: &str) -> Option<String> {

@@ -4,6 +4,8 @@
 #[cfg(feature = "cli")]
 pub mod executable;
 pub mod heap;
+#[cfg(feature = "cli")]
+pub mod interrupt;
 pub mod jit;
 pub mod parallel;
 

@@ -7,7 +7,9 @@ use std::fmt::{self, Write};
 use rustc_hash::FxHashSet;
 
 use super::quote::Quoter;
+use super::section::property_note;
 use super::syntax::{Printer, message_label, quad, register_name, symbol};
+use crate::base::options::Visibility;
 use crate::base::source::Source;
 use crate::ir::{Function, Line, Linkage, Module, Var};
 use crate::x64::inst::{Callee, Inst, Label, Width};
@@ -32,7 +34,7 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn file(&mut self, program: &Program) -> fmt::Result {
-        let name = string(self.source.name.as_bytes());
+        let name = string(self.source.recorded_name().as_bytes());
         writeln!(self.out, "    .file   {name}")?;
         if self.debug {
             writeln!(self.out, "    .file   1 {name}")?;
@@ -40,7 +42,7 @@ impl<'a> Writer<'a> {
         comment(&mut self.out, self.quoter.leave())?;
         writeln!(self.out, "    .text")?;
         for (number, code) in (1..).zip(&program.functions) {
-            self.function(number, code)?;
+            self.function(number, code, program.visibility)?;
         }
         self.globals(&program.globals)?;
         self.messages(&program.messages)?;
@@ -51,10 +53,15 @@ impl<'a> Writer<'a> {
                 "\n    .section .init_array, \"aw\"\n    .balign 8\n    .quad   {name}"
             )?;
         }
+        if program.protections != 0 {
+            let words = property_note(program).map(|word| format!("{word:#x}")).join(", ");
+            writeln!(self.out, "\n    .section .note.gnu.property, \"a\", @note\n    .balign 8")?;
+            writeln!(self.out, "    .long   {words}")?;
+        }
         writeln!(self.out, "\n    .section .note.GNU-stack, \"\", @progbits")
     }
 
-    fn function(&mut self, number: u32, code: &Code) -> fmt::Result {
+    fn function(&mut self, number: u32, code: &Code, visibility: Visibility) -> fmt::Result {
         let name = symbol(self.printer.symbols.name(code.symbol)).into_owned();
         writeln!(self.out)?;
         if code.alignment > 1 {
@@ -62,6 +69,11 @@ impl<'a> Writer<'a> {
         }
         if self.printer.symbols.linkage(code.symbol) == Linkage::Exported {
             writeln!(self.out, "    .globl  {name}")?;
+            match visibility {
+                Visibility::Default => {}
+                Visibility::Hidden => writeln!(self.out, "    .hidden {name}")?,
+                Visibility::Protected => writeln!(self.out, "    .protected {name}")?,
+            }
         }
         writeln!(self.out, "    .type   {name}, @function\n{name}:\n    .cfi_startproc")?;
 

@@ -10,7 +10,7 @@ pub fn text(module: &Module, source: &Source) -> String {
     let prototypes: String =
         ids.map(|id| prototype(module, &module.functions[id], source)).collect();
     // With no `*`, a file's name can neither end the comment nor open another.
-    let file = printable(&source.name).replace('*', "_");
+    let file = printable(source.recorded_name()).replace('*', "_");
     format!(
         "/* The functions of {file}, declared by linbc. */\n\n\
          #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n\

@@ -3,6 +3,7 @@
 use gimli::write::{Address, EndianVec, RelocateWriter, Relocation};
 use gimli::{LittleEndian, Register};
 
+use crate::x64::Program;
 use crate::x64::inst::Reg;
 
 #[derive(Clone)]
@@ -45,6 +46,16 @@ impl Base {
     pub fn plus(self, offset: u32) -> Address {
         Address::Symbol { symbol: self as usize, addend: offset.into() }
     }
+}
+
+/// The words of `.note.gnu.property`. A program is protected only if all its objects have this.
+pub fn property_note(program: &Program) -> [u32; 8] {
+    const NT_GNU_PROPERTY_TYPE_0: u32 = 5;
+    const X86_FEATURE_1_AND: u32 = 0xc000_0002;
+    let (owner, owner_size, property_size) = (u32::from_le_bytes(*b"GNU\0"), 4, 16);
+    let (bits, bits_size, padding) = (program.protections, 4, 0);
+    let kind = NT_GNU_PROPERTY_TYPE_0;
+    [owner_size, property_size, kind, owner, X86_FEATURE_1_AND, bits_size, bits, padding]
 }
 
 /// DWARF numbers the first eight registers differently from the hardware.

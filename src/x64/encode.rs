@@ -119,6 +119,7 @@ impl Encoder<'_> {
             Inst::Leave => self.byte(0xc9),
             Inst::Ret => self.byte(0xc3),
             Inst::Ud2 => self.bytes([0x0f, 0x0b]),
+            Inst::Endbr64 => self.bytes([0xf3, 0x0f, 0x1e, 0xfa]),
             Inst::Call(callee) => self.transfer(0xe8, callee),
             Inst::TailCall(callee) => self.transfer(0xe9, callee),
             Inst::Vzeroupper => self.bytes([0xc5, 0xf8, 0x77]),

@@ -69,7 +69,7 @@ impl Libc {
 pub enum Routine {
     /// `int read(int line)`
     Read,
-    /// `void write(int value)`
+    /// `void write(int value)`. Like `Read`, it may stop the program.
     Write,
     /// `fail(int line, int index, int len)`. It never returns, and aligns the stack itself.
     BadIndex,
@@ -267,6 +267,8 @@ pub enum Inst {
     Leave,
     Ret,
     Ud2,
+    /// Marks a place that an indirect jump or call may reach.
+    Endbr64,
     Call(Callee),
     /// A jump to another function, always in the long form.
     TailCall(Callee),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::inst::{Callee, Data, Inst, Label, Reg, Rm};
-use crate::base::options::Settings;
+use crate::base::options::{Settings, Visibility};
 use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Line, LocalId, Module, Var};
 
@@ -14,6 +14,9 @@ pub struct Program {
     /// The runtime's strings, each with a final zero byte.
     pub messages: Vec<u8>,
     pub is_optimised: bool,
+    pub visibility: Visibility,
+    /// The bits of `GNU_PROPERTY_X86_FEATURE_1_AND`: the kinds of protection that the code suits.
+    pub protections: u32,
 }
 
 impl Program {
@@ -24,8 +27,15 @@ impl Program {
         file: &str,
         settings: Settings,
     ) -> Self {
-        let mut program =
-            Program { functions, globals, messages: Vec::new(), is_optimised: settings.optimise };
+        let mut program = Program {
+            functions,
+            globals,
+            messages: Vec::new(),
+            is_optimised: settings.optimise,
+            visibility: settings.visibility,
+            protections: u32::from(settings.protect_branches)
+                | u32::from(settings.protect_returns) << 1,
+        };
         super::runtime::add_to(&mut program, file, settings);
         program
     }
@@ -67,7 +77,7 @@ impl GlobalLayout {
             for (id, global) in module.globals.entries().filter(|(_, g)| g.len.is_some() == arrays)
             {
                 let len = global.len.unwrap_or(1);
-                offsets[id] = size.next_multiple_of(if len >= 8 { 32 } else { 4 });
+                offsets[id] = size.next_multiple_of(if len >= 8 { 32 } else { abi_alignment(len) });
                 // The processor takes a load and a store a multiple of 4 KiB apart for the same
                 // address at first, so large arrays start at different places within a page.
                 if len >= 1024 && large_arrays < 64 {
@@ -82,6 +92,11 @@ impl GlobalLayout {
         }
         GlobalLayout { offsets, terminal: None, size }
     }
+}
+
+/// The ABI puts an array of 16 bytes or more on a multiple of 16, and C may count on that.
+pub fn abi_alignment(len: u32) -> u32 {
+    if len >= 4 { 16 } else { 4 }
 }
 
 /// One function's machine code. Offsets count from its first byte.

@@ -34,6 +34,10 @@ pub struct Position {
     gaps: u32,
 }
 
+impl Position {
+    pub const START: Position = Position { at: 0, gaps: 0 };
+}
+
 const UNBOUND: Position = Position { at: 0, gaps: u32::MAX };
 
 pub struct Relaxation {

@@ -71,7 +71,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Writes the digits backwards into the frame, and hands them to `puts`.
     fn write(&mut self) {
-        let (next_digit, print) = (self.asm.new_label(), self.asm.new_label());
+        let [next_digit, print, failed] = [(); 3].map(|()| self.asm.new_label());
         let text = Mem::Base { base: Rsi, disp: 0 };
         self.asm.allocate_stack(24, Some(8));
         self.lea(Rsi, Mem::Base { base: Rsp, disp: 16 });
@@ -103,7 +103,16 @@ impl Writer<'_> {
         self.call(Libc::Puts);
         self.alu(AluOp::Add, Quad, Rsp, Src::Imm(24));
         self.asm.unwind(Unwind::Cfa(Rsp, 8));
+        self.jump_if(Rax, Cc::L, 0, failed);
         self.asm.emit(Inst::Ret);
+        self.asm.bind(failed);
+        self.load_output_failure();
+        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Fail)));
+    }
+
+    /// It has no line, since the bytes that failed may be those of many earlier writes.
+    fn load_output_failure(&mut self) {
+        self.load_text(Rcx, &format!("%s: {}: %m\n", Fault::OutputFailed));
     }
 
     /// Keeps the line in `%ebx`, the first character in `%r12d` and the magnitude in `%r13`.
@@ -197,6 +206,9 @@ impl Writer<'_> {
         self.asm.bind(known);
         self.jump_if(word, Cc::E, 1, done);
         self.flush();
+        self.jump_if(Rax, Cc::E, 0, done);
+        self.load_output_failure();
+        self.asm.emit(Inst::Call(Callee::Runtime(Routine::Fail)));
         self.asm.bind(done);
     }
 

@@ -92,7 +92,7 @@ fn gcc_options_are_accepted() {
     assert_eq!(folder.linbc("-S -c fact.linb -o -").quiet(), assembly(""));
     assert_eq!(assembly("-g0 -g"), assembly("-g"));
     assert_eq!(assembly("-ggdb3"), assembly("-g"));
-    assert_eq!(folder.linbc("-O0 run -g -c -march=native fact.linb 5").quiet(), "120\n");
+    assert_eq!(folder.linbc("-O0 run -g -c -march=native fact.linb 5").ok(), "120\n");
 }
 
 #[test]

@@ -60,7 +60,9 @@ fn bad_source_shows_its_place_and_leaves_no_output() {
 fn a_source_is_never_replaced() {
     let names = ["plain", "b.linb", "main.c", "c.s", "c.txt"];
     let folder = Folder::with(&names.map(|name| (name, NEXT)));
-    folder.shell("ln -s plain soft.o && ln plain hard.o").quiet();
+    folder
+        .shell("ln -s plain soft.o && ln plain hard.o && ln -s main.c one.o && ln -s one.o two")
+        .quiet();
     for script in [
         "linbc --emit exe plain",
         "linbc plain -o ./plain",
@@ -70,6 +72,9 @@ fn a_source_is_never_replaced() {
         "linbc plain -o /dev/stdout >> plain",
         "linbc plain -o b.linb",
         "linbc plain -o main.c",
+        "linbc plain -o one.o",
+        "linbc plain -o two",
+        "linbc plain -o /dev/stdout >> b.linb",
         "linbc -S c.txt c.s",
     ] {
         assert_has(&folder.shell(script).fails(1), "would replace the source");
@@ -112,8 +117,8 @@ fn an_output_replaces_the_earlier_one_and_follows_the_umask() {
 fn a_closed_pipe_ends_the_process_quietly() {
     let long = format!("inicio leer(a); {} fin", "escribir(a);".repeat(9000));
     let folder = Folder::with(&[("long.micro", &long), ("yes.lpis", "while (1) printi(7);")]);
-    folder.shell("linbc -O0 -S long.micro -o - | head -c 1").quiet();
-    assert_eq!(folder.shell("trap '' PIPE; linbc run -w yes.lpis | head -n 1").quiet(), "7\n");
+    folder.shell("trap '' PIPE; linbc -O0 -S long.micro -o - | head -c 1").quiet();
+    assert_eq!(folder.shell("linbc run -w yes.lpis | head -n 1").quiet(), "7\n");
 }
 
 #[test]

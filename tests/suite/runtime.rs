@@ -100,5 +100,8 @@ fn a_host_shares_the_streams_and_output_is_flushed_for_a_terminal() {
 #[test]
 fn only_the_routines_in_use_are_emitted() {
     let folder = linked("printi(1);", "-O0");
-    assert_eq!(folder.run("nm -j a.o").ok(), "linbc.write\nmain\nputs\n");
+    assert_eq!(
+        folder.run("nm -j a.o").ok(),
+        "exit\nfflush\nfprintf\nlinbc.fail\nlinbc.write\nmain\nputs\nstderr\nstdout\n"
+    );
 }

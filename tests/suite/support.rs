@@ -44,12 +44,12 @@ fn skip(reason: &str) {
     std::io::stderr().write_all(format!("skipped {test}: {reason}\n").as_bytes()).unwrap();
 }
 
-/// The system's C compiler, as the `cc` crate finds it, with every warning an error.
+/// The system's C compiler, with every warning an error.
 pub fn c_compiler() -> Command {
-    let target = "x86_64-unknown-linux-gnu";
-    let mut build = cc::Build::new();
-    build.target(target).host(target).opt_level(0).debug(false).cargo_metadata(false);
-    let mut command = Command::new(build.emit_rerun_if_env_changed(false).get_compiler().path());
+    let chosen = env::var("CC").unwrap_or_default();
+    let mut words = chosen.split_whitespace();
+    let mut command = Command::new(words.next().unwrap_or("cc"));
+    command.args(words);
     command.args(["-Wall", "-Wextra", "-Werror"]);
     command
 }

@@ -33,12 +33,15 @@ pub struct Diagnostic {
     pub related: Option<(Span, String)>,
     /// The fix, where one is evident.
     pub help: Option<String>,
+    /// A warning that plain `-Werror` lets pass, so that adding one breaks nobody's build.
+    pub is_advice: bool,
 }
 
 impl Diagnostic {
     #[cold]
     pub fn new(severity: Severity, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity, span, message: message.into(), related: None, help: None }
+        let message = message.into();
+        Diagnostic { severity, span, message, related: None, help: None, is_advice: false }
     }
 
     pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
@@ -47,6 +50,10 @@ impl Diagnostic {
 
     pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Warning, span, message)
+    }
+
+    pub fn advice(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { is_advice: true, ..Diagnostic::warning(span, message) }
     }
 
     pub fn help(self, help: impl Into<String>) -> Diagnostic {

@@ -6,6 +6,8 @@
  *   NEEDED      how many arguments must be given
  *   STACK_SIZE  under --checks, the size of a stack whose exhaustion is reported
  *   SOURCE      the file that this report names
+ *
+ * Its own symbols start with linbc_, which leaves every plain name to the program.
  */
 #define _GNU_SOURCE
 #include <errno.h>
@@ -19,26 +21,30 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-static void stop(int status, const char *message) {
+static void linbc_stop(int status, const char *message) {
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, message);
     _exit(status);
 }
 
-__attribute__((destructor)) static void finish_output(void) {
-    if (fflush(stdout) != 0 || ferror(stdout))
-        stop(1, "the output could not be written");
+/* A limit on file size is to be a failed write, with a message. */
+__attribute__((constructor)) static void linbc_start_output(void) { signal(SIGXFSZ, SIG_IGN); }
+
+/* The runtime reports the writes that fail while the program runs. */
+__attribute__((destructor)) static void linbc_finish_output(void) {
+    if (fflush(stdout) != 0)
+        linbc_stop(1, "the output could not be written");
 }
 
 #ifdef STACK_SIZE
 enum { GUARD_SIZE = 1 << 20 };
-static uintptr_t guard;
+static uintptr_t linbc_guard;
 
-static void report_fault(int number, siginfo_t *info, void *context) {
+static void linbc_report_fault(int number, siginfo_t *info, void *context) {
     (void)context;
     const char *message = "invalid memory access: an index is outside its array";
     if (number == SIGFPE)
         message = "division by zero or overflow";
-    else if ((uintptr_t)info->si_addr - guard < GUARD_SIZE)
+    else if ((uintptr_t)info->si_addr - linbc_guard < GUARD_SIZE)
         message = "stack overflow: the recursion is too deep or never ends";
     fflush(stdout);
     fprintf(stderr, "%s: %s\n", SOURCE, message);
@@ -46,49 +52,52 @@ static void report_fault(int number, siginfo_t *info, void *context) {
 }
 
 /* Pages are given only as they are touched. Under a memory cap, a smaller stack must do. */
-static stack_t map_stack(void) {
+static stack_t linbc_map_stack(void) {
     int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
     for (size_t size = STACK_SIZE; size > 2 * GUARD_SIZE; size = size / 4 * 3 & -GUARD_SIZE) {
         char *start = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
         if (start != MAP_FAILED && mprotect(start, GUARD_SIZE, PROT_NONE) == 0)
             return (stack_t){.ss_sp = start, .ss_size = size};
     }
-    stop(1, "there is no memory for a stack");
+    linbc_stop(1, "there is no memory for a stack");
     return (stack_t){0};
 }
 
-static void launch(void (*call_program)(void)) {
+static void linbc_launch(void (*call)(void)) {
     static char handler_stack[1 << 17];
     sigaltstack(&(stack_t){.ss_sp = handler_stack, .ss_size = sizeof handler_stack}, NULL);
-    struct sigaction action = {.sa_sigaction = report_fault, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    struct sigaction action = {.sa_sigaction = linbc_report_fault};
+    action.sa_flags = SA_SIGINFO | SA_ONSTACK;
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
     sigaction(SIGFPE, &action, NULL);
 
     ucontext_t here, program;
     getcontext(&program);
-    program.uc_stack = map_stack();
+    program.uc_stack = linbc_map_stack();
     program.uc_link = &here;
-    guard = (uintptr_t)program.uc_stack.ss_sp;
-    makecontext(&program, call_program, 0);
+    linbc_guard = (uintptr_t)program.uc_stack.ss_sp;
+    makecontext(&program, call, 0);
     swapcontext(&here, &program);
 }
 #else
-#define launch(call_program) call_program()
+#define linbc_launch(call) call()
 #endif
 
 #ifdef FUNCTION
 enum { MOST = sizeof PARAMETERS - 1 };
-static intptr_t arguments[3];
-static size_t lengths[3];
-static int result;
+static intptr_t linbc_arguments[3];
+static size_t linbc_lengths[3];
+static int linbc_result;
 
-int function(intptr_t, intptr_t, intptr_t) __asm__(FUNCTION);
+int linbc_function(intptr_t, intptr_t, intptr_t) __asm__(FUNCTION);
 
-static void call_program(void) { result = function(arguments[0], arguments[1], arguments[2]); }
+static void linbc_call_program(void) {
+    linbc_result = linbc_function(linbc_arguments[0], linbc_arguments[1], linbc_arguments[2]);
+}
 
 /* Reads the integer at `*text`, which a comma or the end must follow, and moves past both. */
-static int read_integer(char **text, int position, int in_list) {
+static int linbc_read_integer(char **text, int position, int in_list) {
     char *start = *text, message[96];
     errno = 0;
     long value = strtol(start, text, 10);
@@ -101,28 +110,28 @@ static int read_integer(char **text, int position, int in_list) {
     if (!is_number || errno || value < INT_MIN || value > INT_MAX) {
         const char *kind = in_list ? "a list of 32-bit integers, as 1,2,3" : "a 32-bit integer";
         snprintf(message, sizeof message, "argument %d must be %s", position + 1, kind);
-        stop(2, message);
+        linbc_stop(2, message);
     }
     return (int)value;
 }
 
 /* The array ends at a page that cannot be touched, so an index past it faults. */
-static int *read_array(char *text, int position) {
+static int *linbc_read_array(char *text, int position) {
     size_t length = *text != 0;
     for (const char *at = text; *at; at++)
         length += *at == ',';
     size_t page = 4096, size = (length * sizeof(int) + page - 1) / page * page;
     char *start = mmap(NULL, size + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED || mprotect(start + page, size, PROT_READ | PROT_WRITE) != 0)
-        stop(1, "there is no memory for an array");
+        linbc_stop(1, "there is no memory for an array");
     int *array = (int *)(start + page + size) - length;
     for (size_t index = 0; index < length; index++)
-        array[index] = read_integer(&text, position, 1);
-    lengths[position] = length;
+        array[index] = linbc_read_integer(&text, position, 1);
+    linbc_lengths[position] = length;
     return array;
 }
 
-static void print_array(const int *array, size_t length) {
+static void linbc_print_array(const int *array, size_t length) {
     for (size_t index = 0; index < length; index++)
         printf("%s%d", index ? "," : "", array[index]);
     printf("\n");
@@ -135,31 +144,33 @@ int main(int argc, char **argv) {
         char message[64];
         const char *plural = NEEDED == 1 ? "" : "s";
         snprintf(message, sizeof message, "needs %d argument%s, but got %d", NEEDED, plural, given);
-        stop(2, message);
+        linbc_stop(2, message);
     }
     if (given > MOST) {
         fprintf(stderr, "%s: warning: only %d of the arguments can be used\n", argv[0], MOST);
         given = MOST;
     }
     for (int at = 0; at < given; at++)
-        arguments[at] = PARAMETERS[at] == 'a' ? (intptr_t)read_array(words[at], at)
-                                              : read_integer(&words[at], at, 0);
-    launch(call_program);
-    printf("%d\n", result);
+        linbc_arguments[at] = PARAMETERS[at] == 'a' ? (intptr_t)linbc_read_array(words[at], at)
+                                                    : linbc_read_integer(&words[at], at, 0);
+    linbc_launch(linbc_call_program);
+    printf("%d\n", linbc_result);
     for (int at = 0; at < given; at++)
         if (PARAMETERS[at] == 'a')
-            print_array((const int *)arguments[at], lengths[at]);
+            linbc_print_array((const int *)linbc_arguments[at], linbc_lengths[at]);
+    if (ferror(stdout))
+        linbc_stop(1, "the output could not be written");
     return 0;
 }
 #elif defined STACK_SIZE
-static int result;
+static int linbc_result;
 
 int __real_main(void);
 
-static void call_program(void) { result = __real_main(); }
+static void linbc_call_program(void) { linbc_result = __real_main(); }
 
 int __wrap_main(void) {
-    launch(call_program);
-    return result;
+    linbc_launch(linbc_call_program);
+    return linbc_result;
 }
 #endif

@@ -83,8 +83,10 @@ struct Unit<'a> {
 impl<'a> Unit<'a> {
     fn new(module: &'a Module, source: &'a Source, program: &'a Program, folder: &Path) -> Self {
         let or_dot = |name: &[u8]| if name.is_empty() { b".".to_vec() } else { name.to_vec() };
-        let (folder, name) =
-            (or_dot(folder.as_os_str().as_encoded_bytes()), or_dot(source.name.as_bytes()));
+        let (folder, name) = (
+            or_dot(folder.as_os_str().as_encoded_bytes()),
+            or_dot(source.recorded_name().as_bytes()),
+        );
         let text = |bytes: &Vec<u8>| LineString::String(bytes.clone());
         let mut lines = LineProgram::new(
             ENCODING,

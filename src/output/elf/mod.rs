@@ -1,8 +1,10 @@
 //! The relocatable object. Its layout is worked out first, and then the file is written from
 //! front to back, so the code and its relocations are never gathered in memory.
 //!
-//! Calls to local functions are resolved here. Those to any other go through the linker, which
-//! lets a shared library's host replace them. Nothing in the code holds an absolute address.
+//! Calls to local functions are resolved here. Those to any other go through the linker. That does
+//! not let a host replace an exported function for the rest of its file: the optimiser inlines it
+//! and relies on what it does, as under gcc's `-fno-semantic-interposition`. Nothing in the code
+//! holds an absolute address.
 
 mod symbol_table;
 
@@ -14,7 +16,7 @@ use object::write::elf::{Encoder, FileHeader, FileHeaderLayout, Rel, SectionHead
 use object::write::{StreamingBuffer, WritableBuffer};
 use object::{LittleEndian, elf};
 
-use super::section::{Base, Section};
+use super::section::{Base, Section, property_note};
 use super::symbols::Symbols;
 use super::{dwarf, unwind};
 use crate::base::source::Source;
@@ -41,7 +43,7 @@ pub fn write(
     let tables = tables(module, source, program, &starts, debug).map_err(io::Error::other)?;
     let names = Symbols::new(module, source, program);
     let mut symbols = SymbolTable::new(module, &names, FIRST_TABLE - 1 + tables.len() as u32);
-    symbols.define(&source.name, program, &starts);
+    symbols.define(source.recorded_name(), program, &starts);
     let text_relocations = mention_targets(program, &mut symbols);
     let object = Object { program, starts, text_size, text_relocations, tables, symbols };
 
@@ -65,6 +67,11 @@ fn tables(
         let mut pointers = Section::default();
         pointers.write_address(Base::Text.plus(starts[index]), 8)?;
         tables.push((".init_array", pointers));
+    }
+    if program.protections != 0 {
+        let mut note = Section::default();
+        property_note(program).into_iter().try_for_each(|word| note.write_u32(word))?;
+        tables.push((".note.gnu.property", note));
     }
     if let Some(folder) = debug {
         tables.extend(dwarf::sections(module, source, program, starts, folder)?);
@@ -157,6 +164,7 @@ impl Object<'_> {
         for (name, table) in &self.tables {
             let header = match *name {
                 ".eh_frame" => header(elf::SHT_PROGBITS, elf::SHF_ALLOC, 8),
+                ".note.gnu.property" => header(elf::SHT_NOTE, elf::SHF_ALLOC, 8),
                 ".init_array" => {
                     SectionHeader { sh_entsize: 8, ..header(elf::SHT_INIT_ARRAY, writable, 8) }
                 }

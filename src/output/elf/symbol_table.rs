@@ -4,6 +4,7 @@ use object::elf;
 use object::write::elf::Sym;
 
 use super::encoder;
+use crate::base::options::Visibility;
 use crate::base::table::Id;
 use crate::ir::{Linkage, Module};
 use crate::output::section::Base;
@@ -25,6 +26,7 @@ pub struct SymbolTable<'a> {
     pub entries: Vec<u8>,
     pub strings: Vec<u8>,
     pub locals: u32,
+    visibility: Visibility,
     /// For the runtime's routines, the C library's names, then the module's functions.
     links: Vec<Link>,
 }
@@ -44,7 +46,8 @@ impl<'a> SymbolTable<'a> {
         let links =
             vec![Link::Unused; Routine::ALL.len() + Libc::ALL.len() + module.functions.len()];
         let entries = Vec::with_capacity(encoder().sym_size() as usize * links.len());
-        let mut table = SymbolTable { names, entries, strings: vec![0], locals: 0, links };
+        let (strings, visibility) = (vec![0], Visibility::Default);
+        let mut table = SymbolTable { names, entries, strings, locals: 0, visibility, links };
         encoder().null_symbol(&mut table.entries);
         for section in 1..=sections {
             table.add("", elf::STB_LOCAL, elf::STT_SECTION, Some(section), (0, 0));
@@ -68,7 +71,7 @@ impl<'a> SymbolTable<'a> {
             self.add_function(code, start, elf::STB_LOCAL);
             self.links[link_index(code.symbol)] = Link::Direct(start);
         }
-        self.locals = self.len();
+        (self.locals, self.visibility) = (self.len(), program.visibility);
         for (code, start) in with_linkage(Linkage::Exported) {
             let symbol = self.add_function(code, start, elf::STB_GLOBAL);
             self.links[link_index(code.symbol)] = Link::Symbol(symbol);
@@ -107,11 +110,17 @@ impl<'a> SymbolTable<'a> {
         section: Option<u32>,
         (offset, size): (u32, u32),
     ) -> u32 {
+        let is_exported = bind == elf::STB_GLOBAL && section.is_some();
+        let visibility = match self.visibility {
+            Visibility::Hidden if is_exported => elf::STV_HIDDEN,
+            Visibility::Protected if is_exported => elf::STV_PROTECTED,
+            _ => elf::STV_DEFAULT,
+        };
         let symbol = Sym {
             section,
             st_name: super::add_string(&mut self.strings, name),
             st_info: elf::SymbolInfo::new(bind, kind),
-            st_other: Default::default(),
+            st_other: visibility.into(),
             st_shndx: if kind == elf::STT_FILE { elf::SHN_ABS } else { elf::SHN_UNDEF },
             st_value: offset.into(),
             st_size: size.into(),

@@ -289,7 +289,7 @@ impl Translator<'_, '_> {
         }
         self.put_all(expose);
 
-        let (file, name) = (comment(&self.names.source.name), self.names.array(array));
+        let (file, name) = (comment(self.names.source.recorded_name()), self.names.array(array));
         let (file, name) = (file.replace('\\', "/"), name.trim_start_matches('@'));
         let message = format!("{file}:{line}: an index is outside {name}, an array of size {len}");
         self.failures += &format!("l{failure}:\n    ERR \"{message}\"\n    STOP\n");

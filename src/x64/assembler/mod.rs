@@ -17,6 +17,8 @@ pub struct Assembler {
     bytes: Vec<u8>,
     relaxation: Relaxation,
     alignment: u32,
+    /// How many bytes the function has before its generator adds any.
+    entry_size: usize,
     relocations: Vec<Relocation>,
     unwind: Vec<(u32, Unwind)>,
     origins: Vec<(Position, Origin)>,
@@ -27,17 +29,23 @@ pub struct Assembler {
 impl Assembler {
     /// Labels below `labels` exist from the start. `size_hint` is a guess at the code's size.
     pub fn new(settings: Settings, labels: u32, size_hint: usize) -> Assembler {
-        Assembler {
+        let mut asm = Assembler {
             settings,
             bytes: Vec::with_capacity(size_hint),
             relaxation: Relaxation::new(labels),
             alignment: 1,
+            entry_size: 0,
             relocations: Vec::new(),
             unwind: Vec::with_capacity(12),
             origins: Vec::new(),
             notes: Vec::new(),
             listing: Vec::new(),
+        };
+        if settings.protect_branches {
+            asm.emit(Inst::Endbr64);
+            asm.entry_size = asm.bytes.len();
         }
+        asm
     }
 
     pub fn new_label(&mut self) -> Label {
@@ -70,7 +78,7 @@ impl Assembler {
     /// Pads with no-ops to a multiple of a power of two, and raises the function's alignment to it.
     pub fn align(&mut self, alignment: u32) {
         self.alignment = self.alignment.max(alignment);
-        if !self.bytes.is_empty() {
+        if self.bytes.len() > self.entry_size {
             self.list(Item::Align(alignment));
             self.relaxation.pad(alignment, &self.bytes);
         }
@@ -80,9 +88,20 @@ impl Assembler {
     #[inline]
     pub fn origin(&mut self, origin: Origin) {
         if self.settings.keep_lines && self.origins.last().is_none_or(|last| last.1 != origin) {
-            self.list(Item::Origin(origin));
-            self.origins.push((self.position(), origin));
+            self.change_origin(origin);
         }
+    }
+
+    /// The first origin also covers the function's `endbr64`.
+    fn change_origin(&mut self, origin: Origin) {
+        self.list(Item::Origin(origin));
+        if self.origins.is_empty() && self.entry_size > 0 && self.bytes.len() == self.entry_size {
+            if let Some((_, item)) = self.listing.pop() {
+                self.listing.insert(0, (Position::START, item));
+            }
+            return self.origins.push((Position::START, origin));
+        }
+        self.origins.push((self.position(), origin));
     }
 
     #[inline]

@@ -13,7 +13,7 @@ use crate::base::table::{Id, Table};
 use crate::ir::{Array, Function, Home, LocalId, Op, Operand, Var};
 use crate::x64::assembler::Scalar;
 use crate::x64::inst::{Reg, Rm};
-use crate::x64::{Frame, Holds, Slot};
+use crate::x64::{Frame, Holds, Slot, abi_alignment};
 
 const CALLEE_SAVED: [Reg; 5] = [Reg::Rbx, Reg::R12, Reg::R13, Reg::R14, Reg::R15];
 /// The other registers that are not scratch, for a function that calls nothing.
@@ -165,7 +165,7 @@ impl Layout {
             *place = Scalar::slot(lowest + 4 * index);
         }
         for (id, array) in function.arrays.entries() {
-            let offset = self.allocate(Holds::Array(id), 4 * array.len, 4);
+            let offset = self.allocate(Holds::Array(id), 4 * array.len, abi_alignment(array.len));
             self.arrays.push(offset);
         }
         self.allocate(Holds::Arguments, 8 * stack_arguments(function), 16);

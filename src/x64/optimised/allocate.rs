@@ -124,7 +124,12 @@ struct Allocator<'a> {
 }
 
 /// `None` if a value that is live outside the frame's blocks finds no register.
-pub fn allocate(graph: &Graph, flow: &Flow, frame_block: Block) -> Option<Allocation> {
+pub fn allocate(
+    graph: &Graph,
+    flow: &Flow,
+    frame_block: Block,
+    reserved: Mask,
+) -> Option<Allocation> {
     let intervals = Intervals::new(graph, flow);
     let bundle = |leader| Bundle {
         leader,
@@ -133,7 +138,7 @@ pub fn allocate(graph: &Graph, flow: &Flow, frame_block: Block) -> Option<Alloca
         partners: SmallVec::new(),
     };
     let (bundles, taken) =
-        (intervals.all.ids().map(bundle).collect(), vec![0; intervals.points as usize]);
+        (intervals.all.ids().map(bundle).collect(), vec![reserved; intervals.points as usize]);
     let (calls, saves) = Default::default();
     let mut allocator =
         Allocator { graph, intervals, bundles, taken, calls, saves, registers: 0, spill_bytes: 0 };

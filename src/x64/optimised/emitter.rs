@@ -50,7 +50,7 @@ pub fn emit(target: &Target, graph: &Graph, flow: &Flow, allocation: &Allocation
         flow,
         allocation,
         asm: Assembler::new(target.settings, graph.blocks.len() as u32, graph.nodes.len() * 3),
-        frame: Layout::new(graph, flow, allocation),
+        frame: Layout::new(graph, flow, allocation, target.settings.frame_pointer),
         flags: Flags::Unknown,
         keeps_flags: false,
         deferred: None,

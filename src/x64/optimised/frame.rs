@@ -10,6 +10,8 @@ use crate::x64::{Frame, Holds, Slot, Unwind};
 
 pub struct Layout {
     saved: Vec<Reg>,
+    /// `%rbp` is saved first, and points there. Only profilers and debuggers use it.
+    has_frame_pointer: bool,
     /// Offsets from `%rsp`. An array that nothing uses has none.
     pub spills: u32,
     pub arrays: Table<LocalId, Option<u32>>,
@@ -20,9 +22,15 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(graph: &Graph, flow: &Flow, allocation: &Allocation) -> Layout {
+    pub fn new(
+        graph: &Graph,
+        flow: &Flow,
+        allocation: &Allocation,
+        has_frame_pointer: bool,
+    ) -> Layout {
         let is_used = |&reg: &Reg| allocation.registers & Location::Reg(reg).mask() != 0;
-        let saved: Vec<Reg> = CALLEE_SAVED.into_iter().filter(is_used).collect();
+        let pointer = has_frame_pointer.then_some(Reg::Rbp).into_iter();
+        let saved: Vec<Reg> = pointer.chain(CALLEE_SAVED.into_iter().filter(is_used)).collect();
         let (mut arrays, mut calls, mut spills) =
             (Table::filled(graph.arrays.len(), None), false, 0);
         for node in graph.nodes_in(&flow.order).map(|value| &graph[value]) {
@@ -48,7 +56,7 @@ impl Layout {
         if calls || below > 0 {
             below = (below + pushed).next_multiple_of(16) - pushed;
         }
-        Layout { saved, spills, arrays, below, is_set_up: false }
+        Layout { saved, has_frame_pointer, spills, arrays, below, is_set_up: false }
     }
 
     /// The distance from `%rsp` to the CFA.
@@ -66,6 +74,9 @@ impl Layout {
             asm.emit(Inst::Push(reg));
             asm.unwind(Unwind::Cfa(Reg::Rsp, -offset));
             asm.unwind(Unwind::Saved(reg, offset));
+            if self.has_frame_pointer && reg == Reg::Rbp {
+                asm.emit(Inst::Mov { width: Width::Quad, dst: reg.into(), src: Reg::Rsp.into() });
+            }
         }
         self.is_set_up = true;
         asm.allocate_stack(self.below, Some(self.depth() - self.below));

@@ -18,6 +18,7 @@ mod scalar;
 mod shrink_wrap;
 mod vector;
 
+use super::inst::Reg;
 use super::{Code, Target};
 use crate::opt::ssa::{ENTRY, print};
 use crate::opt::{DEAD, Optimiser, Pass};
@@ -32,8 +33,11 @@ pub fn compile(target: &Target, mut optimiser: Optimiser) -> Code {
     optimiser.run(&[FUSE]);
     let Optimiser { mut graph, flow, context, journal } = optimiser;
     let allocation = journal.time("allocate registers", || {
-        let frame_block = shrink_wrap::place_frame(&mut graph, flow);
-        let attempt = |frame_block| allocate::allocate(&graph, flow, frame_block);
+        let (frame_block, reserved) = match target.settings.frame_pointer {
+            true => (ENTRY, allocate::mask_of(&[Reg::Rbp])),
+            false => (shrink_wrap::place_frame(&mut graph, flow), 0),
+        };
+        let attempt = |frame_block| allocate::allocate(&graph, flow, frame_block, reserved);
         attempt(frame_block).or_else(|| attempt(ENTRY)).expect("with a frame, anything can spill")
     });
     debug_assert_eq!(check::check(&graph, flow, &allocation), Ok(()));

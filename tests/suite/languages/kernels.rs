@@ -23,7 +23,8 @@ fn for_every_kernel(check: impl Fn(&Folder, &str, &str, &str)) {
 #[test]
 fn every_kernel_compiles_without_a_warning() {
     for_every_kernel(|folder, file, _, _| {
-        folder.linbc(&format!("-Werror --checks {file} -o /dev/null")).quiet();
+        // As a whole program, which may name its functions as it likes.
+        folder.linbc(&format!("-Werror --checks --emit ir {file} -o /dev/null")).quiet();
     });
 }
 

@@ -1,0 +1,202 @@
+//! gcc's options, so that a C project's flags can be passed as they are.
+//!
+//! They stay out of the grammar in `arguments`, which would read `-gcolumn-info` as a cluster of
+//! letters. Each one is honoured, or cannot matter to these languages, or is an error.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use super::dependencies::Dependencies;
+use crate::base::options::{Isa, Settings, Visibility};
+
+/// Options that change nothing here. A final `*` stands for any ending.
+#[rustfmt::skip]
+const IGNORED: &[&str] = &[
+    // There is no preprocessor, and there are no dialects of C.
+    "-I*", "-D*", "-U*", "-isystem*", "-iquote*", "-idirafter*", "-isysroot*", "--sysroot=*",
+    "-nostdinc", "-fmacro-prefix-map=*", "-fpch-*", "-pthread", "-std=*", "-ansi", "-pedantic",
+    "-pedantic-errors", "-W", "-pipe", "-specs=*", "--param=*", "-frandom-seed=*",
+    "--target=x86_64-*",
+    // The code suits any executable or library, and any processor of its kind.
+    "-m64", "-mtune=*", "-mfpmath=sse", "-mmmx", "-msse*", "-mssse3", "-mavx*", "-mfma", "-mbmi*",
+    "-mpopcnt", "-mno-omit-leaf-frame-pointer", "-momit-leaf-frame-pointer",
+    // Debug information has one form, and messages have their own options.
+    "-grecord-gcc-switches", "-gno-record-gcc-switches", "-gz*", "-fdiagnostics-*",
+    "-fno-diagnostics-*", "-fmessage-length=*", "-fmax-errors=*",
+    // Objects without counters link with those that have them.
+    "--coverage", "-fprofile-*", "-fno-sanitize*", "-fsanitize*", "-ftrivial-auto-var-init=*",
+];
+
+/// The same for `-fNAME` and `-fno-NAME`.
+#[rustfmt::skip]
+const IGNORED_EITHER_WAY: &[&str] = &[
+    "PIC", "pic", "PIE", "pie", "plt", "common", "semantic-interposition", "lto", "lto=*",
+    "lto-*", "fat-lto-objects", "use-linker-plugin", "function-sections", "data-sections",
+    "stack-protector*", "stack-clash-protection", "exceptions", "unwind-tables",
+    "asynchronous-unwind-tables", "wrapv", "strict-aliasing", "strict-overflow", "builtin*",
+    "delete-null-pointer-checks", "signed-char", "unsigned-char", "fast-math", "math-errno",
+    "inline", "inline-functions", "unroll-loops", "tree-vectorize", "optimize-sibling-calls",
+    "visibility-inlines-hidden", "color-diagnostics", "test-coverage", "openmp", "ident",
+];
+
+/// Those whose value may be the next word.
+#[rustfmt::skip]
+const IGNORED_WITH_VALUE: &[&str] = &[
+    "-I", "-D", "-U", "-isystem", "-iquote", "-idirafter", "-isysroot", "--sysroot", "-include",
+    "-imacros", "--param", "-Xpreprocessor", "-Xassembler", "-Xclang",
+];
+
+const FOR_THE_LINKER: &[&str] =
+    &["-Wl,*", "-Xlinker", "-l*", "-L*", "-static*", "-shared", "-pie", "-no-pie", "-rdynamic"];
+
+/// The sanitizers that look for what `--checks` does.
+const CHECKERS: &[&str] = &["address", "undefined", "bounds", "integer-divide-by-zero"];
+
+const PROCESSORS_WITH_AVX2: &str = "x86-64-v3 x86-64-v4 core-avx2 haswell broadwell skylake \
+    skylake-avx512 cannonlake icelake-client icelake-server rocketlake cascadelake tigerlake \
+    cooperlake sapphirerapids emeraldrapids graniterapids graniterapids-d diamondrapids alderlake \
+    raptorlake meteorlake arrowlake arrowlake-s lunarlake pantherlake gracemont sierraforest \
+    grandridge clearwaterforest knl knm bdver4 znver1 znver2 znver3 znver4 znver5 yongfeng \
+    shijidadao";
+/// The last two have AVX2, but not all the rest of `x86-64-v3`.
+const OTHER_PROCESSORS: &str = "x86-64 x86-64-v2 nocona core2 nehalem corei7 westmere sandybridge \
+    corei7-avx ivybridge core-avx-i bonnell atom silvermont slm goldmont goldmont-plus tremont k8 \
+    k8-sse3 opteron opteron-sse3 athlon64 athlon64-sse3 athlon-fx amdfam10 barcelona bdver1 \
+    bdver2 bdver3 btver1 btver2 eden-x2 nano nano-1000 nano-2000 nano-3000 nano-x2 lujiazui \
+    eden-x4 nano-x4";
+
+/// The instructions of the processor that `-march` names.
+pub fn processor(name: &str) -> Option<Isa> {
+    let is_among = |names: &str| names.split(' ').any(|known| known == name);
+    match name {
+        "native" => Some(crate::host::native_isa()),
+        _ if is_among(PROCESSORS_WITH_AVX2) => Some(Isa::V3),
+        _ => is_among(OTHER_PROCESSORS).then_some(Isa::Baseline),
+    }
+}
+
+/// What the options that only gcc's spelling has ask for.
+#[derive(Default)]
+pub struct Flags {
+    pub settings: Settings,
+    pub dependencies: Dependencies,
+    pub prefixes: PrefixMap,
+}
+
+/// What became of an option.
+pub enum Reading {
+    Taken,
+    /// It is another spelling of one in the grammar.
+    Means(&'static str),
+    NotGccs,
+}
+
+impl Flags {
+    /// Reads an option, and its value from `rest`. An error is the end of a sentence about it.
+    pub fn read(
+        &mut self,
+        word: &OsStr,
+        rest: &mut dyn Iterator<Item = OsString>,
+    ) -> Result<Reading, &'static str> {
+        let option = &*word.to_string_lossy();
+        let mut value_after = |name: &str| match &word.as_bytes()[name.len()..] {
+            [] => rest.next().ok_or("needs a value"),
+            attached => Ok(OsStr::from_bytes(attached).to_owned()),
+        };
+        if let Some(meaning) = synonym(option) {
+            return Ok(Reading::Means(meaning));
+        }
+        match option.split_once('=').unwrap_or((option, "")) {
+            ("-MD" | "-MMD", "") => self.dependencies.are_wanted = true,
+            // It adds a rule for each header, and there are none.
+            ("-MP", "") => {}
+            _ if is_like(option, &["-MF*"]) => {
+                self.dependencies.file = Some(value_after("-MF")?.into());
+            }
+            _ if is_like(option, &["-MT*"]) => self.dependencies.add_target(&value_after("-MT")?),
+            _ if is_like(option, &["-MQ*"]) => self.dependencies.quote_target(&value_after("-MQ")?),
+            // CMake says this of any file that it has been told to compile as C.
+            ("-xc" | "-xnone", "") => {}
+            (name @ ("-ffile-prefix-map" | "-fdebug-prefix-map"), _) => {
+                self.prefixes.add(word.as_bytes().get(name.len() + 1..).unwrap_or_default())?;
+            }
+            ("-fcf-protection", kind) => self.protect(kind)?,
+            ("-fvisibility", name) => self.settings.visibility = visibility(name)?,
+            ("-fno-omit-frame-pointer", "") => self.settings.frame_pointer = true,
+            ("-fomit-frame-pointer", "") => self.settings.frame_pointer = false,
+            _ if IGNORED_WITH_VALUE.contains(&option) => drop(value_after(option)?),
+            _ if is_ignored(option) => {}
+            _ if is_like(option, FOR_THE_LINKER) => {
+                return Err("is for the linker; make an object with -c, and link it with gcc");
+            }
+            _ => return Ok(Reading::NotGccs),
+        }
+        Ok(Reading::Taken)
+    }
+
+    fn protect(&mut self, kind: &str) -> Result<(), &'static str> {
+        (self.settings.protect_branches, self.settings.protect_returns) = match kind {
+            "" | "full" => (true, true),
+            "branch" => (true, false),
+            "return" => (false, true),
+            "none" | "check" => (false, false),
+            _ => return Err("takes full, branch, return or none"),
+        };
+        Ok(())
+    }
+}
+
+fn synonym(option: &str) -> Option<&'static str> {
+    let number_after = |name: &str| option.strip_prefix(name)?.parse::<u32>().ok();
+    let checks = |names: &str| names.split(',').any(|name| CHECKERS.contains(&name));
+    match option {
+        "-O" => Some("-O2"),
+        "-g0" | "-ggdb0" => Some("--no-debug"),
+        "-g1" | "-g2" | "-g3" | "-ggdb" | "-ggdb1" | "-ggdb2" | "-ggdb3" => Some("-g"),
+        _ if is_like(option, &["-gdwarf*"]) => Some("-g"),
+        _ if number_after("-O").is_some_and(|level| level > 3) => Some("-O3"),
+        _ => option.strip_prefix("-fsanitize=").is_some_and(checks).then_some("--checks"),
+    }
+}
+
+fn is_ignored(option: &str) -> bool {
+    let feature = option.strip_prefix("-fno-").or(option.strip_prefix("-f"));
+    is_like(option, IGNORED) || feature.is_some_and(|name| is_like(name, IGNORED_EITHER_WAY))
+}
+
+fn is_like(option: &str, patterns: &[&str]) -> bool {
+    patterns.iter().any(|pattern| match pattern.strip_suffix('*') {
+        Some(start) => option.starts_with(start),
+        None => option == *pattern,
+    })
+}
+
+fn visibility(name: &str) -> Result<Visibility, &'static str> {
+    match name {
+        "default" => Ok(Visibility::Default),
+        "hidden" | "internal" => Ok(Visibility::Hidden),
+        "protected" => Ok(Visibility::Protected),
+        _ => Err("takes default, hidden, internal or protected"),
+    }
+}
+
+/// The starts of paths that outputs record as something else.
+#[derive(Default)]
+pub struct PrefixMap(Vec<(Vec<u8>, Vec<u8>)>);
+
+impl PrefixMap {
+    fn add(&mut self, pair: &[u8]) -> Result<(), &'static str> {
+        let sign = pair.iter().rposition(|&byte| byte == b'=').ok_or("takes OLD=NEW")?;
+        self.0.push((pair[..sign].into(), pair[sign + 1..].into()));
+        Ok(())
+    }
+
+    /// What the last prefix that `path` starts with makes of it.
+    pub fn apply(&self, path: &OsStr) -> Option<PathBuf> {
+        self.0.iter().rev().find_map(|(old, new)| {
+            let rest = path.as_bytes().strip_prefix(&old[..])?;
+            Some(OsStr::from_bytes(&[new, rest].concat()).into())
+        })
+    }
+}

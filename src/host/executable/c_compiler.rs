@@ -1,0 +1,89 @@
+//! Runs the system's C compiler, which only `CC` and `CFLAGS` choose, in a folder of its own.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Duration;
+use std::{env, io, thread};
+
+use tempfile::TempDir;
+
+use crate::host::interrupt::Postponed;
+
+/// Compiles the C in `source` with `flags`, links it with `object`, and gives the result.
+pub fn link(object: &[u8], source: &str, flags: &[String]) -> io::Result<Vec<u8>> {
+    let signals = Postponed::new()?;
+    let folder = temporary_folder()?;
+    let path = |name: &str| folder.path().join(name);
+    fs::write(path("program.o"), object)?;
+    fs::write(path("launcher.c"), source)?;
+
+    let mut command = chosen_command();
+    let name = command.get_program().to_string_lossy().into_owned();
+    // On standard input, the C has no temporary name for debug information to record.
+    command.args(flags).arg(path("program.o")).args(["-xc", "-", "-o"]).arg(path("program"));
+    command.stdin(File::open(path("launcher.c"))?).env("TMPDIR", folder.path());
+    command.stdout(Stdio::null()).stderr(File::create(path("messages"))?);
+    let status = wait(start(&mut command, &name)?, &signals)?;
+    if status.success() {
+        let no_output = |_| io::Error::other(format!("the C compiler `{name}` wrote no program"));
+        return fs::read(path("program")).map_err(no_output);
+    }
+    let said = String::from_utf8_lossy(&fs::read(path("messages"))?).into_owned();
+    let said: Vec<_> = said.lines().map(str::trim).take(3).collect();
+    let cause = if said.is_empty() { status.to_string() } else { said.join("; ") };
+    Err(io::Error::other(format!("the C compiler `{name}` failed: {cause}")))
+}
+
+/// In the first place that allows one, as gcc does it.
+fn temporary_folder() -> io::Result<TempDir> {
+    let make = |place: PathBuf| tempfile::Builder::new().prefix("linbc").tempdir_in(place);
+    let places = [env::temp_dir(), "/tmp".into(), "/var/tmp".into()];
+    let made = places.into_iter().find_map(|place| make(place).ok());
+    made.map_or_else(|| make(".".into()), Ok).map_err(|error| {
+        io::Error::new(error.kind(), format!("no temporary folder can be made: {error}"))
+    })
+}
+
+/// `CC` is a program and its arguments, unless the whole of it is a file's name.
+fn chosen_command() -> Command {
+    let [cc, flags] = ["CC", "CFLAGS"].map(|name| env::var_os(name).unwrap_or_default());
+    let is_path = cc.as_bytes().contains(&b'/') && Path::new(&cc).is_file();
+    let mut cc = if is_path { vec![cc] } else { words(&cc) }.into_iter();
+    let mut command = Command::new(cc.next().unwrap_or("cc".into()));
+    command.args(cc).args(words(&flags));
+    command
+}
+
+fn words(text: &OsStr) -> Vec<OsString> {
+    let words = text.as_bytes().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    words.map(|word| OsStr::from_bytes(word).into()).collect()
+}
+
+fn start(command: &mut Command, name: &str) -> io::Result<Child> {
+    // SAFETY: the default action runs no code. If the parent ignores this signal, so do we and the
+    // C compiler, and then neither can learn how a child ended.
+    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+    command.spawn().map_err(|error| {
+        let why = if error.kind() == io::ErrorKind::NotFound { "found" } else { "started" };
+        io::Error::other(format!(
+            "the C compiler `{name}`, which links executables, could not be {why}; \
+             install gcc, set CC, or use `linbc run`"
+        ))
+    })
+}
+
+/// Waits for the child, or stops it if a signal asks this process to end.
+fn wait(mut child: Child, signals: &Postponed) -> io::Result<ExitStatus> {
+    loop {
+        if let Err(interrupted) = signals.check() {
+            return child.kill().and_then(|()| child.wait()).and(Err(interrupted));
+        }
+        match child.try_wait()? {
+            Some(status) => return Ok(status),
+            None => thread::sleep(Duration::from_millis(1)),
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Puts off Ctrl-C and its kin while temporary files exist, so that none is left behind.
+//!
+//! The handler only notes the signal. The process ends by it as soon as no [`Postponed`] is alive.
+
+use std::ffi::c_int;
+use std::sync::Once;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicI32, AtomicUsize};
+use std::{io, mem, ptr};
+
+static HOLDERS: AtomicUsize = AtomicUsize::new(0);
+static PENDING: AtomicI32 = AtomicI32::new(0);
+
+/// Make it before the temporary files, so that it is dropped after them.
+pub struct Postponed(());
+
+impl Postponed {
+    /// Fails if the process is only waiting for other threads to clean up.
+    pub fn new() -> io::Result<Postponed> {
+        static CAUGHT: Once = Once::new();
+        CAUGHT
+            .call_once(|| [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().for_each(catch));
+        HOLDERS.fetch_add(1, SeqCst);
+        let postponed = Postponed(());
+        postponed.check().map(|()| postponed)
+    }
+
+    /// Fails once a signal has come, so that long work can give up.
+    pub fn check(&self) -> io::Result<()> {
+        if PENDING.load(SeqCst) == 0 { Ok(()) } else { Err(io::Error::other("interrupted")) }
+    }
+}
+
+impl Drop for Postponed {
+    fn drop(&mut self) {
+        let was_last = HOLDERS.fetch_sub(1, SeqCst) == 1;
+        if was_last && let signal @ 1.. = PENDING.load(SeqCst) {
+            end_by(signal);
+        }
+    }
+}
+
+/// A signal that the parent chose to ignore, as `nohup` does, stays ignored.
+fn catch(signal: c_int) {
+    // SAFETY: zeros are a valid `sigaction`, and the handler does only what a handler may.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut action);
+        if action.sa_sigaction == libc::SIG_DFL {
+            action.sa_sigaction = note as *const () as usize;
+            action.sa_flags = libc::SA_RESTART;
+            libc::sigaction(signal, &action, ptr::null_mut());
+        }
+    }
+}
+
+extern "C" fn note(signal: c_int) {
+    PENDING.store(signal, SeqCst);
+    if HOLDERS.load(SeqCst) == 0 {
+        end_by(signal);
+    }
+}
+
+fn end_by(signal: c_int) {
+    // SAFETY: both calls are safe in a handler, and the default action runs no code.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+}

@@ -1,0 +1,289 @@
+//! Life in a C project: gcc's flags, and the build systems that pass them.
+
+use crate::support::{Folder, LEVELS, assert_has, has_tool};
+
+const NEXT: &str = "v1 <= p1 + $1\nret\n";
+const MIXED_C: &str = r#"
+    #include <stdio.h>
+    int fact(int), gcd(int, int), f1(int, int *);
+    int main(void) {
+        int a[] = {1, 2, 3};
+        return printf("%d %d %d\n", fact(5), gcd(84, 36), f1(4, a)) < 0;
+    }
+"#;
+const MIXED_OUTPUT: &str = "120 12 24\n";
+
+fn mixed_project(build_file: &str, text: &str) -> Folder {
+    let folder = Folder::with(&[("main.c", MIXED_C), (build_file, text)]);
+    for name in ["fact.linb", "gcd.lpis", "scale.blp"] {
+        folder.copy(&format!("samples/{name}"));
+    }
+    folder
+}
+
+#[test]
+fn make_builds_with_debians_hardening_flags_and_the_same_objects_anywhere() {
+    if !has_tool("make") || !has_tool("dpkg-buildflags") {
+        return;
+    }
+    let makefile = "
+FLAGS := $(shell dpkg-buildflags --get CFLAGS) $(shell dpkg-buildflags --get CPPFLAGS)
+FLAGS += -fcf-protection -fstack-clash-protection -Werror -MMD -MP
+mixed: main.o fact.o gcd.o scale.o ; $(CC) $(FLAGS) $(shell dpkg-buildflags --get LDFLAGS) $^ -o $@
+%.o: %.c ; $(CC) $(FLAGS) -c $< -o $@
+%.o: %.linb ; linbc $(FLAGS) -c $< -o $@
+%.o: %.blp ; linbc $(FLAGS) -c $< -o $@
+%.o: %.lpis ; linbc $(FLAGS) --checks -c $(CURDIR)/$< -o $@
+-include *.d
+";
+    let [first, second] = [(); 2].map(|()| mixed_project("Makefile", makefile));
+    for folder in [&first, &second] {
+        let script = "export DEB_BUILD_MAINT_OPTIONS='hardening=+all optimize=+lto future=+lfs'
+            unset MAKEFLAGS; make -s && make -q && ./mixed";
+        assert_eq!(folder.shell(script).quiet(), MIXED_OUTPUT);
+    }
+    for object in ["fact.o", "gcd.o", "scale.o"] {
+        assert!(first.bytes(object) == second.bytes(object), "{object}");
+    }
+    assert_has(&first.run("readelf -S gcd.o").quiet(), ".debug_info");
+    assert_eq!(first.read("fact.d"), "fact.o: fact.linb\n");
+}
+
+#[test]
+fn cmake_builds_a_shared_library_with_its_own_flags() {
+    if !has_tool("make") || !has_tool("cmake") {
+        return;
+    }
+    let lists = "
+        cmake_minimum_required(VERSION 3.20)
+        project(mixed C)
+        set(CMAKE_C_STANDARD 11)
+        set(CMAKE_INTERPROCEDURAL_OPTIMIZATION ON)
+        include_directories(SYSTEM .)
+        add_subdirectory(course)
+        add_executable(mixed main.c)
+        target_link_libraries(mixed course inner)
+    ";
+    let course = r#"
+        set(CMAKE_C_COMPILE_OBJECT "linbc <DEFINES> <INCLUDES> <FLAGS> -o <OBJECT> -c <SOURCE>")
+        set_source_files_properties(fact.linb gcd.lpis scale.blp PROPERTIES LANGUAGE C)
+        add_library(course SHARED fact.linb gcd.lpis)
+        add_library(inner OBJECT scale.blp)
+        set_target_properties(inner PROPERTIES C_VISIBILITY_PRESET hidden)
+    "#;
+    let folder = mixed_project("CMakeLists.txt", lists);
+    folder.shell("mkdir course && mv fact.linb gcd.lpis scale.blp course").quiet();
+    folder.write("course/CMakeLists.txt", course);
+    let script = "unset MAKEFLAGS; cmake -B build -DCMAKE_BUILD_TYPE=RelWithDebInfo >&2 &&
+        cmake --build build >&2 && build/mixed";
+    assert_eq!(folder.shell(script).ok(), MIXED_OUTPUT);
+    assert_has(&folder.shell("readelf -s build/course/CMakeFiles/inner.dir/*.o").quiet(), "HIDDEN");
+}
+
+#[test]
+fn flags_that_cannot_matter_change_nothing() {
+    let folder = Folder::with_samples();
+    let object = |flags: &str| folder.linbc(&format!("{flags} sieve.lpis -o -")).quiet();
+    let plain = object("");
+    for flags in [
+        "-I. -I include -DX=1 -D Y -UZ -isystem /usr/include -include config.h -pthread -x c -xnone",
+        "-flto=auto -ffat-lto-objects -fno-fat-lto-objects -fno-plt -fno-common -fno-pie",
+        "-fstack-protector-strong --param=ssp-buffer-size=4 --param ssp-buffer-size=4",
+        "-fdiagnostics-color=always -Winvalid-pch -Wp,-D_FORTIFY_SOURCE=3 -Wdate-time --coverage",
+        "-specs=/usr/share/dpkg/pie-compile.specs -mno-omit-leaf-frame-pointer -fsanitize=leak",
+        "-fcf-protection -fcf-protection=none -fvisibility=hidden -fvisibility=default",
+        "-fno-omit-frame-pointer -fomit-frame-pointer -g -ggdb0 -march=nehalem -MF unused.d",
+    ] {
+        assert!(object(flags) == plain, "{flags}");
+    }
+    assert!(object("-fsanitize=leak,undefined") == object("--checks"));
+    assert!(object("--checks") != plain);
+}
+
+#[test]
+fn an_unknown_flag_is_named_and_never_read_as_letters() {
+    let folder = Folder::with(&[("a.linb", NEXT)]);
+    for flag in [
+        "-gcolumn-info",
+        "-cg",
+        "-save-temps",
+        "-Sx",
+        "-wrapper",
+        "-m32",
+        "-ftrapv",
+        "-mno-red-zone",
+        "-fvisibility=secret",
+        "-fcf-protection=some",
+        "-ffile-prefix-map=/src",
+        "-MF",
+    ] {
+        assert_has(&folder.linbc(&format!("a.linb {flag}")).fails(2), &format!("`{flag}`"));
+        assert_eq!(folder.list(), ["a.linb"], "{flag}");
+    }
+}
+
+#[test]
+fn advice_fails_only_when_that_is_asked_for() {
+    let folder = Folder::with(&[("a.linb", NEXT)]);
+    let ran = folder.linbc("-Werror -c -o2 a.linb");
+    assert_has(&ran.stderr, "warning: `-o2` names the output `2`; the level is `-O2`");
+    ran.ok();
+    assert_has(&folder.linbc("-Werror=advice -Werror -c -o0 a.linb").fails(1), "(-Werror=advice)");
+    assert_eq!(folder.list(), ["2", "a.linb"]);
+    folder.linbc("-w -c -o0 a.linb").quiet();
+    let ran = folder.linbc("run -Werror --emit asm a.linb 1");
+    assert_has(&ran.stderr, "`run` ignores `--emit`");
+    assert_eq!(ran.ok(), "2\n");
+}
+
+#[test]
+fn rules_for_make_are_those_of_gcc() {
+    let folder = Folder::new();
+    folder.shell("mkdir out && echo ret > 'a $#b.linb' && echo 'int x;' > 'a $#b.c'").quiet();
+    for flags in [
+        "-MD -c",
+        "-MMD -MP -c -o out/x.y.o",
+        "-MD -MF out/rule.d -c -o x.o",
+        "-MD -MT 'one $(two)' -MTthree -MFout/rule.d -c",
+        "-MD -MQ 'o $ut#.o' -MF out/rule.d -S",
+    ] {
+        let rule = |command: &str, suffix: &str| {
+            let rules = "find . -name '*.d' -print -exec cat {} ';' -delete";
+            let script = format!("{command} {flags} 'a $#b.{suffix}' && {rules}");
+            folder.shell(&script).quiet().replace(&format!("b.{suffix}\n"), "b\n")
+        };
+        assert_eq!(rule("linbc -w", "linb"), rule("gcc -nostdinc", "c"), "{flags}");
+    }
+    folder.write("b.linb", NEXT);
+    assert_has(&folder.linbc("-MD -MF b.linb b.linb").fails(1), "would replace the source");
+    assert_has(&folder.linbc("-MD -MF b.o b.linb").fails(1), "would replace the output");
+}
+
+#[test]
+fn a_prefix_map_hides_the_folder_but_not_from_messages() {
+    let folder = Folder::with(&[("a.lpis", "int n; scani(n); printi(n / 0);")]);
+    let script = "mkdir real && ln -s real link && cp a.lpis real && cd link &&
+        linbc -g -ffile-prefix-map=/=/no/ -fdebug-prefix-map=$PWD=/src $PWD/a.lpis -o ../a.o &&
+        linbc -g -w -ffile-prefix-map=$PWD=/src a.lpis -o ../b.o";
+    assert_has(&folder.shell(script).stderr, "/link/a.lpis:1:");
+    assert_has(&folder.run("strings a.o").quiet(), "/src/a.lpis");
+    assert!(!folder.run("strings a.o b.o").quiet().contains("link"));
+    assert!(!folder.run("strings b.o").quiet().contains("real"));
+}
+
+/// Checks the object, and the one that the assembly gives, at both levels.
+fn for_each_build(folder: &Folder, flags: &str, file: &str, check: impl Fn()) {
+    for level in LEVELS {
+        folder.linbc(&format!("{level} {flags} {file} -o out.o")).quiet();
+        check();
+        folder.linbc(&format!("{level} {flags} {file} -o out.s")).quiet();
+        folder.cc("-c out.s -o out.o");
+        check();
+    }
+}
+
+#[test]
+fn control_flow_protection_marks_each_entry_and_the_object() {
+    let folder = Folder::with_samples();
+    for (kind, features, entries) in
+        [("", "IBT, SHSTK\n", 3), ("=branch", "IBT\n", 3), ("=return", "SHSTK\n", 0)]
+    {
+        for_each_build(&folder, &format!("-g -fcf-protection{kind}"), "scale.blp", || {
+            let code = folder.run("objdump -d out.o").quiet();
+            let first = code.split(">:\n").skip(1).filter_map(|body| body.lines().next());
+            assert_eq!(first.filter(|line| line.contains("endbr64")).count(), entries, "{code}");
+            folder.run("ld -shared out.o -o out.so").quiet();
+            assert_has(&folder.run("readelf -n out.so").quiet(), &format!("feature: {features}"));
+        });
+    }
+    let listing = folder.linbc("-O0 -fcf-protection scale.blp --emit listing -o -").quiet();
+    assert!(listing.find("function f1") < listing.find("endbr64"), "{listing}");
+}
+
+#[test]
+fn hidden_functions_stay_inside_a_shared_library() {
+    let folder = Folder::with_samples();
+    for (visibility, is_seen) in [("hidden", false), ("protected", true)] {
+        for_each_build(&folder, &format!("-fvisibility={visibility}"), "scale.blp", || {
+            assert_has(&folder.run("readelf -s out.o").quiet(), &visibility.to_uppercase());
+            folder.cc("-shared out.o -o out.so");
+            assert_eq!(folder.run("nm -D out.so").quiet().contains(" f1\n"), is_seen);
+        });
+    }
+}
+
+#[test]
+fn frame_pointers_lead_from_c_through_every_frame() {
+    // Nine values live across each call, so every register that survives one is wanted.
+    let names = ["vi1", "vi2", "vi3", "vi4", "vi5", "vi6", "vi7", "vi8", "vi9"];
+    let each = |line: &str| names.map(|name| line.replace('X', name)).concat();
+    let program = format!(
+        "function f1 pi1\ndef\n{}var vi10\nenddef\n{}vi10 = call f2 pi1\n{}return vi10\nend\n",
+        each("var X\n"),
+        each("X = call f3 pi1\n"),
+        each("vi10 = vi10 * X\n"),
+    );
+    let host = r#"
+        int f1(int);
+        static void **top;
+        int f3(int n) { return n * 0 + 1; }
+        int f2(int n) {
+            if (n > 0) return f1(n - 1);
+            int frames = 0;
+            for (void **at = __builtin_frame_address(0); at != top; at = *at) frames++;
+            return frames;
+        }
+        int main(void) { top = __builtin_frame_address(0); return f1(4); }
+    "#;
+    let folder = Folder::with(&[("a.blp", &program), ("host.c", host)]);
+    for_each_build(&folder, "-fno-omit-frame-pointer", "a.blp", || {
+        folder.cc("-O0 host.c out.o -o host");
+        folder.run("./host").fails(10);
+    });
+}
+
+#[test]
+fn each_of_gccs_processors_gets_the_vectors_that_it_has() {
+    let program = "int a[64]; # void f(int n) { int i; for (i = 0; i < 64; i++) a[i] = a[i] + n; }
+        # int g(int i) { return a[i]; }";
+    let folder = Folder::with(&[("a.lpis", program)]);
+    let said = folder.shell("LC_ALL=C gcc -march=none -E -xc /dev/null").stderr;
+    let names = said.split_once("are: ").unwrap().1.split(['\n', ';']).next().unwrap();
+    for name in names.split(' ').filter(|&name| name != "native") {
+        let macros = folder.run(&format!("gcc -march={name} -dM -E -xc /dev/null")).ok();
+        let is_v3 = macros.contains("__AVX2__") && macros.contains("__BMI2__");
+        let code = folder.linbc(&format!("-march={name} -S a.lpis -o -")).quiet();
+        assert_eq!(code.contains("%ymm"), is_v3, "{name}");
+    }
+}
+
+#[test]
+fn arrays_of_sixteen_bytes_are_aligned_as_the_abi_requires() {
+    let program = "function f1\ndef\nvar vi1\nvet va1 size ci5\nvet va2 size ci1\nvet va3 size ci4
+        enddef\nvi1 = call f2 va1 va3 va2\nreturn vi1\nend\n";
+    let host = "int f1(void);
+        int f2(int *a, int *b) { return ((unsigned long)a | (unsigned long)b) % 16; }
+        int main(void) { return f1(); }";
+    let folder = Folder::with(&[("a.blp", program), ("host.c", host)]);
+    for_each_build(&folder, "", "a.blp", || {
+        folder.cc("host.c out.o -o host");
+        folder.run("./host").quiet();
+    });
+    folder.linbc_with("-O0 -o b.o", "int n; int a[4]; printi(a[n]);").quiet();
+    assert_has(&folder.run("nm b.o").quiet(), "0 b a\n");
+}
+
+#[test]
+fn a_function_that_would_replace_one_of_libcs_gets_advice() {
+    let program =
+        "# int abs(int n) { return n; }\n# int link() { return 1; }\n# int mine() { return 2; }";
+    let folder = Folder::with(&[("a.lpis", program), ("sync.linb", NEXT)]);
+    let ran = folder.linbc("-Werror --error-format short a.lpis sync.linb");
+    assert_has(&ran.stderr, "a.lpis:1:7: warning: `abs` would replace");
+    assert_has(&ran.stderr, "a.lpis:2:7: warning: `link` would replace");
+    assert_has(&ran.stderr, "sync.linb:1:1: warning: `sync` would replace");
+    assert_eq!(ran.stderr.lines().count(), 3);
+    ran.ok();
+    assert_has(&folder.run("nm a.o").quiet(), " T link\n");
+    folder.linbc_with("run -", format!("{program} printi(link());")).quiet();
+}
