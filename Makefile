@@ -8,6 +8,7 @@ BUILT ?= $(or $(CARGO_TARGET_DIR),target)/release
 DEMO = $(BUILT)/demo
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+HEADERS = compilalinb.h gera.h gera_codigo.h geracodigo.h peqcomp.h
 SHARE = $(DESTDIR)$(PREFIX)/share
 
 .PHONY: all demo test bench install uninstall clean
@@ -42,7 +43,7 @@ install: $(BUILT)/linbc
 	install -Dm 755 $(BUILT)/linbc "$(DESTDIR)$(PREFIX)/bin/linbc"
 	install -Dm 644 $(BUILT)/liblinbc.a "$(DESTDIR)$(LIBDIR)/liblinbc.a"
 	install -Dm 755 $(BUILT)/liblinbc.so "$(DESTDIR)$(LIBDIR)/liblinbc.so"
-	install -Dm 644 c-harness/compilalinb.h "$(DESTDIR)$(PREFIX)/include/compilalinb.h"
+	install -Dm 644 -t "$(DESTDIR)$(PREFIX)/include" $(HEADERS:%=c-harness/%)
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
 		-e '/^[a-z]*=/s| |\\ |g' c-harness/linbc.pc.in \
 		| install -Dm 644 /dev/stdin "$(DESTDIR)$(LIBDIR)/pkgconfig/linbc.pc"
@@ -54,7 +55,7 @@ install: $(BUILT)/linbc
 generate = install -Dm 644 /dev/null "$(SHARE)/$2" && $(BUILT)/linbc --generate $1 > "$(SHARE)/$2"
 
 uninstall:
-	$(RM) "$(DESTDIR)$(PREFIX)/bin/linbc" "$(DESTDIR)$(PREFIX)/include/compilalinb.h" \
+	$(RM) "$(DESTDIR)$(PREFIX)/bin/linbc" $(HEADERS:%="$(DESTDIR)$(PREFIX)/include/%") \
 		"$(DESTDIR)$(LIBDIR)/liblinbc.a" "$(DESTDIR)$(LIBDIR)/liblinbc.so" \
 		"$(DESTDIR)$(LIBDIR)/pkgconfig/linbc.pc" "$(SHARE)/man/man1/linbc.1" \
 		"$(SHARE)/bash-completion/completions/linbc" "$(SHARE)/zsh/site-functions/_linbc" \

@@ -81,7 +81,8 @@ impl Compiler {
         self
     }
 
-    /// Names a LinB function, as `--name` does. The default comes from the file's name.
+    /// Names the function of LinB or a sibling, as `--name` does.
+    /// The default comes from the file's name.
     pub fn symbol(mut self, symbol: impl Into<String>) -> Compiler {
         self.options.symbol = Some(symbol.into());
         self

@@ -1,4 +1,4 @@
-//! An x86-64 compiler for four course languages: LinB, BPL, LPIS and Micro.
+//! An x86-64 compiler for course languages: LinB and its siblings, BPL, LPIS and Micro.
 //!
 //! A [`Compiler`] turns source text into an ELF object or into assembly.
 //!

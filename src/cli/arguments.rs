@@ -13,7 +13,7 @@ use crate::base::symbol;
 use crate::driver::Kind;
 use crate::front::{self, LANGUAGES};
 
-pub const ABOUT: &str = "An x86-64 compiler for LinB, BPL, LPIS and Micro";
+pub const ABOUT: &str = "An x86-64 compiler for LinB, LBS, Simples, SBas, SB, BPL, LPIS and Micro";
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -67,7 +67,7 @@ fn run(command: Command) -> Command {
         .arg(
             arguments
                 .allow_hyphen_values(true)
-                .help("For a LinB or BPL function: integers, and arrays as 1,2,3"),
+                .help("For a function: integers, and BPL's arrays as 1,2,3"),
         )
         .args(output_options().map(|option| option.hide(true)))
         .args(program_options())
@@ -121,7 +121,7 @@ fn program_options() -> [Arg; 8] {
             .help(format!("{names} [default: by suffix, then by content]")),
         valued("name", "SYMBOL")
             .value_parser(symbol)
-            .help("The symbol of a LinB function [default: the file's stem]"),
+            .help("The symbol of a function of LinB or a sibling [default: the file's stem]"),
         valued("entry", "NAME").help("The BPL function that a program starts in [default: f1]"),
         choice("level", "LEVEL", ["0", "1", "2", "3", "s", "z", "g", "fast"])
             .long(None)

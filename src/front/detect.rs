@@ -1,9 +1,15 @@
 //! Tells the language of a file.
+//!
+//! Each row of the table says how much the text's opening is like its language. Where that leaves
+//! several, the text is parsed as each, and the one that finds the least to object to wins.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 use super::cursor::Cursor;
 use super::languages::{LANGUAGES, Language, Row};
+use super::{ParseOptions, parse_as_told};
+use crate::base::source::Source;
 
 /// How surely a text is in a language.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -56,7 +62,7 @@ fn next_comment<'a>(cursor: &mut Cursor<'a>) -> Option<Cursor<'a>> {
 
 /// Goes by the file's suffix, and otherwise by its text.
 pub fn language_of(path: Option<&Path>, text: &str) -> Option<Language> {
-    path.and_then(by_suffix).or_else(|| by_content(text))
+    path.and_then(by_suffix).or_else(|| Some(by_content(text)?.0))
 }
 
 pub fn by_suffix(path: &Path) -> Option<Language> {
@@ -64,15 +70,37 @@ pub fn by_suffix(path: &Path) -> Option<Language> {
 }
 
 /// Goes by how the program opens. If that has a mistake, a word further on may still tell.
-pub fn by_content(text: &str) -> Option<Language> {
+pub fn by_content(text: &str) -> Option<(Language, Likeness)> {
     let opening = Opening::new(text);
-    likest(|row| (row.opens)(&opening)).or_else(|| likest(|row| (row.mentions)(text)))
+    match ranked(|row| (row.opens)(&opening))[..] {
+        [] => ranked(|row| (row.mentions)(text)).first().copied(),
+        [only] | [only @ (_, Likeness::Sure), ..] => Some(only),
+        ref several => best_by_trial(text, several),
+    }
 }
 
-fn likest(judge: impl Fn(&Row) -> Likeness) -> Option<Language> {
-    let judged = LANGUAGES.iter().rev().map(|row| (judge(row), row.language));
-    let (likeness, language) = judged.max_by_key(|&(likeness, _)| likeness)?;
-    (likeness > Likeness::No).then_some(language)
+/// The languages that `judge` does not rule out, the likest first.
+fn ranked(judge: impl Fn(&Row) -> Likeness) -> Vec<(Language, Likeness)> {
+    let mut all: Vec<_> = LANGUAGES.iter().map(|row| (row.language, judge(row))).collect();
+    all.retain(|&(_, likeness)| likeness > Likeness::No);
+    all.sort_by_key(|&(_, likeness)| Reverse(likeness));
+    all
+}
+
+/// The fewest errors decide, then likeness, and then the fewest errors under `--strict`.
+fn best_by_trial(text: &str, ranked: &[(Language, Likeness)]) -> Option<(Language, Likeness)> {
+    let source = Source::new("", text);
+    let errors = |language, strict| {
+        let options = ParseOptions { strict, ..ParseOptions::quiet(language) };
+        parse_as_told(&source, &options).diagnostics.len()
+    };
+    if ranked[0].1 > ranked[1].1 && errors(ranked[0].0, false) == 0 {
+        return Some(ranked[0]);
+    }
+    let objections = |&(language, likeness): &_| {
+        (errors(language, false), Reverse(likeness), errors(language, true))
+    };
+    ranked.iter().copied().min_by_key(objections)
 }
 
 #[cfg(test)]
@@ -89,9 +117,24 @@ mod tests {
             ("if (1 < 2) { printi(1); }", Some(Language::Lpis)),
             ("-- sum\nBEGIN END", Some(Language::Micro)),
             ("incio a := 1; fin", Some(Language::Micro)),
+            ("function\nret p0\nend", Some(Language::Lbs)),
+            ("function\nv0 = p0 / $2\nret v0\nend", Some(Language::Lbs)),
+            ("function\ndef\nvar vi1\nenddef\nreturn ci1\nend", Some(Language::Bpl)),
+            ("v1 = $1 + $1", Some(Language::LinB)),
+            ("v1 = p1 + $1\nret", Some(Language::LinB)),
+            ("v1 = p1 + $1\nret v1", Some(Language::Simples)),
+            ("v1 = $1 + $1\nv2 : v1\nret v2", Some(Language::SBas)),
+            ("v1<p1\nret v1", Some(Language::Simples)),
+            ("ret $1", Some(Language::Simples)),
+            ("ret p1", Some(Language::Sb)),
+            ("ret p3", Some(Language::Simples)),
+            ("if p1 2 2\nret $1", Some(Language::Sb)),
+            ("p1 += $1\nret p1", Some(Language::Sb)),
+            ("v1 := p1\nv1 /= $2\nret v1", Some(Language::Sb)),
+            ("go(1); printi(2); # int go(int a) { return a; }", Some(Language::Lpis)),
             ("Dear reader,", None),
         ] {
-            assert_eq!(by_content(text), language, "{text}");
+            assert_eq!(language_of(None, text), language, "{text}");
         }
         assert_eq!(by_suffix(Path::new("a.BLP")), Some(Language::Bpl));
     }

@@ -1,8 +1,9 @@
 //! The table of languages. The rest of the compiler asks a row, and never which language it has.
 
 use super::detect::{Likeness, Opening};
+use super::family::{self, lbs, linb, sb, simples};
 use super::report::Report;
-use super::{ParseOptions, bpl, linb, lpis, micro};
+use super::{ParseOptions, bpl, lpis, micro};
 use crate::base::source::Source;
 use crate::ir::Module;
 
@@ -18,6 +19,14 @@ pub enum Language {
     Lpis,
     /// Assignments, input and output.
     Micro,
+    /// A sibling of LinB with several functions, calls, and no jumps.
+    Lbs,
+    /// A sibling of LinB with three parameters and a jump on 0 or less.
+    Simples,
+    /// Simples, with `:` for a copy.
+    SBas,
+    /// A sibling of LinB with operations in place and a three-way jump.
+    Sb,
 }
 
 pub struct Row {
@@ -48,7 +57,7 @@ pub enum Start {
 }
 
 /// In the order of [`Language`]. Of two that a text is equally like, the earlier wins.
-pub static LANGUAGES: [Row; 4] = [
+pub static LANGUAGES: [Row; 8] = [
     Row {
         language: Language::LinB,
         name: "LinB",
@@ -63,7 +72,10 @@ pub static LANGUAGES: [Row; 4] = [
         language: Language::Bpl,
         name: "BPL",
         suffixes: &["bpl", "blp"],
-        opens: |opening| Likeness::Likely.when(opening.word == "function"),
+        opens: |opening| match (&opening.word[..], opening.rest.rest()) {
+            ("function", [b'f', b'0'..=b'9', ..]) => Likeness::Sure,
+            (word, _) => Likeness::Possible.when(word == "function"),
+        },
         mentions: |text| Likeness::Likely.when(text.contains("enddef")),
         parse: |source, _, report| bpl::parse(source, report),
         start: Start::Chosen,
@@ -84,10 +96,53 @@ pub static LANGUAGES: [Row; 4] = [
         name: "Micro",
         suffixes: &["micro"],
         opens: |opening| Likeness::Likely.when(matches!(&opening.word[..], "inicio" | "begin")),
-        mentions: |text| Likeness::Likely.when(text.contains(":=") || text.contains("escribir")),
+        mentions: |text| {
+            Likeness::Likely
+                .when(text.contains(":=") && text.contains(';') || text.contains("escribir"))
+        },
         parse: |source, _, report| micro::parse(source, report),
         start: Start::Statements,
         has_stack_machine: true,
+    },
+    Row {
+        language: Language::Lbs,
+        name: "LBS",
+        suffixes: &["lbs", "sbf"],
+        opens: |opening| Likeness::Likely.when(opening.word == "function"),
+        mentions: |text| Likeness::Possible.when(text.contains("zret") || text.contains("= call ")),
+        parse: |source, options, report| lbs::parse(source, options.symbol, report),
+        start: Start::Unnamed { arguments: 1 },
+        has_stack_machine: false,
+    },
+    Row {
+        language: Language::Simples,
+        name: "Simples",
+        suffixes: &["simples", "sp"],
+        opens: family::opens,
+        mentions: |text| Likeness::Possible.when(text.contains("iflez") && text.contains('<')),
+        parse: |source, options, report| simples::parse(source, options.symbol, report),
+        start: Start::Unnamed { arguments: 3 },
+        has_stack_machine: false,
+    },
+    Row {
+        language: Language::SBas,
+        name: "SBas",
+        suffixes: &["sbas"],
+        opens: family::opens,
+        mentions: |text| Likeness::Possible.when(text.contains("iflez")),
+        parse: |source, options, report| simples::parse_sbas(source, options.symbol, report),
+        start: Start::Unnamed { arguments: 3 },
+        has_stack_machine: false,
+    },
+    Row {
+        language: Language::Sb,
+        name: "SB",
+        suffixes: &["sb"],
+        opens: family::opens,
+        mentions: |text| Likeness::Possible.when(text.contains(":=") || text.contains("ifeq")),
+        parse: |source, options, report| sb::parse(source, options.symbol, report),
+        start: Start::Unnamed { arguments: 2 },
+        has_stack_machine: false,
     },
 ];
 

@@ -7,8 +7,8 @@ mod bpl;
 mod builder;
 mod cursor;
 mod detect;
+mod family;
 mod languages;
-mod linb;
 mod lpis;
 pub mod micro;
 mod report;
@@ -22,6 +22,7 @@ pub use languages::{LANGUAGES, Language, Start, listed};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::ir::Module;
+use detect::Likeness;
 use report::Report;
 
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +55,10 @@ pub struct Parsed {
 pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
     let mut parsed = parse_as_told(source, options);
     if parsed.module.is_none()
-        && let Some(other) = detect::by_content(&source.text).filter(|&it| it != options.language)
+        && let Some((other, likeness)) = detect::by_content(&source.text)
+        && other != options.language
+        // One slip can make a short program valid in a sibling language.
+        && (likeness > Likeness::Possible || parsed.diagnostics.len() > 1)
         && parse_as_told(source, &ParseOptions::quiet(other)).module.is_some()
     {
         let (meant, told) = (other.row().name, options.language.row().name);

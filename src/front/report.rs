@@ -22,7 +22,7 @@ pub struct Report {
     wants_warnings: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
-    broken_rules: Vec<&'static str>,
+    broken_rules: Vec<String>,
     /// The words that an error has been about, where a second would only echo it.
     blamed: Vec<String>,
     stopped: bool,
@@ -80,6 +80,12 @@ impl Report {
         Failed
     }
 
+    /// Reports the one cause of all the errors so far, in their place.
+    #[cold]
+    pub fn replace_errors(&mut self, cause: Diagnostic) {
+        self.errors = vec![cause];
+    }
+
     pub fn stopped(&self) -> bool {
         self.stopped
     }
@@ -101,10 +107,11 @@ impl Report {
         }
     }
 
+    /// As [`extension`](Self::extension), for a caller that has checked `strict`.
     #[cold]
-    fn refuse(&mut self, span: Span, rule: &'static str) {
-        if !self.broken_rules.contains(&rule) {
-            self.broken_rules.push(rule);
+    pub fn refuse(&mut self, span: Span, rule: &str) {
+        if !self.broken_rules.iter().any(|broken| broken == rule) {
+            self.broken_rules.push(rule.into());
             let error = Diagnostic::error(span, format!("{rule} (--strict)"));
             self.add(error.help("without --strict, this is accepted"));
         }

@@ -78,6 +78,40 @@ fn the_2020_form_allocates_and_frees() {
 }
 
 #[test]
+fn the_siblings_functions_stay_within_the_smallest_arrays() {
+    for library in ["liblinbc.a", "liblinbc.so"] {
+        let folder = built("tests/suite/c/siblings.c", library);
+        let steps = (1..=14).map(|n| format!("v1 = v1 * v1\nv1 = v1 + ${n}000\n"));
+        folder.write("long.txt", format!("v1 < p3\n{}ret v1", steps.collect::<String>()));
+        let long = (1..=14).fold(5i32, |v, n| v.wrapping_mul(v).wrapping_add(1000 * n));
+        folder.write("next.txt", "function\nv0 = p0 + $1\nret v0\nend");
+        for (line, result) in [
+            ("lbs squares.lbs 10 0 0", 385),
+            ("lbs next.txt 41 0 0", 42),
+            ("simples power.simples 3 4 0", 81),
+            ("simples long.txt 0 0 5", long),
+            ("sbas larger.sbas 9 -2 0", 9),
+            ("sb divisor.sb 84 36 0", 12),
+        ] {
+            assert_eq!(
+                folder.run(&format!("./main {line}")).quiet(),
+                format!("{result}\n{result}\n")
+            );
+        }
+        assert_has(&folder.run("./main lbs divisor.sb 0 0 0").fails(3), "divisor.sb:1:1");
+        assert_has(&folder.run("./main sb missing 0 0 0").fails(1), "fopen");
+    }
+}
+
+#[test]
+fn a_student_s_own_function_takes_the_place_of_the_library_s() {
+    for library in ["liblinbc.a", "liblinbc.so"] {
+        let folder = built("tests/suite/c/own_gera.c", library);
+        assert_eq!(folder.shell("./main < larger.sbas").quiet(), "7\n9\n");
+    }
+}
+
+#[test]
 fn the_safe_functions_keep_their_promises() {
     built("tests/suite/c/threads.c", "liblinbc.so").run("./main").quiet();
     let shown = built("c-harness/safe.c", "liblinbc.so").run("./main").quiet();
@@ -86,13 +120,13 @@ fn the_safe_functions_keep_their_promises() {
 }
 
 #[test]
-fn the_shared_library_exports_only_what_the_header_declares() {
+fn the_shared_library_exports_only_what_the_headers_declare() {
     let mut nm = std::process::Command::new("nm");
     nm.args(["-D", "--defined-only"]).arg(library("liblinbc.so")).env("LC_ALL", "C");
     let listed = Folder::new().execute(&mut nm, "").quiet();
     let names: Vec<_> = listed.lines().filter_map(|line| line.rsplit(' ').next()).collect();
-    let declared =
-        "CompilaLinB CompilaLinB2020 LiberaFuncao compilaLinB linbc_code linbc_compile linbc_free";
+    let declared = "CompilaLinB CompilaLinB2020 LiberaFuncao compilaLinB gera geraCodigo gera_codigo \
+        linbc_code linbc_compile linbc_free peqcomp";
     assert_eq!(names.join(" "), declared);
 }
 
@@ -102,7 +136,11 @@ fn the_header_suits_every_compiler_and_standard() {
     folder.copy("tests/suite/c/form2020.c");
     let check = |compiler: &str, standard: &str| {
         let line = format!("{compiler} {standard} -Wall -Wextra -Werror -fsyntax-only");
-        folder.run(&format!("{line} compila.c form2020.c safe.c")).quiet();
+        folder
+            .run(&format!(
+                "{line} compila.c form2020.c safe.c gera.h peqcomp.h geracodigo.h gera_codigo.h"
+            ))
+            .quiet();
     };
     for compiler in ["gcc"].into_iter().chain(find_tool(&["clang-19", "clang"])) {
         for standard in ["-std=gnu89", "-std=c99", "-std=c17", "-std=c2x"] {

@@ -70,7 +70,8 @@ fn an_installed_prefix_serves_c_programs_and_is_removed_whole() {
 fn destdir_stages_every_file() {
     let folder = checkout();
     let text = "make -s install DESTDIR=stage PREFIX=/opt/l; cd stage/opt/l; find * -type f | LC_ALL=C sort";
-    let files = "bin/linbc include/compilalinb.h lib/liblinbc.a lib/liblinbc.so lib/pkgconfig/linbc.pc \
+    let files = "bin/linbc include/compilalinb.h include/gera.h include/gera_codigo.h \
+        include/geracodigo.h include/peqcomp.h lib/liblinbc.a lib/liblinbc.so lib/pkgconfig/linbc.pc \
         share/bash-completion/completions/linbc share/fish/vendor_completions.d/linbc.fish \
         share/man/man1/linbc.1 share/zsh/site-functions/_linbc ";
     assert_eq!(script(&folder, text).replace('\n', " "), files);
@@ -110,7 +111,7 @@ fn the_shells_load_their_completions() {
 /// In a `console` block, a line after `$ ` is a command, and the lines below it are its output.
 #[test]
 fn the_manual_s_commands_print_what_it_shows() {
-    for page in ["README.md", "docs/command-line.md", "docs/c-library.md"] {
+    for page in ["README.md", "docs/command-line.md", "docs/c-library.md", "docs/siblings.md"] {
         let (folder, text) = (checkout(), std::fs::read_to_string(project(page)).unwrap());
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
         let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();

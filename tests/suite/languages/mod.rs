@@ -11,6 +11,7 @@ mod lpis;
 mod lpis_errors;
 mod messages;
 mod micro;
+mod siblings;
 
 use crate::support::{Folder, LEVELS, Ran};
 
@@ -48,13 +49,13 @@ fn words(text: &str) -> Vec<&str> {
 }
 
 impl Program {
-    /// The arguments of a LinB or BPL function, or else the input.
+    /// The arguments of a function, or else the input.
     fn given(self, given: &str) -> Program {
         Program { given: given.into(), ..self }
     }
 
     fn run(&self, options: &str) -> Ran {
-        let is_function = self.file.ends_with("linb") || self.file.ends_with("bpl");
+        let is_function = ![".lpis", ".micro"].iter().any(|suffix| self.file.ends_with(suffix));
         let (args, input) = if is_function { (&self.given[..], "") } else { ("", &self.given[..]) };
         self.folder.linbc_with(&format!("run {options} {} {args}", self.file), input)
     }

@@ -1,6 +1,8 @@
-//! The functions of `c-harness/compilalinb.h`, which documents them.
+//! The C functions. The headers in `c-harness` document them.
 //!
 //! Each compiles on a stack of its own, so that the caller's may be small, and no panic leaves it.
+
+mod siblings;
 
 use std::ffi::{c_char, c_int, c_void};
 use std::io::{self, Write};
@@ -18,6 +20,7 @@ use crate::front::Language;
 use crate::host::jit::{self, Image};
 use crate::host::parallel::ALL_CORES;
 use crate::ir::FuncId;
+use crate::x64::Program;
 
 /// The most bytes that `compilaLinB` writes.
 const CODE_LIMIT: usize = 700;
@@ -40,24 +43,31 @@ fn contained<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
         .unwrap_or_else(|_| Err(plain("the compiler failed; this is a bug in linbc")))
 }
 
+fn report(message: &str) {
+    // If standard error cannot be written, the result still tells.
+    let _ = io::stderr().write_all(message.as_bytes());
+}
+
 /// Drivers do not check for `NULL`.
 fn or_exit<T>(work: impl FnOnce() -> Outcome<T>) -> T {
     contained(work).unwrap_or_else(|message| {
-        // If standard error cannot be written, the status still tells.
-        let _ = io::stderr().write_all(message.as_bytes());
+        report(&message);
         std::process::exit(1)
     })
 }
 
-/// What makes a result of a parsed program.
-type Finish<T> = fn(&mut Driver, &Unit) -> Outcome<T>;
-
-/// `name` is asked for only if a message needs it.
-fn compile<T>(bytes: Vec<u8>, name: impl Fn() -> String, finish: Finish<T>) -> Outcome<T> {
+/// Parses `bytes`, and has `finish` make a result of the program. `name` is asked for only if a
+/// message needs it.
+fn compile<T>(
+    language: Language,
+    bytes: Vec<u8>,
+    name: impl Fn() -> String,
+    finish: impl FnOnce(&mut Driver, &Unit) -> Outcome<T>,
+) -> Outcome<T> {
     let mut source =
         Source::decode("", bytes).map_err(|why| plain(&format!("{}: {why}", name())))?;
     let settings = Settings { optimise: true, ..Settings::default() };
-    let options = Options { language: Some(Language::LinB), settings, ..Options::default() };
+    let options = Options { language: Some(language), settings, ..Options::default() };
     let mut driver = Driver::new(options, ALL_CORES);
     let parsed = driver.parse(&source, None, Kind::Executable).expect("the language is chosen");
     if let Some(unit) = &parsed.unit {
@@ -71,7 +81,11 @@ fn compile<T>(bytes: Vec<u8>, name: impl Fn() -> String, finish: Finish<T>) -> O
 /// # Safety
 ///
 /// `file` is null or an open stream.
-unsafe fn compile_stream<T>(file: *mut FILE, finish: Finish<T>) -> Outcome<T> {
+unsafe fn compile_stream<T>(
+    language: Language,
+    file: *mut FILE,
+    finish: impl FnOnce(&mut Driver, &Unit) -> Outcome<T>,
+) -> Outcome<T> {
     if file.is_null() {
         return Err(plain("the FILE pointer is NULL: check that fopen found the file"));
     }
@@ -89,11 +103,15 @@ unsafe fn compile_stream<T>(file: *mut FILE, finish: Finish<T>) -> Outcome<T> {
     if failed {
         return Err(plain(&format!("cannot read {}: {error}", file_name(descriptor))));
     }
-    compile(bytes, || file_name(descriptor), finish)
+    compile(language, bytes, || file_name(descriptor), finish)
 }
 
-fn load(driver: &mut Driver, unit: &Unit) -> Outcome<Image> {
-    Image::load(&unit.module, &driver.code(unit))
+fn image(driver: &mut Driver, unit: &Unit) -> Outcome<Image> {
+    load(unit, &driver.code(unit))
+}
+
+fn load(unit: &Unit, program: &Program) -> Outcome<Image> {
+    Image::load(&unit.module, program)
         .map_err(|error| plain(&format!("cannot map memory for the code: {error}")))
 }
 
@@ -114,6 +132,25 @@ fn fitting_code(driver: &mut Driver, unit: &Unit) -> Outcome<Vec<u8>> {
     )))
 }
 
+/// Copies code into the caller's array, and makes its pages executable.
+///
+/// # Safety
+///
+/// `array` is null or has room for `bytes`.
+unsafe fn place(bytes: &[u8], array: *mut u8) -> Outcome<*const u8> {
+    if array.is_null() {
+        return Err(plain("the array for the code is NULL"));
+    }
+    let access = libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC;
+    // SAFETY: the caller answers for the room, and its pages lose no access.
+    unsafe {
+        ptr::copy_nonoverlapping(bytes.as_ptr(), array, bytes.len());
+        jit::protect(array as usize..array as usize + bytes.len(), access)
+    }
+    .map_err(|error| plain(&format!("cannot make the array executable: {error}")))?;
+    Ok(array.cast_const())
+}
+
 /// The name under which a stream's file is open, where the system tells.
 fn file_name(descriptor: c_int) -> String {
     let path = fs::read_link(format!("/proc/self/fd/{descriptor}")).ok();
@@ -126,21 +163,8 @@ fn file_name(descriptor: c_int) -> String {
 /// `file` is null or an open stream, and `code` is null or has 700 writable bytes.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn compilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
-    or_exit(|| {
-        if code.is_null() {
-            return Err(plain("the array for the code is NULL"));
-        }
-        // SAFETY: the caller answers for the stream.
-        let bytes = unsafe { compile_stream(file, fitting_code) }?;
-        let access = libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC;
-        // SAFETY: the caller answers for the room, and its pages lose no access.
-        unsafe {
-            ptr::copy_nonoverlapping(bytes.as_ptr(), code, bytes.len());
-            jit::protect(code as usize..code as usize + bytes.len(), access)
-        }
-        .map_err(|error| plain(&format!("cannot make the array executable: {error}")))?;
-        Ok(code.cast_const())
-    })
+    // SAFETY: the caller answers for the stream, and the bytes fit the room.
+    or_exit(|| unsafe { place(&compile_stream(Language::LinB, file, fitting_code)?, code) })
 }
 
 /// # Safety
@@ -158,7 +182,7 @@ unsafe extern "C" fn CompilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn CompilaLinB2020(file: *mut FILE) -> *const u8 {
     // SAFETY: the caller answers for the stream.
-    let image = or_exit(|| unsafe { compile_stream(file, load) });
+    let image = or_exit(|| unsafe { compile_stream(Language::LinB, file, image) });
     let address = image.address(FUNCTION);
     ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner).push(image);
     address
@@ -186,7 +210,7 @@ unsafe extern "C" fn linbc_compile(
         }
         // SAFETY: the caller answers for `length` bytes, and this is no more.
         let bytes = unsafe { slice::from_raw_parts(source, length.min(SOURCE_LIMIT + 1)) };
-        compile(bytes.to_vec(), || "<source>".into(), load)
+        compile(Language::LinB, bytes.to_vec(), || "<source>".into(), image)
     });
     if !error.is_null() && error_size > 0 {
         let text = outcome.as_ref().err().map_or("", String::as_str);

@@ -1,0 +1,89 @@
+//! LinB: one function of assignments, conditional jumps and returns over six variables.
+
+use super::scanner::Scanner;
+use super::{Rules, one_function};
+use crate::base::source::{Source, Span};
+use crate::front::detect::{Likeness, Opening};
+use crate::front::report::{Parse, Report};
+use crate::ir::{Cond, Module, Op, Operand, Place, Var};
+
+const V1: Var = Var(2);
+const ONE_OPERATOR: &str = "an assignment has exactly one operator; split it in two";
+
+static RULES: Rules = Rules {
+    name: "LinB",
+    names: &["p1", "p2", "v1", "v2", "v3", "v4"],
+    params: 2,
+    first_number: 1,
+    most_commands: 50,
+    has_bare_constants: false,
+    result: Some(V1),
+    keywords: &["ret", "if"],
+    commands: "a command is an assignment (`v1 <= p1 + $1`), a jump (`if v1 4`) or `ret`",
+    hints: &[
+        ("return", "write `ret`, which returns `v1`"),
+        ("+", ONE_OPERATOR),
+        ("-", ONE_OPERATOR),
+        ("*", ONE_OPERATOR),
+    ],
+};
+
+pub fn opens(opening: &Opening) -> Likeness {
+    match (opening.word.as_bytes(), opening.rest.rest()) {
+        ([b'v' | b'p', b'0'..=b'9'], [b'<', b'=', ..]) => Likeness::Sure,
+        ([b'v' | b'p', b'0'..=b'9'], [b'=', ..]) => Likeness::Likely,
+        (b"ret", _) | (b"if", [b'v' | b'p', ..]) => Likeness::Likely,
+        ([b'v' | b'p', b'0'..=b'9'], [b'<', ..]) => Likeness::Possible,
+        _ => Likeness::No,
+    }
+}
+
+pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
+    one_function(source, symbol, report, &RULES, command)
+}
+
+/// command = assignment | jump | "ret"
+#[inline(always)]
+fn command(scanner: &mut Scanner) -> Parse<Op> {
+    match scanner.cursor.rest() {
+        _ if scanner.at_name() => assignment(scanner),
+        [b'i', b'f', ..] if !matches!(scanner.cursor.peek_at(2), b'a'..=b'o') => jump(scanner),
+        _ if scanner.cursor.eat_word("ret") => ret(scanner),
+        _ => Err(scanner.not_a_command()),
+    }
+}
+
+/// assignment = variable "<=" operand operator operand
+#[inline(always)]
+fn assignment(scanner: &mut Scanner) -> Parse<Op> {
+    let dst = Place::Var(scanner.variable()?);
+    if !scanner.sign("<=") {
+        let at = scanner.cursor.at;
+        if scanner.cursor.peek() != b'=' {
+            return Err(scanner.expected("`<=`", "an assignment reads `v1 <= p1 + $1`"));
+        }
+        scanner.report.extension(Span::new(at, at + 1), "assignment is written `<=`");
+        scanner.take(1);
+    }
+    let (lhs, op) = (scanner.operand()?, scanner.operator("to copy a value, add `+ $0`")?);
+    Ok(Op::Binary { op, dst, lhs, rhs: scanner.operand()? })
+}
+
+/// jump = "if" variable number
+#[inline(always)]
+fn jump(scanner: &mut Scanner) -> Parse<Op> {
+    const FORM: &str = "`if v1 4` jumps to command 4 when `v1` is not zero";
+    scanner.take("if".len());
+    let (lhs, target) = (scanner.tested(FORM)?, scanner.target(FORM)?);
+    Ok(Op::Branch { cond: Cond::Ne, lhs, rhs: Operand::Const(0), target })
+}
+
+fn ret(scanner: &mut Scanner) -> Parse<Op> {
+    scanner.take(0);
+    let has_operand =
+        scanner.cursor.peek() == b'$' || scanner.at_name() && !scanner.at_assignment();
+    if has_operand && scanner.is_on_same_line() {
+        return Err(scanner.expected("the end of the line", "`ret` always returns `v1`"));
+    }
+    Ok(Op::Return(Operand::Var(V1)))
+}

@@ -1,0 +1,81 @@
+//! LinB and its siblings: numbered commands over a few variables, one on each line.
+//!
+//! They share a kit. `scanner` reads lines, operands and jump targets, and recovers from errors.
+//! `body` turns commands into a function, and `flow` warns about it. What is left for each language
+//! is its [`Rules`] and its grammar.
+
+mod body;
+mod errors;
+mod flow;
+pub mod lbs;
+pub mod linb;
+mod older;
+pub mod sb;
+mod scanner;
+pub mod simples;
+
+use super::detect::{Likeness, Opening};
+use super::report::{Parse, Report};
+use crate::base::source::Source;
+use crate::ir::{Module, Op, Var};
+use scanner::Scanner;
+
+/// What the kit must know of a language.
+struct Rules {
+    name: &'static str,
+    /// The variables in the order of their [`Var`]s, parameters first.
+    names: &'static [&'static str],
+    params: u32,
+    /// The number in the names of the first parameter and the first local variable.
+    first_number: u32,
+    most_commands: usize,
+    /// Whether `5` is accepted for `$5`.
+    has_bare_constants: bool,
+    /// What running off the end returns. `None` is 0, with a warning.
+    result: Option<Var>,
+    keywords: &'static [&'static str],
+    /// The help for a line that is no command.
+    commands: &'static str,
+    /// The help for a word that starts no command, where there is a better one.
+    hints: &'static [(&'static str, &'static str)],
+}
+
+/// Parses a language whose program is one function: `program = command { "\n" command }`.
+#[inline(always)]
+fn one_function(
+    source: &Source,
+    symbol: &str,
+    report: &mut Report,
+    rules: &'static Rules,
+    command: impl Fn(&mut Scanner) -> Parse<Op>,
+) -> Module {
+    let mut scanner = Scanner::new(source, rules, report);
+    scanner.body.reserve(source.text.len() / 10);
+    while scanner.has_more() {
+        scanner.command(&command);
+    }
+    let mut module = Module::default();
+    if let Some(function) = scanner.end_function(symbol.into(), 0) {
+        module.functions.push(function);
+    }
+    older::refuse(source, report);
+    module
+}
+
+/// Simples, SBas and SB open too much alike to tell apart by a word, so each is tried.
+pub fn opens(opening: &Opening) -> Likeness {
+    let next = opening.rest.peek();
+    let is_operand = |text: &[u8]| matches!(text, [b'v' | b'p' | b'$' | b'-' | b'0'..=b'9', ..]);
+    let starts_command = |keyword: &str| match opening.word.strip_prefix(keyword) {
+        Some("") => is_operand(&[next]),
+        Some(rest) => {
+            matches!(rest.as_bytes(), [b'v' | b'p', b'0'..=b'9'] | [b'0'..=b'9', ..])
+                && next != b'('
+        }
+        None => false,
+    };
+    let assigns = matches!(opening.word.as_bytes(), [b'v' | b'p', b'0'..=b'9'])
+        && scanner::at_assignment_sign(opening.rest);
+    let keywords = ["ret", "if", "iflez", "go", "ifeq", "while"];
+    Likeness::Possible.when(assigns || keywords.into_iter().any(starts_command))
+}

@@ -1,0 +1,67 @@
+//! SB: one function whose operations change a variable in place, and whose test has three ways out.
+
+use super::scanner::Scanner;
+use super::{Rules, one_function};
+use crate::base::source::Source;
+use crate::front::report::{Parse, Report};
+use crate::ir::{Cond, Module, Op, Operand, Place};
+
+static RULES: Rules = Rules {
+    name: "SB",
+    names: &["p1", "p2", "v1", "v2", "v3", "v4"],
+    params: 2,
+    first_number: 1,
+    most_commands: 20,
+    has_bare_constants: false,
+    result: None,
+    keywords: &["ret", "if", "go"],
+    commands: "the commands are `v1 := p1`, `v1 += $1`, `if v1 4 5`, `go 4` and `ret v1`",
+    hints: &[("goto", "write `go`"), ("iflez", "write `if v1 4 4`")],
+};
+
+pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
+    one_function(source, symbol, report, &RULES, command)
+}
+
+/// command = assignment | test | "go" number | "ret" operand
+fn command(scanner: &mut Scanner) -> Parse<Op> {
+    if scanner.at_name() {
+        assignment(scanner)
+    } else if scanner.keyword("if") {
+        test(scanner)
+    } else if scanner.keyword("go") {
+        scanner.target("`go 4` jumps to command 4").map(Op::Jump)
+    } else if scanner.keyword("ret") {
+        scanner.operand().map(Op::Return)
+    } else {
+        Err(scanner.not_a_command())
+    }
+}
+
+/// assignment = variable (":=" | "+=" | "-=" | "*=") operand
+fn assignment(scanner: &mut Scanner) -> Parse<Op> {
+    let var = scanner.variable()?;
+    let (dst, lhs) = (Place::Var(var), Operand::Var(var));
+    if scanner.sign(":=") {
+        return Ok(Op::Copy { dst, src: scanner.operand()? });
+    }
+    let Some(op) = scanner.peek_operator().filter(|_| scanner.cursor.peek_at(1) == b'=') else {
+        let help = match scanner.cursor.peek() {
+            b'/' | b'%' => "SB has no division",
+            _ => "a copy reads `v1 := p1`, and an operation `v1 += $1`",
+        };
+        return Err(scanner.expected("`:=`, `+=`, `-=` or `*=`", help));
+    };
+    scanner.take("+=".len());
+    Ok(Op::Binary { op, dst, lhs, rhs: scanner.operand()? })
+}
+
+/// test = "if" variable number number
+fn test(scanner: &mut Scanner) -> Parse<Op> {
+    const FORM: &str =
+        "`if v1 4 5` jumps to command 4 when `v1` is negative, and to 5 when it is 0";
+    let (lhs, rhs) = (scanner.tested(FORM)?, Operand::Const(0));
+    let target = scanner.target(FORM)?;
+    scanner.body.begin_with(Op::Branch { cond: Cond::Lt, lhs, rhs, target });
+    Ok(Op::Branch { cond: Cond::Eq, lhs, rhs, target: scanner.target(FORM)? })
+}

@@ -1,0 +1,83 @@
+//! Simples and SBas: one function of three parameters and five variables. They differ only in the
+//! sign that copies.
+
+use super::scanner::Scanner;
+use super::{Rules, one_function};
+use crate::base::source::Source;
+use crate::front::report::{Parse, Report};
+use crate::ir::{Cond, Module, Op, Operand, Place};
+
+static SIMPLES: Rules = Rules {
+    name: "Simples",
+    names: &["p1", "p2", "p3", "v1", "v2", "v3", "v4", "v5"],
+    params: 3,
+    first_number: 1,
+    most_commands: 30,
+    has_bare_constants: true,
+    result: None,
+    keywords: &["ret", "iflez"],
+    commands: "the commands are `v1 < p1`, `v1 = v1 + $1`, `iflez v1 4` and `ret v1`",
+    hints: &[("if", ONE_JUMP), ("go", ONE_JUMP)],
+};
+
+static SBAS: Rules = Rules {
+    name: "SBas",
+    commands: "the commands are `v1 : p1`, `v1 = v1 + $1`, `iflez v1 4` and `ret v1`",
+    ..SIMPLES
+};
+
+const ONE_JUMP: &str = "the only jump is `iflez v1 4`, which is taken when `v1` is 0 or less";
+
+/// The sign that copies, and the help that shows it.
+struct Copying(&'static str, &'static str);
+
+pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
+    let copying = Copying("<", "a copy reads `v1 < p1`, and an operation `v1 = v1 + $1`");
+    one_function(source, symbol, report, &SIMPLES, |scanner| command(scanner, &copying))
+}
+
+pub fn parse_sbas(source: &Source, symbol: &str, report: &mut Report) -> Module {
+    let copying = Copying(":", "a copy reads `v1 : p1`, and an operation `v1 = v1 + $1`");
+    one_function(source, symbol, report, &SBAS, |scanner| command(scanner, &copying))
+}
+
+/// command = assignment | "iflez" variable number | "ret" value
+fn command(scanner: &mut Scanner, copying: &Copying) -> Parse<Op> {
+    const FORM: &str = "`iflez v1 4` jumps to command 4 when `v1` is 0 or less";
+    if scanner.at_name() {
+        assignment(scanner, copying)
+    } else if scanner.keyword("iflez") {
+        check_not_parameter(scanner);
+        let (lhs, target) = (scanner.tested(FORM)?, scanner.target(FORM)?);
+        Ok(Op::Branch { cond: Cond::Le, lhs, rhs: Operand::Const(0), target })
+    } else if scanner.keyword("ret") {
+        value(scanner).map(Op::Return)
+    } else {
+        Err(scanner.not_a_command())
+    }
+}
+
+/// assignment = variable ("<" | ":") operand | variable "=" value operator value
+fn assignment(scanner: &mut Scanner, &Copying(sign, forms): &Copying) -> Parse<Op> {
+    let dst = Place::Var(scanner.local()?);
+    if scanner.sign("=") {
+        let (lhs, op) = (value(scanner)?, scanner.operator(forms)?);
+        Ok(Op::Binary { op, dst, lhs, rhs: value(scanner)? })
+    } else if scanner.cursor.peek_at(1) != b'=' && scanner.sign(sign) {
+        Ok(Op::Copy { dst, src: scanner.operand()? })
+    } else {
+        Err(scanner.expected(&format!("`{sign}` or `=`"), forms))
+    }
+}
+
+/// value = an operand that is no parameter
+fn value(scanner: &mut Scanner) -> Parse<Operand> {
+    check_not_parameter(scanner);
+    scanner.operand()
+}
+
+fn check_not_parameter(scanner: &mut Scanner) {
+    if scanner.report.strict && scanner.at_variable() && scanner.cursor.peek() == b'p' {
+        scanner.report.extension(scanner.cursor.next_piece(), "only a copy may read a parameter");
+    }
+}
