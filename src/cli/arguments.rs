@@ -118,10 +118,10 @@ fn program_options() -> [Arg; 8] {
         choice("lang", "LANG", languages)
             .short('x')
             .ignore_case(true)
-            .help(format!("{names} [default: by suffix, then by content]")),
+            .help(format!("{names} [default: detected]")),
         valued("name", "SYMBOL")
             .value_parser(symbol)
-            .help("The symbol of a function of LinB or a sibling [default: the file's stem]"),
+            .help("The symbol of a LinB-family function [default: the file's stem]"),
         valued("entry", "NAME").help("The BPL function that a program starts in [default: f1]"),
         choice("level", "LEVEL", ["0", "1", "2", "3", "s", "z", "g", "fast"])
             .long(None)
