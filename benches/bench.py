@@ -5,7 +5,8 @@
   apps      the same on whole programs
   unseen    the same on whole programs that are kept out of all tuning
   compile   compile time against tcc, on all cores and on one, and against gcc
-  scaling   time and memory from 10,000 to 100,000 lines, awkward shapes included
+  cliffs    a hot loop in a huge function, over the same loop alone
+  scaling   compile time, code and memory for ten times the source, awkward shapes included
   startup   `linbc run` beside `tcc -run`, and one call of compilaLinB
   vm        the stack-machine runner's instructions a second
 
@@ -24,10 +25,11 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
+import cliffs
 import programs
+import scaling
 import tools
 from generate import generate
-from shapes import SHAPES
 from tools import HERE, WORK, Command, Failure, Options, Row, fastest, installed, milliseconds, table, twin, write
 
 ROUNDS = 7
@@ -73,29 +75,6 @@ def compile_time(options: Options) -> None:
     table("Compile time beside gcc", ["Workload", "linbc -O0", "linbc -O2", "gcc -O0", "gcc -O2"], against_gcc())
 
 
-def scaling(options: Options) -> None:
-    sizes = [10_000, 100_000]
-
-    def inputs() -> Iterator[tuple[str, list[Path]]]:
-        for language in filter(options.only.search, ["linb", "bpl", "lpis", "micro"]):
-            yield language, [workload(language, size) for size in sizes]
-        for name in filter(options.only.search, SHAPES):
-            language, make = SHAPES[name]
-            yield name, [write(f"{make.__name__}{size}.{language}", "\n".join(make(size)) + "\n") for size in sizes]
-
-    def rows() -> Iterator[Row]:
-        for name, sources in inputs():
-            for level in LEVELS:
-                small, large = runs = fastest([options.compiling(path, level) for path in sources], options.rounds)
-                allowed = [16e6 + 40 * source.stat().st_size for source in sources]
-                share = max(run.peak_bytes / most for run, most in zip(runs, allowed, strict=True))
-                peak = f"{large.peak_bytes / 1e6:.0f} MB"
-                yield [f"{name}, {level}", *map(milliseconds, runs), large.seconds / small.seconds, peak, share]
-
-    columns = ["Program", "10,000 lines", "100,000 lines", "Growth", "Peak memory", "/ (16 MB + 40 a byte)"]
-    table("Scaling", columns, rows())
-
-
 def startup(options: Options) -> None:
     def rows() -> Iterator[Row]:
         source = workload("lpis", 48)
@@ -135,13 +114,25 @@ def vm(options: Options) -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[Options], None]] = {name: partial(programs.measure, name) for name in programs.FOLDERS}
-    parts |= {"compile": compile_time, "scaling": scaling, "startup": startup, "vm": vm}
+    parts |= {
+        "compile": compile_time,
+        "cliffs": cliffs.measure,
+        "scaling": scaling.measure,
+        "startup": startup,
+        "vm": vm,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help="what to measure; the default is everything")
     parser.add_argument("--linbc", type=Path, default=HERE.parent / "target/release/linbc")
     parser.add_argument("--only", type=re.compile, default="", metavar="REGEX", help="the programs or workloads to run")
     parser.add_argument("--rounds", type=int, default=ROUNDS, help="the rounds, of which the fastest counts")
-    parser.add_argument("--columns", type=re.compile, default="", metavar="REGEX", help="a folder's ratios to measure")
+    parser.add_argument(
+        "--columns",
+        type=re.compile,
+        default="",
+        metavar="REGEX",
+        help="a folder's ratios, or the scaling tables, to measure",
+    )
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -59,13 +58,7 @@ def costs() -> Iterator[Cost]:
 
 def size_over_gcc(source: Path, options: Options) -> float:
     ours, theirs = (build.program(source, options).with_suffix(".o") for build in (LINBC, Build("gcc", ("-O2",))))
-    return code_size(ours) / code_size(theirs)
-
-
-def code_size(obj: Path) -> int:
-    """The bytes of an object's instructions and of the constants and jump tables that they read."""
-    sections = tools.execute(["size", "-A", obj]).stdout
-    return sum(map(int, re.findall(r"^\.(?:text|rodata)\S*\s+(\d+)", sections, re.MULTILINE)))
+    return tools.code_size(ours) / tools.code_size(theirs)
 
 
 def compile_time_over_tcc(source: Path, options: Options) -> float:

@@ -152,6 +152,12 @@ def through_linbc(source: Path, linbc: Path, flags: Sequence[str]) -> Path:
     return link(source, obj)
 
 
+def code_size(obj: Path) -> int:
+    """The bytes of an object's instructions and of the constants and jump tables that they read."""
+    sections = execute(["size", "-A", obj]).stdout
+    return sum(map(int, re.findall(r"^\.(?:text|rodata)\S*\s+(\d+)", sections, re.MULTILINE)))
+
+
 def table(title: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
     """Prints Markdown, each row as soon as it is ready."""
     print(f"### {title}\n\n| {' | '.join(columns)} |\n| --- |{' ---: |' * (len(columns) - 1)}")
