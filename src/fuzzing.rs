@@ -11,7 +11,7 @@ use crate::front::{self, Language};
 use crate::{ir, vm};
 
 /// How far a stack-machine program may run.
-const MOST_JUMPS: u64 = 300;
+const MOST_STEPS: u64 = 3000;
 
 /// Parses `bytes`, shows the messages, and takes an accepted program through the back ends.
 pub fn compile(language: Language, bytes: &[u8]) {
@@ -55,8 +55,9 @@ pub fn run_stack_machine(bytes: &[u8]) {
     let dialect = [None, Some(vm::Dialect::Vms), Some(vm::Dialect::Ewvm)][bytes.len() % 3];
     match vm::load(&source, dialect) {
         Ok(program) => {
-            let ended =
-                program.run_within(MOST_JUMPS, &mut &b"7\n-1.5\nword\n"[..], &mut io::sink());
+            let (mut input, mut output, mut steps) =
+                (&b"7\n-1.5\nword\n"[..], io::sink(), MOST_STEPS);
+            let ended = vm::Machine::new(&program, &mut input, &mut output).advance(&mut steps);
             assert!(ended.err().is_none_or(|error| is_safe_to_show(&error.message)));
         }
         Err(errors) => render(&errors, &source),

@@ -38,6 +38,7 @@ mod output;
 mod random;
 #[cfg(test)]
 mod testing;
+mod trace;
 mod vm;
 mod x64;
 

@@ -30,6 +30,7 @@ Examples:
   linbc run prog.blp 4 1,2,3         f1(4, {1,2,3}); prints the result, then the array
   linbc run --entry f3 prog.blp 9    another BPL function
   echo 14 27 | linbc run suma.txt    LPIS and Micro read standard input
+  linbc run --trace fact.linb 3      shows each step
   linbc run prog.vm                  stack-machine assembly";
 
 const LAYOUT: &str = "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}";
@@ -69,10 +70,24 @@ fn run(command: Command) -> Command {
                 .allow_hyphen_values(true)
                 .help("For a function: integers, and BPL's arrays as 1,2,3"),
         )
+        .args(tracing_options())
         .args(output_options().map(|option| option.hide(true)))
         .args(program_options())
         .arg(dialect.help("vms or ewvm, for a .vm file [default: by content]"))
         .args(message_options())
+}
+
+fn tracing_options() -> [Arg; 2] {
+    [
+        valued("trace", "FUNCTIONS")
+            .num_args(0..=1)
+            .require_equals(true)
+            .value_delimiter(',')
+            .help("Show each step on standard error; --trace=f,g only in f and g"),
+        valued("max-steps", "N")
+            .value_parser(value_parser!(u64))
+            .help("Stop after N steps, and show the line, the variables and the calls"),
+    ]
 }
 
 fn repl(command: Command) -> Command {

@@ -11,6 +11,8 @@ mod messages;
 mod repl;
 mod request;
 mod run;
+mod stopped;
+mod trace;
 
 use std::panic;
 
@@ -66,8 +68,8 @@ fn perform(request: &Request, messages: &mut Messages) -> Result<u8> {
         Job::Compile { files, output, kind } => {
             compile::all(request, files, output.as_deref(), *kind, messages)
         }
-        Job::Run { file, arguments, dialect } => {
-            run::file(request, file.as_deref(), arguments, *dialect, messages)
+        Job::Run { file, arguments, dialect, tracing } => {
+            run::file(request, file.as_deref(), arguments, *dialect, tracing, messages)
         }
         Job::Repl => repl::session(request),
         Job::Generate(what) => generate::print(what),

@@ -11,6 +11,7 @@ use clap::ArgMatches;
 use super::arguments::{self, Normal};
 use super::dependencies::Dependencies;
 use super::gcc::PrefixMap;
+use super::trace::Tracing;
 use crate::base::diagnostic::Format;
 use crate::base::options::{Isa, Settings};
 use crate::driver::{Driver, Kind, Options};
@@ -33,8 +34,17 @@ pub struct Request {
 }
 
 pub enum Job {
-    Compile { files: Vec<PathBuf>, output: Option<PathBuf>, kind: Option<Kind> },
-    Run { file: Option<PathBuf>, arguments: Vec<String>, dialect: Option<vm::Dialect> },
+    Compile {
+        files: Vec<PathBuf>,
+        output: Option<PathBuf>,
+        kind: Option<Kind>,
+    },
+    Run {
+        file: Option<PathBuf>,
+        arguments: Vec<String>,
+        dialect: Option<vm::Dialect>,
+        tracing: Tracing,
+    },
     Repl,
     Generate(String),
 }
@@ -125,7 +135,9 @@ fn job(name: &str, given: &ArgMatches) -> Job {
         let dialect = |name| if name == "vms" { vm::Dialect::Vms } else { vm::Dialect::Ewvm };
         let dialect = text(given, "vm-dialect").map(dialect);
         let file = given.get_one("file").cloned();
-        return Job::Run { file, arguments: all(given, "arguments"), dialect };
+        let functions = given.contains_id("trace").then(|| all(given, "trace"));
+        let tracing = Tracing { functions, max_steps: given.get_one("max-steps").copied() };
+        return Job::Run { file, arguments: all(given, "arguments"), dialect, tracing };
     }
     if let Some(what) = text(given, "generate") {
         return Job::Generate(what.into());

@@ -1,22 +1,27 @@
-//! `linbc run`: compiles into memory and executes there, or runs stack-machine assembly.
+//! `linbc run`: compiles into memory and executes there, or hands the program to the tracer or
+//! the stack machine.
 
 use std::io::{self, BufWriter, IsTerminal};
 use std::path::Path;
+use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
 
-use super::destination;
 use super::input::{Input, entry_of};
-use super::messages::{Failure, Messages, usage};
+use super::messages::{Messages, usage};
 use super::request::Request;
-use crate::base::diagnostic::{counted, quoted};
+use super::trace::{self, Console, Tracing};
+use super::{destination, stopped};
+use crate::base::diagnostic::quoted;
 use crate::base::source::Source;
 use crate::driver::entry::{self, Entry};
-use crate::driver::{Kind, Unit};
+use crate::driver::{Driver, Kind, Unit};
 use crate::host::heap;
-use crate::host::jit::Image;
-use crate::host::jit::process::{self, Argument};
-use crate::ir::Variable;
+use crate::host::jit::backtrace::Stopped;
+use crate::host::jit::process;
+use crate::ir::FuncId;
+use crate::ir::interpreter::Argument;
+use crate::trace::{ProgramRun, StackRun};
 use crate::vm;
 
 pub fn file(
@@ -24,6 +29,7 @@ pub fn file(
     path: Option<&Path>,
     words: &[String],
     dialect: Option<vm::Dialect>,
+    tracing: &Tracing,
     messages: &mut Messages,
 ) -> Result<u8> {
     let input = path.map_or_else(Input::implied, |path| Ok(Input::named(path)))?;
@@ -32,7 +38,7 @@ pub fn file(
     if let Some(option) = words.iter().find(is_option) {
         return Err(usage(format!("options such as {} go before the file", quoted(option))));
     }
-    let driver = &mut request.driver()?;
+    let mut driver = request.driver()?;
     let bytes = driver.journal.time("read", || input.read())?;
     heap::expect(bytes.len());
     if request.options.language.is_none()
@@ -40,35 +46,38 @@ pub fn file(
     {
         let source = Source::decode_verbatim(&input.name(), bytes).with_context(|| input.name())?;
         refuse_arguments(&source, words)?;
-        return stack_machine(request, &source, dialect, messages);
+        let program = match vm::load(&source, dialect) {
+            Ok(program) => program,
+            Err(errors) => return messages.report(errors, &source, request.warnings).map(|()| 1),
+        };
+        messages.flush();
+        return stack_machine(&program, &source, tracing).map(|()| 0);
     }
     let source = &input.decode(bytes)?;
-    let unit = input.parse(source, Kind::Executable, driver, request, messages)?;
-    let (entry, Unit { module, .. }) = (entry_of(&unit, request, messages)?, &unit);
-    let (id, mut arguments) = match entry {
+    let unit = input.parse(source, Kind::Executable, &mut driver, request, messages)?;
+    let entry = entry_of(&unit, request, messages)?;
+    let call = match entry {
         Entry::Main(id) => refuse_arguments(source, words).map(|()| (id, Vec::new()))?,
         Entry::Function { id, needed, most } => {
-            let function = &module.functions[id];
-            check_count(&function.name, words.len(), (needed, most), request, messages)?;
-            (id, parse_arguments(function.parameters(), &words[..most.min(words.len())])?)
+            if words.len() > most {
+                messages
+                    .warn(format!("only {most} of the arguments can be used"), request.warnings)?;
+            }
+            let (function, words) = (&unit.module.functions[id], &words[..most.min(words.len())]);
+            (id, entry::parse_arguments(function, needed, words).map_err(usage)?)
         }
     };
-    let program = driver.code(&unit);
-    let image = driver
-        .journal
-        .time("load", || Image::load(module, &program))
-        .context("cannot load the program")?;
-    messages.times(source, &driver.journal);
-    messages.flush();
-
-    let calls = process::Calls { image: &image, initialiser: module.initialiser, entry: id };
-    let result = process::run(calls, &mut arguments, entry::stack_size(module), &source.name)
-        .context("cannot start the program")?;
-    process::flush_output().context("cannot write standard output")?;
+    let (result, arrays) = if tracing.is_on() {
+        messages.times(source, &driver.journal);
+        messages.flush();
+        traced(&unit, call, tracing)?
+    } else {
+        natively(driver, &unit, call, messages)?
+    };
     if let Entry::Main(_) = entry {
         return Ok(result as u8);
     }
-    destination::print(results(result, &arguments).as_bytes()).map(|()| 0)
+    destination::print(entry::results_text(result, &arrays).as_bytes()).map(|()| 0)
 }
 
 /// Whether the first word is one that stack-machine programs start with, and no source does.
@@ -87,66 +96,56 @@ fn refuse_arguments(source: &Source, words: &[String]) -> Result<()> {
     }
 }
 
-fn check_count(
-    name: &str,
-    given: usize,
-    (needed, most): (usize, usize),
-    request: &Request,
+fn natively(
+    mut driver: Driver,
+    unit: &Unit,
+    (entry, mut arguments): (FuncId, Vec<Argument>),
     messages: &mut Messages,
-) -> Result<()> {
-    if given < needed {
-        let needed = counted(needed, "argument");
-        return Err(usage(format!("{} needs {needed}, but got {given}", quoted(name))));
-    }
-    if given > most {
-        messages.warn(format!("only {most} of the arguments can be used"), request.warnings)?;
-    }
-    Ok(())
+) -> Result<(i32, Vec<Vec<i32>>)> {
+    let (Unit { module, source, .. }, program) = (unit, driver.code(unit));
+    let load = || process::load(module, &program);
+    let image = driver.journal.time("load", load).context("cannot load the program")?;
+    messages.times(source, &driver.journal);
+    messages.flush();
+
+    let calls = process::Calls { image: &image, initialiser: module.initialiser, entry };
+    let explain = |cause, at: Option<&Stopped>| stopped::explain(&driver.options, unit, cause, at);
+    let stack = entry::stack_size(module);
+    let result = process::run(calls, &mut arguments, stack, &source.name, &explain)
+        .context("cannot start the program")?;
+    process::flush_output().context("cannot write standard output")?;
+    let items = |argument| if let Argument::Array(items) = argument { Some(items) } else { None };
+    Ok((result, arguments.into_iter().filter_map(items).collect()))
 }
 
-fn parse_arguments(parameters: &[Variable], words: &[String]) -> Result<Vec<Argument>> {
-    let parse = |(at, word): (usize, &String)| {
-        let integer = |text: &str| text.trim().parse().ok();
-        let (argument, kind) = if parameters.get(at).is_some_and(|param| param.is_pointer) {
-            let items = word.split(',').filter(|_| !word.is_empty());
-            let array = items.map(integer).collect::<Option<_>>().map(Argument::Array);
-            (array, "a list of 32-bit integers, as 1,2,3")
-        } else {
-            (integer(word).map(Argument::Integer), "a 32-bit integer")
-        };
-        argument.ok_or_else(|| {
-            usage(format!("argument {} must be {kind}, not {}", at + 1, quoted(word)))
-        })
-    };
-    words.iter().enumerate().map(parse).collect()
+fn traced(
+    Unit { module, source, .. }: &Unit,
+    (entry, arguments): (FuncId, Vec<Argument>),
+    tracing: &Tracing,
+) -> Result<(i32, Vec<Vec<i32>>)> {
+    let console = Console::new();
+    let (mut input, mut output) = (console.input(), &console);
+    let run = ProgramRun::new((module, source), (entry, &arguments), &mut input, &mut output);
+    trace::follow(&mut run.map_err(anyhow::Error::msg)?, tracing, source, &console)
 }
 
-fn results(result: i32, arguments: &[Argument]) -> String {
-    let mut text = format!("{result}\n");
-    for argument in arguments {
-        if let Argument::Array(items) = argument {
-            text += &(items.iter().map(i32::to_string).collect::<Vec<_>>().join(",") + "\n");
-        }
+fn stack_machine(program: &vm::Program, source: &Source, tracing: &Tracing) -> Result<()> {
+    let console = Console::new();
+    let mut input = console.input();
+    if tracing.is_on() {
+        let mut output = &console;
+        let run = &mut StackRun::new(program, &mut input, &mut output);
+        return trace::follow(run, tracing, source, &console).map(drop);
     }
-    text
-}
-
-fn stack_machine(
-    request: &Request,
-    source: &Source,
-    dialect: Option<vm::Dialect>,
-    messages: &mut Messages,
-) -> Result<u8> {
-    let program = match vm::load(source, dialect) {
-        Ok(program) => program,
-        Err(errors) => return messages.report(errors, source, request.warnings).map(|()| 1),
-    };
     // With no buffer here, a terminal gets each line as soon as it is complete.
     let buffer = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
     let mut output = BufWriter::with_capacity(buffer, io::stdout().lock());
-    if let Err(error) = vm::run(&program, &mut io::stdin().lock(), &mut output) {
-        messages.stopped(source, error.line, &error.message);
-        return Err(Failure::Reported.into());
+    let mut run = StackRun::new(program, &mut input, &mut output);
+    match run.finish(console.ctrl_c) {
+        Ok(()) => Ok(()),
+        Err(_) if console.ctrl_c.load(Ordering::Relaxed) => {
+            Err(trace::interrupted(&run, tracing, source))
+        }
+        Err(error) => Err(trace::failed(&run, &error.message, source)),
     }
-    Ok(0)
 }

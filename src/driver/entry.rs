@@ -1,9 +1,10 @@
 //! Where a whole program starts, and what it needs in order to run. `run` and executables share it.
 
 use super::Unit;
-use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, counted, quoted};
 use crate::base::source::{Source, Span};
 use crate::front::Start;
+use crate::ir::interpreter::Argument;
 use crate::ir::{Arg, Array, FuncId, Function, Linkage, Module, Op, Operand, Var};
 
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +76,37 @@ fn parameters_read(function: &Function) -> usize {
         }
     }
     count
+}
+
+/// Each word is an integer, or for an array parameter a list such as `1,2,3`.
+pub fn parse_arguments(
+    function: &Function,
+    needed: usize,
+    words: &[String],
+) -> Result<Vec<Argument>, String> {
+    if words.len() < needed {
+        let needed = counted(needed, "argument");
+        return Err(format!("{} needs {needed}, but got {}", quoted(&function.name), words.len()));
+    }
+    let parse = |(at, word): (usize, &String)| {
+        let integer = |text: &str| text.trim().parse().ok();
+        let (argument, kind) = if function.parameters().get(at).is_some_and(|it| it.is_pointer) {
+            let items = word.split(',').filter(|_| !word.is_empty());
+            let array = items.map(integer).collect::<Option<_>>().map(Argument::Array);
+            (array, "a list of 32-bit integers, as 1,2,3")
+        } else {
+            (integer(word).map(Argument::Integer), "a 32-bit integer")
+        };
+        argument.ok_or_else(|| format!("argument {} must be {kind}, not {}", at + 1, quoted(word)))
+    };
+    words.iter().enumerate().map(parse).collect()
+}
+
+/// A line for the result, and one for each array that the function was given.
+pub fn results_text(result: i32, arrays: &[Vec<i32>]) -> String {
+    let line =
+        |items: &Vec<i32>| items.iter().map(i32::to_string).collect::<Vec<_>>().join(",") + "\n";
+    format!("{result}\n{}", arrays.iter().map(line).collect::<String>())
 }
 
 /// An error for each function that is called but not defined, up to a screenful.

@@ -1,11 +1,12 @@
-//! Puts off Ctrl-C and its kin while temporary files exist, so that none is left behind.
+//! Ctrl-C and its kin. A running program catches it, to say where it was.
 //!
-//! The handler only notes the signal. The process ends by it as soon as no [`Postponed`] is alive.
+//! While temporary files exist it is put off, so that none is left behind: the handler only notes
+//! the signal. The process ends by it as soon as no [`Postponed`] is alive.
 
 use std::ffi::c_int;
 use std::sync::Once;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicI32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize};
 use std::{io, mem, ptr};
 
 static HOLDERS: AtomicUsize = AtomicUsize::new(0);
@@ -54,6 +55,37 @@ fn catch(signal: c_int) {
     }
 }
 
+/// Has the first Ctrl-C run `action`, unless the parent chose to ignore it. A second one ends the
+/// process at once.
+///
+/// # Safety
+///
+/// The action's handler must suit its flags.
+pub unsafe fn catch_ctrl_c(mut action: libc::sigaction) {
+    action.sa_flags |= libc::SA_RESETHAND | libc::SA_NODEFER;
+    let mut before = action;
+    // SAFETY: both actions are valid.
+    unsafe {
+        libc::sigaction(libc::SIGINT, ptr::null(), &mut before);
+        if before.sa_sigaction != libc::SIG_IGN {
+            libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
+        }
+    }
+}
+
+/// A flag that Ctrl-C sets. It also makes a read that is waiting fail as interrupted.
+pub fn watch_ctrl_c() -> &'static AtomicBool {
+    static PRESSED: AtomicBool = AtomicBool::new(false);
+    extern "C" fn press(_: c_int) {
+        PRESSED.store(true, SeqCst);
+    }
+    // SAFETY: zeros are a valid `sigaction`, whose handler then takes only the signal.
+    unsafe {
+        catch_ctrl_c(libc::sigaction { sa_sigaction: press as *const () as usize, ..mem::zeroed() })
+    };
+    &PRESSED
+}
+
 extern "C" fn note(signal: c_int) {
     PENDING.store(signal, SeqCst);
     if HOLDERS.load(SeqCst) == 0 {
@@ -61,7 +93,8 @@ extern "C" fn note(signal: c_int) {
     }
 }
 
-fn end_by(signal: c_int) {
+/// Ends the process as the signal would have.
+pub fn end_by(signal: c_int) {
     // SAFETY: both calls are safe in a handler, and the default action runs no code.
     unsafe {
         libc::signal(signal, libc::SIG_DFL);

@@ -257,6 +257,14 @@ impl Module {
         }
     }
 
+    pub fn array_name<'a>(&self, function: &Function, array: Array, source: &'a Source) -> &'a str {
+        match array {
+            Array::Global(global) => source.slice(self.globals[global].name),
+            Array::Local(local) => source.slice(function.arrays[local].name),
+            Array::Param(var) => function.vars[var].name.text(source).unwrap_or_default(),
+        }
+    }
+
     /// The functions that have code, in the order of the source.
     pub fn defined(&self) -> Vec<FuncId> {
         let has_code = |id: &FuncId| self.functions[*id].linkage != Linkage::External;

@@ -26,7 +26,8 @@ pub enum Value {
     Code(u32),
 }
 
-#[derive(Clone, Copy, Debug)]
+/// `==` compares the bits; see [`Cell::equals`].
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Cell(u64);
 
 impl From<Value> for Cell {

@@ -22,6 +22,7 @@ const _: () = assert!((HEAP_LIMIT + SLACK.1) / OVERHEAD < 1 << HANDLE_BITS);
 const _: () = assert!(HEAP_LIMIT / size_of::<Cell>() <= 1 << OFFSET_BITS);
 
 /// A string's bytes, as they were read or written. Its characters are those of UTF-8.
+#[derive(Clone, PartialEq)]
 pub struct Text<'a> {
     pub bytes: Cow<'a, [u8]>,
     is_ascii: bool,
@@ -48,6 +49,7 @@ impl Text<'_> {
     }
 }
 
+#[derive(Clone, PartialEq)]
 enum Object<'a> {
     Text(Text<'a>),
     Block(Vec<Cell>),
@@ -65,7 +67,7 @@ impl Object<'_> {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, PartialEq, Default)]
 pub struct Heap<'a> {
     objects: Vec<Object<'a>>,
     vacant: Vec<Handle>,

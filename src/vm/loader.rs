@@ -171,6 +171,7 @@ impl<'a> Loader<'a> {
     fn link(self, dialect: Dialect) -> Program {
         let Loader { mut code, mut lines, strings, labels, uses, .. } = self;
         let mut texts: Vec<_> = strings.iter().map(|written| unescape(written, dialect)).collect();
+        let written = code.len();
         code.push(Instruction::Stop);
         lines.push(lines.last().copied().unwrap_or(1));
 
@@ -191,7 +192,8 @@ impl<'a> Loader<'a> {
                 texts.push(undefined_label(label, known));
             }
         }
-        Program { dialect, code, lines, texts }
+        let labels = labels.iter().map(|&(name, at)| (at, name.into())).collect();
+        Program { dialect, code, lines, texts, labels, written }
     }
 }
 

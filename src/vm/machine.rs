@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 use std::io::{BufRead, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::cell::{Cell, Value};
 use super::console::Console;
@@ -21,65 +22,95 @@ use crate::base::source::printable;
 /// The most calls that have not returned.
 const DEPTH_LIMIT: usize = 1 << 23;
 
-/// Runs `program` to its end. `output` gets many small writes, and is flushed even after an error.
+/// Runs `program` to its end.
+#[cfg(test)]
 pub fn run(
     program: &Program,
     input: &mut dyn BufRead,
     output: &mut dyn Write,
 ) -> Result<(), RunError> {
-    program.run_within(u64::MAX, input, output)
+    Machine::new(program, input, output).run(&AtomicBool::new(false))
 }
 
-impl Program {
-    /// As [`run`], but fails rather than jump or call more than `jumps` times.
-    pub fn run_within(
-        &self,
-        jumps: u64,
-        input: &mut dyn BufRead,
-        output: &mut dyn Write,
-    ) -> Result<(), RunError> {
-        let (stack, calls, heap) = Default::default();
-        let console = Console::new(input, output);
-        let mut machine = Machine { program: self, stack, calls, heap, console, jumps };
-        let (at, outcome) = machine.run();
-        outcome.and(machine.console.flush()).map_err(|fault| {
-            let message = match self.code[at] {
-                Error(_) => fault.to_string(),
-                instruction => format!("{} {fault}", instruction.mnemonic()),
-            };
-            RunError { line: self.lines[at], message: printable(&message) }
-        })
-    }
-}
-
-struct Machine<'a> {
-    program: &'a Program,
-    stack: Stack,
-    /// The return address and the caller's `fp`, for each open call.
-    calls: Vec<(u32, u32)>,
-    heap: Heap<'a>,
+pub struct Machine<'a> {
+    pub(super) program: &'a Program,
+    /// The instruction that runs next, or that ended the run.
+    pub(super) next: usize,
+    pub(super) stack: Stack,
+    pub(super) calls: Vec<OpenCall>,
+    pub(super) heap: Heap<'a>,
     console: Console<'a>,
-    /// How many more jumps and calls are allowed.
-    jumps: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct OpenCall {
+    pub callee: u32,
+    pub resume: u32,
+    caller_fp: u32,
 }
 
 impl<'a> Machine<'a> {
-    /// Returns the index of the last instruction that ran, and how it ended.
-    fn run(&mut self) -> (usize, Result<(), Fault>) {
-        let (code, mut next) = (&self.program.code[..], 0);
+    /// `output` gets many small writes, and is flushed when the run ends, even by an error.
+    pub fn new(
+        program: &'a Program,
+        input: &'a mut dyn BufRead,
+        output: &'a mut dyn Write,
+    ) -> Self {
+        let (stack, calls, heap) = Default::default();
+        Machine { program, next: 0, stack, calls, heap, console: Console::new(input, output) }
+    }
+
+    /// Runs to the end, or fails at the first jump or call after `stop` is set.
+    pub fn run(&mut self, stop: &AtomicBool) -> Result<(), RunError> {
+        let (code, mut next) = (&self.program.code[..], self.next);
         loop {
             let at = next;
             next += 1;
-            match self.execute(&code[at], &mut next) {
+            match self.execute(&code[at], &mut next, Some(stop)) {
                 Ok(true) => {}
-                ended => return (at, ended.map(drop)),
+                ended => return self.end(at, ended.map(drop)),
             }
         }
     }
 
+    /// Runs instructions until `steps` has counted down to 0, and tells whether the run goes on.
+    pub fn advance(&mut self, steps: &mut u64) -> Result<bool, RunError> {
+        let (code, mut next) = (&self.program.code[..], self.next);
+        for left in (0..*steps).rev() {
+            let at = next;
+            next += 1;
+            match self.execute(&code[at], &mut next, None) {
+                Ok(true) => {}
+                ended => {
+                    *steps = left;
+                    return self.end(at, ended.map(drop)).map(|()| false);
+                }
+            }
+        }
+        (self.next, *steps) = (next, 0);
+        Ok(true)
+    }
+
+    #[cold]
+    fn end(&mut self, at: usize, outcome: Result<(), Fault>) -> Result<(), RunError> {
+        self.next = at;
+        outcome.and(self.console.flush()).map_err(|fault| {
+            let message = match self.program.code[at] {
+                Error(_) => fault.to_string(),
+                instruction => format!("{} {fault}", instruction.mnemonic()),
+            };
+            RunError { line: self.line(), message: printable(&message) }
+        })
+    }
+
     /// Tells whether the run goes on.
     #[inline(always)]
-    fn execute(&mut self, instruction: &Instruction, next: &mut usize) -> Result<bool, Fault> {
+    fn execute(
+        &mut self,
+        instruction: &Instruction,
+        next: &mut usize,
+        stop: Option<&AtomicBool>,
+    ) -> Result<bool, Fault> {
         let stack = &mut self.stack;
         match *instruction {
             PushI(value) => stack.push(value)?,
@@ -128,14 +159,14 @@ impl<'a> Machine<'a> {
             SupEq => self.integers(|a, b| a >= b)?,
             Equal => stack.reduce(|[a, b]| Ok(a.equals(b)))?,
             Not => stack.reduce(|[a]| Ok(a.integer()? == 0))?,
-            Jump(target) => *next = self.jump(target)?,
+            Jump(target) => *next = jump(target, stop)?,
             Jz(target) => {
                 let [condition] = stack.pop()?;
                 if condition.is_zero()? {
-                    *next = self.jump(target)?;
+                    *next = jump(target, stop)?;
                 }
             }
-            Call => *next = self.call(*next)?,
+            Call => *next = jump(self.call(*next)?, stop)?,
             Return => *next = self.leave()?,
             Nop => {}
             Stop => return Ok(false),
@@ -262,13 +293,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn jump(&mut self, target: u32) -> Result<usize, Fault> {
-        self.jumps = self.jumps.checked_sub(1).ok_or_else(|| Fault::new("is one jump too many"))?;
-        Ok(target as usize)
-    }
-
-    #[inline(always)]
-    fn call(&mut self, resume: usize) -> Result<usize, Fault> {
+    fn call(&mut self, resume: usize) -> Result<u32, Fault> {
         let [callee] = self.stack.pop()?;
         let Value::Code(target) = callee.value() else {
             return Err(callee.is_not("an address from PUSHA"));
@@ -277,19 +302,20 @@ impl<'a> Machine<'a> {
             let reason = format!("overflows the call stack, whose limit is {DEPTH_LIMIT} calls");
             return Err(Fault::new(reason));
         }
-        self.calls.push((resume as u32, self.stack.fp as u32));
+        let (resume, caller_fp) = (resume as u32, self.stack.fp as u32);
+        self.calls.push(OpenCall { callee: target, resume, caller_fp });
         self.stack.fp = self.stack.cells.len();
-        self.jump(target)
+        Ok(target)
     }
 
     #[inline(always)]
     fn leave(&mut self) -> Result<usize, Fault> {
-        let (resume, fp) =
+        let OpenCall { resume, caller_fp, .. } =
             self.calls.pop().ok_or_else(|| Fault::new("has no CALL to return to"))?;
         if self.program.dialect == Dialect::Vms {
             self.stack.cells.truncate(self.stack.fp);
         }
-        self.stack.fp = fp as usize;
+        self.stack.fp = caller_fp as usize;
         Ok(resume as usize)
     }
 
@@ -339,6 +365,15 @@ impl<'a> Machine<'a> {
 }
 
 const AN_ADDRESS: &str = "the address of a cell";
+
+/// Every run that goes on for long passes here.
+#[inline(always)]
+fn jump(target: u32, stop: Option<&AtomicBool>) -> Result<usize, Fault> {
+    match stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
+        true => Err(Fault::new("was interrupted")),
+        false => Ok(target as usize),
+    }
+}
 
 #[inline(always)]
 fn count(n: i32) -> Result<usize, Fault> {

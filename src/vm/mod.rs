@@ -1,13 +1,14 @@
 //! The University of Minho stack machine: a writer of its assembly, and a loader and runner.
 //!
 //! The machine has two implementations, vms and EWVM, which disagree. What [`emit`] writes means
-//! the same on both; [`load`] and [`run`] take programs for either.
+//! the same on both; [`load`] and [`Machine`] take programs for either.
 
 mod cell;
 mod console;
 mod emit;
 mod fault;
 mod heap;
+mod inspect;
 mod instruction;
 mod loader;
 mod machine;
@@ -18,11 +19,14 @@ mod stack;
 mod tests;
 
 pub use emit::emit;
+pub use fault::RunError;
+pub use instruction::Instruction;
 pub use loader::load;
+pub use machine::Machine;
+#[cfg(test)]
 pub use machine::run;
 
 use crate::ir::Line;
-use instruction::Instruction;
 
 /// Whose reading holds where the two machines have no common one.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -40,4 +44,8 @@ pub struct Program {
     lines: Vec<Line>,
     /// The operands of `PUSHS` and `ERR`.
     texts: Vec<String>,
+    /// Each label with its instruction, in order.
+    labels: Vec<(u32, String)>,
+    /// How many instructions are the text's own.
+    written: usize,
 }

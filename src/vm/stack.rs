@@ -7,7 +7,7 @@ use crate::base::diagnostic::counted;
 /// The most cells: 512 MiB of them.
 const STACK_LIMIT: usize = 1 << 26;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Stack {
     pub cells: Vec<Cell>,
     pub fp: usize,

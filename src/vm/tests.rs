@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read, Write};
 
 use super::Dialect::{self, Ewvm, Vms};
 use super::instruction::{Form, MNEMONICS};
-use super::{load, run};
+use super::{Machine, load, run};
 use crate::base::source::Source;
 
 /// What a program prints, followed by any error as `!LINE: message`.
@@ -217,7 +217,7 @@ fn strings_that_are_held_outlive_collections() {
 fn a_budget_stops_an_endless_loop() {
     let program = load(&Source::new("test.vm", "a: PUSHI 1 WRITEI JUMP a"), None).unwrap();
     let mut output = Vec::new();
-    assert!(program.run_within(3, &mut io::empty(), &mut output).is_err());
+    assert_eq!(Machine::new(&program, &mut io::empty(), &mut output).advance(&mut 11), Ok(true));
     assert_eq!(output, b"1111");
 }
 

@@ -18,3 +18,4 @@ mod runtime;
 mod rust_api;
 mod stack_machine;
 mod support;
+mod tracing;

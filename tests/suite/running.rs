@@ -75,8 +75,8 @@ fn arrays_are_passed_and_printed() {
             assert_has(&bad.fails(2), "argument 2 must be a list");
         }
         assert_eq!(
-            short.fails(1),
-            "scale.blp: invalid memory access: an index is outside its array\n"
+            short.fails(1).lines().next(),
+            Some("scale.blp: invalid memory access: an index is outside its array")
         );
         assert_has(&few.fails(2), "needs 2 arguments");
     });

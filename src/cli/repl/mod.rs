@@ -109,11 +109,11 @@ impl Session<'_> {
         let names: Vec<_> = module.globals.entries().map(|(id, g)| (id, name(g.name))).collect();
         let mut interpreter = Interpreter::new(module);
         for (id, name) in &names {
-            *interpreter.global(*id) = self.variables.get(name).copied().unwrap_or_default();
+            interpreter.set_global(*id, self.variables.get(name).copied().unwrap_or_default());
         }
         match interpreter.call(module.main.expect("a statement is a program"), &[], self) {
             Ok(_) => {
-                let values = names.into_iter().map(|(id, name)| (name, *interpreter.global(id)));
+                let values = names.into_iter().map(|(id, name)| (name, interpreter.global(id)));
                 self.variables.extend(values);
             }
             Err((_, Fault::OutputFailed)) => {}

@@ -4,13 +4,19 @@
 //! import, the runtime's messages, and from the next page on the globals.
 //! Invariant: no page is writable and executable at once.
 
+pub mod backtrace;
 mod mapping;
+#[cfg(feature = "cli")]
 pub mod process;
+#[cfg(feature = "cli")]
+pub mod signals;
 mod system;
 
 pub use mapping::protect;
 
 use std::io;
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
 
 use crate::base::table::Table;
 use crate::ir::{FuncId, Linkage, Module};
@@ -18,13 +24,21 @@ use crate::x64::inst::{Callee, Data, Libc, Routine};
 use crate::x64::{Program, Reference};
 use mapping::{Mapping, PAGE};
 
-/// `jmp *2(%rip)` and padding. The eight bytes that follow hold the import's address.
-const STUB_JUMP: [u8; 8] = [0xff, 0x25, 2, 0, 0, 0, 0xcc, 0xcc];
-const STUB_SIZE: usize = 16;
+const STUB_SIZE: usize = 32;
+/// Where in a stub the import's address is.
+const STUB_ADDRESS: usize = 24;
+
+/// `%rsp` and `%rbp` as they were when compiled code last called an import. Only the C library
+/// knows how to unwind its own frames, so a backtrace from inside it starts here.
+static DEPARTURE: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
 
 pub struct Image {
     pages: Mapping,
     functions: Table<FuncId, Option<usize>>,
+    /// The offsets of the stubs. The code comes before them.
+    stubs: Range<usize>,
+    /// The offsets of the routine that prints.
+    writer: Range<usize>,
 }
 
 impl Image {
@@ -54,8 +68,7 @@ impl Image {
         }
         for (at, (callee, address)) in (stubs..).step_by(STUB_SIZE).zip(imports) {
             *layout.slot(callee) = Some(at);
-            put(at, &STUB_JUMP);
-            put(at + STUB_JUMP.len(), &(address as usize).to_le_bytes());
+            put(at, &stub(address));
         }
         put(layout.messages, &program.messages);
         for (code, &start) in program.functions.iter().zip(&starts) {
@@ -67,13 +80,28 @@ impl Image {
             }
         }
         pages.protect(0..layout.globals, libc::PROT_READ | libc::PROT_EXEC)?;
-        Ok(Image { pages, functions: layout.functions })
+        let mut placed = program.functions.iter().zip(program.starts());
+        let writer = placed.find(|(code, _)| code.symbol == Callee::Runtime(Routine::Write));
+        let writer = writer.map_or(0..0, |(code, start)| start..start + code.bytes.len());
+        Ok(Image { pages, writer, functions: layout.functions, stubs: stubs..layout.messages })
     }
 
     /// Where a compiled function starts. It may be called for as long as the image lives.
     pub fn address(&self, id: FuncId) -> *const u8 {
         (self.pages.start() + self.functions[id].expect("the function was compiled")) as *const u8
     }
+}
+
+fn stub(import: *const ()) -> Vec<u8> {
+    let parts: [&[u8]; 6] = [
+        &[0x49, 0xbb], // movabsq $DEPARTURE, %r11
+        &(DEPARTURE.as_ptr() as usize).to_le_bytes(),
+        &[0x49, 0x89, 0x23],             // movq %rsp, (%r11)
+        &[0x49, 0x89, 0x6b, 8],          // movq %rbp, 8(%r11)
+        &[0xff, 0x25, 1, 0, 0, 0, 0xcc], // jmp *1(%rip), and padding
+        &(import as usize).to_le_bytes(),
+    ];
+    parts.concat()
 }
 
 /// What the code reaches outside the image, with each one's address.
@@ -131,7 +159,7 @@ impl Layout {
             Reference::Data(Data::Globals) => self.globals,
             Reference::Data(Data::Messages) => self.messages,
             Reference::Data(Data::Got(symbol)) => {
-                self.offset(Reference::Callee(Callee::Libc(symbol))) + STUB_JUMP.len()
+                self.offset(Reference::Callee(Callee::Libc(symbol))) + STUB_ADDRESS
             }
         }
     }

@@ -1,24 +1,21 @@
-//! Runs a loaded program as the whole job of this process: on a large stack, and with a handler
-//! that turns a fault into a message and status 1. `launcher.c` does the same for executables.
+//! Runs a loaded program as the whole job of this process, on a large stack. `launcher.c` does the
+//! same for executables.
 
-use std::ffi::{c_int, c_void};
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::{io, mem, ptr};
+use std::{io, mem};
 
 use super::Image;
+use super::backtrace::Stopped;
 use super::mapping::{Mapping, PAGE};
+use super::signals::{self, Cause, Running};
 use crate::base::source::printable;
-use crate::ir::FuncId;
+use crate::ir::interpreter::Argument;
+use crate::ir::{FuncId, Module};
+use crate::x64::Program;
+use crate::x64::inst::{Callee, Libc};
 
 /// Larger than any step that probed code, or libc, takes down the stack.
 const GUARD: usize = 1 << 20;
-const HANDLER_STACK: usize = 128 << 10;
-
-pub enum Argument {
-    Integer(i32),
-    Array(Vec<i32>),
-}
 
 /// What to call, in this order.
 pub struct Calls<'a> {
@@ -27,16 +24,21 @@ pub struct Calls<'a> {
     pub entry: FuncId,
 }
 
-/// What the handler needs to know.
-struct Running {
-    file: String,
-    guard: Range<usize>,
+/// Loads a program for [`run`].
+pub fn load(module: &Module, program: &Program) -> io::Result<Image> {
+    let exit = signals::on_exit as *const ();
+    Image::load_with(module, program, |callee| (callee == Callee::Libc(Libc::Exit)).then_some(exit))
 }
 
-static RUNNING: OnceLock<Running> = OnceLock::new();
-
 /// Returns the entry's result, and leaves in each array what the program did. Once for a process.
-pub fn run(calls: Calls, arguments: &mut [Argument], stack: usize, file: &str) -> io::Result<i32> {
+/// If the program stops early, `explain` is called, and then the process ends.
+pub fn run(
+    calls: Calls,
+    arguments: &mut [Argument],
+    stack: usize,
+    file: &str,
+    explain: &(dyn Fn(Cause, Option<&Stopped>) + Sync),
+) -> io::Result<i32> {
     let mut words = [0; 3];
     let mut arrays = Vec::new();
     for (word, argument) in words.iter_mut().zip(arguments) {
@@ -51,8 +53,9 @@ pub fn run(calls: Calls, arguments: &mut [Argument], stack: usize, file: &str) -
     }
     let stack = map_stack(stack)?;
     let guard = stack.start()..stack.start() + GUARD;
-    RUNNING.get_or_init(|| Running { file: printable(file), guard });
-    catch_faults()?;
+    let (image, file, usable) =
+        (calls.image, printable(file), guard.end..guard.start + stack.len());
+    let running = Running { image, file, guard, stack: usable, explain };
     let call = |id| {
         // SAFETY: this is compiled code of the C convention, which reads at most three arguments.
         let function: extern "C" fn(usize, usize, usize) -> i32 =
@@ -64,7 +67,8 @@ pub fn run(calls: Calls, arguments: &mut [Argument], stack: usize, file: &str) -
         call(calls.entry)
     };
     // SAFETY: the stack is aligned and ours, and compiled code never unwinds.
-    let result = unsafe { psm::on_stack(stack.start() as *mut u8, stack.len(), program) };
+    let on_stack = || unsafe { psm::on_stack(stack.start() as *mut u8, stack.len(), program) };
+    let result = running.watch(on_stack)?;
     for (array, items) in arrays {
         array.copy_to(items);
     }
@@ -115,44 +119,5 @@ fn map_stack(mut size: usize) -> io::Result<Mapping> {
             Err(error) if size < GUARD => return Err(error),
             Err(_) => size = size / 4 * 3,
         }
-    }
-}
-
-fn catch_faults() -> io::Result<()> {
-    let pages = mem::ManuallyDrop::new(Mapping::new(HANDLER_STACK)?);
-    let stack = libc::stack_t { ss_sp: pages.start() as _, ss_flags: 0, ss_size: pages.len() };
-    // SAFETY: the handler's stack is never unmapped, and zeros are a valid `sigaction`.
-    unsafe {
-        libc::sigaltstack(&stack, ptr::null_mut());
-        let mut action: libc::sigaction = mem::zeroed();
-        action.sa_sigaction = report_fault as *const () as usize;
-        action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
-        for signal in [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE] {
-            libc::sigaction(signal, &action, ptr::null_mut());
-        }
-    }
-    Ok(())
-}
-
-extern "C" fn report_fault(signal: c_int, info: &libc::siginfo_t, _: *mut c_void) {
-    // SAFETY: each of the handled signals comes with an address.
-    let address = unsafe { info.si_addr() } as usize;
-    let running = RUNNING.wait();
-    let what = match signal {
-        libc::SIGFPE => "division by zero or overflow",
-        _ if running.guard.contains(&address) => {
-            "stack overflow: the recursion is too deep or never ends"
-        }
-        _ => "invalid memory access: an index is outside its array",
-    };
-    // The fault is the news, whether or not the output can be written.
-    let _ = flush_output();
-    // SAFETY: each part is valid for its length. Nothing is allocated, and nothing returns to the
-    // code that faulted.
-    unsafe {
-        for part in [&running.file, ": ", what, "\n"] {
-            libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len());
-        }
-        libc::_exit(1)
     }
 }

@@ -1,0 +1,181 @@
+//! `run --trace` and `run --max-steps`: runs a program on the tracer, and prints what that tells.
+
+use std::cell::RefCell;
+use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use anyhow::{Context, Result};
+
+use super::messages::{self, Failure, usage};
+use super::stopped::{TRACE_HINT, after_ctrl_c};
+use crate::base::diagnostic::{nearest, quoted};
+use crate::base::source::{Source, printable};
+use crate::host::interrupt;
+use crate::trace::{Detail, Progress, Run, State, Step, steps_text};
+
+/// How many steps are taken between looks at Ctrl-C.
+const STRIDE: u64 = 1 << 16;
+/// The least that is looked ahead for a state that repeats. After a long run, it is more.
+const LOOKAHEAD: u64 = 200_000;
+const BUFFER: usize = 1 << 16;
+const DETAIL: Detail = Detail { calls: 8, elements: 10 };
+/// The width of the column of source text, and the most of a line that is shown.
+const COLUMNS: (usize, usize) = (36, 60);
+/// Past this depth of calls, a number takes the place of more indentation.
+const DEEPEST_INDENT: usize = 12;
+
+#[derive(Clone, Default)]
+pub struct Tracing {
+    /// The functions whose steps are printed. An empty list is all of them.
+    pub functions: Option<Vec<String>>,
+    pub max_steps: Option<u64>,
+}
+
+impl Tracing {
+    pub fn is_on(&self) -> bool {
+        self.functions.is_some() || self.max_steps.is_some()
+    }
+}
+
+/// The standard streams of a traced run. A step's line comes before what the step printed, even
+/// where both go to one file, and nothing is held back while the program waits for input.
+pub struct Console {
+    trace: RefCell<String>,
+    output: RefCell<Vec<u8>>,
+    pub ctrl_c: &'static AtomicBool,
+}
+
+impl Console {
+    pub fn new() -> Console {
+        Console {
+            trace: Default::default(),
+            output: Default::default(),
+            ctrl_c: interrupt::watch_ctrl_c(),
+        }
+    }
+
+    pub fn input(&self) -> BufReader<&Console> {
+        BufReader::new(self)
+    }
+
+    fn send(&self) -> io::Result<()> {
+        messages::print(&self.trace.take());
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(&self.output.take()).and_then(|()| stdout.flush())
+    }
+}
+
+impl Read for &Console {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.send()?;
+        while !self.ctrl_c.load(Relaxed) {
+            match io::stdin().read(buffer) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                outcome => return outcome,
+            }
+        }
+        Err(io::Error::other("interrupted"))
+    }
+}
+
+impl Write for &Console {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.output.borrow_mut().extend(bytes);
+        if self.output.borrow().len() > BUFFER {
+            self.send()?;
+        }
+        Ok(bytes.len())
+    }
+
+    /// [`follow`] sends it, once the step has been printed.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Takes `run` to its end, and gives its result and its arrays.
+pub fn follow(
+    run: &mut dyn Run,
+    tracing: &Tracing,
+    source: &Source,
+    console: &Console,
+) -> Result<(i32, Vec<Vec<i32>>)> {
+    check_names(tracing.functions.as_deref().unwrap_or_default(), &run.functions())?;
+    let limit = tracing.max_steps.unwrap_or(u64::MAX);
+    let mut progress = Progress::Paused;
+    while progress == Progress::Paused && run.steps() < limit && !console.ctrl_c.load(Relaxed) {
+        progress = match &tracing.functions {
+            None => run.advance(STRIDE.min(limit - run.steps())),
+            Some(chosen) => {
+                let (step, progress) = run.step();
+                if chosen.is_empty() || chosen.contains(&step.function) {
+                    *console.trace.borrow_mut() += &row(&step, source);
+                }
+                progress
+            }
+        };
+        if !console.output.borrow().is_empty() || console.trace.borrow().len() > BUFFER {
+            console.send().context("cannot write standard output")?;
+        }
+    }
+    console.send().context("cannot write standard output")?;
+
+    let is_interrupted = console.ctrl_c.load(Relaxed);
+    let why = match progress {
+        _ if is_interrupted => return Err(interrupted(run, tracing, source)),
+        Progress::Ended { result, arrays } => return Ok((result, arrays)),
+        Progress::Failed(message) => message,
+        Progress::Paused => match run.find_cycle(LOOKAHEAD.max(limit / 8)) {
+            Some(cycle) => format!("stopped after {}; {cycle}", steps_text(limit)),
+            None => format!("stopped after {}", steps_text(limit)),
+        },
+    };
+    messages::print(&report(run, &why, source));
+    Err(Failure::Reported.into())
+}
+
+/// Says where the run was, and ends the process as Ctrl-C would have.
+pub fn interrupted(run: &dyn Run, tracing: &Tracing, source: &Source) -> anyhow::Error {
+    let hint = if tracing.functions.is_none() { TRACE_HINT } else { "" };
+    messages::print(&[after_ctrl_c(), &report(run, "interrupted", source), hint].concat());
+    interrupt::end_by(libc::SIGINT);
+    Failure::Reported.into()
+}
+
+/// Says why a plain run failed, and in which calls, if any were open.
+pub fn failed(run: &dyn Run, why: &str, source: &Source) -> anyhow::Error {
+    let (file, state) = (printable(&source.name), State { stack: None, ..run.state(DETAIL) });
+    let calls = if state.calls.len() > 1 { state.text(&file) } else { String::new() };
+    messages::print(&format!("{file}:{}: {why}\n{calls}", run.line()));
+    Failure::Reported.into()
+}
+
+fn report(run: &dyn Run, why: &str, source: &Source) -> String {
+    let file = printable(&source.name);
+    format!("{file}:{}: {why}\n{}", run.line(), run.state(DETAIL).text(&file))
+}
+
+fn check_names(chosen: &[String], known: &[&str]) -> Result<()> {
+    let Some(unknown) = chosen.iter().find(|name| !known.contains(&name.as_str())) else {
+        return Ok(());
+    };
+    let help = match nearest(unknown, known.iter().copied()) {
+        Some(near) => format!("did you mean {}?", quoted(near)),
+        None => format!("there is {}", known[..known.len().min(8)].join(", ")),
+    };
+    Err(usage(format!("there is no function {} to trace; {help}", quoted(unknown))))
+}
+
+fn row(step: &Step, source: &Source) -> String {
+    let mut text = "  ".repeat(step.depth.min(DEEPEST_INDENT));
+    if step.depth > DEEPEST_INDENT {
+        text += &format!("[{}] ", step.depth);
+    }
+    let line = source.line(step.line).trim();
+    let end = line.char_indices().nth(COLUMNS.1).map_or(line.len(), |(cut, _)| cut);
+    text += &printable(&line[..end].replace('\t', " "));
+    text += if end < line.len() { "..." } else { "" };
+    let row = format!("{:5}  {text:2$}  {}", step.line, printable(&step.summary()), COLUMNS.0);
+    row.trim_end().to_owned() + "\n"
+}

@@ -1,0 +1,59 @@
+//! Proves that a run never ends, by finding a state that comes back with no input read in between.
+//!
+//! This is Brent's method: keep one earlier state, compare each later one with it, and move it up
+//! after a window of steps that keeps growing. So it needs two copies of the state and no more.
+
+use std::fmt;
+
+use super::steps_text;
+use crate::ir::Line;
+
+const FIRST_WINDOW: u64 = 64;
+/// Windows grow fast, because a copy of a large state costs many steps.
+const GROWTH: u64 = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Cycle {
+    pub steps: u64,
+    pub first_line: Line,
+    pub last_line: Line,
+}
+
+/// A copy of a run, with no input and no output.
+pub trait Probe {
+    /// Takes a step and gives its line, unless the run ends, fails or reads.
+    fn step(&mut self) -> Option<Line>;
+    /// Remembers the present state.
+    fn mark(&mut self);
+    fn is_at_mark(&mut self) -> bool;
+}
+
+/// `probe` starts at its mark.
+pub fn find(probe: &mut impl Probe, most_steps: u64) -> Option<Cycle> {
+    const EMPTY: Cycle = Cycle { steps: 0, first_line: Line::MAX, last_line: 0 };
+    let (mut window, mut since_mark) = (FIRST_WINDOW, EMPTY);
+    for _ in 0..most_steps {
+        if since_mark.steps == window {
+            probe.mark();
+            (window, since_mark) = (window * GROWTH, EMPTY);
+        }
+        let line = probe.step()?;
+        since_mark.steps += 1;
+        since_mark.first_line = since_mark.first_line.min(line);
+        since_mark.last_line = since_mark.last_line.max(line);
+        if probe.is_at_mark() {
+            return Some(since_mark);
+        }
+    }
+    None
+}
+
+impl fmt::Display for Cycle {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match (self.first_line, self.last_line) {
+            (first, last) if first == last => write!(out, "the loop on line {first}")?,
+            (first, last) => write!(out, "the loop in lines {first} to {last}")?,
+        }
+        write!(out, " never ends: after {}, every value is as it was", steps_text(self.steps))
+    }
+}

@@ -1,0 +1,65 @@
+//! What one step did.
+
+use std::fmt;
+
+use super::Stack;
+use crate::ir::{Cond, Line};
+
+/// One visit to a source line, or one instruction of the stack machine.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Step {
+    pub line: Line,
+    pub function: String,
+    /// How many calls are open round it.
+    pub depth: usize,
+    pub events: Vec<Event>,
+}
+
+#[derive(Clone, PartialEq, Debug)]
+#[rustfmt::skip]
+pub enum Event {
+    /// The stack machine's instruction, where a line has several.
+    Instruction(&'static str),
+    /// A variable, an element such as `v[3]`, or a cell such as `gp[0]`.
+    Set { place: String, value: String },
+    Cleared { array: String },
+    /// A test, turned so that it is true.
+    Compared { lhs: i32, cond: Cond, rhs: i32 },
+    /// Where the step's last jump led, whether it was taken or not.
+    Jump { is_taken: bool, to: Line },
+    /// The stack machine does not know its arguments.
+    Call { function: String, arguments: Option<Vec<String>> },
+    Return { function: String, value: Option<i32> },
+    Print(String),
+    Stack(Stack),
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Event::Instruction(mnemonic) => out.write_str(mnemonic),
+            Event::Set { place, value } => write!(out, "{place} = {value}"),
+            Event::Cleared { array } => write!(out, "{array} = all zeros"),
+            Event::Compared { lhs, cond, rhs } => write!(out, "{lhs} {} {rhs}", cond.symbol()),
+            Event::Jump { is_taken: true, to } => write!(out, "jumps to line {to}"),
+            Event::Jump { is_taken: false, to } => write!(out, "goes on to line {to}"),
+            Event::Call { function, arguments: None } => write!(out, "calls {function}"),
+            Event::Call { function, arguments: Some(arguments) } => {
+                write!(out, "calls {function}({})", arguments.join(", "))
+            }
+            Event::Return { function, value: None } => write!(out, "{function} returns"),
+            Event::Return { function, value: Some(value) } => {
+                write!(out, "{function} returns {value}")
+            }
+            Event::Print(text) => write!(out, "prints {text}"),
+            Event::Stack(stack) => write!(out, "{stack}"),
+        }
+    }
+}
+
+impl Step {
+    /// Its events, in one line.
+    pub fn summary(&self) -> String {
+        self.events.iter().map(Event::to_string).collect::<Vec<_>>().join("; ")
+    }
+}
