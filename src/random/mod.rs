@@ -2,4 +2,5 @@
 
 pub mod dice;
 pub mod generate;
+pub mod host;
 pub mod shrink;

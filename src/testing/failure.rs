@@ -1,9 +1,25 @@
 //! Tells all about a difference, on a program that has been shrunk.
 
 use super::engines::Engine;
-use super::{Difference, compare, isolate};
+use super::isolate;
+use super::sandbox::Sandbox;
+use super::subject::Subject;
+use crate::random::dice::Dice;
 use crate::random::generate::{Case, Generator};
 use crate::random::shrink;
+
+/// How the program fails on `engine`, in a process of its own. `None` stands for the front end.
+fn difference(case: &Case, engine: Option<Engine>) -> Option<String> {
+    let check = || match (Subject::new(case), engine) {
+        (Err(refusal), None) => Err(refusal),
+        (Ok(subject), Some(engine)) => match engine.fitted_to(&subject) {
+            Some(engine) => engine.check(&subject, &mut Sandbox::new()),
+            None => Ok(()),
+        },
+        _ => Ok(()),
+    };
+    isolate::run(check).err()
+}
 
 /// The shrinker's predicate: one engine goes wrong, and there is still time to ask.
 struct Failure {
@@ -19,14 +35,19 @@ impl Failure {
         }
         let links = matches!(self.engine, Some(Engine::C | Engine::Assembly(_)));
         self.effort -= if links { 20 } else { 1 };
-        let Err(found) = compare(case, self.engine.as_slice()) else { return false };
-        self.effort -= if found.description.ends_with(isolate::HANG) { 300 } else { 0 };
-        found.engine.is_some() == self.engine.is_some()
+        let Some(description) = difference(case, self.engine) else { return false };
+        self.effort -= if description == isolate::HANG { 300 } else { 0 };
+        true
     }
 }
 
-pub fn report(generator: Generator, seed: u64, found: Difference) -> String {
-    let engine = found.engine;
+/// Reports on the first of `engines` that fails on the program of `seed`, if one does.
+pub fn report(generator: Generator, seed: u64, engines: Vec<Engine>) -> Option<String> {
+    let whole = generator(&mut Dice::seeded(seed));
+    let mut suspects = [None].into_iter().chain(engines.into_iter().map(Some));
+    let (engine, description) =
+        suspects.find_map(|engine| Some((engine, difference(&whole, engine)?)))?;
+
     let mut failure = Failure { engine, effort: 3000 };
     let mut case = shrink::by_choices(generator, seed, |case| failure.persists_in(case));
     // The twin no longer matches a program that has lost statements.
@@ -38,9 +59,10 @@ pub fn report(generator: Generator, seed: u64, found: Difference) -> String {
             case.source = shrink::by_statements(case.source.clone(), fails);
         }
     }
-    let description = compare(&case, engine.as_slice()).err().unwrap_or(found).description;
-    let Case { source, input, .. } = case;
-    format!(
-        "LINBC_SEED={seed} LINBC_PROGRAMS=1 fails on {engine:?}\n\n{source}\ninput: {input:?}\n{description}"
-    )
+    let description = difference(&case, engine).unwrap_or(description);
+    let engine = engine.and_then(|engine| engine.fitted_to(&Subject::new(&case).ok()?));
+    let Case { source, input, host, .. } = case;
+    Some(format!(
+        "LINBC_SEED={seed} LINBC_PROGRAMS=1 fails on {engine:?}\n\n{source}\ninput: {input:?}\n{host}{description}"
+    ))
 }

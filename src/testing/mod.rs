@@ -1,109 +1,96 @@
 //! Differential tests: random programs must print the same on every way of running them.
 //!
-//! `LINBC_SEED` is the first seed, and `LINBC_PROGRAMS` how many programs each test makes. A
-//! failure gives its seed and a shrunk program. `docs/testing.md` has the long run's command.
+//! `LINBC_SEED` is the first seed, `LINBC_PROGRAMS` how many programs each test makes, and
+//! `LINBC_THOROUGH` how many of the first go through every engine. A failure gives its seed and a
+//! shrunk program. `docs/testing.md` has the long run's command.
 
 mod engines;
 mod failure;
 mod isolate;
+mod linked;
+mod sandbox;
+mod streams;
+mod subject;
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::base::options::{Isa, Settings};
 use crate::host::{self, parallel::ALL_CORES};
 use crate::random::dice::Dice;
-use crate::random::generate::{self, Case, Generator};
-use engines::{Engine, Subject};
+use crate::random::generate::{self, Generator};
+use engines::Engine;
+use sandbox::Sandbox;
+use subject::Subject;
 
-/// The first seeds, and then one in so many, go through the engines that need the C compiler.
-const FIRST_THOROUGH: u64 = 8;
-const THOROUGH_EVERY: u64 = 200;
-
-struct Difference {
-    /// `None` when the front end refused the program.
-    engine: Option<Engine>,
-    description: String,
-}
+/// The first seeds go through every engine, and later one in so many does.
+const FIRST_THOROUGH: u64 = 4;
+const THOROUGH_EVERY: u64 = 2003;
+/// One in so many goes through the quick engines that the optimiser has no part in.
+const PLAIN_EVERY: u64 = 5;
+/// How many programs share a child process, since a fork costs more than a program.
+const BATCH: u64 = 250;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect(name))
 }
 
-fn engines(seed: u64, is_thorough: bool) -> Vec<Engine> {
-    let widest = host::native_isa();
-    let settings =
-        |optimise, checks, isa| Settings { optimise, checks, isa, ..Settings::default() };
-    let (even, odd) = (seed.is_multiple_of(2), !seed.is_multiple_of(2));
-    let mut engines = vec![
-        Engine::Memory(settings(false, false, Isa::Baseline)),
-        Engine::Memory(settings(false, true, Isa::Baseline)),
-        Engine::Memory(settings(true, false, Isa::Baseline)),
-        Engine::Memory(settings(true, true, Isa::Baseline)),
-        Engine::Fallback(settings(true, odd, Isa::Baseline)),
-        Engine::Memory(Settings { keep_lines: even, ..settings(true, seed % 4 < 2, widest) }),
-    ];
-    if is_thorough || seed.is_multiple_of(5) {
-        engines.push(Engine::StackMachine);
+/// A new program finds more than an old one under other settings, so most get just one of each.
+fn engines(seed: u64, thorough_end: u64) -> Vec<Engine> {
+    let mut dice = Dice::seeded(!seed);
+    let isa = dice.pick(&[Isa::Baseline, host::native_isa()]);
+    let (checks, keep_lines) = (dice.chance(30), dice.chance(10));
+    let optimised = Settings { optimise: true, checks, isa, keep_lines, ..Settings::default() };
+    let plain = Settings { checks: dice.chance(50), ..Settings::default() };
+    let is_thorough = seed < thorough_end || seed.is_multiple_of(THOROUGH_EVERY);
+
+    let mut engines = vec![Engine::Memory(optimised)];
+    if is_thorough || seed.is_multiple_of(PLAIN_EVERY) {
+        engines.extend([Engine::Memory(plain), Engine::StackMachine]);
     }
     if is_thorough {
-        let isa = if seed % 4 < 2 { widest } else { Isa::Baseline };
-        let texts = [settings(false, odd, Isa::Baseline), settings(true, even, isa)];
-        engines.extend([Engine::C, Engine::Assembly(texts[0]), Engine::Assembly(texts[1])]);
+        engines.push(Engine::Memory(Settings { checks: !checks, ..optimised }));
+        engines.extend([Engine::C, Engine::Assembly(plain), Engine::Assembly(optimised)]);
     }
     engines
 }
 
-fn describe(expected: &str, found: &str) -> String {
-    let same = expected.lines().zip(found.lines()).take_while(|(a, b)| a == b).count();
-    let part =
-        |text: &str, most| text.lines().skip(same).take(most).collect::<Vec<_>>().join("\n    ");
-    let end = if found.ends_with(isolate::HANG) { isolate::HANG } else { "" };
-    format!(
-        "after {same} lines the interpreter gives\n    {}\nbut this gives\n    {}\n{end}",
-        part(expected, 4),
-        part(found, 60)
-    )
-}
-
-fn compare(case: &Case, engines: &[Engine]) -> Result<(), Difference> {
-    let subject =
-        Subject::new(case).map_err(|description| Difference { engine: None, description })?;
-    let suitable = engines.iter().copied().filter(|&engine| subject.suits(engine));
-    let (together, mut alone): (Vec<_>, Vec<_>) =
-        suitable.partition(|&engine| subject.returns_from(engine));
-    let check = |engines: &[Engine]| {
-        let expected: String = engines.iter().map(|&engine| subject.expected(engine)).collect();
-        match subject.transcript(engines) {
-            found if found == expected => Ok(()),
-            found => Err(Difference {
-                engine: engines.last().copied(),
-                description: describe(&expected, &found),
-            }),
+/// Runs the programs of these seeds in one child process, until one fails.
+fn try_batch(generator: Generator, seeds: Range<u64>, thorough_end: u64) -> Result<(), String> {
+    isolate::run(|| {
+        let mut sandbox = Sandbox::new();
+        for seed in seeds {
+            isolate::renew_time();
+            let case = generator(&mut Dice::seeded(seed));
+            let subject = Subject::new(&case)?;
+            for engine in engines(seed, thorough_end) {
+                let engine = engine.fitted_to(&subject);
+                engine.map_or(Ok(()), |engine| engine.check(&subject, &mut sandbox))?;
+            }
         }
-    };
-    let joint = if together.is_empty() { Ok(()) } else { check(&together) };
-    if joint.is_err() && together.len() > 1 {
-        alone.splice(..0, together);
-    }
-    alone.iter().try_for_each(|&engine| check(&[engine])).and(joint)
+        Ok(())
+    })
 }
 
 fn search(generator: Generator) {
-    let (first, count) = (setting("LINBC_SEED", 0), setting("LINBC_PROGRAMS", 150));
+    let first = setting("LINBC_SEED", 0);
+    let end = first + setting("LINBC_PROGRAMS", 150);
+    let thorough_end = first + setting("LINBC_THOROUGH", FIRST_THOROUGH);
+    let starts: Vec<_> = (first..end).step_by(BATCH as usize).collect();
     let has_failed = AtomicBool::new(false);
-    let failures = ALL_CORES.map(&(first..first + count).collect::<Vec<_>>(), |&seed| {
+    let failures = ALL_CORES.map(&starts, |&start| {
         if has_failed.load(Ordering::Relaxed) {
             return None;
         }
-        let is_thorough =
-            seed < first + FIRST_THOROUGH || seed % THOROUGH_EVERY == seed / THOROUGH_EVERY % 4;
-        let found =
-            compare(&generator(&mut Dice::seeded(seed)), &engines(seed, is_thorough)).err()?;
+        let seeds = start..end.min(start + BATCH);
+        let description = try_batch(generator, seeds.clone(), thorough_end).err()?;
         has_failed.store(true, Ordering::Relaxed);
-        Some((seed, found))
+        Some((seeds, description))
     });
-    if let Some((seed, found)) = failures.into_iter().flatten().next() {
-        panic!("{}", failure::report(generator, seed, found));
+    if let Some((seeds, description)) = failures.into_iter().flatten().next() {
+        let alone = |seed| failure::report(generator, seed, engines(seed, thorough_end));
+        let together = || format!("the seeds {seeds:?} fail only together: {description}");
+        panic!("{}", seeds.clone().find_map(alone).unwrap_or_else(together));
     }
 }
 
@@ -120,18 +107,26 @@ macro_rules! differential_tests {
     };
 }
 
-differential_tests!(linb, linb_loops, bpl, micro, lpis, loops, recursion, arithmetic);
+#[rustfmt::skip]
+differential_tests!(
+    linb, linb_loops, bpl, bpl_loops, micro,
+    lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds
+);
 
 /// A program that is skipped tests nothing, and one that fails a check tests less.
 #[test]
 fn most_programs_run_to_their_end() {
-    for (name, generator) in GENERATORS {
+    for (name, generator) in GENERATORS
+        .iter()
+        .chain(&[("guards", generate::guards as Generator), ("frames", generate::frames)])
+    {
         let cases: Vec<_> = (0..200).map(|seed| generator(&mut Dice::seeded(seed))).collect();
         let subjects: Vec<_> = cases.iter().map(|case| Subject::new(case).unwrap()).collect();
         let count =
             |kind: fn(&Subject) -> bool| subjects.iter().filter(|&subject| kind(subject)).count();
         let (long, failing) = (count(|one| one.runs_too_long()), count(|one| one.fails_a_check()));
         println!("{name}: {long} run too long, {failing} fail a check");
-        assert!(long <= 2 && failing <= 40 && (failing > 0) != name.starts_with("linb"));
+        let is_aimed_at_checks = ["bpl", "micro", "lpis", "loops", "arithmetic"].contains(name);
+        assert!(long <= 2 && failing <= 40 && (failing > 0 || !is_aimed_at_checks), "{name}");
     }
 }

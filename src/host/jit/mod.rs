@@ -12,7 +12,7 @@ pub mod process;
 pub mod signals;
 mod system;
 
-pub use mapping::protect;
+pub use mapping::{Mapping, PAGE, protect};
 
 use std::io;
 use std::ops::Range;
@@ -21,8 +21,7 @@ use std::sync::atomic::AtomicUsize;
 use crate::base::table::Table;
 use crate::ir::{FuncId, Linkage, Module};
 use crate::x64::inst::{Callee, Data, Libc, Routine};
-use crate::x64::{Program, Reference};
-use mapping::{Mapping, PAGE};
+use crate::x64::{GlobalLayout, Program, Reference};
 
 const STUB_SIZE: usize = 32;
 /// Where in a stub the import's address is.
@@ -41,6 +40,15 @@ pub struct Image {
     writer: Range<usize>,
 }
 
+/// Pages on both sides of the globals that cannot be touched, so that tests see a stray access.
+#[derive(Clone, Copy, Default)]
+pub struct Fence {
+    pub pages: usize,
+    /// The globals end as near the upper fence as their alignment allows, rather than start at
+    /// the lower one.
+    pub is_tight_above: bool,
+}
+
 impl Image {
     pub fn load(module: &Module, program: &Program) -> io::Result<Image> {
         Image::load_with(module, program, |_| None)
@@ -53,13 +61,23 @@ impl Image {
         program: &Program,
         replace: impl Fn(Callee) -> Option<*const ()>,
     ) -> io::Result<Image> {
+        Image::load_fenced(module, program, replace, Fence::default())
+    }
+
+    pub fn load_fenced(
+        module: &Module,
+        program: &Program,
+        replace: impl Fn(Callee) -> Option<*const ()>,
+        fence: Fence,
+    ) -> io::Result<Image> {
         let too_large = || io::Error::other("the code is larger than the limit of 1 GiB");
         let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
         let imports = imports(module, replace)?;
         let stubs = (text_size as usize).next_multiple_of(STUB_SIZE);
         let mut layout = Layout::new(module, stubs + imports.len() * STUB_SIZE, program);
-        let mut pages = Mapping::new(layout.globals + program.globals.size as usize)?;
-        let memory = pages.bytes(0..layout.globals);
+        let code_end = layout.globals;
+        let mut pages = map(&mut layout, program.globals.size as usize, fence)?;
+        let memory = pages.bytes(0..pages.len());
         let mut put = |at: usize, bytes: &[u8]| memory[at..][..bytes.len()].copy_from_slice(bytes);
 
         for (code, &start) in program.functions.iter().zip(&starts) {
@@ -79,7 +97,7 @@ impl Image {
                 put(at, &((target - at as i64) as i32).to_le_bytes());
             }
         }
-        pages.protect(0..layout.globals, libc::PROT_READ | libc::PROT_EXEC)?;
+        pages.protect(0..code_end, libc::PROT_READ | libc::PROT_EXEC)?;
         let mut placed = program.functions.iter().zip(program.starts());
         let writer = placed.find(|(code, _)| code.symbol == Callee::Runtime(Routine::Write));
         let writer = writer.map_or(0..0, |(code, start)| start..start + code.bytes.len());
@@ -102,6 +120,21 @@ fn stub(import: *const ()) -> Vec<u8> {
         &(import as usize).to_le_bytes(),
     ];
     parts.concat()
+}
+
+/// Maps the code and `size` bytes of globals, which move up to make room for the fence.
+fn map(layout: &mut Layout, size: usize, fence: Fence) -> io::Result<Mapping> {
+    let (width, open) = (fence.pages * PAGE, size.next_multiple_of(PAGE));
+    let below = layout.globals..layout.globals + width;
+    let above = below.end + open..below.end + open + width;
+    let spare = open - size.next_multiple_of(GlobalLayout::ALIGNMENT as usize);
+    layout.globals = below.end + if fence.is_tight_above { spare } else { 0 };
+    let mut pages = Mapping::new(above.end)?;
+    if width > 0 {
+        pages.protect(below, libc::PROT_NONE)?;
+        pages.protect(above, libc::PROT_NONE)?;
+    }
+    Ok(pages)
 }
 
 /// What the code reaches outside the image, with each one's address.

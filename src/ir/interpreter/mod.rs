@@ -122,6 +122,17 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
+    /// After [`start`](Self::start), points each of these parameters at a part of the first array
+    /// among the arguments. C can pass arrays that overlap so.
+    #[cfg(test)]
+    pub fn point_into_first_array(&mut self, parts: &[(usize, std::ops::Range<usize>)]) {
+        for (param, part) in parts {
+            let start = self.given[0].start + part.start as u32;
+            let extent = Extent { start, len: part.len() as u32 };
+            self.memory[self.position.frame as usize + param] = extent.cell();
+        }
+    }
+
     fn take(&mut self, argument: &Argument) -> Cell {
         match argument {
             Argument::Integer(value) => Cell::from(*value),

@@ -3,39 +3,13 @@
 //! Every array has at least [`SHARED`] elements, and all are set before they are read. Only those
 //! are reached through a parameter, where an index is not checked.
 
-use super::{Case, c_integer};
+use super::Case;
+use super::bpl_commands::{Array, Command, GREATER, LESS, RELATIONS, Value, write};
 use crate::front::Language;
 use crate::random::dice::{Dice, Player};
+use crate::random::host::Host;
 
 const SHARED: i32 = 3;
-
-#[derive(Clone)]
-enum Value {
-    Const(i32),
-    Name(String),
-}
-
-#[derive(Clone)]
-struct Array {
-    name: String,
-    /// `None` for a parameter.
-    len: Option<i32>,
-}
-
-enum Command {
-    Copy(String, Value),
-    Binary(String, Value, char, Value),
-    Call(String, usize, Vec<Value>),
-    Get(Array, Value, String),
-    Set(Array, Value, Value),
-    If(Value, usize, Value, Vec<Command>),
-    Return(Value),
-}
-
-const RELATIONS: [(&str, &str); 6] =
-    [("lt", "<"), ("gt", ">"), ("eq", "=="), ("ne", "!="), ("le", "<="), ("ge", ">=")];
-const LESS: usize = 0;
-const GREATER: usize = 1;
 
 #[derive(Clone)]
 struct Heading {
@@ -82,7 +56,7 @@ pub fn program(dice: &mut Dice) -> Case {
     };
     dice.several(4, |dice| add(dice, false));
     add(dice, true);
-    Case { language: Language::Bpl, source, c, input: (0..6).map(|_| dice.integer()).collect() }
+    Case::called(Language::Bpl, source, c, Host::of_pairs(&[(); 6].map(|()| dice.integer())))
 }
 
 impl Maker<'_> {
@@ -286,64 +260,4 @@ fn remainder(to: &str, value: Value, by: i32) -> Vec<Command> {
         if matches!(&value, Value::Name(name) if name == to) { Value::Const(7) } else { value };
     let steps = [(value.clone(), '/', by.clone()), (own.clone(), '*', by), (value, '-', own)];
     steps.map(|(left, op, right)| Command::Binary(to.into(), left, op, right)).into()
-}
-
-impl Value {
-    fn bpl(&self) -> String {
-        match self {
-            Value::Const(value) => format!("ci{value}"),
-            Value::Name(name) => name.clone(),
-        }
-    }
-
-    fn c(&self) -> String {
-        if let Value::Const(value) = self { c_integer(*value) } else { self.bpl() }
-    }
-}
-
-fn write(command: &Command, source: &mut String, c: &mut String) {
-    let element = |array: &Array, index: &Value| {
-        format!("{}[inside({}, {})]", array.name, index.c(), array.len.unwrap_or(SHARED))
-    };
-    let (line, twin) = match command {
-        Command::Copy(to, value) => {
-            (format!("{to} = {}", value.bpl()), format!("{to} = {};", value.c()))
-        }
-        Command::Binary(to, left, op, right) => {
-            let checked = if *op == '/' {
-                format!("divisor({}, {})", left.c(), right.c())
-            } else {
-                right.c()
-            };
-            (
-                format!("{to} = {} {op} {}", left.bpl(), right.bpl()),
-                format!("{to} = {} {op} {checked};", left.c()),
-            )
-        }
-        Command::Call(to, number, args) => {
-            let all = |spell: fn(&Value) -> String| args.iter().map(spell).collect::<Vec<_>>();
-            let line = format!("{to} = call f{number} {}", all(Value::bpl).join(" "));
-            (line, format!("{to} = f{number}({});", all(Value::c).join(", ")))
-        }
-        Command::Get(array, index, to) => (
-            format!("get {} index {} to {to}", array.name, index.bpl()),
-            format!("{to} = {};", element(array, index)),
-        ),
-        Command::Set(array, index, value) => {
-            let line = format!("set {} index {} with {}", array.name, index.bpl(), value.bpl());
-            (line, format!("{} = {};", element(array, index), value.c()))
-        }
-        Command::If(left, relation, right, body) => {
-            let (word, symbol) = RELATIONS[*relation];
-            *source += &format!("if {} {word} {}\n", left.bpl(), right.bpl());
-            *c += &format!("if ({} {symbol} {}) {{\n", left.c(), right.c());
-            body.iter().for_each(|command| write(command, source, c));
-            ("endif".into(), "}".into())
-        }
-        Command::Return(value) => {
-            (format!("return {}", value.bpl()), format!("return {};", value.c()))
-        }
-    };
-    *source += &format!("{line}\n");
-    *c += &format!("{twin}\n");
 }

@@ -3,6 +3,7 @@
 use super::{Case, c_integer};
 use crate::front::Language;
 use crate::random::dice::{Dice, Player};
+use crate::random::host::Host;
 
 type Name = &'static str;
 
@@ -87,6 +88,18 @@ pub fn counted_loops(dice: &mut Dice) -> Case {
         body.push(Assign("v3", Const(dice.within(1..=20)), '+', Const(0)));
         body.extend([&inner[..], &[If("v3", -(inner.len() as i32))]].concat());
     }
+    if dice.chance(30) {
+        // A flag that flips on each turn, and picks what the turn does.
+        let (flag, high) = (dice.pick(&free), dice.pick(&[1, 1, 1, 0, 5]));
+        let start = Assign(flag, Const(dice.within(0..=1)), '+', Const(0));
+        commands.extend(dice.chance(80).then_some(start));
+        body.retain(|command| is_nested || !matches!(command, Assign(to, ..) if *to == flag));
+        let skipped = dice.several(3, sum);
+        let flip = Assign(flag, Const(high), '-', Var(flag));
+        let mut turn = [vec![If(flag, skipped.len() as i32 + 1)], skipped].concat();
+        turn.insert(if dice.chance(50) { 0 } else { turn.len() }, flip);
+        body.splice(..0, turn);
+    }
     if dice.chance(10) {
         body.extend([If(dice.pick(&ALL), 2), sum(dice)]);
     }
@@ -149,5 +162,5 @@ fn finish(dice: &mut Dice, mut commands: Vec<Command>, input: Vec<i32>) -> Case 
         source += &format!("{line}\n");
         c += &format!("at{number}: {twin};\n");
     }
-    Case { language: Language::LinB, source, c: c + "return v1;\n}\n", input }
+    Case::called(Language::LinB, source, c + "return v1;\n}\n", Host::of_pairs(&input))
 }

@@ -5,7 +5,7 @@ use super::tree::{Array, Block, Expr, Stmt, when};
 use crate::random::dice::Player;
 
 /// Bodies that can run several iterations at once, unless they depend on one another.
-const PARALLEL: [(u32, Idiom); 8] = [
+pub const PARALLEL: [(u32, Idiom); 8] = [
     (10, |maker| vec![maker.lane().set(maker.lanes(2))]),
     (3, |maker| vec![maker.lane().update(maker.dice.pick(&["+", "-", "*"]), maker.lanes(1))]),
     (5, |maker| {
@@ -53,7 +53,7 @@ impl Maker<'_> {
         kernel
     }
 
-    fn local_checksums(&mut self) -> Block {
+    pub fn local_checksums(&mut self) -> Block {
         let arrays = self.scope.function.arrays.clone();
         let checksum = |array: &Array| {
             let i = self.private();
@@ -63,11 +63,11 @@ impl Maker<'_> {
         arrays.iter().map(checksum).collect()
     }
 
-    fn drawn_from(&mut self, idioms: &[(u32, Idiom)], most: usize) -> Block {
+    pub fn drawn_from(&mut self, idioms: &[(u32, Idiom)], most: usize) -> Block {
         self.several(most, |maker| maker.dice.weighted(idioms)(maker)).concat()
     }
 
-    fn mixed_body(&mut self) -> Block {
+    pub fn mixed_body(&mut self) -> Block {
         self.drawn_from(&[&PARALLEL[..], &SERIAL].concat(), 4)
     }
 
@@ -87,7 +87,7 @@ impl Maker<'_> {
     }
 
     /// A value made of elements, counters and invariants.
-    fn lanes(&mut self, depth: u32) -> Expr {
+    pub fn lanes(&mut self, depth: u32) -> Expr {
         match self.dice.below(if depth == 0 { 10 } else { 22 }) {
             0..=5 => self.lane(),
             6 => self.dice.pick(&self.scope.counters).var,
@@ -100,7 +100,7 @@ impl Maker<'_> {
         }
     }
 
-    fn lane_test(&mut self) -> Expr {
+    pub fn lane_test(&mut self) -> Expr {
         let test = self.lanes(0).op(self.relation(), self.lanes(0));
         match self.dice.below(10) {
             0..=6 => test,
@@ -125,7 +125,7 @@ impl Maker<'_> {
         vec![when(test, then)]
     }
 
-    fn conditional_lanes(&mut self) -> Block {
+    pub fn conditional_lanes(&mut self) -> Block {
         let test = self.lane_test();
         match self.dice.below(7) {
             0 => vec![when(test, [self.scalar().update("+", 1)])],
@@ -164,7 +164,7 @@ impl Maker<'_> {
     }
 
     /// An element that follows the counters, where some array has room for that.
-    fn lane(&mut self) -> Expr {
+    pub fn lane(&mut self) -> Expr {
         let array = self.array();
         let array = if array.len < 40 { self.array() } else { array };
         self.linear_index(array.len).map_or_else(|| self.element(0), |index| array.at(index))
@@ -267,11 +267,7 @@ impl Maker<'_> {
         if self.scope.is_pure || self.weight() > 2 {
             return Vec::new();
         }
-        let arrays = ["big", "wide"].map(|name| Array { name, len: 300 });
-        let known = &mut self.program.main.arrays;
-        let missing: Vec<_> =
-            arrays.iter().filter(|array| !known.contains(array)).cloned().collect();
-        known.extend(missing);
+        let arrays = ["big", "wide"].map(|name| self.declare(name, 300, false));
         let (i, trips) = (self.private(), self.dice.pick(&[256, 257, 258, 290, 296]));
         let last = 300 - trips + i32::from(self.is_reckless);
         let element = |maker: &mut Self| {
@@ -295,7 +291,7 @@ impl Maker<'_> {
     }
 
     /// Values that change places in each iteration, sometimes more than there are registers.
-    fn shuffling_loop(&mut self) -> Block {
+    pub fn shuffling_loop(&mut self) -> Block {
         let mut ring: Vec<Expr> =
             (0..self.dice.pick(&[3, 5, 14, 20])).map(|_| self.private()).collect();
         let held = ring.remove(0);

@@ -90,6 +90,13 @@ impl Maker<'_> {
         body
     }
 
+    /// `for (i = 0; i < trips; i++) body`, with a constant bound, unless that would run too long.
+    pub fn plain_loop(&mut self, trips: i32, body: impl FnOnce(&mut Self, &Expr) -> Block) -> Stmt {
+        let (i, trips) = (self.private(), trips.min(BUDGET / self.weight()));
+        let counter = Counter { var: i.clone(), first: 0, step: 1, trips, may_continue: true };
+        i.up_to(trips, self.inside(counter, |maker| body(maker, &i)))
+    }
+
     pub fn counted_loop(&mut self, body: impl FnOnce(&mut Self) -> Block) -> Block {
         let (mut counter, form) = (self.counter(), self.dice.below(10));
         let (i, mut test) = (counter.var.clone(), self.loop_test(&counter));

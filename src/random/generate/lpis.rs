@@ -1,110 +1,30 @@
-//! LPIS programs: their functions, their statements, and the output that shows what they did.
+//! LPIS functions and their statements.
 //!
 //! A loop's counter is written by nothing else, and a function calls only earlier ones, or itself
 //! on a smaller argument, so every program ends. A running estimate of cost keeps it short.
 
 use std::rc::Rc;
 
-use super::Case;
 use super::maker::{Callee, Idiom, Maker, Scope};
-use super::render::Syntax;
+use super::programs::globals;
 use super::tree::{Array, Block, Expr, Function, Stmt, var, when};
-use crate::front::Language;
-use crate::random::dice::{Dice, Player};
-
-/// Any statement, in functions that call one another.
-pub fn general(dice: &mut Dice) -> Case {
-    Maker::program(dice, 4, |maker| maker.function(|maker| maker.block(7)), |maker| maker.block(5))
-}
-
-/// Loops of the shapes that vectorise, unroll, fold to a closed form or lose their checks.
-pub fn loops(dice: &mut Dice) -> Case {
-    let kernels: Idiom = |maker| maker.several(2, |maker| maker.kernel()).concat();
-    let main: Idiom = |maker| if maker.dice.chance(40) { maker.kernel() } else { Vec::new() };
-    Maker::program(dice, 2, |maker| maker.function(kernels), main)
-}
-
-/// Recursion of every shape, with and without effects.
-pub fn recursion(dice: &mut Dice) -> Case {
-    let function = |maker: &mut Maker| match maker.dice.chance(80) {
-        true => maker.recursive_functions(),
-        false => maker.function(|maker| maker.block(3)),
-    };
-    Maker::program(dice, 3, function, |maker| maker.block(2))
-}
-
-/// Division by constants, and comparisons of values whose range is partly known.
-pub fn arithmetic(dice: &mut Dice) -> Case {
-    let probes: Idiom = |maker| maker.several(4, |maker| maker.probe()).concat();
-    Maker::program(dice, 2, |maker| maker.function(probes), probes)
-}
-
-fn globals() -> Vec<Expr> {
-    ["g", "h", "total"].map(var).into()
-}
+use crate::random::dice::Player;
 
 impl Maker<'_> {
-    fn program(dice: &mut Dice, most: usize, function: impl Fn(&mut Maker), main: Idiom) -> Case {
-        let is_reckless = dice.chance(20);
-        let (scope, program, callees, input) = Default::default();
-        let mut maker = Maker { dice, scope, program, callees, input, is_reckless };
-        let main_scope = || Scope { scalars: globals(), ..Scope::default() };
-        // A function's calls from the main statements are chosen with it, so that they shrink away with it.
-        let calls = maker.several(most, |maker| {
-            function(maker);
-            maker.scope = main_scope();
-            let callee = maker.callees[maker.callees.len() - 1].clone();
-            maker.several(2, |maker| Stmt::Print(maker.call_to(&callee, 1)))
-        });
-        maker.scope = main_scope();
-        let mut body: Block =
-            globals().iter().map(|global| global.set(maker.any_known())).collect();
-        body.extend(main(&mut maker));
-        body.extend(calls.concat());
-        maker.finish(body)
-    }
-
-    /// Puts the input and the filling of arrays before `body`, and a report of all data after it.
-    fn finish(mut self, body: Block) -> Case {
-        let arrays = self.program.main.arrays.clone();
-        let fills: Block = arrays.iter().flat_map(|array| self.fill(array)).collect();
-        let inputs: Vec<_> = (0..self.input.len()).map(|at| var(format!("k{at}"))).collect();
-        let (i, total) = (var("gi"), var("total"));
-        let mut report: Block = globals().into_iter().map(Stmt::Print).collect();
-        for array in &arrays {
-            report.extend([
-                i.up_to(array.len, [total.absorb(array.at(&i))]),
-                Stmt::Print(total.clone()),
-            ]);
-        }
-        let main = &mut self.program.main;
-        main.body =
-            [inputs.iter().cloned().map(Stmt::Read).collect(), fills, body, report].concat();
-        main.scalars = [globals(), vec![i], self.scope.function.scalars, inputs].concat();
-        let [source, c] = [Syntax::Lpis, Syntax::C].map(|syntax| syntax.program(&self.program));
-        Case { language: Language::Lpis, source, c, input: self.input }
-    }
-
-    fn fill(&mut self, array: &Array) -> Block {
-        let (i, state) = (var("gi"), var("total"));
-        let value = match self.dice.below(6) {
-            0 => return Vec::new(),
-            1 => &i * self.dice.integer() + self.dice.integer(),
-            2 => &state / 256 % self.dice.pick(&[3, 8, 100]),
-            3 => &state / 256 % 3 + i32::MAX,
-            _ => state.clone(),
-        };
-        vec![i.up_to(array.len, [state.set(&state * 1103515245 + 12345), array.at(&i).set(value)])]
-    }
-
     pub fn function(&mut self, body: impl FnOnce(&mut Self) -> Block) {
         let params = self.dice.pick(&[1, 0, 1, 2, 2, 3, 4, 6, 7, 10]);
+        self.function_of(params, body);
+    }
+
+    pub fn function_of(&mut self, params: usize, body: impl FnOnce(&mut Self) -> Block) -> Callee {
         let name = self.open_function(params);
         let mut body = [self.start_values(), body(self)].concat();
         let result = self.scope.scalars.iter().cloned().reduce(|sum, next| sum * 7 + next);
         body.extend(result.filter(|_| !self.dice.chance(5)).map(Stmt::Return));
         let cost = self.close_function(body);
-        self.callees.push(Callee { name, params, depth: None, cost });
+        let callee = Callee { name, params, depth: None, cost };
+        self.callees.push(callee.clone());
+        callee
     }
 
     pub fn open_function(&mut self, params: usize) -> Rc<str> {
@@ -154,6 +74,11 @@ impl Maker<'_> {
         const LOCAL: [(&str, i32); 4] = [("near", 40), ("near", 40), ("pair", 2), ("row", 75)];
         let is_local = self.scope.is_pure || !self.in_main() && self.dice.chance(15);
         let (name, len) = self.dice.pick(if is_local { &LOCAL[..] } else { &GLOBAL });
+        self.declare(name, len, is_local)
+    }
+
+    /// The array of this name, which is declared at its first use.
+    pub fn declare(&mut self, name: &'static str, len: i32, is_local: bool) -> Array {
         let owner = if is_local { &mut self.scope.function } else { &mut self.program.main };
         let array = Array { name, len };
         if !owner.arrays.contains(&array) {
@@ -167,6 +92,14 @@ impl Maker<'_> {
         self.scope.counters.iter().map(|counter| counter.trips.max(1)).product()
     }
 
+    /// A few statements, none of which holds others.
+    pub fn flat_block(&mut self, most: usize) -> Block {
+        self.scope.depth += 4;
+        let block = self.block(most);
+        self.scope.depth -= 4;
+        block
+    }
+
     pub fn block(&mut self, most: usize) -> Block {
         self.scope.depth += 1;
         let block = self.several(most, |maker| maker.statement()).concat();
@@ -175,7 +108,7 @@ impl Maker<'_> {
     }
 
     pub fn statement(&mut self) -> Block {
-        const IDIOMS: [(u32, Idiom); 12] = [
+        const IDIOMS: [(u32, Idiom); 15] = [
             (24, |maker| vec![maker.scalar().set(maker.value(3))]),
             (14, |maker| vec![maker.element(1).set(maker.value(2))]),
             (8, |maker| vec![maker.update()]),
@@ -188,6 +121,9 @@ impl Maker<'_> {
             (8, |maker| maker.counted_loop(|maker| maker.block(3))),
             (3, |maker| maker.kernel()),
             (2, |maker| maker.probe()),
+            (1, |maker| maker.ladder()),
+            (1, |maker| maker.short_loop()),
+            (1, |maker| maker.guarded_hazard()),
         ];
         self.scope.cost += self.weight();
         self.dice.weighted(if self.scope.depth < 4 { &IDIOMS } else { &IDIOMS[..7] })(self)
@@ -202,6 +138,9 @@ impl Maker<'_> {
     }
 
     pub fn effect(&mut self) -> Stmt {
+        if self.reads_on && !self.scope.is_pure && self.dice.chance(30) {
+            return Stmt::Read(if self.dice.chance(20) { self.element(0) } else { self.scalar() });
+        }
         match self.dice.chance(50).then(|| self.call(1)).flatten() {
             Some(call) => Stmt::Call(call),
             None => self.show(|maker| maker.value(1)),

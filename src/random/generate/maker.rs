@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use super::tree::{Block, Expr, Function, Op, Program, holds};
+use super::tree::{Array, Block, Expr, Function, Op, Program, holds};
 use crate::random::dice::{Dice, Player};
+use crate::random::host::Host;
 
 /// About the most statements that one loop nest, or one call site, may run.
 pub const BUDGET: i32 = 3000;
@@ -69,6 +70,13 @@ pub struct Maker<'a> {
     pub input: Vec<i32>,
     /// Indices and divisors are sometimes wrong.
     pub is_reckless: bool,
+    /// C calls the functions, which are then exported.
+    pub is_hosted: bool,
+    pub host: Host,
+    /// Global arrays that start as zeros, since filling them would widen their range.
+    pub unfilled: Vec<Array>,
+    /// Statements read more input, which may run out.
+    pub reads_on: bool,
 }
 
 impl Player for Maker<'_> {

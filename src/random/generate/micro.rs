@@ -1,10 +1,13 @@
 //! Micro programs: straight-line arithmetic, with many variables alive at once.
 
+use std::rc::Rc;
+
 use super::Case;
 use super::render::{Syntax, infix};
 use super::tree::{Expr, Function, Program, Stmt, var};
 use crate::front::Language;
 use crate::random::dice::{Dice, Player};
+use crate::random::host::Host;
 
 pub fn program(dice: &mut Dice) -> Case {
     let names: Vec<_> = (0..dice.pick(&[2, 5, 24])).map(|at| var(format!("x{at}"))).collect();
@@ -37,8 +40,9 @@ pub fn program(dice: &mut Dice) -> Case {
         &format!("escribir({});\nfin\n", names.iter().map(infix).collect::<Vec<_>>().join(", "));
     body.extend(names.iter().cloned().map(Stmt::Print));
     let main = Function { scalars: [names, vec![left]].concat(), body, ..Function::default() };
-    let c = Syntax::C.program(&Program { functions: Vec::new(), main });
-    Case { language: Language::Micro, source, c, input }
+    let program = Program { functions: Vec::new(), main };
+    let twin = Rc::new(move || Syntax::C.program(&program));
+    Case { language: Language::Micro, source, twin, input, host: Host::default() }
 }
 
 fn value(dice: &mut Dice, names: &[Expr], depth: u32) -> Expr {

@@ -4,23 +4,37 @@
 
 mod arithmetic;
 mod bpl;
+mod bpl_commands;
+mod bpl_loops;
+mod branches;
+mod calls;
+mod frames;
+mod guards;
 mod linb;
 mod loop_bodies;
 mod loops;
 mod lpis;
 mod maker;
 mod micro;
+mod programs;
+mod ranges;
 mod recursion;
 mod render;
 mod tree;
 mod values;
+mod vectors;
 
 pub use bpl::program as bpl;
+pub use bpl_loops::program as bpl_loops;
 pub use linb::{counted_loops as linb_loops, jumps as linb};
-pub use lpis::{arithmetic, general as lpis, loops, recursion};
 pub use micro::program as micro;
+pub use programs::{arithmetic, branches, calls, crowds, frames, guards, ranges, vectors};
+pub use programs::{general as lpis, loops, recursion};
+
+use std::rc::Rc;
 
 use super::dice::Dice;
+use super::host::Host;
 use crate::front::Language;
 
 pub type Generator = fn(&mut Dice) -> Case;
@@ -29,19 +43,25 @@ pub type Generator = fn(&mut Dice) -> Case;
 pub struct Case {
     pub language: Language,
     pub source: String,
-    /// The same program, to follow `twin.h`.
-    pub c: String,
-    /// What it reads; for LinB and BPL, the pairs of arguments that `f1` is called with.
+    /// The same program, to follow `twin.h`. Few runs need it, so it is written on demand.
+    pub twin: Rc<dyn Fn() -> String>,
+    /// What it reads.
     pub input: Vec<i32>,
+    pub host: Host,
 }
 
 impl Case {
+    /// A program that reads nothing, and is only called.
+    fn called(language: Language, source: String, twin: String, host: Host) -> Case {
+        Case { language, source, twin: Rc::new(move || twin.clone()), input: Vec::new(), host }
+    }
+
     /// Whether what is left is well defined when any statement goes, if it is valid at all.
     pub fn may_lose_statements(&self) -> bool {
         self.language == Language::Lpis
     }
 }
 
-fn c_integer(value: i32) -> String {
+pub(super) fn c_integer(value: i32) -> String {
     if value == i32::MIN { "(-2147483647 - 1)".into() } else { format!("({value})") }
 }

@@ -66,10 +66,7 @@ fn c(expr: &Expr) -> String {
         Expr::Call(name, args) => {
             let hold = |(at, arg)| format!("int a{at}_ = {}; ", c(arg));
             let held: String = args.iter().enumerate().map(hold).collect();
-            format!(
-                "({{ {held}u_{name}({}); }})",
-                list((0..args.len()).map(|at| format!("a{at}_")))
-            )
+            format!("({{ {held}{name}({}); }})", list((0..args.len()).map(|at| format!("a{at}_"))))
         }
     }
 }
@@ -153,11 +150,7 @@ impl Syntax {
 
     fn heading(self, function: &Function) -> String {
         let params = list(function.params.iter().map(|param| format!("int {}", self.expr(param))));
-        format!(
-            "{}{}({params})",
-            if self == Syntax::C { "int u_" } else { "# int " },
-            function.name
-        )
+        format!("{}{}({params})", if self == Syntax::C { "int " } else { "# int " }, function.name)
     }
 
     pub fn program(self, program: &Program) -> String {
@@ -173,6 +166,7 @@ impl Syntax {
         }
         match self {
             Syntax::Lpis => text + &self.block(&program.main.body, ""),
+            Syntax::C if program.main.body.is_empty() => text,
             Syntax::C => {
                 format!("{text}int main(void) {{\n{}}}\n", self.block(&program.main.body, ""))
             }

@@ -114,6 +114,11 @@ impl Expr {
         self.set(self * 31 + value)
     }
 
+    /// Whether this lies in `0..end`.
+    pub fn is_below(&self, end: i32) -> Expr {
+        self.op(">=", 0).op("&&", self.op("<", end))
+    }
+
     /// `for (self = 0; self < end; self++) body`
     pub fn up_to(&self, end: impl Into<Expr>, body: impl Into<Block>) -> Stmt {
         let (first, step) = (self.set(0).into(), self.update("+", 1).into());

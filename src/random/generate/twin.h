@@ -8,7 +8,7 @@
 static inline int input(void) {
     int value;
     if (scanf("%d", &value) != 1)
-        STOP("no input\n");
+        STOP("the input ended before an integer could be read\n");
     return value;
 }
 

@@ -116,10 +116,13 @@ impl Maker<'_> {
 
     /// A call to an earlier function, if one is cheap enough here.
     pub fn call(&mut self, depth: u32) -> Option<Expr> {
+        self.affordable_callee().map(|callee| self.call_to(&callee, depth))
+    }
+
+    pub fn affordable_callee(&mut self) -> Option<Callee> {
         let affordable = |callee: &&Callee| callee.cost <= BUDGET / self.weight();
         let callees: Vec<_> = self.callees.iter().filter(affordable).cloned().collect();
-        let callee = (!callees.is_empty()).then(|| self.dice.pick(&callees))?;
-        Some(self.call_to(&callee, depth))
+        (!callees.is_empty()).then(|| self.dice.pick(&callees))
     }
 
     pub fn call_to(&mut self, callee: &Callee, depth: u32) -> Expr {

@@ -31,6 +31,7 @@ impl Translator<'_> {
                 }
             }
         }
+        self.asm.note(Note::Body);
     }
 
     pub(super) fn epilogue(&mut self, ends_function: bool) {

@@ -36,10 +36,7 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
         shared_epilogue: None,
     };
     translator.prologue();
-    for (at, inst) in function.code.iter().enumerate() {
-        if at == function.implicit_zeros as usize {
-            translator.asm.note(Note::Body);
-        }
+    for inst in &function.code {
         translator.translate(inst);
     }
     translator.failure_stubs();

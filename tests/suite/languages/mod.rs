@@ -4,7 +4,6 @@
 
 mod bpl;
 mod files;
-mod hints;
 mod kernels;
 mod limits;
 mod linb;

@@ -1,0 +1,130 @@
+//! Branches that may become jump tables, conditional moves or threaded paths.
+
+use super::loop_bodies::PARALLEL;
+use super::maker::Maker;
+use super::tree::{Block, Expr, Stmt, when};
+use crate::random::dice::Player;
+
+impl Maker<'_> {
+    pub fn branch_idiom(&mut self) -> Block {
+        let block = match self.dice.below(7) {
+            0..=2 => self.ladder(),
+            3 | 4 => self.toggling_loop(),
+            _ => self.counted_loop(|maker| maker.several(5, Maker::on_data).concat()),
+        };
+        [block, self.local_checksums()].concat()
+    }
+
+    /// `else if`s on one value, in a loop that tries each rung and the values beside it.
+    pub fn ladder(&mut self) -> Block {
+        let gap: i32 = self.dice.pick(&[1, 1, 1, 1, 2, 3, 16, 1000, -1, 0x2000_0001]);
+        let rungs = self.dice.pick(&[4, 3, 5, 6, 8, 12, 20]);
+        // The rungs may end at the greatest integer, start at the least, or wrap round.
+        let (highest, any) = (i32::MAX - (rungs - 1), self.dice.integer());
+        let first = self.dice.pick(&[0, 0, 1, -2, 97, i32::MIN, highest, i32::MAX - 1, any]);
+        let value_of = move |rung: i32| first.wrapping_add(gap.wrapping_mul(rung));
+        let x = self.private();
+        vec![self.plain_loop(rungs + 4, |maker, i| {
+            let tried = match maker.dice.below(6) {
+                0..=2 => i - maker.known(2),
+                3 => maker.lanes(0).modulo(rungs),
+                4 => maker.lanes(0) % (rungs + 1),
+                _ => maker.lanes(0),
+            };
+            let off = if gap != 1 && maker.dice.chance(20) { i % 2 } else { 0.into() };
+            let (kind, target) = (maker.dice.below(4), maker.scalar());
+            let mut order: Vec<_> = (0..rungs).collect();
+            if maker.dice.chance(40) {
+                // Gaps, repeats and disorder.
+                order.iter_mut().for_each(|rung| *rung = maker.dice.within(0..=rungs));
+            }
+            let steps: Vec<_> = (order.into_iter().map(value_of))
+                .map(|value| (maker.rung_test(&x, value, gap), maker.rung(kind, &x, &target)))
+                .collect();
+            let last = if maker.dice.chance(60) { maker.flat_block(1) } else { Vec::new() };
+            let ladder = match maker.dice.chance(85) {
+                true => (steps.into_iter().rev())
+                    .fold(last, |rest, (test, then)| vec![Stmt::If(test, then, rest)]),
+                false => steps.into_iter().map(|(test, then)| when(test, then)).collect(),
+            };
+            let start = x.set(tried * gap + first + off);
+            [vec![start], ladder, vec![maker.scalar().absorb(target + &x)]].concat()
+        })]
+    }
+
+    fn rung_test(&mut self, x: &Expr, value: i32, gap: i32) -> Expr {
+        let equal = x.op("==", value);
+        match self.dice.weighted(&[(50, 0), (3, 1), (4, 2), (1, 3), (1, 4), (1, 5)]) {
+            0 => equal,
+            1 => Expr::from(value).op("==", x),
+            2 => equal.op("||", x.op("==", value.wrapping_add(gap.wrapping_mul(3)))),
+            3 => x.op(self.relation(), value),
+            4 => equal.op("&&", self.test(0)),
+            _ => self.scalar().op("==", value),
+        }
+    }
+
+    /// The rungs of one ladder are mostly of one kind, as those of a table of constants are.
+    fn rung(&mut self, kind: usize, x: &Expr, target: &Expr) -> Block {
+        match if self.dice.chance(10) { self.dice.below(7) } else { kind } {
+            0 => vec![target.set(self.dice.integer())],
+            1 => vec![target.update(self.dice.pick(&["+", "-", "*"]), self.leaf())],
+            2 => vec![self.scalar().set(self.leaf() + x)],
+            3 => self.flat_block(1),
+            4 => vec![x.update("+", 1)],
+            5 => vec![self.dice.pick(&[Stmt::Continue, Stmt::Break])],
+            _ => Vec::new(),
+        }
+    }
+
+    /// A loop whose turns alternate, or go round a few states.
+    fn toggling_loop(&mut self) -> Block {
+        let flag = self.private();
+        let (first, flip) = match self.dice.below(7) {
+            0 | 1 => (0, flag.set(Expr::from(1) - &flag)),
+            2 => (0, flag.set(flag.unary("!"))),
+            3 => (1, flag.set(flag.unary("-"))),
+            4 => (0, flag.set((&flag + 1) % self.dice.within(2..=3))),
+            5 => (0, Stmt::If(flag.clone(), vec![flag.set(0)], vec![flag.set(1)])),
+            _ => (0, flag.set(Expr::from(self.dice.integer()) - &flag)),
+        };
+        let first = self.dice.pick(&[first, first, first, 1, 2, -1]);
+        let mut block = vec![flag.set(self.known(first))];
+        block.extend(self.counted_loop(|maker| {
+            let test = flag.op(maker.relation(), maker.dice.within(0..=1));
+            let mut body = vec![Stmt::If(test, maker.flat_block(2), maker.flat_block(1))];
+            body.extend(maker.dice.chance(30).then(|| maker.scalar().absorb(&flag)));
+            let flip = if maker.dice.chance(15) { when(maker.lane_test(), [flip]) } else { flip };
+            body.insert(maker.dice.below(2), flip);
+            body
+        }));
+        block.push(self.scalar().absorb(flag));
+        block
+    }
+
+    /// Loads and stores under a test of data.
+    fn on_data(&mut self) -> Block {
+        let (one, other, test) = (self.lane(), self.lane(), self.lane_test());
+        match self.dice.below(7) {
+            0 => vec![when(test, [one.set(other)])],
+            1 => vec![Stmt::If(test, vec![one.set(self.leaf())], vec![other.set(self.leaf())])],
+            2 => {
+                let target = self.scalar();
+                vec![Stmt::If(test, vec![target.set(one)], vec![target.update("+", other)])]
+            }
+            3 => {
+                let held = self.private();
+                let swap = [held.set(&one), one.set(&other), other.set(held)];
+                vec![when(one.op(self.relation(), &other), swap)]
+            }
+            4 => {
+                // Packs what passes into an array, until that is full.
+                let (array, count) = (self.array(), self.private());
+                let keep = [array.at(&count).set(one), count.update("+", 1)];
+                vec![when(count.op("<", array.len).op("&&", test), keep)]
+            }
+            5 => vec![Stmt::If(test, self.conditional_lanes(), self.drawn_from(&PARALLEL, 1))],
+            _ => self.conditional_lanes(),
+        }
+    }
+}

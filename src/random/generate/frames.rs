@@ -1,0 +1,103 @@
+//! Functions that are hard on the frame: deep recursions, and crowds of live variables.
+
+use super::maker::{Idiom, Maker};
+use super::tree::{Block, Expr, Stmt, var, when};
+use crate::random::dice::Player;
+use crate::random::host::Call;
+
+/// Enough that what a recursion takes only once is small beside the rest.
+const LEVELS: i32 = 400;
+
+impl Maker<'_> {
+    /// Makes a recursion that no compiler can turn into a loop, and gives the call that starts it.
+    pub fn deep_recursion(&mut self) -> Call {
+        self.reads_on = false;
+        if self.dice.chance(60) {
+            self.several(3, Maker::helper_with_array);
+        }
+        let params = self.dice.pick(&[1, 1, 2, 3, 7]);
+        let (name, depth) = (self.open_function(params), var("p0"));
+        self.scope.scalars.retain(|scalar| !matches!(scalar, Expr::Var(name) if &**name == "p0"));
+        self.scope.fixed.push(depth.clone());
+
+        const PARTS: [(u32, Idiom); 5] = [
+            (3, |maker| {
+                maker.call(0).map(|call| maker.scalar().absorb(call)).into_iter().collect()
+            }),
+            (3, |maker| maker.loops_over_a_chain()),
+            (1, |maker| maker.kernel()),
+            (1, |maker| maker.vector_idiom()),
+            (1, |maker| maker.block(2)),
+        ];
+        // The work shapes every level's frame, but to save time only the last level does it.
+        let work = self.drawn_from(&PARTS, 3);
+        let work = when(depth.op("<", self.known(2)), work);
+        let mut args = vec![&depth - 1];
+        args.extend((1..params).map(|_| self.leaf()));
+        let held = self.private();
+        let mut body = vec![held.set(Expr::Call(name.clone(), args))];
+        body.insert(self.dice.below(2), work);
+        body.insert(0, when(depth.op("<=", 0), [Stmt::Return(self.leaf())]));
+        let result = self.scope.scalars.iter().fold(held / 2, |sum, next| sum + next);
+        body.push(Stmt::Return(result));
+        self.close_function(body);
+        self.enter_main();
+
+        let args = (0..params).map(|at| if at == 0 { LEVELS } else { self.dice.integer() });
+        Call { levels: Some(LEVELS as u32), ..Call::new(name, args) }
+    }
+
+    /// Loop after loop on the same few variables, which unoptimised code stores just once.
+    fn loops_over_a_chain(&mut self) -> Block {
+        let chain: Vec<_> = (0..self.dice.pick(&[7, 4, 12])).map(|_| self.private()).collect();
+        let (i, end) = (self.private(), self.hidden(9));
+        let links = chain.iter().zip(chain[1..].iter().chain([&i]));
+        let body: Block = links.map(|(one, next)| one.update("+", next)).collect();
+        let (first, step) = (i.set(self.leaf().modulo(5)), i.update("+", self.dice.pick(&[1, 4])));
+        let one = Stmt::For { first: first.into(), test: i.op("<", end), step: step.into(), body };
+        let mut block = self.several(8, |_| one.clone());
+        block.push(self.scalar().absorb(&chain[0]));
+        block
+    }
+
+    /// From 60 to 200 variables, all live from here to the function's end.
+    pub fn crowd(&mut self) -> Block {
+        let size = self.dice.pick(&[60, 60, 64, 65, 80, 130, 200]);
+        let crowd: Vec<_> = (0..size).map(|_| self.private()).collect();
+        let mut previous = self.scalar() + self.any_known();
+        let mut block = Vec::new();
+        for (at, one) in (1..).zip(&crowd) {
+            block.push(one.set(&previous * 3 + at));
+            previous = one.clone();
+        }
+        self.scope.scalars.extend(crowd.iter().cloned());
+        let stir = |maker: &mut Self| match maker.dice.below(4) {
+            0 => maker.block(4),
+            1 => {
+                let test = maker.test(1);
+                vec![Stmt::If(test, maker.stirring(&crowd), maker.flat_block(3))]
+            }
+            _ => maker.counted_loop(|maker| [maker.stirring(&crowd), maker.block(2)].concat()),
+        };
+        block.extend(self.several(3, stir).concat());
+        block
+    }
+
+    /// Changes a run of the crowd, each member by another one, with exits between them.
+    fn stirring(&mut self, crowd: &[Expr]) -> Block {
+        let (first, hop) = (self.dice.below(crowd.len()), self.dice.pick(&[1, 7, crowd.len() - 1]));
+        let (count, is_copy) = (self.dice.pick(&[3, 10, 20, crowd.len()]), self.dice.chance(25));
+        let member = |at: usize| &crowd[(first + at) % crowd.len()];
+        let step = |at| match is_copy {
+            true => member(at).set(member(at + hop)),
+            false => member(at).update("+", member(at + hop)),
+        };
+        let mut block: Block = (0..count).map(step).collect();
+        self.scope.cost += count as i32 * self.weight();
+        self.several(3, |maker| {
+            let between = if maker.dice.chance(50) { maker.early_exit() } else { maker.effect() };
+            block.insert(maker.dice.below(count), between);
+        });
+        block
+    }
+}

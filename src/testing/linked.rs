@@ -1,0 +1,42 @@
+//! The engines that need the C compiler: the assembly text, and the twin.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use super::subject::Subject;
+use crate::output;
+use crate::x64::Program;
+
+fn shell(folder: &Path, script: &str) -> String {
+    let ran = Command::new("sh").args(["-c", script]).current_dir(folder).output().unwrap();
+    assert!(ran.status.success(), "{script}: {}", String::from_utf8_lossy(&ran.stderr));
+    String::from_utf8_lossy(&ran.stdout).into()
+}
+
+/// Links `file` with the host, and gives all that the result prints, then how it ended.
+fn transcript(folder: &Path, file: &str, subject: &Subject) -> String {
+    fs::write(folder.join("host.c"), subject.host.c()).unwrap();
+    fs::write(folder.join("input"), subject.input()).unwrap();
+    let host =
+        if subject.host.makes_calls() || subject.module.main.is_none() { "host.c" } else { "" };
+    shell(folder, &format!("gcc -fwrapv -w -o program {file} {host}"));
+    let run = r#"./program <input 2>&1 || echo "[exit status: $?]""#;
+    shell(folder, &format!("ulimit -t 4; ({run}) | head -c 16000000"))
+}
+
+pub fn run_twin(subject: &Subject) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let twin = [include_str!("../random/generate/twin.h"), &(subject.case.twin)()].concat();
+    fs::write(folder.path().join("twin.c"), twin).unwrap();
+    transcript(folder.path(), "twin.c", subject)
+}
+
+pub fn run_assembly(subject: &Subject, program: &Program) -> Result<String, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, Subject { module, source, .. }) = (folder.path(), subject);
+    fs::write(folder.join("text.s"), output::assembly::text(module, source, program, false))
+        .unwrap();
+    shell(folder, "as text.s -o text.o");
+    Ok(transcript(folder, "text.o", subject))
+}
