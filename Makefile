@@ -6,6 +6,7 @@ LIBDIR ?= $(PREFIX)/lib
 # Where cargo leaves the compiler and the C libraries.
 BUILT ?= $(or $(CARGO_TARGET_DIR),target)/release
 DEMO = $(BUILT)/demo
+SEALED = $(BUILT)/sealed
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 HEADERS = compilalinb.h gera.h gera_codigo.h geracodigo.h peqcomp.h
@@ -14,12 +15,23 @@ SHARE = $(DESTDIR)$(PREFIX)/share
 .PHONY: all demo test bench install uninstall clean
 .DELETE_ON_ERROR:
 
-all: $(BUILT)/linbc
+all: $(BUILT)/linbc $(SEALED)/liblinbc.a
 
 # Cargo runs only when a source is newer, so `sudo make install` after `make` does not need it.
 $(BUILT)/linbc: $(SOURCES)
 	$(CARGO) build --release --locked
 	@touch "$@"
+
+# Cargo's archive also defines Rust's own symbols, some with libm's names. This one is a single
+# object that exports only what the shared library does.
+$(SEALED)/liblinbc.a: $(BUILT)/linbc
+	@mkdir -p $(SEALED)
+	nm -D --defined-only $(BUILT)/liblinbc.so | cut -d ' ' -f 3 > $(SEALED)/exports
+	$(LD) -r --gc-sections --force-group-allocation $$(sed 's/^/-u /' $(SEALED)/exports) \
+		$(BUILT)/liblinbc.a -o $(SEALED)/linbc.o
+	objcopy --keep-global-symbols $(SEALED)/exports --strip-unneeded -R .llvmbc -R .llvmcmd \
+		$(SEALED)/linbc.o
+	$(RM) $@ && $(AR) rcsD $@ $(SEALED)/linbc.o
 
 demo: $(BUILT)/linbc
 	@mkdir -p $(DEMO)
@@ -39,9 +51,9 @@ bench: $(BUILT)/linbc
 tradutor: $(BUILT)/linbc
 	install -m 755 $< $@
 
-install: $(BUILT)/linbc
+install: all
 	install -Dm 755 $(BUILT)/linbc "$(DESTDIR)$(PREFIX)/bin/linbc"
-	install -Dm 644 $(BUILT)/liblinbc.a "$(DESTDIR)$(LIBDIR)/liblinbc.a"
+	install -Dm 644 $(SEALED)/liblinbc.a "$(DESTDIR)$(LIBDIR)/liblinbc.a"
 	install -Dm 755 $(BUILT)/liblinbc.so "$(DESTDIR)$(LIBDIR)/liblinbc.so"
 	install -Dm 644 -t "$(DESTDIR)$(PREFIX)/include" $(HEADERS:%=c-harness/%)
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \

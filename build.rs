@@ -6,7 +6,7 @@
 //! linker scripts that stand in for the shared libraries which rustc names. `LINBC_DYNAMIC=1` turns
 //! this off.
 //!
-//! `liblinbc.so` exports the weak symbols of `src/c_library/siblings.rs` through a second version
+//! `liblinbc.so` exports the weak symbols of `src/c_library/weak.rs` through a second version
 //! script, which lld accepts and GNU ld does not.
 
 use std::path::{Path, PathBuf};
@@ -15,7 +15,8 @@ use std::{env, fs};
 
 const SHARED: [&str; 7] = ["c", "dl", "gcc_s", "m", "pthread", "rt", "util"];
 const STAND_IN: &str = "GROUP(-l:libm.a -l:libc.a -l:libgcc_eh.a -l:libgcc.a)";
-const WEAK_EXPORTS: &str = "{ global: gera_codigo; gera; peqcomp; geraCodigo; };";
+const WEAK_EXPORTS: &str = "{ global: compilaLinB; CompilaLinB; CompilaLinB2020; LiberaFuncao; \
+    gera_codigo; gera; peqcomp; geraCodigo; };";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

@@ -26,16 +26,20 @@ typedef int (*funcp)();
 #pragma GCC diagnostic pop
 #endif
 
-/* Reads LinB from `f`, which stays open, and writes at most 700 bytes of code into `codigo`.
- * The pages that hold those bytes become executable, and stay writable. */
+/* Reads LinB from `f`, which stays open, and writes code into `codigo`: at most 700 bytes, and never
+ * more than `linbc -O0` would. Their pages become executable, and stay writable. */
 funcp compilaLinB(FILE *f, unsigned char codigo[]);
+#ifndef CompilaLinB
 funcp CompilaLinB(FILE *f, unsigned char codigo[]);
+#endif
 
-/* The 2020 form, CompilaLinB(f), allocates the code itself. LiberaFuncao frees it. */
+/* The 2020 form, CompilaLinB(f), allocates the code itself. LiberaFuncao frees it.
+ * A driver with a header of its own needs -DCompilaLinB=CompilaLinB2020. */
 funcp CompilaLinB2020(FILE *f);
 void LiberaFuncao(void *p);
 
-#if defined __cplusplus || __STDC_VERSION__ >= 199901L || !defined __STRICT_ANSI__
+#if !defined CompilaLinB && \
+    (defined __cplusplus || __STDC_VERSION__ >= 199901L || !defined __STRICT_ANSI__)
 #define LINBC_THIRD(first, second, third, ...) third
 #define CompilaLinB(...) LINBC_THIRD(__VA_ARGS__, CompilaLinB, CompilaLinB2020, 0)(__VA_ARGS__)
 #endif

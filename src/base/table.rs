@@ -62,6 +62,10 @@ impl<K: Id, T> Table<K, T> {
         }
     }
 
+    pub fn pop(&mut self) -> Option<T> {
+        self.0.pop()
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }

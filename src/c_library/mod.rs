@@ -2,11 +2,12 @@
 //!
 //! Each compiles on a stack of its own, so that the caller's may be small, and no panic leaves it.
 
+mod guard;
 mod siblings;
+mod weak;
 
 use std::ffi::{c_char, c_int, c_void};
 use std::io::{self, Write};
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Mutex, PoisonError};
 use std::{fs, ptr, slice};
 
@@ -21,10 +22,11 @@ use crate::host::jit::{self, Image};
 use crate::host::parallel::ALL_CORES;
 use crate::ir::FuncId;
 use crate::x64::Program;
+use weak::weak_symbols;
 
 /// The most bytes that `compilaLinB` writes.
 const CODE_LIMIT: usize = 700;
-const STACK_SIZE: usize = 1 << 20;
+const NO_MEMORY: &str = "linbc: error: out of memory\n";
 const FORMAT: Format = Format::Human { colour: false };
 const FUNCTION: FuncId = FuncId(0);
 
@@ -39,8 +41,8 @@ fn plain(message: &str) -> String {
 }
 
 fn contained<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    panic::catch_unwind(AssertUnwindSafe(|| stacker::grow(STACK_SIZE, work)))
-        .unwrap_or_else(|_| Err(plain("the compiler failed; this is a bug in linbc")))
+    let why = "the compiler failed; either memory is short, or this is a bug in linbc";
+    guard::run(work).unwrap_or_else(|| Err(plain(why)))
 }
 
 fn report(message: &str) {
@@ -115,20 +117,21 @@ fn load(unit: &Unit, program: &Program) -> Outcome<Image> {
         .map_err(|error| plain(&format!("cannot map memory for the code: {error}")))
 }
 
-/// The best code that fits. LinB code has no relocations, so it runs at any address.
+/// The optimised code, unless it is longer than the plain translation, which is what a driver's
+/// array was sized for. LinB code has no relocations, so it runs at any address.
 fn fitting_code(driver: &mut Driver, unit: &Unit) -> Outcome<Vec<u8>> {
-    let mut smallest = usize::MAX;
-    for optimise in [true, false] {
+    let [optimised, plain_code] = [true, false].map(|optimise| {
         driver.options.settings.optimise = optimise;
-        let code = driver.code(unit).functions.swap_remove(0).bytes;
-        if code.len() <= CODE_LIMIT {
-            return Ok(code);
-        }
-        smallest = smallest.min(code.len());
+        driver.code(unit).functions.swap_remove(0).bytes
+    });
+    let code = if optimised.len() <= plain_code.len() { optimised } else { plain_code };
+    if code.len() <= CODE_LIMIT {
+        return Ok(code);
     }
     Err(plain(&format!(
-        "the code takes {smallest} bytes, but compilaLinB writes at most {CODE_LIMIT}, which \
-         hold any 50 commands; linbc_compile has no such limit"
+        "the code takes {} bytes, but compilaLinB writes at most {CODE_LIMIT}, which hold any 50 \
+         commands; linbc_compile has no such limit",
+        code.len()
     )))
 }
 
@@ -158,29 +161,25 @@ fn file_name(descriptor: c_int) -> String {
     name.map_or("<input>".into(), |name| name.to_string_lossy().into())
 }
 
+weak_symbols!(
+    compilaLinB => into_array,
+    CompilaLinB => into_array,
+    CompilaLinB2020 => allocate,
+    LiberaFuncao => release
+);
+
 /// # Safety
 ///
 /// `file` is null or an open stream, and `code` is null or has 700 writable bytes.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn compilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
+unsafe extern "C" fn into_array(file: *mut FILE, code: *mut u8) -> *const u8 {
     // SAFETY: the caller answers for the stream, and the bytes fit the room.
     or_exit(|| unsafe { place(&compile_stream(Language::LinB, file, fitting_code)?, code) })
 }
 
 /// # Safety
 ///
-/// As for [`compilaLinB`].
-#[unsafe(no_mangle)]
-unsafe extern "C" fn CompilaLinB(file: *mut FILE, code: *mut u8) -> *const u8 {
-    // SAFETY: the conditions are the same.
-    unsafe { compilaLinB(file, code) }
-}
-
-/// # Safety
-///
 /// `file` is null or an open stream.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn CompilaLinB2020(file: *mut FILE) -> *const u8 {
+unsafe extern "C" fn allocate(file: *mut FILE) -> *const u8 {
     // SAFETY: the caller answers for the stream.
     let image = or_exit(|| unsafe { compile_stream(Language::LinB, file, image) });
     let address = image.address(FUNCTION);
@@ -188,8 +187,7 @@ unsafe extern "C" fn CompilaLinB2020(file: *mut FILE) -> *const u8 {
     address
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn LiberaFuncao(function: *const c_void) {
+extern "C" fn release(function: *const c_void) {
     let mut allocated = ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner);
     allocated.retain(|image| image.address(FUNCTION) != function.cast());
 }
@@ -204,16 +202,22 @@ unsafe extern "C" fn linbc_compile(
     error: *mut c_char,
     error_size: usize,
 ) -> Option<Box<Image>> {
-    let outcome = contained(|| {
+    let length = length.min(SOURCE_LIMIT + 1);
+    let work = || {
         if source.is_null() {
             return Err(plain("the source is NULL"));
         }
         // SAFETY: the caller answers for `length` bytes, and this is no more.
-        let bytes = unsafe { slice::from_raw_parts(source, length.min(SOURCE_LIMIT + 1)) };
+        let bytes = unsafe { slice::from_raw_parts(source, length) };
         compile(Language::LinB, bytes.to_vec(), || "<source>".into(), image)
-    });
+    };
+    let outcome = guard::has_room_for(length).then(|| contained(work));
     if !error.is_null() && error_size > 0 {
-        let text = outcome.as_ref().err().map_or("", String::as_str);
+        let text = match &outcome {
+            Some(Ok(_)) => "",
+            Some(Err(messages)) => messages,
+            None => NO_MEMORY,
+        };
         let len = (0..=text.len().min(error_size - 1)).rfind(|&at| text.is_char_boundary(at))?;
         // SAFETY: `len` bytes and a terminator fit in `error_size`.
         unsafe {
@@ -221,7 +225,7 @@ unsafe extern "C" fn linbc_compile(
             error.add(len).write(0);
         }
     }
-    outcome.ok().map(Box::new)
+    outcome?.ok().map(Box::new)
 }
 
 #[unsafe(no_mangle)]

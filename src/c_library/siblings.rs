@@ -1,10 +1,9 @@
 //! The functions that students write for LinB's siblings, as `c-harness/gera.h` and the headers
 //! beside it declare them.
-//!
-//! Their symbols are weak, so a student's own definition of one takes its place in a static link.
 
 use libc::FILE;
 
+use super::weak::weak_symbols;
 use super::{Outcome, compile_stream, contained, load, or_exit, place, report};
 use crate::driver::entry::last_function;
 use crate::driver::{Driver, Unit};
@@ -13,33 +12,6 @@ use crate::front::Language;
 /// No size is passed, and these are the smallest arrays that the courses' drivers have.
 const ROOM: usize = 100;
 const LBS_ROOM: usize = 300;
-
-/// Defines each C name as a weak symbol that jumps to a Rust function.
-///
-/// Stable Rust has no attribute for that. Where `build.rs` can export a symbol that rustc does not
-/// know of, plain assembly does it. Otherwise an exported function is made weak after the fact,
-/// which works as well, but draws a warning from the assembler.
-macro_rules! weak_symbols {
-    ($($name:ident => $function:ident),*) => {$(
-        #[cfg(has_export_script)]
-        std::arch::global_asm!(
-            concat!(".pushsection .text.", stringify!($name), ", \"ax\", @progbits"),
-            concat!(".weak ", stringify!($name)),
-            concat!(".type ", stringify!($name), ", @function"),
-            concat!(stringify!($name), ": jmp {}"),
-            concat!(".size ", stringify!($name), ", . - ", stringify!($name)),
-            ".popsection",
-            sym $function,
-        );
-
-        #[cfg(not(has_export_script))]
-        #[unsafe(naked)]
-        #[unsafe(no_mangle)]
-        unsafe extern "C" fn $name() {
-            std::arch::naked_asm!(concat!(".weak ", stringify!($name)), "jmp {}", sym $function)
-        }
-    )*};
-}
 
 weak_symbols!(gera_codigo => lbs, gera => simples, peqcomp => sbas, geraCodigo => sb);
 

@@ -102,7 +102,7 @@ fn repl(command: Command) -> Command {
         .args(message_options().map(hide_if_idle))
 }
 
-fn output_options() -> [Arg; 6] {
+fn output_options() -> [Arg; 7] {
     [
         path(Arg::new("output").short('o').value_name("PATH"))
             .allow_hyphen_values(true)
@@ -112,6 +112,10 @@ fn output_options() -> [Arg; 6] {
             .help("obj, exe, asm, header, vm, ir, listing or html [default: obj]"),
         short_flag("object", 'c').overrides_with("emit").help("The same as --emit obj"),
         short_flag("assembly", 'S').overrides_with("emit").help("The same as --emit asm"),
+        valued("export", "NAME,...")
+            .value_delimiter(',')
+            .action(ArgAction::Append)
+            .help("The only global functions; without `main`, no main statements"),
         short_flag("debug", 'g').help("Add DWARF debug information"),
         flag("no-debug").overrides_with("debug").hide(true),
     ]

@@ -12,7 +12,7 @@ use super::messages::{Failure, Messages, usage};
 use super::request::Request;
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
 use crate::driver::entry::{self, Entry};
-use crate::driver::{Driver, Kind, Unit};
+use crate::driver::{Driver, Kind, Unit, exports};
 use crate::front;
 
 /// A source file, or standard input.
@@ -105,7 +105,16 @@ impl<'a> Input<'a> {
         if let Some(remark) = parsed.remark {
             messages.warn(remark, request.warnings)?;
         }
-        Ok(parsed.unit.ok_or(Failure::Reported)?)
+        let unit = parsed.unit.ok_or(Failure::Reported)?;
+        if let Some(names) = &request.options.exports {
+            if !kind.heeds_export() {
+                let why = "`--export` is ignored, since the output is a whole program";
+                messages.advise(format!("{}: {why}", source.name), request.warnings)?;
+            } else if let Some(why) = exports::refusal(&unit.module, names) {
+                bail!("{}: {why}", source.name);
+            }
+        }
+        Ok(unit)
     }
 }
 

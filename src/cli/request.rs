@@ -75,6 +75,7 @@ impl Request {
         let options = Options {
             language: text(given, "lang").and_then(Language::named),
             symbol: text(given, "name").map(String::from),
+            exports: (!runs_here && given.contains_id("export")).then(|| all(given, "export")),
             strict: given.get_flag("strict"),
             warnings: warnings(given) != Warnings::Hide,
             settings: Settings {
@@ -157,6 +158,7 @@ fn idle_in_run(given: &ArgMatches, dependencies: &Dependencies) -> impl Iterator
         ("-c", given.get_flag("object")),
         ("-S", given.get_flag("assembly")),
         ("-g", given.get_flag("debug")),
+        ("--export", given.contains_id("export")),
         ("-MD", dependencies.are_wanted),
     ];
     let idle = options.into_iter().filter(|&(_, is_given)| is_given);

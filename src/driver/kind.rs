@@ -48,6 +48,11 @@ impl Kind {
         matches!(self, Kind::Object | Kind::Executable)
     }
 
+    /// The rest are always whole programs.
+    pub fn heeds_export(self) -> bool {
+        !matches!(self, Kind::Executable | Kind::StackMachine)
+    }
+
     /// Whether C code will see its functions' names.
     pub fn exports(self) -> bool {
         matches!(self, Kind::Object | Kind::Assembly | Kind::Listing | Kind::Header)

@@ -7,6 +7,7 @@
 
 pub mod backend;
 pub mod entry;
+pub mod exports;
 mod kind;
 mod outputs;
 mod unit;
@@ -28,6 +29,8 @@ pub struct Options {
     pub language: Option<Language>,
     /// The symbol of a function that has no name in the source. `None` is the file's stem.
     pub symbol: Option<String>,
+    /// The only functions to make global. `None` is all of them.
+    pub exports: Option<Vec<String>>,
     /// Accept only the assignment's grammar and limits.
     pub strict: bool,
     pub warnings: bool,

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::{Driver, Kind, entry};
-use crate::base::diagnostic::{Diagnostic, quoted};
+use super::{Driver, Kind, exports};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::base::symbol;
 use crate::front::{self, Language, ParseOptions, Start};
-use crate::ir::{Function, Linkage, Module};
+use crate::ir::Module;
 use crate::x64::runtime;
 
 /// A program that a front end has accepted.
@@ -42,12 +42,13 @@ impl Driver {
         let language = language.ok_or(UnknownLanguage)?;
         let stem = symbol::stem(path);
         let symbol = chosen.symbol.clone().unwrap_or_else(|| symbol::from_stem(&stem));
+        let listed = chosen.exports.as_deref().filter(|_| kind.heeds_export());
         let options = ParseOptions {
             language,
             strict: chosen.strict,
             warnings: chosen.warnings,
             symbol: &symbol,
-            reserved: kind.exports().then_some(runtime::is_reserved),
+            reserved: (kind.exports() && listed.is_none()).then_some(runtime::is_reserved),
         };
         let front::Parsed { module, mut diagnostics } =
             self.journal.time("parse", || front::parse(source, &options));
@@ -57,7 +58,9 @@ impl Driver {
 
         let start = language.row().start;
         let lacks_statements = start == Start::Statements && module.main.is_none();
-        if lacks_statements && matches!(kind, Kind::Ir | Kind::Explorer) {
+        if let Some(names) = listed {
+            exports::keep_only(&mut module, names);
+        } else if lacks_statements && matches!(kind, Kind::Ir | Kind::Explorer) {
             // As a whole program it would be optimised to nothing, so show it as an object.
             let exporting = ParseOptions { reserved: Some(runtime::is_reserved), ..options };
             module = front::parse(source, &exporting).module.unwrap_or(module);
@@ -74,23 +77,16 @@ impl Driver {
         };
         let is_named_by_user = matches!(start, Start::Unnamed { .. }) && !is_named_by_stem;
         if chosen.warnings && kind.exports() && remark.is_none() && !is_named_by_user {
-            let cure = if is_named_by_stem { "choose a name with --name" } else { "rename it" };
-            diagnostics.extend(replacements_of_libc(&module, source, cure));
+            let cure = if is_named_by_stem {
+                "choose a name with --name"
+            } else {
+                "rename it, or leave it out of --export"
+            };
+            diagnostics.extend(exports::replacements_of_libc(&module, source, cure));
         }
         let remark = remark.map(|remark| format!("{}: {remark}", source.name));
         Ok(Parsed { unit: Some(Unit { source, language, module }), diagnostics, remark })
     }
-}
-
-/// Advice about each exported function that the linker would take for libc's, up to a screenful.
-fn replacements_of_libc(module: &Module, source: &Source, cure: &str) -> Vec<Diagnostic> {
-    let replaces = |it: &&Function| it.linkage == Linkage::Exported && symbol::is_in_libc(&it.name);
-    let advise = |function: &Function| {
-        let name = quoted(&function.name);
-        let message = format!("{name} would replace libc's, for the whole program that links it");
-        Diagnostic::advice(entry::name_span(function, source), message).help(cure)
-    };
-    module.functions.iter().filter(replaces).take(20).map(advise).collect()
 }
 
 fn remark_on_symbol(stem: &str, symbol: &str) -> Option<String> {

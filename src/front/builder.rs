@@ -136,6 +136,7 @@ impl Builder {
     pub fn end_function(&mut self) {
         if self.function.code.last().is_none_or(|last| last.op.falls_through()) {
             self.emit(Op::Return(Operand::Const(0)));
+            self.function.has_implicit_return = true;
         }
         // `assign` may have taken every use of the last temporary, which then needs no place.
         let Function { code, temps, .. } = &mut self.function;

@@ -101,6 +101,14 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Whether the next thing on this line is a word.
+    #[inline]
+    pub fn at_word_after_blanks(&self) -> bool {
+        let mut ahead = *self;
+        ahead.skip_blanks();
+        is_word_byte(ahead.peek())
+    }
+
     /// Skips white space, line ends included.
     #[inline]
     pub fn skip_space(&mut self) {

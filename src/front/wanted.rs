@@ -12,6 +12,7 @@ pub enum Wanted<'a> {
     /// A keyword inside BPL's `get` or `set`.
     ElementWord(&'a str),
     OpenParenthesis,
+    ListGoesOn,
     Semicolon,
     /// Something that no hint depends on.
     Other(&'a str),
@@ -29,6 +30,7 @@ impl fmt::Display for Wanted<'_> {
         out.write_str(match *self {
             Command => "a command",
             OpenParenthesis => "`(`",
+            ListGoesOn => "`,` or `)`",
             Semicolon => "`;`",
             Value(words) | NewName(words) | Relation(words) | ElementWord(words) | Other(words) => {
                 words

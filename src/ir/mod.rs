@@ -7,6 +7,7 @@
 //! `Store` and division when asked.
 
 mod arithmetic;
+pub mod flow;
 pub mod interpreter;
 pub mod journal;
 pub mod print;
@@ -55,6 +56,9 @@ pub struct Module {
     pub globals: Table<GlobalId, Global>,
     /// The function that is the program, in LPIS and Micro. It has no parameters.
     pub main: Option<FuncId>,
+    /// If `main` is made of main statements, which puts it last: how many of its instructions come
+    /// before the first of them, and give globals their start values.
+    pub before_statements: Option<u32>,
     /// A function that gives globals their start values, and must run before any other.
     pub initialiser: Option<FuncId>,
 }
@@ -88,6 +92,10 @@ pub struct Function {
     pub line: Line,
     /// Declared `void`. It still returns 0.
     pub is_void: bool,
+    /// How many of the first instructions zero variables that the source may read unset.
+    pub implicit_zeros: u32,
+    /// The last instruction is a `Return` that the source does not have.
+    pub has_implicit_return: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -248,6 +256,9 @@ impl Inst {
 }
 
 impl Module {
+    /// The name of the [`initialiser`](Self::initialiser).
+    pub const INITIALISER: &str = "linbc.initialise";
+
     /// The number of elements in an array that `function` names, where that is known.
     pub fn array_len(&self, function: &Function, array: Array) -> Option<u32> {
         match array {

@@ -7,6 +7,7 @@ pub mod explorer;
 pub mod header;
 pub mod ir;
 pub mod listing;
+mod parts;
 mod quote;
 mod section;
 pub mod symbols;

@@ -40,6 +40,11 @@ impl<'a> Quoter<'a> {
         lines
     }
 
+    /// The current line again, where its code resumes.
+    pub fn resume(&mut self) -> Vec<(Line, String)> {
+        (self.current != 0).then(|| (self.current, self.text(self.current))).into_iter().collect()
+    }
+
     /// The lines to show at the end of a function, or before the first.
     pub fn leave(&mut self) -> Vec<(Line, String)> {
         let mut lines = Vec::new();

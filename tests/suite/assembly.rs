@@ -115,6 +115,33 @@ fn a_listing_has_the_objects_bytes_at_their_offsets() {
 }
 
 #[test]
+fn a_listing_gives_the_level_and_sets_the_prologue_and_the_epilogue_apart() {
+    // Each instruction is shown by its mnemonic alone.
+    let outline = |options: &str, program: &str| {
+        let listing = Folder::new().linbc_with(&format!("-w {options} --emit listing"), program);
+        let shorten = |line: &str| match line.starts_with("         ") {
+            true => line[45..].split_whitespace().next().unwrap().to_owned(),
+            false => line.trim().to_owned(),
+        };
+        listing.quiet().lines().map(shorten).collect::<Vec<_>>().join("|")
+    };
+    assert_eq!(
+        outline("-O0", "v1 <= v2 + p1\nif v1 1\n"),
+        "<stdin>, at -O0||linb: 34 bytes|(prologue)|pushq|movq|subq|movl|L1:|1  v1 <= v2 + p1|\
+         movl|addl|movl|2  if v1 1|cmpl|jne|(epilogue)|movl|leave|ret"
+    );
+    let function = "# int f(int a) {\nif (a) return 1; else return 2;\n}";
+    let plain = outline("-O0", function);
+    assert_has(&plain, "1  # int f(int a) {|(prologue)|pushq|movq|subq|movl|2  if");
+    assert_has(&plain, "|movl|(epilogue)|leave|ret|L0:|2  if (a) return 1; else return 2;|");
+    let optimised = outline("-O2", "int n;\nscani(n); printi(n);");
+    assert_has(&optimised, "at -O2|");
+    assert_has(&optimised, "-O0 shows each command's own bytes");
+    let places = ["(prologue)", "2  scani", "(epilogue)"].map(|part| optimised.find(part).unwrap());
+    assert!(places.is_sorted(), "{optimised}");
+}
+
+#[test]
 fn a_listing_gives_a_jumps_target_as_offset_and_line() {
     let folder =
         Folder::with(&[("down.linb", "v1 <= p1 + $0\nv1 <= v1 - $1\nif v1 2\n// done\nret\n")]);

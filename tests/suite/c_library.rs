@@ -78,6 +78,45 @@ fn the_2020_form_allocates_and_frees() {
 }
 
 #[test]
+fn a_2020_driver_with_its_own_header_needs_one_macro() {
+    let folder = Folder::with_samples();
+    for driver in ["own_2020.c", "form2020.c"] {
+        folder.copy(&format!("tests/suite/c/{driver}"));
+        let flags = ["-DCompilaLinB=CompilaLinB2020", driver, "-o", "main"];
+        folder.execute(c_compiler().args(flags).arg(library("liblinbc.so")), "").quiet();
+        assert!(folder.shell("./main < fact.linb").quiet().ends_with("120\n"));
+    }
+}
+
+#[test]
+fn the_array_gets_no_more_than_the_plain_translation() {
+    let folder = built("tests/suite/c/bounds.c", "liblinbc.so");
+    let cubes = "v2 <= p1 * p1\nv2 <= v2 * p1\nv1 <= v1 + v2\np1 <= p1 - $1\nif p1 1\nret\n";
+    folder.write("cubes.linb", cubes);
+    for (name, result) in [("fact", "6"), ("squad", "14"), ("next", "4"), ("cubes", "36")] {
+        let script = format!(
+            "linbc -w -O0 {name}.linb && objcopy -O binary -j .text {name}.o plain &&
+            ./main $(wc -c < plain) < {name}.linb"
+        );
+        assert_eq!(folder.shell(&script).quiet().trim(), result);
+    }
+}
+
+#[test]
+fn a_lack_of_memory_is_an_error_and_prints_nothing() {
+    built("tests/suite/c/short_memory.c", "liblinbc.so").run("./main").quiet();
+}
+
+#[test]
+fn a_student_s_own_compilalinb_links_beside_linbc_compile() {
+    let folder = Folder::with_samples();
+    folder.copy("tests/suite/c/own_compila.c");
+    let mut command = c_compiler();
+    folder.execute(command.arg("own_compila.c").arg(library("liblinbc.a")).arg("-lm"), "").quiet();
+    assert!(folder.run("./a.out").quiet().starts_with("7 42\n"));
+}
+
+#[test]
 fn the_siblings_functions_stay_within_the_smallest_arrays() {
     for library in ["liblinbc.a", "liblinbc.so"] {
         let folder = built("tests/suite/c/siblings.c", library);

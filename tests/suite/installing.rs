@@ -67,6 +67,23 @@ fn an_installed_prefix_serves_c_programs_and_is_removed_whole() {
 }
 
 #[test]
+fn the_installed_archive_exports_only_what_the_headers_declare() {
+    let folder = checkout();
+    folder.copy("tests/suite/c/own_compila.c");
+    script(&folder, "make -s install PREFIX=$PWD/usr");
+    let exported = script(&folder, "nm -gj --defined-only usr/lib/liblinbc.a | LC_ALL=C sort");
+    let declared =
+        r"cat usr/include/*.h | sed -nE 's/^[a-z_]+ \*?(\w+)\(.*;$/\1/p' | LC_ALL=C sort";
+    assert_has(&exported, "linbc_compile\n");
+    assert_eq!(exported, script(&folder, declared));
+    for flags in ["", "-static"] {
+        let text =
+            format!("cc {flags} -Iusr/include own_compila.c usr/lib/liblinbc.a -lm; ./a.out");
+        assert_eq!(script(&folder, &text), "7 42\n1 1\n");
+    }
+}
+
+#[test]
 fn destdir_stages_every_file() {
     let folder = checkout();
     let text = "make -s install DESTDIR=stage PREFIX=/opt/l; cd stage/opt/l; find * -type f | LC_ALL=C sort";

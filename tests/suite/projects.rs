@@ -287,3 +287,35 @@ fn a_function_that_would_replace_one_of_libcs_gets_advice() {
     assert_has(&folder.run("nm a.o").quiet(), " T link\n");
     folder.linbc_with("run -", format!("{program} printi(link());")).quiet();
 }
+
+#[test]
+fn export_lets_c_use_part_of_a_program() {
+    let program = "# int link(int n) { return n + 1; }
+        # int exit() { return 2; }
+        int base = link(exit()) * 10;
+        # int get(int n) { return link(n) + base; }
+        printi(get(1)); base = 0;";
+    let host = r#"#include "a.h"
+        int main(void) { return get(4); }"#;
+    let folder = Folder::with(&[("a.lpis", program), ("host.c", host)]);
+    let globals = || folder.shell("nm -gj --defined-only out.o").quiet();
+    folder.linbc("--export get a.lpis -o a.h").quiet();
+    assert!(!folder.read("a.h").contains("link("));
+    for_each_build(&folder, "--export get", "a.lpis", || {
+        assert_eq!(globals(), "get\n");
+        folder.cc("host.c out.o -o host");
+        assert_eq!(folder.run("./host").status, Some(35));
+    });
+    for_each_build(&folder, "--export=get,main", "a.lpis", || {
+        assert_eq!(globals(), "get\nmain\n");
+        folder.cc("out.o -o host");
+        assert_eq!(folder.run("./host").quiet(), "32\n");
+    });
+    folder.copy("samples/scale.blp");
+    for_each_build(&folder, "--export f1 --export f3", "scale.blp", || {
+        assert_eq!(globals(), "f1\nf3\n");
+    });
+    assert_has(&folder.linbc("--export gte a.lpis").fails(1), "did you mean `get`?");
+    assert_has(&folder.linbc("--export exit a.lpis").fails(1), "libc itself needs");
+    assert_has(&folder.linbc("--export get a.lpis -o a").stderr, "`--export` is ignored");
+}

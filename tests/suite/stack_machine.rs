@@ -107,8 +107,7 @@ fn long_and_deep_expressions_stay_on_the_stack() {
 
 #[test]
 fn a_bad_index_ends_in_err_after_the_value_is_worked_out() {
-    let program =
-        "int i; int v[3];\n# int f() { printi(8); }\nscani(i);\nv[i] = f();\nprinti(v[i + 1]);";
+    let program = "int i; int v[3];\n# int f() { printi(8); return 0; }\nscani(i);\nv[i] = f();\nprinti(v[i + 1]);";
     let folder = Folder::with(&[("a.lpis", program)]);
     folder.linbc("--checks a.lpis -o a.vm").quiet();
     assert_eq!(folder.linbc_with("run a.vm", "1\n").quiet(), "8\n0\n");

@@ -76,7 +76,7 @@ impl Session<'_> {
 
     fn at_closing_word(&self) -> bool {
         let (word, closing) = (self.input.word(), self.dialect.keywords()[0]);
-        word == closing || (self.dialect.upper_case && word == closing.to_ascii_uppercase())
+        self.dialect.spells(word, closing)
     }
 
     fn take_statement(&mut self) {
@@ -89,7 +89,8 @@ impl Session<'_> {
             if next == ';' {
                 return;
             }
-            self.input.skip_space(Prompt::More, &["//"]);
+            let markers: &[&str] = if self.dialect.english { &["//", "--"] } else { &["//"] };
+            self.input.skip_space(Prompt::More, markers);
         }
     }
 

@@ -61,6 +61,10 @@ impl Body {
         self.begin_with(Op::Branch { cond: Cond::Ne, lhs: value, rhs: Operand::Const(0), target });
     }
 
+    pub fn last_target(&self) -> Option<Span> {
+        self.jumps.last().map(|&(_, digits)| digits)
+    }
+
     #[inline(always)]
     pub fn note_jump(&mut self, digits: Span) {
         self.jumps.push((self.code.len() as u32 + u32::from(self.waiting.is_some()), digits));
@@ -125,7 +129,8 @@ impl Body {
     pub fn into_function(mut self, rules: &Rules, name: String, least_params: u32) -> Function {
         let (line, last) = (self.code[0].line, self.code[self.code.len() - 1]);
         let ends_conditionally = self.doubles.last() == Some(&self.commands());
-        if last.op.falls_through() || ends_conditionally {
+        let has_implicit_return = last.op.falls_through() || ends_conditionally;
+        if has_implicit_return {
             let result = rules.result.map_or(Operand::Const(0), Operand::Var);
             self.code.push(Inst { op: Op::Return(result), line: last.line });
         }
@@ -143,14 +148,16 @@ impl Body {
         let vars = rules.names.iter().enumerate().map(variable).collect();
 
         let Body { mut code, args, .. } = self;
-        spread(&mut code, &usage.is_target, usage.maybe_unset.count_ones() as usize);
+        let implicit_zeros = usage.maybe_unset.count_ones();
+        spread(&mut code, &usage.is_target, implicit_zeros as usize);
         let unset = (0..Vars::BITS).filter(|index| usage.maybe_unset >> index & 1 == 1);
         for (inst, index) in code.iter_mut().zip(unset) {
             let op = Op::Copy { dst: Place::Var(Var(index)), src: Operand::Const(0) };
             *inst = Inst { op, line };
         }
         let labels = usage.is_target.len() as u32;
-        Function { name, params, vars, code, args, labels, line, ..Function::default() }
+        let implicit = Function { implicit_zeros, has_implicit_return, ..Function::default() };
+        Function { name, params, vars, code, args, labels, line, ..implicit }
     }
 
     fn usage(&self, rules: &Rules) -> Usage {

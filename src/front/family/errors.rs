@@ -33,17 +33,41 @@ impl Scanner<'_> {
             _ if word.parse::<u32>().is_ok() && !self.is_on_same_line() => {
                 "commands are not numbered: a jump counts them"
             }
+            _ if word.parse::<u32>().is_ok() && self.ends_with_target() => {
+                "a jump has one target; when it is not taken, the next command runs"
+            }
             _ => rules.commands,
         };
         let error = Diagnostic::error(span, message).help(help);
         self.report.add(error.suggest(word, rules.names.iter().chain(rules.keywords).copied()))
     }
 
+    fn ends_with_target(&self) -> bool {
+        self.body.last_target().is_some_and(|digits| digits.end as usize == self.last_end)
+    }
+
+    #[cold]
+    pub(super) fn no_operand(&mut self) -> Failed {
+        let help = match self.cursor.rest() {
+            [b'(', ..] => "there are no parentheses; split the expression into commands",
+            [b'-', b'v' | b'p', ..] => "to negate, subtract from zero, as in `$0 - p1`",
+            _ => "write a variable as `v1`, a constant as `$1`",
+        };
+        self.expected("an operand", help)
+    }
+
     #[cold]
     pub(super) fn no_operator(&mut self, how_to_copy: &str) -> Failed {
-        let help = match self.cursor.peek() {
-            b'/' | b'%' => &format!("{} has no division", self.rules.name),
-            _ => how_to_copy,
+        let help = match self.cursor.slice(self.cursor.next_piece()) {
+            _ if !self.is_on_same_line() => how_to_copy,
+            "" | ";" | "#" => how_to_copy,
+            "/" | "%" | "÷" | "div" | "mod" => &format!("{} has no division", self.rules.name),
+            "x" | "X" | "×" | "·" => "multiplication is written `*`",
+            "." => &format!("{} has only integers", self.rules.name),
+            _ if self.at_name() || self.cursor.peek() == b'$' => {
+                "an operator goes between the two operands"
+            }
+            _ => "those are the only operators",
         };
         self.expected("`+`, `-` or `*`", help)
     }

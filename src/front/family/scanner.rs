@@ -170,7 +170,7 @@ impl<'a> Scanner<'a> {
     fn bare_constant(&mut self) -> Parse<()> {
         let is_number = matches!(self.cursor.rest(), [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]);
         if !(is_number && self.rules.has_bare_constants && self.is_on_same_line()) {
-            return Err(self.expected("an operand", "write a variable as `v1`, a constant as `$1`"));
+            return Err(self.no_operand());
         }
         self.report.extension(self.cursor.next_piece(), "a constant starts with `$`");
         Ok(())

@@ -7,7 +7,8 @@ use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::front::report::Parse;
 use crate::front::wanted::Wanted;
-use crate::ir::{Array, Function, Global, LocalArray, Name, Op, Operand, Place};
+use crate::ir::flow::Paths;
+use crate::ir::{Array, FuncId, Function, Global, LocalArray, Name, Op, Operand, Place};
 
 impl Parser<'_> {
     /// Whether a function starts here, even one that lacks its `#`.
@@ -45,6 +46,9 @@ impl Parser<'_> {
         }
         self.scopes.close(scope);
         self.body.builder.end_function();
+        if let Ok(id) = id {
+            self.advise_on_missing_return(id);
+        }
 
         let mut function = std::mem::replace(&mut self.body, main).builder.function;
         self.spare_code = std::mem::take(&mut function.code);
@@ -54,6 +58,18 @@ impl Parser<'_> {
             self.signatures.functions[id] = Function { name, code, ..function };
         }
         self.spare_code.clear();
+    }
+
+    /// As in C, `main` may leave its result out.
+    fn advise_on_missing_return(&mut self, id: FuncId) {
+        let (function, name) = (&self.body.builder.function, &self.signatures.functions[id].name);
+        let may_lack = function.has_implicit_return && !function.is_void && name != "main";
+        if may_lack && self.report.wants_warnings() && Paths::new(function).can_run_off_end() {
+            let message =
+                format!("{} can end here without `return`, and then gives 0", quoted(name));
+            let help = "return a value on every path, or declare the function `void`";
+            self.report.add(Diagnostic::advice(self.previous, message).help(help));
+        }
     }
 
     fn function_name(&mut self) -> Parse<Span> {
@@ -87,6 +103,7 @@ impl Parser<'_> {
         }
         let mut more = self.token != Token::Close;
         while more {
+            self.skip_qualifiers();
             if !self.eat(Token::Int) {
                 let failed = self.expected("`int`");
                 if self.token != Token::Name {

@@ -1,7 +1,7 @@
 //! What LPIS's parser says when it meets the wrong token, and how it finds its feet again.
 
-use super::Parser;
 use super::lexer::{self, Token};
+use super::{Parser, hints};
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::front::cursor::Cursor;
@@ -15,39 +15,6 @@ impl Parser<'_> {
         let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
         let found = self.cursor.describe(self.span);
         Diagnostic::error(span, format!("expected {what}, found {found}")).help_if(self.hint(what))
-    }
-
-    fn hint(&self, what: Wanted) -> Option<&'static str> {
-        let (before, after) = (self.text(self.previous), self.cursor.peek());
-        Some(match (before, self.text(self.span), after) {
-            (_, "=", b'>' | b'<') | ("<", ">", _) => {
-                "the comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`"
-            }
-            (_, "=", _) => "to compare, write `==`; an assignment is a statement of its own",
-            (_, "==", _) | (_, ":", b'=') => "assignment is written `=`",
-            ("(", "&", _) => "`scani` takes a variable without `&`",
-            (_, "&" | "and", _) => "\"and\" is `&&`",
-            (_, "|" | "or", _) => "\"or\" is `||`",
-            (_, "\"" | "'", _) => "LPIS has no strings; `printi(x);` prints an integer",
-            (_, ".", _) => "LPIS has only integers",
-            ("*", "*", _) | (_, "^", _) => "the operators are `+`, `-`, `*`, `/` and `%`",
-            ("+", "+", _) | (_, "+", b'+') => "`i++` is a statement, and has no value",
-            ("-", ..) if self.cursor.text[..self.previous.end as usize].ends_with("--") => {
-                "`i--` is a statement, and has no value"
-            }
-            ("]", "[", _) => "an array has one index; for a grid, use `row * width + column`",
-            (_, ")", _) if what == Wanted::Semicolon => {
-                "check that the parentheses match, and that a `for` has three parts"
-            }
-            (_, "else", _) => "`else` must come straight after the body of an `if`",
-            ("int" | ",", word, _)
-                if matches!(what, Wanted::NewName(_))
-                    && lexer::keywords().any(|keyword| keyword == word) =>
-            {
-                "a keyword cannot be a name"
-            }
-            _ => return None,
-        })
     }
 
     #[cold]
@@ -77,8 +44,14 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn unclosed(&mut self, token: Token, open: Span) -> Failed {
+        if self.text(self.previous) == "not" && self.report.has_error_at(self.previous) {
+            return Failed;
+        }
         let mut error = self.expectation(if token == Token::Close { "`)`" } else { "`]`" });
-        if self.on_new_line() {
+        if self.token == Token::Comma {
+            let no_list = "only a call has a list between parentheses";
+            error = error.help(if token == Token::Close { no_list } else { hints::ONE_INDEX });
+        } else if self.on_new_line() {
             error.span = self.previous.after();
         }
         // With a hint, the bracket is not what is wrong.
@@ -158,12 +131,33 @@ impl Parser<'_> {
             return self.expected("`=`, `++` or `--`");
         }
         let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
-        let is_type = ["float", "double", "char", "bool", "long", "string"].contains(&text);
-        let error = error.help_if(is_type.then_some("the only type in LPIS is `int`"));
         if self.token == Token::Name && self.scopes.find(self.key(self.span)).is_none() {
             self.excuse(self.span);
         }
-        self.report.add(error.suggest(text, lexer::keywords()))
+        self.report
+            .add(error.suggest(text, lexer::keywords()).help_if(hints::on_foreign_word(text)))
+    }
+
+    /// Reports and skips the words of C that come before an `int`, as in `const int n;`.
+    #[inline]
+    pub(super) fn skip_qualifiers(&mut self) {
+        if self.token == Token::Name && self.cursor.at_word_after_blanks() {
+            self.skip_words_before_int();
+        }
+    }
+
+    #[cold]
+    fn skip_words_before_int(&mut self) {
+        let word = self.text(self.span);
+        let is_qualifier = |span: Span| hints::on_foreign_word(self.text(span)).is_some();
+        let mut rest = lexer::tokens(self.cursor).take(4).skip_while(|&(_, it)| is_qualifier(it));
+        if is_qualifier(self.span) && rest.next().is_some_and(|(token, _)| token == Token::Int) {
+            let error = Diagnostic::error(self.span, format!("LPIS has no {}", quoted(word)));
+            self.report.add(error.help_if(hints::on_foreign_word(word)));
+            while self.token != Token::Int {
+                self.advance();
+            }
+        }
     }
 
     /// Whether what looks like a call to a later function has a body, as `whlie (a < b) {`.
@@ -181,17 +175,19 @@ impl Parser<'_> {
             depth += i32::from(*token == Token::Open) - i32::from(*token == Token::Close);
             depth == 0
         };
-        tokens.find(is_last).and(tokens.next()) == Some(Token::OpenBlock)
+        match tokens.find(is_last).and(tokens.next()) {
+            Some(Token::OpenBlock) => true,
+            Some(Token::Semicolon | Token::Close) | None => false,
+            Some(_) => hints::on_foreign_word(self.text(name)).is_some(),
+        }
     }
 
     #[cold]
     pub(super) fn unknown_heading(&mut self, name: Span) -> Failed {
         let text = self.text(name);
         let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
-        let error = error.help(match text {
-            "elif" | "elsif" | "elseif" => "write `else if`",
-            _ => "a body follows `if`, `while` or `for`, and a function starts with `# int`",
-        });
+        let usual = "a body follows `if`, `while` or `for`, and a function starts with `# int`";
+        let error = error.help(hints::on_foreign_word(text).unwrap_or(usual));
         self.advance();
         self.skip_heading();
         self.report.add(error.suggest(text, ["if", "while", "for"]))

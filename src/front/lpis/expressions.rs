@@ -287,6 +287,7 @@ impl Parser<'_> {
         let error = Diagnostic::error(name, format!("{shown} is not declared"));
         match self.scopes.last(self.key(name)) {
             Some(ended) => error.related(ended.span, "this one is local to its function or block"),
+            None if text == "not" => error.help("\"not\" is `!`"),
             None => error
                 .help("declare it with `int`, before this use")
                 .suggest(text, self.scopes.names().chain(lexer::keywords().skip(4))),

@@ -4,6 +4,7 @@ mod declarations;
 mod endless;
 mod errors;
 mod expressions;
+mod hints;
 mod lexer;
 mod opening;
 mod scopes;
@@ -40,6 +41,7 @@ pub fn parse(source: &Source, reserved: Option<fn(&str) -> bool>, report: &mut R
         signatures: Signatures::default(),
         globals: Table::default(),
         global_integers: 0,
+        before_statements: None,
         pending: Vec::new(),
         settled: 0,
         last_test: Test::new(Cond::Eq, Operand::Const(0), Operand::Const(0)),
@@ -68,6 +70,7 @@ struct Parser<'a> {
     signatures: Signatures<'a>,
     globals: Table<GlobalId, Global>,
     global_integers: u64,
+    before_statements: Option<u32>,
     /// Operands that wait for something on their right to be evaluated.
     pending: Vec<Operand>,
     /// How many of the first `pending` are known not to be globals.
@@ -110,6 +113,7 @@ impl<'a> Parser<'a> {
             self.report.add(Diagnostic::error(Span::default(), "the program is empty"));
         }
         while self.token != Token::FileEnd && !self.report.stopped() {
+            self.skip_qualifiers();
             if self.at_stray_hash() {
                 self.skip_hash_line();
             } else if self.at_function() {
@@ -127,6 +131,7 @@ impl<'a> Parser<'a> {
                 let is_statement = !matches!(self.token, Token::Int | Token::Semicolon);
                 if is_statement && !has_statements {
                     self.body.builder.function.line = self.cursor.line;
+                    self.before_statements = Some(self.body.builder.function.code.len() as u32);
                 }
                 self.block_item(functions == 0 && !has_statements);
                 has_statements |= is_statement;
@@ -164,6 +169,7 @@ impl<'a> Parser<'a> {
     fn into_module(mut self, has_statements: bool, reserved: Option<fn(&str) -> bool>) -> Module {
         let functions = std::mem::take(&mut self.signatures.functions);
         let mut module = Module { functions, globals: self.globals, ..Module::default() };
+        module.before_statements = self.before_statements;
         let is_program = |id: &FuncId| !has_statements && module.functions[*id].params == 0;
         module.main = module.find("main").filter(is_program);
         for id in module.functions.ids().filter(|&id| Some(id) != module.main) {
@@ -194,7 +200,7 @@ impl<'a> Parser<'a> {
         }
         builder.line = builder.function.code.last().map_or(1, |last| last.line.max(builder.line));
         builder.end_function();
-        builder.function.name = if has_statements { "main" } else { "linbc.initialise" }.into();
+        builder.function.name = if has_statements { "main" } else { Module::INITIALISER }.into();
         let id = Some(module.functions.push(builder.function));
         *(if has_statements { &mut module.main } else { &mut module.initialiser }) = id;
         module

@@ -19,6 +19,7 @@ impl Parser<'_> {
             if self.report.stopped() {
                 break;
             }
+            self.skip_qualifiers();
             let may_declare = is_function && !has_statements;
             has_statements |= self.token != Token::Int;
             self.block_item(may_declare);
@@ -290,6 +291,10 @@ impl Parser<'_> {
         let target = self.target(name)?;
         if let Target::Element { .. } = target {
             self.report.extension(name, "`scani` reads into a plain variable");
+        }
+        if self.token == Token::Comma {
+            let help = "`scani` reads one variable; write `scani(a); scani(b);`";
+            return Err(self.report.add(self.expectation("`)`").help(help)));
         }
         self.close(Token::Close, open)?;
         let value = self.body.builder.temp();

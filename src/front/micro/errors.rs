@@ -13,8 +13,11 @@ impl Parser<'_> {
         let text = self.cursor.slice(name);
         if self.cursor.rest().starts_with(b"=") || matches!(self.cursor.slice(self.span), "=" | ":")
         {
-            let error = self.expectation("`:=`").help("assignment is written `:=`");
-            return self.report.add(error);
+            let help = match self.token {
+                Token::Operator(_) => "write the assignment in full, as in `a := a + 1;`",
+                _ => "assignment is written `:=`",
+            };
+            return self.report.add(self.expectation("`:=`").help(help));
         }
         let keywords = self.dialect.keywords();
         let foreign = Dialect { english: !self.dialect.english, ..self.dialect }.keywords();
@@ -24,6 +27,9 @@ impl Parser<'_> {
             Some((_, own)) => error.help(format!("in this program's language, that is `{own}`")),
             None if matches!(text, "int" | "var" | "entero") => {
                 error.help("variables need no declaration")
+            }
+            None if matches!(text, "si" | "mientras" | "para" | "if" | "while" | "for") => {
+                error.help("Micro has no tests or loops")
             }
             None => error.suggest(text, keywords.iter().copied()),
         })
@@ -38,6 +44,13 @@ impl Parser<'_> {
         error.help_if(match (self.cursor.slice(self.span), self.cursor.peek()) {
             ("." | "\"" | "'", _) => Some("Micro has only integers"),
             ("%" | "^", _) => Some("the operators are `+`, `-`, `*` and `/`"),
+            ("x" | "×", _) if self.follows_value() && self.cursor.at_word_after_blanks() => {
+                Some("multiplication is written `*`")
+            }
+            (",", _) => Some("a comma parts only the items in a statement's list"),
+            _ if what == Wanted::ListGoesOn && self.starts_item() => {
+                Some("commas part the items of a list")
+            }
             ("/", b'*') | ("#" | "{", _) => Some("a comment starts with `//`"),
             (_, b'a'..=b'z') if self.token == Token::Number => Some("a name starts with a letter"),
             _ if what == Wanted::OpenParenthesis => Some("the list goes between parentheses"),
@@ -46,6 +59,15 @@ impl Parser<'_> {
             }
             _ => None,
         })
+    }
+
+    fn follows_value(&self) -> bool {
+        let last = self.cursor.slice(self.previous).bytes().last();
+        last.is_some_and(|last| last == b')' || last.is_ascii_alphanumeric())
+    }
+
+    fn starts_item(&self) -> bool {
+        matches!(self.token, Token::Name | Token::Number) && !self.starts_assignment()
     }
 
     #[cold]

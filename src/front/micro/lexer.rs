@@ -22,13 +22,24 @@ pub struct Dialect {
     pub english: bool,
     /// Keywords may be in upper case as well.
     pub upper_case: bool,
+    /// They may be in any mixture of cases.
+    pub any_case: bool,
 }
 
 impl Dialect {
     pub fn opened_by(word: &str) -> Option<Dialect> {
-        let english = matches!(word, "begin" | "BEGIN");
-        let upper_case = matches!(word, "INICIO" | "BEGIN");
-        (english || upper_case || word == "inicio").then_some(Dialect { english, upper_case })
+        let english = word.eq_ignore_ascii_case("begin");
+        let upper_case = word.bytes().any(|byte| byte.is_ascii_uppercase());
+        let any_case = upper_case && word.bytes().any(|byte| byte.is_ascii_lowercase());
+        let dialect = Dialect { english, upper_case, any_case };
+        (english || word.eq_ignore_ascii_case("inicio")).then_some(dialect)
+    }
+
+    /// Whether `word` is a way to write `keyword`.
+    pub fn spells(self, word: &str, keyword: &str) -> bool {
+        let is_upper = || word.bytes().all(|byte| byte.is_ascii_uppercase());
+        let ignores_case = || self.any_case || self.upper_case && is_upper();
+        word == keyword || word.eq_ignore_ascii_case(keyword) && ignores_case()
     }
 
     /// The word that ends a program, then those that start a statement.
@@ -43,17 +54,14 @@ impl Dialect {
     #[inline]
     fn classify(self, word: Word) -> Token {
         let lexicon = if self.english { &ENGLISH } else { &SPANISH };
-        if self.upper_case { in_either_case(lexicon, word.text()) } else { lexicon.get(word) }
+        if self.upper_case { self.search(lexicon, word.text()) } else { lexicon.get(word) }
     }
-}
 
-#[inline(never)]
-fn in_either_case(lexicon: &Lexicon<Token>, word: &str) -> Token {
-    let is_upper = word.bytes().all(|byte| byte.is_ascii_uppercase());
-    let found = lexicon
-        .words()
-        .find(|&(keyword, _)| keyword == word || is_upper && keyword.eq_ignore_ascii_case(word));
-    found.map_or(Token::Name, |(_, token)| token)
+    #[inline(never)]
+    fn search(self, lexicon: &Lexicon<Token>, word: &str) -> Token {
+        let found = lexicon.words().find(|&(keyword, _)| self.spells(word, keyword));
+        found.map_or(Token::Name, |(_, token)| token)
+    }
 }
 
 #[rustfmt::skip]
@@ -74,18 +82,18 @@ static PUNCTUATION: Punctuation<Token> = punctuation(&[
     (b'(', Token::Open), (b')', Token::Close), (b',', Token::Comma), (b';', Token::Semicolon),
 ]);
 
-/// Skips white space and comments. `--` opens one only where a statement may begin.
+/// Skips white space and comments. With `dashes`, `--` opens one too.
 #[inline(always)]
-pub fn skip_space(cursor: &mut Cursor, report: &mut Report, at_statement: bool) {
+pub fn skip_space(cursor: &mut Cursor, report: &mut Report, dashes: bool) {
     cursor.skip_space();
     if cursor.at_pair(b"//") || cursor.at_pair(b"--") {
-        skip_comments(cursor, report, at_statement);
+        skip_comments(cursor, report, dashes);
     }
 }
 
 #[inline(never)]
-fn skip_comments(cursor: &mut Cursor, report: &mut Report, at_statement: bool) {
-    while cursor.at_pair(b"//") || cursor.at_pair(b"--") && at_statement {
+fn skip_comments(cursor: &mut Cursor, report: &mut Report, dashes: bool) {
+    while cursor.at_pair(b"//") || cursor.at_pair(b"--") && dashes {
         report.extension(cursor.skip_line(), "Micro has no comments");
         cursor.skip_space();
     }

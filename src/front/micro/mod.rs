@@ -98,6 +98,7 @@ impl<'a> Parser<'a> {
     fn finish(mut self) -> Module {
         self.builder.end_function();
         self.builder.function.name = "main".into();
+        self.module.before_statements = Some(0);
         self.module.main = Some(self.module.functions.push(self.builder.function));
         self.module
     }
@@ -244,7 +245,7 @@ impl<'a> Parser<'a> {
             self.advance();
             item(self)?;
         }
-        self.close(open, "`,` or `)`")
+        self.close(open, Wanted::ListGoesOn)
     }
 
     fn repeat(&mut self) -> Parse<()> {
@@ -318,7 +319,7 @@ impl<'a> Parser<'a> {
             Token::Open => {
                 let open = self.advance();
                 let value = self.nested(open, Self::expression)?;
-                self.close(open, "an operator or `)`").map(|()| value)
+                self.close(open, "an operator or `)`".into()).map(|()| value)
             }
             Token::Operator(BinaryOp::Sub) => {
                 let minus = self.advance();
@@ -387,7 +388,7 @@ impl<'a> Parser<'a> {
     /// Moves to the next token, and returns the span of the one that it leaves.
     fn advance(&mut self) -> Span {
         let at_statement = matches!(self.token, Token::Semicolon | Token::Begin);
-        lexer::skip_space(&mut self.cursor, self.report, at_statement);
+        lexer::skip_space(&mut self.cursor, self.report, at_statement | self.dialect.english);
         self.previous = self.span;
         (self.token, self.span) = lexer::next(&mut self.cursor, self.dialect, &mut self.number);
         self.previous
@@ -397,9 +398,13 @@ impl<'a> Parser<'a> {
         if self.token == token { Ok(self.advance()) } else { Err(self.expected(what)) }
     }
 
-    fn close(&mut self, open: Span, what: &str) -> Parse<()> {
+    fn close(&mut self, open: Span, what: Wanted) -> Parse<()> {
         if self.token != Token::Close {
-            let error = self.expectation(what).related(open, "this `(` is still open");
+            let mut error = self.expectation(what);
+            // With a hint, the bracket is not what is wrong.
+            if error.help.is_none() {
+                error = error.related(open, "this `(` is still open");
+            }
             return Err(self.report.add(error));
         }
         self.advance();

@@ -31,7 +31,6 @@ impl Translator<'_> {
                 }
             }
         }
-        self.asm.note(Note::Body);
     }
 
     pub(super) fn epilogue(&mut self, ends_function: bool) {

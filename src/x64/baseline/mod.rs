@@ -36,7 +36,10 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
         shared_epilogue: None,
     };
     translator.prologue();
-    for inst in &function.code {
+    for (at, inst) in function.code.iter().enumerate() {
+        if at == function.implicit_zeros as usize {
+            translator.asm.note(Note::Body);
+        }
         translator.translate(inst);
     }
     translator.failure_stubs();

@@ -4,6 +4,7 @@
 
 mod bpl;
 mod files;
+mod hints;
 mod kernels;
 mod limits;
 mod linb;

@@ -1,0 +1,69 @@
+//! Which functions C sees: `--export`, and the names that libc has too.
+
+use super::entry::name_span;
+use crate::base::diagnostic::{Diagnostic, nearest, quoted};
+use crate::base::source::Source;
+use crate::base::symbol;
+use crate::ir::{Function, Inst, Linkage, Module, Op, Operand};
+use crate::x64::runtime;
+
+/// Leaves only the functions in `names` global. Unless `main` is one, the main statements go.
+pub fn keep_only(module: &mut Module, names: &[String]) {
+    let is_listed = |name: &str| names.iter().any(|listed| listed == name);
+    let defined = module.functions.iter_mut().filter(|it| it.linkage != Linkage::External);
+    for function in defined {
+        // A `main` beside the main statements stays local.
+        if !is_listed(&function.name) {
+            function.linkage = Linkage::Local;
+        } else if function.name != "main" {
+            function.linkage = Linkage::Exported;
+        }
+    }
+    if !is_listed("main") {
+        leave_out_main(module);
+    }
+}
+
+/// What is left of the main statements gives the globals their start values.
+fn leave_out_main(module: &mut Module) {
+    let (Some(main), Some(kept)) = (module.main.take(), module.before_statements) else { return };
+    let mut function = module.functions.pop().expect("the main statements come last");
+    if kept > 0 {
+        function.code.truncate(kept as usize);
+        function.line = function.code[0].line;
+        function.code.push(Inst { op: Op::Return(Operand::Const(0)), line: function.line });
+        function.name = Module::INITIALISER.into();
+        module.initialiser = Some(main);
+        module.functions.push(function);
+    }
+}
+
+/// Why one of `names` could not be exported, after [`keep_only`].
+pub fn refusal(module: &Module, names: &[String]) -> Option<String> {
+    let defined = || module.functions.iter().filter(|it| it.linkage != Linkage::External);
+    let is_exported =
+        |name: &str| defined().any(|it| it.name == name && it.linkage == Linkage::Exported);
+    names.iter().find_map(|name| {
+        let why = if !is_exported(name) {
+            let near = nearest(name, defined().map(|function| &function.name[..]));
+            let help = near.map(|near| format!("; did you mean {}?", quoted(near)));
+            format!("there is no such function{}", help.unwrap_or_default())
+        } else if runtime::is_reserved(name) {
+            "libc itself needs that name".into()
+        } else {
+            return None;
+        };
+        Some(format!("{} cannot be exported: {why}", quoted(name)))
+    })
+}
+
+/// Advice about each exported function that the linker would take for libc's, up to a screenful.
+pub fn replacements_of_libc(module: &Module, source: &Source, cure: &str) -> Vec<Diagnostic> {
+    let replaces = |it: &&Function| it.linkage == Linkage::Exported && symbol::is_in_libc(&it.name);
+    let advise = |function: &Function| {
+        let name = quoted(&function.name);
+        let message = format!("{name} would replace libc's, for the whole program that links it");
+        Diagnostic::advice(name_span(function, source), message).help(cure)
+    };
+    module.functions.iter().filter(replaces).take(20).map(advise).collect()
+}
