@@ -9,6 +9,7 @@
   scaling   compile time, code and memory for ten times the source, awkward shapes included
   startup   `linbc run` beside `tcc -run`, and one call of compilaLinB
   vm        the stack-machine runner's instructions a second
+  tracing   the steps a second of `linbc run --max-steps`, and its memory
 
 A ratio is linbc's time over the other's, so lower is better. In a mean of run times no ratio
 counts below 1/4, so that one loop folded away cannot hide the rest. "v3" is -march=x86-64-v3.
@@ -29,6 +30,7 @@ import cliffs
 import programs
 import scaling
 import tools
+import tracing
 from generate import generate
 from tools import HERE, WORK, Command, Failure, Options, Row, fastest, installed, milliseconds, table, twin, write
 
@@ -120,6 +122,7 @@ def main() -> None:
         "scaling": scaling.measure,
         "startup": startup,
         "vm": vm,
+        "tracing": tracing.measure,
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help="what to measure; the default is everything")
