@@ -4,7 +4,9 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 
 # Where cargo leaves the compiler and the C libraries.
-BUILT ?= $(or $(CARGO_TARGET_DIR),target)/release
+TARGET = $(or $(CARGO_TARGET_DIR),target)
+BUILT ?= $(TARGET)/release
+WASM = wasm32-unknown-unknown
 DEMO = $(BUILT)/demo
 SEALED = $(BUILT)/sealed
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -12,7 +14,7 @@ SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 HEADERS = compilalinb.h gera.h gera_codigo.h geracodigo.h peqcomp.h
 SHARE = $(DESTDIR)$(PREFIX)/share
 
-.PHONY: all demo test bench install uninstall clean
+.PHONY: all demo test bench playground install uninstall clean
 .DELETE_ON_ERROR:
 
 all: $(BUILT)/linbc $(SEALED)/liblinbc.a
@@ -45,6 +47,15 @@ test:
 # For one part or a few kernels: `make bench BENCH="kernels --only sort"`. Needs Python 3.11.
 bench: $(BUILT)/linbc
 	python3 benches/bench.py --linbc $(BUILT)/linbc $(BENCH)
+
+# A static web site with the whole compiler. Needs Node.js 20.11 and Rust's wasm32-unknown-unknown.
+playground: node_modules/.package-lock.json
+	$(CARGO) rustc --locked --lib --crate-type cdylib --target $(WASM) --profile web \
+		--no-default-features --features playground -- -C link-arg=-zstack-size=8388608
+	node playground/build.js $(TARGET)/$(WASM)/web/linbc.wasm $(TARGET)/playground
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund
 
 # The BPL course's translator: `./tradutor < prog.blp > prog.s`. Under this name the compiler
 # starts from those options, so the copy works wherever it is taken.

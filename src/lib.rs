@@ -34,6 +34,8 @@ mod host;
 mod ir;
 mod opt;
 mod output;
+#[cfg(all(feature = "playground", target_arch = "wasm32"))]
+mod playground;
 #[cfg_attr(not(test), allow(dead_code, unused_imports))]
 mod random;
 #[cfg(test)]

@@ -95,7 +95,8 @@ impl Driver {
             snapshots: &snapshots,
             is_optimising: self.options.settings.optimise,
         };
-        self.journal.time("explorer", || explorer::data(&unit.module, unit.source, &stages))
+        let words = &unit.language.row().words;
+        self.journal.time("explorer", || explorer::data(&unit.module, unit.source, words, &stages))
     }
 
     /// The settings for an output that shows instructions.

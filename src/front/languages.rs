@@ -2,6 +2,7 @@
 
 use super::detect::{Likeness, Opening};
 use super::family::{self, lbs, linb, sb, simples};
+use super::outline::Words;
 use super::report::Report;
 use super::{ParseOptions, bpl, lpis, micro};
 use crate::base::source::Source;
@@ -41,6 +42,7 @@ pub struct Row {
     pub(super) mentions: fn(&str) -> Likeness,
     pub(super) parse: fn(&Source, &ParseOptions, &mut Report) -> Module,
     pub start: Start,
+    pub words: Words,
     /// Whether it also compiles to the stack machine.
     pub has_stack_machine: bool,
 }
@@ -56,6 +58,12 @@ pub enum Start {
     Statements,
 }
 
+const BPL_KEYWORDS: &str = "function end def enddef var reg vet size get set index to with call \
+    if endif return eq ne lt le gt ge";
+const LPIS_KEYWORDS: &str =
+    "int void if else while do for break continue return printi scani true false";
+const MICRO_KEYWORDS: &str = "inicio fin leer escribir imprimir veces begin end read write";
+
 /// In the order of [`Language`]. Of two that a text is equally like, the earlier wins.
 pub static LANGUAGES: [Row; 8] = [
     Row {
@@ -66,6 +74,7 @@ pub static LANGUAGES: [Row; 8] = [
         mentions: |text| Likeness::Possible.when(text.contains("v1 <=")),
         parse: |source, options, report| linb::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 2 },
+        words: Words { jumps: &[("if", 1)], ..Words::new("if ret") },
         has_stack_machine: false,
     },
     Row {
@@ -79,6 +88,7 @@ pub static LANGUAGES: [Row; 8] = [
         mentions: |text| Likeness::Likely.when(text.contains("enddef")),
         parse: |source, _, report| bpl::parse(source, report),
         start: Start::Chosen,
+        words: Words { comments: &["#"], ..Words::new(BPL_KEYWORDS) },
         has_stack_machine: false,
     },
     Row {
@@ -89,6 +99,7 @@ pub static LANGUAGES: [Row; 8] = [
         mentions: |text| Likeness::Likely.when(text.contains("printi") || text.contains("scani")),
         parse: |source, options, report| lpis::parse(source, options.reserved, report),
         start: Start::Statements,
+        words: Words { comments: &["//", "/*"], ..Words::new(LPIS_KEYWORDS) },
         has_stack_machine: true,
     },
     Row {
@@ -102,6 +113,7 @@ pub static LANGUAGES: [Row; 8] = [
         },
         parse: |source, _, report| micro::parse(source, report),
         start: Start::Statements,
+        words: Words { comments: &["//", "--"], ignores_case: true, ..Words::new(MICRO_KEYWORDS) },
         has_stack_machine: true,
     },
     Row {
@@ -112,6 +124,7 @@ pub static LANGUAGES: [Row; 8] = [
         mentions: |text| Likeness::Possible.when(text.contains("zret") || text.contains("= call ")),
         parse: |source, options, report| lbs::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 1 },
+        words: Words::new("function end call ret zret"),
         has_stack_machine: false,
     },
     Row {
@@ -122,6 +135,7 @@ pub static LANGUAGES: [Row; 8] = [
         mentions: |text| Likeness::Possible.when(text.contains("iflez") && text.contains('<')),
         parse: |source, options, report| simples::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 3 },
+        words: Words { jumps: &[("iflez", 1)], ..Words::new("iflez ret") },
         has_stack_machine: false,
     },
     Row {
@@ -132,6 +146,7 @@ pub static LANGUAGES: [Row; 8] = [
         mentions: |text| Likeness::Possible.when(text.contains("iflez")),
         parse: |source, options, report| simples::parse_sbas(source, options.symbol, report),
         start: Start::Unnamed { arguments: 3 },
+        words: Words { jumps: &[("iflez", 1)], ..Words::new("iflez ret") },
         has_stack_machine: false,
     },
     Row {
@@ -142,6 +157,7 @@ pub static LANGUAGES: [Row; 8] = [
         mentions: |text| Likeness::Possible.when(text.contains(":=") || text.contains("ifeq")),
         parse: |source, options, report| sb::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 2 },
+        words: Words { jumps: &[("if", 2), ("go", 1)], ..Words::new("if go ret") },
         has_stack_machine: false,
     },
 ];

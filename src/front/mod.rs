@@ -11,6 +11,8 @@ mod family;
 mod languages;
 mod lpis;
 pub mod micro;
+#[cfg_attr(not(feature = "playground"), allow(dead_code))]
+pub mod outline;
 mod report;
 mod signatures;
 mod wanted;

@@ -21,6 +21,8 @@ mod tests;
 pub use emit::emit;
 pub use fault::RunError;
 pub use instruction::Instruction;
+#[cfg(feature = "playground")]
+pub use instruction::MNEMONICS;
 pub use loader::load;
 pub use machine::Machine;
 #[cfg(test)]

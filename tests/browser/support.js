@@ -3,8 +3,10 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
+import http from "node:http";
 import os from "node:os";
 import path from "node:path";
+import zlib from "node:zlib";
 import { chromium } from "playwright-core";
 
 export const ROOT = path.join(import.meta.dirname, "../..");
@@ -75,4 +77,25 @@ export async function assertAllInSight(page, selector) {
   const all = await page.locator(selector).filter({ visible: true }).all();
   assert(all.length, selector);
   for (const each of all) assert(await isInSight(each), `${await each.textContent()} is cut off`);
+}
+
+const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
+export const PLAYGROUND = process.env.PLAYGROUND ?? path.join(ROOT, "target/playground");
+
+/** Serves the playground as plain files, in a folder of a site on this computer. */
+export async function serve() {
+  const server = http.createServer((request, response) => {
+    const name = request.url.replace("/course/", "") || "index.html";
+    if (!fs.readdirSync(PLAYGROUND).includes(name)) return response.writeHead(404).end();
+    response.writeHead(200, { "content-type": TYPES[path.extname(name)] ?? "text/plain" });
+    response.end(fs.readFileSync(path.join(PLAYGROUND, name)));
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const close = () => server.close().closeAllConnections();
+  return { url: `http://127.0.0.1:${server.address().port}/course/`, close };
+}
+
+/** The end of an address that opens the playground on this work. */
+export function linkTo(work) {
+  return `#program=${zlib.deflateRawSync(JSON.stringify(work)).toString("base64url")}`;
 }

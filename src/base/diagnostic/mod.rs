@@ -2,6 +2,8 @@
 
 mod render;
 
+#[cfg(feature = "playground")]
+pub use render::as_json;
 pub use render::{Format, render, render_plain};
 
 use crate::base::source::Span;

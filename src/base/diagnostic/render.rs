@@ -52,7 +52,7 @@ fn short(found: &Diagnostic, source: &Source) -> String {
     printable(&format!("{}:{line}:{column}: {severity}: {}", source.name, found.message))
 }
 
-fn as_json(found: &Diagnostic, source: &Source) -> Value {
+pub fn as_json(found: &Diagnostic, source: &Source) -> Value {
     let placed = |span: Span, message: &str| {
         let (line, column) = source.position(span.start);
         let (end_line, end_column) = source.position(span.end);

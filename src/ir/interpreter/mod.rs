@@ -21,8 +21,8 @@ use memory::{Cell, Extent, Slot, UNSET, integer};
 const DEPTH_LIMIT: usize = 1 << 22;
 /// The most cells of memory: enough for the largest globals and frame that a front end accepts.
 const MEMORY_LIMIT: usize = 1 << 30;
-/// The most cells that recursion may fill.
-const RECURSION_LIMIT: usize = 1 << 28;
+/// The most cells that recursion may fill. A browser has less memory to give.
+const RECURSION_LIMIT: usize = if usize::BITS == 64 { 1 << 28 } else { 1 << 25 };
 
 /// Where `Read` and `Write` go.
 pub trait Io {
@@ -265,7 +265,8 @@ impl Run<'_> {
     #[inline(always)]
     fn call(&mut self, callee: FuncId, args: &[Slot]) -> Result<Effect, Fault> {
         let is_recursing = self.callers.len() > self.code.layouts.len();
-        if self.callers.len() == DEPTH_LIMIT || is_recursing && self.memory.len() > RECURSION_LIMIT
+        if self.callers.len() == DEPTH_LIMIT
+            || is_recursing && self.memory.len() - self.code.static_size > RECURSION_LIMIT
         {
             return Err(Fault::TooDeep);
         }

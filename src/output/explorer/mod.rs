@@ -15,6 +15,7 @@ use serde_json::{Value, json};
 use super::syntax::Printer;
 use crate::base::source::{Source, printable};
 use crate::base::table::Table;
+use crate::front::outline::Words;
 use crate::ir::journal::{Dump, Snapshot};
 use crate::ir::print::{self, Names};
 use crate::ir::{FuncId, Module};
@@ -38,7 +39,7 @@ pub struct Stages<'a> {
 }
 
 /// Functions become text one by one, since a tree of all their values would be ten times as large.
-pub fn data(module: &Module, source: &Source, stages: &Stages) -> String {
+pub fn data(module: &Module, source: &Source, words: &Words, stages: &Stages) -> String {
     let plain = machine_code(module, source, stages.plain);
     let optimised = machine_code(module, source, stages.optimised);
 
@@ -67,7 +68,7 @@ pub fn data(module: &Module, source: &Source, stages: &Stages) -> String {
         |number| source.line(number).split('\t').map(printable).collect::<Vec<_>>().join("\t");
     let lines: Value = (1..=source.line_count()).map(line).collect();
     let file = json!(printable(&source.name));
-    let vocabulary = vocabulary();
+    let vocabulary = vocabulary(words);
     let level = json!(if stages.is_optimising { "O2" } else { "O0" });
     format!(
         r#"{{"file":{file},"level":{level},"vocabulary":{vocabulary},"lines":{lines},"functions":[{functions}]}}"#
@@ -75,12 +76,9 @@ pub fn data(module: &Module, source: &Source, stages: &Stages) -> String {
 }
 
 /// The words that the page colours in a source.
-fn vocabulary() -> Value {
-    let keywords = "int void if else while do for return break continue printi scani true false \
-        ret function end def enddef var vet reg size get set index to with call endif eq ne lt le \
-        gt ge inicio fin leer escribir imprimir veces begin read write";
-    let keywords: Vec<_> = keywords.split_whitespace().collect();
-    json!({"keywords": keywords, "comments": ["//", "/*"], "ignoresCase": false})
+pub fn vocabulary(words: &Words) -> Value {
+    let keywords: Vec<_> = words.keywords.split(' ').collect();
+    json!({"keywords": keywords, "comments": words.comments, "ignoresCase": words.ignores_case})
 }
 
 /// Each function's code as JSON, which is `null` for one that has none left.

@@ -29,12 +29,12 @@ function anyOf(texts) {
 /** @param {Vocabulary} vocabulary */
 export function sourceSyntax({ keywords, comments, ignoresCase }) {
   const toLineEnd = anyOf(comments.filter((opening) => opening !== "/*"));
-  const enclosed = comments.includes("/*") ? String.raw`|/\*[^]*?(?:\*/|$)` : "";
+  const enclosed = comments.includes("/*") ? String.raw`|/\*[^]*?(?:\*/|(?![^]))` : "";
   return new RegExp(
     String.raw`(?<comment>(?:${toLineEnd}).*${enclosed})|(?<string>"[^"\n]*")` +
-      String.raw`|(?<label>^[ \t]*\w+:(?=\s*$))|\b(?<keyword>${anyOf(keywords)})\b` +
+      String.raw`|(?<label>^[ \t]*\w+:(?=[ \t]*$))|\b(?<keyword>${anyOf(keywords)})\b` +
       String.raw`|(?<number>(?:\$|\bci)[-+]?\d+|\b\d+)`,
-    ignoresCase ? "gi" : "g",
+    ignoresCase ? "gim" : "gm",
   );
 }
 

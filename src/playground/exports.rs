@@ -1,0 +1,42 @@
+//! What the WebAssembly module exports and imports. Only bytes cross: the page writes a question
+//! where `linbc_question` says, calls `linbc_answer`, and is sent the reply.
+
+use std::cell::RefCell;
+
+#[repr(u32)]
+enum Reply {
+    Answer,
+    Refusal,
+    News,
+}
+
+#[link(wasm_import_module = "page")]
+unsafe extern "C" {
+    /// Copies the bytes before it returns.
+    fn receive(reply: Reply, bytes: *const u8, len: usize);
+}
+
+thread_local! {
+    static QUESTION: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
+}
+
+fn send(reply: Reply, bytes: &[u8]) {
+    // SAFETY: the page reads only these bytes, and only during the call.
+    unsafe { receive(reply, bytes.as_ptr(), bytes.len()) }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn linbc_question(len: usize) -> *mut u8 {
+    QUESTION.set(vec![0; len]);
+    QUESTION.with_borrow_mut(|bytes| bytes.as_mut_ptr())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn linbc_answer() {
+    let question = serde_json::from_slice(&QUESTION.take()).map_err(|error| error.to_string());
+    let mut tell = |news: serde_json::Value| send(Reply::News, news.to_string().as_bytes());
+    match question.and_then(|question| super::answer(&question, &mut tell)) {
+        Ok(bytes) => send(Reply::Answer, &bytes),
+        Err(why) => send(Reply::Refusal, why.as_bytes()),
+    }
+}
