@@ -46,6 +46,8 @@ pub struct Settings {
     /// The object says that it suits a shadow stack, as all our code does.
     pub protect_returns: bool,
     pub visibility: Visibility,
+    /// For tests: cuts functions into pieces of this many IR instructions, and not the usual number.
+    pub piece_size: Option<u32>,
     /// Keep each function's source lines and frame layout. The code is the same either way.
     pub keep_lines: bool,
     /// Keep each function's instructions too, for the text outputs.

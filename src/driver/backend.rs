@@ -1,21 +1,59 @@
-//! The back end's pipeline: a module's IR to machine code, function by function.
+//! The back end: a module's IR to machine code, with the functions shared out among the threads.
 
 use std::cmp::Reverse;
 
+use super::pipeline::PIPELINE;
 use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::base::table::Table;
 use crate::base::threads::Threads;
-use crate::ir::journal::Journal;
+use crate::ir::journal::{Dump, Journal, Stage};
 use crate::ir::{self, FuncId, Linkage, Module};
-use crate::opt::ssa::Flow;
-use crate::opt::{Context, Optimiser, Summaries};
+use crate::opt::build::lower::lower;
+use crate::opt::build::pieces::{self, PIECE_SIZE, Piece};
+use crate::opt::runner::Runner;
+use crate::opt::ssa::{self, Flow, Graph};
+use crate::opt::{Context, Summaries};
 use crate::x64::inst::{Callee, Routine};
+use crate::x64::optimised::pieces::PieceCode;
 use crate::x64::{self, Code, GlobalLayout, Program, Reference, Target};
 
-/// How many IR instructions make a job for one thread: about a millisecond of work.
-const OPTIMISED_BATCH: usize = 1_000;
+/// How many IR instructions make a batch for one thread: enough to repay starting it.
+const OPTIMISED_BATCH: usize = 300;
 const PLAIN_BATCH: usize = 12_000;
+
+const PARSE: Stage =
+    Stage { name: "parse", purpose: "The register IR, as the front end wrote it." };
+const LOWER: Stage = Stage {
+    name: "lower and inline",
+    purpose: "Builds a graph of blocks, with a copy of each small callee in place of its call.",
+};
+const JOIN: Stage = Stage {
+    name: "join pieces",
+    purpose: "This function is long, so it was cut into pieces that went through the passes apart.",
+};
+
+/// A function, or a piece of a long one.
+struct Job {
+    id: FuncId,
+    piece: Option<Piece>,
+    size: usize,
+}
+
+enum Done {
+    Function(Code),
+    /// With its final graph, if snapshots are kept.
+    Piece(PieceCode, Dump),
+}
+
+impl Done {
+    fn frame_size(&self) -> u32 {
+        match self {
+            Done::Function(code) => code.frame.size,
+            Done::Piece(code, _) => code.frame_size,
+        }
+    }
+}
 
 pub fn compile(
     module: &Module,
@@ -27,74 +65,180 @@ pub fn compile(
     debug_assert_eq!(ir::verify::module(module), Ok(()));
     let globals = GlobalLayout::new(module);
     let target = Target { module, globals: &globals, settings };
-    let summaries = settings.optimise.then(|| journal.time("summarise", || Summaries::new(module)));
+    let summaries =
+        settings.optimise.then(|| journal.time("summarise", || Summaries::new(module, settings)));
     let context =
         summaries.as_ref().map(|summaries| Context { module, source, summaries, settings });
 
-    let ids = module.defined();
-    let batches =
-        batches(module, &ids, if settings.optimise { OPTIMISED_BATCH } else { PLAIN_BATCH });
-    let mut done = threads.map(&batches, |&(position, batch)| {
+    let jobs = jobs(module, context.as_ref());
+    let batches = batches(&jobs, if settings.optimise { OPTIMISED_BATCH } else { PLAIN_BATCH });
+    let mut results = threads.map(&batches, |&(position, batch)| {
         let (mut journal, mut flow) = (journal.fork(), Flow::default());
-        let compile = |&id: &FuncId| {
-            journal
-                .snapshot(id, "parse", || ir::print::dump(module, &module.functions[id], source));
-            match context
-                .as_ref()
-                .and_then(|context| Optimiser::optimise(id, context, &mut flow, &mut journal))
-            {
-                Some(optimised) => x64::optimised::compile(&target, optimised),
-                None => journal.time("translate", || x64::baseline::compile(&target, id)),
+        let work = |job: &Job| {
+            let function = &module.functions[job.id];
+            if job.piece.as_ref().is_none_or(|piece| piece.number == 0) {
+                journal.snapshot(job.id, PARSE, || ir::print::dump(module, function, source));
+            }
+            match &context {
+                Some(context) => optimise(job, context, &target, &mut flow, &mut journal),
+                None => Done::Function(
+                    journal.time("translate", || x64::baseline::compile(&target, job.id)),
+                ),
             }
         };
-        (position, batch.iter().map(compile).collect::<Vec<Code>>(), journal)
+        (position, batch.iter().map(work).collect::<Vec<Done>>(), journal)
     });
-    done.sort_unstable_by_key(|&(position, ..)| position);
-    let mut functions = Vec::with_capacity(ids.len() + Routine::ALL.len());
-    for (_, codes, own_journal) in done {
-        functions.extend(codes);
-        journal.join(own_journal);
-    }
+    results.sort_unstable_by_key(|&(position, ..)| position);
+    results.iter_mut().for_each(|(.., own)| journal.join(std::mem::take(own)));
+
+    let done = results.into_iter().flat_map(|(_, done, _)| done);
+    let mut functions = gather(&target, &jobs, done, journal);
     if settings.optimise {
-        drop_uncalled(module, &ids, &mut functions);
+        drop_uncalled(module, &mut functions);
     }
     Program::new(functions, globals, source.recorded_name(), settings)
 }
 
-/// Runs of functions with their positions, the largest first so that none is left to end alone.
-fn batches<'a>(
-    module: &Module,
-    mut ids: &'a [FuncId],
-    enough: usize,
-) -> Vec<(usize, &'a [FuncId])> {
-    let size_of = |id: &FuncId| module.functions[*id].code.len();
+fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
+    let mut jobs = Vec::with_capacity(module.functions.len());
+    for id in module.defined() {
+        let function = &module.functions[id];
+        let Some(context) = context else {
+            jobs.push(Job { id, piece: None, size: function.code.len() });
+            continue;
+        };
+        let summary = &context.summaries.functions[id];
+        if summary.is_spare && function.linkage == Linkage::Local {
+            continue;
+        }
+        let piece_size = context.settings.piece_size.unwrap_or(PIECE_SIZE);
+        let pieces = pieces::cut(function, summary, piece_size as usize);
+        if pieces.is_empty() {
+            jobs.push(Job { id, piece: None, size: summary.size });
+        }
+        jobs.extend(pieces.into_iter().map(|piece| Job {
+            id,
+            size: piece.range.len(),
+            piece: Some(piece),
+        }));
+    }
+    jobs
+}
+
+/// Runs of jobs with their positions, the largest first so that none is left to end alone.
+fn batches(mut jobs: &[Job], enough: usize) -> Vec<(usize, &[Job])> {
     let mut batches = Vec::new();
-    while !ids.is_empty() {
+    while !jobs.is_empty() {
         let mut size = 0;
-        let is_full = |id| {
-            size += size_of(id);
+        let is_full = |job: &Job| {
+            size += job.size;
             size >= enough
         };
         let (batch, rest) =
-            ids.split_at(ids.iter().position(is_full).map_or(ids.len(), |at| at + 1));
+            jobs.split_at(jobs.iter().position(is_full).map_or(jobs.len(), |at| at + 1));
         batches.push((batches.len(), batch));
-        ids = rest;
+        jobs = rest;
     }
-    batches.sort_by_cached_key(|(_, batch)| Reverse(batch.iter().map(size_of).sum::<usize>()));
+    batches
+        .sort_by_cached_key(|(_, batch)| Reverse(batch.iter().map(|job| job.size).sum::<usize>()));
     batches
 }
 
-/// Drops the local functions that nothing calls, as happens once they are inlined everywhere.
-fn drop_uncalled(module: &Module, ids: &[FuncId], functions: &mut Vec<Code>) {
+fn optimise(
+    job: &Job,
+    context: &Context,
+    target: &Target,
+    flow: &mut Flow,
+    journal: &mut Journal,
+) -> Done {
+    let summary = &context.summaries.functions[job.id];
+    let (done, graph) = attempt(job, !summary.is_spare, context, target, flow, journal);
+    if summary.is_recursive
+        && graph.may_grow
+        && done.frame_size() > stack_allowance(context, &graph)
+    {
+        journal.forget(job.id, LOWER);
+        return attempt(job, false, context, target, flow, journal).0;
+    }
+    done
+}
+
+fn attempt(
+    job: &Job,
+    may_grow: bool,
+    context: &Context,
+    target: &Target,
+    flow: &mut Flow,
+    journal: &mut Journal,
+) -> (Done, Graph) {
+    let dump = |graph: &Graph| ssa::print::dump(graph, context.module, context.source);
+    let mut graph = journal.time(LOWER.name, || lower(context, job.id, job.piece.as_ref()));
+    graph.may_grow = may_grow;
+    let Some(piece) = &job.piece else {
+        journal.snapshot(job.id, LOWER, || dump(&graph));
+        Runner::new(&mut graph, flow, context, journal).follow(PIPELINE);
+        return (Done::Function(x64::optimised::compile(target, &graph, flow, journal)), graph);
+    };
+    // Only the pieces' final graphs are shown, as one.
+    let snapshots = journal.snapshots.take();
+    Runner::new(&mut graph, flow, context, journal).follow(PIPELINE);
+    journal.snapshots = snapshots;
+    let shown = if journal.snapshots.is_some() { dump(&graph) } else { Dump::default() };
+    let code = x64::optimised::pieces::compile(target, piece, &graph, flow, journal);
+    (Done::Piece(code, shown), graph)
+}
+
+/// A recursion that fits the stack at `-O0` should fit it when optimised, so a level may take little
+/// more than there. A function with copies of itself in it does two levels or more in one frame.
+fn stack_allowance(context: &Context, graph: &Graph) -> u32 {
+    let plain = x64::baseline::frame_size(&context.module.functions[graph.id]);
+    let is_unfolded = graph.inlined.iter().any(|&(callee, _)| callee == graph.id);
+    (plain + plain / 4 + 32) * if is_unfolded { 2 } else { 1 }
+}
+
+/// The code of each function, with its pieces joined.
+fn gather(
+    target: &Target,
+    jobs: &[Job],
+    mut done: impl Iterator<Item = Done>,
+    journal: &mut Journal,
+) -> Vec<Code> {
+    let mut functions = Vec::with_capacity(jobs.len() + Routine::ALL.len());
+    for own in jobs.chunk_by(|a, b| a.id == b.id) {
+        let (id, mut pieces, mut whole) = (own[0].id, Vec::new(), Dump::default());
+        for done in done.by_ref().take(own.len()) {
+            match done {
+                Done::Function(code) => functions.push(code),
+                Done::Piece(code, dump) => {
+                    pieces.push(code);
+                    whole.append(dump);
+                }
+            }
+        }
+        if !pieces.is_empty() {
+            journal.snapshot(id, JOIN, || whole);
+            functions
+                .push(journal.time(JOIN.name, || x64::optimised::pieces::join(target, id, pieces)));
+        }
+    }
+    functions
+}
+
+/// Drops the local functions that nothing calls.
+fn drop_uncalled(module: &Module, functions: &mut Vec<Code>) {
+    let id_of = |code: &Code| match code.symbol {
+        Callee::Function(id) => id,
+        _ => unreachable!("the runtime is added later"),
+    };
     let is_root = |id: &FuncId| {
         module.functions[*id].linkage == Linkage::Exported || module.initialiser == Some(*id)
     };
-    let mut pending: Vec<FuncId> = ids.iter().copied().filter(is_root).collect();
-    if pending.len() == ids.len() {
+    let mut pending: Vec<FuncId> = functions.iter().map(id_of).filter(is_root).collect();
+    if pending.len() == functions.len() {
         return;
     }
     let mut unreached: Table<FuncId, Option<&Code>> = Table::filled(module.functions.len(), None);
-    ids.iter().zip(functions.iter()).for_each(|(&id, code)| unreached[id] = Some(code));
+    functions.iter().for_each(|code| unreached[id_of(code)] = Some(code));
     while let Some(id) = pending.pop() {
         for relocation in unreached[id].take().iter().flat_map(|code| &code.relocations) {
             if let Reference::Callee(Callee::Function(callee)) = relocation.target {
@@ -102,7 +246,6 @@ fn drop_uncalled(module: &Module, ids: &[FuncId], functions: &mut Vec<Code>) {
             }
         }
     }
-    let mut is_reached =
-        ids.iter().map(|&id| unreached[id].is_none()).collect::<Vec<_>>().into_iter();
-    functions.retain(|_| is_reached.next() == Some(true));
+    let is_reached: Table<FuncId, bool> = unreached.iter().map(Option::is_none).collect();
+    functions.retain(|code| is_reached[id_of(code)]);
 }

@@ -10,6 +10,9 @@ pub mod entry;
 pub mod exports;
 mod kind;
 mod outputs;
+#[cfg(test)]
+mod pass_tests;
+mod pipeline;
 mod unit;
 
 pub use kind::Kind;

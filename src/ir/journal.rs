@@ -23,11 +23,21 @@ pub struct DumpBlock {
     pub successors: Vec<usize>,
 }
 
+/// A step of the compilation.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
+    pub name: &'static str,
+    /// What it is for, in a sentence.
+    pub purpose: &'static str,
+}
+
 /// The IR of one function after a pass that changed it.
 #[derive(Clone, Debug)]
 pub struct Snapshot {
     pub function: FuncId,
     pub pass: &'static str,
+    #[expect(dead_code)]
+    pub purpose: &'static str,
     pub dump: Dump,
 }
 
@@ -39,6 +49,17 @@ pub struct Journal {
     pub times: Vec<(&'static str, Duration)>,
     /// `None` turns snapshots off. The last one of a function is what the back end receives.
     pub snapshots: Option<Vec<Snapshot>>,
+}
+
+impl Dump {
+    /// Adds the blocks of another piece of the same function.
+    pub fn append(&mut self, other: Dump) {
+        let before = self.blocks.len();
+        self.blocks.extend(other.blocks);
+        let successors = self.blocks[before..].iter_mut().flat_map(|block| &mut block.successors);
+        successors.for_each(|successor| *successor += before);
+        self.heading = other.heading;
+    }
 }
 
 impl Journal {
@@ -60,12 +81,19 @@ impl Journal {
     }
 
     /// Keeps the function's IR, unless the pass left it as it was.
-    pub fn snapshot(&mut self, function: FuncId, pass: &'static str, dump: impl FnOnce() -> Dump) {
+    pub fn snapshot(&mut self, function: FuncId, stage: Stage, dump: impl FnOnce() -> Dump) {
         let Some(snapshots) = &mut self.snapshots else { return };
         let dump = dump();
         if !snapshots.last().is_some_and(|last| last.function == function && last.dump == dump) {
-            snapshots.push(Snapshot { function, pass, dump });
+            snapshots.push(Snapshot { function, pass: stage.name, purpose: stage.purpose, dump });
         }
+    }
+
+    /// Drops the function's latest snapshots, back to this stage, which is about to run again.
+    pub fn forget(&mut self, function: FuncId, stage: Stage) {
+        let Some(snapshots) = &mut self.snapshots else { return };
+        let is_start = |shot: &Snapshot| shot.function == function && shot.pass == stage.name;
+        snapshots.truncate(snapshots.iter().rposition(is_start).unwrap_or(snapshots.len()));
     }
 
     /// An empty journal that records what this one does, for another thread.
@@ -77,14 +105,13 @@ impl Journal {
         }
     }
 
-    /// Takes in what a [`fork`](Self::fork) recorded. Snapshots end up in function order.
+    /// Takes in what a [`fork`](Self::fork) recorded.
     pub fn join(&mut self, other: Journal) {
         for (stage, time) in other.times {
             self.add_time(stage, time);
         }
         if let (Some(all), Some(more)) = (&mut self.snapshots, other.snapshots) {
             all.extend(more);
-            all.sort_by_key(|snapshot| snapshot.function);
         }
     }
 }

@@ -22,6 +22,14 @@ impl<'a> Printer<'a> {
         let (mnemonic, operands) = match inst {
             Inst::Jump(target) => ("jmp".into(), vec![label(target)]),
             Inst::JumpIf(cc, target) => (format!("j{}", lower(cc)), vec![label(target)]),
+            Inst::LongJump(target) => ("{disp32} jmp".into(), vec![label(target)]),
+            Inst::AddressOf { dst, label: target } => {
+                ("leaq".into(), vec![format!("{}(%rip)", label(target)), quad(dst)])
+            }
+            Inst::JumpThrough { reg, is_untracked } => {
+                let mnemonic = if is_untracked { "notrack jmpq" } else { "jmpq" };
+                (mnemonic.into(), vec![format!("*{}", quad(reg))])
+            }
             _ => self.general(inst),
         };
         match operands.is_empty() {

@@ -32,11 +32,32 @@ pub fn run_twin(subject: &Subject) -> String {
     transcript(folder.path(), "twin.c", subject)
 }
 
+/// Fails if a section of the assembled text has another size than the object's: code that is safe
+/// in the one might then touch what the other lacks.
 pub fn run_assembly(subject: &Subject, program: &Program) -> Result<String, String> {
     let folder = tempfile::tempdir().unwrap();
     let (folder, Subject { module, source, .. }) = (folder.path(), subject);
+    let mut object = Vec::new();
+    output::elf::write(&mut object, module, source, program, None).unwrap();
+    fs::write(folder.join("object.o"), object).unwrap();
     fs::write(folder.join("text.s"), output::assembly::text(module, source, program, false))
         .unwrap();
     shell(folder, "as text.s -o text.o");
-    Ok(transcript(folder, "text.o", subject))
+    match ["object.o", "text.o"].map(|file| section_sizes(folder, file)) {
+        [object, text] if object == text => Ok(transcript(folder, "text.o", subject)),
+        [object, text] => Err(format!("the object has {object:?}\nbut the assembly has {text:?}")),
+    }
+}
+
+/// The sections of code and data that are not empty.
+fn section_sizes(folder: &Path, file: &str) -> Vec<String> {
+    let row = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+        [_, "0", _] | [".eh_frame" | ".comment" | ".note.gnu.property", ..] => None,
+        [name, size, _] if name.starts_with('.') => Some(format!("{name} of {size} bytes")),
+        _ => None,
+    };
+    let mut sizes: Vec<_> =
+        shell(folder, &format!("size -A {file}")).lines().filter_map(row).collect();
+    sizes.sort();
+    sizes
 }

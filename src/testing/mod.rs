@@ -40,7 +40,9 @@ fn engines(seed: u64, thorough_end: u64) -> Vec<Engine> {
     let mut dice = Dice::seeded(!seed);
     let isa = dice.pick(&[Isa::Baseline, host::native_isa()]);
     let (checks, keep_lines) = (dice.chance(30), dice.chance(10));
-    let optimised = Settings { optimise: true, checks, isa, keep_lines, ..Settings::default() };
+    let piece_size = dice.chance(15).then(|| dice.pick(&[2, 5, 20, 60]));
+    let optimised =
+        Settings { optimise: true, checks, isa, keep_lines, piece_size, ..Settings::default() };
     let plain = Settings { checks: dice.chance(50), ..Settings::default() };
     let is_thorough = seed < thorough_end || seed.is_multiple_of(THOROUGH_EVERY);
 
@@ -110,16 +112,13 @@ macro_rules! differential_tests {
 #[rustfmt::skip]
 differential_tests!(
     linb, linb_loops, bpl, bpl_loops, micro,
-    lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds
+    lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds, guards, frames
 );
 
 /// A program that is skipped tests nothing, and one that fails a check tests less.
 #[test]
 fn most_programs_run_to_their_end() {
-    for (name, generator) in GENERATORS
-        .iter()
-        .chain(&[("guards", generate::guards as Generator), ("frames", generate::frames)])
-    {
+    for (name, generator) in GENERATORS {
         let cases: Vec<_> = (0..200).map(|seed| generator(&mut Dice::seeded(seed))).collect();
         let subjects: Vec<_> = cases.iter().map(|case| Subject::new(case).unwrap()).collect();
         let count =

@@ -39,8 +39,8 @@ pub fn fill_with_no_ops(space: &mut [u8]) {
     }
 }
 
-/// Room for four bytes at any place in an instruction, which spares a bounds check on each byte.
-const WINDOW: usize = 16 + 4;
+/// Room for six bytes at any place in an instruction, which spares a bounds check on each byte.
+const WINDOW: usize = 16 + 6;
 
 /// An immediate or a displacement, and how many of its bytes are written.
 #[derive(Clone, Copy)]
@@ -122,6 +122,17 @@ impl Encoder<'_> {
             Inst::Endbr64 => self.bytes([0xf3, 0x0f, 0x1e, 0xfa]),
             Inst::Call(callee) => self.transfer(0xe8, callee),
             Inst::TailCall(callee) => self.transfer(0xe9, callee),
+            Inst::AddressOf { dst, .. } => {
+                // The assembler fills in the distance.
+                self.rex(rex_for(Width::Quad) | extension_bits(dst as u8, Rm::Reg(Reg::Rax)));
+                self.bytes([0x8d, low(dst) << 3 | 5, 0, 0, 0, 0]);
+            }
+            Inst::JumpThrough { reg, is_untracked } => {
+                if is_untracked {
+                    self.byte(0x3e);
+                }
+                self.plain(Width::Long, 0xff, 4, Rm::Reg(reg));
+            }
             Inst::Vzeroupper => self.bytes([0xc5, 0xf8, 0x77]),
             _ => self.vector(inst),
         }

@@ -274,6 +274,12 @@ pub enum Inst {
     TailCall(Callee),
     Jump(Label),
     JumpIf(Cc, Label),
+    /// Always five bytes, so that a row of them makes a table.
+    LongJump(Label),
+    /// `leaq label(%rip)`
+    AddressOf { dst: Reg, label: Label },
+    /// `jmp *reg`. With the prefix `notrack`, its target need not be an `endbr64`.
+    JumpThrough { reg: Reg, is_untracked: bool },
 
     /// `movdqa` from a register, `movdqu` from memory.
     VectorMove { form: Form, dst: Xmm, src: XmmRm },
@@ -293,4 +299,15 @@ pub enum Inst {
     /// `vinserti128 $1`: the low half of `low`, and above it that of `high`.
     InsertHigh { dst: Xmm, low: Xmm, high: Xmm },
     Vzeroupper,
+}
+
+impl Inst {
+    /// The place in its function that it names, if any.
+    pub fn label_mut(&mut self) -> Option<&mut Label> {
+        match self {
+            Inst::Jump(label) | Inst::JumpIf(_, label) | Inst::LongJump(label) => Some(label),
+            Inst::AddressOf { label, .. } => Some(label),
+            _ => None,
+        }
+    }
 }

@@ -87,9 +87,6 @@ impl GlobalLayout {
                 size = offsets[id] + 4 * len;
             }
         }
-        if module.globals.iter().any(|global| global.len.is_some()) {
-            size += 4 * crate::opt::READABLE_SLACK;
-        }
         GlobalLayout { offsets, terminal: None, size }
     }
 }
@@ -258,10 +255,10 @@ pub enum Item {
 }
 
 impl Item {
-    /// Where it jumps to, if it is a jump.
+    /// Where it jumps to, or the table that it names.
     pub fn target(self) -> Option<Label> {
         match self {
-            Item::Inst(Inst::Jump(target) | Inst::JumpIf(_, target)) => Some(target),
+            Item::Inst(mut inst) => inst.label_mut().copied(),
             _ => None,
         }
     }

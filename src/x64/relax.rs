@@ -23,8 +23,18 @@ struct Gap {
 
 #[derive(Clone, Copy)]
 enum Kind {
-    Jump { cc: Option<Cc>, target: Label, is_long: bool },
-    Padding { alignment: u32 },
+    Jump {
+        cc: Option<Cc>,
+        target: Label,
+        is_long: bool,
+    },
+    Padding {
+        alignment: u32,
+    },
+    /// The four bytes that end an instruction, and count from there to the target.
+    Distance {
+        target: Label,
+    },
 }
 
 /// A place in the draft, and how many gaps come before it.
@@ -35,6 +45,11 @@ pub struct Position {
 }
 
 impl Position {
+    /// Where this place is once its draft has been put at `start`.
+    pub fn after(self, start: Position) -> Position {
+        Position { at: start.at + self.at, gaps: start.gaps + self.gaps }
+    }
+
     pub const START: Position = Position { at: 0, gaps: 0 };
 }
 
@@ -72,8 +87,36 @@ impl Relaxation {
         draft.extend_from_slice(&[0; SHORT_JUMP as usize]);
     }
 
+    /// The last four bytes of the draft are to hold the distance to `target`.
+    pub fn distance_to(&mut self, target: Label, draft: &[u8]) {
+        self.gaps.push(Gap {
+            at: draft.len() as u32 - 4,
+            kind: Kind::Distance { target },
+            shift: 0,
+        });
+    }
+
     pub fn pad(&mut self, alignment: u32, draft: &[u8]) {
         self.gaps.push(Gap { at: draft.len() as u32, kind: Kind::Padding { alignment }, shift: 0 });
+    }
+
+    pub fn labels(&self) -> u32 {
+        self.labels.len() as u32
+    }
+
+    /// Takes in the gaps and labels of another draft, which is put at `start`.
+    pub fn append(&mut self, other: &Relaxation, start: Position, renamed: &Table<Label, Label>) {
+        for mut gap in other.gaps.iter().copied() {
+            gap.at += start.at;
+            if let Kind::Jump { target, .. } | Kind::Distance { target } = &mut gap.kind {
+                *target = renamed[*target];
+            }
+            self.gaps.push(gap);
+        }
+        for (label, place) in other.labels.entries().filter(|(_, place)| place.gaps != UNBOUND.gaps)
+        {
+            self.labels[renamed[label]] = place.after(start);
+        }
     }
 
     /// Turns the draft into the final code.
@@ -106,6 +149,7 @@ impl Relaxation {
                     let growth = 3 + u32::from(cc.is_some());
                     u32::from(is_long) * growth
                 }
+                Kind::Distance { .. } => 0,
                 Kind::Padding { alignment } => {
                     let start = gap.at + shift;
                     start.next_multiple_of(alignment) - start
@@ -132,11 +176,17 @@ impl Relaxation {
 
     #[inline]
     fn distance(&self, jump: &Gap, target: Label) -> i32 {
-        self.offset(self.labels[target]).wrapping_sub(jump.at + SHORT_JUMP + jump.shift) as i32
+        self.offset(self.labels[target]).wrapping_sub(jump.draft_end() + jump.shift) as i32
     }
 
     fn fill(&self, gap: &Gap, space: &mut [u8]) {
-        let Kind::Jump { cc, target, is_long } = gap.kind else { return fill_with_no_ops(space) };
+        let (cc, target, is_long) = match gap.kind {
+            Kind::Jump { cc, target, is_long } => (cc, target, is_long),
+            Kind::Padding { .. } => return fill_with_no_ops(space),
+            Kind::Distance { target } => {
+                return space.copy_from_slice(&self.distance(gap, target).to_le_bytes());
+            }
+        };
         let [a, b, c, d] = self.distance(gap, target).to_le_bytes();
         match (cc, is_long) {
             (None, false) => space.copy_from_slice(&[0xeb, a]),
@@ -174,6 +224,10 @@ impl Relaxation {
 
 impl Gap {
     fn draft_end(&self) -> u32 {
-        self.at + if matches!(self.kind, Kind::Jump { .. }) { SHORT_JUMP } else { 0 }
+        match self.kind {
+            Kind::Jump { .. } => self.at + SHORT_JUMP,
+            Kind::Padding { .. } => self.at,
+            Kind::Distance { .. } => self.at + 4,
+        }
     }
 }

@@ -147,18 +147,3 @@ pub fn range_of(graph: &Graph, value: Value) -> Range {
     let through = base.and_then(|(base, offset)| graph[base].range.shifted(offset.into()));
     through.map_or(own, |through| own.intersect(through))
 }
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_loops_test_is_known_in_its_body_only_if_it_held_on_the_way_in() {
-        let body = "{ if (i != n) { printi(i); } scani(i); }";
-        let tests = |text: String| {
-            Example::new(&format!("# int f(int i, int n) {{ {text} }}")).count_in_loops("if ")
-        };
-        assert_eq!(tests(format!("while (i != n) {body}")), 1);
-        assert_eq!(tests(format!("do {body} while (i != n);")), 2);
-    }
-}

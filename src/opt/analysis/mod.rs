@@ -1,8 +1,12 @@
-//! What the passes find out about a function or the module. Nothing here changes a graph.
+//! What the passes find out about a function or the module.
 
 pub mod address;
-pub mod affine;
 mod cycles;
+pub mod effects;
 pub mod facts;
-pub mod guess;
+pub mod frequency;
+pub mod induction;
+mod inlining;
+pub mod odds;
+pub mod speculation;
 pub mod summary;

@@ -1,41 +1,38 @@
-//! What each function of a module may do, with everything that it calls.
+//! What is known of each function before any is optimised: what it may do, with all that it calls,
+//! how often it runs, and which of its calls are inlined.
 //!
-//! Memory is summed up in 64 bits. Regions that share a bit cost precision, never correctness.
-//! A summary gains a bit at most 128 times, so spreading them to callers is linear.
+//! One walk over the module's IR and two over its calls, so linear.
 
-use crate::base::table::Table;
-use crate::ir::{Array, FuncId, Function, GlobalId, Linkage, Module, Op, Operand, Place};
-use crate::opt::analysis::cycles::in_cycles;
-use crate::opt::ssa::{Block, Graph, Op as GraphOp, Region};
+use super::cycles::callees_first;
+use super::effects::{Effects, LOCALS, Memory, WORLD, memory_of};
+use super::frequency::REPEATS;
+use super::inlining;
+use crate::base::options::Settings;
+use crate::base::table::{Id, Table};
+use crate::ir::{
+    Arg, Array, FuncId, Function, GlobalId, Label, Linkage, Module, Op, Operand, Place,
+};
+use crate::opt::ssa::{self, Block, Graph, Region};
 
-/// A set of regions.
-pub type Memory = u64;
+/// How many jumps and labels may lie between a tail call and its return.
+const TAIL_REACH: usize = 8;
 
-const RECURSION_BUDGET: usize = 50_000;
-const GLOBAL_BITS: u32 = 55;
-/// The bits of the local arrays, any of which a pointer may point to.
-const LOCALS: Memory = 0xff << GLOBAL_BITS;
-/// Input, output, and whatever external functions do.
-const WORLD: Memory = 1 << 63;
-
-pub fn memory_of(region: Region) -> Memory {
-    match region {
-        Region::Global(global) => 1 << (global.0 % GLOBAL_BITS),
-        Region::Local(local) => 1 << (GLOBAL_BITS + local.0 % 8),
-        Region::Pointer => LOCALS,
-    }
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub callee: FuncId,
+    /// Its position in the caller's IR.
+    pub at: u32,
+    /// How many loops hold it.
+    pub depth: u32,
+    pub fate: Fate,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
-pub struct Effects {
-    pub reads: Memory,
-    pub writes: Memory,
-}
-
-impl Effects {
-    pub fn union(self, other: Effects) -> Effects {
-        Effects { reads: self.reads | other.reads, writes: self.writes | other.writes }
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fate {
+    Called,
+    Inlined,
+    /// The function ends by calling itself, and so just starts again.
+    Restarted,
 }
 
 #[derive(Clone, Default)]
@@ -43,59 +40,88 @@ pub struct Summary {
     pub effects: Effects,
     /// The one constant that it returns, if there is one.
     pub result: Option<i32>,
-    /// The function that each call to it is in.
-    pub callers: Vec<FuncId>,
-    pub calls_itself: bool,
-    /// Whether it calls itself, directly or through others.
+    /// Where each label is in its IR.
+    pub positions: Table<Label, u32>,
+    /// Its calls, in order.
+    pub calls: Vec<Call>,
+    /// How many calls to it there are in other functions, and how many of them stay calls.
+    pub callers: u32,
+    pub callers_left: u32,
+    /// Its instructions, with those that are inlined.
+    pub size: usize,
+    /// A guess at how often it is called.
+    pub runs: f32,
+    /// Whether a chain of calls leads back to it.
     pub is_recursive: bool,
+    /// Whether it has a loop of its own, and whether an inlined function brings one.
     pub has_loop: bool,
+    pub has_inlined_loop: bool,
+    /// Whether the program has a copy in place of each call, so that only C could call this one.
+    pub is_spare: bool,
+    /// Whether it has arrays, its own or inlined ones.
+    pub has_arrays: bool,
+}
+
+impl Summary {
+    pub fn is_hot(&self) -> bool {
+        self.runs >= REPEATS
+    }
+
+    /// Whether it has a loop other than by starting again.
+    pub fn has_source_loop(&self, function: &Function) -> bool {
+        let restarts = self.calls.iter().filter(|call| call.fate == Fate::Restarted).count();
+        self.has_inlined_loop || jumps_back(self, function).count() > restarts
+    }
+
+    pub fn fate_of_call(&self, at: usize) -> Fate {
+        self.calls[self.calls.partition_point(|call| (call.at as usize) < at)].fate
+    }
 }
 
 pub struct Summaries {
     pub functions: Table<FuncId, Summary>,
     /// The globals that only `main` mentions, given that nothing calls it.
     pub private_to_main: Table<GlobalId, bool>,
-    /// The size that each recursive function may grow to, so that a file of them stays small.
-    pub recursion_share: usize,
+    /// The other globals. When a read or write fails, C's exit handlers may look at them.
+    visible: Memory,
+    pub recursive_functions: usize,
 }
 
 impl Summaries {
-    pub fn new(module: &Module) -> Summaries {
-        let mut summaries = Summaries {
-            functions: Table::filled(module.functions.len(), Summary::default()),
+    pub fn new(module: &Module, settings: Settings) -> Summaries {
+        let mut this = Summaries {
+            functions: Table::with_capacity(module.functions.len()),
             private_to_main: Table::filled(module.globals.len(), true),
-            recursion_share: 0,
+            visible: 0,
+            recursive_functions: 0,
         };
         for (id, function) in module.functions.entries() {
-            summaries.scan(id, function, module.main == Some(id));
-        }
-        let Summaries { functions, private_to_main, recursion_share } = &mut summaries;
-        if module.main.is_none_or(|main| !functions[main].callers.is_empty()) {
-            private_to_main.fill(false);
-        }
-        let recursive = in_cycles(functions);
-        recursive.iter().for_each(|&id| functions[id].is_recursive = true);
-        *recursion_share = RECURSION_BUDGET / recursive.len().max(1);
-        let mut pending: Vec<FuncId> = functions.ids().collect();
-        while let Some(callee) = pending.pop() {
-            for at in 0..functions[callee].callers.len() {
-                let caller = functions[callee].callers[at];
-                let effects = functions[caller].effects.union(functions[callee].effects);
-                if std::mem::replace(&mut functions[caller].effects, effects) != effects {
-                    pending.push(caller);
-                }
+            let mut summary = this.scan(function, module.main == Some(id));
+            // With checks, endless recursion must still run out of stack.
+            if !settings.checks {
+                find_restarts(&mut summary, function, id);
             }
+            find_loops(&mut summary, function);
+            this.functions.push(summary);
         }
-        summaries
+        let sets = this.spread_effects();
+        this.count_runs(module, &sets);
+        this.find_visible_globals(module);
+        inlining::decide(module, &mut this.functions, &sets);
+        this
     }
 
-    fn scan(&mut self, id: FuncId, function: &Function, is_main: bool) {
+    fn scan(&mut self, function: &Function, is_main: bool) -> Summary {
+        let mut summary = Summary {
+            positions: Table::filled(function.labels as usize, u32::MAX),
+            size: function.code.len(),
+            has_arrays: !function.arrays.is_empty(),
+            ..Summary::default()
+        };
+        let Summary { effects, positions, calls, .. } = &mut summary;
         if function.linkage == Linkage::External {
-            self.functions[id].effects = Effects { reads: LOCALS, writes: LOCALS | WORLD };
-            return;
+            *effects = Effects { reads: LOCALS, writes: LOCALS | WORLD };
         }
-        let (mut effects, mut results, mut has_loop) = (Effects::default(), Vec::new(), false);
-        let mut is_behind = Table::filled(function.labels as usize, false);
         let mut touch = |array| match array {
             Array::Global(global) => {
                 self.private_to_main[global] &= is_main;
@@ -104,7 +130,8 @@ impl Summaries {
             Array::Param(_) => LOCALS,
             Array::Local(_) => 0,
         };
-        for inst in &function.code {
+        let (mut result, mut results_differ) = (None, false);
+        for (at, inst) in (0..).zip(&function.code) {
             function.each_operand(&inst.op, |operand| {
                 if let Operand::Global(global) = operand {
                     effects.reads |= touch(Array::Global(global));
@@ -118,33 +145,95 @@ impl Summaries {
                 Op::Store { array, .. } => effects.writes |= touch(array),
                 Op::Read(_) | Op::Write(_) => effects.writes |= WORLD,
                 Op::Call { callee, .. } => {
-                    self.functions[callee].callers.push(id);
-                    self.functions[id].calls_itself |= callee == id;
+                    calls.push(Call { callee, at, depth: 0, fate: Fate::Called })
                 }
-                Op::Return(value) if results.len() < 2 && results != [value] => results.push(value),
-                Op::Label(label) => is_behind[label] = true,
-                Op::Jump(target) | Op::Branch { target, .. } => has_loop |= is_behind[target],
+                Op::Return(value) => results_differ |= *result.get_or_insert(value) != value,
+                Op::Label(label) => positions[label] = at,
                 _ => {}
             }
         }
-        let summary = &mut self.functions[id];
-        (summary.effects, summary.has_loop) = (effects, has_loop);
-        summary.result = if let [Operand::Const(only)] = results[..] { Some(only) } else { None };
+        if let (Some(Operand::Const(only)), false) = (result, results_differ) {
+            summary.result = Some(only);
+        }
+        summary
+    }
+
+    /// Gives each function the effects of its callees, and finds the recursive ones. Returns the
+    /// functions, callees first, each with the number of the set that is recursive together.
+    fn spread_effects(&mut self) -> Vec<(FuncId, u32)> {
+        let mut sets = Vec::with_capacity(self.functions.len());
+        let callee = |caller, n| self.functions[FuncId::new(caller)].calls.get(n).copied();
+        callees_first(
+            self.functions.len(),
+            |caller, n| callee(caller, n).map(|call: Call| call.callee.index()),
+            |members| {
+                let set = sets.len() as u32;
+                sets.extend(members.iter().map(|&member| (FuncId::new(member), set)));
+            },
+        );
+        for set in sets.chunk_by(|a, b| a.1 == b.1) {
+            let (mut effects, mut is_recursive) = (Effects::default(), set.len() > 1);
+            for &(id, _) in set {
+                effects = effects.union(self.functions[id].effects);
+                for call in &self.functions[id].calls {
+                    effects = effects.union(self.functions[call.callee].effects);
+                    is_recursive |= call.callee == id && call.fate != Fate::Restarted;
+                }
+            }
+            for &(id, _) in set {
+                let summary = &mut self.functions[id];
+                (summary.effects, summary.is_recursive) = (effects, is_recursive);
+                self.recursive_functions += usize::from(is_recursive);
+            }
+        }
+        sets
+    }
+
+    /// A program's `main` runs once. Without one, C may call any function from a loop.
+    fn count_runs(&mut self, module: &Module, sets: &[(FuncId, u32)]) {
+        for &(id, _) in sets.iter().rev() {
+            let summary = &mut self.functions[id];
+            let is_open = module.main.is_none() || summary.is_recursive;
+            summary.runs = summary.runs.clamp(if is_open { REPEATS } else { 1.0 }, 1e9);
+            let runs = summary.runs;
+            for at in 0..summary.calls.len() {
+                let Call { callee, depth, .. } = self.functions[id].calls[at];
+                if callee != id {
+                    self.functions[callee].runs += runs * REPEATS.powi(depth.min(4) as i32);
+                    self.functions[callee].callers += 1;
+                }
+            }
+        }
+    }
+
+    fn find_visible_globals(&mut self, module: &Module) {
+        let calls_itself = |id: FuncId| self.functions[id].calls.iter().any(|c| c.callee == id);
+        if module.main.is_none_or(|main| self.functions[main].callers > 0 || calls_itself(main)) {
+            self.private_to_main.fill(false);
+        }
+        for (global, _) in self.private_to_main.entries().filter(|(_, is_private)| !**is_private) {
+            self.visible |= memory_of(Region::Global(global));
+        }
+        for summary in self.functions.iter_mut().filter(|f| f.effects.writes & WORLD != 0) {
+            summary.effects.reads |= self.visible;
+        }
     }
 
     #[inline]
-    pub fn effects_of(&self, op: GraphOp) -> Effects {
+    pub fn effects_of(&self, op: ssa::Op) -> Effects {
         match (op, op.region()) {
-            (GraphOp::Load(_), Some(region)) => Effects { reads: memory_of(region), writes: 0 },
+            (ssa::Op::Load(_), Some(region)) => Effects { reads: memory_of(region), writes: 0 },
             (_, Some(region)) => Effects { reads: 0, writes: memory_of(region) },
-            (GraphOp::Fill | GraphOp::Move, _) => Effects { reads: !WORLD, writes: !WORLD },
-            (GraphOp::Call(callee), _) => self.functions[callee].effects,
+            (ssa::Op::Fill | ssa::Op::Move, _) => Effects::ON_ARRAYS,
+            (ssa::Op::Read | ssa::Op::Write, _) => Effects { reads: self.visible, writes: WORLD },
+            (ssa::Op::Call(callee), _) => self.functions[callee].effects,
             _ => Effects::default(),
         }
     }
 
     pub fn writes_in(&self, graph: &Graph, blocks: &[Block]) -> Memory {
-        graph.nodes_in(blocks).fold(0, |all, value| all | self.effects_of(graph[value].op).writes)
+        let effects = graph.nodes_in(blocks).filter(|&value| graph[value].op.has_effect());
+        effects.fold(0, |all, value| all | self.effects_of(graph[value].op).writes)
     }
 
     /// Whether `callee` gives the same result for the same arguments throughout `caller`.
@@ -154,18 +243,52 @@ impl Summaries {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_global_outlives_only_the_calls_that_cannot_write_it() {
-        let program = |callee| {
-            format!(
-                "int a; int b; # int f() {{ a = 5; {callee}(9); return a; }} # int g(int n) {{ if (n) {{ g(n - 1); b++; }} }} # int h(int n) {{ if (n) {{ h(n - 1); k(n); }} }} # int k(int n) {{ if (n) {{ k(n - 1); a++; }} }}"
-            )
+/// Marks the calls of a function to itself after which it only returns their result.
+fn find_restarts(summary: &mut Summary, function: &Function, id: FuncId) {
+    let Summary { calls, positions, result, .. } = summary;
+    for call in calls.iter_mut().filter(|call| call.callee == id) {
+        let Op::Call { dst, args, .. } = function.code[call.at as usize].op else { continue };
+        let mut at = call.at as usize + 1;
+        for _ in 0..TAIL_REACH {
+            match function.code[at].op {
+                Op::Label(_) => at += 1,
+                Op::Jump(label) => at = positions[label] as usize,
+                _ => break,
+            }
+        }
+        let Op::Return(returned) = function.code[at].op else { continue };
+        let returns_result = match dst {
+            Some(Place::Global(_)) => false,
+            _ => result.is_some() || dst.map(Operand::from) == Some(returned),
         };
-        assert_eq!(Example::new(&program("g")).count("return 5"), 1);
-        assert_eq!(Example::new(&program("h")).count("return 5"), 0);
+        let passes_frame = |arg: &Arg| matches!(arg, Arg::Array(Array::Local(_)));
+        if returns_result && !function.call_args(args).iter().any(passes_frame) {
+            call.fate = Fate::Restarted;
+        }
+    }
+}
+
+/// Each jump back, as the position that it goes to and its own.
+pub fn jumps_back(summary: &Summary, function: &Function) -> impl Iterator<Item = (usize, usize)> {
+    let jumps = function.code.iter().enumerate().filter_map(|(at, inst)| {
+        let top = summary.positions[inst.op.target()?] as usize;
+        (top <= at).then_some((top, at))
+    });
+    let restarts = summary.calls.iter().filter(|call| call.fate == Fate::Restarted);
+    jumps.chain(restarts.map(|call| (0, call.at as usize)))
+}
+
+/// A loop is taken to be all that lies between a jump back and its target.
+fn find_loops(summary: &mut Summary, function: &Function) {
+    let mut loops: Vec<(usize, usize)> = jumps_back(summary, function).collect();
+    summary.has_loop = !loops.is_empty();
+    // Of the jumps to one place, the last closes the loop.
+    loops.sort_unstable_by_key(|&(top, end)| (top, !end));
+    loops.dedup_by_key(|&mut (top, _)| top);
+    let mut ends: Vec<usize> = loops.iter().map(|&(_, end)| end).collect();
+    ends.sort_unstable();
+    for call in &mut summary.calls {
+        let started = loops.partition_point(|&(top, _)| top <= call.at as usize);
+        call.depth = (started - ends.partition_point(|&end| end < call.at as usize)) as u32;
     }
 }

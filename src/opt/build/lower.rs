@@ -1,40 +1,61 @@
-//! Builds the graph of a function from its register IR.
+//! Builds the graph of a function, or of a piece of one, from its register IR.
+//!
+//! ```text
+//! x = x + 1              %1 = x0
+//! if x < n goto L        %2 = %1 + 1
+//!                  =>    %3 = x1
+//!                        x0 = %2
+//!                        if %2 < %3 jump L else ...
+//! ```
 //!
 //! Variables become `Get` and `Set` nodes, though only where a value crosses from one block to
-//! another. On the way, small callees are inlined, checks become nodes, and a jump back to a
-//! short loop test becomes a copy of that test.
+//! another. On the way, callees are inlined, checks become nodes, and a function that ends by
+//! calling itself jumps to its start.
 
-use super::inlining::Inliner;
-use crate::base::table::{Id, Table};
-use crate::ir::{
-    self, Arg, Array, FuncId, Function, GlobalId, Label, Line, LocalId, Operand, Place,
-};
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::pieces::{Piece, shared_slots, slot_of};
+use crate::base::table::Id;
+use crate::ir::{self, Arg, Array, FuncId, Function, Line, LocalId, Operand, Place, Var};
 use crate::opt::Context;
+use crate::opt::analysis::summary::{Fate, Summary};
 use crate::opt::ssa::{
     Block, ENTRY, Edge, Exit, Graph, Op, Region, Site, Type, Value, Values, Variable,
 };
 
-/// The most instructions in a loop test that is copied to the loop's end.
-const LONGEST_TEST: usize = 12;
+/// How many labels and jumps in a row are seen through.
+const MOST_SKIPPED: usize = 8;
 
-pub fn lower(context: &Context, id: FuncId) -> Graph {
+pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
     let function = &context.module.functions[id];
-    let mut lowering = Lowering {
+    let size = piece.map_or(context.summaries.functions[id].size, |piece| piece.range.len());
+    let mut this = Lowering {
         context,
-        graph: Graph::new(id, function.line, function.code.len() * 3 + 16),
+        graph: Graph::new(id, function.line, 2 * size + 16),
         block: ENTRY,
         cells: Vec::new(),
         dirty: Vec::new(),
-        inliner: Inliner::new(context, id),
+        open_arrays: 0,
+        has_private_globals: piece.is_none() && context.module.main == Some(id),
     };
-    let types = function.parameters().iter().map(|param| type_of(param.is_pointer));
-    let args: Values = types.map(|ty| lowering.graph.add_param(ENTRY, ty)).collect();
-    if context.module.main == Some(id) {
-        // The first cells are the globals', for those that no other function can see.
-        lowering.cells.resize(context.module.globals.len(), Cell::default());
+    if this.has_private_globals {
+        this.cells.resize(context.module.globals.len(), Cell::default());
     }
-    lowering.body(id, &args, None, false);
-    lowering.graph
+    let mut body = this.open(id, piece, None);
+    if let Some(piece) = piece {
+        (this.graph.piece, this.graph.slots) = (Some(piece.number), shared_slots(function));
+        let entrance = |&at: &u32| Edge::bare(this.block_at(&mut body, at as usize));
+        let edges = piece.entries.iter().map(entrance).collect();
+        this.graph.set_exit(ENTRY, Exit::Resume, edges);
+    } else {
+        let types = function.parameters().iter().map(|param| type_of(param.is_pointer));
+        let args: Values = types.map(|ty| this.graph.add_param(ENTRY, ty)).collect();
+        this.pass(&body, &args);
+    }
+    this.code(&mut body);
+    this.graph
 }
 
 fn type_of(is_pointer: bool) -> Type {
@@ -50,6 +71,12 @@ struct Cell {
     variable: Option<Variable>,
 }
 
+/// Where a scalar is kept: in a cell, or in an element of a region.
+enum Home {
+    Cell(usize),
+    Memory(Region, u32),
+}
+
 struct Lowering<'a> {
     context: &'a Context<'a>,
     graph: Graph,
@@ -57,73 +84,105 @@ struct Lowering<'a> {
     cells: Vec<Cell>,
     /// The cells written in the current block.
     dirty: Vec<usize>,
-    inliner: Inliner<'a>,
+    /// How many of the graph's arrays belong to the bodies that are being lowered. The others are
+    /// of calls that have ended, and are used again.
+    open_arrays: usize,
+    /// Whether the first cells are the globals', for those that no other function can see.
+    has_private_globals: bool,
 }
 
 /// One copy of a function's code.
 struct Body<'a> {
     function: &'a Function,
+    summary: &'a Summary,
+    piece: Option<&'a Piece>,
+    range: Range<usize>,
+    /// Its cells are those of its temporaries, and then those of its variables.
     first_cell: usize,
-    first_array: u32,
+    first_array: usize,
     /// For an inlined copy, its number and the block that its returns go to.
     inlined: Option<(u32, Block)>,
-    /// Where each label is in the code.
-    positions: Table<Label, u32>,
-    /// The block that starts at each instruction.
+    /// The block that starts at each instruction of `range`.
     starts: Vec<Option<Block>>,
 }
 
 impl<'a> Lowering<'a> {
-    fn body(&mut self, id: FuncId, args: &[Value], inlined: Option<(u32, Block)>, is_hot: bool) {
-        let function = &self.context.module.functions[id];
-        let mut body = Body {
-            function,
-            first_cell: self.cells.len(),
-            first_array: self.graph.arrays.len() as u32,
-            inlined,
-            positions: Table::filled(function.labels as usize, u32::MAX),
-            starts: vec![None; function.code.len()],
-        };
-        let cells = function.vars.len() + function.temps as usize;
-        self.cells.resize(body.first_cell + cells, Cell::default());
+    fn open(
+        &mut self,
+        id: FuncId,
+        piece: Option<&'a Piece>,
+        inlined: Option<(u32, Block)>,
+    ) -> Body<'a> {
+        let (function, summary) =
+            (&self.context.module.functions[id], &self.context.summaries.functions[id]);
+        let range = piece.map_or(0..function.code.len(), |piece| piece.range.clone());
+        let (first_cell, first_array) = (self.cells.len(), self.open_arrays);
+        let vars = if piece.is_some() { 0 } else { function.vars.len() };
+        self.cells.resize(first_cell + function.temps as usize + vars, Cell::default());
         for array in function.arrays.iter() {
-            self.graph.arrays.push(array.len);
+            self.graph.arrays.grow(self.open_arrays + 1, 0);
+            let len = &mut self.graph.arrays[LocalId::new(self.open_arrays)];
+            *len = array.len.max(*len);
+            self.open_arrays += 1;
         }
-        for (at, &arg) in args.iter().enumerate() {
-            self.write_cell(body.first_cell + at, arg);
-        }
-        // For each instruction, the last one that jumps back to it.
-        let mut loop_ends = vec![0; function.code.len()];
-        for (at, inst) in function.code.iter().enumerate() {
-            if let ir::Op::Label(label) = inst.op {
-                body.positions[label] = at as u32;
-            } else if let Some(top) =
-                inst.op.target().and_then(|label| loop_ends.get_mut(body.positions[label] as usize))
-            {
-                *top = at;
-            }
-        }
+        let starts = vec![None; range.len()];
+        Body { function, summary, piece, range, first_cell, first_array, inlined, starts }
+    }
 
-        let (mut is_open, mut loop_end) = (true, 0);
-        for (at, inst) in function.code.iter().enumerate() {
-            if !is_open || matches!(inst.op, ir::Op::Label(_)) {
-                let next = self.block_at(&mut body, at);
-                if is_open {
-                    self.leave(Exit::Jump, &[Edge::bare(next)]);
-                }
-                self.block = next;
-            }
-            loop_end = loop_end.max(loop_ends[at]);
-            is_open = self.instruction(&mut body, at, is_hot || at < loop_end);
+    fn pass(&mut self, body: &Body, args: &[Value]) {
+        for (var, &arg) in (0..).map(Var).zip(args) {
+            self.write(body, Place::Var(var), arg);
         }
     }
 
-    fn block_at(&mut self, body: &mut Body, at: usize) -> Block {
-        *body.starts[at].get_or_insert_with(|| self.graph.new_block())
+    fn code(&mut self, body: &mut Body) {
+        let mut is_open = body.piece.is_none();
+        // A call to itself may yet jump to the start.
+        let mut is_target = body.summary.has_loop;
+        for at in body.range.clone() {
+            if matches!(body.function.code[at].op, ir::Op::Label(_)) {
+                is_target = true;
+                continue;
+            }
+            if std::mem::take(&mut is_target) || body.starts[at - body.range.start].is_some() {
+                let next = self.block_starting(body, at);
+                if is_open {
+                    self.jump(next);
+                }
+                (self.block, is_open) = (next, true);
+            }
+            is_open = is_open && self.instruction(body, at);
+        }
+        if is_open {
+            let next_piece = self.block_at(body, body.range.end);
+            self.jump(next_piece);
+        }
+    }
+
+    /// The block that a jump to `at` leads to, past labels and jumps forwards.
+    fn block_at(&mut self, body: &mut Body, mut at: usize) -> Block {
+        let mut jumps = 0;
+        while body.range.contains(&at) {
+            let after_jump = |label| body.summary.positions[label] as usize;
+            match body.function.code[at].op {
+                ir::Op::Label(_) => at += 1,
+                ir::Op::Jump(label) if after_jump(label) > at && jumps < MOST_SKIPPED => {
+                    (at, jumps) = (after_jump(label), jumps + 1)
+                }
+                _ => return self.block_starting(body, at),
+            }
+        }
+        let way_out = self.graph.new_block();
+        self.graph.set_exit(way_out, Exit::Leave(at as u32), SmallVec::new());
+        way_out
+    }
+
+    fn block_starting(&mut self, body: &mut Body, at: usize) -> Block {
+        *body.starts[at - body.range.start].get_or_insert_with(|| self.graph.new_block())
     }
 
     /// Returns whether the current block goes on.
-    fn instruction(&mut self, body: &mut Body, at: usize, is_hot: bool) -> bool {
+    fn instruction(&mut self, body: &mut Body, at: usize) -> bool {
         let ir::Inst { op, line } = body.function.code[at];
         self.set_line(body, line);
         let result = match op {
@@ -142,21 +201,31 @@ impl<'a> Lowering<'a> {
             }
             ir::Op::Load { array, index, .. } => self.access(body, array, index, None),
             ir::Op::Store { array, index, value } => self.access(body, array, index, Some(value)),
-            ir::Op::Clear(local) => self.append(Op::Clear(body.local(local)), Type::Effect, &[]),
-            ir::Op::Call { callee, args, .. } => self.call(body, callee, args, line, is_hot),
+            ir::Op::Clear(own) => {
+                let clear = Op::Clear(body.local(own), body.function.arrays[own].len);
+                self.append(clear, Type::Effect, &[])
+            }
+            ir::Op::Call { callee, args, .. } => {
+                let args = self.arguments(body, args);
+                match body.summary.fate_of_call(at) {
+                    Fate::Called => self.call(callee, &args),
+                    Fate::Inlined => self.inline(body, callee, &args, line),
+                    Fate::Restarted => {
+                        self.pass(body, &args);
+                        let start = self.block_at(body, 0);
+                        self.jump(start);
+                        return false;
+                    }
+                }
+            }
             ir::Op::Read(_) => self.append(Op::Read, Type::Int, &[]),
             ir::Op::Write(value) => {
                 let value = self.read(body, value);
                 self.append(Op::Write, Type::Effect, &[value])
             }
         };
-        match op.dst().map(|dst| self.cell_of(body, dst)) {
-            Some(Ok(cell)) => self.write_cell(cell, result),
-            Some(Err(global)) => {
-                let args = [self.graph.constant(0), result];
-                self.append(Op::Store(Region::Global(global).into()), Type::Effect, &args);
-            }
-            None => {}
+        if let Some(dst) = op.dst() {
+            self.write(body, dst, result);
         }
         true
     }
@@ -164,27 +233,20 @@ impl<'a> Lowering<'a> {
     fn control(&mut self, body: &mut Body, at: usize) {
         match body.function.code[at].op {
             ir::Op::Jump(label) => {
-                let top = body.positions[label] as usize;
-                if let Some(last) = loop_test(body, top, at) {
-                    for at in top..=last {
-                        self.instruction(body, at, true);
-                    }
-                } else {
-                    let to = self.block_at(body, top);
-                    self.leave(Exit::Jump, &[Edge::bare(to)]);
-                }
+                let to = self.block_at(body, body.summary.positions[label] as usize);
+                self.jump(to);
             }
             ir::Op::Branch { cond, lhs, rhs, target } => {
                 let args = [self.read(body, lhs), self.read(body, rhs)];
-                let targets = [at + 1, body.positions[target] as usize];
+                let targets = [at + 1, body.summary.positions[target] as usize];
                 let edges = targets.map(|to| Edge::bare(self.block_at(body, to)));
-                self.leave(Exit::Branch(cond.negated(), args), &edges);
+                self.leave(Exit::Branch(cond.negated(), args), edges.into());
             }
             ir::Op::Return(value) => match (self.read(body, value), body.inlined) {
                 (value, Some((_, to))) => {
-                    self.leave(Exit::Jump, &[Edge { to, args: [value][..].into() }])
+                    self.leave(Exit::Jump, smallvec![Edge { to, args: smallvec![value] }])
                 }
-                (value, None) => self.leave(Exit::Return(value), &[]),
+                (value, None) => self.leave(Exit::Return(value), SmallVec::new()),
             },
             _ => unreachable!("only these end a block"),
         }
@@ -197,8 +259,8 @@ impl<'a> Lowering<'a> {
         index: Operand,
         stored: Option<Operand>,
     ) -> Value {
-        let mut args: Values =
-            [index].into_iter().chain(stored).map(|arg| self.read(body, arg)).collect();
+        let mut args: Values = smallvec![self.read(body, index)];
+        args.extend(stored.map(|stored| self.read(body, stored)));
         let len = self.context.module.array_len(body.function, array);
         if let Some(len) = len.filter(|_| self.context.settings.checks) {
             self.append(Op::CheckIndex(len), Type::Effect, &args[..1]);
@@ -219,67 +281,73 @@ impl<'a> Lowering<'a> {
 
     fn address(&mut self, body: &Body, array: Array) -> Value {
         match array {
-            Array::Param(var) => self.read_cell(body.first_cell + var.index(), Type::Pointer),
+            Array::Param(var) => self.read_place(body, Place::Var(var), Type::Pointer),
             Array::Local(local) => self.append(Op::Address(body.local(local)), Type::Pointer, &[]),
             Array::Global(_) => unreachable!("a global array is never an argument"),
         }
     }
 
-    fn call(
-        &mut self,
-        body: &Body,
-        callee: FuncId,
-        args: ir::Args,
-        line: Line,
-        is_hot: bool,
-    ) -> Value {
+    fn arguments(&mut self, body: &Body, args: ir::Args) -> Values {
         let argument = |arg: &Arg| match *arg {
             Arg::Int(operand) => self.read(body, operand),
             Arg::Array(array) => self.address(body, array),
         };
-        let args: Values = body.function.call_args(args).iter().map(argument).collect();
-        if !self.inliner.enter(callee, is_hot) {
-            let call = self.append(Op::Call(callee), Type::Int, &args);
-            let constant = self.context.summaries.functions[callee].result;
-            return constant.map_or(call, |constant| self.graph.constant(constant));
-        }
+        body.function.call_args(args).iter().map(argument).collect()
+    }
+
+    fn call(&mut self, callee: FuncId, args: &[Value]) -> Value {
+        let call = self.append(Op::Call(callee), Type::Int, args);
+        let constant = self.context.summaries.functions[callee].result;
+        constant.map_or(call, |constant| self.graph.constant(constant))
+    }
+
+    fn inline(&mut self, caller: &Body, callee: FuncId, args: &[Value], line: Line) -> Value {
         let (number, after) = (self.graph.inlined.len() as u32, self.graph.new_block());
         self.graph.inlined.push((callee, self.graph.sites[self.graph.site]));
-        self.body(callee, &args, Some((number, after)), is_hot);
-        self.inliner.leave();
-        self.block = after;
-        self.set_line(body, line);
+        let mut body = self.open(callee, None, Some((number, after)));
+        self.pass(&body, args);
+        self.code(&mut body);
+        (self.block, self.open_arrays) = (after, body.first_array);
+        self.set_line(caller, line);
         self.graph.add_param(after, Type::Int)
     }
 
     #[inline]
-    fn cell_of(&self, body: &Body, place: Place) -> Result<usize, GlobalId> {
-        match place {
-            Place::Var(var) => Ok(body.first_cell + var.index()),
-            Place::Temp(temp) => Ok(body.first_cell + body.function.vars.len() + temp.index()),
-            Place::Global(id) if self.context.summaries.private_to_main[id] => Ok(id.index()),
-            Place::Global(id) => Err(id),
+    fn home_of(&self, body: &Body, place: Place) -> Home {
+        let (vars, temps) = (body.function.vars.len() as u32, body.function.temps as usize);
+        let in_frame = |var| Home::Memory(Region::Slots, slot_of(body.function, var));
+        match (place, body.piece) {
+            (Place::Var(var), Some(_)) => in_frame(var),
+            (Place::Var(var), None) => Home::Cell(body.first_cell + temps + var.index()),
+            (Place::Temp(temp), Some(piece)) if piece.shares_temps => in_frame(Var(vars + temp.0)),
+            (Place::Temp(temp), _) => Home::Cell(body.first_cell + temp.index()),
+            (Place::Global(id), _) => {
+                match self.has_private_globals && self.context.summaries.private_to_main[id] {
+                    true => Home::Cell(id.index()),
+                    false => Home::Memory(Region::Global(id), 0),
+                }
+            }
         }
     }
 
     #[inline]
     fn read(&mut self, body: &Body, operand: Operand) -> Value {
-        match operand.place().map(|place| self.cell_of(body, place)) {
+        match operand.place() {
+            Ok(place) => self.read_place(body, place, Type::Int),
             Err(number) => self.graph.constant(number),
-            Ok(Err(global)) => {
-                let index = self.graph.constant(0);
-                self.append(Op::Load(Region::Global(global).into()), Type::Int, &[index])
-            }
-            Ok(Ok(cell)) => {
-                // A temporary is read once, so no later block needs it.
-                self.cells[cell].is_dirty &= !matches!(operand, Operand::Temp(_));
-                self.read_cell(cell, Type::Int)
-            }
         }
     }
 
-    #[inline]
-    fn read_cell(&mut self, cell: usize, ty: Type) -> Value {
+    fn read_place(&mut self, body: &Body, place: Place, ty: Type) -> Value {
+        let cell = match self.home_of(body, place) {
+            Home::Cell(cell) => cell,
+            Home::Memory(region, index) => {
+                let index = self.graph.constant(index as i32);
+                return self.append(Op::Load(region.into()), ty, &[index]);
+            }
+        };
+        // A temporary is read once, so no later block needs it.
+        self.cells[cell].is_dirty &= !matches!(place, Place::Temp(_));
         if let Some((block, value)) = self.cells[cell].known
             && block == self.block
         {
@@ -291,11 +359,18 @@ impl<'a> Lowering<'a> {
         value
     }
 
-    #[inline]
-    fn write_cell(&mut self, cell: usize, value: Value) {
-        self.cells[cell].known = Some((self.block, value));
-        if !std::mem::replace(&mut self.cells[cell].is_dirty, true) {
-            self.dirty.push(cell);
+    fn write(&mut self, body: &Body, place: Place, value: Value) {
+        match self.home_of(body, place) {
+            Home::Cell(cell) => {
+                self.cells[cell].known = Some((self.block, value));
+                if !std::mem::replace(&mut self.cells[cell].is_dirty, true) {
+                    self.dirty.push(cell);
+                }
+            }
+            Home::Memory(region, index) => {
+                let args = [self.graph.constant(index as i32), value];
+                self.append(Op::Store(region.into()), Type::Effect, &args);
+            }
         }
     }
 
@@ -303,8 +378,12 @@ impl<'a> Lowering<'a> {
         *self.cells[cell].variable.get_or_insert_with(|| self.graph.variables.push(ty))
     }
 
+    fn jump(&mut self, to: Block) {
+        self.leave(Exit::Jump, smallvec![Edge::bare(to)]);
+    }
+
     /// Ends the current block, after setting the variables that it wrote.
-    fn leave(&mut self, exit: Exit, edges: &[Edge]) {
+    fn leave(&mut self, exit: Exit, edges: SmallVec<[Edge; 2]>) {
         while let Some(cell) = self.dirty.pop() {
             if std::mem::take(&mut self.cells[cell].is_dirty)
                 && let Some((_, value)) = self.cells[cell].known
@@ -315,7 +394,7 @@ impl<'a> Lowering<'a> {
             }
         }
         self.graph[self.block].site = self.graph.site;
-        self.graph.set_exit(self.block, exit, edges.iter().cloned().collect());
+        self.graph.set_exit(self.block, exit, edges);
     }
 
     #[inline]
@@ -334,28 +413,6 @@ impl<'a> Lowering<'a> {
 
 impl Body<'_> {
     fn local(&self, own: LocalId) -> LocalId {
-        LocalId(self.first_array + own.0)
-    }
-}
-
-/// The branch that ends a short, straight test at `top`, if it leaves the loop that `jump` closes.
-fn loop_test(body: &Body, top: usize, jump: usize) -> Option<usize> {
-    let mut test = (top + 1..jump).take(LONGEST_TEST).map(|at| (at, body.function.code[at].op));
-    let is_plain =
-        |op| matches!(op, ir::Op::Copy { .. } | ir::Op::Binary { .. } | ir::Op::Load { .. });
-    match test.find(|&(_, op)| !is_plain(op))? {
-        (at, ir::Op::Branch { target, .. }) if body.positions[target] as usize > jump => Some(at),
-        _ => None,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_loop_ends_with_its_test() {
-        let f = Example::new("# int f(int n) { while (n > 0) { printi(n); n = n / 2; } }");
-        assert_eq!((f.count("if "), f.count_in_loops("jump")), (2, 1));
+        LocalId::new(self.first_array + own.index())
     }
 }

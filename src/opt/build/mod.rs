@@ -1,5 +1,8 @@
-//! Builds the graph of a function from its register IR.
+//! Builds the graph of a function from its register IR, and keeps it in SSA form.
 
-mod inlining;
+mod bits;
+mod crowding;
 pub mod lower;
+pub mod pieces;
+mod repair;
 pub mod variables;

@@ -1,91 +1,54 @@
 //! Builds SSA form: replaces `Get` and `Set` by values and block parameters.
 //!
-//! Blocks are visited in order, each starting from the values that its predecessors ended with.
-//! A live variable gets a parameter where those differ, or where a predecessor is still to come;
-//! `prune` drops the ones that turn out needless. The cost is blocks times variables, which the
-//! optimiser's size rule bounds. A variable read before it is set is 0.
+//! ```text
+//! b1: x0 = 1; jump b3           b1: jump b3(1)
+//! b2: x0 = 2; jump b3     =>    b2: jump b3(2)
+//! b3: %1 = x0; return %1        b3(%2): return %2
+//! ```
+//!
+//! A block gets a parameter for each variable that is live there and set on some way from its
+//! immediate dominator (Cytron and others). The sets are rows of bits, so 64 variables cost as much
+//! as one. A walk down the dominator tree then renames. A variable read before it is set is 0.
 
-use smallvec::SmallVec;
-
-use crate::base::table::Id;
+use super::bits::{Rows, each_member};
+use super::{crowding, repair};
+use crate::base::table::{Id, Table};
 use crate::opt::Context;
-use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value, Variable};
+use crate::opt::ssa::{Block, Flow, Graph, Op, Value, Variable};
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    let count = graph.variables.len();
-    if count == 0 {
+    repair::turn_copies_into_variables(graph, flow);
+    if graph.variables.is_empty() {
         return false;
     }
-    let live = Liveness::new(graph, flow);
-    let row = |block: Block| flow.rank(block) as usize * count;
-    // For each block, what every live variable holds at its end.
-    let mut values = vec![graph.constant(0); flow.order.len() * count];
-    let mut parameters: Vec<(Block, usize)> = Vec::new();
-    for &block in &flow.order {
-        let here = row(block);
-        let preds: SmallVec<[usize; 4]> =
-            flow.preds(block).iter().map(|edge| row(edge.from)).collect();
-        match preds[..] {
-            _ if block == ENTRY => {}
-            [only] => values.copy_within(only..only + count, here),
-            _ => live.each_at(flow.rank(block), |variable| {
-                let first = values[preds[0] + variable];
-                values[here + variable] = first;
-                if preds.iter().any(|&pred| pred >= here || values[pred + variable] != first) {
-                    graph.site = graph[block].site;
-                    let ty = graph.variables[Variable::new(variable)];
-                    values[here + variable] = graph.add_param(block, ty);
-                    parameters.push((block, variable));
-                }
-            }),
-        }
-        rename(graph, block, &mut values[here..here + count]);
+    let mut sets = Sets::new(graph, flow);
+    if crowding::thin_out(graph, flow, &sets.live) {
+        sets = Sets::new(graph, flow);
     }
-    for (block, variable) in parameters {
-        for &edge in flow.preds(block) {
-            graph[edge].args.push(values[row(edge.from) + variable]);
-        }
-    }
+    let joined = sets.joined(graph, flow);
+    rename(graph, flow, &joined);
     graph.variables.clear();
     true
 }
 
-fn rename(graph: &mut Graph, block: Block, current: &mut [Value]) {
-    let mut nodes = std::mem::take(&mut graph[block].nodes);
-    nodes.retain(|&mut value| {
-        graph.resolve_args(value);
-        match graph[value].op {
-            Op::Get(variable) => graph.replace(value, current[variable.index()]),
-            Op::Set(variable) => current[variable.index()] = graph[value].args[0],
-            _ => return true,
-        }
-        false
-    });
-    graph[block].nodes = nodes;
-    graph.resolve_exit(block);
+/// For each block, by its rank: the variables that it sets, and those live at its start.
+struct Sets {
+    written: Rows,
+    live: Rows,
 }
 
-/// The variables that are live at the start of each block, as rows of bits.
-struct Liveness {
-    words: usize,
-    bits: Vec<u64>,
-}
-
-impl Liveness {
-    fn new(graph: &Graph, flow: &Flow) -> Liveness {
-        let words = graph.variables.len().div_ceil(64);
-        let mut bits = vec![0u64; flow.order.len() * words];
-        let mut written = bits.clone();
+impl Sets {
+    fn new(graph: &Graph, flow: &Flow) -> Sets {
+        let mut written = Rows::new(flow.order.len(), graph.variables.len());
+        let mut live = written.clone();
         for (rank, &block) in flow.order.iter().enumerate() {
-            let locate =
-                |variable: Variable| (rank * words + variable.index() / 64, 1 << (variable.0 % 64));
             for &value in &graph[block].nodes {
-                if let Op::Get(variable) = graph[value].op {
-                    let (word, bit) = locate(variable);
-                    bits[word] |= bit & !written[word];
-                } else if let Op::Set(variable) = graph[value].op {
-                    let (word, bit) = locate(variable);
-                    written[word] |= bit;
+                match graph[value].op {
+                    Op::Get(variable) if !written.contains(rank, variable) => {
+                        live.insert(rank, variable)
+                    }
+                    Op::Set(variable) => written.insert(rank, variable),
+                    _ => {}
                 }
             }
         }
@@ -95,40 +58,121 @@ impl Liveness {
             for rank in (0..=last).rev() {
                 for edge in flow.preds(flow.order[rank]) {
                     let pred = flow.rank(edge.from) as usize;
-                    for (to, from) in (pred * words..).zip(rank * words..).take(words) {
-                        let gained = bits[from] & !written[to] & !bits[to];
-                        bits[to] |= gained;
-                        if gained != 0 && pred >= rank {
-                            resume = resume.max(Some(pred));
-                        }
+                    let passing = |live: &Rows, at| live.word(rank, at) & !written.word(pred, at);
+                    if live.add(pred, passing) && pred >= rank {
+                        resume = resume.max(Some(pred));
                     }
                 }
             }
         }
-        Liveness { words, bits }
+        Sets { written, live }
     }
 
-    fn each_at(&self, rank: u32, mut visit: impl FnMut(usize)) {
-        for (at, &word) in self.bits[rank as usize * self.words..][..self.words].iter().enumerate()
-        {
-            let mut rest = word;
-            while rest != 0 {
-                visit(at * 64 + rest.trailing_zeros() as usize);
-                rest &= rest - 1;
+    /// For each block, the variables that need a parameter there.
+    fn joined(&self, graph: &Graph, flow: &Flow) -> Rows {
+        let Sets { written, live } = self;
+        let written_in_loops = self.written_in_loops(graph, flow);
+        let mut joined = Rows::new(flow.order.len(), graph.variables.len());
+        let mut climbed_for = vec![0; flow.order.len()];
+        for (rank, &block) in flow.order.iter().enumerate() {
+            if flow.preds(block).len() < 2 {
+                continue;
             }
+            if flow.is_entered_sideways(block) {
+                joined.add(rank, |_, at| live.word(rank, at));
+                continue;
+            }
+            if let Some(own) = flow.loop_id(block).filter(|&own| flow.loops[own].header == block) {
+                joined.add(rank, |_, at| {
+                    written_in_loops.word(own.index(), at) & live.word(rank, at)
+                });
+            }
+            for edge in flow.preds(block).iter().filter(|edge| !flow.dominates(block, edge.from)) {
+                let mut below = edge.from;
+                while below != flow.idom(block) {
+                    let row = flow.rank(below) as usize;
+                    if std::mem::replace(&mut climbed_for[row], rank) == rank {
+                        break;
+                    }
+                    joined.add(rank, |joined, at| {
+                        (written.word(row, at) | joined.word(row, at)) & live.word(rank, at)
+                    });
+                    below = flow.idom(below);
+                }
+            }
+        }
+        joined
+    }
+
+    fn written_in_loops(&self, graph: &Graph, flow: &Flow) -> Rows {
+        let mut rows = Rows::new(flow.loops.len(), graph.variables.len());
+        for (rank, &block) in flow.order.iter().enumerate() {
+            if let Some(own) = flow.loop_id(block) {
+                rows.add(own.index(), |_, at| self.written.word(rank, at));
+            }
+        }
+        for (inner, own) in flow.loops.entries() {
+            if let Some(parent) = own.parent {
+                rows.add(parent.index(), |rows, at| rows.word(inner.index(), at));
+            }
+        }
+        rows
+    }
+}
+
+fn rename(graph: &mut Graph, flow: &Flow, joined: &Rows) {
+    let each_joined = |block: Block, visit: &mut dyn FnMut(Variable)| {
+        each_member(joined.row(flow.rank(block) as usize).iter().copied(), visit)
+    };
+    let mut current = Current::new(graph);
+    for &block in &flow.tree_order {
+        current.enter(flow, block);
+        graph.site = graph[block].site;
+        each_joined(block, &mut |variable| {
+            current.set(variable, graph.add_param(block, graph.variables[variable]))
+        });
+        let mut nodes = std::mem::take(&mut graph[block].nodes);
+        nodes.retain(|&mut value| {
+            graph.resolve_args(value);
+            match graph[value].op {
+                Op::Get(variable) => graph.replace(value, current.values[variable]),
+                Op::Set(variable) => current.set(variable, graph[value].args[0]),
+                _ => return true,
+            }
+            false
+        });
+        graph[block].nodes = nodes;
+        graph.resolve_exit(block);
+        for edge in &mut graph[block].edges {
+            each_joined(edge.to, &mut |variable| edge.args.push(current.values[variable]));
         }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
+/// What each variable holds, during a walk down the dominator tree.
+struct Current {
+    values: Table<Variable, Value>,
+    /// What was overwritten on the way from the root, and where each block's part of that starts.
+    overwritten: Vec<(Variable, Value)>,
+    path: Vec<(Block, usize)>,
+}
 
-    #[test]
-    fn only_a_live_variable_that_differs_gets_a_parameter() {
-        let f = Example::new(
-            "# int f(int c) { int a = 1, b = 2, d; if (c) { printi(0); a = 3; d = 4; } return a * b; }",
-        );
-        assert_eq!(f.block_params(), 1);
+impl Current {
+    fn new(graph: &mut Graph) -> Current {
+        let values = Table::filled(graph.variables.len(), graph.constant(0));
+        Current { values, overwritten: Vec::with_capacity(64), path: Vec::with_capacity(16) }
+    }
+
+    fn enter(&mut self, flow: &Flow, block: Block) {
+        while let Some((_, start)) = self.path.pop_if(|(above, _)| !flow.dominates(*above, block)) {
+            for (variable, value) in self.overwritten.drain(start..).rev() {
+                self.values[variable] = value;
+            }
+        }
+        self.path.push((block, self.overwritten.len()));
+    }
+
+    fn set(&mut self, variable: Variable, value: Value) {
+        self.overwritten.push((variable, std::mem::replace(&mut self.values[variable], value)));
     }
 }

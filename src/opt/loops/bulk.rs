@@ -1,17 +1,27 @@
 //! Leaves a long loop that only fills or copies elements to the C library, which knows the widest
-//! stores that the processor has. As with a vector loop, the original does the last iteration.
+//! stores that the processor has.
+//!
+//! ```text
+//! b1(%1): @a[%1] = 7                  b0: if %0 >= 256 jump b2 else b1(0)
+//!     %2 = %1 + 1               =>    b2: fill &@a[0], 7, %0
+//!     if %2 <= %0 jump b1(%2)             jump b1(%0)
+//! ```
+//!
+//! As with a vector loop, the original does the last iteration.
 
-use super::counted::{self, Body};
+use super::bounds::{bounded_index, limit_to_bounds};
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::address::Address;
+use crate::opt::analysis::induction::{Induction, hot_loops};
 use crate::opt::ssa::{Bin, Edge, Flow, Graph, Op, Region, Type, Value, Values};
 
 /// Below this many elements, a vector loop is done before a call would be.
 const FEWEST: i32 = 256;
+const LARGEST: usize = 16;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    for body in counted::bodies(graph, flow) {
+    for body in hot_loops(graph, flow, context) {
         if let Some(transfer) = Transfer::find(graph, &body, context) {
             transfer.call_library(graph, &body);
         }
@@ -27,11 +37,13 @@ struct Transfer {
 }
 
 impl Transfer {
-    fn find(graph: &Graph, body: &Body, context: &Context) -> Option<Transfer> {
+    fn find(graph: &Graph, body: &Induction, context: &Context) -> Option<Transfer> {
+        body.is_straight(graph, LARGEST).then_some(())?;
         let has_stride = |value: &Value| body.stride(graph, *value).is_some();
-        let is_check =
-            |value: Value| graph[value].op.may_stop() && body.bounded_index(graph, value).is_some();
-        let data = &graph[body.block];
+        let is_check = |value: Value| {
+            graph[value].op.may_stop() && bounded_index(graph, body, value).is_some()
+        };
+        let data = &graph[body.header];
         let work: Values = data
             .nodes
             .iter()
@@ -71,14 +83,14 @@ impl Transfer {
         })
     }
 
-    fn call_library(&self, graph: &mut Graph, body: &Body) -> Option<()> {
+    fn call_library(&self, graph: &mut Graph, body: &Induction) -> Option<()> {
         let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
         let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
         let count = counter.repeats(graph, body, &first);
         if graph.as_const(count).is_some_and(|count| count < FEWEST) {
             return None;
         }
-        let count = body.limit_to_bounds(graph, &first, count);
+        let count = limit_to_bounds(graph, body, &first, count);
         graph.site = graph[self.store].site;
         let call = graph.new_block();
         let lowest = |graph: &mut Graph, access: Value| {
@@ -100,37 +112,14 @@ impl Transfer {
         graph.append(call, op, Type::Effect, &[to, source, size]);
 
         let mut after = start.clone();
-        for (value, param) in after.iter_mut().zip(graph[body.block].params.clone()) {
+        for (value, param) in after.iter_mut().zip(graph[body.header].params.clone()) {
             let travelled = graph.binary_const(call, Bin::Mul, count, body.stride(graph, param)?);
             *value = graph.binary(call, Bin::Add, *value, travelled);
         }
-        let (rejoin, fewest) = (graph.new_entrance(body.block), graph.constant(FEWEST));
+        let (rejoin, fewest) = (graph.new_entrance(body.header), graph.constant(FEWEST));
         let edges = [Edge::bare(call), Edge { to: rejoin, args: start }];
-        graph.branch(body.entry.from, Cond::Ge, [count, fewest], edges);
+        graph.branch(body.preheader(), Cond::Ge, [count, fewest], edges);
         graph.jump(call, rejoin, &after);
         Some(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn only_plain_fills_and_copies_go_to_the_library() {
-        for (body, goes) in [
-            ("a[i] = n;", true),
-            ("a[i] = b[i + n];", true),
-            ("a[i] = a[i + 1];", true),
-            ("a[i + 1] = a[i];", false),
-            ("a[i] = a[i + n];", false),
-            ("a[i] = b[n - i];", false),
-            ("a[i] = i;", false),
-        ] {
-            let text = format!(
-                "int a[999]; int b[999]; # int f(int n) {{ for (int i = 0; i < n; i++) {body} }}"
-            );
-            assert_eq!(Example::new(&text).was_changed_by("fill and copy"), goes, "{body}");
-        }
     }
 }

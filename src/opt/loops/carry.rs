@@ -1,21 +1,28 @@
 //! Where an iteration loads the element that the one before it stored, carries the value over in
 //! a parameter, so that the chain from one to the next no longer runs through memory.
+//!
+//! ```text
+//! b1(%1): %2 = @a[%1]               b1(%1, %2): %3 = %2 * 3
+//!     %3 = %2 * 3             =>        @a[%1 + 1] = %3
+//!     @a[%1 + 1] = %3                   if ... jump b1(%1 + 1, %3)
+//! ```
 
-use super::counted::{self, Body};
+use super::straight_loops;
 use crate::opt::Context;
 use crate::opt::analysis::address::Address;
+use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut changed = false;
-    for body in counted::all_bodies(graph, flow) {
+    for body in straight_loops(graph, flow, context) {
         let pairs = pairs(graph, &body);
         if pairs.is_empty() {
             continue;
         }
         let first = body.first_values(graph);
         for (load, stored) in pairs {
-            let start = graph.append_copy(body.entry.from, load, |arg| first.get(arg));
+            let start = graph.append_copy(body.preheader(), load, |arg| first.get(arg));
             let param = body.add_param(graph, start, stored);
             graph.replace(load, param);
         }
@@ -28,9 +35,9 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 }
 
 /// Each load that can be carried, with the value that the iteration before it stored there.
-fn pairs(graph: &Graph, body: &Body) -> Vec<(Value, Value)> {
-    let nodes = &graph[body.block].nodes;
-    if nodes.iter().any(|&value| matches!(graph[value].op, Op::Clear(_)) || graph.is_vector(value))
+fn pairs(graph: &Graph, body: &Induction) -> Vec<(Value, Value)> {
+    let nodes = &graph[body.header].nodes;
+    if nodes.iter().any(|&value| matches!(graph[value].op, Op::Clear(..)) || graph.is_vector(value))
     {
         return Vec::new();
     }
@@ -56,17 +63,4 @@ fn pairs(graph: &Graph, body: &Body) -> Vec<(Value, Value)> {
         .enumerate()
         .filter_map(carried)
         .collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_running_sum_is_not_loaded_back() {
-        let f = Example::new(
-            "int a[999]; # int f(int n) { for (int i = 0; i < n; i++) a[i + 1] = a[i] * 3; }",
-        );
-        assert_eq!(f.count_in_loops("= @a"), 0);
-    }
 }

@@ -1,30 +1,35 @@
 //! Shortens the chain of operations that each iteration must wait for.
 //!
-//! A value is *late* if it depends on what the iteration before left, other than a counter. A run
-//! of operations on a late value is regrouped so that the other operands combine first:
-//! `(s * 31 + a) * 31 + b` becomes `s * 961 + (a * 31 + b)`, and `min(min(x, a), b)` becomes
-//! `min(x, min(a, b))`.
+//! ```text
+//! b1(%s): %1 = %s * 31              b1(%s): %1 = %a * 31
+//!     %2 = %1 + %a            =>        %2 = %1 + %b
+//!     %3 = %2 * 31                      %3 = %s * 961
+//!     %4 = %3 + %b                      %4 = %3 + %2
+//! ```
+//!
+//! A value is *late* if it depends on what the iteration before left, other than an induction
+//! variable. A run of operations on a late value is regrouped so that the other operands combine
+//! first. Likewise `min(min(x, a), b)` becomes `min(x, min(a, b))`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::counted::{self, Body};
+use super::straight_loops;
 use crate::base::table::Table;
-use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::analysis::affine::Affine;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
+use crate::opt::analysis::induction::Induction;
+use crate::opt::ssa::{Affine, Bin, Block, Flow, Graph, Op, Type, Value};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut uses = None;
     let mut changed = false;
-    for body in counted::all_bodies(graph, flow) {
+    for body in straight_loops(graph, flow, context) {
         let is_late =
             |param: &Value| graph[*param].ty == Type::Int && body.stride(graph, *param).is_none();
         let late: FxHashSet<Value> =
-            graph[body.block].params.iter().copied().filter(is_late).collect();
+            graph[body.header].params.iter().copied().filter(is_late).collect();
         if !late.is_empty() {
             let uses = uses.get_or_insert_with(|| graph.use_counts(&flow.order));
-            changed |= Chains { block: body.block, uses, late, runs: FxHashMap::default() }
+            changed |= Chains { block: body.header, uses, late, runs: FxHashMap::default() }
                 .shorten(graph, &body);
         }
     }
@@ -51,22 +56,19 @@ struct Chains<'a> {
 }
 
 impl Chains<'_> {
-    fn shorten(mut self, graph: &mut Graph, body: &Body) -> bool {
+    fn shorten(mut self, graph: &mut Graph, body: &Induction) -> bool {
         let mut changed = false;
-        for value in std::mem::take(&mut graph[body.block].nodes) {
+        for value in std::mem::take(&mut graph[body.header].nodes) {
             graph.site = graph[value].site;
             let args = graph[value].args.clone();
             let mut late_args = (0..args.len()).filter(|&at| self.late.contains(&args[at]));
             let shorter = match (late_args.next(), late_args.next(), graph[value].op) {
+                _ if graph[value].ty != Type::Int => None,
                 (Some(at), None, Op::Binary(op @ (Bin::Add | Bin::Sub | Bin::Mul))) => {
                     self.arithmetic(graph, value, op, at)
                 }
                 (Some(at), None, Op::Binary(op @ (Bin::Min | Bin::Max))) => {
                     self.extreme(graph, op, args[at], args[1 - at])
-                }
-                (Some(at @ 2..), None, Op::Select(cond)) => {
-                    let cond = if at == 2 { cond.negated() } else { cond };
-                    self.selection(graph, cond, [args[0], args[1], args[5 - at]], args[at])
                 }
                 _ => None,
             };
@@ -121,36 +123,5 @@ impl Chains<'_> {
         let (late, first) = self.split(graph, inner, op)?;
         let early = graph.binary(self.block, op, first, other);
         Some(graph.binary(self.block, op, late, early))
-    }
-
-    /// `c ? a : max(x, b)` is `x > (c ? MAX : b) ? x : (c ? a : b)`, one step shorter for `x`.
-    fn selection(
-        &mut self,
-        graph: &mut Graph,
-        cond: Cond,
-        [lhs, rhs, a]: [Value; 3],
-        inner: Value,
-    ) -> Option<Value> {
-        let kinds = [(Bin::Max, Cond::Gt, i32::MAX), (Bin::Min, Cond::Lt, i32::MIN)];
-        let ((x, b), beats, unbeatable) = kinds
-            .into_iter()
-            .find_map(|(op, beats, end)| Some((self.split(graph, inner, op)?, beats, end)))?;
-        let unbeatable = graph.constant(unbeatable);
-        let [bar, otherwise] =
-            [unbeatable, a].map(|chosen| graph.select(self.block, cond, [lhs, rhs, chosen, b]));
-        Some(graph.select(self.block, beats, [x, bar, x, otherwise]))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_hash_is_multiplied_once_a_round() {
-        let f = Example::new(
-            "int a[999]; # int f(int n) { int s; for (int i = 0; i < n; i++) s = s * 31 + a[i]; return s; }",
-        );
-        assert_eq!(f.count_in_loops(&format!(" * {}", 31i32.pow(4))), 1);
     }
 }

@@ -1,27 +1,35 @@
 //! Closed forms: a loop whose every parameter is a polynomial in the number of the iteration
 //! jumps straight to its last one.
 //!
+//! ```text
+//! b1(%i, %s): %1 = %s + %i              b0: %2 = %n * (%n - 1) / 2
+//!     if %i + 1 <= %n             =>        jump b1(%n, %2)
+//!         jump b1(%i + 1, %1)           b1(%i, %s): %1 = %s + %i
+//! ```
+//!
 //! By Newton's formula, a polynomial of degree `d` at `n` is the sum of `C(n, j)` times its
 //! `j`-th difference at 0, for `j` up to `d`. The differences come from running the body `d`
 //! times. Everything is exact modulo 2^32.
 
 use rustc_hash::FxHashMap;
 
-use super::counted::{self, Body};
+use super::LARGEST_BODY;
 use crate::opt::Context;
-use crate::opt::scalar::simplify::inverse;
+use crate::opt::analysis::induction::{Induction, hot_loops};
+use crate::opt::scalar::divide::inverse;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Value, Values};
 
 const HIGHEST_DEGREE: u32 = 8;
 const MOST_PARAMS: usize = 12;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    counted::bodies(graph, flow).iter().filter_map(|body| close(graph, body)).count() > 0
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    hot_loops(graph, flow, context).iter().filter_map(|body| close(graph, body)).count() > 0
 }
 
-fn close(graph: &mut Graph, body: &Body) -> Option<()> {
-    let data = &graph[body.block];
-    if data.params.len() > MOST_PARAMS
+fn close(graph: &mut Graph, body: &Induction) -> Option<()> {
+    let data = &graph[body.header];
+    if !body.is_straight(graph, LARGEST_BODY)
+        || data.params.len() > MOST_PARAMS
         || data.nodes.iter().any(|&value| graph[value].op.has_effect())
     {
         return None;
@@ -29,7 +37,7 @@ fn close(graph: &mut Graph, body: &Body) -> Option<()> {
     let (counter, degrees) = (body.counter(graph)?, degrees(graph, body)?);
     let param_degrees: Vec<usize> =
         data.params.iter().map(|param| degrees[param] as usize).collect();
-    let (at, first) = (body.entry.from, body.first_values(graph));
+    let (at, first) = (body.preheader(), body.first_values(graph));
     let repeats = counter.repeats(graph, body, &first);
 
     let highest = param_degrees.iter().copied().max()?;
@@ -54,18 +62,19 @@ fn close(graph: &mut Graph, body: &Body) -> Option<()> {
         sum
     };
     let last: Values = param_degrees.iter().enumerate().map(newton).collect();
+    graph[body.entry].args = last;
     if counter.is_exact(graph) {
-        body.run_once(graph, last);
+        graph.keep_edge(body.header, 1 - body.back.slot as usize);
     } else {
-        (graph[body.entry].args, graph[body.block].is_finished) = (last, true);
+        graph[body.header].is_finished = true;
     }
     Some(())
 }
 
 /// The degree of each value that is a polynomial, if every parameter is one.
-fn degrees(graph: &Graph, body: &Body) -> Option<FxHashMap<Value, u32>> {
+fn degrees(graph: &Graph, body: &Induction) -> Option<FxHashMap<Value, u32>> {
     let mut unsolved: Vec<_> =
-        graph[body.block].params.iter().copied().zip(graph[body.back].args.clone()).collect();
+        graph[body.header].params.iter().copied().zip(graph[body.back].args.clone()).collect();
     let mut solved = FxHashMap::default();
     while !unsolved.is_empty() {
         // A parameter that grows by a polynomial is one itself, of the next degree.
@@ -86,14 +95,14 @@ fn degrees(graph: &Graph, body: &Body) -> Option<FxHashMap<Value, u32>> {
 /// The values that are a constant multiple of `unknown` plus a polynomial: each multiple and degree.
 fn forms(
     graph: &Graph,
-    body: &Body,
+    body: &Induction,
     solved: &FxHashMap<Value, u32>,
     unknown: Option<Value>,
 ) -> FxHashMap<Value, (i32, u32)> {
     let mut forms: FxHashMap<_, _> =
         solved.iter().map(|(&param, &degree)| (param, (0, degree))).collect();
     forms.extend(unknown.map(|param| (param, (1, 0))));
-    for &value in &graph[body.block].nodes {
+    for &value in &graph[body.header].nodes {
         let (Op::Binary(op), args) = (graph[value].op, &graph[value].args) else { continue };
         let form =
             |arg| if body.is_fixed(graph, arg) { Some((0, 0)) } else { forms.get(&arg).copied() };
@@ -138,7 +147,6 @@ fn binomial(graph: &mut Graph, at: Block, n: Value, j: i32) -> Value {
 mod tests {
     use super::*;
     use crate::ir::FuncId;
-    use crate::opt::example::Example;
     use crate::opt::ssa::ENTRY;
 
     #[test]
@@ -153,13 +161,5 @@ mod tests {
                 exact = exact * u128::from(n.saturating_sub(j)) / u128::from(j + 1);
             }
         }
-    }
-
-    #[test]
-    fn nested_polynomial_sums_need_no_loop() {
-        let f = Example::new(
-            "# int f(int n, int m) { int s; for (int i = 0; i < n; i++) for (int j = 0; j < m; j++) s = s + i * j * j; return s; }",
-        );
-        assert!(!f.has_loop());
     }
 }

@@ -1,33 +1,45 @@
 //! Moves what does not change in a loop to its preheader, from the inner loops out.
 //!
+//! ```text
+//! b0: jump b1(0)                   b0: %3 = %0 * %1
+//! b1(%2): %3 = %0 * %1       =>        jump b1(0)
+//!     %4 = %2 + %3; ...            b1(%2): %4 = %2 + %3; ...
+//! ```
+//!
 //! Something that can fail moves only if it was sure to run first. A sum with two fixed terms is
 //! regrouped, so that they are added outside.
 
 use crate::base::table::Table;
 use crate::opt::Context;
-use crate::opt::analysis::address::{is_safe_at, speculate_load};
-use crate::opt::analysis::summary::Memory;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Region, Type, Value};
+use crate::opt::analysis::effects::Memory;
+use crate::opt::analysis::speculation::{Early, Point, may_run_early, run_early};
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Type, Value};
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let (uses, mut changed) = (graph.use_counts(&flow.order), false);
-    for (id, own) in flow.loops.entries() {
+    let mut has_regrouped = false;
+    for (id, own) in flow.loops.entries().filter(|(_, own)| own.is_low()) {
         let Some(entry) = flow.preheader(graph, own) else { continue };
         let writes = context.summaries.writes_in(graph, flow.blocks(own));
-        let hoister = Hoister { flow, context, own, preheader: entry.from, writes, uses: &uses };
+        let (preheader, has_call) = (entry.from, graph.has_call(flow.blocks(own)));
+        let hoister = Hoister { flow, context, own, preheader, writes, has_call, uses: &uses };
         for &block in flow.blocks(own).iter().filter(|&&block| flow.loop_id(block) == Some(id)) {
             let mut runs_first = block == own.header;
             let mut nodes = std::mem::take(&mut graph[block].nodes);
             nodes.retain(|&mut value| {
                 let is_hoisted = hoister.hoist(graph, value, runs_first);
-                changed |= is_hoisted || hoister.regroup(graph, value).is_some();
+                changed |= is_hoisted;
+                has_regrouped |= !is_hoisted && hoister.regroup(graph, value).is_some();
                 runs_first &= is_hoisted || !graph[value].op.may_stop();
                 !is_hoisted
             });
             graph[block].nodes = nodes;
         }
     }
-    changed
+    if has_regrouped {
+        graph.settle(&flow.order);
+    }
+    changed || has_regrouped
 }
 
 struct Hoister<'a> {
@@ -36,6 +48,7 @@ struct Hoister<'a> {
     own: &'a Loop,
     preheader: Block,
     writes: Memory,
+    has_call: bool,
     uses: &'a Table<Value, u32>,
 }
 
@@ -46,29 +59,29 @@ impl Hoister<'_> {
 
     fn hoist(&self, graph: &mut Graph, value: Value, runs_first: bool) -> bool {
         let (op, summaries) = (graph[value].op, &self.context.summaries);
-        if !graph[value].args.iter().all(|&arg| self.is_fixed(graph, arg))
-            || graph[value].ty == Type::Vector
-        {
+        let is_unchanging = match op {
+            _ if !graph[value].args.iter().all(|&arg| self.is_fixed(graph, arg)) => false,
+            // No vector register lasts through a call.
+            _ if graph[value].ty == Type::Vector && self.has_call => false,
+            // What lives through a call takes stack.
+            _ if self.has_call && !graph.may_grow => false,
+            Op::Load(_) => summaries.effects_of(op).reads & self.writes == 0,
+            Op::Call(callee) => summaries.is_pure_in(callee, graph.id),
+            Op::CheckIndex(_) | Op::CheckDivision => true,
+            _ => op.is_pure(),
+        };
+        if !is_unchanging {
             return false;
         }
-        let can_move = match op {
-            Op::Load(_) if summaries.effects_of(op).reads & self.writes != 0 => false,
-            Op::Load(access) if !runs_first => {
-                let is_safe = is_safe_at(graph, self.flow, self.context, value, self.preheader);
-                if !is_safe && access.region == Region::Pointer {
-                    return false;
-                }
-                speculate_load(graph, self.context, value, self.preheader, is_safe);
-                return true;
-            }
-            Op::Call(callee) => runs_first && summaries.is_pure_in(callee, graph.id),
-            Op::Load(_) | Op::CheckIndex(_) | Op::CheckDivision => runs_first,
-            _ => op.is_pure() && (runs_first || graph.is_speculable(value)),
+        let in_front = Point::end_of(graph, self.preheader);
+        let how = match runs_first {
+            true => Early::Safe,
+            false => may_run_early(graph, self.flow, self.context, value, in_front),
         };
-        if can_move {
-            graph.hoist(value, self.preheader);
+        if how != Early::Never {
+            run_early(graph, self.context, value, self.preheader, how);
         }
-        can_move
+        how != Early::Never
     }
 
     /// Rewrites `(x ± a) ± b` as `x ± (a ± b)`, where only `x` changes in the loop.
@@ -93,6 +106,8 @@ impl Hoister<'_> {
         let node = &mut graph[value];
         node.op = Op::Binary(if varying_sign == inner_sign { Bin::Add } else { Bin::Sub });
         node.args.copy_from_slice(&[fixed, varying]);
+        // Nothing uses it now, so this only takes it out.
+        graph.replace(inner, value);
         Some(())
     }
 
@@ -108,18 +123,5 @@ impl Hoister<'_> {
             (true, false) => Some((rhs, is_added, lhs, true)),
             _ => None,
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_fixed_product_leaves_the_loop_and_a_guarded_division_stays() {
-        let f = Example::new(
-            "# int f(int a, int b) { int x; do { scani(x); if (x) printi(a * b + a / b); } while (x); }",
-        );
-        assert_eq!((f.count_in_loops(" * "), f.count_in_loops(" / ")), (0, 1));
     }
 }

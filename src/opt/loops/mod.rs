@@ -1,16 +1,33 @@
 //! The passes that work on loops.
 
+mod bounds;
 pub mod bulk;
 pub mod cache;
 pub mod carry;
 pub mod chains;
 pub mod closed;
-pub mod collapse;
-mod counted;
-pub mod flatten;
+mod copy;
+mod fast_loop;
 pub mod hoist;
-mod polynomial;
+pub mod peel;
 pub mod preheaders;
+pub mod rotate;
 pub mod strength;
 pub mod unroll;
+pub mod unswitch;
 pub mod vector;
+
+use super::Context;
+use super::analysis::induction::Induction;
+use super::ssa::{Flow, Graph};
+
+/// The most nodes and parameters in a loop of one block that a pass rewrites.
+const LARGEST_BODY: usize = 120;
+
+/// The hot loops of one block, the faster ones that a pass has made included.
+fn straight_loops<'a>(graph: &Graph, flow: &'a Flow, context: &Context) -> Vec<Induction<'a>> {
+    let loops = flow.loops.iter().filter_map(|own| Induction::of(graph, flow, own));
+    loops
+        .filter(|body| body.is_straight(graph, LARGEST_BODY) && body.is_hot(graph, context))
+        .collect()
+}

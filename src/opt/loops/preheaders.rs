@@ -1,4 +1,9 @@
 //! Gives each loop one way in, from a block that goes nowhere else, where code can be hoisted to.
+//!
+//! ```text
+//! b0: if %0 > 0 jump b1 else b2          b0: if %0 > 0 jump b3 else b2
+//! b1: ...; if ... jump b1 else b2   =>   b3: jump b1
+//! ```
 
 use crate::opt::Context;
 use crate::opt::ssa::{Flow, Graph};
@@ -18,17 +23,4 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         entries.into_iter().for_each(|edge| graph[edge].to = preheader);
     }
     graph.reshaped
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_loop_with_two_ways_to_its_top_can_be_hoisted_from() {
-        let f = Example::new(
-            "if p2 3\nv1 <= p2 + $7\nv2 <= p2 * p2\nv1 <= v1 * v1\np1 <= v1 + v2\nif p1 3\nret",
-        );
-        assert_eq!((f.count(" * "), f.count_in_loops(" * ")), (2, 1));
-    }
 }

@@ -1,44 +1,37 @@
-//! Strength reduction: in an inner loop, a counter times a fixed value, plus another, becomes a
-//! counter itself.
+//! Strength reduction: in an inner loop, an induction variable times a fixed value, plus another,
+//! becomes a parameter that steps by additions.
+//!
+//! ```text
+//! b1(%i): %1 = %i * %n              b1(%i, %2): @a[%2] = %i
+//!     %2 = %1 + %c            =>        if ... jump b1(%i + 1, %2 + %n)
+//!     @a[%2] = %i
+//! ```
 
 use crate::opt::Context;
-use crate::opt::ssa::{Bin, EdgeId, Flow, Graph, Loop, Value};
+use crate::opt::analysis::induction::{Induction, hot_loops};
+use crate::opt::ssa::{Bin, Flow, Graph, Value};
 
-/// Each new counter takes a register.
-const MOST_COUNTERS: usize = 3;
+/// Each new parameter takes a register.
+const MOST_PRODUCTS: usize = 3;
 
-/// `(counter + offset) * factor`, where the counter is a parameter of the loop.
+/// `value = counter * factor`
 struct Product {
     value: Value,
-    first: Value,
+    counter: Value,
     stride: i32,
-    offset: Option<Value>,
     factor: Value,
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut changed = false;
-    for own in flow.loops.iter().filter(|own| own.is_innermost) {
-        let Some((entry, back)) = flow.preheader(graph, own).zip(flow.latch(own)) else { continue };
-        let nodes: Vec<Value> = graph.nodes_in(flow.blocks(own)).collect();
-        if graph[own.header].is_finished || graph.has_call(flow.blocks(own)) {
-            continue;
-        }
-        let always_run =
-            nodes.iter().filter(|&&value| flow.dominates(graph[value].block, back.from));
-        let products =
-            always_run.filter_map(|&value| Product::find(graph, flow, own, [entry, back], value));
-        for product in products.take(MOST_COUNTERS).collect::<Vec<_>>() {
-            let mut users = nodes.iter().filter(|&&user| graph[user].args.contains(&product.value));
-            let sum = users.next().filter(|_| users.next().is_none()).and_then(|&user| {
-                let (lhs, rhs) = graph.as_binary(user, Bin::Add)?;
-                Some((
-                    user,
-                    [lhs, rhs].into_iter().find(|&term| flow.is_invariant(graph, own, term))?,
-                ))
-            });
-            let param = product.count(graph, [entry, back], sum.map(|(_, term)| term));
-            graph.replace(sum.map_or(product.value, |(user, _)| user), param);
+    for body in hot_loops(graph, flow, context) {
+        let always_runs = |&value: &Value| flow.dominates(graph[value].block, body.back.from);
+        let nodes = graph.nodes_in(body.blocks());
+        let products = nodes.filter_map(|value| Product::of(graph, &body, value));
+        let products: Vec<_> =
+            products.filter(|p| always_runs(&p.value)).take(MOST_PRODUCTS).collect();
+        if !products.is_empty() && !graph.has_call(body.blocks()) {
+            reduce(graph, &body, &products);
             changed = true;
         }
     }
@@ -48,68 +41,41 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     changed
 }
 
-impl Product {
-    fn find(
-        graph: &Graph,
-        flow: &Flow,
-        own: &Loop,
-        [entry, back]: [EdgeId; 2],
-        value: Value,
-    ) -> Option<Product> {
-        let changing_first = |(lhs, rhs)| match (
-            flow.is_invariant(graph, own, lhs),
-            flow.is_invariant(graph, own, rhs),
-        ) {
-            (false, true) => Some((lhs, rhs)),
-            (true, false) => Some((rhs, lhs)),
-            _ => None,
-        };
-        let (sum, factor) = changing_first(graph.as_binary(value, Bin::Mul)?)?;
-        let terms = graph.as_binary(sum, Bin::Add).and_then(changing_first);
-        let (counter, offset) =
-            terms.map_or((sum, None), |(counter, offset)| (counter, Some(offset)));
-        let at = graph[own.header].param_position(counter)?;
-        let (base, stride) = graph.base_and_offset(graph[back].args[at]);
-        // A small factor costs no more than the step would.
-        let is_cheap = matches!(graph.as_const(factor), Some(2..=5 | 8 | 9));
-        (base == Some(counter) && !is_cheap).then(|| Product {
-            value,
-            first: graph[entry].args[at],
-            stride,
-            offset,
-            factor,
-        })
-    }
-
-    /// Gives the loop a parameter that holds the product plus `term`.
-    fn count(&self, graph: &mut Graph, [entry, back]: [EdgeId; 2], term: Option<Value>) -> Value {
-        graph.site = graph[self.value].site;
-        let plus = |graph: &mut Graph, value, term: Option<Value>| {
-            term.map_or(value, |term| graph.binary(entry.from, Bin::Add, value, term))
-        };
-        let first = plus(graph, self.first, self.offset);
-        let first = graph.binary(entry.from, Bin::Mul, first, self.factor);
-        let (first, step) = (
-            plus(graph, first, term),
-            graph.binary_const(entry.from, Bin::Mul, self.factor, self.stride),
-        );
-        let param = graph.add_param(graph[entry].to, graph[first].ty);
-        let next = graph.binary(back.from, Bin::Add, param, step);
-        graph[entry].args.push(first);
-        graph[back].args.push(next);
-        param
+fn reduce(graph: &mut Graph, body: &Induction, products: &[Product]) {
+    let (preheader, first) = (body.preheader(), body.first_values(graph));
+    for product in products {
+        graph.site = graph[product.value].site;
+        let (replaced, term) = product.with_fixed_term(graph, body);
+        let start = graph.binary(preheader, Bin::Mul, first.get(product.counter), product.factor);
+        let start = term.map_or(start, |term| graph.binary(preheader, Bin::Add, start, term));
+        let step = graph.binary_const(preheader, Bin::Mul, product.factor, product.stride);
+        let param = body.add_param(graph, start, start);
+        let next = graph.binary(body.back.from, Bin::Add, param, step);
+        *graph[body.back].args.last_mut().expect("one was just added") = next;
+        graph.replace(replaced, param);
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
+impl Product {
+    fn of(graph: &Graph, body: &Induction, value: Value) -> Option<Product> {
+        let (lhs, rhs) = graph.as_binary(value, Bin::Mul)?;
+        let (counter, factor) = if body.is_fixed(graph, rhs) { (lhs, rhs) } else { (rhs, lhs) };
+        // A small factor costs no more than the step would.
+        let is_cheap = matches!(graph.as_const(factor), Some(2..=5 | 8 | 9));
+        let stride = body.stride(graph, counter).filter(|&stride| stride != 0 && !is_cheap)?;
+        body.is_fixed(graph, factor).then_some(Product { value, counter, stride, factor })
+    }
 
-    #[test]
-    fn a_column_is_walked_by_additions() {
-        let f = Example::new(
-            "int a[999]; # int f(int n, int c) { for (int i = 0; i < n; i++) a[i * n + c] = i; }",
-        );
-        assert_eq!(f.count_in_loops(" * "), 0);
+    /// The product's only user and its other term, if that adds a fixed one; or else the product.
+    fn with_fixed_term(&self, graph: &Graph, body: &Induction) -> (Value, Option<Value>) {
+        let nodes = graph.nodes_in(body.blocks());
+        let mut users = nodes.filter(|&user| graph[user].args.contains(&self.value));
+        if let (Some(user), None) = (users.next(), users.next())
+            && let Some((lhs, rhs)) = graph.as_binary(user, Bin::Add)
+            && let Some(term) = [lhs, rhs].into_iter().find(|&term| body.is_fixed(graph, term))
+        {
+            return (user, Some(term));
+        }
+        (self.value, None)
     }
 }

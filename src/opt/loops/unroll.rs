@@ -1,39 +1,53 @@
 //! Unrolling: a small counted loop gets a faster one in front, which does several iterations a
 //! round and leaves out the index checks that its bounds prove.
+//!
+//! ```text
+//! b1(%i, %x): %1 = %x * 5                b2(%j, %y): %2 = %y * 5
+//!     if %i + 1 < %n             =>          %3 = %2 * 5
+//!         jump b1(%i + 1, %1)                if %j + 2 != %last jump b2(%j + 2, %3) else b1
+//! ```
 
-use super::counted::{self, Body, FastLoop};
+use super::LARGEST_BODY;
+use super::bounds::{bounded_index, limit_to_bounds};
+use super::fast_loop::FastLoop;
 use crate::opt::Context;
-use crate::opt::ssa::{Copier, Flow, Graph, Op};
+use crate::opt::analysis::induction::{Induction, hot_loops};
+use crate::opt::ssa::{Bin, Copier, Flow, Graph, Op, Value, Values};
 
 /// The most nodes in a round.
 const BUDGET: usize = 32;
+/// A loop that is known to repeat less than this is left as it is.
+const SHORT: u32 = 16;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    for body in counted::bodies(graph, flow) {
-        unroll(graph, &body);
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    let loops = hot_loops(graph, flow, context);
+    let changed = loops.iter().filter_map(|body| unroll(graph, body)).count() > 0;
+    if changed {
+        graph.settle_everywhere();
     }
-    graph.reshaped
+    changed
 }
 
-fn unroll(graph: &mut Graph, body: &Body) -> Option<()> {
+fn unroll(graph: &mut Graph, body: &Induction) -> Option<()> {
+    if !body.is_straight(graph, LARGEST_BODY) || body.trips(graph).is_some_and(|all| all < SHORT) {
+        return None;
+    }
     let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
-    let nodes = graph[body.block].nodes.clone();
-    let bounded: Vec<_> =
-        nodes.iter().copied().filter(|&value| body.bounded_index(graph, value).is_some()).collect();
-    let size = nodes.len() - bounded.len();
-    let divides =
-        nodes.iter().any(|&value| matches!(graph[value].op, Op::Binary(op) if op.divides()));
-    let width = [4, 2].into_iter().find(|&width| size * width <= BUDGET && !divides);
-    let width = width.or((!bounded.is_empty()).then_some(1))?;
+    let nodes = graph[body.header].nodes.clone();
+    let is_bounded = |&value: &Value| bounded_index(graph, body, value).is_some();
+    let bounded: Values = nodes.iter().copied().filter(is_bounded).collect();
+    let width = width(graph, &nodes, nodes.len() - bounded.len());
+    if width == 1 && bounded.is_empty() {
+        return None;
+    }
 
-    let first = body.first_values(graph);
+    let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
     let repeats = counter.repeats(graph, body, &first);
-    let repeats = body.limit_to_bounds(graph, &first, repeats);
-    let start = graph[body.entry].args.clone();
+    let repeats = limit_to_bounds(graph, body, &first, repeats);
     let fast = FastLoop::new(graph, body, repeats, width as u32, 0)?;
     let mut params = fast.copy_params(graph, body, &start);
     for _ in 0..width {
-        let mut copier = Copier::binding(&graph[body.block].params, &params);
+        let mut copier = Copier::binding(&graph[body.header].params, &params);
         for &value in &nodes {
             let copy = match bounded.contains(&value) {
                 true => copier.get(graph[value].args[0]),
@@ -43,19 +57,18 @@ fn unroll(graph: &mut Graph, body: &Body) -> Option<()> {
         }
         params = copier.get_all(&graph[body.back].args);
     }
-    fast.close(graph, params.clone(), &params);
+    fast.close(graph, body, params.clone(), &params);
     Some(())
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn the_fast_loop_has_four_stores_and_no_check() {
-        let f = Example::checked(
-            "int a[999]; # int f(int n, int x) { for (int i = 0; i < n; i++) { x = x * x; a[i] = x; } }",
-        );
-        assert_eq!((f.count_in_loops("@a"), f.count_in_loops("check")), (4 + 1, 1));
+/// How many iterations make a round, for a body of which `size` nodes are copied.
+fn width(graph: &Graph, nodes: &[Value], size: usize) -> usize {
+    let ops = || nodes.iter().map(|&value| graph[value].op);
+    if ops().any(|op| matches!(op, Op::Binary(op) if op.divides())) {
+        return 1;
     }
+    // Sums and products alone mostly fold into one another, however many iterations there are.
+    let folds = ops().all(|op| matches!(op, Op::Binary(Bin::Add | Bin::Sub | Bin::Mul)));
+    let widths: &[usize] = if folds { &[8, 4, 2] } else { &[4, 2] };
+    widths.iter().copied().find(|&width| size * width <= BUDGET).unwrap_or(1)
 }

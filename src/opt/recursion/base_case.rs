@@ -1,6 +1,12 @@
 //! Copies a recursion's base cases in front of each recursive call. In a tree of calls the leaves
 //! are half or more, and these then cost a test instead of a call.
 //!
+//! ```text
+//! b0(%n): if %n < 1 jump b1 else b2        b2: %1 = %n / 2
+//! b1: return 0                       =>        if %1 < 1 jump b4(0) else b3
+//! b2: %2 = call f(%n / 2); ...             b3: %2 = call f(%1); jump b4(%2)
+//! ```
+//!
 //! If the tests lead to no base case, the call is made after all, and does everything again. So
 //! stores on the way are held back until a base case is certain.
 
@@ -91,22 +97,5 @@ impl Shortcut<'_> {
             graph[copy].edges[slot] = Edge::bare(self.copy(graph, edge, depth - 1, held.clone()));
         }
         copy
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_base_case_is_copied_unless_it_calls_or_its_test_follows_a_store() {
-        let copies = |start| {
-            let text =
-                format!("int g; int v[9]; # int f(int n) {{ {start} f(n / 2); printi(n); }}");
-            Example::new(&text).was_changed_by("base case")
-        };
-        assert!(copies("if (n < 1) return 0;") && copies("g++; if (n < 1) return 0;"));
-        assert!(!copies("if (n < 1) { printi(0); return 0; }"));
-        assert!(!copies("v[n] = 0; if (v[g] < 1) return 0;"));
     }
 }

@@ -1,20 +1,29 @@
-//! Turns a function's last call to itself into a jump.
+//! Turns a function's last call to itself into a jump, even if its result is still added to or
+//! multiplied.
 //!
-//! The call's result may still be added to or multiplied before it is returned. The loop then
-//! carries `sum` and `factor`, and every return gives `sum + factor * value`. Wrapping
+//! ```text
+//! b0(%n): ...                       b0(%0): jump b1(%0, 1)
+//!     %1 = call f(%n - 1)     =>    b1(%n, %factor): ...
+//!     return %n * %1                    jump b1(%n - 1, %factor * %n)
+//! ```
+//!
+//! The loop carries `sum` and `factor`, and every return gives `sum + factor * value`. Wrapping
 //! arithmetic lets these be regrouped freely.
 
 use rustc_hash::FxHashMap;
 
 use crate::opt::Context;
-use crate::opt::analysis::affine::Affine;
-use crate::opt::ssa::{Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::analysis::speculation::{Early, Point, may_run_early};
+use crate::opt::ssa::{Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // With checks, endless recursion must still run out of stack.
-    if context.settings.checks
-        || !flow.order.iter().any(|&block| tail_call(graph, context, block).is_some())
-    {
+    if context.settings.checks {
+        return false;
+    }
+    let calls: Vec<_> =
+        flow.order.iter().map(|&block| tail_call(graph, flow, context, block)).collect();
+    if calls.iter().all(Option::is_none) {
         return false;
     }
     let header = graph.new_block();
@@ -28,11 +37,11 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     graph.jump(ENTRY, header, &args);
     let (sum, factor) = (graph.add_param(header, Type::Int), graph.add_param(header, Type::Int));
 
-    for &block in [header].iter().chain(&flow.order[1..]) {
+    for (&block, call) in [header].iter().chain(&flow.order[1..]).zip(calls) {
         let Exit::Return(result) = graph[block].exit else { continue };
         graph.site = graph[block].site;
         let so_far = Affine { offset: sum, slope: Some(factor) };
-        let Some(at) = tail_call(graph, context, block) else {
+        let Some(at) = call else {
             graph[block].exit = Exit::Return(so_far.at(graph, block, result));
             continue;
         };
@@ -49,7 +58,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 /// The position of a call to the function itself, after which `block` only works out its result.
-fn tail_call(graph: &Graph, context: &Context, block: Block) -> Option<usize> {
+fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Option<usize> {
     let (Exit::Return(_), nodes) = (graph[block].exit, &graph[block].nodes) else { return None };
     let at = nodes.iter().rposition(|&value| graph[value].op.has_effect())?;
     let call = &graph[nodes[at]];
@@ -59,12 +68,16 @@ fn tail_call(graph: &Graph, context: &Context, block: Block) -> Option<usize> {
         return None;
     }
     let writes = context.summaries.functions[graph.id].effects.writes;
+    // What does not depend on the call will run before it, though the call may never return.
+    let may_go_first = |value: Value| {
+        context.summaries.effects_of(graph[value].op).reads & writes == 0
+            && may_run_early(graph, flow, context, value, Point { block, after: at }) == Early::Safe
+    };
     let mut dependent = Values::from_slice(&[nodes[at]]);
     for &value in &nodes[at + 1..] {
         let op = graph[value].op;
         match (op, graph[value].args.iter().filter(|arg| dependent.contains(arg)).count()) {
-            (Op::Load(_), 0) if context.summaries.effects_of(op).reads & writes == 0 => {}
-            (_, 0) if graph.is_speculable(value) => {}
+            (_, 0) if may_go_first(value) => {}
             (Op::Binary(Bin::Add | Bin::Sub), 1..) | (Op::Binary(Bin::Mul), 1) => {
                 dependent.push(value)
             }
@@ -87,28 +100,8 @@ fn take_call(graph: &mut Graph, block: Block, at: usize, result: Value) -> Affin
                 let (lhs, rhs) = (form(&forms, node.args[0]), form(&forms, node.args[1]));
                 forms.insert(value, lhs.combine(graph, block, op, rhs));
             }
-            _ => graph[block].nodes.push(value),
+            _ => graph.hoist(value, block),
         }
     }
     form(&forms, result)
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn functions_that_end_by_calling_each_other_become_a_loop() {
-        let f = Example::new(
-            "# int f(int n) { if (n == 0) return 1; return g(n - 1); } # int g(int n) { if (n == 0) return 0; return f(n - 1); }",
-        );
-        assert_eq!(f.count("call"), 0);
-    }
-
-    #[test]
-    fn a_product_of_calls_becomes_a_loop_unless_checks_are_on() {
-        let factorial = "# int f(int n) { if (n < 2) return 1; return n * f(n - 1); }";
-        assert_eq!(Example::new(factorial).count("call"), 0);
-        assert!(!Example::checked(factorial).has_loop());
-    }
 }

@@ -1,5 +1,11 @@
 //! Inlines a recursive function into itself, one level for each run.
 //!
+//! ```text
+//! %1 = call f(%0 - 1)        if %0 - 1 < 2 jump b2(%0 - 1) else b1
+//! ...                  =>    b1: %2 = call f(%0 - 2); ...; jump b2(...)
+//!                            b2(%1): ...
+//! ```
+//!
 //! That saves calls. Where a pure function's calls overlap, as `f(n - 1)` and `f(n - 2)` do, it
 //! also brings equal calls into one body, where value numbering makes them one.
 
@@ -11,13 +17,15 @@ use crate::opt::ssa::{
 
 /// The size, in nodes and blocks, that a function may grow to.
 const LARGEST: usize = 260;
+/// What all the recursive functions of a file may come to, so that a file of them stays small.
+const LARGEST_TOTAL: usize = 50_000;
 
 pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
 }
 
 /// Whether the function is pure, and calls itself twice in a row on its parameters plus constants.
-pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
+fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     let is_near_param = |&arg: &Value| {
         graph.base_and_offset(arg).0.is_none_or(|base| graph[ENTRY].params.contains(&base))
     };
@@ -27,13 +35,21 @@ pub fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     context.summaries.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
 }
 
+pub fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    calls_overlap(graph, flow, context) && run(graph, flow, context)
+}
+
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // Nested copies of a loop that the source has hold more values than there are registers.
-    if context.summaries.functions[graph.id].has_loop {
+    let summary = &context.summaries.functions[graph.id];
+    if !graph.may_grow || summary.has_source_loop(&context.module.functions[graph.id]) {
         return false;
     }
     let calls = own_calls(graph, flow);
-    let (size, largest) = (graph.size(&flow.order), LARGEST.min(context.summaries.recursion_share));
+    let (size, largest) = (
+        graph.size(&flow.order),
+        LARGEST.min(LARGEST_TOTAL / context.summaries.recursive_functions),
+    );
     if calls.is_empty() || size * (calls.len() + 1) > largest || !graph.arrays.is_empty() {
         return false;
     }
@@ -85,7 +101,6 @@ fn copy_body(graph: &mut Graph, model: &Graph, flow: &Flow, after: Block) -> Blo
             let (args, ty): (Values, Type) = (copier.get_all(&node.args), node.ty);
             graph.site = sites[node.site];
             let new = graph.append(copy, node.op, ty, &args);
-            graph[new].is_speculative = node.is_speculative;
             copier.bind(value, new);
         }
         graph[copy].site = sites[data.site];
@@ -94,21 +109,9 @@ fn copy_body(graph: &mut Graph, model: &Graph, flow: &Flow, after: Block) -> Blo
             continue;
         }
         graph.set_exit(copy, data.exit, data.edges.clone());
+        graph[copy].odds = data.odds;
         graph[copy].each_exit_operand_mut(|operand| *operand = copier.get(*operand));
         graph[copy].edges.iter_mut().for_each(|edge| edge.to = blocks[flow.rank(edge.to) as usize]);
     }
     blocks[0]
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn overlapping_calls_become_one() {
-        let f =
-            Example::checked("# int f(int n) { if (n < 2) return n; return f(n - 1) + f(n - 2); }");
-        // Four levels would make 16 calls on the main path.
-        assert!(f.was_changed_by("unfold recursion") && f.count("call") < 16);
-    }
 }

@@ -1,14 +1,24 @@
 //! Dead code elimination: marks what effects and exits need, and sweeps the rest.
 //!
+//! ```text
+//! %1 = %0 * %0
+//! v[%0] = %1       =>    return %0
+//! return %0
+//! ```
+//!
 //! Stores to a local array that nothing reads go too. Calls and loops stay, since they may never
 //! end. Edges are untouched. Linear in the number of operands.
 
 use crate::base::table::Table;
 use crate::opt::Context;
-use crate::opt::ssa::{Flow, Graph, Op, Region, Value};
+use crate::opt::ssa::{Block, Flow, Graph, Op, Region, Value};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut is_read = Table::filled(graph.arrays.len(), false);
+    if graph.piece.is_some() {
+        // Other pieces may read the function's own arrays.
+        (*is_read)[..context.module.functions[graph.id].arrays.len()].fill(true);
+    }
     for value in graph.nodes_in(if is_read.is_empty() { &[] } else { &flow.order }) {
         match (graph[value].op, graph[value].op.region()) {
             (Op::Address(local), _) | (Op::Load(_), Some(Region::Local(local))) => {
@@ -20,22 +30,30 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let is_root =
         |op: Op| op.has_effect() && !matches!(op.region(), Some(Region::Local(l)) if !is_read[l]);
 
+    // Backwards, so that most nodes are marked before they are reached. A parameter's arguments
+    // may lie further down, and those are followed at once.
     let mut is_live = Table::filled(graph.nodes.len(), false);
-    let mut pending: Vec<Value> = Vec::with_capacity(64);
-    for &block in &flow.order {
+    let mut behind: Vec<Value> = Vec::new();
+    for &block in flow.order.iter().rev() {
         let data = &graph[block];
-        let effects = data.nodes.iter().filter(|&&value| is_root(graph[value].op));
-        pending.extend(effects.chain(data.exit.args()));
-        while let Some(value) = pending.pop() {
-            if std::mem::replace(&mut is_live[value], true) {
-                continue;
+        data.exit.args().iter().for_each(|&arg| is_live[arg] = true);
+        for &value in data.nodes.iter().rev() {
+            if is_live[value] || is_root(graph[value].op) {
+                is_live[value] = true;
+                graph[value].args.iter().for_each(|&arg| is_live[arg] = true);
             }
+        }
+        let used_params = data.params.iter().enumerate().filter(|&(_, &param)| is_live[param]);
+        behind.extend(used_params.flat_map(|(at, _)| arguments(graph, flow, block, at)));
+        while let Some(value) = behind.pop() {
             let node = &graph[value];
-            pending.extend(node.args.iter().filter(|&&arg| !is_live[arg]));
-            if node.op == Op::Param
-                && let Some(at) = graph[node.block].param_position(value)
-            {
-                pending.extend(flow.preds(node.block).iter().map(|&edge| graph[edge].args[at]));
+            let is_passed = || flow.rank(node.block) >= flow.rank(block);
+            if !std::mem::replace(&mut is_live[value], true) && is_passed() {
+                behind.extend(&node.args);
+                let position = graph[node.block].param_position(value);
+                behind.extend(
+                    position.into_iter().flat_map(|at| arguments(graph, flow, node.block, at)),
+                );
             }
         }
     }
@@ -53,18 +71,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     changed
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn unused_values_and_unread_arrays_go() {
-        let f = Example::new("# int f(int a) { int v[9]; int x = a * a; v[a] = x; return a; }");
-        assert_eq!(f.count(""), 1);
-    }
-
-    #[test]
-    fn an_endless_loop_stays() {
-        assert!(Example::new("v1 <= p1 * p1\nif p1 1\nret").has_loop());
-    }
+/// What the edges into `block` pass for one of its parameters.
+fn arguments(graph: &Graph, flow: &Flow, block: Block, at: usize) -> impl Iterator<Item = Value> {
+    flow.preds(block).iter().map(move |&edge| graph[edge].args[at])
 }

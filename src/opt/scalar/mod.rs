@@ -1,8 +1,9 @@
 //! Passes on values, memory and branches, wherever they stand.
 
+mod branch_cost;
 pub mod dead;
-pub mod duplicate;
-pub mod memory;
+pub mod divide;
 pub mod prune;
 pub mod select;
 pub mod simplify;
+pub mod thread;

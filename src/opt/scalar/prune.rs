@@ -1,22 +1,20 @@
-//! Tidies the graph's shape: drops parameters that always get the same value, skips empty
-//! blocks, and joins a block to its only predecessor. A loop keeps its preheader.
+//! Tidies the graph's shape: skips empty blocks, and joins a block to its only predecessor.
+//!
+//! ```text
+//! b0: %1 = read; jump b1          b0: %1 = read
+//! b1: jump b2(%1)           =>        write %1
+//! b2(%2): write %2; ...               ...
+//! ```
+//!
+//! A loop keeps its preheader and its one edge back.
 
 use crate::opt::Context;
-use crate::opt::ssa::{Block, ENTRY, EdgeId, Exit, Flow, Graph, Value};
+use crate::opt::ssa::{Block, ENTRY, EdgeId, Exit, Flow, Graph};
 
-/// Each round can undo one more level of parameters that only pass each other round.
-const MOST_ROUNDS: usize = 8;
 /// The most parameters of an empty block that is skipped.
 const MOST_PASSED: usize = 16;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    let dropped = drop_needless_params(graph, flow);
-    if dropped {
-        for &block in &flow.order {
-            graph.retain_params(block, flow, |graph, param| graph.resolve(param) == param);
-        }
-        graph.settle(&flow.order);
-    }
     let mut pred_counts = vec![0; graph.blocks.len()];
     for &block in &flow.order {
         pred_counts[block.0 as usize] = flow.preds(block).len();
@@ -25,38 +23,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for &block in flow.order.iter().rev() {
         skip_empty_successors(graph, flow, block, &mut pred_counts);
     }
+    let mut has_replaced = false;
     for &block in &flow.order {
-        absorb_successors(graph, block, &mut pred_counts);
+        has_replaced |= absorb_successors(graph, block, &mut pred_counts);
     }
-    dropped || graph.reshaped
-}
-
-fn drop_needless_params(graph: &mut Graph, flow: &Flow) -> bool {
-    let mut dropped = false;
-    for _ in 0..MOST_ROUNDS {
-        let mut changed = false;
-        for &block in &flow.order[1..] {
-            for at in 0..graph[block].params.len() {
-                if let Some(value) = only_value(graph, flow, block, at) {
-                    graph.replace(graph[block].params[at], value);
-                    changed = true;
-                }
-            }
-        }
-        dropped |= changed;
-        if !changed || flow.loops.is_empty() {
-            break;
-        }
+    if has_replaced {
+        graph.settle(&flow.order);
     }
-    dropped
-}
-
-/// The one value, other than itself, that a parameter still in use is given.
-fn only_value(graph: &Graph, flow: &Flow, block: Block, at: usize) -> Option<Value> {
-    let param = Some(graph[block].params[at]).filter(|&param| graph.resolve(param) == param)?;
-    let given = flow.preds(block).iter().map(|&edge| graph.resolve(graph[edge].args[at]));
-    let mut others = given.filter(|&value| value != param);
-    others.next().filter(|&first| others.all(|other| other == first))
+    graph.reshaped
 }
 
 fn skip_empty_successors(graph: &mut Graph, flow: &Flow, block: Block, pred_counts: &mut [usize]) {
@@ -68,7 +42,11 @@ fn skip_empty_successors(graph: &mut Graph, flow: &Flow, block: Block, pred_coun
         }
         let mut onward = data.edges[0].clone();
         let stays = match flow.headed_by(onward.to) {
-            Some(own) => !flow.contains(own, middle) || !data.params.is_empty(),
+            Some(own) => {
+                !flow.contains(own, middle)
+                    || flow.preds(middle).len() > 1
+                    || !data.params.is_empty()
+            }
             // Its parameters may be used in the blocks that it dominates.
             None => !data.params.is_empty() && flow.dominated(middle).len() > 1,
         };
@@ -81,7 +59,7 @@ fn skip_empty_successors(graph: &mut Graph, flow: &Flow, block: Block, pred_coun
             graph.reshaped = true;
         }
     }
-    if let [first, second] = &graph[block].edges[..]
+    if let (Exit::Branch(..), [first, second]) = (graph[block].exit, &graph[block].edges[..])
         && first == second
     {
         pred_counts[first.to.0 as usize] -= 1;
@@ -89,26 +67,17 @@ fn skip_empty_successors(graph: &mut Graph, flow: &Flow, block: Block, pred_coun
     }
 }
 
-fn absorb_successors(graph: &mut Graph, block: Block, pred_counts: &mut [usize]) {
+/// Returns whether any parameter gave way to its argument.
+fn absorb_successors(graph: &mut Graph, block: Block, pred_counts: &mut [usize]) -> bool {
+    let mut has_replaced = false;
     while graph[block].exit == Exit::Jump && (pred_counts[block.0 as usize] > 0 || block == ENTRY) {
         let next = graph[block].edges[0].to;
-        if pred_counts[next.0 as usize] != 1 || next == block || !graph[next].params.is_empty() {
-            return;
+        if pred_counts[next.0 as usize] != 1 || next == block {
+            break;
         }
         pred_counts[next.0 as usize] = 0;
+        has_replaced |= !graph[next].params.is_empty();
         graph.absorb_successor(block);
     }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_value_that_nested_loops_only_pass_round_needs_no_parameter() {
-        let f = Example::new(
-            "# int f(int a) { int x; do { do { scani(x); } while (x > 0); } while (x < 0); return a; }",
-        );
-        assert_eq!(f.block_params(), 0);
-    }
+    has_replaced
 }

@@ -1,22 +1,22 @@
-//! If-conversion: where both arms of a branch are cheap, runs both and selects the results.
+//! If-conversion: where that is cheaper than a branch, runs both arms and selects the results.
+//!
+//! ```text
+//! b0: if %0 < %1 jump b1 else b2(%0)        b0: %2 = %1 * 3
+//! b1: %2 = %1 * 3; jump b2(%2)        =>        %3 = %0 < %1 ? %2 : %0
+//! b2(%3): ...                                   ...
+//! ```
 //!
 //! A load in an arm runs anyway, with its index clamped if it might be out of range. A store
-//! writes back the old value when its arm is not the live one. Those cost more than a branch that
-//! the processor predicts, so they are allowed only where the test looks like one on data.
-//! Inner branches go first, and each node moves once for each branch round it that goes.
+//! writes back the old value when its arm is not the live one. Inner branches go first, and each
+//! node moves once for each branch round it that goes.
 
+use super::branch_cost::{self, LONGEST_ARM};
 use crate::base::table::Table;
 use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::analysis::address::{Address, clamp_index, is_safe_at, is_same, speculate_load};
-use crate::opt::analysis::guess::{
-    is_late, looks_like_data, new_record, new_record_in_array, walks_in_step,
-};
-use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Region, Type, Value, Values};
-
-/// What both arms and the selections may cost together, in about one instruction each.
-const BUDGET: u32 = 5;
-const BUDGET_ON_DATA: u32 = 18;
+use crate::opt::analysis::address::Address;
+use crate::opt::analysis::speculation::{Early, Point, clamp_index, may_run_early};
+use crate::opt::ssa::{Block, Edge, Exit, Flow, Graph, Op, Type, Value, Values};
 
 struct Arm {
     /// The block that only this branch leads to, if the edge does not go straight to the join.
@@ -41,9 +41,12 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut changed = false;
     for &head in flow.order.iter().rev() {
         let Some(diamond) = Diamond::find(graph, &pred_counts, head, changed) else { continue };
-        let Some(unsafe_accesses) = diamond.weigh(graph, flow, context) else { continue };
+        let Some(clamped) = diamond.accesses_to_clamp(graph, flow, context) else { continue };
+        if !diamond.is_worth_flattening(graph, flow, clamped.len()) {
+            continue;
+        }
         let join = diamond.arms[0].onward.to;
-        diamond.flatten(graph, context, &unsafe_accesses);
+        diamond.flatten(graph, context, &clamped);
         pred_counts[join] -= 1;
         if pred_counts[join] == 1 && join != head {
             graph.absorb_successor(head);
@@ -73,7 +76,7 @@ impl Diamond {
             Some(block) => graph[block].edges[0].clone(),
             None => graph[head].edges[slot].clone(),
         };
-        let is_long = |&block: &Block| graph[block].nodes.len() > BUDGET_ON_DATA as usize;
+        let is_long = |&block: &Block| graph[block].nodes.len() > LONGEST_ARM;
         if onward(graph, 0).to != onward(graph, 1).to || blocks.iter().flatten().any(is_long) {
             return None;
         }
@@ -99,94 +102,63 @@ impl Diamond {
         })
     }
 
-    /// If flattening pays, the accesses whose index must be clamped.
-    fn weigh(&self, graph: &Graph, flow: &Flow, context: &Context) -> Option<Values> {
-        let [first, second] = &self.arms;
-        let is_hot =
-            flow.loop_of(self.head).is_some() || context.summaries.functions[graph.id].is_recursive;
-        let on_data = is_hot
-            && self.compared.iter().any(|&value| looks_like_data(graph, flow, self.head, value, 3));
-        let is_ordering = !matches!(first.cond, Cond::Eq | Cond::Ne);
-        let mut cost = u32::from(self.shared_store.is_some());
-        for (&a, &b) in first.onward.args.iter().zip(&second.onward.args).filter(|(a, b)| a != b) {
-            cost += (graph[a].ty == Type::Int && graph[b].ty == Type::Int).then_some(1)?;
-        }
-        // A bare minimum or maximum is worth having, for the vector loops.
-        let is_bare =
-            cost == 1 && self.compared.iter().any(|value| first.onward.args.contains(value));
-        if !is_bare && new_record(graph, flow, self.head).is_some() {
-            return None;
-        }
-        // Under another test on data, it must go so that the other one can.
-        let is_outermost = flow.loop_of(self.head).is_some_and(|own| own.header == self.head);
-        if is_outermost
-            && new_record_in_array(graph, flow, self.head).is_some()
-            && !walks_in_step(graph, flow, self.head)
-        {
-            return None;
-        }
-        // Every iteration would wait for a slow result, where the processor may guess the branch.
-        if self.compared.iter().any(|&value| is_late(graph, flow, value, Bin::Rem)) {
-            return None;
-        }
-        let tested = self.compared.iter().filter(|_| cost > 1);
-        let mut awaited = first.nodes.iter().chain(&second.nodes).chain(tested);
-        if !on_data && awaited.any(|&value| is_late(graph, flow, value, Bin::Mul)) {
-            return None;
-        }
-        let mut unsafe_accesses = Values::new();
-        for &value in first.nodes.iter().chain(&second.nodes) {
-            let op = graph[value].op;
-            cost += match op {
-                Op::Binary(Bin::Mul) => 2,
-                Op::Binary(Bin::MulHigh(_) | Bin::MulHighSigned(_)) => 6,
-                Op::Binary(op) if op.divides() => return None,
-                Op::Binary(_) | Op::Select(_) | Op::Load(_) => 1,
-                Op::Store(_)
-                    if on_data && (is_ordering || walks_in_step(graph, flow, self.head)) =>
-                {
-                    3
-                }
-                Op::CheckIndex(_) if on_data => 1,
-                _ => return None,
-            };
-            if op.region().is_some() && !is_safe_at(graph, flow, context, value, self.head) {
-                cost += (on_data && op.region() != Some(Region::Pointer)).then_some(1)?;
-                unsafe_accesses.push(value);
-            }
-        }
-        (cost <= if on_data { BUDGET_ON_DATA } else { BUDGET }).then_some(unsafe_accesses)
+    fn nodes(&self) -> impl Iterator<Item = Value> + Clone {
+        self.arms.iter().flat_map(|arm| arm.nodes.iter().copied())
     }
 
-    fn flatten(&self, graph: &mut Graph, context: &Context, unsafe_accesses: &[Value]) {
+    /// `None` if something in an arm must not run when the other is the live one.
+    fn accesses_to_clamp(&self, graph: &Graph, flow: &Flow, context: &Context) -> Option<Values> {
+        let mut clamped = Values::new();
+        // A check is given an index that passes.
+        for value in self.nodes().filter(|&value| !matches!(graph[value].op, Op::CheckIndex(_))) {
+            match may_run_early(graph, flow, context, value, Point::end_of(graph, self.head)) {
+                Early::Safe => {}
+                Early::IfClamped => clamped.push(value),
+                Early::Never => return None,
+            }
+        }
+        Some(clamped)
+    }
+
+    fn is_worth_flattening(&self, graph: &Graph, flow: &Flow, clamps: usize) -> bool {
+        let [first, second] = &self.arms;
+        let mut selections = usize::from(self.shared_store.is_some());
+        let mut is_extreme = self.nodes().next().is_none();
+        for (&a, &b) in first.onward.args.iter().zip(&second.onward.args).filter(|(a, b)| a != b) {
+            if graph[a].ty != Type::Int {
+                return false;
+            }
+            selections += 1;
+            is_extreme &= self.compared == [a, b] || self.compared == [b, a];
+        }
+        // A lone minimum or maximum waits for nothing that its test would not.
+        if is_extreme && selections == 1 {
+            return true;
+        }
+        let without = branch_cost::of_both_arms(graph, flow, self.head, self.nodes(), selections);
+        without + clamps as f32 <= branch_cost::of_branch(graph, flow, self.head)
+    }
+
+    fn flatten(&self, graph: &mut Graph, context: &Context, clamped: &[Value]) {
         let (head, [lhs, rhs]) = (self.head, self.compared);
         let select =
             |graph: &mut Graph, cond, yes, no| graph.select(head, cond, [lhs, rhs, yes, no]);
         for arm in &self.arms {
             for &value in &arm.nodes {
-                let is_safe = !unsafe_accesses.contains(&value);
+                if clamped.contains(&value) {
+                    clamp_index(graph, context, value, head);
+                }
                 graph.site = graph[value].site;
                 match graph[value].op {
-                    Op::Load(_) => {
-                        speculate_load(graph, context, value, head, is_safe);
-                        continue;
-                    }
                     Op::Store(access) => {
-                        if !is_safe {
-                            clamp_index(graph, context, value, head);
-                        }
-                        let old = graph.append(
-                            head,
-                            Op::Load(access),
-                            Type::Int,
-                            &[graph[value].args[0]],
-                        );
-                        graph[value].args[1] = select(graph, arm.cond, graph[value].args[1], old);
+                        let mut place = graph[value].args.clone();
+                        let new = place.remove(1);
+                        let old = graph.append(head, Op::Load(access), Type::Int, &place);
+                        graph[value].args[1] = select(graph, arm.cond, new, old);
                     }
                     Op::CheckIndex(_) => {
-                        let always_valid = graph.constant(0);
-                        graph[value].args[0] =
-                            select(graph, arm.cond, graph[value].args[0], always_valid);
+                        let (index, always_valid) = (graph[value].args[0], graph.constant(0));
+                        graph[value].args[0] = select(graph, arm.cond, index, always_valid);
                     }
                     _ => {}
                 }
@@ -215,33 +187,6 @@ fn shared_store(graph: &Graph, arms: &[Arm; 2]) -> Option<[Value; 2]> {
         Some((last, Address::of(graph, last).filter(|_| graph[last].ty == Type::Effect)?))
     };
     let ((first, a), (second, b)) = (last_store(&arms[0])?, last_store(&arms[1])?);
-    (Address { base: b.base, ..a } == b && is_same(graph, a.base, b.base))
-        .then_some([first, second])
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn cheap_arms_become_a_selection() {
-        let f = Example::new(
-            "# int f(int a, int b) { if (a < b) { a = b * 3; } else { a = a + 7; } return a; }",
-        );
-        assert_eq!((f.count("if "), f.count("?")), (0, 1));
-    }
-
-    #[test]
-    fn a_loop_does_not_wait_for_a_remainder_to_select_its_next_dividend() {
-        let f = Example::new(
-            "# int f(int v, int d) { while (d < v) { if (v % d == 0) v = v / d; else d++; } return v; }",
-        );
-        assert_eq!(f.count("?"), 0);
-    }
-
-    #[test]
-    fn a_division_stays_behind_its_guard() {
-        let f = Example::new("# int f(int a, int b) { if (b != 0) { a = a / b; } return a; }");
-        assert_eq!(f.count("if "), 1);
-    }
+    let is_scalar = |store: Value| graph[graph[store].args[1]].ty == Type::Int;
+    (a.is_same_as(graph, &b) && is_scalar(first) && is_scalar(second)).then_some([first, second])
 }

@@ -4,6 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::{Block, Graph, Value, Values};
 
+/// Values that have several definitions, since their blocks were copied. The `variables` pass
+/// brings the graph back to SSA form from this.
+#[derive(Clone, Default)]
+pub struct Copies {
+    /// Each original block with the first of those that it was copied with. Among these, a use
+    /// can see only the original definition.
+    pub groups: Vec<(Block, Block)>,
+    /// Each original value with a copy, and the block at whose end the copy holds.
+    pub twins: Vec<(Value, Value, Block)>,
+}
+
 #[derive(Default)]
 pub struct Copier(FxHashMap<Value, Value>);
 
@@ -40,10 +51,26 @@ impl Copier {
         }
     }
 
+    /// Makes the empty block `to` a whole copy of `from`.
+    pub fn copy_block(&mut self, graph: &mut Graph, from: Block, to: Block) {
+        let params = graph.copy_params(to, from);
+        self.0.extend(graph[from].params.iter().copied().zip(params));
+        self.copy_nodes(graph, from, to, |_| true);
+        self.copy_exit(graph, from, to);
+    }
+
+    /// Notes that what `from` defines is now defined in its copy `to` as well.
+    pub fn note_twins(&self, graph: &mut Graph, from: Block, to: Block, group: Block) {
+        let Graph { blocks, copies, .. } = graph;
+        let defined = blocks[from].params.iter().chain(&blocks[from].nodes);
+        copies.twins.extend(defined.map(|&value| (value, self.get(value), to)));
+        copies.groups.push((from, group));
+    }
+
     /// Gives `to` the exit of `from`, with the same targets.
     pub fn copy_exit(&self, graph: &mut Graph, from: Block, to: Block) {
         graph.set_exit(to, graph[from].exit, graph[from].edges.clone());
-        graph[to].site = graph[from].site;
+        (graph[to].site, graph[to].odds) = (graph[from].site, graph[from].odds);
         graph[to].each_exit_operand_mut(|operand| *operand = self.get(*operand));
     }
 }

@@ -3,7 +3,7 @@
 //! Dominators are found by Cooper, Harvey and Kennedy's iteration. Only natural loops count: a
 //! cycle with several ways in is no loop, and passes leave it as it is.
 
-use super::{Block, ENTRY, EdgeId, Graph, Value};
+use super::{Block, ENTRY, EdgeId, Exit, Graph, Value};
 use crate::base::table::{Table, id};
 
 id!(LoopId);
@@ -14,10 +14,23 @@ const UNREACHED: u32 = u32::MAX;
 pub struct Loop {
     pub header: Block,
     pub parent: Option<LoopId>,
-    pub is_innermost: bool,
+    /// How many levels of loops it holds.
+    pub height: u32,
     /// Its blocks are `len` in a row in [`Flow::order`], starting with the header.
     start: u32,
     len: u32,
+}
+
+impl Loop {
+    pub fn is_innermost(&self) -> bool {
+        self.height == 0
+    }
+
+    /// Whether it is near enough to an innermost loop for a pass to walk all its blocks. Doing so
+    /// for every loop of a deep nest would take quadratic time.
+    pub fn is_low(&self) -> bool {
+        self.height < 6
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -31,6 +44,7 @@ struct Facts {
     tree_start: u32,
     tree_len: u32,
     innermost: Option<LoopId>,
+    is_come_back_to: bool,
 }
 
 #[derive(Default, PartialEq, Debug)]
@@ -45,6 +59,11 @@ pub struct Flow {
     preds: Vec<EdgeId>,
 }
 
+struct Round {
+    has_cycle: bool,
+    changed: bool,
+}
+
 impl Flow {
     /// Works everything out again, if an edge has changed.
     pub fn refresh(&mut self, graph: &mut Graph) {
@@ -56,8 +75,13 @@ impl Flow {
     pub fn compute(&mut self, graph: &Graph) {
         self.find_order(graph);
         self.find_preds(graph);
-        let has_cycle = self.find_dominators();
+        let has_cycle = self.find_dominators(false).has_cycle;
         self.number_tree();
+        if has_cycle && self.order.iter().any(|&block| self.is_entered_sideways(block)) {
+            while self.find_dominators(true).changed {}
+            self.order.iter().for_each(|&block| self.facts[block].tree_len = 0);
+            self.number_tree();
+        }
         self.loops.clear();
         if has_cycle {
             self.find_loops();
@@ -89,6 +113,18 @@ impl Flow {
     pub fn dominates(&self, above: Block, below: Block) -> bool {
         let (above, below) = (&self.facts[above], &self.facts[below]);
         below.tree_start.wrapping_sub(above.tree_start) < above.tree_len
+    }
+
+    pub fn only_has_forward_edges(&self, block: Block) -> bool {
+        !self.facts[block].is_come_back_to
+    }
+
+    /// Whether an edge comes back to `block` that is no loop's: its cycle has other ways in.
+    pub fn is_entered_sideways(&self, block: Block) -> bool {
+        let comes_back = |edge: &&EdgeId| self.rank(edge.from) >= self.rank(block);
+        let mut edges_back = self.preds(block).iter().filter(comes_back);
+        !self.only_has_forward_edges(block)
+            && edges_back.any(|edge| !self.dominates(block, edge.from))
     }
 
     /// The blocks that `block` dominates, itself first.
@@ -145,7 +181,11 @@ impl Flow {
 
     /// The only way into the loop, if it comes from a block that goes nowhere else.
     pub fn preheader(&self, graph: &Graph, of: &Loop) -> Option<EdgeId> {
-        only(self.header_edges(of, false)).filter(|edge| graph[edge.from].edges.len() == 1)
+        only(self.header_edges(of, false)).filter(|edge| graph[edge.from].exit == Exit::Jump)
+    }
+
+    pub fn leaves_loop(&self, graph: &Graph, edge: EdgeId) -> bool {
+        self.loop_of(edge.from).is_some_and(|own| !self.contains(own, graph[edge].to))
     }
 
     pub fn exits(&self, graph: &Graph, of: &Loop) -> Vec<EdgeId> {
@@ -162,6 +202,7 @@ impl Flow {
             tree_start: UNREACHED,
             tree_len: 0,
             innermost: None,
+            is_come_back_to: false,
         };
         self.facts.clear();
         self.facts.grow(graph.blocks.len(), blank);
@@ -201,26 +242,26 @@ impl Flow {
         }
     }
 
-    /// Returns whether there is any cycle.
-    fn find_dominators(&mut self) -> bool {
-        let mut has_cycle = false;
-        for round in 0.. {
-            let mut changed = false;
-            for at in 1..self.order.len() {
-                let block = self.order[at];
-                let is_earlier = |from: Block| (self.rank(from) as usize) < at;
-                // From the last one back, so that a ladder of `else if` is climbed only once.
-                let preds = self.preds(block).iter().rev().map(|edge| edge.from);
-                has_cycle |= !preds.clone().all(is_earlier);
-                let known = preds.filter(|&from| round > 0 || is_earlier(from));
-                let idom = known.reduce(|a, b| self.common_dominator(a, b)).unwrap_or(ENTRY);
-                changed |= std::mem::replace(&mut self.facts[block].idom, idom) != idom;
+    /// One round of the iteration. The edges that come back matter only if some are no loop's.
+    fn find_dominators(&mut self, with_back_edges: bool) -> Round {
+        let mut round = Round { has_cycle: false, changed: false };
+        for at in 1..self.order.len() {
+            let block = self.order[at];
+            let (mut idom, mut is_come_back_to) = (None, false);
+            // From the last one back, so that a ladder of `else if` is climbed only once.
+            for &EdgeId { from, .. } in self.preds(block).iter().rev() {
+                let comes_back = self.rank(from) as usize >= at;
+                is_come_back_to |= comes_back;
+                if with_back_edges || !comes_back {
+                    idom = Some(idom.map_or(from, |other| self.common_dominator(other, from)));
+                }
             }
-            if !has_cycle || (round > 0 && !changed) {
-                break;
-            }
+            let idom = idom.unwrap_or(ENTRY);
+            self.facts[block].is_come_back_to = is_come_back_to;
+            round.has_cycle |= is_come_back_to;
+            round.changed |= std::mem::replace(&mut self.facts[block].idom, idom) != idom;
         }
-        has_cycle
+        round
     }
 
     fn number_tree(&mut self) {
@@ -249,18 +290,15 @@ impl Flow {
         let mut pending: Vec<Block> = Vec::new();
         for at in (0..self.order.len()).rev() {
             let header = self.order[at];
+            if self.only_has_forward_edges(header) {
+                continue;
+            }
             let preds = self.preds(header).iter().map(|edge| edge.from);
             pending.extend(preds.filter(|&from| self.dominates(header, from)));
             if pending.is_empty() {
                 continue;
             }
-            let id = self.loops.push(Loop {
-                header,
-                parent: None,
-                is_innermost: true,
-                start: 0,
-                len: 1,
-            });
+            let id = self.loops.push(Loop { header, parent: None, height: 0, start: 0, len: 1 });
             self.facts[header].innermost = Some(id);
             while let Some(mut block) = pending.pop() {
                 let ancestors =
@@ -268,7 +306,9 @@ impl Flow {
                 match ancestors.last() {
                     Some(outermost) if outermost == id => continue,
                     Some(inner) => {
-                        (self.loops[inner].parent, self.loops[id].is_innermost) = (Some(id), false);
+                        self.loops[inner].parent = Some(id);
+                        self.loops[id].height =
+                            self.loops[id].height.max(self.loops[inner].height + 1);
                         self.loops[id].len += self.loops[inner].len;
                         block = self.loops[inner].header;
                     }

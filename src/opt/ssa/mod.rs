@@ -4,14 +4,17 @@
 //! Constants belong to no block. Memory is not a value: loads, stores and calls keep their order
 //! within a block. Blocks that nothing reaches may linger, and every pass ignores them.
 
+mod affine;
 mod copier;
+mod edit;
 mod flow;
 mod ops;
 pub mod print;
 mod range;
 pub mod verify;
 
-pub use copier::Copier;
+pub use affine::Affine;
+pub use copier::{Copier, Copies};
 pub use flow::{Flow, Loop};
 pub use ops::{Access, Bin, Op, Region, Type};
 pub use range::Range;
@@ -60,8 +63,6 @@ pub struct Node {
     pub site: SiteId,
     /// Holds wherever the node runs now. Whatever moves it past a test must widen this.
     pub range: Range,
-    /// A load that may run where the program's own would not, a little past its array's end.
-    pub is_speculative: bool,
 }
 
 const _: () = assert!(size_of::<Node>() <= 64);
@@ -72,6 +73,23 @@ pub enum Exit {
     /// Takes the first edge if the comparison holds, and otherwise the second.
     Branch(Cond, [Value; 2]),
     Return(Value),
+    /// Takes the edge whose entry lies so many bytes into a table.
+    Switch(Value),
+    /// Goes on at this position of the function's IR, in another piece.
+    Leave(u32),
+    /// Ends the entry of a piece: an edge for each position at which other pieces come in.
+    Resume,
+    /// Never reached, since the last node is a tail call.
+    Gone,
+}
+
+/// What is guessed about a branch.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Odds {
+    /// The probability of the first edge.
+    pub first: f32,
+    /// It turns on data, so the processor may well fail to predict it.
+    pub is_erratic: bool,
 }
 
 #[derive(Clone, PartialEq, Debug)]
@@ -97,6 +115,8 @@ pub struct BlockData {
     pub edges: SmallVec<[Edge; 2]>,
     /// Where the exit came from.
     pub site: SiteId,
+    /// Set for a branch by the `odds` pass, and copied with the block.
+    pub odds: Option<Odds>,
     /// A one-block loop that a loop pass has made, or has left only a few iterations to.
     pub is_finished: bool,
 }
@@ -104,11 +124,21 @@ pub struct BlockData {
 #[derive(Clone)]
 pub struct Graph {
     pub id: FuncId,
+    /// Its number among the pieces of the function, unless it is the whole.
+    pub piece: Option<u32>,
+    /// Whether passes may spend code and stack on speed.
+    pub may_grow: bool,
     pub nodes: Table<Value, Node>,
     pub blocks: Table<Block, BlockData>,
     pub variables: Table<Variable, Type>,
     /// The length of each array in the frame: the function's own, then those of inlined ones.
     pub arrays: Table<LocalId, u32>,
+    /// How many elements [`Region::Slots`] has.
+    pub slots: u32,
+    /// Only the blocks that this one dominates have a frame.
+    pub frame_block: Block,
+    /// What has been copied since SSA form was last built.
+    pub copies: Copies,
     pub sites: Table<SiteId, Site>,
     /// Each call whose body was copied in.
     pub inlined: Vec<(FuncId, Site)>,
@@ -125,10 +155,15 @@ impl Graph {
     pub fn new(id: FuncId, line: Line, expected_nodes: usize) -> Graph {
         let mut graph = Graph {
             id,
+            piece: None,
+            may_grow: true,
             nodes: Table::with_capacity(expected_nodes),
             blocks: Table::with_capacity(expected_nodes / 4),
             variables: Table::default(),
             arrays: Table::default(),
+            slots: 0,
+            frame_block: ENTRY,
+            copies: Copies::default(),
             sites: Table::with_capacity(expected_nodes / 2),
             inlined: Vec::new(),
             site: SiteId(0),
@@ -141,11 +176,15 @@ impl Graph {
         graph
     }
 
+    pub fn is_in_ssa_form(&self) -> bool {
+        self.variables.is_empty() && self.copies.groups.is_empty()
+    }
+
     pub fn new_block(&mut self) -> Block {
         self.reshaped = true;
         let (params, nodes, edges) = Default::default();
-        let (exit, site) = (Exit::Jump, self.site);
-        self.blocks.push(BlockData { params, nodes, exit, edges, site, is_finished: false })
+        let (exit, site, odds) = (Exit::Jump, self.site, None);
+        self.blocks.push(BlockData { params, nodes, exit, edges, site, odds, is_finished: false })
     }
 
     /// Makes a node for `block`, without giving it a place in the block's list.
@@ -153,8 +192,7 @@ impl Graph {
     pub fn create(&mut self, block: Block, op: Op, ty: Type, args: &[Value]) -> Value {
         let args = SmallVec::from_slice(args);
         let (site, range) = (self.site, Range::FULL);
-        let value =
-            self.nodes.push(Node { op, ty, args, block, site, range, is_speculative: false });
+        let value = self.nodes.push(Node { op, ty, args, block, site, range });
         self.standing.push(value)
     }
 
@@ -170,7 +208,7 @@ impl Graph {
         let (left, right) = (self.as_const(lhs), self.as_const(rhs));
         match (op, left.zip(right).and_then(|(a, b)| op.apply(a, b)), right) {
             (_, Some(number), _) => self.constant(number),
-            (Bin::Add | Bin::Sub, _, Some(0)) | (Bin::Mul | Bin::DivUnsigned, _, Some(1)) => lhs,
+            (Bin::Add | Bin::Sub | Bin::Shr | Bin::Sar, _, Some(0)) | (Bin::Mul, _, Some(1)) => lhs,
             (Bin::Mul, _, Some(0)) => rhs,
             _ if left.is_some() && op.commutes() => self.binary(block, op, rhs, lhs),
             _ => self.append(block, Op::Binary(op), self[lhs].ty, &[lhs, rhs]),
@@ -199,16 +237,12 @@ impl Graph {
         original: Value,
         map: impl Fn(Value) -> Value,
     ) -> Value {
-        let Node { op, ty, site, is_speculative, ref args, .. } = self[original];
+        let Node { op, ty, site, ref args, .. } = self[original];
         let args: Values = args.iter().map(|&arg| map(arg)).collect();
         self.site = site;
         match op {
             Op::Binary(op) => self.binary(block, op, args[0], args[1]),
-            _ => {
-                let copy = self.append(block, op, ty, &args);
-                self[copy].is_speculative = is_speculative;
-                copy
-            }
+            _ => self.append(block, op, ty, &args),
         }
     }
 
@@ -263,6 +297,13 @@ impl Graph {
         }
     }
 
+    /// The constant that `next` adds to `value`, if that is all that it does.
+    #[inline]
+    pub fn step_from(&self, value: Value, next: Value) -> Option<i32> {
+        let (base, step) = self.base_and_offset(next);
+        (base == Some(value)).then_some(step)
+    }
+
     pub fn jump(&mut self, from: Block, to: Block, args: &[Value]) {
         self.set_exit(from, Exit::Jump, smallvec![Edge { to, args: args.into() }]);
     }
@@ -274,111 +315,7 @@ impl Graph {
     pub fn set_exit(&mut self, from: Block, exit: Exit, edges: SmallVec<[Edge; 2]>) {
         self.reshaped = true;
         let block = &mut self.blocks[from];
-        (block.exit, block.edges) = (exit, edges);
-    }
-
-    /// Turns a branch into a jump along one of its edges.
-    pub fn keep_edge(&mut self, from: Block, slot: usize) {
-        let edge = self[from].edges.swap_remove(slot);
-        self.set_exit(from, Exit::Jump, smallvec![edge]);
-    }
-
-    /// Joins to `block` the one that it jumps to, which nothing else may lead to.
-    pub fn absorb_successor(&mut self, block: Block) {
-        let Edge { to, args } = self[block].edges.remove(0);
-        for (param, arg) in std::mem::take(&mut self[to].params).into_iter().zip(args) {
-            self.replace(param, arg);
-        }
-        self.move_tail(to, 0, block);
-    }
-
-    /// Moves the nodes of `from`, starting at `first`, and its exit to the end of `to`.
-    pub fn move_tail(&mut self, from: Block, first: usize, to: Block) {
-        let mut nodes = std::mem::take(&mut self[from].nodes);
-        for value in nodes.drain(first..) {
-            self[value].block = to;
-            self[to].nodes.push(value);
-        }
-        self[from].nodes = nodes;
-        self[to].site = self[from].site;
-        let edges = std::mem::take(&mut self[from].edges);
-        self.set_exit(to, self[from].exit, edges);
-    }
-
-    /// A new block that only passes its parameters on to `to`, so that edges can meet in front of it.
-    pub fn new_entrance(&mut self, to: Block) -> Block {
-        let entrance = self.new_block();
-        let params = self.copy_params(entrance, to);
-        self.jump(entrance, to, &params);
-        entrance
-    }
-
-    /// Puts a new, empty block on an edge.
-    pub fn split_edge(&mut self, edge: EdgeId) -> Block {
-        self.site = self[edge.from].site;
-        let middle = self.new_block();
-        let Edge { to, args } = std::mem::replace(&mut self[edge], Edge::bare(middle));
-        self.jump(middle, to, &args);
-        middle
-    }
-
-    /// Has `new` stand for `old`. Its uses change at the next [`settle`](Self::settle).
-    #[inline]
-    pub fn replace(&mut self, old: Value, new: Value) {
-        self.standing[old] = new;
-    }
-
-    #[inline]
-    pub fn resolve(&self, mut value: Value) -> Value {
-        while self.standing[value] != value {
-            value = self.standing[value];
-        }
-        value
-    }
-
-    /// Brings one node's operands up to date.
-    #[inline]
-    pub fn resolve_args(&mut self, value: Value) {
-        for arg in &mut self.nodes[value].args {
-            follow(&mut self.standing, arg);
-        }
-    }
-
-    pub fn resolve_exit(&mut self, block: Block) {
-        self.blocks[block].each_exit_operand_mut(|operand| follow(&mut self.standing, operand));
-    }
-
-    /// Takes replaced nodes out of `blocks`, and brings every operand there up to date.
-    pub fn settle(&mut self, blocks: &[Block]) {
-        let Graph { nodes, standing, .. } = self;
-        for &block in blocks {
-            let block = &mut self.blocks[block];
-            block.nodes.retain(|&mut value| {
-                nodes[value].args.iter_mut().for_each(|arg| follow(standing, arg));
-                standing[value] == value
-            });
-            block.each_exit_operand_mut(|operand| follow(standing, operand));
-        }
-    }
-
-    /// Drops the parameters of `block` that `keep` refuses, with their arguments.
-    pub fn retain_params(
-        &mut self,
-        block: Block,
-        flow: &Flow,
-        keep: impl Fn(&Graph, Value) -> bool,
-    ) {
-        if self[block].params.iter().all(|&param| keep(self, param)) {
-            return;
-        }
-        let kept: SmallVec<[bool; 32]> =
-            self[block].params.iter().map(|&p| keep(self, p)).collect();
-        let filter = |values: &mut Values| {
-            let mut kept = kept.iter();
-            values.retain(|_| kept.next() == Some(&true));
-        };
-        filter(&mut self[block].params);
-        flow.preds(block).iter().for_each(|&edge| filter(&mut self[edge].args));
+        (block.exit, block.edges, block.odds) = (exit, edges, None);
     }
 
     /// How often each value is an operand in `blocks`.
@@ -396,21 +333,6 @@ impl Graph {
             self[value].args.iter().for_each(|&arg| visit(arg));
         }
         self[block].each_exit_operand(visit);
-    }
-
-    /// Passes every operand in `block` through `map`, which may append nodes ahead of the use.
-    pub fn map_operands(&mut self, block: Block, mut map: impl FnMut(&mut Graph, Value) -> Value) {
-        for value in std::mem::take(&mut self[block].nodes) {
-            for at in 0..self[value].args.len() {
-                self[value].args[at] = map(self, self[value].args[at]);
-            }
-            self[block].nodes.push(value);
-        }
-        let mut operands: SmallVec<[Value; 16]> = SmallVec::new();
-        self[block].each_exit_operand(|operand| operands.push(operand));
-        operands.iter_mut().for_each(|operand| *operand = map(self, *operand));
-        let mut mapped = operands.into_iter();
-        self[block].each_exit_operand_mut(|operand| *operand = mapped.next().unwrap_or(*operand));
     }
 
     /// How many blocks and nodes these come to.
@@ -441,31 +363,6 @@ impl Graph {
         let node = &self[value];
         node.ty == Type::Vector || node.args.iter().take(2).any(|&arg| self[arg].ty == Type::Vector)
     }
-
-    /// Whether a node can run where it would not have, with nothing to show for it but its result.
-    pub fn is_speculable(&self, value: Value) -> bool {
-        match self[value].op {
-            Op::Binary(op) if op.divides() => {
-                self.as_const(self[value].args[1]).is_some_and(|by| by != 0 && by != -1)
-            }
-            op => op.is_pure(),
-        }
-    }
-
-    /// Moves a node to the end of `block`, where less may be known about it.
-    pub fn hoist(&mut self, value: Value, block: Block) {
-        (self[value].block, self[value].range) = (block, Range::FULL);
-        self[block].nodes.push(value);
-    }
-}
-
-#[inline]
-fn follow(standing: &mut Table<Value, Value>, value: &mut Value) {
-    let first = *value;
-    while standing[*value] != *value {
-        *value = standing[*value];
-    }
-    standing[first] = *value;
 }
 
 impl Edge {
@@ -486,9 +383,9 @@ impl BlockData {
     #[inline]
     pub fn each_exit_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
         match &mut self.exit {
-            Exit::Jump => {}
+            Exit::Jump | Exit::Leave(_) | Exit::Resume | Exit::Gone => {}
             Exit::Branch(_, args) => args.iter_mut().for_each(&mut visit),
-            Exit::Return(value) => visit(value),
+            Exit::Return(value) | Exit::Switch(value) => visit(value),
         }
         for edge in &mut self.edges {
             edge.args.iter_mut().for_each(&mut visit);
@@ -498,6 +395,15 @@ impl BlockData {
     #[inline]
     pub fn param_position(&self, value: Value) -> Option<usize> {
         self.params.iter().position(|&param| param == value)
+    }
+
+    /// The guessed probability of one of the edges.
+    pub fn chance_of(&self, slot: u32) -> f32 {
+        match (self.exit, self.odds) {
+            (Exit::Branch(..), Some(odds)) if slot == 0 => odds.first,
+            (Exit::Branch(..), Some(odds)) => 1.0 - odds.first,
+            _ => 1.0 / self.edges.len() as f32,
+        }
     }
 
     /// The comparison that holds along one of the edges.
@@ -510,9 +416,9 @@ impl BlockData {
 impl Exit {
     pub fn args(&self) -> &[Value] {
         match self {
-            Exit::Jump => &[],
+            Exit::Jump | Exit::Leave(_) | Exit::Resume | Exit::Gone => &[],
             Exit::Branch(_, args) => args,
-            Exit::Return(value) => std::slice::from_ref(value),
+            Exit::Return(value) | Exit::Switch(value) => std::slice::from_ref(value),
         }
     }
 }

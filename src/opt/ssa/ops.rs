@@ -18,6 +18,8 @@ pub enum Type {
 pub enum Region {
     Global(GlobalId),
     Local(LocalId),
+    /// The variables that are kept in the frame, each at a constant index. A pointer takes two.
+    Slots,
     /// Whatever the node's last operand points to.
     Pointer,
 }
@@ -39,6 +41,8 @@ impl From<Region> for Access {
 #[rustfmt::skip]
 pub enum Bin {
     Add, Sub, Mul, Div, Rem, DivUnsigned, And,
+    /// As `Div` and `Rem` if neither operand is negative. Otherwise the result is any number.
+    DivNatural, RemNatural,
     /// Shifts, by a constant.
     Shl, Shr, Sar,
     Min, Max, MinUnsigned,
@@ -64,7 +68,8 @@ pub enum Op {
     Load(Access),
     /// `[index, value]`
     Store(Access),
-    Clear(LocalId),
+    /// Sets so many elements to 0.
+    Clear(LocalId, u32),
     /// `[index]`: the address of an element.
     Element(GlobalId),
     /// `[address, value, elements]`: the C library's `wmemset`.
@@ -87,8 +92,10 @@ pub enum Op {
     FirstLane,
     /// The lanes in the opposite order.
     Reverse,
-    /// No vector is live past this.
-    EndVectors,
+    /// The last node of a function that leaves the rest to this one.
+    TailCall(FuncId),
+    /// An index widened to 64 bits with its sign.
+    Extend,
     /// `[quotient]`: the remainder of the division just before.
     Leftover,
     /// The address of the block of globals.
@@ -105,12 +112,17 @@ impl Op {
     #[inline]
     pub fn is_pure(self) -> bool {
         matches!(self, Op::Binary(_) | Op::Select(_) | Op::Address(_))
+            || matches!(
+                self,
+                Op::Splat | Op::Lanes | Op::LanesFrom(_) | Op::Reverse | Op::FirstLane
+            )
     }
 
     /// Whether it must stay even if nothing uses its result.
     #[inline]
     pub fn has_effect(self) -> bool {
-        self.may_stop() || matches!(self, Op::Set(_) | Op::Store(_) | Op::Clear(_) | Op::EndVectors)
+        self.may_stop()
+            || matches!(self, Op::Set(_) | Op::Store(_) | Op::Clear(..) | Op::TailCall(_))
     }
 
     /// Whether it may end the program or be seen from outside, so that nothing which can fail
@@ -128,14 +140,14 @@ impl Op {
     pub fn needs_frame(self) -> bool {
         self.is_call()
             || matches!(self, Op::Address(_))
-            || matches!(self.region(), Some(Region::Local(_)))
+            || matches!(self.region(), Some(Region::Local(_) | Region::Slots))
     }
 
     #[inline]
     pub fn region(self) -> Option<Region> {
         match self {
             Op::Load(access) | Op::Store(access) => Some(access.region),
-            Op::Clear(local) => Some(Region::Local(local)),
+            Op::Clear(local, _) => Some(Region::Local(local)),
             _ => None,
         }
     }
@@ -161,8 +173,8 @@ impl Bin {
             Bin::Add => BinaryOp::Add.apply(lhs, rhs)?,
             Bin::Sub => BinaryOp::Sub.apply(lhs, rhs)?,
             Bin::Mul => BinaryOp::Mul.apply(lhs, rhs)?,
-            Bin::Div => BinaryOp::Div.apply(lhs, rhs)?,
-            Bin::Rem => BinaryOp::Rem.apply(lhs, rhs)?,
+            Bin::Div | Bin::DivNatural => BinaryOp::Div.apply(lhs, rhs)?,
+            Bin::Rem | Bin::RemNatural => BinaryOp::Rem.apply(lhs, rhs)?,
             Bin::DivUnsigned => left.checked_div(right)? as i32,
             Bin::And => lhs & rhs,
             Bin::Shl => lhs << rhs,
@@ -188,6 +200,21 @@ impl Bin {
 
     #[inline]
     pub fn divides(self) -> bool {
-        matches!(self, Bin::Div | Bin::Rem | Bin::DivUnsigned)
+        matches!(self, Bin::Div | Bin::Rem | Bin::DivUnsigned | Bin::DivNatural | Bin::RemNatural)
+    }
+
+    pub fn is_remainder(self) -> bool {
+        matches!(self, Bin::Rem | Bin::RemNatural)
+    }
+
+    /// For a division, the one that gives its other result.
+    pub fn other_result(self) -> Option<Bin> {
+        match self {
+            Bin::Div => Some(Bin::Rem),
+            Bin::Rem => Some(Bin::Div),
+            Bin::DivNatural => Some(Bin::RemNatural),
+            Bin::RemNatural => Some(Bin::DivNatural),
+            _ => None,
+        }
     }
 }

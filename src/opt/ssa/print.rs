@@ -1,6 +1,6 @@
 //! The graph as text.
 
-use super::{Access, Bin, Block, Edge, Exit, Flow, Graph, Op, Region, Type, Value};
+use super::{Access, Bin, Block, Edge, Exit, Flow, Graph, Odds, Op, Region, Type, Value};
 use crate::base::source::Source;
 use crate::ir::journal::{Dump, DumpBlock};
 use crate::ir::{LocalId, Module};
@@ -14,9 +14,14 @@ pub fn dump(graph: &Graph, module: &Module, source: &Source) -> Dump {
         let line = |site| graph.sites[site].line;
         let nodes = data.nodes.iter().map(|&value| (line(graph[value].site), printer.node(value)));
         DumpBlock {
-            name: format!("b{}", block.0),
+            name: printer.block(block),
             params: printer.parenthesised(&data.params),
-            insts: nodes.chain([(line(data.site), printer.exit(data.exit, &data.edges))]).collect(),
+            insts: nodes
+                .chain([(
+                    line(data.site),
+                    printer.exit(data.exit, &data.edges) + &remark(data.odds),
+                )])
+                .collect(),
             successors: data.edges.iter().map(|edge| flow.rank(edge.to) as usize).collect(),
         }
     };
@@ -41,6 +46,14 @@ impl Printer<'_> {
         }
     }
 
+    /// Blocks are `b7`, or `b2.7` in the third piece of a function.
+    fn block(&self, block: Block) -> String {
+        match self.graph.piece {
+            Some(piece) => format!("b{piece}.{}", block.0),
+            None => format!("b{}", block.0),
+        }
+    }
+
     fn list(&self, values: &[Value]) -> String {
         values.iter().map(|&value| self.value(value)).collect::<Vec<_>>().join(", ")
     }
@@ -58,6 +71,7 @@ impl Printer<'_> {
         let name = match region {
             Region::Global(id) => format!("@{}", self.source.slice(self.module.globals[id].name)),
             Region::Local(local) => self.local(local),
+            Region::Slots => "frame".into(),
             Region::Pointer => self.value(args[args.len() - 1]),
         };
         match (region, offset) {
@@ -86,10 +100,18 @@ impl Printer<'_> {
             Op::Address(local) => format!("&{}", self.local(local)),
             Op::Load(access) => self.element(access, &node.args),
             Op::Store(access) => format!("{} = {}", self.element(access, &node.args), arg(1)),
-            Op::Clear(local) => format!("clear {}", self.local(local)),
+            Op::Clear(local, _) => format!("clear {}", self.local(local)),
             Op::Call(callee) => {
                 format!("call {}({})", self.module.functions[callee].name, self.list(&node.args))
             }
+            Op::TailCall(callee) => {
+                format!(
+                    "tail call {}({})",
+                    self.module.functions[callee].name,
+                    self.list(&node.args)
+                )
+            }
+            Op::Extend => named("extend"),
             Op::Element(id) => format!("&{}", self.element(Region::Global(id).into(), &node.args)),
             Op::Fill => named("fill"),
             Op::Move => named("move"),
@@ -102,7 +124,6 @@ impl Printer<'_> {
             Op::Lanes => named("lanes"),
             Op::LanesFrom(first) => format!("{}[{first}..]", arg(0)),
             Op::FirstLane => format!("{}[0]", arg(0)),
-            Op::EndVectors => named("end vectors"),
             Op::Leftover => named("remainder of"),
             Op::GlobalsBase => named("&globals"),
             Op::ScaledAdd { scale, offset } => {
@@ -113,8 +134,8 @@ impl Printer<'_> {
     }
 
     fn exit(&self, exit: Exit, edges: &[Edge]) -> String {
-        let edge =
-            |at: usize| format!("b{}{}", edges[at].to.0, self.parenthesised(&edges[at].args));
+        let edge = |at: usize| self.block(edges[at].to) + &self.parenthesised(&edges[at].args);
+        let all = || (0..edges.len()).map(edge).collect::<Vec<_>>().join(", ");
         match exit {
             Exit::Jump => format!("jump {}", edge(0)),
             Exit::Branch(cond, [lhs, rhs]) => {
@@ -122,7 +143,20 @@ impl Printer<'_> {
                 format!("if {lhs} {} {rhs} jump {} else {}", cond.symbol(), edge(0), edge(1))
             }
             Exit::Return(value) => format!("return {}", self.value(value)),
+            Exit::Switch(value) => format!("switch {} jump {}", self.value(value), all()),
+            Exit::Leave(position) => format!("leave for instruction {position}"),
+            Exit::Gone => "unreachable".into(),
+            Exit::Resume => format!("resume at {}", all()),
         }
+    }
+}
+
+/// Even odds on a predictable branch go without saying.
+fn remark(odds: Option<Odds>) -> String {
+    match odds {
+        Some(Odds { first, is_erratic: true }) => format!("  # {:.0}%, erratic", 100.0 * first),
+        Some(Odds { first, .. }) if first != 0.5 => format!("  # {:.0}%", 100.0 * first),
+        _ => String::new(),
     }
 }
 
@@ -134,6 +168,8 @@ fn notation(op: Bin) -> Result<&'static str, String> {
         Bin::Mul => "*",
         Bin::Div => "/",
         Bin::Rem => "%",
+        Bin::DivNatural => "/+",
+        Bin::RemNatural => "%+",
         Bin::And => "&",
         Bin::Or => "|",
         Bin::Shl => "<<",

@@ -87,14 +87,18 @@ impl Range {
             Bin::Add => Range::fitting(a + c, b + d),
             Bin::Sub => Range::fitting(a - d, b - c),
             Bin::Mul => corners(|x, y| x * y),
+            Bin::DivNatural | Bin::RemNatural if a < 0 || c < 0 => None,
+            Bin::DivNatural => Range::fitting(a / d.max(1), b / c.max(1)),
             Bin::Div if !rhs.contains(0) => corners(|x, y| x / y),
-            Bin::Div if a >= 0 && c >= 0 => Range::fitting(0, b),
-            Bin::Rem => {
+            Bin::Div if c >= 0 => Range::fitting(a.min(0), b.max(0)),
+            Bin::Rem | Bin::RemNatural => {
                 let most = (c.abs().max(d.abs()) - 1).max(0);
                 Range::fitting(a.clamp(-most, 0), b.clamp(0, most))
             }
             Bin::And | Bin::MinUnsigned if a >= 0 && c >= 0 => Range::fitting(0, b.min(d)),
             Bin::And | Bin::MinUnsigned if c >= 0 => Range::fitting(0, d),
+            _ if c != d && !matches!(op, Bin::Min | Bin::Max) => None,
+            Bin::Shl => Range::fitting(a << c, b << c),
             Bin::Shr if a < 0 && c > 0 => Range::fitting(0, 0xffff_ffff >> c),
             Bin::Shr | Bin::MulHigh(_) if a >= 0 => monotone(),
             Bin::Sar | Bin::MulHighSigned(_) | Bin::Min | Bin::Max => monotone(),
@@ -116,16 +120,40 @@ mod tests {
         ranges.flat_map(|range| POINTS.map(|point| (range, point))).filter(|(r, p)| r.contains(*p))
     }
 
+    fn assert_holds(op: Bin, (left, x): (Range, i32), (right, y): (Range, i32)) {
+        let range = Range::of(op, left, right);
+        let result = op.apply(x, y);
+        assert!(
+            result.is_none_or(|z| range.contains(z)),
+            "{op:?} of {x} in {left:?}, {y} in {right:?}"
+        );
+    }
+
+    #[test]
+    fn a_range_holds_every_shift_and_high_product() {
+        let constant = |number| (Range::exactly(number), number);
+        for left in members() {
+            for amount in 0..32 {
+                for op in [Bin::Shl, Bin::Shr, Bin::Sar] {
+                    assert_holds(op, left, constant(amount));
+                }
+                for factor in POINTS {
+                    assert_holds(Bin::MulHigh(32 + amount as u8), left, constant(factor));
+                    assert_holds(Bin::MulHighSigned(32 + amount as u8), left, constant(factor));
+                }
+            }
+        }
+    }
+
     #[test]
     fn a_range_holds_every_result() {
         use Bin::*;
         for ((left, x), (right, y)) in members().flat_map(|a| members().map(move |b| (a, b))) {
-            for op in [Add, Sub, Mul, Div, Rem, And, Min, Max, MinUnsigned] {
-                let range = Range::of(op, left, right);
-                assert!(
-                    op.apply(x, y).is_none_or(|z| range.contains(z)),
-                    "{op:?} {left:?} {right:?}"
-                );
+            for op in [Add, Sub, Mul, Div, Rem, DivUnsigned, DivNatural, RemNatural, And] {
+                assert_holds(op, (left, x), (right, y));
+            }
+            for op in [Min, Max, MinUnsigned, Or, AndNot, Equal, Greater] {
+                assert_holds(op, (left, x), (right, y));
             }
             for cond in [Cond::Eq, Cond::Ne, Cond::Lt, Cond::Le, Cond::Gt, Cond::Ge] {
                 assert!(!cond.holds(x, y) || left.given(cond, right).contains(x));

@@ -19,8 +19,11 @@ pub fn verify(graph: &Graph, flow: &Flow) -> Result<(), String> {
         let data = &graph[block];
         let is_visible = |is_defined: &Table<Value, bool>, value: Value| {
             let node = &graph[value];
+            // Until the repair, a value that was copied need not dominate its uses.
+            let has_twin = || graph.copies.twins.iter().any(|twin| twin.0 == value);
             matches!(node.op, Op::Const(_))
                 || is_defined[value] && fresh.dominates(node.block, block)
+                || has_twin()
         };
         for &value in data.params.iter().chain(&data.nodes) {
             let node = &graph[value];
@@ -48,12 +51,17 @@ fn exit_fits(graph: &Graph, block: Block) -> bool {
     let data = &graph[block];
     let types = |values: &[Value]| values.iter().map(|&value| graph[value].ty).collect::<Vec<_>>();
     let edges = match data.exit {
-        Exit::Return(_) => 0,
+        Exit::Return(_) | Exit::Leave(_) | Exit::Gone => 0,
+        Exit::Switch(_) | Exit::Resume => data.edges.len(),
         Exit::Jump => 1,
         Exit::Branch(..) => 2,
     };
+    let operands = if matches!(data.exit, Exit::Switch(_)) { Type::Pointer } else { Type::Int };
+    // Other pieces come in past the entry, so it can hold nothing.
+    let is_bare_entry = block == ENTRY && data.nodes.is_empty() && data.params.is_empty();
     data.edges.len() == edges
-        && types(data.exit.args()).iter().all(|&ty| ty == Type::Int)
+        && (data.exit != Exit::Resume || is_bare_entry)
+        && types(data.exit.args()).iter().all(|&ty| ty == operands)
         && data.edges.iter().all(|edge| types(&edge.args) == types(&graph[edge.to].params))
 }
 
@@ -69,17 +77,23 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         (Op::Load(_), Int | Vector, [Int]) | (Op::Store(_), Effect, [Int, Int | Vector]) => {
             !is_pointer
         }
+        (Op::Load(_), Pointer, [Int]) | (Op::Store(_), Effect, [Int, Pointer]) => {
+            node.op.region() == Some(Region::Slots)
+        }
         (Op::Copy, ty, &[arg]) => ty == arg,
         (Op::Get(variable), ty, []) | (Op::Set(variable), Effect, &[ty]) => {
             graph.variables[variable] == ty
         }
-        (Op::Call(_), Int, args) => args.iter().all(|ty| matches!(ty, Int | Pointer)),
-        (Op::Load(_), Int | Vector, [Int, Pointer])
-        | (Op::Store(_), Effect, [Int, Int | Vector, Pointer])
+        (Op::Call(_), Int, args) | (Op::TailCall(_), Effect, args) => {
+            args.iter().all(|ty| matches!(ty, Int | Pointer))
+        }
+        (Op::Load(_), Int | Vector, [Int | Pointer, Pointer])
+        | (Op::Store(_), Effect, [Int | Pointer, Int | Vector, Pointer])
+        | (Op::Extend, Pointer, [Int])
         | (Op::Param, Int | Pointer | Vector, [])
         | (Op::Select(_), Int, [Int, Int, Int, Int])
         | (Op::Address(_) | Op::GlobalsBase, Pointer, [])
-        | (Op::Clear(_) | Op::EndVectors, Effect, [])
+        | (Op::Clear(..), Effect, [])
         | (Op::Element(_), Pointer, [Int] | [Int, Pointer])
         | (Op::Fill, Effect, [Pointer, Int, Int])
         | (Op::Move, Effect, [Pointer, Pointer, Int])

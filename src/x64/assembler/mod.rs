@@ -9,6 +9,7 @@ use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Src, Width};
 use super::relax::{Position, Relaxation};
 use super::{Code, Frame, Item, Note, Origin, Relocation, Unwind};
 use crate::base::options::Settings;
+use crate::base::table::Table;
 
 const PAGE: u32 = 4096;
 
@@ -62,9 +63,17 @@ impl Assembler {
         match inst {
             Inst::Jump(target) => self.jump(None, target),
             Inst::JumpIf(cc, target) => self.jump(Some(cc), target),
+            Inst::LongJump(target) => {
+                self.list(Item::Inst(inst));
+                self.bytes.extend_from_slice(&[0xe9, 0, 0, 0, 0]);
+                self.relaxation.distance_to(target, &self.bytes);
+            }
             _ => {
                 self.list(Item::Inst(inst));
                 encode(inst, &mut self.bytes, &mut self.relocations);
+                if let Inst::AddressOf { label, .. } = inst {
+                    self.relaxation.distance_to(label, &self.bytes);
+                }
             }
         }
     }
@@ -157,6 +166,43 @@ impl Assembler {
         if bytes > in_pages {
             self.emit(lower(bytes - in_pages));
             rebase(self, Reg::Rsp, bytes);
+        }
+    }
+
+    pub fn labels(&self) -> u32 {
+        self.relaxation.labels()
+    }
+
+    /// The bytes so far, with every jump short.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// Adds code that was assembled apart, and that changes no unwinding rules. `renamed` says which
+    /// label here stands for each of its own, and `moved` what becomes of an origin.
+    pub fn splice(
+        &mut self,
+        other: Assembler,
+        renamed: &Table<Label, Label>,
+        moved: impl Fn(Origin) -> Origin,
+    ) {
+        let start = self.position();
+        self.relaxation.append(&other.relaxation, start, renamed);
+        self.alignment = self.alignment.max(other.alignment);
+        let shift = self.bytes.len() as u32;
+        let shifted = |own: &Relocation| Relocation { offset: own.offset + shift, ..*own };
+        self.relocations.extend(other.relocations.iter().map(shifted));
+        self.bytes.extend_from_slice(&other.bytes);
+        self.origins
+            .extend(other.origins.iter().map(|&(at, origin)| (at.after(start), moved(origin))));
+        for (at, mut item) in other.listing {
+            match &mut item {
+                Item::Label(label) => *label = renamed[*label],
+                Item::Inst(inst) => inst.label_mut().into_iter().for_each(|to| *to = renamed[*to]),
+                Item::Origin(origin) => *origin = moved(*origin),
+                _ => {}
+            }
+            self.listing.push((at.after(start), item));
         }
     }
 

@@ -10,9 +10,6 @@ use crate::x64::{Note, Origin, Unwind};
 
 impl Translator<'_> {
     pub(super) fn prologue(&mut self) {
-        if self.target.settings.optimise {
-            self.asm.align(16);
-        }
         self.asm.origin(Origin { line: self.function.line, inlined: None });
         self.asm.enter_frame();
         self.asm.draw_frame();

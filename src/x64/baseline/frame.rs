@@ -4,24 +4,18 @@
 //! calls, temporaries, arrays, and last the arguments that callees take from the stack. The
 //! caller's registers come first so that they are still in the red zone after `leave`.
 
-use std::cmp::Reverse;
-
 use smallvec::SmallVec;
 
 use crate::base::options::Settings;
 use crate::base::table::{Id, Table};
-use crate::ir::{Array, Function, Home, LocalId, Op, Operand, Var};
+use crate::ir::{Function, Home, LocalId, Op, Var};
 use crate::x64::assembler::Scalar;
 use crate::x64::inst::{Reg, Rm};
 use crate::x64::{Frame, Holds, Slot, abi_alignment};
 
 const CALLEE_SAVED: [Reg; 5] = [Reg::Rbx, Reg::R12, Reg::R13, Reg::R14, Reg::R15];
-/// The other registers that are not scratch, for a function that calls nothing.
-const CALLER_SAVED: [Reg; 6] = [Reg::R10, Reg::R11, Reg::R9, Reg::R8, Reg::Rsi, Reg::Rdi];
 /// How many parameters can stay in their registers, since the fourth arrives in a scratch one.
 const STAYING: usize = 3;
-/// The most instructions that are read to choose which scalars get registers.
-const SAMPLE: usize = 4096;
 
 /// The place of what has not been given one.
 const NOWHERE: Scalar = Scalar::register(Reg::Rsp);
@@ -70,11 +64,7 @@ impl Layout {
             size: 0,
             slots: settings.keep_lines.then(Vec::new),
         };
-        let mut staying = 0;
-        match settings.optimise {
-            true => layout.give_registers_by_use(function),
-            false => staying = layout.give_registers_by_home(function),
-        }
+        let staying = layout.give_registers(function);
         layout.place_variables(function);
         for &reg in &Reg::ARGUMENTS[..staying] {
             let slot = layout.allocate(Holds::Saved(reg), 8, 8);
@@ -91,7 +81,7 @@ impl Layout {
     }
 
     /// Tells how many parameters must be saved round calls.
-    fn give_registers_by_home(&mut self, function: &Function) -> usize {
+    fn give_registers(&mut self, function: &Function) -> usize {
         let params = function.parameters().iter().take(STAYING);
         let staying = params.take_while(|param| param.home == Home::Register).count();
         for index in 0..staying {
@@ -105,32 +95,6 @@ impl Layout {
             self.claim(index, reg);
         }
         if staying > 0 && makes_calls(function) { staying } else { 0 }
-    }
-
-    /// Registers go to the scalars that the code mentions most often. None is saved round calls.
-    fn give_registers_by_use(&mut self, function: &Function) {
-        let uses = count_uses(function);
-        let mut free: SmallVec<[Reg; 11]> = CALLEE_SAVED.into_iter().rev().collect();
-        if !makes_calls(function) {
-            free.extend(CALLER_SAVED);
-        }
-        let mut chosen: Vec<usize> = (0..uses.len()).filter(|&index| uses[index] > 2).collect();
-        if chosen.len() > free.len() {
-            chosen.select_nth_unstable_by_key(free.len(), |&index| (Reverse(uses[index]), index));
-            chosen.truncate(free.len());
-        }
-        // Parameters choose first, and keep their registers if they can. Then none of them is
-        // overwritten before it has moved.
-        chosen.sort_unstable();
-        chosen.retain(|&index| {
-            let own = Reg::ARGUMENTS.get(index).filter(|_| index < function.params as usize);
-            let Some(at) = free.iter().position(|reg| Some(reg) == own) else { return true };
-            self.claim(index, free.remove(at));
-            false
-        });
-        for (index, reg) in chosen.into_iter().zip(free.into_iter().rev()) {
-            self.claim(index, reg);
-        }
     }
 
     fn claim(&mut self, index: usize, reg: Reg) {
@@ -210,28 +174,4 @@ fn stack_arguments(function: &Function) -> u32 {
     let count = |op| if let Op::Call { args, .. } = op { args.len } else { 0 };
     let most = function.code.iter().map(|inst| count(inst.op)).max().unwrap_or(0);
     most.saturating_sub(in_registers as u32)
-}
-
-/// How often each variable and then each temporary is used. In a long function it is an estimate
-/// from evenly spaced instructions, since reading them all takes half as long as translating them.
-fn count_uses(function: &Function) -> Vec<usize> {
-    let (vars, step) = (function.vars.len(), 1 + function.code.len() / SAMPLE);
-    let mut uses = vec![0; vars + function.temps as usize];
-    let mut count = |operand| match operand {
-        Operand::Var(var) => uses[var.index()] += step,
-        Operand::Temp(temp) => uses[vars + temp.index()] += step,
-        Operand::Const(_) | Operand::Global(_) => {}
-    };
-    for inst in function.code.iter().step_by(step) {
-        function.each_operand(&inst.op, &mut count);
-        if let Some(dst) = inst.op.dst() {
-            count(dst.into());
-        }
-        if let Op::Load { array, .. } | Op::Store { array, .. } = inst.op
-            && let Array::Param(pointer) = array
-        {
-            count(Operand::Var(pointer));
-        }
-    }
-    uses
 }

@@ -4,7 +4,7 @@
 //! one instruction to the next. `%eax` and `%ecx` are scratch. A failed check jumps to a stub
 //! after the function's last instruction.
 //!
-//! This is `-O0`, and also `-O2` for a function that is too large to optimise.
+//! This is `-O0`.
 
 mod arrays;
 mod calls;
@@ -15,6 +15,7 @@ use std::hint::select_unpredictable as select;
 use super::assembler::{Assembler, Scalar};
 use super::inst::{AluOp, Callee, Inst, Label, Reg, Routine, UnaryOp, Width};
 use super::{Code, Note, Origin, Target};
+use crate::base::options::Settings;
 use crate::ir::{self, BinaryOp, Cond, FuncId, Function, Line, Op, Operand, Place, Temp, Var};
 use frame::Layout;
 
@@ -45,6 +46,11 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
     translator.failure_stubs();
     let code = translator.asm.finish(Callee::Function(id));
     Code { frame: translator.layout.into_frame(), ..code }
+}
+
+/// The bytes of stack that a call to `function` takes.
+pub fn frame_size(function: &Function) -> u32 {
+    Layout::new(function, Settings::default()).size + frame::LINKAGE as u32
 }
 
 struct Translator<'a> {

@@ -3,7 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::allocate::{Allocation, CALLEE_SAVED, Location, clobbers, mask_of};
+use super::allocate::Allocation;
+use super::registers::{CALLEE_SAVED, Location, clobbers, mask_of};
 use crate::base::table::Table;
 use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value};
 use crate::x64::inst::Reg;

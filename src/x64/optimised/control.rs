@@ -1,10 +1,13 @@
 //! Emits a function's blocks in order, with their calls and checks.
 
-use super::allocate::{Location, SCRATCH, Save};
-use super::emitter::{Emitter, Flags, width_of};
+use super::allocate::Save;
+use super::emitter::{Emitter, FlagUse, Flags, Job, Stub, label, width_of};
+use super::exits::RARE;
+use super::registers::{Location, SCRATCH};
+use crate::base::options::Isa;
 use crate::base::table::Table;
-use crate::ir::Cond;
-use crate::opt::rare_edge;
+use crate::ir::{Cond, FuncId};
+use crate::opt::analysis::frequency::chance;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Op, SiteId, Type, Value};
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
@@ -12,85 +15,98 @@ use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routi
 const FUNCTION_ALIGNMENT: u32 = 16;
 const LOOP_ALIGNMENT: u32 = 32;
 
-/// Code that is seldom run, and so goes after the blocks.
-pub struct Stub {
-    label: Label,
-    has_frame: bool,
-    site: SiteId,
-    job: Job,
-}
-
-pub enum Job {
-    /// Makes an edge's moves and jumps to this block.
-    Follow(EdgeId, Block),
-    BadIndex(Value, u32),
-    /// The divisor is 0 or -1. Goes back to the label if the division is sound after all.
-    SuspectDivision([Value; 2], Label),
-}
-
-pub fn label(block: Block) -> Label {
-    Label(block.0)
-}
-
 impl Emitter<'_> {
     pub fn function(&mut self) {
-        let (graph, flow) = (self.graph, self.flow);
-        let landings = self.landings();
-        let mut blocks: Vec<Block> =
-            flow.order.iter().copied().filter(|&block| landings[block] == block).collect();
-        if !flow.loops.is_empty() {
-            blocks.sort_by_cached_key(|&block| self.is_rare_arm(block));
-        }
-        let mut blocks = blocks.into_iter().peekable();
         self.asm.align(FUNCTION_ALIGNMENT);
         self.locate(SiteId(0));
-        while let Some(block) = blocks.next() {
-            let frame_block = self.allocation.frame_block;
-            self.frame
-                .assume(&mut self.asm, block != frame_block && flow.dominates(frame_block, block));
-            if flow.headed_by(block).is_some_and(|own| own.is_innermost) {
-                self.asm.align(LOOP_ALIGNMENT);
+        self.find_landings();
+        self.blocks(&self.flow.order);
+    }
+
+    /// Returns the label of each entry.
+    pub fn piece(&mut self) -> Vec<Label> {
+        self.frame.is_set_up = true;
+        self.find_landings();
+        let entries =
+            (0..self.graph[ENTRY].edges.len() as u32).map(|slot| EdgeId { from: ENTRY, slot });
+        let labels = entries.map(|edge| self.label_for(edge)).collect();
+        self.blocks(&self.flow.order[1..]);
+        labels
+    }
+
+    /// Where to jump to in order to take an edge.
+    pub fn label_for(&mut self, edge: EdgeId) -> Label {
+        let landing = self.landings[self.graph[edge].to];
+        // Another piece cannot be sent to a label that itself stands for a place elsewhere.
+        let is_elsewhere = matches!(self.graph[landing].exit, Exit::Leave(_));
+        let has_moves = self.moves_along(&self.graph[edge]).next().is_some();
+        if has_moves || is_elsewhere { self.stub_for(edge) } else { label(landing) }
+    }
+
+    fn blocks(&mut self, all: &[Block]) {
+        let dirty_at_start = self.dirty_vectors_at_starts();
+        let mut blocks = Vec::with_capacity(all.len());
+        for &block in all.iter().filter(|&&block| self.landings[block] == block) {
+            match self.graph[block].exit {
+                Exit::Leave(position) if self.is_bare(block) && dirty_at_start.is_empty() => {
+                    self.ways_out.push((label(block), position))
+                }
+                _ => blocks.push(block),
             }
-            if block != ENTRY {
-                self.asm.bind(label(block));
-            }
-            self.flags = Flags::Unknown;
-            if block == frame_block {
-                self.frame.prologue(&mut self.asm);
-            }
-            if block == ENTRY {
-                self.receive_arguments();
-                self.asm.note(Note::Body);
-            }
-            let mut nodes = &graph[block].nodes[..];
-            while !nodes.is_empty() {
-                nodes = &nodes[self.nodes(nodes)..];
-            }
-            self.locate(graph[block].site);
-            self.exit(block, blocks.peek().copied(), &landings);
+        }
+        if !self.flow.loops.is_empty() {
+            blocks.sort_by_cached_key(|&block| self.is_rare_arm(block));
+        }
+        for (at, &block) in blocks.iter().enumerate() {
+            self.has_dirty_vectors = dirty_at_start.get(block.0 as usize) == Some(&true);
+            self.block(block, blocks.get(at + 1).copied());
         }
         for stub in std::mem::take(&mut self.stubs) {
             self.stub(stub);
         }
     }
 
-    /// Where a jump to each block really goes: past the blocks that turn out to be empty.
-    fn landings(&self) -> Table<Block, Block> {
-        let mut landings: Table<Block, Block> = self.graph.blocks.ids().collect();
+    fn block(&mut self, block: Block, next: Option<Block>) {
+        let (graph, flow, frame_block) = (self.graph, self.flow, self.allocation.frame_block);
+        self.frame
+            .assume(&mut self.asm, block != frame_block && flow.dominates(frame_block, block));
+        if flow.headed_by(block).is_some_and(|own| own.is_innermost()) {
+            self.asm.align(LOOP_ALIGNMENT);
+        }
+        if block != ENTRY {
+            self.asm.bind(label(block));
+        }
+        self.flags = Flags::Unknown;
+        if block == frame_block {
+            self.frame.prologue(&mut self.asm);
+        }
+        if block == ENTRY {
+            self.receive_arguments();
+            self.asm.note(Note::Body);
+        }
+        let mut nodes = &graph[block].nodes[..];
+        while !nodes.is_empty() {
+            nodes = &nodes[self.nodes(nodes)..];
+        }
+        self.locate(graph[block].site);
+        self.exit(block, next);
+    }
+
+    fn is_bare(&self, block: Block) -> bool {
+        self.graph[block].nodes.is_empty() && block != self.allocation.frame_block
+    }
+
+    fn find_landings(&mut self) {
         for &block in self.flow.order[1..].iter().rev() {
             let data = &self.graph[block];
-            let is_jumped_back_to =
-                || self.flow.preds(block).iter().any(|edge| self.is_backward(*edge));
-            if data.nodes.is_empty()
-                && data.exit == Exit::Jump
-                && block != self.allocation.frame_block
+            if data.exit == Exit::Jump
+                && self.is_bare(block)
                 && self.moves_along(&data.edges[0]).next().is_none()
-                && !is_jumped_back_to()
+                && self.flow.only_has_forward_edges(block)
             {
-                landings[block] = landings[data.edges[0].to];
+                self.landings[block] = self.landings[data.edges[0].to];
             }
         }
-        landings
     }
 
     /// Such a block goes after the rest, so that the usual way through its loop takes no jump.
@@ -98,11 +114,29 @@ impl Emitter<'_> {
         let (&[edge], Exit::Jump) = (self.flow.preds(block), self.graph[block].exit) else {
             return false;
         };
-        rare_edge(self.graph, self.flow, edge.from) == Some(edge.slot as usize)
+        self.flow.loop_of(block).is_some()
+            && !self.flow.leaves_loop(self.graph, edge)
+            && chance(self.graph, self.flow, edge) <= RARE
     }
 
-    fn is_backward(&self, edge: EdgeId) -> bool {
-        self.flow.rank(self.graph[edge].to) <= self.flow.rank(edge.from)
+    /// The blocks that 256-bit vectors may have run before, with no call since. Empty if none do.
+    fn dirty_vectors_at_starts(&self) -> Table<Block, bool> {
+        let (graph, order) = (self.graph, &self.flow.order);
+        let has_vectors =
+            |block: &Block| graph.nodes_in(&[*block]).any(|value| graph.is_vector(value));
+        if self.target.settings.isa != Isa::V3 || !order.iter().any(has_vectors) {
+            return Table::default();
+        }
+        let mut is_dirty = Table::filled(graph.blocks.len(), false);
+        let mut ends_dirty: Vec<Block> = order.iter().copied().filter(has_vectors).collect();
+        while let Some(block) = ends_dirty.pop() {
+            for edge in &graph[block].edges {
+                if !std::mem::replace(&mut is_dirty[edge.to], true) && !graph.has_call(&[edge.to]) {
+                    ends_dirty.push(edge.to);
+                }
+            }
+        }
+        is_dirty
     }
 
     fn receive_arguments(&mut self) {
@@ -149,9 +183,8 @@ impl Emitter<'_> {
             let passed = Mem::Base { base: Reg::Rsp, disp: 8 * at as i32 };
             self.mov(width_of(self.graph[arg].ty), passed.into(), self.operand(arg));
         }
-        self.move_values(
-            Reg::ARGUMENTS.into_iter().map(Location::Reg).zip(node.args.iter().copied()),
-        );
+        self.pass_in_registers(&node.args);
+        self.clean_vectors();
         let callee = match node.op {
             Op::Call(callee) => Callee::Function(callee),
             Op::Write => Callee::Runtime(Routine::Write),
@@ -169,8 +202,18 @@ impl Emitter<'_> {
         }
     }
 
+    pub fn tail_call(&mut self, callee: FuncId, args: &[Value]) {
+        self.pass_in_registers(args);
+        self.leave_function(Inst::TailCall(Callee::Function(callee)));
+    }
+
+    fn pass_in_registers(&mut self, args: &[Value]) {
+        let registers = Reg::ARGUMENTS.into_iter().map(Location::Reg);
+        self.move_values(registers.zip(args.iter().copied()), FlagUse::Free);
+    }
+
     fn pass_line(&mut self, site: SiteId) {
-        self.load_constant(Reg::Rdi.into(), self.graph.sites[site].line as i32);
+        self.load_constant(Reg::Rdi.into(), self.graph.sites[site].line as i32, FlagUse::Free);
     }
 
     pub fn check_index(&mut self, site: SiteId, index: Value, len: u32) {
@@ -189,18 +232,12 @@ impl Emitter<'_> {
         self.asm.bind(back);
     }
 
-    pub fn defer(&mut self, site: SiteId, job: Job) -> Label {
-        let label = self.asm.new_label();
-        self.stubs.push(Stub { label, has_frame: self.frame.is_set_up, site, job });
-        label
-    }
-
     fn stub(&mut self, Stub { label, has_frame, site, job }: Stub) {
         self.frame.assume(&mut self.asm, has_frame);
         self.locate(site);
         self.asm.bind(label);
         let (culprit, routine) = match job {
-            Job::Follow(edge, landing) => return self.follow(edge, landing, None),
+            Job::Follow(edge) => return self.follow(edge, None),
             Job::BadIndex(index, _) => (index, Routine::BadIndex),
             Job::SuspectDivision([dividend, divisor], back) => {
                 let fail = self.asm.new_label();
@@ -215,7 +252,7 @@ impl Emitter<'_> {
         self.mov(Width::Long, Reg::Rsi.into(), self.operand(culprit));
         self.pass_line(site);
         if let Job::BadIndex(_, len) = job {
-            self.load_constant(Reg::Rdx.into(), len as i32);
+            self.load_constant(Reg::Rdx.into(), len as i32, FlagUse::Free);
         }
         self.compute(Inst::Call(Callee::Runtime(routine)));
     }

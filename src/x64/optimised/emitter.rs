@@ -1,14 +1,43 @@
 //! The state of emitting one function, and its operands, moves and addresses.
 
-use super::allocate::{Allocation, Location, SCRATCH, VECTOR_SCRATCH};
-use super::control::Stub;
-use super::frame::Layout;
+use super::allocate::Allocation;
+use super::frame::{Contents, Layout};
 use super::moves::{HELD, in_parallel};
-use crate::base::options::Isa;
-use crate::opt::ssa::{Access, Bin, Flow, Graph, Op, Region, Site, SiteId, Type, Value};
+use super::registers::{Location, SCRATCH, VECTOR_SCRATCH};
+use crate::base::options::{Isa, Settings};
+use crate::base::table::Table;
+use crate::opt::ssa::{
+    Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, Type, Value,
+};
 use crate::x64::assembler::Assembler;
-use crate::x64::inst::{AluOp, Callee, Data, Form, Inst, Mem, Reg, Rm, ShiftOp, Src, Width};
-use crate::x64::{Code, InlinedCall, Origin, Target};
+use crate::x64::inst::{AluOp, Data, Form, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
+use crate::x64::{InlinedCall, Origin, Target};
+
+/// The position that a piece goes on at in order to return.
+pub const RETURN: u32 = u32::MAX;
+
+/// Code that is seldom run, and so goes after the blocks.
+pub struct Stub {
+    pub label: Label,
+    pub has_frame: bool,
+    pub site: SiteId,
+    pub job: Job,
+}
+
+pub enum Job {
+    /// Makes an edge's moves and its jump.
+    Follow(EdgeId),
+    BadIndex(Value, u32),
+    /// The divisor is 0 or -1. Goes back to the label if the division is sound after all.
+    SuspectDivision([Value; 2], Label),
+}
+
+/// Whether moves may change the processor's flags.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FlagUse {
+    Free,
+    Kept,
+}
 
 /// What the processor's flags are known to tell.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,49 +56,22 @@ pub struct Emitter<'a> {
     pub asm: Assembler,
     pub frame: Layout,
     pub flags: Flags,
-    /// Whether moves must leave the flags alone.
-    pub keeps_flags: bool,
     /// A load that the next instruction does as its memory operand.
     pub deferred: Option<(Value, Mem)>,
     pub stubs: Vec<Stub>,
+    /// Where a jump to each block really goes: past the blocks that turn out to be empty.
+    pub landings: Table<Block, Block>,
+    /// The labels that stand for places in other pieces, each with its position in the IR.
+    pub ways_out: Vec<(Label, u32)>,
+    /// Whether the upper halves of the vector registers may be in use.
+    pub has_dirty_vectors: bool,
     /// Whether anything relies on upper halves being clear, which C does not promise.
     pub needs_clear_halves: bool,
     moves: Vec<(Location, Location, Type)>,
 }
 
-pub fn emit(target: &Target, graph: &Graph, flow: &Flow, allocation: &Allocation) -> Code {
-    let uses_whole_register = |value: Value| match graph[value].op {
-        Op::Load(_) | Op::Store(_) | Op::Element(_) => {
-            graph.as_const(graph[value].args[0]).is_none()
-        }
-        op => matches!(op, Op::Binary(Bin::MulHigh(_)) | Op::Fill),
-    };
-    let mut emitter = Emitter {
-        target,
-        graph,
-        flow,
-        allocation,
-        asm: Assembler::new(target.settings, graph.blocks.len() as u32, graph.nodes.len() * 3),
-        frame: Layout::new(graph, flow, allocation, target.settings.frame_pointer),
-        flags: Flags::Unknown,
-        keeps_flags: false,
-        deferred: None,
-        stubs: Vec::new(),
-        needs_clear_halves: graph.nodes_in(&flow.order).any(uses_whole_register),
-        moves: Vec::new(),
-    };
-    emitter.function();
-    let mut code = emitter.asm.finish(Callee::Function(graph.id));
-    if target.settings.keep_lines {
-        let function = &target.module.functions[graph.id];
-        code.frame = emitter.frame.describe(graph, function, allocation.spill_bytes);
-        code.inlined = graph
-            .inlined
-            .iter()
-            .map(|&(callee, site)| InlinedCall { callee, call: origin(site) })
-            .collect();
-    }
-    code
+pub fn label(block: Block) -> Label {
+    Label(block.0)
 }
 
 fn origin(Site { line, inlined }: Site) -> Origin {
@@ -90,7 +92,62 @@ pub fn mentions(operand: Src, reg: Reg) -> bool {
     }
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    /// `shared` is what the frame holds already.
+    pub fn new(
+        target: &'a Target,
+        graph: &'a Graph,
+        flow: &'a Flow,
+        allocation: &'a Allocation,
+        shared: Contents,
+    ) -> Self {
+        let uses_whole_register = |value: Value| match graph[value].op {
+            Op::Load(_) | Op::Store(_) | Op::Element(_) => {
+                let index = graph[value].args[0];
+                graph.as_const(index).is_none() && graph[index].ty == Type::Int
+            }
+            op => matches!(op, Op::Binary(Bin::MulHigh(_)) | Op::Fill),
+        };
+        let (settings, contents) = (target.settings, shared.with(graph, flow, allocation));
+        // A piece is not where a function starts.
+        let protect_branches = settings.protect_branches && graph.piece.is_none();
+        let (labels, size) = (graph.blocks.len() as u32, graph.nodes.len() * 2);
+        Emitter {
+            target,
+            graph,
+            flow,
+            allocation,
+            asm: Assembler::new(Settings { protect_branches, ..settings }, labels, size),
+            frame: Layout::new(contents, allocation.registers, settings.frame_pointer),
+            flags: Flags::Unknown,
+            deferred: None,
+            stubs: Vec::new(),
+            landings: graph.blocks.ids().collect(),
+            ways_out: Vec::new(),
+            has_dirty_vectors: false,
+            needs_clear_halves: graph.nodes_in(&flow.order).any(uses_whole_register),
+            moves: Vec::new(),
+        }
+    }
+
+    pub fn inlined_calls(&self) -> Vec<InlinedCall> {
+        let calls = self.graph.inlined.iter().filter(|_| self.target.settings.keep_lines);
+        calls.map(|&(callee, site)| InlinedCall { callee, call: origin(site) }).collect()
+    }
+
+    pub fn defer(&mut self, site: SiteId, job: Job) -> Label {
+        let label = self.asm.new_label();
+        self.stubs.push(Stub { label, has_frame: self.frame.is_set_up, site, job });
+        label
+    }
+
+    /// Dirty upper halves would slow down any SSE code that runs next.
+    pub fn clean_vectors(&mut self) {
+        if std::mem::take(&mut self.has_dirty_vectors) {
+            self.emit(Inst::Vzeroupper);
+        }
+    }
+
     /// Emits an instruction that leaves the flags alone.
     #[inline]
     pub fn emit(&mut self, inst: Inst) {
@@ -127,7 +184,7 @@ impl Emitter<'_> {
     }
 
     pub fn slot(&self, offset: u32) -> Mem {
-        Mem::Base { base: Reg::Rsp, disp: (self.frame.spills + offset) as i32 }
+        Mem::Base { base: Reg::Rsp, disp: (self.frame.contents.spills + offset) as i32 }
     }
 
     /// A result that nothing uses goes to the scratch register.
@@ -207,21 +264,25 @@ impl Emitter<'_> {
         if self.target.settings.isa == Isa::V3 { Form::Avx128 } else { Form::Sse }
     }
 
-    pub fn load_constant(&mut self, dst: Rm, number: i32) {
-        match (dst, number) {
-            (Rm::Reg(reg), 0) if !self.keeps_flags => self.alu(AluOp::Xor, reg, reg.into()),
+    pub fn load_constant(&mut self, dst: Rm, number: i32, flags: FlagUse) {
+        match (dst, number, flags) {
+            (Rm::Reg(reg), 0, FlagUse::Free) => self.alu(AluOp::Xor, reg, reg.into()),
             _ => self.mov(Width::Long, dst, Src::Imm(number)),
         }
     }
 
     /// Moves each value to its location, all at once.
-    pub fn move_values(&mut self, pairs: impl Iterator<Item = (Location, Value)> + Clone) {
+    pub fn move_values(
+        &mut self,
+        pairs: impl Iterator<Item = (Location, Value)> + Clone,
+        flags: FlagUse,
+    ) {
         let (graph, locations) = (self.graph, &self.allocation.locations);
         let pairs = pairs.filter(|&(to, _)| to != Location::Nowhere);
         let variables = pairs.clone().filter(|&(_, value)| locations[value] != Location::Nowhere);
         self.move_locations(variables.map(|(to, value)| (to, locations[value], graph[value].ty)));
         for (to, number) in pairs.filter_map(|(to, value)| Some((to, graph.as_const(value)?))) {
-            self.load_constant(self.place(to), number);
+            self.load_constant(self.place(to), number, flags);
         }
     }
 
@@ -253,7 +314,14 @@ impl Emitter<'_> {
         let (index, base) = (self.operand(args[0]), args[args.len() - 1]);
         let start = match region {
             Region::Global(global) => self.target.globals.offsets[global],
-            Region::Local(local) => self.frame.arrays[local].unwrap_or(0),
+            Region::Local(local) => self.frame.contents.array(local),
+            Region::Slots => {
+                let slot = self.graph.as_const(args[0]).expect("a slot's index is constant");
+                return Mem::Base {
+                    base: Reg::Rsp,
+                    disp: self.frame.contents.slot(slot as u32) as i32,
+                };
+            }
             Region::Pointer => 0,
         };
         let disp =
@@ -264,13 +332,7 @@ impl Emitter<'_> {
             (_, Src::Imm(_)) => {
                 return Mem::Base { base: self.in_register(base, Width::Quad, SCRATCH), disp };
             }
-            // C may pass a pointer into the middle of an array.
-            (Region::Pointer, _) => {
-                let src = self.not_immediate(index);
-                self.emit(Inst::SignExtend { dst: SCRATCH, src });
-                SCRATCH
-            }
-            _ => self.in_register(index, Width::Long, SCRATCH),
+            _ => self.in_register(index, width_of(self.graph[args[0]].ty), SCRATCH),
         };
         if index == SCRATCH && matches!(base, Src::Mem(_)) {
             self.shift(ShiftOp::Shl, Width::Quad, SCRATCH, 2);

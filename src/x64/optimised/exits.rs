@@ -3,80 +3,130 @@
 //! One edge of a branch is followed in line. The other is the conditional jump, whose moves are
 //! made ahead of it where that harms nothing, and otherwise in a stub.
 
-use super::allocate::{Location, Mask};
-use super::control::{Job, label};
-use super::emitter::Emitter;
-use crate::base::table::Table;
-use crate::opt::rare_edge;
+use super::emitter::{Emitter, FlagUse, Job, RETURN, label};
+use super::registers::{Location, Mask, SCRATCH};
+use crate::ir::Cond;
+use crate::opt::analysis::frequency::chance;
 use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Value};
-use crate::x64::inst::{Inst, Reg};
+use crate::x64::inst::{AluOp, Cc, Inst, Label, Reg, Width};
 
 /// The most moves that are made ahead of a jump forwards, which may well not be taken.
 const MOST_WASTED: usize = 2;
+/// An edge with no more than this probability is kept out of the way.
+pub const RARE: f32 = 0.2;
+
+/// One way out of a branch.
+#[derive(Clone, Copy)]
+struct Way {
+    edge: EdgeId,
+    /// The block that it really leads to.
+    landing: Block,
+    goes_back: bool,
+    is_rare: bool,
+    /// Whether, as the conditional jump, it would need a stub for its moves.
+    needs_stub: bool,
+}
 
 impl Emitter<'_> {
-    pub fn exit(&mut self, block: Block, next: Option<Block>, landings: &Table<Block, Block>) {
-        let data = &self.graph[block];
-        let edge = |slot| EdgeId { from: block, slot };
-        let landing = |slot: u32| landings[data.edges[slot as usize].to];
-        let (cond, compared) = match data.exit {
-            Exit::Jump => return self.follow(edge(0), landing(0), next),
-            Exit::Branch(cond, compared) => (cond, compared),
+    /// `next` is the block that is emitted after this one.
+    pub fn exit(&mut self, block: Block, next: Option<Block>) {
+        match self.graph[block].exit {
+            Exit::Jump => self.follow(EdgeId { from: block, slot: 0 }, next),
+            Exit::Branch(cond, compared) => self.branch(block, cond, compared, next),
+            Exit::Switch(offset) => self.switch(block, offset),
             Exit::Return(result) => {
-                self.move_values([(Location::Reg(Reg::Rax), result)].into_iter());
-                self.frame.epilogue(&mut self.asm);
-                return self.emit(Inst::Ret);
+                self.move_values([(Location::Reg(Reg::Rax), result)].into_iter(), FlagUse::Free);
+                match self.graph.piece {
+                    Some(_) => self.leave_piece(RETURN),
+                    None => self.leave_function(Inst::Ret),
+                }
             }
-        };
-        let rare = rare_edge(self.graph, self.flow, block);
-        let repeats = |slot| self.flow.rank(landing(slot)) <= self.flow.rank(block);
-        let needs_stub = [0, 1].map(|slot| {
-            let moves = self.moves_along(&data.edges[slot as usize]).count();
-            let is_likely = || rare != Some(slot as usize) && !self.leaves_loop(edge(slot));
-            let pays = || repeats(slot) || moves <= MOST_WASTED && is_likely();
-            moves > 0 && !(pays() && self.can_move_ahead(edge(slot)))
-        });
-        let merit = |slot: u32| {
-            let needs_stub = needs_stub[slot as usize];
-            (
-                needs_stub && repeats(slot),
-                Some(landing(slot)) == next,
-                rare != Some(slot as usize),
-                needs_stub,
-                !repeats(slot),
-            )
-        };
-        let followed = u32::from(merit(1) >= merit(0));
-        let taken = 1 - followed;
-        let (cc, target) = if needs_stub[taken as usize] {
-            let stub = self.defer(data.site, Job::Follow(edge(taken), landing(taken)));
-            (self.compare(cond, compared), stub)
-        } else {
-            // The processor fuses a comparison with a jump that comes straight after it.
-            let overwritten = self.destinations(edge(taken)) & self.registers_of(&compared) != 0;
-            let early =
-                (overwritten || self.deferred.is_some()).then(|| self.compare(cond, compared));
-            self.move_along(edge(taken), true);
-            (early.unwrap_or_else(|| self.compare(cond, compared)), label(landing(taken)))
-        };
-        self.emit(Inst::JumpIf(if taken == 0 { cc } else { cc.negated() }, target));
-        self.follow(edge(followed), landing(followed), next);
+            Exit::Leave(position) => self.leave_piece(position),
+            Exit::Resume | Exit::Gone => {}
+        }
     }
 
-    pub fn follow(&mut self, edge: EdgeId, landing: Block, next: Option<Block>) {
-        self.move_along(edge, false);
+    pub fn leave_function(&mut self, last: Inst) {
+        self.clean_vectors();
+        self.frame.epilogue(&mut self.asm);
+        self.emit(last);
+    }
+
+    fn leave_piece(&mut self, position: u32) {
+        self.clean_vectors();
+        let label = self.asm.new_label();
+        self.ways_out.push((label, position));
+        self.emit(Inst::Jump(label));
+    }
+
+    fn switch(&mut self, block: Block, offset: Value) {
+        let table = self.asm.new_label();
+        self.emit(Inst::AddressOf { dst: SCRATCH, label: table });
+        let (dst, src) = (SCRATCH.into(), self.operand(offset));
+        self.compute(Inst::Alu { op: AluOp::Add, width: Width::Quad, dst, src });
+        self.emit(Inst::JumpThrough {
+            reg: SCRATCH,
+            is_untracked: self.target.settings.protect_branches,
+        });
+        self.asm.bind(table);
+        for slot in 0..self.graph[block].edges.len() as u32 {
+            let target = self.label_for(EdgeId { from: block, slot });
+            self.emit(Inst::LongJump(target));
+        }
+    }
+
+    fn branch(&mut self, block: Block, cond: Cond, compared: [Value; 2], next: Option<Block>) {
+        let [first, second] = [0, 1].map(|slot| self.way(EdgeId { from: block, slot }));
+        let follows_second = second.merit_in_line(next) >= first.merit_in_line(next);
+        let (jumped, followed) = if follows_second { (first, second) } else { (second, first) };
+        let (cc, target) = match jumped.needs_stub {
+            true => (self.compare(cond, compared), self.stub_for(jumped.edge)),
+            false => (self.compare_and_move(cond, compared, jumped.edge), label(jumped.landing)),
+        };
+        self.emit(Inst::JumpIf(if follows_second { cc } else { cc.negated() }, target));
+        self.follow(followed.edge, next);
+    }
+
+    fn way(&self, edge: EdgeId) -> Way {
+        let landing = self.landings[self.graph[edge].to];
+        let goes_back = self.flow.rank(landing) <= self.flow.rank(edge.from);
+        let is_rare = chance(self.graph, self.flow, edge) <= RARE;
+        let moves = self.moves_along(&self.graph[edge]).count();
+        let is_worth_moving_ahead = goes_back || moves <= MOST_WASTED && !is_rare;
+        let needs_stub = moves > 0 && !(is_worth_moving_ahead && self.can_move_ahead(edge));
+        Way { edge, landing, goes_back, is_rare, needs_stub }
+    }
+
+    pub fn stub_for(&mut self, edge: EdgeId) -> Label {
+        self.defer(self.graph[edge.from].site, Job::Follow(edge))
+    }
+
+    /// The processor fuses a comparison with a jump that comes straight after it, so the moves go
+    /// first unless they would spoil what is compared.
+    fn compare_and_move(&mut self, cond: Cond, compared: [Value; 2], edge: EdgeId) -> Cc {
+        let spoils = self.destinations(edge) & self.registers_of(&compared) != 0;
+        if spoils || self.deferred.is_some() {
+            let cc = self.compare(cond, compared);
+            self.move_along(edge, FlagUse::Kept);
+            return cc;
+        }
+        self.move_along(edge, FlagUse::Kept);
+        self.compare(cond, compared)
+    }
+
+    pub fn follow(&mut self, edge: EdgeId, next: Option<Block>) {
+        self.move_along(edge, FlagUse::Free);
+        let landing = self.landings[self.graph[edge].to];
         if next != Some(landing) {
             self.emit(Inst::Jump(label(landing)));
         }
     }
 
-    fn move_along(&mut self, edge: EdgeId, keeps_flags: bool) {
+    fn move_along(&mut self, edge: EdgeId, flags: FlagUse) {
         let (edge, locations) = (&self.graph[edge], &self.allocation.locations);
         if !edge.args.is_empty() {
             let params = self.graph[edge.to].params.iter().map(|&param| locations[param]);
-            self.keeps_flags = keeps_flags;
-            self.move_values(params.zip(edge.args.iter().copied()));
-            self.keeps_flags = false;
+            self.move_values(params.zip(edge.args.iter().copied()), flags);
         }
     }
 
@@ -101,9 +151,13 @@ impl Emitter<'_> {
         let needed = self.allocation.live_in[other.to] | self.registers_of(&other.args);
         self.moves_along(&self.graph[edge]).all(|to| to.mask() & !needed != 0)
     }
+}
 
-    fn leaves_loop(&self, edge: EdgeId) -> bool {
-        let to = self.graph[edge].to;
-        self.flow.loop_of(edge.from).is_some_and(|own| !self.flow.contains(own, to))
+impl Way {
+    /// Reasons to follow this way in line, the weightiest first.
+    fn merit_in_line(self, next: Option<Block>) -> [bool; 5] {
+        let spares_a_stub_in_the_loop = self.needs_stub && self.goes_back;
+        let falls_through = Some(self.landing) == next;
+        [spares_a_stub_in_the_loop, falls_through, !self.is_rare, self.needs_stub, !self.goes_back]
     }
 }

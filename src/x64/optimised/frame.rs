@@ -1,20 +1,102 @@
-//! The stack frame. From `%rsp` up: arguments for calls, spills, arrays, saved registers.
+//! The stack frame. From `%rsp` up: arguments for calls, what the pieces of a function share, spills,
+//! variables, arrays, saved registers.
 
-use super::allocate::{Allocation, CALLEE_SAVED, Location};
+use super::allocate::Allocation;
+use super::registers::{CALLEE_SAVED, Location, Mask};
 use crate::base::table::Table;
-use crate::ir::{Function, LocalId};
+use crate::ir::{Function, LocalId, Module};
+use crate::opt::build::pieces::shared_slots;
 use crate::opt::ssa::{Flow, Graph, Op, Region};
 use crate::x64::assembler::Assembler;
 use crate::x64::inst::{AluOp, Inst, Reg, Src, Width};
 use crate::x64::{Frame, Holds, Slot, Unwind};
 
+/// Where things lie, as offsets from `%rsp`.
+#[derive(Clone, Default)]
+pub struct Contents {
+    /// The bytes for arguments, at the bottom.
+    arguments: u32,
+    /// How many of [`Region::Slots`] all pieces share. They follow the arguments.
+    shared_slots: u32,
+    pub spills: u32,
+    own_slots: u32,
+    scalars_end: u32,
+    /// Each array's offset and length. One that nothing uses has no length.
+    arrays: Table<LocalId, (u32, u32)>,
+    pub size: u32,
+    pub has_calls: bool,
+}
+
+impl Contents {
+    /// What must lie at the same place for all pieces of `function`.
+    pub fn shared_by_pieces(module: &Module, function: &Function) -> Contents {
+        let most_params = module.functions.iter().map(|callee| callee.params).max().unwrap_or(0);
+        let (arguments, shared_slots) = (stack_bytes(most_params as usize), shared_slots(function));
+        let size = arguments + 4 * shared_slots;
+        let mut this =
+            Contents { arguments, shared_slots, size, has_calls: true, ..Contents::default() };
+        this.scalars_end = if function.arrays.is_empty() { u32::MAX } else { size };
+        for array in function.arrays.iter() {
+            let place = this.add_array(array.len);
+            this.arrays.push(place);
+        }
+        this
+    }
+
+    /// Adds what a graph needs of its own.
+    pub fn with(mut self, graph: &Graph, flow: &Flow, allocation: &Allocation) -> Contents {
+        let mut is_used = Table::filled(graph.arrays.len(), false);
+        for node in graph.nodes_in(&flow.order).map(|value| &graph[value]) {
+            match (node.op, node.op.region()) {
+                (Op::Address(local), _) | (_, Some(Region::Local(local))) => is_used[local] = true,
+                (op, _) if op.is_call() => {
+                    self.has_calls = true;
+                    self.arguments = self.arguments.max(stack_bytes(node.args.len()));
+                }
+                _ => {}
+            }
+        }
+        self.spills = self.size.max(self.arguments);
+        self.own_slots = self.spills + allocation.spill_bytes;
+        self.size = self.own_slots + 4 * (graph.slots - self.shared_slots);
+        self.scalars_end = self.size;
+        self.arrays.grow(graph.arrays.len(), (0, 0));
+        for (local, &len) in graph.arrays.entries() {
+            if is_used[local] && self.arrays[local].1 == 0 {
+                self.arrays[local] = self.add_array(len);
+            }
+        }
+        self
+    }
+
+    /// Each array is rounded up to whole vectors, which makes it quick to clear.
+    fn add_array(&mut self, len: u32) -> (u32, u32) {
+        let offset = self.size.next_multiple_of(16);
+        self.size = offset + (4 * len).next_multiple_of(16);
+        (offset, len)
+    }
+
+    pub fn array(&self, local: LocalId) -> u32 {
+        self.arrays[local].0
+    }
+
+    pub fn slot(&self, index: u32) -> u32 {
+        match index.checked_sub(self.shared_slots) {
+            Some(own) => self.own_slots + 4 * own,
+            None => self.arguments + 4 * index,
+        }
+    }
+}
+
+fn stack_bytes(arguments: usize) -> u32 {
+    8 * arguments.saturating_sub(Reg::ARGUMENTS.len()) as u32
+}
+
 pub struct Layout {
+    pub contents: Contents,
     saved: Vec<Reg>,
     /// `%rbp` is saved first, and points there. Only profilers and debuggers use it.
     has_frame_pointer: bool,
-    /// Offsets from `%rsp`. An array that nothing uses has none.
-    pub spills: u32,
-    pub arrays: Table<LocalId, Option<u32>>,
     /// The bytes below the saved registers.
     below: u32,
     /// Whether the unwinding rules in force are those of the whole frame.
@@ -22,46 +104,26 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(
-        graph: &Graph,
-        flow: &Flow,
-        allocation: &Allocation,
-        has_frame_pointer: bool,
-    ) -> Layout {
-        let is_used = |&reg: &Reg| allocation.registers & Location::Reg(reg).mask() != 0;
+    pub fn new(contents: Contents, registers: Mask, has_frame_pointer: bool) -> Layout {
+        let is_used = |&reg: &Reg| registers & Location::Reg(reg).mask() != 0;
         let pointer = has_frame_pointer.then_some(Reg::Rbp).into_iter();
         let saved: Vec<Reg> = pointer.chain(CALLEE_SAVED.into_iter().filter(is_used)).collect();
-        let (mut arrays, mut calls, mut spills) =
-            (Table::filled(graph.arrays.len(), None), false, 0);
-        for node in graph.nodes_in(&flow.order).map(|value| &graph[value]) {
-            match (node.op, node.op.region()) {
-                (Op::Address(local), _) | (_, Some(Region::Local(local))) => {
-                    arrays[local] = Some(0)
-                }
-                (op, _) if op.is_call() => {
-                    (calls, spills) =
-                        (true, spills.max(8 * node.args.len().saturating_sub(6) as u32));
-                }
-                _ => {}
-            }
-        }
-        let mut below = spills + allocation.spill_bytes;
-        for (offset, len) in
-            arrays.iter_mut().zip(graph.arrays.iter()).filter(|(offset, _)| offset.is_some())
-        {
-            *offset = Some(below.next_multiple_of(16));
-            below = below.next_multiple_of(16) + (4 * len).next_multiple_of(16);
-        }
         let pushed = 8 + 8 * saved.len() as u32;
-        if calls || below > 0 {
-            below = (below + pushed).next_multiple_of(16) - pushed;
-        }
-        Layout { saved, has_frame_pointer, spills, arrays, below, is_set_up: false }
+        let below = match contents.has_calls || contents.size > 0 {
+            true => (contents.size + pushed).next_multiple_of(16) - pushed,
+            false => 0,
+        };
+        Layout { contents, saved, has_frame_pointer, below, is_set_up: false }
+    }
+
+    /// The bytes of stack that it takes, with the return address.
+    pub fn size(&self) -> u32 {
+        8 + 8 * self.saved.len() as u32 + self.below
     }
 
     /// The distance from `%rsp` to the CFA.
     pub fn depth(&self) -> u32 {
-        if self.is_set_up { 8 + 8 * self.saved.len() as u32 + self.below } else { 8 }
+        if self.is_set_up { self.size() } else { 8 }
     }
 
     /// Each saved register with its offset from the CFA.
@@ -115,30 +177,31 @@ impl Layout {
         }
     }
 
-    pub fn describe(mut self, graph: &Graph, function: &Function, spill_bytes: u32) -> Frame {
-        self.is_set_up = true;
-        let slot = |holds, from_rsp: u32, size| Slot {
-            holds,
-            offset: from_rsp as i32 - self.depth() as i32,
-            size,
-        };
-        let array = |(local, offset): (LocalId, &Option<u32>)| {
-            let is_own = (local.0 as usize) < function.arrays.len();
-            Some(slot(
-                if is_own { Holds::Array(local) } else { Holds::InlinedArray },
-                (*offset)?,
-                4 * graph.arrays[local],
-            ))
-        };
+    pub fn describe(&self, function: &Function) -> Frame {
+        let (contents, depth) = (&self.contents, self.size());
         let saved =
             self.saved_at().map(|(reg, offset)| Slot { holds: Holds::Saved(reg), offset, size: 8 });
-        let lowest =
-            [slot(Holds::Spills, self.spills, spill_bytes), slot(Holds::Arguments, 0, self.spills)];
-        let slots = saved.chain(self.arrays.entries().rev().filter_map(array)).chain(lowest);
-        Frame {
-            size: self.depth(),
-            slots: slots.filter(|slot| slot.size > 0).collect(),
-            ..Frame::default()
+        let mut slots: Vec<Slot> = saved.collect();
+        let mut add = |holds, start: u32, size| {
+            slots.extend((size > 0).then_some(Slot {
+                holds,
+                offset: start as i32 - depth as i32,
+                size,
+            }))
+        };
+        // Whatever lies between the arrays holds scalars.
+        let mut end = contents.size;
+        for (local, &(start, len)) in
+            contents.arrays.entries().rev().filter(|(_, array)| array.1 > 0)
+        {
+            let is_own = (local.0 as usize) < function.arrays.len();
+            let array_end = start + (4 * len).next_multiple_of(16);
+            add(Holds::Spills, array_end, end - array_end);
+            add(if is_own { Holds::Array(local) } else { Holds::InlinedArray }, start, 4 * len);
+            end = start;
         }
+        add(Holds::Spills, contents.arguments, end.min(contents.scalars_end) - contents.arguments);
+        add(Holds::Arguments, 0, contents.arguments);
+        Frame { size: depth, slots, ..Frame::default() }
     }
 }

@@ -1,6 +1,12 @@
 //! Joins what one instruction can compute: sums and small multiples, a quotient and its remainder.
 //! Moves each loop counter's step down to where the old value is dead, so that both share a
 //! register and the test its flags.
+//!
+//! ```text
+//! %2 = %1 * 4
+//! %3 = %0 + %2     =>    %4 = %0 + %1 * 4 + 9
+//! %4 = %3 + 9
+//! ```
 
 use crate::base::table::Table;
 use crate::opt::Context;
@@ -80,14 +86,13 @@ fn share_divisions(graph: &mut Graph, uses: &mut Table<Value, u32>, block: Block
     let (mut unshared, mut changed): (Option<usize>, _) = (None, false);
     for at in 0..graph[block].nodes.len() {
         let second = graph[block].nodes[at];
-        if !matches!(graph[second].op, Op::Binary(Bin::Div | Bin::Rem)) {
-            continue;
-        }
+        let Op::Binary(op) = graph[second].op else { continue };
+        let Some(other) = op.other_result() else { continue };
         let Some(from) = unshared.replace(at) else { continue };
         let first = graph[block].nodes[from];
-        if graph[first].args == graph[second].args && graph[first].op != graph[second].op {
-            let is_quotient = graph[first].op == Op::Binary(Bin::Div);
-            let (quotient, remainder) = if is_quotient { (first, second) } else { (second, first) };
+        if graph[first].args == graph[second].args && graph[first].op == Op::Binary(other) {
+            let (quotient, remainder) =
+                if op.is_remainder() { (first, second) } else { (second, first) };
             graph[block].nodes[from + 1..=at].rotate_right(1);
             graph[block].nodes[from..from + 2].copy_from_slice(&[quotient, remainder]);
             graph[remainder].args.iter().for_each(|&old| uses[old] -= 1);
@@ -149,23 +154,4 @@ fn sink(graph: &mut Graph, uses: &Table<Value, u32>, step: Value, latch: Block) 
     graph[latch].nodes.insert(first_use, step);
     graph[step].block = latch;
     true
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_quotient_and_its_remainder_take_one_division() {
-        for pair in ["a / b * (a % b)", "a % b * (a / b)"] {
-            let f = Example::new(&format!("# int f(int a, int b) {{ return {pair}; }}"));
-            assert_eq!((f.count(" / "), f.count(" % "), f.count(" * ")), (1, 0, 1));
-        }
-    }
-
-    #[test]
-    fn a_scaled_sum_with_a_constant_is_one_node() {
-        let f = Example::new("# int f(int a, int b) { return a + b * 4 + 9; }");
-        assert_eq!((f.count(" * 4 + 9"), f.count("")), (1, 2));
-    }
 }

@@ -8,18 +8,22 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::base::table::{Table, id};
-use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Type, Value};
+use crate::opt::analysis::frequency::{Frequencies, frequencies};
+use crate::opt::ssa::{Block, Flow, Graph, Type, Value};
 
 id!(IntervalId);
-
-/// How often a loop is taken to repeat.
-const REPEATS: f32 = 8.0;
 
 /// The points from `start` up to, but not including, `end`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
+}
+
+impl Span {
+    pub fn points(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 pub type Spans = SmallVec<[Span; 2]>;
@@ -38,8 +42,7 @@ pub struct Intervals {
     /// Constants and effects have none.
     pub of: Table<Value, Option<IntervalId>>,
     pub blocks: Table<Block, Span>,
-    /// How often each block is expected to run.
-    pub frequencies: Table<Block, f32>,
+    pub frequencies: Frequencies,
     pub points: u32,
 }
 
@@ -139,20 +142,13 @@ pub fn joined(spans: &mut Vec<Span>) -> Spans {
     joined
 }
 
-/// A branch goes each way half the time, unless one way leaves a loop.
-fn frequencies(graph: &Graph, flow: &Flow) -> Table<Block, f32> {
-    let mut frequencies = Table::filled(graph.blocks.len(), 0.0f32);
-    frequencies[ENTRY] = 1.0;
-    for &block in &flow.order {
-        let scale = if flow.headed_by(block).is_some() { REPEATS } else { 1.0 };
-        let own = (frequencies[block] * scale).clamp(1e-3, 1e12);
-        frequencies[block] = own;
-        let edges = &graph[block].edges;
-        let leaves = |to: Block| flow.loop_of(block).is_some_and(|own| !flow.contains(own, to));
-        let staying = edges.iter().filter(|edge| !leaves(edge.to)).count() as f32;
-        for edge in edges.iter().filter(|edge| flow.rank(edge.to) > flow.rank(block)) {
-            frequencies[edge.to] += own / if leaves(edge.to) { REPEATS } else { staying };
+pub fn overlap<'a>(mut left: &'a [Span], mut right: &'a [Span]) -> bool {
+    while let (Some(a), Some(b)) = (left.first(), right.first()) {
+        if a.start < b.end && b.start < a.end {
+            return true;
         }
+        let earlier = if a.end <= b.start { &mut left } else { &mut right };
+        *earlier = &earlier[1..];
     }
-    frequencies
+    false
 }

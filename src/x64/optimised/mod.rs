@@ -1,47 +1,59 @@
 //! The optimising code generator: an optimised graph to machine code.
 //!
-//! It fits the graph to the instruction set, gives each value one home for its whole life, and
-//! emits the blocks in order. An integer in a register always has a clear upper half, so it can
-//! index an array as it is.
+//! Its passes fit the graph to the instruction set. It then gives each value one home for its whole
+//! life, and emits the blocks in order. An integer in a register always has a clear upper half, so
+//! it can index an array as it is.
 
-mod addresses;
+pub mod addresses;
 mod allocate;
+mod bundles;
 mod check;
 mod control;
 mod emitter;
 mod exits;
 mod frame;
-mod fuse;
+pub mod fuse;
 mod intervals;
+pub mod jump_tables;
 mod moves;
+pub mod pieces;
+mod registers;
 mod scalar;
-mod shrink_wrap;
+pub mod shrink_wrap;
+pub mod sibling_calls;
+mod slots;
 mod vector;
 
-use super::inst::Reg;
-use super::{Code, Target};
-use crate::opt::ssa::{ENTRY, print};
-use crate::opt::{DEAD, Optimiser, Pass};
+use super::inst::Callee;
+use super::{Code, Frame, Target};
+use crate::ir::journal::Journal;
+use crate::opt::ssa::{ENTRY, Flow, Graph};
+use allocate::Allocation;
+use emitter::Emitter;
+use frame::Contents;
 
-const ADDRESSES: Pass = Pass { name: "addresses", run: addresses::run };
-const FUSE: Pass = Pass { name: "fuse", run: fuse::run };
-
-pub fn compile(target: &Target, mut optimiser: Optimiser) -> Code {
-    if optimiser.run(&[ADDRESSES]) {
-        optimiser.run(&[DEAD]);
-    }
-    optimiser.run(&[FUSE]);
-    let Optimiser { mut graph, flow, context, journal } = optimiser;
-    let allocation = journal.time("allocate registers", || {
-        let (frame_block, reserved) = match target.settings.frame_pointer {
-            true => (ENTRY, allocate::mask_of(&[Reg::Rbp])),
-            false => (shrink_wrap::place_frame(&mut graph, flow), 0),
+/// Compiles the graph of a whole function.
+pub fn compile(target: &Target, graph: &Graph, flow: &Flow, journal: &mut Journal) -> Code {
+    let allocation = allocate(target, graph, flow, journal);
+    journal.time("encode", || {
+        let mut emitter = Emitter::new(target, graph, flow, &allocation, Contents::default());
+        emitter.function();
+        let inlined = emitter.inlined_calls();
+        let mut code = Code { inlined, ..emitter.asm.finish(Callee::Function(graph.id)) };
+        code.frame = match target.settings.keep_lines {
+            true => emitter.frame.describe(&target.module.functions[graph.id]),
+            false => Frame { size: emitter.frame.size(), ..Frame::default() },
         };
-        let attempt = |frame_block| allocate::allocate(&graph, flow, frame_block, reserved);
-        attempt(frame_block).or_else(|| attempt(ENTRY)).expect("with a frame, anything can spill")
+        code
+    })
+}
+
+fn allocate(target: &Target, graph: &Graph, flow: &Flow, journal: &mut Journal) -> Allocation {
+    let allocation = journal.time("allocate registers", || {
+        let attempt = |frame_block| allocate::allocate(graph, flow, frame_block, target.settings);
+        let wrapped = attempt(graph.frame_block);
+        wrapped.or_else(|| attempt(ENTRY)).expect("with a frame, anything can spill")
     });
-    debug_assert_eq!(check::check(&graph, flow, &allocation), Ok(()));
-    journal
-        .snapshot(graph.id, "shrink-wrap", || print::dump(&graph, context.module, context.source));
-    journal.time("encode", || emitter::emit(target, &graph, flow, &allocation))
+    debug_assert_eq!(check::check(graph, flow, &allocation), Ok(()));
+    allocation
 }

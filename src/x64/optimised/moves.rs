@@ -1,6 +1,6 @@
 //! Puts in order a set of moves that must seem to happen all at once.
 
-use super::allocate::Location;
+use super::registers::Location;
 
 /// A place to keep one value while a cycle is broken.
 pub const HELD: Location = Location::Nowhere;

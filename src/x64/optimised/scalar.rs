@@ -3,8 +3,8 @@
 //! A result may share a register with any operand that dies, so each sequence reads an operand
 //! before it can overwrite it, or works in the scratch register.
 
-use super::allocate::{SCRATCH, VECTOR_SCRATCH};
-use super::emitter::{Emitter, Flags, mentions, width_of};
+use super::emitter::{Emitter, FlagUse, Flags, mentions, width_of};
+use super::registers::{SCRATCH, VECTOR_SCRATCH};
 use crate::ir::{Cond, LocalId};
 use crate::opt::ssa::{Access, Bin, Op, Region, Type, Value};
 use crate::x64::inst::Width::{Long, Quad};
@@ -77,9 +77,9 @@ impl Emitter<'_> {
             Op::Load(access) => return self.load(value, access, next),
             Op::Store(access) => {
                 let memory = self.address(access, args);
-                self.mov(Long, memory.into(), self.operand(args[1]));
+                self.mov(width_of(self.graph[args[1]].ty), memory.into(), self.operand(args[1]));
             }
-            Op::Clear(local) => self.clear(local),
+            Op::Clear(local, len) => self.clear(local, len),
             Op::Element(global) => {
                 let memory = self.address(Region::Global(global).into(), args);
                 self.lea(value, memory);
@@ -87,7 +87,13 @@ impl Emitter<'_> {
             op if op.is_call() => self.call(value),
             Op::CheckIndex(len) => self.check_index(node.site, args[0], len),
             Op::CheckDivision => self.check_division(node.site, [args[0], args[1]]),
-            Op::EndVectors => self.vector_node(value),
+            Op::TailCall(callee) => self.tail_call(callee, args),
+            Op::Extend => {
+                let (dst, src) =
+                    (self.work_register(value), self.not_immediate(self.operand(args[0])));
+                self.emit(Inst::SignExtend { dst, src });
+                self.set(value, dst);
+            }
             op => unreachable!("{op:?} is gone before code is emitted"),
         }
         self.deferred = None;
@@ -119,7 +125,7 @@ impl Emitter<'_> {
             self.deferred = Some((value, memory));
         } else {
             let dst = self.work_register(value);
-            self.mov(Long, dst.into(), memory.into());
+            self.mov(width_of(graph[value].ty), dst.into(), memory.into());
             self.set(value, dst);
         }
     }
@@ -168,7 +174,7 @@ impl Emitter<'_> {
             (Bin::MulHighSigned(shift), _, Src::Imm(factor)) => {
                 self.multiply_high(value, lhs, factor, shift, true)
             }
-            (Bin::Div | Bin::Rem | Bin::DivUnsigned, ..) => self.divide(value, op, lhs, rhs),
+            _ if op.divides() => self.divide(value, op, lhs, rhs),
             _ => unreachable!("{op:?} does not take {lhs:?} and {rhs:?}"),
         }
     }
@@ -305,15 +311,15 @@ impl Emitter<'_> {
         }
         let operand = self.not_immediate(divisor);
         self.mov(Long, Reg::Rax.into(), dividend);
-        let instruction = if op == Bin::DivUnsigned {
-            self.load_constant(Reg::Rdx.into(), 0);
+        let instruction = if !matches!(op, Bin::Div | Bin::Rem) {
+            self.load_constant(Reg::Rdx.into(), 0, FlagUse::Free);
             UnaryOp::Div
         } else {
             self.emit(Inst::Cdq);
             UnaryOp::Idiv
         };
         self.compute(Inst::Unary { op: instruction, width: Long, operand });
-        self.set(value, if op == Bin::Rem { Reg::Rdx } else { Reg::Rax });
+        self.set(value, if op.is_remainder() { Reg::Rdx } else { Reg::Rax });
     }
 
     /// Chooses by the flags, and leaves them for the next selection.
@@ -360,11 +366,11 @@ impl Emitter<'_> {
     }
 
     fn array_start(&self, local: LocalId, disp: i32) -> Mem {
-        Mem::Base { base: Reg::Rsp, disp: self.frame.arrays[local].unwrap_or(0) as i32 + disp }
+        Mem::Base { base: Reg::Rsp, disp: self.frame.contents.array(local) as i32 + disp }
     }
 
     /// The frame rounds each array up to whole vectors.
-    fn clear(&mut self, local: LocalId) {
+    fn clear(&mut self, local: LocalId, len: u32) {
         let (form, zeros) = (self.narrow_form(), VECTOR_SCRATCH[2]);
         self.emit(Inst::Vector {
             op: VectorOp::Pxor,
@@ -373,11 +379,11 @@ impl Emitter<'_> {
             lhs: zeros,
             rhs: XmmRm::Xmm(zeros),
         });
-        let size = (4 * self.graph.arrays[local]).next_multiple_of(16) as i32;
+        let size = (4 * len).next_multiple_of(16) as i32;
         let looped = if size > CLEARED_STRAIGHT { size - size % CLEARED_EACH_ROUND } else { 0 };
         if looped > 0 {
             let (again, end) =
-                (self.asm.new_label(), self.frame.arrays[local].unwrap_or(0) as i32 + looped);
+                (self.asm.new_label(), self.frame.contents.array(local) as i32 + looped);
             self.emit(Inst::Mov { width: Quad, dst: SCRATCH.into(), src: Src::Imm(-looped) });
             self.asm.bind(again);
             for disp in (end..end + CLEARED_EACH_ROUND).step_by(16) {

@@ -1,7 +1,7 @@
 //! Emits the nodes that work on vectors: four lanes with SSE2, eight with AVX2.
 
-use super::allocate::{Location, VECTOR_SCRATCH};
 use super::emitter::Emitter;
+use super::registers::{Location, VECTOR_SCRATCH};
 use crate::opt::ssa::{Bin, Op, Value};
 use crate::x64::inst::{Form, Inst, Src, VectorOp, VectorShift, Xmm, XmmRm};
 
@@ -21,6 +21,7 @@ impl Emitter<'_> {
 
     pub fn vector_node(&mut self, value: Value) {
         let (node, form) = (&self.graph[value], self.form());
+        self.has_dirty_vectors |= form == Form::Avx256;
         let (args, home) = (&node.args[..], self.location(value));
         let mut dst = if let Location::Xmm(own) = home { own } else { WORK };
         match node.op {
@@ -57,9 +58,6 @@ impl Emitter<'_> {
                     src,
                 });
             }
-            // Dirty upper halves would slow down any SSE code that runs next.
-            Op::EndVectors if form == Form::Avx256 => return self.emit(Inst::Vzeroupper),
-            Op::EndVectors => return,
             op => unreachable!("{op:?} has no vector form"),
         }
         self.move_vector(home, Location::Xmm(dst));

@@ -11,6 +11,7 @@ pub fn all() -> Vec<Inst> {
     insts.push(Inst::Vzeroupper);
     for reg in Reg::ALL {
         insts.extend([Inst::Push(reg), Inst::Pop(reg)]);
+        insts.extend([false, true].map(|is_untracked| Inst::JumpThrough { reg, is_untracked }));
         insts.extend(Cc::ALL.map(|cc| Inst::Set { cc, dst: reg }));
     }
     let pairs = Reg::ALL.into_iter().flat_map(|reg| Reg::ALL.map(|other| (reg, Rm::Reg(other))));

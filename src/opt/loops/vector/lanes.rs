@@ -5,12 +5,14 @@ use rustc_hash::FxHashMap;
 use super::plan::unclamped;
 use crate::base::options::Isa;
 use crate::ir::Cond;
-use crate::opt::loops::counted::{Body, FastLoop};
+use crate::opt::analysis::induction::Induction;
+use crate::opt::loops::bounds::bounded_index;
+use crate::opt::loops::fast_loop::FastLoop;
 use crate::opt::ssa::{Bin, Block, Copier, Graph, Op, Type, Value};
 
 pub struct Lanes<'a> {
     pub graph: &'a mut Graph,
-    body: &'a Body,
+    body: &'a Induction<'a>,
     fast: &'a FastLoop,
     first: &'a Copier,
     isa: Isa,
@@ -27,7 +29,7 @@ pub struct Lanes<'a> {
 impl<'a> Lanes<'a> {
     pub fn new(
         graph: &'a mut Graph,
-        body: &'a Body,
+        body: &'a Induction<'a>,
         fast: &'a FastLoop,
         first: &'a Copier,
         isa: Isa,
@@ -76,11 +78,11 @@ impl<'a> Lanes<'a> {
         self.vectors.clear();
         self.vectors.extend(self.counters.iter().copied());
         self.vectors
-            .extend(collecting.iter().map(|&at| (self.graph[body.block].params[at], state[at])));
-        for value in self.graph[body.block].nodes.clone() {
+            .extend(collecting.iter().map(|&at| (self.graph[body.header].params[at], state[at])));
+        for value in self.graph[body.header].nodes.clone() {
             let (op, args) = (self.graph[value].op, self.graph[value].args.clone());
             if body.stride(self.graph, value).is_some()
-                || body.bounded_index(self.graph, value).is_some()
+                || bounded_index(self.graph, body, value).is_some()
             {
                 continue;
             }

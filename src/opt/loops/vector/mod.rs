@@ -1,5 +1,12 @@
 //! Vector loops: each lane of a vector does one iteration of a counted, one-block loop.
 //!
+//! ```text
+//! b1(%1): %2 = @a[%1]               b2(%4): %v5 = @a[%4]
+//!     %3 = %2 + %0            =>        %v6 = %v5 + %v0
+//!     @a[%1] = %3                       @a[%4] = %v6
+//!     if ... jump b1(%1 + 1)            if ... jump b2(%4 + 4) else b1(%4 + 4)
+//! ```
+//!
 //! Every array index must step by one, and in the same direction if its array is written. Every
 //! parameter must be a counter, or collect a sum, a minimum or a maximum. Conditional bodies arrive
 //! here already turned into selections. Different arrays never overlap; within one array, accesses
@@ -8,35 +15,59 @@
 mod lanes;
 mod plan;
 
-use super::counted::{self, Body, FastLoop};
+use super::LARGEST_BODY;
+use super::bounds::limit_to_bounds;
+use super::fast_loop::FastLoop;
 use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::ssa::{Bin, Copier, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::analysis::induction::{Induction, hot_loops};
+use crate::opt::ssa::{Bin, Copier, Flow, Graph, Op, Value, Values};
 use lanes::Lanes;
 use plan::{Plan, SAFE_DISTANCE};
 
 /// A body of at most this many nodes is done twice in each round.
 const DOUBLED: usize = 20;
+/// From this many iterations on, the few that the vectors leave over do not matter.
+const LONG: u32 = 128;
 /// The most nodes that are spent on aligning a store.
 const LONGEST_LEAD: usize = 100;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    counted::bodies(graph, flow).iter().filter_map(|body| vectorise(graph, body, context)).count()
-        > 0
+    let loops = hot_loops(graph, flow, context);
+    let changed = loops.iter().filter_map(|body| vectorise(graph, body, context)).count() > 0;
+    if changed {
+        graph.settle_everywhere();
+    }
+    changed
 }
 
-fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
+/// Whether vectors would do all of a loop's `trips`, and better than writing them out.
+pub(super) fn covers(graph: &Graph, body: &Induction, context: &Context, trips: u32) -> bool {
+    let lanes = context.settings.isa.lanes();
+    trips >= 8
+        && trips.is_multiple_of(lanes)
+        && body.is_straight(graph, LARGEST_BODY)
+        && Plan::new(graph, body, lanes).is_some()
+}
+
+fn vectorise(graph: &mut Graph, body: &Induction, context: &Context) -> Option<()> {
+    body.is_straight(graph, LARGEST_BODY).then_some(())?;
     let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
     let isa = context.settings.isa;
     let plan = Plan::new(graph, body, isa.lanes())?;
-    let copies = if graph[body.block].nodes.len() <= DOUBLED { 2 } else { 1 };
+    let trips = body.trips(graph);
+    let fills_pairs = trips.is_none_or(|trips| trips % (2 * isa.lanes()) == 0 || trips >= LONG);
+    let copies = if graph[body.header].nodes.len() <= DOUBLED && fills_pairs { 2 } else { 1 };
     let width = isa.lanes() * copies;
 
     let (first, mut start) = (body.first_values(graph), graph[body.entry].args.clone());
     let repeats = counter.repeats(graph, body, &first);
-    let repeats = body.limit_to_bounds(graph, &first, repeats);
+    let repeats = limit_to_bounds(graph, body, &first, repeats);
     let repeats = unless_overlapping(graph, body, &plan, &first, repeats);
-    let lead = lead_to_alignment(graph, body, &plan, &first, isa.lanes());
+    let lead = match trips {
+        Some(..LONG) => 0,
+        _ => lead_to_alignment(graph, body, &plan, &first, isa.lanes()),
+    };
     let fast = FastLoop::new(graph, body, repeats, width, lead)?;
     for _ in 0..lead {
         start = body.copy_iteration(graph, fast.setup, &start, |_| true);
@@ -69,7 +100,7 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
         results.push(match *reduction {
             Some(op) => lanes.reduce(op, &[next[at], second[at]][..copies as usize], start[at]),
             None => {
-                let stride = body.stride(lanes.graph, lanes.graph[body.block].params[at])?;
+                let stride = body.stride(lanes.graph, lanes.graph[body.header].params[at])?;
                 next[at] = lanes.graph.binary_const(
                     fast.block,
                     Bin::Add,
@@ -82,15 +113,20 @@ fn vectorise(graph: &mut Graph, body: &Body, context: &Context) -> Option<()> {
     }
     next.extend(collecting.iter().filter(|_| copies == 2).map(|&at| second[at]));
     next.extend(lanes.counters_next());
-    graph.append(fast.after, Op::EndVectors, Type::Effect, &[]);
-    fast.close(graph, next, &results);
+    fast.close(graph, body, next, &results);
     Some(())
 }
 
 /// How many iterations bring the first store to a whole vector's boundary, if that is known. A
 /// store that straddles two cache lines takes twice as long.
-fn lead_to_alignment(graph: &Graph, body: &Body, plan: &Plan, first: &Copier, lanes: u32) -> i32 {
-    let nodes = &graph[body.block].nodes;
+fn lead_to_alignment(
+    graph: &Graph,
+    body: &Induction,
+    plan: &Plan,
+    first: &Copier,
+    lanes: u32,
+) -> i32 {
+    let nodes = &graph[body.header].nodes;
     let store = nodes.iter().find(|&&value| matches!(graph[value].op, Op::Store(_)));
     let index = store.and_then(|&store| graph.as_const(first.get(graph[store].args[0])));
     let lead = index
@@ -102,12 +138,12 @@ fn lead_to_alignment(graph: &Graph, body: &Body, plan: &Plan, first: &Copier, la
 /// `repeats`, or 0 if at run time a later access touches what an earlier one soon will.
 fn unless_overlapping(
     graph: &mut Graph,
-    body: &Body,
+    body: &Induction,
     plan: &Plan,
     first: &Copier,
     mut repeats: Value,
 ) -> Value {
-    let (at, zero, gap) = (body.entry.from, graph.constant(0), graph.constant(SAFE_DISTANCE - 1));
+    let (at, zero, gap) = (body.preheader(), graph.constant(0), graph.constant(SAFE_DISTANCE - 1));
     for &(earlier, later) in &plan.unknown_distances {
         let (from, to) = if plan.direction > 0 { (earlier, later) } else { (later, earlier) };
         let distance = graph.binary(at, Bin::Sub, first.get(to), first.get(from));
@@ -116,31 +152,4 @@ fn unless_overlapping(
         repeats = graph.select(at, Cond::Eq, [capped, gap, repeats, zero]);
     }
     repeats
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn only_iterations_that_do_not_wait_for_one_another_run_side_by_side() {
-        for (body, runs) in [
-            ("a[i] = a[i + 1] * b[i];", true),
-            ("s = s + a[i] / 7;", true),
-            ("if (a[i] > s) s = a[i];", true),
-            ("if (a[i] < 0) b[i] = i;", true),
-            ("a[i] = a[i - k] + 1;", true),
-            ("if (a[i] == 1) b[i] = 1;", true),
-            ("a[i] = b[n - i];", true),
-            ("a[i] = a[n - i];", false),
-            ("a[i] = a[i - 1] + 1;", false),
-            ("s = s * 3 + a[i];", false),
-            ("a[2 * i] = 1;", false),
-        ] {
-            let text = format!(
-                "int a[999]; int b[999]; # int f(int n, int k) {{ int s; for (int i = 1; i < n; i++) {body} return s; }}"
-            );
-            assert_eq!(Example::new(&text).was_changed_by("vectorise"), runs, "{body}");
-        }
-    }
 }

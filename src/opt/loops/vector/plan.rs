@@ -1,6 +1,7 @@
 //! Decides whether a loop's iterations can run side by side.
 
-use crate::opt::loops::counted::Body;
+use crate::opt::analysis::induction::Induction;
+use crate::opt::loops::bounds::bounded_index;
 use crate::opt::ssa::{Bin, Graph, Op, Region, Type, Value, Values};
 
 /// A load this many elements behind a store no longer has to wait for it.
@@ -17,12 +18,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(graph: &Graph, body: &Body, lanes: u32) -> Option<Plan> {
+    pub fn new(graph: &Graph, body: &Induction, lanes: u32) -> Option<Plan> {
         let mut accesses: Vec<(Region, Value, bool)> = Vec::new();
-        for &value in &graph[body.block].nodes {
+        for &value in &graph[body.header].nodes {
             let node = &graph[value];
             match node.op {
-                _ if body.bounded_index(graph, value).is_some() => {}
+                _ if graph.is_vector(value) => return None,
+                _ if bounded_index(graph, body, value).is_some() => {}
                 Op::Load(access) | Op::Store(access) if access.region != Region::Pointer => {
                     accesses.push((
                         access.region,
@@ -49,7 +51,7 @@ impl Plan {
             Some(_) => Some(None),
             None => reduction(graph, body, param, next).map(Some),
         };
-        let reductions = graph[body.block].params.iter().zip(&graph[body.back].args).map(collects);
+        let reductions = graph[body.header].params.iter().zip(&graph[body.back].args).map(collects);
         let mut plan = Plan {
             direction,
             reductions: reductions.collect::<Option<_>>()?,
@@ -82,15 +84,15 @@ impl Plan {
 }
 
 /// An index without a clamp that the vector loop has no need of.
-pub fn unclamped(graph: &Graph, body: &Body, index: Value) -> Value {
-    let is_clamped = !body.is_fixed(graph, index) && body.bounded_index(graph, index).is_some();
+pub fn unclamped(graph: &Graph, body: &Induction, index: Value) -> Value {
+    let is_clamped = !body.is_fixed(graph, index) && bounded_index(graph, body, index).is_some();
     if is_clamped { graph[index].args[0] } else { index }
 }
 
 /// The operation by which `param` only collects values, if nothing else in the loop looks at it.
-fn reduction(graph: &Graph, body: &Body, param: Value, next: Value) -> Option<Bin> {
+fn reduction(graph: &Graph, body: &Induction, param: Value, next: Value) -> Option<Bin> {
     let (mut partial, mut kind) = (Values::from_slice(&[param]), None);
-    for &value in &graph[body.block].nodes {
+    for &value in &graph[body.header].nodes {
         let node = &graph[value];
         let is_partial: Vec<bool> = node.args.iter().map(|arg| partial.contains(arg)).collect();
         let collects_by = match (node.op, &is_partial[..]) {

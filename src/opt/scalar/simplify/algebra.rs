@@ -12,7 +12,7 @@ impl Simplifier<'_> {
         let (left, right) = (self.graph[lhs].range, self.graph[rhs].range);
         match (op, self.graph.as_const(rhs)) {
             (Bin::Add | Bin::Sub | Bin::Shl | Bin::Shr | Bin::Sar, Some(0)) => Some(lhs),
-            (Bin::Mul | Bin::Div | Bin::DivUnsigned, Some(1)) | (Bin::And, Some(-1)) => Some(lhs),
+            (Bin::Mul | Bin::Div | Bin::DivNatural, Some(1)) | (Bin::And, Some(-1)) => Some(lhs),
             (Bin::Mul | Bin::Div, Some(-1)) => Some(self.negate(lhs)),
             (Bin::Add, Some(number)) => self.add_constant(lhs, number),
             (Bin::Add, None) => self.add(lhs, rhs).or_else(|| self.add(rhs, lhs)),
@@ -27,7 +27,7 @@ impl Simplifier<'_> {
                 let product = self.binary_const(Bin::Mul, base, factor.wrapping_mul(number));
                 Some(self.binary_const(Bin::Add, product, offset.wrapping_mul(number)))
             }
-            (Bin::Div | Bin::Rem | Bin::DivUnsigned, _) => self.divide(op, lhs, rhs),
+            _ if op.other_result().is_some() => self.divide(op, lhs, rhs),
             (Bin::And, Some(mask @ 0..)) if (mask as u32 + 1).is_power_of_two() => {
                 left.is_index_below(mask as u32 + 1).then_some(lhs)
             }
@@ -96,11 +96,21 @@ impl Simplifier<'_> {
 
     /// `x - x / y * y`, which is how BPL writes `x % y`.
     fn as_remainder(&mut self, dividend: Value, product: Value) -> Option<Value> {
-        let (a, b) = self.graph.as_binary(product, Bin::Mul).filter(|_| !self.expands_division)?;
-        let is_quotient =
-            |value, divisor| self.graph.as_binary(value, Bin::Div) == Some((dividend, divisor));
-        let divisor = if is_quotient(a, b) { b } else { is_quotient(b, a).then_some(a)? };
-        Some(self.binary(Bin::Rem, dividend, divisor))
+        let (a, b) = self.graph.as_binary(product, Bin::Mul)?;
+        for (quotient, divisor) in [(a, b), (b, a)] {
+            for op in [Bin::Div, Bin::DivNatural] {
+                if self.graph.as_binary(quotient, op) == Some((dividend, divisor)) {
+                    return Some(self.binary(op.other_result()?, dividend, divisor));
+                }
+            }
+            // The quotient by a power of two may be a shift by now.
+            if let Some((shifted, shift)) = self.graph.as_binary_const(quotient, Bin::Shr)
+                && (shifted, self.graph.as_const(divisor)) == (dividend, Some(1 << shift))
+            {
+                return Some(self.binary_const(Bin::And, dividend, !(-1 << shift)));
+            }
+        }
+        None
     }
 
     /// Brings an index to the form `base + constant`, so that neighbours share a base.

@@ -1,8 +1,8 @@
 //! Rewrite rules for comparisons, in branches and in selections.
 
 use super::Simplifier;
-use super::division::inverse;
 use crate::ir::Cond;
+use crate::opt::scalar::divide::inverse;
 use crate::opt::ssa::{Bin, Comparison, Op, Type, Value};
 
 impl Simplifier<'_> {
@@ -29,8 +29,8 @@ impl Simplifier<'_> {
             (Op::Binary(Bin::Sub), Cond::Eq | Cond::Ne, 0) => {
                 Some(self.reduce_comparison(cond, [node.args[0], node.args[1]]))
             }
-            (Op::Binary(Bin::Rem), Cond::Eq | Cond::Ne, _) => {
-                let (dividend, divisor) = self.graph.as_binary_const(lhs, Bin::Rem)?;
+            (Op::Binary(op @ (Bin::Rem | Bin::RemNatural)), Cond::Eq | Cond::Ne, _) => {
+                let (dividend, divisor) = self.graph.as_binary_const(lhs, op)?;
                 self.compare_remainder(cond, dividend, divisor.unsigned_abs(), number)
             }
             _ => None,

@@ -1,4 +1,13 @@
-//! Folding, value numbering and ranges, in one walk down the dominator tree.
+//! Folding, value numbering, ranges and loads, in one walk down the dominator tree.
+//!
+//! ```text
+//! @a[%1] = 7                  @a[%1] = 7
+//! %2 = @a[%1]                 %3 = %0 + 7
+//! %3 = %0 + %2          =>    %5 = %3 * %3
+//! %4 = 7 + %0                 jump b1
+//! %5 = %3 * %4
+//! if %2 > 0 jump b1 else b2
+//! ```
 //!
 //! Each node is rewritten by the rules of `algebra`, replaced by an equal one that dominates it,
 //! or kept with the range that its operands give it. Branches and checks whose outcome is known
@@ -7,41 +16,29 @@
 mod algebra;
 mod comparisons;
 mod division;
+mod memory;
+mod numbering;
 mod params;
-
-pub use division::inverse;
-
-use rustc_hash::FxHashMap;
 
 use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::analysis::facts::{Facts, range_of};
 use crate::opt::ssa::{Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Region, Type, Value};
+use memory::{Contents, Outcome};
+use numbering::Numbering;
 use params::Arrivals;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    simplify(graph, flow, context, false)
-}
-
-/// Also turns division by constants into multiplications and shifts, which hides it from the
-/// other rules, and so comes second.
-pub fn run_and_expand(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    simplify(graph, flow, context, true)
-}
-
-fn simplify(graph: &mut Graph, flow: &Flow, context: &Context, expands_division: bool) -> bool {
-    let numbered = FxHashMap::with_capacity_and_hasher(graph.nodes.len() / 2, Default::default());
     let mut arrivals = Arrivals::new(graph, flow);
     let mut is_dead = Table::filled(graph.blocks.len(), false);
-    let facts = Facts::default();
     let mut this = Simplifier {
+        facts: Facts::default(),
+        numbering: Numbering::new(graph.size(&flow.order)),
+        contents: Contents::new(graph),
         graph,
         flow,
         context,
-        facts,
-        numbered,
         block: ENTRY,
-        expands_division,
         changed: false,
     };
     for &block in &flow.tree_order {
@@ -53,11 +50,13 @@ fn simplify(graph: &mut Graph, flow: &Flow, context: &Context, expands_division:
         }
         this.block = block;
         this.facts.enter(this.graph, flow, block);
+        this.contents.enter(this.graph, flow, context, block, &is_dead);
         this.changed |= arrivals.settle_params(this.graph, flow, block);
-        for value in std::mem::take(&mut this.graph[block].nodes) {
+        for &value in &std::mem::take(&mut this.graph[block].nodes) {
             this.visit(value);
         }
         this.exit();
+        this.contents.leave(block);
         arrivals.follow_edges(this.graph, flow, &mut this.facts, block);
     }
     let Simplifier { facts, changed, .. } = this;
@@ -66,18 +65,14 @@ fn simplify(graph: &mut Graph, flow: &Flow, context: &Context, expands_division:
     changed
 }
 
-/// An operation and its operands, padded with the first.
-type Key = (Op, [Value; 4]);
-
 struct Simplifier<'a> {
     graph: &'a mut Graph,
     flow: &'a Flow,
     context: &'a Context<'a>,
     facts: Facts,
-    /// The latest node seen for each computation.
-    numbered: FxHashMap<Key, Value>,
+    numbering: Numbering,
+    contents: Contents,
     block: Block,
-    expands_division: bool,
     changed: bool,
 }
 
@@ -118,14 +113,12 @@ impl Simplifier<'_> {
     fn reduce(&mut self, value: Value) -> Option<Value> {
         let node = &self.graph[value];
         match node.op {
-            _ if node.ty == Type::Vector => {}
+            Op::Load(_) | Op::Store(_) => return self.reduce_access(value),
+            _ if node.ty == Type::Vector && node.op.is_pure() => return Some(self.number(value)),
+            Op::Address(_) => return Some(self.number(value)),
             Op::Binary(op) => return Some(self.reduce_binary(value, op)),
             Op::Select(cond) => return Some(self.reduce_select(value, cond)),
-            Op::Load(_) | Op::Store(_) => self.reduce_access(value),
-            Op::Call(callee)
-                if node.args.len() <= 4
-                    && self.context.summaries.is_pure_in(callee, self.graph.id) =>
-            {
+            Op::Call(callee) if self.context.summaries.is_pure_in(callee, self.graph.id) => {
                 return Some(self.number(value));
             }
             Op::CheckIndex(len) => {
@@ -142,6 +135,7 @@ impl Simplifier<'_> {
                     divisor.contains(0) || divisor.contains(-1) && dividend.low == i32::MIN;
                 return may_fail.then(|| self.number(value));
             }
+            op if op.has_effect() => self.contents.forget(self.graph, self.context, op),
             _ => {}
         }
         self.graph[self.block].nodes.push(value);
@@ -169,7 +163,7 @@ impl Simplifier<'_> {
         self.rewrite(op, lhs, rhs).unwrap_or_else(|| self.number(value))
     }
 
-    fn reduce_access(&mut self, value: Value) {
+    fn reduce_access(&mut self, value: Value) -> Option<Value> {
         self.graph[value].args[0] = self.tidy_index(self.graph[value].args[0]);
         let node = &self.graph[value];
         if node.op.region() == Some(Region::Pointer)
@@ -179,13 +173,31 @@ impl Simplifier<'_> {
             access.region = Region::Local(local);
             self.graph[value].args.pop();
         }
+        match self.contents.access(self.graph, self.context, value) {
+            Outcome::Loads(known) => return Some(known),
+            Outcome::ChangesNothing => return None,
+            Outcome::Overwrites(unseen) => {
+                let nodes = &mut self.graph[self.block].nodes;
+                let at = nodes.iter().rposition(|&earlier| earlier == unseen);
+                nodes.remove(at.expect("an unseen store is in this block"));
+                self.changed = true;
+            }
+            Outcome::Stays => {}
+        }
+        self.graph[self.block].nodes.push(value);
+        Some(value)
     }
 
     /// An equal node that dominates this one, or else this one, now placed.
     fn number(&mut self, value: Value) -> Value {
-        let key = key(self.graph[value].op, &self.graph[value].args);
-        let known = self.numbered.entry(key).or_insert(value);
-        if *known == value || !self.flow.dominates(self.graph[*known].block, self.block) {
+        let known = self.numbering.latest_like(self.graph, value);
+        let home = self.graph[*known].block;
+        // Keeping a vector for long costs more than making it again.
+        let is_at_hand = match self.graph[value].ty {
+            Type::Vector => home == self.block,
+            _ => self.flow.dominates(home, self.block),
+        };
+        if *known == value || !is_at_hand {
             *known = value;
             self.graph[self.block].nodes.push(value);
         }
@@ -194,7 +206,7 @@ impl Simplifier<'_> {
 
     /// The node that has computed `lhs op rhs` on the way here, if one has.
     fn available(&self, op: Bin, lhs: Value, rhs: Value) -> Option<Value> {
-        let known = *self.numbered.get(&key(Op::Binary(op), &[lhs, rhs]))?;
+        let known = self.numbering.find(self.graph, Op::Binary(op), &[lhs, rhs])?;
         self.flow.dominates(self.graph[known].block, self.block).then_some(known)
     }
 
@@ -213,38 +225,5 @@ impl Simplifier<'_> {
             self.graph.keep_edge(self.block, usize::from(!holds));
             self.changed = true;
         }
-    }
-}
-
-#[inline]
-fn key(op: Op, args: &[Value]) -> Key {
-    (op, std::array::from_fn(|at| args.get(at).or(args.first()).copied().unwrap_or(Value(0))))
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn equal_sums_are_one_and_known_tests_go() {
-        let f = Example::new(
-            "# int f(int a, int b) { if (a > 5 && a > 3) { printi((a + b) * (b + a)); } }",
-        );
-        assert_eq!((f.count("if "), f.count(" + ")), (1, 1));
-    }
-
-    #[test]
-    fn a_sum_that_may_wrap_decides_nothing() {
-        let f = Example::new("# int f(int a) { if (a + 1 > a) { printi(1); } }");
-        assert_eq!(f.count("if "), 1);
-    }
-
-    #[test]
-    fn a_loops_bounds_prove_its_checks() {
-        let program = |bound| {
-            format!("int v[9]; # int f() {{ for (int i = 0; i < {bound}; i++) printi(v[i]); }}")
-        };
-        assert_eq!(Example::checked(&program(9)).count("check"), 0);
-        assert_eq!(Example::checked(&program(10)).count("check"), 1);
     }
 }

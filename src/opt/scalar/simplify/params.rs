@@ -196,18 +196,3 @@ fn range_if(graph: &Graph, value: Value, assumed: (Value, Range), depth: u32) ->
         _ => graph[value].range,
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use crate::opt::example::Example;
-
-    #[test]
-    fn a_remainder_needs_no_sign_if_nothing_can_wrap() {
-        let sign_fixes = |factor| {
-            let step = format!("s = (s * {factor} + 74) % 65537;");
-            Example::new(&format!("# int f() {{ int s; do {{ {step} printi(s); }} while (s); }}"))
-                .count(">> 31")
-        };
-        assert_eq!((sign_fixes(32767), sign_fixes(32768)), (0, 1));
-    }
-}

@@ -1,0 +1,88 @@
+//! The optimiser's passes, in order. `opt/runner.rs` says what the columns mean, and makes the
+//! repairs between the rows.
+
+use crate::ir::journal::Stage;
+use crate::opt::analysis::odds;
+use crate::opt::loops::*;
+use crate::opt::recursion::{base_case, returns, tail, unfold};
+use crate::opt::runner::Leaves::{self, Dead, Openings, Untidy};
+use crate::opt::runner::Needs::{self, Nothing, Ssa, Tidy};
+use crate::opt::runner::Scope::{self, All, FastLoops, Loops, Recursion};
+use crate::opt::runner::{Pass, Run};
+use crate::opt::scalar::{divide, select, thread};
+use crate::x64::optimised::{addresses, fuse, jump_tables, shrink_wrap, sibling_calls};
+
+const CLEAN: Leaves = Leaves::Tidy;
+
+#[rustfmt::skip]
+pub const PIPELINE: &[Pass] = &[
+    row("cache globals", cache::run, Loops, Nothing, Untidy,
+        "Keeps a global in a register while a loop changes it."),
+    row("rotate", rotate::run, Loops, Nothing, Untidy,
+        "Copies a loop's test in front of it, so that each iteration takes one jump."),
+    row("split returns", returns::run, Recursion, Tidy, Untidy,
+        "Gives each path its own return, which lays bare the last calls."),
+    row("thread jumps", thread::run, All, Tidy, Untidy,
+        "Sends an edge straight past a test whose outcome is known on that edge."),
+    row("share calls", unfold::run_if_calls_overlap, Recursion, Tidy, Openings("thread jumps"),
+        "Unfolds a pure recursion whose calls overlap, so that equal calls become one."),
+    row("tail calls", tail::run, Recursion, Tidy, Openings("rotate"),
+        "Turns a function's last call to itself into a loop."),
+    row("unfold", unfold::run, Recursion, Tidy, Openings("unfold"),
+        "Copies a recursive function into itself, which saves calls."),
+    row("base cases", base_case::run, Recursion, Tidy, Untidy,
+        "Tests for a recursion's base cases before the call, and so skips it."),
+    row("hoist", hoist::run, Loops, Ssa, CLEAN,
+        "Moves what does not change in a loop to the front of it."),
+    row("cache elements", cache::run, Loops, Ssa, Untidy,
+        "Keeps an array element in a register while a loop changes it."),
+    row("odds", odds::run, All, Tidy, CLEAN,
+        "Guesses which way each branch goes, and whether the processor can predict it."),
+    row("divide", divide::run, All, Tidy, CLEAN,
+        "Divides by a constant with a multiplication and shifts."),
+    row("select", select::run, All, Tidy, Untidy,
+        "Replaces a branch by conditional moves, where running both arms is cheaper."),
+    row("peel", peel::run, FastLoops, Tidy, Openings("hoist"),
+        "Writes out each iteration of a short loop."),
+    row("unswitch", unswitch::run, FastLoops, Tidy, Openings("hoist"),
+        "Makes two loops of one with a test that never changes."),
+    row("closed forms", closed::run, FastLoops, Tidy, Openings("hoist"),
+        "Replaces a loop that only sums polynomials by a formula."),
+    row("fill and copy", bulk::run, FastLoops, Tidy, Untidy,
+        "Leaves a long fill or copy to the C library."),
+    row("vectorise", vector::run, FastLoops, Ssa, Untidy,
+        "Does several iterations at once, in the lanes of a vector."),
+    row("carry", carry::run, FastLoops, Ssa, Untidy,
+        "Hands an element from one iteration to the next in a register."),
+    row("strength", strength::run, FastLoops, Ssa, Untidy,
+        "Steps a multiple of a loop's counter by additions."),
+    row("unroll", unroll::run, FastLoops, Tidy, Openings("carry"),
+        "Does several iterations between two tests of a loop's counter."),
+    row("shorten chains", chains::run, FastLoops, Tidy, Untidy,
+        "Regroups operations so that an iteration waits less for the one before."),
+    row("hoist again", hoist::run, FastLoops, Tidy, CLEAN,
+        "Moves out of the new loops what does not change in them."),
+    row("thread loops", thread::run_through_loops, FastLoops, Tidy, Untidy,
+        "Sends an edge back to a loop's top past a test whose outcome is known on it."),
+    row("jump tables", jump_tables::run, All, Tidy, CLEAN,
+        "Replaces a ladder of tests of one value by a jump through a table."),
+    row("addresses", addresses::run, All, Tidy, Dead,
+        "Chooses x86-64's addressing modes."),
+    row("fuse", fuse::run, All, Tidy, CLEAN,
+        "Joins what one x86-64 instruction can compute."),
+    row("sibling calls", sibling_calls::run, All, Ssa, CLEAN,
+        "Jumps to a function whose result is returned at once."),
+    row("shrink-wrap", shrink_wrap::run, All, Ssa, CLEAN,
+        "Sets up the frame only on the paths that need one."),
+];
+
+const fn row(
+    name: &'static str,
+    run: Run,
+    scope: Scope,
+    needs: Needs,
+    leaves: Leaves,
+    purpose: &'static str,
+) -> Pass {
+    Pass { stage: Stage { name, purpose }, run, scope, needs, leaves }
+}

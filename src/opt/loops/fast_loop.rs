@@ -1,0 +1,137 @@
+//! Puts a faster loop in front of a counted loop of one block.
+//!
+//! The faster loop leaves at least the last iteration to the original. So the original's exit and
+//! its results stay as they are, a failing check is still reported by it, in order, and a count
+//! need only be a lower bound. But where the rounds make up a known count exactly, the original goes.
+
+use crate::ir::Cond;
+use crate::opt::analysis::induction::Induction;
+use crate::opt::ssa::{Bin, Block, Edge, Graph, Op, Type, Value, Values};
+
+/// A loop in front of the original, each of whose rounds does `width` of its iterations.
+pub struct FastLoop {
+    /// Runs once before the rounds, if there are any.
+    pub setup: Block,
+    pub block: Block,
+    /// Runs once after them.
+    pub after: Block,
+    /// Where the original is entered, whether there were rounds or not. `None` if it goes.
+    rejoin: Option<Block>,
+    /// The position and last value of a parameter with a stride, which ends the rounds. `None` if
+    /// there is just one round.
+    control: Option<(usize, Value)>,
+}
+
+impl FastLoop {
+    /// `None` if the loop is known to repeat too seldom. `width` is a power of two. The caller
+    /// does the first `lead` iterations in `setup`, and settles the graph when it has finished.
+    pub fn new(
+        graph: &mut Graph,
+        body: &Induction,
+        repeats: Value,
+        width: u32,
+        lead: i32,
+    ) -> Option<FastLoop> {
+        let (position, stride) = slowest_counter(graph, body)?;
+        let known = graph.as_const(repeats).map(|repeats| repeats as u32);
+        let is_exact = lead == 0
+            && body.trips(graph).is_some_and(|all| known == Some(all - 1) && all % width == 0)
+            && only_next_values_escape(graph, body);
+        if !is_exact && known.is_some_and(|known| known < width + lead as u32) {
+            return None;
+        }
+        graph.site = graph[body.header].site;
+        let (preheader, first) = (body.preheader(), graph[body.entry].args.clone());
+        let [setup, block, after] = std::array::from_fn(|_| graph.new_block());
+        let total = match is_exact {
+            true => graph.binary_const(preheader, Bin::Add, repeats, 1),
+            false => whole_rounds(graph, preheader, repeats, width, lead),
+        };
+        let done = graph.binary_const(setup, Bin::Add, total, lead);
+        let travelled = graph.binary_const(setup, Bin::Mul, done, stride);
+        let last = graph.binary(setup, Bin::Add, first[position], travelled);
+        let control = (graph.as_const(total) != Some(width as i32)).then_some((position, last));
+
+        let rejoin = (!is_exact).then(|| graph.new_entrance(body.header));
+        match rejoin {
+            Some(rejoin) => {
+                let (zero, skip) = (graph.constant(0), Edge { to: rejoin, args: first });
+                graph.branch(preheader, Cond::Ne, [total, zero], [Edge::bare(setup), skip]);
+            }
+            None => graph.jump(preheader, setup, &[]),
+        }
+        graph.jump(setup, block, &[]);
+        (graph[block].is_finished, graph[body.header].is_finished) = (control.is_some(), true);
+        Some(FastLoop { setup, block, after, rejoin, control })
+    }
+
+    pub fn add_param(&self, graph: &mut Graph, first: Value) -> Value {
+        graph[self.setup].edges[0].args.push(first);
+        graph.add_param(self.block, graph[first].ty)
+    }
+
+    /// Gives the fast loop the original's parameters, which go through the same values.
+    pub fn copy_params(&self, graph: &mut Graph, body: &Induction, first: &[Value]) -> Values {
+        let copy = |(at, &value): (usize, &Value)| {
+            let param = self.add_param(graph, value);
+            if graph[param].ty != Type::Vector {
+                graph[param].range = graph[graph[body.header].params[at]].range;
+            }
+            param
+        };
+        first.iter().enumerate().map(copy).collect()
+    }
+
+    /// Ends a round with `next` for its parameters. The original goes on from `results`.
+    pub fn close(self, graph: &mut Graph, body: &Induction, next: Values, results: &[Value]) {
+        match self.control {
+            Some((position, last)) => {
+                let (compared, again) =
+                    ([next[position], last], Edge { to: self.block, args: next });
+                graph.branch(self.block, Cond::Ne, compared, [again, Edge::bare(self.after)]);
+            }
+            None => graph.jump(self.block, self.after, &[]),
+        }
+        if let Some(rejoin) = self.rejoin {
+            return graph.jump(self.after, rejoin, results);
+        }
+        let way_out = graph[body.header].edges[1 - body.back.slot as usize].clone();
+        graph.jump(self.after, way_out.to, &way_out.args);
+        for (next, &result) in graph[body.back].args.clone().into_iter().zip(results) {
+            if !body.is_fixed(graph, next) {
+                graph.replace(next, result);
+            }
+        }
+    }
+}
+
+/// The position and stride of the parameter that is furthest from wrapping round to its start.
+fn slowest_counter(graph: &Graph, body: &Induction) -> Option<(usize, i32)> {
+    let strides = graph[body.header].params.iter().map(|&param| body.stride(graph, param));
+    let counters = strides.enumerate().filter_map(|(at, stride)| Some((at, stride?)));
+    counters.filter(|&(_, stride)| stride != 0).min_by_key(|(_, stride)| stride.unsigned_abs())
+}
+
+/// How many of `repeats` iterations, after the `lead`, make up whole rounds.
+fn whole_rounds(graph: &mut Graph, at: Block, repeats: Value, width: u32, lead: i32) -> Value {
+    let led = match lead {
+        0 => graph.constant(0),
+        _ => graph.binary_const(at, Bin::MinUnsigned, repeats, lead),
+    };
+    let left = graph.binary(at, Bin::Sub, repeats, led);
+    graph.binary_const(at, Bin::And, left, width.wrapping_neg() as i32)
+}
+
+/// Whether the code after the loop uses nothing of it but what a next iteration would be given.
+fn only_next_values_escape(graph: &Graph, body: &Induction) -> bool {
+    let mut is_so = true;
+    let mut see = |value: Value| {
+        let is_given = || graph[value].op != Op::Param && graph[body.back].args.contains(&value);
+        is_so &= body.is_fixed(graph, value) || is_given();
+    };
+    graph[body.header].edges[1 - body.back.slot as usize].args.iter().copied().for_each(&mut see);
+    for &block in &body.flow.dominated(body.header)[1..] {
+        graph.each_operand(block, &mut see);
+    }
+    is_so
+}

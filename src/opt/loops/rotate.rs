@@ -1,0 +1,38 @@
+//! Loop rotation: a test at the top is copied in front of the loop, and so ends up at the bottom.
+//!
+//! ```text
+//! b0: jump b1                             b0: if x0 < 9 jump b2 else b3
+//! b1: if x0 < 9 jump b2 else b3     =>    b2: ...
+//! b2: ...; jump b1                            if x0 < 9 jump b2 else b3
+//! ```
+
+use crate::opt::Context;
+use crate::opt::ssa::{Block, Copier, EdgeId, Flow, Graph, Loop};
+
+/// The most nodes in a test that is copied.
+const LARGEST: usize = 20;
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let rotated: Vec<_> =
+        flow.loops.iter().filter(|own| is_tested_at_top(graph, flow, own)).collect();
+    let entries: Vec<_> = rotated.iter().map(|own| flow.preheader(graph, own)).collect();
+    for (own, entry) in rotated.into_iter().zip(entries) {
+        let Some(entry) = entry else { continue };
+        let mut copier = Copier::binding(&graph[own.header].params, &graph[entry].args);
+        copier.copy_nodes(graph, own.header, entry.from, |_| true);
+        copier.copy_exit(graph, own.header, entry.from);
+        copier.note_twins(graph, own.header, entry.from, own.header);
+        // The loop's new preheader.
+        let slot = u32::from(!flow.contains(own, graph[own.header].edges[0].to));
+        graph.split_edge(EdgeId { from: entry.from, slot });
+    }
+    graph.reshaped
+}
+
+fn is_tested_at_top(graph: &Graph, flow: &Flow, own: &Loop) -> bool {
+    let leaves = |block: Block| graph[block].edges.iter().any(|edge| !flow.contains(own, edge.to));
+    leaves(own.header)
+        && !flow.header_edges(own, true).any(|back| leaves(back.from))
+        && graph[own.header].nodes.len() <= LARGEST
+        && !graph.has_call(&[own.header])
+}

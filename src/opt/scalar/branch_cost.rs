@@ -1,0 +1,100 @@
+//! What a branch costs, and what it costs to do without it. The unit is one quick instruction, of
+//! which a processor runs about four in a cycle.
+
+use crate::opt::analysis::induction::Induction;
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Value};
+
+/// No branch costs more than an arm of this many nodes.
+pub const LONGEST_ARM: usize = 18;
+
+const MISPREDICTION: f32 = 64.0;
+/// How much of the time the rarer way is mispredicted, for an erratic branch.
+const UNLEARNT: f32 = 0.6;
+/// How often any other branch is taken to be mispredicted.
+const STEADY_MISSES: f32 = 0.08;
+/// What a branch costs by keeping its loop from being vectorised.
+const LOST_VECTORS: f32 = 19.0;
+/// What it costs to have each iteration wait for a product, or for a remainder. Past a branch the
+/// processor would have gone on by its guess.
+const AWAITED_PRODUCT: f32 = 12.0;
+const AWAITED_REMAINDER: f32 = 48.0;
+
+pub fn of_branch(graph: &Graph, flow: &Flow, head: Block) -> f32 {
+    let rarer = graph[head].chance_of(0).min(graph[head].chance_of(1));
+    let misses = if is_erratic(graph, head) { rarer * UNLEARNT } else { STEADY_MISSES.min(rarer) };
+    let cost = misses * MISPREDICTION;
+    if is_erratic(graph, head) && blocks_vectors(graph, flow, head) { LOST_VECTORS } else { cost }
+}
+
+/// The cost of running the `nodes` of both arms, and then selecting so many results.
+pub fn of_both_arms(
+    graph: &Graph,
+    flow: &Flow,
+    head: Block,
+    nodes: impl Iterator<Item = Value> + Clone,
+    selections: usize,
+) -> f32 {
+    let mut cost = selections as f32 + nodes.clone().map(|node| of_op(graph[node].op)).sum::<f32>();
+    let compared = graph[head].exit.args().iter().copied();
+    if compared.clone().any(|value| is_awaited(graph, flow, value, Bin::is_remainder)) {
+        cost += AWAITED_REMAINDER;
+    }
+    let mut inputs = nodes.chain(compared.filter(|_| selections > 1));
+    if inputs.any(|value| is_awaited(graph, flow, value, |op| op == Bin::Mul)) {
+        cost += AWAITED_PRODUCT;
+    }
+    cost
+}
+
+fn of_op(op: Op) -> f32 {
+    match op {
+        Op::Binary(Bin::Mul) => 2.0,
+        Op::Binary(Bin::MulHigh(_) | Bin::MulHighSigned(_)) => 6.0,
+        Op::Binary(op) if op.divides() => AWAITED_REMAINDER,
+        // It is loaded and selected too, and the next load of it must wait.
+        Op::Store(_) => 6.0,
+        Op::CheckIndex(_) => 2.0,
+        _ => 1.0,
+    }
+}
+
+fn is_erratic(graph: &Graph, head: Block) -> bool {
+    graph[head].odds.is_some_and(|odds| odds.is_erratic)
+}
+
+/// Whether this is the one branch in a loop whose every index steps by one, and that carries
+/// nothing round which vectors cannot.
+fn blocks_vectors(graph: &Graph, flow: &Flow, head: Block) -> bool {
+    let small_loop = flow.loop_of(head).filter(|own| flow.blocks(own).len() <= 4);
+    let Some(body) = small_loop.and_then(|own| Induction::of(graph, flow, own)) else {
+        return false;
+    };
+    // A selection further down may have merged the loop's last block into another.
+    if graph[body.back.from].edges.len() <= body.back.slot as usize {
+        return false;
+    }
+    let steps_by_one = |value: Value| match graph[value].op {
+        Op::Load(_) | Op::Store(_) => {
+            matches!(body.stride(graph, graph[value].args[0]), Some(-1..=1))
+        }
+        op => !op.is_call(),
+    };
+    let is_counter = |&param: &Value| body.stride(graph, param).is_some();
+    let is_rare = graph[head].chance_of(0).min(graph[head].chance_of(1)) < STEADY_MISSES;
+    graph.nodes_in(body.blocks()).all(steps_by_one)
+        && (!is_rare || graph[body.header].params.iter().all(is_counter))
+}
+
+/// Whether a value in a loop is such an operation on two unknowns, one of which the last iteration
+/// may still be working out: one that is no counter and no element.
+fn is_awaited(graph: &Graph, flow: &Flow, value: Value, is_slow: impl Fn(Bin) -> bool) -> bool {
+    let node = &graph[value];
+    let (Op::Binary(op), Some(own)) = (node.op, flow.loop_of(node.block)) else { return false };
+    let is_carried = |&operand: &Value| {
+        let base = graph.base_and_offset(operand).0.unwrap_or(operand);
+        !flow.is_invariant(graph, own, base)
+            && !matches!(graph[base].op, Op::Load(_))
+            && !Induction::is_counter(graph, flow, base)
+    };
+    is_slow(op) && graph.as_const(node.args[1]).is_none() && node.args.iter().any(is_carried)
+}

@@ -1,0 +1,204 @@
+//! Turns division by a constant into a multiplication and shifts, and lets a quotient and its
+//! remainder share their work.
+//!
+//! ```text
+//! %1 = %0 / 10          %3 = mulhighsigned(34) %0, 1717986919
+//! %2 = %0 % 10          %4 = %0 >> 31
+//!                 =>    %1 = %3 - %4
+//!                       %5 = %1 * 10
+//!                       %2 = %0 - %5
+//! ```
+//!
+//! That hides the division from the rules of `simplify`, so it comes after they have had their turn.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::Cond;
+use crate::opt::Context;
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Value};
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let divides =
+        |graph: &Graph, value: Value| matches!(graph[value].op, Op::Binary(op) if op.divides());
+    let mut divider = Divider { flow, done: FxHashMap::default(), block: flow.order[0] };
+    let mut changed = false;
+    for &block in &flow.tree_order {
+        if !graph[block].nodes.iter().any(|&value| divides(graph, value)) {
+            continue;
+        }
+        divider.block = block;
+        for value in std::mem::take(&mut graph[block].nodes) {
+            graph.resolve_args(value);
+            let first_new = Value(graph.nodes.len() as u32);
+            let Some(result) =
+                divides(graph, value).then(|| divider.rewrite(graph, value)).flatten()
+            else {
+                graph[block].nodes.push(value);
+                continue;
+            };
+            if result >= first_new
+                && graph[result].block == block
+                && graph.as_const(result).is_none()
+            {
+                graph[result].range = graph[value].range;
+            }
+            graph.replace(value, result);
+            changed = true;
+        }
+    }
+    if changed {
+        graph.settle(&flow.order);
+    }
+    changed
+}
+
+struct Divider<'a> {
+    flow: &'a Flow,
+    /// The latest result of each division.
+    done: FxHashMap<(Bin, Value, Value), Value>,
+    block: Block,
+}
+
+impl Divider<'_> {
+    fn rewrite(&mut self, graph: &mut Graph, value: Value) -> Option<Value> {
+        let (Op::Binary(op), &[lhs, rhs]) = (graph[value].op, &graph[value].args[..]) else {
+            return None;
+        };
+        graph.site = graph[value].site;
+        match graph.as_const(rhs) {
+            Some(by) if by.unsigned_abs() > 1 && op != Bin::DivUnsigned => {
+                Some(self.by_constant(graph, op, lhs, by))
+            }
+            _ => self.share(graph, value, op, lhs, rhs),
+        }
+    }
+
+    fn earlier(&self, graph: &Graph, op: Bin, lhs: Value, rhs: Value) -> Option<Value> {
+        let value = *self.done.get(&(op, lhs, rhs))?;
+        self.flow.dominates(graph[value].block, self.block).then_some(value)
+    }
+
+    /// Avoids a second division where an earlier block has the other result of this one. Within a
+    /// block, the back end takes both from one instruction.
+    fn share(
+        &mut self,
+        graph: &mut Graph,
+        value: Value,
+        op: Bin,
+        lhs: Value,
+        rhs: Value,
+    ) -> Option<Value> {
+        let other = self.earlier(graph, op.other_result()?, lhs, rhs);
+        let Some(other) = other.filter(|&other| graph[other].block != self.block) else {
+            self.done.insert((op, lhs, rhs), value);
+            return None;
+        };
+        if op.is_remainder() {
+            return Some(self.remainder(graph, lhs, rhs, other));
+        }
+        self.earlier(graph, op, lhs, rhs).or_else(|| {
+            let block = graph[other].block;
+            let at = graph[block].nodes.iter().rposition(|&node| node == other)?;
+            graph.site = graph[other].site;
+            let quotient = graph.create(block, Op::Binary(op), graph[value].ty, &[lhs, rhs]);
+            graph[block].nodes.insert(at + 1, quotient);
+            self.done.insert((op, lhs, rhs), quotient);
+            Some(quotient)
+        })
+    }
+
+    fn remainder(&self, graph: &mut Graph, lhs: Value, rhs: Value, quotient: Value) -> Value {
+        let product = graph.binary(self.block, Bin::Mul, quotient, rhs);
+        graph.binary(self.block, Bin::Sub, lhs, product)
+    }
+
+    fn by_constant(&mut self, graph: &mut Graph, op: Bin, lhs: Value, by: i32) -> Value {
+        let (block, size) = (self.block, by.unsigned_abs());
+        let (division, range) = match op {
+            Bin::Div | Bin::Rem => (Bin::Div, graph[lhs].range),
+            _ => (Bin::DivNatural, graph[lhs].range.intersect(Range { low: 0, high: i32::MAX })),
+        };
+        if op.is_remainder() && size.is_power_of_two() {
+            let biased = self.biased(graph, lhs, size, range);
+            let rounded = graph.binary_const(block, Bin::And, biased, size.wrapping_neg() as i32);
+            return graph.binary(block, Bin::Sub, lhs, rounded);
+        }
+        let rhs = graph.constant(size as i32);
+        let quotient = self.earlier(graph, division, lhs, rhs);
+        let quotient = quotient.unwrap_or_else(|| self.quotient(graph, lhs, size, range));
+        self.done.insert((division, lhs, rhs), quotient);
+        let zero = graph.constant(0);
+        match (op.is_remainder(), by < 0) {
+            (true, _) => self.remainder(graph, lhs, rhs, quotient),
+            (false, true) => graph.binary(block, Bin::Sub, zero, quotient),
+            (false, false) => quotient,
+        }
+    }
+
+    /// Adds `power - 1` to a negative value, so that rounding down then rounds towards zero.
+    fn biased(&self, graph: &mut Graph, value: Value, power: u32, range: Range) -> Value {
+        if range.low >= 0 {
+            return value;
+        }
+        if power == 2 {
+            let sign = graph.binary_const(self.block, Bin::Shr, value, 31);
+            return graph.binary(self.block, Bin::Add, value, sign);
+        }
+        let raised = graph.binary_const(self.block, Bin::Add, value, (power - 1) as i32);
+        let args = [value, graph.constant(0), raised, value];
+        graph.select(self.block, Cond::Lt, args)
+    }
+
+    fn quotient(&self, graph: &mut Graph, dividend: Value, by: u32, range: Range) -> Value {
+        let block = self.block;
+        if by.is_power_of_two() {
+            let biased = self.biased(graph, dividend, by, range);
+            return graph.binary_const(block, Bin::Sar, biased, by.trailing_zeros() as i32);
+        }
+        let (multiplier, shift) = reciprocal(by, range);
+        if range.low >= 0 {
+            return graph.binary_const(block, Bin::MulHigh(shift), dividend, multiplier as i32);
+        }
+        let floor =
+            graph.binary_const(block, Bin::MulHighSigned(shift), dividend, multiplier as i32);
+        let sign = graph.binary_const(block, Bin::Sar, dividend, 31);
+        graph.binary(block, Bin::Sub, floor, sign)
+    }
+}
+
+/// The smallest `multiplier / 2^shift` that is close enough above `1 / by` for every dividend in
+/// `range` (Granlund and Montgomery). `by` is no power of two.
+fn reciprocal(by: u32, range: Range) -> (u32, u8) {
+    let (by, largest) =
+        (u64::from(by), u64::from(range.low.unsigned_abs().max(range.high.unsigned_abs())));
+    let multiplier = |shift: u8| (1u64 << shift).div_ceil(by);
+    let is_close = |&shift: &u8| (multiplier(shift) * by - (1 << shift)) * largest < 1 << shift;
+    let shift = (32..63).find(is_close).expect("31 bits more than the divisor has are enough");
+    (multiplier(shift) as u32, shift)
+}
+
+/// The number that an odd one multiplies to 1, modulo 2^32, by Newton's iteration.
+pub fn inverse(odd: i32) -> i32 {
+    (0..4).fold(odd, |x, _| x.wrapping_mul(2i32.wrapping_sub(odd.wrapping_mul(x))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reciprocal_divides_exactly_at_the_hardest_dividends() {
+        let divisors = (3..3000).chain([65537, 1_000_000_007, (1 << 30) + 1, i32::MAX]);
+        for by in divisors.filter(|&by: &i32| by.count_ones() > 1) {
+            let (multiplier, shift) = reciprocal(by as u32, Range::FULL);
+            let last = i32::MAX / by * by;
+            for x in
+                [0, by - 1, by, last - 1, last, i32::MAX].into_iter().flat_map(|x| [x, -x, -x - 1])
+            {
+                let floor = Bin::MulHighSigned(shift).apply(x, multiplier as i32).unwrap();
+                assert_eq!(floor - (x >> 31), x / by, "{x} / {by}");
+            }
+            assert!(by % 2 == 0 || inverse(by).wrapping_mul(by) == 1);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Jump threading: an edge on which the next block's test is decided gets its own copy of that
+//! block, which goes straight on.
+//!
+//! ```text
+//! b1: jump b3(1)                        b1: jump b4
+//! b2: jump b3(%0)                 =>    b2: jump b3(%0)
+//! b3(%1): if %1 != 0 jump b4 else b5    b3(%1): if %1 != 0 jump b4 else b5
+//! ```
+
+use crate::opt::Context;
+use crate::opt::analysis::facts::Facts;
+use crate::opt::ssa::{Block, EdgeId, Exit, Flow, Graph};
+
+/// The most nodes in a block that is copied.
+const LARGEST: usize = 10;
+
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    thread(graph, flow, false)
+}
+
+/// Also makes further edges back to a loop's header. They hide it from the loop passes, so this
+/// comes after those.
+pub fn run_through_loops(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    thread(graph, flow, true)
+}
+
+fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
+    if !flow.order.iter().any(|&block| is_small_test_at_join(graph, flow, block)) {
+        return false;
+    }
+    let (mut facts, mut decided) = (Facts::default(), Vec::new());
+    for &from in &flow.tree_order {
+        facts.enter(graph, flow, from);
+        for slot in 0..graph[from].edges.len() as u32 {
+            let edge = EdgeId { from, slot };
+            let test = graph[edge].to;
+            if is_small_test_at_join(graph, flow, test)
+                && let Some(way_out) = way_out(graph, &mut facts, edge)
+                && (may_go_back || !flow.dominates(graph[test].edges[way_out].to, test))
+            {
+                decided.push((edge, way_out));
+            }
+        }
+    }
+    facts.finish(graph);
+    for &(edge, way_out) in &decided {
+        let copy = graph.copy_target(edge);
+        graph.keep_edge(copy, way_out);
+    }
+    !decided.is_empty()
+}
+
+fn is_small_test_at_join(graph: &Graph, flow: &Flow, block: Block) -> bool {
+    flow.preds(block).len() > 1
+        && matches!(graph[block].exit, Exit::Branch(..))
+        && graph[block].nodes.len() <= LARGEST
+        && flow.only_has_forward_edges(block)
+        && !graph.has_call(&[block])
+}
+
+/// Which edge the next block takes after this one, if that is known.
+fn way_out(graph: &mut Graph, facts: &mut Facts, edge: EdgeId) -> Option<usize> {
+    let (cond, compared) = graph[graph[edge].to].fact_on(0)?;
+    let compared = compared.map(|value| graph.passed_for(edge, value));
+    let mark = facts.mark();
+    if let Some((known, operands)) = graph[edge.from].fact_on(edge.slot) {
+        facts.assume(graph, known, operands);
+    }
+    let holds = facts.decide(graph, cond, compared);
+    facts.undo(graph, mark);
+    holds.map(|holds| usize::from(!holds))
+}

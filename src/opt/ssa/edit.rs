@@ -1,0 +1,162 @@
+//! Changes to a graph that is already built: to its edges, and to what stands for a value.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Block, Copier, Edge, EdgeId, Exit, Flow, Graph, Op, Range, Type, Value, Values};
+use crate::base::table::Table;
+
+impl Graph {
+    /// Turns a branch into a jump along one of its edges.
+    pub fn keep_edge(&mut self, from: Block, slot: usize) {
+        let edge = self[from].edges.swap_remove(slot);
+        self.set_exit(from, Exit::Jump, smallvec![edge]);
+    }
+
+    /// Joins to `block` the one that it jumps to, which nothing else may lead to.
+    pub fn absorb_successor(&mut self, block: Block) {
+        let Edge { to, args } = self[block].edges.remove(0);
+        for (param, arg) in std::mem::take(&mut self[to].params).into_iter().zip(args) {
+            self.replace(param, arg);
+        }
+        self.move_tail(to, 0, block);
+    }
+
+    /// Moves the nodes of `from`, starting at `first`, and its exit to the end of `to`.
+    pub fn move_tail(&mut self, from: Block, first: usize, to: Block) {
+        let mut nodes = std::mem::take(&mut self[from].nodes);
+        for value in nodes.drain(first..) {
+            self[value].block = to;
+            self[to].nodes.push(value);
+        }
+        self[from].nodes = nodes;
+        let edges = std::mem::take(&mut self[from].edges);
+        self.set_exit(to, self[from].exit, edges);
+        (self[to].site, self[to].odds) = (self[from].site, self[from].odds);
+    }
+
+    /// A new block that only passes its parameters on to `to`, so that edges can meet in front of it.
+    pub fn new_entrance(&mut self, to: Block) -> Block {
+        let entrance = self.new_block();
+        let params = self.copy_params(entrance, to);
+        self.jump(entrance, to, &params);
+        entrance
+    }
+
+    /// Gives an edge a copy of its own of the block that it leads to.
+    pub fn copy_target(&mut self, edge: EdgeId) -> Block {
+        let (original, copy, mut copier) = (self[edge].to, self.new_block(), Copier::default());
+        copier.copy_block(self, original, copy);
+        copier.note_twins(self, original, copy, original);
+        self[edge].to = copy;
+        copy
+    }
+
+    /// Puts a new, empty block on an edge.
+    pub fn split_edge(&mut self, edge: EdgeId) -> Block {
+        self.site = self[edge.from].site;
+        let middle = self.new_block();
+        let Edge { to, args } = std::mem::replace(&mut self[edge], Edge::bare(middle));
+        self.jump(middle, to, &args);
+        middle
+    }
+
+    /// Has `new` stand for `old`. Its uses change at the next [`settle`](Self::settle).
+    #[inline]
+    pub fn replace(&mut self, old: Value, new: Value) {
+        self.standing[old] = new;
+    }
+
+    #[inline]
+    pub fn resolve(&self, mut value: Value) -> Value {
+        while self.standing[value] != value {
+            value = self.standing[value];
+        }
+        value
+    }
+
+    /// Brings one node's operands up to date.
+    #[inline]
+    pub fn resolve_args(&mut self, value: Value) {
+        for arg in &mut self.nodes[value].args {
+            follow(&mut self.standing, arg);
+        }
+    }
+
+    pub fn resolve_exit(&mut self, block: Block) {
+        self.blocks[block].each_exit_operand_mut(|operand| follow(&mut self.standing, operand));
+    }
+
+    /// Takes replaced nodes out of `blocks`, and brings every operand there up to date.
+    pub fn settle(&mut self, blocks: &[Block]) {
+        let Graph { nodes, standing, .. } = self;
+        for &block in blocks {
+            let block = &mut self.blocks[block];
+            block.nodes.retain(|&mut value| {
+                nodes[value].args.iter_mut().for_each(|arg| follow(standing, arg));
+                standing[value] == value
+            });
+            block.each_exit_operand_mut(|operand| follow(standing, operand));
+        }
+    }
+
+    /// As [`settle`](Self::settle), for a pass that has made blocks which the flow does not know.
+    pub fn settle_everywhere(&mut self) {
+        self.settle(&self.blocks.ids().collect::<Vec<_>>());
+    }
+
+    /// Drops the parameters of `block` that `keep` refuses, with their arguments.
+    pub fn retain_params(
+        &mut self,
+        block: Block,
+        flow: &Flow,
+        keep: impl Fn(&Graph, Value) -> bool,
+    ) {
+        if self[block].params.iter().all(|&param| keep(self, param)) {
+            return;
+        }
+        let kept: SmallVec<[bool; 32]> =
+            self[block].params.iter().map(|&p| keep(self, p)).collect();
+        let filter = |values: &mut Values| {
+            let mut kept = kept.iter();
+            values.retain(|_| kept.next() == Some(&true));
+        };
+        filter(&mut self[block].params);
+        flow.preds(block).iter().for_each(|&edge| filter(&mut self[edge].args));
+    }
+
+    /// Passes every operand in `block` through `map`, which may append nodes ahead of the use.
+    pub fn map_operands(&mut self, block: Block, mut map: impl FnMut(&mut Graph, Value) -> Value) {
+        for value in std::mem::take(&mut self[block].nodes) {
+            for at in 0..self[value].args.len() {
+                self[value].args[at] = map(self, self[value].args[at]);
+            }
+            self[block].nodes.push(value);
+        }
+        let mut operands: SmallVec<[Value; 16]> = SmallVec::new();
+        self[block].each_exit_operand(|operand| operands.push(operand));
+        operands.iter_mut().for_each(|operand| *operand = map(self, *operand));
+        let mut mapped = operands.into_iter();
+        self[block].each_exit_operand_mut(|operand| *operand = mapped.next().unwrap_or(*operand));
+    }
+
+    /// Moves a node to the end of `block`, where less may be known about it.
+    pub fn hoist(&mut self, value: Value, block: Block) {
+        let range = match (self[value].op, &self[value].args[..]) {
+            (Op::Binary(op), &[lhs, rhs]) => Range::of(op, self[lhs].range, self[rhs].range),
+            _ => Range::FULL,
+        };
+        let is_scalar = self[value].ty == Type::Int;
+        (self[value].block, self[value].range) =
+            (block, if is_scalar { range } else { Range::FULL });
+        self[block].nodes.push(value);
+    }
+}
+
+#[inline]
+fn follow(standing: &mut Table<Value, Value>, value: &mut Value) {
+    let first = *value;
+    while standing[*value] != *value {
+        *value = standing[*value];
+    }
+    standing[first] = *value;
+}

@@ -1,0 +1,161 @@
+//! Joins a block parameter and its arguments into one *bundle* where their intervals do not overlap,
+//! so that no move is needed, and notes which register each bundle would like.
+//!
+//! The edges into and out of a loop are left as hints. That splits a variable's life at each loop,
+//! so it can be in memory outside and in a register inside.
+
+use std::cmp::Reverse;
+
+use smallvec::SmallVec;
+
+use super::intervals::{IntervalId, Intervals, Span, joined, overlap};
+use crate::base::table::Table;
+use crate::opt::ssa::{Block, ENTRY, Exit, Flow, Graph, Op, Value};
+use crate::x64::inst::Reg::{self, Rax, Rdx};
+
+const MOST_SPANS: usize = 256;
+const MOST_PARTNERS: usize = 4;
+/// With more edges than this into one block, moves on each would cost more than a split gains.
+const FEW_EDGES: usize = 3;
+
+#[derive(Clone)]
+pub struct Bundle {
+    /// The interval that stands for the bundle: this one, unless it was merged into another.
+    leader: IntervalId,
+    /// The register that an instruction would like it in, and those it is copied to or from.
+    pub wanted: Option<Reg>,
+    pub partners: SmallVec<[IntervalId; MOST_PARTNERS]>,
+}
+
+pub struct Bundles {
+    pub intervals: Intervals,
+    pub all: Table<IntervalId, Bundle>,
+    /// Each parameter and argument that were left apart, the most travelled first.
+    pub moves: Vec<(IntervalId, IntervalId)>,
+    spans: Vec<Span>,
+}
+
+impl Bundles {
+    pub fn new(graph: &Graph, flow: &Flow) -> Bundles {
+        let intervals = Intervals::new(graph, flow);
+        let alone = |leader| Bundle { leader, wanted: None, partners: SmallVec::new() };
+        let all = intervals.all.ids().map(alone).collect();
+        let mut this = Bundles { intervals, all, moves: Vec::new(), spans: Vec::new() };
+        flow.order.iter().for_each(|&block| this.note_wishes(graph, block));
+        this.merge_along_edges(graph, flow);
+        this
+    }
+
+    #[inline]
+    pub fn leader(&self, mut id: IntervalId) -> IntervalId {
+        while self.all[id].leader != id {
+            id = self.all[id].leader;
+        }
+        id
+    }
+
+    fn note_wishes(&mut self, graph: &Graph, block: Block) {
+        if block == ENTRY {
+            self.want_as_arguments(&graph[block].params);
+        }
+        for &value in &graph[block].nodes {
+            let (op, args) = (graph[value].op, &graph[value].args);
+            match op {
+                Op::Leftover => self.want(value, Rdx),
+                Op::Binary(op) if op.divides() => {
+                    self.want(args[0], Rax);
+                    self.want(value, if op.is_remainder() { Rdx } else { Rax });
+                }
+                // Most instructions overwrite an operand.
+                Op::Binary(op) if op.commutes() => {
+                    args.iter().for_each(|&arg| self.pair(value, arg))
+                }
+                Op::Binary(_) | Op::Copy => self.pair(value, args[0]),
+                Op::Select(_) => args[2..].iter().for_each(|&arg| self.pair(value, arg)),
+                Op::TailCall(_) => self.want_as_arguments(args),
+                _ if op.is_call() => {
+                    self.want_as_arguments(args);
+                    self.want(value, Rax);
+                }
+                _ => {}
+            }
+        }
+        if let Exit::Return(result) = graph[block].exit {
+            self.want(result, Rax);
+        }
+    }
+
+    fn want_as_arguments(&mut self, values: &[Value]) {
+        values.iter().zip(Reg::ARGUMENTS).for_each(|(&value, reg)| self.want(value, reg));
+    }
+
+    fn want(&mut self, value: Value, reg: Reg) {
+        if let Some(id) = self.intervals.of[value] {
+            self.all[id].wanted.get_or_insert(reg);
+        }
+    }
+
+    #[inline]
+    fn pair(&mut self, a: Value, b: Value) {
+        if let (Some(a), Some(b)) = (self.intervals.of[a], self.intervals.of[b]) {
+            for (own, other) in [(a, b), (b, a)] {
+                if self.all[own].partners.len() < MOST_PARTNERS {
+                    self.all[own].partners.push(other);
+                }
+            }
+        }
+    }
+
+    /// The most travelled edges go first.
+    fn merge_along_edges(&mut self, graph: &Graph, flow: &Flow) {
+        let joins = flow.order.iter().filter(|&&to| !graph[to].params.is_empty());
+        let mut edges: Vec<_> = joins.flat_map(|&to| flow.preds(to)).copied().collect();
+        let frequency = |block: Block| self.intervals.frequencies[block];
+        edges.sort_by_key(|&edge| {
+            Reverse(frequency(edge.from).min(frequency(graph[edge].to)).to_bits())
+        });
+        for edge in edges {
+            let to = graph[edge].to;
+            let may_merge =
+                flow.loop_id(edge.from) == flow.loop_id(to) || flow.preds(to).len() > FEW_EDGES;
+            for (&param, &arg) in graph[to].params.iter().zip(&graph[edge].args) {
+                let Some((param, arg)) = self.intervals.of[param].zip(self.intervals.of[arg])
+                else {
+                    continue;
+                };
+                if !(may_merge && self.merge(param, arg)) {
+                    self.hint(param, arg);
+                }
+            }
+        }
+    }
+
+    fn hint(&mut self, a: IntervalId, b: IntervalId) {
+        let (a, b) = (self.leader(a), self.leader(b));
+        self.moves.push((a, b));
+        for (own, other) in [(a, b), (b, a)] {
+            self.all[own].partners.truncate(MOST_PARTNERS - 1);
+            self.all[own].partners.insert(0, other);
+        }
+    }
+
+    /// Returns whether the two are one bundle now.
+    pub fn merge(&mut self, a: IntervalId, b: IntervalId) -> bool {
+        let (a, b) = (self.leader(a), self.leader(b));
+        let (kept, gone, intervals) = (a.min(b), a.max(b), &mut self.intervals.all);
+        let (left, right) = (&intervals[kept].spans, &intervals[gone].spans);
+        if a == b || left.len() + right.len() > MOST_SPANS || overlap(left, right) {
+            return a == b;
+        }
+        self.spans.extend(left.iter().chain(right));
+        intervals[kept].spans = joined(&mut self.spans);
+        intervals[kept].weight += intervals[gone].weight;
+        self.all[gone].leader = kept;
+        let (wanted, partners) =
+            (self.all[gone].wanted, std::mem::take(&mut self.all[gone].partners));
+        let bundle = &mut self.all[kept];
+        bundle.wanted = bundle.wanted.or(wanted);
+        bundle.partners.extend(partners.into_iter().take(MOST_PARTNERS - bundle.partners.len()));
+        true
+    }
+}

@@ -1,0 +1,110 @@
+//! Compiles the pieces of a long function, and joins them behind one prologue.
+//!
+//! No register holds anything from one piece to the next. All share one frame, in which each piece
+//! uses the same space for its spills.
+
+use super::emitter::{Emitter, RETURN, width_of};
+use super::frame::{Contents, Layout};
+use super::registers::{Mask, SCRATCH};
+use crate::base::table::Table;
+use crate::ir::journal::Journal;
+use crate::ir::{FuncId, Function, Var};
+use crate::opt::build::pieces::{Piece, slot_of};
+use crate::opt::ssa::{Flow, Graph, Type};
+use crate::x64::assembler::Assembler;
+use crate::x64::inst::{Callee, Inst, Label, Mem, Reg};
+use crate::x64::{Code, InlinedCall, Note, Origin, Target};
+
+pub struct PieceCode {
+    asm: Assembler,
+    /// Each position of the IR at which it is entered, with its label.
+    entries: Vec<(u32, Label)>,
+    /// The labels that it leaves unbound, each with the position that it stands for.
+    ways_out: Vec<(Label, u32)>,
+    /// The frame that it would need alone, and how much of that lies below the saved registers.
+    pub frame_size: u32,
+    contents_size: u32,
+    registers: Mask,
+    inlined: Vec<InlinedCall>,
+}
+
+pub fn compile(
+    target: &Target,
+    piece: &Piece,
+    graph: &Graph,
+    flow: &Flow,
+    journal: &mut Journal,
+) -> PieceCode {
+    let allocation = super::allocate(target, graph, flow, journal);
+    journal.time("encode", || {
+        let shared = Contents::shared_by_pieces(target.module, &target.module.functions[graph.id]);
+        let mut emitter = Emitter::new(target, graph, flow, &allocation, shared);
+        let entries = piece.entries.iter().copied().zip(emitter.piece()).collect();
+        let (inlined, registers) = (emitter.inlined_calls(), allocation.registers);
+        let (frame_size, contents_size) = (emitter.frame.size(), emitter.frame.contents.size);
+        let Emitter { asm, ways_out, .. } = emitter;
+        PieceCode { asm, entries, ways_out, frame_size, contents_size, registers, inlined }
+    })
+}
+
+pub fn join(target: &Target, id: FuncId, pieces: Vec<PieceCode>) -> Code {
+    let function = &target.module.functions[id];
+    let mut contents = Contents::shared_by_pieces(target.module, function);
+    contents.size = pieces.iter().map(|piece| piece.contents_size).fold(contents.size, u32::max);
+    let registers = pieces.iter().fold(0, |all, piece| all | piece.registers);
+    let mut frame = Layout::new(contents, registers, target.settings.frame_pointer);
+
+    // The pieces' labels are numbered one after another, and the epilogue's is last.
+    let (mut entries, mut labels) = (Vec::new(), 0);
+    for piece in &pieces {
+        entries.extend(piece.entries.iter().map(|&(at, Label(own))| (at, Label(labels + own))));
+        labels += piece.asm.labels();
+    }
+    entries.push((RETURN, Label(labels)));
+    let label_at = |position| entries[entries.partition_point(|&(at, _)| at < position)].1;
+
+    let size = pieces.iter().map(|piece| piece.asm.size()).sum::<usize>() + 256;
+    let mut asm = Assembler::new(target.settings, labels + 1, size);
+    asm.align(16);
+    asm.origin(Origin { line: function.line, inlined: None });
+    frame.prologue(&mut asm);
+    store_parameters(&mut asm, function, &frame);
+    asm.note(Note::Body);
+    asm.emit(Inst::Jump(label_at(0)));
+    let (mut inlined, mut first_label) = (Vec::new(), 0);
+    for piece in pieces {
+        let end = first_label + piece.asm.labels();
+        let mut renamed: Table<Label, Label> = (first_label..end).map(Label).collect();
+        piece.ways_out.iter().for_each(|&(label, position)| renamed[label] = label_at(position));
+        let earlier = inlined.len() as u32;
+        let moved =
+            |origin: Origin| Origin { inlined: origin.inlined.map(|n| n + earlier), ..origin };
+        inlined
+            .extend(piece.inlined.iter().map(|&own| InlinedCall { call: moved(own.call), ..own }));
+        asm.splice(piece.asm, &renamed, moved);
+        first_label = end;
+    }
+    asm.bind(label_at(RETURN));
+    frame.epilogue(&mut asm);
+    asm.emit(Inst::Ret);
+
+    let mut code = Code { inlined, ..asm.finish(Callee::Function(id)) };
+    if target.settings.keep_lines {
+        code.frame = frame.describe(function);
+    }
+    code
+}
+
+fn store_parameters(asm: &mut Assembler, function: &Function, frame: &Layout) {
+    let on_stack = |offset: u32| Mem::Base { base: Reg::Rsp, disp: offset as i32 };
+    for (number, param) in (0..).zip(function.parameters()) {
+        let width = width_of(if param.is_pointer { Type::Pointer } else { Type::Int });
+        let reg = Reg::ARGUMENTS.get(number as usize).copied().unwrap_or_else(|| {
+            let passed = on_stack(frame.depth() + 8 * (number - Reg::ARGUMENTS.len() as u32));
+            asm.emit(Inst::Mov { width, dst: SCRATCH.into(), src: passed.into() });
+            SCRATCH
+        });
+        let slot = on_stack(frame.contents.slot(slot_of(function, Var(number))));
+        asm.emit(Inst::Mov { width, dst: slot.into(), src: reg.into() });
+    }
+}

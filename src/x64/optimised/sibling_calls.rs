@@ -1,0 +1,37 @@
+//! A call whose result is returned at once becomes a jump, so the callee returns straight to the
+//! caller's caller.
+//!
+//! ```text
+//! %1 = call g(%0)
+//! return %1            =>    tail call g(%0)
+//! ```
+
+use crate::opt::Context;
+use crate::opt::ssa::{Block, Exit, Flow, Graph, Op, Type};
+use crate::x64::inst::Reg;
+
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    // With checks, endless recursion must still run out of stack, and a failure names the callers.
+    if context.settings.checks || context.settings.frame_pointer || graph.piece.is_some() {
+        return false;
+    }
+    flow.order.iter().filter(|&&block| jump_instead(graph, context, block).is_some()).count() > 0
+}
+
+fn jump_instead(graph: &mut Graph, context: &Context, block: Block) -> Option<()> {
+    let (Exit::Return(returned), &call) = (graph[block].exit, graph[block].nodes.last()?) else {
+        return None;
+    };
+    let (Op::Call(callee), args) = (graph[call].op, &graph[call].args) else { return None };
+    let constant = context.summaries.functions[callee].result;
+    let returns_result =
+        returned == call || constant.is_some() && constant == graph.as_const(returned);
+    let may_pass_frame =
+        !graph.arrays.is_empty() && args.iter().any(|&arg| graph[arg].ty == Type::Pointer);
+    if !returns_result || may_pass_frame || args.len() > Reg::ARGUMENTS.len() {
+        return None;
+    }
+    (graph[call].op, graph[call].ty) = (Op::TailCall(callee), Type::Effect);
+    graph[block].exit = Exit::Gone;
+    Some(())
+}

@@ -1,0 +1,161 @@
+//! What runs at `-O0` runs at `-O2`: no read moves to where it can fault, no recursion swells, and
+//! no store is held back past the program's end.
+
+use crate::support::{Folder, assert_has};
+
+const BUILDS: [&str; 4] = ["-O0", "-O2", "-O0 --checks", "-O2 --checks"];
+
+/// Builds `a.lpis` with the C files, as an object and as assembly, under each of [`BUILDS`].
+fn each_build(folder: &Folder, before: &str, after: &str, check: impl Fn(&str)) {
+    for options in BUILDS {
+        for output in ["a.o", "a.s"] {
+            folder.linbc(&format!("-w {options} a.lpis -o {output}")).quiet();
+            folder.cc(&format!("{before} {output} {after} -o a"));
+            check(&format!("{options} to {output}"));
+        }
+    }
+}
+
+#[test]
+fn nothing_is_read_past_the_last_global() {
+    // The array fills a page, and the linker puts the host's fence straight after it.
+    let source = "int a[1024];
+        # void set(int at, int value) { a[at] = value; }
+        # int sum(int n) { int i, s; for (i = 0; i < n; i++) if (a[i] > 0) s += a[i + 1]; return s; }";
+    let host = r#"#include <stdio.h>
+        #include <sys/mman.h>
+        _Alignas(4096) char fence[4096];
+        int set(int, int), sum(int);
+        int main(void) {
+            set(1021, 5), set(1022, -7);
+            if (mprotect(fence, sizeof fence, PROT_NONE) == 0) printf("%d\n", sum(1024));
+        }"#;
+    let page = "_Alignas(4096) char page[4096];";
+    let folder = Folder::with(&[("a.lpis", source), ("host.c", host), ("page.c", page)]);
+    each_build(&folder, "page.c", "host.c", |build| {
+        assert_eq!(folder.run("./a").stdout, "-7\n", "{build}");
+    });
+}
+
+/// `a[k + 16]` is never read, and for the last `k` it would be far past the array.
+const PAST_THE_FRAME: &str = "
+    int a[20]; int i, k, s;
+    scani(k);
+    a[k] = 1;
+    for (i = 0; i < k; i++) if (a[i] > 0) s += a[k + 16];";
+
+#[test]
+fn nothing_is_read_above_the_stack_of_an_executable() {
+    // With checks and a large frame, the program gets a stack of its own, and starts at its top.
+    let source = format!(
+        "# int pad(int n) {{ int b[300000]; return b[n]; }}\n# int main() {{ {PAST_THE_FRAME} return s + 41; }}"
+    );
+    let folder = Folder::with(&[("a.lpis", &source)]);
+    for options in BUILDS {
+        folder.linbc(&format!("-w {options} --emit exe a.lpis -o a")).quiet();
+        let ran = folder.run_with("./a", "19");
+        assert_eq!((ran.status, &ran.stderr[..]), (Some(41), ""), "{options}");
+    }
+}
+
+#[test]
+fn nothing_is_read_above_the_stack_of_a_coroutine() {
+    let source = format!(
+        "int g; # int get() {{ return g; }} # void f() {{ {PAST_THE_FRAME} g = s + 40 + a[19]; }}"
+    );
+    let host = r#"#include <stdio.h>
+        #include <sys/mman.h>
+        #include <ucontext.h>
+        enum { SIZE = 1 << 18 };
+        void f(void);
+        int get(void);
+        int main(void) {
+            ucontext_t caller, coroutine;
+            char *stack = mmap(0, 2 * SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+            if (mprotect(stack, SIZE, PROT_READ | PROT_WRITE) || getcontext(&coroutine)) return 1;
+            coroutine.uc_stack = (stack_t){.ss_sp = stack, .ss_size = SIZE};
+            coroutine.uc_link = &caller;
+            makecontext(&coroutine, f, 0);
+            swapcontext(&caller, &coroutine);
+            printf("%d\n", get());
+        }"#;
+    let folder = Folder::with(&[("a.lpis", &source), ("host.c", host)]);
+    each_build(&folder, "", "host.c", |build| {
+        assert_eq!(folder.run_with("./a", "19").stdout, "41\n", "{build}");
+    });
+}
+
+#[test]
+fn nothing_moves_above_a_call_that_does_not_return() {
+    for hazard in ["a[k]", "7 / (k - 100000000)"] {
+        let source = format!(
+            "int a[4];
+            # int f(int k) {{ int x; scani(x); if (x == 0) return 0; return f(x) + {hazard}; }}
+            a[1] = 7; printi(f(1));"
+        );
+        let folder = Folder::with(&[("a.lpis", &source)]);
+        each_build(&folder, "", "", |build| {
+            let ran = folder.run_with("./a", "100000000 1");
+            assert_eq!(ran.status, Some(1), "{hazard}, {build}");
+            assert_has(&ran.stderr, "a.lpis:2: the input ended");
+        });
+    }
+}
+
+/// Runs a recursion on the usual stack of 8 MiB, which leaves each level about 100 bytes or more.
+fn check_deep_recursion(source: &str, input: &str, expected: i32) {
+    let folder = Folder::with(&[("a.lpis", source)]);
+    each_build(&folder, "", "", |build| {
+        let ran = folder.shell(&format!("ulimit -s 8192; echo {input} | ./a"));
+        assert_eq!(ran.stdout, format!("{expected}\n"), "{build}");
+    });
+}
+
+#[test]
+fn an_inlined_array_does_not_land_in_each_level_of_a_recursion() {
+    let source = "int n;
+        # int h(int x) { int a[256]; a[x % 256] = x; return a[1]; }
+        # int walk(int d) { if (d == 0) return 0; return h(d) + walk(d - 1) / 2; }
+        scani(n); printi(walk(n));";
+    let walk = |below, depth| (if depth % 256 == 1 { depth } else { 0 }) + below / 2;
+    check_deep_recursion(source, "76802", (1..=76802).fold(0, walk));
+}
+
+#[test]
+fn loop_after_loop_shares_its_spill_slots() {
+    let one = "for (i = n; i < m; i += 65536) { a += b; b += c; c += d; d += e; e += f; f += g; g += i; }";
+    let source = format!(
+        "int m;
+        # int w(int n) {{
+            int a, b, c, d, e, f, g, i;
+            if (n == 0) return 0;
+            {}
+            return w(n - 1) / 2 + a;
+        }}
+        scani(m); printi(w(m));",
+        one.repeat(10)
+    );
+    const DEPTH: i32 = 50_000;
+    // Each loop makes one trip, and none at the top. After ten, `a` holds C(10, 7) times `n`.
+    let level = |below, n| below / 2 + if n < DEPTH { 120 * n } else { 0 };
+    check_deep_recursion(&source, &DEPTH.to_string(), (1..=DEPTH).fold(0, level));
+}
+
+#[test]
+fn an_exit_handler_sees_the_globals_as_a_failed_read_left_them() {
+    let source = "int n, v[3];
+        # int total() { return n * 100 + v[1]; }
+        # void add() { int x; while (true) { scani(x); n = n + x; v[1]++; } }";
+    let host = r#"#include <stdio.h>
+        #include <stdlib.h>
+        int total(void), add(void);
+        static void report(void) { printf("%d\n", total()); }
+        int main(void) { atexit(report); add(); }"#;
+    let folder = Folder::with(&[("a.lpis", source), ("host.c", host)]);
+    each_build(&folder, "", "host.c", |build| {
+        for input in ["1 2 3", "1 2 3 x"] {
+            let ran = folder.run_with("./a", input);
+            assert_eq!((ran.status, &ran.stdout[..]), (Some(1), "603\n"), "{build}");
+        }
+    });
+}
