@@ -36,7 +36,6 @@ pub struct Stage {
 pub struct Snapshot {
     pub function: FuncId,
     pub pass: &'static str,
-    #[expect(dead_code)]
     pub purpose: &'static str,
     pub dump: Dump,
 }

@@ -101,6 +101,7 @@ test("each pass shows what it changed", async (t) => {
   for (const pass of passes.slice(1)) {
     await press(page, "]");
     assert.equal(await pane(page, `IR after ${pass}`).count(), 1);
+    assert.match(await page.locator(".purpose").textContent(), /^[A-Z].* .*\.$/);
     assert.deepEqual(await shown(".row:not(.added)"), before);
     before = await shown(".row:not(.removed)");
   }

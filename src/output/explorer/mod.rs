@@ -51,7 +51,8 @@ pub fn data(module: &Module, source: &Source, words: &Words, stages: &Stages) ->
     let function = |id: FuncId| {
         let function = &module.functions[id];
         let (omitted, shown) = passes[id].split_at(omitted_stages(&passes[id], &mut budget));
-        let later = shown.iter().map(|snapshot| stage(snapshot.pass, "", &snapshot.dump));
+        let later =
+            shown.iter().map(|snapshot| stage(snapshot.pass, snapshot.purpose, &snapshot.dump));
         let first = stage("parse", PARSE_PURPOSE, &print::dump(module, function, source));
         let stages = once(first).chain(later).collect::<Vec<_>>().join(",");
         format!(

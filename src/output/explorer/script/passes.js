@@ -92,7 +92,7 @@ export class ChangePane extends ListPane {
     const size = blocks.reduce((sum, block) => sum + block.insts.length, 0);
     const rows = historyOf(func)[stage];
     super(`IR after ${pass}`, counted(size, "instruction"), rows, IR_SYNTAX, [notationButton()]);
-    if (purpose) this.scroller.before(html("p", { class: "purpose" }, [purpose]));
+    this.scroller.before(html("p", { class: "purpose" }, [purpose]));
   }
 
   /**

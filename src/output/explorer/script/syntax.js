@@ -10,8 +10,8 @@
  */
 
 export const IR_SYNTAX = new RegExp(
-  String.raw`(?<label>\b[bL]\d+\b|^entry$)|(?<value>%\w+|\bv\d+\b|@[\w.]+)|(?<number>-?\b\d+\b)` +
-    String.raw`|(?<keyword>(?<=^\s*|= )[a-z][\w.]*(?= [\w@]| [-%]\w)|\b(?:jump|else|read|return)\b)`,
+  String.raw`(?<comment>#.*)|(?<label>\b[bL][\d.]+\b|^entry$)|(?<value>%\w+|\bv\d+\b|@[\w.]+)|(?<number>-?\b\d+\b)` +
+    String.raw`|(?<keyword>(?<=^\s*|= )[a-z][\w.]*(?= [\w@]| [-%]\w)|\b(?:jump|else|read|return|unreachable)\b)`,
   "g",
 );
 
