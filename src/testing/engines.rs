@@ -2,13 +2,15 @@
 
 use super::linked;
 use super::sandbox::Sandbox;
-use super::subject::{FILE, Subject};
+use super::subject::{FILE, Subject, callee};
 use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::base::threads::Threads;
 use crate::driver::backend;
-use crate::ir::interpreter::Fault;
+use crate::ir::interpreter::{Argument, Fault};
 use crate::ir::journal::Journal;
+use crate::random::host;
+use crate::trace::{ProgramRun, Progress, Run};
 use crate::{vm, x64};
 
 /// A level of recursion may take a quarter more stack at `-O2` than at `-O0`, and so many bytes.
@@ -22,6 +24,8 @@ pub enum Engine {
     /// The assembly text, assembled and linked by the system's tools.
     Assembly(Settings),
     StackMachine,
+    /// A step at a time, as for `run --trace`.
+    Tracer,
     /// The twin, built by the C compiler.
     C,
 }
@@ -42,6 +46,7 @@ impl Engine {
             _ if matches!(subject.fault, Some((_, Fault::OutputFailed))) => None,
             Engine::Assembly(settings) => Some(Engine::Assembly(fit(settings))),
             Engine::StackMachine => is_for_stack_machine.then_some(self),
+            Engine::Tracer => suits_the_tracer(subject).then_some(self),
             Engine::C => Some(self),
         }
     }
@@ -55,9 +60,10 @@ impl Engine {
                 linked::run_assembly(subject, &compile(subject, listed))?
             }
             Engine::StackMachine => run_on_stack_machine(subject),
+            Engine::Tracer => run_traced(subject),
             Engine::C => linked::run_twin(subject),
         };
-        let expected = self.expected(subject);
+        let (expected, found) = (self.expected(subject), without_names(&found));
         if found == expected { Ok(()) } else { Err(describe(&expected, &found)) }
     }
 
@@ -73,6 +79,14 @@ impl Engine {
             (Some((line, fault)), _) => format!("{FILE}:{line}: {fault}"),
         };
         format!("{printed}{message}\n{at_exit}[exit status: 1]\n")
+    }
+}
+
+/// A failed check's message ends in the array's name, which the C twin does not know.
+fn without_names(text: &str) -> String {
+    match text.split_once(": `") {
+        Some((start, rest)) => format!("{start}\n{}", rest.split_once('\n').unwrap_or_default().1),
+        None => text.into(),
     }
 }
 
@@ -119,4 +133,43 @@ fn run_on_stack_machine(subject: &Subject) -> String {
         String::from_utf8_lossy(&printed),
         if ended.is_ok() { "" } else { "[stopped]\n" }
     )
+}
+
+/// A traced run is of main statements or of one call, so nothing may be left from call to call.
+fn suits_the_tracer(Subject { case, module, .. }: &Subject) -> bool {
+    let keeps_nothing = module.globals.is_empty() && case.host.memory.is_empty();
+    !case.host.makes_calls() || keeps_nothing && case.host.after.is_empty()
+}
+
+fn run_traced(subject: &Subject) -> String {
+    let Subject { module, source, host, .. } = subject;
+    let integer = |argument: &host::Argument| match argument {
+        host::Argument::Integer(value) => Argument::Integer(*value),
+        host::Argument::Array(_) => unreachable!("the host has no memory"),
+    };
+    let calls = host
+        .before
+        .iter()
+        .map(|call| (callee(module, call), call.args.iter().map(integer).collect()));
+    let (input, mut printed) = (subject.input(), Vec::new());
+    let mut input = input.as_bytes();
+    for (id, arguments) in calls.chain(module.main.map(|main| (main, Vec::new()))) {
+        let mut run =
+            ProgramRun::new((module, source), (id, &arguments), &mut input, &mut printed).unwrap();
+        let ending = loop {
+            match run.step().1 {
+                Progress::Paused => {}
+                Progress::Ended { .. } if Some(id) == module.main => break Ok(String::new()),
+                Progress::Ended { result, .. } => break Ok(format!("{result}\n")),
+                Progress::Failed(why) => break Err(format!("{FILE}:{}: {why}\n", run.line())),
+            }
+        };
+        match ending {
+            Ok(text) => printed.extend(text.bytes()),
+            Err(text) => {
+                return format!("{}{text}[exit status: 1]\n", String::from_utf8_lossy(&printed));
+            }
+        }
+    }
+    String::from_utf8_lossy(&printed).into()
 }

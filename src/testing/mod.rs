@@ -48,7 +48,7 @@ fn engines(seed: u64, thorough_end: u64) -> Vec<Engine> {
 
     let mut engines = vec![Engine::Memory(optimised)];
     if is_thorough || seed.is_multiple_of(PLAIN_EVERY) {
-        engines.extend([Engine::Memory(plain), Engine::StackMachine]);
+        engines.extend([Engine::Memory(plain), Engine::StackMachine, Engine::Tracer]);
     }
     if is_thorough {
         engines.push(Engine::Memory(Settings { checks: !checks, ..optimised }));
