@@ -56,7 +56,8 @@ pub fn after_ctrl_c() -> &'static str {
     if std::io::IsTerminal::is_terminal(&std::io::stderr()) { "\n" } else { "" }
 }
 
-/// Whether one of the functions is recursive, or was not called by the line that seems to.
+/// Whether the outermost function may have had a caller, one is recursive, or one was not called by
+/// the line that seems to.
 fn may_lack_calls(unit: &Unit, chain: &[(FuncId, Line)]) -> bool {
     let lines_that_call = |caller: FuncId, wanted: FuncId| {
         let code = unit.module.functions[caller].code.iter();
@@ -69,5 +70,10 @@ fn may_lack_calls(unit: &Unit, chain: &[(FuncId, Line)]) -> bool {
         let [(callee, _), (caller, line)] = [pair[0], pair[1]];
         !lines_that_call(caller, callee).any(|found| found == line)
     };
-    chain.iter().any(is_recursive) || chain.windows(2).any(has_gap)
+    let has_caller = |&(id, _): &(FuncId, Line)| {
+        unit.module.functions.ids().any(|caller| lines_that_call(caller, id).next().is_some())
+    };
+    chain.last().is_some_and(has_caller)
+        || chain.iter().any(is_recursive)
+        || chain.windows(2).any(has_gap)
 }

@@ -10,7 +10,7 @@ use crate::front;
 use crate::ir::journal::Snapshot;
 use crate::output::{assembly, elf, explorer, header, ir, listing};
 use crate::vm;
-use crate::x64::Program;
+use crate::x64::{Program, runtime};
 
 /// An ELF object, compiled and ready to be written.
 pub struct Object<'a> {
@@ -105,7 +105,11 @@ impl Driver {
     }
 
     fn compile(&mut self, unit: &Unit, settings: Settings) -> Program {
-        backend::compile(&unit.module, unit.source, settings, self.threads, &mut self.journal)
+        let Unit { module, source, .. } = unit;
+        let mut program =
+            backend::compile(module, source, settings, self.threads, &mut self.journal);
+        runtime::name_arrays(&mut program, module, source, settings);
+        program
     }
 
     /// Also gives the IR after each pass.

@@ -74,9 +74,12 @@ impl<'a> Printer<'a> {
             Inst::RepStos => plain("rep stosl", &[]),
             Inst::Push(reg) => plain("pushq", &[quad(reg)]),
             Inst::Pop(reg) => plain("popq", &[quad(reg)]),
-            Inst::Leave | Inst::Ret | Inst::Ud2 | Inst::Endbr64 | Inst::Vzeroupper => {
-                plain(&lower(inst), &[])
-            }
+            Inst::Leave
+            | Inst::Ret
+            | Inst::Syscall
+            | Inst::Ud2
+            | Inst::Endbr64
+            | Inst::Vzeroupper => plain(&lower(inst), &[]),
             Inst::Call(callee) => {
                 plain("call", &[self.callee(callee, matches!(callee, Callee::Libc(_)))])
             }

@@ -118,6 +118,7 @@ impl Encoder<'_> {
             Inst::Pop(reg) => self.with_register(0x58, reg),
             Inst::Leave => self.byte(0xc9),
             Inst::Ret => self.byte(0xc3),
+            Inst::Syscall => self.bytes([0x0f, 0x05]),
             Inst::Ud2 => self.bytes([0x0f, 0x0b]),
             Inst::Endbr64 => self.bytes([0xf3, 0x0f, 0x1e, 0xfa]),
             Inst::Call(callee) => self.transfer(0xe8, callee),

@@ -71,23 +71,30 @@ pub enum Routine {
     Read,
     /// `void write(int value)`. Like `Read`, it may stop the program.
     Write,
-    /// `fail(int line, int index, int len)`. It never returns, and aligns the stack itself.
+    /// `alert(int line, int index, int len)`, for a failed check.
     BadIndex,
-    /// `fail(int line, int divisor)`, where the divisor is 0 or -1. As `BadIndex` otherwise.
+    /// `alert(int line, int divisor)`, where the divisor is 0 or -1.
     BadDivision,
-    /// `fail(int line, int a, int b, char *format)`, in which every failure ends.
+    /// Calls `Fail`, and readies the system call that must follow a failed check.
+    Alert,
+    /// `void fail(int line, int a, int b, char *format)`, which prints every failure's message.
     Fail,
+    /// Exits with status 1.
+    Exit,
 }
 
 impl Routine {
-    /// Each one calls only those after it.
-    pub const ALL: [Routine; 5] =
-        [Routine::Read, Routine::Write, Routine::BadIndex, Routine::BadDivision, Routine::Fail];
+    /// Each one calls only those after it. From `BadIndex` on, they align the stack themselves.
+    pub const ALL: [Routine; 7] = {
+        use Routine::*;
+        [Read, Write, BadIndex, BadDivision, Alert, Fail, Exit]
+    };
 
     /// No source language allows a dot in a name.
+    #[rustfmt::skip]
     pub fn name(self) -> &'static str {
-        ["linbc.read", "linbc.write", "linbc.bad_index", "linbc.bad_division", "linbc.fail"]
-            [self as usize]
+        ["linbc.read", "linbc.write", "linbc.bad_index", "linbc.bad_division", "linbc.alert",
+            "linbc.fail", "linbc.exit"][self as usize]
     }
 }
 
@@ -266,6 +273,7 @@ pub enum Inst {
     Pop(Reg),
     Leave,
     Ret,
+    Syscall,
     Ud2,
     /// Marks a place that an indirect jump or call may reach.
     Endbr64,

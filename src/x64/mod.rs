@@ -8,6 +8,7 @@ pub mod optimised;
 mod program;
 mod relax;
 pub mod runtime;
+mod suspects;
 #[cfg(test)]
 mod tests;
 

@@ -2,14 +2,18 @@
 //!
 //! They go through the C library's streams, so that they interleave with a C host's.
 
+use rustc_hash::FxHashMap;
+
 use super::assembler::Assembler;
-use super::inst::Reg::{R8, R9, R12, R13, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
+use super::inst::Reg::{R8, R9, R10, R12, R13, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
 use super::inst::Width::{Long, Quad};
 use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Routine, ShiftOp};
 use super::inst::{Src, UnaryOp, Width};
+use super::suspects::{Suspects, suspects};
 use super::{Code, Program, Reference, Unwind};
 use crate::base::options::Settings;
-use crate::base::source::printable;
+use crate::base::source::{Source, printable};
+use crate::ir::Module;
 use crate::ir::interpreter::Fault;
 
 /// Whether a function of this name, once exported, could take the place of one that the runtime
@@ -53,14 +57,25 @@ pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
         match routine {
             Routine::Read => writer.read(),
             Routine::Write => writer.write(),
-            Routine::BadIndex => writer.bad_index(),
+            Routine::BadIndex => writer.bad_index(&[]),
             Routine::BadDivision => writer.bad_division(),
             Routine::Fail => writer.fail(file),
+            Routine::Alert => writer.alert(),
+            Routine::Exit => writer.exit(),
         }
         let code = writer.asm.finish(Callee::Runtime(routine));
         note_calls(&code, &mut is_called);
         program.functions.push(code);
     }
+}
+
+/// Makes the message for a bad index name its array, in a program that checks any.
+pub fn name_arrays(program: &mut Program, module: &Module, source: &Source, settings: Settings) {
+    let symbol = Callee::Runtime(Routine::BadIndex);
+    let Some(at) = program.functions.iter().rposition(|code| code.symbol == symbol) else { return };
+    let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
+    writer.bad_index(&suspects(module, source));
+    program.functions[at] = writer.asm.finish(symbol);
 }
 
 struct Writer<'a> {
@@ -107,7 +122,7 @@ impl Writer<'_> {
         self.asm.emit(Inst::Ret);
         self.asm.bind(failed);
         self.load_output_failure();
-        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Fail)));
+        self.fail_and_exit();
     }
 
     /// It has no line, since the bytes that failed may be those of many earlier writes.
@@ -142,7 +157,7 @@ impl Writer<'_> {
             self.asm.bind(label);
             self.mov(Long, Rdi, Rbx);
             self.load_format(Rcx, &fault.to_string());
-            self.asm.emit(Inst::Call(Callee::Runtime(Routine::Fail)));
+            self.fail_and_exit();
         }
 
         self.asm.bind(whole);
@@ -208,7 +223,7 @@ impl Writer<'_> {
         self.flush();
         self.jump_if(Rax, Cc::E, 0, done);
         self.load_output_failure();
-        self.asm.emit(Inst::Call(Callee::Runtime(Routine::Fail)));
+        self.fail_and_exit();
         self.asm.bind(done);
     }
 
@@ -218,9 +233,23 @@ impl Writer<'_> {
         self.jump_if(Rcx, Cc::Be, (b'\r' - b'\t').into(), target);
     }
 
-    fn bad_index(&mut self) {
-        self.load_format(Rcx, "index %d is outside an array of size %u");
-        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Fail)));
+    fn bad_index(&mut self, suspects: &[Suspects]) {
+        const WHAT: &str = "index %d is outside an array of size %u";
+        let mut formats = FxHashMap::default();
+        self.load_format(Rcx, WHAT);
+        for same_size in suspects.chunk_by(|a, b| a.len == b.len) {
+            let other_size = self.asm.new_label();
+            self.jump_if(Rdx, Cc::Ne, same_size[0].len as i32, other_size);
+            for Suspects { line, names, .. } in same_size {
+                let add = || self.message(&format!("%s:%u: {WHAT}: {names}\n"));
+                let format = *formats.entry(names).or_insert_with(add);
+                self.lea(Rax, format);
+                self.alu(AluOp::Cmp, Long, Rdi, Src::Imm(*line as i32));
+                self.cmov(Cc::Ae, Quad, Rcx, Rax);
+            }
+            self.asm.bind(other_size);
+        }
+        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Alert)));
     }
 
     fn bad_division(&mut self) {
@@ -228,10 +257,39 @@ impl Writer<'_> {
         self.load_format(Rax, &Fault::DivisionOverflow.to_string());
         self.alu(AluOp::Cmp, Long, Rsi, Src::Imm(0));
         self.cmov(Cc::Ne, Quad, Rcx, Rax);
-        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Fail)));
+        self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Alert)));
     }
 
-    /// Flushes the output, calls `fprintf(stderr, format, file, line, a, b)` and exits.
+    /// Prints the message, and readies a system call that sends this thread `SIGTRAP`. The check's
+    /// own code makes the call, so a debugger stops on its line. The signal is ignored, and only a
+    /// debugger hears of such a one. Linux is called directly, so that no more names are reserved.
+    fn alert(&mut self) {
+        const RT_SIGACTION: i32 = 13;
+        const GETTID: i32 = 186;
+        const TKILL: i32 = 200;
+        const SIGTRAP: i32 = 5;
+        /// The kernel's `sigaction`: `SIG_IGN`, with no flags, restorer or mask.
+        const IGNORE: [i32; 4] = [1, 0, 0, 0];
+        let below_stack = |words: i32| Mem::Base { base: Rsp, disp: -8 * words };
+        self.asm.emit(Inst::Call(Callee::Runtime(Routine::Fail)));
+
+        for (words, field) in [4, 3, 2, 1].into_iter().zip(IGNORE) {
+            self.mov(Quad, below_stack(words), Src::Imm(field));
+        }
+        self.lea(Rsi, below_stack(4));
+        for (reg, value) in [(Rax, RT_SIGACTION), (Rdi, SIGTRAP), (Rdx, 0), (R10, 8)] {
+            self.mov(Long, reg, Src::Imm(value));
+        }
+        self.asm.emit(Inst::Syscall);
+        self.mov(Long, Rax, Src::Imm(GETTID));
+        self.asm.emit(Inst::Syscall);
+        self.mov(Long, Rdi, Rax);
+        self.mov(Long, Rsi, Src::Imm(SIGTRAP));
+        self.mov(Long, Rax, Src::Imm(TKILL));
+        self.asm.emit(Inst::Ret);
+    }
+
+    /// Flushes the output, and calls `fprintf(stderr, format, file, line, a, b)`.
     fn fail(&mut self, file: &str) {
         const MOVES: [(Reg, Reg); 4] = [(Rdi, Rcx), (Rsi, R8), (Rdx, R9), (Rcx, Rsi)];
         self.asm.enter_frame();
@@ -247,6 +305,20 @@ impl Writer<'_> {
         self.load_stream(Rdi, Libc::Stderr);
         self.mov(Long, Rax, Src::Imm(0));
         self.call(Libc::Fprintf);
+        self.asm.emit(Inst::Leave);
+        self.asm.unwind(Unwind::Cfa(Rsp, 8));
+        self.asm.emit(Inst::Ret);
+    }
+
+    fn fail_and_exit(&mut self) {
+        for routine in [Routine::Fail, Routine::Exit] {
+            self.asm.emit(Inst::Call(Callee::Runtime(routine)));
+        }
+    }
+
+    fn exit(&mut self) {
+        self.asm.enter_frame();
+        self.alu(AluOp::And, Quad, Rsp, Src::Imm(-16));
         self.mov(Long, Rdi, Src::Imm(1));
         self.call(Libc::Exit);
         self.asm.emit(Inst::Ud2);
@@ -267,9 +339,14 @@ impl Writer<'_> {
     }
 
     fn load_text(&mut self, dst: Reg, text: &str) {
+        let message = self.message(text);
+        self.lea(dst, message);
+    }
+
+    fn message(&mut self, text: &str) -> Mem {
         let disp = self.program.messages.len() as i32;
         self.program.messages.extend(text.bytes().chain([0]));
-        self.lea(dst, Mem::Data { data: Data::Messages, disp });
+        Mem::Data { data: Data::Messages, disp }
     }
 
     fn jump_if(&mut self, lhs: impl Into<Rm>, cc: Cc, rhs: i32, target: Label) {

@@ -196,6 +196,45 @@ fn optimised_code_has_right_backtraces_and_no_wrong_values() {
     assert_in_order(&said, &frames);
 }
 
+#[test]
+fn an_element_that_a_loop_keeps_in_a_register_is_never_shown_stale() {
+    if !has_tool("gdb") {
+        return;
+    }
+    let text = "# int f(int k) {
+        int v[4];
+        for (int i = 1; i < k; i++) { v[1] += i; printi(v[1]); }
+        return v[k % 4];
+    }";
+    let host = "int f(int); int main(void) { return f(9) != 36; }";
+    let folder = Folder::with(&[("a.lpis", text), ("host.c", host)]);
+    for level in LEVELS {
+        folder.linbc(&format!("-g {level} a.lpis")).quiet();
+        folder.cc("-g host.c a.o -o a");
+        let said = gdb(&folder, "a", "break 'linbc.write'; ignore 1 3; run; up; print v[1]");
+        let is_hidden = level == "-O2" && said.contains("optimized out>\n");
+        assert!(said.ends_with("$1 = 10\n") || is_hidden, "{said}");
+    }
+}
+
+#[test]
+fn a_failed_check_stops_gdb_on_its_line() {
+    if !has_tool("gdb") {
+        return;
+    }
+    let text =
+        "int v[3];\n# int f(int i) {\nreturn v[i] + 6 / i;\n}\nint n; scani(n);\nprinti(f(n));";
+    let folder = Folder::with(&[("a.lpis", text), ("index", "7"), ("division", "0")]);
+    for level in LEVELS {
+        folder.linbc(&format!("-g --checks {level} a.lpis -o a")).quiet();
+        for input in ["index", "division"] {
+            let said = gdb(&folder, "a", &format!("run < {input}; backtrace; continue"));
+            let frames = ["#0  f (", "at a.lpis:3", "#1  ", "main", "at a.lpis:6"];
+            assert_in_order(&said, &[&["SIGTRAP"], &frames[..], &["exited with code 01"]].concat());
+        }
+    }
+}
+
 /// Stops at each instruction of our functions, in prologues, probes and epilogues too.
 #[test]
 fn the_c_caller_is_found_from_every_instruction() {

@@ -120,7 +120,7 @@ fn a_program_returns_its_status_after_its_start_values_are_set() {
 fn a_failed_check_comes_after_the_output() {
     let folder = Folder::with(&[("a.lpis", "int v[3]; int i;\nprinti(1);\ni = 3;\nv[i] = 1;\n")]);
     each_way(&folder, "a.lpis", ["2>&1"], |[ran]| {
-        assert_eq!(ran.stdout, "1\na.lpis:4: index 3 is outside an array of size 3\n");
+        assert_eq!(ran.stdout, "1\na.lpis:4: index 3 is outside an array of size 3: `v`\n");
         ran.fails(1);
     });
 }

@@ -60,10 +60,10 @@ fn a_failed_check_names_its_line_after_the_output_so_far() {
     for level in LEVELS {
         let folder = linked(source, &format!("{level} --checks"));
         for (input, message) in [
-            ("1 3", "4: index 3 is outside an array of size 3"),
-            ("1 -1", "4: index -1 is outside an array of size 3"),
-            ("2 5", "2: index 5 is outside an array of size 5"),
-            ("3 1", "6: index 1000000000 is outside an array of size 3"),
+            ("1 3", "4: index 3 is outside an array of size 3: `g`"),
+            ("1 -1", "4: index -1 is outside an array of size 3: `g`"),
+            ("2 5", "2: index 5 is outside an array of size 5: `v`"),
+            ("3 1", "6: index 1000000000 is outside an array of size 3: `g`"),
             ("4 1", "7: division by zero"),
             ("5 0", "8: division by zero"),
             ("-2147483648 -1", "8: division overflow: -2147483648 / -1 does not fit in 32 bits"),
@@ -102,6 +102,6 @@ fn only_the_routines_in_use_are_emitted() {
     let folder = linked("printi(1);", "-O0");
     assert_eq!(
         folder.run("nm -j a.o").ok(),
-        "exit\nfflush\nfprintf\nlinbc.fail\nlinbc.write\nmain\nputs\nstderr\nstdout\n"
+        "exit\nfflush\nfprintf\nlinbc.exit\nlinbc.fail\nlinbc.write\nmain\nputs\nstderr\nstdout\n"
     );
 }

@@ -197,6 +197,27 @@ fn a_failed_check_gives_the_chain_of_calls() {
     );
 }
 
+#[test]
+fn a_failed_check_names_its_array_among_others_of_its_size() {
+    let text = "int a[4]; int b[4]; int c[9]; int i; int j; int k; scani(k); scani(i); scani(j);
+        if (k == 1) printi(a[i] + c[j]);
+        if (k == 2) printi(b[i] + a[i] + a[3]);
+        if (k == 3) a[i] = 1;
+        if (k == 4) printi(a[i] + b[j]);";
+    let folder = Folder::with(&[("a.lpis", text)]);
+    for (input, compiled, traced) in [
+        ("1 0 9", "9: `c`", "9: `c`"),
+        ("2 4 0", "4: `b`", "4: `b`"),
+        ("3 4 0", "4: `a`", "4: `a`"),
+        ("4 0 4", "4: `a` or `b`", "4: `b`"),
+    ] {
+        for (option, name) in [("-O0", compiled), ("-O2", compiled), ("--max-steps=99", traced)] {
+            let message = folder.linbc_with(&format!("run {option} a.lpis"), input).fails(1);
+            assert_has(&message, &format!("is outside an array of size {name}\n"));
+        }
+    }
+}
+
 /// Runs `linbc` until it spins or waits for input, presses Ctrl-C, and gives what it wrote.
 fn interrupted(folder: &Folder, line: &str) -> (String, String) {
     let mut command = Command::new("env");

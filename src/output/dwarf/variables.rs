@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Unit;
 use crate::base::source::Source;
 use crate::base::table::Table;
-use crate::ir::{Function, Home, Line, LocalId, Var};
+use crate::ir::{Function, Home, Inst, Line, LocalId, Op, Var};
 use crate::output::section::{Base, dwarf_register};
 use crate::x64::inst::{Mem, Reg, Rm};
 use crate::x64::{Code, Holds, Note};
@@ -142,7 +142,8 @@ fn places(
         let places = vec![(body..code.bytes.len() as u32, place)];
         match slot.holds {
             Holds::Var(var) => vars[var] = places,
-            Holds::Array(array) => arrays[array] = places,
+            // An element may be in a register for a whole loop, and a store may come late or never.
+            Holds::Array(array) if !is_optimised => arrays[array] = places,
             _ => {}
         }
     }
@@ -150,6 +151,12 @@ fn places(
         let arrives_there =
             var.0 < function.params && Reg::ARGUMENTS.get(var.0 as usize) == Some(&reg);
         vars[var] = register_places(var, reg, arrives_there, code);
+    }
+    // The same goes for what a pointer leads to, unless the function leaves all memory as it is.
+    let may_store = |inst: &Inst| matches!(inst.op, Op::Store { .. } | Op::Call { .. });
+    if is_optimised && function.code.iter().any(may_store) {
+        let pointers = function.vars.entries().filter(|(_, var)| var.is_pointer);
+        pointers.for_each(|(id, _)| vars[id].clear());
     }
     (vars, arrays)
 }

@@ -5,7 +5,7 @@ mod scalar;
 pub use scalar::Scalar;
 
 use super::encode::encode;
-use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Src, Width};
+use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Routine, Src, Width};
 use super::relax::{Position, Relaxation};
 use super::{Code, Frame, Item, Note, Origin, Relocation, Unwind};
 use crate::base::options::Settings;
@@ -67,6 +67,13 @@ impl Assembler {
                 self.list(Item::Inst(inst));
                 self.bytes.extend_from_slice(&[0xe9, 0, 0, 0, 0]);
                 self.relaxation.distance_to(target, &self.bytes);
+            }
+            // A failed check goes on to the signal that stops a debugger on its line, and exits.
+            Inst::Call(Callee::Runtime(Routine::BadIndex | Routine::BadDivision)) => {
+                for part in [inst, Inst::Syscall, Inst::Call(Callee::Runtime(Routine::Exit))] {
+                    self.list(Item::Inst(part));
+                    encode(part, &mut self.bytes, &mut self.relocations);
+                }
             }
             _ => {
                 self.list(Item::Inst(inst));

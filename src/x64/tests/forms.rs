@@ -6,8 +6,15 @@ const EDGES: [i32; 9] = [0, 1, -1, 127, 128, -128, -129, i32::MAX, i32::MIN];
 const WIDTHS: [Width; 2] = [Width::Long, Width::Quad];
 
 pub fn all() -> Vec<Inst> {
-    let mut insts =
-        vec![Inst::Cdq, Inst::RepStos, Inst::Leave, Inst::Ret, Inst::Ud2, Inst::Endbr64];
+    let mut insts = vec![
+        Inst::Cdq,
+        Inst::RepStos,
+        Inst::Leave,
+        Inst::Ret,
+        Inst::Syscall,
+        Inst::Ud2,
+        Inst::Endbr64,
+    ];
     insts.push(Inst::Vzeroupper);
     for reg in Reg::ALL {
         insts.extend([Inst::Push(reg), Inst::Pop(reg)]);

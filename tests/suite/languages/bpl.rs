@@ -166,7 +166,7 @@ fn warnings() {
     with_body("vi1 = pi1 / ci0").warns(&["7:13: warning: this divides by zero"]);
     with_body("set va3 index ci4 with ci1")
         .warns(&["7:15: warning: index 4 is outside `va3`...from 0 to 3"])
-        .stops("", "7: index 4 is outside an array of size 4");
+        .stops("", "7: index 4 is outside an array of size 4: `va3`");
     bpl(&function("f1", "var vi1", "vi1 = ci5"))
         .warns(&["6:1: warning: ...without a `return`"])
         .reports("--strict", 1, &["6:1: ...must be `return`"])

@@ -158,9 +158,9 @@ fn a_return_among_the_main_statements_gives_the_status() {
 #[test]
 fn a_failed_check_names_its_line() {
     lpis("int v[4]; int i;\nprinti(7);\nfor (i = 0; i <= 4; i++) {\n  v[i] = i;\n}")
-        .stops("7", "4: index 4 is outside an array of size 4");
+        .stops("7", "4: index 4 is outside an array of size 4: `v`");
     lpis("int v[4]; int i;\nprinti(1 +\n  v[i - 1]);")
-        .stops("", "3: index -1 is outside an array of size 4");
+        .stops("", "3: index -1 is outside an array of size 4: `v`");
     lpis("int a; /*\n*/ int unused = 1\n  % a;\nprinti(1);").stops("", "3: division by zero");
     let echo = || lpis("int a;\nwhile (true) {\n  scani(a); printi(a); }");
     echo()
