@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use clap::builder::PossibleValue;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 
@@ -11,7 +11,7 @@ use super::gcc::{self, Flags, Reading};
 use crate::base::source::printable;
 use crate::base::symbol;
 use crate::driver::Kind;
-use crate::front::{self, LANGUAGES};
+use crate::front::LANGUAGES;
 
 pub const ABOUT: &str = "An x86-64 compiler for LinB, LBS, Simples, SBas, SB, BPL, LPIS and Micro";
 
@@ -36,7 +36,6 @@ Examples:
 const LAYOUT: &str = "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}";
 
 pub fn command() -> Command {
-    let files = Arg::new("files").value_name("FILE").action(ArgAction::Append);
     let generate = choice("generate", "WHAT", ["man", "bash", "zsh", "fish"]);
     Command::new("linbc")
         .version(env!("CARGO_PKG_VERSION"))
@@ -46,12 +45,13 @@ pub fn command() -> Command {
         .after_help("A C project's flags are accepted too, such as -MD and -fcf-protection.")
         .args_override_self(true)
         .args_conflicts_with_subcommands(true)
-        .arg(path(files).help("Source files; `-`, or none with piped input, is standard input"))
+        .arg(files().help("Source files; `-`, or none with piped input, is standard input"))
         .args(output_options())
         .args(program_options())
         .args(message_options())
         .arg(generate.help("Print the manual page (man) or completions (bash, zsh, fish)"))
         .subcommand(Command::new("run").about("Compile into memory and execute").defer(run))
+        .subcommand(Command::new("check").about("Report mistakes, and write nothing").defer(check))
         .subcommand(
             Command::new("repl").about("Run Micro statements as they are typed").defer(repl),
         )
@@ -59,7 +59,6 @@ pub fn command() -> Command {
 
 fn run(command: Command) -> Command {
     let arguments = Arg::new("arguments").value_name("ARGUMENT").action(ArgAction::Append);
-    let dialect = choice("vm-dialect", "NAME", ["vms", "ewvm"]);
     command
         .before_help(RUN_EXAMPLES)
         .help_template(LAYOUT)
@@ -73,8 +72,31 @@ fn run(command: Command) -> Command {
         .args(tracing_options())
         .args(output_options().map(|option| option.hide(true)))
         .args(program_options())
-        .arg(dialect.help("vms or ewvm, for a .vm file [default: by content]"))
+        .arg(vm_dialect())
         .args(message_options())
+}
+
+fn check(command: Command) -> Command {
+    let hide_if_idle = |option: Arg| {
+        let is_used = matches!(option.get_id().as_str(), "lang" | "strict");
+        option.hide(!is_used)
+    };
+    command
+        .args_override_self(true)
+        .arg(files().help("Source files or stack-machine code; `-` is standard input"))
+        .args(output_options().map(hide_if_idle))
+        .args(program_options().map(hide_if_idle))
+        .arg(vm_dialect())
+        .args(message_options())
+}
+
+fn files() -> Arg {
+    path(Arg::new("files").value_name("FILE").action(ArgAction::Append))
+}
+
+fn vm_dialect() -> Arg {
+    choice("vm-dialect", "NAME", ["vms", "ewvm"])
+        .help("vms or ewvm, for stack-machine code [default: by content]")
 }
 
 fn tracing_options() -> [Arg; 2] {
@@ -132,12 +154,12 @@ fn program_options() -> [Arg; 8] {
     let languages = LANGUAGES
         .each_ref()
         .map(|row| PossibleValue::new(row.suffixes[0]).aliases(&row.suffixes[1..]));
-    let names = front::listed("or", |row| Some(row.suffixes[0]));
+    let names = LANGUAGES.each_ref().map(|row| row.suffixes[0]).join(", ");
     [
-        choice("lang", "LANG", languages)
+        choice("lang", "LANG", languages.into_iter().chain([PossibleValue::new("vm")]))
             .short('x')
             .ignore_case(true)
-            .help(format!("{names} [default: detected]")),
+            .help(format!("{names}, vm [default: detected]")),
         valued("name", "SYMBOL")
             .value_parser(symbol)
             .help("The symbol of a LinB-family function [default: the file's stem]"),
@@ -181,12 +203,12 @@ fn valued(name: &'static str, value: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).action(ArgAction::Set)
 }
 
-fn choice<T: Into<PossibleValue>, const N: usize>(
+fn choice<T: Into<PossibleValue>>(
     name: &'static str,
     value: &'static str,
-    choices: [T; N],
+    choices: impl IntoIterator<Item = T>,
 ) -> Arg {
-    valued(name, value).value_parser(choices).hide_possible_values(true)
+    valued(name, value).value_parser(PossibleValuesParser::new(choices)).hide_possible_values(true)
 }
 
 fn path(arg: Arg) -> Arg {
@@ -202,7 +224,7 @@ pub struct Normal {
     pub advice: Vec<String>,
 }
 
-/// Takes gcc's options out or respells them, and moves `run` or `repl` to the front.
+/// Takes gcc's options out or respells them, and moves a subcommand to the front.
 pub fn normalise(
     command: &Command,
     words: impl IntoIterator<Item = OsString>,
@@ -217,7 +239,7 @@ pub fn normalise(
     while let Some(word) = words.next() {
         match word.as_encoded_bytes() {
             b"--" => normal.words.extend([word].into_iter().chain(&mut words)),
-            b"run" | b"repl" if !has_operand => {
+            b"run" | b"check" | b"repl" if !has_operand => {
                 normal.words.insert(1, word);
                 has_operand = true;
             }

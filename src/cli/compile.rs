@@ -12,6 +12,7 @@ use super::destination::Destination;
 use super::input::{Input, entry_of};
 use super::messages::{Messages, usage};
 use super::request::Request;
+use crate::base::source::Source;
 use crate::driver::{Driver, Kind, Unit};
 use crate::host::parallel::ALL_CORES;
 use crate::host::{executable, heap};
@@ -24,10 +25,7 @@ pub fn all(
     kind: Option<Kind>,
     messages: &mut Messages,
 ) -> Result<u8> {
-    let inputs = match files {
-        [] => vec![Input::implied()?],
-        _ => files.iter().map(|path| Input::named(path)).collect(),
-    };
+    let inputs = Input::all(files)?;
     if inputs.len() > 1 && output.is_some() {
         return Err(usage("-o names one output, but each file has its own; leave it out"));
     }
@@ -42,12 +40,7 @@ pub fn all(
         let outcome = task.check(&sources).and_then(|()| task.perform(&mut messages));
         (messages.conclude(outcome.map(|()| 0)), messages)
     });
-    let mut worst = 0;
-    for (status, said) in outcomes {
-        messages.append(said);
-        worst = status.max(worst);
-    }
-    Ok(worst)
+    Ok(messages.gather(outcomes))
 }
 
 /// Gives each input its destination and its kind of output.
@@ -99,9 +92,6 @@ struct Task<'a> {
 impl Task<'_> {
     fn check(&self, sources: &[Metadata]) -> Result<()> {
         let name = || self.input.name();
-        if self.input.is_stack_machine() && self.request.options.language.is_none() {
-            bail!("{}: stack-machine assembly is not compiled; `linbc run` runs it", name());
-        }
         if !self.is_first_for_output {
             let output = self.destination.path().unwrap_or("-".as_ref()).display();
             bail!("{}: an earlier file's output is {output} too; compile it on its own", name());
@@ -129,7 +119,7 @@ impl Task<'_> {
 
     fn perform(&self, messages: &mut Messages) -> Result<()> {
         let (input, driver) = (self.input, &mut self.request.driver()?);
-        let mut source = driver.journal.time("read", || input.decode(input.read()?))?;
+        let mut source = driver.journal.time("read", || self.read())?;
         let mapped = input.path.and_then(|path| self.request.prefixes.apply(path.as_os_str()));
         source.mapped_name = mapped.map(|path| path.to_string_lossy().into());
         let mut unit = input.parse(&source, self.kind, driver, self.request, messages)?;
@@ -157,6 +147,15 @@ impl Task<'_> {
         self.discard(unit);
         self.discard(source);
         Ok(())
+    }
+
+    fn read(&self) -> Result<Source> {
+        let bytes = self.input.read()?;
+        if self.input.is_stack_machine(&bytes, self.request) {
+            let name = self.input.name();
+            bail!("{name}: stack-machine assembly is not compiled; `linbc run` runs it");
+        }
+        self.input.decode(bytes)
     }
 
     fn link(

@@ -4,7 +4,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 
@@ -13,7 +13,7 @@ use super::request::Request;
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit, exports};
-use crate::front;
+use crate::{front, vm};
 
 /// A source file, or standard input.
 #[derive(Clone, Copy)]
@@ -24,6 +24,13 @@ pub struct Input<'a> {
 impl<'a> Input<'a> {
     pub fn named(path: &'a Path) -> Input<'a> {
         Input { path: Some(path).filter(|path| path.as_os_str() != "-") }
+    }
+
+    pub fn all(files: &'a [PathBuf]) -> Result<Vec<Input<'a>>> {
+        match files {
+            [] => Ok(vec![Input::implied()?]),
+            _ => Ok(files.iter().map(|path| Input::named(path)).collect()),
+        }
     }
 
     /// What a command line without a file means: standard input, if it is a pipe or a file.
@@ -39,8 +46,20 @@ impl<'a> Input<'a> {
         self.path.map_or("<stdin>".into(), |path| path.to_string_lossy().into())
     }
 
-    pub fn is_stack_machine(self) -> bool {
-        self.path.and_then(Path::extension).is_some_and(|suffix| suffix.eq_ignore_ascii_case("vm"))
+    /// Goes by `--lang`, then by the suffix, then by how `bytes` start.
+    pub fn is_stack_machine(self, bytes: &[u8], request: &Request) -> bool {
+        const OPENING: usize = 1 << 16;
+        let has_suffix = |own| {
+            self.path.and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case(own))
+        };
+        if request.is_stack_machine || request.options.language.is_some() {
+            return request.is_stack_machine;
+        }
+        if self.path.and_then(front::by_suffix).is_some() {
+            return false;
+        }
+        let opening = || Source::decode_verbatim("", bytes[..bytes.len().min(OPENING)].into());
+        has_suffix("vm") || opening().is_ok_and(|opening| vm::recognises(&opening.text))
     }
 
     pub fn metadata(self) -> io::Result<Metadata> {
@@ -79,6 +98,11 @@ impl<'a> Input<'a> {
 
     pub fn decode(self, bytes: Vec<u8>) -> Result<Source> {
         Source::decode(&self.name(), bytes).with_context(|| self.name())
+    }
+
+    /// For stack-machine code, whose strings must stay as they are.
+    pub fn decode_verbatim(self, bytes: Vec<u8>) -> Result<Source> {
+        Source::decode_verbatim(&self.name(), bytes).with_context(|| self.name())
     }
 
     /// Parses for an output of this `kind`, and shows what there is to say.
@@ -122,5 +146,6 @@ impl<'a> Input<'a> {
 pub fn entry_of(unit: &Unit, request: &Request, messages: &mut Messages) -> Result<Entry> {
     let undefined = entry::undefined_functions(&unit.module, unit.source);
     messages.report(undefined, unit.source, request.warnings)?;
-    Entry::find(unit, &request.entry).map_err(|why| anyhow!("{}: {why}", unit.source.name))
+    Entry::find(unit, request.entry.as_deref().unwrap_or("f1"))
+        .map_err(|why| anyhow!("{}: {why}", unit.source.name))
 }

@@ -47,8 +47,10 @@ impl Messages {
         Messages { format, text: String::new() }
     }
 
-    pub fn append(&mut self, other: Messages) {
-        self.text += &other.text;
+    /// Takes the messages of several jobs in order, and returns the worst of their statuses.
+    pub fn gather(&mut self, jobs: Vec<(u8, Messages)>) -> u8 {
+        self.text.extend(jobs.iter().map(|(_, said)| &said.text[..]));
+        jobs.iter().map(|&(status, _)| status).max().unwrap_or(0)
     }
 
     /// Shows what a front end found, and fails if that includes an error.
@@ -58,6 +60,7 @@ impl Messages {
         source: &Source,
         warnings: Warnings,
     ) -> Result<()> {
+        found.retain(|found| warnings != Warnings::Hide || found.severity != Severity::Warning);
         for warning in found.iter_mut().filter(|found| found.severity == Severity::Warning) {
             warning.severity = promote(&mut warning.message, warning.is_advice, warnings);
         }

@@ -1,6 +1,7 @@
 //! The command line: reads the arguments, does the job, and turns the outcome into a status.
 
 mod arguments;
+mod check;
 mod compile;
 mod dependencies;
 mod destination;
@@ -68,9 +69,10 @@ fn perform(request: &Request, messages: &mut Messages) -> Result<u8> {
         Job::Compile { files, output, kind } => {
             compile::all(request, files, output.as_deref(), *kind, messages)
         }
-        Job::Run { file, arguments, dialect, tracing } => {
-            run::file(request, file.as_deref(), arguments, *dialect, tracing, messages)
+        Job::Run { file, arguments, tracing } => {
+            run::file(request, file.as_deref(), arguments, tracing, messages)
         }
+        Job::Check(files) => check::all(request, files, messages),
         Job::Repl => repl::session(request),
         Job::Generate(what) => generate::print(what),
     }

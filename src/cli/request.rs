@@ -22,7 +22,10 @@ use crate::{host, vm};
 pub struct Request {
     pub job: Job,
     pub options: Options,
-    pub entry: String,
+    pub entry: Option<String>,
+    /// `--lang vm`
+    pub is_stack_machine: bool,
+    pub vm_dialect: Option<vm::Dialect>,
     debug: bool,
     pub warnings: Warnings,
     pub format: Format,
@@ -34,17 +37,9 @@ pub struct Request {
 }
 
 pub enum Job {
-    Compile {
-        files: Vec<PathBuf>,
-        output: Option<PathBuf>,
-        kind: Option<Kind>,
-    },
-    Run {
-        file: Option<PathBuf>,
-        arguments: Vec<String>,
-        dialect: Option<vm::Dialect>,
-        tracing: Tracing,
-    },
+    Compile { files: Vec<PathBuf>, output: Option<PathBuf>, kind: Option<Kind> },
+    Run { file: Option<PathBuf>, arguments: Vec<String>, tracing: Tracing },
+    Check(Vec<PathBuf>),
     Repl,
     Generate(String),
 }
@@ -67,7 +62,7 @@ impl Request {
         // Taking the parser apart would only delay the exit.
         std::mem::forget(command);
         let (name, given) = top.subcommand().unwrap_or(("", &top));
-        let runs_here = !name.is_empty();
+        let runs_here = matches!(name, "run" | "repl");
         if name == "run" {
             advice.extend(idle_in_run(given, &flags.dependencies));
         }
@@ -89,9 +84,19 @@ impl Request {
         Ok(Request {
             job: job(name, given),
             options,
-            entry: text(given, "entry").unwrap_or("f1").into(),
-            debug: !runs_here && given.get_flag("debug"),
-            warnings: warnings(given),
+            entry: text(given, "entry").map(String::from),
+            is_stack_machine: text(given, "lang").is_some_and(|it| it.eq_ignore_ascii_case("vm")),
+            vm_dialect: given
+                .try_get_one::<String>("vm-dialect")
+                .ok()
+                .flatten()
+                .map(|name| dialect(name)),
+            debug: name.is_empty() && given.get_flag("debug"),
+            warnings: match (name, warnings(given)) {
+                // Advice is what `check` is run for, so there it counts as any warning does.
+                ("check", Warnings::FailUnlessAdvice) => Warnings::Fail,
+                (_, chosen) => chosen,
+            },
             format: format(given),
             time_passes: given.get_flag("time-passes"),
             dependencies: flags.dependencies,
@@ -132,13 +137,14 @@ fn job(name: &str, given: &ArgMatches) -> Job {
     if name == "repl" {
         return Job::Repl;
     }
+    if name == "check" {
+        return Job::Check(all(given, "files"));
+    }
     if name == "run" {
-        let dialect = |name| if name == "vms" { vm::Dialect::Vms } else { vm::Dialect::Ewvm };
-        let dialect = text(given, "vm-dialect").map(dialect);
         let file = given.get_one("file").cloned();
         let functions = given.contains_id("trace").then(|| all(given, "trace"));
         let tracing = Tracing { functions, max_steps: given.get_one("max-steps").copied() };
-        return Job::Run { file, arguments: all(given, "arguments"), dialect, tracing };
+        return Job::Run { file, arguments: all(given, "arguments"), tracing };
     }
     if let Some(what) = text(given, "generate") {
         return Job::Generate(what.into());
@@ -163,6 +169,10 @@ fn idle_in_run(given: &ArgMatches, dependencies: &Dependencies) -> impl Iterator
     ];
     let idle = options.into_iter().filter(|&(_, is_given)| is_given);
     idle.map(|(name, _)| format!("`run` ignores `{name}`, since it writes no file"))
+}
+
+fn dialect(name: &str) -> vm::Dialect {
+    if name == "vms" { vm::Dialect::Vms } else { vm::Dialect::Ewvm }
 }
 
 fn warnings(given: &ArgMatches) -> Warnings {

@@ -3,19 +3,21 @@
 
 use std::io::{self, BufWriter, IsTerminal};
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
 
 use super::input::{Input, entry_of};
-use super::messages::{Messages, usage};
-use super::request::Request;
+use super::messages::{self, Messages, usage};
+use super::request::{Request, Warnings};
 use super::trace::{self, Console, Tracing};
 use super::{destination, stopped};
-use crate::base::diagnostic::quoted;
+use crate::base::diagnostic::{Diagnostic, Format, quoted, render};
 use crate::base::source::Source;
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit};
+use crate::front::Start;
 use crate::host::heap;
 use crate::host::jit::backtrace::Stopped;
 use crate::host::jit::process;
@@ -28,7 +30,6 @@ pub fn file(
     request: &Request,
     path: Option<&Path>,
     words: &[String],
-    dialect: Option<vm::Dialect>,
     tracing: &Tracing,
     messages: &mut Messages,
 ) -> Result<u8> {
@@ -41,20 +42,28 @@ pub fn file(
     let mut driver = request.driver()?;
     let bytes = driver.journal.time("read", || input.read())?;
     heap::expect(bytes.len());
-    if request.options.language.is_none()
-        && (input.is_stack_machine() || opens_as_stack_machine(&bytes))
-    {
-        let source = Source::decode_verbatim(&input.name(), bytes).with_context(|| input.name())?;
+    if input.is_stack_machine(&bytes, request) {
+        let source = Rc::new(input.decode_verbatim(bytes)?);
         refuse_arguments(&source, words)?;
-        let program = match vm::load(&source, dialect) {
+        advise_on_idle(&[("--entry", request.entry.is_some())], &source, request, messages)?;
+        let mut program = match vm::load(&source, request.vm_dialect) {
             Ok(program) => program,
             Err(errors) => return messages.report(errors, &source, request.warnings).map(|()| 1),
         };
+        messages.report(program.warnings.clone(), &source, request.warnings)?;
         messages.flush();
+        if request.warnings != Warnings::Hide {
+            show_warnings(&mut program, source.clone(), request.format);
+        }
         return stack_machine(&program, &source, tracing).map(|()| 0);
     }
     let source = &input.decode(bytes)?;
     let unit = input.parse(source, Kind::Executable, &mut driver, request, messages)?;
+    let idle = [
+        ("--entry", request.entry.is_some() && unit.language.row().start != Start::Chosen),
+        ("--vm-dialect", request.vm_dialect.is_some()),
+    ];
+    advise_on_idle(&idle, source, request, messages)?;
     let entry = entry_of(&unit, request, messages)?;
     let call = match entry {
         Entry::Main(id) => refuse_arguments(source, words).map(|()| (id, Vec::new()))?,
@@ -80,12 +89,17 @@ pub fn file(
     destination::print(entry::results_text(result, &arrays).as_bytes()).map(|()| 0)
 }
 
-/// Whether the first word is one that stack-machine programs start with, and no source does.
-fn opens_as_stack_machine(bytes: &[u8]) -> bool {
-    let first = bytes.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-    let is_opening =
-        ["start", "pushi", "pushn"].iter().any(|w| first.eq_ignore_ascii_case(w.as_bytes()));
-    is_opening && !bytes.contains(&b'=')
+/// Warns of each option that was given, but means nothing for this program.
+fn advise_on_idle(
+    options: &[(&str, bool)],
+    source: &Source,
+    request: &Request,
+    messages: &mut Messages,
+) -> Result<()> {
+    options.iter().filter(|(_, is_idle)| *is_idle).try_for_each(|(option, _)| {
+        let advice = format!("`run` ignores `{option}` for {}", source.name);
+        messages.advise(advice, request.warnings)
+    })
 }
 
 fn refuse_arguments(source: &Source, words: &[String]) -> Result<()> {
@@ -127,6 +141,14 @@ fn traced(
     let (mut input, mut output) = (console.input(), &console);
     let run = ProgramRun::new((module, source), (entry, &arguments), &mut input, &mut output);
     trace::follow(&mut run.map_err(anyhow::Error::msg)?, tracing, source, &console)
+}
+
+/// Prints each warning of a run at once, since a program that lacks input may never end.
+fn show_warnings(program: &mut vm::Program, source: Rc<Source>, format: Format) {
+    program.on_warning = Some(Box::new(move |line, message| {
+        let warning = Diagnostic::advice(source.line_span(line), message);
+        messages::print(&render(&[warning], &source, format));
+    }));
 }
 
 fn stack_machine(program: &vm::Program, source: &Source, tracing: &Tracing) -> Result<()> {

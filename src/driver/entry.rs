@@ -5,7 +5,7 @@ use crate::base::diagnostic::{Diagnostic, counted, quoted};
 use crate::base::source::{Source, Span};
 use crate::front::Start;
 use crate::ir::interpreter::Argument;
-use crate::ir::{Arg, Array, FuncId, Function, Linkage, Module, Op, Operand, Var};
+use crate::ir::{Arg, Array, FuncId, Function, Line, Linkage, Module, Op, Operand, Var};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Entry {
@@ -120,17 +120,21 @@ pub fn undefined_functions(module: &Module, source: &Source) -> Vec<Diagnostic> 
     undefined.take(20).map(error).collect()
 }
 
-/// Where the function's line names it, or else all of that line.
 pub fn name_span(function: &Function, source: &Source) -> Span {
-    let (line, name) = (source.line_span(function.line), &function.name);
-    let text = source.slice(line);
+    word_span(&function.name, function.line, source, false)
+}
+
+/// The first place where a line has `word`, or the last; failing that, all of the line.
+pub fn word_span(word: &str, line: Line, source: &Source, last: bool) -> Span {
+    let line = source.line_span(line);
+    let text = source.slice(line).split("//").next().unwrap_or_default();
     let is_in_word = |next: char| next.is_alphanumeric() || next == '_';
     let is_whole = |&at: &usize| {
-        !text[..at].ends_with(is_in_word) && !text[at + name.len()..].starts_with(is_in_word)
+        !text[..at].ends_with(is_in_word) && !text[at + word.len()..].starts_with(is_in_word)
     };
-    let found = text.match_indices(name).map(|(at, _)| at).find(is_whole);
-    let start = found.map(|at| line.start as usize + at);
-    start.map_or(line, |start| Span::new(start, start + name.len()))
+    let mut places = text.match_indices(word).map(|(at, _)| at).filter(is_whole);
+    let start = if last { places.last() } else { places.next() }.map(|at| line.start as usize + at);
+    start.map_or(line, |start| Span::new(start, start + word.len()))
 }
 
 /// The bytes of stack that let the program recurse a million calls deep.

@@ -9,6 +9,7 @@ pub mod backend;
 pub mod entry;
 pub mod exports;
 mod kind;
+mod lint;
 mod outputs;
 #[cfg(test)]
 mod pass_tests;

@@ -3,6 +3,7 @@
 //! Below 2^51, a cell is a 3-bit tag and a 48-bit payload. An integer's tag is 0, so zeroed memory
 //! holds zeros. Every other cell is a real's bits plus 2^51, which only a NaN could overflow.
 
+use super::Dialect;
 use super::fault::Fault;
 
 /// A string or block in the heap's table.
@@ -85,16 +86,23 @@ impl Cell {
         }
     }
 
-    /// A real with no fraction is an integer too.
+    /// The common case of an integer: one of 32 bits that was never a real.
+    #[inline(always)]
+    pub fn plain_integer(self) -> Option<i32> {
+        (self.0 >> TAG_SHIFT == 0).then_some(self.0 as i32)
+    }
+
+    /// An index, a count or a code. A real with no fraction is an integer too.
     #[inline(always)]
     pub fn integer(self) -> Result<i32, Fault> {
-        if self.0 >> TAG_SHIFT == 0 { Ok(self.0 as i32) } else { self.whole_real() }
+        self.plain_integer().map_or_else(|| self.whole_real(), Ok)
     }
 
     #[cold]
     fn whole_real(self) -> Result<i32, Fault> {
         match self.value() {
-            Value::Real(real) if real.fract() == 0.0 => Ok((real % 2f64.powi(32)) as i64 as i32),
+            Value::Real(real) if f64::from(real as i32) == real => Ok(real as i32),
+            Value::Real(real) if real.fract() == 0.0 => Err(self.is_not("an integer of 32 bits")),
             _ => Err(self.is_not("an integer")),
         }
     }
@@ -111,9 +119,14 @@ impl Cell {
         }
     }
 
+    /// On EWVM, a string or an address is simply not zero.
     #[inline(always)]
-    pub fn is_zero(self) -> Result<bool, Fault> {
-        if self.0 >> TAG_SHIFT == 0 { Ok(self.0 == 0) } else { Ok(self.number()? == 0.0) }
+    pub fn is_zero(self, dialect: Dialect) -> Result<bool, Fault> {
+        match (self.plain_integer(), dialect) {
+            (Some(value), _) => Ok(value == 0),
+            (None, Dialect::Ewvm) => Ok(self.as_number() == Some(0.0)),
+            (None, Dialect::Vms) => Ok(self.number()? == 0.0),
+        }
     }
 
     /// Numbers compare by value, and everything else by address.

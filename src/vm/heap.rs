@@ -9,6 +9,8 @@ use std::borrow::Cow;
 
 use super::cell::{Cell, HANDLE_BITS, Handle, OFFSET_BITS, Value};
 use super::fault::Fault;
+use super::roster::Roster;
+use super::text::Text;
 use crate::base::diagnostic::counted;
 
 /// The most bytes that a collection may find in use.
@@ -21,38 +23,12 @@ const OVERHEAD: usize = 64;
 const _: () = assert!((HEAP_LIMIT + SLACK.1) / OVERHEAD < 1 << HANDLE_BITS);
 const _: () = assert!(HEAP_LIMIT / size_of::<Cell>() <= 1 << OFFSET_BITS);
 
-/// A string's bytes, as they were read or written. Its characters are those of UTF-8.
-#[derive(Clone, PartialEq)]
-pub struct Text<'a> {
-    pub bytes: Cow<'a, [u8]>,
-    is_ascii: bool,
-}
-
-impl Text<'_> {
-    pub fn char_count(&self) -> usize {
-        if self.is_ascii { self.bytes.len() } else { self.decoded().chars().count() }
-    }
-
-    pub fn code_at(&self, index: i32) -> Result<i32, Fault> {
-        let code = match self.is_ascii {
-            true => self.bytes.get(index as usize).map(|&byte| byte.into()),
-            false => self.decoded().chars().nth(index as usize).map(|found| found as i32),
-        };
-        code.ok_or_else(|| {
-            let size = counted(self.char_count(), "character");
-            Fault::new(format_args!("uses index {index}, which is outside a string of {size}"))
-        })
-    }
-
-    pub fn decoded(&self) -> Cow<'_, str> {
-        String::from_utf8_lossy(&self.bytes)
-    }
-}
-
 #[derive(Clone, PartialEq)]
 enum Object<'a> {
-    Text(Text<'a>),
-    Block(Vec<Cell>),
+    /// One of the program's own is borrowed, so that pushing it costs the same at any length.
+    Text(Cow<'a, Text>),
+    /// Its cells, and its place in the roster.
+    Block(Vec<Cell>, usize),
     /// A freed block, or a vacant place in the table.
     Gone,
 }
@@ -60,8 +36,8 @@ enum Object<'a> {
 impl Object<'_> {
     fn size(&self) -> usize {
         match self {
-            Object::Text(Text { bytes: Cow::Owned(bytes), .. }) => OVERHEAD + bytes.capacity(),
-            Object::Block(cells) => OVERHEAD + size_of_val(&cells[..]),
+            Object::Text(Cow::Owned(text)) => OVERHEAD + text.size(),
+            Object::Block(cells, _) => OVERHEAD + size_of_val(&cells[..]),
             _ => OVERHEAD,
         }
     }
@@ -71,9 +47,7 @@ impl Object<'_> {
 pub struct Heap<'a> {
     objects: Vec<Object<'a>>,
     vacant: Vec<Handle>,
-    /// The blocks from oldest to newest, of which `freed` are gone. The last is live.
-    blocks: Vec<Handle>,
-    freed: usize,
+    blocks: Roster,
     used: usize,
     /// The value of `used` past which the next collection runs.
     threshold: usize,
@@ -86,16 +60,17 @@ pub fn heap_is_full() -> Fault {
 
 impl<'a> Heap<'a> {
     /// Any string that `stack` does not lead to may be gone after this, as after `new_block`.
-    pub fn new_text(&mut self, bytes: Cow<'a, [u8]>, stack: &[Cell]) -> Result<Value, Fault> {
-        let text = Object::Text(Text { is_ascii: bytes.is_ascii(), bytes });
+    pub fn new_text(&mut self, text: Cow<'a, Text>, stack: &[Cell]) -> Result<Value, Fault> {
+        let text = Object::Text(text);
         self.claim(text.size(), stack)?;
         Ok(Value::Text(self.insert(text)))
     }
 
     pub fn new_block(&mut self, len: usize, stack: &[Cell]) -> Result<Value, Fault> {
         self.claim(OVERHEAD + len * size_of::<Cell>(), stack)?;
-        let block = self.insert(Object::Block(vec![Cell::ZERO; len]));
-        self.blocks.push(block);
+        let block = self.insert(Object::Gone);
+        self.objects[block as usize] =
+            Object::Block(vec![Cell::ZERO; len], self.blocks.push(block));
         Ok(Value::Block(block, 0))
     }
 
@@ -122,10 +97,14 @@ impl<'a> Heap<'a> {
     }
 
     fn collect(&mut self, stack: &[Cell]) {
-        self.forget_freed();
+        self.blocks.compact(|block, new_place| {
+            if let Object::Block(_, place) = &mut self.objects[block as usize] {
+                *place = new_place;
+            }
+        });
         let mut is_held = vec![false; self.objects.len()];
         let in_blocks = self.objects.iter().flat_map(|object| match object {
-            Object::Block(cells) => &cells[..],
+            Object::Block(cells, _) => &cells[..],
             _ => &[],
         });
         for cell in stack.iter().chain(in_blocks) {
@@ -136,7 +115,7 @@ impl<'a> Heap<'a> {
         self.vacant.clear();
         self.used = 0;
         for (handle, object) in self.objects.iter_mut().enumerate() {
-            if is_held[handle] || matches!(object, Object::Block(_)) {
+            if is_held[handle] || matches!(object, Object::Block(..)) {
                 self.used += object.size();
             } else {
                 *object = Object::Gone;
@@ -145,13 +124,7 @@ impl<'a> Heap<'a> {
         }
     }
 
-    fn forget_freed(&mut self) {
-        if std::mem::take(&mut self.freed) > 0 {
-            self.blocks.retain(|&block| matches!(self.objects[block as usize], Object::Block(_)));
-        }
-    }
-
-    pub fn text(&self, cell: Cell) -> Result<&Text<'a>, Fault> {
+    pub fn text(&self, cell: Cell) -> Result<&Text, Fault> {
         if let Value::Text(handle) = cell.value()
             && let Object::Text(text) = &self.objects[handle as usize]
         {
@@ -162,7 +135,7 @@ impl<'a> Heap<'a> {
 
     fn cells(&mut self, block: Handle) -> Result<&mut [Cell], Fault> {
         match &mut self.objects[block as usize] {
-            Object::Block(cells) => Ok(cells),
+            Object::Block(cells, _) => Ok(cells),
             _ => Err(Fault::new("uses a block that has been freed")),
         }
     }
@@ -178,23 +151,20 @@ impl<'a> Heap<'a> {
 
     pub fn free(&mut self, block: Handle) -> Result<(), Fault> {
         self.used -= size_of_val(self.cells(block)?);
-        self.objects[block as usize] = Object::Gone;
-        self.freed += 1;
-        let is_gone = |block: &mut Handle| matches!(self.objects[*block as usize], Object::Gone);
-        while self.blocks.pop_if(is_gone).is_some() {
-            self.freed -= 1;
+        let freed = std::mem::replace(&mut self.objects[block as usize], Object::Gone);
+        if let Object::Block(_, place) = freed {
+            self.blocks.remove(place);
         }
         Ok(())
     }
 
     pub fn free_newest(&mut self) -> Result<(), Fault> {
-        self.free(*self.blocks.last().ok_or_else(|| Fault::new("finds no block to discard"))?)
+        self.free(self.blocks.newest().ok_or_else(|| Fault::new("finds no block to discard"))?)
     }
 
     /// The live block that has `number` older ones.
     pub fn block(&mut self, number: i32) -> Result<Value, Fault> {
-        self.forget_freed();
-        self.blocks.get(number as usize).map(|&block| Value::Block(block, 0)).ok_or_else(|| {
+        self.blocks.nth(number as u32).map(|block| Value::Block(block, 0)).ok_or_else(|| {
             let live = counted(self.blocks.len(), "block");
             Fault::new(format_args!("asks for block {number}, but the heap has {live}"))
         })
@@ -208,9 +178,9 @@ mod tests {
     #[test]
     fn garbage_does_not_make_the_table_grow() {
         let mut heap = Heap::default();
-        let kept = Cell::from(heap.new_text(b"kept".into(), &[]).unwrap());
+        let kept = Cell::from(heap.new_text(Cow::Owned(Text::new("kept")), &[]).unwrap());
         for round in 0..50_000 {
-            let text = heap.new_text(format!("{round}").into_bytes().into(), &[kept]).unwrap();
+            let text = heap.new_text(Cow::Owned(Text::new(round.to_string())), &[kept]).unwrap();
             assert!(!kept.equals(text.into()));
             heap.new_block(3, &[kept]).unwrap();
             heap.free_newest().unwrap();

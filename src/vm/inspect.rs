@@ -95,6 +95,7 @@ impl<'a> Machine<'a> {
     pub fn take_state_of<'b: 'a>(&mut self, other: &Machine<'b>) {
         (self.next, self.stack) = (other.next, other.stack.clone());
         (self.calls, self.heap) = (other.calls.clone(), other.heap.clone());
+        self.has_dropped_input = other.has_dropped_input;
     }
 
     /// Whether the two will do the same from here on, given the same input. `suspect` is a cell to

@@ -69,6 +69,10 @@ pub const MNEMONICS: [(&str, Form); 78] = {
     ]
 };
 
+pub fn form_of(word: &str) -> Option<Form> {
+    MNEMONICS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, form)| form)
+}
+
 impl Instruction {
     pub fn mnemonic(self) -> &'static str {
         let example = |form| match form {
@@ -81,6 +85,39 @@ impl Instruction {
         let found =
             MNEMONICS.iter().find(|row| discriminant(&example(row.1)) == discriminant(&self));
         found.expect("every instruction has a row").0
+    }
+
+    /// How many cells it needs above fp, and how many it adds. `count` is the one on top, where
+    /// known. What a call leaves is not included.
+    pub fn effect(self, count: Option<i32>) -> (i64, Option<i64>) {
+        use Instruction::*;
+        let many = |n: i32| i64::from(n.max(0));
+        let (pops, pushes) = match (self, count) {
+            (PopN | DupN | CopyN, None) => return (1, None),
+            (PopN, Some(n)) => (1 + many(n), 0),
+            (DupN | CopyN, Some(n)) => (1 + many(n), 2 * many(n)),
+            (Pop(n), _) => (many(n), 0),
+            (Dup(n) | Copy(n), _) => (many(n), 2 * many(n)),
+            (PushN(n), _) => (0, many(n)),
+            (PushI(_) | PushF(_) | PushS(_) | PushA(_) | PushG(_) | PushL(_) | PushSt(_), _) => {
+                (0, 1)
+            }
+            (PushGp | PushFp | PushSp | Alloc(_) | Read, _) => (0, 1),
+            (StoreG(_) | StoreL(_) | Free | Jz(_) | Call, _) => (1, 0),
+            (WriteI | WriteF | WriteS | WriteChr, _) => (1, 0),
+            (Load(_) | Not | FCos | FSin | FTan | IToF | FToI | AToI | AToF, _) => (1, 1),
+            (StrI | StrF | StrLen | ChrCode | AllocN | Check(..), _) => (1, 1),
+            (Add | Sub | Mul | Div | Mod | Inf | InfEq | Sup | SupEq | Equal | And | Or, _) => {
+                (2, 1)
+            }
+            (FAdd | FSub | FMul | FDiv | FInf | FInfEq | FSup | FSupEq, _) => (2, 1),
+            (PAdd | LoadN | Concat | CharAt, _) => (2, 1),
+            (Store(_), _) => (2, 0),
+            (StoreN, _) => (3, 0),
+            (Swap, _) => (2, 2),
+            (PopSt | WriteLn | Jump(_) | Return | Start | Stop | Nop | Error(_), _) => (0, 0),
+        };
+        (pops, Some(pushes - pops))
     }
 
     /// Whether vms lacks it.

@@ -1,15 +1,16 @@
 //! Stack-machine text to a [`Program`]. It takes every form that either machine takes.
 //!
-//! An undefined label is an error only if a run goes there, so each use of one is pointed at an
+//! An undefined label is a warning, and an error only if a run goes there, so each use of one is pointed at an
 //! `ERR` of its own, behind the `STOP` that ends the code.
 
-use rustc_hash::FxHashMap;
-
-use super::instruction::{Form, Instruction, MNEMONICS};
+use super::instruction::{Form, Instruction, MNEMONICS, form_of};
+use super::labels::{Definition, Labels};
 use super::numbers::{leading_integer, leading_real};
-use super::scanner::{Scanner, unescape};
-use super::{Dialect, Program};
-use crate::base::diagnostic::{Diagnostic, Severity, nearest, quoted};
+use super::quirk::{Quirk, Quirks};
+use super::scanner::{Numeral, Scanner, unescape};
+use super::text::Text;
+use super::{Dialect, Program, integers};
+use crate::base::diagnostic::{Diagnostic, Severity, quoted};
 use crate::base::source::{Source, Span};
 use crate::ir::Line;
 
@@ -17,29 +18,50 @@ use crate::ir::Line;
 const LENGTH_LIMIT: usize = 5_000_000;
 const MOST_ERRORS: usize = 20;
 
-/// Without a `dialect`, it is EWVM's if the text has a mnemonic that vms lacks.
+/// Without a `dialect`, it is EWVM's if the text has a sign of that.
 pub fn load(source: &Source, dialect: Option<Dialect>) -> Result<Program, Vec<Diagnostic>> {
     let mut loader = Loader::read(&source.text, dialect.unwrap_or(Dialect::Ewvm));
     // Only on vms does `\"` leave a string open, so which words are mnemonics can depend on the
     // dialect. A sound EWVM program is taken as one.
-    let is_settled = dialect.is_some() || (loader.needs_ewvm() && loader.errors.is_empty());
+    let is_settled =
+        dialect.is_some() || (loader.quirks.point_to_ewvm() && loader.errors.is_empty());
     if !is_settled && source.text.contains("\\\"") {
         let for_vms = Loader::read(&source.text, Dialect::Vms);
-        if !for_vms.needs_ewvm() {
+        if !for_vms.quirks.point_to_ewvm() {
             loader = for_vms;
         }
     }
     if !loader.errors.is_empty() {
         return Err(loader.errors);
     }
-    let evident = if loader.needs_ewvm() { Dialect::Ewvm } else { Dialect::Vms };
+    if loader.code.is_empty() {
+        return Err(vec![Diagnostic::error(Span::default(), "the file is empty of instructions")]);
+    }
+    let evident = if loader.quirks.point_to_ewvm() { Dialect::Ewvm } else { Dialect::Vms };
     Ok(loader.link(dialect.unwrap_or(evident)))
+}
+
+/// Whether a text starts with more instructions than mistakes. In any source language, a word that
+/// is also a mnemonic, such as `return`, has a mistake right after it.
+pub fn recognises(text: &str) -> bool {
+    const ENOUGH: usize = 4;
+    let mut loader = Loader::new(text, Dialect::Ewvm);
+    let mut mistakes = 0;
+    while !loader.scanner.rest().is_empty() && loader.code.len().abs_diff(mistakes) < ENOUGH {
+        let start = loader.scanner.at;
+        if loader.item().is_err() {
+            mistakes += 1;
+            loader.scanner.recover(start);
+        }
+    }
+    loader.code.len() > mistakes
 }
 
 /// An instruction that names a label.
 struct Use<'a> {
     at: usize,
     label: &'a str,
+    span: Span,
     make: fn(u32) -> Instruction,
 }
 
@@ -49,21 +71,25 @@ struct Loader<'a> {
     quoting: Dialect,
     code: Vec<Instruction>,
     lines: Vec<Line>,
+    spans: Vec<Span>,
     strings: Vec<&'a str>,
-    labels: Vec<(&'a str, u32)>,
+    /// Each instruction whose operand does not fit 32 bits, with that operand.
+    wide: Vec<(usize, &'a str)>,
+    labels: Vec<Definition<'a>>,
     uses: Vec<Use<'a>>,
+    quirks: Quirks,
     errors: Vec<Diagnostic>,
 }
 
-fn form_of(word: &str) -> Option<Form> {
-    MNEMONICS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, form)| form)
-}
-
 impl<'a> Loader<'a> {
-    fn read(text: &'a str, quoting: Dialect) -> Self {
-        let (code, lines, strings, labels, uses, errors) = Default::default();
+    fn new(text: &'a str, quoting: Dialect) -> Self {
+        let (code, lines, spans, strings, wide, labels, uses, quirks, errors) = Default::default();
         let scanner = Scanner::new(text);
-        let mut loader = Loader { scanner, quoting, code, lines, strings, labels, uses, errors };
+        Loader { scanner, quoting, code, lines, spans, strings, wide, labels, uses, quirks, errors }
+    }
+
+    fn read(text: &'a str, quoting: Dialect) -> Self {
+        let mut loader = Loader::new(text, quoting);
         while !loader.scanner.rest().is_empty() {
             let start = loader.scanner.at;
             if loader.code.len() + loader.labels.len() == LENGTH_LIMIT {
@@ -81,20 +107,28 @@ impl<'a> Loader<'a> {
                 break;
             }
         }
+        if let Some(at) = loader.scanner.hash_comment {
+            loader.quirks.note(Quirk::HashComment, Span::new(at, at + 1));
+        }
         loader
     }
 
-    fn needs_ewvm(&self) -> bool {
-        self.code.iter().any(|instruction| instruction.is_only_in_ewvm())
+    /// Notes a quirk of the text from `start` on, if it `has` one.
+    fn note_if(&mut self, has: bool, quirk: Quirk, start: usize) {
+        if has {
+            self.quirks.note(quirk, self.scanner.span_from(start));
+        }
     }
 
     /// item = label ":" | mnemonic [ operand ]
     fn item(&mut self) -> Result<(), Diagnostic> {
         let before = self.scanner;
         let word = self.scanner.word().ok_or_else(|| self.stray())?;
-        let span = self.scanner.span_from(before.at);
+        let (span, has_gap) = (self.scanner.span_from(before.at), self.scanner.has_gap());
         if self.scanner.eat(':') {
-            self.labels.push((word, self.code.len() as u32));
+            self.note_if(has_gap, Quirk::BlankBeforeColon, before.at);
+            self.note_if(word.contains('_'), Quirk::Underscore, before.at);
+            self.labels.push(Definition { name: word, span, at: self.code.len() as u32 });
             return Ok(());
         }
         // EWVM needs no blank before a number, as in `PUSHI5`.
@@ -102,42 +136,67 @@ impl<'a> Loader<'a> {
         let form = form_of(name).filter(|form| name == word || !matches!(form, Form::Bare(_)));
         let form = form.ok_or_else(|| self.unknown(word, span, before.line))?;
         if name != word {
+            self.quirks.note(Quirk::NumberWithoutBlank, span);
             self.scanner = before;
             self.scanner.take(name.len());
         }
-        let instruction = self.operands(form)?;
+        let (instruction, span) = (self.operands(form)?, self.scanner.span_from(before.at));
+        if let Some(quirk) = Quirk::of(instruction) {
+            self.quirks.note(quirk, span);
+        }
         self.code.push(instruction);
         self.lines.push(before.line);
+        self.spans.push(span);
         Ok(())
     }
 
     fn operands(&mut self, form: Form) -> Result<Instruction, Diagnostic> {
+        let start = self.scanner.at;
         Ok(match form {
             Form::Bare(instruction) => instruction,
-            Form::Integer(make) => make(self.integer()?),
+            Form::Integer(make) => {
+                let (value, written) = self.number(leading_integer, "an integer")?;
+                if written.parse::<i32>().is_err() {
+                    self.wide.push((self.code.len(), written));
+                }
+                make(value)
+            }
             Form::Real(make) => {
-                let real = self.scanner.number(leading_real);
-                make(real.ok_or_else(|| self.scanner.expected("a number"))?.into())
+                let (real, written) = self.number(leading_real, "a number")?;
+                self.note_if(!is_plain_decimal(written), Quirk::RealWithoutPoint, start);
+                make(real.into())
             }
             Form::Text(make) => {
-                self.strings.push(self.scanner.string(self.quoting)?);
+                let written = self.scanner.string(self.quoting)?;
+                let differs =
+                    || unescape(written, Dialect::Vms) != unescape(written, Dialect::Ewvm);
+                self.note_if(written.contains('\\') && differs(), Quirk::Escape, start);
+                self.strings.push(written);
                 make(self.strings.len() as u32 - 1)
             }
             Form::Label(make) => {
                 let label = self.scanner.word().ok_or_else(|| self.scanner.expected("a label"))?;
-                self.uses.push(Use { at: self.code.len(), label, make });
+                self.note_if(label.as_bytes()[0].is_ascii_digit(), Quirk::LabelFromDigit, start);
+                let span = self.scanner.span_from(start);
+                self.uses.push(Use { at: self.code.len(), label, span, make });
                 make(0)
             }
             Form::Range(make) => {
-                let low = self.integer()?;
-                self.scanner.eat(',');
-                make(low, self.integer()?)
+                let (low, _) = self.number(leading_integer, "an integer")?;
+                let has_comma = self.scanner.eat(',');
+                let (high, _) = self.number(leading_integer, "an integer")?;
+                let quirk = if has_comma { Quirk::CommaInCheck } else { Quirk::CheckWithoutComma };
+                self.quirks.note(quirk, self.scanner.span_from(start));
+                make(low, high)
             }
         })
     }
 
-    fn integer(&mut self) -> Result<i32, Diagnostic> {
-        self.scanner.number(leading_integer).ok_or_else(|| self.scanner.expected("an integer"))
+    fn number<T>(&mut self, numeral: Numeral<T>, what: &str) -> Result<(T, &'a str), Diagnostic> {
+        let start = self.scanner.at;
+        let found = self.scanner.number(numeral).ok_or_else(|| self.scanner.expected(what))?;
+        self.note_if(found.1.starts_with('+'), Quirk::PlusSign, start);
+        Ok(found)
     }
 
     fn stray(&self) -> Diagnostic {
@@ -167,38 +226,52 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// Points each use of a label at its last definition, in the same letter case if there is one.
     fn link(self, dialect: Dialect) -> Program {
-        let Loader { mut code, mut lines, strings, labels, uses, .. } = self;
-        let mut texts: Vec<_> = strings.iter().map(|written| unescape(written, dialect)).collect();
-        let written = code.len();
-        code.push(Instruction::Stop);
-        lines.push(lines.last().copied().unwrap_or(1));
-
-        let exact: FxHashMap<_, _> = labels.iter().copied().collect();
-        let fold = |&(name, at): &(&str, u32)| (name.to_ascii_lowercase(), at);
-        let folded =
-            std::cell::LazyCell::new(|| labels.iter().map(fold).collect::<FxHashMap<_, _>>());
-        let mut undefined = 0;
-        for Use { at, label, make } in uses {
-            let found = exact.get(label).or_else(|| folded.get(&label.to_ascii_lowercase()));
-            code[at] = make(found.map_or(code.len() as u32, |&target| target));
-            if found.is_none() {
-                // A search for each of very many would take quadratic time.
-                let known = if undefined < MOST_ERRORS { &labels[..] } else { &[] };
-                undefined += 1;
-                code.push(Instruction::Error(texts.len() as u32));
-                lines.push(lines[at]);
-                texts.push(undefined_label(label, known));
+        let Loader { mut code, mut lines, spans, mut quirks, .. } = self;
+        let unescaped = |written: &&str| Text::new(unescape(written, dialect));
+        let mut texts: Vec<_> = self.strings.iter().map(unescaped).collect();
+        for (at, digits) in self.wide {
+            if let (Instruction::PushI(low), Dialect::Ewvm) = (code[at], dialect) {
+                code[at] =
+                    Instruction::PushF(integers::from_digits(digits.as_bytes(), low, dialect));
             }
         }
-        let labels = labels.iter().map(|&(name, at)| (at, name.into())).collect();
-        Program { dialect, code, lines, texts, labels, written }
+        let written = code.len();
+        code.push(Instruction::Stop);
+        lines.push(lines[written - 1]);
+
+        let mut labels = Labels::new(&self.labels, &mut quirks);
+        for Use { at, label, span, make } in self.uses {
+            let target = labels.find(label, span, &mut quirks).unwrap_or_else(|message| {
+                code.push(Instruction::Error(texts.len() as u32));
+                lines.push(lines[at]);
+                texts.push(Text::new(message));
+                code.len() as u32 - 1
+            });
+            code[at] = make(target);
+        }
+        let mut warnings = labels.warnings;
+        warnings.sort_by_key(|warning| warning.span.start);
+        let labels = self.labels.iter().map(|label| (label.at, label.name.into())).collect();
+        let on_warning = None;
+        Program {
+            dialect,
+            code,
+            lines,
+            spans,
+            texts,
+            labels,
+            written,
+            quirks,
+            warnings,
+            on_warning,
+        }
     }
 }
 
-fn undefined_label(label: &str, known: &[(&str, u32)]) -> String {
-    let near = nearest(label, known.iter().map(|&(name, _)| name));
-    let help = near.map_or(String::new(), |near| format!("; did you mean {}?", quoted(near)));
-    format!("the label {} is not defined{help}", quoted(label))
+/// The only form of a real that vms loads.
+fn is_plain_decimal(written: &str) -> bool {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let parts = written.trim_start_matches('-').split_once('.');
+    parts.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction))
 }

@@ -13,9 +13,9 @@ use super::fault::{Fault, RunError};
 use super::heap::{HEAP_LIMIT, Heap, heap_is_full};
 use super::instruction::Instruction::{self, *};
 use super::numbers::{leading_integer, leading_real, real_text};
-use super::scanner::Numeral;
 use super::stack::Stack;
-use super::{Dialect, Program};
+use super::text::Text;
+use super::{Dialect, Program, integers};
 use crate::base::diagnostic::quoted;
 use crate::base::source::printable;
 
@@ -40,6 +40,8 @@ pub struct Machine<'a> {
     pub(super) calls: Vec<OpenCall>,
     pub(super) heap: Heap<'a>,
     console: Console<'a>,
+    pub(super) has_dropped_input: bool,
+    has_run_out: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,8 +58,9 @@ impl<'a> Machine<'a> {
         input: &'a mut dyn BufRead,
         output: &'a mut dyn Write,
     ) -> Self {
-        let (stack, calls, heap) = Default::default();
-        Machine { program, next: 0, stack, calls, heap, console: Console::new(input, output) }
+        let (next, stack, calls, heap, has_dropped_input, has_run_out) = Default::default();
+        let console = Console::new(input, output);
+        Machine { program, next, stack, calls, heap, console, has_dropped_input, has_run_out }
     }
 
     /// Runs to the end, or fails at the first jump or call after `stop` is set.
@@ -111,11 +114,11 @@ impl<'a> Machine<'a> {
         next: &mut usize,
         stop: Option<&AtomicBool>,
     ) -> Result<bool, Fault> {
-        let stack = &mut self.stack;
+        let (stack, dialect) = (&mut self.stack, self.program.dialect);
         match *instruction {
             PushI(value) => stack.push(value)?,
             PushA(target) => stack.push(Value::Code(target))?,
-            PushN(n) => stack.push_copies(Cell::ZERO, count(n)?)?,
+            PushN(n) => stack.push_copies(Cell::ZERO, count(n))?,
             PushG(n) => stack.push(stack.load(n.into())?)?,
             PushL(n) => stack.push(stack.load(stack.fp as i64 + i64::from(n))?)?,
             StoreG(n) => {
@@ -139,7 +142,8 @@ impl<'a> Machine<'a> {
                 let [address, n, value] = stack.pop()?;
                 self.store(address, n.integer()?, value)?
             }
-            Pop(n) => stack.discard(count(n)?)?,
+            Pop(n) => stack.discard(count(n))?,
+            Dup(1) if dialect == Dialect::Vms => stack.push(stack.last()?)?,
             Dup(1) => {
                 let [top] = stack.pop()?;
                 stack.push(top).and_then(|()| stack.push(top))?
@@ -148,21 +152,25 @@ impl<'a> Machine<'a> {
                 let [below, top] = stack.pop()?;
                 stack.push(top).and_then(|()| stack.push(below))?
             }
-            Add => self.integers(i32::wrapping_add)?,
-            Sub => self.integers(i32::wrapping_sub)?,
-            Mul => self.integers(i32::wrapping_mul)?,
-            Div => self.divide(i32::wrapping_div)?,
-            Mod => self.divide(i32::wrapping_rem)?,
-            Inf => self.integers(|a, b| a < b)?,
-            InfEq => self.integers(|a, b| a <= b)?,
-            Sup => self.integers(|a, b| a > b)?,
-            SupEq => self.integers(|a, b| a >= b)?,
+            Add => self.integers(Add, i32::checked_add)?,
+            Sub => self.integers(Sub, i32::checked_sub)?,
+            Mul => self.integers(Mul, i32::checked_mul)?,
+            Div => self.integers(Div, i32::checked_div)?,
+            Mod => self.integers(Mod, i32::checked_rem)?,
+            Inf => self.integers(Inf, |a, b| Some((a < b).into()))?,
+            InfEq => self.integers(InfEq, |a, b| Some((a <= b).into()))?,
+            Sup => self.integers(Sup, |a, b| Some((a > b).into()))?,
+            SupEq => self.integers(SupEq, |a, b| Some((a >= b).into()))?,
             Equal => stack.reduce(|[a, b]| Ok(a.equals(b)))?,
-            Not => stack.reduce(|[a]| Ok(a.integer()? == 0))?,
+            Not => stack.reduce(|[a]| match (a.plain_integer(), dialect) {
+                (Some(value), _) => Ok(value == 0),
+                (None, Dialect::Vms) => a.is_zero(dialect),
+                (None, Dialect::Ewvm) => Ok(integers::whole(a, dialect)? == 0.0),
+            })?,
             Jump(target) => *next = jump(target, stop)?,
             Jz(target) => {
                 let [condition] = stack.pop()?;
-                if condition.is_zero()? {
+                if condition.is_zero(dialect)? {
                     *next = jump(target, stop)?;
                 }
             }
@@ -170,26 +178,26 @@ impl<'a> Machine<'a> {
             Return => *next = self.leave()?,
             Nop => {}
             Stop => return Ok(false),
-            _ => self.execute_rare(instruction)?,
+            _ => self.execute_rare(instruction, *next - 1)?,
         }
         Ok(true)
     }
 
     #[inline(never)]
-    fn execute_rare(&mut self, instruction: &Instruction) -> Result<(), Fault> {
+    fn execute_rare(&mut self, instruction: &Instruction, at: usize) -> Result<(), Fault> {
         let Machine { program, stack, heap, console, .. } = self;
         let (program, dialect): (&'a Program, _) = (program, program.dialect);
         match *instruction {
             PushF(real) => stack.push(real),
-            PushS(text) => self.push_text(program.texts[text as usize].as_bytes()),
+            PushS(text) => self.push_shared(Cow::Borrowed(&program.texts[text as usize])),
             PushSp => {
                 let top = stack.cells.len() as i32 - i32::from(dialect == Dialect::Ewvm);
                 stack.push(Value::Stack(top))
             }
             PopN => self.pop_count().and_then(|n| self.stack.discard(n)),
-            Dup(n) => self.duplicate(count(n)?),
+            Dup(n) => self.duplicate(count(n)),
             DupN => self.pop_count().and_then(|n| self.duplicate(n)),
-            Copy(n) => stack.repeat(count(n)?),
+            Copy(n) => stack.repeat(count(n)),
             CopyN => self.pop_count().and_then(|n| self.stack.repeat(n)),
             And => self.reals(|x, y| x != 0.0 && y != 0.0),
             Or => self.reals(|x, y| x != 0.0 || y != 0.0),
@@ -204,35 +212,39 @@ impl<'a> Machine<'a> {
             FCos => stack.reduce(|[x]| x.number().map(libm::cos)),
             FSin => stack.reduce(|[x]| x.number().map(libm::sin)),
             FTan => stack.reduce(|[x]| x.number().map(libm::tan)),
-            IToF => stack.reduce(|[n]| n.integer().map(f64::from)),
-            FToI => stack.reduce(|[x]| Cell::from(libm::trunc(x.number()?)).integer()),
-            AToI => self.parse(leading_integer),
-            AToF => self.parse(leading_real),
+            IToF => stack.reduce(|[n]| integers::whole(n, dialect)),
+            FToI => stack.reduce(|[x]| {
+                let whole = integers::whole(libm::trunc(x.number()?).into(), dialect)?;
+                Ok(integers::cell(whole, dialect))
+            }),
+            AToI | AToF => self.parse(*instruction, at),
             StrI => {
                 let [n] = stack.pop()?;
-                self.push_text(n.integer()?.to_string().into_bytes())
+                self.push_text(Text::new(integer_text(n, dialect)?))
             }
             StrF => {
                 let [x] = stack.pop()?;
-                self.push_text(real_text(x.number()?, dialect).into_bytes())
+                self.push_text(Text::new(real_text(x.number()?, dialect)))
             }
             Concat => self.concatenate(),
             StrLen => stack.reduce(|[text]| Ok(heap.text(text)?.char_count() as i32)),
             ChrCode => stack.reduce(|[text]| heap.text(text)?.code_at(0)),
             CharAt => stack.reduce(|[text, n]| heap.text(text)?.code_at(n.integer()?)),
-            Alloc(n) => self.allocate(count(n)?),
-            AllocN => self.pop_count().and_then(|n| self.allocate(n)),
+            Alloc(n) => self.allocate(n.into()),
+            AllocN => stack.pop().and_then(|[n]| self.allocate(n)),
             Free => stack.pop().and_then(|[address]| match address.value() {
                 Value::Block(block, 0) => heap.free(block),
+                // vms keeps strings among its blocks. Ours are collected.
+                Value::Text(_) if dialect == Dialect::Vms => Ok(()),
                 _ => Err(address.is_not("the address of a block's first cell")),
             }),
             PushSt(n) => stack.push(heap.block(n)?),
             PopSt => heap.free_newest(),
-            Read => match console.read_line()? {
-                None if dialect == Dialect::Ewvm => Err(Fault::new("is at the end of the input")),
-                line => self.push_text(line.unwrap_or_default()),
-            },
-            WriteI => stack.pop().and_then(|[n]| console.print(n.integer()?)),
+            Read => self.read(at),
+            WriteI => stack.pop().and_then(|[n]| match n.plain_integer() {
+                Some(value) => console.print(value),
+                None => console.print(integer_text(n, dialect)?),
+            }),
             WriteF => stack.pop().and_then(|[x]| console.print(real_text(x.number()?, dialect))),
             WriteS => stack.pop().and_then(|[text]| console.write(&heap.text(text)?.bytes)),
             WriteLn => console.write(b"\n"),
@@ -244,25 +256,29 @@ impl<'a> Machine<'a> {
                 stack.fp = stack.cells.len();
                 Ok(())
             }
-            Check(low, high) => stack.reduce(|[n]| match n.integer()? {
-                value if (low..=high).contains(&value) => Ok(value),
+            Check(low, high) => stack.reduce(|[n]| match integers::whole(n, dialect)? {
+                value if (low.into()..=high.into()).contains(&value) => Ok(n),
                 _ => Err(n.is_not(&format!("an integer from {low} to {high}"))),
             }),
-            Error(text) => Err(Fault::new(program.texts[text as usize].replace('\n', " ").trim())),
+            Error(text) => {
+                Err(Fault::new(program.texts[text as usize].decoded().replace('\n', " ").trim()))
+            }
             _ => unreachable!("{instruction:?} is not rare"),
         }
     }
 
+    /// `quick` gives the result where 32 bits settle it.
     #[inline(always)]
-    fn integers<T: Into<Cell>>(&mut self, work: impl Fn(i32, i32) -> T) -> Result<(), Fault> {
-        self.stack.reduce(|[a, b]| Ok(work(a.integer()?, b.integer()?)))
-    }
-
-    #[inline(always)]
-    fn divide(&mut self, work: impl Fn(i32, i32) -> i32) -> Result<(), Fault> {
-        self.stack.reduce(|[a, b]| match (a.integer()?, b.integer()?) {
-            (_, 0) => Err(Fault::new("makes a division by zero")),
-            (a, b) => Ok(work(a, b)),
+    fn integers(
+        &mut self,
+        op: Instruction,
+        quick: impl Fn(i32, i32) -> Option<i32>,
+    ) -> Result<(), Fault> {
+        self.stack.reduce(|[a, b]| {
+            match a.plain_integer().zip(b.plain_integer()).and_then(|(a, b)| quick(a, b)) {
+                Some(result) => Ok(result.into()),
+                None => integers::compute(op, [a, b], self.program.dialect),
+            }
         })
     }
 
@@ -320,23 +336,28 @@ impl<'a> Machine<'a> {
     }
 
     fn pop_count(&mut self) -> Result<usize, Fault> {
-        self.stack.pop().and_then(|[n]| count(n.integer()?))
+        self.stack.pop().and_then(|[n]| n.integer().map(count))
     }
 
     fn duplicate(&mut self, n: usize) -> Result<(), Fault> {
         if self.program.dialect == Dialect::Vms || n == 0 {
-            return self.stack.repeat(n);
+            return self.stack.repeat_any(n);
         }
         self.stack.pop().and_then(|[top]| self.stack.push_copies(top, n + 1))
     }
 
-    fn allocate(&mut self, len: usize) -> Result<(), Fault> {
+    fn allocate(&mut self, len: Cell) -> Result<(), Fault> {
+        let len = usize::try_from(len.integer()?).map_err(|_| len.is_not("a size of 0 or more"))?;
         let block = self.heap.new_block(len, &self.stack.cells)?;
         self.stack.push(block)
     }
 
-    fn push_text(&mut self, bytes: impl Into<Cow<'a, [u8]>>) -> Result<(), Fault> {
-        let text = self.heap.new_text(bytes.into(), &self.stack.cells)?;
+    fn push_text(&mut self, text: Text) -> Result<(), Fault> {
+        self.push_shared(Cow::Owned(text))
+    }
+
+    fn push_shared(&mut self, text: Cow<'a, Text>) -> Result<(), Fault> {
+        let text = self.heap.new_text(text, &self.stack.cells)?;
         self.stack.push(text)
     }
 
@@ -347,21 +368,61 @@ impl<'a> Machine<'a> {
         if parts[0].len() + parts[1].len() > HEAP_LIMIT {
             return Err(heap_is_full());
         }
-        self.push_text(parts.concat())
+        self.push_text(Text::new(parts.concat()))
     }
 
-    fn parse<T: Into<Cell> + Default>(&mut self, numeral: Numeral<T>) -> Result<(), Fault> {
-        self.stack.reduce(|[text]| {
-            let text = self.heap.text(text)?;
-            match (numeral(text.bytes.trim_ascii_start()), self.program.dialect) {
-                (Some((number, _)), _) => Ok(number),
-                (None, Dialect::Vms) => Ok(T::default()),
-                (None, Dialect::Ewvm) => {
-                    Err(Fault::new(format_args!("finds no number in {}", quoted(&text.decoded()))))
-                }
-            }
-        })
+    fn read(&mut self, at: usize) -> Result<(), Fault> {
+        let line = self.console.read_line()?;
+        if line.is_none() && self.program.dialect == Dialect::Ewvm {
+            return Err(Fault::new("is at the end of the input"));
+        }
+        if line.is_none() && !std::mem::replace(&mut self.has_run_out, true) {
+            self.warn(at, "the input has run out, so READ gives an empty line")?;
+        }
+        self.push_text(Text::input(line.unwrap_or_default()))
     }
+
+    /// `ATOI` or `ATOF`: the number that a string starts with.
+    fn parse(&mut self, op: Instruction, at: usize) -> Result<(), Fault> {
+        let ([cell], dialect) = (self.stack.pop()?, self.program.dialect);
+        let text = self.heap.text(cell)?;
+        let bytes = text.bytes.trim_ascii();
+        let found = match op {
+            AToF => leading_real(bytes).map(|(real, len)| (real.into(), len)),
+            _ => leading_integer(bytes)
+                .map(|(low, len)| (integers::from_digits(&bytes[..len], low, dialect), len)),
+        };
+        let (number, len) = match (found, dialect, op) {
+            (Some(found), ..) => found,
+            (None, Dialect::Vms, _) => (Cell::ZERO, 0),
+            (None, Dialect::Ewvm, AToF) => (f64::NAN.into(), 0),
+            (None, Dialect::Ewvm, _) => {
+                return Err(Fault::new(format_args!(
+                    "finds no number in {}",
+                    quoted(&text.decoded())
+                )));
+            }
+        };
+        if text.is_input && len < bytes.len() && !self.has_dropped_input {
+            self.has_dropped_input = true;
+            let rest = quoted(String::from_utf8_lossy(&bytes[len..]).trim());
+            let why = "READ takes a whole line, so give one number on each";
+            self.warn(at, &format!("{} drops the input {rest}; {why}", op.mnemonic()))?;
+        }
+        self.stack.push(number)
+    }
+
+    fn warn(&mut self, at: usize, message: &str) -> Result<(), Fault> {
+        self.console.flush()?;
+        if let Some(tell) = &self.program.on_warning {
+            tell(self.program.lines[at], message);
+        }
+        Ok(())
+    }
+}
+
+fn integer_text(cell: Cell, dialect: Dialect) -> Result<String, Fault> {
+    integers::whole(cell, dialect).map(|whole| real_text(whole, Dialect::Ewvm))
 }
 
 const AN_ADDRESS: &str = "the address of a cell";
@@ -375,9 +436,10 @@ fn jump(target: u32, stop: Option<&AtomicBool>) -> Result<usize, Fault> {
     }
 }
 
+/// Both machines do nothing for a negative count.
 #[inline(always)]
-fn count(n: i32) -> Result<usize, Fault> {
-    usize::try_from(n).map_err(|_| Cell::from(n).is_not("a count of 0 or more"))
+fn count(n: i32) -> usize {
+    n.max(0) as usize
 }
 
 /// An address in a block must stay in it; one on the stack is checked only when it is used.

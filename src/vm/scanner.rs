@@ -1,6 +1,7 @@
 //! The pieces of stack-machine text: words, numbers and strings, between blanks and comments.
 
 use super::Dialect;
+use super::instruction::form_of;
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::ir::Line;
@@ -16,6 +17,8 @@ pub struct Scanner<'a> {
     pub line: Line,
     /// The end of the last piece.
     end: usize,
+    /// Where the first comment with `#` starts.
+    pub hash_comment: Option<usize>,
 }
 
 fn is_word(byte: &u8) -> bool {
@@ -24,7 +27,7 @@ fn is_word(byte: &u8) -> bool {
 
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut scanner = Scanner { text, at: 0, line: 1, end: 0 };
+        let mut scanner = Scanner { text, at: 0, line: 1, end: 0, hash_comment: None };
         scanner.take(0);
         scanner
     }
@@ -39,6 +42,9 @@ impl<'a> Scanner<'a> {
         self.end = start + len;
         let mut rest = self.text[self.end..].trim_start();
         while rest.starts_with('#') || rest.starts_with("//") {
+            if rest.starts_with('#') {
+                self.hash_comment.get_or_insert(self.text.len() - rest.len());
+            }
             rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
         }
         self.at = self.text.len() - rest.len();
@@ -56,14 +62,16 @@ impl<'a> Scanner<'a> {
         (len > 0).then(|| self.take(len))
     }
 
-    pub fn number<T>(&mut self, numeral: Numeral<T>) -> Option<T> {
+    /// Takes a number, and gives it as written too. A mnemonic may follow without a blank.
+    pub fn number<T>(&mut self, numeral: Numeral<T>) -> Option<(T, &'a str)> {
         let rest = self.rest().as_bytes();
         let (value, len) = numeral(rest)?;
-        if rest.get(len).is_some_and(|next| is_word(next) || *next == b'.') {
+        let joined = &self.rest()[len..][..rest[len..].iter().copied().take_while(is_word).count()];
+        let is_spoilt = !joined.is_empty() && form_of(joined).is_none();
+        if is_spoilt || rest.get(len) == Some(&b'.') {
             return None;
         }
-        self.take(len);
-        Some(value)
+        Some((value, self.take(len)))
     }
 
     /// Takes a string, and gives what stands between its quotes.
@@ -85,6 +93,11 @@ impl<'a> Scanner<'a> {
     /// From `start` to the end of the last piece.
     pub fn span_from(&self, start: usize) -> Span {
         Span::new(start, self.end)
+    }
+
+    /// Whether a blank or a comment comes before the next piece.
+    pub fn has_gap(&self) -> bool {
+        self.end < self.at
     }
 
     /// Whether the next piece is the first on its line.

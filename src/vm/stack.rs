@@ -34,8 +34,23 @@ impl Stack {
 
     /// Repeats the top `count` cells, in order.
     pub fn repeat(&mut self, count: usize) -> Result<(), Fault> {
-        let start = self.start_of_top(count)?;
-        self.make_room(count)?;
+        self.repeat_from(self.start_of_top(count)?)
+    }
+
+    /// The same, even if some are below `fp`.
+    pub fn repeat_any(&mut self, count: usize) -> Result<(), Fault> {
+        let len = self.cells.len();
+        self.repeat_from(len.checked_sub(count).ok_or_else(|| too_few(count, len, 0))?)
+    }
+
+    /// The top cell, even if it is below `fp`.
+    #[inline(always)]
+    pub fn last(&self) -> Result<Cell, Fault> {
+        self.cells.last().copied().ok_or_else(|| too_few(1, 0, 0))
+    }
+
+    fn repeat_from(&mut self, start: usize) -> Result<(), Fault> {
+        self.make_room(self.cells.len() - start)?;
         self.cells.extend_from_within(start..);
         Ok(())
     }

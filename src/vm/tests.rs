@@ -46,7 +46,7 @@ fn check(dialect: Option<Dialect>, rows: &str) {
 const COMMON: &str = r#"
     PUSHI 7 PUSHI 2 ADD? PUSHI 7 PUSHI 2 SUB? PUSHI 7 PUSHI -2 MUL? => 9 5 -14
     PUSHI -7 PUSHI 2 DIV? PUSHI -7 PUSHI 2 MOD? PUSHI 7 PUSHI -2 MOD? => -3 -1 1
-    PUSHI 2147483647 PUSHI 1 ADD? PUSHI 65536 DUP 1 MUL? PUSHI 4294967297? => -2147483648 0 1
+    PUSHI 1 PUSHN -1 POP -2 DUP -1 COPY -1 PUSHI -1 POPN PUSHI 2ADD? => 3
     PUSHI -2147483648 PUSHI -1 DIV? PUSHI -2147483648 PUSHI -1 MOD? => -2147483648 0
     PUSHI 1 PUSHI 2 INF? PUSHI 2 DUP 1 INF? PUSHI 2 DUP 1 INFEQ? PUSHI 3 PUSHI 2 INFEQ? => 1 0 1 0
     PUSHI 3 PUSHI 2 SUP? PUSHI 2 DUP 1 SUP? PUSHI 2 DUP 1 SUPEQ? PUSHI 1 PUSHI 2 SUPEQ? => 1 0 1 0
@@ -55,12 +55,12 @@ const COMMON: &str = r#"
     PUSHI 0 NOT? PUSHI 5 NOT? PUSHI 2 PUSHI 4 AND? PUSHI 2 PUSHI 0 AND? => 1 0 1 0
     PUSHI 0 PUSHI 4 OR? PUSHI 0 PUSHI 0 OR? => 1 0
     PUSHF 1.5 PUSHF 2.5 FADD? PUSHF 4.5 PUSHF 1.5 FSUB? PUSHF 1.5 PUSHI 4 FMUL? => 4 3 6
-    PUSHI 3 ITOF PUSHF 0.5 FDIV? PUSHF -2.9 FTOI? PUSHF 4294967298.5 FTOI? => 6 -2 2
+    PUSHI 3 ITOF PUSHF 0.5 FDIV? PUSHF -2.9 FTOI? => 6 -2
     PUSHF 1 FCOS PUSHI 1000 FMUL FTOI? PUSHF 1 FSIN PUSHI 1000 FMUL FTOI? => 540 841
     PUSHF 1 FTAN PUSHI 1000 FMUL FTOI? PUSHF 0.0 JZ a PUSHI 1? a: => 1557
     PUSHF 1.5 DUP 1 FINF? PUSHF 1.5 DUP 1 FINFEQ? PUSHF 1.5 PUSHI 2 FINF? => 0 1 1
     PUSHF 1.5 DUP 1 FSUP? PUSHF 1.5 DUP 1 FSUPEQ? PUSHF 1.5 PUSHI 1 FSUP? => 0 1 1
-    PUSHS " -12x" ATOI? PUSHS "+4294967299" ATOI? PUSHS " 2.5e2e" ATOF? => -12 3 250
+    PUSHS " -12x" ATOI? PUSHS "+3" ATOI? PUSHS " 2.5e2e" ATOF? => -12 3 250
     PUSHI -5 STRI PUSHS "x" CONCAT WRITES => x-5
     PUSHS "ação" STRLEN? PUSHS "A" CHRCODE? PUSHS "ação" PUSHI 2 CHARAT? => 4 65 227
     PUSHI 227 WRITECHR WRITELN PUSHI 65 WRITECHR => ã;A
@@ -91,6 +91,30 @@ fn the_dialects_differ_as_the_machines_do() {
         ("PUSHI 1 PUSHI 2 DUP 2????", "2 1 2 1", "2 2 2 1"),
         ("PUSHI 1 PUSHI 2 PUSHI 2 DUPN????", "2 1 2 1", "2 2 2 1"),
         ("PUSHI 1 PUSHI 2 PUSHSP LOAD -1?", "2", "1"),
+        // EWVM's integers are JavaScript's numbers, and these are what Node.js prints.
+        ("PUSHI 479001600 PUSHI 13 MUL?", "1932053504", "6227020800"),
+        ("PUSHI 2147483647 PUSHI 1 ADD?", "-2147483648", "2147483648"),
+        ("PUSHI -2147483648 PUSHI 1 SUB STRI WRITES", "2147483647", "-2147483649"),
+        ("PUSHI 2147483647 DUP 1 MUL?", "1", "4611686014132420600"),
+        ("PUSHI 6227020800 PUSHI 2 DIV?", "966026752", "-1181456896"),
+        ("PUSHI 6227020800 PUSHI 1000 MOD?", "504", "800"),
+        ("PUSHI 9007199254740992 PUSHI 1 ADD?", "1", "9007199254740992"),
+        ("PUSHI 100000000000 DUP 1 MUL?", "-1304428544", "1e+22"),
+        ("PUSHI 4294967296 NOT? PUSHI 4294967296 PUSHI 1 INF?", "1 1", "0 0"),
+        ("PUSHI 4294967296 PUSHI 0 EQUAL? PUSHI 4294967297 PUSHI 4294967296 SUB?", "1 1", "0 1"),
+        (
+            "PUSHS \"+4294967299\" ATOI? PUSHF 4294967298.5 FTOI ITOF FTOI?",
+            "3 2",
+            "4294967299 4294967298",
+        ),
+        ("PUSHI 4294967297 CHECK 0 9?", "1", "!1: CHECK needs an integer from 0 to 9..."),
+        ("PUSHGP PUSHI 4294967296 PADD", "", "!1: PADD needs an integer of 32 bits..."),
+        ("PUSHI 7 START DUP 1?", "7", "!1: DUP needs 1 value, but the stack has 0 above fp"),
+        ("PUSHI 7 PUSHI 8 START DUP 2??", "8 7", "!1: DUP needs 1 value..."),
+        ("PUSHS \"\" JZ a PUSHI 1? a:", "!1: JZ needs a number, but found a string", "1"),
+        ("PUSHS \"x\" ATOF WRITEF", "0.000000", "NaN"),
+        ("PUSHF 0.5 NOT?", "0", "!1: NOT needs an integer..."),
+        ("READ FREE", "", "!1: FREE needs the address of a block's first cell..."),
         ("PUSHF 2.5 WRITEF", "2.500000", "2.5"),
         ("PUSHI 2 STRF WRITES", "2.000000", "2"),
         ("PUSHF -0.00000012 WRITEF", "-0.000000", "-1.2e-7"),
@@ -109,12 +133,18 @@ fn the_dialects_differ_as_the_machines_do() {
 }
 
 #[test]
-fn a_mnemonic_that_vms_lacks_chooses_ewvm() {
+fn what_only_ewvm_loads_chooses_it() {
     check(
         None,
         r#"
         PUSHF 2.5 WRITEF => 2.500000
         PUSHF 2.5 WRITEF WRITELN => 2.5;
+        PUSHF 2.5 WRITEF PUSHSP => 2.5
+        PUSHF 2 WRITEF => 2
+        PUSHI 2 CHECK 0,9 WRITEF => 2
+        PUSHI 2 CHECK 0 9 WRITEF => 2.000000
+        PUSHI +2 WRITEF => 2
+        JUMP 1a 1a: PUSHI 2 WRITEF => 2
         PUSHF 2.5 WRITEF and: PUSHS "or" // WRITELN => 2.500000
         PUSHS "\" WRITES WRITELN PUSHS "x" WRITES => \;x
         PUSHS "a\" or \"b" WRITES => a; or ;b
@@ -139,7 +169,6 @@ fn the_text_of_either_machine_loads() {
         JUMP END PUSHI 1? end: =>
         PUSHI;5;WRITEI PUSHS "a;//b" WRITES;ERR "here" => 5a;//b!5: here
         PUSHI 1 JZ nowhere PUSHA nowhere PUSHI 2? => 2
-        // nothing =>
         "#,
     );
 }
@@ -157,6 +186,8 @@ fn load_errors_have_a_place_and_a_cure() {
         PUSHF x;JUMP => !1:7: expected a number, found `x` ()!2:5: a label is missing ()
         JZ end:NOP => !1:7: expected an instruction or a label, found `:`...
         NOP é NOP => !1:5: expected an instruction or a label, found `é` ()
+        // nothing;end: => !1:1: the file is empty of instructions ()
+        PUSHI 2x => !1:7: expected an integer, found `2x` ()
         PUSHS "open;STOP => !1:7: this string is never closed ()
         "#,
     );
@@ -187,7 +218,7 @@ fn run_errors_give_the_line_and_keep_the_output() {
         PUSHI -1 WRITECHR => !1: WRITECHR needs a character's code...
         PUSHS "" CHRCODE => !1: CHRCODE uses index 0, which is outside a string of 0 characters
         RETURN => !1: RETURN has no CALL to return to
-        PUSHN -1 => !1: PUSHN needs a count of 0 or more...
+        ALLOC -1 => !1: ALLOC needs a size of 0 or more...
         PUSHI 4 CHECK 1 3 => !1: CHECK needs an integer from 1 to 3, but found the integer 4
         ALLOC 2 LOAD 2 => !1: LOAD uses index 2, which is outside a block of 2 cells
         ALLOC 2 PUSHI -1 PADD => !1: PADD uses index -1...
@@ -211,6 +242,51 @@ fn strings_that_are_held_outlive_collections() {
         distinct: PUSHG 0 PUSHI 1 SUB DUP 1 STOREG 0 NOT JZ again
         WRITES PUSHST 0 LOAD 0 WRITES";
     assert_eq!(outcome(text, None, ""), "12");
+}
+
+#[test]
+fn the_effect_of_each_instruction_is_what_running_it_does() {
+    let operands = ["PUSHI 1", "PUSHS \"77\"", "PUSHGP", "ALLOC 2"];
+    for (name, form) in
+        MNEMONICS.into_iter().filter(|row| !["CALL", "RETURN", "ERR"].contains(&row.0))
+    {
+        let operand = match form {
+            Form::Bare(_) => "",
+            Form::Integer(_) | Form::Real(_) => "1",
+            Form::Text(_) => "\"\"",
+            Form::Label(_) => "end",
+            Form::Range(_) => "0 9",
+        };
+        // The cells that it adds, with the top three chosen by the digits of `kinds` in base 4.
+        let change = |kinds: usize| {
+            let top = [kinds / 16, kinds / 4 % 4, kinds % 4].map(|kind| operands[kind]).join(" ");
+            let text = format!("ALLOC 1 ALLOC 1 {top} {name} {operand} end:");
+            let program = load(&Source::new("test.vm", text), Some(Ewvm)).unwrap();
+            let (mut input, mut output) = (&b"1"[..], io::sink());
+            let mut machine = Machine::new(&program, &mut input, &mut output);
+            machine.advance(&mut 6).ok()?;
+            Some((machine.sp_and_fp().0 as i64 - 5, program.code[5].effect(Some(1)).1))
+        };
+        let (found, listed) = (0..64).find_map(change).expect(name);
+        assert_eq!(Some(found), listed, "{name}");
+    }
+}
+
+#[test]
+fn code_is_told_from_source_whatever_it_starts_with() {
+    for text in [
+        "JUMP go\ngo: STOP",
+        "// x := 1\nmain: read\natoi",
+        "start\npuhsi 1\nstop",
+        "pushs \"a=b\"",
+    ] {
+        assert!(super::recognises(text), "{text}");
+    }
+    for text in
+        ["# int f(int x) {\nreturn x;\n}", "v1 := $1\nret v1", "begin\nread(a);\nend", "", "Hi"]
+    {
+        assert!(!super::recognises(text), "{text}");
+    }
 }
 
 #[test]

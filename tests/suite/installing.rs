@@ -128,7 +128,13 @@ fn the_shells_load_their_completions() {
 /// In a `console` block, a line after `$ ` is a command, and the lines below it are its output.
 #[test]
 fn the_manual_s_commands_print_what_it_shows() {
-    for page in ["README.md", "docs/command-line.md", "docs/c-library.md", "docs/siblings.md"] {
+    for page in [
+        "README.md",
+        "docs/command-line.md",
+        "docs/c-library.md",
+        "docs/siblings.md",
+        "docs/checking.md",
+    ] {
         let (folder, text) = (checkout(), std::fs::read_to_string(project(page)).unwrap());
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
         let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();

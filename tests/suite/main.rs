@@ -3,6 +3,7 @@
 mod assembly;
 mod bpl_rules;
 mod c_library;
+mod checking;
 mod command_line;
 mod console;
 mod debugging;

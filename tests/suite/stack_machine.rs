@@ -82,8 +82,8 @@ fn the_program_may_be_a_function_with_start_values_before_it() {
 fn comparisons_and_the_ends_of_the_range() {
     let program = "int a; int b; scani(a); scani(b);
         printi(a < b); printi(a <= b); printi(a > b); printi(a >= b); printi(a == b); printi(a != b);
-        printi(!a); printi(-2147483648 - a); printi(-b);";
-    check("a.lpis", program, "1\n2\n", "1 1 0 0 0 1 0 2147483647 -2");
+        printi(!a); printi(-2147483648 + a); printi(-b);";
+    check("a.lpis", program, "1\n2\n", "1 1 0 0 0 1 0 -2147483647 -2");
     check("a.lpis", program, "0\n0\n", "0 1 0 1 1 0 1 -2147483648 0");
 }
 
@@ -146,6 +146,58 @@ fn errors_name_the_file_and_the_line() {
     let ran = folder.linbc("run run.vm");
     assert_eq!(ran.stdout, "1");
     assert_has(&ran.fails(1), "run.vm:2: ADD needs 2 values");
+}
+
+#[test]
+fn code_is_recognised_under_any_name() {
+    let code = "// greeting\nJUMP go\ngo: PUSHS \"a = b\"\nWRITES\n";
+    let folder = Folder::with(&[("saida.txt", code), ("ola.ewvm", code), ("a.lpis", code)]);
+    for line in ["saida.txt", "ola.ewvm", "-", "--lang vm a.lpis"] {
+        assert_eq!(folder.linbc_with(&format!("run {line}"), code).quiet(), "a = b");
+    }
+    assert_has(&folder.linbc("saida.txt").fails(1), "`linbc run` runs it");
+    assert_has(&folder.linbc_with("run --lang vm -", "\n").fails(1), "empty");
+    assert_has(&folder.linbc("run --entry f2 ola.ewvm").stderr, "`run` ignores `--entry`");
+}
+
+#[test]
+fn missing_and_repeated_labels_are_warnings() {
+    let folder = Folder::with(&[("a.vm", "PUSHI 1\nJZ lopo\nloop:\nloop: PUSHI 2 WRITEI")]);
+    let ran = folder.linbc("run -Werror a.vm");
+    for part in ["a.vm:2:4", "did you mean `loop`?", "a.vm:4:1", "defined again"] {
+        assert_has(&ran.stderr, part);
+    }
+    assert_eq!(ran.ok(), "2");
+    folder.linbc("run -w a.vm").quiet();
+}
+
+#[test]
+fn input_that_is_dropped_or_has_run_out_gets_one_warning_each() {
+    let sum = "READ ATOI\nREAD ATOI ADD\nREAD ATOI ADD WRITEI PUSHS \"1 2\" ATOI";
+    let folder = Folder::with(&[("a.vm", sum)]);
+    for options in ["", "--max-steps 99"] {
+        let ran = folder.linbc_with(&format!("run {options} --error-format short a.vm"), "3 4\n");
+        let said: Vec<_> = ran.stderr.lines().collect();
+        assert!(said[0].starts_with("a.vm:1:1: warning: ATOI drops the input `4`"), "{said:?}");
+        assert!(said[1].starts_with("a.vm:2:1: warning: the input has run out") && said.len() == 2);
+        assert_eq!(ran.ok(), "3");
+    }
+    assert_eq!(folder.linbc_with("run a.vm", " 3 \r\n4\n5").quiet(), "12");
+    assert_eq!(folder.linbc_with("run -w a.vm", "3 4").quiet(), "3");
+}
+
+/// With a search for each `PUSHST` or `CHARAT`, each of these would take many minutes.
+#[test]
+fn old_blocks_and_far_characters_are_found_without_a_search() {
+    let repeat = |name: &str, body: &str| {
+        format!("PUSHI 300000 {name}: {body} PUSHI 1 SUB DUP 1 NOT JZ {name} POP 1\n")
+    };
+    let blocks = repeat("a", "ALLOC 1 POP 1") + &repeat("b", "PUSHST 0 FREE") + "PUSHST 0";
+    let long = format!("PUSHS \"{}z\" PUSHI 300000 CHARAT", "é".repeat(300_000));
+    let text = repeat("a", &format!("{long} POP 1")) + &long + " WRITECHR";
+    let folder = Folder::with(&[("blocks.vm", &blocks), ("text.vm", &text)]);
+    assert_has(&folder.linbc("run blocks.vm").fails(1), "the heap has 0 blocks");
+    assert_eq!(folder.linbc("run text.vm").quiet(), "z");
 }
 
 #[test]

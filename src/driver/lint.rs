@@ -1,0 +1,39 @@
+//! The warnings that only `check` gives, since a sound program may well earn them.
+
+use super::entry::word_span;
+use super::{Driver, Unit};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::front::Start;
+use crate::ir::Function;
+use crate::ir::flow::Paths;
+
+const MOST_SHOWN: usize = 20;
+
+impl Driver {
+    pub fn lint(&self, unit: &Unit) -> Vec<Diagnostic> {
+        let is_numbered = matches!(unit.language.row().start, Start::Unnamed { .. });
+        let mut found = Vec::new();
+        for function in unit.module.functions.iter().filter(|it| !it.code.is_empty()) {
+            let paths = Paths::new(function);
+            found.extend(unset_variables(function, &paths, unit));
+            if is_numbered && self.options.strict && paths.can_run_off_end() {
+                let last = unit.source.line_span(function.code[function.code.len() - 1].line);
+                let warning = Diagnostic::advice(last, "the program can run off its end here");
+                found.push(warning.help("the assignment does not say what that does; add a `ret`"));
+            }
+        }
+        found.sort_by_key(|warning| warning.span.start);
+        found.truncate(MOST_SHOWN);
+        found
+    }
+}
+
+fn unset_variables(function: &Function, paths: &Paths, unit: &Unit) -> Vec<Diagnostic> {
+    let warn = |(var, at): (_, usize)| {
+        let name = function.vars[var].name.text(unit.source)?;
+        let span = word_span(name, function.code[at].line, unit.source, true);
+        let message = format!("{} is read here, but some path has not set it", quoted(name));
+        Some(Diagnostic::advice(span, message).help("give it a value before the paths part"))
+    };
+    paths.reads_sometimes_unset().into_iter().filter_map(warn).take(MOST_SHOWN).collect()
+}

@@ -1,0 +1,88 @@
+//! Finds the faults of a program without running it.
+
+mod depth;
+#[cfg(test)]
+mod tests;
+
+use super::quirk::Support;
+use super::{Dialect, Program};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::source::Span;
+
+const MOST_SHOWN: usize = 20;
+
+/// The machines on which the program must work.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Machines {
+    /// The one that it was loaded for.
+    Chosen,
+    /// EWVM if the text has a sign of that one. Otherwise both, but for the usual habits.
+    Evident,
+    Both,
+}
+
+/// The loader's warnings, and what the instructions and the stack's depth show.
+pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
+    let is_for_one = match machines {
+        Machines::Chosen => true,
+        Machines::Evident => program.dialect == Dialect::Ewvm,
+        Machines::Both => false,
+    };
+    let only_for = is_for_one.then_some(program.dialect);
+    let mut found = program.warnings.clone();
+    for (quirk, span) in program.quirks.iter() {
+        let (what, support) = quirk.describe();
+        found.extend(portability(&what, support, span, only_for));
+    }
+
+    let mut survey = depth::survey(program, program.dialect);
+    if machines != Machines::Chosen && program.dialect == Dialect::Vms {
+        survey = explain_by_ewvm(program, survey);
+    }
+    found.append(&mut survey.faults);
+    for (habit, span) in survey.habits {
+        let (what, support) = habit.describe();
+        let is_excused = machines == Machines::Evident && habit.is_usual();
+        found.extend(portability(what, support, span, only_for).filter(|_| !is_excused));
+    }
+
+    // Errors are the last to be cut.
+    found.sort_by_key(|it| (it.severity != Severity::Error, it.span.start));
+    let left_out = found.drain(MOST_SHOWN.min(found.len())..).count();
+    found.sort_by_key(|it| it.span.start);
+    if left_out > 0 {
+        let note = format!("only {MOST_SHOWN} findings are shown");
+        found.push(Diagnostic::new(Severity::Note, Span::default(), note));
+    }
+    found
+}
+
+/// A program that lacks operands on vms may be right on EWVM, and have no other sign of that.
+fn explain_by_ewvm(program: &Program, on_vms: depth::Survey) -> depth::Survey {
+    let Some(lack) = on_vms.first_error() else { return on_vms };
+    let mut on_ewvm = depth::survey(program, Dialect::Ewvm);
+    if on_ewvm.first_error().is_some() {
+        return on_vms;
+    }
+    let message = "this has its operands only on EWVM, where `RETURN` leaves a function's cells";
+    on_ewvm.faults.push(Diagnostic::advice(lack, message).help("run it with --vm-dialect ewvm"));
+    on_ewvm
+}
+
+/// A warning, unless the form is sound on the one machine that matters.
+fn portability(
+    what: &str,
+    support: Support,
+    span: Span,
+    only_for: Option<Dialect>,
+) -> Option<Diagnostic> {
+    let verdict = match support {
+        Support::Only(machine) if only_for == Some(machine) => return None,
+        Support::Differs if only_for.is_some() => return None,
+        Support::Only(Dialect::Vms) => "works only on vms, not on EWVM",
+        Support::Only(Dialect::Ewvm) => "works only on EWVM, not on vms",
+        Support::Neither => "works neither on vms nor on EWVM",
+        Support::Differs => "does one thing on vms and another on EWVM",
+    };
+    Some(Diagnostic::advice(span, format!("{what} {verdict}")))
+}

@@ -1,0 +1,80 @@
+//! Finds the instruction that each label names, and warns of labels that are missing or repeated.
+
+use rustc_hash::FxHashMap;
+
+use super::instruction::form_of;
+use super::quirk::{Quirk, Quirks};
+use crate::base::diagnostic::{Diagnostic, nearest, quoted};
+use crate::base::source::Span;
+
+/// Also bounds the searches for a near name, which would otherwise take quadratic time.
+const MOST_WARNINGS: usize = 20;
+
+#[derive(Clone, Copy)]
+pub struct Definition<'a> {
+    pub name: &'a str,
+    pub span: Span,
+    /// The instruction after it.
+    pub at: u32,
+}
+
+pub struct Labels<'a> {
+    all: &'a [Definition<'a>],
+    exact: FxHashMap<&'a str, Definition<'a>>,
+    in_lower_case: FxHashMap<String, u32>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl<'a> Labels<'a> {
+    /// Of two definitions, the last counts.
+    pub fn new(all: &'a [Definition<'a>], quirks: &mut Quirks) -> Labels<'a> {
+        let (exact, in_lower_case, warnings) = Default::default();
+        let mut labels = Labels { all, exact, in_lower_case, warnings };
+        for &definition in all {
+            let Definition { name, span, at } = definition;
+            let is_like_earlier =
+                labels.in_lower_case.insert(name.to_ascii_lowercase(), at).is_some();
+            if let Some(earlier) = labels.exact.insert(name, definition) {
+                labels.warn(|| {
+                    let message = format!("the label {} is defined again", quoted(name));
+                    let warning =
+                        Diagnostic::advice(span, message).help("jumps go to the last one");
+                    warning.related(earlier.span, "the earlier definition")
+                });
+            } else if is_like_earlier {
+                quirks.note(Quirk::LabelsAlikeButForCase, span);
+            }
+            if form_of(name).is_some() {
+                quirks.note(Quirk::LabelAsMnemonic, span);
+            }
+        }
+        labels
+    }
+
+    /// Where a use leads: in the same letter case if there is such a label, or else in any. The
+    /// error is what to say if a run goes there.
+    pub fn find(&mut self, name: &str, span: Span, quirks: &mut Quirks) -> Result<u32, String> {
+        if let Some(definition) = self.exact.get(name) {
+            return Ok(definition.at);
+        }
+        if let Some(&at) = self.in_lower_case.get(&name.to_ascii_lowercase()) {
+            quirks.note(Quirk::LabelInOtherCase, span);
+            return Ok(at);
+        }
+        let (message, all) = (format!("the label {} is not defined", quoted(name)), self.all);
+        self.warn(|| {
+            let help = match nearest(name, all.iter().map(|definition| definition.name)) {
+                Some(near) => format!("did you mean {}?", quoted(near)),
+                None => "a run fails if it goes there, and EWVM does not load the file".into(),
+            };
+            Diagnostic::advice(span, &message).help(help)
+        });
+        Err(message)
+    }
+
+    fn warn(&mut self, warning: impl FnOnce() -> Diagnostic) {
+        if self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(warning());
+        }
+    }
+}
