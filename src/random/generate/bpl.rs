@@ -248,6 +248,12 @@ impl Maker<'_> {
                 commands.extend(absorb(&spare));
             }
         }
+        if self.calls_left > 0 && !self.callees.is_empty() && self.dice.chance(25) {
+            // A last call, which can be a jump unless it is given an array of this frame.
+            self.calls_left -= 1;
+            let (callee, levels) = (self.dice.pick(self.callees), self.dice.within(0..=4));
+            commands.extend(self.call(sum.clone(), &callee, Value::Const(levels)));
+        }
         commands.push(Command::Return(Value::Name(sum)));
         commands
     }

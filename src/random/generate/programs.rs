@@ -143,9 +143,15 @@ impl<'a> Maker<'a> {
         });
         self.enter_main();
         let mut body: Block = globals().iter().map(|global| global.set(self.any_known())).collect();
-        body.extend(main(&mut self));
-        body.extend(from_main);
+        let work = [main(&mut self), from_main].concat();
+        body.extend(self.as_if_repeated(work));
         self.finish(body, from_host)
+    }
+
+    /// Most often puts `body` in a loop of one trip, since the optimiser spends little on what it
+    /// knows to run once.
+    pub fn as_if_repeated(&mut self, body: Block) -> Block {
+        if self.dice.chance(80) { vec![self.private().up_to(self.hidden(1), body)] } else { body }
     }
 
     pub fn host_call(&mut self, callee: &Callee) -> Call {

@@ -50,6 +50,7 @@ impl Maker<'_> {
                 }
             }
         });
+        let body = self.as_if_repeated(body);
         self.program.main.scalars.extend(watched.scalars);
         self.unfilled = watched.arrays;
         self.finish(body, calls)
