@@ -189,11 +189,10 @@ fn attempt(
 }
 
 /// A recursion that fits the stack at `-O0` should fit it when optimised, so a level may take little
-/// more than there. A function with copies of itself in it does two levels or more in one frame.
+/// more than there. A function with copies of itself in it does several levels in one frame.
 fn stack_allowance(context: &Context, graph: &Graph) -> u32 {
     let plain = x64::baseline::frame_size(&context.module.functions[graph.id]);
-    let is_unfolded = graph.inlined.iter().any(|&(callee, _)| callee == graph.id);
-    (plain + plain / 4 + 32) * if is_unfolded { 2 } else { 1 }
+    (plain + plain / 4 + 32) * graph.levels
 }
 
 /// The code of each function, with its pieces joined.

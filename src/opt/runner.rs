@@ -4,6 +4,7 @@
 //! Anything more it must ask for, and that is then done only if something has disturbed it.
 
 use super::Context;
+use super::analysis::heat;
 use super::build::variables;
 use super::loops::preheaders;
 use super::scalar::{dead, prune, simplify};
@@ -29,10 +30,14 @@ pub struct Pass {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
     All,
+    /// Those with code that runs often.
+    Hot,
     /// Those with loops. Each loop is given a preheader first.
     Loops,
-    /// As `Loops`, if the code may be worth making larger.
-    FastLoops,
+    /// As `Loops`, if any code runs often.
+    HotLoops,
+    /// As `HotLoops`, if the code may be made larger.
+    Growth,
     /// Whole functions that a chain of calls leads back to.
     Recursion,
 }
@@ -80,6 +85,8 @@ pub struct Runner<'a> {
     /// What has been left behind since the graph was last tidy.
     is_unsimplified: bool,
     has_dead_code: bool,
+    /// Assumed until the graph is first tidy, and its loops can be counted.
+    has_hot_code: bool,
     /// How many passes have changed the graph.
     changes: u32,
 }
@@ -93,7 +100,16 @@ impl<'a> Runner<'a> {
     ) -> Self {
         journal.time("control flow", || flow.refresh(graph));
         let (is_unsimplified, has_dead_code) = (true, true);
-        Runner { graph, flow, context, journal, is_unsimplified, has_dead_code, changes: 0 }
+        Runner {
+            graph,
+            flow,
+            context,
+            journal,
+            is_unsimplified,
+            has_dead_code,
+            has_hot_code: true,
+            changes: 0,
+        }
     }
 
     pub fn follow(&mut self, passes: &[Pass]) {
@@ -125,8 +141,11 @@ impl<'a> Runner<'a> {
         }
         if pass.needs == Needs::Tidy {
             self.tidy();
+            if !self.is_in_scope(pass.scope) {
+                return false;
+            }
         }
-        if matches!(pass.scope, Scope::Loops | Scope::FastLoops) {
+        if matches!(pass.scope, Scope::Loops | Scope::HotLoops | Scope::Growth) {
             self.run(PREHEADERS, preheaders::run);
         }
         let nodes_before = self.graph.nodes.len();
@@ -144,8 +163,10 @@ impl<'a> Runner<'a> {
         let summary = &self.context.summaries.functions[self.graph.id];
         match scope {
             Scope::All => true,
+            Scope::Hot => self.has_hot_code,
             Scope::Loops => !self.flow.loops.is_empty(),
-            Scope::FastLoops => !self.flow.loops.is_empty() && self.graph.may_grow,
+            Scope::HotLoops => self.has_hot_code && !self.flow.loops.is_empty(),
+            Scope::Growth => self.is_in_scope(Scope::HotLoops) && self.graph.may_grow,
             Scope::Recursion => summary.is_recursive && self.graph.piece.is_none(),
         }
     }
@@ -166,6 +187,7 @@ impl<'a> Runner<'a> {
         }
         if is_reshaped {
             self.run(PRUNE, prune::run);
+            self.has_hot_code = heat::has_hot_code(self.graph, self.flow);
         }
     }
 

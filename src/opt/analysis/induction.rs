@@ -6,13 +6,10 @@
 
 use super::facts::range_of;
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Copier, EdgeId, Flow, Graph, Loop, Op, Value, Values};
 
 /// How many sums and products may lie between an induction variable and its parameter.
 const DEEPEST: u32 = 6;
-/// In code that runs once, a loop that is known to repeat less than this is not worth any effort.
-const BRIEF: u32 = 2000;
 
 /// A loop with a preheader and one edge back.
 #[derive(Clone, Copy)]
@@ -22,13 +19,6 @@ pub struct Induction<'a> {
     pub header: Block,
     pub entry: EdgeId,
     pub back: EdgeId,
-}
-
-/// The innermost loops that are worth a faster form, and that no pass has finished with.
-pub fn hot_loops<'a>(graph: &Graph, flow: &'a Flow, context: &Context) -> Vec<Induction<'a>> {
-    let innermost = flow.loops.iter().filter(|own| own.is_innermost());
-    let loops = innermost.filter_map(|own| Induction::of(graph, flow, own));
-    loops.filter(|found| !graph[found.header].is_finished && found.is_hot(graph, context)).collect()
 }
 
 impl<'a> Induction<'a> {
@@ -54,12 +44,6 @@ impl<'a> Induction<'a> {
 
     pub fn preheader(&self) -> Block {
         self.entry.from
-    }
-
-    pub fn is_hot(&self, graph: &Graph, context: &Context) -> bool {
-        self.own.parent.is_some()
-            || context.summaries.functions[graph.id].is_hot()
-            || self.trips(graph).is_none_or(|trips| trips >= BRIEF)
     }
 
     /// Whether it is one block of at most `largest` nodes and parameters, which calls nothing.

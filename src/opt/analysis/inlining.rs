@@ -32,13 +32,13 @@ pub fn decide(module: &Module, summaries: &mut Table<FuncId, Summary>, sets: &[(
     for &(id, _) in sets {
         let function = &module.functions[id];
         let mut calls = std::mem::take(&mut summaries[id].calls);
-        let start = if summaries[id].has_loop { 16 } else { 4 } * function.code.len();
+        let start = if summaries[id].has_loop() { 16 } else { 4 } * function.code.len();
         let (mut credit, mut earned_to, mut own_levels) = (start, 0, 0);
         for call in calls.iter_mut().filter(|call| call.callee != id) {
             credit = MOST_CREDIT.min(credit + EARNINGS * (call.at as usize - earned_to));
             earned_to = call.at as usize;
             let (caller, callee) = (&summaries[id], &summaries[call.callee]);
-            let (size, has_loop, has_arrays) = (callee.size, callee.has_loop, callee.has_arrays);
+            let (size, has_loop, has_arrays) = (callee.size, callee.has_loop(), callee.has_arrays);
             let callee_levels = levels[call.callee].filter(|&levels| levels < DEEPEST);
             let is_copied = callee_levels.is_some()
                 && can_copy(module, call.callee, caller, callee)
@@ -85,13 +85,13 @@ fn largest_worth_copying(
     callee: &Summary,
 ) -> usize {
     // Beside its caller's loops, a call outside them counts for little.
-    let is_busy = call.depth > 0 || caller.is_hot() && (caller.is_recursive || !caller.has_loop);
+    let is_busy = call.depth > 0 || caller.is_hot() && (caller.is_recursive || !caller.has_loop());
     let is_only_copy =
         callee.callers == 1 && module.functions[call.callee].linkage == Linkage::Local;
     let Op::Call { args, .. } = function.code[call.at as usize].op else { return 0 };
     let is_constant = |arg: &&Arg| matches!(arg, Arg::Int(Operand::Const(_)));
     let constants = function.call_args(args).iter().filter(is_constant).count();
-    match (is_busy, callee.has_loop || callee.has_inlined_loop) {
+    match (is_busy, callee.has_loop() || callee.has_inlined_loop) {
         (true, _) if is_only_copy && !caller.is_recursive => ONLY_COPY,
         (true, false) => BUSY,
         (true, true) if callee.callers == 1 => BUSY,

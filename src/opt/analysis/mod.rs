@@ -5,6 +5,7 @@ mod cycles;
 pub mod effects;
 pub mod facts;
 pub mod frequency;
+pub mod heat;
 pub mod induction;
 mod inlining;
 pub mod odds;

@@ -19,14 +19,14 @@ const RECORD: f32 = 0.02;
 /// How many operations back a value is traced to data.
 const DEEPEST: u32 = 3;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let (is_called_often, mut changed) = (context.summaries.functions[graph.id].is_hot(), false);
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let mut changed = false;
     for &block in &flow.order {
         let (Exit::Branch(cond, compared), None) = (graph[block].exit, graph[block].odds) else {
             continue;
         };
         let is_data = |&value: &Value| is_data(graph, flow, block, value, DEEPEST);
-        let is_hot = is_called_often || flow.loop_of(block).is_some();
+        let is_hot = graph.runs_often || flow.loop_of(block).is_some();
         let is_erratic = is_hot && compared.iter().any(is_data);
         let first = chance_of_first_edge(graph, flow, block, cond, compared);
         graph[block].odds = Some(Odds { first, is_erratic });

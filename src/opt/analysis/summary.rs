@@ -53,8 +53,10 @@ pub struct Summary {
     pub runs: f32,
     /// Whether a chain of calls leads back to it.
     pub is_recursive: bool,
-    /// Whether it has a loop of its own, and whether an inlined function brings one.
-    pub has_loop: bool,
+    /// Each loop, as all that lies from a jump's target to the jump, or to a call that restarts.
+    pub loops: Vec<(u32, u32)>,
+    /// Whether its source has a loop, and whether an inlined function brings one.
+    pub has_written_loop: bool,
     pub has_inlined_loop: bool,
     /// Whether the program has a copy in place of each call, so that only C could call this one.
     pub is_spare: bool,
@@ -67,10 +69,8 @@ impl Summary {
         self.runs >= REPEATS
     }
 
-    /// Whether it has a loop other than by starting again.
-    pub fn has_source_loop(&self, function: &Function) -> bool {
-        let restarts = self.calls.iter().filter(|call| call.fate == Fate::Restarted).count();
-        self.has_inlined_loop || jumps_back(self, function).count() > restarts
+    pub fn has_loop(&self) -> bool {
+        !self.loops.is_empty()
     }
 
     pub fn fate_of_call(&self, at: usize) -> Fate {
@@ -101,7 +101,7 @@ impl Summaries {
             if !settings.checks {
                 find_restarts(&mut summary, function, id);
             }
-            find_loops(&mut summary, function);
+            nest_calls(&mut summary);
             this.functions.push(summary);
         }
         let sets = this.spread_effects();
@@ -118,7 +118,7 @@ impl Summaries {
             has_arrays: !function.arrays.is_empty(),
             ..Summary::default()
         };
-        let Summary { effects, positions, calls, .. } = &mut summary;
+        let Summary { effects, positions, calls, loops, .. } = &mut summary;
         if function.linkage == Linkage::External {
             *effects = Effects { reads: LOCALS, writes: LOCALS | WORLD };
         }
@@ -149,9 +149,13 @@ impl Summaries {
                 }
                 Op::Return(value) => results_differ |= *result.get_or_insert(value) != value,
                 Op::Label(label) => positions[label] = at,
+                Op::Jump(target) | Op::Branch { target, .. } if positions[target] < at => {
+                    loops.push((positions[target], at))
+                }
                 _ => {}
             }
         }
+        summary.has_written_loop = !summary.loops.is_empty();
         if let (Some(Operand::Const(only)), false) = (result, results_differ) {
             summary.result = Some(only);
         }
@@ -268,27 +272,20 @@ fn find_restarts(summary: &mut Summary, function: &Function, id: FuncId) {
     }
 }
 
-/// Each jump back, as the position that it goes to and its own.
-pub fn jumps_back(summary: &Summary, function: &Function) -> impl Iterator<Item = (usize, usize)> {
-    let jumps = function.code.iter().enumerate().filter_map(|(at, inst)| {
-        let top = summary.positions[inst.op.target()?] as usize;
-        (top <= at).then_some((top, at))
-    });
+/// Counts the loops round each call.
+fn nest_calls(summary: &mut Summary) {
     let restarts = summary.calls.iter().filter(|call| call.fate == Fate::Restarted);
-    jumps.chain(restarts.map(|call| (0, call.at as usize)))
-}
-
-/// A loop is taken to be all that lies between a jump back and its target.
-fn find_loops(summary: &mut Summary, function: &Function) {
-    let mut loops: Vec<(usize, usize)> = jumps_back(summary, function).collect();
-    summary.has_loop = !loops.is_empty();
+    summary.loops.extend(restarts.map(|call| (0, call.at)));
     // Of the jumps to one place, the last closes the loop.
-    loops.sort_unstable_by_key(|&(top, end)| (top, !end));
-    loops.dedup_by_key(|&mut (top, _)| top);
-    let mut ends: Vec<usize> = loops.iter().map(|&(_, end)| end).collect();
+    summary.loops.sort_unstable_by_key(|&(top, end)| (top, !end));
+    summary.loops.dedup_by_key(|&mut (top, _)| top);
+    if summary.calls.is_empty() {
+        return;
+    }
+    let mut ends: Vec<u32> = summary.loops.iter().map(|&(_, end)| end).collect();
     ends.sort_unstable();
     for call in &mut summary.calls {
-        let started = loops.partition_point(|&(top, _)| top <= call.at as usize);
-        call.depth = (started - ends.partition_point(|&end| end < call.at as usize)) as u32;
+        let started = summary.loops.partition_point(|&(top, _)| top <= call.at);
+        call.depth = (started - ends.partition_point(|&end| end < call.at)) as u32;
     }
 }

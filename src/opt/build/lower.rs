@@ -27,6 +27,7 @@ use crate::opt::ssa::{
 
 /// How many labels and jumps in a row are seen through.
 const MOST_SKIPPED: usize = 8;
+const RECENT: usize = 16;
 
 pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
     let function = &context.module.functions[id];
@@ -37,9 +38,12 @@ pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
         block: ENTRY,
         cells: Vec::new(),
         dirty: Vec::new(),
+        recent: [None; RECENT],
         open_arrays: 0,
         has_private_globals: piece.is_none() && context.module.main == Some(id),
     };
+    this.graph.runs_often =
+        context.summaries.functions[id].is_hot() || piece.is_some_and(|piece| piece.is_in_loop);
     if this.has_private_globals {
         this.cells.resize(context.module.globals.len(), Cell::default());
     }
@@ -60,6 +64,11 @@ pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
 
 fn type_of(is_pointer: bool) -> Type {
     if is_pointer { Type::Pointer } else { Type::Int }
+}
+
+fn recent_place(region: Region, index: u32) -> usize {
+    let number = if let Region::Global(global) = region { global.0 } else { index };
+    number as usize % RECENT
 }
 
 /// A variable or temporary of the function, or of one copy of a callee.
@@ -84,6 +93,9 @@ struct Lowering<'a> {
     cells: Vec<Cell>,
     /// The cells written in the current block.
     dirty: Vec<usize>,
+    /// The latest scalars in memory that were read or written, with their blocks and values.
+    /// `simplify` would find them too, but a node that is never made costs nothing.
+    recent: [Option<(Block, Region, u32, Value)>; RECENT],
     /// How many of the graph's arrays belong to the bodies that are being lowered. The others are
     /// of calls that have ended, and are used again.
     open_arrays: usize,
@@ -138,7 +150,7 @@ impl<'a> Lowering<'a> {
     fn code(&mut self, body: &mut Body) {
         let mut is_open = body.piece.is_none();
         // A call to itself may yet jump to the start.
-        let mut is_target = body.summary.has_loop;
+        let mut is_target = body.summary.has_loop();
         for at in body.range.clone() {
             if matches!(body.function.code[at].op, ir::Op::Label(_)) {
                 is_target = true;
@@ -341,10 +353,7 @@ impl<'a> Lowering<'a> {
     fn read_place(&mut self, body: &Body, place: Place, ty: Type) -> Value {
         let cell = match self.home_of(body, place) {
             Home::Cell(cell) => cell,
-            Home::Memory(region, index) => {
-                let index = self.graph.constant(index as i32);
-                return self.append(Op::Load(region.into()), ty, &[index]);
-            }
+            Home::Memory(region, index) => return self.load_scalar(region, index, ty),
         };
         // A temporary is read once, so no later block needs it.
         self.cells[cell].is_dirty &= !matches!(place, Place::Temp(_));
@@ -370,8 +379,22 @@ impl<'a> Lowering<'a> {
             Home::Memory(region, index) => {
                 let args = [self.graph.constant(index as i32), value];
                 self.append(Op::Store(region.into()), Type::Effect, &args);
+                self.recent[recent_place(region, index)] = Some((self.block, region, index, value));
             }
         }
+    }
+
+    fn load_scalar(&mut self, region: Region, index: u32, ty: Type) -> Value {
+        let place = recent_place(region, index);
+        if let Some((block, known, at, value)) = self.recent[place]
+            && (block, known, at) == (self.block, region, index)
+        {
+            return value;
+        }
+        let args = [self.graph.constant(index as i32)];
+        let value = self.append(Op::Load(region.into()), ty, &args);
+        self.recent[place] = Some((self.block, region, index, value));
+        value
     }
 
     fn variable(&mut self, cell: usize, ty: Type) -> Variable {
@@ -407,6 +430,9 @@ impl<'a> Lowering<'a> {
 
     #[inline]
     fn append(&mut self, op: Op, ty: Type, args: &[Value]) -> Value {
+        if op.is_call() {
+            self.recent.fill(None);
+        }
         self.graph.append(self.block, op, ty, args)
     }
 }

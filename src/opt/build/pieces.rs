@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use crate::ir::{Function, Operand, Place, Temp, Var};
-use crate::opt::analysis::summary::{Summary, jumps_back};
+use crate::opt::analysis::summary::Summary;
 
 /// The usual number of IR instructions in a piece. One may have three times as many, and a function
 /// of no more than that stays whole.
@@ -22,6 +22,8 @@ pub struct Piece {
     pub entries: Vec<u32>,
     /// Whether it starts or ends within a statement, so that temporaries are in the frame too.
     pub shares_temps: bool,
+    /// Whether a loop reaches beyond it.
+    pub is_in_loop: bool,
 }
 
 /// No pieces, for a function that stays whole.
@@ -36,8 +38,9 @@ pub fn cut(function: &Function, summary: &Summary, size: usize) -> Vec<Piece> {
         let best = |&at: &usize| (harm[at], at.abs_diff(start + size));
         let end = if choices.end >= len { len } else { choices.min_by_key(best).unwrap_or(len) };
         let shares_temps = [start, end].iter().any(|&at| harm[at].splits_statement);
+        let is_in_loop = [start, end].iter().any(|&at| harm[at].to_loops > 0);
         let (number, entries) = (pieces.len() as u32, vec![start as u32]);
-        pieces.push(Piece { number, range: start..end, entries, shares_temps });
+        pieces.push(Piece { number, range: start..end, entries, shares_temps, is_in_loop });
         start = end;
     }
     find_entries(function, summary, &mut pieces);
@@ -55,7 +58,8 @@ struct Harm {
 fn harm_of_cuts(function: &Function, summary: &Summary) -> Vec<Harm> {
     let mut harm = vec![Harm::default(); function.code.len() + 1];
     // First only how much more there is at each place than at the one before.
-    for (top, end) in jumps_back(summary, function) {
+    for &(top, end) in &summary.loops {
+        let (top, end) = (top as usize, end as usize);
         let weight = (1 << 30) / (end + 1 - top) as i64;
         harm[top + 1].to_loops += weight;
         harm[end + 1].to_loops -= weight;

@@ -13,7 +13,8 @@ use super::bounds::{bounded_index, limit_to_bounds};
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::address::Address;
-use crate::opt::analysis::induction::{Induction, hot_loops};
+use crate::opt::analysis::heat::hot_loops;
+use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Bin, Edge, Flow, Graph, Op, Region, Type, Value, Values};
 
 /// Below this many elements, a vector loop is done before a call would be.
@@ -21,7 +22,7 @@ const FEWEST: i32 = 256;
 const LARGEST: usize = 16;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    for body in hot_loops(graph, flow, context) {
+    for body in hot_loops(graph, flow) {
         if let Some(transfer) = Transfer::find(graph, &body, context) {
             transfer.call_library(graph, &body);
         }

@@ -13,9 +13,9 @@ use crate::opt::analysis::address::Address;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
-    for body in straight_loops(graph, flow, context) {
+    for body in straight_loops(graph, flow) {
         let pairs = pairs(graph, &body);
         if pairs.is_empty() {
             continue;

@@ -19,10 +19,10 @@ use crate::opt::Context;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Affine, Bin, Block, Flow, Graph, Op, Type, Value};
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut uses = None;
     let mut changed = false;
-    for body in straight_loops(graph, flow, context) {
+    for body in straight_loops(graph, flow) {
         let is_late =
             |param: &Value| graph[*param].ty == Type::Int && body.stride(graph, *param).is_none();
         let late: FxHashSet<Value> =

@@ -8,8 +8,9 @@
 //! ```
 
 use crate::opt::Context;
-use crate::opt::analysis::induction::{Induction, hot_loops};
-use crate::opt::ssa::{Bin, Flow, Graph, Value};
+use crate::opt::analysis::heat::hot_loops;
+use crate::opt::analysis::induction::Induction;
+use crate::opt::ssa::{Bin, Flow, Graph, Op, Value};
 
 /// Each new parameter takes a register.
 const MOST_PRODUCTS: usize = 3;
@@ -22,9 +23,9 @@ struct Product {
     factor: Value,
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
-    for body in hot_loops(graph, flow, context) {
+    for body in hot_loops(graph, flow) {
         let always_runs = |&value: &Value| flow.dominates(graph[value].block, body.back.from);
         let nodes = graph.nodes_in(body.blocks());
         let products = nodes.filter_map(|value| Product::of(graph, &body, value));
@@ -45,14 +46,24 @@ fn reduce(graph: &mut Graph, body: &Induction, products: &[Product]) {
     let (preheader, first) = (body.preheader(), body.first_values(graph));
     for product in products {
         graph.site = graph[product.value].site;
-        let (replaced, term) = product.with_fixed_term(graph, body);
-        let start = graph.binary(preheader, Bin::Mul, first.get(product.counter), product.factor);
-        let start = term.map_or(start, |term| graph.binary(preheader, Bin::Add, start, term));
-        let step = graph.binary_const(preheader, Bin::Mul, product.factor, product.stride);
+        let sum = product.only_sum(graph, body);
+        let mut start =
+            graph.binary(preheader, Bin::Mul, first.get(product.counter), product.factor);
+        let mut stride = product.stride;
+        if let Some(sum) = sum {
+            if graph.as_binary(sum, Bin::Sub).is_some_and(|(_, rhs)| rhs == product.value) {
+                stride = stride.wrapping_neg();
+            }
+            let product_start = start;
+            start = graph.append_copy(preheader, sum, |arg| {
+                if arg == product.value { product_start } else { arg }
+            });
+        }
+        let step = graph.binary_const(preheader, Bin::Mul, product.factor, stride);
         let param = body.add_param(graph, start, start);
         let next = graph.binary(body.back.from, Bin::Add, param, step);
         *graph[body.back].args.last_mut().expect("one was just added") = next;
-        graph.replace(replaced, param);
+        graph.replace(sum.unwrap_or(product.value), param);
     }
 }
 
@@ -66,16 +77,13 @@ impl Product {
         body.is_fixed(graph, factor).then_some(Product { value, counter, stride, factor })
     }
 
-    /// The product's only user and its other term, if that adds a fixed one; or else the product.
-    fn with_fixed_term(&self, graph: &Graph, body: &Induction) -> (Value, Option<Value>) {
+    /// The product's only user, if that is its sum or difference with a fixed value.
+    fn only_sum(&self, graph: &Graph, body: &Induction) -> Option<Value> {
         let nodes = graph.nodes_in(body.blocks());
         let mut users = nodes.filter(|&user| graph[user].args.contains(&self.value));
-        if let (Some(user), None) = (users.next(), users.next())
-            && let Some((lhs, rhs)) = graph.as_binary(user, Bin::Add)
-            && let Some(term) = [lhs, rhs].into_iter().find(|&term| body.is_fixed(graph, term))
-        {
-            return (user, Some(term));
-        }
-        (self.value, None)
+        let (Some(user), None) = (users.next(), users.next()) else { return None };
+        let has_fixed_term = graph[user].args.iter().any(|&term| body.is_fixed(graph, term));
+        (matches!(graph[user].op, Op::Binary(Bin::Add | Bin::Sub)) && has_fixed_term)
+            .then_some(user)
     }
 }

@@ -11,16 +11,17 @@ use super::LARGEST_BODY;
 use super::bounds::{bounded_index, limit_to_bounds};
 use super::fast_loop::FastLoop;
 use crate::opt::Context;
-use crate::opt::analysis::induction::{Induction, hot_loops};
-use crate::opt::ssa::{Bin, Copier, Flow, Graph, Op, Value, Values};
+use crate::opt::analysis::heat::hot_loops;
+use crate::opt::analysis::induction::Induction;
+use crate::opt::ssa::{Copier, Flow, Graph, Op, Value, Values};
 
 /// The most nodes in a round.
-const BUDGET: usize = 32;
+const BUDGET: usize = 16;
 /// A loop that is known to repeat less than this is left as it is.
 const SHORT: u32 = 16;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let loops = hot_loops(graph, flow, context);
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let loops = hot_loops(graph, flow);
     let changed = loops.iter().filter_map(|body| unroll(graph, body)).count() > 0;
     if changed {
         graph.settle_everywhere();
@@ -63,12 +64,7 @@ fn unroll(graph: &mut Graph, body: &Induction) -> Option<()> {
 
 /// How many iterations make a round, for a body of which `size` nodes are copied.
 fn width(graph: &Graph, nodes: &[Value], size: usize) -> usize {
-    let ops = || nodes.iter().map(|&value| graph[value].op);
-    if ops().any(|op| matches!(op, Op::Binary(op) if op.divides())) {
-        return 1;
-    }
-    // Sums and products alone mostly fold into one another, however many iterations there are.
-    let folds = ops().all(|op| matches!(op, Op::Binary(Bin::Add | Bin::Sub | Bin::Mul)));
-    let widths: &[usize] = if folds { &[8, 4, 2] } else { &[4, 2] };
-    widths.iter().copied().find(|&width| size * width <= BUDGET).unwrap_or(1)
+    let divides =
+        nodes.iter().any(|&value| matches!(graph[value].op, Op::Binary(op) if op.divides()));
+    [4, 2].into_iter().find(|&width| size * width <= BUDGET && !divides).unwrap_or(1)
 }

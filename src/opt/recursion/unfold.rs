@@ -42,7 +42,7 @@ pub fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // Nested copies of a loop that the source has hold more values than there are registers.
     let summary = &context.summaries.functions[graph.id];
-    if !graph.may_grow || summary.has_source_loop(&context.module.functions[graph.id]) {
+    if !graph.may_grow || summary.has_written_loop || summary.has_inlined_loop {
         return false;
     }
     let calls = own_calls(graph, flow);
@@ -54,6 +54,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         return false;
     }
     let model = graph.clone();
+    graph.levels *= 2;
     for call in calls {
         let (before, args, after) = split_at_call(graph, call);
         let entry = copy_body(graph, &model, flow, after);

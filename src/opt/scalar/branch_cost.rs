@@ -58,7 +58,7 @@ fn of_op(op: Op) -> f32 {
     }
 }
 
-fn is_erratic(graph: &Graph, head: Block) -> bool {
+pub fn is_erratic(graph: &Graph, head: Block) -> bool {
     graph[head].odds.is_some_and(|odds| odds.is_erratic)
 }
 

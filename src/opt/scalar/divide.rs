@@ -10,11 +10,13 @@
 //! ```
 //!
 //! That hides the division from the rules of `simplify`, so it comes after they have had their turn.
+//! Cold code keeps its divisions, which are shorter.
 
 use rustc_hash::FxHashMap;
 
 use crate::ir::Cond;
 use crate::opt::Context;
+use crate::opt::analysis::heat::is_hot;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Value};
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
@@ -23,7 +25,9 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut divider = Divider { flow, done: FxHashMap::default(), block: flow.order[0] };
     let mut changed = false;
     for &block in &flow.tree_order {
-        if !graph[block].nodes.iter().any(|&value| divides(graph, value)) {
+        if !graph[block].nodes.iter().any(|&value| divides(graph, value))
+            || !is_hot(graph, flow, block)
+        {
             continue;
         }
         divider.block = block;

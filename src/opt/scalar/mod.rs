@@ -3,6 +3,7 @@
 mod branch_cost;
 pub mod dead;
 pub mod divide;
+pub mod merge_tests;
 pub mod prune;
 pub mod select;
 pub mod simplify;

@@ -126,8 +126,12 @@ pub struct Graph {
     pub id: FuncId,
     /// Its number among the pieces of the function, unless it is the whole.
     pub piece: Option<u32>,
+    /// How many levels of its recursion one call does.
+    pub levels: u32,
     /// Whether passes may spend code and stack on speed.
     pub may_grow: bool,
+    /// Whether it may be entered many times in a run of the program.
+    pub runs_often: bool,
     pub nodes: Table<Value, Node>,
     pub blocks: Table<Block, BlockData>,
     pub variables: Table<Variable, Type>,
@@ -156,7 +160,9 @@ impl Graph {
         let mut graph = Graph {
             id,
             piece: None,
+            levels: 1,
             may_grow: true,
+            runs_often: true,
             nodes: Table::with_capacity(expected_nodes),
             blocks: Table::with_capacity(expected_nodes / 4),
             variables: Table::default(),
@@ -223,6 +229,13 @@ impl Graph {
             Some(_) => no,
             None => self.append(block, Op::Select(cond), Type::Int, &[lhs, rhs, yes, no]),
         }
+    }
+
+    /// One comparison that holds if `value` lies in `range`: the sum wraps unless it does.
+    pub fn is_within(&mut self, block: Block, value: Value, range: Range) -> Comparison {
+        let shift = i32::MIN.wrapping_sub(range.low);
+        let shifted = self.binary_const(block, Bin::Add, value, shift);
+        (Cond::Le, [shifted, self.constant(range.high.wrapping_add(shift))])
     }
 
     pub fn binary_const(&mut self, block: Block, op: Bin, lhs: Value, rhs: i32) -> Value {

@@ -48,8 +48,9 @@ pub enum Bin {
     Min, Max, MinUnsigned,
     /// The 64-bit product with an unsigned constant, shifted right by 32 bits or more.
     MulHigh(u8), MulHighSigned(u8),
+    Or,
     /// For vectors only. `AndNot` inverts its left operand; a comparison gives -1 or 0.
-    Or, AndNot, Equal, Greater,
+    AndNot, Equal, Greater,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -94,6 +95,8 @@ pub enum Op {
     Reverse,
     /// The last node of a function that leaves the rest to this one.
     TailCall(FuncId),
+    /// `[pointer, other]`: how many elements the first lies past the other, modulo 2^32.
+    Distance,
     /// An index widened to 64 bits with its sign.
     Extend,
     /// `[quotient]`: the remainder of the division just before.

@@ -111,6 +111,7 @@ impl Printer<'_> {
                     self.list(&node.args)
                 )
             }
+            Op::Distance => named("distance"),
             Op::Extend => named("extend"),
             Op::Element(id) => format!("&{}", self.element(Region::Global(id).into(), &node.args)),
             Op::Fill => named("fill"),

@@ -89,6 +89,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         }
         (Op::Load(_), Int | Vector, [Int | Pointer, Pointer])
         | (Op::Store(_), Effect, [Int | Pointer, Int | Vector, Pointer])
+        | (Op::Distance, Int, [Pointer, Pointer])
         | (Op::Extend, Pointer, [Int])
         | (Op::Param, Int | Pointer | Vector, [])
         | (Op::Select(_), Int, [Int, Int, Int, Int])

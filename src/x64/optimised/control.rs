@@ -8,6 +8,7 @@ use crate::base::options::Isa;
 use crate::base::table::Table;
 use crate::ir::{Cond, FuncId};
 use crate::opt::analysis::frequency::chance;
+use crate::opt::analysis::heat::is_hot_loop;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Op, SiteId, Type, Value};
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
@@ -70,7 +71,10 @@ impl Emitter<'_> {
         let (graph, flow, frame_block) = (self.graph, self.flow, self.allocation.frame_block);
         self.frame
             .assume(&mut self.asm, block != frame_block && flow.dominates(frame_block, block));
-        if flow.headed_by(block).is_some_and(|own| own.is_innermost()) {
+        if flow
+            .headed_by(block)
+            .is_some_and(|own| own.is_innermost() && is_hot_loop(graph, flow, own))
+        {
             self.asm.align(LOOP_ALIGNMENT);
         }
         if block != ENTRY {

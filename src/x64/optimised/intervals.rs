@@ -13,6 +13,9 @@ use crate::opt::ssa::{Block, Flow, Graph, Type, Value};
 
 id!(IntervalId);
 
+/// Most instructions can take an operand from memory, but an address needs its parts in registers.
+const ADDRESS_USE: f32 = 3.0;
+
 /// The points from `start` up to, but not including, `end`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Span {
@@ -62,16 +65,19 @@ impl Intervals {
             data.params.iter().for_each(|&param| this.define(param, block));
             for &value in &data.nodes {
                 this.points += 2;
-                graph[value]
-                    .args
-                    .iter()
-                    .for_each(|&arg| this.record_use(arg, block, &mut far_uses));
+                let node = &graph[value];
+                for (at, &arg) in node.args.iter().enumerate() {
+                    let is_address =
+                        node.op.region().is_some() && (at == 0 || graph[arg].ty == Type::Pointer);
+                    let cost = if is_address { ADDRESS_USE } else { 1.0 };
+                    this.record_use(arg, block, cost, &mut far_uses);
+                }
                 if graph[value].ty != Type::Effect {
                     this.define(value, block);
                 }
             }
             this.points += 2;
-            data.each_exit_operand(|operand| this.record_use(operand, block, &mut far_uses));
+            data.each_exit_operand(|operand| this.record_use(operand, block, 1.0, &mut far_uses));
             this.points += 2;
             this.blocks[block].end = this.points;
         }
@@ -115,11 +121,12 @@ impl Intervals {
         &mut self,
         value: Value,
         block: Block,
+        cost: f32,
         far_uses: &mut Vec<(IntervalId, Block, u32)>,
     ) {
         let Some(id) = self.of[value] else { return };
         let interval = &mut self.all[id];
-        interval.weight += self.frequencies[block];
+        interval.weight += cost * self.frequencies[block];
         interval.uses += 1;
         if interval.spans[0].start > self.blocks[block].start {
             interval.spans[0].end = self.points;

@@ -1,10 +1,10 @@
 //! A ladder of tests of one value against constants that lie close becomes one jump through a table.
 //!
 //! ```text
-//! b0: if %0 == 3 jump b5 else b1          b0: %1 = %0 + -3
-//! b1: if %0 == 4 jump b6 else b2    =>        %2 = minunsigned %1, 5
-//! ...                                         %p3 = extend %2 * 5
-//! b4: if %0 == 7 jump b9 else b10             switch %p3 jump b5, b6, b7, b8, b9, b10
+//! b0: if %0 == 3 jump b5 else b1          b0: if (3 <= %0 <= 8) jump b12 else b11
+//! b1: if %0 == 4 jump b6 else b2    =>    b12: %p1 = extend (%0 - 3) * 5
+//! ...                                         switch %p1 jump b5, b6, b7, b8, b9, b10
+//! b4: if %0 == 8 jump b10 else b11
 //! ```
 //!
 //! The table's entries are jumps, so the code holds no data and needs no relocation.
@@ -12,7 +12,7 @@
 use crate::base::table::Table;
 use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Type, Value};
+use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Odds, Op, Range, Type, Value};
 
 /// The size of an entry in bytes.
 pub const ENTRY_SIZE: i32 = 5;
@@ -27,12 +27,11 @@ struct Ladder {
     otherwise: Edge,
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let is_called_often = context.summaries.functions[graph.id].is_hot() || graph.piece.is_some();
+pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut is_rung = Table::filled(graph.blocks.len(), false);
     for &block in &flow.order {
         if !is_rung[block]
-            && (is_called_often || flow.loop_of(block).is_some())
+            && (graph.runs_often || flow.loop_of(block).is_some())
             && let Some(ladder) = Ladder::climb(graph, flow, block, &mut is_rung)
         {
             ladder.replace(graph, block);
@@ -83,17 +82,21 @@ impl Ladder {
         if span > SPARSEST * self.cases.len() as i64 {
             return None;
         }
-        // The last entry is for every other value. Of equal tests, the first wins.
-        let mut edges = vec![self.otherwise; span as usize + 1];
+        // Of equal tests, the first wins.
+        let mut edges = vec![self.otherwise.clone(); span as usize];
         for (constant, edge) in self.cases.into_iter().rev() {
             edges[constant.abs_diff(lowest) as usize] = edge;
         }
         graph.site = graph[block].site;
-        let number = graph.binary_const(block, Bin::Add, self.tested, lowest.wrapping_neg());
-        let number = graph.binary_const(block, Bin::MinUnsigned, number, span as i32);
-        let offset = graph.binary_const(block, Bin::Mul, number, ENTRY_SIZE);
-        let offset = graph.append(block, Op::Extend, Type::Pointer, &[offset]);
-        graph.set_exit(block, Exit::Switch(offset), edges.into());
+        let table = graph.new_block();
+        let (cond, inside) =
+            graph.is_within(block, self.tested, Range { low: lowest, high: highest });
+        graph.branch(block, cond, inside, [Edge::bare(table), self.otherwise]);
+        graph[block].odds = Some(Odds { first: 0.95, is_erratic: false });
+        let number = graph.binary_const(table, Bin::Add, self.tested, lowest.wrapping_neg());
+        let offset = graph.binary_const(table, Bin::Mul, number, ENTRY_SIZE);
+        let offset = graph.append(table, Op::Extend, Type::Pointer, &[offset]);
+        graph.set_exit(table, Exit::Switch(offset), edges.into());
         Some(())
     }
 }

@@ -88,6 +88,13 @@ impl Emitter<'_> {
             Op::CheckIndex(len) => self.check_index(node.site, args[0], len),
             Op::CheckDivision => self.check_division(node.site, [args[0], args[1]]),
             Op::TailCall(callee) => self.tail_call(callee, args),
+            Op::Distance => {
+                self.mov(Quad, SCRATCH.into(), self.operand(args[0]));
+                let (dst, src) = (SCRATCH.into(), self.operand(args[1]));
+                self.compute(Inst::Alu { op: AluOp::Sub, width: Quad, dst, src });
+                self.shift(ShiftOp::Sar, Quad, SCRATCH, 2);
+                self.set(value, SCRATCH);
+            }
             Op::Extend => {
                 let (dst, src) =
                     (self.work_register(value), self.not_immediate(self.operand(args[0])));
@@ -146,7 +153,7 @@ impl Emitter<'_> {
                 self.set(value, work);
             }
             (Bin::Mul, _, Src::Imm(factor)) => self.multiply_by(value, lhs, factor),
-            (Bin::Add | Bin::Sub | Bin::And | Bin::Mul, ..) => {
+            (Bin::Add | Bin::Sub | Bin::And | Bin::Or | Bin::Mul, ..) => {
                 self.two_address(value, op, lhs, rhs)
             }
             (Bin::Shl | Bin::Shr | Bin::Sar, _, Src::Imm(amount)) => {
@@ -188,6 +195,7 @@ impl Emitter<'_> {
             Bin::Add => Some(AluOp::Add),
             Bin::Sub => Some(AluOp::Sub),
             Bin::And => Some(AluOp::And),
+            Bin::Or => Some(AluOp::Or),
             _ => None,
         };
         let is_in_place = lhs == home.into() && !matches!((home, rhs), (Rm::Mem(_), Src::Mem(_)));

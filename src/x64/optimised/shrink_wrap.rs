@@ -19,7 +19,7 @@ use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value};
 const MOST_TRIES: usize = 8;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let is_worth_it = context.summaries.functions[graph.id].is_hot() && graph.piece.is_none();
+    let is_worth_it = graph.runs_often && graph.piece.is_none();
     if is_worth_it && !context.settings.frame_pointer {
         graph.frame_block = latest_start(graph, flow).unwrap_or(ENTRY);
     }

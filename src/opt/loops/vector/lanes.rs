@@ -8,7 +8,7 @@ use crate::ir::Cond;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::loops::bounds::bounded_index;
 use crate::opt::loops::fast_loop::FastLoop;
-use crate::opt::ssa::{Bin, Block, Copier, Graph, Op, Type, Value};
+use crate::opt::ssa::{Bin, Block, Copier, Graph, Op, Type, Value, Values};
 
 pub struct Lanes<'a> {
     pub graph: &'a mut Graph,
@@ -109,10 +109,13 @@ impl<'a> Lanes<'a> {
         let stride = self.body.stride(self.graph, index);
         let shift = if stride == Some(1) { copy * count } else { 1 - (copy + 1) * count };
         let index = self.graph.binary_const(self.at, Bin::Add, scalars.get(index), shift);
-        if let Some(stored) = args.get(1).map(|&stored| self.vector(stored)) {
-            return self.graph.append(self.at, op, Type::Effect, &[index, stored]);
+        let mut args = Values::from_slice(args);
+        args[0] = index;
+        if matches!(op, Op::Store(_)) {
+            args[1] = self.vector(args[1]);
+            return self.graph.append(self.at, op, Type::Effect, &args);
         }
-        let loaded = self.graph.append(self.at, op, Type::Vector, &[index]);
+        let loaded = self.graph.append(self.at, op, Type::Vector, &args);
         match stride == Some(self.direction) {
             true => loaded,
             false => self.graph.append(self.at, Op::Reverse, Type::Vector, &[loaded]),

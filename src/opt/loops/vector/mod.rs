@@ -9,8 +9,8 @@
 //!
 //! Every array index must step by one, and in the same direction if its array is written. Every
 //! parameter must be a counter, or collect a sum, a minimum or a maximum. Conditional bodies arrive
-//! here already turned into selections. Different arrays never overlap; within one array, accesses
-//! a distance apart that is unknown until run time are tested in front of the loop.
+//! here already turned into selections. Accesses that may be to one array, a distance apart that
+//! is unknown until run time, are tested in front of the loop.
 
 mod lanes;
 mod plan;
@@ -20,10 +20,11 @@ use super::bounds::limit_to_bounds;
 use super::fast_loop::FastLoop;
 use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::analysis::induction::{Induction, hot_loops};
-use crate::opt::ssa::{Bin, Copier, Flow, Graph, Op, Value, Values};
+use crate::opt::analysis::heat::hot_loops;
+use crate::opt::analysis::induction::Induction;
+use crate::opt::ssa::{Bin, Block, Copier, Flow, Graph, Op, Region, Type, Value, Values};
 use lanes::Lanes;
-use plan::{Plan, SAFE_DISTANCE};
+use plan::{Element, Plan, SAFE_DISTANCE};
 
 /// A body of at most this many nodes is done twice in each round.
 const DOUBLED: usize = 20;
@@ -33,7 +34,7 @@ const LONG: u32 = 128;
 const LONGEST_LEAD: usize = 100;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let loops = hot_loops(graph, flow, context);
+    let loops = hot_loops(graph, flow);
     let changed = loops.iter().filter_map(|body| vectorise(graph, body, context)).count() > 0;
     if changed {
         graph.settle_everywhere();
@@ -146,10 +147,23 @@ fn unless_overlapping(
     let (at, zero, gap) = (body.preheader(), graph.constant(0), graph.constant(SAFE_DISTANCE - 1));
     for &(earlier, later) in &plan.unknown_distances {
         let (from, to) = if plan.direction > 0 { (earlier, later) } else { (later, earlier) };
-        let distance = graph.binary(at, Bin::Sub, first.get(to), first.get(from));
+        let mut distance = graph.binary(at, Bin::Sub, first.get(to.index), first.get(from.index));
+        if !to.is_in_array_of(&from) {
+            let starts = [to, from].map(|element| start_of(graph, at, element));
+            let apart = graph.append(at, Op::Distance, Type::Int, &starts);
+            distance = graph.binary(at, Bin::Add, distance, apart);
+        }
         let between = graph.binary_const(at, Bin::Add, distance, -1);
         let capped = graph.binary(at, Bin::MinUnsigned, between, gap);
         repeats = graph.select(at, Cond::Eq, [capped, gap, repeats, zero]);
     }
     repeats
+}
+
+/// A pointer to an array that another pointer may overlap.
+fn start_of(graph: &mut Graph, at: Block, element: Element) -> Value {
+    match element.region {
+        Region::Local(local) => graph.append(at, Op::Address(local), Type::Pointer, &[]),
+        _ => element.pointer.expect("only a local array can be pointed to"),
+    }
 }

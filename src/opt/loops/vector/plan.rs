@@ -1,5 +1,7 @@
 //! Decides whether a loop's iterations can run side by side.
 
+use crate::opt::analysis::address::Address;
+use crate::opt::analysis::effects::memory_of;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::loops::bounds::bounded_index;
 use crate::opt::ssa::{Bin, Graph, Op, Region, Type, Value, Values};
@@ -13,35 +15,39 @@ pub struct Plan {
     pub direction: i32,
     /// For each parameter, the operation that it collects by; `None` for a counter.
     pub reductions: Vec<Option<Bin>>,
-    /// Indices into one array, in the order of the body, whose distance needs a test.
-    pub unknown_distances: Vec<(Value, Value)>,
+    /// Accesses that may be to one array, in the order of the body, whose distance needs a test.
+    pub unknown_distances: Vec<(Element, Element)>,
+}
+
+/// What an access touches in one iteration.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Element {
+    pub region: Region,
+    pub pointer: Option<Value>,
+    pub index: Value,
+}
+
+impl Element {
+    pub fn is_in_array_of(&self, other: &Element) -> bool {
+        (self.region, self.pointer) == (other.region, other.pointer)
+    }
+
+    fn may_share_array(&self, other: &Element) -> bool {
+        memory_of(self.region) & memory_of(other.region) != 0
+            && (self.is_in_array_of(other) || self.pointer.or(other.pointer).is_some())
+    }
 }
 
 impl Plan {
     pub fn new(graph: &Graph, body: &Induction, lanes: u32) -> Option<Plan> {
-        let mut accesses: Vec<(Region, Value, bool)> = Vec::new();
-        for &value in &graph[body.header].nodes {
-            let node = &graph[value];
-            match node.op {
-                _ if graph.is_vector(value) => return None,
-                _ if bounded_index(graph, body, value).is_some() => {}
-                Op::Load(access) | Op::Store(access) if access.region != Region::Pointer => {
-                    accesses.push((
-                        access.region,
-                        unclamped(graph, body, node.args[0]),
-                        node.ty == Type::Effect,
-                    ));
-                }
-                Op::Binary(op) if !op.divides() => {}
-                Op::Select(_) => {}
-                _ => return None,
-            }
-        }
-        let leader = accesses.iter().find(|access| access.2).or(accesses.first());
-        let direction = leader.map_or(Some(1), |leader| body.stride(graph, leader.1))?;
-        let is_written = |region| accesses.iter().any(|other| other.0 == region && other.2);
-        let fits = |&(region, index, _): &(Region, Value, bool)| match body.stride(graph, index) {
-            Some(stride @ (1 | -1)) => stride == direction || !is_written(region),
+        let accesses = accesses(graph, body)?;
+        let is_written = |element: &Element| {
+            accesses.iter().any(|(other, stores)| *stores && other.may_share_array(element))
+        };
+        let leader = accesses.iter().find(|(_, stores)| *stores).or(accesses.first());
+        let direction = leader.map_or(Some(1), |(leader, _)| body.stride(graph, leader.index))?;
+        let fits = |(element, _): &(Element, bool)| match body.stride(graph, element.index) {
+            Some(stride @ (1 | -1)) => stride == direction || !is_written(element),
             _ => false,
         };
         if !accesses.iter().all(fits) {
@@ -57,11 +63,11 @@ impl Plan {
             reductions: reductions.collect::<Option<_>>()?,
             unknown_distances: Vec::new(),
         };
-        for (at, &(region, earlier, stores)) in accesses.iter().enumerate() {
-            for &(_, later, _) in
-                accesses[at + 1..].iter().filter(|other| other.0 == region && (stores || other.2))
-            {
-                plan.order(graph, earlier, later, lanes as i32)?;
+        for (at, &(earlier, earlier_stores)) in accesses.iter().enumerate() {
+            for &(later, later_stores) in &accesses[at + 1..] {
+                if (earlier_stores || later_stores) && earlier.may_share_array(&later) {
+                    plan.order(graph, earlier, later, lanes as i32)?;
+                }
             }
         }
         (plan.unknown_distances.len() <= MOST_RUN_TIME_TESTS).then_some(plan)
@@ -69,10 +75,10 @@ impl Plan {
 
     /// All lanes do the earlier access before any does the later one. That is wrong if the later
     /// one touches an element that the earlier one reaches a few iterations on.
-    fn order(&mut self, graph: &Graph, earlier: Value, later: Value, lanes: i32) -> Option<()> {
+    fn order(&mut self, graph: &Graph, earlier: Element, later: Element, lanes: i32) -> Option<()> {
         let ((base, from), (other, to)) =
-            (graph.base_and_offset(earlier), graph.base_and_offset(later));
-        if base != other {
+            (graph.base_and_offset(earlier.index), graph.base_and_offset(later.index));
+        if base != other || !earlier.is_in_array_of(&later) {
             if !self.unknown_distances.contains(&(earlier, later)) {
                 self.unknown_distances.push((earlier, later));
             }
@@ -81,6 +87,28 @@ impl Plan {
         let ahead = to.wrapping_sub(from).wrapping_mul(self.direction);
         (ahead <= 0 || ahead >= SAFE_DISTANCE || ahead % lanes == 0).then_some(())
     }
+}
+
+/// Each element that the body touches, with whether it is stored. `None` if the body does anything
+/// that vectors cannot.
+fn accesses(graph: &Graph, body: &Induction) -> Option<Vec<(Element, bool)>> {
+    let mut accesses = Vec::new();
+    for &value in &graph[body.header].nodes {
+        let node = &graph[value];
+        match (node.op, Address::of(graph, value)) {
+            _ if graph.is_vector(value) => return None,
+            _ if bounded_index(graph, body, value).is_some() => {}
+            (_, Some(Address { region, pointer, .. })) => {
+                pointer.is_none_or(|pointer| body.is_fixed(graph, pointer)).then_some(())?;
+                let index = unclamped(graph, body, node.args[0]);
+                accesses.push((Element { region, pointer, index }, node.ty == Type::Effect));
+            }
+            (Op::Binary(op), _) if !op.divides() => {}
+            (Op::Select(_), _) => {}
+            _ => return None,
+        }
+    }
+    Some(accesses)
 }
 
 /// An index without a clamp that the vector loop has no need of.

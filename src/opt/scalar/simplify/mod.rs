@@ -28,6 +28,9 @@ use memory::{Contents, Outcome};
 use numbering::Numbering;
 use params::Arrivals;
 
+/// Twice the elements that the largest array has.
+const LARGEST_INDEX: i32 = 1 << 29;
+
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut arrivals = Arrivals::new(graph, flow);
     let mut is_dead = Table::filled(graph.blocks.len(), false);
@@ -173,6 +176,9 @@ impl Simplifier<'_> {
             access.region = Region::Local(local);
             self.graph[value].args.pop();
         }
+        if self.graph[value].op.region() != Some(Region::Pointer) {
+            self.assume_valid(self.graph[value].args[0]);
+        }
         match self.contents.access(self.graph, self.context, value) {
             Outcome::Loads(known) => return Some(known),
             Outcome::ChangesNothing => return None,
@@ -186,6 +192,16 @@ impl Simplifier<'_> {
         }
         self.graph[self.block].nodes.push(value);
         Some(value)
+    }
+
+    /// An index that has been used is not negative, and far from wrapping. No more is assumed, so
+    /// that a loop which runs one past the end of its array still ends.
+    fn assume_valid(&mut self, index: Value) {
+        if let (Some(base), offset) = self.graph.base_and_offset(index) {
+            let is_near = (-LARGEST_INDEX / 2..=0).contains(&offset);
+            let used = if is_near { base } else { index };
+            self.facts.narrow(self.graph, used, Range { low: 0, high: LARGEST_INDEX });
+        }
     }
 
     /// An equal node that dominates this one, or else this one, now placed.

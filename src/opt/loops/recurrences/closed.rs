@@ -1,37 +1,22 @@
 //! Closed forms: a loop whose every parameter is a polynomial in the number of the iteration
 //! jumps straight to its last one.
 //!
-//! ```text
-//! b1(%i, %s): %1 = %s + %i              b0: %2 = %n * (%n - 1) / 2
-//!     if %i + 1 <= %n             =>        jump b1(%n, %2)
-//!         jump b1(%i + 1, %1)           b1(%i, %s): %1 = %s + %i
-//! ```
-//!
 //! By Newton's formula, a polynomial of degree `d` at `n` is the sum of `C(n, j)` times its
 //! `j`-th difference at 0, for `j` up to `d`. The differences come from running the body `d`
 //! times. Everything is exact modulo 2^32.
 
 use rustc_hash::FxHashMap;
 
-use super::LARGEST_BODY;
-use crate::opt::Context;
-use crate::opt::analysis::induction::{Induction, hot_loops};
+use crate::opt::analysis::induction::Induction;
 use crate::opt::scalar::divide::inverse;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Value, Values};
+use crate::opt::ssa::{Bin, Block, Graph, Op, Value, Values};
 
 const HIGHEST_DEGREE: u32 = 8;
 const MOST_PARAMS: usize = 12;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    hot_loops(graph, flow, context).iter().filter_map(|body| close(graph, body)).count() > 0
-}
-
-fn close(graph: &mut Graph, body: &Induction) -> Option<()> {
+pub fn close(graph: &mut Graph, body: &Induction) -> Option<()> {
     let data = &graph[body.header];
-    if !body.is_straight(graph, LARGEST_BODY)
-        || data.params.len() > MOST_PARAMS
-        || data.nodes.iter().any(|&value| graph[value].op.has_effect())
-    {
+    if data.params.len() > MOST_PARAMS {
         return None;
     }
     let (counter, degrees) = (body.counter(graph)?, degrees(graph, body)?);

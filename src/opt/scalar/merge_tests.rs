@@ -1,0 +1,110 @@
+//! Two tests that fail to the same place, as in `a && b`, become one branch if one comparison
+//! can stand for both: the two ends of a range, or two signs.
+//!
+//! ```text
+//! b0: if %0 >= 0 jump b1 else b3         b0: %2 = %0 | %1
+//! b1: if %1 >= 0 jump b2 else b3   =>        if %2 >= 0 jump b2 else b3
+//! ```
+
+use super::branch_cost;
+use crate::ir::Cond;
+use crate::opt::Context;
+use crate::opt::analysis::speculation::{Early, Point, may_run_early};
+use crate::opt::ssa::{Bin, Block, Comparison, Flow, Graph, Odds, Range, Type, Value};
+
+/// The most nodes between the tests, which will run even where the first one fails.
+const LONGEST: usize = 2;
+
+/// The way from `head` through `second` to the block that needs both tests to pass.
+struct Pair {
+    head: Block,
+    second: Block,
+    /// For each of the two, the edge on which it passes and what holds there.
+    slots: [u32; 2],
+    tests: [Comparison; 2],
+}
+
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    for &head in &flow.order {
+        // What is merged may be merged with the next test too.
+        while let Some(pair) = (0..2).find_map(|slot| Pair::find(graph, flow, head, slot))
+            && pair.merge(graph, flow, context).is_some()
+        {}
+    }
+    graph.reshaped
+}
+
+impl Pair {
+    fn find(graph: &Graph, flow: &Flow, head: Block, slot: u32) -> Option<Pair> {
+        let first = graph[head].fact_on(slot)?;
+        let (onward, failure) =
+            (graph[head].edges.get(slot as usize)?, &graph[head].edges[1 - slot as usize]);
+        let data = &graph[onward.to];
+        let is_private = flow.preds(onward.to).len() == 1 && data.params.is_empty();
+        if !is_private || data.nodes.len() > LONGEST {
+            return None;
+        }
+        let passing = 1 - data.edges.iter().take(2).position(|edge| edge == failure)? as u32;
+        let tests = [first, data.fact_on(passing)?];
+        // The test that repeats a loop must stay as it is, for the loop to be counted.
+        let goes_back = data.edges.iter().any(|edge| flow.dominates(edge.to, head));
+        (!goes_back).then_some(Pair { head, second: onward.to, slots: [slot, passing], tests })
+    }
+
+    fn merge(&self, graph: &mut Graph, flow: &Flow, context: &Context) -> Option<()> {
+        let (head, nodes) = (self.head, graph[self.second].nodes.clone());
+        let point = Point::end_of(graph, head);
+        let is_safe = |&node: &Value| {
+            graph[node].ty != Type::Effect
+                && may_run_early(graph, flow, context, node, point) == Early::Safe
+        };
+        let range = self.range(graph);
+        if range.is_none() && !self.are_signs(graph) || !nodes.iter().all(is_safe) {
+            return None;
+        }
+        nodes.iter().for_each(|&node| graph.hoist(node, head));
+        graph.site = graph[head].site;
+        let [(_, [a, zero]), (_, [b, _])] = self.tests;
+        let (cond, compared) = match range {
+            Some(range) => graph.is_within(head, a, range),
+            None => (Cond::Ge, [graph.binary(head, Bin::Or, a, b), zero]),
+        };
+        let first =
+            graph[head].chance_of(self.slots[0]) * graph[self.second].chance_of(self.slots[1]);
+        let is_erratic =
+            [head, self.second].iter().any(|&block| branch_cost::is_erratic(graph, block));
+        let edges = [self.slots[1], 1 - self.slots[1]]
+            .map(|slot| graph[self.second].edges[slot as usize].clone());
+        graph.branch(head, cond, compared, edges);
+        graph[head].odds = Some(Odds { first, is_erratic });
+        graph[self.second].nodes.clear();
+        graph.jump(self.second, self.second, &[]);
+        Some(())
+    }
+
+    /// The values that pass, if both tests bound one value by constants.
+    fn range(&self, graph: &Graph) -> Option<Range> {
+        let mut range = Range::FULL;
+        for (cond, [lhs, rhs]) in self.tests {
+            let bound = Range::exactly(graph.as_const(rhs)?);
+            if lhs != self.tests[0].1[0] || matches!(cond, Cond::Eq | Cond::Ne) {
+                return None;
+            }
+            range = range.given(cond, bound);
+        }
+        // An empty range has no form of its own.
+        let passes = |end| {
+            self.tests.iter().all(|&(cond, [_, rhs])| {
+                graph.as_const(rhs).is_some_and(|rhs| cond.holds(end, rhs))
+            })
+        };
+        (passes(range.low) && passes(range.high)).then_some(range)
+    }
+
+    /// Whether both tests pass just the values that are not negative.
+    fn are_signs(&self, graph: &Graph) -> bool {
+        self.tests
+            .iter()
+            .all(|&(cond, [_, rhs])| cond == Cond::Ge && graph.as_const(rhs) == Some(0))
+    }
+}
