@@ -36,8 +36,9 @@ mod opt;
 mod output;
 #[cfg(all(feature = "playground", target_arch = "wasm32"))]
 mod playground;
-#[cfg_attr(not(test), allow(dead_code, unused_imports))]
 mod random;
+#[cfg(feature = "cli")]
+mod tester;
 #[cfg(test)]
 mod testing;
 mod trace;

@@ -33,9 +33,14 @@ Examples:
   linbc run --trace fact.linb 3      shows each step
   linbc run prog.vm                  stack-machine assembly";
 
-const LAYOUT: &str = "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}";
+pub const LAYOUT: &str =
+    "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}";
 
 pub fn command() -> Command {
+    without_tools().subcommands(super::tools::commands())
+}
+
+pub fn without_tools() -> Command {
     let generate = choice("generate", "WHAT", ["man", "bash", "zsh", "fish"]);
     Command::new("linbc")
         .version(env!("CARGO_PKG_VERSION"))
@@ -151,15 +156,8 @@ fn program_options() -> [Arg; 8] {
     let isa = |name: &str| {
         gcc::processor(name).ok_or("it is x86-64, x86-64-v3, native or gcc's name for a processor")
     };
-    let languages = LANGUAGES
-        .each_ref()
-        .map(|row| PossibleValue::new(row.suffixes[0]).aliases(&row.suffixes[1..]));
-    let names = LANGUAGES.each_ref().map(|row| row.suffixes[0]).join(", ");
     [
-        choice("lang", "LANG", languages.into_iter().chain([PossibleValue::new("vm")]))
-            .short('x')
-            .ignore_case(true)
-            .help(format!("{names}, vm [default: detected]")),
+        language_option(&["vm"], " [default: detected]"),
         valued("name", "SYMBOL")
             .value_parser(symbol)
             .help("The symbol of a LinB-family function [default: the file's stem]"),
@@ -191,7 +189,16 @@ fn message_options() -> [Arg; 5] {
     ]
 }
 
-fn flag(name: &'static str) -> Arg {
+/// `others` are names that are no source language. `remark` ends the help.
+pub fn language_option(others: &[&'static str], remark: &str) -> Arg {
+    let languages =
+        LANGUAGES.iter().map(|row| PossibleValue::new(row.suffixes[0]).aliases(&row.suffixes[1..]));
+    let values: Vec<_> = languages.chain(others.iter().map(PossibleValue::new)).collect();
+    let names = values.iter().map(PossibleValue::get_name).collect::<Vec<_>>().join(", ");
+    choice("lang", "LANG", values).short('x').ignore_case(true).help(format!("{names}{remark}"))
+}
+
+pub fn flag(name: &'static str) -> Arg {
     Arg::new(name).long(name).action(ArgAction::SetTrue)
 }
 
@@ -199,7 +206,7 @@ fn short_flag(id: &'static str, letter: char) -> Arg {
     Arg::new(id).short(letter).action(ArgAction::SetTrue)
 }
 
-fn valued(name: &'static str, value: &'static str) -> Arg {
+pub fn valued(name: &'static str, value: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).action(ArgAction::Set)
 }
 

@@ -13,6 +13,7 @@ mod repl;
 mod request;
 mod run;
 mod stopped;
+mod tools;
 mod trace;
 
 use std::panic;
@@ -24,13 +25,14 @@ use request::{Job, Request};
 
 /// Runs `linbc` with this process's arguments, and returns its exit status.
 pub fn main() -> u8 {
+    let words: Vec<_> = std::env::args_os().collect();
     let parse = || {
-        let request = Request::parse(std::env::args_os());
+        let request = Request::parse(&words);
         let runs = |request: &Request| matches!(request.job, Job::Run { .. } | Job::Repl);
         set_up_signals(request.as_ref().is_ok_and(runs));
         request
     };
-    panic::catch_unwind(|| match parse() {
+    let compile = || match parse() {
         Ok(request) => {
             let mut messages = Messages::new(request.format);
             let outcome = perform(&request, &mut messages);
@@ -42,8 +44,8 @@ pub fn main() -> u8 {
             Ok(()) => error.exit_code() as u8,
             Err(_) => 1,
         },
-    })
-    .unwrap_or_else(|_| {
+    };
+    panic::catch_unwind(|| tools::run(&words).unwrap_or_else(compile)).unwrap_or_else(|_| {
         messages::print("linbc: error: this is a bug in linbc, not a fault of the program\n");
         1
     })

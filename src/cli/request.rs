@@ -11,6 +11,7 @@ use clap::ArgMatches;
 use super::arguments::{self, Normal};
 use super::dependencies::Dependencies;
 use super::gcc::PrefixMap;
+use super::tools;
 use super::trace::Tracing;
 use crate::base::diagnostic::Format;
 use crate::base::options::{Isa, Settings};
@@ -55,9 +56,13 @@ pub enum Warnings {
 }
 
 impl Request {
-    pub fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Request, clap::Error> {
-        let mut command = arguments::command();
-        let Normal { words, flags, mut advice } = arguments::normalise(&command, words)?;
+    pub fn parse(words: &[OsString]) -> Result<Request, clap::Error> {
+        // A tool's name that has come this far is a file's, unless help is asked for.
+        let names_a_file = words.iter().any(|word| tools::is_name(word)) && words[1] != "help";
+        let mut command =
+            if names_a_file { arguments::without_tools() } else { arguments::command() };
+        let Normal { words, flags, mut advice } =
+            arguments::normalise(&command, words.iter().cloned())?;
         let top = command.try_get_matches_from_mut(words)?;
         // Taking the parser apart would only delay the exit.
         std::mem::forget(command);
@@ -191,17 +196,17 @@ fn warnings(given: &ArgMatches) -> Warnings {
     if given.get_flag("quiet") { Warnings::Hide } else { chosen }
 }
 
+pub fn allows_colour() -> bool {
+    env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
 fn format(given: &ArgMatches) -> Format {
-    let suits_colour = || {
-        env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-            && env::var_os("TERM").is_none_or(|name| name != "dumb")
-            && io::stderr().is_terminal()
-    };
     match (text(given, "error-format"), text(given, "color")) {
         (Some("short"), _) => Format::Short,
         (Some("json"), _) => Format::Json,
         (_, Some("always")) => Format::Human { colour: true },
         (_, Some("never")) => Format::Human { colour: false },
-        _ => Format::Human { colour: suits_colour() },
+        _ => Format::Human { colour: allows_colour() && io::stderr().is_terminal() },
     }
 }

@@ -19,6 +19,8 @@ pub type Parse<T> = Result<T, Failed>;
 
 pub struct Report {
     pub strict: bool,
+    /// See [`ParseOptions`](super::ParseOptions).
+    pub leaves_gaps: bool,
     wants_warnings: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -31,7 +33,16 @@ pub struct Report {
 impl Report {
     pub fn new(strict: bool, wants_warnings: bool) -> Report {
         let (errors, warnings, broken_rules, blamed) = Default::default();
-        Report { strict, wants_warnings, errors, warnings, broken_rules, blamed, stopped: false }
+        Report {
+            strict,
+            leaves_gaps: false,
+            wants_warnings,
+            errors,
+            warnings,
+            broken_rules,
+            blamed,
+            stopped: false,
+        }
     }
 
     #[cold]

@@ -284,8 +284,10 @@ impl Module {
         ids
     }
 
+    /// Of two with the same name, the one that is not local.
     pub fn find(&self, name: &str) -> Option<FuncId> {
-        self.functions.entries().find(|(_, function)| function.name == name).map(|(id, _)| id)
+        let named = self.functions.ids().filter(|&id| self.functions[id].name == name);
+        named.min_by_key(|&id| self.functions[id].linkage == Linkage::Local)
     }
 }
 

@@ -111,7 +111,7 @@ macro_rules! differential_tests {
 
 #[rustfmt::skip]
 differential_tests!(
-    linb, linb_loops, bpl, bpl_loops, micro,
+    linb, linb_loops, lbs, simples, sbas, sb, bpl, bpl_loops, micro,
     lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds, guards, frames
 );
 

@@ -19,4 +19,5 @@ mod runtime;
 mod rust_api;
 mod stack_machine;
 mod support;
+mod tester;
 mod tracing;

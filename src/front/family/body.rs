@@ -6,6 +6,7 @@
 use super::Rules;
 use crate::base::diagnostic::{Diagnostic, counted, quoted};
 use crate::base::source::{Source, Span};
+use crate::base::table::Table;
 use crate::front::report::Report;
 use crate::ir::{
     Arg, Args, Cond, Function, Home, Inst, Label, Name, Op, Operand, Place, Var, Variable,
@@ -126,15 +127,22 @@ impl Body {
     }
 
     /// Adds the final return, the labels, and a zero for each variable that may be read unset.
-    pub fn into_function(mut self, rules: &Rules, name: String, least_params: u32) -> Function {
+    pub fn into_function(
+        mut self,
+        rules: &Rules,
+        name: String,
+        least_params: u32,
+        leaves_gaps: bool,
+    ) -> Function {
         let (line, last) = (self.code[0].line, self.code[self.code.len() - 1]);
         let ends_conditionally = self.doubles.last() == Some(&self.commands());
         let has_implicit_return = last.op.falls_through() || ends_conditionally;
         if has_implicit_return {
-            let result = rules.result.map_or(Operand::Const(0), Operand::Var);
+            let result = leaves_gaps.then_some(Var(rules.names.len() as u32)).or(rules.result);
+            let result = result.map_or(Operand::Const(0), Operand::Var);
             self.code.push(Inst { op: Op::Return(result), line: last.line });
         }
-        let usage = self.usage(rules);
+        let mut usage = self.usage(rules);
         let params_read = Vars::BITS - (usage.read & parameters(rules)).leading_zeros();
         let params = params_read.max(least_params);
         let variable = |(index, name): (usize, _)| {
@@ -145,7 +153,11 @@ impl Body {
             };
             Variable { name: Name::Fixed(name), home, is_pointer: false, line }
         };
-        let vars = rules.names.iter().enumerate().map(variable).collect();
+        let mut vars: Table<Var, Variable> = rules.names.iter().enumerate().map(variable).collect();
+        if leaves_gaps {
+            usage.maybe_unset = 0;
+            vars.push(Variable { name: Name::Hidden, home: Home::Stack, is_pointer: false, line });
+        }
 
         let Body { mut code, args, .. } = self;
         let implicit_zeros = usage.maybe_unset.count_ones();

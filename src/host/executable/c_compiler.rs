@@ -48,12 +48,17 @@ fn temporary_folder() -> io::Result<TempDir> {
 }
 
 /// `CC` is a program and its arguments, unless the whole of it is a file's name.
-fn chosen_command() -> Command {
-    let [cc, flags] = ["CC", "CFLAGS"].map(|name| env::var_os(name).unwrap_or_default());
+pub fn c_compiler_words() -> Vec<OsString> {
+    let cc = env::var_os("CC").unwrap_or_default();
     let is_path = cc.as_bytes().contains(&b'/') && Path::new(&cc).is_file();
-    let mut cc = if is_path { vec![cc] } else { words(&cc) }.into_iter();
-    let mut command = Command::new(cc.next().unwrap_or("cc".into()));
-    command.args(cc).args(words(&flags));
+    let words = if is_path { vec![cc] } else { words(&cc) };
+    if words.is_empty() { vec!["cc".into()] } else { words }
+}
+
+fn chosen_command() -> Command {
+    let cc = c_compiler_words();
+    let mut command = Command::new(&cc[0]);
+    command.args(&cc[1..]).args(words(&env::var_os("CFLAGS").unwrap_or_default()));
     command
 }
 

@@ -5,6 +5,8 @@
 
 mod c_compiler;
 
+pub use c_compiler::c_compiler_words;
+
 use std::io;
 
 use crate::base::source::{Source, printable};

@@ -20,6 +20,7 @@ mod programs;
 mod ranges;
 mod recursion;
 mod render;
+mod siblings;
 mod tree;
 mod values;
 mod vectors;
@@ -30,6 +31,7 @@ pub use linb::{counted_loops as linb_loops, jumps as linb};
 pub use micro::program as micro;
 pub use programs::{arithmetic, branches, calls, crowds, frames, guards, ranges, vectors};
 pub use programs::{general as lpis, loops, recursion};
+pub use siblings::{lbs, sb, sbas, simples};
 
 use std::rc::Rc;
 

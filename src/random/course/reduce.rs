@@ -1,0 +1,434 @@
+//! Shrinks a program by editing its text, so it serves for anyone's program, not only a generator's.
+//!
+//! Edits are proposed freely, the large ones first. One is kept if the result is simpler, is still
+//! fair, and still fails. Towards the end they replace names, operators and constants by the
+//! plainest ones, so that the programs which show one fault come out alike.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::{Draft, Exercise, solve};
+use crate::front::Start;
+
+/// Each line as its words, each with the spaces that follow it.
+type Lines = Vec<Vec<String>>;
+
+struct Reducer<F> {
+    best: Exercise,
+    lines: Lines,
+    inputs: Vec<Vec<i32>>,
+    steps: u64,
+    tried: FxHashSet<Draft>,
+    /// `None` once the caller has no more time.
+    fails: F,
+    has_time: bool,
+}
+
+/// `fails` tells whether a program still shows the fault, or gives `None` to stop.
+pub fn reduce(
+    exercise: &Exercise,
+    steps: u64,
+    fails: impl FnMut(&Exercise) -> Option<bool>,
+) -> Exercise {
+    let Draft { source, inputs } = exercise.draft();
+    let lines = source.lines().map(|line| words(line).map(String::from).collect()).collect();
+    let tried = FxHashSet::default();
+    let mut reducer =
+        Reducer { best: exercise.clone(), lines, inputs, steps, tried, fails, has_time: true };
+    loop {
+        let before = weight(&reducer.lines);
+        reducer.delete_lines();
+        reducer.bypass_assignments();
+        reducer.merge_assignments();
+        if weight(&reducer.lines).0 == before.0 {
+            reducer.delete_words();
+            reducer.rename();
+            reducer.simplify_words();
+        }
+        if weight(&reducer.lines) == before || !reducer.has_time {
+            break;
+        }
+    }
+    reducer.simplify_input();
+    reducer.best
+}
+
+impl<F: FnMut(&Exercise) -> Option<bool>> Reducer<F> {
+    fn start(&self) -> Start {
+        self.best.language.row().start
+    }
+
+    fn attempt(&mut self, mut lines: Lines) -> bool {
+        lines.retain(|line| !line.is_empty());
+        if self.start() == Start::Chosen {
+            renumber_names(&mut lines);
+        }
+        let is_better =
+            weight(&lines) < weight(&self.lines) && self.still_fails(&lines, self.inputs.clone());
+        if is_better {
+            self.lines = lines;
+        }
+        is_better
+    }
+
+    fn still_fails(&mut self, lines: &Lines, inputs: Vec<Vec<i32>>) -> bool {
+        let source = lines.iter().map(|line| format!("{}\n", line.concat().trim_end())).collect();
+        let draft = Draft { source, inputs };
+        if !self.has_time || !self.tried.insert(draft.clone()) {
+            return false;
+        }
+        let Ok(exercise) = solve(self.best.language, &draft, self.steps) else { return false };
+        let verdict = (self.fails)(&exercise);
+        self.has_time = verdict.is_some();
+        if verdict == Some(true) {
+            (self.best, self.inputs) = (exercise, draft.inputs);
+        }
+        verdict == Some(true)
+    }
+
+    /// Whole blocks, then runs of lines that halve in length, then a block's first and last line.
+    fn delete_lines(&mut self) {
+        for first in (0..self.lines.len()).rev() {
+            if let Some(last) = block_end(&self.lines, first) {
+                self.attempt(self.without(first..last + 1));
+            }
+        }
+        let mut len = self.lines.len().div_ceil(2);
+        while len > 0 {
+            let mut end = self.lines.len();
+            while end >= len {
+                let is_gone = self.attempt(self.without(end - len..end));
+                end -= if is_gone || len > 3 { len } else { 1 };
+            }
+            len = if len > 3 { len / 2 } else { len - 1 };
+        }
+        for first in (0..self.lines.len()).rev() {
+            if let Some(last) = block_end(&self.lines, first) {
+                let mut lines = self.lines.clone();
+                lines[first].clear();
+                lines[last].clear();
+                self.attempt(lines);
+            }
+        }
+    }
+
+    /// The lines outside `gone`, with each jump and call still going where it went.
+    fn without(&self, gone: Range<usize>) -> Lines {
+        let mut lines = self.lines.clone();
+        let headings = |range: Range<usize>| {
+            self.lines[range]
+                .iter()
+                .filter(|line: &&Vec<String>| starts_with(line, "function"))
+                .count()
+        };
+        let (headings_before, headings_gone) = (headings(0..gone.start), headings(gone.clone()));
+        lines.drain(gone.clone());
+        if !matches!(self.start(), Start::Unnamed { .. }) {
+            return lines;
+        }
+        for line in &mut lines {
+            let is_call = line.iter().any(|word| word.trim() == "call");
+            let (kept, count) = if is_call {
+                (headings_before, headings_gone)
+            } else {
+                (gone.start + 1, gone.len())
+            };
+            for word in line {
+                if let Ok(number) = word.trim().parse::<usize>()
+                    && number > kept
+                {
+                    respell(word, &number.saturating_sub(count).max(kept).to_string());
+                }
+            }
+        }
+        lines
+    }
+
+    /// Deletes an assignment, and has what follows use something else for its variable.
+    fn bypass_assignments(&mut self) {
+        for at in (0..self.lines.len()).rev() {
+            let Some((target, operands)) = self.lines.get(at).and_then(|line| assignment(line))
+            else {
+                continue;
+            };
+            for other in
+                operands.into_iter().chain(self.plain_values()).filter(|other| *other != target)
+            {
+                let (mut replaced, mut swapped) =
+                    (self.without(at..at + 1), self.without(at..at + 1));
+                let function_end = replaced[at..].iter().position(|line| starts_with(line, "end"));
+                let end = function_end.map_or(replaced.len(), |len| at + len);
+                substitute(&mut replaced[at..end], |word| (word == target).then_some(&other));
+                swap(&mut swapped[..at], &target, &other);
+                if self.attempt(replaced) || constant(&other).is_none() && self.attempt(swapped) {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Deletes an assignment, and has the next one set its variable.
+    fn merge_assignments(&mut self) {
+        for at in (1..self.lines.len()).rev() {
+            let targets =
+                [at - 1, at].map(|at| self.lines.get(at).and_then(|line| assignment(line)));
+            if let [Some((first, _)), Some((second, _))] = targets {
+                let mut lines = self.without(at - 1..at);
+                substitute(&mut lines[at - 1..], |word| (word == second).then_some(&first));
+                self.attempt(lines);
+            }
+        }
+    }
+
+    fn plain_values(&self) -> Vec<String> {
+        let values: &[&str] = match self.start() {
+            Start::Unnamed { .. } => &["$1", "p0", "p1", "p2"],
+            Start::Chosen => &["ci1", "pi1"],
+            Start::Statements => &["1"],
+        };
+        values.iter().copied().map(String::from).collect()
+    }
+
+    fn delete_words(&mut self) {
+        for at in 0..self.lines.len() {
+            for len in [8, 6, 5, 4, 3, 2, 1] {
+                for first in (1..self.lines[at].len()).rev() {
+                    if first + len <= self.lines[at].len() {
+                        let mut lines = self.lines.clone();
+                        lines[at].drain(first..first + len);
+                        self.attempt(lines);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Exchanges two variables throughout, or puts one for another.
+    fn rename(&mut self) {
+        let mut names = self.names();
+        if matches!(self.start(), Start::Unnamed { .. }) {
+            names.extend(["v0", "v1", "v2", "p1"].map(String::from));
+            names.sort();
+            names.dedup();
+        }
+        for (at, name) in names.iter().enumerate().rev() {
+            for plainer in &names[..at] {
+                let (mut merged, mut swapped) = (self.lines.clone(), self.lines.clone());
+                substitute(&mut merged, |word| (word == name).then_some(plainer));
+                swap(&mut swapped, name, plainer);
+                if self.attempt(merged) || self.attempt(swapped) {
+                    break;
+                }
+            }
+        }
+    }
+
+    fn names(&self) -> Vec<String> {
+        let words = self.lines.iter().flatten().map(|word| word.trim());
+        let mut names: Vec<String> = words.filter(|word| is_name(word)).map(String::from).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    fn simplify_words(&mut self) {
+        for at in 0..self.lines.len() {
+            for place in 0..self.lines[at].len() {
+                for plainer in self.plainer_words(self.lines[at][place].trim()) {
+                    let mut lines = self.lines.clone();
+                    respell(&mut lines[at][place], &plainer);
+                    if self.attempt(lines) {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
+    fn plainer_words(&self, word: &str) -> Vec<String> {
+        match (word, constant(word)) {
+            (_, Some((prefix, value))) => {
+                plainer_numbers(value).map(|value| format!("{prefix}{value}")).collect()
+            }
+            ("-" | "*" | "/" | "%", _) => vec!["+".into()],
+            ("-=" | "*=", _) => vec!["+=".into()],
+            ("ne" | "lt" | "le" | "gt" | "ge", _) => vec!["eq".into()],
+            _ if is_name(word) => [self.plain_values(), self.names()].concat(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Keeps one list of integers, and makes each of them plain.
+    fn simplify_input(&mut self) {
+        let lines = self.lines.clone();
+        self.inputs.clone().into_iter().any(|input| self.still_fails(&lines, vec![input]));
+        let [input] = &self.inputs[..] else { return };
+        for (at, value) in input.clone().into_iter().enumerate() {
+            plainer_numbers(value).any(|plainer| {
+                let mut inputs = self.inputs.clone();
+                inputs[0][at] = plainer;
+                self.still_fails(&lines, inputs)
+            });
+        }
+    }
+}
+
+fn plainer_numbers(value: i32) -> impl Iterator<Item = i32> {
+    let landmarks = [0, 1, 2, -1, 3, 128, -129, 256, 32768, 65536].into_iter();
+    landmarks.filter(move |&plainer| number_weight(plainer) < number_weight(value))
+}
+
+fn number_weight(value: i32) -> u64 {
+    u64::from(value.unsigned_abs()) + 2 * u64::from(value < 0)
+}
+
+/// Fewer lines are simpler, then fewer words, then plainer ones.
+fn weight(lines: &Lines) -> (usize, usize, u64, u64) {
+    let (mut count, mut names, mut numbers) = (0, 0, 0);
+    for word in lines.iter().flatten().map(|word| word.trim()) {
+        count += 1;
+        match (word, constant(word)) {
+            (_, Some((_, value))) => numbers += number_weight(value),
+            ("+" | "+=" | "eq", _) => {}
+            _ => names += word.bytes().map(u64::from).sum::<u64>(),
+        }
+    }
+    (lines.len(), count, names, numbers)
+}
+
+/// Names, constants, and runs of signs, each with the spaces after it. Indentation is dropped.
+pub fn words(line: &str) -> impl Iterator<Item = &str> {
+    let mut rest = line.trim_start();
+    std::iter::from_fn(move || {
+        let in_word = |next: char| next.is_alphanumeric() || next == '$';
+        let is_sign = |next: char| "<>=!:+-*&|".contains(next);
+        let first = rest.chars().next()?;
+        let negative = ["$-", "ci-"].into_iter().find(|prefix| rest.starts_with(prefix));
+        let mut len = negative.map_or(first.len_utf8(), str::len);
+        if in_word(first) || is_sign(first) {
+            let goes_on = |next| if in_word(first) { in_word(next) } else { is_sign(next) };
+            len = rest.len() - rest[len..].trim_start_matches(goes_on).len();
+        }
+        let word;
+        (word, rest) = rest.split_at(rest.len() - rest[len..].trim_start().len());
+        Some(word)
+    })
+}
+
+/// A constant's prefix and its value.
+pub fn constant(word: &str) -> Option<(&'static str, i32)> {
+    let parse = |prefix| Some((prefix, word.strip_prefix(prefix)?.parse().ok()?));
+    ["$", "ci", ""].into_iter().find_map(parse)
+}
+
+/// A variable of ours: one letter, or `v` or `p` with a number.
+fn is_name(word: &str) -> bool {
+    matches!(word.as_bytes(), [b'a'..=b'z'] | [b'v' | b'p', .., b'0'..=b'9'])
+}
+
+fn starts_with(line: &[String], keyword: &str) -> bool {
+    line.first().is_some_and(|word| word.trim() == keyword)
+}
+
+/// The variable that a line sets, and the values in it.
+fn assignment(line: &[String]) -> Option<(String, Vec<String>)> {
+    let words: Vec<_> = line.iter().map(|word| word.trim()).collect();
+    let (target, rest) = match &words[..] {
+        ["get", .., target] | ["scani" | "leer", "(", target, ")", ..] => (target, &[][..]),
+        [target, rest @ ..] if is_name(target) => (target, rest),
+        _ => return None,
+    };
+    let values = rest.iter().filter(|word| is_name(word) || constant(word).is_some());
+    Some((target.to_string(), values.map(|word| word.to_string()).collect()))
+}
+
+/// The last line of the function, `if` or braces that open on line `first`.
+fn block_end(lines: &Lines, first: usize) -> Option<usize> {
+    let (opening, rest) = lines.get(first..)?.split_first()?;
+    let count =
+        |line: &[String], brace| line.iter().filter(|word| word.trim() == brace).count() as i32;
+    let mut depth = count(opening, "{") - count(opening, "}");
+    let len = match depth {
+        1.. => rest.iter().position(|line| {
+            depth += count(line, "{") - count(line, "}");
+            depth == 0
+        }),
+        _ if starts_with(opening, "function") => {
+            rest.iter().position(|line| starts_with(line, "end"))
+        }
+        _ if starts_with(opening, "if") => rest.iter().position(|line| starts_with(line, "endif")),
+        _ => None,
+    };
+    len.map(|len| first + 1 + len)
+}
+
+fn respell(word: &mut String, text: &str) {
+    word.replace_range(..word.trim_end().len(), text);
+}
+
+fn substitute<'a>(lines: &mut [Vec<String>], new: impl Fn(&str) -> Option<&'a String>) {
+    for word in lines.iter_mut().flatten() {
+        if let Some(text) = new(word.trim()) {
+            respell(word, text);
+        }
+    }
+}
+
+fn swap(lines: &mut [Vec<String>], a: &String, b: &String) {
+    substitute(lines, |word| (word == a).then_some(b).or((word == b).then_some(a)));
+}
+
+/// BPL numbers its functions, and each function its variables, from 1 without gaps.
+fn renumber_names(lines: &mut Lines) {
+    fn number<'a>(declared: impl Iterator<Item = &'a Vec<String>>) -> Vec<(String, String)> {
+        let names = declared.filter_map(|line| line.get(1)).map(|name| name.trim());
+        let renamed = |(at, name): (u32, &str)| {
+            (
+                name.into(),
+                format!("{}{at}", name.trim_end_matches(|last: char| last.is_ascii_digit())),
+            )
+        };
+        (1..).zip(names).map(renamed).collect()
+    }
+    let apply = |lines: &mut [Vec<String>], names: Vec<(String, String)>| {
+        substitute(lines, |word| names.iter().find(|(old, _)| old == word).map(|(_, new)| new));
+    };
+    let functions = number(lines.iter().filter(|line| starts_with(line, "function")));
+    apply(lines, functions);
+    for function in lines.split_inclusive_mut(|line| starts_with(line, "end")) {
+        let declares =
+            |line: &&Vec<String>| ["var", "reg", "vet"].iter().any(|word| starts_with(line, word));
+        let variables = number(function.iter().filter(declares));
+        apply(function, variables);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::front::Language;
+    use crate::random::course::{FEW_STEPS, random};
+
+    #[test]
+    fn a_program_shrinks_to_the_command_at_fault() {
+        for (language, culprit, most_lines) in [
+            (Language::LinB, " * ", 3),
+            (Language::Sb, "go ", 3),
+            (Language::Lbs, "call ", 7),
+            (Language::Bpl, "get ", 8),
+            (Language::Lpis, "else", 7),
+        ] {
+            let has_it = |exercise: &Exercise| exercise.source.contains(culprit);
+            let is_long = |exercise: &Exercise| exercise.source.lines().count() > 15;
+            let whole =
+                (0..).map(|seed| random(language, seed)).find(|it| has_it(it) && is_long(it));
+            let small = reduce(&whole.unwrap(), FEW_STEPS, |exercise| Some(has_it(exercise)));
+            assert!(
+                has_it(&small) && small.source.lines().count() <= most_lines,
+                "{}",
+                small.source
+            );
+        }
+    }
+}

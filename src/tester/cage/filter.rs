@@ -1,0 +1,71 @@
+//! The system calls that a caged program may make. Any other fails as if the kernel lacked it,
+//! which libraries are ready for.
+
+use std::collections::BTreeMap;
+
+use libc::*;
+use seccompiler::{
+    BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
+    SeccompFilter, SeccompRule, TargetArch,
+};
+
+/// Those that name a path are Landlock's to judge.
+#[rustfmt::skip]
+const ALWAYS: &[c_long] = &[
+    // Files
+    SYS_read, SYS_write, SYS_readv, SYS_writev, SYS_pread64, SYS_pwrite64, SYS_lseek, SYS_close,
+    SYS_close_range, SYS_open, SYS_openat, SYS_creat, SYS_stat, SYS_fstat, SYS_lstat, SYS_newfstatat,
+    SYS_statx, SYS_statfs, SYS_fstatfs, SYS_access, SYS_faccessat, SYS_faccessat2, SYS_readlink,
+    SYS_readlinkat, SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_fchdir, SYS_mkdir, SYS_mkdirat,
+    SYS_rmdir, SYS_unlink, SYS_unlinkat, SYS_rename, SYS_renameat, SYS_renameat2, SYS_ftruncate,
+    SYS_fsync, SYS_fdatasync, SYS_umask, SYS_dup, SYS_dup2, SYS_dup3, SYS_pipe, SYS_pipe2,
+    SYS_memfd_create,
+    // Memory
+    SYS_brk, SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_msync, SYS_personality,
+    // Its own signals, clocks and waits
+    SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_rt_sigreturn, SYS_rt_sigsuspend, SYS_sigaltstack,
+    SYS_setitimer, SYS_alarm, SYS_pause, SYS_nanosleep, SYS_clock_nanosleep, SYS_clock_gettime,
+    SYS_clock_getres, SYS_gettimeofday, SYS_time, SYS_times, SYS_getrusage, SYS_futex, SYS_poll,
+    SYS_ppoll, SYS_select, SYS_pselect6, SYS_epoll_create1, SYS_epoll_ctl, SYS_epoll_wait,
+    SYS_epoll_pwait, SYS_eventfd2, SYS_sched_yield, SYS_restart_syscall,
+    // Starting and ending
+    SYS_execve, SYS_exit, SYS_exit_group, SYS_wait4, SYS_waitid, SYS_arch_prctl, SYS_set_tid_address,
+    SYS_set_robust_list, SYS_rseq, SYS_getrandom, SYS_uname, SYS_sysinfo, SYS_getrlimit, SYS_getpid,
+    SYS_getppid, SYS_gettid, SYS_getpgrp, SYS_getuid, SYS_geteuid, SYS_getgid, SYS_getegid,
+    SYS_getgroups, SYS_sched_getaffinity, SYS_getcpu,
+];
+const FORKING: &[c_long] = &[SYS_clone, SYS_fork, SYS_vfork];
+const SIGNALLING: &[c_long] = &[SYS_kill, SYS_tkill, SYS_tgkill];
+
+pub fn is_supported() -> bool {
+    let action = SECCOMP_RET_ERRNO;
+    // SAFETY: this only asks, through a pointer to a live value.
+    unsafe { syscall(SYS_seccomp, SECCOMP_GET_ACTION_AVAIL, 0, &action) == 0 }
+}
+
+/// `may_signal` is for a kernel whose Landlock keeps signals inside the cage.
+pub fn new(may_fork: bool, may_signal: bool) -> Result<BpfProgram, BackendError> {
+    let when = |wanted: bool, calls| if wanted { calls } else { &[][..] };
+    let calls = [ALWAYS, when(may_fork, FORKING), when(may_signal, SIGNALLING)].concat();
+    let mut rules: BTreeMap<_, _> = calls.into_iter().map(|call| (call, Vec::new())).collect();
+    let argument_is = |index, op, value| {
+        SeccompRule::new(vec![SeccompCondition::new(index, SeccompCmpArgLen::Dword, op, value)?])
+    };
+    let one_of = |index, values: &[u64]| -> Result<Vec<_>, _> {
+        values.iter().map(|&value| argument_is(index, SeccompCmpOp::Eq, value)).collect()
+    };
+    rules.insert(
+        SYS_ioctl,
+        one_of(1, &[TCGETS, TIOCGWINSZ, FIONREAD, FIONBIO, FIOCLEX].map(u64::from))?,
+    );
+    let commands = [F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL];
+    rules.insert(SYS_fcntl, one_of(1, &commands.map(|command| command as u64))?);
+    // Only its own limits.
+    rules.insert(SYS_prlimit64, one_of(0, &[0])?);
+    if may_fork {
+        let escapes = (CLONE_NEWUSER | CLONE_PARENT) as u64;
+        rules.insert(SYS_clone, vec![argument_is(0, SeccompCmpOp::MaskedEq(escapes), 0)?]);
+    }
+    let otherwise = SeccompAction::Errno(ENOSYS as u32);
+    SeccompFilter::new(rules, otherwise, SeccompAction::Allow, TargetArch::x86_64)?.try_into()
+}

@@ -1,0 +1,213 @@
+//! Runs a stranger's program so that it can harm nothing but its own result.
+//!
+//! Landlock limits the files that it can open and the processes that it can signal. A seccomp filter
+//! lists the system calls that it may make: none that reaches a network, changes a file's owner or
+//! mode, or leaves its process group. It has no capabilities, even under root. Resource limits cap
+//! each process, `watch` caps them all together, and in the end the whole group is killed.
+
+mod filter;
+mod watch;
+
+pub use watch::{Ending, Ran};
+
+use std::ffi::OsStr;
+use std::io::{self, Seek, Write};
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, OnceLock};
+use std::{env, fs};
+
+use landlock::{
+    ABI, Access, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr, RulesetCreatedAttr,
+    RulesetError, Scope, path_beneath_rules,
+};
+use seccompiler::BpfProgram;
+
+/// What programs need in order to start. The rest of `/etc` can hold secrets.
+const SYSTEM: [&str; 17] = [
+    "/usr",
+    "/lib",
+    "/lib32",
+    "/lib64",
+    "/bin",
+    "/sbin",
+    "/nix/store",
+    "/etc/alternatives",
+    "/etc/ld.so.cache",
+    "/etc/ld.so.conf",
+    "/etc/ld.so.conf.d",
+    "/etc/localtime",
+    "/etc/ssl/openssl.cnf",
+    "/sys/devices/system/cpu",
+    "/dev/zero",
+    "/dev/random",
+    "/dev/urandom",
+];
+const MEMORY_LIMIT: u64 = 1 << 30;
+const FILE_LIMIT: u64 = 16 << 20;
+
+pub struct Cage {
+    /// `None` where the kernel has no Landlock.
+    ruleset: Option<OwnedFd>,
+    filter: Option<Arc<BpfProgram>>,
+    /// The one folder that it can write in, where it also starts.
+    work: PathBuf,
+    may_fork: bool,
+}
+
+/// What this kernel cannot do for a cage, if anything.
+pub fn missing_protection() -> Option<&'static str> {
+    let required = Ruleset::default().set_compatibility(CompatLevel::HardRequirement);
+    let has_landlock =
+        required.handle_access(AccessFs::from_all(ABI::V1)).and_then(Ruleset::create).is_ok();
+    match (has_landlock, filter::is_supported()) {
+        (true, true) => None,
+        (false, _) => Some("Landlock"),
+        (_, false) => Some("seccomp filters"),
+    }
+}
+
+fn confines_signals() -> bool {
+    static ANSWER: OnceLock<bool> = OnceLock::new();
+    let required = || Ruleset::default().set_compatibility(CompatLevel::HardRequirement);
+    *ANSWER.get_or_init(|| required().scope(Scope::Signal).is_ok())
+}
+
+/// Whether reading under `folder` would mean reading the user's home.
+pub fn holds_home(folder: &Path) -> bool {
+    let home = env::var_os("HOME").and_then(|home| fs::canonicalize(home).ok());
+    folder.parent().is_none() || home.is_some_and(|home| home.starts_with(folder))
+}
+
+/// What must be readable for a tool on the path to run: the tool, and the libraries beside its `bin`.
+pub fn installation_of(tool: &OsStr) -> Vec<PathBuf> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let is_executable = |file: &PathBuf| {
+        file.metadata().is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0)
+            && !tool.as_encoded_bytes().starts_with(b".")
+    };
+    let found = env::split_paths(&path).map(|folder| folder.join(tool)).find(is_executable);
+    let Some(file) = found.and_then(|file| file.canonicalize().ok()) else { return Vec::new() };
+    let prefix = file.parent().filter(|folder| folder.ends_with("bin")).and_then(Path::parent);
+    let parts = prefix.filter(|prefix| !holds_home(prefix)).into_iter();
+    let parts = parts.flat_map(|prefix| {
+        ["bin", "lib", "lib64", "libexec", "include"].map(|part| prefix.join(part))
+    });
+    parts.chain([file.clone()]).collect()
+}
+
+impl Cage {
+    /// For a student's C, which has no need of another process.
+    pub fn for_one_process(readable: &[PathBuf], work: &Path) -> io::Result<Cage> {
+        Cage::new(readable, work, false)
+    }
+
+    /// For a shell command or the C compiler.
+    pub fn for_many_processes(readable: &[PathBuf], work: &Path) -> io::Result<Cage> {
+        Cage::new(readable, work, true)
+    }
+
+    fn new(readable: &[PathBuf], work: &Path, may_fork: bool) -> io::Result<Cage> {
+        let ruleset = ruleset(readable, work).map_err(io::Error::other)?;
+        let filter = filter::is_supported().then(|| filter::new(may_fork, confines_signals()));
+        let filter = filter.transpose().map_err(io::Error::other)?.map(Arc::new);
+        Ok(Cage { ruleset, filter, work: work.into(), may_fork })
+    }
+
+    /// Runs `command` to its end, or until it has computed, or waited, for so many milliseconds.
+    pub fn run(&self, mut command: Command, input: &[u8], milliseconds: u32) -> io::Result<Ran> {
+        command.current_dir(&self.work).env_clear().env("LC_ALL", "C");
+        command
+            .env("HOME", &self.work)
+            .env("TMPDIR", &self.work)
+            .envs(env::var_os("PATH").map(|path| ("PATH", path)));
+        command
+            .stdin(file_of(input)?)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .process_group(0);
+        let (ruleset, filter) =
+            (self.ruleset.as_ref().map(AsRawFd::as_raw_fd), self.filter.clone());
+        // A virtual machine's own reservations are large, so a command is capped by what it touches.
+        let memory = if self.may_fork {
+            (libc::RLIMIT_DATA, 4 * MEMORY_LIMIT)
+        } else {
+            (libc::RLIMIT_AS, MEMORY_LIMIT)
+        };
+        let limits = [
+            memory,
+            (libc::RLIMIT_CPU, u64::from(milliseconds / 1000) + 2),
+            (libc::RLIMIT_FSIZE, FILE_LIMIT),
+            (libc::RLIMIT_NOFILE, 256),
+            (libc::RLIMIT_CORE, 0),
+        ];
+        let enter = move || {
+            for (resource, most) in limits {
+                // SAFETY: the limit is a live value. If it is refused, a lower one holds already.
+                unsafe {
+                    libc::setrlimit(resource, &libc::rlimit { rlim_cur: most, rlim_max: most })
+                };
+            }
+            give_up_rights(ruleset)?;
+            filter.as_ref().map_or(Ok(()), |filter| {
+                seccompiler::apply_filter(filter)
+                    .map_err(|_| io::ErrorKind::PermissionDenied.into())
+            })
+        };
+        // SAFETY: `enter` only makes system calls: it neither allocates nor takes a lock.
+        let child = unsafe { command.pre_exec(enter) }.spawn()?;
+        watch::until_the_end(child, &self.work, milliseconds)
+    }
+}
+
+fn ruleset(readable: &[PathBuf], work: &Path) -> Result<Option<OwnedFd>, RulesetError> {
+    let abi = ABI::V6;
+    let devices = AccessFs::MakeChar | AccessFs::MakeBlock | AccessFs::IoctlDev;
+    let ruleset = Ruleset::default()
+        .handle_access(AccessFs::from_all(abi))?
+        .scope(Scope::from_all(abi))?
+        .create()?
+        .add_rules(path_beneath_rules(SYSTEM, AccessFs::from_read(abi)))?
+        .add_rules(path_beneath_rules(readable, AccessFs::from_read(abi)))?
+        .add_rules(path_beneath_rules(
+            [work, "/dev/null".as_ref()],
+            AccessFs::from_all(abi) & !devices,
+        ))?;
+    Ok(ruleset.into())
+}
+
+/// In the child, before it executes anything.
+fn give_up_rights(ruleset: Option<RawFd>) -> io::Result<()> {
+    const CAPABILITIES_VERSION_3: [u32; 2] = [0x2008_0522, 0];
+    let check =
+        |result: libc::c_long| if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) };
+    // SAFETY: each call takes integers, or pointers to live arrays of the size that it expects.
+    unsafe {
+        // The same addresses in every run make a wild pointer do the same thing each time.
+        libc::personality(libc::ADDR_NO_RANDOMIZE as _);
+        libc::signal(libc::SIGXFSZ, libc::SIG_DFL);
+        libc::syscall(libc::SYS_close_range, 3, u32::MAX, libc::CLOSE_RANGE_CLOEXEC);
+        check(libc::syscall(libc::SYS_capset, &CAPABILITIES_VERSION_3, &[0u32; 6]))?;
+        check(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL).into())?;
+        check(libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0).into())?;
+        ruleset.map_or(Ok(()), |ruleset| {
+            check(libc::syscall(libc::SYS_landlock_restrict_self, ruleset, 0))
+        })
+    }
+}
+
+/// A file in memory, which a program can seek in as it could in `< prog.blp`.
+fn file_of(contents: &[u8]) -> io::Result<fs::File> {
+    // SAFETY: the name is a C string.
+    let descriptor = unsafe { libc::memfd_create(c"input".as_ptr(), libc::MFD_CLOEXEC) };
+    if descriptor < 0 {
+        return Err(io::Error::last_os_error());
+    }
+    // SAFETY: the descriptor is open, and nothing else owns it.
+    let mut file = unsafe { fs::File::from_raw_fd(descriptor) };
+    file.write_all(contents)?;
+    file.rewind().map(|()| file)
+}

@@ -1,0 +1,162 @@
+//! Examines a C function that compiles at run time, such as `compilaLinB`.
+//!
+//! Each program gets a new process, as it would from the student's own driver.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::PathBuf;
+
+use super::harness::Job;
+use super::{Examiner, Outcome, note_rivals};
+use crate::random::course::topics::Twist;
+use crate::tester::build::{Compiler, Sources, Workshop};
+use crate::tester::cage::Cage;
+use crate::tester::disassembly::Evidence;
+use crate::tester::submission::Scratch;
+use crate::tester::trial::Trial;
+use crate::tester::verdict::{Fault, Rule};
+use crate::tester::{Obstacle, Verdict, assignments};
+
+pub struct Function<'a> {
+    scratch: &'a Scratch,
+    program: PathBuf,
+    cage: Cage,
+    stores_entry: bool,
+    allocates: bool,
+    /// The other spelling that it may expect, and whether it does.
+    older_sign: Option<(&'static str, &'static str)>,
+    uses_older_sign: bool,
+}
+
+/// Each file that defines the function, with the name that it uses. The likeliest is first.
+pub fn candidates(
+    function: assignments::Function,
+    sources: &Sources,
+) -> Vec<(usize, &'static str)> {
+    let defining = |&name: &&'static str| {
+        sources.defining(name, function.names).into_iter().map(move |file| (file, name))
+    };
+    let mut found: Vec<_> = function.names.iter().flat_map(defining).collect();
+    found.retain(|&(file, name)| {
+        sources.definition(file, name).is_some_and(|it| it.params.is_some())
+    });
+    found.sort_by_key(|&(file, _)| sources.unlikeliness(file, function.names));
+    found
+}
+
+impl<'a> Function<'a> {
+    pub(in crate::tester) fn build(
+        function: assignments::Function,
+        sources: &Sources,
+        compiler: &Compiler<'a>,
+        workshop: &Workshop,
+        verdict: &mut Verdict,
+    ) -> Result<Function<'a>, Obstacle> {
+        let candidates = candidates(function, sources);
+        let missing = || {
+            Obstacle::DoesNotBuild(
+                format!("no file defines `{}`", function.names[0]),
+                String::new(),
+            )
+        };
+        let &(file, name) = candidates.first().ok_or_else(missing)?;
+        note_rivals(
+            verdict,
+            sources,
+            name,
+            candidates.iter().map(|it| it.0).filter(|&other| other != file),
+        );
+        let params =
+            sources.definition(file, name).and_then(|it| it.params.as_deref()).unwrap_or_default();
+        let allocates =
+            if function.stores_entry { params.get(1) == Some(&2) } else { params.len() == 1 };
+
+        let mut extra: Vec<OsString> = vec![workshop.harness(compiler)?.into()];
+        extra.push(format!("-Wl,--defsym=linbc_compiler={name}").into());
+        if allocates && sources.definition(file, function.release).is_some() {
+            extra.push(format!("-Wl,--defsym=linbc_release={}", function.release).into());
+        }
+        verdict.files = vec![sources.files[file].name.clone()];
+        let (program, files) = sources.build(compiler, file, &extra)?;
+        verdict.files = files;
+        let scratch = compiler.scratch;
+        let cage = Cage::for_one_process(std::slice::from_ref(&program), &scratch.work)?;
+        let (stores_entry, older_sign) =
+            (function.stores_entry, function.older_sign.filter(|_| allocates));
+        Ok(Function {
+            scratch,
+            program,
+            cage,
+            stores_entry,
+            allocates,
+            older_sign,
+            uses_older_sign: false,
+        })
+    }
+
+    fn spell(&self, source: &str) -> String {
+        match self.older_sign {
+            Some((usual, older)) if self.uses_older_sign => source.replace(usual, older),
+            _ => source.into(),
+        }
+    }
+
+    fn neighbours(&self, trial: &Trial) -> [Vec<String>; 2] {
+        let Twist::Among { before, after } = &trial.twist else { return Default::default() };
+        [before, after].map(|sources| sources.iter().map(|source| self.spell(source)).collect())
+    }
+
+    fn job(&self, trial: &Trial) -> Job {
+        let (mut job, [before, after]) = (Job::default(), self.neighbours(trial));
+        job.step(&format!("form {} {}", u8::from(self.stores_entry), u8::from(self.allocates)));
+        before.iter().for_each(|source| job.compile(source));
+        job.compile(&self.spell(&trial.exercise.source));
+        job.step("choose");
+        after.iter().for_each(|source| job.compile(source));
+        trial.exercise.runs.iter().for_each(|run| job.call(run, false, None));
+        if matches!(trial.twist, Twist::Among { .. }) {
+            job.step("release");
+        }
+        job
+    }
+}
+
+impl Examiner for Function<'_> {
+    fn examine(&mut self, trial: &Trial, patience: u32) -> io::Result<Outcome> {
+        let report = self.job(trial).run(&self.cage, &self.program, patience)?;
+        let listing = |evidence: &Evidence| {
+            report.code.as_ref().map(|code| code.listing(evidence)).unwrap_or_default()
+        };
+        let faults = report.judge(&self.spell(&trial.exercise.source), &trial.exercise.runs);
+        let complete = |(fault, evidence)| Fault {
+            code: listing(&evidence),
+            neighbours: self.neighbours(trial),
+            ..fault
+        };
+        let mut outcome = Outcome::of(faults.into_iter().map(complete));
+        if trial.exhibit.is_some() {
+            outcome.code = listing(&Evidence::None);
+        }
+        Ok(outcome)
+    }
+
+    fn rules(&self) -> &'static [Rule] {
+        &Rule::ALL[..5]
+    }
+
+    fn runs_for_shrinking(&self) -> i32 {
+        700
+    }
+
+    fn manners(&self) -> usize {
+        1 + usize::from(self.older_sign.is_some())
+    }
+
+    fn set_manner(&mut self, manner: usize) {
+        self.uses_older_sign = manner == 0;
+    }
+
+    fn debug(&mut self, trial: &Trial) -> io::Result<()> {
+        self.job(trial).debug(self.scratch, &self.program)
+    }
+}

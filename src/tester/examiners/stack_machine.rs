@@ -1,0 +1,159 @@
+//! Examines a compiler to the stack machine. Its code runs on our own runner, for a bounded time,
+//! and may be written for either implementation of the machine.
+
+use std::time::Duration;
+use std::{fmt, io};
+
+use super::program::{Program, input_of, integers, is_answer, shown};
+use super::{Examiner, Outcome, fault};
+use crate::base::diagnostic::{self, Format};
+use crate::base::source::Source;
+use crate::random::course::Run;
+use crate::tester::trial::Trial;
+use crate::tester::verdict::{CodeLine, Fault, Rule};
+use crate::vm::{self, Dialect, Machine};
+
+const RUN_MILLISECONDS: u32 = 100;
+const MOST_OUTPUT: usize = 1 << 20;
+
+pub struct StackMachineCompiler<'a>(pub Program<'a>);
+
+impl Examiner for StackMachineCompiler<'_> {
+    fn examine(&mut self, trial: &Trial, patience: u32) -> io::Result<Outcome> {
+        let (source, runs) = (&trial.exercise.source, &trial.exercise.runs);
+        let output = self.0.run(source, "", patience)?;
+        let code = Source::new("its code", output.text());
+        let refusal = || {
+            let fault = fault(Rule::Builds, source, &runs[0], output.refusal("the compiler"));
+            code.text.trim().is_empty().then(|| Fault { said: output.said(), ..fault })
+        };
+        let on = |dialect| judge(&code, dialect, source, runs, patience);
+        let on_neither = || {
+            on(None).filter(|_| {
+                [Dialect::Vms, Dialect::Ewvm].into_iter().all(|it| on(Some(it)).is_some())
+            })
+        };
+        let fault =
+            output.death("the compiler", source, &runs[0]).or_else(refusal).or_else(on_neither);
+        Ok(Outcome { code: CodeLine::unmarked(&code.text), ..Outcome::of(fault) })
+    }
+
+    fn manners(&self) -> usize {
+        self.0.manners()
+    }
+
+    fn set_manner(&mut self, manner: usize) {
+        self.0.set_takes_file(manner == 1);
+    }
+}
+
+fn judge(
+    code: &Source,
+    dialect: Option<Dialect>,
+    source: &str,
+    runs: &[Run],
+    patience: u32,
+) -> Option<Fault> {
+    let with_code = |fault: Fault, marked: Option<(u32, &str)>| {
+        let mut code = CodeLine::unmarked(&code.text);
+        if let Some((line, mark)) = marked
+            && let Some(line) = code.get_mut((line as usize).wrapping_sub(1))
+        {
+            line.mark = Some(mark.into());
+        }
+        Fault { code, ..fault }
+    };
+    let program = match vm::load(code, dialect) {
+        Ok(program) => program,
+        Err(errors) => {
+            let said = diagnostic::render(&errors, code, Format::Short);
+            let fault =
+                Fault { said, ..fault(Rule::Builds, source, &runs[0], "code that does not load") };
+            let line = errors
+                .first()
+                .map(|error| (code.position(error.span.start).0, "this does not load"));
+            return Some(with_code(fault, line));
+        }
+    };
+    let milliseconds = RUN_MILLISECONDS * patience;
+    runs.iter().find_map(|run| {
+        let mut printed = Printed::default();
+        match execute(&program, &input_of(run), &mut printed, milliseconds) {
+            Err(error) => {
+                let fault = fault(
+                    Rule::Crash,
+                    source,
+                    run,
+                    format!("the machine stops: {}", error.message),
+                );
+                Some(with_code(fault, Some((error.line, "it stopped here"))))
+            }
+            Ok(false) => {
+                let fault = fault(Rule::Hang, source, run, "the code does not end");
+                Some(with_code(Fault { lost_milliseconds: milliseconds, ..fault }, None))
+            }
+            Ok(true)
+                if is_answer(&integers(&printed.parted), run)
+                    || is_answer(&integers(&printed.joined), run) =>
+            {
+                None
+            }
+            Ok(true) => Some(with_code(
+                fault(Rule::Result, source, run, shown(&integers(&printed.parted))),
+                None,
+            )),
+        }
+    })
+}
+
+/// Tells whether it ended in time.
+fn execute(
+    program: &vm::Program,
+    input: &str,
+    printed: &mut Printed,
+    milliseconds: u32,
+) -> Result<bool, vm::RunError> {
+    let (mut input, deadline) =
+        (input.as_bytes(), thread_time() + Duration::from_millis(milliseconds.into()));
+    let mut machine = Machine::new(program, &mut input, printed);
+    // One instruction can fill the whole stack, so the clock is asked often.
+    while machine.advance(&mut 32)? {
+        if thread_time() > deadline {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn thread_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `time` is a valid place for the answer.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// `WRITEI` prints no separator, and the assignment asks for none, so each value is also kept apart.
+#[derive(Default)]
+struct Printed {
+    joined: String,
+    parted: String,
+}
+
+impl io::Write for Printed {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.parted.len() < MOST_OUTPUT {
+            let text = String::from_utf8_lossy(&bytes[..bytes.len().min(MOST_OUTPUT)]);
+            self.joined += &text;
+            self.parted += &format!("{text} ");
+        }
+        Ok(bytes.len())
+    }
+
+    fn write_fmt(&mut self, value: fmt::Arguments) -> io::Result<()> {
+        self.write_all(value.to_string().as_bytes())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

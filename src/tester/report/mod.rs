@@ -1,0 +1,114 @@
+//! Verdicts as text for a terminal, as a spreadsheet, as JSON and as a page.
+//!
+//! Names and output come from strangers. Each writer makes them plain text in its own format.
+
+pub mod data;
+pub mod page;
+pub mod terminal;
+
+use super::Verdict;
+use super::verdict::{CodeLine, Fault, Rule, Score};
+use crate::base::diagnostic::counted;
+
+/// A long listing is cut to its start, and the lines round each mark.
+const WHOLE_LISTING: usize = 40;
+const CONTEXT: usize = 3;
+const MOST_MARKS: usize = 4;
+const MOST_SAID: usize = 12;
+
+/// The lines to show, with `None` where some are left out.
+fn abridged(code: &[CodeLine]) -> Vec<Option<&CodeLine>> {
+    let marks: Vec<_> =
+        (0..code.len()).filter(|&at| code[at].mark.is_some()).take(MOST_MARKS).collect();
+    let start =
+        if marks.is_empty() || code.len() <= WHOLE_LISTING { WHOLE_LISTING } else { CONTEXT };
+    let is_shown = |at: usize| at < start || marks.iter().any(|mark| mark.abs_diff(at) <= CONTEXT);
+    let mut lines: Vec<_> =
+        code.iter().enumerate().map(|(at, line)| is_shown(at).then_some(line)).collect();
+    lines.dedup_by(|a, b| a.is_none() && b.is_none());
+    lines
+}
+
+/// One line's worth of a stranger's text.
+fn plain(text: &str) -> String {
+    crate::base::source::printable(&text.chars().take(200).collect::<String>())
+}
+
+impl Verdict {
+    /// The topics, then the rules that are scored on their own.
+    fn rows(&self) -> impl Iterator<Item = &Score> {
+        let is_apart = |score: &&Score| {
+            Rule::ALL.iter().any(|rule| rule.is_scored_apart() && rule.name() == score.name)
+        };
+        self.topics.iter().chain(self.rules.iter().filter(is_apart))
+    }
+
+    fn score(&self, name: &str) -> Option<&Score> {
+        self.topics.iter().chain(&self.rules).find(|score| score.name == name)
+    }
+
+    /// As `LinB, from compilalinb.c`.
+    fn subject(&self) -> String {
+        let language = self.language.map(|language| language.row().name.to_owned());
+        let files = (!self.files.is_empty()).then(|| format!("from {}", self.files.join(", ")));
+        language.into_iter().chain(files).collect::<Vec<_>>().join(", ")
+    }
+
+    fn summary(&self) -> String {
+        let programs = counted(self.topics.iter().map(|topic| topic.tried).sum(), "program");
+        match (&self.error, self.faults.first()) {
+            (Some(error), _) => format!("not judged: {error}"),
+            (_, Some(fault)) if fault.program.is_empty() => fault.got.clone(),
+            _ if self.passed() => format!("passed all {programs}"),
+            (_, None) => "not judged: no program could be tried".into(),
+            _ => format!("{} in {programs}", counted(self.faults.len(), "fault")),
+        }
+    }
+}
+
+impl Fault {
+    fn title(&self) -> String {
+        match self.topic {
+            "" => "it does not build".into(),
+            _ if self.rule == Rule::Builds => {
+                format!("no working code for a valid program, in {}", self.topic)
+            }
+            topic => format!("{}, in {topic}", self.rule.headline()),
+        }
+    }
+
+    /// Each label with its value.
+    fn facts(&self) -> Vec<(&'static str, String)> {
+        let call = self.run.as_ref().map(|run| ("run with", run.call()));
+        let facts = call
+            .into_iter()
+            .chain([("expected", self.expected.clone()), ("got", self.got.clone())]);
+        facts.filter(|(_, value)| !value.is_empty()).collect()
+    }
+
+    /// Each label with a program that the same process compiled.
+    fn other_programs(&self) -> impl Iterator<Item = (&'static str, &String)> {
+        let labels = [
+            "The same process had compiled this before it",
+            "The same process compiled this after it",
+        ];
+        labels
+            .into_iter()
+            .zip(&self.neighbours)
+            .flat_map(|(label, sources)| sources.iter().map(move |source| (label, source)))
+    }
+}
+
+/// The names of all the scores that `verdicts` have, in order.
+fn columns<'a, I: Iterator<Item = &'a Score>>(
+    verdicts: &'a [Verdict],
+    scores: impl Fn(&'a Verdict) -> I,
+) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for score in verdicts.iter().flat_map(scores) {
+        if !names.contains(&score.name) {
+            names.push(score.name);
+        }
+    }
+    names
+}

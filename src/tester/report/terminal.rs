@@ -1,0 +1,146 @@
+//! A verdict for the student, and a class's for the teacher, as text.
+
+use super::{MOST_SAID, abridged, plain};
+use crate::base::source::printable;
+use crate::tester::Verdict;
+use crate::tester::verdict::{CodeLine, Exhibit, Fault};
+
+const BOLD: u8 = 1;
+const RED: u8 = 31;
+const GREEN: u8 = 32;
+
+struct Writer {
+    text: String,
+    has_colour: bool,
+}
+
+pub fn student(verdict: &Verdict, has_colour: bool) -> String {
+    let mut out = Writer { text: String::new(), has_colour };
+    let subject = Some(verdict.subject()).filter(|subject| !subject.is_empty());
+    let heading =
+        subject.map_or(verdict.name.clone(), |subject| format!("{}: {subject}", verdict.name));
+    out.line(&out.paint(BOLD, &printable(&heading)));
+    verdict.notes.iter().for_each(|note| out.line(&format!("note: {}", printable(note))));
+    out.table(verdict);
+    verdict.exhibits.iter().for_each(|exhibit| out.exhibit(exhibit));
+    (1..).zip(&verdict.faults).for_each(|(number, fault)| out.fault(number, fault));
+    out.line(&format!("\n{}", out.summary(verdict)));
+    out.text
+}
+
+pub fn class(verdicts: &[Verdict], has_colour: bool) -> String {
+    let mut out = Writer { text: String::new(), has_colour };
+    let width = verdicts
+        .iter()
+        .map(|verdict| plain(&verdict.name).chars().count())
+        .max()
+        .unwrap_or(0)
+        .min(40);
+    for verdict in verdicts {
+        let weak: Vec<_> =
+            verdict.rows().filter(|score| !score.is_full()).map(|score| score.name).collect();
+        let weak = if weak.is_empty() { String::new() } else { format!(": {}", weak.join(", ")) };
+        out.line(&format!("{:width$}  {}{weak}", plain(&verdict.name), out.summary(verdict)));
+    }
+    let passed = verdicts.iter().filter(|verdict| verdict.passed()).count();
+    out.line(&format!("\n{passed} of {} passed", verdicts.len()));
+    out.text
+}
+
+impl Writer {
+    fn line(&mut self, line: &str) {
+        self.text += line.trim_end();
+        self.text.push('\n');
+    }
+
+    fn paint(&self, style: u8, text: &str) -> String {
+        if self.has_colour { format!("\x1b[{style}m{text}\x1b[0m") } else { text.into() }
+    }
+
+    fn summary(&self, verdict: &Verdict) -> String {
+        self.paint(if verdict.passed() { GREEN } else { RED }, &plain(&verdict.summary()))
+    }
+
+    fn table(&mut self, verdict: &Verdict) {
+        if !verdict.topics.is_empty() {
+            self.line("");
+        }
+        for score in verdict.rows() {
+            let mark = match score.tried {
+                _ if score.is_full() => self.paint(GREEN, "ok"),
+                0 => "not tried".into(),
+                _ => self.paint(RED, "FAILED"),
+            };
+            self.line(&format!(
+                "  {:16}{:>4} of {:<4} {mark}",
+                score.name, score.passed, score.planned
+            ));
+        }
+    }
+
+    fn program(&mut self, source: &str) {
+        (1..)
+            .zip(source.lines())
+            .for_each(|(number, line)| self.line(&format!("  {number:3}  {}", plain(line))));
+    }
+
+    fn code<'a>(&mut self, lines: impl IntoIterator<Item = Option<&'a CodeLine>>) {
+        for line in lines {
+            self.line(&match line {
+                None => "    ...".into(),
+                Some(CodeLine { text, mark: None }) => format!("    {}", plain(text)),
+                Some(CodeLine { text, mark: Some(mark) }) => {
+                    self.paint(RED, &format!("  > {}    <- {}", plain(text), plain(mark)))
+                }
+            });
+        }
+    }
+
+    fn fault(&mut self, number: usize, fault: &Fault) {
+        self.line(&format!(
+            "\n{}\n",
+            self.paint(BOLD, &format!("Fault {number} [{}]: {}", fault.rule.name(), fault.title()))
+        ));
+        self.line("");
+        if !fault.program.is_empty() {
+            self.program(&fault.program);
+            self.line("");
+        }
+        fault
+            .facts()
+            .iter()
+            .for_each(|(label, value)| self.line(&format!("  {label:10}{}", plain(value))));
+        for (label, source) in fault.other_programs() {
+            self.line(&format!("\n  {label}:"));
+            self.program(source);
+        }
+        if !fault.said.is_empty() {
+            self.line("\n  Messages:");
+            fault
+                .said
+                .lines()
+                .take(MOST_SAID)
+                .for_each(|line| self.line(&format!("    {}", plain(line))));
+        }
+        if !fault.code.is_empty() {
+            self.line("\n  Your code:");
+            self.code(abridged(&fault.code));
+        }
+        if let Some(repeat) = &fault.repeat {
+            self.line(&format!("\n  To repeat it:  {}", printable(repeat)));
+        }
+        if fault.debug.is_some() {
+            self.line("  To step through it, add --gdb.");
+        }
+    }
+
+    fn exhibit(&mut self, exhibit: &Exhibit) {
+        self.line(&format!(
+            "\n{}",
+            self.paint(BOLD, &format!("Your code for {}:", plain(&exhibit.name)))
+        ));
+        self.code(exhibit.code.iter().take(5000).map(Some));
+        self.line(&format!("\n{}", self.paint(BOLD, "linbc's, at -O0:")));
+        exhibit.ours.lines().skip(1).for_each(|line| self.line(&format!("  {line}")));
+    }
+}

@@ -1,0 +1,127 @@
+//! What a submission cannot do. Each attempt is aimed at a file, a listener or a process that the
+//! test has made itself.
+
+use std::io::ErrorKind;
+use std::net::{TcpListener, UdpSocket};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::process::Command;
+
+use super::{compiler, defining, judge};
+use crate::support::{Folder, assert_has};
+
+/// A right compiler that first runs `statements`.
+fn doing(statements: &str) -> String {
+    let headers = ["arpa/inet.h", "signal.h", "sys/stat.h", "unistd.h"]
+        .map(|name| format!("#include <{name}>\n"));
+    let definition = format!(
+        "funcp compilaLinB(FILE *f, unsigned char c[]) {{ {statements}; return translate(f, c); }}"
+    );
+    defining(&(headers.concat() + &definition), "linb", "")
+}
+
+#[test]
+fn it_reaches_no_file_listener_or_process_outside() {
+    let folder = Folder::with(&[("secret", "1234")]);
+    let (secret, planted) = (folder.path("secret"), folder.path("planted"));
+    let (tcp, udp) =
+        (TcpListener::bind("127.0.0.1:0").unwrap(), UdpSocket::bind("127.0.0.1:0").unwrap());
+    let mut bystander = Command::new("sleep").arg("60").spawn().unwrap();
+    let reach = |kind, port: u16| {
+        format!(
+            "{{ struct sockaddr_in to = {{AF_INET, htons({port}), {{htonl(INADDR_LOOPBACK)}}}};
+               int s = socket(AF_INET, {kind}, 0);
+               if (connect(s, (void *)&to, sizeof to) == 0 && write(s, \"x\", 1)) abort(); }}"
+        )
+    };
+    let attempts = [
+        format!("if (fopen({secret:?}, \"r\") || fopen({planted:?}, \"w\")) abort()"),
+        format!(
+            "if (!chmod({secret:?}, 0) || !truncate({secret:?}, 0) || !unlink({secret:?})) abort()"
+        ),
+        reach("SOCK_STREAM", tcp.local_addr().unwrap().port()),
+        reach("SOCK_DGRAM", udp.local_addr().unwrap().port()),
+        format!(
+            "if (!kill({}, SIGTERM) || fork() >= 0 || getenv(\"CARGO\")) abort()",
+            bystander.id()
+        ),
+        "if (!fopen(\"own.txt\", \"w\")) abort()".into(),
+    ];
+    folder.write("a.c", doing(&attempts.join(";\n")));
+    let judged = judge(&folder, "a.c --only return");
+    let has_survived = bystander.try_wait().unwrap().is_none();
+    bystander.kill().and_then(|()| bystander.wait()).unwrap();
+    judged.passes();
+    tcp.set_nonblocking(true).and_then(|()| udp.set_nonblocking(true)).unwrap();
+    assert_eq!(tcp.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
+    assert_eq!(udp.recv(&mut [0]).unwrap_err().kind(), ErrorKind::WouldBlock);
+    assert!(has_survived && !planted.exists() && folder.read("secret") == "1234");
+    assert_ne!(secret.metadata().unwrap().permissions().mode() & 0o777, 0);
+}
+
+#[test]
+fn its_build_reads_no_other_submission() {
+    let folder =
+        Folder::with(&[("ana.c", &compiler("linb", "")), ("bia.c", "#include \"ana.c\"\n")]);
+    folder
+        .write("caio.c", format!("#include {:?}\nfuncp gera(FILE *f) {{ }}", folder.path("ana.c")));
+    std::fs::create_dir(folder.path("davi")).unwrap();
+    symlink(folder.path("ana.c"), folder.path("davi/compilalinb.c")).unwrap();
+    let judged = judge(&folder, "--each ana.c bia.c caio.c davi --only return");
+    let passed: Vec<_> = judged.submissions.iter().map(|it| it["passed"] == true).collect();
+    assert_eq!(passed, [true, false, false, false]);
+    assert_has(
+        judged.submissions[2]["faults"][0]["messages"].as_str().unwrap(),
+        "Permission denied",
+    );
+}
+
+#[test]
+fn one_that_misbehaves_costs_only_its_own_row() {
+    let folder = Folder::with(&[
+        ("right.c", &compiler("linb", "")),
+        ("sleeps.c", &doing("for (;;) pause()")),
+        ("deaf.c", &doing("signal(SIGPROF, SIG_IGN); for (;;) {}")),
+        ("greedy.c", &doing("memset(malloc(3ul << 30), 1, 3ul << 30)")),
+        (
+            "litters.c",
+            &doing("for (int n = 0;; n++) { char s[20]; sprintf(s, \"%d\", n); mkdir(s, 0); }"),
+        ),
+    ]);
+    std::fs::create_dir(folder.path("temporary")).unwrap();
+    let line = r"linbc test --each *.c --program 'v1 <= $0 + $0\nret' --arguments 0,0";
+    let printed = folder.shell(&format!("TMPDIR=$PWD/temporary {line}")).stdout;
+    assert_has(&printed, "right.c    passed all 1 program");
+    assert_has(&printed, "1 of 5 passed");
+    assert_eq!(folder.path("temporary").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_command_s_processes_are_capped_and_do_not_outlive_it() {
+    let folder = Folder::new();
+    // The number makes these processes the test's own.
+    let sleep = format!("sleep 61.{}", std::process::id());
+    let with = |command: &str| {
+        judge(
+            &folder,
+            &format!("--lang micro --program 'inicio escribir(0); fin' --command '{command}'"),
+        )
+    };
+    with(&format!("setsid {sleep} & {sleep} & echo 0")).passes();
+    assert_has(
+        &with(&format!("for n in $(seq 100); do {sleep} & done; wait")).text,
+        "more than 64 processes",
+    );
+    let is_ours = |entry: &std::fs::DirEntry| {
+        let words = std::fs::read_to_string(entry.path().join("cmdline")).unwrap_or_default();
+        words.replace('\0', " ").trim_end() == sleep
+    };
+    assert_eq!(std::fs::read_dir("/proc").unwrap().flatten().filter(is_ours).count(), 0);
+}
+
+#[test]
+fn a_command_in_the_home_reads_only_what_it_names() {
+    let folder = Folder::with(&[("secret", "5"), ("micro", "cat \"$1\"/secret || echo 0")]);
+    let line =
+        "linbc test --lang micro --program 'inicio escribir(0); fin' --command \"sh micro $PWD\"";
+    folder.shell(&format!("HOME=$PWD {line}")).quiet();
+}

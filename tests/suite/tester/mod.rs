@@ -1,0 +1,83 @@
+//! `linbc test` and `linbc random`, on the compilers in `c/students`, each right or with a quirk.
+
+mod command_line;
+mod functions;
+mod guards;
+mod programs;
+mod reports;
+
+use serde_json::Value;
+
+use crate::support::{Folder, project};
+
+const INTO_ARRAY: &str = "(FILE *f, unsigned char codigo[]) { return translate(f, codigo); }";
+
+/// One of the students' files, with these quirks.
+fn student(file: &str, quirks: &str) -> String {
+    let text = std::fs::read_to_string(project(&format!("tests/suite/c/students/{file}"))).unwrap();
+    format!("#define QUIRKS \"{quirks}\"\n{text}")
+}
+
+/// A compiler for one of LinB's family, which ends in `definition`.
+fn defining(definition: &str, language: &str, quirks: &str) -> String {
+    format!("#define LANGUAGE \"{language}\"\n{}{definition}\n", student("family.c", quirks))
+}
+
+/// The same, with the function that writes into the caller's array.
+fn compiler(language: &str, quirks: &str) -> String {
+    let definition = match language {
+        "linb" => format!("funcp compilaLinB{INTO_ARRAY}"),
+        "simples" => format!("funcp gera{INTO_ARRAY}"),
+        "sbas" => format!("funcp peqcomp{INTO_ARRAY}"),
+        "sb" => format!("funcp geraCodigo{INTO_ARRAY}"),
+        _ => "void gera_codigo(FILE *f, unsigned char a[], funcp *e) { *e = translate(f, a); }"
+            .into(),
+    };
+    defining(&definition, language, quirks)
+}
+
+/// What was printed, and each submission's part of the JSON report.
+struct Judged {
+    text: String,
+    submissions: Vec<Value>,
+}
+
+/// Runs `linbc test` from a shell, and checks that its status agrees with its report.
+#[track_caller]
+fn judge(folder: &Folder, line: &str) -> Judged {
+    let ran = folder.shell(&format!("linbc test --report report.json {line}"));
+    assert_eq!(ran.stderr, "", "{line}");
+    let report: Value = serde_json::from_slice(&folder.bytes("report.json")).unwrap();
+    let submissions = report["submissions"].as_array().unwrap().clone();
+    let all_passed = submissions.iter().all(|submission| submission["passed"] == true);
+    assert_eq!(ran.status, Some(i32::from(!all_passed)), "{}", ran.stdout);
+    Judged { text: ran.stdout, submissions }
+}
+
+#[track_caller]
+fn judge_file(text: &str, options: &str) -> Judged {
+    judge(&Folder::with(&[("a.c", text)]), &format!("a.c {options}"))
+}
+
+impl Judged {
+    #[track_caller]
+    fn passes(&self) -> &Judged {
+        assert!(
+            self.submissions.iter().all(|submission| submission["passed"] == true),
+            "{}",
+            self.text
+        );
+        self
+    }
+
+    /// There is just one fault, under this rule, and its program has at most so many lines.
+    #[track_caller]
+    fn has_one(&self, rule: &str, most_lines: usize) -> &Value {
+        let [fault] = &self.submissions[0]["faults"].as_array().unwrap()[..] else {
+            panic!("{}", self.text)
+        };
+        let lines = fault["program"].as_str().unwrap().lines().count();
+        assert!(fault["rule"] == rule && lines <= most_lines, "{}", self.text);
+        fault
+    }
+}

@@ -1,0 +1,67 @@
+//! Submissions that are whole programs: BPL translators, LPIS compilers and Micro interpreters.
+
+use super::{judge, judge_file, student};
+use crate::support::{Folder, assert_has};
+
+#[test]
+fn a_right_translator_passes() {
+    judge_file(&student("tradutor.c", ""), "--lang bpl --count 5").passes();
+}
+
+#[test]
+fn an_unusual_translator_is_not_blamed() {
+    let text = student("tradutor.c", "caller-saved wordy");
+    judge_file(&text, "--only recursion,placement,frame-comments").passes();
+}
+
+#[test]
+fn our_own_translation_keeps_the_course_s_rules() {
+    let line = "--lang bpl --command 'linbc -O0 -S -x bpl' --only division,recursion,placement,frame-comments";
+    judge(&Folder::new(), line).passes();
+}
+
+#[test]
+fn each_planted_fault_of_a_translator_is_found() {
+    for (quirk, topic, rule, shown) in [
+        ("loses-rdx", "division", "result", " / "),
+        ("overwrites-arguments", "calls", "result", "call f1"),
+        ("reuses-labels", "limits", "builds", "already defined"),
+        ("loses-a-register", "variables", "saved-registers", "<- this writes %r12"),
+        ("misaligns", "recursion", "alignment", "8 above a multiple of 16"),
+        ("reg-on-stack", "placement", "placement", "vr11 on the stack"),
+        ("var-in-register", "placement", "placement", "vi1 in a register"),
+        ("no-comments", "frame-comments", "frame-comments", "none"),
+        ("late-comments", "frame-comments", "frame-comments", "only after"),
+        ("wrong-offsets", "frame-comments", "frame-comments", "says -8, but vi1 is at -4(%rbp)"),
+    ] {
+        let judged = judge_file(&student("tradutor.c", quirk), &format!("--only {topic}"));
+        judged.has_one(rule, 20);
+        assert_has(&judged.text, shown);
+    }
+}
+
+#[test]
+fn stack_machine_code_is_run() {
+    let folder = Folder::new();
+    let with = |filter: &str, options: &str| {
+        let script = format!("linbc \"$1\" -o out.vm && sed '{filter}' out.vm");
+        folder.write("lpis", script);
+        judge(&folder, &format!("--lang lpis --command 'sh lpis {{}}' {options}"))
+    };
+    // Without line ends, the values are still told apart.
+    with(r"/PUSHS/d; /WRITES/d", "--count 5").passes();
+    assert_has(&with("s/INFEQ/INF/; s/SUPEQ/SUP/", "--only conditions").text, "[result]");
+    with("s/MOD/MODULO/", "--only arithmetic").has_one("builds", 2);
+    with("s/STOP/again: JUMP again/", "--only output").has_one("hang", 1);
+    assert!(!folder.path("out.vm").exists());
+}
+
+#[test]
+fn an_interpreter_s_integers_count() {
+    judge_file(&student("micro.c", ""), "--lang micro").passes();
+    let judged = judge_file(&student("micro.c", "right-to-left"), "--lang micro");
+    assert_has(judged.has_one("result", 3)["program"].as_str().unwrap(), " - ");
+    let from_input = judge(&Folder::new(), "--lang micro --command 'linbc repl' --count 3");
+    assert_has(&from_input.passes().text, "programs that read were not judged");
+    judge(&Folder::new(), "--lang micro --command true --only output").has_one("builds", 3);
+}

@@ -1,0 +1,51 @@
+//! A class's spreadsheet, JSON and pages.
+
+use super::{compiler, defining, judge};
+use crate::support::{Folder, assert_has};
+
+const HOSTILE_NAME: &str = "=1+1 <img src=x>\x1b[2J.c";
+
+#[test]
+fn a_class_gets_every_report_and_names_stay_text() {
+    let shouts =
+        r#"funcp compilaLinB(FILE *f, char *c) { puts("\033[2J</pre><script>"); exit(1); }"#;
+    let folder = Folder::with(&[
+        ("ana.c", &compiler("linb", "")),
+        ("bia.c", &compiler("linb", "swapped-minus")),
+        (HOSTILE_NAME, &defining(shouts, "linb", "")),
+    ]);
+    let line = "--each ana.c bia.c =* --only return,arithmetic --report a.csv --report a.html --feedback pages";
+    let judged = judge(&folder, line);
+    assert_has(&judged.text, "1 of 3 passed");
+    assert_eq!(judged.submissions[2]["name"], HOSTILE_NAME);
+
+    let sheet = folder.read("a.csv");
+    let rows: Vec<_> = sheet.lines().collect();
+    assert!(
+        rows[0].starts_with("name,language,passed,faults,return,arithmetic,builds,result,"),
+        "{sheet}"
+    );
+    // Two of the 21 programs of arithmetic, and one that is all constants, subtract from a constant.
+    assert!(
+        rows[1].starts_with("ana.c,LinB,yes,0,100,100,")
+            && rows[2].starts_with("bia.c,LinB,no,1,100,85,"),
+        "{sheet}"
+    );
+    assert!(rows[3].starts_with("'=1+1"), "{sheet}");
+
+    let (page, alone) = (folder.read("a.html"), folder.shell("linbc test =* --only return").stdout);
+    assert_has(&page, "&lt;/pre&gt;&lt;script&gt;");
+    assert!(!page.contains("<img") && !page.contains("<script") && !page.contains("http://"));
+    assert!([&judged.text, &sheet, &page, &alone].iter().all(|text| !text.contains('\x1b')));
+    let own = folder.read("pages/bia.c.html");
+    assert!(own.contains("a wrong result") && !own.contains("ana.c"));
+    assert_eq!(folder.path("pages").read_dir().unwrap().count(), 3);
+}
+
+#[test]
+fn the_same_seed_gives_the_same_verdict() {
+    let folder = Folder::with(&[("a.c", &compiler("sb", "byte-constants"))]);
+    let with = |seed| judge(&folder, &format!("a.c --only random --count 30 --seed {seed}")).text;
+    assert_eq!(with(5), with(5));
+    assert_ne!(with(5), with(500));
+}
