@@ -59,16 +59,19 @@ pub struct Module {
     /// If `main` is made of main statements, which puts it last: how many of its instructions come
     /// before the first of them, and give globals their start values.
     pub before_statements: Option<u32>,
-    /// A function that gives globals their start values, and must run before any other.
+    /// A function that gives globals the start values that are not constants, and must run
+    /// before any other.
     pub initialiser: Option<FuncId>,
 }
 
-/// A variable that starts as zeros and is private to the module.
+/// A variable that is private to the module.
 #[derive(Clone, Debug)]
 pub struct Global {
     pub name: Span,
     /// The number of elements, or `None` for a scalar.
     pub len: Option<u32>,
+    /// What a scalar holds before any code runs. An array's elements start at 0.
+    pub start: i32,
     pub line: Line,
 }
 

@@ -45,6 +45,7 @@ impl<'a> Writer<'a> {
             self.function(number, code, program.visibility)?;
         }
         self.globals(&program.globals)?;
+        self.started_globals(&program.globals)?;
         self.messages(&program.messages)?;
         if let Some(id) = self.module.initialiser {
             let name = symbol(self.printer.symbols.name(Callee::Function(id)));
@@ -162,6 +163,20 @@ impl<'a> Writer<'a> {
             writeln!(self.out, "    .type   {name}, @object\n    .size   {name}, {size}")?;
             writeln!(self.out, "{name}:\n    .zero   {size}")?;
             end = variable.offset + size;
+        }
+        Ok(())
+    }
+
+    fn started_globals(&mut self, layout: &GlobalLayout) -> fmt::Result {
+        if !layout.started.is_empty() {
+            writeln!(self.out, "\n    .data\n    .balign 4")?;
+        }
+        for (variable, &start) in
+            self.printer.symbols.started.iter().zip(layout.started.as_chunks().0)
+        {
+            let (name, start) = (symbol(&variable.name), i32::from_le_bytes(start));
+            writeln!(self.out, "    .type   {name}, @object\n    .size   {name}, 4")?;
+            writeln!(self.out, "{name}:\n    .long   {start}")?;
         }
         Ok(())
     }

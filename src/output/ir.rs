@@ -34,7 +34,8 @@ fn text(module: &Module, source: &Source, dumps: impl Iterator<Item = Dump>) -> 
     let mut text = String::new();
     for global in module.globals.iter() {
         let size = global.len.map_or(String::new(), |len| format!("[{len}]"));
-        text += &format!("global @{}{size}\n", source.slice(global.name));
+        let start = if global.start == 0 { String::new() } else { format!(" = {}", global.start) };
+        text += &format!("global @{}{size}{start}\n", source.slice(global.name));
     }
     for dump in dumps {
         if !text.is_empty() {

@@ -4,7 +4,7 @@ use gimli::write::{Address, EndianVec, RelocateWriter, Relocation};
 use gimli::{LittleEndian, Register};
 
 use crate::x64::Program;
-use crate::x64::inst::Reg;
+use crate::x64::inst::{Data, Reg};
 
 #[derive(Clone)]
 pub struct Section {
@@ -40,9 +40,15 @@ pub enum Base {
     Text = 1,
     Globals,
     Messages,
+    Started,
 }
 
 impl Base {
+    /// The section of one of the two blocks of globals.
+    pub fn of(block: Data) -> Base {
+        if block == Data::Started { Base::Started } else { Base::Globals }
+    }
+
     pub fn plus(self, offset: u32) -> Address {
         Address::Symbol { symbol: self as usize, addend: offset.into() }
     }

@@ -17,8 +17,10 @@ use crate::x64::{GlobalLayout, Program};
 pub struct Symbols<'a> {
     module: &'a Module,
     functions: Table<FuncId, Cow<'a, str>>,
-    /// Everything in the block of globals, from the lowest address up.
+    /// Everything in the zeroed block of globals, from the lowest address up.
     pub variables: Vec<VariableSymbol<'a>>,
+    /// The same for the scalars with start values.
+    pub started: Vec<VariableSymbol<'a>>,
 }
 
 pub struct VariableSymbol<'a> {
@@ -49,15 +51,18 @@ impl<'a> Symbols<'a> {
         let functions = functions.collect();
 
         let GlobalLayout { offsets, terminal, .. } = &program.globals;
-        let global = |id: GlobalId| VariableSymbol {
+        let mut global = |id: GlobalId| VariableSymbol {
             name: local_name(source.slice(module.globals[id].name)),
             offset: offsets[id],
             size: 4 * module.globals[id].len.unwrap_or(1),
         };
         let word = |offset| VariableSymbol { name: "linbc.terminal".into(), offset, size: 4 };
-        let mut variables: Vec<_> = offsets.ids().map(global).chain(terminal.map(word)).collect();
+        let has_start = |id: &GlobalId| module.globals[*id].start != 0;
+        let started = offsets.ids().filter(has_start).map(&mut global).collect();
+        let zeroed = offsets.ids().filter(|id| !has_start(id)).map(global);
+        let mut variables: Vec<_> = zeroed.chain(terminal.map(word)).collect();
         variables.sort_by_key(|variable| variable.offset);
-        Symbols { module, functions, variables }
+        Symbols { module, functions, variables, started }
     }
 
     pub fn name(&self, callee: Callee) -> &str {

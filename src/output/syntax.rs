@@ -167,6 +167,9 @@ impl<'a> Printer<'a> {
             }
             Mem::Scaled { index, scale, disp } => format!("{disp}(,{},{scale})", quad(index)),
             Mem::Data { data: Data::Globals, disp } => format!("{}(%rip)", self.global(disp)),
+            Mem::Data { data: Data::Started, disp } => {
+                format!("{}(%rip)", symbol(&self.symbols.started[disp as usize / 4].name))
+            }
             Mem::Data { data: Data::Messages, disp } => format!("{}(%rip)", message_label(disp)),
             Mem::Data { data: Data::Got(name), .. } => format!("{}@GOTPCREL(%rip)", name.name()),
         }

@@ -101,8 +101,10 @@ impl Routine {
 /// Data that code can address, relative to `%rip`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Data {
-    /// The block that holds all of the module's globals; see [`super::GlobalLayout`].
+    /// The block of the globals that start as zeros; see [`super::GlobalLayout`].
     Globals,
+    /// The block of the scalars that start as something else.
+    Started,
     /// The read-only block [`super::Program::messages`].
     Messages,
     /// Eight bytes that hold the address of a variable of the C library.

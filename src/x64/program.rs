@@ -57,10 +57,13 @@ impl Program {
     }
 }
 
-/// Where each global lies in the one zeroed block that holds them all, so that a single base
-/// register reaches every array.
+/// Where each global lies. One zeroed block holds nearly all, so that a single base register
+/// reaches every array. The scalars with start values have a second one.
 pub struct GlobalLayout {
     pub offsets: Table<GlobalId, u32>,
+    pub blocks: Table<GlobalId, Data>,
+    /// The contents of [`Data::Started`].
+    pub started: Vec<u8>,
     /// The word in which the runtime remembers whether its input is a terminal, if it reads.
     pub terminal: Option<u32>,
     pub size: u32,
@@ -73,8 +76,14 @@ impl GlobalLayout {
     pub fn new(module: &Module) -> GlobalLayout {
         let mut offsets = Table::filled(module.globals.len(), 0);
         let (mut size, mut large_arrays) = (0u32, 0u32);
+        let (mut blocks, mut started) = (Table::filled(offsets.len(), Data::Globals), Vec::new());
+        for (id, global) in module.globals.entries().filter(|(_, global)| global.start != 0) {
+            (blocks[id], offsets[id]) = (Data::Started, started.len() as u32);
+            started.extend(global.start.to_le_bytes());
+        }
         for arrays in [false, true] {
-            for (id, global) in module.globals.entries().filter(|(_, g)| g.len.is_some() == arrays)
+            for (id, global) in
+                module.globals.entries().filter(|(_, g)| g.start == 0 && g.len.is_some() == arrays)
             {
                 let len = global.len.unwrap_or(1);
                 offsets[id] = size.next_multiple_of(if len >= 8 { 32 } else { abi_alignment(len) });
@@ -87,7 +96,7 @@ impl GlobalLayout {
                 size = offsets[id] + 4 * len;
             }
         }
-        GlobalLayout { offsets, terminal: None, size }
+        GlobalLayout { offsets, blocks, started, terminal: None, size }
     }
 }
 

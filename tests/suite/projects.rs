@@ -319,3 +319,44 @@ fn export_lets_c_use_part_of_a_program() {
     assert_has(&folder.linbc("--export exit a.lpis").fails(1), "libc itself needs");
     assert_has(&folder.linbc("--export get a.lpis -o a").stderr, "`--export` is ignored");
 }
+
+#[test]
+fn constant_start_values_are_there_before_any_code_runs() {
+    let library =
+        "int big[1000000]; int a = 5; int none = 0; int b = -(2 + 1) * 4 / 2; int c = a + 1;
+        # int get(int n) { if (n) return b; return a + none + big[n]; }
+        # int late() { return c; }
+        # void set(int n) { a = n; }
+        int own = 7;";
+    let host = r#"#include <stdio.h>
+        int get(int), late(void); void set(int);
+        __attribute__((constructor(101))) static void first(void) {
+            printf("%d %d %d\n", get(0), get(1), late());
+            set(40);
+        }"#;
+    let main = "int main(void) { return printf(\"%d\\n%d\\n7\\n\", get(0), late()) < 0; }";
+    let program = format!("{library} printi(a); printi(c); while (own < 7) own++; printi(own);");
+    let folder = Folder::with(&[("library.lpis", library), ("program.lpis", &program)]);
+    for (file, main) in [("library.lpis", main), ("program.lpis", "")] {
+        folder.write("host.c", format!("{host}\n{main}"));
+        for_each_build(&folder, "-g", file, || {
+            folder.cc("host.c out.o -o host");
+            assert_eq!(folder.run("./host").quiet(), "5 -6 0\n40\n41\n7\n");
+            assert_has(&folder.run("nm out.o").quiet(), " d a\n");
+            assert!(folder.bytes("out.o").len() < 10_000);
+        });
+    }
+    // Until its declaration, a call that can read a global finds 0 there.
+    let early = "printi(f()); int g = 3; int h = 4; # int f() { return e(); }
+        # int e() { g++; return g; } printi(g + h);";
+    folder.write("early.lpis", early);
+    folder.linbc("-O0 early.lpis").quiet();
+    assert_has(&folder.run("nm early.o").quiet(), " d h\n");
+    for (name, printed) in [("program", "5\n6\n7\n"), ("early", "1\n7\n")] {
+        folder.linbc(&format!("{name}.lpis -o {name}.vm")).quiet();
+        for run in ["-O0 N.lpis", "-O2 N.lpis", "--max-steps 99 N.lpis", "N.vm"] {
+            let line = format!("run {}", run.replace('N', name));
+            assert_eq!(folder.linbc(&line).quiet(), printed, "{line}");
+        }
+    }
+}

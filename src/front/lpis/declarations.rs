@@ -165,9 +165,13 @@ impl Parser<'_> {
         let value = self.integer()?;
         self.body.builder.assign(dst, value);
 
+        if let Place::Global(global) = dst {
+            self.start_global(global, zeroing);
+            return Ok(());
+        }
         // The zero is needed only if the start value reads it.
         let function = &mut self.body.builder.function;
-        let mut is_read = matches!(dst, Place::Global(_));
+        let mut is_read = false;
         for inst in &function.code[zeroing..] {
             function.each_operand(&inst.op, |operand| is_read |= operand == dst.into());
         }
@@ -216,7 +220,7 @@ impl Parser<'_> {
 
     fn new_global(&mut self, name: Span, len: Option<u32>) -> Meaning {
         self.report.allocate(&mut self.global_integers, len.unwrap_or(1), name, "the globals");
-        let id = self.globals.push(Global { name, len, line: self.body.builder.line });
+        let id = self.globals.push(Global { name, len, start: 0, line: self.body.builder.line });
         len.map_or(Meaning::Scalar(Place::Global(id)), |len| Meaning::Array(Array::Global(id), len))
     }
 

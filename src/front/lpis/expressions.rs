@@ -207,6 +207,7 @@ impl Parser<'_> {
         self.settle_pending();
         let (open, first) = (self.advance(), self.pending.len());
         self.open_calls += 1;
+        self.body.has_calls = true;
         let mut more = self.token != Token::Close;
         while more {
             let value = self.nested(open, Self::integer)?;

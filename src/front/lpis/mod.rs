@@ -8,6 +8,7 @@ mod hints;
 mod lexer;
 mod opening;
 mod scopes;
+mod start_values;
 mod statements;
 
 pub use opening::opens;
@@ -41,6 +42,7 @@ pub fn parse(source: &Source, reserved: Option<fn(&str) -> bool>, report: &mut R
         signatures: Signatures::default(),
         globals: Table::default(),
         global_integers: 0,
+        late_starts: Vec::new(),
         before_statements: None,
         pending: Vec::new(),
         settled: 0,
@@ -70,6 +72,7 @@ struct Parser<'a> {
     signatures: Signatures<'a>,
     globals: Table<GlobalId, Global>,
     global_integers: u64,
+    late_starts: Vec<start_values::LateStart>,
     before_statements: Option<u32>,
     /// Operands that wait for something on their right to be evaluated.
     pending: Vec<Operand>,
@@ -87,6 +90,7 @@ struct Body {
     /// Tells this function's variables from those of any other.
     number: u32,
     integers: u64,
+    has_calls: bool,
     loops: Vec<OpenLoop>,
     /// Holds the index of `v[i] += x`, which is read twice.
     index_var: Option<Var>,
@@ -192,6 +196,7 @@ impl<'a> Parser<'a> {
         }
 
         let mut builder = self.body.builder;
+        start_values::settle(&mut module, &builder.function.code, &self.late_starts);
         if let Some(first) = builder.function.code.first().filter(|_| !has_statements) {
             builder.function.line = first.line;
             builder.function.linkage = Linkage::Local;

@@ -366,7 +366,7 @@ impl<'a> Parser<'a> {
             None => self.check_name(name),
         }
         let place = if self.is_set_in_console.is_some() {
-            let global = Global { name, len: None, line: self.builder.line };
+            let global = Global { name, len: None, start: 0, line: self.builder.line };
             Place::Global(self.module.globals.push(global))
         } else {
             Place::Var(self.builder.variable(Name::Source(name)))

@@ -75,7 +75,7 @@ impl Image {
         let imports = imports(module, replace)?;
         let stubs = (text_size as usize).next_multiple_of(STUB_SIZE);
         let mut layout = Layout::new(module, stubs + imports.len() * STUB_SIZE, program);
-        let code_end = layout.globals;
+        let code_end = layout.started;
         let mut pages = map(&mut layout, program.globals.size as usize, fence)?;
         let memory = pages.bytes(0..pages.len());
         let mut put = |at: usize, bytes: &[u8]| memory[at..][..bytes.len()].copy_from_slice(bytes);
@@ -89,6 +89,7 @@ impl Image {
             put(at, &stub(address));
         }
         put(layout.messages, &program.messages);
+        put(layout.started, &program.globals.started);
         for (code, &start) in program.functions.iter().zip(&starts) {
             for relocation in &code.relocations {
                 let at = (start + relocation.offset) as usize;
@@ -164,17 +165,20 @@ struct Layout {
     routines: [Option<usize>; Routine::ALL.len()],
     libc: [Option<usize>; Libc::ALL.len()],
     messages: usize,
+    started: usize,
     globals: usize,
 }
 
 impl Layout {
     fn new(module: &Module, messages: usize, program: &Program) -> Layout {
+        let started = (messages + program.messages.len()).next_multiple_of(PAGE);
         Layout {
             functions: Table::filled(module.functions.len(), None),
             routines: Default::default(),
             libc: Default::default(),
             messages,
-            globals: (messages + program.messages.len()).next_multiple_of(PAGE),
+            started,
+            globals: (started + program.globals.started.len()).next_multiple_of(PAGE),
         }
     }
 
@@ -190,6 +194,7 @@ impl Layout {
         match reference {
             Reference::Callee(callee) => self.slot(callee).expect("what is called was compiled"),
             Reference::Data(Data::Globals) => self.globals,
+            Reference::Data(Data::Started) => self.started,
             Reference::Data(Data::Messages) => self.messages,
             Reference::Data(Data::Got(symbol)) => {
                 self.offset(Reference::Callee(Callee::Libc(symbol))) + STUB_ADDRESS

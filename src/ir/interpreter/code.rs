@@ -103,6 +103,8 @@ pub fn translate(module: &Module) -> Code {
             let extent = Extent { start: code.static_size as u32, len };
             code.fixed[global(id).address(0)] = extent.cell();
             code.static_size += len as usize;
+        } else {
+            code.fixed[global(id).address(0)] = variable.start.into();
         }
     }
     code

@@ -58,6 +58,9 @@ pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
         let args: Values = types.map(|ty| this.graph.add_param(ENTRY, ty)).collect();
         this.pass(&body, &args);
     }
+    if this.has_private_globals {
+        this.start_private_globals(&body);
+    }
     this.code(&mut body);
     this.graph
 }
@@ -322,6 +325,16 @@ impl<'a> Lowering<'a> {
         (self.block, self.open_arrays) = (after, body.first_array);
         self.set_line(caller, line);
         self.graph.add_param(after, Type::Int)
+    }
+
+    /// A cell that is never written reads as 0, so only the other start values are given.
+    fn start_private_globals(&mut self, body: &Body) {
+        for (id, global) in self.context.module.globals.entries() {
+            if global.start != 0 && self.context.summaries.private_to_main[id] {
+                let start = self.graph.constant(global.start);
+                self.write(body, Place::Global(id), start);
+            }
+        }
     }
 
     #[inline]

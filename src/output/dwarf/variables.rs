@@ -44,7 +44,10 @@ impl Unit<'_> {
             self.set_type(entry, global.len.map_or(Type::Int, Type::Array));
             if !self.program.is_optimised {
                 let mut address = Expression::new();
-                address.op_addr(Base::Globals.plus(self.program.globals.offsets[id]));
+                address.op_addr(
+                    Base::of(self.program.globals.blocks[id])
+                        .plus(self.program.globals.offsets[id]),
+                );
                 self.set(entry, gimli::DW_AT_location, Value::Exprloc(address));
             }
         }

@@ -79,8 +79,8 @@ fn tables(
     Ok(tables)
 }
 
-/// The index of the first section after the three of [`Base`].
-const FIRST_TABLE: u32 = Base::Messages as u32 + 1;
+/// The index of the first section after those of [`Base`].
+const FIRST_TABLE: u32 = Base::Started as u32 + 1;
 
 /// Gives a symbol to all that the code refers to, and counts the references left to the linker.
 fn mention_targets(program: &Program, symbols: &mut SymbolTable) -> usize {
@@ -161,6 +161,8 @@ impl Object<'_> {
         plan.add(".bss", SectionHeader { sh_size: size.into(), ..bss }, Contents::Bytes(&[]));
         let rodata = header(elf::SHT_PROGBITS, elf::SHF_ALLOC, 1);
         plan.add(".rodata", rodata, Contents::Bytes(&program.messages));
+        let data = header(elf::SHT_PROGBITS, writable, 4);
+        plan.add(".data", data, Contents::Bytes(&program.globals.started));
         for (name, table) in &self.tables {
             let header = match *name {
                 ".eh_frame" => header(elf::SHT_PROGBITS, elf::SHF_ALLOC, 8),
@@ -258,6 +260,7 @@ impl Object<'_> {
                 let (link, r_type) = match target {
                     Reference::Callee(callee) => (self.symbols.link(callee), elf::R_X86_64_PLT32),
                     Reference::Data(Data::Globals) => in_section(Base::Globals),
+                    Reference::Data(Data::Started) => in_section(Base::Started),
                     Reference::Data(Data::Messages) => in_section(Base::Messages),
                     Reference::Data(Data::Got(variable)) => {
                         (self.symbols.link(Callee::Libc(variable)), elf::R_X86_64_REX_GOTPCRELX)

@@ -58,11 +58,15 @@ impl<'a> SymbolTable<'a> {
     /// `starts` has each function's offset in the text.
     pub fn define(&mut self, file: &str, program: &Program, starts: &[u32]) {
         self.add(file, elf::STB_LOCAL, elf::STT_FILE, None, (0, 0));
-        for variable in &self.names.variables {
-            let (section, extent) = (Some(Base::Globals as u32), (variable.offset, variable.size));
-            self.add(&variable.name, elf::STB_LOCAL, elf::STT_OBJECT, section, extent);
-        }
         let names = self.names;
+        for (base, variables) in
+            [(Base::Globals, &names.variables), (Base::Started, &names.started)]
+        {
+            for variable in variables {
+                let (section, extent) = (Some(base as u32), (variable.offset, variable.size));
+                self.add(&variable.name, elf::STB_LOCAL, elf::STT_OBJECT, section, extent);
+            }
+        }
         let with_linkage = |linkage| {
             let placed = program.functions.iter().zip(starts.iter().copied());
             placed.filter(move |(code, _)| names.linkage(code.symbol) == linkage)

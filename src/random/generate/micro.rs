@@ -40,7 +40,7 @@ pub fn program(dice: &mut Dice) -> Case {
         &format!("escribir({});\nfin\n", names.iter().map(infix).collect::<Vec<_>>().join(", "));
     body.extend(names.iter().cloned().map(Stmt::Print));
     let main = Function { scalars: [names, vec![left]].concat(), body, ..Function::default() };
-    let program = Program { functions: Vec::new(), main };
+    let program = Program { main, ..Program::default() };
     let twin = Rc::new(move || Syntax::C.program(&program));
     Case { language: Language::Micro, source, twin, input, host: Host::default() }
 }

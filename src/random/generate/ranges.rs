@@ -51,6 +51,12 @@ impl Maker<'_> {
             }
         });
         let body = self.as_if_repeated(body);
+        for name in ["r0", "r1", "r2", "g", "h"] {
+            if self.dice.chance(30) {
+                let start = if self.dice.chance(50) { limit - 1 } else { self.dice.integer() };
+                self.program.starts.push((name.into(), start));
+            }
+        }
         self.program.main.scalars.extend(watched.scalars);
         self.unfilled = watched.arrays;
         self.finish(body, calls)

@@ -3,6 +3,8 @@
 //! The LPIS has only the parentheses that precedence needs. The C spells out the order of
 //! evaluation, which C leaves open, with GNU statement expressions.
 
+use std::rc::Rc;
+
 use super::c_integer;
 use super::tree::{Block, Expr, Function, Op, Program, Stmt};
 
@@ -138,9 +140,16 @@ impl Syntax {
         block.iter().map(|stmt| format!("{indent}{}\n", self.statement(stmt, indent))).collect()
     }
 
-    fn declarations(self, function: &Function, indent: &str) -> String {
+    fn declarations(self, function: &Function, starts: &[(Rc<str>, i32)], indent: &str) -> String {
         let (prefix, zero) = if self == Syntax::C { ("u_", " = {0}") } else { ("", "") };
-        let scalars = function.scalars.iter().map(|scalar| self.expr(scalar) + zero);
+        let scalars = function.scalars.iter().map(|scalar| {
+            match starts.iter().find(|(name, _)| **name == infix(scalar)) {
+                Some(&(_, start)) => {
+                    format!("{} = {}", self.expr(scalar), self.expr(&start.into()))
+                }
+                None => self.expr(scalar) + zero,
+            }
+        });
         let arrays = function.arrays.iter().map(|a| format!("{prefix}{}[{}]{zero}", a.name, a.len));
         match list(scalars.chain(arrays)) {
             names if names.is_empty() => names,
@@ -154,14 +163,14 @@ impl Syntax {
     }
 
     pub fn program(self, program: &Program) -> String {
-        let mut text = self.declarations(&program.main, "");
+        let mut text = self.declarations(&program.main, &program.starts, "");
         if self == Syntax::C {
             text.extend(program.functions.iter().map(|function| self.heading(function) + ";\n"));
         }
         let end = if self == Syntax::C { "    return 0;\n}" } else { "}" };
         for function in &program.functions {
             let (locals, body) =
-                (self.declarations(function, "    "), self.block(&function.body, "    "));
+                (self.declarations(function, &[], "    "), self.block(&function.body, "    "));
             text += &format!("{} {{\n{locals}{body}{end}\n", self.heading(function));
         }
         match self {

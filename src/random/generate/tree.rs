@@ -71,6 +71,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// Its variables are the globals.
     pub main: Function,
+    /// The global scalars that do not start at 0.
+    pub starts: Vec<(Rc<str>, i32)>,
 }
 
 pub fn var(name: impl Into<Rc<str>>) -> Expr {

@@ -28,6 +28,7 @@ const REGISTER: u8 = 0;
 const CONSTANT: u8 = 1;
 const SLOT: u8 = 2;
 const GLOBAL: u8 = 3;
+const STARTED_GLOBAL: u8 = 4;
 
 /// ModRM bytes.
 const RBP_PLUS_BYTE: u8 = 0x45;
@@ -90,9 +91,18 @@ impl Scalar {
         Scalar::new(SLOT, modrm, disp, len, 0)
     }
 
-    /// At an offset in the block of globals.
-    pub fn global(offset: i32) -> Scalar {
-        Scalar::new(GLOBAL, RIP_RELATIVE, offset, 5, 0)
+    /// At an offset in one of the two blocks of globals.
+    pub fn global(block: Data, offset: i32) -> Scalar {
+        let kind = if block == Data::Started { STARTED_GLOBAL } else { GLOBAL };
+        Scalar::new(kind, RIP_RELATIVE, offset, 5, 0)
+    }
+
+    fn is_global(self) -> bool {
+        self.kind() >= GLOBAL
+    }
+
+    fn block(self) -> Data {
+        if self.kind() == STARTED_GLOBAL { Data::Started } else { Data::Globals }
     }
 
     fn kind(self) -> u8 {
@@ -111,7 +121,7 @@ impl Scalar {
     /// for the linker.
     fn modrm_with(self, reg: u8) -> Piece {
         let modrm_alone = self.0 & 0xff;
-        let address = select(self.kind() == GLOBAL, modrm_alone, self.0);
+        let address = select(self.is_global(), modrm_alone, self.0);
         let reg_field = u64::from(reg & 7) << 3;
         Piece { bytes: address | reg_field, len: (self.0 >> 40) as u8 }
     }
@@ -133,7 +143,7 @@ impl Scalar {
         match self.kind() {
             REGISTER => register(self).into(),
             SLOT => Mem::Base { base: Reg::Rbp, disp: self.value() }.into(),
-            GLOBAL => Mem::Data { data: Data::Globals, disp: self.value() }.into(),
+            GLOBAL | STARTED_GLOBAL => Mem::Data { data: self.block(), disp: self.value() }.into(),
             _ => unreachable!("a constant has no place"),
         }
     }
@@ -226,20 +236,20 @@ impl Assembler {
         let operands = rm.modrm_with(reg);
         let rex = rex_bits(reg, 0, rm.number());
         self.append(opcode.then(operands).after_rex(rex));
-        if rm.kind() == GLOBAL {
-            self.refer_to_global(rm.value(), imm.len);
+        if rm.is_global() {
+            self.refer_to_global(rm, imm.len);
         }
     }
 
     /// Has the linker fill in the last four bytes, which `more` bytes of the instruction follow.
     #[inline(always)]
-    fn refer_to_global(&mut self, global: i32, more: u8) {
+    fn refer_to_global(&mut self, global: Scalar, more: u8) {
         let offset = self.bytes.len() as u32 - 4;
         // The processor counts from the end of the instruction.
-        let addend = global - 4 - i32::from(more);
+        let addend = global.value() - 4 - i32::from(more);
         self.relocations.push(Relocation {
             offset,
-            target: Reference::Data(Data::Globals),
+            target: Reference::Data(global.block()),
             addend,
         });
     }

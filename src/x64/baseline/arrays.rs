@@ -65,7 +65,8 @@ impl Translator<'_> {
     fn at_offset(&self, array: Array, offset: i32) -> Scalar {
         match array {
             Array::Global(global) => {
-                Scalar::global(self.target.globals.offsets[global] as i32 + offset)
+                let globals = self.target.globals;
+                Scalar::global(globals.blocks[global], globals.offsets[global] as i32 + offset)
             }
             Array::Local(local) => Scalar::slot(self.layout.arrays[local] + offset),
             Array::Param(var) => self.scalar(Operand::Var(var)),

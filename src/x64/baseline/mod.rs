@@ -122,7 +122,10 @@ impl Translator<'_> {
     fn scalar(&self, operand: Operand) -> Scalar {
         match operand {
             Operand::Const(value) => Scalar::constant(value),
-            Operand::Global(global) => Scalar::global(self.target.globals.offsets[global] as i32),
+            Operand::Global(global) => {
+                let globals = self.target.globals;
+                Scalar::global(globals.blocks[global], globals.offsets[global] as i32)
+            }
             Operand::Var(Var(index)) | Operand::Temp(Temp(index)) => {
                 self.layout.place(index, matches!(operand, Operand::Temp(_)))
             }

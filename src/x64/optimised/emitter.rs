@@ -10,7 +10,7 @@ use crate::opt::ssa::{
     Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, Type, Value,
 };
 use crate::x64::assembler::Assembler;
-use crate::x64::inst::{AluOp, Data, Form, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
+use crate::x64::inst::{AluOp, Form, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
 use crate::x64::{InlinedCall, Origin, Target};
 
 /// The position that a piece goes on at in order to return.
@@ -328,7 +328,9 @@ impl<'a> Emitter<'a> {
             start as i32 + 4 * (offset + if let Src::Imm(number) = index { number } else { 0 });
         let base = if let Region::Local(_) = region { Reg::Rsp.into() } else { self.operand(base) };
         let index = match (region, index) {
-            (Region::Global(_), Src::Imm(_)) => return Mem::Data { data: Data::Globals, disp },
+            (Region::Global(global), Src::Imm(_)) => {
+                return Mem::Data { data: self.target.globals.blocks[global], disp };
+            }
             (_, Src::Imm(_)) => {
                 return Mem::Base { base: self.in_register(base, Width::Quad, SCRATCH), disp };
             }

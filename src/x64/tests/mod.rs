@@ -116,7 +116,12 @@ fn an_address_from_rip_allows_for_the_immediate_after_it() {
 fn the_short_cut_gives_the_bytes_of_the_instructions_that_it_lists() {
     let edges = [0, 127, 128, -128, -129, 1 << 30];
     let mut places = Reg::ALL.map(Scalar::register).to_vec();
-    places.extend(edges.map(Scalar::slot).into_iter().chain([0, 1 << 30].map(Scalar::global)));
+    places.extend(
+        edges
+            .map(Scalar::slot)
+            .into_iter()
+            .chain([Scalar::global(Data::Started, 0), Scalar::global(Data::Globals, 1 << 30)]),
+    );
     let constants = edges.into_iter().chain([i32::MIN, i32::MAX]);
     let sources: Vec<_> =
         places.iter().copied().chain(constants.clone().map(Scalar::constant)).collect();
