@@ -93,7 +93,7 @@ fn elflint_finds_nothing() {
 fn symbols_have_kinds_and_sizes_and_only_functions_are_exported() {
     let folder = three_objects("-O0");
     let symbols = folder.run("nm -P library.o").ok();
-    for symbol in ["echo T", "keep T", "puts.local t", "puts U", "base b 0 4", "table b 20 190"] {
+    for symbol in ["echo T", "keep T", "puts.local t", "puts U", "base d 0 4", "table b 0 190"] {
         assert!(symbols.lines().any(|line| line.starts_with(symbol)), "{symbol} in\n{symbols}");
     }
     folder.run("objcopy -O binary -j .text twice.o twice.bin").ok();
