@@ -17,7 +17,8 @@ const IGNORED: &[&str] = &[
     "-I*", "-D*", "-U*", "-isystem*", "-iquote*", "-idirafter*", "-isysroot*", "--sysroot=*",
     "-nostdinc", "-fmacro-prefix-map=*", "-fpch-*", "-pthread", "-std=*", "-ansi", "-pedantic",
     "-pedantic-errors", "-W", "-pipe", "-specs=*", "--param=*", "-frandom-seed=*",
-    "--target=x86_64-*",
+    "--target=x86_64-*", "-ffreestanding", "-fhosted", "-fstrict-flex-arrays*", "-ffp-contract=*",
+    "-fexcess-precision=*", "-ftls-model=*",
     // The code suits any executable or library, and any processor of its kind.
     "-m64", "-mtune=*", "-mfpmath=sse", "-mmmx", "-msse*", "-mssse3", "-mavx*", "-mfma", "-mbmi*",
     "-mpopcnt", "-mno-omit-leaf-frame-pointer", "-momit-leaf-frame-pointer",
@@ -109,6 +110,12 @@ impl Flags {
         }
         match option.split_once('=').unwrap_or((option, "")) {
             ("-MD" | "-MMD", "") => self.dependencies.are_wanted = true,
+            // The preprocessor's own spelling, which names the file.
+            _ if is_like(option, &["-Wp,-MD,*", "-Wp,-MMD,*"]) => {
+                let file = word.as_bytes().splitn(3, |&byte| byte == b',').last();
+                self.dependencies.are_wanted = true;
+                self.dependencies.file = file.map(|file| OsStr::from_bytes(file).into());
+            }
             // It adds a rule for each header, and there are none.
             ("-MP", "") => {}
             _ if is_like(option, &["-MF*"]) => {

@@ -60,7 +60,7 @@ impl Console {
     }
 
     fn send(&self) -> io::Result<()> {
-        messages::print(&self.trace.take());
+        io::stderr().write_all(self.trace.take().as_bytes())?;
         let mut stdout = io::stdout().lock();
         stdout.write_all(&self.output.take()).and_then(|()| stdout.flush())
     }

@@ -210,6 +210,17 @@ pub enum Array {
     Param(Var),
 }
 
+/// Tells an array from all others in the module, so that a failed check can name it. It is the
+/// offset of the name in the array's declaration.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct ArrayTag(pub u32);
+
+impl ArrayTag {
+    pub fn of(name: Span) -> ArrayTag {
+        ArrayTag(name.start)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Arg {
     Int(Operand),
@@ -269,6 +280,22 @@ impl Module {
             Array::Local(local) => Some(function.arrays[local].len),
             Array::Param(_) => None,
         }
+    }
+
+    /// The tag of an array whose length is known.
+    pub fn array_tag(&self, function: &Function, array: Array) -> ArrayTag {
+        ArrayTag::of(match array {
+            Array::Global(global) => self.globals[global].name,
+            Array::Local(local) => function.arrays[local].name,
+            Array::Param(_) => unreachable!("an index through a parameter is not checked"),
+        })
+    }
+
+    /// The name in the declaration of each local and global array.
+    pub fn declared_arrays(&self) -> impl Iterator<Item = Span> {
+        let globals = self.globals.iter().filter(|global| global.len.is_some());
+        let locals = self.functions.iter().flat_map(|function| function.arrays.iter());
+        globals.map(|global| global.name).chain(locals.map(|array| array.name))
     }
 
     pub fn array_name<'a>(&self, function: &Function, array: Array, source: &'a Source) -> &'a str {

@@ -71,7 +71,7 @@ pub enum Routine {
     Read,
     /// `void write(int value)`. Like `Read`, it may stop the program.
     Write,
-    /// `alert(int line, int index, int len)`, for a failed check.
+    /// `alert(int line, int index, int len, int array_tag)`, for a failed check.
     BadIndex,
     /// `alert(int line, int divisor)`, where the divisor is 0 or -1.
     BadDivision,

@@ -8,7 +8,6 @@ pub mod optimised;
 mod program;
 mod relax;
 pub mod runtime;
-mod suspects;
 #[cfg(test)]
 mod tests;
 

@@ -9,12 +9,12 @@ use super::inst::Reg::{R8, R9, R10, R12, R13, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi,
 use super::inst::Width::{Long, Quad};
 use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Routine, ShiftOp};
 use super::inst::{Src, UnaryOp, Width};
-use super::suspects::{Suspects, suspects};
 use super::{Code, Program, Reference, Unwind};
+use crate::base::diagnostic::quoted;
 use crate::base::options::Settings;
 use crate::base::source::{Source, printable};
-use crate::ir::Module;
 use crate::ir::interpreter::Fault;
+use crate::ir::{ArrayTag, Module};
 
 /// Whether a function of this name, once exported, could take the place of one that the runtime
 /// or the C library itself depends on.
@@ -74,7 +74,8 @@ pub fn name_arrays(program: &mut Program, module: &Module, source: &Source, sett
     let symbol = Callee::Runtime(Routine::BadIndex);
     let Some(at) = program.functions.iter().rposition(|code| code.symbol == symbol) else { return };
     let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
-    writer.bad_index(&suspects(module, source));
+    let arrays = module.declared_arrays().map(|name| (ArrayTag::of(name), source.slice(name)));
+    writer.bad_index(&arrays.collect::<Vec<_>>());
     program.functions[at] = writer.asm.finish(symbol);
 }
 
@@ -233,22 +234,19 @@ impl Writer<'_> {
         self.jump_if(Rcx, Cc::Be, (b'\r' - b'\t').into(), target);
     }
 
-    fn bad_index(&mut self, suspects: &[Suspects]) {
+    /// Chooses the message by the tag in `%ecx`, among the names of `arrays`.
+    fn bad_index(&mut self, arrays: &[(ArrayTag, &str)]) {
         const WHAT: &str = "index %d is outside an array of size %u";
         let mut formats = FxHashMap::default();
-        self.load_format(Rcx, WHAT);
-        for same_size in suspects.chunk_by(|a, b| a.len == b.len) {
-            let other_size = self.asm.new_label();
-            self.jump_if(Rdx, Cc::Ne, same_size[0].len as i32, other_size);
-            for Suspects { line, names, .. } in same_size {
-                let add = || self.message(&format!("%s:%u: {WHAT}: {names}\n"));
-                let format = *formats.entry(names).or_insert_with(add);
-                self.lea(Rax, format);
-                self.alu(AluOp::Cmp, Long, Rdi, Src::Imm(*line as i32));
-                self.cmov(Cc::Ae, Quad, Rcx, Rax);
-            }
-            self.asm.bind(other_size);
+        self.load_format(R8, WHAT);
+        for &(tag, name) in arrays {
+            let add = || self.message(&format!("%s:%u: {WHAT}: {}\n", quoted(name)));
+            let format = *formats.entry(name).or_insert_with(add);
+            self.lea(Rax, format);
+            self.alu(AluOp::Cmp, Long, Rcx, Src::Imm(tag.0 as i32));
+            self.cmov(Cc::E, Quad, R8, Rax);
         }
+        self.mov(Quad, Rcx, R8);
         self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Alert)));
     }
 

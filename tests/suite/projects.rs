@@ -39,7 +39,7 @@ mixed: main.o fact.o gcd.o scale.o ; $(CC) $(FLAGS) $(shell dpkg-buildflags --ge
     let [first, second] = [(); 2].map(|()| mixed_project("Makefile", makefile));
     for folder in [&first, &second] {
         let script = "export DEB_BUILD_MAINT_OPTIONS='hardening=+all optimize=+lto future=+lfs'
-            unset MAKEFLAGS; make -s && make -q && ./mixed";
+            unset MAKEFLAGS MAKELEVEL; make -s && make -q && ./mixed";
         assert_eq!(folder.shell(script).quiet(), MIXED_OUTPUT);
     }
     for object in ["fact.o", "gcd.o", "scale.o"] {
@@ -74,7 +74,8 @@ fn cmake_builds_a_shared_library_with_its_own_flags() {
     let folder = mixed_project("CMakeLists.txt", lists);
     folder.shell("mkdir course && mv fact.linb gcd.lpis scale.blp course").quiet();
     folder.write("course/CMakeLists.txt", course);
-    let script = "unset MAKEFLAGS; cmake -B build -DCMAKE_BUILD_TYPE=RelWithDebInfo >&2 &&
+    let script =
+        "unset MAKEFLAGS MAKELEVEL; cmake -B build -DCMAKE_BUILD_TYPE=RelWithDebInfo >&2 &&
         cmake --build build >&2 && build/mixed";
     assert_eq!(folder.shell(script).ok(), MIXED_OUTPUT);
     assert_has(&folder.shell("readelf -s build/course/CMakeFiles/inner.dir/*.o").quiet(), "HIDDEN");
@@ -91,6 +92,7 @@ fn flags_that_cannot_matter_change_nothing() {
         "-fstack-protector-strong --param=ssp-buffer-size=4 --param ssp-buffer-size=4",
         "-fdiagnostics-color=always -Winvalid-pch -Wp,-D_FORTIFY_SOURCE=3 -Wdate-time --coverage",
         "-specs=/usr/share/dpkg/pie-compile.specs -mno-omit-leaf-frame-pointer -fsanitize=leak",
+        "-ffreestanding -fstrict-flex-arrays=3 -ffp-contract=off -ftls-model=initial-exec",
         "-fcf-protection -fcf-protection=none -fvisibility=hidden -fvisibility=default",
         "-fno-omit-frame-pointer -fomit-frame-pointer -g -ggdb0 -march=nehalem -MF unused.d",
     ] {
@@ -144,6 +146,7 @@ fn rules_for_make_are_those_of_gcc() {
         "-MD -c",
         "-MMD -MP -c -o out/x.y.o",
         "-MD -MF out/rule.d -c -o x.o",
+        "-Wp,-MMD,out/rule.d -c",
         "-MD -MT 'one $(two)' -MTthree -MFout/rule.d -c",
         "-MD -MQ 'o $ut#.o' -MF out/rule.d -S",
     ] {

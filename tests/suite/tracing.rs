@@ -165,6 +165,8 @@ fn a_traced_run_reads_and_ends_as_a_plain_one_does() {
     assert_eq!(folder.linbc("run --trace scale.blp 4 1,2,3").ok(), "24\n4,8,12\n");
     let full = folder.shell("echo 1 1 | linbc run --max-steps 9 a.lpis >/dev/full");
     assert_has(&full.fails(1), "No space left");
+    folder.write("endless.linb", "if p1 1\nret\n");
+    folder.shell("linbc run --trace endless.linb 1 2>/dev/full").fails(1);
 }
 
 #[test]
@@ -203,15 +205,20 @@ fn a_failed_check_names_its_array_among_others_of_its_size() {
         if (k == 1) printi(a[i] + c[j]);
         if (k == 2) printi(b[i] + a[i] + a[3]);
         if (k == 3) a[i] = 1;
-        if (k == 4) printi(a[i] + b[j]);";
+        if (k == 4) printi(a[i] + b[j]);
+        # int f(int n) { int d[4]; return d[n]; } # int g(int n) { int e[4]; return e[n]; }
+        if (k == 5) printi(f(i) + g(j));";
     let folder = Folder::with(&[("a.lpis", text)]);
-    for (input, compiled, traced) in [
-        ("1 0 9", "9: `c`", "9: `c`"),
-        ("2 4 0", "4: `b`", "4: `b`"),
-        ("3 4 0", "4: `a`", "4: `a`"),
-        ("4 0 4", "4: `a` or `b`", "4: `b`"),
+    for (input, name) in [
+        ("1 0 9", "9: `c`"),
+        ("2 4 0", "4: `b`"),
+        ("3 4 0", "4: `a`"),
+        ("4 0 4", "4: `b`"),
+        ("4 4 0", "4: `a`"),
+        ("5 0 4", "4: `e`"),
+        ("5 4 0", "4: `d`"),
     ] {
-        for (option, name) in [("-O0", compiled), ("-O2", compiled), ("--max-steps=99", traced)] {
+        for option in ["-O0", "-O2", "--max-steps=99"] {
             let message = folder.linbc_with(&format!("run {option} a.lpis"), input).fails(1);
             assert_has(&message, &format!("is outside an array of size {name}\n"));
         }

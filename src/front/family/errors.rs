@@ -49,6 +49,9 @@ impl Scanner<'_> {
     #[cold]
     pub(super) fn no_operand(&mut self) -> Failed {
         let help = match self.cursor.rest() {
+            rest if rest.is_empty() || !self.is_on_same_line() => {
+                "the command ends too soon; add a variable or a constant"
+            }
             [b'(', ..] => "there are no parentheses; split the expression into commands",
             [b'-', b'v' | b'p', ..] => "to negate, subtract from zero, as in `$0 - p1`",
             _ => "write a variable as `v1`, a constant as `$1`",

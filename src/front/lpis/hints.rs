@@ -31,7 +31,8 @@ impl Parser<'_> {
             ("<", "<", _) | (">", ">", _) | (_, "~", _) => NO_BITS,
             (_, "&" | "and", _) => "\"and\" is `&&`",
             (_, "|" | "or", _) => "\"or\" is `||`",
-            ("*", "*", _) | (_, "^" | "mod" | "div" | "×" | "÷", _) => OPERATORS,
+            ("*", "*", _) | (_, "^", _) => "LPIS has no powers, and no bit operators",
+            (_, "mod" | "div" | "×" | "÷", _) => OPERATORS,
             (_, "?", _) => "LPIS has no `?:`; write `if` and `else`",
             ("+", "+", _) | (_, "+", b'+') => "`i++` is a statement, and has no value",
             ("-", ..) if self.cursor.text[..self.previous.end as usize].ends_with("--") => {
@@ -46,6 +47,12 @@ impl Parser<'_> {
         let is_number = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
         let is_new_name = matches!(what, Wanted::NewName(_));
         Some(match (before, found) {
+            (_, "\"") if self.statement_so_far().starts_with("scan") => {
+                "LPIS has no strings; `scani(x);` reads an integer"
+            }
+            (_, "'") if self.cursor.rest().get(1) == Some(&b'\'') => {
+                "LPIS has no characters; write the character's code, as a number"
+            }
             (_, "\"" | "'") => "LPIS has no strings; `printi(x);` prints an integer",
             (_, ".") => "LPIS has only integers",
             (_, "*") if is_new_name => "LPIS has no pointers; functions share arrays as globals",

@@ -278,7 +278,8 @@ impl<'a> Lowering<'a> {
         args.extend(stored.map(|stored| self.read(body, stored)));
         let len = self.context.module.array_len(body.function, array);
         if let Some(len) = len.filter(|_| self.context.settings.checks) {
-            self.append(Op::CheckIndex(len), Type::Effect, &args[..1]);
+            let tag = self.context.module.array_tag(body.function, array);
+            self.append(Op::CheckIndex(len, tag), Type::Effect, &args[..1]);
         }
         let region = match array {
             Array::Global(global) => Region::Global(global),

@@ -7,7 +7,7 @@ use crate::opt::ssa::{Bin, Copier, Graph, Op, Value};
 /// The length that an index check or clamp has, if its index steps by one.
 pub fn bounded_index(graph: &Graph, body: &Induction, value: Value) -> Option<u32> {
     let len = match graph[value].op {
-        Op::CheckIndex(len) => len,
+        Op::CheckIndex(len, _) => len,
         _ => {
             let (_, last) = graph.as_binary_const(value, Bin::MinUnsigned)?;
             u32::try_from(last).ok()?.min(1 << 30) + 1

@@ -53,7 +53,7 @@ fn of_op(op: Op) -> f32 {
         Op::Binary(op) if op.divides() => AWAITED_REMAINDER,
         // It is loaded and selected too, and the next load of it must wait.
         Op::Store(_) => 6.0,
-        Op::CheckIndex(_) => 2.0,
+        Op::CheckIndex(..) => 2.0,
         _ => 1.0,
     }
 }

@@ -110,7 +110,7 @@ impl Diamond {
     fn accesses_to_clamp(&self, graph: &Graph, flow: &Flow, context: &Context) -> Option<Values> {
         let mut clamped = Values::new();
         // A check is given an index that passes.
-        for value in self.nodes().filter(|&value| !matches!(graph[value].op, Op::CheckIndex(_))) {
+        for value in self.nodes().filter(|&value| !matches!(graph[value].op, Op::CheckIndex(..))) {
             match may_run_early(graph, flow, context, value, Point::end_of(graph, self.head)) {
                 Early::Safe => {}
                 Early::IfClamped => clamped.push(value),
@@ -156,7 +156,7 @@ impl Diamond {
                         let old = graph.append(head, Op::Load(access), Type::Int, &place);
                         graph[value].args[1] = select(graph, arm.cond, new, old);
                     }
-                    Op::CheckIndex(_) => {
+                    Op::CheckIndex(..) => {
                         let (index, always_valid) = (graph[value].args[0], graph.constant(0));
                         graph[value].args[0] = select(graph, arm.cond, index, always_valid);
                     }

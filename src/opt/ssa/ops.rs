@@ -1,7 +1,7 @@
 //! The operations of the graph, and what each may do.
 
 use super::Variable;
-use crate::ir::{BinaryOp, Cond, FuncId, GlobalId, LocalId};
+use crate::ir::{ArrayTag, BinaryOp, Cond, FuncId, GlobalId, LocalId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Type {
@@ -81,7 +81,7 @@ pub enum Op {
     Read,
     Write,
     /// Stops the program unless the index is below this length.
-    CheckIndex(u32),
+    CheckIndex(u32, ArrayTag),
     /// `[dividend, divisor]`
     CheckDivision,
     /// An integer in every lane.
@@ -132,7 +132,7 @@ impl Op {
     /// may move ahead of it.
     #[inline]
     pub fn may_stop(self) -> bool {
-        self.is_call() || matches!(self, Op::CheckIndex(_) | Op::CheckDivision)
+        self.is_call() || matches!(self, Op::CheckIndex(..) | Op::CheckDivision)
     }
 
     #[inline]

@@ -118,7 +118,7 @@ impl Printer<'_> {
             Op::Move => named("move"),
             Op::Read => named("read"),
             Op::Write => named("write"),
-            Op::CheckIndex(len) => format!("check 0 <= {} < {len}", arg(0)),
+            Op::CheckIndex(len, _) => format!("check 0 <= {} < {len}", arg(0)),
             Op::CheckDivision => format!("check {} / {}", arg(0), arg(1)),
             Op::Splat => named("splat"),
             Op::Reverse => named("reverse"),

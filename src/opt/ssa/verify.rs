@@ -100,7 +100,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Move, Effect, [Pointer, Pointer, Int])
         | (Op::Read, Int, [])
         | (Op::Leftover, Int, [Int])
-        | (Op::Write | Op::CheckIndex(_), Effect, [Int])
+        | (Op::Write | Op::CheckIndex(..), Effect, [Int])
         | (Op::CheckDivision, Effect, [Int, Int])
         | (Op::Splat, Vector, [Int])
         | (Op::Lanes, Vector, [])

@@ -93,7 +93,8 @@ impl Translator<'_> {
         if self.target.settings.checks
             && let Some(len) = self.target.module.array_len(self.function, array)
         {
-            let failure = self.failure(line, Some(len));
+            let tag = self.target.module.array_tag(self.function, array);
+            let failure = self.failure(line, Some((len, tag)));
             self.asm.alu(AluOp::Cmp, ECX, Scalar::constant(len as i32));
             self.asm.jump(Some(Cc::Ae), failure);
         }

@@ -98,10 +98,11 @@ impl Translator<'_> {
             self.asm.origin(Origin { line: failure.line, inlined: None });
             self.copy(Rdi.into(), Scalar::constant(failure.line as i32));
             self.copy(Rsi.into(), ECX);
-            if let Some(len) = failure.len {
+            if let Some((len, tag)) = failure.array {
+                self.copy(ECX, Scalar::constant(tag.0 as i32));
                 self.copy(EDX, Scalar::constant(len as i32));
             }
-            let routine = failure.len.map_or(Routine::BadDivision, |_| Routine::BadIndex);
+            let routine = failure.array.map_or(Routine::BadDivision, |_| Routine::BadIndex);
             self.asm.emit(Inst::Call(Callee::Runtime(routine)));
         }
     }

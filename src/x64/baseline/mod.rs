@@ -16,7 +16,9 @@ use super::assembler::{Assembler, Scalar};
 use super::inst::{AluOp, Callee, Inst, Label, Reg, Routine, UnaryOp, Width};
 use super::{Code, Note, Origin, Target};
 use crate::base::options::Settings;
-use crate::ir::{self, BinaryOp, Cond, FuncId, Function, Line, Op, Operand, Place, Temp, Var};
+use crate::ir::{
+    self, ArrayTag, BinaryOp, Cond, FuncId, Function, Line, Op, Operand, Place, Temp, Var,
+};
 use frame::Layout;
 
 const EAX: Scalar = Scalar::register(Reg::Rax);
@@ -66,8 +68,8 @@ struct Translator<'a> {
 struct Failure {
     label: Label,
     line: Line,
-    /// The array's length, or `None` for a division.
-    len: Option<u32>,
+    /// The array's length and tag, or `None` for a division.
+    array: Option<(u32, ArrayTag)>,
 }
 
 impl Translator<'_> {
@@ -208,9 +210,9 @@ impl Translator<'_> {
         self.shared_epilogue = Some(label);
     }
 
-    fn failure(&mut self, line: Line, len: Option<u32>) -> Label {
+    fn failure(&mut self, line: Line, array: Option<(u32, ArrayTag)>) -> Label {
         let label = self.asm.new_label();
-        self.failures.push(Failure { label, line, len });
+        self.failures.push(Failure { label, line, array });
         label
     }
 

@@ -6,7 +6,7 @@ use super::exits::RARE;
 use super::registers::{Location, SCRATCH};
 use crate::base::options::Isa;
 use crate::base::table::Table;
-use crate::ir::{Cond, FuncId};
+use crate::ir::{ArrayTag, Cond, FuncId};
 use crate::opt::analysis::frequency::chance;
 use crate::opt::analysis::heat::is_hot_loop;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Op, SiteId, Type, Value};
@@ -220,9 +220,9 @@ impl Emitter<'_> {
         self.load_constant(Reg::Rdi.into(), self.graph.sites[site].line as i32, FlagUse::Free);
     }
 
-    pub fn check_index(&mut self, site: SiteId, index: Value, len: u32) {
-        let (stub, operand) = (self.defer(site, Job::BadIndex(index, len)), self.operand(index));
-        self.compare_operands(operand, Src::Imm(len as i32));
+    pub fn check_index(&mut self, site: SiteId, index: Value, len: u32, tag: ArrayTag) {
+        let stub = self.defer(site, Job::BadIndex(index, len, tag));
+        self.compare_operands(self.operand(index), Src::Imm(len as i32));
         self.emit(Inst::JumpIf(Cc::Ae, stub));
     }
 
@@ -242,7 +242,7 @@ impl Emitter<'_> {
         self.asm.bind(label);
         let (culprit, routine) = match job {
             Job::Follow(edge) => return self.follow(edge, None),
-            Job::BadIndex(index, _) => (index, Routine::BadIndex),
+            Job::BadIndex(index, ..) => (index, Routine::BadIndex),
             Job::SuspectDivision([dividend, divisor], back) => {
                 let fail = self.asm.new_label();
                 self.compare_operands(self.operand(divisor), Src::Imm(0));
@@ -255,7 +255,8 @@ impl Emitter<'_> {
         };
         self.mov(Width::Long, Reg::Rsi.into(), self.operand(culprit));
         self.pass_line(site);
-        if let Job::BadIndex(_, len) = job {
+        if let Job::BadIndex(_, len, tag) = job {
+            self.load_constant(Reg::Rcx.into(), tag.0 as i32, FlagUse::Free);
             self.load_constant(Reg::Rdx.into(), len as i32, FlagUse::Free);
         }
         self.compute(Inst::Call(Callee::Runtime(routine)));

@@ -6,6 +6,7 @@ use super::moves::{HELD, in_parallel};
 use super::registers::{Location, SCRATCH, VECTOR_SCRATCH};
 use crate::base::options::{Isa, Settings};
 use crate::base::table::Table;
+use crate::ir::ArrayTag;
 use crate::opt::ssa::{
     Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, Type, Value,
 };
@@ -27,7 +28,7 @@ pub struct Stub {
 pub enum Job {
     /// Makes an edge's moves and its jump.
     Follow(EdgeId),
-    BadIndex(Value, u32),
+    BadIndex(Value, u32, ArrayTag),
     /// The divisor is 0 or -1. Goes back to the label if the division is sound after all.
     SuspectDivision([Value; 2], Label),
 }

@@ -85,7 +85,7 @@ impl Emitter<'_> {
                 self.lea(value, memory);
             }
             op if op.is_call() => self.call(value),
-            Op::CheckIndex(len) => self.check_index(node.site, args[0], len),
+            Op::CheckIndex(len, tag) => self.check_index(node.site, args[0], len, tag),
             Op::CheckDivision => self.check_division(node.site, [args[0], args[1]]),
             Op::TailCall(callee) => self.tail_call(callee, args),
             Op::Distance => {

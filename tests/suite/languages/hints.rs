@@ -35,6 +35,9 @@ fn lpis_names_what_it_lacks() {
         int a; a = a > 1 ? 1 : 0; => `if` and `else`
         int a; int b; a = b = 1; => has no value
         int a; a = scani(); => is a statement
+        int a; scanf(\"%d\", a); => `scani(x);`
+        int a; a = 'c'; => no characters
+        int a; a = a ^ 2; => no powers
         int a; a = 0x10; => decimal
         int a; a = 2(a + 1); => `*`
         int *p; => no pointers
@@ -51,6 +54,7 @@ fn linb_suggests_a_copy_only_where_nothing_follows() {
         "linb",
         "
         v1 <= p1 => add `+ $0`
+        v1 <= p1 + => ends too soon
         v1 <= p1 x p1 => `*`
         v1 <= p1 ^ $2 => the only operators
         v1 <= p1 p2 => between

@@ -66,7 +66,7 @@ fn mistakes_of_form() {
         ("a + 1;", "2:1: error: an expression alone is not a statement"),
         ("a = a++;", "2:7: ...has no value"),
         ("a = 1.5;", "2:6: ...only integers"),
-        ("a = 2 ^ 3;", "2:7: ...the operators are"),
+        ("a = 2 ^ 3;", "2:7: ...LPIS has no powers"),
         ("printi(\"a\");", "2:8: ...no strings"),
         ("printi(a, a);", "2:9: ...prints one value"),
         ("scani(&a);", "2:7: ...without `&`"),

@@ -124,7 +124,7 @@ impl Simplifier<'_> {
             Op::Call(callee) if self.context.summaries.is_pure_in(callee, self.graph.id) => {
                 return Some(self.number(value));
             }
-            Op::CheckIndex(len) => {
+            Op::CheckIndex(len, _) => {
                 let index = self.tidy_index(node.args[0]);
                 self.graph[value].args[0] = index;
                 if self.range(index).is_index_below(len) {
