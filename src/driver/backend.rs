@@ -155,7 +155,7 @@ fn optimise(
     let (done, graph) = attempt(job, !summary.is_spare, context, target, flow, journal);
     if summary.is_recursive
         && graph.may_grow
-        && done.frame_size() > stack_allowance(context, &graph)
+        && done.frame_size() > stack_allowance(context, &graph, flow)
     {
         journal.forget(job.id, LOWER);
         return attempt(job, false, context, target, flow, journal).0;
@@ -189,10 +189,15 @@ fn attempt(
 }
 
 /// A recursion that fits the stack at `-O0` should fit it when optimised, so a level may take little
-/// more than there. A function with copies of itself in it does several levels in one frame.
-fn stack_allowance(context: &Context, graph: &Graph) -> u32 {
+/// more than there. A function with copies of itself in it does several levels in one frame,
+/// unless the recursion goes on through another function.
+fn stack_allowance(context: &Context, graph: &Graph, flow: &Flow) -> u32 {
     let plain = x64::baseline::frame_size(&context.module.functions[graph.id]);
-    (plain + plain / 4 + 32) * graph.levels
+    let cycle = |id: FuncId| context.summaries.functions[id].cycle;
+    let calls_partner = graph.nodes_in(&flow.order).any(|value| {
+matches!(graph[value].op, ssa::Op::Call(callee) if callee != graph.id && cycle(callee) == cycle(graph.id))
+});
+    (plain + plain / 4 + 32) * if calls_partner { 1 } else { graph.levels }
 }
 
 /// The code of each function, with its pieces joined.

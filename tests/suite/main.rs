@@ -17,6 +17,7 @@ mod projects;
 mod running;
 mod runtime;
 mod rust_api;
+mod safety;
 mod stack_machine;
 mod support;
 mod tester;

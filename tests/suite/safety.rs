@@ -122,6 +122,50 @@ fn an_inlined_array_does_not_land_in_each_level_of_a_recursion() {
 }
 
 #[test]
+fn an_unfolded_function_does_not_swell_a_recursion_through_another() {
+    let source = "int n, z;
+        # int g(int d) { int a[1]; a[0] = d; if (d == 0) return 7; z += a[z % 1]; return f(d - 1, 0, d) - z; }
+        # int f(int d, int k, int x) { if (k > 0) return f(d, k - 1, x * x + k) * x / (x + k) + d * k; return g(d) / 3; }
+        scani(n); printi(f(n, z, 1));";
+    const DEPTH: i32 = 50_000;
+    let z: i32 = (1..=DEPTH).sum();
+    check_deep_recursion(
+        source,
+        &DEPTH.to_string(),
+        (0..DEPTH).fold(7 / 3, |below, _| (below - z) / 3),
+    );
+}
+
+#[test]
+fn a_vector_loop_may_start_from_what_the_loop_before_it_left() {
+    let source = "int a[16], b[16], c[16], n;
+        scani(n); a[15] = 7; c[3] = 100;
+        for (; n > 0; n--) {
+            int i, t;
+            for (i = 0; i < 16; i++) { t = a[i]; if (t < 0) t = 0; b[i] = t + 1; }
+            for (i = 0; i < 16; i++) t += c[i];
+            printi(t);
+        }";
+    let folder = Folder::with(&[("a.lpis", source)]);
+    each_build(&folder, "", "", |build| {
+        assert_eq!(folder.run_with("./a", "1").stdout, "107\n", "{build}");
+    });
+}
+
+#[test]
+fn each_of_a_crowd_of_globals_starts_at_zero() {
+    let names: Vec<_> = (0..100).map(|number| format!("g{number}")).collect();
+    let steps: String = names.iter().map(|name| format!("{name} += n; ")).collect();
+    let (declared, sum) = (names.join(", "), names.join(" + "));
+    let source =
+        format!("int n, {declared}; scani(n); for (; n > 0; n--) {{ {steps} }} printi({sum});");
+    let folder = Folder::with(&[("a.lpis", &source)]);
+    each_build(&folder, "", "", |build| {
+        assert_eq!(folder.run_with("./a", "3").stdout, "600\n", "{build}");
+    });
+}
+
+#[test]
 fn loop_after_loop_shares_its_spill_slots() {
     let one = "for (i = n; i < m; i += 65536) { a += b; b += c; c += d; d += e; e += f; f += g; g += i; }";
     let source = format!(

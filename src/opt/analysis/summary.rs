@@ -53,6 +53,8 @@ pub struct Summary {
     pub runs: f32,
     /// Whether a chain of calls leads back to it.
     pub is_recursive: bool,
+    /// The same number for functions that all lead to one another.
+    pub cycle: u32,
     /// Each loop, as all that lies from a jump's target to the jump, or to a call that restarts.
     pub loops: Vec<(u32, u32)>,
     /// Whether its source has a loop, and whether an inlined function brings one.
@@ -184,9 +186,10 @@ impl Summaries {
                     is_recursive |= call.callee == id && call.fate != Fate::Restarted;
                 }
             }
-            for &(id, _) in set {
+            for &(id, cycle) in set {
                 let summary = &mut self.functions[id];
-                (summary.effects, summary.is_recursive) = (effects, is_recursive);
+                (summary.effects, summary.is_recursive, summary.cycle) =
+                    (effects, is_recursive, cycle);
                 self.recursive_functions += usize::from(is_recursive);
             }
         }

@@ -6,7 +6,7 @@
 use super::bits::{Rows, each_member};
 use crate::base::table::Table;
 use crate::opt::analysis::frequency::frequencies;
-use crate::opt::ssa::{Flow, Graph, Op, Region, Type, Value, Variable};
+use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Region, Type, Value, Variable};
 
 const MOST_LIVE: usize = 40;
 
@@ -48,7 +48,24 @@ pub fn thin_out(graph: &mut Graph, flow: &Flow, live: &Rows) -> bool {
             node.args.insert(0, slot);
         }
     }
+    clear_unset(graph, live, &slots);
     graph.slots > slots_before
+}
+
+/// A variable that is read before it is set is 0, and so must its slot be. A piece has no such
+/// variables but those whose value does not matter.
+fn clear_unset(graph: &mut Graph, live: &Rows, slots: &Table<Variable, Option<Value>>) {
+    let (zero, mut stores) = (graph.constant(0), Vec::new());
+    for (variable, &slot) in slots.entries() {
+        if let Some(slot) = slot
+            && graph.piece.is_none()
+            && live.contains(0, variable)
+        {
+            let store = Op::Store(Region::Slots.into());
+            stores.push(graph.create(ENTRY, store, Type::Effect, &[slot, zero]));
+        }
+    }
+    graph[ENTRY].nodes.insert_from_slice(0, &stores);
 }
 
 fn expected_uses(graph: &Graph, flow: &Flow) -> Table<Variable, f32> {

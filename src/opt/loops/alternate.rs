@@ -22,7 +22,9 @@ const DEEPEST: u32 = 6;
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for body in hot_loops(graph, flow) {
         let size = graph.size(body.blocks());
-        if body.blocks().len() == 1 || 2 * size > BUDGET {
+        // In a cycle that is no loop, one iteration may reach a join twice.
+        let has_cycle = body.blocks().iter().any(|&block| flow.is_entered_sideways(block));
+        if body.blocks().len() == 1 || 2 * size > BUDGET || has_cycle {
             continue;
         }
         let cycle_of = |at| Flag::cycle(graph, &body, at).filter(|(_, len)| len * size <= BUDGET);

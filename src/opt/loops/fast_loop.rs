@@ -58,7 +58,12 @@ impl FastLoop {
                 let (zero, skip) = (graph.constant(0), Edge { to: rejoin, args: first });
                 graph.branch(preheader, Cond::Ne, [total, zero], [Edge::bare(setup), skip]);
             }
-            None => graph.jump(preheader, setup, &[]),
+            None => {
+                // The flow does not know the new blocks, so the start values stay in use here, where an
+                // earlier loop looks for what escapes from it.
+                graph.copy_params(setup, body.header);
+                graph.jump(preheader, setup, &first);
+            }
         }
         graph.jump(setup, block, &[]);
         (graph[block].is_finished, graph[body.header].is_finished) = (control.is_some(), true);

@@ -24,6 +24,24 @@ fn the_examples_of_the_statement() {
 }
 
 #[test]
+fn a_flag_may_change_in_a_cycle_with_two_ways_in() {
+    let source = "v2 <= $0 + $0\nv3 <= p2 + $0\nv4 <= v2 - $7\nif v4 9
+v2 <= v2 + p1\nv1 <= v1 * $3\nv3 <= v3 - $1\nv1 <= v1 + v2\nv1 <= v1 + $1\nif v3 5
+v2 <= $1 - v2\np1 <= p1 - $1\nif p1 2\nret";
+    // The flag is never 7 at the top, so each turn comes in at command 9.
+    let (mut sum, mut flag) = (0, 0);
+    for turn in (1..=5).rev() {
+        sum += 1;
+        for _ in 0..2 {
+            flag += turn;
+            sum = sum * 3 + flag + 1;
+        }
+        flag = 1 - flag;
+    }
+    linb(source).given("5 2").prints(&sum.to_string());
+}
+
+#[test]
 fn what_the_statement_leaves_open() {
     linb("v1 <= p1 + $-2147483648\nv1 <= v1 - $1").given("0").is_strict().prints("2147483647");
     linb("v1 <= p1 + $0\nv2 <= p2 * $1\nv1 <= v2 - v1\nv1 <= $5 - v1\nret")
