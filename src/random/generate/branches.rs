@@ -7,9 +7,10 @@ use crate::random::dice::Player;
 
 impl Maker<'_> {
     pub fn branch_idiom(&mut self) -> Block {
-        let block = match self.dice.below(7) {
+        let block = match self.dice.below(8) {
             0..=2 => self.ladder(),
             3 | 4 => self.toggling_loop(),
+            5 => self.chained_tests(),
             _ => self.counted_loop(|maker| maker.several(5, Maker::on_data).concat()),
         };
         [block, self.local_checksums()].concat()
@@ -75,6 +76,26 @@ impl Maker<'_> {
             5 => vec![self.dice.pick(&[Stmt::Continue, Stmt::Break])],
             _ => Vec::new(),
         }
+    }
+
+    /// Tests in a row that one comparison might stand for, tried on the values round their ends.
+    fn chained_tests(&mut self) -> Block {
+        let any = self.dice.integer();
+        let (x, first) = (self.private(), self.dice.pick(&[-4, -4, any, i32::MAX - 4]));
+        vec![self.plain_loop(9, |maker, i| {
+            let (start, array) = (x.set(i + maker.hidden(first)), maker.array());
+            let tests = maker.several(4, |maker| match maker.dice.below(8) {
+                0..=3 => x.op(maker.relation(), first.wrapping_add(maker.dice.within(0..=8))),
+                4 => x.op(maker.dice.pick(&[">=", "<"]), 0),
+                5 | 6 => maker.lanes(0).op(maker.dice.pick(&[">=", ">=", "<", ">"]), 0),
+                _ => {
+                    x.op("<", array.len).op("&&", x.op(">=", 0)).op("&&", array.at(&x).op(">=", 0))
+                }
+            });
+            let join = maker.dice.pick(&["&&", "||"]);
+            let test = tests.into_iter().reduce(|all, next| all.op(join, next));
+            vec![start, when(test.unwrap_or(1.into()), [maker.show(|_| x.clone())])]
+        })]
     }
 
     /// A loop whose turns alternate, or go round a few states.

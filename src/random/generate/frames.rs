@@ -1,7 +1,7 @@
 //! Functions that are hard on the frame: deep recursions, and crowds of live variables.
 
 use super::maker::{Idiom, Maker};
-use super::tree::{Block, Expr, Stmt, var, when};
+use super::tree::{Block, Expr, Function, Stmt, var, when};
 use crate::random::dice::Player;
 use crate::random::host::Call;
 
@@ -47,6 +47,39 @@ impl Maker<'_> {
         Call { levels: Some(LEVELS as u32), ..Call::new(name, args) }
     }
 
+    /// A recursion through two functions. The first could be unfolded, but never calls itself.
+    pub fn deep_partners(&mut self) -> Call {
+        self.reads_on = false;
+        let (depth, turns, x) = (var("p0"), var("p1"), var("p2"));
+        let own = self.open_function(3);
+        let again = Expr::Call(own.clone(), vec![depth.clone(), &turns - 1, &x * &x + &turns]);
+        let kept = [&depth, &turns, &x];
+        let mut result = again * &x / (&x % 9 + 9);
+        self.several(3, |maker| result = &result + maker.dice.pick(&kept) * maker.dice.pick(&kept));
+        let onward = Expr::Call("f1".into(), vec![depth.clone()]);
+        self.program.functions.push(Function {
+            name: own.clone(),
+            params: vec![depth.clone(), turns.clone(), x.clone()],
+            body: vec![when(turns.op(">", 0), [Stmt::Return(result)]), Stmt::Return(onward / 3)],
+            ..Function::default()
+        });
+
+        // An array keeps the partner from being inlined.
+        self.open_function(1);
+        self.scope.function.scalars.clear();
+        let array = self.declare("pair", 2, true);
+        let back = Expr::Call(own.clone(), vec![&depth - 1, 0.into(), depth.clone()]);
+        let stop = when(depth.op("<=", 0), [Stmt::Return(self.dice.integer().into())]);
+        self.close_function(vec![
+            stop,
+            array.at(&depth % 2).set(&depth),
+            Stmt::Return(back / 2 + array.at(1)),
+        ]);
+
+        self.enter_main();
+        Call { levels: Some(LEVELS as u32), ..Call::new(own, [LEVELS, 0, self.dice.integer()]) }
+    }
+
     /// Loop after loop on the same few variables, which unoptimised code stores just once.
     fn loops_over_a_chain(&mut self) -> Block {
         let chain: Vec<_> = (0..self.dice.pick(&[7, 4, 12])).map(|_| self.private()).collect();
@@ -65,9 +98,10 @@ impl Maker<'_> {
         let size = self.dice.pick(&[60, 60, 64, 65, 80, 130, 200]);
         let crowd: Vec<_> = (0..size).map(|_| self.private()).collect();
         let mut previous = self.scalar() + self.any_known();
-        let mut block = Vec::new();
+        let (mut block, gap) = (Vec::new(), self.dice.pick(&[1000, 1000, 7, 2]));
         for (at, one) in (1..).zip(&crowd) {
-            block.push(one.set(&previous * 3 + at));
+            // Some are left at the 0 that they start with.
+            block.extend((at % gap != 0).then(|| one.set(&previous * 3 + at)));
             previous = one.clone();
         }
         self.scope.scalars.extend(crowd.iter().cloned());

@@ -97,6 +97,9 @@ pub fn counted_loops(dice: &mut Dice) -> Case {
         let skipped = dice.several(3, sum);
         let flip = Assign(flag, Const(high), '-', Var(flag));
         let mut turn = [vec![If(flag, skipped.len() as i32 + 1)], skipped].concat();
+        if !is_nested && flag != "v3" && !counts_up && dice.chance(25) {
+            turn = cycle_with_two_ways_in(dice, flag);
+        }
         turn.insert(if dice.chance(50) { 0 } else { turn.len() }, flip);
         body.splice(..0, turn);
     }
@@ -129,6 +132,19 @@ pub fn counted_loops(dice: &mut Dice) -> Case {
     let pair = |_| [dice.pick(&[1, 2, 3, 4, 5, 7, 8, 9, 16, 17, 33, 100, 257]), dice.integer()];
     let input = (0..4).flat_map(pair).collect();
     finish(dice, commands, input)
+}
+
+/// A cycle on `v3` that changes the flag, and that a test of the flag enters at its top or half way.
+fn cycle_with_two_ways_in(dice: &mut Dice, flag: Name) -> Vec<Command> {
+    vec![
+        Assign("v3", Const(dice.within(2..=4)), '+', Const(0)),
+        Assign("v4", Var(flag), '-', Const(dice.pick(&[7, 0, 1]))),
+        If("v4", 3),
+        Assign(flag, Var(flag), '+', Var("p1")),
+        Assign("v3", Var("v3"), '-', Const(1)),
+        Assign("v1", Var("v1"), '+', Var(flag)),
+        If("v3", -3),
+    ]
 }
 
 /// Adds an ending whose result depends on some of the variables.

@@ -64,7 +64,17 @@ pub fn crowds(dice: &mut Dice) -> Case {
         maker.function(|maker| maker.flat_block(2));
         maker.function(|maker| maker.crowd());
     };
-    Maker::new(dice, 25).program(1, function, |_| Vec::new())
+    let main = |maker: &mut Maker| {
+        if !maker.dice.chance(20) {
+            return Vec::new();
+        }
+        let mut block = maker.crowd();
+        block.extend(
+            maker.scope.scalars.iter().cloned().reduce(|sum, next| sum * 7 + next).map(Stmt::Print),
+        );
+        block
+    };
+    Maker::new(dice, 25).program(1, function, main)
 }
 
 /// Accesses that would fault without their guards, and input or output that ends early.
@@ -78,7 +88,7 @@ pub fn guards(dice: &mut Dice) -> Case {
 /// Deep recursion through functions whose frames an optimiser might swell.
 pub fn frames(dice: &mut Dice) -> Case {
     let mut maker = Maker::new(dice, 100);
-    let call = maker.deep_recursion();
+    let call = if maker.dice.chance(10) { maker.deep_partners() } else { maker.deep_recursion() };
     maker.finish(Vec::new(), vec![call])
 }
 

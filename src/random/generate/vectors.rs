@@ -4,16 +4,18 @@
 use super::loop_bodies::PARALLEL;
 use super::maker::{BUDGET, Maker};
 use super::tree::{Array, Block, Expr, Stmt, when};
+use crate::random::dice::Player;
 
 impl Maker<'_> {
     pub fn vector_idiom(&mut self) -> Block {
-        let block = match self.dice.below(8) {
+        let block = match self.dice.below(9) {
             0 | 1 => self.short_loop(),
             2 | 3 => {
                 let trips = self.dice.within(2..=9);
                 vec![self.plain_loop(trips, |maker, _| maker.short_loop())]
             }
             4 | 5 => self.down_the_columns(),
+            6 => self.relay(),
             _ => self.search(),
         };
         [block, self.local_checksums()].concat()
@@ -48,6 +50,27 @@ impl Maker<'_> {
         let after = if self.dice.chance(30) { result + counter } else { result };
         let target = if self.dice.chance(30) { self.element(0) } else { self.scalar() };
         vec![start, whole, target.absorb(after)]
+    }
+
+    /// Loops in a row that vectors may cover exactly, each starting from what the one before left.
+    fn relay(&mut self) -> Block {
+        let baton = self.private();
+        let mut block = self.several(3, |maker| {
+            let trips = maker.dice.pick(&[16, 32, 24]);
+            maker.plain_loop(trips, |maker, _| match maker.dice.below(4) {
+                0 => vec![baton.update("+", maker.lane())],
+                1 => {
+                    let next = maker.lane();
+                    vec![when(next.op(">", &baton), [baton.set(next)])]
+                }
+                _ => {
+                    let clamp = when(baton.op("<", 0), [baton.set(0)]);
+                    vec![baton.set(maker.lane()), clamp, maker.lane().update("+", &baton)]
+                }
+            })
+        });
+        block.push(self.scalar().absorb(baton));
+        block
     }
 
     fn matrix(&mut self) -> Array {
