@@ -1,6 +1,8 @@
 //! What students are asked to hand in, for each language.
 
+use super::trial::{CASES, RANDOM};
 use crate::front::Language;
+use crate::random::course::topics;
 
 pub struct Assignment {
     pub language: Language,
@@ -76,8 +78,7 @@ impl Assignment {
 
     /// The names of its topics, in the order in which they are tried.
     pub fn topics(&self) -> Vec<&'static str> {
-        let own =
-            crate::random::course::topics::of(self.language).into_iter().map(|topic| topic.name);
-        [super::trial::CASES].into_iter().chain(own).chain([super::trial::RANDOM]).collect()
+        let own = topics::of(self.language).into_iter().map(|topic| topic.name);
+        [CASES].into_iter().chain(own).chain([RANDOM]).collect()
     }
 }

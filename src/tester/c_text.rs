@@ -15,6 +15,19 @@ pub fn includes(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// The preprocessor's output marks where each part came from, and a `3` there means the system.
+pub fn without_system_headers(preprocessed: &str) -> String {
+    let (mut kept, mut is_system) = (String::new(), false);
+    for line in preprocessed.split_inclusive('\n') {
+        match line.strip_prefix("# ").and_then(|marker| marker.rsplit_once('"')) {
+            Some((_, flags)) => is_system = flags.contains('3'),
+            None if is_system => {}
+            None => kept += line,
+        }
+    }
+    kept
+}
+
 pub fn definitions(text: &str) -> Vec<Definition> {
     let (mut found, mut declaration, mut depth) = (Vec::new(), Vec::new(), 0u32);
     for token in tokens(text) {

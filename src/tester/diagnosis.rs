@@ -23,9 +23,8 @@ impl Known {
     /// Whether a failure with these features is most likely this fault again.
     fn explains(&self, other: &Fault, features: &Features) -> bool {
         let own = &self.fault;
-        let has_neighbours = |fault: &Fault| fault.neighbours.iter().any(|list| !list.is_empty());
         match own.rule {
-            _ if has_neighbours(own) => has_neighbours(other),
+            _ if own.has_neighbours() => other.has_neighbours(),
             Rule::Placement => other.rule == own.rule && other.expected[..2] == own.expected[..2],
             rule if !rule.is_about_answers() => other.rule == rule,
             rule if self.features.is_empty() => other.rule == rule && features.is_empty(),

@@ -221,6 +221,13 @@ static void report_code(void) {
     report("\n");
 }
 
+/* What the harness has left on the stack must not decide whether a compiler works. One that counts
+ * on an unset local being 0 is found out by its own leavings, when it compiles a second time. */
+__attribute__((noinline)) static void clear_the_stack(void) {
+    char below[16 * PAGE];
+    explicit_bzero(below, sizeof below);
+}
+
 static void compile_one(void) {
     long length = number(), source = syscall(SYS_memfd_create, "program", 0);
     syscall(SYS_pwrite64, source, job + 1, length, 0);
@@ -230,6 +237,7 @@ static void compile_one(void) {
     unsigned char *entry = NULL;
     report("compiling\n");
     set_limit(compile_limit);
+    if (program_count == 0) clear_the_stack();
     if (stores_entry) {
         void (*compiler)(FILE *, void *, void *) = (void *)linbc_compiler;
         compiler(file, allocates ? (void *)&start : start, &entry);
@@ -320,7 +328,7 @@ __attribute__((constructor(101))) static void prepare(void) {
     personality(personality(0xffffffff) | READ_IMPLIES_EXEC);
     char *data = (char *)((uintptr_t)__data_start / PAGE * PAGE);
     mprotect(data, _end - data, PROT_READ | PROT_WRITE | PROT_EXEC);
-    report_file = syscall(SYS_fcntl, 1, 0 /* F_DUPFD */, 100);
+    report_file = syscall(SYS_fcntl, 1, 0 /* F_DUPFD */, 60);
     syscall(SYS_dup2, 2, 1);
 
     long length = syscall(SYS_lseek, 0, 0, SEEK_END);

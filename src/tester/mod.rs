@@ -1,26 +1,28 @@
 //! Judges someone else's compiler.
 //!
-//! A submission is copied and built (`submission`, `build`). An examiner then gives it each topic's
+//! A submission is copied and built (`submission`, `sources`). An examiner then gives it each topic's
 //! programs, and says what went wrong (`examiners`, `session`). The failures are shrunk to distinct
 //! faults (`diagnosis`), and reported. All that a submission does, it does in a `cage`.
 //!
 //! Invariant: a program passes only when an answer has been read and found right.
 
 mod assignments;
-mod build;
+mod c_compiler;
 mod c_text;
 mod cage;
+mod commands;
 mod diagnosis;
 mod disassembly;
 mod examiners;
 pub mod report;
 mod session;
+mod sources;
 mod submission;
 mod trial;
 mod verdict;
 
 pub use assignments::{ASSIGNMENTS, Assignment};
-pub use cage::missing_protection;
+pub use cage::{execute_in_cage, missing_protection};
 pub use submission::Submission;
 pub use trial::Case;
 pub use verdict::Verdict;
@@ -30,7 +32,7 @@ use std::path::PathBuf;
 
 use crate::front::Language;
 use crate::host::interrupt::Postponed;
-use build::Workshop;
+use c_compiler::Harness;
 use examiners::Examiner;
 use session::Session;
 use submission::Scratch;
@@ -42,7 +44,9 @@ pub struct Plan {
     pub language: Option<Language>,
     /// A shell command that is the compiler, in place of C files.
     pub command: Option<String>,
-    /// What else that command may read.
+    /// A shell command that builds it first.
+    pub build: Option<String>,
+    /// What else those commands may read.
     pub allowed: Vec<PathBuf>,
     pub cases: Vec<Case>,
     /// The topics to try. Empty means all.
@@ -58,14 +62,24 @@ pub struct Plan {
 
 pub struct Tester {
     plan: Plan,
-    workshop: Workshop,
+    harness: Harness,
 }
 
 /// Why a submission was not examined.
 enum Obstacle {
     /// Its own fault, with what the C compiler said.
-    DoesNotBuild(String, String),
+    DoesNotBuild {
+        got: String,
+        said: String,
+    },
     System(io::Error),
+}
+
+impl Obstacle {
+    /// There is nothing to build.
+    fn missing(got: impl Into<String>) -> Obstacle {
+        Obstacle::DoesNotBuild { got: got.into(), said: String::new() }
+    }
 }
 
 impl From<io::Error> for Obstacle {
@@ -76,7 +90,7 @@ impl From<io::Error> for Obstacle {
 
 impl Tester {
     pub fn new(plan: Plan) -> Tester {
-        Tester { plan, workshop: Workshop::default() }
+        Tester { plan, harness: Harness::default() }
     }
 
     /// `progress` hears the name of each stage.
@@ -89,12 +103,12 @@ impl Tester {
             });
         match outcome {
             Ok(()) => {}
-            Err(Obstacle::DoesNotBuild(got, said)) => {
+            Err(Obstacle::DoesNotBuild { got, said }) => {
                 verdict.faults.push(Fault { said, ..Fault::without_program(Rule::Builds, got) });
             }
             Err(Obstacle::System(error)) => verdict.error = Some(error.to_string()),
         }
-        verdict.suggest_commands(submission, &self.plan);
+        commands::suggest(&mut verdict, submission, &self.plan);
         verdict
     }
 
@@ -110,7 +124,7 @@ impl Tester {
             session.examiner.debug(&trial)
         });
         outcome.map_err(|obstacle| match obstacle {
-            Obstacle::DoesNotBuild(why, said) => io::Error::other(format!("{why}: {said}")),
+            Obstacle::DoesNotBuild { got, said } => io::Error::other(format!("{got}: {said}")),
             Obstacle::System(error) => error,
         })
     }
@@ -124,7 +138,7 @@ impl Tester {
         let _until_the_scratch_folder_is_gone = Postponed::new()?;
         let scratch = Scratch::new()?;
         let (mut examiner, assignment) =
-            examiners::prepare(submission, &self.plan, &self.workshop, &scratch, verdict)?;
+            examiners::prepare(submission, &self.plan, &self.harness, &scratch, verdict)?;
         Ok(work(&mut *examiner, assignment, verdict)?)
     }
 }

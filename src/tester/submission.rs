@@ -3,6 +3,7 @@
 //! Nothing is built where it lies, and no link inside a submission is followed, so the C compiler
 //! can be shown nothing but the submission's own text.
 
+use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
@@ -39,6 +40,11 @@ impl Scratch {
         let [given, built, work] = ["given", "built", "work"].map(|name| base.join(name));
         [&given, &built, &work].into_iter().try_for_each(fs::create_dir)?;
         Ok(Scratch { root, given, built, work })
+    }
+
+    /// Each copy has its whole path under here, so that `../` in an include still works.
+    pub fn copies(&self) -> PathBuf {
+        self.given.join("source")
     }
 
     /// Writes a file for the submission or the C compiler to read.
@@ -111,10 +117,9 @@ struct Copier<'a> {
 }
 
 impl Copier<'_> {
-    /// Each copy has its whole path under `given`, so that `../` in an include still works.
     fn place(&self, real: &Path) -> PathBuf {
         let parts = real.components().filter(|part| matches!(part, Component::Normal(_)));
-        self.scratch.given.join("source").join(parts.collect::<PathBuf>())
+        self.scratch.copies().join(parts.collect::<PathBuf>())
     }
 
     fn file(&mut self, real: &Path, name: &Path) -> io::Result<()> {
@@ -135,7 +140,7 @@ impl Copier<'_> {
 
     /// Shallow files come first.
     fn folder(&mut self, root: &Path) -> io::Result<()> {
-        let (mut folders, mut seen) = (std::collections::VecDeque::from([root.to_owned()]), 0);
+        let (mut folders, mut seen) = (VecDeque::from([root.to_owned()]), 0);
         while let Some(folder) = folders.pop_front().filter(|_| seen < MOST_ENTRIES) {
             let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
             entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));

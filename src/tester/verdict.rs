@@ -1,6 +1,5 @@
 //! What the tester has found out about one submission.
 
-use super::{Plan, Submission, trial};
 use crate::front::Language;
 use crate::random::course::Run;
 
@@ -106,6 +105,8 @@ pub struct Fault {
     pub run: Option<Run>,
     pub expected: String,
     pub got: String,
+    /// What else the run has shown about `got`.
+    pub remark: &'static str,
     /// What the compiler printed, or the tools said of its output.
     pub said: String,
     pub code: Vec<CodeLine>,
@@ -117,6 +118,10 @@ pub struct Fault {
 }
 
 impl Fault {
+    pub fn has_neighbours(&self) -> bool {
+        self.neighbours.iter().any(|programs| !programs.is_empty())
+    }
+
     pub fn without_program(rule: Rule, got: impl Into<String>) -> Fault {
         Fault {
             rule,
@@ -126,6 +131,7 @@ impl Fault {
             run: None,
             expected: String::new(),
             got: got.into(),
+            remark: "",
             said: String::new(),
             code: Vec::new(),
             lost_milliseconds: 0,
@@ -156,8 +162,6 @@ pub struct Verdict {
     pub exhibits: Vec<Exhibit>,
     /// Why the tester itself could not finish.
     pub error: Option<String>,
-    /// Whether gdb can be opened on its code.
-    pub has_machine_code: bool,
 }
 
 impl Verdict {
@@ -174,47 +178,5 @@ impl Verdict {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
-    }
-
-    /// Gives each fault its commands.
-    pub(super) fn suggest_commands(&mut self, submission: &Submission, plan: &Plan) {
-        let mut words = vec!["linbc".to_owned(), "test".into()];
-        words.extend(submission.paths.iter().map(|path| match path.to_string_lossy() {
-            text if text.starts_with('-') => format!("./{text}"),
-            text => text.into(),
-        }));
-        words.extend(
-            plan.language.into_iter().flat_map(|it| ["--lang".into(), it.row().suffixes[0].into()]),
-        );
-        words.extend(plan.command.iter().flat_map(|command| ["--command".into(), command.clone()]));
-        words.extend(
-            plan.allowed.iter().flat_map(|path| ["--allow".into(), path.to_string_lossy().into()]),
-        );
-        let start = words.iter().map(|word| for_shell(word)).collect::<Vec<_>>().join(" ");
-        for fault in self.faults.iter_mut().filter(|fault| !fault.program.is_empty()) {
-            let is_plain = fault.neighbours.iter().all(Vec::is_empty)
-                && !matches!(fault.rule, Rule::Placement | Rule::FrameComments);
-            if !is_plain {
-                fault.repeat = Some(format!("{start} --only {}", fault.topic));
-                continue;
-            }
-            let mut command =
-                format!("{start} --program {}", for_shell(&trial::on_one_line(&fault.program)));
-            if let Some(run) = fault.run.as_ref().filter(|run| !run.input.is_empty()) {
-                let numbers: Vec<_> = run.input.iter().map(i32::to_string).collect();
-                command += &format!(" --arguments={}", numbers.join(","));
-            }
-            fault.debug = (self.has_machine_code && fault.rule != Rule::Builds)
-                .then(|| format!("{command} --gdb"));
-            fault.repeat = Some(command);
-        }
-    }
-}
-
-pub fn for_shell(word: &str) -> String {
-    let is_plain = |next: char| next.is_ascii_alphanumeric() || "_-./+,=".contains(next);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.into(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
     }
 }

@@ -38,8 +38,13 @@ pub fn find_tool<'a>(names: &[&'a str]) -> Option<&'a str> {
 }
 
 fn skip(reason: &str) {
+    assert!(env::var_os("CI").is_none(), "this test must not be skipped under CI: {reason}");
+    say_skipped(reason);
+}
+
+/// On its own, for what CI cannot install, such as a feature of the kernel.
+pub fn say_skipped(reason: &str) {
     let test = thread::current().name().unwrap_or("a test").to_owned();
-    assert!(env::var_os("CI").is_none(), "{test} must not be skipped under CI: {reason}");
     // Not `eprintln!`, which the test runner hides when a test passes.
     std::io::stderr().write_all(format!("skipped {test}: {reason}\n").as_bytes()).unwrap();
 }

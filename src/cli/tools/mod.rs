@@ -11,7 +11,7 @@ use std::path::Path;
 
 use clap::{Arg, Command, value_parser};
 
-use super::arguments::{LAYOUT, flag, language_option, valued};
+use super::arguments::{LAYOUT, flag, language_option, valued, without_tools};
 use super::messages::Messages;
 use crate::base::diagnostic::Format;
 
@@ -52,33 +52,29 @@ pub fn run(words: &[OsString]) -> Option<u8> {
 /// Whether `linbc test ...` compiles a file of that name. It does if there is such a text file, and
 /// nothing in the rest could only be meant for the tool.
 fn is_source_file(name: &OsStr, rest: &[OsString]) -> bool {
-    const TOOLS_OWN: [&str; 15] = [
-        "--each",
-        "--command",
-        "--cases",
-        "--only",
-        "--seed",
-        "--count",
-        "--report",
-        "--feedback",
-        "--program",
-        "--show",
-        "--gdb",
-        "--unconfined",
-        "--expected",
-        "--help",
-        "-h",
-    ];
-    let is_for_tool = |(at, word): (usize, &OsString)| {
-        let (path, is_value) =
-            (Path::new(word), at > 0 && rest[at - 1].as_encoded_bytes().starts_with(b"-"));
+    let is_text = |file: fs::Metadata| !(file.is_dir() || file.is_file() && is_elf(name));
+    if !fs::metadata(name).is_ok_and(is_text) {
+        return false;
+    }
+    let mut is_value = false;
+    for word in rest {
+        let path = Path::new(word);
         let is_submission = path.extension().is_some_and(|suffix| suffix == "c") || path.is_dir();
-        let option = word.to_str().and_then(|word| word.split('=').next());
-        is_submission && !is_value || option.is_some_and(|option| TOOLS_OWN.contains(&option))
-    };
-    let is_text =
-        |metadata: fs::Metadata| !(metadata.is_dir() || metadata.is_file() && is_elf(name));
-    fs::metadata(name).is_ok_and(is_text) && !rest.iter().enumerate().any(is_for_tool)
+        if is_submission && !is_value || word.to_str().is_some_and(is_own_option) {
+            return false;
+        }
+        is_value = word.as_encoded_bytes().starts_with(b"-");
+    }
+    true
+}
+
+/// Whether it asks for help, or is an option that a tool has and the compiler lacks.
+fn is_own_option(word: &str) -> bool {
+    let name = word.strip_prefix("--").and_then(|option| option.split('=').next());
+    let has_it = |command: Command| command.get_arguments().any(|arg| arg.get_long() == name);
+    let tools = [test::grammar, random::grammar].map(|grammar| grammar(Command::new("tool")));
+    matches!(word, "-h" | "--help")
+        || name.is_some() && tools.into_iter().any(has_it) && !has_it(without_tools())
 }
 
 /// Students often call their own test program `test`.

@@ -48,6 +48,9 @@ pub fn grammar(command: Command) -> Command {
         valued("command", "SHELL")
             .requires("lang")
             .help("The compiler, already built. Without {}, the source is standard input"),
+        valued("build", "SHELL")
+            .requires("command")
+            .help("Run this once before the command, as `make`, in a copy of the folder"),
         paths(valued("allow", "PATH"))
             .requires("command")
             .help("Let the command read this file or folder too"),
@@ -78,7 +81,9 @@ pub fn grammar(command: Command) -> Command {
         flag("gdb")
             .requires("program")
             .conflicts_with("each")
-            .help("Open gdb at the code for --program, with no confinement"),
+            .help("Open gdb at the code for --program"),
+        // What gdb starts the program through.
+        flag("in-cage").hide(true).requires("paths"),
         flag("unconfined").help("Allow --each on a kernel that cannot confine submissions"),
         valued("color", "WHEN")
             .value_parser(["auto", "always", "never"])
@@ -88,6 +93,9 @@ pub fn grammar(command: Command) -> Command {
 }
 
 pub fn run(given: &ArgMatches) -> Result<u8> {
+    if given.get_flag("in-cage") {
+        match tester::execute_in_cage(&all::<PathBuf>(given, "paths")[0])? {}
+    }
     let (plan, reports) = (plan(given)?, all::<PathBuf>(given, "report"));
     let (is_class, submissions) = (plan.is_class, submissions(given, &plan)?);
     let feedback = given.get_one::<PathBuf>("feedback");
@@ -154,6 +162,7 @@ fn plan(given: &ArgMatches) -> Result<Plan> {
     Ok(Plan {
         language,
         command,
+        build: given.get_one("build").cloned(),
         allowed: all(given, "allow"),
         cases,
         only,
@@ -245,10 +254,7 @@ fn submissions(given: &ArgMatches, plan: &Plan) -> Result<Vec<Submission>> {
 }
 
 fn check_confinement(is_required: bool) -> Result<()> {
-    let Some(missing) = tester::missing_protection() else { return Ok(()) };
-    let lack = format!(
-        "this kernel has no {missing}, so a submission could reach your files or the network"
-    );
+    let Some(lack) = tester::missing_protection() else { return Ok(()) };
     if is_required {
         bail!("{lack}; to grade them anyway, add --unconfined");
     }

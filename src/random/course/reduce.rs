@@ -64,8 +64,9 @@ impl<F: FnMut(&Exercise) -> Option<bool>> Reducer<F> {
         if self.start() == Start::Chosen {
             renumber_names(&mut lines);
         }
-        let is_better =
-            weight(&lines) < weight(&self.lines) && self.still_fails(&lines, self.inputs.clone());
+        let is_better = weight(&lines) < weight(&self.lines)
+            && oddities(&lines, self.start()) <= oddities(&self.lines, self.start())
+            && self.still_fails(&lines, self.inputs.clone());
         if is_better {
             self.lines = lines;
         }
@@ -271,6 +272,25 @@ impl<F: FnMut(&Exercise) -> Option<bool>> Reducer<F> {
                 self.still_fails(&lines, inputs)
             });
         }
+    }
+}
+
+/// Counts forms that are valid, but that a student may never have seen, and so could fail for a
+/// reason of their own: a function whose last command may go on, and BPL's `get` into a parameter.
+fn oddities(lines: &Lines, start: Start) -> usize {
+    match start {
+        Start::Unnamed { .. } => {
+            let functions = lines.split(|line| starts_with(line, "end"));
+            let last_commands = functions.filter_map(<[_]>::last);
+            last_commands
+                .filter(|last| !starts_with(last, "ret") && !starts_with(last, "go"))
+                .count()
+        }
+        Start::Chosen => {
+            let targets = lines.iter().filter_map(|line| assignment(line));
+            targets.filter(|(target, _)| target.starts_with('p')).count()
+        }
+        Start::Statements => 0,
     }
 }
 

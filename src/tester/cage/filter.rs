@@ -14,7 +14,7 @@ use seccompiler::{
 const ALWAYS: &[c_long] = &[
     // Files
     SYS_read, SYS_write, SYS_readv, SYS_writev, SYS_pread64, SYS_pwrite64, SYS_lseek, SYS_close,
-    SYS_close_range, SYS_open, SYS_openat, SYS_creat, SYS_stat, SYS_fstat, SYS_lstat, SYS_newfstatat,
+    SYS_close_range, SYS_creat, SYS_stat, SYS_fstat, SYS_lstat, SYS_newfstatat,
     SYS_statx, SYS_statfs, SYS_fstatfs, SYS_access, SYS_faccessat, SYS_faccessat2, SYS_readlink,
     SYS_readlinkat, SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_fchdir, SYS_mkdir, SYS_mkdirat,
     SYS_rmdir, SYS_unlink, SYS_unlinkat, SYS_rename, SYS_renameat, SYS_renameat2, SYS_ftruncate,
@@ -33,6 +33,8 @@ const ALWAYS: &[c_long] = &[
     SYS_set_robust_list, SYS_rseq, SYS_getrandom, SYS_uname, SYS_sysinfo, SYS_getrlimit, SYS_getpid,
     SYS_getppid, SYS_gettid, SYS_getpgrp, SYS_getuid, SYS_geteuid, SYS_getgid, SYS_getegid,
     SYS_getgroups, SYS_sched_getaffinity, SYS_getcpu,
+    // `make` needs these. Without capabilities they can change nothing.
+    SYS_setresuid, SYS_setresgid,
 ];
 const FORKING: &[c_long] = &[SYS_clone, SYS_fork, SYS_vfork];
 const SIGNALLING: &[c_long] = &[SYS_kill, SYS_tkill, SYS_tgkill];
@@ -43,29 +45,62 @@ pub fn is_supported() -> bool {
     unsafe { syscall(SYS_seccomp, SECCOMP_GET_ACTION_AVAIL, 0, &action) == 0 }
 }
 
-/// `may_signal` is for a kernel whose Landlock keeps signals inside the cage.
-pub fn new(may_fork: bool, may_signal: bool) -> Result<BpfProgram, BackendError> {
-    let when = |wanted: bool, calls| if wanted { calls } else { &[][..] };
-    let calls = [ALWAYS, when(may_fork, FORKING), when(may_signal, SIGNALLING)].concat();
+/// `may_signal` is for a kernel whose Landlock keeps signals inside the cage. The filters are
+/// installed in this order, since the last one allows no more.
+pub fn programs(may_fork: bool, may_signal: bool) -> Result<Vec<BpfProgram>, BackendError> {
+    let mut programs = Vec::new();
+    if !may_signal {
+        programs.push(ending_on_abort()?);
+    }
+    programs.push(allowed_calls(may_fork, may_signal)?);
+    Ok(programs)
+}
+
+fn allowed_calls(may_fork: bool, may_signal: bool) -> Result<BpfProgram, BackendError> {
+    let mut calls = ALWAYS.to_vec();
+    if may_signal {
+        calls.extend(SIGNALLING);
+    }
+    if may_fork {
+        calls.extend(FORKING);
+    }
     let mut rules: BTreeMap<_, _> = calls.into_iter().map(|call| (call, Vec::new())).collect();
-    let argument_is = |index, op, value| {
-        SeccompRule::new(vec![SeccompCondition::new(index, SeccompCmpArgLen::Dword, op, value)?])
-    };
-    let one_of = |index, values: &[u64]| -> Result<Vec<_>, _> {
-        values.iter().map(|&value| argument_is(index, SeccompCmpOp::Eq, value)).collect()
-    };
-    rules.insert(
-        SYS_ioctl,
-        one_of(1, &[TCGETS, TIOCGWINSZ, FIONREAD, FIONBIO, FIOCLEX].map(u64::from))?,
-    );
+    let requests = [TCGETS, TIOCGWINSZ, FIONREAD, FIONBIO, FIOCLEX];
+    rules.insert(SYS_ioctl, argument_among(1, &requests.map(u64::from))?);
     let commands = [F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL];
-    rules.insert(SYS_fcntl, one_of(1, &commands.map(|command| command as u64))?);
+    rules.insert(SYS_fcntl, argument_among(1, &commands.map(|command| command as u64))?);
+    // Before Linux 6.2, Landlock lets a file be emptied by opening it for reading.
+    for (call, flags) in [(SYS_open, 1), (SYS_openat, 2)] {
+        let has = |mask: c_int, value: c_int| {
+            argument_is(flags, SeccompCmpOp::MaskedEq(mask as u64), value as u64)
+        };
+        rules.insert(
+            call,
+            vec![has(O_TRUNC, 0)?, has(O_ACCMODE, O_WRONLY)?, has(O_ACCMODE, O_RDWR)?],
+        );
+    }
     // Only its own limits.
-    rules.insert(SYS_prlimit64, one_of(0, &[0])?);
+    rules.insert(SYS_prlimit64, argument_among(0, &[0])?);
     if may_fork {
         let escapes = (CLONE_NEWUSER | CLONE_PARENT) as u64;
         rules.insert(SYS_clone, vec![argument_is(0, SeccompCmpOp::MaskedEq(escapes), 0)?]);
     }
     let otherwise = SeccompAction::Errno(ENOSYS as u32);
     SeccompFilter::new(rules, otherwise, SeccompAction::Allow, TargetArch::x86_64)?.try_into()
+}
+
+/// If `abort` cannot send its signal, it ends in a segmentation fault, which would mislead. This
+/// ends the process by `SIGSYS` first.
+fn ending_on_abort() -> Result<BpfProgram, BackendError> {
+    let rules = BTreeMap::from([(SYS_tgkill, argument_among(2, &[SIGABRT as u64])?)]);
+    SeccompFilter::new(rules, SeccompAction::Allow, SeccompAction::KillProcess, TargetArch::x86_64)?
+        .try_into()
+}
+
+fn argument_is(index: u8, op: SeccompCmpOp, value: u64) -> Result<SeccompRule, BackendError> {
+    SeccompRule::new(vec![SeccompCondition::new(index, SeccompCmpArgLen::Dword, op, value)?])
+}
+
+fn argument_among(index: u8, values: &[u64]) -> Result<Vec<SeccompRule>, BackendError> {
+    values.iter().map(|&value| argument_is(index, SeccompCmpOp::Eq, value)).collect()
 }

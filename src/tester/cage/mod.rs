@@ -10,6 +10,7 @@ mod watch;
 
 pub use watch::{Ending, Ran};
 
+use std::convert::Infallible;
 use std::ffi::OsStr;
 use std::io::{self, Seek, Write};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
@@ -48,11 +49,13 @@ const SYSTEM: [&str; 17] = [
 ];
 const MEMORY_LIMIT: u64 = 1 << 30;
 const FILE_LIMIT: u64 = 16 << 20;
+/// A limit of 0 does not stop a dump that the system pipes to a crash reporter. This does.
+const NO_CORE_DUMP: u64 = 1;
 
 pub struct Cage {
     /// `None` where the kernel has no Landlock.
     ruleset: Option<OwnedFd>,
-    filter: Option<Arc<BpfProgram>>,
+    filters: Arc<[BpfProgram]>,
     /// The one folder that it can write in, where it also starts.
     work: PathBuf,
     may_fork: bool,
@@ -65,8 +68,10 @@ pub fn missing_protection() -> Option<&'static str> {
         required.handle_access(AccessFs::from_all(ABI::V1)).and_then(Ruleset::create).is_ok();
     match (has_landlock, filter::is_supported()) {
         (true, true) => None,
-        (false, _) => Some("Landlock"),
-        (_, false) => Some("seccomp filters"),
+        (false, true) => {
+            Some("this kernel has no Landlock, so a submission could reach your files")
+        }
+        (_, false) => Some("this kernel has no seccomp filters, so a submission is not confined"),
     }
 }
 
@@ -112,55 +117,72 @@ impl Cage {
 
     fn new(readable: &[PathBuf], work: &Path, may_fork: bool) -> io::Result<Cage> {
         let ruleset = ruleset(readable, work).map_err(io::Error::other)?;
-        let filter = filter::is_supported().then(|| filter::new(may_fork, confines_signals()));
-        let filter = filter.transpose().map_err(io::Error::other)?.map(Arc::new);
-        Ok(Cage { ruleset, filter, work: work.into(), may_fork })
+        let mut filters = Vec::new();
+        if filter::is_supported() {
+            filters = filter::programs(may_fork, confines_signals()).map_err(io::Error::other)?;
+        }
+        Ok(Cage { ruleset, filters: filters.into(), work: work.into(), may_fork })
     }
 
     /// Runs `command` to its end, or until it has computed, or waited, for so many milliseconds.
     pub fn run(&self, mut command: Command, input: &[u8], milliseconds: u32) -> io::Result<Ran> {
-        command.current_dir(&self.work).env_clear().env("LC_ALL", "C");
-        command
-            .env("HOME", &self.work)
-            .env("TMPDIR", &self.work)
-            .envs(env::var_os("PATH").map(|path| ("PATH", path)));
-        command
-            .stdin(file_of(input)?)
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .process_group(0);
-        let (ruleset, filter) =
-            (self.ruleset.as_ref().map(AsRawFd::as_raw_fd), self.filter.clone());
-        // A virtual machine's own reservations are large, so a command is capped by what it touches.
-        let memory = if self.may_fork {
-            (libc::RLIMIT_DATA, 4 * MEMORY_LIMIT)
-        } else {
-            (libc::RLIMIT_AS, MEMORY_LIMIT)
+        command.stdin(file_of(input)?).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.process_group(0);
+        self.confine(&mut command, milliseconds);
+        let mut ran = watch::until_the_end(command.spawn()?, &self.work, milliseconds)?;
+        // A shell turns its command's signal into a status.
+        if let (true, Ending::Status(status @ (132..=136 | 139 | 159))) =
+            (self.may_fork, ran.ending)
+        {
+            ran.ending = Ending::Signal(status - 128);
+        }
+        if ran.ending == Ending::Signal(libc::SIGSYS) && !confines_signals() {
+            ran.ending = Ending::Signal(libc::SIGABRT);
+        }
+        Ok(ran)
+    }
+
+    fn confine(&self, command: &mut Command, milliseconds: u32) {
+        command.current_dir(&self.work).env_clear();
+        command.env("LC_ALL", "C").env("HOME", &self.work).env("TMPDIR", &self.work);
+        command.envs(env::var_os("PATH").map(|path| ("PATH", path)));
+        let (memory, open_files) = match self.may_fork {
+            // A virtual machine reserves far more than it uses, and `watch` caps what it uses.
+            true => ((libc::RLIMIT_DATA, 4 * MEMORY_LIMIT), 256),
+            false => ((libc::RLIMIT_AS, MEMORY_LIMIT), MEMORY_LIMIT / FILE_LIMIT),
         };
         let limits = [
             memory,
             (libc::RLIMIT_CPU, u64::from(milliseconds / 1000) + 2),
             (libc::RLIMIT_FSIZE, FILE_LIMIT),
-            (libc::RLIMIT_NOFILE, 256),
-            (libc::RLIMIT_CORE, 0),
+            (libc::RLIMIT_NOFILE, open_files),
+            (libc::RLIMIT_CORE, NO_CORE_DUMP),
         ];
+        let ruleset = self.ruleset.as_ref().map(AsRawFd::as_raw_fd);
+        let filters = self.filters.clone();
         let enter = move || {
             for (resource, most) in limits {
+                let limit = libc::rlimit { rlim_cur: most, rlim_max: most };
                 // SAFETY: the limit is a live value. If it is refused, a lower one holds already.
-                unsafe {
-                    libc::setrlimit(resource, &libc::rlimit { rlim_cur: most, rlim_max: most })
-                };
+                unsafe { libc::setrlimit(resource, &limit) };
             }
             give_up_rights(ruleset)?;
-            filter.as_ref().map_or(Ok(()), |filter| {
-                seccompiler::apply_filter(filter)
-                    .map_err(|_| io::ErrorKind::PermissionDenied.into())
-            })
+            for filter in filters.iter() {
+                seccompiler::apply_filter(filter).map_err(|_| io::ErrorKind::PermissionDenied)?;
+            }
+            Ok(())
         };
         // SAFETY: `enter` only makes system calls: it neither allocates nor takes a lock.
-        let child = unsafe { command.pre_exec(enter) }.spawn()?;
-        watch::until_the_end(child, &self.work, milliseconds)
+        unsafe { command.pre_exec(enter) };
     }
+}
+
+/// Turns this process into `program`, caged in the current folder, for a debugger that started it.
+pub fn execute_in_cage(program: &Path) -> io::Result<Infallible> {
+    let mut command = Command::new(program);
+    let cage = Cage::for_one_process(&[program.into()], &env::current_dir()?)?;
+    cage.confine(&mut command, u32::MAX);
+    Err(command.exec())
 }
 
 fn ruleset(readable: &[PathBuf], work: &Path) -> Result<Option<OwnedFd>, RulesetError> {

@@ -70,53 +70,45 @@ impl<'a> Probe<'a> {
     /// Some comment must give the variable's offset, from any base that a person might count from.
     pub fn comment(&self, calls: &[Call], assembly: &str) -> Judged {
         let name = self.name;
-        let (before, after) = comments_round_allocation(assembly);
         let expected =
             format!("a comment with the offset of {name}, before the frame is allocated");
-        let has_numbers =
-            |comments: &[&str]| comments.iter().any(|comment| !numbers(comment).is_empty());
-        let (named_before, named_after) = (naming(&before, name), naming(&after, name));
-        if !has_numbers(&named_before) && has_numbers(&named_after) && !has_numbers(&before) {
-            return self.fault(Rule::FrameComments, expected, "one only after that".into());
+        let wrong = |got: &str| self.fault(Rule::FrameComments, expected.clone(), got.into());
+        let (before, after) = comments_round_allocation(assembly);
+        let named = numbers_in(&naming(&before, name));
+        let is_named = !named.is_empty();
+        let is_late = !is_named && !numbers_in(&naming(&after, name)).is_empty();
+        // A comment need not call the variable by its name.
+        let claims = if is_named { named } else { numbers_in(&before) };
+        if claims.is_empty() {
+            return wrong(if is_late { "one only after that" } else { "none" });
         }
-        if !has_numbers(&before) {
-            return self.fault(Rule::FrameComments, expected, "none".into());
-        }
-        let found = calls
-            .iter()
-            .find_map(|call| Some((call.bases?, &call.slots)).filter(|_| !call.slots.is_empty()));
-        let Some(([rbp, rsp, top], slots)) = found else {
-            return Err(format!(
-                "the comment on `{name}` was not judged, since it is not on the stack"
-            ));
+
+        let on_stack = calls.iter().find(|call| !call.slots.is_empty());
+        let Some(Call { slots, bases: Some(bases), .. }) = on_stack else {
+            return Err(format!("the comment on `{name}` was not judged: it is not on the stack"));
         };
-        // An array may be listed by either end.
-        let extent = 0..=if name.starts_with("va") { self.size() } else { 0 };
-        let fits = |number: i64| {
-            let places = [rbp, rsp, top, top - 8, top - 16]
-                .into_iter()
-                .flat_map(|base| [base.wrapping_sub(number), base.wrapping_add(number)]);
-            places
-                .into_iter()
-                .any(|place| slots.iter().any(|&slot| extent.contains(&place.wrapping_sub(slot))))
-        };
-        let is_named = has_numbers(&named_before);
-        let claims: Vec<i64> = if is_named { &named_before } else { &before }
-            .iter()
-            .flat_map(|it| numbers(it))
-            .collect();
-        if claims.iter().any(|&number| fits(number)) {
+        if claims.iter().any(|&claim| self.is_offset(claim, slots, *bases)) {
             return Ok(None);
         }
-        let has_frame_pointer = (rsp..top).contains(&rbp);
-        let (base, base_name) = if has_frame_pointer { (rbp, "rbp") } else { (rsp, "rsp") };
+        let [rbp, rsp, top] = *bases;
+        let (base, base_name) = if (rsp..top).contains(&rbp) { (rbp, "rbp") } else { (rsp, "rsp") };
         let truth = format!("{name} is at {}(%{base_name})", slots[0].wrapping_sub(base));
-        match claims.iter().find(|&&number| number < 0) {
-            Some(claim) if is_named => self.fault(Rule::FrameComments, expected, format!("one that says {claim}, but {truth}")),
-            Some(_) => self.fault(Rule::FrameComments, expected, format!("none for it, though {truth}")),
-            None if has_numbers(&named_after) && !is_named => self.fault(Rule::FrameComments, expected, "one only after that".into()),
-            None => Err("the frame comments were not all judged, since their numbers are not offsets that we know".into()),
+        // Only a negative number is surely meant as an offset.
+        match claims.iter().find(|&&claim| claim < 0) {
+            Some(claim) if is_named => wrong(&format!("one that says {claim}, but {truth}")),
+            _ if is_late => wrong("one only after that"),
+            Some(_) => wrong(&format!("none for it, though {truth}")),
+            None => Err("some frame comments were not judged: their numbers are no offsets".into()),
         }
+    }
+
+    /// Whether counting so far from some base, up or down, leads to one of the `slots`.
+    fn is_offset(&self, number: i64, slots: &[i64], [rbp, rsp, top]: [i64; 3]) -> bool {
+        // An array may be listed by either end.
+        let extent = 0..=if self.name.starts_with("va") { self.size() } else { 0 };
+        let bases = [rbp, rsp, top, top - 8, top - 16].into_iter();
+        let mut places = bases.flat_map(|it| [it.wrapping_sub(number), it.wrapping_add(number)]);
+        places.any(|place| slots.iter().any(|&slot| extent.contains(&place.wrapping_sub(slot))))
     }
 
     /// In bytes, for an array.
@@ -161,6 +153,10 @@ fn naming<'a>(comments: &[&'a str], name: &str) -> Vec<&'a str> {
             .any(|word| word.eq_ignore_ascii_case(name))
     };
     comments.iter().copied().filter(names_it).collect()
+}
+
+fn numbers_in(comments: &[&str]) -> Vec<i64> {
+    comments.iter().flat_map(|comment| numbers(comment)).collect()
 }
 
 /// The decimal and hexadecimal numbers that stand alone, so not those of `vi1` and `ci10`.

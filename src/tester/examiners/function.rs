@@ -7,11 +7,12 @@ use std::io;
 use std::path::PathBuf;
 
 use super::harness::Job;
-use super::{Examiner, Outcome, note_rivals};
+use super::{Examiner, Outcome, debugger};
 use crate::random::course::topics::Twist;
-use crate::tester::build::{Compiler, Sources, Workshop};
+use crate::tester::c_compiler::{Compiler, Harness};
 use crate::tester::cage::Cage;
 use crate::tester::disassembly::Evidence;
+use crate::tester::sources::Sources;
 use crate::tester::submission::Scratch;
 use crate::tester::trial::Trial;
 use crate::tester::verdict::{Fault, Rule};
@@ -45,51 +46,37 @@ pub fn candidates(
 }
 
 impl<'a> Function<'a> {
-    pub(in crate::tester) fn build(
+    pub fn build(
         function: assignments::Function,
         sources: &Sources,
         compiler: &Compiler<'a>,
-        workshop: &Workshop,
+        harness: &Harness,
         verdict: &mut Verdict,
     ) -> Result<Function<'a>, Obstacle> {
-        let candidates = candidates(function, sources);
-        let missing = || {
-            Obstacle::DoesNotBuild(
-                format!("no file defines `{}`", function.names[0]),
-                String::new(),
-            )
+        let (files, names): (Vec<_>, Vec<_>) = candidates(function, sources).into_iter().unzip();
+        let (Some(&file), Some(&name)) = (files.first(), names.first()) else {
+            return Err(Obstacle::missing(format!("no file defines `{}`", function.names[0])));
         };
-        let &(file, name) = candidates.first().ok_or_else(missing)?;
-        note_rivals(
-            verdict,
-            sources,
-            name,
-            candidates.iter().map(|it| it.0).filter(|&other| other != file),
-        );
-        let params =
-            sources.definition(file, name).and_then(|it| it.params.as_deref()).unwrap_or_default();
-        let allocates =
-            if function.stores_entry { params.get(1) == Some(&2) } else { params.len() == 1 };
+        let definition = sources.definition(file, name);
+        let params = definition.and_then(|it| it.params.as_deref()).unwrap_or_default();
+        // The form that allocates has no array, or has `void **code` in its place.
+        let stores_entry = function.stores_entry;
+        let allocates = if stores_entry { params.get(1) == Some(&2) } else { params.len() == 1 };
 
-        let mut extra: Vec<OsString> = vec![workshop.harness(compiler)?.into()];
+        let mut extra: Vec<OsString> = vec![harness.give_to(compiler)?.into()];
         extra.push(format!("-Wl,--defsym=linbc_compiler={name}").into());
         if allocates && sources.definition(file, function.release).is_some() {
             extra.push(format!("-Wl,--defsym=linbc_release={}", function.release).into());
         }
-        verdict.files = vec![sources.files[file].name.clone()];
-        let (program, files) = sources.build(compiler, file, &extra)?;
-        verdict.files = files;
+        let program = sources.build(compiler, name, &files, &extra, verdict)?;
         let scratch = compiler.scratch;
-        let cage = Cage::for_one_process(std::slice::from_ref(&program), &scratch.work)?;
-        let (stores_entry, older_sign) =
-            (function.stores_entry, function.older_sign.filter(|_| allocates));
         Ok(Function {
             scratch,
+            cage: Cage::for_one_process(std::slice::from_ref(&program), &scratch.work)?,
             program,
-            cage,
             stores_entry,
             allocates,
-            older_sign,
+            older_sign: function.older_sign.filter(|_| allocates),
             uses_older_sign: false,
         })
     }
@@ -157,6 +144,6 @@ impl Examiner for Function<'_> {
     }
 
     fn debug(&mut self, trial: &Trial) -> io::Result<()> {
-        self.job(trial).debug(self.scratch, &self.program)
+        debugger::open(&self.job(trial), self.scratch, &self.program)
     }
 }

@@ -10,7 +10,6 @@ use crate::ir::interpreter::Argument;
 use crate::random::course::{Answer, Run};
 use crate::tester::cage::{Cage, Ending};
 use crate::tester::disassembly::{Code, Evidence};
-use crate::tester::submission::Scratch;
 use crate::tester::verdict::{Fault, Rule};
 
 const COMPILE_MILLISECONDS: u32 = 300;
@@ -27,7 +26,7 @@ pub const MOST_FUNCTIONS: usize = 39;
 
 #[derive(Default)]
 pub struct Job {
-    steps: String,
+    pub steps: String,
     follows: bool,
 }
 
@@ -59,37 +58,23 @@ impl Job {
     }
 
     pub fn run(&self, cage: &Cage, program: &Path, patience: u32) -> io::Result<Report> {
-        let compile_limit = COMPILE_MILLISECONDS * patience;
-        let call_limit =
-            patience * if self.follows { FOLLOWED_MILLISECONDS } else { CALL_MILLISECONDS };
-        let job = format!("limits {compile_limit} {call_limit}\n{}", self.steps);
-        // The harness's own timers are the finer ones. This is for a program that sleeps or stops them.
-        let limit = 2 * compile_limit + if self.follows { 4 * call_limit } else { 0 };
-        let ran = cage.run(Command::new(program), job.as_bytes(), limit)?;
-        let mut report =
-            Report::new(ran.ending, excerpt(&ran.stderr), [compile_limit, call_limit, limit]);
+        let compile = patience * COMPILE_MILLISECONDS;
+        let call = patience * if self.follows { FOLLOWED_MILLISECONDS } else { CALL_MILLISECONDS };
+        let whole = 2 * compile + if self.follows { 4 * call } else { 0 };
+        let job = format!("limits {compile} {call}\n{}", self.steps);
+        let ran = cage.run(Command::new(program), job.as_bytes(), whole)?;
+        let mut report = Report {
+            stage: Stage::Starting,
+            ending: ran.ending,
+            said: excerpt(&ran.stderr),
+            limits: Limits { compile, call, whole },
+            code: None,
+            calls: Vec::new(),
+            signal: None,
+            refusal: None,
+        };
         String::from_utf8_lossy(&ran.stdout).lines().try_for_each(|line| report.read(line))?;
         Ok(report)
-    }
-
-    /// Runs gdb, stopped at the first instruction of the code.
-    pub fn debug(&self, scratch: &Scratch, program: &Path) -> io::Result<()> {
-        scratch.give("job", &self.steps)?;
-        let script = [
-            "break *linbc_enter",
-            "run < ../given/job > /dev/null",
-            "stepi",
-            "x/12i $pc",
-            "display/i $pc",
-        ];
-        let mut gdb = Command::new("gdb");
-        gdb.current_dir(&scratch.work)
-            .arg("-q")
-            .args(script.iter().flat_map(|command| ["-ex", command]));
-        let status = gdb.arg(program).status();
-        status
-            .map(drop)
-            .map_err(|error| io::Error::other(format!("gdb cannot be started: {error}")))
     }
 }
 
@@ -119,12 +104,19 @@ pub struct Call {
     pub bases: Option<[i64; 3]>,
 }
 
+/// In milliseconds.
+struct Limits {
+    compile: u32,
+    call: u32,
+    /// The harness keeps the other two. This is for a program that sleeps, or stops its timers.
+    whole: u32,
+}
+
 pub struct Report {
     stage: Stage,
     ending: Ending,
     said: String,
-    /// For compiling, for a call, and for the whole.
-    limits: [u32; 3],
+    limits: Limits,
     pub code: Option<Code>,
     pub calls: Vec<Call>,
     /// Its number, and where the processor was.
@@ -133,11 +125,6 @@ pub struct Report {
 }
 
 impl Report {
-    fn new(ending: Ending, said: String, limits: [u32; 3]) -> Report {
-        let (code, calls, signal, refusal) = Default::default();
-        Report { stage: Stage::Starting, ending, said, limits, code, calls, signal, refusal }
-    }
-
     /// The submission shares the harness's process, so a line may hold anything.
     fn read(&mut self, line: &str) -> io::Result<()> {
         let (event, rest) = line.split_once(' ').unwrap_or((line, ""));
@@ -176,8 +163,9 @@ impl Report {
                 call.arrays.push(items.iter().map(|&item| item as i32).collect());
             }
             ("returned", &[result, lost, drift, is_intact], Some(call)) => {
-                (call.result, call.drift, call.wrote_over_the_caller) =
-                    (Some(result as i32), drift, is_intact == 0);
+                call.result = Some(result as i32);
+                call.drift = drift;
+                call.wrote_over_the_caller = is_intact == 0;
                 call.lost_registers = (0..)
                     .zip(SAVED)
                     .filter(|(bit, _)| lost >> bit & 1 == 1)
@@ -212,100 +200,87 @@ impl Report {
         found
     }
 
+    /// Why the harness stopped before `run` had returned.
     fn early_end(&self, program: &str, run: &Run) -> (Fault, Evidence) {
-        let [compile_limit, call_limit, whole_limit] = self.limits;
         let (who, limit) = match self.stage {
-            Stage::Calling => ("the code", call_limit),
-            Stage::Releasing => ("the function that frees the code", compile_limit),
-            _ => ("the compiler", compile_limit),
+            Stage::Calling => ("the code", self.limits.call),
+            Stage::Releasing => ("the function that frees the code", self.limits.compile),
+            _ => ("the compiler", self.limits.compile),
         };
-        let fault = |rule, got: String| fault(rule, program, run, got);
-        match (self.signal, &self.refusal, self.ending) {
-            (Some((libc::SIGPROF, _)), ..) => (
-                Fault {
-                    lost_milliseconds: limit,
-                    ..fault(Rule::Hang, format!("{who} does not end"))
-                },
-                Evidence::None,
-            ),
+        let fault = |rule, what: &str| fault(rule, program, run, format!("{who} {what}"));
+        let mut evidence = Evidence::None;
+        let found = match (self.signal, &self.refusal, self.ending) {
+            (Some((libc::SIGPROF, _)), ..) => {
+                Fault { lost_milliseconds: limit, ..fault(Rule::Hang, "does not end") }
+            }
             (Some((signal, at)), ..) if self.stage == Stage::Calling => {
                 // A breakpoint is reported from the byte after it.
                 let at = at.wrapping_sub((signal == libc::SIGTRAP).into());
-                let whereabouts = self.code.as_ref().and_then(|code| code.describe_stray(at));
-                let what = whereabouts.map_or(killed_by(signal), String::from);
-                (fault(Rule::Crash, format!("{who} {what}")), Evidence::DiedAt(at))
+                evidence = Evidence::DiedAt(at);
+                let stray = self.code.as_ref().and_then(|code| code.describe_stray(at));
+                fault(Rule::Crash, stray.unwrap_or(&killed_by(signal)))
             }
-            (Some((signal, _)), ..) => {
-                (fault(Rule::Crash, format!("{who} {}", killed_by(signal))), Evidence::None)
-            }
-            (_, Some(refusal), _) => (fault(Rule::Builds, refusal.clone()), Evidence::None),
+            (Some((signal, _)), ..) => fault(Rule::Crash, &killed_by(signal)),
+            (_, Some(refusal), _) => Fault { got: refusal.clone(), ..fault(Rule::Builds, "") },
             (_, _, Ending::Status(status)) => {
-                let rule = if matches!(self.stage, Stage::Starting | Stage::Compiling) {
-                    Rule::Builds
-                } else {
-                    Rule::Crash
-                };
-                (fault(rule, format!("{who} exits with status {status}")), Evidence::None)
+                let has_code = !matches!(self.stage, Stage::Starting | Stage::Compiling);
+                let rule = if has_code { Rule::Crash } else { Rule::Builds };
+                fault(rule, &format!("exits with status {status}"))
             }
-            (_, _, ending) => (
-                died(ending, who, program, run, whole_limit).expect("it did not exit"),
-                Evidence::None,
-            ),
-        }
+            (_, _, ending) => {
+                died(ending, who, program, run, self.limits.whole).expect("it did not exit")
+            }
+        };
+        (found, evidence)
     }
 }
 
 impl Call {
     fn judge(&self, program: &str, run: &Run) -> Vec<(Fault, Evidence)> {
-        let mut found = Vec::new();
-        let mut add = |rule, expected: Option<&str>, got: String, evidence| {
-            let mut fault = fault(rule, program, run, got);
-            fault.expected = expected.map_or(fault.expected, String::from);
-            found.push((fault, evidence));
+        let broken = |rule, expected: &str, got: &str| Fault {
+            expected: expected.into(),
+            ..fault(rule, program, run, got)
         };
+        let mut found = Vec::new();
         if let Some((function, remainder)) = self.misaligned {
+            let expected = "%rsp is a multiple of 16 at each call";
             let got = format!("%rsp is {remainder} above a multiple of 16 at `call f{function}`");
-            add(
-                Rule::Alignment,
-                Some("%rsp is a multiple of 16 at each call"),
-                got,
-                Evidence::Calls(function),
-            );
+            found.push((broken(Rule::Alignment, expected, &got), Evidence::Calls(function)));
         }
         let Some(result) = self.result else { return found };
+
         let answer = Answer::Returned(result, self.arrays.clone());
         if answer != run.answer {
-            add(Rule::Result, None, answer.to_string(), Evidence::None);
+            let wrong = fault(Rule::Result, program, run, answer.to_string());
+            found.push((Fault { remark: origin_of(result), ..wrong }, Evidence::None));
         } else if self.wrote_outside_an_array {
-            add(
-                Rule::Result,
-                None,
-                format!("{answer}, and a write outside an array"),
-                Evidence::None,
-            );
+            let got = format!("{answer}, and a write outside an array");
+            found.push((fault(Rule::Result, program, run, got), Evidence::None));
         }
+
+        let mut not_restored = |what: &str, got: &str, evidence| {
+            let expected = format!("{what} as before the call");
+            found.push((broken(Rule::SavedRegisters, &expected, got), evidence));
+        };
         if !self.lost_registers.is_empty() {
             let names = format!("%{}", self.lost_registers.join(", %"));
-            let (expected, got) =
-                (format!("{names} as before the call"), format!("{names} changed"));
-            add(
-                Rule::SavedRegisters,
-                Some(&expected),
-                got,
-                Evidence::Lost(self.lost_registers.clone()),
-            );
+            let evidence = Evidence::Lost(self.lost_registers.clone());
+            not_restored(&names, &format!("{names} changed"), evidence);
         } else if self.drift != 0 {
-            let got = format!("%rsp moved by {} bytes", self.drift);
-            add(Rule::SavedRegisters, Some("%rsp as before the call"), got, Evidence::None);
+            not_restored("%rsp", &format!("%rsp moved by {} bytes", self.drift), Evidence::None);
         } else if self.wrote_over_the_caller {
-            let got = "a write above the return address".into();
-            add(
-                Rule::SavedRegisters,
-                Some("the caller's stack as before the call"),
-                got,
-                Evidence::None,
-            );
+            not_restored("the caller's stack", "a write above the return address", Evidence::None);
         }
         found
+    }
+}
+
+/// The harness fills what code cannot count on with values that tell where they were.
+fn origin_of(result: i32) -> &'static str {
+    match result {
+        0x3b3b_3b3b => "that is what %eax, %ecx and %r8d to %r11d held before the call",
+        0x5ac3_a5c3 => "that is what the stack and the unused arguments held before the call",
+        0x4e4e_4e00..=0x4e4e_53ff => "that is what a callee-saved register held before the call",
+        _ => "",
     }
 }

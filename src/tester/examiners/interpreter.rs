@@ -2,8 +2,9 @@
 
 use std::io;
 
-use super::program::{Program, input_of, integers, is_answer, shown};
+use super::program::{Output, Program, input_of, integers, is_answer, shown};
 use super::{Examiner, Outcome, excerpt, fault};
+use crate::random::course::Run;
 use crate::tester::trial::Trial;
 use crate::tester::verdict::{Fault, Rule};
 
@@ -18,19 +19,8 @@ impl Examiner for Interpreter<'_> {
         }
         for run in &trial.exercise.runs {
             let output = self.0.run(source, &input_of(run), patience)?;
-            let (text, said) = (output.text(), output.said());
-            let printed = integers(&text);
-            let wrong = || {
-                let rule = if printed.is_empty() { Rule::Builds } else { Rule::Result };
-                let said = if printed.is_empty() {
-                    excerpt(format!("{said}\n{text}").trim().as_bytes())
-                } else {
-                    said
-                };
-                (!is_answer(&printed, run))
-                    .then(|| Fault { said, ..fault(rule, source, run, shown(&printed)) })
-            };
-            if let Some(fault) = output.death("the interpreter", source, run).or_else(wrong) {
+            let death = output.death("the interpreter", source, run);
+            if let Some(fault) = death.or_else(|| wrong_output(output, source, run)) {
                 return Ok(Outcome::of([fault]));
             }
         }
@@ -42,6 +32,19 @@ impl Examiner for Interpreter<'_> {
     }
 
     fn set_manner(&mut self, manner: usize) {
-        self.0.set_takes_file(manner == 0);
+        self.0.set_manner(manner);
     }
+}
+
+fn wrong_output(Output { text, said, .. }: Output, source: &str, run: &Run) -> Option<Fault> {
+    let printed = integers(&text);
+    if is_answer(&printed, run) {
+        return None;
+    }
+    // With no integer at all, it has refused the program.
+    let rule = if printed.is_empty() { Rule::Builds } else { Rule::Result };
+    // The words round the integers may be what explains them.
+    let has_words = text.contains(char::is_alphabetic);
+    let said = if has_words { excerpt(format!("{said}\n{text}").trim().as_bytes()) } else { said };
+    Some(Fault { said, ..fault(rule, source, run, shown(&printed)) })
 }

@@ -1,6 +1,7 @@
 //! One examiner for each kind of thing that students hand in. It gives the submission a program,
 //! and compares what comes of it with the right answer.
 
+mod debugger;
 mod frame;
 mod function;
 mod harness;
@@ -13,14 +14,19 @@ mod translator;
 use std::io;
 
 use super::assignments::Product;
-use super::build::{Compiler, Sources, Workshop};
+use super::c_compiler::{Compiler, Harness};
 use super::cage::Ending;
+use super::sources::Sources;
 use super::submission::Scratch;
 use super::trial::Trial;
 use super::verdict::{CodeLine, Fault, Rule};
 use super::{ASSIGNMENTS, Assignment, Obstacle, Plan, Submission, Verdict};
 use crate::random::course::Run;
+use function::Function;
+use interpreter::Interpreter;
 use program::Program;
+use stack_machine::StackMachineCompiler;
+use translator::Translator;
 
 pub trait Examiner {
     /// `patience` multiplies the limits on time.
@@ -43,7 +49,7 @@ pub trait Examiner {
 
     fn set_manner(&mut self, _manner: usize) {}
 
-    /// Runs gdb on the code for a trial, outside the cage.
+    /// Runs gdb on the code for a trial.
     fn debug(&mut self, _trial: &Trial) -> io::Result<()> {
         Err(io::Error::other("this assignment makes no machine code for gdb to show"))
     }
@@ -112,41 +118,36 @@ fn excerpt(bytes: &[u8]) -> String {
 }
 
 /// Builds the submission, and finds its assignment unless the plan says.
-pub(super) fn prepare<'a>(
+pub fn prepare<'a>(
     submission: &Submission,
     plan: &Plan,
-    workshop: &Workshop,
+    harness: &Harness,
     scratch: &'a Scratch,
     verdict: &mut Verdict,
 ) -> Result<(Box<dyn Examiner + 'a>, &'static Assignment), Obstacle> {
     let chosen = plan.language.and_then(Assignment::of);
     verdict.language = plan.language;
+    let compiler = Compiler::new(scratch)?;
     let (assignment, program) = match (&plan.command, chosen) {
         (Some(command), Some(assignment)) => {
-            (assignment, Program::of_command(command, submission.paths.first(), plan, scratch)?)
+            let folder = submission.paths.first();
+            (assignment, Program::of_command(assignment, command, folder, plan, scratch)?)
         }
         _ => {
-            let sources = Sources::new(submission.copy(scratch, plan.is_class)?);
-            let compiler = Compiler::new(scratch)?;
+            let sources = Sources::new(submission.copy(scratch, plan.is_class)?, &compiler)?;
             let assignment = chosen.map_or_else(|| recognise(&sources), Ok)?;
             verdict.language = Some(assignment.language);
             if let Product::Function(function) = assignment.product {
-                verdict.has_machine_code = true;
-                let examiner =
-                    function::Function::build(function, &sources, &compiler, workshop, verdict)?;
+                let examiner = Function::build(function, &sources, &compiler, harness, verdict)?;
                 return Ok((Box::new(examiner), assignment));
             }
-            (assignment, Program::of_sources(&sources, &compiler, verdict)?)
+            (assignment, Program::of_sources(assignment, &sources, &compiler, verdict)?)
         }
     };
-    let program = program.reading(assignment.language);
     let examiner: Box<dyn Examiner> = match assignment.product {
-        Product::Translator => {
-            verdict.has_machine_code = true;
-            Box::new(translator::Translator::new(program, Compiler::new(scratch)?, workshop)?)
-        }
-        Product::StackMachineCompiler => Box::new(stack_machine::StackMachineCompiler(program)),
-        Product::Interpreter => Box::new(interpreter::Interpreter(program)),
+        Product::Translator => Box::new(Translator::new(program, compiler, harness)?),
+        Product::StackMachineCompiler => Box::new(StackMachineCompiler(program)),
+        Product::Interpreter => Box::new(Interpreter(program)),
         Product::Function(_) => {
             return Err(io::Error::other("this assignment is a C function, not a command").into());
         }
@@ -163,33 +164,16 @@ fn recognise(sources: &Sources) -> Result<&'static Assignment, Obstacle> {
     };
     let by_function = ASSIGNMENTS.iter().filter_map(best_file).min_by(|a, b| a.0.cmp(&b.0));
     let translates = sources.files.iter().any(|file| file.text.contains("enddef"));
-    let translator = ASSIGNMENTS
-        .iter()
-        .find(|assignment| translates && assignment.product == Product::Translator);
-    translator.or(by_function.map(|(_, assignment)| assignment)).ok_or_else(|| {
-        let names: Vec<_> =
-            ASSIGNMENTS.iter().filter_map(|it| Some(it.function()?.names[0])).collect();
-        let why = match sources.files.is_empty() {
-            true => "there is no C file".into(),
-            false => format!(
-                "no file defines one of {}; for a whole program, give --lang",
-                names.join(", ")
-            ),
-        };
-        Obstacle::DoesNotBuild(why, String::new())
-    })
-}
-
-/// Says which other files could have been the one.
-fn note_rivals(
-    verdict: &mut Verdict,
-    sources: &Sources,
-    name: &str,
-    rivals: impl Iterator<Item = usize>,
-) {
-    let names: Vec<_> = rivals.map(|at| &sources.files[at].name[..]).take(6).collect();
-    if !names.is_empty() {
-        verdict
-            .note(format!("not used, though `{name}` is defined there too: {}", names.join(", ")));
+    let translator = ASSIGNMENTS.iter().find(|it| translates && it.product == Product::Translator);
+    if let Some(assignment) = translator.or(by_function.map(|(_, assignment)| assignment)) {
+        return Ok(assignment);
     }
+    if sources.files.is_empty() {
+        return Err(Obstacle::missing("there is no C file"));
+    }
+    let functions = ASSIGNMENTS.iter().filter_map(Assignment::function);
+    let names = functions.map(|function| function.names[0]).collect::<Vec<_>>().join(", ");
+    Err(Obstacle::missing(format!(
+        "no file defines one of {names}; for a whole program, give --lang"
+    )))
 }

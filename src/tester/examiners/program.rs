@@ -4,158 +4,180 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::{env, io};
 
-use super::surroundings::Surroundings;
-use super::{died, excerpt, note_rivals};
-use crate::front::Language;
+use super::surroundings::{self, Surroundings};
+use super::{died, excerpt, fault};
 use crate::random::course::{Answer, Run};
-use crate::tester::build::{Compiler, Sources};
-use crate::tester::cage::{Cage, Ending, Ran};
+use crate::tester::assignments::Product;
+use crate::tester::c_compiler::{BUILD_MILLISECONDS, Compiler};
+use crate::tester::cage::{Cage, Ending};
+use crate::tester::commands::for_shell;
+use crate::tester::sources::Sources;
 use crate::tester::submission::Scratch;
-use crate::tester::verdict::{Fault, for_shell};
-use crate::tester::{Obstacle, Plan, Verdict};
+use crate::tester::verdict::{Fault, Rule};
+use crate::tester::{Assignment, Obstacle, Plan, Verdict};
 
 const BUILT_MILLISECONDS: u32 = 400;
 /// A command may have a virtual machine to start.
 const COMMAND_MILLISECONDS: u32 = 1500;
 
+/// What students' programs ask for, besides the language's own.
+const STUDENTS_SUFFIXES: [&str; 2] = ["m", "txt"];
+
 enum Invocation {
-    Built { program: PathBuf, takes_file: bool },
+    Built(PathBuf),
     Shell(String),
+}
+
+/// How a program is given its source.
+#[derive(Clone, Copy, PartialEq)]
+enum Manner {
+    StandardInput,
+    /// With this suffix, since some programs refuse any but the one that they know.
+    File(&'static str),
 }
 
 pub struct Program<'a> {
     scratch: &'a Scratch,
     invocation: Invocation,
     cage: Cage,
-    file_name: String,
+    /// The ones that it might expect, the likeliest first.
+    manners: Vec<Manner>,
+    manner: Manner,
 }
 
 /// What one run of a program left.
 pub struct Output {
-    ran: Ran,
+    pub text: String,
+    /// The start of its standard error.
+    pub said: String,
+    ending: Ending,
     milliseconds: u32,
 }
 
 impl<'a> Program<'a> {
-    pub(in crate::tester) fn of_sources(
+    pub fn of_sources(
+        assignment: &Assignment,
         sources: &Sources,
         compiler: &Compiler<'a>,
         verdict: &mut Verdict,
     ) -> Result<Program<'a>, Obstacle> {
         let mains = sources.defining("main", &["tradutor", "main", "bpl", "lpis", "micro"]);
-        let missing = || Obstacle::DoesNotBuild("no file defines `main`".into(), String::new());
-        let &first = mains.first().ok_or_else(missing)?;
-        note_rivals(verdict, sources, "main", mains.iter().copied().skip(1));
-        verdict.files = vec![sources.files[first].name.clone()];
-        let (program, files) = sources.build(compiler, first, &[])?;
-        verdict.files = files;
+        if mains.is_empty() {
+            return Err(Obstacle::missing("no file defines `main`"));
+        }
+        let program = sources.build(compiler, "main", &mains, &[], verdict)?;
         let scratch = compiler.scratch;
         let cage = Cage::for_one_process(&[program.clone(), scratch.given.clone()], &scratch.work)?;
-        Ok(Program {
-            scratch,
-            invocation: Invocation::Built { program, takes_file: false },
-            cage,
-            file_name: String::new(),
-        })
+        let mut manners = as_files(assignment);
+        // An interpreter needs its standard input for what the program reads.
+        let place = if assignment.product == Product::Interpreter { manners.len() } else { 0 };
+        manners.insert(place, Manner::StandardInput);
+        let invocation = Invocation::Built(program);
+        Ok(Program { scratch, invocation, cage, manner: manners[0], manners })
     }
 
     /// The command starts in a likeness of `folder`, or else of the current one.
     pub fn of_command(
+        assignment: &Assignment,
         command: &str,
         folder: Option<&PathBuf>,
         plan: &Plan,
         scratch: &'a Scratch,
-    ) -> io::Result<Program<'a>> {
+    ) -> Result<Program<'a>, Obstacle> {
         let folder = folder.map_or_else(env::current_dir, |folder| folder.canonicalize())?;
-        let Surroundings { command, mut readable } =
-            Surroundings::make(command, &folder, plan.is_class, scratch)?;
-        readable.extend(plan.allowed.iter().cloned());
-        let cage = Cage::for_many_processes(&readable, &scratch.work)?;
-        Ok(Program {
-            scratch,
-            invocation: Invocation::Shell(command),
-            cage,
-            file_name: String::new(),
-        })
-    }
-
-    pub fn reading(self, language: Language) -> Program<'a> {
-        Program { file_name: format!("program.{}", language.row().suffixes[0]), ..self }
-    }
-
-    /// A program that we built may want its source on standard input, or as a file's name.
-    pub fn manners(&self) -> usize {
-        if matches!(self.invocation, Invocation::Built { .. }) { 2 } else { 1 }
-    }
-
-    pub fn set_takes_file(&mut self, wanted: bool) {
-        if let Invocation::Built { takes_file, .. } = &mut self.invocation {
-            *takes_file = wanted;
+        if !folder.is_dir() {
+            return Err(Obstacle::missing("this is not a folder, so the command cannot run in it"));
         }
+        let mut surroundings = Surroundings::of(folder, plan, scratch)?;
+        let build = plan.build.as_ref().map(|build| surroundings.admit(build));
+        let invocation = Invocation::Shell(surroundings.admit(command));
+        let cage = Cage::for_many_processes(&surroundings.readable, &scratch.work)?;
+        if let Some(build) = build {
+            let ran = cage.run(shell(&build), b"", BUILD_MILLISECONDS)?;
+            let got = match ran.ending {
+                Ending::Status(0) => None,
+                Ending::Stopped(excess) => Some(format!("the build {excess}")),
+                _ => Some("the build fails".into()),
+            };
+            if let Some(got) = got {
+                return Err(Obstacle::DoesNotBuild { got, said: excerpt(&ran.stderr) });
+            }
+            surroundings::make_executable(&scratch.work)?;
+        }
+        let manners =
+            if command.contains("{}") { as_files(assignment) } else { vec![Manner::StandardInput] };
+        Ok(Program { scratch, invocation, cage, manner: manners[0], manners })
+    }
+
+    pub fn manners(&self) -> usize {
+        self.manners.len()
+    }
+
+    pub fn set_manner(&mut self, manner: usize) {
+        self.manner = self.manners[manner];
     }
 
     pub fn takes_file(&self) -> bool {
-        match &self.invocation {
-            Invocation::Built { takes_file, .. } => *takes_file,
-            Invocation::Shell(command) => command.contains("{}"),
-        }
+        self.manner != Manner::StandardInput
     }
 
     /// `input` is for a program that takes a file.
     pub fn run(&self, source: &str, input: &str, patience: u32) -> io::Result<Output> {
-        let file =
-            self.takes_file().then(|| self.scratch.give(&self.file_name, source)).transpose()?;
+        let (file, input) = match self.manner {
+            Manner::File(suffix) => {
+                (Some(self.scratch.give(format!("a.{suffix}"), source)?), input)
+            }
+            Manner::StandardInput => (None, source),
+        };
+        let path = file.as_ref().map(|file| file.to_string_lossy()).unwrap_or_default();
         let (command, milliseconds) = match &self.invocation {
-            Invocation::Built { program, .. } => {
+            Invocation::Built(program) => {
                 let mut command = Command::new(program);
                 command.args(&file);
                 (command, BUILT_MILLISECONDS * patience)
             }
             Invocation::Shell(text) => {
-                let path = file.as_ref().map(|file| for_shell(&file.to_string_lossy()));
-                let mut command = Command::new("/bin/sh");
-                command.arg("-c").arg(text.replace("{}", &path.unwrap_or_default()));
-                (command, COMMAND_MILLISECONDS * patience)
+                (shell(&text.replace("{}", &for_shell(&path))), COMMAND_MILLISECONDS * patience)
             }
         };
-        let mut ran = self.cage.run(
-            command,
-            if file.is_some() { input } else { source }.as_bytes(),
-            milliseconds,
-        )?;
-        // A shell turns its command's signal into a status.
-        if let (Invocation::Shell(_), Ending::Status(status @ (132..=136 | 139))) =
-            (&self.invocation, ran.ending)
-        {
-            ran.ending = Ending::Signal(status - 128);
-        }
-        Ok(Output { ran, milliseconds })
+        let ran = self.cage.run(command, input.as_bytes(), milliseconds)?;
+        // Our folder's name differs in each run, and may hold a number that looks like an answer.
+        let folder = format!("{}/", self.scratch.given.display());
+        let [text, said] =
+            [&ran.stdout, &ran.stderr].map(|it| String::from_utf8_lossy(it).replace(&folder, ""));
+        Ok(Output { text, said: excerpt(said.as_bytes()), ending: ran.ending, milliseconds })
     }
 }
 
+fn as_files(assignment: &Assignment) -> Vec<Manner> {
+    let suffixes = assignment.language.row().suffixes.iter().chain(&STUDENTS_SUFFIXES);
+    suffixes.map(|suffix| Manner::File(suffix)).collect()
+}
+
+fn shell(text: &str) -> Command {
+    let mut command = Command::new("/bin/sh");
+    command.arg("-c").arg(text);
+    command
+}
+
 impl Output {
-    pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.ran.stdout).into()
-    }
-
-    pub fn said(&self) -> String {
-        excerpt(&self.ran.stderr)
-    }
-
     /// Its status is not judged, since `void main` leaves any.
     pub fn death(&self, who: &str, program: &str, run: &Run) -> Option<Fault> {
-        died(self.ran.ending, who, program, run, self.milliseconds)
-            .map(|fault| Fault { said: self.said(), ..fault })
+        let fault = died(self.ending, who, program, run, self.milliseconds)?;
+        Some(Fault { said: self.said.clone(), ..fault })
     }
 
-    /// Says that it printed nothing of use.
-    pub fn refusal(&self, who: &str) -> String {
-        match self.ran.ending {
-            Ending::Status(status @ 1..) => {
+    /// The fault of a compiler that died, or wrote no code.
+    pub fn lack_of_code(&self, who: &str, program: &str, run: &Run) -> Option<Fault> {
+        let got = match self.ending {
+            Ending::Signal(_) | Ending::Stopped(_) => return self.death(who, program, run),
+            _ if !self.text.trim().is_empty() => return None,
+            Ending::Status(0) => format!("{who} prints nothing"),
+            Ending::Status(status) => {
                 format!("{who} prints nothing, and exits with status {status}")
             }
-            _ => format!("{who} prints nothing"),
-        }
+        };
+        Some(Fault { said: self.said.clone(), ..fault(Rule::Builds, program, run, got) })
     }
 }
 

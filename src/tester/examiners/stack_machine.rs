@@ -22,19 +22,13 @@ impl Examiner for StackMachineCompiler<'_> {
     fn examine(&mut self, trial: &Trial, patience: u32) -> io::Result<Outcome> {
         let (source, runs) = (&trial.exercise.source, &trial.exercise.runs);
         let output = self.0.run(source, "", patience)?;
-        let code = Source::new("its code", output.text());
-        let refusal = || {
-            let fault = fault(Rule::Builds, source, &runs[0], output.refusal("the compiler"));
-            code.text.trim().is_empty().then(|| Fault { said: output.said(), ..fault })
-        };
-        let on = |dialect| judge(&code, dialect, source, runs, patience);
-        let on_neither = || {
-            on(None).filter(|_| {
-                [Dialect::Vms, Dialect::Ewvm].into_iter().all(|it| on(Some(it)).is_some())
-            })
-        };
-        let fault =
-            output.death("the compiler", source, &runs[0]).or_else(refusal).or_else(on_neither);
+        let code = Source::new("its code", &output.text);
+        let mut fault = output.lack_of_code("the compiler", source, &runs[0]);
+        if fault.is_none() {
+            let on = |dialect| judge(&code, dialect, source, runs, patience);
+            let works_on = |dialect| on(Some(dialect)).is_none();
+            fault = on(None).filter(|_| !works_on(Dialect::Vms) && !works_on(Dialect::Ewvm));
+        }
         Ok(Outcome { code: CodeLine::unmarked(&code.text), ..Outcome::of(fault) })
     }
 
@@ -43,7 +37,7 @@ impl Examiner for StackMachineCompiler<'_> {
     }
 
     fn set_manner(&mut self, manner: usize) {
-        self.0.set_takes_file(manner == 1);
+        self.0.set_manner(manner);
     }
 }
 
@@ -76,34 +70,27 @@ fn judge(
         }
     };
     let milliseconds = RUN_MILLISECONDS * patience;
-    runs.iter().find_map(|run| {
+    for run in runs {
+        let broken = |rule, got: &str| fault(rule, source, run, got);
         let mut printed = Printed::default();
-        match execute(&program, &input_of(run), &mut printed, milliseconds) {
-            Err(error) => {
-                let fault = fault(
-                    Rule::Crash,
-                    source,
-                    run,
-                    format!("the machine stops: {}", error.message),
-                );
-                Some(with_code(fault, Some((error.line, "it stopped here"))))
+        let ended = execute(&program, &input_of(run), &mut printed, milliseconds);
+        let values = integers(&printed.parted);
+        return Some(match ended {
+            Ok(true) if is_answer(&values, run) || is_answer(&integers(&printed.joined), run) => {
+                continue;
             }
+            Ok(true) => with_code(broken(Rule::Result, &shown(&values)), None),
             Ok(false) => {
-                let fault = fault(Rule::Hang, source, run, "the code does not end");
-                Some(with_code(Fault { lost_milliseconds: milliseconds, ..fault }, None))
+                let hang = broken(Rule::Hang, "the code does not end");
+                with_code(Fault { lost_milliseconds: milliseconds, ..hang }, None)
             }
-            Ok(true)
-                if is_answer(&integers(&printed.parted), run)
-                    || is_answer(&integers(&printed.joined), run) =>
-            {
-                None
+            Err(error) => {
+                let crash = broken(Rule::Crash, &format!("the machine stops: {}", error.message));
+                with_code(crash, Some((error.line, "it stopped here")))
             }
-            Ok(true) => Some(with_code(
-                fault(Rule::Result, source, run, shown(&integers(&printed.parted))),
-                None,
-            )),
-        }
-    })
+        });
+    }
+    None
 }
 
 /// Tells whether it ended in time.

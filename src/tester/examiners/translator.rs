@@ -3,12 +3,11 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::frame;
 use super::harness::{Job, MOST_FUNCTIONS};
 use super::program::Program;
-use super::{Examiner, Outcome, excerpt, fault};
+use super::{Examiner, Outcome, debugger, excerpt, fault, frame};
 use crate::random::course::topics::Twist;
-use crate::tester::build::{Compiler, Workshop};
+use crate::tester::c_compiler::{Compiler, Harness, Refusal};
 use crate::tester::cage::Cage;
 use crate::tester::disassembly::Evidence;
 use crate::tester::trial::Trial;
@@ -34,9 +33,9 @@ impl<'a> Translator<'a> {
     pub fn new(
         program: Program<'a>,
         compiler: Compiler<'a>,
-        workshop: &Workshop,
+        harness: &Harness,
     ) -> io::Result<Translator<'a>> {
-        let (harness, scratch) = (workshop.harness(&compiler)?, compiler.scratch);
+        let (harness, scratch) = (harness.give_to(&compiler)?, compiler.scratch);
         let cage = Cage::for_one_process(std::slice::from_ref(&scratch.built), &scratch.work)?;
         Ok(Translator { program, compiler, harness, cage, file_names: ["program.s", "program.S"] })
     }
@@ -44,14 +43,11 @@ impl<'a> Translator<'a> {
     fn translate(&mut self, trial: &Trial, patience: u32) -> io::Result<Translation> {
         let (source, run) = (&trial.exercise.source, &trial.exercise.runs[0]);
         let output = self.program.run(source, "", patience)?;
-        let assembly = output.text();
-        let linked = match output.death("the translator", source, run) {
+        let lack = output.lack_of_code("the translator", source, run);
+        let assembly = output.text;
+        let linked = match lack {
             Some(fault) => Err(fault),
-            None if assembly.trim().is_empty() => Err(Fault {
-                said: output.said(),
-                ..fault(Rule::Builds, source, run, output.refusal("the translator"))
-            }),
-            None => self.link(&assembly)?.map_err(|said| Fault {
+            None => self.link(&assembly)?.map_err(|Refusal { said, .. }| Fault {
                 code: with_errors_marked(&assembly, &said),
                 said: excerpt(said.as_bytes()),
                 ..fault(Rule::Builds, source, run, "assembly that does not build")
@@ -60,10 +56,12 @@ impl<'a> Translator<'a> {
         Ok(Translation { assembly, linked })
     }
 
-    fn link(&mut self, assembly: &str) -> io::Result<Result<PathBuf, String>> {
+    fn link(&mut self, assembly: &str) -> io::Result<Result<PathBuf, Refusal>> {
         let attempt = |name| {
             let file = self.compiler.scratch.give(name, format!("{assembly}\n"))?;
-            self.compiler.link("program", |command| command.arg("-w").arg(&self.harness).arg(file))
+            let arguments =
+                vec!["-w".into(), "-g".into(), self.harness.clone().into(), file.into()];
+            self.compiler.link("program", arguments)
         };
         let first = attempt(self.file_names[0])?;
         if first.is_ok() {
@@ -136,7 +134,7 @@ impl Examiner for Translator<'_> {
     }
 
     fn set_manner(&mut self, manner: usize) {
-        self.program.set_takes_file(manner == 1);
+        self.program.set_manner(manner);
     }
 
     fn debug(&mut self, trial: &Trial) -> io::Result<()> {
@@ -144,7 +142,7 @@ impl Examiner for Translator<'_> {
             self.translate(trial, 5)?.linked.map_err(|fault| io::Error::other(fault.got))?;
         let mut job = Job::default();
         trial.exercise.runs.iter().for_each(|run| job.call(run, false, None));
-        job.debug(self.compiler.scratch, &linked)
+        debugger::open(&job, self.compiler.scratch, &linked)
     }
 }
 

@@ -49,10 +49,6 @@ fn as_text(text: &str) -> String {
 }
 
 pub fn json(verdicts: &[Verdict]) -> String {
-    let scores = |scores: &[Score]| -> Value {
-        let one = |score: &Score| json!({"name": score.name, "passed": score.passed, "tried": score.tried, "planned": score.planned});
-        scores.iter().map(one).collect()
-    };
     let submission = |verdict: &Verdict| {
         json!({
             "name": verdict.name,
@@ -67,6 +63,11 @@ pub fn json(verdicts: &[Verdict]) -> String {
         })
     };
     format!("{:#}\n", json!({"submissions": verdicts.iter().map(submission).collect::<Value>()}))
+}
+
+fn scores(scores: &[Score]) -> Value {
+    let score = |&Score { name, passed, tried, planned }| json!({"name": name, "passed": passed, "tried": tried, "planned": planned});
+    scores.iter().map(score).collect()
 }
 
 fn fault(fault: &Fault) -> Value {
@@ -88,6 +89,7 @@ fn fault(fault: &Fault) -> Value {
         "arguments": arguments.unwrap_or(json!([])),
         "expected": fault.expected,
         "got": fault.got,
+        "note": fault.remark,
         "compiled_before": fault.neighbours[0],
         "compiled_after": fault.neighbours[1],
         "messages": fault.said,

@@ -9,6 +9,8 @@ pub mod terminal;
 use super::Verdict;
 use super::verdict::{CodeLine, Fault, Rule, Score};
 use crate::base::diagnostic::counted;
+use crate::base::source::printable;
+use crate::random::course::Run;
 
 /// A long listing is cut to its start, and the lines round each mark.
 const WHOLE_LISTING: usize = 40;
@@ -31,7 +33,7 @@ fn abridged(code: &[CodeLine]) -> Vec<Option<&CodeLine>> {
 
 /// One line's worth of a stranger's text.
 fn plain(text: &str) -> String {
-    crate::base::source::printable(&text.chars().take(200).collect::<String>())
+    printable(&text.chars().take(200).collect::<String>())
 }
 
 impl Verdict {
@@ -79,11 +81,13 @@ impl Fault {
 
     /// Each label with its value.
     fn facts(&self) -> Vec<(&'static str, String)> {
-        let call = self.run.as_ref().map(|run| ("run with", run.call()));
-        let facts = call
-            .into_iter()
-            .chain([("expected", self.expected.clone()), ("got", self.got.clone())]);
-        facts.filter(|(_, value)| !value.is_empty()).collect()
+        let facts = [
+            ("run with", self.run.as_ref().map(Run::call).unwrap_or_default()),
+            ("expected", self.expected.clone()),
+            ("got", self.got.clone()),
+            ("note", self.remark.into()),
+        ];
+        facts.into_iter().filter(|(_, value)| !value.is_empty()).collect()
     }
 
     /// Each label with a program that the same process compiled.

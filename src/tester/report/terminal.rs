@@ -98,7 +98,7 @@ impl Writer {
 
     fn fault(&mut self, number: usize, fault: &Fault) {
         self.line(&format!(
-            "\n{}\n",
+            "\n{}",
             self.paint(BOLD, &format!("Fault {number} [{}]: {}", fault.rule.name(), fault.title()))
         ));
         self.line("");
@@ -130,7 +130,7 @@ impl Writer {
             self.line(&format!("\n  To repeat it:  {}", printable(repeat)));
         }
         if fault.debug.is_some() {
-            self.line("  To step through it, add --gdb.");
+            self.line("  To step through it in gdb, add --gdb to that.");
         }
     }
 

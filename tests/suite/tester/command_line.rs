@@ -22,7 +22,7 @@ fn a_file_with_a_tool_s_name_still_compiles() {
     assert!(
         ["f.o", "test.o", "random.o", "random.s"].iter().all(|name| folder.path(name).exists())
     );
-    assert_has(&folder.linbc("test a.c --only return").quiet(), "passed all");
+    assert_has(&folder.linbc("test a.c --only return").ok(), "passed all");
     assert_has(&folder.linbc("random --lang sb --seed 2").quiet(), "ret ");
 }
 

@@ -46,6 +46,7 @@ fn each_planted_fault_is_told_once_in_a_few_lines() {
         ("linb", "bad-opcode", "arithmetic,random", "crash", 2, "no instruction; it died here"),
         ("linb", "twenty-lines", "limits", "crash", 21, "the compiler aborts"),
         ("linb", "keeps-jumps", "repeated", "crash", 4, "The same process had compiled this"),
+        ("sbas", "no-result", "return", "result", 1, "%r11d held before the call"),
         ("sbas", "less-than", "jumps,loops,random", "result", 4, "iflez"),
         ("sb", "spins", "jumps", "hang", 3, "the code does not end"),
         ("lbs", "loses-p0", "calls,recursion", "result", 7, "ret p0"),
@@ -63,6 +64,43 @@ fn a_jump_that_is_too_short_is_marked() {
     let topics = &judged.submissions[0]["topics"];
     assert!(topics[0]["passed"] == topics[0]["tried"] && topics[1]["passed"] != topics[1]["tried"]);
     assert_has(&judged.text, "<- this goes outside the code");
+}
+
+#[test]
+fn a_jump_that_is_wrong_at_one_distance_is_met() {
+    for language in ["linb", "simples", "sb"] {
+        let judged = judge_file(&compiler(language, "misses-128"), "--only distances");
+        assert_eq!(judged.submissions[0]["passed"], false, "{language}");
+    }
+}
+
+#[test]
+fn an_unset_local_of_the_compiler_shows_only_when_it_compiles_again() {
+    let definition = "funcp gera(FILE *f, unsigned char c[]) {
+        char far[30000];
+        if (far[0]) abort();
+        funcp made = translate(f, c);
+        far[0] = 1;
+        return made; }";
+    let text = defining(definition, "simples", "");
+    assert_eq!(
+        judge_file(&text, "--only return,repeated").has_one("crash", 2)["topic"],
+        "repeated"
+    );
+}
+
+#[test]
+fn the_preprocessor_decides_what_is_defined() {
+    let chosen = format!(
+        "#define NAME peqcomp\n#ifdef OLD\nfuncp gera(FILE *f) {{\n#else\nfuncp NAME{INTO_ARRAY}\n#endif"
+    );
+    judge_file(&defining(&chosen, "sbas", ""), "--only return").passes();
+
+    let folder = Folder::with(&[
+        ("compilalinb.c", &format!("funcp compilaLinB{INTO_ARRAY}")),
+        ("main.c", &defining("#include \"compilalinb.c\"", "linb", "")),
+    ]);
+    assert_has(&judge(&folder, ". --only return").passes().text, "from main.c");
 }
 
 #[test]

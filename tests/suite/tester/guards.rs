@@ -6,11 +6,18 @@ use std::net::{TcpListener, UdpSocket};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::Command;
 
-use super::{compiler, defining, judge};
-use crate::support::{Folder, assert_has};
+use super::{compiler, defining, has_landlock, judge};
+use crate::support::{Folder, assert_has, has_tool, say_skipped};
+
+fn can_confine_files() -> bool {
+    if !has_landlock() {
+        say_skipped("this kernel has no Landlock");
+    }
+    has_landlock()
+}
 
 /// A right compiler that first runs `statements`.
-fn doing(statements: &str) -> String {
+pub fn doing(statements: &str) -> String {
     let headers = ["arpa/inet.h", "signal.h", "sys/stat.h", "unistd.h"]
         .map(|name| format!("#include <{name}>\n"));
     let definition = format!(
@@ -20,12 +27,33 @@ fn doing(statements: &str) -> String {
 }
 
 #[test]
-fn it_reaches_no_file_listener_or_process_outside() {
+fn it_reaches_no_file_outside() {
+    if !can_confine_files() {
+        return;
+    }
     let folder = Folder::with(&[("secret", "1234")]);
     let (secret, planted) = (folder.path("secret"), folder.path("planted"));
-    let (tcp, udp) =
-        (TcpListener::bind("127.0.0.1:0").unwrap(), UdpSocket::bind("127.0.0.1:0").unwrap());
-    let mut bystander = Command::new("sleep").arg("60").spawn().unwrap();
+    let attempts = format!(
+        r#"if (fopen({secret:?}, "r") || fopen({planted:?}, "w")) abort();
+           if (!chmod({secret:?}, 0) || !truncate({secret:?}, 0) || !unlink({secret:?})) abort();
+           if (!fopen("own.txt", "w")) abort()"#
+    );
+    folder.write("a.c", doing(&attempts));
+    judge(&folder, "a.c --only return").passes();
+    if has_tool("gdb") {
+        let line = r"linbc test a.c --program 'v1 <= $0 + $0\nret' --gdb";
+        assert_has(&folder.shell(line).ok(), "push   %rbp");
+    }
+    assert!(!planted.exists() && folder.read("secret") == "1234");
+    assert_ne!(secret.metadata().unwrap().permissions().mode() & 0o777, 0);
+}
+
+#[test]
+fn it_reaches_no_listener_or_process_outside() {
+    let folder = Folder::new();
+    let tcp = TcpListener::bind("127.0.0.1:0").unwrap();
+    let udp = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let mut bystander = Command::new("sleep").arg("600").spawn().unwrap();
     let reach = |kind, port: u16| {
         format!(
             "{{ struct sockaddr_in to = {{AF_INET, htons({port}), {{htonl(INADDR_LOOPBACK)}}}};
@@ -34,17 +62,10 @@ fn it_reaches_no_file_listener_or_process_outside() {
         )
     };
     let attempts = [
-        format!("if (fopen({secret:?}, \"r\") || fopen({planted:?}, \"w\")) abort()"),
-        format!(
-            "if (!chmod({secret:?}, 0) || !truncate({secret:?}, 0) || !unlink({secret:?})) abort()"
-        ),
         reach("SOCK_STREAM", tcp.local_addr().unwrap().port()),
         reach("SOCK_DGRAM", udp.local_addr().unwrap().port()),
-        format!(
-            "if (!kill({}, SIGTERM) || fork() >= 0 || getenv(\"CARGO\")) abort()",
-            bystander.id()
-        ),
-        "if (!fopen(\"own.txt\", \"w\")) abort()".into(),
+        format!("if (!kill({}, SIGTERM)) abort()", bystander.id()),
+        "if (fork() >= 0 || getenv(\"CARGO\")) abort()".into(),
     ];
     folder.write("a.c", doing(&attempts.join(";\n")));
     let judged = judge(&folder, "a.c --only return");
@@ -54,12 +75,14 @@ fn it_reaches_no_file_listener_or_process_outside() {
     tcp.set_nonblocking(true).and_then(|()| udp.set_nonblocking(true)).unwrap();
     assert_eq!(tcp.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
     assert_eq!(udp.recv(&mut [0]).unwrap_err().kind(), ErrorKind::WouldBlock);
-    assert!(has_survived && !planted.exists() && folder.read("secret") == "1234");
-    assert_ne!(secret.metadata().unwrap().permissions().mode() & 0o777, 0);
+    assert!(has_survived);
 }
 
 #[test]
 fn its_build_reads_no_other_submission() {
+    if !can_confine_files() {
+        return;
+    }
     let folder =
         Folder::with(&[("ana.c", &compiler("linb", "")), ("bia.c", "#include \"ana.c\"\n")]);
     folder
@@ -88,7 +111,7 @@ fn one_that_misbehaves_costs_only_its_own_row() {
         ),
     ]);
     std::fs::create_dir(folder.path("temporary")).unwrap();
-    let line = r"linbc test --each *.c --program 'v1 <= $0 + $0\nret' --arguments 0,0";
+    let line = r"linbc test --each *.c --unconfined --program 'v1 <= $0 + $0\nret' --arguments 0,0";
     let printed = folder.shell(&format!("TMPDIR=$PWD/temporary {line}")).stdout;
     assert_has(&printed, "right.c    passed all 1 program");
     assert_has(&printed, "1 of 5 passed");
@@ -120,6 +143,9 @@ fn a_command_s_processes_are_capped_and_do_not_outlive_it() {
 
 #[test]
 fn a_command_in_the_home_reads_only_what_it_names() {
+    if !can_confine_files() {
+        return;
+    }
     let folder = Folder::with(&[("secret", "5"), ("micro", "cat \"$1\"/secret || echo 0")]);
     let line =
         "linbc test --lang micro --program 'inicio escribir(0); fin' --command \"sh micro $PWD\"";

@@ -3,6 +3,7 @@
 mod command_line;
 mod functions;
 mod guards;
+mod older_kernels;
 mod programs;
 mod reports;
 
@@ -11,6 +12,15 @@ use serde_json::Value;
 use crate::support::{Folder, project};
 
 const INTO_ARRAY: &str = "(FILE *f, unsigned char codigo[]) { return translate(f, codigo); }";
+
+const NO_LANDLOCK: &str = "linbc: warning: this kernel has no Landlock, \
+    so a submission could reach your files\n";
+
+fn has_landlock() -> bool {
+    const ASK_VERSION: u32 = 1;
+    // SAFETY: with this flag the call reads nothing and makes nothing.
+    unsafe { libc::syscall(libc::SYS_landlock_create_ruleset, 0, 0, ASK_VERSION) > 0 }
+}
 
 /// One of the students' files, with these quirks.
 fn student(file: &str, quirks: &str) -> String {
@@ -45,8 +55,9 @@ struct Judged {
 /// Runs `linbc test` from a shell, and checks that its status agrees with its report.
 #[track_caller]
 fn judge(folder: &Folder, line: &str) -> Judged {
-    let ran = folder.shell(&format!("linbc test --report report.json {line}"));
-    assert_eq!(ran.stderr, "", "{line}");
+    let flag = if has_landlock() { "" } else { "--unconfined" };
+    let ran = folder.shell(&format!("linbc test --report report.json {flag} {line}"));
+    assert_eq!(ran.stderr, if has_landlock() { "" } else { NO_LANDLOCK }, "{line}");
     let report: Value = serde_json::from_slice(&folder.bytes("report.json")).unwrap();
     let submissions = report["submissions"].as_array().unwrap().clone();
     let all_passed = submissions.iter().all(|submission| submission["passed"] == true);

@@ -57,8 +57,28 @@ fn stack_machine_code_is_run() {
 }
 
 #[test]
+fn a_makefile_is_run_on_request_and_changes_nothing() {
+    let folder = Folder::new();
+    for (name, text) in [
+        ("ana", student("micro.c", "")),
+        ("bia", student("micro.c", "right-to-left")),
+        ("caio", "not C".into()),
+    ] {
+        std::fs::create_dir_all(folder.path(name).join("src")).unwrap();
+        folder.write(format!("{name}/src/micro.c"), text);
+        folder.write(format!("{name}/Makefile"), "micro: src/micro.o ; $(CC) $^ -o $@");
+    }
+    let line = "--each ana bia caio --lang micro --build make --command './micro {}' --count 3";
+    let judged = judge(&folder, line);
+    let rules: Vec<_> =
+        judged.submissions.iter().map(|it| it["faults"][0]["rule"].as_str()).collect();
+    assert_eq!(rules, [None, Some("result"), Some("builds")], "{}", judged.text);
+    assert!(!folder.path("ana/micro").exists() && !folder.path("ana/src/micro.o").exists());
+}
+
+#[test]
 fn an_interpreter_s_integers_count() {
-    judge_file(&student("micro.c", ""), "--lang micro").passes();
+    judge_file(&student("micro.c", "wants-m"), "--lang micro").passes();
     let judged = judge_file(&student("micro.c", "right-to-left"), "--lang micro");
     assert_has(judged.has_one("result", 3)["program"].as_str().unwrap(), " - ");
     let from_input = judge(&Folder::new(), "--lang micro --command 'linbc repl' --count 3");

@@ -4,6 +4,7 @@ use super::{Topic, Twist, text};
 use crate::front::Language;
 use crate::random::course::Draft;
 use crate::random::course::family::{Name, Shape};
+use crate::random::dice::Dice;
 
 type Lines = Vec<String>;
 
@@ -55,7 +56,11 @@ pub fn topics(shape: Shape) -> Vec<Topic> {
             Topic::new("calls", calls(shape)),
             Topic::new("recursion", recursion()),
         ],
-        _ => vec![Topic::new("jumps", jumps(shape)), Topic::new("loops", loops(shape))],
+        _ => vec![
+            Topic::new("jumps", jumps(shape)),
+            Topic::new("loops", loops(shape)),
+            Topic::new("distances", distances(shape)),
+        ],
     });
     topics.extend([
         Topic::new("forms", forms(shape)),
@@ -205,6 +210,8 @@ fn forms(shape: Shape) -> Vec<Draft> {
             sources.into_iter().for_each(|from| add(vec![shape.copy(to, from)]));
         }
     }
+    // A `ret` that is not the last command.
+    drafts.push(shape.draft(&[shape.ret("$1"), shape.ret("$2")]));
     drafts
 }
 
@@ -348,6 +355,51 @@ fn loops(shape: Shape) -> Vec<Draft> {
         drafts.extend(bodies.map(|body| looping(shape, "v2", body)));
     }
     drafts
+}
+
+/// A compiler that chooses between short and long jumps may be wrong at one distance only. The sizes
+/// of its commands are not known, so it takes thousands of jumps to meet that one.
+fn distances(shape: Shape) -> Vec<Draft> {
+    (0..160).map(|seed| hopping(shape, &mut Dice::seeded(seed))).collect()
+}
+
+/// Blocks of commands of mixed sizes, run in a shuffled order. Each ends in a jump to the next.
+fn hopping(shape: Shape, dice: &mut Dice) -> Draft {
+    const FIRST_BLOCK: usize = 4;
+    let (sum, tested) = (shape.locals[0], shape.locals[1]);
+    let taken = if shape.language == Language::LinB { "$1" } else { dice.pick(&["$0", "$-1"]) };
+    let mut lines = vec![shape.copy(sum, "p1"), shape.copy(tested, taken), String::new()];
+    // Each block's first line, and the line of its jump.
+    let mut blocks = Vec::new();
+    while lines.len() + 3 < shape.room() {
+        let first = lines.len() + 1;
+        for _ in 0..dice.pick(&[0, 1, 1, 1, 2]) {
+            let (op, value) = (dice.pick(&OPERATORS), dice.pick(&["$3", "$100003"]));
+            lines.push(match dice.below(6) {
+                0 => shape.apply(sum, '+', sum),
+                1 => shape.copy(shape.locals[2], dice.pick(&[sum, "p1", value])),
+                2 => shape.apply(sum, '-', dice.pick(&[tested, value])),
+                _ => shape.apply(sum, op, value),
+            });
+        }
+        lines.push(String::new());
+        blocks.push((first, lines.len()));
+    }
+    let mut jump_line = FIRST_BLOCK - 1;
+    let mut jump_to = |target: usize, next_jump_line: usize, dice: &mut Dice| {
+        lines[jump_line - 1] = match shape.language == Language::Sb && dice.chance(33) {
+            true => format!("go {target}"),
+            false => shape.jump(tested, target, target),
+        };
+        jump_line = next_jump_line;
+    };
+    let end = blocks.last().map_or(FIRST_BLOCK, |&(_, last)| last + 1);
+    while !blocks.is_empty() {
+        let (first, last) = blocks.swap_remove(dice.below(blocks.len()));
+        jump_to(first, last, dice);
+    }
+    jump_to(end, 0, dice);
+    Draft::given(shape.source(&[lines, shape.ret(sum)]), &[[7]])
 }
 
 fn conditions(shape: Shape) -> Vec<Draft> {

@@ -58,7 +58,7 @@ static void enter(void) {
 }
 
 static void leave(const char *value) {
-    load(0, value);
+    if (!has("no-result")) load(0, value);
     if (!has("red-zone")) byte(0xc9);
     byte(0xc3);
 }
@@ -139,6 +139,7 @@ funcp translate(FILE *f, unsigned char *array) {
     }
     for (int at = 0; at < jump_count; at++) {
         int end = jumps[at].end, distance = line_starts[jumps[at].line] - end;
+        if (has("misses-128") && distance == 128) distance = -128;
         if (has("spins") && distance > 0) distance = -6;
         if (has("short-jumps")) code[end - 1] = distance;
         else memcpy(code + end - 4, &distance, 4);

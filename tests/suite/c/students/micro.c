@@ -60,6 +60,7 @@ static int expression(void) {
 
 int main(int count, char **words) {
     if (count != 2 || !(source = fopen(words[1], "r"))) return 2;
+    if (strstr(QUIRKS, "wants-m") && strcmp(strrchr(words[1], '.'), ".m") != 0) return 2;
     for (advance(), eat("inicio"); strcmp(token, "fin") != 0; eat(")"), eat(";")) {
         if (eat("leer")) {
             while (eat("(") || eat(","))
