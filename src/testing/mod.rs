@@ -112,7 +112,8 @@ macro_rules! differential_tests {
 #[rustfmt::skip]
 differential_tests!(
     linb, linb_loops, lbs, simples, sbas, sb, bpl, bpl_loops, micro,
-    lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds, guards, frames
+    lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds, guards, frames,
+    memory
 );
 
 /// A program that is skipped tests nothing, and one that fails a check tests less.

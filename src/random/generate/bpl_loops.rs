@@ -43,6 +43,8 @@ struct Maker<'a> {
     dice: &'a mut Dice,
     source: String,
     twin: String,
+    /// No store ever runs, so the host's arrays may be read-only.
+    only_reads: bool,
 }
 
 impl Player for Maker<'_> {
@@ -52,7 +54,8 @@ impl Player for Maker<'_> {
 }
 
 pub fn program(dice: &mut Dice) -> Case {
-    let mut maker = Maker { dice, source: String::new(), twin: String::new() };
+    let only_reads = dice.chance(10);
+    let mut maker = Maker { dice, source: String::new(), twin: String::new(), only_reads };
     let mut number = 1;
     let mut next = |maker: &mut Maker| {
         number += 1;
@@ -63,7 +66,7 @@ pub fn program(dice: &mut Dice) -> Case {
         loops.extend(maker.several(2, next));
     }
     let mut host = maker.host(&loops);
-    if maker.dice.chance(50) {
+    if !only_reads && maker.dice.chance(50) {
         maker.caller(&loops, loops.len() + 2);
         let trips = maker.dice.pick(&TRIPS);
         host.before.push(Call::new("f1", [trips, maker.dice.integer()]));
@@ -138,11 +141,21 @@ impl Maker<'_> {
         own.reach[which] = own.reach[which].max(ahead);
         let array = Array { name: format!("pa{}", which + 1), len: None };
         let place = if self.dice.chance(10) { Value::Const(0) } else { name("vr4") };
-        let access = match is_store {
-            true => Command::Set(array, name("vr3"), name(register)),
-            false => Command::Get(array, name("vr3"), register.into()),
-        };
-        vec![binary("vr3", place, '+', Value::Const(ahead)), access]
+        let index = binary("vr3", place, '+', Value::Const(ahead));
+        let store = Command::Set(array.clone(), name("vr3"), name(register));
+        let load = Command::Get(array.clone(), name("vr3"), register.into());
+        match (is_store, self.only_reads) {
+            (false, _) => vec![index, load],
+            (true, false) => vec![index, store],
+            (true, true) => {
+                let reset = Command::Set(array, name("vr3"), Value::Const(0));
+                vec![
+                    index,
+                    load,
+                    when(name(register), "eq", Value::Const(i32::MIN + 77), vec![reset]),
+                ]
+            }
+        }
     }
 
     fn step(&mut self, own: &mut Loop) -> Vec<Command> {

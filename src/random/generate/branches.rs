@@ -84,12 +84,17 @@ impl Maker<'_> {
         let (x, first) = (self.private(), self.dice.pick(&[-4, -4, any, i32::MAX - 4]));
         vec![self.plain_loop(9, |maker, i| {
             let (start, array) = (x.set(i + maker.hidden(first)), maker.array());
-            let tests = maker.several(4, |maker| match maker.dice.below(8) {
+            let kinds = maker.dice.pick(&[0..=8, 4..=8]);
+            let tests = maker.several(4, |maker| match maker.dice.within(kinds.clone()) {
                 0..=3 => x.op(maker.relation(), first.wrapping_add(maker.dice.within(0..=8))),
-                4 => x.op(maker.dice.pick(&[">=", "<"]), 0),
-                5 | 6 => maker.lanes(0).op(maker.dice.pick(&[">=", ">=", "<", ">"]), 0),
+                4..=6 => {
+                    let near_zero = i - maker.hidden(4) + maker.dice.within(-2..=2);
+                    near_zero.op(maker.dice.pick(&[">=", ">=", "<", ">", "<="]), 0)
+                }
                 _ => {
-                    x.op("<", array.len).op("&&", x.op(">=", 0)).op("&&", array.at(&x).op(">=", 0))
+                    // The element is far outside unless the test before it passes.
+                    let index = (i - maker.hidden(8)) * 1_000_000;
+                    index.op(">=", 0).op("&&", array.at(&index).op(">=", 0))
                 }
             });
             let join = maker.dice.pick(&["&&", "||"]);

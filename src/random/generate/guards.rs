@@ -134,8 +134,9 @@ impl Maker<'_> {
     /// One access shows that an index is valid. That says too little about its neighbour, or about
     /// the same index in a smaller array.
     fn beside_a_valid_index(&mut self) -> Block {
-        let (array, index) = (self.outermost_array(), self.private());
-        let (other, distance) = (self.outermost_array(), self.distance());
+        let (other, array, index) =
+            (self.outermost_array(), self.outermost_array(), self.private());
+        let distance = if self.dice.chance(50) { 1 } else { self.distance() };
         let (valid, stray) = match self.dice.below(6) {
             0 => (0, array.at(&index - distance)),
             1 if other.len < array.len => (array.len - 1, other.at(&index)),

@@ -32,13 +32,15 @@ const SERIAL: [(u32, Idiom); 8] = [
 
 impl Maker<'_> {
     pub fn kernel(&mut self) -> Block {
-        const KINDS: [(u32, Idiom); 10] = [
+        const KINDS: [(u32, Idiom); 12] = [
             (10, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 1))),
             (6, |maker| maker.counted_loop(|maker| maker.drawn_from(&PARALLEL, 3))),
             (5, |maker| maker.counted_loop(|maker| maker.mixed_body())),
             (5, |maker| maker.counted_loop(|maker| maker.polynomial_sums())),
             (1, |maker| maker.dwindling_loop()),
             (1, |maker| maker.moving_ends()),
+            (1, |maker| maker.untested_first_trip()),
+            (2, |maker| maker.counted_loop(|maker| maker.stepping_product())),
             (1, |maker| maker.search_to_sentinel()),
             (1, |maker| maker.shuffling_loop()),
             (2, |maker| maker.long_transfer()),
@@ -241,6 +243,22 @@ impl Maker<'_> {
             false => maker.polynomial_step(),
         };
         self.several(3, step).concat()
+    }
+
+    /// A multiple of a counter, added to a fixed value or subtracted on either side.
+    fn stepping_product(&mut self) -> Block {
+        let product = self.dice.pick(&self.scope.counters).var * self.any_known();
+        let (fixed, op) = (self.any_known(), self.dice.pick(&["-", "+"]));
+        let sum = if self.dice.chance(50) { fixed.op(op, product) } else { product.op(op, fixed) };
+        vec![self.scalar().absorb(sum / 3)]
+    }
+
+    /// A loop whose body repeats its test, which need not hold the first time.
+    fn untested_first_trip(&mut self) -> Block {
+        let (i, first) = (self.private(), self.dice.pick(&[0, 3, 4, 9]));
+        let test = i.op(self.dice.pick(&["<", "<="]), self.hidden(3));
+        let body = vec![self.scalar().absorb(&test), i.update("+", 1)];
+        vec![i.set(self.known(first)), Stmt::DoWhile(body, test)]
     }
 
     /// A loop over the digits of a number.

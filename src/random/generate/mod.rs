@@ -15,6 +15,7 @@ mod loop_bodies;
 mod loops;
 mod lpis;
 mod maker;
+mod memory;
 mod micro;
 mod programs;
 mod ranges;
@@ -29,7 +30,7 @@ pub use bpl::program as bpl;
 pub use bpl_loops::program as bpl_loops;
 pub use linb::{counted_loops as linb_loops, jumps as linb};
 pub use micro::program as micro;
-pub use programs::{arithmetic, branches, calls, crowds, frames, guards, ranges, vectors};
+pub use programs::{arithmetic, branches, calls, crowds, frames, guards, memory, ranges, vectors};
 pub use programs::{general as lpis, loops, recursion};
 pub use siblings::{lbs, sb, sbas, simples};
 

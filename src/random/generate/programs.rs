@@ -34,6 +34,11 @@ pub fn branches(dice: &mut Dice) -> Case {
     of_idiom(dice, 2, |maker| maker.branch_idiom())
 }
 
+/// Loads and stores that may or may not be to the same element.
+pub fn memory(dice: &mut Dice) -> Case {
+    of_idiom(dice, 3, |maker| maker.collisions())
+}
+
 /// Recursion of every shape, with and without effects.
 pub fn recursion(dice: &mut Dice) -> Case {
     let function = |maker: &mut Maker| match maker.dice.chance(80) {
