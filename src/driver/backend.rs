@@ -118,7 +118,7 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
         }
         jobs.extend(pieces.into_iter().map(|piece| Job {
             id,
-            size: piece.range.len(),
+            size: piece.len(),
             piece: Some(piece),
         }));
     }

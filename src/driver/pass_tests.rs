@@ -15,18 +15,40 @@ use crate::base::source::Source;
 use crate::base::threads::Threads;
 use crate::front::{self, ParseOptions};
 use crate::ir::journal::{Dump, Journal, Snapshot};
+use crate::ir::{Global, Module};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/passes")
 }
 
-/// A heading may ask for `[checks]`, `[avx2]` or `[pieces]`.
-fn snapshots(heading: &str, program: &str) -> Vec<Snapshot> {
+fn parsed(heading: &str, program: &str) -> (Source, Module) {
     let source = Source::new("example", program);
     let language = front::language_of(None, program).expect(heading);
     let options = ParseOptions { reserved: Some(|_| false), ..ParseOptions::quiet(language) };
     let parsed = front::parse(&source, &options);
     let module = parsed.module.unwrap_or_else(|| panic!("{heading}: {:?}", parsed.diagnostics));
+    (source, module)
+}
+
+/// The program and a function that reads into each global, lest all be known to hold 0.
+fn with_unknown_globals(heading: &str, program: &str) -> String {
+    let (source, module) = parsed(heading, program);
+    if module.globals.is_empty() || module.main.is_some() || heading.contains("[alone]") {
+        return program.to_owned();
+    }
+    let read = |global: &Global| {
+        let index = if global.len.is_some() { "[0]" } else { "" };
+        format!("scani({}{index});", source.slice(global.name))
+    };
+    format!(
+        "{program}\n# void load() {{ {} }}",
+        module.globals.iter().map(read).collect::<String>()
+    )
+}
+
+/// A heading may ask for `[checks]`, `[avx2]`, `[pieces]` or `[alone]`.
+fn snapshots(heading: &str, program: &str) -> Vec<Snapshot> {
+    let (source, module) = parsed(heading, &with_unknown_globals(heading, program));
     let settings = Settings {
         optimise: true,
         checks: heading.contains("[checks]"),

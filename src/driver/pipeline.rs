@@ -70,7 +70,7 @@ pub const PIPELINE: &[Pass] = &[
         "Sends an edge back to a loop's top past a test whose outcome is known on it."),
     row("split returns again", returns::run, Recursion, Tidy, Dead,
         "Gives each path its own return, so that one without calls needs no frame."),
-    row("jump tables", jump_tables::run, Hot, Tidy, CLEAN,
+    row("jump tables", jump_tables::run, Hot, Tidy, Dead,
         "Replaces a ladder of tests of one value by a jump through a table."),
     row("addresses", addresses::run, All, Tidy, Dead,
         "Chooses x86-64's addressing modes."),

@@ -22,7 +22,9 @@ impl<'a> Printer<'a> {
         let (mnemonic, operands) = match inst {
             Inst::Jump(target) => ("jmp".into(), vec![label(target)]),
             Inst::JumpIf(cc, target) => (format!("j{}", lower(cc)), vec![label(target)]),
-            Inst::LongJump(target) => ("{disp32} jmp".into(), vec![label(target)]),
+            Inst::TableEntry { target, offset } => {
+                (".long".into(), vec![format!("{} - (. - {offset})", label(target))])
+            }
             Inst::AddressOf { dst, label: target } => {
                 ("leaq".into(), vec![format!("{}(%rip)", label(target)), quad(dst)])
             }

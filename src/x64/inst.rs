@@ -284,8 +284,8 @@ pub enum Inst {
     TailCall(Callee),
     Jump(Label),
     JumpIf(Cc, Label),
-    /// Always five bytes, so that a row of them makes a table.
-    LongJump(Label),
+    /// No instruction, but four bytes, `offset` into a jump table: how far `target` is from its start.
+    TableEntry { target: Label, offset: u32 },
     /// `leaq label(%rip)`
     AddressOf { dst: Reg, label: Label },
     /// `jmp *reg`. With the prefix `notrack`, its target need not be an `endbr64`.
@@ -315,8 +315,8 @@ impl Inst {
     /// The place in its function that it names, if any.
     pub fn label_mut(&mut self) -> Option<&mut Label> {
         match self {
-            Inst::Jump(label) | Inst::JumpIf(_, label) | Inst::LongJump(label) => Some(label),
-            Inst::AddressOf { label, .. } => Some(label),
+            Inst::Jump(label) | Inst::JumpIf(_, label) => Some(label),
+            Inst::AddressOf { label, .. } | Inst::TableEntry { target: label, .. } => Some(label),
             _ => None,
         }
     }

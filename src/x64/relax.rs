@@ -31,9 +31,10 @@ enum Kind {
     Padding {
         alignment: u32,
     },
-    /// The four bytes that end an instruction, and count from there to the target.
+    /// Four bytes that count to the target, from so many bytes before their end.
     Distance {
         target: Label,
+        before: u32,
     },
 }
 
@@ -87,11 +88,12 @@ impl Relaxation {
         draft.extend_from_slice(&[0; SHORT_JUMP as usize]);
     }
 
-    /// The last four bytes of the draft are to hold the distance to `target`.
-    pub fn distance_to(&mut self, target: Label, draft: &[u8]) {
+    /// The last four bytes of the draft are to hold the distance to `target`, from so many bytes
+    /// `before` its end.
+    pub fn distance_to(&mut self, target: Label, before: u32, draft: &[u8]) {
         self.gaps.push(Gap {
             at: draft.len() as u32 - 4,
-            kind: Kind::Distance { target },
+            kind: Kind::Distance { target, before },
             shift: 0,
         });
     }
@@ -108,7 +110,7 @@ impl Relaxation {
     pub fn append(&mut self, other: &Relaxation, start: Position, renamed: &Table<Label, Label>) {
         for mut gap in other.gaps.iter().copied() {
             gap.at += start.at;
-            if let Kind::Jump { target, .. } | Kind::Distance { target } = &mut gap.kind {
+            if let Kind::Jump { target, .. } | Kind::Distance { target, .. } = &mut gap.kind {
                 *target = renamed[*target];
             }
             self.gaps.push(gap);
@@ -183,8 +185,9 @@ impl Relaxation {
         let (cc, target, is_long) = match gap.kind {
             Kind::Jump { cc, target, is_long } => (cc, target, is_long),
             Kind::Padding { .. } => return fill_with_no_ops(space),
-            Kind::Distance { target } => {
-                return space.copy_from_slice(&self.distance(gap, target).to_le_bytes());
+            Kind::Distance { target, before } => {
+                let distance = self.distance(gap, target) + before as i32;
+                return space.copy_from_slice(&distance.to_le_bytes());
             }
         };
         let [a, b, c, d] = self.distance(gap, target).to_le_bytes();

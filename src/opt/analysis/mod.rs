@@ -6,6 +6,7 @@ pub mod effects;
 pub mod facts;
 pub mod frequency;
 pub mod heat;
+pub mod holdings;
 pub mod induction;
 mod inlining;
 pub mod odds;

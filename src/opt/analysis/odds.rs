@@ -6,6 +6,7 @@
 //! ```
 
 use super::address::{Address, is_same};
+use super::frequency::REPEATS;
 use super::induction::Induction;
 use crate::ir::Cond;
 use crate::opt::Context;
@@ -14,10 +15,14 @@ use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Odds, Op, Value};
 /// The probability that a value equals a given constant, or another value.
 const EQUALS_CONSTANT: f32 = 0.35;
 const EQUALS_VALUE: f32 = 0.2;
-/// The probability of a new best value. Among `n` in no order there are about `ln n`.
-const RECORD: f32 = 0.02;
+/// The probability that an index passes the test that guards it.
+const IN_BOUNDS: f32 = 0.95;
+/// How many values a search for the best one is taken to look at, if nothing ends it early.
+const LONG_SCAN: f32 = 300.0;
 /// How many operations back a value is traced to data.
-const DEEPEST: u32 = 3;
+const DEEPEST: u32 = 4;
+/// How many ways into a block are followed back.
+const FEW_EDGES: usize = 3;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
@@ -27,12 +32,36 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         };
         let is_data = |&value: &Value| is_data(graph, flow, block, value, DEEPEST);
         let is_hot = graph.runs_often || flow.loop_of(block).is_some();
-        let is_erratic = is_hot && compared.iter().any(is_data);
-        let first = chance_of_first_edge(graph, flow, block, cond, compared);
-        graph[block].odds = Some(Odds { first, is_erratic });
+        let odds = match (0..2).find(|&slot| is_bounds_test(graph, block, slot)) {
+            Some(0) => Odds { first: IN_BOUNDS, is_erratic: false },
+            Some(_) => Odds { first: 1.0 - IN_BOUNDS, is_erratic: false },
+            None => Odds {
+                first: chance_of_first_edge(graph, flow, block, cond, compared),
+                is_erratic: is_hot
+                    && (compared.iter().any(is_data) || joins_erratic_test(graph, flow, block)),
+            },
+        };
+        graph[block].odds = Some(odds);
         changed = true;
     }
     changed
+}
+
+/// Whether on this edge a value is below a limit, and is used as an index at once.
+fn is_bounds_test(graph: &Graph, block: Block, slot: u32) -> bool {
+    let Some((Cond::Lt | Cond::Le, [index, _])) = graph[block].fact_on(slot) else { return false };
+    let edge = &graph[block].edges[slot as usize];
+    let is_read =
+        |&first: &Value| matches!(graph[first].op, Op::Load(_)) && graph[first].args[0] == index;
+    graph[edge.to].nodes.len() == 1 && graph[edge.to].nodes.iter().all(is_read)
+}
+
+/// Whether this is the second test of `a && b` or `a || b`, and the first is erratic.
+fn joins_erratic_test(graph: &Graph, flow: &Flow, block: Block) -> bool {
+    let &[edge] = flow.preds(block) else { return false };
+    let first = &graph[edge.from];
+    first.odds.is_some_and(|odds| odds.is_erratic)
+        && graph[block].edges.iter().any(|own| own.to == first.edges[1 - edge.slot as usize].to)
 }
 
 fn chance_of_first_edge(
@@ -50,10 +79,19 @@ fn chance_of_first_edge(
     match cond {
         Cond::Eq => equal,
         Cond::Ne => 1.0 - equal,
-        _ if sets_record(0) => RECORD,
-        _ if sets_record(1) => 1.0 - RECORD,
+        _ if sets_record(0) => chance_of_record(graph, flow, block),
+        _ if sets_record(1) => 1.0 - chance_of_record(graph, flow, block),
         _ => 0.5,
     }
+}
+
+/// Among `n` values in no order, about `ln n` are the best so far.
+fn chance_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
+    let Some(own) = flow.loop_of(block) else { return 0.5 };
+    let trips = Induction::of(graph, flow, own).and_then(|body| body.trips(graph));
+    let guess = if flow.exits(graph, own).len() > 1 { REPEATS } else { LONG_SCAN };
+    let candidates = trips.map_or(guess, |trips| trips.max(3) as f32);
+    candidates.ln() / candidates
 }
 
 /// Whether on this edge the best so far, or its index, gives way to what it was compared with.
@@ -75,7 +113,10 @@ fn sets_record_in_variable(
     };
     let gives_way = |(&old, &new): (&Value, &Value)| {
         let is_pair = |pair: [Value; 2]| pair == [old, new] || pair == [new, old];
-        (is_pair(compared) || is_pair(compared.map(index_of))) && is_best_so_far(old)
+        let is_neighbour = graph.base_and_offset(new).0 == Some(old);
+        (is_pair(compared) || is_pair(compared.map(index_of)))
+            && is_best_so_far(old)
+            && !is_neighbour
     };
     taken.to == other.to && other.args.iter().zip(&taken.args).any(gives_way)
 }
@@ -108,7 +149,7 @@ fn sets_record_in_array(
     flow.headed_by(block).is_some() && (gives_way(lhs, rhs) || gives_way(rhs, lhs))
 }
 
-/// Whether a value comes from an array or from scrambled bits, and changes in the loop of `user`.
+/// Whether a value comes from an array, a call or scrambled bits, and changes in the loop of `user`.
 fn is_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u32) -> bool {
     let node = &graph[value];
     match node.op {
@@ -116,6 +157,13 @@ fn is_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u32) ->
         Op::Load(_) => graph.as_const(node.args[0]).is_none(),
         Op::Binary(op) if op.is_remainder() => true,
         Op::Binary(Bin::And | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,
+        Op::Call(_) => true,
+        Op::Param if depth > 0 => {
+            let mut given =
+                flow.preds(node.block).iter().map(|&edge| graph.passed_for(edge, value));
+            flow.preds(node.block).len() <= FEW_EDGES
+                && given.any(|arg| is_data(graph, flow, user, arg, depth - 1))
+        }
         op if op.is_pure() && depth > 0 => {
             node.args.iter().any(|&arg| is_data(graph, flow, user, arg, depth - 1))
         }

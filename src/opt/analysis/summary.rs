@@ -6,6 +6,7 @@
 use super::cycles::callees_first;
 use super::effects::{Effects, LOCALS, Memory, WORLD, memory_of};
 use super::frequency::REPEATS;
+use super::holdings::Holdings;
 use super::inlining;
 use crate::base::options::Settings;
 use crate::base::table::{Id, Table};
@@ -82,6 +83,7 @@ impl Summary {
 
 pub struct Summaries {
     pub functions: Table<FuncId, Summary>,
+    pub holdings: Table<GlobalId, Holdings>,
     /// The globals that only `main` mentions, given that nothing calls it.
     pub private_to_main: Table<GlobalId, bool>,
     /// The other globals. When a read or write fails, C's exit handlers may look at them.
@@ -93,6 +95,11 @@ impl Summaries {
     pub fn new(module: &Module, settings: Settings) -> Summaries {
         let mut this = Summaries {
             functions: Table::with_capacity(module.functions.len()),
+            holdings: module
+                .globals
+                .iter()
+                .map(|global| Holdings::starting_at(global.start))
+                .collect(),
             private_to_main: Table::filled(module.globals.len(), true),
             visible: 0,
             recursive_functions: 0,
@@ -141,6 +148,9 @@ impl Summaries {
             });
             if let Some(Place::Global(global)) = inst.op.dst() {
                 effects.writes |= touch(Array::Global(global));
+            }
+            if let Some((global, constant)) = store_to_global(inst.op) {
+                self.holdings[global].admit(constant);
             }
             match inst.op {
                 Op::Load { array, .. } => effects.reads |= touch(array),
@@ -247,6 +257,19 @@ impl Summaries {
     pub fn is_pure_in(&self, callee: FuncId, caller: FuncId) -> bool {
         let Effects { reads, writes } = self.functions[callee].effects;
         writes == 0 && reads & (self.functions[caller].effects.writes | LOCALS) == 0
+    }
+}
+
+/// The global that an instruction writes, with the constant that it writes if it is one.
+#[inline]
+fn store_to_global(op: Op) -> Option<(GlobalId, Option<i32>)> {
+    match (op, op.dst()) {
+        (Op::Store { array: Array::Global(global), value, .. }, _)
+        | (Op::Copy { src: value, .. }, Some(Place::Global(global))) => {
+            Some((global, value.place().err()))
+        }
+        (_, Some(Place::Global(global))) => Some((global, None)),
+        _ => None,
     }
 }
 

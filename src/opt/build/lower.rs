@@ -31,7 +31,7 @@ const RECENT: usize = 16;
 
 pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
     let function = &context.module.functions[id];
-    let size = piece.map_or(context.summaries.functions[id].size, |piece| piece.range.len());
+    let size = piece.map_or(context.summaries.functions[id].size, Piece::len);
     let mut this = Lowering {
         context,
         graph: Graph::new(id, function.line, 2 * size + 16),
@@ -111,13 +111,12 @@ struct Body<'a> {
     function: &'a Function,
     summary: &'a Summary,
     piece: Option<&'a Piece>,
-    range: Range<usize>,
     /// Its cells are those of its temporaries, and then those of its variables.
     first_cell: usize,
     first_array: usize,
     /// For an inlined copy, its number and the block that its returns go to.
     inlined: Option<(u32, Block)>,
-    /// The block that starts at each instruction of `range`.
+    /// The block that starts at each of its instructions.
     starts: Vec<Option<Block>>,
 }
 
@@ -130,7 +129,6 @@ impl<'a> Lowering<'a> {
     ) -> Body<'a> {
         let (function, summary) =
             (&self.context.module.functions[id], &self.context.summaries.functions[id]);
-        let range = piece.map_or(0..function.code.len(), |piece| piece.range.clone());
         let (first_cell, first_array) = (self.cells.len(), self.open_arrays);
         let vars = if piece.is_some() { 0 } else { function.vars.len() };
         self.cells.resize(first_cell + function.temps as usize + vars, Cell::default());
@@ -140,8 +138,8 @@ impl<'a> Lowering<'a> {
             *len = array.len.max(*len);
             self.open_arrays += 1;
         }
-        let starts = vec![None; range.len()];
-        Body { function, summary, piece, range, first_cell, first_array, inlined, starts }
+        let starts = vec![None; piece.map_or(function.code.len(), Piece::len)];
+        Body { function, summary, piece, first_cell, first_array, inlined, starts }
     }
 
     fn pass(&mut self, body: &Body, args: &[Value]) {
@@ -151,16 +149,23 @@ impl<'a> Lowering<'a> {
     }
 
     fn code(&mut self, body: &mut Body) {
+        match body.piece {
+            Some(piece) => piece.stretches().for_each(|stretch| self.stretch(body, stretch)),
+            None => self.stretch(body, 0..body.function.code.len()),
+        }
+    }
+
+    fn stretch(&mut self, body: &mut Body, stretch: Range<usize>) {
         let mut is_open = body.piece.is_none();
         // A call to itself may yet jump to the start.
         let mut is_target = body.summary.has_loop();
-        for at in body.range.clone() {
+        for (at, place) in stretch.clone().zip(body.place_of(stretch.start).unwrap_or(0)..) {
             if matches!(body.function.code[at].op, ir::Op::Label(_)) {
                 is_target = true;
                 continue;
             }
-            if std::mem::take(&mut is_target) || body.starts[at - body.range.start].is_some() {
-                let next = self.block_starting(body, at);
+            if std::mem::take(&mut is_target) || body.starts[place].is_some() {
+                let next = self.block_starting(body, place);
                 if is_open {
                     self.jump(next);
                 }
@@ -169,7 +174,7 @@ impl<'a> Lowering<'a> {
             is_open = is_open && self.instruction(body, at);
         }
         if is_open {
-            let next_piece = self.block_at(body, body.range.end);
+            let next_piece = self.block_at(body, stretch.end);
             self.jump(next_piece);
         }
     }
@@ -177,14 +182,14 @@ impl<'a> Lowering<'a> {
     /// The block that a jump to `at` leads to, past labels and jumps forwards.
     fn block_at(&mut self, body: &mut Body, mut at: usize) -> Block {
         let mut jumps = 0;
-        while body.range.contains(&at) {
+        while let Some(place) = body.place_of(at) {
             let after_jump = |label| body.summary.positions[label] as usize;
             match body.function.code[at].op {
                 ir::Op::Label(_) => at += 1,
                 ir::Op::Jump(label) if after_jump(label) > at && jumps < MOST_SKIPPED => {
                     (at, jumps) = (after_jump(label), jumps + 1)
                 }
-                _ => return self.block_starting(body, at),
+                _ => return self.block_starting(body, place),
             }
         }
         let way_out = self.graph.new_block();
@@ -192,8 +197,8 @@ impl<'a> Lowering<'a> {
         way_out
     }
 
-    fn block_starting(&mut self, body: &mut Body, at: usize) -> Block {
-        *body.starts[at - body.range.start].get_or_insert_with(|| self.graph.new_block())
+    fn block_starting(&mut self, body: &mut Body, place: usize) -> Block {
+        *body.starts[place].get_or_insert_with(|| self.graph.new_block())
     }
 
     /// Returns whether the current block goes on.
@@ -452,6 +457,11 @@ impl<'a> Lowering<'a> {
 }
 
 impl Body<'_> {
+    #[inline]
+    fn place_of(&self, at: usize) -> Option<usize> {
+        self.piece.map_or(Some(at), |piece| piece.place_of(at))
+    }
+
     fn local(&self, own: LocalId) -> LocalId {
         LocalId::new(self.first_array + own.index())
     }

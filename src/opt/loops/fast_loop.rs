@@ -2,11 +2,12 @@
 //!
 //! The faster loop leaves at least the last iteration to the original. So the original's exit and
 //! its results stay as they are, a failing check is still reported by it, in order, and a count
-//! need only be a lower bound. But where the rounds make up a known count exactly, the original goes.
+//! need only be a lower bound. But given the very count, the rounds may do it all: then the original
+//! is skipped, or goes if that is known beforehand.
 
 use crate::ir::Cond;
 use crate::opt::analysis::induction::Induction;
-use crate::opt::ssa::{Bin, Block, Edge, Graph, Op, Type, Value, Values};
+use crate::opt::ssa::{Bin, Block, Copier, Edge, Graph, Op, Type, Value, Values};
 
 /// A loop in front of the original, each of whose rounds does `width` of its iterations.
 pub struct FastLoop {
@@ -17,9 +18,19 @@ pub struct FastLoop {
     pub after: Block,
     /// Where the original is entered, whether there were rounds or not. `None` if it goes.
     rejoin: Option<Block>,
+    /// How many iterations the rounds do and how many there are, if they may be the same.
+    done_and_all: Option<[Value; 2]>,
     /// The position and last value of a parameter with a stride, which ends the rounds. `None` if
     /// there is just one round.
     control: Option<(usize, Value)>,
+}
+
+/// How often a loop goes back.
+#[derive(Clone, Copy)]
+pub enum Repeats {
+    AtLeast(Value),
+    /// Or 0, to have no rounds.
+    Exactly(Value),
 }
 
 impl FastLoop {
@@ -28,10 +39,12 @@ impl FastLoop {
     pub fn new(
         graph: &mut Graph,
         body: &Induction,
-        repeats: Value,
+        repeats: Repeats,
         width: u32,
         lead: i32,
     ) -> Option<FastLoop> {
+        let is_very_count = matches!(repeats, Repeats::Exactly(_));
+        let (Repeats::AtLeast(repeats) | Repeats::Exactly(repeats)) = repeats;
         let (position, stride) = slowest_counter(graph, body)?;
         let known = graph.as_const(repeats).map(|repeats| repeats as u32);
         let is_exact = lead == 0
@@ -43,10 +56,12 @@ impl FastLoop {
         graph.site = graph[body.header].site;
         let (preheader, first) = (body.preheader(), graph[body.entry].args.clone());
         let [setup, block, after] = std::array::from_fn(|_| graph.new_block());
-        let total = match is_exact {
-            true => graph.binary_const(preheader, Bin::Add, repeats, 1),
-            false => whole_rounds(graph, preheader, repeats, width, lead),
-        };
+        let may_finish =
+            is_very_count && lead == 0 && known.is_none() && only_next_values_escape(graph, body);
+        let all =
+            (is_exact || may_finish).then(|| graph.binary_const(preheader, Bin::Add, repeats, 1));
+        let total = whole_rounds(graph, preheader, all.unwrap_or(repeats), width, lead);
+        let done_and_all = all.filter(|_| may_finish).map(|all| [total, all]);
         let done = graph.binary_const(setup, Bin::Add, total, lead);
         let travelled = graph.binary_const(setup, Bin::Mul, done, stride);
         let last = graph.binary(setup, Bin::Add, first[position], travelled);
@@ -67,7 +82,7 @@ impl FastLoop {
         }
         graph.jump(setup, block, &[]);
         (graph[block].is_finished, graph[body.header].is_finished) = (control.is_some(), true);
-        Some(FastLoop { setup, block, after, rejoin, control })
+        Some(FastLoop { setup, block, after, rejoin, done_and_all, control })
     }
 
     pub fn add_param(&self, graph: &mut Graph, first: Value) -> Value {
@@ -97,14 +112,25 @@ impl FastLoop {
             }
             None => graph.jump(self.block, self.after, &[]),
         }
-        if let Some(rejoin) = self.rejoin {
-            return graph.jump(self.after, rejoin, results);
-        }
-        let way_out = graph[body.header].edges[1 - body.back.slot as usize].clone();
-        graph.jump(self.after, way_out.to, &way_out.args);
-        for (next, &result) in graph[body.back].args.clone().into_iter().zip(results) {
-            if !body.is_fixed(graph, next) {
-                graph.replace(next, result);
+        let mut ends = Copier::default();
+        let mut changing =
+            graph[body.back].args.iter().copied().zip(results.iter().copied()).collect::<Vec<_>>();
+        changing.retain(|&(next, _)| !body.is_fixed(graph, next));
+        changing.iter().for_each(|&(next, result)| ends.bind(next, result));
+        let Edge { to, args } = &graph[body.header].edges[1 - body.back.slot as usize];
+        let way_out = Edge { to: *to, args: ends.get_all(args) };
+        match (self.rejoin, self.done_and_all) {
+            (Some(rejoin), None) => graph.jump(self.after, rejoin, results),
+            (Some(rejoin), Some(compared)) => {
+                let rest = Edge { to: rejoin, args: results.into() };
+                graph.branch(self.after, Cond::Ne, compared, [rest, way_out]);
+                let twins = changing.into_iter().map(|(next, result)| (next, result, self.after));
+                graph.copies.twins.extend(twins);
+                graph.copies.groups.push((body.header, body.header));
+            }
+            (None, _) => {
+                graph.jump(self.after, way_out.to, &way_out.args);
+                changing.into_iter().for_each(|(next, result)| graph.replace(next, result));
             }
         }
     }

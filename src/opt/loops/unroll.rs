@@ -9,7 +9,7 @@
 
 use super::LARGEST_BODY;
 use super::bounds::{bounded_index, limit_to_bounds};
-use super::fast_loop::FastLoop;
+use super::fast_loop::{FastLoop, Repeats};
 use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
@@ -45,7 +45,7 @@ fn unroll(graph: &mut Graph, body: &Induction) -> Option<()> {
     let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
     let repeats = counter.repeats(graph, body, &first);
     let repeats = limit_to_bounds(graph, body, &first, repeats);
-    let fast = FastLoop::new(graph, body, repeats, width as u32, 0)?;
+    let fast = FastLoop::new(graph, body, Repeats::AtLeast(repeats), width as u32, 0)?;
     let mut params = fast.copy_params(graph, body, &start);
     for _ in 0..width {
         let mut copier = Copier::binding(&graph[body.header].params, &params);

@@ -8,23 +8,37 @@
 //! ```
 //!
 //! The loop carries `sum` and `factor`, and every return gives `sum + factor * value`. Wrapping
-//! arithmetic lets these be regrouped freely.
+//! arithmetic lets these be regrouped freely. Or else it carries the least or the greatest value so
+//! far, for a function that returns the one of its call and something else.
 
 use rustc_hash::FxHashMap;
 
+use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::speculation::{Early, Point, may_run_early};
-use crate::opt::ssa::{Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::ssa::{
+    Affine, Bin, Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Type, Value, Values,
+};
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // With checks, endless recursion must still run out of stack.
     if context.settings.checks {
         return false;
     }
-    let calls: Vec<_> =
+    let has_new_extremes =
+        flow.order.iter().filter(|&&block| return_extreme(graph, block).is_some()).count() > 0;
+    if has_new_extremes {
+        return true;
+    }
+    let mut calls: Vec<_> =
         flow.order.iter().map(|&block| tail_call(graph, flow, context, block)).collect();
-    if calls.iter().all(Option::is_none) {
+    let Some(kind) = calls.iter().flatten().map(|call| call.kind).max_by_key(Option::is_some)
+    else {
         return false;
+    };
+    let kind = kind.unwrap_or(Bin::Add);
+    for call in &mut calls {
+        call.take_if(|call| call.kind.is_some_and(|own| own != kind));
     }
     let header = graph.new_block();
     graph.move_tail(ENTRY, 0, header);
@@ -33,23 +47,34 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         graph[header].params.push(param);
     }
     let mut args = graph.copy_params(ENTRY, header);
-    args.extend([graph.constant(0), graph.constant(1)]);
+    let neutral = match kind {
+        Bin::Min => i32::MAX,
+        Bin::Max => i32::MIN,
+        _ => 0,
+    };
+    args.extend([graph.constant(neutral), graph.constant(1)]);
     graph.jump(ENTRY, header, &args);
     let (sum, factor) = (graph.add_param(header, Type::Int), graph.add_param(header, Type::Int));
 
     for (&block, call) in [header].iter().chain(&flow.order[1..]).zip(calls) {
         let Exit::Return(result) = graph[block].exit else { continue };
         graph.site = graph[block].site;
-        let so_far = Affine { offset: sum, slope: Some(factor) };
-        let Some(at) = call else {
-            graph[block].exit = Exit::Return(so_far.at(graph, block, result));
+        let with_so_far = |graph: &mut Graph, value: Value| {
+            let scaled = graph.binary(block, Bin::Mul, value, factor);
+            graph.binary(block, kind, scaled, sum)
+        };
+        let Some(TailCall { at, .. }) = call else {
+            graph[block].exit = Exit::Return(with_so_far(graph, result));
             continue;
         };
         let mut args = graph[graph[block].nodes[at]].args.clone();
-        let Affine { offset, slope } = take_call(graph, block, at, result);
-        let slope = slope.unwrap_or(graph.constant(0));
+        let pending = match kind {
+            Bin::Add => take_call(graph, block, at, result),
+            _ => take_call_to_compare(graph, block, at, result, neutral),
+        };
+        let slope = pending.slope.unwrap_or(graph.constant(0));
         args.extend([
-            so_far.at(graph, block, offset),
+            with_so_far(graph, pending.offset),
             graph.binary(block, Bin::Mul, factor, slope),
         ]);
         graph.jump(block, header, &args);
@@ -57,9 +82,43 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     true
 }
 
-/// The position of a call to the function itself, after which `block` only works out its result.
-fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Option<usize> {
-    let (Exit::Return(_), nodes) = (graph[block].exit, &graph[block].nodes) else { return None };
+/// After a call to itself, `if a < b return a else return b` becomes `return min(a, b)`.
+fn return_extreme(graph: &mut Graph, block: Block) -> Option<()> {
+    let Exit::Branch(cond, [lhs, rhs]) = graph[block].exit else { return None };
+    let returned = |slot: u32| {
+        let edge = EdgeId { from: block, slot };
+        let to = &graph[graph[edge].to];
+        let Exit::Return(value) = to.exit else { return None };
+        to.nodes.is_empty().then(|| graph.passed_for(edge, value))
+    };
+    let is_own_call = |value: Value| graph[value].op == Op::Call(graph.id);
+    let results = [returned(0)?, returned(1)?];
+    let keeps_order = results == [lhs, rhs];
+    let op = match (cond, keeps_order) {
+        _ if !is_own_call(lhs) && !is_own_call(rhs) => return None,
+        _ if !keeps_order && results != [rhs, lhs] => return None,
+        (Cond::Eq | Cond::Ne, _) => return None,
+        (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => Bin::Min,
+        _ => Bin::Max,
+    };
+    graph.site = graph[block].site;
+    let extreme = graph.binary(block, op, lhs, rhs);
+    graph.set_exit(block, Exit::Return(extreme), Default::default());
+    Some(())
+}
+
+/// A call to the function itself, after which its block only works out the result.
+#[derive(Clone, Copy)]
+struct TailCall {
+    at: usize,
+    /// `Add` for any arithmetic on what the call returns, `Min` or `Max`; `None` for nothing.
+    kind: Option<Bin>,
+}
+
+fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Option<TailCall> {
+    let (Exit::Return(result), nodes) = (graph[block].exit, &graph[block].nodes) else {
+        return None;
+    };
     let at = nodes.iter().rposition(|&value| graph[value].op.has_effect())?;
     let call = &graph[nodes[at]];
     let may_pass_frame =
@@ -73,6 +132,7 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
         context.summaries.effects_of(graph[value].op).reads & writes == 0
             && may_run_early(graph, flow, context, value, Point { block, after: at }) == Early::Safe
     };
+    let mut kind = (result != nodes[at]).then_some(Bin::Add);
     let mut dependent = Values::from_slice(&[nodes[at]]);
     for &value in &nodes[at + 1..] {
         let op = graph[value].op;
@@ -81,10 +141,29 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
             (Op::Binary(Bin::Add | Bin::Sub), 1..) | (Op::Binary(Bin::Mul), 1) => {
                 dependent.push(value)
             }
+            (Op::Binary(op @ (Bin::Min | Bin::Max)), 1)
+                if value == result && dependent.len() == 1 =>
+            {
+                kind = Some(op)
+            }
             _ => return None,
         }
     }
-    Some(at)
+    Some(TailCall { at, kind })
+}
+
+/// Removes the call at `at` and the `result`, and gives what that compared the call's with.
+fn take_call_to_compare(
+    graph: &mut Graph,
+    block: Block,
+    at: usize,
+    result: Value,
+    neutral: i32,
+) -> Affine {
+    let rest: Values = graph[block].nodes.drain(at..).collect();
+    rest[1..].iter().filter(|&&value| value != result).for_each(|&value| graph.hoist(value, block));
+    let other = graph[result].args.iter().copied().find(|&arg| result != rest[0] && arg != rest[0]);
+    Affine { offset: other.unwrap_or(graph.constant(neutral)), ..Affine::unknown(graph) }
 }
 
 /// Removes the call at `at` and all that depends on it, and says what `result` would have been.

@@ -19,6 +19,9 @@ use crate::opt::ssa::{
 const LARGEST: usize = 260;
 /// What all the recursive functions of a file may come to, so that a file of them stays small.
 const LARGEST_TOTAL: usize = 50_000;
+/// The most levels that one call does. Where nothing is written, calls are most of the work.
+const MOST_LEVELS: u32 = 4;
+const MOST_PURE_LEVELS: u32 = 8;
 
 pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
@@ -50,7 +53,12 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         graph.size(&flow.order),
         LARGEST.min(LARGEST_TOTAL / context.summaries.recursive_functions),
     );
-    if calls.is_empty() || size * (calls.len() + 1) > largest || !graph.arrays.is_empty() {
+    let most_levels = if summary.effects.writes == 0 { MOST_PURE_LEVELS } else { MOST_LEVELS };
+    if calls.is_empty()
+        || graph.levels >= most_levels
+        || size * (calls.len() + 1) > largest
+        || !graph.arrays.is_empty()
+    {
         return false;
     }
     let model = graph.clone();

@@ -2,11 +2,13 @@
 //! which a processor runs about four in a cycle.
 
 use crate::opt::analysis::induction::Induction;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Value};
+use crate::opt::ssa::{Bin, Block, Exit, Flow, Graph, Op, Value};
 
 /// No branch costs more than an arm of this many nodes.
 pub const LONGEST_ARM: usize = 18;
 
+/// What it costs to bring an index into range before a load.
+pub const CLAMP: f32 = 2.0;
 const MISPREDICTION: f32 = 64.0;
 /// How much of the time the rarer way is mispredicted, for an erratic branch.
 const UNLEARNT: f32 = 0.6;
@@ -18,6 +20,11 @@ const LOST_VECTORS: f32 = 19.0;
 /// processor would have gone on by its guess.
 const AWAITED_PRODUCT: f32 = 12.0;
 const AWAITED_REMAINDER: f32 = 48.0;
+/// The same for an interpreter that must wait to fetch its next instruction.
+const AWAITED_DISPATCH: f32 = 48.0;
+const LONG_LADDER: usize = 4;
+/// How many operations back a division is looked for.
+const DEEPEST: u32 = 5;
 
 pub fn of_branch(graph: &Graph, flow: &Flow, head: Block) -> f32 {
     let rarer = graph[head].chance_of(0).min(graph[head].chance_of(1));
@@ -43,7 +50,34 @@ pub fn of_both_arms(
     if inputs.any(|value| is_awaited(graph, flow, value, |op| op == Bin::Mul)) {
         cost += AWAITED_PRODUCT;
     }
+    let is_late = |&value: &Value| follows_division(graph, value, DEEPEST);
+    if selections > 1 && graph[head].exit.args().iter().any(is_late) {
+        cost += AWAITED_PRODUCT;
+    }
+    if selections > 0 && is_in_dispatch(graph, flow, head) {
+        cost += AWAITED_DISPATCH;
+    }
     cost
+}
+
+/// Whether a value is a few operations on from a division by a variable.
+fn follows_division(graph: &Graph, value: Value, depth: u32) -> bool {
+    let node = &graph[value];
+    let Op::Binary(op) = node.op else { return false };
+    op.divides()
+        || depth > 0 && node.args.iter().any(|&arg| follows_division(graph, arg, depth - 1))
+}
+
+/// Whether a block starts a case, far down a ladder of tests of one value against constants.
+fn is_in_dispatch(graph: &Graph, flow: &Flow, block: Block) -> bool {
+    let tested = |rung: Block| match graph[rung].exit {
+        Exit::Branch(_, [lhs, rhs]) => graph.as_const(rhs).and(graph.base_and_offset(lhs).0),
+        _ => None,
+    };
+    let above = std::iter::successors(Some(flow.idom(block)), |&rung| Some(flow.idom(rung)));
+    let mut rungs = above.take(LONG_LADDER).map(tested);
+    let first = rungs.next().flatten();
+    flow.loop_of(block).is_some() && first.is_some() && rungs.all(|other| other == first)
 }
 
 fn of_op(op: Op) -> f32 {

@@ -58,7 +58,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 
 struct Divider<'a> {
     flow: &'a Flow,
-    /// The latest result of each division.
+    /// The latest result of each division, and as `Add`, of each bias.
     done: FxHashMap<(Bin, Value, Value), Value>,
     block: Block,
 }
@@ -140,20 +140,25 @@ impl Divider<'_> {
     }
 
     /// Adds `power - 1` to a negative value, so that rounding down then rounds towards zero.
-    fn biased(&self, graph: &mut Graph, value: Value, power: u32, range: Range) -> Value {
+    fn biased(&mut self, graph: &mut Graph, value: Value, power: u32, range: Range) -> Value {
         if range.low >= 0 {
             return value;
         }
-        if power == 2 {
-            let sign = graph.binary_const(self.block, Bin::Shr, value, 31);
-            return graph.binary(self.block, Bin::Add, value, sign);
-        }
-        let raised = graph.binary_const(self.block, Bin::Add, value, (power - 1) as i32);
-        let args = [value, graph.constant(0), raised, value];
-        graph.select(self.block, Cond::Lt, args)
+        let bias = graph.constant((power - 1) as i32);
+        let biased = self.earlier(graph, Bin::Add, value, bias).unwrap_or_else(|| {
+            if power == 2 {
+                let sign = graph.binary_const(self.block, Bin::Shr, value, 31);
+                return graph.binary(self.block, Bin::Add, value, sign);
+            }
+            let raised = graph.binary(self.block, Bin::Add, value, bias);
+            let args = [value, graph.constant(0), raised, value];
+            graph.select(self.block, Cond::Lt, args)
+        });
+        self.done.insert((Bin::Add, value, bias), biased);
+        biased
     }
 
-    fn quotient(&self, graph: &mut Graph, dividend: Value, by: u32, range: Range) -> Value {
+    fn quotient(&mut self, graph: &mut Graph, dividend: Value, by: u32, range: Range) -> Value {
         let block = self.block;
         if by.is_power_of_two() {
             let biased = self.biased(graph, dividend, by, range);

@@ -73,8 +73,8 @@ pub enum Exit {
     /// Takes the first edge if the comparison holds, and otherwise the second.
     Branch(Cond, [Value; 2]),
     Return(Value),
-    /// Takes the edge whose entry lies so many bytes into a table.
-    Switch(Value),
+    /// `[number, table]`: takes the edge with this number.
+    Switch([Value; 2]),
     /// Goes on at this position of the function's IR, in another piece.
     Leave(u32),
     /// Ends the entry of a piece: an edge for each position at which other pieces come in.
@@ -397,8 +397,8 @@ impl BlockData {
     pub fn each_exit_operand_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
         match &mut self.exit {
             Exit::Jump | Exit::Leave(_) | Exit::Resume | Exit::Gone => {}
-            Exit::Branch(_, args) => args.iter_mut().for_each(&mut visit),
-            Exit::Return(value) | Exit::Switch(value) => visit(value),
+            Exit::Branch(_, args) | Exit::Switch(args) => args.iter_mut().for_each(&mut visit),
+            Exit::Return(value) => visit(value),
         }
         for edge in &mut self.edges {
             edge.args.iter_mut().for_each(&mut visit);
@@ -430,8 +430,8 @@ impl Exit {
     pub fn args(&self) -> &[Value] {
         match self {
             Exit::Jump | Exit::Leave(_) | Exit::Resume | Exit::Gone => &[],
-            Exit::Branch(_, args) => args,
-            Exit::Return(value) | Exit::Switch(value) => std::slice::from_ref(value),
+            Exit::Branch(_, args) | Exit::Switch(args) => args,
+            Exit::Return(value) => std::slice::from_ref(value),
         }
     }
 }

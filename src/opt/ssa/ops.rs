@@ -103,6 +103,8 @@ pub enum Op {
     Leftover,
     /// The address of the block of globals.
     GlobalsBase,
+    /// The address of the table for the switch that ends its block.
+    JumpTable,
     /// `[base, index]`: `base + index * scale + offset`
     ScaledAdd {
         scale: u8,

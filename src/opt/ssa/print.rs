@@ -127,6 +127,7 @@ impl Printer<'_> {
             Op::FirstLane => format!("{}[0]", arg(0)),
             Op::Leftover => named("remainder of"),
             Op::GlobalsBase => named("&globals"),
+            Op::JumpTable => named("&table"),
             Op::ScaledAdd { scale, offset } => {
                 format!("{} + {} * {scale} + {offset}", arg(0), arg(1))
             }
@@ -144,7 +145,9 @@ impl Printer<'_> {
                 format!("if {lhs} {} {rhs} jump {} else {}", cond.symbol(), edge(0), edge(1))
             }
             Exit::Return(value) => format!("return {}", self.value(value)),
-            Exit::Switch(value) => format!("switch {} jump {}", self.value(value), all()),
+            Exit::Switch([number, table]) => {
+                format!("switch {}[{}] jump {}", self.value(table), self.value(number), all())
+            }
             Exit::Leave(position) => format!("leave for instruction {position}"),
             Exit::Gone => "unreachable".into(),
             Exit::Resume => format!("resume at {}", all()),

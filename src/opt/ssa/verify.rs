@@ -56,12 +56,15 @@ fn exit_fits(graph: &Graph, block: Block) -> bool {
         Exit::Jump => 1,
         Exit::Branch(..) => 2,
     };
-    let operands = if matches!(data.exit, Exit::Switch(_)) { Type::Pointer } else { Type::Int };
+    let operands: &[Type] = match data.exit {
+        Exit::Switch(_) => &[Type::Int, Type::Pointer],
+        _ => &[Type::Int; 2],
+    };
     // Other pieces come in past the entry, so it can hold nothing.
     let is_bare_entry = block == ENTRY && data.nodes.is_empty() && data.params.is_empty();
     data.edges.len() == edges
         && (data.exit != Exit::Resume || is_bare_entry)
-        && types(data.exit.args()).iter().all(|&ty| ty == operands)
+        && operands.starts_with(&types(data.exit.args()))
         && data.edges.iter().all(|edge| types(&edge.args) == types(&graph[edge.to].params))
 }
 
@@ -93,7 +96,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Extend, Pointer, [Int])
         | (Op::Param, Int | Pointer | Vector, [])
         | (Op::Select(_), Int, [Int, Int, Int, Int])
-        | (Op::Address(_) | Op::GlobalsBase, Pointer, [])
+        | (Op::Address(_) | Op::GlobalsBase | Op::JumpTable, Pointer, [])
         | (Op::Clear(..), Effect, [])
         | (Op::Element(_), Pointer, [Int] | [Int, Pointer])
         | (Op::Fill, Effect, [Pointer, Int, Int])

@@ -63,10 +63,10 @@ impl Assembler {
         match inst {
             Inst::Jump(target) => self.jump(None, target),
             Inst::JumpIf(cc, target) => self.jump(Some(cc), target),
-            Inst::LongJump(target) => {
+            Inst::TableEntry { target, offset } => {
                 self.list(Item::Inst(inst));
-                self.bytes.extend_from_slice(&[0xe9, 0, 0, 0, 0]);
-                self.relaxation.distance_to(target, &self.bytes);
+                self.bytes.extend_from_slice(&[0; 4]);
+                self.relaxation.distance_to(target, offset + 4, &self.bytes);
             }
             // A failed check goes on to the signal that stops a debugger on its line, and exits.
             Inst::Call(Callee::Runtime(Routine::BadIndex | Routine::BadDivision)) => {
@@ -79,7 +79,7 @@ impl Assembler {
                 self.list(Item::Inst(inst));
                 encode(inst, &mut self.bytes, &mut self.relocations);
                 if let Inst::AddressOf { label, .. } = inst {
-                    self.relaxation.distance_to(label, &self.bytes);
+                    self.relaxation.distance_to(label, 0, &self.bytes);
                 }
             }
         }

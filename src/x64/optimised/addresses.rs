@@ -8,7 +8,8 @@
 //!
 //! An index register is taken as unsigned, so `a[i + 1]` may use `i` only if `i` cannot be -1.
 //! Its range may show that, or an earlier access, since every index that is used is valid. But C
-//! may pass a pointer into the middle of an array, so there an index keeps its sign.
+//! may pass a pointer into the middle of an array, so there an index keeps its sign. No index is
+//! valid that lies so far out that adding a small constant would have made it wrap.
 
 use crate::base::table::Table;
 use crate::opt::Context;
@@ -95,7 +96,7 @@ fn fold_offset(graph: &mut Graph, access: Value, known: &mut Vec<IndexRegister>)
         _ => (index, 0),
     };
     let register = match region {
-        Some(Region::Pointer) => through_pointer(graph, block, index, base, offset, known),
+        Some(Region::Pointer) => through_pointer(graph, block, base, known),
         _ => into_array(graph, index, base, offset, known),
     };
     known.push(register);
@@ -125,14 +126,9 @@ fn into_array(
 fn through_pointer(
     graph: &mut Graph,
     block: Block,
-    index: Value,
     base: Value,
-    offset: i32,
     known: &[IndexRegister],
 ) -> IndexRegister {
-    let may_wrap = graph[base].range.shifted(offset.into()).is_none()
-        && graph[index].range.shifted(-i64::from(offset)).is_none();
-    let base = if may_wrap { index } else { base };
     if graph[base].range.low >= 0 {
         return IndexRegister { value: base, base, offset: 0 };
     }

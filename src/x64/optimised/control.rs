@@ -62,8 +62,9 @@ impl Emitter<'_> {
             self.has_dirty_vectors = dirty_at_start.get(block.0 as usize) == Some(&true);
             self.block(block, blocks.get(at + 1).copied());
         }
-        for stub in std::mem::take(&mut self.stubs) {
-            self.stub(stub);
+        // A jump table may ask for stubs of its own.
+        while !self.stubs.is_empty() {
+            std::mem::take(&mut self.stubs).into_iter().for_each(|stub| self.stub(stub));
         }
     }
 
@@ -88,11 +89,15 @@ impl Emitter<'_> {
             self.receive_arguments();
             self.asm.note(Note::Body);
         }
-        let mut nodes = &graph[block].nodes[..];
+        self.body(block, next);
+    }
+
+    pub fn body(&mut self, block: Block, next: Option<Block>) {
+        let mut nodes = &self.graph[block].nodes[..];
         while !nodes.is_empty() {
             nodes = &nodes[self.nodes(nodes)..];
         }
-        self.locate(graph[block].site);
+        self.locate(self.graph[block].site);
         self.exit(block, next);
     }
 
@@ -242,6 +247,7 @@ impl Emitter<'_> {
         self.asm.bind(label);
         let (culprit, routine) = match job {
             Job::Follow(edge) => return self.follow(edge, None),
+            Job::JumpTable(block) => return self.jump_table(block),
             Job::BadIndex(index, ..) => (index, Routine::BadIndex),
             Job::SuspectDivision([dividend, divisor], back) => {
                 let fail = self.asm.new_label();

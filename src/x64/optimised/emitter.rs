@@ -28,6 +28,8 @@ pub struct Stub {
 pub enum Job {
     /// Makes an edge's moves and its jump.
     Follow(EdgeId),
+    /// The table for the switch that ends a block.
+    JumpTable(Block),
     BadIndex(Value, u32, ArrayTag),
     /// The divisor is 0 or -1. Goes back to the label if the division is sound after all.
     SuspectDivision([Value; 2], Label),
@@ -107,7 +109,7 @@ impl<'a> Emitter<'a> {
                 let index = graph[value].args[0];
                 graph.as_const(index).is_none() && graph[index].ty == Type::Int
             }
-            op => matches!(op, Op::Binary(Bin::MulHigh(_)) | Op::Fill),
+            op => matches!(op, Op::Binary(Bin::MulHigh(_)) | Op::Fill | Op::JumpTable),
         };
         let (settings, contents) = (target.settings, shared.with(graph, flow, allocation));
         // A piece is not where a function starts.

@@ -3,15 +3,18 @@
 //! One edge of a branch is followed in line. The other is the conditional jump, whose moves are
 //! made ahead of it where that harms nothing, and otherwise in a stub.
 
-use super::emitter::{Emitter, FlagUse, Job, RETURN, label};
+use super::emitter::{Emitter, FlagUse, Flags, Job, RETURN, label};
 use super::registers::{Location, Mask, SCRATCH};
 use crate::ir::Cond;
 use crate::opt::analysis::frequency::chance;
-use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Value};
+use crate::opt::analysis::heat::is_hot_loop;
+use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Region, Value};
 use crate::x64::inst::{AluOp, Cc, Inst, Label, Reg, Width};
 
 /// The most moves that are made ahead of a jump forwards, which may well not be taken.
 const MOST_WASTED: usize = 2;
+/// The most nodes that are copied to save a jump.
+const LONGEST_COPY: usize = 6;
 /// An edge with no more than this probability is kept out of the way.
 pub const RARE: f32 = 0.2;
 
@@ -33,7 +36,7 @@ impl Emitter<'_> {
         match self.graph[block].exit {
             Exit::Jump => self.follow(EdgeId { from: block, slot: 0 }, next),
             Exit::Branch(cond, compared) => self.branch(block, cond, compared, next),
-            Exit::Switch(offset) => self.switch(block, offset),
+            Exit::Switch(operands) => self.switch(operands),
             Exit::Return(result) => {
                 self.move_values([(Location::Reg(Reg::Rax), result)].into_iter(), FlagUse::Free);
                 match self.graph.piece {
@@ -59,19 +62,19 @@ impl Emitter<'_> {
         self.emit(Inst::Jump(label));
     }
 
-    fn switch(&mut self, block: Block, offset: Value) {
-        let table = self.asm.new_label();
-        self.emit(Inst::AddressOf { dst: SCRATCH, label: table });
-        let (dst, src) = (SCRATCH.into(), self.operand(offset));
+    fn switch(&mut self, [number, table]: [Value; 2]) {
+        let entry = self.address(Region::Pointer.into(), &[number, table]);
+        self.emit(Inst::SignExtend { dst: SCRATCH, src: entry.into() });
+        let (dst, src) = (SCRATCH.into(), self.operand(table));
         self.compute(Inst::Alu { op: AluOp::Add, width: Width::Quad, dst, src });
-        self.emit(Inst::JumpThrough {
-            reg: SCRATCH,
-            is_untracked: self.target.settings.protect_branches,
-        });
-        self.asm.bind(table);
+        let is_untracked = self.target.settings.protect_branches;
+        self.emit(Inst::JumpThrough { reg: SCRATCH, is_untracked });
+    }
+
+    pub fn jump_table(&mut self, block: Block) {
         for slot in 0..self.graph[block].edges.len() as u32 {
             let target = self.label_for(EdgeId { from: block, slot });
-            self.emit(Inst::LongJump(target));
+            self.emit(Inst::TableEntry { target, offset: 4 * slot });
         }
     }
 
@@ -117,9 +120,32 @@ impl Emitter<'_> {
     pub fn follow(&mut self, edge: EdgeId, next: Option<Block>) {
         self.move_along(edge, FlagUse::Free);
         let landing = self.landings[self.graph[edge].to];
-        if next != Some(landing) {
-            self.emit(Inst::Jump(label(landing)));
+        if next == Some(landing) {
+            return;
         }
+        if self.is_worth_copying(edge, landing) {
+            self.flags = Flags::Unknown;
+            return self.body(landing, next);
+        }
+        self.emit(Inst::Jump(label(landing)));
+    }
+
+    /// Whether a jump leads only to a loop's last few instructions, which then jump again. A copy
+    /// of those saves one of the two jumps.
+    fn is_worth_copying(&self, edge: EdgeId, landing: Block) -> bool {
+        let (graph, flow) = (self.graph, self.flow);
+        let Some(own) = flow.loop_of(landing) else { return false };
+        let way = |slot| self.way(EdgeId { from: landing, slot });
+        let repeats = |way: Way| way.landing == own.header && !way.needs_stub;
+        let leaves = |way: Way| !flow.contains(own, way.landing);
+        own.is_innermost()
+            && flow.contains(own, edge.from)
+            && flow.rank(edge.from) < flow.rank(landing)
+            && matches!(graph[landing].exit, Exit::Branch(..))
+            && graph[landing].nodes.len() <= LONGEST_COPY
+            && !graph.has_call(&[landing])
+            && (repeats(way(0)) && leaves(way(1)) || repeats(way(1)) && leaves(way(0)))
+            && is_hot_loop(graph, flow, own)
     }
 
     fn move_along(&mut self, edge: EdgeId, flags: FlagUse) {

@@ -61,6 +61,7 @@ pub fn join(target: &Target, id: FuncId, pieces: Vec<PieceCode>) -> Code {
         labels += piece.asm.labels();
     }
     entries.push((RETURN, Label(labels)));
+    entries.sort_by_key(|&(at, _)| at);
     let label_at = |position| entries[entries.partition_point(|&(at, _)| at < position)].1;
 
     let size = pieces.iter().map(|piece| piece.asm.size()).sum::<usize>() + 256;

@@ -3,7 +3,7 @@
 //! A result may share a register with any operand that dies, so each sequence reads an operand
 //! before it can overwrite it, or works in the scratch register.
 
-use super::emitter::{Emitter, FlagUse, Flags, mentions, width_of};
+use super::emitter::{Emitter, FlagUse, Flags, Job, mentions, width_of};
 use super::registers::{SCRATCH, VECTOR_SCRATCH};
 use crate::ir::{Cond, LocalId};
 use crate::opt::ssa::{Access, Bin, Op, Region, Type, Value};
@@ -74,6 +74,12 @@ impl Emitter<'_> {
             Op::Leftover => self.set(value, Reg::Rdx),
             Op::Address(local) => self.lea(value, self.array_start(local, 0)),
             Op::GlobalsBase => self.lea(value, Mem::Data { data: Data::Globals, disp: 0 }),
+            Op::JumpTable => {
+                let dst = self.work_register(value);
+                let label = self.defer(node.site, Job::JumpTable(node.block));
+                self.emit(Inst::AddressOf { dst, label });
+                self.set(value, dst);
+            }
             Op::Load(access) => return self.load(value, access, next),
             Op::Store(access) => {
                 let memory = self.address(access, args);

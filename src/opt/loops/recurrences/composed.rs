@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::polynomial::{Monomial, Polynomial, UNKNOWNS};
 use crate::opt::analysis::induction::Induction;
-use crate::opt::loops::fast_loop::FastLoop;
+use crate::opt::loops::fast_loop::{FastLoop, Repeats};
 use crate::opt::ssa::{Bin, Block, Graph, Op, Type, Value, Values};
 
 const WIDEST: u32 = 16;
@@ -35,7 +35,7 @@ pub fn compose(graph: &mut Graph, body: &Induction) -> Option<()> {
 
     let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
     let repeats = counter.repeats(graph, body, &first);
-    let fast = FastLoop::new(graph, body, repeats, width, 0)?;
+    let fast = FastLoop::new(graph, body, Repeats::AtLeast(repeats), width, 0)?;
     unknowns[..params].copy_from_slice(&fast.copy_params(graph, body, &start));
     let next: Values =
         map.iter().map(|next| evaluate(graph, &fast, next, &unknowns, params)).collect();

@@ -17,7 +17,7 @@ mod plan;
 
 use super::LARGEST_BODY;
 use super::bounds::limit_to_bounds;
-use super::fast_loop::FastLoop;
+use super::fast_loop::{FastLoop, Repeats};
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
@@ -62,9 +62,13 @@ fn vectorise(graph: &mut Graph, body: &Induction, context: &Context) -> Option<(
     let width = isa.lanes() * copies;
 
     let (first, mut start) = (body.first_values(graph), graph[body.entry].args.clone());
-    let repeats = counter.repeats(graph, body, &first);
-    let repeats = limit_to_bounds(graph, body, &first, repeats);
-    let repeats = unless_overlapping(graph, body, &plan, &first, repeats);
+    let counted = counter.repeats(graph, body, &first);
+    let in_bounds = limit_to_bounds(graph, body, &first, counted);
+    let repeats = unless_overlapping(graph, body, &plan, &first, in_bounds);
+    let repeats = match counter.is_exact(graph) && in_bounds == counted {
+        true => Repeats::Exactly(repeats),
+        false => Repeats::AtLeast(repeats),
+    };
     let lead = match trips {
         Some(..LONG) => 0,
         _ => lead_to_alignment(graph, body, &plan, &first, isa.lanes()),

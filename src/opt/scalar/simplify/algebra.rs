@@ -76,6 +76,11 @@ impl Simplifier<'_> {
             }
             _ => {}
         }
+        if let Some((masked, mask)) = self.graph.as_binary_const(rhs, Bin::And)
+            && masked == lhs
+        {
+            return Some(self.binary_const(Bin::And, lhs, !mask));
+        }
         match (self.graph.as_binary(lhs, Bin::Add), self.graph.as_binary(rhs, Bin::Sub)) {
             (Some((x, y)), _) if y == rhs => Some(x),
             (Some((x, y)), _) if x == rhs => Some(y),
@@ -95,7 +100,7 @@ impl Simplifier<'_> {
     }
 
     /// `x - x / y * y`, which is how BPL writes `x % y`.
-    fn as_remainder(&mut self, dividend: Value, product: Value) -> Option<Value> {
+    pub(super) fn as_remainder(&mut self, dividend: Value, product: Value) -> Option<Value> {
         let (a, b) = self.graph.as_binary(product, Bin::Mul)?;
         for (quotient, divisor) in [(a, b), (b, a)] {
             for op in [Bin::Div, Bin::DivNatural] {

@@ -7,9 +7,18 @@ use crate::opt::ssa::{Bin, Comparison, Op, Type, Value};
 
 impl Simplifier<'_> {
     pub(super) fn reduce_comparison(&mut self, cond: Cond, [lhs, rhs]: [Value; 2]) -> Comparison {
+        let rhs = match self.graph[rhs].op {
+            Op::Load(_) => self.range(rhs).single().map_or(rhs, |only| self.graph.constant(only)),
+            _ => rhs,
+        };
         let same = match (self.graph.as_const(lhs), self.graph.as_const(rhs)) {
             (Some(_), None) => return self.reduce_comparison(cond.swapped(), [rhs, lhs]),
             (_, Some(number)) => self.compare_with_constant(cond, lhs, number),
+            _ if matches!(cond, Cond::Eq | Cond::Ne) => {
+                let remainder = self.as_remainder(lhs, rhs).or_else(|| self.as_remainder(rhs, lhs));
+                let zero = self.graph.constant(0);
+                remainder.map(|remainder| self.reduce_comparison(cond, [remainder, zero]))
+            }
             _ => None,
         };
         same.unwrap_or((cond, [lhs, rhs]))

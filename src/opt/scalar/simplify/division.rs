@@ -2,11 +2,17 @@
 //! divisions by a constant that remain are the `divide` pass's.
 
 use super::Simplifier;
-use crate::opt::ssa::{Bin, Value};
+use crate::ir::Cond;
+use crate::opt::ssa::{Bin, Range, Value};
 
 impl Simplifier<'_> {
     pub(super) fn divide(&mut self, op: Bin, lhs: Value, rhs: Value) -> Option<Value> {
         let (dividend, divisor) = (self.range(lhs), self.range(rhs));
+        // A global that is 0 until it is set must have been set, or the division would fail.
+        let not_zero = divisor.given(Cond::Ne, Range::exactly(0));
+        if let (None, Some(only)) = (divisor.single(), self.held_within(rhs, not_zero).single()) {
+            return Some(self.binary_const(op, lhs, only));
+        }
         let is_natural = dividend.low >= 0 && divisor.low >= 0;
         match (op, self.graph.as_const(rhs)) {
             (Bin::Div, _) if is_natural => Some(self.binary(Bin::DivNatural, lhs, rhs)),
@@ -39,6 +45,12 @@ impl Simplifier<'_> {
             }
             _ => None,
         }
+    }
+
+    /// A remainder by a power of two, where it is known not to be negative, is just some low bits.
+    pub(super) fn natural_remainder(&mut self, value: Value) -> Option<Value> {
+        let (dividend, by) = self.graph.as_binary_const(value, Bin::Rem)?;
+        (by > 0 && by.count_ones() == 1).then(|| self.binary_const(Bin::And, dividend, by - 1))
     }
 
     /// Whether a test on the way here has shown `value` to be a multiple of a power of two.

@@ -23,7 +23,9 @@ mod params;
 use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::analysis::facts::{Facts, range_of};
-use crate::opt::ssa::{Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Region, Type, Value};
+use crate::opt::ssa::{
+    Access, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Region, Type, Value,
+};
 use memory::{Contents, Outcome};
 use numbering::Numbering;
 use params::Arrivals;
@@ -177,7 +179,17 @@ impl Simplifier<'_> {
             self.graph[value].args.pop();
         }
         if self.graph[value].op.region() != Some(Region::Pointer) {
-            self.assume_valid(self.graph[value].args[0]);
+            let index = self.graph[value].args[0];
+            self.assume_valid(index);
+            if let Some(low_bits) = self.natural_remainder(index) {
+                (self.graph[value].args[0], self.changed) = (low_bits, true);
+            }
+        }
+        if self.graph[value].ty == Type::Int {
+            self.graph[value].range = self.range(value);
+            if let Some(only) = self.graph[value].range.single() {
+                return Some(self.graph.constant(only));
+            }
         }
         match self.contents.access(self.graph, self.context, value) {
             Outcome::Loads(known) => return Some(known),
@@ -228,7 +240,18 @@ impl Simplifier<'_> {
 
     #[inline]
     fn range(&self, value: Value) -> Range {
-        range_of(self.graph, value)
+        self.held_within(value, range_of(self.graph, value))
+    }
+
+    /// Narrows what is `known` of a value by what its global can hold, if it comes from one.
+    #[inline]
+    fn held_within(&self, value: Value, known: Range) -> Range {
+        match self.graph[value].op {
+            Op::Load(Access { region: Region::Global(global), .. }) => {
+                self.context.summaries.holdings[global].within(known)
+            }
+            _ => known,
+        }
     }
 
     fn exit(&mut self) {
@@ -236,7 +259,8 @@ impl Simplifier<'_> {
         let Exit::Branch(cond, args) = self.graph[self.block].exit else { return };
         self.graph.site = self.graph[self.block].site;
         let (cond, args) = self.reduce_comparison(cond, args);
-        self.graph[self.block].exit = Exit::Branch(cond, args);
+        let reduced = Exit::Branch(cond, args);
+        self.changed |= std::mem::replace(&mut self.graph[self.block].exit, reduced) != reduced;
         if let Some(holds) = self.facts.decide(self.graph, cond, args) {
             self.graph.keep_edge(self.block, usize::from(!holds));
             self.changed = true;

@@ -160,12 +160,10 @@ fn next_range(
         }
         _ => {}
     }
-    if let Some((_, modulus @ 1..)) = graph.as_binary_const(graph.resolve(next), Bin::Rem) {
-        // By induction, a remainder that starts from zero or more may never go below.
-        let assumed = first.union(Range { low: 0, high: modulus - 1 });
-        if flow.latch(of).is_some() && range_if(graph, next, (param, assumed), DEEPEST).low >= 0 {
-            return range.intersect(assumed);
-        }
+    if flow.latch(of).is_some()
+        && let Some(kept) = range_kept_by_division(graph, param, next, first)
+    {
+        return range.intersect(kept);
     }
     let step = match graph.as_binary(next, Bin::Add) {
         Some((lhs, step)) if lhs == param => range_at_header(step),
@@ -182,6 +180,16 @@ fn next_range(
         range = range.intersect(Range { low: i32::MIN, high: first.high });
     }
     range
+}
+
+/// A range that a quotient or remainder stays in, by induction: a guess, and then its proof.
+fn range_kept_by_division(graph: &Graph, param: Value, next: Value, first: Range) -> Option<Range> {
+    let Op::Binary(op) = graph[graph.resolve(next)].op else { return None };
+    let after = |assumed: Range| range_if(graph, next, (param, assumed), DEEPEST);
+    let natural = (op.divides() && first.low >= 0).then(|| first.union(Range::exactly(0)))?;
+    let limit = if op.is_remainder() { after(Range::FULL).high.max(0) } else { 0 };
+    let guess = natural.union(Range::exactly(limit));
+    (guess.union(after(guess)) == guess).then_some(guess)
 }
 
 /// The range of `value` if a parameter lies in the one that is given with it.
