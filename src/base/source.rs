@@ -91,13 +91,14 @@ impl Source {
         let mut text = match bytes[..] {
             [0xff, 0xfe, ..] => from_utf16(&bytes[2..], u16::from_le_bytes),
             [0xfe, 0xff, ..] => from_utf16(&bytes[2..], u16::from_be_bytes),
-            _ if memchr::memchr(0, &bytes).is_some() => return Err(DecodeError::Binary),
+            _ if bytes.contains(&0) => return Err(DecodeError::Binary),
             _ => String::from_utf8(bytes).unwrap_or_else(|error| from_mixed(error.as_bytes())),
         };
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
-        if memchr::memchr2(b'\r', 0, text.as_bytes()).is_some() {
+        // Not `memchr`, whose first use asks the processor what it can do: slow in a virtual machine.
+        if text.contains('\r') || text.contains('\0') {
             if text.contains('\0') {
                 return Err(DecodeError::Binary);
             }

@@ -18,7 +18,9 @@ use crate::x64::inst::{Callee, Routine};
 use crate::x64::optimised::pieces::PieceCode;
 use crate::x64::{self, Code, GlobalLayout, Program, Reference, Target};
 
-/// How many IR instructions make a batch for one thread: enough to repay starting it.
+/// Fewer IR instructions than this do not repay starting a thread.
+const SMALL_MODULE: usize = 1500;
+/// How many make a batch, which one thread takes at a time.
 const OPTIMISED_BATCH: usize = 300;
 const PLAIN_BATCH: usize = 12_000;
 
@@ -43,7 +45,7 @@ struct Job {
 enum Done {
     Function(Code),
     /// With its final graph, if snapshots are kept.
-    Piece(PieceCode, Dump),
+    Piece(Box<PieceCode>, Dump),
 }
 
 impl Done {
@@ -72,6 +74,8 @@ pub fn compile(
 
     let jobs = jobs(module, context.as_ref());
     let batches = batches(&jobs, if settings.optimise { OPTIMISED_BATCH } else { PLAIN_BATCH });
+    let is_small = jobs.iter().map(|job| job.size).sum::<usize>() < SMALL_MODULE;
+    let threads = if is_small { Threads::ONE } else { threads };
     let mut results = threads.map(&batches, |&(position, batch)| {
         let (mut journal, mut flow) = (journal.fork(), Flow::default());
         let work = |job: &Job| {
@@ -91,6 +95,7 @@ pub fn compile(
     results.sort_unstable_by_key(|&(position, ..)| position);
     results.iter_mut().for_each(|(.., own)| journal.join(std::mem::take(own)));
 
+    drop(summaries);
     let done = results.into_iter().flat_map(|(_, done, _)| done);
     let mut functions = gather(&target, &jobs, done, journal);
     if settings.optimise {
@@ -185,7 +190,7 @@ fn attempt(
     journal.snapshots = snapshots;
     let shown = if journal.snapshots.is_some() { dump(&graph) } else { Dump::default() };
     let code = x64::optimised::pieces::compile(target, piece, &graph, flow, journal);
-    (Done::Piece(code, shown), graph)
+    (Done::Piece(Box::new(code), shown), graph)
 }
 
 /// A recursion that fits the stack at `-O0` should fit it when optimised, so a level may take little
@@ -214,7 +219,7 @@ fn gather(
             match done {
                 Done::Function(code) => functions.push(code),
                 Done::Piece(code, dump) => {
-                    pieces.push(code);
+                    pieces.push(*code);
                     whole.append(dump);
                 }
             }

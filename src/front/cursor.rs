@@ -132,7 +132,7 @@ impl<'a> Cursor<'a> {
     /// Moves to the end of the line, before its line end, and returns what it passed.
     pub fn skip_line(&mut self) -> Span {
         let start = self.at;
-        self.at += memchr::memchr(b'\n', self.rest()).unwrap_or(self.rest().len());
+        self.at += self.rest().iter().take_while(|&&byte| byte != b'\n').count();
         self.span_from(start)
     }
 

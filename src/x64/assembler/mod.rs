@@ -37,7 +37,7 @@ impl Assembler {
             alignment: 1,
             entry_size: 0,
             relocations: Vec::new(),
-            unwind: Vec::with_capacity(12),
+            unwind: Vec::new(),
             origins: Vec::new(),
             notes: Vec::new(),
             listing: Vec::new(),

@@ -34,7 +34,7 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
         target,
         function,
         layout: Layout::new(function, target.settings),
-        asm: Assembler::new(target.settings, function.labels, 96 + 9 * function.code.len()),
+        asm: Assembler::new(target.settings, function.labels, 24 + 9 * function.code.len()),
         failures: Vec::new(),
         shared_epilogue: None,
     };
