@@ -66,7 +66,7 @@ pub struct Maker<'a> {
     pub scope: Scope,
     pub program: Program,
     pub callees: Vec<Callee>,
-    /// The values of the globals `k0`, `k1`, ..., which the program reads first and never changes.
+    /// The values of the globals `k0`, `k1`, ..., which the program gets first and never changes.
     pub input: Vec<i32>,
     /// Indices and divisors are sometimes wrong.
     pub is_reckless: bool,

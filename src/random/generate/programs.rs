@@ -183,7 +183,7 @@ impl<'a> Maker<'a> {
         let arrays = self.program.main.arrays.clone();
         let fills: Block = arrays.iter().flat_map(|array| self.fill(array)).collect();
         let inputs: Vec<_> = (0..self.input.len()).map(|at| var(format!("k{at}"))).collect();
-        let body = [inputs.iter().cloned().map(Stmt::Read).collect(), fills, body].concat();
+        let body = [self.receive(&inputs), fills, body].concat();
         self.program.main.arrays.append(&mut self.unfilled);
         let report = self.report();
         if self.reads_on {
@@ -214,6 +214,24 @@ impl<'a> Maker<'a> {
         let source = Syntax::Lpis.program(&program);
         let twin = Rc::new(move || Syntax::C.program(&program));
         Case { language: Language::Lpis, source, twin, input, host }
+    }
+
+    /// The statements that read the hidden values, unless the host passes them. In a program that
+    /// reads, the runtime keeps a word after the last array, where a stray access does not fault.
+    fn receive(&mut self, inputs: &[Expr]) -> Block {
+        if !self.is_hosted || self.reads_on || self.dice.chance(40) {
+            return inputs.iter().cloned().map(Stmt::Read).collect();
+        }
+        let params: Vec<_> = (0..inputs.len()).map(|at| var(format!("p{at}"))).collect();
+        let body = inputs.iter().zip(&params).map(|(input, param)| input.set(param)).collect();
+        self.program.functions.push(Function {
+            name: "give".into(),
+            params,
+            body,
+            ..Function::default()
+        });
+        self.host.before.insert(0, Call::new("give", std::mem::take(&mut self.input)));
+        Vec::new()
     }
 
     fn report(&self) -> Block {
