@@ -6,7 +6,7 @@ import {
   writeAddress,
 } from "../../src/output/explorer/script/address.js";
 import { button, byId, note } from "../../src/output/explorer/script/elements.js";
-import { Explorer, type State } from "../../src/output/explorer/script/explorer.js";
+import { ANY_FUNCTION, Explorer, type State } from "../../src/output/explorer/script/explorer.js";
 import { onKey } from "../../src/output/explorer/script/keys.js";
 import { VIEWS, VIEW_NAMES, type ViewName } from "../../src/output/explorer/script/views.js";
 import type { Background } from "./background.ts";
@@ -69,7 +69,7 @@ export class Views {
     this.obstacle = isSound ? "" : "This view comes back when the errors are mended.";
     if (!language.isCompiled)
       this.obstacle = "Stack-machine code is not compiled. It runs as it is.";
-    this.wanted = isNew ? { func: 0, line: 0 } : { line: this.editor.cursorLine };
+    this.wanted = isNew ? { func: ANY_FUNCTION, line: 0 } : { line: this.editor.cursorLine };
     this.background.stop();
     clearTimeout(this.timer);
     this.timer = window.setTimeout(() => this.show(), isNew ? 0 : PAUSE);

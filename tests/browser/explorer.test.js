@@ -97,6 +97,7 @@ test("each pass shows what it changed", async (t) => {
   const shown = (rows) => texts(pane(page, /^IR/).locator(`${rows} .text`));
   const passes = await texts(page.locator(".passes .name"));
   assert(passes.length > 2);
+  await assertAllInSight(page, ".passes button:nth-child(-n + 12)");
   let before = await shown(".row");
   for (const pass of passes.slice(1)) {
     await press(page, "]");
@@ -107,6 +108,14 @@ test("each pass shows what it changed", async (t) => {
   }
   await press(page, "1");
   assert.deepEqual((await shown(".row")).slice(0, before.length), before);
+});
+
+test("it opens on a function that has passes, and says why another has none", async (t) => {
+  const text = "# int twice(int n) { return n + n; }\nint a;\nscani(a);\nprinti(twice(a));\n";
+  const page = await explore(t, { text, hash: "#view=passes" });
+  assert.equal(await page.locator("select option:checked").textContent(), "main");
+  await press(page, "p");
+  assert.match(await page.locator(".pass-list .note").textContent(), /inlined/);
 });
 
 test("a phone shows the bars, the dialogs and a change that can be read", async (t) => {

@@ -39,6 +39,8 @@ export function launch() {
 /** Opens a page for the length of a test, which fails if the page's script does. */
 export async function visit(t, browser, url, device = LAPTOP) {
   const context = await browser.newContext(device);
+  // Only a failure waits this long, and a busy machine must not cause one.
+  context.setDefaultTimeout(90_000);
   const page = await context.newPage();
   const errors = [];
   page.on("pageerror", (error) => errors.push(error.stack));

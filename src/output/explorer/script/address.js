@@ -1,6 +1,6 @@
 // The state in the page's address, so that a link, Back and Forward all restore it.
 
-import { ANY_STAGE } from "./explorer.js";
+import { ANY_FUNCTION, ANY_STAGE } from "./explorer.js";
 import { VIEW_NAMES } from "./views.js";
 
 /** @import {Level} from "./data.js" */
@@ -19,12 +19,13 @@ export function stateInAddress(usualLevel) {
   const parts = addressParts();
   const number = (/** @type {string} */ name) => Math.trunc(Number(parts.get(name))) || 0;
   const level = parts.get("level");
+  const func = parts.has("func") ? number("func") : ANY_FUNCTION;
   return {
     view: VIEW_NAMES.find((name) => name === parts.get("view")) ?? "code",
     level: level === "O0" || level === "O2" ? level : usualLevel,
     stage: parts.has("stage") ? number("stage") : ANY_STAGE,
     line: number("line"),
-    ...(parts.has("func") || !number("line") ? { func: number("func") } : {}),
+    ...(parts.has("func") || !number("line") ? { func } : {}),
   };
 }
 

@@ -15,7 +15,7 @@ import { VIEWS } from "./views.js";
  * @typedef {object} State
  * @property {ViewName} view
  * @property {Level} level
- * @property {number} func An index into the program's functions.
+ * @property {number} func An index into the program's functions, or `ANY_FUNCTION`.
  * @property {number} stage An index into the function's stages, or `ANY_STAGE`.
  * @property {number} line The selected line, or 0.
  */
@@ -24,8 +24,18 @@ import { VIEWS } from "./views.js";
 
 /** Leaves it to the explorer to find a pass that is easy to read. */
 export const ANY_STAGE = -1;
+/** Leaves it to the explorer to find a function that inlining has left code of its own. */
+export const ANY_FUNCTION = -1;
 /** How long the pointer rests on a line before the other panes scroll to it, in milliseconds. */
 const REVEAL_DELAY = 250;
+
+/** @param {Program} program */
+function firstWithCode({ functions }) {
+  return Math.max(
+    functions.findIndex(({ code }) => code.O2),
+    0,
+  );
+}
 
 export class Explorer {
   /**
@@ -38,8 +48,9 @@ export class Explorer {
     this.source = source;
     this.onMove = onMove;
     this.sourceRows = sourceRows(program);
+    const func = firstWithCode(program);
     /** @type {State} */
-    this.state = { view: "code", level: program.level, func: 0, stage: ANY_STAGE, line: 0 };
+    this.state = { view: "code", level: program.level, func, stage: ANY_STAGE, line: 0 };
     /** @type {Pane[]} */
     this.panes = [];
     /** Which pane of each view is shown, where there is room for only one. */
@@ -118,6 +129,7 @@ export class Explorer {
     const state = (this.state = { ...before, ...change });
     state.line = clamp(state.line, 0, this.program.lines.length);
     if (change.line && change.func === undefined) state.func = this.functionAt(state.line);
+    if (state.func === ANY_FUNCTION) state.func = firstWithCode(this.program);
     state.func = clamp(state.func, 0, this.program.functions.length - 1);
     if (state.func !== before.func && change.stage === undefined) state.stage = ANY_STAGE;
     if (state.view === "passes") state.stage = this.stage;

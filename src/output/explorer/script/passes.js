@@ -1,6 +1,6 @@
 // What each pass did to a function: the list of them, and one's change.
 
-import { stageRows } from "./data.js";
+import { NO_CODE, stageRows } from "./data.js";
 import { difference } from "./diff.js";
 import { button, counted, html, note } from "./elements.js";
 import { notationButton } from "./notation.js";
@@ -76,7 +76,8 @@ export class PassList extends Pane {
       const folded = `The program is large, so ${func.omitted} more are folded into the last.`;
       this.scroller.append(note(folded));
     }
-    if (buttons.length === 1) this.scroller.append(note("No pass ran on this function."));
+    if (!func.code.O2) this.scroller.append(note(NO_CODE));
+    else if (buttons.length === 1) this.scroller.append(note("No pass ran on this function."));
   }
 
   /** @override */
