@@ -116,12 +116,14 @@ static long steps_left;
 static uint64_t last_rip, last_rsp;
 static int has_reported_alignment;
 
-/* A probe's program holds one value while it sets two marks in an array. So many instructions
- * after the first mark, each copy of the value is raised: by 1 in a register, by 2 on the stack,
- * and by 3 in static memory. What the program returns then tells which copy was its home. */
+/* A probe's program holds one value while it sets two marks in its last array. So many instructions
+ * after the first mark, each copy of the value is raised: by one step in a register, by two on the
+ * stack, and by three in static memory. What the program returns then tells which was its home.
+ * The value is PROBED, or else the address of the first of two arrays. */
 static struct {
     int *marks;
     int unmarked[2];
+    int value, step;
     long delay;
 } *probe;
 enum { PROBED = 0x2f6b1d40 };
@@ -160,9 +162,9 @@ static int next_step_is(const char *word) {
     return 1;
 }
 
-static void raise_copies(int *start, int *end, int by) {
+static void raise_copies(int *start, int *end, int steps) {
     for (int *at = start; at < end; at++)
-        if (*at == PROBED) *at += by;
+        if (*at == probe->value) *at += steps * probe->step;
 }
 
 static void look_for_the_value(greg_t *registers) {
@@ -170,9 +172,9 @@ static void look_for_the_value(greg_t *registers) {
     if (probe->marks[1] != probe->unmarked[1]) return;
     int *lowest = stack_top - FRESH_STACK / sizeof(int);
     for (int at = REG_R8; at < REG_RSP; at++)
-        if ((int)registers[at] == PROBED) registers[at]++;
+        if ((int)registers[at] == probe->value) registers[at] += probe->step;
     for (int *at = lowest; at < stack_top; at++)
-        if (*at == PROBED) report("slot %ld\n", (long)at);
+        if (*at == probe->value) report("slot %ld\n", (long)at);
     raise_copies(lowest, stack_top, 2);
     raise_copies((int *)__data_start, (int *)_end, 3);
     report("probed %lld %lld %ld\n", registers[REG_RBP], registers[REG_RSP], (long)stack_top);
@@ -264,25 +266,37 @@ static void fill_with_junk(int *start, int *end) {
     while (start < end) *start++ = JUNK;
 }
 
+static void start_probe(int *marks, long delay) {
+    int *earlier_array = probe ? probe->marks : NULL;
+    probe = fenced(sizeof *probe);
+    probe->marks = marks;
+    memcpy(probe->unmarked, marks, sizeof probe->unmarked);
+    probe->value = earlier_array ? (int)(intptr_t)earlier_array : PROBED;
+    probe->step = earlier_array ? sizeof(int) : 1;
+    probe->delay = delay;
+}
+
+/* Reads its elements from the job. It has junk on either side, to show a write beyond it. */
+static int *next_array(long length) {
+    int *array = (int *)fenced((length + 2 * FENCE) * sizeof(int)) + FENCE;
+    fill_with_junk(array - FENCE, array + length + FENCE);
+    for (long index = 0; index < length; index++) array[index] = number();
+    return array;
+}
+
 static void call_one(void) {
     long function = number(), steps = number(), delay = number(), count = number();
     long lengths[3] = {-1, -1, -1};
     int *arrays[3] = {NULL};
     for (int at = 0; at < 3; at++) {
-        linbc_registers.arguments[at] = (uint32_t)JUNK;
-        if (at >= count) continue;
-        if ((lengths[at] = number()) < 0) {
+        if (at >= count) {
+            linbc_registers.arguments[at] = (uint32_t)JUNK;
+        } else if ((lengths[at] = number()) < 0) {
             linbc_registers.arguments[at] = (uint32_t)number();
-            continue;
-        }
-        arrays[at] = (int *)fenced((lengths[at] + 2 * FENCE) * sizeof(int)) + FENCE;
-        fill_with_junk(arrays[at] - FENCE, arrays[at] + lengths[at] + FENCE);
-        for (long index = 0; index < lengths[at]; index++) arrays[at][index] = number();
-        linbc_registers.arguments[at] = (uint64_t)arrays[at];
-        if (delay >= 0) {
-            probe = fenced(sizeof *probe);
-            probe->marks = arrays[at], probe->delay = delay;
-            memcpy(probe->unmarked, arrays[at], sizeof probe->unmarked);
+        } else {
+            arrays[at] = next_array(lengths[at]);
+            linbc_registers.arguments[at] = (uint64_t)arrays[at];
+            if (delay >= 0) start_probe(arrays[at], delay);
         }
     }
     linbc_registers.target = (uint64_t)(function ? (void *)functions[function] : chosen->entry);

@@ -9,8 +9,8 @@ use crate::random::dice::{Dice, Player};
 const NAMES: [&str; 3] = ["a", "b", "c"];
 const RELATIONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
 
-fn with_inputs(dice: &mut Dice, lines: Vec<String>) -> Draft {
-    let inputs = (0..2).map(|_| NAMES.iter().map(|_| small(dice)).collect()).collect();
+fn with_inputs(dice: &mut Dice, lines: Vec<String>, number: fn(&mut Dice) -> i32) -> Draft {
+    let inputs = (0..2).map(|_| NAMES.iter().map(|_| number(dice)).collect()).collect();
     Draft { source: lines.join("\n") + "\n", inputs }
 }
 
@@ -43,7 +43,8 @@ pub fn micro(dice: &mut Dice) -> Draft {
         }
     }));
     lines.extend(["escribir(a, b, c);".into(), "fin".into()]);
-    with_inputs(dice, lines)
+    // The assignment shows no number with a sign.
+    with_inputs(dice, lines, |dice| small(dice).abs())
 }
 
 pub fn lpis(dice: &mut Dice) -> Draft {
@@ -64,7 +65,7 @@ pub fn lpis(dice: &mut Dice) -> Draft {
     lines.extend(
         ["a", "b", "c", "v[0] + v[1] + v[2] + v[3]"].map(|shown| format!("printi({shown});")),
     );
-    with_inputs(dice, lines)
+    with_inputs(dice, lines, small)
 }
 
 fn test(dice: &mut Dice, leaves: &[&str]) -> String {

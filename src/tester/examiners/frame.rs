@@ -26,13 +26,17 @@ impl<'a> Probe<'a> {
         Probe { name, exercise }
     }
 
-    /// The value goes in as the parameter, or as the array's first element.
+    /// The value goes in as the parameter, or as the array's first element. For an array parameter
+    /// it is the address, and the elements are such that raising the one raises the other.
     pub fn job(&self) -> Job {
         let mut run: Run = self.exercise.runs[0].clone();
-        let position = self.name.strip_prefix("pi").and_then(|number| number.parse::<usize>().ok());
+        let position = self.name.strip_prefix('p').and_then(|rest| rest[1..].parse().ok());
         for (at, argument) in (1..).zip(&mut run.arguments) {
             match argument {
                 Argument::Integer(value) if position == Some(at) => *value = PROBED,
+                Argument::Array(items) if position == Some(at) => {
+                    *items = (PROBED..=PROBED + 3).collect()
+                }
                 Argument::Array(items) if position.is_none() => items[0] = PROBED,
                 _ => {}
             }
@@ -53,7 +57,7 @@ impl<'a> Probe<'a> {
         let name = self.name;
         let probed = || calls.iter().filter(|call| call.bases.is_some());
         let follows = |raise| probed().any(|call| call.result == Some(PROBED + raise));
-        let wants_register = name.starts_with("vr") || name.starts_with("pi");
+        let wants_register = name.starts_with("vr") || name.starts_with('p');
         let is_right =
             if wants_register { follows(1) } else { probed().any(|call| !call.slots.is_empty()) };
         if is_right {
@@ -77,8 +81,10 @@ impl<'a> Probe<'a> {
         let named = numbers_in(&naming(&before, name));
         let is_named = !named.is_empty();
         let is_late = !is_named && !numbers_in(&naming(&after, name)).is_empty();
-        // A comment need not call the variable by its name.
-        let claims = if is_named { named } else { numbers_in(&before) };
+        // A comment need not call the variable by its name, but is not about it if it names another.
+        let nameless: Vec<_> =
+            before.iter().copied().filter(|it| !words(it).any(is_name)).collect();
+        let claims = if is_named { named } else { numbers_in(&nameless) };
         if claims.is_empty() {
             return wrong(if is_late { "one only after that" } else { "none" });
         }
@@ -147,12 +153,18 @@ fn comments_round_allocation(assembly: &str) -> (Vec<&str>, Vec<&str>) {
 }
 
 fn naming<'a>(comments: &[&'a str], name: &str) -> Vec<&'a str> {
-    let names_it = |comment: &&str| {
-        comment
-            .split(|next: char| !next.is_alphanumeric())
-            .any(|word| word.eq_ignore_ascii_case(name))
-    };
+    let names_it = |comment: &&str| words(comment).any(|word| word.eq_ignore_ascii_case(name));
     comments.iter().copied().filter(names_it).collect()
+}
+
+fn words(comment: &str) -> impl Iterator<Item = &str> {
+    comment.split(|next: char| !next.is_alphanumeric())
+}
+
+/// Of a variable, or of a register that a function saves.
+fn is_name(word: &str) -> bool {
+    matches!(word.as_bytes(), [b'v' | b'p', b'i' | b'r' | b'a', b'0'..=b'9', ..])
+        || matches!(word, "rbx" | "r12" | "r13" | "r14" | "r15" | "rdi" | "rsi" | "rdx")
 }
 
 fn numbers_in(comments: &[&str]) -> Vec<i64> {

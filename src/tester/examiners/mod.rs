@@ -147,7 +147,7 @@ pub fn prepare<'a>(
     let examiner: Box<dyn Examiner> = match assignment.product {
         Product::Translator => Box::new(Translator::new(program, compiler, harness)?),
         Product::StackMachineCompiler => Box::new(StackMachineCompiler(program)),
-        Product::Interpreter => Box::new(Interpreter(program)),
+        Product::Interpreter => Box::new(Interpreter::new(program)),
         Product::Function(_) => {
             return Err(io::Error::other("this assignment is a C function, not a command").into());
         }

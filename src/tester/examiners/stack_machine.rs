@@ -18,9 +18,8 @@ const MOST_OUTPUT: usize = 1 << 20;
 
 pub struct StackMachineCompiler<'a>(pub Program<'a>);
 
-impl Examiner for StackMachineCompiler<'_> {
-    fn examine(&mut self, trial: &Trial, patience: u32) -> io::Result<Outcome> {
-        let (source, runs) = (&trial.exercise.source, &trial.exercise.runs);
+impl StackMachineCompiler<'_> {
+    fn examine_source(&self, source: &str, runs: &[Run], patience: u32) -> io::Result<Outcome> {
         let output = self.0.run(source, "", patience)?;
         let code = Source::new("its code", &output.text);
         let mut fault = output.lack_of_code("the compiler", source, &runs[0]);
@@ -30,6 +29,29 @@ impl Examiner for StackMachineCompiler<'_> {
             fault = on(None).filter(|_| !works_on(Dialect::Vms) && !works_on(Dialect::Ewvm));
         }
         Ok(Outcome { code: CodeLine::unmarked(&code.text), ..Outcome::of(fault) })
+    }
+}
+
+/// The assignment's example ends `do ... while` with a `;`, and its grammar does not.
+fn as_in_the_grammar(source: &str) -> String {
+    let respell = |line: &str| match line.starts_with("} while") {
+        true => format!("{}\n", line.trim_end_matches(';')),
+        false => format!("{line}\n"),
+    };
+    source.lines().map(respell).collect()
+}
+
+impl Examiner for StackMachineCompiler<'_> {
+    fn examine(&mut self, trial: &Trial, patience: u32) -> io::Result<Outcome> {
+        let (source, runs) = (&trial.exercise.source, &trial.exercise.runs);
+        let outcome = self.examine_source(source, runs, patience)?;
+        let respelt = as_in_the_grammar(source);
+        if outcome.faults.is_empty() || respelt == *source {
+            return Ok(outcome);
+        }
+        let again = self.examine_source(&respelt, runs, patience)?;
+        let is_refused = again.faults.iter().any(|fault| fault.rule == Rule::Builds);
+        Ok(if is_refused { outcome } else { again })
     }
 
     fn manners(&self) -> usize {

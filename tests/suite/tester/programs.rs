@@ -28,14 +28,16 @@ fn each_planted_fault_of_a_translator_is_found() {
         ("reuses-labels", "limits", "builds", "already defined"),
         ("loses-a-register", "variables", "saved-registers", "<- this writes %r12"),
         ("misaligns", "recursion", "alignment", "8 above a multiple of 16"),
-        ("reg-on-stack", "placement", "placement", "vr11 on the stack"),
+        ("reg-on-stack", "placement", "placement", "vr4 on the stack"),
         ("var-in-register", "placement", "placement", "vi1 in a register"),
+        ("arrays-on-stack", "placement", "placement", "pa1 on the stack"),
+        ("omits-va3", "frame-comments", "frame-comments", "offset of va3"),
         ("no-comments", "frame-comments", "frame-comments", "none"),
         ("late-comments", "frame-comments", "frame-comments", "only after"),
         ("wrong-offsets", "frame-comments", "frame-comments", "says -8, but vi1 is at -4(%rbp)"),
     ] {
         let judged = judge_file(&student("tradutor.c", quirk), &format!("--only {topic}"));
-        judged.has_one(rule, 20);
+        judged.has_one(rule, 16);
         assert_has(&judged.text, shown);
     }
 }
@@ -50,6 +52,8 @@ fn stack_machine_code_is_run() {
     };
     // Without line ends, the values are still told apart.
     with(r"/PUSHS/d; /WRITES/d", "--count 5").passes();
+    let as_the_grammar = "--command '! grep -q \"} while.*;\" {} && linbc --emit vm {} -o -'";
+    judge(&folder, &format!("--lang lpis --only loops {as_the_grammar}")).passes();
     assert_has(&with("s/INFEQ/INF/; s/SUPEQ/SUP/", "--only conditions").text, "[result]");
     with("s/MOD/MODULO/", "--only arithmetic").has_one("builds", 2);
     with("s/STOP/again: JUMP again/", "--only output").has_one("hang", 1);
@@ -81,6 +85,7 @@ fn an_interpreter_s_integers_count() {
     judge_file(&student("micro.c", "wants-m"), "--lang micro").passes();
     let judged = judge_file(&student("micro.c", "right-to-left"), "--lang micro");
     assert_has(judged.has_one("result", 3)["program"].as_str().unwrap(), " - ");
+    judge_file(&student("micro.c", "one-too-many"), "--lang micro").has_one("result", 3);
     let from_input = judge(&Folder::new(), "--lang micro --command 'linbc repl' --count 3");
     assert_has(&from_input.passes().text, "programs that read were not judged");
     judge(&Folder::new(), "--lang micro --command true --only output").has_one("builds", 3);

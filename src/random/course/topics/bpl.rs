@@ -38,17 +38,27 @@ fn recorded(array: &str, commands: impl IntoIterator<Item = (String, &'static st
 }
 
 pub fn topics() -> Vec<Topic> {
-    let places = ["vi1", "vr1", "va1"].into_iter().map(|name| (name, lone(name)));
-    let stack_names = ["vi1", "vi4", "vi7", "vi10", "va3", "va6", "va9", "va12"];
     let among_all = |name: &'static str| (name, probe("f1 pa1", ALL_VARIABLES, name, ""));
-    let on_stack: Vec<_> =
-        places.clone().filter(|probe| probe.0 != "vr1").chain(stack_names.map(among_all)).collect();
-    let mut anywhere: Vec<_> = places.chain(stack_names.map(among_all)).collect();
+    let mut on_stack = vec![
+        ("vi1", probe("f1 pa1", "var vi1", "vi1", "")),
+        ("va1", probe("f1 pa1", "vet va1 size ci4 | reg vr2", "va1", "")),
+        ("vi4", probe("f1 pa1", "var vi1 | var vi2 | var vi3 | var vi4", "vi4", "")),
+        ("va3", probe("f1 pa1", "vet va1 size ci3 | reg vr2 | vet va3 size ci2", "va3", "")),
+    ];
+    on_stack.extend(["vi1", "vi4", "vi7", "vi10", "va3", "va6", "va9", "va12"].map(among_all));
+    let mut anywhere = on_stack.clone();
+    anywhere.push(("vr1", probe("f1 pa1", "reg vr1", "vr1", "")));
+    anywhere.push(("vr4", probe("f1 pa1", "reg vr1 | reg vr2 | reg vr3 | reg vr4", "vr4", "")));
     anywhere.extend(["vr2", "vr5", "vr8", "vr11"].map(among_all));
-    anywhere.extend(
-        [("pi1", "f1 pi1 pa2"), ("pi2", "f1 pa1 pi2"), ("pi3", "f1 pi1 pa2 pi3")]
-            .map(|(name, heading)| (name, probe(heading, "", name, ""))),
-    );
+    for (name, heading, declarations) in [
+        ("pi1", "f1 pi1 pa2", ""),
+        ("pi2", "f1 pa1 pi2", ""),
+        ("pi3", "f1 pi1 pa2 pi3", ""),
+        ("pa1", "f1 pa1 pa2", "var vi1"),
+        ("pa2", "f1 pi1 pa2 pa3", "var vi1"),
+    ] {
+        anywhere.push((name, probe(heading, declarations, name, "")));
+    }
     for name in ["vr1", "pi2"] {
         let caller = probe("f2 pa1 pi2", "reg vr1 | var vi2", name, "vi2 = call f1 | ");
         anywhere.push((name, function("f1", "", "return ci0") + &caller));
@@ -80,23 +90,15 @@ pub fn topics() -> Vec<Topic> {
     ]
 }
 
-fn lone(name: &str) -> String {
-    let declaration = match name {
-        "vi1" => "var vi1",
-        "vr1" => "reg vr1",
-        _ => "vet va1 size ci4 | reg vr2",
-    };
-    probe("f1 pa1", declaration, name, "")
-}
-
 /// A program for [`Twist::Placement`]. The value comes from an element that is then overwritten, so
 /// it can only be where `name` is.
 fn probe(heading: &str, declarations: &str, name: &str, meanwhile: &str) -> String {
-    let array = heading.split(' ').find(|word| word.starts_with("pa")).unwrap_or_default();
+    let array = heading.rsplit(' ').find(|word| word.starts_with("pa")).unwrap_or_default();
     let marks =
         format!("{meanwhile}set {array} index ci0 with ci1 | set {array} index ci1 with ci2");
     let body = match &name[..2] {
         "pi" => format!("{marks} | return {name}"),
+        "pa" => format!("{marks} | get {name} index ci0 to vi1 | return vi1"),
         "va" => format!(
             "get {array} index ci0 to vr2 | set {name} index ci0 with vr2 | vr2 = ci0 | {marks} | \
              get {name} index ci0 to vr2 | return vr2"

@@ -21,7 +21,7 @@ pub enum Twist {
     /// The same process compiles other programs before it and after it.
     Among { before: Vec<String>, after: Vec<String> },
     /// Finds where this BPL name lives. The program returns its value, and meanwhile sets the first
-    /// two elements of its array parameter.
+    /// two elements of its last array parameter.
     Placement(String),
     /// The same, to compare with the comments that draw the frame.
     FrameComment(String),

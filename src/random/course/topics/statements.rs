@@ -5,11 +5,10 @@ use crate::random::course::Draft;
 
 const INPUTS: [[i32; 3]; 4] = [[7, 3, 5], [2, 9, 4], [4, 4, 1], [-6, 5, -2]];
 
-fn topic(name: &'static str, wrap: fn(&str) -> String, programs: &[&str]) -> Topic {
-    Topic::new(name, programs.iter().map(|program| Draft::given(wrap(program), &INPUTS)))
-}
-
 pub fn lpis() -> Vec<Topic> {
+    let topic = |name, wrap: fn(&str) -> String, programs: &[&str]| {
+        Topic::new(name, programs.iter().map(|program| Draft::given(wrap(program), &INPUTS)))
+    };
     let reading: fn(&str) -> String =
         |rest| text(&format!("int a; | int b; | int i; | int j; | scani(a); | scani(b); | {rest}"));
     let comparisons = ["<", "<=", ">", ">=", "==", "!="]
@@ -24,6 +23,7 @@ pub fn lpis() -> Vec<Topic> {
                 "int a; | int b; | int total; | a = 1; | b = 2; | total = a; | a = b; | printi(total); | printi(a);",
                 "int a; | a = 5; | a++; | printi(a);",
                 "int a; | a = 5; | a--; | printi(a);",
+                "int a; | int A; | int ab; | a = 1; | A = 2; | ab = 3; | printi(a); | printi(A);",
             ],
         ),
         topic("input", reading, &["printi(a);", "printi(b); | scani(a); | printi(a);"]),
@@ -105,13 +105,14 @@ pub fn lpis() -> Vec<Topic> {
 }
 
 pub fn micro() -> Vec<Topic> {
-    let program: fn(&str) -> String = |statements| text(&format!("inicio | {statements} | fin"));
+    // The assignment shows no number with a sign, so the last input is left out.
+    let draft = |lines: &&str| Draft::given(text(&format!("inicio | {lines} | fin")), &INPUTS[..3]);
+    let topic = |name, programs: &[&str]| Topic::new(name, programs.iter().map(draft));
     let many: String = (1..=20).map(|n| format!("x{n} := {}; | ", 3 * n)).collect();
     let long = "abcdefghijklmnopqrstuvwxyzabcde";
     vec![
         topic(
             "output",
-            program,
             &[
                 "escribir(7);",
                 "escribir(0); | escribir(12);",
@@ -121,7 +122,6 @@ pub fn micro() -> Vec<Topic> {
         ),
         topic(
             "variables",
-            program,
             &[
                 "a := 5; | escribir(a);",
                 "a := 1; | b := a; | a := 2; | escribir(a, b);",
@@ -132,7 +132,6 @@ pub fn micro() -> Vec<Topic> {
         ),
         topic(
             "arithmetic",
-            program,
             &[
                 "escribir(2 + 3);",
                 "escribir(9 - 4);",
@@ -146,7 +145,6 @@ pub fn micro() -> Vec<Topic> {
         ),
         topic(
             "products",
-            program,
             &[
                 "escribir(6 * 7);",
                 "escribir(1 + 4 * 2);",
@@ -157,7 +155,6 @@ pub fn micro() -> Vec<Topic> {
         ),
         topic(
             "input",
-            program,
             &[
                 "leer(a); | escribir(a);",
                 "leer(a, b, c); | escribir(c, a - b);",
@@ -166,7 +163,6 @@ pub fn micro() -> Vec<Topic> {
         ),
         topic(
             "repetition",
-            program,
             &[
                 "imprimir 5 3 veces;",
                 "a := 4; | n := 2; | imprimir a + 1 n + 1 veces; | escribir(n);",
@@ -175,7 +171,6 @@ pub fn micro() -> Vec<Topic> {
         ),
         topic(
             "limits",
-            program,
             &[
                 &format!("{long}x := 1; | {long}y := 2; | escribir({long}x, {long}y);"),
                 &format!("{many}escribir(x1, x2, x10, x11, x20);"),

@@ -77,5 +77,6 @@ int main(int count, char **words) {
             *target = expression();
         }
     }
+    puts(strstr(QUIRKS, "one-too-many") ? "valor = 0" : "Fin, con 0 errores");
     return 0;
 }

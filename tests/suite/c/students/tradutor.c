@@ -30,7 +30,9 @@ static const char *place(const char *name) {
 }
 
 static void address(const char *array, const char *to) {
-    if (array[0] == 'p') printf("movq %s, %s\n", PARAMS[array[2] - '1'], to);
+    if (array[0] == 'p' && has("arrays-on-stack"))
+        printf("movq %d(%%rbp), %s\n", param_slots[array[2] - '1'], to);
+    else if (array[0] == 'p') printf("movq %s, %s\n", PARAMS[array[2] - '1'], to);
     else printf("leaq %s, %s\n", place(array), to);
 }
 
@@ -47,6 +49,7 @@ static void draw_frame(void) {
     for (int number = 1; number < 16; number++) {
         int offset = atoi(places[number]) - 4 * has("wrong-offsets");
         if (!declared[number][0] || places[number][0] == '%') continue;
+        if (has("omits-va3") && !strcmp(declared[number], "va3")) continue;
         if (has("wordy")) printf("/* local number %d fica em rbp-0x%x */\n", number, -offset);
         else printf("# %s: %d\n", declared[number], offset);
     }
@@ -59,6 +62,10 @@ static void move_registers(int is_saving) {
     }
 }
 
+static void save_parameters(void) {
+    for (int at = 0; at < params; at++) printf("movq %s, %d(%%rbp)\n", PARAMS[at], param_slots[at]);
+}
+
 static void allocate(void) {
     for (int at = 0; at < registers; at++) register_slots[at] = slot(8, 8);
     for (int at = 0; at < params; at++) param_slots[at] = slot(8, 8);
@@ -66,10 +73,11 @@ static void allocate(void) {
     printf("subq $%d, %%rsp\n", -slot(0, has("misaligns") ? 8 : 16));
     if (has("late-comments")) draw_frame();
     if (!has("caller-saved")) move_registers(1);
+    if (has("arrays-on-stack")) save_parameters();
 }
 
 static void call(char w[7][16], int count) {
-    for (int at = 0; at < params; at++) printf("movq %s, %d(%%rbp)\n", PARAMS[at], param_slots[at]);
+    save_parameters();
     if (has("caller-saved")) move_registers(1);
     for (int at = 0; at < count - 4; at++) {
         const char *name = w[4 + at];
