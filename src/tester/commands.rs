@@ -3,6 +3,7 @@
 use super::assignments::Product;
 use super::verdict::{Fault, Rule};
 use super::{Assignment, Plan, Submission, Verdict, trial};
+use crate::random::course::{Answer, Run};
 
 pub fn suggest(verdict: &mut Verdict, submission: &Submission, plan: &Plan) {
     let start = start(submission, plan);
@@ -39,8 +40,15 @@ fn start(submission: &Submission, plan: &Plan) -> String {
 
 fn program_options(fault: &Fault) -> String {
     let mut options = format!("--program {}", for_shell(&trial::on_one_line(&fault.program)));
-    if let Some(run) = fault.run.as_ref().filter(|run| !run.input.is_empty()) {
-        let numbers: Vec<_> = run.input.iter().map(i32::to_string).collect();
+    let input = match &fault.run {
+        Some(run @ Run { answer: Answer::Returned(..), .. }) => {
+            &run.input[..run.arguments.len().min(run.input.len())]
+        }
+        Some(run) => &run.input[..],
+        None => &[],
+    };
+    if !input.is_empty() {
+        let numbers: Vec<_> = input.iter().map(i32::to_string).collect();
         options += &format!(" --arguments={}", numbers.join(","));
     }
     options

@@ -14,85 +14,129 @@ const MOST_FROM_A_TOPIC: usize = 3;
 const FAULT_LOSS: u32 = 2500;
 const TOTAL_LOSS: u32 = 6000;
 
+/// A failure that has been shrunk.
 struct Known {
-    fault: Fault,
+    failure: Failure,
     features: Features,
 }
 
 impl Known {
-    /// Whether a failure with these features is most likely this fault again.
-    fn explains(&self, other: &Fault, features: &Features) -> bool {
-        let own = &self.fault;
+    fn new(failure: Failure) -> Known {
+        Known { features: Features::of(&failure.trial.exercise), failure }
+    }
+
+    /// Whether `other` is most likely this fault again.
+    fn explains(&self, other: &Known) -> bool {
+        let (own, theirs) = (&self.failure.fault, &other.failure.fault);
         match own.rule {
-            _ if own.has_neighbours() => other.has_neighbours(),
-            Rule::Placement => other.rule == own.rule && other.expected[..2] == own.expected[..2],
-            rule if !rule.is_about_answers() => other.rule == rule,
-            rule if self.features.is_empty() => other.rule == rule && features.is_empty(),
+            _ if own.has_neighbours() => theirs.has_neighbours(),
+            // The first two letters of a name are its kind.
+            Rule::Placement => theirs.rule == own.rule && theirs.expected[..2] == own.expected[..2],
+            rule if !rule.is_about_answers() => theirs.rule == rule,
+            rule if self.features.is_empty() => theirs.rule == rule && other.features.is_empty(),
             // Wrong bytes give a wrong result in one program, and a crash or a hang in the next.
-            _ => other.rule.is_about_answers() && self.features.are_among(features),
+            _ => theirs.rule.is_about_answers() && self.features.are_among(&other.features),
         }
     }
 }
 
-pub fn distinct_faults(
-    session: &mut Session,
-    failures: Vec<Failure>,
-    faults: &mut Vec<Fault>,
-) -> io::Result<()> {
-    let (mut known, mut shrunk_topics) = (Vec::<Known>::new(), Vec::new());
-    let mut runs_left = 5 * session.examiner.runs_for_shrinking();
-    let loss_limit = session.lost_milliseconds + TOTAL_LOSS;
+struct Diagnosis<'a, 'b> {
+    session: &'a mut Session<'b>,
+    known: Vec<Known>,
+    /// The topic of each failure without a right answer that has been shrunk.
+    shrunk_topics: Vec<&'static str>,
+    runs_left: i32,
+    loss_limit: u32,
+}
+
+/// The shortest comes first, since it is the one to start on.
+pub fn distinct_faults(session: &mut Session, failures: Vec<Failure>) -> io::Result<Vec<Fault>> {
+    let mut diagnosis = Diagnosis {
+        known: Vec::new(),
+        shrunk_topics: Vec::new(),
+        runs_left: 4 * session.examiner.runs_for_shrinking(),
+        loss_limit: session.lost_milliseconds + TOTAL_LOSS,
+        session,
+    };
     for failure in failures {
-        let has_time = runs_left > 0 && session.lost_milliseconds < loss_limit;
-        let features = Features::of(&failure.trial.exercise);
-        let is_explained = known.iter().any(|known| known.explains(&failure.fault, &features));
-        let is_new_rule =
-            !is_explained && !known.iter().any(|known| known.fault.rule == failure.fault.rule);
-        // A long program has the features of most faults, so a topic's first failure is shrunk anyway.
-        let earlier = shrunk_topics.iter().filter(|&&topic| topic == failure.topic).count();
-        let deserves_a_look = match failure.fault.rule.is_about_answers() {
-            true => earlier == 0 || !is_explained && earlier < MOST_FROM_A_TOPIC,
-            false => !is_explained,
-        };
-        if !(is_new_rule || deserves_a_look && has_time && known.len() < MOST_FAULTS) {
-            continue;
-        }
-        if failure.fault.rule.is_about_answers() {
-            shrunk_topics.push(failure.topic);
-        }
-        let new = shrink(session, failure, &mut runs_left)?;
-        if !known.iter().any(|known| known.explains(&new.fault, &new.features)) {
-            known.retain(|known| !new.explains(&known.fault, &known.features));
-            known.push(new);
-        }
-        *faults = known.iter().map(|known| known.fault.clone()).collect();
+        diagnosis.consider(Known::new(failure))?;
     }
-    Ok(())
+    let mut faults: Vec<_> = diagnosis.known.into_iter().map(|it| it.failure.fault).collect();
+    faults.sort_by_key(|fault| fault.program.lines().count());
+    Ok(faults)
 }
 
-fn shrink(session: &mut Session, failure: Failure, runs_left: &mut i32) -> io::Result<Known> {
-    let Failure { topic, trial, mut fault } = without_needless_neighbours(session, failure)?;
-    let mut exercise = trial.exercise.clone();
-    // A probe is as small as it can be, and means nothing in another shape.
-    if !matches!(fault.rule, Rule::Placement | Rule::FrameComments) {
-        let twist = if let Twist::Among { .. } = trial.twist { trial.twist } else { Twist::None };
-        let (mut runs, mut error) = (session.examiner.runs_for_shrinking(), None);
-        let loss_limit = session.lost_milliseconds + FAULT_LOSS;
-        let fails = |smaller: &Exercise| {
-            if runs == 0 || session.lost_milliseconds >= loss_limit {
+impl Diagnosis<'_, '_> {
+    fn is_explained(&self, new: &Known) -> bool {
+        self.known.iter().any(|known| known.explains(new))
+    }
+
+    fn deserves_a_look(&self, new: &Known) -> bool {
+        let Fault { rule, topic, .. } = new.failure.fault;
+        let has_time = self.runs_left > 0 && self.session.lost_milliseconds < self.loss_limit;
+        let has_room = has_time && self.known.len() < MOST_FAULTS;
+        let earlier = self.shrunk_topics.iter().filter(|&&other| other == topic).count();
+        if self.is_explained(new) {
+            // A long program has the features of most faults, so each topic gets one look anyway.
+            return has_room && rule.is_about_answers() && earlier == 0;
+        }
+        let is_new_rule = self.known.iter().all(|known| known.failure.fault.rule != rule);
+        is_new_rule || has_room && (!rule.is_about_answers() || earlier < MOST_FROM_A_TOPIC)
+    }
+
+    fn consider(&mut self, mut new: Known) -> io::Result<()> {
+        if !self.deserves_a_look(&new) {
+            return Ok(());
+        }
+        if new.failure.fault.rule.is_about_answers() {
+            self.shrunk_topics.push(new.failure.fault.topic);
+        }
+        new = Known::new(without_needless_neighbours(self.session, new.failure)?);
+        let runs = self.session.examiner.runs_for_shrinking();
+        // The first steps take out the most, so they show whether it is a known fault again.
+        if self.is_explained(&new) {
+            new = self.shrink(new.failure, runs / 4)?;
+        }
+        if !self.is_explained(&new) {
+            new = self.shrink(new.failure, runs)?;
+        }
+        if !self.is_explained(&new) {
+            self.known.retain(|known| !new.explains(known));
+            self.known.push(new);
+        }
+        Ok(())
+    }
+
+    fn shrink(&mut self, failure: Failure, runs: i32) -> io::Result<Known> {
+        // A probe is as small as it can be, and means nothing in another shape.
+        if matches!(failure.fault.rule, Rule::Placement | Rule::FrameComments) {
+            return Ok(Known::new(failure));
+        }
+        let Failure { mut trial, mut fault } = failure;
+        if !matches!(trial.twist, Twist::Among { .. }) {
+            trial.twist = Twist::None;
+        }
+        let Fault { rule, topic, .. } = fault;
+        let run_limit = self.runs_left - runs;
+        let loss_limit = self.session.lost_milliseconds + FAULT_LOSS;
+        let mut error = None;
+        let still_fails = |smaller: &Exercise| {
+            if self.runs_left == run_limit || self.session.lost_milliseconds >= loss_limit {
                 return None;
             }
-            (runs, *runs_left) = (runs - 1, *runs_left - 1);
-            let trial = Trial { twist: twist.clone(), ..smaller.clone().into() };
-            let outcome = session.examine(&trial).map_err(|found| error = Some(found)).ok()?;
-            let again = outcome.faults.into_iter().find(|found| found.rule == fault.rule);
-            Some(again.map(|again| fault = again).is_some())
+            self.runs_left -= 1;
+            let smaller = Trial { twist: trial.twist.clone(), ..smaller.clone().into() };
+            let outcome = self.session.examine(&smaller).map_err(|why| error = Some(why)).ok()?;
+            let Some(again) = outcome.faults.into_iter().find(|found| found.rule == rule) else {
+                return Some(false);
+            };
+            fault = Fault { topic, ..again };
+            Some(true)
         };
-        exercise =
-            course::reduce(&exercise, if topic == CASES { MANY_STEPS } else { FEW_STEPS }, fails);
-        error.map_or(Ok(()), Err)?;
+        let steps = if topic == CASES { MANY_STEPS } else { FEW_STEPS };
+        trial.exercise = course::reduce(&trial.exercise, steps, still_fails);
+        error.map_or(Ok(Known::new(Failure { trial, fault })), Err)
     }
-    Ok(Known { fault: Fault { topic, ..fault }, features: Features::of(&exercise) })
 }
 
 /// If one of the programs of a repeated compilation fails alone, that is the simpler fault.
@@ -107,7 +151,7 @@ fn without_needless_neighbours(session: &mut Session, failure: Failure) -> io::R
         let is_alike =
             |found: &Fault| found.rule.is_about_answers() == failure.fault.rule.is_about_answers();
         if let Some(fault) = session.examine(&trial)?.faults.into_iter().find(is_alike) {
-            return Ok(Failure { topic: failure.topic, trial, fault });
+            return Ok(Failure { trial, fault: Fault { topic: failure.fault.topic, ..fault } });
         }
     }
     Ok(failure)

@@ -13,7 +13,7 @@ use crate::random::course::{self, Exercise, FEW_STEPS, topics};
 
 /// How many times the usual limits a program gets before it is first said to hang.
 const GENEROUS: u32 = 5;
-/// What hangs may cost before a topic is cut short, and before the rest are left out too.
+/// What hangs may cost, in milliseconds, before a topic is cut short, and before the rest are left out too.
 const TOPIC_LOSS: u32 = 600;
 const TOTAL_LOSS: u32 = 4000;
 const HANGS_AT_LEAST: u32 = 5;
@@ -37,7 +37,6 @@ pub struct Session<'a> {
 
 /// A trial with one of the things that went wrong in it.
 pub struct Failure {
-    pub topic: &'static str,
     pub trial: Trial,
     pub fault: Fault,
 }
@@ -48,17 +47,14 @@ impl<'a> Session<'a> {
     }
 
     pub fn examine(&mut self, trial: &Trial) -> io::Result<Outcome> {
-        let lost = |outcome: &Outcome| {
-            outcome.faults.iter().map(|fault| fault.lost_milliseconds).sum::<u32>()
-        };
-        let mut outcome =
-            self.examiner.examine(trial, if self.pace == Pace::Slow { GENEROUS } else { 1 })?;
-        let loss = lost(&outcome);
+        let patience = if self.pace == Pace::Slow { GENEROUS } else { 1 };
+        let mut outcome = self.examiner.examine(trial, patience)?;
+        let loss = outcome.lost_milliseconds();
         if loss > 0 && self.pace == Pace::Unknown {
             outcome = self.examiner.examine(trial, GENEROUS)?;
-            self.pace = if lost(&outcome) > 0 { Pace::Hangs } else { Pace::Slow };
+            self.pace = if outcome.lost_milliseconds() > 0 { Pace::Hangs } else { Pace::Slow };
         }
-        if lost(&outcome) > 0 {
+        if outcome.lost_milliseconds() > 0 {
             self.lost_milliseconds += loss;
             self.hangs += 1;
         }
@@ -83,8 +79,7 @@ impl<'a> Session<'a> {
             let mut passed = 0;
             for trial in &trials {
                 let outcome = self.examiner.examine(trial, 2)?;
-                passed +=
-                    usize::from(!outcome.faults.iter().any(|fault| fault.rule.is_about_answers()));
+                passed += usize::from(outcome.has_right_answers());
             }
             if passed > most_passed {
                 (best, most_passed) = (manner, passed);
@@ -126,7 +121,8 @@ impl<'a> Session<'a> {
             // Until something works, every failure is the first one again.
             failures.truncate(1);
         }
-        diagnosis::distinct_faults(&mut self, failures, &mut verdict.faults)
+        verdict.faults = diagnosis::distinct_faults(&mut self, failures)?;
+        Ok(())
     }
 
     fn topic(
@@ -155,11 +151,10 @@ impl<'a> Session<'a> {
             if let Some(name) = trial.exhibit.clone() {
                 verdict.exhibits.push(Exhibit { name, code, ours: our_code(&trial.exercise) });
             }
-            failures.extend(faults.into_iter().map(|fault| Failure {
-                topic: name,
-                trial: trial.clone(),
-                fault,
-            }));
+            for fault in faults {
+                let fault = Fault { topic: name, ..fault };
+                failures.push(Failure { trial: trial.clone(), fault });
+            }
         }
         if score.planned > 0 {
             verdict.topics.push(score);

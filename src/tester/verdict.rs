@@ -36,7 +36,7 @@ impl Rule {
 
     pub fn headline(self) -> &'static str {
         match self {
-            Rule::Builds => "it does not build, or refuses a valid program",
+            Rule::Builds => "no working code for a valid program",
             Rule::Result => "a wrong result",
             Rule::Crash => "a crash",
             Rule::Hang => "it does not end",

@@ -42,6 +42,7 @@ pub fn reduce(
         reducer.bypass_assignments();
         reducer.merge_assignments();
         if weight(&reducer.lines).0 == before.0 {
+            reducer.return_early();
             reducer.delete_words();
             reducer.rename();
             reducer.simplify_words();
@@ -189,6 +190,17 @@ impl<F: FnMut(&Exercise) -> Option<bool>> Reducer<F> {
             Start::Statements => &["1"],
         };
         values.iter().copied().map(String::from).collect()
+    }
+
+    /// BPL's `if` needs a command, and `return` is the one that needs no variable.
+    fn return_early(&mut self) {
+        for at in 1..self.lines.len() {
+            if self.start() == Start::Chosen && starts_with(&self.lines[at - 1], "if") {
+                let mut lines = self.lines.clone();
+                lines[at] = words("return ci0").map(String::from).collect();
+                self.attempt(lines);
+            }
+        }
     }
 
     fn delete_words(&mut self) {

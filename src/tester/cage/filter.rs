@@ -9,34 +9,44 @@ use seccompiler::{
     SeccompFilter, SeccompRule, TargetArch,
 };
 
-/// Those that name a path are Landlock's to judge.
+/// What a student's C may need. Those that name a path are Landlock's to judge. The list is short
+/// because the kernel takes time over each entry, for every program that is tried.
 #[rustfmt::skip]
-const ALWAYS: &[c_long] = &[
+const FOR_ALL: &[c_long] = &[
     // Files
-    SYS_read, SYS_write, SYS_readv, SYS_writev, SYS_pread64, SYS_pwrite64, SYS_lseek, SYS_close,
-    SYS_close_range, SYS_creat, SYS_stat, SYS_fstat, SYS_lstat, SYS_newfstatat,
-    SYS_statx, SYS_statfs, SYS_fstatfs, SYS_access, SYS_faccessat, SYS_faccessat2, SYS_readlink,
-    SYS_readlinkat, SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_fchdir, SYS_mkdir, SYS_mkdirat,
-    SYS_rmdir, SYS_unlink, SYS_unlinkat, SYS_rename, SYS_renameat, SYS_renameat2, SYS_ftruncate,
-    SYS_fsync, SYS_fdatasync, SYS_umask, SYS_dup, SYS_dup2, SYS_dup3, SYS_pipe, SYS_pipe2,
-    SYS_memfd_create,
+    SYS_read, SYS_write, SYS_writev, SYS_pread64, SYS_pwrite64, SYS_lseek, SYS_close, SYS_creat,
+    SYS_stat, SYS_fstat, SYS_newfstatat, SYS_access, SYS_getcwd, SYS_mkdir, SYS_unlink, SYS_rename,
+    SYS_ftruncate, SYS_dup, SYS_dup2, SYS_dup3, SYS_memfd_create,
     // Memory
-    SYS_brk, SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_msync, SYS_personality,
+    SYS_brk, SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_personality,
     // Its own signals, clocks and waits
-    SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_rt_sigreturn, SYS_rt_sigsuspend, SYS_sigaltstack,
-    SYS_setitimer, SYS_alarm, SYS_pause, SYS_nanosleep, SYS_clock_nanosleep, SYS_clock_gettime,
-    SYS_clock_getres, SYS_gettimeofday, SYS_time, SYS_times, SYS_getrusage, SYS_futex, SYS_poll,
-    SYS_ppoll, SYS_select, SYS_pselect6, SYS_epoll_create1, SYS_epoll_ctl, SYS_epoll_wait,
-    SYS_epoll_pwait, SYS_eventfd2, SYS_sched_yield, SYS_restart_syscall,
+    SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_rt_sigreturn, SYS_sigaltstack, SYS_setitimer,
+    SYS_pause, SYS_clock_nanosleep, SYS_clock_gettime, SYS_futex, SYS_restart_syscall,
     // Starting and ending
-    SYS_execve, SYS_exit, SYS_exit_group, SYS_wait4, SYS_waitid, SYS_arch_prctl, SYS_set_tid_address,
-    SYS_set_robust_list, SYS_rseq, SYS_getrandom, SYS_uname, SYS_sysinfo, SYS_getrlimit, SYS_getpid,
-    SYS_getppid, SYS_gettid, SYS_getpgrp, SYS_getuid, SYS_geteuid, SYS_getgid, SYS_getegid,
-    SYS_getgroups, SYS_sched_getaffinity, SYS_getcpu,
+    SYS_execve, SYS_exit_group, SYS_arch_prctl, SYS_set_tid_address, SYS_getrandom, SYS_uname,
+    SYS_getpid, SYS_gettid,
+];
+/// What shells, the C compiler and other languages' interpreters need besides.
+#[rustfmt::skip]
+const FOR_COMMANDS: &[c_long] = &[
+    // Files
+    SYS_readv, SYS_close_range, SYS_lstat, SYS_statx, SYS_statfs, SYS_fstatfs, SYS_faccessat,
+    SYS_faccessat2, SYS_readlink, SYS_readlinkat, SYS_getdents64, SYS_chdir, SYS_fchdir,
+    SYS_mkdirat, SYS_rmdir, SYS_unlinkat, SYS_renameat, SYS_renameat2, SYS_fsync, SYS_fdatasync,
+    SYS_umask, SYS_pipe, SYS_pipe2,
+    // Memory
+    SYS_madvise, SYS_msync,
+    // Clocks and waits
+    SYS_rt_sigsuspend, SYS_alarm, SYS_nanosleep, SYS_clock_getres, SYS_gettimeofday, SYS_time,
+    SYS_times, SYS_getrusage, SYS_poll, SYS_ppoll, SYS_select, SYS_pselect6, SYS_epoll_create1,
+    SYS_epoll_ctl, SYS_epoll_wait, SYS_epoll_pwait, SYS_eventfd2, SYS_sched_yield,
+    // Processes and threads
+    SYS_fork, SYS_vfork, SYS_exit, SYS_wait4, SYS_waitid, SYS_set_robust_list, SYS_rseq,
+    SYS_sysinfo, SYS_getrlimit, SYS_getppid, SYS_getpgrp, SYS_getuid, SYS_geteuid, SYS_getgid,
+    SYS_getegid, SYS_getgroups, SYS_sched_getaffinity, SYS_getcpu,
     // `make` needs these. Without capabilities they can change nothing.
     SYS_setresuid, SYS_setresgid,
 ];
-const FORKING: &[c_long] = &[SYS_clone, SYS_fork, SYS_vfork];
 const SIGNALLING: &[c_long] = &[SYS_kill, SYS_tkill, SYS_tgkill];
 
 pub fn is_supported() -> bool {
@@ -57,16 +67,14 @@ pub fn programs(may_fork: bool, may_signal: bool) -> Result<Vec<BpfProgram>, Bac
 }
 
 fn allowed_calls(may_fork: bool, may_signal: bool) -> Result<BpfProgram, BackendError> {
-    let mut calls = ALWAYS.to_vec();
+    let mut calls = FOR_ALL.to_vec();
     if may_signal {
         calls.extend(SIGNALLING);
     }
     if may_fork {
-        calls.extend(FORKING);
+        calls.extend(FOR_COMMANDS);
     }
     let mut rules: BTreeMap<_, _> = calls.into_iter().map(|call| (call, Vec::new())).collect();
-    let requests = [TCGETS, TIOCGWINSZ, FIONREAD, FIONBIO, FIOCLEX];
-    rules.insert(SYS_ioctl, argument_among(1, &requests.map(u64::from))?);
     let commands = [F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL];
     rules.insert(SYS_fcntl, argument_among(1, &commands.map(|command| command as u64))?);
     // Before Linux 6.2, Landlock lets a file be emptied by opening it for reading.
@@ -82,6 +90,8 @@ fn allowed_calls(may_fork: bool, may_signal: bool) -> Result<BpfProgram, Backend
     // Only its own limits.
     rules.insert(SYS_prlimit64, argument_among(0, &[0])?);
     if may_fork {
+        let requests = [TCGETS, TIOCGWINSZ, FIONREAD, FIONBIO, FIOCLEX];
+        rules.insert(SYS_ioctl, argument_among(1, &requests.map(u64::from))?);
         let escapes = (CLONE_NEWUSER | CLONE_PARENT) as u64;
         rules.insert(SYS_clone, vec![argument_is(0, SeccompCmpOp::MaskedEq(escapes), 0)?]);
     }

@@ -210,6 +210,8 @@ fn give_up_rights(ruleset: Option<RawFd>) -> io::Result<()> {
     unsafe {
         // The same addresses in every run make a wild pointer do the same thing each time.
         libc::personality(libc::ADDR_NO_RANDOMIZE as _);
+        // Otherwise the kernel undoes that when root executes a program.
+        libc::prctl(libc::PR_SET_SECUREBITS, libc::SECBIT_NOROOT);
         libc::signal(libc::SIGXFSZ, libc::SIG_DFL);
         libc::syscall(libc::SYS_close_range, 3, u32::MAX, libc::CLOSE_RANGE_CLOEXEC);
         check(libc::syscall(libc::SYS_capset, &CAPABILITIES_VERSION_3, &[0u32; 6]))?;

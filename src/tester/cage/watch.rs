@@ -13,6 +13,7 @@ use std::{fmt, fs, mem};
 use crate::host::interrupt::Postponed;
 
 const TICK_MILLISECONDS: u32 = 20;
+const SHORT_RUN_MILLISECONDS: u32 = 5;
 /// For a program that is neither running nor asleep, say on a disk that does not answer.
 const MOST_TICKS: u32 = 6000;
 const MOST_THREADS: u64 = 64;
@@ -94,8 +95,10 @@ struct Stream {
 }
 
 impl Stream {
+    const CLOSED: Stream = Stream { pipe: None, kept: Vec::new(), total: 0 };
+
     fn new(pipe: Option<impl Into<OwnedFd>>) -> Stream {
-        Stream { pipe: pipe.map(|pipe| pipe.into().into()), kept: Vec::new(), total: 0 }
+        Stream { pipe: pipe.map(|pipe| pipe.into().into()), ..Stream::CLOSED }
     }
 
     fn take_some(&mut self) {
@@ -110,7 +113,7 @@ impl Stream {
     }
 }
 
-/// Waits up to a tick for output or for the end, and tells whether there was output.
+/// Waits for output or for the end, and tells whether there was output.
 fn listen(streams: &mut [Stream; 2], end: Option<&OwnedFd>, milliseconds: u32) -> bool {
     let [first, second] =
         streams.each_ref().map(|stream| stream.pipe.as_ref().map(AsRawFd::as_raw_fd));
@@ -157,7 +160,13 @@ fn supervise(
     milliseconds: u32,
 ) -> io::Result<Option<Excess>> {
     let (interruption, end) = (Postponed::new()?, group.end_signal());
-    let (mut last_look, mut ticks, mut asleep, mut computed) = (Instant::now(), 0, 0, 0);
+    // Most runs are short and their output fits in the pipes. Waking for each line would slow them.
+    if end.is_some() {
+        listen(&mut [Stream::CLOSED; 2], end.as_ref(), SHORT_RUN_MILLISECONDS);
+    }
+    let (mut last_look, mut ticks) = (Instant::now(), 0);
+    // In milliseconds.
+    let (mut asleep, mut computed) = (0, 0);
     loop {
         listen(streams, end.as_ref(), TICK_MILLISECONDS);
         interruption.check()?;
@@ -174,7 +183,9 @@ fn supervise(
         if !usage.is_busy && usage.milliseconds == computed {
             asleep += TICK_MILLISECONDS;
         }
-        (last_look, ticks, computed) = (Instant::now(), ticks + 1, usage.milliseconds);
+        last_look = Instant::now();
+        ticks += 1;
+        computed = usage.milliseconds;
         let excesses = [
             (usage.threads > MOST_THREADS, Excess::Processes),
             (usage.memory > MOST_MEMORY, Excess::Memory),

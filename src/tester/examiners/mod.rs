@@ -75,6 +75,14 @@ impl Outcome {
         }
     }
 
+    pub fn has_right_answers(&self) -> bool {
+        !self.faults.iter().any(|fault| fault.rule.is_about_answers())
+    }
+
+    pub fn lost_milliseconds(&self) -> u32 {
+        self.faults.iter().map(|fault| fault.lost_milliseconds).sum()
+    }
+
     fn not_judged(why: String) -> Outcome {
         Outcome { notes: vec![why], is_judged: false, ..Outcome::of([]) }
     }

@@ -102,7 +102,7 @@ impl Examiner for Translator<'_> {
         outcome.code = CodeLine::unmarked(&assembly);
 
         if let Twist::Placement(name) | Twist::FrameComment(name) = &trial.twist
-            && !outcome.faults.iter().any(|fault| fault.rule.is_about_answers())
+            && outcome.has_right_answers()
         {
             let probe = frame::Probe::new(name, &trial.exercise);
             let calls = probe.job().run(&self.cage, &program, 5 * patience)?.calls;

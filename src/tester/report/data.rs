@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{columns, plain};
+use super::{MOST_CODE, columns, plain};
 use crate::ir::interpreter::Argument;
 use crate::random::course::Answer;
 use crate::tester::Verdict;
@@ -80,7 +80,7 @@ fn fault(fault: &Fault) -> Value {
         Answer::Printed(_) => json!(run.input),
     });
     let code =
-        fault.code.iter().take(2000).map(|line| json!({"text": line.text, "mark": line.mark}));
+        fault.code.iter().take(MOST_CODE).map(|line| json!({"text": line.text, "mark": line.mark}));
     json!({
         "rule": fault.rule.name(),
         "topic": fault.topic,

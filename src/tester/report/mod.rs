@@ -16,7 +16,10 @@ use crate::random::course::Run;
 const WHOLE_LISTING: usize = 40;
 const CONTEXT: usize = 3;
 const MOST_MARKS: usize = 4;
+/// In lines, of a whole listing and of what a program printed.
+const MOST_CODE: usize = 5000;
 const MOST_SAID: usize = 12;
+const LONG_RUN: usize = 3;
 
 /// The lines to show, with `None` where some are left out.
 fn abridged(code: &[CodeLine]) -> Vec<Option<&CodeLine>> {
@@ -29,6 +32,20 @@ fn abridged(code: &[CodeLine]) -> Vec<Option<&CodeLine>> {
         code.iter().enumerate().map(|(at, line)| is_shown(at).then_some(line)).collect();
     lines.dedup_by(|a, b| a.is_none() && b.is_none());
     lines
+}
+
+/// Each line of a program after its number. A long run of equal lines is told in words.
+fn numbered(source: &str) -> Vec<(String, String)> {
+    let lines: Vec<_> = (1..).zip(source.lines()).collect();
+    let mut shown = Vec::new();
+    for run in lines.chunk_by(|a, b| a.1 == b.1) {
+        let spelt_out = if run.len() > LONG_RUN { &run[..1] } else { run };
+        shown.extend(spelt_out.iter().map(|(number, line)| (format!("{number}"), plain(line))));
+        if run.len() > LONG_RUN {
+            shown.push((String::new(), format!("... the same, to line {}", run[run.len() - 1].0)));
+        }
+    }
+    shown
 }
 
 /// One line's worth of a stranger's text.
@@ -70,13 +87,11 @@ impl Verdict {
 
 impl Fault {
     fn title(&self) -> String {
-        match self.topic {
-            "" => "it does not build".into(),
-            _ if self.rule == Rule::Builds => {
-                format!("no working code for a valid program, in {}", self.topic)
-            }
-            topic => format!("{}, in {topic}", self.rule.headline()),
+        if self.program.is_empty() {
+            return "it does not build".into();
         }
+        // Shrinking may leave nothing of the topic.
+        format!("{}, first met in {}", self.rule.headline(), self.topic)
     }
 
     /// Each label with its value.

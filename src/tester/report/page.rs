@@ -1,7 +1,7 @@
 //! A page that works offline, for a class or for one student. It has no script, and its policy
 //! forbids any, so nothing in a submission could run even if it got past [`escaped`].
 
-use super::{MOST_SAID, abridged, columns, plain};
+use super::{MOST_CODE, MOST_SAID, abridged, columns, numbered, plain};
 use crate::base::source::printable;
 use crate::tester::Verdict;
 use crate::tester::verdict::{CodeLine, Fault, Score};
@@ -123,7 +123,8 @@ fn student(verdict: &Verdict, at: usize, heading: &str) -> String {
     }
     html += "</ul>\n";
     for exhibit in &verdict.exhibits {
-        let (yours, ours) = (code(exhibit.code.iter().take(5000).map(Some)), block(&exhibit.ours));
+        let (yours, ours) =
+            (code(exhibit.code.iter().take(MOST_CODE).map(Some)), block(&exhibit.ours));
         html += &format!(
             r#"<details open><summary>{}</summary><div class="sides"><div><h4>Your code</h4>{yours}</div><div><h4>linbc's, at -O0</h4>{ours}</div></div></details>"#,
             escaped(&exhibit.name)
@@ -136,49 +137,39 @@ fn student(verdict: &Verdict, at: usize, heading: &str) -> String {
 }
 
 fn fault(number: usize, fault: &Fault, is_open: bool) -> String {
-    let mut left = if fault.program.is_empty() {
-        String::new()
-    } else {
-        format!("<h4>Program</h4>{}", program(&fault.program))
-    };
+    let (mut left, mut right, mut below) = (String::new(), String::new(), String::new());
+    if !fault.program.is_empty() {
+        left += &format!("<h4>Program</h4>{}", program(&fault.program));
+    }
     left += "<dl>";
-    left.extend(
-        fault
-            .facts()
-            .iter()
-            .map(|(label, value)| format!("<dt>{label}<dd>{}", escaped(&plain(value)))),
-    );
+    for (label, value) in fault.facts() {
+        left += &format!("<dt>{label}<dd>{}", escaped(&plain(&value)));
+    }
     left += "</dl>";
-    left.extend(
-        fault
-            .other_programs()
-            .map(|(label, source)| format!("<h4>{label}</h4>{}", program(source))),
-    );
-    let mut right = String::new();
+    for (label, source) in fault.other_programs() {
+        left += &format!("<h4>{label}</h4>{}", program(source));
+    }
     if !fault.said.is_empty() {
-        right += &format!(
-            "<h4>Messages</h4>{}",
-            block(&fault.said.lines().take(MOST_SAID).collect::<Vec<_>>().join("\n"))
-        );
+        let start: Vec<_> = fault.said.lines().take(MOST_SAID).collect();
+        right += &format!("<h4>Messages</h4>{}", block(&start.join("\n")));
     }
     if !fault.code.is_empty() {
         right += &format!("<h4>Your code</h4>{}", code(abridged(&fault.code)));
     }
-    let how = if fault.debug.is_some() {
-        "To repeat it (add --gdb to step through it)"
-    } else {
-        "To repeat it"
-    };
-    let repeat = fault
-        .repeat
-        .as_ref()
-        .map(|command| format!(r#"<h4>{how}</h4><pre class="command">{}</pre>"#, escaped(command)));
+    if let Some(command) = &fault.repeat {
+        let hint = if fault.debug.is_some() { " (add --gdb to step through it)" } else { "" };
+        below = format!(
+            r#"<h4>To repeat it{hint}</h4><pre class="command">{}</pre>"#,
+            escaped(command)
+        );
+    }
     format!(
-        "<details{}><summary>Fault {number}: {} <code>{}</code></summary><div class=\"sides\"><div>{left}</div><div>{right}</div></div>{}</details>\n",
+        r#"<details{}><summary>Fault {number}: {} <code>{}</code></summary>
+<div class="sides"><div>{left}</div><div>{right}</div></div>{below}</details>
+"#,
         if is_open { " open" } else { "" },
         escaped(&fault.title()),
         fault.rule.name(),
-        repeat.unwrap_or_default(),
     )
 }
 
@@ -190,8 +181,9 @@ fn block(text: &str) -> String {
 }
 
 fn program(source: &str) -> String {
-    let line = |(number, line): (u32, &str)| format!("<i>{number:2}</i>  {}\n", escaped(line));
-    format!("<pre>{}</pre>", (1..).zip(source.lines()).map(line).collect::<String>())
+    let line =
+        |(number, line): &(String, String)| format!("<i>{number:>2}</i>  {}\n", escaped(line));
+    format!("<pre>{}</pre>", numbered(source).iter().map(line).collect::<String>())
 }
 
 fn code<'a>(lines: impl IntoIterator<Item = Option<&'a CodeLine>>) -> String {

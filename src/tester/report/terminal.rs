@@ -1,6 +1,6 @@
 //! A verdict for the student, and a class's for the teacher, as text.
 
-use super::{MOST_SAID, abridged, plain};
+use super::{MOST_CODE, MOST_SAID, abridged, numbered, plain};
 use crate::base::source::printable;
 use crate::tester::Verdict;
 use crate::tester::verdict::{CodeLine, Exhibit, Fault};
@@ -53,6 +53,10 @@ impl Writer {
         self.text.push('\n');
     }
 
+    fn heading(&mut self, text: &str) {
+        self.line(&format!("\n{}", self.paint(BOLD, text)));
+    }
+
     fn paint(&self, style: u8, text: &str) -> String {
         if self.has_colour { format!("\x1b[{style}m{text}\x1b[0m") } else { text.into() }
     }
@@ -72,16 +76,16 @@ impl Writer {
                 _ => self.paint(RED, "FAILED"),
             };
             self.line(&format!(
-                "  {:16}{:>4} of {:<4} {mark}",
+                "  {:16}{:>5} of {:<5} {mark}",
                 score.name, score.passed, score.planned
             ));
         }
     }
 
     fn program(&mut self, source: &str) {
-        (1..)
-            .zip(source.lines())
-            .for_each(|(number, line)| self.line(&format!("  {number:3}  {}", plain(line))));
+        for (number, line) in numbered(source) {
+            self.line(&format!("  {number:>3}  {line}"));
+        }
     }
 
     fn code<'a>(&mut self, lines: impl IntoIterator<Item = Option<&'a CodeLine>>) {
@@ -97,30 +101,25 @@ impl Writer {
     }
 
     fn fault(&mut self, number: usize, fault: &Fault) {
-        self.line(&format!(
-            "\n{}",
-            self.paint(BOLD, &format!("Fault {number} [{}]: {}", fault.rule.name(), fault.title()))
-        ));
+        let title = format!("Fault {number} [{}]: {}", fault.rule.name(), fault.title());
+        self.heading(&title);
         self.line("");
         if !fault.program.is_empty() {
             self.program(&fault.program);
             self.line("");
         }
-        fault
-            .facts()
-            .iter()
-            .for_each(|(label, value)| self.line(&format!("  {label:10}{}", plain(value))));
+        for (label, value) in fault.facts() {
+            self.line(&format!("  {label:10}{}", plain(&value)));
+        }
         for (label, source) in fault.other_programs() {
             self.line(&format!("\n  {label}:"));
             self.program(source);
         }
         if !fault.said.is_empty() {
             self.line("\n  Messages:");
-            fault
-                .said
-                .lines()
-                .take(MOST_SAID)
-                .for_each(|line| self.line(&format!("    {}", plain(line))));
+            for line in fault.said.lines().take(MOST_SAID) {
+                self.line(&format!("    {}", plain(line)));
+            }
         }
         if !fault.code.is_empty() {
             self.line("\n  Your code:");
@@ -135,12 +134,9 @@ impl Writer {
     }
 
     fn exhibit(&mut self, exhibit: &Exhibit) {
-        self.line(&format!(
-            "\n{}",
-            self.paint(BOLD, &format!("Your code for {}:", plain(&exhibit.name)))
-        ));
-        self.code(exhibit.code.iter().take(5000).map(Some));
-        self.line(&format!("\n{}", self.paint(BOLD, "linbc's, at -O0:")));
+        self.heading(&format!("Your code for {}:", plain(&exhibit.name)));
+        self.code(exhibit.code.iter().take(MOST_CODE).map(Some));
+        self.heading("linbc's, at -O0:");
         exhibit.ours.lines().skip(1).for_each(|line| self.line(&format!("  {line}")));
     }
 }

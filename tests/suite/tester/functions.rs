@@ -45,6 +45,7 @@ fn each_planted_fault_is_told_once_in_a_few_lines() {
         ("linb", "loses-rbx", "arithmetic,random", "saved-registers", 2, "<- this writes %rbx"),
         ("linb", "bad-opcode", "arithmetic,random", "crash", 2, "no instruction; it died here"),
         ("linb", "twenty-lines", "limits", "crash", 21, "the compiler aborts"),
+        ("simples", "twenty-lines", "limits", "crash", 21, "... the same, to line 20"),
         ("linb", "keeps-jumps", "repeated", "crash", 4, "The same process had compiled this"),
         ("sbas", "no-result", "return", "result", 1, "%r11d held before the call"),
         ("sbas", "less-than", "jumps,loops,random", "result", 4, "iflez"),

@@ -48,4 +48,8 @@ fn the_same_seed_gives_the_same_verdict() {
     let with = |seed| judge(&folder, &format!("a.c --only random --count 30 --seed {seed}")).text;
     assert_eq!(with(5), with(5));
     assert_ne!(with(5), with(500));
+
+    let tells = r#"funcp gera(FILE *f) { printf("%p %p", &f, malloc(1)); exit(1); }"#;
+    folder.write("a.c", defining(tells, "simples", ""));
+    assert_eq!(with(5), with(5));
 }

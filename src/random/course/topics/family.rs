@@ -11,28 +11,10 @@ type Lines = Vec<String>;
 const OPERATORS: [char; 3] = ['*', '+', '-'];
 
 /// On either side of each width of an immediate.
+#[rustfmt::skip]
 const EDGES: [i32; 21] = [
-    0,
-    1,
-    -1,
-    2,
-    10,
-    127,
-    128,
-    -128,
-    -129,
-    255,
-    256,
-    -256,
-    32_767,
-    32_768,
-    -32_769,
-    65_535,
-    65_536,
-    16_777_216,
-    305_419_896,
-    i32::MAX,
-    i32::MIN,
+    0, 1, -1, 2, 10, 127, 128, -128, -129, 255, 256, -256, 32_767, 32_768, -32_769, 65_535, 65_536,
+    16_777_216, 305_419_896, i32::MAX, i32::MIN,
 ];
 
 /// Constants whose bytes are those of jumps, calls and returns, for a compiler that looks for these
@@ -244,7 +226,19 @@ fn constants(shape: Shape) -> Vec<Draft> {
             drafts.push(shape.draft(&[shape.set_all(), commands, shape.digest()]));
         }
     }
+    drafts.extend(OPCODES.map(|opcode| beside_a_jump(shape, opcode)));
     drafts
+}
+
+fn beside_a_jump(shape: Shape, constant: i32) -> Draft {
+    if shape.language == Language::Lbs {
+        return Draft::new(text(&format!(
+            "function | v0 = p0 + $1 | ret v0 | end | \
+             function | v1 = p0 + ${constant} | v0 = call 0 v1 | zret v0 v1 | ret v0 | end"
+        )));
+    }
+    let add = shape.apply(shape.first(), '+', &format!("${constant}"));
+    skipping(shape, vec![add.clone(), shape.jump("v2", 7, 7), add])
 }
 
 /// Jumps over `skipped`, or not, as the first parameter says.
@@ -279,10 +273,6 @@ fn jumps(shape: Shape) -> Vec<Draft> {
         shape,
         vec![shape.apply("v2", '-', "$1"), shape.jump("v2", 8, 7), shape.apply(sum, '*', "$7")],
     ));
-    for opcode in OPCODES.map(|opcode| format!("${opcode}")) {
-        let add = shape.apply(sum, '+', &opcode);
-        drafts.push(skipping(shape, vec![add.clone(), shape.jump("v2", 7, 7), add]));
-    }
     // Commands of several sizes give many distances round the reach of a short jump.
     for count in 2..=shape.room() - 5 {
         let mixes = [0, count, count / 2, count / 4];
@@ -467,12 +457,6 @@ fn calls(shape: Shape) -> Vec<Draft> {
         let entry = |number| function(&format!("v0 = call {number} p0 | ret v0"));
         drafts.push(Draft::new(next.clone() + &long + &entry(0)));
         drafts.push(Draft::new(long + &next + &entry(1)));
-    }
-    for opcode in OPCODES {
-        drafts.push(Draft::new(
-            next.clone()
-                + &function(&format!("v1 = p0 + ${opcode} | v0 = call 0 v1 | zret v0 v1 | ret v0")),
-        ));
     }
     drafts
 }
