@@ -106,8 +106,9 @@ fn build_harness(compiler: &Compiler) -> io::Result<Vec<u8>> {
     compiler.scratch.give("harness.c", HARNESS)?;
     match compiler.run(&["-O1", "-fno-stack-protector", "-c", "../given/harness.c"])? {
         Ok(_) => fs::read(compiler.scratch.built.join("harness.o")),
-        Err(refusal) => {
-            Err(io::Error::other(format!("the C compiler does not work: {}", refusal.said)))
-        }
+        Err(refusal) => Err(io::Error::other(format!(
+            "the C compiler does not work: {}",
+            refusal.said.trim_end()
+        ))),
     }
 }

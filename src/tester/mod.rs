@@ -108,6 +108,10 @@ impl Tester {
             }
             Err(Obstacle::System(error)) => verdict.error = Some(error.to_string()),
         }
+        let was_denied = |fault: &Fault| fault.said.contains("Permission denied");
+        if self.plan.command.is_some() && verdict.faults.iter().any(was_denied) {
+            verdict.note("if it needs to read something outside its folder, give --allow".into());
+        }
         commands::suggest(&mut verdict, submission, &self.plan);
         verdict
     }

@@ -134,6 +134,7 @@ fn the_manual_s_commands_print_what_it_shows() {
         "docs/c-library.md",
         "docs/siblings.md",
         "docs/checking.md",
+        "docs/tester.md",
     ] {
         let (folder, text) = (checkout(), std::fs::read_to_string(project(page)).unwrap());
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
@@ -142,6 +143,7 @@ fn the_manual_s_commands_print_what_it_shows() {
         for step in steps {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
             let printed = script(&folder, &format!("set +e; exec 2>&1; {command}; true"));
+            let printed = printed.replace(crate::tester::NO_LANDLOCK, "");
             let trimmed = |text: &str| {
                 text.trim_end().lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>()
             };

@@ -6,15 +6,15 @@
 //! each process, `watch` caps them all together, and in the end the whole group is killed.
 
 mod filter;
+mod readable;
 mod watch;
 
+pub use readable::{holds_home, installation_of};
 pub use watch::{Ending, Ran};
 
 use std::convert::Infallible;
-use std::ffi::OsStr;
 use std::io::{self, Seek, Write};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -27,26 +27,6 @@ use landlock::{
 };
 use seccompiler::BpfProgram;
 
-/// What programs need in order to start. The rest of `/etc` can hold secrets.
-const SYSTEM: [&str; 17] = [
-    "/usr",
-    "/lib",
-    "/lib32",
-    "/lib64",
-    "/bin",
-    "/sbin",
-    "/nix/store",
-    "/etc/alternatives",
-    "/etc/ld.so.cache",
-    "/etc/ld.so.conf",
-    "/etc/ld.so.conf.d",
-    "/etc/localtime",
-    "/etc/ssl/openssl.cnf",
-    "/sys/devices/system/cpu",
-    "/dev/zero",
-    "/dev/random",
-    "/dev/urandom",
-];
 const MEMORY_LIMIT: u64 = 1 << 30;
 const FILE_LIMIT: u64 = 16 << 20;
 /// A limit of 0 does not stop a dump that the system pipes to a crash reporter. This does.
@@ -79,29 +59,6 @@ fn confines_signals() -> bool {
     static ANSWER: OnceLock<bool> = OnceLock::new();
     let required = || Ruleset::default().set_compatibility(CompatLevel::HardRequirement);
     *ANSWER.get_or_init(|| required().scope(Scope::Signal).is_ok())
-}
-
-/// Whether reading under `folder` would mean reading the user's home.
-pub fn holds_home(folder: &Path) -> bool {
-    let home = env::var_os("HOME").and_then(|home| fs::canonicalize(home).ok());
-    folder.parent().is_none() || home.is_some_and(|home| home.starts_with(folder))
-}
-
-/// What must be readable for a tool on the path to run: the tool, and the libraries beside its `bin`.
-pub fn installation_of(tool: &OsStr) -> Vec<PathBuf> {
-    let path = env::var_os("PATH").unwrap_or_default();
-    let is_executable = |file: &PathBuf| {
-        file.metadata().is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0)
-            && !tool.as_encoded_bytes().starts_with(b".")
-    };
-    let found = env::split_paths(&path).map(|folder| folder.join(tool)).find(is_executable);
-    let Some(file) = found.and_then(|file| file.canonicalize().ok()) else { return Vec::new() };
-    let prefix = file.parent().filter(|folder| folder.ends_with("bin")).and_then(Path::parent);
-    let parts = prefix.filter(|prefix| !holds_home(prefix)).into_iter();
-    let parts = parts.flat_map(|prefix| {
-        ["bin", "lib", "lib64", "libexec", "include"].map(|part| prefix.join(part))
-    });
-    parts.chain([file.clone()]).collect()
 }
 
 impl Cage {
@@ -192,7 +149,7 @@ fn ruleset(readable: &[PathBuf], work: &Path) -> Result<Option<OwnedFd>, Ruleset
         .handle_access(AccessFs::from_all(abi))?
         .scope(Scope::from_all(abi))?
         .create()?
-        .add_rules(path_beneath_rules(SYSTEM, AccessFs::from_read(abi)))?
+        .add_rules(path_beneath_rules(readable::SYSTEM, AccessFs::from_read(abi)))?
         .add_rules(path_beneath_rules(readable, AccessFs::from_read(abi)))?
         .add_rules(path_beneath_rules(
             [work, "/dev/null".as_ref()],

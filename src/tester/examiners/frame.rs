@@ -112,7 +112,10 @@ impl<'a> Probe<'a> {
     fn is_offset(&self, number: i64, slots: &[i64], [rbp, rsp, top]: [i64; 3]) -> bool {
         // An array may be listed by either end.
         let extent = 0..=if self.name.starts_with("va") { self.size() } else { 0 };
-        let bases = [rbp, rsp, top, top - 8, top - 16].into_iter();
+        // With no frame pointer, one may count from below however many registers were pushed.
+        let most_pushed = if (rsp..top).contains(&rbp) { 2 } else { 10 };
+        let below_the_top = (0..=most_pushed).map(|words| top.wrapping_sub(8 * words));
+        let bases = below_the_top.chain([rbp, rsp]);
         let mut places = bases.flat_map(|it| [it.wrapping_sub(number), it.wrapping_add(number)]);
         places.any(|place| slots.iter().any(|&slot| extent.contains(&place.wrapping_sub(slot))))
     }

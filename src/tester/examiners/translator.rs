@@ -13,6 +13,9 @@ use crate::tester::disassembly::Evidence;
 use crate::tester::trial::Trial;
 use crate::tester::verdict::{CodeLine, Fault, Rule};
 
+/// Following a run is slow. Frames are the same in every run, and the first few take most paths.
+const FOLLOWED_RUNS: usize = 12;
+
 pub struct Translator<'a> {
     program: Program<'a>,
     compiler: Compiler<'a>,
@@ -91,10 +94,9 @@ impl Examiner for Translator<'_> {
             }
         };
         let mut job = Job::default();
-        // Frames are the same in every run, and the first few take most paths.
-        runs.iter()
-            .enumerate()
-            .for_each(|(at, run)| job.call(run, at < 12 && source.contains("call"), None));
+        for (at, run) in runs.iter().enumerate() {
+            job.call(run, at < FOLLOWED_RUNS && source.contains("call"), None);
+        }
         let faults = job.run(&self.cage, &program, patience)?.judge(source, runs);
         let marked =
             |(fault, evidence)| Fault { code: with_evidence_marked(&assembly, &evidence), ..fault };
@@ -164,27 +166,25 @@ fn with_errors_marked(assembly: &str, said: &str) -> Vec<CodeLine> {
 fn with_evidence_marked(assembly: &str, evidence: &Evidence) -> Vec<CodeLine> {
     let mut code = CodeLine::unmarked(assembly);
     for line in &mut code {
-        let instruction = line.text.split('#').next().unwrap_or_default().trim();
-        let last_operand = instruction.rsplit([' ', ',']).next().unwrap_or_default();
-        line.mark = match evidence {
-            Evidence::Calls(number) if instruction.starts_with("call") => {
-                (last_operand.split('@').next() == Some(&format!("f{number}")))
-                    .then(|| "a call to that function".into())
-            }
-            Evidence::Lost(registers)
-                if !["push", "cmp", "test", "idiv"]
-                    .iter()
-                    .any(|it| instruction.starts_with(it)) =>
-            {
-                let is_written = |name: &&&str| {
-                    [format!("%{name}"), format!("%{name}d"), format!("%e{}", &name[1..])]
-                        .iter()
-                        .any(|it| it == last_operand)
-                };
-                registers.iter().find(is_written).map(|name| format!("this writes %{name}"))
-            }
-            _ => None,
-        };
+        line.mark = mark(line.text.split('#').next().unwrap_or_default().trim(), evidence);
     }
     code
+}
+
+fn mark(instruction: &str, evidence: &Evidence) -> Option<String> {
+    let last_operand = instruction.rsplit([' ', ',']).next().unwrap_or_default();
+    let only_reads = ["push", "cmp", "test", "idiv"].iter().any(|it| instruction.starts_with(it));
+    match evidence {
+        Evidence::Calls(number) if instruction.starts_with("call") => {
+            let callee = last_operand.trim_end_matches("@PLT");
+            (callee == format!("f{number}")).then(|| "a call to that function".into())
+        }
+        Evidence::Lost(registers) if !only_reads => {
+            let spellings =
+                |name: &str| [format!("%{name}"), format!("%{name}d"), format!("%e{}", &name[1..])];
+            let is_written = |name: &&&str| spellings(name).contains(&last_operand.to_owned());
+            registers.iter().find(is_written).map(|name| format!("this writes %{name}"))
+        }
+        _ => None,
+    }
 }

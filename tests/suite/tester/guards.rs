@@ -150,4 +150,6 @@ fn a_command_in_the_home_reads_only_what_it_names() {
     let line =
         "linbc test --lang micro --program 'inicio escribir(0); fin' --command \"sh micro $PWD\"";
     folder.shell(&format!("HOME=$PWD {line}")).quiet();
+    let allowed = folder.shell(&format!("HOME=$PWD {line} --allow secret"));
+    assert_has(&allowed.stdout, "got       5");
 }

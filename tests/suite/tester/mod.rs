@@ -13,7 +13,7 @@ use crate::support::{Folder, project};
 
 const INTO_ARRAY: &str = "(FILE *f, unsigned char codigo[]) { return translate(f, codigo); }";
 
-const NO_LANDLOCK: &str = "linbc: warning: this kernel has no Landlock, \
+pub const NO_LANDLOCK: &str = "linbc: warning: this kernel has no Landlock, \
     so a submission could reach your files\n";
 
 fn has_landlock() -> bool {

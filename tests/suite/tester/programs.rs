@@ -28,6 +28,7 @@ fn each_planted_fault_of_a_translator_is_found() {
         ("reuses-labels", "limits", "builds", "already defined"),
         ("loses-a-register", "variables", "saved-registers", "<- this writes %r12"),
         ("misaligns", "recursion", "alignment", "8 above a multiple of 16"),
+        ("pads-one-frame", "calls", "alignment", "reg vr2"),
         ("reg-on-stack", "placement", "placement", "vr4 on the stack"),
         ("var-in-register", "placement", "placement", "vi1 in a register"),
         ("arrays-on-stack", "placement", "placement", "pa1 on the stack"),

@@ -81,7 +81,7 @@ pub fn topics() -> Vec<Topic> {
         Topic::new("division", division()),
         Topic::new("conditions", conditions()),
         Topic::new("arrays", arrays()),
-        Topic::new("calls", calls()),
+        Topic::new("calls", [calls(), frames()].concat()),
         Topic::new("recursion", recursion()),
         Topic::new("forms", forms()),
         Topic::new("limits", limits()),
@@ -290,20 +290,14 @@ fn calls() -> Vec<Draft> {
             callee.to_owned() + &function(format!("f2 {params}").trim_end(), declarations, body),
         ));
     };
-    // Frames of every size, for the stack's alignment.
-    for (params, declarations) in [
-        ("", "var vi1"),
-        ("pi1", "var vi1"),
-        ("pi1 pi2", "var vi1 | var vi2"),
-        ("pi1 pi2 pi3", "var vi1 | var vi2 | var vi3"),
-        ("", "var vi1 | reg vr2"),
-        ("pi1", "var vi1 | reg vr2 | reg vr3"),
-        ("pa1 pi2", "var vi1 | reg vr2 | reg vr3 | reg vr4"),
-        ("", "var vi1 | vet va2 size ci5"),
-        ("pi1", "var vi1 | vet va2 size ci2 | vet va3 size ci7"),
-    ] {
-        add(&five, params, declarations, "vi1 = call f1 | return vi1");
-    }
+    add(&five, "", "var vi1", "vi1 = call f1 | return vi1");
+    add(&five, "", "var vi1 | vet va2 size ci5", "vi1 = call f1 | return vi1");
+    add(
+        &five,
+        "pi1",
+        "var vi1 | vet va2 size ci2 | vet va3 size ci7",
+        "vi1 = call f1 | return vi1",
+    );
     add(&five, "", "reg vr1", "vr1 = call f1 | return vr1");
     for arguments in [
         "pi1 pi2 pi3",
@@ -350,6 +344,27 @@ fn calls() -> Vec<Draft> {
         "var vi1 | vet va2 size ci3",
         "vi1 = call f1 pa3 pi1 va2 | set va2 index ci1 with vi1 | vi1 = call f1 va2 ci0 pa2 | get va2 index ci0 to vi1 | return vi1",
     );
+    drafts
+}
+
+/// A call from a frame with each number of parameters, registers and variables, for its alignment.
+fn frames() -> Vec<Draft> {
+    let mut drafts = Vec::new();
+    for params in ["", " pi1", " pa1 pi2", " pi1 pi2 pi3"] {
+        for registers in 0..=4 {
+            let mut source = function("f1", "", "return ci5");
+            for variables in 1..=4 {
+                let declare = |at| match at <= variables {
+                    true => format!("var vi{at} | "),
+                    false => format!("reg vr{at} | "),
+                };
+                let declarations: String = (1..=variables + registers).map(declare).collect();
+                let heading = format!("f{}{params}", variables + 1);
+                source += &function(&heading, &declarations, "vi1 = call f1 | return vi1");
+            }
+            drafts.push(Draft::given(source, &INPUTS[..1]));
+        }
+    }
     drafts
 }
 

@@ -71,6 +71,7 @@ static void allocate(void) {
     for (int at = 0; at < params; at++) param_slots[at] = slot(8, 8);
     if (!has("comments")) draw_frame();
     printf("subq $%d, %%rsp\n", -slot(0, has("misaligns") ? 8 : 16));
+    if (has("pads-one-frame") && params == 3 && registers == 2) printf("pushq %%rax\n");
     if (has("late-comments")) draw_frame();
     if (!has("caller-saved")) move_registers(1);
     if (has("arrays-on-stack")) save_parameters();
