@@ -48,5 +48,5 @@ mod x64;
 pub use api::{Compiled, Compiler, Error, Message};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{main as command_line, main_with as command_line_with};
 pub use front::Language;

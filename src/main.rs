@@ -4,11 +4,13 @@
 
 #[path = "cli/allocator.rs"]
 mod allocator;
+#[path = "cli/progress.rs"]
+mod progress;
 
 #[global_allocator]
 static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 #[unsafe(no_mangle)]
 extern "C" fn main() -> std::ffi::c_int {
-    linbc::command_line().into()
+    linbc::command_line_with(progress::start_bar).into()
 }

@@ -22,9 +22,15 @@ use anyhow::Result;
 
 use messages::Messages;
 use request::{Job, Request};
+use tools::StartBar;
 
 /// Runs `linbc` with this process's arguments, and returns its exit status.
 pub fn main() -> u8 {
+    main_with(|_| Box::new(|_, _| {}))
+}
+
+/// The same, with a progress bar.
+pub fn main_with(start_bar: StartBar) -> u8 {
     let words: Vec<_> = std::env::args_os().collect();
     let parse = || {
         let request = Request::parse(&words);
@@ -45,7 +51,8 @@ pub fn main() -> u8 {
             Err(_) => 1,
         },
     };
-    panic::catch_unwind(|| tools::run(&words).unwrap_or_else(compile)).unwrap_or_else(|_| {
+    let work = || tools::run(&words, start_bar).unwrap_or_else(compile);
+    panic::catch_unwind(work).unwrap_or_else(|_| {
         messages::print("linbc: error: this is a bug in linbc, not a fault of the program\n");
         1
     })

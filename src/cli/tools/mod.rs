@@ -2,6 +2,7 @@
 //! compiler's options.
 
 mod random;
+mod reports;
 mod test;
 
 use std::ffi::{OsStr, OsString};
@@ -14,6 +15,10 @@ use clap::{Arg, Command, value_parser};
 use super::arguments::{LAYOUT, flag, language_option, valued, without_tools};
 use super::messages::Messages;
 use crate::base::diagnostic::Format;
+
+/// Starts a progress bar for so many submissions. What it gives is told how many more have been
+/// finished, and what is going on. Dropping that clears the bar.
+pub type StartBar = fn(usize) -> Box<dyn Fn(u64, String) + Sync>;
 
 pub fn commands() -> [Command; 2] {
     [
@@ -29,7 +34,7 @@ pub fn is_name(word: &OsStr) -> bool {
 }
 
 /// Runs the tool that the words ask for, if they do, and gives its exit status.
-pub fn run(words: &[OsString]) -> Option<u8> {
+pub fn run(words: &[OsString], start_bar: StartBar) -> Option<u8> {
     let [_, name, rest @ ..] = words else { return None };
     if !is_name(name) || is_source_file(name, rest) {
         return None;
@@ -40,7 +45,7 @@ pub fn run(words: &[OsString]) -> Option<u8> {
         Err(error) => return Some(error.print().map_or(1, |()| error.exit_code() as u8)),
     };
     let outcome = match top.subcommand()? {
-        ("test", given) => test::run(given),
+        ("test", given) => test::run(given, start_bar),
         (_, given) => random::run(given),
     };
     let mut messages = Messages::new(Format::Human { colour: false });

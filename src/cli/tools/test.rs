@@ -4,21 +4,19 @@ use std::collections::HashSet;
 use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
-use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{LAYOUT, flag, language_option, seed_option, valued};
+use super::reports::{check_report, write_feedback, write_report};
+use super::{LAYOUT, StartBar, flag, language_option, seed_option, valued};
 use crate::base::source::printable;
-use crate::cli::destination::{self, Destination};
+use crate::cli::destination;
 use crate::cli::input::Input;
 use crate::cli::messages::{self, usage};
-use crate::driver::Kind;
 use crate::front::{self, Language};
 use crate::host::parallel::ALL_CORES;
-use crate::tester::report::{data, page, terminal};
+use crate::tester::report::terminal;
 use crate::tester::{self, ASSIGNMENTS, Assignment, Case, Plan, Submission, Tester, Verdict};
 
 const EXAMPLES: &str = "\
@@ -28,8 +26,6 @@ Examples:
   linbc test --lang lpis --command './lpis {}'     anything already built; {} is the source
   linbc test compilalinb.c --cases exemplos/       your own programs too
   linbc test --each turma/* --report notas.csv     a class: each operand is one submission";
-
-const REPORTS: [&str; 3] = ["csv", "json", "html"];
 
 pub fn grammar(command: Command) -> Command {
     let paths = |arg: Arg| {
@@ -92,12 +88,14 @@ pub fn grammar(command: Command) -> Command {
     ])
 }
 
-pub fn run(given: &ArgMatches) -> Result<u8> {
+pub fn run(given: &ArgMatches, start_bar: StartBar) -> Result<u8> {
     if given.get_flag("in-cage") {
         match tester::execute_in_cage(&all::<PathBuf>(given, "paths")[0])? {}
     }
-    let (plan, reports) = (plan(given)?, all::<PathBuf>(given, "report"));
-    let (is_class, submissions) = (plan.is_class, submissions(given, &plan)?);
+    let plan = plan(given)?;
+    let is_class = plan.is_class;
+    let submissions = submissions(given, &plan)?;
+    let reports = all::<PathBuf>(given, "report");
     let feedback = given.get_one::<PathBuf>("feedback");
     reports.iter().try_for_each(|path| check_report(path))?;
     if let Some(folder) = feedback {
@@ -111,7 +109,7 @@ pub fn run(given: &ArgMatches) -> Result<u8> {
     if given.get_flag("gdb") {
         return Ok(tester.debug(&submissions[0]).map(|()| 0)?);
     }
-    let verdicts = judge(&tester, &submissions, is_class);
+    let verdicts = judge(&tester, &submissions, start_bar);
     // Each is tried even if another fails, since the verdicts were slow to come by.
     let mut written: Vec<_> = reports.iter().map(|path| write_report(path, &verdicts)).collect();
     written.extend(feedback.map(|folder| write_feedback(folder, &verdicts)));
@@ -155,10 +153,6 @@ fn plan(given: &ArgMatches) -> Result<Plan> {
     if given.get_flag("show") && cases.is_empty() {
         return Err(usage("--show needs a program, from --program or --cases"));
     }
-    let (seed, count) = (
-        given.get_one("seed").copied().unwrap_or(1),
-        given.get_one::<u32>("count").map(|&count| count.into()),
-    );
     Ok(Plan {
         language,
         command,
@@ -166,8 +160,8 @@ fn plan(given: &ArgMatches) -> Result<Plan> {
         allowed: all(given, "allow"),
         cases,
         only,
-        seed,
-        count,
+        seed: given.get_one("seed").copied().unwrap_or(1),
+        count: given.get_one::<u32>("count").map(|&count| count.into()),
         shows_code: given.get_flag("show"),
         is_class: given.get_flag("each"),
     })
@@ -198,11 +192,10 @@ fn add_cases(path: &Path, input: &Option<Vec<i32>>, cases: &mut Vec<Case>) -> io
     let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<_>>>()?;
     entries.sort_by_key(fs::DirEntry::file_name);
     for entry in entries {
-        let (path, is_hidden) =
-            (entry.path(), entry.file_name().as_encoded_bytes().starts_with(b"."));
-        let is_other = path
-            .extension()
-            .is_some_and(|suffix| ["c", "h", "o", "s", "md"].iter().any(|other| suffix == *other));
+        let path = entry.path();
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        let suffix = path.extension().and_then(|suffix| suffix.to_str());
+        let is_other = matches!(suffix, Some("c" | "h" | "o" | "s" | "md"));
         if !is_hidden && !is_other && (path.is_file() || entry.file_type()?.is_dir()) {
             add_cases(&path, input, cases)?;
         }
@@ -262,24 +255,14 @@ fn check_confinement(is_required: bool) -> Result<()> {
     Ok(())
 }
 
-/// The bar draws itself only on a terminal.
-fn judge(tester: &Tester, submissions: &[Submission], is_class: bool) -> Vec<Verdict> {
-    let template =
-        if is_class { "{bar:30} {pos}/{len} {elapsed} {wide_msg}" } else { "{spinner} {wide_msg}" };
-    let style = ProgressStyle::with_template(template).expect("the template is valid");
-    let bar = ProgressBar::new(submissions.len() as u64).with_style(style);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(120));
-    }
-    let verdicts = ALL_CORES.map(submissions, |submission| {
-        let progress =
-            |stage: &str| bar.set_message(format!("{}: {stage}", printable(&submission.name)));
-        let verdict = tester.judge(submission, &progress);
-        bar.inc(1);
+fn judge(tester: &Tester, submissions: &[Submission], start_bar: StartBar) -> Vec<Verdict> {
+    let show = start_bar(submissions.len());
+    ALL_CORES.map(submissions, |submission| {
+        let name = printable(&submission.name);
+        let verdict = tester.judge(submission, &|stage| show(0, format!("{name}: {stage}")));
+        show(1, format!("{name}: done"));
         verdict
-    });
-    bar.finish_and_clear();
-    verdicts
+    })
 }
 
 fn has_colour(given: &ArgMatches) -> bool {
@@ -288,46 +271,4 @@ fn has_colour(given: &ArgMatches) -> bool {
         Some("never") => false,
         _ => crate::cli::request::allows_colour() && io::stdout().is_terminal(),
     }
-}
-
-fn report_kind(path: &Path) -> Option<&'static str> {
-    REPORTS
-        .into_iter()
-        .find(|kind| path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case(kind)))
-}
-
-/// Before the work, so that a slip does not cost all of it.
-fn check_report(path: &Path) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    match report_kind(path) {
-        None => Err(usage(format!("{}: a report ends in .csv, .json or .html", path.display()))),
-        Some(_) if folder.is_some_and(|folder| !folder.is_dir()) => {
-            Err(usage(format!("{}: there is no such folder", path.display())))
-        }
-        Some(_) => Ok(()),
-    }
-}
-
-fn write_report(path: &Path, verdicts: &[Verdict]) -> Result<()> {
-    let bytes = match report_kind(path) {
-        Some("csv") => data::spreadsheet(verdicts)?,
-        Some("json") => data::json(verdicts).into_bytes(),
-        _ => page::html(verdicts).into_bytes(),
-    };
-    Destination::new(path).write(Kind::Explorer, |out| out.write_all(&bytes))
-}
-
-fn write_feedback(folder: &Path, verdicts: &[Verdict]) -> Result<()> {
-    let mut taken = HashSet::new();
-    for verdict in verdicts {
-        let safe =
-            |next: char| if next.is_alphanumeric() || "-_.".contains(next) { next } else { '_' };
-        let mut stem: String =
-            verdict.name.trim_start_matches(['.', '-']).chars().take(50).map(safe).collect();
-        while stem.is_empty() || !taken.insert(stem.clone()) {
-            stem.push('_');
-        }
-        write_report(&folder.join(stem + ".html"), std::slice::from_ref(verdict))?;
-    }
-    Ok(())
 }

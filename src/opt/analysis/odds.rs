@@ -91,7 +91,8 @@ fn chance_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
     let trips = Induction::of(graph, flow, own).and_then(|body| body.trips(graph));
     let guess = if flow.exits(graph, own).len() > 1 { REPEATS } else { LONG_SCAN };
     let candidates = trips.map_or(guess, |trips| trips.max(3) as f32);
-    candidates.ln() / candidates
+    // Not `ln`, which would make `liblinbc.a` need `-lm`.
+    libm::logf(candidates) / candidates
 }
 
 /// Whether on this edge the best so far, or its index, gives way to what it was compared with.
