@@ -56,6 +56,8 @@ pub const PIPELINE: &[Pass] = &[
         "Leaves a long fill or copy to the C library."),
     row("vectorise", vector::run, Growth, Ssa, Untidy,
         "Does several iterations at once, in the lanes of a vector."),
+    row("search", vector::search::run, Growth, Ssa, Untidy,
+        "Looks for a value in several elements at once."),
     row("carry", carry::run, Growth, Ssa, Untidy,
         "Hands an element from one iteration to the next in a register."),
     row("strength", strength::run, Growth, Ssa, Untidy,

@@ -133,6 +133,9 @@ impl<'a> Printer<'a> {
             Inst::MovdFromVector { form, dst, src } => {
                 (form, "movd".into(), vec![half(src), long(dst)])
             }
+            Inst::ByteSigns { form, dst, src } => {
+                (form, "pmovmskb".into(), vec![reg(form, src), long(dst.into())])
+            }
             Inst::Broadcast { dst, src } => {
                 (Form::Avx256, "pbroadcastd".into(), vec![half(src), whole(dst)])
             }

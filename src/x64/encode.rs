@@ -206,6 +206,9 @@ impl Encoder<'_> {
             }
             Inst::MovdToVector { form, dst, src } => (form, op(0x6e), dst, none, src, NO_FIELD),
             Inst::MovdFromVector { form, dst, src } => (form, op(0x7e), src, none, dst, NO_FIELD),
+            Inst::ByteSigns { form, dst, src } => {
+                (form, op(0xd7), Xmm(dst as u8), none, xmm(src), NO_FIELD)
+            }
             Inst::Broadcast { dst, src } => {
                 (Form::Avx256, VectorOpcode(0x66, 0x38, 0x58), dst, none, xmm(src), NO_FIELD)
             }

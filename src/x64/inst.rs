@@ -302,6 +302,8 @@ pub enum Inst {
     /// `movd`, in the `Sse` or `Avx128` form.
     MovdToVector { form: Form, dst: Xmm, src: Rm },
     MovdFromVector { form: Form, dst: Rm, src: Xmm },
+    /// `pmovmskb`
+    ByteSigns { form: Form, dst: Reg, src: Xmm },
     /// `vpbroadcastd`, to all eight lanes.
     Broadcast { dst: Xmm, src: Xmm },
     /// `vextracti128 $1`

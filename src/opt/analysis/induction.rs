@@ -29,13 +29,8 @@ impl<'a> Induction<'a> {
 
     /// Whether `param` steps by a constant on some way round its loop, which may have several.
     pub fn is_counter(graph: &Graph, flow: &Flow, param: Value) -> bool {
-        let header = graph[param].block;
-        let Some(at) = graph[header].param_position(param) else { return false };
-        let edges = flow.preds(header).iter();
-        // The pass that asks may have moved an edge.
-        let mut given =
-            edges.filter_map(|edge| graph[edge.from].edges.get(edge.slot as usize)?.args.get(at));
-        given.any(|&next| graph.step_from(param, next).is_some_and(|step| step != 0))
+        let steps = |next: Value| graph.step_from(param, next).is_some_and(|step| step != 0);
+        graph[param].op == Op::Param && flow.given_for(graph, param).any(steps)
     }
 
     pub fn blocks(&self) -> &'a [Block] {

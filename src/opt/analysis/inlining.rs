@@ -15,6 +15,8 @@ const TINY: usize = 4;
 const SMALL: usize = 14;
 const BUSY: usize = 70;
 const ONLY_COPY: usize = 400;
+/// The largest recursive callee whose first level is copied. Often that level is the last.
+const FIRST_LEVEL: usize = 24;
 /// The most credit that a caller holds, and what it earns with each instruction.
 const MOST_CREDIT: usize = 400;
 const EARNINGS: usize = 2;
@@ -60,7 +62,9 @@ pub fn decide(module: &Module, summaries: &mut Table<FuncId, Summary>, sets: &[(
     }
     if let Some(main) = module.main {
         for id in summaries.ids().filter(|&id| id != main && module.initialiser != Some(id)) {
-            summaries[id].is_spare = summaries[id].callers > 0 && summaries[id].callers_left == 0;
+            summaries[id].is_spare = summaries[id].callers > 0
+                && summaries[id].callers_left == 0
+                && !summaries[id].calls_itself(id);
         }
     }
 }
@@ -69,12 +73,11 @@ fn can_copy(module: &Module, id: FuncId, caller: &Summary, callee: &Summary) -> 
     let function = &module.functions[id];
     // Its frame would lie in every level of a recursion, where the call needs it in one.
     let needs_room = callee.has_arrays || function.vars.len() > FEW_VARIABLES;
-    let calls_itself = |call: &Call| call.callee == id && call.fate == Fate::Called;
     function.linkage != Linkage::External
         && callee.size <= ONLY_COPY
         && !(needs_room && caller.is_recursive)
         && function.arrays.iter().map(|array| array.len).sum::<u32>() <= ARRAY_ROOM
-        && !callee.calls.iter().any(calls_itself)
+        && (callee.size <= FIRST_LEVEL || !callee.calls_itself(id))
 }
 
 fn largest_worth_copying(

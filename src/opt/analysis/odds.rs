@@ -6,7 +6,6 @@
 //! ```
 
 use super::address::{Address, is_same};
-use super::frequency::REPEATS;
 use super::induction::Induction;
 use crate::ir::Cond;
 use crate::opt::Context;
@@ -17,8 +16,11 @@ const EQUALS_CONSTANT: f32 = 0.35;
 const EQUALS_VALUE: f32 = 0.2;
 /// The probability that an index passes the test that guards it.
 const IN_BOUNDS: f32 = 0.95;
-/// How many values a search for the best one is taken to look at, if nothing ends it early.
+/// How many values a search for the best one is taken to look at. It is short if something may end
+/// it early, or if it takes more than so many nodes and blocks to work out each value.
+const SHORT_SCAN: f32 = 12.0;
 const LONG_SCAN: f32 = 300.0;
+const LIGHT_SCAN: usize = 14;
 /// How many operations back a value is traced to data.
 const DEEPEST: u32 = 4;
 /// How many ways into a block are followed back.
@@ -30,7 +32,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         let (Exit::Branch(cond, compared), None) = (graph[block].exit, graph[block].odds) else {
             continue;
         };
-        let is_data = |&value: &Value| is_data(graph, flow, block, value, DEEPEST);
+        let is_data = |&value: &Value| is_data(graph, flow, block, value);
         let is_hot = graph.runs_often || flow.loop_of(block).is_some();
         let odds = match (0..2).find(|&slot| is_bounds_test(graph, block, slot)) {
             Some(0) => Odds { first: IN_BOUNDS, is_erratic: false },
@@ -87,9 +89,12 @@ fn chance_of_first_edge(
 
 /// Among `n` values in no order, about `ln n` are the best so far.
 fn chance_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
-    let Some(own) = flow.loop_of(block) else { return 0.5 };
+    let Some(own) = flow.loop_of(block).filter(|own| own.is_low()) else { return 0.5 };
     let trips = Induction::of(graph, flow, own).and_then(|body| body.trips(graph));
-    let guess = if flow.exits(graph, own).len() > 1 { REPEATS } else { LONG_SCAN };
+    let is_kept_at_hand =
+        graph[block].exit.args().iter().any(|value| graph[own.header].params.contains(value));
+    let is_heavy = is_kept_at_hand && graph.size(flow.blocks(own)) > LIGHT_SCAN;
+    let guess = if is_heavy || flow.exits(graph, own).len() > 1 { SHORT_SCAN } else { LONG_SCAN };
     let candidates = trips.map_or(guess, |trips| trips.max(3) as f32);
     // Not `ln`, which would make `liblinbc.a` need `-lm`.
     libm::logf(candidates) / candidates
@@ -150,23 +155,24 @@ fn sets_record_in_array(
     flow.headed_by(block).is_some() && (gives_way(lhs, rhs) || gives_way(rhs, lhs))
 }
 
-/// Whether a value comes from an array, a call or scrambled bits, and changes in the loop of `user`.
-fn is_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u32) -> bool {
+/// Whether a value comes from an array or from scrambled bits, and changes in the loop of `user`.
+pub fn is_data(graph: &Graph, flow: &Flow, user: Block, value: Value) -> bool {
+    leads_to_data(graph, flow, user, value, DEEPEST)
+}
+
+fn leads_to_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u32) -> bool {
     let node = &graph[value];
     match node.op {
         _ if flow.loop_of(user).is_some_and(|own| flow.is_invariant(graph, own, value)) => false,
         Op::Load(_) => graph.as_const(node.args[0]).is_none(),
         Op::Binary(op) if op.is_remainder() => true,
         Op::Binary(Bin::And | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,
-        Op::Call(_) => true,
         Op::Param if depth > 0 => {
-            let mut given =
-                flow.preds(node.block).iter().map(|&edge| graph.passed_for(edge, value));
-            flow.preds(node.block).len() <= FEW_EDGES
-                && given.any(|arg| is_data(graph, flow, user, arg, depth - 1))
+            let mut given = flow.given_for(graph, value).take(FEW_EDGES);
+            given.any(|arg| leads_to_data(graph, flow, user, arg, depth - 1))
         }
         op if op.is_pure() && depth > 0 => {
-            node.args.iter().any(|&arg| is_data(graph, flow, user, arg, depth - 1))
+            node.args.iter().any(|&arg| leads_to_data(graph, flow, user, arg, depth - 1))
         }
         _ => false,
     }

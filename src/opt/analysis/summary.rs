@@ -76,6 +76,11 @@ impl Summary {
         !self.loops.is_empty()
     }
 
+    /// `id` is its own. A call that only restarts it does not count.
+    pub fn calls_itself(&self, id: FuncId) -> bool {
+        self.calls.iter().any(|call| call.callee == id && call.fate == Fate::Called)
+    }
+
     pub fn fate_of_call(&self, at: usize) -> Fate {
         self.calls[self.calls.partition_point(|call| (call.at as usize) < at)].fate
     }

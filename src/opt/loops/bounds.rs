@@ -23,16 +23,27 @@ pub fn limit_to_bounds(
     first: &Copier,
     mut count: Value,
 ) -> Value {
-    let (preheader, zero) = (body.preheader(), graph.constant(0));
     for value in graph[body.header].nodes.clone() {
-        let Some(len) = bounded_index(graph, body, value) else { continue };
-        let (index, len) = (graph[value].args[0], graph.constant(len as i32));
-        let start = graph.binary(preheader, Bin::MinUnsigned, first.get(index), len);
-        let room = match body.stride(graph, index) {
-            Some(1) => graph.binary(preheader, Bin::Sub, len, start),
-            _ => graph.select(preheader, Cond::Eq, [start, len, zero, start]),
-        };
-        count = graph.binary(preheader, Bin::MinUnsigned, count, room);
+        if let Some(len) = bounded_index(graph, body, value) {
+            count = limit_to_length(graph, body, first, (graph[value].args[0], len), count);
+        }
     }
     count
+}
+
+/// Lowers `count` to the iterations in which an index that steps by one is below `len`.
+pub fn limit_to_length(
+    graph: &mut Graph,
+    body: &Induction,
+    first: &Copier,
+    (index, len): (Value, u32),
+    count: Value,
+) -> Value {
+    let (preheader, zero, len) = (body.preheader(), graph.constant(0), graph.constant(len as i32));
+    let start = graph.binary(preheader, Bin::MinUnsigned, first.get(index), len);
+    let room = match body.stride(graph, index) {
+        Some(1) => graph.binary(preheader, Bin::Sub, len, start),
+        _ => graph.select(preheader, Cond::Eq, [start, len, zero, start]),
+    };
+    graph.binary(preheader, Bin::MinUnsigned, count, room)
 }

@@ -1,4 +1,4 @@
-//! Puts a faster loop in front of a counted loop of one block.
+//! Puts a faster loop in front of a counted one.
 //!
 //! The faster loop leaves at least the last iteration to the original. So the original's exit and
 //! its results stay as they are, a failing check is still reported by it, in order, and a count
@@ -7,13 +7,15 @@
 
 use crate::ir::Cond;
 use crate::opt::analysis::induction::Induction;
-use crate::opt::ssa::{Bin, Block, Copier, Edge, Graph, Op, Type, Value, Values};
+use crate::opt::ssa::{Bin, Block, Comparison, Copier, Edge, Graph, Op, Type, Value, Values};
 
 /// A loop in front of the original, each of whose rounds does `width` of its iterations.
 pub struct FastLoop {
     /// Runs once before the rounds, if there are any.
     pub setup: Block,
     pub block: Block,
+    /// Where a round ends: in `block`, unless it can be left early.
+    last: Block,
     /// Runs once after them.
     pub after: Block,
     /// Where the original is entered, whether there were rounds or not. `None` if it goes.
@@ -82,7 +84,7 @@ impl FastLoop {
         }
         graph.jump(setup, block, &[]);
         (graph[block].is_finished, graph[body.header].is_finished) = (control.is_some(), true);
-        Some(FastLoop { setup, block, after, rejoin, done_and_all, control })
+        Some(FastLoop { setup, block, last: block, after, rejoin, done_and_all, control })
     }
 
     pub fn add_param(&self, graph: &mut Graph, first: Value) -> Value {
@@ -102,15 +104,36 @@ impl FastLoop {
         first.iter().enumerate().map(copy).collect()
     }
 
+    /// Has the original go on from `params` if a comparison holds. Returns the rest of the round.
+    pub fn leave_if(
+        &mut self,
+        graph: &mut Graph,
+        (cond, compared): Comparison,
+        params: &[Value],
+    ) -> Block {
+        let to = self.rejoin.expect("a loop that can end early keeps its original");
+        self.last = graph.new_block();
+        graph.branch(
+            self.block,
+            cond,
+            compared,
+            [Edge { to, args: params.into() }, Edge::bare(self.last)],
+        );
+        self.last
+    }
+
     /// Ends a round with `next` for its parameters. The original goes on from `results`.
     pub fn close(self, graph: &mut Graph, body: &Induction, next: Values, results: &[Value]) {
         match self.control {
             Some((position, last)) => {
                 let (compared, again) =
                     ([next[position], last], Edge { to: self.block, args: next });
-                graph.branch(self.block, Cond::Ne, compared, [again, Edge::bare(self.after)]);
+                graph.branch(self.last, Cond::Ne, compared, [again, Edge::bare(self.after)]);
             }
-            None => graph.jump(self.block, self.after, &[]),
+            None => graph.jump(self.last, self.after, &[]),
+        }
+        if let (Some(rejoin), None) = (self.rejoin, self.done_and_all) {
+            return graph.jump(self.after, rejoin, results);
         }
         let mut ends = Copier::default();
         let mut changing =
@@ -119,20 +142,15 @@ impl FastLoop {
         changing.iter().for_each(|&(next, result)| ends.bind(next, result));
         let Edge { to, args } = &graph[body.header].edges[1 - body.back.slot as usize];
         let way_out = Edge { to: *to, args: ends.get_all(args) };
-        match (self.rejoin, self.done_and_all) {
-            (Some(rejoin), None) => graph.jump(self.after, rejoin, results),
-            (Some(rejoin), Some(compared)) => {
-                let rest = Edge { to: rejoin, args: results.into() };
-                graph.branch(self.after, Cond::Ne, compared, [rest, way_out]);
-                let twins = changing.into_iter().map(|(next, result)| (next, result, self.after));
-                graph.copies.twins.extend(twins);
-                graph.copies.groups.push((body.header, body.header));
-            }
-            (None, _) => {
-                graph.jump(self.after, way_out.to, &way_out.args);
-                changing.into_iter().for_each(|(next, result)| graph.replace(next, result));
-            }
-        }
+        let Some((rejoin, compared)) = self.rejoin.zip(self.done_and_all) else {
+            graph.jump(self.after, way_out.to, &way_out.args);
+            return changing.into_iter().for_each(|(next, result)| graph.replace(next, result));
+        };
+        let rest = Edge { to: rejoin, args: results.into() };
+        graph.branch(self.after, Cond::Ne, compared, [rest, way_out]);
+        let twins = changing.into_iter().map(|(next, result)| (next, result, self.after));
+        graph.copies.twins.extend(twins);
+        graph.copies.groups.push((body.header, body.header));
     }
 }
 
@@ -155,6 +173,9 @@ fn whole_rounds(graph: &mut Graph, at: Block, repeats: Value, width: u32, lead: 
 
 /// Whether the code after the loop uses nothing of it but what a next iteration would be given.
 fn only_next_values_escape(graph: &Graph, body: &Induction) -> bool {
+    if body.back.from != body.header {
+        return false;
+    }
     let mut is_so = true;
     let mut see = |value: Value| {
         let is_given = || graph[value].op != Op::Param && graph[body.back].args.contains(&value);

@@ -7,8 +7,6 @@ use crate::opt::ssa::{Bin, Block, Exit, Flow, Graph, Op, Value};
 /// No branch costs more than an arm of this many nodes.
 pub const LONGEST_ARM: usize = 18;
 
-/// What it costs to bring an index into range before a load.
-pub const CLAMP: f32 = 2.0;
 const MISPREDICTION: f32 = 64.0;
 /// How much of the time the rarer way is mispredicted, for an erratic branch.
 const UNLEARNT: f32 = 0.6;
@@ -24,7 +22,7 @@ const AWAITED_REMAINDER: f32 = 48.0;
 const AWAITED_DISPATCH: f32 = 48.0;
 const LONG_LADDER: usize = 4;
 /// How many operations back a division is looked for.
-const DEEPEST: u32 = 5;
+const DEEPEST: u32 = 6;
 
 pub fn of_branch(graph: &Graph, flow: &Flow, head: Block) -> f32 {
     let rarer = graph[head].chance_of(0).min(graph[head].chance_of(1));
@@ -50,7 +48,7 @@ pub fn of_both_arms(
     if inputs.any(|value| is_awaited(graph, flow, value, |op| op == Bin::Mul)) {
         cost += AWAITED_PRODUCT;
     }
-    let is_late = |&value: &Value| follows_division(graph, value, DEEPEST);
+    let is_late = |&value: &Value| follows_division(graph, flow, value, DEEPEST);
     if selections > 1 && graph[head].exit.args().iter().any(is_late) {
         cost += AWAITED_PRODUCT;
     }
@@ -61,11 +59,16 @@ pub fn of_both_arms(
 }
 
 /// Whether a value is a few operations on from a division by a variable.
-fn follows_division(graph: &Graph, value: Value, depth: u32) -> bool {
+fn follows_division(graph: &Graph, flow: &Flow, value: Value, depth: u32) -> bool {
     let node = &graph[value];
-    let Op::Binary(op) = node.op else { return false };
-    op.divides()
-        || depth > 0 && node.args.iter().any(|&arg| follows_division(graph, arg, depth - 1))
+    let follows = |earlier| depth > 0 && follows_division(graph, flow, earlier, depth - 1);
+    match node.op {
+        Op::Binary(op) => op.divides() || node.args.iter().copied().any(follows),
+        Op::Param if flow.only_has_forward_edges(node.block) => {
+            flow.given_for(graph, value).take(2).any(follows)
+        }
+        _ => false,
+    }
 }
 
 /// Whether a block starts a case, far down a ladder of tests of one value against constants.

@@ -136,8 +136,7 @@ impl Diamond {
             return true;
         }
         let without = branch_cost::of_both_arms(graph, flow, self.head, self.nodes(), selections);
-        without + clamps as f32 * branch_cost::CLAMP
-            <= branch_cost::of_branch(graph, flow, self.head)
+        without + clamps as f32 <= branch_cost::of_branch(graph, flow, self.head)
     }
 
     fn flatten(&self, graph: &mut Graph, context: &Context, clamped: &[Value]) {

@@ -7,12 +7,15 @@
 //! b3(%1): if %1 != 0 jump b4 else b5    b3(%1): if %1 != 0 jump b4 else b5
 //! ```
 
+use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::analysis::facts::Facts;
+use crate::opt::analysis::odds::is_data;
 use crate::opt::ssa::{Block, EdgeId, Exit, Flow, Graph};
 
 /// The most nodes in a block that is copied.
 const LARGEST: usize = 10;
+const SHORT_ARM: usize = 2;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     thread(graph, flow, false)
@@ -43,6 +46,13 @@ fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
         }
     }
     facts.finish(graph);
+    if !may_go_back {
+        let mut ways: Table<Block, u32> = Table::filled(graph.blocks.len(), 0);
+        decided.iter().for_each(|&(edge, _)| ways[graph[edge].to] += 1);
+        decided.retain(|&(edge, _)| {
+            ways[graph[edge].to] > 1 || !is_better_selected(graph, flow, graph[edge].to)
+        });
+    }
     for &(edge, way_out) in &decided {
         let copy = graph.copy_target(edge);
         graph.keep_edge(copy, way_out);
@@ -56,6 +66,23 @@ fn is_small_test_at_join(graph: &Graph, flow: &Flow, block: Block) -> bool {
         && graph[block].nodes.len() <= LARGEST
         && flow.only_has_forward_edges(block)
         && !graph.has_call(&[block])
+}
+
+/// Whether a block joins the two short arms of a test on data. Threading one of them would keep
+/// `select` from removing that test, and the other's would stay too.
+fn is_better_selected(graph: &Graph, flow: &Flow, join: Block) -> bool {
+    let head = flow.idom(join);
+    let is_short = |edge: &EdgeId| {
+        let arm = &graph[edge.from];
+        edge.from == head
+            || flow.idom(edge.from) == head
+                && arm.exit == Exit::Jump
+                && arm.nodes.len() <= SHORT_ARM
+                && arm.nodes.iter().all(|&value| graph[value].op.is_pure())
+    };
+    flow.preds(join).len() == 2
+        && flow.preds(join).iter().all(is_short)
+        && graph[head].exit.args().iter().any(|&value| is_data(graph, flow, head, value))
 }
 
 /// Which edge the next block takes after this one, if that is known.

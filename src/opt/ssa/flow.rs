@@ -174,6 +174,16 @@ impl Flow {
         edges.filter(move |edge| self.contains(of, edge.from) == back)
     }
 
+    /// What the edges into its block give a parameter, but for those that a pass has moved since.
+    pub fn given_for(&self, graph: &Graph, param: Value) -> impl Iterator<Item = Value> {
+        let (block, at) = (graph[param].block, graph[graph[param].block].param_position(param));
+        let edges = self
+            .preds(block)
+            .iter()
+            .filter_map(|edge| graph[edge.from].edges.get(edge.slot as usize));
+        edges.filter(move |edge| edge.to == block).filter_map(move |edge| Some(edge.args[at?]))
+    }
+
     /// The only edge back to the header.
     pub fn latch(&self, of: &Loop) -> Option<EdgeId> {
         only(self.header_edges(of, true))

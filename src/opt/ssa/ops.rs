@@ -91,6 +91,8 @@ pub enum Op {
     /// In its lowest lanes, the operand's from this one up.
     LanesFrom(u8),
     FirstLane,
+    /// An integer that is 0 unless some byte of the vector has its top bit set.
+    Signs,
     /// The lanes in the opposite order.
     Reverse,
     /// The last node of a function that leaves the rest to this one.
@@ -119,7 +121,7 @@ impl Op {
         matches!(self, Op::Binary(_) | Op::Select(_) | Op::Address(_))
             || matches!(
                 self,
-                Op::Splat | Op::Lanes | Op::LanesFrom(_) | Op::Reverse | Op::FirstLane
+                Op::Splat | Op::Lanes | Op::LanesFrom(_) | Op::Reverse | Op::FirstLane | Op::Signs
             )
     }
 

@@ -121,6 +121,7 @@ impl Printer<'_> {
             Op::CheckIndex(len, _) => format!("check 0 <= {} < {len}", arg(0)),
             Op::CheckDivision => format!("check {} / {}", arg(0), arg(1)),
             Op::Splat => named("splat"),
+            Op::Signs => named("signs"),
             Op::Reverse => named("reverse"),
             Op::Lanes => named("lanes"),
             Op::LanesFrom(first) => format!("{}[{first}..]", arg(0)),

@@ -108,7 +108,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Splat, Vector, [Int])
         | (Op::Lanes, Vector, [])
         | (Op::LanesFrom(_) | Op::Reverse, Vector, [Vector])
-        | (Op::FirstLane, Int, [Vector])
+        | (Op::FirstLane | Op::Signs, Int, [Vector])
         | (Op::ScaledAdd { .. }, Int, [Int, Int]) => true,
         _ => false,
     }

@@ -56,7 +56,8 @@ impl Emitter<'_> {
             }
         }
         if !self.flow.loops.is_empty() {
-            blocks.sort_by_cached_key(|&block| self.is_rare_arm(block));
+            let is_rare = self.rare_blocks();
+            blocks.sort_by_key(|&block| is_rare[block]);
         }
         for (at, &block) in blocks.iter().enumerate() {
             self.has_dirty_vectors = dirty_at_start.get(block.0 as usize) == Some(&true);
@@ -118,14 +119,21 @@ impl Emitter<'_> {
         }
     }
 
-    /// Such a block goes after the rest, so that the usual way through its loop takes no jump.
-    fn is_rare_arm(&self, block: Block) -> bool {
-        let (&[edge], Exit::Jump) = (self.flow.preds(block), self.graph[block].exit) else {
-            return false;
-        };
-        self.flow.loop_of(block).is_some()
-            && !self.flow.leaves_loop(self.graph, edge)
-            && chance(self.graph, self.flow, edge) <= RARE
+    /// The parts of loops that only a rare edge leads to. They go after the rest, so that the usual
+    /// way through a loop takes no jump.
+    fn rare_blocks(&self) -> Table<Block, bool> {
+        let (graph, flow) = (self.graph, self.flow);
+        let mut is_rare = Table::filled(graph.blocks.len(), false);
+        for &block in flow.order.iter().filter(|&&block| flow.loop_of(block).is_some()) {
+            let is_rare_edge = |&edge: &EdgeId| {
+                !flow.leaves_loop(graph, edge)
+                    && graph[edge.from].edges.len() == 2
+                    && chance(graph, flow, edge) <= RARE
+            };
+            is_rare[block] = is_rare[flow.idom(block)]
+                || flow.preds(block).len() == 1 && flow.preds(block).iter().all(is_rare_edge);
+        }
+        is_rare
     }
 
     /// The blocks that 256-bit vectors may have run before, with no call since. Empty if none do.

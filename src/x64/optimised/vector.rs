@@ -58,6 +58,12 @@ impl Emitter<'_> {
                     src,
                 });
             }
+            Op::Signs => {
+                let (dst, src) =
+                    (self.work_register(value), self.in_vector_register(args[0], LEFT));
+                self.emit(Inst::ByteSigns { form, dst, src });
+                return self.set(value, dst);
+            }
             op => unreachable!("{op:?} has no vector form"),
         }
         self.move_vector(home, Location::Xmm(dst));

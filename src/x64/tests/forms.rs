@@ -98,6 +98,9 @@ fn vector(insts: &mut Vec<Inst>, dst: Xmm, rm: Rm, turn: usize) {
             insts.push(Inst::MovdToVector { form, dst, src: rm });
             insts.push(Inst::MovdFromVector { form, dst: rm, src: dst });
         }
+        if let Rm::Reg(reg) = rm {
+            insts.push(Inst::ByteSigns { form, dst: reg, src: dst });
+        }
         match rhs {
             XmmRm::Mem(mem) => insts.push(Inst::VectorStore { form, dst: mem, src: dst }),
             XmmRm::Xmm(src) => {

@@ -160,7 +160,7 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    fn operation(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
+    pub fn operation(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
         let left = self.vector(lhs);
         match (op, self.graph.as_const(rhs)) {
             (Bin::Shl | Bin::Shr | Bin::Sar, _) => self.binary(op, left, rhs),

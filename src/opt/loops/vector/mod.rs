@@ -14,6 +14,7 @@
 
 mod lanes;
 mod plan;
+pub mod search;
 
 use super::LARGEST_BODY;
 use super::bounds::limit_to_bounds;
