@@ -23,6 +23,8 @@ const SMALL_MODULE: usize = 1500;
 /// How many make a batch, which one thread takes at a time.
 const OPTIMISED_BATCH: usize = 300;
 const PLAIN_BATCH: usize = 12_000;
+/// About how many jobs make a wave.
+const WAVE: usize = 8192;
 
 const PARSE: Stage =
     Stage { name: "parse", purpose: "The register IR, as the front end wrote it." };
@@ -38,7 +40,7 @@ const JOIN: Stage = Stage {
 /// A function, or a piece of a long one.
 struct Job {
     id: FuncId,
-    piece: Option<Piece>,
+    piece: Option<Box<Piece>>,
     size: usize,
 }
 
@@ -73,31 +75,34 @@ pub fn compile(
         summaries.as_ref().map(|summaries| Context { module, source, summaries, settings });
 
     let jobs = jobs(module, context.as_ref());
-    let batches = batches(&jobs, if settings.optimise { OPTIMISED_BATCH } else { PLAIN_BATCH });
     let is_small = jobs.iter().map(|job| job.size).sum::<usize>() < SMALL_MODULE;
     let threads = if is_small { Threads::ONE } else { threads };
-    let mut results = threads.map(&batches, |&(position, batch)| {
-        let (mut journal, mut flow) = (journal.fork(), Flow::default());
-        let work = |job: &Job| {
-            let function = &module.functions[job.id];
-            if job.piece.as_ref().is_none_or(|piece| piece.number == 0) {
-                journal.snapshot(job.id, PARSE, || ir::print::dump(module, function, source));
-            }
-            match &context {
-                Some(context) => optimise(job, context, &target, &mut flow, &mut journal),
-                None => Done::Function(
-                    journal.time("translate", || x64::baseline::compile(&target, job.id)),
-                ),
-            }
-        };
-        (position, batch.iter().map(work).collect::<Vec<Done>>(), journal)
-    });
-    results.sort_unstable_by_key(|&(position, ..)| position);
-    results.iter_mut().for_each(|(.., own)| journal.join(std::mem::take(own)));
-
-    drop(summaries);
-    let done = results.into_iter().flat_map(|(_, done, _)| done);
-    let mut functions = gather(&target, &jobs, done, journal);
+    let work = |job: &Job, flow: &mut Flow, journal: &mut Journal| {
+        let function = &module.functions[job.id];
+        if job.piece.as_ref().is_none_or(|piece| piece.number == 0) {
+            journal.snapshot(job.id, PARSE, || ir::print::dump(module, function, source));
+        }
+        match &context {
+            Some(context) => optimise(job, context, &target, flow, journal),
+            None => Done::Function(
+                journal.time("translate", || x64::baseline::compile(&target, job.id)),
+            ),
+        }
+    };
+    let batch_size = if settings.optimise { OPTIMISED_BATCH } else { PLAIN_BATCH };
+    let mut functions = Vec::with_capacity(jobs.len() + Routine::ALL.len());
+    for wave in waves(&jobs) {
+        let mut results = threads.map(&batches(wave, batch_size), |&(position, batch)| {
+            let (mut journal, mut flow) = (journal.fork(), Flow::default());
+            let done: Vec<Done> =
+                batch.iter().map(|job| work(job, &mut flow, &mut journal)).collect();
+            (position, done, journal)
+        });
+        results.sort_unstable_by_key(|&(position, ..)| position);
+        results.iter_mut().for_each(|(.., own)| journal.join(std::mem::take(own)));
+        let done = results.into_iter().flat_map(|(_, done, _)| done);
+        gather(&target, wave, done, &mut functions, journal);
+    }
     if settings.optimise {
         drop_uncalled(module, &mut functions);
     }
@@ -124,10 +129,18 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
         jobs.extend(pieces.into_iter().map(|piece| Job {
             id,
             size: piece.len(),
-            piece: Some(piece),
+            piece: Some(Box::new(piece)),
         }));
     }
     jobs
+}
+
+/// Runs of whole functions' jobs. Each is gathered before the next starts, which saves memory.
+fn waves(mut jobs: &[Job]) -> impl Iterator<Item = &[Job]> {
+    std::iter::from_fn(move || {
+        let last = jobs.get(WAVE).or(jobs.last())?.id;
+        jobs.split_off(..jobs.iter().rposition(|job| job.id == last)? + 1)
+    })
 }
 
 /// Runs of jobs with their positions, the largest first so that none is left to end alone.
@@ -177,7 +190,7 @@ fn attempt(
     journal: &mut Journal,
 ) -> (Done, Graph) {
     let dump = |graph: &Graph| ssa::print::dump(graph, context.module, context.source);
-    let mut graph = journal.time(LOWER.name, || lower(context, job.id, job.piece.as_ref()));
+    let mut graph = journal.time(LOWER.name, || lower(context, job.id, job.piece.as_deref()));
     graph.may_grow = may_grow;
     let Some(piece) = &job.piece else {
         journal.snapshot(job.id, LOWER, || dump(&graph));
@@ -205,14 +218,14 @@ matches!(graph[value].op, ssa::Op::Call(callee) if callee != graph.id && cycle(c
     (plain + plain / 4 + 32) * if calls_partner { 1 } else { graph.levels }
 }
 
-/// The code of each function, with its pieces joined.
+/// Adds the code of each function, with its pieces joined.
 fn gather(
     target: &Target,
     jobs: &[Job],
     mut done: impl Iterator<Item = Done>,
+    functions: &mut Vec<Code>,
     journal: &mut Journal,
-) -> Vec<Code> {
-    let mut functions = Vec::with_capacity(jobs.len() + Routine::ALL.len());
+) {
     for own in jobs.chunk_by(|a, b| a.id == b.id) {
         let (id, mut pieces, mut whole) = (own[0].id, Vec::new(), Dump::default());
         for done in done.by_ref().take(own.len()) {
@@ -230,7 +243,6 @@ fn gather(
                 .push(journal.time(JOIN.name, || x64::optimised::pieces::join(target, id, pieces)));
         }
     }
-    functions
 }
 
 /// Drops the local functions that nothing calls.

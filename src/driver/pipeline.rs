@@ -28,6 +28,8 @@ pub const PIPELINE: &[Pass] = &[
         "Unfolds a pure recursion whose calls overlap, so that equal calls become one."),
     row("tail calls", tail::run, Recursion, Tidy, Openings("rotate"),
         "Turns a function's last call to itself into a loop."),
+    row("rotate again", rotate::run, HotLoops, Tidy, Openings("rotate again"),
+        "Copies a loop's next test in front of it, if the last one always passes again."),
     row("unfold", unfold::run, Recursion, Tidy, Openings("unfold"),
         "Copies a recursive function into itself, which saves calls."),
     row("base cases", base_case::run, Recursion, Tidy, Untidy,

@@ -1,6 +1,8 @@
 //! What a branch costs, and what it costs to do without it. The unit is one quick instruction, of
 //! which a processor runs about four in a cycle.
 
+use crate::opt::Context;
+use crate::opt::analysis::address::region_len;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Bin, Block, Exit, Flow, Graph, Op, Value};
 
@@ -18,8 +20,10 @@ const LOST_VECTORS: f32 = 19.0;
 /// processor would have gone on by its guess.
 const AWAITED_PRODUCT: f32 = 12.0;
 const AWAITED_REMAINDER: f32 = 48.0;
-/// The same for an interpreter that must wait to fetch its next instruction.
-const AWAITED_DISPATCH: f32 = 48.0;
+/// The same for an interpreter's next instruction, or for an element that no cache holds.
+const AWAITED_LOAD: f32 = 48.0;
+/// The most elements that are taken to stay in a cache.
+const CACHED: u32 = 1 << 17;
 const LONG_LADDER: usize = 4;
 /// How many operations back a division is looked for.
 const DEEPEST: u32 = 6;
@@ -35,6 +39,7 @@ pub fn of_branch(graph: &Graph, flow: &Flow, head: Block) -> f32 {
 pub fn of_both_arms(
     graph: &Graph,
     flow: &Flow,
+    context: &Context,
     head: Block,
     nodes: impl Iterator<Item = Value> + Clone,
     selections: usize,
@@ -52,8 +57,10 @@ pub fn of_both_arms(
     if selections > 1 && graph[head].exit.args().iter().any(is_late) {
         cost += AWAITED_PRODUCT;
     }
-    if selections > 0 && is_in_dispatch(graph, flow, head) {
-        cost += AWAITED_DISPATCH;
+    let may_miss = |&value: &Value| leaps_through_memory(graph, flow, context, value);
+    let steers = is_in_dispatch(graph, flow, head) || graph[head].exit.args().iter().any(may_miss);
+    if selections > 0 && steers {
+        cost += AWAITED_LOAD;
     }
     cost
 }
@@ -69,6 +76,22 @@ fn follows_division(graph: &Graph, flow: &Flow, value: Value, depth: u32) -> boo
         }
         _ => false,
     }
+}
+
+/// Whether a value is an element of a large array, at an index that each iteration multiplies.
+fn leaps_through_memory(graph: &Graph, flow: &Flow, context: &Context, value: Value) -> bool {
+    let Op::Load(access) = graph[value].op else { return false };
+    let base = |value: Value| graph.base_and_offset(value).0.unwrap_or(value);
+    let multiplies = |value: Value| {
+        let factor = graph.as_binary_const(base(value), Bin::Mul);
+        factor.is_some_and(|(earlier, _)| {
+            graph[earlier].op == Op::Param && !Induction::is_counter(graph, flow, earlier)
+        })
+    };
+    let index = base(graph[value].args[0]);
+    region_len(graph, context, access.region).is_some_and(|len| len > CACHED)
+        && (multiplies(index)
+            || graph[index].op == Op::Param && flow.given_for(graph, index).any(multiplies))
 }
 
 /// Whether a block starts a case, far down a ladder of tests of one value against constants.
@@ -111,9 +134,13 @@ fn blocks_vectors(graph: &Graph, flow: &Flow, head: Block) -> bool {
         return false;
     }
     let steps_by_one = |value: Value| match graph[value].op {
-        Op::Load(_) | Op::Store(_) => {
-            matches!(body.stride(graph, graph[value].args[0]), Some(-1..=1))
-        }
+        Op::Load(access) | Op::Store(access) => match body.stride(graph, graph[value].args[0]) {
+            // It must be moved out of the loop, which a store to its array would prevent.
+            Some(0) => {
+                !graph.nodes_in(body.blocks()).any(|other| graph[other].op == Op::Store(access))
+            }
+            stride => matches!(stride, Some(-1 | 1)),
+        },
         op => !op.is_call(),
     };
     let is_counter = |&param: &Value| body.stride(graph, param).is_some();

@@ -62,6 +62,9 @@ pub struct Emitter<'a> {
     /// A load that the next instruction does as its memory operand.
     pub deferred: Option<(Value, Mem)>,
     pub stubs: Vec<Stub>,
+    pub tables: Vec<(Block, Label)>,
+    /// How many blocks in a row are being copied in place of jumps to them.
+    pub copies: u32,
     /// Where a jump to each block really goes: past the blocks that turn out to be empty.
     pub landings: Table<Block, Block>,
     /// The labels that stand for places in other pieces, each with its position in the IR.
@@ -125,6 +128,8 @@ impl<'a> Emitter<'a> {
             flags: Flags::Unknown,
             deferred: None,
             stubs: Vec::new(),
+            tables: Vec::new(),
+            copies: 0,
             landings: graph.blocks.ids().collect(),
             ways_out: Vec::new(),
             has_dirty_vectors: false,

@@ -8,13 +8,14 @@ use super::registers::{Location, Mask, SCRATCH};
 use crate::ir::Cond;
 use crate::opt::analysis::frequency::chance;
 use crate::opt::analysis::heat::is_hot_loop;
-use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Region, Value};
+use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Loop, Region, Value};
 use crate::x64::inst::{AluOp, Cc, Inst, Label, Reg, Width};
 
 /// The most moves that are made ahead of a jump forwards, which may well not be taken.
 const MOST_WASTED: usize = 2;
-/// The most nodes that are copied to save a jump.
+/// The most nodes in a block that is copied to save a jump, and the most such blocks in a row.
 const LONGEST_COPY: usize = 6;
+const MOST_COPIES: u32 = 2;
 /// An edge with no more than this probability is kept out of the way.
 pub const RARE: f32 = 0.2;
 
@@ -71,6 +72,16 @@ impl Emitter<'_> {
         self.emit(Inst::JumpThrough { reg: SCRATCH, is_untracked });
     }
 
+    /// All copies of a switch share one table.
+    pub fn table_for(&mut self, block: Block) -> Label {
+        if let Some(&(_, label)) = self.tables.iter().find(|&&(known, _)| known == block) {
+            return label;
+        }
+        let label = self.defer(self.graph[block].site, Job::JumpTable(block));
+        self.tables.push((block, label));
+        label
+    }
+
     pub fn jump_table(&mut self, block: Block) {
         for slot in 0..self.graph[block].edges.len() as u32 {
             let target = self.label_for(EdgeId { from: block, slot });
@@ -125,27 +136,41 @@ impl Emitter<'_> {
         }
         if self.is_worth_copying(edge, landing) {
             self.flags = Flags::Unknown;
-            return self.body(landing, next);
+            self.copies += 1;
+            self.body(landing, next);
+            self.copies -= 1;
+            return;
         }
         self.emit(Inst::Jump(label(landing)));
     }
 
-    /// Whether a jump leads only to a loop's last few instructions, which then jump again. A copy
-    /// of those saves one of the two jumps.
+    /// Whether a jump in a hot loop leads only to a few instructions that jump again. A copy of
+    /// those saves one of the two jumps.
     fn is_worth_copying(&self, edge: EdgeId, landing: Block) -> bool {
         let (graph, flow) = (self.graph, self.flow);
         let Some(own) = flow.loop_of(landing) else { return false };
-        let way = |slot| self.way(EdgeId { from: landing, slot });
-        let repeats = |way: Way| way.landing == own.header && !way.needs_stub;
-        let leaves = |way: Way| !flow.contains(own, way.landing);
-        own.is_innermost()
+        self.copies < MOST_COPIES
             && flow.contains(own, edge.from)
-            && flow.rank(edge.from) < flow.rank(landing)
-            && matches!(graph[landing].exit, Exit::Branch(..))
             && graph[landing].nodes.len() <= LONGEST_COPY
+            && (self.ends_inner_loop(landing, own) || self.dispatches(landing))
             && !graph.has_call(&[landing])
-            && (repeats(way(0)) && leaves(way(1)) || repeats(way(1)) && leaves(way(0)))
             && is_hot_loop(graph, flow, own)
+    }
+
+    fn ends_inner_loop(&self, block: Block, own: &Loop) -> bool {
+        let way = |slot| self.way(EdgeId { from: block, slot });
+        let repeats = |way: Way| way.landing == own.header && !way.needs_stub;
+        let leaves = |way: Way| !self.flow.contains(own, way.landing);
+        own.is_innermost()
+            && block != own.header
+            && matches!(self.graph[block].exit, Exit::Branch(..))
+            && (repeats(way(0)) && leaves(way(1)) || repeats(way(1)) && leaves(way(0)))
+    }
+
+    /// Whether it jumps through a table, or tests the bounds of one.
+    fn dispatches(&self, block: Block) -> bool {
+        let is_switch = |block: Block| matches!(self.graph[block].exit, Exit::Switch(_));
+        is_switch(block) || self.graph[block].edges.first().is_some_and(|edge| is_switch(edge.to))
     }
 
     fn move_along(&mut self, edge: EdgeId, flags: FlagUse) {

@@ -3,7 +3,7 @@
 //! A result may share a register with any operand that dies, so each sequence reads an operand
 //! before it can overwrite it, or works in the scratch register.
 
-use super::emitter::{Emitter, FlagUse, Flags, Job, mentions, width_of};
+use super::emitter::{Emitter, FlagUse, Flags, mentions, width_of};
 use super::registers::{SCRATCH, VECTOR_SCRATCH};
 use crate::ir::{Cond, LocalId};
 use crate::opt::ssa::{Access, Bin, Op, Region, Type, Value};
@@ -76,7 +76,7 @@ impl Emitter<'_> {
             Op::GlobalsBase => self.lea(value, Mem::Data { data: Data::Globals, disp: 0 }),
             Op::JumpTable => {
                 let dst = self.work_register(value);
-                let label = self.defer(node.site, Job::JumpTable(node.block));
+                let label = self.table_for(node.block);
                 self.emit(Inst::AddressOf { dst, label });
                 self.set(value, dst);
             }
