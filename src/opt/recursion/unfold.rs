@@ -21,7 +21,7 @@ const LARGEST: usize = 260;
 const LARGEST_TOTAL: usize = 50_000;
 /// The most levels that one call does. Where nothing is written, calls are most of the work.
 const MOST_LEVELS: u32 = 4;
-const MOST_PURE_LEVELS: u32 = 16;
+const MOST_PURE_LEVELS: u32 = 8;
 
 pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
