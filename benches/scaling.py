@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -24,9 +25,17 @@ class Sample:
     memory_share: float
 
 
+def with_unknown_arrays(lines: list[str]) -> list[str]:
+    """Adds a function that reads into the first line's arrays, lest all be known to hold 0."""
+    arrays = re.findall(r"(\w+)\[", lines[0]) if lines[0].startswith("int ") else []
+    reads = " ".join(f"scani({name}[0]);" for name in arrays)
+    at = next((at for at, line in enumerate(lines) if line.startswith("#")), 0)
+    return [*lines[:at], f"# void load() {{ {reads} }}", *lines[at:]] if arrays else lines
+
+
 def programs() -> dict[str, tuple[str, Callable[[int], str]]]:
     def text(make: Callable[[int], list[str]], lines: int) -> str:
-        return "\n".join(make(lines)) + "\n"
+        return "\n".join(with_unknown_arrays(make(lines))) + "\n"
 
     ordinary = {language: (language, partial(generate, language, 1)) for language in ["linb", "bpl", "lpis", "micro"]}
     return {**ordinary, **{name: (language, partial(text, make)) for name, (language, make) in SHAPES.items()}}

@@ -16,6 +16,7 @@ use crate::base::threads::Threads;
 use crate::front::{self, ParseOptions};
 use crate::ir::journal::{Dump, Journal, Snapshot};
 use crate::ir::{Global, Module};
+use crate::opt::runner::Scope;
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/passes")
@@ -134,7 +135,8 @@ fn each_pass_gives_the_ir_in_its_file() {
 
 #[test]
 fn each_row_of_the_pipeline_has_a_file() {
-    for pass in PIPELINE {
+    // Pieces show only as they are joined.
+    for pass in PIPELINE.iter().filter(|pass| pass.scope != Scope::Pieces) {
         let file = folder().join(pass.stage.name.replace(' ', "_") + ".txt");
         assert!(file.exists(), "{} is missing", file.display());
     }

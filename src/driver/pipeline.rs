@@ -3,11 +3,12 @@
 
 use crate::ir::journal::Stage;
 use crate::opt::analysis::odds;
+use crate::opt::build::borrow;
 use crate::opt::loops::*;
 use crate::opt::recursion::{base_case, returns, tail, unfold};
 use crate::opt::runner::Leaves::{self, Dead, Openings, Untidy};
 use crate::opt::runner::Needs::{self, Nothing, Ssa, Tidy};
-use crate::opt::runner::Scope::{self, All, Growth, Hot, HotLoops, Loops, Recursion};
+use crate::opt::runner::Scope::{self, All, Growth, Hot, HotLoops, Loops, Pieces, Recursion};
 use crate::opt::runner::{Pass, Run};
 use crate::opt::scalar::{divide, merge_tests, select, thread};
 use crate::x64::optimised::{addresses, fuse, jump_tables, shrink_wrap, sibling_calls};
@@ -16,6 +17,8 @@ const CLEAN: Leaves = Leaves::Tidy;
 
 #[rustfmt::skip]
 pub const PIPELINE: &[Pass] = &[
+    row("borrow", borrow::run, Pieces, Nothing, Untidy,
+        "Takes a piece's busiest variables out of the frame while it runs."),
     row("cache globals", cache::run, Loops, Nothing, Untidy,
         "Keeps a global in a register while a loop changes it."),
     row("rotate", rotate::run, Loops, Nothing, Untidy,

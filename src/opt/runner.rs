@@ -40,6 +40,8 @@ pub enum Scope {
     Growth,
     /// Whole functions that a chain of calls leads back to.
     Recursion,
+    /// The pieces of a long function.
+    Pieces,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -168,6 +170,7 @@ impl<'a> Runner<'a> {
             Scope::HotLoops => self.has_hot_code && !self.flow.loops.is_empty(),
             Scope::Growth => self.is_in_scope(Scope::HotLoops) && self.graph.may_grow,
             Scope::Recursion => summary.is_recursive && self.graph.piece.is_none(),
+            Scope::Pieces => self.graph.piece.is_some(),
         }
     }
 

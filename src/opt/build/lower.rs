@@ -14,6 +14,7 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::pieces::{Piece, shared_slots, slot_of};
@@ -38,6 +39,7 @@ pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
         block: ENTRY,
         cells: Vec::new(),
         dirty: Vec::new(),
+        ways_out: FxHashMap::default(),
         recent: [None; RECENT],
         open_arrays: 0,
         has_private_globals: piece.is_none() && context.module.main == Some(id),
@@ -96,6 +98,8 @@ struct Lowering<'a> {
     cells: Vec<Cell>,
     /// The cells written in the current block.
     dirty: Vec<usize>,
+    /// The block that leaves a piece for each position in another.
+    ways_out: FxHashMap<usize, Block>,
     /// The latest scalars in memory that were read or written, with their blocks and values.
     /// `simplify` would find them too, but a node that is never made costs nothing.
     recent: [Option<(Block, Region, u32, Value)>; RECENT],
@@ -192,9 +196,11 @@ impl<'a> Lowering<'a> {
                 _ => return self.block_starting(body, place),
             }
         }
-        let way_out = self.graph.new_block();
-        self.graph.set_exit(way_out, Exit::Leave(at as u32), SmallVec::new());
-        way_out
+        *self.ways_out.entry(at).or_insert_with(|| {
+            let way_out = self.graph.new_block();
+            self.graph.set_exit(way_out, Exit::Leave(at as u32), SmallVec::new());
+            way_out
+        })
     }
 
     fn block_starting(&mut self, body: &mut Body, place: usize) -> Block {

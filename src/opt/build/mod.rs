@@ -1,6 +1,7 @@
 //! Builds the graph of a function from its register IR, and keeps it in SSA form.
 
 mod bits;
+pub mod borrow;
 mod crowding;
 pub mod lower;
 pub mod pieces;

@@ -13,6 +13,8 @@ use crate::base::table::Table;
 use crate::opt::ssa::{Block, ENTRY, Exit, Flow, Graph, Op, Value};
 use crate::x64::inst::Reg::{self, Rax, Rdx};
 
+/// Merging takes time for each span, so a bundle with many is made coarser, and has a limit.
+const MANY_SPANS: usize = 16;
 const MOST_SPANS: usize = 256;
 const MOST_PARTNERS: usize = 4;
 /// With more edges than this into one block, moves on each would cost more than a split gains.
@@ -150,6 +152,9 @@ impl Bundles {
         self.spans.extend(left.iter().chain(right));
         intervals[kept].spans = joined(&mut self.spans);
         intervals[kept].weight += intervals[gone].weight;
+        if intervals[kept].spans.len() > MANY_SPANS {
+            self.intervals.bridge_edges(kept);
+        }
         self.all[gone].leader = kept;
         let (wanted, partners) =
             (self.all[gone].wanted, std::mem::take(&mut self.all[gone].partners));

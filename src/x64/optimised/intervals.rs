@@ -45,6 +45,8 @@ pub struct Intervals {
     /// Constants and effects have none.
     pub of: Table<Value, Option<IntervalId>>,
     pub blocks: Table<Block, Span>,
+    /// The first point of each block, in order.
+    starts: Vec<u32>,
     pub frequencies: Frequencies,
     pub points: u32,
 }
@@ -55,6 +57,7 @@ impl Intervals {
             all: Table::with_capacity(graph.nodes.len() / 2),
             of: Table::filled(graph.nodes.len(), None),
             blocks: Table::filled(graph.blocks.len(), Span { start: 0, end: 0 }),
+            starts: Vec::with_capacity(flow.order.len()),
             frequencies: frequencies(graph, flow),
             points: 0,
         };
@@ -62,6 +65,7 @@ impl Intervals {
         for &block in &flow.order {
             let (data, start) = (&graph[block], this.points);
             this.blocks[block].start = start;
+            this.starts.push(start);
             data.params.iter().for_each(|&param| this.define(param, block));
             for &value in &data.nodes {
                 this.points += 2;
@@ -103,6 +107,18 @@ impl Intervals {
             this.all[id].spans = joined(&mut spans);
         }
         this
+    }
+
+    /// Closes each gap from one block's exit to the next one's parameters, where nothing runs.
+    pub fn bridge_edges(&mut self, id: IntervalId) {
+        self.all[id].spans.dedup_by(|next, last| {
+            let start = next.start - 1;
+            let is_edge = start <= last.end + 2 && self.starts.binary_search(&start).is_ok();
+            if is_edge {
+                last.end = next.end;
+            }
+            is_edge
+        });
     }
 
     #[inline]
