@@ -113,12 +113,8 @@ impl FastLoop {
     ) -> Block {
         let to = self.rejoin.expect("a loop that can end early keeps its original");
         self.last = graph.new_block();
-        graph.branch(
-            self.block,
-            cond,
-            compared,
-            [Edge { to, args: params.into() }, Edge::bare(self.last)],
-        );
+        let edges = [Edge { to, args: params.into() }, Edge::bare(self.last)];
+        graph.branch(self.block, cond, compared, edges);
         self.last
     }
 

@@ -6,16 +6,19 @@
 //! b3(%2): return %2 + 1
 //! ```
 
+use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::ssa::{Block, Exit, Flow, Graph};
+use crate::opt::ssa::{Bin, Block, EdgeId, Exit, Flow, Graph, Op, Value};
 
 /// The most nodes in a returning block that is copied.
 const LARGEST: usize = 6;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for &block in &flow.order {
-        if is_small_return(graph, block) {
-            for &edge in flow.preds(block).iter().skip(1) {
+        if return_extreme(graph, block).is_none() && is_small_return(graph, block) {
+            let is_left = |edge: &&EdgeId| !graph[edge.from].edges.is_empty();
+            let edges: Vec<EdgeId> = flow.preds(block).iter().filter(is_left).copied().collect();
+            for &edge in edges.iter().skip(1) {
                 graph.copy_target(edge);
             }
         }
@@ -27,4 +30,29 @@ fn is_small_return(graph: &Graph, block: Block) -> bool {
     matches!(graph[block].exit, Exit::Return(_))
         && graph[block].nodes.len() <= LARGEST
         && !graph.has_call(&[block])
+}
+
+/// After a call to itself, `if a < b return a else return b` becomes `return min(a, b)`.
+fn return_extreme(graph: &mut Graph, block: Block) -> Option<()> {
+    let Exit::Branch(cond, [lhs, rhs]) = graph[block].exit else { return None };
+    let returned = |slot: u32| {
+        let edge = EdgeId { from: block, slot };
+        let to = &graph[graph[edge].to];
+        let Exit::Return(value) = to.exit else { return None };
+        to.nodes.is_empty().then(|| graph.passed_for(edge, value))
+    };
+    let is_own_call = |value: Value| graph[value].op == Op::Call(graph.id);
+    let results = [returned(0)?, returned(1)?];
+    let keeps_order = results == [lhs, rhs];
+    let op = match (cond, keeps_order) {
+        _ if !is_own_call(lhs) && !is_own_call(rhs) => return None,
+        _ if !keeps_order && results != [rhs, lhs] => return None,
+        (Cond::Eq | Cond::Ne, _) => return None,
+        (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => Bin::Min,
+        _ => Bin::Max,
+    };
+    graph.site = graph[block].site;
+    let extreme = graph.binary(block, op, lhs, rhs);
+    graph.set_exit(block, Exit::Return(extreme), Default::default());
+    Some(())
 }

@@ -13,49 +13,31 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::speculation::{Early, Point, may_run_early};
-use crate::opt::ssa::{
-    Affine, Bin, Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Type, Value, Values,
-};
+use crate::opt::ssa::{Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // With checks, endless recursion must still run out of stack.
     if context.settings.checks {
         return false;
     }
-    let has_new_extremes =
-        flow.order.iter().filter(|&&block| return_extreme(graph, block).is_some()).count() > 0;
-    if has_new_extremes {
-        return true;
-    }
     let mut calls: Vec<_> =
         flow.order.iter().map(|&block| tail_call(graph, flow, context, block)).collect();
-    let Some(kind) = calls.iter().flatten().map(|call| call.kind).max_by_key(Option::is_some)
-    else {
+    if calls.iter().all(Option::is_none) {
         return false;
-    };
-    let kind = kind.unwrap_or(Bin::Add);
+    }
+    // The loop can collect in only one way. Calls that need another stay calls.
+    let kind = calls.iter().flatten().find_map(|call| call.kind).unwrap_or(Bin::Add);
     for call in &mut calls {
         call.take_if(|call| call.kind.is_some_and(|own| own != kind));
     }
-    let header = graph.new_block();
-    graph.move_tail(ENTRY, 0, header);
-    for param in std::mem::take(&mut graph[ENTRY].params) {
-        graph[param].block = header;
-        graph[header].params.push(param);
-    }
-    let mut args = graph.copy_params(ENTRY, header);
     let neutral = match kind {
         Bin::Min => i32::MAX,
         Bin::Max => i32::MIN,
         _ => 0,
     };
-    args.extend([graph.constant(neutral), graph.constant(1)]);
-    graph.jump(ENTRY, header, &args);
-    let (sum, factor) = (graph.add_param(header, Type::Int), graph.add_param(header, Type::Int));
-
+    let (header, [sum, factor]) = make_header(graph, [neutral, 1]);
     for (&block, call) in [header].iter().chain(&flow.order[1..]).zip(calls) {
         let Exit::Return(result) = graph[block].exit else { continue };
         graph.site = graph[block].site;
@@ -82,29 +64,18 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     true
 }
 
-/// After a call to itself, `if a < b return a else return b` becomes `return min(a, b)`.
-fn return_extreme(graph: &mut Graph, block: Block) -> Option<()> {
-    let Exit::Branch(cond, [lhs, rhs]) = graph[block].exit else { return None };
-    let returned = |slot: u32| {
-        let edge = EdgeId { from: block, slot };
-        let to = &graph[graph[edge].to];
-        let Exit::Return(value) = to.exit else { return None };
-        to.nodes.is_empty().then(|| graph.passed_for(edge, value))
-    };
-    let is_own_call = |value: Value| graph[value].op == Op::Call(graph.id);
-    let results = [returned(0)?, returned(1)?];
-    let keeps_order = results == [lhs, rhs];
-    let op = match (cond, keeps_order) {
-        _ if !is_own_call(lhs) && !is_own_call(rhs) => return None,
-        _ if !keeps_order && results != [rhs, lhs] => return None,
-        (Cond::Eq | Cond::Ne, _) => return None,
-        (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => Bin::Min,
-        _ => Bin::Max,
-    };
-    graph.site = graph[block].site;
-    let extreme = graph.binary(block, op, lhs, rhs);
-    graph.set_exit(block, Exit::Return(extreme), Default::default());
-    Some(())
+/// Makes the entry's code a block that can be jumped to, with two more parameters that start so.
+fn make_header(graph: &mut Graph, starts: [i32; 2]) -> (Block, [Value; 2]) {
+    let header = graph.new_block();
+    graph.move_tail(ENTRY, 0, header);
+    for param in std::mem::take(&mut graph[ENTRY].params) {
+        graph[param].block = header;
+        graph[header].params.push(param);
+    }
+    let mut args = graph.copy_params(ENTRY, header);
+    args.extend(starts.map(|start| graph.constant(start)));
+    graph.jump(ENTRY, header, &args);
+    (header, starts.map(|_| graph.add_param(header, Type::Int)))
 }
 
 /// A call to the function itself, after which its block only works out the result.
