@@ -19,7 +19,7 @@ use crate::x64::optimised::pieces::PieceCode;
 use crate::x64::{self, Code, GlobalLayout, Program, Reference, Target};
 
 /// Fewer IR instructions than this do not repay starting a thread.
-const SMALL_MODULE: usize = 1500;
+const SMALL_MODULE: usize = 2500;
 /// How many make a batch, which one thread takes at a time.
 const OPTIMISED_BATCH: usize = 300;
 const PLAIN_BATCH: usize = 12_000;

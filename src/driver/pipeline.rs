@@ -81,7 +81,7 @@ pub const PIPELINE: &[Pass] = &[
         "Replaces a ladder of tests of one value by a jump through a table."),
     row("addresses", addresses::run, All, Tidy, Dead,
         "Chooses x86-64's addressing modes."),
-    row("fuse", fuse::run, All, Tidy, CLEAN,
+    row("fuse", fuse::run, Hot, Tidy, CLEAN,
         "Joins what one x86-64 instruction can compute."),
     row("sibling calls", sibling_calls::run, All, Ssa, CLEAN,
         "Jumps to a function whose result is returned at once."),

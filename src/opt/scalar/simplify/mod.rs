@@ -16,6 +16,7 @@
 mod algebra;
 mod comparisons;
 mod division;
+mod invariants;
 mod memory;
 mod numbering;
 mod params;

@@ -1,11 +1,9 @@
 //! What the edges into a block say about its parameters.
 
+use super::invariants::{bound_closing_pair, next_range};
 use crate::base::table::Table;
 use crate::opt::analysis::facts::{Facts, range_of};
-use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Flow, Graph, Loop, Op, Range, Value};
-
-/// How deep into an expression an assumption is followed.
-const DEEPEST: u32 = 4;
+use crate::opt::ssa::{Block, ENTRY, EdgeId, Flow, Graph, Range, Value};
 
 /// What a parameter has been given along the edges that can be taken.
 #[derive(Clone, Copy)]
@@ -95,6 +93,10 @@ impl Arrivals {
         if block == ENTRY || awaited > 0 {
             return false;
         }
+        if let Some(own_loop) = flow.headed_by(block) {
+            let starts = &self.given[first_param as usize..];
+            bound_closing_pair(graph, flow, own_loop, |at| starts[at].range);
+        }
         let mut replaced = false;
         for at in 0..graph[block].params.len() {
             let (param, Given { mut range, mut only }) =
@@ -135,72 +137,5 @@ impl Arrivals {
             params.retain(|&mut param| graph.resolve(param) == param);
             graph[block].params = params;
         }
-    }
-}
-
-/// The range of what a loop's parameter is given on the way back, when it starts in `first`.
-///
-/// The test on that edge bounds one end. If it is a counter that cannot wrap within that bound,
-/// its start bounds the other.
-fn next_range(
-    graph: &Graph,
-    flow: &Flow,
-    of: &Loop,
-    back: EdgeId,
-    at: usize,
-    first: Range,
-) -> Range {
-    let (param, next) = (graph[of.header].params[at], graph[back].args[at]);
-    let range_at_header = |value| range_of(graph, graph.resolve(value));
-    let mut range = graph[next].range;
-    match graph[back.from].fact_on(back.slot) {
-        Some((cond, [lhs, rhs])) if lhs == next => range = range.given(cond, range_at_header(rhs)),
-        Some((cond, [lhs, rhs])) if rhs == next => {
-            range = range.given(cond.swapped(), range_at_header(lhs))
-        }
-        _ => {}
-    }
-    if flow.latch(of).is_some()
-        && let Some(kept) = range_kept_by_division(graph, param, next, first)
-    {
-        return range.intersect(kept);
-    }
-    let step = match graph.as_binary(next, Bin::Add) {
-        Some((lhs, step)) if lhs == param => range_at_header(step),
-        Some((step, rhs)) if rhs == param => range_at_header(step),
-        _ => return range,
-    };
-    if flow.latch(of).is_none() {
-        return range;
-    }
-    let all = range.union(first);
-    if step.low >= 0 && all.high.checked_add(step.high).is_some() {
-        range = range.intersect(Range { low: first.low, high: i32::MAX });
-    } else if step.high <= 0 && all.low.checked_add(step.low).is_some() {
-        range = range.intersect(Range { low: i32::MIN, high: first.high });
-    }
-    range
-}
-
-/// A range that a quotient or remainder stays in, by induction: a guess, and then its proof.
-fn range_kept_by_division(graph: &Graph, param: Value, next: Value, first: Range) -> Option<Range> {
-    let Op::Binary(op) = graph[graph.resolve(next)].op else { return None };
-    let after = |assumed: Range| range_if(graph, next, (param, assumed), DEEPEST);
-    let natural = (op.divides() && first.low >= 0).then(|| first.union(Range::exactly(0)))?;
-    let limit = if op.is_remainder() { after(Range::FULL).high.max(0) } else { 0 };
-    let guess = natural.union(Range::exactly(limit));
-    (guess.union(after(guess)) == guess).then_some(guess)
-}
-
-/// The range of `value` if a parameter lies in the one that is given with it.
-fn range_if(graph: &Graph, value: Value, assumed: (Value, Range), depth: u32) -> Range {
-    let value = graph.resolve(value);
-    let operand = |at: usize| range_if(graph, graph[value].args[at], assumed, depth - 1);
-    match graph[value].op {
-        _ if value == assumed.0 => assumed.1,
-        Op::Binary(op) if depth > 0 => {
-            graph[value].range.intersect(Range::of(op, operand(0), operand(1)))
-        }
-        _ => graph[value].range,
     }
 }
