@@ -288,15 +288,22 @@ impl<F: FnMut(&Exercise) -> Option<bool>> Reducer<F> {
 }
 
 /// Counts forms that are valid, but that a student may never have seen, and so could fail for a
-/// reason of their own: a function whose last command may go on, and BPL's `get` into a parameter.
+/// reason of their own: a function whose last command may go on, a command after LBS's `ret`, and
+/// BPL's `get` into a parameter.
 fn oddities(lines: &Lines, start: Start) -> usize {
     match start {
         Start::Unnamed { .. } => {
+            let is_lbs = lines.last().is_some_and(|line| starts_with(line, "end"));
+            let leaves = |line: &&Vec<String>| starts_with(line, "ret") || starts_with(line, "go");
             let functions = lines.split(|line| starts_with(line, "end"));
-            let last_commands = functions.filter_map(<[_]>::last);
-            last_commands
-                .filter(|last| !starts_with(last, "ret") && !starts_with(last, "go"))
-                .count()
+            let mut count = 0;
+            for (last, others) in functions.filter_map(<[_]>::split_last) {
+                count += usize::from(!leaves(&last));
+                if is_lbs {
+                    count += others.iter().filter(leaves).count();
+                }
+            }
+            count
         }
         Start::Chosen => {
             let targets = lines.iter().filter_map(|line| assignment(line));

@@ -70,8 +70,10 @@ fn a_jump_that_is_too_short_is_marked() {
 #[test]
 fn a_jump_that_is_wrong_at_one_distance_is_met() {
     for language in ["linb", "simples", "sb"] {
-        let judged = judge_file(&compiler(language, "misses-128"), "--only distances");
-        assert_eq!(judged.submissions[0]["passed"], false, "{language}");
+        for quirks in ["misses-128", "misses-128 red-zone"] {
+            let judged = judge_file(&compiler(language, quirks), "--only distances");
+            assert_eq!(judged.submissions[0]["passed"], false, "{language} {quirks}");
+        }
     }
 }
 

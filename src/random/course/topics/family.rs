@@ -1,5 +1,7 @@
 //! The topics of LinB and its siblings. Most are written once, through [`Shape`]'s spelling.
 
+use std::ops::RangeInclusive;
+
 use super::{Topic, Twist, text};
 use crate::front::Language;
 use crate::random::course::Draft;
@@ -192,8 +194,6 @@ fn forms(shape: Shape) -> Vec<Draft> {
             sources.into_iter().for_each(|from| add(vec![shape.copy(to, from)]));
         }
     }
-    // A `ret` that is not the last command.
-    drafts.push(shape.draft(&[shape.ret("$1"), shape.ret("$2")]));
     drafts
 }
 
@@ -350,46 +350,54 @@ fn loops(shape: Shape) -> Vec<Draft> {
 /// A compiler that chooses between short and long jumps may be wrong at one distance only. The sizes
 /// of its commands are not known, so it takes thousands of jumps to meet that one.
 fn distances(shape: Shape) -> Vec<Draft> {
-    (0..160).map(|seed| hopping(shape, &mut Dice::seeded(seed))).collect()
+    (0..200).map(|seed| hopping(shape, &mut Dice::seeded(seed))).collect()
 }
 
 /// Blocks of commands of mixed sizes, run in a shuffled order. Each ends in a jump to the next.
 fn hopping(shape: Shape, dice: &mut Dice) -> Draft {
-    const FIRST_BLOCK: usize = 4;
+    /// In lines, where a short jump's reach is likely to end.
+    const NEAR_THE_REACH: RangeInclusive<usize> = 6..=15;
     let (sum, tested) = (shape.locals[0], shape.locals[1]);
     let taken = if shape.language == Language::LinB { "$1" } else { dice.pick(&["$0", "$-1"]) };
+    // A jump is an empty line until its target is known.
     let mut lines = vec![shape.copy(sum, "p1"), shape.copy(tested, taken), String::new()];
+    let mut jump_line = lines.len();
     // Each block's first line, and the line of its jump.
     let mut blocks = Vec::new();
-    while lines.len() + 3 < shape.room() {
+    while lines.len() + 4 < shape.room() {
         let first = lines.len() + 1;
-        for _ in 0..dice.pick(&[0, 1, 1, 1, 2]) {
-            let (op, value) = (dice.pick(&OPERATORS), dice.pick(&["$3", "$100003"]));
-            lines.push(match dice.below(6) {
-                0 => shape.apply(sum, '+', sum),
-                1 => shape.copy(shape.locals[2], dice.pick(&[sum, "p1", value])),
-                2 => shape.apply(sum, '-', dice.pick(&[tested, value])),
-                _ => shape.apply(sum, op, value),
-            });
-        }
+        lines.extend((0..dice.pick(&[0, 0, 1, 1, 2])).map(|_| any_command(shape, dice)));
         lines.push(String::new());
         blocks.push((first, lines.len()));
+        if dice.chance(20) {
+            lines.extend(shape.ret(sum));
+        }
     }
-    let mut jump_line = FIRST_BLOCK - 1;
-    let mut jump_to = |target: usize, next_jump_line: usize, dice: &mut Dice| {
+    let end = lines.len() + 1;
+    loop {
+        let mut choices = (0..blocks.len().min(6)).map(|_| dice.below(blocks.len()));
+        let near = choices.find(|&at| NEAR_THE_REACH.contains(&blocks[at].0.abs_diff(jump_line)));
+        let next = (!blocks.is_empty()).then(|| blocks.swap_remove(near.unwrap_or(0)));
+        let target = next.map_or(end, |(first, _)| first);
         lines[jump_line - 1] = match shape.language == Language::Sb && dice.chance(33) {
             true => format!("go {target}"),
             false => shape.jump(tested, target, target),
         };
-        jump_line = next_jump_line;
-    };
-    let end = blocks.last().map_or(FIRST_BLOCK, |&(_, last)| last + 1);
-    while !blocks.is_empty() {
-        let (first, last) = blocks.swap_remove(dice.below(blocks.len()));
-        jump_to(first, last, dice);
+        let Some((_, last)) = next else { break };
+        jump_line = last;
     }
-    jump_to(end, 0, dice);
     Draft::given(shape.source(&[lines, shape.ret(sum)]), &[[7]])
+}
+
+/// One that leaves the second variable alone.
+fn any_command(shape: Shape, dice: &mut Dice) -> String {
+    let (sum, op, value) = (shape.first(), dice.pick(&OPERATORS), dice.pick(&["$3", "$100003"]));
+    match dice.below(6) {
+        0 => shape.apply(sum, '+', sum),
+        1 => shape.copy(shape.locals[2], dice.pick(&[sum, "p1", value])),
+        2 => shape.apply(sum, '-', dice.pick(&[shape.locals[1], value])),
+        _ => shape.apply(sum, op, value),
+    }
 }
 
 fn conditions(shape: Shape) -> Vec<Draft> {
