@@ -57,8 +57,12 @@ impl Maker<'_> {
         let magnitude = multiple.wrapping_add(self.dice.pick(&[0, 0, 0, -1, 1]));
         let value = if self.dice.chance(30) { magnitude.wrapping_neg() } else { magnitude };
         let questions = self.several(4, |maker| {
-            maker.show(|maker| match maker.dice.below(3) {
+            maker.show(|maker| match maker.dice.below(4) {
                 0 => x.op(maker.dice.pick(&["/", "%"]), by),
+                1 => {
+                    let by = maker.known(by);
+                    (&x / &by * by).op(maker.relation(), &x)
+                }
                 _ => {
                     let remainder =
                         maker.dice.pick(&[0, value % by, value.wrapping_rem_euclid(by)]);

@@ -55,12 +55,17 @@ impl Maker<'_> {
 
     fn rung_test(&mut self, x: &Expr, value: i32, gap: i32) -> Expr {
         let equal = x.op("==", value);
-        match self.dice.weighted(&[(50, 0), (3, 1), (4, 2), (1, 3), (1, 4), (1, 5)]) {
+        match self.dice.weighted(&[(50, 0), (3, 1), (4, 2), (3, 3), (1, 4), (1, 5), (2, 6)]) {
             0 => equal,
             1 => Expr::from(value).op("==", x),
             2 => equal.op("||", x.op("==", value.wrapping_add(gap.wrapping_mul(3)))),
             3 => x.op(self.relation(), value),
             4 => equal.op("&&", self.test(0)),
+            6 => {
+                // The sum wraps, beside the rungs or far from them.
+                let shift = self.dice.pick(&[1, i32::MAX.wrapping_sub(value), 1 << 30]);
+                (x + shift).op(self.relation(), value.wrapping_add(shift))
+            }
             _ => self.scalar().op("==", value),
         }
     }

@@ -19,6 +19,8 @@ struct Watched {
     arrays: Vec<Array>,
     limit: i32,
     is_signed: bool,
+    /// Nothing but constants is written, and mostly the same one.
+    is_constant: bool,
 }
 
 impl Maker<'_> {
@@ -30,7 +32,8 @@ impl Maker<'_> {
         let count = self.dice.weighted(&[(10, 1), (10, 2), (1, 3)]);
         let arrays = arrays[..count].iter().map(|&(name, len)| Array { name, len }).collect();
         let (limit, is_signed) = (self.dice.pick(&LIMITS), self.dice.chance(30));
-        let watched = Watched { scalars, arrays, limit, is_signed };
+        let is_constant = self.dice.chance(40);
+        let watched = Watched { scalars, arrays, limit, is_signed, is_constant };
         self.several(5, |maker| maker.ranged_function(&watched));
 
         self.enter_main();
@@ -40,7 +43,7 @@ impl Maker<'_> {
                 return;
             };
             match maker.dice.below(if maker.is_hosted { 6 } else { 4 }) {
-                0 if maker.dice.chance(10) => body.push(maker.read_into(&watched)),
+                0 if maker.dice.chance(25) => body.push(maker.read_into(&watched)),
                 0 => body.push(maker.ranged_statement(&watched)),
                 1..=3 => body.push(Stmt::Print(maker.ranged_call(&callee, &watched))),
                 4 => calls.push(maker.host_call(&callee)),
@@ -147,6 +150,11 @@ impl Maker<'_> {
         self.scope.cost += self.weight();
         let place = self.watched_place(watched);
         match self.dice.below(12) {
+            0..=5 if watched.is_constant => {
+                let Watched { limit, is_signed, .. } = *watched;
+                let other = if is_signed { -limit } else { limit / 2 };
+                place.set(self.dice.pick(&[limit, limit, other, other, 0]))
+            }
             0..=3 => place.set(self.ranged_value(watched)),
             // A counter that only its test keeps in range.
             4 => {

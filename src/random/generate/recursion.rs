@@ -82,7 +82,7 @@ impl Maker<'_> {
         let other = if is_tree { self.recursive_call(next) } else { self.value(1) };
         let held = self.private();
         let mut block = Vec::new();
-        let result = match self.dice.below(10) {
+        let result = match self.dice.below(12) {
             0 | 1 => {
                 block.extend(is_tree.then(|| self.scalar().set(other)));
                 call
@@ -90,6 +90,14 @@ impl Maker<'_> {
             2 | 3 => other.op(op, call),
             4 | 5 => call.op(op, other),
             6 => (call * self.leaf()).op(op, other) + self.leaf(),
+            10 | 11 => {
+                // The least or the greatest of the two, or something that only looks like it.
+                let rival = self.private();
+                block.extend([rival.set(other), held.set(call)]);
+                let first = if self.dice.chance(10) { &held + 1 } else { held.clone() };
+                block.push(when(held.op(self.relation(), &rival), [Stmt::Return(first)]));
+                rival
+            }
             7 => {
                 block.push(held.up_to(1 + i32::from(is_tree), [self.scalar().update(op, call)]));
                 self.value(1)

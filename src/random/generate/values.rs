@@ -82,11 +82,17 @@ impl Maker<'_> {
     pub fn element(&mut self, depth: u32) -> Expr {
         let array = self.array();
         let linear = self.dice.chance(80).then(|| self.linear_index(array.len)).flatten();
-        let index = linear.unwrap_or_else(|| match self.dice.below(4) {
+        let index = linear.unwrap_or_else(|| match self.dice.below(5) {
             0 => self.dice.within(0..=1).into(),
             1 => {
                 let index = self.dice.pick(&[0, 1, array.len - 1]);
                 self.known(index)
+            }
+            // The remainder may be negative, though the index is not.
+            2 if array.len > 8 => self.value(depth) % 4 + 3,
+            3 if array.len > 8 && self.dice.chance(30) => {
+                let value = self.dice.pick(&[13, 0, -8, 7, i32::MIN, i32::MAX]);
+                self.hidden(value) % 8
             }
             _ if self.is_reckless && self.dice.chance(20) => self.value(depth) % (array.len + 1),
             _ => self.value(depth).modulo(array.len),
