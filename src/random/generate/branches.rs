@@ -7,10 +7,11 @@ use crate::random::dice::Player;
 
 impl Maker<'_> {
     pub fn branch_idiom(&mut self) -> Block {
-        let block = match self.dice.below(8) {
+        let block = match self.dice.below(9) {
             0..=2 => self.ladder(),
             3 | 4 => self.toggling_loop(),
             5 => self.chained_tests(),
+            6 => self.long_arm(),
             _ => self.counted_loop(|maker| maker.several(5, Maker::on_data).concat()),
         };
         [block, self.local_checksums()].concat()
@@ -105,6 +106,18 @@ impl Maker<'_> {
             let join = maker.dice.pick(&["&&", "||"]);
             let test = tests.into_iter().reduce(|all, next| all.op(join, next));
             vec![start, when(test.unwrap_or(1.into()), [maker.show(|_| x.clone())])]
+        })]
+    }
+
+    /// A short loop but for what it jumps over, which may lie in the middle of an expression.
+    fn long_arm(&mut self) -> Block {
+        vec![self.plain_loop(9, |maker, i| {
+            let (taken, terms) = (i % 3, maker.dice.pick(&[4, 25, 70]));
+            let long = (0..terms).fold(i.clone(), |sum, _| sum * 3 + maker.leaf());
+            vec![match maker.dice.chance(50) {
+                true => maker.scalar().absorb(taken.op("&&", long.op(">", 0))),
+                false => when(taken, [maker.scalar().absorb(long)]),
+            }]
         })]
     }
 

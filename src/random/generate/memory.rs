@@ -24,11 +24,16 @@ impl Maker<'_> {
         let body = self.several(5, |maker| maker.collision(&places, &held));
         self.scope.cost += trips * body.len() as i32;
 
+        // A reckless loop may run off the end, in the last lane of a vector or just after it.
+        let first = match self.is_reckless && self.dice.chance(40) {
+            true => array.len - self.dice.pick(&[15, 16, 31]),
+            false => START,
+        };
         let mut block = match (is_loop, self.dice.chance(75)) {
             (false, _) => [vec![i.set(self.known(START))], body].concat(),
             (true, true) => vec![Stmt::For {
-                first: i.set(self.known(START)).into(),
-                test: i.op("<", self.known(START + trips)),
+                first: i.set(self.known(first)).into(),
+                test: i.op("<", self.known(first + trips)),
                 step: i.update("+", 1).into(),
                 body,
             }],
