@@ -44,6 +44,10 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut changed = false;
     for own in flow.loops.iter().rev().filter(|own| own.is_low()) {
         let Some(entry) = flow.preheader(graph, own) else { continue };
+        // What lives through a call takes stack, beside the place that it has already.
+        if !graph.may_grow && graph.has_call(flow.blocks(own)) {
+            continue;
+        }
         let survey = Survey::new(graph, flow, context, own);
         let can_cache = |element: &&Element| {
             survey.is_alone(element) && can_run_in_front(graph, flow, context, element, entry)
