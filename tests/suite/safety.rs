@@ -21,19 +21,20 @@ fn nothing_is_read_past_the_last_global() {
     // The array fills a page, and the linker puts the host's fence straight after it.
     let source = "int a[1024];
         # void set(int at, int value) { a[at] = value; }
-        # int sum(int n) { int i, s; for (i = 0; i < n; i++) if (a[i] > 0) s += a[i + 1]; return s; }";
+        # int sum(int n) { int i, s; for (i = 0; i < n; i++) if (a[i] > 0) s += a[i + 1]; return s; }
+        # int all() { int i, s; for (i = 0; i < 1024; i++) if (a[i] > 0) s += a[i + 1]; return s; }";
     let host = r#"#include <stdio.h>
         #include <sys/mman.h>
         _Alignas(4096) char fence[4096];
-        int set(int, int), sum(int);
+        int set(int, int), sum(int), all(void);
         int main(void) {
             set(1021, 5), set(1022, -7);
-            if (mprotect(fence, sizeof fence, PROT_NONE) == 0) printf("%d\n", sum(1024));
+            if (mprotect(fence, sizeof fence, PROT_NONE) == 0) printf("%d %d\n", sum(1024), all());
         }"#;
     let page = "_Alignas(4096) char page[4096];";
     let folder = Folder::with(&[("a.lpis", source), ("host.c", host), ("page.c", page)]);
     each_build(&folder, "page.c", "host.c", |build| {
-        assert_eq!(folder.run("./a").stdout, "-7\n", "{build}");
+        assert_eq!(folder.run("./a").stdout, "-7 -7\n", "{build}");
     });
 }
 

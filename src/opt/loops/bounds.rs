@@ -31,7 +31,9 @@ pub fn limit_to_bounds(
     count
 }
 
-/// Lowers `count` to the iterations in which an index that steps by one is below `len`.
+/// Lowers `count` to the steps that an index may take, by one, and stay below `len`. So the
+/// iteration after those is in range too, unless `count` becomes 0: rounds that do a whole loop rely
+/// on that.
 pub fn limit_to_length(
     graph: &mut Graph,
     body: &Induction,
@@ -39,11 +41,13 @@ pub fn limit_to_length(
     (index, len): (Value, u32),
     count: Value,
 ) -> Value {
-    let (preheader, zero, len) = (body.preheader(), graph.constant(0), graph.constant(len as i32));
-    let start = graph.binary(preheader, Bin::MinUnsigned, first.get(index), len);
-    let room = match body.stride(graph, index) {
-        Some(1) => graph.binary(preheader, Bin::Sub, len, start),
-        _ => graph.select(preheader, Cond::Eq, [start, len, zero, start]),
+    let (preheader, zero) = (body.preheader(), graph.constant(0));
+    let goes_up = body.stride(graph, index) == Some(1);
+    let limit = graph.constant(len as i32 - i32::from(goes_up));
+    let start = graph.binary(preheader, Bin::MinUnsigned, first.get(index), limit);
+    let room = match goes_up {
+        true => graph.binary(preheader, Bin::Sub, limit, start),
+        false => graph.select(preheader, Cond::Eq, [start, limit, zero, start]),
     };
     graph.binary(preheader, Bin::MinUnsigned, count, room)
 }

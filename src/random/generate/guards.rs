@@ -112,7 +112,7 @@ impl Maker<'_> {
     /// A loop over a whole array that looks ahead or behind, except where there is nothing there.
     fn look_ahead(&mut self) -> Block {
         let (array, i) = (self.outermost_array(), self.private());
-        let distance = self.distance().min(array.len);
+        let distance = if self.dice.chance(40) { 1 } else { self.distance().min(array.len) };
         let (offset, last_ones) = match self.dice.chance(80) {
             true => (distance, array.len - distance),
             false => (-distance, 0),
