@@ -79,11 +79,12 @@ impl Maker<'_> {
     }
 
     pub fn guarded_hazard(&mut self) -> Block {
-        match self.dice.below(8) {
+        match self.dice.below(9) {
             0 => self.never_reached(),
             1 | 2 => self.counted_loop(|maker| maker.never_reached()),
             3 | 4 => self.look_ahead(),
             5 | 6 => self.beside_a_valid_index(),
+            7 => self.search_to_the_edge(),
             _ => self.index_from_data(),
         }
     }
@@ -129,6 +130,21 @@ impl Maker<'_> {
         self.scope.cost += 2 * array.len * self.weight();
         block.push(i.up_to(self.known(array.len), [when(test, [step])]));
         block
+    }
+
+    /// A search whose bound lies far past the array, and that only the last element stops.
+    fn search_to_the_edge(&mut self) -> Block {
+        let (name, is_local) = if self.scope.is_pure { ("ledge", true) } else { ("brink", false) };
+        let (array, i) = (self.declare(name, 32, is_local), self.private());
+        let first = self.dice.within(0..=7);
+        self.scope.cost += array.len * self.weight();
+        let search = Stmt::For {
+            first: i.set(self.known(first)).into(),
+            test: i.op("<", self.known(1000)),
+            step: i.update("+", 1).into(),
+            body: vec![when(array.at(&i).op("==", SENTINEL), [Stmt::Break])],
+        };
+        vec![array.at(array.len - 1).set(SENTINEL), search, self.scalar().absorb(i)]
     }
 
     /// One access shows that an index is valid. That says too little about its neighbour, or about
