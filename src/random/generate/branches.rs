@@ -7,11 +7,12 @@ use crate::random::dice::Player;
 
 impl Maker<'_> {
     pub fn branch_idiom(&mut self) -> Block {
-        let block = match self.dice.below(9) {
+        let block = match self.dice.below(10) {
             0..=2 => self.ladder(),
             3 | 4 => self.toggling_loop(),
             5 => self.chained_tests(),
             6 => self.long_arm(),
+            7 => self.bisection(),
             _ => self.counted_loop(|maker| maker.several(5, Maker::on_data).concat()),
         };
         [block, self.local_checksums()].concat()
@@ -119,6 +120,25 @@ impl Maker<'_> {
                 false => when(taken, [maker.scalar().absorb(long)]),
             }]
         })]
+    }
+
+    /// A binary search, whose ends may stray beyond where they started.
+    fn bisection(&mut self) -> Block {
+        let [low, high, middle, turns] = [(); 4].map(|()| self.private());
+        let (first, last) = self.dice.pick(&[(0, 99), (-9, 9), (1, 1000), (0, i32::MAX)]);
+        let wanted = self.dice.pick(&[first, last, 7, -20]);
+        let [up, down] = [(); 2].map(|()| self.dice.pick(&[1, 1, 0, -30]));
+        let test = middle.op("<", self.hidden(wanted));
+        let body = vec![
+            when(turns.op(">", 30), [Stmt::Break]),
+            middle.set((&low + &high) / 2),
+            self.scalar().absorb(&low / 4 + &high % 8),
+            turns.update("+", 1),
+            Stmt::If(test, vec![low.set(&middle + up)], vec![high.set(&middle - down)]),
+        ];
+        self.scope.cost += 150 * self.weight();
+        let search = Stmt::While(low.op(self.dice.pick(&["<", "<="]), &high), body);
+        vec![low.set(first), high.set(last), turns.set(0), search]
     }
 
     /// A loop whose turns alternate, or go round a few states.
