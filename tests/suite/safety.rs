@@ -154,6 +154,27 @@ fn a_vector_loop_may_start_from_what_the_loop_before_it_left() {
 }
 
 #[test]
+fn a_dispatch_that_leads_straight_back_to_itself_is_compiled() {
+    let source = "int b[12], n;
+        # int f(int p, int q) {
+            int i, x, c, t;
+            for (i = 0; i < 12; i++) {
+                c = p;
+                if (c == 0) x = b[i] + b[i]; else if (c == 1) b[i] = b[i]; else if (c == 2) break;
+                else if (c == 3) {} else if (c == 4) {} else if (c == 5) {}
+                else if (c == 6) { t = p; p = q; q = t; } else if (c == 7) {}
+                p = p * 31 + (p + c);
+            }
+            return x + p + q;
+        }
+        scani(n); for (; n > 0; n--) printi(f(n - 1, 5));";
+    let folder = Folder::with(&[("a.lpis", source)]);
+    each_build(&folder, "", "", |build| {
+        assert_eq!(folder.run_with("./a", "1").stdout, "5\n", "{build}");
+    });
+}
+
+#[test]
 fn each_of_a_crowd_of_globals_starts_at_zero() {
     let names: Vec<_> = (0..100).map(|number| format!("g{number}")).collect();
     let steps: String = names.iter().map(|name| format!("{name} += n; ")).collect();

@@ -66,6 +66,8 @@ impl Emitter<'_> {
         // A jump table may ask for stubs of its own.
         while !self.stubs.is_empty() {
             std::mem::take(&mut self.stubs).into_iter().for_each(|stub| self.stub(stub));
+            // So may a block that a stub copies, so such copies count as being in a row.
+            self.copies += 1;
         }
     }
 
