@@ -7,6 +7,7 @@
 
 mod filter;
 mod readable;
+mod spawn;
 mod watch;
 
 pub use readable::{holds_home, installation_of};
@@ -17,8 +18,8 @@ use std::io::{self, Seek, Write};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::{Arc, OnceLock};
+use std::process::Command;
+use std::sync::OnceLock;
 use std::{env, fs};
 
 use landlock::{
@@ -35,7 +36,7 @@ const NO_CORE_DUMP: u64 = 1;
 pub struct Cage {
     /// `None` where the kernel has no Landlock.
     ruleset: Option<OwnedFd>,
-    filters: Arc<[BpfProgram]>,
+    filters: Vec<BpfProgram>,
     /// The one folder that it can write in, where it also starts.
     work: PathBuf,
     may_fork: bool,
@@ -78,15 +79,15 @@ impl Cage {
         if filter::is_supported() {
             filters = filter::programs(may_fork, confines_signals()).map_err(io::Error::other)?;
         }
-        Ok(Cage { ruleset, filters: filters.into(), work: work.into(), may_fork })
+        Ok(Cage { ruleset, filters, work: work.into(), may_fork })
     }
 
     /// Runs `command` to its end, or until it has computed, or waited, for so many milliseconds.
     pub fn run(&self, mut command: Command, input: &[u8], milliseconds: u32) -> io::Result<Ran> {
-        command.stdin(file_of(input)?).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command.process_group(0);
-        self.confine(&mut command, milliseconds);
-        let mut ran = watch::until_the_end(command.spawn()?, &self.work, milliseconds)?;
+        let enter = self.confine(command.current_dir(&self.work), milliseconds);
+        // SAFETY: `enter` only makes system calls.
+        let (child, pipes) = unsafe { spawn::spawn(&command, file_of(input)?, enter) }?;
+        let mut ran = watch::until_the_end(child, pipes, &self.work, milliseconds)?;
         // A shell turns its command's signal into a status.
         if let (true, Ending::Status(status @ (132..=136 | 139 | 159))) =
             (self.may_fork, ran.ending)
@@ -99,8 +100,14 @@ impl Cage {
         Ok(ran)
     }
 
-    fn confine(&self, command: &mut Command, milliseconds: u32) {
-        command.current_dir(&self.work).env_clear();
+    /// Sets the command's environment. What it gives makes the system calls that put the
+    /// calling process in the cage, and neither allocates nor takes a lock.
+    fn confine(
+        &self,
+        command: &mut Command,
+        milliseconds: u32,
+    ) -> impl Fn() -> io::Result<()> + use<'_> {
+        command.env_clear();
         command.env("LC_ALL", "C").env("HOME", &self.work).env("TMPDIR", &self.work);
         command.envs(env::var_os("PATH").map(|path| ("PATH", path)));
         let (memory, open_files) = match self.may_fork {
@@ -116,21 +123,18 @@ impl Cage {
             (libc::RLIMIT_CORE, NO_CORE_DUMP),
         ];
         let ruleset = self.ruleset.as_ref().map(AsRawFd::as_raw_fd);
-        let filters = self.filters.clone();
-        let enter = move || {
+        move || {
             for (resource, most) in limits {
                 let limit = libc::rlimit { rlim_cur: most, rlim_max: most };
                 // SAFETY: the limit is a live value. If it is refused, a lower one holds already.
                 unsafe { libc::setrlimit(resource, &limit) };
             }
             give_up_rights(ruleset)?;
-            for filter in filters.iter() {
+            for filter in &self.filters {
                 seccompiler::apply_filter(filter).map_err(|_| io::ErrorKind::PermissionDenied)?;
             }
             Ok(())
-        };
-        // SAFETY: `enter` only makes system calls: it neither allocates nor takes a lock.
-        unsafe { command.pre_exec(enter) };
+        }
     }
 }
 
@@ -138,7 +142,8 @@ impl Cage {
 pub fn execute_in_cage(program: &Path) -> io::Result<Infallible> {
     let mut command = Command::new(program);
     let cage = Cage::for_one_process(&[program.into()], &env::current_dir()?)?;
-    cage.confine(&mut command, u32::MAX);
+    let enter = cage.confine(&mut command, u32::MAX);
+    enter()?;
     Err(command.exec())
 }
 

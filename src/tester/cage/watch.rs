@@ -2,14 +2,14 @@
 //!
 //! Time is what they have computed, or else spent asleep. So a busy machine blames nobody.
 
-use std::io::{self, Read};
+use std::io::{self, PipeReader, Read};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::Child;
 use std::time::{Duration, Instant};
 use std::{fmt, fs, mem};
 
+use super::spawn::Child;
 use crate::host::interrupt::Postponed;
 
 const TICK_MILLISECONDS: u32 = 20;
@@ -66,7 +66,7 @@ struct Group(Child);
 impl Group {
     fn kill(&self) {
         // SAFETY: the leader has not been waited for, so the group's number is still its own.
-        unsafe { libc::kill(-(self.0.id() as i32), libc::SIGKILL) };
+        unsafe { libc::kill(-(self.0.id as i32), libc::SIGKILL) };
     }
 
     fn leader_has_ended(&self) -> bool {
@@ -74,7 +74,7 @@ impl Group {
         unsafe {
             let mut info: libc::siginfo_t = mem::zeroed();
             let flags = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
-            libc::waitid(libc::P_PID, self.0.id(), &mut info, flags) != 0 || info.si_pid() != 0
+            libc::waitid(libc::P_PID, self.0.id, &mut info, flags) != 0 || info.si_pid() != 0
         }
     }
 
@@ -82,24 +82,20 @@ impl Group {
     fn end_signal(&self) -> Option<OwnedFd> {
         // SAFETY: the call takes integers, and gives a descriptor that nothing else owns.
         unsafe {
-            let descriptor = libc::syscall(libc::SYS_pidfd_open, self.0.id(), 0);
+            let descriptor = libc::syscall(libc::SYS_pidfd_open, self.0.id, 0);
             (descriptor >= 0).then(|| OwnedFd::from_raw_fd(descriptor as i32))
         }
     }
 }
 
 struct Stream {
-    pipe: Option<fs::File>,
+    pipe: Option<PipeReader>,
     kept: Vec<u8>,
     total: usize,
 }
 
 impl Stream {
     const CLOSED: Stream = Stream { pipe: None, kept: Vec::new(), total: 0 };
-
-    fn new(pipe: Option<impl Into<OwnedFd>>) -> Stream {
-        Stream { pipe: pipe.map(|pipe| pipe.into().into()), ..Stream::CLOSED }
-    }
 
     fn take_some(&mut self) {
         let mut piece = [0; 1 << 14];
@@ -128,9 +124,14 @@ fn listen(streams: &mut [Stream; 2], end: Option<&OwnedFd>, milliseconds: u32) -
     ready.map(|(stream, _)| stream.take_some()).count() > 0
 }
 
-pub fn until_the_end(mut child: Child, work: &Path, milliseconds: u32) -> io::Result<Ran> {
-    let mut streams = [Stream::new(child.stdout.take()), Stream::new(child.stderr.take())];
-    let mut group = Group(child);
+pub fn until_the_end(
+    child: Child,
+    pipes: [PipeReader; 2],
+    work: &Path,
+    milliseconds: u32,
+) -> io::Result<Ran> {
+    let mut streams = pipes.map(|pipe| Stream { pipe: Some(pipe), ..Stream::CLOSED });
+    let group = Group(child);
     let excess = supervise(&group, &mut streams, work, milliseconds);
     group.kill();
     while listen(&mut streams, None, 0) {}
@@ -179,7 +180,7 @@ fn supervise(
         if last_look.elapsed() < Duration::from_millis(TICK_MILLISECONDS.into()) {
             continue;
         }
-        let usage = Usage::of(group.0.id());
+        let usage = Usage::of(group.0.id);
         if !usage.is_busy && usage.milliseconds == computed {
             asleep += TICK_MILLISECONDS;
         }
