@@ -41,6 +41,8 @@ const JOIN: Stage = Stage {
 struct Job {
     id: FuncId,
     piece: Option<Box<Piece>>,
+    /// The size of a recursive function's frame at `-O0`, and otherwise 0.
+    plain_frame: u32,
     size: usize,
 }
 
@@ -114,7 +116,7 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
     for id in module.defined() {
         let function = &module.functions[id];
         let Some(context) = context else {
-            jobs.push(Job { id, piece: None, size: function.code.len() });
+            jobs.push(Job { id, piece: None, plain_frame: 0, size: function.code.len() });
             continue;
         };
         let summary = &context.summaries.functions[id];
@@ -123,11 +125,14 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
         }
         let piece_size = context.settings.piece_size.unwrap_or(PIECE_SIZE);
         let pieces = pieces::cut(function, summary, piece_size as usize);
+        let plain_frame =
+            if summary.is_recursive { x64::baseline::frame_size(function) } else { 0 };
         if pieces.is_empty() {
-            jobs.push(Job { id, piece: None, size: summary.size });
+            jobs.push(Job { id, piece: None, plain_frame, size: summary.size });
         }
         jobs.extend(pieces.into_iter().map(|piece| Job {
             id,
+            plain_frame,
             size: piece.len(),
             piece: Some(Box::new(piece)),
         }));
@@ -173,7 +178,7 @@ fn optimise(
     let (done, graph) = attempt(job, !summary.is_spare, context, target, flow, journal);
     if summary.is_recursive
         && graph.may_grow
-        && done.frame_size() > stack_allowance(context, &graph, flow)
+        && done.frame_size() > stack_allowance(job.plain_frame, context, &graph, flow)
     {
         journal.forget(job.id, LOWER);
         return attempt(job, false, context, target, flow, journal).0;
@@ -209,12 +214,11 @@ fn attempt(
 /// A recursion that fits the stack at `-O0` should fit it when optimised, so a level may take little
 /// more than there. A function with copies of itself in it does several levels in one frame,
 /// unless the recursion goes on through another function.
-fn stack_allowance(context: &Context, graph: &Graph, flow: &Flow) -> u32 {
-    let plain = x64::baseline::frame_size(&context.module.functions[graph.id]);
+fn stack_allowance(plain: u32, context: &Context, graph: &Graph, flow: &Flow) -> u32 {
     let cycle = |id: FuncId| context.summaries.functions[id].cycle;
-    let calls_partner = graph.nodes_in(&flow.order).any(|value| {
-matches!(graph[value].op, ssa::Op::Call(callee) if callee != graph.id && cycle(callee) == cycle(graph.id))
-});
+    let is_partner = |callee: FuncId| callee != graph.id && cycle(callee) == cycle(graph.id);
+    let mut ops = graph.nodes_in(&flow.order).map(|value| graph[value].op);
+    let calls_partner = ops.any(|op| matches!(op, ssa::Op::Call(callee) if is_partner(callee)));
     (plain + plain / 4 + 32) * if calls_partner { 1 } else { graph.levels }
 }
 

@@ -87,7 +87,7 @@ pub fn cut(function: &Function, summary: &Summary, size: usize) -> Vec<Piece> {
         pieces.push(Piece { number, range, shares_temps, is_in_loop, ..Piece::default() });
         start = end;
     }
-    let mut outlines = outlines(function, summary, &harm, size);
+    let mut outlines = outlines(function, summary, &pieces, &harm, size);
     for (number, outline) in (pieces.len() as u32..).zip(&mut outlines) {
         let top = outline.range.start;
         let other = position_in(&pieces, top);
@@ -106,12 +106,19 @@ fn position_in(pieces: &[Piece], at: usize) -> usize {
 }
 
 /// In order. Their tops lie far apart, so that they come to no more than the function itself.
-fn outlines(function: &Function, summary: &Summary, harm: &[Harm], size: usize) -> Vec<Piece> {
+fn outlines(
+    function: &Function,
+    summary: &Summary,
+    pieces: &[Piece],
+    harm: &[Harm],
+    size: usize,
+) -> Vec<Piece> {
     let (mut outlines, mut last_tried) = (Vec::new(), usize::MAX);
     // Inner loops first.
     for &(top, end) in summary.loops.iter().rev() {
         let range = top as usize..end as usize + 1;
-        if range.len() > 2 * size && range.start + size <= last_tried {
+        let is_cut = position_in(pieces, range.start) != position_in(pieces, end as usize);
+        if is_cut && range.len() > 2 * size && range.start + size <= last_tried {
             last_tried = range.start;
             let is_clean = |outline: &Piece| {
                 let mut borders =

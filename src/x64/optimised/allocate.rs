@@ -176,7 +176,7 @@ impl Allocator<'_> {
         span.end - span.start <= SHORT
             && span.end < self.bundles.intervals.blocks[node.block].end
             && node.op != Op::Param
-            && self.taken_in(&[span]) & CALL == 0
+            && self.taken_in(&[span], CALL) & CALL == 0
     }
 
     /// Takes registers at each point for the temporaries there: for all in an inner loop, and for
@@ -199,8 +199,9 @@ impl Allocator<'_> {
     fn assign(&mut self, id: IntervalId, order: &[Reg]) {
         let interval = &self.bundles.intervals.all[id];
         let is_vector = self.graph[interval.value].ty == Type::Vector;
-        let taken = self.taken_in(&interval.spans);
-        let unused = !taken & if is_vector { VECTORS } else { GENERAL };
+        let suitable = if is_vector { VECTORS } else { GENERAL };
+        let taken = self.taken_in(&interval.spans, suitable);
+        let unused = !taken & suitable;
         let lasting = if taken & CALL == 0 { unused } else { unused & !CALLER_SAVED };
         let location = if lasting != 0 {
             self.choose(id, lasting, order)
@@ -263,11 +264,17 @@ impl Allocator<'_> {
         self.saves.extend(crossed.map(|call| Save { call, reg, slot: 0 }));
     }
 
+    /// What is taken anywhere in the spans. It looks no further once all of `enough` is.
     #[inline]
-    fn taken_in(&self, spans: &[Span]) -> Mask {
-        let in_span =
-            |span: &Span| self.taken[span.points()].iter().fold(0, |all, taken| all | taken);
-        spans.iter().fold(0, |all, span| all | in_span(span))
+    fn taken_in(&self, spans: &[Span], enough: Mask) -> Mask {
+        let mut all = 0;
+        for points in spans.iter().flat_map(|span| self.taken[span.points()].chunks(256)) {
+            all = points.iter().fold(all, |all, taken| all | taken);
+            if all & enough == enough {
+                break;
+            }
+        }
+        all
     }
 }
 
