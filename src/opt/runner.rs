@@ -163,8 +163,11 @@ impl<'a> Runner<'a> {
 
     fn is_in_scope(&self, scope: Scope) -> bool {
         let summary = &self.context.summaries.functions[self.graph.id];
+        // A piece that may not grow leaves its variables in the frame, where they have a place already.
+        let must_stay_plain = self.graph.piece.is_some() && !self.graph.may_grow;
         match scope {
             Scope::All => true,
+            _ if must_stay_plain => false,
             Scope::Hot => self.has_hot_code,
             Scope::Loops => !self.flow.loops.is_empty(),
             Scope::HotLoops => self.has_hot_code && !self.flow.loops.is_empty(),

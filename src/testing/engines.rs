@@ -15,8 +15,6 @@ use crate::{vm, x64};
 
 /// A level of recursion may take a quarter more stack at `-O2` than at `-O0`, and so many bytes.
 const EXTRA_A_LEVEL: usize = 48;
-/// Pieces keep every variable in the frame, and may save six registers besides.
-const EXTRA_IN_PIECES: usize = 48;
 /// What a recursion may take besides, once: say, for the arrays of an inlined function.
 const EXTRA_ONCE: usize = 4096;
 
@@ -116,8 +114,7 @@ fn run_in_memory(
             sandbox.run(subject, &compile(subject, Settings { optimise: false, ..settings }));
         for (&(used, levels), (plain, _)) in outcome.stack_use.iter().zip(plain.stack_use) {
             let levels = levels as usize;
-            let extra = EXTRA_A_LEVEL + settings.piece_size.map_or(0, |_| EXTRA_IN_PIECES);
-            if used > plain + plain / 4 + extra * levels + EXTRA_ONCE {
+            if used > plain + plain / 4 + EXTRA_A_LEVEL * levels + EXTRA_ONCE {
                 let (used, plain) = (used / levels, plain / levels);
                 return Err(format!("a level takes {used} bytes of stack, and {plain} at -O0"));
             }

@@ -20,10 +20,6 @@ const MOST_BORROWED: usize = 12;
 const ACCESSES_FOR_EACH_WAY: usize = 2;
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    // What lives through a call takes stack, beside the place that it has already.
-    if !graph.may_grow && graph.has_call(&flow.order) {
-        return false;
-    }
     let mut accesses: FxHashMap<(Access, Value), Vec<Value>> = FxHashMap::default();
     for value in graph.nodes_in(&flow.order) {
         if let Op::Load(access) | Op::Store(access) = graph[value].op

@@ -5,7 +5,7 @@
 
 use super::emitter::{Emitter, RETURN, width_of};
 use super::frame::{Contents, Layout};
-use super::registers::{Mask, SCRATCH};
+use super::registers::{CALLEE_SAVED, Mask, SCRATCH, mask_of};
 use crate::base::table::Table;
 use crate::ir::journal::Journal;
 use crate::ir::{FuncId, Function, Var};
@@ -21,7 +21,8 @@ pub struct PieceCode {
     entries: Vec<(u32, Label)>,
     /// The labels that it leaves unbound, each with the position that it stands for.
     ways_out: Vec<(Label, u32)>,
-    /// The frame that it would need alone, and how much of that lies below the saved registers.
+    /// The frame that it would need if other pieces saved every register, and how much of that lies
+    /// below those.
     pub frame_size: u32,
     contents_size: u32,
     registers: Mask,
@@ -41,7 +42,9 @@ pub fn compile(
         let mut emitter = Emitter::new(target, graph, flow, &allocation, shared);
         let entries = piece.entries.iter().copied().zip(emitter.piece()).collect();
         let (inlined, registers) = (emitter.inlined_calls(), allocation.registers);
-        let (frame_size, contents_size) = (emitter.frame.size(), emitter.frame.contents.size);
+        let saved_by_others = (mask_of(&CALLEE_SAVED) & !registers).count_ones();
+        let frame_size = emitter.frame.size() + 8 * saved_by_others;
+        let contents_size = emitter.frame.contents.size;
         let Emitter { asm, ways_out, .. } = emitter;
         PieceCode { asm, entries, ways_out, frame_size, contents_size, registers, inlined }
     })
