@@ -70,7 +70,8 @@ pub fn compile(
 ) -> Program {
     debug_assert_eq!(ir::verify::module(module), Ok(()));
     let globals = GlobalLayout::new(module);
-    let target = Target { module, globals: &globals, settings };
+    let calls_c = module.functions.iter().any(|function| function.linkage == Linkage::External);
+    let target = Target { module, globals: &globals, settings, calls_c };
     let summaries =
         settings.optimise.then(|| journal.time("summarise", || Summaries::new(module, settings)));
     let context =

@@ -81,7 +81,7 @@ fn renumbered(text: &str) -> String {
     let mut parts = text.split('%');
     let (mut result, mut seen) = (parts.next().unwrap_or("").to_owned(), Vec::new());
     for part in parts {
-        let after_kind = part.trim_start_matches(['p', 'v']);
+        let after_kind = part.trim_start_matches(['p', 'v', 'w']);
         let rest = after_kind.trim_start_matches(|c: char| c.is_ascii_digit());
         let name = &part[..part.len() - rest.len()];
         if rest == after_kind {

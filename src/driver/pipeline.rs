@@ -11,7 +11,9 @@ use crate::opt::runner::Needs::{self, Nothing, Ssa, Tidy};
 use crate::opt::runner::Scope::{self, All, Growth, Hot, HotLoops, Loops, Pieces, Recursion};
 use crate::opt::runner::{Pass, Run};
 use crate::opt::scalar::{divide, merge_tests, select, thread};
-use crate::x64::optimised::{addresses, fuse, jump_tables, shrink_wrap, sibling_calls};
+use crate::x64::optimised::{
+    addresses, fuse, jump_tables, selections, shrink_wrap, sibling_calls, widen,
+};
 
 const CLEAN: Leaves = Leaves::Tidy;
 
@@ -37,6 +39,8 @@ pub const PIPELINE: &[Pass] = &[
         "Copies a recursive function into itself, which saves calls."),
     row("base cases", base_case::run, Recursion, Tidy, Untidy,
         "Tests for a recursion's base cases before the call, and so skips it."),
+    row("cache in recursion", cache::run_on_recursion, Recursion, Tidy, Untidy,
+        "Keeps a global in a register from one recursive call to the next."),
     row("hoist", hoist::run, HotLoops, Ssa, CLEAN,
         "Moves what does not change in a loop to the front of it."),
     row("cache elements", cache::run, HotLoops, Ssa, Untidy,
@@ -81,8 +85,12 @@ pub const PIPELINE: &[Pass] = &[
         "Replaces a ladder of tests of one value by a jump through a table."),
     row("addresses", addresses::run, All, Tidy, Dead,
         "Chooses x86-64's addressing modes."),
+    row("widen", widen::run, Hot, Tidy, CLEAN,
+        "Keeps an index in 64 bits, where that saves extending it at each use."),
     row("fuse", fuse::run, Hot, Tidy, CLEAN,
         "Joins what one x86-64 instruction can compute."),
+    row("gather selections", selections::run, Hot, Ssa, CLEAN,
+        "Makes one comparison serve all the conditional moves that turn on it."),
     row("sibling calls", sibling_calls::run, All, Ssa, CLEAN,
         "Jumps to a function whose result is returned at once."),
     row("shrink-wrap", shrink_wrap::run, All, Ssa, CLEAN,

@@ -22,4 +22,6 @@ pub struct Target<'a> {
     pub module: &'a Module,
     pub globals: &'a GlobalLayout,
     pub settings: Settings,
+    /// Whether any function is external, and so may leave anything in the upper half of its result.
+    pub calls_c: bool,
 }

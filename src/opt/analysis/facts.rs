@@ -117,14 +117,10 @@ impl Facts {
 
     /// Whether the comparison holds here, if that is known.
     pub fn decide(&self, graph: &Graph, cond: Cond, [lhs, rhs]: [Value; 2]) -> Option<bool> {
-        let (left, right) = (range_of(graph, lhs), range_of(graph, rhs));
-        let when = |can: bool, order: Orders| if can { order } else { 0 };
-        let mut possible = when(left.low < right.high, LESS)
-            | when(left.low <= right.high && right.low <= left.high, EQUAL)
-            | when(left.high > right.low, GREATER);
-        if lhs == rhs {
-            possible = EQUAL;
-        }
+        let mut possible = match lhs == rhs {
+            true => EQUAL,
+            false => orders_between(range_of(graph, lhs), range_of(graph, rhs)),
+        };
         for &(known, args) in self.comparisons.iter().rev().take(REMEMBERED) {
             if args == [lhs, rhs] {
                 possible &= orders(known);
@@ -132,10 +128,26 @@ impl Facts {
                 possible &= orders(known.swapped());
             }
         }
-        match possible & orders(cond) {
-            0 => Some(false),
-            holding => (holding == possible).then_some(true),
-        }
+        outcome(cond, possible)
+    }
+}
+
+/// Whether the comparison holds between any two values in these ranges, or between none.
+pub fn decide_by_ranges(cond: Cond, [left, right]: [Range; 2]) -> Option<bool> {
+    outcome(cond, orders_between(left, right))
+}
+
+fn orders_between(left: Range, right: Range) -> Orders {
+    let when = |can: bool, order: Orders| if can { order } else { 0 };
+    when(left.low < right.high, LESS)
+        | when(left.low <= right.high && right.low <= left.high, EQUAL)
+        | when(left.high > right.low, GREATER)
+}
+
+fn outcome(cond: Cond, possible: Orders) -> Option<bool> {
+    match possible & orders(cond) {
+        0 => Some(false),
+        holding => (holding == possible).then_some(true),
     }
 }
 

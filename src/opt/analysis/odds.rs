@@ -40,6 +40,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             None => Odds {
                 first: chance_of_first_edge(graph, flow, block, cond, compared),
                 is_erratic: is_hot
+                    && !orders_neighbours(graph, flow, block, compared)
                     && (compared.iter().any(is_data) || joins_erratic_test(graph, flow, block)),
             },
         };
@@ -56,6 +57,20 @@ fn is_bounds_test(graph: &Graph, block: Block, slot: u32) -> bool {
     let is_read =
         |&first: &Value| matches!(graph[first].op, Op::Load(_)) && graph[first].args[0] == index;
     graph[edge.to].nodes.len() == 1 && graph[edge.to].nodes.iter().all(is_read)
+}
+
+/// Whether a loop walks along an array, and writes to neighbours that are out of order. Each walk
+/// meets much the same outcomes as the last, which the processor learns.
+fn orders_neighbours(graph: &Graph, flow: &Flow, block: Block, [lhs, rhs]: [Value; 2]) -> bool {
+    let Some((left, right)) = Address::of(graph, lhs).zip(Address::of(graph, rhs)) else {
+        return false;
+    };
+    let is_written = |&value: &Value| {
+        matches!(graph[value].op, Op::Store(_)) && Address::of(graph, value) == Some(left)
+    };
+    left.is_beside(&right)
+        && left.base.is_some_and(|index| Induction::is_counter(graph, flow, index))
+        && graph[block].edges.iter().any(|edge| graph[edge.to].nodes.iter().any(is_written))
 }
 
 /// Whether this is the second test of `a && b` or `a || b`, and the first is erratic.

@@ -36,6 +36,12 @@ impl Point {
     pub fn end_of(graph: &Graph, block: Block) -> Point {
         Point { block, after: graph[block].nodes.len() }
     }
+
+    pub fn before(graph: &Graph, value: Value) -> Point {
+        let block = graph[value].block;
+        let after = graph[block].nodes.iter().position(|&node| node == value);
+        Point { block, after: after.expect("a node is in its block's list") }
+    }
 }
 
 /// Whether `value` could run at `point`, which dominates it, without a fault. That the operands

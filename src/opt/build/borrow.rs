@@ -12,7 +12,9 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use crate::opt::Context;
-use crate::opt::ssa::{Access, Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Region, Type, Value};
+use crate::opt::ssa::{
+    Access, Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Region, StandIn, Value,
+};
 
 /// More than this would not find registers anyway.
 const MOST_BORROWED: usize = 12;
@@ -40,8 +42,16 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     }
     let ways_in: Vec<Block> =
         (0..entries as u32).map(|slot| graph.split_edge(EdgeId { from: ENTRY, slot })).collect();
-    for (place, all) in &busiest {
-        borrow(graph, *place, all, &ways_in, &ways_out);
+    for (_, all) in &busiest {
+        let stand_in = StandIn::new(graph, all);
+        for &block in &ways_in {
+            graph.site = graph[block].site;
+            stand_in.load(graph, block, 0);
+        }
+        for &block in &ways_out {
+            graph.site = graph[block].site;
+            stand_in.store(graph, block, graph[block].nodes.len());
+        }
     }
     true
 }
@@ -53,33 +63,5 @@ fn is_private_scalar(context: &Context, region: Region) -> bool {
             context.summaries.private_to_main[id] && context.module.globals[id].len.is_none()
         }
         _ => region == Region::Slots,
-    }
-}
-
-fn borrow(
-    graph: &mut Graph,
-    (access, index): (Access, Value),
-    accesses: &[Value],
-    ways_in: &[Block],
-    ways_out: &[Block],
-) {
-    let first = &graph[accesses[0]];
-    let ty = if first.ty == Type::Effect { graph[first.args[1]].ty } else { first.ty };
-    let (variable, mut is_stored) = (graph.variables.push(ty), false);
-    for &value in accesses {
-        let node = &mut graph[value];
-        is_stored |= node.ty == Type::Effect;
-        node.op = if node.ty == Type::Effect { Op::Set(variable) } else { Op::Get(variable) };
-        node.args.remove(0);
-    }
-    for &block in ways_in {
-        graph.site = graph[block].site;
-        let loaded = graph.append(block, Op::Load(access), ty, &[index]);
-        graph.append(block, Op::Set(variable), Type::Effect, &[loaded]);
-    }
-    for &block in ways_out.iter().filter(|_| is_stored) {
-        graph.site = graph[block].site;
-        let last = graph.append(block, Op::Get(variable), ty, &[]);
-        graph.append(block, Op::Store(access), Type::Effect, &[index, last]);
     }
 }

@@ -7,6 +7,9 @@
 //!     if ... jump b1 else b2            if ... jump b1 else b2
 //! b2: ...                           b2: @g = x0; ...
 //! ```
+//!
+//! A global goes back to memory for the length of each call that needs it, if those are rarer than
+//! its uses. In that way the body of a recursive function can keep one too.
 
 use std::cmp::Reverse;
 
@@ -15,81 +18,120 @@ use rustc_hash::FxHashMap;
 use crate::opt::Context;
 use crate::opt::analysis::address::Address;
 use crate::opt::analysis::effects::{Effects, Memory, memory_of};
+use crate::opt::analysis::frequency::{Frequencies, frequencies};
 use crate::opt::analysis::speculation::{Early, Point, may_run_early};
-use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Loop, Op, Range, Type, Value, Values};
+use crate::opt::ssa::{
+    Block, ENTRY, EdgeId, Exit, Flow, Graph, Loop, Region, StandIn, Type, Value, Values,
+};
 
 /// More than this would not find registers anyway.
 const MOST_ELEMENTS: usize = 24;
+/// How many loads and stores must be saved for each that is added round a call.
+const MARGIN: f32 = 1.5;
 
-/// An element that a loop names by a fixed index.
+/// An element that is named by a fixed index.
 struct Element {
     address: Address,
     accesses: Values,
     /// A store to it, if there is one.
     store: Option<Value>,
-    /// Whether the loop touches it before anything can stop the program.
+    /// Whether the first block touches it before anything can stop the program.
     is_sure: bool,
 }
 
-/// What a loop does to memory.
+/// What some blocks do to memory.
 #[derive(Default)]
 struct Survey {
+    /// The busiest first.
     elements: Vec<Element>,
-    /// What calls and changing indices may touch.
+    /// What changing indices may touch.
     others: Effects,
-    written: Memory,
+    calls: Vec<(Value, Effects)>,
 }
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let mut changed = false;
+    let (frequencies, mut changed) = (frequencies(graph, flow), false);
     for own in flow.loops.iter().rev().filter(|own| own.is_low()) {
-        let Some(entry) = flow.preheader(graph, own) else { continue };
-        // What lives through a call takes stack, beside the place that it has already.
-        if !graph.may_grow && graph.has_call(flow.blocks(own)) {
-            continue;
-        }
-        let survey = Survey::new(graph, flow, context, own);
-        let can_cache = |element: &&Element| {
-            survey.is_alone(element) && can_run_in_front(graph, flow, context, element, entry)
-        };
-        let busiest = survey.elements.iter().take(MOST_ELEMENTS);
-        let mut chosen: Vec<&Element> = busiest.filter(can_cache).collect();
-        if chosen.is_empty() {
-            continue;
-        }
-        // The stores on the ways out may not come to more than the loop.
-        let mut exits = flow.exits(graph, own);
-        exits.sort_by_key(|&edge| graph[edge].to);
-        let ways_out: Vec<_> = exits.chunk_by(|&a, &b| graph[a].to == graph[b].to).collect();
-        chosen.truncate(graph.size(flow.blocks(own)) / ways_out.len().max(1));
-        if chosen.iter().all(|element| element.store.is_none()) {
-            chosen.iter().for_each(|element| cache(graph, element, entry.from, &[]));
-        } else {
-            let landings: Vec<_> =
-                ways_out.iter().map(|edges| landing(graph, flow, edges)).collect();
-            chosen.iter().for_each(|element| cache(graph, element, entry.from, &landings));
-        }
-        changed = true;
+        changed |= in_loop(graph, flow, context, own, &frequencies).is_some();
     }
     changed
 }
 
+fn in_loop(
+    graph: &mut Graph,
+    flow: &Flow,
+    context: &Context,
+    own: &Loop,
+    frequencies: &Frequencies,
+) -> Option<()> {
+    let (entry, blocks) = (flow.preheader(graph, own)?, flow.blocks(own));
+    // What lives through a call takes stack, beside the place that it has already.
+    if !graph.may_grow && graph.has_call(blocks) {
+        return None;
+    }
+    let survey = Survey::new(graph, context, blocks, |value| flow.is_invariant(graph, own, value));
+    let mut chosen = survey.worth_keeping(graph, blocks, frequencies);
+    chosen.retain(|element| can_run_in_front(graph, flow, context, element, entry));
+    chosen.first()?;
+    // The stores on the ways out may not come to more than the loop.
+    let mut exits = flow.exits(graph, own);
+    exits.sort_by_key(|&edge| graph[edge].to);
+    let mut ways_out: Vec<_> = exits.chunk_by(|&a, &b| graph[a].to == graph[b].to).collect();
+    chosen.truncate(graph.size(blocks) / ways_out.len().max(1));
+    if chosen.iter().all(|element| element.store.is_none()) {
+        ways_out.clear();
+    }
+    let landings =
+        ways_out.iter().map(|edges| Point { block: landing(graph, flow, edges), after: 0 });
+    let landings: Vec<Point> = landings.collect();
+    for element in chosen {
+        survey.keep(graph, element, Point::end_of(graph, entry.from), &landings);
+    }
+    Some(())
+}
+
+/// Takes the whole function for the loop, and its returns for the ways out.
+pub fn run_on_recursion(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    let survey = Survey::new(graph, context, &flow.order, |value| graph.as_const(value).is_some());
+    let (start, frequencies) = (Point { block: ENTRY, after: 0 }, frequencies(graph, flow));
+    let mut chosen = survey.worth_keeping(graph, &flow.order, &frequencies);
+    chosen.retain(|element| {
+        survey.interrupting(element).next().is_some()
+            && may_run_early(graph, flow, context, element.accesses[0], start) == Early::Safe
+    });
+    for element in &chosen {
+        let returns =
+            flow.order.iter().filter(|&&block| matches!(graph[block].exit, Exit::Return(_)));
+        let ends: Vec<Point> = returns.map(|&block| Point::end_of(graph, block)).collect();
+        survey.keep(graph, element, start, &ends);
+    }
+    !chosen.is_empty()
+}
+
 impl Survey {
-    fn new(graph: &Graph, flow: &Flow, context: &Context, own: &Loop) -> Survey {
+    fn new(
+        graph: &Graph,
+        context: &Context,
+        blocks: &[Block],
+        is_fixed: impl Fn(Value) -> bool,
+    ) -> Survey {
         let (mut this, mut places) = (Survey::default(), FxHashMap::default());
-        let mut runs_first = true;
-        for value in graph.nodes_in(flow.blocks(own)) {
+        let (mut runs_first, mut written): (bool, Memory) = (true, 0);
+        for value in graph.nodes_in(blocks) {
             let node = &graph[value];
             if node.op.region().is_none() && !node.op.may_stop() {
                 continue;
             }
-            runs_first &= node.block == own.header && !node.op.may_stop();
+            runs_first &= node.block == blocks[0] && !node.op.may_stop();
             let effects = context.summaries.effects_of(node.op);
-            this.written |= effects.writes;
-            let is_fixed = |&operand: &Value| flow.is_invariant(graph, own, operand);
+            written |= effects.writes;
+            if node.op.is_call() {
+                this.calls.push((value, effects));
+                continue;
+            }
             let address = Address::of(graph, value).filter(|address| {
-                is_fixed(&node.args[0])
-                    && address.pointer.iter().all(is_fixed)
+                is_fixed(node.args[0])
+                    && address.pointer.is_none_or(&is_fixed)
                     && !graph.is_vector(value)
             });
             let Some(address) = address else {
@@ -106,21 +148,74 @@ impl Survey {
             element.store = element.store.or((node.ty == Type::Effect).then_some(value));
         }
         // An element of a region that nothing writes is left to `hoist`.
-        this.elements.retain(|element| memory_of(element.address.region) & this.written != 0);
+        this.elements.retain(|element| memory_of(element.address.region) & written != 0);
         this.elements.sort_by_key(|element| Reverse(element.accesses.len()));
         this
     }
 
-    /// Whether nothing else in the loop can change the element, or see that memory is out of date.
+    /// The calls round which the elements go back to memory may not come to more than the `blocks`.
+    fn worth_keeping(
+        &self,
+        graph: &Graph,
+        blocks: &[Block],
+        frequencies: &Frequencies,
+    ) -> Vec<&Element> {
+        let mut room = graph.size(blocks) / 4;
+        let mut pays = |element: &Element| {
+            let calls: Values = self.interrupting(element).collect();
+            if calls.is_empty() {
+                return true;
+            }
+            if !matches!(element.address.region, Region::Global(_)) || calls.len() > room {
+                return false;
+            }
+            let runs =
+                |nodes: &[Value]| nodes.iter().map(|&v| frequencies[graph[v].block]).sum::<f32>();
+            let for_each_call = if element.store.is_some() { 2.0 } else { 1.0 };
+            let pays = runs(&element.accesses) > MARGIN * for_each_call * runs(&calls);
+            room -= if pays { calls.len() } else { 0 };
+            pays
+        };
+        let busiest = self.elements.iter().take(MOST_ELEMENTS);
+        busiest.filter(|element| self.is_alone(element) && pays(element)).collect()
+    }
+
+    /// Whether no other load or store can change the element, or see that memory is out of date.
     fn is_alone(&self, element: &Element) -> bool {
-        let is_stored = element.store.is_some();
-        let threats = if is_stored { self.others.touched() } else { self.others.writes };
         let clashes = |other: &Element| {
             other.address != element.address
-                && (is_stored || other.store.is_some())
+                && element.store.or(other.store).is_some()
                 && other.address.may_alias(&element.address)
         };
-        memory_of(element.address.region) & threats == 0 && !self.elements.iter().any(clashes)
+        !element.is_disturbed_by(self.others) && !self.elements.iter().any(clashes)
+    }
+
+    /// The calls that need the element in memory.
+    fn interrupting(&self, element: &Element) -> impl Iterator<Item = Value> {
+        self.calls.iter().filter(|call| element.is_disturbed_by(call.1)).map(|call| call.0)
+    }
+
+    fn keep(&self, graph: &mut Graph, element: &Element, start: Point, ends: &[Point]) {
+        let stand_in = StandIn::new(graph, &element.accesses);
+        for end in ends {
+            graph.site = graph[end.block].site;
+            stand_in.store(graph, end.block, end.after);
+        }
+        graph.site = graph[start.block].site;
+        stand_in.load(graph, start.block, start.after);
+        for call in self.interrupting(element) {
+            let Point { block, after } = Point::before(graph, call);
+            graph.site = graph[call].site;
+            stand_in.load(graph, block, after + 1);
+            stand_in.store(graph, block, after);
+        }
+    }
+}
+
+impl Element {
+    fn is_disturbed_by(&self, effects: Effects) -> bool {
+        let threats = if self.store.is_some() { effects.touched() } else { effects.writes };
+        memory_of(self.address.region) & threats != 0
     }
 }
 
@@ -151,29 +246,4 @@ fn landing(graph: &mut Graph, flow: &Flow, edges: &[EdgeId]) -> Block {
     let landing = graph.new_entrance(target);
     edges.iter().for_each(|&edge| graph[edge].to = landing);
     landing
-}
-
-fn cache(graph: &mut Graph, element: &Element, preheader: Block, landings: &[Block]) {
-    let model = graph[element.accesses[0]].clone();
-    let ty = if model.ty == Type::Effect { graph[model.args[1]].ty } else { model.ty };
-    let (variable, access) = (graph.variables.push(ty), element.address.region.into());
-    let (index, pointer) = (model.args[0], element.address.pointer);
-    let operands = |first: &[Value]| first.iter().copied().chain(pointer).collect::<Values>();
-    graph.site = graph[preheader].site;
-    let first = graph.append(preheader, Op::Load(access), ty, &operands(&[index]));
-    graph.append(preheader, Op::Set(variable), Type::Effect, &[first]);
-    for &value in &element.accesses {
-        let node = &mut graph[value];
-        node.args.remove(0);
-        node.args.truncate(usize::from(node.ty == Type::Effect));
-        node.op = if node.ty == Type::Effect { Op::Set(variable) } else { Op::Get(variable) };
-        node.range = Range::FULL;
-    }
-    for &landing in landings.iter().filter(|_| element.store.is_some()) {
-        graph.site = graph[landing].site;
-        let last = graph.create(landing, Op::Get(variable), ty, &[]);
-        let store =
-            graph.create(landing, Op::Store(access), Type::Effect, &operands(&[index, last]));
-        graph[landing].nodes.insert_from_slice(0, &[last, store]);
-    }
 }

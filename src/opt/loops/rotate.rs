@@ -12,9 +12,9 @@ use crate::opt::ssa::{Block, Copier, EdgeId, Flow, Graph, Loop};
 /// The most nodes in a test that is copied.
 const LARGEST: usize = 20;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let rotated: Vec<_> =
-        flow.loops.iter().filter(|own| is_tested_at_top(graph, flow, own)).collect();
+        flow.loops.iter().filter(|own| is_worth_rotating(graph, flow, context, own)).collect();
     let entries: Vec<_> = rotated.iter().map(|own| flow.preheader(graph, own)).collect();
     for (own, entry) in rotated.into_iter().zip(entries) {
         let Some(entry) = entry else { continue };
@@ -29,10 +29,15 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     graph.reshaped
 }
 
-fn is_tested_at_top(graph: &Graph, flow: &Flow, own: &Loop) -> bool {
+fn is_worth_rotating(graph: &Graph, flow: &Flow, context: &Context, own: &Loop) -> bool {
     let leaves = |block: Block| graph[block].edges.iter().any(|edge| !flow.contains(own, edge.to));
+    let (summary, test) = (&context.summaries.functions[graph.id], &graph[own.header].nodes);
+    // Half the levels of a recursion end at a base case, and need not start their loop at all.
+    let is_base_case = summary.is_recursive && !summary.has_written_loop && test.is_empty();
     leaves(own.header)
-        && !flow.header_edges(own, true).any(|back| leaves(back.from))
-        && graph[own.header].nodes.len() <= LARGEST
+        && !flow
+            .header_edges(own, true)
+            .any(|back| back.from == own.header || !is_base_case && leaves(back.from))
+        && test.len() <= LARGEST
         && !graph.has_call(&[own.header])
 }

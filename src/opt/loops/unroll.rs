@@ -16,7 +16,7 @@ use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Copier, Flow, Graph, Op, Value, Values};
 
 /// The most nodes in a round.
-const BUDGET: usize = 16;
+const BUDGET: usize = 24;
 /// A loop that is known to repeat less than this is left as it is.
 const SHORT: u32 = 16;
 

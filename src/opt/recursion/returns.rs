@@ -6,7 +6,6 @@
 //! b3(%2): return %2 + 1
 //! ```
 
-use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, EdgeId, Exit, Flow, Graph, Op, Value};
 
@@ -42,14 +41,11 @@ fn return_extreme(graph: &mut Graph, block: Block) -> Option<()> {
         to.nodes.is_empty().then(|| graph.passed_for(edge, value))
     };
     let is_own_call = |value: Value| graph[value].op == Op::Call(graph.id);
-    let results = [returned(0)?, returned(1)?];
-    let keeps_order = results == [lhs, rhs];
-    let op = match (cond, keeps_order) {
+    let op = match [returned(0)?, returned(1)?] {
         _ if !is_own_call(lhs) && !is_own_call(rhs) => return None,
-        _ if !keeps_order && results != [rhs, lhs] => return None,
-        (Cond::Eq | Cond::Ne, _) => return None,
-        (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => Bin::Min,
-        _ => Bin::Max,
+        results if results == [lhs, rhs] => Bin::extreme(cond)?,
+        results if results == [rhs, lhs] => Bin::extreme(cond.swapped())?,
+        _ => return None,
     };
     graph.site = graph[block].site;
     let extreme = graph.binary(block, op, lhs, rhs);

@@ -11,6 +11,7 @@
 
 use crate::base::table::Table;
 use crate::opt::Context;
+use crate::opt::analysis::speculation::Point;
 use crate::opt::ssa::{
     Block, Copier, ENTRY, Exit, Flow, Graph, Op, Site, SiteId, Type, Value, Values,
 };
@@ -19,9 +20,11 @@ use crate::opt::ssa::{
 const LARGEST: usize = 260;
 /// What all the recursive functions of a file may come to, so that a file of them stays small.
 const LARGEST_TOTAL: usize = 50_000;
-/// The most levels that one call does. Where nothing is written, calls are most of the work.
-const MOST_LEVELS: u32 = 4;
-const MOST_PURE_LEVELS: u32 = 8;
+/// The most levels that one call does. Where nothing is written, calls are most of the work, and
+/// where they overlap, each level saves more of them.
+const MOST_LEVELS: u32 = 2;
+const MOST_PURE_LEVELS: u32 = 4;
+const MOST_SHARED_LEVELS: u32 = 8;
 
 pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
@@ -39,21 +42,23 @@ fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 pub fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    calls_overlap(graph, flow, context) && run(graph, flow, context)
+    calls_overlap(graph, flow, context) && unfold(graph, flow, context, MOST_SHARED_LEVELS)
 }
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    let is_pure = context.summaries.functions[graph.id].effects.writes == 0;
+    unfold(graph, flow, context, if is_pure { MOST_PURE_LEVELS } else { MOST_LEVELS })
+}
+
+fn unfold(graph: &mut Graph, flow: &Flow, context: &Context, most_levels: u32) -> bool {
     // Nested copies of a loop that the source has hold more values than there are registers.
     let summary = &context.summaries.functions[graph.id];
     if !graph.may_grow || summary.has_written_loop || summary.has_inlined_loop {
         return false;
     }
     let calls = own_calls(graph, flow);
-    let (size, largest) = (
-        graph.size(&flow.order),
-        LARGEST.min(LARGEST_TOTAL / context.summaries.recursive_functions),
-    );
-    let most_levels = if summary.effects.writes == 0 { MOST_PURE_LEVELS } else { MOST_LEVELS };
+    let size = graph.size(&flow.order);
+    let largest = LARGEST.min(LARGEST_TOTAL / context.summaries.recursive_functions);
     if calls.is_empty()
         || graph.levels >= most_levels
         || size * (calls.len() + 1) > largest
@@ -74,11 +79,10 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 /// Takes a call out. Returns the block up to it, its arguments, and a new block with the rest,
 /// whose parameter the call's value now is.
 pub fn split_at_call(graph: &mut Graph, call: Value) -> (Block, Values, Block) {
-    let (before, site) = (graph[call].block, graph[call].site);
-    let at = graph[before].nodes.iter().position(|&value| value == call);
+    let (Point { block: before, after: at }, site) = (Point::before(graph, call), graph[call].site);
     graph.site = site;
     let after = graph.new_block();
-    graph.move_tail(before, at.expect("a node is in its block's list") + 1, after);
+    graph.move_tail(before, at + 1, after);
     graph[before].nodes.pop();
     graph[before].site = site;
     (graph[call].op, graph[call].block) = (Op::Param, after);

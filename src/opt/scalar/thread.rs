@@ -9,9 +9,9 @@
 
 use crate::base::table::Table;
 use crate::opt::Context;
-use crate::opt::analysis::facts::Facts;
+use crate::opt::analysis::facts::{Facts, decide_by_ranges, range_of};
 use crate::opt::analysis::odds::is_data;
-use crate::opt::ssa::{Block, EdgeId, Exit, Flow, Graph};
+use crate::opt::ssa::{Block, EdgeId, Exit, Flow, Graph, Range, Value};
 
 /// The most nodes in a block that is copied.
 const LARGEST: usize = 10;
@@ -28,7 +28,7 @@ pub fn run_through_loops(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 }
 
 fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
-    if !flow.order.iter().any(|&block| is_small_test_at_join(graph, flow, block)) {
+    if !flow.order.iter().any(|&block| is_small_test_at_join(graph, flow, block, may_go_back)) {
         return false;
     }
     let (mut facts, mut decided) = (Facts::default(), Vec::new());
@@ -37,9 +37,10 @@ fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
         for slot in 0..graph[from].edges.len() as u32 {
             let edge = EdgeId { from, slot };
             let test = graph[edge].to;
-            if is_small_test_at_join(graph, flow, test)
+            if is_small_test_at_join(graph, flow, test, may_go_back)
                 && let Some(way_out) = way_out(graph, &mut facts, edge)
                 && (may_go_back || !flow.dominates(graph[test].edges[way_out].to, test))
+                && keeps_loops_whole(flow, edge, test, graph[test].edges[way_out].to)
             {
                 decided.push((edge, way_out));
             }
@@ -60,12 +61,21 @@ fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
     !decided.is_empty()
 }
 
-fn is_small_test_at_join(graph: &Graph, flow: &Flow, block: Block) -> bool {
+fn is_small_test_at_join(graph: &Graph, flow: &Flow, block: Block, may_go_back: bool) -> bool {
     flow.preds(block).len() > 1
         && matches!(graph[block].exit, Exit::Branch(..))
         && graph[block].nodes.len() <= LARGEST
-        && flow.only_has_forward_edges(block)
+        && (flow.only_has_forward_edges(block) || may_go_back && flow.headed_by(block).is_some())
         && !graph.has_call(&[block])
+}
+
+/// A loop must keep its one way in. So only an edge back may skip its header, and only to leave
+/// or to start a shorter loop.
+fn keeps_loops_whole(flow: &Flow, edge: EdgeId, test: Block, onward: Block) -> bool {
+    flow.headed_by(test).is_none_or(|own| {
+        let is_shorter = onward != test && flow.dominates(onward, edge.from);
+        flow.contains(own, edge.from) && (is_shorter || !flow.contains(own, onward))
+    })
 }
 
 /// Whether a block joins the two short arms of a test on data. Threading one of them would keep
@@ -88,12 +98,24 @@ fn is_better_selected(graph: &Graph, flow: &Flow, join: Block) -> bool {
 /// Which edge the next block takes after this one, if that is known.
 fn way_out(graph: &mut Graph, facts: &mut Facts, edge: EdgeId) -> Option<usize> {
     let (cond, compared) = graph[graph[edge].to].fact_on(0)?;
-    let compared = compared.map(|value| graph.passed_for(edge, value));
     let mark = facts.mark();
     if let Some((known, operands)) = graph[edge.from].fact_on(edge.slot) {
         facts.assume(graph, known, operands);
     }
-    let holds = facts.decide(graph, cond, compared);
+    // What is known of a value that the block itself works out is from the last time round.
+    let is_new = |value: &Value| graph[graph[edge].to].nodes.contains(value);
+    let range = |value: Value| match graph.base_and_offset(value) {
+        _ if !is_new(&value) => range_of(graph, graph.passed_for(edge, value)),
+        (Some(base), offset) if !is_new(&base) => {
+            let base = range_of(graph, graph.passed_for(edge, base));
+            base.shifted(offset.into()).unwrap_or(Range::FULL)
+        }
+        _ => Range::FULL,
+    };
+    let holds = match compared.iter().any(is_new) {
+        true => decide_by_ranges(cond, compared.map(range)),
+        false => facts.decide(graph, cond, compared.map(|value| graph.passed_for(edge, value))),
+    };
     facts.undo(graph, mark);
     holds.map(|holds| usize::from(!holds))
 }

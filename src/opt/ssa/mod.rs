@@ -11,6 +11,7 @@ mod flow;
 mod ops;
 pub mod print;
 mod range;
+mod stand_in;
 pub mod verify;
 
 pub use affine::Affine;
@@ -18,6 +19,7 @@ pub use copier::{Copier, Copies};
 pub use flow::{Flow, Loop};
 pub use ops::{Access, Bin, Op, Region, Type};
 pub use range::Range;
+pub use stand_in::StandIn;
 
 use std::ops::{Index, IndexMut};
 

@@ -8,6 +8,8 @@ pub enum Type {
     /// No result.
     Effect,
     Int,
+    /// An integer with its sign in all 64 bits. Only the back end makes one.
+    Wide,
     Pointer,
     /// As many integers as the target's vectors hold.
     Vector,
@@ -103,6 +105,13 @@ pub enum Op {
     Extend,
     /// `[quotient]`: the remainder of the division just before.
     Leftover,
+    /// `[dividend]`: its `MulHighSigned` with a reciprocal, plus 1 if it is negative.
+    Quotient {
+        reciprocal: i32,
+        shift: u8,
+    },
+    /// `[if it holds, if not]`: selects by the comparison of the selection just before.
+    SelectAgain,
     /// The address of the block of globals.
     GlobalsBase,
     /// The address of the table for the switch that ends its block.
@@ -208,6 +217,15 @@ impl Bin {
     #[inline]
     pub fn divides(self) -> bool {
         matches!(self, Bin::Div | Bin::Rem | Bin::DivUnsigned | Bin::DivNatural | Bin::RemNatural)
+    }
+
+    /// What `a cond b ? a : b` is, if the comparison is of order.
+    pub fn extreme(cond: Cond) -> Option<Bin> {
+        match cond {
+            Cond::Eq | Cond::Ne => None,
+            Cond::Lt | Cond::Le => Some(Bin::Min),
+            Cond::Gt | Cond::Ge => Some(Bin::Max),
+        }
     }
 
     pub fn is_remainder(self) -> bool {

@@ -36,11 +36,12 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    /// Integers are `%7`, pointers `%p7` and vectors `%v7`.
+    /// Integers are `%7`, wide ones `%w7`, pointers `%p7` and vectors `%v7`.
     fn value(&self, value: Value) -> String {
         match (self.graph[value].op, self.graph[value].ty) {
             (Op::Const(number), _) => number.to_string(),
             (_, Type::Pointer) => format!("%p{}", value.0),
+            (_, Type::Wide) => format!("%w{}", value.0),
             (_, Type::Vector) => format!("%v{}", value.0),
             _ => format!("%{}", value.0),
         }
@@ -127,6 +128,10 @@ impl Printer<'_> {
             Op::LanesFrom(first) => format!("{}[{first}..]", arg(0)),
             Op::FirstLane => format!("{}[0]", arg(0)),
             Op::Leftover => named("remainder of"),
+            Op::Quotient { reciprocal, shift } => {
+                format!("quotient({shift}) {}, {reciprocal}", arg(0))
+            }
+            Op::SelectAgain => format!("again ? {} : {}", arg(0), arg(1)),
             Op::GlobalsBase => named("&globals"),
             Op::JumpTable => named("&table"),
             Op::ScaledAdd { scale, offset } => {

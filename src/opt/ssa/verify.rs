@@ -1,7 +1,7 @@
 //! Checks that a graph is well formed: every use is dominated by its definition, edges fit
 //! their blocks, and operands have the right types.
 
-use super::{Bin, Block, ENTRY, Exit, Flow, Graph, Node, Op, Region, Type, Value};
+use super::{Bin, Block, ENTRY, Edge, Exit, Flow, Graph, Node, Op, Region, Type, Value};
 use crate::base::table::Table;
 
 /// `flow` is what the next pass would be given.
@@ -49,7 +49,8 @@ pub fn verify(graph: &Graph, flow: &Flow) -> Result<(), String> {
 
 fn exit_fits(graph: &Graph, block: Block) -> bool {
     let data = &graph[block];
-    let types = |values: &[Value]| values.iter().map(|&value| graph[value].ty).collect::<Vec<_>>();
+    let types =
+        |values: &[Value]| values.iter().map(|&value| type_of(&graph[value])).collect::<Vec<_>>();
     let edges = match data.exit {
         Exit::Return(_) | Exit::Leave(_) | Exit::Gone => 0,
         Exit::Switch(_) | Exit::Resume => data.edges.len(),
@@ -62,17 +63,29 @@ fn exit_fits(graph: &Graph, block: Block) -> bool {
     };
     // Other pieces come in past the entry, so it can hold nothing.
     let is_bare_entry = block == ENTRY && data.nodes.is_empty() && data.params.is_empty();
+    let keeps_signs = |edge: &Edge| {
+        let is_wide = |value: Value| graph[value].ty == Type::Wide;
+        let is_natural = |value: Value| graph.as_const(value).is_some_and(|number| number >= 0);
+        let mut pairs = graph[edge.to].params.iter().zip(&edge.args);
+        pairs.all(|(&param, &arg)| !is_wide(param) || is_wide(arg) || is_natural(arg))
+    };
     data.edges.len() == edges
+        && data.edges.iter().all(keeps_signs)
         && (data.exit != Exit::Resume || is_bare_entry)
         && operands.starts_with(&types(data.exit.args()))
         && data.edges.iter().all(|edge| types(&edge.args) == types(&graph[edge.to].params))
 }
 
+/// A wide integer will do wherever a plain one does.
+fn type_of(node: &Node) -> Type {
+    if node.ty == Type::Wide { Type::Int } else { node.ty }
+}
+
 fn is_well_typed(graph: &Graph, node: &Node) -> bool {
     use Type::{Effect, Int, Pointer, Vector};
-    let args: Vec<Type> = node.args.iter().map(|&arg| graph[arg].ty).collect();
+    let args: Vec<Type> = node.args.iter().map(|&arg| type_of(&graph[arg])).collect();
     let is_pointer = node.op.region() == Some(Region::Pointer);
-    match (node.op, node.ty, &args[..]) {
+    match (node.op, type_of(node), &args[..]) {
         (Op::Binary(Bin::Shl | Bin::Shr | Bin::Sar), ty, &[lhs, _]) => {
             ty == lhs && graph.as_const(node.args[1]).is_some_and(|by| (0..32).contains(&by))
         }
@@ -90,10 +103,9 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         (Op::Call(_), Int, args) | (Op::TailCall(_), Effect, args) => {
             args.iter().all(|ty| matches!(ty, Int | Pointer))
         }
-        (Op::Load(_), Int | Vector, [Int | Pointer, Pointer])
-        | (Op::Store(_), Effect, [Int | Pointer, Int | Vector, Pointer])
+        (Op::Load(_), Int | Vector, [Int, Pointer])
+        | (Op::Store(_), Effect, [Int, Int | Vector, Pointer])
         | (Op::Distance, Int, [Pointer, Pointer])
-        | (Op::Extend, Pointer, [Int])
         | (Op::Param, Int | Pointer | Vector, [])
         | (Op::Select(_), Int, [Int, Int, Int, Int])
         | (Op::Address(_) | Op::GlobalsBase | Op::JumpTable, Pointer, [])
@@ -102,14 +114,14 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Fill, Effect, [Pointer, Int, Int])
         | (Op::Move, Effect, [Pointer, Pointer, Int])
         | (Op::Read, Int, [])
-        | (Op::Leftover, Int, [Int])
+        | (Op::Leftover | Op::Extend | Op::Quotient { .. }, Int, [Int])
         | (Op::Write | Op::CheckIndex(..), Effect, [Int])
         | (Op::CheckDivision, Effect, [Int, Int])
         | (Op::Splat, Vector, [Int])
         | (Op::Lanes, Vector, [])
         | (Op::LanesFrom(_) | Op::Reverse, Vector, [Vector])
         | (Op::FirstLane | Op::Signs, Int, [Vector])
-        | (Op::ScaledAdd { .. }, Int, [Int, Int]) => true,
+        | (Op::ScaledAdd { .. } | Op::SelectAgain, Int, [Int, Int]) => true,
         _ => false,
     }
 }

@@ -136,7 +136,7 @@ fn through_pointer(
         |earlier: &IndexRegister| earlier.base == base && graph[earlier.value].op == Op::Extend;
     let earlier = known.iter().rev().take(REMEMBERED).copied().find(is_widened);
     earlier.unwrap_or_else(|| IndexRegister {
-        value: graph.append(block, Op::Extend, Type::Pointer, &[base]),
+        value: graph.append(block, Op::Extend, Type::Wide, &[base]),
         base,
         offset: 0,
     })

@@ -74,6 +74,7 @@ impl Bundles {
                 }
                 Op::Binary(_) | Op::Copy => self.pair(value, args[0]),
                 Op::Select(_) => args[2..].iter().for_each(|&arg| self.pair(value, arg)),
+                Op::SelectAgain => args.iter().for_each(|&arg| self.pair(value, arg)),
                 Op::TailCall(_) => self.want_as_arguments(args),
                 _ if op.is_call() => {
                     self.want_as_arguments(args);
@@ -125,7 +126,7 @@ impl Bundles {
                 else {
                     continue;
                 };
-                if !(may_merge && self.merge(param, arg)) {
+                if !(may_merge && self.merge(graph, param, arg)) {
                     self.hint(param, arg);
                 }
             }
@@ -142,11 +143,12 @@ impl Bundles {
     }
 
     /// Returns whether the two are one bundle now.
-    pub fn merge(&mut self, a: IntervalId, b: IntervalId) -> bool {
+    pub fn merge(&mut self, graph: &Graph, a: IntervalId, b: IntervalId) -> bool {
         let (a, b) = (self.leader(a), self.leader(b));
         let (kept, gone, intervals) = (a.min(b), a.max(b), &mut self.intervals.all);
         let (left, right) = (&intervals[kept].spans, &intervals[gone].spans);
-        if a == b || left.len() + right.len() > MOST_SPANS || overlap(left, right) {
+        let is_alike = graph[intervals[a].value].ty == graph[intervals[b].value].ty;
+        if a == b || !is_alike || left.len() + right.len() > MOST_SPANS || overlap(left, right) {
             return a == b;
         }
         self.spans.extend(left.iter().chain(right));

@@ -9,16 +9,20 @@ use crate::base::table::Table;
 use crate::ir::{ArrayTag, Cond, FuncId};
 use crate::opt::analysis::frequency::chance;
 use crate::opt::analysis::heat::is_hot_loop;
-use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Op, SiteId, Type, Value};
+use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Loop, Op, SiteId, Type, Value};
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
 
 const FUNCTION_ALIGNMENT: u32 = 16;
 const LOOP_ALIGNMENT: u32 = 32;
+/// A loop of more nodes and blocks takes several fetches wherever it starts.
+const LARGEST_ALIGNED: usize = 24;
 
 impl Emitter<'_> {
     pub fn function(&mut self) {
-        self.asm.align(FUNCTION_ALIGNMENT);
+        if self.graph.runs_often && self.graph.may_grow {
+            self.asm.align(FUNCTION_ALIGNMENT);
+        }
         self.locate(SiteId(0));
         self.find_landings();
         self.blocks(&self.flow.order);
@@ -72,13 +76,10 @@ impl Emitter<'_> {
     }
 
     fn block(&mut self, block: Block, next: Option<Block>) {
-        let (graph, flow, frame_block) = (self.graph, self.flow, self.allocation.frame_block);
+        let (flow, frame_block) = (self.flow, self.allocation.frame_block);
         self.frame
             .assume(&mut self.asm, block != frame_block && flow.dominates(frame_block, block));
-        if flow
-            .headed_by(block)
-            .is_some_and(|own| own.is_innermost() && is_hot_loop(graph, flow, own))
-        {
+        if flow.headed_by(block).is_some_and(|own| self.is_worth_aligning(own)) {
             self.asm.align(LOOP_ALIGNMENT);
         }
         if block != ENTRY {
@@ -93,6 +94,14 @@ impl Emitter<'_> {
             self.asm.note(Note::Body);
         }
         self.body(block, next);
+    }
+
+    fn is_worth_aligning(&self, own: &Loop) -> bool {
+        let (graph, flow) = (self.graph, self.flow);
+        graph.may_grow
+            && own.is_innermost()
+            && graph.size(flow.blocks(own)) <= LARGEST_ALIGNED
+            && is_hot_loop(graph, flow, own)
     }
 
     pub fn body(&mut self, block: Block, next: Option<Block>) {
@@ -215,7 +224,11 @@ impl Emitter<'_> {
             }
         };
         self.compute(Inst::Call(callee));
-        self.take_from_c(value, Reg::Rax);
+        match self.target.calls_c {
+            true => self.take_from_c(value, Reg::Rax),
+            false if self.location(value) == Location::Nowhere => {}
+            false => self.set(value, Reg::Rax),
+        }
         for Save { reg, slot, .. } in saves {
             self.mov(Width::Quad, reg.into(), self.slot(slot).into());
         }
@@ -227,8 +240,9 @@ impl Emitter<'_> {
     }
 
     fn pass_in_registers(&mut self, args: &[Value]) {
-        let registers = Reg::ARGUMENTS.into_iter().map(Location::Reg);
-        self.move_values(registers.zip(args.iter().copied()), FlagUse::Free);
+        let (graph, pairs) = (self.graph, Reg::ARGUMENTS.into_iter().zip(args));
+        let moves = pairs.map(|(reg, &arg)| (Location::Reg(reg), arg, graph[arg].ty));
+        self.move_values(moves, FlagUse::Free);
     }
 
     fn pass_line(&mut self, site: SiteId) {
@@ -282,17 +296,18 @@ impl Emitter<'_> {
     pub fn compare(&mut self, cond: Cond, compared: [Value; 2]) -> Cc {
         let [lhs, rhs] = compared.map(|value| self.operand(value));
         let tells_result = self.flags == Flags::Result(compared[0]) && rhs == Src::Imm(0);
-        let was_subtracted = matches!(self.flags, Flags::Result(result)
-            if self.graph.as_binary(result, Bin::Sub) == Some(compared.into()));
+        let known = match self.flags {
+            Flags::Unknown => None,
+            Flags::Compared(known) => Some(known),
+            Flags::Result(result) => self.graph.as_binary(result, Bin::Sub).map(Into::into),
+        };
         self.deferred = None;
         match cond {
             Cond::Eq | Cond::Ne if tells_result => {}
             Cond::Lt if tells_result => return Cc::S,
             Cond::Ge if tells_result => return Cc::Ns,
-            _ if self.flags == Flags::Compared(compared) || was_subtracted => {}
-            _ if self.flags == Flags::Compared([compared[1], compared[0]]) => {
-                return cond.swapped().into();
-            }
+            _ if known == Some(compared) => {}
+            _ if known == Some([compared[1], compared[0]]) => return cond.swapped().into(),
             _ => {
                 self.compare_operands(lhs, rhs);
                 self.flags = Flags::Compared(compared);

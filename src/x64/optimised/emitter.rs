@@ -11,7 +11,7 @@ use crate::opt::ssa::{
     Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, Type, Value,
 };
 use crate::x64::assembler::Assembler;
-use crate::x64::inst::{AluOp, Form, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
+use crate::x64::inst::{AluOp, Cc, Form, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
 use crate::x64::{InlinedCall, Origin, Target};
 
 /// The position that a piece goes on at in order to return.
@@ -59,6 +59,8 @@ pub struct Emitter<'a> {
     pub asm: Assembler,
     pub frame: Layout,
     pub flags: Flags,
+    /// What the latest selection went by.
+    pub selected_by: Cc,
     /// A load that the next instruction does as its memory operand.
     pub deferred: Option<(Value, Mem)>,
     pub stubs: Vec<Stub>,
@@ -85,7 +87,7 @@ fn origin(Site { line, inlined }: Site) -> Origin {
 }
 
 pub fn width_of(ty: Type) -> Width {
-    if ty == Type::Pointer { Width::Quad } else { Width::Long }
+    if matches!(ty, Type::Pointer | Type::Wide) { Width::Quad } else { Width::Long }
 }
 
 pub fn mentions(operand: Src, reg: Reg) -> bool {
@@ -126,6 +128,7 @@ impl<'a> Emitter<'a> {
             asm: Assembler::new(Settings { protect_branches, ..settings }, labels, size),
             frame: Layout::new(contents, allocation.registers, settings.frame_pointer),
             flags: Flags::Unknown,
+            selected_by: Cc::E,
             deferred: None,
             stubs: Vec::new(),
             tables: Vec::new(),
@@ -279,18 +282,22 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Moves each value to its location, all at once.
+    /// Moves each value to its location, which is for that type, all at once.
     pub fn move_values(
         &mut self,
-        pairs: impl Iterator<Item = (Location, Value)> + Clone,
+        moves: impl Iterator<Item = (Location, Value, Type)> + Clone,
         flags: FlagUse,
     ) {
-        let (graph, locations) = (self.graph, &self.allocation.locations);
-        let pairs = pairs.filter(|&(to, _)| to != Location::Nowhere);
-        let variables = pairs.clone().filter(|&(_, value)| locations[value] != Location::Nowhere);
-        self.move_locations(variables.map(|(to, value)| (to, locations[value], graph[value].ty)));
-        for (to, number) in pairs.filter_map(|(to, value)| Some((to, graph.as_const(value)?))) {
-            self.load_constant(self.place(to), number, flags);
+        let locations = &self.allocation.locations;
+        let moves = moves.filter(|&(to, ..)| to != Location::Nowhere);
+        let sources = moves.clone().map(|(to, value, ty)| (to, locations[value], ty));
+        self.move_locations(sources.filter(|&(_, from, _)| from != Location::Nowhere));
+        for (to, value, ty) in moves {
+            match (self.graph.as_const(value), self.place(to)) {
+                (Some(number), slot @ Rm::Mem(_)) => self.mov(width_of(ty), slot, Src::Imm(number)),
+                (Some(number), reg) => self.load_constant(reg, number, flags),
+                (None, _) => {}
+            }
         }
     }
 

@@ -8,7 +8,7 @@ use super::registers::{Location, Mask, SCRATCH};
 use crate::ir::Cond;
 use crate::opt::analysis::frequency::chance;
 use crate::opt::analysis::heat::is_hot_loop;
-use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Loop, Region, Value};
+use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Loop, Region, Type, Value};
 use crate::x64::inst::{AluOp, Cc, Inst, Label, Reg, Width};
 
 /// The most moves that are made ahead of a jump forwards, which may well not be taken.
@@ -39,7 +39,8 @@ impl Emitter<'_> {
             Exit::Branch(cond, compared) => self.branch(block, cond, compared, next),
             Exit::Switch(operands) => self.switch(operands),
             Exit::Return(result) => {
-                self.move_values([(Location::Reg(Reg::Rax), result)].into_iter(), FlagUse::Free);
+                let into_result = (Location::Reg(Reg::Rax), result, Type::Int);
+                self.move_values([into_result].into_iter(), FlagUse::Free);
                 match self.graph.piece {
                     Some(_) => self.leave_piece(RETURN),
                     None => self.leave_function(Inst::Ret),
@@ -176,8 +177,8 @@ impl Emitter<'_> {
     fn move_along(&mut self, edge: EdgeId, flags: FlagUse) {
         let (edge, locations) = (&self.graph[edge], &self.allocation.locations);
         if !edge.args.is_empty() {
-            let params = self.graph[edge.to].params.iter().map(|&param| locations[param]);
-            self.move_values(params.zip(edge.args.iter().copied()), flags);
+            let (graph, pairs) = (self.graph, self.graph[edge.to].params.iter().zip(&edge.args));
+            self.move_values(pairs.map(|(&to, &arg)| (locations[to], arg, graph[to].ty)), flags);
         }
     }
 

@@ -20,7 +20,9 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for &block in &flow.order {
         let mut absorbed = false;
         for at in 0..graph[block].nodes.len() {
-            absorbed |= fuse_sum(graph, &mut uses, graph[block].nodes[at]).is_some();
+            let value = graph[block].nodes[at];
+            absorbed |= fuse_sum(graph, &mut uses, value).is_some()
+                || fuse_quotient(graph, &mut uses, value).is_some();
         }
         if absorbed {
             graph.settle(&[block]);
@@ -78,6 +80,28 @@ fn fuse_sum(graph: &mut Graph, uses: &mut Table<Value, u32>, sum: Value) -> Opti
     graph[sum].op = Op::ScaledAdd { scale, offset };
     graph[sum].args.copy_from_slice(&args);
     graph.replace(inner, sum);
+    Some(())
+}
+
+/// Joins the parts of a signed division by a constant, which then need no register of their own.
+fn fuse_quotient(graph: &mut Graph, uses: &mut Table<Value, u32>, quotient: Value) -> Option<()> {
+    let (floor, sign) =
+        graph.as_binary(quotient, Bin::Sub).filter(|_| graph[quotient].ty == Type::Int)?;
+    let Op::Binary(op @ Bin::MulHighSigned(shift)) = graph[floor].op else { return None };
+    let (dividend, reciprocal) = graph.as_binary_const(floor, op)?;
+    let is_here = |part: Value| graph[part].block == graph[quotient].block;
+    let fits = graph.as_binary_const(sign, Bin::Sar) == Some((dividend, 31));
+    if !fits || uses[floor] > 1 || !is_here(floor) || !is_here(sign) {
+        return None;
+    }
+    (graph[quotient].op, graph[quotient].args) =
+        (Op::Quotient { reciprocal, shift }, [dividend][..].into());
+    graph.replace(floor, quotient);
+    uses[sign] -= 1;
+    if uses[sign] == 0 {
+        uses[dividend] -= 1;
+        graph.replace(sign, quotient);
+    }
     Some(())
 }
 

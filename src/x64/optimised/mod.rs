@@ -1,8 +1,8 @@
 //! The optimising code generator: an optimised graph to machine code.
 //!
 //! Its passes fit the graph to the instruction set. It then gives each value one home for its whole
-//! life, and emits the blocks in order. An integer in a register always has a clear upper half, so
-//! it can index an array as it is.
+//! life, and emits the blocks in order. An integer that is not negative has a clear upper half in
+//! its register, so it can index an array as it is.
 
 pub mod addresses;
 mod allocate;
@@ -19,10 +19,12 @@ mod moves;
 pub mod pieces;
 mod registers;
 mod scalar;
+pub mod selections;
 pub mod shrink_wrap;
 pub mod sibling_calls;
 mod slots;
 mod vector;
+pub mod widen;
 
 use super::inst::Callee;
 use super::{Code, Frame, Target};

@@ -65,11 +65,16 @@ impl Emitter<'_> {
             Op::Copy => {
                 self.mov(width_of(node.ty), self.place(self.location(value)), self.operand(args[0]))
             }
+            Op::Binary(Bin::Add) if node.ty == Type::Wide => self.wide_step(value),
             Op::Binary(op) => self.binary(value, op, self.operand(args[0]), self.operand(args[1])),
             Op::Select(cond) => {
-                let cc = self.compare(cond, [args[0], args[1]]);
-                self.select(value, cc, self.operand(args[2]), self.operand(args[3]));
+                self.selected_by = self.compare(cond, [args[0], args[1]]);
+                self.select(value, self.selected_by, self.operand(args[2]), self.operand(args[3]));
             }
+            Op::SelectAgain => {
+                self.select(value, self.selected_by, self.operand(args[0]), self.operand(args[1]))
+            }
+            Op::Quotient { reciprocal, shift } => self.quotient(value, reciprocal, shift),
             Op::ScaledAdd { scale, offset } => self.scaled_add(value, scale, offset),
             Op::Leftover => self.set(value, Reg::Rdx),
             Op::Address(local) => self.lea(value, self.array_start(local, 0)),
@@ -83,7 +88,8 @@ impl Emitter<'_> {
             Op::Load(access) => return self.load(value, access, next),
             Op::Store(access) => {
                 let memory = self.address(access, args);
-                self.mov(width_of(self.graph[args[1]].ty), memory.into(), self.operand(args[1]));
+                let width = if self.graph[args[1]].ty == Type::Pointer { Quad } else { Long };
+                self.mov(width, memory.into(), self.operand(args[1]));
             }
             Op::Clear(local, len) => self.clear(local, len),
             Op::Element(global) => {
@@ -101,12 +107,7 @@ impl Emitter<'_> {
                 self.shift(ShiftOp::Sar, Quad, SCRATCH, 2);
                 self.set(value, SCRATCH);
             }
-            Op::Extend => {
-                let (dst, src) =
-                    (self.work_register(value), self.not_immediate(self.operand(args[0])));
-                self.emit(Inst::SignExtend { dst, src });
-                self.set(value, dst);
-            }
+            Op::Extend => self.extend(value, self.operand(args[0])),
             op => unreachable!("{op:?} is gone before code is emitted"),
         }
         self.deferred = None;
@@ -116,6 +117,18 @@ impl Emitter<'_> {
         let dst = self.work_register(value);
         self.emit(Inst::Lea { width: width_of(self.graph[value].ty), dst, src });
         self.set(value, dst);
+    }
+
+    fn extend(&mut self, value: Value, operand: Src) {
+        let (dst, src) = (self.work_register(value), self.not_immediate(operand));
+        self.emit(Inst::SignExtend { dst, src });
+        self.set(value, dst);
+    }
+
+    fn wide_step(&mut self, value: Value) {
+        let (base, disp) = self.graph.as_binary_const(value, Bin::Add).expect("a step is constant");
+        let base = self.in_register(self.operand(base), Quad, SCRATCH);
+        self.lea(value, Mem::Base { base, disp });
     }
 
     /// Leaves the load to the next instruction, if that is its only user and can take memory.
@@ -131,7 +144,9 @@ impl Emitter<'_> {
             }
             None => &[],
         };
-        if self.allocation.used_once[value]
+        if graph[value].ty == Type::Wide {
+            self.extend(value, memory.into());
+        } else if self.allocation.used_once[value]
             && takes_memory.contains(&value)
             && !mentions(memory.into(), SCRATCH)
         {
@@ -157,6 +172,7 @@ impl Emitter<'_> {
                 self.mov(Long, work.into(), rhs);
                 self.compute(Inst::Unary { op: UnaryOp::Neg, width: Long, operand: work.into() });
                 self.set(value, work);
+                self.flags = Flags::Result(value);
             }
             (Bin::Mul, _, Src::Imm(factor)) => self.multiply_by(value, lhs, factor),
             (Bin::Add | Bin::Sub | Bin::And | Bin::Or | Bin::Mul, ..) => {
@@ -317,6 +333,30 @@ impl Emitter<'_> {
         }
         self.shift(if is_signed { ShiftOp::Sar } else { ShiftOp::Shr }, Quad, SCRATCH, shift);
         self.set(value, SCRATCH);
+    }
+
+    /// The dividend, and then its sign, wait in the scratch register.
+    fn quotient(&mut self, value: Value, reciprocal: i32, shift: u8) {
+        let dividend = self.operand(self.graph[value].args[0]);
+        let home = self.place(self.location(value));
+        match home {
+            Rm::Reg(work) if work != SCRATCH => {
+                let src = self.not_immediate(dividend);
+                self.emit(Inst::SignExtend { dst: SCRATCH, src });
+                let src = SCRATCH.into();
+                if reciprocal >= 0 {
+                    self.compute(Inst::ImulImm { width: Quad, dst: work, src, imm: reciprocal });
+                } else {
+                    self.mov(Long, home, Src::Imm(reciprocal));
+                    self.compute(Inst::Imul { width: Quad, dst: work, src });
+                }
+                self.shift(ShiftOp::Sar, Quad, work, shift);
+            }
+            // That leaves the product there, which has the same sign.
+            _ => self.multiply_high(value, dividend, reciprocal, shift, true),
+        }
+        self.shift(ShiftOp::Sar, Long, SCRATCH, 31);
+        self.alu(AluOp::Sub, home, SCRATCH.into());
     }
 
     fn divide(&mut self, value: Value, op: Bin, dividend: Src, mut divisor: Src) {

@@ -24,14 +24,15 @@ pub fn share_slots(
     }
     for (a, b) in std::mem::take(&mut bundles.moves) {
         if [a, b].iter().all(|&id| locations[bundles.leader(id)] == Location::Nowhere) {
-            bundles.merge(a, b);
+            bundles.merge(graph, a, b);
         }
     }
     spilled.retain(|&id| bundles.leader(id) == id);
     spilled.sort_by_key(|&id| bundles.intervals.all[id].spans[0].start);
     let mut bytes = 0;
     // The largest go first, so that each is aligned to its size.
-    for (ty, size) in [(Type::Vector, 4 * isa.lanes()), (Type::Pointer, 8), (Type::Int, 4)] {
+    let vector = (Type::Vector, 4 * isa.lanes());
+    for (ty, size) in [vector, (Type::Pointer, 8), (Type::Wide, 8), (Type::Int, 4)] {
         // Each slot, with the point from which it is free.
         let mut slots: BinaryHeap<Reverse<(u32, u32)>> = BinaryHeap::new();
         for &id in &spilled {

@@ -81,13 +81,10 @@ impl Simplifier<'_> {
             return if holds { yes } else { no };
         }
         if [yes, no] == [lhs, rhs] || [no, yes] == [lhs, rhs] {
-            return match (cond, yes == lhs) {
-                (Cond::Eq, _) => no,
-                (Cond::Ne, _) => yes,
-                (Cond::Lt | Cond::Le, true) | (Cond::Gt | Cond::Ge, false) => {
-                    self.binary(Bin::Min, lhs, rhs)
-                }
-                _ => self.binary(Bin::Max, lhs, rhs),
+            return match Bin::extreme(if yes == lhs { cond } else { cond.swapped() }) {
+                Some(op) => self.binary(op, lhs, rhs),
+                None if cond == Cond::Eq => no,
+                None => yes,
             };
         }
         // `c ? x + 1 : x` is `x + (c ? 1 : 0)`, where `x` no longer waits for the selection.
