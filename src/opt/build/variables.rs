@@ -10,6 +10,8 @@
 //! immediate dominator (Cytron and others). The sets are rows of bits, so 64 variables cost as much
 //! as one. A walk down the dominator tree then renames. A variable read before it is set is 0.
 
+use std::collections::VecDeque;
+
 use super::bits::{Rows, each_member};
 use super::{crowding, repair};
 use crate::base::table::{Id, Table};
@@ -52,16 +54,16 @@ impl Sets {
                 }
             }
         }
-        // Sweeps backwards, and again from the latest block that a back edge has changed.
-        let mut resume = Some(flow.order.len() - 1);
-        while let Some(last) = resume.take() {
-            for rank in (0..=last).rev() {
-                for edge in flow.preds(flow.order[rank]) {
-                    let pred = flow.rank(edge.from) as usize;
-                    let passing = |live: &Rows, at| live.word(rank, at) & !written.word(pred, at);
-                    if live.add(pred, passing) && pred >= rank {
-                        resume = resume.max(Some(pred));
-                    }
+        // Backwards through all blocks, and then through those that have changed since.
+        let mut queue: VecDeque<usize> = (0..flow.order.len()).rev().collect();
+        let mut is_queued = vec![true; flow.order.len()];
+        while let Some(rank) = queue.pop_front() {
+            is_queued[rank] = false;
+            for edge in flow.preds(flow.order[rank]) {
+                let pred = flow.rank(edge.from) as usize;
+                let passing = |live: &Rows, at| live.word(rank, at) & !written.word(pred, at);
+                if live.add(pred, passing) && !std::mem::replace(&mut is_queued[pred], true) {
+                    queue.push_back(pred);
                 }
             }
         }

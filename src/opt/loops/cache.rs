@@ -50,7 +50,10 @@ struct Survey {
 }
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let (frequencies, mut changed) = (frequencies(graph, flow), false);
+    // Only calls are weighed.
+    let calls = flow.loops.iter().any(|own| own.is_low() && graph.has_call(flow.blocks(own)));
+    let frequencies = if calls { frequencies(graph, flow) } else { Frequencies::default() };
+    let mut changed = false;
     for own in flow.loops.iter().rev().filter(|own| own.is_low()) {
         changed |= in_loop(graph, flow, context, own, &frequencies).is_some();
     }

@@ -15,6 +15,9 @@ use crate::opt::analysis::effects::Memory;
 use crate::opt::analysis::speculation::{Early, Point, may_run_early, run_early};
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Type, Value};
 
+/// More than this would only wait in the frame.
+const MOST_HOISTED: usize = 64;
+
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let (uses, mut changed) = (graph.use_counts(&flow.order), false);
     let mut has_regrouped = false;
@@ -23,10 +26,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         let writes = context.summaries.writes_in(graph, flow.blocks(own));
         let (preheader, has_call) = (entry.from, graph.has_call(flow.blocks(own)));
         let hoister = Hoister { flow, context, own, preheader, writes, has_call, uses: &uses };
+        let full_at = graph[preheader].nodes.len() + MOST_HOISTED;
         for &block in flow.blocks(own).iter().filter(|&&block| flow.loop_id(block) == Some(id)) {
             let mut runs_first = block == own.header;
             let mut nodes = std::mem::take(&mut graph[block].nodes);
             nodes.retain(|&mut value| {
+                if graph[preheader].nodes.len() >= full_at {
+                    return true;
+                }
                 let is_hoisted = hoister.hoist(graph, value, runs_first);
                 changed |= is_hoisted;
                 has_regrouped |= !is_hoisted && hoister.regroup(graph, value).is_some();

@@ -48,7 +48,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         let join = diamond.arms[0].onward.to;
         diamond.flatten(graph, context, &clamped);
         pred_counts[join] -= 1;
-        if pred_counts[join] == 1 && join != head {
+        // Together they may be an arm of another branch.
+        if pred_counts[join] == 1 && join != head && graph[join].nodes.len() <= LONGEST_ARM {
             graph.absorb_successor(head);
         }
         changed = true;

@@ -149,6 +149,11 @@ impl Flow {
         self.loop_id(block).map(|id| &self.loops[id])
     }
 
+    /// The loops that hold a block, the innermost first.
+    pub fn loops_round(&self, block: Block) -> impl Iterator<Item = &Loop> {
+        std::iter::successors(self.loop_of(block), |own| own.parent.map(|id| &self.loops[id]))
+    }
+
     pub fn headed_by(&self, block: Block) -> Option<&Loop> {
         self.loop_of(block).filter(|found| found.header == block)
     }

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
-use super::intervals::{IntervalId, Intervals, Span, joined, overlap};
+use super::intervals::{IntervalId, Intervals, joined, overlap};
 use crate::base::table::Table;
 use crate::opt::ssa::{Block, ENTRY, Exit, Flow, Graph, Op, Value};
 use crate::x64::inst::Reg::{self, Rax, Rdx};
@@ -34,7 +34,6 @@ pub struct Bundles {
     pub all: Table<IntervalId, Bundle>,
     /// Each parameter and argument that were left apart, the most travelled first.
     pub moves: Vec<(IntervalId, IntervalId)>,
-    spans: Vec<Span>,
 }
 
 impl Bundles {
@@ -42,7 +41,7 @@ impl Bundles {
         let intervals = Intervals::new(graph, flow);
         let alone = |leader| Bundle { leader, wanted: None, partners: SmallVec::new() };
         let all = intervals.all.ids().map(alone).collect();
-        let mut this = Bundles { intervals, all, moves: Vec::new(), spans: Vec::new() };
+        let mut this = Bundles { intervals, all, moves: Vec::new() };
         flow.order.iter().for_each(|&block| this.note_wishes(graph, block));
         this.merge_along_edges(graph, flow);
         this
@@ -151,8 +150,7 @@ impl Bundles {
         if a == b || !is_alike || left.len() + right.len() > MOST_SPANS || overlap(left, right) {
             return a == b;
         }
-        self.spans.extend(left.iter().chain(right));
-        intervals[kept].spans = joined(&mut self.spans);
+        intervals[kept].spans = joined(left, right);
         intervals[kept].weight += intervals[gone].weight;
         if intervals[kept].spans.len() > MANY_SPANS {
             self.intervals.bridge_edges(kept);

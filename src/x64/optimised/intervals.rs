@@ -3,7 +3,7 @@
 //! Blocks are laid end to end. A block's start, each node and the exit take two points each:
 //! *during*, where the operands are dead already and a call or division destroys registers, and
 //! *after*, where the result begins. A use in another block is followed back to the definition,
-//! so the cost is the total size of the intervals.
+//! in one step for each loop that it lies in.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -86,25 +86,11 @@ impl Intervals {
             this.blocks[block].end = this.points;
         }
         far_uses.sort_unstable();
-        let mut live_out = Table::filled(graph.blocks.len(), None);
-        let (mut pending, mut spans) = (Vec::new(), Vec::new());
+        let mut reach = Reach::new(flow);
         for uses in far_uses.chunk_by(|a, b| a.0 == b.0) {
-            let (id, home) = (uses[0].0, graph[this.all[uses[0].0].value].block);
-            spans.push(this.all[id].spans[0]);
-            pending.extend(uses.iter().map(|&(_, block, end)| (block, end)));
-            while let Some((block, end)) = pending.pop() {
-                if block == home {
-                    spans[0].end = end;
-                    continue;
-                }
-                spans.push(Span { start: this.blocks[block].start, end });
-                for edge in flow.preds(block) {
-                    if live_out[edge.from].replace(id) != Some(id) {
-                        pending.push((edge.from, this.blocks[edge.from].end));
-                    }
-                }
-            }
-            this.all[id].spans = joined(&mut spans);
+            let interval = &mut this.all[uses[0].0];
+            reach.pending.extend(uses.iter().map(|&(_, block, end)| (block, end)));
+            reach.follow_back(flow, &this.blocks, graph[interval.value].block, &mut interval.spans);
         }
         this
     }
@@ -152,17 +138,67 @@ impl Intervals {
     }
 }
 
-/// Empties `spans` into a sorted list in which none touch.
-pub fn joined(spans: &mut Vec<Span>) -> Spans {
-    spans.sort_unstable();
-    let mut joined = Spans::new();
-    for span in spans.drain(..) {
-        match joined.last_mut() {
-            Some(last) if span.start <= last.end => last.end = last.end.max(span.end),
-            _ => joined.push(span),
+/// The search from a value's uses back to its definition.
+struct Reach {
+    /// Blocks, each with a point up to which the value is live there.
+    pending: Vec<(Block, u32)>,
+    /// By rank, the point up to which it is live from each block's start; 0 for none.
+    ends: Vec<u32>,
+}
+
+impl Reach {
+    fn new(flow: &Flow) -> Reach {
+        Reach { pending: Vec::new(), ends: vec![0; flow.order.len()] }
+    }
+
+    /// Adds to `spans`, which has just the one in the value's `home`.
+    fn follow_back(&mut self, flow: &Flow, blocks: &Table<Block, Span>, home: Block, spans: &mut Spans) {
+        let (first, mut last) = (flow.rank(home) as usize, 0);
+        while let Some((mut block, mut end)) = self.pending.pop() {
+            if block == home {
+                spans[0].end = spans[0].end.max(end);
+                continue;
+            }
+            // What comes into a loop is needed again on the next turn, and so all through it.
+            let whole = flow.loops_round(block).take_while(|own| !flow.contains(own, home)).last();
+            if let Some(own) = whole {
+                (block, end) = (own.header, blocks[*flow.blocks(own).last().unwrap_or(&block)].end);
+            }
+            let rank = flow.rank(block) as usize;
+            if self.ends[rank] == 0 {
+                let preds = flow.preds(block).iter().map(|edge| edge.from);
+                let ways_in = preds.filter(|&from| whole.is_none_or(|own| !flow.contains(own, from)));
+                self.pending.extend(ways_in.map(|from| (from, blocks[from].end)));
+            }
+            (self.ends[rank], last) = (self.ends[rank].max(end), last.max(rank));
+        }
+        for rank in first..=last {
+            if self.ends[rank] != 0 {
+                let end = std::mem::take(&mut self.ends[rank]);
+                append(spans, Span { start: blocks[flow.order[rank]].start, end });
+            }
         }
     }
-    joined
+}
+
+/// Adds a span that starts no earlier than the last.
+fn append(spans: &mut Spans, span: Span) {
+    match spans.last_mut() {
+        Some(last) if span.start <= last.end => last.end = last.end.max(span.end),
+        _ => spans.push(span),
+    }
+}
+
+/// The spans of both, in order, with those that touch made one.
+pub fn joined<'a>(mut left: &'a [Span], mut right: &'a [Span]) -> Spans {
+    let mut joined = Spans::with_capacity(left.len().max(right.len()));
+    loop {
+        let is_left_next = right.is_empty() || left.first().is_some_and(|span| *span < right[0]);
+        match if is_left_next { &mut left } else { &mut right }.split_off_first() {
+            Some(&span) => append(&mut joined, span),
+            None => return joined,
+        }
+    }
 }
 
 pub fn overlap<'a>(mut left: &'a [Span], mut right: &'a [Span]) -> bool {
