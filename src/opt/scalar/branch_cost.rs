@@ -24,6 +24,7 @@ const AWAITED_REMAINDER: f32 = 48.0;
 const AWAITED_LOAD: f32 = 48.0;
 /// The most elements that are taken to stay in a cache.
 const CACHED: u32 = 1 << 17;
+const FEW_BLOCKS: usize = 8;
 const LONG_LADDER: usize = 4;
 /// How many operations back a division is looked for.
 const DEEPEST: u32 = 6;
@@ -63,6 +64,16 @@ pub fn of_both_arms(
         cost += AWAITED_LOAD;
     }
     cost
+}
+
+/// The loop round `head`, if it is likely to become a single block.
+fn small_loop<'a>(graph: &Graph, flow: &'a Flow, head: Block) -> Option<Induction<'a>> {
+    let own = flow
+        .loop_of(head)
+        .filter(|own| own.is_innermost() && flow.blocks(own).len() <= FEW_BLOCKS)?;
+    // A selection further down may have merged the loop's last block into another.
+    Induction::of(graph, flow, own)
+        .filter(|body| graph[body.back.from].edges.len() > body.back.slot as usize)
 }
 
 /// Whether a value is a few operations on from a division by a variable.
@@ -122,17 +133,10 @@ pub fn is_erratic(graph: &Graph, head: Block) -> bool {
     graph[head].odds.is_some_and(|odds| odds.is_erratic)
 }
 
-/// Whether this is the one branch in a loop whose every index steps by one, and that carries
+/// Whether this is one of the few branches in a loop whose every index steps by one, and that carries
 /// nothing round which vectors cannot.
 fn blocks_vectors(graph: &Graph, flow: &Flow, head: Block) -> bool {
-    let small_loop = flow.loop_of(head).filter(|own| flow.blocks(own).len() <= 4);
-    let Some(body) = small_loop.and_then(|own| Induction::of(graph, flow, own)) else {
-        return false;
-    };
-    // A selection further down may have merged the loop's last block into another.
-    if graph[body.back.from].edges.len() <= body.back.slot as usize {
-        return false;
-    }
+    let Some(body) = small_loop(graph, flow, head) else { return false };
     let steps_by_one = |value: Value| match graph[value].op {
         Op::Load(access) | Op::Store(access) => match body.stride(graph, graph[value].args[0]) {
             // It must be moved out of the loop, which a store to its array would prevent.

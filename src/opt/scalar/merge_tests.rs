@@ -1,5 +1,6 @@
 //! Two tests that fail to the same place, as in `a && b`, become one branch if one comparison
-//! can stand for both: the two ends of a range, or two signs.
+//! can stand for both: the two ends of a range, or two signs. So do two erratic tests of data,
+//! through a selection, since the processor then has one branch to get wrong in place of two.
 //!
 //! ```text
 //! b0: if %0 >= 0 jump b1 else b3         b0: %2 = %0 | %1
@@ -9,7 +10,8 @@
 use super::branch_cost;
 use crate::ir::Cond;
 use crate::opt::Context;
-use crate::opt::analysis::speculation::{Early, Point, may_run_early};
+use crate::opt::analysis::odds::is_data;
+use crate::opt::analysis::speculation::{Early, Point, may_run_early, run_early};
 use crate::opt::ssa::{Bin, Block, Comparison, Flow, Graph, Odds, Range, Type, Value};
 
 /// The most nodes between the tests, which will run even where the first one fails.
@@ -54,20 +56,27 @@ impl Pair {
     fn merge(&self, graph: &mut Graph, flow: &Flow, context: &Context) -> Option<()> {
         let (head, nodes) = (self.head, graph[self.second].nodes.clone());
         let point = Point::end_of(graph, head);
-        let is_safe = |&node: &Value| {
-            graph[node].ty != Type::Effect
-                && may_run_early(graph, flow, context, node, point) == Early::Safe
+        let early = |&node: &Value| match graph[node].ty {
+            Type::Effect => Early::Never,
+            _ => may_run_early(graph, flow, context, node, point),
         };
         let range = self.range(graph);
-        if range.is_none() && !self.are_signs(graph) || !nodes.iter().all(is_safe) {
+        let are_erratic =
+            [head, self.second].iter().all(|&test| is_erratic_on_data(graph, flow, test));
+        if range.is_none() && !self.are_signs(graph) && !are_erratic {
             return None;
         }
-        nodes.iter().for_each(|&node| graph.hoist(node, head));
+        let ways: Vec<Early> = nodes.iter().map(early).collect();
+        if ways.contains(&Early::Never) || ways.contains(&Early::IfClamped) && !are_erratic {
+            return None;
+        }
+        nodes.iter().zip(ways).for_each(|(&node, how)| run_early(graph, context, node, head, how));
         graph.site = graph[head].site;
         let [(_, [a, zero]), (_, [b, _])] = self.tests;
         let (cond, compared) = match range {
             Some(range) => graph.is_within(head, a, range),
-            None => (Cond::Ge, [graph.binary(head, Bin::Or, a, b), zero]),
+            None if self.are_signs(graph) => (Cond::Ge, [graph.binary(head, Bin::Or, a, b), zero]),
+            None => self.by_selection(graph),
         };
         let first =
             graph[head].chance_of(self.slots[0]) * graph[self.second].chance_of(self.slots[1]);
@@ -80,6 +89,24 @@ impl Pair {
         graph[self.second].nodes.clear();
         graph.jump(self.second, self.second, &[]);
         Some(())
+    }
+
+    /// The second test, with an operand that fails it selected where the first one fails.
+    fn by_selection(&self, graph: &mut Graph) -> Comparison {
+        let [(first, [a, b]), (second, [lhs, rhs])] = self.tests;
+        let fails = |bound: i32| {
+            let near = [bound, bound.wrapping_add(1), bound.wrapping_sub(1)];
+            near.into_iter().find(|&number| !second.holds(number, bound))
+        };
+        let (cond, lhs, rhs, failing) = match graph.as_const(rhs).and_then(fails) {
+            Some(number) => (second, lhs, rhs, graph.constant(number)),
+            None if !second.holds(0, 0) => (second, lhs, rhs, rhs),
+            None => {
+                let (no, yes) = (graph.constant(0), graph.constant(1));
+                (Cond::Ne, graph.select(self.head, second, [lhs, rhs, yes, no]), no, no)
+            }
+        };
+        (cond, [graph.select(self.head, first, [a, b, lhs, failing]), rhs])
     }
 
     /// The values that pass, if both tests bound one value by constants.
@@ -107,4 +134,9 @@ impl Pair {
             .iter()
             .all(|&(cond, [_, rhs])| cond == Cond::Ge && graph.as_const(rhs) == Some(0))
     }
+}
+
+fn is_erratic_on_data(graph: &Graph, flow: &Flow, test: Block) -> bool {
+    branch_cost::is_erratic(graph, test)
+        && graph[test].exit.args().iter().any(|&value| is_data(graph, flow, test, value))
 }

@@ -8,7 +8,8 @@
 //!
 //! A load in an arm runs anyway, with its index clamped if it might be out of range. A store
 //! writes back the old value when its arm is not the live one. Inner branches go first, and each
-//! node moves once for each branch round it that goes.
+//! node moves once for each branch round it that goes. The tests of `a || b` share an arm, and
+//! each takes a copy of it.
 
 use super::branch_cost::{self, LONGEST_ARM};
 use crate::base::table::Table;
@@ -16,11 +17,15 @@ use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::address::Address;
 use crate::opt::analysis::speculation::{Early, Point, clamp_index, may_run_early};
-use crate::opt::ssa::{Block, Edge, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::ssa::{Block, Copier, Edge, Exit, Flow, Graph, Node, Op, Type, Value, Values};
+
+/// The most nodes in an arm that is copied.
+const LONGEST_SHARED: usize = 4;
 
 struct Arm {
-    /// The block that only this branch leads to, if the edge does not go straight to the join.
+    /// Its block, if the edge does not go straight to the join, and whether others lead there too.
     block: Option<Block>,
+    is_shared: bool,
     nodes: Values,
     onward: Edge,
     /// The comparison that holds in this arm.
@@ -40,12 +45,19 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         graph.blocks.ids().map(|b| flow.preds(b).len()).collect();
     let mut changed = false;
     for &head in flow.order.iter().rev() {
-        let Some(diamond) = Diamond::find(graph, &pred_counts, head, changed) else { continue };
-        let Some(clamped) = diamond.accesses_to_clamp(graph, flow, context) else { continue };
+        let Some(mut diamond) = Diamond::find(graph, flow, &pred_counts, head, changed) else {
+            continue;
+        };
+        let Some(mut clamped) = diamond.accesses_to_clamp(graph, flow, context) else { continue };
         if !diamond.is_worth_flattening(graph, flow, context, clamped.len()) {
             continue;
         }
         let join = diamond.arms[0].onward.to;
+        for shared in diamond.arms.iter().filter_map(|arm| arm.block.filter(|_| arm.is_shared)) {
+            pred_counts[shared] -= 1;
+            pred_counts[join] += 1;
+        }
+        diamond.copy_shared_arms(graph, &mut clamped);
         diamond.flatten(graph, context, &clamped);
         pred_counts[join] -= 1;
         // Together they may be an arm of another branch.
@@ -63,22 +75,18 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 impl Diamond {
     fn find(
         graph: &mut Graph,
+        flow: &Flow,
         pred_counts: &Table<Block, usize>,
         head: Block,
         is_stale: bool,
     ) -> Option<Diamond> {
         let Exit::Branch(cond, _) = graph[head].exit else { return None };
-        let blocks = [0, 1].map(|slot| {
-            let to = graph[head].edges[slot].to;
-            (pred_counts[to] == 1 && graph[to].exit == Exit::Jump && graph[to].params.is_empty())
-                .then_some(to)
-        });
+        let blocks = arm_blocks(graph, flow, pred_counts, head);
         let onward = |graph: &Graph, slot: usize| match blocks[slot] {
             Some(block) => graph[block].edges[0].clone(),
             None => graph[head].edges[slot].clone(),
         };
-        let is_long = |&block: &Block| graph[block].nodes.len() > LONGEST_ARM;
-        if onward(graph, 0).to != onward(graph, 1).to || blocks.iter().flatten().any(is_long) {
+        if onward(graph, 0).to != onward(graph, 1).to {
             return None;
         }
         if is_stale {
@@ -87,6 +95,7 @@ impl Diamond {
         }
         let mut arms = [0, 1].map(|slot| Arm {
             block: blocks[slot],
+            is_shared: blocks[slot].is_some_and(|block| pred_counts[block] > 1),
             nodes: blocks[slot].map_or(Values::new(), |block| graph[block].nodes[..].into()),
             onward: onward(graph, slot),
             cond: if slot == 0 { cond } else { cond.negated() },
@@ -147,6 +156,23 @@ impl Diamond {
         without + clamps as f32 <= branch_cost::of_branch(graph, flow, self.head)
     }
 
+    /// Puts copies in place of the nodes that other branches still need.
+    fn copy_shared_arms(&mut self, graph: &mut Graph, clamped: &mut [Value]) {
+        let mut copier = Copier::default();
+        for (slot, arm) in self.arms.iter_mut().enumerate().filter(|(_, arm)| arm.is_shared) {
+            let store = self.shared_store.as_mut().map(|stores| &mut stores[slot]);
+            for value in arm.nodes.iter_mut().chain(store) {
+                let Node { op, ty, site, ref args, .. } = graph[*value];
+                let args = copier.get_all(args);
+                graph.site = site;
+                let copy = graph.create(self.head, op, ty, &args);
+                copier.bind(std::mem::replace(value, copy), copy);
+            }
+            (arm.block, arm.onward.args) = (None, copier.get_all(&arm.onward.args));
+        }
+        clamped.iter_mut().for_each(|access| *access = copier.get(*access));
+    }
+
     fn flatten(&self, graph: &mut Graph, context: &Context, clamped: &[Value]) {
         let (head, [lhs, rhs]) = (self.head, self.compared);
         let select =
@@ -187,6 +213,27 @@ impl Diamond {
         let args: Values = pairs.map(|(&yes, &no)| select(graph, first.cond, yes, no)).collect();
         graph.jump(head, first.onward.to, &args);
     }
+}
+
+/// For each edge of a branch, the block that it leads to, if that could be an arm.
+fn arm_blocks(
+    graph: &Graph,
+    flow: &Flow,
+    pred_counts: &Table<Block, usize>,
+    head: Block,
+) -> [Option<Block>; 2] {
+    let targets = [0, 1].map(|slot| graph[head].edges[slot].to);
+    let goes_to = |from: Block| (graph[from].exit == Exit::Jump).then(|| graph[from].edges[0].to);
+    [0, 1].map(|slot| {
+        let (own, other) = (targets[slot], targets[1 - slot]);
+        let is_join = own == other || goes_to(other) == Some(own);
+        let longest = if pred_counts[own] == 1 { LONGEST_ARM } else { LONGEST_SHARED };
+        let fits = goes_to(own).is_some()
+            && graph[own].params.is_empty()
+            && graph[own].nodes.len() <= longest
+            && flow.only_has_forward_edges(own);
+        (fits && !is_join).then_some(own)
+    })
 }
 
 fn shared_store(graph: &Graph, arms: &[Arm; 2]) -> Option<[Value; 2]> {

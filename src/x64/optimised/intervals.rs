@@ -152,7 +152,13 @@ impl Reach {
     }
 
     /// Adds to `spans`, which has just the one in the value's `home`.
-    fn follow_back(&mut self, flow: &Flow, blocks: &Table<Block, Span>, home: Block, spans: &mut Spans) {
+    fn follow_back(
+        &mut self,
+        flow: &Flow,
+        blocks: &Table<Block, Span>,
+        home: Block,
+        spans: &mut Spans,
+    ) {
         let (first, mut last) = (flow.rank(home) as usize, 0);
         while let Some((mut block, mut end)) = self.pending.pop() {
             if block == home {
@@ -167,7 +173,8 @@ impl Reach {
             let rank = flow.rank(block) as usize;
             if self.ends[rank] == 0 {
                 let preds = flow.preds(block).iter().map(|edge| edge.from);
-                let ways_in = preds.filter(|&from| whole.is_none_or(|own| !flow.contains(own, from)));
+                let ways_in =
+                    preds.filter(|&from| whole.is_none_or(|own| !flow.contains(own, from)));
                 self.pending.extend(ways_in.map(|from| (from, blocks[from].end)));
             }
             (self.ends[rank], last) = (self.ends[rank].max(end), last.max(rank));
