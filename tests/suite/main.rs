@@ -13,6 +13,7 @@ mod files;
 mod installing;
 mod languages;
 mod objects;
+mod pointers;
 mod projects;
 mod running;
 mod runtime;
