@@ -166,10 +166,38 @@ impl Maker<'_> {
         block
     }
 
+    /// Two tests of data. An element is far outside its array unless the first one has passed.
+    fn compound_test(&mut self) -> Block {
+        let (array, odd, index, rival) =
+            (self.array(), self.private(), self.private(), self.private());
+        let (first, guarded) = (odd.op("==", 0), array.at(&index));
+        let mut block =
+            vec![odd.set(self.lane() % 2), index.set(&odd * 1_000_000), rival.set(self.lane())];
+        let limit = if self.dice.chance(50) { rival.clone() } else { self.dice.integer().into() };
+        block.push(match self.dice.chance(60) {
+            true => {
+                when(first.op("&&", guarded.op(self.relation(), limit)), [self.show(|_| rival)])
+            }
+            false => {
+                let either = first.op("||", rival.op("==", 1_234_567_891));
+                when(either, [self.scalar().update("+", guarded)])
+            }
+        });
+        block
+    }
+
     /// Loads and stores under a test of data.
     fn on_data(&mut self) -> Block {
         let (one, other, test) = (self.lane(), self.lane(), self.lane_test());
-        match self.dice.below(7) {
+        match self.dice.below(10) {
+            7 | 8 => self.compound_test(),
+            9 => {
+                // One comparison, written both ways round.
+                let [left, right] = [(); 2].map(|()| self.private());
+                let tests = [left.op(self.relation(), &right), right.op(self.relation(), &left)];
+                let choices = tests.map(|test| when(test, [self.scalar().set(self.leaf())]));
+                [[left.set(one), right.set(other)], choices].concat()
+            }
             0 => vec![when(test, [one.set(other)])],
             1 => vec![Stmt::If(test, vec![one.set(self.leaf())], vec![other.set(self.leaf())])],
             2 => {

@@ -2,6 +2,7 @@
 //! that makes no trip, or a read or write that ends the program.
 
 use super::maker::{Callee, Maker};
+use super::programs::globals;
 use super::tree::{Array, Block, Expr, Stmt, var, when};
 use crate::random::dice::Player;
 
@@ -203,7 +204,15 @@ impl Maker<'_> {
             let mut body = maker.flat_block(3);
             let call = maker.call(0).filter(|_| maker.dice.chance(30)).map(Stmt::Call);
             let (at, value) = (maker.dice.below(body.len() + 1), maker.scalar());
-            body.insert(at, call.unwrap_or_else(|| maker.transfer(value)));
+            let mut interruption = call.unwrap_or_else(|| maker.transfer(value));
+            if maker.dice.chance(50) {
+                // It looks rare, so the globals may stay in registers between one and the next.
+                for _ in 0..2 {
+                    interruption = when(maker.hidden(1).op("==", 1), [interruption]);
+                }
+                body.push(maker.dice.pick(&globals()).update("+", 1));
+            }
+            body.insert(at, interruption);
             body
         })
     }
