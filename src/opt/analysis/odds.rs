@@ -14,8 +14,6 @@ use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Odds, Op, Value};
 /// The probability that a value equals a given constant, or another value.
 const EQUALS_CONSTANT: f32 = 0.35;
 const EQUALS_VALUE: f32 = 0.2;
-/// The probability that an index passes the test that guards it.
-const IN_BOUNDS: f32 = 0.95;
 /// How many values a search for the best one is taken to look at. It is short if something may end
 /// it early, or if it takes more than so many nodes and blocks to work out each value.
 const SHORT_SCAN: f32 = 12.0;
@@ -34,29 +32,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         };
         let is_data = |&value: &Value| is_data(graph, flow, block, value);
         let is_hot = graph.runs_often || flow.loop_of(block).is_some();
-        let odds = match (0..2).find(|&slot| is_bounds_test(graph, block, slot)) {
-            Some(0) => Odds { first: IN_BOUNDS, is_erratic: false },
-            Some(_) => Odds { first: 1.0 - IN_BOUNDS, is_erratic: false },
-            None => Odds {
-                first: chance_of_first_edge(graph, flow, block, cond, compared),
-                is_erratic: is_hot
-                    && !orders_neighbours(graph, flow, block, compared)
-                    && (compared.iter().any(is_data) || joins_erratic_test(graph, flow, block)),
-            },
-        };
-        graph[block].odds = Some(odds);
+        let first = chance_of_first_edge(graph, flow, block, cond, compared);
+        let is_erratic = is_hot
+            && (compared.iter().any(is_data) || joins_erratic_test(graph, flow, block))
+            && !orders_neighbours(graph, flow, block, compared);
+        graph[block].odds = Some(Odds { first, is_erratic });
         changed = true;
     }
     changed
-}
-
-/// Whether on this edge a value is below a limit, and is used as an index at once.
-fn is_bounds_test(graph: &Graph, block: Block, slot: u32) -> bool {
-    let Some((Cond::Lt | Cond::Le, [index, _])) = graph[block].fact_on(slot) else { return false };
-    let edge = &graph[block].edges[slot as usize];
-    let is_read =
-        |&first: &Value| matches!(graph[first].op, Op::Load(_)) && graph[first].args[0] == index;
-    graph[edge.to].nodes.len() == 1 && graph[edge.to].nodes.iter().all(is_read)
 }
 
 /// Whether a loop walks along an array, and writes to neighbours that are out of order. Each walk

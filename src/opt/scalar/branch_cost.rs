@@ -1,8 +1,6 @@
 //! What a branch costs, and what it costs to do without it. The unit is one quick instruction, of
 //! which a processor runs about four in a cycle.
 
-use crate::opt::Context;
-use crate::opt::analysis::address::region_len;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Bin, Block, Exit, Flow, Graph, Op, Value};
 
@@ -16,18 +14,13 @@ const UNLEARNT: f32 = 0.6;
 const STEADY_MISSES: f32 = 0.08;
 /// What a branch costs by keeping its loop from being vectorised.
 const LOST_VECTORS: f32 = 19.0;
-/// What it costs to have each iteration wait for a product, or for a remainder. Past a branch the
-/// processor would have gone on by its guess.
+/// What it costs to have each iteration wait for a product, a remainder, or an interpreter's next
+/// instruction. Past a branch the processor would have gone on by its guess.
 const AWAITED_PRODUCT: f32 = 12.0;
 const AWAITED_REMAINDER: f32 = 48.0;
-/// The same for an interpreter's next instruction, or for an element that no cache holds.
-const AWAITED_LOAD: f32 = 48.0;
-/// The most elements that are taken to stay in a cache.
-const CACHED: u32 = 1 << 17;
+const AWAITED_INSTRUCTION: f32 = 48.0;
 const FEW_BLOCKS: usize = 8;
 const LONG_LADDER: usize = 4;
-/// How many operations back a division is looked for.
-const DEEPEST: u32 = 6;
 
 pub fn of_branch(graph: &Graph, flow: &Flow, head: Block) -> f32 {
     let rarer = graph[head].chance_of(0).min(graph[head].chance_of(1));
@@ -40,30 +33,38 @@ pub fn of_branch(graph: &Graph, flow: &Flow, head: Block) -> f32 {
 pub fn of_both_arms(
     graph: &Graph,
     flow: &Flow,
-    context: &Context,
     head: Block,
     nodes: impl Iterator<Item = Value> + Clone,
     selections: usize,
 ) -> f32 {
-    let mut cost = selections as f32 + nodes.clone().map(|node| of_op(graph[node].op)).sum::<f32>();
-    let compared = graph[head].exit.args().iter().copied();
-    if compared.clone().any(|value| is_awaited(graph, flow, value, Bin::is_remainder)) {
-        cost += AWAITED_REMAINDER;
+    let work = selections as f32 + nodes.clone().map(|node| of_op(graph[node].op)).sum::<f32>();
+    if selections > 0 && is_in_dispatch(graph, flow, head) {
+        return work + AWAITED_INSTRUCTION;
     }
-    let mut inputs = nodes.chain(compared.filter(|_| selections > 1));
-    if inputs.any(|value| is_awaited(graph, flow, value, |op| op == Bin::Mul)) {
-        cost += AWAITED_PRODUCT;
+    let inputs = nodes.chain(graph[head].exit.args().iter().copied());
+    work + inputs.map(|value| of_waiting(graph, flow, value)).fold(0.0, f32::max)
+}
+
+/// What it costs to wait for a value in a loop, if it is a slow operation on two unknowns, one of
+/// which the last iteration may still be working out: one that is no counter and no element.
+fn of_waiting(graph: &Graph, flow: &Flow, value: Value) -> f32 {
+    let node = &graph[value];
+    let (cost, own) = match (node.op, flow.loop_of(node.block)) {
+        (Op::Binary(Bin::Mul), Some(own)) => (AWAITED_PRODUCT, own),
+        (Op::Binary(op), Some(own)) if op.is_remainder() => (AWAITED_REMAINDER, own),
+        _ => return 0.0,
+    };
+    let is_carried = |&operand: &Value| {
+        let base = graph.base_and_offset(operand).0.unwrap_or(operand);
+        !flow.is_invariant(graph, own, base)
+            && !matches!(graph[base].op, Op::Load(_))
+            && !Induction::is_counter(graph, flow, base)
+    };
+    if graph.as_const(node.args[1]).is_none() && node.args.iter().any(is_carried) {
+        cost
+    } else {
+        0.0
     }
-    let is_late = |&value: &Value| follows_division(graph, flow, value, DEEPEST);
-    if selections > 1 && graph[head].exit.args().iter().any(is_late) {
-        cost += AWAITED_PRODUCT;
-    }
-    let may_miss = |&value: &Value| leaps_through_memory(graph, flow, context, value);
-    let steers = is_in_dispatch(graph, flow, head) || graph[head].exit.args().iter().any(may_miss);
-    if selections > 0 && steers {
-        cost += AWAITED_LOAD;
-    }
-    cost
 }
 
 /// The loop round `head`, if it is likely to become a single block.
@@ -74,35 +75,6 @@ fn small_loop<'a>(graph: &Graph, flow: &'a Flow, head: Block) -> Option<Inductio
     // A selection further down may have merged the loop's last block into another.
     Induction::of(graph, flow, own)
         .filter(|body| graph[body.back.from].edges.len() > body.back.slot as usize)
-}
-
-/// Whether a value is a few operations on from a division by a variable.
-fn follows_division(graph: &Graph, flow: &Flow, value: Value, depth: u32) -> bool {
-    let node = &graph[value];
-    let follows = |earlier| depth > 0 && follows_division(graph, flow, earlier, depth - 1);
-    match node.op {
-        Op::Binary(op) => op.divides() || node.args.iter().copied().any(follows),
-        Op::Param if flow.only_has_forward_edges(node.block) => {
-            flow.given_for(graph, value).take(2).any(follows)
-        }
-        _ => false,
-    }
-}
-
-/// Whether a value is an element of a large array, at an index that each iteration multiplies.
-fn leaps_through_memory(graph: &Graph, flow: &Flow, context: &Context, value: Value) -> bool {
-    let Op::Load(access) = graph[value].op else { return false };
-    let base = |value: Value| graph.base_and_offset(value).0.unwrap_or(value);
-    let multiplies = |value: Value| {
-        let factor = graph.as_binary_const(base(value), Bin::Mul);
-        factor.is_some_and(|(earlier, _)| {
-            graph[earlier].op == Op::Param && !Induction::is_counter(graph, flow, earlier)
-        })
-    };
-    let index = base(graph[value].args[0]);
-    region_len(graph, context, access.region).is_some_and(|len| len > CACHED)
-        && (multiplies(index)
-            || graph[index].op == Op::Param && flow.given_for(graph, index).any(multiplies))
 }
 
 /// Whether a block starts a case, far down a ladder of tests of one value against constants.
@@ -151,18 +123,4 @@ fn blocks_vectors(graph: &Graph, flow: &Flow, head: Block) -> bool {
     let is_rare = graph[head].chance_of(0).min(graph[head].chance_of(1)) < STEADY_MISSES;
     graph.nodes_in(body.blocks()).all(steps_by_one)
         && (!is_rare || graph[body.header].params.iter().all(is_counter))
-}
-
-/// Whether a value in a loop is such an operation on two unknowns, one of which the last iteration
-/// may still be working out: one that is no counter and no element.
-fn is_awaited(graph: &Graph, flow: &Flow, value: Value, is_slow: impl Fn(Bin) -> bool) -> bool {
-    let node = &graph[value];
-    let (Op::Binary(op), Some(own)) = (node.op, flow.loop_of(node.block)) else { return false };
-    let is_carried = |&operand: &Value| {
-        let base = graph.base_and_offset(operand).0.unwrap_or(operand);
-        !flow.is_invariant(graph, own, base)
-            && !matches!(graph[base].op, Op::Load(_))
-            && !Induction::is_counter(graph, flow, base)
-    };
-    is_slow(op) && graph.as_const(node.args[1]).is_none() && node.args.iter().any(is_carried)
 }

@@ -49,7 +49,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             continue;
         };
         let Some(mut clamped) = diamond.accesses_to_clamp(graph, flow, context) else { continue };
-        if !diamond.is_worth_flattening(graph, flow, context, clamped.len()) {
+        if !diamond.is_worth_flattening(graph, flow, clamped.len()) {
             continue;
         }
         let join = diamond.arms[0].onward.to;
@@ -130,13 +130,7 @@ impl Diamond {
         Some(clamped)
     }
 
-    fn is_worth_flattening(
-        &self,
-        graph: &Graph,
-        flow: &Flow,
-        context: &Context,
-        clamps: usize,
-    ) -> bool {
+    fn is_worth_flattening(&self, graph: &Graph, flow: &Flow, clamps: usize) -> bool {
         let [first, second] = &self.arms;
         let mut selections = usize::from(self.shared_store.is_some());
         let mut is_extreme = self.nodes().next().is_none();
@@ -151,8 +145,7 @@ impl Diamond {
         if is_extreme && selections == 1 {
             return true;
         }
-        let without =
-            branch_cost::of_both_arms(graph, flow, context, self.head, self.nodes(), selections);
+        let without = branch_cost::of_both_arms(graph, flow, self.head, self.nodes(), selections);
         without + clamps as f32 <= branch_cost::of_branch(graph, flow, self.head)
     }
 

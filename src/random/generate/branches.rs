@@ -172,7 +172,7 @@ impl Maker<'_> {
             (self.array(), self.private(), self.private(), self.private());
         let (first, guarded) = (odd.op("==", 0), array.at(&index));
         let mut block =
-            vec![odd.set(self.lane() % 2), index.set(&odd * 1_000_000), rival.set(self.lane())];
+            vec![odd.set(self.lane() % 2), index.set(&odd * 100_000_000), rival.set(self.lane())];
         let limit = if self.dice.chance(50) { rival.clone() } else { self.dice.integer().into() };
         block.push(match self.dice.chance(60) {
             true => {
