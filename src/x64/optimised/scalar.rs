@@ -160,13 +160,14 @@ impl Emitter<'_> {
 
     fn binary(&mut self, value: Value, op: Bin, lhs: Src, rhs: Src) {
         let work = self.work_register(value);
-        let sum = |base, index| Mem::Indexed { base, index, scale: 1, disp: 0 };
         match (op, lhs, rhs) {
             (Bin::Add, Src::Reg(base), Src::Imm(disp)) if base != work => {
                 self.lea(value, Mem::Base { base, disp })
             }
             (Bin::Add, Src::Reg(a), Src::Reg(b)) if a != work && b != work => {
-                self.lea(value, sum(a, b))
+                // As a base, these two need a displacement, and that takes a cycle more.
+                let (base, index) = if matches!(a, Reg::Rbp | Reg::R13) { (b, a) } else { (a, b) };
+                self.lea(value, Mem::Indexed { base, index, scale: 1, disp: 0 })
             }
             (Bin::Sub, Src::Imm(0), _) => {
                 self.mov(Long, work.into(), rhs);

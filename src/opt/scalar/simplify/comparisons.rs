@@ -3,7 +3,10 @@
 use super::Simplifier;
 use crate::ir::Cond;
 use crate::opt::scalar::divide::inverse;
-use crate::opt::ssa::{Bin, Comparison, Op, Type, Value};
+use crate::opt::ssa::{Bin, Comparison, Graph, Op, Type, Value};
+
+/// How many operations may lie between a value and a comparison that is taken to wait for it.
+const DEEPEST: u32 = 3;
 
 impl Simplifier<'_> {
     pub(super) fn reduce_comparison(&mut self, cond: Cond, [lhs, rhs]: [Value; 2]) -> Comparison {
@@ -88,9 +91,12 @@ impl Simplifier<'_> {
             };
         }
         // `c ? x + 1 : x` is `x + (c ? 1 : 0)`, where `x` no longer waits for the selection.
+        // That would only be longer if the comparison waits for `x`.
         let ((base, a), (other, b)) =
             (self.graph.base_and_offset(yes), self.graph.base_and_offset(no));
-        if let Some(base) = base.filter(|_| base == other && matches!((a, b), (1, 0) | (0, 1))) {
+        if let Some(base) = base.filter(|_| base == other && matches!((a, b), (1, 0) | (0, 1)))
+            && ![lhs, rhs].iter().any(|&operand| follows_from(self.graph, operand, base, DEEPEST))
+        {
             let args = [lhs, rhs, self.graph.constant(a), self.graph.constant(b)];
             let step = self.graph.create(self.block, Op::Select(cond), Type::Int, &args);
             let step = self.reduce_select(step, cond);
@@ -102,4 +108,10 @@ impl Simplifier<'_> {
         node.args[..2].copy_from_slice(&[lhs, rhs]);
         self.number(value)
     }
+}
+
+fn follows_from(graph: &Graph, value: Value, source: Value, depth: u32) -> bool {
+    value == source
+        || depth > 0
+            && graph[value].args.iter().any(|&arg| follows_from(graph, arg, source, depth - 1))
 }
