@@ -168,6 +168,8 @@ impl<'a> Runner<'a> {
         match scope {
             Scope::All => true,
             _ if must_stay_plain => false,
+            // The program runs only the copies of it.
+            _ if summary.is_spare && !summary.has_loop() && !summary.is_recursive => false,
             Scope::Hot => self.has_hot_code,
             Scope::Loops => !self.flow.loops.is_empty(),
             Scope::HotLoops => self.has_hot_code && !self.flow.loops.is_empty(),

@@ -2,7 +2,7 @@
 //! tidy it, and its shortest instructions.
 
 use super::induction::Induction;
-use crate::opt::ssa::{Block, Flow, Graph, Loop};
+use crate::opt::ssa::{Block, Flow, Graph, Loop, Role};
 
 /// A block that is known to run less often than this in the whole program is cold.
 const OFTEN: u32 = 2000;
@@ -33,6 +33,8 @@ pub fn hot_loops<'a>(graph: &Graph, flow: &'a Flow) -> Vec<Induction<'a>> {
     let innermost = flow.loops.iter().filter(|own| own.is_innermost());
     let loops = innermost.filter_map(|own| Induction::of(graph, flow, own));
     loops
-        .filter(|found| !graph[found.header].is_finished && is_hot_loop(graph, flow, found.own))
+        .filter(|found| {
+            graph[found.header].role == Role::Plain && is_hot_loop(graph, flow, found.own)
+        })
         .collect()
 }

@@ -7,7 +7,7 @@
 
 use crate::ir::Cond;
 use crate::opt::analysis::induction::Induction;
-use crate::opt::ssa::{Bin, Block, Comparison, Copier, Edge, Graph, Op, Type, Value, Values};
+use crate::opt::ssa::{Bin, Block, Comparison, Copier, Edge, Graph, Op, Role, Type, Value, Values};
 
 /// A loop in front of the original, each of whose rounds does `width` of its iterations.
 pub struct FastLoop {
@@ -83,7 +83,8 @@ impl FastLoop {
             }
         }
         graph.jump(setup, block, &[]);
-        (graph[block].is_finished, graph[body.header].is_finished) = (control.is_some(), true);
+        graph[block].role = if control.is_some() { Role::Fast } else { Role::Plain };
+        graph[body.header].role = Role::Leftover;
         Some(FastLoop { setup, block, last: block, after, rejoin, done_and_all, control })
     }
 

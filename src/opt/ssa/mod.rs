@@ -119,8 +119,17 @@ pub struct BlockData {
     pub site: SiteId,
     /// Set for a branch by the `odds` pass, and copied with the block.
     pub odds: Option<Odds>,
-    /// A one-block loop that a loop pass has made, or has left only a few iterations to.
-    pub is_finished: bool,
+    /// For the header of a loop.
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Role {
+    Plain,
+    /// A loop that a pass has made to do most of another's iterations.
+    Fast,
+    /// That other one.
+    Leftover,
 }
 
 #[derive(Clone)]
@@ -192,7 +201,7 @@ impl Graph {
         self.reshaped = true;
         let (params, nodes, edges) = Default::default();
         let (exit, site, odds) = (Exit::Jump, self.site, None);
-        self.blocks.push(BlockData { params, nodes, exit, edges, site, odds, is_finished: false })
+        self.blocks.push(BlockData { params, nodes, exit, edges, site, odds, role: Role::Plain })
     }
 
     /// Makes a node for `block`, without giving it a place in the block's list.

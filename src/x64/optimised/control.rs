@@ -9,7 +9,7 @@ use crate::base::table::Table;
 use crate::ir::{ArrayTag, Cond, FuncId};
 use crate::opt::analysis::frequency::chance;
 use crate::opt::analysis::heat::is_hot_loop;
-use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Loop, Op, SiteId, Type, Value};
+use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Loop, Op, Role, SiteId, Type, Value};
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
 
@@ -100,6 +100,7 @@ impl Emitter<'_> {
         let (graph, flow) = (self.graph, self.flow);
         graph.may_grow
             && own.is_innermost()
+            && graph[own.header].role != Role::Leftover
             && graph.size(flow.blocks(own)) <= LARGEST_ALIGNED
             && is_hot_loop(graph, flow, own)
     }

@@ -92,7 +92,7 @@ impl Emitter<'_> {
 
     fn branch(&mut self, block: Block, cond: Cond, compared: [Value; 2], next: Option<Block>) {
         let [first, second] = [0, 1].map(|slot| self.way(EdgeId { from: block, slot }));
-        let follows_second = second.merit_in_line(next) >= first.merit_in_line(next);
+        let follows_second = self.merit_in_line(second, next) >= self.merit_in_line(first, next);
         let (jumped, followed) = if follows_second { (first, second) } else { (second, first) };
         let (cc, target) = match jumped.needs_stub {
             true => (self.compare(cond, compared), self.stub_for(jumped.edge)),
@@ -100,6 +100,16 @@ impl Emitter<'_> {
         };
         self.emit(Inst::JumpIf(if follows_second { cc } else { cc.negated() }, target));
         self.follow(followed.edge, next);
+    }
+
+    /// Reasons to follow a way in line, the weightiest first. If it then needs a jump after all,
+    /// it has taken two, so that is left to the rarer way.
+    fn merit_in_line(&self, way: Way, next: Option<Block>) -> [bool; 6] {
+        let Way { edge, landing, goes_back, is_rare, needs_stub } = way;
+        let falls_through = Some(landing) == next;
+        let saves_a_jump =
+            !is_rare && (needs_stub || !falls_through && self.is_worth_copying(edge, landing));
+        [needs_stub && goes_back, falls_through, saves_a_jump, is_rare, needs_stub, !goes_back]
     }
 
     fn way(&self, edge: EdgeId) -> Way {
@@ -202,14 +212,5 @@ impl Emitter<'_> {
         let other = &self.graph[EdgeId { slot: 1 - edge.slot, ..edge }];
         let needed = self.allocation.live_in[other.to] | self.registers_of(&other.args);
         self.moves_along(&self.graph[edge]).all(|to| to.mask() & !needed != 0)
-    }
-}
-
-impl Way {
-    /// Reasons to follow this way in line, the weightiest first.
-    fn merit_in_line(self, next: Option<Block>) -> [bool; 5] {
-        let spares_a_stub_in_the_loop = self.needs_stub && self.goes_back;
-        let falls_through = Some(self.landing) == next;
-        [spares_a_stub_in_the_loop, falls_through, !self.is_rare, self.needs_stub, !self.goes_back]
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::opt::analysis::induction::Induction;
 use crate::opt::scalar::divide::inverse;
-use crate::opt::ssa::{Bin, Block, Graph, Op, Value, Values};
+use crate::opt::ssa::{Bin, Block, Graph, Op, Role, Value, Values};
 
 const HIGHEST_DEGREE: u32 = 8;
 const MOST_PARAMS: usize = 12;
@@ -51,7 +51,7 @@ pub fn close(graph: &mut Graph, body: &Induction) -> Option<()> {
     if counter.is_exact(graph) {
         graph.keep_edge(body.header, 1 - body.back.slot as usize);
     } else {
-        graph[body.header].is_finished = true;
+        graph[body.header].role = Role::Leftover;
     }
     Some(())
 }

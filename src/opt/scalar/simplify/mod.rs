@@ -170,7 +170,6 @@ impl Simplifier<'_> {
     }
 
     fn reduce_access(&mut self, value: Value) -> Option<Value> {
-        self.graph[value].args[0] = self.tidy_index(self.graph[value].args[0]);
         let node = &self.graph[value];
         if node.op.region() == Some(Region::Pointer)
             && let Op::Address(local) = self.graph[node.args[node.args.len() - 1]].op
@@ -179,12 +178,8 @@ impl Simplifier<'_> {
             access.region = Region::Local(local);
             self.graph[value].args.pop();
         }
-        if self.graph[value].op.region() != Some(Region::Pointer) {
-            let index = self.graph[value].args[0];
-            self.assume_valid(index);
-            if let Some(low_bits) = self.natural_remainder(index) {
-                (self.graph[value].args[0], self.changed) = (low_bits, true);
-            }
+        if self.graph.as_const(self.graph[value].args[0]).is_none() {
+            self.reduce_index(value);
         }
         if self.graph[value].ty == Type::Int {
             self.graph[value].range = self.range(value);
@@ -205,6 +200,17 @@ impl Simplifier<'_> {
         }
         self.graph[self.block].nodes.push(value);
         Some(value)
+    }
+
+    fn reduce_index(&mut self, access: Value) {
+        let mut index = self.tidy_index(self.graph[access].args[0]);
+        if self.graph[access].op.region() != Some(Region::Pointer) {
+            self.assume_valid(index);
+            if let Some(low_bits) = self.natural_remainder(index) {
+                (index, self.changed) = (low_bits, true);
+            }
+        }
+        self.graph[access].args[0] = index;
     }
 
     /// An index that has been used is not negative, and far from wrapping. No more is assumed, so
