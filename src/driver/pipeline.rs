@@ -5,7 +5,7 @@ use crate::ir::journal::Stage;
 use crate::opt::analysis::odds;
 use crate::opt::build::borrow;
 use crate::opt::loops::*;
-use crate::opt::recursion::{base_case, returns, tail, unfold};
+use crate::opt::recursion::{base_case, defer, returns, tail, unfold};
 use crate::opt::runner::Leaves::{self, Dead, Openings, Untidy};
 use crate::opt::runner::Needs::{self, Nothing, Ssa, Tidy};
 use crate::opt::runner::Scope::{self, All, Growth, Hot, HotLoops, Loops, Pieces, Recursion};
@@ -31,6 +31,8 @@ pub const PIPELINE: &[Pass] = &[
         "Sends an edge straight past a test whose outcome is known on that edge."),
     row("share calls", unfold::run_if_calls_overlap, Recursion, Tidy, Openings("thread jumps"),
         "Unfolds a pure recursion whose calls overlap, so that equal calls become one."),
+    row("defer calls", defer::run, Recursion, Tidy, CLEAN,
+        "Puts off a function's call to itself until after a test that does not need its result."),
     row("tail calls", tail::run, Recursion, Tidy, Openings("rotate"),
         "Turns a function's last call to itself into a loop."),
     row("rotate again", rotate::run, HotLoops, Tidy, Openings("rotate again"),

@@ -97,18 +97,12 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
     if call.op != Op::Call(graph.id) || may_pass_frame {
         return None;
     }
-    let writes = context.summaries.functions[graph.id].effects.writes;
-    // What does not depend on the call will run before it, though the call may never return.
-    let may_go_first = |value: Value| {
-        context.summaries.effects_of(graph[value].op).reads & writes == 0
-            && may_run_early(graph, flow, context, value, Point { block, after: at }) == Early::Safe
-    };
     let mut kind = (result != nodes[at]).then_some(Bin::Add);
     let mut dependent = Values::from_slice(&[nodes[at]]);
     for &value in &nodes[at + 1..] {
         let op = graph[value].op;
         match (op, graph[value].args.iter().filter(|arg| dependent.contains(arg)).count()) {
-            (_, 0) if may_go_first(value) => {}
+            (_, 0) if may_go_first(graph, flow, context, value, Point { block, after: at }) => {}
             (Op::Binary(Bin::Add | Bin::Sub), 1..) | (Op::Binary(Bin::Mul), 1) => {
                 dependent.push(value)
             }
@@ -121,6 +115,19 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
         }
     }
     Some(TailCall { at, kind })
+}
+
+/// Whether a node can run before the function's call to itself at `point`, which may never return.
+pub fn may_go_first(
+    graph: &Graph,
+    flow: &Flow,
+    context: &Context,
+    value: Value,
+    point: Point,
+) -> bool {
+    let writes = context.summaries.functions[graph.id].effects.writes;
+    context.summaries.effects_of(graph[value].op).reads & writes == 0
+        && may_run_early(graph, flow, context, value, point) == Early::Safe
 }
 
 /// Removes the call at `at` and the `result`, and gives what that compared the call's with.

@@ -20,11 +20,13 @@ use crate::opt::ssa::{
 const LARGEST: usize = 260;
 /// What all the recursive functions of a file may come to, so that a file of them stays small.
 const LARGEST_TOTAL: usize = 50_000;
-/// The most levels that one call does. Where nothing is written, calls are most of the work, and
-/// where they overlap, each level saves more of them.
+/// The most levels that one call does, in a tree of calls. Where nothing is written, calls are most
+/// of the work.
 const MOST_LEVELS: u32 = 2;
 const MOST_PURE_LEVELS: u32 = 4;
-const MOST_SHARED_LEVELS: u32 = 8;
+/// The same where calls overlap, and for a counted chain. That runs deep, and the processor
+/// predicts only the last few dozen returns.
+const MANY_LEVELS: u32 = 8;
 
 pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
@@ -41,13 +43,25 @@ fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     context.summaries.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
 }
 
+/// Whether the function calls itself just once, with a parameter one step on.
+fn is_counted_chain(graph: &Graph, flow: &Flow) -> bool {
+    let [call] = own_calls(graph, flow)[..] else { return false };
+    let mut pairs = graph[ENTRY].params.iter().zip(&graph[call].args);
+    flow.loop_of(graph[call].block).is_none()
+        && pairs.any(|(&param, &arg)| graph.step_from(param, arg).is_some_and(|step| step != 0))
+}
+
 pub fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    calls_overlap(graph, flow, context) && unfold(graph, flow, context, MOST_SHARED_LEVELS)
+    calls_overlap(graph, flow, context) && unfold(graph, flow, context, MANY_LEVELS)
 }
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let is_pure = context.summaries.functions[graph.id].effects.writes == 0;
-    unfold(graph, flow, context, if is_pure { MOST_PURE_LEVELS } else { MOST_LEVELS })
+    let most_levels = match context.summaries.functions[graph.id].effects.writes {
+        _ if is_counted_chain(graph, flow) => MANY_LEVELS,
+        0 => MOST_PURE_LEVELS,
+        _ => MOST_LEVELS,
+    };
+    unfold(graph, flow, context, most_levels)
 }
 
 fn unfold(graph: &mut Graph, flow: &Flow, context: &Context, most_levels: u32) -> bool {

@@ -82,7 +82,7 @@ impl Maker<'_> {
         let other = if is_tree { self.recursive_call(next) } else { self.value(1) };
         let held = self.private();
         let mut block = Vec::new();
-        let result = match self.dice.below(12) {
+        let result = match self.dice.below(14) {
             0 | 1 => {
                 block.extend(is_tree.then(|| self.scalar().set(other)));
                 call
@@ -97,6 +97,12 @@ impl Maker<'_> {
                 let first = if self.dice.chance(10) { &held + 1 } else { held.clone() };
                 block.push(when(held.op(self.relation(), &rival), [Stmt::Return(first)]));
                 rival
+            }
+            12 | 13 => {
+                // A test after the call, which may or may not need what the call did.
+                let adjusted = when(self.test(0), [held.update(op, other)]);
+                block.extend([held.set(call), adjusted]);
+                held
             }
             7 => {
                 block.push(held.up_to(1 + i32::from(is_tree), [self.scalar().update(op, call)]));
