@@ -57,7 +57,7 @@ impl Destination {
     /// whether directly or through links.
     pub fn spare<'a>(&self, mut sources: impl Iterator<Item = &'a Metadata>) -> Result<()> {
         let (Some(path), Some(existing)) = (self.path(), &self.existing) else { return Ok(()) };
-        // A descriptor's name leads to no file that would be replaced, but to one that is written.
+        // Links are followed already, but for those that name an open descriptor.
         let real = self.file.clone().or_else(|| path.canonicalize().ok()).unwrap_or(path.into());
         let is_same =
             |other: &Metadata| (other.dev(), other.ino()) == (existing.dev(), existing.ino());

@@ -179,6 +179,8 @@ impl Maker<'_> {
                 when(first.op("&&", guarded.op(self.relation(), limit)), [self.show(|_| rival)])
             }
             false => {
+                // A test that never changes stays a branch, and only the second one goes.
+                let first = if self.dice.chance(50) { first } else { self.hidden(0) };
                 let either = first.op("||", rival.op("==", 1_234_567_891));
                 when(either, [self.scalar().update("+", guarded)])
             }
