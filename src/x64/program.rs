@@ -257,6 +257,8 @@ pub enum Item {
     Label(Label),
     /// Padding up to a multiple of this power of two.
     Align(u32),
+    /// Padding to 32 bytes, or none, which keeps the next jump clear of the end of a line.
+    Clearance,
     Unwind(Unwind),
     Origin(Origin),
     /// Where assembly text draws the frame: just before it is allocated.

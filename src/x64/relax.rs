@@ -10,6 +10,8 @@ use crate::base::table::Table;
 
 const ROUNDS: usize = 16;
 const SHORT_JUMP: u32 = 2;
+/// The bytes that a processor decodes, and caches, as one.
+pub const LINE: u32 = 32;
 
 /// Something whose size depends on the layout.
 #[derive(Clone, Copy)]
@@ -30,6 +32,10 @@ enum Kind {
     },
     Padding {
         alignment: u32,
+    },
+    /// Padding to the next line, if the next `size` bytes would reach the end of this one.
+    Clearance {
+        size: u32,
     },
     /// Four bytes that count to the target, from so many bytes before their end.
     Distance {
@@ -102,6 +108,23 @@ impl Relaxation {
         self.gaps.push(Gap { at: draft.len() as u32, kind: Kind::Padding { alignment }, shift: 0 });
     }
 
+    pub fn open_clearance(&mut self, draft: &[u8]) {
+        self.gaps.push(Gap { at: draft.len() as u32, kind: Kind::Clearance { size: 0 }, shift: 0 });
+    }
+
+    pub fn ends_in_clearance(&self, draft: &[u8]) -> bool {
+        let last = self.gaps.last().filter(|gap| gap.at as usize == draft.len());
+        matches!(last, Some(Gap { kind: Kind::Clearance { .. }, .. }))
+    }
+
+    /// Makes the last clearance cover the rest of the draft.
+    pub fn claim_clearance(&mut self, draft: &[u8]) {
+        let is_clearance = |gap: &&mut Gap| matches!(gap.kind, Kind::Clearance { .. });
+        if let Some(gap) = self.gaps.iter_mut().rfind(is_clearance) {
+            gap.kind = Kind::Clearance { size: draft.len() as u32 - gap.at };
+        }
+    }
+
     pub fn labels(&self) -> u32 {
         self.labels.len() as u32
     }
@@ -145,17 +168,12 @@ impl Relaxation {
     fn measure(&mut self) {
         let mut shift = 0;
         for gap in &mut self.gaps {
+            let start = gap.at + shift;
             shift += match gap.kind {
-                Kind::Jump { cc, is_long, .. } => {
-                    // A long conditional jump also has a second byte of opcode.
-                    let growth = 3 + u32::from(cc.is_some());
-                    u32::from(is_long) * growth
-                }
-                Kind::Distance { .. } => 0,
-                Kind::Padding { alignment } => {
-                    let start = gap.at + shift;
-                    start.next_multiple_of(alignment) - start
-                }
+                Kind::Jump { cc, is_long, .. } => u32::from(is_long) * growth(cc),
+                Kind::Padding { alignment } => start.next_multiple_of(alignment) - start,
+                Kind::Clearance { size } if start % LINE + size >= LINE => LINE - start % LINE,
+                Kind::Clearance { .. } | Kind::Distance { .. } => 0,
             };
             gap.shift = shift;
         }
@@ -165,11 +183,17 @@ impl Relaxation {
     fn lengthen(&mut self, all: bool) -> bool {
         let mut changed = false;
         for index in 0..self.gaps.len() {
-            let gap = &self.gaps[index];
+            let gap = self.gaps[index];
             if let Kind::Jump { cc, target, is_long: false } = gap.kind
-                && (all || i8::try_from(self.distance(gap, target)).is_err())
+                && (all || i8::try_from(self.distance(&gap, target)).is_err())
             {
                 self.gaps[index].kind = Kind::Jump { cc, target, is_long: true };
+                if let [.., Gap { at, kind: Kind::Clearance { size }, .. }] =
+                    &mut self.gaps[..index]
+                    && *at + *size > gap.at
+                {
+                    *size += growth(cc);
+                }
                 changed = true;
             }
         }
@@ -184,7 +208,7 @@ impl Relaxation {
     fn fill(&self, gap: &Gap, space: &mut [u8]) {
         let (cc, target, is_long) = match gap.kind {
             Kind::Jump { cc, target, is_long } => (cc, target, is_long),
-            Kind::Padding { .. } => return fill_with_no_ops(space),
+            Kind::Padding { .. } | Kind::Clearance { .. } => return fill_with_no_ops(space),
             Kind::Distance { target, before } => {
                 let distance = self.distance(gap, target) + before as i32;
                 return space.copy_from_slice(&distance.to_le_bytes());
@@ -225,11 +249,16 @@ impl Relaxation {
     }
 }
 
+/// How much longer the long form of a jump is. A conditional one gains a byte of opcode.
+fn growth(cc: Option<Cc>) -> u32 {
+    3 + u32::from(cc.is_some())
+}
+
 impl Gap {
     fn draft_end(&self) -> u32 {
         match self.kind {
             Kind::Jump { .. } => self.at + SHORT_JUMP,
-            Kind::Padding { .. } => self.at,
+            Kind::Padding { .. } | Kind::Clearance { .. } => self.at,
             Kind::Distance { .. } => self.at + 4,
         }
     }

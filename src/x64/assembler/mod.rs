@@ -1,5 +1,6 @@
 //! Turns one function's instructions into bytes as they come, then gives each jump its size.
 
+mod clearance;
 mod scalar;
 
 pub use scalar::Scalar;
@@ -20,6 +21,9 @@ pub struct Assembler {
     alignment: u32,
     /// How many bytes the function has before its generator adds any.
     entry_size: usize,
+    keeps_jumps_clear: bool,
+    /// Whether a conditional jump would fuse with the last instruction.
+    may_fuse: bool,
     relocations: Vec<Relocation>,
     unwind: Vec<(u32, Unwind)>,
     origins: Vec<(Position, Origin)>,
@@ -36,6 +40,8 @@ impl Assembler {
             relaxation: Relaxation::new(labels),
             alignment: 1,
             entry_size: 0,
+            keeps_jumps_clear: false,
+            may_fuse: false,
             relocations: Vec::new(),
             unwind: Vec::new(),
             origins: Vec::new(),
@@ -55,11 +61,19 @@ impl Assembler {
 
     #[inline]
     pub fn bind(&mut self, label: Label) {
+        if self.keeps_jumps_clear {
+            self.open_clearance();
+        }
         self.list(Item::Label(label));
         self.relaxation.bind(label, &self.bytes);
     }
 
+    #[inline]
     pub fn emit(&mut self, inst: Inst) {
+        if self.keeps_jumps_clear { self.emit_clear(inst) } else { self.encode(inst) }
+    }
+
+    fn encode(&mut self, inst: Inst) {
         match inst {
             Inst::Jump(target) => self.jump(None, target),
             Inst::JumpIf(cc, target) => self.jump(Some(cc), target),

@@ -8,7 +8,7 @@ use crate::base::options::Isa;
 use crate::base::table::Table;
 use crate::ir::{ArrayTag, Cond, FuncId};
 use crate::opt::analysis::frequency::chance;
-use crate::opt::analysis::heat::is_hot_loop;
+use crate::opt::analysis::heat::{is_hot, is_hot_loop};
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Loop, Op, Role, SiteId, Type, Value};
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
@@ -79,6 +79,7 @@ impl Emitter<'_> {
         let (flow, frame_block) = (self.flow, self.allocation.frame_block);
         self.frame
             .assume(&mut self.asm, block != frame_block && flow.dominates(frame_block, block));
+        self.asm.keep_jumps_clear(self.is_worth_padding(block));
         if flow.headed_by(block).is_some_and(|own| self.is_worth_aligning(own)) {
             self.asm.align(LOOP_ALIGNMENT);
         }
@@ -103,6 +104,11 @@ impl Emitter<'_> {
             && graph[own.header].role != Role::Leftover
             && graph.size(flow.blocks(own)) <= LARGEST_ALIGNED
             && is_hot_loop(graph, flow, own)
+    }
+
+    fn is_worth_padding(&self, block: Block) -> bool {
+        let (graph, flow) = (self.graph, self.flow);
+        graph.may_grow && graph[block].role != Role::Leftover && is_hot(graph, flow, block)
     }
 
     pub fn body(&mut self, block: Block, next: Option<Block>) {
@@ -268,8 +274,10 @@ impl Emitter<'_> {
 
     fn stub(&mut self, Stub { label, has_frame, site, job }: Stub) {
         self.frame.assume(&mut self.asm, has_frame);
-        self.locate(site);
+        let is_hot = matches!(job, Job::Follow(edge) if self.is_worth_padding(edge.from));
+        self.asm.keep_jumps_clear(is_hot);
         self.asm.bind(label);
+        self.locate(site);
         let (culprit, routine) = match job {
             Job::Follow(edge) => return self.follow(edge, None),
             Job::JumpTable(block) => return self.jump_table(block),

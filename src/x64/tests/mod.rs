@@ -28,6 +28,7 @@ fn assemble(labels: u32, items: impl IntoIterator<Item = Item>) -> Code {
             Item::Inst(inst) => asm.emit(inst),
             Item::Label(label) => asm.bind(label),
             Item::Align(alignment) => asm.align(alignment),
+            Item::Clearance => asm.keep_jumps_clear(true),
             _ => unreachable!(),
         }
     }
@@ -170,6 +171,8 @@ fn check_layout(code: &Code) {
             assert!(
                 Decoder::new(64, bytes, 0).iter().all(|no_op| no_op.mnemonic() == Mnemonic::Nop)
             );
+        } else if item == Item::Clearance {
+            assert!(bytes.is_empty() || (offset + bytes.len() as u32) % 32 == 0);
         } else if let Item::Inst(inst) = item {
             assert_eq!(bytes, assemble(0, [item]).bytes, "{inst:?}");
         }
@@ -237,4 +240,39 @@ fn random_jumps_land_and_relocations_follow_their_instructions() {
         let fields = code.listing.iter().filter(|(_, item)| *item == call).map(|(at, _)| at + 1);
         assert!(fields.eq(code.relocations.iter().map(|found| found.offset)), "seed {seed}");
     }
+}
+
+#[test]
+fn a_hot_jump_and_its_comparison_are_padded_just_when_they_would_reach_a_line_end() {
+    let test = Inst::Test { width: Width::Long, lhs: Reg::Rax.into(), rhs: Reg::Rax.into() };
+    let call = Inst::Call(Callee::Libc(Libc::Puts));
+    let (near, far) = (Inst::JumpIf(Cc::E, Label(0)), Inst::JumpIf(Cc::E, Label(1)));
+    let groups: [(&[Inst], usize); 5] =
+        [(&[test, near], 4), (&[test, far], 8), (&[far], 6), (&[call], 5), (&[Inst::Ret], 1)];
+    for ((group, size), start) in groups.iter().flat_map(|&group| (0..33).map(move |n| (group, n)))
+    {
+        let mut items: Vec<Item> = [Item::Clearance].into_iter().chain(filler(start)).collect();
+        items.extend(group.iter().copied().map(Item::Inst).chain([Item::Label(Label(0))]));
+        items.extend(filler(200).chain([Item::Label(Label(1))]));
+        let code = assemble(2, items);
+        check_layout(&code);
+        let first = code.items().find(|&(_, item, _)| item == Item::Inst(group[0])).unwrap();
+        let expected = if start + size >= 32 { 32 } else { start };
+        assert_eq!((first.0 as usize, code.alignment), (expected, 32), "{group:?} at {start}");
+    }
+}
+
+#[test]
+fn gnu_as_pads_hot_jumps_alike() {
+    const LABELS: u32 = 400;
+    let test = Inst::Test { width: Width::Long, lhs: Reg::Rax.into(), rhs: Reg::Rax.into() };
+    let (mut dice, mut items) = (Dice::seeded(0), vec![Item::Clearance]);
+    for number in 0..LABELS {
+        let target = Label((number + dice.below(24) as u32).saturating_sub(12).min(LABELS - 1));
+        items.extend([Item::Label(Label(number))].into_iter().chain(filler(dice.below(12))));
+        items.extend([test, Inst::JumpIf(Cc::L, target)].map(Item::Inst));
+    }
+    let code = assemble(LABELS, items);
+    check_layout(&code);
+    check_with_gnu_as(code);
 }
