@@ -11,6 +11,7 @@ use crate::ir::journal::{Dump, Journal, Stage};
 use crate::ir::{self, FuncId, Linkage, Module};
 use crate::opt::build::lower::lower;
 use crate::opt::build::pieces::{self, PIECE_SIZE, Piece};
+use crate::opt::recursion::unfold::calls_partner;
 use crate::opt::runner::Runner;
 use crate::opt::ssa::{self, Flow, Graph};
 use crate::opt::{Context, Summaries};
@@ -216,11 +217,7 @@ fn attempt(
 /// more than there. A function with copies of itself in it does several levels in one frame,
 /// unless the recursion goes on through another function.
 fn stack_allowance(plain: u32, context: &Context, graph: &Graph, flow: &Flow) -> u32 {
-    let cycle = |id: FuncId| context.summaries.functions[id].cycle;
-    let is_partner = |callee: FuncId| callee != graph.id && cycle(callee) == cycle(graph.id);
-    let mut ops = graph.nodes_in(&flow.order).map(|value| graph[value].op);
-    let calls_partner = ops.any(|op| matches!(op, ssa::Op::Call(callee) if is_partner(callee)));
-    (plain + plain / 4 + 32) * if calls_partner { 1 } else { graph.levels }
+    (plain + plain / 4 + 32) * if calls_partner(graph, flow, context) { 1 } else { graph.levels }
 }
 
 /// Adds the code of each function, with its pieces joined.

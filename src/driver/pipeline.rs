@@ -12,7 +12,7 @@ use crate::opt::runner::Scope::{self, All, Growth, Hot, HotLoops, Loops, Pieces,
 use crate::opt::runner::{Pass, Run};
 use crate::opt::scalar::{divide, merge_tests, select, thread};
 use crate::x64::optimised::{
-    addresses, fuse, jump_tables, selections, shrink_wrap, sibling_calls, widen,
+    addresses, fuse, jump_tables, powers, selections, shrink_wrap, sibling_calls, widen,
 };
 
 const CLEAN: Leaves = Leaves::Tidy;
@@ -91,6 +91,8 @@ pub const PIPELINE: &[Pass] = &[
         "Keeps an index in 64 bits, where that saves extending it at each use."),
     row("fuse", fuse::run, Hot, Tidy, CLEAN,
         "Joins what one x86-64 instruction can compute."),
+    row("powers", powers::run, Hot, Ssa, CLEAN,
+        "Tries a shift before a division whose divisor is likely to be a power of two."),
     row("gather selections", selections::run, Hot, Ssa, CLEAN,
         "Makes one comparison serve all the conditional moves that turn on it."),
     row("sibling calls", sibling_calls::run, All, Ssa, CLEAN,

@@ -6,7 +6,7 @@
 use super::cycles::callees_first;
 use super::effects::{Effects, LOCALS, Memory, WORLD, memory_of};
 use super::frequency::REPEATS;
-use super::holdings::Holdings;
+use super::holdings::{Holdings, doubled_into, store_to_global};
 use super::inlining;
 use crate::base::options::Settings;
 use crate::base::table::{Id, Table};
@@ -154,10 +154,12 @@ impl Summaries {
             if let Some(Place::Global(global)) = inst.op.dst() {
                 effects.writes |= touch(Array::Global(global));
             }
-            if let Some((global, constant)) = store_to_global(inst.op) {
-                self.holdings[global].admit(constant);
+            if let Some((global, value)) = store_to_global(inst.op) {
+                self.holdings[global].admit(value.and_then(|value| value.place().err()));
             }
             match inst.op {
+                Op::Binary { .. } => doubled_into(&function.code, at as usize)
+                    .for_each(|global| self.holdings[global].note_doubling()),
                 Op::Load { array, .. } => effects.reads |= touch(array),
                 Op::Store { array, .. } => effects.writes |= touch(array),
                 Op::Read(_) | Op::Write(_) => effects.writes |= WORLD,
@@ -262,19 +264,6 @@ impl Summaries {
     pub fn is_pure_in(&self, callee: FuncId, caller: FuncId) -> bool {
         let Effects { reads, writes } = self.functions[callee].effects;
         writes == 0 && reads & (self.functions[caller].effects.writes | LOCALS) == 0
-    }
-}
-
-/// The global that an instruction writes, with the constant that it writes if it is one.
-#[inline]
-fn store_to_global(op: Op) -> Option<(GlobalId, Option<i32>)> {
-    match (op, op.dst()) {
-        (Op::Store { array: Array::Global(global), value, .. }, _)
-        | (Op::Copy { src: value, .. }, Some(Place::Global(global))) => {
-            Some((global, value.place().err()))
-        }
-        (_, Some(Place::Global(global))) => Some((global, None)),
-        _ => None,
     }
 }
 

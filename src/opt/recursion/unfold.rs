@@ -10,6 +10,7 @@
 //! also brings equal calls into one body, where value numbering makes them one.
 
 use crate::base::table::Table;
+use crate::ir::FuncId;
 use crate::opt::Context;
 use crate::opt::analysis::speculation::Point;
 use crate::opt::ssa::{
@@ -32,6 +33,14 @@ pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
     graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Call(graph.id)).collect()
 }
 
+/// Whether the recursion also goes on through another function.
+pub fn calls_partner(graph: &Graph, flow: &Flow, context: &Context) -> bool {
+    let cycle = |id: FuncId| context.summaries.functions[id].cycle;
+    let is_partner = |callee: FuncId| callee != graph.id && cycle(callee) == cycle(graph.id);
+    let mut ops = graph.nodes_in(&flow.order).map(|value| graph[value].op);
+    ops.any(|op| matches!(op, Op::Call(callee) if is_partner(callee)))
+}
+
 /// Whether the function is pure, and calls itself twice in a row on its parameters plus constants.
 fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     let is_near_param = |&arg: &Value| {
@@ -43,11 +52,12 @@ fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     context.summaries.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
 }
 
-/// Whether the function calls itself just once, with a parameter one step on.
-fn is_counted_chain(graph: &Graph, flow: &Flow) -> bool {
+/// Whether the function calls itself just once, with a parameter one step on, and no partner.
+fn is_counted_chain(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     let [call] = own_calls(graph, flow)[..] else { return false };
     let mut pairs = graph[ENTRY].params.iter().zip(&graph[call].args);
     flow.loop_of(graph[call].block).is_none()
+        && !calls_partner(graph, flow, context)
         && pairs.any(|(&param, &arg)| graph.step_from(param, arg).is_some_and(|step| step != 0))
 }
 
@@ -57,7 +67,7 @@ pub fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -
 
 pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let most_levels = match context.summaries.functions[graph.id].effects.writes {
-        _ if is_counted_chain(graph, flow) => MANY_LEVELS,
+        _ if is_counted_chain(graph, flow, context) => MANY_LEVELS,
         0 => MOST_PURE_LEVELS,
         _ => MOST_LEVELS,
     };

@@ -110,6 +110,8 @@ pub enum Op {
         reciprocal: i32,
         shift: u8,
     },
+    /// A division that tests first whether a shift would do.
+    ShiftOrDivide(Bin),
     /// `[if it holds, if not]`: selects by the comparison of the selection just before.
     SelectAgain,
     /// The address of the block of globals.

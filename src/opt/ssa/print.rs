@@ -82,6 +82,13 @@ impl Printer<'_> {
         }
     }
 
+    fn binary(&self, op: Bin, args: &[Value]) -> String {
+        match notation(op) {
+            Ok(symbol) => format!("{} {symbol} {}", self.value(args[0]), self.value(args[1])),
+            Err(name) => format!("{name} {}", self.list(args)),
+        }
+    }
+
     fn node(&self, value: Value) -> String {
         let node = &self.graph[value];
         let arg = |at: usize| self.value(node.args[at]);
@@ -91,10 +98,7 @@ impl Printer<'_> {
             Op::Get(variable) => format!("x{}", variable.0),
             Op::Set(variable) => format!("x{} = {}", variable.0, arg(0)),
             Op::Copy => arg(0),
-            Op::Binary(op) => match notation(op) {
-                Ok(symbol) => format!("{} {symbol} {}", arg(0), arg(1)),
-                Err(name) => named(&name),
-            },
+            Op::Binary(op) => self.binary(op, &node.args),
             Op::Select(cond) => {
                 format!("{} {} {} ? {} : {}", arg(0), cond.symbol(), arg(1), arg(2), arg(3))
             }
@@ -131,6 +135,7 @@ impl Printer<'_> {
             Op::Quotient { reciprocal, shift } => {
                 format!("quotient({shift}) {}, {reciprocal}", arg(0))
             }
+            Op::ShiftOrDivide(op) => format!("shift or {}", self.binary(op, &node.args)),
             Op::SelectAgain => format!("again ? {} : {}", arg(0), arg(1)),
             Op::GlobalsBase => named("&globals"),
             Op::JumpTable => named("&table"),

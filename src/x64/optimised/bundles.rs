@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
+use super::division::result_of;
 use super::intervals::{IntervalId, Intervals, joined, overlap};
 use crate::base::table::Table;
 use crate::opt::ssa::{Block, ENTRY, Exit, Flow, Graph, Op, Value};
@@ -63,9 +64,9 @@ impl Bundles {
             let (op, args) = (graph[value].op, &graph[value].args);
             match op {
                 Op::Leftover => self.want(value, Rdx),
-                Op::Binary(op) if op.divides() => {
+                Op::Binary(op) | Op::ShiftOrDivide(op) if op.divides() => {
                     self.want(args[0], Rax);
-                    self.want(value, if op.is_remainder() { Rdx } else { Rax });
+                    self.want(value, result_of(op));
                 }
                 // Most instructions overwrite an operand.
                 Op::Binary(op) if op.commutes() => {

@@ -177,8 +177,13 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn shift(&mut self, op: ShiftOp, width: Width, dst: Reg, amount: u8) {
-        if amount > 0 {
-            self.compute(Inst::Shift { op, width, dst: dst.into(), amount });
+        match (op, amount) {
+            (_, 0) => {}
+            // More of the processor's units can add than shift.
+            (ShiftOp::Shl, 1) => {
+                self.compute(Inst::Alu { op: AluOp::Add, width, dst: dst.into(), src: dst.into() })
+            }
+            _ => self.compute(Inst::Shift { op, width, dst: dst.into(), amount }),
         }
     }
 

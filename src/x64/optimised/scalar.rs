@@ -3,7 +3,7 @@
 //! A result may share a register with any operand that dies, so each sequence reads an operand
 //! before it can overwrite it, or works in the scratch register.
 
-use super::emitter::{Emitter, FlagUse, Flags, mentions, width_of};
+use super::emitter::{Emitter, Flags, mentions, width_of};
 use super::registers::{SCRATCH, VECTOR_SCRATCH};
 use crate::ir::{Cond, LocalId};
 use crate::opt::ssa::{Access, Bin, Op, Region, Type, Value};
@@ -75,6 +75,7 @@ impl Emitter<'_> {
                 self.select(value, self.selected_by, self.operand(args[0]), self.operand(args[1]))
             }
             Op::Quotient { reciprocal, shift } => self.quotient(value, reciprocal, shift),
+            Op::ShiftOrDivide(op) => self.shift_or_divide(value, op, next),
             Op::ScaledAdd { scale, offset } => self.scaled_add(value, scale, offset),
             Op::Leftover => self.set(value, Reg::Rdx),
             Op::Address(local) => self.lea(value, self.array_start(local, 0)),
@@ -290,91 +291,6 @@ impl Emitter<'_> {
             }
         }
         self.set(value, work);
-    }
-
-    /// `factor` is unsigned, but an immediate is sign-extended.
-    fn multiply_high(
-        &mut self,
-        value: Value,
-        operand: Src,
-        factor: i32,
-        shift: u8,
-        is_signed: bool,
-    ) {
-        let work = self.work_register(value);
-        let wide = if is_signed {
-            let src = self.not_immediate(operand);
-            self.emit(Inst::SignExtend { dst: work, src });
-            work
-        } else {
-            self.in_register(operand, Long, work)
-        };
-        if factor >= 0 && !is_signed {
-            self.compute(Inst::ImulImm { width: Quad, dst: work, src: wide.into(), imm: factor });
-            self.shift(ShiftOp::Shr, Quad, work, shift);
-            return self.set(value, work);
-        }
-        let mut shift = shift;
-        if factor < 0 && wide != SCRATCH {
-            self.mov(Long, SCRATCH.into(), Src::Imm(factor));
-            self.compute(Inst::Imul { width: Quad, dst: SCRATCH, src: wide.into() });
-        } else {
-            self.compute(Inst::ImulImm {
-                width: Quad,
-                dst: SCRATCH,
-                src: wide.into(),
-                imm: factor,
-            });
-            if factor < 0 {
-                // With no register for the factor, make up for the 2^32 that it was short by.
-                self.shift(ShiftOp::Sar, Quad, SCRATCH, 32);
-                self.alu(AluOp::Add, SCRATCH, operand);
-                self.shift(ShiftOp::Sar, Long, SCRATCH, std::mem::take(&mut shift) - 32);
-            }
-        }
-        self.shift(if is_signed { ShiftOp::Sar } else { ShiftOp::Shr }, Quad, SCRATCH, shift);
-        self.set(value, SCRATCH);
-    }
-
-    /// The dividend, and then its sign, wait in the scratch register.
-    fn quotient(&mut self, value: Value, reciprocal: i32, shift: u8) {
-        let dividend = self.operand(self.graph[value].args[0]);
-        let home = self.place(self.location(value));
-        match home {
-            Rm::Reg(work) if work != SCRATCH => {
-                let src = self.not_immediate(dividend);
-                self.emit(Inst::SignExtend { dst: SCRATCH, src });
-                let src = SCRATCH.into();
-                if reciprocal >= 0 {
-                    self.compute(Inst::ImulImm { width: Quad, dst: work, src, imm: reciprocal });
-                } else {
-                    self.mov(Long, home, Src::Imm(reciprocal));
-                    self.compute(Inst::Imul { width: Quad, dst: work, src });
-                }
-                self.shift(ShiftOp::Sar, Quad, work, shift);
-            }
-            // That leaves the product there, which has the same sign.
-            _ => self.multiply_high(value, dividend, reciprocal, shift, true),
-        }
-        self.shift(ShiftOp::Sar, Long, SCRATCH, 31);
-        self.alu(AluOp::Sub, home, SCRATCH.into());
-    }
-
-    fn divide(&mut self, value: Value, op: Bin, dividend: Src, mut divisor: Src) {
-        if mentions(divisor, Reg::Rax) || mentions(divisor, Reg::Rdx) {
-            self.mov(Long, SCRATCH.into(), std::mem::replace(&mut divisor, SCRATCH.into()));
-        }
-        let operand = self.not_immediate(divisor);
-        self.mov(Long, Reg::Rax.into(), dividend);
-        let instruction = if !matches!(op, Bin::Div | Bin::Rem) {
-            self.load_constant(Reg::Rdx.into(), 0, FlagUse::Free);
-            UnaryOp::Div
-        } else {
-            self.emit(Inst::Cdq);
-            UnaryOp::Idiv
-        };
-        self.compute(Inst::Unary { op: instruction, width: Long, operand });
-        self.set(value, if op.is_remainder() { Reg::Rdx } else { Reg::Rax });
     }
 
     /// Chooses by the flags, and leaves them for the next selection.

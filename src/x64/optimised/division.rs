@@ -1,0 +1,150 @@
+//! Emits divisions: by a reciprocal, by a shift, or by the processor's own instruction.
+
+use super::emitter::{Emitter, FlagUse, mentions};
+use super::registers::SCRATCH;
+use crate::opt::ssa::{Bin, Op, Value};
+use crate::x64::inst::Width::{Long, Quad};
+use crate::x64::inst::{AluOp, Cc, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp};
+
+impl Emitter<'_> {
+    /// `factor` is unsigned, but an immediate is sign-extended.
+    pub fn multiply_high(
+        &mut self,
+        value: Value,
+        operand: Src,
+        factor: i32,
+        shift: u8,
+        is_signed: bool,
+    ) {
+        let work = self.work_register(value);
+        let wide = if is_signed {
+            let src = self.not_immediate(operand);
+            self.emit(Inst::SignExtend { dst: work, src });
+            work
+        } else {
+            self.in_register(operand, Long, work)
+        };
+        if factor >= 0 && !is_signed {
+            self.compute(Inst::ImulImm { width: Quad, dst: work, src: wide.into(), imm: factor });
+            self.shift(ShiftOp::Shr, Quad, work, shift);
+            return self.set(value, work);
+        }
+        let mut shift = shift;
+        if factor < 0 && wide != SCRATCH {
+            self.mov(Long, SCRATCH.into(), Src::Imm(factor));
+            self.compute(Inst::Imul { width: Quad, dst: SCRATCH, src: wide.into() });
+        } else {
+            self.compute(Inst::ImulImm {
+                width: Quad,
+                dst: SCRATCH,
+                src: wide.into(),
+                imm: factor,
+            });
+            if factor < 0 {
+                // With no register for the factor, make up for the 2^32 that it was short by.
+                self.shift(ShiftOp::Sar, Quad, SCRATCH, 32);
+                self.alu(AluOp::Add, SCRATCH, operand);
+                self.shift(ShiftOp::Sar, Long, SCRATCH, std::mem::take(&mut shift) - 32);
+            }
+        }
+        self.shift(if is_signed { ShiftOp::Sar } else { ShiftOp::Shr }, Quad, SCRATCH, shift);
+        self.set(value, SCRATCH);
+    }
+
+    /// The dividend, and then its sign, wait in the scratch register.
+    pub fn quotient(&mut self, value: Value, reciprocal: i32, shift: u8) {
+        let dividend = self.operand(self.graph[value].args[0]);
+        let home = self.place(self.location(value));
+        match home {
+            Rm::Reg(work) if work != SCRATCH => {
+                let src = self.not_immediate(dividend);
+                self.emit(Inst::SignExtend { dst: SCRATCH, src });
+                let src = SCRATCH.into();
+                if reciprocal >= 0 {
+                    self.compute(Inst::ImulImm { width: Quad, dst: work, src, imm: reciprocal });
+                } else {
+                    self.mov(Long, home, Src::Imm(reciprocal));
+                    self.compute(Inst::Imul { width: Quad, dst: work, src });
+                }
+                self.shift(ShiftOp::Sar, Quad, work, shift);
+            }
+            // That leaves the product there, which has the same sign.
+            _ => self.multiply_high(value, dividend, reciprocal, shift, true),
+        }
+        self.shift(ShiftOp::Sar, Long, SCRATCH, 31);
+        self.alu(AluOp::Sub, home, SCRATCH.into());
+    }
+
+    pub fn divide(&mut self, value: Value, op: Bin, dividend: Src, divisor: Src) {
+        let divisor = self.prepare_division(dividend, divisor);
+        self.divide_accumulator(op, divisor);
+        self.set(value, result_of(op));
+    }
+
+    /// Shifts if the divisor is a power of two, and divides if not. `next` may take the remainder.
+    pub fn shift_or_divide(&mut self, value: Value, op: Bin, next: Option<Value>) {
+        let [dividend, divisor] = [0, 1].map(|at| self.operand(self.graph[value].args[at]));
+        let divisor = self.prepare_division(dividend, divisor);
+        let divisor = self.in_register(divisor.into(), Long, SCRATCH);
+        let (slow, done, mask) = (self.asm.new_label(), self.asm.new_label(), Reg::Rdx);
+        self.compare_operands(divisor.into(), Src::Imm(0));
+        self.emit(Inst::JumpIf(Cc::Le, slow));
+        self.emit(Inst::Lea { width: Long, dst: mask, src: Mem::Base { base: divisor, disp: -1 } });
+        self.compute(Inst::Test { width: Long, lhs: mask.into(), rhs: divisor.into() });
+        self.emit(Inst::JumpIf(Cc::Ne, slow));
+
+        if !op.is_remainder() {
+            self.compute(Inst::TrailingZeros { dst: Reg::Rcx, src: divisor.into() });
+        }
+        // A negative dividend is raised by the mask, so that rounding down rounds towards zero.
+        let bias = is_signed(op).then_some(SCRATCH);
+        if let Some(bias) = bias {
+            self.mov(Long, bias.into(), Reg::Rax.into());
+            self.shift(ShiftOp::Sar, Long, bias, 31);
+            self.alu(AluOp::And, bias, mask.into());
+            self.alu(AluOp::Add, Reg::Rax, bias.into());
+        }
+        if op.is_remainder() || next.is_some_and(|next| self.graph[next].op == Op::Leftover) {
+            self.alu(AluOp::And, mask, Reg::Rax.into());
+            bias.into_iter().for_each(|bias| self.alu(AluOp::Sub, mask, bias.into()));
+        }
+        if !op.is_remainder() {
+            self.compute(Inst::ShiftByCl { op: ShiftOp::Sar, dst: Reg::Rax.into() });
+        }
+        self.emit(Inst::Jump(done));
+
+        self.asm.bind(slow);
+        self.divide_accumulator(op, divisor.into());
+        self.asm.bind(done);
+        self.set(value, result_of(op));
+    }
+
+    /// Puts the dividend in `%eax`, and gives a place for the divisor that is clear of the results.
+    fn prepare_division(&mut self, dividend: Src, mut divisor: Src) -> Rm {
+        if mentions(divisor, Reg::Rax) || mentions(divisor, Reg::Rdx) {
+            self.mov(Long, SCRATCH.into(), std::mem::replace(&mut divisor, SCRATCH.into()));
+        }
+        let divisor = self.not_immediate(divisor);
+        self.mov(Long, Reg::Rax.into(), dividend);
+        divisor
+    }
+
+    fn divide_accumulator(&mut self, op: Bin, divisor: Rm) {
+        let instruction = if is_signed(op) {
+            self.emit(Inst::Cdq);
+            UnaryOp::Idiv
+        } else {
+            self.load_constant(Reg::Rdx.into(), 0, FlagUse::Free);
+            UnaryOp::Div
+        };
+        self.compute(Inst::Unary { op: instruction, width: Long, operand: divisor });
+    }
+}
+
+fn is_signed(op: Bin) -> bool {
+    matches!(op, Bin::Div | Bin::Rem)
+}
+
+pub fn result_of(op: Bin) -> Reg {
+    if op.is_remainder() { Reg::Rdx } else { Reg::Rax }
+}
