@@ -116,15 +116,15 @@ pub struct Code {
     /// Each change to the unwinding rules, with the offset from which it holds.
     pub unwind: Vec<(u32, Unwind)>,
     /// Each change of origin, with the offset from which it holds. Kept on request.
-    pub origins: Vec<(u32, Origin)>,
+    pub origins: Box<[(u32, Origin)]>,
     /// What a debugger must know, with the offset from which it holds. Kept with `origins`.
-    pub notes: Vec<(u32, Note)>,
+    pub notes: Box<[(u32, Note)]>,
     /// The calls whose bodies were copied into this function. Kept with `origins`.
-    pub inlined: Vec<InlinedCall>,
+    pub inlined: Box<[InlinedCall]>,
     /// Kept with `origins`.
     pub frame: Frame,
     /// Everything that went into `bytes`, in order, with its offset. Kept on request.
-    pub listing: Vec<(u32, Item)>,
+    pub listing: Box<[(u32, Item)]>,
 }
 
 impl Code {
@@ -224,9 +224,9 @@ pub struct Frame {
     pub has_frame_pointer: bool,
     /// The bytes from the CFA down to `%rsp`, with the return address.
     pub size: u32,
-    pub slots: Vec<Slot>,
+    pub slots: Box<[Slot]>,
     /// Variables that stay in one register throughout.
-    pub registers: Vec<(Var, Reg)>,
+    pub registers: Box<[(Var, Reg)]>,
 }
 
 #[derive(Clone, Copy, Debug)]

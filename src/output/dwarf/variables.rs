@@ -219,7 +219,7 @@ fn named<'a>(
 /// Blocks that follow one another may declare the same name. A debugger must find the current
 /// one, so each holds only from its own line to the next one's, and those of one type are merged.
 fn merge_namesakes<'a>(mut locals: Vec<Local<'a>>, code: &Code) -> Vec<Local<'a>> {
-    let mut new_lines = code.origins.clone();
+    let mut new_lines = code.origins.to_vec();
     new_lines.dedup_by(|(_, next), (_, furthest)| next.line <= furthest.line);
     let end = code.noted(Note::Failures).unwrap_or(code.bytes.len() as u32);
     let reached = |line: Line| {

@@ -241,7 +241,7 @@ impl Assembler {
             unwind,
             origins: with_offsets(self.origins, &relaxation),
             notes: with_offsets(self.notes, &relaxation),
-            inlined: Vec::new(),
+            inlined: Box::default(),
             frame: Frame::default(),
             listing: with_offsets(self.listing, &relaxation),
         }
@@ -264,6 +264,6 @@ impl Assembler {
     }
 }
 
-fn with_offsets<T>(entries: Vec<(Position, T)>, relaxation: &Relaxation) -> Vec<(u32, T)> {
+fn with_offsets<T>(entries: Vec<(Position, T)>, relaxation: &Relaxation) -> Box<[(u32, T)]> {
     entries.into_iter().map(|(position, entry)| (relaxation.offset(position), entry)).collect()
 }

@@ -155,7 +155,12 @@ impl Layout {
         };
         let vars = (0..).map(Var).zip(&self.places[..self.first_temp]);
         let registers = vars.filter_map(in_register).collect();
-        Frame { has_frame_pointer: true, size: self.size + LINKAGE as u32, slots, registers }
+        Frame {
+            has_frame_pointer: true,
+            size: self.size + LINKAGE as u32,
+            slots: slots.into(),
+            registers,
+        }
     }
 }
 

@@ -202,6 +202,6 @@ impl Layout {
         }
         add(Holds::Spills, contents.arguments, end.min(contents.scalars_end) - contents.arguments);
         add(Holds::Arguments, 0, contents.arguments);
-        Frame { size: depth, slots, ..Frame::default() }
+        Frame { size: depth, slots: slots.into(), ..Frame::default() }
     }
 }

@@ -43,7 +43,8 @@ pub fn compile(target: &Target, graph: &Graph, flow: &Flow, journal: &mut Journa
         let mut emitter = Emitter::new(target, graph, flow, &allocation, Contents::default());
         emitter.function();
         let inlined = emitter.inlined_calls();
-        let mut code = Code { inlined, ..emitter.asm.finish(Callee::Function(graph.id)) };
+        let mut code =
+            Code { inlined: inlined.into(), ..emitter.asm.finish(Callee::Function(graph.id)) };
         code.frame = match target.settings.keep_lines {
             true => emitter.frame.describe(&target.module.functions[graph.id]),
             false => Frame { size: emitter.frame.size(), ..Frame::default() },

@@ -92,7 +92,7 @@ pub fn join(target: &Target, id: FuncId, pieces: Vec<PieceCode>) -> Code {
     frame.epilogue(&mut asm);
     asm.emit(Inst::Ret);
 
-    let mut code = Code { inlined, ..asm.finish(Callee::Function(id)) };
+    let mut code = Code { inlined: inlined.into(), ..asm.finish(Callee::Function(id)) };
     if target.settings.keep_lines {
         code.frame = frame.describe(function);
     }
