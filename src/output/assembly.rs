@@ -13,7 +13,7 @@ use crate::base::options::Visibility;
 use crate::base::source::Source;
 use crate::ir::{Function, Line, Linkage, Module, Var};
 use crate::x64::inst::{Callee, Inst, Label, Width};
-use crate::x64::{Code, GlobalLayout, Holds, Item, LINE, Program, Unwind};
+use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Unwind};
 
 /// With `debug`, the assembler is told each instruction's source line.
 pub fn text(module: &Module, source: &Source, program: &Program, debug: bool) -> String {
@@ -81,8 +81,7 @@ impl<'a> Writer<'a> {
         let label = |label: Label| format!(".L{number}_{}", label.0);
         let targets: FxHashSet<_> =
             code.listing.iter().filter_map(|(_, item)| item.target()).collect();
-        let pads = |(_, item): &(u32, Item)| matches!(item, Item::Align(_) | Item::Clearance);
-        let has_padding = code.listing.iter().any(pads);
+        let has_padding = code.listing.iter().any(|(_, item)| matches!(item, Item::Align(_)));
         for (offset, item, bytes) in code.items() {
             match item {
                 Item::Inst(inst) => {
@@ -93,12 +92,13 @@ impl<'a> Writer<'a> {
                 Item::Label(own) if targets.contains(&own) => {
                     writeln!(self.out, "{}:", label(own))?
                 }
-                Item::Align(alignment) => writeln!(self.out, "    .balign {alignment}")?,
-                Item::Clearance if !bytes.is_empty() => writeln!(self.out, "    .balign {LINE}")?,
+                Item::Align(alignment) if !bytes.is_empty() => {
+                    writeln!(self.out, "    .balign {alignment}")?
+                }
                 Item::Unwind(change) => writeln!(self.out, "    {}", unwind_directive(change))?,
                 Item::Origin(origin) => self.origin(origin.line, offset > 0)?,
                 Item::DrawFrame => self.frame(code)?,
-                Item::Label(_) | Item::Clearance => {}
+                Item::Label(_) | Item::Align(_) => {}
             }
         }
         comment(&mut self.out, self.quoter.leave())?;

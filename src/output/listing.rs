@@ -83,7 +83,6 @@ impl<'a> Writer<'a> {
                     continue;
                 }
                 Item::Align(alignment) if !bytes.is_empty() => format!("(padding to {alignment})"),
-                Item::Clearance if !bytes.is_empty() => "(padding for the next jump)".into(),
                 Item::Origin(_) if waiting.is_some() => continue,
                 Item::Origin(origin) => {
                     shown = Part::Body;

@@ -13,7 +13,6 @@ mod tests;
 
 pub use encode::fill_with_no_ops;
 pub use program::*;
-pub use relax::LINE;
 
 use crate::base::options::Settings;
 use crate::ir::Module;

@@ -255,10 +255,8 @@ pub enum Holds {
 pub enum Item {
     Inst(Inst),
     Label(Label),
-    /// Padding up to a multiple of this power of two.
+    /// Padding up to a multiple of this power of two, or else none.
     Align(u32),
-    /// Padding to 32 bytes, or none, which keeps the next jump clear of the end of a line.
-    Clearance,
     Unwind(Unwind),
     Origin(Origin),
     /// Where assembly text draws the frame: just before it is allocated.

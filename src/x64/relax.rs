@@ -10,8 +10,6 @@ use crate::base::table::Table;
 
 const ROUNDS: usize = 16;
 const SHORT_JUMP: u32 = 2;
-/// The bytes that a processor decodes, and caches, as one.
-pub const LINE: u32 = 32;
 
 /// Something whose size depends on the layout.
 #[derive(Clone, Copy)]
@@ -30,18 +28,23 @@ enum Kind {
         target: Label,
         is_long: bool,
     },
+    /// It is left out if it would take more bytes than `most`. That grows with a jump among them.
     Padding {
         alignment: u32,
-    },
-    /// Padding to the next line, if the next `size` bytes would reach the end of this one.
-    Clearance {
-        size: u32,
+        most: u32,
     },
     /// Four bytes that count to the target, from so many bytes before their end.
     Distance {
         target: Label,
         before: u32,
     },
+}
+
+#[derive(Clone, Copy)]
+pub struct Padding {
+    gap: usize,
+    /// Its offset in the draft.
+    pub at: usize,
 }
 
 /// A place in the draft, and how many gaps come before it.
@@ -104,24 +107,16 @@ impl Relaxation {
         });
     }
 
-    pub fn pad(&mut self, alignment: u32, draft: &[u8]) {
-        self.gaps.push(Gap { at: draft.len() as u32, kind: Kind::Padding { alignment }, shift: 0 });
+    /// It has no bytes until some are allowed.
+    pub fn pad(&mut self, alignment: u32, draft: &[u8]) -> Padding {
+        let (at, kind) = (draft.len() as u32, Kind::Padding { alignment, most: 0 });
+        self.gaps.push(Gap { at, kind, shift: 0 });
+        Padding { gap: self.gaps.len() - 1, at: draft.len() }
     }
 
-    pub fn open_clearance(&mut self, draft: &[u8]) {
-        self.gaps.push(Gap { at: draft.len() as u32, kind: Kind::Clearance { size: 0 }, shift: 0 });
-    }
-
-    pub fn ends_in_clearance(&self, draft: &[u8]) -> bool {
-        let last = self.gaps.last().filter(|gap| gap.at as usize == draft.len());
-        matches!(last, Some(Gap { kind: Kind::Clearance { .. }, .. }))
-    }
-
-    /// Makes the last clearance cover the rest of the draft.
-    pub fn claim_clearance(&mut self, draft: &[u8]) {
-        let is_clearance = |gap: &&mut Gap| matches!(gap.kind, Kind::Clearance { .. });
-        if let Some(gap) = self.gaps.iter_mut().rfind(is_clearance) {
-            gap.kind = Kind::Clearance { size: draft.len() as u32 - gap.at };
+    pub fn allow(&mut self, padding: Padding, bytes: u32) {
+        if let Kind::Padding { most, .. } = &mut self.gaps[padding.gap].kind {
+            *most = bytes;
         }
     }
 
@@ -171,9 +166,11 @@ impl Relaxation {
             let start = gap.at + shift;
             shift += match gap.kind {
                 Kind::Jump { cc, is_long, .. } => u32::from(is_long) * growth(cc),
-                Kind::Padding { alignment } => start.next_multiple_of(alignment) - start,
-                Kind::Clearance { size } if start % LINE + size >= LINE => LINE - start % LINE,
-                Kind::Clearance { .. } | Kind::Distance { .. } => 0,
+                Kind::Distance { .. } => 0,
+                Kind::Padding { alignment, most } => {
+                    let needed = start.wrapping_neg() & (alignment - 1);
+                    if needed <= most { needed } else { 0 }
+                }
             };
             gap.shift = shift;
         }
@@ -188,11 +185,11 @@ impl Relaxation {
                 && (all || i8::try_from(self.distance(&gap, target)).is_err())
             {
                 self.gaps[index].kind = Kind::Jump { cc, target, is_long: true };
-                if let [.., Gap { at, kind: Kind::Clearance { size }, .. }] =
+                if let [.., Gap { at, kind: Kind::Padding { most, .. }, .. }] =
                     &mut self.gaps[..index]
-                    && *at + *size > gap.at
+                    && *at + *most > gap.at
                 {
-                    *size += growth(cc);
+                    *most += growth(cc);
                 }
                 changed = true;
             }
@@ -208,7 +205,7 @@ impl Relaxation {
     fn fill(&self, gap: &Gap, space: &mut [u8]) {
         let (cc, target, is_long) = match gap.kind {
             Kind::Jump { cc, target, is_long } => (cc, target, is_long),
-            Kind::Padding { .. } | Kind::Clearance { .. } => return fill_with_no_ops(space),
+            Kind::Padding { .. } => return fill_with_no_ops(space),
             Kind::Distance { target, before } => {
                 let distance = self.distance(gap, target) + before as i32;
                 return space.copy_from_slice(&distance.to_le_bytes());
@@ -258,7 +255,7 @@ impl Gap {
     fn draft_end(&self) -> u32 {
         match self.kind {
             Kind::Jump { .. } => self.at + SHORT_JUMP,
-            Kind::Padding { .. } | Kind::Clearance { .. } => self.at,
+            Kind::Padding { .. } => self.at,
             Kind::Distance { .. } => self.at + 4,
         }
     }

@@ -32,7 +32,6 @@ fn listing(code: &Code, start: u32, targets: &Targets, printer: &Printer) -> Vec
                 None => continue,
             },
             Item::Align(to) if !bytes.is_empty() => (0, format!("# padding to {to}")),
-            Item::Clearance if !bytes.is_empty() => (0, "# padding for the next jump".into()),
             Item::Origin(origin) => {
                 current_line = origin.line;
                 continue;

@@ -1,13 +1,13 @@
 //! Turns one function's instructions into bytes as they come, then gives each jump its size.
 
-mod clearance;
+mod padding;
 mod scalar;
 
 pub use scalar::Scalar;
 
 use super::encode::encode;
 use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Routine, Src, Width};
-use super::relax::{Position, Relaxation};
+use super::relax::{Padding, Position, Relaxation};
 use super::{Code, Frame, Item, Note, Origin, Relocation, Unwind};
 use crate::base::options::Settings;
 use crate::base::table::Table;
@@ -24,6 +24,8 @@ pub struct Assembler {
     keeps_jumps_clear: bool,
     /// Whether a conditional jump would fuse with the last instruction.
     may_fuse: bool,
+    /// The padding that the next jump may claim.
+    clearance: Option<Padding>,
     relocations: Vec<Relocation>,
     unwind: Vec<(u32, Unwind)>,
     origins: Vec<(Position, Origin)>,
@@ -42,6 +44,7 @@ impl Assembler {
             entry_size: 0,
             keeps_jumps_clear: false,
             may_fuse: false,
+            clearance: None,
             relocations: Vec::new(),
             unwind: Vec::new(),
             origins: Vec::new(),
@@ -105,13 +108,9 @@ impl Assembler {
         self.relaxation.jump(cc, target, &mut self.bytes);
     }
 
-    /// Pads with no-ops to a multiple of a power of two, and raises the function's alignment to it.
-    pub fn align(&mut self, alignment: u32) {
+    /// Raises the function's alignment to a power of two.
+    pub fn align_function(&mut self, alignment: u32) {
         self.alignment = self.alignment.max(alignment);
-        if self.bytes.len() > self.entry_size {
-            self.list(Item::Align(alignment));
-            self.relaxation.pad(alignment, &self.bytes);
-        }
     }
 
     /// The instructions that follow come from here.

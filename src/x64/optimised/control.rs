@@ -14,14 +14,13 @@ use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
 
 const FUNCTION_ALIGNMENT: u32 = 16;
-const LOOP_ALIGNMENT: u32 = 32;
 /// A loop of more nodes and blocks takes several fetches wherever it starts.
 const LARGEST_ALIGNED: usize = 24;
 
 impl Emitter<'_> {
     pub fn function(&mut self) {
         if self.graph.runs_often && self.graph.may_grow {
-            self.asm.align(FUNCTION_ALIGNMENT);
+            self.asm.align_function(FUNCTION_ALIGNMENT);
         }
         self.locate(SiteId(0));
         self.find_landings();
@@ -63,9 +62,18 @@ impl Emitter<'_> {
             let is_rare = self.rare_blocks();
             blocks.sort_by_key(|&block| is_rare[block]);
         }
+        let (flow, mut aligned) = (self.flow, None);
         for (at, &block) in blocks.iter().enumerate() {
+            let next = blocks.get(at + 1).copied();
+            if let Some(own) = flow.headed_by(block).filter(|own| self.is_worth_aligning(own)) {
+                aligned = Some((own, self.asm.start_loop()));
+            }
             self.has_dirty_vectors = dirty_at_start.get(block.0 as usize) == Some(&true);
-            self.block(block, blocks.get(at + 1).copied());
+            self.block(block, next);
+            let goes_on = |own: &Loop| next.is_some_and(|next| flow.contains(own, next));
+            if let Some((_, start)) = aligned.take_if(|(own, _)| !goes_on(own)) {
+                self.asm.end_loop(start);
+            }
         }
         // A jump table may ask for stubs of its own.
         while !self.stubs.is_empty() {
@@ -80,9 +88,6 @@ impl Emitter<'_> {
         self.frame
             .assume(&mut self.asm, block != frame_block && flow.dominates(frame_block, block));
         self.asm.keep_jumps_clear(self.is_worth_padding(block));
-        if flow.headed_by(block).is_some_and(|own| self.is_worth_aligning(own)) {
-            self.asm.align(LOOP_ALIGNMENT);
-        }
         if block != ENTRY {
             self.asm.bind(label(block));
         }

@@ -69,7 +69,7 @@ pub fn join(target: &Target, id: FuncId, pieces: Vec<PieceCode>) -> Code {
 
     let size = pieces.iter().map(|piece| piece.asm.size()).sum::<usize>() + 256;
     let mut asm = Assembler::new(target.settings, labels + 1, size);
-    asm.align(16);
+    asm.align_function(16);
     asm.origin(Origin { line: function.line, inlined: None });
     frame.prologue(&mut asm);
     store_parameters(&mut asm, function, &frame);

@@ -22,13 +22,22 @@ fn settings() -> Settings {
 }
 
 fn assemble(labels: u32, items: impl IntoIterator<Item = Item>) -> Code {
+    assemble_as(false, labels, items)
+}
+
+/// `Align(n)` stands for a loop of `n` bytes.
+fn assemble_as(is_hot: bool, labels: u32, items: impl IntoIterator<Item = Item>) -> Code {
     let mut asm = Assembler::new(settings(), labels, 0);
+    asm.keep_jumps_clear(is_hot);
     for item in items {
         match item {
             Item::Inst(inst) => asm.emit(inst),
             Item::Label(label) => asm.bind(label),
-            Item::Align(alignment) => asm.align(alignment),
-            Item::Clearance => asm.keep_jumps_clear(true),
+            Item::Align(size) => {
+                let start = asm.start_loop();
+                (0..size).for_each(|_| asm.emit(Inst::Cdq));
+                asm.end_loop(start);
+            }
             _ => unreachable!(),
         }
     }
@@ -167,12 +176,10 @@ fn check_layout(code: &Code) {
             assert_eq!(decode(bytes, offset).near_branch_target(), u64::from(place(target)));
         } else if let Item::Align(alignment) = item {
             assert!(bytes.len() < alignment as usize);
-            assert_eq!((offset + bytes.len() as u32) % alignment, 0);
+            assert!(bytes.is_empty() || (offset + bytes.len() as u32).is_multiple_of(alignment));
             assert!(
                 Decoder::new(64, bytes, 0).iter().all(|no_op| no_op.mnemonic() == Mnemonic::Nop)
             );
-        } else if item == Item::Clearance {
-            assert!(bytes.is_empty() || (offset + bytes.len() as u32) % 32 == 0);
         } else if let Item::Inst(inst) = item {
             assert_eq!(bytes, assemble(0, [item]).bytes, "{inst:?}");
         }
@@ -203,6 +210,15 @@ fn jumps_change_size_where_gnu_as_changes_it() {
 fn padding_is_that_of_gnu_as() {
     let padded = |bytes| filler(bytes).chain([Item::Align(64)]);
     check_with_gnu_as(assemble(0, (1..=64).flat_map(padded)));
+}
+
+#[test]
+fn a_loop_is_padded_just_when_it_would_reach_the_end_of_its_last_line() {
+    for (before, size, padding) in [(8, 23, 0), (8, 24, 24), (20, 40, 0), (25, 40, 7), (32, 32, 0)]
+    {
+        let code = assemble(0, filler(before).chain([Item::Align(size)]));
+        assert_eq!(code.bytes.len(), before + padding + size as usize, "{size} after {before}");
+    }
 }
 
 /// Each jump just reaches over the next, until the last one grows: a round for each.
@@ -251,10 +267,10 @@ fn a_hot_jump_and_its_comparison_are_padded_just_when_they_would_reach_a_line_en
         [(&[test, near], 4), (&[test, far], 8), (&[far], 6), (&[call], 5), (&[Inst::Ret], 1)];
     for ((group, size), start) in groups.iter().flat_map(|&group| (0..33).map(move |n| (group, n)))
     {
-        let mut items: Vec<Item> = [Item::Clearance].into_iter().chain(filler(start)).collect();
+        let mut items: Vec<Item> = filler(start).collect();
         items.extend(group.iter().copied().map(Item::Inst).chain([Item::Label(Label(0))]));
         items.extend(filler(200).chain([Item::Label(Label(1))]));
-        let code = assemble(2, items);
+        let code = assemble_as(true, 2, items);
         check_layout(&code);
         let first = code.items().find(|&(_, item, _)| item == Item::Inst(group[0])).unwrap();
         let expected = if start + size >= 32 { 32 } else { start };
@@ -266,13 +282,13 @@ fn a_hot_jump_and_its_comparison_are_padded_just_when_they_would_reach_a_line_en
 fn gnu_as_pads_hot_jumps_alike() {
     const LABELS: u32 = 400;
     let test = Inst::Test { width: Width::Long, lhs: Reg::Rax.into(), rhs: Reg::Rax.into() };
-    let (mut dice, mut items) = (Dice::seeded(0), vec![Item::Clearance]);
+    let (mut dice, mut items) = (Dice::seeded(0), Vec::new());
     for number in 0..LABELS {
         let target = Label((number + dice.below(24) as u32).saturating_sub(12).min(LABELS - 1));
         items.extend([Item::Label(Label(number))].into_iter().chain(filler(dice.below(12))));
         items.extend([test, Inst::JumpIf(Cc::L, target)].map(Item::Inst));
     }
-    let code = assemble(LABELS, items);
+    let code = assemble_as(true, LABELS, items);
     check_layout(&code);
     check_with_gnu_as(code);
 }
