@@ -13,7 +13,7 @@ use crate::ir::{Arg, FuncId, Function, Linkage, Module, Op, Operand};
 /// rarity; where it is among the busiest; and where no other copy of the callee will be left.
 const TINY: usize = 4;
 const SMALL: usize = 14;
-const BUSY: usize = 70;
+const BUSY: usize = 45;
 const ONLY_COPY: usize = 400;
 /// The largest recursive callee whose first level is copied. Often that level is the last.
 const FIRST_LEVEL: usize = 24;

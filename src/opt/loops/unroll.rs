@@ -21,12 +21,22 @@ const BUDGET: usize = 24;
 const SHORT: u32 = 16;
 
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    let loops = hot_loops(graph, flow);
+    let mut loops = hot_loops(graph, flow);
+    loops.retain(|body| !walks_array_once(graph, body));
     let changed = loops.iter().filter_map(|body| unroll(graph, body)).count() > 0;
     if changed {
         graph.settle_everywhere();
     }
     changed
+}
+
+/// Such a loop is over before the space that it would take is repaid.
+fn walks_array_once(graph: &Graph, body: &Induction) -> bool {
+    let walks = |value: Value| {
+        matches!(graph[value].op, Op::Load(_) | Op::Store(_))
+            && body.stride(graph, graph[value].args[0]).is_some_and(|stride| stride != 0)
+    };
+    !graph.runs_often && body.own.parent.is_none() && graph.nodes_in(body.blocks()).any(walks)
 }
 
 fn unroll(graph: &mut Graph, body: &Induction) -> Option<()> {
