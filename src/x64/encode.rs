@@ -92,7 +92,10 @@ impl Encoder<'_> {
                 (_, Src::Reg(reg)) => self.plain(width, 0x85, reg as u8, lhs),
                 (_, Src::Mem(_)) => unreachable!("`test` has memory only on its left"),
             },
-            Inst::Unary { op, width, operand } => self.plain(width, 0xf7, unary_code(op), operand),
+            Inst::Unary { op, width, operand } => {
+                let (opcode, extension) = unary_code(op);
+                self.plain(width, opcode, extension, operand);
+            }
             Inst::Shift { op, width, dst, amount: 1 } => {
                 self.plain(width, 0xd1, shift_code(op), dst);
             }
@@ -437,11 +440,13 @@ pub fn alu_code(op: AluOp) -> u8 {
     }
 }
 
-fn unary_code(op: UnaryOp) -> u8 {
+fn unary_code(op: UnaryOp) -> (u16, u8) {
     match op {
-        UnaryOp::Neg => 3,
-        UnaryOp::Div => 6,
-        UnaryOp::Idiv => 7,
+        UnaryOp::Inc => (0xff, 0),
+        UnaryOp::Dec => (0xff, 1),
+        UnaryOp::Neg => (0xf7, 3),
+        UnaryOp::Div => (0xf7, 6),
+        UnaryOp::Idiv => (0xf7, 7),
     }
 }
 

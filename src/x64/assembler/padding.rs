@@ -7,7 +7,7 @@
 
 use super::Assembler;
 use crate::x64::Item;
-use crate::x64::inst::{AluOp, Inst, Rm, Src};
+use crate::x64::inst::{AluOp, Inst, Rm, Src, UnaryOp};
 use crate::x64::relax::Padding;
 
 const LINE: u32 = 32;
@@ -68,6 +68,7 @@ fn is_jump(inst: Inst) -> bool {
 
 fn fuses_with_jump(inst: Inst) -> bool {
     match inst {
+        Inst::Unary { op: UnaryOp::Inc | UnaryOp::Dec, .. } => true,
         Inst::Alu { op: AluOp::Add | AluOp::Sub | AluOp::And, dst, .. } => {
             matches!(dst, Rm::Reg(_))
         }

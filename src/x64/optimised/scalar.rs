@@ -165,6 +165,12 @@ impl Emitter<'_> {
             (Bin::Add, Src::Reg(base), Src::Imm(disp)) if base != work => {
                 self.lea(value, Mem::Base { base, disp })
             }
+            (Bin::Add, Src::Reg(_), Src::Imm(step @ (1 | -1))) => {
+                let op = if step == 1 { UnaryOp::Inc } else { UnaryOp::Dec };
+                self.compute(Inst::Unary { op, width: Long, operand: work.into() });
+                self.set(value, work);
+                self.flags = Flags::Result(value);
+            }
             (Bin::Add, Src::Reg(a), Src::Reg(b)) if a != work && b != work => {
                 // As a base, these two need a displacement, and that takes a cycle more.
                 let (base, index) = if matches!(a, Reg::Rbp | Reg::R13) { (b, a) } else { (a, b) };

@@ -59,7 +59,7 @@ fn general(insts: &mut Vec<Inst>, width: Width, reg: Reg, rm: Rm, turn: usize) {
         insts.extend([Add, Or, And, Sub, Xor, Cmp].map(|op| Inst::Alu { op, width, dst, src }));
     }
     insts.extend([reg.into(), Src::Imm(imm)].map(|rhs| Inst::Test { width, lhs: rm, rhs }));
-    let unary = [UnaryOp::Neg, UnaryOp::Div, UnaryOp::Idiv];
+    let unary = [UnaryOp::Inc, UnaryOp::Dec, UnaryOp::Neg, UnaryOp::Div, UnaryOp::Idiv];
     insts.extend(unary.map(|op| Inst::Unary { op, width, operand: rm }));
     let (shifts, amount) = ([ShiftOp::Shl, ShiftOp::Shr, ShiftOp::Sar], [1, 2, 31, 63][turn % 4]);
     insts.extend(shifts.map(|op| Inst::Shift { op, width, dst: rm, amount }));
