@@ -22,7 +22,8 @@ use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Value};
 pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let divides =
         |graph: &Graph, value: Value| matches!(graph[value].op, Op::Binary(op) if op.divides());
-    let mut divider = Divider { flow, done: FxHashMap::default(), block: flow.order[0] };
+    let (done, quotients) = Default::default();
+    let mut divider = Divider { flow, done, quotients, block: flow.order[0] };
     let mut changed = false;
     for &block in &flow.tree_order {
         if !graph[block].nodes.iter().any(|&value| divides(graph, value))
@@ -60,6 +61,8 @@ struct Divider<'a> {
     flow: &'a Flow,
     /// The latest result of each division, and as `Add`, of each bias.
     done: FxHashMap<(Bin, Value, Value), Value>,
+    /// The dividend and the positive constant divisor of each signed quotient.
+    quotients: FxHashMap<Value, (Value, i32)>,
     block: Block,
 }
 
@@ -118,6 +121,13 @@ impl Divider<'_> {
 
     fn by_constant(&mut self, graph: &mut Graph, op: Bin, lhs: Value, by: i32) -> Value {
         let (block, size) = (self.block, by.unsigned_abs());
+        // The digit `x / 10 % 10` takes `x / 100`, which waits for less, and which the next shares.
+        if let Some(&(whole, first)) = self.quotients.get(&lhs).filter(|_| op == Bin::Rem && by > 0)
+            && let Some(both) = first.checked_mul(by)
+        {
+            let (higher, by) = (self.by_constant(graph, Bin::Div, whole, both), graph.constant(by));
+            return self.remainder(graph, lhs, by, higher);
+        }
         let (division, range) = match op {
             Bin::Div | Bin::Rem => (Bin::Div, graph[lhs].range),
             _ => (Bin::DivNatural, graph[lhs].range.intersect(Range { low: 0, high: i32::MAX })),
@@ -135,7 +145,10 @@ impl Divider<'_> {
         match (op.is_remainder(), by < 0) {
             (true, _) => self.remainder(graph, lhs, rhs, quotient),
             (false, true) => graph.binary(block, Bin::Sub, zero, quotient),
-            (false, false) => quotient,
+            (false, false) => {
+                self.quotients.extend((op == Bin::Div).then_some((quotient, (lhs, by))));
+                quotient
+            }
         }
     }
 
