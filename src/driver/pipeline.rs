@@ -12,7 +12,8 @@ use crate::opt::runner::Scope::{self, All, Growth, Hot, HotLoops, Loops, Pieces,
 use crate::opt::runner::{Pass, Run};
 use crate::opt::scalar::{divide, merge_tests, select, thread};
 use crate::x64::optimised::{
-    addresses, fuse, jump_tables, powers, selections, shrink_wrap, sibling_calls, widen,
+    addresses, fuse, jump_tables, powers, reciprocals, selections, shrink_wrap, sibling_calls,
+    widen,
 };
 
 const CLEAN: Leaves = Leaves::Tidy;
@@ -89,6 +90,8 @@ pub const PIPELINE: &[Pass] = &[
         "Chooses x86-64's addressing modes."),
     row("widen", widen::run, Hot, Tidy, CLEAN,
         "Keeps an index in 64 bits, where that saves extending it at each use."),
+    row("reciprocals", reciprocals::run, Hot, Ssa, CLEAN,
+        "Divides with a multiplication where a loop keeps its divisor."),
     row("fuse", fuse::run, Hot, Tidy, CLEAN,
         "Joins what one x86-64 instruction can compute."),
     row("powers", powers::run, Hot, Ssa, CLEAN,

@@ -445,6 +445,7 @@ fn unary_code(op: UnaryOp) -> (u16, u8) {
         UnaryOp::Inc => (0xff, 0),
         UnaryOp::Dec => (0xff, 1),
         UnaryOp::Neg => (0xf7, 3),
+        UnaryOp::Imul => (0xf7, 5),
         UnaryOp::Div => (0xf7, 6),
         UnaryOp::Idiv => (0xf7, 7),
     }

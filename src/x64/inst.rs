@@ -214,7 +214,7 @@ pub enum AluOp { Add, Or, And, Sub, Xor, Cmp }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]
-pub enum UnaryOp { Inc, Dec, Neg, Div, Idiv }
+pub enum UnaryOp { Inc, Dec, Neg, Imul, Div, Idiv }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]

@@ -8,7 +8,7 @@ pub enum Type {
     /// No result.
     Effect,
     Int,
-    /// An integer with its sign in all 64 bits. Only the back end makes one.
+    /// An integer with its sign in all 64 bits, or a reciprocal. Only the back end makes one.
     Wide,
     Pointer,
     /// As many integers as the target's vectors hold.
@@ -109,6 +109,12 @@ pub enum Op {
     Quotient {
         reciprocal: i32,
         shift: u8,
+    },
+    /// `[divisor]`: what stands for 1 over it, in 64 bits.
+    Reciprocal,
+    /// `[dividend, reciprocal]`: the quotient. Unless it is signed, neither may be negative.
+    DivideWith {
+        is_signed: bool,
     },
     /// A division that tests first whether a shift would do.
     ShiftOrDivide(Bin),

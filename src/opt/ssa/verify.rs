@@ -114,14 +114,15 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Fill, Effect, [Pointer, Int, Int])
         | (Op::Move, Effect, [Pointer, Pointer, Int])
         | (Op::Read, Int, [])
-        | (Op::Leftover | Op::Extend | Op::Quotient { .. }, Int, [Int])
+        | (Op::Leftover | Op::Reciprocal | Op::Extend | Op::Quotient { .. }, Int, [Int])
         | (Op::Write | Op::CheckIndex(..), Effect, [Int])
         | (Op::CheckDivision, Effect, [Int, Int])
         | (Op::Splat, Vector, [Int])
         | (Op::Lanes, Vector, [])
         | (Op::LanesFrom(_) | Op::Reverse, Vector, [Vector])
         | (Op::FirstLane | Op::Signs, Int, [Vector])
-        | (Op::ScaledAdd { .. } | Op::ShiftOrDivide(_) | Op::SelectAgain, Int, [Int, Int]) => true,
+        | (Op::ScaledAdd { .. } | Op::SelectAgain, Int, [Int, Int])
+        | (Op::ShiftOrDivide(_) | Op::DivideWith { .. }, Int, [Int, Int]) => true,
         _ => false,
     }
 }

@@ -14,6 +14,7 @@ impl Maker<'_> {
             6 | 7 => self.quotient_and_remainder(),
             8 | 9 => self.congruence(),
             10 | 11 => self.bit_probe(),
+            12 | 13 => self.reciprocal_probe(),
             _ => self.range_probe(),
         }
     }
@@ -61,6 +62,36 @@ impl Maker<'_> {
         let mut steps: Block = operators.iter().map(|&op| sum.absorb(x.op(op, &by))).collect();
         steps.extend([power.set(&power * 2), when(power.op("==", 0), [power.set(1)])]);
         block.extend(self.counted_loop(|_| steps));
+        block.push(self.show(|_| sum));
+        block
+    }
+
+    /// A loop keeps an unknown divisor, while the dividend steps past one of its multiples.
+    fn reciprocal_probe(&mut self) -> Block {
+        let [x, by, sum] = [(); 3].map(|()| self.private());
+        let any = self.dice.divisor();
+        let divisor = self.dice.pick(&[any, any, 1, 3, -4, i32::MAX, i32::MIN]);
+        let multiple = divisor.wrapping_mul(self.dice.pick(&[
+            0,
+            1,
+            -1,
+            i32::MAX / divisor,
+            i32::MIN / divisor,
+        ]));
+        let mut block =
+            vec![x.set(self.hidden(multiple.wrapping_sub(2))), by.set(self.hidden(divisor))];
+        let operators = self.dice.pick(&[&["/"][..], &["%"], &["%", "/"]]);
+        let mut steps: Block = operators.iter().map(|&op| sum.absorb(x.op(op, &by))).collect();
+        steps.push(x.set(&x + 1));
+        if self.dice.chance(15) {
+            // The loop ends before it would divide by zero.
+            let i = self.private();
+            block.push(by.set(self.hidden(0)));
+            steps.insert(0, when(x.op("!=", &by + multiple.wrapping_add(9)), [Stmt::Break]));
+            block.push(i.up_to(self.hidden(20), steps));
+        } else {
+            block.extend(self.counted_loop(|_| steps));
+        }
         block.push(self.show(|_| sum));
         block
     }

@@ -63,7 +63,7 @@ impl Bundles {
         for &value in &graph[block].nodes {
             let (op, args) = (graph[value].op, &graph[value].args);
             match op {
-                Op::Leftover => self.want(value, Rdx),
+                Op::Leftover | Op::DivideWith { .. } => self.want(value, Rdx),
                 Op::Binary(op) | Op::ShiftOrDivide(op) if op.divides() => {
                     self.want(args[0], Rax);
                     self.want(value, result_of(op));

@@ -75,6 +75,46 @@ impl Emitter<'_> {
         self.alu(AluOp::Sub, home, SCRATCH.into());
     }
 
+    /// Gives 2^62 over the divisor, plus the divisor's sign.
+    pub fn reciprocal(&mut self, value: Value) {
+        let src = self.not_immediate(self.operand(self.graph[value].args[0]));
+        self.emit(Inst::SignExtend { dst: SCRATCH, src });
+        self.load_constant(Reg::Rax.into(), 1, FlagUse::Free);
+        self.shift(ShiftOp::Shl, Quad, Reg::Rax, 62);
+        self.load_constant(Reg::Rdx.into(), 0, FlagUse::Free);
+        self.compute(Inst::Unary { op: UnaryOp::Idiv, width: Quad, operand: SCRATCH.into() });
+        self.shift(ShiftOp::Sar, Quad, SCRATCH, 63);
+        let src = Mem::Indexed { base: Reg::Rax, index: SCRATCH, scale: 2, disp: 1 };
+        self.emit(Inst::Lea { width: Quad, dst: Reg::Rax, src });
+        self.set(value, Reg::Rax);
+    }
+
+    /// Takes the upper half of the reciprocal's product with four times the dividend.
+    pub fn divide_with(&mut self, value: Value, is_signed: bool) {
+        let [dividend, reciprocal] = [0, 1].map(|at| self.graph[value].args[at]);
+        let (dividend, mut operand) =
+            (self.operand(dividend), self.place(self.location(reciprocal)));
+        if operand == Reg::Rax.into() {
+            self.mov(Quad, SCRATCH.into(), std::mem::replace(&mut operand, SCRATCH.into()).into());
+        }
+        match dividend {
+            Src::Imm(_) => self.mov(Quad, Reg::Rax.into(), dividend),
+            _ => {
+                let src = self.not_immediate(dividend);
+                self.emit(Inst::SignExtend { dst: Reg::Rax, src });
+            }
+        }
+        self.shift(ShiftOp::Shl, Quad, Reg::Rax, 2);
+        self.compute(Inst::Unary { op: UnaryOp::Imul, width: Quad, operand });
+        if is_signed {
+            // A negative product has been rounded down, and not towards zero.
+            self.mov(Quad, Reg::Rax.into(), Reg::Rdx.into());
+            self.shift(ShiftOp::Shr, Quad, Reg::Rax, 63);
+            self.alu(AluOp::Add, Reg::Rdx, Reg::Rax.into());
+        }
+        self.set(value, Reg::Rdx);
+    }
+
     pub fn divide(&mut self, value: Value, op: Bin, dividend: Src, divisor: Src) {
         let divisor = self.prepare_division(dividend, divisor);
         self.divide_accumulator(op, divisor);

@@ -19,6 +19,7 @@ pub mod jump_tables;
 mod moves;
 pub mod pieces;
 pub mod powers;
+pub mod reciprocals;
 mod registers;
 mod scalar;
 pub mod selections;

@@ -30,6 +30,7 @@ pub const fn mask_of(registers: &[Reg]) -> Mask {
 pub fn clobbers(op: Op) -> Mask {
     match op {
         Op::Binary(op) if op.divides() => mask_of(&[Rax, Rdx]),
+        Op::Reciprocal | Op::DivideWith { .. } => mask_of(&[Rax, Rdx]),
         Op::ShiftOrDivide(op) if op.is_remainder() => mask_of(&[Rax, Rdx]),
         Op::ShiftOrDivide(_) => mask_of(&[Rax, Rdx, Rcx]),
         _ if op.is_call() => CALLER_SAVED,

@@ -75,6 +75,8 @@ impl Emitter<'_> {
                 self.select(value, self.selected_by, self.operand(args[0]), self.operand(args[1]))
             }
             Op::Quotient { reciprocal, shift } => self.quotient(value, reciprocal, shift),
+            Op::Reciprocal => self.reciprocal(value),
+            Op::DivideWith { is_signed } => self.divide_with(value, is_signed),
             Op::ShiftOrDivide(op) => self.shift_or_divide(value, op, next),
             Op::ScaledAdd { scale, offset } => self.scaled_add(value, scale, offset),
             Op::Leftover => self.set(value, Reg::Rdx),

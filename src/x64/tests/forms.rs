@@ -53,13 +53,14 @@ fn addresses() -> impl Iterator<Item = Mem> {
 
 fn general(insts: &mut Vec<Inst>, width: Width, reg: Reg, rm: Rm, turn: usize) {
     use AluOp::*;
+    use UnaryOp::*;
     let imm = EDGES[turn % EDGES.len()];
     for (dst, src) in [(rm, reg.into()), (reg.into(), rm.into()), (rm, Src::Imm(imm))] {
         insts.push(Inst::Mov { width, dst, src });
         insts.extend([Add, Or, And, Sub, Xor, Cmp].map(|op| Inst::Alu { op, width, dst, src }));
     }
     insts.extend([reg.into(), Src::Imm(imm)].map(|rhs| Inst::Test { width, lhs: rm, rhs }));
-    let unary = [UnaryOp::Inc, UnaryOp::Dec, UnaryOp::Neg, UnaryOp::Div, UnaryOp::Idiv];
+    let unary = [Inc, Dec, Neg, Imul, Div, Idiv];
     insts.extend(unary.map(|op| Inst::Unary { op, width, operand: rm }));
     let (shifts, amount) = ([ShiftOp::Shl, ShiftOp::Shr, ShiftOp::Sar], [1, 2, 31, 63][turn % 4]);
     insts.extend(shifts.map(|op| Inst::Shift { op, width, dst: rm, amount }));
