@@ -67,6 +67,7 @@ impl Maker<'_> {
     }
 
     /// A loop keeps an unknown divisor, while the dividend steps past one of its multiples.
+    /// It may take a digit of that too.
     fn reciprocal_probe(&mut self) -> Block {
         let [x, by, sum] = [(); 3].map(|()| self.private());
         let any = self.dice.divisor();
@@ -82,6 +83,10 @@ impl Maker<'_> {
             vec![x.set(self.hidden(multiple.wrapping_sub(2))), by.set(self.hidden(divisor))];
         let operators = self.dice.pick(&[&["/"][..], &["%"], &["%", "/"]]);
         let mut steps: Block = operators.iter().map(|&op| sum.absorb(x.op(op, &by))).collect();
+        if self.dice.chance(30) {
+            let [below, base] = [(); 2].map(|()| self.dice.pick(&[10, 256, 65536, 1_000_000]));
+            steps.push(sum.absorb(&x / below % base));
+        }
         steps.push(x.set(&x + 1));
         if self.dice.chance(15) {
             // The loop ends before it would divide by zero.
