@@ -46,13 +46,18 @@ fn export_weak_symbols(folder: &Path) {
 }
 
 fn link_statically(folder: &Path) {
-    let flags = [format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()];
+    // A file that lld writes through a mapping is cached in single pages, and then starts more
+    // slowly than an installed copy. GNU ld needs no such flag, and has none.
+    let in_one_write = "-Wl,--no-mmap-output-file".into();
+    let flags =
+        [in_one_write, format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()];
     let is_plain_build = env::var_os("CARGO_FEATURE_CLI").is_some()
         && env::var("HOST") == env::var("TARGET")
         && env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|name| name == "gnu")
         && env::var_os("CARGO_CFG_SANITIZE").is_none();
-    if is_plain_build && env::var_os("LINBC_DYNAMIC").is_none() && works(folder, &flags) {
-        for flag in flags {
+    if is_plain_build && env::var_os("LINBC_DYNAMIC").is_none() {
+        let working = [&flags[..], &flags[1..]].into_iter().find(|flags| works(folder, flags));
+        for flag in working.into_iter().flatten() {
             println!("cargo::rustc-link-arg-bins={flag}");
         }
     }
