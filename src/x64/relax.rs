@@ -68,12 +68,14 @@ const UNBOUND: Position = Position { at: 0, gaps: u32::MAX };
 pub struct Relaxation {
     gaps: Vec<Gap>,
     labels: Table<Label, Position>,
+    /// How many of the gaps some position counts.
+    counted: usize,
 }
 
 impl Relaxation {
     pub fn new(labels: u32) -> Relaxation {
         let gaps = Vec::with_capacity(labels as usize);
-        Relaxation { gaps, labels: Table::filled(labels as usize, UNBOUND) }
+        Relaxation { gaps, labels: Table::filled(labels as usize, UNBOUND), counted: 0 }
     }
 
     pub fn new_label(&mut self) -> Label {
@@ -81,7 +83,8 @@ impl Relaxation {
     }
 
     #[inline]
-    pub fn end_of(&self, draft: &[u8]) -> Position {
+    pub fn end_of(&mut self, draft: &[u8]) -> Position {
+        self.counted = self.gaps.len();
         Position { at: draft.len() as u32, gaps: self.gaps.len() as u32 }
     }
 
@@ -107,8 +110,11 @@ impl Relaxation {
         });
     }
 
-    /// It has no bytes until some are allowed.
+    /// It has no bytes until some are allowed, and until then the next may take its place.
     pub fn pad(&mut self, alignment: u32, draft: &[u8]) -> Padding {
+        if let [.., Gap { kind: Kind::Padding { most: 0, .. }, .. }] = self.gaps[self.counted..] {
+            self.gaps.pop();
+        }
         let (at, kind) = (draft.len() as u32, Kind::Padding { alignment, most: 0 });
         self.gaps.push(Gap { at, kind, shift: 0 });
         Padding { gap: self.gaps.len() - 1, at: draft.len() }
@@ -133,6 +139,7 @@ impl Relaxation {
             }
             self.gaps.push(gap);
         }
+        self.counted = self.gaps.len();
         for (label, place) in other.labels.entries().filter(|(_, place)| place.gaps != UNBOUND.gaps)
         {
             self.labels[renamed[label]] = place.after(start);

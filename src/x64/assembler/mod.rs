@@ -130,13 +130,15 @@ impl Assembler {
             }
             return self.origins.push((Position::START, origin));
         }
-        self.origins.push((self.position(), origin));
+        let at = self.position();
+        self.origins.push((at, origin));
     }
 
     #[inline]
     pub fn note(&mut self, note: Note) {
         if self.settings.keep_lines {
-            self.notes.push((self.position(), note));
+            let at = self.position();
+            self.notes.push((at, note));
         }
     }
 
@@ -246,7 +248,7 @@ impl Assembler {
         }
     }
 
-    fn position(&self) -> Position {
+    fn position(&mut self) -> Position {
         self.relaxation.end_of(&self.bytes)
     }
 
@@ -259,7 +261,8 @@ impl Assembler {
 
     #[cold]
     fn add_to_listing(&mut self, item: Item) {
-        self.listing.push((self.position(), item));
+        let at = self.position();
+        self.listing.push((at, item));
     }
 }
 

@@ -13,13 +13,16 @@ use crate::x64::relax::Padding;
 const LINE: u32 = 32;
 
 impl Assembler {
+    /// Pads to the next line.
     pub fn start_loop(&mut self) -> Padding {
+        let start = self.open_padding();
+        self.claim(start, LINE);
         self.clearance = None;
-        self.open_padding()
+        start
     }
 
-    /// The loop is moved on to the next line if that saves it one.
-    pub fn end_loop(&mut self, start: Padding) {
+    /// For a loop without branches, keeps that padding only if it saves the loop a line.
+    pub fn end_straight_loop(&mut self, start: Padding) {
         let size = (self.bytes.len() - start.at) as u32;
         self.claim(start, size.saturating_sub(1) % LINE + 1);
     }

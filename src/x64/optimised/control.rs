@@ -62,17 +62,13 @@ impl Emitter<'_> {
             let is_rare = self.rare_blocks();
             blocks.sort_by_key(|&block| is_rare[block]);
         }
-        let (flow, mut aligned) = (self.flow, None);
         for (at, &block) in blocks.iter().enumerate() {
-            let next = blocks.get(at + 1).copied();
-            if let Some(own) = flow.headed_by(block).filter(|own| self.is_worth_aligning(own)) {
-                aligned = Some((own, self.asm.start_loop()));
-            }
+            let aligned = self.flow.headed_by(block).filter(|own| self.is_worth_aligning(own));
+            let start = aligned.map(|own| (self.asm.start_loop(), self.flow.blocks(own).len()));
             self.has_dirty_vectors = dirty_at_start.get(block.0 as usize) == Some(&true);
-            self.block(block, next);
-            let goes_on = |own: &Loop| next.is_some_and(|next| flow.contains(own, next));
-            if let Some((_, start)) = aligned.take_if(|(own, _)| !goes_on(own)) {
-                self.asm.end_loop(start);
+            self.block(block, blocks.get(at + 1).copied());
+            if let Some((start, 1)) = start {
+                self.asm.end_straight_loop(start);
             }
         }
         // A jump table may ask for stubs of its own.

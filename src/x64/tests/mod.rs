@@ -36,7 +36,7 @@ fn assemble_as(is_hot: bool, labels: u32, items: impl IntoIterator<Item = Item>)
             Item::Align(size) => {
                 let start = asm.start_loop();
                 (0..size).for_each(|_| asm.emit(Inst::Cdq));
-                asm.end_loop(start);
+                asm.end_straight_loop(start);
             }
             _ => unreachable!(),
         }
