@@ -130,6 +130,10 @@ impl Relaxation {
         self.labels.len() as u32
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.gaps.shrink_to_fit();
+    }
+
     /// Takes in the gaps and labels of another draft, which is put at `start`.
     pub fn append(&mut self, other: &Relaxation, start: Position, renamed: &Table<Label, Label>) {
         for mut gap in other.gaps.iter().copied() {

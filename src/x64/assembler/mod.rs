@@ -200,6 +200,12 @@ impl Assembler {
         self.bytes.len()
     }
 
+    /// For code that must wait to be spliced.
+    pub fn shrink_to_fit(&mut self) {
+        self.bytes.shrink_to_fit();
+        self.relaxation.shrink_to_fit();
+    }
+
     /// Adds code that was assembled apart, and that changes no unwinding rules. `renamed` says which
     /// label here stands for each of its own, and `moved` what becomes of an origin.
     pub fn splice(

@@ -45,7 +45,8 @@ pub fn compile(
         let saved_by_others = (mask_of(&CALLEE_SAVED) & !registers).count_ones();
         let frame_size = emitter.frame.size() + 8 * saved_by_others;
         let contents_size = emitter.frame.contents.size;
-        let Emitter { asm, ways_out, .. } = emitter;
+        let Emitter { mut asm, ways_out, .. } = emitter;
+        asm.shrink_to_fit();
         PieceCode { asm, entries, ways_out, frame_size, contents_size, registers, inlined }
     })
 }
