@@ -3,7 +3,7 @@
 //! A small loop should lie in as few lines as it can. And Intel's processors from Skylake to Comet
 //! Lake do not cache a line if a jump crosses or reaches its end, with the comparison that it fuses
 //! with. So a *clearance* opens wherever such a jump could start, and a jump claims the last one.
-//! Either padding has bytes only if, once all sizes are known, it helps.
+//! It has bytes only if, once all sizes are known, that jump needs them.
 
 use super::Assembler;
 use crate::x64::Item;

@@ -75,7 +75,8 @@ fn loop_that_repays<'a>(graph: &Graph, flow: &'a Flow, division: Value) -> Optio
         let body = Induction::of(graph, flow, inner).filter(|body| body.counter(graph).is_some());
         body.is_some_and(|body| body.trips(graph).is_none_or(|trips| trips >= FEWEST_TRIPS))
     };
-    let repays = flow.dominates(block, flow.latch(inner)?.from)
+    let repays = graph.may_grow
+        && flow.dominates(block, flow.latch(inner)?.from)
         && flow.header_edges(outer, false).count() == 1
         && (outer.header != inner.header || is_long())
         && is_hot_loop(graph, flow, inner);
