@@ -146,7 +146,9 @@ impl Divider<'_> {
             (true, _) => self.remainder(graph, lhs, rhs, quotient),
             (false, true) => graph.binary(block, Bin::Sub, zero, quotient),
             (false, false) => {
-                self.quotients.extend((op == Bin::Div).then_some((quotient, (lhs, by))));
+                if op == Bin::Div {
+                    self.quotients.insert(quotient, (lhs, by));
+                }
                 quotient
             }
         }

@@ -137,8 +137,8 @@ impl Emitter<'_> {
             self.compute(Inst::TrailingZeros { dst: Reg::Rcx, src: divisor.into() });
         }
         // A negative dividend is raised by the mask, so that rounding down rounds towards zero.
-        let bias = is_signed(op).then_some(SCRATCH);
-        if let Some(bias) = bias {
+        let bias = SCRATCH;
+        if is_signed(op) {
             self.mov(Long, bias.into(), Reg::Rax.into());
             self.shift(ShiftOp::Sar, Long, bias, 31);
             self.alu(AluOp::And, bias, mask.into());
@@ -146,7 +146,9 @@ impl Emitter<'_> {
         }
         if op.is_remainder() || next.is_some_and(|next| self.graph[next].op == Op::Leftover) {
             self.alu(AluOp::And, mask, Reg::Rax.into());
-            bias.into_iter().for_each(|bias| self.alu(AluOp::Sub, mask, bias.into()));
+            if is_signed(op) {
+                self.alu(AluOp::Sub, mask, bias.into());
+            }
         }
         if !op.is_remainder() {
             self.compute(Inst::ShiftByCl { op: ShiftOp::Sar, dst: Reg::Rax.into() });
@@ -181,7 +183,7 @@ impl Emitter<'_> {
     }
 }
 
-fn is_signed(op: Bin) -> bool {
+pub fn is_signed(op: Bin) -> bool {
     matches!(op, Bin::Div | Bin::Rem)
 }
 

@@ -13,6 +13,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::division::is_signed;
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::heat::is_hot_loop;
@@ -46,7 +47,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 
         let at = graph[block].nodes.iter().position(|&node| node == division).unwrap();
         let rest: Vec<Value> = graph[block].nodes.drain(at..).skip(1).collect();
-        let divide = Op::DivideWith { is_signed: matches!(op, Bin::Div | Bin::Rem) };
+        let divide = Op::DivideWith { is_signed: is_signed(op) };
         let quotient = *quotients
             .entry((block, divide, dividend, reciprocal))
             .or_insert_with(|| graph.append(block, divide, Type::Int, &[dividend, reciprocal]));
