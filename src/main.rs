@@ -4,6 +4,8 @@
 
 #[path = "cli/allocator.rs"]
 mod allocator;
+#[path = "cli/nursery.rs"]
+mod nursery;
 #[path = "cli/progress.rs"]
 mod progress;
 

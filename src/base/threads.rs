@@ -2,19 +2,32 @@
 
 use std::sync::{Mutex, PoisonError};
 
-/// Calls a function once with each number below a count, in any order and on any threads.
+/// Calls a function once with each number below `jobs`, in any order and on at most `threads`.
+pub type Share = fn(jobs: usize, threads: usize, &(dyn Fn(usize) + Sync));
+
 #[derive(Clone, Copy)]
-pub struct Threads(pub fn(usize, &(dyn Fn(usize) + Sync)));
+pub struct Threads {
+    share: Share,
+    most: usize,
+}
 
 impl Threads {
     /// The calling thread does every job.
-    pub const ONE: Threads = Threads(|count, work| (0..count).for_each(work));
+    pub const ONE: Threads = Threads::sharing_by(|jobs, _, work| (0..jobs).for_each(work));
+
+    pub const fn sharing_by(share: Share) -> Threads {
+        Threads { share, most: usize::MAX }
+    }
+
+    pub fn at_most(self, most: usize) -> Threads {
+        Threads { most: self.most.min(most), ..self }
+    }
 
     /// Applies `work` to each job. Results come back in the jobs' order, so nothing depends on the
     /// number of threads.
     pub fn map<J: Sync, R: Send>(self, jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R> {
         let results: Vec<Mutex<Option<R>>> = jobs.iter().map(|_| Mutex::new(None)).collect();
-        self.0(jobs.len(), &|at| {
+        (self.share)(jobs.len(), self.most.min(jobs.len()), &|at| {
             let result = work(&jobs[at]);
             *results[at].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
         });

@@ -19,11 +19,12 @@ use crate::x64::inst::{Callee, Routine};
 use crate::x64::optimised::pieces::PieceCode;
 use crate::x64::{self, Code, GlobalLayout, Program, Reference, Target};
 
-/// Fewer IR instructions than this do not repay starting a thread.
-const SMALL_MODULE: usize = 2500;
-/// How many make a batch, which one thread takes at a time.
-const OPTIMISED_BATCH: usize = 300;
-const PLAIN_BATCH: usize = 12_000;
+/// How many IR instructions take about as long to compile as a thread does to start.
+const OPTIMISED_GRAIN: usize = 50;
+const PLAIN_GRAIN: usize = 2500;
+/// A thread takes a batch at a time: so many grains, or less if there would be too few to even out.
+const GRAINS_IN_BATCH: usize = 6;
+const FEWEST_BATCHES: usize = 32;
 /// About how many jobs make a wave.
 const WAVE: usize = 8192;
 
@@ -79,8 +80,10 @@ pub fn compile(
         summaries.as_ref().map(|summaries| Context { module, source, summaries, settings });
 
     let jobs = jobs(module, context.as_ref());
-    let is_small = jobs.iter().map(|job| job.size).sum::<usize>() < SMALL_MODULE;
-    let threads = if is_small { Threads::ONE } else { threads };
+    let size: usize = jobs.iter().map(|job| job.size).sum();
+    let grain = if settings.optimise { OPTIMISED_GRAIN } else { PLAIN_GRAIN };
+    // Each thread costs as much as the last, and saves less.
+    let threads = threads.at_most((size / grain).isqrt());
     let work = |job: &Job, flow: &mut Flow, journal: &mut Journal| {
         let function = &module.functions[job.id];
         if job.piece.as_ref().is_none_or(|piece| piece.number == 0) {
@@ -93,7 +96,7 @@ pub fn compile(
             ),
         }
     };
-    let batch_size = if settings.optimise { OPTIMISED_BATCH } else { PLAIN_BATCH };
+    let batch_size = (size / FEWEST_BATCHES).clamp(grain / 4, grain * GRAINS_IN_BATCH);
     let mut functions = Vec::with_capacity(jobs.len() + Routine::ALL.len());
     for wave in waves(&jobs) {
         let mut results = threads.map(&batches(wave, batch_size), |&(position, batch)| {

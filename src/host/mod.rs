@@ -2,6 +2,7 @@
 //! links.
 
 #[cfg(feature = "cli")]
+mod cores;
 pub mod executable;
 pub mod heap;
 #[cfg(feature = "cli")]

@@ -1,50 +1,58 @@
 //! Spreads independent jobs over the processor's cores.
 
 use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use crate::base::threads::Threads;
+use crate::host::cores::Cores;
 use crate::host::heap;
 
 /// A thread for each core, or as many as `LINBC_THREADS` says.
-pub const ALL_CORES: Threads = Threads(share);
+pub const ALL_CORES: Threads = Threads::sharing_by(share);
 
 thread_local! {
     /// This thread is one of several that share some jobs, so the cores are taken already.
     static IS_SHARING: Cell<bool> = const { Cell::new(false) };
 }
 
-fn thread_limit() -> usize {
-    let chosen = std::env::var("LINBC_THREADS").ok().and_then(|text| text.parse().ok());
-    chosen.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from))
-}
-
-fn share(jobs: usize, work: &(dyn Fn(usize) + Sync)) {
-    let threads = if jobs > 1 && !IS_SHARING.get() { thread_limit().min(jobs) } else { 1 };
-    if threads <= 1 {
-        return Threads::ONE.0(jobs, work);
+fn share(jobs: usize, wanted: usize, work: &(dyn Fn(usize) + Sync)) {
+    if wanted <= 1 || IS_SHARING.get() {
+        return (0..jobs).for_each(work);
     }
+    let cores = Cores::allowed();
+    let chosen = std::env::var("LINBC_THREADS").ok().and_then(|text| text.parse().ok());
+    let threads = chosen.map_or_else(|| cores.room_for(wanted), |most| wanted.min(most));
     let next = AtomicUsize::new(0);
     let take_jobs = || {
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         IS_SHARING.set(true);
-        numbers.take_while(|&number| number < jobs).for_each(work);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+            numbers.take_while(|&number| number < jobs).for_each(work)
+        }));
         IS_SHARING.set(false);
+        outcome
     };
-    thread::scope(|scope| {
-        let helper = move || {
-            heap::start_thread();
-            take_jobs()
-        };
+    let help = || {
+        heap::start_thread();
+        take_jobs()
+    };
+    let mut helpers = Vec::with_capacity(threads);
+    for _ in 1..threads {
+        // SAFETY: every helper is joined below, before what it borrows is gone. Nothing unwinds on
+        // the way there, since a job's panic is caught. A scope would hide the system's handle.
+        let spawned = unsafe { thread::Builder::new().spawn_unchecked(help) };
         // Where the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, helper).ok();
-        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
-        take_jobs();
-        for other in others {
-            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        }
-    });
+        let Ok(helper) = spawned else { break };
+        cores.send_away(&helper);
+        helpers.push(helper);
+    }
+    let mut outcome = take_jobs();
+    for helper in helpers {
+        outcome = outcome.and(helper.join().unwrap_or_else(Err));
+    }
+    outcome.unwrap_or_else(|panic| panic::resume_unwind(panic))
 }
 
 #[cfg(test)]
@@ -54,5 +62,13 @@ mod tests {
         let jobs: Vec<u64> = (0..1000).collect();
         let squares: Vec<u64> = jobs.iter().map(|n| n * n).collect();
         assert_eq!(super::ALL_CORES.map(&jobs, |n| n * n), squares);
+    }
+
+    #[test]
+    fn a_panic_in_any_job_reaches_the_caller() {
+        for failing in 0..4 {
+            let map = || super::ALL_CORES.map(&[0, 1, 2, 3], |&job| assert_ne!(job, failing));
+            assert!(std::panic::catch_unwind(map).is_err());
+        }
     }
 }

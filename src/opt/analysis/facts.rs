@@ -8,6 +8,8 @@ use crate::opt::ssa::{Bin, Block, Comparison, EdgeId, Flow, Graph, Loop, Range, 
 
 /// How many of the latest comparisons are searched.
 const REMEMBERED: usize = 8;
+/// Room for so many of each saves growing the lists in most walks.
+const USUAL_DEPTH: usize = 32;
 
 /// A set of the ways in which two integers can be ordered.
 type Orders = u8;
@@ -29,7 +31,6 @@ fn orders(cond: Cond) -> Orders {
 #[derive(Clone, Copy)]
 pub struct Mark(usize, usize);
 
-#[derive(Default)]
 pub struct Facts {
     /// Each narrowed value, with the range that it had.
     narrowed: Vec<(Value, Range)>,
@@ -39,6 +40,14 @@ pub struct Facts {
 }
 
 impl Facts {
+    pub fn new() -> Facts {
+        Facts {
+            narrowed: Vec::with_capacity(USUAL_DEPTH),
+            comparisons: Vec::with_capacity(USUAL_DEPTH),
+            path: Vec::with_capacity(USUAL_DEPTH),
+        }
+    }
+
     /// Moves on to the next block of [`Flow::tree_order`].
     pub fn enter(&mut self, graph: &mut Graph, flow: &Flow, block: Block) {
         while let Some((_, mark)) = self.path.pop_if(|(above, _)| !flow.dominates(*above, block)) {
@@ -89,9 +98,10 @@ impl Facts {
     }
 
     pub fn undo(&mut self, graph: &mut Graph, Mark(narrowed, comparisons): Mark) {
-        for (value, range) in self.narrowed.drain(narrowed..).rev() {
+        for &(value, range) in self.narrowed[narrowed..].iter().rev() {
             graph[value].range = range;
         }
+        self.narrowed.truncate(narrowed);
         self.comparisons.truncate(comparisons);
     }
 
@@ -104,14 +114,20 @@ impl Facts {
 
     /// Notes that `value` lies in `range`, and what follows for a base that it adds a constant to.
     pub fn narrow(&mut self, graph: &mut Graph, value: Value, range: Range) {
-        let base = graph.as_binary_const(value, Bin::Add);
-        let base = base.and_then(|(base, offset)| Some((base, range.shifted(-i64::from(offset))?)));
-        for (value, range) in [(value, range)].into_iter().chain(base) {
-            let (old, new) = (graph[value].range, graph[value].range.intersect(range));
-            if old != new {
-                self.narrowed.push((value, old));
-                graph[value].range = new;
-            }
+        self.narrow_alone(graph, value, range);
+        if let Some((base, offset)) = graph.as_binary_const(value, Bin::Add)
+            && let Some(range) = range.shifted(-i64::from(offset))
+        {
+            self.narrow_alone(graph, base, range);
+        }
+    }
+
+    #[inline]
+    fn narrow_alone(&mut self, graph: &mut Graph, value: Value, range: Range) {
+        let (old, new) = (graph[value].range, graph[value].range.intersect(range));
+        if old != new {
+            self.narrowed.push((value, old));
+            graph[value].range = new;
         }
     }
 

@@ -31,7 +31,7 @@ fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
     if !flow.order.iter().any(|&block| is_small_test_at_join(graph, flow, block, may_go_back)) {
         return false;
     }
-    let (mut facts, mut decided) = (Facts::default(), Vec::new());
+    let (mut facts, mut decided) = (Facts::new(), Vec::new());
     for &from in &flow.tree_order {
         facts.enter(graph, flow, from);
         for slot in 0..graph[from].edges.len() as u32 {

@@ -6,6 +6,13 @@ use super::{Block, Copier, Edge, EdgeId, Exit, Flow, Graph, Op, Range, Type, Val
 use crate::base::table::Table;
 
 impl Graph {
+    /// Empties a block's list into `nodes`, and leaves it the room to be filled again.
+    pub fn take_nodes(&mut self, block: Block, nodes: &mut Vec<Value>) {
+        nodes.clear();
+        nodes.extend_from_slice(&self[block].nodes);
+        self[block].nodes.clear();
+    }
+
     /// Turns a branch into a jump along one of its edges.
     pub fn keep_edge(&mut self, from: Block, slot: usize) {
         let edge = self[from].edges.swap_remove(slot);

@@ -24,13 +24,14 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let providers = providers(graph, flow);
     // The base of the globals that is at hand at each block's end.
     let mut bases: Table<Block, Option<Value>> = Table::filled(graph.blocks.len(), None);
-    let (mut registers, mut folded) = (Vec::new(), false);
+    let (mut nodes, mut registers, mut changed) = (Vec::new(), Vec::new(), false);
     for &block in &flow.order {
         let mut of_preds = flow.preds(block).iter().map(|edge| bases[edge.from]);
         let mut base =
             of_preds.next().flatten().filter(|&first| of_preds.all(|b| b == Some(first)));
         registers.clear();
-        for &value in &std::mem::take(&mut graph[block].nodes) {
+        graph.take_nodes(block, &mut nodes);
+        for &value in &nodes {
             let op = graph[value].op;
             if op.is_call() {
                 base = None;
@@ -38,20 +39,21 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             }
             if matches!(op, Op::Load(_) | Op::Store(_) | Op::Element(_)) {
                 graph.site = graph[value].site;
-                folded |= fold_offset(graph, value, &mut registers);
+                changed |= fold_offset(graph, value, &mut registers);
                 if needs_base(graph, value) {
                     let (at, known) =
                         providers[block].map_or((block, &mut base), |at| (at, &mut bases[at]));
                     let new = || graph.append(at, Op::GlobalsBase, Type::Pointer, &[]);
                     let base = *known.get_or_insert_with(new);
                     graph[value].args.push(base);
+                    changed = true;
                 }
             }
             graph[block].nodes.push(value);
         }
         bases[block] = providers[block].map_or(base, |at| bases[at]);
     }
-    folded
+    changed
 }
 
 fn needs_base(graph: &Graph, access: Value) -> bool {

@@ -40,7 +40,7 @@ pub struct Contents {
 
 impl Contents {
     pub fn new(graph: &Graph) -> Contents {
-        let (known, earlier) = (Vec::with_capacity(REMEMBERED), Vec::new());
+        let (known, earlier) = (Vec::with_capacity(REMEMBERED), Vec::with_capacity(4 * REMEMBERED));
         Contents { known, earlier, ends: Table::filled(graph.blocks.len(), 0..0) }
     }
 

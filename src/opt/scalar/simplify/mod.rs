@@ -38,7 +38,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut arrivals = Arrivals::new(graph, flow);
     let mut is_dead = Table::filled(graph.blocks.len(), false);
     let mut this = Simplifier {
-        facts: Facts::default(),
+        facts: Facts::new(),
         numbering: Numbering::new(graph.size(&flow.order)),
         contents: Contents::new(graph),
         graph,
@@ -47,6 +47,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         block: ENTRY,
         changed: false,
     };
+    let mut nodes = Vec::new();
     for &block in &flow.tree_order {
         is_dead[block] =
             block != ENTRY && (is_dead[flow.idom(block)] || arrivals.is_cut_off(block));
@@ -58,9 +59,8 @@ pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         this.facts.enter(this.graph, flow, block);
         this.contents.enter(this.graph, flow, context, block, &is_dead);
         this.changed |= arrivals.settle_params(this.graph, flow, block);
-        for &value in &std::mem::take(&mut this.graph[block].nodes) {
-            this.visit(value);
-        }
+        this.graph.take_nodes(block, &mut nodes);
+        nodes.iter().for_each(|&value| this.visit(value));
         this.exit();
         this.contents.leave(block);
         arrivals.follow_edges(this.graph, flow, &mut this.facts, block);

@@ -35,7 +35,7 @@ impl Arrivals {
             let forward = flow.preds(block).iter().filter(|edge| !flow.dominates(block, edge.from));
             blocks[block].awaited = forward.count() as u32;
         }
-        Arrivals { blocks, given: Vec::new(), has_replaced: false }
+        Arrivals { blocks, given: Vec::with_capacity(flow.order.len()), has_replaced: false }
     }
 
     pub fn is_cut_off(&self, block: Block) -> bool {
@@ -63,13 +63,14 @@ impl Arrivals {
                 continue;
             }
             let (mark, is_first) = (facts.mark(), !std::mem::replace(&mut to.is_reached, true));
-            if let Some((cond, args)) =
-                graph[block].fact_on(slot).filter(|_| !graph[edge].args.is_empty())
-            {
-                facts.assume(graph, cond, args);
-            }
             if is_first {
                 to.first_param = self.given.len() as u32;
+            }
+            if graph[edge].args.is_empty() {
+                continue;
+            }
+            if let Some((cond, args)) = graph[block].fact_on(slot) {
+                facts.assume(graph, cond, args);
             }
             for (at, &arg) in graph[edge].args.iter().enumerate() {
                 let range = range_of(graph, arg);
