@@ -10,7 +10,7 @@ use crate::base::threads::Threads;
 use crate::ir::journal::{Dump, Journal, Stage};
 use crate::ir::{self, FuncId, Linkage, Module};
 use crate::opt::build::lower::lower;
-use crate::opt::build::pieces::{self, PIECE_SIZE, Piece};
+use crate::opt::build::pieces::{self, Piece};
 use crate::opt::recursion::unfold::calls_partner;
 use crate::opt::runner::Runner;
 use crate::opt::ssa::{self, Flow, Graph};
@@ -128,8 +128,7 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
         if summary.is_spare && function.linkage == Linkage::Local {
             continue;
         }
-        let piece_size = context.settings.piece_size.unwrap_or(PIECE_SIZE);
-        let pieces = pieces::cut(function, summary, piece_size as usize);
+        let pieces = pieces::cut(function, summary, context.settings);
         let plain_frame =
             if summary.is_recursive { x64::baseline::frame_size(function) } else { 0 };
         if pieces.is_empty() {

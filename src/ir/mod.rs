@@ -172,7 +172,7 @@ pub enum Operand {
 }
 
 /// Where a result goes.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Place {
     Var(Var),
     Temp(Temp),

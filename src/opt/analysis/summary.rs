@@ -8,11 +8,13 @@ use super::effects::{Effects, LOCALS, Memory, WORLD, memory_of};
 use super::frequency::REPEATS;
 use super::holdings::{Holdings, doubled_into, store_to_global};
 use super::inlining;
+use super::liveness::Liveness;
 use crate::base::options::Settings;
 use crate::base::table::{Id, Table};
 use crate::ir::{
     Arg, Array, FuncId, Function, GlobalId, Label, Linkage, Module, Op, Operand, Place,
 };
+use crate::opt::build::pieces::is_long;
 use crate::opt::ssa::{self, Block, Graph, Region};
 
 /// How many jumps and labels may lie between a tail call and its return.
@@ -65,6 +67,7 @@ pub struct Summary {
     pub is_spare: bool,
     /// Whether it has arrays, its own or inlined ones.
     pub has_arrays: bool,
+    liveness: Option<Box<Liveness>>,
 }
 
 impl Summary {
@@ -79,6 +82,10 @@ impl Summary {
     /// `id` is its own. A call that only restarts it does not count.
     pub fn calls_itself(&self, id: FuncId) -> bool {
         self.calls.iter().any(|call| call.callee == id && call.fate == Fate::Called)
+    }
+
+    pub fn liveness(&self) -> &Liveness {
+        self.liveness.as_ref().expect("it is asked for only of a function in pieces")
     }
 
     pub fn fate_of_call(&self, at: usize) -> Fate {
@@ -122,6 +129,11 @@ impl Summaries {
         this.count_runs(module, &sets);
         this.find_visible_globals(module);
         inlining::decide(module, &mut this.functions, &sets);
+        for (id, function) in module.functions.entries().filter(|(_, f)| is_long(f, settings)) {
+            let is_private = if module.main == Some(id) { &*this.private_to_main } else { &[] };
+            let liveness = Liveness::new(function, &this.functions[id], is_private);
+            this.functions[id].liveness = Some(Box::new(liveness));
+        }
         this
     }
 

@@ -250,7 +250,9 @@ impl<'a> Lowering<'a> {
                 self.append(Op::Write, Type::Effect, &[value])
             }
         };
-        if let Some(dst) = op.dst() {
+        let is_wanted =
+            |&dst: &Place| body.piece.is_none() || body.summary.liveness().is_live(dst, at + 1);
+        if let Some(dst) = op.dst().filter(is_wanted) {
             self.write(body, dst, result);
         }
         true

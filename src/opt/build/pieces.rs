@@ -11,12 +11,13 @@
 use std::iter::once;
 use std::ops::Range;
 
+use crate::base::options::Settings;
 use crate::ir::{Function, Op, Operand, Place, Temp, Var};
 use crate::opt::analysis::summary::Summary;
 
 /// The usual number of IR instructions in a piece. One may have three times as many, and a function
 /// of no more than that stays whole.
-pub const PIECE_SIZE: u32 = 1500;
+const PIECE_SIZE: u32 = 1500;
 
 #[derive(Default)]
 pub struct Piece {
@@ -70,12 +71,20 @@ impl Piece {
     }
 }
 
+fn usual_size(settings: Settings) -> usize {
+    settings.piece_size.unwrap_or(PIECE_SIZE) as usize
+}
+
+pub fn is_long(function: &Function, settings: Settings) -> bool {
+    function.code.len() > 3 * usual_size(settings)
+}
+
 /// No pieces, for a function that stays whole.
-pub fn cut(function: &Function, summary: &Summary, size: usize) -> Vec<Piece> {
-    let len = function.code.len();
-    if len <= 3 * size {
+pub fn cut(function: &Function, summary: &Summary, settings: Settings) -> Vec<Piece> {
+    if !is_long(function, settings) {
         return Vec::new();
     }
+    let (len, size) = (function.code.len(), usual_size(settings));
     let (harm, mut pieces, mut start) = (harm_of_cuts(function, summary), Vec::new(), 0);
     while start < len {
         let choices = start + size.div_ceil(2)..start + 3 * size;
@@ -211,6 +220,13 @@ fn note_entries(pieces: &mut [Piece], mut ways_in: Vec<usize>) {
 /// take two slots each, since they may be pointers.
 pub fn slot_of(function: &Function, Var(number): Var) -> u32 {
     number + number.min(function.params)
+}
+
+/// What the frame keeps in a slot.
+pub fn variable_in(function: &Function, slot: u32) -> Place {
+    let number = slot - function.params.min(slot / 2);
+    let temp = number.checked_sub(function.vars.len() as u32);
+    temp.map_or(Place::Var(Var(number)), |temp| Place::Temp(Temp(temp)))
 }
 
 /// How many slots all pieces share.

@@ -200,7 +200,7 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn slot(&self, offset: u32) -> Mem {
-        Mem::Base { base: Reg::Rsp, disp: (self.frame.contents.spills + offset) as i32 }
+        Mem::Base { base: Reg::Rsp, disp: self.frame.contents.spill(offset) as i32 }
     }
 
     /// A result that nothing uses goes to the scratch register.

@@ -1,5 +1,8 @@
 //! The stack frame. From `%rsp` up: arguments for calls, what the pieces of a function share, spills,
 //! variables, arrays, saved registers.
+//!
+//! An offset below 128 takes three bytes less. So where the pieces share many slots, the first
+//! spills lie below those.
 
 use super::allocate::Allocation;
 use super::registers::{CALLEE_SAVED, Location, Mask};
@@ -11,14 +14,21 @@ use crate::x64::assembler::Assembler;
 use crate::x64::inst::{AluOp, Inst, Reg, Src, Width};
 use crate::x64::{Frame, Holds, Slot, Unwind};
 
+const SHORT_REACH: u32 = 128;
+/// The near spills get room for the largest value for each so many shared slots.
+const LARGEST_VALUE: u32 = 32;
+const SLOTS_FOR_EACH: u32 = 64;
+
 /// Where things lie, as offsets from `%rsp`.
 #[derive(Clone, Default)]
 pub struct Contents {
     /// The bytes for arguments, at the bottom.
     arguments: u32,
-    /// How many of [`Region::Slots`] all pieces share. They follow the arguments.
+    /// The bytes for the spills that follow the arguments.
+    near_spills: u32,
+    /// How many of [`Region::Slots`] all pieces share. They come next.
     shared_slots: u32,
-    pub spills: u32,
+    spills: u32,
     own_slots: u32,
     scalars_end: u32,
     /// Each array's offset and length. One that nothing uses has no length.
@@ -32,9 +42,16 @@ impl Contents {
     pub fn shared_by_pieces(module: &Module, function: &Function) -> Contents {
         let most_params = module.functions.iter().map(|callee| callee.params).max().unwrap_or(0);
         let (arguments, shared_slots) = (stack_bytes(most_params as usize), shared_slots(function));
-        let size = arguments + 4 * shared_slots;
-        let mut this =
-            Contents { arguments, shared_slots, size, has_calls: true, ..Contents::default() };
+        let near_spills = SHORT_REACH.min(shared_slots / SLOTS_FOR_EACH * LARGEST_VALUE);
+        let size = arguments + near_spills + 4 * shared_slots;
+        let mut this = Contents {
+            arguments,
+            near_spills,
+            shared_slots,
+            size,
+            has_calls: true,
+            ..Contents::default()
+        };
         this.scalars_end = if function.arrays.is_empty() { u32::MAX } else { size };
         for array in function.arrays.iter() {
             let place = this.add_array(array.len);
@@ -57,7 +74,7 @@ impl Contents {
             }
         }
         self.spills = self.size.max(self.arguments);
-        self.own_slots = self.spills + allocation.spill_bytes;
+        self.own_slots = self.spills + allocation.spill_bytes.saturating_sub(self.near_spills);
         self.size = self.own_slots + 4 * (graph.slots - self.shared_slots);
         self.scalars_end = self.size;
         self.arrays.grow(graph.arrays.len(), (0, 0));
@@ -83,7 +100,14 @@ impl Contents {
     pub fn slot(&self, index: u32) -> u32 {
         match index.checked_sub(self.shared_slots) {
             Some(own) => self.own_slots + 4 * own,
-            None => self.arguments + 4 * index,
+            None => self.arguments + self.near_spills + 4 * index,
+        }
+    }
+
+    pub fn spill(&self, offset: u32) -> u32 {
+        match offset.checked_sub(self.near_spills) {
+            Some(rest) => self.spills + rest,
+            None => self.arguments + offset,
         }
     }
 }

@@ -1,6 +1,5 @@
 //! Joins what one instruction can compute: sums and small multiples, a quotient and its remainder.
-//! Moves each loop counter's step down to where the old value is dead, so that both share a
-//! register and the test its flags.
+//! Loads, and the `steps` of counters, move down to the instructions that they can join.
 //!
 //! ```text
 //! %2 = %1 * 4
@@ -8,6 +7,7 @@
 //! %4 = %3 + 9
 //! ```
 
+use super::steps;
 use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
@@ -32,18 +32,7 @@ pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             changed |= sink_loads(graph, &uses, block);
         }
     }
-    for back in flow.loops.iter().filter_map(|own| flow.latch(own)) {
-        let (header, compared) = (graph[back].to, graph[back.from].exit);
-        let mut steps = graph[back].args.clone();
-        steps.sort_by_key(|step| compared.args().contains(step));
-        for step in steps {
-            let is_param = |&arg: &Value| graph[header].params.contains(&arg);
-            if graph.as_binary(step, Bin::Add).is_some() && graph[step].args.iter().any(is_param) {
-                changed |= sink(graph, &uses, step, back.from);
-            }
-        }
-    }
-    changed
+    changed | steps::sink_all(graph, flow, &uses)
 }
 
 /// `base + index * scale`, for a node that is just that.
@@ -159,23 +148,4 @@ fn sink_loads(graph: &mut Graph, uses: &Table<Value, u32>, block: Block) -> bool
     }
     graph[block].nodes = nodes;
     changed
-}
-
-/// Moves a step of a counter to just before its first use in the loop's last block.
-fn sink(graph: &mut Graph, uses: &Table<Value, u32>, step: Value, latch: Block) -> bool {
-    let (home, mut in_latch) = (graph[step].block, 0);
-    graph.each_operand(latch, |operand| in_latch += u32::from(operand == step));
-    // An amount that is worked out just before would have to stay alive all the way.
-    let is_simple =
-        graph[step].args.iter().all(|&arg| matches!(graph[arg].op, Op::Param | Op::Const(_)));
-    if !is_simple || home != latch && in_latch != uses[step] {
-        return false;
-    }
-    graph[home].nodes.retain(|value| *value != step);
-    let nodes = &graph[latch].nodes;
-    let first_use =
-        nodes.iter().position(|&user| graph[user].args.contains(&step)).unwrap_or(nodes.len());
-    graph[latch].nodes.insert(first_use, step);
-    graph[step].block = latch;
-    true
 }

@@ -26,6 +26,7 @@ pub mod selections;
 pub mod shrink_wrap;
 pub mod sibling_calls;
 mod slots;
+mod steps;
 mod vector;
 pub mod widen;
 
