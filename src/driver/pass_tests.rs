@@ -136,8 +136,8 @@ fn each_pass_gives_the_ir_in_its_file() {
 #[test]
 fn each_row_of_the_pipeline_has_a_file() {
     // Pieces show only as they are joined.
-    for pass in PIPELINE.iter().filter(|pass| pass.scope != Scope::Pieces) {
-        let file = folder().join(pass.stage.name.replace(' ', "_") + ".txt");
+    for row in PIPELINE.iter().filter(|row| row.scope != Scope::Pieces) {
+        let file = folder().join(row.pass.name.replace(' ', "_") + ".txt");
         assert!(file.exists(), "{} is missing", file.display());
     }
 }

@@ -19,6 +19,14 @@ use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::ir::Module;
 
+pub struct Pass {
+    pub name: &'static str,
+    /// What it is for, in a sentence.
+    pub purpose: &'static str,
+    /// Returns whether it changed anything.
+    pub run: fn(&mut ssa::Graph, &ssa::Flow, &Context) -> bool,
+}
+
 /// What the passes know of the module.
 pub struct Context<'a> {
     pub module: &'a Module,

@@ -3,27 +3,27 @@
 //! Whatever a pass changes, the next one finds the graph in SSA form with an up-to-date [`Flow`].
 //! Anything more it must ask for, and that is then done only if something has disturbed it.
 
-use super::Context;
 use super::analysis::heat;
 use super::build::variables;
 use super::loops::preheaders;
 use super::scalar::{dead, prune, simplify};
 use super::ssa::{self, Flow, Graph};
+use super::{Context, Pass};
 use crate::ir::journal::{Journal, Stage};
 
-const MOST_PASSES: usize = 48;
+const MOST_ROWS: usize = 48;
 /// How often one pass may send the graph back to an earlier one.
 const MOST_RETURNS: u8 = 3;
 
-/// Returns whether it changed anything.
-pub type Run = fn(&mut Graph, &Flow, &Context) -> bool;
-
-pub struct Pass {
-    pub stage: Stage,
-    pub run: Run,
+pub struct Row {
+    pub pass: Pass,
     pub scope: Scope,
-    pub needs: Needs,
-    pub leaves: Leaves,
+    needs: Needs,
+    leaves: Leaves,
+}
+
+pub const fn row(pass: Pass, scope: Scope, needs: Needs, leaves: Leaves) -> Row {
+    Row { pass, scope, needs, leaves }
 }
 
 /// The graphs that a pass applies to.
@@ -53,31 +53,14 @@ pub enum Needs {
     Tidy,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Leaves {
     /// Nothing to tidy.
-    Tidy,
+    Clean,
     Dead,
     Untidy,
-    /// An untidy graph, in which the passes from the named one on may find more to do.
-    Openings(&'static str),
+    /// An untidy graph, in which the passes from this one on may find more to do.
+    Openings(Pass),
 }
-
-const VARIABLES: Stage = Stage {
-    name: "variables",
-    purpose: "Gives each value one definition, with block parameters where paths meet.",
-};
-const SIMPLIFY: Stage = Stage {
-    name: "simplify",
-    purpose: "Folds constants and known tests, and reuses what was already computed or loaded.",
-};
-const DEAD: Stage = Stage { name: "dead code", purpose: "Removes what nothing uses." };
-const PRUNE: Stage =
-    Stage { name: "prune", purpose: "Skips empty blocks, and joins those that follow each other." };
-const PREHEADERS: Stage = Stage {
-    name: "preheaders",
-    purpose: "Gives each loop one way in, where work can be moved to.",
-};
 
 pub struct Runner<'a> {
     graph: &'a mut Graph,
@@ -114,19 +97,19 @@ impl<'a> Runner<'a> {
         }
     }
 
-    pub fn follow(&mut self, passes: &[Pass]) {
+    pub fn follow(&mut self, rows: &[Row]) {
         // For each pass, the graph that it last found nothing to do in, and its returns so far.
-        let (mut found_nothing_at, mut returns) = ([u32::MAX; MOST_PASSES], [0; MOST_PASSES]);
+        let (mut found_nothing_at, mut returns) = ([u32::MAX; MOST_ROWS], [0; MOST_ROWS]);
         let mut at = 0;
-        while let Some(pass) = passes.get(at) {
-            let changed = found_nothing_at[at] != self.changes && self.try_pass(pass);
+        while let Some(row) = rows.get(at) {
+            let changed = found_nothing_at[at] != self.changes && self.try_row(row);
             if !changed {
                 found_nothing_at[at] = self.changes;
             }
-            at = match pass.leaves {
-                Leaves::Openings(name) if changed && returns[at] < MOST_RETURNS => {
+            at = match &row.leaves {
+                Leaves::Openings(first) if changed && returns[at] < MOST_RETURNS => {
                     returns[at] += 1;
-                    let earlier = passes[..=at].iter().rposition(|pass| pass.stage.name == name);
+                    let earlier = rows[..=at].iter().rposition(|row| row.pass.name == first.name);
                     earlier.expect("a pass returns to one before it")
                 }
                 _ => at + 1,
@@ -134,29 +117,29 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn try_pass(&mut self, pass: &Pass) -> bool {
-        if !self.is_in_scope(pass.scope) {
+    fn try_row(&mut self, row: &Row) -> bool {
+        if !self.is_in_scope(row.scope) {
             return false;
         }
-        if pass.needs != Needs::Nothing {
+        if row.needs != Needs::Nothing {
             self.restore_ssa();
         }
-        if pass.needs == Needs::Tidy {
+        if row.needs == Needs::Tidy {
             self.tidy();
-            if !self.is_in_scope(pass.scope) {
+            if !self.is_in_scope(row.scope) {
                 return false;
             }
         }
-        if matches!(pass.scope, Scope::Loops | Scope::HotLoops | Scope::Growth) {
-            self.run(PREHEADERS, preheaders::run);
+        if matches!(row.scope, Scope::Loops | Scope::HotLoops | Scope::Growth) {
+            self.run(&preheaders::PASS);
         }
         let nodes_before = self.graph.nodes.len();
-        let changed = self.run(pass.stage, pass.run);
+        let changed = self.run(&row.pass);
         // A pass that gives up may leave its sums behind.
         self.has_dead_code |= !changed && self.graph.nodes.len() > nodes_before;
         if changed {
-            self.has_dead_code |= pass.leaves != Leaves::Tidy;
-            self.is_unsimplified |= !matches!(pass.leaves, Leaves::Tidy | Leaves::Dead);
+            self.has_dead_code |= !matches!(row.leaves, Leaves::Clean);
+            self.is_unsimplified |= !matches!(row.leaves, Leaves::Clean | Leaves::Dead);
         }
         changed
     }
@@ -181,33 +164,33 @@ impl<'a> Runner<'a> {
 
     fn restore_ssa(&mut self) {
         if !self.graph.is_in_ssa_form() {
-            self.run(VARIABLES, variables::run);
+            self.run(&variables::PASS);
         }
     }
 
     fn tidy(&mut self) {
         let is_reshaped = std::mem::take(&mut self.is_unsimplified);
         if is_reshaped {
-            self.run(SIMPLIFY, simplify::run);
+            self.run(&simplify::PASS);
         }
         if std::mem::take(&mut self.has_dead_code) {
-            self.run(DEAD, dead::run);
+            self.run(&dead::PASS);
         }
         if is_reshaped {
-            self.run(PRUNE, prune::run);
+            self.run(&prune::PASS);
             self.has_hot_code = heat::has_hot_code(self.graph, self.flow);
         }
     }
 
     /// Times, shows and, in tests, verifies one pass.
-    fn run(&mut self, stage: Stage, run: Run) -> bool {
+    fn run(&mut self, &Pass { name, purpose, run }: &Pass) -> bool {
         let Runner { graph, flow, context, journal, .. } = self;
-        let changed = journal.time(stage.name, || run(graph, flow, context));
+        let changed = journal.time(name, || run(graph, flow, context));
         if changed {
             self.changes += 1;
             let dump = || ssa::print::dump(graph, context.module, context.source);
-            journal.snapshot(graph.id, stage, dump);
-            debug_assert_eq!(ssa::verify::verify(graph, flow), Ok(()), "after {}", stage.name);
+            journal.snapshot(graph.id, Stage { name, purpose }, dump);
+            debug_assert_eq!(ssa::verify::verify(graph, flow), Ok(()), "after {name}");
         }
         if graph.reshaped {
             journal.time("control flow", || flow.refresh(graph));

@@ -64,12 +64,6 @@ impl<'a> Printer<'a> {
             Inst::Shift { op, width, dst, amount } => {
                 sized(&lower(op), width, &[Src::Imm(amount.into()), dst.into()])
             }
-            Inst::ShiftByCl { op, dst } => {
-                (lower(op) + "l", vec![byte(Reg::Rcx.into()), long(dst.into())])
-            }
-            Inst::TrailingZeros { dst, src } => {
-                sized("tzcnt", Width::Long, &[src.into(), dst.into()])
-            }
             Inst::Imul { width, dst, src } => sized("imul", width, &[src.into(), dst.into()]),
             Inst::ImulImm { width, dst, src, imm } => {
                 sized("imul", width, &[Src::Imm(imm), src.into(), dst.into()])

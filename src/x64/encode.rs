@@ -102,11 +102,6 @@ impl Encoder<'_> {
             Inst::Shift { op, width, dst, amount } => {
                 self.general(rex_for(width), 0xc1, shift_code(op), dst, Field::byte(amount));
             }
-            Inst::ShiftByCl { op, dst } => self.plain(Width::Long, 0xd3, shift_code(op), dst),
-            Inst::TrailingZeros { dst, src } => {
-                self.byte(0xf3);
-                self.plain(Width::Long, 0x0fbc, dst as u8, src);
-            }
             Inst::Imul { width, dst, src } => self.plain(width, 0x0faf, dst as u8, src),
             Inst::ImulImm { width, dst, src, imm } => {
                 let imm = Field::shortest(imm);

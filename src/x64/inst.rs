@@ -262,10 +262,6 @@ pub enum Inst {
     Test { width: Width, lhs: Rm, rhs: Src },
     Unary { op: UnaryOp, width: Width, operand: Rm },
     Shift { op: ShiftOp, width: Width, dst: Rm, amount: u8 },
-    /// Of 32 bits, by the count in `%cl`.
-    ShiftByCl { op: ShiftOp, dst: Rm },
-    /// `tzcntl`. Older processors take it for `bsfl`, which is the same unless the source is 0.
-    TrailingZeros { dst: Reg, src: Rm },
     Imul { width: Width, dst: Reg, src: Rm },
     ImulImm { width: Width, dst: Reg, src: Rm, imm: i32 },
     /// `cltd`

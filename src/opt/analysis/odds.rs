@@ -8,8 +8,8 @@
 use super::address::{Address, is_same};
 use super::induction::Induction;
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Odds, Op, Value};
+use crate::opt::{Context, Pass};
 
 /// The probability that a value equals a given constant, or another value.
 const EQUALS_CONSTANT: f32 = 0.35;
@@ -24,7 +24,13 @@ const DEEPEST: u32 = 4;
 /// How many ways into a block are followed back.
 const FEW_EDGES: usize = 3;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "odds",
+    purpose: "Guesses which way each branch goes, and whether the processor can predict it.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for &block in &flow.order {
         let (Exit::Branch(cond, compared), None) = (graph[block].exit, graph[block].odds) else {

@@ -6,7 +6,7 @@
 use super::cycles::callees_first;
 use super::effects::{Effects, LOCALS, Memory, WORLD, memory_of};
 use super::frequency::REPEATS;
-use super::holdings::{Holdings, doubled_into, store_to_global};
+use super::holdings::{Holdings, store_to_global};
 use super::inlining;
 use super::liveness::Liveness;
 use crate::base::options::Settings;
@@ -170,8 +170,6 @@ impl Summaries {
                 self.holdings[global].admit(value.and_then(|value| value.place().err()));
             }
             match inst.op {
-                Op::Binary { .. } => doubled_into(&function.code, at as usize)
-                    .for_each(|global| self.holdings[global].note_doubling()),
                 Op::Load { array, .. } => effects.reads |= touch(array),
                 Op::Store { array, .. } => effects.writes |= touch(array),
                 Op::Read(_) | Op::Write(_) => effects.writes |= WORLD,

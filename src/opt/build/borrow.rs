@@ -15,10 +15,10 @@ use rustc_hash::FxHashMap;
 
 use super::pieces::variable_in;
 use crate::ir::Place;
-use crate::opt::Context;
 use crate::opt::ssa::{
     Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Region, StandIn, Type, Value, Values,
 };
+use crate::opt::{Context, Pass};
 
 /// More than this would not find registers anyway.
 const MOST_BORROWED: usize = 12;
@@ -31,7 +31,13 @@ struct Loan {
     returned_at: Vec<Block>,
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "borrow",
+    purpose: "Takes a piece's variables out of the frame while it runs.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let loans = loans(graph, flow, context);
     if loans.is_empty() {
         return false;

@@ -15,10 +15,16 @@ use std::collections::VecDeque;
 use super::bits::{Rows, each_member};
 use super::{crowding, repair};
 use crate::base::table::{Id, Table};
-use crate::opt::Context;
 use crate::opt::ssa::{Block, Flow, Graph, Op, Value, Variable};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "variables",
+    purpose: "Gives each value one definition, with block parameters where paths meet.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     repair::turn_copies_into_variables(graph, flow);
     if graph.variables.is_empty() {
         return false;

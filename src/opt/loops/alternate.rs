@@ -8,10 +8,10 @@
 //! ```
 
 use super::copy::LoopCopy;
-use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Op, Value};
+use crate::opt::{Context, Pass};
 
 /// The longest cycle, and the most nodes and blocks that its copies may come to.
 const LONGEST_CYCLE: usize = 4;
@@ -19,7 +19,13 @@ const BUDGET: usize = 128;
 /// How many operations a flag may go through.
 const DEEPEST: u32 = 6;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "alternate",
+    purpose: "Writes a loop's body out once for each value of a flag that it flips.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for body in hot_loops(graph, flow) {
         let size = graph.size(body.blocks());
         // In a cycle that is no loop, one iteration may reach a join twice.

@@ -11,17 +11,20 @@
 
 use super::bounds::{bounded_index, limit_to_bounds};
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::analysis::address::Address;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Bin, Edge, Flow, Graph, Op, Region, Type, Value, Values};
+use crate::opt::{Context, Pass};
 
 /// Below this many elements, a vector loop is done before a call would be.
 const FEWEST: i32 = 256;
 const LARGEST: usize = 16;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass =
+    Pass { name: "fill and copy", purpose: "Leaves a long fill or copy to the C library.", run };
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     for body in hot_loops(graph, flow) {
         if let Some(transfer) = Transfer::find(graph, &body, context) {
             transfer.call_library(graph, &body);

@@ -15,7 +15,6 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::Context;
 use crate::opt::analysis::address::Address;
 use crate::opt::analysis::effects::{Effects, Memory, memory_of};
 use crate::opt::analysis::frequency::{Frequencies, frequencies};
@@ -23,6 +22,7 @@ use crate::opt::analysis::speculation::{Early, Point, may_run_early};
 use crate::opt::ssa::{
     Block, ENTRY, EdgeId, Exit, Flow, Graph, Loop, Region, StandIn, Type, Value, Values,
 };
+use crate::opt::{Context, Pass};
 
 /// More than this would not find registers anyway.
 const MOST_ELEMENTS: usize = 24;
@@ -49,7 +49,23 @@ struct Survey {
     calls: Vec<(Value, Effects)>,
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const GLOBALS: Pass = Pass {
+    name: "cache globals",
+    purpose: "Keeps a global in a register while a loop changes it.",
+    run,
+};
+pub const IN_RECURSION: Pass = Pass {
+    name: "cache in recursion",
+    purpose: "Keeps a global in a register from one recursive call to the next.",
+    run: run_on_recursion,
+};
+pub const ELEMENTS: Pass = Pass {
+    name: "cache elements",
+    purpose: "Keeps an array element in a register while a loop changes it.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // Only calls are weighed.
     let calls = flow.loops.iter().any(|own| own.is_low() && graph.has_call(flow.blocks(own)));
     let frequencies = if calls { frequencies(graph, flow) } else { Frequencies::default() };
@@ -94,7 +110,7 @@ fn in_loop(
 }
 
 /// Takes the whole function for the loop, and its returns for the ways out.
-pub fn run_on_recursion(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+fn run_on_recursion(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let survey = Survey::new(graph, context, &flow.order, |value| graph.as_const(value).is_some());
     let (start, frequencies) = (Point { block: ENTRY, after: 0 }, frequencies(graph, flow));
     let mut chosen = survey.worth_keeping(graph, &flow.order, &frequencies);

@@ -8,12 +8,18 @@
 //! ```
 
 use super::straight_loops;
-use crate::opt::Context;
 use crate::opt::analysis::address::Address;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "carry",
+    purpose: "Hands an element from one iteration to the next in a register.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for body in straight_loops(graph, flow) {
         let pairs = pairs(graph, &body);

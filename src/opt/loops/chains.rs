@@ -15,11 +15,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::straight_loops;
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Affine, Bin, Block, Flow, Graph, Op, Type, Value};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "shorten chains",
+    purpose: "Regroups operations so that an iteration waits less for the one before.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut uses = None;
     let mut changed = false;
     for body in straight_loops(graph, flow) {

@@ -10,15 +10,26 @@
 //! regrouped, so that they are added outside.
 
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::analysis::effects::Memory;
 use crate::opt::analysis::speculation::{Early, Point, may_run_early, run_early};
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Type, Value};
+use crate::opt::{Context, Pass};
 
 /// More than this would only wait in the frame.
 const MOST_HOISTED: usize = 64;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "hoist",
+    purpose: "Moves what does not change in a loop to the front of it.",
+    run,
+};
+pub const AGAIN: Pass = Pass {
+    name: "hoist again",
+    purpose: "Moves out of the new loops what does not change in them.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let (uses, mut changed) = (graph.use_counts(&flow.order), false);
     let mut has_regrouped = false;
     for (id, own) in flow.loops.entries().filter(|(_, own)| own.is_low()) {

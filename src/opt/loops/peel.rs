@@ -9,16 +9,19 @@
 
 use super::copy::LoopCopy;
 use super::vector;
-use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{EdgeId, Flow, Graph};
+use crate::opt::{Context, Pass};
 
 /// The most iterations, and the most nodes and blocks that they may come to.
 const MOST_TRIPS: u32 = 12;
 const BUDGET: usize = 128;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass =
+    Pass { name: "peel", purpose: "Writes out each iteration of a short loop.", run };
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     for body in hot_loops(graph, flow) {
         if let Some(trips @ ..=MOST_TRIPS) = body.trips(graph)
             && trips as usize * graph.size(body.blocks()) <= BUDGET

@@ -5,10 +5,16 @@
 //! b1: ...; if ... jump b1 else b2   =>   b3: jump b1
 //! ```
 
-use crate::opt::Context;
 use crate::opt::ssa::{Flow, Graph};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "preheaders",
+    purpose: "Gives each loop one way in, where work can be moved to.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for found in flow.loops.iter() {
         if flow.preheader(graph, found).is_some() {
             continue;

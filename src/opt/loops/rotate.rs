@@ -6,13 +6,24 @@
 //! b2: ...; jump b1                            if x0 < 9 jump b2 else b3
 //! ```
 
-use crate::opt::Context;
 use crate::opt::ssa::{Block, Copier, EdgeId, Flow, Graph, Loop};
+use crate::opt::{Context, Pass};
 
 /// The most nodes in a test that is copied.
 const LARGEST: usize = 20;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "rotate",
+    purpose: "Copies a loop's test in front of it, so that each iteration takes one jump.",
+    run,
+};
+pub const AGAIN: Pass = Pass {
+    name: "rotate again",
+    purpose: "Copies a loop's next test in front of it, if the last one always passes again.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let rotated: Vec<_> =
         flow.loops.iter().filter(|own| is_worth_rotating(graph, flow, context, own)).collect();
     let entries: Vec<_> = rotated.iter().map(|own| flow.preheader(graph, own)).collect();

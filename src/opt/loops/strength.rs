@@ -7,10 +7,10 @@
 //!     @a[%2] = %i
 //! ```
 
-use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Bin, Flow, Graph, Op, Value};
+use crate::opt::{Context, Pass};
 
 /// Each new parameter takes a register.
 const MOST_PRODUCTS: usize = 3;
@@ -23,7 +23,10 @@ struct Product {
     factor: Value,
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass =
+    Pass { name: "strength", purpose: "Steps a multiple of a loop's counter by additions.", run };
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for body in hot_loops(graph, flow) {
         let always_runs = |&value: &Value| flow.dominates(graph[value].block, body.back.from);

@@ -10,17 +10,23 @@
 use super::LARGEST_BODY;
 use super::bounds::{bounded_index, limit_to_bounds};
 use super::fast_loop::{FastLoop, Repeats};
-use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Copier, Flow, Graph, Op, Value, Values};
+use crate::opt::{Context, Pass};
 
 /// The most nodes in a round.
 const BUDGET: usize = 24;
 /// A loop that is known to repeat less than this is left as it is.
 const SHORT: u32 = 16;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "unroll",
+    purpose: "Does several iterations between two tests of a loop's counter.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut loops = hot_loops(graph, flow);
     loops.retain(|body| !walks_array_once(graph, body));
     let changed = loops.iter().filter_map(|body| unroll(graph, body)).count() > 0;

@@ -8,17 +8,23 @@
 //! ```
 
 use super::copy::LoopCopy;
-use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Block, Edge, Exit, Flow, Graph};
+use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks in a loop that is copied.
 const LARGEST: usize = 48;
 /// A loop that is known to repeat less than this is not worth its copy.
 const SHORT: u32 = 16;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "unswitch",
+    purpose: "Makes two loops of one with a test that never changes.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for body in hot_loops(graph, flow) {
         let has_fixed_test = |&&block: &&Block| match graph[block].exit {
             Exit::Branch(_, compared) => compared.iter().all(|&value| body.is_fixed(graph, value)),

@@ -11,14 +11,20 @@
 //! stores on the way are held back until a base case is certain.
 
 use super::unfold::{own_calls, split_at_call};
-use crate::opt::Context;
 use crate::opt::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op, Values};
+use crate::opt::{Context, Pass};
 
 /// The most blocks on the way to a base case, and the most nodes in each.
 const DEEPEST: u32 = 5;
 const LARGEST: usize = 4;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "base cases",
+    purpose: "Tests for a recursion's base cases before the call, and so skips it.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     if graph[ENTRY].edges.len() != 2 || !returns_soon(graph, flow, ENTRY, DEEPEST, false) {
         return false;
     }

@@ -1,7 +1,6 @@
 //! Passes on a function that calls itself.
 
 pub mod base_case;
-pub mod defer;
 pub mod returns;
 pub mod tail;
 pub mod unfold;

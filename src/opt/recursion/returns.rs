@@ -6,13 +6,24 @@
 //! b3(%2): return %2 + 1
 //! ```
 
-use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, EdgeId, Exit, Flow, Graph, Op, Value};
+use crate::opt::{Context, Pass};
 
 /// The most nodes in a returning block that is copied.
 const LARGEST: usize = 6;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "split returns",
+    purpose: "Gives each path its own return, which lays bare the last calls.",
+    run,
+};
+pub const AGAIN: Pass = Pass {
+    name: "split returns again",
+    purpose: "Gives each path its own return, so that one without calls needs no frame.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for &block in &flow.order {
         if return_extreme(graph, block).is_none() && is_small_return(graph, block) {
             let is_left = |edge: &&EdgeId| !graph[edge.from].edges.is_empty();

@@ -13,11 +13,17 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::Context;
 use crate::opt::analysis::speculation::{Early, Point, may_run_early};
 use crate::opt::ssa::{Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "tail calls",
+    purpose: "Turns a function's last call to itself into a loop.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // With checks, endless recursion must still run out of stack.
     if context.settings.checks {
         return false;
@@ -118,13 +124,7 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
 }
 
 /// Whether a node can run before the function's call to itself at `point`, which may never return.
-pub fn may_go_first(
-    graph: &Graph,
-    flow: &Flow,
-    context: &Context,
-    value: Value,
-    point: Point,
-) -> bool {
+fn may_go_first(graph: &Graph, flow: &Flow, context: &Context, value: Value, point: Point) -> bool {
     let writes = context.summaries.functions[graph.id].effects.writes;
     context.summaries.effects_of(graph[value].op).reads & writes == 0
         && may_run_early(graph, flow, context, value, point) == Early::Safe

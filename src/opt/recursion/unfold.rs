@@ -11,11 +11,11 @@
 
 use crate::base::table::Table;
 use crate::ir::FuncId;
-use crate::opt::Context;
 use crate::opt::analysis::speculation::Point;
 use crate::opt::ssa::{
     Block, Copier, ENTRY, Exit, Flow, Graph, Op, Site, SiteId, Type, Value, Values,
 };
+use crate::opt::{Context, Pass};
 
 /// The size, in nodes and blocks, that a function may grow to.
 const LARGEST: usize = 260;
@@ -61,11 +61,22 @@ fn is_counted_chain(graph: &Graph, flow: &Flow, context: &Context) -> bool {
         && pairs.any(|(&param, &arg)| graph.step_from(param, arg).is_some_and(|step| step != 0))
 }
 
-pub fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const SHARE_CALLS: Pass = Pass {
+    name: "share calls",
+    purpose: "Unfolds a pure recursion whose calls overlap, so that equal calls become one.",
+    run: run_if_calls_overlap,
+};
+pub const PASS: Pass = Pass {
+    name: "unfold",
+    purpose: "Copies a recursive function into itself, which saves calls.",
+    run,
+};
+
+fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     calls_overlap(graph, flow, context) && unfold(graph, flow, context, MANY_LEVELS)
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let most_levels = match context.summaries.functions[graph.id].effects.writes {
         _ if is_counted_chain(graph, flow, context) => MANY_LEVELS,
         0 => MOST_PURE_LEVELS,

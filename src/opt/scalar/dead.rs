@@ -10,10 +10,12 @@
 //! end. Edges are untouched. Linear in the number of operands.
 
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::ssa::{Block, Flow, Graph, Op, Region, Value};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass { name: "dead code", purpose: "Removes what nothing uses.", run };
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut is_read = Table::filled(graph.arrays.len(), false);
     if graph.piece.is_some() {
         // Other pieces may read the function's own arrays.

@@ -15,11 +15,17 @@
 use rustc_hash::FxHashMap;
 
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::analysis::heat::is_hot;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Value};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "divide",
+    purpose: "Divides by a constant with a multiplication and shifts.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let divides =
         |graph: &Graph, value: Value| matches!(graph[value].op, Op::Binary(op) if op.divides());
     let (done, quotients) = Default::default();

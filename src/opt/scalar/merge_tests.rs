@@ -9,10 +9,10 @@
 
 use super::branch_cost;
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::analysis::odds::is_data;
 use crate::opt::analysis::speculation::{Early, Point, may_run_early, run_early};
 use crate::opt::ssa::{Bin, Block, Comparison, Flow, Graph, Odds, Range, Type, Value};
+use crate::opt::{Context, Pass};
 
 /// The most nodes between the tests, which will run even where the first one fails.
 const LONGEST: usize = 2;
@@ -26,7 +26,13 @@ struct Pair {
     tests: [Comparison; 2],
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "merge tests",
+    purpose: "Makes one comparison of the two ends of a range, or of two signs.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     for &head in &flow.order {
         // What is merged may be merged with the next test too.
         while let Some(pair) = (0..2).find_map(|slot| Pair::find(graph, flow, head, slot))

@@ -8,13 +8,19 @@
 //!
 //! A loop keeps its preheader and its one edge back.
 
-use crate::opt::Context;
 use crate::opt::ssa::{Block, ENTRY, EdgeId, Exit, Flow, Graph};
+use crate::opt::{Context, Pass};
 
 /// The most parameters of an empty block that is skipped.
 const MOST_PASSED: usize = 16;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "prune",
+    purpose: "Skips empty blocks, and joins those that follow each other.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut pred_counts = vec![0; graph.blocks.len()];
     for &block in &flow.order {
         pred_counts[block.0 as usize] = flow.preds(block).len();

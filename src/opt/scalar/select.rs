@@ -14,10 +14,10 @@
 use super::branch_cost::{self, LONGEST_ARM};
 use crate::base::table::Table;
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::analysis::address::Address;
 use crate::opt::analysis::speculation::{Early, Point, clamp_index, may_run_early};
 use crate::opt::ssa::{Block, Copier, Edge, Exit, Flow, Graph, Node, Op, Type, Value, Values};
+use crate::opt::{Context, Pass};
 
 /// The most nodes in an arm that is copied.
 const LONGEST_SHARED: usize = 4;
@@ -40,7 +40,13 @@ struct Diamond {
     shared_store: Option<[Value; 2]>,
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "select",
+    purpose: "Replaces a branch by conditional moves, where running both arms is cheaper.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut pred_counts: Table<Block, usize> =
         graph.blocks.ids().map(|b| flow.preds(b).len()).collect();
     let mut changed = false;

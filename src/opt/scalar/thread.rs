@@ -8,22 +8,33 @@
 //! ```
 
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::analysis::facts::{Facts, decide_by_ranges, range_of};
 use crate::opt::analysis::odds::is_data;
 use crate::opt::ssa::{Block, EdgeId, Exit, Flow, Graph, Range, Value};
+use crate::opt::{Context, Pass};
 
 /// The most nodes in a block that is copied.
 const LARGEST: usize = 10;
 const SHORT_ARM: usize = 2;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "thread jumps",
+    purpose: "Sends an edge straight past a test whose outcome is known on that edge.",
+    run,
+};
+pub const THROUGH_LOOPS: Pass = Pass {
+    name: "thread loops",
+    purpose: "Sends an edge back to a loop's top past a test whose outcome is known on it.",
+    run: run_through_loops,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     thread(graph, flow, false)
 }
 
 /// Also makes further edges back to a loop's header. They hide it from the loop passes, so this
 /// comes after those.
-pub fn run_through_loops(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+fn run_through_loops(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     thread(graph, flow, true)
 }
 

@@ -116,8 +116,6 @@ pub enum Op {
     DivideWith {
         is_signed: bool,
     },
-    /// A division that tests first whether a shift would do.
-    ShiftOrDivide(Bin),
     /// `[if it holds, if not]`: selects by the comparison of the selection just before.
     SelectAgain,
     /// The address of the block of globals.

@@ -135,7 +135,6 @@ impl Printer<'_> {
             Op::Quotient { reciprocal, shift } => {
                 format!("quotient({shift}) {}, {reciprocal}", arg(0))
             }
-            Op::ShiftOrDivide(op) => format!("shift or {}", self.binary(op, &node.args)),
             Op::Reciprocal => named("reciprocal"),
             Op::DivideWith { .. } => format!("{} divided with {}", arg(0), arg(1)),
             Op::SelectAgain => format!("again ? {} : {}", arg(0), arg(1)),

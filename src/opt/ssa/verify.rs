@@ -121,8 +121,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Lanes, Vector, [])
         | (Op::LanesFrom(_) | Op::Reverse, Vector, [Vector])
         | (Op::FirstLane | Op::Signs, Int, [Vector])
-        | (Op::ScaledAdd { .. } | Op::SelectAgain, Int, [Int, Int])
-        | (Op::ShiftOrDivide(_) | Op::DivideWith { .. }, Int, [Int, Int]) => true,
+        | (Op::ScaledAdd { .. } | Op::SelectAgain | Op::DivideWith { .. }, Int, [Int, Int]) => true,
         _ => false,
     }
 }

@@ -42,24 +42,16 @@ impl Maker<'_> {
         block
     }
 
-    /// Divides by a variable that doubles until it wraps, or by a table that only looks like powers.
+    /// Divides by a variable that doubles until it wraps.
     fn bit_probe(&mut self) -> Block {
         let (x, power, value) = (self.private(), self.private(), self.dice.integer());
         let mut block = vec![x.set(self.hidden(value)), power.set(self.dice.pick(&[1, 1 << 28]))];
         if self.dice.chance(30) {
             block.push(x.set(x.modulo(i32::MAX)));
         }
-        let mut by = power.clone();
-        if !self.scope.is_pure && self.dice.chance(50) {
-            let half = self.dice.pick(&[1, 3, 4, -1, -8, 1 << 29, 1 << 30, 3 << 28]);
-            let table = self.declare("few", 5, false);
-            let [stored, loaded] = [(); 2].map(|()| table.at(self.hidden(2)));
-            block.push(stored.set(self.hidden(half) * 2));
-            by = loaded;
-        }
         let operators = self.dice.pick(&[&["/"][..], &["%"], &["/", "%"]]);
         let sum = self.private();
-        let mut steps: Block = operators.iter().map(|&op| sum.absorb(x.op(op, &by))).collect();
+        let mut steps: Block = operators.iter().map(|&op| sum.absorb(x.op(op, &power))).collect();
         steps.extend([power.set(&power * 2), when(power.op("==", 0), [power.set(1)])]);
         block.extend(self.counted_loop(|_| steps));
         block.push(self.show(|_| sum));

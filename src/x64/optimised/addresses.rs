@@ -12,15 +12,18 @@
 //! valid that lies so far out that adding a small constant would have made it wrap.
 
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::ssa::{Block, Exit, Flow, Graph, Op, Region, Type, Value};
+use crate::opt::{Context, Pass};
 
 /// The largest constant index or offset, either way, that goes in a displacement.
 const REACH: u32 = 1 << 26;
 /// How many of a block's latest index registers are tried.
 const REMEMBERED: usize = 8;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass =
+    Pass { name: "addresses", purpose: "Chooses x86-64's addressing modes.", run };
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let providers = providers(graph, flow);
     // The base of the globals that is at hand at each block's end.
     let mut bases: Table<Block, Option<Value>> = Table::filled(graph.blocks.len(), None);

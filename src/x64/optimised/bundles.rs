@@ -64,7 +64,7 @@ impl Bundles {
             let (op, args) = (graph[value].op, &graph[value].args);
             match op {
                 Op::Leftover | Op::DivideWith { .. } => self.want(value, Rdx),
-                Op::Binary(op) | Op::ShiftOrDivide(op) if op.divides() => {
+                Op::Binary(op) if op.divides() => {
                     self.want(args[0], Rax);
                     self.want(value, result_of(op));
                 }

@@ -1,10 +1,10 @@
-//! Emits divisions: by a reciprocal, by a shift, or by the processor's own instruction.
+//! Emits divisions: by a reciprocal, or by the processor's own instruction.
 
 use super::emitter::{Emitter, FlagUse, mentions};
 use super::registers::SCRATCH;
-use crate::opt::ssa::{Bin, Op, Value};
+use crate::opt::ssa::{Bin, Value};
 use crate::x64::inst::Width::{Long, Quad};
-use crate::x64::inst::{AluOp, Cc, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp};
+use crate::x64::inst::{AluOp, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp};
 
 impl Emitter<'_> {
     /// `factor` is unsigned, but an immediate is sign-extended.
@@ -115,63 +115,13 @@ impl Emitter<'_> {
         self.set(value, Reg::Rdx);
     }
 
-    pub fn divide(&mut self, value: Value, op: Bin, dividend: Src, divisor: Src) {
-        let divisor = self.prepare_division(dividend, divisor);
-        self.divide_accumulator(op, divisor);
-        self.set(value, result_of(op));
-    }
-
-    /// Shifts if the divisor is a power of two, and divides if not. `next` may take the remainder.
-    pub fn shift_or_divide(&mut self, value: Value, op: Bin, next: Option<Value>) {
-        let [dividend, divisor] = [0, 1].map(|at| self.operand(self.graph[value].args[at]));
-        let divisor = self.prepare_division(dividend, divisor);
-        let divisor = self.in_register(divisor.into(), Long, SCRATCH);
-        let (slow, done, mask) = (self.asm.new_label(), self.asm.new_label(), Reg::Rdx);
-        self.compare_operands(divisor.into(), Src::Imm(0));
-        self.emit(Inst::JumpIf(Cc::Le, slow));
-        self.emit(Inst::Lea { width: Long, dst: mask, src: Mem::Base { base: divisor, disp: -1 } });
-        self.compute(Inst::Test { width: Long, lhs: mask.into(), rhs: divisor.into() });
-        self.emit(Inst::JumpIf(Cc::Ne, slow));
-
-        if !op.is_remainder() {
-            self.compute(Inst::TrailingZeros { dst: Reg::Rcx, src: divisor.into() });
-        }
-        // A negative dividend is raised by the mask, so that rounding down rounds towards zero.
-        let bias = SCRATCH;
-        if is_signed(op) {
-            self.mov(Long, bias.into(), Reg::Rax.into());
-            self.shift(ShiftOp::Sar, Long, bias, 31);
-            self.alu(AluOp::And, bias, mask.into());
-            self.alu(AluOp::Add, Reg::Rax, bias.into());
-        }
-        if op.is_remainder() || next.is_some_and(|next| self.graph[next].op == Op::Leftover) {
-            self.alu(AluOp::And, mask, Reg::Rax.into());
-            if is_signed(op) {
-                self.alu(AluOp::Sub, mask, bias.into());
-            }
-        }
-        if !op.is_remainder() {
-            self.compute(Inst::ShiftByCl { op: ShiftOp::Sar, dst: Reg::Rax.into() });
-        }
-        self.emit(Inst::Jump(done));
-
-        self.asm.bind(slow);
-        self.divide_accumulator(op, divisor.into());
-        self.asm.bind(done);
-        self.set(value, result_of(op));
-    }
-
-    /// Puts the dividend in `%eax`, and gives a place for the divisor that is clear of the results.
-    fn prepare_division(&mut self, dividend: Src, mut divisor: Src) -> Rm {
+    pub fn divide(&mut self, value: Value, op: Bin, dividend: Src, mut divisor: Src) {
+        // The divisor must be clear of the results.
         if mentions(divisor, Reg::Rax) || mentions(divisor, Reg::Rdx) {
             self.mov(Long, SCRATCH.into(), std::mem::replace(&mut divisor, SCRATCH.into()));
         }
         let divisor = self.not_immediate(divisor);
         self.mov(Long, Reg::Rax.into(), dividend);
-        divisor
-    }
-
-    fn divide_accumulator(&mut self, op: Bin, divisor: Rm) {
         let instruction = if is_signed(op) {
             self.emit(Inst::Cdq);
             UnaryOp::Idiv
@@ -180,6 +130,7 @@ impl Emitter<'_> {
             UnaryOp::Div
         };
         self.compute(Inst::Unary { op: instruction, width: Long, operand: divisor });
+        self.set(value, result_of(op));
     }
 }
 

@@ -9,13 +9,16 @@
 
 use super::steps;
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
+use crate::opt::{Context, Pass};
 
 /// How many nodes a load is moved past at most.
 const LOAD_REACH: usize = 8;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass =
+    Pass { name: "fuse", purpose: "Joins what one x86-64 instruction can compute.", run };
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let (mut uses, mut changed) = (graph.use_counts(&flow.order), false);
     for &block in &flow.order {
         let mut absorbed = false;

@@ -11,8 +11,8 @@
 
 use crate::base::table::Table;
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Odds, Op, Range, Type, Value};
+use crate::opt::{Context, Pass};
 
 /// A shorter ladder is as quick as a table, and a longer one is taken in parts.
 const FEWEST_RUNGS: usize = 6;
@@ -37,7 +37,13 @@ struct Rung {
     next: [Option<usize>; 2],
 }
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "jump tables",
+    purpose: "Replaces a ladder of tests of one value by a jump through a table.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut is_rung = Table::filled(graph.blocks.len(), false);
     for &block in &flow.order {
         if !is_rung[block]

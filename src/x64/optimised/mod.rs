@@ -18,7 +18,6 @@ mod intervals;
 pub mod jump_tables;
 mod moves;
 pub mod pieces;
-pub mod powers;
 pub mod reciprocals;
 mod registers;
 mod scalar;

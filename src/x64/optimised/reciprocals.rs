@@ -15,15 +15,21 @@ use rustc_hash::FxHashMap;
 
 use super::division::is_signed;
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::analysis::heat::is_hot_loop;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Type, Value};
+use crate::opt::{Context, Pass};
 
 /// A reciprocal costs about what so many iterations gain.
 const FEWEST_TRIPS: u32 = 8;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "reciprocals",
+    purpose: "Divides with a multiplication where a loop keeps its divisor.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let divisions: Vec<(Value, Bin, &Loop)> = graph
         .nodes_in(&flow.order)
         .filter_map(|value| match graph[value].op {

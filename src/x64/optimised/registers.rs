@@ -31,8 +31,6 @@ pub fn clobbers(op: Op) -> Mask {
     match op {
         Op::Binary(op) if op.divides() => mask_of(&[Rax, Rdx]),
         Op::Reciprocal | Op::DivideWith { .. } => mask_of(&[Rax, Rdx]),
-        Op::ShiftOrDivide(op) if op.is_remainder() => mask_of(&[Rax, Rdx]),
-        Op::ShiftOrDivide(_) => mask_of(&[Rax, Rdx, Rcx]),
         _ if op.is_call() => CALLER_SAVED,
         _ => 0,
     }

@@ -77,7 +77,6 @@ impl Emitter<'_> {
             Op::Quotient { reciprocal, shift } => self.quotient(value, reciprocal, shift),
             Op::Reciprocal => self.reciprocal(value),
             Op::DivideWith { is_signed } => self.divide_with(value, is_signed),
-            Op::ShiftOrDivide(op) => self.shift_or_divide(value, op, next),
             Op::ScaledAdd { scale, offset } => self.scaled_add(value, scale, offset),
             Op::Leftover => self.set(value, Reg::Rdx),
             Op::Address(local) => self.lea(value, self.array_start(local, 0)),

@@ -8,15 +8,21 @@
 //! ```
 
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
+use crate::opt::{Context, Pass};
 
 /// How many nodes a selection is moved past at most.
 const REACH: usize = 8;
 /// The most nodes and blocks in a loop that is taken to have registers to spare.
 const SMALL_LOOP: usize = 32;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "gather selections",
+    purpose: "Makes one comparison serve all the conditional moves that turn on it.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for &block in &flow.order {
         for at in 0..graph[block].nodes.len() {

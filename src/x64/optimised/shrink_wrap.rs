@@ -12,13 +12,19 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::Context;
 use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value};
+use crate::opt::{Context, Pass};
 
 /// How many blocks outside loops are tried, going up the dominator tree.
 const MOST_TRIES: usize = 8;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "shrink-wrap",
+    purpose: "Sets up the frame only on the paths that need one.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let is_worth_it = graph.runs_often && graph.piece.is_none();
     if is_worth_it && !context.settings.frame_pointer {
         graph.frame_block = latest_start(graph, flow).unwrap_or(ENTRY);

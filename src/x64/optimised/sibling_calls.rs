@@ -6,11 +6,17 @@
 //! return %1            =>    tail call g(%0)
 //! ```
 
-use crate::opt::Context;
 use crate::opt::ssa::{Block, Exit, Flow, Graph, Op, Type};
+use crate::opt::{Context, Pass};
 use crate::x64::inst::Reg;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "sibling calls",
+    purpose: "Jumps to a function whose result is returned at once.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // With checks, endless recursion must still run out of stack, and a failure names the callers.
     if context.settings.checks || context.settings.frame_pointer || graph.piece.is_some() {
         return false;

@@ -10,8 +10,8 @@
 //! Whatever else uses the value takes its lower half.
 
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::{Context, Pass};
 
 /// The most values that are widened together, and the most edges that bring one of them.
 const MOST_VALUES: usize = 16;
@@ -19,7 +19,13 @@ const MOST_EDGES: usize = 8;
 /// An index that has been used lies further than this from wrapping.
 const LARGEST_STEP: u32 = 1 << 20;
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "widen",
+    purpose: "Keeps an index in 64 bits, where that saves extending it at each use.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let extensions: Vec<Value> =
         graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::Extend).collect();
     if extensions.is_empty() {

@@ -64,9 +64,7 @@ fn general(insts: &mut Vec<Inst>, width: Width, reg: Reg, rm: Rm, turn: usize) {
     insts.extend(unary.map(|op| Inst::Unary { op, width, operand: rm }));
     let (shifts, amount) = ([ShiftOp::Shl, ShiftOp::Shr, ShiftOp::Sar], [1, 2, 31, 63][turn % 4]);
     insts.extend(shifts.map(|op| Inst::Shift { op, width, dst: rm, amount }));
-    insts.extend(shifts.map(|op| Inst::ShiftByCl { op, dst: rm }));
     insts.extend([
-        Inst::TrailingZeros { dst: reg, src: rm },
         Inst::Imul { width, dst: reg, src: rm },
         Inst::ImulImm { width, dst: reg, src: rm, imm },
         Inst::Cmov { cc: Cc::ALL[turn % 16], width, dst: reg, src: rm },

@@ -12,11 +12,17 @@ mod composed;
 mod polynomial;
 
 use super::LARGEST_BODY;
-use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::ssa::{Flow, Graph};
+use crate::opt::{Context, Pass};
 
-pub fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "recurrences",
+    purpose: "Solves a loop that only adds and multiplies, whole or many iterations at a time.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for body in hot_loops(graph, flow) {
         let has_effect = graph[body.header].nodes.iter().any(|&value| graph[value].op.has_effect());

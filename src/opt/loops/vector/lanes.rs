@@ -160,7 +160,7 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    pub fn operation(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
+    fn operation(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
         let left = self.vector(lhs);
         match (op, self.graph.as_const(rhs)) {
             (Bin::Shl | Bin::Shr | Bin::Sar, _) => self.binary(op, left, rhs),
@@ -226,18 +226,29 @@ impl<'a> Lanes<'a> {
         self.binary(op, high, low)
     }
 
-    fn selection(&mut self, cond: Cond, args: &[Value]) -> Value {
-        let (lhs, rhs) = (self.vector(args[0]), self.vector(args[1]));
+    /// A vector with -1 in the lanes where the comparison holds, and 0 in the others.
+    pub fn where_holds(&mut self, cond: Cond, lhs: Value, rhs: Value) -> Value {
+        let (mask, is_inverted) = self.mask(cond, lhs, rhs);
+        if !is_inverted {
+            return mask;
+        }
+        let ones = self.splat_const(-1);
+        self.binary(Bin::AndNot, mask, ones)
+    }
+
+    /// Instructions exist for only half the comparisons, so this tells if it is the opposite one's.
+    fn mask(&mut self, cond: Cond, lhs: Value, rhs: Value) -> (Value, bool) {
         let mask = match cond {
-            Cond::Eq | Cond::Ne => self.binary(Bin::Equal, lhs, rhs),
-            Cond::Gt | Cond::Le => self.binary(Bin::Greater, lhs, rhs),
-            Cond::Lt | Cond::Ge => self.binary(Bin::Greater, rhs, lhs),
+            Cond::Eq | Cond::Ne => self.operation(Bin::Equal, lhs, rhs),
+            Cond::Gt | Cond::Le => self.operation(Bin::Greater, lhs, rhs),
+            Cond::Lt | Cond::Ge => self.operation(Bin::Greater, rhs, lhs),
         };
-        let (set, clear) = if matches!(cond, Cond::Eq | Cond::Gt | Cond::Lt) {
-            (args[2], args[3])
-        } else {
-            (args[3], args[2])
-        };
+        (mask, matches!(cond, Cond::Ne | Cond::Le | Cond::Ge))
+    }
+
+    fn selection(&mut self, cond: Cond, args: &[Value]) -> Value {
+        let (mask, is_inverted) = self.mask(cond, args[0], args[1]);
+        let (set, clear) = if is_inverted { (args[3], args[2]) } else { (args[2], args[3]) };
         // `c ? x + y : x` is `x + (c ? y : 0)`.
         for (op, sum, base) in [(Bin::And, set, clear), (Bin::AndNot, clear, set)] {
             let terms =

@@ -20,10 +20,10 @@ use super::LARGEST_BODY;
 use super::bounds::limit_to_bounds;
 use super::fast_loop::{FastLoop, Repeats};
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::ssa::{Bin, Block, Copier, Flow, Graph, Op, Region, Type, Value, Values};
+use crate::opt::{Context, Pass};
 use lanes::Lanes;
 use plan::{Element, Plan, SAFE_DISTANCE};
 
@@ -34,7 +34,13 @@ const LONG: u32 = 128;
 /// The most nodes that are spent on aligning a store.
 const LONGEST_LEAD: usize = 100;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "vectorise",
+    purpose: "Does several iterations at once, in the lanes of a vector.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let loops = hot_loops(graph, flow);
     let changed = loops.iter().filter_map(|body| vectorise(graph, body, context)).count() > 0;
     if changed {

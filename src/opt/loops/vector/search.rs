@@ -1,5 +1,5 @@
-//! A search for a value skips ahead, by whole vectors, to near where it is. The original loop
-//! then finds it.
+//! A loop that only looks for the first element of some kind skips ahead, by whole vectors, to near
+//! where that is. The original loop then finds it.
 //!
 //! ```text
 //! b1(%1): %2 = @a[%1]                     b4(%3): %v4 = @a[%3] == %v0
@@ -10,46 +10,50 @@
 use super::lanes::Lanes;
 use super::plan::Plan;
 use crate::ir::Cond;
-use crate::opt::Context;
 use crate::opt::analysis::address::region_len;
 use crate::opt::analysis::heat::hot_loops;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::loops::bounds::{limit_to_bounds, limit_to_length};
 use crate::opt::loops::fast_loop::{FastLoop, Repeats};
-use crate::opt::ssa::{Bin, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::ssa::{Bin, Comparison, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::{Context, Pass};
 
 /// In a search of fewer elements, the value is found before vectors have gained anything.
 const SHORT: u32 = 32;
 /// The most nodes and blocks in the loop.
 const LARGEST: usize = 10;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "search",
+    purpose: "Looks at several elements at once for the first of some kind.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let loops = hot_loops(graph, flow);
     loops.iter().filter_map(|body| skip_ahead(graph, body, context)).count() > 0
 }
 
-/// What the loop looks at and what it looks for, if it does nothing else but count.
-fn sought(graph: &Graph, body: &Induction) -> Option<[Value; 2]> {
-    let (&[header, latch], Exit::Branch(cond, [lhs, rhs])) =
-        (body.blocks(), graph[body.header].exit)
+/// The comparison of elements that ends the loop early, if it does nothing else but count.
+fn sought(graph: &Graph, body: &Induction) -> Option<Comparison> {
+    let (&[header, latch], Exit::Branch(cond, compared)) = (body.blocks(), graph[body.header].exit)
     else {
         return None;
     };
     let leaves_if = if graph[header].edges[0].to == latch { cond.negated() } else { cond };
     let counts = |value: &Value| body.stride(graph, *value).is_some();
     let only_looks = |&value: &Value| !matches!(graph[value].op, Op::Store(_));
-    let is_search = leaves_if == Cond::Eq
+    let is_search = !compared.iter().all(counts)
         && body.flow.preds(latch).len() == 1
         && body.back.from == latch
         && graph.size(body.blocks()) <= LARGEST
         && graph[header].params.iter().chain(&graph[latch].nodes).all(counts)
         && graph[header].nodes.iter().all(only_looks);
-    let is_way_round = |[seen, wanted]: &[Value; 2]| !counts(seen) && body.is_fixed(graph, *wanted);
-    [[lhs, rhs], [rhs, lhs]].into_iter().find(is_way_round).filter(|_| is_search)
+    is_search.then_some((leaves_if, compared))
 }
 
 fn skip_ahead(graph: &mut Graph, body: &Induction, context: &Context) -> Option<()> {
-    let ([seen, wanted], isa) = (sought(graph, body)?, context.settings.isa);
+    let ((cond, [lhs, rhs]), isa) = (sought(graph, body)?, context.settings.isa);
     let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
     body.trips(graph).is_none_or(|trips| trips >= SHORT).then_some(())?;
     let plan = Plan::new(graph, body, isa.lanes())?;
@@ -77,7 +81,7 @@ fn skip_ahead(graph: &mut Graph, body: &Induction, context: &Context) -> Option<
     let mut lanes = Lanes::new(graph, body, &fast, &first, isa, plan.direction);
     let [low, high] = [0, 1].map(|copy| {
         lanes.copy_body(&scalars, copy, &[], &mut []);
-        lanes.operation(Bin::Equal, seen, wanted)
+        lanes.where_holds(cond, lhs, rhs)
     });
     let counters = lanes.counters_next();
     let either = graph.binary(fast.block, Bin::Or, low, high);

@@ -22,11 +22,11 @@ mod numbering;
 mod params;
 
 use crate::base::table::Table;
-use crate::opt::Context;
 use crate::opt::analysis::facts::{Facts, range_of};
 use crate::opt::ssa::{
     Access, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Region, Type, Value,
 };
+use crate::opt::{Context, Pass};
 use memory::{Contents, Outcome};
 use numbering::Numbering;
 use params::Arrivals;
@@ -34,7 +34,13 @@ use params::Arrivals;
 /// Twice the elements that the largest array has.
 const LARGEST_INDEX: i32 = 1 << 29;
 
-pub fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+pub const PASS: Pass = Pass {
+    name: "simplify",
+    purpose: "Folds constants and known tests, and reuses what was already computed or loaded.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut arrivals = Arrivals::new(graph, flow);
     let mut is_dead = Table::filled(graph.blocks.len(), false);
     let mut this = Simplifier {
