@@ -1,6 +1,7 @@
 //! The back end: a module's IR to machine code, with the functions shared out among the threads.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::pipeline::PIPELINE;
 use crate::base::options::Settings;
@@ -16,6 +17,7 @@ use crate::opt::runner::Runner;
 use crate::opt::ssa::{self, Flow, Graph};
 use crate::opt::{Context, Summaries};
 use crate::x64::inst::{Callee, Routine};
+use crate::x64::optimised::Contents;
 use crate::x64::optimised::pieces::PieceCode;
 use crate::x64::{self, Code, GlobalLayout, Program, Reference, Target};
 
@@ -42,7 +44,8 @@ const JOIN: Stage = Stage {
 /// A function, or a piece of a long one.
 struct Job {
     id: FuncId,
-    piece: Option<Box<Piece>>,
+    /// With the part of the frame that all the function's pieces share.
+    piece: Option<(Box<Piece>, Arc<Contents>)>,
     /// The size of a recursive function's frame at `-O0`, and otherwise 0.
     plain_frame: u32,
     size: usize,
@@ -73,20 +76,21 @@ pub fn compile(
     debug_assert_eq!(ir::verify::module(module), Ok(()));
     let globals = GlobalLayout::new(module);
     let calls_c = module.functions.iter().any(|function| function.linkage == Linkage::External);
-    let target = Target { module, globals: &globals, settings, calls_c };
+    let most_params = module.functions.iter().map(|function| function.params).max().unwrap_or(0);
+    let target = Target { module, globals: &globals, settings, calls_c, most_params };
     let summaries =
         settings.optimise.then(|| journal.time("summarise", || Summaries::new(module, settings)));
     let context =
         summaries.as_ref().map(|summaries| Context { module, source, summaries, settings });
 
-    let jobs = jobs(module, context.as_ref());
+    let jobs = jobs(&target, context.as_ref());
     let size: usize = jobs.iter().map(|job| job.size).sum();
     let grain = if settings.optimise { OPTIMISED_GRAIN } else { PLAIN_GRAIN };
     // Each thread costs as much as the last, and saves less.
     let threads = threads.at_most((size / grain).isqrt());
     let work = |job: &Job, flow: &mut Flow, journal: &mut Journal| {
         let function = &module.functions[job.id];
-        if job.piece.as_ref().is_none_or(|piece| piece.number == 0) {
+        if job.piece.as_ref().is_none_or(|(piece, _)| piece.number == 0) {
             journal.snapshot(job.id, PARSE, || ir::print::dump(module, function, source));
         }
         match &context {
@@ -116,7 +120,8 @@ pub fn compile(
     Program::new(functions, globals, source.recorded_name(), settings)
 }
 
-fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
+fn jobs(target: &Target, context: Option<&Context>) -> Vec<Job> {
+    let module = target.module;
     let mut jobs = Vec::with_capacity(module.functions.len());
     for id in module.defined() {
         let function = &module.functions[id];
@@ -133,12 +138,14 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
             if summary.is_recursive { x64::baseline::frame_size(function) } else { 0 };
         if pieces.is_empty() {
             jobs.push(Job { id, piece: None, plain_frame, size: summary.size });
+            continue;
         }
+        let shared = Arc::new(Contents::shared_by_pieces(target, function));
         jobs.extend(pieces.into_iter().map(|piece| Job {
             id,
             plain_frame,
             size: piece.len(),
-            piece: Some(Box::new(piece)),
+            piece: Some((Box::new(piece), shared.clone())),
         }));
     }
     jobs
@@ -199,9 +206,10 @@ fn attempt(
     journal: &mut Journal,
 ) -> (Done, Graph) {
     let dump = |graph: &Graph| ssa::print::dump(graph, context.module, context.source);
-    let mut graph = journal.time(LOWER.name, || lower(context, job.id, job.piece.as_deref()));
+    let piece = job.piece.as_ref().map(|(piece, _)| &**piece);
+    let mut graph = journal.time(LOWER.name, || lower(context, job.id, piece));
     graph.may_grow = may_grow;
-    let Some(piece) = &job.piece else {
+    let Some((piece, shared)) = &job.piece else {
         journal.snapshot(job.id, LOWER, || dump(&graph));
         Runner::new(&mut graph, flow, context, journal).follow(PIPELINE);
         return (Done::Function(x64::optimised::compile(target, &graph, flow, journal)), graph);
@@ -211,7 +219,7 @@ fn attempt(
     Runner::new(&mut graph, flow, context, journal).follow(PIPELINE);
     journal.snapshots = snapshots;
     let shown = if journal.snapshots.is_some() { dump(&graph) } else { Dump::default() };
-    let code = x64::optimised::pieces::compile(target, piece, &graph, flow, journal);
+    let code = x64::optimised::pieces::compile(target, piece, shared, &graph, flow, journal);
     (Done::Piece(Box::new(code), shown), graph)
 }
 

@@ -20,6 +20,7 @@ pub fn eh_frame(program: &Program, starts: &[u32]) -> gimli::write::Result<Secti
     on_entry.add_instruction(CallFrameInstruction::Offset(X86_64::RA, -8));
 
     let mut section = EhFrame(Section::default());
+    section.0.relocations.reserve_exact(starts.len());
     for (codes, starts) in program.functions.chunks(BATCH).zip(starts.chunks(BATCH)) {
         let mut table = FrameTable::default();
         let on_entry = table.add_cie(on_entry.clone());

@@ -112,9 +112,9 @@ pub struct Code {
     /// The power of two that its address must be a multiple of.
     pub alignment: u32,
     pub bytes: Vec<u8>,
-    pub relocations: Vec<Relocation>,
+    pub relocations: Box<[Relocation]>,
     /// Each change to the unwinding rules, with the offset from which it holds.
-    pub unwind: Vec<(u32, Unwind)>,
+    pub unwind: Box<[(u32, Unwind)]>,
     /// Each change of origin, with the offset from which it holds. Kept on request.
     pub origins: Box<[(u32, Origin)]>,
     /// What a debugger must know, with the offset from which it holds. Kept with `origins`.

@@ -8,6 +8,8 @@ use super::encode::fill_with_no_ops;
 use super::inst::{Cc, Label};
 use crate::base::table::Table;
 
+/// The bytes that a processor fetches and caches together.
+pub const LINE: u32 = 32;
 const ROUNDS: usize = 16;
 const SHORT_JUMP: u32 = 2;
 
@@ -28,17 +30,19 @@ enum Kind {
         target: Label,
         is_long: bool,
     },
-    /// It is left out if it would take more bytes than `most`. That grows with a jump among them.
+    /// Up to the next line. It is left out if it would take more bytes than `most`, which grows with
+    /// a jump among them.
     Padding {
-        alignment: u32,
         most: u32,
     },
     /// Four bytes that count to the target, from so many bytes before their end.
     Distance {
         target: Label,
-        before: u32,
+        before: u16,
     },
 }
+
+const _: () = assert!(size_of::<Gap>() == 16);
 
 #[derive(Clone, Copy)]
 pub struct Padding {
@@ -103,6 +107,7 @@ impl Relaxation {
     /// The last four bytes of the draft are to hold the distance to `target`, from so many bytes
     /// `before` its end.
     pub fn distance_to(&mut self, target: Label, before: u32, draft: &[u8]) {
+        let before = before.try_into().expect("a jump table is short");
         self.gaps.push(Gap {
             at: draft.len() as u32 - 4,
             kind: Kind::Distance { target, before },
@@ -111,17 +116,17 @@ impl Relaxation {
     }
 
     /// It has no bytes until some are allowed, and until then the next may take its place.
-    pub fn pad(&mut self, alignment: u32, draft: &[u8]) -> Padding {
-        if let [.., Gap { kind: Kind::Padding { most: 0, .. }, .. }] = self.gaps[self.counted..] {
+    pub fn pad(&mut self, draft: &[u8]) -> Padding {
+        if let [.., Gap { kind: Kind::Padding { most: 0 }, .. }] = self.gaps[self.counted..] {
             self.gaps.pop();
         }
-        let (at, kind) = (draft.len() as u32, Kind::Padding { alignment, most: 0 });
+        let (at, kind) = (draft.len() as u32, Kind::Padding { most: 0 });
         self.gaps.push(Gap { at, kind, shift: 0 });
         Padding { gap: self.gaps.len() - 1, at: draft.len() }
     }
 
     pub fn allow(&mut self, padding: Padding, bytes: u32) {
-        if let Kind::Padding { most, .. } = &mut self.gaps[padding.gap].kind {
+        if let Kind::Padding { most } = &mut self.gaps[padding.gap].kind {
             *most = bytes;
         }
     }
@@ -178,8 +183,8 @@ impl Relaxation {
             shift += match gap.kind {
                 Kind::Jump { cc, is_long, .. } => u32::from(is_long) * growth(cc),
                 Kind::Distance { .. } => 0,
-                Kind::Padding { alignment, most } => {
-                    let needed = start.wrapping_neg() & (alignment - 1);
+                Kind::Padding { most } => {
+                    let needed = start.wrapping_neg() % LINE;
                     if needed <= most { needed } else { 0 }
                 }
             };
@@ -196,8 +201,7 @@ impl Relaxation {
                 && (all || i8::try_from(self.distance(&gap, target)).is_err())
             {
                 self.gaps[index].kind = Kind::Jump { cc, target, is_long: true };
-                if let [.., Gap { at, kind: Kind::Padding { most, .. }, .. }] =
-                    &mut self.gaps[..index]
+                if let [.., Gap { at, kind: Kind::Padding { most }, .. }] = &mut self.gaps[..index]
                     && *at + *most > gap.at
                 {
                     *most += growth(cc);
@@ -218,7 +222,7 @@ impl Relaxation {
             Kind::Jump { cc, target, is_long } => (cc, target, is_long),
             Kind::Padding { .. } => return fill_with_no_ops(space),
             Kind::Distance { target, before } => {
-                let distance = self.distance(gap, target) + before as i32;
+                let distance = self.distance(gap, target) + i32::from(before);
                 return space.copy_from_slice(&distance.to_le_bytes());
             }
         };

@@ -2,6 +2,7 @@
 //! tidy it, and its shortest instructions.
 
 use super::induction::Induction;
+use crate::base::table::Table;
 use crate::opt::ssa::{Block, Flow, Graph, Loop, Role};
 
 /// A block that is known to run less often than this in the whole program is cold.
@@ -9,6 +10,19 @@ const OFTEN: u32 = 2000;
 
 pub fn is_hot(graph: &Graph, flow: &Flow, block: Block) -> bool {
     graph.runs_often || flow.loop_of(block).is_some_and(|own| is_hot_loop(graph, flow, own))
+}
+
+/// For each block, whether it [`is_hot`]. Each loop is counted only once.
+pub fn hot_blocks(graph: &Graph, flow: &Flow) -> Table<Block, bool> {
+    let mut hot = Table::filled(graph.blocks.len(), graph.runs_often);
+    for &block in flow.order.iter().filter(|_| !graph.runs_often) {
+        hot[block] = match flow.loop_of(block) {
+            Some(own) if own.header == block => is_hot_loop(graph, flow, own),
+            Some(own) => hot[own.header],
+            None => false,
+        };
+    }
+    hot
 }
 
 pub fn has_hot_code(graph: &Graph, flow: &Flow) -> bool {

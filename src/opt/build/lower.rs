@@ -52,6 +52,7 @@ pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
     let mut body = this.open(id, piece, None);
     if let Some(piece) = piece {
         (this.graph.piece, this.graph.slots) = (Some(piece.number), shared_slots(function));
+        this.graph.shared_arrays = body.arrays.clone();
         let entrance = |&at: &u32| Edge::bare(this.block_at(&mut body, at as usize));
         let edges = piece.entries.iter().map(entrance).collect();
         this.graph.set_exit(ENTRY, Exit::Resume, edges);
@@ -117,6 +118,8 @@ struct Body<'a> {
     piece: Option<&'a Piece>,
     /// Its cells are those of its temporaries, and then those of its variables.
     first_cell: usize,
+    /// The arrays that it may name, in order. They are the graph's from `first_array` on.
+    arrays: Vec<LocalId>,
     first_array: usize,
     /// For an inlined copy, its number and the block that its returns go to.
     inlined: Option<(u32, Block)>,
@@ -136,14 +139,16 @@ impl<'a> Lowering<'a> {
         let (first_cell, first_array) = (self.cells.len(), self.open_arrays);
         let vars = if piece.is_some() { 0 } else { function.vars.len() };
         self.cells.resize(first_cell + function.temps as usize + vars, Cell::default());
-        for array in function.arrays.iter() {
+        let arrays =
+            piece.map_or_else(|| function.arrays.ids().collect(), |it| it.arrays(function));
+        for &own in &arrays {
             self.graph.arrays.grow(self.open_arrays + 1, 0);
             let len = &mut self.graph.arrays[LocalId::new(self.open_arrays)];
-            *len = array.len.max(*len);
+            *len = function.arrays[own].len.max(*len);
             self.open_arrays += 1;
         }
         let starts = vec![None; piece.map_or(function.code.len(), Piece::len)];
-        Body { function, summary, piece, first_cell, first_array, inlined, starts }
+        Body { function, summary, piece, first_cell, arrays, first_array, inlined, starts }
     }
 
     fn pass(&mut self, body: &Body, args: &[Value]) {
@@ -471,6 +476,6 @@ impl Body<'_> {
     }
 
     fn local(&self, own: LocalId) -> LocalId {
-        LocalId::new(self.first_array + own.index())
+        LocalId::new(self.first_array + self.arrays.partition_point(|&other| other < own))
     }
 }

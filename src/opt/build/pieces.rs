@@ -12,7 +12,7 @@ use std::iter::once;
 use std::ops::Range;
 
 use crate::base::options::Settings;
-use crate::ir::{Function, Op, Operand, Place, Temp, Var};
+use crate::ir::{Arg, Array, Function, LocalId, Op, Operand, Place, Temp, Var};
 use crate::opt::analysis::summary::Summary;
 
 /// The usual number of IR instructions in a piece. One may have three times as many, and a function
@@ -56,6 +56,29 @@ impl Piece {
 
     pub fn len(&self) -> usize {
         self.stretches().map(|stretch| stretch.len()).sum()
+    }
+
+    /// The function's arrays that it names, in order.
+    pub fn arrays(&self, function: &Function) -> Vec<LocalId> {
+        let mut named = Vec::new();
+        for inst in self.stretches().flat_map(|stretch| &function.code[stretch]) {
+            match inst.op {
+                Op::Load { array: Array::Local(own), .. }
+                | Op::Store { array: Array::Local(own), .. }
+                | Op::Clear(own) => named.push(own),
+                Op::Call { args, .. } => {
+                    for arg in function.call_args(args) {
+                        if let Arg::Array(Array::Local(own)) = *arg {
+                            named.push(own);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        named.sort_unstable();
+        named.dedup();
+        named
     }
 
     /// The positions in other pieces that it may go on at.

@@ -30,8 +30,8 @@ pub const AGAIN: Pass = Pass {
 };
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let (uses, mut changed) = (graph.use_counts(&flow.order), false);
-    let mut has_regrouped = false;
+    let uses = graph.use_counts(&flow.order);
+    let (mut changed, mut has_regrouped) = (false, false);
     for (id, own) in flow.loops.entries().filter(|(_, own)| own.is_low()) {
         let Some(entry) = flow.preheader(graph, own) else { continue };
         let writes = context.summaries.writes_in(graph, flow.blocks(own));

@@ -15,12 +15,10 @@ use crate::opt::{Context, Pass};
 
 pub const PASS: Pass = Pass { name: "dead code", purpose: "Removes what nothing uses.", run };
 
-fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut is_read = Table::filled(graph.arrays.len(), false);
-    if graph.piece.is_some() {
-        // Other pieces may read the function's own arrays.
-        (*is_read)[..context.module.functions[graph.id].arrays.len()].fill(true);
-    }
+    // Other pieces may read these.
+    (*is_read)[..graph.shared_arrays.len()].fill(true);
     for value in graph.nodes_in(if is_read.is_empty() { &[] } else { &flow.order }) {
         match (graph[value].op, graph[value].op.region()) {
             (Op::Address(local), _) | (Op::Load(_), Some(Region::Local(local))) => {

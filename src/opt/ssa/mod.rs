@@ -148,6 +148,8 @@ pub struct Graph {
     pub variables: Table<Variable, Type>,
     /// The length of each array in the frame: the function's own, then those of inlined ones.
     pub arrays: Table<LocalId, u32>,
+    /// A piece has only those of the function's arrays that it names. These are their numbers there.
+    pub shared_arrays: Vec<LocalId>,
     /// How many elements [`Region::Slots`] has.
     pub slots: u32,
     /// Only the blocks that this one dominates have a frame.
@@ -178,6 +180,7 @@ impl Graph {
             blocks: Table::with_capacity(expected_nodes / 4),
             variables: Table::default(),
             arrays: Table::default(),
+            shared_arrays: Vec::new(),
             slots: 0,
             frame_block: ENTRY,
             copies: Copies::default(),

@@ -64,7 +64,12 @@ impl Printer<'_> {
     }
 
     fn local(&self, local: LocalId) -> String {
-        let own = self.module.functions[self.graph.id].arrays.get(local.0 as usize);
+        let number = match self.graph.piece {
+            Some(_) => self.graph.shared_arrays.get(local.0 as usize),
+            None => Some(&local),
+        };
+        let own =
+            number.and_then(|own| self.module.functions[self.graph.id].arrays.get(own.0 as usize));
         own.map_or_else(|| format!("array{}", local.0), |own| self.source.slice(own.name).into())
     }
 

@@ -8,9 +8,7 @@
 use super::Assembler;
 use crate::x64::Item;
 use crate::x64::inst::{AluOp, Inst, Rm, Src, UnaryOp};
-use crate::x64::relax::Padding;
-
-const LINE: u32 = 32;
+use crate::x64::relax::{LINE, Padding};
 
 impl Assembler {
     /// Pads to the next line.
@@ -54,7 +52,7 @@ impl Assembler {
 
     fn open_padding(&mut self) -> Padding {
         self.list(Item::Align(LINE));
-        self.relaxation.pad(LINE, &self.bytes)
+        self.relaxation.pad(&self.bytes)
     }
 
     /// Lets it pad if so many bytes after it would otherwise reach the end of a line.

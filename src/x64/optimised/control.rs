@@ -8,7 +8,6 @@ use crate::base::options::Isa;
 use crate::base::table::Table;
 use crate::ir::{ArrayTag, Cond, FuncId};
 use crate::opt::analysis::frequency::chance;
-use crate::opt::analysis::heat::{is_hot, is_hot_loop};
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Loop, Op, Role, SiteId, Type, Value};
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
@@ -104,12 +103,11 @@ impl Emitter<'_> {
             && own.is_innermost()
             && graph[own.header].role != Role::Leftover
             && graph.size(flow.blocks(own)) <= LARGEST_ALIGNED
-            && is_hot_loop(graph, flow, own)
+            && self.is_hot[own.header]
     }
 
     fn is_worth_padding(&self, block: Block) -> bool {
-        let (graph, flow) = (self.graph, self.flow);
-        graph.may_grow && graph[block].role != Role::Leftover && is_hot(graph, flow, block)
+        self.graph.may_grow && self.graph[block].role != Role::Leftover && self.is_hot[block]
     }
 
     pub fn body(&mut self, block: Block, next: Option<Block>) {

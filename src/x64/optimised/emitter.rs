@@ -7,6 +7,7 @@ use super::registers::{Location, SCRATCH, VECTOR_SCRATCH};
 use crate::base::options::{Isa, Settings};
 use crate::base::table::Table;
 use crate::ir::ArrayTag;
+use crate::opt::analysis::heat::hot_blocks;
 use crate::opt::ssa::{
     Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, Type, Value,
 };
@@ -56,6 +57,7 @@ pub struct Emitter<'a> {
     pub graph: &'a Graph,
     pub flow: &'a Flow,
     pub allocation: &'a Allocation,
+    pub is_hot: Table<Block, bool>,
     pub asm: Assembler,
     pub frame: Layout,
     pub flags: Flags,
@@ -125,6 +127,7 @@ impl<'a> Emitter<'a> {
             graph,
             flow,
             allocation,
+            is_hot: hot_blocks(graph, flow),
             asm: Assembler::new(Settings { protect_branches, ..settings }, labels, size),
             frame: Layout::new(contents, allocation.registers, settings.frame_pointer),
             flags: Flags::Unknown,

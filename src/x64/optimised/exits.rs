@@ -7,7 +7,6 @@ use super::emitter::{Emitter, FlagUse, Flags, Job, RETURN, label};
 use super::registers::{Location, Mask, SCRATCH};
 use crate::ir::Cond;
 use crate::opt::analysis::frequency::chance;
-use crate::opt::analysis::heat::is_hot_loop;
 use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Loop, Region, Type, Value};
 use crate::x64::inst::{AluOp, Cc, Inst, Label, Reg, Width};
 
@@ -165,7 +164,7 @@ impl Emitter<'_> {
             && graph[landing].nodes.len() <= LONGEST_COPY
             && (self.ends_inner_loop(landing, own) || self.dispatches(landing))
             && !graph.has_call(&[landing])
-            && is_hot_loop(graph, flow, own)
+            && self.is_hot[own.header]
     }
 
     fn ends_inner_loop(&self, block: Block, own: &Loop) -> bool {

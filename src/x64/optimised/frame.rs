@@ -7,12 +7,12 @@
 use super::allocate::Allocation;
 use super::registers::{CALLEE_SAVED, Location, Mask};
 use crate::base::table::Table;
-use crate::ir::{Function, LocalId, Module};
+use crate::ir::{Function, LocalId};
 use crate::opt::build::pieces::shared_slots;
 use crate::opt::ssa::{Flow, Graph, Op, Region};
 use crate::x64::assembler::Assembler;
 use crate::x64::inst::{AluOp, Inst, Reg, Src, Width};
-use crate::x64::{Frame, Holds, Slot, Unwind};
+use crate::x64::{Frame, Holds, Slot, Target, Unwind};
 
 const SHORT_REACH: u32 = 128;
 /// The near spills get room for the largest value for each so many shared slots.
@@ -39,9 +39,9 @@ pub struct Contents {
 
 impl Contents {
     /// What must lie at the same place for all pieces of `function`.
-    pub fn shared_by_pieces(module: &Module, function: &Function) -> Contents {
-        let most_params = module.functions.iter().map(|callee| callee.params).max().unwrap_or(0);
-        let (arguments, shared_slots) = (stack_bytes(most_params as usize), shared_slots(function));
+    pub fn shared_by_pieces(target: &Target, function: &Function) -> Contents {
+        let (arguments, shared_slots) =
+            (stack_bytes(target.most_params as usize), shared_slots(function));
         let near_spills = SHORT_REACH.min(shared_slots / SLOTS_FOR_EACH * LARGEST_VALUE);
         let size = arguments + near_spills + 4 * shared_slots;
         let mut this = Contents {
@@ -58,6 +58,12 @@ impl Contents {
             this.arrays.push(place);
         }
         this
+    }
+
+    /// What all pieces share, with the arrays numbered as in the graph of one.
+    pub fn seen_by(&self, piece: &Graph) -> Contents {
+        let arrays = piece.shared_arrays.iter().map(|&own| self.arrays[own]).collect();
+        Contents { arrays, ..*self }
     }
 
     /// Adds what a graph needs of its own.

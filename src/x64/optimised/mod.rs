@@ -35,7 +35,7 @@ use crate::ir::journal::Journal;
 use crate::opt::ssa::{ENTRY, Flow, Graph};
 use allocate::Allocation;
 use emitter::Emitter;
-use frame::Contents;
+pub use frame::Contents;
 
 /// Compiles the graph of a whole function.
 pub fn compile(target: &Target, graph: &Graph, flow: &Flow, journal: &mut Journal) -> Code {

@@ -32,14 +32,14 @@ pub struct PieceCode {
 pub fn compile(
     target: &Target,
     piece: &Piece,
+    shared: &Contents,
     graph: &Graph,
     flow: &Flow,
     journal: &mut Journal,
 ) -> PieceCode {
     let allocation = super::allocate(target, graph, flow, journal);
     journal.time("encode", || {
-        let shared = Contents::shared_by_pieces(target.module, &target.module.functions[graph.id]);
-        let mut emitter = Emitter::new(target, graph, flow, &allocation, shared);
+        let mut emitter = Emitter::new(target, graph, flow, &allocation, shared.seen_by(graph));
         let entries = piece.entries.iter().copied().zip(emitter.piece()).collect();
         let (inlined, registers) = (emitter.inlined_calls(), allocation.registers);
         let saved_by_others = (mask_of(&CALLEE_SAVED) & !registers).count_ones();
@@ -53,7 +53,7 @@ pub fn compile(
 
 pub fn join(target: &Target, id: FuncId, pieces: Vec<PieceCode>) -> Code {
     let function = &target.module.functions[id];
-    let mut contents = Contents::shared_by_pieces(target.module, function);
+    let mut contents = Contents::shared_by_pieces(target, function);
     contents.size = pieces.iter().map(|piece| piece.contents_size).fold(contents.size, u32::max);
     let registers = pieces.iter().fold(0, |all, piece| all | piece.registers);
     let mut frame = Layout::new(contents, registers, target.settings.frame_pointer);
