@@ -76,6 +76,38 @@ def round_a_rare_case(cold: int) -> str:
     return lpis(SCALARS.removesuffix("\n}") + rare)
 
 
+def round_many_rare_cases(cold: int) -> str:
+    cases = "".join(f"\n    if (r == {1000 * n + 7}) {{ s++;{lpis_cold(cold // 150)} }}" for n in range(150))
+    return lpis(f"\nn = n / 40;{SCALARS.removesuffix('}')}{cases}\n}}")
+
+
+def nest_round_a_rare_case(cold: int) -> str:
+    body = f"x0 = x0 + r; x1 = x1 * 3 + x0; s = s + x1 / 4; if (r == 12345) {{ s++;{lpis_cold(cold)} }}"
+    return lpis(f"\nfor (r = 0; r < n * 40; r++) for (turn = 0; turn < 3; turn++) {{ {body} }}")
+
+
+def interpreter(cold: int) -> str:
+    """Only the last four of its instructions occur."""
+    rare = "".join(f"\nif (op == {n + 4}) {{ s += r * {n};{lpis_cold(cold // 200)} }} else" for n in range(200))
+    usual = "".join(f"\nif (op == {n}) {{ s = s * {n + 3} + r; }} else" for n in range(4))
+    start = "\nint code[512]; for (i = 0; i < 512; i++) code[i] = (i + n) % 4;"
+    return lpis(f"{start}\nfor (r = 0; r < n * 60; r++) {{ int op = code[r % 512];{rare}{usual} s--; }}")
+
+
+def with_early_constants(cold: int) -> str:
+    hot = "\nfor (r = 0; r < n / 2; r++) for (i = 0; i < 512; i += step) s += (a[i] + r) / by;"
+    return lpis(f"\nint step = 1, by = 7;{lpis_cold(cold)}{hot}")
+
+
+def recursion_round_a_rare_case(cold: int) -> str:
+    rare = "".join(f"\ny = y * {n % 91} + n; if (y > {n}) count += y;" for n in range(cold))
+    return f"""int count;
+# int f(int n) {{ if (n < 1) return 1; if (n == 1000) {{ int y = count;{rare} return y; }}
+return f(n - 1) * 3 + f(n / 2) / 2; }}
+scani(count); printi(f(count));
+"""
+
+
 def linb(cold: int) -> str:
     r = Random(1)
     names = ["v1", "v2", "v3", "v4", "p2"]
@@ -161,6 +193,11 @@ PLACEMENTS = {
     "scalars, in the middle": Placement("lpis", between(SCALARS), "400000"),
     "scalars, in a huge loop": Placement("lpis", in_outer_loop(SCALARS), "400000"),
     "scalars, round a huge rare case": Placement("lpis", round_a_rare_case, "400000"),
+    "scalars, round many rare cases": Placement("lpis", round_many_rare_cases, "400000"),
+    "a nest, round a huge rare case": Placement("lpis", nest_round_a_rare_case, "400000"),
+    "an interpreter with long rare cases": Placement("lpis", interpreter, "400000"),
+    "with constants set far above": Placement("lpis", with_early_constants, "400000"),
+    "a tree of calls, round a huge rare case": Placement("lpis", recursion_round_a_rare_case, "300"),
     "LinB, in the middle": Placement("linb", linb, "60000000 3"),
     "BPL, round a huge rare case": Placement("bpl", lambda cold: bpl(bpl_cold(cold), ""), "15000 3"),
     "BPL, from a huge caller": Placement("bpl", lambda cold: bpl("", bpl_cold(cold)), "15000 3"),

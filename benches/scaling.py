@@ -11,7 +11,7 @@ from generate import generate
 from shapes import SHAPES
 from tools import WORK, Options, Row, Run, code_size, execute, fastest, milliseconds, table, write
 
-# The small scale stays within what is optimised as one piece, and the large one is far beyond it.
+# The small scale crosses the size at which a function is cut into pieces, and the large one is far beyond it.
 SCALES = [(400, 4_000), (10_000, 100_000)]
 # The least that a compilation is taken to cost beyond the start of the process, which is noisy.
 LEAST_SECONDS = 0.0002

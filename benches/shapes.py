@@ -229,6 +229,30 @@ def overlapping_loops(lines: int) -> list[str]:
     return [command for step in steps for command in step]
 
 
+def wrapped_wide_call(lines: int) -> list[str]:
+    """The wrapper is two instructions, and so looks cheap to inline."""
+    count = lines // 4
+    return [
+        "# int wide(int n",
+        *(f", int p{n}" for n in range(count)),
+        ") { for (; n > 0; n--) printi(p0); return n; }",
+        "# int wrapper(int x) { return wide(x",
+        *[", x"] * count,
+        "); }",
+        "# int f(int s) {",
+        *(f"s = wrapper(s + {n});" for n in range(2 * count)),
+        "return s; }",
+    ]
+
+
+def unused_variables(lines: int) -> list[str]:
+    """They add no instruction to a callee that is called on every line."""
+    count = lines // 2
+    callee = ["function f2 pi1", "def", *(f"var vi{n + 1}" for n in range(count)), "enddef", "vi1 = pi1 * pi1"]
+    caller = ["function f1 pi1", "def", "enddef", *["pi1 = call f2 pi1"] * count]
+    return [*callee, "return vi1", "end", *caller, "return pi1", "end"]
+
+
 SHAPES: dict[str, tuple[str, Callable[[int], list[str]]]] = {
     "one huge function": ("lpis", huge_function),
     "jumps everywhere": ("linb", jumps_everywhere),
@@ -259,4 +283,6 @@ SHAPES: dict[str, tuple[str, Callable[[int], list[str]]]] = {
     "a ring of functions": ("lpis", ring_of_functions),
     "many calls of one": ("lpis", one_callee),
     "overlapping loops": ("linb", overlapping_loops),
+    "a wide call in a wrapper": ("lpis", wrapped_wide_call),
+    "unused variables": ("bpl", unused_variables),
 }

@@ -76,14 +76,13 @@ pub fn compile(
     debug_assert_eq!(ir::verify::module(module), Ok(()));
     let globals = GlobalLayout::new(module);
     let calls_c = module.functions.iter().any(|function| function.linkage == Linkage::External);
-    let most_params = module.functions.iter().map(|function| function.params).max().unwrap_or(0);
-    let target = Target { module, globals: &globals, settings, calls_c, most_params };
+    let target = Target { module, globals: &globals, settings, calls_c };
     let summaries =
         settings.optimise.then(|| journal.time("summarise", || Summaries::new(module, settings)));
     let context =
         summaries.as_ref().map(|summaries| Context { module, source, summaries, settings });
 
-    let jobs = jobs(&target, context.as_ref());
+    let jobs = jobs(module, context.as_ref());
     let size: usize = jobs.iter().map(|job| job.size).sum();
     let grain = if settings.optimise { OPTIMISED_GRAIN } else { PLAIN_GRAIN };
     // Each thread costs as much as the last, and saves less.
@@ -120,8 +119,7 @@ pub fn compile(
     Program::new(functions, globals, source.recorded_name(), settings)
 }
 
-fn jobs(target: &Target, context: Option<&Context>) -> Vec<Job> {
-    let module = target.module;
+fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
     let mut jobs = Vec::with_capacity(module.functions.len());
     for id in module.defined() {
         let function = &module.functions[id];
@@ -140,7 +138,7 @@ fn jobs(target: &Target, context: Option<&Context>) -> Vec<Job> {
             jobs.push(Job { id, piece: None, plain_frame, size: summary.size });
             continue;
         }
-        let shared = Arc::new(Contents::shared_by_pieces(target, function));
+        let shared = Arc::new(Contents::shared_by_pieces(function, summary));
         jobs.extend(pieces.into_iter().map(|piece| Job {
             id,
             plain_frame,
@@ -249,10 +247,12 @@ fn gather(
                 }
             }
         }
-        if !pieces.is_empty() {
+        if let Some((_, shared)) = &own[0].piece {
             journal.snapshot(id, JOIN, || whole);
-            functions
-                .push(journal.time(JOIN.name, || x64::optimised::pieces::join(target, id, pieces)));
+            functions.push(
+                journal
+                    .time(JOIN.name, || x64::optimised::pieces::join(target, id, shared, pieces)),
+            );
         }
     }
 }

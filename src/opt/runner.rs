@@ -150,7 +150,7 @@ impl<'a> Runner<'a> {
         let must_stay_plain = self.graph.piece.is_some() && !self.graph.may_grow;
         match scope {
             Scope::All => true,
-            _ if must_stay_plain => false,
+            _ if must_stay_plain && scope != Scope::Hot => false,
             // The program runs only the copies of it.
             _ if summary.is_spare && !summary.has_loop() && !summary.is_recursive => false,
             Scope::Hot => self.has_hot_code,

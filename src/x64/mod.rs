@@ -24,6 +24,4 @@ pub struct Target<'a> {
     pub settings: Settings,
     /// Whether any function is external, and so may leave anything in the upper half of its result.
     pub calls_c: bool,
-    /// The most parameters that any function has.
-    pub most_params: u32,
 }

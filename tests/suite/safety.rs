@@ -138,6 +138,25 @@ fn an_unfolded_function_does_not_swell_a_recursion_through_another() {
 }
 
 #[test]
+fn room_for_another_functions_arguments_does_not_land_in_each_level() {
+    let params: String = (0..30).map(|n| format!(", int p{n}")).collect();
+    let callees = format!(
+        "# int wide(int x{params}) {{ int a[300]; a[x % 300] = p9; return a[1]; }}
+        # int wrapper(int x) {{ return wide(x{}); }}",
+        ", x".repeat(30)
+    );
+    // The second is long enough to be cut into pieces.
+    for rare in ["g = wrapper(d);".to_owned(), "g = g * 3 + d;".repeat(3000)] {
+        let source = format!(
+            "int g, n; {callees}
+            # int walk(int d) {{ if (d == 0) return 0; if (d < 0) {{ {rare} }} return d + walk(d - 1) / 2; }}
+            scani(n); printi(walk(n));"
+        );
+        check_deep_recursion(&source, "76802", (1..=76802).fold(0, |below, d| d + below / 2));
+    }
+}
+
+#[test]
 fn a_vector_loop_may_start_from_what_the_loop_before_it_left() {
     let source = "int a[16], b[16], c[16], n;
         scani(n); a[15] = 7; c[3] = 100;

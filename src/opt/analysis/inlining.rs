@@ -5,7 +5,7 @@
 //! copies, so the module grows linearly, and the end of a long function fares as its start does.
 //! A function's calls to itself are left to the passes on recursion.
 
-use super::summary::{Call, Fate, Summary};
+use super::summary::{Call, FEW_ARGUMENTS, Fate, Summary};
 use crate::base::table::Table;
 use crate::ir::{Arg, FuncId, Function, Linkage, Module, Op, Operand};
 
@@ -51,6 +51,8 @@ pub fn decide(module: &Module, summaries: &mut Table<FuncId, Summary>, sets: &[(
                 own_levels = own_levels.max(callee_levels.unwrap_or(0) + 1);
                 summaries[id].size += size;
                 summaries[id].has_arrays |= has_arrays;
+                summaries[id].most_arguments =
+                    summaries[id].most_arguments.max(summaries[call.callee].most_arguments);
                 summaries[id].has_inlined_loop |=
                     has_loop || summaries[call.callee].has_inlined_loop;
             } else {
@@ -72,7 +74,9 @@ pub fn decide(module: &Module, summaries: &mut Table<FuncId, Summary>, sets: &[(
 fn can_copy(module: &Module, id: FuncId, caller: &Summary, callee: &Summary) -> bool {
     let function = &module.functions[id];
     // Its frame would lie in every level of a recursion, where the call needs it in one.
-    let needs_room = callee.has_arrays || function.vars.len() > FEW_VARIABLES;
+    let needs_room = callee.has_arrays
+        || function.vars.len() > FEW_VARIABLES
+        || callee.most_arguments > FEW_ARGUMENTS;
     function.linkage != Linkage::External
         && callee.size <= ONLY_COPY
         && !(needs_room && caller.is_recursive)

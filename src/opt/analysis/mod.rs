@@ -9,7 +9,7 @@ pub mod heat;
 pub mod holdings;
 pub mod induction;
 mod inlining;
-pub mod liveness;
+pub mod long;
 pub mod odds;
 pub mod speculation;
 pub mod summary;

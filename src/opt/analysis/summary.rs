@@ -8,7 +8,7 @@ use super::effects::{Effects, LOCALS, Memory, WORLD, memory_of};
 use super::frequency::REPEATS;
 use super::holdings::{Holdings, store_to_global};
 use super::inlining;
-use super::liveness::Liveness;
+use super::long::LongFunction;
 use crate::base::options::Settings;
 use crate::base::table::{Id, Table};
 use crate::ir::{
@@ -19,6 +19,10 @@ use crate::opt::ssa::{self, Block, Graph, Region};
 
 /// How many jumps and labels may lie between a tail call and its return.
 const TAIL_REACH: usize = 8;
+/// So many arguments go in registers.
+pub const FEW_ARGUMENTS: usize = 6;
+/// A function with more does not restart, since all of them would be live at once.
+const MOST_RESTARTED: u32 = 256;
 
 #[derive(Clone, Copy)]
 pub struct Call {
@@ -50,7 +54,9 @@ pub struct Summary {
     /// How many calls to it there are in other functions, and how many of them stay calls.
     pub callers: u32,
     pub callers_left: u32,
-    /// Its instructions, with those that are inlined.
+    /// The most arguments that it passes in one call, its own or an inlined function's.
+    pub most_arguments: usize,
+    /// Its instructions, with those that are inlined. Unusually many variables or arguments count too.
     pub size: usize,
     /// A guess at how often it is called.
     pub runs: f32,
@@ -67,7 +73,8 @@ pub struct Summary {
     pub is_spare: bool,
     /// Whether it has arrays, its own or inlined ones.
     pub has_arrays: bool,
-    liveness: Option<Box<Liveness>>,
+    /// For a function that is cut into pieces.
+    pub long: Option<Box<LongFunction>>,
 }
 
 impl Summary {
@@ -84,8 +91,29 @@ impl Summary {
         self.calls.iter().any(|call| call.callee == id && call.fate == Fate::Called)
     }
 
-    pub fn liveness(&self) -> &Liveness {
-        self.liveness.as_ref().expect("it is asked for only of a function in pieces")
+    /// The last instruction of the loop that starts at `top`.
+    pub fn end_of_loop_at(&self, top: usize) -> usize {
+        self.loops[self.loops.partition_point(|&(other, _)| (other as usize) < top)].1 as usize
+    }
+
+    /// The positions that may run next after the instruction `at` of its `function`.
+    #[inline]
+    pub fn successors(
+        &self,
+        function: &Function,
+        at: usize,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let op = function.code[at].op;
+        let (next, target) = match op.target() {
+            _ if self.restarts_at(function, at) => (None, Some(0)),
+            label => (Some(at + 1), label.map(|label| self.positions[label] as usize)),
+        };
+        next.filter(|_| op.falls_through()).into_iter().chain(target)
+    }
+
+    #[inline]
+    pub fn restarts_at(&self, function: &Function, at: usize) -> bool {
+        matches!(function.code[at].op, Op::Call { .. }) && self.fate_of_call(at) == Fate::Restarted
     }
 
     pub fn fate_of_call(&self, at: usize) -> Fate {
@@ -119,7 +147,7 @@ impl Summaries {
         for (id, function) in module.functions.entries() {
             let mut summary = this.scan(function, module.main == Some(id));
             // With checks, endless recursion must still run out of stack.
-            if !settings.checks {
+            if !settings.checks && function.params <= MOST_RESTARTED {
                 find_restarts(&mut summary, function, id);
             }
             nest_calls(&mut summary);
@@ -131,8 +159,8 @@ impl Summaries {
         inlining::decide(module, &mut this.functions, &sets);
         for (id, function) in module.functions.entries().filter(|(_, f)| is_long(f, settings)) {
             let is_private = if module.main == Some(id) { &*this.private_to_main } else { &[] };
-            let liveness = Liveness::new(function, &this.functions[id], is_private);
-            this.functions[id].liveness = Some(Box::new(liveness));
+            let long = LongFunction::new(function, &this.functions[id], is_private);
+            this.functions[id].long = Some(Box::new(long));
         }
         this
     }
@@ -140,11 +168,11 @@ impl Summaries {
     fn scan(&mut self, function: &Function, is_main: bool) -> Summary {
         let mut summary = Summary {
             positions: Table::filled(function.labels as usize, u32::MAX),
-            size: function.code.len(),
+            size: function.code.len().max(function.vars.len()),
             has_arrays: !function.arrays.is_empty(),
             ..Summary::default()
         };
-        let Summary { effects, positions, calls, loops, .. } = &mut summary;
+        let Summary { effects, positions, calls, loops, size, most_arguments, .. } = &mut summary;
         if function.linkage == Linkage::External {
             *effects = Effects { reads: LOCALS, writes: LOCALS | WORLD };
         }
@@ -173,7 +201,10 @@ impl Summaries {
                 Op::Load { array, .. } => effects.reads |= touch(array),
                 Op::Store { array, .. } => effects.writes |= touch(array),
                 Op::Read(_) | Op::Write(_) => effects.writes |= WORLD,
-                Op::Call { callee, .. } => {
+                Op::Call { callee, args, .. } => {
+                    let arguments = function.call_args(args).len();
+                    *most_arguments = arguments.max(*most_arguments);
+                    *size += arguments.saturating_sub(FEW_ARGUMENTS);
                     calls.push(Call { callee, at, depth: 0, fate: Fate::Called })
                 }
                 Op::Return(value) => results_differ |= *result.get_or_insert(value) != value,

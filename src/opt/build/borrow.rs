@@ -60,7 +60,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 fn loans(graph: &Graph, flow: &Flow, context: &Context) -> Vec<Loan> {
-    let liveness = context.summaries.functions[graph.id].liveness();
+    let Some(whole) = &context.summaries.functions[graph.id].long else { return Vec::new() };
     let way_out = |&block: &Block| match graph[block].exit {
         Exit::Leave(position) => Some((block, position as usize)),
         _ => None,
@@ -70,8 +70,13 @@ fn loans(graph: &Graph, flow: &Flow, context: &Context) -> Vec<Loan> {
     let (mut loans, mut room) = (Vec::new(), MOST_BORROWED);
     for (place, accesses) in busiest_first(graph, flow, context) {
         let is_set = accesses.iter().any(|&access| graph[access].ty == Type::Effect);
-        let repaid_ways = accesses.len() / ACCESSES_FOR_EACH_WAY;
-        let live_at = ways_out.iter().filter(|&&(_, at)| is_set && liveness.is_live(place, at));
+        // An outline is all loop, and repays any number.
+        let repaid_ways = if graph.is_outline {
+            entries + ways_out.len()
+        } else {
+            accesses.len() / ACCESSES_FOR_EACH_WAY
+        };
+        let live_at = ways_out.iter().filter(|&&(_, at)| is_set && whole.is_live(place, at));
         let returned_at: Vec<Block> = live_at.map(|way| way.0).take(repaid_ways + 1).collect();
         if is_set && returned_at.is_empty() && entries <= accesses.len() {
             loans.push(Loan { accesses, returned_at });

@@ -21,6 +21,7 @@ use super::pieces::{Piece, shared_slots, slot_of};
 use crate::base::table::Id;
 use crate::ir::{self, Arg, Array, FuncId, Function, Line, LocalId, Operand, Place, Var};
 use crate::opt::Context;
+use crate::opt::analysis::long::LongFunction;
 use crate::opt::analysis::summary::{Fate, Summary};
 use crate::opt::ssa::{
     Block, ENTRY, Edge, Exit, Graph, Op, Region, Site, Type, Value, Values, Variable,
@@ -52,7 +53,7 @@ pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
     let mut body = this.open(id, piece, None);
     if let Some(piece) = piece {
         (this.graph.piece, this.graph.slots) = (Some(piece.number), shared_slots(function));
-        this.graph.shared_arrays = body.arrays.clone();
+        (this.graph.shared_arrays, this.graph.is_outline) = (body.arrays.clone(), piece.is_outline);
         let entrance = |&at: &u32| Edge::bare(this.block_at(&mut body, at as usize));
         let edges = piece.entries.iter().map(entrance).collect();
         this.graph.set_exit(ENTRY, Exit::Resume, edges);
@@ -125,6 +126,8 @@ struct Body<'a> {
     inlined: Option<(u32, Block)>,
     /// The block that starts at each of its instructions.
     starts: Vec<Option<Block>>,
+    /// The instruction that is being lowered.
+    at: usize,
 }
 
 impl<'a> Lowering<'a> {
@@ -137,8 +140,12 @@ impl<'a> Lowering<'a> {
         let (function, summary) =
             (&self.context.module.functions[id], &self.context.summaries.functions[id]);
         let (first_cell, first_array) = (self.cells.len(), self.open_arrays);
-        let vars = if piece.is_some() { 0 } else { function.vars.len() };
-        self.cells.resize(first_cell + function.temps as usize + vars, Cell::default());
+        let cells = match piece {
+            Some(piece) if piece.shares_temps => 0,
+            Some(_) => function.temps as usize,
+            None => function.temps as usize + function.vars.len(),
+        };
+        self.cells.resize(first_cell + cells, Cell::default());
         let arrays =
             piece.map_or_else(|| function.arrays.ids().collect(), |it| it.arrays(function));
         for &own in &arrays {
@@ -148,7 +155,7 @@ impl<'a> Lowering<'a> {
             self.open_arrays += 1;
         }
         let starts = vec![None; piece.map_or(function.code.len(), Piece::len)];
-        Body { function, summary, piece, first_cell, arrays, first_array, inlined, starts }
+        Body { function, summary, piece, first_cell, arrays, first_array, inlined, starts, at: 0 }
     }
 
     fn pass(&mut self, body: &Body, args: &[Value]) {
@@ -215,6 +222,7 @@ impl<'a> Lowering<'a> {
     /// Returns whether the current block goes on.
     fn instruction(&mut self, body: &mut Body, at: usize) -> bool {
         let ir::Inst { op, line } = body.function.code[at];
+        body.at = at;
         self.set_line(body, line);
         let result = match op {
             ir::Op::Label(_) => return true,
@@ -255,8 +263,7 @@ impl<'a> Lowering<'a> {
                 self.append(Op::Write, Type::Effect, &[value])
             }
         };
-        let is_wanted =
-            |&dst: &Place| body.piece.is_none() || body.summary.liveness().is_live(dst, at + 1);
+        let is_wanted = |&dst: &Place| body.whole().is_none_or(|whole| whole.is_live(dst, at + 1));
         if let Some(dst) = op.dst().filter(is_wanted) {
             self.write(body, dst, result);
         }
@@ -377,7 +384,10 @@ impl<'a> Lowering<'a> {
     #[inline]
     fn read(&mut self, body: &Body, operand: Operand) -> Value {
         match operand.place() {
-            Ok(place) => self.read_place(body, place, Type::Int),
+            Ok(place) => match body.whole().and_then(|whole| whole.constant(place, body.at)) {
+                Some(number) => self.graph.constant(number),
+                None => self.read_place(body, place, Type::Int),
+            },
             Err(number) => self.graph.constant(number),
         }
     }
@@ -470,6 +480,12 @@ impl<'a> Lowering<'a> {
 }
 
 impl Body<'_> {
+    /// For a piece, what is known from the whole function.
+    #[inline]
+    fn whole(&self) -> Option<&LongFunction> {
+        self.piece.and(self.summary.long.as_deref())
+    }
+
     #[inline]
     fn place_of(&self, at: usize) -> Option<usize> {
         self.piece.map_or(Some(at), |piece| piece.place_of(at))

@@ -4,6 +4,7 @@ mod bits;
 pub mod borrow;
 mod crowding;
 pub mod lower;
+mod outlines;
 pub mod pieces;
 mod repair;
 pub mod variables;

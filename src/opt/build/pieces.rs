@@ -4,13 +4,11 @@
 //! linear whatever its shape, and lets all cores work on it. The function's variables live in the
 //! frame, and a loop that uses some takes them into registers as it does with globals. Cuts avoid
 //! loops, the shortest most of all, so a hot loop gets the code that it would get alone.
-//!
-//! A loop that must be cut only because it jumps over long arms gets one more piece, its *outline*:
-//! the loop with holes for those arms. Every jump to the loop's top leads there.
+//! A loop that must be cut may get one more piece: see `outlines.rs`.
 
-use std::iter::once;
 use std::ops::Range;
 
+use super::outlines;
 use crate::base::options::Settings;
 use crate::ir::{Arg, Array, Function, LocalId, Op, Operand, Place, Temp, Var};
 use crate::opt::analysis::summary::Summary;
@@ -22,40 +20,46 @@ const PIECE_SIZE: u32 = 1500;
 #[derive(Default)]
 pub struct Piece {
     pub number: u32,
-    /// Its part of the function's IR.
-    pub range: Range<usize>,
-    /// What it leaves to other pieces within that, in order.
-    pub holes: Vec<Range<usize>>,
+    /// Its parts of the function's IR in order, each with how many instructions come before it.
+    stretches: Vec<(Range<usize>, usize)>,
     /// The positions in it that other pieces, or the prologue, lead to.
     pub entries: Vec<u32>,
     /// Whether it starts or ends within a statement, so that temporaries are in the frame too.
     pub shares_temps: bool,
     /// Whether a loop reaches beyond it.
     pub is_in_loop: bool,
+    pub is_outline: bool,
 }
 
 impl Piece {
-    /// How many of its instructions come before the one at `at`, if that is one of them.
-    pub fn place_of(&self, at: usize) -> Option<usize> {
-        let mut before = 0;
-        for stretch in self.stretches() {
-            if stretch.contains(&at) {
-                return Some(before + at - stretch.start);
-            }
-            before += stretch.len();
+    fn of(stretches: Vec<Range<usize>>) -> Piece {
+        let mut piece = Piece::default();
+        for stretch in stretches.into_iter().filter(|stretch| !stretch.is_empty()) {
+            piece.stretches.push((stretch, piece.len()));
         }
-        None
+        piece
     }
 
-    /// The runs of instructions between its holes.
+    /// It is entered only at its start.
+    pub fn outline(stretches: Vec<Range<usize>>) -> Piece {
+        let entries = vec![stretches[0].start as u32];
+        Piece { entries, is_in_loop: true, is_outline: true, ..Piece::of(stretches) }
+    }
+
+    /// How many of its instructions come before the one at `at`, if that is one of them.
+    #[inline]
+    pub fn place_of(&self, at: usize) -> Option<usize> {
+        let passed = self.stretches.partition_point(|(stretch, _)| stretch.end <= at);
+        let (stretch, before) = self.stretches.get(passed)?;
+        Some(before + at.checked_sub(stretch.start)?)
+    }
+
     pub fn stretches(&self) -> impl Iterator<Item = Range<usize>> {
-        let starts = once(self.range.start).chain(self.holes.iter().map(|hole| hole.end));
-        let ends = self.holes.iter().map(|hole| hole.start).chain(once(self.range.end));
-        starts.zip(ends).map(|(start, end)| start..end)
+        self.stretches.iter().map(|(stretch, _)| stretch.clone())
     }
 
     pub fn len(&self) -> usize {
-        self.stretches().map(|stretch| stretch.len()).sum()
+        self.stretches.last().map_or(0, |(stretch, before)| before + stretch.len())
     }
 
     /// The function's arrays that it names, in order.
@@ -82,15 +86,14 @@ impl Piece {
     }
 
     /// The positions in other pieces that it may go on at.
-    fn ways_out(&self, function: &Function, summary: &Summary) -> Vec<usize> {
-        let code = self.stretches().flat_map(|stretch| &function.code[stretch]);
-        let targets = code.filter_map(|inst| inst.op.target());
-        let targets = targets.map(|label| summary.positions[label] as usize);
-        let ends = self.stretches().map(|stretch| stretch.end);
-        targets
-            .chain(ends)
-            .filter(|&at| at < function.code.len() && self.place_of(at).is_none())
-            .collect()
+    pub fn ways_out(&self, function: &Function, summary: &Summary) -> Vec<usize> {
+        let mut ways_out = Vec::new();
+        for stretch in self.stretches() {
+            let onward = stretch.clone().flat_map(|at| summary.successors(function, at));
+            ways_out
+                .extend(onward.filter(|to| !stretch.contains(to) && self.place_of(*to).is_none()));
+        }
+        ways_out
     }
 }
 
@@ -107,85 +110,61 @@ pub fn cut(function: &Function, summary: &Summary, settings: Settings) -> Vec<Pi
     if !is_long(function, settings) {
         return Vec::new();
     }
-    let (len, size) = (function.code.len(), usual_size(settings));
-    let (harm, mut pieces, mut start) = (harm_of_cuts(function, summary), Vec::new(), 0);
+    let (size, harm) = (usual_size(settings), harm_of_cuts(function, summary));
+    let parts = parts(&harm, size);
+    let part_at = |at: usize| parts.partition_point(|part| part.end <= at);
+    let loops = summary.loops.iter().map(|&(top, end)| top as usize..end as usize + 1);
+    let cut_loops = loops.filter(|own| part_at(own.start) != part_at(own.end - 1)).collect();
+    let is_border = |at: usize| !harm[at].splits_statement;
+    let outlines = outlines::of_loops(function, summary, cut_loops, size, is_border);
+
+    let mut tops: Vec<usize> = outlines.iter().map(|outline| outline.entries[0] as usize).collect();
+    tops.sort_unstable();
+    let piece = |part: &Range<usize>| {
+        let ends = [harm[part.start], harm[part.end]];
+        Piece {
+            shares_temps: ends.iter().any(|harm| harm.splits_statement),
+            is_in_loop: ends.iter().any(|harm| harm.to_loops > 0),
+            ..Piece::of(without(part.clone(), &tops))
+        }
+    };
+    let mut pieces: Vec<Piece> = parts.iter().map(piece).chain(outlines).collect();
+
+    // The prologue leads to the start.
+    let mut ways_in = vec![0];
+    ways_in.extend(pieces.iter().flat_map(|piece| piece.ways_out(function, summary)));
+    ways_in.sort_unstable();
+    ways_in.dedup();
+    for at in ways_in.into_iter().filter(|at| tops.binary_search(at).is_err()) {
+        pieces[part_at(at)].entries.push(at as u32);
+    }
+    (0..).zip(&mut pieces).for_each(|(number, piece)| piece.number = number);
+    pieces
+}
+
+/// Divides the code where that does the least harm.
+fn parts(harm: &[Harm], size: usize) -> Vec<Range<usize>> {
+    let (len, mut parts, mut start) = (harm.len() - 1, Vec::new(), 0);
     while start < len {
         let choices = start + size.div_ceil(2)..start + 3 * size;
         let best = |&at: &usize| (harm[at], at.abs_diff(start + size));
         let end = if choices.end >= len { len } else { choices.min_by_key(best).unwrap_or(len) };
-        let shares_temps = [start, end].iter().any(|&at| harm[at].splits_statement);
-        let is_in_loop = [start, end].iter().any(|&at| harm[at].to_loops > 0);
-        let (number, range) = (pieces.len() as u32, start..end);
-        pieces.push(Piece { number, range, shares_temps, is_in_loop, ..Piece::default() });
+        parts.push(start..end);
         start = end;
     }
-    let mut outlines = outlines(function, summary, &pieces, &harm, size);
-    for (number, outline) in (pieces.len() as u32..).zip(&mut outlines) {
-        let top = outline.range.start;
-        let other = position_in(&pieces, top);
-        pieces[other].holes.push(top..top + 1);
-        (outline.number, outline.entries) = (number, vec![top as u32]);
-    }
-    let all = pieces.iter().chain(&outlines);
-    let ways_in: Vec<usize> = all.flat_map(|piece| piece.ways_out(function, summary)).collect();
-    note_entries(&mut pieces, ways_in);
-    pieces.extend(outlines);
-    pieces
+    parts
 }
 
-fn position_in(pieces: &[Piece], at: usize) -> usize {
-    pieces.partition_point(|piece| piece.range.end <= at)
-}
-
-/// In order. Their tops lie far apart, so that they come to no more than the function itself.
-fn outlines(
-    function: &Function,
-    summary: &Summary,
-    pieces: &[Piece],
-    harm: &[Harm],
-    size: usize,
-) -> Vec<Piece> {
-    let (mut outlines, mut last_tried) = (Vec::new(), usize::MAX);
-    // Inner loops first.
-    for &(top, end) in summary.loops.iter().rev() {
-        let range = top as usize..end as usize + 1;
-        let is_cut = position_in(pieces, range.start) != position_in(pieces, end as usize);
-        if is_cut && range.len() > 2 * size && range.start + size <= last_tried {
-            last_tried = range.start;
-            let is_clean = |outline: &Piece| {
-                let mut borders =
-                    outline.ways_out(function, summary).into_iter().chain([last_tried]);
-                borders.all(|at| !harm[at].splits_statement)
-            };
-            outlines.extend(outline(function, summary, range, size).filter(is_clean));
-        }
+/// What is left of a part without the instructions at `holes`, which are in order.
+fn without(mut part: Range<usize>, holes: &[usize]) -> Vec<Range<usize>> {
+    let [first, end] = [part.start, part.end].map(|at| holes.partition_point(|&hole| hole < at));
+    let mut stretches = Vec::new();
+    for &hole in &holes[first..end] {
+        stretches.push(part.start..hole);
+        part.start = hole + 1;
     }
-    outlines.reverse();
-    outlines
-}
-
-/// `None` if the loop is too long for a piece even without the long arms.
-fn outline(
-    function: &Function,
-    summary: &Summary,
-    range: Range<usize>,
-    size: usize,
-) -> Option<Piece> {
-    let (mut holes, mut at) = (Vec::new(), range.start);
-    for _ in 0..2 * size {
-        if let Op::Jump(target) | Op::Branch { target, .. } = function.code[at].op {
-            let skipped = at + 1..range.end.min(summary.positions[target] as usize);
-            if skipped.len() > size / 2 && skipped.end < range.end {
-                at = skipped.end - 1;
-                holes.push(skipped);
-            }
-        }
-        at += 1;
-        if at == range.end {
-            return Some(Piece { range, holes, is_in_loop: true, ..Piece::default() });
-        }
-    }
-    None
+    stretches.push(part);
+    stretches
 }
 
 /// What is lost by a cut just before an instruction.
@@ -224,19 +203,6 @@ fn harm_of_cuts(function: &Function, summary: &Summary) -> Vec<Harm> {
         harm[at + 1].splits_statement = any_live;
     }
     harm
-}
-
-fn note_entries(pieces: &mut [Piece], mut ways_in: Vec<usize>) {
-    // The prologue's.
-    ways_in.push(0);
-    ways_in.sort_unstable();
-    ways_in.dedup();
-    for at in ways_in {
-        let piece = &mut pieces[position_in(pieces, at)];
-        if piece.place_of(at).is_some() {
-            piece.entries.push(at as u32);
-        }
-    }
 }
 
 /// Where the frame keeps a variable, or with `function.vars.len()` added, a temporary. Parameters

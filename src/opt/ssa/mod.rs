@@ -137,6 +137,8 @@ pub struct Graph {
     pub id: FuncId,
     /// Its number among the pieces of the function, unless it is the whole.
     pub piece: Option<u32>,
+    /// Whether that piece is a loop with holes for its long arms.
+    pub is_outline: bool,
     /// How many levels of its recursion one call does.
     pub levels: u32,
     /// Whether passes may spend code and stack on speed.
@@ -173,6 +175,7 @@ impl Graph {
         let mut graph = Graph {
             id,
             piece: None,
+            is_outline: false,
             levels: 1,
             may_grow: true,
             runs_often: true,

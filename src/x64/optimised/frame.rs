@@ -8,11 +8,12 @@ use super::allocate::Allocation;
 use super::registers::{CALLEE_SAVED, Location, Mask};
 use crate::base::table::Table;
 use crate::ir::{Function, LocalId};
+use crate::opt::analysis::summary::Summary;
 use crate::opt::build::pieces::shared_slots;
 use crate::opt::ssa::{Flow, Graph, Op, Region};
 use crate::x64::assembler::Assembler;
 use crate::x64::inst::{AluOp, Inst, Reg, Src, Width};
-use crate::x64::{Frame, Holds, Slot, Target, Unwind};
+use crate::x64::{Frame, Holds, Slot, Unwind};
 
 const SHORT_REACH: u32 = 128;
 /// The near spills get room for the largest value for each so many shared slots.
@@ -39,9 +40,9 @@ pub struct Contents {
 
 impl Contents {
     /// What must lie at the same place for all pieces of `function`.
-    pub fn shared_by_pieces(target: &Target, function: &Function) -> Contents {
+    pub fn shared_by_pieces(function: &Function, summary: &Summary) -> Contents {
         let (arguments, shared_slots) =
-            (stack_bytes(target.most_params as usize), shared_slots(function));
+            (stack_bytes(summary.most_arguments), shared_slots(function));
         let near_spills = SHORT_REACH.min(shared_slots / SLOTS_FOR_EACH * LARGEST_VALUE);
         let size = arguments + near_spills + 4 * shared_slots;
         let mut this = Contents {

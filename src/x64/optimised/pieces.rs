@@ -51,9 +51,9 @@ pub fn compile(
     })
 }
 
-pub fn join(target: &Target, id: FuncId, pieces: Vec<PieceCode>) -> Code {
+pub fn join(target: &Target, id: FuncId, shared: &Contents, pieces: Vec<PieceCode>) -> Code {
     let function = &target.module.functions[id];
-    let mut contents = Contents::shared_by_pieces(target, function);
+    let mut contents = shared.clone();
     contents.size = pieces.iter().map(|piece| piece.contents_size).fold(contents.size, u32::max);
     let registers = pieces.iter().fold(0, |all, piece| all | piece.registers);
     let mut frame = Layout::new(contents, registers, target.settings.frame_pointer);
