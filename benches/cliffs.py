@@ -47,7 +47,8 @@ def lpis(body: str) -> str:
     return f"""int count;
 # int mix(int x, int y) {{ return x * 5 + y / 8; }}
 # int f(int n) {{
-int a[512]; int b[512]; int i; int r; int s; int turn; {" ".join(f"int {name};" for name in names)}
+int a[512]; int b[512]; int code[512]; int i; int r; int s; int turn; int op; int step; int by;
+{" ".join(f"int {name};" for name in names)}
 {" ".join(f"{name} = n + {at};" for at, name in enumerate(names))}{body}
 return s + {" + ".join(names)}; }}
 scani(count); printi(f(count));
@@ -88,21 +89,21 @@ def nest_round_a_rare_case(cold: int) -> str:
 
 def interpreter(cold: int) -> str:
     """Only the last four of its instructions occur."""
-    rare = "".join(f"\nif (op == {n + 4}) {{ s += r * {n};{lpis_cold(cold // 200)} }} else" for n in range(200))
+    rare = "".join(f"\nif (op == {n + 4}) {{ s = s + r * {n};{lpis_cold(cold // 200)} }} else" for n in range(200))
     usual = "".join(f"\nif (op == {n}) {{ s = s * {n + 3} + r; }} else" for n in range(4))
-    start = "\nint code[512]; for (i = 0; i < 512; i++) code[i] = (i + n) % 4;"
-    return lpis(f"{start}\nfor (r = 0; r < n * 60; r++) {{ int op = code[r % 512];{rare}{usual} s--; }}")
+    start = "\nfor (i = 0; i < 512; i++) { code[i] = (i + n) % 4; }"
+    return lpis(f"{start}\nfor (r = 0; r < n * 60; r++) {{ op = code[r % 512];{rare}{usual} s--; }}")
 
 
 def with_early_constants(cold: int) -> str:
-    hot = "\nfor (r = 0; r < n / 2; r++) for (i = 0; i < 512; i += step) s += (a[i] + r) / by;"
-    return lpis(f"\nint step = 1, by = 7;{lpis_cold(cold)}{hot}")
+    hot = "\nfor (r = 0; r < n / 2; r++) for (i = 0; i < 512; i = i + step) { s = s + (a[i] + r) / by; }"
+    return lpis(f"\nstep = 1; by = 7;{lpis_cold(cold)}{hot}")
 
 
 def recursion_round_a_rare_case(cold: int) -> str:
-    rare = "".join(f"\ny = y * {n % 91} + n; if (y > {n}) count += y;" for n in range(cold))
+    rare = "".join(f"\ny = y * {n % 91} + n; if (y > {n}) {{ count = count + y; }}" for n in range(cold))
     return f"""int count;
-# int f(int n) {{ if (n < 1) return 1; if (n == 1000) {{ int y = count;{rare} return y; }}
+# int f(int n) {{ int y; if (n < 1) {{ return 1; }} if (n == 1000) {{ y = count;{rare} return y; }}
 return f(n - 1) * 3 + f(n / 2) / 2; }}
 scani(count); printi(f(count));
 """

@@ -149,7 +149,12 @@ fn room_for_another_functions_arguments_does_not_land_in_each_level() {
     for rare in ["g = wrapper(d);".to_owned(), "g = g * 3 + d;".repeat(3000)] {
         let source = format!(
             "int g, n; {callees}
-            # int walk(int d) {{ if (d == 0) return 0; if (d < 0) {{ {rare} }} return d + walk(d - 1) / 2; }}
+            # int walk(int d) {{
+                int a[2]; a[d % 2] = d;
+                if (d == 0) return 0;
+                if (d < 0) {{ {rare} }}
+                return walk(d - 1) / 2 + a[0] + a[1];
+            }}
             scani(n); printi(walk(n));"
         );
         check_deep_recursion(&source, "76802", (1..=76802).fold(0, |below, d| d + below / 2));

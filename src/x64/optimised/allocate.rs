@@ -267,7 +267,8 @@ impl Allocator<'_> {
     /// What is taken anywhere in the spans. It looks no further once all of `enough` is.
     #[inline]
     fn taken_in(&self, spans: &[Span], enough: Mask) -> Mask {
-        let mut all = 0;
+        // Many long lives that crowd one another mostly start or end together.
+        let mut all = spans.last().map_or(0, |last| self.taken[last.end as usize - 1]);
         for points in spans.iter().flat_map(|span| self.taken[span.points()].chunks(256)) {
             all = points.iter().fold(all, |all, taken| all | taken);
             if all & enough == enough {
