@@ -1,12 +1,12 @@
 //! Compiles files to outputs: reads each, hands it to the driver, and writes the result.
 
-use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::Metadata;
 use std::mem;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
+use rustc_hash::FxHashSet;
 
 use super::destination::Destination;
 use super::input::{Input, entry_of};
@@ -50,7 +50,7 @@ fn plan<'a>(
     output: Option<&Path>,
     kind: Option<Kind>,
 ) -> Vec<Task<'a>> {
-    let (mut tasks, mut taken) = (Vec::new(), HashSet::new());
+    let (mut tasks, mut taken) = (Vec::new(), FxHashSet::default());
     for &input in inputs {
         let destination = match output {
             Some(path) => Destination::new(path),

@@ -77,7 +77,7 @@ impl Destination {
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
         let buffered = |file: &File| {
-            let mut out = BufWriter::with_capacity(64 << 10, file);
+            let mut out = BufWriter::with_capacity(32 << 10, file);
             fill(&mut out)?;
             out.flush()
         };

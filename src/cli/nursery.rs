@@ -1,7 +1,7 @@
 //! Where the allocator's first blocks come from: enough for the whole of a small compilation.
 //!
 //! Each thread cuts them from a stretch of its own, whose pages it asks for in one call. That costs
-//! less than a fault for each page, and spares a short-lived thread setting up a heap in glibc.
+//! less than a fault for each page.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};

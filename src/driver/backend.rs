@@ -21,8 +21,8 @@ use crate::x64::optimised::Contents;
 use crate::x64::optimised::pieces::PieceCode;
 use crate::x64::{self, Code, GlobalLayout, Program, Reference, Target};
 
-/// How many IR instructions take about as long to compile as a thread does to start.
-const OPTIMISED_GRAIN: usize = 50;
+/// The effort that takes about as long as a thread does to start.
+const OPTIMISED_GRAIN: usize = 100;
 const PLAIN_GRAIN: usize = 2500;
 /// A thread takes a batch at a time: so many grains, or less if there would be too few to even out.
 const GRAINS_IN_BATCH: usize = 6;
@@ -48,7 +48,8 @@ struct Job {
     piece: Option<(Box<Piece>, Arc<Contents>)>,
     /// The size of a recursive function's frame at `-O0`, and otherwise 0.
     plain_frame: u32,
-    size: usize,
+    /// Its IR instructions, weighted by how many passes they are likely to meet.
+    effort: usize,
 }
 
 enum Done {
@@ -83,10 +84,10 @@ pub fn compile(
         summaries.as_ref().map(|summaries| Context { module, source, summaries, settings });
 
     let jobs = jobs(module, context.as_ref());
-    let size: usize = jobs.iter().map(|job| job.size).sum();
+    let effort: usize = jobs.iter().map(|job| job.effort).sum();
     let grain = if settings.optimise { OPTIMISED_GRAIN } else { PLAIN_GRAIN };
     // Each thread costs as much as the last, and saves less.
-    let threads = threads.at_most((size / grain).isqrt());
+    let threads = threads.at_most((effort / grain).isqrt());
     let work = |job: &Job, flow: &mut Flow, journal: &mut Journal| {
         let function = &module.functions[job.id];
         if job.piece.as_ref().is_none_or(|(piece, _)| piece.number == 0) {
@@ -99,10 +100,10 @@ pub fn compile(
             ),
         }
     };
-    let batch_size = (size / FEWEST_BATCHES).clamp(grain / 4, grain * GRAINS_IN_BATCH);
+    let batch_effort = (effort / FEWEST_BATCHES).clamp(grain / 4, grain * GRAINS_IN_BATCH);
     let mut functions = Vec::with_capacity(jobs.len() + Routine::ALL.len());
     for wave in waves(&jobs) {
-        let mut results = threads.map(&batches(wave, batch_size), |&(position, batch)| {
+        let mut results = threads.map(&batches(wave, batch_effort), |&(position, batch)| {
             let (mut journal, mut flow) = (journal.fork(), Flow::default());
             let done: Vec<Done> =
                 batch.iter().map(|job| work(job, &mut flow, &mut journal)).collect();
@@ -124,7 +125,7 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
     for id in module.defined() {
         let function = &module.functions[id];
         let Some(context) = context else {
-            jobs.push(Job { id, piece: None, plain_frame: 0, size: function.code.len() });
+            jobs.push(Job { id, piece: None, plain_frame: 0, effort: function.code.len() });
             continue;
         };
         let summary = &context.summaries.functions[id];
@@ -134,15 +135,17 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
         let pieces = pieces::cut(function, summary, context.settings);
         let plain_frame =
             if summary.is_recursive { x64::baseline::frame_size(function) } else { 0 };
+        let has_loop = summary.has_loop() || summary.has_inlined_loop;
+        let weight = 1 + 2 * usize::from(has_loop) + 3 * usize::from(summary.is_recursive);
         if pieces.is_empty() {
-            jobs.push(Job { id, piece: None, plain_frame, size: summary.size });
+            jobs.push(Job { id, piece: None, plain_frame, effort: weight * summary.size });
             continue;
         }
         let shared = Arc::new(Contents::shared_by_pieces(function, summary));
         jobs.extend(pieces.into_iter().map(|piece| Job {
             id,
             plain_frame,
-            size: piece.len(),
+            effort: weight * piece.len(),
             piece: Some((Box::new(piece), shared.clone())),
         }));
     }
@@ -161,18 +164,19 @@ fn waves(mut jobs: &[Job]) -> impl Iterator<Item = &[Job]> {
 fn batches(mut jobs: &[Job], enough: usize) -> Vec<(usize, &[Job])> {
     let mut batches = Vec::new();
     while !jobs.is_empty() {
-        let mut size = 0;
+        let mut effort = 0;
         let is_full = |job: &Job| {
-            size += job.size;
-            size >= enough
+            effort += job.effort;
+            effort >= enough
         };
         let (batch, rest) =
             jobs.split_at(jobs.iter().position(is_full).map_or(jobs.len(), |at| at + 1));
         batches.push((batches.len(), batch));
         jobs = rest;
     }
-    batches
-        .sort_by_cached_key(|(_, batch)| Reverse(batch.iter().map(|job| job.size).sum::<usize>()));
+    batches.sort_by_cached_key(|(_, batch)| {
+        Reverse(batch.iter().map(|job| job.effort).sum::<usize>())
+    });
     batches
 }
 

@@ -32,7 +32,7 @@ impl Cores {
 
     /// Moves a new thread off the caller's core, and leaves it free to run on any. The system often
     /// queues it behind its parent, and spreads the two only after a small compilation has ended.
-    pub fn send_away<T>(&self, thread: &JoinHandle<T>) {
+    pub fn send_away(&self, thread: &JoinHandle<()>) {
         let (mut others, size) = (self.0, size_of_val(&self.0));
         // SAFETY: the core's number lies within the set. A thread with a handle has not been joined.
         // If it has ended, the calls fail or go to the caller, which ends with the cores that it had.

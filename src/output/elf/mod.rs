@@ -47,7 +47,7 @@ pub fn write(
     let text_relocations = mention_targets(program, &mut symbols);
     let object = Object { program, starts, text_size, text_relocations, tables, symbols };
 
-    let mut out = StreamingBuffer::new(BufWriter::with_capacity(64 << 10, out));
+    let mut out = StreamingBuffer::new(BufWriter::with_capacity(32 << 10, out));
     object.write(&mut out).map_err(io::Error::other)?;
     out.flush()
 }
