@@ -231,6 +231,11 @@ pub struct Normal {
     pub advice: Vec<String>,
 }
 
+/// Under the name of the BPL course's translator, the command does that one's job.
+pub fn is_translator(name: &OsStr) -> bool {
+    Path::new(name).ends_with("tradutor")
+}
+
 /// Takes gcc's options out or respells them, and moves a subcommand to the front.
 pub fn normalise(
     command: &Command,
@@ -238,8 +243,7 @@ pub fn normalise(
 ) -> Result<Normal, clap::Error> {
     let mut words = words.into_iter();
     let mut normal = Normal { words: vec![words.next().unwrap_or_default()], ..Normal::default() };
-    // Under the name of the BPL course's translator, it does that one's job.
-    if Path::new(&normal.words[0]).ends_with("tradutor") {
+    if is_translator(&normal.words[0]) {
         normal.words.extend(["-O0", "-S", "--lang=bpl", "-o-"].map(OsString::from));
     }
     let mut has_operand = false;

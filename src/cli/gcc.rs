@@ -189,7 +189,7 @@ fn visibility(name: &str) -> Result<Visibility, &'static str> {
 }
 
 /// The starts of paths that outputs record as something else.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct PrefixMap(Vec<(Vec<u8>, Vec<u8>)>);
 
 impl PrefixMap {

@@ -15,6 +15,7 @@ mod run;
 mod stopped;
 mod tools;
 mod trace;
+mod usual;
 
 use std::panic;
 

@@ -11,8 +11,8 @@ use clap::ArgMatches;
 use super::arguments::{self, Normal};
 use super::dependencies::Dependencies;
 use super::gcc::PrefixMap;
-use super::tools;
 use super::trace::Tracing;
+use super::{tools, usual};
 use crate::base::diagnostic::Format;
 use crate::base::options::{Isa, Settings};
 use crate::driver::{Driver, Kind, Options};
@@ -20,6 +20,7 @@ use crate::front::Language;
 use crate::host::parallel::ALL_CORES;
 use crate::{host, vm};
 
+#[derive(Debug)]
 pub struct Request {
     pub job: Job,
     pub options: Options,
@@ -27,16 +28,17 @@ pub struct Request {
     /// `--lang vm`
     pub is_stack_machine: bool,
     pub vm_dialect: Option<vm::Dialect>,
-    debug: bool,
+    pub debug: bool,
     pub warnings: Warnings,
     pub format: Format,
-    time_passes: bool,
+    pub time_passes: bool,
     pub dependencies: Dependencies,
     pub prefixes: PrefixMap,
     /// Warnings about the command line.
     pub advice: Vec<String>,
 }
 
+#[derive(Debug)]
 pub enum Job {
     Compile { files: Vec<PathBuf>, output: Option<PathBuf>, kind: Option<Kind> },
     Run { file: Option<PathBuf>, arguments: Vec<String>, tracing: Tracing },
@@ -57,6 +59,10 @@ pub enum Warnings {
 
 impl Request {
     pub fn parse(words: &[OsString]) -> Result<Request, clap::Error> {
+        usual::request(words).map_or_else(|| Request::by_grammar(words), Ok)
+    }
+
+    pub fn by_grammar(words: &[OsString]) -> Result<Request, clap::Error> {
         // A tool's name that has come this far is a file's, unless help is asked for.
         let names_a_file = words.iter().any(|word| tools::is_name(word)) && words[1] != "help";
         let mut command =
@@ -207,6 +213,10 @@ fn format(given: &ArgMatches) -> Format {
         (Some("json"), _) => Format::Json,
         (_, Some("always")) => Format::Human { colour: true },
         (_, Some("never")) => Format::Human { colour: false },
-        _ => Format::Human { colour: allows_colour() && io::stderr().is_terminal() },
+        _ => human_format(),
     }
+}
+
+pub fn human_format() -> Format {
+    Format::Human { colour: allows_colour() && io::stderr().is_terminal() }
 }

@@ -25,7 +25,7 @@ const COLUMNS: (usize, usize) = (36, 60);
 /// Past this depth of calls, a number takes the place of more indentation.
 const DEEPEST_INDENT: usize = 12;
 
-#[derive(Clone, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Tracing {
     /// The functions whose steps are printed. An empty list is all of them.
     pub functions: Option<Vec<String>>,
