@@ -203,6 +203,10 @@ def dense_statements(lines: int) -> list[str]:
     return ["int g,h;", "# int f(int a, int b) {", *["a=a/b;b=g%a;g=a<b;h++;"] * lines, "return a; }"]
 
 
+def dense_comparisons(lines: int) -> list[str]:
+    return ["# int f(int a, int b) {", *["a=a<b==b>a!=a;b=!a+!b+!a+(a&&b)+b;"] * lines, "return a; }"]
+
+
 def empty_functions(lines: int) -> list[str]:
     return [f"#int f{n}(){{}}" for n in range(lines)]
 
@@ -278,6 +282,7 @@ SHAPES: dict[str, tuple[str, Callable[[int], list[str]]]] = {
     "one long condition": ("lpis", long_condition),
     "many returns": ("lpis", many_returns),
     "dense statements": ("lpis", dense_statements),
+    "dense comparisons": ("lpis", dense_comparisons),
     "empty functions": ("lpis", empty_functions),
     "recursive functions": ("lpis", recursive_functions),
     "a ring of functions": ("lpis", ring_of_functions),

@@ -7,6 +7,8 @@ pub enum BinaryOp {
     Mul,
     Div,
     Rem,
+    /// 1 if it holds, and otherwise 0.
+    Compare(Cond),
 }
 
 impl BinaryOp {
@@ -18,6 +20,7 @@ impl BinaryOp {
             BinaryOp::Mul => Some(lhs.wrapping_mul(rhs)),
             BinaryOp::Div => lhs.checked_div(rhs),
             BinaryOp::Rem => lhs.checked_rem(rhs),
+            BinaryOp::Compare(cond) => Some(cond.holds(lhs, rhs).into()),
         }
     }
 
@@ -32,6 +35,7 @@ impl BinaryOp {
             BinaryOp::Mul => "*",
             BinaryOp::Div => "/",
             BinaryOp::Rem => "%",
+            BinaryOp::Compare(cond) => cond.symbol(),
         }
     }
 }

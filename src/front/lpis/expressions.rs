@@ -410,6 +410,10 @@ impl Parser<'_> {
 
     fn one_or_zero(&mut self, test: Test, start: Span) -> Operand {
         self.report.extension(start.to(self.previous), "a comparison is not a number");
+        if test.holds.is_empty() && test.fails.is_empty() {
+            let builder = &mut self.body.builder;
+            return builder.binary(BinaryOp::Compare(test.cond), test.lhs, test.rhs, builder.line);
+        }
         let fails = self.go_on_if(test);
         let builder = &mut self.body.builder;
         let dst = builder.temp();

@@ -19,12 +19,12 @@ use smallvec::{SmallVec, smallvec};
 
 use super::pieces::{Piece, shared_slots, slot_of};
 use crate::base::table::Id;
-use crate::ir::{self, Arg, Array, FuncId, Function, Line, LocalId, Operand, Place, Var};
+use crate::ir::{self, Arg, Array, BinaryOp, FuncId, Function, Line, LocalId, Operand, Place, Var};
 use crate::opt::Context;
 use crate::opt::analysis::long::LongFunction;
 use crate::opt::analysis::summary::{Fate, Summary};
 use crate::opt::ssa::{
-    Block, ENTRY, Edge, Exit, Graph, Op, Region, Site, Type, Value, Values, Variable,
+    Bin, Block, ENTRY, Edge, Exit, Graph, Op, Region, Site, Type, Value, Values, Variable,
 };
 
 /// How many labels and jumps in a row are seen through.
@@ -236,7 +236,7 @@ impl<'a> Lowering<'a> {
                 if op.divides() && self.context.settings.checks {
                     self.append(Op::CheckDivision, Type::Effect, &args);
                 }
-                self.append(Op::Binary(op.into()), Type::Int, &args)
+                self.binary(op, args)
             }
             ir::Op::Load { array, index, .. } => self.access(body, array, index, None),
             ir::Op::Store { array, index, value } => self.access(body, array, index, Some(value)),
@@ -290,6 +290,21 @@ impl<'a> Lowering<'a> {
             },
             _ => unreachable!("only these end a block"),
         }
+    }
+
+    fn binary(&mut self, op: BinaryOp, [lhs, rhs]: [Value; 2]) -> Value {
+        let op = match op {
+            BinaryOp::Add => Bin::Add,
+            BinaryOp::Sub => Bin::Sub,
+            BinaryOp::Mul => Bin::Mul,
+            BinaryOp::Div => Bin::Div,
+            BinaryOp::Rem => Bin::Rem,
+            BinaryOp::Compare(cond) => {
+                let args = [lhs, rhs, self.graph.constant(1), self.graph.constant(0)];
+                return self.append(Op::Select(cond), Type::Int, &args);
+            }
+        };
+        self.append(Op::Binary(op), Type::Int, &[lhs, rhs])
     }
 
     fn access(

@@ -175,18 +175,6 @@ impl Op {
     }
 }
 
-impl From<BinaryOp> for Bin {
-    fn from(op: BinaryOp) -> Bin {
-        match op {
-            BinaryOp::Add => Bin::Add,
-            BinaryOp::Sub => Bin::Sub,
-            BinaryOp::Mul => Bin::Mul,
-            BinaryOp::Div => Bin::Div,
-            BinaryOp::Rem => Bin::Rem,
-        }
-    }
-}
-
 impl Bin {
     /// `None` where the division traps.
     pub fn apply(self, lhs: i32, rhs: i32) -> Option<i32> {

@@ -197,7 +197,7 @@ impl Translator<'_, '_> {
             Op::Binary { op, lhs, rhs, .. } => {
                 self.push(lhs);
                 self.push(rhs);
-                self.put(arithmetic(op));
+                self.put_all(arithmetic(op));
             }
             Op::Load { array, index, .. } => {
                 self.push_base(array);
@@ -339,13 +339,14 @@ impl Translator<'_, '_> {
     }
 }
 
-fn arithmetic(op: BinaryOp) -> &'static str {
+fn arithmetic(op: BinaryOp) -> &'static [&'static str] {
     match op {
-        BinaryOp::Add => "ADD",
-        BinaryOp::Sub => "SUB",
-        BinaryOp::Mul => "MUL",
-        BinaryOp::Div => "DIV",
-        BinaryOp::Rem => "MOD",
+        BinaryOp::Add => &["ADD"],
+        BinaryOp::Sub => &["SUB"],
+        BinaryOp::Mul => &["MUL"],
+        BinaryOp::Div => &["DIV"],
+        BinaryOp::Rem => &["MOD"],
+        BinaryOp::Compare(cond) => comparison(cond),
     }
 }
 

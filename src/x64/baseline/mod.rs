@@ -84,6 +84,9 @@ impl Translator<'_> {
             Op::Binary { op, dst, lhs, rhs } if op.divides() => {
                 self.divide(op, self.place(dst), self.scalar(lhs), self.scalar(rhs), line);
             }
+            Op::Binary { op: BinaryOp::Compare(cond), dst, lhs, rhs } => {
+                self.one_or_zero(cond, self.place(dst), self.scalar(lhs), self.scalar(rhs));
+            }
             Op::Binary { op, dst, lhs, rhs } => self.arithmetic(op, self.place(dst), lhs, rhs),
             Op::Load { dst, array, index } => self.load(self.place(dst), array, index, line),
             Op::Store { array, index, value } => self.store(array, index, self.scalar(value), line),
@@ -193,7 +196,21 @@ impl Translator<'_> {
         self.copy(dst, result);
     }
 
-    fn branch(&mut self, mut cond: Cond, mut lhs: Scalar, mut rhs: Scalar, target: Label) {
+    fn branch(&mut self, cond: Cond, lhs: Scalar, rhs: Scalar, target: Label) {
+        let cond = self.compare(cond, lhs, rhs);
+        self.asm.jump(Some(cond.into()), target);
+    }
+
+    fn one_or_zero(&mut self, cond: Cond, dst: Scalar, lhs: Scalar, rhs: Scalar) {
+        let cond = self.compare(cond, lhs, rhs);
+        self.asm.emit(Inst::Set { cc: cond.into(), dst: Reg::Rax });
+        self.asm.emit(Inst::ZeroExtendByte { dst: Reg::Rax, src: Reg::Rax.into() });
+        self.copy(dst, EAX);
+    }
+
+    /// Sets the flags, and returns the condition to ask of them.
+    #[inline]
+    fn compare(&mut self, mut cond: Cond, mut lhs: Scalar, mut rhs: Scalar) -> Cond {
         if lhs.as_constant().is_some() && rhs.as_constant().is_none() {
             (cond, lhs, rhs) = (cond.swapped(), rhs, lhs);
         }
@@ -201,7 +218,7 @@ impl Translator<'_> {
             self.copy(EAX, std::mem::replace(&mut lhs, EAX));
         }
         self.asm.alu(AluOp::Cmp, lhs, rhs);
-        self.asm.jump(Some(cond.into()), target);
+        cond
     }
 
     fn share_epilogue(&mut self) {
