@@ -15,15 +15,13 @@ use rustc_hash::FxHashMap;
 
 use super::pieces::variable_in;
 use crate::ir::Place;
-use crate::opt::ssa::{
-    Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Region, StandIn, Type, Value, Values,
-};
+use crate::opt::ssa::{Block, ENTRY, Exit, Flow, Graph, Op, Region, StandIn, Type, Value, Values};
 use crate::opt::{Context, Pass};
 
 /// More than this would not find registers anyway.
 const MOST_BORROWED: usize = 12;
 /// How many accesses it takes to repay one way in or out.
-const ACCESSES_FOR_EACH_WAY: usize = 2;
+const ACCESSES_FOR_EACH_WAY: usize = 3;
 
 struct Loan {
     accesses: Values,
@@ -42,9 +40,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     if loans.is_empty() {
         return false;
     }
-    let entries = 0..graph[ENTRY].edges.len() as u32;
-    let ways_in: Vec<Block> =
-        entries.map(|slot| graph.split_edge(EdgeId { from: ENTRY, slot })).collect();
+    let ways_in: Vec<Block> = graph[ENTRY].edges.iter().map(|edge| edge.to).collect();
     for loan in loans {
         let stand_in = StandIn::new(graph, &loan.accesses);
         for &block in &ways_in {

@@ -54,7 +54,7 @@ pub fn lower(context: &Context, id: FuncId, piece: Option<&Piece>) -> Graph {
     if let Some(piece) = piece {
         (this.graph.piece, this.graph.slots) = (Some(piece.number), shared_slots(function));
         (this.graph.shared_arrays, this.graph.is_outline) = (body.arrays.clone(), piece.is_outline);
-        let entrance = |&at: &u32| Edge::bare(this.block_at(&mut body, at as usize));
+        let entrance = |&at: &u32| Edge::bare(this.way_in(&mut body, at as usize));
         let edges = piece.entries.iter().map(entrance).collect();
         this.graph.set_exit(ENTRY, Exit::Resume, edges);
     } else {
@@ -193,6 +193,13 @@ impl<'a> Lowering<'a> {
             let next_piece = self.block_at(body, stretch.end);
             self.jump(next_piece);
         }
+    }
+
+    /// An empty block through which other pieces come to `at`. `borrow` puts its loads there.
+    fn way_in(&mut self, body: &mut Body, at: usize) -> Block {
+        let (way_in, to) = (self.graph.new_block(), self.block_at(body, at));
+        self.graph.set_exit(way_in, Exit::Jump, smallvec![Edge::bare(to)]);
+        way_in
     }
 
     /// The block that a jump to `at` leads to, past labels and jumps forwards.

@@ -146,9 +146,13 @@ pub fn cut(function: &Function, summary: &Summary, settings: Settings) -> Vec<Pi
 fn parts(harm: &[Harm], size: usize) -> Vec<Range<usize>> {
     let (len, mut parts, mut start) = (harm.len() - 1, Vec::new(), 0);
     while start < len {
-        let choices = start + size.div_ceil(2)..start + 3 * size;
-        let best = |&at: &usize| (harm[at], at.abs_diff(start + size));
-        let end = if choices.end >= len { len } else { choices.min_by_key(best).unwrap_or(len) };
+        let mut end = len;
+        if start + 3 * size < len {
+            let choices = start + size.div_ceil(2)..start + 3 * size;
+            let least = harm[choices.clone()].iter().min();
+            let best = choices.filter(|&at| Some(&harm[at]) == least);
+            end = best.min_by_key(|at| at.abs_diff(start + size)).unwrap_or(len);
+        }
         parts.push(start..end);
         start = end;
     }

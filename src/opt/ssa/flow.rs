@@ -1,8 +1,8 @@
 //! What the edges of a graph imply: an order, predecessors, dominators and loops.
 //!
-//! Dominators are found by Cooper, Harvey and Kennedy's iteration. Only natural loops count: a
-//! cycle with several ways in is no loop, and passes leave it as it is.
+//! Only natural loops count: a cycle with several ways in is no loop, and passes leave it as it is.
 
+use super::dominators::Search;
 use super::{Block, ENTRY, EdgeId, Exit, Graph, Value};
 use crate::base::table::{Table, id};
 
@@ -37,6 +37,8 @@ impl Loop {
 struct Facts {
     /// The position in [`Flow::order`].
     rank: u32,
+    /// Its number in the [`Search`].
+    visit: u32,
     first_pred: u32,
     pred_count: u32,
     idom: Block,
@@ -57,11 +59,7 @@ pub struct Flow {
     pub loops: Table<LoopId, Loop>,
     facts: Table<Block, Facts>,
     preds: Vec<EdgeId>,
-}
-
-struct Round {
-    has_cycle: bool,
-    changed: bool,
+    search: Search,
 }
 
 impl Flow {
@@ -75,15 +73,10 @@ impl Flow {
     pub fn compute(&mut self, graph: &Graph) {
         self.find_order(graph);
         self.find_preds(graph);
-        let has_cycle = self.find_dominators(false).has_cycle;
+        self.find_dominators();
         self.number_tree();
-        if has_cycle && self.order.iter().any(|&block| self.is_entered_sideways(block)) {
-            while self.find_dominators(true).changed {}
-            self.order.iter().for_each(|&block| self.facts[block].tree_len = 0);
-            self.number_tree();
-        }
         self.loops.clear();
-        if has_cycle {
+        if self.facts.iter().any(|facts| facts.is_come_back_to) {
             self.find_loops();
             self.gather_loops();
         }
@@ -211,6 +204,7 @@ impl Flow {
     fn find_order(&mut self, graph: &Graph) {
         let blank = Facts {
             rank: UNREACHED,
+            visit: 0,
             first_pred: 0,
             pred_count: 0,
             idom: ENTRY,
@@ -222,6 +216,8 @@ impl Flow {
         self.facts.clear();
         self.facts.grow(graph.blocks.len(), blank);
         self.order.clear();
+        self.search.clear();
+        self.search.visit(ENTRY, 0);
         // The search's stack borrows this list. Last edges go first, to keep the source's order.
         let stack = &mut self.preds;
         stack.clear();
@@ -236,6 +232,7 @@ impl Flow {
             let to = graph[*top].to;
             self.facts[to].pred_count += 1;
             if self.facts[to].pred_count == 1 {
+                self.facts[to].visit = self.search.visit(to, self.facts[top.from].visit);
                 stack.push(EdgeId { from: to, slot: graph[to].edges.len() as u32 });
             }
         }
@@ -251,32 +248,20 @@ impl Flow {
         }
         self.preds.resize(total as usize, EdgeId { from: ENTRY, slot: 0 });
         for edge in self.order.iter().flat_map(|&from| edges_from(graph, from)) {
+            let from_rank = self.rank(edge.from);
             let facts = &mut self.facts[graph[edge].to];
+            facts.is_come_back_to |= from_rank >= facts.rank;
             self.preds[(facts.first_pred + facts.pred_count) as usize] = edge;
             facts.pred_count += 1;
         }
     }
 
-    /// One round of the iteration. The edges that come back matter only if some are no loop's.
-    fn find_dominators(&mut self, with_back_edges: bool) -> Round {
-        let mut round = Round { has_cycle: false, changed: false };
-        for at in 1..self.order.len() {
-            let block = self.order[at];
-            let (mut idom, mut is_come_back_to) = (None, false);
-            // From the last one back, so that a ladder of `else if` is climbed only once.
-            for &EdgeId { from, .. } in self.preds(block).iter().rev() {
-                let comes_back = self.rank(from) as usize >= at;
-                is_come_back_to |= comes_back;
-                if with_back_edges || !comes_back {
-                    idom = Some(idom.map_or(from, |other| self.common_dominator(other, from)));
-                }
-            }
-            let idom = idom.unwrap_or(ENTRY);
-            self.facts[block].is_come_back_to = is_come_back_to;
-            round.has_cycle |= is_come_back_to;
-            round.changed |= std::mem::replace(&mut self.facts[block].idom, idom) != idom;
-        }
-        round
+    fn find_dominators(&mut self) {
+        let mut search = std::mem::take(&mut self.search);
+        let visit_of = |edge: &EdgeId| self.facts[edge.from].visit;
+        search.find_dominators(|block| self.preds(block).iter().map(visit_of));
+        search.dominators().for_each(|(block, idom)| self.facts[block].idom = idom);
+        self.search = search;
     }
 
     fn number_tree(&mut self) {

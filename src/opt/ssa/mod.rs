@@ -6,6 +6,7 @@
 
 mod affine;
 mod copier;
+mod dominators;
 mod edit;
 mod flow;
 mod ops;

@@ -160,14 +160,20 @@ impl Reach {
         spans: &mut Spans,
     ) {
         let (first, mut last) = (flow.rank(home) as usize, 0);
+        let mut latest_loop = None;
         while let Some((mut block, mut end)) = self.pending.pop() {
             if block == home {
                 spans[0].end = spans[0].end.max(end);
                 continue;
             }
+            // This saves climbing a deep nest for each use in it.
+            if latest_loop.is_some_and(|own| flow.contains(own, block)) {
+                continue;
+            }
             // What comes into a loop is needed again on the next turn, and so all through it.
             let whole = flow.loops_round(block).take_while(|own| !flow.contains(own, home)).last();
             if let Some(own) = whole {
+                latest_loop = whole;
                 (block, end) = (own.header, blocks[*flow.blocks(own).last().unwrap_or(&block)].end);
             }
             let rank = flow.rank(block) as usize;
