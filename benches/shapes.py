@@ -257,6 +257,14 @@ def unused_variables(lines: int) -> list[str]:
     return [*callee, "return vi1", "end", *caller, "return pi1", "end"]
 
 
+def implied_tests(lines: int) -> list[str]:
+    """Once one test holds, all the later ones do, and each sets a variable of its own."""
+    numbers = range(1, lines // 5 + 1)
+    head = ["function f1 pi1 pi2", "def", *(f"var vi{n}" for n in numbers), "enddef"]
+    tests = (line for n in numbers for line in [f"if pi1 lt ci{n}", f"vi{n} = pi2 * ci{n + 2}", "endif"])
+    return [*head, *tests, *(f"pi1 = pi1 + vi{n}" for n in numbers), "return pi1", "end"]
+
+
 SHAPES: dict[str, tuple[str, Callable[[int], list[str]]]] = {
     "one huge function": ("lpis", huge_function),
     "jumps everywhere": ("linb", jumps_everywhere),
@@ -290,4 +298,5 @@ SHAPES: dict[str, tuple[str, Callable[[int], list[str]]]] = {
     "overlapping loops": ("linb", overlapping_loops),
     "a wide call in a wrapper": ("lpis", wrapped_wide_call),
     "unused variables": ("bpl", unused_variables),
+    "implied tests": ("bpl", implied_tests),
 }

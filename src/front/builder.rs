@@ -138,8 +138,6 @@ impl Builder {
             self.emit(Op::Return(Operand::Const(0)));
             self.function.has_implicit_return = true;
         }
-        // A file may have very many short functions.
-        self.function.code.shrink_to_fit();
         // `assign` may have taken every use of the last temporary, which then needs no place.
         let Function { code, temps, .. } = &mut self.function;
         let Some(last) = temps.checked_sub(1) else { return };

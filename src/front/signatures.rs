@@ -6,7 +6,11 @@ use super::report::Report;
 use crate::base::diagnostic::{Diagnostic, counted, quoted};
 use crate::base::source::Span;
 use crate::base::table::Table;
-use crate::ir::{Arg, FuncId, Function, Line, Linkage};
+use crate::ir::{Arg, FuncId, Function, Inst, Line, Linkage};
+
+/// A short function gets a copy of its code, so that one buffer grows for all. A long one would be
+/// in memory twice.
+const LONGEST_COPIED: usize = 10_000;
 
 /// A call, kept until every function is known.
 pub struct CallSite {
@@ -66,6 +70,20 @@ impl<'a> Signatures<'a> {
             self.faulty.push(id);
         }
         id
+    }
+
+    /// Gives a defined function its body, and returns an empty buffer for the next one's code.
+    pub fn complete(&mut self, id: FuncId, mut function: Function) -> Vec<Inst> {
+        let mut buffer = Vec::new();
+        if function.code.len() <= LONGEST_COPIED {
+            buffer = std::mem::take(&mut function.code);
+            function.code = buffer.to_vec();
+            buffer.clear();
+        }
+        function.code.shrink_to_fit();
+        let name = std::mem::take(&mut self.functions[id].name);
+        self.functions[id] = Function { name, ..function };
+        buffer
     }
 
     /// Checks each call to a function of the file against that function's heading.

@@ -113,15 +113,10 @@ impl Parser<'_> {
         self.declarations();
         self.body(heading);
 
-        // The working copy keeps its buffer; the function gets one of the exact size.
-        let mut code = std::mem::take(&mut self.function.code);
         let function = std::mem::take(&mut self.function);
         if let Some(id) = id {
-            let name = std::mem::take(&mut self.signatures.functions[id].name);
-            self.signatures.functions[id] = Function { name, code: code.to_vec(), ..function };
+            self.function.code = self.signatures.complete(id, function);
         }
-        code.clear();
-        self.function.code = code;
     }
 
     /// parameters = [ (piN | paN) [ (piN | paN) [ piN | paN ] ] ]

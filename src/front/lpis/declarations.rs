@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::front::report::Parse;
 use crate::front::wanted::Wanted;
 use crate::ir::flow::Paths;
-use crate::ir::{Array, FuncId, Function, Global, LocalArray, Name, Op, Operand, Place};
+use crate::ir::{Array, FuncId, Global, LocalArray, Name, Op, Operand, Place};
 
 impl Parser<'_> {
     /// Whether a function starts here, even one that lacks its `#`.
@@ -50,14 +50,10 @@ impl Parser<'_> {
             self.advise_on_missing_return(id);
         }
 
-        let mut function = std::mem::replace(&mut self.body, main).builder.function;
-        self.spare_code = std::mem::take(&mut function.code);
+        let function = std::mem::replace(&mut self.body, main).builder.function;
         if let Ok(id) = id {
-            let name = std::mem::take(&mut self.signatures.functions[id].name);
-            let code = self.spare_code.to_vec();
-            self.signatures.functions[id] = Function { name, code, ..function };
+            self.spare_code = self.signatures.complete(id, function);
         }
-        self.spare_code.clear();
     }
 
     /// As in C, `main` may leave its result out.

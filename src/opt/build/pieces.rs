@@ -175,7 +175,7 @@ fn without(mut part: Range<usize>, holes: &[usize]) -> Vec<Range<usize>> {
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Harm {
     /// More for each loop that is cut, and more for a short one than for a long one.
-    to_loops: i64,
+    to_loops: i32,
     splits_statement: bool,
 }
 
@@ -184,7 +184,8 @@ fn harm_of_cuts(function: &Function, summary: &Summary) -> Vec<Harm> {
     // First only how much more there is at each place than at the one before.
     for &(top, end) in &summary.loops {
         let (top, end) = (top as usize, end as usize);
-        let weight = (1 << 30) / (end + 1 - top) as i64;
+        // No two loops have one top, so the sum at any place is a harmonic one, and fits.
+        let weight = (1 << 24) / (end + 1 - top) as i32 + 1;
         harm[top + 1].to_loops += weight;
         harm[end + 1].to_loops -= weight;
     }

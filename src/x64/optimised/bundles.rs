@@ -4,6 +4,7 @@
 //! The edges into and out of a loop are left as hints. That splits a variable's life at each loop,
 //! so it can be in memory outside and in a register inside.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 
 use smallvec::SmallVec;
@@ -24,7 +25,7 @@ const FEW_EDGES: usize = 3;
 #[derive(Clone)]
 pub struct Bundle {
     /// The interval that stands for the bundle: this one, unless it was merged into another.
-    leader: IntervalId,
+    leader: Cell<IntervalId>,
     /// The register that an instruction would like it in, and those it is copied to or from.
     pub wanted: Option<Reg>,
     pub partners: SmallVec<[IntervalId; MOST_PARTNERS]>,
@@ -40,7 +41,7 @@ pub struct Bundles {
 impl Bundles {
     pub fn new(graph: &Graph, flow: &Flow) -> Bundles {
         let intervals = Intervals::new(graph, flow);
-        let alone = |leader| Bundle { leader, wanted: None, partners: SmallVec::new() };
+        let alone = |id| Bundle { leader: Cell::new(id), wanted: None, partners: SmallVec::new() };
         let all = intervals.all.ids().map(alone).collect();
         let mut this = Bundles { intervals, all, moves: Vec::new() };
         flow.order.iter().for_each(|&block| this.note_wishes(graph, block));
@@ -48,10 +49,13 @@ impl Bundles {
         this
     }
 
+    /// It halves the chain that it follows, which a long run of joins would make long.
     #[inline]
     pub fn leader(&self, mut id: IntervalId) -> IntervalId {
-        while self.all[id].leader != id {
-            id = self.all[id].leader;
+        while self.all[id].leader.get() != id {
+            let link = &self.all[id].leader;
+            id = self.all[link.get()].leader.get();
+            link.set(id);
         }
         id
     }
@@ -156,7 +160,7 @@ impl Bundles {
         if intervals[kept].spans.len() > MANY_SPANS {
             self.intervals.bridge_edges(kept);
         }
-        self.all[gone].leader = kept;
+        self.all[gone].leader.set(kept);
         let (wanted, partners) =
             (self.all[gone].wanted, std::mem::take(&mut self.all[gone].partners));
         let bundle = &mut self.all[kept];
