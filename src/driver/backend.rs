@@ -86,7 +86,7 @@ pub fn compile(
     let jobs = jobs(module, context.as_ref());
     let effort: usize = jobs.iter().map(|job| job.effort).sum();
     let grain = if settings.optimise { OPTIMISED_GRAIN } else { PLAIN_GRAIN };
-    // Each thread costs as much as the last, and saves less.
+    // With n threads the time is about `effort / n + n * grain`, which is least at this root.
     let threads = threads.at_most((effort / grain).isqrt());
     let work = |job: &Job, flow: &mut Flow, journal: &mut Journal| {
         let function = &module.functions[job.id];

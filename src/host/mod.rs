@@ -1,8 +1,8 @@
 //! What touches the system: threads, the clock, the heap, code in memory, and the C compiler that
 //! links.
 
-#[cfg(feature = "cli")]
 mod cores;
+#[cfg(feature = "cli")]
 pub mod executable;
 pub mod heap;
 #[cfg(feature = "cli")]

@@ -178,6 +178,21 @@ fn a_vector_loop_may_start_from_what_the_loop_before_it_left() {
 }
 
 #[test]
+fn a_search_may_compare_elements_with_its_counter() {
+    let source = "int a[1000]; int n;
+        # int find(int m) { for (int i = 0; i < m; i++) if (a[i] == i) return i; return -1; }
+        for (int k = 0; k < 1000; k++) a[k] = -5;
+        scani(n); a[n] = n; printi(find(1000));";
+    let folder = Folder::with(&[("a.lpis", source)]);
+    for options in ["-O0", "-O2", "-O2 --no-checks", "-O2 --march x86-64"] {
+        for place in ["3", "6", "100", "999"] {
+            let ran = folder.linbc_with(&format!("run {options} a.lpis"), place);
+            assert_eq!(ran.stdout, format!("{place}\n"), "{options}");
+        }
+    }
+}
+
+#[test]
 fn a_dispatch_that_leads_straight_back_to_itself_is_compiled() {
     let source = "int b[12], n;
         # int f(int p, int q) {

@@ -151,7 +151,19 @@ impl Maker<'_> {
             is_planted.then(|| array.at(self.known(at)).set(&key)).into_iter().collect();
         let relations =
             if is_planted { &["==", "==", ">=", "<="][..] } else { &["==", ">", "<", "!="] };
-        let mut found = array.at(&i).op(self.dice.pick(relations), key);
+        // Both sides may move with the counter, and still meet at the planted element.
+        let pace = self.dice.pick(&[1, 1, 2, -1, 5]);
+        let drift = &i * pace + self.known(-at * pace);
+        let (element, key) = match self.dice.below(5) {
+            0 | 1 => (array.at(&i), drift + key),
+            2 => (array.at(&i) - drift, key),
+            _ => (array.at(&i), key),
+        };
+        let relation = self.dice.pick(relations);
+        let mut found = match self.dice.chance(70) {
+            true => element.op(relation, key),
+            false => key.op(relation, element),
+        };
         if self.dice.chance(20) {
             let other = self.array();
             let differs = array.at(&i).op("!=", other.at(&i));

@@ -16,8 +16,10 @@ use crate::x64::inst::{AluOp, Inst, Reg, Src, Width};
 use crate::x64::{Frame, Holds, Slot, Unwind};
 
 const SHORT_REACH: u32 = 128;
-/// The near spills get room for the largest value for each so many shared slots.
+/// The room for near spills is a multiple of this. Each spill is aligned to its size, so none lies
+/// partly beyond that room.
 const LARGEST_VALUE: u32 = 32;
+/// It takes so many shared slots to earn one such multiple, lest a small frame swell.
 const SLOTS_FOR_EACH: u32 = 64;
 
 /// Where things lie, as offsets from `%rsp`.

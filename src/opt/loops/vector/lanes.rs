@@ -22,7 +22,7 @@ pub struct Lanes<'a> {
     splats: FxHashMap<Value, Value>,
     /// The vector for each value of the current copy of the body.
     vectors: FxHashMap<Value, Value>,
-    /// Each value with a stride that is needed as a vector, and that vector for the next copy.
+    /// Each value with a stride that is needed as a vector, and that vector for the current copy.
     counters: Vec<(Value, Value)>,
 }
 
@@ -61,8 +61,20 @@ impl<'a> Lanes<'a> {
         self.splat(value)
     }
 
-    pub fn counters_next(&self) -> Vec<Value> {
+    /// The counters for the next round. No more vectors may be asked for.
+    pub fn counters_next(&mut self) -> Vec<Value> {
+        self.step_counters();
         self.counters.iter().map(|&(_, vector)| vector).collect()
+    }
+
+    /// This waits until a copy is over, since whatever asks for a vector may add a counter.
+    fn step_counters(&mut self) {
+        for at in 0..self.counters.len() {
+            let (value, vector) = self.counters[at];
+            let stride = self.body.stride(self.graph, value).unwrap_or(0);
+            let step = self.splat_const(stride.wrapping_mul(self.isa.lanes() as i32));
+            self.counters[at].1 = self.graph.binary(self.fast.block, Bin::Add, vector, step);
+        }
     }
 
     /// Appends one vector's worth of iterations, and moves the reductions in `state` on.
@@ -73,8 +85,8 @@ impl<'a> Lanes<'a> {
         collecting: &[usize],
         state: &mut [Value],
     ) {
-        let (body, count) = (self.body, self.isa.lanes() as i32);
-
+        let body = self.body;
+        self.step_counters();
         self.vectors.clear();
         self.vectors.extend(self.counters.iter().copied());
         self.vectors
@@ -95,12 +107,6 @@ impl<'a> Lanes<'a> {
             self.vectors.insert(value, vector);
         }
         collecting.iter().for_each(|&at| state[at] = self.vectors[&self.graph[body.back].args[at]]);
-        for at in 0..self.counters.len() {
-            let (value, vector) = self.counters[at];
-            let step =
-                self.splat_const(body.stride(self.graph, value).unwrap_or(0).wrapping_mul(count));
-            self.counters[at].1 = self.binary(Bin::Add, vector, step);
-        }
     }
 
     /// Going down, the lowest lane does the last of the iterations.

@@ -106,6 +106,7 @@ fn vectorise(graph: &mut Graph, body: &Induction, context: &Context) -> Option<(
     for (copy, state) in (0..copies).zip([&mut next, &mut second]) {
         lanes.copy_body(&scalars, copy, &collecting, state);
     }
+    let counters = lanes.counters_next();
 
     let mut results = Values::new();
     for (at, reduction) in plan.reductions.iter().enumerate() {
@@ -124,7 +125,7 @@ fn vectorise(graph: &mut Graph, body: &Induction, context: &Context) -> Option<(
         });
     }
     next.extend(collecting.iter().filter(|_| copies == 2).map(|&at| second[at]));
-    next.extend(lanes.counters_next());
+    next.extend(counters);
     fast.close(graph, body, next, &results);
     Some(())
 }
