@@ -193,6 +193,19 @@ fn a_search_may_compare_elements_with_its_counter() {
 }
 
 #[test]
+fn a_path_that_skips_a_constant_may_come_back_to_its_use() {
+    // Only `f(0, 0)` sets `v3` to 5. `f(1, 0)` jumps to the end, and from there back to the sum.
+    let padding = "v4 <= v4 * p1\n".repeat(5000);
+    let source = format!(
+        "v3 <= $7 + $0\nif p1 5006\nv3 <= $5 + $0\n{padding}v1 <= v3 + p2\nret\nif p1 5004\nret\n"
+    );
+    let folder = Folder::with(&[("a.linb", &source)]);
+    for (first, result) in [(0, "5\n"), (1, "7\n")] {
+        assert_eq!(folder.linbc(&format!("run -w -O2 a.linb {first} 0")).stdout, result);
+    }
+}
+
+#[test]
 fn a_dispatch_that_leads_straight_back_to_itself_is_compiled() {
     let source = "int b[12], n;
         # int f(int p, int q) {

@@ -36,11 +36,13 @@ fn assignment(dice: &mut Dice, targets: &[Name]) -> Command {
 /// Loops overlap and have several entries. `v4` is fuel that each backward jump burns.
 pub fn jumps(dice: &mut Dice) -> Case {
     let most = dice.pick(&[12, 40, 40, 150]);
+    // `p2` may be a setting: it is only ever given constants, on some of the paths.
+    let (computed, constant) = dice.pick(&[(&ALL[..5], &ALL[..5]), (&ALL[..4], &ALL[4..5])]);
     let groups = dice.several(most, |dice| match dice.below(20) {
-        0..=12 => (vec![assignment(dice, &ALL[..5])], 0),
+        0..=12 => (vec![assignment(dice, computed)], 0),
         13..=15 => (vec![If(dice.pick(&ALL), 0)], dice.within(1..=12)),
         16 if dice.chance(20) => (vec![If(dice.pick(&ALL), 2), Return], 0),
-        16 => (vec![Assign(dice.pick(&ALL[..5]), Const(0), '+', Const(dice.within(0..=1)))], 0),
+        16 => (vec![Assign(dice.pick(constant), Const(0), '+', Const(dice.within(0..=1)))], 0),
         _ => {
             let burn = Assign("v4", Var("v4"), '-', Const(1));
             (vec![If("v4", 2), Return, burn, If(dice.pick(&ALL), 0)], -dice.within(0..=12))
