@@ -29,6 +29,10 @@ const GRAINS_IN_BATCH: usize = 6;
 const FEWEST_BATCHES: usize = 32;
 /// About how many jobs make a wave.
 const WAVE: usize = 8192;
+/// The bytes that a level of recursion may take beyond a quarter more than at `-O0`: with all the
+/// passes, and without those that make code grow.
+const EXTRA_STACK: u32 = 32;
+const MOST_EXTRA_STACK: u32 = 48;
 
 const PARSE: Stage =
     Stage { name: "parse", purpose: "The register IR, as the front end wrote it." };
@@ -56,13 +60,16 @@ enum Done {
     Function(Code),
     /// With its final graph, if snapshots are kept.
     Piece(Box<PieceCode>, Dump),
+    /// Its frame is too large for a recursion, so the function gets the code of `-O0`.
+    Swollen,
 }
 
 impl Done {
-    fn frame_size(&self) -> u32 {
+    fn has_frame_within(&self, bytes: u32) -> bool {
         match self {
-            Done::Function(code) => code.frame.size,
-            Done::Piece(code, _) => code.frame_size,
+            Done::Function(code) => code.frame.size <= bytes,
+            Done::Piece(code, _) => code.frame_size <= bytes,
+            Done::Swollen => false,
         }
     }
 }
@@ -129,7 +136,7 @@ fn jobs(module: &Module, context: Option<&Context>) -> Vec<Job> {
             continue;
         };
         let summary = &context.summaries.functions[id];
-        if summary.is_spare && function.linkage == Linkage::Local {
+        if summary.is_spare && !summary.is_in_recursion && function.linkage == Linkage::Local {
             continue;
         }
         let pieces = pieces::cut(function, summary, context.settings);
@@ -188,15 +195,16 @@ fn optimise(
     journal: &mut Journal,
 ) -> Done {
     let summary = &context.summaries.functions[job.id];
-    let (done, graph) = attempt(job, !summary.is_spare, context, target, flow, journal);
-    if summary.is_recursive
-        && graph.may_grow
-        && done.frame_size() > stack_allowance(job.plain_frame, context, &graph, flow)
-    {
+    for may_grow in [true, false].into_iter().skip(summary.is_spare.into()) {
+        let (done, graph) = attempt(job, may_grow, context, target, flow, journal);
+        if !summary.is_recursive
+            || done.has_frame_within(stack_allowance(job.plain_frame, context, &graph, flow))
+        {
+            return done;
+        }
         journal.forget(job.id, LOWER);
-        return attempt(job, false, context, target, flow, journal).0;
     }
-    done
+    Done::Swollen
 }
 
 fn attempt(
@@ -229,7 +237,8 @@ fn attempt(
 /// more than there. A function with copies of itself in it does several levels in one frame,
 /// unless the recursion goes on through another function.
 fn stack_allowance(plain: u32, context: &Context, graph: &Graph, flow: &Flow) -> u32 {
-    (plain + plain / 4 + 32) * if calls_partner(graph, flow, context) { 1 } else { graph.levels }
+    let extra = if graph.may_grow { EXTRA_STACK } else { MOST_EXTRA_STACK };
+    (plain + plain / 4 + extra) * if calls_partner(graph, flow, context) { 1 } else { graph.levels }
 }
 
 /// Adds the code of each function, with its pieces joined.
@@ -242,6 +251,7 @@ fn gather(
 ) {
     for own in jobs.chunk_by(|a, b| a.id == b.id) {
         let (id, mut pieces, mut whole) = (own[0].id, Vec::new(), Dump::default());
+        let mut is_swollen = false;
         for done in done.by_ref().take(own.len()) {
             match done {
                 Done::Function(code) => functions.push(code),
@@ -249,9 +259,12 @@ fn gather(
                     pieces.push(*code);
                     whole.append(dump);
                 }
+                Done::Swollen => is_swollen = true,
             }
         }
-        if let Some((_, shared)) = &own[0].piece {
+        if is_swollen {
+            functions.push(journal.time("translate", || x64::baseline::compile(target, id)));
+        } else if let Some((_, shared)) = &own[0].piece {
             journal.snapshot(id, JOIN, || whole);
             functions.push(
                 journal

@@ -123,6 +123,30 @@ fn an_inlined_array_does_not_land_in_each_level_of_a_recursion() {
 }
 
 #[test]
+fn values_that_are_computed_twice_do_not_land_in_each_level() {
+    const DEPTH: i32 = 60_000;
+    let steps: String = (11..90).map(|k| format!("s = s * 3 + times(d, {k});")).collect();
+    let stir = |s: i32, d: i32| (11..90).fold(s, |s, k| s.wrapping_mul(3).wrapping_add(d * k));
+    let program = |body: String| {
+        format!(
+            "int n, s;
+            # int times(int a, int b) {{ return a * b; }}
+            # void f(int d) {{ if (d == 0) return; {body} s++; }}
+            scani(n); f(n); printi(s);"
+        )
+    };
+    let down = (1..=DEPTH).rev().fold(0, stir);
+    let expected = (1..=DEPTH).fold(down, |s, d| stir(s, d).wrapping_add(1));
+    check_deep_recursion(&program(format!("{steps} f(d - 1); {steps}")), "60000", expected);
+
+    let twice = program(format!("f(d - 1); {steps} {steps}"));
+    let expected = (1..=DEPTH).fold(0, |s, d| stir(stir(s, d), d).wrapping_add(1));
+    check_deep_recursion(&twice, "60000", expected);
+    let ran = Folder::with(&[("a.lpis", &twice)]).linbc_with("run a.lpis", "60000");
+    assert_eq!(ran.stdout, format!("{expected}\n"));
+}
+
+#[test]
 fn an_unfolded_function_does_not_swell_a_recursion_through_another() {
     let source = "int n, z;
         # int g(int d) { int a[1]; a[0] = d; if (d == 0) return 7; z += a[z % 1]; return f(d - 1, 0, d) - z; }
@@ -203,6 +227,17 @@ fn a_path_that_skips_a_constant_may_come_back_to_its_use() {
     for (first, result) in [(0, "5\n"), (1, "7\n")] {
         assert_eq!(folder.linbc(&format!("run -w -O2 a.linb {first} 0")).stdout, result);
     }
+}
+
+#[test]
+fn a_loop_with_a_formula_may_carry_an_array() {
+    let source = "function f1 pi1 pa2\ndef\nvar vi1\nenddef
+        if pi1 lt ci5000\nif pi1 gt ci0
+        vi1 = pi1 - ci1\nvi1 = call f1 vi1 pa2\nvi1 = vi1 + pi1\nreturn vi1
+        endif\nendif
+        get pa2 index ci0 to vi1\nreturn vi1\nend\n";
+    let ran = Folder::with(&[("a.bpl", source)]).linbc("run -w --no-checks a.bpl 3000 7");
+    assert_eq!(ran.stdout.lines().next(), Some("4501507"), "{}", ran.stderr);
 }
 
 #[test]

@@ -49,6 +49,7 @@ pub fn decide(module: &Module, summaries: &mut Table<FuncId, Summary>, sets: &[(
             if is_copied {
                 (call.fate, credit) = (Fate::Inlined, credit - size);
                 own_levels = own_levels.max(callee_levels.unwrap_or(0) + 1);
+                summaries[call.callee].is_in_recursion |= summaries[id].is_recursive;
                 summaries[id].size += size;
                 summaries[id].has_arrays |= has_arrays;
                 summaries[id].most_arguments =

@@ -71,6 +71,8 @@ pub struct Summary {
     pub has_inlined_loop: bool,
     /// Whether the program has a copy in place of each call, so that only C could call this one.
     pub is_spare: bool,
+    /// Whether a recursive function has a copy of it. That one may yet be left plain, and call it.
+    pub is_in_recursion: bool,
     /// Whether it has arrays, its own or inlined ones.
     pub has_arrays: bool,
     /// For a function that is cut into pieces.

@@ -111,6 +111,9 @@ fn in_loop(
 
 /// Takes the whole function for the loop, and its returns for the ways out.
 fn run_on_recursion(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    if !graph.may_grow {
+        return false;
+    }
     let survey = Survey::new(graph, context, &flow.order, |value| graph.as_const(value).is_some());
     let (start, frequencies) = (Point { block: ENTRY, after: 0 }, frequencies(graph, flow));
     let mut chosen = survey.worth_keeping(graph, &flow.order, &frequencies);

@@ -37,6 +37,13 @@ impl Maker<'_> {
         let held = self.private();
         let mut body = vec![held.set(Expr::Call(name.clone(), args))];
         body.insert(self.dice.below(2), work);
+        if self.dice.chance(30) {
+            let steps = self.many_products(&depth);
+            for _ in 0..2 {
+                let at = self.dice.below(body.len() + 1);
+                body.splice(at..at, steps.clone());
+            }
+        }
         body.insert(0, when(depth.op("<=", 0), [Stmt::Return(self.leaf())]));
         let result = self.scope.scalars.iter().fold(held / 2, |sum, next| sum + next);
         body.push(Stmt::Return(result));
@@ -78,6 +85,13 @@ impl Maker<'_> {
 
         self.enter_main();
         Call { levels: Some(LEVELS as u32), ..Call::new(own, [LEVELS, 0, self.dice.integer()]) }
+    }
+
+    /// If this runs twice, sharing its products would keep all of them in the frame.
+    fn many_products(&mut self, factor: &Expr) -> Block {
+        let (sum, count) = (self.private(), self.dice.pick(&[12, 30, 60]));
+        let products = (0..count).map(|n| sum.set(&sum * &sum + factor * (11 + 2 * n)));
+        products.chain([self.scalar().absorb(&sum)]).collect()
     }
 
     /// Loop after loop on the same few variables, which unoptimised code stores just once.

@@ -13,7 +13,7 @@ mod polynomial;
 
 use super::LARGEST_BODY;
 use crate::opt::analysis::heat::hot_loops;
-use crate::opt::ssa::{Flow, Graph};
+use crate::opt::ssa::{Flow, Graph, Type};
 use crate::opt::{Context, Pass};
 
 pub const PASS: Pass = Pass {
@@ -26,7 +26,9 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for body in hot_loops(graph, flow) {
         let has_effect = graph[body.header].nodes.iter().any(|&value| graph[value].op.has_effect());
-        if !has_effect && body.is_straight(graph, LARGEST_BODY) {
+        let has_pointer =
+            graph[body.header].params.iter().any(|&param| graph[param].ty != Type::Int);
+        if !has_effect && !has_pointer && body.is_straight(graph, LARGEST_BODY) {
             changed |=
                 closed::close(graph, &body).or_else(|| composed::compose(graph, &body)).is_some();
         }

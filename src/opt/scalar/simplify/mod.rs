@@ -92,6 +92,10 @@ impl Simplifier<'_> {
     fn visit(&mut self, value: Value) {
         self.graph.resolve_args(value);
         self.graph.site = self.graph[value].site;
+        // What is shared across a call would take room in each level of a recursion.
+        if !self.graph.may_grow && matches!(self.graph[value].op, Op::Call(_)) {
+            self.numbering = Numbering::new(0);
+        }
         let first_new = Value(self.graph.nodes.len() as u32);
         let Some(result) = self.reduce(value) else {
             self.changed = true;
