@@ -47,8 +47,9 @@ fn export_weak_symbols(folder: &Path) {
 
 fn link_statically(folder: &Path) {
     // A file that lld writes through a mapping is cached in single pages, and then starts more
-    // slowly than an installed copy. GNU ld needs no such flag, and has none.
-    let in_one_write = "-Wl,--no-mmap-output-file".into();
+    // slowly than an installed copy. Despite its name, this flag makes lld 22 write without one.
+    // GNU ld needs no such flag, and has none.
+    let in_one_write = "-Wl,--mmap-output-file".into();
     let flags =
         [in_one_write, format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()];
     let is_plain_build = env::var_os("CARGO_FEATURE_CLI").is_some()
