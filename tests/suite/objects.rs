@@ -132,6 +132,24 @@ fn a_large_global_array_takes_no_room_in_the_file() {
     }
 }
 
+#[test]
+fn tests_that_imply_one_another_do_not_swell_the_code() {
+    let names: Vec<_> = (1..=80).map(|number| format!("v{number}")).collect();
+    let test = |(name, number)| format!("if (x < {number}) {name} = y * {number};\n");
+    let tests: String = names.iter().zip(1..).map(test).collect();
+    let (declared, sum) = (names.join(", "), names.join(" + "));
+    let program = format!("# int f(int x, int y) {{ int {declared}; {tests} return {sum}; }}");
+    let host = "int f(int, int); int main(void) { return f(30, 2) != (31 + 80) * 50; }";
+    let folder = Folder::with(&[("a.lpis", &program), ("host.c", host)]);
+    let [plain, optimised] = ["-O0", "-O2"].map(|level| {
+        folder.linbc(&format!("-w {level} a.lpis")).quiet();
+        folder.cc("host.c a.o -o a");
+        folder.run("./a").quiet();
+        folder.bytes("a.o").len()
+    });
+    assert!(optimised < 2 * plain, "{optimised} bytes, and {plain} at -O0");
+}
+
 /// Runs `f1` on a stack with one guard page, and writable memory beyond it.
 const GUARDED: &str = r#"
 #include <signal.h>

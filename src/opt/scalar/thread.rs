@@ -16,6 +16,9 @@ use crate::opt::{Context, Pass};
 /// The most nodes in a block that is copied.
 const LARGEST: usize = 10;
 const SHORT_ARM: usize = 2;
+/// The most tests in a row that one path is sent past. Each makes a join, which takes a parameter
+/// for all that the path has set so far.
+const LONGEST_BYPASS: u32 = 8;
 
 pub const PASS: Pass = Pass {
     name: "thread jumps",
@@ -43,16 +46,21 @@ fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
         return false;
     }
     let (mut facts, mut decided) = (Facts::new(), Vec::new());
+    let mut bypasses: Table<Block, Option<Bypass>> = Table::filled(graph.blocks.len(), None);
     for &from in &flow.tree_order {
         facts.enter(graph, flow, from);
+        bypasses[from] = bypasses[from].or(bypasses[flow.idom(from)]);
         for slot in 0..graph[from].edges.len() as u32 {
             let edge = EdgeId { from, slot };
             let test = graph[edge].to;
             if is_small_test_at_join(graph, flow, test, may_go_back)
                 && let Some(way_out) = way_out(graph, &mut facts, edge)
-                && (may_go_back || !flow.dominates(graph[test].edges[way_out].to, test))
-                && keeps_loops_whole(flow, edge, test, graph[test].edges[way_out].to)
+                && let onward = graph[test].edges[way_out].to
+                && (may_go_back || !flow.dominates(onward, test))
+                && keeps_loops_whole(flow, edge, test, onward)
+                && let Some(bypass) = Bypass::extend(bypasses[from], flow, test, onward)
             {
+                bypasses[onward] = Some(bypass);
                 decided.push((edge, way_out));
             }
         }
@@ -70,6 +78,22 @@ fn thread(graph: &mut Graph, flow: &Flow, may_go_back: bool) -> bool {
         graph.keep_edge(copy, way_out);
     }
     !decided.is_empty()
+}
+
+/// A path of threaded edges that runs beside the tests that it skips.
+#[derive(Clone, Copy)]
+struct Bypass {
+    end: Block,
+    tests: u32,
+}
+
+impl Bypass {
+    /// The path that goes on past `test`, or `None` if that would be too long. It is a new one if
+    /// the `latest` met the old path before the test.
+    fn extend(latest: Option<Bypass>, flow: &Flow, test: Block, onward: Block) -> Option<Bypass> {
+        let tests = latest.filter(|it| !flow.dominates(it.end, test)).map_or(0, |it| it.tests);
+        (tests < LONGEST_BYPASS).then_some(Bypass { end: onward, tests: tests + 1 })
+    }
 }
 
 fn is_small_test_at_join(graph: &Graph, flow: &Flow, block: Block, may_go_back: bool) -> bool {
