@@ -158,3 +158,18 @@ fn a_listing_gives_a_jumps_target_as_offset_and_line() {
 ";
     assert_has(&folder.read("down.lst"), expected);
 }
+
+#[test]
+fn a_loops_many_exits_do_not_cost_its_busiest_variable_its_register() {
+    let names: Vec<_> = (0..100).map(|number| format!("v{number}")).collect();
+    let step = |name| format!("{name} += n; if ({name} > 9) break;\n");
+    let steps: String = names.iter().map(step).collect();
+    let (declared, sum) = (names.join(", "), names.join(" + "));
+    let source = format!(
+        "# int f(int n) {{ int {declared}; for (; n > 0; n--) {{\n{steps}}} return {sum}; }}"
+    );
+    let text = Folder::with(&[("a.lpis", &source)]).linbc("-w -S a.lpis -o -").quiet();
+    let (_, from_second_step) = text.split_once("v1 += n").unwrap();
+    let addition = from_second_step.lines().find(|line| line.contains("addl")).unwrap();
+    assert!(!addition.contains("%rsp"), "{addition}");
+}

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::division::result_of;
 use super::intervals::{IntervalId, Intervals, joined, overlap};
 use crate::base::table::Table;
-use crate::opt::ssa::{Block, ENTRY, Exit, Flow, Graph, Op, Value};
+use crate::opt::ssa::{Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Value};
 use crate::x64::inst::Reg::{self, Rax, Rdx};
 
 /// Merging takes time for each span, so a bundle with many is made coarser, and has a limit.
@@ -117,24 +117,31 @@ impl Bundles {
     fn merge_along_edges(&mut self, graph: &Graph, flow: &Flow) {
         let joins = flow.order.iter().filter(|&&to| !graph[to].params.is_empty());
         let mut edges: Vec<_> = joins.flat_map(|&to| flow.preds(to)).copied().collect();
-        let frequency = |block: Block| self.intervals.frequencies[block];
-        edges.sort_by_key(|&edge| {
-            Reverse(frequency(edge.from).min(frequency(graph[edge].to)).to_bits())
-        });
+        edges.sort_by_key(|&edge| Reverse(self.trips(graph, edge).to_bits()));
         for edge in edges {
             let to = graph[edge].to;
             let may_merge =
                 flow.loop_id(edge.from) == flow.loop_id(to) || flow.preds(to).len() > FEW_EDGES;
+            let trips = self.trips(graph, edge);
             for (&param, &arg) in graph[to].params.iter().zip(&graph[edge].args) {
-                let Some((param, arg)) = self.intervals.of[param].zip(self.intervals.of[arg])
-                else {
-                    continue;
-                };
-                if !(may_merge && self.merge(graph, param, arg)) {
+                let ends = [param, arg].map(|value| self.intervals.of[value]);
+                if let [Some(param), Some(arg)] = ends {
+                    if may_merge && self.merge(graph, param, arg) {
+                        continue;
+                    }
                     self.hint(param, arg);
+                }
+                for end in ends.into_iter().flatten() {
+                    let leader = self.leader(end);
+                    self.intervals.all[leader].weight += trips;
                 }
             }
         }
+    }
+
+    /// How often an edge is taken, at most.
+    fn trips(&self, graph: &Graph, edge: EdgeId) -> f32 {
+        self.intervals.frequencies[edge.from].min(self.intervals.frequencies[graph[edge].to])
     }
 
     fn hint(&mut self, a: IntervalId, b: IntervalId) {

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::base::table::{Table, id};
 use crate::opt::analysis::frequency::{Frequencies, frequencies};
-use crate::opt::ssa::{Block, Flow, Graph, Type, Value};
+use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Type, Value};
 
 id!(IntervalId);
 
@@ -35,7 +35,7 @@ pub struct Interval {
     pub value: Value,
     /// In order, and apart from one another.
     pub spans: Spans,
-    /// How often it is expected to be written or read.
+    /// How often it is expected to be written or read. An edge counts only if it has to move it.
     pub weight: f32,
     pub uses: u32,
 }
@@ -66,7 +66,8 @@ impl Intervals {
             let (data, start) = (&graph[block], this.points);
             this.blocks[block].start = start;
             this.starts.push(start);
-            data.params.iter().for_each(|&param| this.define(param, block));
+            let cost = if block == ENTRY { 1.0 } else { 0.0 };
+            data.params.iter().for_each(|&param| this.define(param, block, cost));
             for &value in &data.nodes {
                 this.points += 2;
                 let node = &graph[value];
@@ -77,11 +78,16 @@ impl Intervals {
                     this.record_use(arg, block, cost, &mut far_uses);
                 }
                 if graph[value].ty != Type::Effect {
-                    this.define(value, block);
+                    this.define(value, block, 1.0);
                 }
             }
             this.points += 2;
-            data.each_exit_operand(|operand| this.record_use(operand, block, 1.0, &mut far_uses));
+            for &arg in data.exit.args() {
+                this.record_use(arg, block, 1.0, &mut far_uses);
+            }
+            for &arg in data.edges.iter().flat_map(|edge| &edge.args) {
+                this.record_use(arg, block, 0.0, &mut far_uses);
+            }
             this.points += 2;
             this.blocks[block].end = this.points;
         }
@@ -108,12 +114,12 @@ impl Intervals {
     }
 
     #[inline]
-    fn define(&mut self, value: Value, block: Block) {
+    fn define(&mut self, value: Value, block: Block, cost: f32) {
         let spans = smallvec![Span { start: self.points + 1, end: self.points + 2 }];
         self.of[value] = Some(self.all.push(Interval {
             value,
             spans,
-            weight: self.frequencies[block],
+            weight: cost * self.frequencies[block],
             uses: 0,
         }));
     }
