@@ -50,8 +50,15 @@ fn link_statically(folder: &Path) {
     // slowly than an installed copy. Despite its name, this flag makes lld 22 write without one.
     // GNU ld needs no such flag, and has none.
     let in_one_write = "-Wl,--mmap-output-file".into();
-    let flags =
-        [in_one_write, format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()];
+    // See `src/cli/code_pages.rs`.
+    let on_huge_pages = "-Wl,-z,max-page-size=0x200000,-z,separate-code".into();
+    let flags = [
+        in_one_write,
+        on_huge_pages,
+        format!("-L{}", folder.display()),
+        "-static".into(),
+        "-no-pie".into(),
+    ];
     let is_plain_build = env::var_os("CARGO_FEATURE_CLI").is_some()
         && env::var("HOST") == env::var("TARGET")
         && env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|name| name == "gnu")

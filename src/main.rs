@@ -4,6 +4,8 @@
 
 #[path = "cli/allocator.rs"]
 mod allocator;
+#[path = "cli/code_pages.rs"]
+mod code_pages;
 #[path = "cli/nursery.rs"]
 mod nursery;
 #[path = "cli/progress.rs"]
@@ -14,5 +16,6 @@ static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 #[unsafe(no_mangle)]
 extern "C" fn main() -> std::ffi::c_int {
+    code_pages::ask_for_huge_ones();
     linbc::command_line_with(progress::start_bar).into()
 }
