@@ -64,7 +64,8 @@ fn link_statically(folder: &Path) {
         && env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|name| name == "gnu")
         && env::var_os("CARGO_CFG_SANITIZE").is_none();
     if is_plain_build && env::var_os("LINBC_DYNAMIC").is_none() {
-        let working = [&flags[..], &flags[1..]].into_iter().find(|flags| works(folder, flags));
+        // The first two are only for speed.
+        let working = (0..=2).map(|first| &flags[first..]).find(|flags| works(folder, flags));
         for flag in working.into_iter().flatten() {
             println!("cargo::rustc-link-arg-bins={flag}");
         }
