@@ -11,6 +11,7 @@ unsafe extern "C" {
 
 pub fn ask_for_huge_ones() {
     let (start, end) = (&raw const __executable_start, &raw const etext);
-    // SAFETY: this advice changes no contents. Where it is unknown, the pages stay small.
+    // SAFETY: this advice changes no contents, and passes over the gaps between segments. Where it
+    // is unknown, the pages stay small.
     unsafe { libc::madvise(start as _, end.addr() - start.addr(), libc::MADV_HUGEPAGE) };
 }
