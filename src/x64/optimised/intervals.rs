@@ -66,6 +66,7 @@ impl Intervals {
             let (data, start) = (&graph[block], this.points);
             this.blocks[block].start = start;
             this.starts.push(start);
+            // Edges cost nothing yet: `bundles.rs` adds those that need a move.
             let cost = if block == ENTRY { 1.0 } else { 0.0 };
             data.params.iter().for_each(|&param| this.define(param, block, cost));
             for &value in &data.nodes {
