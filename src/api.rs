@@ -70,7 +70,7 @@ impl Default for Compiler {
 }
 
 impl Compiler {
-    /// Optimises, adds no checks, and finds the language by the name's suffix or the content.
+    /// Optimises, checks indices and divisions, and finds the language by the name's suffix or the content.
     pub fn new() -> Compiler {
         Compiler::default()
     }
@@ -100,9 +100,9 @@ impl Compiler {
         self
     }
 
-    /// Makes the code stop on a bad index or division, as `--checks` does.
+    /// Chooses between `--checks` and `--no-checks`.
     pub fn checks(mut self, checks: bool) -> Compiler {
-        self.options.settings.checks = checks;
+        (self.options.settings.checks, self.options.all_checks) = (checks, checks);
         self
     }
 

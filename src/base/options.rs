@@ -33,11 +33,13 @@ pub enum Visibility {
 }
 
 /// What the back end is asked for.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub optimise: bool,
     /// Stop on a bad division or index.
     pub checks: bool,
+    /// Unoptimised code leaves a bad division to the processor's trap, even with `checks`.
+    pub division_traps: bool,
     pub isa: Isa,
     /// Optimised functions, too, chain their frames through `%rbp`.
     pub frame_pointer: bool,
@@ -52,4 +54,23 @@ pub struct Settings {
     pub keep_lines: bool,
     /// Keep each function's instructions too, for the text outputs.
     pub keep_listing: bool,
+}
+
+impl Default for Settings {
+    /// `-O0` with checks, for any x86-64 processor.
+    fn default() -> Settings {
+        Settings {
+            optimise: false,
+            checks: true,
+            division_traps: false,
+            isa: Isa::default(),
+            frame_pointer: false,
+            protect_branches: false,
+            protect_returns: false,
+            visibility: Visibility::default(),
+            piece_size: None,
+            keep_lines: false,
+            keep_listing: false,
+        }
+    }
 }

@@ -169,7 +169,8 @@ fn program_options() -> [Arg; 8] {
         valued("march", "ISA")
             .value_parser(isa)
             .help("Also -march=: x86-64 [default], x86-64-v3, native [default in run]"),
-        flag("checks").help("Stop on a bad index or division [default in run and repl]"),
+        flag("checks")
+            .help("Stop on a bad index or division [default]"),
         flag("no-checks").overrides_with("checks").help("Leave those checks out"),
         flag("strict").help("Accept only the assignment's grammar and limits"),
     ]

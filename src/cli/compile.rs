@@ -165,6 +165,7 @@ impl Task<'_> {
         messages: &mut Messages,
     ) -> Result<Vec<u8>> {
         let entry = entry_of(unit, self.request, messages)?;
+        driver.make_whole_program(unit);
         executable::avoid_clash(&mut unit.module, entry);
         let (object, checks) = (driver.object(unit).bytes()?, driver.options.settings.checks);
         let link = || executable::link(&object, &unit.module, unit.source, entry, checks);

@@ -86,10 +86,11 @@ impl Request {
             warnings: warnings(given) != Warnings::Hide,
             settings: Settings {
                 optimise: text(given, "level") != Some("0"),
-                checks: given.get_flag("checks") || (runs_here && !given.get_flag("no-checks")),
+                checks: !given.get_flag("no-checks"),
                 isa: given.get_one("march").copied().unwrap_or_else(default_isa),
                 ..flags.settings
             },
+            all_checks: given.get_flag("checks"),
             debug: None,
         };
         Ok(Request {

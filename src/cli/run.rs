@@ -58,7 +58,7 @@ pub fn file(
         return stack_machine(&program, &source, tracing).map(|()| 0);
     }
     let source = &input.decode(bytes)?;
-    let unit = input.parse(source, Kind::Executable, &mut driver, request, messages)?;
+    let mut unit = input.parse(source, Kind::Executable, &mut driver, request, messages)?;
     let idle = [
         ("--entry", request.entry.is_some() && unit.language.row().start != Start::Chosen),
         ("--vm-dialect", request.vm_dialect.is_some()),
@@ -81,6 +81,7 @@ pub fn file(
         messages.flush();
         traced(&unit, call, tracing)?
     } else {
+        driver.make_whole_program(&mut unit);
         natively(driver, &unit, call, messages)?
     };
     if let Entry::Main(_) = entry {
@@ -122,7 +123,8 @@ fn natively(
     messages.times(source, &driver.journal);
     messages.flush();
 
-    let calls = process::Calls { image: &image, initialiser: module.initialiser, entry };
+    let lengths = &module.functions[entry].array_lengths;
+    let calls = process::Calls { image: &image, initialiser: module.initialiser, entry, lengths };
     let explain = |cause, at: Option<&Stopped>| stopped::explain(&driver.options, unit, cause, at);
     let stack = entry::stack_size(module);
     let result = process::run(calls, &mut arguments, stack, &source.name, &explain)

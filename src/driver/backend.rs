@@ -119,7 +119,7 @@ pub fn compile(
         results.sort_unstable_by_key(|&(position, ..)| position);
         results.iter_mut().for_each(|(.., own)| journal.join(std::mem::take(own)));
         let done = results.into_iter().flat_map(|(_, done, _)| done);
-        gather(&target, wave, done, &mut functions, journal);
+        gather(&target, source, wave, done, &mut functions, journal);
     }
     if settings.optimise {
         drop_uncalled(module, &mut functions);
@@ -222,13 +222,14 @@ fn attempt(
     let Some((piece, shared)) = &job.piece else {
         journal.snapshot(job.id, LOWER, || dump(&graph));
         Runner::new(&mut graph, flow, context, journal).follow(PIPELINE);
+        journal.record_final_ir(job.id, || dump(&graph).to_string());
         return (Done::Function(x64::optimised::compile(target, &graph, flow, journal)), graph);
     };
     // Only the pieces' final graphs are shown, as one.
     let snapshots = journal.snapshots.take();
     Runner::new(&mut graph, flow, context, journal).follow(PIPELINE);
     journal.snapshots = snapshots;
-    let shown = if journal.snapshots.is_some() { dump(&graph) } else { Dump::default() };
+    let shown = if journal.shows_ir() { dump(&graph) } else { Dump::default() };
     let code = x64::optimised::pieces::compile(target, piece, shared, &graph, flow, journal);
     (Done::Piece(Box::new(code), shown), graph)
 }
@@ -244,6 +245,7 @@ fn stack_allowance(plain: u32, context: &Context, graph: &Graph, flow: &Flow) ->
 /// Adds the code of each function, with its pieces joined.
 fn gather(
     target: &Target,
+    source: &Source,
     jobs: &[Job],
     mut done: impl Iterator<Item = Done>,
     functions: &mut Vec<Code>,
@@ -263,8 +265,11 @@ fn gather(
             }
         }
         if is_swollen {
+            let plain = || ir::print::dump(target.module, &target.module.functions[id], source);
+            journal.record_final_ir(id, || plain().to_string());
             functions.push(journal.time("translate", || x64::baseline::compile(target, id)));
         } else if let Some((_, shared)) = &own[0].piece {
+            journal.record_final_ir(id, || whole.to_string());
             journal.snapshot(id, JOIN, || whole);
             functions.push(
                 journal

@@ -39,6 +39,8 @@ pub struct Options {
     pub strict: bool,
     pub warnings: bool,
     pub settings: Settings,
+    /// `--checks`: even the course's own translation of BPL checks its divisions.
+    pub all_checks: bool,
     /// Asks for debug information, whose paths start from this folder.
     pub debug: Option<PathBuf>,
 }

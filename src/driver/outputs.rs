@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::{Driver, Kind, Unit, backend};
 use crate::base::options::Settings;
 use crate::front;
+use crate::ir::array_lengths;
 use crate::ir::journal::Snapshot;
 use crate::output::{assembly, elf, explorer, header, ir, listing};
 use crate::vm;
@@ -33,6 +34,15 @@ impl Object<'_> {
 }
 
 impl Driver {
+    /// Readies a unit for `run` or an executable. No C code calls it there, so under checks arrays
+    /// are passed with their lengths, and every division is checked.
+    pub fn make_whole_program(&mut self, unit: &mut Unit) {
+        if self.options.settings.checks {
+            self.options.all_checks = true;
+            array_lengths::pass(&mut unit.module);
+        }
+    }
+
     /// The machine code, to be placed in memory.
     pub fn code(&mut self, unit: &Unit) -> Program {
         self.compile(unit, self.options.settings)
@@ -75,8 +85,10 @@ impl Driver {
         if !self.options.settings.optimise {
             return ir::as_parsed(&unit.module, unit.source);
         }
-        let (program, snapshots) = self.compile_in_stages(unit, self.options.settings);
-        ir::as_optimised(&unit.module, unit.source, &program, snapshots)
+        self.journal.final_ir = Some(Default::default());
+        let program = self.code(unit);
+        let final_ir = self.journal.final_ir.take().unwrap_or_default();
+        ir::as_optimised(&unit.module, unit.source, program, final_ir)
     }
 
     fn listing(&mut self, unit: &Unit) -> String {
@@ -105,7 +117,9 @@ impl Driver {
     }
 
     fn compile(&mut self, unit: &Unit, settings: Settings) -> Program {
-        let Unit { module, source, .. } = unit;
+        let Unit { module, source, language } = unit;
+        let division_traps = language.row().has_course_translation && !self.options.all_checks;
+        let settings = Settings { division_traps, ..settings };
         let mut program =
             backend::compile(module, source, settings, self.threads, &mut self.journal);
         runtime::name_arrays(&mut program, module, source, settings);

@@ -45,6 +45,8 @@ pub struct Row {
     pub words: Words,
     /// Whether it also compiles to the stack machine.
     pub has_stack_machine: bool,
+    /// Whether `-O0` is the translation that its assignment prescribes, which checks no division.
+    pub has_course_translation: bool,
 }
 
 /// How a program is entered.
@@ -76,6 +78,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Unnamed { arguments: 2 },
         words: Words { jumps: &[("if", 1)], ..Words::new("if ret") },
         has_stack_machine: false,
+        has_course_translation: false,
     },
     Row {
         language: Language::Bpl,
@@ -90,6 +93,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Chosen,
         words: Words { comments: &["#"], ..Words::new(BPL_KEYWORDS) },
         has_stack_machine: false,
+        has_course_translation: true,
     },
     Row {
         language: Language::Lpis,
@@ -101,6 +105,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Statements,
         words: Words { comments: &["//", "/*"], ..Words::new(LPIS_KEYWORDS) },
         has_stack_machine: true,
+        has_course_translation: false,
     },
     Row {
         language: Language::Micro,
@@ -115,6 +120,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Statements,
         words: Words { comments: &["//", "--"], ignores_case: true, ..Words::new(MICRO_KEYWORDS) },
         has_stack_machine: true,
+        has_course_translation: false,
     },
     Row {
         language: Language::Lbs,
@@ -126,6 +132,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Unnamed { arguments: 1 },
         words: Words::new("function end call ret zret"),
         has_stack_machine: false,
+        has_course_translation: false,
     },
     Row {
         language: Language::Simples,
@@ -137,6 +144,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Unnamed { arguments: 3 },
         words: Words { jumps: &[("iflez", 1)], ..Words::new("iflez ret") },
         has_stack_machine: false,
+        has_course_translation: false,
     },
     Row {
         language: Language::SBas,
@@ -148,6 +156,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Unnamed { arguments: 3 },
         words: Words { jumps: &[("iflez", 1)], ..Words::new("iflez ret") },
         has_stack_machine: false,
+        has_course_translation: false,
     },
     Row {
         language: Language::Sb,
@@ -159,6 +168,7 @@ pub static LANGUAGES: [Row; 8] = [
         start: Start::Unnamed { arguments: 2 },
         words: Words { jumps: &[("if", 2), ("go", 1)], ..Words::new("if go ret") },
         has_stack_machine: false,
+        has_course_translation: false,
     },
 ];
 

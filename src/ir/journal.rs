@@ -1,5 +1,7 @@
 //! What a compilation shows of its work: the time of each stage, and the IR after each pass.
 
+use std::collections::BTreeMap;
+use std::fmt;
 use std::time::Duration;
 
 use crate::ir::{FuncId, Line};
@@ -46,8 +48,10 @@ pub struct Journal {
     pub clock: Option<fn() -> Duration>,
     /// The total of each stage, in the order in which they first ran.
     pub times: Vec<(&'static str, Duration)>,
-    /// `None` turns snapshots off. The last one of a function is what the back end receives.
+    /// `None` turns snapshots off.
     pub snapshots: Option<Vec<Snapshot>>,
+    /// The text of each function's IR as the code generator receives it. `None` turns this off.
+    pub final_ir: Option<BTreeMap<FuncId, Box<str>>>,
 }
 
 impl Dump {
@@ -61,7 +65,34 @@ impl Dump {
     }
 }
 
+impl fmt::Display for Dump {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "{} {{", self.heading)?;
+        for block in &self.blocks {
+            if !block.name.is_empty() {
+                writeln!(out, "{}{}:", block.name, block.params)?;
+            }
+            for (line, inst) in &block.insts {
+                writeln!(out, "    {inst:<40} ; line {line}")?;
+            }
+        }
+        writeln!(out, "}}")
+    }
+}
+
 impl Journal {
+    /// Whether any IR is recorded.
+    pub fn shows_ir(&self) -> bool {
+        self.snapshots.is_some() || self.final_ir.is_some()
+    }
+
+    /// Records the IR that goes to the code generator, in place of any recorded before.
+    pub fn record_final_ir(&mut self, function: FuncId, text: impl FnOnce() -> String) {
+        if let Some(all) = &mut self.final_ir {
+            all.insert(function, text().into());
+        }
+    }
+
     #[inline]
     pub fn time<T>(&mut self, stage: &'static str, work: impl FnOnce() -> T) -> T {
         let start = self.clock.map(|now| now());
@@ -101,6 +132,7 @@ impl Journal {
             clock: self.clock,
             times: Vec::new(),
             snapshots: self.snapshots.as_ref().map(|_| Vec::new()),
+            final_ir: self.final_ir.as_ref().map(|_| BTreeMap::new()),
         }
     }
 
@@ -110,6 +142,9 @@ impl Journal {
             self.add_time(stage, time);
         }
         if let (Some(all), Some(more)) = (&mut self.snapshots, other.snapshots) {
+            all.extend(more);
+        }
+        if let (Some(all), Some(more)) = (&mut self.final_ir, other.final_ir) {
             all.extend(more);
         }
     }

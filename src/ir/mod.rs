@@ -7,6 +7,7 @@
 //! `Store` and division when asked.
 
 mod arithmetic;
+pub mod array_lengths;
 pub mod flow;
 pub mod interpreter;
 pub mod journal;
@@ -84,6 +85,8 @@ pub struct Function {
     pub params: u32,
     pub vars: Table<Var, Variable>,
     pub arrays: Table<LocalId, LocalArray>,
+    /// Each array parameter, with the parameter that holds its length. See [`array_lengths`].
+    pub array_lengths: Vec<(Var, Var)>,
     pub code: Vec<Inst>,
     /// The arguments of all calls; see [`Args`].
     pub args: Vec<Arg>,
@@ -131,6 +134,10 @@ pub enum Name {
 }
 
 impl Name {
+    fn span(self) -> Option<Span> {
+        if let Name::Source(span) = self { Some(span) } else { None }
+    }
+
     pub fn text(self, source: &Source) -> Option<&str> {
         match self {
             Name::Hidden => None,
@@ -206,7 +213,7 @@ impl From<Place> for Operand {
 pub enum Array {
     Global(GlobalId),
     Local(LocalId),
-    /// The array that a parameter points to. Its length is unknown.
+    /// The array that a parameter points to. See [`Function::passed_length`].
     Param(Var),
 }
 
@@ -282,20 +289,23 @@ impl Module {
         }
     }
 
-    /// The tag of an array whose length is known.
+    /// The tag by which a failed check names an array.
     pub fn array_tag(&self, function: &Function, array: Array) -> ArrayTag {
         ArrayTag::of(match array {
             Array::Global(global) => self.globals[global].name,
             Array::Local(local) => function.arrays[local].name,
-            Array::Param(_) => unreachable!("an index through a parameter is not checked"),
+            Array::Param(var) => function.vars[var].name.span().unwrap_or_default(),
         })
     }
 
-    /// The name in the declaration of each local and global array.
+    /// The name in the declaration of each array whose length a check can know.
     pub fn declared_arrays(&self) -> impl Iterator<Item = Span> {
         let globals = self.globals.iter().filter(|global| global.len.is_some());
         let locals = self.functions.iter().flat_map(|function| function.arrays.iter());
-        globals.map(|global| global.name).chain(locals.map(|array| array.name))
+        let params = self.functions.iter().flat_map(|function| {
+            function.array_lengths.iter().filter_map(|&(var, _)| function.vars[var].name.span())
+        });
+        globals.map(|global| global.name).chain(locals.map(|array| array.name)).chain(params)
     }
 
     pub fn array_name<'a>(&self, function: &Function, array: Array, source: &'a Source) -> &'a str {
@@ -330,6 +340,12 @@ impl Function {
         &self.args[args.start as usize..][..args.len as usize]
     }
 
+    /// The length of an array parameter's array, if the caller passes it.
+    pub fn passed_length(&self, array: Array) -> Option<Operand> {
+        let found = self.array_lengths.iter().find(|&&(var, _)| array == Array::Param(var));
+        found.map(|&(_, length)| Operand::Var(length))
+    }
+
     pub fn new_label(&mut self) -> Label {
         self.labels += 1;
         Label(self.labels - 1)
@@ -357,6 +373,11 @@ impl Function {
                 }
             }
             Op::Clear(_) | Op::Read(_) | Op::Label(_) | Op::Jump(_) => {}
+        }
+        if let Op::Load { array, .. } | Op::Store { array, .. } = *op
+            && let Some(length) = self.passed_length(array)
+        {
+            visit(length);
         }
     }
 }

@@ -1,60 +1,43 @@
 //! The IR as the code generator receives it: as parsed at `-O0`, after the last pass at `-O2`.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 use crate::base::source::Source;
-use crate::ir::journal::{Dump, Snapshot};
-use crate::ir::{Module, print};
+use crate::ir::{FuncId, Module, print};
 use crate::x64::Program;
 use crate::x64::inst::Callee;
 
 pub fn as_parsed(module: &Module, source: &Source) -> String {
-    let dump = |id| print::dump(module, &module.functions[id], source);
+    let dump = |id| print::dump(module, &module.functions[id], source).to_string().into();
     text(module, source, module.defined().into_iter().map(dump))
 }
 
-/// The last snapshot of each function that `program` still has.
+/// The final IR of each function that `program` still has.
 pub fn as_optimised(
     module: &Module,
     source: &Source,
-    program: &Program,
-    snapshots: Vec<Snapshot>,
+    program: Program,
+    mut final_ir: BTreeMap<FuncId, Box<str>>,
 ) -> String {
-    let mut last: BTreeMap<_, _> =
-        snapshots.into_iter().map(|snapshot| (snapshot.function, snapshot.dump)).collect();
-    let dumps = program.functions.iter().filter_map(|code| match code.symbol {
-        Callee::Function(id) => last.remove(&id),
+    let functions = program.functions.into_iter().filter_map(|code| match code.symbol {
+        Callee::Function(id) => final_ir.remove(&id),
         _ => None,
     });
-    text(module, source, dumps)
+    text(module, source, functions)
 }
 
-fn text(module: &Module, source: &Source, dumps: impl Iterator<Item = Dump>) -> String {
+fn text(module: &Module, source: &Source, functions: impl Iterator<Item = Box<str>>) -> String {
     let mut text = String::new();
     for global in module.globals.iter() {
         let size = global.len.map_or(String::new(), |len| format!("[{len}]"));
         let start = if global.start == 0 { String::new() } else { format!(" = {}", global.start) };
         text += &format!("global @{}{size}{start}\n", source.slice(global.name));
     }
-    for dump in dumps {
+    for function in functions {
         if !text.is_empty() {
             text.push('\n');
         }
-        write_function(&mut text, &dump).expect("a string takes any text");
+        text += &function;
     }
     text
-}
-
-fn write_function(text: &mut String, dump: &Dump) -> std::fmt::Result {
-    writeln!(text, "{} {{", dump.heading)?;
-    for block in &dump.blocks {
-        if !block.name.is_empty() {
-            writeln!(text, "{}{}:", block.name, block.params)?;
-        }
-        for (line, inst) in &block.insts {
-            writeln!(text, "    {inst:<40} ; line {line}")?;
-        }
-    }
-    writeln!(text, "}}")
 }

@@ -98,8 +98,8 @@ fn flags_that_cannot_matter_change_nothing() {
     ] {
         assert!(object(flags) == plain, "{flags}");
     }
-    assert!(object("-fsanitize=leak,undefined") == object("--checks"));
-    assert!(object("--checks") != plain);
+    assert!(object("--no-checks -fsanitize=leak,undefined") == plain);
+    assert!(object("--no-checks") != plain);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, LEVELS, Ran, assert_has};
 
-/// Runs `file` at both levels, in memory and as an executable with checks, once for each of
+/// Runs `file` at both levels, in memory and as an executable, once for each of
 /// `tails`: the shell's words that follow the program's name.
 fn each_way<const N: usize>(
     folder: &Folder,
@@ -11,7 +11,7 @@ fn each_way<const N: usize>(
     check: impl Fn([Ran; N]),
 ) {
     for level in LEVELS {
-        folder.linbc(&format!("{level} --checks {file} -o program")).quiet();
+        folder.linbc(&format!("{level} {file} -o program")).quiet();
         for program in [&format!("linbc run {level} {file}"), "./program"] {
             check(tails.map(|tail| folder.shell(&format!("{program} {tail}"))));
         }
@@ -74,11 +74,43 @@ fn arrays_are_passed_and_printed() {
         for bad in [gap, comma] {
             assert_has(&bad.fails(2), "argument 2 must be a list");
         }
-        assert_eq!(
-            short.fails(1).lines().next(),
-            Some("scale.blp: invalid memory access: an index is outside its array")
-        );
+        assert_has(&short.fails(1), "index 2 is outside an array of size 2: `pa");
         assert_has(&few.fails(2), "needs 2 arguments");
+    });
+}
+
+#[test]
+fn an_index_through_an_array_parameter_is_checked() {
+    let text = "function f1 pi1 pa2 pa3
+        def
+        var vi1
+        vet va2 size ci4
+        enddef
+        set va2 index ci3 with ci7
+        vi1 = call f2 pa3 pi1 va2
+        set pa2 index ci1 with vi1
+        return vi1
+        end
+        function f2 pa1 pi2 pa3
+        def
+        reg vr1
+        enddef
+        get pa3 index pi2 to vr1
+        set pa1 index pi2 with vr1
+        return vr1
+        end";
+    let tails = ["3 0,0 0,0,0,0", "4 0,0 0,0,0,0,0", "-1 0,0 0", "3 0,0 0,0,0", "3 0 0,0,0,0"];
+    each_way(&Folder::with(&[("a.blp", text)]), "a.blp", tails, |[sound, bad @ ..]| {
+        assert_eq!(sound.quiet(), "7\n0,7\n0,0,0,7\n");
+        let expected = [
+            "a.blp:15: index 4 is outside an array of size 4: `pa3`",
+            "a.blp:15: index -1 is outside an array of size 4: `pa3`",
+            "a.blp:16: index 3 is outside an array of size 3: `pa1`",
+            "a.blp:8: index 1 is outside an array of size 1: `pa2`",
+        ];
+        for (ran, message) in bad.into_iter().zip(expected) {
+            assert_eq!(ran.fails(1).lines().next(), Some(message));
+        }
     });
 }
 

@@ -58,7 +58,7 @@ fn a_failed_check_names_its_line_after_the_output_so_far() {
         if (a == 4) printi(a % 0);
         printi(a / b);";
     for level in LEVELS {
-        let folder = linked(source, &format!("{level} --checks"));
+        let folder = linked(source, level);
         for (input, message) in [
             ("1 3", "4: index 3 is outside an array of size 3: `g`"),
             ("1 -1", "4: index -1 is outside an array of size 3: `g`"),

@@ -86,14 +86,19 @@ static void linbc_launch(void (*call)(void)) {
 
 #ifdef FUNCTION
 enum { MOST = sizeof PARAMETERS - 1 };
-static intptr_t linbc_arguments[3];
+/* The declared arguments, and then the length of each array among them. */
+static intptr_t linbc_arguments[6];
 static size_t linbc_lengths[3];
 static int linbc_result;
 
-int linbc_function(intptr_t, intptr_t, intptr_t) __asm__(FUNCTION);
+int linbc_function(intptr_t, intptr_t, intptr_t, intptr_t, intptr_t, intptr_t) __asm__(FUNCTION);
 
 static void linbc_call_program(void) {
-    linbc_result = linbc_function(linbc_arguments[0], linbc_arguments[1], linbc_arguments[2]);
+    intptr_t *word = linbc_arguments;
+    for (int at = 0, next = MOST; at < MOST; at++)
+        if (PARAMETERS[at] == 'a')
+            word[next++] = (intptr_t)linbc_lengths[at];
+    linbc_result = linbc_function(word[0], word[1], word[2], word[3], word[4], word[5]);
 }
 
 /* Reads the integer at `*text`, which a comma or the end must follow, and moves past both. */

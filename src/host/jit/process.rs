@@ -10,7 +10,7 @@ use super::mapping::{Mapping, PAGE};
 use super::signals::{self, Cause, Running};
 use crate::base::source::printable;
 use crate::ir::interpreter::Argument;
-use crate::ir::{FuncId, Module};
+use crate::ir::{FuncId, Module, Var};
 use crate::x64::Program;
 use crate::x64::inst::{Callee, Libc};
 
@@ -22,6 +22,8 @@ pub struct Calls<'a> {
     pub image: &'a Image,
     pub initialiser: Option<FuncId>,
     pub entry: FuncId,
+    /// The entry's array parameters, each with the parameter that takes its length.
+    pub lengths: &'a [(Var, Var)],
 }
 
 /// Loads a program for [`run`].
@@ -39,7 +41,12 @@ pub fn run(
     file: &str,
     explain: &(dyn Fn(Cause, Option<&Stopped>) + Sync),
 ) -> io::Result<i32> {
-    let mut words = [0; 3];
+    let mut words = [0; 6];
+    for &(array, length) in calls.lengths {
+        if let Some(Argument::Array(items)) = arguments.get(array.0 as usize) {
+            words[length.0 as usize] = items.len();
+        }
+    }
     let mut arrays = Vec::new();
     for (word, argument) in words.iter_mut().zip(arguments) {
         match argument {
@@ -57,10 +64,10 @@ pub fn run(
         (calls.image, printable(file), guard.end..guard.start + stack.len());
     let running = Running { image, file, guard, stack: usable, explain };
     let call = |id| {
-        // SAFETY: this is compiled code of the C convention, which reads at most three arguments.
-        let function: extern "C" fn(usize, usize, usize) -> i32 =
+        // SAFETY: this is compiled code of the C convention, which reads at most six arguments.
+        let function: extern "C" fn(usize, usize, usize, usize, usize, usize) -> i32 =
             unsafe { mem::transmute(calls.image.address(id)) };
-        function(words[0], words[1], words[2])
+        function(words[0], words[1], words[2], words[3], words[4], words[5])
     };
     let program = || {
         calls.initialiser.map(call);

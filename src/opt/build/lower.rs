@@ -327,6 +327,10 @@ impl<'a> Lowering<'a> {
         if let Some(len) = len.filter(|_| self.context.settings.checks) {
             let tag = self.context.module.array_tag(body.function, array);
             self.append(Op::CheckIndex(len, tag), Type::Effect, &args[..1]);
+        } else if let Some(length) = body.function.passed_length(array) {
+            let tag = self.context.module.array_tag(body.function, array);
+            let operands = [args[0], self.read(body, length)];
+            self.append(Op::CheckPassedIndex(tag), Type::Effect, &operands);
         }
         let region = match array {
             Array::Global(global) => Region::Global(global),

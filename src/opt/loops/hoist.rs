@@ -85,7 +85,7 @@ impl Hoister<'_> {
             _ if self.has_call && !graph.may_grow => false,
             Op::Load(_) => summaries.effects_of(op).reads & self.writes == 0,
             Op::Call(callee) => summaries.is_pure_in(callee, graph.id),
-            Op::CheckIndex(..) | Op::CheckDivision => true,
+            Op::CheckIndex(..) | Op::CheckPassedIndex(_) | Op::CheckDivision => true,
             _ => op.is_pure(),
         };
         if !is_unchanging {

@@ -84,6 +84,8 @@ pub enum Op {
     Write,
     /// Stops the program unless the index is below this length.
     CheckIndex(u32, ArrayTag),
+    /// `[index, length]`: as `CheckIndex`, for an array parameter whose length is passed with it.
+    CheckPassedIndex(ArrayTag),
     /// `[dividend, divisor]`
     CheckDivision,
     /// An integer in every lane.
@@ -151,7 +153,8 @@ impl Op {
     /// may move ahead of it.
     #[inline]
     pub fn may_stop(self) -> bool {
-        self.is_call() || matches!(self, Op::CheckIndex(..) | Op::CheckDivision)
+        self.is_call()
+            || matches!(self, Op::CheckIndex(..) | Op::CheckPassedIndex(_) | Op::CheckDivision)
     }
 
     #[inline]

@@ -129,6 +129,7 @@ impl Printer<'_> {
             Op::Read => named("read"),
             Op::Write => named("write"),
             Op::CheckIndex(len, _) => format!("check 0 <= {} < {len}", arg(0)),
+            Op::CheckPassedIndex(_) => format!("check 0 <= {} < {}", arg(0), arg(1)),
             Op::CheckDivision => format!("check {} / {}", arg(0), arg(1)),
             Op::Splat => named("splat"),
             Op::Signs => named("signs"),

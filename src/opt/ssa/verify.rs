@@ -116,7 +116,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Read, Int, [])
         | (Op::Leftover | Op::Reciprocal | Op::Extend | Op::Quotient { .. }, Int, [Int])
         | (Op::Write | Op::CheckIndex(..), Effect, [Int])
-        | (Op::CheckDivision, Effect, [Int, Int])
+        | (Op::CheckPassedIndex(_) | Op::CheckDivision, Effect, [Int, Int])
         | (Op::Splat, Vector, [Int])
         | (Op::Lanes, Vector, [])
         | (Op::LanesFrom(_) | Op::Reverse, Vector, [Vector])

@@ -82,7 +82,9 @@ impl Translator<'_> {
         };
         self.asm.emit(match (array, index) {
             // A larger offset would not fit in a displacement.
-            (Array::Param(_), Operand::Const(index @ 0..0x2000_0000)) => {
+            (Array::Param(_), Operand::Const(index @ 0..0x2000_0000))
+                if self.length(array).is_none() =>
+            {
                 return Mem::Base { base, disp: 4 * index };
             }
             (_, Operand::Const(index)) => {
@@ -91,14 +93,21 @@ impl Translator<'_> {
             _ => Inst::SignExtend { dst: Rcx, src: self.scalar(index).rm() },
         });
         if self.target.settings.checks
-            && let Some(len) = self.target.module.array_len(self.function, array)
+            && let Some(len) = self.length(array)
         {
             let tag = self.target.module.array_tag(self.function, array);
             let failure = self.failure(line, Some((len, tag)));
-            self.asm.alu(AluOp::Cmp, ECX, Scalar::constant(len as i32));
+            self.asm.alu(AluOp::Cmp, ECX, len);
             self.asm.jump(Some(Cc::Ae), failure);
         }
         Mem::Indexed { base, index: Rcx, scale: 4, disp }
+    }
+
+    /// The number of elements, where a check can know it.
+    fn length(&self, array: Array) -> Option<Scalar> {
+        let declared = self.target.module.array_len(self.function, array);
+        let length = declared.map(|len| Operand::Const(len as i32));
+        length.or_else(|| self.function.passed_length(array)).map(|length| self.scalar(length))
     }
 
     pub(super) fn load_address(&mut self, dst: Reg, array: Array) -> Reg {

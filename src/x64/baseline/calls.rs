@@ -100,7 +100,7 @@ impl Translator<'_> {
             self.copy(Rsi.into(), ECX);
             if let Some((len, tag)) = failure.array {
                 self.copy(ECX, Scalar::constant(tag.0 as i32));
-                self.copy(EDX, Scalar::constant(len as i32));
+                self.copy(EDX, len);
             }
             let routine = failure.array.map_or(Routine::BadDivision, |_| Routine::BadIndex);
             self.asm.emit(Inst::Call(Callee::Runtime(routine)));

@@ -69,7 +69,7 @@ struct Failure {
     label: Label,
     line: Line,
     /// The array's length and tag, or `None` for a division.
-    array: Option<(u32, ArrayTag)>,
+    array: Option<(Scalar, ArrayTag)>,
 }
 
 impl Translator<'_> {
@@ -171,7 +171,8 @@ impl Translator<'_> {
     }
 
     fn divide(&mut self, op: BinaryOp, dst: Scalar, lhs: Scalar, mut rhs: Scalar, line: Line) {
-        let checked = self.target.settings.checks && !matches!(rhs.as_constant(), Some(..-1 | 1..));
+        let Settings { checks, division_traps, .. } = self.target.settings;
+        let checked = checks && !division_traps && !matches!(rhs.as_constant(), Some(..-1 | 1..));
         self.copy(EAX, lhs);
         if checked || rhs == EDX || rhs.as_constant().is_some() {
             self.copy(ECX, std::mem::replace(&mut rhs, ECX));
@@ -227,7 +228,7 @@ impl Translator<'_> {
         self.shared_epilogue = Some(label);
     }
 
-    fn failure(&mut self, line: Line, array: Option<(u32, ArrayTag)>) -> Label {
+    fn failure(&mut self, line: Line, array: Option<(Scalar, ArrayTag)>) -> Label {
         let label = self.asm.new_label();
         self.failures.push(Failure { label, line, array });
         label

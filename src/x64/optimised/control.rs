@@ -261,6 +261,12 @@ impl Emitter<'_> {
         self.emit(Inst::JumpIf(Cc::Ae, stub));
     }
 
+    pub fn check_passed_index(&mut self, site: SiteId, operands: [Value; 2], tag: ArrayTag) {
+        let stub = self.defer(site, Job::BadPassedIndex(operands, tag));
+        self.compare_operands(self.operand(operands[0]), self.operand(operands[1]));
+        self.emit(Inst::JumpIf(Cc::Ae, stub));
+    }
+
     pub fn check_division(&mut self, site: SiteId, operands: [Value; 2]) {
         let back = self.asm.new_label();
         let stub = self.defer(site, Job::SuspectDivision(operands, back));
@@ -281,6 +287,14 @@ impl Emitter<'_> {
             Job::Follow(edge) => return self.follow(edge, None),
             Job::JumpTable(block) => return self.jump_table(block),
             Job::BadIndex(index, ..) => (index, Routine::BadIndex),
+            Job::BadPassedIndex([index, length], tag) => {
+                let moves = [(Reg::Rsi, index), (Reg::Rdx, length)];
+                let moves = moves.map(|(reg, value)| (Location::Reg(reg), value, Type::Int));
+                self.move_values(moves.into_iter(), FlagUse::Free);
+                self.pass_line(site);
+                self.load_constant(Reg::Rcx.into(), tag.0 as i32, FlagUse::Free);
+                return self.compute(Inst::Call(Callee::Runtime(Routine::BadIndex)));
+            }
             Job::SuspectDivision([dividend, divisor], back) => {
                 let fail = self.asm.new_label();
                 self.compare_operands(self.operand(divisor), Src::Imm(0));

@@ -32,6 +32,8 @@ pub enum Job {
     /// The table for the switch that ends a block.
     JumpTable(Block),
     BadIndex(Value, u32, ArrayTag),
+    /// The index and the length.
+    BadPassedIndex([Value; 2], ArrayTag),
     /// The divisor is 0 or -1. Goes back to the label if the division is sound after all.
     SuspectDivision([Value; 2], Label),
 }

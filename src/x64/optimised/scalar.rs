@@ -100,6 +100,9 @@ impl Emitter<'_> {
             }
             op if op.is_call() => self.call(value),
             Op::CheckIndex(len, tag) => self.check_index(node.site, args[0], len, tag),
+            Op::CheckPassedIndex(tag) => {
+                self.check_passed_index(node.site, [args[0], args[1]], tag)
+            }
             Op::CheckDivision => self.check_division(node.site, [args[0], args[1]]),
             Op::TailCall(callee) => self.tail_call(callee, args),
             Op::Distance => {

@@ -145,6 +145,11 @@ impl Simplifier<'_> {
                 }
                 self.facts.narrow(self.graph, index, Range { low: 0, high: len as i32 - 1 });
             }
+            Op::CheckPassedIndex(_) => {
+                let (index, length) = (self.range(node.args[0]), self.range(node.args[1]));
+                let may_fail = index.low < 0 || index.high >= length.low;
+                return may_fail.then(|| self.number(value));
+            }
             Op::CheckDivision => {
                 let (dividend, divisor) = (self.range(node.args[0]), self.range(node.args[1]));
                 let may_fail =
