@@ -5,35 +5,46 @@ LIBDIR ?= $(PREFIX)/lib
 
 # Where cargo leaves the compiler and the C libraries.
 TARGET = $(or $(CARGO_TARGET_DIR),target)
-BUILT ?= $(TARGET)/release
+PROFILE ?= release
+BUILT ?= $(TARGET)/$(PROFILE:dev=debug)
 WASM = wasm32-unknown-unknown
 DEMO = $(BUILT)/demo
-SEALED = $(BUILT)/sealed
+SEALED = $(BUILT)/c-library/linbc.o
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 HEADERS = compilalinb.h gera.h gera_codigo.h geracodigo.h peqcomp.h
 SHARE = $(DESTDIR)$(PREFIX)/share
 
-.PHONY: all demo test bench playground install uninstall clean
+.PHONY: all libraries demo test bench playground install uninstall clean
 .DELETE_ON_ERROR:
 
-all: $(BUILT)/linbc $(SEALED)/liblinbc.a
+all: $(BUILT)/linbc libraries
+libraries: $(BUILT)/liblinbc.a $(BUILT)/liblinbc.so
 
 # Cargo runs only when a source is newer, so `sudo make install` after `make` does not need it.
 $(BUILT)/linbc: $(SOURCES)
-	$(CARGO) build --release --locked
+	$(CARGO) build --profile $(PROFILE) --locked
 	@touch "$@"
 
-# Cargo's archive also defines Rust's own symbols, some with libm's names. This one is a single
-# object that exports only what the shared library does.
-$(SEALED)/liblinbc.a: $(BUILT)/linbc
-	@mkdir -p $(SEALED)
-	nm -D --defined-only $(BUILT)/liblinbc.so | cut -d ' ' -f 3 > $(SEALED)/exports
-	$(LD) -r --gc-sections --force-group-allocation $$(sed 's/^/-u /' $(SEALED)/exports) \
-		$(BUILT)/liblinbc.a -o $(SEALED)/linbc.o
-	objcopy --keep-global-symbols $(SEALED)/exports --strip-unneeded -R .llvmbc -R .llvmcmd \
-		$(SEALED)/linbc.o
-	$(RM) $@ && $(AR) rcsD $@ $(SEALED)/linbc.o
+# Both libraries are made of this one object, whose only global symbols are the functions that the
+# headers declare. Cargo's own archive is deleted, since it also defines Rust's symbols, some with
+# libm's names. The symbols are weak, so that a student's own function can take one's place.
+$(SEALED): $(SOURCES) $(HEADERS:%=c-harness/%)
+	@mkdir -p $(@D)
+	$(CARGO) rustc --profile $(PROFILE) --locked --lib --crate-type staticlib \
+		--no-default-features --features c-library
+	sed -nE 's/^[a-z_]+ \*?(\w+)\(.*;$$/\1/p' $(HEADERS:%=c-harness/%) > $(@D)/exports
+	mv $(BUILT)/liblinbc.a $(@D)/unsealed && $(RM) $(BUILT)/deps/liblinbc*.a
+	$(LD) -r --gc-sections --force-group-allocation $$(sed 's/^/-u /' $(@D)/exports) \
+		$(@D)/unsealed -o $@ && $(RM) $(@D)/unsealed
+	objcopy --keep-global-symbols $(@D)/exports --strip-unneeded -R .llvmbc -R .llvmcmd $@
+	objcopy --weaken-symbols $(@D)/exports $@
+
+$(BUILT)/liblinbc.a: $(SEALED)
+	$(RM) $@ && $(AR) rcsD $@ $<
+
+$(BUILT)/liblinbc.so: $(SEALED)
+	$(RM) $@ && $(CC) -shared -Wl,--gc-sections,--as-needed,-z,defs,-z,now $< -o $@ -lpthread -ldl
 
 demo: $(BUILT)/linbc
 	@mkdir -p $(DEMO)
@@ -64,7 +75,7 @@ tradutor: $(BUILT)/linbc
 
 install: all
 	install -Dm 755 $(BUILT)/linbc "$(DESTDIR)$(PREFIX)/bin/linbc"
-	install -Dm 644 $(SEALED)/liblinbc.a "$(DESTDIR)$(LIBDIR)/liblinbc.a"
+	install -Dm 644 $(BUILT)/liblinbc.a "$(DESTDIR)$(LIBDIR)/liblinbc.a"
 	install -Dm 755 $(BUILT)/liblinbc.so "$(DESTDIR)$(LIBDIR)/liblinbc.so"
 	install -Dm 644 -t "$(DESTDIR)$(PREFIX)/include" $(HEADERS:%=c-harness/%)
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \

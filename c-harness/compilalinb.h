@@ -29,19 +29,15 @@ typedef int (*funcp)();
 /* Reads LinB from `f`, which stays open, and writes code into `codigo`: at most 700 bytes, and never
  * more than `linbc -O0` would. Their pages become executable, and stay writable. */
 funcp compilaLinB(FILE *f, unsigned char codigo[]);
-#ifndef CompilaLinB
-funcp CompilaLinB(FILE *f, unsigned char codigo[]);
-#endif
 
-/* The 2020 form, CompilaLinB(f), allocates the code itself. LiberaFuncao frees it.
- * A driver with a header of its own needs -DCompilaLinB=CompilaLinB2020. */
-funcp CompilaLinB2020(FILE *f);
+/* The 2020 form allocates the code itself, and LiberaFuncao frees it. */
+funcp CompilaLinB(FILE *f);
 void LiberaFuncao(void *p);
 
-#if !defined CompilaLinB && \
-    (defined __cplusplus || __STDC_VERSION__ >= 199901L || !defined __STRICT_ANSI__)
+/* With two arguments, CompilaLinB is another spelling of compilaLinB. */
+#if defined __cplusplus || __STDC_VERSION__ >= 199901L || !defined __STRICT_ANSI__
 #define LINBC_THIRD(first, second, third, ...) third
-#define CompilaLinB(...) LINBC_THIRD(__VA_ARGS__, CompilaLinB, CompilaLinB2020, 0)(__VA_ARGS__)
+#define CompilaLinB(...) LINBC_THIRD(__VA_ARGS__, compilaLinB, CompilaLinB, 0)(__VA_ARGS__)
 #endif
 
 /* The interface for new programs. It never prints or exits, its code is never writable and

@@ -21,7 +21,7 @@
 
 mod api;
 mod base;
-#[cfg(feature = "host")]
+#[cfg(any(feature = "c-library", test))]
 mod c_library;
 #[cfg(feature = "cli")]
 mod cli;
@@ -48,5 +48,5 @@ mod x64;
 pub use api::{Compiled, Compiler, Error, Message};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::{main as command_line, main_with as command_line_with};
+pub use cli::main as run_command;
 pub use front::Language;

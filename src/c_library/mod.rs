@@ -1,11 +1,12 @@
 //! The C functions. The headers in `c-harness` document them.
 //!
 //! Each compiles on a stack of its own, so that the caller's may be small, and no panic leaves it.
+//! The Makefile makes the symbols weak, so that a student's own function can take one's place.
 
 mod guard;
 mod siblings;
-mod weak;
 
+use std::collections::BTreeMap;
 use std::ffi::{c_char, c_int, c_void};
 use std::io::{self, Write};
 use std::sync::{Mutex, PoisonError};
@@ -22,7 +23,6 @@ use crate::host::jit::{self, Image};
 use crate::host::parallel::ALL_CORES;
 use crate::ir::FuncId;
 use crate::x64::Program;
-use weak::weak_symbols;
 
 /// The most bytes that `compilaLinB` writes.
 const CODE_LIMIT: usize = 700;
@@ -30,8 +30,8 @@ const NO_MEMORY: &str = "linbc: error: out of memory\n";
 const FORMAT: Format = Format::Human { colour: false };
 const FUNCTION: FuncId = FuncId(0);
 
-/// The functions that the 2020 form has made, so that `LiberaFuncao` frees nothing else.
-static ALLOCATED: Mutex<Vec<Image>> = Mutex::new(Vec::new());
+/// The functions that `CompilaLinB` has made, by address, so that `LiberaFuncao` frees nothing else.
+static ALLOCATED: Mutex<BTreeMap<usize, Image>> = Mutex::new(BTreeMap::new());
 
 /// A result, or a message ready to print.
 type Outcome<T> = Result<T, String>;
@@ -91,6 +91,8 @@ unsafe fn compile_stream<T>(
     if file.is_null() {
         return Err(plain("the FILE pointer is NULL: check that fopen found the file"));
     }
+    // SAFETY: the stream is open.
+    let was_read = unsafe { libc::feof(file) != 0 || libc::ftell(file) > 0 };
     let (mut bytes, mut piece) = (Vec::new(), [0u8; 4096]);
     while bytes.len() <= SOURCE_LIMIT {
         // SAFETY: the stream is open, and `piece` has this many bytes.
@@ -105,6 +107,10 @@ unsafe fn compile_stream<T>(
     if failed {
         return Err(plain(&format!("cannot read {}: {error}", file_name(descriptor))));
     }
+    if was_read && bytes.trim_ascii().is_empty() {
+        let why = "the stream has been read to its end already; call rewind first";
+        return Err(plain(&format!("{}: {why}", file_name(descriptor))));
+    }
     compile(language, bytes, || file_name(descriptor), finish)
 }
 
@@ -113,7 +119,7 @@ fn image(driver: &mut Driver, unit: &Unit) -> Outcome<Image> {
 }
 
 fn load(unit: &Unit, program: &Program) -> Outcome<Image> {
-    Image::load(&unit.module, program)
+    Image::load_with(&unit.module, program, |_| None)
         .map_err(|error| plain(&format!("cannot map memory for the code: {error}")))
 }
 
@@ -148,9 +154,10 @@ unsafe fn place(bytes: &[u8], array: *mut u8) -> Outcome<*const u8> {
     // SAFETY: the caller answers for the room, and its pages lose no access.
     unsafe {
         ptr::copy_nonoverlapping(bytes.as_ptr(), array, bytes.len());
-        jit::protect(array as usize..array as usize + bytes.len(), access)
+        jit::mapping::protect(array as usize..array as usize + bytes.len(), access)
     }
     .map_err(|error| plain(&format!("cannot make the array executable: {error}")))?;
+    siblings::free_overwritten(array.addr()..array.addr() + bytes.len());
     Ok(array.cast_const())
 }
 
@@ -161,16 +168,10 @@ fn file_name(descriptor: c_int) -> String {
     name.map_or("<input>".into(), |name| name.to_string_lossy().into())
 }
 
-weak_symbols!(
-    compilaLinB => into_array,
-    CompilaLinB => into_array,
-    CompilaLinB2020 => allocate,
-    LiberaFuncao => release
-);
-
 /// # Safety
 ///
 /// `file` is null or an open stream, and `code` is null or has 700 writable bytes.
+#[unsafe(export_name = "compilaLinB")]
 unsafe extern "C" fn into_array(file: *mut FILE, code: *mut u8) -> *const u8 {
     // SAFETY: the caller answers for the stream, and the bytes fit the room.
     or_exit(|| unsafe { place(&compile_stream(Language::LinB, file, fitting_code)?, code) })
@@ -179,17 +180,18 @@ unsafe extern "C" fn into_array(file: *mut FILE, code: *mut u8) -> *const u8 {
 /// # Safety
 ///
 /// `file` is null or an open stream.
+#[unsafe(export_name = "CompilaLinB")]
 unsafe extern "C" fn allocate(file: *mut FILE) -> *const u8 {
     // SAFETY: the caller answers for the stream.
     let image = or_exit(|| unsafe { compile_stream(Language::LinB, file, image) });
     let address = image.address(FUNCTION);
-    ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner).push(image);
+    ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner).insert(address.addr(), image);
     address
 }
 
+#[unsafe(export_name = "LiberaFuncao")]
 extern "C" fn release(function: *const c_void) {
-    let mut allocated = ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner);
-    allocated.retain(|image| image.address(FUNCTION) != function.cast());
+    ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner).remove(&function.addr());
 }
 
 /// # Safety

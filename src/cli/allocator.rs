@@ -1,15 +1,13 @@
 //! The command's allocator. It is a module of `main.rs`, since a library must leave that choice to
 //! its program.
 //!
-//! It is the system's, with three changes. Running out of memory is an error and not an abort. Each
+//! It is the system's, with two changes. Running out of memory is an error and not an abort. Each
 //! thread keeps a few freed blocks of each size, since every function that is optimised asks for
-//! much the same tables as the one before. And the first blocks come from the `nursery`.
+//! much the same tables as the one before.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::null_mut;
-
-use crate::nursery;
 
 /// The largest block that is kept, and how many are kept of each size.
 const LARGEST: usize = 32 << 10;
@@ -58,9 +56,8 @@ unsafe impl GlobalAlloc for Recycling {
         if !kept.is_null() {
             return kept;
         }
-        let cut = shelf.and_then(|_| nursery::cut(layout.size()));
         // SAFETY: the size is not zero, as the caller's was not.
-        cut.unwrap_or_else(|| or_exit(unsafe { System.alloc(layout) }))
+        or_exit(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
@@ -119,13 +116,13 @@ impl Shelf {
         block
     }
 
-    /// Returns whether there was room, as there always is for the nursery's blocks.
+    /// Returns whether there was room.
     ///
     /// # Safety
     /// The block must be of this shelf's size, and in no other use.
     #[inline]
     unsafe fn keep(&self, block: *mut u8) -> bool {
-        let has_room = self.count.get() < MOST_KEPT || nursery::owns(block);
+        let has_room = self.count.get() < MOST_KEPT;
         if has_room {
             // SAFETY: even the smallest block has room for an address, and is aligned for one.
             unsafe { block.cast::<*mut u8>().write(self.first.replace(block)) };

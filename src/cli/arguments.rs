@@ -1,19 +1,17 @@
-//! The grammar of the command line, from which the help, the manual and completions are made.
+//! The grammar of the command line, from which the help, the manual page and the completions are
+//! made. A field's documentation comment is its help.
 
-use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::error::ErrorKind;
-use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
-use super::gcc::{self, Flags, Reading};
-use crate::base::source::printable;
+use super::gcc;
+use crate::base::options::Isa;
 use crate::base::symbol;
 use crate::driver::Kind;
-use crate::front::LANGUAGES;
-
-pub const ABOUT: &str = "An x86-64 compiler for LinB, LBS, Simples, SBas, SB, BPL, LPIS and Micro";
+use crate::front::{LANGUAGES, Language};
+use crate::vm::Dialect;
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -36,313 +34,234 @@ Examples:
 pub const LAYOUT: &str =
     "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}";
 
-pub fn command() -> Command {
-    without_tools().subcommands(super::tools::commands())
+/// An x86-64 compiler for LinB, LBS, Simples, SBas, SB, BPL, LPIS and Micro
+#[derive(Parser)]
+#[command(name = "linbc", version, before_help = EXAMPLES, help_template = LAYOUT)]
+#[command(after_help = "A C project's flags are accepted too, such as -MD and -fcf-protection.")]
+#[command(args_override_self = true, args_conflicts_with_subcommands = true)]
+#[command(hide_possible_values = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub job: Option<Job>,
+    #[command(flatten)]
+    pub compile: Compile,
+    /// Print the manual page (man) or completions (bash, zsh, fish)
+    #[arg(long, value_name = "WHAT", value_parser = ["man", "bash", "zsh", "fish"])]
+    pub generate: Option<String>,
 }
 
-pub fn without_tools() -> Command {
-    let generate = choice("generate", "WHAT", ["man", "bash", "zsh", "fish"]);
-    Command::new("linbc")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about(ABOUT)
-        .before_help(EXAMPLES)
-        .help_template(LAYOUT)
-        .after_help("A C project's flags are accepted too, such as -MD and -fcf-protection.")
-        .args_override_self(true)
-        .args_conflicts_with_subcommands(true)
-        .arg(files().help("Source files; `-`, or none with piped input, is standard input"))
-        .args(output_options())
-        .args(program_options())
-        .args(message_options())
-        .arg(generate.help("Print the manual page (man) or completions (bash, zsh, fish)"))
-        .subcommand(Command::new("run").about("Compile into memory and execute").defer(run))
-        .subcommand(Command::new("check").about("Report mistakes, and write nothing").defer(check))
-        .subcommand(
-            Command::new("repl").about("Run Micro statements as they are typed").defer(repl),
-        )
+#[derive(Subcommand)]
+pub enum Job {
+    /// Compile into memory and execute
+    #[command(before_help = RUN_EXAMPLES, help_template = LAYOUT)]
+    Run(Run),
+    /// Report mistakes, and write nothing
+    Check(Check),
+    /// Run Micro statements as they are typed
+    Repl(Repl),
 }
 
-fn run(command: Command) -> Command {
-    let arguments = Arg::new("arguments").value_name("ARGUMENT").action(ArgAction::Append);
-    command
-        .before_help(RUN_EXAMPLES)
-        .help_template(LAYOUT)
-        .args_override_self(true)
-        .arg(path(Arg::new("file")).value_name("FILE").help("The program; `-` is standard input"))
-        .arg(
-            arguments
-                .allow_hyphen_values(true)
-                .help("For a function: integers, and BPL's arrays as 1,2,3"),
-        )
-        .args(tracing_options())
-        .args(output_options().map(|option| option.hide(true)))
-        .args(program_options())
-        .arg(vm_dialect())
-        .args(message_options())
+#[derive(Args)]
+pub struct Compile {
+    /// Source files; `-`, or none with piped input, is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// The output, whose suffix chooses its kind; `-` is standard output
+    #[arg(short, value_name = "PATH", value_hint = ValueHint::FilePath, allow_hyphen_values = true)]
+    pub output: Option<PathBuf>,
+    /// obj, exe, asm, header, vm, ir, listing or html [default: obj]
+    #[arg(long, value_name = "KIND", value_parser = output_kind())]
+    #[arg(overrides_with_all = ["object", "assembly"])]
+    emit: Option<Kind>,
+    /// The same as --emit obj
+    #[arg(short = 'c', overrides_with = "emit")]
+    object: bool,
+    /// The same as --emit asm
+    #[arg(short = 'S', overrides_with = "emit")]
+    assembly: bool,
+    /// The only global functions; without `main`, no main statements
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub export: Option<Vec<String>>,
+    /// Add DWARF debug information
+    #[arg(short = 'g')]
+    pub debug: bool,
+    #[arg(long, overrides_with = "debug", hide = true)]
+    no_debug: bool,
+    #[command(flatten)]
+    pub source: SourceOptions,
+    #[command(flatten)]
+    pub code: CodeOptions,
+    #[command(flatten)]
+    pub messages: MessageOptions,
 }
 
-fn check(command: Command) -> Command {
-    let hide_if_idle = |option: Arg| {
-        let is_used = matches!(option.get_id().as_str(), "lang" | "strict");
-        option.hide(!is_used)
-    };
-    command
-        .args_override_self(true)
-        .arg(files().help("Source files or stack-machine code; `-` is standard input"))
-        .args(output_options().map(hide_if_idle))
-        .args(program_options().map(hide_if_idle))
-        .arg(vm_dialect())
-        .args(message_options())
+impl Compile {
+    /// As in gcc, `-S` wins over `-c` in either order.
+    pub fn kind(&self) -> Option<Kind> {
+        self.emit
+            .or(self.assembly.then_some(Kind::Assembly))
+            .or(self.object.then_some(Kind::Object))
+    }
 }
 
-fn files() -> Arg {
-    path(Arg::new("files").value_name("FILE").action(ArgAction::Append))
+#[derive(Args)]
+pub struct Run {
+    /// The program; `-` is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// For a function: integers, and BPL's arrays as 1,2,3
+    #[arg(value_name = "ARGUMENT", allow_hyphen_values = true)]
+    pub arguments: Vec<String>,
+    #[command(flatten)]
+    pub tracing: Tracing,
+    #[command(flatten)]
+    pub source: SourceOptions,
+    #[command(flatten)]
+    pub code: CodeOptions,
+    #[command(flatten)]
+    pub machine: MachineOption,
+    #[command(flatten)]
+    pub messages: MessageOptions,
 }
 
-fn vm_dialect() -> Arg {
-    choice("vm-dialect", "NAME", ["vms", "ewvm"])
-        .help("vms or ewvm, for stack-machine code [default: by content]")
+#[derive(Args)]
+pub struct Check {
+    /// Source files or stack-machine code; `-` is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub source: SourceOptions,
+    #[command(flatten)]
+    pub machine: MachineOption,
+    #[command(flatten)]
+    pub messages: MessageOptions,
 }
 
-fn tracing_options() -> [Arg; 2] {
-    [
-        valued("trace", "FUNCTIONS")
-            .num_args(0..=1)
-            .require_equals(true)
-            .value_delimiter(',')
-            .help("Show each step on standard error; --trace=f,g only in f and g"),
-        valued("max-steps", "N")
-            .value_parser(value_parser!(u64))
-            .help("Stop after N steps, and show the line, the variables and the calls"),
-    ]
+#[derive(Args)]
+pub struct Repl {
+    /// Accept only the assignment's grammar and limits
+    #[arg(long)]
+    pub strict: bool,
+    #[command(flatten)]
+    pub messages: MessageOptions,
 }
 
-fn repl(command: Command) -> Command {
-    let hide_if_idle = |option: Arg| {
-        let id = option.get_id().as_str();
-        let is_used = matches!(id, "strict" | "quiet" | "warning" | "error-format" | "color");
-        option.hide(!is_used)
-    };
-    command
-        .args_override_self(true)
-        .args(program_options().map(hide_if_idle))
-        .args(message_options().map(hide_if_idle))
+#[derive(Args)]
+pub struct Tracing {
+    /// Show each step on standard error; --trace=f,g only in f and g
+    #[arg(long = "trace", value_name = "FUNCTIONS", value_delimiter = ',')]
+    #[arg(num_args = 0..=1, require_equals = true)]
+    pub functions: Option<Vec<String>>,
+    /// Stop after N steps, and show the line, the variables and the calls
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
 }
 
-fn output_options() -> [Arg; 7] {
-    [
-        path(Arg::new("output").short('o').value_name("PATH"))
-            .allow_hyphen_values(true)
-            .help("The output, whose suffix chooses its kind; `-` is standard output"),
-        choice("emit", "KIND", Kind::names())
-            .overrides_with_all(["object", "assembly"])
-            .help("obj, exe, asm, header, vm, ir, listing or html [default: obj]"),
-        short_flag("object", 'c').overrides_with("emit").help("The same as --emit obj"),
-        short_flag("assembly", 'S').overrides_with("emit").help("The same as --emit asm"),
-        valued("export", "NAME,...")
-            .value_delimiter(',')
-            .action(ArgAction::Append)
-            .help("The only global functions; without `main`, no main statements"),
-        short_flag("debug", 'g').help("Add DWARF debug information"),
-        flag("no-debug").overrides_with("debug").hide(true),
-    ]
+impl Tracing {
+    pub fn is_on(&self) -> bool {
+        self.functions.is_some() || self.max_steps.is_some()
+    }
 }
 
-fn program_options() -> [Arg; 8] {
-    let symbol = |name: &str| match symbol::is_identifier(name) {
-        true => Ok(name.to_owned()),
+#[derive(Args)]
+pub struct SourceOptions {
+    /// linb, bpl, lpis, micro, lbs, simples, sbas, sb, vm [default: detected]
+    #[arg(short = 'x', long, value_parser = input_language(), ignore_case = true)]
+    pub lang: Option<InputLanguage>,
+    /// Accept only the assignment's grammar and limits
+    #[arg(long)]
+    pub strict: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum InputLanguage {
+    Source(Language),
+    StackMachine,
+}
+
+#[derive(Args)]
+pub struct CodeOptions {
+    /// The symbol of a LinB-family function [default: the file's stem]
+    #[arg(long, value_name = "SYMBOL", value_parser = c_identifier)]
+    pub name: Option<String>,
+    /// The BPL function that a program starts in [default: f1]
+    #[arg(long, value_name = "NAME")]
+    pub entry: Option<String>,
+    /// -O0 translates statement by statement; -O2 optimises [default: 2]
+    #[arg(short = 'O', value_parser = ["0", "1", "2", "3", "s", "z", "g", "fast"])]
+    pub level: Option<String>,
+    /// Also -march=: x86-64 [default], x86-64-v3, native [default in run]
+    #[arg(long, value_name = "ISA", value_parser = instruction_set)]
+    pub march: Option<Isa>,
+    /// Stop on a bad index or division [default]
+    #[arg(long)]
+    pub checks: bool,
+    /// Leave those checks out
+    #[arg(long, overrides_with = "checks")]
+    pub no_checks: bool,
+    /// Show what each stage took
+    #[arg(long)]
+    pub time_passes: bool,
+}
+
+#[derive(Args)]
+pub struct MachineOption {
+    /// vms or ewvm, for stack-machine code [default: by content]
+    #[arg(long, value_name = "NAME", value_parser = dialect())]
+    pub vm_dialect: Option<Dialect>,
+}
+
+#[derive(Args)]
+pub struct MessageOptions {
+    /// Show no warnings
+    #[arg(short = 'w')]
+    pub quiet: bool,
+    /// -Werror makes warnings fail; -Wall and the like change nothing
+    #[arg(short = 'W', value_name = "NAME")]
+    pub warnings: Vec<String>,
+    /// human, short or json
+    #[arg(long, value_name = "FORM")]
+    pub error_format: Option<ErrorFormat>,
+    /// auto, always or never
+    #[arg(long, value_name = "WHEN")]
+    pub color: Option<ColorChoice>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ErrorFormat {
+    Human,
+    Short,
+    Json,
+}
+
+/// The source languages, each by its usual suffix. The other suffixes are aliases.
+pub fn language_names() -> impl Iterator<Item = PossibleValue> {
+    LANGUAGES.iter().map(|row| PossibleValue::new(row.suffixes[0]).aliases(&row.suffixes[1..]))
+}
+
+fn input_language() -> impl TypedValueParser<Value = InputLanguage> {
+    PossibleValuesParser::new(language_names().chain(["vm".into()])).map(|name| {
+        Language::named(&name).map_or(InputLanguage::StackMachine, InputLanguage::Source)
+    })
+}
+
+fn output_kind() -> impl TypedValueParser<Value = Kind> {
+    PossibleValuesParser::new(Kind::names())
+        .map(|name| Kind::named(&name).expect("the name is one of the table's"))
+}
+
+fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(["vms", "ewvm"])
+        .map(|name| if name == "vms" { Dialect::Vms } else { Dialect::Ewvm })
+}
+
+fn c_identifier(name: &str) -> Result<String, &'static str> {
+    match symbol::is_identifier(name) {
+        true => Ok(name.into()),
         false => Err("a symbol has only letters, digits and `_`, and no digit first"),
-    };
-    let isa = |name: &str| {
-        gcc::processor(name).ok_or("it is x86-64, x86-64-v3, native or gcc's name for a processor")
-    };
-    [
-        language_option(&["vm"], " [default: detected]"),
-        valued("name", "SYMBOL")
-            .value_parser(symbol)
-            .help("The symbol of a LinB-family function [default: the file's stem]"),
-        valued("entry", "NAME").help("The BPL function that a program starts in [default: f1]"),
-        choice("level", "LEVEL", ["0", "1", "2", "3", "s", "z", "g", "fast"])
-            .long(None)
-            .short('O')
-            .help("-O0 translates statement by statement; -O2 optimises [default: 2]"),
-        valued("march", "ISA")
-            .value_parser(isa)
-            .help("Also -march=: x86-64 [default], x86-64-v3, native [default in run]"),
-        flag("checks")
-            .help("Stop on a bad index or division [default]"),
-        flag("no-checks").overrides_with("checks").help("Leave those checks out"),
-        flag("strict").help("Accept only the assignment's grammar and limits"),
-    ]
-}
-
-fn message_options() -> [Arg; 5] {
-    [
-        short_flag("quiet", 'w').help("Show no warnings"),
-        valued("warning", "NAME")
-            .long(None)
-            .short('W')
-            .action(ArgAction::Append)
-            .help("-Werror makes warnings fail; -Wall and the like change nothing"),
-        choice("error-format", "FORM", ["human", "short", "json"]).help("human, short or json"),
-        choice("color", "WHEN", ["auto", "always", "never"]).help("auto, always or never"),
-        flag("time-passes").help("Show what each stage took"),
-    ]
-}
-
-/// `others` are names that are no source language. `remark` ends the help.
-pub fn language_option(others: &[&'static str], remark: &str) -> Arg {
-    let languages =
-        LANGUAGES.iter().map(|row| PossibleValue::new(row.suffixes[0]).aliases(&row.suffixes[1..]));
-    let values: Vec<_> = languages.chain(others.iter().map(PossibleValue::new)).collect();
-    let names = values.iter().map(PossibleValue::get_name).collect::<Vec<_>>().join(", ");
-    choice("lang", "LANG", values).short('x').ignore_case(true).help(format!("{names}{remark}"))
-}
-
-pub fn flag(name: &'static str) -> Arg {
-    Arg::new(name).long(name).action(ArgAction::SetTrue)
-}
-
-fn short_flag(id: &'static str, letter: char) -> Arg {
-    Arg::new(id).short(letter).action(ArgAction::SetTrue)
-}
-
-pub fn valued(name: &'static str, value: &'static str) -> Arg {
-    Arg::new(name).long(name).value_name(value).action(ArgAction::Set)
-}
-
-fn choice<T: Into<PossibleValue>>(
-    name: &'static str,
-    value: &'static str,
-    choices: impl IntoIterator<Item = T>,
-) -> Arg {
-    valued(name, value).value_parser(PossibleValuesParser::new(choices)).hide_possible_values(true)
-}
-
-fn path(arg: Arg) -> Arg {
-    arg.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
-}
-
-/// A command line that is ready for the grammar, and what was taken out of it.
-#[derive(Default)]
-pub struct Normal {
-    pub words: Vec<OsString>,
-    pub flags: Flags,
-    /// Warnings about the words themselves.
-    pub advice: Vec<String>,
-}
-
-/// Under the name of the BPL course's translator, the command does that one's job.
-pub fn is_translator(name: &OsStr) -> bool {
-    Path::new(name).ends_with("tradutor")
-}
-
-/// Takes gcc's options out or respells them, and moves a subcommand to the front.
-pub fn normalise(
-    command: &Command,
-    words: impl IntoIterator<Item = OsString>,
-) -> Result<Normal, clap::Error> {
-    let mut words = words.into_iter();
-    let mut normal = Normal { words: vec![words.next().unwrap_or_default()], ..Normal::default() };
-    if is_translator(&normal.words[0]) {
-        normal.words.extend(["-O0", "-S", "--lang=bpl", "-o-"].map(OsString::from));
-    }
-    let mut has_operand = false;
-    while let Some(word) = words.next() {
-        match word.as_encoded_bytes() {
-            b"--" => normal.words.extend([word].into_iter().chain(&mut words)),
-            b"run" | b"check" | b"repl" if !has_operand => {
-                normal.words.insert(1, word);
-                has_operand = true;
-            }
-            [b'-', _, ..] => normal.option(command, &word, &mut words).map_err(|why| {
-                let message = format!("`{}` {why}\n", printable(&word.to_string_lossy()));
-                clap::Error::raw(ErrorKind::UnknownArgument, message)
-            })?,
-            _ => {
-                normal.words.push(word);
-                has_operand = true;
-            }
-        }
-    }
-    Ok(normal)
-}
-
-impl Normal {
-    /// An error is the end of a sentence about `word`.
-    fn option(
-        &mut self,
-        command: &Command,
-        word: &OsStr,
-        rest: &mut dyn Iterator<Item = OsString>,
-    ) -> Result<(), &'static str> {
-        if word == "-x" {
-            let mut joined = word.to_owned();
-            joined.push(rest.next().filter(|name| !name.is_empty()).ok_or("needs a value")?);
-            return self.option(command, &joined, rest);
-        }
-        let option = &*word.to_string_lossy();
-        match self.flags.read(word, rest)? {
-            Reading::Taken => {}
-            Reading::Means(other) => self.words.push(other.into()),
-            Reading::NotGccs if option.starts_with("-march") => {
-                self.words.push(format!("-{option}").into());
-                self.words.extend(rest.take(usize::from(option == "-march")));
-            }
-            Reading::NotGccs => {
-                let values = values_after(command, option)?;
-                self.words.extend([word.into()].into_iter().chain(rest.take(values)));
-            }
-        }
-        if let Some(level @ ("0" | "1" | "2" | "3")) = option.strip_prefix("-o") {
-            let meaning = format!("names the output `{level}`");
-            self.advice
-                .push(format!("`{option}` {meaning}; the level is `-O{level}`, with a capital"));
-        }
-        Ok(())
     }
 }
 
-/// How many of the next words belong to this one. Letters never cluster: after one that takes a
-/// value comes the value, and after any other nothing.
-fn values_after(command: &Command, word: &str) -> Result<usize, &'static str> {
-    let takes_value = |is_it: &dyn Fn(&Arg) -> bool| {
-        let found = command.get_arguments().find(|option| is_it(option));
-        found.map(|option| option.get_action().takes_values())
-    };
-    let (letter, attached) = match word.as_bytes()[1..] {
-        [b'-', ..] => {
-            let takes_one = takes_value(&|option| option.get_long() == Some(&word[2..]));
-            return Ok(usize::from(takes_one == Some(true)));
-        }
-        [b'h' | b'V'] => return Ok(0),
-        [letter, ref attached @ ..] if letter.is_ascii_alphabetic() => (letter, attached),
-        // A negative number, for `run`.
-        _ => return Ok(0),
-    };
-    match (takes_value(&|option| option.get_short() == Some(letter.into())), attached) {
-        (Some(true), []) => Ok(1),
-        (Some(true), _) | (Some(false), []) => Ok(0),
-        _ => Err("is not an option; `linbc --help` lists them"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_grammar_is_consistent() {
-        command().debug_assert();
-    }
-
-    #[test]
-    fn only_options_are_respelled() {
-        let normal =
-            |line: &str| normalise(&command(), line.split(' ').map(OsString::from)).unwrap();
-        let same = |typed, meant: &str| assert_eq!(normal(typed).words.join(" ".as_ref()), meant);
-        same("linbc -O -march=native -fPIC -ggdb3 a", "linbc -O2 --march=native -g a");
-        same("linbc -o -O --name run -- -O", "linbc -o -O --name run -- -O");
-        same("linbc -O0 run run -7", "linbc run -O0 run -7");
-    }
+fn instruction_set(name: &str) -> Result<Isa, &'static str> {
+    gcc::processor(name).ok_or("it is x86-64, x86-64-v3, native or gcc's name for a processor")
 }

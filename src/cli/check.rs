@@ -1,40 +1,35 @@
 //! `linbc check`: reports on files, and writes nothing.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 
+use super::arguments::Check;
 use super::input::Input;
 use super::messages::Messages;
-use super::request::Request;
+use super::request;
 use crate::driver::Kind;
-use crate::host::parallel::ALL_CORES;
 use crate::vm::{self, Machines};
 
-/// Checks the files side by side, reports in their order, and returns the worst status.
-pub fn all(request: &Request, files: &[PathBuf], messages: &mut Messages) -> Result<u8> {
-    let outcomes = ALL_CORES.map(&Input::all(files)?, |&input| {
-        let mut messages = Messages::new(request.format);
-        let outcome = file(request, input, &mut messages);
-        (messages.conclude(outcome.map(|()| 0)), messages)
-    });
-    Ok(messages.gather(outcomes))
+pub fn all(options: &Check, messages: &mut Messages) -> Result<u8> {
+    let inputs = Input::all(&options.files)?;
+    Ok(messages.in_parallel(&inputs, |&input, messages| file(options, input, messages)))
 }
 
-fn file(request: &Request, input: Input, messages: &mut Messages) -> Result<()> {
+fn file(options: &Check, input: Input, messages: &mut Messages) -> Result<()> {
     let bytes = input.read()?;
-    if input.is_stack_machine(&bytes, request) {
-        let machines = match request.vm_dialect {
+    if input.is_stack_machine(&bytes, options.source.lang) {
+        let dialect = options.machine.vm_dialect;
+        let machines = match dialect {
             Some(_) => Machines::Chosen,
-            None if request.options.strict => Machines::Both,
+            None if options.source.strict => Machines::Both,
             None => Machines::Evident,
         };
         let source = input.decode_verbatim(bytes)?;
-        let loaded = vm::load(&source, request.vm_dialect);
+        let loaded = vm::load(&source, dialect);
         let found = loaded.map_or_else(|errors| errors, |program| vm::check(&program, machines));
-        return messages.report(found, &source, request.warnings);
+        return messages.report(found, &source);
     }
-    let (source, mut driver) = (input.decode(bytes)?, request.driver()?);
-    let unit = input.parse(&source, Kind::Object, &mut driver, request, messages)?;
-    messages.report(driver.lint(&unit), &source, request.warnings)
+    let (source, mut driver) = (input.decode(bytes)?, request::parser(&options.source, messages));
+    // No object is made, so the names of C symbols do not matter.
+    let unit = input.parse(&source, Kind::Executable, &mut driver, messages)?;
+    messages.report(driver.lint(&unit), &source)
 }

@@ -1,65 +1,52 @@
 //! Compiles files to outputs: reads each, hands it to the driver, and writes the result.
 
 use std::ffi::OsString;
-use std::fs::Metadata;
 use std::mem;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use rustc_hash::FxHashSet;
 
-use super::destination::Destination;
+use super::arguments::Compile;
+use super::destination::{Destination, FileIdentity, identity};
+use super::gcc::Flags;
 use super::input::{Input, entry_of};
 use super::messages::{Messages, usage};
-use super::request::Request;
+use super::request;
 use crate::base::source::Source;
 use crate::driver::{Driver, Kind, Unit};
-use crate::host::parallel::ALL_CORES;
 use crate::host::{executable, heap};
+use crate::output::signature;
 
 /// Compiles each file, side by side, and returns the worst status.
-pub fn all(
-    request: &Request,
-    files: &[PathBuf],
-    output: Option<&Path>,
-    kind: Option<Kind>,
-    messages: &mut Messages,
-) -> Result<u8> {
-    let inputs = Input::all(files)?;
-    if inputs.len() > 1 && output.is_some() {
+pub fn all(options: &Compile, flags: &Flags, messages: &mut Messages) -> Result<u8> {
+    let inputs = Input::all(&options.files)?;
+    if inputs.len() > 1 && options.output.is_some() {
         return Err(usage("-o names one output, but each file has its own; leave it out"));
     }
-    if inputs.len() > 1 && request.dependencies.file.is_some() {
+    if inputs.len() > 1 && flags.dependencies.file.is_some() {
         return Err(usage("-MF names one file, but each source has its own; leave it out"));
     }
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.metadata().ok()).collect();
     heap::expect(sources.iter().map(|source| source.len() as usize).sum());
-    let tasks = plan(request, &inputs, output, kind);
-    let outcomes = ALL_CORES.map(&tasks, |task| {
-        let mut messages = Messages::new(request.format);
-        let outcome = task.check(&sources).and_then(|()| task.perform(&mut messages));
-        (messages.conclude(outcome.map(|()| 0)), messages)
-    });
-    Ok(messages.gather(outcomes))
+    let sources = sources.iter().map(identity).collect();
+    Ok(messages.in_parallel(&plan(options, flags, &inputs), |task, messages| {
+        task.check_destinations(&sources).and_then(|()| task.perform(messages))
+    }))
 }
 
 /// Gives each input its destination and its kind of output.
-fn plan<'a>(
-    request: &'a Request,
-    inputs: &[Input<'a>],
-    output: Option<&Path>,
-    kind: Option<Kind>,
-) -> Vec<Task<'a>> {
-    let (mut tasks, mut taken) = (Vec::new(), FxHashSet::default());
+fn plan<'a>(options: &'a Compile, flags: &'a Flags, inputs: &[Input<'a>]) -> Vec<Task<'a>> {
+    let (mut tasks, mut taken, kind) = (Vec::new(), FxHashSet::default(), options.kind());
     for &input in inputs {
-        let destination = match output {
+        let destination = match &options.output {
             Some(path) => Destination::new(path),
             None => Destination::new(&default_output(input, kind.unwrap_or(Kind::Object))),
         };
         let kind = kind.or_else(|| destination.kind()).unwrap_or(Kind::Object);
         let is_first_for_output = taken.insert(destination.path().map(Path::to_owned));
         let is_only = inputs.len() == 1;
-        tasks.push(Task { request, input, destination, kind, is_first_for_output, is_only });
+        tasks.push(Task { options, flags, input, destination, kind, is_first_for_output, is_only });
     }
     tasks
 }
@@ -80,7 +67,8 @@ fn default_output(input: Input, kind: Kind) -> PathBuf {
 }
 
 struct Task<'a> {
-    request: &'a Request,
+    options: &'a Compile,
+    flags: &'a Flags,
     input: Input<'a>,
     destination: Destination,
     kind: Kind,
@@ -90,27 +78,37 @@ struct Task<'a> {
 }
 
 impl Task<'_> {
-    fn check(&self, sources: &[Metadata]) -> Result<()> {
+    /// Refuses an output that would destroy something.
+    fn check_destinations(&self, sources: &FxHashSet<FileIdentity>) -> Result<()> {
         let name = || self.input.name();
         if !self.is_first_for_output {
             let output = self.destination.path().unwrap_or("-".as_ref()).display();
             bail!("{}: an earlier file's output is {output} too; compile it on its own", name());
         }
-        if let Some((rule, _)) = self.rule() {
+        if let Some((rule, text)) = self.rule() {
             if rule.path().is_some() && rule.path() == self.destination.path() {
                 bail!(
                     "{}: the rule for Make would replace the output; name another with -MF",
                     name()
                 );
             }
-            rule.spare(sources.iter())?;
+            rule.protect_sources(sources)?;
+            if self.options.output.is_none() && self.flags.dependencies.file.is_none() {
+                let text = String::from_utf8_lossy(&text);
+                let target = text.split_inclusive(':').next().unwrap_or_default();
+                rule.protect_text("-MF", |start| start.starts_with(target))?;
+            }
         }
-        self.destination.spare(sources.iter())
+        self.destination.protect_sources(sources)?;
+        match self.options.output {
+            Some(_) => Ok(()),
+            None => self.destination.protect_text("-o", signature::is_in),
+        }
     }
 
     /// Where the rule for Make goes, and its text, if one is wanted.
     fn rule(&self) -> Option<(Destination, Vec<u8>)> {
-        let dependencies = Some(&self.request.dependencies).filter(|it| it.are_wanted)?;
+        let dependencies = Some(&self.flags.dependencies).filter(|it| it.are_wanted)?;
         let named = self.destination.path().filter(|_| self.destination.is_file());
         let output = named.map_or_else(|| default_output(self.input, Kind::Object), Path::to_owned);
         let destination = Destination::new(&dependencies.path(&output));
@@ -118,11 +116,11 @@ impl Task<'_> {
     }
 
     fn perform(&self, messages: &mut Messages) -> Result<()> {
-        let (input, driver) = (self.input, &mut self.request.driver()?);
+        let (input, driver) = (self.input, &mut self.driver(messages)?);
         let mut source = driver.journal.time("read", || self.read())?;
-        let mapped = input.path.and_then(|path| self.request.prefixes.apply(path.as_os_str()));
+        let mapped = input.path.and_then(|path| self.flags.prefixes.apply(path.as_os_str()));
         source.mapped_name = mapped.map(|path| path.to_string_lossy().into());
-        let mut unit = input.parse(&source, self.kind, driver, self.request, messages)?;
+        let mut unit = input.parse(&source, self.kind, driver, messages)?;
         if let Some((destination, rule)) = self.rule() {
             destination.write(Kind::Listing, |out| out.write_all(&rule))?;
         }
@@ -149,9 +147,18 @@ impl Task<'_> {
         Ok(())
     }
 
+    fn driver(&self, messages: &Messages) -> Result<Driver> {
+        let Compile { source, code, export, debug, .. } = self.options;
+        let mut driver = request::compiler(source, code, self.flags.settings, messages);
+        let folder = debug.then(|| self.flags.prefixes.current_folder());
+        driver.options.debug = folder.transpose().context("the current folder")?;
+        driver.options.exports = export.clone();
+        Ok(driver)
+    }
+
     fn read(&self) -> Result<Source> {
         let bytes = self.input.read()?;
-        if self.input.is_stack_machine(&bytes, self.request) {
+        if self.input.is_stack_machine(&bytes, self.options.source.lang) {
             let name = self.input.name();
             bail!("{name}: stack-machine assembly is not compiled; `linbc run` runs it");
         }
@@ -164,11 +171,11 @@ impl Task<'_> {
         driver: &mut Driver,
         messages: &mut Messages,
     ) -> Result<Vec<u8>> {
-        let entry = entry_of(unit, self.request, messages)?;
+        let entry = entry_of(unit, self.options.code.entry.as_deref(), messages)?;
         driver.make_whole_program(unit);
         executable::avoid_clash(&mut unit.module, entry);
-        let (object, checks) = (driver.object(unit).bytes()?, driver.options.settings.checks);
-        let link = || executable::link(&object, &unit.module, unit.source, entry, checks);
+        let object = driver.executable_object(unit)?;
+        let link = || executable::link(&object, unit, entry);
         driver
             .journal
             .time("link", link)

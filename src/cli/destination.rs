@@ -4,18 +4,27 @@
 //! renamed, so after a failure an earlier output is intact. Devices and pipes are written directly.
 
 use std::ffi::CString;
-use std::fs::{self, File, Metadata};
-use std::io::{self, BufWriter, IsTerminal, Write};
-use std::os::fd::AsFd;
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use rustc_hash::FxHashSet;
 
+use super::streams;
 use crate::driver::Kind;
 use crate::front;
 use crate::host::interrupt::Postponed;
+use crate::output::signature;
+
+/// The device and the inode, which all the names of a file share.
+pub type FileIdentity = (u64, u64);
+
+pub fn identity(file: &Metadata) -> FileIdentity {
+    (file.dev(), file.ino())
+}
 
 pub struct Destination {
     /// As the user named it; `None` is standard output.
@@ -55,13 +64,11 @@ impl Destination {
 
     /// Refuses to replace one of `sources`, or a file whose suffix says that it is source too,
     /// whether directly or through links.
-    pub fn spare<'a>(&self, mut sources: impl Iterator<Item = &'a Metadata>) -> Result<()> {
+    pub fn protect_sources(&self, sources: &FxHashSet<FileIdentity>) -> Result<()> {
         let (Some(path), Some(existing)) = (self.path(), &self.existing) else { return Ok(()) };
         // Links are followed already, but for those that name an open descriptor.
         let real = self.file.clone().or_else(|| path.canonicalize().ok()).unwrap_or(path.into());
-        let is_same =
-            |other: &Metadata| (other.dev(), other.ino()) == (existing.dev(), existing.ino());
-        let source = if is_named_as_source(path) || sources.any(is_same) {
+        let source = if is_named_as_source(path) || sources.contains(&identity(existing)) {
             path
         } else if is_named_as_source(&real) {
             &real
@@ -69,6 +76,26 @@ impl Destination {
             return Ok(());
         };
         bail!("the output would replace the source file {}; name another with -o", source.display())
+    }
+
+    /// For a name that the user did not choose: refuses to replace anything but an empty file, an
+    /// ELF file, or text whose start `is_ours`. `option` is the one that names this output.
+    pub fn protect_text(&self, option: &str, is_ours: impl Fn(&str) -> bool) -> Result<()> {
+        let (Some(path), Some(_)) = (self.path(), &self.existing) else { return Ok(()) };
+        let (mut start, name) = (Vec::new(), path.display());
+        File::open(path)
+            .and_then(|file| file.take(signature::REACH).read_to_end(&mut start))
+            .with_context(|| format!("cannot tell whether {name} may be replaced"))?;
+        let is_replaceable = start.is_empty()
+            || start.starts_with(b"\x7fELF")
+            || is_ours(&String::from_utf8_lossy(&start));
+        if !is_replaceable {
+            bail!(
+                "the output would replace {name}, which linbc did not write; \
+                 choose a name with {option}, even that one"
+            );
+        }
+        Ok(())
     }
 
     pub fn write(
@@ -92,7 +119,7 @@ impl Destination {
     fn open_stream(&self, kind: Kind) -> io::Result<File> {
         let stream = match self.path() {
             Some(path) => File::options().append(true).open(path)?,
-            None => io::stdout().as_fd().try_clone_to_owned()?.into(),
+            None => streams::stdout().try_clone()?,
         };
         if kind.is_binary() && stream.is_terminal() {
             return Err(io::Error::other("it is a terminal, and the output is binary; try -S"));
@@ -106,19 +133,41 @@ impl Destination {
         kind: Kind,
         fill: impl FnOnce(&File) -> io::Result<()>,
     ) -> io::Result<()> {
-        let mode = if kind == Kind::Executable { 0o777 } else { 0o666 };
+        let mode = match (&self.existing, kind) {
+            // The draft is private until it is given the old file's mode.
+            (Some(_), _) => 0o600,
+            (None, Kind::Executable) => 0o777,
+            (None, _) => 0o666,
+        };
         let create =
             |draft: &Path| File::options().write(true).create_new(true).mode(mode).open(draft);
         let _signals = Postponed::new()?;
         let draft = tempfile::Builder::new().prefix(".linbc").make_in(folder_of(path), create)?;
         fill(draft.as_file())?;
+        if let Some(old) = &self.existing {
+            inherit_access(draft.as_file(), old, kind);
+        }
         let draft = draft.into_temp_path();
         // After a swap, dropping the draft deletes the earlier output.
-        if self.existing.is_none() || !swap(&draft, path) {
+        if self.existing.is_none() || kind != Kind::Object || !swap(&draft, path) {
             draft.persist(path)?;
         }
         Ok(())
     }
+}
+
+/// Gives a new file the group and the mode of the one that it replaces, where the file system has
+/// those. Whoever may read an executable may also run it.
+fn inherit_access(new: &File, old: &Metadata, kind: Kind) {
+    let mut mode = old.mode() & 0o777;
+    if kind == Kind::Executable && mode & 0o100 == 0 {
+        mode |= (mode & 0o444) >> 2;
+    }
+    // If the group cannot be kept, the new one gets no more rights than everyone else.
+    if fchown(new, None, Some(old.gid())).is_err() {
+        mode &= 0o707 | (mode & 0o007) << 3;
+    }
+    let _ = new.set_permissions(Permissions::from_mode(mode));
 }
 
 fn is_named_as_source(path: &Path) -> bool {
@@ -131,8 +180,9 @@ pub fn print(text: &[u8]) -> Result<()> {
     Destination::new("-".as_ref()).write(Kind::Listing, |out| out.write_all(text))
 }
 
-/// Makes two files change places at once, where the system can. A rename over an existing file
-/// would do, but on ext4 it also starts writing to the disk, which takes milliseconds.
+/// Makes two files change places at once, where the system can. On ext4 a rename over an existing
+/// file waits to start writing it to the disk, which takes longer than a small compilation. That
+/// write is what keeps the contents through a crash, so only objects, which can be rebuilt, skip it.
 fn swap(first: &Path, second: &Path) -> bool {
     let name = |path: &Path| CString::new(path.as_os_str().as_bytes());
     let (Ok(first), Ok(second)) = (name(first), name(second)) else { return false };

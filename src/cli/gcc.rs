@@ -5,7 +5,8 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::{env, io};
 
 use super::dependencies::Dependencies;
 use crate::base::options::{Isa, Settings, Visibility};
@@ -197,6 +198,16 @@ impl PrefixMap {
         let sign = pair.iter().rposition(|&byte| byte == b'=').ok_or("takes OLD=NEW")?;
         self.0.push((pair[..sign].into(), pair[sign + 1..].into()));
         Ok(())
+    }
+
+    /// The current folder, as debug information names it. A prefix may be given either by its real
+    /// path or by the shell's, which can go through links.
+    pub fn current_folder(&self) -> io::Result<PathBuf> {
+        let real = env::current_dir()?;
+        let is_here = |path: &OsString| Path::new(path).canonicalize().is_ok_and(|it| it == real);
+        let by_shell = || self.apply(&env::var_os("PWD").filter(is_here)?);
+        let mapped = self.apply(real.as_os_str()).or_else(by_shell);
+        Ok(mapped.unwrap_or(real))
     }
 
     /// What the last prefix that `path` starts with makes of it.

@@ -3,27 +3,28 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::arguments::{self, EXAMPLES};
+use super::arguments::EXAMPLES;
 use super::destination;
 
 /// The manual's sections that the grammar does not hold, with a line where the options go.
 const PROSE: &str = include_str!("manual.roff");
 
 /// `what` is `man`, or the name of a shell.
-pub fn print(what: &str) -> Result<u8> {
+pub fn print(what: &str, mut command: Command) -> Result<u8> {
     let mut text = Vec::new();
     match what.parse::<Shell>() {
-        Ok(shell) => clap_complete::generate(shell, &mut arguments::command(), "linbc", &mut text),
-        Err(_) => manual(&mut text)?,
+        Ok(shell) => clap_complete::generate(shell, &mut command, "linbc", &mut text),
+        Err(_) => manual(command, &mut text)?,
     }
     destination::print(&text).map(|()| 0)
 }
 
-fn manual(out: &mut Vec<u8>) -> io::Result<()> {
-    let page = Man::new(arguments::command());
+fn manual(command: Command, out: &mut Vec<u8>) -> io::Result<()> {
+    let page = Man::new(command);
     page.render_title(out)?;
     page.render_name_section(out)?;
     let (opening, closing) = PROSE.split_once(".SH OPTIONS\n").unwrap_or((PROSE, ""));

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 
+use super::arguments::InputLanguage;
 use super::messages::{Failure, Messages, usage};
-use super::request::Request;
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit, exports};
@@ -47,13 +47,13 @@ impl<'a> Input<'a> {
     }
 
     /// Goes by `--lang`, then by the suffix, then by how `bytes` start.
-    pub fn is_stack_machine(self, bytes: &[u8], request: &Request) -> bool {
+    pub fn is_stack_machine(self, bytes: &[u8], chosen: Option<InputLanguage>) -> bool {
         const OPENING: usize = 1 << 16;
         let has_suffix = |own| {
             self.path.and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case(own))
         };
-        if request.is_stack_machine || request.options.language.is_some() {
-            return request.is_stack_machine;
+        if let Some(language) = chosen {
+            return language == InputLanguage::StackMachine;
         }
         if self.path.and_then(front::by_suffix).is_some() {
             return false;
@@ -111,7 +111,6 @@ impl<'a> Input<'a> {
         source: &'s Source,
         kind: Kind,
         driver: &mut Driver,
-        request: &Request,
         messages: &mut Messages,
     ) -> Result<Unit<'s>> {
         let is_c = |path: &Path| path.extension().is_some_and(|suffix| suffix == "c");
@@ -125,15 +124,14 @@ impl<'a> Input<'a> {
             let names = front::listed("or", |row| Some(row.suffixes[0]));
             anyhow!("{}: the language is unknown; name it with --lang {names}", source.name)
         })?;
-        messages.report(parsed.diagnostics, source, request.warnings)?;
+        messages.report(parsed.diagnostics, source)?;
         if let Some(remark) = parsed.remark {
-            messages.warn(remark, request.warnings)?;
+            messages.warn(remark)?;
         }
         let unit = parsed.unit.ok_or(Failure::Reported)?;
-        if let Some(names) = &request.options.exports {
+        if let Some(names) = &driver.options.exports {
             if !kind.heeds_export() {
-                let why = "`--export` is ignored, since the output is a whole program";
-                messages.advise(format!("{}: {why}", source.name), request.warnings)?;
+                return Err(usage("`--export` does not apply to a whole program"));
             } else if let Some(why) = exports::refusal(&unit.module, names) {
                 bail!("{}: {why}", source.name);
             }
@@ -143,9 +141,8 @@ impl<'a> Input<'a> {
 }
 
 /// Where `unit` starts as a whole program.
-pub fn entry_of(unit: &Unit, request: &Request, messages: &mut Messages) -> Result<Entry> {
+pub fn entry_of(unit: &Unit, chosen: Option<&str>, messages: &mut Messages) -> Result<Entry> {
     let undefined = entry::undefined_functions(&unit.module, unit.source);
-    messages.report(undefined, unit.source, request.warnings)?;
-    Entry::find(unit, request.entry.as_deref().unwrap_or("f1"))
-        .map_err(|why| anyhow!("{}: {why}", unit.source.name))
+    messages.report(undefined, unit.source)?;
+    Entry::find(unit, chosen.unwrap_or("f1")).map_err(|why| anyhow!("{}: {why}", unit.source.name))
 }

@@ -6,11 +6,12 @@ use std::time::Duration;
 use std::{error, fmt};
 
 use anyhow::Result;
-use serde_json::json;
+use serde::Serialize;
 
-use super::request::Warnings;
 use crate::base::diagnostic::{self, Diagnostic, Format, Severity};
 use crate::base::source::{Source, printable};
+use crate::host::parallel::ALL_CORES;
+use crate::ir::interpreter::Fault;
 use crate::ir::journal::Journal;
 
 /// The failures that do not simply print one line and give status 1.
@@ -37,53 +38,83 @@ pub fn usage(message: impl Into<String>) -> anyhow::Error {
     Failure::Usage(message.into()).into()
 }
 
+/// Says that a running program's output was lost, in the words that compiled code uses.
+pub fn output_failed(source: &Source, error: io::Error) -> anyhow::Error {
+    let reason = without_error_number(&error.to_string()).to_owned();
+    print(&format!("{}: {}: {reason}\n", printable(&source.name), Fault::OutputFailed));
+    Failure::Reported.into()
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Warnings {
+    /// `-w`
+    Hide,
+    Show,
+    /// `-Werror`
+    Fail,
+}
+
 pub struct Messages {
-    format: Format,
+    pub format: Format,
+    pub warnings: Warnings,
     text: String,
 }
 
+/// A line of `--time-passes` in JSON.
+#[derive(Serialize)]
+struct StageTime<'a> {
+    file: &'a str,
+    stage: &'a str,
+    ms: f64,
+}
+
 impl Messages {
-    pub fn new(format: Format) -> Messages {
-        Messages { format, text: String::new() }
+    pub fn new(format: Format, warnings: Warnings) -> Messages {
+        Messages { format, warnings, text: String::new() }
     }
 
-    /// Takes the messages of several jobs in order, and returns the worst of their statuses.
-    pub fn gather(&mut self, jobs: Vec<(u8, Messages)>) -> u8 {
-        self.text.extend(jobs.iter().map(|(_, said)| &said.text[..]));
-        jobs.iter().map(|&(status, _)| status).max().unwrap_or(0)
+    /// Does the jobs side by side, takes their messages in order, and returns the worst status.
+    pub fn in_parallel<J: Sync>(
+        &mut self,
+        jobs: &[J],
+        work: impl Fn(&J, &mut Messages) -> Result<()> + Sync,
+    ) -> u8 {
+        let outcomes = ALL_CORES.map(jobs, |job| {
+            let mut messages = Messages::new(self.format, self.warnings);
+            let outcome = work(job, &mut messages);
+            (messages.conclude(outcome.map(|()| 0)), messages.text)
+        });
+        self.text.extend(outcomes.iter().map(|(_, text)| &text[..]));
+        outcomes.iter().map(|&(status, _)| status).max().unwrap_or(0)
     }
 
     /// Shows what a front end found, and fails if that includes an error.
-    pub fn report(
-        &mut self,
-        mut found: Vec<Diagnostic>,
-        source: &Source,
-        warnings: Warnings,
-    ) -> Result<()> {
-        found.retain(|found| warnings != Warnings::Hide || found.severity != Severity::Warning);
+    pub fn report(&mut self, mut found: Vec<Diagnostic>, source: &Source) -> Result<()> {
+        found
+            .retain(|found| self.warnings != Warnings::Hide || found.severity != Severity::Warning);
         for warning in found.iter_mut().filter(|found| found.severity == Severity::Warning) {
-            warning.severity = promote(&mut warning.message, warning.is_advice, warnings);
+            warning.severity = self.severity_of_warning(&mut warning.message);
         }
         self.text += &diagnostic::render(&found, source, self.format);
-        verdict(found.iter().any(|found| found.severity == Severity::Error))
+        fail_if(found.iter().any(|found| found.severity == Severity::Error))
     }
 
     /// Shows a warning that has no place in the source.
-    pub fn warn(&mut self, message: String, warnings: Warnings) -> Result<()> {
-        self.unplaced(message, false, warnings)
-    }
-
-    /// The same for one that plain `-Werror` lets pass.
-    pub fn advise(&mut self, message: String, warnings: Warnings) -> Result<()> {
-        self.unplaced(message, true, warnings)
-    }
-
-    fn unplaced(&mut self, mut message: String, is_advice: bool, warnings: Warnings) -> Result<()> {
-        let severity = promote(&mut message, is_advice, warnings);
-        if warnings != Warnings::Hide {
+    pub fn warn(&mut self, mut message: String) -> Result<()> {
+        let severity = self.severity_of_warning(&mut message);
+        if self.warnings != Warnings::Hide {
             self.text += &diagnostic::render_plain(severity, &message, self.format);
         }
-        verdict(severity == Severity::Error)
+        fail_if(severity == Severity::Error)
+    }
+
+    /// Under `-Werror` a warning is an error, and its message says why.
+    fn severity_of_warning(&self, message: &mut String) -> Severity {
+        if self.warnings != Warnings::Fail {
+            return Severity::Warning;
+        }
+        message.push_str(" (-Werror)");
+        Severity::Error
     }
 
     /// Shows why a running program stopped, in the form that compiled code uses.
@@ -105,7 +136,7 @@ impl Messages {
             let milliseconds = time.as_secs_f64() * 1e3;
             self.text += &match self.format {
                 Format::Json => {
-                    json!({ "file": file, "stage": stage, "ms": milliseconds }).to_string() + "\n"
+                    diagnostic::json_line(&StageTime { file: &file, stage, ms: milliseconds })
                 }
                 _ => format!("  {stage:<20}{milliseconds:>10.3} ms\n"),
             };
@@ -124,7 +155,7 @@ impl Messages {
             None => 1,
         };
         let message = format!("{error:#}");
-        let in_words = message.rsplit_once(" (os error ").map_or(&message[..], |(words, _)| words);
+        let in_words = without_error_number(&message);
         self.text += &diagnostic::render_plain(Severity::Error, in_words, self.format);
         status
     }
@@ -134,16 +165,11 @@ impl Messages {
     }
 }
 
-fn promote(message: &mut String, is_advice: bool, warnings: Warnings) -> Severity {
-    message.push_str(match (warnings, is_advice) {
-        (Warnings::Fail, true) => " (-Werror=advice)",
-        (Warnings::Fail | Warnings::FailUnlessAdvice, false) => " (-Werror)",
-        _ => return Severity::Warning,
-    });
-    Severity::Error
+fn without_error_number(message: &str) -> &str {
+    message.rsplit_once(" (os error ").map_or(message, |(words, _)| words)
 }
 
-fn verdict(failed: bool) -> Result<()> {
+fn fail_if(failed: bool) -> Result<()> {
     if failed { Err(Failure::Reported.into()) } else { Ok(()) }
 }
 

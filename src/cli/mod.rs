@@ -9,58 +9,86 @@ mod gcc;
 mod generate;
 mod input;
 mod messages;
+mod normalise;
+mod progress;
 mod repl;
 mod request;
 mod run;
 mod stopped;
+mod streams;
 mod tools;
 mod trace;
-mod usual;
 
+use std::io::Write;
 use std::panic;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use clap::{Command, CommandFactory, FromArgMatches};
 
-use messages::Messages;
-use request::{Job, Request};
-use tools::StartBar;
+use crate::base::diagnostic::Format;
+use arguments::{CommandLine, Job};
+use messages::{Messages, Warnings};
+use normalise::{Normalised, normalise};
 
 /// Runs `linbc` with this process's arguments, and returns its exit status.
 pub fn main() -> u8 {
-    main_with(|_| Box::new(|_, _| {}))
-}
-
-/// The same, with a progress bar.
-pub fn main_with(start_bar: StartBar) -> u8 {
-    let words: Vec<_> = std::env::args_os().collect();
-    let parse = || {
-        let request = Request::parse(&words);
-        let runs = |request: &Request| matches!(request.job, Job::Run { .. } | Job::Repl);
-        set_up_signals(request.as_ref().is_ok_and(runs));
-        request
+    streams::reserve_closed_descriptors();
+    let work = || {
+        let mut messages = Messages::new(Format::Human { colour: false }, Warnings::Show);
+        let outcome = perform(&mut messages).or_else(|error| show_usage(error.downcast()?));
+        let status = messages.conclude(outcome);
+        messages.flush();
+        status
     };
-    let compile = || match parse() {
-        Ok(request) => {
-            let mut messages = Messages::new(request.format);
-            let outcome = perform(&request, &mut messages);
-            let status = messages.conclude(outcome);
-            messages.flush();
-            status
-        }
-        Err(error) => match error.print() {
-            Ok(()) => error.exit_code() as u8,
-            Err(_) => 1,
-        },
-    };
-    let work = || tools::run(&words, start_bar).unwrap_or_else(compile);
     panic::catch_unwind(work).unwrap_or_else(|_| {
         messages::print("linbc: error: this is a bug in linbc, not a fault of the program\n");
         1
     })
 }
 
-/// A limit on file size is to be an error that can be cleaned up after. A closed pipe is to end the
-/// compiler quietly, but a program that it runs does what the parent chose, as an executable would.
+fn command() -> Command {
+    CommandLine::command().subcommands(tools::commands())
+}
+
+/// Replaces `messages` once the command line has chosen their form.
+fn perform(messages: &mut Messages) -> Result<u8> {
+    let mut command = command();
+    let Normalised { words, flags, warnings, .. } = normalise(&command, std::env::args_os())?;
+    set_up_signals(words.get(1).is_some_and(|word| word == "run" || word == "repl"));
+    let matches = command.try_get_matches_from_mut(words)?;
+    if let Some(outcome) = tools::run(&matches, progress::start_bar) {
+        return outcome;
+    }
+    let CommandLine { job, compile, generate } = CommandLine::from_arg_matches(&matches)?;
+    *messages = request::messages(match &job {
+        None => &compile.messages,
+        Some(Job::Run(run)) => &run.messages,
+        Some(Job::Check(check)) => &check.messages,
+        Some(Job::Repl(repl)) => &repl.messages,
+    });
+    warnings.into_iter().try_for_each(|warning| messages.warn(warning))?;
+    match (job, generate) {
+        (None, None) => compile::all(&compile, &flags, messages),
+        (None, Some(what)) => generate::print(&what, self::command()),
+        (Some(Job::Run(run)), _) => run::file(&run, messages),
+        (Some(Job::Check(check)), _) => check::all(&check, messages),
+        (Some(Job::Repl(repl)), _) => repl::session(repl.strict, messages),
+    }
+}
+
+/// Prints the help, the version or what is wrong with the command line.
+fn show_usage(usage: clap::Error) -> Result<u8> {
+    usage.print().context("cannot write standard output")?;
+    if !usage.use_stderr() {
+        // clap does not notice that standard output is closed, but even an empty write does.
+        streams::stdout().write(b"").context("cannot write standard output")?;
+    }
+    Ok(usage.exit_code() as u8)
+}
+
+/// With `SIGXFSZ` ignored, a limit on file size is a failed write, which can be cleaned up after. A
+/// closed pipe ends the compiler quietly, but a program that it runs keeps the parent's choice about
+/// `SIGPIPE`, as an executable would.
 fn set_up_signals(runs_a_program: bool) {
     // SAFETY: neither disposition runs any code.
     unsafe {
@@ -71,19 +99,7 @@ fn set_up_signals(runs_a_program: bool) {
     }
 }
 
-fn perform(request: &Request, messages: &mut Messages) -> Result<u8> {
-    for advice in &request.advice {
-        messages.advise(advice.clone(), request.warnings)?;
-    }
-    match &request.job {
-        Job::Compile { files, output, kind } => {
-            compile::all(request, files, output.as_deref(), *kind, messages)
-        }
-        Job::Run { file, arguments, tracing } => {
-            run::file(request, file.as_deref(), arguments, tracing, messages)
-        }
-        Job::Check(files) => check::all(request, files, messages),
-        Job::Repl => repl::session(request),
-        Job::Generate(what) => generate::print(what),
-    }
+#[test]
+fn the_grammar_is_consistent() {
+    command().debug_assert();
 }

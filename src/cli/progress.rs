@@ -1,7 +1,4 @@
 //! The progress bar of `linbc test`, which draws itself only on a terminal.
-//!
-//! It is a part of the command and not of the library, since `indicatif` calls `pow`, and C programs
-//! link `liblinbc.a` without `-lm`.
 
 use std::time::Duration;
 

@@ -1,76 +1,69 @@
 //! `linbc run`: compiles into memory and executes there, or hands the program to the tracer or
 //! the stack machine.
 
-use std::io::{self, BufWriter, IsTerminal};
-use std::path::Path;
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
 
+use super::arguments::{Run, Tracing};
 use super::input::{Input, entry_of};
-use super::messages::{self, Messages, usage};
-use super::request::{Request, Warnings};
-use super::trace::{self, Console, Tracing};
-use super::{destination, stopped};
+use super::messages::{self, Messages, Warnings, output_failed, usage};
+use super::trace::{self, Console};
+use super::{request, stopped, streams};
 use crate::base::diagnostic::{Diagnostic, Format, quoted, render};
+use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit};
 use crate::front::Start;
-use crate::host::heap;
 use crate::host::jit::backtrace::Stopped;
 use crate::host::jit::process;
+use crate::host::{self, heap};
 use crate::ir::FuncId;
 use crate::ir::interpreter::Argument;
 use crate::trace::{ProgramRun, StackRun};
 use crate::vm;
 
-pub fn file(
-    request: &Request,
-    path: Option<&Path>,
-    words: &[String],
-    tracing: &Tracing,
-    messages: &mut Messages,
-) -> Result<u8> {
-    let input = path.map_or_else(Input::implied, |path| Ok(Input::named(path)))?;
-    let words = words.strip_prefix(&["--".into()][..]).unwrap_or(words);
+pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
+    let Run { tracing, code, .. } = options;
+    let input = options.file.as_deref().map_or_else(Input::implied, |it| Ok(Input::named(it)))?;
+    let words = options.arguments.strip_prefix(&["--".into()][..]).unwrap_or(&options.arguments);
     let is_option = |word: &&String| matches!(word.as_bytes(), [b'-', b'-' | b'A'..=b'z', ..]);
     if let Some(option) = words.iter().find(is_option) {
         return Err(usage(format!("options such as {} go before the file", quoted(option))));
     }
-    let mut driver = request.driver()?;
+    let defaults = Settings { isa: host::native_isa(), ..Settings::default() };
+    let mut driver = request::compiler(&options.source, code, defaults, messages);
     let bytes = driver.journal.time("read", || input.read())?;
     heap::expect(bytes.len());
-    if input.is_stack_machine(&bytes, request) {
+    if input.is_stack_machine(&bytes, options.source.lang) {
         let source = Rc::new(input.decode_verbatim(bytes)?);
         refuse_arguments(&source, words)?;
-        advise_on_idle(&[("--entry", request.entry.is_some())], &source, request, messages)?;
-        let mut program = match vm::load(&source, request.vm_dialect) {
+        refuse_option("--entry", code.entry.is_some(), &source)?;
+        let mut program = match vm::load(&source, options.machine.vm_dialect) {
             Ok(program) => program,
-            Err(errors) => return messages.report(errors, &source, request.warnings).map(|()| 1),
+            Err(errors) => return messages.report(errors, &source).map(|()| 1),
         };
-        messages.report(program.warnings.clone(), &source, request.warnings)?;
+        messages.report(program.warnings.clone(), &source)?;
         messages.flush();
-        if request.warnings != Warnings::Hide {
-            show_warnings(&mut program, source.clone(), request.format);
+        if messages.warnings != Warnings::Hide {
+            show_warnings(&mut program, source.clone(), messages.format);
         }
         return stack_machine(&program, &source, tracing).map(|()| 0);
     }
     let source = &input.decode(bytes)?;
-    let mut unit = input.parse(source, Kind::Executable, &mut driver, request, messages)?;
-    let idle = [
-        ("--entry", request.entry.is_some() && unit.language.row().start != Start::Chosen),
-        ("--vm-dialect", request.vm_dialect.is_some()),
-    ];
-    advise_on_idle(&idle, source, request, messages)?;
-    let entry = entry_of(&unit, request, messages)?;
+    let mut unit = input.parse(source, Kind::Executable, &mut driver, messages)?;
+    let has_named_functions = unit.language.row().start == Start::Chosen;
+    refuse_option("--entry", code.entry.is_some() && !has_named_functions, source)?;
+    refuse_option("--vm-dialect", options.machine.vm_dialect.is_some(), source)?;
+    let entry = entry_of(&unit, code.entry.as_deref(), messages)?;
     let call = match entry {
         Entry::Main(id) => refuse_arguments(source, words).map(|()| (id, Vec::new()))?,
         Entry::Function { id, needed, most } => {
             if words.len() > most {
-                messages
-                    .warn(format!("only {most} of the arguments can be used"), request.warnings)?;
+                messages.warn(format!("only {most} of the arguments can be used"))?;
             }
             let (function, words) = (&unit.module.functions[id], &words[..most.min(words.len())]);
             (id, entry::parse_arguments(function, needed, words).map_err(usage)?)
@@ -87,20 +80,15 @@ pub fn file(
     if let Entry::Main(_) = entry {
         return Ok(result as u8);
     }
-    destination::print(entry::results_text(result, &arrays).as_bytes()).map(|()| 0)
+    let written = streams::stdout().write_all(entry::results_text(result, &arrays).as_bytes());
+    written.map(|()| 0).map_err(|error| output_failed(source, error))
 }
 
-/// Warns of each option that was given, but means nothing for this program.
-fn advise_on_idle(
-    options: &[(&str, bool)],
-    source: &Source,
-    request: &Request,
-    messages: &mut Messages,
-) -> Result<()> {
-    options.iter().filter(|(_, is_idle)| *is_idle).try_for_each(|(option, _)| {
-        let advice = format!("`run` ignores `{option}` for {}", source.name);
-        messages.advise(advice, request.warnings)
-    })
+fn refuse_option(name: &str, is_misplaced: bool, source: &Source) -> Result<()> {
+    match is_misplaced {
+        true => Err(usage(format!("`{name}` does not apply to {}", source.name))),
+        false => Ok(()),
+    }
 }
 
 fn refuse_arguments(source: &Source, words: &[String]) -> Result<()> {
@@ -129,7 +117,7 @@ fn natively(
     let stack = entry::stack_size(module);
     let result = process::run(calls, &mut arguments, stack, &source.name, &explain)
         .context("cannot start the program")?;
-    process::flush_output().context("cannot write standard output")?;
+    process::flush_output().map_err(|error| output_failed(source, error))?;
     let items = |argument| if let Argument::Array(items) = argument { Some(items) } else { None };
     Ok((result, arguments.into_iter().filter_map(items).collect()))
 }
@@ -148,7 +136,7 @@ fn traced(
 /// Prints each warning of a run at once, since a program that lacks input may never end.
 fn show_warnings(program: &mut vm::Program, source: Rc<Source>, format: Format) {
     program.on_warning = Some(Box::new(move |line, message| {
-        let warning = Diagnostic::advice(source.line_span(line), message);
+        let warning = Diagnostic::warning(source.line_span(line), message);
         messages::print(&render(&[warning], &source, format));
     }));
 }
@@ -163,7 +151,7 @@ fn stack_machine(program: &vm::Program, source: &Source, tracing: &Tracing) -> R
     }
     // With no buffer here, a terminal gets each line as soon as it is complete.
     let buffer = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
-    let mut output = BufWriter::with_capacity(buffer, io::stdout().lock());
+    let mut output = BufWriter::with_capacity(buffer, streams::stdout());
     let mut run = StackRun::new(program, &mut input, &mut output);
     match run.finish(console.ctrl_c) {
         Ok(()) => Ok(()),

@@ -5,10 +5,12 @@ use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
+use super::arguments::Tracing;
 use super::messages::{self, Failure, usage};
 use super::stopped::{TRACE_HINT, after_ctrl_c};
+use super::streams;
 use crate::base::diagnostic::{nearest, quoted};
 use crate::base::source::{Source, printable};
 use crate::host::interrupt;
@@ -24,19 +26,6 @@ const DETAIL: Detail = Detail { calls: 8, elements: 10 };
 const COLUMNS: (usize, usize) = (36, 60);
 /// Past this depth of calls, a number takes the place of more indentation.
 const DEEPEST_INDENT: usize = 12;
-
-#[derive(Debug, Clone, Default)]
-pub struct Tracing {
-    /// The functions whose steps are printed. An empty list is all of them.
-    pub functions: Option<Vec<String>>,
-    pub max_steps: Option<u64>,
-}
-
-impl Tracing {
-    pub fn is_on(&self) -> bool {
-        self.functions.is_some() || self.max_steps.is_some()
-    }
-}
 
 /// The standard streams of a traced run. A step's line comes before what the step printed, even
 /// where both go to one file, and nothing is held back while the program waits for input.
@@ -61,8 +50,7 @@ impl Console {
 
     fn send(&self) -> io::Result<()> {
         io::stderr().write_all(self.trace.take().as_bytes())?;
-        let mut stdout = io::stdout().lock();
-        stdout.write_all(&self.output.take()).and_then(|()| stdout.flush())
+        streams::stdout().write_all(&self.output.take())
     }
 }
 
@@ -116,10 +104,10 @@ pub fn follow(
             }
         };
         if !console.output.borrow().is_empty() || console.trace.borrow().len() > BUFFER {
-            console.send().context("cannot write standard output")?;
+            console.send().map_err(|error| messages::output_failed(source, error))?;
         }
     }
-    console.send().context("cannot write standard output")?;
+    console.send().map_err(|error| messages::output_failed(source, error))?;
 
     let is_interrupted = console.ctrl_c.load(Relaxed);
     let why = match progress {

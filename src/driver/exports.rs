@@ -57,13 +57,13 @@ pub fn refusal(module: &Module, names: &[String]) -> Option<String> {
     })
 }
 
-/// Advice about each exported function that the linker would take for libc's, up to a screenful.
+/// A warning for each of the first 20 exported functions that the linker would take for libc's.
 pub fn replacements_of_libc(module: &Module, source: &Source, cure: &str) -> Vec<Diagnostic> {
     let replaces = |it: &&Function| it.linkage == Linkage::Exported && symbol::is_in_libc(&it.name);
-    let advise = |function: &Function| {
+    let warn = |function: &Function| {
         let name = quoted(&function.name);
         let message = format!("{name} would replace libc's, for the whole program that links it");
-        Diagnostic::advice(name_span(function, source), message).help(cure)
+        Diagnostic::warning(name_span(function, source), message).help(cure)
     };
-    module.functions.iter().filter(replaces).take(20).map(advise).collect()
+    module.functions.iter().filter(replaces).take(20).map(warn).collect()
 }

@@ -18,7 +18,7 @@ impl Driver {
             found.extend(unset_variables(function, &paths, unit));
             if is_numbered && self.options.strict && paths.can_run_off_end() {
                 let last = unit.source.line_span(function.code[function.code.len() - 1].line);
-                let warning = Diagnostic::advice(last, "the program can run off its end here");
+                let warning = Diagnostic::warning(last, "the program can run off its end here");
                 found.push(warning.help("the assignment does not say what that does; add a `ret`"));
             }
         }
@@ -33,7 +33,7 @@ fn unset_variables(function: &Function, paths: &Paths, unit: &Unit) -> Vec<Diagn
         let name = function.vars[var].name.text(unit.source)?;
         let span = word_span(name, function.code[at].line, unit.source, true);
         let message = format!("{} is read here, but some path has not set it", quoted(name));
-        Some(Diagnostic::advice(span, message).help("give it a value before the paths part"))
+        Some(Diagnostic::warning(span, message).help("give it a value before the paths part"))
     };
     paths.reads_sometimes_unset().into_iter().filter_map(warn).take(MOST_SHOWN).collect()
 }

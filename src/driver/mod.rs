@@ -17,6 +17,7 @@ mod pipeline;
 mod unit;
 
 pub use kind::Kind;
+pub use outputs::ExecutableObject;
 pub use unit::Unit;
 
 use std::path::PathBuf;

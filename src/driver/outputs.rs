@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use super::{Driver, Kind, Unit, backend};
 use crate::base::options::Settings;
 use crate::front;
-use crate::ir::array_lengths;
 use crate::ir::journal::Snapshot;
+use crate::ir::{Linkage, array_lengths};
 use crate::output::{assembly, elf, explorer, header, ir, listing};
 use crate::vm;
 use crate::x64::{Program, runtime};
@@ -33,6 +33,16 @@ impl Object<'_> {
     }
 }
 
+/// The object that an executable is linked from.
+pub struct ExecutableObject {
+    pub bytes: Vec<u8>,
+    /// Its code, with the source lines by which a failure lists the open calls.
+    pub program: Program,
+    /// Whether it has the symbol [`Module::INITIALISER`](crate::ir::Module::INITIALISER), which the
+    /// start-up code must call.
+    pub has_initialiser: bool,
+}
+
 impl Driver {
     /// Readies a unit for `run` or an executable. No C code calls it there, so under checks arrays
     /// are passed with their lengths, and every division is checked.
@@ -52,6 +62,19 @@ impl Driver {
         let debug = self.options.debug.clone();
         let settings = Settings { keep_lines: debug.is_some(), ..self.options.settings };
         Object { unit, program: self.compile(unit, settings), debug }
+    }
+
+    /// Leaves the start values to the executable's start-up code, so that they too are computed on
+    /// the program's large stack.
+    pub fn executable_object(&mut self, unit: &mut Unit) -> io::Result<ExecutableObject> {
+        let program = self.compile(unit, Settings { keep_lines: true, ..self.options.settings });
+        let initialiser = unit.module.initialiser.take();
+        if let Some(id) = initialiser {
+            unit.module.functions[id].linkage = Linkage::Exported;
+        }
+        let object = Object { unit, program, debug: self.options.debug.clone() };
+        let (bytes, has_initialiser) = (object.bytes()?, initialiser.is_some());
+        Ok(ExecutableObject { bytes, program: object.program, has_initialiser })
     }
 
     pub fn assembly(&mut self, unit: &Unit) -> String {
@@ -122,7 +145,7 @@ impl Driver {
         let settings = Settings { division_traps, ..settings };
         let mut program =
             backend::compile(module, source, settings, self.threads, &mut self.journal);
-        runtime::name_arrays(&mut program, module, source, settings);
+        runtime::complete(&mut program, module, source, settings);
         program
     }
 

@@ -61,8 +61,9 @@ impl Driver {
         let lacks_statements = start == Start::Statements && module.main.is_none();
         if let Some(names) = listed {
             exports::keep_only(&mut module, names);
-        } else if lacks_statements && matches!(kind, Kind::Ir | Kind::Explorer) {
-            // As a whole program it would be optimised to nothing, so show it as an object.
+        } else if kind == Kind::Explorer || (lacks_statements && kind == Kind::Ir) {
+            // The explorer shows the object's code, as the listing does. So does the IR of a file
+            // with no main statements, which as a whole program would be optimised to nothing.
             let exporting = ParseOptions { reserved: Some(runtime::is_reserved), ..options };
             module = front::parse(source, &exporting).module.unwrap_or(module);
         }

@@ -1,7 +1,6 @@
 //! What touches the system: threads, the clock, the heap, code in memory, and the C compiler that
 //! links.
 
-mod cores;
 #[cfg(feature = "cli")]
 pub mod executable;
 pub mod heap;

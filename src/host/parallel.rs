@@ -1,79 +1,52 @@
 //! Spreads independent jobs over the processor's cores.
 
 use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicUsize, Ordering, fence};
-use std::sync::{Mutex, PoisonError};
-use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{env, thread};
 
 use crate::base::threads::Threads;
-use crate::host::cores::Cores;
 use crate::host::heap;
 
 /// A thread for each core, or as many as `LINBC_THREADS` says.
 pub const ALL_CORES: Threads = Threads::sharing_by(share);
-
-const MOMENT: Duration = Duration::from_micros(200);
 
 thread_local! {
     /// This thread is one of several that share some jobs, so the cores are taken already.
     static IS_SHARING: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Sets [`IS_SHARING`] until it is dropped, even by a panic.
+struct Sharing;
+
+impl Drop for Sharing {
+    fn drop(&mut self) {
+        IS_SHARING.set(false);
+    }
+}
+
 fn share(jobs: usize, wanted: usize, work: &(dyn Fn(usize) + Sync)) {
     if wanted <= 1 || IS_SHARING.get() {
         return (0..jobs).for_each(work);
     }
-    let cores = Cores::allowed();
-    let chosen = std::env::var("LINBC_THREADS").ok().and_then(|text| text.parse().ok());
-    let threads = chosen.map_or_else(|| cores.room_for(wanted), |most| wanted.min(most));
-    let (next, first_panic) = (AtomicUsize::new(0), Mutex::new(None));
+    let chosen = env::var("LINBC_THREADS").ok().and_then(|text| text.parse().ok());
+    let cores = chosen.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
+    let next = AtomicUsize::new(0);
     let take_jobs = || {
-        let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        let all = || numbers.take_while(|&number| number < jobs).for_each(work);
         IS_SHARING.set(true);
-        if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(all)) {
-            first_panic.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(panic);
-        }
-        IS_SHARING.set(false);
+        let _sharing = Sharing;
+        let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        numbers.take_while(|&number| number < jobs).for_each(work);
     };
-    let help = || {
-        heap::start_thread();
-        take_jobs()
-    };
-    let mut helpers = Vec::with_capacity(threads);
-    for _ in 1..threads {
-        // SAFETY: every helper is waited for below, before what it borrows is gone. Nothing unwinds on
-        // the way there, since a job's panic is caught. A scope would hide the system's handle.
-        let spawned = unsafe { thread::Builder::new().spawn_unchecked(help) };
-        // Where the system refuses a thread, the others do its share.
-        let Ok(helper) = spawned else { break };
-        cores.send_away(&helper);
-        helpers.push(helper);
-    }
-    take_jobs();
-    wait_for(helpers);
-    if let Some(panic) = first_panic.into_inner().unwrap_or_else(PoisonError::into_inner) {
-        panic::resume_unwind(panic)
-    }
-}
-
-/// Returns once their work is over. A core that goes to sleep is slow to wake, so it first watches
-/// them for a moment.
-fn wait_for(helpers: Vec<JoinHandle<()>>) {
-    let start = Instant::now();
-    for helper in helpers {
-        while !helper.is_finished() && start.elapsed() < MOMENT {
-            std::hint::spin_loop();
+    thread::scope(|scope| {
+        for _ in 1..wanted.min(cores) {
+            // If the system refuses a thread, the others do its share.
+            let _ = thread::Builder::new().spawn_scoped(scope, || {
+                heap::start_thread();
+                take_jobs()
+            });
         }
-        if helper.is_finished() {
-            // What it did before it finished is to be seen here.
-            fence(Ordering::Acquire);
-        } else {
-            helper.join().expect("a helper catches its panics");
-        }
-    }
+        take_jobs();
+    });
 }
 
 #[cfg(test)]

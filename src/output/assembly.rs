@@ -7,7 +7,8 @@ use std::fmt::{self, Write};
 use rustc_hash::FxHashSet;
 
 use super::quote::Quoter;
-use super::section::property_note;
+use super::section::{property_note, start_and_exit_hooks};
+use super::signature;
 use super::syntax::{Printer, message_label, quad, register_name, symbol};
 use crate::base::options::Visibility;
 use crate::base::source::Source;
@@ -35,7 +36,7 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn file(&mut self, program: &Program) -> fmt::Result {
         let name = string(self.source.recorded_name().as_bytes());
-        writeln!(self.out, "    .file   {name}")?;
+        writeln!(self.out, "{}\n    .file   {name}", signature::ASSEMBLY)?;
         if self.debug {
             writeln!(self.out, "    .file   1 {name}")?;
         }
@@ -47,11 +48,11 @@ impl<'a> Writer<'a> {
         self.globals(&program.globals)?;
         self.started_globals(&program.globals)?;
         self.messages(&program.messages)?;
-        if let Some(id) = self.module.initialiser {
-            let name = symbol(self.printer.symbols.name(Callee::Function(id)));
+        for (section, index) in start_and_exit_hooks(self.module, program) {
+            let name = symbol(self.printer.symbols.name(program.functions[index].symbol));
             writeln!(
                 self.out,
-                "\n    .section .init_array, \"aw\"\n    .balign 8\n    .quad   {name}"
+                "\n    .section {section}, \"aw\"\n    .balign 8\n    .quad   {name}"
             )?;
         }
         if program.protections != 0 {

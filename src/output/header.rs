@@ -1,5 +1,6 @@
 //! Prototypes for C and C++. A prototype may be repeated, so the header needs no guard.
 
+use super::signature::HEADER;
 use crate::base::source::{Source, printable};
 use crate::base::symbol::is_keyword;
 use crate::ir::{Function, Linkage, Module, Variable};
@@ -12,7 +13,7 @@ pub fn text(module: &Module, source: &Source) -> String {
     // With no `*`, a file's name can neither end the comment nor open another.
     let file = printable(source.recorded_name()).replace('*', "_");
     format!(
-        "/* The functions of {file}, declared by linbc. */\n\n\
+        "/* The functions of {file}{HEADER}\n\n\
          #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n\
          {prototypes}\n\
          #ifdef __cplusplus\n}}\n#endif\n"

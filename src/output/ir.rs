@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::signature;
 use crate::base::source::Source;
 use crate::ir::{FuncId, Module, print};
 use crate::x64::Program;
@@ -27,16 +28,14 @@ pub fn as_optimised(
 }
 
 fn text(module: &Module, source: &Source, functions: impl Iterator<Item = Box<str>>) -> String {
-    let mut text = String::new();
+    let mut text = format!("{}\n", signature::IR);
     for global in module.globals.iter() {
         let size = global.len.map_or(String::new(), |len| format!("[{len}]"));
         let start = if global.start == 0 { String::new() } else { format!(" = {}", global.start) };
         text += &format!("global @{}{size}{start}\n", source.slice(global.name));
     }
     for function in functions {
-        if !text.is_empty() {
-            text.push('\n');
-        }
+        text.push('\n');
         text += &function;
     }
     text

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::parts::{Part, Parts};
 use super::quote::Quoter;
+use super::signature::LISTING;
 use super::syntax::Printer;
 use super::targets::Targets;
 use crate::base::source::{Source, printable};
@@ -38,9 +39,9 @@ pub fn text(module: &Module, source: &Source, program: &Program) -> String {
 fn heading(source: &Source, program: &Program) -> String {
     let name = printable(source.recorded_name());
     match program.is_optimised {
-        false => format!("{name}, at -O0\n"),
+        false => format!("{name}, at -O0{LISTING}\n"),
         true => format!(
-            "{name}, at -O2\n\
+            "{name}, at -O2{LISTING}\n\
              Commands are merged, moved and removed here; -O0 shows each command's own bytes.\n"
         ),
     }

@@ -10,6 +10,7 @@ pub mod listing;
 mod parts;
 mod quote;
 mod section;
+pub mod signature;
 pub mod symbols;
 pub mod syntax;
 mod targets;

@@ -3,8 +3,9 @@
 use gimli::write::{Address, EndianVec, RelocateWriter, Relocation};
 use gimli::{LittleEndian, Register};
 
+use crate::ir::Module;
 use crate::x64::Program;
-use crate::x64::inst::{Data, Reg};
+use crate::x64::inst::{Callee, Data, Reg, Routine};
 
 #[derive(Clone)]
 pub struct Section {
@@ -67,4 +68,17 @@ pub fn property_note(program: &Program) -> [u32; 8] {
 /// DWARF numbers the first eight registers differently from the hardware.
 pub fn dwarf_register(reg: Reg) -> Register {
     Register([0, 2, 1, 3, 7, 6, 4, 5, 8, 9, 10, 11, 12, 13, 14, 15][reg as usize])
+}
+
+/// The functions that the C library calls before and after `main`: the section that points to each,
+/// and its index among the program's functions.
+pub fn start_and_exit_hooks(
+    module: &Module,
+    program: &Program,
+) -> impl Iterator<Item = (&'static str, usize)> {
+    let initialiser = module.initialiser.map(|id| (".init_array", Callee::Function(id)));
+    let finish = module.main.map(|_| (".fini_array", Callee::Runtime(Routine::Finish)));
+    initialiser.into_iter().chain(finish).filter_map(|(section, symbol)| {
+        Some((section, program.functions.iter().rposition(|code| code.symbol == symbol)?))
+    })
 }

@@ -99,6 +99,7 @@ impl State {
         }
         match self.calls.len() - shown + self.more_calls {
             0 => {}
+            1_000_001.. => text += "  and from over a million more\n",
             more => text += &format!("  and from {more} more\n"),
         }
         if !self.globals.is_empty() {

@@ -38,7 +38,7 @@ impl<'a> Labels<'a> {
                 labels.warn(|| {
                     let message = format!("the label {} is defined again", quoted(name));
                     let warning =
-                        Diagnostic::advice(span, message).help("jumps go to the last one");
+                        Diagnostic::warning(span, message).help("jumps go to the last one");
                     warning.related(earlier.span, "the earlier definition")
                 });
             } else if is_like_earlier {
@@ -67,7 +67,7 @@ impl<'a> Labels<'a> {
                 Some(near) => format!("did you mean {}?", quoted(near)),
                 None => "a run fails if it goes there, and EWVM does not load the file".into(),
             };
-            Diagnostic::advice(span, &message).help(help)
+            Diagnostic::warning(span, &message).help(help)
         });
         Err(message)
     }

@@ -41,6 +41,9 @@ use crate::ir::Line;
 use quirk::Quirks;
 use text::Text;
 
+/// How the first comment ends in code that linbc wrote. The source's name comes before it.
+pub const SIGNATURE: &str = ", for the Minho stack machine";
+
 /// Whose reading holds where the two machines have no common one.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Dialect {

@@ -71,6 +71,8 @@ pub enum Routine {
     Read,
     /// `void write(int value)`. Like `Read`, it may stop the program.
     Write,
+    /// `void finish(void)`, which runs at exit and reports output that cannot be written.
+    Finish,
     /// `alert(int line, int index, int len, int array_tag)`, for a failed check.
     BadIndex,
     /// `alert(int line, int divisor)`, where the divisor is 0 or -1.
@@ -85,15 +87,15 @@ pub enum Routine {
 
 impl Routine {
     /// Each one calls only those after it. From `BadIndex` on, they align the stack themselves.
-    pub const ALL: [Routine; 7] = {
+    pub const ALL: [Routine; 8] = {
         use Routine::*;
-        [Read, Write, BadIndex, BadDivision, Alert, Fail, Exit]
+        [Read, Write, Finish, BadIndex, BadDivision, Alert, Fail, Exit]
     };
 
     /// No source language allows a dot in a name.
     #[rustfmt::skip]
     pub fn name(self) -> &'static str {
-        ["linbc.read", "linbc.write", "linbc.bad_index", "linbc.bad_division", "linbc.alert",
+        ["linbc.read", "linbc.write", "linbc.finish", "linbc.bad_index", "linbc.bad_division", "linbc.alert",
             "linbc.fail", "linbc.exit"][self as usize]
     }
 }

@@ -57,6 +57,7 @@ pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
         match routine {
             Routine::Read => writer.read(),
             Routine::Write => writer.write(),
+            Routine::Finish => unreachable!("no code calls it"),
             Routine::BadIndex => writer.bad_index(&[]),
             Routine::BadDivision => writer.bad_division(),
             Routine::Fail => writer.fail(file),
@@ -69,14 +70,24 @@ pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
     }
 }
 
-/// Makes the message for a bad index name its array, in a program that checks any.
-pub fn name_arrays(program: &mut Program, module: &Module, source: &Source, settings: Settings) {
-    let symbol = Callee::Runtime(Routine::BadIndex);
-    let Some(at) = program.functions.iter().rposition(|code| code.symbol == symbol) else { return };
-    let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
-    let arrays = module.declared_arrays().map(|name| (ArrayTag::of(name), source.slice(name)));
-    writer.bad_index(&arrays.collect::<Vec<_>>());
-    program.functions[at] = writer.asm.finish(symbol);
+/// Adds what depends on the whole module: the names of the arrays in the message for a bad index,
+/// and the last flush of a program that has its own `main`.
+pub fn complete(program: &mut Program, module: &Module, source: &Source, settings: Settings) {
+    let position = |program: &Program, routine| {
+        program.functions.iter().rposition(|code| code.symbol == Callee::Runtime(routine))
+    };
+    if let Some(at) = position(program, Routine::BadIndex) {
+        let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
+        let arrays = module.declared_arrays().map(|name| (ArrayTag::of(name), source.slice(name)));
+        writer.bad_index(&arrays.collect::<Vec<_>>());
+        program.functions[at] = writer.asm.finish(Callee::Runtime(Routine::BadIndex));
+    }
+    if module.main.is_some() && position(program, Routine::Write).is_some() {
+        let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
+        writer.finish();
+        let code = writer.asm.finish(Callee::Runtime(Routine::Finish));
+        program.functions.push(code);
+    }
 }
 
 struct Writer<'a> {
@@ -124,6 +135,29 @@ impl Writer<'_> {
         self.asm.bind(failed);
         self.load_output_failure();
         self.fail_and_exit();
+    }
+
+    /// The C library would flush the last of the output itself, but ignore a failure. This runs
+    /// inside `exit`, which must not be called again, so it asks Linux to end the process.
+    fn finish(&mut self) {
+        const EXIT_GROUP: i32 = 231;
+        let written = self.asm.new_label();
+        self.asm.enter_frame();
+        self.flush();
+        self.jump_if(Rax, Cc::E, 0, written);
+        self.load_output_failure();
+        self.asm.emit(Inst::Call(Callee::Runtime(Routine::Fail)));
+        self.mov(Long, Rdi, Src::Imm(1));
+        self.mov(Long, Rax, Src::Imm(EXIT_GROUP));
+        self.asm.emit(Inst::Syscall);
+        self.asm.bind(written);
+        self.leave_frame();
+    }
+
+    fn leave_frame(&mut self) {
+        self.asm.emit(Inst::Leave);
+        self.asm.unwind(Unwind::Cfa(Rsp, 8));
+        self.asm.emit(Inst::Ret);
     }
 
     /// It has no line, since the bytes that failed may be those of many earlier writes.
@@ -303,9 +337,7 @@ impl Writer<'_> {
         self.load_stream(Rdi, Libc::Stderr);
         self.mov(Long, Rax, Src::Imm(0));
         self.call(Libc::Fprintf);
-        self.asm.emit(Inst::Leave);
-        self.asm.unwind(Unwind::Cfa(Rsp, 8));
-        self.asm.emit(Inst::Ret);
+        self.leave_frame();
     }
 
     fn fail_and_exit(&mut self) {

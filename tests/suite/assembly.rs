@@ -127,7 +127,7 @@ fn a_listing_gives_the_level_and_sets_the_prologue_and_the_epilogue_apart() {
     };
     assert_eq!(
         outline("-O0", "v1 <= v2 + p1\nif v1 1\n"),
-        "<stdin>, at -O0||linb: 34 bytes|(prologue)|pushq|movq|subq|movl|L1:|1  v1 <= v2 + p1|\
+        "<stdin>, at -O0, listed by linbc||linb: 34 bytes|(prologue)|pushq|movq|subq|movl|L1:|1  v1 <= v2 + p1|\
          movl|addl|movl|2  if v1 1|cmpl|jne|(epilogue)|movl|leave|ret"
     );
     let function = "# int f(int a) {\nif (a) return 1; else return 2;\n}";

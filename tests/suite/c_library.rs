@@ -46,7 +46,7 @@ fn the_static_library_serves_the_course_driver_with_no_further_flags() {
 #[test]
 fn the_static_library_links_into_a_static_program() {
     let folder = Folder::with_samples();
-    let flags = ["-static", "-Wl,--gc-sections", "compila.c", "-o", "main"];
+    let flags = ["-static", "compila.c", "-o", "main"];
     folder.execute(c_compiler().args(flags).arg(library("liblinbc.a")), "").ok();
     assert_eq!(folder.run("./main fact.linb 5").quiet(), "120\n");
 }
@@ -78,14 +78,17 @@ fn the_2020_form_allocates_and_frees() {
 }
 
 #[test]
-fn a_2020_driver_with_its_own_header_needs_one_macro() {
-    let folder = Folder::with_samples();
-    for driver in ["own_2020.c", "form2020.c"] {
-        folder.copy(&format!("tests/suite/c/{driver}"));
-        let flags = ["-DCompilaLinB=CompilaLinB2020", driver, "-o", "main"];
-        folder.execute(c_compiler().args(flags).arg(library("liblinbc.so")), "").quiet();
-        assert!(folder.shell("./main < fact.linb").quiet().ends_with("120\n"));
-    }
+fn a_2020_driver_with_its_own_header_keeps_its_buffers() {
+    let folder = built("tests/suite/c/own_2020.c", "liblinbc.a");
+    assert_eq!(folder.shell("./main < fact.linb").quiet(), "120 intact\n");
+}
+
+#[test]
+fn compiling_into_one_array_again_frees_the_earlier_code() {
+    let folder = built("tests/suite/c/again.c", "liblinbc.so");
+    let ran = folder.run("./main squares.lbs");
+    assert_has(&ran.stderr, "squares.lbs: the stream has been read to its end already");
+    assert_eq!(ran.ok(), "385 385, and 0 more pages of code\n");
 }
 
 #[test]
@@ -164,7 +167,7 @@ fn the_shared_library_exports_only_what_the_headers_declare() {
     nm.args(["-D", "--defined-only"]).arg(library("liblinbc.so")).env("LC_ALL", "C");
     let listed = Folder::new().execute(&mut nm, "").quiet();
     let names: Vec<_> = listed.lines().filter_map(|line| line.rsplit(' ').next()).collect();
-    let declared = "CompilaLinB CompilaLinB2020 LiberaFuncao compilaLinB gera geraCodigo gera_codigo \
+    let declared = "CompilaLinB LiberaFuncao compilaLinB gera geraCodigo gera_codigo \
         linbc_code linbc_compile linbc_free peqcomp";
     assert_eq!(names.join(" "), declared);
 }

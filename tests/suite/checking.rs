@@ -53,7 +53,7 @@ fn a_variable_that_some_path_leaves_unset_is_found_only_by_check() {
     for (file, place) in
         [("a.linb", "3:12: warning: `v2`"), ("late.linb", "1:7"), ("a.blp", "207:8")]
     {
-        folder.linbc(&format!("-Werror=advice {file}")).quiet();
+        folder.linbc(&format!("-Werror {file}")).quiet();
         let said = folder.linbc(&format!("check --error-format short {file}")).stderr;
         assert!(
             said.starts_with(&format!("{file}:{place}")) && said.lines().count() == 1,
@@ -83,4 +83,11 @@ fn stack_machine_code_is_held_to_the_machines_that_are_asked_for() {
     for option in ["--strict", "--vm-dialect vms"] {
         assert_has(&folder.linbc(&format!("check {option} a.vm")).stderr, "only on EWVM");
     }
+}
+
+#[test]
+fn the_names_of_c_symbols_do_not_matter() {
+    let lpis = "# int abs(int n) { return n; } # int exit() { return 1; }";
+    let folder = Folder::with(&[("2 main.linb", "v1 <= p1 + $1\nret\n"), ("a.lpis", lpis)]);
+    folder.linbc_args(&["check", "2 main.linb", "a.lpis"]).quiet();
 }

@@ -92,7 +92,7 @@ fn gcc_options_are_accepted() {
     assert_eq!(folder.linbc("-S -c fact.linb -o -").quiet(), assembly(""));
     assert_eq!(assembly("-g0 -g"), assembly("-g"));
     assert_eq!(assembly("-ggdb3"), assembly("-g"));
-    assert_eq!(folder.linbc("-O0 run -g -c -march=native fact.linb 5").ok(), "120\n");
+    assert_eq!(folder.linbc("-O0 run -Wall -march=native fact.linb 5").ok(), "120\n");
 }
 
 #[test]
@@ -106,6 +106,13 @@ fn a_wrong_command_line_gives_status_2() {
         "a.linb -o",
         "a.linb b.linb -o c.o",
         "repl a.linb",
+        "repl -O2",
+        "check -o x.o a.linb",
+        "check -fPIC a.linb",
+        "run -S a.linb 1",
+        "run -MD a.linb 1",
+        "run --entry f2 a.linb 1",
+        "run --vm-dialect vms a.linb 1",
     ] {
         assert_has(&folder.linbc(line).fails(2), "error");
     }
@@ -117,6 +124,13 @@ fn a_wrong_command_line_gives_status_2() {
     }
     assert_eq!(folder.list(), ["a.linb", "b.linb"]);
     assert_has(&folder.linbc("a.linb 5").fails(1), "linbc run");
+}
+
+#[test]
+fn a_file_does_not_hide_the_subcommand_of_its_name() {
+    let folder = Folder::new();
+    folder.shell("linbc random --lang linb > random && linbc -w ./random").quiet();
+    assert_eq!(folder.list(), ["random", "random.o"]);
 }
 
 #[test]

@@ -104,13 +104,66 @@ fn devices_pipes_and_links_stay_what_they_are() {
 }
 
 #[test]
-fn an_output_replaces_the_earlier_one_and_follows_the_umask() {
-    let folder = Folder::with(&[("a.linb", NEXT), ("a", "old"), ("a.o", "old")]);
-    folder.shell("umask 027 && linbc a.linb && linbc a.linb -o a").quiet();
+fn a_new_output_follows_the_umask_and_a_replaced_one_keeps_its_mode() {
+    let folder = Folder::with(&[("a.linb", NEXT)]);
+    let build = "umask 027 && linbc a.linb && linbc a.linb -o a && linbc -S a.linb";
     let mode = |name| folder.path(name).metadata().unwrap().permissions().mode() & 0o777;
-    assert_eq!((mode("a.o"), mode("a")), (0o640, 0o750));
-    assert_eq!(folder.list(), ["a", "a.linb", "a.o"]);
-    assert!(folder.bytes("a.o").starts_with(b"\x7fELF"));
+    folder.shell(build).quiet();
+    assert_eq!(["a.o", "a", "a.s"].map(mode), [0o640, 0o750, 0o640]);
+    folder.shell(&format!("chmod 664 a.o && chmod 600 a a.s && {build}")).quiet();
+    assert_eq!(["a.o", "a", "a.s"].map(mode), [0o664, 0o700, 0o600]);
+    assert_eq!(folder.list(), ["a", "a.linb", "a.o", "a.s"]);
+}
+
+#[test]
+fn without_a_name_only_our_own_output_is_replaced() {
+    for (options, output) in [
+        ("-S", "a.s"),
+        ("-O0 -S", "a.s"),
+        ("--emit header", "a.h"),
+        ("--emit vm", "a.vm"),
+        ("--emit ir", "a.ir"),
+        ("--emit listing", "a.lst"),
+        ("-O0 --emit listing", "a.lst"),
+        ("--emit html", "a.html"),
+        ("--emit exe", "a"),
+        ("-c", "a.o"),
+        ("-MD", "a.d"),
+    ] {
+        let own_work = "// My own work, compared with linbc's.\n";
+        let folder = Folder::with(&[("a.lpis", "printi(1);"), (output, own_work)]);
+        assert_one_line(folder.linbc(&format!("{options} a.lpis")), "which linbc did not write");
+        assert_eq!(folder.read(output), own_work);
+        let option = if options == "-MD" { "-MF" } else { "-o" };
+        folder.linbc(&format!("{options} a.lpis {option} {output}")).quiet();
+        folder.linbc(&format!("{options} a.lpis")).quiet();
+    }
+}
+
+#[test]
+fn a_closed_standard_output_is_an_error() {
+    let folder = Folder::with(&[("a.lpis", "printi(1);"), ("b.linb", NEXT)]);
+    folder.shell("linbc a.lpis b.linb && linbc a.lpis -o a.vm && linbc a.lpis -o a").quiet();
+    folder.shell("linbc b.linb -o b && linbc -S a.lpis").quiet();
+    folder.cc("a.o -o linked");
+    folder.cc("a.s -o assembled");
+    for command in [
+        "linbc run a.lpis",
+        "linbc run --max-steps 100 a.lpis",
+        "linbc run a.vm",
+        "linbc run b.linb 1",
+        "echo 'escribir(1);' | linbc repl",
+        "linbc -S a.lpis -o -",
+        "linbc random --lang linb",
+        "linbc --version",
+        "./a",
+        "./b 1",
+        "./linked",
+        "./assembled",
+    ] {
+        assert_has(&folder.shell(&format!("{command} >&-")).fails(1), "Bad file descriptor");
+        assert_has(&folder.shell(&format!("{command} > /dev/full")).fails(1), "No space left");
+    }
 }
 
 #[test]
@@ -147,7 +200,7 @@ fn any_file_name_works_and_stays_text() {
         for program in ["./direct", "./assembled"] {
             assert_eq!(folder.run_with(program, "2").quiet(), "3\n");
             let said = folder.run_with(program, "0").fails(1);
-            assert!(said.ends_with(".lpis:1: division by zero\n") && said.lines().count() == 1);
+            assert!(said.lines().next().unwrap().ends_with(".lpis:1: division by zero"));
         }
         compile("-o text.h");
         folder.cc("-fsyntax-only -x c text.h");
@@ -168,9 +221,10 @@ fn a_folder_named_like_a_comment_stays_text_in_a_header() {
 fn cc_is_honoured_with_its_arguments() {
     let folder = Folder::with(&[
         ("a.linb", NEXT),
-        ("my-cc", "#!/bin/sh\necho \"$@\" >> log\nexec cc \"$@\""),
+        ("my-cc", "#!/bin/sh\necho \"$@\" $(stat -c %A $TMPDIR) >> log\nexec cc \"$@\""),
     ]);
     let script = "chmod +x my-cc && CC='./my-cc -no-pie' linbc a.linb -o a && ./a 1";
     assert_eq!(folder.shell(script).quiet(), "2\n");
     assert_has(&folder.read("log"), "-no-pie");
+    assert_has(&folder.read("log"), "drwx------");
 }

@@ -12,7 +12,12 @@ fn checkout() -> Folder {
     folder
         .shell(&format!("here=$PWD; cd '{}' && cp -R {parts} \"$here\"", project("").display()))
         .quiet();
-    folder.shell("mkdir -p src target/release && touch -t 200001010000 Cargo.* build.rs").quiet();
+    folder
+        .shell(
+            "mkdir -p src target/release/c-library &&
+        touch -t 200001010000 Cargo.* build.rs c-harness/* target/release/c-library/linbc.o",
+        )
+        .quiet();
     symlink(LINBC, folder.path("target/release/linbc")).unwrap();
     for name in ["liblinbc.a", "liblinbc.so"] {
         symlink(library(name), folder.path("target/release").join(name)).unwrap();
@@ -135,6 +140,7 @@ fn the_manual_s_commands_print_what_it_shows() {
         "docs/siblings.md",
         "docs/checking.md",
         "docs/tester.md",
+        "docs/tracing.md",
     ] {
         let (folder, text) = (checkout(), std::fs::read_to_string(project(page)).unwrap());
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());

@@ -125,17 +125,14 @@ fn an_unknown_flag_is_named_and_never_read_as_letters() {
 }
 
 #[test]
-fn advice_fails_only_when_that_is_asked_for() {
+fn a_level_in_lower_case_gets_a_warning() {
     let folder = Folder::with(&[("a.linb", NEXT)]);
-    let ran = folder.linbc("-Werror -c -o2 a.linb");
+    let ran = folder.linbc("-c -o2 a.linb");
     assert_has(&ran.stderr, "warning: `-o2` names the output `2`; the level is `-O2`");
     ran.ok();
-    assert_has(&folder.linbc("-Werror=advice -Werror -c -o0 a.linb").fails(1), "(-Werror=advice)");
+    assert_has(&folder.linbc("-Werror -c -o0 a.linb").fails(1), "(-Werror)");
     assert_eq!(folder.list(), ["2", "a.linb"]);
     folder.linbc("-w -c -o0 a.linb").quiet();
-    let ran = folder.linbc("run -Werror --emit asm a.linb 1");
-    assert_has(&ran.stderr, "`run` ignores `--emit`");
-    assert_eq!(ran.ok(), "2\n");
 }
 
 #[test]
@@ -277,11 +274,11 @@ fn arrays_of_sixteen_bytes_are_aligned_as_the_abi_requires() {
 }
 
 #[test]
-fn a_function_that_would_replace_one_of_libcs_gets_advice() {
+fn a_function_that_would_replace_one_of_libcs_gets_a_warning() {
     let program =
         "# int abs(int n) { return n; }\n# int link() { return 1; }\n# int mine() { return 2; }";
     let folder = Folder::with(&[("a.lpis", program), ("sync.linb", NEXT)]);
-    let ran = folder.linbc("-Werror --error-format short a.lpis sync.linb");
+    let ran = folder.linbc("--error-format short a.lpis sync.linb");
     assert_has(&ran.stderr, "a.lpis:1:7: warning: `abs` would replace");
     assert_has(&ran.stderr, "a.lpis:2:7: warning: `link` would replace");
     assert_has(&ran.stderr, "sync.linb:1:1: warning: `sync` would replace");
@@ -320,7 +317,7 @@ fn export_lets_c_use_part_of_a_program() {
     });
     assert_has(&folder.linbc("--export gte a.lpis").fails(1), "did you mean `get`?");
     assert_has(&folder.linbc("--export exit a.lpis").fails(1), "libc itself needs");
-    assert_has(&folder.linbc("--export get a.lpis -o a").stderr, "`--export` is ignored");
+    assert_has(&folder.linbc("--export get a.lpis -o a").fails(2), "`--export` does not apply");
 }
 
 #[test]

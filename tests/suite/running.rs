@@ -184,6 +184,34 @@ fn endless_recursion_is_a_message() {
 }
 
 #[test]
+fn start_values_are_computed_on_the_large_stack() {
+    let text = "# int down(int k) { int v[4]; if (k == 0) return 0; v[k % 4] = down(k - 1); return v[k % 4] + 1; }
+        int depth = down(900000);
+        # int main() { printi(depth); return 0; }";
+    each_way(&Folder::with(&[("a.lpis", text)]), "a.lpis", [""], |[ran]| {
+        assert_eq!(ran.quiet(), "900000\n");
+    });
+}
+
+#[test]
+fn a_failure_lists_the_open_calls() {
+    let text = "int v[3];
+        # int inner(int i) { return v[i] + 6 / i; }
+        # int down(int n, int i) { if (n == 0) return inner(i) + 1; return down(n - 1, i) / 2; }
+        int n; int i; scani(n); scani(i);
+        printi(down(n, i));";
+    let folder = Folder::with(&[("a.lpis", text), ("index", "4 3"), ("zero", "2000 0")]);
+    each_way(&folder, "a.lpis", ["< index", "< zero"], |[index, zero]| {
+        let calls = "  in inner at a.lpis:2\n  called from down at a.lpis:3";
+        let expected = "a.lpis:2: index 3 is outside an array of size 3: `v`";
+        let outer = "(5 calls deep)\n  called from main at a.lpis:5";
+        assert_has(&index.fails(1), &format!("{expected}\n{calls} {outer}\n"));
+        let outer = "(999 calls deep)\n  and from ";
+        assert_has(&zero.fails(1), &format!("a.lpis:2: division by zero\n{calls} {outer}"));
+    });
+}
+
+#[test]
 fn large_frames_work_under_a_memory_cap() {
     let text = "function f1 pi1\ndef\nvet va1 size ci50000000\nvar vi2\nenddef
         set va1 index ci7 with pi1\nif pi1 eq ci0\nreturn ci0\nendif

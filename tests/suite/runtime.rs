@@ -102,6 +102,6 @@ fn only_the_routines_in_use_are_emitted() {
     let folder = linked("printi(1);", "-O0");
     assert_eq!(
         folder.run("nm -j a.o").ok(),
-        "exit\nfflush\nfprintf\nlinbc.exit\nlinbc.fail\nlinbc.write\nmain\nputs\nstderr\nstdout\n"
+        "exit\nfflush\nfprintf\nlinbc.exit\nlinbc.fail\nlinbc.finish\nlinbc.write\nmain\nputs\nstderr\nstdout\n"
     );
 }

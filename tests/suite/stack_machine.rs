@@ -157,13 +157,13 @@ fn code_is_recognised_under_any_name() {
     }
     assert_has(&folder.linbc("saida.txt").fails(1), "`linbc run` runs it");
     assert_has(&folder.linbc_with("run --lang vm -", "\n").fails(1), "empty");
-    assert_has(&folder.linbc("run --entry f2 ola.ewvm").stderr, "`run` ignores `--entry`");
+    assert_has(&folder.linbc("run --entry f2 ola.ewvm").fails(2), "`--entry` does not apply");
 }
 
 #[test]
 fn missing_and_repeated_labels_are_warnings() {
     let folder = Folder::with(&[("a.vm", "PUSHI 1\nJZ lopo\nloop:\nloop: PUSHI 2 WRITEI")]);
-    let ran = folder.linbc("run -Werror a.vm");
+    let ran = folder.linbc("run a.vm");
     for part in ["a.vm:2:4", "did you mean `loop`?", "a.vm:4:1", "defined again"] {
         assert_has(&ran.stderr, part);
     }

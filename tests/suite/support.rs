@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::OnceLock;
 use std::{env, fs, thread};
 
 pub const LINBC: &str = env!("CARGO_BIN_EXE_linbc");
@@ -14,9 +15,20 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// `liblinbc.a` or `liblinbc.so`, which cargo builds beside the tests.
+/// `liblinbc.a` or `liblinbc.so`, as `make` builds them beside the command that is being tested.
 pub fn library(name: &str) -> PathBuf {
-    env::current_exe().unwrap().with_file_name(name)
+    static MADE: OnceLock<()> = OnceLock::new();
+    let built = Path::new(LINBC).parent().unwrap();
+    MADE.get_or_init(|| {
+        let folder = built.file_name().unwrap().to_str().unwrap();
+        // Tests may run in several processes, which must take turns.
+        let mut make = Command::new("flock");
+        make.arg(built.join("c-library.lock")).args(["make", "libraries", "-C"]).arg(project(""));
+        make.arg(format!("PROFILE={}", folder.replace("debug", "dev")));
+        make.env("CARGO_TARGET_DIR", built.parent().unwrap()).env_remove("MAKEFLAGS");
+        Folder::new().execute(&mut make, "").ok();
+    });
+    built.join(name)
 }
 
 /// Whether `tool` is on the path. If not, the test is named as skipped, or under CI fails.

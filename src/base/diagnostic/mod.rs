@@ -4,7 +4,7 @@ mod render;
 
 #[cfg(feature = "playground")]
 pub use render::as_json;
-pub use render::{Format, render, render_plain};
+pub use render::{Format, json_line, render, render_plain};
 
 use crate::base::source::Span;
 
@@ -35,15 +35,13 @@ pub struct Diagnostic {
     pub related: Option<(Span, String)>,
     /// The fix, where one is evident.
     pub help: Option<String>,
-    /// A warning that plain `-Werror` lets pass, so that adding one breaks nobody's build.
-    pub is_advice: bool,
 }
 
 impl Diagnostic {
     #[cold]
     pub fn new(severity: Severity, span: Span, message: impl Into<String>) -> Diagnostic {
         let message = message.into();
-        Diagnostic { severity, span, message, related: None, help: None, is_advice: false }
+        Diagnostic { severity, span, message, related: None, help: None }
     }
 
     pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
@@ -52,10 +50,6 @@ impl Diagnostic {
 
     pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Warning, span, message)
-    }
-
-    pub fn advice(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { is_advice: true, ..Diagnostic::warning(span, message) }
     }
 
     pub fn help(self, help: impl Into<String>) -> Diagnostic {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::{Diagnostic, Severity};
 use crate::base::source::{Source, Span, printable};
@@ -28,7 +28,7 @@ pub fn render(diagnostics: &[Diagnostic], source: &Source, format: Format) -> St
         }
         Format::Human { colour } => human(found, source, colour) + "\n\n",
         Format::Short => short(found, source) + "\n",
-        Format::Json => as_json(found, source).to_string() + "\n",
+        Format::Json => json_line(&as_json(found, source)),
     };
     diagnostics.iter().map(one).collect()
 }
@@ -37,7 +37,7 @@ pub fn render(diagnostics: &[Diagnostic], source: &Source, format: Format) -> St
 pub fn render_plain(severity: Severity, message: &str, format: Format) -> String {
     let (name, message) = (severity.name(), printable(message));
     match format {
-        Format::Json => json!({ "severity": name, "message": message }).to_string() + "\n",
+        Format::Json => json_line(&Unplaced { severity: name, message: &message }),
         Format::Human { colour: true } => {
             let ink = if severity == Severity::Error { 91 } else { 33 };
             format!("linbc: \x1b[1;{ink}m{name}\x1b[0m: {message}\n")
@@ -52,20 +52,50 @@ fn short(found: &Diagnostic, source: &Source) -> String {
     printable(&format!("{}:{line}:{column}: {severity}: {}", source.name, found.message))
 }
 
-pub fn as_json(found: &Diagnostic, source: &Source) -> Value {
+/// The JSON of a message that has no place in the source.
+#[derive(Serialize)]
+struct Unplaced<'a> {
+    severity: &'a str,
+    message: &'a str,
+}
+
+/// The JSON of a message about a place. Lines and columns count from 1.
+#[derive(Serialize)]
+struct Placed {
+    file: String,
+    message: String,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+}
+
+#[derive(Serialize)]
+struct JsonDiagnostic {
+    severity: &'static str,
+    #[serde(flatten)]
+    placed: Placed,
+    help: Option<String>,
+    related: Vec<Placed>,
+}
+
+pub fn json_line(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("every key is a string") + "\n"
+}
+
+pub fn as_json(found: &Diagnostic, source: &Source) -> serde_json::Value {
     let placed = |span: Span, message: &str| {
         let (line, column) = source.position(span.start);
         let (end_line, end_column) = source.position(span.end);
-        json!({
-            "file": printable(&source.name), "message": printable(message),
-            "line": line, "column": column, "end_line": end_line, "end_column": end_column,
-        })
+        let (file, message) = (printable(&source.name), printable(message));
+        Placed { file, message, line, column, end_line, end_column }
     };
-    let mut object = placed(found.span, &found.message);
-    object["severity"] = found.severity.name().into();
-    object["help"] = found.help.as_deref().map(printable).into();
-    object["related"] = found.related.iter().map(|(span, label)| placed(*span, label)).collect();
-    object
+    serde_json::json!(JsonDiagnostic {
+        severity: found.severity.name(),
+        placed: placed(found.span, &found.message),
+        help: found.help.as_deref().map(printable),
+        related: found.related.iter().map(|(span, label)| placed(*span, label)).collect(),
+    })
 }
 
 fn human(found: &Diagnostic, source: &Source, colour: bool) -> String {

@@ -4,27 +4,28 @@
 mod keyboard;
 mod transcript;
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::num::IntErrorKind;
 
 use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
-use super::messages::Messages;
-use super::request::{Request, Warnings};
+use super::messages::{Messages, Warnings};
+use super::streams;
 use crate::front::micro::{self, Console, Dialect};
 use crate::ir::Module;
 use crate::ir::interpreter::{Fault, Interpreter, Io};
 use keyboard::Prompt;
 use transcript::Transcript;
 
-pub fn session(request: &Request) -> Result<u8> {
+pub fn session(strict: bool, messages: &mut Messages) -> Result<u8> {
     let mut session = Session {
-        request,
+        strict,
         input: Transcript::new()?,
-        output: BufWriter::new(io::stdout().lock()),
+        output: BufWriter::new(streams::stdout()),
         output_error: None,
-        messages: Messages::new(request.format),
+        messages,
         dialect: Dialect::default(),
         variables: FxHashMap::default(),
     };
@@ -37,11 +38,11 @@ pub fn session(request: &Request) -> Result<u8> {
 }
 
 struct Session<'a> {
-    request: &'a Request,
+    strict: bool,
     input: Transcript,
-    output: BufWriter<io::StdoutLock<'static>>,
+    output: BufWriter<&'static File>,
     output_error: Option<io::Error>,
-    messages: Messages,
+    messages: &'a mut Messages,
     dialect: Dialect,
     variables: FxHashMap<String, i32>,
 }
@@ -95,12 +96,12 @@ impl Session<'_> {
     }
 
     fn parse(&mut self, start: (usize, u32)) -> Option<Module> {
-        let (strict, warnings) = (self.request.options.strict, self.request.warnings);
+        let (strict, warnings) = (self.strict, self.messages.warnings);
         let is_set = |name: &str| self.variables.contains_key(name);
         let console = Console { dialect: self.dialect, start, is_set: &is_set };
         let source = self.input.source();
         let parsed = micro::parse_statement(source, &console, strict, warnings != Warnings::Hide);
-        let accepted = self.messages.report(parsed.diagnostics, source, warnings);
+        let accepted = self.messages.report(parsed.diagnostics, source);
         self.messages.flush();
         accepted.ok().and(parsed.module)
     }

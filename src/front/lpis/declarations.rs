@@ -47,7 +47,7 @@ impl Parser<'_> {
         self.scopes.close(scope);
         self.body.builder.end_function();
         if let Ok(id) = id {
-            self.advise_on_missing_return(id);
+            self.warn_of_missing_return(id);
         }
 
         let function = std::mem::replace(&mut self.body, main).builder.function;
@@ -57,14 +57,14 @@ impl Parser<'_> {
     }
 
     /// As in C, `main` may leave its result out.
-    fn advise_on_missing_return(&mut self, id: FuncId) {
+    fn warn_of_missing_return(&mut self, id: FuncId) {
         let (function, name) = (&self.body.builder.function, &self.signatures.functions[id].name);
         let may_lack = function.has_implicit_return && !function.is_void && name != "main";
         if may_lack && self.report.wants_warnings() && Paths::new(function).can_run_off_end() {
             let message =
                 format!("{} can end here without `return`, and then gives 0", quoted(name));
             let help = "return a value on every path, or declare the function `void`";
-            self.report.add(Diagnostic::advice(self.previous, message).help(help));
+            self.report.add(Diagnostic::warning(self.previous, message).help(help));
         }
     }
 

@@ -1,8 +1,9 @@
 //! Runs the system's C compiler, which only `CC` and `CFLAGS` choose, in a folder of its own.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
@@ -13,7 +14,7 @@ use tempfile::TempDir;
 use crate::host::interrupt::Postponed;
 
 /// Compiles the C in `source` with `flags`, links it with `object`, and gives the result.
-pub fn link(object: &[u8], source: &str, flags: &[String]) -> io::Result<Vec<u8>> {
+pub fn link(object: &[u8], source: &str, flags: &[&str]) -> io::Result<Vec<u8>> {
     let signals = Postponed::new()?;
     let folder = temporary_folder()?;
     let path = |name: &str| folder.path().join(name);
@@ -37,9 +38,11 @@ pub fn link(object: &[u8], source: &str, flags: &[String]) -> io::Result<Vec<u8>
     Err(io::Error::other(format!("the C compiler `{name}` failed: {cause}")))
 }
 
-/// In the first place that allows one, as gcc does it.
+/// A folder that only this user can enter, in the first of gcc's places that allows one.
 fn temporary_folder() -> io::Result<TempDir> {
-    let make = |place: PathBuf| tempfile::Builder::new().prefix("linbc").tempdir_in(place);
+    let mut private = tempfile::Builder::new();
+    private.prefix("linbc").permissions(Permissions::from_mode(0o700));
+    let make = |place: PathBuf| private.tempdir_in(place);
     let places = [env::temp_dir(), "/tmp".into(), "/var/tmp".into()];
     let made = places.into_iter().find_map(|place| make(place).ok());
     made.map_or_else(|| make(".".into()), Ok).map_err(|error| {

@@ -1,11 +1,15 @@
 /* Starts an executable the way `linbc run` starts a program. Macros describe the program:
  *
- *   FUNCTION    the symbol of a LinB or BPL function; without it the program has its own main,
- *               and under --checks is linked with --wrap=main
- *   PARAMETERS  a letter for each of its parameters: i for an integer, a for an array
- *   NEEDED      how many arguments must be given
- *   STACK_SIZE  under --checks, the size of a stack whose exhaustion is reported
- *   SOURCE      the file that this report names
+ *   FUNCTION      the symbol of a LinB or BPL function; without it the program has its own main,
+ *                 and is linked with --wrap=main
+ *   PARAMETERS    a letter for each of its parameters: i for an integer, a for an array
+ *   NEEDED        how many arguments must be given
+ *   INITIALISER   the symbol of a function that computes the globals' start values, if there is one
+ *   SOURCE        the file that messages name
+ *   STACK_SIZE    the size of the program's stack
+ *   ENTRY_OFFSET  where FUNCTION or main starts in the program's code
+ *   LINE_TABLE    a string that holds an array of struct linbc_row
+ *   NAMES         the functions' names, each with a final zero byte
  *
  * Its own symbols start with linbc_, which leaves every plain name to the program.
  */
@@ -20,22 +24,81 @@
 #include <sys/mman.h>
 #include <ucontext.h>
 #include <unistd.h>
+#include <unwind.h>
+
+#ifdef FUNCTION
+int linbc_entry(intptr_t, intptr_t, intptr_t, intptr_t, intptr_t, intptr_t) __asm__(FUNCTION);
+#else
+int linbc_entry(void) __asm__("__real_main");
+#endif
 
 static void linbc_stop(int status, const char *message) {
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, message);
     _exit(status);
 }
 
-/* A limit on file size is to be a failed write, with a message. */
-__attribute__((constructor)) static void linbc_start_output(void) { signal(SIGXFSZ, SIG_IGN); }
+/* The code from `offset` on belongs to this line of this function. Inlined code has several rows
+ * with one offset, the innermost call first. The runtime's code has line 0, and so has the last
+ * row, which marks the end. */
+struct linbc_row {
+    uint32_t offset, line, name;
+};
+static const union {
+    char bytes[sizeof LINE_TABLE];
+    struct linbc_row rows[sizeof LINE_TABLE / sizeof(struct linbc_row)];
+} linbc_table = {LINE_TABLE};
+enum { ROWS = sizeof linbc_table.rows / sizeof(struct linbc_row) };
 
-/* The runtime reports the writes that fail while the program runs. */
-__attribute__((destructor)) static void linbc_finish_output(void) {
-    if (fflush(stdout) != 0)
-        linbc_stop(1, "the output could not be written");
+/* The open calls, innermost first. The limits are those of `linbc run`. */
+enum { MOST_KEPT = 1000, MOST_LINES = 12, MOST_COUNTED = 1000000 };
+static const struct linbc_row *linbc_calls[MOST_KEPT];
+static int linbc_call_count;
+
+static _Unwind_Reason_Code linbc_note_frame(struct _Unwind_Context *frame, void *unused) {
+    (void)unused;
+    const struct linbc_row *rows = linbc_table.rows;
+    /* A return address lies just past its call, but a signal gives the instruction itself. */
+    int is_exact;
+    uintptr_t address = _Unwind_GetIPInfo(frame, &is_exact);
+    uintptr_t offset = address - !is_exact - ((uintptr_t)linbc_entry - ENTRY_OFFSET);
+    if (offset >= rows[ROWS - 1].offset)
+        return linbc_call_count > 0 ? _URC_END_OF_STACK : _URC_NO_REASON;
+
+    int first = 0, end = ROWS - 1;
+    while (end - first > 1) {
+        int middle = (first + end) / 2;
+        *(rows[middle].offset <= offset ? &first : &end) = middle;
+    }
+    while (first > 0 && rows[first - 1].offset == rows[first].offset)
+        first--;
+    for (int at = first; at < end && rows[at].line != 0; at++)
+        if (linbc_call_count++ < MOST_KEPT)
+            linbc_calls[linbc_call_count - 1] = &rows[at];
+    return linbc_call_count > MOST_KEPT + MOST_COUNTED ? _URC_END_OF_STACK : _URC_NO_REASON;
 }
 
-#ifdef STACK_SIZE
+/* Equal calls in a row share a line. */
+static void linbc_list_calls(void) {
+    _Unwind_Backtrace(linbc_note_frame, NULL);
+    if (linbc_call_count <= 1)
+        return;
+    int kept = linbc_call_count < MOST_KEPT ? linbc_call_count : MOST_KEPT, shown = 0;
+    for (int lines = 0; lines < MOST_LINES && shown < kept; lines++) {
+        const struct linbc_row *call = linbc_calls[shown];
+        const char *relation = shown == 0 ? "in" : "called from";
+        int same = 0;
+        while (shown < kept && linbc_calls[shown]->line == call->line &&
+               linbc_calls[shown]->name == call->name)
+            shown++, same++;
+        fprintf(stderr, "  %s %s at %s:%u", relation, &NAMES[call->name], SOURCE, call->line);
+        fprintf(stderr, same > 1 ? " (%d calls deep)\n" : "\n", same);
+    }
+    if (linbc_call_count - shown > MOST_COUNTED)
+        fprintf(stderr, "  and from over a million more\n");
+    else if (linbc_call_count > shown)
+        fprintf(stderr, "  and from %d more\n", linbc_call_count - shown);
+}
+
 enum { GUARD_SIZE = 1 << 20 };
 static uintptr_t linbc_guard;
 
@@ -48,6 +111,7 @@ static void linbc_report_fault(int number, siginfo_t *info, void *context) {
         message = "stack overflow: the recursion is too deep or never ends";
     fflush(stdout);
     fprintf(stderr, "%s: %s\n", SOURCE, message);
+    linbc_list_calls();
     _exit(1);
 }
 
@@ -71,6 +135,10 @@ static void linbc_launch(void (*call)(void)) {
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
     sigaction(SIGFPE, &action, NULL);
+    /* With this ignored, a limit on file size is a failed write, which gets a message. */
+    signal(SIGXFSZ, SIG_IGN);
+    /* A failed check ends in exit. After a normal end there are no calls to list. */
+    atexit(linbc_list_calls);
 
     ucontext_t here, program;
     getcontext(&program);
@@ -80,9 +148,6 @@ static void linbc_launch(void (*call)(void)) {
     makecontext(&program, call, 0);
     swapcontext(&here, &program);
 }
-#else
-#define linbc_launch(call) call()
-#endif
 
 #ifdef FUNCTION
 enum { MOST = sizeof PARAMETERS - 1 };
@@ -91,14 +156,12 @@ static intptr_t linbc_arguments[6];
 static size_t linbc_lengths[3];
 static int linbc_result;
 
-int linbc_function(intptr_t, intptr_t, intptr_t, intptr_t, intptr_t, intptr_t) __asm__(FUNCTION);
-
 static void linbc_call_program(void) {
     intptr_t *word = linbc_arguments;
     for (int at = 0, next = MOST; at < MOST; at++)
         if (PARAMETERS[at] == 'a')
             word[next++] = (intptr_t)linbc_lengths[at];
-    linbc_result = linbc_function(word[0], word[1], word[2], word[3], word[4], word[5]);
+    linbc_result = linbc_entry(word[0], word[1], word[2], word[3], word[4], word[5]);
 }
 
 /* Reads the integer at `*text`, which a comma or the end must follow, and moves past both. */
@@ -163,16 +226,21 @@ int main(int argc, char **argv) {
     for (int at = 0; at < given; at++)
         if (PARAMETERS[at] == 'a')
             linbc_print_array((const int *)linbc_arguments[at], linbc_lengths[at]);
-    if (ferror(stdout))
-        linbc_stop(1, "the output could not be written");
-    return 0;
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return 0;
+    fprintf(stderr, "%s: the output could not be written: %m\n", SOURCE);
+    return 1;
 }
-#elif defined STACK_SIZE
+#else
 static int linbc_result;
 
-int __real_main(void);
-
-static void linbc_call_program(void) { linbc_result = __real_main(); }
+static void linbc_call_program(void) {
+#ifdef INITIALISER
+    extern int linbc_initialise(void) __asm__(INITIALISER);
+    linbc_initialise();
+#endif
+    linbc_result = linbc_entry();
+}
 
 int __wrap_main(void) {
     linbc_launch(linbc_call_program);

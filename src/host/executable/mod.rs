@@ -1,25 +1,31 @@
 //! Executables: the object, linked by the system's C compiler.
 //!
 //! `launcher.c` goes in with it, to take arguments and report faults. Nothing that a user named
-//! reaches the C compiler's command line, except as an escaped string.
+//! reaches the C compiler, except as an escaped string.
 
 mod c_compiler;
 
 pub use c_compiler::c_compiler_words;
 
+use std::fmt::Write;
 use std::io;
 
-use crate::base::source::{Source, printable};
+use rustc_hash::FxHashMap;
+
+use super::jit::backtrace::calls_at;
+use crate::base::source::printable;
 use crate::driver::entry::{self, Entry};
+use crate::driver::{ExecutableObject, Unit};
 use crate::ir::Module;
-use crate::x64::runtime;
+use crate::x64::inst::Callee;
+use crate::x64::{Program, runtime};
 
 const LAUNCHER: &str = include_str!("launcher.c");
 
-/// What the launcher takes from libc, beyond what the runtime does.
+/// What the launcher and gcc's unwinder take from libc, beyond what the runtime does.
 #[rustfmt::skip]
 const IMPORTS: &[&str] = &[
-    "ferror", "getcontext", "makecontext", "mmap", "mmap64", "mprotect",
+    "dl_iterate_phdr", "ferror", "getcontext", "makecontext", "mmap", "mmap64", "mprotect",
     "program_invocation_short_name", "sigaction", "sigaltstack", "signal", "swapcontext",
 ];
 
@@ -27,41 +33,79 @@ const IMPORTS: &[&str] = &[
 pub fn avoid_clash(module: &mut Module, entry: Entry) {
     let Entry::Function { id, .. } = entry else { return };
     let name = &mut module.functions[id].name;
-    let is_launchers = name == "main" || name.starts_with("linbc_") || IMPORTS.contains(&&name[..]);
-    if is_launchers || runtime::is_reserved(name) {
+    let has_prefix = ["linbc_", "pthread_"].iter().any(|prefix| name.starts_with(prefix));
+    if name == "main" || has_prefix || IMPORTS.contains(&&name[..]) || runtime::is_reserved(name) {
         name.insert_str(0, "linb_");
     }
 }
 
 /// The bytes of the executable that `object` becomes.
-pub fn link(
-    object: &[u8],
-    module: &Module,
-    source: &Source,
-    entry: Entry,
-    checks: bool,
-) -> io::Result<Vec<u8>> {
-    c_compiler::link(object, LAUNCHER, &launcher_flags(module, source, entry, checks))
+pub fn link(object: &ExecutableObject, unit: &Unit, entry: Entry) -> io::Result<Vec<u8>> {
+    // These come after `CFLAGS`, and undo what the launcher could not be built with.
+    let mut flags = vec!["-std=gnu11", "-w", "-fno-builtin", "-fno-lto", "-funwind-tables"];
+    flags.push("-static-libgcc");
+    flags.extend(matches!(entry, Entry::Main(_)).then_some("-Wl,--wrap=main"));
+    c_compiler::link(&object.bytes, &(macros(object, unit, entry) + LAUNCHER), &flags)
 }
 
-fn launcher_flags(module: &Module, source: &Source, entry: Entry, checks: bool) -> Vec<String> {
-    // These come after `CFLAGS`, and undo what the launcher could not be built with.
-    let mut flags = Vec::from(["-std=gnu11", "-w", "-fno-builtin", "-fno-lto"].map(String::from));
-    match entry {
-        Entry::Main(_) => flags.extend(checks.then(|| "-Wl,--wrap=main".into())),
-        Entry::Function { id, needed, most } => {
-            let function = &module.functions[id];
-            let is_array = |at: usize| function.parameters().get(at).is_some_and(|p| p.is_pointer);
-            let kinds: String = (0..most).map(|at| if is_array(at) { 'a' } else { 'i' }).collect();
-            flags.push(format!("-DFUNCTION=\"{}\"", function.name));
-            flags.extend([format!("-DPARAMETERS=\"{kinds}\""), format!("-DNEEDED={needed}")]);
+/// The macros that describe the program to the launcher.
+fn macros(object: &ExecutableObject, Unit { module, source, .. }: &Unit, entry: Entry) -> String {
+    let mut text = String::new();
+    let mut define = |name: &str, value: String| text += &format!("#define {name} {value}\n");
+    let (Entry::Main(id) | Entry::Function { id, .. }) = entry;
+    if let Entry::Function { needed, most, .. } = entry {
+        let function = &module.functions[id];
+        let is_array = |at: usize| function.parameters().get(at).is_some_and(|p| p.is_pointer);
+        let kinds: Vec<u8> = (0..most).map(|at| if is_array(at) { b'a' } else { b'i' }).collect();
+        define("FUNCTION", format!("\"{}\"", function.name));
+        define("PARAMETERS", c_string(&kinds));
+        define("NEEDED", needed.to_string());
+    }
+    if object.has_initialiser {
+        define("INITIALISER", format!("\"{}\"", Module::INITIALISER));
+    }
+    define("SOURCE", c_string(printable(source.recorded_name()).as_bytes()));
+    define("STACK_SIZE", format!("{}UL", entry::stack_size(module)));
+
+    let program = &object.program;
+    let mut placed = program.functions.iter().zip(program.starts());
+    let start = placed.find(|(code, _)| code.symbol == Callee::Function(id));
+    define("ENTRY_OFFSET", start.expect("the entry is compiled").1.to_string());
+    let (rows, names) = line_table(module, program);
+    let bytes: Vec<u8> = rows.as_flattened().iter().flat_map(|word| word.to_le_bytes()).collect();
+    define("LINE_TABLE", c_string(&bytes));
+    define("NAMES", c_string(&names));
+    text
+}
+
+/// The rows of the launcher's `struct linbc_row`, and the names that they point into.
+fn line_table(module: &Module, program: &Program) -> (Vec<[u32; 3]>, Vec<u8>) {
+    let (mut rows, mut names, mut name_offsets) = (Vec::new(), Vec::new(), FxHashMap::default());
+    let mut end = 0;
+    for (code, start) in program.functions.iter().zip(program.starts()) {
+        end = (start + code.bytes.len()) as u32;
+        let mut offsets: Vec<u32> = code.extents().map(|(bytes, _)| bytes.start).collect();
+        offsets.splice(..offsets.len().min(1), [0]);
+        for offset in offsets {
+            let (calls, address) = (calls_at(code, offset), start as u32 + offset);
+            rows.extend(calls.is_empty().then_some([address, 0, 0]));
+            for (function, line) in calls {
+                let name = *name_offsets.entry(function).or_insert_with(|| {
+                    let offset = names.len() as u32;
+                    names.extend(module.functions[function].name.bytes().chain([0]));
+                    offset
+                });
+                rows.push([address, line, name]);
+            }
         }
     }
-    if checks {
-        let escaped: String =
-            printable(source.recorded_name()).bytes().map(|b| format!("\\{b:03o}")).collect();
-        flags.push(format!("-DSOURCE=\"{escaped}\""));
-        flags.push(format!("-DSTACK_SIZE={}UL", entry::stack_size(module)));
-    }
-    flags
+    rows.push([end, 0, 0]);
+    (rows, names)
+}
+
+/// A C compiler reads a long string far more quickly than an array of numbers.
+fn c_string(bytes: &[u8]) -> String {
+    let mut text = String::from('"');
+    bytes.iter().for_each(|byte| _ = write!(text, "\\{byte:o}"));
+    text + "\""
 }

@@ -96,7 +96,7 @@ fn rule_at(code: &Code, offset: u32) -> Rule {
 }
 
 /// The calls that one frame stands for: several after inlining, and none in the runtime.
-fn calls_at(code: &Code, offset: u32) -> Vec<(FuncId, Line)> {
+pub fn calls_at(code: &Code, offset: u32) -> Vec<(FuncId, Line)> {
     let first = code.origins.first().map(|&(_, origin)| origin);
     let (Callee::Function(id), Some(mut origin)) = (code.symbol, code.origin_at(offset).or(first))
     else {

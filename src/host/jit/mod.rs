@@ -5,14 +5,14 @@
 //! Invariant: no page is writable and executable at once.
 
 pub mod backtrace;
-mod mapping;
+pub mod mapping;
 #[cfg(feature = "cli")]
 pub mod process;
 #[cfg(feature = "cli")]
 pub mod signals;
 mod system;
 
-pub use mapping::{Mapping, PAGE, protect};
+pub use mapping::{Mapping, PAGE};
 
 use std::io;
 use std::ops::Range;
@@ -50,10 +50,6 @@ pub struct Fence {
 }
 
 impl Image {
-    pub fn load(module: &Module, program: &Program) -> io::Result<Image> {
-        Image::load_with(module, program, |_| None)
-    }
-
     /// `replace` may give the caller's own function, of the C convention, for a routine of the
     /// runtime, a function of libc, or one that the module only calls.
     pub fn load_with(

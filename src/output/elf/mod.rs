@@ -16,7 +16,7 @@ use object::write::elf::{Encoder, FileHeader, FileHeaderLayout, Rel, SectionHead
 use object::write::{StreamingBuffer, WritableBuffer};
 use object::{LittleEndian, elf};
 
-use super::section::{Base, Section, property_note};
+use super::section::{Base, Section, property_note, start_and_exit_hooks};
 use super::symbols::Symbols;
 use super::{dwarf, unwind};
 use crate::base::source::Source;
@@ -61,12 +61,10 @@ fn tables(
     debug: Option<&Path>,
 ) -> gimli::write::Result<Vec<(&'static str, Section)>> {
     let mut tables = vec![(".eh_frame", unwind::eh_frame(program, starts)?)];
-    let index_of =
-        |id| program.functions.iter().position(|code| code.symbol == Callee::Function(id));
-    if let Some(index) = module.initialiser.and_then(index_of) {
+    for (section, index) in start_and_exit_hooks(module, program) {
         let mut pointers = Section::default();
         pointers.write_address(Base::Text.plus(starts[index]), 8)?;
-        tables.push((".init_array", pointers));
+        tables.push((section, pointers));
     }
     if program.protections != 0 {
         let mut note = Section::default();
@@ -169,6 +167,9 @@ impl Object<'_> {
                 ".note.gnu.property" => header(elf::SHT_NOTE, elf::SHF_ALLOC, 8),
                 ".init_array" => {
                     SectionHeader { sh_entsize: 8, ..header(elf::SHT_INIT_ARRAY, writable, 8) }
+                }
+                ".fini_array" => {
+                    SectionHeader { sh_entsize: 8, ..header(elf::SHT_FINI_ARRAY, writable, 8) }
                 }
                 _ => header(elf::SHT_PROGBITS, no_flags, 1),
             };

@@ -240,7 +240,7 @@ impl Surveyor<'_> {
         if let Some((earlier, own)) = earlier.zip(left.exact_depth()).filter(|(a, b)| a != b) {
             let own = counted(own as usize, "cell");
             let message = format!("this `RETURN` leaves {own}, but another leaves {earlier}");
-            self.blame(at, Diagnostic::advice(span, message));
+            self.blame(at, Diagnostic::warning(span, message));
         }
         self.returns(left);
     }
@@ -269,7 +269,7 @@ impl Surveyor<'_> {
             let message =
                 format!("paths meet here at different depths: {one} and {other} above fp");
             let help = "a branch or a loop's body pushes more than it pops, or less";
-            self.blame(at, Diagnostic::advice(self.program.spans[at], message).help(help));
+            self.blame(at, Diagnostic::warning(self.program.spans[at], message).help(help));
         }
         if earlier.meet(state) != earlier {
             self.states[at] = Some(earlier.meet(state));
@@ -281,7 +281,7 @@ impl Surveyor<'_> {
     fn share(&mut self, at: usize, owner: u32, state: State) {
         if state.function == OUTSIDE && owner as usize == at && at < self.program.written {
             let message = "a path gets into this function without a `CALL`";
-            let warning = Diagnostic::advice(self.program.spans[at], message);
+            let warning = Diagnostic::warning(self.program.spans[at], message);
             self.blame(at, warning.help("end the main code with `STOP`, or jump over this"));
         }
         self.returns(State { depth: None, ..state });

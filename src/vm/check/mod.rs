@@ -65,7 +65,7 @@ fn explain_by_ewvm(program: &Program, on_vms: depth::Survey) -> depth::Survey {
         return on_vms;
     }
     let message = "this has its operands only on EWVM, where `RETURN` leaves a function's cells";
-    on_ewvm.faults.push(Diagnostic::advice(lack, message).help("run it with --vm-dialect ewvm"));
+    on_ewvm.faults.push(Diagnostic::warning(lack, message).help("run it with --vm-dialect ewvm"));
     on_ewvm
 }
 
@@ -84,5 +84,5 @@ fn portability(
         Support::Neither => "works neither on vms nor on EWVM",
         Support::Differs => "does one thing on vms and another on EWVM",
     };
-    Some(Diagnostic::advice(span, format!("{what} {verdict}")))
+    Some(Diagnostic::warning(span, format!("{what} {verdict}")))
 }

@@ -8,6 +8,7 @@ mod fragments;
 mod frame;
 mod function;
 
+use super::SIGNATURE;
 use crate::base::source::{Source, printable};
 use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Line, Module, Op};
@@ -18,8 +19,7 @@ const COMMENT_LIMIT: usize = 160;
 
 /// `module` is an LPIS or Micro program. With `checks`, a bad index ends in `ERR`.
 pub fn emit(module: &Module, source: &Source, checks: bool) -> String {
-    let mut text =
-        format!("// {}, for the Minho stack machine\n\n", comment(source.recorded_name()));
+    let mut text = format!("// {}{SIGNATURE}\n\n", comment(source.recorded_name()));
     let globals = reserve_globals(module, source, &mut text);
     let last_shown = vec![0; source.line_count() as usize + 2];
     let mut emitter =

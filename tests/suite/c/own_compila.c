@@ -4,12 +4,11 @@
 #include <math.h>
 
 #include "compilalinb.h"
-#undef CompilaLinB
 
 static int seven(void) { return 7; }
 
 funcp compilaLinB(FILE *f, unsigned char codigo[]) { return f && codigo ? (funcp)seven : NULL; }
-funcp CompilaLinB(FILE *f, unsigned char codigo[]) { return compilaLinB(f, codigo); }
+funcp CompilaLinB(FILE *f) { return CompilaLinB(f, NULL); }
 void LiberaFuncao(void *p) { (void)p; }
 
 int main(void) {

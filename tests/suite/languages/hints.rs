@@ -99,9 +99,9 @@ fn english_micro_has_comments_inside_statements() {
 }
 
 #[test]
-fn an_int_function_that_can_end_without_return_gets_advice() {
+fn an_int_function_that_can_end_without_return_gets_a_warning() {
     let said = |body: &str| {
-        let ran = Folder::new().linbc_with("-Werror -S", format!("# int f(int n) {{\n{body}\n}}"));
+        let ran = Folder::new().linbc_with("-S", format!("# int f(int n) {{\n{body}\n}}"));
         assert_eq!(ran.status, Some(0));
         ran.stderr
     };

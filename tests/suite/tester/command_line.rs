@@ -4,29 +4,6 @@ use super::compiler;
 use crate::support::{Folder, assert_has};
 
 #[test]
-fn a_file_with_a_tool_s_name_still_compiles() {
-    let folder = Folder::with(&[
-        ("test", "v1 <= p1 + $1\nret\n"),
-        ("random", "ret p1"),
-        ("a.c", &compiler("linb", "")),
-    ]);
-    for line in [
-        "test --name f -o f.o",
-        "test",
-        "-w random --lang sb",
-        "random -w --lang sb -S",
-        "test random -w -O0",
-    ] {
-        folder.linbc(line).quiet();
-    }
-    assert!(
-        ["f.o", "test.o", "random.o", "random.s"].iter().all(|name| folder.path(name).exists())
-    );
-    assert_has(&folder.linbc("test a.c --only return").ok(), "passed all");
-    assert_has(&folder.linbc("random --lang sb --seed 2").quiet(), "ret ");
-}
-
-#[test]
 fn a_wrong_command_line_has_status_2() {
     let folder = Folder::with(&[("a.c", ""), ("a.linb", "ret")]);
     for (line, why) in [

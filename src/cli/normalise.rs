@@ -1,0 +1,139 @@
+//! Prepares a command line for the grammar: takes out gcc's options or respells them, and moves a
+//! subcommand to the front.
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use clap::error::ErrorKind;
+use clap::{Arg, Command};
+
+use super::arguments::Job;
+use super::gcc::{Flags, Reading};
+use crate::base::source::printable;
+
+#[derive(Default)]
+pub struct Normalised {
+    pub words: Vec<OsString>,
+    /// What gcc's options ask for.
+    pub flags: Flags,
+    /// Warnings about the words themselves.
+    pub warnings: Vec<String>,
+    /// The first option that went into `flags`.
+    first_of_gccs: Option<OsString>,
+}
+
+pub fn normalise(
+    command: &Command,
+    words: impl IntoIterator<Item = OsString>,
+) -> Result<Normalised, clap::Error> {
+    let is_job =
+        |word: &OsStr| word.to_str().is_some_and(<Job as clap::Subcommand>::has_subcommand);
+    let mut words = words.into_iter().peekable();
+    let mut line = Normalised { words: words.next().into_iter().collect(), ..Default::default() };
+    if line.words.iter().any(|name| Path::new(name).ends_with("tradutor")) {
+        // Under this name the command is the BPL course's translator.
+        line.words.extend(["-O0", "-S", "--lang=bpl", "-o-"].map(OsString::from));
+    } else if words.peek().is_some_and(|it| command.find_subcommand(it).is_some() && !is_job(it)) {
+        // The other subcommands take none of the compiler's options.
+        line.words.extend(&mut words);
+    }
+    let (mut has_operand, mut job) = (false, None);
+    while let Some(word) = words.next() {
+        match word.as_encoded_bytes() {
+            b"--" => line.words.extend([word].into_iter().chain(&mut words)),
+            [b'-', _, ..] => {
+                line.option(command, &word, &mut words).map_err(|why| refusal(&word, why))?
+            }
+            _ if !has_operand && is_job(&word) => {
+                line.words.insert(1, word.clone());
+                (has_operand, job) = (true, Some(word));
+            }
+            _ => {
+                line.words.push(word);
+                has_operand = true;
+            }
+        }
+    }
+    match (job, &line.first_of_gccs) {
+        (Some(job), Some(option)) => {
+            Err(refusal(option, &format!("is not an option of `{}`", job.display())))
+        }
+        _ => Ok(line),
+    }
+}
+
+/// `why` is the end of a sentence about `option`.
+fn refusal(option: &OsStr, why: &str) -> clap::Error {
+    let message = format!("`{}` {why}\n", printable(&option.to_string_lossy()));
+    clap::Error::raw(ErrorKind::UnknownArgument, message)
+}
+
+impl Normalised {
+    /// An error is the end of a sentence about `word`.
+    fn option(
+        &mut self,
+        command: &Command,
+        word: &OsStr,
+        rest: &mut dyn Iterator<Item = OsString>,
+    ) -> Result<(), &'static str> {
+        if word == "-x" {
+            let mut joined = word.to_owned();
+            joined.push(rest.next().filter(|name| !name.is_empty()).ok_or("needs a value")?);
+            return self.option(command, &joined, rest);
+        }
+        let option = &*word.to_string_lossy();
+        match self.flags.read(word, rest)? {
+            Reading::Taken => _ = self.first_of_gccs.get_or_insert_with(|| word.into()),
+            Reading::Means(other) => self.words.push(other.into()),
+            Reading::NotGccs if option.starts_with("-march") => {
+                self.words.push(format!("-{option}").into());
+                self.words.extend(rest.take(usize::from(option == "-march")));
+            }
+            Reading::NotGccs => {
+                let values = values_after(command, option)?;
+                self.words.extend([word.into()].into_iter().chain(rest.take(values)));
+            }
+        }
+        if let Some(level @ ("0" | "1" | "2" | "3")) = option.strip_prefix("-o") {
+            let meaning = format!("names the output `{level}`");
+            self.warnings
+                .push(format!("`{option}` {meaning}; the level is `-O{level}`, with a capital"));
+        }
+        Ok(())
+    }
+}
+
+/// How many of the next words belong to this one. Letters never cluster: after one that takes a
+/// value comes the value, and after any other nothing.
+fn values_after(command: &Command, word: &str) -> Result<usize, &'static str> {
+    let takes_value = |is_it: &dyn Fn(&Arg) -> bool| {
+        let found = command.get_arguments().find(|option| is_it(option));
+        found.map(|option| option.get_action().takes_values())
+    };
+    let (letter, attached) = match word.as_bytes()[1..] {
+        [b'-', ..] => {
+            let takes_one = takes_value(&|option| option.get_long() == Some(&word[2..]));
+            return Ok(usize::from(takes_one == Some(true)));
+        }
+        [b'h' | b'V'] => return Ok(0),
+        [letter, ref attached @ ..] if letter.is_ascii_alphabetic() => (letter, attached),
+        // A negative number, for `run`.
+        _ => return Ok(0),
+    };
+    match (takes_value(&|option| option.get_short() == Some(letter.into())), attached) {
+        (Some(true), []) => Ok(1),
+        (Some(true), _) | (Some(false), []) => Ok(0),
+        _ => Err("is not an option; `linbc --help` lists them"),
+    }
+}
+
+#[test]
+fn only_options_are_respelled() {
+    let command = <super::arguments::CommandLine as clap::CommandFactory>::command();
+    let words =
+        |line: &str| normalise(&command, line.split(' ').map(OsString::from)).unwrap().words;
+    let same = |typed, meant: &str| assert_eq!(words(typed).join(" ".as_ref()), meant);
+    same("linbc -O -march=native -fPIC -ggdb3 a", "linbc -O2 --march=native -g a");
+    same("linbc -o -O --name run -- -O", "linbc -o -O --name run -- -O");
+    same("linbc -O0 run run -7", "linbc run -O0 run -7");
+}
