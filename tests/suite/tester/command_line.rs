@@ -1,6 +1,5 @@
 //! The tools' command lines, and `linbc random`.
 
-use super::compiler;
 use crate::support::{Folder, assert_has};
 
 #[test]
