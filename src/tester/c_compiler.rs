@@ -35,8 +35,8 @@ pub struct Refusal {
 impl<'a> Compiler<'a> {
     pub fn new(scratch: &'a Scratch) -> io::Result<Compiler<'a>> {
         let words = executable::c_compiler_words();
-        let mut readable = vec![scratch.given.clone()];
-        readable.extend(cage::installation_of(&words[0]));
+        let mut readable = scratch.readable(std::slice::from_ref(&scratch.given));
+        readable.extend(cage::installation_of(&words[0], &scratch.privacy));
         Ok(Compiler { scratch, words, cage: Cage::for_many_processes(&readable, &scratch.built)? })
     }
 

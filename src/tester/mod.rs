@@ -48,6 +48,8 @@ pub struct Plan {
     pub build: Option<String>,
     /// What else those commands may read.
     pub allowed: Vec<PathBuf>,
+    /// Every submission and report. A submission can read none of them but itself.
+    pub private: Vec<PathBuf>,
     pub cases: Vec<Case>,
     /// The topics to try. Empty means all.
     pub only: Vec<String>,
@@ -140,7 +142,7 @@ impl Tester {
         work: impl FnOnce(&mut dyn Examiner, &Assignment, &mut Verdict) -> io::Result<()>,
     ) -> Result<(), Obstacle> {
         let _until_the_scratch_folder_is_gone = Postponed::new()?;
-        let scratch = Scratch::new()?;
+        let scratch = Scratch::new(cage::Privacy::new(&submission.paths, &self.plan.private))?;
         let (mut examiner, assignment) =
             examiners::prepare(submission, &self.plan, &self.harness, &scratch, verdict)?;
         Ok(work(&mut *examiner, assignment, verdict)?)

@@ -10,6 +10,7 @@ use std::path::{Component, Path, PathBuf};
 use std::{fs, path};
 
 use super::c_text;
+use super::cage::{self, Privacy};
 
 const MOST_FILES: usize = 400;
 const MOST_ENTRIES: usize = 20_000;
@@ -29,17 +30,28 @@ pub struct Scratch {
     pub given: PathBuf,
     pub built: PathBuf,
     pub work: PathBuf,
+    pub privacy: Privacy,
 }
 
 impl Scratch {
-    pub fn new() -> io::Result<Scratch> {
-        let root = tempfile::Builder::new().prefix("linbc-test").tempdir().map_err(|error| {
-            io::Error::new(error.kind(), format!("no temporary folder can be made: {error}"))
-        })?;
+    pub fn new(privacy: Privacy) -> io::Result<Scratch> {
+        let private = fs::Permissions::from_mode(0o700);
+        let root = tempfile::Builder::new()
+            .prefix(cage::SCRATCH_PREFIX)
+            .permissions(private)
+            .tempdir()
+            .map_err(|error| {
+                io::Error::new(error.kind(), format!("no temporary folder can be made: {error}"))
+            })?;
         let base = path::absolute(root.path())?;
         let [given, built, work] = ["given", "built", "work"].map(|name| base.join(name));
         [&given, &built, &work].into_iter().try_for_each(fs::create_dir)?;
-        Ok(Scratch { root, given, built, work })
+        Ok(Scratch { root, given, built, work, privacy })
+    }
+
+    /// The system's programs and libraries, and `own`.
+    pub fn readable(&self, own: &[PathBuf]) -> Vec<PathBuf> {
+        [&cage::system(&self.privacy), own].concat()
     }
 
     /// Each copy has its whole path under here, so that `../` in an include still works.
@@ -148,6 +160,9 @@ impl Copier<'_> {
             seen += entries.len();
             for entry in entries {
                 let (path, kind) = (entry.path(), entry.file_type()?);
+                if self.scratch.privacy.hides(&path) {
+                    continue;
+                }
                 if kind.is_dir() {
                     folders.push_back(path);
                 } else if kind.is_file() && has_suffix(&path, &["c", "h", "inc", "def"]) {
@@ -163,7 +178,9 @@ impl Copier<'_> {
         let suffixes: &[&str] = if is_class { &["h"] } else { &["h", "c", "inc", "def"] };
         let copy = self.place(real);
         let text = self.files.iter().find(|file| file.copy == copy).map(|file| file.text.clone());
-        for name in c_text::includes(&text.unwrap_or_default()) {
+        for name in
+            c_text::includes(&text.unwrap_or_default()).filter(|name| !name.starts_with('/'))
+        {
             let Ok(header) = real.with_file_name(name).canonicalize() else { continue };
             let is_beside = header.parent() == real.parent() || !is_class;
             let count = self.files.len();

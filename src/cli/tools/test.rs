@@ -1,6 +1,5 @@
 //! `linbc test`: reads what is asked for, has the tester judge each submission, and writes reports.
 
-use std::collections::HashSet;
 use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -158,6 +157,7 @@ fn plan(given: &ArgMatches) -> Result<Plan> {
         command,
         build: given.get_one("build").cloned(),
         allowed: all(given, "allow"),
+        private: ["paths", "report", "feedback"].iter().flat_map(|id| all(given, id)).collect(),
         cases,
         only,
         seed: given.get_one("seed").copied().unwrap_or(1),
@@ -224,26 +224,36 @@ fn submissions(given: &ArgMatches, plan: &Plan) -> Result<Vec<Submission>> {
             )));
         }
     }
-    let short_name = |path: &PathBuf| {
-        let real = path.canonicalize().unwrap_or_default();
-        path.file_name()
-            .or(real.file_name())
-            .unwrap_or(path.as_os_str())
-            .to_string_lossy()
-            .into_owned()
-    };
     if !plan.is_class {
-        let name = paths.first().map(short_name).or(plan.command.clone()).unwrap_or_default();
-        return Ok(vec![Submission { name, paths }]);
+        let name = paths.first().map(|path| last_parts(path, 1));
+        return Ok(vec![Submission {
+            name: name.or(plan.command.clone()).unwrap_or_default(),
+            paths,
+        }]);
     }
-    let are_distinct = paths.iter().map(short_name).collect::<HashSet<_>>().len() == paths.len();
-    let name = |path: &PathBuf| {
-        if are_distinct { short_name(path) } else { path.to_string_lossy().into() }
+    let submission =
+        |path: &PathBuf| Submission { name: name_among(path, &paths), paths: vec![path.clone()] };
+    Ok(paths.iter().map(submission).collect())
+}
+
+/// The fewest last parts of `path` that tell it from the rest of the class, as in `ana/src`.
+fn name_among(path: &Path, class: &[PathBuf]) -> String {
+    let whole = last_parts(path, usize::MAX);
+    let is_distinct = |&count: &usize| {
+        let own = last_parts(path, count);
+        class.iter().all(|it| last_parts(it, count) != own || last_parts(it, usize::MAX) == whole)
     };
-    Ok(paths
-        .iter()
-        .map(|path| Submission { name: name(path), paths: vec![path.clone()] })
-        .collect())
+    last_parts(path, (1..).find(is_distinct).expect("whole paths are distinct"))
+}
+
+/// A byte that is not UTF-8 is written as `\xe3`, so that different names stay different.
+fn last_parts(path: &Path, count: usize) -> String {
+    let whole =
+        if path.file_name().is_some() { std::path::absolute(path) } else { path.canonicalize() };
+    let whole = whole.unwrap_or_else(|_| path.into());
+    let tail: PathBuf = whole.iter().skip(whole.iter().count().saturating_sub(count)).collect();
+    let chunks = tail.as_os_str().as_encoded_bytes().utf8_chunks();
+    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
 
 fn check_confinement(is_required: bool) -> Result<()> {

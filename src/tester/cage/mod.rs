@@ -6,11 +6,13 @@
 //! each process, `watch` caps them all together, and in the end the whole group is killed.
 
 mod filter;
+mod privacy;
 mod readable;
 mod spawn;
 mod watch;
 
-pub use readable::{holds_home, installation_of};
+pub use privacy::{Privacy, SCRATCH_PREFIX};
+pub use readable::{holds_home, installation_of, system};
 pub use watch::{Ending, Ran};
 
 use std::convert::Infallible;
@@ -141,7 +143,9 @@ impl Cage {
 /// Turns this process into `program`, caged in the current folder, for a debugger that started it.
 pub fn execute_in_cage(program: &Path) -> io::Result<Infallible> {
     let mut command = Command::new(program);
-    let cage = Cage::for_one_process(&[program.into()], &env::current_dir()?)?;
+    let mut readable = system(&Privacy::new(&[], &[]));
+    readable.push(program.into());
+    let cage = Cage::for_one_process(&readable, &env::current_dir()?)?;
     let enter = cage.confine(&mut command, u32::MAX);
     enter()?;
     Err(command.exec())
@@ -154,7 +158,6 @@ fn ruleset(readable: &[PathBuf], work: &Path) -> Result<Option<OwnedFd>, Ruleset
         .handle_access(AccessFs::from_all(abi))?
         .scope(Scope::from_all(abi))?
         .create()?
-        .add_rules(path_beneath_rules(readable::SYSTEM, AccessFs::from_read(abi)))?
         .add_rules(path_beneath_rules(readable, AccessFs::from_read(abi)))?
         .add_rules(path_beneath_rules(
             [work, "/dev/null".as_ref()],

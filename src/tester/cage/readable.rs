@@ -5,9 +5,10 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use super::Privacy;
+
 /// The rest of `/etc` can hold secrets.
-pub const SYSTEM: [&str; 17] = [
-    "/usr",
+const SYSTEM: [&str; 16] = [
     "/lib",
     "/lib32",
     "/lib64",
@@ -29,6 +30,16 @@ pub const SYSTEM: [&str; 17] = [
 /// The parts of an installation, a Python environment or a manager of versions that hold programs.
 const PARTS: &str = "bin lib lib64 libexec include pyvenv.cfg shims versions version";
 
+/// What is readable of `/usr` and `/usr/local`. It leaves out `src`, where people keep their work.
+const UNDER_USR: &str = "bin sbin lib lib32 lib64 libexec include share x86_64-linux-gnu";
+
+/// The system's programs and libraries.
+pub fn system(privacy: &Privacy) -> Vec<PathBuf> {
+    let under = |prefix| UNDER_USR.split(' ').map(move |part| Path::new(prefix).join(part));
+    let trees = under("/usr").chain(under("/usr/local")).chain(SYSTEM.map(PathBuf::from));
+    trees.flat_map(|tree| privacy.public_system_parts(&tree)).collect()
+}
+
 /// Whether reading under `folder` would mean reading the user's home.
 pub fn holds_home(folder: &Path) -> bool {
     let home = env::var_os("HOME").and_then(|home| fs::canonicalize(home).ok());
@@ -36,7 +47,7 @@ pub fn holds_home(folder: &Path) -> bool {
 }
 
 /// What a tool on the path needs: itself, and what was installed with it and with the link to it.
-pub fn installation_of(tool: &OsStr) -> Vec<PathBuf> {
+pub fn installation_of(tool: &OsStr, privacy: &Privacy) -> Vec<PathBuf> {
     let Some(found) = on_the_path(tool) else { return Vec::new() };
     let Ok(real) = found.canonicalize() else { return Vec::new() };
     let mut needed = Vec::new();
@@ -49,7 +60,7 @@ pub fn installation_of(tool: &OsStr) -> Vec<PathBuf> {
         }
     }
     needed.push(real);
-    needed
+    needed.iter().flat_map(|tree| privacy.public_system_parts(tree)).collect()
 }
 
 fn on_the_path(tool: &OsStr) -> Option<PathBuf> {

@@ -72,7 +72,10 @@ impl<'a> Function<'a> {
         let scratch = compiler.scratch;
         Ok(Function {
             scratch,
-            cage: Cage::for_one_process(std::slice::from_ref(&program), &scratch.work)?,
+            cage: Cage::for_one_process(
+                &scratch.readable(std::slice::from_ref(&program)),
+                &scratch.work,
+            )?,
             program,
             stores_entry,
             allocates,

@@ -67,7 +67,10 @@ impl<'a> Program<'a> {
         }
         let program = sources.build(compiler, "main", &mains, &[], verdict)?;
         let scratch = compiler.scratch;
-        let cage = Cage::for_one_process(&[program.clone(), scratch.given.clone()], &scratch.work)?;
+        let cage = Cage::for_one_process(
+            &scratch.readable(&[program.clone(), scratch.given.clone()]),
+            &scratch.work,
+        )?;
         let mut manners = as_files(assignment);
         // An interpreter needs its standard input for what the program reads.
         let place = if assignment.product == Product::Interpreter { manners.len() } else { 0 };

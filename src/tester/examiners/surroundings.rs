@@ -36,23 +36,27 @@ impl<'a> Surroundings<'a> {
             scratch,
             is_class: plan.is_class,
             is_for_building: plan.build.is_some(),
-            readable: plan.allowed.clone(),
+            readable: scratch.readable(std::slice::from_ref(&scratch.given)),
             entries_left: MOST_ENTRIES,
             bytes_left: MOST_COPIED,
         };
-        made.readable.push(scratch.given.clone());
+        plan.allowed.iter().for_each(|path| made.allow(path));
         if !cage::holds_home(&folder) && !scratch.given.starts_with(&folder) {
             made.mirror(entries_of(&folder, Path::new(""))?);
-            made.readable.push(folder);
+            made.allow(&folder);
         }
         Ok(made)
+    }
+
+    fn allow(&mut self, tree: &Path) {
+        self.readable.extend(self.scratch.privacy.public_parts(tree));
     }
 
     /// Opens the way to what `command` names. Gives it back with each `../` path made absolute.
     pub fn admit(&mut self, command: &str) -> String {
         let mut admitted = command.to_owned();
         for word in words(command) {
-            self.readable.extend(cage::installation_of(word.as_ref()));
+            self.readable.extend(cage::installation_of(word.as_ref(), &self.scratch.privacy));
             let (path, named) = (Path::new(word), self.folder.join(word));
             let Some(real) = named.canonicalize().ok().filter(|real| real.is_file()) else {
                 continue;
@@ -66,10 +70,10 @@ impl<'a> Surroundings<'a> {
             }
             // In a class, a link or a script is a student's, and does not open what it points to.
             if !self.is_class {
-                self.readable.extend(tools_of_script(&real));
+                self.readable.extend(tools_of_script(&real, &self.scratch.privacy));
             }
             if !(self.is_class && is_inside) || real.starts_with(&self.folder) {
-                self.readable.push(real);
+                self.allow(&real);
             }
         }
         admitted
@@ -86,7 +90,7 @@ impl<'a> Surroundings<'a> {
     /// For a folder that it has made, tells what is to go in it.
     fn mirror_one(&mut self, path: &Path) -> io::Result<Vec<PathBuf>> {
         let (real, likeness) = (self.folder.join(path), self.scratch.work.join(path));
-        if likeness.symlink_metadata().is_ok() {
+        if likeness.symlink_metadata().is_ok() || self.scratch.privacy.hides(&real) {
             return Ok(Vec::new());
         }
         let metadata = real.symlink_metadata()?;
@@ -144,7 +148,7 @@ fn is_small(metadata: &fs::Metadata) -> bool {
 }
 
 /// The executables that a script names.
-fn tools_of_script(file: &Path) -> Vec<PathBuf> {
+fn tools_of_script(file: &Path, privacy: &cage::Privacy) -> Vec<PathBuf> {
     if !file.metadata().is_ok_and(|metadata| is_small(&metadata)) {
         return Vec::new();
     }
@@ -152,5 +156,5 @@ fn tools_of_script(file: &Path) -> Vec<PathBuf> {
     let mut words: Vec<_> = words(&text).collect();
     words.sort_unstable();
     words.dedup();
-    words.into_iter().flat_map(|word| cage::installation_of(word.as_ref())).collect()
+    words.into_iter().flat_map(|word| cage::installation_of(word.as_ref(), privacy)).collect()
 }

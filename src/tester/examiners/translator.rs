@@ -39,7 +39,10 @@ impl<'a> Translator<'a> {
         harness: &Harness,
     ) -> io::Result<Translator<'a>> {
         let (harness, scratch) = (harness.give_to(&compiler)?, compiler.scratch);
-        let cage = Cage::for_one_process(std::slice::from_ref(&scratch.built), &scratch.work)?;
+        let cage = Cage::for_one_process(
+            &scratch.readable(std::slice::from_ref(&scratch.built)),
+            &scratch.work,
+        )?;
         Ok(Translator { program, compiler, harness, cage, file_names: ["program.s", "program.S"] })
     }
 

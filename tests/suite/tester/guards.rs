@@ -153,3 +153,47 @@ fn a_command_in_the_home_reads_only_what_it_names() {
     let allowed = folder.shell(&format!("HOME=$PWD {line} --allow secret"));
     assert_has(&allowed.stdout, "got       5");
 }
+
+#[test]
+fn a_class_inside_a_readable_tree_stays_private() {
+    if !can_confine_files() {
+        return;
+    }
+    // The C compiler may read the `lib` of its own installation, as it may `/usr/lib`.
+    let folder = Folder::new();
+    folder.shell("mkdir -p gcc/bin gcc/lib/turma && ln -s turma gcc/lib/alias").quiet();
+    folder.write("gcc/bin/cc", "#!/bin/sh\nexec cc \"$@\"\n");
+    folder.write("gcc/lib/public.h", compiler("linb", ""));
+    folder.write("gcc/lib/turma/ana.c", compiler("linb", ""));
+    for (name, included) in [("bia", "turma/ana.c"), ("caio", "alias/ana.c"), ("davi", "public.h")]
+    {
+        let text = format!("#include {:?}\n", folder.path("gcc/lib").join(included));
+        folder.write(format!("gcc/lib/turma/{name}.c"), text);
+    }
+    let with = |operands: &str| {
+        let line = format!("CC=$PWD/gcc/bin/cc linbc test --only return {operands}");
+        folder.shell(&format!("chmod +x gcc/bin/cc && {line}")).stdout
+    };
+    let class = with("--each gcc/lib/turma/*");
+    let passed: Vec<_> = class.lines().take(4).map(|line| line.contains("passed all")).collect();
+    assert_eq!(passed, [true, false, false, true], "{class}");
+    assert!(!with("gcc/lib/turma/bia.c").contains("passed all"));
+}
+
+#[test]
+fn an_allowed_folder_shows_no_classmate_report_or_scratch_folder() {
+    if !can_confine_files() {
+        return;
+    }
+    let folder = Folder::with(&[("common", "0"), ("notas.csv", "7")]);
+    folder.shell("mkdir -p ana bia tmp/linbc-test-other").quiet();
+    folder.write("ana/answer", "8");
+    folder.write("tmp/linbc-test-other/answer", "9");
+    let reads = ["common", "notas.csv", "ana/answer", "tmp/linbc-test-other/answer"];
+    let reads = reads.map(|name| format!("cat {:?} 2> /dev/null\n", folder.path(name))).concat();
+    // The mode of its scratch folder is the second number that it prints.
+    folder.write("bia/micro", reads + "echo; stat -c %a ..");
+    let line = "TMPDIR=$PWD/tmp linbc test --each ana bia --lang micro --command 'sh micro' \
+        --allow . --report notas.csv --program 'inicio escribir(0, 700); fin'";
+    assert_has(&folder.shell(line).stdout, "bia  passed all");
+}

@@ -1,5 +1,7 @@
 //! A class's spreadsheet, JSON and pages.
 
+use std::collections::BTreeMap;
+
 use super::{compiler, defining, judge};
 use crate::support::{Folder, assert_has};
 
@@ -52,4 +54,35 @@ fn the_same_seed_gives_the_same_verdict() {
     let tells = r#"funcp gera(FILE *f) { printf("%p %p", &f, malloc(1)); exit(1); }"#;
     folder.write("a.c", defining(tells, "simples", ""));
     assert_eq!(with(5), with(5));
+}
+
+#[test]
+fn a_report_that_is_replaced_keeps_its_mode_and_its_link() {
+    let folder = Folder::with(&[("a.c", ""), ("real.csv", "old")]);
+    folder.shell("chmod 640 real.csv && ln -s real.csv notas.csv").quiet();
+    judge(&folder, "a.c --report notas.csv");
+    assert_has(&folder.read("real.csv"), "a.c");
+    assert_eq!(folder.shell("stat -c %a real.csv").quiet(), "640\n");
+    assert_eq!(folder.list(), ["a.c", "notas.csv", "real.csv", "report.json"]);
+}
+
+#[test]
+fn a_feedback_file_belongs_to_one_student_in_every_run() {
+    let long = "Maria da Conceição ".repeat(11);
+    let names = ["Ana Sá", "Ana_Sá", "Ana:Sá", &format!("{long}Lima"), &format!("{long}Reis")];
+    let folder = Folder::new();
+    names.iter().for_each(|name| std::fs::create_dir(folder.path(name)).unwrap());
+    let owners = |operands: &[&str]| {
+        judge(&folder, &format!("--each '{}' --feedback pages", operands.join("' '")));
+        let pages = folder.path("pages").read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let owner = |page: std::path::PathBuf| {
+            names.iter().position(|name| folder.read(&page).contains(name)).unwrap()
+        };
+        let pages: Vec<_> = pages.collect();
+        pages.iter().map(|page| (page.clone(), owner(page.clone()))).collect::<BTreeMap<_, _>>()
+    };
+    let first = owners(&names);
+    assert_eq!(first.len(), names.len());
+    assert_eq!(first[&folder.path("pages/Ana Sá.html")], 0);
+    assert_eq!(owners(&[names[4], names[2], names[1]]), first);
 }
