@@ -56,7 +56,7 @@ test:
 	$(CARGO) test --locked
 
 # For one part or a few kernels: `make bench BENCH="kernels --only sort"`. Needs Python 3.11.
-bench: $(BUILT)/linbc
+bench: all
 	python3 benches/bench.py --linbc $(BUILT)/linbc $(BENCH)
 
 # A static web site with the whole compiler. Needs Node.js 20.11 and Rust's wasm32-unknown-unknown.

@@ -8,7 +8,7 @@ use std::{error, fmt};
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::base::diagnostic::{self, Diagnostic, Format, Severity};
+use crate::base::diagnostic::{self, Diagnostic, Format, Severity, without_error_number};
 use crate::base::source::{Source, printable};
 use crate::host::parallel::ALL_CORES;
 use crate::ir::interpreter::Fault;
@@ -163,10 +163,6 @@ impl Messages {
     pub fn flush(&mut self) {
         print(&std::mem::take(&mut self.text));
     }
-}
-
-fn without_error_number(message: &str) -> &str {
-    message.rsplit_once(" (os error ").map_or(message, |(words, _)| words)
 }
 
 fn fail_if(failed: bool) -> Result<()> {

@@ -1,9 +1,8 @@
 //! `linbc run`: compiles into memory and executes there, or hands the program to the tracer or
 //! the stack machine.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
 
@@ -14,7 +13,7 @@ use super::trace::{self, Console};
 use super::{request, stopped, streams};
 use crate::base::diagnostic::{Diagnostic, Format, quoted, render};
 use crate::base::options::Settings;
-use crate::base::source::Source;
+use crate::base::source::{Source, printable};
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit};
 use crate::front::Start;
@@ -23,7 +22,7 @@ use crate::host::jit::process;
 use crate::host::{self, heap};
 use crate::ir::FuncId;
 use crate::ir::interpreter::Argument;
-use crate::trace::{ProgramRun, StackRun};
+use crate::trace::{ProgramRun, Progress, Run as _, StackRun, State};
 use crate::vm;
 
 pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
@@ -51,7 +50,7 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
         if messages.warnings != Warnings::Hide {
             show_warnings(&mut program, source.clone(), messages.format);
         }
-        return stack_machine(&program, &source, tracing).map(|()| 0);
+        return stack_machine(&program, &source, tracing);
     }
     let source = &input.decode(bytes)?;
     let mut unit = input.parse(source, Kind::Executable, &mut driver, messages)?;
@@ -141,23 +140,26 @@ fn show_warnings(program: &mut vm::Program, source: Rc<Source>, format: Format) 
     }));
 }
 
-fn stack_machine(program: &vm::Program, source: &Source, tracing: &Tracing) -> Result<()> {
+fn stack_machine(program: &vm::Program, source: &Source, tracing: &Tracing) -> Result<u8> {
     let console = Console::new();
-    let mut input = console.input();
-    if tracing.is_on() {
-        let mut output = &console;
-        let run = &mut StackRun::new(program, &mut input, &mut output);
-        return trace::follow(run, tracing, source, &console).map(drop);
-    }
-    // With no buffer here, a terminal gets each line as soon as it is complete.
-    let buffer = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
-    let mut output = BufWriter::with_capacity(buffer, streams::stdout());
+    let (mut input, mut output) = (console.input(), &console);
     let mut run = StackRun::new(program, &mut input, &mut output);
-    match run.finish(console.ctrl_c) {
-        Ok(()) => Ok(()),
-        Err(_) if console.ctrl_c.load(Ordering::Relaxed) => {
-            Err(trace::interrupted(&run, tracing, source))
+    run.set_interactive(io::stdin().is_terminal());
+    if tracing.is_on() {
+        return trace::follow(&mut run, tracing, source, &console).map(|(status, _)| status as u8);
+    }
+    match trace::take_steps(&mut run, tracing, source, &console)? {
+        Progress::Ended { result, .. } => Ok(result as u8),
+        Progress::Paused => unreachable!("there is no bound on the steps"),
+        Progress::Failed(why) => {
+            let (file, state) = run.source_state().unwrap_or_else(|| {
+                messages::print(&format!("{}:{}: ", printable(&source.name), run.line()));
+                (&source.name, State { stack: None, ..run.state(trace::DETAIL) })
+            });
+            let calls =
+                if state.calls.len() > 1 { state.text(&printable(file)) } else { "".into() };
+            messages::print(&format!("{why}\n{calls}"));
+            Ok(1)
         }
-        Err(error) => Err(trace::failed(&run, &error.message, source)),
     }
 }

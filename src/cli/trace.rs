@@ -14,14 +14,14 @@ use super::streams;
 use crate::base::diagnostic::{nearest, quoted};
 use crate::base::source::{Source, printable};
 use crate::host::interrupt;
-use crate::trace::{Detail, Progress, Run, State, Step, steps_text};
+use crate::trace::{Detail, Progress, Run, Step, steps_text};
 
 /// How many steps are taken between looks at Ctrl-C.
 const STRIDE: u64 = 1 << 16;
 /// The least that is looked ahead for a state that repeats. After a long run, it is more.
 const LOOKAHEAD: u64 = 200_000;
 const BUFFER: usize = 1 << 16;
-const DETAIL: Detail = Detail { calls: 8, elements: 10 };
+pub const DETAIL: Detail = Detail { calls: 8, elements: 10 };
 /// The width of the column of source text, and the most of a line that is shown.
 const COLUMNS: (usize, usize) = (36, 60);
 /// Past this depth of calls, a number takes the place of more indentation.
@@ -32,7 +32,7 @@ const DEEPEST_INDENT: usize = 12;
 pub struct Console {
     trace: RefCell<String>,
     output: RefCell<Vec<u8>>,
-    pub ctrl_c: &'static AtomicBool,
+    ctrl_c: &'static AtomicBool,
 }
 
 impl Console {
@@ -82,13 +82,32 @@ impl Write for &Console {
     }
 }
 
-/// Takes `run` to its end, and gives its result and its arrays.
+/// Takes `run` to its end, and gives its result and its arrays. If it stops sooner, shows its state.
 pub fn follow(
     run: &mut dyn Run,
     tracing: &Tracing,
     source: &Source,
     console: &Console,
 ) -> Result<(i32, Vec<Vec<i32>>)> {
+    let why = match take_steps(run, tracing, source, console)? {
+        Progress::Ended { result, arrays } => return Ok((result, arrays)),
+        Progress::Failed(message) => message,
+        Progress::Paused => match run.find_cycle(LOOKAHEAD.max(run.steps() / 8)) {
+            Some(cycle) => format!("stopped after {}; {cycle}", steps_text(run.steps())),
+            None => format!("stopped after {}", steps_text(run.steps())),
+        },
+    };
+    messages::print(&report(run, &why, source));
+    Err(Failure::Reported.into())
+}
+
+/// Takes as many steps as `tracing` allows, and prints those that it asks for.
+pub fn take_steps(
+    run: &mut dyn Run,
+    tracing: &Tracing,
+    source: &Source,
+    console: &Console,
+) -> Result<Progress> {
     check_names(tracing.functions.as_deref().unwrap_or_default(), &run.functions())?;
     let limit = tracing.max_steps.unwrap_or(u64::MAX);
     let mut progress = Progress::Paused;
@@ -108,35 +127,13 @@ pub fn follow(
         }
     }
     console.send().map_err(|error| messages::output_failed(source, error))?;
-
-    let is_interrupted = console.ctrl_c.load(Relaxed);
-    let why = match progress {
-        _ if is_interrupted => return Err(interrupted(run, tracing, source)),
-        Progress::Ended { result, arrays } => return Ok((result, arrays)),
-        Progress::Failed(message) => message,
-        Progress::Paused => match run.find_cycle(LOOKAHEAD.max(limit / 8)) {
-            Some(cycle) => format!("stopped after {}; {cycle}", steps_text(limit)),
-            None => format!("stopped after {}", steps_text(limit)),
-        },
-    };
-    messages::print(&report(run, &why, source));
-    Err(Failure::Reported.into())
-}
-
-/// Says where the run was, and ends the process as Ctrl-C would have.
-pub fn interrupted(run: &dyn Run, tracing: &Tracing, source: &Source) -> anyhow::Error {
+    if !console.ctrl_c.load(Relaxed) {
+        return Ok(progress);
+    }
     let hint = if tracing.functions.is_none() { TRACE_HINT } else { "" };
     messages::print(&[after_ctrl_c(), &report(run, "interrupted", source), hint].concat());
     interrupt::end_by(libc::SIGINT);
-    Failure::Reported.into()
-}
-
-/// Says why a plain run failed, and in which calls, if any were open.
-pub fn failed(run: &dyn Run, why: &str, source: &Source) -> anyhow::Error {
-    let (file, state) = (printable(&source.name), State { stack: None, ..run.state(DETAIL) });
-    let calls = if state.calls.len() > 1 { state.text(&file) } else { String::new() };
-    messages::print(&format!("{file}:{}: {why}\n{calls}", run.line()));
-    Failure::Reported.into()
+    Err(Failure::Reported.into())
 }
 
 fn report(run: &dyn Run, why: &str, source: &Source) -> String {

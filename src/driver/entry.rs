@@ -121,11 +121,16 @@ pub fn undefined_functions(module: &Module, source: &Source) -> Vec<Diagnostic> 
 }
 
 pub fn name_span(function: &Function, source: &Source) -> Span {
-    word_span(&function.name, function.line, source, false)
+    word_span(&function.name, function.line, source, |places| places.next())
 }
 
-/// The first place where a line has `word`, or the last; failing that, all of the line.
-pub fn word_span(word: &str, line: Line, source: &Source, last: bool) -> Span {
+/// The place that `choose` takes among those where a line has `word`, or else the whole line.
+pub fn word_span(
+    word: &str,
+    line: Line,
+    source: &Source,
+    choose: impl FnOnce(&mut dyn Iterator<Item = usize>) -> Option<usize>,
+) -> Span {
     let line = source.line_span(line);
     let text = source.slice(line).split("//").next().unwrap_or_default();
     let is_in_word = |next: char| next.is_alphanumeric() || next == '_';
@@ -133,7 +138,7 @@ pub fn word_span(word: &str, line: Line, source: &Source, last: bool) -> Span {
         !text[..at].ends_with(is_in_word) && !text[at + word.len()..].starts_with(is_in_word)
     };
     let mut places = text.match_indices(word).map(|(at, _)| at).filter(is_whole);
-    let start = if last { places.last() } else { places.next() }.map(|at| line.start as usize + at);
+    let start = choose(&mut places).map(|at| line.start as usize + at);
     start.map_or(line, |start| Span::new(start, start + word.len()))
 }
 

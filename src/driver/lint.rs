@@ -31,7 +31,7 @@ impl Driver {
 fn unset_variables(function: &Function, paths: &Paths, unit: &Unit) -> Vec<Diagnostic> {
     let warn = |(var, at): (_, usize)| {
         let name = function.vars[var].name.text(unit.source)?;
-        let span = word_span(name, function.code[at].line, unit.source, true);
+        let span = word_span(name, function.code[at].line, unit.source, |places| places.last());
         let message = format!("{} is read here, but some path has not set it", quoted(name));
         Some(Diagnostic::warning(span, message).help("give it a value before the paths part"))
     };

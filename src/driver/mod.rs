@@ -6,6 +6,7 @@
 //! [`parse`]: Driver::parse
 
 pub mod backend;
+mod base_case;
 pub mod entry;
 pub mod exports;
 mod kind;

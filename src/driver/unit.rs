@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Driver, Kind, exports};
+use super::{Driver, Kind, base_case, exports};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Source;
 use crate::base::symbol;
@@ -57,6 +57,9 @@ impl Driver {
             return Ok(Parsed { unit: None, diagnostics, remark: None });
         };
 
+        if chosen.warnings {
+            diagnostics.extend(base_case::warnings(&module, source));
+        }
         let start = language.row().start;
         let lacks_statements = start == Start::Statements && module.main.is_none();
         if let Some(names) = listed {

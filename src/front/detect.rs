@@ -87,18 +87,22 @@ fn ranked(judge: impl Fn(&Row) -> Likeness) -> Vec<(Language, Likeness)> {
     all
 }
 
-/// The fewest errors decide, then likeness, and then the fewest errors under `--strict`.
+/// Parses the text as each language. The fewest errors decide, and then in turn: the likeness of the
+/// opening, the latest first error, the fewest errors under `--strict`, and the words further on.
 fn best_by_trial(text: &str, ranked: &[(Language, Likeness)]) -> Option<(Language, Likeness)> {
     let source = Source::new("", text);
     let errors = |language, strict| {
         let options = ParseOptions { strict, ..ParseOptions::quiet(language) };
-        parse_as_told(&source, &options).diagnostics.len()
+        parse_as_told(&source, &options).diagnostics
     };
-    if ranked[0].1 > ranked[1].1 && errors(ranked[0].0, false) == 0 {
+    if ranked[0].1 > ranked[1].1 && errors(ranked[0].0, false).is_empty() {
         return Some(ranked[0]);
     }
-    let objections = |&(language, likeness): &_| {
-        (errors(language, false), Reverse(likeness), errors(language, true))
+    let objections = |&(language, likeness): &(Language, _)| {
+        let (found, under_strict) = (errors(language, false), errors(language, true).len());
+        let first_at = found.first().map(|error| error.span.start);
+        let mentions = (language.row().mentions)(text).when(!found.is_empty());
+        (found.len(), Reverse((likeness, first_at)), under_strict, Reverse(mentions))
     };
     ranked.iter().copied().min_by_key(objections)
 }
@@ -129,6 +133,9 @@ mod tests {
             ("ret p1", Some(Language::Sb)),
             ("ret p3", Some(Language::Simples)),
             ("if p1 2 2\nret $1", Some(Language::Sb)),
+            ("if p1 7 3\nret $4\nret $9", Some(Language::Sb)),
+            ("v6 : $3\nret v6", Some(Language::SBas)),
+            ("v6 < $3\nret v6", Some(Language::Simples)),
             ("p1 += $1\nret p1", Some(Language::Sb)),
             ("v1 := p1\nv1 /= $2\nret v1", Some(Language::Sb)),
             ("go(1); printi(2); # int go(int a) { return a; }", Some(Language::Lpis)),

@@ -151,7 +151,11 @@ pub static LANGUAGES: [Row; 8] = [
         name: "SBas",
         suffixes: &["sbas"],
         opens: family::opens,
-        mentions: |text| Likeness::Possible.when(text.contains("iflez")),
+        mentions: |text| {
+            let is_copy = |line: &str| line.trim_start().starts_with('v') && line.contains(':');
+            Likeness::Possible
+                .when(text.contains("iflez") || !text.contains(":=") && text.lines().any(is_copy))
+        },
         parse: |source, options, report| simples::parse_sbas(source, options.symbol, report),
         start: Start::Unnamed { arguments: 3 },
         words: Words { jumps: &[("iflez", 1)], ..Words::new("iflez ret") },

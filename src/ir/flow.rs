@@ -1,6 +1,9 @@
 //! Follows the paths through a function, for warnings.
 
-use super::{Function, Label, Operand, Place, Var};
+use std::collections::BTreeSet;
+use std::mem::replace;
+
+use super::{Function, Label, Op, Operand, Place, Var};
 use crate::base::table::Table;
 
 /// A bit for each of the variables that are followed together.
@@ -23,7 +26,7 @@ impl<'a> Paths<'a> {
     pub fn new(function: &'a Function) -> Paths<'a> {
         let mut labels = Table::filled(function.labels as usize, 0);
         for (at, inst) in function.code.iter().enumerate() {
-            if let super::Op::Label(label) = inst.op {
+            if let Op::Label(label) = inst.op {
                 labels[label] = at;
             }
         }
@@ -37,47 +40,87 @@ impl<'a> Paths<'a> {
     }
 
     /// The first read of each variable that some paths have set, and others not, with its place in
-    /// the code. A variable that is also read where no path has set it is left out.
+    /// the code. A variable that is also read where no path has set it is left out. So that this
+    /// takes linear time, at most 128 variables are followed.
     pub fn reads_sometimes_unset(&self) -> Vec<(Var, usize)> {
-        let (function, mut found) = (self.function, Vec::new());
-        for first in (function.params..function.vars.len() as u32).step_by(Vars::BITS as usize) {
-            let bit =
-                |var: Var| Vars::from(1u8).checked_shl(var.0.wrapping_sub(first)).unwrap_or(0);
-            let (mut seen, mut never, mut reads) = (0, 0, Vec::new());
-            for (at, known) in self.settings(bit).into_iter().enumerate() {
-                function.each_operand(&function.code[at].op, |operand| {
-                    if let Operand::Var(var) = operand
-                        && known.maybe_unset & bit(var) != 0
-                    {
-                        never |= bit(var) & !known.maybe_set;
-                        reads.extend((seen & bit(var) == 0).then_some((var, at)));
-                        seen |= bit(var);
+        let function = self.function;
+        let mut suspects: Vec<Var> =
+            (function.params..function.vars.len() as u32).map(Var).collect();
+        if suspects.len() > Vars::BITS as usize {
+            suspects = self.read_without_earlier_assignment();
+        }
+        let mut bits: Table<Var, Vars> = Table::filled(function.vars.len(), 0);
+        (0..Vars::BITS).zip(suspects).for_each(|(number, var)| bits[var] = 1 << number);
+
+        let (mut seen, mut never, mut reads) = (0, 0, Vec::new());
+        for (at, known) in self.assignments(&bits).into_iter().enumerate() {
+            function.each_operand(&function.code[at].op, |operand| {
+                if let Operand::Var(var) = operand
+                    && known.maybe_unset & bits[var] != 0
+                {
+                    never |= bits[var] & !known.maybe_set;
+                    reads.extend((seen & bits[var] == 0).then_some((var, at)));
+                    seen |= bits[var];
+                }
+            });
+        }
+        reads.retain(|&(var, _)| never & bits[var] == 0);
+        reads
+    }
+
+    /// The local variables that are read where no assignment dominates the read, in the order of
+    /// those reads. One pass is enough for structured code, which is all that languages with many
+    /// variables have: at a label, it forgets the assignments made since the first jump to there.
+    fn read_without_earlier_assignment(&self) -> Vec<Var> {
+        let function = self.function;
+        let mut is_set: Table<Var, bool> =
+            function.vars.ids().map(|it| it.0 < function.params).collect();
+        let mut is_found = Table::filled(function.vars.len(), false);
+        let mut first_jump = Table::filled(function.labels as usize, usize::MAX);
+        let (mut assigned, mut found) = (Vec::new(), Vec::new());
+        for (at, inst) in function.code.iter().enumerate().skip(function.implicit_zeros as usize) {
+            function.each_operand(&inst.op, |operand| match operand {
+                Operand::Var(var) if !is_set[var] && !replace(&mut is_found[var], true) => {
+                    found.push(var)
+                }
+                _ => {}
+            });
+            match (inst.op, inst.op.dst(), inst.op.target()) {
+                (_, Some(Place::Var(var)), _) if !replace(&mut is_set[var], true) => {
+                    assigned.push((at, var))
+                }
+                (_, _, Some(label)) => first_jump[label] = first_jump[label].min(at),
+                (Op::Label(label), ..) => {
+                    while let Some((_, var)) = assigned.pop_if(|last| last.0 > first_jump[label]) {
+                        is_set[var] = false;
                     }
-                });
+                }
+                _ => {}
             }
-            found.extend(reads.into_iter().filter(|&(var, _)| never & bit(var) == 0));
         }
         found
     }
 
-    /// What the paths to each instruction have done to the variables that have a `bit`.
-    fn settings(&self, bit: impl Fn(Var) -> Vars) -> Vec<Known> {
+    /// A forward data-flow analysis: what the paths to each instruction have done to the variables.
+    /// Taking the earliest instruction first visits most of them only once.
+    fn assignments(&self, bits: &Table<Var, Vars>) -> Vec<Known> {
         let mut known = vec![Known::default(); self.function.code.len()];
         let start = self.function.implicit_zeros as usize;
-        let mut pending = vec![(start, Known { maybe_set: 0, maybe_unset: !0 })];
-        while let Some((at, arriving)) = pending.pop() {
-            let maybe_set = known[at].maybe_set | arriving.maybe_set;
-            let maybe_unset = known[at].maybe_unset | arriving.maybe_unset;
-            if known[at] == (Known { maybe_set, maybe_unset }) {
-                continue;
-            }
-            known[at] = Known { maybe_set, maybe_unset };
+        known[start].maybe_unset = !0;
+        let mut worklist = BTreeSet::from([start]);
+        while let Some(at) = worklist.pop_first() {
             let set = match self.function.code[at].op.dst() {
-                Some(Place::Var(var)) => bit(var),
+                Some(Place::Var(var)) => bits[var],
                 _ => 0,
             };
-            let leaving = Known { maybe_set: maybe_set | set, maybe_unset: maybe_unset & !set };
-            pending.extend(self.after(at).map(|next| (next, leaving)));
+            for next in self.after(at) {
+                let maybe_set = known[next].maybe_set | known[at].maybe_set | set;
+                let maybe_unset = known[next].maybe_unset | known[at].maybe_unset & !set;
+                let merged = Known { maybe_set, maybe_unset };
+                if replace(&mut known[next], merged) != merged {
+                    worklist.insert(next);
+                }
+            }
         }
         known
     }
@@ -90,7 +133,7 @@ impl<'a> Paths<'a> {
         let mut is_reached = vec![false; self.function.code.len()];
         let mut pending = vec![0];
         while let Some(at) = pending.pop() {
-            if !std::mem::replace(&mut is_reached[at], true) {
+            if !replace(&mut is_reached[at], true) {
                 pending.extend(self.after(at));
             }
         }

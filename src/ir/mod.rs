@@ -9,6 +9,7 @@
 mod arithmetic;
 pub mod array_lengths;
 pub mod flow;
+pub mod input;
 pub mod interpreter;
 pub mod journal;
 pub mod print;

@@ -1,13 +1,17 @@
 //! The ways of running a generated program. Each must do what the IR interpreter did.
 
+use std::cell::RefCell;
+use std::io::{self, Write};
+
 use super::linked;
 use super::sandbox::Sandbox;
-use super::subject::{FILE, Subject, callee};
+use super::subject::{FILE, Subject, arguments, callee};
 use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::base::threads::Threads;
 use crate::driver::backend;
-use crate::ir::interpreter::{Argument, Fault};
+use crate::ir::FuncId;
+use crate::ir::interpreter::Fault;
 use crate::ir::journal::Journal;
 use crate::random::host;
 use crate::trace::{ProgramRun, Progress, Run};
@@ -37,16 +41,15 @@ impl Engine {
             checks: settings.checks || subject.fails_a_check(),
             ..settings
         };
-        let is_for_stack_machine = subject.case.language.row().has_stack_machine
-            && !subject.case.host.makes_calls()
-            && !matches!(subject.fault, Some((_, Fault::DivisionOverflow | Fault::EndOfInput)));
+        let is_for_stack_machine =
+            subject.case.language.row().has_stack_machine && !subject.case.host.makes_calls();
         match self {
             _ if subject.runs_too_long() => None,
             Engine::Memory(settings) => Some(Engine::Memory(fit(settings))),
             _ if matches!(subject.fault, Some((_, Fault::OutputFailed))) => None,
             Engine::Assembly(settings) => Some(Engine::Assembly(fit(settings))),
             Engine::StackMachine => is_for_stack_machine.then_some(self),
-            Engine::Tracer => suits_the_tracer(subject).then_some(self),
+            Engine::Tracer => (!calls_until_exit(subject).is_empty()).then_some(self),
             Engine::C => Some(self),
         }
     }
@@ -71,7 +74,6 @@ impl Engine {
         let [printed, at_exit] = &subject.printed;
         let message = match (subject.fault, self) {
             (None, _) => return format!("{printed}{at_exit}"),
-            (Some(_), Engine::StackMachine) => return format!("{printed}[stopped]\n"),
             (Some((_, fault)), Engine::C) => fault.to_string(),
             (Some((_, fault @ Fault::OutputFailed)), _) => {
                 format!("{FILE}: {fault}: No space left on device")
@@ -127,49 +129,66 @@ fn run_on_stack_machine(subject: &Subject) -> String {
     let checks = subject.fault.is_some() || subject.case.source.len().is_multiple_of(2);
     let text = Source::new("program.vm", vm::emit(&subject.module, &subject.source, checks));
     let (program, mut printed) = (vm::load(&text, None).unwrap(), Vec::new());
-    let ended = vm::run(&program, &mut subject.input().trim_start().as_bytes(), &mut printed);
-    format!(
-        "{}{}",
-        String::from_utf8_lossy(&printed),
-        if ended.is_ok() { "" } else { "[stopped]\n" }
-    )
+    let ended = vm::run(&program, &mut subject.input().as_bytes(), &mut printed);
+    let message = ended.err().map(|error| format!("{}\n[exit status: 1]\n", error.message));
+    format!("{}{}", String::from_utf8_lossy(&printed), message.unwrap_or_default())
 }
 
-/// A traced run is of main statements or of one call, so nothing may be left from call to call.
-fn suits_the_tracer(Subject { case, module, .. }: &Subject) -> bool {
-    let keeps_nothing = module.globals.is_empty() && case.host.memory.is_empty();
-    !case.host.makes_calls() || keeps_nothing && case.host.after.is_empty()
+/// The host's calls before `main`, and `main`.
+fn calls_until_exit<'a>(subject: &'a Subject) -> Vec<(FuncId, &'a [host::Argument])> {
+    let Subject { module, host, .. } = subject;
+    let calls = host.before.iter().map(|call| (callee(module, call), &call.args[..]));
+    calls.chain(module.main.map(|main| (main, &[][..]))).collect()
 }
 
+/// What the program and its host print, in order.
+#[derive(Default)]
+struct Transcript(RefCell<Vec<u8>>);
+
+impl Write for &Transcript {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Makes all of the host's calls in one traced run, so that globals and arrays last between them.
 fn run_traced(subject: &Subject) -> String {
     let Subject { module, source, host, .. } = subject;
-    let integer = |argument: &host::Argument| match argument {
-        host::Argument::Integer(value) => Argument::Integer(*value),
-        host::Argument::Array(_) => unreachable!("the host has no memory"),
-    };
-    let calls = host
-        .before
-        .iter()
-        .map(|call| (callee(module, call), call.args.iter().map(integer).collect()));
-    let (input, mut printed) = (subject.input(), Vec::new());
-    let mut input = input.as_bytes();
-    for (id, arguments) in calls.chain(module.main.map(|main| (main, Vec::new()))) {
-        let mut run =
-            ProgramRun::new((module, source), (id, &arguments), &mut input, &mut printed).unwrap();
-        let ending = loop {
+    let (input, transcript, mut memory) =
+        (subject.input(), Transcript::default(), host.memory.clone());
+    let (mut input, mut output) = (input.as_bytes(), &transcript);
+    let print = |text: String| transcript.0.borrow_mut().extend(text.bytes().chain([b'\n']));
+
+    let until_exit = calls_until_exit(subject);
+    let first = (until_exit[0].0, &arguments(until_exit[0].1, &memory).0[..]);
+    let mut run = ProgramRun::new((module, source), first, &mut input, &mut output).unwrap();
+    // With start values to compute, the run itself goes on to the first call.
+    let mut has_started = module.initialiser.is_some();
+    let mut call = |(id, args): (FuncId, &[host::Argument])| {
+        let (arguments, overlaps) = arguments(args, &memory);
+        if !std::mem::take(&mut has_started) {
+            run.call_next((id, &arguments), &overlaps);
+        }
+        loop {
             match run.step().1 {
                 Progress::Paused => {}
-                Progress::Ended { .. } if Some(id) == module.main => break Ok(String::new()),
-                Progress::Ended { result, .. } => break Ok(format!("{result}\n")),
-                Progress::Failed(why) => break Err(format!("{FILE}:{}: {why}\n", run.line())),
-            }
-        };
-        match ending {
-            Ok(text) => printed.extend(text.bytes()),
-            Err(text) => {
-                return format!("{}{text}[exit status: 1]\n", String::from_utf8_lossy(&printed));
+                Progress::Failed(why) => break Err(format!("{FILE}:{}: {why}", run.line())),
+                Progress::Ended { result, arrays } => {
+                    arrays.into_iter().take(1).for_each(|array| memory = array);
+                    break Ok((Some(id) != module.main).then(|| print(result.to_string())));
+                }
             }
         }
+    };
+    let failure = until_exit.into_iter().find_map(|next| call(next).err()).map(&print);
+    for next in &host.after {
+        call((callee(module, next), &next.args)).map_err(&print).ok();
     }
-    String::from_utf8_lossy(&printed).into()
+    memory.iter().filter(|_| host.shows_memory).for_each(|value| print(value.to_string()));
+    failure.inspect(|()| print("[exit status: 1]".into()));
+    String::from_utf8_lossy(&transcript.0.borrow()).into()
 }

@@ -1,6 +1,7 @@
 //! A generated program, with what the IR interpreter says that it does.
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::slice;
 
 use crate::base::source::Source;
@@ -58,16 +59,7 @@ struct Model<'a> {
 impl Model<'_> {
     fn run(&mut self, id: FuncId, args: &[Argument]) -> Result<i32, (Line, Fault)> {
         let Model { interpreter, console, memory, stores, .. } = self;
-        let (mut arguments, mut parts) = (Vec::new(), Vec::new());
-        for (at, argument) in args.iter().enumerate() {
-            arguments.push(match argument {
-                Argument::Integer(value) => interpreter::Argument::Integer(*value),
-                Argument::Array(part) => {
-                    parts.push((at, part.clone()));
-                    interpreter::Argument::Array(memory.clone())
-                }
-            });
-        }
+        let (arguments, parts) = arguments(args, memory);
         let watch = |_, effect| *stores |= matches!(effect, Effect::Stored { .. });
         let ended = interpreter.start(id, &arguments).and_then(|()| {
             interpreter.point_into_first_array(&parts);
@@ -92,6 +84,25 @@ impl Model<'_> {
         self.make(&host.before)?;
         self.module.main.map(|id| self.run(id, &[])).transpose().map(drop)
     }
+}
+
+/// The interpreter's arguments for a call of the host's, and the part of `memory` that each array
+/// parameter points to.
+pub fn arguments(
+    args: &[Argument],
+    memory: &[i32],
+) -> (Vec<interpreter::Argument>, Vec<(usize, Range<usize>)>) {
+    let (mut arguments, mut parts) = (Vec::new(), Vec::new());
+    for (at, argument) in args.iter().enumerate() {
+        arguments.push(match argument {
+            Argument::Integer(value) => interpreter::Argument::Integer(*value),
+            Argument::Array(part) => {
+                parts.push((at, part.clone()));
+                interpreter::Argument::Array(memory.to_vec())
+            }
+        });
+    }
+    (arguments, parts)
 }
 
 fn leaves_globals_defined(fault: Fault) -> bool {

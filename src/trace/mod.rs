@@ -14,6 +14,7 @@ pub use stack_machine::StackRun;
 pub use state::{Call, Detail, Stack, State, Value, Variable};
 pub use step::{Event, Step};
 
+use crate::base::diagnostic::grouped_digits;
 use crate::ir::Line;
 
 /// A run of source code or of stack-machine code. Once it has ended or failed, it takes no steps.
@@ -46,9 +47,5 @@ pub enum Progress {
 
 /// A number with commas, and its noun: `1 step`, `20,000 steps`.
 pub fn steps_text(steps: u64) -> String {
-    let mut digits = steps.to_string();
-    for at in (1..digits.len()).rev().skip(2).step_by(3) {
-        digits.insert(at, ',');
-    }
-    format!("{digits} step{}", if steps == 1 { "" } else { "s" })
+    format!("{} step{}", grouped_digits(steps), if steps == 1 { "" } else { "s" })
 }

@@ -17,6 +17,8 @@ pub struct ProgramRun<'a> {
     streams: Streams<'a>,
     steps: u64,
     progress: Progress,
+    /// While the start values are being computed, the call that comes after them.
+    entry: Option<(FuncId, Vec<Argument>)>,
 }
 
 impl<'a> ProgramRun<'a> {
@@ -28,7 +30,10 @@ impl<'a> ProgramRun<'a> {
     ) -> Result<ProgramRun<'a>, Fault> {
         let mut interpreter = Interpreter::new(module);
         interpreter.check_unset();
-        interpreter.start(entry, arguments)?;
+        match module.initialiser {
+            Some(initialiser) => interpreter.start(initialiser, &[])?,
+            None => interpreter.start(entry, arguments)?,
+        }
         let streams = Streams { input, output };
         Ok(ProgramRun {
             module,
@@ -37,13 +42,33 @@ impl<'a> ProgramRun<'a> {
             streams,
             steps: 0,
             progress: Progress::Paused,
+            entry: module.initialiser.map(|_| (entry, arguments.to_vec())),
         })
     }
 
-    fn resume(&mut self, steps: u64, hook: impl FnMut(Position, Effect)) -> Progress {
+    /// Goes on with another call, as a C program that links the code might. `overlaps` is as for
+    /// [`Interpreter::point_into_first_array`].
+    #[cfg(test)]
+    pub fn call_next(
+        &mut self,
+        (id, arguments): (FuncId, &[Argument]),
+        overlaps: &[(usize, std::ops::Range<usize>)],
+    ) {
+        self.interpreter.start(id, arguments).unwrap();
+        self.interpreter.point_into_first_array(overlaps);
+        self.progress = Progress::Paused;
+    }
+
+    fn resume(&mut self, steps: u64, mut hook: impl FnMut(Position, Effect)) -> Progress {
         if self.progress == Progress::Paused {
             self.interpreter.steps = steps;
-            let outcome = self.interpreter.resume(&mut self.streams, hook);
+            let mut outcome = self.interpreter.resume(&mut self.streams, &mut hook);
+            if outcome.is_ok()
+                && let Some((id, arguments)) = self.entry.take()
+            {
+                let started = self.interpreter.start(id, &arguments);
+                outcome = started.and_then(|()| self.interpreter.resume(&mut self.streams, hook));
+            }
             self.steps += steps - self.interpreter.steps;
             self.progress = match outcome {
                 Ok(result) => {
@@ -137,6 +162,7 @@ impl<'a> ProgramRun<'a> {
                     Some(function.call_args(args).iter().filter_map(argument).collect());
                 Event::Call { function: self.module.functions[callee].name.clone(), arguments }
             }
+            (Effect::Returned(_), _) if function.name == Module::INITIALISER => return None,
             (Effect::Returned(value), _) => {
                 let value = (!function.is_void).then_some(value);
                 Event::Return { function: function.name.clone(), value }

@@ -1,12 +1,11 @@
 //! A run of stack-machine code. Each instruction is a step.
 
-use std::io::{self, BufRead, Write};
-use std::sync::atomic::AtomicBool;
+use std::io::{BufRead, Write};
 
 use super::cycle::{self, Cycle, Probe};
 use super::{Call, Detail, Event, Progress, Run, Stack, State, Step};
 use crate::ir::Line;
-use crate::vm::{Instruction, Machine, Program, RunError};
+use crate::vm::{Instruction, Machine, Processor, Program};
 
 /// How many cells of the stack a step shows.
 const TOP: usize = 6;
@@ -16,6 +15,7 @@ pub struct StackRun<'a> {
     machine: Machine<'a>,
     steps: u64,
     progress: Progress,
+    has_failed_as_source: bool,
 }
 
 impl<'a> StackRun<'a> {
@@ -25,31 +25,49 @@ impl<'a> StackRun<'a> {
         output: &'a mut dyn Write,
     ) -> Self {
         let machine = Machine::new(program, input, output);
-        StackRun { program, machine, steps: 0, progress: Progress::Paused }
+        StackRun {
+            program,
+            machine,
+            steps: 0,
+            progress: Progress::Paused,
+            has_failed_as_source: false,
+        }
     }
 
-    /// Runs to the end at full speed, counting no steps. It fails soon after `stop` is set.
-    pub fn finish(&mut self, stop: &AtomicBool) -> Result<(), RunError> {
-        self.machine.run(stop)
+    /// Says that a person types the input.
+    pub fn set_interactive(&mut self, is_interactive: bool) {
+        self.machine.is_interactive = is_interactive;
+    }
+
+    /// After code that linbc wrote has failed as its source would: the source's name, and the calls
+    /// that are open there.
+    pub fn source_state(&self) -> Option<(&str, State)> {
+        let map = self.program.source_map.as_ref().filter(|_| self.has_failed_as_source)?;
+        Some((&map.file, State::of_calls(map.calls(self.machine.processor()))))
     }
 
     fn stack(&self, most: usize) -> Stack {
-        let (len, fp) = self.machine.sp_and_fp();
-        let top = (0..most.min(len)).rev().filter_map(|depth| self.machine.cell_text(depth));
+        let (len, fp) = self.machine.processor().sp_and_fp();
+        let top =
+            (0..most.min(len)).rev().filter_map(|depth| self.machine.processor().cell_text(depth));
         Stack { len, fp, top: top.collect() }
     }
 
     fn function(&self) -> String {
-        self.machine.frames().next().map_or_else(String::new, |(function, _)| function.into())
+        self.machine
+            .processor()
+            .frames()
+            .next()
+            .map_or_else(String::new, |(function, _)| function.into())
     }
 
     /// What the next instruction will do, as far as that shows before it runs.
     fn foreseen(&self, instruction: Instruction) -> Option<Event> {
         use Instruction::*;
-        let value = self.machine.cell_text(0);
+        let value = self.machine.processor().cell_text(0);
         Some(match instruction {
             StoreG(_) | StoreL(_) | Store(_) | StoreN => {
-                Event::Set { place: self.machine.destination()?, value: value? }
+                Event::Set { place: self.machine.processor().destination()?, value: value? }
             }
             WriteI | WriteF | WriteS => Event::Print(value?),
             Return => Event::Return { function: self.function(), value: None },
@@ -64,8 +82,15 @@ impl Run for StackRun<'_> {
             let mut left = steps;
             self.progress = match self.machine.advance(&mut left) {
                 Ok(true) => Progress::Paused,
-                Ok(false) => Progress::Ended { result: 0, arrays: Vec::new() },
-                Err(RunError { message, .. }) => Progress::Failed(message),
+                Ok(false) => {
+                    let map = self.program.source_map.as_ref();
+                    let result = map.map_or(0, |map| map.status(self.machine.processor()));
+                    Progress::Ended { result, arrays: Vec::new() }
+                }
+                Err(error) => {
+                    self.has_failed_as_source = error.is_in_source_terms;
+                    Progress::Failed(error.message)
+                }
             };
             self.steps += steps - left;
         }
@@ -73,8 +98,8 @@ impl Run for StackRun<'_> {
     }
 
     fn step(&mut self) -> (Step, Progress) {
-        let (at, instruction) = self.machine.instruction();
-        let (function, depth) = (self.function(), self.machine.depth());
+        let (at, instruction) = self.machine.processor().instruction();
+        let (function, depth) = (self.function(), self.machine.processor().depth());
         let mut step = Step { line: self.line(), function, depth, events: Vec::new() };
         if self.program.shares_line(at) {
             step.events.push(Event::Instruction(instruction.mnemonic()));
@@ -84,7 +109,7 @@ impl Run for StackRun<'_> {
         if !matches!(progress, Progress::Failed(_)) {
             step.events.extend(foreseen.or_else(|| match instruction {
                 Instruction::Jump(target) | Instruction::Jz(target) => {
-                    let is_taken = self.machine.instruction().0 == target as usize;
+                    let is_taken = self.machine.processor().instruction().0 == target as usize;
                     Some(Event::Jump { is_taken, to: self.line() })
                 }
                 Instruction::Call => {
@@ -112,19 +137,15 @@ impl Run for StackRun<'_> {
             variables: Vec::new(),
         };
         State {
-            calls: self.machine.frames().take(detail.calls).map(call).collect(),
-            more_calls: (self.machine.depth() + 1).saturating_sub(detail.calls),
+            calls: self.machine.processor().frames().take(detail.calls).map(call).collect(),
+            more_calls: (self.machine.processor().depth() + 1).saturating_sub(detail.calls),
             globals: Vec::new(),
             stack: Some(self.stack(detail.elements)),
         }
     }
 
     fn find_cycle(&self, steps: u64) -> Option<Cycle> {
-        let (mut inputs, mut outputs) = ((io::empty(), io::empty()), (io::sink(), io::sink()));
-        let mut ahead = Machine::new(self.program, &mut inputs.0, &mut outputs.0);
-        let mut mark = Machine::new(self.program, &mut inputs.1, &mut outputs.1);
-        ahead.take_state_of(&self.machine);
-        mark.take_state_of(&self.machine);
+        let (ahead, mark) = (self.machine.processor().clone(), self.machine.processor().clone());
         cycle::find(&mut Lookahead { ahead, mark, suspect: 0 }, steps)
     }
 
@@ -134,20 +155,19 @@ impl Run for StackRun<'_> {
 }
 
 struct Lookahead<'a> {
-    ahead: Machine<'a>,
-    mark: Machine<'a>,
+    ahead: Processor<'a>,
+    mark: Processor<'a>,
     suspect: usize,
 }
 
 impl Probe for Lookahead<'_> {
     fn step(&mut self) -> Option<Line> {
         let line = self.ahead.line();
-        let reads = matches!(self.ahead.instruction().1, Instruction::Read);
-        (!reads && self.ahead.advance(&mut 1) == Ok(true)).then_some(line)
+        self.ahead.step_ahead().then_some(line)
     }
 
     fn mark(&mut self) {
-        self.mark.take_state_of(&self.ahead);
+        self.mark = self.ahead.clone();
     }
 
     fn is_at_mark(&mut self) -> bool {

@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::ir::Line;
 
+/// Counting more calls than this would delay the message about an endless recursion.
+const MOST_COUNTED: usize = 1_000_000;
+
 /// The most of each that a [`State`] holds, since a run may have millions.
 #[derive(Clone, Copy)]
 pub struct Detail {
@@ -80,6 +83,15 @@ fn listed(variables: &[Variable]) -> String {
 }
 
 impl State {
+    /// A state that has only the name and the line of each open call, innermost first.
+    pub fn of_calls<'a>(mut calls: impl Iterator<Item = (&'a str, Line)>) -> State {
+        const MOST_KEPT: usize = 1000;
+        let call =
+            |(name, line): (&str, _)| Call { function: name.into(), line, variables: vec![] };
+        let kept = calls.by_ref().take(MOST_KEPT).map(call).collect();
+        State { calls: kept, more_calls: calls.take(MOST_COUNTED + 1).count(), ..State::default() }
+    }
+
     /// Indented lines for the end of a message. Equal calls in a row share one.
     pub fn text(&self, file: &str) -> String {
         const MOST_LINES: usize = 12;
@@ -99,7 +111,7 @@ impl State {
         }
         match self.calls.len() - shown + self.more_calls {
             0 => {}
-            1_000_001.. => text += "  and from over a million more\n",
+            more if more > MOST_COUNTED => text += "  and from over a million more\n",
             more => text += &format!("  and from {more} more\n"),
         }
         if !self.globals.is_empty() {

@@ -25,6 +25,8 @@ pub enum Value {
     Block(Handle, u32),
     Text(Handle),
     Code(u32),
+    /// What a block's cells hold at first on EWVM.
+    Unset,
 }
 
 /// `==` compares the bits; see [`Cell::equals`].
@@ -41,6 +43,7 @@ impl From<Value> for Cell {
             Value::Block(block, at) => tagged(2, u64::from(block) << OFFSET_BITS | u64::from(at)),
             Value::Text(text) => tagged(3, text.into()),
             Value::Code(at) => tagged(4, at.into()),
+            Value::Unset => tagged(5, 0),
             Value::Real(real) if real.is_nan() => Cell(f64::NAN.to_bits() + FIRST_REAL),
             Value::Real(real) => Cell(real.to_bits() + FIRST_REAL),
         }
@@ -82,6 +85,7 @@ impl Cell {
             }
             3 => Value::Text(low),
             4 => Value::Code(low),
+            5 => Value::Unset,
             _ => Value::Real(f64::from_bits(self.0 - FIRST_REAL)),
         }
     }
@@ -148,6 +152,7 @@ impl Cell {
             Value::Block(..) => "the address of a block's cell".into(),
             Value::Text(_) => "a string".into(),
             Value::Code(_) => "the address of an instruction".into(),
+            Value::Unset => "the value of a block's cell that was never set".into(),
         };
         Fault::new(format_args!("needs {wanted}, but found {found}"))
     }

@@ -66,11 +66,10 @@ impl<'a> Heap<'a> {
         Ok(Value::Text(self.insert(text)))
     }
 
-    pub fn new_block(&mut self, len: usize, stack: &[Cell]) -> Result<Value, Fault> {
+    pub fn new_block(&mut self, len: usize, fill: Cell, stack: &[Cell]) -> Result<Value, Fault> {
         self.claim(OVERHEAD + len * size_of::<Cell>(), stack)?;
         let block = self.insert(Object::Gone);
-        self.objects[block as usize] =
-            Object::Block(vec![Cell::ZERO; len], self.blocks.push(block));
+        self.objects[block as usize] = Object::Block(vec![fill; len], self.blocks.push(block));
         Ok(Value::Block(block, 0))
     }
 
@@ -182,7 +181,7 @@ mod tests {
         for round in 0..50_000 {
             let text = heap.new_text(Cow::Owned(Text::new(round.to_string())), &[kept]).unwrap();
             assert!(!kept.equals(text.into()));
-            heap.new_block(3, &[kept]).unwrap();
+            heap.new_block(3, Cell::ZERO, &[kept]).unwrap();
             heap.free_newest().unwrap();
         }
         assert!(heap.objects.len() + heap.blocks.len() < 2_000);

@@ -1,9 +1,9 @@
-//! Looks into a machine that has paused or failed, for the tracer.
+//! Looks into a processor that has paused or failed, for the tracer.
 
 use super::Program;
 use super::cell::{Cell, Value};
 use super::instruction::Instruction;
-use super::machine::Machine;
+use super::processor::Processor;
 use crate::ir::Line;
 
 /// What the code outside every call goes by. No label can have this name.
@@ -30,7 +30,7 @@ impl Program {
     }
 }
 
-impl<'a> Machine<'a> {
+impl<'a> Processor<'a> {
     /// The one that runs next, or that ended the run, with its index.
     pub fn instruction(&self) -> (usize, Instruction) {
         (self.next, self.program.code[self.next])
@@ -68,6 +68,7 @@ impl<'a> Machine<'a> {
             Value::Real(real) => format!("{real:?}"),
             Value::Stack(_) | Value::Block(..) => format!("&{}", place(cell, 0)?),
             Value::Code(at) => format!("&{}", self.program.name(at)),
+            Value::Unset => "?".into(),
             Value::Text(_) => {
                 let bytes = &self.heap.text(cell).ok()?.bytes;
                 let start =
@@ -91,16 +92,9 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Copies all but the input and the output.
-    pub fn take_state_of<'b: 'a>(&mut self, other: &Machine<'b>) {
-        (self.next, self.stack) = (other.next, other.stack.clone());
-        (self.calls, self.heap) = (other.calls.clone(), other.heap.clone());
-        self.has_dropped_input = other.has_dropped_input;
-    }
-
     /// Whether the two will do the same from here on, given the same input. `suspect` is a cell to
     /// look at first, and is left at one that differs, so that most answers take no search.
-    pub fn is_in_state_of(&self, other: &Machine<'a>, suspect: &mut usize) -> bool {
+    pub fn is_in_state_of(&self, other: &Processor<'a>, suspect: &mut usize) -> bool {
         let (own, others) = (&self.stack.cells, &other.stack.cells);
         let is_at_same_place = self.next == other.next && self.sp_and_fp() == other.sp_and_fp();
         if !is_at_same_place || own.get(*suspect) != others.get(*suspect) {

@@ -4,10 +4,12 @@ use std::mem::discriminant;
 
 use super::cell::Cell;
 
-/// A `u32` is an index into the program's code or its texts.
+/// A `u32` is an index into the program's code or its texts. `PushWide` is a `PUSHI` whose operand
+/// does not fit 32 bits, with the value that each machine gives it: vms's, then EWVM's.
 #[derive(Clone, Copy, Debug)]
 #[rustfmt::skip]
 pub enum Instruction {
+    PushWide(i32, Cell),
     PushI(i32), PushF(Cell), PushS(u32), PushA(u32), PushN(i32), PushG(i32), PushL(i32),
     StoreG(i32), StoreL(i32), PushGp, PushFp, PushSp, PAdd, Load(i32), LoadN, Store(i32), StoreN,
     Pop(i32), PopN, Dup(i32), DupN, Copy(i32), CopyN, Swap,
@@ -73,8 +75,26 @@ pub fn form_of(word: &str) -> Option<Form> {
     MNEMONICS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, form)| form)
 }
 
+/// In a word that is several instructions with no blank between, as `startpushi5`, the length of the
+/// first mnemonic.
+pub fn first_of_joined(word: &str) -> Option<usize> {
+    const LONGEST_WORD: usize = 256;
+    let starts = |text: &str, name: &str| {
+        text.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name))
+    };
+    let is_first = |&&(name, form): &&(&str, Form)| match form {
+        _ if word.len() > LONGEST_WORD || !starts(word, name) => false,
+        Form::Bare(_) => MNEMONICS.iter().any(|(next, _)| starts(&word[name.len()..], next)),
+        _ => word[name.len()..].starts_with(|next: char| next.is_ascii_digit()),
+    };
+    MNEMONICS.iter().filter(is_first).map(|(name, _)| name.len()).max()
+}
+
 impl Instruction {
     pub fn mnemonic(self) -> &'static str {
+        if let Instruction::PushWide(wrapped, _) = self {
+            return Instruction::PushI(wrapped).mnemonic();
+        }
         let example = |form| match form {
             Form::Bare(instruction) => instruction,
             Form::Integer(make) => make(0),
@@ -102,7 +122,7 @@ impl Instruction {
             (PushI(_) | PushF(_) | PushS(_) | PushA(_) | PushG(_) | PushL(_) | PushSt(_), _) => {
                 (0, 1)
             }
-            (PushGp | PushFp | PushSp | Alloc(_) | Read, _) => (0, 1),
+            (PushWide(..) | PushGp | PushFp | PushSp | Alloc(_) | Read, _) => (0, 1),
             (StoreG(_) | StoreL(_) | Free | Jz(_) | Call, _) => (1, 0),
             (WriteI | WriteF | WriteS | WriteChr, _) => (1, 0),
             (Load(_) | Not | FCos | FSin | FTan | IToF | FToI | AToI | AToF, _) => (1, 1),

@@ -5,6 +5,7 @@ use super::Dialect;
 use super::cell::Cell;
 use super::fault::Fault;
 use super::instruction::Instruction;
+use crate::ir::interpreter::Fault as SourceFault;
 
 /// The result of an operation that overflows, divides by zero, or has a real for an operand.
 #[cold]
@@ -13,7 +14,9 @@ pub fn compute(op: Instruction, cells: [Cell; 2], dialect: Dialect) -> Result<Ce
     use Instruction::*;
     let [a, b] = [whole(cells[0], dialect)?, whole(cells[1], dialect)?];
     let result = match op {
-        Div | Mod if b == 0.0 => return Err(Fault::new("makes a division by zero")),
+        Div | Mod if b == 0.0 => {
+            return Err(Fault::like(SourceFault::DivisionByZero, "makes a division by zero"));
+        }
         Add => a + b,
         Sub => a - b,
         // The product of two 32-bit integers can have more digits than a double.
@@ -37,6 +40,21 @@ pub fn whole(cell: Cell, dialect: Dialect) -> Result<f64, Fault> {
         (Ok(number), Dialect::Ewvm) if number.fract() == 0.0 => Ok(number),
         _ => Err(cell.is_not("an integer")),
     }
+}
+
+/// `NOT`, which on vms also takes a fraction.
+#[inline(always)]
+pub fn not(cell: Cell, dialect: Dialect) -> Result<bool, Fault> {
+    match (cell.plain_integer(), dialect) {
+        (Some(value), _) => Ok(value == 0),
+        (None, Dialect::Vms) => cell.is_zero(dialect),
+        (None, Dialect::Ewvm) => Ok(whole(cell, dialect)? == 0.0),
+    }
+}
+
+/// `FTOI`
+pub fn truncate(real: Cell, dialect: Dialect) -> Result<Cell, Fault> {
+    Ok(cell(whole(libm::trunc(real.number()?).into(), dialect)?, dialect))
 }
 
 /// The cell for a whole number. One that needs more than 32 bits is kept as a real.

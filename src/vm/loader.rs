@@ -3,11 +3,12 @@
 //! An undefined label is a warning, and an error only if a run goes there, so each use of one is pointed at an
 //! `ERR` of its own, behind the `STOP` that ends the code.
 
-use super::instruction::{Form, Instruction, MNEMONICS, form_of};
+use super::instruction::{Form, Instruction, MNEMONICS, first_of_joined, form_of};
 use super::labels::{Definition, Labels};
 use super::numbers::{leading_integer, leading_real};
 use super::quirk::{Quirk, Quirks};
 use super::scanner::{Numeral, Scanner, unescape};
+use super::source_map::SourceMap;
 use super::text::Text;
 use super::{Dialect, Program, integers};
 use crate::base::diagnostic::{Diagnostic, Severity, quoted};
@@ -18,17 +19,14 @@ use crate::ir::Line;
 const LENGTH_LIMIT: usize = 5_000_000;
 const MOST_ERRORS: usize = 20;
 
-/// Without a `dialect`, it is EWVM's if the text has a sign of that.
-pub fn load(source: &Source, dialect: Option<Dialect>) -> Result<Program, Vec<Diagnostic>> {
+/// Without a `dialect`, the text may show which machine it is for. Otherwise it runs as both.
+pub fn load(source: &Source, mut dialect: Option<Dialect>) -> Result<Program, Vec<Diagnostic>> {
     let mut loader = Loader::read(&source.text, dialect.unwrap_or(Dialect::Ewvm));
-    // Only on vms does `\"` leave a string open, so which words are mnemonics can depend on the
-    // dialect. A sound EWVM program is taken as one.
-    let is_settled =
-        dialect.is_some() || (loader.quirks.point_to_ewvm() && loader.errors.is_empty());
-    if !is_settled && source.text.contains("\\\"") {
+    // On vms `\"` leaves a string open, so a text that EWVM cannot load may be sound there.
+    if dialect.is_none() && !loader.errors.is_empty() && source.text.contains("\\\"") {
         let for_vms = Loader::read(&source.text, Dialect::Vms);
         if !for_vms.quirks.point_to_ewvm() {
-            loader = for_vms;
+            (loader, dialect) = (for_vms, Some(Dialect::Vms));
         }
     }
     if !loader.errors.is_empty() {
@@ -37,8 +35,13 @@ pub fn load(source: &Source, dialect: Option<Dialect>) -> Result<Program, Vec<Di
     if loader.code.is_empty() {
         return Err(vec![Diagnostic::error(Span::default(), "the file is empty of instructions")]);
     }
-    let evident = if loader.quirks.point_to_ewvm() { Dialect::Ewvm } else { Dialect::Vms };
-    Ok(loader.link(dialect.unwrap_or(evident)))
+    let mut program = loader.link(dialect);
+    program.source_map = SourceMap::read(source, &program);
+    // Our own code means what its source does, and vms has the source's arithmetic.
+    if program.source_map.is_some() && program.dialect.is_none() {
+        (program.dialect, program.reads_integers) = (Some(Dialect::Vms), true);
+    }
+    Ok(program)
 }
 
 /// Whether a text starts with more instructions than mistakes. In any source language, a word that
@@ -73,8 +76,6 @@ struct Loader<'a> {
     lines: Vec<Line>,
     spans: Vec<Span>,
     strings: Vec<&'a str>,
-    /// Each instruction whose operand does not fit 32 bits, with that operand.
-    wide: Vec<(usize, &'a str)>,
     labels: Vec<Definition<'a>>,
     uses: Vec<Use<'a>>,
     quirks: Quirks,
@@ -83,9 +84,9 @@ struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     fn new(text: &'a str, quoting: Dialect) -> Self {
-        let (code, lines, spans, strings, wide, labels, uses, quirks, errors) = Default::default();
+        let (code, lines, spans, strings, labels, uses, quirks, errors) = Default::default();
         let scanner = Scanner::new(text);
-        Loader { scanner, quoting, code, lines, spans, strings, wide, labels, uses, quirks, errors }
+        Loader { scanner, quoting, code, lines, spans, strings, labels, uses, quirks, errors }
     }
 
     fn read(text: &'a str, quoting: Dialect) -> Self {
@@ -131,14 +132,16 @@ impl<'a> Loader<'a> {
             self.labels.push(Definition { name: word, span, at: self.code.len() as u32 });
             return Ok(());
         }
-        // EWVM needs no blank before a number, as in `PUSHI5`.
-        let name = word.trim_end_matches(|last: char| last.is_ascii_digit());
-        let form = form_of(name).filter(|form| name == word || !matches!(form, Form::Bare(_)));
-        let form = form.ok_or_else(|| self.unknown(word, span, before.line))?;
-        if name != word {
-            self.quirks.note(Quirk::NumberWithoutBlank, span);
+        // EWVM needs no blank after a mnemonic, as in `PUSHI5` and `STARTPUSHI 5`.
+        let len = if form_of(word).is_some() { Some(word.len()) } else { first_of_joined(word) };
+        let form = len.and_then(|len| form_of(&word[..len]));
+        let (len, form) = len.zip(form).ok_or_else(|| self.unknown(word, span, before.line))?;
+        if len < word.len() {
+            let is_bare = matches!(form, Form::Bare(_));
+            let quirk = if is_bare { Quirk::JoinedInstructions } else { Quirk::NumberWithoutBlank };
+            self.quirks.note(quirk, span);
             self.scanner = before;
-            self.scanner.take(name.len());
+            self.scanner.take(len);
         }
         let (instruction, span) = (self.operands(form)?, self.scanner.span_from(before.at));
         if let Some(quirk) = Quirk::of(instruction) {
@@ -156,10 +159,13 @@ impl<'a> Loader<'a> {
             Form::Bare(instruction) => instruction,
             Form::Integer(make) => {
                 let (value, written) = self.number(leading_integer, "an integer")?;
-                if written.parse::<i32>().is_err() {
-                    self.wide.push((self.code.len(), written));
+                match make(value) {
+                    Instruction::PushI(_) if written.parse::<i32>().is_err() => {
+                        let exact = integers::from_digits(written.as_bytes(), value, Dialect::Ewvm);
+                        Instruction::PushWide(value, exact)
+                    }
+                    instruction => instruction,
                 }
-                make(value)
             }
             Form::Real(make) => {
                 let (real, written) = self.number(leading_real, "a number")?;
@@ -226,16 +232,10 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn link(self, dialect: Dialect) -> Program {
+    fn link(self, chosen: Option<Dialect>) -> Program {
         let Loader { mut code, mut lines, spans, mut quirks, .. } = self;
-        let unescaped = |written: &&str| Text::new(unescape(written, dialect));
+        let unescaped = |written: &&str| Dialect::BOTH.map(|it| Text::new(unescape(written, it)));
         let mut texts: Vec<_> = self.strings.iter().map(unescaped).collect();
-        for (at, digits) in self.wide {
-            if let (Instruction::PushI(low), Dialect::Ewvm) = (code[at], dialect) {
-                code[at] =
-                    Instruction::PushF(integers::from_digits(digits.as_bytes(), low, dialect));
-            }
-        }
         let written = code.len();
         code.push(Instruction::Stop);
         lines.push(lines[written - 1]);
@@ -245,7 +245,7 @@ impl<'a> Loader<'a> {
             let target = labels.find(label, span, &mut quirks).unwrap_or_else(|message| {
                 code.push(Instruction::Error(texts.len() as u32));
                 lines.push(lines[at]);
-                texts.push(Text::new(message));
+                texts.push([Text::new(&*message), Text::new(message)]);
                 code.len() as u32 - 1
             });
             code[at] = make(target);
@@ -253,9 +253,8 @@ impl<'a> Loader<'a> {
         let mut warnings = labels.warnings;
         warnings.sort_by_key(|warning| warning.span.start);
         let labels = self.labels.iter().map(|label| (label.at, label.name.into())).collect();
-        let on_warning = None;
         Program {
-            dialect,
+            dialect: chosen.or(quirks.only_machine()),
             code,
             lines,
             spans,
@@ -264,7 +263,9 @@ impl<'a> Loader<'a> {
             written,
             quirks,
             warnings,
-            on_warning,
+            on_warning: None,
+            source_map: None,
+            reads_integers: false,
         }
     }
 }

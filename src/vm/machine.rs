@@ -1,458 +1,259 @@
-//! Runs a loaded program.
+//! A run of a program, with its input and output.
 //!
-//! [`Machine::execute`] has the instructions that compiled loops are made of, and
-//! [`Machine::execute_rare`] the rest, out of line so that the loop's state stays in registers.
+//! A program with no sign of either machine runs on one [`Processor`] for as long as the two agree.
+//! At the first instruction on which they differ, the processor is copied, and both dialects go on
+//! side by side with the same input. Only what both print is passed on, until one fails or both end.
 
-use std::borrow::Cow;
 use std::io::{BufRead, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::cell::{Cell, Value};
 use super::console::Console;
 use super::fault::{Fault, RunError};
-use super::heap::{HEAP_LIMIT, Heap, heap_is_full};
-use super::instruction::Instruction::{self, *};
-use super::numbers::{leading_integer, leading_real, real_text};
-use super::stack::Stack;
-use super::text::Text;
-use super::{Dialect, Program, integers};
-use crate::base::diagnostic::quoted;
+use super::instruction::Instruction;
+use super::processor::{Processor, Role, Status};
+use super::{Dialect, Program};
+use crate::base::diagnostic::grouped_digits;
 use crate::base::source::printable;
+use crate::ir::Line;
 
-/// The most calls that have not returned.
-const DEPTH_LIMIT: usize = 1 << 23;
-
-/// Runs `program` to its end.
-#[cfg(test)]
-pub fn run(
-    program: &Program,
-    input: &mut dyn BufRead,
-    output: &mut dyn Write,
-) -> Result<(), RunError> {
-    Machine::new(program, input, output).run(&AtomicBool::new(false))
-}
+/// The most steps that one dialect takes before the other has its turn.
+const TURN: u64 = 1 << 16;
+/// EWVM stops with an error after this many instructions without a `READ`.
+const EWVM_LIMIT: u64 = 10_000;
+/// Once the dialects cannot both finish alike, the run waits for ten times the steps that it has
+/// taken, and this many more, to see whether one of them fails.
+const GRACE: u64 = 30_000_000;
+/// The most bytes of output, or of input, that may wait for the other dialect.
+const MOST_HELD: usize = 64 << 20;
 
 pub struct Machine<'a> {
-    pub(super) program: &'a Program,
-    /// The instruction that runs next, or that ended the run.
-    pub(super) next: usize,
-    pub(super) stack: Stack,
-    pub(super) calls: Vec<OpenCall>,
-    pub(super) heap: Heap<'a>,
+    program: &'a Program,
     console: Console<'a>,
-    pub(super) has_dropped_input: bool,
-    has_run_out: bool,
+    /// The only processor, or EWVM's while there are two.
+    first: Processor<'a>,
+    fork: Option<Fork<'a>>,
+    /// How the other dialect failed, if it did.
+    other_failure: Option<String>,
+    /// The line at which the dialects parted, if the run has failed because of that.
+    blamed_line: Option<Line>,
+    steps: u64,
+    has_warned_of_length: bool,
+    /// A person types the input, and cannot be kept waiting for a prompt that is held back.
+    pub is_interactive: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct OpenCall {
-    pub callee: u32,
-    pub resume: u32,
-    caller_fp: u32,
+struct Fork<'a> {
+    vms: Processor<'a>,
+    /// The instruction on which the dialects first differed.
+    at: usize,
+    /// The step after which the run stops waiting for both to end.
+    deadline: Option<u64>,
 }
 
 impl<'a> Machine<'a> {
-    /// `output` gets many small writes, and is flushed when the run ends, even by an error.
+    /// `output` gets a write for each value, and is flushed when the run ends, even by an error.
     pub fn new(
         program: &'a Program,
         input: &'a mut dyn BufRead,
         output: &'a mut dyn Write,
     ) -> Self {
-        let (next, stack, calls, heap, has_dropped_input, has_run_out) = Default::default();
-        let console = Console::new(input, output);
-        Machine { program, next, stack, calls, heap, console, has_dropped_input, has_run_out }
+        Machine {
+            program,
+            console: Console::new(input, output),
+            first: Processor::new(program),
+            fork: None,
+            other_failure: None,
+            blamed_line: None,
+            steps: 0,
+            has_warned_of_length: false,
+            is_interactive: false,
+        }
     }
 
-    /// Runs to the end, or fails at the first jump or call after `stop` is set.
-    pub fn run(&mut self, stop: &AtomicBool) -> Result<(), RunError> {
-        let (code, mut next) = (&self.program.code[..], self.next);
-        loop {
-            let at = next;
-            next += 1;
-            match self.execute(&code[at], &mut next, Some(stop)) {
-                Ok(true) => {}
-                ended => return self.end(at, ended.map(drop)),
-            }
+    /// The processor whose steps a trace shows: EWVM's, for as long as that one runs.
+    pub fn processor(&self) -> &Processor<'a> {
+        match &self.fork {
+            Some(fork) if self.first.status == Status::Ended => &fork.vms,
+            _ => &self.first,
         }
+    }
+
+    /// The line that runs next, or that ended the run.
+    pub fn line(&self) -> Line {
+        self.blamed_line.unwrap_or_else(|| self.processor().line())
     }
 
     /// Runs instructions until `steps` has counted down to 0, and tells whether the run goes on.
     pub fn advance(&mut self, steps: &mut u64) -> Result<bool, RunError> {
-        let (code, mut next) = (&self.program.code[..], self.next);
-        for left in (0..*steps).rev() {
-            let at = next;
-            next += 1;
-            match self.execute(&code[at], &mut next, None) {
-                Ok(true) => {}
-                ended => {
-                    *steps = left;
-                    return self.end(at, ended.map(drop)).map(|()| false);
-                }
-            }
+        let (start, until) = (self.steps, self.steps.saturating_add(*steps));
+        let outcome = self.run_until(until);
+        *steps -= self.steps - start;
+        if outcome != Ok(true) {
+            let flushed = self.console.flush().map_err(|fault| self.error(&fault));
+            return outcome.and(flushed).map(|()| false);
         }
-        (self.next, *steps) = (next, 0);
-        Ok(true)
+        outcome
     }
 
-    #[cold]
-    fn end(&mut self, at: usize, outcome: Result<(), Fault>) -> Result<(), RunError> {
-        self.next = at;
-        outcome.and(self.console.flush()).map_err(|fault| {
-            let message = match self.program.code[at] {
-                Error(_) => fault.to_string(),
-                instruction => format!("{} {fault}", instruction.mnemonic()),
-            };
-            RunError { line: self.line(), message: printable(&message) }
-        })
-    }
-
-    /// Tells whether the run goes on.
-    #[inline(always)]
-    fn execute(
-        &mut self,
-        instruction: &Instruction,
-        next: &mut usize,
-        stop: Option<&AtomicBool>,
-    ) -> Result<bool, Fault> {
-        let (stack, dialect) = (&mut self.stack, self.program.dialect);
-        match *instruction {
-            PushI(value) => stack.push(value)?,
-            PushA(target) => stack.push(Value::Code(target))?,
-            PushN(n) => stack.push_copies(Cell::ZERO, count(n))?,
-            PushG(n) => stack.push(stack.load(n.into())?)?,
-            PushL(n) => stack.push(stack.load(stack.fp as i64 + i64::from(n))?)?,
-            StoreG(n) => {
-                let [value] = stack.pop()?;
-                stack.store(n.into(), value)?
+    fn run_until(&mut self, until: u64) -> Result<bool, RunError> {
+        loop {
+            self.take_turns(until);
+            self.settle_fork()?;
+            self.pass_on_output().map_err(|fault| self.error(&fault))?;
+            match (&self.first.status, &self.fork) {
+                (Status::Ended, None) => return Ok(false),
+                (Status::Failed(fault), None) => return Err(self.error(fault)),
+                _ => {}
             }
-            StoreL(n) => {
-                let [value] = stack.pop()?;
-                stack.store(stack.fp as i64 + i64::from(n), value)?
+            if self.processors().any(|it| it.status == Status::Running && it.steps < until) {
+                continue;
             }
-            PushGp => stack.push(Value::Stack(0))?,
-            PushFp => stack.push(Value::Stack(stack.fp as i32))?,
-            PAdd => stack.reduce(|[address, n]| offset(&mut self.heap, address, n.integer()?))?,
-            Load(n) => stack.pop().and_then(|[address]| self.load(address, n))?,
-            LoadN => {
-                let [address, n] = stack.pop()?;
-                self.load(address, n.integer()?)?
+            if self.processors().all(|it| it.status != Status::NeedsInput) {
+                return Ok(true);
             }
-            Store(n) => stack.pop().and_then(|[address, value]| self.store(address, n, value))?,
-            StoreN => {
-                let [address, n, value] = stack.pop()?;
-                self.store(address, n.integer()?, value)?
+            if self.is_interactive && self.have_printed_differently() {
+                return Err(self.ambiguity());
             }
-            Pop(n) => stack.discard(count(n))?,
-            Dup(1) if dialect == Dialect::Vms => stack.push(stack.last()?)?,
-            Dup(1) => {
-                let [top] = stack.pop()?;
-                stack.push(top).and_then(|()| stack.push(top))?
-            }
-            Swap => {
-                let [below, top] = stack.pop()?;
-                stack.push(top).and_then(|()| stack.push(below))?
-            }
-            Add => self.integers(Add, i32::checked_add)?,
-            Sub => self.integers(Sub, i32::checked_sub)?,
-            Mul => self.integers(Mul, i32::checked_mul)?,
-            Div => self.integers(Div, i32::checked_div)?,
-            Mod => self.integers(Mod, i32::checked_rem)?,
-            Inf => self.integers(Inf, |a, b| Some((a < b).into()))?,
-            InfEq => self.integers(InfEq, |a, b| Some((a <= b).into()))?,
-            Sup => self.integers(Sup, |a, b| Some((a > b).into()))?,
-            SupEq => self.integers(SupEq, |a, b| Some((a >= b).into()))?,
-            Equal => stack.reduce(|[a, b]| Ok(a.equals(b)))?,
-            Not => stack.reduce(|[a]| match (a.plain_integer(), dialect) {
-                (Some(value), _) => Ok(value == 0),
-                (None, Dialect::Vms) => a.is_zero(dialect),
-                (None, Dialect::Ewvm) => Ok(integers::whole(a, dialect)? == 0.0),
-            })?,
-            Jump(target) => *next = jump(target, stop)?,
-            Jz(target) => {
-                let [condition] = stack.pop()?;
-                if condition.is_zero(dialect)? {
-                    *next = jump(target, stop)?;
-                }
-            }
-            Call => *next = jump(self.call(*next)?, stop)?,
-            Return => *next = self.leave()?,
-            Nop => {}
-            Stop => return Ok(false),
-            _ => self.execute_rare(instruction, *next - 1)?,
-        }
-        Ok(true)
-    }
-
-    #[inline(never)]
-    fn execute_rare(&mut self, instruction: &Instruction, at: usize) -> Result<(), Fault> {
-        let Machine { program, stack, heap, console, .. } = self;
-        let (program, dialect): (&'a Program, _) = (program, program.dialect);
-        match *instruction {
-            PushF(real) => stack.push(real),
-            PushS(text) => self.push_shared(Cow::Borrowed(&program.texts[text as usize])),
-            PushSp => {
-                let top = stack.cells.len() as i32 - i32::from(dialect == Dialect::Ewvm);
-                stack.push(Value::Stack(top))
-            }
-            PopN => self.pop_count().and_then(|n| self.stack.discard(n)),
-            Dup(n) => self.duplicate(count(n)),
-            DupN => self.pop_count().and_then(|n| self.duplicate(n)),
-            Copy(n) => stack.repeat(count(n)),
-            CopyN => self.pop_count().and_then(|n| self.stack.repeat(n)),
-            And => self.reals(|x, y| x != 0.0 && y != 0.0),
-            Or => self.reals(|x, y| x != 0.0 || y != 0.0),
-            FAdd => self.reals(|x, y| x + y),
-            FSub => self.reals(|x, y| x - y),
-            FMul => self.reals(|x, y| x * y),
-            FDiv => self.reals(|x, y| x / y),
-            FInf => self.reals(|x, y| x < y),
-            FInfEq => self.reals(|x, y| x <= y),
-            FSup => self.reals(|x, y| x > y),
-            FSupEq => self.reals(|x, y| x >= y),
-            FCos => stack.reduce(|[x]| x.number().map(libm::cos)),
-            FSin => stack.reduce(|[x]| x.number().map(libm::sin)),
-            FTan => stack.reduce(|[x]| x.number().map(libm::tan)),
-            IToF => stack.reduce(|[n]| integers::whole(n, dialect)),
-            FToI => stack.reduce(|[x]| {
-                let whole = integers::whole(libm::trunc(x.number()?).into(), dialect)?;
-                Ok(integers::cell(whole, dialect))
-            }),
-            AToI | AToF => self.parse(*instruction, at),
-            StrI => {
-                let [n] = stack.pop()?;
-                self.push_text(Text::new(integer_text(n, dialect)?))
-            }
-            StrF => {
-                let [x] = stack.pop()?;
-                self.push_text(Text::new(real_text(x.number()?, dialect)))
-            }
-            Concat => self.concatenate(),
-            StrLen => stack.reduce(|[text]| Ok(heap.text(text)?.char_count() as i32)),
-            ChrCode => stack.reduce(|[text]| heap.text(text)?.code_at(0)),
-            CharAt => stack.reduce(|[text, n]| heap.text(text)?.code_at(n.integer()?)),
-            Alloc(n) => self.allocate(n.into()),
-            AllocN => stack.pop().and_then(|[n]| self.allocate(n)),
-            Free => stack.pop().and_then(|[address]| match address.value() {
-                Value::Block(block, 0) => heap.free(block),
-                // vms keeps strings among its blocks. Ours are collected.
-                Value::Text(_) if dialect == Dialect::Vms => Ok(()),
-                _ => Err(address.is_not("the address of a block's first cell")),
-            }),
-            PushSt(n) => stack.push(heap.block(n)?),
-            PopSt => heap.free_newest(),
-            Read => self.read(at),
-            WriteI => stack.pop().and_then(|[n]| match n.plain_integer() {
-                Some(value) => console.print(value),
-                None => console.print(integer_text(n, dialect)?),
-            }),
-            WriteF => stack.pop().and_then(|[x]| console.print(real_text(x.number()?, dialect))),
-            WriteS => stack.pop().and_then(|[text]| console.write(&heap.text(text)?.bytes)),
-            WriteLn => console.write(b"\n"),
-            WriteChr => stack.pop().and_then(|[n]| {
-                let character = char::from_u32(n.integer()? as u32);
-                console.print(character.ok_or_else(|| n.is_not("a character's code"))?)
-            }),
-            Start => {
-                stack.fp = stack.cells.len();
-                Ok(())
-            }
-            Check(low, high) => stack.reduce(|[n]| match integers::whole(n, dialect)? {
-                value if (low.into()..=high.into()).contains(&value) => Ok(n),
-                _ => Err(n.is_not(&format!("an integer from {low} to {high}"))),
-            }),
-            Error(text) => {
-                Err(Fault::new(program.texts[text as usize].decoded().replace('\n', " ").trim()))
-            }
-            _ => unreachable!("{instruction:?} is not rare"),
+            self.read_input();
         }
     }
 
-    /// `quick` gives the result where 32 bits settle it.
-    #[inline(always)]
-    fn integers(
-        &mut self,
-        op: Instruction,
-        quick: impl Fn(i32, i32) -> Option<i32>,
-    ) -> Result<(), Fault> {
-        self.stack.reduce(|[a, b]| {
-            match a.plain_integer().zip(b.plain_integer()).and_then(|(a, b)| quick(a, b)) {
-                Some(result) => Ok(result.into()),
-                None => integers::compute(op, [a, b], self.program.dialect),
+    fn processors(&self) -> impl Iterator<Item = &Processor<'a>> {
+        std::iter::once(&self.first).chain(self.fork.iter().map(|fork| &fork.vms))
+    }
+
+    fn take_turns(&mut self, until: u64) {
+        let first = &mut self.first;
+        let mut turn_end = until.min(first.steps + TURN);
+        let is_on_ewvm = first.dialect == Dialect::Ewvm && first.role == Role::Alone;
+        if is_on_ewvm && self.fork.is_none() && !self.has_warned_of_length {
+            turn_end = turn_end.min(first.last_read + EWVM_LIMIT);
+            if first.steps >= first.last_read + EWVM_LIMIT && first.status == Status::Running {
+                let limit = grouped_digits(EWVM_LIMIT);
+                first
+                    .warn(format!("EWVM would stop here, after {limit} instructions without READ"));
+                self.has_warned_of_length = true;
             }
-        })
+        }
+        first.run_until(turn_end);
+        if first.status == Status::AtDifference {
+            self.fork = Some(Fork { at: first.next, vms: first.fork(), deadline: None });
+            first.run_until(turn_end);
+        }
+        if let Some(Fork { vms, .. }) = &mut self.fork {
+            vms.run_until(until.min(vms.steps + TURN));
+        }
+        self.steps = self.processors().fold(self.steps, |most, it| most.max(it.steps));
     }
 
-    fn reals<T: Into<Cell>>(&mut self, work: impl Fn(f64, f64) -> T) -> Result<(), Fault> {
-        self.stack.reduce(|[x, y]| Ok(work(x.number()?, y.number()?)))
-    }
-
-    #[inline(always)]
-    fn load(&mut self, address: Cell, n: i32) -> Result<(), Fault> {
-        let value = match address.value() {
-            Value::Stack(at) => self.stack.load(i64::from(at) + i64::from(n))?,
-            Value::Block(block, at) => *self.heap.cell(block, i64::from(at) + i64::from(n))?,
-            _ => return Err(address.is_not(AN_ADDRESS)),
+    /// Goes back to one processor as soon as it is known whose result counts.
+    fn settle_fork(&mut self) -> Result<(), RunError> {
+        use Status::{Ended, Failed};
+        let have_differed = self.have_printed_differently();
+        let (ewvm, Some(Fork { vms, deadline, .. })) = (&mut self.first, &mut self.fork) else {
+            return Ok(());
         };
-        self.stack.push(value)
-    }
-
-    #[inline(always)]
-    fn store(&mut self, address: Cell, n: i32, value: Cell) -> Result<(), Fault> {
-        match address.value() {
-            Value::Stack(at) => self.stack.store(i64::from(at) + i64::from(n), value)?,
-            Value::Block(block, at) => {
-                *self.heap.cell(block, i64::from(at) + i64::from(n))? = value
+        let chosen = match (&ewvm.status, &vms.status) {
+            (Failed(_), Failed(_)) if ewvm.steps >= vms.steps => Dialect::Ewvm,
+            (Failed(_), _) => Dialect::Vms,
+            (_, Failed(_)) => Dialect::Ewvm,
+            (Ended, Ended) if ewvm.output.bytes == vms.output.bytes => Dialect::Ewvm,
+            (Ended, Ended) => return Err(self.ambiguity()),
+            _ => {
+                let is_full = ewvm.held_bytes().max(vms.held_bytes()) > MOST_HELD;
+                let ended =
+                    [(ewvm, "vms"), (vms, "EWVM")].into_iter().find(|it| it.0.status == Ended);
+                if have_differed || ended.is_some() {
+                    deadline.get_or_insert(10 * self.steps + GRACE);
+                }
+                if !is_full && deadline.is_none_or(|deadline| self.steps < deadline) {
+                    return Ok(());
+                }
+                let Some((ended, other)) = ended else { return Err(self.ambiguity()) };
+                let steps = grouped_digits(self.steps);
+                ended.warn(format!("on {other} the program is still running after {steps} steps"));
+                ended.dialect
             }
-            _ => return Err(address.is_not(AN_ADDRESS)),
+        };
+        let mut other = self.fork.take().expect("there are two processors").vms;
+        if chosen == Dialect::Vms {
+            std::mem::swap(&mut self.first, &mut other);
+        }
+        if let Failed(fault) = &other.status
+            && (other.next, &other.status) != (self.first.next, &self.first.status)
+        {
+            let (name, line, why) = (other.dialect.name(), other.line(), other.describe(fault));
+            self.other_failure = Some(format!("on {name} it stops at line {line}, where {why}"));
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn call(&mut self, resume: usize) -> Result<u32, Fault> {
-        let [callee] = self.stack.pop()?;
-        let Value::Code(target) = callee.value() else {
-            return Err(callee.is_not("an address from PUSHA"));
-        };
-        if self.calls.len() == DEPTH_LIMIT {
-            let reason = format!("overflows the call stack, whose limit is {DEPTH_LIMIT} calls");
-            return Err(Fault::new(reason));
+    fn have_printed_differently(&self) -> bool {
+        self.fork.as_ref().is_some_and(|fork| self.first.output.contradicts(&fork.vms.output))
+    }
+
+    fn ambiguity(&mut self) -> RunError {
+        let at = self.fork.as_ref().expect("there are two processors").at;
+        let (line, mnemonic) = (self.program.lines[at], self.program.code[at].mnemonic());
+        self.blamed_line = Some(line);
+        let message = format!(
+            "vms and EWVM print different results, and this {mnemonic} is where they part; \
+             choose one with --vm-dialect vms or --vm-dialect ewvm"
+        );
+        // What both have printed still comes first. If that fails, this error is the more useful.
+        let _ = self.pass_on_output();
+        RunError { line, message, is_in_source_terms: false }
+    }
+
+    /// Writes the output and the warnings that every dialect which still counts has given.
+    fn pass_on_output(&mut self) -> Result<(), Fault> {
+        let (first, mut vms) = (&mut self.first, self.fork.as_mut().map(|fork| &mut fork.vms));
+        let mut len = first.output.bytes.len();
+        if let Some(vms) = &mut vms {
+            len = first.output.common_len(&vms.output);
+            vms.output.discard(len);
         }
-        let (resume, caller_fp) = (resume as u32, self.stack.fp as u32);
-        self.calls.push(OpenCall { callee: target, resume, caller_fp });
-        self.stack.fp = self.stack.cells.len();
-        Ok(target)
-    }
-
-    #[inline(always)]
-    fn leave(&mut self) -> Result<usize, Fault> {
-        let OpenCall { resume, caller_fp, .. } =
-            self.calls.pop().ok_or_else(|| Fault::new("has no CALL to return to"))?;
-        if self.program.dialect == Dialect::Vms {
-            self.stack.cells.truncate(self.stack.fp);
-        }
-        self.stack.fp = caller_fp as usize;
-        Ok(resume as usize)
-    }
-
-    fn pop_count(&mut self) -> Result<usize, Fault> {
-        self.stack.pop().and_then(|[n]| n.integer().map(count))
-    }
-
-    fn duplicate(&mut self, n: usize) -> Result<(), Fault> {
-        if self.program.dialect == Dialect::Vms || n == 0 {
-            return self.stack.repeat_any(n);
-        }
-        self.stack.pop().and_then(|[top]| self.stack.push_copies(top, n + 1))
-    }
-
-    fn allocate(&mut self, len: Cell) -> Result<(), Fault> {
-        let len = usize::try_from(len.integer()?).map_err(|_| len.is_not("a size of 0 or more"))?;
-        let block = self.heap.new_block(len, &self.stack.cells)?;
-        self.stack.push(block)
-    }
-
-    fn push_text(&mut self, text: Text) -> Result<(), Fault> {
-        self.push_shared(Cow::Owned(text))
-    }
-
-    fn push_shared(&mut self, text: Cow<'a, Text>) -> Result<(), Fault> {
-        let text = self.heap.new_text(text, &self.stack.cells)?;
-        self.stack.push(text)
-    }
-
-    /// The string on top comes first.
-    fn concatenate(&mut self) -> Result<(), Fault> {
-        let [below, top] = self.stack.pop()?;
-        let parts = [&self.heap.text(top)?.bytes[..], &self.heap.text(below)?.bytes[..]];
-        if parts[0].len() + parts[1].len() > HEAP_LIMIT {
-            return Err(heap_is_full());
-        }
-        self.push_text(Text::new(parts.concat()))
-    }
-
-    fn read(&mut self, at: usize) -> Result<(), Fault> {
-        let line = self.console.read_line()?;
-        if line.is_none() && self.program.dialect == Dialect::Ewvm {
-            return Err(Fault::new("is at the end of the input"));
-        }
-        if line.is_none() && !std::mem::replace(&mut self.has_run_out, true) {
-            self.warn(at, "the input has run out, so READ gives an empty line")?;
-        }
-        self.push_text(Text::input(line.unwrap_or_default()))
-    }
-
-    /// `ATOI` or `ATOF`: the number that a string starts with.
-    fn parse(&mut self, op: Instruction, at: usize) -> Result<(), Fault> {
-        let ([cell], dialect) = (self.stack.pop()?, self.program.dialect);
-        let text = self.heap.text(cell)?;
-        let bytes = text.bytes.trim_ascii();
-        let found = match op {
-            AToF => leading_real(bytes).map(|(real, len)| (real.into(), len)),
-            _ => leading_integer(bytes)
-                .map(|(low, len)| (integers::from_digits(&bytes[..len], low, dialect), len)),
-        };
-        let (number, len) = match (found, dialect, op) {
-            (Some(found), ..) => found,
-            (None, Dialect::Vms, _) => (Cell::ZERO, 0),
-            (None, Dialect::Ewvm, AToF) => (f64::NAN.into(), 0),
-            (None, Dialect::Ewvm, _) => {
-                return Err(Fault::new(format_args!(
-                    "finds no number in {}",
-                    quoted(&text.decoded())
-                )));
+        let written = first.output.values(len).try_for_each(|value| self.console.write(value));
+        first.output.discard(len);
+        written?;
+        while let Some((line, message)) = first.warnings.first() {
+            match &mut vms {
+                Some(vms) if vms.warnings.first() != first.warnings.first() => break,
+                Some(vms) => drop(vms.warnings.remove(0)),
+                None => {}
             }
-        };
-        if text.is_input && len < bytes.len() && !self.has_dropped_input {
-            self.has_dropped_input = true;
-            let rest = quoted(String::from_utf8_lossy(&bytes[len..]).trim());
-            let why = "READ takes a whole line, so give one number on each";
-            self.warn(at, &format!("{} drops the input {rest}; {why}", op.mnemonic()))?;
-        }
-        self.stack.push(number)
-    }
-
-    fn warn(&mut self, at: usize, message: &str) -> Result<(), Fault> {
-        self.console.flush()?;
-        if let Some(tell) = &self.program.on_warning {
-            tell(self.program.lines[at], message);
+            self.console.flush()?;
+            self.program.on_warning.iter().for_each(|tell| tell(*line, message));
+            first.warnings.remove(0);
         }
         Ok(())
     }
-}
 
-fn integer_text(cell: Cell, dialect: Dialect) -> Result<String, Fault> {
-    integers::whole(cell, dialect).map(|whole| real_text(whole, Dialect::Ewvm))
-}
-
-const AN_ADDRESS: &str = "the address of a cell";
-
-/// Every run that goes on for long passes here.
-#[inline(always)]
-fn jump(target: u32, stop: Option<&AtomicBool>) -> Result<usize, Fault> {
-    match stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
-        true => Err(Fault::new("was interrupted")),
-        false => Ok(target as usize),
+    /// Gives each processor that is still running the next line of input.
+    fn read_input(&mut self) {
+        let next_two = &self.program.code[self.first.next..];
+        let line = match next_two {
+            [Instruction::Read, Instruction::AToI, ..] if self.program.reads_integers => {
+                self.console.read_integer().map(|value| Some(value.to_string().into_bytes()))
+            }
+            _ => self.console.read_line(),
+        };
+        if let Some(fork) = &mut self.fork {
+            fork.vms.receive(line.clone());
+        }
+        self.first.receive(line);
     }
-}
 
-/// Both machines do nothing for a negative count.
-#[inline(always)]
-fn count(n: i32) -> usize {
-    n.max(0) as usize
-}
-
-/// An address in a block must stay in it; one on the stack is checked only when it is used.
-#[inline(always)]
-fn offset(heap: &mut Heap, address: Cell, n: i32) -> Result<Value, Fault> {
-    match address.value() {
-        Value::Stack(at) => {
-            at.checked_add(n).map(Value::Stack).ok_or_else(|| Fault::new("overflows an address"))
+    fn error(&self, fault: &Fault) -> RunError {
+        let (processor, line) = (self.processor(), self.line());
+        if let Some(message) =
+            self.program.source_map.as_ref().and_then(|it| it.explain(processor, fault))
+        {
+            return RunError { line, message: printable(&message), is_in_source_terms: true };
         }
-        Value::Block(block, at) => {
-            let index = i64::from(at) + i64::from(n);
-            heap.cell(block, index).map(|_| Value::Block(block, index as u32))
+        let mut message = processor.describe(fault);
+        if let Some(other) = self.other_failure.as_ref().filter(|_| !fault.is_lost_output()) {
+            message += &format!(" (that is on {}; {other})", processor.dialect.name());
         }
-        _ => Err(address.is_not(AN_ADDRESS)),
+        RunError { line, message: printable(&message), is_in_source_terms: false }
     }
 }

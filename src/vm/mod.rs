@@ -6,6 +6,7 @@
 mod cell;
 mod check;
 mod console;
+mod differences;
 mod emit;
 mod fault;
 mod heap;
@@ -16,9 +17,12 @@ mod labels;
 mod loader;
 mod machine;
 mod numbers;
+mod output;
+mod processor;
 mod quirk;
 mod roster;
 mod scanner;
+mod source_map;
 mod stack;
 #[cfg(test)]
 mod tests;
@@ -32,13 +36,15 @@ pub use instruction::Instruction;
 pub use instruction::MNEMONICS;
 pub use loader::{load, recognises};
 pub use machine::Machine;
+pub use processor::Processor;
 #[cfg(test)]
-pub use machine::run;
+pub use tests::run;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::ir::Line;
 use quirk::Quirks;
+use source_map::SourceMap;
 use text::Text;
 
 /// How the first comment ends in code that linbc wrote. The source's name comes before it.
@@ -51,18 +57,27 @@ pub enum Dialect {
     Ewvm,
 }
 
+impl Dialect {
+    const BOTH: [Dialect; 2] = [Dialect::Vms, Dialect::Ewvm];
+
+    fn name(self) -> &'static str {
+        if self == Dialect::Vms { "vms" } else { "EWVM" }
+    }
+}
+
 type Listener = Box<dyn Fn(Line, &str)>;
 
 /// A loaded program. Every jump lands inside `code`, and no run can go past its end.
 pub struct Program {
-    dialect: Dialect,
+    /// `None` if nothing tells which machine it is for.
+    dialect: Option<Dialect>,
     code: Vec<Instruction>,
     /// The line of each instruction.
     lines: Vec<Line>,
     /// The place of each of the text's own.
     spans: Vec<Span>,
-    /// The operands of `PUSHS` and `ERR`.
-    texts: Vec<Text>,
+    /// The operands of `PUSHS` and `ERR`, as each dialect reads their escapes.
+    texts: Vec<[Text; 2]>,
     /// Each label with its instruction, in order.
     labels: Vec<(u32, String)>,
     /// How many instructions are the text's own.
@@ -70,6 +85,16 @@ pub struct Program {
     quirks: Quirks,
     /// About labels that are missing or repeated.
     pub warnings: Vec<Diagnostic>,
-    /// A run tells it when input is first dropped, and when it has first run out.
+    /// Hears the warnings of a run, such as that input was dropped.
     pub on_warning: Option<Listener>,
+    /// Only code that linbc wrote has one.
+    pub source_map: Option<SourceMap>,
+    /// `READ` and `ATOI` together take the next integer as compiled code does, and not a line.
+    reads_integers: bool,
+}
+
+impl Program {
+    fn text(&self, index: u32, dialect: Dialect) -> &Text {
+        &self.texts[index as usize][dialect as usize]
+    }
 }

@@ -13,6 +13,7 @@ pub enum Quirk {
     RealWithoutPoint,
     PlusSign,
     NumberWithoutBlank,
+    JoinedInstructions,
     LabelFromDigit,
     PushSp,
     Block,
@@ -54,7 +55,7 @@ impl Quirk {
     pub fn is_sign_of_ewvm(self) -> bool {
         use Quirk::*;
         matches!(self, Only(Dialect::Ewvm, _) | PushSp | CommaInCheck | RealWithoutPoint)
-            || matches!(self, PlusSign | NumberWithoutBlank | LabelFromDigit)
+            || matches!(self, PlusSign | NumberWithoutBlank | JoinedInstructions | LabelFromDigit)
     }
 
     pub fn describe(self) -> (String, Support) {
@@ -66,6 +67,7 @@ impl Quirk {
             RealWithoutPoint => ("a real that is not digits, a point and digits", ewvm),
             PlusSign => ("a number with `+`", ewvm),
             NumberWithoutBlank => ("a number with no blank before it", ewvm),
+            JoinedInstructions => ("an instruction or a label with no blank before it", ewvm),
             LabelFromDigit => ("a label that starts with a digit", ewvm),
             PushSp => ("`PUSHSP`", Support::Differs),
             Block => ("keeping values in a block", ewvm),
@@ -96,6 +98,18 @@ impl Quirks {
 
     pub fn iter(&self) -> impl Iterator<Item = (Quirk, Span)> {
         self.0.iter().copied()
+    }
+
+    /// The one machine that the text is for, if it has a sign of EWVM or only one can load it.
+    pub fn only_machine(&self) -> Option<Dialect> {
+        use Quirk::*;
+        let has = |wanted: &[Quirk]| self.iter().any(|(quirk, _)| wanted.contains(&quirk));
+        if self.point_to_ewvm() || has(&[LabelAsMnemonic]) {
+            return Some(Dialect::Ewvm);
+        }
+        let only_vms =
+            [Only(Dialect::Vms, "FTAN"), CheckWithoutComma, HashComment, BlankBeforeColon];
+        has(&only_vms).then_some(Dialect::Vms)
     }
 
     pub fn point_to_ewvm(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The pieces of stack-machine text: words, numbers and strings, between blanks and comments.
 
 use super::Dialect;
-use super::instruction::form_of;
+use super::instruction::{first_of_joined, form_of};
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::source::Span;
 use crate::ir::Line;
@@ -62,13 +62,15 @@ impl<'a> Scanner<'a> {
         (len > 0).then(|| self.take(len))
     }
 
-    /// Takes a number, and gives it as written too. A mnemonic may follow without a blank.
+    /// Takes a number, and gives it as written too. A mnemonic or a label may follow without a blank.
     pub fn number<T>(&mut self, numeral: Numeral<T>) -> Option<(T, &'a str)> {
         let rest = self.rest().as_bytes();
         let (value, len) = numeral(rest)?;
         let joined = &self.rest()[len..][..rest[len..].iter().copied().take_while(is_word).count()];
-        let is_spoilt = !joined.is_empty() && form_of(joined).is_none();
-        if is_spoilt || rest.get(len) == Some(&b'.') {
+        let starts_item = form_of(joined).is_some()
+            || first_of_joined(joined).is_some()
+            || rest.get(len + joined.len()) == Some(&b':');
+        if !joined.is_empty() && !starts_item || rest.get(len) == Some(&b'.') {
             return None;
         }
         Some((value, self.take(len)))

@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::fault::Fault;
 use crate::base::diagnostic::counted;
+use crate::ir::interpreter::Fault as SourceFault;
 
 /// The most cells: 512 MiB of them.
 const STACK_LIMIT: usize = 1 << 26;
@@ -59,9 +60,10 @@ impl Stack {
     fn make_room(&mut self, more: usize) -> Result<(), Fault> {
         let needed = self.cells.len() + more;
         if needed > STACK_LIMIT {
-            return Err(Fault::new(format_args!(
-                "goes past the stack's limit of {STACK_LIMIT} cells"
-            )));
+            return Err(Fault::like(
+                SourceFault::TooDeep,
+                format_args!("goes past the stack's limit of {STACK_LIMIT} cells"),
+            ));
         }
         let more = needed.next_power_of_two() - self.cells.len();
         self.cells.try_reserve_exact(more).map_err(|_| Fault::new("ran out of memory"))

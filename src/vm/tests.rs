@@ -1,12 +1,21 @@
 //! The loader and the runner, as tables of programs and what they print.
 
 use std::cell::RefCell;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 
 use super::Dialect::{self, Ewvm, Vms};
 use super::instruction::{Form, MNEMONICS};
-use super::{Machine, load, run};
+use super::{Machine, Program, RunError, load};
 use crate::base::source::Source;
+
+/// Runs `program` to its end.
+pub fn run(
+    program: &Program,
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+) -> Result<(), RunError> {
+    Machine::new(program, input, output).advance(&mut { u64::MAX }).map(drop)
+}
 
 /// What a program prints, followed by any error as `!LINE: message`.
 fn outcome(text: &str, dialect: Option<Dialect>, input: &str) -> String {
@@ -71,7 +80,7 @@ const COMMON: &str = r#"
     PUSHN 3 PUSHGP PUSHI 1 PADD PUSHI 9 STORE 1 PUSHGP PUSHI 2 LOADN? => 9
     PUSHN 1 START PUSHN 2 PUSHFP PUSHI 1 PUSHGP STOREN PUSHFP LOAD 1 PUSHGP EQUAL? => 1
     PUSHI 7 STOREG 2??? PUSHI 8 STOREL 0? PUSHGP PUSHI 9 STORE 1?? => 7 0 0 8 9 0
-    ALLOC 2 PUSHG 0 PUSHI 4 STORE 1 PUSHG 0 LOAD 0? PUSHG 0 PUSHI 1 PADD LOAD 0? FREE => 0 4
+    ALLOC 2 PUSHG 0 PUSHI 4 STORE 1 PUSHG 0 PUSHI 1 PADD LOAD 0? FREE => 4
     ALLOC 1 PUSHI 2 ALLOCN ALLOC 3 PUSHG 0 FREE PUSHST 1 EQUAL? POPST PUSHST 0 EQUAL? => 1 1
     PUSHI 3 CHECK 1 3? PUSHI 1 CHECK 1,3? STOP PUSHI 1? => 3 1
     PUSHI 1? START PUSHI 1 JZ a PUSHI 2? a: PUSHI 0 JZ b PUSHI 3? b: => 1 2
@@ -115,6 +124,11 @@ fn the_dialects_differ_as_the_machines_do() {
         ("PUSHS \"x\" ATOF WRITEF", "0.000000", "NaN"),
         ("PUSHF 0.5 NOT?", "0", "!1: NOT needs an integer..."),
         ("READ FREE", "", "!1: FREE needs the address of a block's first cell..."),
+        (
+            "ALLOC 1 LOAD 0?",
+            "0",
+            "!1: WRITEI needs an integer, but found the value of a block's...",
+        ),
         ("PUSHF 2.5 WRITEF", "2.500000", "2.5"),
         ("PUSHI 2 STRF WRITES", "2.000000", "2"),
         ("PUSHF -0.00000012 WRITEF", "-0.000000", "-1.2e-7"),
@@ -129,15 +143,25 @@ fn the_dialects_differ_as_the_machines_do() {
     for (text, on_vms, on_ewvm) in rows {
         check(Some(Vms), &format!("{text} => {on_vms}"));
         check(Some(Ewvm), &format!("{text} => {on_ewvm}"));
+        let has_sign = ["PUSHSP", "CHECK", "1e21", "ALLOC"].iter().any(|sign| text.contains(sign));
+        let unsigned = match (on_vms.starts_with('!'), on_ewvm.starts_with('!')) {
+            _ if has_sign => continue,
+            (true, _) => on_ewvm,
+            (_, true) => on_vms,
+            _ => "!1: vms and EWVM print different results...",
+        };
+        // The two print their first value alike in one row.
+        let common = if text.contains("DUP 2????") || text.contains("DUPN") { "2 " } else { "" };
+        check(None, &format!("{text} => {common}{unsigned}"));
     }
 }
 
 #[test]
-fn what_only_ewvm_loads_chooses_it() {
+fn what_only_one_machine_loads_chooses_it() {
     check(
         None,
         r#"
-        PUSHF 2.5 WRITEF => 2.500000
+        PUSHF 2.5 WRITEF # a comment => 2.500000
         PUSHF 2.5 WRITEF WRITELN => 2.5;
         PUSHF 2.5 WRITEF PUSHSP => 2.5
         PUSHF 2 WRITEF => 2
@@ -145,7 +169,9 @@ fn what_only_ewvm_loads_chooses_it() {
         PUSHI 2 CHECK 0 9 WRITEF => 2.000000
         PUSHI +2 WRITEF => 2
         JUMP 1a 1a: PUSHI 2 WRITEF => 2
-        PUSHF 2.5 WRITEF and: PUSHS "or" // WRITELN => 2.500000
+        PUSHF 2.5 WRITEF PUSHS "or" // WRITELN => !1: vms and EWVM print different results...
+        PUSHF 2.5 WRITEF and: => 2.5
+        startpushi 2writefnop => 2
         PUSHS "\" WRITES WRITELN PUSHS "x" WRITES => \;x
         PUSHS "a\" or \"b" WRITES => a; or ;b
         "#,
@@ -156,6 +182,36 @@ fn what_only_ewvm_loads_chooses_it() {
         _ => true,
     };
     assert_eq!(MNEMONICS.iter().filter(is_shared).count(), 67);
+}
+
+#[test]
+fn without_a_sign_neither_machine_is_silently_preferred() {
+    check(
+        None,
+        r#"
+        PUSHI 7?;PUSHI 65536 DUP 1;MUL;? => 7 !3: vms and EWVM print different results, and this MUL...
+        PUSHI 65536 DUP 1 MUL DUP 1 SUB? READ ATOI? => 0 12
+        PUSHA f CALL READ WRITES STOP f: PUSHI 2 RETURN => 12
+        PUSHA f CALL? STOP f: PUSHI 2 RETURN => 2
+        PUSHI 65536 DUP 1 MUL STOREG 0 PUSHG 0? => 4294967296
+        PUSHI 1 STOREG 0 PUSHI 65536 DUP 1 MUL? => 4294967296
+        PUSHI 2147483647 a: PUSHI 1 ADD DUP 1 PUSHI 2147483647 SUP JZ a? => 2147483648
+        PUSHI 65536 DUP 1 MUL a: DUP 1 JZ b JUMP a b: PUSHI 1? => 1
+        PUSHI 1 START DUP 1?;ADD => 1 !2: ADD needs 2 values, but the stack has 0 above fp (that is on vms; on EWVM it stops at line 1, where DUP...
+        PUSHI 3 a: STOREG 0again: PUSHG 0? => 3
+        "#,
+    );
+}
+
+#[test]
+fn input_lines_end_in_any_way() {
+    let program =
+        load(&Source::new("a.vm", "READ WRITES PUSHI 0 WRITEI ".repeat(5)), None).unwrap();
+    for capacity in [1, 64] {
+        let (input, mut output) = (&b"a\rb\r\n\nc\r\r"[..], Vec::new());
+        run(&program, &mut BufReader::with_capacity(capacity, input), &mut output).unwrap();
+        assert_eq!(output, b"a0b00c00");
+    }
 }
 
 #[test]
@@ -212,7 +268,6 @@ fn run_errors_give_the_line_and_keep_the_output() {
         PUSHI 1 WRITES => !1: WRITES needs a string, but found the integer 1
         PUSHI 0 LOAD 0 => !1: LOAD needs the address of a cell...
         PUSHI 0 CALL => !1: CALL needs an address from PUSHA...
-        PUSHS "" JZ a a: => !1: JZ needs a number, but found a string
         PUSHI 0 PUSHI 0 FDIV FTOI => !1: FTOI needs an integer, but found the real NaN
         PUSHGP PUSHI 2147483647 PADD PUSHI 1 PADD => !1: PADD overflows an address
         PUSHI -1 WRITECHR => !1: WRITECHR needs a character's code...
@@ -265,7 +320,7 @@ fn the_effect_of_each_instruction_is_what_running_it_does() {
             let (mut input, mut output) = (&b"1"[..], io::sink());
             let mut machine = Machine::new(&program, &mut input, &mut output);
             machine.advance(&mut 6).ok()?;
-            Some((machine.sp_and_fp().0 as i64 - 5, program.code[5].effect(Some(1)).1))
+            Some((machine.processor().sp_and_fp().0 as i64 - 5, program.code[5].effect(Some(1)).1))
         };
         let (found, listed) = (0..64).find_map(change).expect(name);
         assert_eq!(Some(found), listed, "{name}");

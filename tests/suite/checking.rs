@@ -91,3 +91,55 @@ fn the_names_of_c_symbols_do_not_matter() {
     let folder = Folder::with(&[("2 main.linb", "v1 <= p1 + $1\nret\n"), ("a.lpis", lpis)]);
     folder.linbc_args(&["check", "2 main.linb", "a.lpis"]).quiet();
 }
+
+#[test]
+fn a_recursion_with_no_base_case_gets_one_warning() {
+    let bpl = "function f1 pi1\ndef\nvar vi1\nenddef\nvi1 = call f1 pi1\nreturn vi1\nend\n";
+    let mutual =
+        "# int f(int n) { return g(n); }\n# int g(int n) { if (n) return f(1); return f(2); }";
+    for (name, text, place) in [
+        (
+            "a.lpis",
+            "# int f(int n) { return n * f(n - 1); } printi(f(3));",
+            Some("1:29: warning: `f`"),
+        ),
+        (
+            "a.lpis",
+            "# void f(int n) { for (; n > 0; n--) printi(n); f(9); }",
+            Some("1:49: warning: `f`"),
+        ),
+        ("a.lpis", mutual, Some("1:25: warning: `f`")),
+        ("a.blp", bpl, Some("5:12: warning: `f1`")),
+        ("a.lbs", "function\nv0 = call 0 p0\nret v0\nend\n", Some("2:1: warning: `a`")),
+        ("a.lpis", "# int f(int n) { if (n < 2) return 1; return n * f(n - 1); }", None),
+        ("a.lpis", "# void f(int n) { if (n) g(n); } # void g(int n) { f(n - 1); }", None),
+        ("a.lpis", "# int f(int n) { return n > 0 && f(n - 1); }", None),
+        ("a.lbs", "function\nzret p0 $1\nv0 = call 0 $0\nret v0\nend\n", None),
+    ] {
+        let ran = Folder::with(&[(name, text)]).linbc(&format!("--error-format short {name}"));
+        let why = "has no base case: no path returns without calling it again";
+        assert_eq!(
+            ran.stderr,
+            place.map_or("".into(), |at| format!("{name}:{at} {why}\n")),
+            "{text}"
+        );
+    }
+}
+
+/// With a pass over the code for every few variables, this would take many minutes.
+#[test]
+fn the_one_unset_variable_among_very_many_is_found() {
+    let each = |line: &str| -> String {
+        (1..=60_000).map(|n| line.replace('N', &n.to_string())).collect()
+    };
+    let declarations = each("var viN\n");
+    let commands = each("viN = pi1\nif pi1 gt ciN\nviN = viN + ci1\nendif\npi1 = pi1 + viN\n");
+    let last = "if pi1 gt ci0\nvi0 = ci1\nendif\nreturn vi0".replace("vi0", "vi70000");
+    let text =
+        format!("function f1 pi1\ndef\n{declarations}var vi70000\nenddef\n{commands}{last}\nend\n");
+    let said = Folder::with(&[("a.blp", &text)]).linbc("check --error-format short a.blp").stderr;
+    assert_eq!(
+        said,
+        "a.blp:360008:8: warning: `vi70000` is read here, but some path has not set it\n"
+    );
+}

@@ -177,7 +177,7 @@ fn recursion_goes_a_million_deep() {
 #[test]
 fn endless_recursion_is_a_message() {
     let text = "# int f(int n) { return f(n + 1); }\nprinti(1);\nprinti(f(0));";
-    each_way(&Folder::with(&[("a.lpis", text)]), "a.lpis", [""], |[ran]| {
+    each_way(&Folder::with(&[("a.lpis", text)]), "-w a.lpis", [""], |[ran]| {
         assert_eq!(ran.stdout, "1\n");
         assert!(ran.fails(1).starts_with("a.lpis: stack overflow"));
     });

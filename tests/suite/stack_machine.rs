@@ -35,7 +35,7 @@ fn check(name: &str, program: &str, input: &str, expected: &str) {
         folder.linbc(&format!("-w {checks} {name} -o out.vm")).quiet();
         assert_portable(&folder.read("out.vm"));
         let output =
-            folder.linbc_with(&format!("run --vm-dialect {dialect} out.vm"), input).quiet();
+            folder.linbc_with(&format!("run -w --vm-dialect {dialect} out.vm"), input).quiet();
         assert_eq!(output.replace('\n', " ").trim_end(), expected, "{program:.500}");
     }
 }
@@ -72,9 +72,9 @@ fn locals_start_at_zero_every_time() {
 #[test]
 fn the_program_may_be_a_function_with_start_values_before_it() {
     let recursive = "int n = 2 + 1; # int main() { printi(n); n--; if (n > 0) main(); return 7; }";
-    check("a.lpis", recursive, "", "3 2 1");
+    check("a.lpis", &recursive.replace("return 7", "return 0"), "", "3 2 1");
     check("a.lpis", "int n = 4; # int main() { int a; a = n; printi(a); }", "", "4");
-    check("a.lpis", "# int f() { printi(1); return 2; } return f(); printi(3);", "", "1");
+    check("a.lpis", "# int f() { printi(1); return 0; } return f(); printi(3);", "", "1");
     check("a.lpis", "# int unused() { printi(1); }", "", "");
 }
 
@@ -114,8 +114,73 @@ fn a_bad_index_ends_in_err_after_the_value_is_worked_out() {
     for (input, line) in [("-1\n", 4), ("3\n", 4), ("2\n", 5)] {
         let ran = folder.linbc_with("run a.vm", input);
         assert_eq!(ran.stdout, "8\n");
-        assert_has(&ran.fails(1), &format!("a.lpis:{line}: an index is outside v"));
+        assert_has(&ran.fails(1), &format!("a.lpis:{line}: index "));
     }
+}
+
+#[test]
+fn our_own_code_gives_what_its_source_does() {
+    let functions = "int v[3]; int a; int b; int k; int twice = 2 * (a + 4);
+        # int at(int i) { return v[i]; }
+        # int endless(int n) { int w[99]; if (n < 0) return 0; return endless(n + 1) / 2; }";
+    let statements = "scani(k); scani(a);
+        scani(b); printi(twice);
+        if (k == 1) printi(a * b);
+        if (k == 2) printi(a
+            % b);
+        if (k == 3) printi(1 + at(a));
+        if (k == 4) printi(endless(0));
+        return k;";
+    let as_function = format!("# int main() {{ {statements} if (k) main(); }}");
+    for main in [statements, &as_function] {
+        let folder = Folder::with(&[("a.lpis", &format!("{functions}\n{main}"))]);
+        folder.linbc("-w a.lpis -o a.vm").quiet();
+        for (input, status, end) in [
+            ("1 100000 100000", 1, "8\n1410065408\n"),
+            ("7\r-1\r\n+2", 7, "8\n"),
+            ("2 5 0", 1, "a.lpis:8: division by zero\n"),
+            ("2 -2147483648 -1", 1, "does not fit in 32 bits\n"),
+            ("2 -7 -1", 2, "8\n0\n"),
+            ("3 -4 0", 1, "size 3: `v`\n  in at at a.lpis:2\n  called from main at a.lpis:9\n"),
+            ("0 0 x", 1, "a.lpis:5: the input is not an integer\n"),
+            ("0 4294967296", 1, "does not fit in 32 bits\n"),
+            ("0", 1, "a.lpis:4: the input ended before an integer could be read\n"),
+        ] {
+            let [source, code] = ["a.lpis", "a.vm"].map(|file| {
+                let ran = folder.linbc_with(&format!("run -w -O0 {file}"), input);
+                (ran.status, ran.stdout + &ran.stderr)
+            });
+            assert!(code.0 == Some(status) && code.1.ends_with(end), "{input}: {code:?}");
+            assert_eq!(code, source, "{input}");
+        }
+        let overflow = folder.linbc_with("run a.vm", "4 0 0").fails(1);
+        assert!(overflow.starts_with("a.lpis: stack overflow: "), "{overflow}");
+    }
+}
+
+#[test]
+fn a_run_that_ewvm_would_cut_short_gets_one_warning() {
+    let count = |name: &str, rounds: u32| {
+        format!("PUSHI {rounds} {name}: PUSHI 1 SUB DUP 1 NOT JZ {name} POP 1\n")
+    };
+    let text = format!("{}READ POP 1 {}WRITELN\n", count("a", 1990), count("b", 1990));
+    let folder = Folder::with(&[("a.vm", &text), ("b.vm", &(count("c", 9000) + &text))]);
+    folder.linbc_with("run a.vm", "\n").quiet();
+    let ran = folder.linbc_with("run --error-format short b.vm", "\n");
+    let warning =
+        "b.vm:1:1: warning: EWVM would stop here, after 10,000 instructions without READ\n";
+    assert_eq!((ran.status, &ran.stderr[..]), (Some(0), warning));
+}
+
+#[test]
+fn a_trace_does_not_choose_a_machine_either() {
+    let folder = Folder::with(&[("a.vm", "PUSHI 65536\nDUP 1\nMUL\nWRITEI")]);
+    for options in ["", "--trace", "--max-steps 9"] {
+        let ran = folder.linbc(&format!("run {options} a.vm"));
+        assert_eq!(ran.stdout, "");
+        assert_has(&ran.fails(1), "a.vm:3: vms and EWVM print different results");
+    }
+    assert_eq!(folder.linbc("run --vm-dialect ewvm a.vm").quiet(), "4294967296");
 }
 
 #[test]
@@ -197,7 +262,7 @@ fn old_blocks_and_far_characters_are_found_without_a_search() {
     let text = repeat("a", &format!("{long} POP 1")) + &long + " WRITECHR";
     let folder = Folder::with(&[("blocks.vm", &blocks), ("text.vm", &text)]);
     assert_has(&folder.linbc("run blocks.vm").fails(1), "the heap has 0 blocks");
-    assert_eq!(folder.linbc("run text.vm").quiet(), "z");
+    assert_eq!(folder.linbc("run -w text.vm").quiet(), "z");
 }
 
 #[test]
@@ -221,6 +286,6 @@ fn a_loop_makes_more_garbage_than_memory_could_hold() {
         "PUSHI 10000 a: PUSHS \"{line}\" READ CONCAT PUSHG 0 STRI CONCAT POP 1 ALLOC 3000 FREE
         PUSHI 1 SUB DUP 1 NOT JZ a WRITEI"
     );
-    let ran = Folder::with(&[("a.vm", &program)]).shell("ulimit -d 50000; yes | linbc run a.vm");
+    let ran = Folder::with(&[("a.vm", &program)]).shell("ulimit -d 50000; yes | linbc run -w a.vm");
     assert_eq!(ran.ok(), "0");
 }

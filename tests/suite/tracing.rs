@@ -82,6 +82,16 @@ fn the_stack_machine_shows_the_top_of_its_stack() {
 }
 
 #[test]
+fn start_values_are_computed_in_steps_of_their_own() {
+    let text = "int n = 7;\nint twice = n * 2;\n# int main() {\nprinti(twice); return 0; }";
+    let folder = Folder::with(&[("a.lpis", text)]);
+    let ran = folder.linbc("run --trace a.lpis");
+    assert_eq!(rows(&ran.stderr), ["2: twice = 14", "4: prints 14; main returns 0"]);
+    assert_eq!(folder.linbc("run --max-steps 2 a.lpis").quiet(), "14\n");
+    assert_has(&folder.linbc("run --max-steps 1 a.lpis").fails(1), "globals: n = 7, twice = 14");
+}
+
+#[test]
 fn a_bound_counts_the_rows_of_the_trace() {
     let folder = Folder::with(&[("a.lpis", CALLS)]);
     assert_eq!(folder.linbc_with("run --max-steps 6 a.lpis", "20").quiet(), "42\n");
@@ -113,7 +123,11 @@ fn only_a_state_that_repeats_is_called_endless() {
         ("a.vm", "a: PUSHS \"x\" WRITES JUMP a", Some("on line 1 never ends")),
         ("a.vm", "a: PUSHI 1 JUMP a", None),
         ("a.vm", "a: READ POP 1 JUMP a", None),
-        ("a.vm", "ALLOC 1 a: PUSHG 0 PUSHG 0 LOAD 0 PUSHI 1 ADD STORE 0 JUMP a", None),
+        (
+            "a.vm",
+            "ALLOC 1 PUSHG 0 PUSHI 0 STORE 0 a: PUSHG 0 PUSHG 0 LOAD 0 PUSHI 1 ADD STORE 0 JUMP a",
+            None,
+        ),
     ] {
         let line = format!("run -w --max-steps 100 {name}");
         let message = Folder::with(&[(name, text)]).linbc_with(&line, "0\n".repeat(200)).fails(1);

@@ -99,6 +99,20 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// A number with commas, as `20,000`.
+pub fn grouped_digits(number: u64) -> String {
+    let mut digits = number.to_string();
+    for at in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(at, ',');
+    }
+    digits
+}
+
+/// A system error's message, without the `(os error 2)` that Rust adds.
+pub fn without_error_number(message: &str) -> &str {
+    message.rsplit_once(" (os error ").map_or(message, |(words, _)| words)
+}
+
 #[cfg(test)]
 mod tests {
     use super::nearest;

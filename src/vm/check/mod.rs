@@ -23,20 +23,25 @@ pub enum Machines {
 
 /// The loader's warnings, and what the instructions and the stack's depth show.
 pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
+    let dialect = match program.dialect {
+        Some(chosen) if machines == Machines::Chosen => chosen,
+        _ if program.quirks.point_to_ewvm() => Dialect::Ewvm,
+        _ => Dialect::Vms,
+    };
     let is_for_one = match machines {
         Machines::Chosen => true,
-        Machines::Evident => program.dialect == Dialect::Ewvm,
+        Machines::Evident => dialect == Dialect::Ewvm,
         Machines::Both => false,
     };
-    let only_for = is_for_one.then_some(program.dialect);
+    let only_for = is_for_one.then_some(dialect);
     let mut found = program.warnings.clone();
     for (quirk, span) in program.quirks.iter() {
         let (what, support) = quirk.describe();
         found.extend(portability(&what, support, span, only_for));
     }
 
-    let mut survey = depth::survey(program, program.dialect);
-    if machines != Machines::Chosen && program.dialect == Dialect::Vms {
+    let mut survey = depth::survey(program, dialect);
+    if machines != Machines::Chosen && dialect == Dialect::Vms {
         survey = explain_by_ewvm(program, survey);
     }
     found.append(&mut survey.faults);
@@ -65,7 +70,7 @@ fn explain_by_ewvm(program: &Program, on_vms: depth::Survey) -> depth::Survey {
         return on_vms;
     }
     let message = "this has its operands only on EWVM, where `RETURN` leaves a function's cells";
-    on_ewvm.faults.push(Diagnostic::warning(lack, message).help("run it with --vm-dialect ewvm"));
+    on_ewvm.faults.push(Diagnostic::warning(lack, message));
     on_ewvm
 }
 

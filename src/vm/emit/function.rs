@@ -9,13 +9,16 @@ use std::fmt::Display;
 
 use rustc_hash::FxHashSet;
 
+use super::Emitter;
 use super::fragments::{Fragment, Fragments, write_line};
 use super::frame::Frame;
-use super::{Emitter, comment};
+use crate::base::diagnostic::quoted;
 use crate::base::table::Table;
+use crate::ir::interpreter::Fault;
 use crate::ir::print::Names;
 use crate::ir::{Arg, Label, Temp};
 use crate::ir::{Args, Array, BinaryOp, Cond, FuncId, Inst, Line, LocalId, Op, Operand, Place};
+use crate::vm::source_map::{BAD_INDEX, WITH_STATUS};
 
 /// The text of a function, or with `is_program` of one that runs in place and ends in `STOP`.
 pub fn translate(emitter: &mut Emitter, id: FuncId, is_program: bool) -> String {
@@ -86,7 +89,7 @@ struct Translator<'a, 'e> {
     text: String,
     /// The earlier text, cut wherever the frame is popped: its size is known only at the end.
     before_exits: Vec<String>,
-    /// Where failed index tests go.
+    /// Where failed checks go.
     failures: String,
 }
 
@@ -197,6 +200,9 @@ impl Translator<'_, '_> {
             Op::Binary { op, lhs, rhs, .. } => {
                 self.push(lhs);
                 self.push(rhs);
+                if op.divides() && self.emitter.checks {
+                    self.check_divisor(rhs, inst.line);
+                }
                 self.put_all(arithmetic(op));
             }
             Op::Load { array, index, .. } => {
@@ -213,8 +219,11 @@ impl Translator<'_, '_> {
                 self.put("STOREN");
             }
             Op::Clear(array) => self.clear(array),
-            Op::Call { dst, callee, args } => self.call(callee, args, dst.is_some()),
-            Op::Read(_) => self.put_all(&["READ", "ATOI"]),
+            Op::Call { dst, callee, args } => self.call(callee, args, dst.is_some(), inst.line),
+            Op::Read(_) => {
+                self.put_noted("READ", &format!("line {}", inst.line));
+                self.put("ATOI");
+            }
             Op::Write(value) => {
                 self.push(value);
                 self.put_all(&["WRITEI", r#"PUSHS "\n""#, "WRITES"]);
@@ -279,7 +288,9 @@ impl Translator<'_, '_> {
         let len = self.names.module.array_len(self.names.function, array);
         let is_safe = |len| matches!(index, Operand::Const(index) if (index as u32) < len);
         let Some(len) = len.filter(|&len| self.emitter.checks && !is_safe(len)) else { return };
-        let failure = self.emitter.new_labels(1);
+        let name = quoted(self.names.array(array).trim_start_matches('@'));
+        let why = format!("{BAD_INDEX}is outside an array of size {len}: {name}");
+        let failure = self.failure(line, why);
         self.put_all(expose);
         for (bound, comparison) in [(0, "SUPEQ"), (len, "INF")] {
             self.put("DUP 1");
@@ -288,11 +299,29 @@ impl Translator<'_, '_> {
             self.put(format_args!("JZ l{failure}"));
         }
         self.put_all(expose);
+    }
 
-        let (file, name) = (comment(self.names.source.recorded_name()), self.names.array(array));
-        let (file, name) = (file.replace('\\', "/"), name.trim_start_matches('@'));
-        let message = format!("{file}:{line}: an index is outside {name}, an array of size {len}");
-        self.failures += &format!("l{failure}:\n    ERR \"{message}\"\n    STOP\n");
+    /// Tests the divisor on top of the stack, and if that is -1 the dividend below it.
+    fn check_divisor(&mut self, divisor: Operand, line: Line) {
+        let may_be = |value| !matches!(divisor, Operand::Const(known) if known != value);
+        if may_be(0) {
+            let failure = self.failure(line, Fault::DivisionByZero);
+            self.put_all(&["DUP 1", &format!("JZ l{failure}")]);
+        }
+        if may_be(-1) {
+            let failure = self.failure(line, Fault::DivisionOverflow);
+            let safe = self.emitter.new_labels(1);
+            self.put_all(&["DUP 1", "PUSHI -1", "EQUAL", &format!("JZ l{safe}")]);
+            self.put_all(&["SWAP", "DUP 1", "PUSHI -2147483648", "EQUAL", "NOT"]);
+            self.put_all(&[&format!("JZ l{failure}"), "SWAP", &format!("l{safe}:")]);
+        }
+    }
+
+    /// The label of new code that stops the program.
+    fn failure(&mut self, line: Line, why: impl Display) -> u32 {
+        let label = self.emitter.new_labels(1);
+        self.failures += &format!("l{label}:\n    ERR \"line {line}: {why}\"\n    STOP\n");
+        label
     }
 
     /// A loop that counts down, with its counter on the stack.
@@ -307,7 +336,7 @@ impl Translator<'_, '_> {
         self.put("POP 1");
     }
 
-    fn call(&mut self, callee: FuncId, args: Args, keeps_result: bool) {
+    fn call(&mut self, callee: FuncId, args: Args, keeps_result: bool, line: Line) {
         let name = &self.names.module.functions[callee].name;
         self.put_noted("PUSHI 0", &format!("for the result of {name}"));
         for arg in self.names.function.call_args(args) {
@@ -315,7 +344,7 @@ impl Translator<'_, '_> {
             self.push(operand);
         }
         self.put_noted(format_args!("PUSHA f{}", callee.0), name);
-        self.put("CALL");
+        self.put_noted("CALL", &format!("line {line}"));
         let unwanted = args.len + u32::from(!keeps_result);
         if unwanted > 0 {
             self.put(format_args!("POP {unwanted}"));
@@ -325,11 +354,11 @@ impl Translator<'_, '_> {
 
     fn exit(&mut self, value: Operand) {
         if self.is_program {
-            // The machine has no exit status, but working one out may print.
-            if let Operand::Temp(_) = value {
-                self.push(value);
+            if value == Operand::Const(0) {
+                return self.put("STOP");
             }
-            return self.put("STOP");
+            self.push(value);
+            return self.put_noted("STOP", WITH_STATUS);
         }
         self.push(value);
         self.put_noted(format_args!("STOREL {}", self.frame.result()), "the result");

@@ -9,6 +9,7 @@ mod frame;
 mod function;
 
 use super::SIGNATURE;
+use super::source_map::WITH_STATUS;
 use crate::base::source::{Source, printable};
 use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Line, Module, Op};
@@ -17,7 +18,8 @@ use fragments::write_line;
 /// The most characters of a source line or name that a comment shows.
 const COMMENT_LIMIT: usize = 160;
 
-/// `module` is an LPIS or Micro program. With `checks`, a bad index ends in `ERR`.
+/// `module` is an LPIS or Micro program. With `checks`, a bad index or division ends in `ERR`.
+/// The runner reads some of the comments: see [`source_map`](super::source_map).
 pub fn emit(module: &Module, source: &Source, checks: bool) -> String {
     let mut text = format!("// {}{SIGNATURE}\n\n", comment(source.recorded_name()));
     let globals = reserve_globals(module, source, &mut text);
@@ -40,12 +42,14 @@ pub fn emit(module: &Module, source: &Source, checks: bool) -> String {
     for id in module.initialiser.into_iter().chain(module.main).filter(|&id| Some(id) != in_place) {
         write_line(&mut text, "PUSHI 0", "");
         write_line(&mut text, format_args!("PUSHA f{}", id.0), &module.functions[id].name);
-        write_line(&mut text, "CALL", "");
-        write_line(&mut text, "POP 1", "");
+        write_line(&mut text, "CALL", "line 0");
+        if Some(id) != module.main {
+            write_line(&mut text, "POP 1", "");
+        }
     }
     match in_place {
         Some(main) => text += &function::translate(&mut emitter, main, true),
-        None => write_line(&mut text, "STOP", ""),
+        None => write_line(&mut text, "STOP", module.main.map_or("", |_| WITH_STATUS)),
     }
     text
 }
