@@ -1,6 +1,7 @@
 // A copy of the compiler in a worker, for questions that may take long or never be answered.
 
-import type { Ask, News, Questions } from "./core.ts";
+import type { Answers } from "./core.ts";
+import type { Question, Report } from "./protocol.generated.ts";
 
 /** The text of `worker.ts`. It is part of this script, so that it also starts from a file. */
 declare const WORKER: string;
@@ -9,7 +10,7 @@ const workerAddress = URL.createObjectURL(new Blob([WORKER], { type: "text/javas
 
 export class Background {
   private worker: Worker | null = null;
-  /** Settles the question in hand. */
+  /** Resolves the pending question with `null`. */
   private giveUp: (() => void) | null = null;
 
   constructor(private readonly module: WebAssembly.Module) {}
@@ -19,10 +20,10 @@ export class Background {
   }
 
   /** Gives `null` if the question is stopped, or another takes its place. */
-  ask<A extends Ask>(ask: A, about: Questions[A][0], onNews?: (news: News) => void) {
+  ask<Q extends Question>(question: Q, onProgress?: (report: Report) => void) {
     this.stop();
     const worker = (this.worker ??= new Worker(workerAddress));
-    return new Promise<Questions[A][1] | null>((resolve, reject) => {
+    return new Promise<Answers[Q["ask"]] | null>((resolve, reject) => {
       const listening = new AbortController();
       const finish = () => {
         listening.abort();
@@ -33,13 +34,13 @@ export class Background {
         resolve(null);
       };
       const onMessage = ({ data }: MessageEvent) => {
-        if (data.news) return onNews?.(data.news);
+        if (data.progress) return onProgress?.(data.progress);
         finish();
         if (data.answer) resolve(data.answer);
         else reject(new Error(data.refusal));
       };
       worker.addEventListener("message", onMessage, { signal: listening.signal });
-      worker.postMessage({ module: this.module, ask, about });
+      worker.postMessage({ module: this.module, question });
     });
   }
 

@@ -1,110 +1,19 @@
-// The compiler, as the page sees it: the questions that `src/playground` answers, and an instance
-// of its WebAssembly module to ask.
+// The compiler, as the page sees it: an instance of its WebAssembly module, which answers the
+// questions of `src/playground/protocol.rs`.
 
-import type { Level, Program } from "../../src/output/explorer/script/data.js";
-import type { Vocabulary } from "../../src/output/explorer/script/syntax.js";
+import type { Program } from "../../src/output/explorer/script/data.generated.ts";
+import type { Checked, Language, OpenedFile, Outline } from "./protocol.generated.ts";
+import type { Question, Report } from "./protocol.generated.ts";
 
-export interface Language {
-  id: string;
-  name: string;
-  suffixes: string[];
-  vocabulary: Vocabulary;
-  jumpsByNumber: boolean;
-  /** Whether a program reads input. If not, it is a function that takes arguments. */
-  readsInput: boolean;
-  isCompiled: boolean;
-  hasStackMachine: boolean;
+export interface Answers {
+  languages: Language[];
+  open: OpenedFile;
+  outline: Outline;
+  check: Checked;
+  run: Report;
+  explore: Program;
+  file: Uint8Array<ArrayBuffer>;
 }
-
-/** A program, with all that it takes to compile it and to run it. */
-export interface Work {
-  /** The file's stem. */
-  name: string;
-  language: string;
-  text: string;
-  strict: boolean;
-  entry: string;
-  arguments: string[];
-  input: string;
-}
-
-/** Lines and columns count from 1, and a column counts characters. Some messages have no place. */
-export interface Message {
-  severity: "error" | "warning" | "note";
-  message: string;
-  help?: string | null;
-  line?: number;
-  column?: number;
-  end_line?: number;
-  end_column?: number;
-  related?: Message[];
-}
-
-export interface Entry {
-  name: string;
-  parameters: { name: string; isArray: boolean }[];
-}
-
-export interface Verdict {
-  isSound: boolean;
-  messages: Message[];
-  entries: Entry[];
-  /** Another language, in which the text is sound. */
-  seems?: string | null;
-}
-
-/** A numbered command. Each target is a run of columns, from 0, that holds a command's number. */
-export interface Command {
-  line: number;
-  targets: [number, number][];
-}
-
-/** `null` was never set. */
-export type Variable =
-  { name: string; value: number | null } | { name: string; len: number; first: (number | null)[] };
-
-export interface RunState {
-  calls: { name: string; line: number; variables: Variable[] }[];
-  moreCalls: number;
-  globals: Variable[];
-  stack: { len: number; fp: number; top: string[] } | null;
-}
-
-export interface Step {
-  line: number;
-  depth: number;
-  summary: string;
-  changed: string[];
-}
-
-export interface News {
-  steps: number;
-  line: number;
-  output: string;
-  isOutputCut: boolean;
-}
-
-export interface Report extends News {
-  outcome: "paused" | "ended" | "failed" | "endless";
-  message: string;
-  recent: Step[];
-  state: RunState;
-  /** A function's result, then each of its arrays. */
-  result?: string;
-  /** The exit status of main statements. */
-  status?: number;
-}
-
-export interface Questions {
-  languages: [object, Language[]];
-  outline: [Pick<Work, "language" | "text">, Command[]];
-  check: [Work, Verdict];
-  run: [Work & { until: number | null }, Report];
-  explore: [Work, Program];
-  file: [Work & { kind: string; level: Level }, Uint8Array<ArrayBuffer>];
-}
-
-export type Ask = keyof Questions;
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -112,7 +21,7 @@ interface Exports {
   linbc_answer(): void;
 }
 
-const [ANSWER, REFUSAL, NEWS] = [0, 1, 2];
+const [ANSWER, REFUSAL, PROGRESS] = [0, 1, 2];
 
 const decode = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
 
@@ -123,23 +32,19 @@ export class Core {
   constructor(readonly module: WebAssembly.Module) {}
 
   /** Throws an error that can be shown, if the compiler has no answer. */
-  ask<A extends Ask>(
-    ask: A,
-    about: Questions[A][0],
-    onNews?: (news: News) => void,
-  ): Questions[A][1] {
+  ask<Q extends Question>(question: Q, onProgress?: (report: Report) => void): Answers[Q["ask"]] {
     const replies = new Map<number, Uint8Array<ArrayBuffer>>();
     this.receive = (reply, bytes) => {
-      if (reply === NEWS) onNews?.(JSON.parse(decode(bytes)));
+      if (reply === PROGRESS) onProgress?.(JSON.parse(decode(bytes)));
       else replies.set(reply, bytes);
     };
     // Half of a surrogate pair is not text, and JSON would pass it on.
     const whole = (_: string, value: unknown) =>
       typeof value === "string" ? value.toWellFormed() : value;
-    this.send(new TextEncoder().encode(JSON.stringify({ ...about, ask }, whole)));
+    this.send(new TextEncoder().encode(JSON.stringify(question, whole)));
     const answer = replies.get(ANSWER);
     if (!answer) throw new Error(decode(replies.get(REFUSAL) ?? new Uint8Array()));
-    return ask === "file" ? answer : JSON.parse(decode(answer));
+    return (question.ask === "file" ? answer : JSON.parse(decode(answer))) as Answers[Q["ask"]];
   }
 
   private send(question: Uint8Array) {

@@ -1,6 +1,6 @@
 // The dialogs: downloads, a link to share, and help.
 
-import type { Level } from "../../src/output/explorer/script/data.js";
+import type { Level } from "../../src/output/explorer/script/data.generated.ts";
 import {
   button,
   definitions,
@@ -9,8 +9,9 @@ import {
 } from "../../src/output/explorer/script/elements.js";
 import { keyCaps, keyList } from "../../src/output/explorer/script/keys.js";
 import type { Background } from "./background.ts";
-import { type Language, type Work, reasonOf } from "./core.ts";
+import { reasonOf } from "./core.ts";
 import { sentence, withCode } from "./messages.ts";
+import type { Language, Work } from "./protocol.generated.ts";
 import { pack } from "./work.ts";
 
 /** Each file's title, its name for `--emit`, and its suffix. */
@@ -30,7 +31,7 @@ export function showDownloads(work: Work, language: Language, background: Backgr
   const problem = html("p", { class: "outcome failed", role: "alert" });
   async function download(kind: string, suffix: string, level: Level) {
     try {
-      const bytes = await background.ask("file", { ...work, kind, level });
+      const bytes = await background.ask({ ask: "file", work, kind, optimise: level === "O2" });
       if (bytes) saveFile(`${work.name}.${suffix}`, bytes);
       problem.replaceChildren();
     } catch (error) {
@@ -84,8 +85,8 @@ export async function showLink(work: Work) {
 }
 
 export function showHelp() {
-  const about = `The whole compiler runs in this page, and nothing that you write leaves it. Your work is
-    kept in this browser. When a sample or a link takes its place, it moves to the end of Samples.`;
+  const about = `The whole compiler runs in this page, and nothing that you write leaves it. Each of your
+    programs is kept in this browser, under Open, until you delete it. You can also drop a file on the page.`;
   showDialog("Help", [
     html("p", {}, [about]),
     definitions([

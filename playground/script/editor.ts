@@ -2,12 +2,16 @@
 
 import { history, historyKeymap, indentWithTab, standardKeymap } from "@codemirror/commands";
 import { type Diagnostic, linter, setDiagnostics } from "@codemirror/lint";
-import { EditorState, type Extension, StateEffect, StateField, type Text } from "@codemirror/state";
+import { Compartment, EditorState, StateEffect, StateField } from "@codemirror/state";
+import type { Extension, Text, Transaction } from "@codemirror/state";
 import { Decoration, EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { clamp, html } from "../../src/output/explorer/script/elements.js";
 import { colours, sourceSyntax } from "../../src/output/explorer/script/syntax.js";
-import type { Core, Language, Message } from "./core.ts";
-import { numberedCommands } from "./jumps.ts";
+import type { Core } from "./core.ts";
+import { jumpMarks } from "./jumps/marks.ts";
+import { acceptJumps, jumpTracking } from "./jumps/state.ts";
+import { type Tracking, jumpChanges } from "./jumps/tracking.ts";
+import type { Language, Message } from "./protocol.generated.ts";
 
 /** How far above the visible text a comment may open, and still colour it. */
 const LONGEST_COMMENT = 5000;
@@ -59,13 +63,26 @@ function offsetOf(doc: Text, line = 1, column = 1) {
   );
 }
 
+/** Whether an edit removes all of the text at once, as typing after Select All does. */
+function replacesAll({ changes, startState: { doc } }: Transaction) {
+  let isWhole = false;
+  changes.iterChangedRanges((from, to) => {
+    const isBlank = (start: number, end: number) => !doc.sliceString(start, end).trim();
+    isWhole ||= to - from > 1 && isBlank(0, from) && isBlank(to, doc.length);
+  });
+  return isWhole;
+}
+
 export class Editor {
   readonly element = html("div", { class: "editor" });
   private readonly view = new EditorView({ parent: this.element });
+  /** The extensions that depend on the language. They can be replaced without clearing undo. */
+  private readonly forLanguage = new Compartment();
+  private tracking: StateField<Tracking> | null = null;
 
   constructor(
     private readonly core: Core,
-    private readonly onEdit: () => void,
+    private readonly onEdit: (isReplaced: boolean) => void,
     private readonly onCursor: () => void,
   ) {}
 
@@ -83,24 +100,44 @@ export class Editor {
     return line >= 1 && line <= doc.lines ? doc.line(line).text : "";
   }
 
+  get jumpChanges() {
+    return this.tracking ? jumpChanges(this.view.state.field(this.tracking)) : [];
+  }
+
+  acceptJumps() {
+    this.view.dispatch({ effects: acceptJumps.of(null) });
+  }
+
+  private extensionsFor(language: Language): Extension {
+    const outlineOf = (text: string) =>
+      this.core.ask({ ask: "outline", language: language.id, text });
+    const jumps = language.jumpsByNumber ? jumpTracking(outlineOf) : null;
+    this.tracking = jumps?.tracking ?? null;
+    return [
+      jumps ? [jumps.extension, jumpMarks(jumps.tracking)] : [],
+      colouring(language),
+      placeholder(`Write ${language.name} here, or open a sample or a file.`),
+    ];
+  }
+
+  setLanguage(language: Language) {
+    this.view.dispatch({ effects: this.forLanguage.reconfigure(this.extensionsFor(language)) });
+  }
+
   open(text: string, language: Language) {
-    const commandsOf = (now: string) =>
-      this.core.ask("outline", { text: now, language: language.id });
     const extensions = [
       lineNumbers(),
-      language.jumpsByNumber ? numberedCommands(commandsOf) : [],
+      this.forLanguage.of(this.extensionsFor(language)),
       history(),
       lineMarks,
       linter(null),
-      colouring(language),
-      placeholder(`Write ${language.name} here, or choose a sample.`),
       keymap.of([...standardKeymap, ...historyKeymap, indentWithTab]),
       // Tab indents, so this is the keyboard's way out.
       keymap.of([{ key: "Escape", run: (view) => (view.setTabFocusMode(2000), false) }]),
       EditorView.contentAttributes.of({ "aria-label": "Source" }),
-      EditorView.updateListener.of(({ docChanged, selectionSet }) => {
+      EditorView.updateListener.of(({ docChanged, selectionSet, transactions }) => {
         // The listeners may mark the text, which must wait until this update is over.
-        if (docChanged) queueMicrotask(this.onEdit);
+        if (docChanged) queueMicrotask(() => this.onEdit(transactions.some(replacesAll)));
         else if (selectionSet) queueMicrotask(this.onCursor);
       }),
     ];
@@ -110,13 +147,12 @@ export class Editor {
 
   underline(messages: Message[]) {
     const { doc } = this.view.state;
-    const placed = messages.filter(({ line, severity }) => line && severity !== "note");
-    const diagnostics = placed.map((found): Diagnostic => ({
-      from: offsetOf(doc, found.line, found.column),
-      to: offsetOf(doc, found.end_line, found.end_column),
-      severity: found.severity === "error" ? "error" : "warning",
-      message: found.help ? `${found.message}\n${found.help}` : found.message,
-    }));
+    const diagnostics = messages.flatMap(({ severity, text, place, details }): Diagnostic[] => {
+      if (!place || severity === "note") return [];
+      const from = offsetOf(doc, place.line, place.column);
+      const to = offsetOf(doc, place.endLine, place.endColumn);
+      return [{ from, to, severity, message: [text, ...details].join("\n") }];
+    });
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }
 
@@ -124,6 +160,10 @@ export class Editor {
     const anchor = offsetOf(this.view.state.doc, line, column);
     this.view.dispatch({ selection: { anchor }, scrollIntoView: true });
     this.view.focus();
+  }
+
+  blur() {
+    this.view.contentDOM.blur();
   }
 
   /** Line 0 takes the mark away. */

@@ -1,7 +1,7 @@
 // The fields for what a run is given: a function's arguments, or a program's input.
 
 import { html } from "../../src/output/explorer/script/elements.js";
-import type { Entry, Language, Work } from "./core.ts";
+import type { Entry, Language, Work } from "./protocol.generated.ts";
 
 const PLAIN_TEXT = { spellcheck: "false", autocapitalize: "off", autocomplete: "off" };
 

@@ -1,27 +1,38 @@
 // The page: loads the compiler, and joins the editor to the messages, the run and the views.
 
 import { addressParts } from "../../src/output/explorer/script/address.js";
+import { divider } from "../../src/output/explorer/script/divider.js";
 import { button, byId, html, note, showDialog } from "../../src/output/explorer/script/elements.js";
 import { themeButton } from "../../src/output/explorer/script/theme.js";
 import { Background } from "./background.ts";
-import { Core, type Language, type Verdict, type Work, reasonOf } from "./core.ts";
+import { Core, reasonOf } from "./core.ts";
 import { showDownloads, showHelp, showLink } from "./dialogs.ts";
 import { Editor } from "./editor.ts";
+import { acceptDroppedFiles, readFiles } from "./files.ts";
 import { Inputs } from "./inputs.ts";
-import { messageItem } from "./messages.ts";
+import { jumpNotice } from "./jumps/notice.ts";
+import { Library, isSameProgram } from "./library.ts";
+import { type GoTo, messageItem } from "./messages.ts";
+import { showOpenDialog } from "./opening.ts";
+import type { Checked, Language, Work } from "./protocol.generated.ts";
 import { RunView } from "./run.ts";
 import { Views } from "./views.ts";
-import { bytesOfBase64, isWorthKeeping, samples, save, savedWork } from "./work.ts";
-import { shelve, shelved, unpack } from "./work.ts";
+import { bytesOfBase64, isWorthKeeping, newWork, samples, splitFileName, unpack } from "./work.ts";
+
+const UNSAVED = "This browser will not keep this program: its storage is full or switched off.";
 
 class Playground {
   private readonly languages: Language[];
+  private readonly library: Library;
   private work: Work;
   private readonly editor: Editor;
   private readonly inputs = new Inputs(() => this.onInput());
   private readonly runView: RunView;
   private readonly views: Views;
   private readonly messages = html("div", { class: "messages", "aria-live": "polite" });
+  private readonly unsaved = html("p", { class: "unsaved", role: "alert", hidden: "" }, [
+    `${UNSAVED} Download it, or delete others under Open.`,
+  ]);
   private readonly name = html("input", {
     class: "file",
     "aria-label": "File name",
@@ -29,16 +40,18 @@ class Playground {
   }) as HTMLInputElement;
   private readonly languageMenu = html("select", { "aria-label": "Language" }) as HTMLSelectElement;
   private readonly strict = html("input", { type: "checkbox" }) as HTMLInputElement;
-  private readonly sampleMenu = html("select", { "aria-label": "Samples" }) as HTMLSelectElement;
-  /** What each option of `sampleMenu` opens, by its value. */
-  private offered: Work[] = [];
 
   constructor(private readonly core: Core) {
-    this.languages = core.ask("languages", {});
-    this.work = savedWork(this.languages) ?? samples(this.languages)[0].work;
+    this.languages = core.ask({ ask: "languages" });
+    this.library = new Library(this.languages);
+    const { work, key } = this.library.restore() ?? { ...samples(this.languages)[0], key: null };
+    this.work = work;
     this.editor = new Editor(
       core,
-      () => this.onEdit(),
+      (isReplaced) => {
+        if (isReplaced) this.library.branch();
+        this.onEdit();
+      },
       () => this.views.onCursor(),
     );
     this.runView = new RunView(
@@ -52,7 +65,9 @@ class Playground {
     this.buildHeader();
     addEventListener("keydown", (event) => this.onKey(event), { capture: true });
     addEventListener("hashchange", () => this.followAddress());
-    this.open(this.work);
+    addEventListener("beforeunload", (event) => this.library.isUnsaved && event.preventDefault());
+    acceptDroppedFiles((files) => this.openFiles(files));
+    this.show(work, key);
   }
 
   private get language() {
@@ -66,19 +81,32 @@ class Playground {
     );
     for (const field of [this.name, this.strict])
       field.addEventListener("input", () => this.onEdit());
+    this.name.addEventListener("change", () => this.onRename());
     const explanation = { title: "Accept only the assignment's grammar and limits" };
     const strict = html("label", explanation, [this.strict, "Strict"]);
-    const title = html("div", { class: "title" }, [this.name, this.languageMenu, strict]);
-    byId("writing").append(title, this.editor.element, this.messages);
+    const fields = [this.name, this.languageMenu, strict, this.runButton()];
+    const title = html("div", { class: "title" }, fields);
+    byId("writing").append(title, this.editor.element, this.unsaved, this.messages);
+    byId("writing").after(divider(byId("writing")));
+  }
+
+  /** A small screen shows only the editor while the keyboard is up, with this way back to the run. */
+  private runButton() {
+    const run = () => {
+      this.editor.blur();
+      this.views.choose("run");
+      void this.runView.run();
+    };
+    const element = button("Run", run, { class: "primary while-typing" });
+    // Taking the focus from the editor would hide the button before its click.
+    element.addEventListener("mousedown", (event) => event.preventDefault());
+    return element;
   }
 
   private buildHeader() {
     const files = new Background(this.core.module);
-    this.sampleMenu.addEventListener("change", () =>
-      this.replace(this.offered[Number(this.sampleMenu.value)]),
-    );
     byId("actions").append(
-      this.sampleMenu,
+      button("Open", () => this.showOpenDialog(), { title: "Samples, your programs and files" }),
       button("Share", () => showLink(this.work)),
       button("Download", () => showDownloads(this.work, this.language, files)),
       themeButton(),
@@ -86,100 +114,119 @@ class Playground {
     );
   }
 
-  private listSamples() {
-    this.offered = [];
-    const option = (title: string, work: Work) =>
-      new Option(title, String(this.offered.push(work) - 1));
-    const all = samples(this.languages);
-    const groups = this.languages.map(({ id, name }) => {
-      const own = all.filter(({ work }) => work.language === id);
-      return html(
-        "optgroup",
-        { label: name },
-        own.map(({ title, work }) => option(title, work)),
-      );
+  private showOpenDialog() {
+    this.library.keep(this.work);
+    showOpenDialog(this.languages, this.library.list(), {
+      open: (work, key) => this.open(work, key),
+      openBlank: () => this.open(newWork(this.work.language)),
+      openFiles: (files) => this.openFiles(files),
+      delete: (work) => {
+        this.library.delete(work);
+        if (isSameProgram(work, this.work)) this.show(newWork(work.language), null);
+        else this.onInput();
+      },
     });
-    const earlier = shelved(this.languages).map((work) =>
-      option(`${work.name}.${work.language}`, work),
-    );
-    const blank = { ...this.work, name: "program", text: "", arguments: [], input: "" };
-    this.sampleMenu.replaceChildren(
-      html("option", { hidden: "" }, ["Samples"]),
-      option("An empty program", blank),
-      ...groups,
-      earlier.length ? html("optgroup", { label: "Your earlier work" }, earlier) : "",
-    );
-    this.sampleMenu.selectedIndex = 0;
+  }
+
+  /** Of several files, all are kept and the last is shown. */
+  private async openFiles(files: File[]) {
+    for (const work of await readFiles(files, this.core, this.work.language)) this.open(work);
   }
 
   /** A sample that was not changed gives way to one in the new language. */
   private chooseLanguage(language: string) {
     const sample = samples(this.languages).find(({ work }) => work.language === language);
     const keepsText = isWorthKeeping(this.work) || !this.work.text.trim();
-    this.open(keepsText || !sample ? { ...this.work, language } : sample.work);
+    if (keepsText || !sample) this.readAs(language);
+    else this.open(sample.work);
   }
 
-  private replace(work: Work) {
-    if (work.text !== this.work.text) shelve(this.work, this.languages);
-    this.open(work);
+  /** A suffix that is typed after the name chooses the language. */
+  private onRename() {
+    const { name, language } = splitFileName(this.name.value, this.languages);
+    this.name.value = name;
+    if (language && language !== this.language) this.readAs(language.id);
   }
 
-  private open(work: Work) {
+  private readAs(language: string) {
+    this.work = { ...this.work, language };
+    this.editor.setLanguage(this.language);
+    this.showFields();
+  }
+
+  /** Puts another program in place of the present one, which stays in the library. */
+  private open(work: Work, key: string | null = null) {
+    this.library.keep(this.work);
+    if (this.library.isUnsaved && !confirm(`${UNSAVED} Close it anyway?`)) return;
+    this.show(work, key);
+  }
+
+  private show(work: Work, key: string | null) {
     this.work = structuredClone(work);
-    this.name.value = work.name;
-    this.languageMenu.value = work.language;
-    this.strict.checked = work.strict;
-    this.strict.disabled = !this.language.isCompiled;
     this.editor.open(work.text, this.language);
+    this.work.text = this.editor.text;
+    this.library.open(this.work, key);
+    this.showFields();
+  }
+
+  private showFields() {
+    this.name.value = this.work.name;
+    this.languageMenu.value = this.work.language;
+    this.strict.checked = this.work.strict;
+    this.strict.disabled = !this.language.isCompiled;
     this.inputs.forget();
-    this.listSamples();
     this.onEdit();
   }
 
   private onEdit() {
     const { work, language } = this;
     work.text = this.editor.text;
-    work.name = this.name.value.trim() || "program";
+    work.name = splitFileName(this.name.value, this.languages).name;
     work.strict = this.strict.checked;
-    const verdict = this.check();
-    this.showMessages(verdict);
-    this.inputs.show(work, language, verdict.entries);
-    this.views.onEdit(work, language, verdict.isSound);
+    const checked = this.check();
+    this.showMessages(checked);
+    this.inputs.show(work, language, checked.entries);
+    this.views.onEdit(work, language, checked.isValid);
     this.onInput();
   }
 
   private onInput() {
     this.runView.reset();
-    if (!save(this.work))
-      byId("status").textContent = "This browser does not let the page keep your work.";
+    this.library.save(this.work);
+    this.unsaved.hidden = !this.library.isUnsaved;
   }
 
-  private check(): Verdict {
+  private check(): Checked {
     try {
-      return this.core.ask("check", this.work);
+      return this.core.ask({ ask: "check", work: this.work });
     } catch (error) {
-      return {
-        isSound: false,
-        entries: [],
-        messages: [{ severity: "error", message: reasonOf(error) }],
+      const message = {
+        severity: "error" as const,
+        text: reasonOf(error),
+        place: null,
+        details: [],
       };
+      return { isValid: false, entries: [], messages: [message], otherLanguage: null };
     }
   }
 
-  private showMessages({ messages, seems }: Verdict) {
-    const meant = this.languages.find(({ id }) => id === seems);
-    const shown = this.work.text.trim() ? messages : [];
-    const items = shown.map((found) =>
-      messageItem(found, (line, column) => this.editor.goTo(line, column)),
+  private showMessages(checked: Checked) {
+    const goTo: GoTo = (line, column) => this.editor.goTo(line, column);
+    const acceptJumps = () => {
+      this.editor.acceptJumps();
+      this.showMessages(checked);
+    };
+    const other = this.languages.find(({ id }) => id === checked.otherLanguage);
+    const isBlank = !this.work.text.trim();
+    const shown = isBlank ? [] : checked.messages;
+    const calm = html("p", { class: "calm" }, [isBlank ? "Nothing here yet." : "No errors."]);
+    this.messages.replaceChildren(
+      ...jumpNotice(this.editor.jumpChanges, goTo, acceptJumps),
+      other
+        ? button(`Read it as ${other.name}`, () => this.readAs(other.id), { class: "primary" })
+        : "",
+      ...(shown.length ? shown.map((message) => messageItem(message, goTo)) : [calm]),
     );
-    if (meant) {
-      const read = () => this.open({ ...this.work, language: meant.id });
-      items.push(button(`Read it as ${meant.name}`, read, { class: "primary" }));
-    }
-    const calm = html("p", { class: "calm" }, [
-      messages.length ? "Nothing here yet." : "No errors.",
-    ]);
-    this.messages.replaceChildren(...(items.length ? items : [calm]));
     this.editor.underline(shown);
   }
 
@@ -202,7 +249,7 @@ class Playground {
       const work = await unpack(packed, this.languages);
       parts.delete("program");
       history.replaceState(null, "", `#${parts}`);
-      if (work) this.replace(work);
+      if (work) this.open(work);
       else
         showDialog("The link is damaged", [
           html("p", {}, ["It may have been cut short. Ask for it again."]),

@@ -1,7 +1,7 @@
 // The list of the compiler's messages, under the editor.
 
 import { button, html } from "../../src/output/explorer/script/elements.js";
-import type { Message } from "./core.ts";
+import type { Message } from "./protocol.generated.ts";
 
 /** The compiler puts code in backquotes. */
 export function withCode(text: string) {
@@ -14,14 +14,14 @@ export function sentence(text: string) {
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 }
 
-export function messageItem(found: Message, goTo: (line?: number, column?: number) => void) {
-  const { severity, message, help, line, column, related = [] } = found;
-  const item = button("", () => goTo(line, column), { class: `message ${severity}` });
-  const details = [...related.map((other) => `line ${other.line}: ${other.message}`), help ?? ""];
+export type GoTo = (line?: number, column?: number) => void;
+
+export function messageItem({ severity, text, place, details }: Message, goTo: GoTo) {
+  const item = button("", () => goTo(place?.line, place?.column), { class: `message ${severity}` });
   item.append(
-    html("b", {}, [line && severity !== "note" ? `${severity}, line ${line}` : severity]),
-    ...withCode(` ${message}`),
-    ...details.filter(Boolean).map((detail) => html("span", { class: "help" }, withCode(detail))),
+    html("b", {}, [place && severity !== "note" ? `${severity}, line ${place.line}` : severity]),
+    ...withCode(` ${text}`),
+    ...details.map((detail) => html("span", { class: "help" }, withCode(detail))),
   );
   return item;
 }

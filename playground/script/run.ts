@@ -3,17 +3,36 @@
 import { button, counted, html, note } from "../../src/output/explorer/script/elements.js";
 import { Pane } from "../../src/output/explorer/script/panes.js";
 import type { Background } from "./background.ts";
-import { type News, type Report, type Step, type Work, reasonOf } from "./core.ts";
+import { reasonOf } from "./core.ts";
 import type { Editor } from "./editor.ts";
-import { withCode } from "./messages.ts";
+import { messageItem, withCode } from "./messages.ts";
+import { OutputPane } from "./output.ts";
+import type { Report, Step, Work } from "./protocol.generated.ts";
 import { drawState } from "./state.ts";
 
 const DEEPEST_INDENT = 8;
 
+function describeOutcome({ outcome, steps, line }: Report) {
+  const taken = counted(steps, "step");
+  switch (outcome.kind) {
+    case "paused":
+      return `${steps ? `After ${taken},` : "At the start:"} line ${line} is next.`;
+    case "exited":
+      return `Ended after ${taken}${outcome.status ? `, with status ${outcome.status}` : ""}.`;
+    case "returned":
+      return `Ended after ${taken}.`;
+    case "failed":
+      return `Line ${line}: ${outcome.message}.`;
+    case "endless":
+      return `Stopped, because ${outcome.message}.`;
+  }
+}
+
 export class RunView {
   readonly element: HTMLElement;
   private readonly outcome = html("p", { class: "outcome", role: "status" });
-  private readonly output = new Pane("Output", "");
+  private readonly output = new OutputPane();
+  private readonly warnings = html("div", { class: "warnings" });
   private readonly steps = new Pane("Steps", "");
   private readonly state = new Pane("Variables and calls", "");
   private readonly slider = html("input", {
@@ -34,7 +53,8 @@ export class RunView {
   /** How many steps the whole run takes, once that is known. */
   private total = Infinity;
   private furthest = 0;
-  private news: News | null = null;
+  /** The latest that the running program has reported. */
+  private progress: Report | null = null;
 
   constructor(
     private readonly background: Background,
@@ -47,8 +67,12 @@ export class RunView {
       ...Object.values(this.buttons),
       this.slider,
     ]);
-    const top = html("section", { class: "pane run-controls" }, [inputs, controls, this.outcome]);
-    this.output.element.classList.add("output");
+    const top = html("section", { class: "pane run-controls" }, [
+      inputs,
+      controls,
+      this.outcome,
+      this.warnings,
+    ]);
     this.steps.element.classList.add("steps");
     this.state.element.classList.add("state");
     const panes = [top, this.output.element, this.state.element, this.steps.element];
@@ -61,7 +85,8 @@ export class RunView {
     this.background.stop();
     [this.position, this.total, this.furthest] = [null, Infinity, 0];
     this.say("", "Run goes to the end, and Step goes a line at a time.");
-    this.output.scroller.replaceChildren();
+    this.output.show("");
+    this.warnings.replaceChildren();
     this.steps.scroller.replaceChildren(note("Each step is listed here, with what it did."));
     this.state.scroller.replaceChildren(note("Their values appear here."));
     this.markLines(0, 0);
@@ -78,25 +103,23 @@ export class RunView {
     return this.goTo(this.position + by > this.total ? 0 : Math.max(this.position + by, 0));
   }
 
+  /** Everything that is then shown comes from the last report, so it is all of one moment. */
   stop() {
     if (!this.background.isBusy) return;
     this.background.stop();
-    const { steps = 0, line = 0 } = this.news ?? {};
-    this.position = steps;
-    this.say(
-      "failed",
-      line ? `Stopped near line ${line}, after ${counted(steps, "step")}.` : "Stopped.",
-    );
-    this.markLines(line, 0);
-    this.showControls();
+    const { progress } = this;
+    if (progress) this.show(progress);
+    else this.reset();
+    const where = progress && ` after ${counted(progress.steps, "step")}, at line ${progress.line}`;
+    this.say("failed", `Stopped${where ?? ""}.`);
   }
 
   private async goTo(until: number | null) {
-    [this.position, this.news] = [until, null];
-    const asked = this.background.ask("run", { ...this.currentWork(), until }, (news) => {
-      this.news = news;
-      this.say("", `Running: ${counted(news.steps, "step")} so far.`);
-      this.showOutput(news);
+    [this.position, this.progress] = [until, null];
+    const asked = this.background.ask({ ask: "run", work: this.currentWork(), until }, (report) => {
+      this.progress = report;
+      this.say("", `Running: ${counted(report.steps, "step")} so far.`);
+      this.showEffects(report);
     });
     this.showControls();
     try {
@@ -109,41 +132,30 @@ export class RunView {
   }
 
   private show(report: Report) {
-    const { outcome, steps, line, message, recent, status } = report;
+    const { steps, line } = report;
+    const { kind } = report.outcome;
+    const canGoOn = kind === "paused" || kind === "endless";
     this.position = steps;
-    if (outcome === "ended" || outcome === "failed") this.total = steps;
-    const taken = counted(steps, "step");
-    const sentences = {
-      paused: steps
-        ? `After ${taken}, line ${line} is next.`
-        : `At the start: line ${line} is next.`,
-      ended: `Ended after ${taken}${status ? `, with status ${status}` : ""}.`,
-      failed: `Line ${line}: ${message}.`,
-      endless: `Stopped, because ${message}.`,
-    };
-    this.say(outcome, sentences[outcome]);
-    this.showOutput(report);
-    this.showSteps(recent, steps);
-    const last = recent.at(-1);
-    this.state.scroller.replaceChildren(
-      ...drawState(report.state, last?.changed ?? [], last?.depth ?? 0),
-    );
-    this.markLines(
-      outcome === "paused" || outcome === "endless" ? line : 0,
-      outcome === "failed" ? line : 0,
-    );
+    if (!canGoOn) this.total = steps;
+    this.say(kind, describeOutcome(report));
+    this.showEffects(report);
+    this.markLines(canGoOn ? line : 0, kind === "failed" ? line : 0);
     this.showControls();
   }
 
-  private showOutput({ output, isOutputCut, result }: News & { result?: string }) {
-    const [value, ...arrays] = result?.trimEnd().split("\n") ?? [];
-    const lines = value ? [`Result: ${value}`, ...arrays.map((items) => `Array: ${items}`)] : [];
-    const { scroller } = this.output;
-    scroller.replaceChildren(
-      html("pre", {}, [output + lines.join("\n")]),
-      isOutputCut ? note("The rest of the output is left out.") : "",
+  /** Shows what the program has done so far. */
+  private showEffects({ outcome, output, isOutputCut, warnings, recent, steps, state }: Report) {
+    const results =
+      outcome.kind === "returned"
+        ? [`Result: ${outcome.result}`, ...outcome.arrays.map((items) => `Array: ${items}`)]
+        : [];
+    this.output.show(output + results.join("\n"), isOutputCut);
+    this.warnings.replaceChildren(
+      ...warnings.map((warning) => messageItem(warning, (line) => this.editor.goTo(line))),
     );
-    scroller.scrollTop = scroller.scrollHeight;
+    this.showSteps(recent, steps);
+    const last = recent.at(-1);
+    this.state.scroller.replaceChildren(...drawState(state, last?.changed ?? [], last?.depth ?? 0));
   }
 
   private showSteps(recent: Step[], steps: number) {

@@ -1,7 +1,7 @@
 // Draws where a run stands: its calls with their variables, or the machine's stack.
 
 import { counted, html } from "../../src/output/explorer/script/elements.js";
-import type { RunState, Variable } from "./core.ts";
+import type { RunState, Variable } from "./protocol.generated.ts";
 
 function cell(value: number | null, isChanged: boolean, index?: number) {
   const kind = `cell${isChanged ? " changed" : ""}${value === null ? " unset" : ""}`;

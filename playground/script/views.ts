@@ -6,13 +6,15 @@ import {
   writeAddress,
 } from "../../src/output/explorer/script/address.js";
 import { button, byId, note } from "../../src/output/explorer/script/elements.js";
-import { ANY_FUNCTION, Explorer, type State } from "../../src/output/explorer/script/explorer.js";
+import { Explorer } from "../../src/output/explorer/script/explorer.js";
 import { onKey } from "../../src/output/explorer/script/keys.js";
-import { VIEWS, VIEW_NAMES, type ViewName } from "../../src/output/explorer/script/views.js";
+import { ANY_FUNCTION, type State, type ViewName } from "../../src/output/explorer/script/state.js";
+import { VIEWS, VIEW_NAMES } from "../../src/output/explorer/script/views.js";
 import type { Background } from "./background.ts";
-import { type Language, type Work, reasonOf } from "./core.ts";
+import { reasonOf } from "./core.ts";
 import type { Editor } from "./editor.ts";
 import { sentence } from "./messages.ts";
+import type { Language, Work } from "./protocol.generated.ts";
 
 type Tab = "run" | ViewName;
 
@@ -63,10 +65,10 @@ export class Views {
     this.show();
   }
 
-  onEdit(work: Work, language: Language, isSound: boolean) {
+  onEdit(work: Work, language: Language, isValid: boolean) {
     const isNew = work !== this.work;
     [this.work, this.isStale] = [work, true];
-    this.obstacle = isSound ? "" : "This view comes back when the errors are mended.";
+    this.obstacle = isValid ? "" : "This view comes back when the errors are fixed.";
     if (!language.isCompiled)
       this.obstacle = "Stack-machine code is not compiled. It runs as it is.";
     this.wanted = isNew ? { func: ANY_FUNCTION, line: 0 } : { line: this.editor.cursorLine };
@@ -95,7 +97,7 @@ export class Views {
   private async catchUp() {
     if (!this.work || this.background.isBusy) return;
     try {
-      const program = await this.background.ask("explore", this.work);
+      const program = await this.background.ask({ ask: "explore", work: this.work });
       if (!program || this.tab === "run") return;
       if (!program.functions.length) throw new Error("the program has no code yet");
       this.explorer ??= new Explorer(program, this.editor, () => this.onMove());

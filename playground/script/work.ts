@@ -1,6 +1,6 @@
-// Where a program comes from and is kept: the samples, the browser's storage, and links.
+// Programs that come from outside the editor: the samples, and links.
 
-import type { Language, Work } from "./core.ts";
+import type { Language, Work } from "./protocol.generated.ts";
 
 interface Sample extends Partial<Work> {
   title: string;
@@ -11,20 +11,28 @@ interface Sample extends Partial<Work> {
 /** `samples.json`, with each file's text. */
 declare const SAMPLES: Sample[];
 
-const CURRENT_KEY = "linbc work";
-const SHELF_KEY = "linbc earlier work";
-const MOST_SHELVED = 10;
 /** A short link could otherwise unpack to gigabytes. */
-const MOST_LINK_BYTES = 4 << 20;
+const MAX_LINK_BYTES = 4 << 20;
 
-/** Takes what it can from a value that anyone may have made. */
-function asWork(value: unknown, languages: Language[]): Work | null {
+/** Takes a language's suffix off a file's name, if it has one. */
+export function splitFileName(typed: string, languages: Language[]) {
+  const [, stem, suffix = ""] = /^(.*)\.(\w+)$/.exec(typed.trim()) ?? [];
+  const language = languages.find(({ suffixes }) => suffixes.includes(suffix.toLowerCase()));
+  return { name: (language ? stem : typed.trim()) || "program", language };
+}
+
+export function newWork(language: string, name = "program", text = ""): Work {
+  return { name, language, text, strict: false, entry: "", arguments: [], input: "" };
+}
+
+/** Reads a program from a link or from storage, where any field may be missing or wrong. */
+export function asWork(value: unknown, languages: Language[]): Work | null {
   const given: Record<string, unknown> = Object(value);
   const text = (field: string) => (typeof given[field] === "string" ? given[field] : "");
   const language = languages.find(({ suffixes }) => suffixes.includes(text("language")));
   if (!language) return null;
   return {
-    name: text("name") || "program",
+    name: splitFileName(text("name"), [language]).name,
     language: language.id,
     text: text("text"),
     strict: given.strict === true,
@@ -36,60 +44,17 @@ function asWork(value: unknown, languages: Language[]): Work | null {
 
 export function samples(languages: Language[]) {
   return SAMPLES.flatMap((sample) => {
-    const [name, language] = sample.file.split(".");
-    const work = asWork({ ...sample, name, language }, languages);
+    const { name, language } = splitFileName(sample.file, languages);
+    const work = asWork({ ...sample, name, language: language?.id }, languages);
     return work ? [{ title: sample.title, work }] : [];
   });
 }
 
-export function isWorthKeeping({ text }: Work) {
-  return text.trim() !== "" && !SAMPLES.some((sample) => sample.text === text);
-}
-
-type Store = "sessionStorage" | "localStorage";
-
-/** A browser may forbid storage, or have no room left. */
-function stored(store: Store, key: string): unknown {
-  try {
-    return JSON.parse(window[store].getItem(key) ?? "null");
-  } catch {
-    return null;
-  }
-}
-
-function put(store: Store, key: string, value: unknown) {
-  try {
-    window[store].setItem(key, JSON.stringify(value));
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-/** Each tab has its own work, and a new tab starts with the last that was changed. */
-export function savedWork(languages: Language[]) {
-  const own = asWork(stored("sessionStorage", CURRENT_KEY), languages);
-  return own ?? asWork(stored("localStorage", CURRENT_KEY), languages);
-}
-
-/** Tells whether it could. */
-export function save(work: Work) {
-  return [
-    put("sessionStorage", CURRENT_KEY, work),
-    put("localStorage", CURRENT_KEY, work),
-  ].includes(true);
-}
-
-/** The programs that a sample or a link has taken the place of, latest first. */
-export function shelved(languages: Language[]) {
-  const list = stored("localStorage", SHELF_KEY);
-  return Array.isArray(list) ? list.flatMap((item) => asWork(item, languages) ?? []) : [];
-}
-
-export function shelve(work: Work, languages: Language[]) {
-  const others = shelved(languages).filter(({ text }) => text !== work.text);
-  if (isWorthKeeping(work))
-    put("localStorage", SHELF_KEY, [work, ...others].slice(0, MOST_SHELVED));
+/** Whether the user has written anything: a text, or another name or input for a sample. */
+export function isWorthKeeping({ name, text, input }: Work) {
+  const sample = SAMPLES.find((each) => each.text === text);
+  if (!sample) return text.trim() !== "";
+  return !sample.file.startsWith(`${name}.`) || input !== (sample.input ?? "");
 }
 
 export function bytesOfBase64(text: string) {
@@ -111,7 +76,7 @@ export async function unpack(packed: string, languages: Language[]) {
   let size = 0;
   const limit = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, controller) {
-      if ((size += chunk.length) > MOST_LINK_BYTES) controller.error();
+      if ((size += chunk.length) > MAX_LINK_BYTES) controller.error();
       else controller.enqueue(chunk);
     },
   });

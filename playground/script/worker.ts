@@ -2,19 +2,19 @@
 
 import { Core, reasonOf } from "./core.ts";
 
-/** The least time between two pieces of news, in milliseconds. */
-const NEWS_INTERVAL = 100;
+/** The least time between two reports of progress, in milliseconds. */
+const PROGRESS_INTERVAL = 100;
 
 let core: Core | undefined;
 
-addEventListener("message", ({ data: { module, ask, about } }) => {
+addEventListener("message", ({ data: { module, question } }) => {
   core ??= new Core(module);
-  let lastNews = performance.now();
+  let lastReport = performance.now();
   try {
-    const answer = core.ask(ask, about, (news) => {
-      if (performance.now() - lastNews < NEWS_INTERVAL) return;
-      lastNews = performance.now();
-      postMessage({ news });
+    const answer = core.ask(question, (progress) => {
+      if (performance.now() - lastReport < PROGRESS_INTERVAL) return;
+      lastReport = performance.now();
+      postMessage({ progress });
     });
     postMessage({ answer });
   } catch (error) {

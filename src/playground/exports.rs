@@ -3,11 +3,14 @@
 
 use std::cell::RefCell;
 
+use super::protocol::Report;
+use super::{answer, json, messages};
+
 #[repr(u32)]
 enum Reply {
     Answer,
     Refusal,
-    News,
+    Progress,
 }
 
 #[link(wasm_import_module = "page")]
@@ -34,9 +37,9 @@ extern "C" fn linbc_question(len: usize) -> *mut u8 {
 #[unsafe(no_mangle)]
 extern "C" fn linbc_answer() {
     let question = serde_json::from_slice(&QUESTION.take()).map_err(|error| error.to_string());
-    let mut tell = |news: serde_json::Value| send(Reply::News, news.to_string().as_bytes());
-    match question.and_then(|question| super::answer(&question, &mut tell)) {
+    let mut progress = |report: &Report| send(Reply::Progress, &json(report));
+    match question.and_then(|question| answer(question, &mut progress)) {
         Ok(bytes) => send(Reply::Answer, &bytes),
-        Err(why) => send(Reply::Refusal, why.as_bytes()),
+        Err(why) => send(Reply::Refusal, messages::without_options(&why).as_bytes()),
     }
 }

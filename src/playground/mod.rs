@@ -1,185 +1,210 @@
-//! The playground's way in. The page asks questions in JSON, and no answer depends on an earlier
-//! one. `playground/script/core.ts` has the types of both.
+//! The playground's way in. The page asks the questions of `protocol.rs`, and no answer depends on
+//! an earlier one.
 
 mod exports;
+mod messages;
+mod outline;
+mod protocol;
 mod running;
 
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use crate::base::diagnostic::{self, Diagnostic, Severity};
+use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::options::Settings;
 use crate::base::source::{DecodeError, Source};
+use crate::base::symbol;
 use crate::base::threads::Threads;
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Options, Unit};
-use crate::front::{self, LANGUAGES, Language, ParseOptions, Start, outline};
-use crate::output::explorer;
+use crate::front::{self, LANGUAGES, Language, ParseOptions, Start};
+use crate::output::explorer::{self, data::Vocabulary};
 use crate::vm;
+use protocol::{Checked, Message, OpenedFile, Parameter, Question, Report, Work};
 
 /// What stands for stack-machine code among the languages, and is its files' suffix.
 const STACK_MACHINE: &str = "vm";
 const HAS_ERRORS: &str = "the program has errors";
 
-/// Gives JSON or a file's bytes, or else says why not. `tell` is given news of a long run.
-fn answer(question: &Value, tell: &mut dyn FnMut(Value)) -> Result<Vec<u8>, String> {
-    let question = Question(question);
-    let json = match question.text("ask") {
-        "languages" => languages(),
-        "outline" => outline(question),
-        "check" => check(question),
-        "run" => running::run(question, tell)?,
-        "explore" => return explore(question).map(String::into_bytes),
-        "file" => return file(question),
-        other => return Err(format!("there is no question `{other}`")),
-    };
-    Ok(json.to_string().into_bytes())
+/// Gives JSON or a file's bytes, or else says why not. A long run calls `progress` as it goes.
+fn answer(question: Question, progress: &mut dyn FnMut(&Report)) -> Result<Vec<u8>, String> {
+    Ok(match question {
+        Question::Languages => json(&languages()),
+        Question::Open { name, bytes } => json(&open(&name, bytes)?),
+        Question::Outline { language, text } => {
+            let jumps = Language::named(&language).map(|language| language.row().words.jumps);
+            json(&outline::outline(&text, jumps.unwrap_or_default()))
+        }
+        Question::Check { work } => json(&check(&work)),
+        Question::Run { work, until } => json(&running::run(&work, until, progress)?),
+        Question::Explore { work } => explore(&work)?.into_bytes(),
+        Question::File { work, kind, optimise } => file(&work, &kind, optimise)?,
+    })
 }
 
-#[derive(Clone, Copy)]
-struct Question<'a>(&'a Value);
+fn json(answer: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(answer).expect("every answer can be written as JSON")
+}
 
-impl<'a> Question<'a> {
-    fn text(self, field: &str) -> &'a str {
-        self.0[field].as_str().unwrap_or_default()
-    }
-
+impl Work {
     /// `None` for stack-machine code.
-    fn language(self) -> Option<Language> {
-        Language::named(self.text("language"))
+    fn language(&self) -> Option<Language> {
+        Language::named(&self.language)
     }
 
-    fn source(self) -> Result<Source, DecodeError> {
-        let name = format!("{}.{}", self.text("name"), self.text("language"));
+    fn source(&self) -> Result<Source, DecodeError> {
+        let (name, bytes) = (format!("{}.{}", self.name, self.language), self.text.clone().into());
         match self.language() {
-            Some(_) => Source::decode(&name, self.text("text").into()),
-            None => Source::decode_verbatim(&name, self.text("text").into()),
+            Some(_) => Source::decode(&name, bytes),
+            None => Source::decode_verbatim(&name, bytes),
         }
     }
 
-    /// With the options that the command has by default.
-    fn driver(self) -> Driver {
-        let settings = Settings { optimise: self.text("level") != "O0", ..Settings::default() };
-        let (language, strict) = (self.language(), self.0["strict"] == true);
-        Driver::new(
-            Options { language, strict, warnings: true, settings, ..Options::default() },
-            Threads::ONE,
-        )
+    /// A driver with the options that the command has by default.
+    fn driver(&self, optimise: bool) -> Driver {
+        let settings = Settings { optimise, ..Settings::default() };
+        let (language, strict) = (self.language(), self.strict);
+        let options = Options { language, strict, warnings: true, settings, ..Options::default() };
+        Driver::new(options, Threads::ONE)
     }
 }
 
+/// The program, unless it has errors, and all the messages about it.
 fn parse<'a>(
     driver: &mut Driver,
     source: &'a Source,
     kind: Kind,
-) -> (Option<Unit<'a>>, Vec<Diagnostic>) {
+) -> (Option<Unit<'a>>, Vec<Message>) {
     let parsed = driver.parse(source, Some(Path::new(&source.name)), kind);
-    parsed.map_or((None, Vec::new()), |parsed| (parsed.unit, parsed.diagnostics))
+    let parsed = parsed.expect("the page always chooses a language");
+    let remark = parsed.remark.as_deref().map(|remark| {
+        let text = remark.strip_prefix(&format!("{}: ", source.name)).unwrap_or(remark);
+        messages::of_file(Severity::Warning, text)
+    });
+    (parsed.unit, describe(&parsed.diagnostics, source).into_iter().chain(remark).collect())
 }
 
-fn languages() -> Value {
-    let compiled = LANGUAGES.iter().map(|row| {
-        json!({
-            "id": row.suffixes[0],
-            "name": row.name,
-            "suffixes": row.suffixes,
-            "vocabulary": explorer::vocabulary(&row.words),
-            "jumpsByNumber": !row.words.jumps.is_empty(),
-            "readsInput": row.start == Start::Statements,
-            "isCompiled": true,
-            "hasStackMachine": row.has_stack_machine,
-        })
+fn describe(diagnostics: &[Diagnostic], source: &Source) -> Vec<Message> {
+    diagnostics.iter().map(|found| messages::of_diagnostic(found, source)).collect()
+}
+
+fn id_of(language: Language) -> &'static str {
+    language.row().suffixes[0]
+}
+
+fn languages() -> Vec<protocol::Language> {
+    let compiled = LANGUAGES.iter().map(|row| protocol::Language {
+        id: id_of(row.language),
+        name: row.name,
+        suffixes: row.suffixes,
+        vocabulary: explorer::vocabulary(&row.words),
+        jumps_by_number: !row.words.jumps.is_empty(),
+        reads_input: row.start == Start::Statements,
+        is_compiled: true,
+        has_stack_machine: row.has_stack_machine,
     });
-    let mnemonics: Vec<_> = vm::MNEMONICS.iter().map(|row| row.0).collect();
-    let stack_machine = json!({
-        "id": STACK_MACHINE,
-        "name": "Stack machine",
-        "suffixes": [STACK_MACHINE],
-        "vocabulary": {"keywords": mnemonics, "comments": ["//", "#"], "ignoresCase": true},
-        "jumpsByNumber": false,
-        "readsInput": true,
-        "isCompiled": false,
-        "hasStackMachine": false,
-    });
+    let keywords = vm::MNEMONICS.iter().map(|row| row.0).collect();
+    let stack_machine = protocol::Language {
+        id: STACK_MACHINE,
+        name: "Stack machine",
+        suffixes: &[STACK_MACHINE],
+        vocabulary: Vocabulary { keywords, comments: &["//", "#"], ignores_case: true },
+        jumps_by_number: false,
+        reads_input: true,
+        is_compiled: false,
+        has_stack_machine: false,
+    };
     compiled.chain([stack_machine]).collect()
 }
 
-/// Columns count UTF-16 units from 0, as the editor does.
-fn outline(question: Question) -> Value {
-    let jumps = question.language().map_or(&[][..], |language| language.row().words.jumps);
-    let describe = |command: outline::Command| {
-        let column = |offset: usize| command.text[..offset].encode_utf16().count();
-        let targets = command.targets.iter().map(|at| [column(at.start), column(at.end)]);
-        json!({"line": command.line, "targets": targets.collect::<Vec<_>>()})
-    };
-    outline::commands(question.text("text"), jumps).map(describe).collect()
+/// As in the command, the suffix decides the language, and otherwise the text does.
+fn open(name: &str, bytes: Vec<u8>) -> Result<OpenedFile, String> {
+    let text = Source::decode_verbatim(name, bytes).map_err(|error| error.to_string())?.text;
+    let path = Path::new(name);
+    let is_stack_machine =
+        path.extension().is_some_and(|it| it.eq_ignore_ascii_case(STACK_MACHINE));
+    let language = (front::by_suffix(path).map(id_of))
+        .or(is_stack_machine.then_some(STACK_MACHINE))
+        .or_else(|| language_by_text(&text));
+    Ok(OpenedFile { name: symbol::stem(Some(path)).into(), language, text })
 }
 
-fn check(question: Question) -> Value {
-    let source = match question.source() {
-        Ok(source) => source,
-        Err(error) => {
-            let message = json!({"severity": "error", "message": error.to_string()});
-            return json!({"isSound": false, "messages": [message], "entries": []});
+fn language_by_text(text: &str) -> Option<&'static str> {
+    if vm::recognises(text) {
+        return Some(STACK_MACHINE);
+    }
+    let source = Source::decode("", text.into()).ok()?;
+    front::language_of(None, &source.text).map(id_of)
+}
+
+fn check(work: &Work) -> Checked {
+    let (is_valid, messages, entries) = match (work.source(), work.language()) {
+        (Err(error), _) => {
+            (false, vec![messages::of_file(Severity::Error, &error.to_string())], Vec::new())
+        }
+        (Ok(source), None) => match vm::load(&source, None) {
+            Ok(program) => (true, describe(&program.warnings, &source), Vec::new()),
+            Err(errors) => (false, describe(&errors, &source), Vec::new()),
+        },
+        (Ok(source), Some(_)) => {
+            // An object earns the warnings about its symbols. But a name that libc reserves is an
+            // error only in an object, and such a program still runs.
+            let mut driver = work.driver(true);
+            let (unit, messages) = match parse(&mut driver, &source, Kind::Object) {
+                (None, _) => parse(&mut driver, &source, Kind::Executable),
+                accepted => accepted,
+            };
+            (unit.is_some(), messages, unit.as_ref().map(entries).unwrap_or_default())
         }
     };
-    let (mut entries, mut seems) = (Vec::new(), None);
-    let found = match question.language() {
-        None => vm::load(&source, None).err().unwrap_or_default(),
-        Some(language) => {
-            let (unit, found) = parse(&mut question.driver(), &source, Kind::Executable);
-            match unit {
-                Some(unit) => entries = self::entries(&unit),
-                None => seems = other_language(language, &source),
-            }
-            found
-        }
+    let other_language = if is_valid { None } else { other_language(work) };
+    Checked { is_valid, messages, entries, other_language }
+}
+
+/// The language that a text is most like, if it is another one and the text has no errors in it.
+fn other_language(work: &Work) -> Option<&'static str> {
+    let id = language_by_text(&work.text).filter(|&id| id != work.language)?;
+    let source = work.source().ok()?;
+    let is_valid = match Language::named(id) {
+        Some(language) => front::parse(&source, &ParseOptions::quiet(language)).module.is_some(),
+        None => vm::load(&source, None).is_ok(),
     };
-    json!({
-        "isSound": found.iter().all(|found| found.severity != Severity::Error),
-        "messages": found.iter().map(|found| diagnostic::as_json(found, &source)).collect::<Value>(),
-        "entries": entries,
-        "seems": seems.map(|language| language.row().suffixes[0]),
-    })
+    is_valid.then_some(id)
 }
 
-/// The language that a text is most like, if it is another one and the text is sound in it.
-fn other_language(chosen: Language, source: &Source) -> Option<Language> {
-    let other = front::language_of(None, &source.text).filter(|&other| other != chosen)?;
-    front::parse(source, &ParseOptions::quiet(other)).module.map(|_| other)
-}
-
-/// The functions that a run may start in, with the parameters that each needs.
-fn entries(unit: &Unit) -> Vec<Value> {
+/// The functions that a run may start in.
+fn entries(unit: &Unit) -> Vec<protocol::Entry> {
     let describe = |name: &str| {
         let Ok(Entry::Function { id, needed, .. }) = Entry::find(unit, name) else { return None };
         let function = &unit.module.functions[id];
-        let parameters = function.parameters()[..needed].iter().map(|parameter| {
-            json!({"name": parameter.name.text(unit.source), "isArray": parameter.is_pointer})
+        let parameters = function.parameters()[..needed].iter().map(|parameter| Parameter {
+            name: parameter.name.text(unit.source).unwrap_or_default().into(),
+            is_array: parameter.is_pointer,
         });
-        Some(json!({"name": function.name, "parameters": parameters.collect::<Value>()}))
+        Some(protocol::Entry { name: function.name.to_string(), parameters: parameters.collect() })
     };
-    let mut ids = unit.module.defined();
-    if unit.language.row().start != Start::Chosen {
-        ids = vec![entry::last_function(&unit.module)];
-    }
+    let ids = match unit.language.row().start {
+        Start::Chosen => unit.module.defined(),
+        Start::Unnamed { .. } => vec![entry::last_function(&unit.module)],
+        Start::Statements => Vec::new(),
+    };
     ids.iter().filter_map(|&id| describe(&unit.module.functions[id].name)).collect()
 }
 
-fn explore(question: Question) -> Result<String, String> {
-    let (mut driver, source) = (question.driver(), question.source().map_err(|_| HAS_ERRORS)?);
+fn explore(work: &Work) -> Result<String, String> {
+    let (mut driver, source) = (work.driver(true), work.source().map_err(|_| HAS_ERRORS)?);
     let unit = parse(&mut driver, &source, Kind::Explorer).0.ok_or(HAS_ERRORS)?;
     Ok(driver.explorer_data(&unit))
 }
 
-fn file(question: Question) -> Result<Vec<u8>, String> {
-    let kind = Kind::named(question.text("kind")).ok_or("there is no such output")?;
-    let (mut driver, source) = (question.driver(), question.source().map_err(|_| HAS_ERRORS)?);
-    let (unit, found) = parse(&mut driver, &source, kind);
-    // A name that C reserves is an error only in some outputs, so the editor may not show it.
-    let error = found.into_iter().find(|found| found.severity == Severity::Error);
-    let unit = unit.ok_or_else(|| error.map_or(HAS_ERRORS.into(), |error| error.message))?;
+fn file(work: &Work, kind: &str, optimise: bool) -> Result<Vec<u8>, String> {
+    let kind = Kind::named(kind).ok_or("there is no such output")?;
+    let (mut driver, source) = (work.driver(optimise), work.source().map_err(|_| HAS_ERRORS)?);
+    let (unit, messages) = parse(&mut driver, &source, kind);
+    // The editor does not show the errors that only some outputs have.
+    let error = messages.into_iter().find(|message| message.severity == Severity::Error.name());
+    let unit = unit.ok_or_else(|| error.map_or(HAS_ERRORS.into(), |error| error.text))?;
     match kind {
         Kind::Object => driver.object(&unit).bytes().map_err(|error| error.to_string()),
         _ => driver.text(&unit, kind).map(String::into_bytes),

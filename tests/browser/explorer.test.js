@@ -4,8 +4,9 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { after, test } from "node:test";
-import { PHONE, ROOT, assertAllInSight, folder, isInSight, launch, linbc } from "./support.js";
-import { pane, press, texts, visit, write } from "./support.js";
+import { PHONE, ROOT, SHORT_WINDOW, SIDEWAYS_PHONE, SMALL_PHONE } from "./support.js";
+import { assertAllInSight, folder, heightOf, isInSight, launch, linbc } from "./support.js";
+import { nextFrame, pane, press, tap, texts, visit, write } from "./support.js";
 
 const FACTORIAL = `# int factorial(int n) {
     int s = 1;
@@ -32,13 +33,17 @@ const change = (page) => page.locator(".row.added, .row.removed");
 
 test("pointing lights an instruction's source and IR, until a key is pressed", async (t) => {
   const page = await explore(t, { flags: ["-O0"] });
-  await pane(page, "Machine code at -O0").locator(".row", { hasText: "imul" }).hover();
+  const row = pane(page, "Machine code at -O0").locator(".row", { hasText: "imul" });
+  const { x, y } = await row.boundingBox();
+  await page.mouse.move(x + 20, y + 5);
+  await page.locator(".lit").first().waitFor();
   assert.deepEqual(await lit(page, "Source"), ["s = s * i;"]);
   assert.deepEqual(await lit(page, "IR"), ["s = s * i"]);
   assert(!(await lit(page, "Machine")).some((text) => /add|cmp|ret/.test(text)));
   await press(page, "j", "j", "o");
-  // The browser now finds a new row under the resting mouse.
-  await page.waitForTimeout(400);
+  // The browser reports a move once a new row is under the resting mouse.
+  await page.mouse.move(x + 20, y + 5);
+  await nextFrame(page);
   assert.deepEqual(await lit(page, "Source"), ["int s = 1;"]);
 });
 
@@ -110,24 +115,132 @@ test("each pass shows what it changed", async (t) => {
   assert.deepEqual((await shown(".row")).slice(0, before.length), before);
 });
 
-test("it opens on a function that has passes, and says why another has none", async (t) => {
-  const text = "# int twice(int n) { return n + n; }\nint a;\nscani(a);\nprinti(twice(a));\n";
-  const page = await explore(t, { text, hash: "#view=passes" });
-  assert.equal(await page.locator("select option:checked").textContent(), "main");
-  await press(page, "p");
-  assert.match(await page.locator(".pass-list .note").textContent(), /inlined/);
+// The first function of an LBS file is local, so it has no code once its one call is inlined.
+const INLINED = {
+  name: "a.lbs",
+  text: "function\nv0 = p0 * p0\nret v0\nend\nfunction\nv0 = call 0 p0\nv1 = v0 + $7\nret v1\nend\n",
+};
+const chosenFunction = (page) => page.locator("select").evaluate((menu) => menu.selectedIndex);
+
+test("a function that has no code shows no IR or graph as if it had", async (t) => {
+  const page = await explore(t, INLINED);
+  assert.equal(await chosenFunction(page), 1);
+  const rows = await texts(pane(page, /^IR/).locator(".text"));
+  assert.match(rows[1], /no code.*inlined/);
+  assert.equal(rows.filter((row) => row.includes(" * ")).length, 1, "only in the caller");
+  await press(page, "4", "p");
+  assert.match(await pane(page, "Control flow").textContent(), /no code.*inlined/);
+  await press(page, "o");
+  assert(await page.locator(".block").count());
 });
+
+test("clicking an inlined line stays in the caller, with that line lit", async (t) => {
+  const kept = "# int square(int n) {\nreturn n * n;\n}\nint a;\nscani(a);\nprinti(square(a));\n";
+  for (const program of [INLINED, { text: kept }]) {
+    for (const view of ["graph", "passes&stage=999"]) {
+      const page = await explore(t, { ...program, hash: `#func=1&view=${view}` });
+      await pane(page, "Source").locator("[data-line='2']").click();
+      assert.equal(await chosenFunction(page), 1);
+      assert.match((await texts(page.locator(".graph .lit"))).join(), / \* /);
+    }
+  }
+});
+
+test("selecting an instruction explains its bytes", async (t) => {
+  const text = "v1 <= p1 + $300\nif v1 1\nret\n";
+  const page = await explore(t, { name: "a.linb", text, flags: ["-O0"] });
+  const row = (hasText) => pane(page, "Machine code").locator(".row", { hasText }).first();
+  const part = (hasText) => page.locator(".encoding tr", { hasText }).textContent();
+  await row("$300").click();
+  assert.match(await part("Immediate"), /2c 01 00 00The constant 300/);
+  await row("(%rbp)").click();
+  assert.match(await part("ModRM"), /mod 01: .*rm 101: the base is %rbp/);
+  await row("jne").click();
+  const [, offset, target] = /^(\w{4})75 \w\wjne +(\w{4})/.exec(await row("jne").textContent());
+  const next = parseInt(offset, 16) + 2;
+  const sum = `0x${target} − 0x${next.toString(16).padStart(4, "0")} = ${parseInt(target, 16) - next}`;
+  assert((await part("Offset")).includes(sum), sum);
+  await press(page, "ArrowUp");
+  assert.match(await page.locator(".instruction").textContent(), /^(cmp|test)/);
+  await press(page, "Escape");
+  assert(await page.locator(".encoding").isHidden());
+});
+
+test("the source can be widened, by pointer and by key", async (t) => {
+  const page = await explore(t);
+  const width = async () => (await pane(page, "Source").boundingBox()).width;
+  const before = await width();
+  const { x, y } = await page.getByRole("separator").boundingBox();
+  await page.mouse.move(x + 5, y + 100);
+  await page.mouse.down();
+  await page.mouse.move(x + 305, y + 100);
+  await page.mouse.up();
+  assert(Math.abs((await width()) - before - 300) < 3);
+  await page.getByRole("separator").press("ArrowLeft");
+  assert((await width()) < before + 280);
+});
+
+/** The lowest ratio of contrast between the lit rows' text and their background, as in WCAG. */
+function lowestContrast(rows) {
+  const luminance = (colour) => {
+    const channels = colour.match(/[\d.]+/g).map((value) => value / 255);
+    const [r, g, b] = channels.map((c) =>
+      c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4,
+    );
+    return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
+  };
+  const ratios = rows.flatMap((row) => {
+    const behind = luminance(getComputedStyle(row).backgroundColor);
+    const inFront = [...row.querySelectorAll("*")].map((it) =>
+      luminance(getComputedStyle(it).color),
+    );
+    return inFront.map((each) => Math.max(each / behind, behind / each));
+  });
+  return ratios.length ? Math.min(...ratios) : 0;
+}
+
+test("text on a lit row can be read in both themes", async (t) => {
+  const text = "int n; scani(n); while (n > 0) n = n / 3; printi(n); // a remark";
+  const page = await explore(t, { text, hash: "#line=1" });
+  for (let theme = 0; theme < 2; theme++) {
+    const ratio = await page.locator(".row.lit").evaluateAll(lowestContrast);
+    assert(ratio >= 4.5, `the contrast is ${ratio}`);
+    await press(page, "t");
+  }
+});
+
+test("fitting or zooming a hidden graph leaves it whole", async (t) => {
+  const page = await explore(t, { hash: "#view=passes", device: PHONE });
+  await press(page, "f", "-");
+  await tap(page.getByRole("button", { name: "Control flow" }));
+  assert((await heightOf(page.locator(".graph"))) > 100);
+});
+
+const DEVICES = { PHONE, SMALL_PHONE, SIDEWAYS_PHONE, SHORT_WINDOW };
+for (const [size, device] of Object.entries(DEVICES)) {
+  test(`the file's name and each view's pane have room: ${size}`, async (t) => {
+    const page = await explore(t, { name: "benches/programs/factorial.lpis", device });
+    const isCut = (name) => name.scrollWidth > name.clientWidth;
+    assert(!(await page.locator("#file").evaluate(isCut)));
+    for (const view of ["1", "2", "3", "4"]) {
+      await press(page, view);
+      await assertAllInSight(page, "#file, header button, select");
+      const panes = page.locator(".pane:not(.pass-list) .scroller").filter({ visible: true });
+      for (const each of await panes.all()) assert((await heightOf(each)) >= 60, `view ${view}`);
+    }
+  });
+}
 
 test("a phone shows the bars, the dialogs and a change that can be read", async (t) => {
   const text = fs.readFileSync(`${ROOT}/samples/sieve.lpis`, "utf8");
   const page = await explore(t, { text, hash: "#line=17", device: PHONE });
   for (const view of ["Graph and frame", "-O0 and -O2", "Code", "Passes"]) {
-    await page.locator("#view-bar button", { hasText: view }).tap();
+    await tap(page.locator("#view-bar button", { hasText: view }));
     await assertAllInSight(page, "header button, select, #status, .tabs button, .title button");
   }
   assert((await change(page).count()) <= 14);
   assert(await isInSight(change(page).first()));
-  await page.getByLabel("Keys").tap();
+  await tap(page.getByLabel("Keys"));
   await assertAllInSight(page, "dialog dd, dialog button");
 });
 

@@ -2,44 +2,14 @@
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { after, test } from "node:test";
-import { PHONE, PLAYGROUND, ROOT, assertAllInSight, launch, linbc, linkTo } from "./support.js";
-import { pane, press, serve, texts, visit, write } from "./support.js";
+import { test } from "node:test";
+import { FACTORIAL, action, clickLine, open, outcome, output } from "./playground.js";
+import { choose, run, source, tab, variables } from "./playground.js";
+import { PLAYGROUND, ROOT, folder, linbc, pane, press, serve, texts, write } from "./support.js";
 
-const [browser, site] = await Promise.all([launch(), serve()]);
-after(() => Promise.all([browser.close(), site.close()]));
-
-const FACTORIAL = fs.readFileSync(`${ROOT}/samples/fact.linb`, "utf8");
-
-async function open(t, work, { device, url = site.url } = {}) {
-  const page = await visit(t, browser, url + (work ? linkTo(work) : ""), device);
-  await page.locator(".run").waitFor();
-  return page;
-}
-
-const action = (page, name) => page.locator(".buttons").getByRole("button", { name });
-const tab = (page, name) => page.locator("#view-bar").getByRole("button", { name, exact: true });
-const outcome = (page, hasText) => page.locator(".outcome", { hasText }).waitFor();
-const output = (page) => page.locator(".output pre").textContent();
-const source = (page) => page.evaluate(() => JSON.parse(sessionStorage["linbc work"]).text);
-const variables = (page) => texts(page.locator(".variable"));
-
-async function run(page, ending = "Ended") {
-  await action(page, "Run").click();
-  await outcome(page, ending);
-  return output(page);
-}
-
-async function clickLine(page, line) {
-  await page
-    .locator(".cm-line")
-    .nth(line - 1)
-    .click();
-}
-
-test("a newcomer writes, mends, runs and steps a program", async (t) => {
+test("a newcomer writes, fixes, runs and steps a program", async (t) => {
   const page = await open(t);
-  await page.getByLabel("Samples").selectOption("An empty program");
+  await choose(page, "New program");
   await clickLine(page, 1);
   await page.keyboard.type("int total;\nscani(total);\ntotal = totl * 2;\nprinti(total);");
   const message = page.locator(".message");
@@ -110,51 +80,25 @@ test("stepping shows calls and arrays, or the machine's stack", async (t) => {
 test("an endless loop leaves the page alive", async (t) => {
   const text = "int i; int j;\nwhile (1) { i++; if (i == 0) j++; printi(i); }";
   const page = await open(t, { language: "lpis", text });
+  await press(page, "F10");
+  await outcome(page, "At the start");
   await action(page, "Run").click();
   await outcome(page, "Running");
   await page.getByLabel("Help").click();
   await page.getByRole("button", { name: "Close" }).click();
   await action(page, "Stop").click();
-  await outcome(page, "Stopped near line 2");
+  await outcome(page, /Stopped after .* at line 2/);
+  // Each turn of the loop is one step, and the variables are those of that moment.
+  const steps = Number(
+    (await page.locator(".outcome").textContent()).match(/[\d,]+/)[0].replaceAll(",", ""),
+  );
+  const count = Number((await variables(page))[0].slice(1));
+  assert(Math.abs(count - steps) <= 1, `i is ${count} after ${steps} steps`);
   assert.match(await output(page), /^1\n2\n3\n/);
   await clickLine(page, 1);
   await press(page, "Control+a");
   await page.keyboard.insertText("int i;\nwhile (i < 5) { printi(i); }");
   await run(page, "the loop on line 2 never ends");
-});
-
-test("jumps stay right when commands come and go", async (t) => {
-  const page = await open(t, { language: "linb", text: FACTORIAL });
-  const jumps = async () => (await source(page)).match(/^if.*/gm);
-  assert.deepEqual(await texts(page.locator(".destination")), [
-    "↓ v1 <= v1 * p1",
-    "↑ v1 <= v1 * p1",
-  ]);
-  await clickLine(page, 1);
-  await press(page, "End", "Enter", "Enter");
-  assert.deepEqual(await jumps(), ["if p1 4", "if p1 4"], "a blank line is no command");
-  await page.keyboard.type("v2 <= $0 + $0");
-  assert.deepEqual(await jumps(), ["if p1 5", "if p1 5"]);
-  assert.deepEqual(await texts(page.locator(".commands .target")), ["5"]);
-
-  await clickLine(page, 6);
-  await press(page, "End", "Shift+Home", "Delete");
-  await page.keyboard.type("v1 <= p1 * v1");
-  assert.deepEqual(await jumps(), ["if p1 5", "if p1 5"], "the target was typed again");
-  await page.getByLabel("p1").fill("4");
-  assert.equal(await run(page), "Result: 24");
-
-  await clickLine(page, 3);
-  await press(page, "Home", "Shift+ArrowDown", "Delete");
-  assert.deepEqual(await jumps(), ["if p1 4", "if p1 4"]);
-  await press(page, "Control+z");
-  assert.deepEqual(await jumps(), ["if p1 5", "if p1 5"]);
-
-  const sibling = await open(t, { language: "sb", text: "if p1 3 4\ngo 1\nret $1\nret $2" });
-  await clickLine(sibling, 1);
-  await press(sibling, "Home");
-  await sibling.keyboard.insertText("v1 := $7\n");
-  assert.equal(await source(sibling), "v1 := $7\nif p1 4 5\ngo 2\nret $1\nret $2");
 });
 
 test("the explorer's views follow the text, and Back and Forward retrace them", async (t) => {
@@ -167,7 +111,7 @@ test("the explorer's views follow the text, and Back and Forward retrace them", 
   await code("leal    17(");
   assert.match((await texts(page.locator(".row.lit"))).join(), /\+ 17/);
   await press(page, "x");
-  await page.getByText("when the errors are mended").waitFor();
+  await page.getByText("when the errors are fixed").waitFor();
   await press(page, "Backspace");
   await code("leal    17(");
 
@@ -225,7 +169,7 @@ test("a link holds the program and its input, as text, and loses no work", async
   await other.getByRole("button", { name: "Download" }).click();
   assert.equal(await other.locator("img[src]").count(), 0);
   await press(other, "Escape");
-  await other.getByLabel("Samples").selectOption("sort.lpis");
+  await choose(other, "mine");
   assert.equal(await source(other), mine);
 
   await other.goto(link.slice(0, -30));
@@ -248,15 +192,94 @@ test("it loads only its own files, and then works offline, or from a file", asyn
   assert.equal(await run(local), "2\n4\n9\n15\n31\n");
 });
 
-test("a phone has every control in sight, and works by touch", async (t) => {
-  const page = await open(t, null, { device: PHONE });
-  const controls = "header button, header select, #bar button, #bar select, #writing .title > *";
-  for (let count = 0; count < 3; count++) await action(page, "Step").tap();
-  await outcome(page, "After 2 steps");
-  await assertAllInSight(page, `${controls}, .buttons button, .outcome, .cm-line.next`);
-  await tab(page, "Passes").tap();
-  await page.locator(".row.added, .row.removed").first().waitFor();
-  await assertAllInSight(page, `${controls}, #status, .tabs button`);
-  await page.getByRole("button", { name: "Download" }).tap();
-  await assertAllInSight(page, "dialog button");
+/** Drops a file on the editor, as the browser reports it. */
+function drop(page, name, bytes) {
+  return page.locator(".cm-content").evaluate(
+    (editor, file) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([Uint8Array.from(file.bytes)], file.name));
+      const event = new DragEvent("drop", { bubbles: true, cancelable: true });
+      editor.dispatchEvent(Object.defineProperty(event, "dataTransfer", { value: dataTransfer }));
+    },
+    { name, bytes: [...bytes] },
+  );
+}
+
+const nameAndLanguage = (page) =>
+  Promise.all(["File name", "Language"].map((label) => page.getByLabel(label).inputValue()));
+
+test("a file opens as in the command, with its name, language and accents", async (t) => {
+  const page = await open(t, { name: "mine", language: "lpis", text: "printi(1);" });
+  const text = "// função\nv1 <= p1 + $1\nret\n";
+  await drop(page, "próximo.LINB", Buffer.from(text.replaceAll("\n", "\r\n"), "latin1"));
+  await page.getByText("função").waitFor();
+  assert.deepEqual([await source(page), await nameAndLanguage(page)], [text, ["próximo", "linb"]]);
+
+  write("code.txt", Buffer.from("\ufeffSTART\nPUSHI 7\nWRITEI\nSTOP\n", "utf16le"));
+  await page.getByRole("button", { name: "Open" }).click();
+  await page.locator("input[type=file]").setInputFiles(`${folder}/code.txt`);
+  await page.getByText("WRITEI").waitFor();
+  assert.deepEqual([await nameAndLanguage(page), await run(page)], [["code", "vm"], "7"]);
+
+  for (const [bytes, reason] of [
+    [Buffer.from("\x7fELF\x02\x01\x01\0"), "binary file"],
+    [Buffer.alloc((2 << 20) + 1, " "), "limit of 2 MiB"],
+  ]) {
+    write("bad.linb", bytes);
+    await page.getByRole("button", { name: "Open" }).click();
+    await page.locator("input[type=file]").setInputFiles(`${folder}/bad.linb`);
+    await page.getByText(reason).waitFor();
+    await press(page, "Escape");
+  }
+  await choose(page, "mine.lpis");
+  assert.equal(await source(page), "printi(1);");
+});
+
+test("the command's warnings are shown", async (t) => {
+  const text = "START\nREAD\nATOI\nWRITEI\nSTOP\nJUMP nowhere";
+  const page = await open(t, { language: "vm", text, input: "3 4" });
+  assert.match(await page.locator(".messages").textContent(), /warning, line 6.*nowhere/);
+  assert.equal(await run(page), "3");
+  assert.match(await page.locator(".run .message").textContent(), /line 3.*drops the input 4/);
+
+  const renamed = await open(t, { name: "my-fact", language: "linb", text: FACTORIAL });
+  assert.match(await renamed.locator(".message").textContent(), /named my_fact.*name above/);
+});
+
+test("a suffix after the name chooses the language, and is not repeated", async (t) => {
+  const page = await open(t, { language: "linb", text: "function\nret $1\nend" });
+  await page.getByLabel("File name").fill("fat.lbs");
+  await page.getByRole("button", { name: "Download" }).click();
+  assert.deepEqual((await texts(page.locator(".download code"))).slice(0, 2), ["fat.lbs", "fat.o"]);
+  assert.deepEqual(await nameAndLanguage(page), ["fat", "lbs"]);
+});
+
+test("output that does not all fit says so", async (t) => {
+  const text = "int i;\nfor (i = 1; i <= 40; i++) printi(i);";
+  const page = await open(t, { language: "lpis", text });
+  await run(page);
+  await page.getByText(/^\d+–40 of 40 lines$/).waitFor();
+  await page.locator(".output .scroller").evaluate((scroller) => scroller.scrollTo(0, 0));
+  await page.getByText(/^1–\d+ of 40 lines$/).waitFor();
+});
+
+test("pasted code is offered its language, and changing language keeps undo", async (t) => {
+  const page = await open(t, { language: "linb", text: FACTORIAL });
+  await clickLine(page, 1);
+  await press(page, "Control+a");
+  await page.keyboard.insertText("START\nPUSHI 7\nWRITEI\nSTOP");
+  await page.getByRole("button", { name: "Read it as Stack machine" }).click();
+  assert.equal(await run(page), "7");
+  await page.getByLabel("Language").selectOption("sb");
+  await clickLine(page, 1);
+  for (let count = 0; count < 5; count++) await press(page, "Control+z");
+  assert.equal(await source(page), FACTORIAL);
+  await page.getByRole("button", { name: "Read it as LinB" }).waitFor();
+});
+
+test("the arrow keys open no sample", async (t) => {
+  const page = await open(t, { language: "linb", text: "ret" });
+  await page.getByRole("button", { name: "Open" }).focus();
+  await press(page, "ArrowDown", "Enter", "Tab", "Tab", "Tab", "Tab", "ArrowDown", "Escape");
+  assert.equal(await source(page), "ret");
 });

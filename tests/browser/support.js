@@ -1,4 +1,4 @@
-// What the browser tests share: Chromium, the compiler, and ways to read a page.
+// What the browser tests share: the browser, the compiler, and ways to read a page.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -7,11 +7,29 @@ import http from "node:http";
 import os from "node:os";
 import path from "node:path";
 import zlib from "node:zlib";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 export const ROOT = path.join(import.meta.dirname, "../..");
 export const LAPTOP = { viewport: { width: 1366, height: 768 } };
-export const PHONE = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true };
+export const SHORT_WINDOW = { viewport: { width: 1280, height: 400 } };
+const phone = (width, height) => ({ viewport: { width, height }, hasTouch: true, isMobile: true });
+export const PHONE = phone(390, 844);
+export const SMALL_PHONE = phone(320, 550);
+export const SIDEWAYS_PHONE = phone(667, 330);
+
+const BROWSER = process.env.LINBC_BROWSER ?? "chromium";
+/** Each browser's commands, and how to start it. Firefox is driven through WebDriver BiDi. */
+const BROWSERS = {
+  chromium: {
+    commands: ["chromium", "chromium-browser", "google-chrome"],
+    start: (executablePath) =>
+      chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] }),
+  },
+  firefox: {
+    commands: ["firefox-esr", "firefox"],
+    start: (executablePath) => firefox.launch({ executablePath, channel: "moz-firefox" }),
+  },
+};
 
 const LINBC = process.env.LINBC ?? path.join(ROOT, "target/debug/linbc");
 export const folder = fs.mkdtempSync(path.join(os.tmpdir(), "linbc-"));
@@ -28,22 +46,22 @@ export function write(name, text) {
 }
 
 export function launch() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const { commands, start } = BROWSERS[BROWSER];
   const folders = process.env.PATH.split(path.delimiter);
-  const candidates = folders.flatMap((each) => names.map((name) => path.join(each, name)));
+  const candidates = folders.flatMap((each) => commands.map((name) => path.join(each, name)));
   const executablePath = candidates.find((candidate) => fs.existsSync(candidate));
-  assert(executablePath, "Chromium is not on the path");
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  assert(executablePath, `${commands[0]} is not on the path`);
+  return start(executablePath);
 }
 
 /** Opens a page for the length of a test, which fails if the page's script does. */
 export async function visit(t, browser, url, device = LAPTOP) {
   const context = await browser.newContext(device);
   // Only a failure waits this long, and a busy machine must not cause one.
-  context.setDefaultTimeout(90_000);
-  const page = await context.newPage();
+  context.setDefaultTimeout(Number(process.env.LINBC_TIMEOUT ?? 90_000));
   const errors = [];
-  page.on("pageerror", (error) => errors.push(error.stack));
+  context.on("page", (tab) => tab.on("pageerror", (error) => errors.push(error.stack)));
+  const page = await context.newPage();
   t.after(async () => {
     await context.close();
     assert.deepEqual(errors, []);
@@ -60,6 +78,11 @@ export async function press(page, ...keys) {
   for (const key of keys) await page.keyboard.press(key);
 }
 
+/** Playwright cannot touch the screen in Firefox, so there it clicks. */
+export function tap(locator) {
+  return BROWSER === "firefox" ? locator.click() : locator.tap();
+}
+
 export function pane(page, title) {
   return page.locator(".pane", { has: page.locator("h2", { hasText: title }) });
 }
@@ -69,7 +92,7 @@ export function isInSight(locator) {
   return locator.evaluate((element) => {
     const { left, right, top, bottom } = element.getBoundingClientRect();
     // A row of a pane may be wider than the pane, which then scrolls.
-    const end = element.matches(".row") ? left + 40 : right - 4;
+    const end = element.matches(".row, .cm-line") ? left + 40 : right - 4;
     const found = [left + 4, end].map((x) => document.elementFromPoint(x, (top + bottom) / 2));
     return top >= 0 && bottom <= innerHeight && found.every((each) => element.contains(each));
   });
@@ -79,6 +102,17 @@ export async function assertAllInSight(page, selector) {
   const all = await page.locator(selector).filter({ visible: true }).all();
   assert(all.length, selector);
   for (const each of all) assert(await isInSight(each), `${await each.textContent()} is cut off`);
+}
+
+/** Waits until the browser has laid out and painted all that has changed. */
+export function nextFrame(page) {
+  return page.evaluate(
+    () => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))),
+  );
+}
+
+export async function heightOf(locator) {
+  return (await locator.boundingBox())?.height ?? 0;
 }
 
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };

@@ -9,6 +9,7 @@ mod copier;
 mod dominators;
 mod edit;
 mod flow;
+pub mod notation;
 mod ops;
 pub mod print;
 mod range;

@@ -1,63 +1,107 @@
-//! One function's machine code and frame, as the page's script reads them.
+//! Each function's machine code and frame, as the page's script reads them.
 
-use serde_json::{Value, json};
+use rustc_hash::FxHashMap;
 
+use super::data::{self, FrameSlot, ListingRow, RegisterVariable};
+use crate::base::source::Source;
 use crate::ir::print::Names;
+use crate::ir::{FuncId, Linkage, Module};
 use crate::output::syntax::{Printer, register_name};
 use crate::output::targets::Targets;
-use crate::x64::inst::{Reg, Width};
-use crate::x64::{Code, Frame, Holds, Item, Program, Slot};
+use crate::x64::inst::{Callee, Reg, Width};
+use crate::x64::{Code, Frame, Holds, Item, Program, Reference, Slot};
 
-/// The function is at offset `start` in `program`.
+/// The code of each function that `program` has.
 pub fn describe(
+    module: &Module,
+    source: &Source,
     program: &Program,
-    code: &Code,
-    start: u32,
-    printer: &Printer,
-    names: &Names,
-) -> Value {
-    let mut described = json!({"frame": frame(&code.frame, names)});
-    described["listing"] =
-        listing(code, start, &Targets::new(program, code, start), printer).into();
-    described
+) -> FxHashMap<FuncId, data::Code> {
+    let placed = program.functions.iter().zip(program.starts());
+    let lister = Lister {
+        program,
+        printer: Printer::new(module, source, program),
+        starts: placed.map(|(code, start)| (code.symbol, start as u32)).collect(),
+    };
+    let describe = |code: &Code| {
+        let Callee::Function(id) = code.symbol else { return None };
+        let names = Names { module, function: &module.functions[id], source };
+        Some((id, data::Code { listing: lister.rows(code), frame: frame(&code.frame, &names) }))
+    };
+    program.functions.iter().filter_map(describe).collect()
 }
 
-fn listing(code: &Code, start: u32, targets: &Targets, printer: &Printer) -> Vec<Value> {
-    let (mut entries, mut current_line) = (Vec::new(), 0);
-    for (offset, item, bytes) in code.items() {
-        let (line, text) = match item {
-            Item::Inst(inst) => (current_line, printer.inst(inst, |label| targets.operand(label))),
-            Item::Label(label) => match targets.definition(label) {
-                Some(definition) => (0, definition),
-                None => continue,
-            },
-            Item::Align(to) if !bytes.is_empty() => (0, format!("# padding to {to}")),
-            Item::Origin(origin) => {
-                current_line = origin.line;
-                continue;
-            }
-            _ => continue,
-        };
-        entries.push(json!([line, start + offset, hex(code, offset, bytes).trim_end(), text]));
+struct Lister<'a> {
+    program: &'a Program,
+    printer: Printer<'a>,
+    /// The offset of each function in `.text`.
+    starts: FxHashMap<Callee, u32>,
+}
+
+impl Lister<'_> {
+    fn rows(&self, code: &Code) -> Vec<ListingRow> {
+        let start = self.starts[&code.symbol];
+        let targets = Targets::new(self.program, code, start);
+        let known = self.known_bytes(code, start);
+        let (mut rows, mut current_line) = (Vec::new(), 0);
+        for (offset, item, bytes) in code.items() {
+            let (line, text) = match item {
+                Item::Inst(inst) => {
+                    (current_line, self.printer.inst(inst, |label| targets.operand(label)))
+                }
+                Item::Label(label) => match targets.definition(label) {
+                    Some(definition) => (0, definition),
+                    None => continue,
+                },
+                Item::Align(to) if !bytes.is_empty() => (0, format!("# padding to {to}")),
+                Item::Origin(origin) => {
+                    current_line = origin.line;
+                    continue;
+                }
+                _ => continue,
+            };
+            let hex = |byte: &Option<u8>| byte.map_or("??".into(), |byte| format!("{byte:02x}"));
+            let bytes: Vec<_> = known[offset as usize..][..bytes.len()].iter().map(hex).collect();
+            rows.push(ListingRow(line, start + offset, bytes.join(" "), text));
+        }
+        rows
     }
-    entries
+
+    /// The bytes as the object has them, with `None` for each that the linker fills in.
+    fn known_bytes(&self, code: &Code, start: u32) -> Vec<Option<u8>> {
+        let mut bytes: Vec<_> = code.bytes.iter().copied().map(Some).collect();
+        for relocation in &code.relocations {
+            let field = match relocation.target {
+                Reference::Callee(to) if self.printer.symbols.linkage(to) == Linkage::Local => {
+                    relocation.resolve(start, self.starts[&to]).map(Some)
+                }
+                _ => [None; 4],
+            };
+            bytes[relocation.offset as usize..][..4].copy_from_slice(&field);
+        }
+        bytes
+    }
 }
 
-fn frame(frame: &Frame, names: &Names) -> Value {
-    let resident = |&(var, reg)| {
+fn frame(frame: &Frame, names: &Names) -> data::Frame {
+    let in_register = |&(var, reg)| {
         let variable = &names.function.vars[var];
         let width = if variable.is_pointer { Width::Quad } else { Width::Long };
-        json!({"name": names.var(var), "register": register(reg, width), "line": variable.line})
+        RegisterVariable {
+            name: names.var(var),
+            register: register(reg, width),
+            line: variable.line,
+        }
     };
-    json!({
-        "size": frame.size,
-        "hasPointer": frame.has_frame_pointer,
-        "slots": frame.slots.iter().map(|found| slot(found, names)).collect::<Value>(),
-        "registers": frame.registers.iter().map(resident).collect::<Value>(),
-    })
+    data::Frame {
+        size: frame.size,
+        has_pointer: frame.has_frame_pointer,
+        slots: frame.slots.iter().map(|found| slot(found, names)).collect(),
+        registers: frame.registers.iter().map(in_register).collect(),
+    }
 }
 
-fn slot(slot: &Slot, names: &Names) -> Value {
+fn slot(slot: &Slot, names: &Names) -> FrameSlot {
     let (name, kind, line) = match slot.holds {
         Holds::Var(var) => (names.var(var), "variable", names.function.vars[var].line),
         Holds::Array(id) => {
@@ -69,17 +113,9 @@ fn slot(slot: &Slot, names: &Names) -> Value {
         Holds::Spills => ("spilled values".into(), "scratch", 0),
         Holds::Arguments => ("call arguments".into(), "scratch", 0),
     };
-    json!({"name": name, "kind": kind, "line": line, "offset": slot.offset, "size": slot.size})
+    FrameSlot { name, kind, line, offset: slot.offset, size: slot.size }
 }
 
 fn register(reg: Reg, width: Width) -> String {
     format!("%{}", register_name(reg, width))
-}
-
-/// Bytes that depend on where things are loaded show as `??`.
-fn hex(code: &Code, offset: u32, bytes: &[u8]) -> String {
-    let next = code.relocations.partition_point(|relocation| relocation.offset < offset);
-    let open = code.relocations.get(next).map_or(0..0, |next| next.offset..next.offset + 4);
-    let shown = |(at, byte)| if open.contains(&at) { "?? ".into() } else { format!("{byte:02x} ") };
-    (offset..).zip(bytes).map(shown).collect()
 }

@@ -1,26 +1,24 @@
 //! The explorer: one page that holds its own style, script and data, and loads nothing.
 //!
-//! This file makes the data, one JSON value whose types are in `script/data.js`. The playground
-//! shows the same value with the same script.
+//! This file gathers the data, whose types are in `data.rs`. The playground shows the same data
+//! with the same script.
 
 mod code;
+pub mod data;
+mod notation;
 mod page;
 
 pub use page::page;
 
 use std::iter::once;
 
-use serde_json::{Value, json};
-
-use super::syntax::Printer;
 use crate::base::source::{Source, printable};
 use crate::base::table::Table;
 use crate::front::outline::Words;
 use crate::ir::journal::{Dump, Snapshot};
-use crate::ir::print::{self, Names};
-use crate::ir::{FuncId, Module};
+use crate::ir::{FuncId, Module, print};
 use crate::x64::Program;
-use crate::x64::inst::Callee;
+use data::{Block, CodeByLevel, Func, Level, Stage, Vocabulary};
 
 const PARSE_PURPOSE: &str = "The front end turns each statement into a few simple instructions.";
 
@@ -38,64 +36,50 @@ pub struct Stages<'a> {
     pub is_optimising: bool,
 }
 
-/// Functions become text one by one, since a tree of all their values would be ten times as large.
+/// A [`data::Program`], as JSON.
 pub fn data(module: &Module, source: &Source, words: &Words, stages: &Stages) -> String {
-    let plain = machine_code(module, source, stages.plain);
-    let optimised = machine_code(module, source, stages.optimised);
-
-    let mut passes = Table::filled(module.functions.len(), Vec::new());
-    for snapshot in stages.snapshots.iter().filter(|snapshot| snapshot.pass != "parse") {
-        passes[snapshot.function].push(snapshot);
+    let mut plain = code::describe(module, source, stages.plain);
+    let mut optimised = code::describe(module, source, stages.optimised);
+    let parse = |id: FuncId| (id, print::dump(module, &module.functions[id], source));
+    let parsed: Vec<_> = module.defined().into_iter().map(parse).collect();
+    let mut snapshots = Table::filled(module.functions.len(), Vec::new());
+    for snapshot in stages.snapshots {
+        snapshots[snapshot.function].push(snapshot);
     }
-    let mut budget = STAGE_BUDGET;
-    let function = |id: FuncId| {
-        let function = &module.functions[id];
-        let (omitted, shown) = passes[id].split_at(omitted_stages(&passes[id], &mut budget));
-        let later =
-            shown.iter().map(|snapshot| stage(snapshot.pass, snapshot.purpose, &snapshot.dump));
-        let first = stage("parse", PARSE_PURPOSE, &print::dump(module, function, source));
-        let stages = once(first).chain(later).collect::<Vec<_>>().join(",");
-        format!(
-            r#"{{"name":{},"line":{},"omitted":{},"stages":[{stages}],"code":{{"O0":{},"O2":{}}}}}"#,
-            json!(function.name),
-            function.line,
-            omitted.len(),
-            plain[id],
-            optimised[id],
-        )
-    };
-    let functions = module.defined().into_iter().map(function).collect::<Vec<_>>().join(",");
+
+    let (mut functions, mut budget) = (Vec::new(), STAGE_BUDGET);
+    for (id, first) in &parsed {
+        let mut passes = std::mem::take(&mut snapshots[*id]);
+        passes.retain(|snapshot| snapshot.dump != *first);
+        let omitted = omitted_stages(&passes, &mut budget);
+        let later = passes[omitted..].iter().map(|it| stage(it.pass, it.purpose, &it.dump));
+        functions.push(Func {
+            name: &module.functions[*id].name,
+            line: module.functions[*id].line,
+            stages: once(stage("parse", PARSE_PURPOSE, first)).chain(later).collect(),
+            omitted,
+            code: CodeByLevel { o0: plain.remove(id), o2: optimised.remove(id) },
+        });
+    }
     let line =
         |number| source.line(number).split('\t').map(printable).collect::<Vec<_>>().join("\t");
-    let lines: Value = (1..=source.line_count()).map(line).collect();
-    let file = json!(printable(&source.name));
-    let vocabulary = vocabulary(words);
-    let level = json!(if stages.is_optimising { "O2" } else { "O0" });
-    format!(
-        r#"{{"file":{file},"level":{level},"vocabulary":{vocabulary},"lines":{lines},"functions":[{functions}]}}"#
-    )
+    let program = data::Program {
+        file: printable(&source.name),
+        level: if stages.is_optimising { Level::O2 } else { Level::O0 },
+        vocabulary: vocabulary(words),
+        notation: notation::key(),
+        lines: (1..=source.line_count()).map(line).collect(),
+        functions,
+    };
+    serde_json::to_string(&program).expect("all of the data can be written as JSON")
 }
 
-/// The words that the page colours in a source.
-pub fn vocabulary(words: &Words) -> Value {
-    let keywords: Vec<_> = words.keywords.split(' ').collect();
-    json!({"keywords": keywords, "comments": words.comments, "ignoresCase": words.ignores_case})
+pub fn vocabulary(words: &Words) -> Vocabulary {
+    let keywords = words.keywords.split(' ').collect();
+    Vocabulary { keywords, comments: words.comments, ignores_case: words.ignores_case }
 }
 
-/// Each function's code as JSON, which is `null` for one that has none left.
-fn machine_code(module: &Module, source: &Source, program: &Program) -> Table<FuncId, String> {
-    let printer = Printer::new(module, source, program);
-    let mut all = Table::filled(module.functions.len(), Value::Null.to_string());
-    for (code, start) in program.functions.iter().zip(program.starts()) {
-        if let Callee::Function(id) = code.symbol {
-            let names = Names { module, function: &module.functions[id], source };
-            all[id] = code::describe(program, code, start as u32, &printer, &names).to_string();
-        }
-    }
-    all
-}
-
-/// How many of the first `passes` to leave out. The others are paid for from `budget`.
+/// How many of the first `passes` to leave out. The size of the others is taken from `budget`.
 fn omitted_stages(passes: &[&Snapshot], budget: &mut usize) -> usize {
     let between = &passes[..passes.len().saturating_sub(1)];
     let blocks = between.iter().flat_map(|snapshot| &snapshot.dump.blocks);
@@ -106,11 +90,12 @@ fn omitted_stages(passes: &[&Snapshot], budget: &mut usize) -> usize {
     0
 }
 
-fn stage(pass: &str, purpose: &str, dump: &Dump) -> String {
-    let blocks = dump.blocks.iter().map(|block| {
-        let (name, params) = (&block.name, &block.params);
-        json!({"name": name, "params": params, "insts": block.insts, "successors": block.successors})
+fn stage<'a>(pass: &'a str, purpose: &'a str, dump: &'a Dump) -> Stage<'a> {
+    let blocks = dump.blocks.iter().map(|block| Block {
+        name: &block.name,
+        params: &block.params,
+        insts: &block.insts,
+        successors: &block.successors,
     });
-    let blocks: Value = blocks.collect();
-    json!({"pass": pass, "purpose": purpose, "heading": dump.heading, "blocks": blocks}).to_string()
+    Stage { pass, purpose, heading: &dump.heading, blocks: blocks.collect() }
 }

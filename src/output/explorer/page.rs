@@ -1,36 +1,74 @@
-//! Puts the page together from its HTML, its style, its script and a program's data.
+//! Puts the page together from its markup, its style, its script and a program's data.
 
-const PAGE: &str = include_str!("page.html");
+use maud::{DOCTYPE, PreEscaped, html};
+
 const STYLE: &str = include_str!("style.css");
 
-/// The script's modules. Each comes after those whose classes or constants it needs at once.
-const MODULES: [&str; 16] = [
+/// The script's modules. Each comes after those that it imports.
+const MODULES: &[&str] = &[
     include_str!("script/elements.js"),
     include_str!("script/syntax.js"),
     include_str!("script/data.js"),
+    include_str!("script/state.js"),
     include_str!("script/panes.js"),
     include_str!("script/diff.js"),
     include_str!("script/layout.js"),
     include_str!("script/graph.js"),
     include_str!("script/frame.js"),
+    include_str!("script/decode.js"),
+    include_str!("script/encoding.js"),
+    include_str!("script/machine.js"),
     include_str!("script/notation.js"),
     include_str!("script/passes.js"),
     include_str!("script/views.js"),
     include_str!("script/explorer.js"),
     include_str!("script/theme.js"),
+    include_str!("script/divider.js"),
     include_str!("script/keys.js"),
     include_str!("script/address.js"),
     include_str!("script/main.js"),
 ];
 
-/// No `<` is left in `data`, so nothing from the user's file can end its element or open a comment.
+/// `data` is JSON.
 pub fn page(data: &str) -> String {
-    let page = PAGE.replace("/* style */", STYLE).replace("/* script */", &script());
-    let (before, after) = page.split_once("/* data */").expect("the page has a place for data");
-    [before, &data.replace('<', r"\u003c"), after].concat()
+    // HTML's escapes mean nothing inside a script, so JSON's own is used. With no `<` left, nothing
+    // from the user's file can end the element or open a comment.
+    let data = data.replace('<', r"\u003c");
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta name="color-scheme" content="light dark";
+                title { "linbc explorer" }
+                link rel="icon" href="data:,";
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                header {
+                    h1 { span.brand { "linbc" } " " span #file {} }
+                    nav #view-bar .switch aria-label="View" {}
+                    div #controls .controls {}
+                }
+                main #main { noscript { "The explorer needs JavaScript." } }
+                footer {
+                    span #status {}
+                    span.hint {
+                        kbd { "↑" } kbd { "↓" } " line "
+                        kbd { "[" } kbd { "]" } " pass "
+                        kbd { "?" } " all keys"
+                    }
+                }
+                script #data type="application/json" { (PreEscaped(data)) }
+                script type="module" { (PreEscaped(script())) }
+            }
+        }
+    };
+    page.into_string()
 }
 
-/// The modules as one, which needs none of their imports. No two declare the same name.
+/// Joins the modules into one, without their imports and exports. No two declare the same name.
 fn script() -> String {
     let (mut script, mut in_import) = (String::new(), false);
     for line in MODULES.iter().flat_map(|module| module.split_inclusive('\n')) {

@@ -1,10 +1,10 @@
 // The state in the page's address, so that a link, Back and Forward all restore it.
 
-import { ANY_FUNCTION, ANY_STAGE } from "./explorer.js";
+import { ANY_FUNCTION, ANY_STAGE } from "./state.js";
 import { VIEW_NAMES } from "./views.js";
 
-/** @import {Level} from "./data.js" */
-/** @import {State} from "./explorer.js" */
+/** @import {Level} from "./data.generated.ts" */
+/** @import {State} from "./state.js" */
 
 export function addressParts() {
   return new URLSearchParams(location.hash.slice(1));

@@ -1,34 +1,9 @@
-// What the compiler wrote into the page, and the rows of text that the panes make of it.
+// Makes rows of text for the panes, from the data that the compiler wrote into the page.
 // A line number of 0 means that no source line is responsible.
 
 import { counted } from "./elements.js";
 
-/** @import {Vocabulary} from "./syntax.js" */
-
-/** @typedef {"O0" | "O2"} Level */
-/**
- * @typedef {{name: string, params: string, insts: [number, string][], successors: number[]}} Block
- */
-/** @typedef {{pass: string, purpose: string, heading: string, blocks: Block[]}} Stage */
-/** @typedef {{name: string, kind: string, offset: number, size: number, line: number}} FrameSlot */
-/** @typedef {{name: string, register: string, line: number}} Resident */
-/**
- * @typedef {{size: number, hasPointer: boolean, slots: FrameSlot[], registers: Resident[]}} Frame
- */
-/**
- * @typedef {[line: number, offset: number, bytes: string, text: string]} Entry A label has no
- * bytes.
- */
-/** @typedef {{listing: Entry[], frame: Frame}} Code */
-
-/**
- * @typedef {object} Func
- * @property {string} name
- * @property {number} line
- * @property {Stage[]} stages The front end's IR, then the IR after each pass that changed it.
- * @property {number} omitted How many stages before the last were left out, to bound the page.
- * @property {Record<Level, Code | null>} code
- */
+/** @import {Func, Level, Program, Stage} from "./data.generated.ts" */
 
 /**
  * @typedef {object} Row
@@ -40,16 +15,7 @@ import { counted } from "./elements.js";
  * @property {Func} [func]
  */
 
-/**
- * @typedef {object} Program
- * @property {string} file
- * @property {Level} level The one that the command line chose.
- * @property {Vocabulary} vocabulary
- * @property {string[]} lines
- * @property {Func[]} functions
- */
-
-export const NO_CODE = "No code is left: every call was inlined or removed.";
+export const NO_CODE = "The object has no code for it: every call was inlined or removed.";
 
 /**
  * The function of each line that is a heading or has code.
@@ -67,9 +33,18 @@ function linesWithCode(program) {
   return found;
 }
 
-/** @param {Func} func @param {Level} level */
+/**
+ * The IR that a function's machine code was made from, if it has any code.
+ * @param {Func} func
+ * @param {Level} level
+ */
 export function stageAt(func, level) {
-  return func.stages[level === "O0" ? 0 : func.stages.length - 1];
+  return func.code[level] && func.stages[level === "O0" ? 0 : func.stages.length - 1];
+}
+
+/** @param {Stage | null} stage @param {number} line */
+export function hasLine(stage, line) {
+  return stage?.blocks.some(({ insts }) => insts.some(([from]) => from === line)) ?? false;
 }
 
 /**
@@ -103,16 +78,13 @@ export function stageRows(stage, func) {
 }
 
 /** @param {Func} func @param {Level} level @returns {Row[]} */
-export function codeRows(func, level) {
-  const code = func.code[level];
-  const heading = { line: func.line, text: `${func.name}:`, kind: "heading", func };
-  if (!code) return [heading, { line: 0, text: `# ${NO_CODE}`, func }];
-  const rows = code.listing.map(([line, offset, bytes, text]) => {
-    if (!bytes) return { line: 0, text, func };
-    const margin = offset.toString(16).padStart(4, "0");
-    return { line, text, bytes, margin, kind: line ? "tinted" : "", func };
-  });
-  return [heading, ...rows];
+export function irRows(func, level) {
+  const stage = stageAt(func, level);
+  const heading = { line: func.line, text: `function ${func.name}`, kind: "heading", func };
+  if (!stage) return [heading, { line: 0, text: `# ${NO_CODE}`, func }];
+  const rows = stageRows(stage, func);
+  if (level === "O0" || func.stages.length > 1) return rows;
+  return rows.toSpliced(1, 0, { line: 0, text: "# This function was not optimised.", func });
 }
 
 /**

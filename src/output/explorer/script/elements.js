@@ -79,6 +79,7 @@ export function showDialog(title, children) {
   dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
   dialog.showModal();
+  return dialog;
 }
 
 /** @param {[Children, string][]} entries Each term, and what it means. */

@@ -1,31 +1,19 @@
 // The views of one program, with their controls, and how the pointer changes what they show.
 // The page that holds them brings the source: a list in the explorer, an editor in the playground.
 
-import { codeSize, sourceRows } from "./data.js";
+import { codeSize, hasLine, sourceRows, stageAt } from "./data.js";
 import { button, clamp, html } from "./elements.js";
 import { ListPane } from "./panes.js";
 import { PassList, readableStage } from "./passes.js";
+import { ANY_FUNCTION, ANY_STAGE } from "./state.js";
 import { VIEWS } from "./views.js";
 
-/** @import {Level, Program} from "./data.js" */
+/** @import {Level, Program} from "./data.generated.ts" */
 /** @import {Pane} from "./panes.js" */
-/** @import {ViewName} from "./views.js" */
-
-/**
- * @typedef {object} State
- * @property {ViewName} view
- * @property {Level} level
- * @property {number} func An index into the program's functions, or `ANY_FUNCTION`.
- * @property {number} stage An index into the function's stages, or `ANY_STAGE`.
- * @property {number} line The selected line, or 0.
- */
+/** @import {State} from "./state.js" */
 
 /** @typedef {Pick<Pane, "element" | "light" | "reveal">} Source */
 
-/** Leaves it to the explorer to find a pass that is easy to read. */
-export const ANY_STAGE = -1;
-/** Leaves it to the explorer to find a function that inlining has left code of its own. */
-export const ANY_FUNCTION = -1;
 /** How long the pointer rests on a line before the other panes scroll to it, in milliseconds. */
 const REVEAL_DELAY = 250;
 
@@ -128,9 +116,11 @@ export class Explorer {
     const before = this.state;
     const state = (this.state = { ...before, ...change });
     state.line = clamp(state.line, 0, this.program.lines.length);
-    if (change.line && change.func === undefined) state.func = this.functionAt(state.line);
     if (state.func === ANY_FUNCTION) state.func = firstWithCode(this.program);
     state.func = clamp(state.func, 0, this.program.functions.length - 1);
+    if (change.line && change.func === undefined) {
+      state.func = this.functionFor(state.line, this.panes.length > 0);
+    }
     if (state.func !== before.func && change.stage === undefined) state.stage = ANY_STAGE;
     if (state.view === "passes") state.stage = this.stage;
 
@@ -145,9 +135,22 @@ export class Explorer {
     else if (origin !== this.source) this.source.reveal(state.line || this.func.line);
   }
 
-  /** @param {number} line */
-  functionAt(line) {
-    return this.program.functions.indexOf(this.sourceRows[line - 1]?.func ?? this.func);
+  /**
+   * The function to show for a line. A line that was inlined into the present function stays
+   * there, and one whose own function has no code is shown in a caller.
+   * @param {number} line
+   * @param {boolean} isInSight Whether the user is looking at the present function.
+   */
+  functionFor(line, isInSight) {
+    const { functions } = this.program;
+    const owner = this.sourceRows[line - 1]?.func ?? this.func;
+    const isPasses = this.state.view === "passes";
+    const level = isPasses ? "O2" : this.state.level;
+    const shown = isPasses ? this.func.stages[this.stage] : stageAt(this.func, level);
+    if (line === owner.line && owner.code[level]) return functions.indexOf(owner);
+    if (isInSight && hasLine(shown, line)) return this.state.func;
+    const caller = !owner.code[level] && functions.find((it) => hasLine(stageAt(it, level), line));
+    return functions.indexOf(caller || owner);
   }
 
   buildPanes() {
@@ -208,7 +211,13 @@ export class Explorer {
     if (index < 0) return;
     pane.setCursor(index);
     const { line, func = this.func } = pane.rows[index];
-    this.update({ line, func: this.program.functions.indexOf(func) }, pane);
+    const place = pane === this.source ? {} : { func: this.program.functions.indexOf(func) };
+    this.update({ line, ...place }, pane);
+  }
+
+  deselect() {
+    for (const pane of this.panes) if (pane instanceof ListPane) pane.setCursor(-1);
+    this.update({ line: 0 });
   }
 
   /** @param {number} index */
@@ -220,11 +229,11 @@ export class Explorer {
   /** @param {EventTarget | null} target */
   locate(target) {
     const element = target instanceof Element ? target : null;
-    const part = element?.closest("[data-line]");
+    const part = element?.closest("[data-line], [data-row]");
     return {
       pane: [this.source, ...this.panes].find((pane) => pane.element.contains(element)),
       line: Number(part?.getAttribute("data-line") ?? 0),
-      row: Number(part?.getAttribute("data-row")),
+      row: Number(part?.getAttribute("data-row") ?? -1),
     };
   }
 
@@ -252,7 +261,7 @@ export class Explorer {
   /** @param {Event} event */
   onClick(event) {
     const { pane, line, row } = this.locate(event.target);
-    if (line && pane instanceof ListPane) this.selectRow(pane, row);
+    if (pane instanceof ListPane && (line || pane.rows[row]?.bytes)) this.selectRow(pane, row);
     else if (line) this.update({ line, func: this.state.func }, pane);
   }
 }

@@ -5,9 +5,9 @@ import { NO_CODE } from "./data.js";
 import { clamp, counted, note, shortened, svg } from "./elements.js";
 import { Pane } from "./panes.js";
 
-/** @import {Frame, FrameSlot, Func, Level} from "./data.js" */
+/** @import {Frame, FrameSlot, Func, Level} from "./data.generated.ts" */
 
-const MOST_SLOTS = 200;
+const MAX_SLOTS = 200;
 const SLOT_LEFT = 94;
 const SLOT_WIDTH = 164;
 const FRAME_WIDTH = 318;
@@ -36,12 +36,12 @@ function wholeFrame(frame) {
     slots.push(slot);
   }
   padDownTo(-frame.size);
-  const excess = slots.length - MOST_SLOTS;
+  const excess = slots.length - MAX_SLOTS;
   if (excess > 1) {
-    const left = slots.splice(MOST_SLOTS - 10, excess);
+    const left = slots.splice(MAX_SLOTS - 10, excess);
     const size = left.reduce((sum, slot) => sum + slot.size, 0);
     const name = `${excess} more`;
-    slots.splice(MOST_SLOTS - 10, 0, {
+    slots.splice(MAX_SLOTS - 10, 0, {
       name,
       kind: "unused",
       offset: left[excess - 1].offset,

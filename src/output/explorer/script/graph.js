@@ -1,16 +1,18 @@
-// Draws a function's control-flow graph. Of a large one, it draws the part round a chosen line.
+// Draws a function's control-flow graph. Of a large one, it draws the part around a chosen line.
 
 import { button, clamp, counted, fill, note, svg } from "./elements.js";
 import { layOut } from "./layout.js";
 import { Pane } from "./panes.js";
 import { IR_SYNTAX, coloured } from "./syntax.js";
 
-/** @import {Block, Row, Stage} from "./data.js" */
+/** @import {Block, Stage} from "./data.generated.ts" */
+/** @import {Row} from "./data.js" */
 /** @import {Box, Edge} from "./layout.js" */
 
-const MOST_BLOCKS = 200;
-const MOST_BLOCK_ROWS = 40;
-const MOST_BLOCK_COLUMNS = 48;
+const MAX_BLOCKS = 200;
+const MAX_BLOCK_ROWS = 40;
+const MAX_BLOCK_COLUMNS = 48;
+const MIN_SCALE = 0.01;
 const BLOCK_ROW = 16;
 const BLOCK_PADDING = 8;
 
@@ -37,12 +39,17 @@ export class GraphPane extends Pane {
 
   /** @param {number} first */
   drawFrom(first) {
-    const blocks = this.blocks.slice(first, first + MOST_BLOCKS);
+    const blocks = this.blocks.slice(first, first + MAX_BLOCKS);
     const drawing = drawGraph(blocks, first, this.added);
     const part = `These are blocks ${first + 1} to ${first + blocks.length}. Select a line to see its part.`;
     this.scroller.replaceChildren(blocks.length < this.blocks.length ? note(part) : "", drawing);
     this.first = first;
     return /** @type {SVGSVGElement} */ (drawing);
+  }
+
+  /** A pane that is behind another has no size to fit the graph to. */
+  get isHidden() {
+    return this.scroller.offsetWidth === 0;
   }
 
   get scale() {
@@ -61,11 +68,12 @@ export class GraphPane extends Pane {
    * @param {number} steps
    */
   zoom(steps) {
+    if (this.isHidden) return;
     const view = this.scroller.getBoundingClientRect();
     const x = view.left + this.scroller.clientWidth / 2;
     const y = view.top + this.scroller.clientHeight / 2;
     const before = this.drawing.getBoundingClientRect();
-    this.chosenScale = clamp(this.scale * 1.25 ** steps, 0.01, 4);
+    this.chosenScale = clamp(this.scale * 1.25 ** steps, MIN_SCALE, 4);
     this.refresh();
     const after = this.drawing.getBoundingClientRect();
     const growth = after.width / before.width;
@@ -76,21 +84,20 @@ export class GraphPane extends Pane {
   }
 
   fit() {
+    if (this.isHidden) return;
     const { width, height } = this.drawing.viewBox.baseVal;
     const noteHeight = this.scroller.querySelector(".note")?.clientHeight ?? 0;
     const across = (this.scroller.offsetWidth - 12) / width;
     const down = (this.scroller.offsetHeight - noteHeight - 12) / height;
-    this.chosenScale = Math.min(across, down, 1.5);
+    this.chosenScale = clamp(Math.min(across, down), MIN_SCALE, 1.5);
     this.refresh();
   }
 
   /** @override @param {number} line */
   reveal(line) {
     const at = this.blocks.findIndex((block) => block.insts.some(([from]) => from === line));
-    if (at >= 0 && (at < this.first || at >= this.first + MOST_BLOCKS)) {
-      this.drawing = this.drawFrom(
-        clamp(at - MOST_BLOCKS / 2, 0, this.blocks.length - MOST_BLOCKS),
-      );
+    if (at >= 0 && (at < this.first || at >= this.first + MAX_BLOCKS)) {
+      this.drawing = this.drawFrom(clamp(at - MAX_BLOCKS / 2, 0, this.blocks.length - MAX_BLOCKS));
       this.refresh();
       this.light(this.lit);
     }
@@ -104,9 +111,9 @@ export class GraphPane extends Pane {
  */
 function wrapped(text) {
   const rows = [];
-  while (text.length > MOST_BLOCK_COLUMNS) {
-    const space = text.lastIndexOf(" ", MOST_BLOCK_COLUMNS);
-    const end = space > MOST_BLOCK_COLUMNS / 4 ? space : MOST_BLOCK_COLUMNS;
+  while (text.length > MAX_BLOCK_COLUMNS) {
+    const space = text.lastIndexOf(" ", MAX_BLOCK_COLUMNS);
+    const end = space > MAX_BLOCK_COLUMNS / 4 ? space : MAX_BLOCK_COLUMNS;
     rows.push(text.slice(0, end));
     text = `    ${text.slice(end).trimStart()}`;
   }
@@ -133,8 +140,8 @@ function drawGraph(blocks, first, added) {
     const name = block.name ? block.name + block.params : index + first === 0 ? "entry" : "";
     const title = name ? wrapped(name) : [];
     const insts = [...block.insts];
-    const excess = insts.length - MOST_BLOCK_ROWS;
-    if (excess > 1) insts.splice(MOST_BLOCK_ROWS - 4, excess, [0, `… ${excess} more`]);
+    const excess = insts.length - MAX_BLOCK_ROWS;
+    if (excess > 1) insts.splice(MAX_BLOCK_ROWS - 4, excess, [0, `… ${excess} more`]);
     const rows = insts.flatMap(([line, whole]) =>
       wrapped(whole).map((text) => ({ line, text, kind: added.has(whole) ? "added" : "" })),
     );

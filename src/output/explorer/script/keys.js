@@ -52,9 +52,9 @@ const KEYS = [
   ],
   [["-", "+"], "Zoom the graph", (of, n) => graphOf(of)?.zoom(n || -1)],
   [["f"], "Fit the graph in its pane", (of) => graphOf(of)?.fit()],
-  [["i"], "Explain the IR's notation", showNotation],
+  [["i"], "Explain the IR's notation", (of) => showNotation(of.program)],
   [["t"], "Switch between light and dark", switchTheme],
-  [["Esc"], "Select nothing", (of) => of.update({ line: 0 })],
+  [["Esc"], "Select nothing", (of) => of.deselect()],
 ];
 
 /** @type {Record<string, string | undefined>} */

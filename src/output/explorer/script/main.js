@@ -2,6 +2,7 @@
 
 import { stateInAddress, writeAddress } from "./address.js";
 import { sourceRows } from "./data.js";
+import { divider } from "./divider.js";
 import { button, byId, counted, html, showDialog } from "./elements.js";
 import { Explorer } from "./explorer.js";
 import { keyList, onKey } from "./keys.js";
@@ -10,7 +11,7 @@ import { sourceSyntax } from "./syntax.js";
 import { themeButton } from "./theme.js";
 import { VIEWS, VIEW_NAMES } from "./views.js";
 
-/** @import {Program} from "./data.js" */
+/** @import {Program} from "./data.generated.ts" */
 
 function showKeys() {
   if (!document.querySelector("dialog")) showDialog("Keys", [keyList()]);
@@ -41,7 +42,7 @@ function explore(program, source) {
   byId("view-bar").append(...viewButtons);
   byId("controls").prepend(explorer.levels, explorer.menu);
   byId("status").append(explorer.status);
-  byId("main").append(explorer.element);
+  byId("main").append(divider(source.element), explorer.element);
   addEventListener("hashchange", followAddress);
   addEventListener("keydown", (event) => {
     if (event.key === "?") showKeys();
@@ -58,6 +59,7 @@ function openPage(program) {
   const source = new ListPane("Source", size, sourceRows(program), syntax);
   document.title = `${program.file} · linbc explorer`;
   byId("file").textContent = program.file;
+  byId("file").title = program.file;
   const keys = button("?", showKeys, { class: "round", title: "Keys (?)", "aria-label": "Keys" });
   byId("controls").append(themeButton(), keys);
   byId("main").replaceChildren(source.element);

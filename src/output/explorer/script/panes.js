@@ -8,18 +8,15 @@ import { coloured } from "./syntax.js";
 
 const ROW_HEIGHT = 20;
 /** A longer list has elements only for the rows in sight, so the browser cannot search it. */
-const MOST_ROWS_AT_ONCE = 1500;
+const MAX_ROWS_AT_ONCE = 1500;
 /** Browsers limit an element's height. Past this, one pixel of scrolling moves several. */
-const MOST_HEIGHT = 8_000_000;
-const MOST_COLUMNS = 2000;
+const MAX_HEIGHT = 8_000_000;
+const MAX_COLUMNS = 2000;
 
 export class Pane {
   /** @param {string} title @param {string} detail @param {Children} tools */
   constructor(title, detail, tools = []) {
-    const heading = [
-      html("h2", {}, [title]),
-      html("span", { class: "detail", title: detail }, [detail]),
-    ];
+    this.detail = html("span", { class: "detail", title: detail }, [detail]);
     this.scroller = html("div", {
       class: "scroller",
       tabindex: 0,
@@ -27,7 +24,7 @@ export class Pane {
       "aria-label": title,
     });
     this.element = html("section", { class: "pane" }, [
-      html("div", { class: "title" }, [...heading, ...tools]),
+      html("div", { class: "title" }, [html("h2", {}, [title]), this.detail, ...tools]),
       this.scroller,
     ]);
     this.title = title;
@@ -88,7 +85,7 @@ export class ListPane extends Pane {
     this.syntax = syntax;
     /** The row that the arrow keys move from. */
     this.cursor = -1;
-    this.height = Math.min(rows.length * ROW_HEIGHT, MOST_HEIGHT);
+    this.height = Math.min(rows.length * ROW_HEIGHT, MAX_HEIGHT);
     const longest = rows.reduce(
       (most, { line, bytes = "" }) => (line ? Math.max(most, bytes.length) : most),
       0,
@@ -99,16 +96,16 @@ export class ListPane extends Pane {
   }
 
   /** How many pixels of rows go by for each pixel of scrolling. */
-  get gearing() {
+  get scrollRatio() {
     const view = this.scroller.clientHeight;
-    return this.height < MOST_HEIGHT
+    return this.height < MAX_HEIGHT
       ? 1
       : (this.rows.length * ROW_HEIGHT - view) / (this.height - view);
   }
 
   /** The first row that is wholly in sight, and the first after those. */
   get inSight() {
-    const top = this.scroller.scrollTop * this.gearing;
+    const top = this.scroller.scrollTop * this.scrollRatio;
     return [
       Math.ceil(top / ROW_HEIGHT),
       Math.floor((top + this.scroller.clientHeight) / ROW_HEIGHT),
@@ -118,13 +115,13 @@ export class ListPane extends Pane {
   /** @override */
   refresh() {
     let [first, end] = [0, this.rows.length];
-    if (end > MOST_ROWS_AT_ONCE) {
+    if (end > MAX_ROWS_AT_ONCE) {
       const [top, bottom] = this.inSight;
       [first, end] = [Math.max(top - 20, 0), Math.min(bottom + 20, end)];
     } else if (this.shown.firstChild) {
       return;
     }
-    this.shown.style.top = `${first * ROW_HEIGHT - this.scroller.scrollTop * (this.gearing - 1)}px`;
+    this.shown.style.top = `${first * ROW_HEIGHT - this.scroller.scrollTop * (this.scrollRatio - 1)}px`;
     const rows = this.rows.slice(first, end).map((row, index) => this.draw(row, first + index));
     this.shown.replaceChildren(...rows);
     this.light(this.lit);
@@ -143,7 +140,7 @@ export class ListPane extends Pane {
     return html("div", attributes, [
       margin ? span("margin", margin) : "",
       bytes ? span("bytes", bytes) : "",
-      html("span", { class: "text" }, coloured(shortened(text, MOST_COLUMNS), this.syntax, span)),
+      html("span", { class: "text" }, coloured(shortened(text, MAX_COLUMNS), this.syntax, span)),
     ]);
   }
 
@@ -159,17 +156,18 @@ export class ListPane extends Pane {
    */
   scrollToRow(index) {
     if (index < 0) return;
-    this.scroller.scrollTop = (index * ROW_HEIGHT - this.scroller.clientHeight / 5) / this.gearing;
+    this.scroller.scrollTop =
+      (index * ROW_HEIGHT - this.scroller.clientHeight / 5) / this.scrollRatio;
     this.refresh();
   }
 
-  /** @param {number} index */
+  /** @param {number} index The row to mark and bring into sight, or -1 for none. */
   setCursor(index) {
     this.cursor = index;
     const [first, end] = this.inSight;
     const beyond = index - clamp(index, first, end - 1);
-    if (beyond) {
-      this.scroller.scrollTop += Math.sign(beyond) + (beyond * ROW_HEIGHT) / this.gearing;
+    if (beyond && index >= 0) {
+      this.scroller.scrollTop += Math.sign(beyond) + (beyond * ROW_HEIGHT) / this.scrollRatio;
       this.refresh();
     }
     this.shown.querySelector(".cursor")?.classList.remove("cursor");
@@ -177,7 +175,7 @@ export class ListPane extends Pane {
   }
 
   /**
-   * The next row that has a source line, up or down from `line`.
+   * The next row that has a source line or bytes, up or down from `line`.
    * @param {number} line
    * @param {number} step
    */
@@ -189,7 +187,7 @@ export class ListPane extends Pane {
         : rows.findIndex((row) => line && row.line === line);
     if (at < 0) at = this.inSight[0] - step;
     do at += step;
-    while (rows[at] && !rows[at].line);
+    while (rows[at] && !rows[at].line && !rows[at].bytes);
     return rows[at] ? at : -1;
   }
 }

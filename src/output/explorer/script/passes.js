@@ -7,7 +7,8 @@ import { notationButton } from "./notation.js";
 import { ListPane, Pane } from "./panes.js";
 import { IR_SYNTAX } from "./syntax.js";
 
-/** @import {Func, Row} from "./data.js" */
+/** @import {Func, Program} from "./data.generated.ts" */
+/** @import {Row} from "./data.js" */
 
 /** The most changed rows that can be taken in at a glance. */
 const READABLE_CHANGE = 14;
@@ -73,7 +74,7 @@ export class PassList extends Pane {
     this.scroller.tabIndex = -1;
     this.scroller.append(html("div", { class: "passes" }, buttons));
     if (func.omitted) {
-      const folded = `The program is large, so ${func.omitted} more are folded into the last.`;
+      const folded = `The program is large, so the last shows the work of ${func.omitted} more passes too.`;
       this.scroller.append(note(folded));
     }
     if (!func.code.O2) this.scroller.append(note(NO_CODE));
@@ -87,17 +88,19 @@ export class PassList extends Pane {
 }
 
 export class ChangePane extends ListPane {
-  /** @param {Func} func @param {number} stage */
-  constructor(func, stage) {
+  /** @param {Program} program @param {Func} func @param {number} stage */
+  constructor(program, func, stage) {
     const { pass, purpose, blocks } = func.stages[stage];
     const size = blocks.reduce((sum, block) => sum + block.insts.length, 0);
     const rows = historyOf(func)[stage];
-    super(`IR after ${pass}`, counted(size, "instruction"), rows, IR_SYNTAX, [notationButton()]);
+    super(`IR after ${pass}`, counted(size, "instruction"), rows, IR_SYNTAX, [
+      notationButton(program),
+    ]);
     this.scroller.before(html("p", { class: "purpose" }, [purpose]));
   }
 
   /**
-   * The change comes before the selected line.
+   * Opens on the change, even if the selected line is elsewhere.
    * @override
    * @param {number} line
    */

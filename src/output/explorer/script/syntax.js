@@ -1,13 +1,7 @@
 // Colours. Each kind of text has a pattern whose groups are named for CSS classes.
 
 /** @import {Children} from "./elements.js" */
-
-/**
- * @typedef {object} Vocabulary What the compiler says of a language's words.
- * @property {string[]} keywords
- * @property {string[]} comments What opens a comment. Only C's kind goes past its line.
- * @property {boolean} ignoresCase
- */
+/** @import {Vocabulary} from "./data.generated.ts" */
 
 export const IR_SYNTAX = new RegExp(
   String.raw`(?<comment>#.*)|(?<label>\b[bL][\d.]+\b|^entry$)|(?<value>%\w+|\bv\d+\b|@[\w.]+)|(?<number>-?\b\d+\b)` +

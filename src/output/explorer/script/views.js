@@ -1,58 +1,64 @@
 // The panes that each view puts beside the source.
 
-import { allRows, codeRows, codeSize, stageAt, stageRows } from "./data.js";
+import { NO_CODE, allRows, irRows, stageAt } from "./data.js";
+import { note } from "./elements.js";
 import { framePane } from "./frame.js";
 import { GraphPane } from "./graph.js";
+import { MachinePane } from "./machine.js";
 import { notationButton } from "./notation.js";
-import { ListPane } from "./panes.js";
+import { ListPane, Pane } from "./panes.js";
 import { ChangePane, PassList, historyOf } from "./passes.js";
-import { IR_SYNTAX, MACHINE_SYNTAX } from "./syntax.js";
+import { IR_SYNTAX } from "./syntax.js";
 
-/** @import {Level, Program} from "./data.js" */
-/** @import {Explorer, State} from "./explorer.js" */
-/** @import {Pane} from "./panes.js" */
+/** @import {Func, Program} from "./data.generated.ts" */
+/** @import {State, ViewName} from "./state.js" */
 
-/** @param {Program} program @param {Level} level */
-function machinePane(program, level) {
-  const rows = allRows(program, (func) => codeRows(func, level));
-  return new ListPane(`Machine code at -${level}`, codeSize(program, level), rows, MACHINE_SYNTAX);
-}
+/**
+ * What a view is to show, and how it asks for something else.
+ * @typedef {object} Subject
+ * @property {Program} program
+ * @property {State} state
+ * @property {Func} func
+ * @property {number} stage
+ * @property {(change: Partial<State>) => void} update
+ */
 
-/** @param {Explorer} explorer */
+/** @param {Subject} subject */
 function codeView({ program, state: { level } }) {
-  const rows = allRows(program, (func) => stageRows(stageAt(func, level), func));
-  const detail = level === "O0" ? "from the front end" : "after the last pass";
-  const ir = new ListPane("IR", detail, rows, IR_SYNTAX, [notationButton()]);
-  return [ir, machinePane(program, level)];
+  const rows = allRows(program, (func) => irRows(func, level));
+  const detail = level === "O0" ? "from the front end" : "as the back end receives it";
+  const ir = new ListPane("IR", detail, rows, IR_SYNTAX, [notationButton(program)]);
+  return [ir, new MachinePane(program, level)];
 }
 
-/** @param {Explorer} explorer */
+/** @param {Subject} subject */
 function compareView({ program }) {
-  return [machinePane(program, "O0"), machinePane(program, "O2")];
+  return [new MachinePane(program, "O0"), new MachinePane(program, "O2")];
 }
 
-/** @param {Explorer} explorer */
-function passesView(explorer) {
-  const { func, stage } = explorer;
+/** @param {Subject} subject */
+function passesView(subject) {
+  const { program, func, stage } = subject;
   const added = historyOf(func)[stage].filter((row) => row.kind === "added");
   const texts = new Set(added.map((row) => row.text.trim()));
   return [
-    new PassList(func, stage, (chosen) => explorer.update({ stage: chosen })),
-    new ChangePane(func, stage),
+    new PassList(func, stage, (chosen) => subject.update({ stage: chosen })),
+    new ChangePane(program, func, stage),
     new GraphPane(func.stages[stage], func.name, texts),
   ];
 }
 
-/** @param {Explorer} explorer */
+/** @param {Subject} subject */
 function graphView({ func, state: { level } }) {
-  return [new GraphPane(stageAt(func, level), `${func.name} · -${level}`), framePane(func, level)];
+  const [stage, detail] = [stageAt(func, level), `${func.name} · -${level}`];
+  const graph = stage ? new GraphPane(stage, detail) : new Pane("Control flow", detail);
+  if (!stage) graph.scroller.append(note(NO_CODE));
+  return [graph, framePane(func, level)];
 }
-
-/** @typedef {"code" | "compare" | "passes" | "graph"} ViewName */
 
 /**
  * Each view's panes, and the parts of the state that they depend on.
- * @type {Record<ViewName, {title: string, panes(of: Explorer): Pane[], uses: (keyof State)[]}>}
+ * @type {Record<ViewName, {title: string, panes(of: Subject): Pane[], uses: (keyof State)[]}>}
  */
 export const VIEWS = {
   code: { title: "Code", panes: codeView, uses: ["level"] },

@@ -2,14 +2,9 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { difference } from "../../src/output/explorer/script/diff.js";
-import { layOut } from "../../src/output/explorer/script/layout.js";
-
-/** Whole numbers below a bound, the same ones on every run. */
-function randomNumbers() {
-  let seed = 1;
-  return (below) => (seed = (seed * 48271) % 2147483647) % below;
-}
+import { difference } from "../../../src/output/explorer/script/diff.js";
+import { layOut } from "../../../src/output/explorer/script/layout.js";
+import { randomNumbers } from "./support.js";
 
 const rows = (letters) => [...letters].map((text) => ({ line: 1, text }));
 

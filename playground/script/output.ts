@@ -1,0 +1,39 @@
+// The pane for a program's output. Its title says which lines are in sight, when not all are.
+
+import { counted, html, note } from "../../src/output/explorer/script/elements.js";
+import { Pane } from "../../src/output/explorer/script/panes.js";
+
+export class OutputPane extends Pane {
+  private readonly text = html("pre");
+  private lines = 0;
+  private isCut = false;
+
+  constructor() {
+    super("Output", "");
+    this.element.classList.add("output");
+    this.scroller.addEventListener("scroll", () => this.refresh());
+    new ResizeObserver(() => this.refresh()).observe(this.scroller);
+  }
+
+  show(text: string, isCut = false) {
+    this.lines = text ? text.replace(/\n$/, "").split("\n").length : 0;
+    this.isCut = isCut;
+    this.text.textContent = text;
+    this.scroller.replaceChildren(this.text, isCut ? note("The rest is left out.") : "");
+    this.scroller.scrollTop = this.scroller.scrollHeight;
+    this.refresh();
+  }
+
+  override refresh() {
+    const { lineHeight, paddingTop } = getComputedStyle(this.text);
+    const lineAt = (y: number) => Math.round((y - parseFloat(paddingTop)) / parseFloat(lineHeight));
+    const { scrollTop, clientHeight } = this.scroller;
+    const first = Math.max(lineAt(scrollTop), 0) + 1;
+    const last = Math.min(lineAt(scrollTop + clientHeight), this.lines);
+    const isPart = first > 1 || last < this.lines;
+    const total = counted(this.lines, "line") + (this.isCut ? " and more" : "");
+    const [from, to] = [first, last].map((line) => line.toLocaleString("en"));
+    this.detail.textContent = isPart ? `${from}–${to} of ${total}` : this.lines ? total : "";
+    this.element.classList.toggle("partial", isPart);
+  }
+}
