@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+
 /// The most bytes that a source file may have.
 pub const SOURCE_LIMIT: usize = 256 << 20;
 
@@ -88,20 +90,11 @@ impl Source {
         if bytes.len() > SOURCE_LIMIT {
             return Err(DecodeError::TooLarge);
         }
-        let mut text = match bytes[..] {
-            [0xff, 0xfe, ..] => from_utf16(&bytes[2..], u16::from_le_bytes),
-            [0xfe, 0xff, ..] => from_utf16(&bytes[2..], u16::from_be_bytes),
-            _ if bytes.contains(&0) => return Err(DecodeError::Binary),
-            _ => String::from_utf8(bytes).unwrap_or_else(|error| from_mixed(error.as_bytes())),
-        };
-        if text.starts_with('\u{feff}') {
-            text.remove(0);
+        let mut text = text_of(&bytes);
+        if text.contains('\0') {
+            return Err(DecodeError::Binary);
         }
-        // Not `memchr`, whose first use asks the processor what it can do: slow in a virtual machine.
-        if text.contains('\r') || text.contains('\0') {
-            if text.contains('\0') {
-                return Err(DecodeError::Binary);
-            }
+        if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         // DOS editors end a file with Ctrl-Z.
@@ -146,22 +139,15 @@ impl Source {
     }
 }
 
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
-    char::decode_utf16(units).map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
-/// UTF-8 where it is valid, and Windows-1252 elsewhere: edited files often hold both.
-fn from_mixed(bytes: &[u8]) -> String {
-    const FROM_0X80: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
-    let windows_1252 =
-        |&byte: &u8| FROM_0X80.chars().nth(usize::from(byte) - 0x80).unwrap_or(byte.into());
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(windows_1252));
+/// The bytes as text, in the encoding that a browser would find for them on a Brazilian site.
+fn text_of(bytes: &[u8]) -> String {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // The detector is slower than the compiler, and plain ASCII tells it nothing.
+    for chunk in bytes.chunks(64).filter(|chunk| !chunk.is_ascii()) {
+        detector.feed(chunk, false);
     }
-    text
+    detector.feed(b"", true);
+    detector.guess(Some(b"br"), Utf8Detection::Allow).decode(bytes).0.into_owned()
 }
 
 /// What a character pasted from a page stands for; `None` for an invisible one.
@@ -189,7 +175,7 @@ pub fn printable(text: &str) -> String {
 mod tests {
     use super::*;
 
-    fn text_of(bytes: &[u8]) -> Result<String, DecodeError> {
+    fn decoded(bytes: &[u8]) -> Result<String, DecodeError> {
         Source::decode("test", bytes.to_vec()).map(|source| source.text)
     }
 
@@ -207,15 +193,31 @@ mod tests {
             &utf16(u16::to_be_bytes),
         ];
         for form in forms {
-            assert_eq!(text_of(form).unwrap(), "a - ñ\nb");
+            assert_eq!(decoded(form).unwrap(), "a - ñ\nb");
+        }
+    }
+
+    #[test]
+    fn a_pasted_sign_in_windows_1252_is_read_among_any_amount_of_ascii() {
+        for padding in 0..70 {
+            for (saved, meant) in [
+                (&b"a = b \x96c;"[..], "a = b -c;"),
+                (b"a\xa0= 1;", "a = 1;"),
+                (b"v1\xa0<=\xa0$\x962", "v1 <= $-2"),
+                (b"// fun\xe7\xe3o\nx = \x961;", "// função\nx = -1;"),
+            ] {
+                let spaces = " ".repeat(padding);
+                let text = decoded(&[spaces.as_bytes(), saved].concat()).unwrap();
+                assert_eq!(text, spaces + meant);
+            }
         }
     }
 
     #[test]
     fn what_is_not_source_is_refused() {
-        assert_eq!(text_of(b"\x7fELF\x02\x01\x01\0"), Err(DecodeError::Binary));
-        assert_eq!(text_of(b"\xff\xfe\0\0a\0\0\0"), Err(DecodeError::Binary));
-        assert_eq!(text_of(b"\xef\xbb\xbf \r\n"), Err(DecodeError::Empty));
+        assert_eq!(decoded(b"\x7fELF\x02\x01\x01\0"), Err(DecodeError::Binary));
+        assert_eq!(decoded(b"\xff\xfe\0\0a\0\0\0"), Err(DecodeError::Binary));
+        assert_eq!(decoded(b"\xef\xbb\xbf \r\n"), Err(DecodeError::Empty));
     }
 
     #[test]
