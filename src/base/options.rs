@@ -22,7 +22,7 @@ impl Isa {
     }
 }
 
-/// Who, beyond the executable or shared library that it is linked into, sees an exported function.
+/// ELF symbol visibility: whether other shared objects can see, and replace, an exported function.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum Visibility {
     #[default]

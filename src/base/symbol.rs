@@ -29,7 +29,7 @@ pub fn is_standard(name: &str) -> bool {
 /// The public names in glibc 2.36's libc and libm, sorted, between blanks.
 const LIBC_NAMES: &[u8] = include_bytes!("libc_names.txt");
 
-/// A binary search in the text itself, which costs nothing to prepare.
+/// A binary search in the sorted text itself, so that no table has to be built at start-up.
 pub fn is_in_libc(name: &str) -> bool {
     let mut rest = LIBC_NAMES;
     while !rest.is_empty() {

@@ -1,4 +1,5 @@
-//! How independent jobs are shared out. The core starts no threads: it is handed these.
+//! How independent jobs are shared out. The compiler's core starts no threads itself: its caller
+//! passes in a function that does, so the same core runs in WebAssembly.
 
 use std::sync::{Mutex, PoisonError};
 

@@ -1,4 +1,5 @@
-//! Keeps the compiler's own troubles from its host: a small stack, a lack of memory, and panics.
+//! Protects the calling C program from three things: too small a stack for the compiler, a lack of
+//! memory, and panics.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};

@@ -50,7 +50,7 @@ fn report(message: &str) {
     let _ = io::stderr().write_all(message.as_bytes());
 }
 
-/// Drivers do not check for `NULL`.
+/// Prints any error and exits, because the courses' drivers do not check for `NULL`.
 fn or_exit<T>(work: impl FnOnce() -> Outcome<T>) -> T {
     contained(work).unwrap_or_else(|message| {
         report(&message);
@@ -151,7 +151,7 @@ unsafe fn place(bytes: &[u8], array: *mut u8) -> Outcome<*const u8> {
         return Err(plain("the array for the code is NULL"));
     }
     let access = libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC;
-    // SAFETY: the caller answers for the room, and its pages lose no access.
+    // SAFETY: the caller guarantees that the array has room, and its pages lose no access.
     unsafe {
         ptr::copy_nonoverlapping(bytes.as_ptr(), array, bytes.len());
         jit::mapping::protect(array as usize..array as usize + bytes.len(), access)
@@ -173,7 +173,7 @@ fn file_name(descriptor: c_int) -> String {
 /// `file` is null or an open stream, and `code` is null or has 700 writable bytes.
 #[unsafe(export_name = "compilaLinB")]
 unsafe extern "C" fn into_array(file: *mut FILE, code: *mut u8) -> *const u8 {
-    // SAFETY: the caller answers for the stream, and the bytes fit the room.
+    // SAFETY: the caller guarantees that the stream is open, and the bytes fit the room.
     or_exit(|| unsafe { place(&compile_stream(Language::LinB, file, fitting_code)?, code) })
 }
 
@@ -182,7 +182,7 @@ unsafe extern "C" fn into_array(file: *mut FILE, code: *mut u8) -> *const u8 {
 /// `file` is null or an open stream.
 #[unsafe(export_name = "CompilaLinB")]
 unsafe extern "C" fn allocate(file: *mut FILE) -> *const u8 {
-    // SAFETY: the caller answers for the stream.
+    // SAFETY: the caller guarantees that the stream is open.
     let image = or_exit(|| unsafe { compile_stream(Language::LinB, file, image) });
     let address = image.address(FUNCTION);
     ALLOCATED.lock().unwrap_or_else(PoisonError::into_inner).insert(address.addr(), image);
@@ -209,7 +209,7 @@ unsafe extern "C" fn linbc_compile(
         if source.is_null() {
             return Err(plain("the source is NULL"));
         }
-        // SAFETY: the caller answers for `length` bytes, and this is no more.
+        // SAFETY: the caller guarantees that there are `length` bytes, and this is no more.
         let bytes = unsafe { slice::from_raw_parts(source, length) };
         compile(Language::LinB, bytes.to_vec(), || "<source>".into(), image)
     };

@@ -37,11 +37,11 @@ pub fn free_overwritten(written: Range<usize>) {
 /// As for [`into_array`], and `entry` is null or may be written.
 #[unsafe(export_name = "gera_codigo")]
 unsafe extern "C" fn lbs(file: *mut FILE, code: *mut u8, entry: *mut *const u8) {
-    // SAFETY: the caller answers for the stream and the array.
+    // SAFETY: the caller guarantees that the stream and the array are valid.
     let outcome = contained(|| unsafe { into_array(Language::Lbs, file, code, LBS_ROOM) });
     let function = outcome.inspect_err(|message| report(message)).unwrap_or(std::ptr::null());
     if !entry.is_null() {
-        // SAFETY: the caller answers for `entry`.
+        // SAFETY: the caller guarantees that `entry` may be written.
         unsafe { entry.write(function) };
     }
 }
@@ -83,7 +83,7 @@ unsafe fn into_array(
     room: usize,
 ) -> Outcome<*const u8> {
     let finish = |driver: &mut Driver, unit: &Unit| code_within(room, driver, unit);
-    // SAFETY: the caller answers for the stream.
+    // SAFETY: the caller guarantees that the stream is open.
     let (bytes, image) = unsafe { compile_stream(language, file, finish)? };
     // SAFETY: the bytes fit the room.
     let function = unsafe { place(&bytes, code)? };

@@ -134,23 +134,25 @@ impl Destination {
         fill: impl FnOnce(&File) -> io::Result<()>,
     ) -> io::Result<()> {
         let mode = match (&self.existing, kind) {
-            // The draft is private until it is given the old file's mode.
+            // The new file is private until it is given the old file's mode.
             (Some(_), _) => 0o600,
             (None, Kind::Executable) => 0o777,
             (None, _) => 0o666,
         };
-        let create =
-            |draft: &Path| File::options().write(true).create_new(true).mode(mode).open(draft);
+        let create = |temporary: &Path| {
+            File::options().write(true).create_new(true).mode(mode).open(temporary)
+        };
         let _signals = Postponed::new()?;
-        let draft = tempfile::Builder::new().prefix(".linbc").make_in(folder_of(path), create)?;
-        fill(draft.as_file())?;
+        let temporary =
+            tempfile::Builder::new().prefix(".linbc").make_in(folder_of(path), create)?;
+        fill(temporary.as_file())?;
         if let Some(old) = &self.existing {
-            inherit_access(draft.as_file(), old, kind);
+            inherit_access(temporary.as_file(), old, kind);
         }
-        let draft = draft.into_temp_path();
-        // After a swap, dropping the draft deletes the earlier output.
-        if self.existing.is_none() || kind != Kind::Object || !swap(&draft, path) {
-            draft.persist(path)?;
+        let temporary = temporary.into_temp_path();
+        // After a swap, dropping the temporary path deletes the earlier output.
+        if self.existing.is_none() || kind != Kind::Object || !swap(&temporary, path) {
+            temporary.persist(path)?;
         }
         Ok(())
     }

@@ -42,7 +42,7 @@ const IGNORED_EITHER_WAY: &[&str] = &[
     "visibility-inlines-hidden", "color-diagnostics", "test-coverage", "openmp", "ident",
 ];
 
-/// Those whose value may be the next word.
+/// Ignored options whose value may be the next word.
 #[rustfmt::skip]
 const IGNORED_WITH_VALUE: &[&str] = &[
     "-I", "-D", "-U", "-isystem", "-iquote", "-idirafter", "-isysroot", "--sysroot", "-include",
@@ -78,7 +78,7 @@ pub fn processor(name: &str) -> Option<Isa> {
     }
 }
 
-/// What the options that only gcc's spelling has ask for.
+/// The effect of gcc's options, which are not in our grammar.
 #[derive(Default)]
 pub struct Flags {
     pub settings: Settings,
@@ -189,7 +189,7 @@ fn visibility(name: &str) -> Result<Visibility, &'static str> {
     }
 }
 
-/// The starts of paths that outputs record as something else.
+/// `-ffile-prefix-map`: prefixes of paths, each with the text that outputs record in its place.
 #[derive(Debug, Default)]
 pub struct PrefixMap(Vec<(Vec<u8>, Vec<u8>)>);
 

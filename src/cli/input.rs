@@ -105,7 +105,7 @@ impl<'a> Input<'a> {
         Source::decode_verbatim(&self.name(), bytes).with_context(|| self.name())
     }
 
-    /// Parses for an output of this `kind`, and shows what there is to say.
+    /// Parses for an output of this `kind`, and reports the errors and warnings.
     pub fn parse<'s>(
         self,
         source: &'s Source,

@@ -19,7 +19,7 @@ use crate::ir::journal::Journal;
 pub enum Failure {
     /// The command line is wrong: status 2.
     Usage(String),
-    /// The messages already say why.
+    /// The errors have been printed already: status 1.
     Reported,
 }
 

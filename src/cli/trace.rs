@@ -1,4 +1,4 @@
-//! `run --trace` and `run --max-steps`: runs a program on the tracer, and prints what that tells.
+//! `run --trace` and `run --max-steps`: runs a program on the tracer, and prints its steps.
 
 use std::cell::RefCell;
 use std::io::{self, BufReader, ErrorKind, Read, Write};
@@ -16,9 +16,9 @@ use crate::base::source::{Source, printable};
 use crate::host::interrupt;
 use crate::trace::{Detail, Progress, Run, Step, steps_text};
 
-/// How many steps are taken between looks at Ctrl-C.
+/// How many steps are taken between checks for Ctrl-C.
 const STRIDE: u64 = 1 << 16;
-/// The least that is looked ahead for a state that repeats. After a long run, it is more.
+/// The fewest steps that are run ahead in search of a repeated state. After a long run it is more.
 const LOOKAHEAD: u64 = 200_000;
 const BUFFER: usize = 1 << 16;
 pub const DETAIL: Detail = Detail { calls: 8, elements: 10 };

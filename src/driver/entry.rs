@@ -39,7 +39,7 @@ impl Entry {
     }
 }
 
-/// Where a program whose functions have no names starts.
+/// A program whose functions have no names starts in its last one.
 pub fn last_function(module: &Module) -> FuncId {
     FuncId(module.functions.len() as u32 - 1)
 }
@@ -109,7 +109,7 @@ pub fn results_text(result: i32, arrays: &[Vec<i32>]) -> String {
     format!("{result}\n{}", arrays.iter().map(line).collect::<String>())
 }
 
-/// An error for each function that is called but not defined, up to a screenful.
+/// An error for each function that is called but not defined, at most 20.
 pub fn undefined_functions(module: &Module, source: &Source) -> Vec<Diagnostic> {
     let error = |function: &Function| {
         let message = format!("{} is called but not defined", quoted(&function.name));
@@ -144,7 +144,7 @@ pub fn word_span(
 
 /// The bytes of stack that let the program recurse a million calls deep.
 ///
-/// Endless recursion touches all of it before it is caught, so the part for recursion is capped.
+/// An endless recursion fills the whole stack before it is caught, so the size is capped.
 pub fn stack_size(module: &Module) -> usize {
     const DEPTH: usize = 1 << 20;
     const RECURSION: (usize, usize) = (256 << 20, 2 << 30);

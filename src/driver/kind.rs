@@ -48,7 +48,7 @@ impl Kind {
         matches!(self, Kind::Object | Kind::Executable)
     }
 
-    /// The rest are always whole programs.
+    /// Whether `--export` applies. The other kinds are always whole programs.
     pub fn heeds_export(self) -> bool {
         !matches!(self, Kind::Executable | Kind::StackMachine)
     }

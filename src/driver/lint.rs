@@ -1,4 +1,4 @@
-//! The warnings that only `check` gives, since a sound program may well earn them.
+//! The warnings that only `check` gives, since a correct program can get them too.
 
 use super::entry::word_span;
 use super::{Driver, Unit};
@@ -33,7 +33,7 @@ fn unset_variables(function: &Function, paths: &Paths, unit: &Unit) -> Vec<Diagn
         let name = function.vars[var].name.text(unit.source)?;
         let span = word_span(name, function.code[at].line, unit.source, |places| places.last());
         let message = format!("{} is read here, but some path has not set it", quoted(name));
-        Some(Diagnostic::warning(span, message).help("give it a value before the paths part"))
+        Some(Diagnostic::warning(span, message).help("give it a value before the branch"))
     };
     paths.reads_sometimes_unset().into_iter().filter_map(warn).take(MOST_SHOWN).collect()
 }

@@ -1,7 +1,7 @@
 //! The one way from source text and options to any output.
 //!
-//! The command, the Rust API and the C library each make a [`Driver`], have it [`parse`], show what
-//! it found, and then ask for code, an object or text. It opens no file and starts no thread.
+//! The command, the Rust API and the C library each make a [`Driver`] and call [`parse`]. They
+//! show its diagnostics, and then ask for code, an object or text. It opens no file and starts no thread.
 //!
 //! [`parse`]: Driver::parse
 

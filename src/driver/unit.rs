@@ -1,4 +1,4 @@
-//! From source text to a parsed program, with all that there is to say about it.
+//! From source text to a parsed program, with its errors and warnings.
 
 use std::path::Path;
 
@@ -25,7 +25,7 @@ pub struct Parsed<'a> {
     pub remark: Option<String>,
 }
 
-/// None was chosen, and neither the name nor the text tells one.
+/// No language was chosen, and neither the file's name nor its text shows one.
 #[derive(Debug)]
 pub struct UnknownLanguage;
 

@@ -6,7 +6,8 @@ use crate::ir::{
     BinaryOp, Function, Home, Inst, Label, Line, Name, Op, Operand, Place, Temp, Var, Variable,
 };
 
-/// Jumps whose target is not known yet: a list threaded through their own target fields.
+/// A backpatch list: jumps whose target is not known yet, as the positions of the first and the last.
+/// Until it is patched, each jump's target field holds the position of the next.
 #[derive(Clone, Copy, Default)]
 pub struct Jumps(Option<(u32, u32)>);
 
@@ -98,7 +99,7 @@ impl Builder {
         label
     }
 
-    /// Emits a jump or branch, whose target [`land`](Self::land) gives later.
+    /// Emits a jump or branch, whose target [`backpatch`](Self::backpatch) gives later.
     pub fn jump_later(&mut self, op: impl FnOnce(Label) -> Op) -> Jumps {
         let at = self.function.code.len() as u32;
         self.emit(op(Label(at)));
@@ -109,6 +110,7 @@ impl Builder {
         self.function.code[at as usize].op.target_mut().expect("a list holds only jumps")
     }
 
+    /// Concatenates two backpatch lists.
     pub fn join(&mut self, earlier: Jumps, later: Jumps) -> Jumps {
         let (Some((first, middle)), Some((next, last))) = (earlier.0, later.0) else {
             return Jumps(earlier.0.or(later.0));
@@ -117,7 +119,8 @@ impl Builder {
         Jumps(Some((first, last)))
     }
 
-    pub fn land(&mut self, jumps: Jumps, label: Label) {
+    /// Makes every jump in the list go to `label`.
+    pub fn backpatch(&mut self, jumps: Jumps, label: Label) {
         let Some((mut at, last)) = jumps.0 else { return };
         while at != last {
             at = std::mem::replace(self.link(at), label).0;
@@ -125,10 +128,10 @@ impl Builder {
         *self.link(last) = label;
     }
 
-    pub fn land_here(&mut self, jumps: Jumps) {
+    pub fn backpatch_here(&mut self, jumps: Jumps) {
         if !jumps.is_empty() {
             let label = self.label_here();
-            self.land(jumps, label);
+            self.backpatch(jumps, label);
         }
     }
 
@@ -148,8 +151,8 @@ impl Builder {
     }
 }
 
-/// A parser that recurses on nesting, within the limit. With the `host` feature, its stack grows as
-/// it must.
+/// Limits how deep a recursive-descent parser may nest. With the `host` feature, the stack is grown
+/// on the way down, so that the limit is safe on any thread.
 pub trait Nesting: Sized {
     fn depth_and_report(&mut self) -> (&mut u32, &mut Report);
 

@@ -51,7 +51,7 @@ impl<'a> Cursor<'a> {
         Chunk::of(self.rest())
     }
 
-    /// Whether these two bytes come next. One comparison, so that the first alone costs no branch.
+    /// Whether these two bytes come next. Both are compared at once, which saves a branch.
     #[inline]
     pub fn at_pair(&self, pair: &[u8; 2]) -> bool {
         self.rest().first_chunk() == Some(pair)
@@ -147,7 +147,7 @@ impl<'a> Cursor<'a> {
         self.span_from(start)
     }
 
-    /// Takes digits. A value far beyond 32 bits stays there without overflowing.
+    /// Takes digits. The value saturates at 2^40, so a long number cannot wrap into range.
     #[inline]
     pub fn number(&mut self) -> Option<u64> {
         let (chunk, len) = (self.chunk(), self.chunk().leading(b'0', b'9'));

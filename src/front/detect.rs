@@ -1,7 +1,7 @@
 //! Tells the language of a file.
 //!
 //! Each row of the table says how much the text's opening is like its language. Where that leaves
-//! several, the text is parsed as each, and the one that finds the least to object to wins.
+//! several, the text is parsed as each, and the one with the fewest errors wins.
 
 use std::cmp::Reverse;
 use std::path::Path;
@@ -69,7 +69,7 @@ pub fn by_suffix(path: &Path) -> Option<Language> {
     Language::named(path.extension()?.to_str()?)
 }
 
-/// Goes by how the program opens. If that has a mistake, a word further on may still tell.
+/// Judges by the start of the program. If no language starts so, it looks for keywords further on.
 pub fn by_content(text: &str) -> Option<(Language, Likeness)> {
     let opening = Opening::new(text);
     match ranked(|row| (row.opens)(&opening))[..] {
@@ -79,7 +79,7 @@ pub fn by_content(text: &str) -> Option<(Language, Likeness)> {
     }
 }
 
-/// The languages that `judge` does not rule out, the likest first.
+/// The languages that `judge` does not rule out, the most likely first.
 fn ranked(judge: impl Fn(&Row) -> Likeness) -> Vec<(Language, Likeness)> {
     let mut all: Vec<_> = LANGUAGES.iter().map(|row| (row.language, judge(row))).collect();
     all.retain(|&(_, likeness)| likeness > Likeness::No);

@@ -36,9 +36,9 @@ pub struct Row {
     pub name: &'static str,
     /// Its files' suffixes, which also name it for `--lang`. The usual one is first.
     pub suffixes: &'static [&'static str],
-    /// How surely a text that opens so is in this language.
+    /// How likely a text with this start is to be in this language.
     pub(super) opens: fn(&Opening) -> Likeness,
-    /// The same for a whole text whose opening has a mistake.
+    /// The same, judged by keywords anywhere in a text whose start has a mistake.
     pub(super) mentions: fn(&str) -> Likeness,
     pub(super) parse: fn(&Source, &ParseOptions, &mut Report) -> Module,
     pub start: Start,
@@ -66,7 +66,7 @@ const LPIS_KEYWORDS: &str =
     "int void if else while do for break continue return printi scani true false";
 const MICRO_KEYWORDS: &str = "inicio fin leer escribir imprimir veces begin end read write";
 
-/// In the order of [`Language`]. Of two that a text is equally like, the earlier wins.
+/// In the order of [`Language`]. If a text could equally be in two of them, the earlier wins.
 pub static LANGUAGES: [Row; 8] = [
     Row {
         language: Language::LinB,

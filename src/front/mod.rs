@@ -69,7 +69,7 @@ pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
     if parsed.module.is_none()
         && let Some((other, likeness)) = detect::by_content(&source.text)
         && other != options.language
-        // One slip can make a short program valid in a sibling language.
+        // One typing mistake can make a short program valid in a sibling language.
         && (likeness > Likeness::Possible || parsed.diagnostics.len() > 1)
         && parse_as_told(source, &ParseOptions::quiet(other)).module.is_some()
     {

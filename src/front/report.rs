@@ -11,7 +11,7 @@ pub const NESTING_LIMIT: u32 = 1000;
 /// The most integers in one frame, and in all globals: 1 GiB.
 pub const STORAGE_LIMIT: u64 = 1 << 28;
 
-/// Says that an error has been reported, and that the parser must find its feet again.
+/// Says that an error has been reported, and that the parser must skip to a point where it can go on.
 #[derive(Clone, Copy, Debug)]
 pub struct Failed;
 
@@ -25,7 +25,7 @@ pub struct Report {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     broken_rules: Vec<String>,
-    /// The words that an error has been about, where a second would only echo it.
+    /// The words that an error has been about, so that each is reported only once.
     blamed: Vec<String>,
     stopped: bool,
 }
@@ -78,7 +78,7 @@ impl Report {
         self.blame(token, found.help("a name has only the letters a to z, digits and `_`"))
     }
 
-    /// Whether the last error starts where `span` does, so that another would be its echo.
+    /// Whether the last error starts where `span` does, so that another would only follow from it.
     pub fn has_error_at(&self, span: Span) -> bool {
         self.errors.last().is_some_and(|last| last.span.start == span.start)
     }
@@ -105,7 +105,7 @@ impl Report {
         !self.errors.is_empty()
     }
 
-    /// Whether one more warning would be of use.
+    /// Whether a further warning would be shown. If not, the analyses behind warnings can be skipped.
     pub fn wants_warnings(&self) -> bool {
         self.wants_warnings && self.warnings.len() <= MOST_SHOWN && self.errors.is_empty()
     }
@@ -174,7 +174,7 @@ impl Report {
         }
     }
 
-    /// Beside errors no warning is shown, since it may be an echo of one.
+    /// Beside errors no warning is shown, since an error may have caused it.
     pub fn finish(self, module: Module) -> Parsed {
         let failed = self.has_errors();
         let mut diagnostics = if failed { self.errors } else { self.warnings };

@@ -8,8 +8,8 @@ use crate::base::source::Span;
 use crate::base::table::Table;
 use crate::ir::{Arg, FuncId, Function, Inst, Line, Linkage};
 
-/// A short function gets a copy of its code, so that one buffer grows for all. A long one would be
-/// in memory twice.
+/// Code is built in one reused buffer, and each function gets an exact copy. A function longer than
+/// this takes the buffer itself, since a copy would double its memory.
 const LONGEST_COPIED: usize = 10_000;
 
 /// A call, kept until every function is known.
@@ -32,7 +32,7 @@ impl CallSite {
 
 #[derive(Default)]
 pub struct Signatures<'a> {
-    /// One that has only been called is external.
+    /// A function that has been called but not yet defined is external.
     pub functions: Table<FuncId, Function>,
     pub calls: Vec<CallSite>,
     ids: FxHashMap<&'a str, FuncId>,

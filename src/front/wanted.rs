@@ -1,4 +1,5 @@
-//! What a parser wanted where it met the wrong token. A hint goes by the case, never by the words.
+//! What a parser expected where it met the wrong token. Hints are chosen by the variant, and the
+//! text inside it is only for the message.
 
 use std::fmt;
 

@@ -1,7 +1,8 @@
-//! Ctrl-C and its kin. A running program catches it, to say where it was.
+//! The signals that end a process: `SIGINT` (Ctrl-C), `SIGTERM` and `SIGHUP`.
 //!
-//! While temporary files exist it is put off, so that none is left behind: the handler only notes
-//! the signal. The process ends by it as soon as no [`Postponed`] is alive.
+//! While temporary files exist, the handler only records such a signal, so that no file is left
+//! behind. The signal is raised again as soon as no [`Postponed`] is alive. A running program
+//! catches Ctrl-C instead, to say where it was.
 
 use std::ffi::c_int;
 use std::sync::Once;

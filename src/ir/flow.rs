@@ -1,4 +1,4 @@
-//! Follows the paths through a function, for warnings.
+//! Control-flow and data-flow analysis of the register IR, for warnings.
 
 use std::collections::BTreeSet;
 use std::mem::replace;
@@ -9,7 +9,7 @@ use crate::base::table::Table;
 /// A bit for each of the variables that are followed together.
 type Vars = u128;
 
-/// Empty where no path leads.
+/// The data-flow facts before an instruction. Both sets are empty where no path leads.
 #[derive(Clone, Copy, PartialEq, Default)]
 struct Known {
     maybe_set: Vars,

@@ -58,8 +58,8 @@ pub struct Module {
     pub globals: Table<GlobalId, Global>,
     /// The function that is the program, in LPIS and Micro. It has no parameters.
     pub main: Option<FuncId>,
-    /// If `main` is made of main statements, which puts it last: how many of its instructions come
-    /// before the first of them, and give globals their start values.
+    /// If `main` is made of LPIS's main statements, it is the last function, and its code opens with
+    /// the globals' start values. This is the number of those opening instructions.
     pub before_statements: Option<u32>,
     /// A function that gives globals the start values that are not constants, and must run
     /// before any other.
@@ -148,7 +148,7 @@ impl Name {
     }
 }
 
-/// Where unoptimised code keeps a variable.
+/// A variable's storage class: where unoptimised code keeps it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Home {
     Stack,
@@ -273,7 +273,7 @@ pub struct Inst {
 const _: () = assert!(size_of::<Inst>() == 32);
 
 impl Inst {
-    /// Fills a place that is about to be overwritten.
+    /// A placeholder for a position in the code that is about to be overwritten.
     pub const FILLER: Inst = Inst { op: Op::Return(Operand::Const(0)), line: 0 };
 }
 

@@ -203,7 +203,7 @@ fn comment(out: &mut String, lines: Vec<(Line, String)>) -> fmt::Result {
 }
 
 /// Whether a jump is long though the short form might reach, which an assembler must be told.
-/// Padding allows more than one layout, so there it is told of every jump that is fairly near.
+/// With alignment padding several layouts are valid, so every fairly near jump is marked.
 fn might_be_shortened(inst: Inst, bytes: &[u8], has_padding: bool) -> bool {
     let (Inst::Jump(_) | Inst::JumpIf(..), Some(&distance)) = (inst, bytes.last_chunk()) else {
         return false;

@@ -1,4 +1,4 @@
-//! The writers. Each is handed what it writes, and none runs the compiler.
+//! The writers of each output format. They receive compiled code, and never run the compiler.
 
 pub mod assembly;
 mod dwarf;

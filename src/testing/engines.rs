@@ -30,7 +30,7 @@ pub enum Engine {
     StackMachine,
     /// A step at a time, as for `run --trace`.
     Tracer,
-    /// The twin, built by the C compiler.
+    /// The same program written in C (its twin), built by the C compiler.
     C,
 }
 

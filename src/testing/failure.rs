@@ -1,4 +1,4 @@
-//! Tells all about a difference, on a program that has been shrunk.
+//! Shrinks a program on which an engine goes wrong, and reports the difference.
 
 use super::engines::Engine;
 use super::isolate;

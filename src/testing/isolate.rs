@@ -14,13 +14,13 @@ const SECONDS_TO_DEADLOCK: u32 = 300;
 pub const HANG: &str = "[does not end]";
 
 /// In a child, where it says what went wrong.
-static COMPLAINTS: OnceLock<File> = OnceLock::new();
+static ERROR_FILE: OnceLock<File> = OnceLock::new();
 
-/// Makes a child's panic its complaint. The child cannot set the hook itself: it would wait for
+/// Makes a child's panic its error message. The child cannot set the hook itself: it would wait for
 /// ever for any thread that was panicking at the fork.
 fn hook_panics() {
     let usual = panic::take_hook();
-    panic::set_hook(Box::new(move |info| match COMPLAINTS.get() {
+    panic::set_hook(Box::new(move |info| match ERROR_FILE.get() {
         Some(mut file) => _ = writeln!(file, "[{info}]"),
         None => usual(info),
     }));
@@ -28,7 +28,7 @@ fn hook_panics() {
 
 fn memory_file() -> File {
     // SAFETY: the name is a C string.
-    let descriptor = unsafe { libc::memfd_create(c"complaints".as_ptr(), libc::MFD_CLOEXEC) };
+    let descriptor = unsafe { libc::memfd_create(c"error_file".as_ptr(), libc::MFD_CLOEXEC) };
     assert!(descriptor >= 0, "{}", std::io::Error::last_os_error());
     // SAFETY: the descriptor is open, and nothing else owns it.
     unsafe { File::from_raw_fd(descriptor) }
@@ -38,18 +38,18 @@ fn memory_file() -> File {
 pub fn run(work: impl FnOnce() -> Result<(), String>) -> Result<(), String> {
     static HOOKED: Once = Once::new();
     HOOKED.call_once(hook_panics);
-    let mut complaints = memory_file();
+    let mut error_file = memory_file();
     // SAFETY: the child needs only the allocator and stdio, which libc keeps usable after a fork.
     let child = unsafe { libc::fork() };
     assert!(child >= 0, "{}", std::io::Error::last_os_error());
     if child == 0 {
-        become_child(complaints, work);
+        become_child(error_file, work);
     }
     let mut status = 0;
     // SAFETY: `status` is a valid place for the result.
     assert_eq!(unsafe { libc::waitpid(child, &mut status, 0) }, child);
     let mut bytes = Vec::new();
-    complaints.rewind().and_then(|()| complaints.read_to_end(&mut bytes)).unwrap();
+    error_file.rewind().and_then(|()| error_file.read_to_end(&mut bytes)).unwrap();
     let said = String::from_utf8_lossy(&bytes);
     match ExitStatus::from_raw(status) {
         status if status.success() => Ok(()),
@@ -59,19 +59,19 @@ pub fn run(work: impl FnOnce() -> Result<(), String>) -> Result<(), String> {
     }
 }
 
-fn become_child(complaints: File, work: impl FnOnce() -> Result<(), String>) -> ! {
+fn become_child(error_file: File, work: impl FnOnce() -> Result<(), String>) -> ! {
     // SAFETY: the descriptor is open, and the pointer is to a live value.
     unsafe {
-        libc::dup2(complaints.as_raw_fd(), libc::STDERR_FILENO);
+        libc::dup2(error_file.as_raw_fd(), libc::STDERR_FILENO);
         libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
         // Rust's own handler would take a fault in compiled code for one of ours.
         libc::signal(libc::SIGSEGV, libc::SIG_DFL);
     }
-    let mut complaints = COMPLAINTS.get_or_init(|| complaints);
+    let mut error_file = ERROR_FILE.get_or_init(|| error_file);
     renew_time();
     let status = match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(())) => 0,
-        Ok(Err(complaint)) => complaints.write_all(complaint.as_bytes()).map_or(2, |()| 1),
+        Ok(Err(why)) => error_file.write_all(why.as_bytes()).map_or(2, |()| 1),
         Err(_) => 101,
     };
     // SAFETY: the parent's exit handlers and destructors must not run here.

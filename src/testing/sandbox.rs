@@ -1,4 +1,4 @@
-//! Runs compiled code in this process, where a stray access is as likely to fault as can be.
+//! Runs compiled code in this process, arranged so that a stray access is likely to fault.
 //!
 //! The globals, the host's arrays and the stack each lie against pages that cannot be touched, and
 //! a call starts at the very top of the stack. libc's streams are in memory and `exit` comes back
@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::streams::{self, Streams};
 use super::subject::{Subject, callee};
-use crate::host::jit::{Fence, Image, Mapping, PAGE};
+use crate::host::jit::{GuardPages, Image, Mapping, PAGE};
 use crate::random::host::{Argument, Call};
 use crate::x64::Program;
 use crate::x64::inst::{Callee, Libc};
@@ -18,7 +18,7 @@ use crate::x64::inst::{Callee, Libc};
 const FENCE_PAGES: usize = 256;
 const STACK: usize = 8 << 20;
 const HOST_MEMORY: usize = 4 * PAGE;
-/// How much of the stack is painted before a call, so that nothing finds what it has not set;
+/// How much of the stack is filled with garbage before a call, to expose reads of unset memory;
 /// and how much before one whose use of the stack is measured.
 const PAINTED: usize = 16 << 10;
 const MEASURED: usize = 1 << 20;
@@ -27,8 +27,8 @@ const PAINT: u8 = 0xa5;
 const GARBAGE: u64 = 0x5eed_bad0_0000_0000;
 
 pub struct Sandbox {
-    stack: Fenced,
-    memory: Fenced,
+    stack: Guarded,
+    memory: Guarded,
     streams: Streams,
 }
 
@@ -38,19 +38,19 @@ pub struct Outcome {
     pub stack_use: Vec<(usize, u32)>,
 }
 
-/// Pages between two fences.
-struct Fenced {
+/// Pages between two guard pages.
+struct Guarded {
     pages: Mapping,
     open: Range<usize>,
 }
 
-impl Fenced {
-    fn new(size: usize) -> Fenced {
+impl Guarded {
+    fn new(size: usize) -> Guarded {
         let width = FENCE_PAGES * PAGE;
         let mut pages = Mapping::new(width + size + width).unwrap();
         pages.protect(0..width, libc::PROT_NONE).unwrap();
         pages.protect(width + size..pages.len(), libc::PROT_NONE).unwrap();
-        Fenced { pages, open: width..width + size }
+        Guarded { pages, open: width..width + size }
     }
 
     fn top(&mut self, size: usize) -> &mut [u8] {
@@ -73,7 +73,7 @@ struct Exited(i32);
 struct Run<'a> {
     subject: &'a Subject<'a>,
     image: Image,
-    stack: &'a mut Fenced,
+    stack: &'a mut Guarded,
     streams: &'a Streams,
     /// Where the host's memory starts.
     memory: u64,
@@ -82,23 +82,23 @@ struct Run<'a> {
 
 impl Sandbox {
     pub fn new() -> Sandbox {
-        let (stack, memory) = (Fenced::new(STACK), Fenced::new(HOST_MEMORY));
+        let (stack, memory) = (Guarded::new(STACK), Guarded::new(HOST_MEMORY));
         Sandbox { stack, memory, streams: Streams::take_over() }
     }
 
     pub fn run(&mut self, subject: &Subject, program: &Program) -> Outcome {
-        // Data can lie against only one of its fences, and overruns are commoner than underruns.
+        // Data can lie against only one of its guard pages, and overruns are commoner than underruns.
         let is_tight_above = !subject.case.source.len().is_multiple_of(4);
-        let fence = Fence { pages: FENCE_PAGES, is_tight_above };
+        let fence = GuardPages { pages: FENCE_PAGES, is_tight_above };
         let replace = |callee| match callee {
             Callee::Libc(Libc::Exit) => Some(leave as *const ()),
             Callee::Libc(Libc::Puts) => Some(puts_if_aligned as *const ()),
             _ => None,
         };
-        let image = Image::load_fenced(&subject.module, program, replace, fence).unwrap();
+        let image = Image::load_guarded(&subject.module, program, replace, fence).unwrap();
 
         let values = &subject.host.memory;
-        let place = if is_tight_above { Fenced::top } else { Fenced::bottom };
+        let place = if is_tight_above { Guarded::top } else { Guarded::bottom };
         let memory = place(&mut self.memory, 4 * values.len());
         for (cell, value) in memory.as_chunks_mut().0.iter_mut().zip(values) {
             *cell = value.to_ne_bytes();

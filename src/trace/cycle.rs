@@ -1,6 +1,6 @@
 //! Proves that a run never ends, by finding a state that comes back with no input read in between.
 //!
-//! This is Brent's method: keep one earlier state, compare each later one with it, and move it up
+//! This is Brent's cycle detection: keep one earlier state, compare each later one with it, and move it up
 //! after a window of steps that keeps growing. So it needs two copies of the state and no more.
 
 use std::fmt;

@@ -1,4 +1,4 @@
-//! Runs a program a step at a time, and tells as data what each step did and where the run stands.
+//! Runs a program a step at a time, and reports as data what each step did and the state of the run.
 //! `linbc run --trace` prints that data, and the playground draws it.
 
 mod cycle;

@@ -88,7 +88,7 @@ impl<'a> ProgramRun<'a> {
         (&self.module.functions[id], inst.op)
     }
 
-    /// What the compiler made up has none.
+    /// Temporaries and hidden variables have no name.
     fn name(&self, function: &Function, place: Place) -> Option<&'a str> {
         match place {
             Place::Var(var) => function.vars[var].name.text(self.source),

@@ -1,4 +1,4 @@
-//! Where a run stands: its open calls and its variables, or the machine's stack.
+//! The state of a run: its open calls and its variables, or the machine's stack.
 
 use std::fmt;
 

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use super::cell::{Cell, HANDLE_BITS, Handle, OFFSET_BITS, Value};
 use super::fault::Fault;
-use super::roster::Roster;
+use super::live_blocks::LiveBlocks;
 use super::text::Text;
 use crate::base::diagnostic::counted;
 
@@ -27,7 +27,7 @@ const _: () = assert!(HEAP_LIMIT / size_of::<Cell>() <= 1 << OFFSET_BITS);
 enum Object<'a> {
     /// One of the program's own is borrowed, so that pushing it costs the same at any length.
     Text(Cow<'a, Text>),
-    /// Its cells, and its place in the roster.
+    /// Its cells, and its place among the live blocks.
     Block(Vec<Cell>, usize),
     /// A freed block, or a vacant place in the table.
     Gone,
@@ -47,7 +47,7 @@ impl Object<'_> {
 pub struct Heap<'a> {
     objects: Vec<Object<'a>>,
     vacant: Vec<Handle>,
-    blocks: Roster,
+    blocks: LiveBlocks,
     used: usize,
     /// The value of `used` past which the next collection runs.
     threshold: usize,

@@ -1,4 +1,4 @@
-//! Integer arithmetic where 32 bits do not settle it. vms wraps. EWVM computes in JavaScript's
+//! Integer arithmetic beyond the common case of 32-bit operands and results. vms wraps. EWVM computes in JavaScript's
 //! doubles, which are exact up to 2^53, and only its division wraps.
 
 use super::Dialect;

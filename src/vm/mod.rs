@@ -8,19 +8,20 @@ mod check;
 mod console;
 mod differences;
 mod emit;
+mod execute;
 mod fault;
 mod heap;
 mod inspect;
 mod instruction;
 mod integers;
 mod labels;
+mod live_blocks;
 mod loader;
 mod machine;
 mod numbers;
 mod output;
 mod processor;
 mod quirk;
-mod roster;
 mod scanner;
 mod source_map;
 mod stack;
@@ -50,7 +51,7 @@ use text::Text;
 /// How the first comment ends in code that linbc wrote. The source's name comes before it.
 pub const SIGNATURE: &str = ", for the Minho stack machine";
 
-/// Whose reading holds where the two machines have no common one.
+/// The machine whose behaviour is followed where the two differ.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Dialect {
     Vms,
@@ -74,13 +75,13 @@ pub struct Program {
     code: Vec<Instruction>,
     /// The line of each instruction.
     lines: Vec<Line>,
-    /// The place of each of the text's own.
+    /// The span of each instruction that the text has.
     spans: Vec<Span>,
     /// The operands of `PUSHS` and `ERR`, as each dialect reads their escapes.
     texts: Vec<[Text; 2]>,
     /// Each label with its instruction, in order.
     labels: Vec<(u32, String)>,
-    /// How many instructions are the text's own.
+    /// How many instructions the text has. The loader adds more after them.
     written: usize,
     quirks: Quirks,
     /// About labels that are missing or repeated.

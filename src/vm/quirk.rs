@@ -1,5 +1,5 @@
-//! The forms that only one of the two machines takes. They choose a dialect, and `check` reports
-//! them.
+//! Quirks: forms of text that are not portable between the two machines. They help to choose a
+//! dialect, and `check` reports them.
 
 use super::Dialect;
 use super::instruction::Instruction;

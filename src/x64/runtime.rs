@@ -240,7 +240,8 @@ impl Writer<'_> {
         self.jump_if(Rcx, Cc::Be, 9, digit);
     }
 
-    /// The word that remembers the answer holds 0 at first, then 1 + `isatty(0)`.
+    /// Flushes the output if the input is a terminal. A global caches the answer: it holds 0 at
+    /// first, and then 1 + `isatty(0)`.
     fn flush_for_terminal(&mut self) {
         let globals = &mut self.program.globals;
         let word = Mem::Data { data: Data::Globals, disp: globals.size as i32 };
@@ -292,9 +293,10 @@ impl Writer<'_> {
         self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Alert)));
     }
 
-    /// Prints the message, and readies a system call that sends this thread `SIGTRAP`. The check's
-    /// own code makes the call, so a debugger stops on its line. The signal is ignored, and only a
-    /// debugger hears of such a one. Linux is called directly, so that no more names are reserved.
+    /// Prints the message, and loads the registers for a system call that sends this thread `SIGTRAP`.
+    /// The failed check's own code makes that call, so a debugger stops on its source line. The
+    /// signal is set to be ignored, so without a debugger nothing happens. Linux is called directly,
+    /// because each libc function that the runtime uses is a name that programs cannot export.
     fn alert(&mut self) {
         const RT_SIGACTION: i32 = 13;
         const GETTID: i32 = 186;

@@ -64,7 +64,7 @@ impl Diagnostic {
         Diagnostic { related: Some((span, label.into())), ..self }
     }
 
-    /// Suggests the candidate that `typed` is most likely a slip for, if there is one.
+    /// Suggests the candidate that `typed` is most likely a misspelling of, if there is one.
     pub fn suggest<'a>(self, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
         match nearest(typed, known) {
             Some(near) => self.help(format!("did you mean {}?", quoted(near))),
@@ -73,17 +73,17 @@ impl Diagnostic {
     }
 }
 
-/// The candidate within a slip or two of `typed`, letter case aside.
+/// The candidate nearest to `typed` by edit distance, ignoring case, if it is near enough.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = typed.to_ascii_lowercase();
-    let slips = if typed.len() > 64 { 0 } else { (typed.len() / 3).min(3) };
-    let distance = |name: &str| match slips {
+    let edits = if typed.len() > 64 { 0 } else { (typed.len() / 3).min(3) };
+    let distance = |name: &str| match edits {
         0 => usize::from(!name.eq_ignore_ascii_case(typed)),
         _ => strsim::osa_distance(&lower, &name.to_ascii_lowercase()),
     };
-    let similar = |name: &&str| *name != typed && name.len().abs_diff(typed.len()) <= slips;
+    let similar = |name: &&str| *name != typed && name.len().abs_diff(typed.len()) <= edits;
     let scored = known.into_iter().filter(similar).map(|name| (distance(name), name));
-    scored.filter(|&(distance, _)| distance <= slips).min().map(|(_, name)| name)
+    scored.filter(|&(distance, _)| distance <= edits).min().map(|(_, name)| name)
 }
 
 /// Source text as a message shows it: in backquotes, and cut if it is long.

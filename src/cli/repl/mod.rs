@@ -81,7 +81,7 @@ impl Session<'_> {
     }
 
     fn take_statement(&mut self) {
-        // A number that `leer` did not want is a mistake of its own: it spoils no statement.
+        // A number that `leer` did not want is reported by itself, so the next statement still runs.
         if self.input.field().parse::<i64>().is_ok() {
             return self.input.take(self.input.field().len());
         }

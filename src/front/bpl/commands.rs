@@ -283,7 +283,7 @@ impl Parser<'_> {
         self.scope.find(name).map_or_else(|| self.undeclared(name), |found| found.id)
     }
 
-    /// Reports the name, then declares it so that its other uses pass.
+    /// Reports the name, then declares it so that its other uses get no errors.
     #[cold]
     fn undeclared(&mut self, name: Name) -> u32 {
         let text = self.cursor.slice(name.span);
@@ -297,7 +297,7 @@ impl Parser<'_> {
         let same_index = self.scope.names().filter(|other| other[2..] == text[2..]);
         let error = error.suggest(text, same_index);
         self.report.add(error);
-        self.excuse(name)
+        self.declare_after_error(name)
     }
 
     #[cold]

@@ -1,4 +1,4 @@
-//! What BPL's parser says when it meets the wrong token, and how it avoids echoes afterwards.
+//! BPL's syntax errors, and the recovery that keeps one mistake from causing more errors.
 
 use super::Parser;
 use super::lexer::{self, Prefix, Token};
@@ -64,7 +64,7 @@ impl Parser<'_> {
         self.report.add(error)
     }
 
-    /// Reports a slip for one of the `keywords`, and goes on as if it were spelt right.
+    /// Reports a misspelling of one of the `keywords`, and goes on as if it were spelt right.
     #[inline]
     pub(super) fn correct_spelling<'w>(&mut self, what: impl Into<Wanted<'w>>, keywords: &[&str]) {
         if self.token == Token::Unknown {
@@ -105,20 +105,20 @@ impl Parser<'_> {
         rest.is_some_and(|rest| rest.trim_end().ends_with("endif"))
     }
 
-    /// Declares the names in the rest of a faulty line, so that their uses pass.
+    /// Declares the names in the rest of a faulty line, so that their uses get no errors.
     pub(super) fn excuse_names(&mut self) {
         while !self.at_line_end() {
             let (token, index, span) = (self.token, self.number, self.advance());
             if let Token::Name(prefix) = token {
                 let name = Name { prefix, index, span };
                 if self.scope.find(name).is_none() {
-                    self.excuse(name);
+                    self.declare_after_error(name);
                 }
             }
         }
     }
 
-    pub(super) fn excuse(&mut self, name: Name) -> u32 {
+    pub(super) fn declare_after_error(&mut self, name: Name) -> u32 {
         match name.prefix {
             Prefix::Va => self.declare_array(name, u32::MAX),
             _ => self.declare_variable(name, Home::Stack),

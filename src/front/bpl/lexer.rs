@@ -79,7 +79,7 @@ pub fn next(cursor: &mut Cursor, report: &mut Report, number: &mut u32) -> (Toke
     (token, cursor.span_from(start))
 }
 
-/// More white space, a comment, the end, or something that BPL does not have.
+/// The slow path of the lexer: more white space, a comment, the end, or a character that BPL lacks.
 #[inline(never)]
 fn unusual(
     cursor: &mut Cursor,
@@ -103,7 +103,7 @@ fn unusual(
 /// An index that is `u32::MAX` or more is `u32::MAX`.
 #[inline]
 fn index(cursor: &mut Cursor, number: &mut u32) -> bool {
-    // One digit is usual, and quicker alone.
+    // Most indices have one digit, which is quicker to read on its own.
     if let [digit @ b'0'..=b'9', ..b'0', ..] = *cursor.rest() {
         (cursor.at, *number) = (cursor.at + 1, (digit - b'0').into());
         return true;

@@ -283,7 +283,7 @@ impl Parser<'_> {
         matches!(self.token, Token::LineEnd | Token::FileEnd)
     }
 
-    /// Goes on to the next line. If this one was `parsed` well, nothing may be left of it.
+    /// Goes on to the next line. If this one was `parsed` without an error, anything left on it is one.
     #[inline]
     fn end_line(&mut self, parsed: Parse<()>) {
         if parsed.is_ok() && !self.at_line_end() {

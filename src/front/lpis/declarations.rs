@@ -116,7 +116,7 @@ impl Parser<'_> {
             let builder = &mut self.body.builder;
             builder.function.params += 1;
             if builder.function.vars.len() < builder.function.params as usize {
-                // Its name was taken, but calls must still count it.
+                // The name was a duplicate, but calls must still pass this parameter.
                 builder.variable(Name::Hidden);
             }
             more = self.eat(Token::Comma);
@@ -165,7 +165,7 @@ impl Parser<'_> {
             self.start_global(global, zeroing);
             return Ok(());
         }
-        // The zero is needed only if the start value reads it.
+        // The variable needs zeroing first only if its own start value reads it.
         let function = &mut self.body.builder.function;
         let mut is_read = false;
         for inst in &function.code[zeroing..] {

@@ -7,7 +7,7 @@ use crate::base::source::Span;
 use crate::front::report::Report;
 use crate::ir::{Function, Inst, Op, Operand};
 
-/// The most instructions in a loop, and in its test, for the fault to count as plain.
+/// The most instructions in a loop, and in its test, that are searched. This keeps the cost linear.
 const LONGEST_LOOP: usize = 500;
 const LONGEST_TEST: usize = 16;
 

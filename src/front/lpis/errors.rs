@@ -1,4 +1,4 @@
-//! What LPIS's parser says when it meets the wrong token, and how it finds its feet again.
+//! LPIS's syntax errors, and panic-mode recovery: skipping to where the next statement starts.
 
 use super::lexer::{self, Token};
 use super::{Parser, hints};
@@ -54,7 +54,7 @@ impl Parser<'_> {
         } else if self.on_new_line() {
             error.span = self.previous.after();
         }
-        // With a hint, the bracket is not what is wrong.
+        // If there is a hint, the mistake is the token itself, and not an unclosed bracket.
         if error.help.is_none() {
             error = error.related(open, format!("this `{}` is still open", self.text(open)));
         }
@@ -132,7 +132,7 @@ impl Parser<'_> {
         }
         let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
         if self.token == Token::Name && self.scopes.find(self.key(self.span)).is_none() {
-            self.excuse(self.span);
+            self.declare_after_error(self.span);
         }
         self.report
             .add(error.suggest(text, lexer::keywords()).help_if(hints::on_foreign_word(text)))
@@ -211,7 +211,7 @@ impl Parser<'_> {
         self.advance();
     }
 
-    /// For a minus `sign` that another follows, as in `b = --a` and `b = a-- - 1`.
+    /// Warns of a minus `sign` that another follows, as in `b = --a` and `b = a-- - 1`.
     #[cold]
     pub(super) fn warn_of_decrement(&mut self, before: Span, sign: Span) {
         let prefix = Some(sign.to(self.span)).filter(|_| self.ahead() == [Token::Name]);

@@ -1,4 +1,5 @@
-//! LPIS's expressions, evaluated from left to right.
+//! LPIS's expressions, parsed by precedence climbing and evaluated from left to right. Conditions
+//! become short-circuit jumps, whose targets are filled in by backpatching.
 //!
 //! An operand that names a global is read only when its instruction runs. So while it waits for
 //! something on its right it is *pending*, and a call there first copies it to a temporary.
@@ -36,7 +37,7 @@ impl Test {
     }
 }
 
-/// Small enough for registers: copying a [`Test`] with each value took a quarter of the parse.
+/// The result of an expression. It fits in registers, because the larger [`Test`] is kept apart.
 #[derive(Clone, Copy)]
 enum Value {
     Integer(Operand),
@@ -51,7 +52,7 @@ pub enum Target {
     Element { array: Array, index: Operand, line: Line },
 }
 
-/// Stands in after an error.
+/// A placeholder that lets parsing go on after an error.
 const FAULTY: Target = Target::Scalar(Place::Var(Var(0)));
 
 /// The precedence of `<`, `<=`, `>` and `>=`.
@@ -78,8 +79,8 @@ impl Parser<'_> {
     }
 
     #[inline]
-    fn integer_above(&mut self, floor: u8) -> Parse<Operand> {
-        let (start, value) = (self.span, self.expression(floor)?);
+    fn integer_above(&mut self, min_precedence: u8) -> Parse<Operand> {
+        let (start, value) = (self.span, self.expression(min_precedence)?);
         Ok(self.as_integer(value, start))
     }
 
@@ -89,10 +90,10 @@ impl Parser<'_> {
         Ok(self.as_test(value, start, 0))
     }
 
-    /// expression = unary { operator unary }, with the operators that bind tighter than `floor`
-    fn expression(&mut self, floor: u8) -> Parse<Value> {
+    /// expression = unary { operator unary }, with the operators that bind tighter than `min_precedence`
+    fn expression(&mut self, min_precedence: u8) -> Parse<Value> {
         let (start, mut left, mut last_level) = (self.span, self.unary()?, 0);
-        while precedence(self.token) > floor {
+        while precedence(self.token) > min_precedence {
             let (token, level, line) = (self.token, precedence(self.token), self.cursor.line);
             if matches!(token, Token::And | Token::Or) {
                 (self.last_test, left) = (self.logical(left, start, level)?, Value::Test);
@@ -125,7 +126,7 @@ impl Parser<'_> {
         let is_or = self.token == Token::Or;
         let orient = |test: Test| if is_or { test.negated() } else { test };
         let left = self.as_test(left, start, 1);
-        // A copy made on only one of the paths would be of no use on the other.
+        // The right side may be skipped, so pending globals are copied now, on the path to both.
         self.settle_pending();
         let decided = self.go_on_if(orient(left));
         self.advance();
@@ -270,7 +271,7 @@ impl Parser<'_> {
             None => {
                 let error = self.undeclared(name);
                 self.report.add(error);
-                self.excuse(name);
+                self.declare_after_error(name);
             }
         }
         if self.token == Token::OpenIndex {
@@ -295,8 +296,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Lets the other uses of a name pass, after an error about it.
-    pub(super) fn excuse(&mut self, name: Span) {
+    /// After an error about a name, declares it so that its other uses get no errors.
+    pub(super) fn declare_after_error(&mut self, name: Span) {
         self.scopes.declare(self.key(name), Meaning::Undeclared, name, 0);
     }
 
@@ -375,7 +376,7 @@ impl Parser<'_> {
             (Operand::Const(_), Operand::Const(_)) => Jumps::default(),
             _ => builder.jump_later(|target| Op::Branch { cond, lhs, rhs, target }),
         };
-        builder.land_here(test.holds);
+        builder.backpatch_here(test.holds);
         builder.join(test.fails, last)
     }
 
@@ -419,9 +420,9 @@ impl Parser<'_> {
         let dst = builder.temp();
         builder.emit(Op::Copy { dst, src: Operand::Const(1) });
         let done = builder.jump_later(Op::Jump);
-        builder.land_here(fails);
+        builder.backpatch_here(fails);
         builder.emit(Op::Copy { dst, src: Operand::Const(0) });
-        builder.land_here(done);
+        builder.backpatch_here(done);
         dst.into()
     }
 }

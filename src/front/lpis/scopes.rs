@@ -1,4 +1,4 @@
-//! The variables in scope. Nothing shadows, so a name has at most one meaning at a time.
+//! The symbol table. Nothing shadows, so a name has at most one meaning at a time.
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,7 @@ use crate::ir::{Array, Place};
 pub enum Meaning {
     Scalar(Place),
     Array(Array, u32),
-    /// Reported already, so its other uses pass.
+    /// An error has been reported for it, so its other uses get none.
     Undeclared,
 }
 

@@ -94,7 +94,7 @@ impl Parser<'_> {
                 } else {
                     value = self.integer()?;
                 }
-                // The report's grammar has no bare `return`, so a constant is let pass.
+                // The report's grammar has no bare `return`, so a `void` function may return a constant.
                 if self.body.builder.function.is_void && !matches!(value, Operand::Const(_)) {
                     let warning = Diagnostic::warning(
                         keyword,
@@ -147,13 +147,13 @@ impl Parser<'_> {
                 let jump = builder.jump_later(Op::Jump);
                 to_end = builder.join(to_end, jump);
             }
-            builder.land_here(otherwise);
+            builder.backpatch_here(otherwise);
             if has_else && self.token == Token::If {
                 self.report.extension(self.span, "a body goes between braces");
                 continue;
             }
             let parsed = if has_else { self.body() } else { Ok(()) };
-            self.body.builder.land_here(to_end);
+            self.body.builder.backpatch_here(to_end);
             return parsed;
         }
     }
@@ -216,14 +216,14 @@ impl Parser<'_> {
         let OpenLoop { breaks, continues } = self.loop_body()?;
         let builder = &mut self.body.builder;
         builder.line = line;
-        builder.land_here(continues);
+        builder.backpatch_here(continues);
         builder.function.code.extend_from_slice(step);
         builder.emit(Op::Jump(top));
         if breaks.is_empty() {
             endless::warn(&builder.function, start, test, keyword, self.report);
         }
         let exit = builder.join(exit, breaks);
-        builder.land_here(exit);
+        builder.backpatch_here(exit);
         Ok(())
     }
 
@@ -233,7 +233,7 @@ impl Parser<'_> {
         let top = self.body.builder.label_here();
         let OpenLoop { breaks, continues } = self.loop_body()?;
         self.body.builder.line = self.cursor.line;
-        self.body.builder.land_here(continues);
+        self.body.builder.backpatch_here(continues);
         if self.token != Token::While {
             let error = self.expectation("`while`").related(keyword, "this loop needs its test");
             return Err(self.report.add(error));
@@ -245,12 +245,12 @@ impl Parser<'_> {
         self.eat(Token::Semicolon);
         let again = self.go_on_if(test.negated());
         let builder = &mut self.body.builder;
-        builder.land(again, top);
+        builder.backpatch(again, top);
         if breaks.is_empty() && !again.is_empty() {
             let test = test_start..builder.function.code.len();
             endless::warn(&builder.function, start, test, keyword, self.report);
         }
-        builder.land_here(breaks);
+        builder.backpatch_here(breaks);
         Ok(())
     }
 

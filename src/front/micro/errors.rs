@@ -1,4 +1,4 @@
-//! What Micro's parser says when it meets the wrong token.
+//! Micro's syntax errors, with hints for the usual mistakes.
 
 use super::Parser;
 use super::lexer::{Dialect, Token};

@@ -114,7 +114,7 @@ pub fn next(cursor: &mut Cursor, dialect: Dialect, number: &mut u64) -> (Token, 
             let word = cursor.word();
             dialect.classify(cursor.key(word))
         };
-        // A letter outside ASCII spoils the whole name, not just itself.
+        // A letter outside ASCII makes the whole name one unknown token.
         if cursor.peek() >= 0x80 && cursor.take_piece_from(start) { Token::Unknown } else { token }
     } else if cursor.at_pair(b":=") {
         cursor.at += 2;

@@ -273,7 +273,7 @@ impl<'a> Parser<'a> {
         builder.emit(Op::Write(value));
         builder.emit(Op::Binary { op: BinaryOp::Sub, dst, lhs, rhs: Operand::Const(1) });
         builder.emit(Op::Jump(top));
-        builder.land_here(done);
+        builder.backpatch_here(done);
         Ok(())
     }
 
@@ -401,7 +401,7 @@ impl<'a> Parser<'a> {
     fn close(&mut self, open: Span, what: Wanted) -> Parse<()> {
         if self.token != Token::Close {
             let mut error = self.expectation(what);
-            // With a hint, the bracket is not what is wrong.
+            // If there is a hint, the mistake is the token itself, and not an unclosed bracket.
             if error.help.is_none() {
                 error = error.related(open, "this `(` is still open");
             }

@@ -66,7 +66,8 @@ impl Stopped {
         };
         let rsp = base.checked_add_signed(cfa.1 as isize).filter(|&rsp| rsp > registers.rsp)?;
         let saved = |offset: i32| self.word(rsp.checked_add_signed(offset as isize)?);
-        // A call may be a function's last instruction, so its own last byte stands for it.
+        // A call may be a function's last instruction, so the return address may lie in the next
+        // function. The byte before it is always inside the call.
         let rip = saved(-8)?.checked_sub(1)?;
         Some(Registers { rip, rsp, rbp: rbp.map_or(Some(registers.rbp), saved)?, r11: 0 })
     }

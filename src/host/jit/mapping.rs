@@ -60,7 +60,7 @@ impl Drop for Mapping {
 /// Nothing else on those pages may need an access that this takes away.
 pub unsafe fn protect(addresses: Range<usize>, access: c_int) -> io::Result<()> {
     let start = addresses.start / PAGE * PAGE;
-    // SAFETY: the caller answers for the pages.
+    // SAFETY: the caller guarantees that nothing on the pages loses an access that it needs.
     match unsafe { libc::mprotect(start as *mut c_void, addresses.end - start, access) } {
         0 => Ok(()),
         _ => Err(io::Error::last_os_error()),

@@ -29,7 +29,7 @@ const STUB_ADDRESS: usize = 24;
 
 /// `%rsp` and `%rbp` as they were when compiled code last called an import. Only the C library
 /// knows how to unwind its own frames, so a backtrace from inside it starts here.
-static DEPARTURE: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
+static FRAME_AT_LIBC_CALL: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2];
 
 pub struct Image {
     pages: Mapping,
@@ -40,11 +40,11 @@ pub struct Image {
     writer: Range<usize>,
 }
 
-/// Pages on both sides of the globals that cannot be touched, so that tests see a stray access.
+/// Inaccessible pages on both sides of the globals, so that tests see a stray access.
 #[derive(Clone, Copy, Default)]
-pub struct Fence {
+pub struct GuardPages {
     pub pages: usize,
-    /// The globals end as near the upper fence as their alignment allows, rather than start at
+    /// The globals end as near the upper guard as their alignment allows, rather than start at
     /// the lower one.
     pub is_tight_above: bool,
 }
@@ -57,14 +57,14 @@ impl Image {
         program: &Program,
         replace: impl Fn(Callee) -> Option<*const ()>,
     ) -> io::Result<Image> {
-        Image::load_fenced(module, program, replace, Fence::default())
+        Image::load_guarded(module, program, replace, GuardPages::default())
     }
 
-    pub fn load_fenced(
+    pub fn load_guarded(
         module: &Module,
         program: &Program,
         replace: impl Fn(Callee) -> Option<*const ()>,
-        fence: Fence,
+        guard: GuardPages,
     ) -> io::Result<Image> {
         let too_large = || io::Error::other("the code is larger than the limit of 1 GiB");
         let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
@@ -72,7 +72,7 @@ impl Image {
         let stubs = (text_size as usize).next_multiple_of(STUB_SIZE);
         let mut layout = Layout::new(module, stubs + imports.len() * STUB_SIZE, program);
         let code_end = layout.started;
-        let mut pages = map(&mut layout, program.globals.size as usize, fence)?;
+        let mut pages = map(&mut layout, program.globals.size as usize, guard)?;
         let memory = pages.bytes(0..pages.len());
         let mut put = |at: usize, bytes: &[u8]| memory[at..][..bytes.len()].copy_from_slice(bytes);
 
@@ -109,8 +109,8 @@ impl Image {
 
 fn stub(import: *const ()) -> Vec<u8> {
     let parts: [&[u8]; 6] = [
-        &[0x49, 0xbb], // movabsq $DEPARTURE, %r11
-        &(DEPARTURE.as_ptr() as usize).to_le_bytes(),
+        &[0x49, 0xbb], // movabsq $FRAME_AT_LIBC_CALL, %r11
+        &(FRAME_AT_LIBC_CALL.as_ptr() as usize).to_le_bytes(),
         &[0x49, 0x89, 0x23],             // movq %rsp, (%r11)
         &[0x49, 0x89, 0x6b, 8],          // movq %rbp, 8(%r11)
         &[0xff, 0x25, 1, 0, 0, 0, 0xcc], // jmp *1(%rip), and padding
@@ -119,13 +119,13 @@ fn stub(import: *const ()) -> Vec<u8> {
     parts.concat()
 }
 
-/// Maps the code and `size` bytes of globals, which move up to make room for the fence.
-fn map(layout: &mut Layout, size: usize, fence: Fence) -> io::Result<Mapping> {
-    let (width, open) = (fence.pages * PAGE, size.next_multiple_of(PAGE));
+/// Maps the code and `size` bytes of globals, which move up to make room for the guard pages.
+fn map(layout: &mut Layout, size: usize, guard: GuardPages) -> io::Result<Mapping> {
+    let (width, open) = (guard.pages * PAGE, size.next_multiple_of(PAGE));
     let below = layout.globals..layout.globals + width;
     let above = below.end + open..below.end + open + width;
     let spare = open - size.next_multiple_of(GlobalLayout::ALIGNMENT as usize);
-    layout.globals = below.end + if fence.is_tight_above { spare } else { 0 };
+    layout.globals = below.end + if guard.is_tight_above { spare } else { 0 };
     let mut pages = Mapping::new(above.end)?;
     if width > 0 {
         pages.protect(below, libc::PROT_NONE)?;

@@ -14,7 +14,7 @@ use crate::ir::{FuncId, Module, Var};
 use crate::x64::Program;
 use crate::x64::inst::{Callee, Libc};
 
-/// Larger than any step that probed code, or libc, takes down the stack.
+/// The inaccessible bytes below the stack. Neither our code nor libc moves `%rsp` so far at once.
 const GUARD: usize = 1 << 20;
 
 /// What to call, in this order.
@@ -32,7 +32,7 @@ pub fn load(module: &Module, program: &Program) -> io::Result<Image> {
     Image::load_with(module, program, |callee| (callee == Callee::Libc(Libc::Exit)).then_some(exit))
 }
 
-/// Returns the entry's result, and leaves in each array what the program did. Once for a process.
+/// Returns the entry's result, and leaves in each array what the program did. It runs once in a process.
 /// If the program stops early, `explain` is called, and then the process ends.
 pub fn run(
     calls: Calls,
@@ -52,7 +52,7 @@ pub fn run(
         match argument {
             Argument::Integer(value) => *word = *value as usize,
             Argument::Array(items) => {
-                let array = FencedArray::new(items)?;
+                let array = GuardedArray::new(items)?;
                 *word = array.pages.start() + array.bytes.start;
                 arrays.push((array, items));
             }
@@ -93,13 +93,13 @@ pub fn flush_output() -> io::Result<()> {
 }
 
 /// An array that ends at a page which cannot be touched, so that an index past it faults.
-struct FencedArray {
+struct GuardedArray {
     pages: Mapping,
     bytes: Range<usize>,
 }
 
-impl FencedArray {
-    fn new(items: &[i32]) -> io::Result<FencedArray> {
+impl GuardedArray {
+    fn new(items: &[i32]) -> io::Result<GuardedArray> {
         let size = size_of_val(items);
         let end = PAGE + size.next_multiple_of(PAGE);
         let (mut pages, bytes) = (Mapping::new(end + PAGE)?, end - size..end);
@@ -108,7 +108,7 @@ impl FencedArray {
         }
         pages.protect(0..PAGE, libc::PROT_NONE)?;
         pages.protect(end..end + PAGE, libc::PROT_NONE)?;
-        Ok(FencedArray { pages, bytes })
+        Ok(GuardedArray { pages, bytes })
     }
 
     fn copy_to(mut self, items: &mut [i32]) {

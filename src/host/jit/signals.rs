@@ -10,7 +10,7 @@ use std::{io, mem, ptr, thread};
 use super::backtrace::{Registers, Stopped};
 use super::mapping::Mapping;
 use super::process::flush_output;
-use super::{DEPARTURE, Image};
+use super::{FRAME_AT_LIBC_CALL, Image};
 use crate::host::interrupt;
 
 const HANDLER_STACK: usize = 128 << 10;
@@ -18,7 +18,7 @@ const EXPLAINER_STACK: usize = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Cause {
-    /// The message is out already.
+    /// The failure's message has been printed already.
     Failure,
     CtrlC,
 }
@@ -67,7 +67,10 @@ impl Running<'_> {
             Some(found) if stubs.contains(&found.rip) => {
                 stopped.caller_of_stub(found.rsp, found.rbp)?
             }
-            _ => stopped.caller_of_stub(DEPARTURE[0].load(SeqCst), DEPARTURE[1].load(SeqCst))?,
+            _ => stopped.caller_of_stub(
+                FRAME_AT_LIBC_CALL[0].load(SeqCst),
+                FRAME_AT_LIBC_CALL[1].load(SeqCst),
+            )?,
         };
         Some(stopped)
     }
@@ -113,7 +116,7 @@ extern "C" fn on_signal(signal: c_int, info: &libc::siginfo_t, context: &mut c_v
     let [rip, rsp, rbp, r11] = [libc::REG_RIP, libc::REG_RSP, libc::REG_RBP, libc::REG_R11]
         .map(|index| context.uc_mcontext.gregs[index as usize] as usize);
     let registers = Some(Registers { rip, rsp, rbp, r11 });
-    // Why it stopped is the news, whether or not the output can be written.
+    // A failure to flush is ignored, since the reason for the stop matters more.
     if signal != libc::SIGINT || !running.may_be_writing(rip) {
         let _ = flush_output();
     }

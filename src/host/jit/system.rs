@@ -11,7 +11,7 @@ unsafe extern "C" {
     fn wmemset(to: *mut i32, value: i32, count: usize) -> *mut i32;
 }
 
-/// The linker finds them, so they are there in a static executable too.
+/// The linker resolves these, so they are found in a static executable too, unlike with `dlsym`.
 pub fn address(symbol: Libc) -> *const () {
     match symbol {
         Libc::Exit => libc::exit as _,

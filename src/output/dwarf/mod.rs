@@ -138,7 +138,8 @@ impl<'a> Unit<'a> {
         entry
     }
 
-    /// A row starts the function, each new line, and the body, where a breakpoint on it goes.
+    /// Adds a row to the line table at the function's start, at each new line, and after the prologue,
+    /// which is where a breakpoint on the function goes.
     fn line_rows(&mut self, heading: Line, code: &Code, start: u32) {
         let body = code.noted(Note::Body);
         let mut rows = vec![(0, heading)];

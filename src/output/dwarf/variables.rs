@@ -24,7 +24,7 @@ pub enum Type {
     Array(u32),
 }
 
-/// Where a variable is, for runs of offsets in its function.
+/// A location list: where a variable is, for each range of offsets in its function.
 type Places = Vec<(Range<u32>, Expression)>;
 
 struct Local<'a> {
@@ -55,7 +55,7 @@ impl Unit<'_> {
 
     pub(super) fn locals(&mut self, parent: Entry, function: &Function, code: &Code, start: u32) {
         let (vars, arrays) = places(function, code, self.program.is_optimised);
-        for local in merge_namesakes(named(function, self.source, vars, arrays), code) {
+        for local in merge_same_names(named(function, self.source, vars, arrays), code) {
             let entry = self.declare_local(parent, &local);
             let location = match &local.places[..] {
                 [] => continue,
@@ -218,7 +218,7 @@ fn named<'a>(
 
 /// Blocks that follow one another may declare the same name. A debugger must find the current
 /// one, so each holds only from its own line to the next one's, and those of one type are merged.
-fn merge_namesakes<'a>(mut locals: Vec<Local<'a>>, code: &Code) -> Vec<Local<'a>> {
+fn merge_same_names<'a>(mut locals: Vec<Local<'a>>, code: &Code) -> Vec<Local<'a>> {
     let mut new_lines = code.origins.to_vec();
     new_lines.dedup_by(|(_, next), (_, furthest)| next.line <= furthest.line);
     let end = code.noted(Note::Failures).unwrap_or(code.bytes.len() as u32);

@@ -1,8 +1,8 @@
-//! Follows the stack's depth along every path.
+//! A forward data-flow analysis of the stack's depth, with a worklist.
 //!
-//! A function is followed from its label, once, with an empty frame. A call goes on when its callee
-//! is first seen to return, with the cells that this leaves. What is known at an instruction can only
-//! become less, a few times at most, so the survey takes linear time.
+//! Each function is analysed once, from its label, with an empty frame. The code after a call is
+//! reached when the callee is first seen to return, with the cells that it leaves. Each fact can only
+//! go from a number to "unknown", so the analysis takes linear time.
 
 use rustc_hash::FxHashMap;
 
@@ -16,38 +16,40 @@ use crate::vm::{Dialect, Program};
 const OUTSIDE: u32 = u32::MAX;
 
 #[derive(Default)]
-pub struct Survey {
+pub struct Findings {
     pub faults: Vec<Diagnostic>,
     /// The first place of each.
-    pub habits: Vec<(Habit, Span)>,
+    pub stack_uses: Vec<(StackUse, Span)>,
 }
 
-impl Survey {
+impl Findings {
     pub fn first_error(&self) -> Option<Span> {
         self.faults.iter().find(|it| it.severity == Severity::Error).map(|it| it.span)
     }
 }
 
-/// A use of the stack that suits one machine.
+/// A use of the stack that is not portable between the two machines.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Habit {
+pub enum StackUse {
     StoreAboveTop,
     ReturnWithCells,
     DupBelowFrame,
 }
 
-impl Habit {
+impl StackUse {
     pub fn describe(self) -> (&'static str, Support) {
         match self {
-            Habit::StoreAboveTop => ("a store above the stack's top", Support::Only(Dialect::Ewvm)),
-            Habit::ReturnWithCells => ("`RETURN` with cells above fp", Support::Differs),
-            Habit::DupBelowFrame => ("duplicating a cell below fp", Support::Only(Dialect::Vms)),
+            StackUse::StoreAboveTop => {
+                ("a store above the stack's top", Support::Only(Dialect::Ewvm))
+            }
+            StackUse::ReturnWithCells => ("`RETURN` with cells above fp", Support::Differs),
+            StackUse::DupBelowFrame => ("duplicating a cell below fp", Support::Only(Dialect::Vms)),
         }
     }
 
     /// Whether many students' compilers count on it.
     pub fn is_usual(self) -> bool {
-        self != Habit::DupBelowFrame
+        self != StackUse::DupBelowFrame
     }
 }
 
@@ -93,7 +95,7 @@ struct Function {
     calls: Vec<usize>,
 }
 
-struct Surveyor<'a> {
+struct Analyser<'a> {
     program: &'a Program,
     dialect: Dialect,
     is_target: Vec<bool>,
@@ -103,13 +105,13 @@ struct Surveyor<'a> {
     /// The stack's height at the first call: the globals that every function may store to.
     globals: Option<i64>,
     has_unknown_call: bool,
-    is_blamed: Vec<bool>,
-    survey: Survey,
+    is_reported: Vec<bool>,
+    findings: Findings,
 }
 
-pub fn survey(program: &Program, dialect: Dialect) -> Survey {
+pub fn analyse(program: &Program, dialect: Dialect) -> Findings {
     let len = program.code.len();
-    let mut surveyor = Surveyor {
+    let mut analyser = Analyser {
         program,
         dialect,
         is_target: vec![false; len],
@@ -118,22 +120,22 @@ pub fn survey(program: &Program, dialect: Dialect) -> Survey {
         functions: FxHashMap::default(),
         globals: None,
         has_unknown_call: false,
-        is_blamed: vec![false; len],
-        survey: Survey::default(),
+        is_reported: vec![false; len],
+        findings: Findings::default(),
     };
     for instruction in &program.code {
         if let Jump(target) | Jz(target) | PushA(target) = *instruction {
-            surveyor.is_target[target as usize] = true;
+            analyser.is_target[target as usize] = true;
         }
     }
-    surveyor.reach(0, State::entering(OUTSIDE));
-    while let Some(at) = surveyor.pending.pop() {
-        surveyor.follow(at);
+    analyser.reach(0, State::entering(OUTSIDE));
+    while let Some(at) = analyser.pending.pop() {
+        analyser.follow(at);
     }
-    surveyor.survey
+    analyser.findings
 }
 
-impl Surveyor<'_> {
+impl Analyser<'_> {
     fn follow(&mut self, at: usize) {
         let mut state = self.states[at].expect("it has been reached");
         let instruction = self.program.code[at];
@@ -169,11 +171,11 @@ impl Surveyor<'_> {
             let copies = matches!(instruction, Dup(_)) || matches!(instruction, DupN) && depth > 0;
             let has_them = state.function != OUTSIDE || state.height().is_none_or(|it| it >= needs);
             if copies && has_them && self.dialect == Dialect::Vms {
-                self.note(Habit::DupBelowFrame, at);
+                self.note(StackUse::DupBelowFrame, at);
             } else {
                 let (name, needs) = (instruction.mnemonic(), counted(needs as usize, "value"));
                 let message = format!("`{name}` needs {needs}, but the stack has {depth} above fp");
-                self.blame(at, Diagnostic::error(self.program.spans[at], message));
+                self.report(at, Diagnostic::error(self.program.spans[at], message));
                 state.depth = None;
             }
         }
@@ -184,7 +186,7 @@ impl Surveyor<'_> {
     /// A store to the cell `index`, counted from the same place as `top`.
     fn store(&mut self, at: usize, index: i32, top: Option<i64>, state: &mut State) {
         if top.is_some_and(|top| top <= index.into()) && !state.may_have_grown {
-            self.note(Habit::StoreAboveTop, at);
+            self.note(StackUse::StoreAboveTop, at);
         }
         state.may_have_grown |= top.is_none_or(|top| top <= index.into());
     }
@@ -227,10 +229,10 @@ impl Surveyor<'_> {
         let span = self.program.spans[at];
         if state.function == OUTSIDE {
             let error = Diagnostic::error(span, "a path gets to this `RETURN` without a `CALL`");
-            return self.blame(at, error.help("end the main code with `STOP`, or jump over this"));
+            return self.report(at, error.help("end the main code with `STOP`, or jump over this"));
         }
         if state.depth.is_some_and(|depth| depth > 0) {
-            self.note(Habit::ReturnWithCells, at);
+            self.note(StackUse::ReturnWithCells, at);
         }
         let left = match self.dialect {
             Dialect::Vms => State { depth: state.floor, may_have_grown: false, ..state },
@@ -240,12 +242,12 @@ impl Surveyor<'_> {
         if let Some((earlier, own)) = earlier.zip(left.exact_depth()).filter(|(a, b)| a != b) {
             let own = counted(own as usize, "cell");
             let message = format!("this `RETURN` leaves {own}, but another leaves {earlier}");
-            self.blame(at, Diagnostic::warning(span, message));
+            self.report(at, Diagnostic::warning(span, message));
         }
         self.returns(left);
     }
 
-    /// Lets the function's callers go on, if this is news to them.
+    /// Records what a function leaves, and revisits its calls if that has changed.
     fn returns(&mut self, left: State) {
         let Some(function) = self.functions.get_mut(&left.function) else { return };
         let known = Some(function.returns.map_or(left, |earlier| earlier.meet(left)));
@@ -262,14 +264,14 @@ impl Surveyor<'_> {
         if earlier.function != state.function {
             return self.share(at, earlier.function, state);
         }
-        // Nothing after a failure, or after the end of the text, can mind the depth.
+        // The depth does not matter at an `ERR`, or past the end of the text.
         let matters = at < self.program.written && !matches!(self.program.code[at], Error(_));
         let depths = earlier.exact_depth().zip(state.exact_depth());
         if let Some((one, other)) = depths.filter(|(one, other)| one != other && matters) {
             let message =
                 format!("paths meet here at different depths: {one} and {other} above fp");
             let help = "a branch or a loop's body pushes more than it pops, or less";
-            self.blame(at, Diagnostic::warning(self.program.spans[at], message).help(help));
+            self.report(at, Diagnostic::warning(self.program.spans[at], message).help(help));
         }
         if earlier.meet(state) != earlier {
             self.states[at] = Some(earlier.meet(state));
@@ -282,21 +284,22 @@ impl Surveyor<'_> {
         if state.function == OUTSIDE && owner as usize == at && at < self.program.written {
             let message = "a path gets into this function without a `CALL`";
             let warning = Diagnostic::warning(self.program.spans[at], message);
-            self.blame(at, warning.help("end the main code with `STOP`, or jump over this"));
+            self.report(at, warning.help("end the main code with `STOP`, or jump over this"));
         }
         self.returns(State { depth: None, ..state });
     }
 
-    fn blame(&mut self, at: usize, finding: Diagnostic) {
-        let is_first = !std::mem::replace(&mut self.is_blamed[at], true);
-        if is_first || finding.severity == Severity::Error && self.survey.first_error().is_none() {
-            self.survey.faults.push(finding);
+    fn report(&mut self, at: usize, finding: Diagnostic) {
+        let is_first = !std::mem::replace(&mut self.is_reported[at], true);
+        if is_first || finding.severity == Severity::Error && self.findings.first_error().is_none()
+        {
+            self.findings.faults.push(finding);
         }
     }
 
-    fn note(&mut self, habit: Habit, at: usize) {
-        if self.survey.habits.iter().all(|(earlier, _)| *earlier != habit) {
-            self.survey.habits.push((habit, self.program.spans[at]));
+    fn note(&mut self, stack_use: StackUse, at: usize) {
+        if self.findings.stack_uses.iter().all(|(earlier, _)| *earlier != stack_use) {
+            self.findings.stack_uses.push((stack_use, self.program.spans[at]));
         }
     }
 }

@@ -16,7 +16,7 @@ const MOST_SHOWN: usize = 20;
 pub enum Machines {
     /// The one that it was loaded for.
     Chosen,
-    /// EWVM if the text has a sign of that one. Otherwise both, but for the usual habits.
+    /// EWVM if the text has a sign of that one. Otherwise both, but for the usual ways of using the stack.
     Evident,
     Both,
 }
@@ -40,18 +40,18 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
         found.extend(portability(&what, support, span, only_for));
     }
 
-    let mut survey = depth::survey(program, dialect);
+    let mut findings = depth::analyse(program, dialect);
     if machines != Machines::Chosen && dialect == Dialect::Vms {
-        survey = explain_by_ewvm(program, survey);
+        findings = explain_by_ewvm(program, findings);
     }
-    found.append(&mut survey.faults);
-    for (habit, span) in survey.habits {
-        let (what, support) = habit.describe();
-        let is_excused = machines == Machines::Evident && habit.is_usual();
+    found.append(&mut findings.faults);
+    for (stack_use, span) in findings.stack_uses {
+        let (what, support) = stack_use.describe();
+        let is_excused = machines == Machines::Evident && stack_use.is_usual();
         found.extend(portability(what, support, span, only_for).filter(|_| !is_excused));
     }
 
-    // Errors are the last to be cut.
+    // If there are too many findings, warnings are dropped before errors.
     found.sort_by_key(|it| (it.severity != Severity::Error, it.span.start));
     let left_out = found.drain(MOST_SHOWN.min(found.len())..).count();
     found.sort_by_key(|it| it.span.start);
@@ -63,9 +63,9 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
 }
 
 /// A program that lacks operands on vms may be right on EWVM, and have no other sign of that.
-fn explain_by_ewvm(program: &Program, on_vms: depth::Survey) -> depth::Survey {
+fn explain_by_ewvm(program: &Program, on_vms: depth::Findings) -> depth::Findings {
     let Some(lack) = on_vms.first_error() else { return on_vms };
-    let mut on_ewvm = depth::survey(program, Dialect::Ewvm);
+    let mut on_ewvm = depth::analyse(program, Dialect::Ewvm);
     if on_ewvm.first_error().is_some() {
         return on_vms;
     }

@@ -91,11 +91,11 @@ fn what_suits_one_machine_is_reported_where_the_other_matters() {
         PUSHA f CALL;WRITEI STOP f: PUSHI 1 RETURN => 2 warning: this has its operands only on EWVM
         ",
     );
-    let habits = "PUSHI 1 STOREG 0;WRITELN PUSHA f CALL STOP;f: PUSHI 1 RETURN";
+    let stack_uses = "PUSHI 1 STOREG 0;WRITELN PUSHA f CALL STOP;f: PUSHI 1 RETURN";
     let on_vms =
         "1 warning: a store above the stack's top works only on EWVM | 2 warning: `WRITELN`";
-    expect(Some(Dialect::Vms), Chosen, &format!("{habits} => {on_vms}"));
-    expect(None, Both, &format!("{habits} => {on_vms} | 3 warning: `RETURN` with cells"));
+    expect(Some(Dialect::Vms), Chosen, &format!("{stack_uses} => {on_vms}"));
+    expect(None, Both, &format!("{stack_uses} => {on_vms} | 3 warning: `RETURN` with cells"));
     expect(Some(Dialect::Vms), Chosen, "PUSHN 2 DUP 2 # note =>");
 }
 

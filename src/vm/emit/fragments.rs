@@ -1,4 +1,4 @@
-//! Lines of assembly that can be put in order later, with constant-time joining.
+//! Fragments: linked lists of lines of assembly, which can be concatenated in constant time.
 
 use std::fmt::{Display, Write};
 

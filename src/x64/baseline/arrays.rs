@@ -44,7 +44,7 @@ impl Translator<'_> {
             }
             return;
         }
-        self.park_parameters();
+        self.save_parameters();
         self.load_address(Rdi, Array::Local(local));
         self.copy(ECX, Scalar::constant(len as i32));
         self.copy(EAX, Scalar::constant(0));
@@ -52,7 +52,7 @@ impl Translator<'_> {
         self.restore_parameters();
     }
 
-    /// An element whose place is as fixed as a variable's.
+    /// The location of an element whose index is a constant within bounds, which needs no check.
     #[inline]
     fn fixed_element(&self, array: Array, index: Operand) -> Option<Scalar> {
         let Operand::Const(index) = index else { return None };

@@ -19,7 +19,7 @@ impl Translator<'_> {
             self.copy_quad(Scalar::slot(slot), reg.into());
             self.asm.unwind(Unwind::Saved(reg, slot - LINKAGE));
         }
-        // Those bound for memory go first, since their registers may be other parameters' places.
+        // Parameters that go to memory are moved first, since others may need their registers.
         for to_registers in [false, true] {
             for (var, param) in (0..).map(Var).zip(self.function.parameters()) {
                 let (to, from) = (self.scalar(Operand::Var(var)), incoming(var));
@@ -54,7 +54,7 @@ impl Translator<'_> {
 
     /// No argument is read from a register that carries arguments, so their order is free.
     pub(super) fn call(&mut self, callee: Callee, args: &[Arg], dst: Option<Place>) {
-        self.park_parameters();
+        self.save_parameters();
         for (&arg, reg) in args.iter().zip(Reg::ARGUMENTS) {
             self.load_argument(reg, arg);
         }
@@ -78,16 +78,19 @@ impl Translator<'_> {
     }
 
     #[inline]
-    pub(super) fn park_parameters(&mut self) {
-        for index in 0..self.layout.parked.len() {
-            self.rehouse(Var(index as u32), Scalar::slot(self.layout.parked[index]));
+    pub(super) fn save_parameters(&mut self) {
+        for index in 0..self.layout.parameter_slots.len() {
+            self.move_parameter(
+                Var(index as u32),
+                Scalar::slot(self.layout.parameter_slots[index]),
+            );
         }
     }
 
     #[inline]
     pub(super) fn restore_parameters(&mut self) {
-        for var in (0..self.layout.parked.len() as u32).map(Var) {
-            self.rehouse(var, incoming(var));
+        for var in (0..self.layout.parameter_slots.len() as u32).map(Var) {
+            self.move_parameter(var, incoming(var));
         }
     }
 

@@ -1,7 +1,7 @@
 //! Gives every variable, temporary and array one place for the whole function.
 //!
-//! From `%rbp` down: the caller's registers, scalars, the slots in which parameters wait during
-//! calls, temporaries, arrays, and last the arguments that callees take from the stack. The
+//! From `%rbp` down: the caller's registers, scalars, the save slots of register
+//! parameters, temporaries, arrays, and last the arguments that callees take from the stack. The
 //! caller's registers come first so that they are still in the red zone after `leave`.
 
 use smallvec::SmallVec;
@@ -15,9 +15,9 @@ use crate::x64::{Frame, Holds, Slot, abi_alignment};
 
 const CALLEE_SAVED: [Reg; 5] = [Reg::Rbx, Reg::R12, Reg::R13, Reg::R14, Reg::R15];
 /// How many parameters can stay in their registers, since the fourth arrives in a scratch one.
-const STAYING: usize = 3;
+const REGISTER_PARAMETERS: usize = 3;
 
-/// The place of what has not been given one.
+/// Marks a variable that has no location yet.
 const NOWHERE: Scalar = Scalar::register(Reg::Rsp);
 
 /// The bytes from `%rbp` up to the CFA.
@@ -31,8 +31,8 @@ pub struct Layout {
     pub arrays: Table<LocalId, i32>,
     /// The callee-saved registers in use, and their slots.
     pub preserved: SmallVec<[(Reg, i32); 5]>,
-    /// The slots in which the first parameters wait during calls, if they live in registers.
-    pub parked: SmallVec<[i32; STAYING]>,
+    /// The slots in which the parameters that live in registers are saved across calls.
+    pub parameter_slots: SmallVec<[i32; REGISTER_PARAMETERS]>,
     /// Whether a parameter lives in `%rdx`, which division overwrites.
     pub keeps_rdx: bool,
     /// The bytes below `%rbp`.
@@ -59,16 +59,16 @@ impl Layout {
             first_temp: function.vars.len(),
             arrays: Table::with_capacity(function.arrays.len()),
             preserved: SmallVec::new(),
-            parked: SmallVec::new(),
+            parameter_slots: SmallVec::new(),
             keeps_rdx: false,
             size: 0,
             slots: settings.keep_lines.then(Vec::new),
         };
-        let staying = layout.give_registers(function);
+        let kept = layout.give_registers(function);
         layout.place_variables(function);
-        for &reg in &Reg::ARGUMENTS[..staying] {
+        for &reg in &Reg::ARGUMENTS[..kept] {
             let slot = layout.allocate(Holds::Saved(reg), 8, 8);
-            layout.parked.push(slot);
+            layout.parameter_slots.push(slot);
         }
         layout.place_the_rest(function);
         layout
@@ -82,19 +82,19 @@ impl Layout {
 
     /// Tells how many parameters must be saved round calls.
     fn give_registers(&mut self, function: &Function) -> usize {
-        let params = function.parameters().iter().take(STAYING);
-        let staying = params.take_while(|param| param.home == Home::Register).count();
-        for index in 0..staying {
+        let params = function.parameters().iter().take(REGISTER_PARAMETERS);
+        let kept = params.take_while(|param| param.home == Home::Register).count();
+        for index in 0..kept {
             self.places[index] = incoming(Var::new(index));
         }
-        self.keeps_rdx = staying == STAYING;
+        self.keeps_rdx = kept == REGISTER_PARAMETERS;
 
         let locals = function.params as usize..self.first_temp;
         let locals = locals.filter(|&index| function.vars[Var::new(index)].home == Home::Register);
         for (index, reg) in locals.chain(self.first_temp..self.places.len()).zip(CALLEE_SAVED) {
             self.claim(index, reg);
         }
-        if staying > 0 && makes_calls(function) { staying } else { 0 }
+        if kept > 0 && makes_calls(function) { kept } else { 0 }
     }
 
     fn claim(&mut self, index: usize, reg: Reg) {

@@ -185,14 +185,14 @@ impl Translator<'_> {
             self.asm.bind(safe);
         }
         if self.layout.keeps_rdx {
-            self.rehouse(Var(2), Reg::R8.into());
+            self.move_parameter(Var(2), Reg::R8.into());
         }
         self.asm.emit(Inst::Cdq);
         self.asm.emit(Inst::Unary { op: UnaryOp::Idiv, width: Width::Long, operand: rhs.rm() });
         let mut result = if op == BinaryOp::Div { EAX } else { EDX };
         if self.layout.keeps_rdx {
             self.copy(EAX, std::mem::replace(&mut result, EAX));
-            self.rehouse(Var(2), EDX);
+            self.move_parameter(Var(2), EDX);
         }
         self.copy(dst, result);
     }
@@ -235,7 +235,7 @@ impl Translator<'_> {
     }
 
     /// Gives a parameter that lives in a register another place, and tells the debugger.
-    fn rehouse(&mut self, var: Var, to: Scalar) {
+    fn move_parameter(&mut self, var: Var, to: Scalar) {
         let from = std::mem::replace(&mut self.layout.places[var.0 as usize], to);
         self.copy_quad(to, from);
         self.asm.note(Note::Moved(var, to.rm()));

@@ -6,7 +6,7 @@
 use super::cell::Handle;
 
 #[derive(Clone, PartialEq, Default)]
-pub struct Roster {
+pub struct LiveBlocks {
     places: Vec<Option<Handle>>,
     /// Entry `i` counts the blocks in the [`reach`] of places that ends with place `i`.
     counts: Vec<u32>,
@@ -17,7 +17,7 @@ fn reach(place: usize) -> usize {
     1 << place.trailing_ones()
 }
 
-impl Roster {
+impl LiveBlocks {
     pub fn len(&self) -> usize {
         self.len
     }
@@ -76,21 +76,21 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_plain_list() {
-        let (mut roster, mut list) = (Roster::default(), Vec::new());
+        let (mut live_blocks, mut list) = (LiveBlocks::default(), Vec::new());
         for block in 0..3000 {
-            list.push((block, roster.push(block)));
+            list.push((block, live_blocks.push(block)));
             while !list.is_empty() && (block as usize * 7 + list.len()) % 5 < 2 {
-                roster.remove(list.remove(block as usize * 31 % list.len()).1);
+                live_blocks.remove(list.remove(block as usize * 31 % list.len()).1);
             }
             if block % 500 == 0 {
                 let mut entries = list.iter_mut();
-                roster.compact(|_, place| entries.next().unwrap().1 = place);
+                live_blocks.compact(|_, place| entries.next().unwrap().1 = place);
             }
             for older in [0, list.len() / 3, list.len().saturating_sub(1), list.len()] {
-                assert_eq!(roster.nth(older as u32), list.get(older).map(|entry| entry.0));
+                assert_eq!(live_blocks.nth(older as u32), list.get(older).map(|entry| entry.0));
             }
-            assert_eq!(roster.newest(), list.last().map(|entry| entry.0));
+            assert_eq!(live_blocks.newest(), list.last().map(|entry| entry.0));
         }
-        assert!(roster.len() == list.len() && list.len() > 100);
+        assert!(live_blocks.len() == list.len() && list.len() > 100);
     }
 }
