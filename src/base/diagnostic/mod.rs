@@ -2,8 +2,6 @@
 
 mod render;
 
-#[cfg(feature = "playground")]
-pub use render::as_json;
 pub use render::{Format, json_line, render, render_plain};
 
 use crate::base::source::Span;

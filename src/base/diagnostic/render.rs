@@ -83,19 +83,19 @@ pub fn json_line(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("every key is a string") + "\n"
 }
 
-pub fn as_json(found: &Diagnostic, source: &Source) -> serde_json::Value {
+fn as_json(found: &Diagnostic, source: &Source) -> JsonDiagnostic {
     let placed = |span: Span, message: &str| {
         let (line, column) = source.position(span.start);
         let (end_line, end_column) = source.position(span.end);
         let (file, message) = (printable(&source.name), printable(message));
         Placed { file, message, line, column, end_line, end_column }
     };
-    serde_json::json!(JsonDiagnostic {
+    JsonDiagnostic {
         severity: found.severity.name(),
         placed: placed(found.span, &found.message),
         help: found.help.as_deref().map(printable),
         related: found.related.iter().map(|(span, label)| placed(*span, label)).collect(),
-    })
+    }
 }
 
 fn human(found: &Diagnostic, source: &Source, colour: bool) -> String {
