@@ -28,9 +28,17 @@ fn main() {
         && env::var("HOST") == env::var("TARGET")
         && env::var_os("CARGO_CFG_SANITIZE").is_none();
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
-    let flags = [format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()];
-    if is_plain_build && env::var_os("LINBC_DYNAMIC").is_none() && works(&folder, &flags) {
-        flags.iter().for_each(|flag| println!("cargo::rustc-link-arg-bins={flag}"));
+    // lld writes its output through a mapping, which leaves it cached in single pages, and then it
+    // starts a third more slowly than a copy would. Despite its name, this flag makes lld 22 use
+    // `write`. GNU ld needs no such flag, and refuses it.
+    let unmapped = "-Wl,--mmap-output-file".into();
+    let flags = [unmapped, format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()];
+    if is_plain_build && env::var_os("LINBC_DYNAMIC").is_none() {
+        let working = [&flags[..], &flags[1..]].into_iter().find(|flags| works(&folder, flags));
+        working
+            .into_iter()
+            .flatten()
+            .for_each(|flag| println!("cargo::rustc-link-arg-bins={flag}"));
     }
 }
 

@@ -6,7 +6,7 @@
 mod allocator;
 
 #[global_allocator]
-static ALLOCATOR: allocator::Recycling = allocator::Recycling;
+static ALLOCATOR: allocator::ExitWhenFull = allocator::ExitWhenFull;
 
 #[unsafe(no_mangle)]
 extern "C" fn main() -> std::ffi::c_int {

@@ -51,6 +51,7 @@ pub struct CommandLine {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Job {
     /// Compile into memory and execute
     #[command(before_help = RUN_EXAMPLES, help_template = LAYOUT)]

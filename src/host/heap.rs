@@ -1,6 +1,6 @@
 //! Readies glibc's heap for the size of a compilation, in the command's process only.
 //!
-//! A fault on each fresh 4 KiB page takes a fifth of the time of a large compilation. Most systems
+//! A fault on each fresh 4 KiB page takes a tenth or more of a large compilation's time. Most systems
 //! give 2 MiB pages only on request, so the heap is made to grow in large steps, and each thread
 //! asks for them in the first step of its own. Memory that is never touched costs nothing, and if
 //! a request fails the heap works as before.
@@ -11,8 +11,6 @@
 use std::hint::black_box;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// Below this much source, a heap for each thread costs more to set up than it saves.
-const SMALL_SOURCE: usize = 12 << 10;
 /// Below this much source, clearing a huge page costs more than it saves.
 const LARGE_SOURCE: usize = 192 << 10;
 const HUGE_PAGE: usize = 2 << 20;
@@ -24,10 +22,6 @@ static STEP: AtomicUsize = AtomicUsize::new(0);
 
 /// Says how many bytes of source the process is about to compile.
 pub fn expect(source_bytes: usize) {
-    // A pipe has no size.
-    if (1..SMALL_SOURCE).contains(&source_bytes) {
-        return share_one_heap();
-    }
     let step = source_bytes.saturating_mul(24).clamp(THREAD_HEAP / 2, 2 * THREAD_HEAP);
     if source_bytes >= LARGE_SOURCE && has_room() && set_step(step) {
         STEP.store(step, Ordering::Relaxed);
@@ -73,14 +67,6 @@ fn set_step(step: usize) -> bool {
         libc::mallopt(libc::M_MMAP_THRESHOLD, OWN_MAPPING) == 1
             && libc::mallopt(libc::M_TRIM_THRESHOLD, i32::MAX) == 1
             && libc::mallopt(libc::M_TOP_PAD, step as i32) == 1
-    }
-}
-
-fn share_one_heap() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: this setting changes only where later blocks come from.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
     }
 }
 
