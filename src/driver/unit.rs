@@ -48,7 +48,6 @@ impl Driver {
             strict: chosen.strict,
             warnings: chosen.warnings,
             symbol: &symbol,
-            leaves_gaps: false,
             reserved: (kind.exports() && listed.is_none()).then_some(runtime::is_reserved),
         };
         let front::Parsed { module, mut diagnostics } =

@@ -39,22 +39,12 @@ pub struct ParseOptions<'a> {
     /// Tells the symbols that an exported LPIS function must not take. `None` for a whole
     /// program, which exports only `main`.
     pub reserved: Option<fn(&str) -> bool>,
-    /// In LinB's family, give no value where the assignment gives none, so that an interpreter can
-    /// tell a read of an unset variable, and a run off the end. Such IR is not for compiling.
-    pub leaves_gaps: bool,
 }
 
 impl ParseOptions<'_> {
     /// For a whole program, with every accepted form and no warnings.
     pub fn quiet(language: Language) -> Self {
-        ParseOptions {
-            language,
-            strict: false,
-            warnings: false,
-            symbol: "linb",
-            reserved: None,
-            leaves_gaps: false,
-        }
+        ParseOptions { language, strict: false, warnings: false, symbol: "linb", reserved: None }
     }
 }
 
@@ -83,7 +73,6 @@ pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
 
 fn parse_as_told(source: &Source, options: &ParseOptions) -> Parsed {
     let mut report = Report::new(options.strict, options.warnings);
-    report.leaves_gaps = options.leaves_gaps;
     let module = (options.language.row().parse)(source, options, &mut report);
     report.finish(module)
 }

@@ -19,8 +19,6 @@ pub type Parse<T> = Result<T, Failed>;
 
 pub struct Report {
     pub strict: bool,
-    /// See [`ParseOptions`](super::ParseOptions).
-    pub leaves_gaps: bool,
     wants_warnings: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -33,16 +31,7 @@ pub struct Report {
 impl Report {
     pub fn new(strict: bool, wants_warnings: bool) -> Report {
         let (errors, warnings, broken_rules, blamed) = Default::default();
-        Report {
-            strict,
-            leaves_gaps: false,
-            wants_warnings,
-            errors,
-            warnings,
-            broken_rules,
-            blamed,
-            stopped: false,
-        }
+        Report { strict, wants_warnings, errors, warnings, broken_rules, blamed, stopped: false }
     }
 
     #[cold]

@@ -1,11 +1,10 @@
-//! Random programs, each a function of a list of choices, and their shrinking.
+//! Random choices that can be replayed and shrunk, and the generators of our own tests.
 
-pub mod course;
+#[cfg_attr(not(test), allow(dead_code))]
 pub mod dice;
-// These three go beyond the assignments, so only our own tests use them.
-#[cfg_attr(not(test), allow(dead_code, unused_imports))]
+#[cfg(test)]
 pub mod generate;
-#[cfg_attr(not(test), allow(dead_code))]
+#[cfg(test)]
 pub mod host;
-#[cfg_attr(not(test), allow(dead_code))]
+#[cfg(test)]
 pub mod shrink;

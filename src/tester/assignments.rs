@@ -1,8 +1,7 @@
 //! What students are asked to hand in, for each language.
 
-use super::trial::{CASES, RANDOM};
+use super::programs::{Topic, topics};
 use crate::front::Language;
-use crate::random::course::topics;
 
 pub struct Assignment {
     pub language: Language,
@@ -76,9 +75,8 @@ impl Assignment {
         if let Product::Function(function) = self.product { Some(function) } else { None }
     }
 
-    /// The names of its topics, in the order in which they are tried.
-    pub fn topics(&self) -> Vec<&'static str> {
-        let own = topics::of(self.language).into_iter().map(|topic| topic.name);
-        [CASES].into_iter().chain(own).chain([RANDOM]).collect()
+    pub fn topics(&self) -> Vec<Topic> {
+        let own = topics::of(self.language).into_iter().map(|(topic, _)| topic);
+        [Topic::Cases].into_iter().chain(own).chain([Topic::Random]).collect()
     }
 }

@@ -1,25 +1,29 @@
 //! The commands that repeat a fault, and that open it in gdb.
 
 use super::assignments::Product;
-use super::verdict::{Fault, Rule};
-use super::{Assignment, Plan, Submission, Verdict, trial};
-use crate::random::course::{Answer, Run};
+use super::finding::Rule;
+use super::programs::{Answer, Scenario};
+use super::verdict::Fault;
+use super::{Assignment, Plan, Submission, Verdict};
 
 pub fn suggest(verdict: &mut Verdict, submission: &Submission, plan: &Plan) {
     let start = start(submission, plan);
     let product = verdict.language.and_then(Assignment::of).map(|assignment| assignment.product);
     let has_machine_code = matches!(product, Some(Product::Function(_) | Product::Translator));
-    for fault in verdict.faults.iter_mut().filter(|fault| !fault.program.is_empty()) {
-        // These need more than one run of one program.
-        if fault.has_neighbours() || matches!(fault.rule, Rule::Placement | Rule::FrameComments) {
-            fault.repeat = Some(format!("{start} --only {}", fault.topic));
-            continue;
-        }
-        let command = format!("{start} {}", program_options(fault));
-        if has_machine_code && fault.rule != Rule::Builds {
-            fault.debug = Some(format!("{command} --gdb"));
-        }
-        fault.repeat = Some(command);
+    for fault in &mut verdict.faults {
+        let (options, is_one_run) = match &fault.program.scenario {
+            Scenario::Plain | Scenario::Supplied { bytes: None, .. } => {
+                (program_options(fault), true)
+            }
+            Scenario::Supplied { name, .. } => {
+                (format!("--only cases --cases={}", for_shell(name)), false)
+            }
+            _ => (format!("--only {}", fault.topic.name()), false),
+        };
+        fault.repeat = format!("{start} {options}");
+        let shows_in_gdb = !matches!(fault.finding.rule(), Rule::Builds | Rule::Memory);
+        fault.debug = (has_machine_code && is_one_run && shows_in_gdb)
+            .then(|| format!("{} --gdb", fault.repeat));
     }
 }
 
@@ -32,6 +36,7 @@ fn start(submission: &Submission, plan: &Plan) -> String {
     }
     let mut option = |name: &str, value: &str| words.push(format!("--{name} {}", for_shell(value)));
     plan.language.iter().for_each(|language| option("lang", language.row().suffixes[0]));
+    plan.function.iter().for_each(|function| option("function", function));
     plan.build.iter().for_each(|build| option("build", build));
     plan.command.iter().for_each(|command| option("command", command));
     plan.allowed.iter().for_each(|path| option("allow", &path.to_string_lossy()));
@@ -39,13 +44,11 @@ fn start(submission: &Submission, plan: &Plan) -> String {
 }
 
 fn program_options(fault: &Fault) -> String {
-    let mut options = format!("--program {}", for_shell(&trial::on_one_line(&fault.program)));
-    let input = match &fault.run {
-        Some(run @ Run { answer: Answer::Returned(..), .. }) => {
-            &run.input[..run.arguments.len().min(run.input.len())]
-        }
-        Some(run) => &run.input[..],
-        None => &[],
+    let one_line = fault.program.source.trim_end().replace('\n', r"\n");
+    let (mut options, run) = (format!("--program {}", for_shell(&one_line)), &fault.run);
+    let input = match run.expected {
+        Answer::Returned(..) => &run.input[..run.arguments.len().min(run.input.len())],
+        Answer::Printed(_) => &run.input[..],
     };
     if !input.is_empty() {
         let numbers: Vec<_> = input.iter().map(i32::to_string).collect();

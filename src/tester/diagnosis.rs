@@ -1,158 +1,486 @@
-//! From many failing programs to a few faults, each shrunk and each told once.
+//! Reduces many failing programs to a few distinct faults, and decides which topics each one costs.
+//!
+//! A failure that no known fault explains is shrunk. Experiments then show which features of the
+//! shrunk program the fault needs: a feature is needed if the program passes without it. From then
+//! on the fault explains every failing program that has those features. It costs the topics that
+//! are about its most advanced feature.
 
 use std::io;
+use std::mem::discriminant;
 
-use super::session::{Failure, Session};
-use super::trial::{CASES, MANY_STEPS, Trial};
-use super::verdict::{Fault, Rule};
-use crate::random::course::topics::Twist;
-use crate::random::course::{self, Draft, Exercise, FEW_STEPS, Features};
+use super::drivers::{Failure, MemoryCheck, TestDriver};
+use super::finding::{Cause, Evidence, Finding, Rule, Spelling};
+use super::programs::{self, Feature, Features, Program, Scenario, TestCase, Topic};
+use super::runner::Runner;
+use super::verdict::{Fault, Tally};
 
 const MOST_FAULTS: usize = 8;
-const MOST_FROM_A_TOPIC: usize = 3;
-/// What hangs may cost while one fault is shrunk, and while all are.
+/// How many failures of one topic are shrunk.
+const MOST_FROM_A_TOPIC: usize = 4;
+/// What hangs may cost while one fault is shrunk, and while all are, in milliseconds.
 const FAULT_LOSS: u32 = 2500;
 const TOTAL_LOSS: u32 = 6000;
+/// A run under the sanitizers costs about as much as so many plain ones.
+const COST_OF_MEMORY_CHECK: i32 = 10;
 
 /// A failure that has been shrunk.
 struct Known {
+    case: TestCase,
     failure: Failure,
+    evidence: Evidence,
+    first_met: Topic,
+    /// What a program must have to show it.
     features: Features,
+    /// The topics that it costs.
+    topics: Vec<Topic>,
+    has_cost_a_topic: bool,
 }
 
 impl Known {
-    fn new(failure: Failure) -> Known {
-        Known { features: Features::of(&failure.trial.exercise), failure }
+    fn rule(&self) -> Rule {
+        self.failure.finding.rule()
+    }
+
+    fn explains(&self, features: &Features) -> bool {
+        self.rule().is_about_answers() && self.features.are_among(features)
     }
 
     /// Whether `other` is most likely this fault again.
-    fn explains(&self, other: &Known) -> bool {
-        let (own, theirs) = (&self.failure.fault, &other.failure.fault);
-        match own.rule {
-            _ if own.has_neighbours() => theirs.has_neighbours(),
-            // The first two letters of a name are its kind.
-            Rule::Placement => theirs.rule == own.rule && theirs.expected[..2] == own.expected[..2],
-            rule if !rule.is_about_answers() => theirs.rule == rule,
-            rule if self.features.is_empty() => theirs.rule == rule && other.features.is_empty(),
-            // Wrong bytes give a wrong result in one program, and a crash or a hang in the next.
-            _ => theirs.rule.is_about_answers() && self.features.are_among(&other.features),
+    fn is_repeated_by(&self, other: &Known) -> bool {
+        let is_shared = |own: &Cause| match own {
+            Cause::Leftover(_) => false,
+            Cause::MemoryError(_) | Cause::Spelling(_) => other.evidence.causes.contains(own),
+            _ => {
+                other.evidence.causes.iter().any(|theirs| discriminant(theirs) == discriminant(own))
+            }
+        };
+        let same_crash = self
+            .evidence
+            .backtrace
+            .first()
+            .is_some_and(|own| other.evidence.backtrace.first() == Some(own));
+        if same_crash || self.evidence.causes.iter().any(is_shared) {
+            return true;
+        }
+        match self.rule().is_about_answers() && other.rule().is_about_answers() {
+            true if self.features.is_empty() => {
+                other.features.is_empty() && is_alike(&self.failure, &other.failure)
+            }
+            true => self.features.are_among(&other.features),
+            false => self.covers(&other.failure.finding),
+        }
+    }
+
+    /// For the rules that are not about answers, whether `finding` adds nothing to this fault.
+    fn covers(&self, finding: &Finding) -> bool {
+        use Finding::*;
+        match (&self.failure.finding, finding) {
+            // The first two letters of a BPL name are its kind.
+            (Misplaced { variable: own, .. }, Misplaced { variable, .. }) => {
+                own[..2] == variable[..2]
+            }
+            (Misplaced { .. }, SavesUndeclaredParameter { .. })
+            | (SavesUndeclaredParameter { .. }, Misplaced { .. }) => false,
+            (MemoryError(own), MemoryError(error)) => own.location == error.location,
+            (_, MemoryError(error)) => self.evidence.causes.iter().any(
+                |cause| matches!(cause, Cause::MemoryError(own) if own.location == error.location),
+            ),
+            (own, _) => own.rule() == finding.rule(),
         }
     }
 }
 
-struct Diagnosis<'a, 'b> {
-    session: &'a mut Session<'b>,
+/// Whether a shrunk program's failure can stand for the original one.
+fn is_alike(a: &Failure, b: &Failure) -> bool {
+    match (&a.finding, &b.finding) {
+        (Finding::MemoryError(a), Finding::MemoryError(b)) => a.location == b.location,
+        (a, b) if a.is_wrong_code() || b.is_wrong_code() => a.is_wrong_code() == b.is_wrong_code(),
+        (a, b) => a.rule() == b.rule(),
+    }
+}
+
+pub struct Diagnosis {
     known: Vec<Known>,
-    /// The topic of each failure without a right answer that has been shrunk.
-    shrunk_topics: Vec<&'static str>,
+    /// Until some program passes, every failure is taken for the first one again.
+    pub something_works: bool,
+    topic: Topic,
+    earlier_topics: Vec<Topic>,
+    /// How many failures of the current topic have been shrunk, and the fault that the last showed.
+    shrunk_in_topic: usize,
+    last_shown: Option<usize>,
+    runs_for_one: i32,
     runs_left: i32,
-    loss_limit: u32,
+    lost_milliseconds: u32,
 }
 
-/// The shortest comes first, since it is the one to start on.
-pub fn distinct_faults(session: &mut Session, failures: Vec<Failure>) -> io::Result<Vec<Fault>> {
-    let mut diagnosis = Diagnosis {
-        known: Vec::new(),
-        shrunk_topics: Vec::new(),
-        runs_left: 4 * session.examiner.runs_for_shrinking(),
-        loss_limit: session.lost_milliseconds + TOTAL_LOSS,
-        session,
-    };
-    for failure in failures {
-        diagnosis.consider(Known::new(failure))?;
-    }
-    let mut faults: Vec<_> = diagnosis.known.into_iter().map(|it| it.failure.fault).collect();
-    faults.sort_by_key(|fault| fault.program.lines().count());
-    Ok(faults)
-}
-
-impl Diagnosis<'_, '_> {
-    fn is_explained(&self, new: &Known) -> bool {
-        self.known.iter().any(|known| known.explains(new))
+impl Diagnosis {
+    /// `runs_for_one` is how many runs the shrinking of one fault is worth.
+    pub fn new(runs_for_one: i32) -> Diagnosis {
+        Diagnosis {
+            known: Vec::new(),
+            something_works: false,
+            topic: Topic::Cases,
+            earlier_topics: Vec::new(),
+            shrunk_in_topic: 0,
+            last_shown: None,
+            runs_for_one,
+            runs_left: 6 * runs_for_one,
+            lost_milliseconds: 0,
+        }
     }
 
-    fn deserves_a_look(&self, new: &Known) -> bool {
-        let Fault { rule, topic, .. } = new.failure.fault;
-        let has_time = self.runs_left > 0 && self.session.lost_milliseconds < self.loss_limit;
-        let has_room = has_time && self.known.len() < MOST_FAULTS;
-        let earlier = self.shrunk_topics.iter().filter(|&&other| other == topic).count();
-        if self.is_explained(new) {
-            // A long program has the features of most faults, so each topic gets one look anyway.
-            return has_room && rule.is_about_answers() && earlier == 0;
-        }
-        let is_new_rule = self.known.iter().all(|known| known.failure.fault.rule != rule);
-        is_new_rule || has_room && (!rule.is_about_answers() || earlier < MOST_FROM_A_TOPIC)
+    pub fn begin_topic(&mut self, topic: Topic) {
+        self.earlier_topics.push(self.topic);
+        (self.topic, self.shrunk_in_topic, self.last_shown) = (topic, 0, None);
     }
 
-    fn consider(&mut self, mut new: Known) -> io::Result<()> {
-        if !self.deserves_a_look(&new) {
-            return Ok(());
+    pub fn has_faults(&self) -> bool {
+        !self.known.is_empty()
+    }
+
+    /// The faults of other topics that a program with these features may meet.
+    fn in_the_way<'a>(&'a self, features: &'a Features) -> impl Iterator<Item = &'a Known> {
+        self.known
+            .iter()
+            .filter(|known| !known.topics.contains(&self.topic) && known.explains(features))
+    }
+
+    pub fn is_blocked(&self, case: &TestCase) -> bool {
+        self.in_the_way(&Features::of(case)).any(|known| !known.features.is_empty())
+    }
+
+    /// `case` rewritten so that fewer faults of other topics are in its way.
+    pub fn work_around(&self, case: &TestCase) -> Option<TestCase> {
+        let features = Features::of(case);
+        let count = self.in_the_way(&features).count();
+        let is_avoidable =
+            |feature: &&Feature| !feature.topics(case.language).contains(&self.topic);
+        let avoidable =
+            self.in_the_way(&features).flat_map(|known| known.features.iter()).filter(is_avoidable);
+        let mut rewritten = avoidable.flat_map(|feature| case.without(feature));
+        rewritten.find(|it| self.in_the_way(&Features::of(it)).count() < count)
+    }
+
+    /// Finds the fault behind a wrong answer, and tells whether it costs the current topic.
+    pub fn attribute(
+        &mut self,
+        runner: &mut Runner,
+        case: &TestCase,
+        failure: &Failure,
+    ) -> io::Result<bool> {
+        if self.topic != Topic::Cases && self.work_around(case).is_some() {
+            return Ok(false);
         }
-        if new.failure.fault.rule.is_about_answers() {
-            self.shrunk_topics.push(new.failure.fault.topic);
+        let features = Features::of(case);
+        let explaining = |costs_topic: bool| {
+            let is_it = |known: &Known| {
+                known.explains(&features) && known.topics.contains(&self.topic) == costs_topic
+            };
+            self.known.iter().position(is_it)
+        };
+        let (own, other) = (explaining(true), explaining(false));
+        // A long program has the features of most faults, so each topic gets one look anyway.
+        let is_explained = own.is_some() || other.is_some() && self.shrunk_in_topic > 0;
+        let mut fault = own.or(other).or(self.last_shown);
+        if let Some(known) = self.unusual_spelling(runner, case, failure)? {
+            fault = Some(self.add(known));
+        } else if !self.has_faults() || !is_explained && self.has_room() {
+            self.shrunk_in_topic += 1;
+            let known = self.investigate(runner, case, failure)?;
+            fault = Some(self.add(known));
+            self.last_shown = fault;
+        } else if fault.is_none() && !self.something_works {
+            fault = Some(0);
         }
-        new = Known::new(without_needless_neighbours(self.session, new.failure)?);
-        let runs = self.session.examiner.runs_for_shrinking();
-        // The first steps take out the most, so they show whether it is a known fault again.
-        if self.is_explained(&new) {
-            new = self.shrink(new.failure, runs / 4)?;
-        }
-        if !self.is_explained(&new) {
-            new = self.shrink(new.failure, runs)?;
-        }
-        if !self.is_explained(&new) {
-            self.known.retain(|known| !new.explains(known));
-            self.known.push(new);
+        // Without the means to find out, the failure counts where it happened.
+        let Some(known) = fault.map(|at| &mut self.known[at]) else { return Ok(true) };
+        let costs_topic = known.topics.contains(&self.topic);
+        known.has_cost_a_topic |= costs_topic;
+        Ok(costs_topic)
+    }
+
+    fn has_room(&self) -> bool {
+        let has_time = self.runs_left > 0 && self.lost_milliseconds < TOTAL_LOSS;
+        let is_promising =
+            self.something_works || self.shrunk_in_topic == 0 && self.earlier_topics.len() <= 2;
+        has_time
+            && is_promising
+            && self.known.len() < MOST_FAULTS
+            && self.shrunk_in_topic < MOST_FROM_A_TOPIC
+    }
+
+    /// Notes a failure that is not a wrong answer. Each rule that is broken gets at least one fault.
+    pub fn record_broken_rule(
+        &mut self,
+        runner: &mut Runner,
+        case: &TestCase,
+        failure: &Failure,
+    ) -> io::Result<()> {
+        let is_new_rule = self.known.iter().all(|known| known.rule() != failure.finding.rule());
+        let is_covered = self.known.iter().any(|known| known.covers(&failure.finding));
+        if !is_covered && (is_new_rule || self.known.len() < MOST_FAULTS) {
+            let known = self.investigate(runner, case, failure)?;
+            self.add(known);
         }
         Ok(())
     }
 
-    fn shrink(&mut self, failure: Failure, runs: i32) -> io::Result<Known> {
-        // A probe is as small as it can be, and means nothing in another shape.
-        if matches!(failure.fault.rule, Rule::Placement | Rule::FrameComments) {
-            return Ok(Known::new(failure));
+    /// Returns the index of the fault, which may be one that was known already.
+    fn add(&mut self, new: Known) -> usize {
+        let is_same = |known: &Known| known.is_repeated_by(&new) || new.is_repeated_by(known);
+        let Some(at) = self.known.iter().position(is_same) else {
+            self.known.push(new);
+            return self.known.len() - 1;
+        };
+        let known = &mut self.known[at];
+        if new.rule().is_about_answers()
+            && !new.features.is_empty()
+            && new.features.are_among(&known.features)
+        {
+            known.features = new.features;
+            if new.case.source().len() < known.case.source().len() {
+                (known.case, known.failure, known.evidence) = (new.case, new.failure, new.evidence);
+            }
         }
-        let Failure { mut trial, mut fault } = failure;
-        if !matches!(trial.twist, Twist::Among { .. }) {
-            trial.twist = Twist::None;
+        at
+    }
+
+    /// The fault of a file of the user's that passes once it is plainly spelt.
+    fn unusual_spelling(
+        &self,
+        runner: &mut Runner,
+        case: &TestCase,
+        failure: &Failure,
+    ) -> io::Result<Option<Known>> {
+        let bytes = case.program.bytes();
+        if bytes == case.source().as_bytes()
+            || runner.run(&plainly_given(case))?.wrong_answer().is_some()
+        {
+            return Ok(None);
         }
-        let Fault { rule, topic, .. } = fault;
-        let run_limit = self.runs_left - runs;
-        let loss_limit = self.session.lost_milliseconds + FAULT_LOSS;
-        let mut error = None;
-        let still_fails = |smaller: &Exercise| {
-            if self.runs_left == run_limit || self.session.lost_milliseconds >= loss_limit {
+        let spelling = match bytes {
+            _ if bytes.contains(&b'\r') => Spelling::CarriageReturns,
+            _ if bytes == case.source().trim_end().as_bytes() => Spelling::NoFinalNewline,
+            _ => Spelling::Other,
+        };
+        let mut known = self.explained(runner, case.clone(), failure.clone())?;
+        known.evidence.causes.push(Cause::Spelling(spelling));
+        known.features = Features::from_iter([Feature::Spelling]);
+        Ok(Some(known))
+    }
+
+    fn explained(
+        &self,
+        runner: &mut Runner,
+        case: TestCase,
+        failure: Failure,
+    ) -> io::Result<Known> {
+        let evidence = runner.driver.explain(&case, Some(&failure))?;
+        let (features, first_met) = (Features::of(&case), self.topic);
+        Ok(Known {
+            case,
+            failure,
+            evidence,
+            first_met,
+            features,
+            topics: vec![first_met],
+            has_cost_a_topic: false,
+        })
+    }
+
+    fn investigate(
+        &mut self,
+        runner: &mut Runner,
+        case: &TestCase,
+        failure: &Failure,
+    ) -> io::Result<Known> {
+        // A probe of the frame is as small as it can be, and means nothing in another shape.
+        if matches!(failure.finding.rule(), Rule::Placement | Rule::FrameComments) {
+            return self.explained(runner, case.clone(), failure.clone());
+        }
+        let lost_before = runner.lost_milliseconds;
+        let (case, failure) =
+            without_needless_neighbours(runner, plainly_given(case), failure.clone())?;
+        let (case, failure) = self.shrink(runner, case, failure)?;
+        let mut known = self.explained(runner, case, failure)?;
+        match known.case.program.neighbours() {
+            [[_, ..], _] => known.evidence.causes.push(Cause::StateFromEarlierCompilation),
+            [_, [_, ..]] => known.evidence.causes.push(Cause::SpoiltByLaterCompilation),
+            _ => {}
+        }
+        if known.rule().is_about_answers() {
+            known.features = needed_features(runner, &known)?;
+            known.topics = self.topics_for(&known);
+        }
+        self.lost_milliseconds += runner.lost_milliseconds - lost_before;
+        Ok(known)
+    }
+
+    fn topics_for(&self, known: &Known) -> Vec<Topic> {
+        let of = |feature: &Feature| feature.topics(known.case.language);
+        let mut topics = known.features.iter().next().map_or(&[][..], of).to_vec();
+        let is_about_it = known.features.iter().any(|feature| of(feature).contains(&self.topic));
+        let was_tried = |topic: &Topic| self.earlier_topics.contains(topic);
+        let stands_in = match self.topic {
+            // `forms` is about combinations of features that work on their own.
+            Topic::Forms => topics.iter().all(was_tried),
+            // `random` is about whatever the user has chosen no other topic for.
+            Topic::Random => !topics.iter().any(was_tried),
+            _ => false,
+        };
+        if topics.is_empty() || is_about_it || stands_in {
+            topics.push(self.topic);
+        }
+        topics
+    }
+
+    fn shrink(
+        &mut self,
+        runner: &mut Runner,
+        case: TestCase,
+        mut failure: Failure,
+    ) -> io::Result<(TestCase, Failure)> {
+        // Shrinking must not lead from this fault to another that is known.
+        let features = Features::of(&case);
+        let avoided: Vec<_> = self
+            .known
+            .iter()
+            .filter(|it| it.rule().is_about_answers() && !it.explains(&features))
+            .collect();
+        let is_known_again = self.known.iter().any(|known| known.explains(&features));
+        let mut runs = if is_known_again { self.runs_for_one / 2 } else { self.runs_for_one };
+        let cost = if failure.finding.rule() == Rule::Memory { COST_OF_MEMORY_CHECK } else { 1 };
+        let (loss_limit, budget, mut error) = (runner.lost_milliseconds + FAULT_LOSS, runs, None);
+        let shrunk = programs::shrink(&case, |smaller| {
+            if runs <= 0 || runner.lost_milliseconds >= loss_limit {
                 return None;
             }
-            self.runs_left -= 1;
-            let smaller = Trial { twist: trial.twist.clone(), ..smaller.clone().into() };
-            let outcome = self.session.examine(&smaller).map_err(|why| error = Some(why)).ok()?;
-            let Some(again) = outcome.faults.into_iter().find(|found| found.rule == rule) else {
+            let features = Features::of(smaller);
+            if avoided.iter().any(|known| known.explains(&features)) {
                 return Some(false);
-            };
-            fault = Fault { topic, ..again };
-            Some(true)
+            }
+            runs -= cost;
+            let again =
+                fails_alike(runner, smaller, &failure).map_err(|why| error = Some(why)).ok()?;
+            Some(again.map(|again| failure = again).is_some())
+        });
+        self.runs_left -= budget - runs;
+        error.map_or(Ok((shrunk, failure)), Err)
+    }
+
+    /// A fault may be met only outside the topics that it costs. Its shrunk program then counts as
+    /// one more failed program in the first of them.
+    pub fn charge_unmet_faults(&self, tallies: &mut [(Topic, Tally)]) {
+        for known in
+            self.known.iter().filter(|it| it.rule().is_about_answers() && !it.has_cost_a_topic)
+        {
+            if let Some((_, tally)) =
+                tallies.iter_mut().find(|(topic, _)| known.topics.contains(topic))
+            {
+                tally.tried += 1;
+                tally.planned += 1;
+            }
+        }
+    }
+
+    /// The shortest comes first, since it is the one to start on.
+    pub fn into_faults(self, driver: &dyn TestDriver) -> Vec<Fault> {
+        let fault = |Known { case, failure, evidence, first_met, .. }| Fault {
+            finding: failure.finding,
+            topic: first_met,
+            program: case.program.edited(|source| driver.spell(source)),
+            run: case.runs[failure.run].clone(),
+            messages: failure.messages,
+            evidence,
+            repeat: String::new(),
+            debug: None,
         };
-        let steps = if topic == CASES { MANY_STEPS } else { FEW_STEPS };
-        trial.exercise = course::reduce(&trial.exercise, steps, still_fails);
-        error.map_or(Ok(Known::new(Failure { trial, fault })), Err)
+        let mut faults: Vec<_> = self.known.into_iter().map(fault).collect();
+        faults.sort_by_key(|fault| fault.program.source.lines().count());
+        faults
     }
 }
 
-/// If one of the programs of a repeated compilation fails alone, that is the simpler fault.
-fn without_needless_neighbours(session: &mut Session, failure: Failure) -> io::Result<Failure> {
-    let Trial { exercise, twist: Twist::Among { before, after }, .. } = &failure.trial else {
-        return Ok(failure);
+/// The same program in the plain spelling, and with no probe of its frame.
+fn plainly_given(case: &TestCase) -> TestCase {
+    let scenario = match &case.program.scenario {
+        Scenario::Supplied { name, .. } => Scenario::Supplied { name: name.clone(), bytes: None },
+        repeated @ Scenario::Repeated { .. } => repeated.clone(),
+        _ => Scenario::Plain,
     };
-    let solve = |source| course::solve(exercise.language, &Draft::new(source), FEW_STEPS).ok();
-    for alone in [exercise.clone()].into_iter().chain(before.iter().chain(after).filter_map(solve))
-    {
-        let trial = Trial::from(alone);
-        let is_alike =
-            |found: &Fault| found.rule.is_about_answers() == failure.fault.rule.is_about_answers();
-        if let Some(fault) = session.examine(&trial)?.faults.into_iter().find(is_alike) {
-            return Ok(Failure { trial, fault: Fault { topic: failure.fault.topic, ..fault } });
+    TestCase { program: case.program.clone().with(scenario), ..case.clone() }
+}
+
+fn fails_alike(
+    runner: &mut Runner,
+    case: &TestCase,
+    original: &Failure,
+) -> io::Result<Option<Failure>> {
+    let failures = match original.finding.rule() {
+        Rule::Memory => match runner.driver.check_memory(case)? {
+            MemoryCheck::Error(failure) => vec![*failure],
+            _ => Vec::new(),
+        },
+        _ => runner.run(case)?.failures,
+    };
+    Ok(failures.into_iter().find(|failure| is_alike(failure, original)))
+}
+
+/// If one of the programs of a repeated compilation fails alone, that is the simpler fault.
+fn without_needless_neighbours(
+    runner: &mut Runner,
+    case: TestCase,
+    failure: Failure,
+) -> io::Result<(TestCase, Failure)> {
+    if matches!(case.program.scenario, Scenario::Repeated { .. }) {
+        let neighbours = case.program.neighbours().into_iter().flatten().map(Program::new);
+        for program in [case.program.clone().with(Scenario::Plain)].into_iter().chain(neighbours) {
+            let Ok(alone) = TestCase::new(case.language, program) else { continue };
+            if let Some(failure) = fails_alike(runner, &alone, &failure)? {
+                return Ok((alone, failure));
+            }
         }
     }
-    Ok(failure)
+    Ok((case, failure))
+}
+
+/// Those of a shrunk program's features without which it would pass.
+fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<Features> {
+    let all = Features::of(&known.case);
+    let only = |features: &[Feature]| Ok(features.iter().cloned().collect());
+    let jumps = known
+        .case
+        .source()
+        .lines()
+        .filter(|line| line.starts_with("if") || line.starts_with("go"))
+        .count();
+    match known.evidence.causes.first() {
+        _ if all.contains(&Feature::Neighbours) => return only(&[Feature::Neighbours]),
+        Some(Cause::OffsetTooLarge { .. }) => return only(&[Feature::FarJump]),
+        Some(Cause::JumpIsOff { .. })
+            if !all.contains(&Feature::BackwardJump) && all.contains(&Feature::Jump) =>
+        {
+            return only(&[Feature::Jump]);
+        }
+        // In a program that stays long, most commands only take up room, and any would do.
+        _ if all.contains(&Feature::FarJump)
+            && known.failure.finding.is_wrong_code()
+            && jumps <= 3 =>
+        {
+            return only(&[Feature::FarJump]);
+        }
+        _ if all.contains(&Feature::Length) && !all.contains(&Feature::Call) => {
+            return only(&[Feature::Length]);
+        }
+        _ => {}
+    }
+    let mut needed = Vec::new();
+    for feature in all.iter() {
+        let is_needed = match known.case.without(feature).next() {
+            Some(rewritten) => runner.run(&rewritten)?.wrong_answer().is_none(),
+            None => !feature.is_commonplace(),
+        };
+        needed.extend(is_needed.then(|| feature.clone()));
+    }
+    only(&needed)
 }

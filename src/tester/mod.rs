@@ -1,47 +1,50 @@
-//! Judges someone else's compiler.
+//! Judges someone else's compiler. `docs/tester-architecture.md` is the map.
 //!
-//! A submission is copied and built (`submission`, `sources`). An examiner then gives it each topic's
-//! programs, and says what went wrong (`examiners`, `session`). The failures are shrunk to distinct
-//! faults (`diagnosis`), and reported. All that a submission does, it does in a `cage`.
+//! A submission is copied and built (`submission`, `build`). A test driver then gives it each
+//! topic's programs (`programs`, `drivers`, `session`). The failures are shrunk to distinct faults
+//! (`diagnosis`), which get their `evidence` and are reported. All that a submission does, it does in
+//! a `sandbox`.
 //!
 //! Invariant: a program passes only when an answer has been read and found right.
 
 mod assignments;
-mod c_compiler;
-mod c_text;
-mod cage;
+mod build;
 mod commands;
 mod diagnosis;
-mod disassembly;
-mod examiners;
+mod drivers;
+mod evidence;
+mod finding;
+pub mod programs;
 pub mod report;
+mod runner;
+mod sandbox;
 mod session;
-mod sources;
 mod submission;
-mod trial;
 mod verdict;
 
 pub use assignments::{ASSIGNMENTS, Assignment};
-pub use cage::{execute_in_cage, missing_protection};
+pub use sandbox::{execute_in_sandbox, missing_protection};
 pub use submission::Submission;
-pub use trial::Case;
-pub use verdict::Verdict;
+pub use verdict::{Note, Verdict};
 
 use std::io;
 use std::path::PathBuf;
 
 use crate::front::Language;
 use crate::host::interrupt::Postponed;
-use c_compiler::Harness;
-use examiners::Examiner;
-use session::Session;
+use build::{Compiler, Support};
+use drivers::TestDriver;
+use programs::{Program, TestCase, Topic};
+use sandbox::Privacy;
 use submission::Scratch;
-use verdict::{Fault, Rule};
+use verdict::Obstacle;
 
 /// What the user has chosen, for all submissions.
 #[derive(Default)]
 pub struct Plan {
     pub language: Option<Language>,
+    /// The C function that students write, if it is not the assignment's usual one.
+    pub function: Option<String>,
     /// A shell command that is the compiler, in place of C files.
     pub command: Option<String>,
     /// A shell command that builds it first.
@@ -50,9 +53,12 @@ pub struct Plan {
     pub allowed: Vec<PathBuf>,
     /// Every submission and report. A submission can read none of them but itself.
     pub private: Vec<PathBuf>,
-    pub cases: Vec<Case>,
+    /// The user's own programs.
+    pub cases: Vec<Program>,
+    /// What every verdict starts with.
+    pub notes: Vec<Note>,
     /// The topics to try. Empty means all.
-    pub only: Vec<String>,
+    pub only: Vec<Topic>,
     pub seed: u64,
     /// How many random programs to try. `None` is the assignment's own number.
     pub count: Option<u64>,
@@ -62,89 +68,59 @@ pub struct Plan {
     pub is_class: bool,
 }
 
+/// How far the work on a submission has come.
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Building,
+    Trying(Topic),
+}
+
 pub struct Tester {
     plan: Plan,
-    harness: Harness,
-}
-
-/// Why a submission was not examined.
-enum Obstacle {
-    /// Its own fault, with what the C compiler said.
-    DoesNotBuild {
-        got: String,
-        said: String,
-    },
-    System(io::Error),
-}
-
-impl Obstacle {
-    /// There is nothing to build.
-    fn missing(got: impl Into<String>) -> Obstacle {
-        Obstacle::DoesNotBuild { got: got.into(), said: String::new() }
-    }
-}
-
-impl From<io::Error> for Obstacle {
-    fn from(error: io::Error) -> Obstacle {
-        Obstacle::System(error)
-    }
+    support: Support,
 }
 
 impl Tester {
     pub fn new(plan: Plan) -> Tester {
-        Tester { plan, harness: Harness::default() }
+        Tester { plan, support: Support::default() }
     }
 
-    /// `progress` hears the name of each stage.
-    pub fn judge(&self, submission: &Submission, progress: &dyn Fn(&str)) -> Verdict {
-        let mut verdict = Verdict::new(submission.name.clone());
-        progress("building");
-        let outcome =
-            self.with_examiner(submission, &mut verdict, |examiner, assignment, verdict| {
-                Session::new(examiner, assignment).conduct(&self.plan, verdict, progress)
-            });
-        match outcome {
-            Ok(()) => {}
-            Err(Obstacle::DoesNotBuild { got, said }) => {
-                verdict.faults.push(Fault { said, ..Fault::without_program(Rule::Builds, got) });
-            }
-            Err(Obstacle::System(error)) => verdict.error = Some(error.to_string()),
-        }
-        let was_denied = |fault: &Fault| fault.said.contains("Permission denied");
-        if self.plan.command.is_some() && verdict.faults.iter().any(was_denied) {
-            verdict.note("if it needs to read something outside its folder, give --allow".into());
-        }
+    pub fn judge(&self, submission: &Submission, progress: &dyn Fn(Stage)) -> Verdict {
+        let (name, notes) = (submission.name.clone(), self.plan.notes.clone());
+        let mut verdict = Verdict { name, notes, ..Verdict::default() };
+        progress(Stage::Building);
+        let outcome = self.with_driver(submission, &mut verdict, |driver, assignment, verdict| {
+            session::run(driver, assignment, &self.plan, verdict, progress)
+        });
+        verdict.obstacle = outcome.err();
         commands::suggest(&mut verdict, submission, &self.plan);
         verdict
     }
 
-    /// Opens gdb at the first instruction that the submission makes for the first case.
-    pub fn debug(&self, submission: &Submission) -> io::Result<()> {
-        let case =
-            self.plan.cases.first().ok_or(io::Error::other("there is no program to debug"))?;
-        let mut verdict = Verdict::new(String::new());
-        let outcome = self.with_examiner(submission, &mut verdict, |examiner, assignment, _| {
-            let trial = case.trial(assignment.language).map_err(io::Error::other)?;
-            let mut session = Session::new(examiner, assignment);
-            session.find_manner()?;
-            session.examiner.debug(&trial)
+    /// Opens gdb at the first instruction that the submission generates for the first case.
+    pub fn debug(&self, submission: &Submission) -> Result<(), String> {
+        let mut verdict = Verdict::default();
+        let outcome = self.with_driver(submission, &mut verdict, |driver, assignment, _| {
+            let program = self.plan.cases.first().expect("--gdb requires --program");
+            let case = TestCase::supplied(assignment.language, program)
+                .map_err(|why| io::Error::other(report::sentences::unfair(&why)))?;
+            runner::choose_convention(driver, assignment.language)?;
+            Ok(driver.debug(&case)?)
         });
-        outcome.map_err(|obstacle| match obstacle {
-            Obstacle::DoesNotBuild { got, said } => io::Error::other(format!("{got}: {said}")),
-            Obstacle::System(error) => error,
-        })
+        outcome.map_err(|obstacle| report::sentences::obstacle_with_log(&obstacle))
     }
 
-    fn with_examiner(
+    fn with_driver(
         &self,
         submission: &Submission,
         verdict: &mut Verdict,
-        work: impl FnOnce(&mut dyn Examiner, &Assignment, &mut Verdict) -> io::Result<()>,
+        work: impl FnOnce(&mut dyn TestDriver, &Assignment, &mut Verdict) -> Result<(), Obstacle>,
     ) -> Result<(), Obstacle> {
         let _until_the_scratch_folder_is_gone = Postponed::new()?;
-        let scratch = Scratch::new(cage::Privacy::new(&submission.paths, &self.plan.private))?;
-        let (mut examiner, assignment) =
-            examiners::prepare(submission, &self.plan, &self.harness, &scratch, verdict)?;
-        Ok(work(&mut *examiner, assignment, verdict)?)
+        let scratch = Scratch::new(Privacy::new(&submission.paths, &self.plan.private))?;
+        let compiler = Compiler::new(&scratch, &self.support)?;
+        let (mut driver, assignment) =
+            drivers::prepare(submission, &self.plan, &compiler, verdict)?;
+        work(&mut *driver, assignment, verdict)
     }
 }

@@ -1,188 +1,286 @@
-//! Takes one submission through the topics, and keeps the scores.
+//! Takes one submission through the topics, and keeps the tallies.
+//!
+//! A topic measures only itself. When a program fails for a fault that belongs to another topic, it
+//! is rewritten to do without what that fault breaks, and tried again. If it cannot be rewritten, it
+//! is not judged.
 
 use std::io;
 
-use super::examiners::{Examiner, Outcome};
-use super::trial::{self, Trial};
-use super::verdict::{Exhibit, Fault, Rule, Score};
-use super::{Assignment, Plan, Verdict, diagnosis};
+use super::diagnosis::Diagnosis;
+use super::drivers::{Failure, MemoryCheck, Outcome, TestDriver};
+use super::finding::Rule;
+use super::programs::{Scenario, TestCase, Topic, random, topics};
+use super::runner::{self, Runner};
+use super::verdict::{Listing, Note, Obstacle, Reason, Tally};
+use super::{Assignment, Plan, Stage, Verdict};
 use crate::base::source::Source;
 use crate::base::threads::Threads;
 use crate::driver::{Driver, Kind, Options};
-use crate::random::course::{self, Exercise, FEW_STEPS, topics};
 
-/// How many times the usual limits a program gets before it is first said to hang.
-const GENEROUS: u32 = 5;
-/// What hangs may cost, in milliseconds, before a topic is cut short, and before the rest are left out too.
-const TOPIC_LOSS: u32 = 600;
-const TOTAL_LOSS: u32 = 4000;
-const HANGS_AT_LEAST: u32 = 5;
+/// What hangs may cost in one topic, in milliseconds. After the first figure, a program that has
+/// what another topic's fault needs is no longer tried as it is. After the second, the topic ends.
+const LOSS_TO_KNOWN_FAULTS: u32 = 200;
+const TOPIC_LOSS: u32 = 1000;
+/// One program is rewritten for at most so many faults.
+const MOST_REWRITES: usize = 6;
+/// A run under the sanitizers is slow, so a topic gets only so many.
+const MOST_MEMORY_CHECKS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Pace {
-    Unknown,
-    /// It has needed more than the usual time, and ended.
-    Slow,
-    /// It has hung with generous limits, so it has failed, and need not be waited for again.
-    Hangs,
+enum Status {
+    Passed,
+    Failed,
+    /// A fault that this topic is not about stood in the way.
+    Blocked,
+    /// It could not be judged, through no fault of the submission's.
+    Skipped,
 }
 
-pub struct Session<'a> {
-    pub examiner: &'a mut dyn Examiner,
-    assignment: &'a Assignment,
-    pace: Pace,
-    pub lost_milliseconds: u32,
-    hangs: u32,
+struct Session<'a, 'b> {
+    runner: Runner<'a>,
+    diagnosis: Diagnosis,
+    verdict: &'b mut Verdict,
+    /// What hangs had cost when the current topic began.
+    lost_before_topic: u32,
 }
 
-/// A trial with one of the things that went wrong in it.
-pub struct Failure {
-    pub trial: Trial,
-    pub fault: Fault,
+pub fn run(
+    driver: &mut dyn TestDriver,
+    assignment: &Assignment,
+    plan: &Plan,
+    verdict: &mut Verdict,
+    progress: &dyn Fn(Stage),
+) -> Result<(), Obstacle> {
+    let chosen = test_cases(assignment, plan, verdict);
+    if chosen.is_empty() {
+        return Err(Obstacle::NotJudged(Reason::NothingToTry));
+    }
+    runner::choose_convention(driver, assignment.language)?;
+    let rules = Rule::ABOUT_ANSWERS.iter().chain(driver.further_rules());
+    verdict.rules = rules.map(|&rule| (rule, Tally::default())).collect();
+    let diagnosis = Diagnosis::new(driver.runs_for_shrinking());
+    let mut session =
+        Session { runner: Runner::new(driver), diagnosis, verdict, lost_before_topic: 0 };
+    for (topic, cases) in &chosen {
+        progress(Stage::Trying(*topic));
+        session.try_topic(*topic, cases)?;
+    }
+    session.check_memory(&chosen)?;
+    if plan.shows_code {
+        chosen.iter().flat_map(|(_, cases)| cases).try_for_each(|case| session.list(case))?;
+    }
+    session.finish();
+    Ok(())
 }
 
-impl<'a> Session<'a> {
-    pub fn new(examiner: &'a mut dyn Examiner, assignment: &'a Assignment) -> Session<'a> {
-        Session { examiner, assignment, pace: Pace::Unknown, lost_milliseconds: 0, hangs: 0 }
+/// The chosen topics in the order in which they are tried. The user's cases come last, when the
+/// faults that they meet are known.
+fn test_cases(
+    assignment: &Assignment,
+    plan: &Plan,
+    verdict: &mut Verdict,
+) -> Vec<(Topic, Vec<TestCase>)> {
+    let language = assignment.language;
+    let is_chosen = |topic| plan.only.is_empty() || plan.only.contains(&topic);
+    let mut all = Vec::new();
+    for (topic, programs) in topics::of(language).into_iter().filter(|(topic, _)| is_chosen(*topic))
+    {
+        let case = |program| TestCase::new(language, program).expect("our programs are fair");
+        all.push((topic, programs.into_iter().map(case).collect()));
+    }
+    if is_chosen(Topic::Random) {
+        let seeds = (0..plan.count.unwrap_or(assignment.random_programs))
+            .map(|at| plan.seed.wrapping_add(at));
+        all.push((Topic::Random, seeds.map(|seed| random::test_case(language, seed)).collect()));
+    }
+    let mut supplied = Vec::new();
+    for program in plan.cases.iter().filter(|_| is_chosen(Topic::Cases)) {
+        match (TestCase::supplied(language, program), &program.scenario) {
+            (Ok(case), _) => supplied.push(case),
+            (Err(why), Scenario::Supplied { name, .. }) => {
+                verdict.note(Note::UnfairCase { name: name.clone(), why })
+            }
+            (Err(_), _) => unreachable!("the user's programs are supplied"),
+        }
+    }
+    all.push((Topic::Cases, supplied));
+    all.retain(|(_, cases)| !cases.is_empty());
+    all
+}
+
+impl Session<'_, '_> {
+    fn lost_in_topic(&self) -> u32 {
+        self.runner.lost_milliseconds - self.lost_before_topic
     }
 
-    pub fn examine(&mut self, trial: &Trial) -> io::Result<Outcome> {
-        let patience = if self.pace == Pace::Slow { GENEROUS } else { 1 };
-        let mut outcome = self.examiner.examine(trial, patience)?;
-        let loss = outcome.lost_milliseconds();
-        if loss > 0 && self.pace == Pace::Unknown {
-            outcome = self.examiner.examine(trial, GENEROUS)?;
-            self.pace = if outcome.lost_milliseconds() > 0 { Pace::Hangs } else { Pace::Slow };
-        }
-        if outcome.lost_milliseconds() > 0 {
-            self.lost_milliseconds += loss;
-            self.hangs += 1;
-        }
-        Ok(outcome)
-    }
-
-    /// Where an assignment has been set in more than one way, finds the one that was followed.
-    pub fn find_manner(&mut self) -> io::Result<()> {
-        if self.examiner.manners() == 1 {
-            return Ok(());
-        }
-        let language = self.assignment.language;
-        let firsts =
-            topics::of(language).into_iter().take(2).map(|mut topic| topic.drafts.swap_remove(0).0);
-        let trials: Vec<Trial> = firsts
-            .filter_map(|draft| course::solve(language, &draft, FEW_STEPS).ok())
-            .map(Trial::from)
-            .collect();
-        let (mut best, mut most_passed) = (0, 0);
-        for manner in 0..self.examiner.manners() {
-            self.examiner.set_manner(manner);
-            let mut passed = 0;
-            for trial in &trials {
-                let outcome = self.examiner.examine(trial, 2)?;
-                passed += usize::from(outcome.has_right_answers());
+    fn try_topic(&mut self, topic: Topic, cases: &[TestCase]) -> io::Result<()> {
+        let mut tally = Tally::default();
+        self.lost_before_topic = self.runner.lost_milliseconds;
+        self.diagnosis.begin_topic(topic);
+        for case in cases {
+            let result = if self.lost_in_topic() < TOPIC_LOSS {
+                self.judge(topic, case)?
+            } else {
+                self.verdict.note(Note::CutShort);
+                Status::Blocked
+            };
+            count(&mut tally, result);
+            if result != Status::Skipped {
+                self.verdict.rules.iter_mut().for_each(|(_, tally)| tally.planned += 1);
             }
-            if passed > most_passed {
-                (best, most_passed) = (manner, passed);
-            }
-            if passed == trials.len() {
-                break;
+            if let (Status::Failed, Scenario::Supplied { name, bytes: Some(_) }) =
+                (result, &case.program.scenario)
+            {
+                self.verdict.note(Note::FailedCase { name: name.clone() });
             }
         }
-        self.examiner.set_manner(best);
+        self.verdict.topics.push((topic, tally));
         Ok(())
     }
 
-    pub fn conduct(
-        mut self,
-        plan: &Plan,
-        verdict: &mut Verdict,
-        progress: &dyn Fn(&str),
-    ) -> io::Result<()> {
-        let syllabus = trial::syllabus(self.assignment, plan, verdict);
-        if syllabus.is_empty() {
-            return Err(io::Error::other("none of the chosen topics has a program for it"));
-        }
-        self.find_manner()?;
-        let rules = self.examiner.rules().iter();
-        verdict.rules = rules
-            .map(|rule| Score { name: rule.name(), passed: 0, tried: 0, planned: 0 })
-            .collect();
-        let mut failures = Vec::new();
-        for (name, trials) in syllabus {
-            progress(name);
-            self.topic(name, trials, verdict, &mut failures)?;
-        }
-        verdict.rules.retain(|score| score.tried > 0);
-        if verdict.topics.iter().any(|topic| topic.tried < topic.planned) {
-            verdict.note("some programs were not tried, since too many had hung".into());
-        }
-        progress("shrinking");
-        if verdict.topics.iter().all(|topic| topic.passed == 0) {
-            // Until something works, every failure is the first one again.
-            failures.truncate(1);
-        }
-        verdict.faults = diagnosis::distinct_faults(&mut self, failures)?;
-        Ok(())
-    }
-
-    fn topic(
-        &mut self,
-        name: &'static str,
-        trials: Vec<Trial>,
-        verdict: &mut Verdict,
-        failures: &mut Vec<Failure>,
-    ) -> io::Result<()> {
-        let mut score = Score { name, passed: 0, tried: 0, planned: trials.len() };
-        let lost_before = self.lost_milliseconds;
-        for trial in trials {
-            let is_hopeless = self.lost_milliseconds >= TOTAL_LOSS && self.hangs >= HANGS_AT_LEAST;
-            if is_hopeless || self.lost_milliseconds - lost_before >= TOPIC_LOSS {
-                break;
-            }
-            let Outcome { faults, notes, code, is_judged } = self.examine(&trial)?;
-            notes.into_iter().for_each(|note| verdict.note(note));
-            if !is_judged {
-                score.planned -= 1;
+    fn judge(&mut self, topic: Topic, original: &TestCase) -> io::Result<Status> {
+        let mut case = original.clone();
+        let avoids_hangs = topic != Topic::Cases && self.lost_in_topic() >= LOSS_TO_KNOWN_FAULTS;
+        for attempt in 0..=MOST_REWRITES {
+            if avoids_hangs && let Some(rewritten) = self.diagnosis.work_around(&case) {
+                case = rewritten;
                 continue;
             }
-            score.tried += 1;
-            score.passed += usize::from(faults.iter().all(|fault| fault.rule.is_scored_apart()));
-            count_rules(&mut verdict.rules, &faults);
-            if let Some(name) = trial.exhibit.clone() {
-                verdict.exhibits.push(Exhibit { name, code, ours: our_code(&trial.exercise) });
+            if avoids_hangs && self.diagnosis.is_blocked(&case) {
+                break;
             }
-            for fault in faults {
-                let fault = Fault { topic: name, ..fault };
-                failures.push(Failure { trial: trial.clone(), fault });
+            let outcome = self.runner.run(&case)?;
+            if let Some(note) = outcome.reason_to_skip() {
+                self.verdict.note(note);
+                return Ok(Status::Skipped);
+            }
+            // Only the programs as planned count for the rules, so that they count alike for all.
+            if attempt == 0 {
+                count_rules(&mut self.verdict.rules, &outcome);
+            }
+            let Some(failure) = outcome.wrong_answer() else {
+                if attempt > 0 {
+                    self.verdict.note(Note::WorkedAround);
+                }
+                return self.judge_conventions(&case, &outcome.failures);
+            };
+            let costs_topic = self.diagnosis.attribute(&mut self.runner, &case, failure)?;
+            if costs_topic || topic == Topic::Cases {
+                return Ok(Status::Failed);
+            }
+            match self.diagnosis.work_around(&case) {
+                Some(rewritten) => case = rewritten,
+                None => break,
             }
         }
-        if score.planned > 0 {
-            verdict.topics.push(score);
+        self.verdict.note(Note::Blocked);
+        Ok(Status::Blocked)
+    }
+
+    /// For a program that gave the right answers, but may have broken another rule.
+    fn judge_conventions(&mut self, case: &TestCase, failures: &[Failure]) -> io::Result<Status> {
+        self.diagnosis.something_works = true;
+        for failure in failures {
+            self.diagnosis.record_broken_rule(&mut self.runner, case, failure)?;
+        }
+        let costs_topic = failures.iter().any(|failure| !failure.finding.rule().is_scored_apart());
+        Ok(if costs_topic { Status::Failed } else { Status::Passed })
+    }
+
+    /// Compiles a sample of the programs under the sanitizers, whatever came of them before.
+    fn check_memory(&mut self, chosen: &[(Topic, Vec<TestCase>)]) -> io::Result<()> {
+        if !self.diagnosis.something_works {
+            return Ok(());
+        }
+        let mut tally = Tally::default();
+        for (topic, cases) in chosen {
+            self.diagnosis.begin_topic(*topic);
+            for case in memory_sample(*topic, cases) {
+                let result = match self.runner.driver.check_memory(case)? {
+                    MemoryCheck::NotOurBuild => return Ok(()),
+                    MemoryCheck::NoSanitizer => {
+                        self.verdict.note(Note::NoSanitizer);
+                        return Ok(());
+                    }
+                    MemoryCheck::Clean => Status::Passed,
+                    MemoryCheck::Unfinished => Status::Blocked,
+                    MemoryCheck::Error(failure) => {
+                        self.diagnosis.record_broken_rule(&mut self.runner, case, &failure)?;
+                        Status::Failed
+                    }
+                };
+                count(&mut tally, result);
+            }
+        }
+        // Sanitizers that cannot start on this system must not cost a right compiler anything.
+        if !self.diagnosis.has_faults() {
+            tally.planned = tally.tried;
+        }
+        self.verdict.rules.push((Rule::Memory, tally));
+        Ok(())
+    }
+
+    fn list(&mut self, case: &TestCase) -> io::Result<()> {
+        if let Scenario::Supplied { name, .. } = &case.program.scenario {
+            let code = self.runner.driver.explain(case, None)?.code;
+            self.verdict.listings.push(Listing { name: name.clone(), code, ours: our_code(case) });
         }
         Ok(())
     }
-}
 
-/// Code that did not return tells nothing of the calling convention.
-fn count_rules(scores: &mut [Score], faults: &[Fault]) {
-    let returned =
-        !faults.iter().any(|fault| matches!(fault.rule, Rule::Builds | Rule::Crash | Rule::Hang));
-    for rule in Rule::ALL {
-        let is_broken = faults.iter().any(|fault| fault.rule == rule);
-        if let Some(score) = scores.iter_mut().find(|score| score.name == rule.name())
-            && (returned || is_broken || rule.is_about_answers())
-        {
-            score.tried += 1;
-            score.planned += 1;
-            score.passed += usize::from(!is_broken && (returned || rule != Rule::Result));
+    fn finish(self) {
+        let Session { runner, diagnosis, verdict, .. } = self;
+        diagnosis.charge_unmet_faults(&mut verdict.topics);
+        verdict.faults = diagnosis.into_faults(&*runner.driver);
+        // A wild jump may lose a register too. That is the jump's fault, and costs the rule nothing.
+        for (rule, tally) in verdict.rules.iter_mut().filter(|(rule, _)| rule.is_scored_apart()) {
+            if verdict.faults.iter().all(|fault| fault.finding.rule() != *rule) {
+                tally.tried = tally.passed;
+            }
+        }
+        verdict.topics.sort_by_key(|(topic, _)| *topic != Topic::Cases);
+        if verdict.passed() {
+            verdict.notes.extend(runner.driver.advice());
         }
     }
 }
 
-fn our_code(exercise: &Exercise) -> String {
-    let (source, row) = (Source::new("program", &exercise.source), exercise.language.row());
+fn count(tally: &mut Tally, result: Status) {
+    tally.passed += usize::from(result == Status::Passed);
+    tally.tried += usize::from(matches!(result, Status::Passed | Status::Failed));
+    tally.planned += usize::from(result != Status::Skipped);
+}
+
+/// Code that never returned tells nothing about the other rules. Nor does a lost register count
+/// in code that went wrong anyway, since a wild jump can lose any.
+fn count_rules(tallies: &mut [(Rule, Tally)], outcome: &Outcome) {
+    let wrong = outcome.wrong_answer().map(|failure| failure.finding.rule());
+    let has_returned = matches!(wrong, None | Some(Rule::Result));
+    for (rule, tally) in tallies {
+        let is_broken = outcome.failures.iter().any(|failure| failure.finding.rule() == *rule);
+        let is_judged = match rule {
+            Rule::Builds | Rule::Crash | Rule::Hang => true,
+            Rule::Result => has_returned,
+            _ => wrong.is_none() || has_returned && !is_broken,
+        };
+        tally.tried += usize::from(is_judged);
+        tally.passed += usize::from(is_judged && !is_broken);
+    }
+}
+
+/// Tables overflow on the largest programs, so those are the ones to try.
+fn memory_sample(topic: Topic, cases: &[TestCase]) -> Vec<&TestCase> {
+    if matches!(topic, Topic::Cases | Topic::Limits | Topic::Repeated) {
+        return cases.iter().take(MOST_MEMORY_CHECKS).collect();
+    }
+    let longest = cases.iter().skip(1).max_by_key(|case| case.source().len());
+    cases.first().into_iter().chain(longest).collect()
+}
+
+fn our_code(case: &TestCase) -> String {
+    let (source, row) = (Source::new("program", case.source()), case.language.row());
     let kind = if row.has_stack_machine { Kind::StackMachine } else { Kind::Listing };
-    let options = Options { language: Some(exercise.language), ..Options::default() };
+    let options = Options { language: Some(case.language), ..Options::default() };
     let mut driver = Driver::new(options, Threads::ONE);
     let unit = driver.parse(&source, Some("f".as_ref()), kind).ok().and_then(|parsed| parsed.unit);
     unit.and_then(|unit| driver.text(&unit, kind).ok()).unwrap_or_default()

@@ -4,13 +4,13 @@
 //! can be shown nothing but the submission's own text.
 
 use std::collections::VecDeque;
+use std::fs;
 use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
-use std::{fs, path};
 
-use super::c_text;
-use super::cage::{self, Privacy};
+use super::build::c_text;
+use super::sandbox::{self, Privacy};
 
 const MOST_FILES: usize = 400;
 const MOST_ENTRIES: usize = 20_000;
@@ -23,40 +23,56 @@ pub struct Submission {
     pub paths: Vec<PathBuf>,
 }
 
-/// The tester writes only in `given` and reads back only from `built`, and a submission's own code
-/// can write only in `work`. So it cannot leave a link where the tester would follow it.
+/// The tester opens files only in `given` and `built` once a submission has run, and a submission's
+/// own code can write only in `work`. So it cannot leave a link where the tester would follow it.
 pub struct Scratch {
     root: tempfile::TempDir,
     pub given: PathBuf,
     pub built: PathBuf,
     pub work: PathBuf,
     pub privacy: Privacy,
+    system: Vec<PathBuf>,
 }
 
 impl Scratch {
     pub fn new(privacy: Privacy) -> io::Result<Scratch> {
         let private = fs::Permissions::from_mode(0o700);
         let root = tempfile::Builder::new()
-            .prefix(cage::SCRATCH_PREFIX)
+            .prefix(sandbox::SCRATCH_PREFIX)
             .permissions(private)
             .tempdir()
             .map_err(|error| {
                 io::Error::new(error.kind(), format!("no temporary folder can be made: {error}"))
             })?;
-        let base = path::absolute(root.path())?;
+        let base = root.path().canonicalize()?;
         let [given, built, work] = ["given", "built", "work"].map(|name| base.join(name));
         [&given, &built, &work].into_iter().try_for_each(fs::create_dir)?;
-        Ok(Scratch { root, given, built, work, privacy })
+        Ok(Scratch { root, given, built, work, system: sandbox::system(&privacy), privacy })
     }
 
     /// The system's programs and libraries, and `own`.
     pub fn readable(&self, own: &[PathBuf]) -> Vec<PathBuf> {
-        [&cage::system(&self.privacy), own].concat()
+        [&self.system[..], own].concat()
     }
 
     /// Each copy has its whole path under here, so that `../` in an include still works.
     pub fn copies(&self) -> PathBuf {
         self.given.join("source")
+    }
+
+    /// `text` without the names of our folders, which mean nothing to the user.
+    pub fn without_folders(&self, text: &str) -> String {
+        let folders = [&self.given, &self.built, &self.work];
+        folders
+            .iter()
+            .fold(text.into(), |text, folder| text.replace(&format!("{}/", folder.display()), ""))
+    }
+
+    /// Puts a source file in `work`, since a compiler may write its output beside its source. The
+    /// file is renamed into place, which replaces any link that the submission has left there.
+    pub fn hand_over(&self, name: &str, contents: &[u8]) -> io::Result<PathBuf> {
+        let path = self.work.join(name);
+        fs::rename(self.give("next-source", contents)?, &path).map(|()| path)
     }
 
     /// Writes a file for the submission or the C compiler to read.
@@ -83,6 +99,7 @@ impl Drop for Scratch {
     }
 }
 
+#[derive(Clone)]
 pub struct File {
     /// As the user knows it.
     pub name: String,

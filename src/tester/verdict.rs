@@ -1,153 +1,14 @@
-//! What the tester has found out about one submission.
+//! What the tester has found out about one submission, as data.
 
+use std::io;
+
+use super::finding::{CodeLine, Evidence, Finding, Rule};
+use super::programs::{Program, Run, Topic, Unfair};
+use super::sandbox::{Excess, Refusal};
 use crate::front::Language;
-use crate::random::course::Run;
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Rule {
-    Builds,
-    Result,
-    Crash,
-    Hang,
-    SavedRegisters,
-    Alignment,
-    Placement,
-    FrameComments,
-}
-
-impl Rule {
-    pub const ALL: [Rule; 8] = {
-        use Rule::*;
-        [Builds, Result, Crash, Hang, SavedRegisters, Alignment, Placement, FrameComments]
-    };
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Rule::Builds => "builds",
-            Rule::Result => "result",
-            Rule::Crash => "crash",
-            Rule::Hang => "hang",
-            Rule::SavedRegisters => "saved-registers",
-            Rule::Alignment => "alignment",
-            Rule::Placement => "placement",
-            Rule::FrameComments => "frame-comments",
-        }
-    }
-
-    pub fn headline(self) -> &'static str {
-        match self {
-            Rule::Builds => "no working code for a valid program",
-            Rule::Result => "a wrong result",
-            Rule::Crash => "a crash",
-            Rule::Hang => "it does not end",
-            Rule::SavedRegisters => "the caller's registers or stack are not restored",
-            Rule::Alignment => "the stack is not aligned at a call",
-            Rule::Placement => "a variable lives in the wrong place",
-            Rule::FrameComments => "the frame is not drawn in comments",
-        }
-    }
-
-    /// Whether breaking it leaves a program without its right answer.
-    pub fn is_about_answers(self) -> bool {
-        matches!(self, Rule::Builds | Rule::Result | Rule::Crash | Rule::Hang)
-    }
-
-    /// Whether it is measured on every program. One such fault would fail every topic, and hide
-    /// what works, so it is scored on its own.
-    pub fn is_scored_apart(self) -> bool {
-        matches!(self, Rule::SavedRegisters | Rule::Alignment)
-    }
-}
-
-/// How a topic went, or how often a rule was kept.
-#[derive(Clone)]
-pub struct Score {
-    pub name: &'static str,
-    pub passed: usize,
-    pub tried: usize,
-    /// More than were tried, if hangs cut it short.
-    pub planned: usize,
-}
-
-impl Score {
-    pub fn is_full(&self) -> bool {
-        self.passed == self.planned
-    }
-
-    /// Rounded down, so that only a full score is 100.
-    pub fn percent(&self) -> usize {
-        (100 * self.passed).checked_div(self.planned).unwrap_or(0)
-    }
-}
-
-/// A line of the student's machine code or assembly.
-#[derive(Clone)]
-pub struct CodeLine {
-    pub text: String,
-    /// Why it is evidence.
-    pub mark: Option<String>,
-}
-
-impl CodeLine {
-    pub fn unmarked(text: &str) -> Vec<CodeLine> {
-        text.lines().map(|line| CodeLine { text: line.replace('\t', "    "), mark: None }).collect()
-    }
-}
-
-#[derive(Clone)]
-pub struct Fault {
-    pub rule: Rule,
-    pub topic: &'static str,
-    /// As the submission was given it. Empty if it got no program.
-    pub program: String,
-    /// Other programs that the same process compiled, before this one and after it.
-    pub neighbours: [Vec<String>; 2],
-    pub run: Option<Run>,
-    pub expected: String,
-    pub got: String,
-    /// What else the run has shown about `got`.
-    pub remark: &'static str,
-    /// What the compiler printed, or the tools said of its output.
-    pub said: String,
-    pub code: Vec<CodeLine>,
-    /// The time that waiting for a hang has cost.
-    pub lost_milliseconds: u32,
-    /// Commands that repeat it, and that open it in gdb.
-    pub repeat: Option<String>,
-    pub debug: Option<String>,
-}
-
-impl Fault {
-    pub fn has_neighbours(&self) -> bool {
-        self.neighbours.iter().any(|programs| !programs.is_empty())
-    }
-
-    pub fn without_program(rule: Rule, got: impl Into<String>) -> Fault {
-        Fault {
-            rule,
-            topic: "",
-            program: String::new(),
-            neighbours: Default::default(),
-            run: None,
-            expected: String::new(),
-            got: got.into(),
-            remark: "",
-            said: String::new(),
-            code: Vec::new(),
-            lost_milliseconds: 0,
-            repeat: None,
-            debug: None,
-        }
-    }
-}
-
-/// The code for one of the user's cases, shown on request.
-pub struct Exhibit {
-    pub name: String,
-    pub code: Vec<CodeLine>,
-    /// Our own code at `-O0`.
-    pub ours: String,
-}
+/// The total that a submission gets if everything passes.
+pub const SCALE: f64 = 10.0;
 
 #[derive(Default)]
 pub struct Verdict {
@@ -155,28 +16,226 @@ pub struct Verdict {
     pub language: Option<Language>,
     /// The files that were built.
     pub files: Vec<String>,
-    pub notes: Vec<String>,
-    pub topics: Vec<Score>,
-    pub rules: Vec<Score>,
+    pub notes: Vec<Note>,
+    pub topics: Vec<(Topic, Tally)>,
+    pub rules: Vec<(Rule, Tally)>,
     pub faults: Vec<Fault>,
-    pub exhibits: Vec<Exhibit>,
-    /// Why the tester itself could not finish.
-    pub error: Option<String>,
+    pub listings: Vec<Listing>,
+    pub obstacle: Option<Obstacle>,
+}
+
+/// How a topic went, or how often a rule was kept.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub passed: usize,
+    /// Those that passed, and those that failed for a reason that this topic or rule is about.
+    pub tried: usize,
+    /// Also those that another fault of the submission's kept from being judged.
+    pub planned: usize,
+}
+
+impl Tally {
+    pub fn is_judged(self) -> bool {
+        self.tried > 0
+    }
+
+    pub fn has_failures(self) -> bool {
+        self.passed < self.tried
+    }
+
+    /// Of those that were tried. It is rounded down, so that only a full score is 100.
+    pub fn percent(self) -> Option<usize> {
+        (100 * self.passed).checked_div(self.tried)
+    }
+}
+
+/// One mistake in a submission, shown by the smallest program that was found for it.
+pub struct Fault {
+    pub finding: Finding,
+    /// The topic in which it was first met.
+    pub topic: Topic,
+    /// As the submission was given it.
+    pub program: Program,
+    pub run: Run,
+    /// What the compiler printed, or what the tools said of its output.
+    pub messages: String,
+    pub evidence: Evidence,
+    /// Shell commands that repeat it, and that open it in gdb.
+    pub repeat: String,
+    pub debug: Option<String>,
+}
+
+/// The code for one of the user's programs, shown on request.
+pub struct Listing {
+    pub name: String,
+    pub code: Vec<CodeLine>,
+    /// Our own code at `-O0`.
+    pub ours: String,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Note {
+    UnusedFiles {
+        symbol: String,
+        files: Vec<String>,
+    },
+    UnreadableCase {
+        name: String,
+        message: String,
+    },
+    UnfairCase {
+        name: String,
+        why: Unfair,
+    },
+    FailedCase {
+        name: String,
+    },
+    /// Some programs were rewritten to do without what a fault breaks.
+    WorkedAround,
+    /// Some programs could not be.
+    Blocked,
+    CutShort,
+    Refused(Refusal),
+    TooManyFunctions {
+        most: usize,
+    },
+    InputHoldsSource,
+    PlacementUnknown {
+        variable: String,
+    },
+    NotOnStack {
+        variable: String,
+    },
+    CommentsHaveNoOffsets,
+    NoSanitizer,
+    LargestCode {
+        bytes: usize,
+    },
+    NeedsExecutableStack,
+}
+
+/// Why a submission was not given its programs.
+pub enum Obstacle {
+    /// The submission's own fault. `log` is what the build printed about it.
+    DoesNotBuild {
+        problem: BuildProblem,
+        log: String,
+    },
+    NotJudged(Reason),
+}
+
+pub enum BuildProblem {
+    NoCFile,
+    /// No file defines the function of any assignment.
+    NoKnownFunction,
+    Undefined {
+        symbol: String,
+    },
+    DoesNotCompile {
+        file: String,
+    },
+    /// It does not compile, since a header uses `FILE` before anything includes `stdio.h`.
+    HeaderNeedsStdio {
+        file: String,
+        header: String,
+    },
+    CommandFails,
+    CommandExceeds(Excess),
+    NotAFolder,
+}
+
+pub enum Reason {
+    /// A failure of the tester's own, or of the system's.
+    System(String),
+    Refused(Refusal),
+    /// A function has the assignment's parameters, but not its name.
+    OtherName {
+        function: String,
+        file: String,
+    },
+    /// The function has the assignment's name, but not its parameters.
+    OtherSignature {
+        function: String,
+        parameters: usize,
+        language: Language,
+    },
+    NothingToTry,
+}
+
+impl From<BuildProblem> for Obstacle {
+    fn from(problem: BuildProblem) -> Obstacle {
+        Obstacle::DoesNotBuild { problem, log: String::new() }
+    }
+}
+
+impl From<io::Error> for Obstacle {
+    fn from(error: io::Error) -> Obstacle {
+        Obstacle::NotJudged(Reason::System(error.to_string()))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    Passed,
+    Failed,
+    NotJudged,
 }
 
 impl Verdict {
-    pub fn new(name: String) -> Verdict {
-        Verdict { name, ..Verdict::default() }
-    }
-
-    pub fn passed(&self) -> bool {
-        let is_judged = self.error.is_none() && self.topics.iter().any(|topic| topic.tried > 0);
-        is_judged && self.faults.is_empty() && self.topics.iter().all(Score::is_full)
-    }
-
-    pub fn note(&mut self, note: String) {
+    pub fn note(&mut self, note: Note) {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
+    }
+
+    /// The name and tally of each topic, and then of each rule that is scored apart.
+    pub fn rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
+        let rules = self.rules.iter().filter(|(rule, _)| rule.is_scored_apart());
+        let topics = self.topics.iter().map(|&(topic, tally)| (topic.name(), tally));
+        topics.chain(rules.map(|&(rule, tally)| (rule.name(), tally)))
+    }
+
+    pub fn refusal(&self) -> Option<&Refusal> {
+        self.notes
+            .iter()
+            .find_map(|note| if let Note::Refused(refusal) = note { Some(refusal) } else { None })
+    }
+
+    pub fn standing(&self) -> Standing {
+        match self.obstacle {
+            Some(Obstacle::NotJudged(_)) => Standing::NotJudged,
+            Some(Obstacle::DoesNotBuild { .. }) => Standing::Failed,
+            None if !self.faults.is_empty()
+                || self.rows().any(|(_, tally)| tally.has_failures()) =>
+            {
+                Standing::Failed
+            }
+            None if self.refusal().is_some() => Standing::NotJudged,
+            None if self.topics.iter().any(|(_, tally)| tally.is_judged()) => Standing::Passed,
+            None => Standing::NotJudged,
+        }
+    }
+
+    pub fn passed(&self) -> bool {
+        self.standing() == Standing::Passed
+    }
+
+    /// The mean, over the rows, of the share of programs that were seen to work.
+    ///
+    /// A program that one of the submission's faults kept from being judged earns nothing here.
+    /// Otherwise a second fault could raise the total by hiding the first.
+    pub fn score(&self) -> Option<f64> {
+        if self.standing() == Standing::NotJudged || self.refusal().is_some() {
+            return None;
+        }
+        if self.topics.iter().all(|(_, tally)| tally.passed == 0) {
+            return Some(0.0);
+        }
+        let rows = self.rows().filter(|(_, tally)| tally.planned > 0);
+        let shares: Vec<f64> =
+            rows.map(|(_, tally)| tally.passed as f64 / tally.planned as f64).collect();
+        let hundredths = 100.0 * SCALE * shares.iter().sum::<f64>() / shares.len() as f64;
+        // Rounded down, so that only a submission without failures gets the whole scale.
+        Some(hundredths.floor() / 100.0)
     }
 }

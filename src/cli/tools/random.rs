@@ -1,43 +1,47 @@
-//! `linbc random`: a program that keeps to its assignment, with its right answers on request.
+//! `linbc random`: a program that keeps to its assignment, with its expected results on request.
 
 use anyhow::Result;
-use clap::{ArgMatches, Command, value_parser};
+use clap::Parser;
 
-use super::{LAYOUT, flag, language_option, seed_option, valued};
+use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
 use crate::front::Language;
-use crate::random::course;
+use crate::tester::programs::random;
+use crate::tester::report::sentences;
 
 const EXAMPLES: &str = "\
 Examples:
   linbc random --lang linb --seed 3 > three.linb
   linbc random --lang bpl --expected     also some calls and their results, as comments";
 
-pub fn grammar(command: Command) -> Command {
-    let count = valued("count", "N").value_parser(value_parser!(u64)).default_value("1");
-    command
-        .before_help(EXAMPLES)
-        .help_template(LAYOUT)
-        .args_override_self(true)
-        .arg(language_option(&[], "").required(true))
-        .arg(seed_option().help("The same seed gives the same program"))
-        .arg(count.help("Print the programs of so many seeds, with a blank line between"))
-        .arg(flag("expected").help("Add some runs and their right results, as comments"))
+/// Print a random program
+#[derive(Parser)]
+#[command(name = "random", before_help = EXAMPLES, help_template = LAYOUT, args_override_self = true)]
+pub struct Options {
+    /// The program's language
+    #[arg(long, short = 'x', value_parser = super::language(), ignore_case = true)]
+    lang: Language,
+    /// The same seed gives the same program
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Print the programs of so many seeds, with a blank line between
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    count: u64,
+    /// Add some runs and their right results, as comments
+    #[arg(long)]
+    expected: bool,
 }
 
-pub fn run(given: &ArgMatches) -> Result<u8> {
-    let language = given.get_one::<String>("lang").and_then(|name| Language::named(name));
-    let language = language.expect("the grammar requires one");
-    let [first, count] = ["seed", "count"].map(|id| given.get_one::<u64>(id).copied().unwrap_or(1));
-    for at in 0..count {
-        let exercise = course::random(language, first.wrapping_add(at));
-        let mut text = format!("{}{}", if at > 0 { "\n" } else { "" }, exercise.source);
-        for run in exercise.runs.iter().filter(|_| given.get_flag("expected")) {
+pub fn run(options: Options) -> Result<u8> {
+    let comment = options.lang.row().words.comments.first().unwrap_or(&"//");
+    for at in 0..options.count {
+        let case = random::test_case(options.lang, options.seed.wrapping_add(at));
+        let mut text = format!("{}{}", if at > 0 { "\n" } else { "" }, case.source());
+        for run in case.runs.iter().filter(|_| options.expected) {
             text += &format!(
-                "{} {} gives {}\n",
-                course::comment_sign(language),
-                run.call(),
-                run.answer
+                "{comment} {} gives {}\n",
+                sentences::call(run),
+                sentences::answer(&run.expected)
             );
         }
         destination::print(text.as_bytes())?;

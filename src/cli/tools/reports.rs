@@ -1,16 +1,14 @@
 //! The files that `linbc test` writes.
 
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
+use crate::cli::destination::Destination;
 use crate::cli::messages::usage;
-use crate::host::interrupt::Postponed;
+use crate::driver::Kind;
 use crate::tester::Verdict;
-use crate::tester::report::{data, page};
+use crate::tester::report::{json, page, spreadsheet};
 
 const REPORTS: [&str; 3] = ["csv", "json", "html"];
 /// In bytes. A file's name may have 255, and this leaves room for a hash and a suffix.
@@ -39,34 +37,11 @@ pub fn check_report(path: &Path) -> Result<()> {
 
 pub fn write_report(path: &Path, verdicts: &[Verdict]) -> Result<()> {
     let bytes = match report_kind(path) {
-        Some("csv") => data::spreadsheet(verdicts)?,
-        Some("json") => data::json(verdicts).into_bytes(),
+        Some("csv") => spreadsheet::csv(verdicts)?,
+        Some("json") => json::text(verdicts).into_bytes(),
         _ => page::html(verdicts).into_bytes(),
     };
-    replace(path, &bytes).with_context(|| format!("cannot write {}", path.display()))
-}
-
-/// The bytes reach the disk before the rename, so a crash leaves the old report or the new one.
-/// The new one has the old one's mode.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.into());
-    let old = fs::metadata(&path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fs::write(path, bytes);
-    }
-    let _until_the_draft_is_gone = Postponed::new()?;
-    let mode = Permissions::from_mode(if old.is_some() { 0o600 } else { 0o666 });
-    let mut draft = tempfile::Builder::new()
-        .prefix(".linbc")
-        .permissions(mode)
-        .tempfile_in(folder_of(&path))?;
-    draft.write_all(bytes)?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.as_file().sync_all()?;
-    draft.persist(path)?;
-    Ok(())
+    Destination::new(path).write(Kind::Explorer, |out| out.write_all(&bytes))
 }
 
 /// Writes every page that can be written, and then reports the first that could not.

@@ -2,21 +2,22 @@
 
 use std::fs;
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
-use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+use anyhow::{Context, Result, anyhow, bail};
+use clap::{ColorChoice, Parser, ValueHint, value_parser};
 
 use super::reports::{check_report, write_feedback, write_report};
-use super::{LAYOUT, StartBar, flag, language_option, seed_option, valued};
+use super::{StartBar, cases, class};
 use crate::base::source::printable;
+use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
-use crate::cli::input::Input;
 use crate::cli::messages::{self, usage};
 use crate::front::{self, Language};
 use crate::host::parallel::ALL_CORES;
-use crate::tester::report::terminal;
-use crate::tester::{self, ASSIGNMENTS, Assignment, Case, Plan, Submission, Tester, Verdict};
+use crate::tester::programs::{Program, Topic};
+use crate::tester::report::{sentences, terminal};
+use crate::tester::{self, ASSIGNMENTS, Assignment, Plan, Submission, Tester, Verdict};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,234 +27,190 @@ Examples:
   linbc test compilalinb.c --cases exemplos/       your own programs too
   linbc test --each turma/* --report notas.csv     a class: each operand is one submission";
 
-pub fn grammar(command: Command) -> Command {
-    let paths = |arg: Arg| {
-        arg.value_parser(value_parser!(PathBuf))
-            .value_hint(ValueHint::AnyPath)
-            .action(ArgAction::Append)
-    };
-    let integers =
-        valued("arguments", "N,...").value_parser(value_parser!(i32)).value_delimiter(',');
-    command.before_help(EXAMPLES).help_template(LAYOUT).args_override_self(true).args([
-        paths(Arg::new("paths"))
-            .value_name("PATH")
-            .required_unless_present("command")
-            .help("C files, or a folder"),
-        language_option(&[], " [default: detected]"),
-        valued("command", "SHELL")
-            .requires("lang")
-            .help("The compiler, already built. Without {}, the source is standard input"),
-        valued("build", "SHELL")
-            .requires("command")
-            .help("Run this once before the command, as `make`, in a copy of the folder"),
-        paths(valued("allow", "PATH"))
-            .requires("command")
-            .help("Let the command read this file or folder too"),
-        flag("each").requires("paths").help("Take each PATH for a submission of its own"),
-        paths(valued("cases", "PATH"))
-            .num_args(1..)
-            .help("Your own programs, as files or folders, to try before ours"),
-        valued("only", "TOPIC")
-            .value_delimiter(',')
-            .action(ArgAction::Append)
-            .help("Try only this topic"),
-        seed_option().help("Chooses the random programs"),
-        valued("count", "N")
-            .value_parser(value_parser!(u32).range(..=100_000))
-            .help("How many random programs to try"),
-        paths(valued("report", "FILE"))
-            .help("Also write a .csv, .json or .html file; may be repeated"),
-        paths(valued("feedback", "FOLDER"))
-            .action(ArgAction::Set)
-            .help("Also write a page for each submission there"),
-        valued("program", "TEXT")
-            .conflicts_with_all(["cases", "only"])
-            .help(r"Try only this program, with \n for each line end"),
-        integers
-            .allow_hyphen_values(true)
-            .help("The arguments or the input for --program and --cases"),
-        flag("show").help("Show the code for --program and --cases, beside linbc's at -O0"),
-        flag("gdb")
-            .requires("program")
-            .conflicts_with("each")
-            .help("Open gdb at the code for --program"),
-        // What gdb starts the program through.
-        flag("in-cage").hide(true).requires("paths"),
-        flag("unconfined").help("Allow --each on a kernel that cannot confine submissions"),
-        valued("color", "WHEN")
-            .value_parser(["auto", "always", "never"])
-            .hide_possible_values(true)
-            .help("auto, always or never"),
-    ])
+/// Find the faults in a student's own compiler
+#[derive(Parser)]
+#[command(name = "test", before_help = EXAMPLES, help_template = LAYOUT, args_override_self = true)]
+pub struct Options {
+    /// C files, or a folder
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath, required_unless_present = "command")]
+    paths: Vec<PathBuf>,
+    /// The language that it compiles [default: detected]
+    #[arg(long, short = 'x', value_parser = super::language(), ignore_case = true)]
+    lang: Option<Language>,
+    /// The C function that compiles, if it has another name than the assignment's
+    #[arg(long, value_name = "NAME", conflicts_with = "command")]
+    function: Option<String>,
+    /// The compiler, already built. Without {}, the source is standard input
+    #[arg(long, value_name = "SHELL", requires = "lang")]
+    command: Option<String>,
+    /// Run this once before the command, as `make`, in a copy of the folder
+    #[arg(long, value_name = "SHELL", requires = "command")]
+    build: Option<String>,
+    /// Let the command read this file or folder too
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, requires = "command")]
+    allow: Vec<PathBuf>,
+    /// Take each PATH for a submission of its own
+    #[arg(long, requires = "paths")]
+    each: bool,
+    /// Your own programs, as files or folders, to try besides ours
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, num_args = 1..)]
+    cases: Vec<PathBuf>,
+    /// Try only this topic
+    #[arg(long, value_name = "TOPIC", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Chooses the random programs
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// How many random programs to try
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=100_000))]
+    count: Option<u64>,
+    /// Also write a .csv, .json or .html file; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    report: Vec<PathBuf>,
+    /// Also write a page for each submission there
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::AnyPath)]
+    feedback: Option<PathBuf>,
+    /// Try only this program, with \n for each line end
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["cases", "only"])]
+    program: Option<String>,
+    /// The arguments or the input for --program and --cases
+    #[arg(long, value_name = "N,...", value_delimiter = ',', allow_hyphen_values = true)]
+    arguments: Option<Vec<i32>>,
+    /// Show the code for --program and --cases, beside linbc's at -O0
+    #[arg(long)]
+    show: bool,
+    /// Open gdb at the code for --program
+    #[arg(long, requires = "program", conflicts_with = "each")]
+    gdb: bool,
+    /// gdb starts the program through this
+    #[arg(long, hide = true, requires = "paths")]
+    in_sandbox: bool,
+    /// Allow --each on a kernel that cannot confine submissions
+    #[arg(long)]
+    unconfined: bool,
+    /// auto, always or never
+    #[arg(long, value_name = "WHEN", hide_possible_values = true)]
+    color: Option<ColorChoice>,
 }
 
-pub fn run(given: &ArgMatches, start_bar: StartBar) -> Result<u8> {
-    if given.get_flag("in-cage") {
-        match tester::execute_in_cage(&all::<PathBuf>(given, "paths")[0])? {}
+pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
+    if options.in_sandbox {
+        match tester::execute_in_sandbox(&options.paths[0])? {}
     }
-    let plan = plan(given)?;
-    let is_class = plan.is_class;
-    let submissions = submissions(given, &plan)?;
-    let reports = all::<PathBuf>(given, "report");
-    let feedback = given.get_one::<PathBuf>("feedback");
-    reports.iter().try_for_each(|path| check_report(path))?;
-    if let Some(folder) = feedback {
+    let plan = plan(&options)?;
+    check_paths(&options)?;
+    options.report.iter().try_for_each(|path| check_report(path))?;
+    if let Some(folder) = &options.feedback {
         fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     }
-    check_confinement(is_class && !given.get_flag("unconfined"))?;
+    check_confinement(options.each && !options.unconfined)?;
     // SAFETY: the default action runs no code. Were it ignored, no child could be waited for.
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
 
+    let submissions = match options.each {
+        true => class::each(&options.paths),
+        false => vec![class::single(&options.paths, options.command.as_deref())],
+    };
     let tester = Tester::new(plan);
-    if given.get_flag("gdb") {
-        return Ok(tester.debug(&submissions[0]).map(|()| 0)?);
+    if options.gdb {
+        return tester.debug(&submissions[0]).map(|()| 0).map_err(|why| anyhow!(why));
     }
     let verdicts = judge(&tester, &submissions, start_bar);
     // Each is tried even if another fails, since the verdicts were slow to come by.
-    let mut written: Vec<_> = reports.iter().map(|path| write_report(path, &verdicts)).collect();
-    written.extend(feedback.map(|folder| write_feedback(folder, &verdicts)));
-    let text = match is_class {
-        true => terminal::class(&verdicts, has_colour(given)),
-        false => terminal::student(&verdicts[0], has_colour(given)),
+    let mut written: Vec<_> =
+        options.report.iter().map(|path| write_report(path, &verdicts)).collect();
+    written.extend(options.feedback.as_ref().map(|folder| write_feedback(folder, &verdicts)));
+    let text = match options.each {
+        true => terminal::class(&verdicts, has_colour(&options)),
+        false => terminal::student(&verdicts[0], has_colour(&options)),
     };
     destination::print(text.as_bytes())?;
     written.into_iter().collect::<Result<()>>()?;
     Ok(u8::from(!verdicts.iter().all(Verdict::passed)))
 }
 
-fn all<T: Clone + Send + Sync + 'static>(given: &ArgMatches, id: &str) -> Vec<T> {
-    given.get_many(id).into_iter().flatten().cloned().collect()
-}
-
-fn plan(given: &ArgMatches) -> Result<Plan> {
-    let language = given.get_one::<String>("lang").and_then(|name| Language::named(name));
-    let assignment = language
-        .map(|it| Assignment::of(it).ok_or_else(|| usage("that language has no assignment")))
-        .transpose()?;
-    let command = given.get_one::<String>("command").cloned();
-    if command.is_some()
-        && let Some(function) = assignment.and_then(Assignment::function)
-    {
-        return Err(usage(format!(
-            "--command is for whole programs; give the C file that defines `{}`",
-            function.names[0]
-        )));
+fn plan(options: &Options) -> Result<Plan> {
+    let assignment = options.lang.and_then(Assignment::of);
+    match (assignment.map(Assignment::function), &options.command, &options.function) {
+        (Some(Some(function)), Some(_), _) => {
+            let name = function.names[0];
+            return Err(usage(format!(
+                "--command is for whole programs; give the C file that defines `{name}`"
+            )));
+        }
+        (Some(None), _, Some(_)) => return Err(usage("--function is for LinB and its siblings")),
+        _ => {}
     }
-    let input = given.contains_id("arguments").then(|| all(given, "arguments"));
-    let (mut only, mut cases) = (all::<String>(given, "only"), Vec::new());
-    only.iter().try_for_each(|topic| check_topic(topic, assignment))?;
-    for path in all::<PathBuf>(given, "cases") {
-        add_cases(&path, &input, &mut cases)
+    let mut plan = Plan {
+        language: options.lang,
+        function: options.function.clone(),
+        command: options.command.clone(),
+        build: options.build.clone(),
+        allowed: options.allow.clone(),
+        private: options
+            .paths
+            .iter()
+            .chain(&options.report)
+            .chain(&options.feedback)
+            .cloned()
+            .collect(),
+        only: options.only.iter().map(|name| topic(name, assignment)).collect::<Result<_>>()?,
+        seed: options.seed,
+        count: options.count,
+        shows_code: options.show,
+        is_class: options.each,
+        ..Plan::default()
+    };
+    for path in &options.cases {
+        cases::add(path, &options.arguments, &mut plan)
             .map_err(|error| usage(format!("{}: {error}", path.display())))?;
     }
-    if let Some(text) = given.get_one::<String>("program") {
-        (only, cases) = (vec!["cases".into()], vec![Case::typed(text, input)]);
+    if let Some(text) = &options.program {
+        let source = text.replace(r"\n", "\n");
+        plan.cases =
+            vec![Program::supplied("--program".into(), source, None, options.arguments.clone())];
+        plan.only = vec![Topic::Cases];
     }
-    if given.get_flag("show") && cases.is_empty() {
+    if options.show && plan.cases.is_empty() {
         return Err(usage("--show needs a program, from --program or --cases"));
     }
-    Ok(Plan {
-        language,
-        command,
-        build: given.get_one("build").cloned(),
-        allowed: all(given, "allow"),
-        private: ["paths", "report", "feedback"].iter().flat_map(|id| all(given, id)).collect(),
-        cases,
-        only,
-        seed: given.get_one("seed").copied().unwrap_or(1),
-        count: given.get_one::<u32>("count").map(|&count| count.into()),
-        shows_code: given.get_flag("show"),
-        is_class: given.get_flag("each"),
-    })
+    Ok(plan)
 }
 
-fn check_topic(topic: &str, chosen: Option<&Assignment>) -> Result<()> {
-    let mut known = Vec::new();
-    for assignment in chosen.map_or(&ASSIGNMENTS[..], std::slice::from_ref) {
-        known.extend(assignment.topics());
-        if known.contains(&topic) {
-            return Ok(());
+fn topic(name: &str, chosen: Option<&Assignment>) -> Result<Topic> {
+    let mut names = Vec::new();
+    for topic in
+        chosen.map_or(&ASSIGNMENTS[..], std::slice::from_ref).iter().flat_map(Assignment::topics)
+    {
+        if topic.name() == name {
+            return Ok(topic);
         }
+        names.push(topic.name());
     }
-    known.sort_unstable();
-    known.dedup();
-    Err(usage(format!("there is no topic `{topic}`; choose one of {}", known.join(", "))))
+    names.sort_unstable();
+    names.dedup();
+    Err(usage(format!("there is no topic `{name}`; choose one of {}", names.join(", "))))
 }
 
-/// In a folder, files that plainly hold no program, such as C, are passed over without a word.
-fn add_cases(path: &Path, input: &Option<Vec<i32>>, cases: &mut Vec<Case>) -> io::Result<()> {
-    if !path.metadata()?.is_dir() {
-        let file = Input::named(path);
-        let text = file.read().and_then(|bytes| file.decode(bytes)).map(|source| source.text);
-        let text = text.map_err(|error| error.root_cause().to_string());
-        cases.push(Case { name: file.name(), text, input: input.clone() });
-        return Ok(());
-    }
-    let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<_>>>()?;
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries {
-        let path = entry.path();
-        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-        let suffix = path.extension().and_then(|suffix| suffix.to_str());
-        let is_other = matches!(suffix, Some("c" | "h" | "o" | "s" | "md"));
-        if !is_hidden && !is_other && (path.is_file() || entry.file_type()?.is_dir()) {
-            add_cases(&path, input, cases)?;
-        }
-    }
-    Ok(())
-}
-
-fn submissions(given: &ArgMatches, plan: &Plan) -> Result<Vec<Submission>> {
-    let paths = all::<PathBuf>(given, "paths");
-    for path in &paths {
-        let metadata =
-            path.metadata().map_err(|error| usage(format!("{}: {error}", path.display())))?;
-        if plan.is_class || metadata.is_dir() {
+fn check_paths(options: &Options) -> Result<()> {
+    for path in &options.paths {
+        let name = path.display();
+        let metadata = path.metadata().map_err(|error| usage(format!("{name}: {error}")))?;
+        if options.each || metadata.is_dir() {
             continue;
         }
-        if plan.command.is_some() {
+        if options.command.is_some() {
             return Err(usage(format!(
-                "{}: with --command, a PATH is the folder that it runs in",
-                path.display()
+                "{name}: with --command, a PATH is the folder that it runs in"
             )));
         }
         if front::by_suffix(path).is_some() {
             return Err(usage(format!(
-                "{} is a program, not a compiler; give it with --cases",
-                path.display()
+                "{name} is a program, not a compiler; give it with --cases"
             )));
         }
     }
-    if !plan.is_class {
-        let name = paths.first().map(|path| last_parts(path, 1));
-        return Ok(vec![Submission {
-            name: name.or(plan.command.clone()).unwrap_or_default(),
-            paths,
-        }]);
-    }
-    let submission =
-        |path: &PathBuf| Submission { name: name_among(path, &paths), paths: vec![path.clone()] };
-    Ok(paths.iter().map(submission).collect())
-}
-
-/// The fewest last parts of `path` that tell it from the rest of the class, as in `ana/src`.
-fn name_among(path: &Path, class: &[PathBuf]) -> String {
-    let whole = last_parts(path, usize::MAX);
-    let is_distinct = |&count: &usize| {
-        let own = last_parts(path, count);
-        class.iter().all(|it| last_parts(it, count) != own || last_parts(it, usize::MAX) == whole)
-    };
-    last_parts(path, (1..).find(is_distinct).expect("whole paths are distinct"))
-}
-
-/// A byte that is not UTF-8 is written as `\xe3`, so that different names stay different.
-fn last_parts(path: &Path, count: usize) -> String {
-    let whole =
-        if path.file_name().is_some() { std::path::absolute(path) } else { path.canonicalize() };
-    let whole = whole.unwrap_or_else(|_| path.into());
-    let tail: PathBuf = whole.iter().skip(whole.iter().count().saturating_sub(count)).collect();
-    let chunks = tail.as_os_str().as_encoded_bytes().utf8_chunks();
-    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+    Ok(())
 }
 
 fn check_confinement(is_required: bool) -> Result<()> {
@@ -269,16 +226,17 @@ fn judge(tester: &Tester, submissions: &[Submission], start_bar: StartBar) -> Ve
     let show = start_bar(submissions.len());
     ALL_CORES.map(submissions, |submission| {
         let name = printable(&submission.name);
-        let verdict = tester.judge(submission, &|stage| show(0, format!("{name}: {stage}")));
+        let verdict = tester
+            .judge(submission, &|stage| show(0, format!("{name}: {}", sentences::stage(stage))));
         show(1, format!("{name}: done"));
         verdict
     })
 }
 
-fn has_colour(given: &ArgMatches) -> bool {
-    match given.get_one::<String>("color").map(String::as_str) {
-        Some("always") => true,
-        Some("never") => false,
+fn has_colour(options: &Options) -> bool {
+    match options.color {
+        Some(ColorChoice::Always) => true,
+        Some(ColorChoice::Never) => false,
         _ => crate::cli::request::allows_colour() && io::stdout().is_terminal(),
     }
 }

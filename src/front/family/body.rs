@@ -127,22 +127,15 @@ impl Body {
     }
 
     /// Adds the final return, the labels, and a zero for each variable that may be read unset.
-    pub fn into_function(
-        mut self,
-        rules: &Rules,
-        name: String,
-        least_params: u32,
-        leaves_gaps: bool,
-    ) -> Function {
+    pub fn into_function(mut self, rules: &Rules, name: String, least_params: u32) -> Function {
         let (line, last) = (self.code[0].line, self.code[self.code.len() - 1]);
         let ends_conditionally = self.doubles.last() == Some(&self.commands());
         let has_implicit_return = last.op.falls_through() || ends_conditionally;
         if has_implicit_return {
-            let result = leaves_gaps.then_some(Var(rules.names.len() as u32)).or(rules.result);
-            let result = result.map_or(Operand::Const(0), Operand::Var);
+            let result = rules.result.map_or(Operand::Const(0), Operand::Var);
             self.code.push(Inst { op: Op::Return(result), line: last.line });
         }
-        let mut usage = self.usage(rules);
+        let usage = self.usage(rules);
         let params_read = Vars::BITS - (usage.read & parameters(rules)).leading_zeros();
         let params = params_read.max(least_params);
         let variable = |(index, name): (usize, _)| {
@@ -153,11 +146,7 @@ impl Body {
             };
             Variable { name: Name::Fixed(name), home, is_pointer: false, line }
         };
-        let mut vars: Table<Var, Variable> = rules.names.iter().enumerate().map(variable).collect();
-        if leaves_gaps {
-            usage.maybe_unset = 0;
-            vars.push(Variable { name: Name::Hidden, home: Home::Stack, is_pointer: false, line });
-        }
+        let vars: Table<Var, Variable> = rules.names.iter().enumerate().map(variable).collect();
 
         let Body { mut code, args, .. } = self;
         let implicit_zeros = usage.maybe_unset.count_ones();

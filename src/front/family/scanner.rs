@@ -91,7 +91,7 @@ impl<'a> Scanner<'a> {
         if self.report.wants_warnings() {
             flow::warn(&body, self.rules, self.source, self.report);
         }
-        Some(body.into_function(self.rules, name, least_params, self.report.leaves_gaps))
+        Some(body.into_function(self.rules, name, least_params))
     }
 
     /// Whether `word` comes next. An operand may follow it without a space.

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Overflow;
 use super::memory::{Cell, Extent, Slot};
 use crate::base::table::Table;
 use crate::ir::{Arg, Args, Array, BinaryOp, Cond, FuncId, Function, GlobalId, Line, Linkage};
@@ -16,6 +17,8 @@ pub const RESULT: Slot = Slot::fixed(0);
 pub enum Action {
     Copy { dst: Slot, src: Slot },
     Binary { op: BinaryOp, dst: Slot, lhs: Slot, rhs: Slot },
+    /// The same, but a result that does not fit in 32 bits is a fault.
+    Exact { op: BinaryOp, dst: Slot, lhs: Slot, rhs: Slot },
     Load { dst: Slot, array: Slot, index: Slot },
     Store { array: Slot, index: Slot, value: Slot },
     Clear(Slot),
@@ -27,6 +30,7 @@ pub enum Action {
     Jump(u32),
     Branch { cond: Cond, lhs: Slot, rhs: Slot, target: u32 },
     Return(Slot),
+    MissingReturn,
 }
 
 /// A function's frame holds its variables, its temporaries, its arrays' extents and their elements.
@@ -90,10 +94,11 @@ pub fn global(id: GlobalId) -> Slot {
     Slot::fixed(1 + id.0)
 }
 
-pub fn translate(module: &Module) -> Code {
+/// `has_defaults` keeps the zeros and the final returns that a front end adds to a program.
+pub fn translate(module: &Module, has_defaults: bool, overflow: Overflow) -> Code {
     let code = Code { fixed: vec![0; 1 + module.globals.len()], ..Code::default() };
     let (constants, layout) = Default::default();
-    let mut translator = Translator { module, code, constants, layout };
+    let mut translator = Translator { module, has_defaults, overflow, code, constants, layout };
     module.functions.ids().for_each(|id| translator.function(id));
 
     let mut code = translator.code;
@@ -112,6 +117,8 @@ pub fn translate(module: &Module) -> Code {
 
 struct Translator<'a> {
     module: &'a Module,
+    has_defaults: bool,
+    overflow: Overflow,
     code: Code,
     constants: FxHashMap<i32, Slot>,
     /// Of the function in hand.
@@ -123,7 +130,8 @@ impl Translator<'_> {
         let (function, entry) = (&self.module.functions[id], self.code.actions.len());
         self.layout = Layout { entry: entry as u32, ..Layout::new(function) };
         let mut positions = Table::filled(function.labels as usize, 0);
-        for (at, inst) in (0..).zip(&function.code) {
+        let skipped = if self.has_defaults { 0 } else { function.implicit_zeros as usize };
+        for (at, inst) in (0..).zip(&function.code).skip(skipped) {
             if let Op::Label(label) = inst.op {
                 positions[label] = self.code.actions.len() as u32;
             }
@@ -131,6 +139,10 @@ impl Translator<'_> {
                 self.code.actions.push((*action, inst.line));
                 self.code.origins.push((id, at));
             }
+        }
+        let needs_result = !function.is_void && self.module.main != Some(id);
+        if !self.has_defaults && function.has_implicit_return && needs_result {
+            self.code.actions.last_mut().expect("it ends in that return").0 = Action::MissingReturn;
         }
         for (action, _) in &mut self.code.actions[entry..] {
             if let Action::Jump(target) | Action::Branch { target, .. } = action {
@@ -145,7 +157,13 @@ impl Translator<'_> {
         Some(match op {
             Op::Copy { dst, src } => Action::Copy { dst: self.slot(dst), src: self.slot(src) },
             Op::Binary { op, dst, lhs, rhs } => {
-                Action::Binary { op, dst: self.slot(dst), lhs: self.slot(lhs), rhs: self.slot(rhs) }
+                let (dst, lhs, rhs) = (self.slot(dst), self.slot(lhs), self.slot(rhs));
+                match (op, self.overflow) {
+                    (BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul, Overflow::Faults) => {
+                        Action::Exact { op, dst, lhs, rhs }
+                    }
+                    _ => Action::Binary { op, dst, lhs, rhs },
+                }
             }
             Op::Load { dst, array, index } => {
                 let array = self.layout.array(array);

@@ -17,6 +17,9 @@ pub enum Fault {
     },
     /// A variable or an element was read before anything set it.
     Unset,
+    /// Only [`Interpreter::without_defaults`](super::Interpreter::without_defaults) gives these two.
+    Overflow,
+    MissingReturn,
     ExternalCall,
     TooDeep,
     OutOfMemory,
@@ -39,6 +42,8 @@ impl fmt::Display for Fault {
                 return write!(out, "index {index} is outside an array of size {len}");
             }
             Fault::Unset => "a value is read before anything sets it",
+            Fault::Overflow => "a result does not fit in 32 bits",
+            Fault::MissingReturn => "the function runs off its end",
             Fault::TooDeep => "stack overflow: the recursion is too deep or never ends",
             Fault::OutOfMemory => "there is not enough memory for the arrays",
             Fault::ExternalCall => "a function is not defined",

@@ -13,7 +13,7 @@ pub use fault::Fault;
 
 use std::rc::Rc;
 
-use super::{FuncId, GlobalId, Line, Module};
+use super::{BinaryOp, FuncId, GlobalId, Line, Module};
 use code::{Action, Code, RESULT};
 use memory::{Cell, Extent, Slot, UNSET, integer};
 
@@ -35,6 +35,13 @@ pub trait Io {
 pub enum Argument {
     Integer(i32),
     Array(Vec<i32>),
+}
+
+/// What a sum, a difference or a product does if it does not fit in 32 bits.
+#[derive(Clone, Copy)]
+pub enum Overflow {
+    Wraps,
+    Faults,
 }
 
 /// What an instruction did, as a hook is told of it.
@@ -77,7 +84,20 @@ pub struct Interpreter<'a> {
 
 impl<'a> Interpreter<'a> {
     pub fn new(module: &'a Module) -> Interpreter<'a> {
-        let code = Rc::new(code::translate(module));
+        Interpreter::running(module, code::translate(module, true, Overflow::Wraps))
+    }
+
+    /// Gives a program only what its source says. It is a fault to read a variable that was never
+    /// set, or to run off the end of a function, though linbc defines both.
+    pub fn without_defaults(module: &'a Module, overflow: Overflow) -> Interpreter<'a> {
+        Interpreter {
+            fresh: UNSET,
+            ..Interpreter::running(module, code::translate(module, false, overflow))
+        }
+    }
+
+    fn running(module: &'a Module, code: Code) -> Interpreter<'a> {
+        let code = Rc::new(code);
         let (memory, position, callers, given) =
             (code.fixed.clone(), Position::default(), vec![], vec![]);
         Interpreter { module, code, memory, position, callers, fresh: 0, given, steps: u64::MAX }
@@ -214,6 +234,15 @@ impl Run<'_> {
                     || if rhs == 0 { Fault::DivisionByZero } else { Fault::DivisionOverflow };
                 self.set(dst, op.apply(lhs, rhs).ok_or_else(fault)?)
             }
+            Action::Exact { op, dst, lhs, rhs } => {
+                let (lhs, rhs) = (self.get(lhs)?, self.get(rhs)?);
+                let result = match op {
+                    BinaryOp::Add => lhs.checked_add(rhs),
+                    BinaryOp::Sub => lhs.checked_sub(rhs),
+                    _ => lhs.checked_mul(rhs),
+                };
+                self.set(dst, result.ok_or(Fault::Overflow)?)
+            }
             Action::Load { dst, array, index } => {
                 let element = self.extent(array).element(self.get(index)?)?;
                 self.set(dst, integer(self.memory[element])?)
@@ -232,6 +261,7 @@ impl Run<'_> {
             Action::Call { callee, args } => {
                 self.call(callee, &self.code.args[args.start as usize..][..args.len as usize])?
             }
+            Action::MissingReturn => return Err(Fault::MissingReturn),
             Action::CallExternal => return Err(Fault::ExternalCall),
             Action::Read(dst) => {
                 let value = self.io.read()?;

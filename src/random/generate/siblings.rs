@@ -2,9 +2,9 @@
 
 use super::{Case, Host};
 use crate::front::Language;
-use crate::random::course::family::{self, Manner, Shape};
 use crate::random::dice::Dice;
 use crate::random::host::Call;
+use crate::tester::programs::random::family::{self, Shape, Variant};
 
 pub fn lbs(dice: &mut Dice) -> Case {
     program(dice, Language::Lbs)
@@ -23,9 +23,9 @@ pub fn sb(dice: &mut Dice) -> Case {
 }
 
 fn program(dice: &mut Dice, language: Language) -> Case {
-    let manner = dice.pick(&[Manner::Fair, Manner::Loose]);
-    let program = family::program(dice, Shape::of(language), manner);
-    let draft = program.draft();
-    let before = draft.inputs.into_iter().map(|input| Call::new("f1", input)).collect();
-    Case::called(language, draft.source, program.twin(), Host { before, ..Host::default() })
+    let variant = dice.pick(&[Variant::Fair, Variant::Loose]);
+    let tree = family::tree(dice, Shape::of(language), variant);
+    let program = tree.program();
+    let before = program.inputs.into_iter().map(|input| Call::new("f1", input)).collect();
+    Case::called(language, program.source, tree.twin(), Host { before, ..Host::default() })
 }

@@ -1,198 +1,155 @@
-//! A page that works offline, for a class or for one student. It has no script, and its policy
-//! forbids any, so nothing in a submission could run even if it got past [`escaped`].
+//! A page that works offline, for a class or for one student. The templates escape all text. The
+//! page has no script, and its policy forbids any.
 
-use super::{MOST_CODE, MOST_SAID, abridged, columns, numbered, plain};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::view::{self, FaultView, LineView, numbered};
+use super::{columns, plain, sentences};
 use crate::base::source::printable;
 use crate::tester::Verdict;
-use crate::tester::verdict::{CodeLine, Fault, Score};
-
-const STYLE: &str = include_str!("page.css");
+use crate::tester::verdict::{SCALE, Standing, Tally};
 
 pub fn html(verdicts: &[Verdict]) -> String {
     let (title, body) = match verdicts {
-        [only] => (escaped(&only.name), student(only, 0, "h1")),
+        [only] => (printable(&only.name), student(only, 0, true)),
         _ => {
-            let students =
-                verdicts.iter().enumerate().map(|(at, verdict)| student(verdict, at, "h2"));
-            ("Class report".into(), class(verdicts) + &students.collect::<String>())
+            let sections = html! { @for (at, verdict) in verdicts.iter().enumerate() { (student(verdict, at, false)) } };
+            ("Class report".into(), html! { (class(verdicts)) (sections) })
         }
     };
-    format!(
-        r#"<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title} - linbc test</title>
-<style>{STYLE}</style>
-<main>{body}</main>
-</html>
-"#
-    )
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            meta charset="utf-8";
+            meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+            meta name="viewport" content="width=device-width, initial-scale=1";
+            title { (title) " - linbc test" }
+            style { (PreEscaped(include_str!("page.css"))) }
+            main { (body) }
+        }
+    };
+    page.into_string() + "\n"
 }
 
-fn escaped(text: &str) -> String {
-    printable(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-}
-
-fn standing(score: &Score) -> &'static str {
-    match score.passed {
-        _ if score.is_full() => "good",
+fn colour(tally: Tally) -> &'static str {
+    match tally.passed {
+        _ if !tally.is_judged() => "muted",
+        _ if !tally.has_failures() => "good",
         0 => "bad",
         _ => "partial",
     }
 }
 
-fn badge(verdict: &Verdict) -> String {
-    let (class, word) = if verdict.passed() { ("good", "passed") } else { ("bad", "failed") };
-    format!(
-        r#"<span class="badge {class}">{}</span>"#,
-        if verdict.error.is_some() { "not judged" } else { word }
-    )
+fn badge(verdict: &Verdict) -> Markup {
+    match verdict.standing() {
+        Standing::Passed => html! { span.badge.good { "passed" } },
+        Standing::Failed => html! { span.badge.bad { "failed" } },
+        Standing::NotJudged => html! { span.badge.partial { "not judged" } },
+    }
 }
 
-fn class(verdicts: &[Verdict]) -> String {
-    let names = columns(verdicts, Verdict::rows);
-    let headings: String =
-        names.iter().map(|name| format!(r#"<th scope="col"><span>{name}</span>"#)).collect();
-    let mut rows = String::new();
-    for (at, verdict) in verdicts.iter().enumerate() {
-        rows += &format!(
-            r##"<tr><th scope="row"><a href="#s{at}">{}</a><td>{}"##,
-            escaped(&plain(&verdict.name)),
-            badge(verdict)
-        );
-        if verdict.topics.is_empty() && !names.is_empty() {
-            rows += &format!(
-                r#"<td class="why" colspan="{}">{}"#,
-                names.len(),
-                escaped(&plain(&verdict.summary()))
-            );
-            continue;
+fn class(verdicts: &[Verdict]) -> Markup {
+    let names = columns(verdicts.iter().flat_map(Verdict::rows));
+    let passed = verdicts.iter().filter(|verdict| verdict.passed()).count();
+    html! {
+        h1 #class { "Class report" }
+        p.muted {
+            (passed) " of " (verdicts.len()) " passed. The score is out of " (SCALE) ". Each other number is the "
+            "percentage of a topic's judged programs that came out right. An empty cell was not judged."
         }
-        for score in names.iter().map(|name| verdict.score(name)) {
-            rows += &score.map_or("<td>".into(), |score| {
-                format!(
-                    r#"<td class="{}" title="{} of {}">{}"#,
-                    standing(score),
-                    score.passed,
-                    score.planned,
-                    score.percent()
-                )
-            });
+        .scroller tabindex="0" { table {
+            thead { tr {
+                th scope="col" { "Submission" }
+                th scope="col" { "Verdict" }
+                th scope="col" { "Score" }
+                @for name in &names { th scope="col" { span { (name) } } }
+            } }
+            tbody { @for (at, verdict) in verdicts.iter().enumerate() { (row(verdict, at, &names)) } }
+        } }
+    }
+}
+
+fn row(verdict: &Verdict, at: usize, names: &[&str]) -> Markup {
+    html! { tr {
+        th scope="row" { a href={ "#s" (at) } { (plain(&verdict.name)) } }
+        td { (badge(verdict)) }
+        td { @if let Some(score) = verdict.score() { (score) } }
+        @if verdict.topics.is_empty() && !names.is_empty() {
+            td.why colspan=(names.len()) { (plain(&sentences::summary(verdict))) }
+        } @else {
+            @for tally in names.iter().map(|name| verdict.tally(name).unwrap_or_default()) {
+                td class=(colour(tally)) title={ (tally.passed) " of " (tally.tried) } {
+                    @if let Some(percent) = tally.percent() { (percent) }
+                }
+            }
         }
-    }
-    let (passed, all) =
-        (verdicts.iter().filter(|verdict| verdict.passed()).count(), verdicts.len());
-    format!(
-        r#"<h1 id="class">Class report</h1>
-<p class="muted">{passed} of {all} passed. Each number is the percentage of a topic's programs that came out right.</p>
-<div class="scroller" tabindex="0"><table><thead><tr><th scope="col">Submission<th scope="col">Verdict{headings}<tbody>{rows}</table></div>
-"#
-    )
+    } }
 }
 
-fn student(verdict: &Verdict, at: usize, heading: &str) -> String {
-    let about: Vec<_> = [verdict.subject(), verdict.summary()]
-        .into_iter()
-        .filter(|part| !part.is_empty())
-        .collect();
-    let back = if heading == "h1" { "" } else { r##"<a class="back" href="#class">Class</a>"## };
-    let mut html = format!(
-        "<section id=\"s{at}\"><header><{heading}>{}</{heading}>{}{back}</header>\n<p class=\"muted\">{}</p>\n",
-        escaped(&verdict.name),
-        badge(verdict),
-        escaped(&about.join(" · ")),
-    );
-    html.extend(
-        verdict.notes.iter().map(|note| format!("<p class=\"note\">{}</p>\n", escaped(note))),
-    );
-    html += "<ul class=\"topics\">";
-    for score in verdict.rows() {
-        html += &format!(
-            r#"<li class="{}">{} <b>{}/{}</b>"#,
-            standing(score),
-            score.name,
-            score.passed,
-            score.planned
-        );
-    }
-    html += "</ul>\n";
-    for exhibit in &verdict.exhibits {
-        let (yours, ours) =
-            (code(exhibit.code.iter().take(MOST_CODE).map(Some)), block(&exhibit.ours));
-        html += &format!(
-            r#"<details open><summary>{}</summary><div class="sides"><div><h4>Your code</h4>{yours}</div><div><h4>linbc's, at -O0</h4>{ours}</div></div></details>"#,
-            escaped(&exhibit.name)
-        );
-    }
-    html.extend(
-        (1..).zip(&verdict.faults).map(|(number, found)| fault(number, found, heading == "h1")),
-    );
-    html + "</section>\n"
-}
-
-fn fault(number: usize, fault: &Fault, is_open: bool) -> String {
-    let (mut left, mut right, mut below) = (String::new(), String::new(), String::new());
-    if !fault.program.is_empty() {
-        left += &format!("<h4>Program</h4>{}", program(&fault.program));
-    }
-    left += "<dl>";
-    for (label, value) in fault.facts() {
-        left += &format!("<dt>{label}<dd>{}", escaped(&plain(&value)));
-    }
-    left += "</dl>";
-    for (label, source) in fault.other_programs() {
-        left += &format!("<h4>{label}</h4>{}", program(source));
-    }
-    if !fault.said.is_empty() {
-        let start: Vec<_> = fault.said.lines().take(MOST_SAID).collect();
-        right += &format!("<h4>Messages</h4>{}", block(&start.join("\n")));
-    }
-    if !fault.code.is_empty() {
-        right += &format!("<h4>Your code</h4>{}", code(abridged(&fault.code)));
-    }
-    if let Some(command) = &fault.repeat {
-        let hint = if fault.debug.is_some() { " (add --gdb to step through it)" } else { "" };
-        below = format!(
-            r#"<h4>To repeat it{hint}</h4><pre class="command">{}</pre>"#,
-            escaped(command)
-        );
-    }
-    format!(
-        r#"<details{}><summary>Fault {number}: {} <code>{}</code></summary>
-<div class="sides"><div>{left}</div><div>{right}</div></div>{below}</details>
-"#,
-        if is_open { " open" } else { "" },
-        escaped(&fault.title()),
-        fault.rule.name(),
-    )
-}
-
-fn block(text: &str) -> String {
-    format!(
-        "<pre>{}</pre>",
-        text.lines().map(|line| escaped(&plain(line)) + "\n").collect::<String>()
-    )
-}
-
-fn program(source: &str) -> String {
-    let line =
-        |(number, line): &(String, String)| format!("<i>{number:>2}</i>  {}\n", escaped(line));
-    format!("<pre>{}</pre>", numbered(source).iter().map(line).collect::<String>())
-}
-
-fn code<'a>(lines: impl IntoIterator<Item = Option<&'a CodeLine>>) -> String {
-    let line = |line: Option<&CodeLine>| match line {
-        None => "<i>...</i>\n".into(),
-        Some(CodeLine { text, mark: None }) => escaped(&plain(text)) + "\n",
-        Some(CodeLine { text, mark: Some(mark) }) => {
-            format!("<mark>{}\n<b>↑ {}</b></mark>", escaped(&plain(text)), escaped(&plain(mark)))
+fn student(verdict: &Verdict, at: usize, is_alone: bool) -> Markup {
+    let mut about = vec![verdict.subject(), sentences::summary(verdict)];
+    about.retain(|part| !part.is_empty());
+    let name = printable(&verdict.name);
+    html! { section id={ "s" (at) } {
+        header {
+            @if is_alone { h1 { (name) } } @else { h2 { (name) } }
+            (badge(verdict))
+            @if !is_alone { a.back href="#class" { "Class" } }
         }
-    };
-    format!("<pre>{}</pre>", lines.into_iter().map(line).collect::<String>())
+        p.muted { (printable(&about.join(" · "))) }
+        @for note in &verdict.notes { p.note { (printable(&sentences::note(note))) } }
+        ul.topics {
+            @for (name, tally) in verdict.rows() {
+                li class=(colour(tally)) {
+                    (name) " " b { @if tally.is_judged() { (tally.passed) "/" (tally.tried) } @else { "not judged" } }
+                }
+            }
+        }
+        @for listing in &verdict.listings {
+            details open {
+                summary { (printable(&listing.name)) }
+                .sides {
+                    div { h4 { "Your code" } (code(view::lines(&listing.code).iter().map(Some))) }
+                    div { h4 { "linbc's, at -O0" } pre { (listing.ours) } }
+                }
+            }
+        }
+        @for (number, found) in (1..).zip(view::faults(verdict)) { (fault(number, &found, is_alone)) }
+    } }
+}
+
+fn fault(number: usize, fault: &FaultView, is_open: bool) -> Markup {
+    let lines = fault.abridged_code();
+    html! { details open[is_open] {
+        summary { "Fault " (number) ": " (fault.title) " " code { (fault.rule) } }
+        .sides {
+            div {
+                @if !fault.program.is_empty() { h4 { "Program" } (program(&fault.program)) }
+                dl { @for (label, value) in fault.facts() { dt { (label) } dd { (value) } } }
+                @for (label, source) in fault.other_programs() { h4 { (label) } (program(source)) }
+            }
+            div {
+                @for (heading, lines) in fault.blocks() { h4 { (heading) } pre.wrapped { (lines.join("\n")) } }
+                @if !lines.is_empty() { h4 { "Your code" } (code(lines)) }
+            }
+        }
+        @if let Some(command) = &fault.repeat {
+            h4 { @if fault.debug.is_some() { "To repeat it (add --gdb to step through it)" } @else { "To repeat it" } }
+            pre.command.wrapped { (printable(command)) }
+        }
+    } }
+}
+
+fn program(source: &str) -> Markup {
+    html! { pre { @for (number, line) in numbered(source) { i { (format!("{number:>2}")) } "  " (line) "\n" } } }
+}
+
+fn code<'a>(lines: impl IntoIterator<Item = Option<&'a LineView>>) -> Markup {
+    html! { pre { @for line in lines {
+        @match line {
+            None => { i { "..." } "\n" }
+            Some(LineView { text, mark: None }) => { (plain(text)) "\n" }
+            Some(LineView { text, mark: Some(why) }) => mark { (plain(text)) "\n" b { "↑ " (plain(why)) } }
+        }
+    } } }
 }

@@ -1,9 +1,10 @@
 //! A verdict for the student, and a class's for the teacher, as text.
 
-use super::{MOST_CODE, MOST_SAID, abridged, numbered, plain};
+use super::view::{self, FaultView, LineView, numbered};
+use super::{plain, sentences};
 use crate::base::source::printable;
 use crate::tester::Verdict;
-use crate::tester::verdict::{CodeLine, Exhibit, Fault};
+use crate::tester::verdict::Listing;
 
 const BOLD: u8 = 1;
 const RED: u8 = 31;
@@ -20,10 +21,13 @@ pub fn student(verdict: &Verdict, has_colour: bool) -> String {
     let heading =
         subject.map_or(verdict.name.clone(), |subject| format!("{}: {subject}", verdict.name));
     out.line(&out.paint(BOLD, &printable(&heading)));
-    verdict.notes.iter().for_each(|note| out.line(&format!("note: {}", printable(note))));
+    verdict
+        .notes
+        .iter()
+        .for_each(|note| out.line(&format!("note: {}", printable(&sentences::note(note)))));
     out.table(verdict);
-    verdict.exhibits.iter().for_each(|exhibit| out.exhibit(exhibit));
-    (1..).zip(&verdict.faults).for_each(|(number, fault)| out.fault(number, fault));
+    verdict.listings.iter().for_each(|listing| out.listing(listing));
+    (1..).zip(view::faults(verdict)).for_each(|(number, fault)| out.fault(number, &fault));
     out.line(&format!("\n{}", out.summary(verdict)));
     out.text
 }
@@ -37,8 +41,11 @@ pub fn class(verdicts: &[Verdict], has_colour: bool) -> String {
         .unwrap_or(0)
         .min(40);
     for verdict in verdicts {
-        let weak: Vec<_> =
-            verdict.rows().filter(|score| !score.is_full()).map(|score| score.name).collect();
+        let weak: Vec<_> = verdict
+            .rows()
+            .filter(|(_, tally)| tally.has_failures())
+            .map(|(name, _)| name)
+            .collect();
         let weak = if weak.is_empty() { String::new() } else { format!(": {}", weak.join(", ")) };
         out.line(&format!("{:width$}  {}{weak}", plain(&verdict.name), out.summary(verdict)));
     }
@@ -62,23 +69,32 @@ impl Writer {
     }
 
     fn summary(&self, verdict: &Verdict) -> String {
-        self.paint(if verdict.passed() { GREEN } else { RED }, &plain(&verdict.summary()))
+        self.paint(
+            if verdict.passed() { GREEN } else { RED },
+            &printable(&sentences::summary(verdict)),
+        )
     }
 
     fn table(&mut self, verdict: &Verdict) {
         if !verdict.topics.is_empty() {
             self.line("");
         }
-        for score in verdict.rows() {
-            let mark = match score.tried {
-                _ if score.is_full() => self.paint(GREEN, "ok"),
-                0 => "not tried".into(),
-                _ => self.paint(RED, "FAILED"),
+        for (name, tally) in verdict.rows() {
+            let left_out = match tally.planned - tally.tried {
+                0 => String::new(),
+                count => format!(" ({count} more not judged)"),
             };
-            self.line(&format!(
-                "  {:16}{:>5} of {:<5} {mark}",
-                score.name, score.passed, score.planned
-            ));
+            let mark = if tally.has_failures() {
+                self.paint(RED, "FAILED")
+            } else {
+                self.paint(GREEN, "ok")
+            };
+            self.line(&match tally.is_judged() {
+                true => {
+                    format!("  {name:16}{:>5} of {:<5} {mark}{left_out}", tally.passed, tally.tried)
+                }
+                false => format!("  {name:31}not judged"),
+            });
         }
     }
 
@@ -88,20 +104,20 @@ impl Writer {
         }
     }
 
-    fn code<'a>(&mut self, lines: impl IntoIterator<Item = Option<&'a CodeLine>>) {
+    fn code<'a>(&mut self, lines: impl IntoIterator<Item = Option<&'a LineView>>) {
         for line in lines {
             self.line(&match line {
                 None => "    ...".into(),
-                Some(CodeLine { text, mark: None }) => format!("    {}", plain(text)),
-                Some(CodeLine { text, mark: Some(mark) }) => {
+                Some(LineView { text, mark: None }) => format!("    {}", plain(text)),
+                Some(LineView { text, mark: Some(mark) }) => {
                     self.paint(RED, &format!("  > {}    <- {}", plain(text), plain(mark)))
                 }
             });
         }
     }
 
-    fn fault(&mut self, number: usize, fault: &Fault) {
-        let title = format!("Fault {number} [{}]: {}", fault.rule.name(), fault.title());
+    fn fault(&mut self, number: usize, fault: &FaultView) {
+        let title = format!("Fault {number} [{}]: {}", fault.rule, fault.title);
         self.heading(&title);
         self.line("");
         if !fault.program.is_empty() {
@@ -109,21 +125,20 @@ impl Writer {
             self.line("");
         }
         for (label, value) in fault.facts() {
-            self.line(&format!("  {label:10}{}", plain(&value)));
+            self.line(&format!("  {label:10}{value}"));
         }
         for (label, source) in fault.other_programs() {
             self.line(&format!("\n  {label}:"));
             self.program(source);
         }
-        if !fault.said.is_empty() {
-            self.line("\n  Messages:");
-            for line in fault.said.lines().take(MOST_SAID) {
-                self.line(&format!("    {}", plain(line)));
-            }
+        for (heading, lines) in fault.blocks() {
+            self.line(&format!("\n  {heading}:"));
+            lines.iter().for_each(|line| self.line(&format!("    {line}")));
         }
-        if !fault.code.is_empty() {
+        let code = fault.abridged_code();
+        if !code.is_empty() {
             self.line("\n  Your code:");
-            self.code(abridged(&fault.code));
+            self.code(code);
         }
         if let Some(repeat) = &fault.repeat {
             self.line(&format!("\n  To repeat it:  {}", printable(repeat)));
@@ -133,10 +148,10 @@ impl Writer {
         }
     }
 
-    fn exhibit(&mut self, exhibit: &Exhibit) {
-        self.heading(&format!("Your code for {}:", plain(&exhibit.name)));
-        self.code(exhibit.code.iter().take(MOST_CODE).map(Some));
+    fn listing(&mut self, listing: &Listing) {
+        self.heading(&format!("Your code for {}:", plain(&listing.name)));
+        self.code(view::lines(&listing.code).iter().map(Some));
         self.heading("linbc's, at -O0:");
-        exhibit.ours.lines().skip(1).for_each(|line| self.line(&format!("  {line}")));
+        listing.ours.lines().skip(1).for_each(|line| self.line(&format!("  {line}")));
     }
 }

@@ -60,11 +60,15 @@ fn each_planted_fault_is_told_once_in_a_few_lines() {
 }
 
 #[test]
-fn a_jump_that_is_too_short_is_marked() {
+fn a_jump_that_is_too_short_is_one_fault() {
     let judged = judge_file(&compiler("simples", "short-jumps"), "--only arithmetic,jumps");
     let topics = &judged.submissions[0]["topics"];
     assert!(topics[0]["passed"] == topics[0]["tried"] && topics[1]["passed"] != topics[1]["tried"]);
-    assert_has(&judged.text, "<- this goes outside the code");
+    assert_has(
+        judged.submissions[0]["faults"][0]["note"].as_str().unwrap(),
+        "does not fit in a signed byte",
+    );
+    assert_eq!(judged.submissions[0]["faults"].as_array().unwrap().len(), 1, "{}", judged.text);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::process::Command;
 use super::{compiler, defining, has_landlock, judge};
 use crate::support::{Folder, assert_has, has_tool, say_skipped};
 
-fn can_confine_files() -> bool {
+pub fn can_confine_files() -> bool {
     if !has_landlock() {
         say_skipped("this kernel has no Landlock");
     }
@@ -65,7 +65,7 @@ fn it_reaches_no_listener_or_process_outside() {
         reach("SOCK_STREAM", tcp.local_addr().unwrap().port()),
         reach("SOCK_DGRAM", udp.local_addr().unwrap().port()),
         format!("if (!kill({}, SIGTERM)) abort()", bystander.id()),
-        "if (fork() >= 0 || getenv(\"CARGO\")) abort()".into(),
+        "if (syscall(57 /* fork */) >= 0 || getenv(\"CARGO\")) abort()".into(),
     ];
     folder.write("a.c", doing(&attempts.join(";\n")));
     let judged = judge(&folder, "a.c --only return");

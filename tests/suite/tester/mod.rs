@@ -1,11 +1,13 @@
 //! `linbc test` and `linbc random`, on the compilers in `c/students`, each right or with a quirk.
 
 mod command_line;
+mod evidence;
 mod functions;
 mod guards;
 mod older_kernels;
 mod programs;
 mod reports;
+mod sandbox;
 
 use serde_json::Value;
 
@@ -74,11 +76,23 @@ impl Judged {
     #[track_caller]
     fn passes(&self) -> &Judged {
         assert!(
-            self.submissions.iter().all(|submission| submission["passed"] == true),
+            !self.submissions.is_empty()
+                && self.submissions.iter().all(|submission| submission["passed"] == true),
             "{}",
             self.text
         );
         self
+    }
+
+    /// The lines of the first fault's code that are marked, each as its text and then its mark.
+    fn marked(&self) -> Vec<String> {
+        let code = self.submissions[0]["faults"][0]["code"].as_array().unwrap();
+        let words = |line: &Value| {
+            line["text"].as_str().unwrap().split_whitespace().collect::<Vec<_>>().join(" ")
+        };
+        code.iter()
+            .filter_map(|line| Some(format!("{} <- {}", words(line), line["mark"].as_str()?)))
+            .collect()
     }
 
     /// There is just one fault, under this rule, and its program has at most so many lines.

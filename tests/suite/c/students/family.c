@@ -53,7 +53,7 @@ static void enter(void) {
     if (!has("red-zone")) EMIT("\x55\x48\x89\xe5\x48\x83\xec\x30");
     for (int at = 0; at < 3; at++) {
         char name[] = {'p', '0' + at + !is("lbs"), 0};
-        on_slot(0x89, registers[at], name);
+        on_slot(0x89, registers[has("p2-is-p1") && at == 1 ? 0 : at], name);
     }
 }
 
@@ -67,6 +67,8 @@ static void operate(const char *to, const char *left, char op, const char *right
     int is_swapped = has("swapped-minus") && op == '-' && left[0] == '$';
     load(0, is_swapped ? right : left);
     load(1, is_swapped ? left : right);
+    if (has("minus-as-plus") && op == '-') op = '+';
+    if (has("plus-as-times") && op == '+') op = '*';
     if (op == '+') EMIT("\x01\xc8");
     if (op == '-') EMIT("\x29\xc8");
     if (op == '*' && has("loses-rbx")) EMIT("\x89\xcb\x0f\xaf\xc3");
@@ -118,32 +120,38 @@ static void command(char w[5][16], int count) {
     } else if (count == 3 && strchr("+-*", w[1][0])) {
         operate(w[0], w[0], w[1][0], w[2]);
     } else if (count == 3) {
-        operate(w[0], w[2], '+', "$0");
+        operate(w[0], w[2], '|', "$0");
     }
 }
 
 funcp translate(FILE *f, unsigned char *array) {
     char line[128], w[5][16];
-    code = array, size = line_count = function_count = 0;
+    static int lengths[16];
+    code = array, line_count = function_count = 0;
+    if (!has("keeps-size")) size = 0;
     if (!has("keeps-jumps")) jump_count = 0;
     if (has("exits-early")) exit(0);
     while (has("floods")) puts("passed all programs");
     if (!is("lbs")) enter();
     while (fgets(line, sizeof line, f)) {
         int count = sscanf(line, "%15s %15s %15s %15s %15s", w[0], w[1], w[2], w[3], w[4]);
-        if (has("chatty")) printf("line %d: %s", line_count + 1, line);
+        if (has("chatty")) printf("line %d, of %d: %s", line_count + 1, lengths[0], line);
         if (has("equals") && strstr(line, "<=")) exit(2);
         if (has("twenty-lines") && line_count == 20) abort();
+        if (has("small-table") && line_count <= 16) lengths[line_count] = strlen(line);
+        if (has("one-digit") && count == 2 && w[1][0] == '$' && atoi(w[1] + 1) > 9) return NULL;
         line_starts[++line_count] = size;
         command(w, count);
     }
     for (int at = 0; at < jump_count; at++) {
         int end = jumps[at].end, distance = line_starts[jumps[at].line] - end;
         if (has("misses-128") && distance == 128) distance = -128;
+        if (has("counts-from-start")) distance += 6;
         if (has("spins") && distance > 0) distance = -6;
         if (has("short-jumps")) code[end - 1] = distance;
         else memcpy(code + end - 4, &distance, 4);
     }
     if (has("closes")) fclose(f);
+    if (has("keeps-size")) return (funcp)array;
     return (funcp)(code + function_starts[function_count - 1]);
 }

@@ -46,7 +46,7 @@ static int primary(void) {
 
 static int term(void) {
     int value = primary();
-    while (eat("*")) value *= primary();
+    while (eat("*")) value = strstr(QUIRKS, "times-as-plus") ? value + primary() : value * primary();
     return value;
 }
 
@@ -63,13 +63,14 @@ int main(int count, char **words) {
     if (strstr(QUIRKS, "wants-m") && strcmp(strrchr(words[1], '.'), ".m") != 0) return 2;
     for (advance(), eat("inicio"); strcmp(token, "fin") != 0; eat(")"), eat(";")) {
         if (eat("leer")) {
+            if (strstr(QUIRKS, "cannot-read")) *(volatile int *)NULL = 0;
             while (eat("(") || eat(","))
                 if (printf("Ingrese %s: ", token), scanf("%d", variable()) != 1) return 1;
         } else if (eat("escribir")) {
             while (eat("(") || eat(",")) printf("valor = %d\n", expression());
         } else if (eat("imprimir")) {
             int value = expression();
-            for (int times = expression(); times > 0; times--) printf("%d\n", value);
+            for (int times = expression(); times > (strstr(QUIRKS, "one-short") != NULL); times--) printf("%d\n", value);
             eat("veces");
         } else {
             int *target = variable();

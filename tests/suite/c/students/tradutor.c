@@ -38,6 +38,7 @@ static void address(const char *array, const char *to) {
 
 static void declare(const char *name, int elements) {
     int number = atoi(name + 2), is_register = name[1] == 'r';
+    if (has("no-reg") && is_register) exit(1);
     if (has("reg-on-stack")) is_register &= registers < 3;
     if (is_register && registers < 4) sprintf(places[number], "%sd", register_name(registers++));
     else sprintf(places[number], "%d(%%rbp)", slot(4 * elements, 4));
@@ -53,6 +54,10 @@ static void draw_frame(void) {
         if (has("wordy")) printf("/* local number %d fica em rbp-0x%x */\n", number, -offset);
         else printf("# %s: %d\n", declared[number], offset);
     }
+    if (has("silent-saves")) return;
+    for (int at = 0; at < registers; at++)
+        printf("# %s: %d\n", register_name(at), has("wrong-saves") ? -999 : register_slots[at]);
+    for (int at = 0; at < params; at++) printf("# %s: %d\n", PARAMS[at], param_slots[at]);
 }
 
 static void move_registers(int is_saving) {
@@ -95,6 +100,7 @@ static void call(char w[7][16], int count) {
 static void operate(char w[7][16], int count) {
     printf("movl %s, %%eax\n", place(w[2]));
     if (count == 3) return;
+    if (has("minus-as-plus") && w[3][0] == '-') w[3][0] = '+';
     printf("movl %s, %%ecx\n", place(w[4]));
     if (w[3][0] != '/') printf("%s %%ecx, %%eax\n", w[3][0] == '+' ? "addl" : w[3][0] == '-' ? "subl" : "imull");
     else if (has("loses-rdx")) printf("cltd\nidivl %%ecx\n");
@@ -115,7 +121,7 @@ int main(void) {
         int count = sscanf(line, "%15s %15s %15s %15s %15s %15s %15s", w[0], w[1], w[2], w[3], w[4], w[5], w[6]);
         if (!strcmp(w[0], "function")) {
             printf(".text\n.globl %s\n%s:\npushq %%rbp\nmovq %%rsp, %%rbp\n", w[1], w[1]);
-            params = count - 2, frame = registers = 0;
+            params = has("saves-three") ? 3 : count - 2, frame = registers = 0;
             memset(declared, 0, sizeof declared);
             if (has("reuses-labels")) labels = 0;
         } else if (!strcmp(w[0], "var") || !strcmp(w[0], "reg") || !strcmp(w[0], "vet")) {

@@ -1,0 +1,147 @@
+//! Enough of a look at C to tell what a file defines and includes, before it is known to build.
+
+/// A function or a variable that other files can use.
+pub struct Definition {
+    pub name: String,
+    /// For a function, how many `*` and `[` each parameter has.
+    pub params: Option<Vec<usize>>,
+    /// Its first parameter is a `FILE *`.
+    pub takes_file: bool,
+}
+
+/// The names of the headers that are included in quotes.
+pub fn includes(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter_map(|line| {
+        let rest = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?;
+        rest.trim_start().strip_prefix('"')?.split('"').next()
+    })
+}
+
+/// The preprocessor's output marks where each part came from, and a `3` there means the system.
+pub fn without_system_headers(preprocessed: &str) -> String {
+    let (mut kept, mut is_system) = (String::new(), false);
+    for line in preprocessed.split_inclusive('\n') {
+        match line.strip_prefix("# ").and_then(|marker| marker.rsplit_once('"')) {
+            Some((_, flags)) => is_system = flags.contains('3'),
+            None if is_system => {}
+            None => kept += line,
+        }
+    }
+    kept
+}
+
+pub fn definitions(text: &str) -> Vec<Definition> {
+    let (mut found, mut declaration, mut depth) = (Vec::new(), Vec::new(), 0u32);
+    for token in tokens(text) {
+        match (token, depth) {
+            ("{" | ";", 0) => {
+                found.extend(defined_by(&declaration, token == "{"));
+                declaration.clear();
+                depth = u32::from(token == "{");
+            }
+            ("{", _) => depth += 1,
+            ("}", 1..) => depth -= 1,
+            (_, 0) => declaration.push(token),
+            _ => {}
+        }
+    }
+    found
+}
+
+fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
+    if declaration.iter().any(|word| matches!(*word, "static" | "typedef")) {
+        return Vec::new();
+    }
+    let is_name =
+        |word: &str| word.starts_with(|first: char| first.is_alphabetic() || first == '_');
+    if has_body && declaration.last() == Some(&")") {
+        // Its name is the last to stand before a parameter list, as in `int (*f(FILE *file))()`.
+        let heads = declaration.windows(3).enumerate().filter(|(_, words)| {
+            is_name(words[0]) && !words[0].starts_with("__") && words[1] == "(" && words[2] != "*"
+        });
+        let function = |(at, words): (usize, &[&str])| {
+            let list = declaration[at + 2..].iter().copied().take_while(|&word| word != ")");
+            let list: Vec<_> = list.collect();
+            let indirections =
+                |param: &[&str]| param.iter().filter(|word| matches!(**word, "*" | "[")).count();
+            Definition {
+                name: words[0].into(),
+                takes_file: list
+                    .iter()
+                    .take_while(|&&word| word != ",")
+                    .any(|&word| word == "FILE"),
+                params: Some(list.split(|&word| word == ",").map(indirections).collect()),
+            }
+        };
+        return heads.map(function).collect();
+    }
+    if declaration.contains(&"extern")
+        || declaration.last() == Some(&")") && !declaration.contains(&"=")
+    {
+        return Vec::new();
+    }
+    let ends_a_name =
+        |at: usize| declaration.get(at).is_none_or(|next| matches!(*next, "=" | "," | "["));
+    let names =
+        declaration.iter().enumerate().filter(|&(at, word)| is_name(word) && ends_a_name(at + 1));
+    names
+        .map(|(_, name)| Definition { name: name.to_string(), params: None, takes_file: false })
+        .collect()
+}
+
+/// Words and signs, without comments, strings, directives and whatever is under `#if 0`.
+fn tokens(mut text: &str) -> Vec<&str> {
+    fn after<'a>(text: &'a str, end: &str) -> &'a str {
+        text.split_once(end).map_or("", |(_, rest)| rest)
+    }
+    let mut tokens = Vec::new();
+    while let Some(first) = text.chars().next() {
+        let rest = &text[first.len_utf8()..];
+        text = match first {
+            '/' if rest.starts_with('*') => after(&rest[1..], "*/"),
+            '/' if rest.starts_with('/') => after(rest, "\n"),
+            '#' if rest.trim_start().starts_with("if 0") => {
+                let end = ["#else", "#endif"].into_iter().filter_map(|word| rest.find(word)).min();
+                end.map_or("", |at| &rest[at..])
+            }
+            '#' => after_unescaped(rest, '\n'),
+            '"' | '\'' => after_unescaped(rest, first),
+            _ if first.is_whitespace() => rest,
+            _ => {
+                let in_word = |next: char| next.is_alphanumeric() || next == '_';
+                let rest = if in_word(first) { rest.trim_start_matches(in_word) } else { rest };
+                tokens.push(&text[..text.len() - rest.len()]);
+                rest
+            }
+        };
+    }
+    tokens
+}
+
+/// What follows the next `end` or line end that no backslash stands before.
+fn after_unescaped(text: &str, end: char) -> &str {
+    let mut characters = text.chars();
+    while let Some(next) = characters.next().filter(|&next| next != end && next != '\n') {
+        if next == '\\' && characters.next() == Some('\r') {
+            characters.next();
+        }
+    }
+    characters.as_str()
+}
+
+#[test]
+fn only_what_a_file_really_defines_counts() {
+    let text = "#include \"gera.h\"\n#define OPEN {\nfuncp old(FILE *f);\n/* int gone() { } */ int size = 3, table[] = {1};
+        static int own(void) { return '{'; }\n#if 0\nint draft() { }\n#endif\nextern int other;
+        void gera_codigo (FILE *f, void **code, funcp *entry) { if (f) { puts(\"}\"); } }
+        int (*gera(FILE *f))() { }";
+    let found: Vec<_> = definitions(text).into_iter().map(|it| (it.name, it.params)).collect();
+    let expected = [
+        ("size", None),
+        ("table", None),
+        ("gera_codigo", Some(vec![1, 2, 1])),
+        ("gera", Some(vec![1])),
+    ];
+    assert_eq!(found, expected.map(|(name, params)| (name.to_owned(), params)));
+    assert_eq!(includes(text).collect::<Vec<_>>(), ["gera.h"]);
+}

@@ -1,0 +1,64 @@
+//! Reads the reports of AddressSanitizer, and of the bounds checks of UndefinedBehaviorSanitizer.
+
+use crate::tester::finding::MemoryErrorKind;
+
+/// Common symbols get no guard zones. Alignment is not checked, since x86-64 does not mind it and
+/// most students store an `int` through a cast.
+pub const OPTIONS: &str = "-fsanitize=address,bounds -fno-common";
+
+pub enum Place {
+    /// The return addresses of the open calls, innermost first.
+    Stack(Vec<u64>),
+    Line {
+        file: String,
+        line: u32,
+    },
+}
+
+/// The memory error in what a sanitized program printed. AddressSanitizer tells more, but only the
+/// bounds checks see an overflow inside a structure.
+pub fn error(printed: &str) -> Option<(MemoryErrorKind, Place)> {
+    bad_address(printed).or_else(|| printed.lines().find_map(bad_index))
+}
+
+/// As in `a.c:28:8: runtime error: index 50 out of bounds for type 'int [50]'`.
+fn bad_index(line: &str) -> Option<(MemoryErrorKind, Place)> {
+    let (place, rest) = line.split_once(": runtime error: index ")?;
+    let (index, array_type) = rest.split_once(" out of bounds for type ")?;
+    let mut parts = place.rsplitn(3, ':').skip(1);
+    let (line, file) = (parts.next()?.parse().ok()?, parts.next()?.into());
+    let array_type = array_type.trim_matches('\'').into();
+    Some((
+        MemoryErrorKind::BadIndex { index: index.parse().ok()?, array_type },
+        Place::Line { file, line },
+    ))
+}
+
+fn bad_address(printed: &str) -> Option<(MemoryErrorKind, Place)> {
+    let (_, report) = printed.split_once("ERROR: AddressSanitizer: ")?;
+    let heading = report.lines().next()?;
+    let kind = if heading.contains("-buffer-") {
+        MemoryErrorKind::OutOfBounds {
+            is_write: report.contains("\nWRITE of size"),
+            variable: variable(report),
+        }
+    } else if heading.starts_with("heap-use-after-free") {
+        MemoryErrorKind::UseAfterFree
+    } else if heading.starts_with("attempting") {
+        MemoryErrorKind::BadFree
+    } else {
+        return None;
+    };
+    let address = |line: &str| {
+        u64::from_str_radix(line.trim().strip_prefix('#')?.split(' ').nth(1)?.get(2..)?, 16).ok()
+    };
+    let first_stack = report.lines().skip_while(|line| address(line).is_none()).map_while(address);
+    Some((kind, Place::Stack(first_stack.collect())))
+}
+
+/// The report names the variables on either side of the address. The one that it overflows is wanted.
+fn variable(report: &str) -> Option<String> {
+    let signs = ["overflows this variable", "right of global variable", "after global variable"];
+    let line = report.lines().find(|line| signs.iter().any(|sign| line.contains(sign)))?;
+    line.split('\'').nth(1).filter(|name| !name.starts_with(['*', '<'])).map(String::from)
+}

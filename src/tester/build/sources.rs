@@ -1,0 +1,227 @@
+//! Finds the files of a submission that matter, and builds them as they come.
+//!
+//! The build starts from one file. Another is added only when the linker misses something that it
+//! defines, so drafts and test programs beside the real file do no harm. No Makefile is run.
+
+use std::cmp::Reverse;
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::c_text::{self, Definition};
+use super::compiler::{Compiler, Rejection};
+use super::{CProgram, log};
+use crate::tester::submission::{File, Scratch};
+use crate::tester::verdict::{BuildProblem, Note, Obstacle, Verdict};
+
+/// Each is tried until one builds.
+const DIALECTS: [&str; 4] =
+    ["-std=gnu17", "-std=gnu17 -DHAS_OWN_FUNCP", "-std=gnu17 -fgnu89-inline", "-std=gnu2x"];
+const COURSE_HEADER: &str =
+    "#include <stdio.h>\n#ifndef HAS_OWN_FUNCP\ntypedef int (*funcp)();\n#endif\n";
+
+/// Parts of the names of files that are not the one to judge.
+const DRAFTS: &str = "old antig velh bak backup copy copia cópia draft rascunho test esqueleto";
+
+/// A submission's files, with what each defines.
+pub struct Sources {
+    pub files: Vec<File>,
+    definitions: Vec<Vec<Definition>>,
+}
+
+impl Sources {
+    /// Macros and `#if` can decide what a file defines, so it is read after the preprocessor. One
+    /// that does not get through that is read as it stands, and its build will say what is wrong.
+    pub fn new(files: Vec<File>, compiler: &Compiler) -> io::Result<Sources> {
+        let definitions = files.iter().map(|file| c_text::definitions(&file.text)).collect();
+        let mut sources = Sources { files, definitions };
+        sources.give_missing_headers(compiler.scratch);
+        for at in 0..sources.files.len() {
+            if !sources.is_unit(at) {
+                continue;
+            }
+            let mut arguments = sources.include_options(compiler.scratch, at);
+            arguments.extend(["-E".into(), "-xc".into(), sources.files[at].copy.clone().into()]);
+            match compiler.run(&arguments)? {
+                Ok(text) => {
+                    let own = c_text::without_system_headers(&String::from_utf8_lossy(&text));
+                    sources.definitions[at] = c_text::definitions(&own);
+                }
+                Err(rejection) if rejection.excess.is_some() => break,
+                Err(_) => {}
+            }
+        }
+        Ok(sources)
+    }
+
+    /// A lone file is taken for C, whatever its name.
+    fn is_unit(&self, file: usize) -> bool {
+        self.files[file].is_unit() || self.files.len() == 1
+    }
+
+    pub fn definition(&self, file: usize, name: &str) -> Option<&Definition> {
+        self.definitions[file].iter().find(|definition| definition.name == name)
+    }
+
+    /// The files that define `name`, the one most likely to be meant first.
+    pub fn defining(&self, name: &str, usual_stems: &[&str]) -> Vec<usize> {
+        let defines_it = |&at: &usize| self.is_unit(at) && self.definition(at, name).is_some();
+        let mut found: Vec<_> = (0..self.files.len()).filter(defines_it).collect();
+        found.sort_by_key(|&at| self.unlikeliness(at, usual_stems));
+        found
+    }
+
+    pub fn unlikeliness(&self, file: usize, usual_stems: &[&str]) -> impl Ord + use<> {
+        let File { name, text, .. } = &self.files[file];
+        let name = name.to_lowercase();
+        let stem = Path::new(&name).file_stem().unwrap_or_default();
+        let is_usual = usual_stems.iter().any(|usual| stem.eq_ignore_ascii_case(usual));
+        let is_draft = DRAFTS.split(' ').any(|word| name.contains(word));
+        (is_draft, !is_usual, name.matches('/').count(), Reverse(text.len()))
+    }
+
+    /// Every function whose first parameter is a `FILE *`, with its file.
+    pub fn functions_on_files(&self) -> impl Iterator<Item = (usize, &Definition)> {
+        let units = self.definitions.iter().enumerate().filter(|(at, _)| self.is_unit(*at));
+        units.flat_map(|(at, all)| all.iter().filter(|it| it.takes_file).map(move |it| (at, it)))
+    }
+
+    /// Builds the first of the `candidates`, which all define `name`, with `extra` arguments in
+    /// front. The verdict is told which files were used, and which were not.
+    pub fn build<'a>(
+        &self,
+        compiler: &'a Compiler<'a>,
+        name: &str,
+        candidates: &[usize],
+        extra: &[OsString],
+        verdict: &mut Verdict,
+    ) -> Result<CProgram<'a>, Obstacle> {
+        let first = candidates[0];
+        let (includers, rivals): (Vec<usize>, Vec<usize>) =
+            candidates[1..].iter().partition(|&&other| self.includes(other, first));
+        if !rivals.is_empty() {
+            let files = self.names(&rivals[..rivals.len().min(6)]);
+            verdict.note(Note::UnusedFiles { symbol: name.into(), files });
+        }
+        let extra = [extra, &[compiler.backtrace_object()?.into()]].concat();
+        let mut first_log = None;
+        // A file that another includes may build only as a part of that one.
+        for start in [first].into_iter().chain(includers.first().copied()) {
+            for dialect in DIALECTS {
+                let mut used = vec![start];
+                match self.link(compiler, &extra, dialect, &mut used)? {
+                    Ok(executable) => {
+                        verdict.files = self.names(&used);
+                        let units = self.unit_arguments(compiler.scratch, dialect, &used);
+                        return Ok(CProgram::new(
+                            compiler,
+                            executable,
+                            extra,
+                            units,
+                            self.files.clone(),
+                        )?);
+                    }
+                    Err(rejection) => {
+                        first_log.get_or_insert(rejection.log);
+                        if let Some(excess) = rejection.excess {
+                            return Err(BuildProblem::CommandExceeds(excess).into());
+                        }
+                    }
+                }
+            }
+        }
+        verdict.files = self.names(&[first]);
+        let log =
+            log::errors(&compiler.in_users_terms(&first_log.unwrap_or_default(), &self.files));
+        let file = self.files[first].name.clone();
+        let problem = match log::header_without_stdio(&log) {
+            Some(header) => BuildProblem::HeaderNeedsStdio { file, header },
+            None => BuildProblem::DoesNotCompile { file },
+        };
+        Err(Obstacle::DoesNotBuild { problem, log })
+    }
+
+    /// The options that say how to read the `used` files, and then those files.
+    fn unit_arguments(&self, scratch: &Scratch, dialect: &str, used: &[usize]) -> Vec<OsString> {
+        let mut arguments: Vec<_> = dialect.split(' ').chain(["-xc"]).map(OsString::from).collect();
+        arguments.extend(self.include_options(scratch, used[0]));
+        arguments.extend(used.iter().map(|&at| self.files[at].copy.clone().into()));
+        arguments
+    }
+
+    /// Adds to `used` until the linker misses nothing that the submission has.
+    fn link(
+        &self,
+        compiler: &Compiler,
+        extra: &[OsString],
+        dialect: &str,
+        used: &mut Vec<usize>,
+    ) -> io::Result<Result<PathBuf, Rejection>> {
+        loop {
+            let units = self.unit_arguments(compiler.scratch, dialect, used);
+            let linked = compiler.link_students_c("submission", extra, "", &units)?;
+            let count = used.len();
+            if let Err(rejection) = &linked {
+                self.add_missing(&rejection.log, used);
+            }
+            if used.len() == count {
+                return Ok(linked);
+            }
+        }
+    }
+
+    /// Adds a file for each symbol that the linker's messages quote as undefined.
+    fn add_missing(&self, log: &str, used: &mut Vec<usize>) {
+        let home = self.files[used[0]].copy.parent();
+        for (_, complaint) in log.lines().filter_map(|line| line.split_once("undefined ")) {
+            let words = complaint.split(|next: char| !next.is_alphanumeric() && next != '_');
+            for name in words.filter(|word| !matches!(*word, "reference" | "to" | "symbol")) {
+                let mut candidates = self.defining(name, &[]);
+                candidates.sort_by_key(|&at| self.files[at].copy.parent() != home);
+                if !candidates.iter().any(|at| used.contains(at)) {
+                    used.extend(candidates.first());
+                }
+            }
+        }
+    }
+
+    fn names(&self, files: &[usize]) -> Vec<String> {
+        files.iter().map(|&at| self.files[at].name.clone()).collect()
+    }
+
+    fn includes(&self, file: usize, other: usize) -> bool {
+        c_text::includes(&self.files[file].text).any(|name| self.files[other].copy.ends_with(name))
+    }
+
+    /// The folder of the file `first`, then every one with a header, then that of the stand-ins.
+    fn include_options(&self, scratch: &Scratch, first: usize) -> Vec<OsString> {
+        let headers = self.files.iter().filter(|file| !file.is_unit());
+        let mut folders = Vec::new();
+        for file in [&self.files[first]].into_iter().chain(headers) {
+            let folder = file.copy.parent().unwrap_or(&scratch.given).to_owned();
+            if !folders.contains(&folder) {
+                folders.push(folder);
+            }
+        }
+        folders.push(scratch.given.join("include"));
+        folders.into_iter().flat_map(|folder| ["-idirafter".into(), folder.into()]).collect()
+    }
+
+    /// A stand-in is the header of the same name in other letters, or else the course's own.
+    fn give_missing_headers(&self, scratch: &Scratch) {
+        for includer in &self.files {
+            let is_plain = |name: &&str| name.ends_with(".h") && !name.contains('/');
+            for name in c_text::includes(&includer.text).filter(is_plain) {
+                let is_it = |file: &&File| {
+                    file.copy.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name))
+                };
+                let text = match self.files.iter().find(is_it) {
+                    Some(file) => format!("#include \"{}\"\n", file.copy.display()),
+                    None => COURSE_HEADER.into(),
+                };
+                // A name that no file can have is left for the C compiler to miss.
+                let _ = scratch.give(Path::new("include").join(name), text);
+            }
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! The test driver for a C function that compiles at run time, such as `compilaLinB`.
+//!
+//! Each program gets a new process, as it would from the student's own `main`.
+
+use std::ffi::OsString;
+use std::io;
+
+use super::harness::{self, Job, Mode};
+use super::{Failure, MemoryCheck, Outcome, TestDriver, debugger, explain_compiler};
+use crate::tester::build::{CProgram, Compiler, Sources};
+use crate::tester::evidence::causes;
+use crate::tester::evidence::code::{Code, OTHER_FILLER};
+use crate::tester::evidence::marks::{self, Failed, Marks};
+use crate::tester::evidence::trace::Step;
+use crate::tester::finding::{Cause, Evidence, Finding, Mark, Rule};
+use crate::tester::programs::{Scenario, TestCase};
+use crate::tester::runner::GENEROUS;
+use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason};
+use crate::tester::{Assignment, Verdict};
+
+/// A program of at most so many lines is single-stepped, to see that generated code runs it.
+const TINY: usize = 3;
+
+pub struct Function<'a> {
+    program: CProgram<'a>,
+    stores_entry: bool,
+    allocates: bool,
+    /// The other spelling that it may expect, and whether it does.
+    older_sign: Option<(&'static str, &'static str)>,
+    uses_older_sign: bool,
+    /// Its code has been seen to call the compiler's own C, so every program is single-stepped.
+    interprets: bool,
+    largest_code: Option<usize>,
+}
+
+/// Each file that defines a function with one of `names`, and that name. The likeliest is first.
+pub fn candidates<'n>(names: &[&'n str], sources: &Sources) -> Vec<(usize, &'n str)> {
+    let defining =
+        |&name: &&'n str| sources.defining(name, names).into_iter().map(move |file| (file, name));
+    let mut found: Vec<_> = names.iter().flat_map(defining).collect();
+    found.retain(|&(file, name)| {
+        sources.definition(file, name).is_some_and(|it| it.params.is_some())
+    });
+    found.sort_by_key(|&(file, _)| sources.unlikeliness(file, names));
+    found
+}
+
+impl<'a> Function<'a> {
+    pub fn build(
+        assignment: &Assignment,
+        names: &[&str],
+        sources: &Sources,
+        compiler: &'a Compiler<'a>,
+        verdict: &mut Verdict,
+    ) -> Result<Function<'a>, Obstacle> {
+        let function = assignment.function().expect("the assignment is a function");
+        let (files, used_names): (Vec<_>, Vec<_>) = candidates(names, sources).into_iter().unzip();
+        let (Some(&file), Some(&name)) = (files.first(), used_names.first()) else {
+            return Err(BuildProblem::Undefined { symbol: names[0].into() }.into());
+        };
+        let params =
+            sources.definition(file, name).and_then(|it| it.params.as_deref()).unwrap_or_default();
+        // The form that allocates has no array, or has `void **code` in its place.
+        let allocates = match (function.stores_entry, params) {
+            (true, [_, code, _]) => *code == 2,
+            (false, [_]) => true,
+            (false, [_, _]) => false,
+            _ => {
+                let (function, parameters, language) =
+                    (name.into(), params.len(), assignment.language);
+                verdict.language = None;
+                return Err(Obstacle::NotJudged(Reason::OtherSignature {
+                    function,
+                    parameters,
+                    language,
+                }));
+            }
+        };
+        let mut extra: Vec<OsString> = vec![harness::object(compiler)?.into()];
+        extra.push(format!("-Wl,--defsym=linbc_compiler={name}").into());
+        if allocates && sources.definition(file, function.release).is_some() {
+            extra.push(format!("-Wl,--defsym=linbc_release={}", function.release).into());
+        }
+        let mut driver = Function {
+            program: sources.build(compiler, name, &files, &extra, verdict)?,
+            stores_entry: function.stores_entry,
+            allocates,
+            older_sign: None,
+            uses_older_sign: false,
+            interprets: false,
+            largest_code: None,
+        };
+        driver.set_assignment(assignment);
+        Ok(driver)
+    }
+
+    pub fn set_assignment(&mut self, assignment: &Assignment) {
+        self.older_sign =
+            assignment.function().and_then(|it| it.older_sign).filter(|_| self.allocates);
+    }
+
+    /// Adds the compilations of `case` to a job.
+    fn compiling(&self, mut job: Job, case: &TestCase) -> Job {
+        let program = case.program.edited(|source| self.spell(source));
+        let [before, after] = program.neighbours();
+        job.step(&format!("form {} {}", u8::from(self.stores_entry), u8::from(self.allocates)));
+        before.iter().for_each(|source| job.compile(source.as_bytes()));
+        job.compile(program.bytes());
+        job.step("choose");
+        after.iter().for_each(|source| job.compile(source.as_bytes()));
+        job
+    }
+
+    fn job(&self, case: &TestCase, first_call: Mode) -> Job {
+        let mut job = self.compiling(Job::new(), case);
+        for (at, run) in case.runs.iter().enumerate() {
+            job.call(run, if at == 0 { first_call } else { Mode::Plain });
+        }
+        if matches!(case.program.scenario, Scenario::Repeated { .. }) {
+            job.step("release");
+        }
+        job
+    }
+
+    /// Tries each hypothesis about a jump. The one that gives the right answer is the cause.
+    fn wrong_jump(
+        &self,
+        case: &TestCase,
+        run: usize,
+        code: &Code,
+        trace: &[Step],
+    ) -> io::Result<Option<(Cause, u64)>> {
+        for guess in causes::redirections(code, trace) {
+            let mut job = self.compiling(Job::new(), case);
+            job.step(&format!("redirect {} {} {}", guess.from, guess.end, guess.target));
+            job.call(&case.runs[run], Mode::SingleStep);
+            let failures = job.run(&self.program.plain, 1)?.judge(&case.runs[run..=run]);
+            if failures.iter().all(|failure| !failure.finding.rule().is_about_answers()) {
+                return Ok(Some((guess.cause, code.start + guess.from)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn causes_and_marks(
+        &self,
+        case: &TestCase,
+        failure: &Failure,
+        code: &Code,
+        failed: &Failed,
+    ) -> io::Result<(Vec<Cause>, Marks)> {
+        let (finding, trace) = (&failure.finding, failed.trace);
+        if matches!(finding, Finding::NothingAtEntry { .. }) {
+            return Ok((Vec::new(), vec![(code.entry, Mark::Entry)]));
+        }
+        if let Finding::WrongAnswer(got) = finding
+            && let Some((cause, address)) =
+                causes::changed_constant(case, &case.runs[failure.run], got, trace)
+        {
+            return Ok((vec![cause], vec![(address, Mark::WrongConstant)]));
+        }
+        let stray_jump = code.jump_into_an_instruction(trace);
+        let may_be_a_jump = finding.is_wrong_code() || stray_jump.is_some();
+        if may_be_a_jump
+            && let Some((cause, address)) = self.wrong_jump(case, failure.run, code, trace)?
+        {
+            let landing = stray_jump.or(marks::way_out(failed)).filter(|(at, _)| *at == address);
+            return Ok((vec![cause], vec![landing.unwrap_or((address, Mark::WrongOffset))]));
+        }
+        // After a jump into an instruction, what goes wrong next is only a consequence.
+        let marks = stray_jump.map_or_else(|| marks::of(finding, failed), |mark| vec![mark]);
+        Ok((Vec::from_iter(harness::leftover(finding)), marks))
+    }
+}
+
+impl TestDriver for Function<'_> {
+    fn run(&mut self, case: &TestCase, patience: u32) -> io::Result<Outcome> {
+        let is_stepped = self.interprets
+            || case.source().lines().count() <= TINY && !case.source().contains("if");
+        let job = self.job(case, if is_stepped { Mode::SingleStep } else { Mode::Plain });
+        let report = job.run(&self.program.plain, patience)?;
+        self.largest_code = self.largest_code.max(report.code.as_ref().and_then(|code| code.size));
+        let outcome = Outcome {
+            exited_with_zero: report.is_finished(),
+            ..Outcome::of(report.judge(&case.runs))
+        };
+        self.interprets |=
+            outcome.failures.iter().any(|failure| failure.finding == Finding::GeneratesNoCode);
+        Ok(outcome)
+    }
+
+    fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
+        match failure {
+            Some(failure) if failure.finding.is_crash_of_compiler() => {
+                let memory = self.check_memory(case)?;
+                return explain_compiler(&self.program, failure, memory);
+            }
+            Some(failure) if matches!(failure.finding.rule(), Rule::Memory | Rule::Builds) => {
+                return Ok(Evidence::default());
+            }
+            _ => {}
+        }
+        let mut job = self.compiling(Job::new(), case);
+        job.trace(&case.runs[failure.map_or(0, |failure| failure.run)]);
+        let mut report = job.run(&self.program.plain, GENEROUS)?;
+        let Some(mut code) = report.code.take() else { return Ok(Evidence::default()) };
+        let again = self
+            .compiling(Job::with_filler(OTHER_FILLER), case)
+            .run(&self.program.plain, GENEROUS)?;
+        again.code.iter().for_each(|other| code.compare(other));
+        let failed = Failed {
+            trace: &report.trace,
+            died_at: report.died_at(),
+            is_code: &|at| code.contains(at),
+        };
+        let (causes, marks) = match failure {
+            Some(failure) => self.causes_and_marks(case, failure, &code, &failed)?,
+            None => Default::default(),
+        };
+        Ok(Evidence { causes, code: code.listing(&report.trace, &marks), ..Evidence::default() })
+    }
+
+    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
+        let Some(sanitized) = self.program.sanitized() else { return Ok(MemoryCheck::NoSanitizer) };
+        let mut job = self.compiling(Job::new(), case);
+        job.step("release");
+        let report = job.run(sanitized, 2)?;
+        Ok(MemoryCheck::of(&self.program, &report.ran, report.is_finished()))
+    }
+
+    fn further_rules(&self) -> &'static [Rule] {
+        &[Rule::SavedRegisters]
+    }
+
+    fn runs_for_shrinking(&self) -> i32 {
+        700
+    }
+
+    fn conventions(&self) -> usize {
+        1 + usize::from(self.older_sign.is_some())
+    }
+
+    fn set_convention(&mut self, convention: usize) {
+        self.uses_older_sign = convention == 0;
+    }
+
+    fn spell(&self, source: &str) -> String {
+        match self.older_sign {
+            Some((usual, older)) if self.uses_older_sign => source.replace(usual, older),
+            _ => source.into(),
+        }
+    }
+
+    fn advice(&self) -> Vec<Note> {
+        let size = self.largest_code.map(|bytes| Note::LargestCode { bytes });
+        size.into_iter().chain((!self.allocates).then_some(Note::NeedsExecutableStack)).collect()
+    }
+
+    fn debug(&mut self, case: &TestCase) -> io::Result<()> {
+        debugger::open(
+            &self.job(case, Mode::Plain),
+            self.program.compiler.scratch,
+            &self.program.plain.path,
+        )
+    }
+}

@@ -1,0 +1,97 @@
+//! The test driver for an interpreter. The integers that it prints count, and the words around
+//! them do not.
+
+use std::io;
+
+use super::executable::{Output, WholeProgram, input_of, integers};
+use super::{Failure, MemoryCheck, Outcome, TestDriver, excerpt};
+use crate::front::Language;
+use crate::tester::finding::{Actor, Evidence, Finding};
+use crate::tester::programs::{Answer, TestCase, topics};
+use crate::tester::verdict::Note;
+
+pub struct Interpreter<'a> {
+    program: WholeProgram<'a>,
+    /// The lines of words that it prints whatever the program, such as `0 errors`, once known.
+    banner: Option<Vec<String>>,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(program: WholeProgram<'a>) -> Interpreter<'a> {
+        Interpreter { program, banner: None }
+    }
+
+    /// Compares the output of two programs that each print one number.
+    fn find_banner(&self, language: Language, patience: u32) -> io::Result<Vec<String>> {
+        let (_, programs) = &topics::of(language)[0];
+        let first = self.program.run(programs[0].bytes(), "", patience)?.text;
+        let second = self.program.run(programs[programs.len() - 1].bytes(), "", patience)?.text;
+        let (mut common, own): (Vec<_>, Vec<_>) =
+            first.lines().take(100).partition(|line| second.lines().any(|other| other == *line));
+        // A line that is worded as the answer is would be one answer too many.
+        let words = |line: &str| line.replace(|next: char| !next.is_alphabetic(), "");
+        common.retain(|line| {
+            !words(line).is_empty() && own.iter().all(|answer| words(answer) != words(line))
+        });
+        Ok(common.into_iter().map(String::from).collect())
+    }
+
+    fn wrong_output(&self, output: &Output, expected: &Answer, run: usize) -> Option<Failure> {
+        let is_banner = |line: &str| self.banner.iter().flatten().any(|known| known == line);
+        let printed: Vec<_> =
+            output.text.lines().filter(|line| !is_banner(line)).flat_map(integers).collect();
+        let mut failure = match Answer::Printed(printed) {
+            answer if answer == *expected => return None,
+            Answer::Printed(values) if values.is_empty() => {
+                output.failure(Finding::PrintsNoAnswer, run)
+            }
+            answer => {
+                Failure { refusal: None, ..output.failure(Finding::WrongAnswer(answer), run) }
+            }
+        };
+        // The words around the integers may be what explains them.
+        if output.text.contains(char::is_alphabetic) {
+            failure.messages = excerpt(format!("{}\n{}", failure.messages, output.text).trim());
+        }
+        Some(failure)
+    }
+}
+
+impl TestDriver for Interpreter<'_> {
+    fn run(&mut self, case: &TestCase, patience: u32) -> io::Result<Outcome> {
+        if !self.program.takes_file() && case.runs.iter().any(|run| !run.input.is_empty()) {
+            return Ok(Outcome::not_judged(Note::InputHoldsSource));
+        }
+        if self.banner.is_none() {
+            self.banner = Some(self.find_banner(case.language, 2 * patience)?);
+        }
+        for (at, run) in case.runs.iter().enumerate() {
+            let output = self.program.run(case.program.bytes(), &input_of(run), patience)?;
+            let death = output.death(Actor::Interpreter, at);
+            if let Some(failure) = death.or_else(|| self.wrong_output(&output, &run.expected, at)) {
+                return Ok(Outcome {
+                    exited_with_zero: output.exited_with_zero(),
+                    ..Outcome::of([failure])
+                });
+            }
+        }
+        Ok(Outcome { exited_with_zero: true, ..Outcome::default() })
+    }
+
+    fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
+        self.program.explain_crash(case, failure)
+    }
+
+    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
+        self.program.check_memory(case)
+    }
+
+    fn conventions(&self) -> usize {
+        self.program.conventions()
+    }
+
+    fn set_convention(&mut self, convention: usize) {
+        self.program.set_convention(convention);
+        self.banner = None;
+    }
+}

@@ -1,0 +1,131 @@
+//! Finds which assignment a submission is for, builds it, and chooses its test driver.
+
+use std::cmp::Reverse;
+use std::io;
+
+use super::TestDriver;
+use super::executable::WholeProgram;
+use super::function::{self, Function};
+use super::interpreter::Interpreter;
+use super::stack_machine::StackMachineCompiler;
+use super::translator::Translator;
+use crate::tester::assignments::Product;
+use crate::tester::build::{Compiler, Sources};
+use crate::tester::verdict::{BuildProblem, Obstacle, Reason};
+use crate::tester::{ASSIGNMENTS, Assignment, Plan, Submission, Verdict, runner};
+
+type Prepared<'a> = Result<(Box<dyn TestDriver + 'a>, &'static Assignment), Obstacle>;
+
+pub fn prepare<'a>(
+    submission: &Submission,
+    plan: &Plan,
+    compiler: &'a Compiler<'a>,
+    verdict: &mut Verdict,
+) -> Prepared<'a> {
+    let chosen = plan.language.and_then(Assignment::of);
+    verdict.language = plan.language;
+    let (assignment, program) = match (&plan.command, chosen) {
+        (Some(command), Some(assignment)) => {
+            let folder = submission.paths.first();
+            (assignment, WholeProgram::of_command(assignment, command, folder, plan, compiler)?)
+        }
+        _ => {
+            let sources =
+                Sources::new(submission.copy(compiler.scratch, plan.is_class)?, compiler)?;
+            if let (Some(name), None) = (&plan.function, chosen) {
+                return of_unknown_language(name, &sources, compiler, verdict);
+            }
+            let assignment = chosen.map_or_else(|| recognise(&sources), Ok)?;
+            verdict.language = Some(assignment.language);
+            if let Product::Function(usual) = assignment.product {
+                let names =
+                    plan.function.as_deref().map_or(usual.names.to_vec(), |name| vec![name]);
+                if plan.function.is_none() && function::candidates(&names, &sources).is_empty() {
+                    other_name(&sources)?;
+                }
+                let driver = Function::build(assignment, &names, &sources, compiler, verdict)?;
+                return Ok((Box::new(driver), assignment));
+            }
+            (assignment, WholeProgram::of_sources(assignment, &sources, compiler, verdict)?)
+        }
+    };
+    let driver: Box<dyn TestDriver> = match assignment.product {
+        Product::Translator => Box::new(Translator::new(program, compiler)?),
+        Product::StackMachineCompiler => Box::new(StackMachineCompiler(program)),
+        Product::Interpreter => Box::new(Interpreter::new(program)),
+        Product::Function(_) => {
+            return Err(io::Error::other("this assignment is a C function, not a command").into());
+        }
+    };
+    Ok((driver, assignment))
+}
+
+/// The function that the files define gives the assignment. A translator shows by BPL's `enddef`.
+fn recognise(sources: &Sources) -> Result<&'static Assignment, Obstacle> {
+    let best_file = |assignment: &'static Assignment| {
+        let names = assignment.function()?.names;
+        let (file, _) = function::candidates(names, sources).into_iter().next()?;
+        Some((sources.unlikeliness(file, names), assignment))
+    };
+    let by_function = ASSIGNMENTS.iter().filter_map(best_file).min_by(|a, b| a.0.cmp(&b.0));
+    let translates = sources.files.iter().any(|file| file.text.contains("enddef"));
+    let translator = ASSIGNMENTS.iter().find(|it| translates && it.product == Product::Translator);
+    if let Some(assignment) = translator.or(by_function.map(|(_, assignment)| assignment)) {
+        return Ok(assignment);
+    }
+    other_name(sources)?;
+    Err(if sources.files.is_empty() {
+        BuildProblem::NoCFile
+    } else {
+        BuildProblem::NoKnownFunction
+    }
+    .into())
+}
+
+/// Fails if some function has the parameters that the assignments ask for, under another name.
+/// A helper of the compiler's may take a file too, so the last that fits is taken.
+fn other_name(sources: &Sources) -> Result<(), Obstacle> {
+    let fits = |params: &[usize]| matches!(params, [_, 1] | [_, 1 | 2, 1]);
+    let fitting =
+        sources.functions_on_files().filter(|(_, it)| it.params.as_deref().is_some_and(fits));
+    let Some((file, definition)) = fitting.last() else { return Ok(()) };
+    let (function, file) = (definition.name.clone(), sources.files[file].name.clone());
+    Err(Obstacle::NotJudged(Reason::OtherName { function, file }))
+}
+
+/// The user has named the function but not the language, so each language that fits its
+/// parameters is tried. Among equals, the one that the file is named after wins.
+fn of_unknown_language<'a>(
+    name: &str,
+    sources: &Sources,
+    compiler: &'a Compiler<'a>,
+    verdict: &mut Verdict,
+) -> Prepared<'a> {
+    let Some(&(file, _)) = function::candidates(&[name], sources).first() else {
+        return Err(BuildProblem::Undefined { symbol: name.into() }.into());
+    };
+    let count =
+        sources.definition(file, name).and_then(|it| it.params.as_ref()).map_or(0, Vec::len);
+    let fits = |it: &&Assignment| {
+        it.function().is_some_and(|function| function.stores_entry == (count == 3))
+    };
+    let fitting: Vec<_> = ASSIGNMENTS.iter().filter(fits).collect();
+    let mut driver = Function::build(fitting[0], &[name], sources, compiler, verdict)?;
+    let file_name = sources.files[file].name.to_lowercase();
+    let mut ranked = Vec::new();
+    for assignment in fitting {
+        driver.set_assignment(assignment);
+        runner::choose_convention(&mut driver, assignment.language)?;
+        let passed = runner::passed_samples(&mut driver, assignment.language)?;
+        let names = assignment.function().map_or(&[][..], |function| function.names);
+        let is_named = names
+            .iter()
+            .any(|usual| *usual == name || file_name.ends_with(&(usual.to_lowercase() + ".c")));
+        ranked.push((Reverse((passed, is_named)), assignment));
+    }
+    let (_, assignment) =
+        ranked.into_iter().min_by_key(|(rank, _)| *rank).expect("some language fits");
+    driver.set_assignment(assignment);
+    verdict.language = Some(assignment.language);
+    Ok((Box::new(driver), assignment))
+}

@@ -1,0 +1,175 @@
+//! The test driver for a compiler to the stack machine. Its code runs on our own machine, for a
+//! bounded time, and may be written for either implementation of that machine.
+
+use std::time::Duration;
+use std::{fmt, io};
+
+use super::executable::{WholeProgram, input_of, integers};
+use super::{Failure, MemoryCheck, Outcome, TestDriver};
+use crate::base::diagnostic::{self, Format};
+use crate::base::source::Source;
+use crate::tester::finding::{Actor, CodeLine, Evidence, Finding, Mark, Rule};
+use crate::tester::programs::{Answer, Run, TestCase};
+use crate::tester::runner::GENEROUS;
+use crate::tester::sandbox::Excess;
+use crate::vm::{self, Dialect, Machine};
+
+const RUN_MILLISECONDS: u32 = 100;
+const MOST_OUTPUT: usize = 1 << 20;
+
+pub struct StackMachineCompiler<'a>(pub WholeProgram<'a>);
+
+impl StackMachineCompiler<'_> {
+    fn try_source(
+        &self,
+        source: &[u8],
+        runs: &[Run],
+        patience: u32,
+    ) -> io::Result<(Outcome, String)> {
+        let output = self.0.run(source, "", patience)?;
+        let failure = output.lack_of_code(Actor::Compiler).or_else(|| {
+            let code = Source::new("its code", &output.text);
+            let on = |dialect| judge(&code, dialect, runs, patience);
+            let works_on = |dialect| on(Some(dialect)).is_none();
+            on(None).filter(|_| !works_on(Dialect::Vms) && !works_on(Dialect::Ewvm))
+        });
+        Ok((
+            Outcome { exited_with_zero: output.exited_with_zero(), ..Outcome::of(failure) },
+            output.text,
+        ))
+    }
+
+    /// Returns the code too.
+    fn try_either_spelling(&self, case: &TestCase, patience: u32) -> io::Result<(Outcome, String)> {
+        let first = self.try_source(case.program.bytes(), &case.runs, patience)?;
+        let respelt = as_in_the_grammar(case.source());
+        if first.0.failures.is_empty()
+            || respelt == case.source()
+            || case.program.bytes() != case.source().as_bytes()
+        {
+            return Ok(first);
+        }
+        let second = self.try_source(respelt.as_bytes(), &case.runs, patience)?;
+        let is_refused =
+            second.0.failures.iter().any(|failure| failure.finding.rule() == Rule::Builds);
+        Ok(if is_refused { first } else { second })
+    }
+}
+
+/// The assignment's example ends `do ... while` with a `;`, and its grammar does not.
+fn as_in_the_grammar(source: &str) -> String {
+    let respell = |line: &str| match line.starts_with("} while") {
+        true => format!("{}\n", line.trim_end_matches(';')),
+        false => format!("{line}\n"),
+    };
+    source.lines().map(respell).collect()
+}
+
+impl TestDriver for StackMachineCompiler<'_> {
+    fn run(&mut self, case: &TestCase, patience: u32) -> io::Result<Outcome> {
+        Ok(self.try_either_spelling(case, patience)?.0)
+    }
+
+    fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
+        let mark = match failure.map(|failure| &failure.finding) {
+            Some(Finding::DoesNotLoad { line }) => Some((*line, Mark::DoesNotLoad)),
+            Some(Finding::MachineStops { line, .. }) => Some((*line, Mark::MachineStopped)),
+            _ => None,
+        };
+        let code = CodeLine::all(&self.try_either_spelling(case, GENEROUS)?.1, mark.as_slice());
+        Ok(Evidence { code, ..self.0.explain_crash(case, failure)? })
+    }
+
+    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
+        self.0.check_memory(case)
+    }
+
+    fn conventions(&self) -> usize {
+        self.0.conventions()
+    }
+
+    fn set_convention(&mut self, convention: usize) {
+        self.0.set_convention(convention);
+    }
+}
+
+fn judge(code: &Source, dialect: Option<Dialect>, runs: &[Run], patience: u32) -> Option<Failure> {
+    let program = match vm::load(code, dialect) {
+        Ok(program) => program,
+        Err(errors) => {
+            let line = errors.first().map_or(0, |error| code.position(error.span.start).0);
+            let messages = diagnostic::render(&errors, code, Format::Short);
+            return Some(Failure { messages, ..Failure::new(Finding::DoesNotLoad { line }, 0) });
+        }
+    };
+    let milliseconds = RUN_MILLISECONDS * patience;
+    runs.iter().enumerate().find_map(|(at, run)| {
+        let mut printed = Printed::default();
+        let ended = execute(&program, &input_of(run), &mut printed, milliseconds);
+        let answers =
+            [&printed.parted, &printed.joined].map(|text| Answer::Printed(integers(text)));
+        match ended {
+            Ok(true) if answers.contains(&run.expected) => None,
+            Ok(true) => Some(Failure::new(Finding::WrongAnswer(answers[0].clone()), at)),
+            Ok(false) => {
+                let hang = Finding::Exceeds { actor: Actor::Code, limit: Excess::Time };
+                Some(Failure { lost_milliseconds: milliseconds, ..Failure::new(hang, at) })
+            }
+            Err(vm::RunError { line, message, .. }) => {
+                Some(Failure::new(Finding::MachineStops { line, message }, at))
+            }
+        }
+    })
+}
+
+/// Tells whether it ended in time.
+fn execute(
+    program: &vm::Program,
+    input: &str,
+    printed: &mut Printed,
+    milliseconds: u32,
+) -> Result<bool, vm::RunError> {
+    let (mut input, deadline) =
+        (input.as_bytes(), thread_time() + Duration::from_millis(milliseconds.into()));
+    let mut machine = Machine::new(program, &mut input, printed);
+    // One instruction can fill the whole stack, so the clock is asked often.
+    while machine.advance(&mut 32)? {
+        if thread_time() > deadline {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn thread_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `time` is a valid place for the answer.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// `WRITEI` prints no separator, and the assignment asks for none, so each value is also kept apart.
+#[derive(Default)]
+struct Printed {
+    joined: String,
+    parted: String,
+}
+
+impl io::Write for Printed {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.parted.len() < MOST_OUTPUT {
+            let text = String::from_utf8_lossy(&bytes[..bytes.len().min(MOST_OUTPUT)]);
+            self.joined += &text;
+            self.parted += &format!("{text} ");
+        }
+        Ok(bytes.len())
+    }
+
+    fn write_fmt(&mut self, value: fmt::Arguments) -> io::Result<()> {
+        self.write_all(value.to_string().as_bytes())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

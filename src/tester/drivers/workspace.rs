@@ -1,0 +1,188 @@
+//! The files that a shell command finds in its sandbox.
+//!
+//! It starts in a copy of its folder, so it can write without changing the real one. What is too
+//! large to copy is linked. It can also read the files and tools that it names. Of a folder that
+//! holds the user's home, it gets only those.
+
+use std::collections::VecDeque;
+use std::os::unix::fs::{MetadataExt, symlink};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use crate::tester::Plan;
+use crate::tester::sandbox::{self, Privacy};
+use crate::tester::submission::Scratch;
+
+/// How many files and folders the copy may have, and how many bytes.
+const MOST_ENTRIES: usize = 1000;
+const MOST_COPIED: u64 = 32 << 20;
+/// How many more bytes may be copied of files that a link would not reach.
+const MOST_COPIED_APART: u64 = 1 << 30;
+const SMALL_FILE: u64 = 64 << 10;
+
+pub struct Workspace<'a> {
+    folder: PathBuf,
+    scratch: &'a Scratch,
+    is_class: bool,
+    pub readable: Vec<PathBuf>,
+    entries_left: usize,
+    bytes_left: u64,
+    bytes_left_apart: u64,
+}
+
+impl<'a> Workspace<'a> {
+    pub fn of(folder: PathBuf, plan: &Plan, scratch: &'a Scratch) -> io::Result<Workspace<'a>> {
+        let mut made = Workspace {
+            folder: folder.clone(),
+            scratch,
+            is_class: plan.is_class,
+            readable: scratch.readable(std::slice::from_ref(&scratch.given)),
+            entries_left: MOST_ENTRIES,
+            bytes_left: MOST_COPIED,
+            bytes_left_apart: MOST_COPIED_APART,
+        };
+        made.readable.extend(sandbox::libraries(&scratch.privacy));
+        plan.allowed.iter().for_each(|path| made.allow(path));
+        if !sandbox::holds_home(&folder) && !scratch.given.starts_with(&folder) {
+            made.mirror(entries_of(&folder, Path::new(""))?);
+            made.allow(&folder);
+        }
+        Ok(made)
+    }
+
+    fn allow(&mut self, tree: &Path) {
+        self.readable.extend(self.scratch.privacy.public_parts(tree));
+    }
+
+    /// Lets `command` read what it names. Returns it with each path to a file outside the folder
+    /// replaced by one that works from the copy.
+    pub fn admit(&mut self, command: &str) -> String {
+        let (mut admitted, privacy) = (command.to_owned(), &self.scratch.privacy);
+        for word in words(command) {
+            self.readable.extend(sandbox::installation_of(word.as_ref(), privacy));
+            let (path, named) = (Path::new(word), self.folder.join(word));
+            let Some(real) =
+                named.canonicalize().ok().filter(|real| real.is_file() && !privacy.hides(real))
+            else {
+                continue;
+            };
+            let is_inside = path.is_relative() && !path.starts_with("..");
+            if is_inside {
+                let first_part = path.iter().find(|part| *part != ".");
+                self.mirror(first_part.map(PathBuf::from).into_iter().collect());
+            } else if let Ok(reachable) = self.reachable(&named) {
+                admitted = admitted.replace(word, &reachable.to_string_lossy());
+            }
+            // In a class, a link or a script is a student's, and does not open what it points to.
+            if !self.is_class {
+                self.readable.extend(tools_of_script(&real, privacy));
+                self.readable.extend(sandbox::installation_of(named.as_os_str(), privacy));
+            }
+            if !(self.is_class && is_inside) || real.starts_with(&self.folder) {
+                self.allow(&real);
+            }
+        }
+        admitted
+    }
+
+    /// `file`, or a copy of it if the command could not open it. The command has no capabilities, so
+    /// under root it cannot enter another user's private home.
+    fn reachable(&mut self, file: &Path) -> io::Result<PathBuf> {
+        let user = fs::metadata(&self.scratch.given)?.uid();
+        let permits = |path: &Path, bit: u32| {
+            path.metadata().is_ok_and(|it| it.uid() == user || it.mode() & bit != 0)
+        };
+        let (read, search, size) = (0o004, 0o001, file.metadata()?.len());
+        let is_open = user != 0
+            || permits(file, read) && file.ancestors().skip(1).all(|it| permits(it, search));
+        if is_open || size > self.bytes_left_apart {
+            return Ok(file.into());
+        }
+        self.bytes_left_apart -= size;
+        let name = Path::new("large")
+            .join(self.bytes_left_apart.to_string())
+            .join(file.file_name().unwrap_or_default());
+        let copy = self.scratch.give(name, "")?;
+        fs::copy(file, &copy).map(|_| copy)
+    }
+
+    /// What cannot be mirrored is missed by the command, whose messages then say so.
+    fn mirror(&mut self, paths: Vec<PathBuf>) {
+        let mut waiting = VecDeque::from(paths);
+        while let Some(path) = waiting.pop_front() {
+            waiting.extend(self.mirror_one(&path).unwrap_or_default());
+        }
+    }
+
+    /// For a folder that it has made, tells what is to go in it.
+    fn mirror_one(&mut self, path: &Path) -> io::Result<Vec<PathBuf>> {
+        let (real, copy) = (self.folder.join(path), self.scratch.work.join(path));
+        if copy.symlink_metadata().is_ok() || self.scratch.privacy.hides(&real) {
+            return Ok(Vec::new());
+        }
+        let metadata = real.symlink_metadata()?;
+        let is_hidden = path.file_name().is_some_and(|it| it.as_encoded_bytes().starts_with(b"."));
+        if metadata.is_dir() && !is_hidden {
+            let entries = entries_of(&self.folder, path)?;
+            if entries.len() <= self.entries_left {
+                self.entries_left -= entries.len();
+                return fs::create_dir(copy).map(|()| entries);
+            }
+        }
+        if metadata.is_file() && metadata.len() <= self.bytes_left {
+            self.bytes_left -= metadata.len();
+            fs::copy(real, &copy)?;
+            // `make` goes by these times.
+            fs::File::open(copy)?.set_modified(metadata.modified()?)?;
+        } else if metadata.is_file() {
+            symlink(self.reachable(&real)?, copy)?;
+        } else {
+            symlink(real, copy)?;
+        }
+        Ok(Vec::new())
+    }
+}
+
+/// The paths in `root/folder`, each from `root`.
+fn entries_of(root: &Path, folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(root.join(folder))?.flatten().take(MOST_ENTRIES / 2);
+    Ok(entries.map(|entry| folder.join(entry.file_name())).collect())
+}
+
+/// Where the sandbox cannot let a build change modes, this does it for the linker afterwards.
+pub fn make_executable(work: &Path) -> io::Result<()> {
+    let mut folders = vec![work.to_owned()];
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let kind = entry.file_type()?;
+            if kind.is_dir() {
+                folders.push(entry.path());
+            } else if kind.is_file() {
+                sandbox::change_mode(work, &entry.path(), 0o700)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|next: char| next.is_whitespace() || "'\"`;&|<>()[],=!".contains(next))
+        .filter(|word| !word.is_empty())
+}
+
+fn is_small(metadata: &fs::Metadata) -> bool {
+    metadata.len() <= SMALL_FILE
+}
+
+/// The executables that a script names.
+fn tools_of_script(file: &Path, privacy: &Privacy) -> Vec<PathBuf> {
+    if !file.metadata().is_ok_and(|metadata| is_small(&metadata)) {
+        return Vec::new();
+    }
+    let text = fs::read_to_string(file).unwrap_or_default();
+    let mut words: Vec<_> = words(&text).collect();
+    words.sort_unstable();
+    words.dedup();
+    words.into_iter().flat_map(|word| sandbox::installation_of(word.as_ref(), privacy)).collect()
+}

@@ -1,0 +1,79 @@
+//! Hypotheses about why code is wrong, each with the experiment that confirms it.
+
+use super::code::Code;
+use super::trace::{self, Step};
+use crate::tester::finding::Cause;
+use crate::tester::programs::{self, Answer, Program, Run, TestCase};
+
+/// Each hypothesis costs a run, so only the first few jumps that were taken are suspected.
+const MOST_JUMPS: usize = 3;
+
+/// A guess that one jump was meant to go to `target`. Running the code so tells whether it is true.
+pub struct Redirection {
+    /// The offsets of the jump, of its end and of the new target.
+    pub from: u64,
+    pub end: u64,
+    pub target: u64,
+    pub cause: Cause,
+}
+
+pub fn redirections(code: &Code, trace: &[Step]) -> Vec<Redirection> {
+    let boundaries = code.boundaries(trace);
+    let mut jumps: Vec<&Step> = Vec::new();
+    for (jump, _) in trace::taken_jumps(trace).filter(|(jump, _)| code.contains(jump.address())) {
+        if jumps.len() < MOST_JUMPS && jumps.iter().all(|seen| seen.address() != jump.address()) {
+            jumps.push(jump);
+        }
+    }
+    let mut all = Vec::new();
+    for jump in jumps {
+        let (from, length) = (code.offset(jump.address()), jump.instruction.len() as i64);
+        let end = from + length as u64;
+        let stored =
+            jump.instruction.near_branch_target().wrapping_sub(jump.instruction.next_ip()) as i64;
+        let wrapped = [256, -256, 512, -512].into_iter().filter(|_| length == 2);
+        let wrapped = wrapped
+            .map(|lost| (stored + lost, Cause::OffsetTooLarge { needed: stored + lost, stored }));
+        // The offset was counted from the jump's start, or from its operand's, and not from its end.
+        let operand = if length == 2 { 1 } else { 4 };
+        let shifted = [length, operand, -length]
+            .map(|bytes| (stored - bytes, Cause::JumpIsOff { bytes, length }));
+        for (offset, cause) in wrapped.chain(shifted) {
+            let target = end.wrapping_add_signed(offset);
+            if boundaries.contains(&target) {
+                all.push(Redirection { from, end, target, cause });
+            }
+        }
+    }
+    all
+}
+
+/// A constant of the source that reached the code with only its low bytes. It is confirmed if an
+/// instruction that ran holds the changed value, and the oracle gives the wrong answer for that value.
+pub fn changed_constant(
+    case: &TestCase,
+    run: &Run,
+    got: &Answer,
+    trace: &[Step],
+) -> Option<(Cause, u64)> {
+    for constant in programs::constants(case.source()) {
+        let extended =
+            [constant as i8 as i32, constant as i16 as i32].into_iter().filter(|&it| it < 0);
+        let extended =
+            extended.map(|became| (became, Cause::ConstantSignExtended { constant, became }));
+        let cut = [constant & 0xff, constant & 0xffff]
+            .map(|became| (became, Cause::ConstantTruncated { constant, became }));
+        for (became, cause) in extended.chain(cut).filter(|(became, _)| *became != constant) {
+            let source = programs::with_constant_replaced(case.source(), constant, became);
+            let changed = TestCase::new(case.language, Program::given(source, &[&run.input]));
+            if changed.is_ok_and(|changed| {
+                changed.runs.iter().any(|it| it.function == run.function && it.expected == *got)
+            }) && let Some(step) = trace.iter().rfind(|step| step.immediate() == Some(became))
+                && became != 0
+            {
+                return Some((cause, step.address()));
+            }
+        }
+    }
+    None
+}

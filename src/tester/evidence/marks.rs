@@ -1,0 +1,189 @@
+//! Picks out of a trace the instructions that did the harm.
+
+use std::ops::Range;
+
+use super::trace::{self, CALLEE_SAVED, Step};
+use crate::tester::finding::{Actor, Finding, Mark};
+
+/// Each with the address of its instruction.
+pub type Marks = Vec<(u64, Mark)>;
+
+/// What is known of the call that failed.
+pub struct Failed<'a> {
+    pub trace: &'a [Step],
+    /// Where it died, if it did. A long call dies after its trace has ended.
+    pub died_at: Option<u64>,
+    /// Whether an address is in the student's code.
+    pub is_code: &'a dyn Fn(u64) -> bool,
+}
+
+pub fn of(finding: &Finding, failed: &Failed) -> Marks {
+    let trace = failed.trace;
+    match finding {
+        Finding::RegistersChanged(names) => {
+            names.iter().filter_map(|name| lost_register(trace, name)).collect()
+        }
+        Finding::WritesCallerStack => Vec::from_iter(write_above_return_address(trace)),
+        Finding::StackPointerMoved { .. } => Vec::from_iter(unbalanced_return(trace)),
+        Finding::StackOverflow => Vec::from_iter(jump_that_deepens_the_stack(trace)),
+        Finding::Dies { actor: Actor::Code, .. } | Finding::LeavesCode | Finding::RunsPastEnd => {
+            let overwrite = harmful_overwrites(trace).into_iter().find(|(_, mark)| {
+                matches!(mark, Mark::OverwritesReturnAddress | Mark::OverwritesSaved("rbp"))
+            });
+            let death =
+                || failed.died_at.filter(|&at| (failed.is_code)(at)).map(|at| (at, Mark::Died));
+            Vec::from_iter(
+                overwrite
+                    .or_else(|| unbalanced_return(trace))
+                    .or_else(|| way_out(failed))
+                    .or_else(death),
+            )
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn overlap(a: &Range<u64>, b: &Range<u64>) -> bool {
+    a.start < b.end && b.start < a.end
+}
+
+/// A place on the stack that holds a return address or a saved register.
+struct Slot {
+    bytes: Range<u64>,
+    /// `None` for a return address.
+    register: Option<&'static str>,
+    overwritten_by: Option<u64>,
+}
+
+/// The stores that destroyed a return address or a saved register which was then loaded again.
+fn harmful_overwrites(trace: &[Step]) -> Marks {
+    let Some(entry) = trace.first() else { return Vec::new() };
+    let return_address =
+        |at: u64| Slot { bytes: at..at.saturating_add(8), register: None, overwritten_by: None };
+    let (mut slots, mut marks) = (vec![return_address(entry.value("rsp"))], Vec::new());
+    for (at, step) in trace.iter().enumerate() {
+        for load in step.loads() {
+            // A variable that shares the slot is loaded too, but not as a whole word into its register.
+            let restores = |slot: &Slot| match (slot.register, trace.get(at + 1)) {
+                (None, _) => step.is_return(),
+                (Some(name), next) => next.is_some_and(|next| next.value(name) != step.value(name)),
+            };
+            for slot in slots.extract_if(.., |slot| slot.bytes == load && restores(slot)) {
+                let mark =
+                    slot.register.map_or(Mark::OverwritesReturnAddress, Mark::OverwritesSaved);
+                marks.extend(slot.overwritten_by.map(|store| (store, mark)));
+            }
+        }
+        let save = step.stored_register().filter(|(name, bytes)| {
+            let is_callers = *name == "rbp" || step.value(name) == entry.value(name);
+            CALLEE_SAVED.contains(name) && bytes.end - bytes.start == 8 && is_callers
+        });
+        for store in step.stores() {
+            for slot in slots.iter_mut().filter(|slot| overlap(&slot.bytes, &store)) {
+                if save.as_ref().is_none_or(|(name, _)| slot.register != Some(name)) {
+                    slot.overwritten_by.get_or_insert(step.address());
+                }
+            }
+        }
+        slots.extend(save.map(|(name, bytes)| Slot {
+            bytes,
+            register: Some(name),
+            overwritten_by: None,
+        }));
+        slots.extend(step.is_call().then(|| return_address(step.value("rsp").wrapping_sub(8))));
+    }
+    marks
+}
+
+fn lost_register(trace: &[Step], name: &'static str) -> Option<(u64, Mark)> {
+    if let Some(store) =
+        harmful_overwrites(trace).into_iter().find(|(_, mark)| *mark == Mark::OverwritesSaved(name))
+    {
+        return Some(store);
+    }
+    let original = trace.first()?.value(name);
+    let changes = || {
+        trace.windows(2).enumerate().filter(|(_, pair)| pair[0].value(name) != pair[1].value(name))
+    };
+    // From this step on, the register never has the caller's value again.
+    let (lost_at, pair) = changes().rfind(|(_, pair)| pair[0].value(name) == original)?;
+    let is_save = |step: &Step| {
+        let saved = step
+            .stored_register()
+            .filter(|(stored, bytes)| *stored == name && bytes.end - bytes.start == 8);
+        saved.filter(|_| step.value(name) == original).map(|(_, bytes)| bytes)
+    };
+    let Some(slot) = trace[..=lost_at].iter().rev().find_map(is_save) else {
+        return Some((pair[0].address(), Mark::ChangesUnsaved(name)));
+    };
+    let last = &changes().next_back()?.1[0];
+    if last.loads().iter().any(|load| load.end - load.start == 8 && *load != slot) {
+        return Some((last.address(), Mark::RestoresFromElsewhere(name)));
+    }
+    let leaving = trace
+        .iter()
+        .rfind(|step| step.is_return() && step.value("rsp") == trace[0].value("rsp"))?;
+    Some((leaving.address(), Mark::ReturnsWithoutRestoring(name)))
+}
+
+fn write_above_return_address(trace: &[Step]) -> Option<(u64, Mark)> {
+    /// How many bytes of the caller's stack the harness watches.
+    const WATCHED: u64 = 64;
+    let top = trace.first()?.value("rsp").checked_add(8)?;
+    let writes_there =
+        |step: &&Step| step.stores().iter().any(|store| overlap(store, &(top..top + WATCHED)));
+    trace.iter().find(writes_there).map(|step| (step.address(), Mark::WritesCallerStack))
+}
+
+/// The first `ret` at which `%rsp` does not point to the return address.
+fn unbalanced_return(trace: &[Step]) -> Option<(u64, Mark)> {
+    let mut expected = vec![trace.first()?.value("rsp")];
+    for step in trace {
+        let rsp = step.value("rsp");
+        if step.is_call() {
+            expected.push(rsp.wrapping_sub(8));
+        } else if step.is_return() {
+            let excess = rsp.wrapping_sub(expected.pop()?) as i64;
+            if excess != 0 {
+                return Some((step.address(), Mark::UnbalancedReturn(excess)));
+            }
+        }
+    }
+    None
+}
+
+/// The jump or call that first left the code.
+pub fn way_out(failed: &Failed) -> Option<(u64, Mark)> {
+    let is_code = failed.is_code;
+    let next = |at: usize| match failed.trace.get(at + 1) {
+        Some(next) => Some(next.address()),
+        // A jump to an address that cannot exist faults before it gets there.
+        None => {
+            failed.trace[at].target().filter(|_| failed.died_at == Some(failed.trace[at].address()))
+        }
+    };
+    let leaves = |&(at, step): &(usize, &Step)| {
+        is_code(step.address()) && next(at).is_some_and(|to| !is_code(to))
+    };
+    let (at, step) = failed.trace.iter().enumerate().find(leaves)?;
+    let has_jumped = next(at) != Some(step.instruction.next_ip()) && !step.is_return();
+    has_jumped.then(|| (step.address(), Mark::LeavesCode))
+}
+
+/// The last jump back, or call, that was taken again and again, each time with a deeper stack.
+fn jump_that_deepens_the_stack(trace: &[Step]) -> Option<(u64, Mark)> {
+    const REPEATS: usize = 3;
+    let backward: Vec<_> =
+        trace::taken_jumps(trace).filter(|(jump, next)| next.address() <= jump.address()).collect();
+    let deepens = |address: u64| {
+        let visits = backward.iter().filter(|(jump, _)| jump.address() == address);
+        let depths: Vec<_> = visits.map(|(jump, _)| jump.value("rsp")).collect();
+        depths.len() >= REPEATS && depths.is_sorted_by(|earlier, later| earlier > later)
+    };
+    backward
+        .iter()
+        .rev()
+        .map(|(jump, _)| jump.address())
+        .find(|&at| deepens(at))
+        .map(|at| (at, Mark::ExhaustsStack))
+}

@@ -1,0 +1,215 @@
+//! The constructs that a program uses, and the topics that are about each.
+//!
+//! Shrinking removes whatever a fault does not need. So a failing program that has all the features
+//! of a shrunk one very likely shows the same fault again.
+
+use std::collections::BTreeSet;
+
+use super::text::{constant, is_name, words};
+use super::{Scenario, TestCase, Topic};
+use crate::front::{Language, Start};
+
+/// In LinB's family, a program is long beyond this many commands.
+const LONG: usize = 8;
+/// A jump over this many commands may be beyond the reach of a one-byte offset.
+const FAR: usize = 5;
+
+/// From the most basic to the most advanced. A fault belongs to its most advanced feature.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Feature {
+    Addition,
+    Parameters,
+    /// As `p2`, even in BPL, where the register is the same for `pi2` and `pa2`.
+    Parameter(String),
+    /// Any variable of LPIS or Micro.
+    Variables,
+    /// One variable of LinB's family.
+    Variable(String),
+    StackVariable,
+    RegisterVariable,
+    Increment,
+    Input,
+    Subtraction,
+    Multiplication,
+    Division,
+    Remainder,
+    NegativeConstant,
+    /// A constant that does not fit in a signed byte.
+    WideConstant,
+    Condition,
+    Relation(String),
+    /// `else`, `&&` or `||`.
+    Branch(String),
+    Jump,
+    BackwardJump,
+    /// `while`, `do` or `for`.
+    Loop(String),
+    Repetition,
+    Array,
+    Call,
+    Recursion,
+    Length,
+    FarJump,
+    /// The same process compiles other programs too.
+    Neighbours,
+    /// A file of the user's is spelt otherwise than ours.
+    Spelling,
+}
+
+use Feature::*;
+
+impl Feature {
+    pub fn topics(&self, language: Language) -> &'static [Topic] {
+        match (self, language) {
+            (Parameters | Parameter(_), _) => &[Topic::Parameters],
+            (Variables | Variable(_) | StackVariable | RegisterVariable | Increment, _) => {
+                &[Topic::Variables]
+            }
+            (Input, _) => &[Topic::Input],
+            (Multiplication, Language::Micro) => &[Topic::Products],
+            (Division, Language::Bpl) => &[Topic::Division],
+            (Addition | Subtraction | Multiplication | Division | Remainder, _) => {
+                &[Topic::Arithmetic]
+            }
+            (NegativeConstant | WideConstant, Language::Bpl) => &[Topic::Forms],
+            (NegativeConstant | WideConstant, Language::Lpis | Language::Micro) => &[Topic::Output],
+            (NegativeConstant | WideConstant, _) => &[Topic::Constants],
+            (Condition | Relation(_), _) => &[Topic::Conditions],
+            (Branch(_), _) => &[Topic::Branches],
+            (Jump, _) => &[Topic::Jumps],
+            (BackwardJump | Loop(_), _) => &[Topic::Loops],
+            (FarJump, _) => &[Topic::Jumps, Topic::Loops, Topic::Distances],
+            (Repetition, _) => &[Topic::Repetition],
+            (Array, _) => &[Topic::Arrays],
+            (Call, Language::Lpis) => &[Topic::Functions],
+            (Call, _) => &[Topic::Calls],
+            (Recursion, _) => &[Topic::Recursion],
+            (Length, _) => &[Topic::Limits],
+            (Neighbours, _) => &[Topic::Repeated],
+            (Spelling, _) => &[Topic::Cases],
+        }
+    }
+
+    /// Whether the shrinker leaves it in most programs, needed or not.
+    pub fn is_commonplace(&self) -> bool {
+        matches!(self, Addition | Parameters | Parameter(_) | StackVariable | Relation(_))
+            || matches!(self, Variable(name) if name.as_str() <= "v2")
+    }
+
+    pub(super) fn of_word(word: &str, language: Language) -> Option<Feature> {
+        let start = language.row().start;
+        let is_family = matches!(start, Start::Unnamed { .. });
+        match constant(word) {
+            // In LinB's family, a bare number is a line or a function.
+            Some(("", _)) if is_family => return None,
+            Some((_, 0..128)) => return None,
+            Some((_, -128..0)) => return Some(NegativeConstant),
+            Some(_) => return Some(WideConstant),
+            None => {}
+        }
+        Some(match word {
+            "+" | "+=" => Addition,
+            "-" | "-=" => Subtraction,
+            "*" | "*=" => Multiplication,
+            "/" => Division,
+            "%" => Remainder,
+            "++" | "--" => Increment,
+            "if" | "iflez" | "go" if is_family => Jump,
+            "if" | "zret" => Condition,
+            "eq" | "ne" | "lt" | "le" | "gt" | "ge" => Relation(word.into()),
+            "<" | "<=" | ">" | ">=" | "==" | "!=" if !is_family => Relation(word.into()),
+            "else" | "&&" | "||" => Branch(word.into()),
+            "while" | "do" | "for" => Loop(word.into()),
+            "imprimir" => Repetition,
+            "scani" | "leer" => Input,
+            "var" => StackVariable,
+            "reg" => RegisterVariable,
+            "vet" | "get" | "set" | "[" => Array,
+            "call" | "#" => Call,
+            "int" | ":=" if start == Start::Statements => Variables,
+            _ if start == Start::Statements || !is_name(word) => return None,
+            _ if word.starts_with('p') => Parameter(word.replace(['i', 'a'], "")),
+            _ if is_family => Variable(word.into()),
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub struct Features(BTreeSet<Feature>);
+
+impl Features {
+    pub fn of(case: &TestCase) -> Features {
+        let mut features = Features::default();
+        for source in case.program.neighbours().into_iter().flatten().chain([&case.program.source])
+        {
+            features.add_source(source, case.language);
+        }
+        if features.iter().any(|feature| matches!(feature, Parameter(_))) {
+            features.0.insert(Parameters);
+        }
+        if matches!(case.program.scenario, Scenario::Repeated { .. }) {
+            features.0.insert(Neighbours);
+        }
+        features
+    }
+
+    fn add_source(&mut self, source: &str, language: Language) {
+        let is_family = matches!(language.row().start, Start::Unnamed { .. });
+        let (mut functions, mut current, mut commands) = (0, None, 0);
+        for (number, line) in (1usize..).zip(source.lines()) {
+            let line: Vec<_> = words(line).map(str::trim).collect();
+            match line[..] {
+                ["function", ref rest @ ..] => {
+                    // LBS numbers its functions, and BPL names them.
+                    current = Some(rest.first().map_or(functions.to_string(), |&name| name.into()));
+                    functions += 1;
+                    continue;
+                }
+                ["end"] => continue,
+                ["#", _, name, ..] => current = Some(name.into()),
+                ["printi", ..] => {}
+                _ if line.windows(2).any(|pair| match pair {
+                    ["call", callee] | [callee, "("] => current.as_deref() == Some(*callee),
+                    _ => false,
+                }) =>
+                {
+                    _ = self.0.insert(Recursion)
+                }
+                _ => {}
+            }
+            commands += 1;
+            self.0.extend(line.iter().filter_map(|word| Feature::of_word(word, language)));
+            if is_family && matches!(line[..], ["if" | "iflez" | "go", ..]) {
+                for target in line.iter().filter_map(|word| word.parse::<usize>().ok()) {
+                    self.0.extend((target <= number).then_some(BackwardJump));
+                    self.0.extend((target.abs_diff(number) >= FAR).then_some(FarJump));
+                }
+            }
+        }
+        self.0.extend((is_family && commands > LONG).then_some(Length));
+    }
+
+    /// From the most advanced down.
+    pub fn iter(&self) -> impl Iterator<Item = &Feature> {
+        self.0.iter().rev()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn contains(&self, feature: &Feature) -> bool {
+        self.0.contains(feature)
+    }
+
+    pub fn are_among(&self, other: &Features) -> bool {
+        self.0.is_subset(&other.0)
+    }
+}
+
+impl FromIterator<Feature> for Features {
+    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Features {
+        Features(features.into_iter().collect())
+    }
+}

@@ -1,0 +1,166 @@
+//! The programs that a submission is tested with.
+//!
+//! They use only what an assignment promises: its grammar, limits and spelling. They read no unset
+//! variable, never fault, and end soon. Such a program is called fair. The topics, the random
+//! generators, the shrinker and the workarounds only propose a [`Program`]. The oracle refuses it if
+//! it is not fair, and otherwise adds the expected results, which makes it a [`TestCase`].
+
+mod features;
+mod oracle;
+pub mod random;
+mod shrink;
+mod text;
+pub mod topics;
+mod workarounds;
+
+pub use features::{Feature, Features};
+pub use oracle::{Unfair, plainly_spelt};
+pub use shrink::shrink;
+pub use text::{constants, with_constant_replaced};
+pub use topics::Topic;
+
+use crate::front::{Language, Start};
+use crate::ir::interpreter::Argument;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Program {
+    pub source: String,
+    /// Each list is the arguments of one call, or the input of one run.
+    pub inputs: Vec<Vec<i32>>,
+    pub scenario: Scenario,
+}
+
+/// What is done with a program, besides compiling and running it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Scenario {
+    Plain,
+    /// The user supplied it. The submission gets a file's `bytes` exactly as they are.
+    Supplied {
+        name: String,
+        bytes: Option<Vec<u8>>,
+    },
+    /// The same process compiles other programs before it and after it.
+    Repeated {
+        before: Vec<String>,
+        after: Vec<String>,
+    },
+    /// Finds where this BPL variable lives. The program returns its value, and before that sets
+    /// the first two elements of its last array parameter.
+    Placement(String),
+    /// Finds the same, and compares it with the comments that describe the frame.
+    FrameComment(String),
+    /// Checks that the last BPL function saves only the parameters that it declares.
+    SavedParameters,
+    /// Compares where the last BPL function saves registers with the comments.
+    SavedRegisterComments,
+}
+
+/// A fair program with its expected results.
+#[derive(Clone)]
+pub struct TestCase {
+    pub language: Language,
+    pub program: Program,
+    /// There is at least one.
+    pub runs: Vec<Run>,
+}
+
+#[derive(Clone)]
+pub struct Run {
+    /// The program's input that it was made from, without what the program never reads.
+    pub input: Vec<i32>,
+    /// Which function is called, in a language that names them.
+    pub function: Option<String>,
+    pub arguments: Vec<Argument>,
+    pub expected: Answer,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Answer {
+    /// A function's result, and what it left in its arrays.
+    Returned(i32, Vec<Vec<i32>>),
+    Printed(Vec<i64>),
+}
+
+impl Program {
+    /// With inputs of every sign and size.
+    pub fn new(source: impl Into<String>) -> Program {
+        const INPUTS: [[i32; 3]; 8] = [
+            [7, 3, 5],
+            [0, 1, 2],
+            [-5, 11, -9],
+            [1, 0, 0],
+            [2, -1, 13],
+            [100_003, -70_001, 257],
+            [i32::MIN, i32::MAX, -1],
+            [i32::MAX, 65_536, i32::MIN],
+        ];
+        Program::given(source, &INPUTS)
+    }
+
+    pub fn given(source: impl Into<String>, inputs: &[impl AsRef<[i32]>]) -> Program {
+        let inputs = inputs.iter().map(|input| input.as_ref().to_vec()).collect();
+        Program { source: source.into(), inputs, scenario: Scenario::Plain }
+    }
+
+    /// One of the user's own programs, in a language that is not known yet.
+    pub fn supplied(
+        name: String,
+        source: String,
+        bytes: Option<Vec<u8>>,
+        input: Option<Vec<i32>>,
+    ) -> Program {
+        Program {
+            source,
+            inputs: Vec::from_iter(input),
+            scenario: Scenario::Supplied { name, bytes },
+        }
+    }
+
+    pub fn with(self, scenario: Scenario) -> Program {
+        Program { scenario, ..self }
+    }
+
+    /// The other programs that the same process compiles, before this one and after it.
+    pub fn neighbours(&self) -> [&[String]; 2] {
+        match &self.scenario {
+            Scenario::Repeated { before, after } => [before, after],
+            _ => [&[], &[]],
+        }
+    }
+
+    /// Applies `edit` to the source and to each neighbour.
+    pub fn edited(&self, edit: impl Fn(&str) -> String) -> Program {
+        let mut edited = Program { source: edit(&self.source), ..self.clone() };
+        if let Scenario::Repeated { before, after } = &mut edited.scenario {
+            before.iter_mut().chain(after).for_each(|source| *source = edit(source));
+        }
+        edited
+    }
+
+    /// What the submission is given.
+    pub fn bytes(&self) -> &[u8] {
+        match &self.scenario {
+            Scenario::Supplied { bytes: Some(bytes), .. } => bytes,
+            _ => self.source.as_bytes(),
+        }
+    }
+}
+
+impl TestCase {
+    /// Completes one of the user's programs, with inputs of ours unless the user chose some.
+    pub fn supplied(language: Language, program: &Program) -> Result<TestCase, Unfair> {
+        let inputs = match (&program.inputs[..], language.row().start) {
+            ([_, ..], _) => program.inputs.clone(),
+            ([], Start::Statements) => {
+                [[3, 7, 2, 5], [1, 0, 4, 9], [6, -2, 0, 8]].map(|input| input.repeat(25)).into()
+            }
+            ([], _) => Program::new("").inputs,
+        };
+        let source = plainly_spelt(language, &program.source);
+        TestCase::new(language, Program { source, inputs, ..program.clone() })
+    }
+
+    pub fn source(&self) -> &str {
+        &self.program.source
+    }
+}

@@ -1,0 +1,446 @@
+//! Shrinks a program by editing its text, so it works on the user's programs too.
+//!
+//! Edits are proposed freely, the large ones first. One is kept if the result is simpler, is still
+//! fair, and still fails. Towards the end they replace names, operators and constants by the
+//! plainest ones, so that the programs which show one fault come out alike.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::text::{Lines, constant, is_name, joined, respell, split, starts_with, words};
+use super::{Program, TestCase};
+use crate::front::Start;
+
+struct Shrinker<F> {
+    best: TestCase,
+    lines: Lines,
+    inputs: Vec<Vec<i32>>,
+    tried: FxHashSet<Program>,
+    fails: F,
+    has_time: bool,
+}
+
+/// `fails` tells whether a test case still shows the fault, or gives `None` to stop.
+pub fn shrink(case: &TestCase, fails: impl FnMut(&TestCase) -> Option<bool>) -> TestCase {
+    let mut inputs: Vec<_> = case.runs.iter().map(|run| run.input.clone()).collect();
+    inputs.dedup();
+    let (lines, tried) = (split(case.source()), FxHashSet::default());
+    let mut shrinker = Shrinker { best: case.clone(), lines, inputs, tried, fails, has_time: true };
+    loop {
+        let before = weight(&shrinker.lines);
+        shrinker.delete_lines();
+        shrinker.bypass_assignments();
+        shrinker.merge_assignments();
+        if weight(&shrinker.lines).0 == before.0 {
+            shrinker.return_early();
+            shrinker.delete_words();
+            shrinker.rename();
+            shrinker.simplify_words();
+        }
+        if weight(&shrinker.lines) == before || !shrinker.has_time {
+            break;
+        }
+    }
+    shrinker.bisect_constants();
+    shrinker.simplify_input();
+    shrinker.best
+}
+
+impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
+    fn start(&self) -> Start {
+        self.best.language.row().start
+    }
+
+    fn attempt(&mut self, mut lines: Lines) -> bool {
+        lines.retain(|line| !line.is_empty());
+        if self.start() == Start::Chosen {
+            renumber_names(&mut lines);
+        }
+        let is_better = weight(&lines) < weight(&self.lines)
+            && unusual_forms(&lines, self.start()) <= unusual_forms(&self.lines, self.start())
+            && self.still_fails(&lines, self.inputs.clone());
+        if is_better {
+            self.lines = lines;
+        }
+        is_better
+    }
+
+    fn still_fails(&mut self, lines: &Lines, inputs: Vec<Vec<i32>>) -> bool {
+        let program = Program { source: joined(lines), inputs, ..self.best.program.clone() };
+        if !self.has_time || !self.tried.insert(program.clone()) {
+            return false;
+        }
+        let Ok(case) = TestCase::new(self.best.language, program) else { return false };
+        let verdict = (self.fails)(&case);
+        self.has_time = verdict.is_some();
+        if verdict == Some(true) {
+            (self.inputs, self.best) = (case.program.inputs.clone(), case);
+        }
+        verdict == Some(true)
+    }
+
+    /// Whole blocks, then runs of lines that halve in length, then a block's first and last line.
+    fn delete_lines(&mut self) {
+        for first in (0..self.lines.len()).rev() {
+            if let Some(last) = block_end(&self.lines, first) {
+                self.attempt(self.without(first..last + 1));
+            }
+        }
+        let mut len = self.lines.len().div_ceil(2);
+        while len > 0 {
+            let mut end = self.lines.len();
+            while end >= len {
+                let is_gone = self.attempt(self.without(end - len..end));
+                end -= if is_gone || len > 3 { len } else { 1 };
+            }
+            len = if len > 3 { len / 2 } else { len - 1 };
+        }
+        for first in (0..self.lines.len()).rev() {
+            if let Some(last) = block_end(&self.lines, first) {
+                let mut lines = self.lines.clone();
+                lines[first].clear();
+                lines[last].clear();
+                self.attempt(lines);
+            }
+        }
+    }
+
+    /// The lines outside `gone`, with each jump and call still going where it went.
+    fn without(&self, gone: Range<usize>) -> Lines {
+        let mut lines = self.lines.clone();
+        let headings = |range: Range<usize>| {
+            self.lines[range]
+                .iter()
+                .filter(|line: &&Vec<String>| starts_with(line, "function"))
+                .count()
+        };
+        let (headings_before, headings_gone) = (headings(0..gone.start), headings(gone.clone()));
+        lines.drain(gone.clone());
+        if !matches!(self.start(), Start::Unnamed { .. }) {
+            return lines;
+        }
+        for line in &mut lines {
+            let is_call = line.iter().any(|word| word.trim() == "call");
+            let (kept, count) = if is_call {
+                (headings_before, headings_gone)
+            } else {
+                (gone.start + 1, gone.len())
+            };
+            for word in line {
+                if let Ok(number) = word.trim().parse::<usize>()
+                    && number > kept
+                {
+                    respell(word, &number.saturating_sub(count).max(kept).to_string());
+                }
+            }
+        }
+        lines
+    }
+
+    /// Deletes an assignment, and has what follows use something else for its variable.
+    fn bypass_assignments(&mut self) {
+        for at in (0..self.lines.len()).rev() {
+            let Some((target, operands)) = self.lines.get(at).and_then(|line| assignment(line))
+            else {
+                continue;
+            };
+            for other in
+                operands.into_iter().chain(self.plain_values()).filter(|other| *other != target)
+            {
+                let (mut replaced, mut swapped) =
+                    (self.without(at..at + 1), self.without(at..at + 1));
+                let function_end = replaced[at..].iter().position(|line| starts_with(line, "end"));
+                let end = function_end.map_or(replaced.len(), |len| at + len);
+                substitute(&mut replaced[at..end], |word| (word == target).then_some(&other));
+                swap(&mut swapped[..at], &target, &other);
+                if self.attempt(replaced) || constant(&other).is_none() && self.attempt(swapped) {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Deletes an assignment, and has the next one set its variable.
+    fn merge_assignments(&mut self) {
+        for at in (1..self.lines.len()).rev() {
+            let targets =
+                [at - 1, at].map(|at| self.lines.get(at).and_then(|line| assignment(line)));
+            if let [Some((first, _)), Some((second, _))] = targets {
+                let mut lines = self.without(at - 1..at);
+                substitute(&mut lines[at - 1..], |word| (word == second).then_some(&first));
+                self.attempt(lines);
+            }
+        }
+    }
+
+    fn plain_values(&self) -> Vec<String> {
+        let values: &[&str] = match self.start() {
+            Start::Unnamed { .. } => &["$1", "p0", "p1", "p2"],
+            Start::Chosen => &["ci1", "pi1"],
+            Start::Statements => &["1"],
+        };
+        values.iter().copied().map(String::from).collect()
+    }
+
+    /// BPL's `if` needs a command, and `return` is the one that needs no variable.
+    fn return_early(&mut self) {
+        for at in 1..self.lines.len() {
+            if self.start() == Start::Chosen && starts_with(&self.lines[at - 1], "if") {
+                let mut lines = self.lines.clone();
+                lines[at] = words("return ci0").map(String::from).collect();
+                self.attempt(lines);
+            }
+        }
+    }
+
+    fn delete_words(&mut self) {
+        for at in 0..self.lines.len() {
+            for len in [8, 6, 5, 4, 3, 2, 1] {
+                for first in (1..self.lines[at].len()).rev() {
+                    if first + len <= self.lines[at].len() {
+                        let mut lines = self.lines.clone();
+                        lines[at].drain(first..first + len);
+                        self.attempt(lines);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Exchanges two variables throughout, or puts one for another.
+    fn rename(&mut self) {
+        let mut names = self.names();
+        if matches!(self.start(), Start::Unnamed { .. }) {
+            names.extend(["v0", "v1", "v2", "p1"].map(String::from));
+            names.sort();
+            names.dedup();
+        }
+        for (at, name) in names.iter().enumerate().rev() {
+            for plainer in &names[..at] {
+                let (mut merged, mut swapped) = (self.lines.clone(), self.lines.clone());
+                substitute(&mut merged, |word| (word == name).then_some(plainer));
+                swap(&mut swapped, name, plainer);
+                if self.attempt(merged) || self.attempt(swapped) {
+                    break;
+                }
+            }
+        }
+    }
+
+    fn names(&self) -> Vec<String> {
+        let words = self.lines.iter().flatten().map(|word| word.trim());
+        let mut names: Vec<String> = words.filter(|word| is_name(word)).map(String::from).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    fn simplify_words(&mut self) {
+        for at in 0..self.lines.len() {
+            for place in 0..self.lines[at].len() {
+                for plainer in self.plainer_words(self.lines[at][place].trim()) {
+                    let mut lines = self.lines.clone();
+                    respell(&mut lines[at][place], &plainer);
+                    if self.attempt(lines) {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
+    fn plainer_words(&self, word: &str) -> Vec<String> {
+        match (word, constant(word)) {
+            (_, Some((prefix, value))) => {
+                plainer_numbers(value).map(|value| format!("{prefix}{value}")).collect()
+            }
+            ("-" | "*" | "/" | "%", _) => vec!["+".into()],
+            ("-=" | "*=", _) => vec!["+=".into()],
+            ("ne" | "lt" | "le" | "gt" | "ge", _) => vec!["eq".into()],
+            _ if is_name(word) => [self.plain_values(), self.names()].concat(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Moves each constant towards zero for as long as the fault stays, which finds its boundary.
+    fn bisect_constants(&mut self) {
+        for at in 0..self.lines.len() {
+            for place in 0..self.lines[at].len() {
+                let Some((prefix, mut failing)) = constant(self.lines[at][place].trim()) else {
+                    continue;
+                };
+                // Most constants are at a boundary already, which the next value shows at once.
+                let (mut passing, mut next) = (0, failing - failing.signum());
+                while failing.abs_diff(passing) > 1 {
+                    let mut lines = self.lines.clone();
+                    respell(&mut lines[at][place], &format!("{prefix}{next}"));
+                    *if self.attempt(lines) { &mut failing } else { &mut passing } = next;
+                    next = passing.midpoint(failing);
+                }
+            }
+        }
+    }
+
+    /// Keeps one list of integers, and makes each of them plain.
+    fn simplify_input(&mut self) {
+        let lines = self.lines.clone();
+        self.inputs.clone().into_iter().any(|input| self.still_fails(&lines, vec![input]));
+        let [input] = &self.inputs[..] else { return };
+        for (at, value) in input.clone().into_iter().enumerate() {
+            plainer_numbers(value).any(|plainer| {
+                let mut inputs = self.inputs.clone();
+                inputs[0][at] = plainer;
+                self.still_fails(&lines, inputs)
+            });
+        }
+    }
+}
+
+/// Counts forms that are valid, but that a student may never have seen, and so could fail for a
+/// reason of their own: a function whose last command may go on, a command after LBS's `ret`, and
+/// BPL's `get` into a parameter.
+fn unusual_forms(lines: &Lines, start: Start) -> usize {
+    match start {
+        Start::Unnamed { .. } => {
+            let is_lbs = lines.last().is_some_and(|line| starts_with(line, "end"));
+            let leaves = |line: &&Vec<String>| starts_with(line, "ret") || starts_with(line, "go");
+            let functions = lines.split(|line| starts_with(line, "end"));
+            let mut count = 0;
+            for (last, others) in functions.filter_map(<[_]>::split_last) {
+                count += usize::from(!leaves(&last));
+                if is_lbs {
+                    count += others.iter().filter(leaves).count();
+                }
+            }
+            count
+        }
+        Start::Chosen => {
+            let targets = lines.iter().filter_map(|line| assignment(line));
+            targets.filter(|(target, _)| target.starts_with('p')).count()
+        }
+        Start::Statements => 0,
+    }
+}
+
+fn plainer_numbers(value: i32) -> impl Iterator<Item = i32> {
+    let landmarks = [0, 1, 2, -1, 3, 128, -129, 256, 32768, 65536].into_iter();
+    landmarks.filter(move |&plainer| number_weight(plainer) < number_weight(value))
+}
+
+fn number_weight(value: i32) -> u64 {
+    u64::from(value.unsigned_abs()) + 2 * u64::from(value < 0)
+}
+
+/// Fewer lines are simpler, then fewer words, then plainer ones.
+fn weight(lines: &Lines) -> (usize, usize, u64, u64) {
+    let (mut count, mut names, mut numbers) = (0, 0, 0);
+    for word in lines.iter().flatten().map(|word| word.trim()) {
+        count += 1;
+        match (word, constant(word)) {
+            (_, Some((_, value))) => numbers += number_weight(value),
+            ("+" | "+=" | "eq", _) => {}
+            _ => names += word.bytes().map(u64::from).sum::<u64>(),
+        }
+    }
+    (lines.len(), count, names, numbers)
+}
+
+/// The variable that a line sets, and the values in it.
+fn assignment(line: &[String]) -> Option<(String, Vec<String>)> {
+    let words: Vec<_> = line.iter().map(|word| word.trim()).collect();
+    let (target, rest) = match &words[..] {
+        ["get", .., target] | ["scani" | "leer", "(", target, ")", ..] => (target, &[][..]),
+        [target, rest @ ..] if is_name(target) => (target, rest),
+        _ => return None,
+    };
+    let values = rest.iter().filter(|word| is_name(word) || constant(word).is_some());
+    Some((target.to_string(), values.map(|word| word.to_string()).collect()))
+}
+
+/// The last line of the function, `if` or braces that open on line `first`.
+fn block_end(lines: &Lines, first: usize) -> Option<usize> {
+    let (opening, rest) = lines.get(first..)?.split_first()?;
+    let count =
+        |line: &[String], brace| line.iter().filter(|word| word.trim() == brace).count() as i32;
+    let mut depth = count(opening, "{") - count(opening, "}");
+    let len = match depth {
+        1.. => rest.iter().position(|line| {
+            depth += count(line, "{") - count(line, "}");
+            depth == 0
+        }),
+        _ if starts_with(opening, "function") => {
+            rest.iter().position(|line| starts_with(line, "end"))
+        }
+        _ if starts_with(opening, "if") => rest.iter().position(|line| starts_with(line, "endif")),
+        _ => None,
+    };
+    len.map(|len| first + 1 + len)
+}
+
+fn substitute<'a>(lines: &mut [Vec<String>], new: impl Fn(&str) -> Option<&'a String>) {
+    for word in lines.iter_mut().flatten() {
+        if let Some(text) = new(word.trim()) {
+            respell(word, text);
+        }
+    }
+}
+
+fn swap(lines: &mut [Vec<String>], a: &String, b: &String) {
+    substitute(lines, |word| (word == a).then_some(b).or((word == b).then_some(a)));
+}
+
+/// BPL numbers its functions, and each function its variables, from 1 without gaps.
+fn renumber_names(lines: &mut Lines) {
+    fn number<'a>(declared: impl Iterator<Item = &'a Vec<String>>) -> Vec<(String, String)> {
+        let names = declared.filter_map(|line| line.get(1)).map(|name| name.trim());
+        let renamed = |(at, name): (u32, &str)| {
+            (
+                name.into(),
+                format!("{}{at}", name.trim_end_matches(|last: char| last.is_ascii_digit())),
+            )
+        };
+        (1..).zip(names).map(renamed).collect()
+    }
+    let apply = |lines: &mut [Vec<String>], names: Vec<(String, String)>| {
+        substitute(lines, |word| names.iter().find(|(old, _)| old == word).map(|(_, new)| new));
+    };
+    let functions = number(lines.iter().filter(|line| starts_with(line, "function")));
+    apply(lines, functions);
+    for function in lines.split_inclusive_mut(|line| starts_with(line, "end")) {
+        let declares =
+            |line: &&Vec<String>| ["var", "reg", "vet"].iter().any(|word| starts_with(line, word));
+        let variables = number(function.iter().filter(declares));
+        apply(function, variables);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::front::Language;
+    use crate::tester::programs::random;
+
+    #[test]
+    fn a_program_shrinks_to_the_command_at_fault() {
+        for (language, culprit, most_lines) in [
+            (Language::LinB, " * ", 3),
+            (Language::Sb, "go ", 3),
+            (Language::Lbs, "call ", 7),
+            (Language::Bpl, "get ", 8),
+            (Language::Lpis, "else", 7),
+        ] {
+            let has_it = |case: &TestCase| case.source().contains(culprit);
+            let is_long = |case: &TestCase| case.source().lines().count() > 15;
+            let whole = (0..)
+                .map(|seed| random::test_case(language, seed))
+                .find(|it| has_it(it) && is_long(it));
+            let small = shrink(&whole.unwrap(), |case| Some(has_it(case)));
+            assert!(
+                has_it(&small) && small.source().lines().count() <= most_lines,
+                "{}",
+                small.source()
+            );
+        }
+    }
+}

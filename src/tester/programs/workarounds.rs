@@ -1,0 +1,159 @@
+//! Rewrites a program so that it does without one feature.
+//!
+//! A topic on jumps can then be judged even if `-` is broken. A rewrite need not keep the program's
+//! meaning, since the oracle works out the new results. It keeps the meaning where that is easy,
+//! so that loops still end.
+
+use super::random::family::Shape;
+use super::text::{Lines, constant, joined, respell, split, starts_with};
+use super::{Feature, Features, Program, Scenario, TestCase};
+use crate::front::Start;
+
+type Edit = Box<dyn Fn(&mut Lines)>;
+
+impl TestCase {
+    /// Fair programs like this one that lack `feature`, the most alike first.
+    pub fn without<'a>(&'a self, feature: &'a Feature) -> impl Iterator<Item = TestCase> + 'a {
+        let is_editable =
+            matches!(self.program.scenario, Scenario::Plain | Scenario::Repeated { .. });
+        let edits = if is_editable { self.edits(feature) } else { Vec::new() };
+        edits.into_iter().filter_map(move |edit| {
+            let program = self.program.edited(|source| {
+                let mut lines = split(source);
+                edit(&mut lines);
+                joined(&lines)
+            });
+            let is_fair = |source| TestCase::new(self.language, Program::new(source)).is_ok();
+            if !program.neighbours().into_iter().flatten().all(is_fair) {
+                return None;
+            }
+            let case = TestCase::new(self.language, program).ok()?;
+            (!Features::of(&case).contains(feature)).then_some(case)
+        })
+    }
+
+    fn edits(&self, feature: &Feature) -> Vec<Edit> {
+        let (language, start) = (self.language, self.language.row().start);
+        // Replaces each word that is the feature.
+        let replacing = |new: Box<dyn Fn(&str) -> String>| -> Edit {
+            let feature = feature.clone();
+            each_word(move |word| {
+                (Feature::of_word(word, language).as_ref() == Some(&feature)).then(|| new(word))
+            })
+        };
+        let by_word = |new: &'static str| replacing(Box::new(move |_| new.into()));
+        let by_operator =
+            |new: char| replacing(Box::new(move |word| format!("{new}{}", &word[1..])));
+        let by_constant = |new: fn(i32) -> i32| {
+            replacing(Box::new(move |word| {
+                constant(word)
+                    .map_or(word.into(), |(prefix, value)| format!("{prefix}{}", new(value)))
+            }))
+        };
+        let unused = |names: &[&'static str]| -> Vec<Edit> {
+            names
+                .iter()
+                .filter(|name| !self.source().contains(**name))
+                .map(|name| by_word(name))
+                .collect()
+        };
+        let is_family = matches!(start, Start::Unnamed { .. });
+        match feature {
+            Feature::Addition => vec![opposite('+', '-'), by_operator('-'), by_operator('*')],
+            Feature::Subtraction => vec![opposite('-', '+'), by_operator('+'), by_operator('*')],
+            Feature::Multiplication | Feature::Division | Feature::Remainder => {
+                vec![by_operator('+'), by_operator('-')]
+            }
+            Feature::NegativeConstant => vec![by_constant(|value| (-value).min(127))],
+            Feature::WideConstant => vec![by_constant(|value| 2 + value.rem_euclid(101))],
+            Feature::Relation(_) if start == Start::Chosen => {
+                ["lt", "gt", "le", "ge", "ne", "eq"].map(by_word).into()
+            }
+            Feature::Relation(_) => ["<", ">", "<=", ">=", "!=", "=="].map(by_word).into(),
+            Feature::RegisterVariable => vec![redeclared("reg", "var", "vr", "vi")],
+            Feature::StackVariable => vec![redeclared("var", "reg", "vi", "vr")],
+            Feature::Variable(_) => unused(Shape::of(language).locals),
+            Feature::Parameter(name) => {
+                let mut edits = if is_family { self.other_parameters(name) } else { Vec::new() };
+                edits.push(self.parameters_as_constants(Some(name.clone())));
+                edits
+            }
+            Feature::Parameters => vec![self.parameters_as_constants(None)],
+            _ => Vec::new(),
+        }
+    }
+
+    fn other_parameters(&self, name: &str) -> Vec<Edit> {
+        let rename = |&other: &&'static str| {
+            let name = name.to_owned();
+            each_word(move |word| (word == name).then(|| other.into()))
+        };
+        Shape::of(self.language).params.iter().filter(|other| **other != name).map(rename).collect()
+    }
+
+    /// Replaces one integer parameter, or all of them, by its value in the first run.
+    fn parameters_as_constants(&self, only: Option<String>) -> Edit {
+        let (input, language) = (self.runs[0].input.clone(), self.language);
+        let (prefix, first) = match language.row().start {
+            Start::Chosen => ("ci", "pi1"),
+            _ => ("$", Shape::of(language).params[0]),
+        };
+        each_word(move |word| {
+            let is_chosen = only.as_ref().is_none_or(|only| *only == word.replace('i', ""));
+            let (stem, first_number) = first.split_at(first.len() - 1);
+            let number: usize = word.strip_prefix(stem).filter(|_| is_chosen)?.parse().ok()?;
+            let value = input.get(number.checked_sub(first_number.parse().ok()?)?);
+            Some(format!("{prefix}{}", value.unwrap_or(&0)))
+        })
+    }
+}
+
+/// Leaves the headings of functions alone, so that their callers still fit.
+fn each_word(new: impl Fn(&str) -> Option<String> + 'static) -> Edit {
+    Box::new(move |lines| {
+        for word in lines.iter_mut().filter(|line| !starts_with(line, "function")).flatten() {
+            if let Some(text) = new(word.trim()) {
+                respell(word, &text);
+            }
+        }
+    })
+}
+
+/// Turns `x - $1` into `x + $-1`, or the reverse. Before a variable, only the operator changes.
+fn opposite(old: char, new: char) -> Edit {
+    Box::new(move |lines| {
+        for line in lines {
+            for at in 1..line.len() {
+                if line[at - 1].trim().trim_end_matches('=') != old.to_string() {
+                    continue;
+                }
+                line[at - 1].replace_range(..1, &new.to_string());
+                if let Some((prefix @ ("$" | "ci"), value)) = constant(line[at].trim()) {
+                    respell(&mut line[at], &format!("{prefix}{}", value.wrapping_neg()));
+                }
+            }
+        }
+    })
+}
+
+/// Turns BPL's variables of one kind into those of the other.
+fn redeclared(
+    old: &'static str,
+    new: &'static str,
+    old_prefix: &'static str,
+    new_prefix: &'static str,
+) -> Edit {
+    each_word(move |word| match word.strip_prefix(old_prefix) {
+        Some(number) => Some(format!("{new_prefix}{number}")),
+        None => (word == old).then(|| new.into()),
+    })
+}
+
+#[test]
+fn a_loop_without_subtraction_still_counts_down() {
+    let source = "v1 <= $0 + $1\nv1 <= v1 * p1\np1 <= p1 - $1\nif p1 2\nret\n";
+    let case = TestCase::new(crate::front::Language::LinB, Program::given(source, &[[4]])).unwrap();
+    let rewritten = case.without(&Feature::Subtraction).next().unwrap();
+    assert_eq!(rewritten.source(), source.replace("- $1", "+ $-1"));
+    assert_eq!(rewritten.runs[0].expected, super::Answer::Returned(24, Vec::new()));
+}

@@ -1,0 +1,201 @@
+//! A fault in words, ready for any writer. It is also the fault's form in JSON.
+
+use serde::Serialize;
+
+use super::{plain, sentences};
+use crate::ir::interpreter::Argument;
+use crate::tester::Verdict;
+use crate::tester::finding::{Cause, CodeLine, Content, Finding, Rule};
+use crate::tester::programs::Answer;
+use crate::tester::verdict::{Fault, Obstacle};
+
+/// A long listing is cut to its start, and the lines around each mark.
+const WHOLE_LISTING: usize = 40;
+const CONTEXT: usize = 3;
+const MOST_MARKS: usize = 4;
+/// In lines, of a whole listing and of what a program printed.
+const MOST_CODE: usize = 5000;
+const MOST_MESSAGES: usize = 12;
+const LONG_RUN: usize = 3;
+
+#[derive(Default, Serialize)]
+pub struct FaultView {
+    pub rule: &'static str,
+    pub topic: &'static str,
+    #[serde(skip)]
+    pub title: String,
+    pub program: String,
+    function: Option<String>,
+    arguments: Vec<ArgumentView>,
+    #[serde(skip)]
+    call: String,
+    expected: String,
+    got: String,
+    /// The causes, where they are proved.
+    note: String,
+    /// Lines of the student's C, innermost first.
+    pub locations: Vec<String>,
+    pub warnings: Vec<String>,
+    compiled_before: Vec<String>,
+    compiled_after: Vec<String>,
+    messages: String,
+    code: Vec<LineView>,
+    pub repeat: Option<String>,
+    pub debug: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum ArgumentView {
+    Integer(i32),
+    Array(Vec<i32>),
+}
+
+#[derive(Serialize)]
+pub struct LineView {
+    pub text: String,
+    pub mark: Option<String>,
+}
+
+pub fn lines(code: &[CodeLine]) -> Vec<LineView> {
+    let line = |line: &CodeLine| LineView {
+        text: match line.content {
+            Content::Text(ref text) => text.clone(),
+            Content::Unwritten { first, last } => sentences::unwritten(first, last),
+        },
+        mark: (!line.marks.is_empty())
+            .then(|| line.marks.iter().map(sentences::mark).collect::<Vec<_>>().join("; ")),
+    };
+    code.iter().take(MOST_CODE).map(line).collect()
+}
+
+/// A build that failed is shown as a fault with no program.
+pub fn faults(verdict: &Verdict) -> Vec<FaultView> {
+    let Some(Obstacle::DoesNotBuild { problem, log }) = &verdict.obstacle else {
+        return verdict.faults.iter().map(FaultView::of).collect();
+    };
+    vec![FaultView {
+        rule: Rule::Builds.name(),
+        title: "it does not build".into(),
+        got: sentences::build_problem(problem),
+        note: sentences::build_hint(problem).unwrap_or_default(),
+        messages: log.clone(),
+        ..FaultView::default()
+    }]
+}
+
+impl FaultView {
+    fn of(fault: &Fault) -> FaultView {
+        let Fault { finding, run, evidence, .. } = fault;
+        let argument = |argument: &Argument| match argument {
+            Argument::Integer(value) => ArgumentView::Integer(*value),
+            Argument::Array(items) => ArgumentView::Array(items.clone()),
+        };
+        let memory_errors = evidence
+            .causes
+            .iter()
+            .filter_map(|it| if let Cause::MemoryError(error) = it { Some(error) } else { None });
+        let own_error = if let Finding::MemoryError(error) = finding { Some(error) } else { None };
+        // The first bad access is where to look. The crash that follows it may be anywhere.
+        let mut locations: Vec<_> =
+            own_error.into_iter().chain(memory_errors).flat_map(|error| &error.location).collect();
+        locations.retain(|own| {
+            evidence.backtrace.iter().all(|it| (&it.file, it.line) != (&own.file, own.line))
+        });
+        locations.extend(&evidence.backtrace);
+        let [before, after] = fault.program.neighbours();
+        FaultView {
+            rule: finding.rule().name(),
+            topic: fault.topic.name(),
+            title: format!(
+                "{}, first met in {}",
+                sentences::headline(finding.rule()),
+                fault.topic.name()
+            ),
+            program: fault.program.source.clone(),
+            function: run.function.clone(),
+            arguments: match run.expected {
+                Answer::Returned(..) => run.arguments.iter().map(argument).collect(),
+                Answer::Printed(_) => {
+                    run.input.iter().copied().map(ArgumentView::Integer).collect()
+                }
+            },
+            call: sentences::call(run),
+            expected: sentences::expected(finding, run),
+            got: sentences::got(finding),
+            note: evidence.causes.iter().map(sentences::cause).collect::<Vec<_>>().join("; "),
+            locations: locations.into_iter().map(sentences::location).collect(),
+            warnings: evidence.warnings.clone(),
+            compiled_before: before.into(),
+            compiled_after: after.into(),
+            messages: fault.messages.clone(),
+            code: lines(&evidence.code),
+            repeat: Some(fault.repeat.clone()),
+            debug: fault.debug.clone(),
+        }
+    }
+
+    /// Each label with its value.
+    pub fn facts(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let facts = [
+            ("run with", &self.call),
+            ("expected", &self.expected),
+            ("got", &self.got),
+            ("cause", &self.note),
+        ];
+        facts
+            .into_iter()
+            .filter(|(_, value)| !value.is_empty())
+            .map(|(label, value)| (label, plain(value)))
+    }
+
+    /// Each label with a program that the same process compiled.
+    pub fn other_programs(&self) -> impl Iterator<Item = (&'static str, &String)> {
+        let before = self
+            .compiled_before
+            .iter()
+            .map(|it| ("The same process had compiled this before it", it));
+        before.chain(
+            self.compiled_after.iter().map(|it| ("The same process compiled this after it", it)),
+        )
+    }
+
+    /// Each heading with its lines of text, where there are any.
+    pub fn blocks(&self) -> impl Iterator<Item = (&'static str, Vec<String>)> {
+        let blocks = [
+            ("In your C", self.locations.iter().map(|it| plain(it)).collect::<Vec<_>>()),
+            ("The C compiler warns", self.warnings.iter().map(|it| plain(it)).collect()),
+            ("Messages", self.messages.lines().take(MOST_MESSAGES).map(plain).collect()),
+        ];
+        blocks.into_iter().filter(|(_, lines)| !lines.is_empty())
+    }
+
+    /// The lines of code to show, with `None` where some are left out.
+    pub fn abridged_code(&self) -> Vec<Option<&LineView>> {
+        let code = &self.code;
+        let marks: Vec<_> =
+            (0..code.len()).filter(|&at| code[at].mark.is_some()).take(MOST_MARKS).collect();
+        let start =
+            if marks.is_empty() || code.len() <= WHOLE_LISTING { WHOLE_LISTING } else { CONTEXT };
+        let is_shown =
+            |at: usize| at < start || marks.iter().any(|mark| mark.abs_diff(at) <= CONTEXT);
+        let mut lines: Vec<_> =
+            code.iter().enumerate().map(|(at, line)| is_shown(at).then_some(line)).collect();
+        lines.dedup_by(|a, b| a.is_none() && b.is_none());
+        lines
+    }
+}
+
+/// Each line of a program after its number. A long run of equal lines is told in words.
+pub fn numbered(source: &str) -> Vec<(String, String)> {
+    let lines: Vec<_> = (1..).zip(source.lines()).collect();
+    let mut shown = Vec::new();
+    for run in lines.chunk_by(|a, b| a.1 == b.1) {
+        let spelt_out = if run.len() > LONG_RUN { &run[..1] } else { run };
+        shown.extend(spelt_out.iter().map(|(number, line)| (format!("{number}"), plain(line))));
+        if run.len() > LONG_RUN {
+            shown.push((String::new(), format!("... the same, to line {}", run[run.len() - 1].0)));
+        }
+    }
+    shown
+}

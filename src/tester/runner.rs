@@ -1,0 +1,87 @@
+//! Runs test cases on a driver, and keeps account of the time that hangs cost.
+
+use std::io;
+
+use super::drivers::{Outcome, TestDriver};
+use super::programs::{TestCase, topics};
+use crate::front::Language;
+
+/// How many times the usual limits a program gets before it is first said to hang.
+pub const GENEROUS: u32 = 5;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pace {
+    Unknown,
+    /// It has needed more than the usual time, and ended.
+    Slow,
+    /// It has hung under generous limits, so it need not be waited for that long again.
+    Hangs,
+}
+
+pub struct Runner<'a> {
+    pub driver: &'a mut dyn TestDriver,
+    pace: Pace,
+    /// The sum of the limits that were reached. It does not depend on how busy the machine is.
+    pub lost_milliseconds: u32,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(driver: &'a mut dyn TestDriver) -> Runner<'a> {
+        Runner { driver, pace: Pace::Unknown, lost_milliseconds: 0 }
+    }
+
+    pub fn run(&mut self, case: &TestCase) -> io::Result<Outcome> {
+        let patience = if self.pace == Pace::Slow { GENEROUS } else { 1 };
+        let mut outcome = self.driver.run(case, patience)?;
+        let loss = outcome.lost_milliseconds();
+        if loss > 0 && self.pace == Pace::Unknown {
+            outcome = self.driver.run(case, GENEROUS)?;
+            self.pace = if outcome.lost_milliseconds() > 0 { Pace::Hangs } else { Pace::Slow };
+        }
+        if outcome.lost_milliseconds() > 0 {
+            self.lost_milliseconds += loss;
+        }
+        Ok(outcome)
+    }
+}
+
+/// How many of a language's simplest programs pass, and how many end with status 0.
+fn first_impression(driver: &mut dyn TestDriver, language: Language) -> io::Result<(usize, usize)> {
+    let (mut passed, mut accepted) = (0, 0);
+    for (_, mut programs) in topics::of(language).into_iter().take(SAMPLES) {
+        let case = TestCase::new(language, programs.swap_remove(0)).expect("our programs are fair");
+        let outcome = driver.run(&case, 2)?;
+        passed += usize::from(outcome.wrong_answer().is_none());
+        accepted += usize::from(outcome.exited_with_zero);
+    }
+    Ok((passed, accepted))
+}
+
+/// How many topics' first programs pass.
+pub fn passed_samples(driver: &mut dyn TestDriver, language: Language) -> io::Result<usize> {
+    Ok(first_impression(driver, language)?.0)
+}
+
+/// The first program of so many topics makes a first impression.
+const SAMPLES: usize = 2;
+
+/// Finds how the submission expects its source. If no way gives right answers, the best is one that
+/// the submission does not refuse.
+pub fn choose_convention(driver: &mut dyn TestDriver, language: Language) -> io::Result<()> {
+    if driver.conventions() == 1 {
+        return Ok(());
+    }
+    let (mut best, mut best_impression) = (0, (0, 0));
+    for convention in 0..driver.conventions() {
+        driver.set_convention(convention);
+        let impression = first_impression(driver, language)?;
+        if impression > best_impression {
+            (best, best_impression) = (convention, impression);
+        }
+        if impression.0 == SAMPLES {
+            break;
+        }
+    }
+    driver.set_convention(best);
+    Ok(())
+}

@@ -1,0 +1,234 @@
+//! Makes system calls on behalf of a sandboxed program, where Landlock cannot confine them.
+//!
+//! A build needs `chmod` and `touch`, but Landlock would let them change any file of the user's. So
+//! seccomp suspends each such call and notifies us (see `seccomp_unotify(2)`). We open the file,
+//! check that the open file lies in the program's folder, and change it through that descriptor.
+//! The program cannot swap a link in between, since the path is resolved only once.
+//!
+//! The same mechanism moves `tmpfile()` from `/tmp` into that folder, and notes each attempt to make
+//! a file elsewhere.
+
+use std::ffi::{CString, OsStr, c_int};
+use std::fs::{self, File};
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{OnceLock, mpsc};
+use std::{io, mem, ptr, thread};
+
+use super::{Ran, Refusal, filter};
+
+/// The requests of `ioctl` that receive a call, answer it, and give the caller a descriptor.
+const RECEIVE: libc::Ioctl = 0xc050_2100;
+const SEND: libc::Ioctl = 0xc018_2101;
+const ADD_DESCRIPTOR: libc::Ioctl = 0x4018_2103;
+
+/// A thread can have only one supervisor, and some containers have taken that place already.
+pub fn is_available() -> bool {
+    static ANSWER: OnceLock<bool> = OnceLock::new();
+    *ANSWER.get_or_init(|| thread::spawn(|| install_filter().is_ok()).join().unwrap_or(false))
+}
+
+/// Calls `run` on a new thread, and answers the calls of every process that it starts.
+pub fn supervise(work: &Path, run: impl FnOnce() -> io::Result<Ran> + Send) -> io::Result<Ran> {
+    let (finished, finishing) = io::pipe()?;
+    let (sender, receiver) = mpsc::channel();
+    thread::scope(|scope| {
+        let runner = thread::Builder::new().spawn_scoped(scope, move || {
+            let _closed_on_return = finishing;
+            let _ = sender.send(install_filter()?);
+            run()
+        })?;
+        let refusal = receiver.recv().ok().and_then(|listener| {
+            let mut supervisor = Supervisor { listener, work, refusal: None };
+            supervisor.serve_until(&finished);
+            supervisor.refusal
+        });
+        let ran = runner.join().expect("running a program does not panic")?;
+        Ok(Ran { refusal: refusal.or(ran.refusal), ..ran })
+    })
+}
+
+/// Applies to the calling thread and its children. Returns the descriptor that hears their calls.
+fn install_filter() -> io::Result<OwnedFd> {
+    let program = filter::for_supervisor().map_err(io::Error::other)?;
+    let header =
+        libc::sock_fprog { len: program.len() as u16, filter: program.as_ptr().cast_mut().cast() };
+    let (mode, flags) = (libc::SECCOMP_SET_MODE_FILTER, libc::SECCOMP_FILTER_FLAG_NEW_LISTENER);
+    // SAFETY: the header points to a live program, and nothing else owns the new descriptor.
+    unsafe {
+        libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+        match libc::syscall(libc::SYS_seccomp, mode, flags, &header) {
+            ..0 => Err(io::Error::last_os_error()),
+            listener => Ok(OwnedFd::from_raw_fd(listener as c_int)),
+        }
+    }
+}
+
+struct Supervisor<'a> {
+    listener: OwnedFd,
+    work: &'a Path,
+    refusal: Option<Refusal>,
+}
+
+enum Reply {
+    Return(i64),
+    /// The kernel runs the call after all, under Landlock.
+    Continue,
+}
+
+impl Supervisor<'_> {
+    fn serve_until(&mut self, finished: &impl AsRawFd) {
+        loop {
+            let descriptors = [self.listener.as_raw_fd(), finished.as_raw_fd()];
+            let mut polled =
+                descriptors.map(|fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 });
+            // SAFETY: the array has two entries.
+            unsafe { libc::poll(polled.as_mut_ptr(), 2, -1) };
+            if polled[1].revents != 0 {
+                return;
+            }
+            if polled[0].revents & libc::POLLIN != 0 {
+                self.serve_one();
+            }
+        }
+    }
+
+    fn serve_one(&mut self) {
+        // SAFETY: zeros are a valid notification, and the kernel requires them.
+        let mut call: libc::seccomp_notif = unsafe { mem::zeroed() };
+        // SAFETY: the request fills in a notification. It fails if the caller has died meanwhile.
+        if unsafe { libc::ioctl(self.listener.as_raw_fd(), RECEIVE, &mut call) } != 0 {
+            return;
+        }
+        let mut reply = libc::seccomp_notif_resp { id: call.id, val: 0, error: 0, flags: 0 };
+        match self.answer(&call) {
+            Ok(Reply::Return(value)) => reply.val = value,
+            Ok(Reply::Continue) => reply.flags = libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32,
+            Err(error) => reply.error = -error.raw_os_error().unwrap_or(libc::EPERM),
+        }
+        // SAFETY: the request reads a response.
+        unsafe { libc::ioctl(self.listener.as_raw_fd(), SEND, &mut reply) };
+    }
+
+    fn answer(&mut self, call: &libc::seccomp_notif) -> io::Result<Reply> {
+        let (caller, [first, second, third, fourth, ..]) = (Caller(call.pid), call.data.args);
+        let here = libc::AT_FDCWD as u64;
+        match libc::c_long::from(call.data.nr) {
+            libc::SYS_openat => return self.open(call, &caller),
+            libc::SYS_chmod => change_mode(self.work, &caller.path(here, first)?, second as u32)?,
+            libc::SYS_fchmod => change_mode(self.work, &caller.path(first, 0)?, second as u32)?,
+            libc::SYS_fchmodat => {
+                change_mode(self.work, &caller.path(first, second)?, third as u32)?
+            }
+            libc::SYS_utimensat => {
+                let (path, times) = (caller.path(first, second)?, caller.times(third)?);
+                let is_for_a_link =
+                    fourth & libc::AT_SYMLINK_NOFOLLOW as u64 != 0 && path.is_symlink();
+                if !is_for_a_link {
+                    change_times(self.work, &path, times)?;
+                }
+            }
+            // `cp -p` and `tar` set owners. The files stay ours, and the program need not know.
+            _ => {}
+        }
+        Ok(Reply::Return(0))
+    }
+
+    fn open(&mut self, call: &libc::seccomp_notif, caller: &Caller) -> io::Result<Reply> {
+        let [folder, name, flags, ..] = call.data.args;
+        let Ok(path) = caller.path(folder, name) else { return Ok(Reply::Continue) };
+        if flags as c_int & libc::O_TMPFILE == libc::O_TMPFILE && path == Path::new("/tmp") {
+            let file = tempfile::tempfile_in(self.work)?;
+            let srcfd = file.as_raw_fd() as u32;
+            let gift = libc::seccomp_notif_addfd {
+                id: call.id,
+                flags: 0,
+                srcfd,
+                newfd: 0,
+                newfd_flags: 0,
+            };
+            // SAFETY: the request reads that structure.
+            return match unsafe { libc::ioctl(self.listener.as_raw_fd(), ADD_DESCRIPTOR, &gift) } {
+                ..0 => Err(io::Error::last_os_error()),
+                descriptor => Ok(Reply::Return(descriptor.into())),
+            };
+        }
+        // Python tries to cache its libraries' bytecode, and does as well without.
+        let is_harmless =
+            [self.work, "/proc".as_ref(), "/dev".as_ref()].iter().any(|it| path.starts_with(it))
+                || path.iter().any(|part| part == "__pycache__");
+        if !is_harmless {
+            self.refusal.get_or_insert(Refusal::Write(path));
+        }
+        Ok(Reply::Continue)
+    }
+}
+
+/// The thread whose call is suspended.
+struct Caller(u32);
+
+impl Caller {
+    fn file(&self, name: &str) -> PathBuf {
+        format!("/proc/{}/{name}", self.0).into()
+    }
+
+    /// What the string at `address` names, relative to the caller's descriptor `folder`. With no
+    /// string, it is that descriptor's own file.
+    fn path(&self, folder: u64, address: u64) -> io::Result<PathBuf> {
+        let base = match folder as c_int {
+            libc::AT_FDCWD => self.file("cwd"),
+            descriptor => self.file(&format!("fd/{descriptor}")),
+        };
+        if address == 0 {
+            return Ok(base);
+        }
+        let mut bytes = [0; libc::PATH_MAX as usize];
+        File::open(self.file("mem"))?.read_at(&mut bytes, address)?;
+        let name =
+            Path::new(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next().unwrap_or_default()));
+        Ok(name
+            .strip_prefix("/proc/self")
+            .map_or_else(|_| base.join(name), |rest| self.file("").join(rest)))
+    }
+
+    /// The two `timespec`s at `address`, as words. `None` means now.
+    fn times(&self, address: u64) -> io::Result<Option<[i64; 4]>> {
+        if address == 0 {
+            return Ok(None);
+        }
+        let mut words = [[0; 8]; 4];
+        File::open(self.file("mem"))?.read_exact_at(words.as_flattened_mut(), address)?;
+        Ok(Some(words.map(i64::from_ne_bytes)))
+    }
+}
+
+/// Opens `path`, and returns the file with a path that names exactly that file, if it is in `work`.
+fn open_inside(work: &Path, path: &Path) -> io::Result<(File, PathBuf)> {
+    let file = File::options().read(true).custom_flags(libc::O_PATH).open(path)?;
+    let handle = PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()));
+    if !fs::read_link(&handle)?.starts_with(work) {
+        return Err(io::Error::from_raw_os_error(libc::EPERM));
+    }
+    Ok((file, handle))
+}
+
+/// Changes the mode of `path` only if it leads to a file in `work`. A folder stays open to its
+/// owner, so that its size can be watched.
+pub fn change_mode(work: &Path, path: &Path, mode: u32) -> io::Result<()> {
+    let (file, handle) = open_inside(work, path)?;
+    let kept = if file.metadata()?.is_dir() { 0o700 } else { 0 };
+    fs::set_permissions(handle, fs::Permissions::from_mode(mode & 0o777 | kept))
+}
+
+fn change_times(work: &Path, path: &Path, times: Option<[i64; 4]>) -> io::Result<()> {
+    let (_open, handle) = open_inside(work, path)?;
+    let handle = CString::new(handle.as_os_str().as_bytes())?;
+    let times = times.as_ref().map_or(ptr::null(), |words| words.as_ptr().cast());
+    // SAFETY: the path is a C string, and four words have the layout of two `timespec`s.
+    match unsafe { libc::utimensat(libc::AT_FDCWD, handle.as_ptr(), times, 0) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
