@@ -11,7 +11,7 @@ function labelled(label: string, field: Element) {
 
 export class Inputs {
   readonly element = html("div", { class: "inputs" });
-  /** What the fields were made for. They are left alone while that stays the same. */
+  /** The language and the entries that the fields were made for. They are kept until these change. */
   private shape = "";
 
   constructor(private readonly onChange: () => void) {}

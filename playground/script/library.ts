@@ -106,6 +106,11 @@ export class Library {
     write("sessionStorage", TAB_KEY, { key: this.key, work });
   }
 
+  /** Call as the tab closes. Another tab may have opened this one's program, and edited it. */
+  close(work: Work) {
+    if (this.key) this.keep(work);
+  }
+
   /** Makes the next save a new program, and leaves the present one as it is. */
   branch() {
     this.key = null;

@@ -66,6 +66,7 @@ class Playground {
     addEventListener("keydown", (event) => this.onKey(event), { capture: true });
     addEventListener("hashchange", () => this.followAddress());
     addEventListener("beforeunload", (event) => this.library.isUnsaved && event.preventDefault());
+    addEventListener("pagehide", () => this.library.close(this.work));
     acceptDroppedFiles((files) => this.openFiles(files));
     this.show(work, key);
   }

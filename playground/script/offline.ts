@@ -4,7 +4,7 @@
 declare const FILES: string[];
 declare const VERSION: string;
 
-/** The little that is used of a service worker's globals, whose types clash with a page's. */
+/** The parts of a service worker's global scope that this uses. Its full types clash with a page's. */
 interface Scope {
   registration: { scope: string };
   clients: { claim(): Promise<void> };

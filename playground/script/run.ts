@@ -189,7 +189,7 @@ export class RunView {
     if (next || failed) this.editor.reveal(next || failed);
   }
 
-  /** A button that is truly disabled would lose the keyboard's focus. */
+  /** Uses `aria-disabled`, because a button with `disabled` would lose the keyboard's focus. */
   private showControls() {
     this.furthest = Math.max(this.furthest, this.position ?? 0);
     this.buttons.stop.ariaDisabled = String(!this.background.isBusy);

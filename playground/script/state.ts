@@ -58,7 +58,7 @@ function stack({ len, fp, top }: NonNullable<RunState["stack"]>, changed: string
   return group("Stack", `${counted(len, "cell")}, top first`, rows);
 }
 
-/** `changed` has the places that the last step set, which was so many calls deep. */
+/** `changed` has the places that the last step set, and `depth` is how many calls deep that step was. */
 export function drawState(state: RunState, changed: string[], depth: number) {
   const open = state.calls.length + state.moreCalls;
   const own = state.calls[open - 1 - depth]?.variables ?? [];

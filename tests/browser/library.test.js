@@ -59,6 +59,15 @@ test("two tabs that edit one program in turn leave both versions", async (t) => 
   assert.deepEqual(await listed(third), ["//d//b//", "//c//a//"]);
 });
 
+test("a tab that is left keeps its program, though another has edited it since", async (t) => {
+  const one = await open(t, program("// first\nret"));
+  const two = await newTab(one);
+  await choose(two, "fact.linb");
+  await typeAtStart(two, "// second\n");
+  await one.goto(`${site.url}licences.txt`);
+  assert.deepEqual(await listed(await newTab(two)), ["// first", "// second"]);
+});
+
 test("typing over a whole program keeps it", async (t) => {
   const page = await open(t, program("// first\nret"));
   await clickLine(page, 1);

@@ -1,5 +1,6 @@
-// What a pass changed. Values keep their numbers from pass to pass, so most lines are unique:
-// the longest run of unique lines that both sides have in order anchors the rest, in O(n log n).
+// Finds what a pass changed, by patience diff. Values keep their numbers from pass to pass, so most
+// lines are unique. The longest sequence of unique lines that both sides have in the same order is
+// matched first, and the lines between them after that. It takes O(n log n).
 
 /** @import {Row} from "./data.js" */
 

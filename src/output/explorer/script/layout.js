@@ -1,4 +1,4 @@
-// Lays out a control-flow graph in layers, with edges of horizontal and vertical wires.
+// Lays out a control-flow graph in layers, after Sugiyama, with horizontal and vertical edges.
 //
 // A block's rank is its longest path from the entry without back edges, and what follows a loop is
 // below all of it. An edge that passes ranks gets a lane, which takes up room in them as a block
@@ -82,7 +82,7 @@ function markBackEdges(boxes) {
 }
 
 /**
- * Loops that jump into each other can ask for the impossible, so the rounds are bounded.
+ * Loops that jump into each other cannot each be below the other, so the iterations are limited.
  * @param {Box[]} sorted
  * @param {{latch: Box, exit: Box}[]} exits Each should be below its latch.
  */
@@ -100,7 +100,7 @@ function assignRanks(sorted, exits) {
 }
 
 /**
- * Counts the loops round each block, and finds where the code goes on after them.
+ * Counts the loops around each block, and finds where the code goes on after them.
  * @param {Box[]} boxes
  */
 function findLoopExits(boxes) {
@@ -192,8 +192,9 @@ function neighbours(ranks) {
 }
 
 /**
- * Draws each column towards those that it is joined to, then parts any that overlap. Pushing them
- * all to the right would do that, and so would pushing them to the left; so does the average.
+ * Moves each column towards those that it is joined to, then separates any that overlap. Pushing
+ * them all to the right removes the overlaps, and so does pushing them all to the left. The average
+ * of those two placements has none either, and is centred.
  * @param {Column[][]} ranks
  * @param {Edge[]} edges
  * @returns {number} The width.
@@ -283,7 +284,8 @@ function placeDown(rankCount, boxes, edges) {
    */
   const turn = (edge, channel, from, to, side) => {
     if (from === to) return;
-    // A turn back hugs its block. Of two that go on downwards, the one in front turns first.
+    // A back edge turns close to its block. Of two edges that go on downwards and the same way,
+    // the one that starts further along turns first, so that they do not cross.
     const order = side ? side * (1e7 - Math.abs(to - from)) : from * Math.sign(from - to);
     const made = { from, to, order, track: 0, y: 0 };
     edge.turns.push(made);
