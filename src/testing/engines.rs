@@ -25,6 +25,8 @@ const EXTRA_ONCE: usize = 4096;
 #[derive(Clone, Copy, Debug)]
 pub enum Engine {
     Memory(Settings),
+    /// In memory, with each array's length passed beside it, as in `run` and executables.
+    WithLengths(Settings),
     /// The assembly text, assembled and linked by the system's tools.
     Assembly(Settings),
     StackMachine,
@@ -46,6 +48,11 @@ impl Engine {
         match self {
             _ if subject.runs_too_long() => None,
             Engine::Memory(settings) => Some(Engine::Memory(fit(settings))),
+            Engine::WithLengths(settings) => {
+                let mut parameters = subject.module.functions.iter().flat_map(|it| it.parameters());
+                let has_arrays = parameters.any(|parameter| parameter.is_pointer);
+                has_arrays.then_some(Engine::WithLengths(Settings { checks: true, ..settings }))
+            }
             _ if matches!(subject.fault, Some((_, Fault::OutputFailed))) => None,
             Engine::Assembly(settings) => Some(Engine::Assembly(fit(settings))),
             Engine::StackMachine => is_for_stack_machine.then_some(self),
@@ -58,6 +65,10 @@ impl Engine {
     pub fn check(self, subject: &Subject, sandbox: &mut Sandbox) -> Result<(), String> {
         let found = match self {
             Engine::Memory(settings) => run_in_memory(subject, settings, sandbox)?,
+            Engine::WithLengths(settings) => {
+                let whole = Subject::new(subject.case)?.with_array_lengths();
+                sandbox.run(&whole, &compile(&whole, settings)).transcript
+            }
             Engine::Assembly(settings) => {
                 let listed = Settings { keep_lines: true, keep_listing: true, ..settings };
                 linked::run_assembly(subject, &compile(subject, listed))?

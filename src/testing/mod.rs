@@ -46,9 +46,10 @@ fn engines(seed: u64, thorough_end: u64) -> Vec<Engine> {
     let plain = Settings { checks: dice.chance(50), ..Settings::default() };
     let is_thorough = seed < thorough_end || seed.is_multiple_of(THOROUGH_EVERY);
 
-    let mut engines = vec![Engine::Memory(optimised)];
+    let mut engines = vec![Engine::Memory(optimised), Engine::WithLengths(optimised)];
     if is_thorough || seed.is_multiple_of(PLAIN_EVERY) {
-        engines.extend([Engine::Memory(plain), Engine::StackMachine, Engine::Tracer]);
+        engines.extend([Engine::Memory(plain), Engine::WithLengths(plain)]);
+        engines.extend([Engine::StackMachine, Engine::Tracer]);
     }
     if is_thorough {
         engines.push(Engine::Memory(Settings { checks: !checks, ..optimised }));

@@ -163,6 +163,21 @@ impl<'a> Subject<'a> {
         Ok(Subject { case, source, module, host, printed, fault, stores })
     }
 
+    /// The same program and calls, with the lengths of arrays as further arguments.
+    pub fn with_array_lengths(mut self) -> Subject<'a> {
+        ir::array_lengths::pass(&mut self.module);
+        for call in self.host.before.iter_mut().chain(&mut self.host.after) {
+            let function = &self.module.functions[callee(&self.module, call)];
+            call.args.resize_with(function.params as usize, || Argument::Integer(0));
+            for &(array, length) in &function.array_lengths {
+                if let Argument::Array(part) = &call.args[array.0 as usize] {
+                    call.args[length.0 as usize] = Argument::Integer(part.len() as i32);
+                }
+            }
+        }
+        self
+    }
+
     pub fn runs_too_long(&self) -> bool {
         matches!(self.fault, Some((_, Fault::OutOfSteps)))
     }

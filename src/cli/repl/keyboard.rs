@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, IsTerminal, Read};
 
 use anyhow::{Result, ensure};
+use encoding_rs::Encoding;
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, Config, DefaultEditor};
 
@@ -79,7 +80,7 @@ fn read_words(held: &mut Vec<u8>) -> Result<Vec<u8>> {
         stdin.consume(count);
         ensure!(held.len() <= SOURCE_LIMIT, DecodeError::TooLarge);
         // UTF-16 comes from a saved file, and is decoded whole.
-        if held.starts_with(b"\xff\xfe") || held.starts_with(b"\xfe\xff") {
+        if Encoding::for_bom(held).is_some_and(|(encoding, _)| !encoding.is_ascii_compatible()) {
             stdin.take(SOURCE_LIMIT as u64).read_to_end(held)?;
             return Ok(std::mem::take(held));
         }
