@@ -98,3 +98,5 @@ uninstall:
 clean:
 	$(CARGO) clean
 	$(RM) tradutor
+
+include packaging/dist.mk

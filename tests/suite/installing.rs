@@ -8,7 +8,7 @@ use crate::support::{Folder, LINBC, assert_has, has_tool, library, project};
 
 fn checkout() -> Folder {
     let folder = Folder::new();
-    let parts = "Makefile Cargo.toml Cargo.lock build.rs README.md samples c-harness";
+    let parts = "Makefile Cargo.toml Cargo.lock build.rs README.md samples c-harness packaging";
     folder
         .shell(&format!("here=$PWD; cd '{}' && cp -R {parts} \"$here\"", project("").display()))
         .quiet();
