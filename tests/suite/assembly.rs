@@ -135,7 +135,7 @@ fn a_listing_gives_the_level_and_sets_the_prologue_and_the_epilogue_apart() {
     assert_has(&plain, "1  # int f(int a) {|(prologue)|pushq|movq|subq|movl|2  if");
     assert_has(&plain, "|movl|(epilogue)|leave|ret|L0:|2  if (a) return 1; else return 2;|");
     let optimised = outline("-O2", "int n;\nscani(n); printi(n);");
-    assert_has(&optimised, "at -O2|");
+    assert_has(&optimised, "at -O2, listed by linbc|");
     assert_has(&optimised, "-O0 shows each command's own bytes");
     let places = ["(prologue)", "2  scani", "(epilogue)"].map(|part| optimised.find(part).unwrap());
     assert!(places.is_sorted(), "{optimised}");
