@@ -36,7 +36,7 @@ pub fn compile(language: Language, bytes: &[u8]) {
     let Some(unit) = lenient.unit else { return };
 
     assert_eq!(ir::verify::module(&unit.module), Ok(()));
-    let isa = if option(2) { Isa::V3 } else { Isa::Baseline };
+    let isa = if option(2) { Isa::Any } else { Isa::Baseline };
     for optimise in [false, true] {
         driver.options.settings =
             Settings { optimise, checks: option(3), isa, ..Settings::default() };

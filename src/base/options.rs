@@ -3,22 +3,25 @@
 /// The instructions that generated code may use.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum Isa {
-    /// Any x86-64 processor: SSE2.
+    /// Any x86-64 processor. Each vector loop has several versions, and chooses one when it runs.
     #[default]
+    Any,
+    /// `x86-64`, without vector loops.
     Baseline,
     /// `x86-64-v3`: AVX2.
     V3,
+    /// `x86-64-v4`: AVX-512.
+    V4,
 }
 
 impl Isa {
-    /// How many integers a vector holds.
-    pub fn lanes(self) -> u32 {
-        if self == Isa::V3 { 8 } else { 4 }
-    }
-
-    /// Whether one instruction gives the minimum or maximum of two vectors.
-    pub fn has_vector_extremes(self) -> bool {
-        self == Isa::V3
+    /// How many integers a vector may hold, the most first.
+    pub fn vector_lanes(self) -> &'static [u32] {
+        match self {
+            Isa::Any | Isa::V4 => &[16, 8],
+            Isa::V3 => &[8],
+            Isa::Baseline => &[],
+        }
     }
 }
 

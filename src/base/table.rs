@@ -70,7 +70,7 @@ impl<K: Id, T> Table<K, T> {
         self.0.clear();
     }
 
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = K> + use<K, T> {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = K> + Clone + use<K, T> {
         (0..self.0.len()).map(K::new)
     }
 

@@ -191,7 +191,7 @@ pub struct CodeOptions {
     /// -O0 translates statement by statement; -O2 optimises [default: 2]
     #[arg(short = 'O', value_parser = ["0", "1", "2", "3", "s", "z", "g", "fast"])]
     pub level: Option<String>,
-    /// Also -march=: x86-64 [default], x86-64-v3, native [default in run]
+    /// Also -march=: x86-64, x86-64-v3, x86-64-v4, native [default: any]
     #[arg(long, value_name = "ISA", value_parser = instruction_set)]
     pub march: Option<Isa>,
     /// Stop on a bad index or division [default]
@@ -200,6 +200,9 @@ pub struct CodeOptions {
     /// Leave those checks out
     #[arg(long, overrides_with = "checks")]
     pub no_checks: bool,
+    /// -Rpass names the vectorised loops; -Rpass-missed explains the rest
+    #[arg(short = 'R', value_name = "KIND", value_parser = ["pass", "pass-missed"], hide_possible_values = true)]
+    pub remarks: Vec<String>,
     /// Show what each stage took
     #[arg(long)]
     pub time_passes: bool,
@@ -264,5 +267,6 @@ fn c_identifier(name: &str) -> Result<String, &'static str> {
 }
 
 fn instruction_set(name: &str) -> Result<Isa, &'static str> {
-    gcc::processor(name).ok_or("it is x86-64, x86-64-v3, native or gcc's name for a processor")
+    gcc::processor(name)
+        .ok_or("it is any, x86-64, x86-64-v3, x86-64-v4, native or gcc's name for a processor")
 }

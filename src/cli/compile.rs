@@ -141,7 +141,7 @@ impl Task<'_> {
                 driver.journal.time("write", || self.write(text.as_bytes()))?;
             }
         }
-        messages.times(&source, &driver.journal);
+        messages.journal(&source, &driver.journal);
         self.discard(unit);
         self.discard(source);
         Ok(())

@@ -55,12 +55,12 @@ const FOR_THE_LINKER: &[&str] =
 /// The sanitizers that look for what `--checks` does.
 const CHECKERS: &[&str] = &["address", "undefined", "bounds", "integer-divide-by-zero"];
 
-const PROCESSORS_WITH_AVX2: &str = "x86-64-v3 x86-64-v4 core-avx2 haswell broadwell skylake \
-    skylake-avx512 cannonlake icelake-client icelake-server rocketlake cascadelake tigerlake \
-    cooperlake sapphirerapids emeraldrapids graniterapids graniterapids-d diamondrapids alderlake \
+const PROCESSORS_WITH_AVX512: &str = "x86-64-v4 skylake-avx512 cannonlake icelake-client \
+    icelake-server rocketlake cascadelake tigerlake cooperlake sapphirerapids emeraldrapids \
+    graniterapids graniterapids-d diamondrapids knl knm znver4 znver5";
+const PROCESSORS_WITH_AVX2: &str = "x86-64-v3 core-avx2 haswell broadwell skylake alderlake \
     raptorlake meteorlake arrowlake arrowlake-s lunarlake pantherlake gracemont sierraforest \
-    grandridge clearwaterforest knl knm bdver4 znver1 znver2 znver3 znver4 znver5 yongfeng \
-    shijidadao";
+    grandridge clearwaterforest bdver4 znver1 znver2 znver3 yongfeng shijidadao";
 /// The last two have AVX2, but not all the rest of `x86-64-v3`.
 const OTHER_PROCESSORS: &str = "x86-64 x86-64-v2 nocona core2 nehalem corei7 westmere sandybridge \
     corei7-avx ivybridge core-avx-i bonnell atom silvermont slm goldmont goldmont-plus tremont k8 \
@@ -72,7 +72,9 @@ const OTHER_PROCESSORS: &str = "x86-64 x86-64-v2 nocona core2 nehalem corei7 wes
 pub fn processor(name: &str) -> Option<Isa> {
     let is_among = |names: &str| names.split(' ').any(|known| known == name);
     match name {
+        "any" => Some(Isa::Any),
         "native" => Some(crate::host::native_isa()),
+        _ if is_among(PROCESSORS_WITH_AVX512) => Some(Isa::V4),
         _ if is_among(PROCESSORS_WITH_AVX2) => Some(Isa::V3),
         _ => is_among(OTHER_PROCESSORS).then_some(Isa::Baseline),
     }

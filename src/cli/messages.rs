@@ -122,7 +122,16 @@ impl Messages {
         self.text += &(printable(&format!("{}:{line}: {why}", source.name)) + "\n");
     }
 
-    pub fn times(&mut self, source: &Source, journal: &Journal) {
+    /// Shows the remarks and the times that were asked for. Copies of a loop share one remark.
+    pub fn journal(&mut self, source: &Source, journal: &Journal) {
+        for remark in journal.remarks.iter().collect::<std::collections::BTreeSet<_>>() {
+            let message = printable(&format!("{}:{}: {remark}", source.name, remark.line));
+            self.text += &diagnostic::render_plain(Severity::Note, &message, self.format);
+        }
+        self.times(source, journal);
+    }
+
+    fn times(&mut self, source: &Source, journal: &Journal) {
         if journal.clock.is_none() {
             return;
         }
@@ -138,7 +147,7 @@ impl Messages {
                 Format::Json => {
                     diagnostic::json_line(&StageTime { file: &file, stage, ms: milliseconds })
                 }
-                _ => format!("  {stage:<20}{milliseconds:>10.3} ms\n"),
+                _ => format!("  {stage:<28}{milliseconds:>10.3} ms\n"),
             };
         }
     }

@@ -11,6 +11,7 @@ use crate::base::diagnostic::Format;
 use crate::base::options::Settings;
 use crate::driver::{Driver, Options};
 use crate::host::{self, parallel::ALL_CORES};
+use crate::ir::remark::RemarkKinds;
 
 /// A driver for one file, with this system's threads.
 pub fn parser(source: &SourceOptions, messages: &Messages) -> Driver {
@@ -38,6 +39,9 @@ pub fn compiler(
         isa: code.march.unwrap_or(defaults.isa),
         ..defaults
     };
+    let is_wanted = |kind: &str| code.remarks.iter().any(|given| given == kind);
+    driver.journal.remarks_wanted =
+        RemarkKinds { done: is_wanted("pass"), missed: is_wanted("pass-missed") };
     driver.journal.clock = code.time_passes.then_some(host::clock);
     driver
 }

@@ -69,7 +69,7 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
         }
     };
     let (result, arrays) = if tracing.is_on() {
-        messages.times(source, &driver.journal);
+        messages.journal(source, &driver.journal);
         messages.flush();
         traced(&unit, call, tracing)?
     } else {
@@ -107,7 +107,7 @@ fn natively(
     let (Unit { module, source, .. }, program) = (unit, driver.code(unit));
     let load = || process::load(module, &program);
     let image = driver.journal.time("load", load).context("cannot load the program")?;
-    messages.times(source, &driver.journal);
+    messages.journal(source, &driver.journal);
     messages.flush();
 
     let lengths = &module.functions[entry].array_lengths;

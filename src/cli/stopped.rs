@@ -8,6 +8,7 @@ use crate::host::jit::backtrace::Stopped;
 use crate::host::jit::signals::Cause;
 use crate::ir::{FuncId, Line, Op};
 use crate::trace::{Call, State};
+use crate::x64::Program;
 
 /// The calls further out than these are only counted.
 const MOST_CALLS: usize = 1000;
@@ -32,7 +33,7 @@ pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&St
         let line = chain.first().map_or(String::new(), |(_, line)| format!(":{line}"));
         text += &format!("{}{file}{line}: interrupted\n", after_ctrl_c());
     }
-    let may_lack_calls = program.is_optimised && may_lack_calls(unit, &chain);
+    let may_lack_calls = program.is_optimised && may_lack_calls(unit, &program, &chain);
     if chain.len() > 1 || may_lack_calls {
         let call = |&(id, line): &(FuncId, Line)| Call {
             function: unit.module.functions[id].name.clone(),
@@ -56,16 +57,18 @@ pub fn after_ctrl_c() -> &'static str {
     if std::io::IsTerminal::is_terminal(&std::io::stderr()) { "\n" } else { "" }
 }
 
-/// Whether the outermost function may have had a caller, one is recursive, or one was not called by
+/// Whether the outermost function may have had a caller, the recursion of one has become a loop, or one was not called by
 /// the line that seems to.
-fn may_lack_calls(unit: &Unit, chain: &[(FuncId, Line)]) -> bool {
+fn may_lack_calls(unit: &Unit, program: &Program, chain: &[(FuncId, Line)]) -> bool {
     let lines_that_call = |caller: FuncId, wanted: FuncId| {
         let code = unit.module.functions[caller].code.iter();
         let calls =
             code.filter(move |inst| matches!(inst.op, Op::Call { callee, .. } if callee == wanted));
         calls.map(|inst| inst.line)
     };
-    let is_recursive = |&(id, _): &(FuncId, Line)| lines_that_call(id, id).next().is_some();
+    let merges_calls = |&(id, _): &(FuncId, Line)| {
+        program.functions.iter().any(|code| code.symbol.source() == Some(id) && code.merges_calls)
+    };
     let has_gap = |pair: &[(FuncId, Line)]| {
         let [(callee, _), (caller, line)] = [pair[0], pair[1]];
         !lines_that_call(caller, callee).any(|found| found == line)
@@ -74,6 +77,6 @@ fn may_lack_calls(unit: &Unit, chain: &[(FuncId, Line)]) -> bool {
         unit.module.functions.ids().any(|caller| lines_that_call(caller, id).next().is_some())
     };
     chain.last().is_some_and(has_caller)
-        || chain.iter().any(is_recursive)
+        || chain.iter().any(merges_calls)
         || chain.windows(2).any(has_gap)
 }

@@ -15,6 +15,7 @@ mod outputs;
 #[cfg(test)]
 mod pass_tests;
 mod pipeline;
+mod schedule;
 mod unit;
 
 pub use kind::Kind;

@@ -1,87 +1,121 @@
-//! What each pass does to small functions, as whole IR. That the result still computes the same is
-//! for the random tests to show.
+//! What each pass does to small functions. That the result still computes the same is for the random
+//! tests to show.
 //!
-//! `tests/passes/NAME.txt` holds the cases of one pass. Each is a `###` heading, a program, and the
-//! IR of its first function before and after the pass first changes it; or, if the pass leaves it
-//! alone, its final IR. `LINBC_UPDATE=1 cargo test --lib pass_tests` writes the IR afresh.
+//! `tests/passes/NAME.txt` holds the cases of one pass. Each is a `###` heading and a program. Then comes
+//! `--- before`, with a graph of the program's first function, and `--- after`, with what that pass alone
+//! makes of it. The program only declares the names that the graph uses, and says what its callees do.
+//!
+//! A stage that needs the whole program, or a long function, has `--- compiled` instead: the first
+//! function, as it is after that stage in a compilation of the program. If the stage leaves the
+//! function as it is, or only gathers facts, the function is shown `--- in the end`.
+//!
+//! `LINBC_UPDATE=1 cargo test --lib pass_tests` writes the results afresh, and gives a case with no graph
+//! the one that its pass meets in a compilation.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::backend;
-use super::pipeline::PIPELINE;
+use super::pipeline::{self, BUILD, HOT_CODE, SELECT_INSTRUCTIONS, WHOLE_PROGRAM};
 use crate::base::options::{Isa, Settings};
 use crate::base::source::Source;
 use crate::base::threads::Threads;
 use crate::front::{self, ParseOptions};
 use crate::ir::journal::{Dump, Journal, Snapshot};
 use crate::ir::{Global, Module};
-use crate::opt::runner::Scope;
+use crate::opt::build::piece_promotion;
+use crate::opt::manager::{PassManager, Step};
+use crate::opt::ssa::{self, Flow};
+use crate::opt::{Context, Pass, ProgramFacts};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/passes")
 }
 
+fn passes() -> Vec<&'static Pass> {
+    [BUILD, HOT_CODE, SELECT_INSTRUCTIONS].into_iter().flat_map(pipeline::passes).collect()
+}
+
+struct Case {
+    source: Source,
+    module: Module,
+    settings: Settings,
+}
+
+impl Case {
+    /// A heading may ask for `[checks]`, `[avx2]`, `[avx512]`, `[executable]` or `[pieces]`. Unless it says `[alone]`, a
+    /// function is added that reads into each global, lest all be known to hold 0.
+    fn new(heading: &str, program: &str) -> Case {
+        let isas = [("[avx2]", Isa::V3), ("[avx512]", Isa::V4)];
+        let settings = Settings {
+            optimise: true,
+            checks: heading.contains("[checks]"),
+            isa: isas
+                .iter()
+                .find(|(word, _)| heading.contains(word))
+                .map_or(Isa::Baseline, |&(_, isa)| isa),
+            piece_size: heading.contains("[pieces]").then_some(4),
+            ..Settings::default()
+        };
+        let (source, module) = parsed(heading, program);
+        if module.globals.is_empty() || module.main.is_some() || heading.contains("[alone]") {
+            return Case { source, module, settings };
+        }
+        let read = |global: &Global| {
+            let name = format!(
+                "{}{}",
+                source.slice(global.name),
+                if global.len.is_some() { "[0]" } else { "" }
+            );
+            format!("printi({name}); scani({name});")
+        };
+        let reads: String = module.globals.iter().map(read).collect();
+        let (source, module) = parsed(heading, &format!("{program}\n# void load() {{ {reads} }}"));
+        Case { source, module, settings }
+    }
+
+    fn snapshots(&self) -> Vec<Snapshot> {
+        let mut journal = Journal { snapshots: Some(Vec::new()), ..Journal::default() };
+        backend::compile(&self.module, &self.source, self.settings, Threads::ONE, &mut journal);
+        let mut all = journal.snapshots.unwrap();
+        all.retain(|snapshot| snapshot.function == self.module.defined()[0]);
+        all
+    }
+
+    /// `None` if the pass changes nothing.
+    fn run_alone(&self, pass: &'static Pass, before: &str) -> Option<Dump> {
+        let Case { source, module, settings } = self;
+        let facts = ProgramFacts::new(module, *settings);
+        let context = Context { module, source, facts: &facts, settings: *settings };
+        let mut graph = ssa::parse::parse(before, &context, module.defined()[0]);
+        let (mut flow, mut journal) = (Flow::default(), Journal::default());
+        let changed = PassManager::new(&mut graph, &mut flow, &context, &mut journal)
+            .follow(&[Step::Run(pass)]);
+        changed.then(|| ssa::print::dump(&graph, &context))
+    }
+}
+
 fn parsed(heading: &str, program: &str) -> (Source, Module) {
     let source = Source::new("example", program);
     let language = front::language_of(None, program).expect(heading);
-    let options = ParseOptions { reserved: Some(|_| false), ..ParseOptions::quiet(language) };
+    let reserved = (!heading.contains("[executable]")).then_some((|_| false) as fn(&str) -> bool);
+    let options = ParseOptions { reserved, ..ParseOptions::quiet(language) };
     let parsed = front::parse(&source, &options);
     let module = parsed.module.unwrap_or_else(|| panic!("{heading}: {:?}", parsed.diagnostics));
     (source, module)
 }
 
-/// The program and a function that reads into each global, lest all be known to hold 0.
-fn with_unknown_globals(heading: &str, program: &str) -> String {
-    let (source, module) = parsed(heading, program);
-    if module.globals.is_empty() || module.main.is_some() || heading.contains("[alone]") {
-        return program.to_owned();
-    }
-    let read = |global: &Global| {
-        let index = if global.len.is_some() { "[0]" } else { "" };
-        format!("scani({}{index});", source.slice(global.name))
-    };
-    format!(
-        "{program}\n# void load() {{ {} }}",
-        module.globals.iter().map(read).collect::<String>()
-    )
-}
-
-/// A heading may ask for `[checks]`, `[avx2]`, `[pieces]` or `[alone]`.
-fn snapshots(heading: &str, program: &str) -> Vec<Snapshot> {
-    let (source, module) = parsed(heading, &with_unknown_globals(heading, program));
-    let settings = Settings {
-        optimise: true,
-        checks: heading.contains("[checks]"),
-        isa: if heading.contains("[avx2]") { Isa::V3 } else { Isa::Baseline },
-        piece_size: heading.contains("[pieces]").then_some(4),
-        ..Settings::default()
-    };
-    let mut journal = Journal { snapshots: Some(Vec::new()), ..Journal::default() };
-    backend::compile(&module, &source, settings, Threads::ONE, &mut journal);
-    let mut all = journal.snapshots.unwrap();
-    all.retain(|snapshot| snapshot.function == module.defined()[0]);
-    all
-}
-
+/// With the values numbered in the order in which they appear.
 fn text(dump: &Dump) -> String {
     let mut text = String::new();
     for block in &dump.blocks {
-        if !block.name.is_empty() {
-            text += &format!("{}{}:\n", block.name, block.params);
-        }
+        text += &format!("{}{}:\n", block.name, block.params);
         block.insts.iter().for_each(|(_, inst)| text += &format!("    {inst}\n"));
     }
-    text
-}
-
-/// Numbers the values in the order in which they appear, so that a change to an earlier pass does
-/// not show in every case.
-fn renumbered(text: &str) -> String {
     let mut parts = text.split('%');
     let (mut result, mut seen) = (parts.next().unwrap_or("").to_owned(), Vec::new());
     for part in parts {
-        let after_kind = part.trim_start_matches(['p', 'v', 'w']);
+        let after_kind = part.trim_start_matches(['p', 'v', 'w', 'm']);
         let rest = after_kind.trim_start_matches(|c: char| c.is_ascii_digit());
         let name = &part[..part.len() - rest.len()];
         if rest == after_kind {
@@ -97,36 +131,60 @@ fn renumbered(text: &str) -> String {
     result
 }
 
-fn case(pass: &str, written: &str) -> String {
+/// A case as it should be written.
+fn completed(name: &str, written: &str) -> String {
     let (heading, rest) = written.split_once('\n').unwrap();
-    let program = rest.split("\n--- ").next().unwrap().trim_end();
-    let all = snapshots(heading, program);
-    let ir = match all.iter().position(|snapshot| snapshot.pass == pass) {
-        Some(at) => {
-            format!("--- before\n{}--- after\n{}", text(&all[at - 1].dump), text(&all[at].dump))
-        }
-        None => format!("--- unchanged, and in the end\n{}", text(&all[all.len() - 1].dump)),
+    let mut parts = rest.split("\n--- ");
+    let program = parts.next().unwrap().trim_end();
+    let case = Case::new(heading, program);
+    let position = |all: &[Snapshot]| all.iter().position(|snapshot| snapshot.pass == name);
+    let Some(pass) = passes().into_iter().rfind(|pass| pass.name == name) else {
+        let all = case.snapshots();
+        let (at, outcome) =
+            position(&all).map_or((all.len() - 1, "in the end"), |at| (at, "compiled"));
+        return format!("### {heading}\n{program}\n--- {outcome}\n{}", text(&all[at].dump));
     };
-    format!("### {heading}\n{program}\n{}", renumbered(&ir))
+    let before = match parts.next().and_then(|part| part.strip_prefix("before\n")) {
+        Some(given) => format!("{}\n", given.trim_end()),
+        None => {
+            let all = case.snapshots();
+            let order = passes();
+            let own = order.iter().rposition(|other| other.name == name);
+            let is_later = |snapshot: &Snapshot| {
+                order.iter().position(|other| other.name == snapshot.pass) > own
+            };
+            text(
+                &all[position(&all).or(all.iter().position(is_later)).unwrap_or(all.len()) - 1]
+                    .dump,
+            )
+        }
+    };
+    let after = case
+        .run_alone(pass, &before)
+        .map_or("unchanged\n".into(), |dump| format!("after\n{}", text(&dump)));
+    format!("### {heading}\n{program}\n--- before\n{before}--- {after}")
 }
 
 #[test]
 fn each_pass_gives_the_ir_in_its_file() {
     for path in fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path()) {
-        let pass = path.file_stem().unwrap().to_str().unwrap().replace('_', " ");
+        let name = path.file_stem().unwrap().to_str().unwrap().replace('_', " ");
         let written = fs::read_to_string(&path).unwrap();
         let cases: Vec<_> = written.split("### ").skip(1).collect();
-        let found: Vec<_> = cases.iter().map(|written| case(&pass, written)).collect();
+        let found: Vec<_> = cases.iter().map(|written| completed(&name, written)).collect();
         if std::env::var_os("LINBC_UPDATE").is_some() {
             fs::write(&path, found.join("\n")).unwrap();
             continue;
         }
-        assert!(written.contains("--- after"), "{pass} changes nothing in its cases");
+        assert!(
+            written.contains("--- after") || !written.contains("--- before"),
+            "{name} changes nothing in its cases"
+        );
         for (written, found) in cases.iter().zip(&found) {
             let is_same = found.trim_end() == format!("### {}", written.trim_end());
             assert!(
                 is_same,
-                "{} has\n### {written}\nbut {pass} now gives\n{found}",
+                "{} has\n### {written}\nbut {name} now gives\n{found}",
                 path.display()
             );
         }
@@ -134,10 +192,14 @@ fn each_pass_gives_the_ir_in_its_file() {
 }
 
 #[test]
-fn each_row_of_the_pipeline_has_a_file() {
+fn each_pass_of_the_pipeline_has_a_file() {
     // Pieces show only as they are joined.
-    for row in PIPELINE.iter().filter(|row| row.scope != Scope::Pieces) {
-        let file = folder().join(row.pass.name.replace(' ', "_") + ".txt");
+    let alone = passes()
+        .into_iter()
+        .map(|pass| pass.name)
+        .filter(|&name| name != piece_promotion::PASS.name);
+    for name in alone.chain(WHOLE_PROGRAM.iter().map(|(pass, _)| pass.stage.name)) {
+        let file = folder().join(name.replace(' ', "_") + ".txt");
         assert!(file.exists(), "{} is missing", file.display());
     }
 }

@@ -1,54 +1,178 @@
-//! The optimiser's passes, in order. Each has its name, its sentence for the explorer and an example
-//! at the top of its file. `opt/runner.rs` explains the columns, and makes the repairs between rows.
+//! The optimiser's passes, in order. `opt/manager.rs` explains the steps.
+//!
+//! Each function goes through four phases. The second sees the whole program at once; in the others a
+//! function is on its own, on any thread. A long function is cut into pieces, which have no part in the
+//! second phase but for inlining.
 
-use crate::opt::analysis::odds;
-use crate::opt::build::borrow;
-use crate::opt::loops::{vector::search, *};
+use crate::opt::Context;
+use crate::opt::analysis::hotness::{has_hot_code, is_hot_loop};
+use crate::opt::analysis::probability;
+use crate::opt::build::{construction, piece_promotion};
+use crate::opt::interprocedural::{self as whole, ProgramPass};
+use crate::opt::loops::*;
+use crate::opt::manager::Step::{IfChanged, Repeat, Run, When};
+use crate::opt::manager::Steps;
 use crate::opt::recursion::*;
-use crate::opt::runner::{Leaves::*, Needs::*, Row, Scope::*, row};
 use crate::opt::scalar::*;
+use crate::opt::ssa::{Flow, Graph};
+use crate::opt::vectorise;
 use crate::x64::optimised::*;
 
-#[rustfmt::skip]
-pub const PIPELINE: &[Row] = &[
-    //  The pass               is for     needs    and leaves
-    row(borrow::PASS,          Pieces,    Nothing, Untidy),
-    row(cache::GLOBALS,        Loops,     Nothing, Untidy),
-    row(rotate::PASS,          Loops,     Nothing, Untidy),
-    row(returns::PASS,         Recursion, Tidy,    Untidy),
-    row(thread::PASS,          Hot,       Tidy,    Untidy),
-    row(unfold::SHARE_CALLS,   Recursion, Tidy,    Openings(thread::PASS)),
-    row(tail::PASS,            Recursion, Tidy,    Openings(rotate::PASS)),
-    row(rotate::AGAIN,         HotLoops,  Tidy,    Openings(rotate::AGAIN)),
-    row(unfold::PASS,          Recursion, Tidy,    Openings(unfold::PASS)),
-    row(base_case::PASS,       Recursion, Tidy,    Untidy),
-    row(cache::IN_RECURSION,   Recursion, Tidy,    Untidy),
-    row(hoist::PASS,           HotLoops,  Ssa,     Clean),
-    row(cache::ELEMENTS,       HotLoops,  Ssa,     Untidy),
-    row(alternate::PASS,       Growth,    Tidy,    Untidy),
-    row(odds::PASS,            Hot,       Tidy,    Clean),
-    row(divide::PASS,          Hot,       Tidy,    Clean),
-    row(select::PASS,          Hot,       Tidy,    Untidy),
-    row(merge_tests::PASS,     Hot,       Tidy,    Openings(select::PASS)),
-    row(peel::PASS,            Growth,    Tidy,    Openings(hoist::PASS)),
-    row(unswitch::PASS,        Growth,    Tidy,    Openings(hoist::PASS)),
-    row(recurrences::PASS,     Growth,    Tidy,    Openings(hoist::PASS)),
-    row(bulk::PASS,            Growth,    Tidy,    Untidy),
-    row(vector::PASS,          Growth,    Ssa,     Untidy),
-    row(search::PASS,          Growth,    Ssa,     Untidy),
-    row(carry::PASS,           Growth,    Ssa,     Untidy),
-    row(strength::PASS,        Growth,    Ssa,     Untidy),
-    row(unroll::PASS,          Growth,    Tidy,    Openings(carry::PASS)),
-    row(chains::PASS,          Growth,    Tidy,    Untidy),
-    row(hoist::AGAIN,          Growth,    Tidy,    Clean),
-    row(thread::THROUGH_LOOPS, Growth,    Tidy,    Untidy),
-    row(returns::AGAIN,        Recursion, Tidy,    Dead),
-    row(jump_tables::PASS,     Hot,       Tidy,    Dead),
-    row(addresses::PASS,       All,       Tidy,    Dead),
-    row(widen::PASS,           Hot,       Tidy,    Clean),
-    row(reciprocals::PASS,     Hot,       Ssa,     Clean),
-    row(fuse::PASS,            Hot,       Tidy,    Clean),
-    row(selections::PASS,      Hot,       Ssa,     Clean),
-    row(sibling_calls::PASS,   All,       Ssa,     Clean),
-    row(shrink_wrap::PASS,     All,       Ssa,     Clean),
+/// Restores SSA form after a pass has copied code, and removes what has become needless.
+pub const CLEAN_UP: Steps = &[
+    Run(&construction::PASS),
+    Run(&simplify::PASS),
+    Run(&dce::PASS),
+    Run(&simplify_cfg::PASS),
+    When(has_loops, &[Run(&canonical::PREHEADERS)]),
 ];
+
+/// A pass, and the clean-up after it if it has changed anything.
+macro_rules! cleaned {
+    ($pass:expr) => {
+        IfChanged(&[Run(&$pass)], CLEAN_UP)
+    };
+}
+
+/// Phase 1 brings a function into SSA form and simplifies it, so that the next can judge its size.
+pub const BUILD: Steps = &[
+    When(is_piece, &[Run(&piece_promotion::PASS)]),
+    When(has_loops, &[Run(&canonical::PREHEADERS), Run(&rotation::PASS)]),
+    When(always, CLEAN_UP),
+    When(has_hot_code, &[cleaned!(switch::LOOKUP_TABLES)]),
+    When(calls_itself, RECURSION_TO_LOOPS),
+];
+
+const RECURSION_TO_LOOPS: Steps = &[
+    cleaned!(returns::PASS),
+    cleaned!(jump_threading::PASS),
+    Repeat(3, &[cleaned!(unfold::SHARE_CALLS)]),
+    IfChanged(
+        &[cleaned!(tail::PASS)],
+        &[
+            Run(&canonical::LATCHES),
+            Repeat(2, &[cleaned!(rotation::PASS)]),
+            cleaned!(depth_checks::PASS),
+            cleaned!(recurrences::PASS),
+        ],
+    ),
+];
+
+/// Phase 2: each pass on the whole program, with the steps for each function that it changes.
+pub const WHOLE_PROGRAM: &[(ProgramPass, Steps)] = &[
+    (whole::inline::PASS, AFTER_INLINING),
+    (whole::globals::PASS, CLEAN_UP),
+    (whole::specialise::PASS, CLEAN_UP),
+    (whole::constant_tables::PASS, CLEAN_UP),
+    (whole::ranges::PASS, CLEAN_UP),
+    (whole::powers_of_two::PASS, CLEAN_UP),
+];
+
+pub const AFTER_INLINING: Steps = &[When(always, CLEAN_UP), When(calls_itself, RECURSION_TO_LOOPS)];
+
+/// Phase 3 works on the code that runs often: recursions, loops and branches.
+pub const HOT_CODE: Steps = &[
+    When(has_hot_code, &[cleaned!(jump_threading::PASS)]),
+    When(
+        calls_itself,
+        &[
+            Repeat(3, &[cleaned!(unfold::PASS)]),
+            cleaned!(base_case::PASS),
+            cleaned!(promotion::IN_RECURSION),
+        ],
+    ),
+    When(has_hot_loops, SIMPLIFY_LOOPS),
+    When(has_hot_code, &[Run(&probability::PASS)]),
+    When(has_hot_loops, RESHAPE_LOOPS),
+    When(
+        has_hot_code,
+        &[
+            Run(&division::PASS),
+            cleaned!(if_conversion::PASS),
+            IfChanged(&[cleaned!(merge_branches::PASS)], &[cleaned!(if_conversion::PASS)]),
+        ],
+    ),
+    When(has_hot_loops, TUNE_SCALAR_LOOPS),
+    When(calls_itself, &[cleaned!(returns::PASS)]),
+];
+
+const SIMPLIFY_LOOPS: Steps = &[
+    Run(&canonical::LATCHES),
+    cleaned!(rotation::PASS),
+    Run(&licm::PASS),
+    IfChanged(&[cleaned!(promotion::PASS)], &[Run(&licm::PASS)]),
+    cleaned!(reassociation::PASS),
+    cleaned!(depth_checks::PASS),
+    cleaned!(invariant_loops::PASS),
+];
+
+/// After each of these, more may be invariant in the loop further out.
+macro_rules! hoisted {
+    ($pass:expr) => {
+        IfChanged(&[cleaned!($pass)], &[Run(&licm::PASS)])
+    };
+}
+
+const RESHAPE_LOOPS: Steps = &[
+    cleaned!(if_conversion::EARLY),
+    Repeat(2, &[hoisted!(unroll::SHORT)]),
+    hoisted!(unswitch::PASS),
+    Repeat(3, &[hoisted!(recurrences::PASS)]),
+    cleaned!(deletion::PASS),
+    cleaned!(idioms::PASS),
+    hoisted!(vectorise::PASS),
+    hoisted!(unroll::FULL),
+];
+
+const TUNE_SCALAR_LOOPS: Steps = &[
+    IfChanged(&[Run(&scalar_replacement::PASS), Run(&strength_reduction::PASS)], CLEAN_UP),
+    IfChanged(&[cleaned!(unroll::PARTIAL)], &[cleaned!(scalar_replacement::PASS)]),
+    cleaned!(height_reduction::PASS),
+    Run(&licm::PASS),
+    cleaned!(jump_threading::THROUGH_LOOPS),
+];
+
+/// Phase 4 fits the graph to x86-64.
+pub const SELECT_INSTRUCTIONS: Steps = &[
+    When(has_hot_code, &[IfChanged(&[Run(&switch::JUMP_TABLES)], &[Run(&dce::PASS)])]),
+    IfChanged(&[Run(&addresses::PASS)], &[Run(&dce::PASS)]),
+    When(
+        has_hot_code,
+        &[Run(&widen::PASS), Run(&reciprocals::PASS), Run(&fuse::PASS), Run(&selections::PASS)],
+    ),
+    Run(&sibling_calls::PASS),
+    Run(&shrink_wrap::PASS),
+];
+
+/// Every pass that the phases run.
+#[cfg(test)]
+pub fn passes(steps: Steps) -> Vec<&'static crate::opt::Pass> {
+    let of_step = |step: &crate::opt::manager::Step| match *step {
+        Run(pass) => vec![pass],
+        When(_, steps) | Repeat(_, steps) => passes(steps),
+        IfChanged(first, second) => [passes(first), passes(second)].concat(),
+    };
+    steps.iter().flat_map(of_step).collect()
+}
+
+fn always(_: &Graph, _: &Flow, _: &Context) -> bool {
+    true
+}
+
+fn is_piece(graph: &Graph, _: &Flow, _: &Context) -> bool {
+    graph.attributes.piece.is_some()
+}
+
+fn has_loops(_: &Graph, flow: &Flow, _: &Context) -> bool {
+    !flow.loops.is_empty()
+}
+
+fn has_hot_loops(graph: &Graph, flow: &Flow, _: &Context) -> bool {
+    flow.loops.iter().any(|loop_| is_hot_loop(graph, flow, loop_))
+}
+
+fn calls_itself(graph: &Graph, flow: &Flow, context: &Context) -> bool {
+    context.facts.calls.functions[graph.id].is_recursive
+        && graph.attributes.piece.is_none()
+        && graph.calls_in(&flow.order).any(|(_, callee)| callee == graph.id)
+}

@@ -22,5 +22,9 @@ pub fn clock() -> Duration {
 
 /// The most instructions that this processor has.
 pub fn native_isa() -> Isa {
-    if is_x86_feature_detected!("avx2") { Isa::V3 } else { Isa::Baseline }
+    match (is_x86_feature_detected!("avx2"), is_x86_feature_detected!("avx512f")) {
+        (true, true) => Isa::V4,
+        (true, false) => Isa::V3,
+        (false, _) => Isa::Baseline,
+    }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
+use crate::ir::remark::{Remark, RemarkKinds};
 use crate::ir::{FuncId, Line};
 
 /// A function's IR as text, block by block.
@@ -52,6 +53,9 @@ pub struct Journal {
     pub snapshots: Option<Vec<Snapshot>>,
     /// The text of each function's IR as the code generator receives it. `None` turns this off.
     pub final_ir: Option<BTreeMap<FuncId, Box<str>>>,
+    /// What became of each hot loop.
+    pub remarks: Vec<Remark>,
+    pub remarks_wanted: RemarkKinds,
 }
 
 impl Dump {
@@ -103,7 +107,11 @@ impl Journal {
         result
     }
 
-    fn add_time(&mut self, stage: &'static str, time: Duration) {
+    pub fn total_time(&self) -> Duration {
+        self.times.iter().map(|&(_, time)| time).sum()
+    }
+
+    pub fn add_time(&mut self, stage: &'static str, time: Duration) {
         match self.times.iter_mut().find(|(name, _)| *name == stage) {
             Some((_, total)) => *total += time,
             None => self.times.push((stage, time)),
@@ -119,18 +127,13 @@ impl Journal {
         }
     }
 
-    /// Drops the function's latest snapshots, back to this stage, which is about to run again.
-    pub fn forget(&mut self, function: FuncId, stage: Stage) {
-        let Some(snapshots) = &mut self.snapshots else { return };
-        let is_start = |shot: &Snapshot| shot.function == function && shot.pass == stage.name;
-        snapshots.truncate(snapshots.iter().rposition(is_start).unwrap_or(snapshots.len()));
-    }
-
     /// An empty journal that records what this one does, for another thread.
     pub fn fork(&self) -> Journal {
         Journal {
             clock: self.clock,
             times: Vec::new(),
+            remarks: Vec::new(),
+            remarks_wanted: self.remarks_wanted,
             snapshots: self.snapshots.as_ref().map(|_| Vec::new()),
             final_ir: self.final_ir.as_ref().map(|_| BTreeMap::new()),
         }
@@ -138,6 +141,7 @@ impl Journal {
 
     /// Takes in what a [`fork`](Self::fork) recorded.
     pub fn join(&mut self, other: Journal) {
+        self.remarks.extend(other.remarks);
         for (stage, time) in other.times {
             self.add_time(stage, time);
         }

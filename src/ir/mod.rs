@@ -13,6 +13,7 @@ pub mod input;
 pub mod interpreter;
 pub mod journal;
 pub mod print;
+pub mod remark;
 pub mod verify;
 
 pub use arithmetic::{BinaryOp, Cond};

@@ -1,19 +1,20 @@
-//! The optimiser: one function's register IR to a graph in SSA form, and the passes on that graph.
-//! It knows nothing of x86-64 but the width of its vectors. The order of the passes is the table in
-//! `driver/pipeline.rs`.
+//! The optimiser: the register IR as graphs in SSA form, and the passes on them. It knows nothing of
+//! x86-64 but the widths of its vectors. `driver/pipeline.rs` lists the passes in order.
 //!
-//! A function reads only the module's register IR and [`Summaries`], never another's graph, so
-//! functions can be optimised in any order, on any thread.
+//! A [`Pass`] sees one graph and the facts about the whole program, so functions can go through such
+//! passes on any thread. Only the passes of `interprocedural/` see several graphs.
 
 pub mod analysis;
 pub mod build;
+pub mod interprocedural;
 pub mod loops;
+pub mod manager;
 pub mod recursion;
-pub mod runner;
 pub mod scalar;
 pub mod ssa;
+pub mod vectorise;
 
-pub use analysis::summary::Summaries;
+pub use analysis::program::ProgramFacts;
 
 use crate::base::options::Settings;
 use crate::base::source::Source;
@@ -27,10 +28,11 @@ pub struct Pass {
     pub run: fn(&mut ssa::Graph, &ssa::Flow, &Context) -> bool,
 }
 
-/// What the passes know of the module.
+/// What a pass knows beyond its graph.
+#[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub module: &'a Module,
     pub source: &'a Source,
-    pub summaries: &'a Summaries,
+    pub facts: &'a ProgramFacts,
     pub settings: Settings,
 }

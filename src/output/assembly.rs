@@ -13,7 +13,7 @@ use super::syntax::{Printer, message_label, quad, register_name, symbol};
 use crate::base::options::Visibility;
 use crate::base::source::Source;
 use crate::ir::{Function, Line, Linkage, Module, Var};
-use crate::x64::inst::{Callee, Inst, Label, Width};
+use crate::x64::inst::{Inst, Label, Width};
 use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Unwind};
 
 /// With `debug`, the assembler is told each instruction's source line.
@@ -123,7 +123,7 @@ impl<'a> Writer<'a> {
 
     /// Offsets count from `%rbp`, or without a frame pointer from `%rsp` in the finished frame.
     fn frame(&mut self, code: &Code) -> fmt::Result {
-        let Callee::Function(id) = code.symbol else { return Ok(()) };
+        let Some(id) = code.symbol.source() else { return Ok(()) };
         let (function, frame) = (&self.module.functions[id], &code.frame);
         for &(var, reg) in &frame.registers {
             let width = if function.vars[var].is_pointer { Width::Quad } else { Width::Long };

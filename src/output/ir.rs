@@ -22,6 +22,9 @@ pub fn as_optimised(
 ) -> String {
     let functions = program.functions.into_iter().filter_map(|code| match code.symbol {
         Callee::Function(id) => final_ir.remove(&id),
+        Callee::Specialised(_, number) => {
+            final_ir.remove(&FuncId(module.functions.len() as u32 + u32::from(number)))
+        }
         _ => None,
     });
     text(module, source, functions)

@@ -101,7 +101,7 @@ impl<'a> Writer<'a> {
 
     /// `None` for a routine of the runtime.
     fn parts(&self, code: &Code) -> Option<Parts> {
-        let Callee::Function(id) = code.symbol else { return None };
+        let id = code.symbol.source()?;
         let adds_return = self.module.functions[id].has_implicit_return;
         Some(Parts::new(code, adds_return && !self.program.is_optimised))
     }

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::source::Source;
 use crate::base::table::Table;
@@ -17,6 +17,8 @@ use crate::x64::{GlobalLayout, Program};
 pub struct Symbols<'a> {
     module: &'a Module,
     functions: Table<FuncId, Cow<'a, str>>,
+    /// The specialised copies, by their numbers.
+    copies: FxHashMap<u16, String>,
     /// Everything in the zeroed block of globals, from the lowest address up.
     pub variables: Vec<VariableSymbol<'a>>,
     /// The same for the scalars with start values.
@@ -48,26 +50,38 @@ impl<'a> Symbols<'a> {
             Linkage::Local => local_name(&function.name),
             Linkage::Exported | Linkage::External => Cow::Borrowed(&function.name[..]),
         });
-        let functions = functions.collect();
+        let functions: Table<FuncId, Cow<str>> = functions.collect();
+        let copies = program.functions.iter().filter_map(|code| match code.symbol {
+            Callee::Specialised(id, number) => {
+                Some((number, format!("{}.specialised.{number}", functions[id])))
+            }
+            _ => None,
+        });
+        let copies = copies.collect();
 
-        let GlobalLayout { offsets, terminal, .. } = &program.globals;
+        let GlobalLayout { offsets, terminal, lanes, .. } = &program.globals;
         let mut global = |id: GlobalId| VariableSymbol {
             name: local_name(source.slice(module.globals[id].name)),
             offset: offsets[id],
             size: 4 * module.globals[id].len.unwrap_or(1),
         };
-        let word = |offset| VariableSymbol { name: "linbc.terminal".into(), offset, size: 4 };
+        let word = |(name, offset): (&'a str, Option<u32>)| {
+            Some(VariableSymbol { name: name.into(), offset: offset?, size: 4 })
+        };
+        let words =
+            [("linbc.terminal", *terminal), ("linbc.lanes", *lanes)].into_iter().filter_map(word);
         let has_start = |id: &GlobalId| module.globals[*id].start != 0;
         let started = offsets.ids().filter(has_start).map(&mut global).collect();
         let zeroed = offsets.ids().filter(|id| !has_start(id)).map(global);
-        let mut variables: Vec<_> = zeroed.chain(terminal.map(word)).collect();
+        let mut variables: Vec<_> = zeroed.chain(words).collect();
         variables.sort_by_key(|variable| variable.offset);
-        Symbols { module, functions, variables, started }
+        Symbols { module, functions, copies, variables, started }
     }
 
     pub fn name(&self, callee: Callee) -> &str {
         match callee {
             Callee::Function(id) => &self.functions[id],
+            Callee::Specialised(_, number) => &self.copies[&number],
             Callee::Runtime(routine) => routine.name(),
             Callee::Libc(function) => function.name(),
         }
@@ -76,7 +90,7 @@ impl<'a> Symbols<'a> {
     pub fn linkage(&self, callee: Callee) -> Linkage {
         match callee {
             Callee::Function(id) => self.module.functions[id].linkage,
-            Callee::Runtime(_) => Linkage::Local,
+            Callee::Specialised(..) | Callee::Runtime(_) => Linkage::Local,
             Callee::Libc(_) => Linkage::External,
         }
     }

@@ -6,7 +6,8 @@ use super::symbols::Symbols;
 use crate::base::source::Source;
 use crate::ir::{Linkage, Module};
 use crate::x64::Program;
-use crate::x64::inst::{Callee, Data, Form, Inst, Label, Mem, Reg, Rm, Src, Width, Xmm, XmmRm};
+use crate::x64::inst::{Callee, Data, Inst, Label, Mem, Reg, Rm, Src, Width};
+use crate::x64::vector_inst::{Class, Field, Form, K, Operand, VectorInst};
 
 pub struct Printer<'a> {
     pub symbols: Symbols<'a>,
@@ -64,6 +65,13 @@ impl<'a> Printer<'a> {
             Inst::Shift { op, width, dst, amount } => {
                 sized(&lower(op), width, &[Src::Imm(amount.into()), dst.into()])
             }
+            Inst::ShiftBy { op, dst } => {
+                plain(&format!("{}l", lower(op)), &["%cl".into(), long(dst.into())])
+            }
+            Inst::TrailingZeros { dst, src } => {
+                sized("tzcnt", Width::Long, &[src.into(), dst.into()])
+            }
+            Inst::Word(number) => plain(".long", &[number.to_string()]),
             Inst::Imul { width, dst, src } => sized("imul", width, &[src.into(), dst.into()]),
             Inst::ImulImm { width, dst, src, imm } => {
                 sized("imul", width, &[Src::Imm(imm), src.into(), dst.into()])
@@ -80,6 +88,8 @@ impl<'a> Printer<'a> {
             | Inst::Ret
             | Inst::Syscall
             | Inst::Ud2
+            | Inst::Cpuid
+            | Inst::Xgetbv
             | Inst::Endbr64
             | Inst::Vzeroupper => plain(&lower(inst), &[]),
             Inst::Call(callee) => {
@@ -90,65 +100,46 @@ impl<'a> Printer<'a> {
                 let is_global = self.symbols.linkage(callee) != Linkage::Local;
                 plain("{disp32} jmp", &[self.callee(callee, is_global)])
             }
-            _ => self.vector(inst),
+            Inst::Vector(inst) => self.vector(inst),
+            _ => unreachable!("{inst:?} names a label"),
         }
     }
 
-    fn vector(&self, inst: Inst) -> (String, Vec<String>) {
-        let reg = |form, Xmm(number)| match form {
-            Form::Avx256 => format!("%ymm{number}"),
+    fn vector(&self, inst: VectorInst) -> (String, Vec<String>) {
+        let register = |class, number: u8| match (class, inst.form) {
+            (Class::Mask, _) => format!("%k{number}"),
+            (Class::General, _) => self.operand(Reg::ALL[usize::from(number)].into(), Width::Long),
+            (Class::Whole, Form::Avx512) => format!("%zmm{number}"),
+            (Class::Whole, Form::Avx256) | (Class::Half, Form::Avx512) => format!("%ymm{number}"),
             _ => format!("%xmm{number}"),
         };
-        let rm = |form, rm| match rm {
-            XmmRm::Xmm(xmm) => reg(form, xmm),
-            XmmRm::Mem(mem) => self.memory(mem),
+        let operand = |field: &Field| match (*field, inst.rm) {
+            (Field::Reg(class), _) => Some(register(class, inst.reg)),
+            (Field::Extra(class), _) => {
+                (inst.form != Form::Sse).then(|| register(class, inst.extra))
+            }
+            (Field::Rm(_), Operand::Mem(mem)) => Some(self.memory(mem)),
+            (Field::Rm(class), Operand::Lanes { base, index, disp }) => Some(format!(
+                "{}({},{},4)",
+                displacement(disp),
+                quad(base),
+                register(class, index.0)
+            )),
+            (Field::Rm(class), rm) => Some(register(class, rm.number())),
+            (Field::Imm, _) => Some(format!("${}", inst.imm)),
+            (Field::Last, _) => Some(register(Class::Whole, inst.imm >> 4)),
+            (Field::Rounding, _) => (inst.form == Form::Avx512).then(|| "{rz-sae}".into()),
         };
-        let long = |rm: Rm| self.operand(rm.into(), Width::Long);
-        // SSE's destination is also its left operand.
-        let ternary = |form, first: String, left, dst| match form {
-            Form::Sse => vec![first, reg(form, dst)],
-            _ => vec![first, reg(form, left), reg(form, dst)],
-        };
-        let (half, whole) = (|xmm| reg(Form::Avx128, xmm), |xmm| reg(Form::Avx256, xmm));
-        let (form, name, operands): (_, Cow<str>, _) = match inst {
-            Inst::VectorMove { form, dst, src } => {
-                let name = if matches!(src, XmmRm::Xmm(_)) { "movdqa" } else { "movdqu" };
-                (form, name.into(), vec![rm(form, src), reg(form, dst)])
-            }
-            Inst::VectorStore { form, dst, src } => {
-                (form, "movdqu".into(), vec![reg(form, src), self.memory(dst)])
-            }
-            Inst::Vector { op, form, dst, lhs, rhs } => {
-                (form, lower(op).into(), ternary(form, rm(form, rhs), lhs, dst))
-            }
-            Inst::VectorShift { op, form, dst, src, amount } => {
-                (form, lower(op).into(), ternary(form, format!("${amount}"), src, dst))
-            }
-            Inst::Shuffle { form, dst, src, order } => {
-                (form, "pshufd".into(), vec![format!("${order}"), reg(form, src), reg(form, dst)])
-            }
-            Inst::MovdToVector { form, dst, src } => {
-                (form, "movd".into(), vec![long(src), half(dst)])
-            }
-            Inst::MovdFromVector { form, dst, src } => {
-                (form, "movd".into(), vec![half(src), long(dst)])
-            }
-            Inst::ByteSigns { form, dst, src } => {
-                (form, "pmovmskb".into(), vec![reg(form, src), long(dst.into())])
-            }
-            Inst::Broadcast { dst, src } => {
-                (Form::Avx256, "pbroadcastd".into(), vec![half(src), whole(dst)])
-            }
-            Inst::ExtractHigh { dst, src } => {
-                (Form::Avx256, "extracti128".into(), vec!["$1".into(), whole(src), half(dst)])
-            }
-            Inst::InsertHigh { dst, low, high } => {
-                let operands = vec!["$1".into(), half(high), whole(low), whole(dst)];
-                (Form::Avx256, "inserti128".into(), operands)
-            }
-            _ => unreachable!("{inst:?} is no vector instruction"),
-        };
-        (if form == Form::Sse { name.into() } else { format!("v{name}") }, operands)
+        let encoding = inst.op.encoding();
+        let mut operands: Vec<String> = encoding.fields.iter().filter_map(operand).collect();
+        if inst.mask != K(0) {
+            operands[0] +=
+                &format!("{{%k{}}}{}", inst.mask.0, if inst.zeroes() { "{z}" } else { "" });
+        }
+        operands.reverse();
+        let name = encoding.names[usize::from(inst.form == Form::Avx512)];
+        let is_plain = inst.form == Form::Sse || name.starts_with('k');
+        (if is_plain { name.into() } else { format!("v{name}") }, operands)
     }
 
     fn callee(&self, callee: Callee, through_table: bool) -> String {
@@ -164,11 +155,10 @@ impl<'a> Printer<'a> {
     }
 
     fn memory(&self, mem: Mem) -> String {
-        let shown = |disp| if disp == 0 { String::new() } else { format!("{disp}") };
         match mem {
-            Mem::Base { base, disp } => format!("{}({})", shown(disp), quad(base)),
+            Mem::Base { base, disp } => format!("{}({})", displacement(disp), quad(base)),
             Mem::Indexed { base, index, scale, disp } => {
-                format!("{}({},{},{scale})", shown(disp), quad(base), quad(index))
+                format!("{}({},{},{scale})", displacement(disp), quad(base), quad(index))
             }
             Mem::Scaled { index, scale, disp } => format!("{disp}(,{},{scale})", quad(index)),
             Mem::Data { data: Data::Globals, disp } => format!("{}(%rip)", self.global(disp)),
@@ -190,6 +180,10 @@ impl<'a> Printer<'a> {
             rest => format!("{}{rest:+}", symbol(&variable.name)),
         }
     }
+}
+
+fn displacement(disp: i32) -> String {
+    if disp == 0 { String::new() } else { disp.to_string() }
 }
 
 /// The label of the message at an offset.

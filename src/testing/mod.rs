@@ -38,8 +38,14 @@ fn setting(name: &str, default: u64) -> u64 {
 /// A new program finds more than an old one under other settings, so most get just one of each.
 fn engines(seed: u64, thorough_end: u64) -> Vec<Engine> {
     let mut dice = Dice::seeded(!seed);
-    let isa = dice.pick(&[Isa::Baseline, host::native_isa()]);
-    let (checks, keep_lines) = (dice.chance(30), dice.chance(10));
+    let isa = match (
+        dice.pick(&[Isa::Baseline, Isa::V3, Isa::V3, Isa::V4, Isa::Any, Isa::Any]),
+        host::native_isa(),
+    ) {
+        (Isa::V3, Isa::Baseline) | (Isa::V4, Isa::Baseline | Isa::V3) => Isa::Any,
+        (chosen, _) => chosen,
+    };
+    let (checks, keep_lines) = (dice.chance(65), dice.chance(10));
     let piece_size = dice.chance(15).then(|| dice.pick(&[2, 5, 20, 60]));
     let optimised =
         Settings { optimise: true, checks, isa, keep_lines, piece_size, ..Settings::default() };
@@ -114,7 +120,7 @@ macro_rules! differential_tests {
 differential_tests!(
     linb, linb_loops, lbs, simples, sbas, sb, bpl, bpl_loops, micro,
     lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds, guards, frames,
-    memory
+    memory, nests, whole_program
 );
 
 /// A program that is skipped tests nothing, and one that fails a check tests less.

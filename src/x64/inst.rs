@@ -1,5 +1,6 @@
 //! Machine instructions: the one type behind both the bytes and the assembly text.
 
+use super::vector_inst::VectorInst;
 use crate::base::table::id;
 use crate::ir::{Cond, FuncId};
 
@@ -23,10 +24,6 @@ impl Reg {
     }
 }
 
-/// A vector register, 0 to 15.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct Xmm(pub u8);
-
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Width {
     /// 32 bits. Writing a register clears its upper half.
@@ -38,8 +35,17 @@ pub enum Width {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Callee {
     Function(FuncId),
+    /// A specialised copy of a function, with its number among all the copies of the module.
+    Specialised(FuncId, u16),
     Runtime(Routine),
     Libc(Libc),
+}
+
+impl Callee {
+    /// The function of the source that it is, or is a copy of.
+    pub fn source(self) -> Option<FuncId> {
+        if let Callee::Function(id) | Callee::Specialised(id, _) = self { Some(id) } else { None }
+    }
 }
 
 /// The functions and variables of the C library that compiled code uses.
@@ -67,6 +73,10 @@ impl Libc {
 /// The runtime's routines. All follow the C calling convention.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Routine {
+    /// Records how many lanes this processor's widest vectors have. It changes only `%r11`.
+    Processor,
+    /// Runs out of stack, in place of a recursion that has become a loop.
+    Overflow,
     /// `int read(int line)`
     Read,
     /// `void write(int value)`. Like `Read`, it may stop the program.
@@ -87,16 +97,17 @@ pub enum Routine {
 
 impl Routine {
     /// Each one calls only those after it. From `BadIndex` on, they align the stack themselves.
-    pub const ALL: [Routine; 8] = {
+    pub const ALL: [Routine; 10] = {
         use Routine::*;
-        [Read, Write, Finish, BadIndex, BadDivision, Alert, Fail, Exit]
+        [Processor, Overflow, Read, Write, Finish, BadIndex, BadDivision, Alert, Fail, Exit]
     };
 
     /// No source language allows a dot in a name.
     #[rustfmt::skip]
     pub fn name(self) -> &'static str {
-        ["linbc.read", "linbc.write", "linbc.finish", "linbc.bad_index", "linbc.bad_division", "linbc.alert",
-            "linbc.fail", "linbc.exit"][self as usize]
+        ["linbc.processor", "linbc.overflow", "linbc.read", "linbc.write", "linbc.finish",
+            "linbc.bad_index", "linbc.bad_division", "linbc.alert", "linbc.fail", "linbc.exit"]
+            [self as usize]
     }
 }
 
@@ -174,12 +185,6 @@ impl From<Rm> for Src {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum XmmRm {
-    Xmm(Xmm),
-    Mem(Mem),
-}
-
 /// A condition code. The order is the hardware's, so flipping bit 0 negates it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]
@@ -222,27 +227,6 @@ pub enum UnaryOp { Inc, Dec, Neg, Imul, Div, Idiv }
 #[rustfmt::skip]
 pub enum ShiftOp { Shl, Shr, Sar }
 
-/// The encoding and size of a vector instruction.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Form {
-    /// Two operands: the destination must be the left one, and memory must be aligned.
-    Sse,
-    Avx128,
-    Avx256,
-}
-
-/// Vector operations, by their mnemonics. The last three need an AVX form.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-#[rustfmt::skip]
-pub enum VectorOp {
-    Paddd, Psubd, Pand, Pandn, Por, Pxor, Pcmpeqd, Pcmpgtd, Pmuludq, Punpckldq,
-    Pmulld, Pminsd, Pmaxsd,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-#[rustfmt::skip]
-pub enum VectorShift { Pslld, Psrld, Psrad }
-
 id!(
     /// A place in one function's code.
     Label
@@ -264,6 +248,10 @@ pub enum Inst {
     Test { width: Width, lhs: Rm, rhs: Src },
     Unary { op: UnaryOp, width: Width, operand: Rm },
     Shift { op: ShiftOp, width: Width, dst: Rm, amount: u8 },
+    /// A shift of 32 bits by `%cl`.
+    ShiftBy { op: ShiftOp, dst: Rm },
+    /// `tzcntl`, which older processors take for `bsfl`. They differ only for 0.
+    TrailingZeros { dst: Reg, src: Rm },
     Imul { width: Width, dst: Reg, src: Rm },
     ImulImm { width: Width, dst: Reg, src: Rm, imm: i32 },
     /// `cltd`
@@ -279,6 +267,8 @@ pub enum Inst {
     Ret,
     Syscall,
     Ud2,
+    Cpuid,
+    Xgetbv,
     /// Marks a place that an indirect jump or call may reach.
     Endbr64,
     Call(Callee),
@@ -288,30 +278,14 @@ pub enum Inst {
     JumpIf(Cc, Label),
     /// No instruction, but four bytes, `offset` into a jump table: how far `target` is from its start.
     TableEntry { target: Label, offset: u32 },
+    /// No instruction, but an element of a read-only table.
+    Word(i32),
     /// `leaq label(%rip)`
     AddressOf { dst: Reg, label: Label },
     /// `jmp *reg`. With the prefix `notrack`, its target need not be an `endbr64`.
     JumpThrough { reg: Reg, is_untracked: bool },
 
-    /// `movdqa` from a register, `movdqu` from memory.
-    VectorMove { form: Form, dst: Xmm, src: XmmRm },
-    /// `movdqu`
-    VectorStore { form: Form, dst: Mem, src: Xmm },
-    Vector { op: VectorOp, form: Form, dst: Xmm, lhs: Xmm, rhs: XmmRm },
-    VectorShift { op: VectorShift, form: Form, dst: Xmm, src: Xmm, amount: u8 },
-    /// `pshufd`
-    Shuffle { form: Form, dst: Xmm, src: Xmm, order: u8 },
-    /// `movd`, in the `Sse` or `Avx128` form.
-    MovdToVector { form: Form, dst: Xmm, src: Rm },
-    MovdFromVector { form: Form, dst: Rm, src: Xmm },
-    /// `pmovmskb`
-    ByteSigns { form: Form, dst: Reg, src: Xmm },
-    /// `vpbroadcastd`, to all eight lanes.
-    Broadcast { dst: Xmm, src: Xmm },
-    /// `vextracti128 $1`
-    ExtractHigh { dst: Xmm, src: Xmm },
-    /// `vinserti128 $1`: the low half of `low`, and above it that of `high`.
-    InsertHigh { dst: Xmm, low: Xmm, high: Xmm },
+    Vector(VectorInst),
     Vzeroupper,
 }
 

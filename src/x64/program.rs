@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::inst::{Callee, Data, Inst, Label, Reg, Rm};
+use super::inst::{Callee, Data, Inst, Label, Mem, Reg, Rm};
 use crate::base::options::{Settings, Visibility};
 use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Line, LocalId, Module, Var};
@@ -48,6 +48,18 @@ impl Program {
         (size <= 1 << 30).then(|| (self.starts().map(|start| start as u32).collect(), size as u32))
     }
 
+    /// One more than the highest number of a specialised copy.
+    pub fn copies(&self) -> usize {
+        let count = |code: &Code| {
+            if let Callee::Specialised(_, number) = code.symbol {
+                usize::from(number) + 1
+            } else {
+                0
+            }
+        };
+        self.functions.iter().map(count).max().unwrap_or(0)
+    }
+
     pub fn starts(&self) -> impl Iterator<Item = usize> {
         self.functions.iter().scan(0usize, |end, code| {
             let start = end.next_multiple_of(code.alignment as usize);
@@ -66,6 +78,9 @@ pub struct GlobalLayout {
     pub started: Vec<u8>,
     /// The word in which the runtime remembers whether its input is a terminal, if it reads.
     pub terminal: Option<u32>,
+    /// The word for [`Routine::Processor`](super::inst::Routine), if code asks it. It is the first
+    /// after the globals.
+    pub lanes: Option<u32>,
     pub size: u32,
 }
 
@@ -86,7 +101,8 @@ impl GlobalLayout {
                 module.globals.entries().filter(|(_, g)| g.start == 0 && g.len.is_some() == arrays)
             {
                 let len = global.len.unwrap_or(1);
-                offsets[id] = size.next_multiple_of(if len >= 8 { 32 } else { abi_alignment(len) });
+                offsets[id] =
+                    size.next_multiple_of(if len >= 16 { 64 } else { abi_alignment(len) });
                 // The processor takes a load and a store a multiple of 4 KiB apart for the same
                 // address at first, so large arrays start at different places within a page.
                 if len >= 1024 && large_arrays < 64 {
@@ -96,7 +112,12 @@ impl GlobalLayout {
                 size = offsets[id] + 4 * len;
             }
         }
-        GlobalLayout { offsets, blocks, started, terminal: None, size }
+        GlobalLayout { offsets, blocks, started, terminal: None, lanes: None, size }
+    }
+
+    /// Where the runtime's next word will be.
+    pub fn next_word(&self) -> Mem {
+        Mem::Data { data: Data::Globals, disp: self.size as i32 }
     }
 }
 
@@ -123,6 +144,8 @@ pub struct Code {
     pub inlined: Box<[InlinedCall]>,
     /// Kept with `origins`.
     pub frame: Frame,
+    /// Whether a recursion in it has become a loop, so that its frame may stand for many calls.
+    pub merges_calls: bool,
     /// Everything that went into `bytes`, in order, with its offset. Kept on request.
     pub listing: Box<[(u32, Item)]>,
 }

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::assembler::Assembler;
-use super::inst::Reg::{R8, R9, R10, R12, R13, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
+use super::inst::Reg::{R8, R9, R10, R11, R12, R13, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
 use super::inst::Width::{Long, Quad};
 use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Routine, ShiftOp};
 use super::inst::{Src, UnaryOp, Width};
@@ -55,6 +55,8 @@ pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
         }
         let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
         match routine {
+            Routine::Processor => writer.processor(),
+            Routine::Overflow => writer.overflow(),
             Routine::Read => writer.read(),
             Routine::Write => writer.write(),
             Routine::Finish => unreachable!("no code calls it"),
@@ -96,6 +98,63 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// Vectors need a processor that has them, and a system that saves their registers. Threads that
+    /// race here all store the same number.
+    fn processor(&mut self) {
+        const SAVED: [Reg; 4] = [Rax, Rbx, Rcx, Rdx];
+        /// Bits of `cpuid`'s leaf 1 and leaf 7, and of the register state that the system saves.
+        const OSXSAVE_AND_AVX: i32 = 3 << 27;
+        const AVX2: i32 = 1 << 5;
+        const AVX512F: i32 = 1 << 16;
+        const YMM_STATE: i32 = 0x06;
+        const ZMM_STATE: i32 = 0xe6;
+        let globals = &mut self.program.globals;
+        let word = globals.next_word();
+        globals.lanes = Some(globals.size);
+        globals.size += 4;
+
+        let done = self.asm.new_label();
+        let require = |this: &mut Self, reg: Reg, bits: i32| {
+            this.mov(Long, Rdx, reg);
+            this.alu(AluOp::And, Long, Rdx, Src::Imm(bits));
+            this.jump_if(Rdx, Cc::Ne, bits, done);
+        };
+        let ask = |this: &mut Self, leaf: i32, inst: Inst| {
+            this.mov(Long, Rax, Src::Imm(leaf));
+            this.mov(Long, Rcx, Src::Imm(0));
+            this.asm.emit(inst);
+        };
+        self.asm.enter_frame();
+        SAVED.into_iter().for_each(|reg| self.asm.emit(Inst::Push(reg)));
+        self.asm.unwind(Unwind::Saved(Rbx, -32));
+        self.mov(Long, R11, Src::Imm(1));
+        ask(self, 0, Inst::Cpuid);
+        self.jump_if(Rax, Cc::B, 7, done);
+        ask(self, 1, Inst::Cpuid);
+        require(self, Rcx, OSXSAVE_AND_AVX);
+        ask(self, 7, Inst::Cpuid);
+        ask(self, 0, Inst::Xgetbv);
+        for (lanes, feature, state) in [(8, AVX2, YMM_STATE), (16, AVX512F, ZMM_STATE)] {
+            require(self, Rbx, feature);
+            require(self, Rax, state);
+            self.mov(Long, R11, Src::Imm(lanes));
+        }
+        self.asm.bind(done);
+        self.mov(Long, word, R11);
+        SAVED.into_iter().rev().for_each(|reg| self.asm.emit(Inst::Pop(reg)));
+        self.leave_frame();
+    }
+
+    /// Touches one page of stack after another, so that the program ends as it does at `-O0`.
+    fn overflow(&mut self) {
+        let again = self.asm.new_label();
+        self.asm.enter_frame();
+        self.asm.bind(again);
+        self.alu(AluOp::Sub, Quad, Rsp, Src::Imm(4096));
+        self.alu(AluOp::Or, Quad, Mem::Base { base: Rsp, disp: 0 }, Src::Imm(0));
+        self.asm.emit(Inst::Jump(again));
+    }
+
     /// Writes the digits backwards into the frame, and hands them to `puts`.
     fn write(&mut self) {
         let [next_digit, print, failed] = [(); 3].map(|()| self.asm.new_label());
@@ -244,7 +303,7 @@ impl Writer<'_> {
     /// first, and then 1 + `isatty(0)`.
     fn flush_for_terminal(&mut self) {
         let globals = &mut self.program.globals;
-        let word = Mem::Data { data: Data::Globals, disp: globals.size as i32 };
+        let word = globals.next_word();
         globals.terminal = Some(globals.size);
         globals.size += 4;
 

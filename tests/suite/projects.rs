@@ -253,7 +253,8 @@ fn each_of_gccs_processors_gets_the_vectors_that_it_has() {
         let macros = folder.run(&format!("gcc -march={name} -dM -E -xc /dev/null")).ok();
         let is_v3 = macros.contains("__AVX2__") && macros.contains("__BMI2__");
         let code = folder.linbc(&format!("-march={name} -S a.lpis -o -")).quiet();
-        assert_eq!(code.contains("%ymm"), is_v3, "{name}");
+        assert_eq!(code.contains("%ymm") || code.contains("%zmm"), is_v3, "{name}");
+        assert_eq!(code.contains("%zmm"), macros.contains("__AVX512F__"), "{name}");
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{FuncId, Line};
-use crate::x64::inst::{Callee, Reg};
+use crate::x64::inst::Reg;
 use crate::x64::{Code, Program, Unwind};
 
 /// The registers that unwinding rules use.
@@ -99,7 +99,7 @@ fn rule_at(code: &Code, offset: u32) -> Rule {
 /// The calls that one frame stands for: several after inlining, and none in the runtime.
 pub fn calls_at(code: &Code, offset: u32) -> Vec<(FuncId, Line)> {
     let first = code.origins.first().map(|&(_, origin)| origin);
-    let (Callee::Function(id), Some(mut origin)) = (code.symbol, code.origin_at(offset).or(first))
+    let (Some(id), Some(mut origin)) = (code.symbol.source(), code.origin_at(offset).or(first))
     else {
         return Vec::new();
     };

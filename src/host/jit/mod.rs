@@ -158,6 +158,7 @@ fn imports(
 /// The offset of everything in an image.
 struct Layout {
     functions: Table<FuncId, Option<usize>>,
+    copies: Vec<Option<usize>>,
     routines: [Option<usize>; Routine::ALL.len()],
     libc: [Option<usize>; Libc::ALL.len()],
     messages: usize,
@@ -170,6 +171,7 @@ impl Layout {
         let started = (messages + program.messages.len()).next_multiple_of(PAGE);
         Layout {
             functions: Table::filled(module.functions.len(), None),
+            copies: vec![None; program.copies()],
             routines: Default::default(),
             libc: Default::default(),
             messages,
@@ -181,6 +183,7 @@ impl Layout {
     fn slot(&mut self, callee: Callee) -> &mut Option<usize> {
         match callee {
             Callee::Function(id) => &mut self.functions[id],
+            Callee::Specialised(_, number) => &mut self.copies[usize::from(number)],
             Callee::Runtime(routine) => &mut self.routines[routine as usize],
             Callee::Libc(symbol) => &mut self.libc[symbol as usize],
         }

@@ -15,15 +15,16 @@ pub fn frequencies(graph: &Graph, flow: &Flow) -> Frequencies {
     frequencies[ENTRY] = 1.0;
     for &block in &flow.order {
         let headed = flow.headed_by(block);
-        let around = headed.map_or(flow.loop_id(block), |own| own.parent);
+        let around = headed.map_or(flow.loop_id(block), |loop_| loop_.parent);
         // The guesses on a loop's exits need not add up, so they are kept from drifting.
         let most = around.map_or(1.0, |around| frequencies[flow.loops[around].header]);
         let arrivals = frequencies[block].clamp(most * RAREST, most);
-        let own = if headed.is_some() { (arrivals * REPEATS).min(1e12) } else { arrivals };
-        frequencies[block] = own;
+        let runs = if headed.is_some() { (arrivals * REPEATS).min(1e12) } else { arrivals };
+        frequencies[block] = runs;
         for (slot, edge) in (0..).zip(&graph[block].edges) {
             if flow.rank(edge.to) > flow.rank(block) {
-                frequencies[edge.to] += own * chance(graph, flow, EdgeId { from: block, slot });
+                frequencies[edge.to] +=
+                    runs * edge_probability(graph, flow, EdgeId { from: block, slot });
             }
         }
     }
@@ -31,7 +32,7 @@ pub fn frequencies(graph: &Graph, flow: &Flow) -> Frequencies {
 }
 
 /// The probability that an edge is taken. Whether it leaves a loop says more than any guess.
-pub fn chance(graph: &Graph, flow: &Flow, edge: EdgeId) -> f32 {
+pub fn edge_probability(graph: &Graph, flow: &Flow, edge: EdgeId) -> f32 {
     let data = &graph[edge.from];
     if data.edges.len() == 2 {
         let other = EdgeId { slot: 1 - edge.slot, ..edge };
@@ -41,5 +42,5 @@ pub fn chance(graph: &Graph, flow: &Flow, edge: EdgeId) -> f32 {
             _ => {}
         }
     }
-    data.chance_of(edge.slot)
+    data.probability_of(edge.slot)
 }

@@ -1,15 +1,22 @@
-//! What the passes find out about a function or the module.
+//! What the passes find out about a function or the whole program.
 
-pub mod address;
-mod cycles;
+pub mod alias;
+pub mod call_graph;
+mod components;
+pub mod conditions;
+pub mod cost;
+pub mod dependence;
 pub mod effects;
-pub mod facts;
+pub mod evolution;
 pub mod frequency;
-pub mod heat;
-pub mod holdings;
-pub mod induction;
-mod inlining;
+pub mod hotness;
+pub mod ir_flow;
 pub mod long;
-pub mod odds;
+pub mod polynomial;
+pub mod probability;
+pub mod program;
+pub mod simple_loop;
 pub mod speculation;
-pub mod summary;
+pub mod stack;
+pub mod trip_count;
+pub mod value_set;

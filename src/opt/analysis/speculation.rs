@@ -1,12 +1,12 @@
-//! The one answer to "may this run early?", for every pass that moves a node above a test or
+//! Speculation: whether a node may run early, for every pass that moves one above a test or
 //! above a call that may not return.
 //!
 //! A load may only if its element is proved to lie inside its array. Nothing is assumed about what
 //! lies beside one, since that differs between an object, assembly and memory, and from one stack
 //! to the next.
 
-use super::address::{Address, region_len};
-use super::facts::range_of;
+use super::alias::{Address, region_len};
+use super::conditions::range_of;
 use crate::opt::Context;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Region, Value};
 
@@ -15,7 +15,7 @@ const EVIDENCE_BLOCKS: usize = 3;
 const EVIDENCE_NODES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Early {
+pub enum Speculation {
     /// It cannot fault.
     Safe,
     /// An access that cannot fault once its index is brought into range, which leaves a valid
@@ -46,39 +46,48 @@ impl Point {
 
 /// Whether `value` could run at `point`, which dominates it, without a fault. That the operands
 /// are at hand there, and that memory holds the same, is for the caller to see to.
-pub fn may_run_early(
+pub fn can_speculate(
     graph: &Graph,
     flow: &Flow,
     context: &Context,
     value: Value,
     point: Point,
-) -> Early {
+) -> Speculation {
     let node = &graph[value];
     let is_safe = match node.op {
+        // No operation on vectors traps.
+        op if op.is_pure() && node.ty.lanes().is_some() => true,
         Op::Binary(op) if op.divides() => {
             graph.as_const(node.args[1]).is_some_and(|by| by != 0 && by != -1)
         }
+        Op::Store(access) if !context.facts.effects.is_thread_local(access.region) => false,
         Op::Load(access) | Op::Store(access) if !graph.is_vector(value) => {
             return match access.region {
-                _ if is_inside_array(graph, flow, context, value, point) => Early::Safe,
-                Region::Pointer => Early::Never,
-                _ => Early::IfClamped,
+                _ if is_inside_array(graph, flow, context, value, point) => Speculation::Safe,
+                Region::Pointer => Speculation::Never,
+                _ => Speculation::IfClamped,
             };
         }
         op => op.is_pure(),
     };
-    if is_safe { Early::Safe } else { Early::Never }
+    if is_safe { Speculation::Safe } else { Speculation::Never }
 }
 
-/// Moves a node to the end of `block`, as [`may_run_early`] has allowed.
-pub fn run_early(graph: &mut Graph, context: &Context, value: Value, block: Block, how: Early) {
-    if how == Early::IfClamped {
+/// Moves a node to the end of `block`, as [`can_speculate`] has allowed.
+pub fn speculate(
+    graph: &mut Graph,
+    context: &Context,
+    value: Value,
+    block: Block,
+    how: Speculation,
+) {
+    if how == Speculation::IfClamped {
         clamp_index(graph, context, value, block);
     }
     graph.hoist(value, block);
 }
 
-pub fn clamp_index(graph: &mut Graph, context: &Context, access: Value, block: Block) {
+fn clamp_index(graph: &mut Graph, context: &Context, access: Value, block: Block) {
     let len = graph[access].op.region().and_then(|region| region_len(graph, context, region));
     let last = len.expect("only an array of known length is clamped") as i32 - 1;
     graph.site = graph[access].site;
@@ -87,7 +96,7 @@ pub fn clamp_index(graph: &mut Graph, context: &Context, access: Value, block: B
 }
 
 /// The proof is the index's range, or the accesses that have already run with the same base.
-fn is_inside_array(
+pub fn is_inside_array(
     graph: &Graph,
     flow: &Flow,
     context: &Context,
@@ -103,14 +112,12 @@ fn is_inside_array(
     if fits(range) {
         return true;
     }
-    let is_store = |value: Value| matches!(graph[value].op, Op::Store(_));
-    for earlier in nodes_before(graph, flow, point) {
+    for earlier in nodes_before(graph, flow, point).filter(|&earlier| !graph.is_vector(earlier)) {
         let Some(seen) = Address::of(graph, earlier) else { continue };
         if !seen.has_base_of(graph, &wanted) {
             continue;
         }
-        // What C passes may be read-only, so only a store vouches for a store there.
-        if seen.is_same_as(graph, &wanted) && (is_store(earlier) || !is_store(access)) {
+        if seen.is_same_as(graph, &wanted) {
             return true;
         }
         if let Some(seen_len) = region_len(graph, context, seen.region) {

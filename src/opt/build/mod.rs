@@ -1,10 +1,10 @@
 //! Builds the graph of a function from its register IR, and keeps it in SSA form.
 
 mod bits;
-pub mod borrow;
-mod crowding;
+pub mod construction;
+mod demotion;
 pub mod lower;
-mod outlines;
+pub mod piece_promotion;
 pub mod pieces;
-mod repair;
-pub mod variables;
+mod reconstruction;
+mod short_paths;

@@ -8,10 +8,10 @@
 
 use std::ops::Range;
 
-use super::outlines;
+use super::short_paths;
 use crate::base::options::Settings;
 use crate::ir::{Arg, Array, Function, LocalId, Op, Operand, Place, Temp, Var};
-use crate::opt::analysis::summary::Summary;
+use crate::opt::analysis::ir_flow::IrFlow;
 
 /// The usual number of IR instructions in a piece. One may have three times as many, and a function
 /// of no more than that stays whole.
@@ -28,7 +28,7 @@ pub struct Piece {
     pub shares_temps: bool,
     /// Whether a loop reaches beyond it.
     pub is_in_loop: bool,
-    pub is_outline: bool,
+    pub is_short_path: bool,
 }
 
 impl Piece {
@@ -43,7 +43,7 @@ impl Piece {
     /// It is entered only at its start.
     pub fn outline(stretches: Vec<Range<usize>>) -> Piece {
         let entries = vec![stretches[0].start as u32];
-        Piece { entries, is_in_loop: true, is_outline: true, ..Piece::of(stretches) }
+        Piece { entries, is_in_loop: true, is_short_path: true, ..Piece::of(stretches) }
     }
 
     /// How many of its instructions come before the one at `at`, if that is one of them.
@@ -86,10 +86,10 @@ impl Piece {
     }
 
     /// The positions in other pieces that it may go on at.
-    pub fn ways_out(&self, function: &Function, summary: &Summary) -> Vec<usize> {
+    pub fn ways_out(&self, function: &Function, ir_flow: &IrFlow) -> Vec<usize> {
         let mut ways_out = Vec::new();
         for stretch in self.stretches() {
-            let onward = stretch.clone().flat_map(|at| summary.successors(function, at));
+            let onward = stretch.clone().flat_map(|at| ir_flow.successors(function, at));
             ways_out
                 .extend(onward.filter(|to| !stretch.contains(to) && self.place_of(*to).is_none()));
         }
@@ -106,17 +106,17 @@ pub fn is_long(function: &Function, settings: Settings) -> bool {
 }
 
 /// No pieces, for a function that stays whole.
-pub fn cut(function: &Function, summary: &Summary, settings: Settings) -> Vec<Piece> {
+pub fn cut(function: &Function, ir_flow: &IrFlow, settings: Settings) -> Vec<Piece> {
     if !is_long(function, settings) {
         return Vec::new();
     }
-    let (size, harm) = (usual_size(settings), harm_of_cuts(function, summary));
+    let (size, harm) = (usual_size(settings), harm_of_cuts(function, ir_flow));
     let parts = parts(&harm, size);
     let part_at = |at: usize| parts.partition_point(|part| part.end <= at);
-    let loops = summary.loops.iter().map(|&(top, end)| top as usize..end as usize + 1);
+    let loops = ir_flow.loops.iter().map(|&(top, end)| top as usize..end as usize + 1);
     let cut_loops = loops.filter(|own| part_at(own.start) != part_at(own.end - 1)).collect();
     let is_border = |at: usize| !harm[at].splits_statement;
-    let outlines = outlines::of_loops(function, summary, cut_loops, size, is_border);
+    let outlines = short_paths::of_loops(function, ir_flow, cut_loops, size, is_border);
 
     let mut tops: Vec<usize> = outlines.iter().map(|outline| outline.entries[0] as usize).collect();
     tops.sort_unstable();
@@ -132,7 +132,7 @@ pub fn cut(function: &Function, summary: &Summary, settings: Settings) -> Vec<Pi
 
     // The prologue leads to the start.
     let mut ways_in = vec![0];
-    ways_in.extend(pieces.iter().flat_map(|piece| piece.ways_out(function, summary)));
+    ways_in.extend(pieces.iter().flat_map(|piece| piece.ways_out(function, ir_flow)));
     ways_in.sort_unstable();
     ways_in.dedup();
     for at in ways_in.into_iter().filter(|at| tops.binary_search(at).is_err()) {
@@ -179,10 +179,10 @@ struct Harm {
     splits_statement: bool,
 }
 
-fn harm_of_cuts(function: &Function, summary: &Summary) -> Vec<Harm> {
+fn harm_of_cuts(function: &Function, ir_flow: &IrFlow) -> Vec<Harm> {
     let mut harm = vec![Harm::default(); function.code.len() + 1];
     // First only how much more there is at each place than at the one before.
-    for &(top, end) in &summary.loops {
+    for &(top, end) in &ir_flow.loops {
         let (top, end) = (top as usize, end as usize);
         // No two loops have one top, so the sum at any place is a harmonic one, and fits.
         let weight = (1 << 24) / (end + 1 - top) as i32 + 1;
@@ -223,7 +223,12 @@ pub fn variable_in(function: &Function, slot: u32) -> Place {
     temp.map_or(Place::Var(Var(number)), |temp| Place::Temp(Temp(temp)))
 }
 
+/// The slot that counts the tail calls that the function has made to itself.
+pub fn depth_slot(function: &Function) -> u32 {
+    slot_of(function, Var(function.vars.len() as u32 + function.temps))
+}
+
 /// How many slots all pieces share.
 pub fn shared_slots(function: &Function) -> u32 {
-    slot_of(function, Var(function.vars.len() as u32 + function.temps))
+    depth_slot(function) + 1
 }

@@ -1,53 +1,47 @@
-//! Index checks and clamps that a faster loop can leave out, if it stops before any would matter.
+//! Index checks that a faster loop can leave out, if it stops before any of them would fail.
 
 use crate::ir::Cond;
-use crate::opt::analysis::induction::Induction;
-use crate::opt::ssa::{Bin, Copier, Graph, Op, Value};
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::ssa::{Bin, Block, Copier, Graph, Value};
 
-/// The length that an index check or clamp has, if its index steps by one.
-pub fn bounded_index(graph: &Graph, body: &Induction, value: Value) -> Option<u32> {
-    let len = match graph[value].op {
-        Op::CheckIndex(len, _) => len,
-        _ => {
-            let (_, last) = graph.as_binary_const(value, Bin::MinUnsigned)?;
-            u32::try_from(last).ok()?.min(1 << 30) + 1
-        }
-    };
-    matches!(body.stride(graph, graph[value].args[0]), Some(1 | -1)).then_some(len)
+/// The index and the length of a check, if the index steps by one and the length is invariant.
+pub fn bounded_index(graph: &Graph, body: &SimpleLoop, value: Value) -> Option<(Value, Value)> {
+    let (index, len) = graph.as_index_check(value)?;
+    (matches!(body.stride(graph, index), Some(1 | -1)) && body.is_invariant(graph, len))
+        .then_some((index, len))
 }
 
 /// Lowers `count` to the iterations in which every [`bounded_index`] is in range.
 pub fn limit_to_bounds(
     graph: &mut Graph,
-    body: &Induction,
+    body: &SimpleLoop,
     first: &Copier,
     mut count: Value,
 ) -> Value {
     for value in graph[body.header].nodes.clone() {
-        if let Some(len) = bounded_index(graph, body, value) {
-            count = limit_to_length(graph, body, first, (graph[value].args[0], len), count);
+        if let Some((index, len)) = bounded_index(graph, body, value) {
+            let goes_up = body.stride(graph, index) == Some(1);
+            count =
+                limit_to_length(graph, body.preheader(), [first.get(index), len], goes_up, count);
         }
     }
     count
 }
 
-/// Lowers `count` to the steps that an index may take, by one, and stay below `len`. So the
-/// iteration after those is in range too, unless `count` becomes 0: rounds that do a whole loop rely
-/// on that.
+/// Lowers `count` to the iterations in which an index that goes by ones from `start` is below `len`.
 pub fn limit_to_length(
     graph: &mut Graph,
-    body: &Induction,
-    first: &Copier,
-    (index, len): (Value, u32),
+    at: Block,
+    [start, len]: [Value; 2],
+    goes_up: bool,
     count: Value,
 ) -> Value {
-    let (preheader, zero) = (body.preheader(), graph.constant(0));
-    let goes_up = body.stride(graph, index) == Some(1);
-    let limit = graph.constant(len as i32 - i32::from(goes_up));
-    let start = graph.binary(preheader, Bin::MinUnsigned, first.get(index), limit);
-    let room = match goes_up {
-        true => graph.binary(preheader, Bin::Sub, limit, start),
-        false => graph.select(preheader, Cond::Eq, [start, limit, zero, start]),
+    let (zero, start) = (graph.constant(0), graph.binary(at, Bin::MinUnsigned, start, len));
+    let room = if goes_up {
+        graph.binary(at, Bin::Sub, len, start)
+    } else {
+        let down_to_zero = graph.binary_const(at, Bin::Add, start, 1);
+        graph.select(at, Cond::Eq, [start, len, zero, down_to_zero])
     };
-    graph.binary(preheader, Bin::MinUnsigned, count, room)
+    graph.binary(at, Bin::MinUnsigned, count, room)
 }

@@ -1,34 +1,38 @@
-//! The passes that work on loops.
+//! The passes that work on loops. Vectorisation has a folder of its own.
 
-pub mod alternate;
 mod bounds;
-pub mod bulk;
-pub mod cache;
-pub mod carry;
-pub mod chains;
-mod copy;
-mod fast_loop;
-pub mod hoist;
-pub mod peel;
-pub mod preheaders;
+pub mod canonical;
+pub mod copy;
+pub mod deletion;
+pub mod height_reduction;
+pub mod idioms;
+pub mod invariant_loops;
+pub mod licm;
+pub mod promotion;
+pub mod reassociation;
 pub mod recurrences;
-pub mod rotate;
-pub mod strength;
+pub mod rotation;
+pub mod scalar_replacement;
+pub mod strength_reduction;
+mod strip_mining;
 pub mod unroll;
 pub mod unswitch;
-pub mod vector;
 
-use super::analysis::heat::is_hot_loop;
-use super::analysis::induction::Induction;
+pub use bounds::limit_to_length;
+
+use super::analysis::hotness::is_hot_loop;
+use super::analysis::simple_loop::SimpleLoop;
 use super::ssa::{Flow, Graph};
 
 /// The most nodes and parameters in a loop of one block that a pass rewrites.
 const LARGEST_BODY: usize = 120;
 
-/// The hot loops of one block, the faster ones that a pass has made included.
-fn straight_loops<'a>(graph: &Graph, flow: &'a Flow) -> Vec<Induction<'a>> {
-    let loops = flow.loops.iter().filter_map(|own| Induction::of(graph, flow, own));
+/// The hot loops of one block, the unrolled ones included.
+fn single_block_loops<'a>(graph: &Graph, flow: &'a Flow) -> Vec<SimpleLoop<'a>> {
+    let loops = flow.loops.iter().filter_map(|loop_| SimpleLoop::of(graph, flow, loop_));
     loops
-        .filter(|body| body.is_straight(graph, LARGEST_BODY) && is_hot_loop(graph, flow, body.own))
+        .filter(|body| {
+            body.is_single_block(graph, LARGEST_BODY) && is_hot_loop(graph, flow, body.loop_)
+        })
         .collect()
 }

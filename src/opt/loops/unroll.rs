@@ -1,5 +1,16 @@
-//! Unrolling: a small counted loop gets a faster one in front, which does several iterations a
-//! round and leaves out the index checks that its bounds prove.
+//! Loop unrolling, which writes a loop's body out several times.
+//!
+//! A short loop of known length, such as one over a cell's neighbours, is unrolled *fully*. Its
+//! counter becomes a constant in each copy, and what depends on that folds.
+//!
+//! ```text
+//! b1(%1): @a[%1] = %0                    @a[0] = %0
+//!     if %1 + 1 < 3              =>      @a[1] = %0
+//!         jump b1(%1 + 1)                @a[2] = %0
+//! ```
+//!
+//! Any other small counted loop is unrolled *partly*: it gets a main loop in front, which does several
+//! iterations for each test and leaves out the index checks that its bounds prove.
 //!
 //! ```text
 //! b1(%i, %x): %1 = %x * 5                b2(%j, %y): %2 = %y * 5
@@ -9,44 +20,85 @@
 
 use super::LARGEST_BODY;
 use super::bounds::{bounded_index, limit_to_bounds};
-use super::fast_loop::{FastLoop, Repeats};
-use crate::opt::analysis::heat::hot_loops;
-use crate::opt::analysis::induction::Induction;
-use crate::opt::ssa::{Copier, Flow, Graph, Op, Value, Values};
+use super::copy::LoopCopy;
+use super::strip_mining::MainLoop;
+use crate::opt::analysis::hotness::hot_loops;
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::ssa::{EdgeId, Flow, Graph, Op, Value, Values};
 use crate::opt::{Context, Pass};
 
-/// The most nodes in a round.
-const BUDGET: usize = 24;
-/// A loop that is known to repeat less than this is left as it is.
-const SHORT: u32 = 16;
+/// The most iterations of a loop that is unrolled fully, and the most nodes and blocks that they may
+/// come to. Before vectorisation, only a loop that is too short for a vector is.
+const MOST_TRIPS: u32 = 12;
+const MOST_TRIPS_BELOW_VECTOR: u32 = 7;
+const FULL_BUDGET: usize = 160;
+/// The most nodes in an iteration of a main loop.
+const PARTIAL_BUDGET: usize = 24;
+/// A loop that is known to run less often than this would spend its time in the remainder loop.
+const FEWEST_PARTIAL_TRIPS: u32 = 16;
 
-pub const PASS: Pass = Pass {
-    name: "unroll",
+pub const SHORT: Pass = Pass {
+    name: "full unrolling",
+    purpose: "Writes out each iteration of a short loop.",
+    run: |graph, flow, _| unroll_short_loops(graph, flow, MOST_TRIPS_BELOW_VECTOR),
+};
+pub const FULL: Pass =
+    Pass { run: |graph, flow, _| unroll_short_loops(graph, flow, MOST_TRIPS), ..SHORT };
+pub const PARTIAL: Pass = Pass {
+    name: "partial unrolling",
     purpose: "Does several iterations between two tests of a loop's counter.",
-    run,
+    run: unroll_counted_loops,
 };
 
-fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
+    for body in hot_loops(graph, flow) {
+        if let Some(trips) = body.trips(graph).filter(|&trips| trips <= most_trips)
+            && trips as usize * graph.size(body.blocks()) <= FULL_BUDGET
+            && !graph.has_call(body.blocks())
+        {
+            unroll_fully(graph, &body, trips);
+        }
+    }
+    graph.reshaped
+}
+
+/// The original becomes the last iteration.
+fn unroll_fully(graph: &mut Graph, body: &SimpleLoop, trips: u32) {
+    let ends_early = body.flow.exits(graph, body.loop_).len() > 1;
+    let mut entry = body.entry;
+    for _ in 1..trips {
+        let copy = LoopCopy::new(graph, body);
+        if ends_early {
+            copy.record_copies(graph);
+        }
+        graph[entry].to = copy.of(body.header);
+        entry = EdgeId { from: copy.of(body.back.from), slot: 0 };
+        graph.keep_edge(entry.from, body.back.slot as usize);
+    }
+    graph[entry].to = body.header;
+    graph.keep_edge(body.back.from, 1 - body.back.slot as usize);
+}
+
+fn unroll_counted_loops(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut loops = hot_loops(graph, flow);
     loops.retain(|body| !walks_array_once(graph, body));
-    let changed = loops.iter().filter_map(|body| unroll(graph, body)).count() > 0;
-    if changed {
-        graph.settle_everywhere();
-    }
-    changed
+    loops.iter().filter_map(|body| unroll_partly(graph, body)).count() > 0
 }
 
 /// Such a loop is over before the space that it would take is repaid.
-fn walks_array_once(graph: &Graph, body: &Induction) -> bool {
+fn walks_array_once(graph: &Graph, body: &SimpleLoop) -> bool {
     let walks = |value: Value| {
         matches!(graph[value].op, Op::Load(_) | Op::Store(_))
             && body.stride(graph, graph[value].args[0]).is_some_and(|stride| stride != 0)
     };
-    !graph.runs_often && body.own.parent.is_none() && graph.nodes_in(body.blocks()).any(walks)
+    !graph.attributes.is_hot
+        && body.loop_.parent.is_none()
+        && graph.nodes_in(body.blocks()).any(walks)
 }
 
-fn unroll(graph: &mut Graph, body: &Induction) -> Option<()> {
-    if !body.is_straight(graph, LARGEST_BODY) || body.trips(graph).is_some_and(|all| all < SHORT) {
+fn unroll_partly(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
+    let is_short = body.most_trips(graph).is_some_and(|most| most < FEWEST_PARTIAL_TRIPS);
+    if is_short || !body.is_single_block(graph, LARGEST_BODY) {
         return None;
     }
     let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
@@ -58,29 +110,20 @@ fn unroll(graph: &mut Graph, body: &Induction) -> Option<()> {
         return None;
     }
 
-    let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
-    let repeats = counter.repeats(graph, body, &first);
+    let (first, repeats) = (body.first_values(graph), counter.repeats_of(graph, body));
     let repeats = limit_to_bounds(graph, body, &first, repeats);
-    let fast = FastLoop::new(graph, body, Repeats::AtLeast(repeats), width as u32, 0)?;
-    let mut params = fast.copy_params(graph, body, &start);
+    let main = MainLoop::new(graph, body, repeats, width as u32)?;
+    let mut params = main.params.clone();
     for _ in 0..width {
-        let mut copier = Copier::binding(&graph[body.header].params, &params);
-        for &value in &nodes {
-            let copy = match bounded.contains(&value) {
-                true => copier.get(graph[value].args[0]),
-                false => graph.append_copy(fast.block, value, |arg| copier.get(arg)),
-            };
-            copier.bind(value, copy);
-        }
-        params = copier.get_all(&graph[body.back].args);
+        params = body.copy_iteration(graph, main.block, &params, |value| !bounded.contains(&value));
     }
-    fast.close(graph, body, params.clone(), &params);
+    main.close(graph, params);
     Some(())
 }
 
-/// How many iterations make a round, for a body of which `size` nodes are copied.
+/// How many iterations the main loop does at once, for a body of which `size` nodes are copied.
 fn width(graph: &Graph, nodes: &[Value], size: usize) -> usize {
     let divides =
         nodes.iter().any(|&value| matches!(graph[value].op, Op::Binary(op) if op.divides()));
-    [4, 2].into_iter().find(|&width| size * width <= BUDGET && !divides).unwrap_or(1)
+    [4, 2].into_iter().find(|&width| size * width <= PARTIAL_BUDGET && !divides).unwrap_or(1)
 }

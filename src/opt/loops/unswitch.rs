@@ -8,8 +8,8 @@
 //! ```
 
 use super::copy::LoopCopy;
-use crate::opt::analysis::heat::hot_loops;
-use crate::opt::analysis::induction::Induction;
+use crate::opt::analysis::hotness::hot_loops;
+use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Block, Edge, Exit, Flow, Graph};
 use crate::opt::{Context, Pass};
 
@@ -19,7 +19,7 @@ const LARGEST: usize = 48;
 const SHORT: u32 = 16;
 
 pub const PASS: Pass = Pass {
-    name: "unswitch",
+    name: "loop unswitching",
     purpose: "Makes two loops of one with a test that never changes.",
     run,
 };
@@ -27,7 +27,9 @@ pub const PASS: Pass = Pass {
 fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for body in hot_loops(graph, flow) {
         let has_fixed_test = |&&block: &&Block| match graph[block].exit {
-            Exit::Branch(_, compared) => compared.iter().all(|&value| body.is_fixed(graph, value)),
+            Exit::Branch(_, compared) => {
+                compared.iter().all(|&value| body.is_invariant(graph, value))
+            }
             _ => false,
         };
         if let Some(&test) = body.blocks().iter().find(has_fixed_test)
@@ -41,9 +43,9 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     graph.reshaped
 }
 
-fn unswitch(graph: &mut Graph, body: &Induction, test: Block) {
+fn unswitch(graph: &mut Graph, body: &SimpleLoop, test: Block) {
     let (exit, copy) = (graph[test].exit, LoopCopy::new(graph, body));
-    copy.note_twins(graph);
+    copy.record_copies(graph);
     graph.keep_edge(test, 0);
     graph.keep_edge(copy.of(test), 1);
     let into_original = graph[body.entry].clone();

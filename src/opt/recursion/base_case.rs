@@ -10,13 +10,14 @@
 //! If the tests lead to no base case, the call is made after all, and does everything again. So
 //! stores on the way are held back until a base case is certain.
 
-use super::unfold::{own_calls, split_at_call};
-use crate::opt::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op, Values};
+use super::unfold::own_calls;
+use crate::opt::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op, Site, SiteId, Values};
 use crate::opt::{Context, Pass};
 
-/// The most blocks on the way to a base case, and the most nodes in each.
-const DEEPEST: u32 = 5;
-const LARGEST: usize = 4;
+/// The most blocks on the way to a base case, and the most nodes in each. They run twice when the
+/// call is made after all.
+const MOST_TESTS: u32 = 5;
+const LARGEST: usize = 5;
 
 pub const PASS: Pass = Pass {
     name: "base cases",
@@ -25,22 +26,48 @@ pub const PASS: Pass = Pass {
 };
 
 fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    if graph[ENTRY].edges.len() != 2 || !returns_soon(graph, flow, ENTRY, DEEPEST, false) {
+    if graph[ENTRY].edges.len() != 2 || !returns_soon(graph, flow, ENTRY, MOST_TESTS, false) {
         return false;
     }
     let calls = own_calls(graph, flow);
     for &call in &calls {
-        let (before, args, after) = split_at_call(graph, call);
+        let (before, args, after) = graph.split_at_call(call);
+        let first_node = graph.nodes.len();
         let slow = graph.new_block();
         // Until its shortcut is made, the block must not look like one that returns.
         graph.jump(before, slow, &[]);
         let returned = graph.append(slow, Op::Call(graph.id), graph[call].ty, &args);
         graph.jump(slow, after, &[returned]);
         let mut shortcut = Shortcut { flow, slow, after, copier: Copier::default() };
-        let quick = shortcut.copy(graph, Edge { to: ENTRY, args }, DEEPEST, Values::new());
+        let quick = shortcut.copy(graph, Edge { to: ENTRY, args }, MOST_TESTS, Values::new());
         graph.jump(before, quick, &[]);
+        // A check that fails in the copy lists the call that the copy stands for.
+        let call_site = graph[returned].site;
+        for value in graph.nodes.ids().skip(first_node).filter(|&value| value != returned) {
+            if graph[value].op.is_check() {
+                graph[value].site = inside_call(graph, graph[value].site, call_site);
+            }
+        }
     }
     !calls.is_empty()
+}
+
+/// The position `site`, within a call of the function to itself from `call`.
+fn inside_call(graph: &mut Graph, site: SiteId, call: SiteId) -> SiteId {
+    let mut chain = Vec::new();
+    let mut position = graph.sites[site];
+    while let Some(index) = position.inlined {
+        let (callee, caller) = graph.inlined[index as usize];
+        chain.push((callee, position.line));
+        position = caller;
+    }
+    chain.push((graph.attributes.source, position.line));
+    let mut inside = graph.sites[call];
+    for (callee, line) in chain.into_iter().rev() {
+        graph.inlined.push((callee, inside));
+        inside = Site { line, inlined: Some(graph.inlined.len() as u32 - 1) };
+    }
+    graph.sites.push(inside)
 }
 
 /// Whether a few small blocks without calls, starting with this one, can lead to a return.

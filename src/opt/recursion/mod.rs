@@ -1,6 +1,7 @@
 //! Passes on a function that calls itself.
 
 pub mod base_case;
+pub mod depth_checks;
 pub mod returns;
 pub mod tail;
 pub mod unfold;

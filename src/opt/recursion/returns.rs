@@ -14,15 +14,9 @@ const LARGEST: usize = 6;
 
 pub const PASS: Pass = Pass {
     name: "split returns",
-    purpose: "Gives each path its own return, which lays bare the last calls.",
+    purpose: "Gives each path its own return, so that tail calls and paths without calls stand out.",
     run,
 };
-pub const AGAIN: Pass = Pass {
-    name: "split returns again",
-    purpose: "Gives each path its own return, so that one without calls needs no frame.",
-    run,
-};
-
 fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for &block in &flow.order {
         if return_extreme(graph, block).is_none() && is_small_return(graph, block) {

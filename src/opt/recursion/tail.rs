@@ -1,4 +1,4 @@
-//! Turns a function's last call to itself into a jump, even if its result is still added to or
+//! Tail recursion elimination: turns a function's last call to itself into a jump, even if its result is still added to or
 //! multiplied.
 //!
 //! ```text
@@ -10,24 +10,25 @@
 //! The loop carries `sum` and `factor`, and every return gives `sum + factor * value`. Wrapping
 //! arithmetic lets these be regrouped freely. Or else it carries the least or the greatest value so
 //! far, for a function that returns the one of its call and something else.
+//!
+//! With checks, the loop also counts its calls, so that an endless recursion still ends in a stack
+//! overflow.
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::analysis::speculation::{Early, Point, may_run_early};
-use crate::opt::ssa::{Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Type, Value, Values};
+use crate::opt::analysis::speculation::{Point, Speculation, can_speculate};
+use crate::opt::ssa::{
+    Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Type, Value, Values,
+};
 use crate::opt::{Context, Pass};
 
 pub const PASS: Pass = Pass {
-    name: "tail calls",
+    name: "tail recursion",
     purpose: "Turns a function's last call to itself into a loop.",
     run,
 };
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    // With checks, endless recursion must still run out of stack.
-    if context.settings.checks {
-        return false;
-    }
     let mut calls: Vec<_> =
         flow.order.iter().map(|&block| tail_call(graph, flow, context, block)).collect();
     if calls.iter().all(Option::is_none) {
@@ -43,7 +44,8 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         Bin::Max => i32::MIN,
         _ => 0,
     };
-    let (header, [sum, factor]) = make_header(graph, [neutral, 1]);
+    let (header, [sum, factor, depth]) = make_header(graph, [neutral, 1, 0]);
+    graph.attributes.has_tail_recursion = true;
     for (&block, call) in [header].iter().chain(&flow.order[1..]).zip(calls) {
         let Exit::Return(result) = graph[block].exit else { continue };
         graph.site = graph[block].site;
@@ -55,7 +57,13 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             graph[block].exit = Exit::Return(with_so_far(graph, result));
             continue;
         };
-        let mut args = graph[graph[block].nodes[at]].args.clone();
+        let call = graph[block].nodes[at];
+        let mut args = graph[call].args.clone();
+        // A depth that follows from the call's result may go unchecked, as any known depth may.
+        let rest: Values = graph[block].nodes.drain(at..).collect();
+        let kept: Values =
+            rest.into_iter().filter(|&value| graph[value].op != Op::CheckDepth).collect();
+        graph[block].nodes.extend(kept);
         let pending = match kind {
             Bin::Add => take_call(graph, block, at, result),
             _ => take_call_to_compare(graph, block, at, result, neutral),
@@ -65,17 +73,23 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             with_so_far(graph, pending.offset),
             graph.binary(block, Bin::Mul, factor, slope),
         ]);
+        graph.site = graph[call].site;
+        let deeper = graph.binary_const(block, Bin::Add, depth, 1);
+        if context.settings.checks {
+            graph.append(block, Op::CheckDepth, Type::Effect, &[deeper]);
+        }
+        args.push(deeper);
         graph.jump(block, header, &args);
     }
     true
 }
 
-/// Makes the entry's code a block that can be jumped to, with two more parameters that start so.
-fn make_header(graph: &mut Graph, starts: [i32; 2]) -> (Block, [Value; 2]) {
+/// Makes the entry's code a block that can be jumped to, with more parameters that start so.
+fn make_header(graph: &mut Graph, starts: [i32; 3]) -> (Block, [Value; 3]) {
     let header = graph.new_block();
     graph.move_tail(ENTRY, 0, header);
     for param in std::mem::take(&mut graph[ENTRY].params) {
-        graph[param].block = header;
+        (graph[param].block, graph[param].range) = (header, Range::FULL);
         graph[header].params.push(param);
     }
     let mut args = graph.copy_params(ENTRY, header);
@@ -96,7 +110,9 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
     let (Exit::Return(result), nodes) = (graph[block].exit, &graph[block].nodes) else {
         return None;
     };
-    let at = nodes.iter().rposition(|&value| graph[value].op.has_effect())?;
+    let is_depth_check = |value: Value| graph[value].op == Op::CheckDepth;
+    let at =
+        nodes.iter().rposition(|&value| graph[value].op.has_effect() && !is_depth_check(value))?;
     let call = &graph[nodes[at]];
     let may_pass_frame =
         !graph.arrays.is_empty() && call.args.iter().any(|&arg| graph[arg].ty == Type::Pointer);
@@ -108,6 +124,7 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
     for &value in &nodes[at + 1..] {
         let op = graph[value].op;
         match (op, graph[value].args.iter().filter(|arg| dependent.contains(arg)).count()) {
+            (Op::CheckDepth, 1) => {}
             (_, 0) if may_go_first(graph, flow, context, value, Point { block, after: at }) => {}
             (Op::Binary(Bin::Add | Bin::Sub), 1..) | (Op::Binary(Bin::Mul), 1) => {
                 dependent.push(value)
@@ -125,9 +142,9 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
 
 /// Whether a node can run before the function's call to itself at `point`, which may never return.
 fn may_go_first(graph: &Graph, flow: &Flow, context: &Context, value: Value, point: Point) -> bool {
-    let writes = context.summaries.functions[graph.id].effects.writes;
-    context.summaries.effects_of(graph[value].op).reads & writes == 0
-        && may_run_early(graph, flow, context, value, point) == Early::Safe
+    let writes = context.facts.effects.functions[graph.id].writes;
+    context.facts.effects.of(graph[value].op).reads & writes == 0
+        && can_speculate(graph, flow, context, value, point) == Speculation::Safe
 }
 
 /// Removes the call at `at` and the `result`, and gives what that compared the call's with.

@@ -1,4 +1,4 @@
-//! Inlines a recursive function into itself, one level for each run.
+//! Recursive inlining: copies a function into itself, which doubles the levels that one call does.
 //!
 //! ```text
 //! %1 = call f(%0 - 1)        if %0 - 1 < 2 jump b2(%0 - 1) else b1
@@ -9,12 +9,7 @@
 //! That saves calls. Where a pure function's calls overlap, as `f(n - 1)` and `f(n - 2)` do, it
 //! also brings equal calls into one body, where value numbering makes them one.
 
-use crate::base::table::Table;
-use crate::ir::FuncId;
-use crate::opt::analysis::speculation::Point;
-use crate::opt::ssa::{
-    Block, Copier, ENTRY, Exit, Flow, Graph, Op, Site, SiteId, Type, Value, Values,
-};
+use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Value};
 use crate::opt::{Context, Pass};
 
 /// The size, in nodes and blocks, that a function may grow to.
@@ -34,11 +29,11 @@ pub fn own_calls(graph: &Graph, flow: &Flow) -> Vec<Value> {
 }
 
 /// Whether the recursion also goes on through another function.
-pub fn calls_partner(graph: &Graph, flow: &Flow, context: &Context) -> bool {
-    let cycle = |id: FuncId| context.summaries.functions[id].cycle;
-    let is_partner = |callee: FuncId| callee != graph.id && cycle(callee) == cycle(graph.id);
-    let mut ops = graph.nodes_in(&flow.order).map(|value| graph[value].op);
-    ops.any(|op| matches!(op, Op::Call(callee) if is_partner(callee)))
+fn calls_partner(graph: &Graph, flow: &Flow, context: &Context) -> bool {
+    let calls = &context.facts.calls;
+    graph
+        .calls_in(&flow.order)
+        .any(|(_, callee)| callee != graph.id && calls.is_recursive_call(graph.id, callee))
 }
 
 /// Whether the function is pure, and calls itself twice in a row on its parameters plus constants.
@@ -49,15 +44,14 @@ fn calls_overlap(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     let mut near = own_calls(graph, flow);
     near.retain(|&call| graph[call].args.iter().all(is_near_param));
     let follows = |pair: &[Value]| flow.dominates(graph[pair[0]].block, graph[pair[1]].block);
-    context.summaries.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
+    context.facts.effects.is_pure_in(graph.id, graph.id) && near.windows(2).any(follows)
 }
 
-/// Whether the function calls itself just once, with a parameter one step on, and no partner.
-fn is_counted_chain(graph: &Graph, flow: &Flow, context: &Context) -> bool {
+/// Whether the function calls itself just once, with a parameter one step on.
+fn is_counted_chain(graph: &Graph, flow: &Flow) -> bool {
     let [call] = own_calls(graph, flow)[..] else { return false };
     let mut pairs = graph[ENTRY].params.iter().zip(&graph[call].args);
     flow.loop_of(graph[call].block).is_none()
-        && !calls_partner(graph, flow, context)
         && pairs.any(|(&param, &arg)| graph.step_from(param, arg).is_some_and(|step| step != 0))
 }
 
@@ -67,7 +61,7 @@ pub const SHARE_CALLS: Pass = Pass {
     run: run_if_calls_overlap,
 };
 pub const PASS: Pass = Pass {
-    name: "unfold",
+    name: "recursive inlining",
     purpose: "Copies a recursive function into itself, which saves calls.",
     run,
 };
@@ -77,8 +71,8 @@ fn run_if_calls_overlap(graph: &mut Graph, flow: &Flow, context: &Context) -> bo
 }
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let most_levels = match context.summaries.functions[graph.id].effects.writes {
-        _ if is_counted_chain(graph, flow, context) => MANY_LEVELS,
+    let most_levels = match context.facts.effects.functions[graph.id].writes {
+        _ if is_counted_chain(graph, flow) => MANY_LEVELS,
         0 => MOST_PURE_LEVELS,
         _ => MOST_LEVELS,
     };
@@ -87,79 +81,24 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 
 fn unfold(graph: &mut Graph, flow: &Flow, context: &Context, most_levels: u32) -> bool {
     // Nested copies of a loop that the source has hold more values than there are registers.
-    let summary = &context.summaries.functions[graph.id];
-    if !graph.may_grow || summary.has_written_loop || summary.has_inlined_loop {
+    // And a level that goes on through another function would have the whole larger frame.
+    if graph.attributes.has_source_loop || calls_partner(graph, flow, context) {
         return false;
     }
     let calls = own_calls(graph, flow);
     let size = graph.size(&flow.order);
-    let largest = LARGEST.min(LARGEST_TOTAL / context.summaries.recursive_functions);
+    let largest = LARGEST.min(LARGEST_TOTAL / context.facts.calls.recursive_functions.max(1));
     if calls.is_empty()
-        || graph.levels >= most_levels
+        || graph.attributes.levels >= most_levels
         || size * (calls.len() + 1) > largest
         || !graph.arrays.is_empty()
+        || graph.slots > 0
     {
         return false;
     }
-    let model = graph.clone();
-    graph.levels *= 2;
-    for call in calls {
-        let (before, args, after) = split_at_call(graph, call);
-        let entry = copy_body(graph, &model, flow, after);
-        graph.jump(before, entry, &args);
-    }
+    let model = graph.clone().compacted(&flow.order);
+    graph.attributes.levels *= 2;
+    graph.attributes.stack_budget *= 2;
+    calls.into_iter().for_each(|call| graph.inline(call, &model, 0));
     true
-}
-
-/// Takes a call out. Returns the block up to it, its arguments, and a new block with the rest,
-/// whose parameter the call's value now is.
-pub fn split_at_call(graph: &mut Graph, call: Value) -> (Block, Values, Block) {
-    let (Point { block: before, after: at }, site) = (Point::before(graph, call), graph[call].site);
-    graph.site = site;
-    let after = graph.new_block();
-    graph.move_tail(before, at + 1, after);
-    graph[before].nodes.pop();
-    graph[before].site = site;
-    (graph[call].op, graph[call].block) = (Op::Param, after);
-    graph[after].params.push(call);
-    (before, std::mem::take(&mut graph[call].args), after)
-}
-
-/// Copies `model` in as a call made at the current site, and returns the copy's entry.
-fn copy_body(graph: &mut Graph, model: &Graph, flow: &Flow, after: Block) -> Block {
-    let number = graph.inlined.len() as u32;
-    let inside = |site: Site| Site {
-        inlined: Some(site.inlined.map_or(number, |inner| number + 1 + inner)),
-        ..site
-    };
-    graph.inlined.push((graph.id, graph.sites[graph.site]));
-    graph.inlined.extend(model.inlined.iter().map(|&(callee, site)| (callee, inside(site))));
-    let sites: Table<SiteId, SiteId> =
-        model.sites.iter().map(|&site| graph.sites.push(inside(site))).collect();
-
-    let blocks: Vec<Block> = flow.order.iter().map(|_| graph.new_block()).collect();
-    let mut copier = Copier::default();
-    for (&original, &copy) in flow.order.iter().zip(&blocks) {
-        let data = &model[original];
-        for &param in &data.params {
-            copier.bind(param, graph.add_param(copy, model[param].ty));
-        }
-        for &value in &data.nodes {
-            let node = &model[value];
-            let (args, ty): (Values, Type) = (copier.get_all(&node.args), node.ty);
-            graph.site = sites[node.site];
-            let new = graph.append(copy, node.op, ty, &args);
-            copier.bind(value, new);
-        }
-        graph[copy].site = sites[data.site];
-        if let Exit::Return(result) = data.exit {
-            graph.jump(copy, after, &[copier.get(result)]);
-            continue;
-        }
-        graph.set_exit(copy, data.exit, data.edges.clone());
-        graph[copy].odds = data.odds;
-        graph[copy].each_exit_operand_mut(|operand| *operand = copier.get(*operand));
-        graph[copy].edges.iter_mut().for_each(|edge| edge.to = blocks[flow.rank(edge.to) as usize]);
-    }
-    blocks[0]
 }

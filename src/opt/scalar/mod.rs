@@ -1,10 +1,10 @@
 //! Passes on values, memory and branches, wherever they stand.
 
-mod branch_cost;
-pub mod dead;
-pub mod divide;
-pub mod merge_tests;
-pub mod prune;
-pub mod select;
+pub mod dce;
+pub mod division;
+pub mod if_conversion;
+pub mod jump_threading;
+pub mod merge_branches;
 pub mod simplify;
-pub mod thread;
+pub mod simplify_cfg;
+pub mod switch;

@@ -12,7 +12,7 @@ pub struct Copies {
     /// can see only the original definition.
     pub groups: Vec<(Block, Block)>,
     /// Each original value with a copy, and the block at whose end the copy holds.
-    pub twins: Vec<(Value, Value, Block)>,
+    pub definitions: Vec<(Value, Value, Block)>,
 }
 
 #[derive(Default)]
@@ -60,17 +60,17 @@ impl Copier {
     }
 
     /// Notes that what `from` defines is now defined in its copy `to` as well.
-    pub fn note_twins(&self, graph: &mut Graph, from: Block, to: Block, group: Block) {
+    pub fn record_copies(&self, graph: &mut Graph, from: Block, to: Block, group: Block) {
         let Graph { blocks, copies, .. } = graph;
         let defined = blocks[from].params.iter().chain(&blocks[from].nodes);
-        copies.twins.extend(defined.map(|&value| (value, self.get(value), to)));
+        copies.definitions.extend(defined.map(|&value| (value, self.get(value), to)));
         copies.groups.push((from, group));
     }
 
     /// Gives `to` the exit of `from`, with the same targets.
     pub fn copy_exit(&self, graph: &mut Graph, from: Block, to: Block) {
         graph.set_exit(to, graph[from].exit, graph[from].edges.clone());
-        (graph[to].site, graph[to].odds) = (graph[from].site, graph[from].odds);
+        (graph[to].site, graph[to].prediction) = (graph[from].site, graph[from].prediction);
         graph[to].each_exit_operand_mut(|operand| *operand = self.get(*operand));
     }
 }

@@ -38,7 +38,18 @@ impl Graph {
         self[from].nodes = nodes;
         let edges = std::mem::take(&mut self[from].edges);
         self.set_exit(to, self[from].exit, edges);
-        (self[to].site, self[to].odds) = (self[from].site, self[from].odds);
+        (self[to].site, self[to].prediction) = (self[from].site, self[from].prediction);
+    }
+
+    /// Moves all that follows a node to a new block. The caller gives the node's block an exit.
+    pub fn split_after(&mut self, value: Value) -> Block {
+        let before = self[value].block;
+        let at = self[before].nodes.iter().rposition(|&node| node == value);
+        self.site = self[value].site;
+        let after = self.new_block();
+        self.move_tail(before, at.expect("a node is in its block's list") + 1, after);
+        self[before].site = self.site;
+        after
     }
 
     /// A new block that only passes its parameters on to `to`, so that edges can meet in front of it.
@@ -53,7 +64,7 @@ impl Graph {
     pub fn copy_target(&mut self, edge: EdgeId) -> Block {
         let (original, copy, mut copier) = (self[edge].to, self.new_block(), Copier::default());
         copier.copy_block(self, original, copy);
-        copier.note_twins(self, original, copy, original);
+        copier.record_copies(self, original, copy, original);
         self[edge].to = copy;
         copy
     }
@@ -67,48 +78,56 @@ impl Graph {
         middle
     }
 
-    /// Has `new` stand for `old`. Its uses change at the next [`settle`](Self::settle).
+    /// Has `new` stand for `old`. Its uses change at the next [`apply_replacements`](Self::apply_replacements).
     #[inline]
     pub fn replace(&mut self, old: Value, new: Value) {
-        self.standing[old] = new;
+        self.replacements[old] = new;
     }
 
     #[inline]
     pub fn resolve(&self, mut value: Value) -> Value {
-        while self.standing[value] != value {
-            value = self.standing[value];
+        while self.replacements[value] != value {
+            value = self.replacements[value];
         }
         value
+    }
+
+    /// Has a constant take the place of a value that itself stays, as a function's parameter must.
+    pub fn replace_uses(&mut self, value: Value, number: i32, blocks: &[Block]) {
+        let constant = self.constant(number);
+        self.replace(value, constant);
+        self.apply_replacements(blocks);
+        self.replace(value, value);
     }
 
     /// Brings one node's operands up to date.
     #[inline]
     pub fn resolve_args(&mut self, value: Value) {
         for arg in &mut self.nodes[value].args {
-            follow(&mut self.standing, arg);
+            follow(&mut self.replacements, arg);
         }
     }
 
     pub fn resolve_exit(&mut self, block: Block) {
-        self.blocks[block].each_exit_operand_mut(|operand| follow(&mut self.standing, operand));
+        self.blocks[block].each_exit_operand_mut(|operand| follow(&mut self.replacements, operand));
     }
 
     /// Takes replaced nodes out of `blocks`, and brings every operand there up to date.
-    pub fn settle(&mut self, blocks: &[Block]) {
-        let Graph { nodes, standing, .. } = self;
+    pub fn apply_replacements(&mut self, blocks: &[Block]) {
+        let Graph { nodes, replacements, .. } = self;
         for &block in blocks {
             let block = &mut self.blocks[block];
             block.nodes.retain(|&mut value| {
-                nodes[value].args.iter_mut().for_each(|arg| follow(standing, arg));
-                standing[value] == value
+                nodes[value].args.iter_mut().for_each(|arg| follow(replacements, arg));
+                replacements[value] == value
             });
-            block.each_exit_operand_mut(|operand| follow(standing, operand));
+            block.each_exit_operand_mut(|operand| follow(replacements, operand));
         }
     }
 
-    /// As [`settle`](Self::settle), for a pass that has made blocks which the flow does not know.
-    pub fn settle_everywhere(&mut self) {
-        self.settle(&self.blocks.ids().collect::<Vec<_>>());
+    /// As [`apply_replacements`](Self::apply_replacements), for a pass that has made blocks which the flow does not know.
+    pub fn apply_replacements_everywhere(&mut self) {
+        self.apply_replacements(&self.blocks.ids().collect::<Vec<_>>());
     }
 
     /// Drops the parameters of `block` that `keep` refuses, with their arguments.
@@ -160,10 +179,10 @@ impl Graph {
 }
 
 #[inline]
-fn follow(standing: &mut Table<Value, Value>, value: &mut Value) {
+fn follow(replacements: &mut Table<Value, Value>, value: &mut Value) {
     let first = *value;
-    while standing[*value] != *value {
-        *value = standing[*value];
+    while replacements[*value] != *value {
+        *value = replacements[*value];
     }
-    standing[first] = *value;
+    replacements[first] = *value;
 }

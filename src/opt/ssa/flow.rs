@@ -28,13 +28,13 @@ impl Loop {
 
     /// Whether it is near enough to an innermost loop for a pass to walk all its blocks. Doing so
     /// for every loop of a deep nest would take quadratic time.
-    pub fn is_low(&self) -> bool {
+    pub fn is_near_innermost(&self) -> bool {
         self.height < 6
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
-struct Facts {
+struct BlockInfo {
     /// The position in [`Flow::order`].
     rank: u32,
     /// Its number in the [`Search`].
@@ -46,7 +46,7 @@ struct Facts {
     tree_start: u32,
     tree_len: u32,
     innermost: Option<LoopId>,
-    is_come_back_to: bool,
+    has_retreating_edge: bool,
 }
 
 #[derive(Default, PartialEq, Debug)]
@@ -57,7 +57,7 @@ pub struct Flow {
     pub tree_order: Vec<Block>,
     /// Inner loops come before the loops that hold them.
     pub loops: Table<LoopId, Loop>,
-    facts: Table<Block, Facts>,
+    info: Table<Block, BlockInfo>,
     preds: Vec<EdgeId>,
     search: Search,
 }
@@ -76,7 +76,7 @@ impl Flow {
         self.find_dominators();
         self.number_tree();
         self.loops.clear();
-        if self.facts.iter().any(|facts| facts.is_come_back_to) {
+        if self.info.iter().any(|info| info.has_retreating_edge) {
             self.find_loops();
             self.gather_loops();
         }
@@ -84,36 +84,36 @@ impl Flow {
 
     #[inline]
     pub fn preds(&self, block: Block) -> &[EdgeId] {
-        let facts = &self.facts[block];
-        &self.preds[facts.first_pred as usize..][..facts.pred_count as usize]
+        let info = &self.info[block];
+        &self.preds[info.first_pred as usize..][..info.pred_count as usize]
     }
 
     #[inline]
     pub fn rank(&self, block: Block) -> u32 {
-        self.facts[block].rank
+        self.info[block].rank
     }
 
     /// A block made since the flow was worked out is not.
     pub fn is_reachable(&self, block: Block) -> bool {
-        self.facts.get(block.0 as usize).is_some_and(|facts| facts.rank != UNREACHED)
+        self.info.get(block.0 as usize).is_some_and(|info| info.rank != UNREACHED)
     }
 
     pub fn idom(&self, block: Block) -> Block {
-        self.facts[block].idom
+        self.info[block].idom
     }
 
     #[inline]
     pub fn dominates(&self, above: Block, below: Block) -> bool {
-        let (above, below) = (&self.facts[above], &self.facts[below]);
+        let (above, below) = (&self.info[above], &self.info[below]);
         below.tree_start.wrapping_sub(above.tree_start) < above.tree_len
     }
 
     pub fn only_has_forward_edges(&self, block: Block) -> bool {
-        !self.facts[block].is_come_back_to
+        !self.info[block].has_retreating_edge
     }
 
     /// Whether an edge comes back to `block` that is no loop's: its cycle has other ways in.
-    pub fn is_entered_sideways(&self, block: Block) -> bool {
+    pub fn is_irreducible_entry(&self, block: Block) -> bool {
         let comes_back = |edge: &&EdgeId| self.rank(edge.from) >= self.rank(block);
         let mut edges_back = self.preds(block).iter().filter(comes_back);
         !self.only_has_forward_edges(block)
@@ -122,8 +122,8 @@ impl Flow {
 
     /// The blocks that `block` dominates, itself first.
     pub fn dominated(&self, block: Block) -> &[Block] {
-        let facts = &self.facts[block];
-        &self.tree_order[facts.tree_start as usize..][..facts.tree_len as usize]
+        let info = &self.info[block];
+        &self.tree_order[info.tree_start as usize..][..info.tree_len as usize]
     }
 
     pub fn common_dominator(&self, mut a: Block, mut b: Block) -> Block {
@@ -135,7 +135,7 @@ impl Flow {
     }
 
     pub fn loop_id(&self, block: Block) -> Option<LoopId> {
-        self.facts[block].innermost
+        self.info[block].innermost
     }
 
     pub fn loop_of(&self, block: Block) -> Option<&Loop> {
@@ -143,8 +143,8 @@ impl Flow {
     }
 
     /// The loops that hold a block, the innermost first.
-    pub fn loops_round(&self, block: Block) -> impl Iterator<Item = &Loop> {
-        std::iter::successors(self.loop_of(block), |own| own.parent.map(|id| &self.loops[id]))
+    pub fn loops_around(&self, block: Block) -> impl Iterator<Item = &Loop> {
+        std::iter::successors(self.loop_of(block), |loop_| loop_.parent.map(|id| &self.loops[id]))
     }
 
     pub fn headed_by(&self, block: Block) -> Option<&Loop> {
@@ -158,7 +158,7 @@ impl Flow {
     /// A block made since the flow was worked out is in no loop.
     #[inline]
     pub fn contains(&self, of: &Loop, block: Block) -> bool {
-        self.facts.get(block.0 as usize).is_some_and(|f| f.rank.wrapping_sub(of.start) < of.len)
+        self.info.get(block.0 as usize).is_some_and(|f| f.rank.wrapping_sub(of.start) < of.len)
     }
 
     #[inline]
@@ -193,7 +193,7 @@ impl Flow {
     }
 
     pub fn leaves_loop(&self, graph: &Graph, edge: EdgeId) -> bool {
-        self.loop_of(edge.from).is_some_and(|own| !self.contains(own, graph[edge].to))
+        self.loop_of(edge.from).is_some_and(|loop_| !self.contains(loop_, graph[edge].to))
     }
 
     pub fn exits(&self, graph: &Graph, of: &Loop) -> Vec<EdgeId> {
@@ -202,7 +202,7 @@ impl Flow {
     }
 
     fn find_order(&mut self, graph: &Graph) {
-        let blank = Facts {
+        let blank = BlockInfo {
             rank: UNREACHED,
             visit: 0,
             first_pred: 0,
@@ -211,10 +211,10 @@ impl Flow {
             tree_start: UNREACHED,
             tree_len: 0,
             innermost: None,
-            is_come_back_to: false,
+            has_retreating_edge: false,
         };
-        self.facts.clear();
-        self.facts.grow(graph.blocks.len(), blank);
+        self.info.clear();
+        self.info.grow(graph.blocks.len(), blank);
         self.order.clear();
         self.search.clear();
         self.search.visit(ENTRY, 0);
@@ -230,9 +230,9 @@ impl Flow {
             }
             top.slot -= 1;
             let to = graph[*top].to;
-            self.facts[to].pred_count += 1;
-            if self.facts[to].pred_count == 1 {
-                self.facts[to].visit = self.search.visit(to, self.facts[top.from].visit);
+            self.info[to].pred_count += 1;
+            if self.info[to].pred_count == 1 {
+                self.info[to].visit = self.search.visit(to, self.info[top.from].visit);
                 stack.push(EdgeId { from: to, slot: graph[to].edges.len() as u32 });
             }
         }
@@ -242,45 +242,45 @@ impl Flow {
     fn find_preds(&mut self, graph: &Graph) {
         let mut total = 0;
         for (rank, &block) in self.order.iter().enumerate() {
-            let facts = &mut self.facts[block];
-            (facts.rank, facts.first_pred) = (rank as u32, total);
-            total += std::mem::take(&mut facts.pred_count);
+            let info = &mut self.info[block];
+            (info.rank, info.first_pred) = (rank as u32, total);
+            total += std::mem::take(&mut info.pred_count);
         }
         self.preds.resize(total as usize, EdgeId { from: ENTRY, slot: 0 });
         for edge in self.order.iter().flat_map(|&from| edges_from(graph, from)) {
             let from_rank = self.rank(edge.from);
-            let facts = &mut self.facts[graph[edge].to];
-            facts.is_come_back_to |= from_rank >= facts.rank;
-            self.preds[(facts.first_pred + facts.pred_count) as usize] = edge;
-            facts.pred_count += 1;
+            let info = &mut self.info[graph[edge].to];
+            info.has_retreating_edge |= from_rank >= info.rank;
+            self.preds[(info.first_pred + info.pred_count) as usize] = edge;
+            info.pred_count += 1;
         }
     }
 
     fn find_dominators(&mut self) {
         let mut search = std::mem::take(&mut self.search);
-        let visit_of = |edge: &EdgeId| self.facts[edge.from].visit;
+        let visit_of = |edge: &EdgeId| self.info[edge.from].visit;
         search.find_dominators(|block| self.preds(block).iter().map(visit_of));
-        search.dominators().for_each(|(block, idom)| self.facts[block].idom = idom);
+        search.dominators().for_each(|(block, idom)| self.info[block].idom = idom);
         self.search = search;
     }
 
     fn number_tree(&mut self) {
         // First each subtree's size, and its place within its parent's counted from the end.
         for &block in self.order.iter().rev() {
-            self.facts[block].tree_len += 1;
-            let Facts { idom, tree_len, .. } = self.facts[block];
+            self.info[block].tree_len += 1;
+            let BlockInfo { idom, tree_len, .. } = self.info[block];
             if block != ENTRY {
-                self.facts[idom].tree_len += tree_len;
-                self.facts[block].tree_start = self.facts[idom].tree_len;
+                self.info[idom].tree_len += tree_len;
+                self.info[block].tree_start = self.info[idom].tree_len;
             }
         }
-        self.facts[ENTRY].tree_start = 0;
+        self.info[ENTRY].tree_start = 0;
         self.tree_order.clear();
         self.tree_order.resize(self.order.len(), ENTRY);
         for &block in &self.order[1..] {
-            let parent = self.facts[self.idom(block)];
-            let start = parent.tree_start + parent.tree_len - self.facts[block].tree_start;
-            self.facts[block].tree_start = start;
+            let parent = self.info[self.idom(block)];
+            let start = parent.tree_start + parent.tree_len - self.info[block].tree_start;
+            self.info[block].tree_start = start;
             self.tree_order[start as usize] = block;
         }
     }
@@ -299,7 +299,7 @@ impl Flow {
                 continue;
             }
             let id = self.loops.push(Loop { header, parent: None, height: 0, start: 0, len: 1 });
-            self.facts[header].innermost = Some(id);
+            self.info[header].innermost = Some(id);
             while let Some(mut block) = pending.pop() {
                 let ancestors =
                     std::iter::successors(self.loop_id(block), |&l| self.loops[l].parent);
@@ -313,7 +313,7 @@ impl Flow {
                         block = self.loops[inner].header;
                     }
                     None => {
-                        self.facts[block].innermost = Some(id);
+                        self.info[block].innermost = Some(id);
                         self.loops[id].len += 1;
                     }
                 }
@@ -328,17 +328,17 @@ impl Flow {
         let mut next_rank = vec![0; outside + 1];
         let cursor = |id: Option<LoopId>| id.map_or(outside, |id| id.0 as usize);
         for &block in &self.order {
-            let id = self.facts[block].innermost;
+            let id = self.info[block].innermost;
             if let Some(found) = id.map(|id| &mut self.loops[id]).filter(|l| l.header == block) {
                 found.start = next_rank[cursor(found.parent)];
                 next_rank[cursor(found.parent)] += found.len;
                 next_rank[cursor(id)] = found.start;
             }
-            self.facts[block].rank = next_rank[cursor(id)];
+            self.info[block].rank = next_rank[cursor(id)];
             next_rank[cursor(id)] += 1;
         }
         for &block in &self.tree_order {
-            self.order[self.facts[block].rank as usize] = block;
+            self.order[self.info[block].rank as usize] = block;
         }
     }
 }

@@ -9,19 +9,22 @@ mod copier;
 mod dominators;
 mod edit;
 mod flow;
+mod import;
 pub mod notation;
 mod ops;
+#[cfg(test)]
+pub mod parse;
 pub mod print;
+mod promoted;
 mod range;
-mod stand_in;
 pub mod verify;
 
 pub use affine::Affine;
 pub use copier::{Copier, Copies};
-pub use flow::{Flow, Loop};
-pub use ops::{Access, Bin, Op, Region, Type};
+pub use flow::{Flow, Loop, LoopId};
+pub use ops::{Access, Bin, Lanes, Op, Region, Type};
+pub use promoted::{GuardedStore, Promoted};
 pub use range::Range;
-pub use stand_in::StandIn;
 
 use std::ops::{Index, IndexMut};
 
@@ -29,6 +32,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::base::table::{Table, id};
+use crate::ir::remark::Remark;
 use crate::ir::{Cond, FuncId, Line, LocalId};
 
 id!(
@@ -37,12 +41,17 @@ id!(
 );
 id!(Block);
 id!(
-    /// A mutable cell, which lasts only until the next `variables` pass.
+    /// A mutable variable, which lasts only until the next SSA construction.
     Variable
 );
 id!(
     /// A [`Site`] of a graph.
     SiteId
+);
+
+id!(
+    /// One of a graph's read-only tables.
+    TableId
 );
 
 pub const ENTRY: Block = Block(0);
@@ -89,11 +98,11 @@ pub enum Exit {
 
 /// What is guessed about a branch.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub struct Odds {
+pub struct Prediction {
     /// The probability of the first edge.
     pub first: f32,
-    /// It turns on data, so the processor may well fail to predict it.
-    pub is_erratic: bool,
+    /// It depends on data, so the processor may well mispredict it.
+    pub is_unpredictable: bool,
 }
 
 #[derive(Clone, PartialEq, Debug)]
@@ -104,7 +113,7 @@ pub struct Edge {
 }
 
 /// One of a block's edges.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct EdgeId {
     pub from: Block,
     pub slot: u32,
@@ -119,34 +128,50 @@ pub struct BlockData {
     pub edges: SmallVec<[Edge; 2]>,
     /// Where the exit came from.
     pub site: SiteId,
-    /// Set for a branch by the `odds` pass, and copied with the block.
-    pub odds: Option<Odds>,
+    /// Set for a branch by the pass on branch probabilities, and copied with the block.
+    pub prediction: Option<Prediction>,
     /// For the header of a loop.
     pub role: Role,
+    /// For the header of an invariant loop: it is already skipped after its first run.
+    pub runs_once: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Role {
-    Plain,
-    /// A loop that a pass has made to do most of another's iterations.
-    Fast,
-    /// That other one.
-    Leftover,
+    Original,
+    /// A vector or unrolled loop, which does most of an original loop's iterations.
+    Main,
+    /// That original, which does the iterations that remain.
+    Remainder,
+}
+
+/// What is known of a graph as a whole.
+#[derive(Clone, Copy, Debug)]
+pub struct Attributes {
+    /// The function of the source that it was made from. A specialised copy has an id of its own.
+    pub source: FuncId,
+    /// Its number among the pieces of the function, unless it is the whole.
+    pub piece: Option<u32>,
+    /// Whether that piece holds the short paths round a loop, without its long arms.
+    pub is_short_path: bool,
+    /// Whether it may be entered many times in a run of the program.
+    pub is_hot: bool,
+    /// Whether it has a hot loop, as of its latest compaction.
+    pub has_hot_loop: bool,
+    /// Whether it has a loop that is not made from a recursion of its own.
+    pub has_source_loop: bool,
+    /// Whether any of its calls to itself has become a jump.
+    pub has_tail_recursion: bool,
+    /// How many levels of its recursion one call does.
+    pub levels: u32,
+    /// How many more values may be kept across a recursive call; see `analysis/stack.rs`.
+    pub stack_budget: u32,
 }
 
 #[derive(Clone)]
 pub struct Graph {
     pub id: FuncId,
-    /// Its number among the pieces of the function, unless it is the whole.
-    pub piece: Option<u32>,
-    /// Whether that piece is a loop with holes for its long arms.
-    pub is_outline: bool,
-    /// How many levels of its recursion one call does.
-    pub levels: u32,
-    /// Whether passes may spend code and stack on speed.
-    pub may_grow: bool,
-    /// Whether it may be entered many times in a run of the program.
-    pub runs_often: bool,
+    pub attributes: Attributes,
     pub nodes: Table<Value, Node>,
     pub blocks: Table<Block, BlockData>,
     pub variables: Table<Variable, Type>,
@@ -154,6 +179,8 @@ pub struct Graph {
     pub arrays: Table<LocalId, u32>,
     /// A piece has only those of the function's arrays that it names. These are their numbers there.
     pub shared_arrays: Vec<LocalId>,
+    /// The contents of each [`Region::Table`].
+    pub tables: Table<TableId, Box<[i32]>>,
     /// How many elements [`Region::Slots`] has.
     pub slots: u32,
     /// Only the blocks that this one dominates have a frame.
@@ -163,53 +190,80 @@ pub struct Graph {
     pub sites: Table<SiteId, Site>,
     /// Each call whose body was copied in.
     pub inlined: Vec<(FuncId, Site)>,
+    /// What became of each hot loop.
+    pub remarks: Vec<Remark>,
     /// The site that new nodes and blocks get.
     pub site: SiteId,
     /// Set by whatever changes an edge, so that the [`Flow`] is worked out again.
     pub reshaped: bool,
-    /// What stands for each value: itself, unless it was replaced.
-    standing: Table<Value, Value>,
+    /// What has replaced each value, or else the value itself.
+    replacements: Table<Value, Value>,
     constants: FxHashMap<i32, Value>,
 }
 
 impl Graph {
     pub fn new(id: FuncId, line: Line, expected_nodes: usize) -> Graph {
+        let mut graph = Graph::with_capacity(id, expected_nodes, expected_nodes / 8);
+        graph.sites.push(Site { line, inlined: None });
+        graph
+    }
+
+    fn with_capacity(id: FuncId, nodes: usize, blocks: usize) -> Graph {
+        let attributes = Attributes {
+            source: id,
+            piece: None,
+            is_short_path: false,
+            is_hot: true,
+            has_hot_loop: false,
+            has_source_loop: false,
+            has_tail_recursion: false,
+            levels: 1,
+            stack_budget: 0,
+        };
         let mut graph = Graph {
             id,
-            piece: None,
-            is_outline: false,
-            levels: 1,
-            may_grow: true,
-            runs_often: true,
-            nodes: Table::with_capacity(expected_nodes),
-            blocks: Table::with_capacity(expected_nodes / 4),
+            attributes,
+            nodes: Table::with_capacity(nodes),
+            blocks: Table::with_capacity(blocks),
             variables: Table::default(),
             arrays: Table::default(),
             shared_arrays: Vec::new(),
+            tables: Table::default(),
             slots: 0,
             frame_block: ENTRY,
             copies: Copies::default(),
-            sites: Table::with_capacity(expected_nodes / 2),
+            sites: Table::default(),
             inlined: Vec::new(),
+            remarks: Vec::new(),
             site: SiteId(0),
             reshaped: true,
-            standing: Table::with_capacity(expected_nodes),
-            constants: FxHashMap::with_capacity_and_hasher(expected_nodes / 4, Default::default()),
+            replacements: Table::with_capacity(nodes),
+            constants: FxHashMap::with_capacity_and_hasher(nodes / 6, Default::default()),
         };
-        graph.sites.push(Site { line, inlined: None });
         graph.new_block();
         graph
     }
 
-    pub fn is_in_ssa_form(&self) -> bool {
-        self.variables.is_empty() && self.copies.groups.is_empty()
+    /// The read-only table with these contents.
+    pub fn table(&mut self, contents: &[i32]) -> TableId {
+        let known = self.tables.ids().find(|&id| *self.tables[id] == *contents);
+        known.unwrap_or_else(|| self.tables.push(contents.into()))
     }
 
     pub fn new_block(&mut self) -> Block {
         self.reshaped = true;
         let (params, nodes, edges) = Default::default();
-        let (exit, site, odds) = (Exit::Jump, self.site, None);
-        self.blocks.push(BlockData { params, nodes, exit, edges, site, odds, role: Role::Plain })
+        let (exit, site, prediction) = (Exit::Jump, self.site, None);
+        self.blocks.push(BlockData {
+            params,
+            nodes,
+            exit,
+            edges,
+            site,
+            prediction,
+            role: Role::Original,
+            runs_once: false,
+        })
     }
 
     /// Makes a node for `block`, without giving it a place in the block's list.
@@ -218,7 +272,7 @@ impl Graph {
         let args = SmallVec::from_slice(args);
         let (site, range) = (self.site, Range::FULL);
         let value = self.nodes.push(Node { op, ty, args, block, site, range });
-        self.standing.push(value)
+        self.replacements.push(value)
     }
 
     #[inline]
@@ -228,26 +282,54 @@ impl Graph {
         value
     }
 
-    /// Appends an operation on integers or vectors, unless its result is plain.
+    /// Appends an operation on integers, vectors or masks, unless it folds.
     pub fn binary(&mut self, block: Block, op: Bin, lhs: Value, rhs: Value) -> Value {
-        let (left, right) = (self.as_const(lhs), self.as_const(rhs));
+        let (left, right) = (self.as_lane_const(lhs), self.as_lane_const(rhs));
         match (op, left.zip(right).and_then(|(a, b)| op.apply(a, b)), right) {
-            (_, Some(number), _) => self.constant(number),
-            (Bin::Add | Bin::Sub | Bin::Shr | Bin::Sar, _, Some(0)) | (Bin::Mul, _, Some(1)) => lhs,
+            (_, Some(number), _) => self.constant_like(block, lhs, number),
+            (Bin::Add | Bin::Sub | Bin::Shl | Bin::Shr | Bin::Sar, _, Some(0))
+            | (Bin::Mul, _, Some(1)) => lhs,
             (Bin::Mul, _, Some(0)) => rhs,
             _ if left.is_some() && op.commutes() => self.binary(block, op, rhs, lhs),
             _ => self.append(block, Op::Binary(op), self[lhs].ty, &[lhs, rhs]),
         }
     }
 
-    /// Appends `lhs cond rhs ? yes : no`, unless its result is plain.
+    /// Appends `lhs cond rhs ? yes : no`, on integers or vectors, unless it folds.
     pub fn select(&mut self, block: Block, cond: Cond, [lhs, rhs, yes, no]: [Value; 4]) -> Value {
-        match self.as_const(lhs).zip(self.as_const(rhs)) {
+        match (self.as_const(lhs).zip(self.as_const(rhs)), self[lhs].ty) {
             _ if yes == no => yes,
-            Some((a, b)) if cond.holds(a, b) => yes,
-            Some(_) => no,
-            None => self.append(block, Op::Select(cond), Type::Int, &[lhs, rhs, yes, no]),
+            (Some((a, b)), _) if cond.holds(a, b) => yes,
+            (Some(_), _) => no,
+            (None, Type::Vector(lanes)) => {
+                let mask = self.append(block, Op::Compare(cond), Type::Mask(lanes), &[lhs, rhs]);
+                self.append(block, Op::Blend, Type::Vector(lanes), &[mask, yes, no])
+            }
+            (None, _) => self.append(block, Op::Select(cond), Type::Int, &[lhs, rhs, yes, no]),
         }
+    }
+
+    /// A constant, in every lane if `model` is a vector.
+    pub fn constant_like(&mut self, block: Block, model: Value, number: i32) -> Value {
+        let constant = self.constant(number);
+        match self[model].ty {
+            ty @ Type::Vector(_) => self.append(block, Op::Splat, ty, &[constant]),
+            _ => constant,
+        }
+    }
+
+    /// The constant that an integer is, or that every lane of a vector is.
+    #[inline]
+    pub fn as_lane_const(&self, value: Value) -> Option<i32> {
+        match self[value].op {
+            Op::Splat => self.as_const(self[value].args[0]),
+            _ => self.as_const(value),
+        }
+    }
+
+    /// One comparison that holds if `value` is at most `limit`, both taken as unsigned.
+    pub fn is_at_most(&mut self, block: Block, value: Value, limit: Value) -> Comparison {
+        (Cond::Eq, [self.binary(block, Bin::MinUnsigned, value, limit), value])
     }
 
     /// One comparison that holds if `value` lies in `range`: the sum wraps unless it does.
@@ -258,7 +340,8 @@ impl Graph {
     }
 
     pub fn binary_const(&mut self, block: Block, op: Bin, lhs: Value, rhs: i32) -> Value {
-        let rhs = self.constant(rhs);
+        let is_shift = matches!(op, Bin::Shl | Bin::Shr | Bin::Sar);
+        let rhs = if is_shift { self.constant(rhs) } else { self.constant_like(block, lhs, rhs) };
         self.binary(block, op, lhs, rhs)
     }
 
@@ -319,6 +402,13 @@ impl Graph {
         Some((lhs, self.as_const(rhs)?))
     }
 
+    /// The index and the length, if `value` is the check of an index.
+    #[inline]
+    pub fn as_index_check(&self, value: Value) -> Option<(Value, Value)> {
+        let node = &self[value];
+        matches!(node.op, Op::CheckIndex(_)).then(|| (node.args[0], node.args[1]))
+    }
+
     /// Splits a value into a base, if it is not a constant, and a constant that is added to it.
     #[inline]
     pub fn base_and_offset(&self, value: Value) -> (Option<Value>, i32) {
@@ -347,7 +437,7 @@ impl Graph {
     pub fn set_exit(&mut self, from: Block, exit: Exit, edges: SmallVec<[Edge; 2]>) {
         self.reshaped = true;
         let block = &mut self.blocks[from];
-        (block.exit, block.edges, block.odds) = (exit, edges, None);
+        (block.exit, block.edges, block.prediction) = (exit, edges, None);
     }
 
     /// How often each value is an operand in `blocks`.
@@ -389,11 +479,23 @@ impl Graph {
         self[*to].param_position(value).map_or(value, |at| args[at])
     }
 
-    /// Whether a node gives or takes a vector.
+    /// Whether a node gives or takes a vector or a mask.
     #[inline]
     pub fn is_vector(&self, value: Value) -> bool {
         let node = &self[value];
-        node.ty == Type::Vector || node.args.iter().take(2).any(|&arg| self[arg].ty == Type::Vector)
+        node.ty.lanes().is_some()
+            || node.args.iter().take(2).any(|&arg| self[arg].ty.lanes().is_some())
+    }
+
+    /// Each call to a function, with its callee.
+    pub fn calls_in<'a>(
+        &'a self,
+        blocks: &'a [Block],
+    ) -> impl Iterator<Item = (Value, FuncId)> + 'a {
+        self.nodes_in(blocks).filter_map(|value| match self[value].op {
+            Op::Call(callee) | Op::TailCall(callee) => Some((value, callee)),
+            _ => None,
+        })
     }
 }
 
@@ -404,6 +506,15 @@ impl Edge {
 }
 
 impl BlockData {
+    /// A copy of its exit and edges.
+    fn without_nodes(&self) -> BlockData {
+        BlockData {
+            params: Values::new(),
+            nodes: SmallVec::new(),
+            edges: self.edges.clone(),
+            ..*self
+        }
+    }
     #[inline]
     pub fn each_exit_operand(&self, mut visit: impl FnMut(Value)) {
         self.exit.args().iter().for_each(|&arg| visit(arg));
@@ -430,16 +541,16 @@ impl BlockData {
     }
 
     /// The guessed probability of one of the edges.
-    pub fn chance_of(&self, slot: u32) -> f32 {
-        match (self.exit, self.odds) {
-            (Exit::Branch(..), Some(odds)) if slot == 0 => odds.first,
-            (Exit::Branch(..), Some(odds)) => 1.0 - odds.first,
+    pub fn probability_of(&self, slot: u32) -> f32 {
+        match (self.exit, self.prediction) {
+            (Exit::Branch(..), Some(prediction)) if slot == 0 => prediction.first,
+            (Exit::Branch(..), Some(prediction)) => 1.0 - prediction.first,
             _ => 1.0 / self.edges.len() as f32,
         }
     }
 
     /// The comparison that holds along one of the edges.
-    pub fn fact_on(&self, slot: u32) -> Option<Comparison> {
+    pub fn condition_on(&self, slot: u32) -> Option<Comparison> {
         let Exit::Branch(cond, args) = self.exit else { return None };
         Some((if slot == 0 { cond } else { cond.negated() }, args))
     }

@@ -1,18 +1,44 @@
-//! The operations of the graph, and what each may do.
+//! The types and operations of the graph, and what each operation may do.
 
-use super::Variable;
+use super::{TableId, Variable};
 use crate::ir::{ArrayTag, BinaryOp, Cond, FuncId, GlobalId, LocalId};
+
+/// How many integers a vector holds. Eight lanes need AVX2, and sixteen need AVX-512.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Lanes {
+    Eight = 8,
+    Sixteen = 16,
+}
+
+impl Lanes {
+    pub fn of(count: u32) -> Lanes {
+        if count == 16 { Lanes::Sixteen } else { Lanes::Eight }
+    }
+
+    pub fn count(self) -> i32 {
+        self as i32
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Type {
     /// No result.
     Effect,
     Int,
-    /// An integer with its sign in all 64 bits, or a reciprocal. Only the back end makes one.
+    /// An integer that is sign-extended to 64 bits, or a reciprocal. Only the back end makes one.
     Wide,
     Pointer,
-    /// As many integers as the target's vectors hold.
-    Vector,
+    Vector(Lanes),
+    /// A truth value for each lane of a vector.
+    Mask(Lanes),
+}
+
+impl Type {
+    /// `None` for a scalar.
+    #[inline]
+    pub fn lanes(self) -> Option<Lanes> {
+        if let Type::Vector(lanes) | Type::Mask(lanes) = self { Some(lanes) } else { None }
+    }
 }
 
 /// An array, or a global scalar as its own element 0.
@@ -24,6 +50,8 @@ pub enum Region {
     Slots,
     /// Whatever the node's last operand points to.
     Pointer,
+    /// A read-only table that the optimiser has made.
+    Table(TableId),
 }
 
 /// Element `index + offset` of a region. The offset is 0 until instructions are selected.
@@ -31,28 +59,34 @@ pub enum Region {
 pub struct Access {
     pub region: Region,
     pub offset: i32,
+    /// A mask follows the index and the stored value, and only its lanes touch memory. If the index
+    /// is a vector too, the access is a gather or a scatter.
+    pub is_masked: bool,
 }
 
 impl From<Region> for Access {
     fn from(region: Region) -> Access {
-        Access { region, offset: 0 }
+        Access { region, offset: 0, is_masked: false }
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
 pub enum Bin {
-    Add, Sub, Mul, Div, Rem, DivUnsigned, And,
+    Add, Sub, Mul, Div, Rem, DivUnsigned, And, Or,
     /// As `Div` and `Rem` if neither operand is negative. Otherwise the result is any number.
     DivNatural, RemNatural,
-    /// Shifts, by a constant.
+    /// Shifts by a constant. `Sar` can also shift by a variable.
     Shl, Shr, Sar,
     Min, Max, MinUnsigned,
     /// The 64-bit product with an unsigned constant, shifted right by 32 bits or more.
     MulHigh(u8), MulHighSigned(u8),
-    Or,
-    /// For vectors only. `AndNot` inverts its left operand; a comparison gives -1 or 0.
-    AndNot, Equal, Greater,
+    /// The product of two unsigned numbers, but at most [`Bin::SATURATION`].
+    MulSaturating,
+    /// For masks only: the right operand without the lanes of the left.
+    AndNot,
+    /// For vectors only: as `Div`, for a dividend of fewer than 24 bits. No vector division traps.
+    DivNarrow,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -61,9 +95,11 @@ pub enum Op {
     Param,
     Get(Variable),
     Set(Variable),
-    /// Gives the register allocator a place to change registers.
+    /// Splits a live range, so that the register allocator can change the value's location.
     Copy,
     Binary(Bin),
+    /// The position of the lowest set bit. The operand of a vector must be a power of two.
+    TrailingZeros,
     /// `[lhs, rhs, if it holds, if not]`
     Select(Cond),
     Address(LocalId),
@@ -82,37 +118,52 @@ pub enum Op {
     Call(FuncId),
     Read,
     Write,
-    /// Stops the program unless the index is below this length.
-    CheckIndex(u32, ArrayTag),
-    /// `[index, length]`: as `CheckIndex`, for an array parameter whose length is passed with it.
-    CheckPassedIndex(ArrayTag),
+    /// `[index, length]`: stops the program unless the index is below the length.
+    CheckIndex(ArrayTag),
     /// `[dividend, divisor]`
     CheckDivision,
-    /// An integer in every lane.
-    Splat,
-    /// The vector 0, 1, 2...
-    Lanes,
-    /// In its lowest lanes, the operand's from this one up.
-    LanesFrom(u8),
-    FirstLane,
-    /// An integer that is 0 unless some byte of the vector has its top bit set.
-    Signs,
-    /// The lanes in the opposite order.
-    Reverse,
-    /// The last node of a function that leaves the rest to this one.
-    TailCall(FuncId),
+    /// `[depth]`: reports a stack overflow if the depth is negative. It counts the calls of a
+    /// recursion that has become a loop, so it wraps after 2^31 of them.
+    CheckDepth,
     /// `[pointer, other]`: how many elements the first lies past the other, modulo 2^32.
     Distance,
-    /// An index widened to 64 bits with its sign.
+
+    /// The lanes of the widest vectors that this processor has: 16, 8 or 1.
+    WidestVector,
+    /// An integer in every lane.
+    Splat,
+    /// `[lhs, rhs]`: the mask of the lanes in which the comparison holds. With a third operand, only
+    /// among the lanes of that mask.
+    Compare(Cond),
+    /// `[mask, if it is set, if not]`
+    Blend,
+    /// `[positions, vector]`: each lane takes the lane at its position, modulo the number of lanes.
+    Permute,
+    /// Lane `i` is the operand's lane `i + n`, for each `i` below this number `n`.
+    UpperLanes(u8),
+    FirstLane,
+    /// An integer with one bit for each lane of a mask.
+    MaskBits,
+    /// Has the floating-point unit truncate and never trap, and yields its earlier state.
+    SaveFloatState,
+    /// `[state]`
+    RestoreFloatState,
+    /// Ends a stretch of vector code. No vector is live across it.
+    EndVectors,
+
+    // The rest are chosen by the back end.
+    /// The last node of a function, which jumps to the callee.
+    TailCall(FuncId),
+    /// An index, sign-extended to 64 bits.
     Extend,
     /// `[quotient]`: the remainder of the division just before.
-    Leftover,
+    Remainder,
     /// `[dividend]`: its `MulHighSigned` with a reciprocal, plus 1 if it is negative.
     Quotient {
         reciprocal: i32,
         shift: u8,
     },
-    /// `[divisor]`: what stands for 1 over it, in 64 bits.
+    /// `[divisor]`: its reciprocal, as a fixed-point number of 64 bits.
     Reciprocal,
     /// `[dividend, reciprocal]`: the quotient. Unless it is signed, neither may be negative.
     DivideWith {
@@ -122,7 +173,9 @@ pub enum Op {
     SelectAgain,
     /// The address of the block of globals.
     GlobalsBase,
-    /// The address of the table for the switch that ends its block.
+    /// The address of a read-only table.
+    TableBase(TableId),
+    /// The address of the jump table for the switch that ends its block.
     JumpTable,
     /// `[base, index]`: `base + index * scale + offset`
     ScaledAdd {
@@ -135,26 +188,31 @@ impl Op {
     /// Whether the result depends on the operands alone. A division may still trap.
     #[inline]
     pub fn is_pure(self) -> bool {
-        matches!(self, Op::Binary(_) | Op::Select(_) | Op::Address(_))
-            || matches!(
-                self,
-                Op::Splat | Op::Lanes | Op::LanesFrom(_) | Op::Reverse | Op::FirstLane | Op::Signs
-            )
+        use Op::*;
+        matches!(self, Binary(_) | TrailingZeros | Select(_) | Address(_) | Distance)
+            || matches!(self, Splat | Compare(_) | Blend | Permute | UpperLanes(_))
+            || matches!(self, FirstLane | MaskBits)
     }
 
     /// Whether it must stay even if nothing uses its result.
     #[inline]
     pub fn has_effect(self) -> bool {
+        use Op::*;
         self.may_stop()
-            || matches!(self, Op::Set(_) | Op::Store(_) | Op::Clear(..) | Op::TailCall(_))
+            || matches!(self, Set(_) | Store(_) | Clear(..) | TailCall(_))
+            || matches!(self, SaveFloatState | RestoreFloatState | EndVectors)
     }
 
     /// Whether it may end the program or be seen from outside, so that nothing which can fail
     /// may move ahead of it.
     #[inline]
     pub fn may_stop(self) -> bool {
-        self.is_call()
-            || matches!(self, Op::CheckIndex(..) | Op::CheckPassedIndex(_) | Op::CheckDivision)
+        self.is_call() || self.is_check()
+    }
+
+    #[inline]
+    pub fn is_check(self) -> bool {
+        matches!(self, Op::CheckIndex(_) | Op::CheckDivision | Op::CheckDepth)
     }
 
     #[inline]
@@ -179,36 +237,39 @@ impl Op {
 }
 
 impl Bin {
+    /// More elements than any array has.
+    pub const SATURATION: i32 = 1 << 28 | 1;
+
     /// `None` where the division traps.
     pub fn apply(self, lhs: i32, rhs: i32) -> Option<i32> {
         let (left, right) = (lhs as u32, rhs as u32);
+        let product = u64::from(left) * u64::from(right);
         Some(match self {
             Bin::Add => BinaryOp::Add.apply(lhs, rhs)?,
             Bin::Sub => BinaryOp::Sub.apply(lhs, rhs)?,
             Bin::Mul => BinaryOp::Mul.apply(lhs, rhs)?,
-            Bin::Div | Bin::DivNatural => BinaryOp::Div.apply(lhs, rhs)?,
+            Bin::Div | Bin::DivNatural | Bin::DivNarrow => BinaryOp::Div.apply(lhs, rhs)?,
             Bin::Rem | Bin::RemNatural => BinaryOp::Rem.apply(lhs, rhs)?,
             Bin::DivUnsigned => left.checked_div(right)? as i32,
             Bin::And => lhs & rhs,
-            Bin::Shl => lhs << rhs,
-            Bin::Shr => (left >> right) as i32,
-            Bin::Sar => lhs >> rhs,
+            Bin::Or => lhs | rhs,
+            Bin::Shl => lhs.wrapping_shl(right),
+            Bin::Shr => left.wrapping_shr(right) as i32,
+            Bin::Sar => lhs.wrapping_shr(right),
             Bin::Min => lhs.min(rhs),
             Bin::Max => lhs.max(rhs),
             Bin::MinUnsigned => left.min(right) as i32,
-            Bin::MulHigh(shift) => ((u64::from(left) * u64::from(right)) >> shift) as i32,
+            Bin::MulHigh(shift) => (product >> shift) as i32,
             Bin::MulHighSigned(shift) => ((i64::from(lhs) * i64::from(right)) >> shift) as i32,
-            Bin::Or => lhs | rhs,
+            Bin::MulSaturating => product.min(Bin::SATURATION as u64) as i32,
             Bin::AndNot => !lhs & rhs,
-            Bin::Equal => -i32::from(lhs == rhs),
-            Bin::Greater => -i32::from(lhs > rhs),
         })
     }
 
     #[inline]
     pub fn commutes(self) -> bool {
         use Bin::*;
-        matches!(self, Add | Mul | And | Min | Max | MinUnsigned | Or | Equal)
+        matches!(self, Add | Mul | And | Min | Max | MinUnsigned | Or | MulSaturating)
     }
 
     #[inline]

@@ -1,14 +1,15 @@
 //! The graph as text.
 
-use super::{Access, Bin, Block, Edge, Exit, Flow, Graph, Odds, Op, Region, Type, Value};
+use super::{Access, Bin, Block, Edge, Exit, Flow, Graph, Op, Prediction, Region, Type, Value};
 use crate::base::source::Source;
 use crate::ir::journal::{Dump, DumpBlock};
-use crate::ir::{LocalId, Module};
+use crate::ir::{FuncId, LocalId, Module};
+use crate::opt::Context;
 
-pub fn dump(graph: &Graph, module: &Module, source: &Source) -> Dump {
+pub fn dump(graph: &Graph, context: &Context) -> Dump {
     let mut flow = Flow::default();
     flow.compute(graph);
-    let printer = Printer { graph, module, source };
+    let printer = Printer { graph, context, module: context.module, source: context.source };
     let block_text = |&block: &Block| {
         let data = &graph[block];
         let line = |site| graph.sites[site].line;
@@ -19,39 +20,49 @@ pub fn dump(graph: &Graph, module: &Module, source: &Source) -> Dump {
             insts: nodes
                 .chain([(
                     line(data.site),
-                    printer.exit(data.exit, &data.edges) + &remark(data.odds),
+                    printer.exit(data.exit, &data.edges) + &remark(data.prediction),
                 )])
                 .collect(),
             successors: data.edges.iter().map(|edge| flow.rank(edge.to) as usize).collect(),
         }
     };
-    let heading = format!("function {}", module.functions[graph.id].name);
+    let heading = format!("function {}", printer.function(graph.id));
     Dump { heading, blocks: flow.order.iter().map(block_text).collect() }
 }
 
 struct Printer<'a> {
     graph: &'a Graph,
+    context: &'a Context<'a>,
     module: &'a Module,
     source: &'a Source,
 }
 
 impl Printer<'_> {
-    /// Integers are `%7`, wide ones `%w7`, pointers `%p7` and vectors `%v7`.
+    /// Integers are `%7`, wide ones `%w7`, pointers `%p7`, vectors `%v7` and masks `%m7`.
     fn value(&self, value: Value) -> String {
         match (self.graph[value].op, self.graph[value].ty) {
             (Op::Const(number), _) => number.to_string(),
             (_, Type::Pointer) => format!("%p{}", value.0),
             (_, Type::Wide) => format!("%w{}", value.0),
-            (_, Type::Vector) => format!("%v{}", value.0),
+            (_, Type::Vector(_)) => format!("%v{}", value.0),
+            (_, Type::Mask(_)) => format!("%m{}", value.0),
             _ => format!("%{}", value.0),
         }
     }
 
     /// Blocks are `b7`, or `b2.7` in the third piece of a function.
     fn block(&self, block: Block) -> String {
-        match self.graph.piece {
+        match self.graph.attributes.piece {
             Some(piece) => format!("b{piece}.{}", block.0),
             None => format!("b{}", block.0),
+        }
+    }
+
+    fn function(&self, id: FuncId) -> String {
+        let name = &self.module.functions[self.context.facts.functions[id].source].name;
+        match (id.0 as usize).checked_sub(self.module.functions.len()) {
+            Some(number) => format!("{name}.specialised.{number}"),
+            None => name.to_string(),
         }
     }
 
@@ -64,19 +75,23 @@ impl Printer<'_> {
     }
 
     fn local(&self, local: LocalId) -> String {
-        let number = match self.graph.piece {
+        let number = match self.graph.attributes.piece {
             Some(_) => self.graph.shared_arrays.get(local.0 as usize),
             None => Some(&local),
         };
-        let own =
-            number.and_then(|own| self.module.functions[self.graph.id].arrays.get(own.0 as usize));
+        let own = number.and_then(|own| {
+            self.module.functions[self.graph.attributes.source].arrays.get(own.0 as usize)
+        });
         own.map_or_else(|| format!("array{}", local.0), |own| self.source.slice(own.name).into())
     }
 
-    fn element(&self, Access { region, offset }: Access, args: &[Value]) -> String {
+    fn element(&self, Access { region, offset, .. }: Access, args: &[Value]) -> String {
         let name = match region {
             Region::Global(id) => format!("@{}", self.source.slice(self.module.globals[id].name)),
             Region::Local(local) => self.local(local),
+            Region::Table(table) => {
+                format!("{:?}", self.graph.tables[table]).replace('[', "{").replace(']', "}")
+            }
             Region::Slots => "frame".into(),
             Region::Pointer => self.value(args[args.len() - 1]),
         };
@@ -98,6 +113,9 @@ impl Printer<'_> {
         let node = &self.graph[value];
         let arg = |at: usize| self.value(node.args[at]);
         let named = |name: &str| format!("{name} {}", self.list(&node.args)).trim_end().to_owned();
+        let under = |is_masked: bool, at| {
+            if is_masked { format!(" where {}", arg(at)) } else { String::new() }
+        };
         let text = match node.op {
             Op::Const(_) | Op::Param => self.value(value),
             Op::Get(variable) => format!("x{}", variable.0),
@@ -108,18 +126,19 @@ impl Printer<'_> {
                 format!("{} {} {} ? {} : {}", arg(0), cond.symbol(), arg(1), arg(2), arg(3))
             }
             Op::Address(local) => format!("&{}", self.local(local)),
-            Op::Load(access) => self.element(access, &node.args),
-            Op::Store(access) => format!("{} = {}", self.element(access, &node.args), arg(1)),
+            Op::Load(access) => self.element(access, &node.args) + &under(access.is_masked, 1),
+            Op::Store(access) => format!(
+                "{} = {}{}",
+                self.element(access, &node.args),
+                arg(1),
+                under(access.is_masked, 2)
+            ),
             Op::Clear(local, _) => format!("clear {}", self.local(local)),
             Op::Call(callee) => {
-                format!("call {}({})", self.module.functions[callee].name, self.list(&node.args))
+                format!("call {}({})", self.function(callee), self.list(&node.args))
             }
             Op::TailCall(callee) => {
-                format!(
-                    "tail call {}({})",
-                    self.module.functions[callee].name,
-                    self.list(&node.args)
-                )
+                format!("tail call {}({})", self.function(callee), self.list(&node.args))
             }
             Op::Distance => named("distance"),
             Op::Extend => named("extend"),
@@ -128,16 +147,24 @@ impl Printer<'_> {
             Op::Move => named("move"),
             Op::Read => named("read"),
             Op::Write => named("write"),
-            Op::CheckIndex(len, _) => format!("check 0 <= {} < {len}", arg(0)),
-            Op::CheckPassedIndex(_) => format!("check 0 <= {} < {}", arg(0), arg(1)),
+            Op::CheckIndex(_) => format!("check 0 <= {} < {}", arg(0), arg(1)),
+            Op::CheckDepth => named("check depth"),
             Op::CheckDivision => format!("check {} / {}", arg(0), arg(1)),
             Op::Splat => named("splat"),
-            Op::Signs => named("signs"),
-            Op::Reverse => named("reverse"),
-            Op::Lanes => named("lanes"),
-            Op::LanesFrom(first) => format!("{}[{first}..]", arg(0)),
+            Op::TrailingZeros => named("trailing zeros"),
+            Op::WidestVector => named("widest vector"),
+            Op::Compare(cond) => {
+                format!("{} {} {}{}", arg(0), cond.symbol(), arg(1), under(node.args.len() > 2, 2))
+            }
+            Op::Blend => format!("{} ? {} : {}", arg(0), arg(1), arg(2)),
+            Op::Permute => format!("{}[{}]", arg(1), arg(0)),
+            Op::MaskBits => named("bits"),
+            Op::SaveFloatState => named("save float state"),
+            Op::RestoreFloatState => named("restore float state"),
+            Op::EndVectors => named("end vectors"),
+            Op::UpperLanes(first) => format!("{}[{first}..]", arg(0)),
             Op::FirstLane => format!("{}[0]", arg(0)),
-            Op::Leftover => named("remainder of"),
+            Op::Remainder => named("remainder of"),
             Op::Quotient { reciprocal, shift } => {
                 format!("quotient({shift}) {}, {reciprocal}", arg(0))
             }
@@ -145,12 +172,18 @@ impl Printer<'_> {
             Op::DivideWith { .. } => format!("{} divided with {}", arg(0), arg(1)),
             Op::SelectAgain => format!("again ? {} : {}", arg(0), arg(1)),
             Op::GlobalsBase => named("&globals"),
-            Op::JumpTable => named("&table"),
+            Op::JumpTable | Op::TableBase(_) => named("&table"),
             Op::ScaledAdd { scale, offset } => {
                 format!("{} + {} * {scale} + {offset}", arg(0), arg(1))
             }
         };
-        if node.ty == Type::Effect { text } else { format!("{} = {text}", self.value(value)) }
+        match (node.ty, node.op) {
+            (Type::Effect, _) => text,
+            (Type::Vector(lanes), Op::Splat | Op::Load(_)) => {
+                format!("{} = {text}  # {} lanes", self.value(value), lanes.count())
+            }
+            _ => format!("{} = {text}", self.value(value)),
+        }
     }
 
     fn exit(&self, exit: Exit, edges: &[Edge]) -> String {
@@ -173,17 +206,19 @@ impl Printer<'_> {
     }
 }
 
-/// Even odds on a predictable branch go without saying.
-fn remark(odds: Option<Odds>) -> String {
-    match odds {
-        Some(Odds { first, is_erratic: true }) => format!("  # {:.0}%, erratic", 100.0 * first),
-        Some(Odds { first, .. }) if first != 0.5 => format!("  # {:.0}%", 100.0 * first),
+/// A probability of one half on a predictable branch goes without saying.
+fn remark(prediction: Option<Prediction>) -> String {
+    match prediction {
+        Some(Prediction { first, is_unpredictable: true }) => {
+            format!("  # {:.0}%, unpredictable", 100.0 * first)
+        }
+        Some(Prediction { first, .. }) if first != 0.5 => format!("  # {:.0}%", 100.0 * first),
         _ => String::new(),
     }
 }
 
 /// An operation's symbol, or else its name.
-fn notation(op: Bin) -> Result<&'static str, String> {
+pub(super) fn notation(op: Bin) -> Result<&'static str, String> {
     Ok(match op {
         Bin::Add => "+",
         Bin::Sub => "-",
@@ -197,8 +232,6 @@ fn notation(op: Bin) -> Result<&'static str, String> {
         Bin::Shl => "<<",
         Bin::Sar => ">>",
         Bin::Shr => ">>>",
-        Bin::Equal => "==",
-        Bin::Greater => ">",
         _ => return Err(format!("{op:?}").to_lowercase()),
     })
 }

@@ -1,4 +1,4 @@
-//! Intervals of integers. An operation that may wrap gives the full range.
+//! LiveRanges of integers. An operation that may wrap gives the full range.
 
 use super::Bin;
 use crate::ir::Cond;
@@ -35,6 +35,24 @@ impl Range {
 
     pub fn contains(self, number: i32) -> bool {
         (self.low..=self.high).contains(&number)
+    }
+
+    /// The range of those of `elements` that an index in `indices` reaches.
+    pub fn of_elements(elements: &[i32], indices: Range) -> Range {
+        let reached = elements
+            .iter()
+            .take(indices.high.max(0) as usize + 1)
+            .skip(indices.low.max(0) as usize);
+        reached.map(|&element| Range::exactly(element)).reduce(Range::union).unwrap_or(Range::FULL)
+    }
+
+    pub fn includes(self, other: Range) -> bool {
+        self.low <= other.low && other.high <= self.high
+    }
+
+    /// The largest absolute value.
+    pub fn magnitude(self) -> u32 {
+        self.low.unsigned_abs().max(self.high.unsigned_abs())
     }
 
     pub fn is_index_below(self, len: u32) -> bool {
@@ -97,6 +115,10 @@ impl Range {
             }
             Bin::And | Bin::MinUnsigned if a >= 0 && c >= 0 => Range::fitting(0, b.min(d)),
             Bin::And | Bin::MinUnsigned if c >= 0 => Range::fitting(0, d),
+            Bin::Or if a >= 0 && c >= 0 => Range::fitting(a.max(c), b + d),
+            Bin::Sar if c != d => Range::fitting(a.min(0), b.max(0)),
+            Bin::MulSaturating if a >= 0 && c >= 0 => monotone(),
+            Bin::MulSaturating => Range::fitting(0, Bin::SATURATION.into()),
             _ if c != d && !matches!(op, Bin::Min | Bin::Max) => None,
             Bin::Shl => Range::fitting(a << c, b << c),
             Bin::Shr if a < 0 && c > 0 => Range::fitting(0, 0xffff_ffff >> c),
@@ -152,7 +174,7 @@ mod tests {
             for op in [Add, Sub, Mul, Div, Rem, DivUnsigned, DivNatural, RemNatural, And] {
                 assert_holds(op, (left, x), (right, y));
             }
-            for op in [Min, Max, MinUnsigned, Or, AndNot, Equal, Greater] {
+            for op in [Min, Max, MinUnsigned, Or, AndNot, MulSaturating, Sar] {
                 assert_holds(op, (left, x), (right, y));
             }
             for cond in [Cond::Eq, Cond::Ne, Cond::Lt, Cond::Le, Cond::Gt, Cond::Ge] {

@@ -1,7 +1,7 @@
 //! Checks that a graph is well formed: every use is dominated by its definition, edges fit
 //! their blocks, and operands have the right types.
 
-use super::{Bin, Block, ENTRY, Edge, Exit, Flow, Graph, Node, Op, Region, Type, Value};
+use super::{Access, Bin, Block, ENTRY, Edge, Exit, Flow, Graph, Node, Op, Region, Type, Value};
 use crate::base::table::Table;
 
 /// `flow` is what the next pass would be given.
@@ -20,7 +20,7 @@ pub fn verify(graph: &Graph, flow: &Flow) -> Result<(), String> {
         let is_visible = |is_defined: &Table<Value, bool>, value: Value| {
             let node = &graph[value];
             // Until the repair, a value that was copied need not dominate its uses.
-            let has_twin = || graph.copies.twins.iter().any(|twin| twin.0 == value);
+            let has_twin = || graph.copies.definitions.iter().any(|twin| twin.0 == value);
             matches!(node.op, Op::Const(_))
                 || is_defined[value] && fresh.dominates(node.block, block)
                 || has_twin()
@@ -82,46 +82,63 @@ fn type_of(node: &Node) -> Type {
 }
 
 fn is_well_typed(graph: &Graph, node: &Node) -> bool {
-    use Type::{Effect, Int, Pointer, Vector};
+    use Type::{Effect, Int, Mask, Pointer, Vector};
     let args: Vec<Type> = node.args.iter().map(|&arg| type_of(&graph[arg])).collect();
-    let is_pointer = node.op.region() == Some(Region::Pointer);
+    let mut widths = args.iter().chain([&node.ty]).filter_map(|ty| ty.lanes());
+    if widths.next().is_some_and(|first| widths.any(|other| other != first)) {
+        return false;
+    }
     match (node.op, type_of(node), &args[..]) {
-        (Op::Binary(Bin::Shl | Bin::Shr | Bin::Sar), ty, &[lhs, _]) => {
-            ty == lhs && graph.as_const(node.args[1]).is_some_and(|by| (0..32).contains(&by))
+        (Op::Binary(Bin::Shl | Bin::Shr | Bin::Sar), ty, &[lhs, rhs]) => {
+            let is_variable = node.op == Op::Binary(Bin::Sar) && rhs == ty;
+            ty == lhs
+                && graph.as_const(node.args[1]).map_or(is_variable, |by| (0..32).contains(&by))
         }
-        (Op::Binary(_), ty @ (Int | Vector), &[lhs, rhs]) => ty == lhs && ty == rhs,
-        (Op::Load(_), Int | Vector, [Int]) | (Op::Store(_), Effect, [Int, Int | Vector]) => {
-            !is_pointer
-        }
-        (Op::Load(_), Pointer, [Int]) | (Op::Store(_), Effect, [Int, Pointer]) => {
-            node.op.region() == Some(Region::Slots)
-        }
-        (Op::Copy, ty, &[arg]) => ty == arg,
+        (Op::Binary(Bin::And | Bin::Or | Bin::AndNot), Mask(_), [Mask(_), Mask(_)]) => true,
+        (Op::Binary(_), ty @ (Int | Vector(_)), &[lhs, rhs]) => ty == lhs && ty == rhs,
+        (Op::Load(access), ty, [index, rest @ ..]) => is_access(access, *index, ty, rest),
+        (Op::Store(access), Effect, [index, ty, rest @ ..]) => is_access(access, *index, *ty, rest),
+        (Op::Copy | Op::TrailingZeros, ty, &[arg]) => ty == arg,
         (Op::Get(variable), ty, []) | (Op::Set(variable), Effect, &[ty]) => {
             graph.variables[variable] == ty
         }
         (Op::Call(_), Int, args) | (Op::TailCall(_), Effect, args) => {
             args.iter().all(|ty| matches!(ty, Int | Pointer))
         }
-        (Op::Load(_), Int | Vector, [Int, Pointer])
-        | (Op::Store(_), Effect, [Int, Int | Vector, Pointer])
-        | (Op::Distance, Int, [Pointer, Pointer])
-        | (Op::Param, Int | Pointer | Vector, [])
+        (Op::Param, ty, []) => ty != Effect,
+        (Op::Distance, Int, [Pointer, Pointer])
         | (Op::Select(_), Int, [Int, Int, Int, Int])
-        | (Op::Address(_) | Op::GlobalsBase | Op::JumpTable, Pointer, [])
-        | (Op::Clear(..), Effect, [])
+        | (Op::Address(_) | Op::GlobalsBase | Op::TableBase(_) | Op::JumpTable, Pointer, [])
+        | (Op::Clear(..) | Op::EndVectors, Effect, [])
         | (Op::Element(_), Pointer, [Int] | [Int, Pointer])
         | (Op::Fill, Effect, [Pointer, Int, Int])
         | (Op::Move, Effect, [Pointer, Pointer, Int])
-        | (Op::Read, Int, [])
-        | (Op::Leftover | Op::Reciprocal | Op::Extend | Op::Quotient { .. }, Int, [Int])
-        | (Op::Write | Op::CheckIndex(..), Effect, [Int])
-        | (Op::CheckPassedIndex(_) | Op::CheckDivision, Effect, [Int, Int])
-        | (Op::Splat, Vector, [Int])
-        | (Op::Lanes, Vector, [])
-        | (Op::LanesFrom(_) | Op::Reverse, Vector, [Vector])
-        | (Op::FirstLane | Op::Signs, Int, [Vector])
+        | (Op::Read | Op::WidestVector | Op::SaveFloatState, Int, [])
+        | (Op::Remainder | Op::Reciprocal | Op::Extend | Op::Quotient { .. }, Int, [Int])
+        | (Op::Write | Op::CheckDepth | Op::RestoreFloatState, Effect, [Int])
+        | (Op::CheckIndex(_) | Op::CheckDivision, Effect, [Int, Int])
+        | (Op::Splat, Vector(_), [Int])
+        | (Op::Compare(_), Mask(_), [Vector(_), Vector(_)] | [Vector(_), Vector(_), Mask(_)])
+        | (Op::Blend, Vector(_), [Mask(_), Vector(_), Vector(_)])
+        | (Op::Permute, Vector(_), [Vector(_), Vector(_)])
+        | (Op::UpperLanes(_), Vector(_), [Vector(_)])
+        | (Op::FirstLane, Int, [Vector(_)])
+        | (Op::MaskBits, Int, [Mask(_)])
         | (Op::ScaledAdd { .. } | Op::SelectAgain | Op::DivideWith { .. }, Int, [Int, Int]) => true,
         _ => false,
     }
+}
+
+/// `rest` are the operands after the index and the stored value.
+fn is_access(access: Access, index: Type, element: Type, mut rest: &[Type]) -> bool {
+    let is_masked = matches!(rest.first(), Some(Type::Mask(_)));
+    rest = &rest[usize::from(is_masked)..];
+    let fits_element = match element {
+        Type::Int => index == Type::Int && !is_masked,
+        Type::Pointer => access.region == Region::Slots,
+        Type::Vector(_) => index == Type::Int || index == element && is_masked,
+        _ => false,
+    };
+    let has_base = rest == [Type::Pointer] || rest.is_empty() && access.region != Region::Pointer;
+    is_masked == access.is_masked && fits_element && has_base
 }

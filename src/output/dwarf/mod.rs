@@ -17,7 +17,6 @@ use rustc_hash::FxHashMap;
 use super::section::{Base, Section};
 use crate::base::source::Source;
 use crate::ir::{FuncId, Line, Linkage, Module};
-use crate::x64::inst::Callee;
 use crate::x64::{Code, Note, Program};
 
 const ENCODING: Encoding = Encoding { address_size: 8, format: Format::Dwarf32, version: 4 };
@@ -36,7 +35,7 @@ pub fn sections(
     unit.globals();
     unit.lines().begin_sequence(Some(Base::Text.plus(0)));
     for (code, &start) in program.functions.iter().zip(starts) {
-        if let Callee::Function(id) = code.symbol {
+        if let Some(id) = code.symbol.source() {
             unit.function(id, code, start);
             size = start + code.bytes.len() as u32;
         }

@@ -27,16 +27,21 @@ pub struct SymbolTable<'a> {
     pub strings: Vec<u8>,
     pub locals: u32,
     visibility: Visibility,
-    /// For the runtime's routines, the C library's names, then the module's functions.
+    /// For the runtime's routines, the C library's names, the module's functions, then their copies.
     links: Vec<Link>,
+    /// How many functions the module has.
+    functions: usize,
 }
 
 #[inline]
-fn link_index(callee: Callee) -> usize {
+fn link_index(callee: Callee, functions: usize) -> usize {
     match callee {
         Callee::Runtime(routine) => routine as usize,
         Callee::Libc(name) => Routine::ALL.len() + name as usize,
         Callee::Function(id) => Routine::ALL.len() + Libc::ALL.len() + id.index(),
+        Callee::Specialised(_, number) => {
+            Routine::ALL.len() + Libc::ALL.len() + functions + usize::from(number)
+        }
     }
 }
 
@@ -47,7 +52,15 @@ impl<'a> SymbolTable<'a> {
             vec![Link::Unused; Routine::ALL.len() + Libc::ALL.len() + module.functions.len()];
         let entries = Vec::with_capacity(encoder().sym_size() as usize * links.len());
         let (strings, visibility) = (vec![0], Visibility::Default);
-        let mut table = SymbolTable { names, entries, strings, locals: 0, visibility, links };
+        let mut table = SymbolTable {
+            names,
+            entries,
+            strings,
+            locals: 0,
+            visibility,
+            links,
+            functions: module.functions.len(),
+        };
         encoder().null_symbol(&mut table.entries);
         for section in 1..=sections {
             table.add("", elf::STB_LOCAL, elf::STT_SECTION, Some(section), (0, 0));
@@ -58,6 +71,7 @@ impl<'a> SymbolTable<'a> {
     /// `starts` has each function's offset in the text.
     pub fn define(&mut self, file: &str, program: &Program, starts: &[u32]) {
         self.add(file, elf::STB_LOCAL, elf::STT_FILE, None, (0, 0));
+        self.links.resize(self.links.len() + program.copies(), Link::Unused);
         let names = self.names;
         for (base, variables) in
             [(Base::Globals, &names.variables), (Base::Started, &names.started)]
@@ -73,12 +87,12 @@ impl<'a> SymbolTable<'a> {
         };
         for (code, start) in with_linkage(Linkage::Local) {
             self.add_function(code, start, elf::STB_LOCAL);
-            self.links[link_index(code.symbol)] = Link::Direct(start);
+            self.links[link_index(code.symbol, self.functions)] = Link::Direct(start);
         }
         (self.locals, self.visibility) = (self.len(), program.visibility);
         for (code, start) in with_linkage(Linkage::Exported) {
             let symbol = self.add_function(code, start, elf::STB_GLOBAL);
-            self.links[link_index(code.symbol)] = Link::Symbol(symbol);
+            self.links[link_index(code.symbol, self.functions)] = Link::Symbol(symbol);
         }
     }
 
@@ -88,13 +102,13 @@ impl<'a> SymbolTable<'a> {
         if self.link(callee) == Link::Unused {
             let name = self.names.name(callee);
             let symbol = self.add(name, elf::STB_GLOBAL, elf::STT_NOTYPE, None, (0, 0));
-            self.links[link_index(callee)] = Link::Symbol(symbol);
+            self.links[link_index(callee, self.functions)] = Link::Symbol(symbol);
         }
     }
 
     #[inline]
     pub fn link(&self, callee: Callee) -> Link {
-        self.links[link_index(callee)]
+        self.links[link_index(callee, self.functions)]
     }
 
     fn len(&self) -> u32 {

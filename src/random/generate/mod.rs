@@ -17,6 +17,7 @@ mod lpis;
 mod maker;
 mod memory;
 mod micro;
+mod nests;
 mod programs;
 mod ranges;
 mod recursion;
@@ -25,13 +26,14 @@ mod siblings;
 mod tree;
 mod values;
 mod vectors;
+mod whole_program;
 
 pub use bpl::program as bpl;
 pub use bpl_loops::program as bpl_loops;
 pub use linb::{counted_loops as linb_loops, jumps as linb};
 pub use micro::program as micro;
 pub use programs::{arithmetic, branches, calls, crowds, frames, guards, memory, ranges, vectors};
-pub use programs::{general as lpis, loops, recursion};
+pub use programs::{general as lpis, loops, nests, recursion, whole_program};
 pub use siblings::{lbs, sb, sbas, simples};
 
 use std::rc::Rc;

@@ -29,6 +29,20 @@ pub fn vectors(dice: &mut Dice) -> Case {
     of_idiom(dice, 2, |maker| maker.vector_idiom())
 }
 
+/// Nests with affine accesses, conditions, early exits and recurrences.
+pub fn nests(dice: &mut Dice) -> Case {
+    of_idiom(dice, 2, |maker| maker.vector_nest())
+}
+
+/// Constant tables and arguments, invariant work, and work that nothing needs.
+pub fn whole_program(dice: &mut Dice) -> Case {
+    let main = |maker: &mut Maker| maker.several(3, |maker| maker.whole_program_idiom()).concat();
+    let mut maker = Maker::new(dice, 25);
+    maker.enter_main();
+    let body = main(&mut maker);
+    maker.finish(body, Vec::new())
+}
+
 /// Ladders, flags that a loop toggles, and loads and stores that depend on data.
 pub fn branches(dice: &mut Dice) -> Case {
     of_idiom(dice, 2, |maker| maker.branch_idiom())

@@ -250,6 +250,7 @@ impl Assembler {
             notes: with_offsets(self.notes, &relaxation),
             inlined: Box::default(),
             frame: Frame::default(),
+            merges_calls: false,
             listing: with_offsets(self.listing, &relaxation),
         }
     }

@@ -8,7 +8,8 @@
 //!
 //! An index register is taken as unsigned, so `a[i + 1]` may use `i` only if `i` cannot be -1.
 //! Its range may show that, or an earlier access, since every index that is used is valid. But C
-//! may pass a pointer into the middle of an array, so there an index keeps its sign. No index is
+//! may pass a pointer into the middle of an array, and the first lanes of a vector may be masked off,
+//! so there an index keeps its sign. No index is
 //! valid that lies so far out that adding a small constant would have made it wrap.
 
 use crate::base::table::Table;
@@ -43,7 +44,18 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             if matches!(op, Op::Load(_) | Op::Store(_) | Op::Element(_)) {
                 graph.site = graph[value].site;
                 changed |= fold_offset(graph, value, &mut registers);
-                if needs_base(graph, value) {
+                if let Some(Region::Table(table)) =
+                    op.region().filter(|_| graph.as_const(graph[value].args[0]).is_none())
+                {
+                    let base = graph.append(
+                        providers[block].unwrap_or(block),
+                        Op::TableBase(table),
+                        Type::Pointer,
+                        &[],
+                    );
+                    graph[value].args.push(base);
+                    changed = true;
+                } else if needs_base(graph, value) {
                     let (at, known) =
                         providers[block].map_or((block, &mut base), |at| (at, &mut bases[at]));
                     let new = || graph.append(at, Op::GlobalsBase, Type::Pointer, &[]);
@@ -67,10 +79,10 @@ fn needs_base(graph: &Graph, access: Value) -> bool {
 /// For a block in a loop without calls, the block in front of the outermost such loop.
 fn providers(graph: &Graph, flow: &Flow) -> Table<Block, Option<Block>> {
     let mut providers = Table::filled(graph.blocks.len(), None);
-    for own in flow.loops.iter().rev().filter(|own| own.is_low()) {
-        let (blocks, in_front) = (flow.blocks(own), flow.idom(own.header));
+    for loop_ in flow.loops.iter().rev().filter(|loop_| loop_.is_near_innermost()) {
+        let (blocks, in_front) = (flow.blocks(loop_), flow.idom(loop_.header));
         let can_provide = graph[in_front].exit != Exit::Resume;
-        if providers[own.header].is_none() && can_provide && !graph.has_call(blocks) {
+        if providers[loop_.header].is_none() && can_provide && !graph.has_call(blocks) {
             blocks.iter().for_each(|&block| providers[block] = Some(in_front));
         }
     }
@@ -89,7 +101,12 @@ struct IndexRegister {
 /// Returns whether the index is another value now.
 fn fold_offset(graph: &mut Graph, access: Value, known: &mut Vec<IndexRegister>) -> bool {
     let (index, block) = (graph[access].args[0], graph[access].block);
+    if graph[index].ty.lanes().is_some() {
+        return false;
+    }
     let region = graph[access].op.region();
+    let is_masked =
+        matches!(graph[access].op, Op::Load(access) | Op::Store(access) if access.is_masked);
     let (base, offset) = match graph.base_and_offset(index) {
         (None, constant) if constant.unsigned_abs() <= REACH || region == Some(Region::Slots) => {
             return false;
@@ -100,9 +117,9 @@ fn fold_offset(graph: &mut Graph, access: Value, known: &mut Vec<IndexRegister>)
         }
         _ => (index, 0),
     };
-    let register = match region {
-        Some(Region::Pointer) => through_pointer(graph, block, base, known),
-        _ => into_array(graph, index, base, offset, known),
+    let register = match is_masked || region == Some(Region::Pointer) {
+        true => with_sign(graph, block, base, known),
+        false => into_array(graph, index, base, offset, known),
     };
     known.push(register);
     if let Op::Load(access) | Op::Store(access) = &mut graph[access].op {
@@ -128,7 +145,7 @@ fn into_array(
     earlier.unwrap_or(IndexRegister { value: index, base, offset })
 }
 
-fn through_pointer(
+fn with_sign(
     graph: &mut Graph,
     block: Block,
     base: Value,

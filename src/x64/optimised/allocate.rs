@@ -1,6 +1,6 @@
 //! Register allocation by priority.
 //!
-//! Each point has a mask of the registers that are taken there. Long bundles choose first, the
+//! Each point has a mask of the registers that are taken there. Long webs choose first, the
 //! densest in uses ahead of the rest, from what remains after setting aside enough for the short
 //! temporaries; those follow in order. What finds no register gets a slot in the frame, and is used
 //! from there or through the scratch register. But if only rare calls are in its way, it keeps a
@@ -8,21 +8,23 @@
 
 use std::cmp::Reverse;
 
-use super::bundles::Bundles;
-use super::intervals::{Interval, IntervalId, Span};
+use super::coalescing::Coalescing;
+use super::frame::stack_bytes;
+use super::live_ranges::{LiveRange, LiveRangeId, Span};
 use super::registers::*;
-use super::slots::share_slots;
-use crate::base::options::Settings;
+use super::spill_slots::SpillSlots;
 use crate::base::table::Table;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
-use crate::x64::inst::{Reg, Xmm};
+use crate::opt::Context;
+use crate::opt::analysis::stack::is_recursive_call;
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Value};
+use crate::x64::inst::Reg;
 
 /// The most points that a temporary spans.
 const SHORT: u32 = 64;
-/// The most calls that one bundle is saved round, since each takes two instructions.
+/// The most calls that one web is saved round, since each takes two instructions.
 const MOST_SAVES: usize = 8;
 /// Marks the point of a call, apart from the registers that hold values there.
-const CALL: Mask = 1 << 31;
+const CALL: Mask = 1 << 63;
 
 /// A register whose value waits in the frame during a call.
 #[derive(Clone, Copy)]
@@ -39,12 +41,20 @@ pub struct Allocation {
     pub frame_block: Block,
     pub registers: Mask,
     pub spill_bytes: u32,
+    /// How many of those, at the bottom of the frame, are given up during each of `releasing_calls`.
+    /// They start with the arguments of all other calls.
+    pub released_bytes: u32,
+    releasing_calls: Vec<Value>,
     /// The registers that are in use on the way into each block, its parameters apart.
     pub live_in: Table<Block, Mask>,
     saves: Vec<Save>,
 }
 
 impl Allocation {
+    pub fn released_during(&self, call: Value) -> u32 {
+        self.releasing_calls.binary_search(&call).map_or(0, |_| self.released_bytes)
+    }
+
     pub fn saves_during(&self, call: Value) -> impl Iterator<Item = Save> + Clone {
         let first = self.saves.partition_point(|save| save.call < call);
         self.saves[first..].iter().copied().take_while(move |save| save.call == call)
@@ -53,10 +63,10 @@ impl Allocation {
 
 struct Allocator<'a> {
     graph: &'a Graph,
-    bundles: Bundles,
-    /// Each bundle's register. One that has had its turn and is still nowhere is in `spilled`.
-    locations: Table<IntervalId, Location>,
-    spilled: Vec<IntervalId>,
+    coalescing: Coalescing,
+    /// Each web's register. One that has had its turn and is still nowhere is in `spilled`.
+    locations: Table<LiveRangeId, Location>,
+    spilled: Vec<LiveRangeId>,
     taken: Vec<Mask>,
     /// Each call with its point, in order.
     calls: Vec<(u32, Value)>,
@@ -68,39 +78,65 @@ struct Allocator<'a> {
 pub fn allocate(
     graph: &Graph,
     flow: &Flow,
+    context: &Context,
     frame_block: Block,
-    settings: Settings,
 ) -> Option<Allocation> {
-    let bundles = Bundles::new(graph, flow);
-    let reserved = if settings.frame_pointer { mask_of(&[Reg::Rbp]) } else { 0 };
+    let coalescing = Coalescing::new(graph, flow);
+    let reserved = if context.settings.frame_pointer { mask_of(&[Reg::Rbp]) } else { 0 };
     let mut this = Allocator {
         graph,
-        locations: Table::filled(bundles.all.len(), Location::Nowhere),
+        locations: Table::filled(coalescing.all.len(), Location::Nowhere),
         spilled: Vec::new(),
-        taken: vec![reserved; bundles.intervals.points as usize],
+        taken: vec![reserved; coalescing.live_ranges.points as usize],
         calls: Vec::new(),
         saves: Vec::new(),
         registers: 0,
-        bundles,
+        coalescing,
     };
     for &block in &flow.order {
         this.mark_clobbers(block, flow.dominates(frame_block, block));
     }
     this.assign_all(flow);
 
-    let Allocator { mut bundles, mut locations, spilled, taken, mut saves, registers, .. } = this;
-    let slot_bytes = share_slots(graph, &mut bundles, spilled, &mut locations, settings.isa);
+    let Allocator {
+        mut coalescing,
+        mut locations,
+        spilled,
+        taken,
+        mut calls,
+        mut saves,
+        registers,
+        ..
+    } = this;
+    // A level of recursion keeps only what outlives its call.
+    let is_recursive = |call: Value| is_recursive_call(graph, context, graph[call].op);
+    let may_release =
+        graph.attributes.piece.is_none() && calls.iter().any(|call| is_recursive(call.1));
+    let others = calls.extract_if(.., |call| !may_release || !is_recursive(call.1));
+    let arguments = others.map(|(_, call)| stack_bytes(graph[call].args.len())).max();
+    let is_transient = |spans: &[Span]| may_release && calls_in(&calls, spans).next().is_none();
+    let mut slots = SpillSlots::above(arguments.filter(|_| may_release).unwrap_or(0));
+    slots.assign(graph, &mut coalescing, spilled, &mut locations, is_transient);
+    let mut releasing_calls: Vec<Value> = calls.iter().map(|&(_, call)| call).collect();
+    releasing_calls.sort_unstable();
     let mut allocation = Allocation {
         locations: Table::filled(graph.nodes.len(), Location::Nowhere),
         used_once: Table::filled(graph.nodes.len(), false),
         frame_block,
         registers,
-        spill_bytes: place_saves(&mut saves, slot_bytes),
-        live_in: bundles.intervals.blocks.iter().map(|span| taken[span.start as usize]).collect(),
+        spill_bytes: place_saves(&mut saves, slots.bytes),
+        released_bytes: slots.transient_bytes,
+        releasing_calls,
+        live_in: coalescing
+            .live_ranges
+            .blocks
+            .iter()
+            .map(|span| taken[span.start as usize])
+            .collect(),
         saves,
     };
-    for (id, &Interval { value, uses, .. }) in bundles.intervals.all.entries() {
-        let location = if uses > 0 { locations[bundles.leader(id)] } else { Location::Nowhere };
+    for (id, &LiveRange { value, uses, .. }) in coalescing.live_ranges.all.entries() {
+        let location = if uses > 0 { locations[coalescing.leader(id)] } else { Location::Nowhere };
         if matches!(location, Location::Slot(_)) && !flow.dominates(frame_block, graph[value].block)
         {
             return None;
@@ -125,7 +161,7 @@ fn place_saves(saves: &mut [Save], start: u32) -> u32 {
 impl Allocator<'_> {
     /// Marks the registers that a block's instructions destroy, or that it has no frame to save in.
     fn mark_clobbers(&mut self, block: Block, has_frame: bool) {
-        let span = self.bundles.intervals.blocks[block];
+        let span = self.coalescing.live_ranges.blocks[block];
         if !has_frame {
             self.taken[span.points()].iter_mut().for_each(|taken| *taken |= mask_of(&CALLEE_SAVED));
         }
@@ -133,12 +169,12 @@ impl Allocator<'_> {
         {
             match self.graph[value].op {
                 // Nothing may take the remainder's register between the division and here.
-                Op::Leftover => self.taken[point - 1] |= mask_of(&[Reg::Rdx]),
+                Op::Remainder => self.taken[point - 1] |= mask_of(&[Reg::Rdx]),
                 op if op.is_call() => {
                     self.taken[point] |= CALL;
                     self.calls.push((point as u32, value));
                 }
-                op => self.taken[point] |= clobbers(op),
+                _ => self.taken[point] |= clobbers(self.graph, value),
             }
         }
     }
@@ -147,19 +183,17 @@ impl Allocator<'_> {
         let (mut long, mut temporaries) = (Vec::new(), Vec::with_capacity(self.locations.len()));
         // How many more temporaries are live at each point than at the one before.
         let mut arrivals = vec![0i32; self.taken.len() + 1];
-        for (id, interval) in self.bundles.intervals.all.entries() {
-            if self.bundles.leader(id) != id {
+        for (id, live_range) in self.coalescing.live_ranges.all.entries() {
+            if self.coalescing.leader(id) != id {
                 continue;
             }
-            if self.graph[interval.value].ty == Type::Vector {
-                temporaries.push(id);
-            } else if self.is_temporary(interval) {
-                arrivals[interval.spans[0].start as usize] += 1;
-                arrivals[interval.spans[0].end as usize] -= 1;
+            if self.is_temporary(live_range) {
+                arrivals[live_range.spans[0].start as usize] += 1;
+                arrivals[live_range.spans[0].end as usize] -= 1;
                 temporaries.push(id);
             } else {
-                let length: u32 = interval.spans.iter().map(|span| span.end - span.start).sum();
-                long.push((Reverse((interval.weight / (length as f32).sqrt()).to_bits()), id));
+                let length: u32 = live_range.spans.iter().map(|span| span.end - span.start).sum();
+                long.push((Reverse((live_range.weight / (length as f32).sqrt()).to_bits()), id));
             }
         }
         let set_aside = self.set_aside(flow, &arrivals);
@@ -169,13 +203,14 @@ impl Allocator<'_> {
         temporaries.into_iter().for_each(|id| self.assign(id, &FOR_TEMPORARIES));
     }
 
-    fn is_temporary(&self, interval: &Interval) -> bool {
-        let (node, &[span]) = (&self.graph[interval.value], &interval.spans[..]) else {
+    fn is_temporary(&self, live_range: &LiveRange) -> bool {
+        let (node, &[span]) = (&self.graph[live_range.value], &live_range.spans[..]) else {
             return false;
         };
         span.end - span.start <= SHORT
-            && span.end < self.bundles.intervals.blocks[node.block].end
+            && span.end < self.coalescing.live_ranges.blocks[node.block].end
             && node.op != Op::Param
+            && node.ty.lanes().is_none()
             && self.taken_in(&[span], CALL) & CALL == 0
     }
 
@@ -186,8 +221,8 @@ impl Allocator<'_> {
         let (mut set_aside, mut live) = (vec![0; self.taken.len()], 0);
         for &block in &flow.order {
             let most =
-                if flow.loop_of(block).is_some_and(|own| own.is_innermost()) { 8 } else { 3 };
-            for point in self.bundles.intervals.blocks[block].points() {
+                if flow.loop_of(block).is_some_and(|loop_| loop_.is_innermost()) { 8 } else { 3 };
+            for point in self.coalescing.live_ranges.blocks[block].points() {
                 live += arrivals[point];
                 set_aside[point] = firsts[live.min(most) as usize] & !self.taken[point];
                 self.taken[point] |= set_aside[point];
@@ -196,23 +231,22 @@ impl Allocator<'_> {
         set_aside
     }
 
-    fn assign(&mut self, id: IntervalId, order: &[Reg]) {
-        let interval = &self.bundles.intervals.all[id];
-        let is_vector = self.graph[interval.value].ty == Type::Vector;
-        let suitable = if is_vector { VECTORS } else { GENERAL };
-        let taken = self.taken_in(&interval.spans, suitable);
+    fn assign(&mut self, id: LiveRangeId, order: &[Reg]) {
+        let live_range = &self.coalescing.live_ranges.all[id];
+        let suitable = class_of(self.graph[live_range.value].ty);
+        let taken = self.taken_in(&live_range.spans, suitable);
         let unused = !taken & suitable;
         let lasting = if taken & CALL == 0 { unused } else { unused & !CALLER_SAVED };
         let location = if lasting != 0 {
             self.choose(id, lasting, order)
-        } else if unused & GENERAL != 0 && self.calls_are_rare(interval) {
+        } else if unused & GENERAL != 0 && self.calls_are_rare(live_range) {
             let location = self.choose(id, unused, order);
             self.save_round_calls(id, location);
             location
         } else {
             return self.spilled.push(id);
         };
-        for span in &self.bundles.intervals.all[id].spans {
+        for span in &self.coalescing.live_ranges.all[id].spans {
             self.taken[span.points()].iter_mut().for_each(|taken| *taken |= location.mask());
         }
         self.registers |= location.mask();
@@ -220,47 +254,46 @@ impl Allocator<'_> {
     }
 
     /// One of the `free` registers: one that saves a move if possible, or else the first in `order`.
-    fn choose(&self, id: IntervalId, free: Mask, order: &[Reg]) -> Location {
-        let (bundle, free) = (&self.bundles.all[id], self.without_awkward_register(id, free));
+    fn choose(&self, id: LiveRangeId, free: Mask, order: &[Reg]) -> Location {
+        let (web, free) = (&self.coalescing.all[id], self.without_awkward_register(id, free));
         let is_free = |location: &Location| location.mask() & free != 0;
-        let partners = bundle.partners.iter().map(|&partner| self.location_of(partner));
+        let partners = web.partners.iter().map(|&partner| self.location_of(partner));
         if let Some(hinted) =
-            bundle.wanted.map(Location::Reg).into_iter().chain(partners).find(is_free)
+            web.wanted.map(Location::Reg).into_iter().chain(partners).find(is_free)
         {
             return hinted;
         }
         let mut general = order.iter().chain(&CALLEE_SAVED).map(|&reg| Location::Reg(reg));
-        general
-            .find(is_free)
-            .unwrap_or_else(|| Location::Xmm(Xmm(free.trailing_zeros() as u8 - 16)))
+        general.find(is_free).unwrap_or_else(|| Location::first_of(free))
     }
 
     /// A difference in its right operand's register would need two more moves.
-    fn without_awkward_register(&self, id: IntervalId, free: Mask) -> Mask {
-        let intervals = &self.bundles.intervals;
-        let difference = self.graph.as_binary(intervals.all[id].value, Bin::Sub);
-        let Some(right) = difference.and_then(|(_, right)| intervals.of[right]) else {
+    fn without_awkward_register(&self, id: LiveRangeId, free: Mask) -> Mask {
+        let live_ranges = &self.coalescing.live_ranges;
+        let difference = self.graph.as_binary(live_ranges.all[id].value, Bin::Sub);
+        let Some(right) = difference.and_then(|(_, right)| live_ranges.of[right]) else {
             return free;
         };
         let others = free & !self.location_of(right).mask();
         if others & CALLER_SAVED != 0 { others } else { free }
     }
 
-    fn location_of(&self, id: IntervalId) -> Location {
-        self.locations[self.bundles.leader(id)]
+    fn location_of(&self, id: LiveRangeId) -> Location {
+        self.locations[self.coalescing.leader(id)]
     }
 
     /// Whether a store and a load at each call cost less than keeping the value in memory.
-    fn calls_are_rare(&self, interval: &Interval) -> bool {
-        let frequency = |call: Value| self.bundles.intervals.frequencies[self.graph[call].block];
-        let calls: f32 = calls_in(&self.calls, &interval.spans).map(frequency).sum();
-        let count = calls_in(&self.calls, &interval.spans).count();
-        2.0 * calls < interval.weight && count <= MOST_SAVES
+    fn calls_are_rare(&self, live_range: &LiveRange) -> bool {
+        let frequency =
+            |call: Value| self.coalescing.live_ranges.frequencies[self.graph[call].block];
+        let calls: f32 = calls_in(&self.calls, &live_range.spans).map(frequency).sum();
+        let count = calls_in(&self.calls, &live_range.spans).count();
+        2.0 * calls < live_range.weight && count <= MOST_SAVES
     }
 
-    fn save_round_calls(&mut self, id: IntervalId, location: Location) {
+    fn save_round_calls(&mut self, id: LiveRangeId, location: Location) {
         let Location::Reg(reg) = location else { unreachable!("only general registers are saved") };
-        let crossed = calls_in(&self.calls, &self.bundles.intervals.all[id].spans);
+        let crossed = calls_in(&self.calls, &self.coalescing.live_ranges.all[id].spans);
         self.saves.extend(crossed.map(|call| Save { call, reg, slot: 0 }));
     }
 

@@ -1,13 +1,12 @@
-//! Emits a function's blocks in order, with their calls and checks.
+//! Emits a function's blocks in order, with their calls.
 
 use super::allocate::Save;
 use super::emitter::{Emitter, FlagUse, Flags, Job, Stub, label, width_of};
 use super::exits::RARE;
 use super::registers::{Location, SCRATCH};
-use crate::base::options::Isa;
 use crate::base::table::Table;
-use crate::ir::{ArrayTag, Cond, FuncId};
-use crate::opt::analysis::frequency::chance;
+use crate::ir::{Cond, FuncId};
+use crate::opt::analysis::frequency::edge_probability;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Loop, Op, Role, SiteId, Type, Value};
 use crate::x64::Note;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
@@ -18,7 +17,7 @@ const LARGEST_ALIGNED: usize = 24;
 
 impl Emitter<'_> {
     pub fn function(&mut self) {
-        if self.graph.runs_often && self.graph.may_grow {
+        if self.graph.attributes.is_hot {
             self.asm.align_function(FUNCTION_ALIGNMENT);
         }
         self.locate(SiteId(0));
@@ -47,11 +46,10 @@ impl Emitter<'_> {
     }
 
     fn blocks(&mut self, all: &[Block]) {
-        let dirty_at_start = self.dirty_vectors_at_starts();
         let mut blocks = Vec::with_capacity(all.len());
         for &block in all.iter().filter(|&&block| self.landings[block] == block) {
             match self.graph[block].exit {
-                Exit::Leave(position) if self.is_bare(block) && dirty_at_start.is_empty() => {
+                Exit::Leave(position) if self.is_bare(block) => {
                     self.ways_out.push((label(block), position))
                 }
                 _ => blocks.push(block),
@@ -62,9 +60,8 @@ impl Emitter<'_> {
             blocks.sort_by_key(|&block| is_rare[block]);
         }
         for (at, &block) in blocks.iter().enumerate() {
-            let aligned = self.flow.headed_by(block).filter(|own| self.is_worth_aligning(own));
-            let start = aligned.map(|own| (self.asm.start_loop(), self.flow.blocks(own).len()));
-            self.has_dirty_vectors = dirty_at_start.get(block.0 as usize) == Some(&true);
+            let aligned = self.flow.headed_by(block).filter(|loop_| self.is_worth_aligning(loop_));
+            let start = aligned.map(|loop_| (self.asm.start_loop(), self.flow.blocks(loop_).len()));
             self.block(block, blocks.get(at + 1).copied());
             if let Some((start, 1)) = start {
                 self.asm.end_straight_loop(start);
@@ -97,21 +94,21 @@ impl Emitter<'_> {
         self.body(block, next);
     }
 
-    fn is_worth_aligning(&self, own: &Loop) -> bool {
+    fn is_worth_aligning(&self, loop_: &Loop) -> bool {
         let (graph, flow) = (self.graph, self.flow);
-        graph.may_grow
-            && own.is_innermost()
-            && graph[own.header].role != Role::Leftover
-            && graph.size(flow.blocks(own)) <= LARGEST_ALIGNED
-            && self.is_hot[own.header]
+        loop_.is_innermost()
+            && graph[loop_.header].role != Role::Remainder
+            && graph.size(flow.blocks(loop_)) <= LARGEST_ALIGNED
+            && self.is_hot[loop_.header]
     }
 
     fn is_worth_padding(&self, block: Block) -> bool {
-        self.graph.may_grow && self.graph[block].role != Role::Leftover && self.is_hot[block]
+        self.graph[block].role != Role::Remainder && self.is_hot[block]
     }
 
     pub fn body(&mut self, block: Block, next: Option<Block>) {
         let mut nodes = &self.graph[block].nodes[..];
+        self.has_vectors = nodes.last().is_some_and(|&last| self.graph.is_vector(last));
         while !nodes.is_empty() {
             nodes = &nodes[self.nodes(nodes)..];
         }
@@ -145,32 +142,12 @@ impl Emitter<'_> {
             let is_rare_edge = |&edge: &EdgeId| {
                 !flow.leaves_loop(graph, edge)
                     && graph[edge.from].edges.len() == 2
-                    && chance(graph, flow, edge) <= RARE
+                    && edge_probability(graph, flow, edge) <= RARE
             };
             is_rare[block] = is_rare[flow.idom(block)]
                 || flow.preds(block).len() == 1 && flow.preds(block).iter().all(is_rare_edge);
         }
         is_rare
-    }
-
-    /// The blocks that 256-bit vectors may have run before, with no call since. Empty if none do.
-    fn dirty_vectors_at_starts(&self) -> Table<Block, bool> {
-        let (graph, order) = (self.graph, &self.flow.order);
-        let has_vectors =
-            |block: &Block| graph.nodes_in(&[*block]).any(|value| graph.is_vector(value));
-        if self.target.settings.isa != Isa::V3 || !order.iter().any(has_vectors) {
-            return Table::default();
-        }
-        let mut is_dirty = Table::filled(graph.blocks.len(), false);
-        let mut ends_dirty: Vec<Block> = order.iter().copied().filter(has_vectors).collect();
-        while let Some(block) = ends_dirty.pop() {
-            for edge in &graph[block].edges {
-                if !std::mem::replace(&mut is_dirty[edge.to], true) && !graph.has_call(&[edge.to]) {
-                    ends_dirty.push(edge.to);
-                }
-            }
-        }
-        is_dirty
     }
 
     fn receive_arguments(&mut self) {
@@ -213,14 +190,14 @@ impl Emitter<'_> {
         for Save { reg, slot, .. } in saves.clone() {
             self.mov(Width::Quad, self.slot(slot).into(), reg.into());
         }
+        let released = self.allocation.released_during(value);
         for (at, &arg) in node.args.iter().skip(Reg::ARGUMENTS.len()).enumerate() {
-            let passed = Mem::Base { base: Reg::Rsp, disp: 8 * at as i32 };
+            let passed = Mem::Base { base: Reg::Rsp, disp: released as i32 + 8 * at as i32 };
             self.mov(width_of(self.graph[arg].ty), passed.into(), self.operand(arg));
         }
         self.pass_in_registers(&node.args);
-        self.clean_vectors();
         let callee = match node.op {
-            Op::Call(callee) => Callee::Function(callee),
+            Op::Call(callee) => self.target.symbol(callee),
             Op::Write => Callee::Runtime(Routine::Write),
             Op::Fill => Callee::Libc(Libc::Wmemset),
             Op::Move => Callee::Libc(Libc::Memmove),
@@ -229,7 +206,8 @@ impl Emitter<'_> {
                 Callee::Runtime(Routine::Read)
             }
         };
-        self.compute(Inst::Call(callee));
+        self.flags = Flags::Unknown;
+        self.frame.call_without(&mut self.asm, released, Inst::Call(callee));
         match self.target.calls_c {
             true => self.take_from_c(value, Reg::Rax),
             false if self.location(value) == Location::Nowhere => {}
@@ -242,7 +220,7 @@ impl Emitter<'_> {
 
     pub fn tail_call(&mut self, callee: FuncId, args: &[Value]) {
         self.pass_in_registers(args);
-        self.leave_function(Inst::TailCall(Callee::Function(callee)));
+        self.leave_function(Inst::TailCall(self.target.symbol(callee)));
     }
 
     fn pass_in_registers(&mut self, args: &[Value]) {
@@ -251,30 +229,8 @@ impl Emitter<'_> {
         self.move_values(moves, FlagUse::Free);
     }
 
-    fn pass_line(&mut self, site: SiteId) {
+    pub fn pass_line(&mut self, site: SiteId) {
         self.load_constant(Reg::Rdi.into(), self.graph.sites[site].line as i32, FlagUse::Free);
-    }
-
-    pub fn check_index(&mut self, site: SiteId, index: Value, len: u32, tag: ArrayTag) {
-        let stub = self.defer(site, Job::BadIndex(index, len, tag));
-        self.compare_operands(self.operand(index), Src::Imm(len as i32));
-        self.emit(Inst::JumpIf(Cc::Ae, stub));
-    }
-
-    pub fn check_passed_index(&mut self, site: SiteId, operands: [Value; 2], tag: ArrayTag) {
-        let stub = self.defer(site, Job::BadPassedIndex(operands, tag));
-        self.compare_operands(self.operand(operands[0]), self.operand(operands[1]));
-        self.emit(Inst::JumpIf(Cc::Ae, stub));
-    }
-
-    pub fn check_division(&mut self, site: SiteId, operands: [Value; 2]) {
-        let back = self.asm.new_label();
-        let stub = self.defer(site, Job::SuspectDivision(operands, back));
-        let base = self.in_register(self.operand(operands[1]), Width::Long, SCRATCH);
-        self.emit(Inst::Lea { width: Width::Long, dst: SCRATCH, src: Mem::Base { base, disp: 1 } });
-        self.alu(AluOp::Cmp, SCRATCH, Src::Imm(1));
-        self.emit(Inst::JumpIf(Cc::Be, stub));
-        self.asm.bind(back);
     }
 
     fn stub(&mut self, Stub { label, has_frame, site, job }: Stub) {
@@ -283,35 +239,18 @@ impl Emitter<'_> {
         self.asm.keep_jumps_clear(is_hot);
         self.asm.bind(label);
         self.locate(site);
-        let (culprit, routine) = match job {
-            Job::Follow(edge) => return self.follow(edge, None),
-            Job::JumpTable(block) => return self.jump_table(block),
-            Job::BadIndex(index, ..) => (index, Routine::BadIndex),
-            Job::BadPassedIndex([index, length], tag) => {
-                let moves = [(Reg::Rsi, index), (Reg::Rdx, length)];
-                let moves = moves.map(|(reg, value)| (Location::Reg(reg), value, Type::Int));
-                self.move_values(moves.into_iter(), FlagUse::Free);
-                self.pass_line(site);
-                self.load_constant(Reg::Rcx.into(), tag.0 as i32, FlagUse::Free);
-                return self.compute(Inst::Call(Callee::Runtime(Routine::BadIndex)));
+        match job {
+            Job::Follow(edge) => self.follow(edge, None),
+            Job::JumpTable(block) => self.jump_table(block),
+            Job::Table(table) => {
+                self.graph.tables[table].iter().for_each(|&element| self.emit(Inst::Word(element)))
             }
-            Job::SuspectDivision([dividend, divisor], back) => {
-                let fail = self.asm.new_label();
-                self.compare_operands(self.operand(divisor), Src::Imm(0));
-                self.emit(Inst::JumpIf(Cc::E, fail));
-                self.compare_operands(self.operand(dividend), Src::Imm(i32::MIN));
-                self.emit(Inst::JumpIf(Cc::Ne, back));
-                self.asm.bind(fail);
-                (divisor, Routine::BadDivision)
+            Job::Failure(check, back) => self.report_failure(check, back),
+            Job::AskProcessor(back) => {
+                self.compute(Inst::Call(Callee::Runtime(Routine::Processor)));
+                self.emit(Inst::Jump(back));
             }
-        };
-        self.mov(Width::Long, Reg::Rsi.into(), self.operand(culprit));
-        self.pass_line(site);
-        if let Job::BadIndex(_, len, tag) = job {
-            self.load_constant(Reg::Rcx.into(), tag.0 as i32, FlagUse::Free);
-            self.load_constant(Reg::Rdx.into(), len as i32, FlagUse::Free);
         }
-        self.compute(Inst::Call(Callee::Runtime(routine)));
     }
 
     /// Sets the flags for a comparison, unless they tell already, and gives the code to test.

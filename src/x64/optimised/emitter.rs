@@ -6,13 +6,13 @@ use super::moves::{HELD, in_parallel};
 use super::registers::{Location, SCRATCH, VECTOR_SCRATCH};
 use crate::base::options::{Isa, Settings};
 use crate::base::table::Table;
-use crate::ir::ArrayTag;
-use crate::opt::analysis::heat::hot_blocks;
+use crate::opt::analysis::hotness::hot_blocks;
 use crate::opt::ssa::{
-    Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, Type, Value,
+    Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, TableId, Type, Value,
 };
 use crate::x64::assembler::Assembler;
-use crate::x64::inst::{AluOp, Cc, Form, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
+use crate::x64::inst::{AluOp, Cc, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
+use crate::x64::vector_inst::{Form, VectorOp};
 use crate::x64::{InlinedCall, Origin, Target};
 
 /// The position that a piece goes on at in order to return.
@@ -26,16 +26,17 @@ pub struct Stub {
     pub job: Job,
 }
 
+#[derive(Clone, Copy, PartialEq)]
 pub enum Job {
     /// Makes an edge's moves and its jump.
     Follow(EdgeId),
     /// The table for the switch that ends a block.
     JumpTable(Block),
-    BadIndex(Value, u32, ArrayTag),
-    /// The index and the length.
-    BadPassedIndex([Value; 2], ArrayTag),
-    /// The divisor is 0 or -1. Goes back to the label if the division is sound after all.
-    SuspectDivision([Value; 2], Label),
+    Table(TableId),
+    /// Reports that a check has failed. That of a division may yet go back to the label.
+    Failure(Value, Option<Label>),
+    /// Finds out which vectors the processor has, and goes back to the label.
+    AskProcessor(Label),
 }
 
 /// Whether moves may change the processor's flags.
@@ -68,15 +69,15 @@ pub struct Emitter<'a> {
     /// A load that the next instruction does as its memory operand.
     pub deferred: Option<(Value, Mem)>,
     pub stubs: Vec<Stub>,
-    pub tables: Vec<(Block, Label)>,
+    pub tables: Vec<(Job, Label)>,
     /// How many blocks in a row are being copied in place of jumps to them.
     pub copies: u32,
     /// Where a jump to each block really goes: past the blocks that turn out to be empty.
     pub landings: Table<Block, Block>,
     /// The labels that stand for places in other pieces, each with its position in the IR.
     pub ways_out: Vec<(Label, u32)>,
-    /// Whether the upper halves of the vector registers may be in use.
-    pub has_dirty_vectors: bool,
+    /// Whether the current block has vector code, in which SSE instructions would be slow.
+    pub has_vectors: bool,
     /// Whether anything relies on upper halves being clear, which C does not promise.
     pub needs_clear_halves: bool,
     moves: Vec<(Location, Location, Type)>,
@@ -122,7 +123,7 @@ impl<'a> Emitter<'a> {
         };
         let (settings, contents) = (target.settings, shared.with(graph, flow, allocation));
         // A piece is not where a function starts.
-        let protect_branches = settings.protect_branches && graph.piece.is_none();
+        let protect_branches = settings.protect_branches && graph.attributes.piece.is_none();
         let (labels, size) = (graph.blocks.len() as u32, graph.nodes.len() * 2);
         Emitter {
             target,
@@ -140,7 +141,7 @@ impl<'a> Emitter<'a> {
             copies: 0,
             landings: graph.blocks.ids().collect(),
             ways_out: Vec::new(),
-            has_dirty_vectors: false,
+            has_vectors: false,
             needs_clear_halves: graph.nodes_in(&flow.order).any(uses_whole_register),
             moves: Vec::new(),
         }
@@ -155,13 +156,6 @@ impl<'a> Emitter<'a> {
         let label = self.asm.new_label();
         self.stubs.push(Stub { label, has_frame: self.frame.is_set_up, site, job });
         label
-    }
-
-    /// Dirty upper halves would slow down any SSE code that runs next.
-    pub fn clean_vectors(&mut self) {
-        if std::mem::take(&mut self.has_dirty_vectors) {
-            self.emit(Inst::Vzeroupper);
-        }
     }
 
     /// Emits an instruction that leaves the flags alone.
@@ -276,13 +270,17 @@ impl<'a> Emitter<'a> {
             .into_iter()
             .chain((width == Width::Quad).then(|| (upper_half(to), upper_half(from))))
         {
-            self.emit(Inst::MovdToVector { form, dst: through, src: from.into() });
-            self.emit(Inst::MovdFromVector { form, dst: to.into(), src: through });
+            self.emit_vector(VectorOp::ToFirstLane, form, &[through.into(), from.into()]);
+            self.emit_vector(VectorOp::FromFirstLane, form, &[to.into(), through.into()]);
         }
     }
 
     pub fn narrow_form(&self) -> Form {
-        if self.target.settings.isa == Isa::V3 { Form::Avx128 } else { Form::Sse }
+        if self.has_vectors || matches!(self.target.settings.isa, Isa::V3 | Isa::V4) {
+            Form::Avx128
+        } else {
+            Form::Sse
+        }
     }
 
     pub fn load_constant(&mut self, dst: Rm, number: i32, flags: FlagUse) {
@@ -316,11 +314,11 @@ impl<'a> Emitter<'a> {
         list.extend(moves.filter(|(to, from, _)| to != from));
         let mut is_holding = false;
         in_parallel(&mut list, |to, from, ty| match ty {
-            Type::Vector => {
+            Type::Vector(_) | Type::Mask(_) => {
                 let real = |location| {
-                    if location == HELD { Location::Xmm(VECTOR_SCRATCH[0]) } else { location }
+                    if location == HELD { super::vector::spare_for(ty) } else { location }
                 };
-                self.move_vector(real(to), real(from));
+                self.move_vector(ty, real(to), real(from));
             }
             _ => {
                 let (width, mut source) = (width_of(ty), self.place(from).into());
@@ -334,23 +332,33 @@ impl<'a> Emitter<'a> {
         self.moves = list;
     }
 
-    /// The memory operand of a load or store. It may use the scratch register.
-    pub fn address(&mut self, Access { region, offset }: Access, args: &[Value]) -> Mem {
-        let (index, base) = (self.operand(args[0]), args[args.len() - 1]);
-        let start = match region {
+    /// How far an array lies past its base register.
+    pub fn start_of(&self, region: Region) -> u32 {
+        match region {
             Region::Global(global) => self.target.globals.offsets[global],
             Region::Local(local) => self.frame.contents.array(local),
-            Region::Slots => {
-                let slot = self.graph.as_const(args[0]).expect("a slot's index is constant");
+            _ => 0,
+        }
+    }
+
+    /// The memory operand of a load or store. It may use the scratch register.
+    pub fn address(&mut self, Access { region, offset, .. }: Access, args: &[Value]) -> Mem {
+        let (index, base) = (self.operand(args[0]), args[args.len() - 1]);
+        match (region, index) {
+            (Region::Slots, Src::Imm(slot)) => {
                 return Mem::Base {
                     base: Reg::Rsp,
                     disp: self.frame.contents.slot(slot as u32) as i32,
                 };
             }
-            Region::Pointer => 0,
-        };
-        let disp =
-            start as i32 + 4 * (offset + if let Src::Imm(number) = index { number } else { 0 });
+            (Region::Table(table), Src::Imm(at)) => {
+                self.address_of_table(SCRATCH, Job::Table(table));
+                return Mem::Base { base: SCRATCH, disp: 4 * (at + offset) };
+            }
+            _ => {}
+        }
+        let disp = self.start_of(region) as i32
+            + 4 * (offset + if let Src::Imm(number) = index { number } else { 0 });
         let base = if let Region::Local(_) = region { Reg::Rsp.into() } else { self.operand(base) };
         let index = match (region, index) {
             (Region::Global(global), Src::Imm(_)) => {

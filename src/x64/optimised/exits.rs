@@ -6,8 +6,8 @@
 use super::emitter::{Emitter, FlagUse, Flags, Job, RETURN, label};
 use super::registers::{Location, Mask, SCRATCH};
 use crate::ir::Cond;
-use crate::opt::analysis::frequency::chance;
-use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Loop, Region, Type, Value};
+use crate::opt::analysis::frequency::edge_probability;
+use crate::opt::ssa::{Block, Edge, EdgeId, Exit, Loop, Region, SiteId, Type, Value};
 use crate::x64::inst::{AluOp, Cc, Inst, Label, Reg, Width};
 
 /// The most moves that are made ahead of a jump forwards, which may well not be taken.
@@ -40,7 +40,7 @@ impl Emitter<'_> {
             Exit::Return(result) => {
                 let into_result = (Location::Reg(Reg::Rax), result, Type::Int);
                 self.move_values([into_result].into_iter(), FlagUse::Free);
-                match self.graph.piece {
+                match self.graph.attributes.piece {
                     Some(_) => self.leave_piece(RETURN),
                     None => self.leave_function(Inst::Ret),
                 }
@@ -51,13 +51,11 @@ impl Emitter<'_> {
     }
 
     pub fn leave_function(&mut self, last: Inst) {
-        self.clean_vectors();
         self.frame.epilogue(&mut self.asm);
         self.emit(last);
     }
 
     fn leave_piece(&mut self, position: u32) {
-        self.clean_vectors();
         let label = self.asm.new_label();
         self.ways_out.push((label, position));
         self.emit(Inst::Jump(label));
@@ -72,14 +70,17 @@ impl Emitter<'_> {
         self.emit(Inst::JumpThrough { reg: SCRATCH, is_untracked });
     }
 
-    /// All copies of a switch share one table.
-    pub fn table_for(&mut self, block: Block) -> Label {
-        if let Some(&(_, label)) = self.tables.iter().find(|&&(known, _)| known == block) {
-            return label;
-        }
-        let label = self.defer(self.graph[block].site, Job::JumpTable(block));
-        self.tables.push((block, label));
-        label
+    /// All uses of a table share one copy of it.
+    pub fn address_of_table(&mut self, dst: Reg, table: Job) {
+        let known = self.tables.iter().find(|&&(known, _)| known == table).map(|&(_, label)| label);
+        let label = known.unwrap_or_else(|| {
+            let site =
+                if let Job::JumpTable(block) = table { self.graph[block].site } else { SiteId(0) };
+            let label = self.defer(site, table);
+            self.tables.push((table, label));
+            label
+        });
+        self.emit(Inst::AddressOf { dst, label });
     }
 
     pub fn jump_table(&mut self, block: Block) {
@@ -114,7 +115,7 @@ impl Emitter<'_> {
     fn way(&self, edge: EdgeId) -> Way {
         let landing = self.landings[self.graph[edge].to];
         let goes_back = self.flow.rank(landing) <= self.flow.rank(edge.from);
-        let is_rare = chance(self.graph, self.flow, edge) <= RARE;
+        let is_rare = edge_probability(self.graph, self.flow, edge) <= RARE;
         let moves = self.moves_along(&self.graph[edge]).count();
         let is_worth_moving_ahead = goes_back || moves <= MOST_WASTED && !is_rare;
         let needs_stub = moves > 0 && !(is_worth_moving_ahead && self.can_move_ahead(edge));
@@ -158,21 +159,21 @@ impl Emitter<'_> {
     /// those saves one of the two jumps.
     fn is_worth_copying(&self, edge: EdgeId, landing: Block) -> bool {
         let (graph, flow) = (self.graph, self.flow);
-        let Some(own) = flow.loop_of(landing) else { return false };
+        let Some(loop_) = flow.loop_of(landing) else { return false };
         self.copies < MOST_COPIES
-            && flow.contains(own, edge.from)
+            && flow.contains(loop_, edge.from)
             && graph[landing].nodes.len() <= LONGEST_COPY
-            && (self.ends_inner_loop(landing, own) || self.dispatches(landing))
+            && (self.ends_inner_loop(landing, loop_) || self.dispatches(landing))
             && !graph.has_call(&[landing])
-            && self.is_hot[own.header]
+            && self.is_hot[loop_.header]
     }
 
-    fn ends_inner_loop(&self, block: Block, own: &Loop) -> bool {
+    fn ends_inner_loop(&self, block: Block, loop_: &Loop) -> bool {
         let way = |slot| self.way(EdgeId { from: block, slot });
-        let repeats = |way: Way| way.landing == own.header && !way.needs_stub;
-        let leaves = |way: Way| !self.flow.contains(own, way.landing);
-        own.is_innermost()
-            && block != own.header
+        let repeats = |way: Way| way.landing == loop_.header && !way.needs_stub;
+        let leaves = |way: Way| !self.flow.contains(loop_, way.landing);
+        loop_.is_innermost()
+            && block != loop_.header
             && matches!(self.graph[block].exit, Exit::Branch(..))
             && (repeats(way(0)) && leaves(way(1)) || repeats(way(1)) && leaves(way(0)))
     }

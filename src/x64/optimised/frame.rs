@@ -1,5 +1,5 @@
-//! The stack frame. From `%rsp` up: arguments for calls, what the pieces of a function share, spills,
-//! variables, arrays, saved registers.
+//! The stack frame. From `%rsp` up: what a recursion gives up during its calls, arguments
+//! for calls, what the pieces of a function share, other spills, variables, arrays, saved registers.
 //!
 //! An offset below 128 takes three bytes less. So where the pieces share many slots, the first
 //! spills lie below those.
@@ -8,7 +8,7 @@ use super::allocate::Allocation;
 use super::registers::{CALLEE_SAVED, Location, Mask};
 use crate::base::table::Table;
 use crate::ir::{Function, LocalId};
-use crate::opt::analysis::summary::Summary;
+use crate::opt::analysis::ir_flow::IrFlow;
 use crate::opt::build::pieces::shared_slots;
 use crate::opt::ssa::{Flow, Graph, Op, Region};
 use crate::x64::assembler::Assembler;
@@ -18,14 +18,16 @@ use crate::x64::{Frame, Holds, Slot, Unwind};
 const SHORT_REACH: u32 = 128;
 /// The room for near spills is a multiple of this. Each spill is aligned to its size, so none lies
 /// partly beyond that room.
-const LARGEST_VALUE: u32 = 32;
+const LARGEST_VALUE: u32 = 64;
 /// It takes so many shared slots to earn one such multiple, lest a small frame swell.
-const SLOTS_FOR_EACH: u32 = 64;
+const SLOTS_FOR_EACH: u32 = 128;
 
 /// Where things lie, as offsets from `%rsp`.
 #[derive(Clone, Default)]
 pub struct Contents {
-    /// The bytes for arguments, at the bottom.
+    /// The bytes at the bottom that are given up during a recursive call. A piece has none.
+    released: u32,
+    /// The bytes for arguments.
     arguments: u32,
     /// The bytes for the spills that follow the arguments.
     near_spills: u32,
@@ -42,9 +44,9 @@ pub struct Contents {
 
 impl Contents {
     /// What must lie at the same place for all pieces of `function`.
-    pub fn shared_by_pieces(function: &Function, summary: &Summary) -> Contents {
+    pub fn shared_by_pieces(function: &Function, ir_flow: &IrFlow) -> Contents {
         let (arguments, shared_slots) =
-            (stack_bytes(summary.most_arguments), shared_slots(function));
+            (stack_bytes(ir_flow.most_arguments), shared_slots(function));
         let near_spills = SHORT_REACH.min(shared_slots / SLOTS_FOR_EACH * LARGEST_VALUE);
         let size = arguments + near_spills + 4 * shared_slots;
         let mut this = Contents {
@@ -72,18 +74,22 @@ impl Contents {
     /// Adds what a graph needs of its own.
     pub fn with(mut self, graph: &Graph, flow: &Flow, allocation: &Allocation) -> Contents {
         let mut is_used = Table::filled(graph.arrays.len(), false);
-        for node in graph.nodes_in(&flow.order).map(|value| &graph[value]) {
+        for (value, node) in graph.nodes_in(&flow.order).map(|value| (value, &graph[value])) {
             match (node.op, node.op.region()) {
                 (Op::Address(local), _) | (_, Some(Region::Local(local))) => is_used[local] = true,
                 (op, _) if op.is_call() => {
                     self.has_calls = true;
-                    self.arguments = self.arguments.max(stack_bytes(node.args.len()));
+                    if allocation.released_during(value) == allocation.released_bytes {
+                        self.arguments = self.arguments.max(stack_bytes(node.args.len()));
+                    }
                 }
                 _ => {}
             }
         }
-        self.spills = self.size.max(self.arguments);
-        self.own_slots = self.spills + allocation.spill_bytes.saturating_sub(self.near_spills);
+        self.released = allocation.released_bytes;
+        self.spills = self.size.max(self.released + self.arguments);
+        self.own_slots =
+            self.spills + allocation.spill_bytes.saturating_sub(self.released + self.near_spills);
         self.size = self.own_slots + 4 * (graph.slots - self.shared_slots);
         self.scalars_end = self.size;
         self.arrays.grow(graph.arrays.len(), (0, 0));
@@ -114,14 +120,15 @@ impl Contents {
     }
 
     pub fn spill(&self, offset: u32) -> u32 {
-        match offset.checked_sub(self.near_spills) {
+        match offset.checked_sub(self.released + self.near_spills) {
             Some(rest) => self.spills + rest,
+            None if offset < self.released => offset,
             None => self.arguments + offset,
         }
     }
 }
 
-fn stack_bytes(arguments: usize) -> u32 {
+pub fn stack_bytes(arguments: usize) -> u32 {
     8 * arguments.saturating_sub(Reg::ARGUMENTS.len()) as u32
 }
 
@@ -194,6 +201,24 @@ impl Layout {
         self.is_set_up = false;
     }
 
+    /// Gives up so many bytes at the bottom of the frame while `call` runs.
+    pub fn call_without(&self, asm: &mut Assembler, bytes: u32, call: Inst) {
+        let adjust = |asm: &mut Assembler, op, depth: u32| {
+            if bytes > 0 {
+                asm.emit(Inst::Alu {
+                    op,
+                    width: Width::Quad,
+                    dst: Reg::Rsp.into(),
+                    src: Src::Imm(bytes as i32),
+                });
+                asm.unwind(Unwind::Cfa(Reg::Rsp, depth as i32));
+            }
+        };
+        adjust(asm, AluOp::Add, self.depth() - bytes);
+        asm.emit(call);
+        adjust(asm, AluOp::Sub, self.depth());
+    }
+
     /// Tells the unwinder whether the code that follows runs with the frame.
     pub fn assume(&mut self, asm: &mut Assembler, is_set_up: bool) {
         let before = self.depth();
@@ -233,8 +258,10 @@ impl Layout {
             add(if is_own { Holds::Array(local) } else { Holds::InlinedArray }, start, 4 * len);
             end = start;
         }
-        add(Holds::Spills, contents.arguments, end.min(contents.scalars_end) - contents.arguments);
-        add(Holds::Arguments, 0, contents.arguments);
+        let arguments_end = contents.released + contents.arguments;
+        add(Holds::Spills, arguments_end, end.min(contents.scalars_end) - arguments_end);
+        add(Holds::Arguments, contents.released, contents.arguments);
+        add(Holds::Spills, 0, contents.released);
         Frame { size: depth, slots: slots.into(), ..Frame::default() }
     }
 }

@@ -28,7 +28,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
                 || fuse_quotient(graph, &mut uses, value).is_some();
         }
         if absorbed {
-            graph.settle(&[block]);
+            graph.apply_replacements(&[block]);
         }
         changed |= absorbed | share_divisions(graph, &mut uses, block);
         if flow.loop_of(block).is_some() {
@@ -103,7 +103,9 @@ fn share_divisions(graph: &mut Graph, uses: &mut Table<Value, u32>, block: Block
     for at in 0..graph[block].nodes.len() {
         let second = graph[block].nodes[at];
         let Op::Binary(op) = graph[second].op else { continue };
-        let Some(other) = op.other_result() else { continue };
+        let Some(other) = op.other_result().filter(|_| graph[second].ty == Type::Int) else {
+            continue;
+        };
         let Some(from) = unshared.replace(at) else { continue };
         let first = graph[block].nodes[from];
         if graph[first].args == graph[second].args && graph[first].op == Op::Binary(other) {
@@ -113,7 +115,7 @@ fn share_divisions(graph: &mut Graph, uses: &mut Table<Value, u32>, block: Block
             graph[block].nodes[from..from + 2].copy_from_slice(&[quotient, remainder]);
             graph[remainder].args.iter().for_each(|&old| uses[old] -= 1);
             uses[quotient] += 1;
-            (graph[remainder].op, graph[remainder].args) = (Op::Leftover, [quotient][..].into());
+            (graph[remainder].op, graph[remainder].args) = (Op::Remainder, [quotient][..].into());
             (unshared, changed) = (None, true);
         }
     }

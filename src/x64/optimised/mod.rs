@@ -6,16 +6,15 @@
 
 pub mod addresses;
 mod allocate;
-mod bundles;
-mod check;
+mod checks;
+mod coalescing;
 mod control;
 mod division;
 mod emitter;
 mod exits;
 mod frame;
 pub mod fuse;
-mod intervals;
-pub mod jump_tables;
+mod live_ranges;
 mod moves;
 pub mod pieces;
 pub mod reciprocals;
@@ -24,42 +23,53 @@ mod scalar;
 pub mod selections;
 pub mod shrink_wrap;
 pub mod sibling_calls;
-mod slots;
+mod spill_slots;
 mod steps;
 mod vector;
+mod vector_memory;
+mod verify;
 pub mod widen;
 
-use super::inst::Callee;
 use super::{Code, Frame, Target};
 use crate::ir::journal::Journal;
+use crate::opt::Context;
 use crate::opt::ssa::{ENTRY, Flow, Graph};
 use allocate::Allocation;
 use emitter::Emitter;
 pub use frame::Contents;
 
 /// Compiles the graph of a whole function.
-pub fn compile(target: &Target, graph: &Graph, flow: &Flow, journal: &mut Journal) -> Code {
-    let allocation = allocate(target, graph, flow, journal);
+pub fn compile(
+    target: &Target,
+    context: &Context,
+    graph: &Graph,
+    flow: &Flow,
+    journal: &mut Journal,
+) -> Code {
+    let allocation = allocate(context, graph, flow, journal);
     journal.time("encode", || {
         let mut emitter = Emitter::new(target, graph, flow, &allocation, Contents::default());
         emitter.function();
         let inlined = emitter.inlined_calls();
-        let mut code =
-            Code { inlined: inlined.into(), ..emitter.asm.finish(Callee::Function(graph.id)) };
+        let mut code = Code {
+            inlined: inlined.into(),
+            merges_calls: graph.attributes.has_tail_recursion,
+            ..emitter.asm.finish(target.symbol(graph.id))
+        };
         code.frame = match target.settings.keep_lines {
-            true => emitter.frame.describe(&target.module.functions[graph.id]),
+            true => emitter.frame.describe(&target.module.functions[graph.attributes.source]),
             false => Frame { size: emitter.frame.size(), ..Frame::default() },
         };
         code
     })
 }
 
-fn allocate(target: &Target, graph: &Graph, flow: &Flow, journal: &mut Journal) -> Allocation {
+fn allocate(context: &Context, graph: &Graph, flow: &Flow, journal: &mut Journal) -> Allocation {
     let allocation = journal.time("allocate registers", || {
-        let attempt = |frame_block| allocate::allocate(graph, flow, frame_block, target.settings);
+        let attempt = |frame_block| allocate::allocate(graph, flow, context, frame_block);
         let wrapped = attempt(graph.frame_block);
         wrapped.or_else(|| attempt(ENTRY)).expect("with a frame, anything can spill")
     });
-    debug_assert_eq!(check::check(graph, flow, &allocation), Ok(()));
+    debug_assert_eq!(verify::verify(graph, flow, &allocation), Ok(()));
     allocation
 }

@@ -9,10 +9,11 @@ use super::registers::{CALLEE_SAVED, Mask, SCRATCH, mask_of};
 use crate::base::table::Table;
 use crate::ir::journal::Journal;
 use crate::ir::{FuncId, Function, Var};
-use crate::opt::build::pieces::{Piece, slot_of};
+use crate::opt::Context;
+use crate::opt::build::pieces::{Piece, depth_slot, slot_of};
 use crate::opt::ssa::{Flow, Graph, Type};
 use crate::x64::assembler::Assembler;
-use crate::x64::inst::{Callee, Inst, Label, Mem, Reg};
+use crate::x64::inst::{Callee, Inst, Label, Mem, Reg, Src, Width};
 use crate::x64::{Code, InlinedCall, Note, Origin, Target};
 
 pub struct PieceCode {
@@ -31,13 +32,14 @@ pub struct PieceCode {
 
 pub fn compile(
     target: &Target,
+    context: &Context,
     piece: &Piece,
     shared: &Contents,
     graph: &Graph,
     flow: &Flow,
     journal: &mut Journal,
 ) -> PieceCode {
-    let allocation = super::allocate(target, graph, flow, journal);
+    let allocation = super::allocate(context, graph, flow, journal);
     journal.time("encode", || {
         let mut emitter = Emitter::new(target, graph, flow, &allocation, shared.seen_by(graph));
         let entries = piece.entries.iter().copied().zip(emitter.piece()).collect();
@@ -51,7 +53,13 @@ pub fn compile(
     })
 }
 
-pub fn join(target: &Target, id: FuncId, shared: &Contents, pieces: Vec<PieceCode>) -> Code {
+pub fn join(
+    target: &Target,
+    context: &Context,
+    id: FuncId,
+    shared: &Contents,
+    pieces: Vec<PieceCode>,
+) -> Code {
     let function = &target.module.functions[id];
     let mut contents = shared.clone();
     contents.size = pieces.iter().map(|piece| piece.contents_size).fold(contents.size, u32::max);
@@ -74,6 +82,12 @@ pub fn join(target: &Target, id: FuncId, shared: &Contents, pieces: Vec<PieceCod
     asm.origin(Origin { line: function.line, inlined: None });
     frame.prologue(&mut asm);
     store_parameters(&mut asm, function, &frame);
+    let merges_calls = !context.facts.ir[id].tail_calls.is_empty();
+    if merges_calls {
+        let depth =
+            Mem::Base { base: Reg::Rsp, disp: frame.contents.slot(depth_slot(function)) as i32 };
+        asm.emit(Inst::Mov { width: Width::Long, dst: depth.into(), src: Src::Imm(0) });
+    }
     asm.note(Note::Body);
     asm.emit(Inst::Jump(label_at(0)));
     let (mut inlined, mut first_label) = (Vec::new(), 0);
@@ -93,7 +107,8 @@ pub fn join(target: &Target, id: FuncId, shared: &Contents, pieces: Vec<PieceCod
     frame.epilogue(&mut asm);
     asm.emit(Inst::Ret);
 
-    let mut code = Code { inlined: inlined.into(), ..asm.finish(Callee::Function(id)) };
+    let mut code =
+        Code { inlined: inlined.into(), merges_calls, ..asm.finish(Callee::Function(id)) };
     if target.settings.keep_lines {
         code.frame = frame.describe(function);
     }

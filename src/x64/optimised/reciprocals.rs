@@ -15,8 +15,8 @@ use rustc_hash::FxHashMap;
 
 use super::division::is_signed;
 use crate::ir::Cond;
-use crate::opt::analysis::heat::is_hot_loop;
-use crate::opt::analysis::induction::Induction;
+use crate::opt::analysis::hotness::is_hot_loop;
+use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Type, Value};
 use crate::opt::{Context, Pass};
 
@@ -33,7 +33,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let divisions: Vec<(Value, Bin, &Loop)> = graph
         .nodes_in(&flow.order)
         .filter_map(|value| match graph[value].op {
-            Op::Binary(op) if op.other_result().is_some() => {
+            Op::Binary(op) if op.other_result().is_some() && graph[value].ty == Type::Int => {
                 Some((value, op, loop_that_repays(graph, flow, value)?))
             }
             _ => None,
@@ -41,12 +41,12 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         .collect();
     let (mut preheaders, mut reciprocals) = (FxHashMap::default(), FxHashMap::default());
     let mut quotients = FxHashMap::default();
-    for &(division, op, own) in &divisions {
+    for &(division, op, loop_) in &divisions {
         let (block, [dividend, divisor]) =
             (graph[division].block, [0, 1].map(|at| graph[division].args[at]));
         graph.site = graph[division].site;
-        let new_preheader = || graph.split_edge(flow.header_edges(own, false).next().unwrap());
-        let preheader = *preheaders.entry(own.header).or_insert_with(new_preheader);
+        let new_preheader = || graph.split_edge(flow.header_edges(loop_, false).next().unwrap());
+        let preheader = *preheaders.entry(loop_.header).or_insert_with(new_preheader);
         let reciprocal = *reciprocals
             .entry((preheader, divisor))
             .or_insert_with(|| reciprocal_of(graph, preheader, divisor));
@@ -67,7 +67,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         graph.replace(division, result);
     }
     if !divisions.is_empty() {
-        graph.settle_everywhere();
+        graph.apply_replacements_everywhere();
     }
     !divisions.is_empty()
 }
@@ -76,14 +76,14 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 fn loop_that_repays<'a>(graph: &Graph, flow: &'a Flow, division: Value) -> Option<&'a Loop> {
     let (block, divisor) = (graph[division].block, graph[division].args[1]);
     let inner = flow.loop_of(block).filter(|_| graph.as_const(divisor).is_none())?;
-    let keeps_it = |own: &&Loop| own.is_low() && flow.is_invariant(graph, own, divisor);
-    let outer = flow.loops_round(block).take_while(keeps_it).last()?;
+    let keeps_it =
+        |loop_: &&Loop| loop_.is_near_innermost() && flow.is_invariant(graph, loop_, divisor);
+    let outer = flow.loops_around(block).take_while(keeps_it).last()?;
     let is_long = || {
-        let body = Induction::of(graph, flow, inner).filter(|body| body.counter(graph).is_some());
+        let body = SimpleLoop::of(graph, flow, inner).filter(|body| body.counter(graph).is_some());
         body.is_some_and(|body| body.trips(graph).is_none_or(|trips| trips >= FEWEST_TRIPS))
     };
-    let repays = graph.may_grow
-        && flow.dominates(block, flow.latch(inner)?.from)
+    let repays = flow.dominates(block, flow.latch(inner)?.from)
         && flow.header_edges(outer, false).count() == 1
         && (outer.header != inner.header || is_long())
         && is_hot_loop(graph, flow, inner);

@@ -3,14 +3,13 @@
 //! A result may share a register with any operand that dies, so each sequence reads an operand
 //! before it can overwrite it, or works in the scratch register.
 
-use super::emitter::{Emitter, Flags, mentions, width_of};
+use super::emitter::{Emitter, Flags, Job, mentions, width_of};
 use super::registers::{SCRATCH, VECTOR_SCRATCH};
 use crate::ir::{Cond, LocalId};
 use crate::opt::ssa::{Access, Bin, Op, Region, Type, Value};
 use crate::x64::inst::Width::{Long, Quad};
-use crate::x64::inst::{
-    AluOp, Cc, Data, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp, VectorOp, XmmRm,
-};
+use crate::x64::inst::{AluOp, Cc, Data, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp};
+use crate::x64::vector_inst::VectorOp;
 
 /// The most bytes that are cleared without a loop, and how many each round of one clears.
 const CLEARED_STRAIGHT: i32 = 256;
@@ -78,15 +77,22 @@ impl Emitter<'_> {
             Op::Reciprocal => self.reciprocal(value),
             Op::DivideWith { is_signed } => self.divide_with(value, is_signed),
             Op::ScaledAdd { scale, offset } => self.scaled_add(value, scale, offset),
-            Op::Leftover => self.set(value, Reg::Rdx),
+            Op::Remainder => self.set(value, Reg::Rdx),
             Op::Address(local) => self.lea(value, self.array_start(local, 0)),
             Op::GlobalsBase => self.lea(value, Mem::Data { data: Data::Globals, disp: 0 }),
-            Op::JumpTable => {
-                let dst = self.work_register(value);
-                let label = self.table_for(node.block);
-                self.emit(Inst::AddressOf { dst, label });
+            Op::JumpTable => self.table(value, Job::JumpTable(node.block)),
+            Op::TableBase(table) => self.table(value, Job::Table(table)),
+            Op::TrailingZeros => {
+                let (dst, src) =
+                    (self.work_register(value), self.not_immediate(self.operand(args[0])));
+                self.compute(Inst::TrailingZeros { dst, src });
                 self.set(value, dst);
             }
+            Op::WidestVector => self.widest_vector(value),
+            Op::SaveFloatState => self.save_float_state(value),
+            Op::RestoreFloatState => self.load_float_state(self.operand(args[0])),
+            // Upper halves that are in use would slow down any SSE code that runs next.
+            Op::EndVectors => self.emit(Inst::Vzeroupper),
             Op::Load(access) => return self.load(value, access, next),
             Op::Store(access) => {
                 let memory = self.address(access, args);
@@ -99,11 +105,7 @@ impl Emitter<'_> {
                 self.lea(value, memory);
             }
             op if op.is_call() => self.call(value),
-            Op::CheckIndex(len, tag) => self.check_index(node.site, args[0], len, tag),
-            Op::CheckPassedIndex(tag) => {
-                self.check_passed_index(node.site, [args[0], args[1]], tag)
-            }
-            Op::CheckDivision => self.check_division(node.site, [args[0], args[1]]),
+            op if op.is_check() => self.check(value),
             Op::TailCall(callee) => self.tail_call(callee, args),
             Op::Distance => {
                 self.mov(Quad, SCRATCH.into(), self.operand(args[0]));
@@ -121,6 +123,12 @@ impl Emitter<'_> {
     fn lea(&mut self, value: Value, src: Mem) {
         let dst = self.work_register(value);
         self.emit(Inst::Lea { width: width_of(self.graph[value].ty), dst, src });
+        self.set(value, dst);
+    }
+
+    fn table(&mut self, value: Value, table: Job) {
+        let dst = self.work_register(value);
+        self.address_of_table(dst, table);
         self.set(value, dst);
     }
 
@@ -200,6 +208,13 @@ impl Emitter<'_> {
                 self.shift(op, Long, work, amount as u8);
                 self.set(value, work);
             }
+            (Bin::Sar, ..) => {
+                self.mov(Long, SCRATCH.into(), lhs);
+                self.mov(Long, Reg::Rcx.into(), rhs);
+                self.compute(Inst::ShiftBy { op: ShiftOp::Sar, dst: SCRATCH.into() });
+                self.set(value, SCRATCH);
+            }
+            (Bin::MulSaturating, ..) => self.multiply_saturating(value, lhs, rhs),
             (Bin::Min | Bin::Max, ..) => {
                 let cond = if op == Bin::Min { Cond::Lt } else { Cond::Ge };
                 let cc = self.compare(cond, [0, 1].map(|at| self.graph[value].args[at]));
@@ -255,6 +270,22 @@ impl Emitter<'_> {
             Src::Reg(reg) => Inst::Imul { width: Long, dst, src: reg.into() },
             Src::Mem(memory) => Inst::Imul { width: Long, dst, src: memory.into() },
         });
+    }
+
+    fn multiply_saturating(&mut self, value: Value, lhs: Src, rhs: Src) {
+        // A move of 32 bits clears the upper half, even from a register to itself.
+        self.emit(Inst::Mov { width: Long, dst: SCRATCH.into(), src: rhs });
+        self.emit(Inst::Mov { width: Long, dst: Reg::Rax.into(), src: lhs });
+        self.compute(Inst::Imul { width: Quad, dst: Reg::Rax, src: SCRATCH.into() });
+        self.mov(Long, SCRATCH.into(), Src::Imm(Bin::SATURATION));
+        self.compute(Inst::Alu {
+            op: AluOp::Cmp,
+            width: Quad,
+            dst: Reg::Rax.into(),
+            src: SCRATCH.into(),
+        });
+        self.emit(Inst::Cmov { cc: Cc::A, width: Long, dst: Reg::Rax, src: SCRATCH.into() });
+        self.set(value, Reg::Rax);
     }
 
     /// One or two quick instructions beat `imul`'s three cycles.
@@ -353,13 +384,7 @@ impl Emitter<'_> {
     /// The frame rounds each array up to whole vectors.
     fn clear(&mut self, local: LocalId, len: u32) {
         let (form, zeros) = (self.narrow_form(), VECTOR_SCRATCH[2]);
-        self.emit(Inst::Vector {
-            op: VectorOp::Pxor,
-            form,
-            dst: zeros,
-            lhs: zeros,
-            rhs: XmmRm::Xmm(zeros),
-        });
+        self.emit_vector(VectorOp::Xor, form, &[zeros.into(); 3]);
         let size = (4 * len).next_multiple_of(16) as i32;
         let looped = if size > CLEARED_STRAIGHT { size - size % CLEARED_EACH_ROUND } else { 0 };
         if looped > 0 {
@@ -369,7 +394,7 @@ impl Emitter<'_> {
             self.asm.bind(again);
             for disp in (end..end + CLEARED_EACH_ROUND).step_by(16) {
                 let dst = Mem::Indexed { base: Reg::Rsp, index: SCRATCH, scale: 1, disp };
-                self.emit(Inst::VectorStore { form, dst, src: zeros });
+                self.emit_vector(VectorOp::Store, form, &[dst.into(), zeros.into()]);
             }
             self.compute(Inst::Alu {
                 op: AluOp::Add,
@@ -380,7 +405,11 @@ impl Emitter<'_> {
             self.emit(Inst::JumpIf(Cc::Ne, again));
         }
         for disp in (looped..size).step_by(16) {
-            self.emit(Inst::VectorStore { form, dst: self.array_start(local, disp), src: zeros });
+            self.emit_vector(
+                VectorOp::Store,
+                form,
+                &[self.array_start(local, disp).into(), zeros.into()],
+            );
         }
     }
 }

@@ -43,13 +43,18 @@ fn compared_by(graph: &Graph, value: Value) -> Option<[Value; 2]> {
 
 /// What a node gives if the comparison holds and if it does not, where that decides it.
 fn arms(graph: &Graph, value: Value, cond: Cond, [lhs, rhs]: [Value; 2]) -> Option<[Value; 2]> {
-    let (own, node) = (compared_by(graph, value)?, &graph[value]);
-    let cond =
-        if own == [lhs, rhs] { cond } else { (own == [rhs, lhs]).then(|| cond.swapped())? };
+    let (operands, node) = (compared_by(graph, value)?, &graph[value]);
+    let cond = if operands == [lhs, rhs] {
+        cond
+    } else {
+        (operands == [rhs, lhs]).then(|| cond.swapped())?
+    };
     match node.op {
         Op::Select(same) if same == cond => Some([node.args[2], node.args[3]]),
         Op::Select(other) if other == cond.negated() => Some([node.args[3], node.args[2]]),
-        Op::Binary(op) => Some(if Bin::extreme(cond)? == op { own } else { [own[1], own[0]] }),
+        Op::Binary(op) => {
+            Some(if Bin::extreme(cond)? == op { operands } else { [operands[1], operands[0]] })
+        }
         _ => None,
     }
 }
@@ -97,8 +102,8 @@ fn hold_constant(graph: &mut Graph, flow: &Flow, value: Value) -> Option<()> {
         (Some(_), _) => node.args.len() - 2,
         (None, _) => node.args.len() - 1,
     };
-    let own = flow.loop_of(node.block).filter(|own| own.is_innermost())?;
-    let (blocks, preheader) = (flow.blocks(own), flow.preheader(graph, own)?.from);
+    let loop_ = flow.loop_of(node.block).filter(|loop_| loop_.is_innermost())?;
+    let (blocks, preheader) = (flow.blocks(loop_), flow.preheader(graph, loop_)?.from);
     if blocks.len() > SMALL_LOOP || graph.size(blocks) > SMALL_LOOP || graph.has_call(blocks) {
         return None;
     }

@@ -25,7 +25,7 @@ pub const PASS: Pass = Pass {
 };
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let is_worth_it = graph.runs_often && graph.piece.is_none();
+    let is_worth_it = graph.attributes.is_hot && graph.attributes.piece.is_none();
     if is_worth_it && !context.settings.frame_pointer {
         graph.frame_block = latest_start(graph, flow).unwrap_or(ENTRY);
     }

@@ -18,7 +18,8 @@ pub const PASS: Pass = Pass {
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // With checks, endless recursion must still run out of stack, and a failure names the callers.
-    if context.settings.checks || context.settings.frame_pointer || graph.piece.is_some() {
+    if context.settings.checks || context.settings.frame_pointer || graph.attributes.piece.is_some()
+    {
         return false;
     }
     flow.order.iter().filter(|&&block| jump_instead(graph, context, block).is_some()).count() > 0
@@ -29,7 +30,7 @@ fn jump_instead(graph: &mut Graph, context: &Context, block: Block) -> Option<()
         return None;
     };
     let (Op::Call(callee), args) = (graph[call].op, &graph[call].args) else { return None };
-    let constant = context.summaries.functions[callee].result;
+    let constant = context.facts.functions[callee].result.single();
     let returns_result =
         returned == call || constant.is_some() && constant == graph.as_const(returned);
     let may_pass_frame =

@@ -14,15 +14,17 @@ use crate::opt::ssa::{Bin, Block, EdgeId, Flow, Graph, Loop, Op, Value};
 
 pub fn sink_all(graph: &mut Graph, flow: &Flow, uses: &Table<Value, u32>) -> bool {
     let mut changed = false;
-    for own in flow.loops.iter() {
-        let Some(back) = flow.latch(own) else { continue };
+    for loop_ in flow.loops.iter() {
+        let Some(back) = flow.latch(loop_) else { continue };
         // The one that is tested goes last.
         let (compared, mut steps) = (graph[back.from].exit, graph[back].args.clone());
-        steps.retain(|&mut step| is_simple_step(graph, own, step));
+        steps.retain(|&mut step| is_simple_step(graph, loop_, step));
         steps.sort_by_key(|step| compared.args().contains(step));
         for step in steps {
             if graph[step].block != back.from {
-                let Some(users) = early_users(graph, flow, own, back, step, uses) else { continue };
+                let Some(users) = early_users(graph, flow, loop_, back, step, uses) else {
+                    continue;
+                };
                 users.into_iter().for_each(|block| give_copy(graph, block, step));
             }
             sink(graph, step, back.from);
@@ -33,10 +35,11 @@ pub fn sink_all(graph: &mut Graph, flow: &Flow, uses: &Table<Value, u32>) -> boo
 }
 
 /// An amount that is worked out just before would have to stay alive all the way.
-fn is_simple_step(graph: &Graph, own: &Loop, step: Value) -> bool {
+fn is_simple_step(graph: &Graph, loop_: &Loop, step: Value) -> bool {
     let args = &graph[step].args;
     graph.as_binary(step, Bin::Add).is_some()
-        && args.iter().any(|arg| graph[own.header].params.contains(arg))
+        && !graph.is_vector(step)
+        && args.iter().any(|arg| graph[loop_.header].params.contains(arg))
         && args.iter().all(|&arg| matches!(graph[arg].op, Op::Param | Op::Const(_)))
 }
 
@@ -44,7 +47,7 @@ fn is_simple_step(graph: &Graph, own: &Loop, step: Value) -> bool {
 fn early_users(
     graph: &Graph,
     flow: &Flow,
-    own: &Loop,
+    loop_: &Loop,
     back: EdgeId,
     step: Value,
     uses: &Table<Value, u32>,
@@ -54,7 +57,7 @@ fn early_users(
         graph.each_operand(block, |operand| count += u32::from(operand == step));
         count
     };
-    let mut exits = if own.is_innermost() { flow.exits(graph, own) } else { Vec::new() };
+    let mut exits = if loop_.is_innermost() { flow.exits(graph, loop_) } else { Vec::new() };
     exits.retain(|&edge| edge.from != back.from && flow.preds(graph[edge].to).len() == 1);
     let landings = exits.into_iter().map(|edge| graph[edge].to);
     let users: Vec<Block> = landings.filter(|&block| uses_in(block) > 0).collect();

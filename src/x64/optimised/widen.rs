@@ -32,8 +32,13 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         return false;
     }
     let mut first_used_in = Table::filled(graph.nodes.len(), None);
-    for &extension in &extensions {
-        first_used_in[graph[extension].args[0]].get_or_insert(graph[extension].block);
+    // An access under a mask may have no lanes, and so says nothing of its index.
+    for access in graph.nodes_in(&flow.order).map(|value| &graph[value]) {
+        if matches!(access.op, Op::Load(kind) | Op::Store(kind) if !kind.is_masked)
+            && graph[access.args[0]].op == Op::Extend
+        {
+            first_used_in[graph[access.args[0]].args[0]].get_or_insert(access.block);
+        }
     }
     let mut changed = false;
     for extension in extensions {
@@ -45,7 +50,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         }
     }
     if changed {
-        graph.settle(&flow.order);
+        graph.apply_replacements(&flow.order);
     }
     changed
 }
@@ -104,7 +109,7 @@ impl Web {
             return None;
         }
         for &edge in edges {
-            match flow.headed_by(block).is_some_and(|own| !flow.contains(own, edge.from)) {
+            match flow.headed_by(block).is_some_and(|loop_| !flow.contains(loop_, edge.from)) {
                 true => self.starts.push((edge, at)),
                 false => pending.push(graph[edge].args[at]),
             }

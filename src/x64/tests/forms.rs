@@ -1,8 +1,11 @@
 //! Every form of instruction, with every register and at the edges of each immediate's size.
 
 use crate::x64::inst::*;
+use crate::x64::vector_inst::{Class, Field, Form, K, Operand, VectorInst, VectorOp, Xmm};
 
-const EDGES: [i32; 9] = [0, 1, -1, 127, 128, -128, -129, i32::MAX, i32::MIN];
+/// AVX-512 counts a short displacement in units of up to 64 bytes.
+const EDGES: [i32; 13] =
+    [0, 1, -1, 127, 128, -128, -129, i32::MAX, i32::MIN, 508, 8128, 8192, -8192];
 const WIDTHS: [Width; 2] = [Width::Long, Width::Quad];
 
 pub fn all() -> Vec<Inst> {
@@ -15,7 +18,7 @@ pub fn all() -> Vec<Inst> {
         Inst::Ud2,
         Inst::Endbr64,
     ];
-    insts.push(Inst::Vzeroupper);
+    insts.extend([Inst::Vzeroupper, Inst::Cpuid, Inst::Xgetbv]);
     for reg in Reg::ALL {
         insts.extend([Inst::Push(reg), Inst::Pop(reg)]);
         insts.extend([false, true].map(|is_untracked| Inst::JumpThrough { reg, is_untracked }));
@@ -30,7 +33,7 @@ pub fn all() -> Vec<Inst> {
         for width in WIDTHS {
             general(&mut insts, width, reg, rm, turn);
         }
-        vector(&mut insts, Xmm(reg as u8), rm, turn);
+        VectorOp::ALL.iter().for_each(|&op| vector(&mut insts, op, reg as u8, rm, turn));
     }
     insts
 }
@@ -64,7 +67,9 @@ fn general(insts: &mut Vec<Inst>, width: Width, reg: Reg, rm: Rm, turn: usize) {
     insts.extend(unary.map(|op| Inst::Unary { op, width, operand: rm }));
     let (shifts, amount) = ([ShiftOp::Shl, ShiftOp::Shr, ShiftOp::Sar], [1, 2, 31, 63][turn % 4]);
     insts.extend(shifts.map(|op| Inst::Shift { op, width, dst: rm, amount }));
+    insts.extend(shifts.map(|op| Inst::ShiftBy { op, dst: rm }));
     insts.extend([
+        Inst::TrailingZeros { dst: reg, src: rm },
         Inst::Imul { width, dst: reg, src: rm },
         Inst::ImulImm { width, dst: reg, src: rm, imm },
         Inst::Cmov { cc: Cc::ALL[turn % 16], width, dst: reg, src: rm },
@@ -79,46 +84,75 @@ fn general(insts: &mut Vec<Inst>, width: Width, reg: Reg, rm: Rm, turn: usize) {
     }
 }
 
-fn vector(insts: &mut Vec<Inst>, dst: Xmm, rm: Rm, turn: usize) {
-    use {VectorOp::*, VectorShift::*};
-    let rhs = match rm {
-        Rm::Reg(reg) => XmmRm::Xmm(Xmm(reg as u8)),
-        Rm::Mem(mem) => XmmRm::Mem(mem),
-    };
-    let third = Xmm(turn as u8 % 16);
-    for form in [Form::Sse, Form::Avx128, Form::Avx256] {
-        let lhs = if form == Form::Sse { dst } else { third };
-        #[rustfmt::skip]
-        let ops = [
-            Paddd, Psubd, Pand, Pandn, Por, Pxor, Pcmpeqd, Pcmpgtd, Pmuludq, Punpckldq,
-            Pmulld, Pminsd, Pmaxsd,
-        ];
-        insts.extend(ops.map(|op| Inst::Vector { op, form, dst, lhs, rhs }));
-        insts.push(Inst::VectorMove { form, dst, src: rhs });
-        if form != Form::Avx256 {
-            insts.push(Inst::MovdToVector { form, dst, src: rm });
-            insts.push(Inst::MovdFromVector { form, dst: rm, src: dst });
-        }
-        if let Rm::Reg(reg) = rm {
-            insts.push(Inst::ByteSigns { form, dst: reg, src: dst });
-        }
-        match rhs {
-            XmmRm::Mem(mem) => insts.push(Inst::VectorStore { form, dst: mem, src: dst }),
-            XmmRm::Xmm(src) => {
-                let (shifts, amount) = ([Pslld, Psrld, Psrad], [1, 31, 32][turn % 3]);
-                insts.extend(shifts.map(|op| Inst::VectorShift {
-                    op,
-                    form,
-                    dst,
-                    src: lhs,
-                    amount,
-                }));
-                insts.push(Inst::Shuffle { form, dst, src, order: [0, 0x4e, 0xff][turn % 3] });
-            }
-        }
+/// The forms that the processor has of an operation.
+fn forms_of(op: VectorOp) -> &'static [Form] {
+    use {Form::*, VectorOp::*};
+    match op {
+        Store | Xor => &[Sse, Avx128, Avx256, Avx512],
+        ToFirstLane | FromFirstLane => &[Sse, Avx128],
+        SaveFloatState | LoadFloatState | MaskLoad | MaskStore | MaskBits => &[Avx128],
+        Insert128 | Equal | Greater | BlendBy | Signs | LoadBy | StoreBy | GatherBy => &[Avx256],
+        MaskAnd | MaskAndNot | MaskOr => &[Avx256],
+        BroadcastGeneral | Extract256 | Insert256 | Compare | Blend | Gather | Scatter => &[Avx512],
+        _ => &[Avx256, Avx512],
     }
-    if let XmmRm::Xmm(src) = rhs {
-        insts.extend([Inst::Broadcast { dst, src }, Inst::ExtractHigh { dst, src }]);
-        insts.push(Inst::InsertHigh { dst, low: third, high: src });
+}
+
+fn vector(insts: &mut Vec<Inst>, op: VectorOp, first: u8, rm: Rm, turn: usize) {
+    use VectorOp::*;
+    for &form in forms_of(op) {
+        let register = |class, number: u8| match class {
+            Class::Mask => Operand::K(K(number % 8)),
+            Class::General => Operand::Reg(Reg::ALL[usize::from(number % 16)]),
+            _ if form == Form::Avx512 => {
+                Operand::Xmm(Xmm((number + 16 * ((turn as u8 / 3) >> (number % 2) & 1)) % 32))
+            }
+            _ => Operand::Xmm(Xmm(number % 16)),
+        };
+        let has_lanes = matches!(op, Gather | GatherBy | Scatter);
+        let fields = op.encoding().fields;
+        let needs_register = fields.contains(&Field::Rounding)
+            || matches!(
+                op,
+                Move | Shl
+                    | Shr
+                    | Sar
+                    | Signs
+                    | BroadcastGeneral
+                    | MaskBits
+                    | MaskAnd
+                    | MaskAndNot
+                    | MaskOr
+                    | FromDouble
+            );
+        let needs_memory = matches!(
+            op,
+            Load | Store | LoadBy | StoreBy | MaskStore | SaveFloatState | LoadFloatState
+        );
+        let operand = |field: &Field| match (*field, rm) {
+            (Field::Reg(class), _) => Some(register(class, first)),
+            (Field::Extra(class), _) if has_lanes => Some(register(class, first + 2)),
+            (Field::Extra(class), _) => {
+                Some(register(class, if form == Form::Sse { first } else { turn as u8 }))
+            }
+            (Field::Rm(class), Rm::Mem(Mem::Base { base, disp })) if has_lanes => {
+                Some(Operand::Lanes { base, index: Xmm(register(class, first + 1).number()), disp })
+            }
+            (Field::Rm(class), Rm::Reg(reg)) => {
+                (!has_lanes && !needs_memory).then(|| register(class, reg as u8))
+            }
+            (Field::Rm(_), Rm::Mem(mem)) => (!has_lanes && !needs_register).then_some(mem.into()),
+            (Field::Last, _) => Some(register(Class::Whole, turn as u8 + 5)),
+            (Field::Imm | Field::Rounding, _) => Some(Operand::Imm([1, 6, 0x4e][turn % 3])),
+        };
+        let mask = match op {
+            Gather | Scatter => K(1 + turn as u8 % 7),
+            Load | Store | Compare | Blend if form == Form::Avx512 => K(turn as u8 % 8),
+            _ => K(0),
+        };
+        let operands: Option<Vec<Operand>> = fields.iter().map(operand).collect();
+        insts.extend(operands.map(|operands| {
+            Inst::Vector(VectorInst { mask, ..VectorInst::new(op, form, &operands) })
+        }));
     }
 }

@@ -10,6 +10,7 @@ use iced_x86::{Decoder, Formatter, GasFormatter, Instruction, Mnemonic};
 
 use super::assembler::{Assembler, Scalar};
 use super::inst::*;
+use super::vector_inst::{Form, VectorInst, VectorOp};
 use super::{Code, GlobalLayout, Item, Program};
 use crate::base::options::Settings;
 use crate::base::source::Source;
@@ -79,11 +80,13 @@ fn every_form_decodes_to_what_is_printed() {
     let printer = Printer::new(&module, &source, &program);
     let mut formatter = GasFormatter::new();
     formatter.options_mut().set_number_base(iced_x86::NumberBase::Decimal);
+
     formatter.options_mut().set_always_show_scale(true);
     for (offset, item, bytes) in program.functions[0].items() {
         let Item::Inst(inst) = item else { continue };
         let options = formatter.options_mut();
-        options.set_signed_immediate_operands(!matches!(inst, Inst::Shuffle { .. }));
+        options.set_use_pseudo_ops(!matches!(inst, Inst::Vector(_)));
+        options.set_signed_immediate_operands(!matches!(inst, Inst::Vector(_)));
         options.set_gas_show_mnemonic_size_suffix(!matches!(
             inst,
             Inst::Cmov { .. } | Inst::Set { .. } | Inst::Leave | Inst::Ret
@@ -97,6 +100,9 @@ fn every_form_decodes_to_what_is_printed() {
                 ours.rsplit_once(',').unwrap().0.into()
             }
             Inst::RepStos => ours + "%eax,(%rdi)",
+            Inst::Vector(VectorInst { op: VectorOp::FromDouble, form: Form::Avx256, .. }) => {
+                ours.replace("dq", "dqy")
+            }
             _ => ours,
         };
         assert_eq!(ours, theirs.replace(' ', "").replace(",)", ")"), "{inst:?}");

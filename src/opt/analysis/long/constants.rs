@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::{Scalars, Tangles};
+use super::{CyclicSpans, Scalars};
 use crate::ir::{Function, Op, Operand};
-use crate::opt::analysis::summary::Summary;
+use crate::opt::analysis::ir_flow::IrFlow;
 
 #[derive(Clone)]
 pub struct Settled {
@@ -24,9 +24,9 @@ impl Settled {
 /// One entry for each scalar.
 pub fn find(
     function: &Function,
-    summary: &Summary,
+    ir_flow: &IrFlow,
     scalars: &Scalars,
-    tangles: &Tangles,
+    cyclic_spans: &CyclicSpans,
 ) -> Vec<Option<Settled>> {
     let set_by = |op: Op| scalars.number(op.dst()?);
     let mut last_set_at = vec![0; scalars.len()];
@@ -41,7 +41,7 @@ pub fn find(
         while landings.peek().is_some_and(|&Reverse(landing)| landing <= at) {
             landings.pop();
         }
-        let target = inst.op.target().map(|label| summary.positions[label] as usize);
+        let target = inst.op.target().map(|label| ir_flow.positions[label] as usize);
         landings.extend(target.filter(|&target| target > at).map(Reverse));
 
         let known = |operand: Operand| match operand.place() {
@@ -53,7 +53,7 @@ pub fn find(
             && let Some(&Reverse(landing)) = landings.peek()
         {
             // A path that missed the assignment may go back from its landing, through a tangle.
-            let (reached_again, _) = tangles.round(landing);
+            let (reached_again, _) = cyclic_spans.round(landing);
             settled[number] = Some(Settled { value, positions: at + 1..reached_again });
         }
     }

@@ -5,9 +5,9 @@
 //! is dead after its last read and the loops round that. The first 64 are also followed along the
 //! jumps, as the bits of a word, and are dead wherever they are sure to be set before they are read.
 
-use super::{Scalars, Tangles};
+use super::{CyclicSpans, Scalars};
 use crate::ir::{Function, Op, Place};
-use crate::opt::analysis::summary::Summary;
+use crate::opt::analysis::ir_flow::IrFlow;
 
 /// A jump backwards is first taken to need everything, so it is safe to stop after any sweep.
 const SWEEPS: usize = 2;
@@ -23,14 +23,14 @@ pub struct Liveness {
 impl Liveness {
     pub fn new(
         function: &Function,
-        summary: &Summary,
+        ir_flow: &IrFlow,
         scalars: &Scalars,
-        tangles: &Tangles,
+        cyclic_spans: &CyclicSpans,
     ) -> Liveness {
         let mut words = vec![!0; function.code.len() + 1];
-        (0..SWEEPS).for_each(|_| sweep(function, summary, scalars, &mut words));
+        (0..SWEEPS).for_each(|_| sweep(function, ir_flow, scalars, &mut words));
         let last_reads = last_reads(function, scalars).into_iter();
-        let dead_from = last_reads.map(|read| read.map_or(0, |at| tangles.round(at).1 + 1));
+        let dead_from = last_reads.map(|read| read.map_or(0, |at| cyclic_spans.round(at).1 + 1));
         Liveness { dead_from: dead_from.collect(), words }
     }
 
@@ -52,16 +52,15 @@ fn last_reads(function: &Function, scalars: &Scalars) -> Vec<Option<usize>> {
     last_reads
 }
 
-fn sweep(function: &Function, summary: &Summary, scalars: &Scalars, words: &mut [u64]) {
+fn sweep(function: &Function, ir_flow: &IrFlow, scalars: &Scalars, words: &mut [u64]) {
     let bit = |place: Option<Place>| match place.and_then(|place| scalars.number(place)) {
         Some(number @ ..64) => 1 << number,
         _ => 0,
     };
     let parameters = 1u64.unbounded_shl(function.params).wrapping_sub(1);
     for (at, inst) in function.code.iter().enumerate().rev() {
-        let after = summary.successors(function, at).fold(0, |all, next| all | words[next]);
-        let written =
-            if summary.restarts_at(function, at) { parameters } else { bit(inst.op.dst()) };
+        let after = ir_flow.successors(function, at).fold(0, |all, next| all | words[next]);
+        let written = if ir_flow.jumps_to_start(at) { parameters } else { bit(inst.op.dst()) };
         words[at] = after & !written;
         let is_idle = written & !after != 0 && cannot_fail(inst.op);
         if !is_idle {

@@ -4,7 +4,7 @@
 mod constants;
 mod liveness;
 
-use super::summary::Summary;
+use super::ir_flow::IrFlow;
 use crate::ir::{Function, GlobalId, Place, Var};
 use constants::Settled;
 use liveness::Liveness;
@@ -18,15 +18,15 @@ pub struct LongFunction {
 
 impl LongFunction {
     /// `is_private` tells of each global whether only this function can reach it. It may be empty.
-    pub fn new(function: &Function, summary: &Summary, is_private: &[bool]) -> LongFunction {
+    pub fn new(function: &Function, ir_flow: &IrFlow, is_private: &[bool]) -> LongFunction {
         // A pointer is no operand, so its uses would not be seen.
         let variables = function.vars.iter().map(|var| !var.is_pointer);
         let is_followed = variables.chain(is_private.iter().copied()).collect();
         let scalars = Scalars { first_global: function.vars.len(), is_followed };
-        let tangles = Tangles::new(summary);
+        let cyclic_spans = CyclicSpans::new(ir_flow);
         LongFunction {
-            liveness: Liveness::new(function, summary, &scalars, &tangles),
-            constants: constants::find(function, summary, &scalars, &tangles),
+            liveness: Liveness::new(function, ir_flow, &scalars, &cyclic_spans),
+            constants: constants::find(function, ir_flow, &scalars, &cyclic_spans),
             scalars,
         }
     }
@@ -70,18 +70,18 @@ impl Scalars {
 
 /// Loops that overlap or nest, taken together: the first and the last position of each such tangle.
 /// No path leads back from beyond one.
-struct Tangles(Vec<(usize, usize)>);
+struct CyclicSpans(Vec<(usize, usize)>);
 
-impl Tangles {
-    fn new(summary: &Summary) -> Tangles {
-        let mut tangles: Vec<(usize, usize)> = Vec::new();
-        for (top, end) in summary.loops.iter().map(|&(top, end)| (top as usize, end as usize)) {
-            match tangles.last_mut() {
+impl CyclicSpans {
+    fn new(ir_flow: &IrFlow) -> CyclicSpans {
+        let mut cyclic_spans: Vec<(usize, usize)> = Vec::new();
+        for (top, end) in ir_flow.loops.iter().map(|&(top, end)| (top as usize, end as usize)) {
+            match cyclic_spans.last_mut() {
                 Some((_, last)) if top <= *last => *last = end.max(*last),
-                _ => tangles.push((top, end)),
+                _ => cyclic_spans.push((top, end)),
             }
         }
-        Tangles(tangles)
+        CyclicSpans(cyclic_spans)
     }
 
     /// The one that holds a position, or else that position alone.

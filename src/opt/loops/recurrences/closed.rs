@@ -7,14 +7,14 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::analysis::induction::Induction;
-use crate::opt::scalar::divide::inverse;
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::scalar::division::inverse;
 use crate::opt::ssa::{Bin, Block, Graph, Op, Role, Value, Values};
 
 const HIGHEST_DEGREE: u32 = 8;
 const MOST_PARAMS: usize = 12;
 
-pub fn close(graph: &mut Graph, body: &Induction) -> Option<()> {
+pub fn close(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
     let data = &graph[body.header];
     if data.params.len() > MOST_PARAMS {
         return None;
@@ -22,8 +22,7 @@ pub fn close(graph: &mut Graph, body: &Induction) -> Option<()> {
     let (counter, degrees) = (body.counter(graph)?, degrees(graph, body)?);
     let param_degrees: Vec<usize> =
         data.params.iter().map(|param| degrees[param] as usize).collect();
-    let (at, first) = (body.preheader(), body.first_values(graph));
-    let repeats = counter.repeats(graph, body, &first);
+    let (at, repeats) = (body.preheader(), counter.repeats_of(graph, body));
 
     let highest = param_degrees.iter().copied().max()?;
     let mut samples = vec![graph[body.entry].args.clone()];
@@ -51,13 +50,13 @@ pub fn close(graph: &mut Graph, body: &Induction) -> Option<()> {
     if counter.is_exact(graph) {
         graph.keep_edge(body.header, 1 - body.back.slot as usize);
     } else {
-        graph[body.header].role = Role::Leftover;
+        graph[body.header].role = Role::Remainder;
     }
     Some(())
 }
 
 /// The degree of each value that is a polynomial, if every parameter is one.
-fn degrees(graph: &Graph, body: &Induction) -> Option<FxHashMap<Value, u32>> {
+fn degrees(graph: &Graph, body: &SimpleLoop) -> Option<FxHashMap<Value, u32>> {
     let mut unsolved: Vec<_> =
         graph[body.header].params.iter().copied().zip(graph[body.back].args.clone()).collect();
     let mut solved = FxHashMap::default();
@@ -80,7 +79,7 @@ fn degrees(graph: &Graph, body: &Induction) -> Option<FxHashMap<Value, u32>> {
 /// The values that are a constant multiple of `unknown` plus a polynomial: each multiple and degree.
 fn forms(
     graph: &Graph,
-    body: &Induction,
+    body: &SimpleLoop,
     solved: &FxHashMap<Value, u32>,
     unknown: Option<Value>,
 ) -> FxHashMap<Value, (i32, u32)> {
@@ -89,8 +88,9 @@ fn forms(
     forms.extend(unknown.map(|param| (param, (1, 0))));
     for &value in &graph[body.header].nodes {
         let (Op::Binary(op), args) = (graph[value].op, &graph[value].args) else { continue };
-        let form =
-            |arg| if body.is_fixed(graph, arg) { Some((0, 0)) } else { forms.get(&arg).copied() };
+        let form = |arg| {
+            if body.is_invariant(graph, arg) { Some((0, 0)) } else { forms.get(&arg).copied() }
+        };
         let Some(((a, left), (b, right))) = form(args[0]).zip(form(args[1])) else { continue };
         let found = match (op, graph.as_const(args[1])) {
             (Bin::Add | Bin::Sub, _) => op.apply(a, b).map(|multiple| (multiple, left.max(right))),

@@ -9,13 +9,13 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::polynomial::{Monomial, Polynomial, UNKNOWNS};
-use crate::opt::analysis::induction::Induction;
-use crate::opt::loops::fast_loop::{FastLoop, Repeats};
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::loops::strip_mining::MainLoop;
 use crate::opt::ssa::{Bin, Block, Graph, Op, Type, Value, Values};
 
 const WIDEST: u32 = 16;
 
-pub fn compose(graph: &mut Graph, body: &Induction) -> Option<()> {
+pub fn compose(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
     let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
     let (mut unknowns, mut map) = iteration_map(graph, body)?;
     let mut width = 1;
@@ -33,24 +33,23 @@ pub fn compose(graph: &mut Graph, body: &Induction) -> Option<()> {
         return None;
     }
 
-    let (first, start) = (body.first_values(graph), graph[body.entry].args.clone());
-    let repeats = counter.repeats(graph, body, &first);
-    let fast = FastLoop::new(graph, body, Repeats::AtLeast(repeats), width, 0)?;
-    unknowns[..params].copy_from_slice(&fast.copy_params(graph, body, &start));
+    let repeats = counter.repeats_of(graph, body);
+    let main = MainLoop::new(graph, body, repeats, width)?;
+    unknowns[..params].copy_from_slice(&main.params);
     let next: Values =
-        map.iter().map(|next| evaluate(graph, &fast, next, &unknowns, params)).collect();
-    fast.close(graph, body, next.clone(), &next);
+        map.iter().map(|next| evaluate(graph, &main, next, &unknowns, params)).collect();
+    main.close(graph, next);
     Some(())
 }
 
 /// The unknowns, which are the parameters and then fixed values, and each parameter's next value.
-fn iteration_map(graph: &Graph, body: &Induction) -> Option<(Values, Vec<Polynomial>)> {
+fn iteration_map(graph: &Graph, body: &SimpleLoop) -> Option<(Values, Vec<Polynomial>)> {
     let mut unknowns = graph[body.header].params.clone();
     let mut known: FxHashMap<Value, Polynomial> = FxHashMap::default();
     let mut polynomial = |known: &FxHashMap<Value, Polynomial>, value: Value| match graph[value].op
     {
         Op::Const(number) => Some(Polynomial::constant(number)),
-        Op::Binary(_) if !body.is_fixed(graph, value) => known.get(&value).cloned(),
+        Op::Binary(_) if !body.is_invariant(graph, value) => known.get(&value).cloned(),
         _ => {
             if !unknowns.contains(&value) {
                 unknowns.push(value);
@@ -85,7 +84,7 @@ fn iteration_map(graph: &Graph, body: &Induction) -> Option<(Values, Vec<Polynom
 /// Emits a polynomial, with the factors that are fixed multiplied out in front of the loop.
 fn evaluate(
     graph: &mut Graph,
-    fast: &FastLoop,
+    main: &MainLoop,
     of: &Polynomial,
     unknowns: &[Value],
     params: usize,
@@ -102,13 +101,13 @@ fn evaluate(
     let mut coefficients: BTreeMap<&[u8], Value> = BTreeMap::new();
     for (monomial, &number) in &of.0 {
         let number = graph.constant(number);
-        let term = product(graph, fast.setup, number, &unknowns[params..], &monomial[params..]);
+        let term = product(graph, main.setup, number, &unknowns[params..], &monomial[params..]);
         let sum = coefficients.entry(&monomial[..params]).or_insert(zero);
-        *sum = graph.binary(fast.setup, Bin::Add, term, *sum);
+        *sum = graph.binary(main.setup, Bin::Add, term, *sum);
     }
     coefficients.into_iter().fold(zero, |sum, (exponents, coefficient)| {
-        let power = product(graph, fast.block, one, unknowns, exponents);
-        let term = graph.binary(fast.block, Bin::Mul, power, coefficient);
-        graph.binary(fast.block, Bin::Add, term, sum)
+        let power = product(graph, main.block, one, unknowns, exponents);
+        let term = graph.binary(main.block, Bin::Mul, power, coefficient);
+        graph.binary(main.block, Bin::Add, term, sum)
     })
 }

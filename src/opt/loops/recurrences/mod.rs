@@ -12,7 +12,7 @@ mod composed;
 mod polynomial;
 
 use super::LARGEST_BODY;
-use crate::opt::analysis::heat::hot_loops;
+use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::ssa::{Flow, Graph, Type};
 use crate::opt::{Context, Pass};
 
@@ -28,13 +28,13 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         let has_effect = graph[body.header].nodes.iter().any(|&value| graph[value].op.has_effect());
         let has_pointer =
             graph[body.header].params.iter().any(|&param| graph[param].ty != Type::Int);
-        if !has_effect && !has_pointer && body.is_straight(graph, LARGEST_BODY) {
+        if !has_effect && !has_pointer && body.is_single_block(graph, LARGEST_BODY) {
             changed |=
                 closed::close(graph, &body).or_else(|| composed::compose(graph, &body)).is_some();
         }
     }
     if changed {
-        graph.settle_everywhere();
+        graph.apply_replacements_everywhere();
     }
     changed
 }

@@ -36,6 +36,12 @@ impl Simplifier<'_> {
                 Some(if (left.high <= right.low) == (op == Bin::Min) { lhs } else { rhs })
             }
             (Bin::MinUnsigned, _) if left.low >= 0 && left.high <= right.low => Some(lhs),
+            (Bin::MinUnsigned, _) if right.low >= 0 && right.high <= left.low => Some(rhs),
+            (Bin::MulSaturating, _) if left.low >= 0 && right.low >= 0 => {
+                let fits =
+                    left.high.checked_mul(right.high).is_some_and(|most| most <= Bin::SATURATION);
+                fits.then(|| self.binary(Bin::Mul, lhs, rhs))
+            }
             _ => None,
         }
     }
@@ -119,7 +125,7 @@ impl Simplifier<'_> {
     }
 
     /// Brings an index to the form `base + constant`, so that neighbours share a base.
-    pub(super) fn tidy_index(&mut self, index: Value) -> Value {
+    pub(super) fn canonical_index(&mut self, index: Value) -> Value {
         if let Some(number) = self.range(index).single() {
             return self.graph.constant(number);
         }

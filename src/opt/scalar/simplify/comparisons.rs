@@ -2,11 +2,11 @@
 
 use super::Simplifier;
 use crate::ir::Cond;
-use crate::opt::scalar::divide::inverse;
+use crate::opt::scalar::division::inverse;
 use crate::opt::ssa::{Bin, Comparison, Graph, Op, Type, Value};
 
 /// How many operations may lie between a value and a comparison that is taken to wait for it.
-const DEEPEST: u32 = 3;
+const DEPENDENCE_DEPTH: u32 = 3;
 
 impl Simplifier<'_> {
     pub(super) fn reduce_comparison(&mut self, cond: Cond, [lhs, rhs]: [Value; 2]) -> Comparison {
@@ -79,7 +79,7 @@ impl Simplifier<'_> {
         let (compared, yes, no) = ([args[0], args[1]], args[2], args[3]);
         let (cond, [lhs, rhs]) = self.reduce_comparison(cond, compared);
         if let Some(holds) =
-            self.facts.decide(self.graph, cond, [lhs, rhs]).or((yes == no).then_some(true))
+            self.conditions.decide(self.graph, cond, [lhs, rhs]).or((yes == no).then_some(true))
         {
             return if holds { yes } else { no };
         }
@@ -95,7 +95,9 @@ impl Simplifier<'_> {
         let ((base, a), (other, b)) =
             (self.graph.base_and_offset(yes), self.graph.base_and_offset(no));
         if let Some(base) = base.filter(|_| base == other && matches!((a, b), (1, 0) | (0, 1)))
-            && ![lhs, rhs].iter().any(|&operand| follows_from(self.graph, operand, base, DEEPEST))
+            && ![lhs, rhs]
+                .iter()
+                .any(|&operand| follows_from(self.graph, operand, base, DEPENDENCE_DEPTH))
         {
             let args = [lhs, rhs, self.graph.constant(a), self.graph.constant(b)];
             let step = self.graph.create(self.block, Op::Select(cond), Type::Int, &args);

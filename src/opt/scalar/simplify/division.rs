@@ -1,5 +1,5 @@
 //! Rewrite rules for division and remainder that follow from what is known of the operands. The
-//! divisions by a constant that remain are the `divide` pass's.
+//! divisions by a constant that remain are left to `scalar/division.rs`.
 
 use super::Simplifier;
 use crate::ir::Cond;
@@ -17,7 +17,11 @@ impl Simplifier<'_> {
         match (op, self.graph.as_const(rhs)) {
             (Bin::Div, _) if is_natural => Some(self.binary(Bin::DivNatural, lhs, rhs)),
             (Bin::Rem, _) if is_natural => Some(self.binary(Bin::RemNatural, lhs, rhs)),
-            (Bin::RemNatural, _) if is_natural && dividend.high < divisor.low => Some(lhs),
+            (Bin::Rem | Bin::RemNatural, _)
+                if i64::from(dividend.magnitude()) < divisor.low.into() =>
+            {
+                Some(lhs)
+            }
             (Bin::Rem, Some(by @ ..=-1)) if by != i32::MIN => Some(self.binary_const(op, lhs, -by)),
             (_, Some(by @ 1..)) => self.divide_by(op, lhs, by),
             _ => None,
@@ -25,16 +29,11 @@ impl Simplifier<'_> {
     }
 
     fn divide_by(&mut self, op: Bin, lhs: Value, by: i32) -> Option<Value> {
-        let (dividend, shift) = (self.range(lhs), by.trailing_zeros() as i32);
+        let shift = by.trailing_zeros() as i32;
         let is_power = by == 1 << shift;
         match op {
             Bin::DivNatural if is_power => Some(self.binary_const(Bin::Shr, lhs, shift)),
             Bin::RemNatural if is_power => Some(self.binary_const(Bin::And, lhs, by - 1)),
-            // One subtraction is enough, and where it is too much the difference wraps.
-            Bin::RemNatural if dividend.low >= 0 && dividend.high / 2 < by => {
-                let reduced = self.binary_const(Bin::Add, lhs, -by);
-                Some(self.binary(Bin::MinUnsigned, lhs, reduced))
-            }
             Bin::Div if is_power && self.is_multiple(lhs, by) => {
                 Some(self.binary_const(Bin::Sar, lhs, shift))
             }

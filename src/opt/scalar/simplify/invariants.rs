@@ -1,10 +1,11 @@
 //! The ranges that a loop's parameters keep to, each shown by induction over its iterations.
 
-use crate::opt::analysis::facts::range_of;
+use crate::opt::analysis::conditions::range_of;
 use crate::opt::ssa::{Bin, Block, EdgeId, Flow, Graph, Loop, Op, Range, Value};
 
-/// How deep into an expression a guess is followed.
-const DEEPEST: u32 = 6;
+/// How deep into an expression a guess is followed. Nothing is remembered, so the cost doubles with
+/// each level.
+const GUESS_DEPTH: u32 = 6;
 
 /// The range of what a loop's parameter is given on the way back, when it starts in `first`.
 ///
@@ -21,7 +22,7 @@ pub fn next_range(
     let (param, next) = (graph[of.header].params[at], graph[back].args[at]);
     let range_at_header = |value| range_of(graph, graph.resolve(value));
     let mut range = graph[next].range;
-    match graph[back.from].fact_on(back.slot) {
+    match graph[back.from].condition_on(back.slot) {
         Some((cond, [lhs, rhs])) if lhs == next => range = range.given(cond, range_at_header(rhs)),
         Some((cond, [lhs, rhs])) if rhs == next => {
             range = range.given(cond.swapped(), range_at_header(lhs))
@@ -59,7 +60,8 @@ fn range_kept_by_division(
     first: Range,
 ) -> Option<Range> {
     let Op::Binary(op) = graph[graph.resolve(next)].op else { return None };
-    let after = |range| Guess { graph, flow, params: [param; 2], range }.range_of(next, DEEPEST);
+    let after =
+        |range| Guess { graph, flow, params: [param; 2], range }.range_of(next, GUESS_DEPTH);
     let natural = (op.divides() && first.low >= 0).then(|| first.union(Range::exactly(0)))?;
     let limit = if op.is_remainder() { after(Range::FULL).high.max(0) } else { 0 };
     let guess = natural.union(Range::exactly(limit));
@@ -75,13 +77,13 @@ pub fn bound_closing_pair(
     start: impl Fn(usize) -> Range,
 ) -> Option<()> {
     let back = flow.latch(of)?;
-    let (cond, tested) = graph[back.from].fact_on(back.slot)?;
+    let (cond, tested) = graph[back.from].condition_on(back.slot)?;
     let position = |next: Value| graph[back].args.iter().position(|&arg| arg == next);
     let positions = [position(tested[0])?, position(tested[1])?];
     let params = positions.map(|at| graph[of.header].params[at]);
     let range = start(positions[0]).union(start(positions[1]));
     let guess = Guess { graph, flow, params, range };
-    let [lhs, rhs] = tested.map(|next| guess.range_of(next, DEEPEST));
+    let [lhs, rhs] = tested.map(|next| guess.range_of(next, GUESS_DEPTH));
     let afterwards = lhs.given(cond, rhs).union(rhs.given(cond.swapped(), lhs));
     if range.union(afterwards) == range {
         params.iter().for_each(|&param| graph[param].range = graph[param].range.intersect(range));

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::base::table::Table;
 use crate::opt::Context;
-use crate::opt::analysis::address::Address;
+use crate::opt::analysis::alias::Address;
 use crate::opt::analysis::effects::memory_of;
 use crate::opt::ssa::{Block, Flow, Graph, Op, Value};
 
@@ -62,9 +62,9 @@ impl Contents {
                 |a: &Known| other.iter().any(|b| a.value == b.value && a.address == b.address);
             self.known.retain(agrees);
         }
-        if let Some(own) = flow.headed_by(block).filter(|_| !self.known.is_empty()) {
-            let writes = if own.is_low() {
-                context.summaries.writes_in(graph, flow.blocks(own))
+        if let Some(loop_) = flow.headed_by(block).filter(|_| !self.known.is_empty()) {
+            let writes = if loop_.is_near_innermost() {
+                context.facts.effects.writes_in(graph, flow.blocks(loop_))
             } else {
                 !0
             };
@@ -114,7 +114,7 @@ impl Contents {
     /// Takes in any other effect. Keeping a value through a call costs more than loading it again,
     /// unless it is a constant.
     pub fn forget(&mut self, graph: &Graph, context: &Context, op: Op) {
-        let effects = context.summaries.effects_of(op);
+        let effects = context.facts.effects.of(op);
         self.known.retain_mut(|entry| {
             let memory = memory_of(entry.address.region);
             entry.unseen_store.take_if(|_| memory & effects.reads != 0);

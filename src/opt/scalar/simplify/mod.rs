@@ -1,4 +1,5 @@
-//! Folding, value numbering, ranges and loads, in one walk down the dominator tree.
+//! Constant folding, global value numbering, range propagation and redundant load elimination, in
+//! one walk down the dominator tree.
 //!
 //! ```text
 //! @a[%1] = 7                  @a[%1] = 7
@@ -22,14 +23,16 @@ mod numbering;
 mod params;
 
 use crate::base::table::Table;
-use crate::opt::analysis::facts::{Facts, range_of};
+use crate::ir::Cond;
+use crate::opt::analysis::conditions::{Conditions, range_of};
+use crate::opt::analysis::stack;
 use crate::opt::ssa::{
     Access, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Region, Type, Value,
 };
 use crate::opt::{Context, Pass};
 use memory::{Contents, Outcome};
 use numbering::Numbering;
-use params::Arrivals;
+use params::IncomingEdges;
 
 /// Twice the elements that the largest array has.
 const LARGEST_INDEX: i32 = 1 << 29;
@@ -41,11 +44,15 @@ pub const PASS: Pass = Pass {
 };
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let mut arrivals = Arrivals::new(graph, flow);
+    let mut arrivals = IncomingEdges::new(graph, flow);
     let mut is_dead = Table::filled(graph.blocks.len(), false);
     let mut this = Simplifier {
-        facts: Facts::new(),
+        conditions: Conditions::new(),
         numbering: Numbering::new(graph.size(&flow.order)),
+        vectors: Numbering::new(0),
+        before_recursion: Table::default(),
+        since_recursion: Vec::new(),
+        is_recursive: context.facts.calls.functions[graph.id].is_recursive,
         contents: Contents::new(graph),
         graph,
         flow,
@@ -62,17 +69,17 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             continue;
         }
         this.block = block;
-        this.facts.enter(this.graph, flow, block);
+        this.conditions.enter(this.graph, flow, block);
         this.contents.enter(this.graph, flow, context, block, &is_dead);
         this.changed |= arrivals.settle_params(this.graph, flow, block);
         this.graph.take_nodes(block, &mut nodes);
         nodes.iter().for_each(|&value| this.visit(value));
         this.exit();
         this.contents.leave(block);
-        arrivals.follow_edges(this.graph, flow, &mut this.facts, block);
+        arrivals.follow_edges(this.graph, flow, &mut this.conditions, block);
     }
-    let Simplifier { facts, changed, .. } = this;
-    facts.finish(graph);
+    let Simplifier { conditions, changed, .. } = this;
+    conditions.finish(graph);
     arrivals.drop_replaced_params(graph, flow);
     changed
 }
@@ -81,8 +88,15 @@ struct Simplifier<'a> {
     graph: &'a mut Graph,
     flow: &'a Flow,
     context: &'a Context<'a>,
-    facts: Facts,
+    conditions: Conditions,
     numbering: Numbering,
+    /// The same for the vectors since the latest [`Op::EndVectors`].
+    vectors: Numbering,
+    /// In a recursive function, the values that were computed before its latest recursive call, and
+    /// those computed since. Reusing one of the first takes stack.
+    before_recursion: Table<Value, bool>,
+    since_recursion: Vec<Value>,
+    is_recursive: bool,
     contents: Contents,
     block: Block,
     changed: bool,
@@ -92,9 +106,13 @@ impl Simplifier<'_> {
     fn visit(&mut self, value: Value) {
         self.graph.resolve_args(value);
         self.graph.site = self.graph[value].site;
-        // What is shared across a call would take room in each level of a recursion.
-        if !self.graph.may_grow && matches!(self.graph[value].op, Op::Call(_)) {
-            self.numbering = Numbering::new(0);
+        if self.is_recursive
+            && stack::is_recursive_call(self.graph, self.context, self.graph[value].op)
+        {
+            self.before_recursion.grow(self.graph.nodes.len(), false);
+            self.since_recursion
+                .drain(..)
+                .for_each(|earlier| self.before_recursion[earlier] = true);
         }
         let first_new = Value(self.graph.nodes.len() as u32);
         let Some(result) = self.reduce(value) else {
@@ -130,37 +148,64 @@ impl Simplifier<'_> {
         let node = &self.graph[value];
         match node.op {
             Op::Load(_) | Op::Store(_) => return self.reduce_access(value),
-            _ if node.ty == Type::Vector && node.op.is_pure() => return Some(self.number(value)),
-            Op::Address(_) => return Some(self.number(value)),
+            _ if node.ty.lanes().is_some() && node.op.is_pure() => return Some(self.number(value)),
+            Op::Address(_) | Op::Distance => return Some(self.number(value)),
+            Op::TrailingZeros => {
+                let known =
+                    self.graph.as_const(node.args[0]).map(|number| number.trailing_zeros() as i32);
+                self.graph[value].range = Range { low: 0, high: 32 };
+                return Some(match known {
+                    Some(zeros) => self.graph.constant(zeros),
+                    None => self.number(value),
+                });
+            }
+            Op::EndVectors => self.vectors = Numbering::new(0),
             Op::Binary(op) => return Some(self.reduce_binary(value, op)),
             Op::Select(cond) => return Some(self.reduce_select(value, cond)),
-            Op::Call(callee) if self.context.summaries.is_pure_in(callee, self.graph.id) => {
+            Op::Call(callee) if self.context.facts.effects.is_pure_in(callee, self.graph.id) => {
                 return Some(self.number(value));
             }
-            Op::CheckIndex(len, _) => {
-                let index = self.tidy_index(node.args[0]);
-                self.graph[value].args[0] = index;
-                if self.range(index).is_index_below(len) {
-                    return None;
-                }
-                self.facts.narrow(self.graph, index, Range { low: 0, high: len as i32 - 1 });
-            }
-            Op::CheckPassedIndex(_) => {
-                let (index, length) = (self.range(node.args[0]), self.range(node.args[1]));
-                let may_fail = index.low < 0 || index.high >= length.low;
-                return may_fail.then(|| self.number(value));
-            }
+            Op::CheckIndex(_) => return self.reduce_index_check(value),
+            Op::CheckDepth if self.range(node.args[0]).low >= 0 => return None,
             Op::CheckDivision => {
                 let (dividend, divisor) = (self.range(node.args[0]), self.range(node.args[1]));
                 let may_fail =
                     divisor.contains(0) || divisor.contains(-1) && dividend.low == i32::MIN;
-                return may_fail.then(|| self.number(value));
+                let divisor_value = node.args[1];
+                let checked = may_fail.then(|| self.number(value));
+                self.conditions.narrow(
+                    self.graph,
+                    divisor_value,
+                    divisor.given(Cond::Ne, Range::exactly(0)),
+                );
+                return checked;
             }
             op if op.has_effect() => self.contents.forget(self.graph, self.context, op),
             _ => {}
         }
         self.graph[self.block].nodes.push(value);
         Some(value)
+    }
+
+    fn reduce_index_check(&mut self, check: Value) -> Option<Value> {
+        let (index, len) =
+            (self.canonical_index(self.graph[check].args[0]), self.graph[check].args[1]);
+        self.graph[check].args[0] = index;
+        let (range, lengths) = (self.range(index), self.range(len));
+        if let Some(only) = lengths.single() {
+            self.graph[check].args[1] = self.graph.constant(only);
+        }
+        let is_below = || self.conditions.decide(self.graph, Cond::Lt, [index, len]) == Some(true);
+        if range.low >= 0 && (range.high < lengths.low || lengths.single().is_none() && is_below())
+        {
+            return None;
+        }
+        self.conditions.narrow(self.graph, index, Range { low: 0, high: lengths.high.max(1) - 1 });
+        if lengths.single().is_none() {
+            return Some(self.number(check));
+        }
+        self.graph[self.block].nodes.push(check);
+        Some(check)
     }
 
     fn reduce_binary(&mut self, value: Value, op: Bin) -> Value {
@@ -193,11 +238,14 @@ impl Simplifier<'_> {
             access.region = Region::Local(local);
             self.graph[value].args.pop();
         }
+        if self.graph.is_vector(value) {
+            return Some(self.reduce_vector_access(value));
+        }
         if self.graph.as_const(self.graph[value].args[0]).is_none() {
             self.reduce_index(value);
         }
         if self.graph[value].ty == Type::Int {
-            self.graph[value].range = self.range(value);
+            self.graph[value].range = self.range(value).intersect(self.range_of_contents(value));
             if let Some(only) = self.graph[value].range.single() {
                 return Some(self.graph.constant(only));
             }
@@ -217,8 +265,34 @@ impl Simplifier<'_> {
         Some(value)
     }
 
+    /// The index of the first lane need not be valid, since that lane may be masked off.
+    fn reduce_vector_access(&mut self, access: Value) -> Value {
+        let op = self.graph[access].op;
+        if self.graph[self.graph[access].args[0]].ty == Type::Int {
+            self.graph[access].args[0] = self.canonical_index(self.graph[access].args[0]);
+        }
+        if matches!(op.region(), Some(Region::Table(_))) {
+            return self.number(access);
+        }
+        self.contents.forget(self.graph, self.context, op);
+        self.graph[self.block].nodes.push(access);
+        access
+    }
+
+    /// What a load can find, if the contents of its array are known.
+    fn range_of_contents(&self, load: Value) -> Range {
+        let contents = match self.graph[load].op.region() {
+            Some(Region::Global(global)) => self.context.facts.globals[global].contents.as_deref(),
+            Some(Region::Table(table)) => Some(&*self.graph.tables[table]),
+            _ => None,
+        };
+        contents.map_or(Range::FULL, |contents| {
+            Range::of_elements(contents, self.range(self.graph[load].args[0]))
+        })
+    }
+
     fn reduce_index(&mut self, access: Value) {
-        let mut index = self.tidy_index(self.graph[access].args[0]);
+        let mut index = self.canonical_index(self.graph[access].args[0]);
         if self.graph[access].op.region() != Some(Region::Pointer) {
             self.assume_valid(index);
             if let Some(low_bits) = self.natural_remainder(index) {
@@ -234,22 +308,35 @@ impl Simplifier<'_> {
         if let (Some(base), offset) = self.graph.base_and_offset(index) {
             let is_near = (-LARGEST_INDEX / 2..=0).contains(&offset);
             let used = if is_near { base } else { index };
-            self.facts.narrow(self.graph, used, Range { low: 0, high: LARGEST_INDEX });
+            self.conditions.narrow(self.graph, used, Range { low: 0, high: LARGEST_INDEX });
         }
     }
 
     /// An equal node that dominates this one, or else this one, now placed.
     fn number(&mut self, value: Value) -> Value {
-        let known = self.numbering.latest_like(self.graph, value);
-        let home = self.graph[*known].block;
-        // Keeping a vector for long costs more than making it again.
-        let is_at_hand = match self.graph[value].ty {
-            Type::Vector => home == self.block,
-            _ => self.flow.dominates(home, self.block),
-        };
-        if *known == value || !is_at_hand {
+        let is_vector = self.graph[value].ty.lanes().is_some();
+        let numbering = if is_vector { &mut self.vectors } else { &mut self.numbering };
+        let known = numbering.latest_like(self.graph, value);
+        let is_available = *known != value
+            && self.graph[*known].ty == self.graph[value].ty
+            && self.flow.dominates(self.graph[*known].block, self.block);
+        // Once the stack is paid for, the value may be reused until the next recursive call.
+        let takes_stack =
+            is_available && self.before_recursion.get(known.0 as usize) == Some(&true);
+        if !is_available || takes_stack && !stack::spend(self.graph) {
             *known = value;
             self.graph[self.block].nodes.push(value);
+        } else if takes_stack {
+            self.before_recursion[*known] = false;
+        } else {
+            return *known;
+        }
+        let node = &self.graph[value];
+        if self.is_recursive
+            && node.ty != Type::Effect
+            && !stack::is_recursive_call(self.graph, self.context, node.op)
+        {
+            self.since_recursion.push(*known);
         }
         *known
     }
@@ -270,7 +357,7 @@ impl Simplifier<'_> {
     fn held_within(&self, value: Value, known: Range) -> Range {
         match self.graph[value].op {
             Op::Load(Access { region: Region::Global(global), .. }) => {
-                self.context.summaries.holdings[global].within(known)
+                self.context.facts.globals[global].values.within(known)
             }
             _ => known,
         }
@@ -283,7 +370,7 @@ impl Simplifier<'_> {
         let (cond, args) = self.reduce_comparison(cond, args);
         let reduced = Exit::Branch(cond, args);
         self.changed |= std::mem::replace(&mut self.graph[self.block].exit, reduced) != reduced;
-        if let Some(holds) = self.facts.decide(self.graph, cond, args) {
+        if let Some(holds) = self.conditions.decide(self.graph, cond, args) {
             self.graph.keep_edge(self.block, usize::from(!holds));
             self.changed = true;
         }

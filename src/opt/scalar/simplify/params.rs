@@ -2,7 +2,7 @@
 
 use super::invariants::{bound_closing_pair, next_range};
 use crate::base::table::Table;
-use crate::opt::analysis::facts::{Facts, range_of};
+use crate::opt::analysis::conditions::{Conditions, range_of};
 use crate::opt::ssa::{Block, ENTRY, EdgeId, Flow, Graph, Range, Value};
 
 /// What a parameter has been given along the edges that can be taken.
@@ -22,20 +22,20 @@ struct Entrances {
     first_param: u32,
 }
 
-pub struct Arrivals {
+pub struct IncomingEdges {
     blocks: Table<Block, Entrances>,
     given: Vec<Given>,
     has_replaced: bool,
 }
 
-impl Arrivals {
-    pub fn new(graph: &Graph, flow: &Flow) -> Arrivals {
+impl IncomingEdges {
+    pub fn new(graph: &Graph, flow: &Flow) -> IncomingEdges {
         let mut blocks = Table::filled(graph.blocks.len(), Entrances::default());
         for &block in &flow.order {
             let forward = flow.preds(block).iter().filter(|edge| !flow.dominates(block, edge.from));
             blocks[block].awaited = forward.count() as u32;
         }
-        Arrivals { blocks, given: Vec::with_capacity(flow.order.len()), has_replaced: false }
+        IncomingEdges { blocks, given: Vec::with_capacity(flow.order.len()), has_replaced: false }
     }
 
     pub fn is_cut_off(&self, block: Block) -> bool {
@@ -53,7 +53,7 @@ impl Arrivals {
         &mut self,
         graph: &mut Graph,
         flow: &Flow,
-        facts: &mut Facts,
+        conditions: &mut Conditions,
         block: Block,
     ) {
         for slot in 0..graph[block].edges.len() as u32 {
@@ -62,15 +62,16 @@ impl Arrivals {
             if flow.dominates(graph[edge].to, block) {
                 continue;
             }
-            let (mark, is_first) = (facts.mark(), !std::mem::replace(&mut to.is_reached, true));
+            let (mark, is_first) =
+                (conditions.mark(), !std::mem::replace(&mut to.is_reached, true));
             if is_first {
                 to.first_param = self.given.len() as u32;
             }
             if graph[edge].args.is_empty() {
                 continue;
             }
-            if let Some((cond, args)) = graph[block].fact_on(slot) {
-                facts.assume(graph, cond, args);
+            if let Some((cond, args)) = graph[block].condition_on(slot) {
+                conditions.assume(graph, cond, args);
             }
             for (at, &arg) in graph[edge].args.iter().enumerate() {
                 let range = range_of(graph, arg);
@@ -84,7 +85,7 @@ impl Arrivals {
                     };
                 }
             }
-            facts.undo(graph, mark);
+            conditions.undo(graph, mark);
         }
     }
 
@@ -94,20 +95,18 @@ impl Arrivals {
         if block == ENTRY || awaited > 0 {
             return false;
         }
-        if let Some(own_loop) = flow.headed_by(block) {
+        if let Some(loop_) = flow.headed_by(block) {
             let starts = &self.given[first_param as usize..];
-            bound_closing_pair(graph, flow, own_loop, |at| starts[at].range);
+            bound_closing_pair(graph, flow, loop_, |at| starts[at].range);
         }
         let mut replaced = false;
         for at in 0..graph[block].params.len() {
             let (param, Given { mut range, mut only }) =
                 (graph[block].params[at], self.given[first_param as usize + at]);
-            if let Some(own_loop) = flow.headed_by(block) {
+            if let Some(loop_) = flow.headed_by(block) {
                 let first = range;
-                for edge in
-                    flow.header_edges(own_loop, true).filter(|&e| graph[e].args[at] != param)
-                {
-                    range = range.union(next_range(graph, flow, own_loop, edge, at, first));
+                for edge in flow.header_edges(loop_, true).filter(|&e| graph[e].args[at] != param) {
+                    range = range.union(next_range(graph, flow, loop_, edge, at, first));
                     only = None;
                 }
             }

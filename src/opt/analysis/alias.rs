@@ -1,0 +1,81 @@
+//! Alias analysis: which element a load or store touches, and whether two can be the same one.
+//! `dependence.rs` answers that across the iterations of a loop.
+
+use crate::opt::Context;
+use crate::opt::ssa::{Graph, Op, Region, Value};
+
+/// How deep two expressions are compared. Three levels cover `row * width + column + 1`.
+const COMPARED_DEPTH: u32 = 3;
+
+/// Element `base + offset` of a region.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Address {
+    pub region: Region,
+    pub pointer: Option<Value>,
+    pub base: Option<Value>,
+    pub offset: i32,
+}
+
+impl Address {
+    #[inline]
+    pub fn of(graph: &Graph, value: Value) -> Option<Address> {
+        let node = &graph[value];
+        let (Op::Load(access) | Op::Store(access)) = node.op else { return None };
+        let pointer = node.args.last().copied().filter(|_| access.region == Region::Pointer);
+        let (base, offset) = graph.base_and_offset(node.args[0]);
+        Some(Address { region: access.region, pointer, base, offset })
+    }
+
+    /// Whether the two are a known distance apart in one array.
+    #[inline]
+    pub fn is_beside(&self, other: &Address) -> bool {
+        (self.region, self.pointer, self.base) == (other.region, other.pointer, other.base)
+    }
+
+    /// Two pointers may be to overlapping arrays, and either to a local one.
+    #[inline]
+    pub fn may_alias(&self, other: &Address) -> bool {
+        match (self.region, other.region) {
+            _ if self.is_beside(other) => self.offset == other.offset,
+            (Region::Pointer, Region::Local(_)) | (Region::Local(_), Region::Pointer) => true,
+            (own, others) => own == others,
+        }
+    }
+
+    /// Whether the two are one element, even if each index was worked out on a path of its own.
+    pub fn is_same_as(&self, graph: &Graph, other: &Address) -> bool {
+        Address { base: other.base, ..*self } == *other && self.has_base_of(graph, other)
+    }
+
+    pub fn has_base_of(&self, graph: &Graph, other: &Address) -> bool {
+        match (self.base, other.base) {
+            (Some(own), Some(others)) => is_same(graph, own, others),
+            (own, others) => own == others,
+        }
+    }
+}
+
+pub fn region_len(graph: &Graph, context: &Context, region: Region) -> Option<u32> {
+    match region {
+        Region::Global(global) => Some(context.module.globals[global].len.unwrap_or(1)),
+        Region::Local(local) => Some(graph.arrays[local]),
+        Region::Slots => Some(graph.slots),
+        Region::Table(table) => Some(graph.tables[table].len() as u32),
+        Region::Pointer => None,
+    }
+}
+
+/// Whether two values are worked out alike, from the same operands.
+pub fn is_same(graph: &Graph, a: Value, b: Value) -> bool {
+    is_same_within(graph, a, b, COMPARED_DEPTH)
+}
+
+fn is_same_within(graph: &Graph, a: Value, b: Value, depth: u32) -> bool {
+    let (left, right) = (&graph[a], &graph[b]);
+    let mut operands = left.args.iter().zip(&right.args);
+    a == b
+        || depth > 0
+            && left.op == right.op
+            && left.op.is_pure()
+            && operands.all(|(&a, &b)| is_same_within(graph, a, b, depth - 1))
+}

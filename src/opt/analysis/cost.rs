@@ -1,0 +1,105 @@
+//! The cost model: what an operation costs, what a branch costs, and what it costs to do without
+//! one. The unit is the cycle, on a processor that starts about four simple operations in each.
+
+use super::simple_loop::SimpleLoop;
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Value};
+
+/// The throughput of an addition or a conditional move.
+pub const SIMPLE: f32 = 0.25;
+pub const MISPREDICTION: f32 = 16.0;
+/// How much of the time an unpredictable branch is mispredicted when it goes its rarer way.
+const MISSED_SHARE: f32 = 0.6;
+/// How often any other branch is taken to be mispredicted.
+const PREDICTABLE_MISSES: f32 = 0.08;
+/// A longer wait than this between iterations is not hidden by their other work.
+const HIDDEN_LATENCY: f32 = 2.0;
+/// How many operations back a dependence on the last iteration is looked for.
+const TRACED_DEPTH: u32 = 6;
+
+/// The share of the processor that a scalar node takes.
+pub fn throughput(graph: &Graph, value: Value) -> f32 {
+    match graph[value].op {
+        Op::Binary(op) if op.divides() => match graph.as_const(graph[value].args[1]) {
+            Some(by) if by.count_ones() == 1 => 4.0 * SIMPLE,
+            Some(_) if op.is_remainder() => 8.0 * SIMPLE,
+            Some(_) => 5.0 * SIMPLE,
+            None => 7.0,
+        },
+        Op::Binary(Bin::Mul | Bin::Min | Bin::Max) | Op::Select(_) | Op::Store(_) => 2.0 * SIMPLE,
+        Op::Binary(Bin::MulHigh(_) | Bin::MulHighSigned(_)) => 3.0 * SIMPLE,
+        _ => SIMPLE,
+    }
+}
+
+/// The cycles from a scalar node's operands to its result.
+fn latency(graph: &Graph, value: Value) -> f32 {
+    match graph[value].op {
+        Op::Binary(op) if op.divides() => match graph.as_const(graph[value].args[1]) {
+            Some(by) if by.count_ones() == 1 => 3.0,
+            Some(_) if !op.is_remainder() => 6.0,
+            _ => 11.0,
+        },
+        Op::Binary(Bin::Mul) => 3.0,
+        Op::Load(_) | Op::Binary(Bin::MulHigh(_) | Bin::MulHighSigned(_)) => 4.0,
+        Op::Select(_) | Op::Binary(Bin::Min | Bin::Max) => 2.0,
+        Op::Param => 0.0,
+        _ => 1.0,
+    }
+}
+
+/// How long after the last iteration's results a value is ready, if it needs any but the counters.
+pub fn carried_latency(graph: &Graph, flow: &Flow, loop_: &Loop, value: Value) -> Option<f32> {
+    traced_latency(graph, flow, loop_, value, TRACED_DEPTH)
+}
+
+fn traced_latency(
+    graph: &Graph,
+    flow: &Flow,
+    loop_: &Loop,
+    value: Value,
+    depth: u32,
+) -> Option<f32> {
+    let value = graph.resolve(value);
+    if flow.is_invariant(graph, loop_, value) || SimpleLoop::is_counter(graph, flow, value) {
+        return None;
+    }
+    if graph[value].op == Op::Param {
+        return Some(0.0);
+    }
+    let operand = |&arg: &Value| traced_latency(graph, flow, loop_, arg, depth.checked_sub(1)?);
+    Some(graph[value].args.iter().filter_map(operand).reduce(f32::max)? + latency(graph, value))
+}
+
+pub fn is_unpredictable(graph: &Graph, head: Block) -> bool {
+    graph[head].prediction.is_some_and(|prediction| prediction.is_unpredictable)
+}
+
+/// What the branch that ends `head` loses to mispredictions, each time that it runs.
+pub fn of_branch(graph: &Graph, head: Block) -> f32 {
+    let rarer = graph[head].probability_of(0).min(graph[head].probability_of(1));
+    let misses = if is_unpredictable(graph, head) {
+        rarer * MISSED_SHARE
+    } else {
+        PREDICTABLE_MISSES.min(rarer)
+    };
+    misses * MISPREDICTION
+}
+
+/// How much longer each iteration takes if the branch that ends `head` becomes a selection between
+/// `results`. Past a branch the processor goes on by its guess, with the result of one arm. A
+/// selection waits for the condition and for both arms.
+pub fn of_waiting(graph: &Graph, flow: &Flow, head: Block, results: [Value; 2]) -> f32 {
+    let Some(loop_) = flow.loop_of(head) else { return 0.0 };
+    let ready = |value: Value| carried_latency(graph, flow, loop_, value);
+    let arms = results.map(ready);
+    let compared = graph[head].exit.args().iter().filter_map(|&value| Some(ready(value)? + 1.0));
+    let selected = compared
+        .chain(arms.into_iter().flatten())
+        .reduce(f32::max)
+        .map_or(0.0, |inputs| inputs + 1.0);
+    let guessed: f32 = (0..)
+        .zip(arms)
+        .map(|(slot, arm)| graph[head].probability_of(slot) * arm.unwrap_or(0.0))
+        .sum();
+    (selected - guessed - HIDDEN_LATENCY).max(0.0)
+}

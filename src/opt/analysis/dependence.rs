@@ -1,0 +1,111 @@
+//! Dependence analysis: whether two accesses in a loop can touch the same element in different
+//! iterations, and how many iterations apart.
+//!
+//! Both indices are brought to affine form, and subtracted. Often the answer is then a constant. If it
+//! depends on values that are known only at run time, the result says which test will give it.
+
+use super::effects::memory_of;
+use super::evolution::{AffineIndex, Evolution};
+use super::polynomial::Polynomial;
+use crate::opt::ssa::{Graph, Op, Region, Value};
+
+/// Strides and distances beyond this are left to a test at run time, since their multiples may wrap.
+const LARGEST_CONSTANT: u32 = 1 << 24;
+/// The most rows apart that two accesses to one column are followed.
+const MOST_ROWS: u32 = 16;
+
+/// A load or a store in a loop.
+#[derive(Clone)]
+pub struct Reference {
+    pub node: Value,
+    pub region: Region,
+    pub pointer: Option<Value>,
+    pub is_store: bool,
+    /// `None` if the index is not affine.
+    pub index: Option<AffineIndex>,
+}
+
+pub enum Dependence {
+    /// They never meet, or only within one iteration.
+    None,
+    /// The second touches in each iteration what the first touches so many iterations later.
+    Distance(i32),
+    /// As `Distance`, with this constant stride. The distance is known only at run time.
+    Offset(i32),
+    /// Each iteration keeps to its own column of a matrix, if the rows are at least this long.
+    Columns(Polynomial),
+    /// Both have the same index. Each iteration keeps to its own row, if the rows do not overlap.
+    Rows,
+    /// They are independent if the parts of the array that they cover do not overlap.
+    Intervals,
+    Unknown,
+}
+
+impl Reference {
+    pub fn of(graph: &Graph, evolution: &mut Evolution, node: Value) -> Option<Reference> {
+        let (Op::Load(access) | Op::Store(access)) = graph[node].op else { return None };
+        let args = &graph[node].args;
+        Some(Reference {
+            node,
+            region: access.region,
+            pointer: args.last().copied().filter(|_| access.region == Region::Pointer),
+            is_store: matches!(graph[node].op, Op::Store(_)),
+            index: evolution.affine(graph, args[0], graph[node].block),
+        })
+    }
+
+    pub fn is_in_array_of(&self, other: &Reference) -> bool {
+        (self.region, self.pointer) == (other.region, other.pointer)
+    }
+
+    pub fn may_share_array(&self, other: &Reference) -> bool {
+        self.is_in_array_of(other)
+            || self.pointer.or(other.pointer).is_some()
+                && memory_of(self.region) & memory_of(other.region) != 0
+    }
+
+    /// What each iteration of the loop adds to the index, if that is a constant.
+    pub fn stride(&self) -> Option<i32> {
+        self.index.as_ref()?.stride.as_const()
+    }
+
+    /// How far the other's first index lies past this one's, if both are affine.
+    pub fn offset_to(&self, other: &Reference) -> Option<Polynomial> {
+        other.index.as_ref()?.start.clone().plus(-1, &self.index.as_ref()?.start)
+    }
+}
+
+pub fn between(first: &Reference, second: &Reference) -> Dependence {
+    if !(first.is_store || second.is_store) || !first.may_share_array(second) {
+        return Dependence::None;
+    }
+    let (Some(a), Some(b), Some(offset)) = (&first.index, &second.index, first.offset_to(second))
+    else {
+        return Dependence::Unknown;
+    };
+    let is_small = |number: &i32| number.unsigned_abs() <= LARGEST_CONSTANT;
+    let known_offset =
+        offset.as_const().filter(|offset| is_small(offset) && first.is_in_array_of(second));
+    let strides = first.stride().filter(is_small).zip(second.stride().filter(is_small));
+    let mut inner = a.inner.iter().chain(&b.inner).map(|(_, stride)| stride);
+    match (inner.next(), strides, known_offset) {
+        (None, Some((0, 0)), Some(offset)) if offset != 0 => Dependence::None,
+        (None, Some((stride, other)), _) if stride == other && stride != 0 => match known_offset {
+            Some(offset) if offset == 0 || offset % stride != 0 => Dependence::None,
+            Some(offset) => Dependence::Distance(offset / stride),
+            None => Dependence::Offset(stride),
+        },
+        (Some(row), Some((stride, other)), _)
+            if stride == other
+                && stride.abs() == 1
+                && a.inner.len().max(b.inner.len()) == 1
+                && inner.all(|other| other == row)
+                && first.is_in_array_of(second)
+                && offset.multiple_of(row).is_some_and(|rows| rows.unsigned_abs() <= MOST_ROWS) =>
+        {
+            Dependence::Columns(row.clone())
+        }
+        _ if a == b && first.is_in_array_of(second) => Dependence::Rows,
+        _ => Dependence::Intervals,
+    }
+}

@@ -1,0 +1,165 @@
+//! Static branch prediction: estimates each branch's probability, and whether the processor can
+//! predict it. If-conversion, the order of blocks and register allocation all go by these estimates.
+//!
+//! ```text
+//! if %1 > %best jump b2 else b3    =>    if %1 > %best jump b2 else b3  # 3%, unpredictable
+//! ```
+
+use super::alias::{Address, is_same};
+use super::simple_loop::SimpleLoop;
+use crate::ir::Cond;
+use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Prediction, Value};
+use crate::opt::{Context, Pass};
+
+/// The probability that a value equals a given constant, or another value.
+const EQUALS_CONSTANT: f32 = 0.35;
+const EQUALS_VALUE: f32 = 0.2;
+/// How many values a search for the best one is taken to look at. It is short if something may end
+/// it early, or if it takes more than so many nodes and blocks to work out each value.
+const SHORT_SCAN: f32 = 12.0;
+const LONG_SCAN: f32 = 300.0;
+const LIGHT_SCAN: usize = 14;
+/// How many operations back a value is traced to data. Further back, nearly everything is data.
+const TRACED_DEPTH: u32 = 4;
+/// How many ways into a block are followed back.
+const FEW_EDGES: usize = 3;
+
+pub const PASS: Pass = Pass {
+    name: "branch probabilities",
+    purpose: "Guesses which way each branch goes, and whether the processor can predict it.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let mut changed = false;
+    for &block in &flow.order {
+        let (Exit::Branch(cond, compared), None) = (graph[block].exit, graph[block].prediction)
+        else {
+            continue;
+        };
+        let is_data = |&value: &Value| is_data(graph, flow, block, value);
+        let is_hot = graph.attributes.is_hot || flow.loop_of(block).is_some();
+        let first = chance_of_first_edge(graph, flow, block, cond, compared);
+        let is_unpredictable = is_hot
+            && (compared.iter().any(is_data) || joins_unpredictable_test(graph, flow, block));
+        graph[block].prediction = Some(Prediction { first, is_unpredictable });
+        changed = true;
+    }
+    changed
+}
+
+/// Whether this is the second test of `a && b` or `a || b`, and the first is unpredictable.
+fn joins_unpredictable_test(graph: &Graph, flow: &Flow, block: Block) -> bool {
+    let &[edge] = flow.preds(block) else { return false };
+    let first = &graph[edge.from];
+    first.prediction.is_some_and(|prediction| prediction.is_unpredictable)
+        && graph[block].edges.iter().any(|loop_| loop_.to == first.edges[1 - edge.slot as usize].to)
+}
+
+fn chance_of_first_edge(
+    graph: &Graph,
+    flow: &Flow,
+    block: Block,
+    cond: Cond,
+    compared: [Value; 2],
+) -> f32 {
+    let equal = if graph.as_const(compared[1]).is_some() { EQUALS_CONSTANT } else { EQUALS_VALUE };
+    // A branch that replaces a value by a better one makes itself less likely the next time.
+    let sets_record = |slot| {
+        replaces_variable(graph, flow, block, compared, slot)
+            || replaces_element(graph, block, compared, slot)
+    };
+    match cond {
+        Cond::Eq => equal,
+        Cond::Ne => 1.0 - equal,
+        _ if sets_record(0) => chance_of_record(graph, flow, block),
+        _ if sets_record(1) => 1.0 - chance_of_record(graph, flow, block),
+        _ => 0.5,
+    }
+}
+
+/// Among `n` values in no order, about `ln n` are the best so far.
+fn chance_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
+    let Some(loop_) = flow.loop_of(block).filter(|loop_| loop_.is_near_innermost()) else {
+        return 0.5;
+    };
+    let trips = SimpleLoop::of(graph, flow, loop_).and_then(|body| body.trips(graph));
+    let is_kept_at_hand =
+        graph[block].exit.args().iter().any(|value| graph[loop_.header].params.contains(value));
+    let is_heavy = is_kept_at_hand && graph.size(flow.blocks(loop_)) > LIGHT_SCAN;
+    let guess = if is_heavy || flow.exits(graph, loop_).len() > 1 { SHORT_SCAN } else { LONG_SCAN };
+    let candidates = trips.map_or(guess, |trips| trips.max(3) as f32);
+    // Not `ln`, which would make `liblinbc.a` need `-lm`.
+    libm::logf(candidates) / candidates
+}
+
+/// Whether on this edge a loop's variable, or the index of an element, takes the value that it was
+/// compared with.
+fn replaces_variable(
+    graph: &Graph,
+    flow: &Flow,
+    block: Block,
+    compared: [Value; 2],
+    slot: usize,
+) -> bool {
+    let Some(loop_) = flow.loop_of(block) else { return false };
+    let [taken, other] = [slot, 1 - slot].map(|slot| past_arm(graph, flow, block, slot));
+    let index_of = |value: Value| match graph[value].op {
+        Op::Load(_) => graph[value].args[0],
+        _ => value,
+    };
+    let is_best_so_far = |value: Value| {
+        graph[loop_.header].params.contains(&value) && !SimpleLoop::is_counter(graph, flow, value)
+    };
+    let gives_way = |(&old, &new): (&Value, &Value)| {
+        let is_pair = |pair: [Value; 2]| pair == [old, new] || pair == [new, old];
+        let is_neighbour = graph.base_and_offset(new).0 == Some(old);
+        (is_pair(compared) || is_pair(compared.map(index_of)))
+            && is_best_so_far(old)
+            && !is_neighbour
+    };
+    taken.to == other.to && other.args.iter().zip(&taken.args).any(gives_way)
+}
+
+/// A branch's edge, or the one after it if it leads to a block of its own that only goes on.
+fn past_arm<'a>(graph: &'a Graph, flow: &Flow, block: Block, slot: usize) -> &'a Edge {
+    let edge = &graph[block].edges[slot];
+    let is_arm = flow.preds(edge.to).len() == 1 && graph[edge.to].exit == Exit::Jump;
+    if is_arm { &graph[edge.to].edges[0] } else { edge }
+}
+
+/// Whether on this edge an element takes the value that it was compared with.
+fn replaces_element(graph: &Graph, block: Block, [lhs, rhs]: [Value; 2], slot: usize) -> bool {
+    let replaces = |store: Value, old: Value, new: Value| {
+        Address::of(graph, old).is_some_and(|old| Some(old) == Address::of(graph, store))
+            && is_same(graph, new, graph[store].args[1])
+    };
+    let arm = &graph[graph[block].edges[slot].to].nodes;
+    let mut stores = arm.iter().filter(|&&value| matches!(graph[value].op, Op::Store(_)));
+    stores.any(|&store| replaces(store, lhs, rhs) || replaces(store, rhs, lhs))
+}
+
+/// Whether a value comes from an array or from scrambled bits, and changes in the loop of `user`.
+pub fn is_data(graph: &Graph, flow: &Flow, user: Block, value: Value) -> bool {
+    leads_to_data(graph, flow, user, value, TRACED_DEPTH)
+}
+
+fn leads_to_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u32) -> bool {
+    let node = &graph[value];
+    match node.op {
+        _ if flow.loop_of(user).is_some_and(|loop_| flow.is_invariant(graph, loop_, value)) => {
+            false
+        }
+        Op::Load(_) => graph.as_const(node.args[0]).is_none(),
+        Op::Binary(op) if op.is_remainder() => true,
+        Op::Binary(Bin::And | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,
+        Op::Param if depth > 0 => {
+            let mut given = flow.given_for(graph, value).take(FEW_EDGES);
+            given.any(|arg| leads_to_data(graph, flow, user, arg, depth - 1))
+        }
+        op if op.is_pure() && depth > 0 => {
+            node.args.iter().any(|&arg| leads_to_data(graph, flow, user, arg, depth - 1))
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,148 @@
+//! Trip counts: how often a loop runs, from an exit that compares an induction variable with a
+//! loop-invariant bound.
+
+use super::conditions::range_of;
+use super::simple_loop::SimpleLoop;
+use crate::ir::Cond;
+use crate::opt::ssa::{Bin, Block, Comparison, EdgeId, Graph, Value};
+
+/// The loop goes on while `tested cond bound` holds, and each iteration adds `step` to `tested`.
+#[derive(Clone, Copy)]
+pub struct Counter {
+    cond: Cond,
+    pub tested: Value,
+    pub bound: Value,
+    pub step: i32,
+}
+
+impl SimpleLoop<'_> {
+    /// The counter that the latch tests.
+    pub fn counter(&self, graph: &Graph) -> Option<Counter> {
+        self.counter_at(graph, self.latch_exit(graph)?)
+    }
+
+    /// The counter that decides whether `exit` is taken.
+    pub fn counter_at(&self, graph: &Graph, exit: EdgeId) -> Option<Counter> {
+        let (leaves_if, [lhs, rhs]) = graph[exit.from].condition_on(exit.slot)?;
+        let cond = leaves_if.negated();
+        let (cond, tested, bound, step) = match (self.stride(graph, lhs)?, self.stride(graph, rhs)?)
+        {
+            (step, 0) => (cond, lhs, rhs, step),
+            (0, step) => (cond.swapped(), rhs, lhs, step),
+            _ => return None,
+        };
+        let approaches = matches!(
+            (cond, step),
+            (Cond::Lt | Cond::Le | Cond::Ne, 1..) | (Cond::Gt | Cond::Ge | Cond::Ne, ..=-1)
+        );
+        approaches.then_some(Counter { cond, tested, bound, step })
+    }
+
+    /// How often the body starts unless another exit is taken, if that is a constant.
+    pub fn trips(&self, graph: &Graph) -> Option<u32> {
+        let Counter { cond, tested, bound, step } = self.counter(graph)?;
+        let (param, ahead) = graph.base_and_offset(tested);
+        let start = graph[self.entry].args[graph[self.header].param_position(param?)?];
+        let (first, bound) = (graph.as_const(start)?.wrapping_add(ahead), graph.as_const(bound)?);
+        if !cond.holds(first, bound) {
+            return Some(1);
+        }
+        let (distance, size) = (first.abs_diff(bound), step.unsigned_abs());
+        let repeats = match cond {
+            Cond::Le | Cond::Ge => (distance / size).checked_add(1)?,
+            _ => distance.div_ceil(size),
+        };
+        // The counter may step over the bound, or wrap.
+        let last = i64::from(first) + i64::from(repeats) * i64::from(step);
+        (!cond.holds(last.try_into().ok()?, bound)).then_some(repeats.checked_add(1)?)
+    }
+
+    /// The most iterations that the loop can complete, by the ranges of its induction variables and
+    /// the lengths of the arrays that they are checked against.
+    pub fn most_trips(&self, graph: &Graph) -> Option<u32> {
+        let steps_within = |value: Value, width: u32| {
+            let size = self.stride(graph, value).filter(|&stride| stride != 0)?.unsigned_abs();
+            // A step must not be able to wrap round from one end of the range to the other.
+            width.checked_add(size).map(|_| width / size + 1)
+        };
+        let by_range = |&param: &Value| {
+            steps_within(param, graph[param].range.high.abs_diff(graph[param].range.low))
+        };
+        let by_check = |check: Value| {
+            let (index, len) =
+                graph.as_index_check(check).filter(|_| self.always_runs(graph[check].block))?;
+            steps_within(index, graph[len].range.high.max(1) as u32 - 1)
+        };
+        let by_checks = graph.nodes_in(self.blocks()).filter_map(by_check);
+        graph[self.header]
+            .params
+            .iter()
+            .filter_map(by_range)
+            .chain(by_checks)
+            .chain(self.trips(graph))
+            .min()
+    }
+}
+
+impl Counter {
+    /// Works out in `at` how often, at least, the loop goes back, as an unsigned number. `start` and
+    /// `bound` are the compared values in the first iteration.
+    pub fn repeats(&self, graph: &mut Graph, at: Block, [start, bound]: [Value; 2]) -> Value {
+        let (high, low) = if self.step > 0 { (bound, start) } else { (start, bound) };
+        let mut distance = graph.binary(at, Bin::Sub, high, low);
+        let shift = self.step.unsigned_abs().trailing_zeros() as i32;
+        let in_steps = |graph: &mut Graph, distance| match self.is_cheap() {
+            true => graph.binary_const(at, Bin::Shr, distance, shift),
+            false => graph.binary_const(at, Bin::DivUnsigned, distance, self.step.wrapping_abs()),
+        };
+        if self.cond == Cond::Ne {
+            return in_steps(graph, distance);
+        }
+        let is_strict = matches!(self.cond, Cond::Lt | Cond::Gt);
+        if is_strict && self.step.unsigned_abs() == 1 {
+            let zero = graph.constant(0);
+            return graph.select(at, Cond::Le, [low, high, distance, zero]);
+        }
+        if is_strict {
+            distance = graph.binary_const(at, Bin::Add, distance, -1);
+        }
+        let further = in_steps(graph, distance);
+        let args = [start, bound, graph.binary_const(at, Bin::Add, further, 1), graph.constant(0)];
+        graph.select(at, self.cond, args)
+    }
+
+    /// As [`repeats`](Self::repeats), in the loop's own preheader.
+    pub fn repeats_of(&self, graph: &mut Graph, body: &SimpleLoop) -> Value {
+        let first = body.first_values(graph);
+        graph.site = graph[body.back.from].site;
+        self.repeats(graph, body.preheader(), [first.get(self.tested), first.get(self.bound)])
+    }
+
+    /// How far the counter may step beyond its bound. `None` if it may miss the bound altogether.
+    fn overshoot(&self) -> Option<i32> {
+        match self.cond {
+            Cond::Ne => (self.step.unsigned_abs() == 1).then_some(0),
+            Cond::Lt | Cond::Gt => Some(self.step - self.step.signum()),
+            _ => Some(self.step),
+        }
+    }
+
+    /// Whether [`repeats`](Self::repeats) is the exact number, because the counter cannot step over
+    /// the bound and wrap.
+    pub fn is_exact(&self, graph: &Graph) -> bool {
+        self.overshoot().and_then(|by| range_of(graph, self.bound).shifted(by.into())).is_some()
+    }
+
+    /// A test at run time under which the count is exact: that the bound is not too near the end of
+    /// the integers.
+    pub fn is_exact_if(&self, graph: &mut Graph, bound: Value) -> Option<Comparison> {
+        let by = self.overshoot()?;
+        let (cond, end) = if self.step > 0 { (Cond::Le, i32::MAX) } else { (Cond::Ge, i32::MIN) };
+        Some((cond, [bound, graph.constant(end - by)]))
+    }
+
+    /// Whether counting needs no slow division.
+    pub fn is_cheap(&self) -> bool {
+        self.step.unsigned_abs().is_power_of_two()
+    }
+}

@@ -1,0 +1,234 @@
+//! Evaluates a program's set-up at compile time, to learn which globals are constant tables.
+//!
+//! ```text
+//! power[0] = 1;
+//! for (k = 1; k < 4; k++) power[k] = power[k - 1] * 10;       =>      power is 1, 10, 100, 1000
+//! ```
+//!
+//! It interprets `main` from its start, with each value either a number or unknown. A stretch that
+//! turns on an unknown, or takes too long, is skipped. A global is a constant table if the interpreter
+//! saw all its stores, and no element was read before its last store. Then every load anywhere finds
+//! the final contents, and a load with a known index folds. The stores stay, and run once.
+
+use super::folding::evaluate;
+use super::{Program, ProgramPass};
+use crate::base::table::Table;
+use crate::ir::journal::Stage;
+use crate::ir::{FuncId, GlobalId};
+use crate::opt::analysis::effects::{Effects, memory_of};
+use crate::opt::manager::Steps;
+use crate::opt::ssa::{Block, ENTRY, Edge, Exit, Graph, Op, Region, Value};
+
+/// The most elements in a table.
+const LARGEST: u32 = 256;
+/// The most nodes that are interpreted in one stretch of `main`, and in all of it.
+const STRETCH_FUEL: usize = 3000;
+const TOTAL_FUEL: usize = 12_000;
+const MOST_NESTED_CALLS: u32 = 8;
+
+pub const PASS: ProgramPass = ProgramPass {
+    stage: Stage {
+        name: "constant tables",
+        purpose: "Works out the tables that a program fills without reading input.",
+    },
+    run,
+};
+
+struct Candidate {
+    contents: Vec<i32>,
+    /// Whether each element has been read, so that it must not change any more.
+    was_read: Vec<bool>,
+}
+
+struct Interpreter<'a> {
+    program: &'a Program<'a>,
+    /// `None` for a global that is no constant table.
+    tables: Table<GlobalId, Option<Candidate>>,
+    fuel: usize,
+}
+
+type Known = Table<Value, Option<i32>>;
+
+fn run(program: &mut Program, _: Steps) {
+    let Some(main) = program.module.main.and_then(|main| program.graphs[main].as_ref()) else {
+        return;
+    };
+    let vertex = &program.facts.calls.functions[main.id];
+    if vertex.callers > 0
+        || vertex.is_recursive
+        || !program.facts.globals.iter().any(|global| global.is_read)
+    {
+        return;
+    }
+    program.flow.compute(main);
+    let candidate = |id: GlobalId| {
+        let global = &program.module.globals[id];
+        let len = global.len.unwrap_or(1);
+        let is_wanted = len <= LARGEST && program.facts.globals[id].is_read;
+        is_wanted.then(|| Candidate {
+            contents: vec![global.start; len as usize],
+            was_read: vec![false; len as usize],
+        })
+    };
+    let mut this = Interpreter {
+        program,
+        tables: program.module.globals.ids().map(candidate).collect(),
+        fuel: 0,
+    };
+    // These can run before `main`.
+    for id in program.graphs.ids().filter(|&id| id != main.id && program.is_entry_point(id)) {
+        this.skip(program.facts.effects.functions[id]);
+    }
+    this.run_main(main);
+    let Interpreter { mut tables, .. } = this;
+    for (facts, table) in program.facts.globals.iter_mut().zip(tables.iter_mut()) {
+        facts.contents = table.take().map(|table| table.contents.into());
+    }
+}
+
+impl Interpreter<'_> {
+    /// Cuts `main` into stretches at the blocks that run exactly once on the way to its end.
+    fn run_main(&mut self, main: &Graph) {
+        let (flow, effects) = (&self.program.flow, &self.program.facts.effects);
+        let mut known = constants(main);
+        let (mut start, mut furthest, mut fuel) = (0, 0, TOTAL_FUEL);
+        let mut last_source = Table::filled(main.blocks.len(), 0);
+        for &block in &flow.order {
+            main[block]
+                .edges
+                .iter()
+                .for_each(|edge| last_source[edge.to] = flow.rank(block).max(last_source[edge.to]));
+        }
+        for (rank, &block) in flow.order.iter().enumerate() {
+            // A stretch ends here if no edge passes over the start of the next block, either way.
+            let targets = main[block].edges.iter().map(|edge| flow.rank(edge.to));
+            furthest = targets.chain([last_source[block] + 1]).fold(furthest, u32::max);
+            if furthest as usize > rank + 1 && rank + 1 < flow.order.len() {
+                continue;
+            }
+            let (stretch, next) = (&flow.order[start..=rank], flow.order.get(rank + 1).copied());
+            start = rank + 1;
+            let all = effects.of_blocks(main, stretch);
+            let is_worth_running =
+                stretch.len() == 1 && flow.loop_of(block).is_none() || self.writes_table(all);
+            self.fuel = STRETCH_FUEL.min(fuel);
+            let finished = is_worth_running
+                .then(|| self.run_blocks(main, &mut known, stretch[0], next, 0))
+                .flatten();
+            fuel -= STRETCH_FUEL.min(fuel) - self.fuel;
+            if finished.is_none() {
+                self.skip(all);
+                let params = stretch
+                    .iter()
+                    .chain(&next)
+                    .flat_map(|&block| main[block].params.iter().copied());
+                main.nodes_in(stretch).chain(params).for_each(|value| known[value] = None);
+            }
+        }
+    }
+
+    fn writes_table(&self, effects: Effects) -> bool {
+        self.tables.entries().any(|(id, table)| {
+            table.is_some() && memory_of(Region::Global(id)) & effects.writes != 0
+        })
+    }
+
+    /// Takes in code that is not interpreted.
+    fn skip(&mut self, effects: Effects) {
+        for id in self.tables.ids().filter(|_| effects.touched() != 0) {
+            let memory = memory_of(Region::Global(id));
+            self.tables[id].take_if(|_| memory & effects.writes != 0);
+            if let Some(table) = self.tables[id].as_mut().filter(|_| memory & effects.reads != 0) {
+                table.was_read.fill(true);
+            }
+        }
+    }
+
+    /// Runs from `block` until `end` or a return, and gives what that returns. `None` if it gives up.
+    fn run_blocks(
+        &mut self,
+        graph: &Graph,
+        known: &mut Known,
+        mut block: Block,
+        end: Option<Block>,
+        depth: u32,
+    ) -> Option<Option<i32>> {
+        loop {
+            self.fuel = self.fuel.checked_sub(1 + graph[block].nodes.len())?;
+            for &value in &graph[block].nodes {
+                known[value] = self.node(graph, known, value, depth);
+            }
+            let Edge { to, args } = match graph[block].exit {
+                Exit::Return(result) => return Some(known[result]),
+                Exit::Branch(cond, [lhs, rhs]) => {
+                    &graph[block].edges[usize::from(!cond.holds(known[lhs]?, known[rhs]?))]
+                }
+                _ => &graph[block].edges[0],
+            };
+            let passed: smallvec::SmallVec<[Option<i32>; 8]> =
+                args.iter().map(|&arg| known[arg]).collect();
+            graph[*to].params.iter().zip(passed).for_each(|(&param, value)| known[param] = value);
+            if Some(*to) == end {
+                return Some(None);
+            }
+            block = *to;
+        }
+    }
+
+    fn node(&mut self, graph: &Graph, known: &Known, value: Value, depth: u32) -> Option<i32> {
+        let (op, args) = (graph[value].op, &graph[value].args);
+        match (op, op.region()) {
+            (Op::Load(_), Some(Region::Global(global))) => {
+                let table = self.tables[global].as_mut()?;
+                let Some(at) =
+                    known[args[0]].map(|at| at as usize).filter(|&at| at < table.contents.len())
+                else {
+                    table.was_read.fill(true);
+                    return None;
+                };
+                table.was_read[at] = true;
+                Some(table.contents[at])
+            }
+            (Op::Store(_), Some(Region::Global(global))) => {
+                let stored = self.tables[global].as_mut().and_then(|table| {
+                    let (at, new) = (known[args[0]]? as usize, known[args[1]]?);
+                    let old = std::mem::replace(table.contents.get_mut(at)?, new);
+                    (old == new || !table.was_read[at]).then_some(())
+                });
+                self.tables[global].take_if(|_| stored.is_none());
+                None
+            }
+            (Op::Load(_), Some(Region::Table(table))) => {
+                graph.tables[table].get(known[args[0]]? as usize).copied()
+            }
+            (Op::Call(callee), _) => self.call(callee, args.iter().map(|&arg| known[arg]), depth),
+            _ => evaluate(op, |at| known[args[at]]),
+        }
+    }
+
+    fn call(
+        &mut self,
+        callee: FuncId,
+        args: impl Iterator<Item = Option<i32>>,
+        depth: u32,
+    ) -> Option<i32> {
+        let effects = self.program.facts.effects.functions[callee];
+        let is_worth_running =
+            depth < MOST_NESTED_CALLS && (depth > 0 || self.writes_table(effects));
+        let result =
+            self.program.graphs[callee].as_ref().filter(|_| is_worth_running).and_then(|graph| {
+                self.fuel = self.fuel.checked_sub(graph.nodes.len() / 8)?;
+                let mut known = constants(graph);
+                graph[ENTRY].params.iter().zip(args).for_each(|(&param, arg)| known[param] = arg);
+                self.run_blocks(graph, &mut known, ENTRY, None, depth + 1)
+            });
+        if result.is_none() {
+            self.skip(effects);
+        }
+        result.flatten()
+    }
+}
+
+fn constants(graph: &Graph) -> Known {
+    graph.nodes.ids().map(|value| graph.as_const(value)).collect()
+}

@@ -1,0 +1,105 @@
+//! Finds out which functions use each global. A global that nothing reads needs no stores. A scalar
+//! that only `main` uses, once its helpers are inlined, becomes one of `main`'s variables.
+
+use rustc_hash::FxHashMap;
+
+use super::{Program, ProgramPass, may_be_hot, nodes};
+use crate::base::table::Table;
+use crate::ir::journal::Stage;
+use crate::ir::{self, Array, GlobalId, Operand, Place};
+use crate::opt::manager::Steps;
+use crate::opt::ssa::{ENTRY, Graph, Op, Promoted, Region, Value, Values};
+
+const STAGE: Stage = Stage {
+    name: "global variables",
+    purpose: "Drops the stores to a global that nothing reads, and keeps one that only `main` uses in a variable.",
+};
+pub const PASS: ProgramPass = ProgramPass { stage: STAGE, run };
+
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    is_read: bool,
+    is_used_beyond_main: bool,
+}
+
+fn run(program: &mut Program, steps: Steps) {
+    let (module, usage) = (program.module, usage(program));
+    usage
+        .entries()
+        .for_each(|(global, usage)| program.facts.globals[global].is_read = usage.is_read);
+    let calls = &program.facts.calls;
+    let runs_once = module
+        .main
+        .filter(|&main| calls.functions[main].callers == 0 && !calls.functions[main].is_recursive);
+    for id in program.graphs.ids() {
+        let Some(graph) = program.graphs[id].as_ref().filter(|graph| may_be_hot(graph)) else {
+            continue;
+        };
+        let has_dead_store = accesses(graph).any(|(_, global)| !usage[global].is_read);
+        let is_private = |&(_, global): &(Value, GlobalId)| {
+            runs_once == Some(id)
+                && !usage[global].is_used_beyond_main
+                && module.globals[global].len.is_none()
+        };
+        let mut private: FxHashMap<GlobalId, Values> = FxHashMap::default();
+        accesses(graph)
+            .filter(is_private)
+            .for_each(|(access, global)| private.entry(global).or_default().push(access));
+        if has_dead_store || !private.is_empty() {
+            let mut private: Vec<_> = private.into_iter().collect();
+            private.sort_unstable_by_key(|(global, _)| *global);
+            program.transform(id, (STAGE, steps), |graph, _, _, _| {
+                for (global, accesses) in private {
+                    let start = graph.constant(module.globals[global].start);
+                    Promoted::new(graph, &accesses).set(graph, ENTRY, 0, start);
+                }
+                true
+            });
+        }
+    }
+}
+
+/// Each load and store of a global in a compact graph.
+fn accesses(graph: &Graph) -> impl Iterator<Item = (Value, GlobalId)> {
+    nodes(graph).filter_map(|value| match graph[value].op.region() {
+        Some(Region::Global(global)) => Some((value, global)),
+        _ => None,
+    })
+}
+
+fn usage(program: &Program) -> Table<GlobalId, Usage> {
+    let mut usage = Table::filled(program.module.globals.len(), Usage::default());
+    for graph in program.graphs.iter().flatten().filter(|_| !program.module.globals.is_empty()) {
+        for (access, global) in accesses(graph) {
+            usage[global].is_read |= matches!(graph[access].op, Op::Load(_));
+            usage[global].is_used_beyond_main |= program.module.main != Some(graph.id);
+        }
+    }
+    for function in program
+        .unseen()
+        .filter(|_| !usage.is_empty())
+        .map(|id| &program.module.functions[id])
+        .collect::<Vec<_>>()
+    {
+        let mut see = |global: GlobalId, reads: bool| {
+            usage[global] =
+                Usage { is_read: usage[global].is_read || reads, is_used_beyond_main: true }
+        };
+        for inst in &function.code {
+            function.each_operand(&inst.op, |operand| {
+                if let Operand::Global(global) = operand {
+                    see(global, true);
+                }
+            });
+            if let Some(Place::Global(global)) = inst.op.dst() {
+                see(global, false);
+            }
+            match inst.op {
+                ir::Op::Load { array: Array::Global(global), .. } => see(global, true),
+                ir::Op::Store { array: Array::Global(global), .. } => see(global, false),
+                _ => {}
+            }
+        }
+    }
+    usage
+}

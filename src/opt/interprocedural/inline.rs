@@ -1,0 +1,189 @@
+//! Inlining: replaces a call by a copy of the callee, from the leaves of the call graph up.
+//!
+//! The callee has been simplified, and has had its own calls inlined, so its size is what a copy will
+//! cost; the constants that a call passes are folded before it is measured. The more often a call runs,
+//! the larger a callee it is worth. Each caller has a budget in proportion to its own size, which goes
+//! to its busiest calls first, so the program grows linearly.
+//!
+//! A function's calls to itself are left to the passes on recursion.
+
+use super::folding::fold;
+use super::{Program, ProgramPass, calls, has_loop, may_be_hot, size};
+use crate::base::table::Table;
+use crate::ir::journal::Stage;
+use crate::ir::{FuncId, Linkage};
+use crate::opt::Context;
+use crate::opt::analysis::frequency::frequencies;
+use crate::opt::analysis::hotness::hot_blocks;
+use crate::opt::manager::Steps;
+use crate::opt::ssa::{Flow, Graph, Value};
+
+/// The largest callees, in nodes and blocks, that are copied. This one is no longer than the call.
+const TINY: usize = 5;
+/// Where the call runs often, but its caller's loops run more often still.
+const SMALL: usize = 24;
+/// Where it is among its caller's busiest. The callee's own loops spread a call's cost, so a callee
+/// with loops has the lower limit.
+const BUSY_WITH_LOOPS: usize = 48;
+const BUSY: usize = 100;
+/// Where no other copy of the callee will be left, or where copying it ends a mutual recursion.
+const ONLY_COPY: usize = 500;
+/// The largest recursive callee whose first level is copied. Often that level is the last.
+const FIRST_LEVEL: usize = 24;
+/// A callee of more than this is not even measured.
+const LARGEST_MEASURED: usize = 4000;
+/// A caller may grow by so many times its size, up to a limit; a long one, by its size.
+const GROWTH: usize = 16;
+const MOST_GROWTH: usize = 1000;
+/// The most array elements that a callee may add to the frame.
+const ARRAY_ROOM: u32 = 256;
+/// So many arguments go in registers.
+const FEW_ARGUMENTS: usize = 6;
+
+pub const STAGE: Stage = Stage {
+    name: "inlining",
+    purpose: "Puts a copy of each small or busy callee in place of its call.",
+};
+pub const PASS: ProgramPass = ProgramPass { stage: STAGE, run };
+
+fn run(program: &mut Program, steps: Steps) {
+    for id in program.facts.calls.bottom_up.clone() {
+        let Some(graph) = &program.graphs[id] else { continue };
+        let largest = if may_be_hot(graph) { LARGEST_MEASURED } else { TINY };
+        let may_inline = |callee: &Graph| {
+            callee.id != id && callee.blocks.len() <= largest && size(callee) <= largest
+        };
+        if calls(graph).any(|(_, callee)| program.graphs[callee].as_ref().is_some_and(may_inline)) {
+            program.transform(id, (STAGE, steps), inline_calls);
+        }
+    }
+    let was_called: Vec<bool> =
+        program.facts.calls.functions.iter().map(|vertex| vertex.callers > 0).collect();
+    program.update_call_graph();
+    // The program runs only the copies of such a function, which is kept in case C calls it.
+    for (graph, was_called) in
+        program.graphs.iter_mut().zip(was_called).filter(|_| program.module.main.is_some())
+    {
+        if let Some(graph) = graph.as_mut().filter(|graph| was_called && !has_loop(graph)) {
+            let vertex = &program.facts.calls.functions[graph.id];
+            graph.attributes.is_hot &= vertex.callers > 0 || vertex.is_recursive;
+        }
+    }
+}
+
+/// Copies of the graphs that the pieces of long functions may want to inline.
+pub fn callees_of_long_functions(program: &Program) -> Table<FuncId, Option<Graph>> {
+    let mut library = Table::filled(program.graphs.len(), None);
+    for id in program.unseen() {
+        let caller = &program.facts.calls.functions[id];
+        let largest = if caller.is_recursive
+            || !program.facts.ir[id].loops.is_empty()
+            || program.module.main != Some(id)
+        {
+            BUSY
+        } else {
+            TINY
+        };
+        for call in &caller.calls {
+            if let (None, Some(callee)) = (&library[call.callee], &program.graphs[call.callee]) {
+                let is_worth_keeping = callee.blocks.len() <= largest && size(callee) <= largest;
+                library[call.callee] = (is_worth_keeping
+                    && (callee.attributes.is_hot || size(callee) <= TINY))
+                    .then(|| callee.clone());
+            }
+        }
+    }
+    library
+}
+
+/// `graphs` has the callees that may be inlined.
+pub fn inline_calls(
+    graph: &mut Graph,
+    flow: &Flow,
+    context: &Context,
+    graphs: &Table<FuncId, Option<Graph>>,
+) -> bool {
+    let callee_of = |(call, id): (Value, FuncId)| Some((call, graphs[id].as_ref()?));
+    let mut sites: Vec<(Value, &Graph)> =
+        graph.calls_in(&flow.order).filter_map(callee_of).collect();
+    if sites.is_empty() {
+        return false;
+    }
+    let (frequencies, is_hot) = (frequencies(graph, flow), hot_blocks(graph, flow));
+    sites.sort_by(|a, b| frequencies[graph[b.0].block].total_cmp(&frequencies[graph[a.0].block]));
+    let own_size = graph.size(&flow.order);
+    let (mut budget, mut chosen) = (own_size.max(MOST_GROWTH.min(GROWTH * own_size)), Vec::new());
+    for (call, callee) in sites {
+        let limit = match is_hot[graph[call].block] {
+            true => size_limit(graph, flow, context, call, callee),
+            false => TINY,
+        };
+        if callee.blocks.len() > LARGEST_MEASURED || !fits_in_frame(graph, context, callee) {
+            continue;
+        }
+        let whole = size(callee);
+        // Copying what then folds away takes time too, and so does measuring it.
+        let work = whole / GROWTH;
+        if work > budget || whole > LARGEST_MEASURED || limit == TINY && whole > TINY {
+            continue;
+        }
+        let args: Vec<_> = graph[call].args.iter().map(|&arg| graph.as_const(arg)).collect();
+        let folded = fold(callee, &args);
+        budget -= work;
+        if folded.size <= TINY || folded.size <= budget.min(limit + folded.saving.min(limit) / 2) {
+            budget = budget.saturating_sub(folded.size);
+            chosen.push((call, callee));
+        }
+    }
+    // The copies run at different times, so they share the room for their arrays. Going backwards, each
+    // split of a block moves only the nodes up to the next call.
+    let first_array = graph.arrays.len() as u32;
+    chosen.sort_by_key(|&(call, _)| std::cmp::Reverse(call));
+    for &(call, callee) in &chosen {
+        graph.inline(call, callee, first_array);
+        graph.attributes.has_source_loop |= has_loop(callee);
+        graph.attributes.has_tail_recursion |= callee.attributes.has_tail_recursion;
+    }
+    !chosen.is_empty()
+}
+
+fn size_limit(
+    caller: &Graph,
+    flow: &Flow,
+    context: &Context,
+    call: Value,
+    callee: &Graph,
+) -> usize {
+    let call_graph = &context.facts.calls;
+    let is_recursive = call_graph.functions[caller.id].is_recursive;
+    let is_busy =
+        flow.loop_of(caller[call].block).is_some() || is_recursive || flow.loops.is_empty();
+    let is_only_copy = call_graph.functions[callee.id].callers == 1
+        && context.module.functions[callee.attributes.source].linkage == Linkage::Local;
+    match is_busy {
+        _ if calls(callee).any(|(_, other)| other == callee.id) => FIRST_LEVEL,
+        _ if call_graph.is_recursive_call(caller.id, callee.id) && is_tail_call(caller, call) => {
+            ONLY_COPY
+        }
+        true if is_only_copy && !is_recursive => ONLY_COPY,
+        true if has_loop(callee) => BUSY_WITH_LOOPS,
+        true => BUSY,
+        false => SMALL,
+    }
+}
+
+/// A mutual recursion of such calls becomes a loop, once it is all in one function.
+fn is_tail_call(graph: &Graph, call: Value) -> bool {
+    let block = &graph[graph[call].block];
+    block.edges.is_empty() && block.nodes.last() == Some(&call)
+}
+
+fn fits_in_frame(caller: &Graph, context: &Context, callee: &Graph) -> bool {
+    // The pieces of a function share one area for arguments, whose size is fixed by now.
+    let has_wide_call = || calls(callee).any(|(call, _)| callee[call].args.len() > FEW_ARGUMENTS);
+    // Its arrays would lie in every level of a recursion, where the call needs them in one.
+    let room = if context.facts.calls.functions[caller.id].is_recursive { 0 } else { ARRAY_ROOM };
+    callee.slots == 0
+        && callee.arrays.iter().map(|&len| u64::from(len)).sum::<u64>() <= room.into()
+        && !(caller.attributes.piece.is_some() && has_wide_call())
+}

@@ -1,0 +1,57 @@
+//! A recursion that has become a loop counts its calls, and reports a stack overflow after 2^31 of
+//! them. This pass takes that check out of the loops whose length is known.
+//!
+//! ```text
+//! b1(%n, %depth): %1 = %depth + 1            b0: check depth %n0
+//!     check depth %1                   =>    b1(%n): if %n - 1 != 0 jump b1(%n - 1) else b2
+//!     if %n - 1 != 0 jump b1(...)
+//! ```
+
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
+use crate::opt::{Context, Pass};
+
+pub const PASS: Pass = Pass {
+    name: "depth checks",
+    purpose: "Tests once, or not at all, whether a recursion that has become a loop goes too deep.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let checks: Vec<Value> =
+        graph.nodes_in(&flow.order).filter(|&value| graph[value].op == Op::CheckDepth).collect();
+    checks.into_iter().filter_map(|check| remove(graph, flow, check)).count() > 0
+}
+
+fn remove(graph: &mut Graph, flow: &Flow, check: Value) -> Option<()> {
+    let (block, depth) = (graph[check].block, graph[check].args[0]);
+    let loop_ = flow.loop_of(block).filter(|loop_| loop_.is_near_innermost())?;
+    let body =
+        SimpleLoop::of(graph, flow, loop_).filter(|body| body.stride(graph, depth) == Some(1))?;
+    if body.most_trips(graph).is_none_or(|most| most > i32::MAX as u32) {
+        check_in_front(graph, &body, check)?;
+    }
+    graph[block].nodes.retain(|node| *node != check);
+    Some(())
+}
+
+/// Nothing else may end the loop early or be seen from outside it, since that would come first.
+fn check_in_front(graph: &mut Graph, body: &SimpleLoop, check: Value) -> Option<()> {
+    let stops = |value: Value| graph[value].op.may_stop() && graph[value].op != Op::CheckDepth;
+    let [exit] = body.flow.exits(graph, body.loop_)[..] else { return None };
+    let counter =
+        body.counter_at(graph, exit).filter(|counter| counter.step.unsigned_abs() == 1)?;
+    if graph.nodes_in(body.blocks()).any(stops)
+        || !body.always_runs(exit.from)
+        || !body.loop_.is_innermost()
+    {
+        return None;
+    }
+    let (at, first) = (body.preheader(), body.first_values(graph));
+    let (repeats, endless) = (counter.repeats_of(graph, body), graph.constant(-1));
+    let (cond, [bound, limit]) = counter.is_exact_if(graph, first.get(counter.bound))?;
+    let depth = graph.select(at, cond, [bound, limit, repeats, endless]);
+    graph.site = graph[check].site;
+    graph.append(at, Op::CheckDepth, Type::Effect, &[depth]);
+    Some(())
+}

@@ -1,0 +1,199 @@
+//! Writes loads and stores in vectors. A lane that is masked off touches no memory that could fault,
+//! and is never stored.
+
+use super::{Mask, Writer};
+use crate::ir::Cond;
+use crate::opt::Context;
+use crate::opt::analysis::alias::region_len;
+use crate::opt::ssa::{Access, Bin, Graph, Lanes, Op, Region, Type, Value, Values};
+use crate::opt::vectorise::divergence::Shape;
+use crate::opt::vectorise::plan::Plan;
+
+/// Picking lanes from more vectors than this is slower than a gather.
+const MOST_VECTORS: i32 = 4;
+
+pub enum LoadKind {
+    /// Neighbouring elements, with this stride.
+    Consecutive(i32),
+    /// From a small array that the loop does not write, which waits in so many vectors.
+    Table(i32),
+    /// With this small stride: as many whole vectors are loaded, and the lanes are picked from them.
+    Window(i32),
+    Gather,
+}
+
+pub fn load_kind(
+    graph: &Graph,
+    context: &Context,
+    plan: &Plan,
+    load: Value,
+    lanes: Lanes,
+) -> LoadKind {
+    let own =
+        plan.references.iter().find(|reference| reference.node == load).expect("it is in the loop");
+    let len = region_len(graph, context, own.region);
+    let is_written =
+        plan.references.iter().any(|other| other.is_store && other.may_share_array(own));
+    let reach =
+        len.map(|len| (len - 1).min(graph[graph[load].args[0]].range.high.max(0) as u32) as i32);
+    match (plan.index_shape(graph, load), reach.map(|last| last / lanes.count() + 1)) {
+        (Shape::Strided(stride @ (1 | -1)), _) => LoadKind::Consecutive(stride),
+        (_, Some(vectors @ ..=MOST_VECTORS)) if !is_written => LoadKind::Table(vectors),
+        (Shape::Strided(stride @ 2..=MOST_VECTORS), Some(_)) => LoadKind::Window(stride),
+        _ => LoadKind::Gather,
+    }
+}
+
+impl Writer<'_> {
+    pub(super) fn load(&mut self, load: Value, mut mask: Mask) {
+        let (index, region) =
+            (self.graph[load].args[0], self.graph[load].op.region().expect("a load has one"));
+        let len = region_len(self.graph, self.context, region).map(|len| len as i32);
+        // A speculative loop tests for its exits only before a store, so its loads must guard themselves.
+        let may_stray = self.plan.is_speculative && !self.plan.covered.contains(&load);
+        if !self.plan.is_speculative {
+            self.stop_if_needed();
+        }
+        if self.shape(load) != Shape::Varying {
+            let mut index = self.scalar(index);
+            if let Some(len) =
+                len.filter(|_| may_stray || !self.plan.control.has_active_lane(self.source))
+            {
+                index = self.binary_const(Bin::MinUnsigned, index, len - 1);
+            }
+            let copy = self.access(load, Type::Int, &[index], None);
+            return self.bind(load, copy);
+        }
+        let kind = load_kind(self.graph, self.context, self.plan, load, self.lanes);
+        if let Some(len) =
+            len.filter(|_| may_stray && matches!(kind, LoadKind::Consecutive(_) | LoadKind::Gather))
+        {
+            let (index, len) = (self.vector(index), self.splat_const(len));
+            mask = Some(self.compare_with_length(Cond::Ne, index, len, mask));
+        }
+        let (ty, width) = (self.vector_type(), self.lanes.count());
+        let vector = match (kind, len) {
+            (LoadKind::Consecutive(stride), _) => {
+                let (lowest, mask) = self.consecutive(index, stride, mask);
+                let loaded = self.access(load, ty, &[lowest], mask);
+                self.in_memory_order(loaded, stride)
+            }
+            (LoadKind::Table(vectors), Some(len)) => {
+                let zero = self.graph.constant(0);
+                let parts = self.in_setup(|this| this.load_whole(load, zero, vectors, len));
+                let positions = self.vector(index);
+                self.pick(positions, &parts)
+            }
+            (LoadKind::Window(stride), Some(len)) => {
+                let parts = self.load_whole(load, self.scalar(index), stride, len);
+                let positions = self.by_iteration(|iteration| iteration * stride);
+                debug_assert!((width - 1) * stride < parts.len() as i32 * width);
+                self.pick(positions, &parts)
+            }
+            _ => {
+                let (indices, mask) = (self.vector(index), self.explicit(mask));
+                self.access(load, ty, &[indices], Some(mask))
+            }
+        };
+        self.vectors.insert(load, vector);
+    }
+
+    pub(super) fn store(&mut self, store: Value, mask: Mask) {
+        let [index, value] = [0, 1].map(|at| self.graph[store].args[at]);
+        let value = self.vector(value);
+        for &load in self.plan.watched.iter().filter(|_| self.plan.first_store() == Some(store)) {
+            let [stored_at, loaded_at, loaded] =
+                [index, self.graph[load].args[0], load].map(|value| self.vector(value));
+            let hits = self.compare(Cond::Eq, [stored_at, loaded_at], mask);
+            let changes = self.compare(Cond::Ne, [value, loaded], Some(hits));
+            self.stop_in(changes);
+        }
+        self.stop_if_needed();
+        let (index, value, mask) = match self.shape(index) {
+            Shape::Strided(stride @ (1 | -1)) => {
+                let (lowest, mask) = self.consecutive(index, stride, mask);
+                (lowest, self.in_memory_order(value, stride), mask)
+            }
+            _ => (self.vector(index), value, Some(self.explicit(mask))),
+        };
+        self.access(store, Type::Effect, &[index, value], mask);
+    }
+
+    /// A copy of an access, with other operands.
+    fn access(&mut self, original: Value, ty: Type, operands: &[Value], mask: Mask) -> Value {
+        let node = &self.graph[original];
+        let (Op::Load(access) | Op::Store(access)) = node.op else {
+            unreachable!("it is an access")
+        };
+        let pointer = node.args.last().copied().filter(|_| access.region == Region::Pointer);
+        let access = Access { is_masked: mask.is_some(), ..access };
+        let args: Values = operands.iter().copied().chain(mask).chain(pointer).collect();
+        self.append(
+            if ty == Type::Effect { Op::Store(access) } else { Op::Load(access) },
+            ty,
+            &args,
+        )
+    }
+
+    /// The lowest of the indices of neighbouring elements, and their mask in the order of memory.
+    fn consecutive(&mut self, index: Value, stride: i32, mask: Mask) -> (Value, Mask) {
+        let lowest = self.binary_const(
+            Bin::Add,
+            self.scalar(index),
+            stride.min(0) * (self.lanes.count() - 1),
+        );
+        (
+            lowest,
+            mask.map(
+                |mask| if stride == self.plan.direction { mask } else { self.reversed_mask(mask) },
+            ),
+        )
+    }
+
+    fn in_memory_order(&mut self, vector: Value, stride: i32) -> Value {
+        if stride == self.plan.direction { vector } else { self.reversed(vector) }
+    }
+
+    fn reversed(&mut self, vector: Value) -> Value {
+        let last = self.lanes.count() - 1;
+        let positions = self.by_lane(|lane| last - lane);
+        self.permute(positions, vector)
+    }
+
+    pub(super) fn reversed_mask(&mut self, mask: Value) -> Value {
+        let (one, zero) = (self.splat_const(1), self.splat_const(0));
+        let flags = self.blend(Some(mask), one, zero);
+        let flags = self.reversed(flags);
+        self.compare(Cond::Gt, [flags, zero], None)
+    }
+
+    /// So many vectors of elements from `start` on, as far as they lie in the array.
+    fn load_whole(&mut self, load: Value, start: Value, vectors: i32, len: i32) -> Values {
+        let width = self.lanes.count();
+        let part = |number: i32| {
+            let first = self.binary_const(Bin::Add, start, number * width);
+            let is_inside =
+                self.graph.as_const(first).is_some_and(|first| (0..=len - width).contains(&first));
+            let mask = (!is_inside).then(|| {
+                let (first, lanes, len) =
+                    (self.splat(first), self.by_lane(|lane| lane), self.splat_const(len));
+                let indices = self.binary(Bin::Add, first, lanes);
+                self.compare_with_length(Cond::Ne, indices, len, None)
+            });
+            self.access(load, self.vector_type(), &[first], mask)
+        };
+        (0..vectors).map(part).collect()
+    }
+
+    /// For each lane, the element at its position in `parts` laid end to end.
+    fn pick(&mut self, positions: Value, parts: &[Value]) -> Value {
+        let mut picked = self.permute(positions, parts[0]);
+        for (number, &part) in (1..).zip(&parts[1..]) {
+            let (from_part, last_before) =
+                (self.permute(positions, part), self.splat_const(number * self.lanes.count() - 1));
+            let is_in_part = self.compare(Cond::Gt, [positions, last_before], None);
+            picked = self.blend(Some(is_in_part), from_part, picked);
+        }
+        picked
+    }
+}

@@ -1,0 +1,227 @@
+//! The tests in front of a vector loop. They work out how many iterations it may do, and leave the
+//! loop to the original if an index may be out of range or two accesses may overlap.
+//!
+//! The program's arithmetic wraps, so every product here saturates at more than any array's length.
+
+use super::plan::{Bound, Plan};
+use crate::ir::Cond;
+use crate::opt::analysis::dependence::{Dependence, Reference};
+use crate::opt::analysis::evolution::AffineIndex;
+use crate::opt::analysis::polynomial::Polynomial;
+use crate::opt::loops::limit_to_length;
+use crate::opt::ssa::{Bin, Block, Comparison, Edge, Graph, Lanes, Op, Region, Type, Value};
+
+/// Sixteen strides of no more than this cannot wrap.
+const LARGEST_STRIDE: i32 = 1 << 26;
+
+pub struct Guards<'a> {
+    pub graph: &'a mut Graph,
+    pub plan: &'a Plan<'a>,
+    /// Where the next test goes.
+    pub block: Block,
+    /// Where a test that fails leads.
+    pub fallback: Block,
+    /// How many iterations have run before the vector loop.
+    pub skipped: i32,
+}
+
+/// The indices from `low` to `low + width`.
+struct Interval {
+    low: Value,
+    width: Value,
+}
+
+impl Guards<'_> {
+    pub fn require(&mut self, (cond, compared): Comparison) {
+        let next = self.graph.new_block();
+        self.graph.branch(
+            self.block,
+            cond,
+            compared,
+            [Edge::bare(next), Edge::bare(self.fallback)],
+        );
+        self.graph[self.block].prediction = Some(super::versions::LIKELY);
+        self.block = next;
+    }
+
+    fn require_at_most(&mut self, value: Value, limit: Value) {
+        let comparison = self.graph.is_at_most(self.block, value, limit);
+        self.require(comparison);
+    }
+
+    fn require_at_most_const(&mut self, value: Value, limit: i32) {
+        let limit = self.graph.constant(limit);
+        self.require_at_most(value, limit);
+    }
+
+    /// Lowers `count` to the iterations in which the indices that step by one are valid.
+    pub fn limit(&mut self, mut count: Value) -> Value {
+        for bound in self.plan.bounds.iter().filter(|bound| steps_by_one(&bound.index)) {
+            let (start, len) = (self.start(&bound.index), self.emit(&bound.len));
+            let goes_up = bound.index.stride.as_const() == Some(1);
+            for offset in &bound.offsets[usize::from(bound.offsets[0] == bound.offsets[1])..] {
+                let start = self.graph.binary_const(self.block, Bin::Add, start, *offset);
+                count = limit_to_length(self.graph, self.block, [start, len], goes_up, count);
+            }
+        }
+        count
+    }
+
+    /// Makes all other tests, for `count` iterations. That is at least 1.
+    pub fn test(&mut self, count: Value) {
+        let plan = self.plan;
+        for edge in &plan.control.assumed {
+            self.require(self.graph[edge.from].condition_on(edge.slot).expect("it is a branch's"));
+        }
+        let repeats = self.graph.binary_const(self.block, Bin::Add, count, -1);
+        for bound in plan.bounds.iter().filter(|bound| !steps_by_one(&bound.index)) {
+            self.test_bound(bound, repeats);
+        }
+        for (first, second, dependence) in &plan.tests {
+            let (first, second) = (&plan.references[*first], &plan.references[*second]);
+            match dependence {
+                Dependence::Offset(stride) => self.test_offset(first, second, *stride, repeats),
+                Dependence::Columns(row) => {
+                    let (row, lanes) = (self.magnitude(row), self.lanes_apart(repeats));
+                    self.require((Cond::Gt, [row, lanes]));
+                    self.require_at_most_const(row, LARGEST_STRIDE);
+                }
+                Dependence::Rows => {
+                    let (index, zero) = (index_of(first), self.graph.constant(0));
+                    let (row, stride) = (self.interval(index, zero), self.magnitude(&index.stride));
+                    self.require((Cond::Gt, [stride, row.width]));
+                    self.require_at_most_const(stride, LARGEST_STRIDE);
+                }
+                _ => self.test_intervals(first, second, repeats),
+            }
+        }
+    }
+
+    fn test_bound(&mut self, Bound { index, offsets: [least, most], len }: &Bound, repeats: Value) {
+        let (Interval { low, width }, len) = (self.interval(index, repeats), self.emit(len));
+        let low = self.graph.binary_const(self.block, Bin::Add, low, *least);
+        let low = self.binary(Bin::MinUnsigned, low, len);
+        let width = self.graph.binary_const(self.block, Bin::Add, width, most - least);
+        let high = self.binary(Bin::Add, low, width);
+        self.require((Cond::Lt, [high, len]));
+    }
+
+    /// The second access must not touch what the first touches a few iterations later.
+    fn test_offset(&mut self, first: &Reference, second: &Reference, stride: i32, repeats: Value) {
+        let offset = self.emit(&first.offset_to(second).expect("both are affine"));
+        let offset = self.plus_distance(offset, first, second);
+        let lanes = self.lanes_apart(repeats);
+        let reach = self.graph.binary_const(self.block, Bin::Mul, lanes, stride.abs());
+        let signs = [stride.signum(), -stride.signum()];
+        for sign in &signs[..1 + usize::from(self.plan.may_interleave(self.graph, first, second))] {
+            let ahead = self.graph.binary_const(self.block, Bin::Mul, offset, *sign);
+            let gap = self.graph.binary_const(self.block, Bin::Add, ahead, -1);
+            self.require_at_most(reach, gap);
+        }
+    }
+
+    fn test_intervals(&mut self, first: &Reference, second: &Reference, repeats: Value) {
+        let mut both = [first, second].map(|reference| (index_of(reference).clone(), repeats));
+        // A row and a column that start at one element meet there within one iteration, which is harmless.
+        let start_together =
+            first.is_in_array_of(second) && both[0].0.start == both[1].0.start && self.skipped == 0;
+        if let Some(column) = [second, first]
+            .iter()
+            .position(|row| steps_by_one(index_of(row)))
+            .filter(|_| start_together)
+            && both[column].0.inner.is_empty()
+            && let Some(start) = both[column].0.start.clone().plus(1, &both[column].0.stride)
+        {
+            both[column].0.start = start;
+            both[column].1 = self.graph.binary_const(self.block, Bin::Add, repeats, -1);
+        }
+        let [a, b] = both.map(|(index, repeats)| self.interval(&index, repeats));
+        let apart = self.binary(Bin::Sub, b.low, a.low);
+        let apart = self.plus_distance(apart, first, second);
+        for (width, sign) in [(a.width, 1), (b.width, -1)] {
+            self.require_at_most_const(width, Bin::SATURATION - 1);
+            let distance = self.graph.binary_const(self.block, Bin::Mul, apart, sign);
+            let size = self.graph.binary_const(self.block, Bin::Add, width, 1);
+            self.require_at_most(size, distance);
+        }
+    }
+
+    /// The indices of `repeats + 1` iterations.
+    fn interval(&mut self, index: &AffineIndex, repeats: Value) -> Interval {
+        let (mut low, zero) = (self.start(index), self.graph.constant(0));
+        let mut width = zero;
+        let inner: Vec<_> = index
+            .inner
+            .iter()
+            .map(|(header, stride)| (stride, self.inner_repeats(*header)))
+            .collect();
+        for (stride, repeats) in inner.into_iter().chain([(&index.stride, repeats)]) {
+            let size = self.magnitude(stride);
+            let extent = self.binary(Bin::MulSaturating, repeats, size);
+            let stride = self.emit(stride);
+            let below = self.graph.select(self.block, Cond::Lt, [stride, zero, extent, zero]);
+            (low, width) =
+                (self.binary(Bin::Sub, low, below), self.binary(Bin::Add, width, extent));
+        }
+        Interval { low, width }
+    }
+
+    fn inner_repeats(&mut self, header: Block) -> Value {
+        let (counter, compared) = &self.plan.inner_counters[&header];
+        let [start, bound] = [0, 1].map(|at| self.emit(&compared[at]));
+        let never = (Cond::Ne, [start; 2]);
+        let is_exact = counter.is_exact_if(self.graph, bound).unwrap_or(never);
+        self.require(is_exact);
+        counter.repeats(self.graph, self.block, [start, bound])
+    }
+
+    /// The most iterations by which two lanes of one vector differ.
+    fn lanes_apart(&mut self, repeats: Value) -> Value {
+        self.graph.binary_const(self.block, Bin::Min, repeats, Lanes::Sixteen.count() - 1)
+    }
+
+    /// `offset`, plus how far the second's array lies past the first's.
+    fn plus_distance(&mut self, offset: Value, first: &Reference, second: &Reference) -> Value {
+        if first.is_in_array_of(second) {
+            return offset;
+        }
+        let starts = [second, first].map(|reference| match reference.region {
+            Region::Local(local) => {
+                self.graph.append(self.block, Op::Address(local), Type::Pointer, &[])
+            }
+            _ => reference.pointer.expect("only a local array can be pointed to"),
+        });
+        let distance = self.graph.append(self.block, Op::Distance, Type::Int, &starts);
+        self.binary(Bin::Add, offset, distance)
+    }
+
+    /// The index in the vector loop's first iteration.
+    fn start(&mut self, index: &AffineIndex) -> Value {
+        let (start, stride) = (self.emit(&index.start), self.emit(&index.stride));
+        let travelled = self.graph.binary_const(self.block, Bin::Mul, stride, self.skipped);
+        self.binary(Bin::Add, start, travelled)
+    }
+
+    /// The absolute value, as an unsigned number.
+    fn magnitude(&mut self, polynomial: &Polynomial) -> Value {
+        let (value, zero) = (self.emit(polynomial), self.graph.constant(0));
+        let negated = self.binary(Bin::Sub, zero, value);
+        self.graph.select(self.block, Cond::Lt, [value, zero, negated, value])
+    }
+
+    fn emit(&mut self, polynomial: &Polynomial) -> Value {
+        polynomial.emit(self.graph, self.block)
+    }
+
+    fn binary(&mut self, op: Bin, lhs: Value, rhs: Value) -> Value {
+        self.graph.binary(self.block, op, lhs, rhs)
+    }
+}
+
+fn index_of(reference: &Reference) -> &AffineIndex {
+    reference.index.as_ref().expect("a tested index is affine")
+}
+
+fn steps_by_one(index: &AffineIndex) -> bool {
+    index.inner.is_empty() && matches!(index.stride.as_const(), Some(1 | -1))
+}

@@ -1,0 +1,443 @@
+//! Decides whether a loop's iterations can run side by side, and what must be tested first.
+//!
+//! When a lane would leave the loop or fail a check, the original loop takes over from the first
+//! iteration of that vector. This is right as long as the vector has stored nothing yet. A failing
+//! check may also come after a store, since the program is about to stop and its memory no longer
+//! matters; but then the original must reach the same failure whatever was stored.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::control::Control;
+use super::divergence::{Divergence, Shape, UNIFORM};
+use super::recurrences::{self, Recurrence};
+use crate::opt::Context;
+use crate::opt::analysis::alias::region_len;
+use crate::opt::analysis::dependence::{self, Dependence, Reference};
+use crate::opt::analysis::evolution::{AffineIndex, Evolution};
+use crate::opt::analysis::polynomial::{Atom, Polynomial};
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::analysis::trip_count::Counter;
+use crate::opt::ssa::{Bin, Block, EdgeId, Graph, Op, Region, Type, Value};
+
+pub use crate::ir::remark::Obstacle;
+
+/// The most levels of loops inside a vector loop.
+pub const MOST_INNER_LEVELS: u32 = 2;
+/// The most nodes and blocks in a loop, and the most accesses, since each pair of those is compared.
+const LARGEST: usize = 400;
+const MOST_ACCESSES: usize = 48;
+/// The most tests for overlap in front of a loop.
+const MOST_TESTS: usize = 16;
+
+pub struct Plan<'a> {
+    pub body: SimpleLoop<'a>,
+    pub control: Control<'a>,
+    divergence: Divergence,
+    /// `None` for a loop that only its data ends.
+    pub counter: Option<Counter>,
+    pub recurrences: Vec<Recurrence>,
+    pub references: Vec<Reference>,
+    /// Whether it has exits but the counter's, so that lanes may run iterations that the source does not.
+    pub is_speculative: bool,
+    /// 1 if the first lane has the first iteration, and -1 if the last lane has.
+    pub direction: i32,
+    /// The fewest iterations between two accesses that must keep their order.
+    pub safe_distance: u32,
+    /// Whether a load overlaps a store of a moment ago only in part, which makes it wait.
+    pub stalls: bool,
+    /// The indices that are tested in front of the loop, and the checks and loads that this covers.
+    pub bounds: Vec<Bound>,
+    pub covered: FxHashSet<Value>,
+    /// The pairs of references whose dependence is tested in front of the loop.
+    pub tests: Vec<(usize, usize, Dependence)>,
+    /// Each load of one element that the first store must leave as it is, which is tested in the loop.
+    pub watched: Vec<Value>,
+    /// For each inner loop whose length is invariant: its counter, and what that first compares.
+    pub inner_counters: FxHashMap<Block, (Counter, [Polynomial; 2])>,
+}
+
+/// `index` plus any offset from the first to the second must be below `len`.
+pub struct Bound {
+    pub index: AffineIndex,
+    pub offsets: [i32; 2],
+    pub len: Polynomial,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        graph: &Graph,
+        context: &Context,
+        body: SimpleLoop<'a>,
+    ) -> Result<Plan<'a>, Obstacle> {
+        check_operations(graph, &body)?;
+        let (control, mut evolution) = (Control::new(graph, body)?, Evolution::new(body));
+        let recurrences = recurrences::classify(graph, &control, &mut evolution)?;
+        let counter = body.counter(graph).filter(Counter::is_cheap);
+        let is_speculative =
+            body.flow.exits(graph, body.loop_).len() > usize::from(counter.is_some());
+        if counter.is_none() && !is_speculative || is_speculative && !control.inner.is_empty() {
+            return Err(Obstacle::Exits);
+        }
+        let nodes = graph.nodes_in(&control.blocks);
+        let mut this = Plan {
+            body,
+            references: nodes
+                .filter_map(|node| Reference::of(graph, &mut evolution, node))
+                .collect(),
+            inner_counters: control
+                .inner
+                .iter()
+                .filter_map(|inner| inner_counter(graph, &mut evolution, inner))
+                .collect(),
+            divergence: Divergence::new(graph, &control),
+            control,
+            counter,
+            recurrences,
+            is_speculative,
+            direction: 1,
+            safe_distance: u32::MAX,
+            stalls: false,
+            bounds: Vec::new(),
+            covered: FxHashSet::default(),
+            tests: Vec::new(),
+            watched: Vec::new(),
+        };
+        this.choose_direction(graph);
+        this.order_accesses(graph)?;
+        this.hoist_checks(graph, context, &mut evolution)?;
+        this.check_fallback(graph)?;
+        Ok(this)
+    }
+
+    pub fn shape(&self, graph: &Graph, value: Value, user: Block) -> Shape {
+        self.divergence.shape(graph, &self.control, value, user)
+    }
+
+    pub fn index_shape(&self, graph: &Graph, access: Value) -> Shape {
+        self.shape(graph, graph[access].args[0], graph[access].block)
+    }
+
+    pub fn is_divergent(&self, header: Block) -> bool {
+        self.divergence.is_divergent(header)
+    }
+
+    pub fn first_store(&self) -> Option<Value> {
+        self.references.iter().find(|reference| reference.is_store).map(|store| store.node)
+    }
+
+    /// Whether the original loop can take over in the middle of a vector.
+    pub fn resumes_at_any_lane(&self) -> bool {
+        let is_known = |recurrence: &Recurrence| {
+            matches!(recurrence, Recurrence::Induction(_) | Recurrence::Generator { .. })
+        };
+        self.first_store().is_none() && self.is_speculative && self.recurrences.iter().all(is_known)
+    }
+
+    fn is_in_inner_loop(&self, graph: &Graph, node: Value) -> bool {
+        self.body.flow.loop_of(graph[node].block) != Some(self.body.loop_)
+    }
+
+    /// Lanes follow the order of most accesses in memory. A scatter stores its lanes from the first up.
+    fn choose_direction(&mut self, graph: &Graph) {
+        let step = |reference: &Reference| match self.index_shape(graph, reference.node) {
+            Shape::Strided(step @ (1 | -1)) => Some(step),
+            _ => (!reference.is_store).then_some(0),
+        };
+        let votes: Option<i32> = self.references.iter().map(step).sum();
+        self.direction = if votes.is_some_and(|votes| votes < 0) { -1 } else { 1 };
+    }
+
+    /// All lanes do one access before any does the next, which must not change what either finds.
+    fn order_accesses(&mut self, graph: &Graph) -> Result<(), Obstacle> {
+        if self.references.len() > MOST_ACCESSES {
+            return Err(Obstacle::Size);
+        }
+        for second in 0..self.references.len() {
+            let repeats = self.is_in_inner_loop(graph, self.references[second].node);
+            for first in 0..second + usize::from(repeats) {
+                self.order(graph, first, second).ok_or(Obstacle::Dependence)?;
+            }
+        }
+        if self.tests.len() <= MOST_TESTS { Ok(()) } else { Err(Obstacle::Dependence) }
+    }
+
+    fn order(&mut self, graph: &Graph, first: usize, second: usize) -> Option<()> {
+        let (a, b) = (&self.references[first], &self.references[second]);
+        let found = dependence::between(a, b);
+        let both = [a, b];
+        let have_known_extents = || {
+            both.iter()
+                .all(|it| it.index.as_ref().is_some_and(|index| self.has_known_extent(index)))
+        };
+        match found {
+            Dependence::None => return Some(()),
+            Dependence::Unknown => return None,
+            Dependence::Distance(distance) => {
+                if distance > 0 || self.may_interleave(graph, a, b) {
+                    self.safe_distance = self.safe_distance.min(distance.unsigned_abs());
+                }
+                let store_comes_first = if distance > 0 {
+                    b.is_store && !a.is_store
+                } else {
+                    a.is_store && !b.is_store
+                };
+                self.stalls |= store_comes_first && distance % 16 != 0 && distance.abs() < 48;
+                return Some(());
+            }
+            Dependence::Offset(_) => {}
+            // An index that is valid in every row cannot have wrapped on the way.
+            Dependence::Columns(_) => both
+                .iter()
+                .all(|it| {
+                    self.control.has_active_lane(graph[it.node].block)
+                        || !self.is_in_inner_loop(graph, it.node)
+                })
+                .then_some(())?,
+            Dependence::Rows => (have_known_extents() && a.stride() != Some(0)).then_some(())?,
+            Dependence::Intervals if self.can_watch(graph, a, b) => {
+                self.watched.push(a.node);
+                return Some(());
+            }
+            Dependence::Intervals => have_known_extents().then_some(())?,
+        }
+        let is_same = |&(c, d, _): &(usize, usize, Dependence)| {
+            [(a, &self.references[c]), (b, &self.references[d])]
+                .iter()
+                .all(|(x, y)| x.index == y.index && x.is_in_array_of(y))
+                && self.control.inner.is_empty()
+        };
+        if !self.tests.iter().any(is_same) {
+            self.tests.push((first, second, found));
+        }
+        Some(())
+    }
+
+    /// Whether the two are in one inner loop, so that each also runs before the other.
+    pub fn may_interleave(&self, graph: &Graph, a: &Reference, b: &Reference) -> bool {
+        let holds_both =
+            |inner: &SimpleLoop| [a, b].iter().all(|it| !inner.is_invariant(graph, it.node));
+        self.control.inner.iter().any(holds_both)
+    }
+
+    /// A load of one element may well lie among those that the loop stores, and yet never change. Where
+    /// the two are a constant apart, the test in front is exact and free.
+    fn can_watch(&self, graph: &Graph, load: &Reference, store: &Reference) -> bool {
+        !load.is_store
+            && Some(store.node) == self.first_store()
+            && self.control.inner.is_empty()
+            && load.is_in_array_of(store)
+            && self.shape(graph, load.node, graph[load.node].block) == UNIFORM
+            && load.offset_to(store).is_none_or(|offset| {
+                offset.as_const().is_none_or(|by| {
+                    store.stride().is_none_or(|stride| by.signum() != stride.signum())
+                })
+            })
+    }
+
+    fn has_known_extent(&self, index: &AffineIndex) -> bool {
+        index.inner.iter().all(|(header, _)| self.inner_counters.contains_key(header))
+    }
+
+    /// Moves in front of the loop the checks of affine indices. A lane that the source would not run
+    /// must not fault either, so in a speculative loop a load is treated as if it had a check.
+    fn hoist_checks(
+        &mut self,
+        graph: &Graph,
+        context: &Context,
+        evolution: &mut Evolution,
+    ) -> Result<(), Obstacle> {
+        for node in graph.nodes_in(&self.control.blocks).collect::<Vec<_>>() {
+            let len = match (graph[node].op, graph[node].op.region()) {
+                (Op::CheckIndex(_), _) => Polynomial::opaque(graph, graph[node].args[1]),
+                (Op::CheckDepth, _) => Polynomial::constant(i32::MAX),
+                (Op::Load(_), Some(region)) if self.is_speculative => Polynomial::constant(
+                    region_len(graph, context, region).ok_or(Obstacle::UnknownLength)? as i32,
+                ),
+                _ => continue,
+            };
+            let block = graph[node].block;
+            let Some(index) = evolution.affine(graph, graph[node].args[0], block) else { continue };
+            // A test of the counters may be just what keeps the index in range. A test of data is not.
+            let tests_data = |compared: &[Value; 2]| {
+                compared.iter().any(|&value| self.shape(graph, value, block) == Shape::Varying)
+            };
+            let is_likely_valid = self.control.conditions_of(graph, block).iter().all(tests_data);
+            let steps_by_one =
+                index.inner.is_empty() && matches!(index.stride.as_const(), Some(1 | -1));
+            let can_test = steps_by_one
+                || !self.is_speculative
+                    && self.has_known_extent(&index)
+                    && graph[node].op != Op::CheckDepth;
+            if can_test && is_likely_valid && evolution.is_invariant(graph, &len) {
+                self.add_bound(index, len);
+                self.covered.insert(node);
+            }
+        }
+        Ok(())
+    }
+
+    /// Neighbouring indices share one test.
+    fn add_bound(&mut self, index: AffineIndex, len: Polynomial) {
+        for bound in self.bounds.iter_mut().filter(|bound| {
+            (&bound.index.stride, &bound.index.inner, &bound.len)
+                == (&index.stride, &index.inner, &len)
+        }) {
+            let offset = index
+                .start
+                .clone()
+                .plus(-1, &bound.index.start)
+                .and_then(|offset| offset.as_const());
+            if let Some(offset) = offset.filter(|offset| offset.unsigned_abs() < 1 << 24) {
+                bound.offsets = [bound.offsets[0].min(offset), bound.offsets[1].max(offset)];
+                return;
+            }
+        }
+        self.bounds.push(Bound { index, offsets: [0, 0], len });
+    }
+
+    /// Sees that the original loop can take over wherever the vector loop may have to stop.
+    fn check_fallback(&self, graph: &Graph) -> Result<(), Obstacle> {
+        let (flow, control) = (self.body.flow, &self.control);
+        let (mut stored, mut may_hang) = (Vec::<&Reference>::new(), false);
+        let mut redone: Vec<&Reference> = Vec::new();
+        for &block in &control.blocks {
+            if let Some(inner) = control.inner_loop(block) {
+                stored.extend(
+                    self.references
+                        .iter()
+                        .filter(|it| it.is_store && !inner.is_invariant(graph, it.node)),
+                );
+                let is_inside = |other: &&SimpleLoop| {
+                    other.header != block && flow.contains(inner.loop_, other.header)
+                };
+                may_hang |= control.inner.iter().filter(is_inside).any(|other| !ends(graph, other));
+            }
+            for &node in &graph[block].nodes {
+                stored.extend(self.references.iter().find(|it| it.node == node && it.is_store));
+                if graph[node].op.is_check() && !self.covered.contains(&node) {
+                    // A later lane that never ends would hide the failure of an earlier one.
+                    if may_hang {
+                        return Err(Obstacle::Checks);
+                    }
+                    redone.clone_from(&stored);
+                }
+            }
+            let is_early_exit = |edge: EdgeId| {
+                !flow.contains(self.body.loop_, graph[edge].to)
+                    && (self.counter.is_none() || edge.from != self.body.back.from)
+            };
+            if !stored.is_empty() && control.edges(graph, block).any(is_early_exit) {
+                return Err(Obstacle::Exits);
+            }
+            may_hang |=
+                control.inner.iter().any(|inner| inner.back.from == block && !ends(graph, inner));
+        }
+        if redone.is_empty() || !self.steers(graph, &redone) {
+            Ok(())
+        } else {
+            Err(Obstacle::Checks)
+        }
+    }
+
+    /// Whether what these stores write may reach a branch, a check or an index.
+    fn steers(&self, graph: &Graph, stores: &[&Reference]) -> bool {
+        let reads_them = |load: &&Reference| {
+            !load.is_store && stores.iter().any(|store| store.may_share_array(load))
+        };
+        let mut tainted: FxHashSet<Value> =
+            self.references.iter().filter(reads_them).map(|load| load.node).collect();
+        let mut known = 0;
+        while std::mem::replace(&mut known, tainted.len()) < tainted.len() {
+            for &block in &self.control.blocks {
+                for &node in &graph[block].nodes {
+                    let (op, args) = (graph[node].op, &graph[node].args);
+                    if !args.iter().any(|arg| tainted.contains(arg)) {
+                        continue;
+                    }
+                    let divides =
+                        matches!(op, Op::Binary(op) if op.divides()) && tainted.contains(&args[1]);
+                    let is_read_back = |store: &Reference| {
+                        self.references.iter().any(|load| {
+                            !load.is_store
+                                && load.may_share_array(store)
+                                && !tainted.contains(&load.node)
+                        })
+                    };
+                    let spreads = self
+                        .references
+                        .iter()
+                        .any(|store| store.node == node && store.is_store && is_read_back(store));
+                    if op.is_check()
+                        || divides
+                        || spreads
+                        || op.region().is_some() && tainted.contains(&args[0])
+                    {
+                        return true;
+                    }
+                    tainted.insert(node);
+                }
+                if graph[block].exit.args().iter().any(|arg| tainted.contains(arg)) {
+                    return true;
+                }
+                for edge in &graph[block].edges {
+                    let pairs = graph[edge.to].params.iter().zip(&edge.args);
+                    tainted.extend(
+                        pairs
+                            .filter(|(_, arg)| tainted.contains(arg))
+                            .map(|(&param, _)| param)
+                            .collect::<Vec<_>>(),
+                    );
+                }
+            }
+        }
+        false
+    }
+}
+
+fn check_operations(graph: &Graph, body: &SimpleLoop) -> Result<(), Obstacle> {
+    if graph.has_call(body.blocks()) {
+        return Err(Obstacle::Call);
+    }
+    let is_supported = |value: Value| {
+        let node = &graph[value];
+        let is_known = matches!(
+            node.op,
+            Op::Param
+                | Op::Binary(_)
+                | Op::Select(_)
+                | Op::TrailingZeros
+                | Op::Load(_)
+                | Op::Store(_)
+        );
+        (is_known && !matches!(node.op, Op::Binary(Bin::DivUnsigned | Bin::MulSaturating))
+            || node.op.is_check())
+            && matches!(node.ty, Type::Int | Type::Effect)
+            && node.op.region() != Some(Region::Slots)
+    };
+    let params = body.blocks().iter().flat_map(|&block| graph[block].params.iter().copied());
+    match graph.nodes_in(body.blocks()).chain(params).all(is_supported) {
+        true if graph.size(body.blocks()) <= LARGEST => Ok(()),
+        true => Err(Obstacle::Size),
+        false => Err(Obstacle::Operation),
+    }
+}
+
+fn inner_counter(
+    graph: &Graph,
+    evolution: &mut Evolution,
+    inner: &SimpleLoop,
+) -> Option<(Block, (Counter, [Polynomial; 2]))> {
+    let counter = inner.counter(graph).filter(Counter::is_cheap)?;
+    let mut first = |value: Value| {
+        let mut polynomial = evolution.of(graph, value);
+        polynomial.take_coefficient(Atom::Iteration(inner.header))?;
+        evolution.is_invariant(graph, &polynomial).then_some(polynomial)
+    };
+    Some((inner.header, (counter, [first(counter.tested)?, first(counter.bound)?])))
+}
+
+/// Whether an inner loop is sure to end.
+fn ends(graph: &Graph, inner: &SimpleLoop) -> bool {
+    inner.counter(graph).is_some_and(|counter| counter.is_exact(graph))
+        || inner.most_trips(graph).is_some()
+}

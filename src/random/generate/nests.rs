@@ -1,0 +1,267 @@
+//! Loop nests for the vectoriser. Their accesses are affine, and often to one array, so many nests have
+//! real dependences. Lanes that a test turns off would leave their array or divide by 0, and counters
+//! run next to the ends of the integers.
+
+use super::maker::Maker;
+use super::tree::{Array, Block, Expr, Stmt, when};
+use crate::random::dice::Player;
+
+const LEN: i32 = 640;
+const ARRAYS: [&str; 4] = ["north", "south", "east", "west"];
+
+/// One loop of the nest.
+#[derive(Clone)]
+struct Level {
+    /// It runs from 0 to at most `trips - 1`.
+    iteration: Expr,
+    trips: i32,
+    /// The stride that most accesses have in this loop.
+    stride: i32,
+}
+
+struct Nest {
+    levels: Vec<Level>,
+    /// The variables that this iteration has assigned.
+    temporaries: Vec<Expr>,
+    /// Those that one iteration hands to the next, which are shown after the nest.
+    carried: Vec<Expr>,
+    /// How many arrays are written. The fewer, the more dependences.
+    written: usize,
+}
+
+impl Maker<'_> {
+    pub fn vector_nest(&mut self) -> Block {
+        let written = self.dice.pick(&[2, 2, 1, 4]);
+        let mut nest =
+            Nest { levels: Vec::new(), temporaries: Vec::new(), carried: Vec::new(), written };
+        let (trips, stride) = (
+            self.dice.pick(&[16, 17, 33, 8, 9, 15, 24, 31, 48, 70, 5]),
+            self.dice.pick(&[1, 1, 1, 1, -1, 2, 3, 8]),
+        );
+        let whole = self.level(&mut nest, trips, stride);
+        let mut block: Block =
+            nest.carried.iter().map(|variable| variable.set(self.any_known())).collect();
+        block.push(whole);
+        block.extend(nest.carried.iter().map(|variable| self.scalar().absorb(variable)));
+        self.scope.cost += 1500;
+        block
+    }
+
+    fn level(&mut self, nest: &mut Nest, trips: i32, stride: i32) -> Stmt {
+        let (counter, step) = (self.private(), self.dice.pick(&[1, 1, 1, 1, 1, -1, -1, 2, -4]));
+        let near_end = if step > 0 { i32::MAX - step * trips } else { i32::MIN - step * trips };
+        let first = self.dice.pick(&[0, 0, 0, 0, 1, -7, trips, near_end]);
+        let (start, end) = (self.known(first), first + step * trips);
+        let iteration = match step {
+            1 => &counter - start.clone(),
+            -1 => start.clone() - &counter,
+            _ => (&counter - start.clone()) / step,
+        };
+        let test = match (nest.levels.last(), self.dice.below(8)) {
+            // A triangle, and a length that comes from data.
+            (Some(outer), 0) => iteration.op("<=", &outer.iteration % trips),
+            (Some(_), 1) => iteration.op("<", self.nest_element(nest, false) % (trips + 1)),
+            (_, 2) => counter.op("!=", self.known(end)),
+            (_, 3) => counter.op(if step > 0 { "<=" } else { ">=" }, self.known(end - step)),
+            _ => counter.op(if step > 0 { "<" } else { ">" }, self.known(end)),
+        };
+        if nest.levels.is_empty() && self.dice.chance(20) {
+            nest.carried.push(counter.clone());
+        }
+        let known = nest.temporaries.len();
+        nest.levels.push(Level { iteration, trips, stride });
+        let body = self.several(3, |maker| maker.nest_statement(nest, 2)).concat();
+        nest.levels.pop();
+        nest.temporaries.truncate(known);
+        Stmt::For {
+            first: counter.set(start).into(),
+            test,
+            step: counter.update("+", step).into(),
+            body,
+        }
+    }
+
+    fn nest_statement(&mut self, nest: &mut Nest, depth: u32) -> Block {
+        let inner = depth.saturating_sub(1);
+        match self.dice.below(20) {
+            0..=4 => vec![self.nest_element(nest, true).set(self.nest_value(nest, 2))],
+            5 | 6 => vec![self.nest_element(nest, true).update("+", self.nest_value(nest, 1))],
+            7..=9 if depth > 0 => {
+                let (test, known) = (self.nest_test(nest), nest.temporaries.len());
+                let [then, otherwise] = [100, 35].map(|percent| {
+                    let arm = if self.dice.chance(percent) {
+                        self.nest_statement(nest, inner)
+                    } else {
+                        Vec::new()
+                    };
+                    nest.temporaries.truncate(known);
+                    arm
+                });
+                vec![Stmt::If(test, then, otherwise)]
+            }
+            10..=12 if depth > 0 && nest.levels.len() < 3 => self.inner_loop(nest),
+            13 if depth > 0 => self.data_loop(nest),
+            14 => {
+                vec![when(self.rare_test(nest), [self.dice.pick(&[Stmt::Break, Stmt::Continue])])]
+            }
+            15 => self.guarded_fault(nest),
+            _ => {
+                let variable = self.private();
+                nest.carried.push(variable.clone());
+                self.recurrence(nest, &variable)
+            }
+        }
+    }
+
+    /// A loop whose result belongs to the iteration round it.
+    fn inner_loop(&mut self, nest: &mut Nest) -> Block {
+        let outer = nest.levels[nest.levels.len() - 1].clone();
+        let (trips, carried) = (self.dice.pick(&[3, 8, 9, 2, 5]), nest.carried.len());
+        let row = outer.trips * outer.stride.abs();
+        let stride = self.dice.pick(&[row, row, row, row - 1, 1, 1, -row]);
+        let whole = self.level(nest, trips, stride);
+        let own = if self.dice.chance(75) { nest.carried.split_off(carried) } else { Vec::new() };
+        let mut block: Block =
+            own.iter().map(|variable| variable.set(self.nest_value(nest, 0))).collect();
+        block.push(whole);
+        block.extend(own.iter().map(|variable| self.nest_element(nest, true).set(variable)));
+        nest.temporaries.extend(own);
+        block
+    }
+
+    /// A loop that each lane leaves at a time of its own.
+    fn data_loop(&mut self, nest: &mut Nest) -> Block {
+        let (rest, count) = (self.private(), self.private());
+        let mut block = vec![rest.set(self.nest_value(nest, 1) % 500), count.set(0)];
+        let mut body =
+            vec![rest.set(&rest / self.dice.pick(&[2, 3, 10, -4])), count.update("+", &rest % 7)];
+        if self.dice.chance(40) {
+            body.insert(self.dice.below(3), when((&rest % 5).op("==", 1), [Stmt::Break]));
+        }
+        block.extend([
+            Stmt::While(rest.op(self.dice.pick(&["!=", ">"]), 0), body),
+            self.nest_element(nest, true).set(&count + &rest),
+        ]);
+        block
+    }
+
+    /// Something that would fail in the lanes that its test turns off. A reckless program may omit the test.
+    fn guarded_fault(&mut self, nest: &mut Nest) -> Block {
+        let (value, few) = (self.private(), self.declare("few", 5, false));
+        let (test, result) = match self.dice.below(3) {
+            0 => {
+                (value.op(">", 0), self.nest_value(nest, 1).op(self.dice.pick(&["/", "%"]), &value))
+            }
+            1 => (value.is_below(few.len), few.at(&value)),
+            _ => (value.is_below(LEN), self.nest_array(nest, false).at(&value)),
+        };
+        let first = value.set(self.nest_value(nest, 1) % self.dice.pick(&[9, 90, 100_000_007]));
+        let store = self.nest_element(nest, true).set(result);
+        vec![
+            first,
+            if self.is_reckless && self.dice.chance(25) { store } else { when(test, [store]) },
+        ]
+    }
+
+    fn recurrence(&mut self, nest: &mut Nest, variable: &Expr) -> Block {
+        let value = self.nest_value(nest, 1);
+        match self.dice.below(9) {
+            0 | 1 => vec![variable.update(self.dice.pick(&["+", "-"]), value)],
+            2 => vec![variable.set(variable * self.dice.pick(&[31, 2, -1, 0x10001]) + value)],
+            3 => vec![when(value.op(self.relation(), variable), [variable.set(value)])],
+            4 => {
+                let place = self.private();
+                nest.carried.push(place.clone());
+                vec![when(
+                    value.op(self.relation(), variable),
+                    [variable.set(value), place.set(&nest.levels[0].iteration)],
+                )]
+            }
+            5 => vec![when(self.nest_test(nest), [variable.set(value)])],
+            6 => vec![variable.set(
+                (variable + value % 1000 + 1000) % self.dice.pick(&[1009, 65536, 1_000_000_007]),
+            )],
+            _ => {
+                nest.temporaries.push(variable.clone());
+                let factor = self.dice.pick(&[1103515245, 1, 5, -1, 0]);
+                vec![variable.set(variable * factor + self.any_known())]
+            }
+        }
+    }
+
+    fn nest_test(&mut self, nest: &mut Nest) -> Expr {
+        let level = self.dice.pick(&nest.levels);
+        match self.dice.below(6) {
+            0 => level.iteration.op(self.relation(), self.known(level.trips / 2)),
+            1 => (self.nest_value(nest, 1) % 2).op("==", 0),
+            2 => self
+                .nest_test(nest)
+                .op(self.dice.pick(&["&&", "||"]), self.nest_value(nest, 0).op(">", 1)),
+            _ => self.nest_value(nest, 1).op(self.relation(), self.nest_value(nest, 0)),
+        }
+    }
+
+    fn rare_test(&mut self, nest: &mut Nest) -> Expr {
+        (self.nest_element(nest, false) % self.dice.pick(&[7, 29, 61])).op("==", 2)
+    }
+
+    fn nest_value(&mut self, nest: &mut Nest, depth: u32) -> Expr {
+        let inner = depth.saturating_sub(1);
+        match self.dice.below(if depth == 0 { 7 } else { 14 }) {
+            0 if !nest.temporaries.is_empty() => self.dice.pick(&nest.temporaries),
+            0..=3 => self.nest_element(nest, false),
+            4 => self.dice.pick(&nest.levels).iteration,
+            5 | 6 => self.any_known(),
+            7 | 8 => {
+                let by = self.dice.divisor();
+                self.nest_value(nest, inner).op(self.dice.pick(&["/", "%"]), self.known(by))
+            }
+            9 => {
+                let len = self.dice.pick(&[5, 16, 40, 64, LEN]);
+                self.nest_array(nest, false).at(self.nest_value(nest, inner).modulo(len))
+            }
+            _ => self
+                .nest_value(nest, inner)
+                .op(self.dice.pick(&["+", "-", "*"]), self.nest_value(nest, inner)),
+        }
+    }
+
+    fn nest_array(&mut self, nest: &Nest, is_written: bool) -> Array {
+        let among = if is_written || self.dice.chance(25) {
+            &ARRAYS[..nest.written]
+        } else {
+            &ARRAYS[nest.written % 4..]
+        };
+        let name = self.dice.pick(among);
+        self.declare(name, LEN, false)
+    }
+
+    /// An element whose index is affine in the iterations. Some lie against an end of the array.
+    fn nest_element(&mut self, nest: &mut Nest, is_written: bool) -> Expr {
+        let (mut index, mut low, mut high) = (Expr::from(0), 0, 0);
+        for level in &nest.levels {
+            let stride = if self.dice.chance(80) {
+                level.stride
+            } else {
+                self.dice.pick(&[0, 0, 1, -1, 2, 4, 7])
+            };
+            let extent = stride * (level.trips - 1);
+            if high - low + extent.abs() < LEN {
+                (low, high) = (low + extent.min(0), high + extent.max(0));
+                index = index
+                    + &level.iteration
+                        * if stride.abs() > 3 { self.known(stride) } else { stride.into() };
+            }
+        }
+        let room = LEN - 1 - (high - low);
+        let shift = match self.dice.below(40) {
+            0 if self.is_reckless => self.dice.pick(&[-1, room + 1, room + 9]),
+            0..=24 => 0,
+            25..=28 => room,
+            _ => self.dice.pick(&[1, 2, 7, 8, 15, 16, 17, 40]).min(room),
+        };
+        let offset =
+            if self.dice.chance(15) { self.hidden(shift - low) } else { (shift - low).into() };
+        self.nest_array(nest, is_written).at(index + offset)
+    }
+}

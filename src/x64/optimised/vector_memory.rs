@@ -1,0 +1,83 @@
+//! Emits the loads and stores of vectors: whole, under a mask, or with an index in each lane.
+
+use super::emitter::Emitter;
+use super::registers::{Location, MASK_SCRATCH, SCRATCH};
+use super::vector::{LEFT, RIGHT, WORK, form_of};
+use crate::opt::ssa::{Access, Region, Value};
+use crate::x64::inst::{Reg, Src, Width};
+use crate::x64::vector_inst::{Form, Operand, VectorOp, Xmm};
+
+impl Emitter<'_> {
+    pub fn load_vector(&mut self, form: Form, dst: Xmm, access: Access, args: &[Value]) {
+        if self.graph[args[0]].ty.lanes().is_some() {
+            return self.gather(form, dst, access, args);
+        }
+        let memory = self.address(access, args).into();
+        match (access.is_masked, form) {
+            (false, _) => self.emit_vector(VectorOp::Load, form, &[dst.into(), memory]),
+            (true, Form::Avx512) => {
+                let mask = self.in_mask_register(args[1], MASK_SCRATCH);
+                self.emit_masked(VectorOp::Load, form, &[dst.into(), memory], mask);
+            }
+            (true, _) => {
+                let mask = self.in_vector_register(args[1], RIGHT);
+                self.emit_vector(VectorOp::LoadBy, form, &[dst.into(), mask.into(), memory]);
+            }
+        }
+    }
+
+    pub fn store_vector(&mut self, access: Access, args: &[Value]) {
+        let (form, src) =
+            (form_of(self.graph[args[1]].ty), self.in_vector_register(args[1], WORK).into());
+        if self.graph[args[0]].ty.lanes().is_some() {
+            let memory = self.lane_addresses(access, args);
+            self.move_vector(
+                self.graph[args[2]].ty,
+                Location::K(MASK_SCRATCH),
+                self.location(args[2]),
+            );
+            return self.emit_masked(VectorOp::Scatter, form, &[memory, src], MASK_SCRATCH);
+        }
+        let memory = self.address(access, args).into();
+        match (access.is_masked, form) {
+            (false, _) => self.emit_vector(VectorOp::Store, form, &[memory, src]),
+            (true, Form::Avx512) => {
+                let mask = self.in_mask_register(args[2], MASK_SCRATCH);
+                self.emit_masked(VectorOp::Store, form, &[memory, src], mask);
+            }
+            (true, _) => {
+                let mask = self.in_vector_register(args[2], RIGHT);
+                self.emit_vector(VectorOp::StoreBy, form, &[memory, mask.into(), src]);
+            }
+        }
+    }
+
+    /// A gather destroys its mask, and its result must not be in the register of its indices.
+    fn gather(&mut self, form: Form, dst: Xmm, access: Access, args: &[Value]) {
+        let memory = self.lane_addresses(access, args);
+        let work = if self.location(args[0]) == Location::Xmm(dst) { WORK } else { dst };
+        let mask =
+            if form == Form::Avx512 { Location::K(MASK_SCRATCH) } else { Location::Xmm(RIGHT) };
+        self.move_vector(self.graph[args[1]].ty, mask, self.location(args[1]));
+        self.splat(form, work, Src::Imm(0));
+        match form {
+            Form::Avx512 => {
+                self.emit_masked(VectorOp::Gather, form, &[work.into(), memory], MASK_SCRATCH)
+            }
+            _ => self.emit_vector(VectorOp::GatherBy, form, &[work.into(), memory, RIGHT.into()]),
+        }
+        self.move_vector(self.graph[args[0]].ty, Location::Xmm(dst), Location::Xmm(work));
+    }
+
+    fn lane_addresses(&mut self, access: Access, args: &[Value]) -> Operand {
+        let base = match access.region {
+            Region::Local(_) => Reg::Rsp,
+            _ => self.in_register(self.operand(args[args.len() - 1]), Width::Quad, SCRATCH),
+        };
+        Operand::Lanes {
+            base,
+            index: self.in_vector_register(args[0], LEFT),
+            disp: self.start_of(access.region) as i32,
+        }
+    }
+}
