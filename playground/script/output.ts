@@ -16,6 +16,8 @@ export class OutputPane extends Pane {
   }
 
   show(text: string, isCut = false) {
+    // A long run reports the same cut output many times, and laying it out again would take long.
+    if (isCut && this.isCut && text === this.text.textContent) return;
     this.lines = text ? text.replace(/\n$/, "").split("\n").length : 0;
     this.isCut = isCut;
     this.text.textContent = text;

@@ -12,7 +12,7 @@ interface Sample extends Partial<Work> {
 declare const SAMPLES: Sample[];
 
 /** A short link could otherwise unpack to gigabytes. */
-const MAX_LINK_BYTES = 4 << 20;
+const MAX_LINK_LENGTH = 4 << 20;
 
 /** Takes a language's suffix off a file's name, if it has one. */
 export function splitFileName(typed: string, languages: Language[]) {
@@ -73,17 +73,16 @@ export async function pack(work: Work) {
 
 /** Gives `null` for a link that is cut short or damaged. */
 export async function unpack(packed: string, languages: Language[]) {
-  let size = 0;
-  const limit = new TransformStream<Uint8Array, Uint8Array>({
-    transform(chunk, controller) {
-      if ((size += chunk.length) > MAX_LINK_BYTES) controller.error();
-      else controller.enqueue(chunk);
-    },
-  });
   try {
     const bytes = bytesOfBase64(packed.replaceAll("-", "+").replaceAll("_", "/"));
     const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate-raw"));
-    return asWork(await new Response(stream.pipeThrough(limit)).json(), languages);
+    const reader = stream.pipeThrough(new TextDecoderStream()).getReader();
+    let json = "";
+    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+      json += chunk.value;
+      if (json.length > MAX_LINK_LENGTH) return null;
+    }
+    return asWork(JSON.parse(json), languages);
   } catch {
     return null;
   }

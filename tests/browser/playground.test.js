@@ -5,7 +5,18 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { FACTORIAL, action, clickLine, open, outcome, output } from "./playground.js";
 import { choose, run, source, tab, variables } from "./playground.js";
-import { PLAYGROUND, ROOT, folder, linbc, pane, press, serve, texts, write } from "./support.js";
+import {
+  PLAYGROUND,
+  ROOT,
+  download,
+  folder,
+  linbc,
+  pane,
+  press,
+  serve,
+  texts,
+  write,
+} from "./support.js";
 
 test("a newcomer writes, fixes, runs and steps a program", async (t) => {
   const page = await open(t);
@@ -140,13 +151,10 @@ test("downloads have the command's bytes", async (t) => {
     ["Listing", "-O0", "listing", "mine.lst"],
     ["Stack-machine code", "Save", "vm", "mine.vm"],
   ]) {
-    const started = page.waitForEvent("download");
-    await page.getByLabel(title).getByText(label).click();
-    const download = await started;
-    assert.equal(download.suggestedFilename(), name);
+    const saved = await download(page.getByLabel(title).getByText(label));
     const level = label === "Save" ? [] : [label];
     const wanted = linbc(...level, "mine.lpis", "--emit", kind, "-o", "-");
-    assert.deepEqual(fs.readFileSync(await download.path()), wanted, name);
+    assert.deepEqual(saved, [name, wanted]);
   }
 });
 

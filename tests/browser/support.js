@@ -6,6 +6,7 @@ import fs from "node:fs";
 import http from "node:http";
 import os from "node:os";
 import path from "node:path";
+import { setTimeout } from "node:timers/promises";
 import zlib from "node:zlib";
 import { chromium, firefox } from "playwright-core";
 
@@ -17,6 +18,8 @@ export const PHONE = phone(390, 844);
 export const SMALL_PHONE = phone(320, 550);
 export const SIDEWAYS_PHONE = phone(667, 330);
 
+/** Only a failure waits this many milliseconds, and a busy machine must not cause one. */
+const TIMEOUT = Number(process.env.LINBC_TIMEOUT ?? 90_000);
 const BROWSER = process.env.LINBC_BROWSER ?? "chromium";
 /** Each browser's commands, and how to start it. Firefox is driven through WebDriver BiDi. */
 const BROWSERS = {
@@ -27,13 +30,16 @@ const BROWSERS = {
   },
   firefox: {
     commands: ["firefox-esr", "firefox"],
-    start: (executablePath) => firefox.launch({ executablePath, channel: "moz-firefox" }),
+    start: (executablePath) =>
+      firefox.launch({ executablePath, channel: "moz-firefox", downloadsPath: downloads }),
   },
 };
 
 const LINBC = process.env.LINBC ?? path.join(ROOT, "target/debug/linbc");
 export const folder = fs.mkdtempSync(path.join(os.tmpdir(), "linbc-"));
 process.on("exit", () => fs.rmSync(folder, { recursive: true }));
+
+const downloads = path.join(folder, "downloads");
 
 /** Runs the compiler in `folder`, and gives the bytes that it printed. */
 export function linbc(...args) {
@@ -57,8 +63,7 @@ export function launch() {
 /** Opens a page for the length of a test, which fails if the page's script does. */
 export async function visit(t, browser, url, device = LAPTOP) {
   const context = await browser.newContext(device);
-  // Only a failure waits this long, and a busy machine must not cause one.
-  context.setDefaultTimeout(Number(process.env.LINBC_TIMEOUT ?? 90_000));
+  context.setDefaultTimeout(TIMEOUT);
   const errors = [];
   context.on("page", (tab) => tab.on("pageerror", (error) => errors.push(error.stack)));
   const page = await context.newPage();
@@ -81,6 +86,25 @@ export async function press(page, ...keys) {
 /** Playwright cannot touch the screen in Firefox, so there it clicks. */
 export function tap(locator) {
   return BROWSER === "firefox" ? locator.click() : locator.tap();
+}
+
+/** Clicks a button, and gives the name and the bytes of the file that the browser then saves. */
+export async function download(button) {
+  if (BROWSER !== "firefox") {
+    const [saved] = await Promise.all([button.page().waitForEvent("download"), button.click()]);
+    return [saved.suggestedFilename(), fs.readFileSync(await saved.path())];
+  }
+  // Playwright reports none in Firefox. There the file stays empty until it is whole.
+  fs.mkdirSync(downloads, { recursive: true });
+  await button.click();
+  for (const start = Date.now(); Date.now() - start < TIMEOUT; await setTimeout(20)) {
+    const name = fs.readdirSync(downloads).find((each) => !each.endsWith(".part"));
+    const bytes = name && fs.readFileSync(path.join(downloads, name));
+    if (!bytes?.length) continue;
+    fs.rmSync(path.join(downloads, name));
+    return [name, bytes];
+  }
+  throw new Error("nothing was downloaded");
 }
 
 export function pane(page, title) {
