@@ -108,7 +108,7 @@ test("an endless loop leaves the page alive", async (t) => {
   assert.match(await output(page), /^1\n2\n3\n/);
   await clickLine(page, 1);
   await press(page, "Control+a");
-  await page.keyboard.insertText("int i;\nwhile (i < 5) { printi(i); }");
+  await page.keyboard.type("int i;\nwhile (i < 5) { printi(i); }");
   await run(page, "the loop on line 2 never ends");
 });
 
@@ -275,12 +275,13 @@ test("pasted code is offered its language, and changing language keeps undo", as
   const page = await open(t, { language: "linb", text: FACTORIAL });
   await clickLine(page, 1);
   await press(page, "Control+a");
-  await page.keyboard.insertText("START\nPUSHI 7\nWRITEI\nSTOP");
+  await page.keyboard.type("START\nPUSHI 7\nWRITEI\nSTOP");
   await page.getByRole("button", { name: "Read it as Stack machine" }).click();
   assert.equal(await run(page), "7");
   await page.getByLabel("Language").selectOption("sb");
   await clickLine(page, 1);
-  for (let count = 0; count < 5; count++) await press(page, "Control+z");
+  for (let count = 0; count < 40 && (await source(page)) !== FACTORIAL; count++)
+    await press(page, "Control+z");
   assert.equal(await source(page), FACTORIAL);
   await page.getByRole("button", { name: "Read it as LinB" }).waitFor();
 });
