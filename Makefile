@@ -56,6 +56,7 @@ test:
 	$(CARGO) test --locked
 
 # For one part or a few kernels: `make bench BENCH="kernels --only sort"`. Needs Python 3.11.
+# NEWEST_GCC and NEWEST_CLANG name the C compilers to race; see docs/performance.md.
 bench: all
 	python3 benches/bench.py --linbc $(BUILT)/linbc $(BENCH)
 

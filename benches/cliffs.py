@@ -1,4 +1,4 @@
-"""Times a hot loop inside a huge function, over the same loop in a small one."""
+"""Times a hot loop inside a huge function, over the same loop in a small one, by CPU time."""
 
 from __future__ import annotations
 
@@ -212,13 +212,13 @@ def measure(options: Options) -> None:
             placement = PLACEMENTS[name]
             stdin = placement.stdin + "\n"
             sources = [write(f"cliff{cold}.{placement.language}", placement.source(cold)) for cold in (0, COLD_LINES)]
-            programs = [Build("linbc").program(source, options) for source in sources]
+            programs = [Build("linbc").executable(source, options) for source in sources]
             alone, huge = runs = fastest([[program] for program in programs], options.rounds, stdin)
             for source, run in zip(sources, runs, strict=True):
-                if run.output != execute([Build("gcc", ("-O0",)).program(source, options)], stdin).stdout:
+                if run.output != execute([Build("gcc", ("-O0",)).executable(source, options)], stdin).stdout:
                     raise Failure(f"{source} prints {run.output}, and its twin does not")
-            ratios.append(huge.seconds / alone.seconds)
-            yield [name, milliseconds(alone), milliseconds(huge), ratios[-1]]
+            ratios.append(huge.cpu_seconds / alone.cpu_seconds)
+            yield [name, milliseconds(alone.cpu_seconds), milliseconds(huge.cpu_seconds), ratios[-1]]
         if ratios:
             yield ["**Worst**", "", "", max(ratios)]
 

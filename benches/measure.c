@@ -1,5 +1,5 @@
-/* Runs a command, then writes its seconds and its peak kilobytes to standard error.
- * A script cannot do this itself: a child's peak starts at the size of its parent. */
+/* Runs a command, then writes its elapsed seconds, its CPU seconds and its peak kilobytes to
+ * standard error. A script cannot do this: a child's peak starts at the size of its parent. */
 #include <spawn.h>
 #include <stdio.h>
 #include <sys/resource.h>
@@ -20,6 +20,8 @@ int main(int argc, char **argv) {
         return 127;
     clock_gettime(CLOCK_MONOTONIC, &end);
     double seconds = (end.tv_sec - start.tv_sec) + (end.tv_nsec - start.tv_nsec) * 1e-9;
-    fprintf(stderr, "\n%.9f %ld\n", seconds, usage.ru_maxrss);
+    double cpu_seconds = (usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                         (usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
+    fprintf(stderr, "\n%.9f %.6f %ld\n", seconds, cpu_seconds, usage.ru_maxrss);
     return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }

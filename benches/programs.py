@@ -1,28 +1,33 @@
-"""Measures a folder of programs beside C compilers: run time, code size and compile time."""
+"""Measures the sets of programs beside C compilers: CPU time and code size."""
 
 from __future__ import annotations
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
 import tools
-from tools import HERE, WORK, Build, Command, Failure, Options, Row, Run, fastest, installed, milliseconds, table
+from tools import HERE, Build, Failure, Options, Row, Run, fastest, milliseconds, table
 
-FOLDERS = {
-    "kernels": "Kernels, tuned on",
-    "apps": "Whole programs, tuned on",
+SETS = {
     "unseen": "Whole programs, never tuned on",
+    "unseen_arrays": "Array programs, never tuned on",
+    "apps": "Whole programs, tuned on",
+    "arrays": "Array programs, tuned on",
+    "gaps": "One optimisation each, tuned on",
+    "kernels": "Single loops and recursions, tuned on",
 }
 LINBC = Build("linbc")
-V3 = "-march=x86-64-v3"
+SYSTEM_GCC = Build("gcc", ("-O2",))
+# A mean counts no ratio as further from 1 than this factor, so that one loop folded away cannot hide the rest.
+CLAMP = 4
 
 
 @dataclass(frozen=True)
 class Race:
-    """A column: the run time of one of our builds over that of the fastest of some others."""
+    """A column: the CPU time of one of our builds over that of the fastest of some others."""
 
     title: str
     ours: Build
@@ -30,73 +35,67 @@ class Race:
 
 
 @dataclass(frozen=True)
-class Cost:
-    """A column that does not run the program."""
+class Program:
+    source: Path
+    stdin: str
+    output: str
 
-    title: str
-    ratio: Callable[[Path, Options], float]
+
+def programs_of(name: str) -> Iterator[Program]:
+    for row in csv.DictReader((HERE / name / "kernels.tsv").read_text().splitlines(), delimiter="\t"):
+        yield Program(HERE / name / row["file"], row["input"] + "\n", row["output"])
 
 
-def races() -> Iterator[Race]:
-    peers = [Build("gcc", ("-O2",)), Build("gcc", ("-O3",))]
-    if clang := installed("clang-19", "clang"):
-        peers.append(Build(clang, ("-O2",)))
-    for peer in peers:
-        yield Race(f"/ {peer}", LINBC, [peer])
-    yield Race("/ best of these", LINBC, peers)
-    yield Race("/ gcc -O3 -flto", LINBC, [Build("gcc", ("-O3", "-flto"))])
+def races(options: Options) -> Iterator[Race]:
+    newest = [Build(options.gcc, ("-O3", "-flto"))]
+    if options.clang:
+        newest.append(Build(options.clang, ("-O3",)))
+    native = [Build(peer.compiler, (*peer.flags, "-march=native")) for peer in newest]
+    yield Race("/ gcc -O2", LINBC, [SYSTEM_GCC])
+    yield Race("/ best -O3", LINBC, newest)
+    yield Race("/ best native", LINBC, newest + native)
     if "avx2" in Path("/proc/cpuinfo").read_text():
-        yield Race("v3 / gcc -O3 v3", Build("linbc", (V3,)), [Build("gcc", ("-O3", V3))])
-    yield Race("--checks / none", Build("linbc", ("--checks",)), [LINBC])
-
-
-def costs() -> Iterator[Cost]:
-    yield Cost("size / gcc -O2", size_over_gcc)
-    if installed("tcc"):
-        yield Cost("compile / tcc", compile_time_over_tcc)
+        yield Race("AVX2 / best -O3", Build("linbc", ("-march=x86-64-v3",)), newest)
+    yield Race("/ --no-checks", LINBC, [Build("linbc", ("--no-checks",))])
 
 
 def size_over_gcc(source: Path, options: Options) -> float:
-    ours, theirs = (build.program(source, options).with_suffix(".o") for build in (LINBC, Build("gcc", ("-O2",))))
-    return tools.code_size(ours) / tools.code_size(theirs)
+    ours, theirs = (tools.code_size(build.object(source, options)) for build in (LINBC, SYSTEM_GCC))
+    return ours / theirs
 
 
-def compile_time_over_tcc(source: Path, options: Options) -> float:
-    tcc: Command = ["tcc", "-w", "-c", tools.twin(source), "-o", WORK / "work.o"]
-    ours, theirs = fastest([options.compiling(source, "-O2"), tcc], options.rounds)
-    return ours.seconds / theirs.seconds
-
-
-def timed(source: Path, case: dict[str, str], builds: Sequence[Build], options: Options) -> dict[Build, Run]:
-    programs = [build.program(source, options) for build in builds]
-    runs = fastest([[program] for program in programs], options.rounds, case["input"] + "\n")
-    for program, run in zip(programs, runs, strict=True):
-        if run.output.split() != case["output"].split():
-            raise Failure(f"{program} prints {run.output.split()}, not {case['output']}")
+def timed(program: Program, builds: Sequence[Build], options: Options) -> dict[Build, Run]:
+    executables = [build.executable(program.source, options) for build in builds]
+    runs = fastest([[executable] for executable in executables], options.rounds, program.stdin)
+    for build, run in zip(builds, runs, strict=True):
+        if run.output.split() != program.output.split():
+            raise Failure(f"{program.source}, built by {build}, prints {run.output.split()}, not {program.output}")
     return dict(zip(builds, runs, strict=True))
 
 
-def measure(folder: str, options: Options) -> None:
-    chosen_races = [race for race in races() if options.columns.search(race.title)]
-    chosen_costs = [cost for cost in costs() if options.columns.search(cost.title)]
-    builds = list(dict.fromkeys([LINBC, *(build for race in chosen_races for build in (race.ours, *race.theirs))]))
+def clamped_mean(ratios: Iterable[float]) -> float:
+    return geometric_mean(min(max(ratio, 1 / CLAMP), CLAMP) for ratio in ratios)
+
+
+def measure(name: str, options: Options) -> None:
+    chosen = [race for race in races(options) if options.columns.search(race.title)]
+    builds = list(dict.fromkeys([LINBC, *(build for race in chosen for build in (race.ours, *race.theirs))]))
 
     def rows() -> Iterator[Row]:
-        times: list[list[float]] = []
-        others: list[list[float]] = []
-        for case in csv.DictReader((HERE / folder / "kernels.tsv").read_text().splitlines(), delimiter="\t"):
-            source = HERE / folder / case["file"]
+        ratios: dict[str, list[float]] = {}
+        for program in programs_of(name):
+            source = program.source
             if not options.only.search(source.name):
                 continue
-            runs = timed(source, case, builds, options)
-            times.append([runs[r.ours].seconds / min(runs[peer].seconds for peer in r.theirs) for r in chosen_races])
-            others.append([cost.ratio(source, options) for cost in chosen_costs])
-            yield [source.name, milliseconds(runs[LINBC]), *times[-1], *others[-1]]
-        if times:
-            time_columns, other_columns = list(zip(*times, strict=True)), list(zip(*others, strict=True))
-            means = [geometric_mean(max(ratio, 0.25) for ratio in column) for column in time_columns]
-            yield ["**Geometric mean**", "", *means, *map(geometric_mean, other_columns)]
-            yield ["**Worst**", "", *map(max, time_columns + other_columns)]
+            seconds = {build: run.cpu_seconds for build, run in timed(program, builds, options).items()}
+            times = [seconds[race.ours] / min(seconds[peer] for peer in race.theirs) for race in chosen]
+            ratios[source.stem] = [*times, size_over_gcc(source, options)]
+            yield [source.name, milliseconds(seconds[LINBC]), *ratios[source.stem]]
+        if ratios:
+            *time_columns, sizes = columns = list(zip(*ratios.values(), strict=True))
+            yield ["**Geometric mean**", "", *map(clamped_mean, time_columns), geometric_mean(sizes)]
+            yield ["**Worst**", "", *map(max, columns)]
+            yield ["**Worst program**", "", *(list(ratios)[column.index(max(column))] for column in columns)]
 
-    titles = [*(race.title for race in chosen_races), *(cost.title for cost in chosen_costs)]
-    table(FOLDERS[folder], ["Program", "linbc time", *titles], rows())
+    titles = ["Program", "CPU time", *(race.title for race in chosen), "size / gcc -O2"]
+    table(f"{name}: {SETS[name]}", titles, rows())

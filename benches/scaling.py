@@ -52,7 +52,7 @@ def samples(
         execute(command)
         work = max(run.seconds - empty.seconds, LEAST_SECONDS)
         found.append(
-            Sample(run, work, code_size(WORK / "work.o"), run.peak_bytes / (16e6 + 40 * source.stat().st_size))
+            Sample(run, work, code_size(WORK / "work.o"), run.peak_bytes / (16e6 + 100 * source.stat().st_size))
         )
     return found
 
@@ -68,8 +68,8 @@ def rows(level: str, scale: tuple[int, int], options: Options) -> Iterator[Row]:
         all_ratios.append([time, code, share])
         yield [
             name,
-            milliseconds(small.run),
-            milliseconds(large.run),
+            milliseconds(small.run.seconds),
+            milliseconds(large.run.seconds),
             time,
             code,
             f"{large.run.peak_bytes / 1e6:.0f} MB",

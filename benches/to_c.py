@@ -179,17 +179,19 @@ def micro(source: str, _name: str) -> str:
 def lpis(source: str, _name: str) -> str:
     t = Tokens(source, has_calls=True)
 
-    def declarations(storage: str) -> list[str]:
-        out = []
-        while t.skip("int"):
+    def declaration(storage: str) -> str:
+        """Only a local may have a start value."""
+        t.take("int")
+        declared = []
+        while not t.skip(";"):
             name = t.name()
             if t.skip("["):
-                out.append(f"{storage}int {name}[{t.take()}]{'' if storage else ' = {0}'};")
+                declared.append(f"{name}[{t.take()}]{'' if storage else ' = {0}'}")
                 t.take("]")
             else:
-                out.append(f"{storage}int {name} = 0;")
-            t.take(";")
-        return out
+                declared.append(f"{name} = {t.expression() if not storage and t.skip('=') else 0}")
+            t.skip(",")
+        return f"{storage}int {', '.join(declared)};"
 
     def simple() -> str:
         if t.peek(1) == "(":
@@ -198,6 +200,9 @@ def lpis(source: str, _name: str) -> str:
         if t.skip("["):
             parts, place = [t.expression()], "[{}]"
             t.take("]")
+        if t.peek(1) == "=":
+            # As in `a += b`. Its calls must leave `a` alone, since C does not say which is evaluated first.
+            return f"{name}{place.format(*parts)} {t.take()}{t.take()} {t.expression()}"
         if not t.skip("="):
             return f"{name}{place.format(*parts)}{t.take()}{t.take()}"
         parts.append(t.expression())
@@ -206,6 +211,8 @@ def lpis(source: str, _name: str) -> str:
         return t.in_order(parts, before, f"{name}{place} = {{}}")
 
     def statement() -> str:
+        if t.peek() == "int":
+            return declaration("")
         if t.skip("{"):
             body = []
             while not t.skip("}"):
@@ -220,16 +227,9 @@ def lpis(source: str, _name: str) -> str:
             inner, _, test, _ = statement(), t.take("while"), t.arguments()[0], t.skip(";")
             return f"do {inner} while ({test});"
         if t.skip("for"):
-            _, first, _, test, _, step, _ = (
-                t.take("("),
-                simple(),
-                t.take(";"),
-                t.expression(),
-                t.take(";"),
-                simple(),
-                t.take(")"),
-            )
-            return f"for ({first}; {test}; {step}) {statement()}"
+            t.take("(")
+            first, test, _, step, _ = statement(), t.expression(), t.take(";"), simple(), t.take(")")
+            return f"for ({first} {test}; {step}) {statement()}"
         if t.skip("printi"):
             line = f'printf("%d\\n", {t.arguments()[0]})'
         elif t.skip("scani"):
@@ -243,8 +243,11 @@ def lpis(source: str, _name: str) -> str:
         t.take(";")
         return line + ";"
 
-    variables, heads, functions = declarations("static "), [], []
-    while t.skip("#"):
+    variables, heads, functions = [], [], []
+    while t.peek() in ("int", "#"):
+        if not t.skip("#"):
+            variables.append(declaration("static "))
+            continue
         _, name, _, params = t.take(), t.name(), t.take("("), []
         while not t.skip(")"):
             t.take("int")
@@ -252,7 +255,7 @@ def lpis(source: str, _name: str) -> str:
             t.skip(",")
         heads.append(f"int {name}({', '.join(params) or 'void'})")
         t.take("{")
-        functions += [heads[-1] + " {", *declarations("")]
+        functions.append(heads[-1] + " {")
         while not t.skip("}"):
             functions.append(statement())
         functions.append("return 0; }")

@@ -9,7 +9,7 @@ import shutil
 import subprocess
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -19,6 +19,7 @@ HERE = Path(__file__).resolve().parent
 WORK = HERE.parent / "target" / "bench"
 DRIVER = HERE / "driver.c"
 ENTRIES = {".linb": "kernel", ".bpl": "f1"}  # LPIS and Micro programs bring their own main.
+C_FLAGS = ["-std=gnu17", "-fwrapv", "-w"]
 TURN = 0.03  # The seconds that a command has in each round: a short one runs many times in it.
 
 Command = Sequence[str | Path]
@@ -31,7 +32,8 @@ class Failure(Exception):
 
 @dataclass(frozen=True)
 class Run:
-    seconds: float
+    seconds: float  # By the clock.
+    cpu_seconds: float
     peak_bytes: int
     output: str
 
@@ -39,6 +41,8 @@ class Run:
 @dataclass(frozen=True)
 class Options:
     linbc: Path
+    gcc: str  # The newest gcc and clang. The system's gcc is plain "gcc".
+    clang: str | None
     only: re.Pattern[str]
     columns: re.Pattern[str]
     rounds: int
@@ -57,11 +61,27 @@ class Build:
     def __str__(self) -> str:
         return " ".join([self.compiler, *self.flags])
 
-    def program(self, source: Path, options: Options) -> Path:
-        """The executable. Its object is beside it."""
+    def object(self, source: Path, options: Options) -> Path:
+        obj = WORK / f"{source.stem}.o"
         if self.compiler == "linbc":
-            return through_linbc(source, options.linbc, self.flags)
-        return through_c(source, self.compiler, self.flags)
+            name = ["--name", ENTRIES[".linb"]] if source.suffix == ".linb" else []
+            execute([options.linbc, "-w", *self.flags, *name, source, "-o", obj])
+        else:
+            execute([self.compiler, *self.flags, *C_FLAGS, "-c", twin(source), "-o", obj])
+        return obj
+
+    def executable(self, source: Path, options: Options) -> Path:
+        """A source that defines only functions is linked with driver.c."""
+        entry = ENTRIES.get(source.suffix)
+        driver: Command = [f"-DENTRY={entry}", DRIVER] if entry else []
+        if self.compiler != "linbc":
+            return through_c(twin(source), self.compiler, [*self.flags, *C_FLAGS, *driver])
+        executable = WORK / f"{source.stem}-linbc{''.join(self.flags)}.out"
+        if entry:
+            execute(["gcc", *driver, self.object(source, options), "-o", executable])
+        else:
+            execute([options.linbc, "-w", *self.flags, "--emit", "exe", source, "-o", executable])
+        return executable
 
 
 def execute(command: Command, stdin: str = "") -> subprocess.CompletedProcess[str]:
@@ -80,21 +100,26 @@ def built(name: str, *inputs: str | Path) -> Path:
 
 def measure(command: Command, stdin: str = "") -> Run:
     done = execute([built("measure"), *command], stdin)
-    seconds, kilobytes = done.stderr.split()[-2:]
-    return Run(float(seconds), int(kilobytes) * 1024, done.stdout)
+    seconds, cpu_seconds, kilobytes = done.stderr.split()[-3:]
+    return Run(float(seconds), float(cpu_seconds), int(kilobytes) * 1024, done.stdout)
+
+
+def best(runs: Sequence[Run]) -> Run:
+    """The fastest run by the clock, with the least CPU time of any."""
+    return replace(min(runs, key=lambda run: run.seconds), cpu_seconds=min(run.cpu_seconds for run in runs))
 
 
 def turn(command: Command, stdin: str) -> Run:
     runs = [measure(command, stdin)]
     while sum(run.seconds for run in runs) < TURN:
         runs.append(measure(command, stdin))
-    return min(runs, key=lambda run: run.seconds)
+    return best(runs)
 
 
 def fastest(commands: Sequence[Command], rounds: int, stdin: str = "") -> list[Run]:
     """The commands take turns, and each keeps its fastest run, since noise only adds time."""
     runs = [[turn(command, stdin) for command in commands] for _ in range(rounds)]
-    return [min(column, key=lambda run: run.seconds) for column in zip(*runs, strict=True)]
+    return [best(column) for column in zip(*runs, strict=True)]
 
 
 @contextmanager
@@ -105,17 +130,22 @@ def one_thread() -> Iterator[None]:
 
 
 @cache
-def installed(*names: str) -> str | None:
-    """The first of the names that is a program here."""
-    found = next(filter(shutil.which, names), None)
-    if found is None:
-        print(f"Left out, as it is not installed: {names[0]}.\n")
+def installed(name: str) -> bool:
+    found = shutil.which(name) is not None
+    if not found:
+        print(f"Left out, as it is not installed: {name}.\n")
     return found
 
 
 @cache
 def version(program: str) -> str:
     return execute([program, "-v" if program == "tcc" else "--version"]).stdout.splitlines()[0]
+
+
+@cache
+def processor() -> str:
+    names: list[str] = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return names[0]
 
 
 def write(name: str, text: str) -> Path:
@@ -127,29 +157,13 @@ def twin(source: Path) -> Path:
     return write(f"{source.name}.c", translate(source, ENTRIES[".linb"]))
 
 
-def link(source: Path, obj: Path, flags: Sequence[str] = ()) -> Path:
-    entry = ENTRIES.get(source.suffix)
-    driver: Command = [f"-DENTRY={entry}", DRIVER] if entry else []
-    execute(["gcc", *flags, *driver, obj, "-o", obj.with_suffix(".out")])
-    return obj.with_suffix(".out")
-
-
-def through_c(source: Path, compiler: str, flags: Sequence[str]) -> Path:
+def through_c(c: Path, compiler: str, arguments: Command) -> Path:
     """The executable is kept for later runs, under a digest of all that went into it."""
-    c = twin(source)
-    digest = hashlib.sha256(repr([c.read_text(), DRIVER.read_text(), version(compiler), flags]).encode())
-    obj = WORK / f"{source.stem}-{digest.hexdigest()[:16]}.o"
-    if not obj.with_suffix(".out").exists():
-        execute([compiler, *flags, "-fwrapv", "-w", "-c", c, "-o", obj])
-        link(source, obj, [*flags, "-fwrapv", "-w"] if "-flto" in flags else [])
-    return obj.with_suffix(".out")
-
-
-def through_linbc(source: Path, linbc: Path, flags: Sequence[str]) -> Path:
-    obj = WORK / f"{source.stem}-linbc{''.join(flags)}.o"
-    name = ["--name", ENTRIES[".linb"]] if source.suffix == ".linb" else []
-    execute([linbc, *flags, *name, source, "-o", obj])
-    return link(source, obj)
+    inputs = [c.read_text(), DRIVER.read_text(), version(compiler), arguments, processor()]
+    executable = WORK / f"{c.stem}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}.out"
+    if not executable.exists():
+        execute([compiler, *arguments, c, "-o", executable])
+    return executable
 
 
 def code_size(obj: Path) -> int:
@@ -168,5 +182,5 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
     print()
 
 
-def milliseconds(run: Run) -> str:
-    return f"{run.seconds * 1000:.{2 if run.seconds < 0.01 else 1 if run.seconds < 0.1 else 0}f} ms"
+def milliseconds(seconds: float) -> str:
+    return f"{seconds * 1000:.{2 if seconds < 0.01 else 1 if seconds < 0.1 else 0}f} ms"
