@@ -256,7 +256,9 @@ test("the command's warnings are shown", async (t) => {
 
 test("a suffix after the name chooses the language, and is not repeated", async (t) => {
   const page = await open(t, { language: "linb", text: "function\nret $1\nend" });
-  await page.getByLabel("File name").fill("fat.lbs");
+  await page.getByLabel("File name").click();
+  await press(page, "Control+a");
+  await page.keyboard.type("fat.lbs");
   await page.getByRole("button", { name: "Download" }).click();
   assert.deepEqual((await texts(page.locator(".download code"))).slice(0, 2), ["fat.lbs", "fat.o"]);
   assert.deepEqual(await nameAndLanguage(page), ["fat", "lbs"]);
