@@ -51,9 +51,10 @@ const RECURSION_TO_LOOPS: Steps = &[
         &[cleaned!(tail::PASS)],
         &[
             Run(&canonical::LATCHES),
+            Run(&sinking::PASS),
             Repeat(2, &[cleaned!(rotation::PASS)]),
             cleaned!(depth_checks::PASS),
-            cleaned!(recurrences::PASS),
+            IfChanged(&[cleaned!(recurrences::PASS)], &[cleaned!(special_cases::PASS)]),
         ],
     ),
 ];
@@ -98,9 +99,12 @@ pub const HOT_CODE: Steps = &[
 
 const SIMPLIFY_LOOPS: Steps = &[
     Run(&canonical::LATCHES),
+    Run(&sinking::PASS),
     cleaned!(rotation::PASS),
     Run(&licm::PASS),
     IfChanged(&[cleaned!(promotion::PASS)], &[Run(&licm::PASS)]),
+    IfChanged(&[cleaned!(overlap_tests::PASS)], &[cleaned!(promotion::PASS)]),
+    cleaned!(load_pre::PASS),
     cleaned!(reassociation::PASS),
     cleaned!(depth_checks::PASS),
     cleaned!(invariant_loops::PASS),

@@ -46,11 +46,15 @@ pub fn is_hot_loop(graph: &Graph, flow: &Flow, loop_: &Loop) -> bool {
 
 /// The innermost loops that are worth a faster form, and that no pass has finished with.
 pub fn hot_loops<'a>(graph: &Graph, flow: &'a Flow) -> Vec<SimpleLoop<'a>> {
-    let innermost = flow.loops.iter().filter(|loop_| loop_.is_innermost());
-    let loops = innermost.filter_map(|loop_| SimpleLoop::of(graph, flow, loop_));
+    let mut loops = hot_loops_but(Role::Remainder, graph, flow);
+    loops.retain(|found| graph[found.header].role == Role::Original);
     loops
-        .filter(|found| {
-            graph[found.header].role == Role::Original && is_hot_loop(graph, flow, found.loop_)
-        })
-        .collect()
+}
+
+/// The hot innermost loops of every other role.
+pub fn hot_loops_but<'a>(role: Role, graph: &Graph, flow: &'a Flow) -> Vec<SimpleLoop<'a>> {
+    let innermost =
+        flow.loops.iter().filter(|loop_| loop_.is_innermost() && graph[loop_.header].role != role);
+    let loops = innermost.filter_map(|loop_| SimpleLoop::of(graph, flow, loop_));
+    loops.filter(|found| is_hot_loop(graph, flow, found.loop_)).collect()
 }

@@ -168,6 +168,7 @@ fn size_limit(
         true if is_only_copy && !is_recursive => ONLY_COPY,
         true if has_loop(callee) => BUSY_WITH_LOOPS,
         true => BUSY,
+        false if caller.attributes.is_hot && !has_loop(callee) => BUSY_WITH_LOOPS,
         false => SMALL,
     }
 }

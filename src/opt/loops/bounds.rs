@@ -1,4 +1,5 @@
-//! Index checks that a faster loop can leave out, if it stops before any of them would fail.
+//! The indices that a loop goes through, worked out in front of it. A faster loop can leave its checks
+//! out if it stops before any of them would fail.
 
 use crate::ir::Cond;
 use crate::opt::analysis::simple_loop::SimpleLoop;
@@ -44,4 +45,19 @@ pub fn limit_to_length(
         graph.select(at, Cond::Eq, [start, len, zero, down_to_zero])
     };
     graph.binary(at, Bin::MinUnsigned, count, room)
+}
+
+/// How far below its start an index goes in so many steps, and how far apart its extremes lie. Both
+/// stop at [`Bin::SATURATION`].
+pub fn extent_of(graph: &mut Graph, at: Block, stride: Value, steps: Value) -> [Value; 2] {
+    let (size, zero) = (magnitude(graph, at, stride), graph.constant(0));
+    let width = graph.binary(at, Bin::MulSaturating, steps, size);
+    [graph.select(at, Cond::Lt, [stride, zero, width, zero]), width]
+}
+
+/// The absolute value, as an unsigned number.
+pub fn magnitude(graph: &mut Graph, at: Block, value: Value) -> Value {
+    let zero = graph.constant(0);
+    let negated = graph.binary(at, Bin::Sub, zero, value);
+    graph.select(at, Cond::Lt, [value, zero, negated, value])
 }

@@ -8,6 +8,8 @@ pub mod height_reduction;
 pub mod idioms;
 pub mod invariant_loops;
 pub mod licm;
+pub mod load_pre;
+pub mod overlap_tests;
 pub mod promotion;
 pub mod reassociation;
 pub mod recurrences;
@@ -18,7 +20,7 @@ mod strip_mining;
 pub mod unroll;
 pub mod unswitch;
 
-pub use bounds::limit_to_length;
+pub use bounds::{extent_of, limit_to_length, magnitude};
 
 use super::analysis::hotness::is_hot_loop;
 use super::analysis::simple_loop::SimpleLoop;

@@ -51,6 +51,8 @@ struct Survey {
     elements: Vec<Element>,
     /// What changing indices may touch.
     others: Effects,
+    /// Whether those are known to miss each element that is stored.
+    has_overlap_tests: bool,
     calls: Vec<(Value, Effects)>,
 }
 
@@ -89,8 +91,9 @@ fn in_loop(
     guarded: &mut Vec<GuardedStore>,
 ) -> Option<()> {
     let (entry, blocks) = (flow.preheader(graph, loop_)?, flow.blocks(loop_));
-    let survey =
+    let mut survey =
         Survey::new(graph, context, blocks, |value| flow.is_invariant(graph, loop_, value));
+    survey.has_overlap_tests = std::mem::take(&mut graph[loop_.header].has_overlap_tests);
     let mut chosen = survey.worth_keeping(graph, blocks, frequencies);
     let in_front = Point::end_of(graph, entry.from);
     chosen.retain(|element| {
@@ -232,7 +235,8 @@ impl Survey {
                 && element.store.or(other.store).is_some()
                 && other.address.may_alias(&element.address)
         };
-        !element.is_disturbed_by(self.others) && !self.elements.iter().any(clashes)
+        let is_missed = self.has_overlap_tests && element.store.is_some();
+        (is_missed || !element.is_disturbed_by(self.others)) && !self.elements.iter().any(clashes)
     }
 
     /// The calls that need the element in memory.

@@ -22,9 +22,9 @@ use super::LARGEST_BODY;
 use super::bounds::{bounded_index, limit_to_bounds};
 use super::copy::LoopCopy;
 use super::strip_mining::MainLoop;
-use crate::opt::analysis::hotness::hot_loops;
+use crate::opt::analysis::hotness::{hot_loops, hot_loops_but};
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{EdgeId, Flow, Graph, Op, Value, Values};
+use crate::opt::ssa::{EdgeId, Flow, Graph, Op, Role, Value, Values};
 use crate::opt::{Context, Pass};
 
 /// The most iterations of a loop that is unrolled fully, and the most nodes and blocks that they may
@@ -51,7 +51,7 @@ pub const PARTIAL: Pass = Pass {
 };
 
 fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
-    for body in hot_loops(graph, flow) {
+    for body in hot_loops_but(Role::Remainder, graph, flow) {
         if let Some(trips) = body.trips(graph).filter(|&trips| trips <= most_trips)
             && trips as usize * graph.size(body.blocks()) <= FULL_BUDGET
             && !graph.has_call(body.blocks())

@@ -8,7 +8,7 @@
 //! ```
 
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
+use crate::opt::ssa::{Bin, Flow, Graph, Op, Type, Value};
 use crate::opt::{Context, Pass};
 
 pub const PASS: Pass = Pass {
@@ -49,8 +49,9 @@ fn check_in_front(graph: &mut Graph, body: &SimpleLoop, check: Value) -> Option<
     }
     let (at, first) = (body.preheader(), body.first_values(graph));
     let (repeats, endless) = (counter.repeats_of(graph, body), graph.constant(-1));
+    let calls = graph.binary_const(at, Bin::Add, repeats, 1);
     let (cond, [bound, limit]) = counter.is_exact_if(graph, first.get(counter.bound))?;
-    let depth = graph.select(at, cond, [bound, limit, repeats, endless]);
+    let depth = graph.select(at, cond, [bound, limit, calls, endless]);
     graph.site = graph[check].site;
     graph.append(at, Op::CheckDepth, Type::Effect, &[depth]);
     Some(())

@@ -46,6 +46,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     };
     let (header, [sum, factor, depth]) = make_header(graph, [neutral, 1, 0]);
     graph.attributes.has_tail_recursion = true;
+    let mut latch = None;
     for (&block, call) in [header].iter().chain(&flow.order[1..]).zip(calls) {
         let Exit::Return(result) = graph[block].exit else { continue };
         graph.site = graph[block].site;
@@ -74,14 +75,27 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             graph.binary(block, Bin::Mul, factor, slope),
         ]);
         graph.site = graph[call].site;
-        let deeper = graph.binary_const(block, Bin::Add, depth, 1);
-        if context.settings.checks {
-            graph.append(block, Op::CheckDepth, Type::Effect, &[deeper]);
+        args.push(depth);
+        match context.settings.checks {
+            true => {
+                let latch = *latch.get_or_insert_with(|| counting_latch(graph, header));
+                graph.jump(block, latch, &args);
+            }
+            false => graph.jump(block, header, &args),
         }
-        args.push(deeper);
-        graph.jump(block, header, &args);
     }
     true
+}
+
+/// A way back to the header that counts one more call, in the header's last parameter.
+fn counting_latch(graph: &mut Graph, header: Block) -> Block {
+    let latch = graph.new_block();
+    let mut args = graph.copy_params(latch, header);
+    let depth = args.last_mut().expect("the depth is a parameter");
+    *depth = graph.binary_const(latch, Bin::Add, *depth, 1);
+    graph.append(latch, Op::CheckDepth, Type::Effect, &[*depth]);
+    graph.jump(latch, header, &args);
+    latch
 }
 
 /// Makes the entry's code a block that can be jumped to, with more parameters that start so.

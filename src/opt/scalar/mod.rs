@@ -7,4 +7,6 @@ pub mod jump_threading;
 pub mod merge_branches;
 pub mod simplify;
 pub mod simplify_cfg;
+pub mod sinking;
+pub mod special_cases;
 pub mod switch;

@@ -105,6 +105,11 @@ pub struct Prediction {
     pub is_unpredictable: bool,
 }
 
+impl Prediction {
+    /// For a test that only guards against the unusual.
+    pub const LIKELY: Prediction = Prediction { first: 0.97, is_unpredictable: false };
+}
+
 #[derive(Clone, PartialEq, Debug)]
 pub struct Edge {
     pub to: Block,
@@ -134,6 +139,8 @@ pub struct BlockData {
     pub role: Role,
     /// For the header of an invariant loop: it is already skipped after its first run.
     pub runs_once: bool,
+    /// For a header: it has been tested that no changing index reaches a fixed element that is stored.
+    pub has_overlap_tests: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -263,6 +270,7 @@ impl Graph {
             prediction,
             role: Role::Original,
             runs_once: false,
+            has_overlap_tests: false,
         })
     }
 

@@ -25,7 +25,7 @@ const WORTHWHILE: f32 = 0.8;
 const OPERATION: f32 = 0.35;
 const LOAD: f32 = 0.8;
 const STORE: f32 = 1.5;
-const GATHERED_LANE: f32 = 1.3;
+const GATHERED_LANE: f32 = 1.5;
 const SCATTERED_LANE: f32 = 1.8;
 const DIVISION: f32 = 13.0;
 /// Entering and leaving a vector loop, each test in front of it, and each sum across the lanes.
@@ -230,6 +230,7 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
             LoadKind::Consecutive(_) => LOAD,
             LoadKind::Table(vectors) => 3.0 * OPERATION * vectors as f32,
             LoadKind::Window(vectors) => (LOAD + 5.0 * OPERATION) * vectors as f32,
+            LoadKind::MostlyConsecutive => LOAD + 8.0 * OPERATION,
             LoadKind::Gather => GATHERED_LANE * width,
         },
         Op::Binary(op) if op.divides() => match graph.as_const(graph[node].args[1]) {

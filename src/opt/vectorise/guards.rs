@@ -8,8 +8,10 @@ use crate::ir::Cond;
 use crate::opt::analysis::dependence::{Dependence, Reference};
 use crate::opt::analysis::evolution::AffineIndex;
 use crate::opt::analysis::polynomial::Polynomial;
-use crate::opt::loops::limit_to_length;
-use crate::opt::ssa::{Bin, Block, Comparison, Edge, Graph, Lanes, Op, Region, Type, Value};
+use crate::opt::loops::{extent_of, limit_to_length, magnitude};
+use crate::opt::ssa::{
+    Bin, Block, Comparison, Edge, Graph, Lanes, Op, Prediction, Region, Type, Value,
+};
 
 /// Sixteen strides of no more than this cannot wrap.
 const LARGEST_STRIDE: i32 = 1 << 26;
@@ -40,7 +42,7 @@ impl Guards<'_> {
             compared,
             [Edge::bare(next), Edge::bare(self.fallback)],
         );
-        self.graph[self.block].prediction = Some(super::versions::LIKELY);
+        self.graph[self.block].prediction = Some(Prediction::LIKELY);
         self.block = next;
     }
 
@@ -72,6 +74,11 @@ impl Guards<'_> {
         let plan = self.plan;
         for edge in &plan.control.assumed {
             self.require(self.graph[edge.from].condition_on(edge.slot).expect("it is a branch's"));
+        }
+        for &divisor in &plan.divisors {
+            let (above_minus_one, two) =
+                (self.graph.binary_const(self.block, Bin::Add, divisor, 1), self.graph.constant(2));
+            self.require_at_most(two, above_minus_one);
         }
         let repeats = self.graph.binary_const(self.block, Bin::Add, count, -1);
         for bound in plan.bounds.iter().filter(|bound| !steps_by_one(&bound.index)) {
@@ -156,10 +163,8 @@ impl Guards<'_> {
             .map(|(header, stride)| (stride, self.inner_repeats(*header)))
             .collect();
         for (stride, repeats) in inner.into_iter().chain([(&index.stride, repeats)]) {
-            let size = self.magnitude(stride);
-            let extent = self.binary(Bin::MulSaturating, repeats, size);
             let stride = self.emit(stride);
-            let below = self.graph.select(self.block, Cond::Lt, [stride, zero, extent, zero]);
+            let [below, extent] = extent_of(self.graph, self.block, stride, repeats);
             (low, width) =
                 (self.binary(Bin::Sub, low, below), self.binary(Bin::Add, width, extent));
         }
@@ -202,11 +207,9 @@ impl Guards<'_> {
         self.binary(Bin::Add, start, travelled)
     }
 
-    /// The absolute value, as an unsigned number.
     fn magnitude(&mut self, polynomial: &Polynomial) -> Value {
-        let (value, zero) = (self.emit(polynomial), self.graph.constant(0));
-        let negated = self.binary(Bin::Sub, zero, value);
-        self.graph.select(self.block, Cond::Lt, [value, zero, negated, value])
+        let value = self.emit(polynomial);
+        magnitude(self.graph, self.block, value)
     }
 
     fn emit(&mut self, polynomial: &Polynomial) -> Value {

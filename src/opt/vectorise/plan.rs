@@ -48,6 +48,8 @@ pub struct Plan<'a> {
     /// The indices that are tested in front of the loop, and the checks and loads that this covers.
     pub bounds: Vec<Bound>,
     pub covered: FxHashSet<Value>,
+    /// The invariant divisors that are tested in front of the loop for 0 and -1.
+    pub divisors: Vec<Value>,
     /// The pairs of references whose dependence is tested in front of the loop.
     pub tests: Vec<(usize, usize, Dependence)>,
     /// Each load of one element that the first store must leave as it is, which is tested in the loop.
@@ -99,6 +101,7 @@ impl<'a> Plan<'a> {
             stalls: false,
             bounds: Vec::new(),
             covered: FxHashSet::default(),
+            divisors: Vec::new(),
             tests: Vec::new(),
             watched: Vec::new(),
         };
@@ -186,13 +189,9 @@ impl<'a> Plan<'a> {
             }
             Dependence::Offset(_) => {}
             // An index that is valid in every row cannot have wrapped on the way.
-            Dependence::Columns(_) => both
-                .iter()
-                .all(|it| {
-                    self.control.has_active_lane(graph[it.node].block)
-                        || !self.is_in_inner_loop(graph, it.node)
-                })
-                .then_some(())?,
+            Dependence::Columns(_) => {
+                both.iter().all(|it| self.runs_in_every_row(graph, it)).then_some(())?
+            }
             Dependence::Rows => (have_known_extents() && a.stride() != Some(0)).then_some(())?,
             Dependence::Intervals if self.can_watch(graph, a, b) => {
                 self.watched.push(a.node);
@@ -210,6 +209,13 @@ impl<'a> Plan<'a> {
             self.tests.push((first, second, found));
         }
         Some(())
+    }
+
+    /// Whether an access runs in each iteration of the inner loop that moves its index, if one does.
+    fn runs_in_every_row(&self, graph: &Graph, reference: &Reference) -> bool {
+        let block = graph[reference.node].block;
+        let mut rows = reference.index.iter().flat_map(|index| &index.inner);
+        rows.all(|&(header, _)| self.control.leader(block) == header)
     }
 
     /// Whether the two are in one inner loop, so that each also runs before the other.
@@ -249,6 +255,11 @@ impl<'a> Plan<'a> {
         for node in graph.nodes_in(&self.control.blocks).collect::<Vec<_>>() {
             let len = match (graph[node].op, graph[node].op.region()) {
                 (Op::CheckIndex(_), _) => Polynomial::opaque(graph, graph[node].args[1]),
+                (Op::CheckDivision, _) if self.body.is_invariant(graph, graph[node].args[1]) => {
+                    self.divisors.push(graph[node].args[1]);
+                    self.covered.insert(node);
+                    continue;
+                }
                 (Op::CheckDepth, _) => Polynomial::constant(i32::MAX),
                 (Op::Load(_), Some(region)) if self.is_speculative => Polynomial::constant(
                     region_len(graph, context, region).ok_or(Obstacle::UnknownLength)? as i32,

@@ -8,7 +8,7 @@ use super::plan::Obstacle;
 use crate::ir::Cond;
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::polynomial::{Atom, Polynomial};
-use crate::opt::ssa::{Bin, Block, Graph, Op, Value, Values};
+use crate::opt::ssa::{Bin, Block, Graph, Op, Range, Value, Values};
 
 #[derive(Clone)]
 pub enum Recurrence {
@@ -19,6 +19,8 @@ pub enum Recurrence {
     Generator { factor: i32, increment: Polynomial },
     /// `x = factor * x + anything`, where nothing else looks at `x`: a sum, or a checksum.
     Linear { factor: i32 },
+    /// `x = (x + anything) % modulus`, where no operand is negative and no sum wraps.
+    Modular(i32),
     /// A minimum or a maximum.
     Extreme(Bin),
     /// The last of the values that some iterations assign.
@@ -37,6 +39,8 @@ struct Uses {
     factors: FxHashMap<Value, i32>,
     /// `Add`, `Min` or `Max`.
     combined_by: Option<Bin>,
+    /// The constant by which a remainder of it is taken.
+    modulus: Option<i32>,
     /// Whether some path drops the old value.
     is_overwritten: bool,
     /// The selections that compare it, without passing it on.
@@ -59,6 +63,9 @@ pub fn classify(
         }
         let uses = Uses::of(graph, control, at).ok_or(Obstacle::Recurrence)?;
         all.push(match (uses.combined_by, uses.factors.get(&next)) {
+            _ if uses.modulus.is_some() => {
+                uses.modular_sum(graph, control, param, next).ok_or(Obstacle::Recurrence)?
+            }
             (Some(Bin::Add), Some(&factor)) if !uses.is_overwritten => {
                 Recurrence::Linear { factor }
             }
@@ -100,8 +107,13 @@ impl Uses {
     fn of(graph: &Graph, control: &Control, position: usize) -> Option<Uses> {
         let body = &control.body;
         let factors = FxHashMap::from_iter([(graph[body.header].params[position], 1)]);
-        let mut this =
-            Uses { factors, combined_by: None, is_overwritten: false, comparisons: Values::new() };
+        let mut this = Uses {
+            factors,
+            combined_by: None,
+            modulus: None,
+            is_overwritten: false,
+            comparisons: Values::new(),
+        };
         for &block in &control.blocks {
             if block != body.header {
                 this.join(graph, control, block)?;
@@ -128,6 +140,45 @@ impl Uses {
             && stays_alone
             && !(needs_stamps && this.factors.keys().any(is_in_inner_loop)))
         .then_some(this)
+    }
+
+    /// Each lane may hold any part of the sum, so the ranges must show that every addition is safe for
+    /// any value below the modulus.
+    fn modular_sum(
+        &self,
+        graph: &Graph,
+        control: &Control,
+        param: Value,
+        next: Value,
+    ) -> Option<Recurrence> {
+        let modulus = self.modulus?;
+        let is_reduced = |value: &Value| {
+            self.factors.contains_key(value)
+                && graph[*value].op != Op::Binary(Bin::Add)
+                && graph[*value].range.is_index_below(modulus as u32)
+        };
+        let is_sound = |&value: &Value| match (graph[value].op, &graph[value].args[..]) {
+            (Op::Binary(Bin::Add), &[lhs, rhs]) => {
+                let (sum, term) =
+                    if self.factors.contains_key(&lhs) { (lhs, rhs) } else { (rhs, lhs) };
+                let Range { low, high } = graph[term].range;
+                is_reduced(&sum)
+                    && !self.factors.contains_key(&term)
+                    && low >= 0
+                    && high.checked_add(modulus).is_some()
+            }
+            (Op::Binary(op), _) => op == Bin::RemNatural,
+            (Op::Select(_), args) => args[2..].iter().all(is_reduced),
+            _ => {
+                value == param
+                    || control.body.flow.given_for(graph, value).all(|given| is_reduced(&given))
+            }
+        };
+        let is_plain = !self.is_overwritten
+            && self.comparisons.is_empty()
+            && is_reduced(&param)
+            && is_reduced(&next);
+        (is_plain && self.factors.keys().all(is_sound)).then_some(Recurrence::Modular(modulus))
     }
 
     fn join(&mut self, graph: &Graph, control: &Control, block: Block) -> Option<()> {
@@ -173,6 +224,10 @@ impl Uses {
             }
             (Op::Binary(Bin::Mul), Some(factor), None) => {
                 (Bin::Add, factor.wrapping_mul(graph.as_const(node.args[1])?))
+            }
+            (Op::Binary(Bin::RemNatural), Some(1), None) => {
+                let modulus = graph.as_const(node.args[1])?;
+                (*self.modulus.get_or_insert(modulus) == modulus).then_some((Bin::Add, 1))?
             }
             (Op::Binary(op @ (Bin::Min | Bin::Max)), ..) => (op, 1),
             _ => return None,

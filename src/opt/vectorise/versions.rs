@@ -24,8 +24,6 @@ use crate::opt::ssa::{
 /// over by then.
 const SCALAR_START: i32 = 6;
 
-pub const LIKELY: Prediction = Prediction { first: 0.97, is_unpredictable: false };
-
 /// `handed_on` are the [`values_after`] the loop.
 pub fn add(
     graph: &mut Graph,
@@ -49,7 +47,11 @@ pub fn add(
 
     let mut guards = Guards { graph, plan, block, fallback, skipped };
     let (wanted, all) = trip_counts(&mut guards, &start, handed_on.is_some());
-    let count = guards.limit(wanted);
+    let mut count = guards.limit(wanted);
+    // A constant count makes better code, and a loop that its bounds cut short is about to fail.
+    if guards.graph.as_const(wanted).is_some() && !plan.is_speculative {
+        guards.require((Cond::Eq, [std::mem::replace(&mut count, wanted), wanted]));
+    }
     let count = guards.graph.binary_const(guards.block, Bin::MinUnsigned, count, i32::MAX);
     let fewest = guards.graph.constant(choice.fewest_trips);
     guards.require((Cond::Ge, [count, fewest]));
@@ -81,7 +83,7 @@ pub fn add(
                 [value, least],
                 [Edge::bare(next), Edge::bare(otherwise)],
             );
-            graph[block].prediction = Some(Prediction { first: 0.7, ..LIKELY });
+            graph[block].prediction = Some(Prediction { first: 0.7, ..Prediction::LIKELY });
             block = next;
         }
         graph.jump(block, setup, &[]);

@@ -25,6 +25,8 @@ struct Nest {
     temporaries: Vec<Expr>,
     /// Those that one iteration hands to the next, which are shown after the nest.
     carried: Vec<Expr>,
+    /// Those of them that start from 0 up to some end.
+    bounded: Vec<(Expr, i32)>,
     /// How many arrays are written. The fewer, the more dependences.
     written: usize,
 }
@@ -32,8 +34,13 @@ struct Nest {
 impl Maker<'_> {
     pub fn vector_nest(&mut self) -> Block {
         let written = self.dice.pick(&[2, 2, 1, 4]);
-        let mut nest =
-            Nest { levels: Vec::new(), temporaries: Vec::new(), carried: Vec::new(), written };
+        let mut nest = Nest {
+            levels: Vec::new(),
+            temporaries: Vec::new(),
+            carried: Vec::new(),
+            bounded: Vec::new(),
+            written,
+        };
         let (trips, stride) = (
             self.dice.pick(&[16, 17, 33, 8, 9, 15, 24, 31, 48, 70, 5]),
             self.dice.pick(&[1, 1, 1, 1, -1, 2, 3, 8]),
@@ -41,6 +48,8 @@ impl Maker<'_> {
         let whole = self.level(&mut nest, trips, stride);
         let mut block: Block =
             nest.carried.iter().map(|variable| variable.set(self.any_known())).collect();
+        block
+            .extend(nest.bounded.iter().map(|(variable, end)| variable.set(variable.modulo(*end))));
         block.push(whole);
         block.extend(nest.carried.iter().map(|variable| self.scalar().absorb(variable)));
         self.scope.cost += 1500;
@@ -83,7 +92,7 @@ impl Maker<'_> {
 
     fn nest_statement(&mut self, nest: &mut Nest, depth: u32) -> Block {
         let inner = depth.saturating_sub(1);
-        match self.dice.below(20) {
+        match self.dice.below(22) {
             0..=4 => vec![self.nest_element(nest, true).set(self.nest_value(nest, 2))],
             5 | 6 => vec![self.nest_element(nest, true).update("+", self.nest_value(nest, 1))],
             7..=9 if depth > 0 => {
@@ -105,6 +114,7 @@ impl Maker<'_> {
                 vec![when(self.rare_test(nest), [self.dice.pick(&[Stmt::Break, Stmt::Continue])])]
             }
             15 => self.guarded_fault(nest),
+            16 => self.fixed_element(nest),
             _ => {
                 let variable = self.private();
                 nest.carried.push(variable.clone());
@@ -123,6 +133,10 @@ impl Maker<'_> {
         let own = if self.dice.chance(75) { nest.carried.split_off(carried) } else { Vec::new() };
         let mut block: Block =
             own.iter().map(|variable| variable.set(self.nest_value(nest, 0))).collect();
+        let bounded = nest.bounded.iter().filter(|(variable, _)| {
+            own.iter().any(|it| matches!((it, variable), (Expr::Var(a), Expr::Var(b)) if a == b))
+        });
+        block.extend(bounded.map(|(variable, end)| variable.set(variable.modulo(*end))));
         block.push(whole);
         block.extend(own.iter().map(|variable| self.nest_element(nest, true).set(variable)));
         nest.temporaries.extend(own);
@@ -163,9 +177,22 @@ impl Maker<'_> {
         ]
     }
 
+    /// An update of one element, which the loop's other accesses may or may not reach.
+    fn fixed_element(&mut self, nest: &mut Nest) -> Block {
+        let at = self.dice.pick(&[LEN - 1, 0, 7, 16, 33, 70, 300]);
+        let (array, walked) = (self.nest_array(nest, true), self.nest_index(nest));
+        let (element, value) =
+            (array.at(self.known(at)), array.at(walked) + self.nest_value(nest, 0));
+        vec![if self.dice.chance(50) {
+            element.update("+", value)
+        } else {
+            when(value.op(self.relation(), &element), [element.set(value)])
+        }]
+    }
+
     fn recurrence(&mut self, nest: &mut Nest, variable: &Expr) -> Block {
         let value = self.nest_value(nest, 1);
-        match self.dice.below(9) {
+        match self.dice.below(11) {
             0 | 1 => vec![variable.update(self.dice.pick(&["+", "-"]), value)],
             2 => vec![variable.set(variable * self.dice.pick(&[31, 2, -1, 0x10001]) + value)],
             3 => vec![when(value.op(self.relation(), variable), [variable.set(value)])],
@@ -178,9 +205,23 @@ impl Maker<'_> {
                 )]
             }
             5 => vec![when(self.nest_test(nest), [variable.set(value)])],
-            6 => vec![variable.set(
-                (variable + value % 1000 + 1000) % self.dice.pick(&[1009, 65536, 1_000_000_007]),
-            )],
+            6 | 7 => {
+                let modulus = self.dice.pick(&[1009, 10007, 1_000_000_007, 2_000_000_011]);
+                nest.bounded.push((variable.clone(), 1000));
+                let sum = variable
+                    .set((variable + value.modulo(self.dice.pick(&[1000, 1 << 29]))) % modulus);
+                vec![if self.dice.chance(30) { when(self.nest_test(nest), [sum]) } else { sum }]
+            }
+            // The position of the best element so far.
+            8 => {
+                let (array, index) = (self.nest_array(nest, false), self.nest_index(nest));
+                nest.bounded
+                    .push((variable.clone(), if self.is_reckless { LEN + 40 } else { LEN }));
+                vec![when(
+                    array.at(&index).op(self.relation(), array.at(variable)),
+                    [variable.set(index)],
+                )]
+            }
             _ => {
                 nest.temporaries.push(variable.clone());
                 let factor = self.dice.pick(&[1103515245, 1, 5, -1, 0]);
@@ -236,8 +277,16 @@ impl Maker<'_> {
         self.declare(name, LEN, false)
     }
 
-    /// An element whose index is affine in the iterations. Some lie against an end of the array.
     fn nest_element(&mut self, nest: &mut Nest, is_written: bool) -> Expr {
+        let index = self.nest_index(nest);
+        let wraps = self.dice.chance(6);
+        let index =
+            if wraps { (index + self.dice.within(0..=LEN)) % self.known(LEN) } else { index };
+        self.nest_array(nest, is_written).at(index)
+    }
+
+    /// An index that is affine in the iterations. Some reach an end of the array.
+    fn nest_index(&mut self, nest: &mut Nest) -> Expr {
         let (mut index, mut low, mut high) = (Expr::from(0), 0, 0);
         for level in &nest.levels {
             let stride = if self.dice.chance(80) {
@@ -262,6 +311,6 @@ impl Maker<'_> {
         };
         let offset =
             if self.dice.chance(15) { self.hidden(shift - low) } else { (shift - low).into() };
-        self.nest_array(nest, is_written).at(index + offset)
+        index + offset
     }
 }

@@ -58,7 +58,9 @@ impl Emitter<'_> {
         let node = &self.graph[value];
         let args = &node.args[..];
         if self.graph.is_vector(value) {
-            return self.vector_node(value);
+            self.vector_node(value);
+            self.deferred = None;
+            return;
         }
         match node.op {
             Op::Copy => {
@@ -151,6 +153,7 @@ impl Emitter<'_> {
             Some((Op::Binary(Bin::Add | Bin::Sub | Bin::Mul | Bin::And) | Op::Select(_), args)) => {
                 &args[..2]
             }
+            Some((Op::Splat, args)) => &args[..],
             Some(_) => &[],
             None if graph[graph[value].block].edges.len() == 2 => {
                 graph[graph[value].block].exit.args()

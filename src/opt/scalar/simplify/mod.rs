@@ -279,16 +279,19 @@ impl Simplifier<'_> {
         access
     }
 
-    /// What a load can find, if the contents of its array are known.
+    /// What a load can find, if the contents of its array are known. A speculated load may run before
+    /// a global table is filled, so that gives a constant or nothing.
     fn range_of_contents(&self, load: Value) -> Range {
-        let contents = match self.graph[load].op.region() {
-            Some(Region::Global(global)) => self.context.facts.globals[global].contents.as_deref(),
-            Some(Region::Table(table)) => Some(&*self.graph.tables[table]),
-            _ => None,
-        };
-        contents.map_or(Range::FULL, |contents| {
-            Range::of_elements(contents, self.range(self.graph[load].args[0]))
-        })
+        let among =
+            |contents: &[i32]| Range::of_elements(contents, self.range(self.graph[load].args[0]));
+        match self.graph[load].op.region() {
+            Some(Region::Table(table)) => among(&self.graph.tables[table]),
+            Some(Region::Global(global)) => {
+                let contents = self.context.facts.globals[global].contents.as_deref();
+                contents.map(among).filter(|range| range.single().is_some()).unwrap_or(Range::FULL)
+            }
+            _ => Range::FULL,
+        }
     }
 
     fn reduce_index(&mut self, access: Value) {

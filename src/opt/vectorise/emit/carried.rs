@@ -34,7 +34,7 @@ impl Writer<'_> {
                 }
                 Recurrence::Linear { factor: 1 } => self.splat_const(0),
                 // The start value counts as the term of iteration -1, which the last lane would have had.
-                Recurrence::Linear { .. } => {
+                Recurrence::Linear { .. } | Recurrence::Modular(_) => {
                     let last = self.lanes.count() - 1;
                     let only_last = self.by_iteration(|iteration| -i32::from(iteration == last));
                     self.binary(Bin::And, starts, only_last)
@@ -101,12 +101,19 @@ impl Writer<'_> {
                     let (scaled, added) = (self.multiple(old, power), self.invariant_splat(added));
                     self.binary(Bin::Add, scaled, added)
                 }
+                // The sum then waits for nothing but its addition.
+                Recurrence::Linear { factor: 1 } => {
+                    let (term, zero) = (self.vector(arg), self.splat_const(0));
+                    let term = self.blend(mask, term, zero);
+                    next.push(self.binary(Bin::Add, old, term));
+                    continue;
+                }
                 Recurrence::Linear { factor } => {
                     let (scaled, term) =
                         (self.multiple(old, steps_ahead(*factor, width).0), self.vector(arg));
                     self.binary(Bin::Add, scaled, term)
                 }
-                Recurrence::Extreme(_) => self.vector(arg),
+                Recurrence::Extreme(_) | Recurrence::Modular(_) => self.vector(arg),
                 Recurrence::Last { .. } => {
                     let (new, old) =
                         (self.stamp(arg), state[self.plan.recurrences.len() + stamps.len()]);
@@ -138,9 +145,7 @@ impl Writer<'_> {
                     } else {
                         self.binary(Bin::Sub, last, done)
                     };
-                    let lane = self.splat(lane);
-                    let chosen = self.permute(lane, vector);
-                    self.append(Op::FirstLane, Type::Int, &[chosen])
+                    self.lane_of(vector, lane)
                 }
                 Recurrence::Linear { factor: 1 } => {
                     let sum = self.reduce(Bin::Add, vector);
@@ -159,6 +164,12 @@ impl Writer<'_> {
                     self.reduce(Bin::Add, terms)
                 }
                 Recurrence::Extreme(op) => self.reduce(*op, vector),
+                // Where one subtraction is too much, the difference wraps.
+                Recurrence::Modular(modulus) => self.reduce_with(vector, |this, a, b| {
+                    let sum = this.binary(Bin::Add, a, b);
+                    let reduced = this.binary_const(Bin::Add, sum, -modulus);
+                    this.binary(Bin::MinUnsigned, sum, reduced)
+                }),
                 Recurrence::Last { leader, .. } => {
                     let leader =
                         leader.map(|(at, first_wins)| (&recurrences[at], state[at], first_wins));
@@ -185,8 +196,15 @@ impl Writer<'_> {
             winner = if first_wins { Bin::Min } else { Bin::Max };
         }
         let wins = self.lanes_with(winner, stamps);
-        let chosen = self.blend(Some(wins), vector, least);
-        self.reduce(Bin::Max, chosen)
+        let bits = self.append(Op::MaskBits, Type::Int, &[wins]);
+        let lane = self.append(Op::TrailingZeros, Type::Int, &[bits]);
+        self.lane_of(vector, lane)
+    }
+
+    fn lane_of(&mut self, vector: Value, lane: Value) -> Value {
+        let lane = self.splat(lane);
+        let chosen = self.permute(lane, vector);
+        self.append(Op::FirstLane, Type::Int, &[chosen])
     }
 
     /// The lanes that hold a vector's minimum or maximum.
@@ -196,11 +214,19 @@ impl Writer<'_> {
         self.compare(Cond::Eq, [vector, extreme], None)
     }
 
+    fn reduce(&mut self, op: Bin, vector: Value) -> Value {
+        self.reduce_with(vector, |this, a, b| this.binary(op, a, b))
+    }
+
     /// Combines all lanes, half with half.
-    fn reduce(&mut self, op: Bin, mut vector: Value) -> Value {
+    fn reduce_with(
+        &mut self,
+        mut vector: Value,
+        combine: impl Fn(&mut Self, Value, Value) -> Value,
+    ) -> Value {
         for level in (0..self.lanes.count().ilog2()).rev() {
             let upper = self.append(Op::UpperLanes(1 << level), self.vector_type(), &[vector]);
-            vector = self.binary(op, vector, upper);
+            vector = combine(self, vector, upper);
         }
         self.append(Op::FirstLane, Type::Int, &[vector])
     }

@@ -8,7 +8,6 @@ use crate::opt::ssa::{
     Bin, Block, Comparison, Edge, EdgeId, Exit, Op, Prediction, Role, Type, Value, Values,
 };
 use crate::opt::vectorise::divergence::Shape;
-use crate::opt::vectorise::versions::LIKELY;
 
 impl Writer<'_> {
     /// The first block's mask and parameters are known already.
@@ -146,7 +145,7 @@ impl Writer<'_> {
 
     fn go_on_if(&mut self, (cond, compared): Comparison, next: Block, otherwise: Edge) {
         self.graph.branch(self.at, cond, compared, [Edge::bare(next), otherwise]);
-        self.graph[self.at].prediction = Some(LIKELY);
+        self.graph[self.at].prediction = Some(Prediction::LIKELY);
         self.at = next;
     }
 
@@ -234,7 +233,7 @@ impl Writer<'_> {
             ((cond, compared.map(|value| self.scalar(value))), results)
         };
         self.graph.branch(self.at, cond, compared, [again, Edge { to: after, args: results }]);
-        self.graph[self.at].prediction = Some(Prediction { first: 0.9, ..LIKELY });
+        self.graph[self.at].prediction = Some(Prediction { first: 0.9, ..Prediction::LIKELY });
 
         self.at = after;
         let results = self.params_like(after, &blanks);

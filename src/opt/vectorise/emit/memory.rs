@@ -5,12 +5,18 @@ use super::{Mask, Writer};
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
-use crate::opt::ssa::{Access, Bin, Graph, Lanes, Op, Region, Type, Value, Values};
+use crate::opt::ssa::{
+    Access, Bin, Block, Edge, Graph, Lanes, Op, Prediction, Region, Type, Value, Values,
+};
 use crate::opt::vectorise::divergence::Shape;
 use crate::opt::vectorise::plan::Plan;
 
 /// Picking lanes from more vectors than this is slower than a gather.
 const MOST_VECTORS: i32 = 4;
+
+/// How many operations an index is traced back, and the least modulus that few vectors wrap round.
+const TRACED_DEPTH: u32 = 5;
+const LEAST_PERIOD: i32 = 63;
 
 pub enum LoadKind {
     /// Neighbouring elements, with this stride.
@@ -19,6 +25,9 @@ pub enum LoadKind {
     Table(i32),
     /// With this small stride: as many whole vectors are loaded, and the lanes are picked from them.
     Window(i32),
+    /// Neighbouring elements, but for the few vectors in which the index is clamped or wraps round.
+    /// Those take a gather.
+    MostlyConsecutive,
     Gather,
 }
 
@@ -40,7 +49,39 @@ pub fn load_kind(
         (Shape::Strided(stride @ (1 | -1)), _) => LoadKind::Consecutive(stride),
         (_, Some(vectors @ ..=MOST_VECTORS)) if !is_written => LoadKind::Table(vectors),
         (Shape::Strided(stride @ 2..=MOST_VECTORS), Some(_)) => LoadKind::Window(stride),
+        _ if usual_stride(graph, plan, graph[load].args[0], graph[load].block, TRACED_DEPTH)
+            == Some(plan.direction) =>
+        {
+            LoadKind::MostlyConsecutive
+        }
         _ => LoadKind::Gather,
+    }
+}
+
+/// A guess at how a value steps from lane to lane, which takes limits to be seldom reached.
+fn usual_stride(graph: &Graph, plan: &Plan, value: Value, user: Block, depth: u32) -> Option<i32> {
+    if let Shape::Strided(stride) = plan.shape(graph, value, user) {
+        return Some(stride);
+    }
+    let (node, depth) = (&graph[value], depth.checked_sub(1)?);
+    let of = |operand: Value| usual_stride(graph, plan, operand, user, depth);
+    let steepest = |choices: &[Value]| {
+        choices.iter().map(|&choice| of(choice)).try_fold(0, |most: i32, stride| {
+            Some(if most == 0 { stride? } else { stride.and(Some(most))? })
+        })
+    };
+    match node.op {
+        Op::Binary(op @ (Bin::Add | Bin::Sub)) => op.apply(of(node.args[0])?, of(node.args[1])?),
+        Op::Binary(Bin::Min | Bin::Max | Bin::MinUnsigned) => steepest(&node.args),
+        Op::Binary(op) if op.is_remainder() || op == Bin::And => {
+            let is_large = graph[node.args[1]].range.high >= LEAST_PERIOD;
+            of(node.args[0]).filter(|_| is_large && of(node.args[1]) == Some(0))
+        }
+        Op::Select(_) => steepest(&node.args[2..]),
+        Op::Param if plan.body.flow.headed_by(node.block).is_none() => {
+            steepest(&plan.body.flow.given_for(graph, value).collect::<Values>())
+        }
+        _ => None,
     }
 }
 
@@ -65,9 +106,13 @@ impl Writer<'_> {
             return self.bind(load, copy);
         }
         let kind = load_kind(self.graph, self.context, self.plan, load, self.lanes);
-        if let Some(len) =
-            len.filter(|_| may_stray && matches!(kind, LoadKind::Consecutive(_) | LoadKind::Gather))
-        {
+        if let Some(len) = len.filter(|_| {
+            may_stray
+                && matches!(
+                    kind,
+                    LoadKind::Consecutive(_) | LoadKind::MostlyConsecutive | LoadKind::Gather
+                )
+        }) {
             let (index, len) = (self.vector(index), self.splat_const(len));
             mask = Some(self.compare_with_length(Cond::Ne, index, len, mask));
         }
@@ -85,17 +130,42 @@ impl Writer<'_> {
                 self.pick(positions, &parts)
             }
             (LoadKind::Window(stride), Some(len)) => {
-                let parts = self.load_whole(load, self.scalar(index), stride, len);
+                let parts = match mask.is_none() && !may_stray {
+                    true => self.load_window(load, self.scalar(index), stride),
+                    false => self.load_whole(load, self.scalar(index), stride, len),
+                };
                 let positions = self.by_iteration(|iteration| iteration * stride);
                 debug_assert!((width - 1) * stride < parts.len() as i32 * width);
                 self.pick(positions, &parts)
             }
+            (LoadKind::MostlyConsecutive, _) => self.load_or_gather(load, mask),
             _ => {
                 let (indices, mask) = (self.vector(index), self.explicit(mask));
                 self.access(load, ty, &[indices], Some(mask))
             }
         };
         self.vectors.insert(load, vector);
+    }
+
+    fn load_or_gather(&mut self, load: Value, mask: Mask) -> Value {
+        let (indices, ty) = (self.vector(self.graph[load].args[0]), self.vector_type());
+        let first = self.append(Op::FirstLane, Type::Int, &[indices]);
+        let (firsts, lanes) = (self.splat(first), self.by_lane(|lane| lane));
+        let neighbours = self.binary(Bin::Add, firsts, lanes);
+        let strays = self.compare(Cond::Ne, [indices, neighbours], mask);
+        let compared = [self.append(Op::MaskBits, Type::Int, &[strays]), self.graph.constant(0)];
+        let [whole, gather, after] = std::array::from_fn(|_| self.graph.new_block());
+        self.graph.branch(self.at, Cond::Eq, compared, [Edge::bare(whole), Edge::bare(gather)]);
+        self.graph[self.at].prediction = Some(Prediction::LIKELY);
+        for (block, index, mask) in
+            [(whole, first, mask), (gather, indices, Some(self.explicit(mask)))]
+        {
+            self.at = block;
+            let loaded = self.access(load, ty, &[index], mask);
+            self.graph.jump(block, after, &[loaded]);
+        }
+        self.at = after;
+        self.graph.add_param(after, ty)
     }
 
     pub(super) fn store(&mut self, store: Value, mask: Mask) {
@@ -165,6 +235,20 @@ impl Writer<'_> {
         let flags = self.blend(Some(mask), one, zero);
         let flags = self.reversed(flags);
         self.compare(Cond::Gt, [flags, zero], None)
+    }
+
+    /// The vectors that hold the elements of all lanes, which are valid. It ends with the last of those.
+    fn load_window(&mut self, load: Value, start: Value, stride: i32) -> Values {
+        let width = self.lanes.count();
+        let part = |number: i32| {
+            let first = self.binary_const(Bin::Add, start, number * width);
+            let mask = (number == stride - 1).then(|| {
+                let (lanes, last) = (self.by_lane(|lane| lane), self.splat_const(width - stride));
+                self.in_setup(|this| this.compare(Cond::Le, [lanes, last], None))
+            });
+            self.access(load, self.vector_type(), &[first], mask)
+        };
+        (0..stride).map(part).collect()
     }
 
     /// So many vectors of elements from `start` on, as far as they lie in the array.

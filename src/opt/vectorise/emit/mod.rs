@@ -12,11 +12,10 @@ use rustc_hash::FxHashMap;
 
 use super::divergence::Shape;
 use super::plan::Plan;
-use super::versions::LIKELY;
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::ssa::{
-    Bin, Block, Edge, EdgeId, Graph, Lanes, Op, Region, Role, Type, Value, Values,
+    Bin, Block, Edge, EdgeId, Graph, Lanes, Op, Prediction, Region, Role, Type, Value, Values,
 };
 
 /// How a version is entered and left.
@@ -85,7 +84,9 @@ pub fn vector_loop(graph: &mut Graph, context: &Context, plan: &Plan, lanes: Lan
         stopped,
         float_state: None,
     };
-    let (width, has_tail) = (lanes.count(), lanes == Lanes::Sixteen);
+    let width = lanes.count();
+    let known_count = this.graph.as_const(count);
+    let has_tail = lanes == Lanes::Sixteen && known_count.is_none_or(|count| count % width != 0);
     let count = if has_tail { count } else { this.binary_const(Bin::And, count, -width) };
 
     // The loop's parameters: the iterations left, the mask if there is one, and the recurrences' state.
@@ -112,7 +113,8 @@ pub fn vector_loop(graph: &mut Graph, context: &Context, plan: &Plan, lanes: Lan
     };
     let mut leave = Edge { to: end, args: [count].into_iter().chain(next.clone()).collect() };
     let ends = this.params_like(end, &leave.args);
-    if has_tail {
+    let runs_once = known_count.is_some_and(|count| count <= width);
+    if has_tail && !runs_once {
         let (latch, [few, last]) = (this.at, std::array::from_fn(|_| this.graph.new_block()));
         this.at = last;
         let last_mask = this.lanes_below(rest);
@@ -121,9 +123,11 @@ pub fn vector_loop(graph: &mut Graph, context: &Context, plan: &Plan, lanes: Lan
         this.graph.branch(few, Cond::Gt, [rest, zero], [Edge::bare(last), leave]);
         (this.at, leave) = (latch, Edge::bare(few));
     }
-    let whole = this.graph.constant(width);
+    // A test that cannot hold leaves no loop.
+    let (rest, whole) =
+        (if runs_once { this.graph.constant(0) } else { rest }, this.graph.constant(width));
     this.graph.branch(this.at, Cond::Ge, [rest, whole], [again(mask), leave]);
-    this.graph[this.at].prediction = Some(LIKELY);
+    this.graph[this.at].prediction = Some(Prediction::LIKELY);
 
     this.at = stopped;
     let kept = this.graph.add_param(stopped, Type::Int);

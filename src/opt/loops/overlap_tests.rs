@@ -1,0 +1,94 @@
+//! Loop versioning for scalar promotion. A loop that updates one element, and also walks the same array,
+//! gets a test in front that the walk misses the element. If it does not, a copy of the loop runs.
+//!
+//! ```text
+//! for (j = 0; j < i; j++)               if (i is not among the indices j)
+//!     x[i] -= a[j] * x[j];        =>        (the loop, in which x[i] can now be promoted)
+//!                                       else (the copy)
+//! ```
+
+use super::bounds::extent_of;
+use super::copy::LoopCopy;
+use crate::ir::Cond;
+use crate::opt::analysis::dependence::Reference;
+use crate::opt::analysis::evolution::Evolution;
+use crate::opt::analysis::hotness::hot_loops;
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::ssa::{Bin, Edge, Flow, Graph, Prediction, Role};
+use crate::opt::{Context, Pass};
+
+/// The most nodes and blocks in a loop that is copied, and the most tests in front of it.
+const LARGEST: usize = 48;
+const MOST_TESTS: usize = 4;
+
+pub const PASS: Pass = Pass {
+    name: "overlap tests",
+    purpose: "Tests in front of a loop that only one of its accesses reaches the element that it updates.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    let loops = hot_loops(graph, flow);
+    let chosen: Vec<_> =
+        loops.iter().filter_map(|body| Some((body, pairs_to_test(graph, body)?))).collect();
+    chosen.iter().for_each(|(body, pairs)| add_tests(graph, body, pairs));
+    !chosen.is_empty()
+}
+
+/// Each store to a fixed element, with each load that walks its array.
+fn pairs_to_test(graph: &Graph, body: &SimpleLoop) -> Option<Vec<[Reference; 2]>> {
+    let is_fixed = |reference: &&Reference| body.is_invariant(graph, graph[reference.node].args[0]);
+    let counter = body
+        .counter(graph)
+        .filter(|counter| counter.is_cheap() && counter.step.unsigned_abs() == 1)?;
+    let has_fixed_store = graph.nodes_in(body.blocks()).any(|node| {
+        graph[node].op.has_effect()
+            && graph[node].op.region().is_some()
+            && graph[node].args.first().is_some_and(|&index| body.is_invariant(graph, index))
+    });
+    if !has_fixed_store
+        || graph.size(body.blocks()) > LARGEST
+        || graph.has_call(body.blocks())
+        || !counter.is_exact(graph)
+    {
+        return None;
+    }
+    let mut evolution = Evolution::new(*body);
+    let all: Vec<Reference> = graph
+        .nodes_in(body.blocks())
+        .filter_map(|node| Reference::of(graph, &mut evolution, node))
+        .collect();
+    let mut pairs = Vec::new();
+    for store in all.iter().filter(is_fixed).filter(|reference| reference.is_store) {
+        for other in all.iter().filter(|other| !is_fixed(other) && other.may_share_array(store)) {
+            (other.index.is_some() && other.is_in_array_of(store))
+                .then(|| pairs.push([store.clone(), other.clone()]))?;
+        }
+    }
+    (1..=MOST_TESTS).contains(&pairs.len()).then_some(pairs)
+}
+
+fn add_tests(graph: &mut Graph, body: &SimpleLoop, pairs: &[[Reference; 2]]) {
+    let copy = LoopCopy::new(graph, body);
+    copy.record_copies(graph);
+    let repeats = body.counter(graph).expect("it was chosen for that").repeats_of(graph, body);
+    let (mut at, entry, fallback) =
+        (body.preheader(), graph[body.entry].clone(), graph.new_block());
+    graph.jump(fallback, copy.of(body.header), &entry.args);
+    for [store, other] in pairs {
+        let index = other.index.as_ref().expect("it is affine");
+        let (start, stride) = (index.start.emit(graph, at), index.stride.emit(graph, at));
+        let [below, width] = extent_of(graph, at, stride, repeats);
+        let low = graph.binary(at, Bin::Sub, start, below);
+        let distance = graph.binary(at, Bin::Sub, graph[store.node].args[0], low);
+        // A walk that is too long to measure counts as reaching everything.
+        let distance = graph.binary_const(at, Bin::MinUnsigned, distance, Bin::SATURATION);
+        let next = graph.new_block();
+        graph.branch(at, Cond::Gt, [distance, width], [Edge::bare(next), Edge::bare(fallback)]);
+        graph[at].prediction = Some(Prediction::LIKELY);
+        at = next;
+    }
+    graph.jump(at, body.header, &entry.args);
+    graph[body.header].has_overlap_tests = true;
+    graph[copy.of(body.header)].role = Role::Remainder;
+}
