@@ -76,13 +76,13 @@ pub fn is_unpredictable(graph: &Graph, head: Block) -> bool {
 
 /// What the branch that ends `head` loses to mispredictions, each time that it runs.
 pub fn of_branch(graph: &Graph, head: Block) -> f32 {
+    misses(graph, head) * MISPREDICTION
+}
+
+/// The share of its runs in which a branch is mispredicted.
+fn misses(graph: &Graph, head: Block) -> f32 {
     let rarer = graph[head].probability_of(0).min(graph[head].probability_of(1));
-    let misses = if is_unpredictable(graph, head) {
-        rarer * MISSED_SHARE
-    } else {
-        PREDICTABLE_MISSES.min(rarer)
-    };
-    misses * MISPREDICTION
+    if is_unpredictable(graph, head) { rarer * MISSED_SHARE } else { PREDICTABLE_MISSES.min(rarer) }
 }
 
 /// How much longer each iteration takes if the branch that ends `head` becomes a selection between
@@ -101,5 +101,6 @@ pub fn of_waiting(graph: &Graph, flow: &Flow, head: Block, results: [Value; 2]) 
         .zip(arms)
         .map(|(slot, arm)| graph[head].probability_of(slot) * arm.unwrap_or(0.0))
         .sum();
-    (selected - guessed - HIDDEN_LATENCY).max(0.0)
+    // A branch that is mispredicted has waited for its condition too.
+    (selected - guessed - HIDDEN_LATENCY).max(0.0) * (1.0 - misses(graph, head))
 }

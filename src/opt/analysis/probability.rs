@@ -39,7 +39,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         };
         let is_data = |&value: &Value| is_data(graph, flow, block, value);
         let is_hot = graph.attributes.is_hot || flow.loop_of(block).is_some();
-        let first = chance_of_first_edge(graph, flow, block, cond, compared);
+        let first = probability_of_first_edge(graph, flow, block, cond, compared);
         let is_unpredictable = is_hot
             && (compared.iter().any(is_data) || joins_unpredictable_test(graph, flow, block));
         graph[block].prediction = Some(Prediction { first, is_unpredictable });
@@ -53,10 +53,10 @@ fn joins_unpredictable_test(graph: &Graph, flow: &Flow, block: Block) -> bool {
     let &[edge] = flow.preds(block) else { return false };
     let first = &graph[edge.from];
     first.prediction.is_some_and(|prediction| prediction.is_unpredictable)
-        && graph[block].edges.iter().any(|loop_| loop_.to == first.edges[1 - edge.slot as usize].to)
+        && graph[block].edges.iter().any(|own| own.to == first.edges[1 - edge.slot as usize].to)
 }
 
-fn chance_of_first_edge(
+fn probability_of_first_edge(
     graph: &Graph,
     flow: &Flow,
     block: Block,
@@ -72,14 +72,14 @@ fn chance_of_first_edge(
     match cond {
         Cond::Eq => equal,
         Cond::Ne => 1.0 - equal,
-        _ if sets_record(0) => chance_of_record(graph, flow, block),
-        _ if sets_record(1) => 1.0 - chance_of_record(graph, flow, block),
+        _ if sets_record(0) => probability_of_record(graph, flow, block),
+        _ if sets_record(1) => 1.0 - probability_of_record(graph, flow, block),
         _ => 0.5,
     }
 }
 
 /// Among `n` values in no order, about `ln n` are the best so far.
-fn chance_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
+fn probability_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
     let Some(loop_) = flow.loop_of(block).filter(|loop_| loop_.is_near_innermost()) else {
         return 0.5;
     };
@@ -89,7 +89,6 @@ fn chance_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
     let is_heavy = is_kept_at_hand && graph.size(flow.blocks(loop_)) > LIGHT_SCAN;
     let guess = if is_heavy || flow.exits(graph, loop_).len() > 1 { SHORT_SCAN } else { LONG_SCAN };
     let candidates = trips.map_or(guess, |trips| trips.max(3) as f32);
-    // Not `ln`, which would make `liblinbc.a` need `-lm`.
     libm::logf(candidates) / candidates
 }
 
@@ -135,8 +134,10 @@ fn replaces_element(graph: &Graph, block: Block, [lhs, rhs]: [Value; 2], slot: u
             && is_same(graph, new, graph[store].args[1])
     };
     let arm = &graph[graph[block].edges[slot].to].nodes;
-    let mut stores = arm.iter().filter(|&&value| matches!(graph[value].op, Op::Store(_)));
-    stores.any(|&store| replaces(store, lhs, rhs) || replaces(store, rhs, lhs))
+    let stores = arm.iter().filter(|&&value| matches!(graph[value].op, Op::Store(_)));
+    let gives_way = |old, new| stores.clone().any(|&store| replaces(store, old, new));
+    // An exchange loses neither value, and so sets no record.
+    gives_way(lhs, rhs) != gives_way(rhs, lhs)
 }
 
 /// Whether a value comes from an array or from scrambled bits, and changes in the loop of `user`.

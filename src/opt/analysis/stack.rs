@@ -13,6 +13,9 @@ use crate::opt::ssa::{Block, Graph, Op};
 /// What any function may keep. The registers that a function saves have room for these.
 const SMALLEST_BUDGET: u32 = 4;
 
+/// An inlined level needs no return address or saved registers, which leaves room for so many more.
+pub const SAVED_BY_INLINING: u32 = 8;
+
 /// A frame may be a quarter larger than at `-O0`.
 pub fn budget_of(function: &Function) -> u32 {
     SMALLEST_BUDGET + function.vars.len() as u32 / 4

@@ -72,7 +72,9 @@ fn pairs(graph: &Graph, body: &SimpleLoop) -> Vec<(Value, Value)> {
         |value: Value| graph[value].args.iter().all(|&arg| body.stride(graph, arg).is_some());
     nodes
         .iter()
-        .take_while(|&&value| !graph[value].op.may_stop() || can_go_in_front(value))
+        .take_while(|&&value| {
+            !graph[value].op.may_stop() || graph[value].ty == Type::Effect && can_go_in_front(value)
+        })
         .enumerate()
         .filter_map(carried)
         .collect()

@@ -9,6 +9,7 @@
 //! That saves calls. Where a pure function's calls overlap, as `f(n - 1)` and `f(n - 2)` do, it
 //! also brings equal calls into one body, where value numbering makes them one.
 
+use crate::opt::analysis::stack;
 use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Value};
 use crate::opt::{Context, Pass};
 
@@ -97,8 +98,9 @@ fn unfold(graph: &mut Graph, flow: &Flow, context: &Context, most_levels: u32) -
         return false;
     }
     let model = graph.clone().compacted(&flow.order);
+    graph.attributes.stack_budget =
+        2 * graph.attributes.stack_budget + graph.attributes.levels * stack::SAVED_BY_INLINING;
     graph.attributes.levels *= 2;
-    graph.attributes.stack_budget *= 2;
     calls.into_iter().for_each(|call| graph.inline(call, &model, 0));
     true
 }

@@ -8,11 +8,12 @@
 //!
 //! Everything in the arms must be safe to run when the source would not. A store writes back the old
 //! value when its arm is not the one chosen, so it must be to memory that no other thread can see.
+//! A check of an index stays conditional, but costs no more than before, and gives the arm a safe index.
 //! Inner branches go first. The tests of `a || b` share an arm, and each takes a copy of it.
 
 use crate::base::table::Table;
 use crate::ir::Cond;
-use crate::opt::analysis::alias::Address;
+use crate::opt::analysis::alias::{Address, region_len};
 use crate::opt::analysis::cost;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::analysis::speculation::{Point, Speculation, can_speculate};
@@ -22,7 +23,7 @@ use crate::opt::{Context, Pass};
 /// No branch costs more than an arm of this many nodes.
 const LONGEST_ARM: usize = 18;
 /// What a store in an arm costs: it is loaded and selected too, and the next load of it must wait.
-const STORE_BACK: f32 = 1.5;
+const STORE_BACK: f32 = 1.25;
 /// In a loop that may yet be vectorised, selections may cost so many cycles more than the branch.
 /// The vectoriser knows a minimum with its position only in that form.
 const VECTOR_ALLOWANCE: f32 = 1.0;
@@ -80,7 +81,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> boo
             pred_counts[join] += 1;
         }
         diamond.copy_shared_arms(graph);
-        diamond.flatten(graph);
+        diamond.flatten(graph, context);
         pred_counts[join] -= 1;
         // Together they may be an arm of another branch.
         if pred_counts[join] == 1 && join != head && graph[join].nodes.len() <= LONGEST_ARM {
@@ -141,10 +142,20 @@ impl Diamond {
     /// Whether all of each arm may run when the other is the one chosen.
     fn is_safe(&self, graph: &Graph, flow: &Flow, context: &Context) -> bool {
         let point = Point::end_of(graph, self.head);
-        self.nodes().all(|node| {
-            !graph.is_vector(node)
-                && can_speculate(graph, flow, context, node, point) == Speculation::Safe
-        })
+        let is_safe = |arm: &Arm, at: usize| {
+            let node = arm.nodes[at];
+            match can_speculate(graph, flow, context, node, point) {
+                _ if graph.is_vector(node) => false,
+                Speculation::Safe => true,
+                Speculation::IfClamped => {
+                    check_of(graph, context, node, &arm.nodes[..at]).is_some()
+                }
+                Speculation::Never => {
+                    graph.as_index_check(node).is_some_and(|(_, len)| graph.as_const(len).is_some())
+                }
+            }
+        };
+        self.arms.iter().all(|arm| (0..arm.nodes.len()).all(|at| is_safe(arm, at)))
     }
 
     fn pays(&self, graph: &Graph, flow: &Flow, allowance: f32) -> bool {
@@ -161,7 +172,11 @@ impl Diamond {
             return true;
         }
         let of_node = |node: Value| {
-            if graph[node].op.has_effect() { STORE_BACK } else { cost::throughput(graph, node) }
+            if matches!(graph[node].op, Op::Store(_)) {
+                STORE_BACK
+            } else {
+                cost::throughput(graph, node)
+            }
         };
         let selections = selected.len() + usize::from(self.shared_store.is_some());
         let work = self.nodes().map(of_node).sum::<f32>() + selections as f32 * cost::SIMPLE;
@@ -188,13 +203,24 @@ impl Diamond {
         }
     }
 
-    fn flatten(&self, graph: &mut Graph) {
+    fn flatten(&self, graph: &mut Graph, context: &Context) {
         let (head, [lhs, rhs]) = (self.head, self.compared);
         let select =
             |graph: &mut Graph, cond, yes, no| graph.select(head, cond, [lhs, rhs, yes, no]);
         for arm in &self.arms {
-            for &value in &arm.nodes {
+            let guarded: Vec<_> = (0..arm.nodes.len())
+                .map(|at| check_of(graph, context, arm.nodes[at], &arm.nodes[..at]))
+                .collect();
+            for (&value, check) in arm.nodes.iter().zip(guarded) {
                 graph.site = graph[value].site;
+                if let Some(check) = check {
+                    graph[value].args[0] = check;
+                }
+                if let Op::CheckIndex(tag) = graph[value].op {
+                    (graph[value].op, graph[value].ty) =
+                        (Op::CheckIndexIf(tag, arm.cond), Type::Int);
+                    graph[value].args.extend([lhs, rhs]);
+                }
                 if let Op::Store(access) = graph[value].op {
                     let mut place = graph[value].args.clone();
                     let new = place.remove(1);
@@ -218,6 +244,16 @@ impl Diamond {
         let args: Values = pairs.map(|(&yes, &no)| select(graph, first.cond, yes, no)).collect();
         graph.jump(head, first.onward.to, &args);
     }
+}
+
+/// The check among `earlier` that keeps an access inside its array.
+fn check_of(graph: &Graph, context: &Context, access: Value, earlier: &[Value]) -> Option<Value> {
+    let len = region_len(graph, context, graph[access].op.region()?)?;
+    let guards = |(index, limit): (Value, Value)| {
+        graph[access].args.first() == Some(&index)
+            && graph.as_const(limit).is_some_and(|limit| limit as u32 <= len)
+    };
+    earlier.iter().copied().find(|&check| graph.as_index_check(check).is_some_and(guards))
 }
 
 fn is_in_counted_loop(graph: &Graph, flow: &Flow, block: Block) -> bool {

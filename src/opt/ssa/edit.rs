@@ -169,6 +169,9 @@ impl Graph {
     pub fn hoist(&mut self, value: Value, block: Block) {
         let range = match (self[value].op, &self[value].args[..]) {
             (Op::Binary(op), &[lhs, rhs]) => Range::of(op, self[lhs].range, self[rhs].range),
+            (Op::CheckIndexIf(..), &[_, len, ..]) => {
+                Range { low: 0, high: self[len].range.high - 1 }
+            }
             _ => Range::FULL,
         };
         let is_scalar = self[value].ty == Type::Int;

@@ -101,6 +101,7 @@ const OPERATIONS: Rows = rows! { Op:
     Op::TailCall(_) => "tail call f(%1)", "Jumps to f, which returns in this function's place.";
     Op::Read | Op::Write => "read, write %1", "Takes an integer from the input, or prints one.";
     Op::CheckIndex(..) => "check 0 <= %1 < 10", "Stops the program unless the index is inside its array.";
+    Op::CheckIndexIf(..) => "check 0 <= %1 < 10 if %2 < %3", "The check of an arm that now always runs. Where the source would skip it, a bad index becomes 0.";
     Op::CheckDepth => "check depth %1", "Ends in a stack overflow if a recursion that has become a loop has made 2^31 calls.";
     Op::CheckDivision => "check %1 / %2", "Stops the program if the division would fail.";
     Op::Remainder => "remainder of %7", "The remainder of the division %7, which the same instruction computed.";

@@ -120,6 +120,9 @@ pub enum Op {
     Write,
     /// `[index, length]`: stops the program unless the index is below the length.
     CheckIndex(ArrayTag),
+    /// `[index, length, lhs, rhs]`: as `CheckIndex` if the comparison holds. It yields the index if that
+    /// is valid, and otherwise 0.
+    CheckIndexIf(ArrayTag, Cond),
     /// `[dividend, divisor]`
     CheckDivision,
     /// `[depth]`: reports a stack overflow if the depth is negative. It counts the calls of a
@@ -212,7 +215,10 @@ impl Op {
 
     #[inline]
     pub fn is_check(self) -> bool {
-        matches!(self, Op::CheckIndex(_) | Op::CheckDivision | Op::CheckDepth)
+        matches!(
+            self,
+            Op::CheckIndex(_) | Op::CheckIndexIf(..) | Op::CheckDivision | Op::CheckDepth
+        )
     }
 
     #[inline]

@@ -148,6 +148,14 @@ impl Printer<'_> {
             Op::Read => named("read"),
             Op::Write => named("write"),
             Op::CheckIndex(_) => format!("check 0 <= {} < {}", arg(0), arg(1)),
+            Op::CheckIndexIf(_, cond) => format!(
+                "check 0 <= {} < {} if {} {} {}",
+                arg(0),
+                arg(1),
+                arg(2),
+                cond.symbol(),
+                arg(3)
+            ),
             Op::CheckDepth => named("check depth"),
             Op::CheckDivision => format!("check {} / {}", arg(0), arg(1)),
             Op::Splat => named("splat"),

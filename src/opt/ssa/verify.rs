@@ -107,7 +107,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         }
         (Op::Param, ty, []) => ty != Effect,
         (Op::Distance, Int, [Pointer, Pointer])
-        | (Op::Select(_), Int, [Int, Int, Int, Int])
+        | (Op::Select(_) | Op::CheckIndexIf(..), Int, [Int, Int, Int, Int])
         | (Op::Address(_) | Op::GlobalsBase | Op::TableBase(_) | Op::JumpTable, Pointer, [])
         | (Op::Clear(..) | Op::EndVectors, Effect, [])
         | (Op::Element(_), Pointer, [Int] | [Int, Pointer])

@@ -1,6 +1,8 @@
 //! Estimates the cycles that a loop takes as it is and in vectors, and so decides whether to vectorise
 //! it, with which widths, and from how many iterations on.
 
+use rustc_hash::FxHashMap;
+
 use super::divergence::{Shape, UNIFORM};
 use super::emit::memory::{LoadKind, load_kind};
 use super::plan::{Obstacle, Plan};
@@ -9,15 +11,18 @@ use crate::base::options::Isa;
 use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::analysis::cost::{self, SIMPLE};
+use crate::opt::analysis::effects::memory_of;
 use crate::opt::analysis::frequency::Frequencies;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Exit, Graph, Lanes, LoopId, Op, Value};
+use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Value, Values};
 
 /// The trip counts that are assumed: of a counted loop, and of one whose length comes from data.
 const USUAL_TRIPS: f32 = 100.0;
 const DATA_TRIPS: f32 = 10.0;
+/// The share of an array that a loop of unknown length is taken to cover, at most.
+const FILLED: f32 = 0.75;
 /// How much longer an inner loop runs for its slowest lane than for the average one.
-const DIVERGENCE: f32 = 1.6;
+const DIVERGENCE: f32 = 1.8;
 /// Vectors must take at most this share of the time, to repay their code.
 const WORTHWHILE: f32 = 0.8;
 
@@ -28,6 +33,9 @@ const STORE: f32 = 1.5;
 const GATHERED_LANE: f32 = 1.5;
 const SCATTERED_LANE: f32 = 1.8;
 const DIVISION: f32 = 13.0;
+/// The cycles until the result of a simple operation is ready, and that of a division or a gather.
+const LATENCY: f32 = 1.5;
+const LONG_LATENCY: f32 = 35.0;
 /// Entering and leaving a vector loop, each test in front of it, and each sum across the lanes.
 const ENTRY: f32 = 7.0;
 const TEST: f32 = 1.5;
@@ -74,7 +82,7 @@ fn expected_trips(graph: &Graph, body: &SimpleLoop) -> f32 {
         }
         _ => DATA_TRIPS,
     };
-    body.most_trips(graph).map_or(guess, |most| guess.min(most as f32))
+    body.most_trips(graph).map_or(guess, |most| guess.min(FILLED * most as f32))
 }
 
 /// `inner` has the cost of one run of each loop inside it.
@@ -117,13 +125,12 @@ pub fn of_scalar_loop(
     }
     let chain = |&next: &Value| cost::carried_latency(graph, flow, body.loop_, next).unwrap_or(1.0);
     let latency = graph[body.back].args.iter().map(chain).fold(1.0, f32::max);
-    let trips = expected_trips(graph, body);
+    // A search is taken to end half-way.
+    let ends_early = flow.exits(graph, body.loop_).len() > 1;
+    let trips = expected_trips(graph, body) * if ends_early { 0.5 } else { 1.0 };
     // A loop that data ends is mispredicted once.
-    let ending = if body.trips(graph).is_some() && flow.exits(graph, body.loop_).len() == 1 {
-        0.0
-    } else {
-        cost::MISPREDICTION / 2.0
-    };
+    let ending =
+        if body.trips(graph).is_some() && !ends_early { 0.0 } else { cost::MISPREDICTION / 2.0 };
     ScalarCost { iteration: iteration.max(latency) + ending / trips, trips }
 }
 
@@ -141,7 +148,7 @@ pub fn choose(
                 && plan.body.trips(graph) == Some(8)
                 && !plan.is_speculative)
     };
-    let overhead = overhead(plan);
+    let overhead = overhead(plan) + if follows_stores(graph, context, plan) { STALL } else { 0.0 };
     let mut found: Option<Choice> = None;
     let allowed: Vec<Lanes> = context
         .settings
@@ -179,6 +186,33 @@ pub fn choose(
     found.ok_or(if allowed.is_empty() { Obstacle::Dependence } else { Obstacle::Cost })
 }
 
+/// Whether it loads from an array that may have been written a moment before it starts.
+fn follows_stores(graph: &Graph, context: &Context, plan: &Plan) -> bool {
+    let (flow, effects) = (plan.body.flow, &context.facts.effects);
+    let writes = match plan
+        .body
+        .loop_
+        .parent
+        .map(|parent| &flow.loops[parent])
+        .filter(|parent| parent.is_near_innermost())
+    {
+        Some(parent) => {
+            let others: Vec<Block> = flow
+                .blocks(parent)
+                .iter()
+                .copied()
+                .filter(|&block| flow.loop_of(block) == Some(parent))
+                .collect();
+            effects.writes_in(graph, &others)
+        }
+        None if context.facts.calls.functions[graph.id].is_recursive => {
+            effects.functions[graph.id].writes
+        }
+        None => 0,
+    };
+    plan.references.iter().any(|load| !load.is_store && memory_of(load.region) & writes != 0)
+}
+
 fn overhead(plan: &Plan) -> f32 {
     let reductions = |recurrence: &Recurrence| match recurrence {
         Recurrence::Induction(_) => 0.0,
@@ -192,25 +226,69 @@ fn overhead(plan: &Plan) -> f32 {
 
 /// Every block runs, whether or not any lane needs it.
 fn of_iteration(graph: &Graph, context: &Context, plan: &Plan, lanes: Lanes) -> f32 {
-    let mut total = if plan.stalls { STALL } else { 2.0 * SIMPLE };
-    for &block in &plan.control.blocks {
-        let around =
-            plan.control.inner.iter().filter(|inner| inner.flow.contains(inner.loop_, block));
-        let trips = |inner: &SimpleLoop| {
-            expected_trips(graph, inner)
-                * if plan.is_divergent(inner.header) { DIVERGENCE } else { 1.0 }
-        };
+    let mut work: FxHashMap<Block, f32> = FxHashMap::default();
+    // Backwards, so that an inner loop is complete when its header is reached.
+    for &block in plan.control.blocks.iter().rev() {
         let nodes: f32 =
             graph[block].nodes.iter().map(|&node| of_node(graph, context, plan, node, lanes)).sum();
         let blends =
             graph[block].params.len() * plan.control.preds(block).count().saturating_sub(1);
-        let masks = match plan.control.inner_loop(block) {
-            Some(_) if plan.is_divergent(block) => 3 + graph[block].params.len(),
-            _ => graph[block].edges.len(),
+        let masks = match plan.is_divergent(block) {
+            true => 3 + graph[block].params.len(),
+            false => graph[block].edges.len(),
         };
-        total += around.map(trips).product::<f32>() * (nodes + OPERATION * (blends + masks) as f32);
+        let mut headers = plan.body.flow.loops_around(block).map(|loop_| loop_.header);
+        let own = work.entry(headers.next().expect("it is in the loop")).or_default();
+        *own += nodes + OPERATION * (blends + masks) as f32;
+        if let Some((inner, outer)) = plan.control.inner_loop(block).zip(headers.next()) {
+            let trips = expected_trips(graph, inner)
+                * if plan.is_divergent(block) { DIVERGENCE } else { 1.0 };
+            let whole = trips * own.max(carried_latency(graph, plan, inner));
+            *work.entry(outer).or_default() += whole;
+        }
     }
-    total
+    work[&plan.body.header] + if plan.stalls { STALL } else { 2.0 * SIMPLE }
+}
+
+/// The cycles from one iteration of an inner loop to the next. Masks make each join wait for its test.
+fn carried_latency(graph: &Graph, plan: &Plan, inner: &SimpleLoop) -> f32 {
+    let is_varying = |&&param: &&Value| plan.shape(graph, param, inner.header) == Shape::Varying;
+    let mut ready: FxHashMap<Value, f32> =
+        graph[inner.header].params.iter().filter(is_varying).map(|&param| (param, 0.0)).collect();
+    let latest = |ready: &FxHashMap<Value, f32>, values: &[Value]| {
+        values.iter().filter_map(|value| ready.get(value).copied()).reduce(f32::max)
+    };
+    let mut mask: Option<f32> = None;
+    for &block in inner.blocks() {
+        for &param in graph[block].params.iter().filter(|_| block != inner.header) {
+            let given: Values = inner.flow.given_for(graph, param).collect();
+            ready.extend(
+                latest(&ready, &given)
+                    .into_iter()
+                    .chain(mask)
+                    .reduce(f32::max)
+                    .map(|at| (param, at + LATENCY)),
+            );
+        }
+        for &node in &graph[block].nodes {
+            let latency = match graph[node].op {
+                Op::Binary(op) if op.divides() && graph.as_const(graph[node].args[1]).is_none() => {
+                    LONG_LATENCY
+                }
+                Op::Load(_) => LONG_LATENCY,
+                Op::Binary(op) if op.divides() => 5.0 * LATENCY,
+                Op::Binary(Bin::Mul) | Op::Select(_) => 2.0 * LATENCY,
+                _ => LATENCY,
+            };
+            ready.extend(latest(&ready, &graph[node].args).map(|at| (node, at + latency)));
+        }
+        mask = latest(&ready, graph[block].exit.args())
+            .map(|at| at + 2.0 * LATENCY)
+            .into_iter()
+            .chain(mask)
+            .reduce(f32::max);
+    }
+    latest(&ready, &graph[inner.back].args).into_iter().chain(mask).fold(0.0, f32::max)
 }
 
 fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: Lanes) -> f32 {

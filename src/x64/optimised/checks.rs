@@ -8,11 +8,12 @@ use crate::x64::inst::{Callee, Cc, Inst, Label, Mem, Reg, Routine, Src, Width};
 impl Emitter<'_> {
     pub fn check(&mut self, check: Value) {
         let node = &self.graph[check];
-        let back = (node.op == Op::CheckDivision).then(|| self.asm.new_label());
+        let back = matches!(node.op, Op::CheckDivision | Op::CheckIndexIf(..))
+            .then(|| self.asm.new_label());
         let stub = self.defer(node.site, Job::Failure(check, back));
         let operand = |at: usize| self.operand(node.args[at]);
         let (lhs, rhs, fails) = match node.op {
-            Op::CheckIndex(_) => (operand(0), operand(1), Cc::Ae),
+            Op::CheckIndex(_) | Op::CheckIndexIf(..) => (operand(0), operand(1), Cc::Ae),
             Op::CheckDepth => (operand(0), Src::Imm(0), Cc::L),
             // One test finds the divisors 0 and -1, and the stub looks closer.
             _ => {
@@ -27,14 +28,25 @@ impl Emitter<'_> {
         };
         self.compare_operands(lhs, rhs);
         self.emit(Inst::JumpIf(fails, stub));
+        if self.location(check) != Location::Nowhere {
+            self.mov(Width::Long, self.place(self.location(check)), lhs);
+        }
         back.into_iter().for_each(|back| self.asm.bind(back));
     }
 
-    /// A division that turns out to be sound goes `back`.
+    /// A check that turns out not to fail goes `back`.
     pub fn report_failure(&mut self, check: Value, back: Option<Label>) {
         let node = &self.graph[check];
+        if let (Op::CheckIndexIf(_, cond), Some(back)) = (node.op, back) {
+            let fail = self.asm.new_label();
+            self.compare_operands(self.operand(node.args[2]), self.operand(node.args[3]));
+            self.emit(Inst::JumpIf(cond.into(), fail));
+            self.load_constant(self.place(self.location(check)), 0, FlagUse::Free);
+            self.emit(Inst::Jump(back));
+            self.asm.bind(fail);
+        }
         let routine = match (node.op, back) {
-            (Op::CheckIndex(tag), _) => {
+            (Op::CheckIndex(tag) | Op::CheckIndexIf(tag, _), _) => {
                 let moves = [Reg::Rsi, Reg::Rdx].into_iter().zip(&node.args);
                 self.move_values(
                     moves.map(|(reg, &value)| (Location::Reg(reg), value, Type::Int)),

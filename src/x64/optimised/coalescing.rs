@@ -77,7 +77,7 @@ impl Coalescing {
                 Op::Binary(op) if op.commutes() => {
                     args.iter().for_each(|&arg| self.pair(value, arg))
                 }
-                Op::Binary(_) | Op::Copy => self.pair(value, args[0]),
+                Op::Binary(_) | Op::Copy | Op::CheckIndexIf(..) => self.pair(value, args[0]),
                 Op::Select(_) => args[2..].iter().for_each(|&arg| self.pair(value, arg)),
                 Op::SelectAgain => args.iter().for_each(|&arg| self.pair(value, arg)),
                 Op::TailCall(_) => self.want_as_arguments(args),

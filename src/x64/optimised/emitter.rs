@@ -33,7 +33,7 @@ pub enum Job {
     /// The table for the switch that ends a block.
     JumpTable(Block),
     Table(TableId),
-    /// Reports that a check has failed. That of a division may yet go back to the label.
+    /// Reports that a check has failed. Some kinds may yet go back to the label.
     Failure(Value, Option<Label>),
     /// Finds out which vectors the processor has, and goes back to the label.
     AskProcessor(Label),
