@@ -20,8 +20,8 @@ const LBS_ROOM: usize = 300;
 /// The bytes of the jump that an array gets when the code is elsewhere.
 const JUMP_SIZE: usize = 12;
 
-/// The code that each array jumps to, by the array's address. No call says when a function is done
-/// with, so its pages are freed when a later compilation overwrites the jump.
+/// The code that each array jumps to, by the array's address. These courses have no call that frees
+/// a function, so its pages are freed when a later compilation overwrites the jump.
 static ELSEWHERE: Mutex<BTreeMap<usize, Image>> = Mutex::new(BTreeMap::new());
 
 pub fn free_overwritten(written: Range<usize>) {

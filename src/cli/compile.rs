@@ -18,7 +18,7 @@ use crate::driver::{Driver, Kind, Unit};
 use crate::host::{executable, heap};
 use crate::output::signature;
 
-/// Compiles each file, side by side, and returns the worst status.
+/// Compiles the files in parallel, and returns the worst status.
 pub fn all(options: &Compile, flags: &Flags, messages: &mut Messages) -> Result<u8> {
     let inputs = Input::all(&options.files)?;
     if inputs.len() > 1 && options.output.is_some() {

@@ -73,7 +73,7 @@ impl Messages {
         Messages { format, warnings, text: String::new() }
     }
 
-    /// Does the jobs side by side, takes their messages in order, and returns the worst status.
+    /// Does the jobs in parallel, shows their messages in order, and returns the worst status.
     pub fn in_parallel<J: Sync>(
         &mut self,
         jobs: &[J],

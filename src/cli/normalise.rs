@@ -103,8 +103,8 @@ impl Normalised {
     }
 }
 
-/// How many of the next words belong to this one. Letters never cluster: after one that takes a
-/// value comes the value, and after any other nothing.
+/// How many of the next words belong to this one. Short options cannot be combined, as in
+/// `-gc`: any text after the letter is the option's value.
 fn values_after(command: &Command, word: &str) -> Result<usize, &'static str> {
     let takes_value = |is_it: &dyn Fn(&Arg) -> bool| {
         let found = command.get_arguments().find(|option| is_it(option));

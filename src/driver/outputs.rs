@@ -152,6 +152,7 @@ impl Driver {
     /// Also gives the IR after each pass.
     fn compile_in_stages(&mut self, unit: &Unit, settings: Settings) -> (Program, Vec<Snapshot>) {
         self.journal.snapshots = Some(Vec::new());
+        self.journal.abridged_from = explorer::first_abridged(&unit.module);
         let program = self.compile(unit, settings);
         (program, self.journal.snapshots.take().unwrap_or_default())
     }

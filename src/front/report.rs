@@ -163,7 +163,7 @@ impl Report {
         }
     }
 
-    /// Beside errors no warning is shown, since an error may have caused it.
+    /// If there are errors, no warning is shown, since an error may have caused it.
     pub fn finish(self, module: Module) -> Parsed {
         let failed = self.has_errors();
         let mut diagnostics = if failed { self.errors } else { self.warnings };

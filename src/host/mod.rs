@@ -7,6 +7,7 @@ pub mod heap;
 #[cfg(feature = "cli")]
 pub mod interrupt;
 pub mod jit;
+pub mod open_calls;
 pub mod parallel;
 
 use std::sync::OnceLock;

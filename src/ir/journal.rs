@@ -40,6 +40,7 @@ pub struct Snapshot {
     pub function: FuncId,
     pub pass: &'static str,
     pub purpose: &'static str,
+    /// Empty if it has been freed: see [`Journal::abridged_from`].
     pub dump: Dump,
 }
 
@@ -51,6 +52,8 @@ pub struct Journal {
     pub times: Vec<(&'static str, Duration)>,
     /// `None` turns snapshots off.
     pub snapshots: Option<Vec<Snapshot>>,
+    /// From this function on, a snapshot's IR is freed when the next is taken, to bound the memory.
+    pub abridged_from: Option<FuncId>,
     /// The text of each function's IR as the code generator receives it. `None` turns this off.
     pub final_ir: Option<BTreeMap<FuncId, Box<str>>>,
     /// What became of each hot loop.
@@ -122,9 +125,15 @@ impl Journal {
     pub fn snapshot(&mut self, function: FuncId, stage: Stage, dump: impl FnOnce() -> Dump) {
         let Some(snapshots) = &mut self.snapshots else { return };
         let dump = dump();
-        if !snapshots.last().is_some_and(|last| last.function == function && last.dump == dump) {
-            snapshots.push(Snapshot { function, pass: stage.name, purpose: stage.purpose, dump });
+        if let Some(last) = snapshots.last_mut().filter(|last| last.function == function) {
+            if last.dump == dump {
+                return;
+            }
+            if self.abridged_from.is_some_and(|first| function >= first) {
+                last.dump = Dump::default();
+            }
         }
+        snapshots.push(Snapshot { function, pass: stage.name, purpose: stage.purpose, dump });
     }
 
     /// An empty journal that records what this one does, for another thread.
@@ -135,6 +144,7 @@ impl Journal {
             remarks: Vec::new(),
             remarks_wanted: self.remarks_wanted,
             snapshots: self.snapshots.as_ref().map(|_| Vec::new()),
+            abridged_from: self.abridged_from,
             final_ir: self.final_ir.as_ref().map(|_| BTreeMap::new()),
         }
     }

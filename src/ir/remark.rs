@@ -47,7 +47,9 @@ impl fmt::Display for Remark {
                     "this loop is vectorised, and does up to {lanes} iterations at once"
                 );
             }
-            Err(Obstacle::Call) => "it reads, writes, or calls a function that is not inlined",
+            Err(Obstacle::Call) => {
+                "it does input or output, or calls a function that is not inlined"
+            }
             Err(Obstacle::Operation) => {
                 "it has an operation that vectors lack, such as clearing an array"
             }
@@ -73,7 +75,7 @@ impl fmt::Display for Remark {
             Err(Obstacle::Cost) => {
                 "vectors would not be faster: the loop is short, or its elements lie far apart"
             }
-            Err(Obstacle::InsideVectorLoop) => "the loop round it is vectorised instead",
+            Err(Obstacle::InsideVectorLoop) => "the loop around it is vectorised instead",
         };
         write!(out, "this loop is not vectorised, because {reason}")
     }

@@ -166,6 +166,17 @@ impl Code {
         self.origins[..before].last().map(|&(_, origin)| origin)
     }
 
+    /// The functions of the program that it jumps to, in place of calling them and returning.
+    pub fn sibling_calls(&self) -> impl Iterator<Item = Callee> {
+        const JMP: u8 = 0xe9;
+        self.relocations.iter().filter_map(|relocation| match relocation.target {
+            Reference::Callee(callee) if self.bytes[relocation.offset as usize - 1] == JMP => {
+                callee.source().and(Some(callee))
+            }
+            _ => None,
+        })
+    }
+
     /// Where a note first holds.
     pub fn noted(&self, wanted: Note) -> Option<u32> {
         self.notes.iter().find(|(_, note)| *note == wanted).map(|&(offset, _)| offset)

@@ -23,3 +23,4 @@ mod stack_machine;
 mod support;
 mod tester;
 mod tracing;
+mod vectors;

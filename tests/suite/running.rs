@@ -184,6 +184,32 @@ fn endless_recursion_is_a_message() {
 }
 
 #[test]
+fn a_bpl_loop_of_400_million_calls_runs_and_an_endless_one_overflows() {
+    let text = "function f1 pi1 pi2 pi3
+        def
+        var vi1
+        enddef
+        if pi1 eq ci0
+        return pi2
+        endif
+        pi1 = pi1 - pi3
+        pi2 = pi2 + ci3
+        vi1 = call f1 pi1 pi2 pi3
+        return vi1
+        end";
+    let folder = Folder::with(&[("a.blp", text)]);
+    folder.linbc("a.blp -o program").quiet();
+    for program in ["linbc run a.blp", "./program"] {
+        assert_eq!(folder.shell(&format!("{program} 400000000 0 1")).quiet(), "1200000000\n");
+        let said = folder.shell(&format!("{program} 1 0 0")).fails(1);
+        assert!(
+            said.starts_with("a.blp: stack overflow") && said.ends_with(MISSING_CALLS),
+            "{said}"
+        );
+    }
+}
+
+#[test]
 fn start_values_are_computed_on_the_large_stack() {
     let text = "# int down(int k) { int v[4]; if (k == 0) return 0; v[k % 4] = down(k - 1); return v[k % 4] + 1; }
         int depth = down(900000);
@@ -205,10 +231,75 @@ fn a_failure_lists_the_open_calls() {
         let calls = "  in inner at a.lpis:2\n  called from down at a.lpis:3";
         let expected = "a.lpis:2: index 3 is outside an array of size 3: `v`";
         let outer = "(5 calls deep)\n  called from main at a.lpis:5";
-        assert_has(&index.fails(1), &format!("{expected}\n{calls} {outer}\n"));
-        let outer = "(999 calls deep)\n  and from ";
-        assert_has(&zero.fails(1), &format!("a.lpis:2: division by zero\n{calls} {outer}"));
+        assert_eq!(index.fails(1), format!("{expected}\n{calls} {outer}\n"));
+        // Of 2,003 calls, one is of `inner`, 2,001 are of `down`, and one is of `main`.
+        let outer = "(999 calls deep)\n  and from 1003 more";
+        assert_eq!(zero.fails(1), format!("a.lpis:2: division by zero\n{calls} {outer}\n"));
     });
+}
+
+#[test]
+fn a_recursion_in_a_loop_lists_every_call_and_gets_no_note() {
+    let long = "for (int i = 0; i < 20; i++) { printi(k); printi(i); printi(k + i); printi(k - i); \
+        printi(k * i); printi(k * 3); printi(k * 5); printi(i * 7); f(k + 1); }";
+    let short = "printi(k); for (int i = 0; i < 2; i++) f(k + 1);";
+    for (body, size, depth) in [(long, 1, ""), (short, 5, " (5 calls deep)")] {
+        let text = format!(
+            "int a[{size}];\n# int f(int k) {{ if (a[k] > 0) return 1;\n{body} return 0; }}\nf(0);"
+        );
+        let expected = format!(
+            "a.lpis:2: index {size} is outside an array of size {size}: `a`\n  in f at a.lpis:2\n  \
+             called from f at a.lpis:3{depth}\n  called from main at a.lpis:4\n"
+        );
+        each_way(&Folder::with(&[("a.lpis", &text)]), "a.lpis", [""], |[ran]| {
+            assert_eq!(ran.fails(1), expected);
+        });
+    }
+}
+
+const MISSING_CALLS: &str =
+    "note: -O2 turns some calls into jumps, which leave no trace; -O0 shows them all\n";
+
+/// The messages of `a.lpis` as it fails, which `run` and an executable must agree on.
+fn failure(folder: &Folder, options: &str, input: &str) -> String {
+    let said = folder.linbc_with(&format!("run {options} a.lpis"), input).fails(1);
+    folder.linbc(&format!("{options} a.lpis -o program")).quiet();
+    assert_eq!(folder.run_with("./program", input).fails(1), said);
+    said
+}
+
+#[test]
+fn a_note_says_when_a_recursion_has_become_a_loop() {
+    let text = "int v[3];
+        # int walk(int n, int i) { if (n == 0) return v[i]; return walk(n - 1, i + 1); }
+        int steps; scani(steps);
+        printi(walk(steps, 0));
+        printi(7 / steps);";
+    let folder = Folder::with(&[("a.lpis", text)]);
+    let start = "a.lpis:2: index 4 is outside an array of size 3: `v`\n  in walk at a.lpis:2\n";
+    let (deep, main) = ("(5 calls deep)", "  called from main at a.lpis:4\n");
+    assert_eq!(failure(&folder, "-O0", "4"), format!("{} {deep}\n{main}", start.trim_end()));
+    assert_eq!(failure(&folder, "-O2", "4"), format!("{start}{main}{MISSING_CALLS}"));
+    // Here the recursion has returned, though its loop may have been inlined into `main`.
+    assert_eq!(failure(&folder, "-O2", "0"), "a.lpis:5: division by zero\n");
+}
+
+#[test]
+fn a_note_says_when_a_sibling_call_has_left_no_frame() {
+    // The functions are too long to be inlined.
+    let long = "printi(n); ".repeat(300);
+    let text = format!(
+        "# int last(int n) {{ {long} return 7 / n; }}
+        # int middle(int n) {{ {long} return last(n - 1); }}
+        int k; scani(k);
+        printi(last(k)); printi(last(k + 5));
+        printi(middle(k)); printi(middle(k + 5));"
+    );
+    let folder = Folder::with(&[("a.lpis", &text)]);
+    let start =
+        "a.lpis: division by zero or overflow\n  in last at a.lpis:1\n  called from main at";
+    assert_eq!(failure(&folder, "--no-checks", "0"), format!("{start} a.lpis:4\n"));
+    assert_eq!(failure(&folder, "--no-checks", "1"), format!("{start} a.lpis:5\n{MISSING_CALLS}"));
 }
 
 #[test]

@@ -10,6 +10,7 @@
  *   ENTRY_OFFSET  where FUNCTION or main starts in the program's code
  *   LINE_TABLE    a string that holds an array of struct linbc_row
  *   NAMES         the functions' names, each with a final zero byte
+ *   MISSING_CALLS_NOTE  what to print after a list of calls that may be incomplete
  *
  * Its own symbols start with linbc_, which leaves every plain name to the program.
  */
@@ -39,9 +40,10 @@ static void linbc_stop(int status, const char *message) {
 
 /* The code from `offset` on belongs to this line of this function. Inlined code has several rows
  * with one offset, the innermost call first. The runtime's code has line 0, and so has the last
- * row, which marks the end. */
+ * row, which marks the end. The flags are those of OpenCall in open_calls.rs. */
 struct linbc_row {
     uint32_t offset, line, name;
+    uint8_t is_loop, is_jump_target, callee_jumps;
 };
 static const union {
     char bytes[sizeof LINE_TABLE];
@@ -52,7 +54,15 @@ enum { ROWS = sizeof linbc_table.rows / sizeof(struct linbc_row) };
 /* The open calls, innermost first. The limits are those of `linbc run`. */
 enum { MOST_KEPT = 1000, MOST_LINES = 12, MOST_COUNTED = 1000000 };
 static const struct linbc_row *linbc_calls[MOST_KEPT];
-static int linbc_call_count;
+static int linbc_call_count, linbc_may_lack_calls, linbc_is_jump_target;
+
+static void linbc_note_call(const struct linbc_row *call) {
+    linbc_may_lack_calls |= call->is_loop || (linbc_is_jump_target && call->callee_jumps);
+    linbc_is_jump_target = call->is_jump_target;
+    if (linbc_call_count < MOST_KEPT)
+        linbc_calls[linbc_call_count] = call;
+    linbc_call_count++;
+}
 
 static _Unwind_Reason_Code linbc_note_frame(struct _Unwind_Context *frame, void *unused) {
     (void)unused;
@@ -72,15 +82,15 @@ static _Unwind_Reason_Code linbc_note_frame(struct _Unwind_Context *frame, void 
     while (first > 0 && rows[first - 1].offset == rows[first].offset)
         first--;
     for (int at = first; at < end && rows[at].line != 0; at++)
-        if (linbc_call_count++ < MOST_KEPT)
-            linbc_calls[linbc_call_count - 1] = &rows[at];
+        linbc_note_call(&rows[at]);
     return linbc_call_count > MOST_KEPT + MOST_COUNTED ? _URC_END_OF_STACK : _URC_NO_REASON;
 }
 
 /* Equal calls in a row share a line. */
 static void linbc_list_calls(void) {
     _Unwind_Backtrace(linbc_note_frame, NULL);
-    if (linbc_call_count <= 1)
+    linbc_may_lack_calls |= linbc_is_jump_target;
+    if (linbc_call_count <= 1 && !linbc_may_lack_calls)
         return;
     int kept = linbc_call_count < MOST_KEPT ? linbc_call_count : MOST_KEPT, shown = 0;
     for (int lines = 0; lines < MOST_LINES && shown < kept; lines++) {
@@ -97,6 +107,8 @@ static void linbc_list_calls(void) {
         fprintf(stderr, "  and from over a million more\n");
     else if (linbc_call_count > shown)
         fprintf(stderr, "  and from %d more\n", linbc_call_count - shown);
+    if (linbc_may_lack_calls)
+        fprintf(stderr, "%s", MISSING_CALLS_NOTE);
 }
 
 enum { GUARD_SIZE = 1 << 20 };

@@ -12,7 +12,7 @@ use std::io;
 
 use rustc_hash::FxHashMap;
 
-use super::jit::backtrace::calls_at;
+use super::open_calls::{CallFinder, MISSING_CALLS_NOTE, OpenCall};
 use crate::base::source::printable;
 use crate::driver::entry::{self, Entry};
 use crate::driver::{ExecutableObject, Unit};
@@ -41,7 +41,7 @@ pub fn avoid_clash(module: &mut Module, entry: Entry) {
 
 /// The bytes of the executable that `object` becomes.
 pub fn link(object: &ExecutableObject, unit: &Unit, entry: Entry) -> io::Result<Vec<u8>> {
-    // These come after `CFLAGS`, and undo what the launcher could not be built with.
+    // These come after `CFLAGS`, and override any flag there that would break the launcher.
     let mut flags = vec!["-std=gnu11", "-w", "-fno-builtin", "-fno-lto", "-funwind-tables"];
     flags.push("-static-libgcc");
     flags.extend(matches!(entry, Entry::Main(_)).then_some("-Wl,--wrap=main"));
@@ -75,31 +75,33 @@ fn macros(object: &ExecutableObject, Unit { module, source, .. }: &Unit, entry: 
     let bytes: Vec<u8> = rows.as_flattened().iter().flat_map(|word| word.to_le_bytes()).collect();
     define("LINE_TABLE", c_string(&bytes));
     define("NAMES", c_string(&names));
+    define("MISSING_CALLS_NOTE", c_string(MISSING_CALLS_NOTE.as_bytes()));
     text
 }
 
 /// The rows of the launcher's `struct linbc_row`, and the names that they point into.
-fn line_table(module: &Module, program: &Program) -> (Vec<[u32; 3]>, Vec<u8>) {
+fn line_table(module: &Module, program: &Program) -> (Vec<[u32; 4]>, Vec<u8>) {
     let (mut rows, mut names, mut name_offsets) = (Vec::new(), Vec::new(), FxHashMap::default());
-    let mut end = 0;
+    let (finder, mut end) = (CallFinder::new(module, program), 0);
     for (code, start) in program.functions.iter().zip(program.starts()) {
         end = (start + code.bytes.len()) as u32;
         let mut offsets: Vec<u32> = code.extents().map(|(bytes, _)| bytes.start).collect();
         offsets.splice(..offsets.len().min(1), [0]);
         for offset in offsets {
-            let (calls, address) = (calls_at(code, offset), start as u32 + offset);
-            rows.extend(calls.is_empty().then_some([address, 0, 0]));
-            for (function, line) in calls {
+            let (calls, address) = (finder.calls_at(code, offset), start as u32 + offset);
+            rows.extend(calls.is_empty().then_some([address, 0, 0, 0]));
+            for OpenCall { function, line, is_loop, is_jump_target, callee_jumps } in calls {
                 let name = *name_offsets.entry(function).or_insert_with(|| {
                     let offset = names.len() as u32;
                     names.extend(module.functions[function].name.bytes().chain([0]));
                     offset
                 });
-                rows.push([address, line, name]);
+                let flags = [is_loop, is_jump_target, callee_jumps, false].map(u8::from);
+                rows.push([address, line, name, u32::from_le_bytes(flags)]);
             }
         }
     }
-    rows.push([end, 0, 0]);
+    rows.push([end, 0, 0, 0]);
     (rows, names)
 }
 

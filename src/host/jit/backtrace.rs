@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{FuncId, Line};
+use crate::host::open_calls::{CallFinder, OpenCall};
 use crate::x64::inst::Reg;
-use crate::x64::{Code, Program, Unwind};
+use crate::x64::{Code, Unwind};
 
 /// The registers that unwinding rules use.
 #[derive(Clone, Copy, Default)]
@@ -36,9 +36,9 @@ struct Rule {
 }
 
 impl Stopped {
-    /// Calls `visit` with the function and the line of each open call, innermost first. `program`
-    /// is the one that ran, with its lines kept.
-    pub fn each_call(&self, program: &Program, mut visit: impl FnMut(FuncId, Line)) {
+    /// Calls `visit` with each open call, innermost first. `finder` must be for the program that ran.
+    pub fn each_call(&self, finder: &CallFinder, mut visit: impl FnMut(OpenCall)) {
+        let program = finder.program;
         let starts: Vec<_> = program.starts().map(|start| self.text.start + start).collect();
         // Deep recursion has millions of calls, made at a few places.
         let mut known = FxHashMap::default();
@@ -47,9 +47,9 @@ impl Stopped {
             let (rule, calls) = known.entry(registers.rip).or_insert_with(|| {
                 let index = starts.partition_point(|&start| start <= registers.rip) - 1;
                 let (code, offset) = (&program.functions[index], registers.rip - starts[index]);
-                (rule_at(code, offset as u32), calls_at(code, offset as u32))
+                (rule_at(code, offset as u32), finder.calls_at(code, offset as u32))
             });
-            calls.iter().for_each(|&(function, line)| visit(function, line));
+            calls.iter().for_each(|&call| visit(call));
             next = self.caller(registers, *rule);
         }
     }
@@ -94,21 +94,4 @@ fn rule_at(code: &Code, offset: u32) -> Rule {
         }
     }
     rule
-}
-
-/// The calls that one frame stands for: several after inlining, and none in the runtime.
-pub fn calls_at(code: &Code, offset: u32) -> Vec<(FuncId, Line)> {
-    let first = code.origins.first().map(|&(_, origin)| origin);
-    let (Some(id), Some(mut origin)) = (code.symbol.source(), code.origin_at(offset).or(first))
-    else {
-        return Vec::new();
-    };
-    let mut calls = Vec::new();
-    while let Some(index) = origin.inlined {
-        let inlined = code.inlined[index as usize];
-        calls.push((inlined.callee, origin.line));
-        origin = inlined.call;
-    }
-    calls.push((id, origin.line));
-    calls
 }

@@ -87,8 +87,8 @@ impl<'a> Interpreter<'a> {
         Interpreter::running(module, code::translate(module, true, Overflow::Wraps))
     }
 
-    /// Gives a program only what its source says. It is a fault to read a variable that was never
-    /// set, or to run off the end of a function, though linbc defines both.
+    /// Leaves out the defaults that linbc adds. It is then a fault to read a variable that was never
+    /// set, or to run off the end of a function.
     pub fn without_defaults(module: &'a Module, overflow: Overflow) -> Interpreter<'a> {
         Interpreter {
             fresh: UNSET,

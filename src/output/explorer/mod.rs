@@ -20,11 +20,23 @@ use crate::ir::{FuncId, Module, print};
 use crate::x64::Program;
 use data::{Block, CodeByLevel, Func, Level, Stage, Vocabulary};
 
+const PARSE: &str = "parse";
 const PARSE_PURPOSE: &str = "The front end turns each statement into a few simple instructions.";
 
 /// The most instructions in all the stages between a function's first and its last. A function
 /// whose stages do not fit in what is left shows only those two.
 const STAGE_BUDGET: usize = 200_000;
+
+/// The first function whose middle stages are not worth recording, because the functions before it
+/// are likely to use up [`STAGE_BUDGET`].
+pub fn first_abridged(module: &Module) -> Option<FuncId> {
+    const USUAL_STAGES: usize = 10;
+    let mut size = 0;
+    module.functions.ids().find(|&id| {
+        size += module.functions[id].code.len();
+        size * USUAL_STAGES > STAGE_BUDGET
+    })
+}
 
 /// A program at both levels, compiled with its lines and listings kept.
 pub struct Stages<'a> {
@@ -50,13 +62,13 @@ pub fn data(module: &Module, source: &Source, words: &Words, stages: &Stages) ->
     let (mut functions, mut budget) = (Vec::new(), STAGE_BUDGET);
     for (id, first) in &parsed {
         let mut passes = std::mem::take(&mut snapshots[*id]);
-        passes.retain(|snapshot| snapshot.dump != *first);
+        passes.retain(|snapshot| snapshot.pass != PARSE && snapshot.dump != *first);
         let omitted = omitted_stages(&passes, &mut budget);
         let later = passes[omitted..].iter().map(|it| stage(it.pass, it.purpose, &it.dump));
         functions.push(Func {
             name: &module.functions[*id].name,
             line: module.functions[*id].line,
-            stages: once(stage("parse", PARSE_PURPOSE, first)).chain(later).collect(),
+            stages: once(stage(PARSE, PARSE_PURPOSE, first)).chain(later).collect(),
             omitted,
             code: CodeByLevel { o0: plain.remove(id), o2: optimised.remove(id) },
         });
@@ -83,9 +95,9 @@ pub fn vocabulary(words: &Words) -> Vocabulary {
 fn omitted_stages(passes: &[&Snapshot], budget: &mut usize) -> usize {
     let between = &passes[..passes.len().saturating_sub(1)];
     let blocks = between.iter().flat_map(|snapshot| &snapshot.dump.blocks);
-    let Some(left) = budget.checked_sub(blocks.map(|block| block.insts.len()).sum()) else {
-        return between.len();
-    };
+    let left = budget.checked_sub(blocks.map(|block| block.insts.len()).sum());
+    let is_abridged = between.iter().any(|snapshot| snapshot.dump.blocks.is_empty());
+    let Some(left) = left.filter(|_| !is_abridged) else { return between.len() };
     *budget = left;
     0
 }

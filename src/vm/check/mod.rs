@@ -16,7 +16,8 @@ const MOST_SHOWN: usize = 20;
 pub enum Machines {
     /// The one that it was loaded for.
     Chosen,
-    /// EWVM if the text has a sign of that one. Otherwise both, but for the usual ways of using the stack.
+    /// EWVM if the text has a sign of that one. Otherwise both, except that common ways of using the
+    /// stack are allowed even if they are not portable.
     Evident,
     Both,
 }

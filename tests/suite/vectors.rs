@@ -1,0 +1,131 @@
+//! Vectorised loops: their results on each kind of processor, and the remarks about them.
+
+use crate::support::{Folder, assert_has, has_tool};
+
+#[test]
+fn a_loop_whose_bound_is_a_difference_runs_to_its_end() {
+    // `lo` and `hi` both wrap round, while their difference grows by one.
+    let text = "int a[100000]; int n; int lo; int hi; int s;
+        scani(n);
+        for (int k = 0; k < n; k++) a[k] = 1;
+        while (hi - lo < n) { s += a[hi - lo]; lo += 65536; hi += 65537; }
+        printi(s);";
+    let folder = Folder::with(&[("a.lpis", text)]);
+    for checks in ["--checks", "--no-checks"] {
+        assert_eq!(
+            folder.linbc_with(&format!("run {checks} a.lpis"), "100000").quiet(),
+            "100000\n"
+        );
+    }
+}
+
+/// Calls `scan` with the page of the globals read-only, so that even a store of the old value faults.
+const READ_ONLY_HOST: &str = r#"
+    #include <stdint.h>
+    #include <stdio.h>
+    #include <sys/mman.h>
+    extern char __data_start[], _end[];
+    int scan(int), pick(int);
+    static int protect(int access) {
+        uintptr_t start = (uintptr_t)__data_start & -4096;
+        return mprotect((void *)start, (uintptr_t)_end - start, access);
+    }
+    int main(void) {
+        /* The first call records what the processor can do. */
+        int sum = scan(2000);
+        if (protect(PROT_READ) != 0)
+            return 1;
+        sum += scan(2000) + pick(2000);
+        return protect(PROT_READ | PROT_WRITE) != 0 || printf("%d\n", sum) < 0;
+    }"#;
+
+#[test]
+fn a_store_under_a_false_condition_is_not_made() {
+    let text = "int a[2000]; int b[2000]; int bad; int least;
+        # void put(int i, int v) { a[i] = v; }
+        # int scan(int n) { for (int i = 0; i < n; i++) if (a[i] < 0) bad = 1; return n; }
+        # int pick(int n) {
+            for (int i = 0; i < n; i++) if (a[i] < least) least = a[i];
+            for (int i = 0; i < n; i++) if (a[i] > 5) b[i] = a[i];
+            return b[7] + bad + least + 1;
+        }";
+    let folder = Folder::with(&[("a.lpis", text), ("host.c", READ_ONLY_HOST)]);
+    for options in ["--checks", "--no-checks", "-march=x86-64"] {
+        folder.linbc(&format!("{options} a.lpis -o a.o")).quiet();
+        folder.cc("host.c a.o -Wl,-z,now -o host");
+        assert_eq!(folder.run("./host").quiet(), "4001\n", "{options}");
+    }
+}
+
+const LOOPS: &str = "int a[1000]; int b[1000];
+    # int dot(int n) {
+        int s = 0;
+        for (int i = 0; i < n; i++) { a[i] = i; b[i] = 2 * i + 1; }
+        for (int i = 0; i < n; i++) if (a[i] > 2) s += a[i] * b[i];
+        return s;
+    }
+    # void show(int n) {
+        for (int i = 0; i < n; i++) printi(a[i]);
+    }";
+
+#[test]
+fn remarks_name_the_vectorised_loops_and_explain_the_others() {
+    let folder = Folder::with(&[("a.lpis", LOOPS)]);
+    let remarks = |options: &str| {
+        let ran = folder.linbc(&format!("{options} a.lpis -o a.o"));
+        assert_eq!(ran.status, Some(0), "{}", ran.stderr);
+        ran.stderr
+    };
+    let done = |lanes: u32| {
+        let remark = format!("this loop is vectorised, and does up to {lanes} iterations at once");
+        format!("linbc: note: a.lpis:4: {remark}\nlinbc: note: a.lpis:5: {remark}\n")
+    };
+    let missed = "linbc: note: a.lpis:9: this loop is not vectorised, because it does input or \
+        output, or calls a function that is not inlined\n";
+    assert_eq!(remarks(""), "");
+    assert_eq!(remarks("-Rpass"), done(16));
+    assert_eq!(remarks("-Rpass -march=x86-64-v3"), done(8));
+    assert_eq!(remarks("-Rpass -O0"), "");
+    assert_eq!(remarks("-Rpass-missed"), missed);
+    assert_eq!(remarks("-Rpass -Rpass-missed -Werror"), done(16) + missed);
+}
+
+/// Links a default object of [`LOOPS`], and runs it after each of the `prefixes`.
+fn check_dot_products(link_flags: &str, prefixes: &[&str]) {
+    const LENGTHS: [i32; 8] = [0, 3, 7, 8, 17, 64, 333, 1000];
+    let host = r#"
+        #include <stdio.h>
+        int dot(int);
+        int main(void) { for (int n; scanf("%d", &n) == 1;) printf("%d\n", dot(n)); }"#;
+    let folder = Folder::with(&[("a.lpis", LOOPS), ("host.c", host)]);
+    assert_has(&folder.linbc("-Rpass a.lpis -o a.o").stderr, "is vectorised");
+    folder.cc(&format!("{link_flags} host.c a.o -o host"));
+    let input = LENGTHS.map(|n| format!("{n}\n")).concat();
+    let dot = |n| format!("{}\n", (3..n).map(|i| i * (2 * i + 1)).sum::<i32>());
+    for prefix in prefixes {
+        // qemu warns of the features of a processor that it does not emulate.
+        let printed = folder.run_with(&format!("{prefix} ./host"), &input).ok();
+        assert_eq!(printed, LENGTHS.map(dot).concat(), "{prefix}");
+    }
+}
+
+#[test]
+fn a_default_object_runs_natively_however_it_is_linked() {
+    for link_flags in ["", "-static"] {
+        check_dot_products(link_flags, &[""]);
+    }
+}
+
+#[test]
+fn a_default_object_runs_without_avx2_and_without_avx512() {
+    if has_tool("qemu-x86_64") {
+        check_dot_products("", &["qemu-x86_64 -cpu Nehalem", "qemu-x86_64 -cpu Haswell"]);
+    }
+}
+
+#[test]
+fn a_default_object_runs_under_valgrind() {
+    if has_tool("valgrind") {
+        check_dot_products("", &["valgrind -q --error-exitcode=9"]);
+    }
+}
