@@ -24,6 +24,21 @@ fn the_page_refers_to_nothing_outside_itself() {
     }
 }
 
+#[test]
+fn the_manual_has_every_row_of_the_key_to_the_irs() {
+    let page = Folder::with_samples().linbc("next.linb --emit html -o -").quiet();
+    let json = page.split("application/json\">").nth(1).unwrap().split("</script>").next().unwrap();
+    let data: serde_json::Value = serde_json::from_str(json).unwrap();
+    let manual = fs::read_to_string(project("docs/ir.md")).unwrap().replace("\\|", "|");
+    let parts = data["notation"].as_array().unwrap();
+    let rows: Vec<_> = parts.iter().flat_map(|part| part["rows"].as_array().unwrap()).collect();
+    for row in &rows {
+        let line = format!("| `{}` | {} |", row[0].as_str().unwrap(), row[1].as_str().unwrap());
+        assert!(manual.contains(&line), "docs/ir.md lacks the row: {line}");
+    }
+    assert_eq!(manual.lines().filter(|line| line.starts_with("| `")).count(), rows.len());
+}
+
 /// The TypeScript declarations of some types and of all that they use, by name.
 #[derive(Default)]
 struct Declarations(BTreeMap<String, String>);
