@@ -285,6 +285,21 @@ fn a_note_says_when_a_recursion_has_become_a_loop() {
 }
 
 #[test]
+fn the_note_also_follows_a_recursion_inlined_into_a_long_function() {
+    let text = format!(
+        "int v[3];
+        # int walk(int n, int i) {{ if (n == 0) return v[i]; return walk(n - 1, i + 1); }}
+        int s; int steps; scani(steps); {}
+        for (int k = 0; k < steps; k++) s += walk(steps, k);
+        printi(s);",
+        "if (s > steps) s = s * 7 + steps; else s = s - steps / 3; ".repeat(2000)
+    );
+    let said = failure(&Folder::with(&[("a.lpis", &text)]), "-O2", "5");
+    let calls = "  in walk at a.lpis:2\n  called from main at a.lpis:4\n";
+    assert!(said.ends_with(&format!("{calls}{MISSING_CALLS}")), "{said}");
+}
+
+#[test]
 fn a_note_says_when_a_sibling_call_has_left_no_frame() {
     // The functions are too long to be inlined.
     let long = "printi(n); ".repeat(300);
