@@ -31,6 +31,8 @@ struct Known {
     first_met: Topic,
     /// What a program must have to show it.
     features: Features,
+    /// Those, and the features that no experiment could remove from the shrunk program.
+    possible_features: Features,
     /// The topics that it costs.
     topics: Vec<Topic>,
     has_cost_a_topic: bool,
@@ -59,16 +61,30 @@ impl Known {
             .backtrace
             .first()
             .is_some_and(|own| other.evidence.backtrace.first() == Some(own));
-        if same_crash || self.evidence.causes.iter().any(is_shared) {
+        if same_crash
+            || self.differs_only_in_names(other)
+            || self.evidence.causes.iter().any(is_shared)
+        {
             return true;
         }
         match self.rule().is_about_answers() && other.rule().is_about_answers() {
             true if self.features.is_empty() => {
                 other.features.is_empty() && is_alike(&self.failure, &other.failure)
             }
-            true => self.features.are_among(&other.features),
+            true => self.features.are_among(&other.possible_features),
             false => self.covers(&other.failure.finding),
         }
+    }
+
+    /// Whether the two are one mistake, seen with two parameters or two variables.
+    fn differs_only_in_names(&self, other: &Known) -> bool {
+        let (own, theirs) = (self.features.without_names(), other.features.without_names());
+        let are_named = own != self.features && theirs != other.features;
+        self.rule().is_about_answers()
+            && self.failure.finding == other.failure.finding
+            && are_named
+            && own == theirs
+            && !own.is_empty()
     }
 
     /// For the rules that are not about answers, whether `finding` adds nothing to this fault.
@@ -81,7 +97,10 @@ impl Known {
             }
             (Misplaced { .. }, SavesUndeclaredParameter { .. })
             | (SavesUndeclaredParameter { .. }, Misplaced { .. }) => false,
-            (MemoryError(own), MemoryError(error)) => own.location == error.location,
+            // An array that is too small overflows on every line that uses it.
+            (MemoryError(own), MemoryError(error)) => {
+                own.location == error.location || own.kind == error.kind
+            }
             (_, MemoryError(error)) => self.evidence.causes.iter().any(
                 |cause| matches!(cause, Cause::MemoryError(own) if own.location == error.location),
             ),
@@ -110,7 +129,8 @@ pub struct Diagnosis {
     last_shown: Option<usize>,
     runs_for_one: i32,
     runs_left: i32,
-    lost_milliseconds: u32,
+    /// What hangs have cost while shrinking.
+    pub lost_milliseconds: u32,
 }
 
 impl Diagnosis {
@@ -233,6 +253,9 @@ impl Diagnosis {
             return self.known.len() - 1;
         };
         let known = &mut self.known[at];
+        if known.features != new.features && known.differs_only_in_names(&new) {
+            known.features = known.features.without_names();
+        }
         if new.rule().is_about_answers()
             && !new.features.is_empty()
             && new.features.are_among(&known.features)
@@ -266,6 +289,7 @@ impl Diagnosis {
         let mut known = self.explained(runner, case.clone(), failure.clone())?;
         known.evidence.causes.push(Cause::Spelling(spelling));
         known.features = Features::from_iter([Feature::Spelling]);
+        known.possible_features = known.features.clone();
         Ok(Some(known))
     }
 
@@ -282,6 +306,7 @@ impl Diagnosis {
             failure,
             evidence,
             first_met,
+            possible_features: features.clone(),
             features,
             topics: vec![first_met],
             has_cost_a_topic: false,
@@ -309,7 +334,7 @@ impl Diagnosis {
             _ => {}
         }
         if known.rule().is_about_answers() {
-            known.features = needed_features(runner, &known)?;
+            (known.features, known.possible_features) = needed_features(runner, &known)?;
             known.topics = self.topics_for(&known);
         }
         self.lost_milliseconds += runner.lost_milliseconds - lost_before;
@@ -444,10 +469,12 @@ fn without_needless_neighbours(
     Ok((case, failure))
 }
 
-/// Those of a shrunk program's features without which it would pass.
-fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<Features> {
+/// Those of a shrunk program's features without which it would pass, and those that it may need.
+fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<(Features, Features)> {
     let all = Features::of(&known.case);
-    let only = |features: &[Feature]| Ok(features.iter().cloned().collect());
+    let only = |features: &[Feature]| {
+        Ok((features.iter().cloned().collect(), features.iter().cloned().collect()))
+    };
     let jumps = known
         .case
         .source()
@@ -474,13 +501,16 @@ fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<Features> {
         }
         _ => {}
     }
-    let mut needed = Vec::new();
+    let (mut needed, mut possible) = (Vec::new(), Vec::new());
     for feature in all.iter() {
-        let is_needed = match known.case.without(feature).next() {
-            Some(rewritten) => runner.run(&rewritten)?.wrong_answer().is_none(),
-            None => !feature.is_commonplace(),
-        };
-        needed.extend(is_needed.then(|| feature.clone()));
+        let rewritten = known.case.without(feature).next();
+        if let Some(rewritten) = &rewritten
+            && runner.run(rewritten)?.wrong_answer().is_some()
+        {
+            continue;
+        }
+        needed.extend((rewritten.is_some() || !feature.is_commonplace()).then(|| feature.clone()));
+        possible.push(feature.clone());
     }
-    only(&needed)
+    Ok((Features::from_iter(needed), Features::from_iter(possible)))
 }

@@ -110,12 +110,17 @@ fn test_cases(
 
 impl Session<'_, '_> {
     fn lost_in_topic(&self) -> u32 {
-        self.runner.lost_milliseconds - self.lost_before_topic
+        self.lost_outside_diagnosis() - self.lost_before_topic
+    }
+
+    /// Shrinking has a budget of its own.
+    fn lost_outside_diagnosis(&self) -> u32 {
+        self.runner.lost_milliseconds - self.diagnosis.lost_milliseconds
     }
 
     fn try_topic(&mut self, topic: Topic, cases: &[TestCase]) -> io::Result<()> {
         let mut tally = Tally::default();
-        self.lost_before_topic = self.runner.lost_milliseconds;
+        self.lost_before_topic = self.lost_outside_diagnosis();
         self.diagnosis.begin_topic(topic);
         for case in cases {
             let result = if self.lost_in_topic() < TOPIC_LOSS {

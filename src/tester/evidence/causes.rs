@@ -31,14 +31,19 @@ pub fn redirections(code: &Code, trace: &[Step]) -> Vec<Redirection> {
         let end = from + length as u64;
         let stored =
             jump.instruction.near_branch_target().wrapping_sub(jump.instruction.next_ip()) as i64;
-        let wrapped = [256, -256, 512, -512].into_iter().filter(|_| length == 2);
+        // A correction may give the right answer by luck. So most are believed only of a jump that
+        // is surely wrong, since it lands on no instruction.
+        let is_astray = !boundaries.contains(&end.wrapping_add_signed(stored));
+        let wrapped = [256, -256, 512, -512]
+            .into_iter()
+            .filter(|_| length == 2 || is_astray && i8::try_from(stored).is_ok());
         let wrapped = wrapped
             .map(|lost| (stored + lost, Cause::OffsetTooLarge { needed: stored + lost, stored }));
         // The offset was counted from the jump's start, or from its operand's, and not from its end.
         let operand = if length == 2 { 1 } else { 4 };
         let shifted = [length, operand, -length]
             .map(|bytes| (stored - bytes, Cause::JumpIsOff { bytes, length }));
-        for (offset, cause) in wrapped.chain(shifted) {
+        for (offset, cause) in wrapped.chain(shifted.into_iter().filter(|_| is_astray)) {
             let target = end.wrapping_add_signed(offset);
             if boundaries.contains(&target) {
                 all.push(Redirection { from, end, target, cause });

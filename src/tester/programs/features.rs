@@ -27,7 +27,8 @@ pub enum Feature {
     Variable(String),
     StackVariable,
     RegisterVariable,
-    Increment,
+    /// `++` or `--`.
+    Increment(String),
     Input,
     Subtraction,
     Multiplication,
@@ -62,7 +63,7 @@ impl Feature {
     pub fn topics(&self, language: Language) -> &'static [Topic] {
         match (self, language) {
             (Parameters | Parameter(_), _) => &[Topic::Parameters],
-            (Variables | Variable(_) | StackVariable | RegisterVariable | Increment, _) => {
+            (Variables | Variable(_) | StackVariable | RegisterVariable | Increment(_), _) => {
                 &[Topic::Variables]
             }
             (Input, _) => &[Topic::Input],
@@ -113,7 +114,7 @@ impl Feature {
             "*" | "*=" => Multiplication,
             "/" => Division,
             "%" => Remainder,
-            "++" | "--" => Increment,
+            "++" | "--" => Increment(word.into()),
             "if" | "iflez" | "go" if is_family => Jump,
             "if" | "zret" => Condition,
             "eq" | "ne" | "lt" | "le" | "gt" | "ge" => Relation(word.into()),
@@ -201,6 +202,11 @@ impl Features {
 
     pub fn contains(&self, feature: &Feature) -> bool {
         self.0.contains(feature)
+    }
+
+    /// Without those that say which parameter or variable is used.
+    pub fn without_names(&self) -> Features {
+        self.iter().filter(|it| !matches!(it, Parameter(_) | Variable(_))).cloned().collect()
     }
 
     pub fn are_among(&self, other: &Features) -> bool {

@@ -115,6 +115,14 @@ fn one_cause_is_one_fault_at_its_boundary() {
     assert_eq!(judged.has_one("builds", 1)["program"], "ret $10\n");
 }
 
+/// In the shrunk recursion, sending `zret` two bytes further happens to give the right answer.
+#[test]
+fn a_right_jump_is_not_blamed_by_luck() {
+    let judged =
+        judge_file(&compiler("lbs", "loses-p0"), "--only calls,recursion,random --count 10");
+    assert_eq!(judged.has_one("result", 7)["note"], "");
+}
+
 #[test]
 fn each_fault_s_command_repeats_it() {
     let folder = Folder::with(&[(

@@ -5,6 +5,7 @@ mod evidence;
 mod functions;
 mod guards;
 mod older_kernels;
+mod partial_credit;
 mod programs;
 mod reports;
 mod sandbox;

@@ -71,8 +71,8 @@ static void operate(const char *to, const char *left, char op, const char *right
     if (has("plus-as-times") && op == '+') op = '*';
     if (op == '+') EMIT("\x01\xc8");
     if (op == '-') EMIT("\x29\xc8");
-    if (op == '*' && has("loses-rbx")) EMIT("\x89\xcb\x0f\xaf\xc3");
-    else if (op == '*' && has("bad-opcode")) EMIT("\x06");
+    if (op == '*' && has("bad-opcode")) EMIT("\x06");
+    else if (op == '*' && has("loses-rbx")) EMIT("\x89\xcb\x0f\xaf\xc3");
     else if (op == '*') EMIT("\x0f\xaf\xc1");
     on_slot(0x89, 0, to);
 }
