@@ -26,7 +26,8 @@ for (const [size, device] of Object.entries({ laptop: LAPTOP, phone: PHONE })) {
     await link.click();
     await page.locator("section:target summary").click();
     const facts = await page.locator("section:target dd").allTextContents();
-    assert.deepEqual(facts, ["f(0, 0)", "128", "-128"]);
+    assert.deepEqual(facts.slice(0, 3), ["f(0, 0)", "128", "-128"]);
+    assert.match(facts[3], /sign-extended/);
     assert.equal(await page.locator("img").count(), 0);
     const width = await page.evaluate(() => document.documentElement.scrollWidth);
     assert(width <= device.viewport.width, `the page is ${width} wide`);
