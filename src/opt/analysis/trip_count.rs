@@ -4,7 +4,13 @@
 use super::conditions::range_of;
 use super::simple_loop::SimpleLoop;
 use crate::ir::Cond;
-use crate::opt::ssa::{Bin, Block, Comparison, EdgeId, Graph, Value};
+use crate::opt::ssa::{Bin, Block, Comparison, EdgeId, Graph, Op, Value};
+
+/// The trip counts that are assumed: of a counted loop, and of one whose length comes from data.
+const USUAL_TRIPS: f32 = 100.0;
+const DATA_TRIPS: f32 = 10.0;
+/// The share of an array that a loop of unknown length is taken to cover, at most.
+const FILLED: f32 = 0.75;
 
 /// The loop goes on while `tested cond bound` holds, and each iteration adds `step` to `tested`.
 #[derive(Clone, Copy)]
@@ -55,6 +61,28 @@ impl SimpleLoop<'_> {
         // The counter may step over the bound, or wrap.
         let last = i64::from(first) + i64::from(repeats) * i64::from(step);
         (!cond.holds(last.try_into().ok()?, bound)).then_some(repeats.checked_add(1)?)
+    }
+
+    /// A guess at how often the body starts.
+    pub fn expected_trips(&self, graph: &Graph) -> f32 {
+        let comes_from_array = |value: Value| {
+            let base =
+                graph.base_and_offset(value).0.map(|base| graph.passed_for(self.entry, base));
+            base.is_some_and(|base| {
+                matches!(graph[base].op, Op::Load(_))
+                    && graph.as_const(graph[base].args[0]).is_none()
+            })
+        };
+        let guess = match (self.trips(graph), self.counter(graph)) {
+            (Some(trips), _) => return trips as f32,
+            (_, Some(counter))
+                if !comes_from_array(counter.tested) && !comes_from_array(counter.bound) =>
+            {
+                USUAL_TRIPS
+            }
+            _ => DATA_TRIPS,
+        };
+        self.most_trips(graph).map_or(guess, |most| guess.min(FILLED * most as f32))
     }
 
     /// The most iterations that the loop can complete, by the ranges of its induction variables and

@@ -15,7 +15,7 @@ use super::{Program, ProgramPass};
 use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{FuncId, GlobalId};
-use crate::opt::analysis::effects::{Effects, memory_of};
+use crate::opt::analysis::effects::{Effects, Memory, memory_of};
 use crate::opt::manager::Steps;
 use crate::opt::ssa::{Block, ENTRY, Edge, Exit, Graph, Op, Region, Value};
 
@@ -44,6 +44,10 @@ struct Interpreter<'a> {
     program: &'a Program<'a>,
     /// `None` for a global that is no constant table.
     tables: Table<GlobalId, Option<Candidate>>,
+    /// What the code that was skipped may have done.
+    skipped: Effects,
+    /// The memory of all the candidates.
+    watched: Memory,
     fuel: usize,
 }
 
@@ -70,19 +74,20 @@ fn run(program: &mut Program, _: Steps) {
             was_read: vec![false; len as usize],
         })
     };
-    let mut this = Interpreter {
-        program,
-        tables: program.module.globals.ids().map(candidate).collect(),
-        fuel: 0,
-    };
+    let tables: Table<GlobalId, _> = program.module.globals.ids().map(candidate).collect();
+    let watched = tables
+        .ids()
+        .filter(|&id| tables[id].is_some())
+        .fold(0, |all, id| all | memory_of(Region::Global(id)));
+    let mut this = Interpreter { program, tables, skipped: Effects::default(), watched, fuel: 0 };
     // These can run before `main`.
     for id in program.graphs.ids().filter(|&id| id != main.id && program.is_entry_point(id)) {
         this.skip(program.facts.effects.functions[id]);
     }
     this.run_main(main);
-    let Interpreter { mut tables, .. } = this;
-    for (facts, table) in program.facts.globals.iter_mut().zip(tables.iter_mut()) {
-        facts.contents = table.take().map(|table| table.contents.into());
+    let Interpreter { mut tables, skipped, .. } = this;
+    for id in tables.ids().filter(|&id| memory_of(Region::Global(id)) & skipped.writes == 0) {
+        program.facts.globals[id].contents = tables[id].take().map(|table| table.contents.into());
     }
 }
 
@@ -128,20 +133,12 @@ impl Interpreter<'_> {
     }
 
     fn writes_table(&self, effects: Effects) -> bool {
-        self.tables.entries().any(|(id, table)| {
-            table.is_some() && memory_of(Region::Global(id)) & effects.writes != 0
-        })
+        effects.writes & self.watched & !self.skipped.writes != 0
     }
 
     /// Takes in code that is not interpreted.
     fn skip(&mut self, effects: Effects) {
-        for id in self.tables.ids().filter(|_| effects.touched() != 0) {
-            let memory = memory_of(Region::Global(id));
-            self.tables[id].take_if(|_| memory & effects.writes != 0);
-            if let Some(table) = self.tables[id].as_mut().filter(|_| memory & effects.reads != 0) {
-                table.was_read.fill(true);
-            }
-        }
+        self.skipped = self.skipped.union(effects);
     }
 
     /// Runs from `block` until `end` or a return, and gives what that returns. `None` if it gives up.
@@ -179,7 +176,8 @@ impl Interpreter<'_> {
         let (op, args) = (graph[value].op, &graph[value].args);
         match (op, op.region()) {
             (Op::Load(_), Some(Region::Global(global))) => {
-                let table = self.tables[global].as_mut()?;
+                let is_unknown = memory_of(Region::Global(global)) & self.skipped.writes != 0;
+                let table = self.tables[global].as_mut().filter(|_| !is_unknown)?;
                 let Some(at) =
                     known[args[0]].map(|at| at as usize).filter(|&at| at < table.contents.len())
                 else {
@@ -190,10 +188,12 @@ impl Interpreter<'_> {
                 Some(table.contents[at])
             }
             (Op::Store(_), Some(Region::Global(global))) => {
+                let may_have_been_read =
+                    memory_of(Region::Global(global)) & self.skipped.reads != 0;
                 let stored = self.tables[global].as_mut().and_then(|table| {
                     let (at, new) = (known[args[0]]? as usize, known[args[1]]?);
                     let old = std::mem::replace(table.contents.get_mut(at)?, new);
-                    (old == new || !table.was_read[at]).then_some(())
+                    (old == new || !table.was_read[at] && !may_have_been_read).then_some(())
                 });
                 self.tables[global].take_if(|_| stored.is_none());
                 None

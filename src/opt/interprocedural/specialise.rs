@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::folding::fold;
 use super::{Program, ProgramPass, calls, may_be_hot, size};
+use crate::base::table::Id;
 use crate::ir::FuncId;
 use crate::ir::journal::Stage;
 use crate::opt::analysis::hotness::hot_blocks;
@@ -60,7 +61,7 @@ fn run(program: &mut Program, steps: Steps) {
             .into_iter()
             .filter_map(|(call, key)| Some((call, this.copy_for(program, key, steps)?)))
             .collect();
-        pending.extend(program.graphs.ids().skip(first_new));
+        pending.extend((first_new..program.graphs.len()).map(FuncId::new));
         if !redirected.is_empty() {
             program.transform(id, (STAGE, &[]), |graph, _, _, _| {
                 redirected.iter().for_each(|&(call, copy)| graph[call].op = Op::Call(copy));

@@ -24,6 +24,9 @@ use crate::opt::{Context, Pass};
 const OPERATION: usize = 2;
 const CONSTANT_ADDITION: usize = 1;
 
+/// More than any group can gain.
+const PROHIBITIVE: usize = 1 << 30;
+
 pub const PASS: Pass = Pass {
     name: "reassociation",
     purpose: "Collects a sum's like terms, and adds up its invariant terms in front of the loop.",
@@ -140,7 +143,7 @@ impl Sums<'_> {
 
     /// Rewrites the groups that gain.
     fn rewrite(&mut self, graph: &mut Graph, sums: &[Value]) -> bool {
-        let (mut gains, mut counted) = (FxHashMap::<Value, isize>::default(), FxHashSet::default());
+        let (mut gains, mut counted) = (FxHashMap::<Value, i64>::default(), FxHashSet::default());
         for &sum in sums {
             let old = if graph.as_binary_const(sum, Bin::Add).is_some() {
                 CONSTANT_ADDITION
@@ -149,11 +152,11 @@ impl Sums<'_> {
             };
             let new = match self.forms.get(&sum) {
                 // A sum with too many terms stays, and so does all that it is made of.
-                None => usize::MAX >> 32,
+                None => PROHIBITIVE,
                 Some(_) if !self.is_root[sum] => 0,
                 Some(form) => self.cost(graph, form.clone(), &mut counted),
             };
-            *gains.entry(self.group_of(sum)).or_default() += old as isize - new as isize;
+            *gains.entry(self.group_of(sum)).or_default() += old as i64 - new as i64;
         }
         let mut changed = false;
         for &root in sums.iter().filter(|&&sum| self.is_root[sum]) {

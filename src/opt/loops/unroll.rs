@@ -34,8 +34,8 @@ const MOST_TRIPS_BELOW_VECTOR: u32 = 7;
 const FULL_BUDGET: usize = 160;
 /// The most nodes in an iteration of a main loop.
 const PARTIAL_BUDGET: usize = 24;
-/// A loop that is known to run less often than this would spend its time in the remainder loop.
-const FEWEST_PARTIAL_TRIPS: u32 = 16;
+/// A loop that is expected to run less often than this would spend its time in the remainder loop.
+const FEWEST_PARTIAL_TRIPS: f32 = 16.0;
 
 pub const SHORT: Pass = Pass {
     name: "full unrolling",
@@ -97,7 +97,7 @@ fn walks_array_once(graph: &Graph, body: &SimpleLoop) -> bool {
 }
 
 fn unroll_partly(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
-    let is_short = body.most_trips(graph).is_some_and(|most| most < FEWEST_PARTIAL_TRIPS);
+    let is_short = body.expected_trips(graph) < FEWEST_PARTIAL_TRIPS;
     if is_short || !body.is_single_block(graph, LARGEST_BODY) {
         return None;
     }

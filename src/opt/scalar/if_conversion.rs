@@ -6,17 +6,14 @@
 //! b2(%3): ...                                   ...
 //! ```
 //!
-//! Everything in the arms must be safe to run when the source would not. A store writes back the old
-//! value when its arm is not the one chosen, so it must be to memory that no other thread can see.
-//! A check of an index stays conditional, but costs no more than before, and gives the arm a safe index.
 //! Inner branches go first. The tests of `a || b` share an arm, and each takes a copy of it.
 
+use super::predication::{can_predicate, predicate};
 use crate::base::table::Table;
 use crate::ir::Cond;
-use crate::opt::analysis::alias::{Address, region_len};
+use crate::opt::analysis::alias::Address;
 use crate::opt::analysis::cost;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::analysis::speculation::{Point, Speculation, can_speculate};
 use crate::opt::ssa::{Block, Copier, Edge, Exit, Flow, Graph, Node, Op, Type, Value, Values};
 use crate::opt::{Context, Pass};
 
@@ -141,21 +138,7 @@ impl Diamond {
 
     /// Whether all of each arm may run when the other is the one chosen.
     fn is_safe(&self, graph: &Graph, flow: &Flow, context: &Context) -> bool {
-        let point = Point::end_of(graph, self.head);
-        let is_safe = |arm: &Arm, at: usize| {
-            let node = arm.nodes[at];
-            match can_speculate(graph, flow, context, node, point) {
-                _ if graph.is_vector(node) => false,
-                Speculation::Safe => true,
-                Speculation::IfClamped => {
-                    check_of(graph, context, node, &arm.nodes[..at]).is_some()
-                }
-                Speculation::Never => {
-                    graph.as_index_check(node).is_some_and(|(_, len)| graph.as_const(len).is_some())
-                }
-            }
-        };
-        self.arms.iter().all(|arm| (0..arm.nodes.len()).all(|at| is_safe(arm, at)))
+        self.arms.iter().all(|arm| can_predicate(graph, flow, context, &arm.nodes, self.head))
     }
 
     fn pays(&self, graph: &Graph, flow: &Flow, allowance: f32) -> bool {
@@ -208,27 +191,7 @@ impl Diamond {
         let select =
             |graph: &mut Graph, cond, yes, no| graph.select(head, cond, [lhs, rhs, yes, no]);
         for arm in &self.arms {
-            let guarded: Vec<_> = (0..arm.nodes.len())
-                .map(|at| check_of(graph, context, arm.nodes[at], &arm.nodes[..at]))
-                .collect();
-            for (&value, check) in arm.nodes.iter().zip(guarded) {
-                graph.site = graph[value].site;
-                if let Some(check) = check {
-                    graph[value].args[0] = check;
-                }
-                if let Op::CheckIndex(tag) = graph[value].op {
-                    (graph[value].op, graph[value].ty) =
-                        (Op::CheckIndexIf(tag, arm.cond), Type::Int);
-                    graph[value].args.extend([lhs, rhs]);
-                }
-                if let Op::Store(access) = graph[value].op {
-                    let mut place = graph[value].args.clone();
-                    let new = place.remove(1);
-                    let old = graph.append(head, Op::Load(access), Type::Int, &place);
-                    graph[value].args[1] = select(graph, arm.cond, new, old);
-                }
-                graph.hoist(value, head);
-            }
+            predicate(graph, context, &arm.nodes, head, (arm.cond, self.compared));
             if let Some(block) = arm.block {
                 graph[block].nodes.clear();
             }
@@ -244,16 +207,6 @@ impl Diamond {
         let args: Values = pairs.map(|(&yes, &no)| select(graph, first.cond, yes, no)).collect();
         graph.jump(head, first.onward.to, &args);
     }
-}
-
-/// The check among `earlier` that keeps an access inside its array.
-fn check_of(graph: &Graph, context: &Context, access: Value, earlier: &[Value]) -> Option<Value> {
-    let len = region_len(graph, context, graph[access].op.region()?)?;
-    let guards = |(index, limit): (Value, Value)| {
-        graph[access].args.first() == Some(&index)
-            && graph.as_const(limit).is_some_and(|limit| limit as u32 <= len)
-    };
-    earlier.iter().copied().find(|&check| graph.as_index_check(check).is_some_and(guards))
 }
 
 fn is_in_counted_loop(graph: &Graph, flow: &Flow, block: Block) -> bool {

@@ -7,15 +7,17 @@
 //! b1: if %1 >= 0 jump b2 else b3   =>        if %2 >= 0 jump b2 else b3
 //! ```
 
+use super::predication::{can_predicate, predicate};
 use crate::ir::Cond;
 use crate::opt::analysis::cost;
 use crate::opt::analysis::probability::is_data;
-use crate::opt::analysis::speculation::{Point, Speculation, can_speculate};
-use crate::opt::ssa::{Bin, Block, Comparison, Flow, Graph, Prediction, Range, Type, Value};
+use crate::opt::ssa::{Bin, Block, Comparison, Flow, Graph, Op, Prediction, Range};
 use crate::opt::{Context, Pass};
 
 /// The most nodes between the tests, which will run even where the first one fails.
-const LONGEST: usize = 2;
+const LONGEST: usize = 8;
+/// The most cycles that those may take, to save an unpredictable branch.
+const MOST_WORK: f32 = 2.0;
 
 /// The way from `head` through `second` to the block that needs both tests to pass.
 struct Pair {
@@ -61,22 +63,19 @@ impl Pair {
 
     fn merge(&self, graph: &mut Graph, flow: &Flow, context: &Context) -> Option<()> {
         let (head, nodes) = (self.head, graph[self.second].nodes.clone());
-        let point = Point::end_of(graph, head);
-        let early = |&node: &Value| match graph[node].ty {
-            Type::Effect => Speculation::Never,
-            _ if graph.is_vector(node) => Speculation::Never,
-            _ => can_speculate(graph, flow, context, node, point),
-        };
         let range = self.range(graph);
         let are_unpredictable =
             [head, self.second].iter().all(|&test| is_unpredictable_on_data(graph, flow, test));
         if range.is_none() && !self.are_signs(graph) && !are_unpredictable {
             return None;
         }
-        if nodes.iter().any(|node| early(node) != Speculation::Safe) {
+        let work: f32 = nodes.iter().map(|&node| cost::throughput(graph, node)).sum();
+        let has_store = nodes.iter().any(|&node| matches!(graph[node].op, Op::Store(_)));
+        let allowance = if are_unpredictable { MOST_WORK } else { 2.0 * cost::SIMPLE };
+        if has_store || work > allowance || !can_predicate(graph, flow, context, &nodes, head) {
             return None;
         }
-        nodes.iter().for_each(|&node| graph.hoist(node, head));
+        predicate(graph, context, &nodes, head, self.tests[0]);
         graph.site = graph[head].site;
         let [(_, [a, zero]), (_, [b, _])] = self.tests;
         let (cond, compared) = match range {

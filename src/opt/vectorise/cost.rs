@@ -16,11 +16,6 @@ use crate::opt::analysis::frequency::Frequencies;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Value, Values};
 
-/// The trip counts that are assumed: of a counted loop, and of one whose length comes from data.
-const USUAL_TRIPS: f32 = 100.0;
-const DATA_TRIPS: f32 = 10.0;
-/// The share of an array that a loop of unknown length is taken to cover, at most.
-const FILLED: f32 = 0.75;
 /// How much longer an inner loop runs for its slowest lane than for the average one.
 const DIVERGENCE: f32 = 1.8;
 /// Vectors must take at most this share of the time, to repay their code.
@@ -66,25 +61,6 @@ pub struct Choice {
     pub cost: f32,
 }
 
-fn expected_trips(graph: &Graph, body: &SimpleLoop) -> f32 {
-    let comes_from_array = |value: Value| {
-        let base = graph.base_and_offset(value).0.map(|base| graph.passed_for(body.entry, base));
-        base.is_some_and(|base| {
-            matches!(graph[base].op, Op::Load(_)) && graph.as_const(graph[base].args[0]).is_none()
-        })
-    };
-    let guess = match (body.trips(graph), body.counter(graph)) {
-        (Some(trips), _) => return trips as f32,
-        (_, Some(counter))
-            if !comes_from_array(counter.tested) && !comes_from_array(counter.bound) =>
-        {
-            USUAL_TRIPS
-        }
-        _ => DATA_TRIPS,
-    };
-    body.most_trips(graph).map_or(guess, |most| guess.min(FILLED * most as f32))
-}
-
 /// `inner` has the cost of one run of each loop inside it.
 pub fn of_scalar_loop(
     graph: &Graph,
@@ -127,7 +103,7 @@ pub fn of_scalar_loop(
     let latency = graph[body.back].args.iter().map(chain).fold(1.0, f32::max);
     // A search is taken to end half-way.
     let ends_early = flow.exits(graph, body.loop_).len() > 1;
-    let trips = expected_trips(graph, body) * if ends_early { 0.5 } else { 1.0 };
+    let trips = body.expected_trips(graph) * if ends_early { 0.5 } else { 1.0 };
     // A loop that data ends is mispredicted once.
     let ending =
         if body.trips(graph).is_some() && !ends_early { 0.0 } else { cost::MISPREDICTION / 2.0 };
@@ -241,7 +217,7 @@ fn of_iteration(graph: &Graph, context: &Context, plan: &Plan, lanes: Lanes) -> 
         let own = work.entry(headers.next().expect("it is in the loop")).or_default();
         *own += nodes + OPERATION * (blends + masks) as f32;
         if let Some((inner, outer)) = plan.control.inner_loop(block).zip(headers.next()) {
-            let trips = expected_trips(graph, inner)
+            let trips = inner.expected_trips(graph)
                 * if plan.is_divergent(block) { DIVERGENCE } else { 1.0 };
             let whole = trips * own.max(carried_latency(graph, plan, inner));
             *work.entry(outer).or_default() += whole;

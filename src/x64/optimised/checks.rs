@@ -1,6 +1,6 @@
 //! Emits checks. Each is a comparison and a jump to a stub, which reports the failure.
 
-use super::emitter::{Emitter, FlagUse, Job};
+use super::emitter::{Emitter, FlagUse, Flags, Job};
 use super::registers::{Location, SCRATCH};
 use crate::opt::ssa::{Op, Type, Value};
 use crate::x64::inst::{Callee, Cc, Inst, Label, Mem, Reg, Routine, Src, Width};
@@ -14,6 +14,9 @@ impl Emitter<'_> {
         let operand = |at: usize| self.operand(node.args[at]);
         let (lhs, rhs, fails) = match node.op {
             Op::CheckIndex(_) | Op::CheckIndexIf(..) => (operand(0), operand(1), Cc::Ae),
+            Op::CheckDepth if self.flags == Flags::Result(node.args[0]) => {
+                return self.emit(Inst::JumpIf(Cc::S, stub));
+            }
             Op::CheckDepth => (operand(0), Src::Imm(0), Cc::L),
             // One test finds the divisors 0 and -1, and the stub looks closer.
             _ => {
