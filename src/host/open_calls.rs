@@ -7,7 +7,6 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::{FuncId, Function, Line, Module, Op};
-use crate::opt::analysis::call_graph::{Call, CallGraph};
 use crate::x64::inst::Callee;
 use crate::x64::{Code, Program};
 
@@ -30,9 +29,6 @@ pub struct OpenCall {
 
 pub struct CallFinder<'a> {
     pub program: &'a Program,
-    call_graph: CallGraph,
-    /// The functions whose own code has a recursion that has become a loop.
-    merging: FxHashSet<FuncId>,
     jump_targets: FxHashSet<Callee>,
     lines_whose_callee_jumps: FxHashSet<(FuncId, Line)>,
 }
@@ -52,11 +48,7 @@ impl<'a> CallFinder<'a> {
             let calls = calls_in(function).filter(|(callee, _)| jumping.contains(callee));
             lines_whose_callee_jumps.extend(calls.map(|(_, line)| (id, line)));
         }
-        let edges = |it| calls_in(it).map(|(callee, _)| Call { callee, depth: 0 }).collect();
-        let call_graph = CallGraph::new(module.functions.iter().map(edges).collect(), None);
-        let merging = program.functions.iter().filter(|code| code.merges_calls);
-        let merging = merging.filter_map(|code| code.symbol.source()).collect();
-        CallFinder { program, call_graph, merging, jump_targets, lines_whose_callee_jumps }
+        CallFinder { program, jump_targets, lines_whose_callee_jumps }
     }
 
     /// The calls that are open at an offset, innermost first: several after inlining, and none in
@@ -70,8 +62,7 @@ impl<'a> CallFinder<'a> {
         let call = |function, line| OpenCall {
             function,
             line,
-            is_loop: self.call_graph.functions[function].is_recursive
-                && (code.merges_calls || self.merging.contains(&function)),
+            is_loop: code.looping.contains(&function),
             is_jump_target: false,
             callee_jumps: self.lines_whose_callee_jumps.contains(&(function, line)),
         };

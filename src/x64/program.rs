@@ -144,8 +144,8 @@ pub struct Code {
     pub inlined: Box<[InlinedCall]>,
     /// Kept with `origins`.
     pub frame: Frame,
-    /// Whether a recursion in it has become a loop, so that its frame may stand for many calls.
-    pub merges_calls: bool,
+    /// The functions in it whose recursion has become a loop, so that one call may stand for many.
+    pub looping: Box<[FuncId]>,
     /// Everything that went into `bytes`, in order, with its offset. Kept on request.
     pub listing: Box<[(u32, Item)]>,
 }

@@ -158,7 +158,7 @@ impl ModRef {
     /// Whether no other thread can be using the region. Only there may a pass add a store that the
     /// source does not make, even of the value that is there already: otherwise it could undo
     /// another thread's write.
-    pub fn is_thread_local(&self, region: Region) -> bool {
+    pub fn is_unshared(&self, region: Region) -> bool {
         match region {
             Region::Local(_) => !self.locals_escape,
             Region::Global(global) if self.private_to_main[global] => true,

@@ -1,4 +1,4 @@
-//! How often each block is expected to run for one call, from the odds of the branches.
+//! How often each block is expected to run for one call, from the probabilities of the branches.
 
 use crate::base::table::Table;
 use crate::opt::ssa::{Block, ENTRY, EdgeId, Flow, Graph};

@@ -1,5 +1,5 @@
 //! Which code runs often enough to be worth effort and space. The rest gets the few passes that
-//! tidy it, and its shortest instructions.
+//! simplify it, and its shortest instructions.
 
 use super::simple_loop::SimpleLoop;
 use crate::base::table::Table;

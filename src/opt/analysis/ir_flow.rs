@@ -125,7 +125,7 @@ impl IrFlow {
         returns_result && !function.call_args(args).iter().any(passes_frame)
     }
 
-    /// Counts the loops round each call.
+    /// Counts the loops around each call.
     fn with_depths(&self, calls: &[(u32, FuncId)]) -> Vec<Call> {
         if calls.is_empty() {
             return Vec::new();

@@ -60,7 +60,7 @@ pub fn can_speculate(
         Op::Binary(op) if op.divides() => {
             graph.as_const(node.args[1]).is_some_and(|by| by != 0 && by != -1)
         }
-        Op::Store(access) if !context.facts.effects.is_thread_local(access.region) => false,
+        Op::Store(access) if !context.facts.effects.is_unshared(access.region) => false,
         Op::Load(access) | Op::Store(access) if !graph.is_vector(value) => {
             return match access.region {
                 _ if is_inside_array(graph, flow, context, value, point) => Speculation::Safe,

@@ -1,4 +1,4 @@
-//! A piece borrows variables from the frame: it loads them on each way in, and stores them on each
+//! Scalar promotion for a piece: it loads some variables of the frame on each way in, and stores them on each
 //! way out where they are live. In between they are optimised as a whole function's would be.
 //!
 //! ```text
@@ -7,7 +7,7 @@
 //! b2: leave                            b2: frame[2] = x0; leave
 //! ```
 //!
-//! It takes the busiest few, and any that it sets and need never give back.
+//! It takes the busiest few, and any that it sets and need never store.
 
 use std::cmp::Reverse;
 
@@ -19,14 +19,14 @@ use crate::opt::ssa::{Block, ENTRY, Exit, Flow, Graph, Op, Promoted, Region, Typ
 use crate::opt::{Context, Pass};
 
 /// More than this would not find registers anyway.
-const MOST_BORROWED: usize = 12;
+const MOST_PROMOTED: usize = 12;
 /// How many accesses it takes to repay one way in or out.
 const ACCESSES_FOR_EACH_WAY: usize = 3;
 
-struct Loan {
+struct Candidate {
     accesses: Values,
     /// The ways out on which it is stored.
-    returned_at: Vec<Block>,
+    stored_at: Vec<Block>,
 }
 
 pub const PASS: Pass = Pass {
@@ -36,18 +36,18 @@ pub const PASS: Pass = Pass {
 };
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let loans = loans(graph, flow, context);
-    if loans.is_empty() {
+    let chosen = choose(graph, flow, context);
+    if chosen.is_empty() {
         return false;
     }
     let ways_in: Vec<Block> = graph[ENTRY].edges.iter().map(|edge| edge.to).collect();
-    for loan in loans {
-        let promoted = Promoted::new(graph, &loan.accesses);
+    for candidate in chosen {
+        let promoted = Promoted::new(graph, &candidate.accesses);
         for &block in &ways_in {
             graph.site = graph[block].site;
             promoted.load(graph, block, graph[block].nodes.len());
         }
-        for block in loan.returned_at {
+        for block in candidate.stored_at {
             graph.site = graph[block].site;
             promoted.store(graph, block, graph[block].nodes.len());
         }
@@ -55,7 +55,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     true
 }
 
-fn loans(graph: &Graph, flow: &Flow, context: &Context) -> Vec<Loan> {
+fn choose(graph: &Graph, flow: &Flow, context: &Context) -> Vec<Candidate> {
     let Some(whole) = &context.facts.ir[graph.id].long else { return Vec::new() };
     let way_out = |&block: &Block| match graph[block].exit {
         Exit::Leave(position) => Some((block, position as usize)),
@@ -63,25 +63,25 @@ fn loans(graph: &Graph, flow: &Flow, context: &Context) -> Vec<Loan> {
     };
     let ways_out: Vec<(Block, usize)> = flow.order.iter().filter_map(way_out).collect();
     let entries = graph[ENTRY].edges.len();
-    let (mut loans, mut room) = (Vec::new(), MOST_BORROWED);
+    let (mut chosen, mut room) = (Vec::new(), MOST_PROMOTED);
     for (place, accesses) in busiest_first(graph, flow, context) {
         let is_set = accesses.iter().any(|&access| graph[access].ty == Type::Effect);
-        // An outline is all loop, and repays any number.
+        // A piece of short paths lies wholly in a loop, so promotion pays however many ways it has.
         let repaid_ways = if graph.attributes.is_short_path {
             entries + ways_out.len()
         } else {
             accesses.len() / ACCESSES_FOR_EACH_WAY
         };
         let live_at = ways_out.iter().filter(|&&(_, at)| is_set && whole.is_live(place, at));
-        let returned_at: Vec<Block> = live_at.map(|way| way.0).take(repaid_ways + 1).collect();
-        if is_set && returned_at.is_empty() && entries <= accesses.len() {
-            loans.push(Loan { accesses, returned_at });
-        } else if room > 0 && entries + returned_at.len() <= repaid_ways {
-            loans.push(Loan { accesses, returned_at });
+        let stored_at: Vec<Block> = live_at.map(|way| way.0).take(repaid_ways + 1).collect();
+        if is_set && stored_at.is_empty() && entries <= accesses.len() {
+            chosen.push(Candidate { accesses, stored_at });
+        } else if room > 0 && entries + stored_at.len() <= repaid_ways {
+            chosen.push(Candidate { accesses, stored_at });
             room -= 1;
         }
     }
-    loans
+    chosen
 }
 
 /// Each scalar that only this function can reach, with its loads and stores in the piece.

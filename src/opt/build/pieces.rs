@@ -4,7 +4,7 @@
 //! linear whatever its shape, and lets all cores work on it. The function's variables live in the
 //! frame, and a loop that uses some takes them into registers as it does with globals. Cuts avoid
 //! loops, the shortest most of all, so a hot loop gets the code that it would get alone.
-//! A loop that must be cut may get one more piece: see `outlines.rs`.
+//! A loop that must be cut may get one more piece: see `short_paths.rs`.
 
 use std::ops::Range;
 
@@ -41,7 +41,7 @@ impl Piece {
     }
 
     /// It is entered only at its start.
-    pub fn outline(stretches: Vec<Range<usize>>) -> Piece {
+    pub fn of_short_paths(stretches: Vec<Range<usize>>) -> Piece {
         let entries = vec![stretches[0].start as u32];
         Piece { entries, is_in_loop: true, is_short_path: true, ..Piece::of(stretches) }
     }
@@ -116,9 +116,9 @@ pub fn cut(function: &Function, ir_flow: &IrFlow, settings: Settings) -> Vec<Pie
     let loops = ir_flow.loops.iter().map(|&(top, end)| top as usize..end as usize + 1);
     let cut_loops = loops.filter(|own| part_at(own.start) != part_at(own.end - 1)).collect();
     let is_border = |at: usize| !harm[at].splits_statement;
-    let outlines = short_paths::of_loops(function, ir_flow, cut_loops, size, is_border);
+    let short = short_paths::of_loops(function, ir_flow, cut_loops, size, is_border);
 
-    let mut tops: Vec<usize> = outlines.iter().map(|outline| outline.entries[0] as usize).collect();
+    let mut tops: Vec<usize> = short.iter().map(|piece| piece.entries[0] as usize).collect();
     tops.sort_unstable();
     let piece = |part: &Range<usize>| {
         let ends = [harm[part.start], harm[part.end]];
@@ -128,7 +128,7 @@ pub fn cut(function: &Function, ir_flow: &IrFlow, settings: Settings) -> Vec<Pie
             ..Piece::of(without(part.clone(), &tops))
         }
     };
-    let mut pieces: Vec<Piece> = parts.iter().map(piece).chain(outlines).collect();
+    let mut pieces: Vec<Piece> = parts.iter().map(piece).chain(short).collect();
 
     // The prologue leads to the start.
     let mut ways_in = vec![0];

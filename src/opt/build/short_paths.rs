@@ -1,5 +1,5 @@
 //! A loop that is cut into pieces only because of its long arms is compiled once more without
-//! them. That piece is its *outline*, and every jump to the loop's top leads there.
+//! them. Every jump to the loop's top leads there.
 //!
 //! ```text
 //! top: x = x + 1                       top: x = x + 1
@@ -19,11 +19,11 @@ use crate::opt::analysis::ir_flow::IrFlow;
 
 /// How many times over a function's instructions are looked at, however its loops nest.
 const MOST_SCANS: usize = 4;
-/// A way out of an outline stores about so many variables.
+/// A way out of such a piece stores about so many variables.
 const COST_OF_HOLE: usize = 4;
 const FAR: u32 = u32::MAX;
 
-/// The outlines of some of the `loops`, the shortest first. They come to a small part of the
+/// The short paths of some of the `loops`, the shortest first. They come to a small part of the
 /// function. `is_border` tells where one piece can go on in another.
 pub fn of_loops(
     function: &Function,
@@ -34,22 +34,22 @@ pub fn of_loops(
 ) -> Vec<Piece> {
     loops.sort_by_key(Range::len);
     let len = function.code.len();
-    let (mut outlines, mut scanned, mut spent) = (Vec::new(), 0, 0);
+    let (mut short, mut scanned, mut spent) = (Vec::new(), 0, 0);
     for range in loops {
         scanned += range.len();
         if scanned > MOST_SCANS * len || spent > len / 8 {
             break;
         }
         let top = range.start;
-        if let Some(outline) = (Rounds { function, ir_flow, range }).outline(size)
+        if let Some(piece) = (Rounds { function, ir_flow, range }).piece(size)
             && is_border(top)
-            && outline.ways_out(function, ir_flow).into_iter().all(&is_border)
+            && piece.ways_out(function, ir_flow).into_iter().all(&is_border)
         {
-            spent += outline.len() + COST_OF_HOLE * outline.stretches().count();
-            outlines.push(outline);
+            spent += piece.len() + COST_OF_HOLE * piece.stretches().count();
+            short.push(piece);
         }
     }
-    outlines
+    short
 }
 
 /// The ways from a loop's top until it is there again, or has left. Inner loops count once.
@@ -69,7 +69,7 @@ enum Step {
 
 impl Rounds<'_> {
     /// `None` if even the shortest ways round are too much for a piece.
-    fn outline(&self, size: usize) -> Option<Piece> {
+    fn piece(&self, size: usize) -> Option<Piece> {
         let (mut work, shortest) = self.work_from_top();
         if shortest as usize > 2 * size {
             return None;
@@ -88,7 +88,7 @@ impl Rounds<'_> {
             }
             start += run.len();
         }
-        Some(Piece::outline(stretches))
+        Some(Piece::of_short_paths(stretches))
     }
 
     /// The least work before each instruction, and that of the shortest way round.

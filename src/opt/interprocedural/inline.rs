@@ -142,7 +142,6 @@ pub fn inline_calls(
     for &(call, callee) in &chosen {
         graph.inline(call, callee, first_array);
         graph.attributes.has_source_loop |= has_loop(callee);
-        graph.attributes.has_tail_recursion |= callee.attributes.has_tail_recursion;
     }
     !chosen.is_empty()
 }

@@ -1,4 +1,4 @@
-//! Runs an inner loop only once if it does the same in every iteration of the loop round it.
+//! Runs an inner loop only once if it does the same in every iteration of the loop around it.
 //!
 //! ```text
 //! for (...) {                           done = 0

@@ -31,7 +31,7 @@ use crate::opt::{Context, Pass};
 
 /// More than this would not find registers anyway.
 const MOST_ELEMENTS: usize = 24;
-/// How many loads and stores must be saved for each that is added round a call.
+/// How many loads and stores must be saved for each that is added around a call.
 const MARGIN: f32 = 1.5;
 
 /// An element that is named by a fixed index.
@@ -104,7 +104,7 @@ fn in_loop(
             .retain(|element| survey.interrupting(element).next().is_some() || stack::spend(graph));
     }
     chosen.first()?;
-    // The stores on the ways out may not come to more than the loop.
+    // To limit growth, elements times exit blocks must not exceed the loop's size.
     let mut exits = flow.exits(graph, loop_);
     exits.sort_by_key(|&edge| graph[edge].to);
     let mut ways_out: Vec<_> = exits.chunk_by(|&a, &b| graph[a].to == graph[b].to).collect();
@@ -124,7 +124,7 @@ fn in_loop(
         let is_always_stored = element.store.is_some_and(precedes_exits)
             && survey.interrupting(element).next().is_none();
         let may_store =
-            is_always_stored || context.facts.effects.is_thread_local(element.address.region);
+            is_always_stored || context.facts.effects.is_unshared(element.address.region);
         guarded.extend(survey.promote(
             graph,
             element,
@@ -143,7 +143,7 @@ fn run_on_recursion(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let mut chosen = survey.worth_keeping(graph, &flow.order, &frequencies);
     chosen.retain(|element| {
         survey.interrupting(element).next().is_some()
-            && context.facts.effects.is_thread_local(element.address.region)
+            && context.facts.effects.is_unshared(element.address.region)
             && is_inside_array(graph, flow, context, element.accesses[0], start)
     });
     for element in &chosen {
@@ -200,7 +200,7 @@ impl Survey {
         this
     }
 
-    /// Promotion does not pay if it adds more loads and stores round calls than it saves, or so many
+    /// Promotion does not pay if it adds more loads and stores around calls than it saves, or so many
     /// that they would be much of the code in `blocks`.
     fn worth_keeping(
         &self,

@@ -45,7 +45,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         _ => 0,
     };
     let (header, [sum, factor, depth]) = make_header(graph, [neutral, 1, 0]);
-    graph.attributes.has_tail_recursion = true;
+    graph.looping.push(graph.attributes.source);
     let mut latch = None;
     for (&block, call) in [header].iter().chain(&flow.order[1..]).zip(calls) {
         let Exit::Return(result) = graph[block].exit else { continue };
@@ -60,7 +60,8 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         };
         let call = graph[block].nodes[at];
         let mut args = graph[call].args.clone();
-        // A depth that follows from the call's result may go unchecked, as any known depth may.
+        // The depth checks after the call use its result, which will not exist. They can go, since a
+        // finite recursion need not overflow.
         let rest: Values = graph[block].nodes.drain(at..).collect();
         let kept: Values =
             rest.into_iter().filter(|&value| graph[value].op != Op::CheckDepth).collect();

@@ -6,8 +6,8 @@
 //! return %0
 //! ```
 //!
-//! Stores to an array or a global that nothing reads go too. Calls and loops stay, since they may never
-//! end. Edges are untouched. Linear in the number of operands.
+//! Stores to an array or a global that nothing reads go too. Calls stay, since they may never
+//! return, and loops are left to `loops/deletion.rs`. Edges are untouched. Linear in the number of operands.
 
 use crate::base::table::Table;
 use crate::opt::ssa::{Block, Flow, Graph, Op, Region, Value};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Block, Graph, Value, Values};
 
-/// Values that have several definitions, since their blocks were copied. The `variables` pass
+/// Values that have several definitions, since their blocks were copied. SSA construction
 /// brings the graph back to SSA form from this.
 #[derive(Clone, Default)]
 pub struct Copies {

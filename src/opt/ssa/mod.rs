@@ -167,8 +167,6 @@ pub struct Attributes {
     pub has_hot_loop: bool,
     /// Whether it has a loop that is not made from a recursion of its own.
     pub has_source_loop: bool,
-    /// Whether any of its calls to itself has become a jump.
-    pub has_tail_recursion: bool,
     /// How many levels of its recursion one call does.
     pub levels: u32,
     /// How many more values may be kept across a recursive call; see `analysis/stack.rs`.
@@ -197,6 +195,8 @@ pub struct Graph {
     pub sites: Table<SiteId, Site>,
     /// Each call whose body was copied in.
     pub inlined: Vec<(FuncId, Site)>,
+    /// The functions in it whose recursion has become a loop.
+    pub looping: Vec<FuncId>,
     /// What became of each hot loop.
     pub remarks: Vec<Remark>,
     /// The site that new nodes and blocks get.
@@ -223,7 +223,6 @@ impl Graph {
             is_hot: true,
             has_hot_loop: false,
             has_source_loop: false,
-            has_tail_recursion: false,
             levels: 1,
             stack_budget: 0,
         };
@@ -241,6 +240,7 @@ impl Graph {
             copies: Copies::default(),
             sites: Table::default(),
             inlined: Vec::new(),
+            looping: Vec::new(),
             remarks: Vec::new(),
             site: SiteId(0),
             reshaped: true,

@@ -84,7 +84,7 @@ impl Promoted {
 }
 
 impl GuardedStore {
-    /// Puts the branch round the store. That splits its block, so a pass does this last.
+    /// Puts the branch around the store. That splits its block, so a pass does this last.
     pub fn add_guard(self, graph: &mut Graph) {
         let (before, after) = (graph[self.store].block, graph.split_after(self.store));
         let changed = graph.new_block();

@@ -1,4 +1,4 @@
-//! LiveRanges of integers. An operation that may wrap gives the full range.
+//! Intervals of integers, for value range analysis. An operation that may wrap gives the full range.
 
 use super::Bin;
 use crate::ir::Cond;

@@ -18,15 +18,15 @@ pub struct Control<'a> {
     pub assumed: Vec<EdgeId>,
     /// The loops inside it.
     pub inner: Vec<SimpleLoop<'a>>,
-    /// For each block, the earliest of its own loop that runs exactly when it does.
-    leaders: FxHashMap<Block, Block>,
+    /// For each block, the first of its loop that is control-equivalent to it, and so shares its mask.
+    equivalents: FxHashMap<Block, Block>,
 }
 
 impl<'a> Control<'a> {
     pub fn new(graph: &Graph, body: SimpleLoop<'a>) -> Result<Control<'a>, Obstacle> {
         let flow = body.flow;
-        let (blocks, assumed, inner, leaders) = Default::default();
-        let mut this = Control { body, blocks, assumed, inner, leaders };
+        let (blocks, assumed, inner, equivalents) = Default::default();
+        let mut this = Control { body, blocks, assumed, inner, equivalents };
         for &block in body.blocks() {
             if block != body.header && this.preds(block).next().is_none() {
                 continue;
@@ -39,8 +39,8 @@ impl<'a> Control<'a> {
             if let Some(loop_) = flow.headed_by(block).filter(|_| block != body.header) {
                 this.inner.push(SimpleLoop::of(graph, flow, loop_).ok_or(Obstacle::ControlFlow)?);
             }
-            let leader = this.find_leader(graph, block);
-            this.leaders.insert(block, leader);
+            let equivalent = this.find_equivalent(graph, block);
+            this.equivalents.insert(block, equivalent);
             this.blocks.push(block);
             this.assumed.extend(this.guard_of_inner_loop(graph, block));
         }
@@ -64,7 +64,7 @@ impl<'a> Control<'a> {
     }
 
     fn has_edge(&self, edge: EdgeId) -> bool {
-        self.leaders.contains_key(&edge.from)
+        self.equivalents.contains_key(&edge.from)
             && !self.assumed.contains(&EdgeId { slot: edge.slot ^ 1, ..edge })
     }
 
@@ -87,13 +87,14 @@ impl<'a> Control<'a> {
         self.inner.iter().find(|inner| inner.header == header)
     }
 
-    pub fn leader(&self, block: Block) -> Block {
-        self.leaders[&block]
+    pub fn equivalent(&self, block: Block) -> Block {
+        self.equivalents[&block]
     }
 
-    /// Whether it runs in every iteration of its own loop, so that its mask is never empty.
-    pub fn has_active_lane(&self, block: Block) -> bool {
-        self.body.flow.headed_by(self.leader(block)).is_some()
+    /// Whether it runs in every iteration of its innermost loop, so that its mask is never empty. That
+    /// loop may itself be conditional.
+    pub fn is_unconditional(&self, block: Block) -> bool {
+        self.body.flow.headed_by(self.equivalent(block)).is_some()
     }
 
     /// The values of an inner loop that the rest of the nest uses.
@@ -105,7 +106,7 @@ impl<'a> Control<'a> {
 
     /// The comparisons that decide whether `block` runs, as far as they lie on every way to it.
     pub fn conditions_of(&self, graph: &Graph, block: Block) -> Vec<[Value; 2]> {
-        let (mut block, mut found) = (self.leader(block), Vec::new());
+        let (mut block, mut found) = (self.equivalent(block), Vec::new());
         while block != self.body.header {
             let above = self.body.flow.idom(block);
             if let (Exit::Branch(_, compared), 2) =
@@ -113,13 +114,13 @@ impl<'a> Control<'a> {
             {
                 found.push(compared);
             }
-            block = self.leader(above);
+            block = self.equivalent(above);
         }
         found
     }
 
     /// A block runs exactly when its dominator does if no edge leads past it.
-    fn find_leader(&self, graph: &Graph, block: Block) -> Block {
+    fn find_equivalent(&self, graph: &Graph, block: Block) -> Block {
         let flow = self.body.flow;
         if flow.headed_by(block).is_some() {
             return block;
@@ -141,7 +142,7 @@ impl<'a> Control<'a> {
             flow.contains(self.body.loop_, to)
                 && (flow.rank(to) > flow.rank(block) || to == own.header)
         };
-        if targets.any(leads_past) { block } else { self.leader(above) }
+        if targets.any(leads_past) { block } else { self.equivalent(above) }
     }
 
     /// The edge that enters an inner loop, if the test that ends `block` is invariant.

@@ -85,7 +85,7 @@ impl Divergence {
             || node.op.region() == Some(Region::Pointer);
         match (node.op, node.args.first().map(shape), node.args.get(1).map(shape)) {
             _ if may_fault
-                && (!control.has_active_lane(node.block) || matches!(node.op, Op::Binary(_))) =>
+                && (!control.is_unconditional(node.block) || matches!(node.op, Op::Binary(_))) =>
             {
                 Shape::Varying
             }

@@ -52,8 +52,8 @@ pub struct Plan<'a> {
     pub divisors: Vec<Value>,
     /// The pairs of references whose dependence is tested in front of the loop.
     pub tests: Vec<(usize, usize, Dependence)>,
-    /// Each load of one element that the first store must leave as it is, which is tested in the loop.
-    pub watched: Vec<Value>,
+    /// Invariant loads that may alias the first store. The vector loop stops if that would change one.
+    pub checked_loads: Vec<Value>,
     /// For each inner loop whose length is invariant: its counter, and what that first compares.
     pub inner_counters: FxHashMap<Block, (Counter, [Polynomial; 2])>,
 }
@@ -103,7 +103,7 @@ impl<'a> Plan<'a> {
             covered: FxHashSet::default(),
             divisors: Vec::new(),
             tests: Vec::new(),
-            watched: Vec::new(),
+            checked_loads: Vec::new(),
         };
         this.choose_direction(graph);
         this.order_accesses(graph)?;
@@ -193,8 +193,8 @@ impl<'a> Plan<'a> {
                 both.iter().all(|it| self.runs_in_every_row(graph, it)).then_some(())?
             }
             Dependence::Rows => (have_known_extents() && a.stride() != Some(0)).then_some(())?,
-            Dependence::Intervals if self.can_watch(graph, a, b) => {
-                self.watched.push(a.node);
+            Dependence::Intervals if self.can_check_in_loop(graph, a, b) => {
+                self.checked_loads.push(a.node);
                 return Some(());
             }
             Dependence::Intervals => have_known_extents().then_some(())?,
@@ -215,7 +215,7 @@ impl<'a> Plan<'a> {
     fn runs_in_every_row(&self, graph: &Graph, reference: &Reference) -> bool {
         let block = graph[reference.node].block;
         let mut rows = reference.index.iter().flat_map(|index| &index.inner);
-        rows.all(|&(header, _)| self.control.leader(block) == header)
+        rows.all(|&(header, _)| self.control.equivalent(block) == header)
     }
 
     /// Whether the two are in one inner loop, so that each also runs before the other.
@@ -227,7 +227,7 @@ impl<'a> Plan<'a> {
 
     /// A load of one element may well lie among those that the loop stores, and yet never change. Where
     /// the two are a constant apart, the test in front is exact and free.
-    fn can_watch(&self, graph: &Graph, load: &Reference, store: &Reference) -> bool {
+    fn can_check_in_loop(&self, graph: &Graph, load: &Reference, store: &Reference) -> bool {
         !load.is_store
             && Some(store.node) == self.first_store()
             && self.control.inner.is_empty()
@@ -343,15 +343,16 @@ impl<'a> Plan<'a> {
             may_hang |=
                 control.inner.iter().any(|inner| inner.back.from == block && !ends(graph, inner));
         }
-        if redone.is_empty() || !self.steers(graph, &redone) {
+        if redone.is_empty() || !self.can_affect_control(graph, &redone) {
             Ok(())
         } else {
             Err(Obstacle::Checks)
         }
     }
 
-    /// Whether what these stores write may reach a branch, a check or an index.
-    fn steers(&self, graph: &Graph, stores: &[&Reference]) -> bool {
+    /// Whether doing the iterations again after these stores could take another path, or fail another
+    /// check. It is a taint analysis.
+    fn can_affect_control(&self, graph: &Graph, stores: &[&Reference]) -> bool {
         let reads_them = |load: &&Reference| {
             !load.is_store && stores.iter().any(|store| store.may_share_array(load))
         };

@@ -1,7 +1,7 @@
 //! Classifies what each iteration of a loop hands to the next. Lanes cannot wait for one another, so
 //! each such value must either be known in advance, or be one that the lanes can collect apart.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::control::Control;
 use super::plan::Obstacle;
@@ -29,7 +29,7 @@ pub enum Recurrence {
         chain: Values,
         /// If it is assigned when an extreme gets a new value: that one's position, and whether a tie
         /// keeps the old value.
-        leader: Option<(usize, bool)>,
+        extreme_followed: Option<(usize, bool)>,
     },
 }
 
@@ -70,9 +70,10 @@ pub fn classify(
                 Recurrence::Linear { factor }
             }
             (Some(op), Some(_)) if !uses.is_overwritten => Recurrence::Extreme(op),
-            (None, _) => {
-                Recurrence::Last { chain: uses.factors.into_keys().collect(), leader: None }
-            }
+            (None, _) => Recurrence::Last {
+                chain: uses.factors.into_keys().collect(),
+                extreme_followed: None,
+            },
             _ => return Err(Obstacle::Recurrence),
         });
         compared.extend(uses.comparisons.into_iter().map(|selection| (at, selection)));
@@ -213,7 +214,7 @@ impl Uses {
             [0, 1].map(|at| node.args.get(at).and_then(|arg| self.factors.get(arg)).copied());
         let (kind, factor) = match (node.op, lhs, rhs) {
             (Op::Select(_), None, None) => return self.choose(value, &node.args[2..]),
-            (Op::Select(_), ..)
+            (Op::Select(_), None, Some(_)) | (Op::Select(_), Some(_), None)
                 if node.args[2..].iter().all(|arm| !self.factors.contains_key(arm)) =>
             {
                 self.comparisons.push(value);
@@ -246,7 +247,7 @@ fn follow_extreme(
     selection: Value,
 ) -> Option<()> {
     let Recurrence::Extreme(op) = all[extreme] else { return None };
-    let is_its = |found: &Recurrence| matches!(found, Recurrence::Last { chain, leader: None } if chain.contains(&selection));
+    let is_its = |found: &Recurrence| matches!(found, Recurrence::Last { chain, extreme_followed: None } if chain.contains(&selection));
     let follower = all.iter().position(is_its)?;
     let body = &control.body;
     let [best, kept] = [extreme, follower].map(|at| graph[body.header].params[at]);
@@ -267,10 +268,13 @@ fn follow_extreme(
 
     // The two must take the same ways through all selections and joins.
     let mut pending = vec![[extreme, follower].map(|at| graph[body.back].args[at])];
+    let mut seen = FxHashSet::default();
     while let Some([a, b]) = pending.pop() {
         let (left, right) = (&graph[a], &graph[b]);
         match (left.op, right.op) {
-            _ if [a, b] == [best, kept] || b == selection && is_update(a) => {}
+            _ if !seen.insert([a, b])
+                || [a, b] == [best, kept]
+                || b == selection && is_update(a) => {}
             (Op::Select(_), _) if left.op == right.op && left.args[..2] == right.args[..2] => {
                 pending.extend([2, 3].map(|arm| [left.args[arm], right.args[arm]]))
             }
@@ -288,8 +292,8 @@ fn follow_extreme(
             _ => return None,
         }
     }
-    let Recurrence::Last { leader, chain } = &mut all[follower] else { return None };
+    let Recurrence::Last { extreme_followed, chain } = &mut all[follower] else { return None };
     let takes_new_value = !chain.contains(&if no == kept { yes } else { no });
-    *leader = Some((extreme, matches!(cond, Cond::Lt | Cond::Gt)));
+    *extreme_followed = Some((extreme, matches!(cond, Cond::Lt | Cond::Gt)));
     (Bin::extreme(cond)? == op && takes_new_value).then_some(())
 }

@@ -250,7 +250,7 @@ impl Assembler {
             notes: with_offsets(self.notes, &relaxation),
             inlined: Box::default(),
             frame: Frame::default(),
-            merges_calls: false,
+            looping: Box::default(),
             listing: with_offsets(self.listing, &relaxation),
         }
     }

@@ -9,8 +9,10 @@
 //! An index register is taken as unsigned, so `a[i + 1]` may use `i` only if `i` cannot be -1.
 //! Its range may show that, or an earlier access, since every index that is used is valid. But C
 //! may pass a pointer into the middle of an array, and the first lanes of a vector may be masked off,
-//! so there an index keeps its sign. No index is
-//! valid that lies so far out that adding a small constant would have made it wrap.
+//! so there an index keeps its sign.
+//!
+//! A displacement is added in 64 bits, not 32. The two differ only on overflow, and then the index is out
+//! of bounds anyway.
 
 use crate::base::table::Table;
 use crate::opt::ssa::{Block, Exit, Flow, Graph, Op, Region, Type, Value};

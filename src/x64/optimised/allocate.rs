@@ -114,9 +114,9 @@ pub fn allocate(
         graph.attributes.piece.is_none() && calls.iter().any(|call| is_recursive(call.1));
     let others = calls.extract_if(.., |call| !may_release || !is_recursive(call.1));
     let arguments = others.map(|(_, call)| stack_bytes(graph[call].args.len())).max();
-    let is_transient = |spans: &[Span]| may_release && calls_in(&calls, spans).next().is_none();
+    let can_release = |spans: &[Span]| may_release && calls_in(&calls, spans).next().is_none();
     let mut slots = SpillSlots::above(arguments.filter(|_| may_release).unwrap_or(0));
-    slots.assign(graph, &mut coalescing, spilled, &mut locations, is_transient);
+    slots.assign(graph, &mut coalescing, spilled, &mut locations, can_release);
     let mut releasing_calls: Vec<Value> = calls.iter().map(|&(_, call)| call).collect();
     releasing_calls.sort_unstable();
     let mut allocation = Allocation {
@@ -125,7 +125,7 @@ pub fn allocate(
         frame_block,
         registers,
         spill_bytes: place_saves(&mut saves, slots.bytes),
-        released_bytes: slots.transient_bytes,
+        released_bytes: slots.released_bytes,
         releasing_calls,
         live_in: coalescing
             .live_ranges
@@ -241,7 +241,7 @@ impl Allocator<'_> {
             self.choose(id, lasting, order)
         } else if unused & GENERAL != 0 && self.calls_are_rare(live_range) {
             let location = self.choose(id, unused, order);
-            self.save_round_calls(id, location);
+            self.save_around_calls(id, location);
             location
         } else {
             return self.spilled.push(id);
@@ -291,7 +291,7 @@ impl Allocator<'_> {
         2.0 * calls < live_range.weight && count <= MOST_SAVES
     }
 
-    fn save_round_calls(&mut self, id: LiveRangeId, location: Location) {
+    fn save_around_calls(&mut self, id: LiveRangeId, location: Location) {
         let Location::Reg(reg) = location else { unreachable!("only general registers are saved") };
         let crossed = calls_in(&self.calls, &self.coalescing.live_ranges.all[id].spans);
         self.saves.extend(crossed.map(|call| Save { call, reg, slot: 0 }));
@@ -300,7 +300,7 @@ impl Allocator<'_> {
     /// What is taken anywhere in the spans. It looks no further once all of `enough` is.
     #[inline]
     fn taken_in(&self, spans: &[Span], enough: Mask) -> Mask {
-        // Many long lives that crowd one another mostly start or end together.
+        // Many long live ranges that overlap mostly start or end together.
         let mut all = spans.last().map_or(0, |last| self.taken[last.end as usize - 1]);
         for points in spans.iter().flat_map(|span| self.taken[span.points()].chunks(256)) {
             all = points.iter().fold(all, |all, taken| all | taken);

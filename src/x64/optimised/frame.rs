@@ -25,7 +25,8 @@ const SLOTS_FOR_EACH: u32 = 128;
 /// Where things lie, as offsets from `%rsp`.
 #[derive(Clone, Default)]
 pub struct Contents {
-    /// The bytes at the bottom that are given up during a recursive call. A piece has none.
+    /// The bytes at the bottom that are not live across a recursive call. `%rsp` is raised past them
+    /// during the call, so that each level takes less stack. A piece has none.
     released: u32,
     /// The bytes for arguments.
     arguments: u32,

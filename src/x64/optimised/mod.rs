@@ -53,7 +53,7 @@ pub fn compile(
         let inlined = emitter.inlined_calls();
         let mut code = Code {
             inlined: inlined.into(),
-            merges_calls: graph.attributes.has_tail_recursion,
+            looping: graph.looping[..].into(),
             ..emitter.asm.finish(target.symbol(graph.id))
         };
         code.frame = match target.settings.keep_lines {

@@ -28,6 +28,7 @@ pub struct PieceCode {
     contents_size: u32,
     registers: Mask,
     inlined: Vec<InlinedCall>,
+    looping: Vec<FuncId>,
 }
 
 pub fn compile(
@@ -49,7 +50,16 @@ pub fn compile(
         let contents_size = emitter.frame.contents.size;
         let Emitter { mut asm, ways_out, .. } = emitter;
         asm.shrink_to_fit();
-        PieceCode { asm, entries, ways_out, frame_size, contents_size, registers, inlined }
+        PieceCode {
+            asm,
+            entries,
+            ways_out,
+            frame_size,
+            contents_size,
+            registers,
+            inlined,
+            looping: graph.looping.clone(),
+        }
     })
 }
 
@@ -82,8 +92,10 @@ pub fn join(
     asm.origin(Origin { line: function.line, inlined: None });
     frame.prologue(&mut asm);
     store_parameters(&mut asm, function, &frame);
-    let merges_calls = !context.facts.ir[id].tail_calls.is_empty();
-    if merges_calls {
+    let mut looping: Vec<FuncId> =
+        pieces.iter().flat_map(|piece| &piece.looping).copied().collect();
+    if !context.facts.ir[id].tail_calls.is_empty() {
+        looping.push(id);
         let depth =
             Mem::Base { base: Reg::Rsp, disp: frame.contents.slot(depth_slot(function)) as i32 };
         asm.emit(Inst::Mov { width: Width::Long, dst: depth.into(), src: Src::Imm(0) });
@@ -107,8 +119,11 @@ pub fn join(
     frame.epilogue(&mut asm);
     asm.emit(Inst::Ret);
 
-    let mut code =
-        Code { inlined: inlined.into(), merges_calls, ..asm.finish(Callee::Function(id)) };
+    let mut code = Code {
+        inlined: inlined.into(),
+        looping: looping.into(),
+        ..asm.finish(Callee::Function(id))
+    };
     if target.settings.keep_lines {
         code.frame = frame.describe(function);
     }

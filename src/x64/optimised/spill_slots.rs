@@ -17,14 +17,14 @@ const STACK_ALIGNMENT: u32 = 16;
 pub struct SpillSlots {
     pub bytes: u32,
     /// The first so many hold nothing that a recursive call must keep.
-    pub transient_bytes: u32,
+    pub released_bytes: u32,
 }
 
 impl SpillSlots {
-    /// Leaves so many transient bytes at the bottom free.
+    /// Leaves so many released bytes at the bottom free.
     pub fn above(bytes: u32) -> SpillSlots {
         let bytes = bytes.next_multiple_of(STACK_ALIGNMENT);
-        SpillSlots { bytes, transient_bytes: bytes }
+        SpillSlots { bytes, released_bytes: bytes }
     }
 
     /// Sets the location of each of `spilled`.
@@ -34,7 +34,7 @@ impl SpillSlots {
         coalescing: &mut Coalescing,
         mut spilled: Vec<LiveRangeId>,
         locations: &mut Table<LiveRangeId, Location>,
-        is_transient: impl Fn(&[Span]) -> bool,
+        can_release: impl Fn(&[Span]) -> bool,
     ) {
         if spilled.is_empty() {
             return;
@@ -46,15 +46,15 @@ impl SpillSlots {
         }
         spilled.retain(|&id| coalescing.leader(id) == id);
         spilled.sort_by_key(|&id| coalescing.live_ranges.all[id].spans[0].start);
-        let (transient, lasting): (Vec<_>, Vec<_>) =
-            spilled.iter().partition(|&&id| is_transient(&coalescing.live_ranges.all[id].spans));
-        self.place(graph, coalescing, &transient, locations);
-        if self.transient_bytes == 0 && self.bytes < LEAST_RELEASED {
+        let (released, lasting): (Vec<_>, Vec<_>) =
+            spilled.iter().partition(|&&id| can_release(&coalescing.live_ranges.all[id].spans));
+        self.place(graph, coalescing, &released, locations);
+        if self.released_bytes == 0 && self.bytes < LEAST_RELEASED {
             self.bytes = 0;
             self.place(graph, coalescing, &spilled, locations);
         } else {
             self.bytes = self.bytes.next_multiple_of(STACK_ALIGNMENT);
-            self.transient_bytes = self.bytes;
+            self.released_bytes = self.bytes;
             self.place(graph, coalescing, &lasting, locations);
         }
     }

@@ -52,7 +52,7 @@ pub fn find(
             && let Some(value) = result(inst.op, known)
             && let Some(&Reverse(landing)) = landings.peek()
         {
-            // A path that missed the assignment may go back from its landing, through a tangle.
+            // A path that missed the assignment may go back from its landing, through overlapping loops.
             let (reached_again, _) = cyclic_spans.round(landing);
             settled[number] = Some(Settled { value, positions: at + 1..reached_again });
         }

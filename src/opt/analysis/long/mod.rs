@@ -68,7 +68,7 @@ impl Scalars {
     }
 }
 
-/// Loops that overlap or nest, taken together: the first and the last position of each such tangle.
+/// Loops that overlap or nest, taken together: the first and the last position of each such group.
 /// No path leads back from beyond one.
 struct CyclicSpans(Vec<(usize, usize)>);
 

@@ -18,18 +18,20 @@ const WIDEST: u32 = 16;
 pub fn compose(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
     let counter = body.counter(graph).filter(|counter| counter.is_cheap())?;
     let (mut unknowns, mut map) = iteration_map(graph, body)?;
-    let mut width = 1;
+    let (mut width, params) = (1, map.len());
+    let operations =
+        |monomial: &Monomial| 1 + monomial[..params].iter().map(|&n| usize::from(n)).sum::<usize>();
+    let cost = |map: &[Polynomial]| -> usize {
+        map.iter().flat_map(|next| next.0.keys().map(operations)).sum()
+    };
     while width < WIDEST
         && let Some(twice) =
             map.iter().map(|next| next.substitute(&map)).collect::<Option<Vec<_>>>()
+        && (width == 1 || cost(&twice) < 2 * cost(&map))
     {
         (map, width) = (twice, width * 2);
     }
-    let params = map.len();
-    let operations =
-        |monomial: &Monomial| 1 + monomial[..params].iter().map(|&n| usize::from(n)).sum::<usize>();
-    let cost: usize = map.iter().flat_map(|next| next.0.keys().map(operations)).sum();
-    if 2 * cost > width as usize * graph[body.header].nodes.len() {
+    if 2 * cost(&map) > width as usize * graph[body.header].nodes.len() {
         return None;
     }
 

@@ -170,10 +170,14 @@ impl Writer<'_> {
                     let reduced = this.binary_const(Bin::Add, sum, -modulus);
                     this.binary(Bin::MinUnsigned, sum, reduced)
                 }),
-                Recurrence::Last { leader, .. } => {
-                    let leader =
-                        leader.map(|(at, first_wins)| (&recurrences[at], state[at], first_wins));
-                    self.last_assigned(vector, *stamps.next().expect("each has stamps"), leader)
+                Recurrence::Last { extreme_followed, .. } => {
+                    let extreme_followed = extreme_followed
+                        .map(|(at, first_wins)| (&recurrences[at], state[at], first_wins));
+                    self.last_assigned(
+                        vector,
+                        *stamps.next().expect("each has stamps"),
+                        extreme_followed,
+                    )
                 }
             });
         }
@@ -186,10 +190,10 @@ impl Writer<'_> {
         &mut self,
         vector: Value,
         mut stamps: Value,
-        leader: Option<(&Recurrence, Value, bool)>,
+        extreme_followed: Option<(&Recurrence, Value, bool)>,
     ) -> Value {
         let (least, mut winner) = (self.splat_const(i32::MIN), Bin::Max);
-        if let Some((&Recurrence::Extreme(op), extremes, first_wins)) = leader {
+        if let Some((&Recurrence::Extreme(op), extremes, first_wins)) = extreme_followed {
             let has_extreme = self.lanes_with(op, extremes);
             let losing = if first_wins { self.splat_const(i32::MAX) } else { least };
             stamps = self.blend(Some(has_extreme), stamps, losing);

@@ -45,8 +45,8 @@ impl Writer<'_> {
         let control = &self.plan.control;
         let edges: Vec<(EdgeId, Mask)> =
             control.preds(block).map(|edge| (edge, self.edge_masks[&edge])).collect();
-        let mask = match control.leader(block) {
-            leader if leader != block => self.block_masks[&leader],
+        let mask = match control.equivalent(block) {
+            equivalent if equivalent != block => self.block_masks[&equivalent],
             _ => edges
                 .iter()
                 .map(|edge| edge.1)
@@ -204,7 +204,7 @@ impl Writer<'_> {
 
         let [header, after] = std::array::from_fn(|_| self.graph.new_block());
         self.graph[header].role = Role::Main;
-        if let Some(mask) = mask.filter(|_| !plan.control.has_active_lane(inner.preheader())) {
+        if let Some(mask) = mask.filter(|_| !plan.control.is_unconditional(inner.preheader())) {
             let (any, preheader) = (self.has_any_lane(mask), self.graph.new_block());
             self.go_on_if(any, preheader, Edge { to: after, args: blanks.clone() });
         }

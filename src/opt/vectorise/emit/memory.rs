@@ -98,7 +98,7 @@ impl Writer<'_> {
         if self.shape(load) != Shape::Varying {
             let mut index = self.scalar(index);
             if let Some(len) =
-                len.filter(|_| may_stray || !self.plan.control.has_active_lane(self.source))
+                len.filter(|_| may_stray || !self.plan.control.is_unconditional(self.source))
             {
                 index = self.binary_const(Bin::MinUnsigned, index, len - 1);
             }
@@ -171,7 +171,9 @@ impl Writer<'_> {
     pub(super) fn store(&mut self, store: Value, mask: Mask) {
         let [index, value] = [0, 1].map(|at| self.graph[store].args[at]);
         let value = self.vector(value);
-        for &load in self.plan.watched.iter().filter(|_| self.plan.first_store() == Some(store)) {
+        for &load in
+            self.plan.checked_loads.iter().filter(|_| self.plan.first_store() == Some(store))
+        {
             let [stored_at, loaded_at, loaded] =
                 [index, self.graph[load].args[0], load].map(|value| self.vector(value));
             let hits = self.compare(Cond::Eq, [stored_at, loaded_at], mask);

@@ -96,7 +96,7 @@ impl Writer<'_> {
         let (op, args) = (self.graph[check].op, self.graph[check].args.clone());
         let is_uniform = args.iter().all(|&arg| self.shape(arg) == UNIFORM);
         let is_sure_to_run =
-            self.plan.control.has_active_lane(self.source) && !self.plan.is_speculative;
+            self.plan.control.is_unconditional(self.source) && !self.plan.is_speculative;
         let failing = match op {
             Op::CheckIndex(_) if is_uniform && is_sure_to_run => {
                 let last = self.binary_const(Bin::Add, self.scalar(args[1]), -1);
