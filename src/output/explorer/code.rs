@@ -5,18 +5,18 @@ use rustc_hash::FxHashMap;
 use super::data::{self, FrameSlot, ListingRow, RegisterVariable};
 use crate::base::source::Source;
 use crate::ir::print::Names;
-use crate::ir::{FuncId, Linkage, Module};
+use crate::ir::{Linkage, Module};
 use crate::output::syntax::{Printer, register_name};
 use crate::output::targets::Targets;
 use crate::x64::inst::{Callee, Reg, Width};
 use crate::x64::{Code, Frame, Holds, Item, Program, Reference, Slot};
 
-/// The code of each function that `program` has.
+/// The code of each function and specialised copy that `program` has.
 pub fn describe(
     module: &Module,
     source: &Source,
     program: &Program,
-) -> FxHashMap<FuncId, data::Code> {
+) -> FxHashMap<Callee, data::Code> {
     let placed = program.functions.iter().zip(program.starts());
     let lister = Lister {
         program,
@@ -24,9 +24,10 @@ pub fn describe(
         starts: placed.map(|(code, start)| (code.symbol, start as u32)).collect(),
     };
     let describe = |code: &Code| {
-        let Callee::Function(id) = code.symbol else { return None };
+        let id = code.symbol.source()?;
         let names = Names { module, function: &module.functions[id], source };
-        Some((id, data::Code { listing: lister.rows(code), frame: frame(&code.frame, &names) }))
+        let (listing, frame) = (lister.rows(code), frame(&code.frame, &names));
+        Some((code.symbol, data::Code { listing, frame }))
     };
     program.functions.iter().filter_map(describe).collect()
 }

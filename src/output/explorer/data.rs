@@ -48,9 +48,11 @@ pub struct NotationPart {
 
 #[derive(Serialize)]
 #[cfg_attr(test, derive(TS))]
+#[serde(rename_all = "camelCase")]
 pub struct Func<'a> {
     pub name: &'a str,
     pub line: u32,
+    pub is_specialised: bool,
     /// The front end's IR, then the IR after each pass that changed it.
     pub stages: Vec<Stage<'a>>,
     /// How many stages before the last were left out, to limit the size of the page.

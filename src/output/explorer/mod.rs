@@ -12,12 +12,15 @@ pub use page::page;
 
 use std::iter::once;
 
+use rustc_hash::FxHashMap;
+
 use crate::base::source::{Source, printable};
-use crate::base::table::Table;
 use crate::front::outline::Words;
 use crate::ir::journal::{Dump, Snapshot};
 use crate::ir::{FuncId, Module, print};
+use crate::output::symbols::Symbols;
 use crate::x64::Program;
+use crate::x64::inst::Callee;
 use data::{Block, CodeByLevel, Func, Level, Stage, Vocabulary};
 
 const PARSE: &str = "parse";
@@ -53,24 +56,38 @@ pub fn data(module: &Module, source: &Source, words: &Words, stages: &Stages) ->
     let mut plain = code::describe(module, source, stages.plain);
     let mut optimised = code::describe(module, source, stages.optimised);
     let parse = |id: FuncId| (id, print::dump(module, &module.functions[id], source));
-    let parsed: Vec<_> = module.defined().into_iter().map(parse).collect();
-    let mut snapshots = Table::filled(module.functions.len(), Vec::new());
+    let parsed: FxHashMap<_, _> = module.defined().into_iter().map(parse).collect();
+    let mut snapshots = FxHashMap::<FuncId, Vec<&Snapshot>>::default();
     for snapshot in stages.snapshots {
-        snapshots[snapshot.function].push(snapshot);
+        snapshots.entry(snapshot.function).or_default().push(snapshot);
     }
+    let symbols = Symbols::new(module, source, stages.optimised);
+
+    // Each is a symbol, the function of the source that it comes from, and the id of its snapshots.
+    let originals = module.defined().into_iter().map(|id| (Callee::Function(id), id, id));
+    let copies = stages.optimised.functions.iter().filter_map(|code| {
+        let Callee::Specialised(original, number) = code.symbol else { return None };
+        let id = FuncId(module.functions.len() as u32 + u32::from(number));
+        snapshots.contains_key(&id).then_some((code.symbol, original, id))
+    });
 
     let (mut functions, mut budget) = (Vec::new(), STAGE_BUDGET);
-    for (id, first) in &parsed {
-        let mut passes = std::mem::take(&mut snapshots[*id]);
+    for (symbol, original, id) in originals.chain(copies) {
+        let (function, first) = (&module.functions[original], &parsed[&original]);
+        let is_specialised = id != original;
+        let mut passes = snapshots.get(&id).cloned().unwrap_or_default();
         passes.retain(|snapshot| snapshot.pass != PARSE && snapshot.dump != *first);
+        // A pass can change a graph in a way that its text does not show.
+        passes.dedup_by(|after, before| after.dump == before.dump && !after.dump.blocks.is_empty());
         let omitted = omitted_stages(&passes, &mut budget);
         let later = passes[omitted..].iter().map(|it| stage(it.pass, it.purpose, &it.dump));
         functions.push(Func {
-            name: &module.functions[*id].name,
-            line: module.functions[*id].line,
+            name: if is_specialised { symbols.name(symbol) } else { &function.name },
+            line: function.line,
+            is_specialised,
             stages: once(stage(PARSE, PARSE_PURPOSE, first)).chain(later).collect(),
             omitted,
-            code: CodeByLevel { o0: plain.remove(id), o2: optimised.remove(id) },
+            code: CodeByLevel { o0: plain.remove(&symbol), o2: optimised.remove(&symbol) },
         });
     }
     let line =

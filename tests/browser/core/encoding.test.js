@@ -37,6 +37,12 @@ const OPENINGS = {
 const OUT_OF_SCOPE =
   /%(mm|cr|dr|tmm|bnd)\d|%[c-gs]s\b(?!:)|^(nop|ver[rw]|lmsw|ltr|lldt|lkgs|extrq|insertq|aes\w+kl|\w+tilecfg|vpermil2|vfn?m[a-z]+ )/;
 
+test("a table of constants is told from a jump table", () => {
+  const meaning = (text) => explainBytes("f0 ff ff ff", text, 0x100)[0].meaning;
+  assert.match(meaning(".long   -16"), /read-only table, -16\./);
+  assert.match(meaning(".long   00f0 (line 2) <b4> - (. - 0)"), /jump table.* -16 bytes/);
+});
+
 for (const [name, opening] of Object.entries(OPENINGS)) {
   test(`random ${name} instructions are explained as iced-x86 decodes them`, () => {
     const mnemonics = new Set();

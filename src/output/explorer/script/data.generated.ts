@@ -25,7 +25,7 @@ kind: string, line: number,
  */
 offset: number, size: number, };
 
-export type Func = { name: string, line: number,
+export type Func = { name: string, line: number, isSpecialised: boolean,
 /**
  * The front end's IR, then the IR after each pass that changed it.
  */

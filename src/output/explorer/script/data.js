@@ -15,7 +15,12 @@ import { counted } from "./elements.js";
  * @property {Func} [func]
  */
 
-export const NO_CODE = "The object has no code for it: every call was inlined or removed.";
+/** @param {Func} func One that has no code at some level. */
+export function whyNoCode({ isSpecialised }) {
+  return isSpecialised
+    ? "Only -O2 makes specialised copies."
+    : "The object has no code for it: every call was inlined, specialised or removed.";
+}
 
 /**
  * The function of each line that is a heading or has code.
@@ -24,12 +29,13 @@ export const NO_CODE = "The object has no code for it: every call was inlined or
 function linesWithCode(program) {
   /** @type {Map<number, Func>} */
   const found = new Map();
-  for (const func of program.functions) {
+  const originals = program.functions.filter((func) => !func.isSpecialised);
+  for (const func of originals) {
     for (const block of func.stages[0].blocks) {
       for (const [line] of block.insts) found.set(line, func);
     }
   }
-  for (const func of program.functions) found.set(func.line, func);
+  for (const func of originals) found.set(func.line, func);
   return found;
 }
 
@@ -81,19 +87,21 @@ export function stageRows(stage, func) {
 export function irRows(func, level) {
   const stage = stageAt(func, level);
   const heading = { line: func.line, text: `function ${func.name}`, kind: "heading", func };
-  if (!stage) return [heading, { line: 0, text: `# ${NO_CODE}`, func }];
+  if (!stage) return [heading, { line: 0, text: `# ${whyNoCode(func)}`, func }];
   const rows = stageRows(stage, func);
   if (level === "O0" || func.stages.length > 1) return rows;
   return rows.toSpliced(1, 0, { line: 0, text: "# This function was not optimised.", func });
 }
 
 /**
- * The rows of every function, with an empty one between them.
+ * The rows of every function at a level, with an empty one between them.
  * @param {Program} program
+ * @param {Level} level
  * @param {(func: Func) => Row[]} rowsOf
  */
-export function allRows(program, rowsOf) {
-  return program.functions.flatMap((func) => [...rowsOf(func), { line: 0, text: "" }]);
+export function allRows(program, level, rowsOf) {
+  const functions = program.functions.filter((func) => level === "O2" || !func.isSpecialised);
+  return functions.flatMap((func) => [...rowsOf(func), { line: 0, text: "" }]);
 }
 
 /**
@@ -107,7 +115,7 @@ export function codeSize(program, level, only) {
   for (const func of program.functions) {
     for (const [line, , bytes, text] of func.code[level]?.listing ?? []) {
       if (!bytes || (only && line !== only)) continue;
-      if (!text.startsWith("#")) instructions += 1;
+      if (!/^[#.]/.test(text)) instructions += 1;
       size += (bytes.length + 1) / 3;
     }
   }

@@ -332,11 +332,12 @@ export function explainBytes(hex, text, offset) {
   const whole = (name, meaning) => [{ name, bytes: hex, meaning, fields: [] }];
   if (text.startsWith("#")) return whole("Padding", "Fills the space up to an aligned address.");
   if (text.startsWith(".long")) {
-    const distance = littleEndian(hex.split(" "));
-    return whole(
-      "Data",
-      `An entry of a jump table. Its target is ${distance} bytes from the table.`,
-    );
+    const bytes = hex.split(" ");
+    const value = littleEndian(bytes);
+    const meaning = /^\.long +-?\d+$/.test(text)
+      ? `An element of a read-only table, ${value}.`
+      : `An entry of a jump table. Its target is ${value} bytes from the table.`;
+    return whole("Data", `${meaning} It takes ${howStored(bytes)}.`);
   }
   const explainer = new Explainer(hex, text, offset);
   return explainer.instruction.parts.map((part) => ({

@@ -1,7 +1,7 @@
 // Draws a stack frame, with high addresses at the top. Offsets in the data count from the
 // caller's %rsp; those shown count from the register that the code uses.
 
-import { NO_CODE } from "./data.js";
+import { whyNoCode } from "./data.js";
 import { clamp, counted, note, shortened, svg } from "./elements.js";
 import { Pane } from "./panes.js";
 
@@ -111,6 +111,6 @@ export function framePane(func, level) {
   const code = func.code[level];
   const detail = code ? `-${level} · ${counted(code.frame.size, "byte")}` : `-${level}`;
   const pane = new Pane(`Frame of ${func.name}`, detail);
-  pane.scroller.append(code ? drawFrame(code.frame) : note(NO_CODE));
+  pane.scroller.append(code ? drawFrame(code.frame) : note(whyNoCode(func)));
   return pane;
 }

@@ -1,6 +1,6 @@
 // The pane of machine code. Selecting an instruction explains its bytes below.
 
-import { NO_CODE, allRows, codeSize } from "./data.js";
+import { allRows, codeSize, whyNoCode } from "./data.js";
 import { button, html } from "./elements.js";
 import { explainBytes, offsetText } from "./encoding.js";
 import { ListPane } from "./panes.js";
@@ -14,7 +14,7 @@ import { MACHINE_SYNTAX } from "./syntax.js";
 function codeRows(func, level) {
   const code = func.code[level];
   const heading = { line: func.line, text: `${func.name}:`, kind: "heading", func };
-  if (!code) return [heading, { line: 0, text: `# ${NO_CODE}`, func }];
+  if (!code) return [heading, { line: 0, text: `# ${whyNoCode(func)}`, func }];
   const rows = code.listing.map(([line, offset, bytes, text]) => {
     if (!bytes) return { line: 0, text, func };
     return { line, text, bytes, margin: offsetText(offset), kind: line ? "tinted" : "", func };
@@ -37,7 +37,7 @@ function partRow({ name, bytes, meaning, fields }) {
 export class MachinePane extends ListPane {
   /** @param {Program} program @param {Level} level */
   constructor(program, level) {
-    const rows = allRows(program, (func) => codeRows(func, level));
+    const rows = allRows(program, level, (func) => codeRows(func, level));
     super(`Machine code at -${level}`, codeSize(program, level), rows, MACHINE_SYNTAX);
     this.encoding = html("section", { class: "encoding", "aria-label": "Encoding", hidden: "" });
     this.element.append(this.encoding);

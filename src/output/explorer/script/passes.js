@@ -1,6 +1,6 @@
 // What each pass did to a function: the list of them, and one's change.
 
-import { NO_CODE, stageRows } from "./data.js";
+import { stageRows, whyNoCode } from "./data.js";
 import { difference } from "./diff.js";
 import { button, counted, html, note } from "./elements.js";
 import { notationButton } from "./notation.js";
@@ -77,7 +77,7 @@ export class PassList extends Pane {
       const folded = `The program is large, so the last shows the work of ${func.omitted} more passes too.`;
       this.scroller.append(note(folded));
     }
-    if (!func.code.O2) this.scroller.append(note(NO_CODE));
+    if (!func.code.O2) this.scroller.append(note(whyNoCode(func)));
     else if (buttons.length === 1) this.scroller.append(note("No pass ran on this function."));
   }
 

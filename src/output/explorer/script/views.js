@@ -1,6 +1,6 @@
 // The panes that each view puts beside the source.
 
-import { NO_CODE, allRows, irRows, stageAt } from "./data.js";
+import { allRows, irRows, stageAt, whyNoCode } from "./data.js";
 import { note } from "./elements.js";
 import { framePane } from "./frame.js";
 import { GraphPane } from "./graph.js";
@@ -25,7 +25,7 @@ import { IR_SYNTAX } from "./syntax.js";
 
 /** @param {Subject} subject */
 function codeView({ program, state: { level } }) {
-  const rows = allRows(program, (func) => irRows(func, level));
+  const rows = allRows(program, level, (func) => irRows(func, level));
   const detail = level === "O0" ? "from the front end" : "as the back end receives it";
   const ir = new ListPane("IR", detail, rows, IR_SYNTAX, [notationButton(program)]);
   return [ir, new MachinePane(program, level)];
@@ -52,7 +52,7 @@ function passesView(subject) {
 function graphView({ func, state: { level } }) {
   const [stage, detail] = [stageAt(func, level), `${func.name} · -${level}`];
   const graph = stage ? new GraphPane(stage, detail) : new Pane("Control flow", detail);
-  if (!stage) graph.scroller.append(note(NO_CODE));
+  if (!stage) graph.scroller.append(note(whyNoCode(func)));
   return [graph, framePane(func, level)];
 }
 
