@@ -212,7 +212,7 @@ test("text on a lit row can be read in both themes", async (t) => {
 test("fitting or zooming a hidden graph leaves it whole", async (t) => {
   const page = await explore(t, { hash: "#view=passes", device: PHONE });
   await press(page, "f", "-");
-  await tap(page.getByRole("button", { name: "Control flow" }));
+  await tap(page.getByRole("button", { name: "Control flow", exact: true }));
   assert((await heightOf(page.locator(".graph"))) > 100);
 });
 

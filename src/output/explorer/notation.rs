@@ -17,7 +17,13 @@ const REGISTER_IR: Rows = rows! { Op:
     Op::Return(_) => "return n", "Leaves the function with this result.";
 };
 
+const VECTOR_LOOPS: Rows = &[
+    ("# 8 lanes", "How many lanes a vector has, where it is loaded or made by splat."),
+    ("restore float state", "Puts back the modes and flags that `save float state` saved."),
+];
+
 pub fn key() -> Vec<NotationPart> {
     let parts = [("From the front end", REGISTER_IR)].into_iter().chain(ssa::PARTS.iter().copied());
+    let parts = parts.chain([("In vector loops", VECTOR_LOOPS)]);
     parts.map(|(title, rows)| NotationPart { title, rows }).collect()
 }

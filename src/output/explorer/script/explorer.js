@@ -97,7 +97,7 @@ export class Explorer {
     if (!isSameView || this.state.view === "passes") return;
     this.panes.forEach((pane, index) => {
       pane.scroller.scrollTop = places[index] ?? pane.scroller.scrollTop;
-      if (this.state.line) pane.reveal(this.state.line);
+      if (this.state.line) pane.reveal(this.state.line, this.func);
     });
   }
 
@@ -180,7 +180,7 @@ export class Explorer {
     });
     for (const pane of this.panes) {
       pane.refresh();
-      pane.open(this.state.line || this.func.line);
+      pane.open(this.state.line || this.func.line, this.func);
     }
   }
 
@@ -203,7 +203,8 @@ export class Explorer {
 
   /** @param {number} line @param {Source} [except] */
   revealLine(line, except) {
-    for (const pane of [this.source, ...this.panes]) if (line && pane !== except) pane.reveal(line);
+    for (const pane of [this.source, ...this.panes])
+      if (line && pane !== except) pane.reveal(line, this.func);
   }
 
   /** @param {ListPane} pane @param {number} index */

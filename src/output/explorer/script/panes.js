@@ -3,6 +3,7 @@
 import { clamp, html, shortened } from "./elements.js";
 import { coloured } from "./syntax.js";
 
+/** @import {Func} from "./data.generated.ts" */
 /** @import {Row} from "./data.js" */
 /** @import {Children} from "./elements.js" */
 
@@ -47,9 +48,10 @@ export class Pane {
   /**
    * Scrolls to where reading should start, when the pane is first shown.
    * @param {number} line The selected line, or else the function's first.
+   * @param {Func} [func]
    */
-  open(line) {
-    this.reveal(line);
+  open(line, func) {
+    this.reveal(line, func);
   }
 
   /** Fits the contents to the pane's size and position. */
@@ -58,8 +60,9 @@ export class Pane {
   /**
    * Scrolls to what came from `line`, unless some of it is in sight.
    * @param {number} line
+   * @param {Func} [_func] The function to prefer, in a pane where several have that line.
    */
-  reveal(line) {
+  reveal(line, _func) {
     const view = this.scroller.getBoundingClientRect();
     const boxes = this.partsOf(line).map((part) => part.getBoundingClientRect());
     /** @param {DOMRect} box */
@@ -144,10 +147,13 @@ export class ListPane extends Pane {
     ]);
   }
 
-  /** @override @param {number} line */
-  reveal(line) {
-    if (this.rows.slice(...this.inSight).some((row) => row.line === line)) return;
-    this.scrollToRow(this.rows.findIndex((row) => row.line === line));
+  /** @override @param {number} line @param {Func} [func] */
+  reveal(line, func) {
+    const isInFunction = this.rows.some((row) => row.line === line && row.func === func);
+    /** @param {Row} row */
+    const isWanted = (row) => row.line === line && (!isInFunction || row.func === func);
+    if (this.rows.slice(...this.inSight).some(isWanted)) return;
+    this.scrollToRow(this.rows.findIndex(isWanted));
   }
 
   /**

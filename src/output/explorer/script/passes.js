@@ -43,8 +43,10 @@ function isChanged({ kind }) {
  */
 export function readableStage(func, line) {
   const changes = historyOf(func).map((rows, index) => ({ index, rows: rows.filter(isChanged) }));
-  // The first pass changes the notation, and so every row.
-  const later = changes.slice(2).filter(({ rows }) => rows.length);
+  // The first pass changes the notation, and so every row. Compacting only changes the numbers.
+  const later = changes
+    .slice(2)
+    .filter(({ index, rows }) => rows.length && func.stages[index].pass !== "compact");
   later.sort((a, b) => a.rows.length - b.rows.length);
   const readable = later.filter(({ rows }) => rows.length <= READABLE_CHANGE);
   const ofLine = readable.filter(({ rows }) => rows.some((row) => line && row.line === line));
