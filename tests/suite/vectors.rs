@@ -19,6 +19,67 @@ fn a_loop_whose_bound_is_a_difference_runs_to_its_end() {
     }
 }
 
+#[test]
+fn rows_whose_offsets_wrap_round_may_overlap() {
+    // Only rows 0 and 65 are touched, and 65 times the length of a row wraps round to 4.
+    let text = "int a[400]; int b[400]; int n, row, m, u, i, j, k, s;
+        scani(n); scani(row); scani(m); scani(u);
+        for (i = 0; i < 400; i++) { a[i] = i; b[i] = i % 5; }
+        for (i = 8; i < n; i++) for (k = 0; k < m; k++) for (j = 0; j < (1 - k % 65) * u; j++) {
+            int x = b[j]; a[k * row + i] = x + k + a[k * row + i] * 3;
+        }
+        for (i = 0; i < 400; i++) s = s * 31 + a[i];
+        printi(s);";
+    let mut a: Vec<i32> = (0..400).collect();
+    for i in 8..100 {
+        for (k, element) in [(0, i), (65, i + 4)] {
+            a[element] = (0..3).fold(a[element], |old, x| x + k + old * 3);
+        }
+    }
+    let checksum = a.iter().fold(0i32, |s, &x| s.wrapping_mul(31).wrapping_add(x));
+    let ran = Folder::with(&[("a.lpis", text)]).linbc_with("run a.lpis", "100 66076420 66 3");
+    assert_eq!(ran.quiet(), format!("{checksum}\n"));
+}
+
+#[test]
+fn the_place_of_a_minimum_is_right_when_the_candidate_depends_on_it() {
+    // `t` is never above `best`, so every iteration assigns `at`. The least element is a[100].
+    let text = "int a[3000]; int n, i, best, at, t;
+        scani(n); scani(t); a[t] = -5;
+        for (i = 0; i < n; i++) {
+            t = a[i];
+            if (best < t) t = best;
+            if (a[i + 1] < t) t = a[i + 1];
+            if (t <= best) { best = t; at = i; }
+        }
+        printi(best); printi(at);";
+    let ran = Folder::with(&[("a.lpis", text)]).linbc_with("run a.lpis", "2496 100");
+    assert_eq!(ran.quiet(), "-5\n2495\n");
+}
+
+#[test]
+fn a_load_moved_out_of_a_loop_may_see_a_table_before_it_is_filled() {
+    // In the first call `t[k]` is 0, and the element of `a` that it names must not be read.
+    let text = "int t[4]; int a[8]; int calls[2];
+        # int sum(int from, int k, int n) {
+            int i, s;
+            calls[0] = 1;
+            for (i = 0; i < n; i++) {
+                if (i > from) s = s * 3 + a[t[k] - 1000000000];
+                if (s < i) s = i;
+            }
+            return s;
+        }
+        int k, n;
+        printi(sum(50, 1, 3));
+        t[0] = 1000000000; t[1] = 1000000001; t[2] = 1000000002; t[3] = 1000000003;
+        scani(k); scani(n); a[n % 8] = k;
+        printi(sum(n / 2, k, n) + calls[n % 2]);";
+    let second = (6..10).fold(5, |s, _| s * 3 + 2) + 1;
+    let ran = Folder::with(&[("a.lpis", text)]).linbc_with("run a.lpis", "2 10");
+    assert_eq!(ran.quiet(), format!("2\n{second}\n"));
+}
+
 /// Calls `scan` with the page of the globals read-only, so that even a store of the old value faults.
 const READ_ONLY_HOST: &str = r#"
     #include <stdint.h>
