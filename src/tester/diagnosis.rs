@@ -31,7 +31,7 @@ struct Known {
     first_met: Topic,
     /// What a program must have to show it.
     features: Features,
-    /// Those, and the features that no experiment could remove from the shrunk program.
+    /// `features`, plus those that no experiment could remove from the shrunk program.
     possible_features: Features,
     /// The topics that it costs.
     topics: Vec<Topic>,
@@ -199,7 +199,8 @@ impl Diagnosis {
             self.known.iter().position(is_it)
         };
         let (own, other) = (explaining(true), explaining(false));
-        // A long program has the features of most faults, so each topic gets one look anyway.
+        // A long program has the features of most faults, so one failure of each topic is shrunk even
+        // if another topic's fault could explain it.
         let is_explained = own.is_some() || other.is_some() && self.shrunk_in_topic > 0;
         let mut fault = own.or(other).or(self.last_shown);
         if let Some(known) = self.unusual_spelling(runner, case, failure)? {
@@ -212,7 +213,7 @@ impl Diagnosis {
         } else if fault.is_none() && !self.something_works {
             fault = Some(0);
         }
-        // Without the means to find out, the failure counts where it happened.
+        // If the budget for shrinking is spent, the failure costs the topic in which it happened.
         let Some(known) = fault.map(|at| &mut self.known[at]) else { return Ok(true) };
         let costs_topic = known.topics.contains(&self.topic);
         known.has_cost_a_topic |= costs_topic;

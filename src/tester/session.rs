@@ -17,9 +17,10 @@ use crate::base::source::Source;
 use crate::base::threads::Threads;
 use crate::driver::{Driver, Kind, Options};
 
-/// What hangs may cost in one topic, in milliseconds. After the first figure, a program that has
-/// what another topic's fault needs is no longer tried as it is. After the second, the topic ends.
+/// Once hangs have taken this many milliseconds in a topic, a program that would meet another
+/// topic's fault is rewritten before it is tried.
 const LOSS_TO_KNOWN_FAULTS: u32 = 200;
+/// Once they have taken this many, the rest of the topic is not tried.
 const TOPIC_LOSS: u32 = 1000;
 /// One program is rewritten for at most so many faults.
 const MOST_REWRITES: usize = 6;
@@ -159,7 +160,7 @@ impl Session<'_, '_> {
                 self.verdict.note(note);
                 return Ok(Status::Skipped);
             }
-            // Only the programs as planned count for the rules, so that they count alike for all.
+            // Only the programs as planned count for the rules, so every submission has the same ones.
             if attempt == 0 {
                 count_rules(&mut self.verdict.rules, &outcome);
             }
