@@ -37,7 +37,7 @@ use drivers::TestDriver;
 use programs::{Program, TestCase, Topic};
 use sandbox::Privacy;
 use submission::Scratch;
-use verdict::Obstacle;
+use verdict::{Obstacle, Reason};
 
 /// What the user has chosen, for all submissions.
 #[derive(Default)]
@@ -116,6 +116,9 @@ impl Tester {
         verdict: &mut Verdict,
         work: impl FnOnce(&mut dyn TestDriver, &Assignment, &mut Verdict) -> Result<(), Obstacle>,
     ) -> Result<(), Obstacle> {
+        if submission.is_stray_link {
+            return Err(Obstacle::NotJudged(Reason::StrayLink));
+        }
         let _until_the_scratch_folder_is_gone = Postponed::new()?;
         let scratch = Scratch::new(Privacy::new(&submission.paths, &self.plan.private))?;
         let compiler = Compiler::new(&scratch, &self.support)?;

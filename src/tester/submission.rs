@@ -21,6 +21,8 @@ pub struct Submission {
     pub name: String,
     /// C files and folders. For a command, the folder that it starts in, if not the current one.
     pub paths: Vec<PathBuf>,
+    /// Its path is a link to files that are not this student's, so it must not be read.
+    pub is_stray_link: bool,
 }
 
 /// The tester opens files only in `given` and `built` once a submission has run, and a submission's

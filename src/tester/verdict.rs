@@ -30,7 +30,7 @@ pub struct Tally {
     pub passed: usize,
     /// Those that passed, and those that failed for a reason that this topic or rule is about.
     pub tried: usize,
-    /// Also those that another fault of the submission's kept from being judged.
+    /// Those that were tried, plus those that another fault kept from being judged.
     pub planned: usize,
 }
 
@@ -92,7 +92,7 @@ pub enum Note {
     },
     /// Some programs were rewritten to do without what a fault breaks.
     WorkedAround,
-    /// Some programs could not be.
+    /// Some programs could not be rewritten to avoid a fault, and were not judged.
     Blocked,
     CutShort,
     Refused(Refusal),
@@ -160,6 +160,7 @@ pub enum Reason {
         language: Language,
     },
     NothingToTry,
+    StrayLink,
 }
 
 impl From<BuildProblem> for Obstacle {

@@ -150,6 +150,8 @@ fn plan(options: &Options) -> Result<Plan> {
         private: options
             .paths
             .iter()
+            // A stray link must not hide what it points to from the rest of the class.
+            .filter(|path| !(options.each && class::is_stray_link(path, &options.paths)))
             .chain(&options.report)
             .chain(&options.feedback)
             .cloned()

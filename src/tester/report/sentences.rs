@@ -371,6 +371,7 @@ pub fn reason(reason: &Reason) -> String {
             counted(*parameters, "parameter"),
             language.row().name
         ),
+        Reason::StrayLink => "it is a link to files outside this student's own work".into(),
         Reason::NothingToTry => "none of the chosen topics has a program for it".into(),
     }
 }

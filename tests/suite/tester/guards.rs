@@ -99,6 +99,28 @@ fn its_build_reads_no_other_submission() {
 }
 
 #[test]
+fn a_link_to_a_classmate_s_work_is_not_judged() {
+    let folder = Folder::new();
+    folder.shell("mkdir ana bia caio elsewhere && ln -s elsewhere davi").quiet();
+    for name in ["ana/a.c", "ana/old.c", "elsewhere/a.c"] {
+        folder.write(name, compiler("linb", ""));
+    }
+    folder
+        .shell("ln -s ../ana/a.c bia/a.c && ln -s ../ana/old.c caio/a.c && ln -s ana eva")
+        .quiet();
+    for (operands, expected) in [
+        ("ana/a.c bia/a.c caio/a.c davi/a.c", &[false, true, true, false][..]),
+        ("ana eva", &[false, true]),
+    ] {
+        let judged = judge(&folder, &format!("--each {operands} --only return"));
+        for (submission, &is_refused) in judged.submissions.iter().zip(expected) {
+            assert_eq!(submission["passed"], !is_refused, "{}", judged.text);
+            assert_eq!(submission["score"].is_null(), is_refused, "{}", judged.text);
+        }
+    }
+}
+
+#[test]
 fn one_that_misbehaves_costs_only_its_own_row() {
     let folder = Folder::with(&[
         ("right.c", &compiler("linb", "")),
