@@ -79,6 +79,7 @@ impl Case {
         backend::compile(&self.module, &self.source, self.settings, Threads::ONE, &mut journal);
         let mut all = journal.snapshots.unwrap();
         all.retain(|snapshot| snapshot.function == self.module.defined()[0]);
+        all.retain(|snapshot| snapshot.pass != crate::opt::manager::COMPACT.name);
         all
     }
 

@@ -6,6 +6,11 @@ use super::ssa::{self, Flow, Graph};
 use super::{Context, Pass};
 use crate::ir::journal::{Journal, Stage};
 
+pub const COMPACT: Stage = Stage {
+    name: "compact",
+    purpose: "Numbers the blocks and values afresh, leaving out those that were removed.",
+};
+
 pub type Steps = &'static [Step];
 pub type Condition = fn(&Graph, &Flow, &Context) -> bool;
 
@@ -76,8 +81,8 @@ impl<'a> PassManager<'a> {
         let changed = journal.time(stage.name, || transform(graph, flow, context));
         if changed {
             debug_assert_eq!(ssa::verify::verify(graph, flow), Ok(()), "after {}", stage.name);
-            // A piece is shown only at the end, with the others, and a specialised copy not at all.
-            if graph.attributes.piece.is_none() && graph.id == graph.attributes.source {
+            // A piece is shown only at the end, with the others.
+            if graph.attributes.piece.is_none() {
                 journal.snapshot(graph.id, stage, || ssa::print::dump(graph, context));
             }
         }
@@ -91,6 +96,8 @@ impl<'a> PassManager<'a> {
     pub fn compacted(self) -> Graph {
         self.graph.attributes.has_hot_loop =
             self.flow.loops.iter().any(|loop_| is_hot_loop(self.graph, self.flow, loop_));
-        self.journal.time("compact", || self.graph.compacted(&self.flow.order))
+        let graph = self.journal.time(COMPACT.name, || self.graph.compacted(&self.flow.order));
+        self.journal.snapshot(graph.id, COMPACT, || ssa::print::dump(&graph, self.context));
+        graph
     }
 }

@@ -146,6 +146,26 @@ test("clicking an inlined line stays in the caller, with that line lit", async (
   }
 });
 
+test("a specialised copy has its own passes and code, at -O2 only", async (t) => {
+  const text = `# int f(int n) { return g(n, 97); }
+# int g(int n, int m) {
+    if (n < 1) { return 1; }
+    return g(n / 2, m) * g(n / 3, m) % m;
+}`;
+  const page = await explore(t, { text });
+  assert.deepEqual(await texts(page.locator("select option")), ["f", "g", "g.specialised.0"]);
+  const headings = (title) => texts(pane(page, title).locator(".heading .text"));
+  await press(page, "n", "n");
+  assert.equal((await headings("Machine code")).at(-1), "g.specialised.0:");
+  assert(await isInSight(pane(page, /^IR/).locator(".row", { hasText: "function g.spec" })));
+  await press(page, "3");
+  assert.equal((await texts(page.locator(".passes .name")))[1], "specialisation");
+  await press(page, "4", "o");
+  assert.match(await pane(page, "Control flow").textContent(), /Only -O2/);
+  await press(page, "1");
+  assert.deepEqual(await headings("Machine code"), ["f:", "g:"]);
+});
+
 test("selecting an instruction explains its bytes", async (t) => {
   const text = "v1 <= p1 + $300\nif v1 1\nret\n";
   const page = await explore(t, { name: "a.linb", text, flags: ["-O0"] });

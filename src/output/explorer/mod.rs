@@ -68,7 +68,7 @@ pub fn data(module: &Module, source: &Source, words: &Words, stages: &Stages) ->
     let copies = stages.optimised.functions.iter().filter_map(|code| {
         let Callee::Specialised(original, number) = code.symbol else { return None };
         let id = FuncId(module.functions.len() as u32 + u32::from(number));
-        snapshots.contains_key(&id).then_some((code.symbol, original, id))
+        Some((code.symbol, original, id))
     });
 
     let (mut functions, mut budget) = (Vec::new(), STAGE_BUDGET);

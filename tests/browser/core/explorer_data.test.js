@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { explainBytes } from "../../../src/output/explorer/script/encoding.js";
-import { linbc } from "../support.js";
+import { ROOT, linbc } from "../support.js";
 import { assertAgreesWithIced } from "./iced.js";
 import { loadCore, programs } from "./support.js";
 
@@ -20,7 +20,7 @@ function listed(file, level) {
   const parts = listing.split(/^(\S+): \d+ bytes?$/m).slice(1);
   const rowsOf = (text) => [...text.matchAll(/^ {9}([\da-f]{4,}) {2}((?:\w\w )+) *(.*)/gm)];
   const functions = parts.flatMap((name, at) => (at % 2 ? [] : [[name, rowsOf(parts[at + 1])]]));
-  return new Map(functions.map(([name, rows]) => [name.replace(/\.local.*/, ""), rows]));
+  return new Map(functions.map(([name, rows]) => [name.replace(/\.local(\.\d+)?$/, ""), rows]));
 }
 
 test("offsets, bytes and text are the listing's, at both levels", () => {
@@ -28,6 +28,11 @@ test("offsets, bytes and text are the listing's, at both levels", () => {
   pages.forEach(({ functions }, index) => {
     for (const level of LEVELS) {
       const listing = listed(sources[index], level);
+      const copies = functions.filter((func) => func.isSpecialised && func.code[level]);
+      assert.deepEqual(
+        copies.map(({ name }) => name),
+        [...listing.keys()].filter((name) => name.includes(".specialised.")),
+      );
       for (const { name, code } of functions) {
         const rows = code[level]?.listing.filter(([, , bytes]) => bytes);
         const shown = rows?.map(([, offset, bytes, text]) => [
@@ -42,6 +47,13 @@ test("offsets, bytes and text are the listing's, at both levels", () => {
       }
     }
   });
+});
+
+test("a jump in the machine code goes to the block of that name in the last IR", () => {
+  const file = `${ROOT}/samples/report1.lpis`;
+  const [{ stages, code }] = pages[sources.indexOf(file)].functions;
+  const loop = stages.at(-1).blocks.find(({ successors }, index) => successors.includes(index));
+  assert(code.O2.listing.some(([, , , text]) => text.endsWith(`<${loop.name}>`)));
 });
 
 test("every instruction is explained as iced-x86 decodes it", () => {
