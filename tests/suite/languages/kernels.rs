@@ -34,8 +34,13 @@ fn every_kernel_prints_what_gcc_s_build_does_on_a_small_input() {
     for_every_kernel(|folder, file, given, _| {
         let (size, rest) = given.split_once(' ').unwrap_or((given, ""));
         let size: u32 = size.parse().unwrap();
-        // A binomial's n must stay above its k.
-        let size = if file == "binomial.lpis" { size - 10 } else { size.isqrt() };
+        let size = match file {
+            // A binomial's n must stay above its k.
+            "binomial.lpis" => size - 10,
+            // A picture must stay wider than the number of seams that are cut from it.
+            "seams.lpis" => size / 4,
+            _ => size.isqrt(),
+        };
         let input = format!("{size} {rest}");
         let mut python = Command::new("python3");
         python.args(["-B", "-c", TO_C, file]).env("PYTHONPATH", project("benches"));
