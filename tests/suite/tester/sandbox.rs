@@ -123,8 +123,10 @@ fn python_finds_the_user_s_packages_and_a_virtual_environment_s() {
     let script = format!(
         "set -e; mkdir ana; echo 'import parsing' > ana/m.py; export PYTHONUSERBASE=$PWD/user
          install() {{ mkdir -p $1; echo 'print(0)' > $1/parsing.py; }}
-         install $(python3 -m site --user-site)
-         linbc test ana {ZERO} --command 'python3 m.py'
+         # A virtual environment hides the user's packages, so leave any that the tests run in.
+         python=$(realpath $(python3 -c 'import sys; print(sys.executable)'))
+         install $($python -m site --user-site)
+         linbc test ana {ZERO} --command \"$python m.py\"
          rm -r user; python3 -m venv --without-pip env; install env/lib/*/site-packages
          linbc test ana {ZERO} --command '../env/bin/python m.py'
          . env/bin/activate; linbc test ana {ZERO} --command 'python m.py'"
