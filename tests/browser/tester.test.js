@@ -20,7 +20,8 @@ for (const [size, device] of Object.entries({ laptop: LAPTOP, phone: PHONE })) {
   test(`the last row leads to its fault on a ${size}`, async (t) => {
     const page = await visit(t, browser, `file://${folder}/class.html`, device);
     const link = page.getByRole("link", { name: MARKUP });
-    await link.scrollIntoViewIfNeeded();
+    await link.evaluate((element) => element.scrollIntoView({ block: "nearest" }));
+    assert(!(await isInSight(page.getByRole("rowheader").first())), "the table has not scrolled");
     assert(await isInSight(page.getByRole("columnheader", { name: "Verdict" })));
 
     await link.click();
