@@ -49,7 +49,7 @@ pub struct Plan {
     pub command: Option<String>,
     /// A shell command that builds it first.
     pub build: Option<String>,
-    /// What else those commands may read.
+    /// What else those commands may read, and C files may include.
     pub allowed: Vec<PathBuf>,
     /// Every submission and report. A submission can read none of them but itself.
     pub private: Vec<PathBuf>,
@@ -92,7 +92,7 @@ impl Tester {
         let outcome = self.with_driver(submission, &mut verdict, |driver, assignment, verdict| {
             session::run(driver, assignment, &self.plan, verdict, progress)
         });
-        verdict.obstacle = outcome.err();
+        verdict.obstacle = outcome.err().map(|obstacle| verdict.excuse(obstacle));
         commands::suggest(&mut verdict, submission, &self.plan);
         verdict
     }

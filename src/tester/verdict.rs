@@ -79,6 +79,10 @@ pub enum Note {
         symbol: String,
         files: Vec<String>,
     },
+    /// An included file was not read, since it may be another student's.
+    Withheld {
+        file: String,
+    },
     UnreadableCase {
         name: String,
         message: String,
@@ -161,6 +165,10 @@ pub enum Reason {
     },
     NothingToTry,
     StrayLink,
+    /// It does not build without a file that may be another student's.
+    NeedsWithheld {
+        file: String,
+    },
 }
 
 impl From<BuildProblem> for Obstacle {
@@ -200,6 +208,20 @@ impl Verdict {
         self.notes
             .iter()
             .find_map(|note| if let Note::Refused(refusal) = note { Some(refusal) } else { None })
+    }
+
+    /// A build that lacked a file which we kept from it is not the submission's failure.
+    pub fn excuse(&self, obstacle: Obstacle) -> Obstacle {
+        let withheld = self.notes.iter().find_map(|note| match note {
+            Note::Withheld { file } => Some(file.clone()),
+            _ => None,
+        });
+        match (obstacle, withheld) {
+            (Obstacle::DoesNotBuild { .. }, Some(file)) => {
+                Obstacle::NotJudged(Reason::NeedsWithheld { file })
+            }
+            (obstacle, _) => obstacle,
+        }
     }
 
     pub fn standing(&self) -> Standing {

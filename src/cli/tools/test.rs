@@ -46,8 +46,8 @@ pub struct Options {
     /// Run this once before the command, as `make`, in a copy of the folder
     #[arg(long, value_name = "SHELL", requires = "command")]
     build: Option<String>,
-    /// Let the command read this file or folder too
-    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, requires = "command")]
+    /// Let the command read, or the C include, this file or folder too
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     allow: Vec<PathBuf>,
     /// Take each PATH for a submission of its own
     #[arg(long, requires = "paths")]

@@ -9,4 +9,4 @@ mod sources;
 
 pub use compiler::{BUILD_MILLISECONDS, Compiler, Rejection, Support};
 pub use program::{CProgram, Executable, split_backtrace};
-pub use sources::Sources;
+pub use sources::{Sources, is_draft};

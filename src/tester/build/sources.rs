@@ -20,8 +20,16 @@ const DIALECTS: [&str; 4] =
 const COURSE_HEADER: &str =
     "#include <stdio.h>\n#ifndef HAS_OWN_FUNCP\ntypedef int (*funcp)();\n#endif\n";
 
-/// Parts of the names of files that are not the one to judge.
-const DRAFTS: &str = "old antig velh bak backup copy copia cópia draft rascunho test esqueleto";
+/// Words in the names of files that are not the one to judge.
+const DRAFTS: &str = "old antigo antiga antigos velho velha bak backup copy copia cópia draft \
+    rascunho test tests teste testes testa esqueleto";
+
+/// Whether a word of the name marks a draft or a test, as in `gera_old.c` but not in `arnold.c`.
+pub fn is_draft(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let mut words = name.split(|next: char| !next.is_alphabetic());
+    words.any(|word| DRAFTS.split(' ').any(|draft| draft == word))
+}
 
 /// A submission's files, with what each defines.
 pub struct Sources {
@@ -76,8 +84,7 @@ impl Sources {
         let name = name.to_lowercase();
         let stem = Path::new(&name).file_stem().unwrap_or_default();
         let is_usual = usual_stems.iter().any(|usual| stem.eq_ignore_ascii_case(usual));
-        let is_draft = DRAFTS.split(' ').any(|word| name.contains(word));
-        (is_draft, !is_usual, name.matches('/').count(), Reverse(text.len()))
+        (is_draft(&name), !is_usual, name.matches('/').count(), Reverse(text.len()))
     }
 
     /// Every function whose first parameter is a `FILE *`, with its file.

@@ -31,7 +31,7 @@ pub fn prepare<'a>(
         }
         _ => {
             let sources =
-                Sources::new(submission.copy(compiler.scratch, plan.is_class)?, compiler)?;
+                Sources::new(submission.copy(compiler.scratch, plan, verdict)?, compiler)?;
             if let (Some(name), None) = (&plan.function, chosen) {
                 return of_unknown_language(name, &sources, compiler, verdict);
             }

@@ -307,8 +307,14 @@ fn refusal(refusal: &Refusal) -> String {
         Refusal::Write(path) => {
             format!("the sandbox refused to let it write {}, outside its folder", path.display())
         }
-        Refusal::Reported(line) => {
-            format!("the sandbox refused it something (--allow lets a command read more): {line}")
+        Refusal::Read(path) => {
+            format!(
+                "the sandbox refused to let it read {} (--allow lets a command read more)",
+                path.display()
+            )
+        }
+        Refusal::SystemCall { complaint } => {
+            format!("the sandbox refused it a system call: {complaint}")
         }
     }
 }
@@ -316,6 +322,7 @@ fn refusal(refusal: &Refusal) -> String {
 pub fn note(note: &Note) -> String {
     match note {
         Note::UnusedFiles { symbol, files } => format!("not used, though `{symbol}` is defined there too: {}", files.join(", ")),
+        Note::Withheld { file } => format!("{file} was not read, since it may be another student's"),
         Note::UnreadableCase { name, message } => format!("skipped {name}: {message}"),
         Note::UnfairCase { name, why } => format!("skipped {name}: {}", unfair(why)),
         Note::FailedCase { name } => format!("{name} fails"),
@@ -372,6 +379,9 @@ pub fn reason(reason: &Reason) -> String {
             language.row().name
         ),
         Reason::StrayLink => "it is a link to files outside this student's own work".into(),
+        Reason::NeedsWithheld { file } => format!(
+            "it needs {file}, which may be another student's; if not, give that file too, or its folder, or --allow it"
+        ),
         Reason::NothingToTry => "none of the chosen topics has a program for it".into(),
     }
 }

@@ -56,7 +56,7 @@ const LINKING: &[c_long] = &[SYS_symlink, SYS_symlinkat, SYS_link, SYS_linkat];
 const ON_SOCKET_PAIRS: &[c_long] = &[SYS_sendto, SYS_recvfrom, SYS_shutdown];
 /// Landlock does not cover these, so the kernel must never run them. The supervisor answers them.
 #[rustfmt::skip]
-const EMULATED: &[c_long] = &[
+pub const EMULATED: &[c_long] = &[
     SYS_chmod, SYS_fchmod, SYS_fchmodat, SYS_utimensat, SYS_chown, SYS_fchown, SYS_lchown, SYS_fchownat,
 ];
 const SIGNALLING: &[c_long] = &[SYS_kill, SYS_tkill, SYS_tgkill];
@@ -73,12 +73,16 @@ pub fn programs(
     profile: Profile,
     may_signal: bool,
     is_supervised: bool,
+    error: i32,
 ) -> Result<Vec<BpfProgram>, BackendError> {
     let mut programs = Vec::new();
     if !may_signal {
         programs.push(ending_on_abort()?);
     }
-    programs.push(allowed_calls(profile, may_signal, is_supervised)?);
+    if error != ENOSYS {
+        programs.push(lacking_clone3()?);
+    }
+    programs.push(allowed_calls(profile, may_signal, is_supervised, error)?);
     Ok(programs)
 }
 
@@ -86,6 +90,7 @@ fn allowed_calls(
     profile: Profile,
     may_signal: bool,
     is_supervised: bool,
+    error: i32,
 ) -> Result<BpfProgram, BackendError> {
     let may_fork = profile != Profile::OneProcess;
     let mut calls = FOR_ALL.to_vec();
@@ -100,6 +105,10 @@ fn allowed_calls(
     }
     if is_supervised {
         calls.extend(EMULATED);
+    }
+    if error != ENOSYS {
+        // `lacking_clone3` refuses it instead.
+        calls.push(SYS_clone3);
     }
     let mut rules: BTreeMap<_, _> = calls.into_iter().map(|call| (call, Vec::new())).collect();
     let commands =
@@ -128,15 +137,23 @@ fn allowed_calls(
         let is_stream = argument_is(1, SeccompCmpOp::MaskedEq(0xf), SOCK_STREAM as u64)?;
         rules.insert(SYS_socketpair, vec![is_stream]);
     }
-    let otherwise = SeccompAction::Errno(ENOSYS as u32);
+    let otherwise = SeccompAction::Errno(error as u32);
     SeccompFilter::new(rules, otherwise, SeccompAction::Allow, TargetArch::x86_64)?.try_into()
 }
 
-/// Sends the supervisor the calls that it emulates, and each `openat` that would make a file.
-pub fn for_supervisor() -> Result<BpfProgram, BackendError> {
+/// The C library falls back on `clone` only if `clone3` fails with `ENOSYS`.
+fn lacking_clone3() -> Result<BpfProgram, BackendError> {
+    let (rules, refusal) = ([(SYS_clone3, Vec::new())].into(), SeccompAction::Errno(ENOSYS as u32));
+    SeccompFilter::new(rules, SeccompAction::Allow, refusal, TargetArch::x86_64)?.try_into()
+}
+
+/// Sends the supervisor the calls that it emulates, each `openat` that would make a file, and every
+/// use of the `audited` calls.
+pub fn for_supervisor(audited: &[c_long]) -> Result<BpfProgram, BackendError> {
     let mut rules: BTreeMap<_, _> = EMULATED.iter().map(|&call| (call, Vec::new())).collect();
     let has = |flag: c_int| argument_is(2, SeccompCmpOp::MaskedEq(flag as u64), flag as u64);
     rules.insert(SYS_openat, vec![has(O_CREAT)?, has(O_TMPFILE)?]);
+    rules.extend(audited.iter().map(|&call| (call, Vec::new())));
     // seccompiler has no action that notifies, so another stands in for it and is then replaced.
     let filter = SeccompFilter::new(
         rules,

@@ -9,12 +9,14 @@
 mod filter;
 mod privacy;
 mod readable;
+mod refusal;
 mod spawn;
 mod supervisor;
 mod watch;
 
 pub use privacy::{Privacy, SCRATCH_PREFIX};
 pub use readable::{holds_home, installation_of, libraries, system};
+pub use refusal::Refusal;
 pub use supervisor::change_mode;
 pub use watch::{Ending, Excess, Ran};
 
@@ -32,6 +34,8 @@ use landlock::{
     RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
 };
 use seccompiler::BpfProgram;
+
+use supervisor::Scrutiny;
 
 const MEMORY_LIMIT: u64 = 1 << 30;
 /// A limit of 0 does not stop a dump that the system pipes to a crash reporter. A limit of 1 does.
@@ -52,30 +56,13 @@ pub enum Profile {
     Command,
 }
 
-/// Something that the sandbox kept a program from doing.
-#[derive(Clone, PartialEq, Debug)]
-pub enum Refusal {
-    /// Making this file, outside its folder.
-    Write(PathBuf),
-    /// The line in which the program itself complains of it.
-    Reported(String),
-}
-
-impl Refusal {
-    fn reported_in(messages: &[u8]) -> Option<Refusal> {
-        let signs = ["Permission denied", "Function not implemented", "Operation not permitted"];
-        let text = String::from_utf8_lossy(messages);
-        let line = text.lines().find(|line| signs.iter().any(|sign| line.contains(sign)))?;
-        Some(Refusal::Reported(line.trim().into()))
-    }
-}
-
 pub struct Sandbox {
     profile: Profile,
     /// `None` where the kernel has no Landlock.
     ruleset: Option<OwnedFd>,
     /// On WSL2's Windows drives, a rule matches a folder only while the folder is open.
     _open_folders: Vec<PathFd>,
+    readable: Vec<PathBuf>,
     filters: Vec<BpfProgram>,
     is_supervised: bool,
     /// The one folder that it can write in, where it also starts.
@@ -127,12 +114,9 @@ impl Sandbox {
         let ruleset = ruleset(readable, work).map_err(io::Error::other)?;
         let is_supervised =
             profile == Profile::Command && ruleset.is_some() && supervisor::is_available();
-        let mut filters = Vec::new();
-        if filter::is_supported() {
-            filters = filter::programs(profile, confines_signals(), is_supervised)
-                .map_err(io::Error::other)?;
-        }
-        Ok(Sandbox { profile, ruleset, _open_folders, filters, is_supervised, work: work.into() })
+        let filters = filters(profile, is_supervised, libc::ENOSYS)?;
+        let (readable, work) = (readable.into(), work.into());
+        Ok(Sandbox { profile, ruleset, _open_folders, readable, filters, is_supervised, work })
     }
 
     /// Whether `chmod` and `touch` work in it.
@@ -142,14 +126,36 @@ impl Sandbox {
 
     /// Runs `command` to its end, or until it has computed, or waited, for so many milliseconds.
     pub fn run(&self, mut command: Command, input: &[u8], milliseconds: u32) -> io::Result<Ran> {
-        let enter = self.confine(command.current_dir(&self.work), milliseconds);
-        let run = move || {
-            // SAFETY: `enter` only makes system calls.
-            let (child, pipes) = unsafe { spawn::spawn(&command, file_of(input)?, enter) }?;
-            watch::until_the_end(child, pipes, &self.work, milliseconds)
+        self.set_environment(command.current_dir(&self.work));
+        let run_under = |filters: &[BpfProgram], scrutiny: Option<Scrutiny>| {
+            let run = || {
+                let enter = self.entrance(filters, milliseconds);
+                // SAFETY: `enter` only makes system calls.
+                let (child, pipes) = unsafe { spawn::spawn(&command, file_of(input)?, enter) }?;
+                watch::until_the_end(child, pipes, &self.work, milliseconds)
+            };
+            match scrutiny {
+                Some(scrutiny) => supervisor::supervise(&self.work, scrutiny, run),
+                None => run().map(|ran| (ran, Vec::new())),
+            }
         };
-        let mut ran =
-            if self.is_supervised { supervisor::supervise(&self.work, run) } else { run() }?;
+        let usual = self.is_supervised.then_some(Scrutiny::Usual);
+        let (mut ran, mut refused) = run_under(&self.filters, usual)?;
+
+        // Anyone can print a complaint, so a second run has to confirm it.
+        let complaints = refusal::Complaints::in_messages(&ran.stderr);
+        if refused.is_empty() && self.profile != Profile::Toolchain {
+            if complaints.about_files() && self.ruleset.is_some() && supervisor::is_available() {
+                (_, refused) = run_under(&self.filters, Some(Scrutiny::Audit(&self.readable)))?;
+                refused.retain(|refusal| complaints.are_about(refusal));
+            }
+            if complaints.about_a_call().is_some() {
+                let marking = filters(self.profile, self.is_supervised, refusal::MARKED_ERROR)?;
+                refused.extend(complaints.confirmed_by(&run_under(&marking, usual)?.0.stderr));
+            }
+        }
+        ran.refusal = refused.into_iter().next();
+
         // A shell turns its command's signal into a status.
         if let (Profile::Command, Ending::Status(status @ (132..=136 | 139 | 159))) =
             (self.profile, ran.ending)
@@ -162,13 +168,7 @@ impl Sandbox {
         Ok(ran)
     }
 
-    /// Sets the command's environment, and returns a function that puts the calling process in the
-    /// sandbox. That function neither allocates nor takes a lock.
-    fn confine(
-        &self,
-        command: &mut Command,
-        milliseconds: u32,
-    ) -> impl Fn() -> io::Result<()> + use<'_> {
+    fn set_environment(&self, command: &mut Command) {
         command.env_clear();
         command.env("LC_ALL", "C").env("HOME", &self.work).env("TMPDIR", &self.work);
         command.envs(env::var_os("PATH").map(|path| ("PATH", path)));
@@ -176,6 +176,14 @@ impl Sandbox {
             command.env("LC_ALL", "C.UTF-8").env("ASAN_OPTIONS", SANITIZER_OPTIONS);
             command.envs(readable::library_settings());
         }
+    }
+
+    /// A function that puts the calling process in the sandbox. It neither allocates nor takes a lock.
+    fn entrance<'a>(
+        &'a self,
+        filters: &'a [BpfProgram],
+        milliseconds: u32,
+    ) -> impl Fn() -> io::Result<()> + use<'a> {
         let (address_space, file_size, open_files) = match self.profile {
             Profile::OneProcess => (MEMORY_LIMIT, 16 << 20, 64),
             // Virtual machines and sanitizers reserve far more than they use. `watch` caps their use.
@@ -199,7 +207,7 @@ impl Sandbox {
                 unsafe { libc::setrlimit(resource, &limit) };
             }
             give_up_rights(ruleset)?;
-            for filter in &self.filters {
+            for filter in filters {
                 seccompiler::apply_filter(filter).map_err(|_| io::ErrorKind::PermissionDenied)?;
             }
             Ok(())
@@ -213,9 +221,17 @@ pub fn execute_in_sandbox(program: &Path) -> io::Result<Infallible> {
     let mut readable = system(&Privacy::new(&[], &[]));
     readable.push(program.into());
     let sandbox = Sandbox::new(Profile::OneProcess, &readable, &env::current_dir()?)?;
-    let enter = sandbox.confine(&mut command, u32::MAX);
-    enter()?;
+    sandbox.set_environment(&mut command);
+    sandbox.entrance(&sandbox.filters, u32::MAX)()?;
     Err(command.exec())
+}
+
+/// A system call that they forbid fails with `error`.
+fn filters(profile: Profile, is_supervised: bool, error: i32) -> io::Result<Vec<BpfProgram>> {
+    if !filter::is_supported() {
+        return Ok(Vec::new());
+    }
+    filter::programs(profile, confines_signals(), is_supervised, error).map_err(io::Error::other)
 }
 
 fn ruleset(readable: &[PathBuf], work: &Path) -> Result<Option<OwnedFd>, RulesetError> {

@@ -6,7 +6,7 @@
 //! The program cannot swap a link in between, since the path is resolved only once.
 //!
 //! The same mechanism moves `tmpfile()` from `/tmp` into that folder, and notes each attempt to make
-//! a file elsewhere.
+//! a file elsewhere. In an audit it also notes every other access that Landlock is about to refuse.
 
 use std::ffi::{CString, OsStr, c_int};
 use std::fs::{self, File};
@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{OnceLock, mpsc};
 use std::{io, mem, ptr, thread};
 
+use super::refusal::{self, Access};
 use super::{Ran, Refusal, filter};
 
 /// The requests of `ioctl` that receive a call, answer it, and give the caller a descriptor.
@@ -24,35 +25,69 @@ const RECEIVE: libc::Ioctl = 0xc050_2100;
 const SEND: libc::Ioctl = 0xc018_2101;
 const ADD_DESCRIPTOR: libc::Ioctl = 0x4018_2103;
 
+/// The calls that an audit watches besides `open` and `openat`, each with the index of the argument
+/// that is its path. The argument before that, if any, is the folder of a relative path.
+const AUDITED: [(libc::c_long, usize, Access); 11] = [
+    (libc::SYS_chmod, 0, Access::Write),
+    (libc::SYS_fchmodat, 1, Access::Write),
+    (libc::SYS_utimensat, 1, Access::Write),
+    (libc::SYS_execve, 0, Access::Read),
+    (libc::SYS_creat, 0, Access::Write),
+    (libc::SYS_mkdir, 0, Access::Write),
+    (libc::SYS_mkdirat, 1, Access::Write),
+    (libc::SYS_unlink, 0, Access::Write),
+    (libc::SYS_unlinkat, 1, Access::Write),
+    (libc::SYS_renameat, 3, Access::Write),
+    (libc::SYS_renameat2, 3, Access::Write),
+];
+const MOST_REFUSALS: usize = 1000;
+
+#[derive(Clone, Copy)]
+pub enum Scrutiny<'a> {
+    Usual,
+    /// Every access to a file is compared with these readable trees, which is slow.
+    Audit(&'a [PathBuf]),
+}
+
 /// A thread can have only one supervisor, and some containers have taken that place already.
 pub fn is_available() -> bool {
     static ANSWER: OnceLock<bool> = OnceLock::new();
-    *ANSWER.get_or_init(|| thread::spawn(|| install_filter().is_ok()).join().unwrap_or(false))
+    *ANSWER.get_or_init(|| thread::spawn(|| install_filter(&[]).is_ok()).join().unwrap_or(false))
 }
 
-/// Calls `run` on a new thread, and answers the calls of every process that it starts.
-pub fn supervise(work: &Path, run: impl FnOnce() -> io::Result<Ran> + Send) -> io::Result<Ran> {
+/// Calls `run` on a new thread, and answers the calls of every process that it starts. Also returns
+/// what they were seen to be refused.
+pub fn supervise(
+    work: &Path,
+    scrutiny: Scrutiny,
+    run: impl FnOnce() -> io::Result<Ran> + Send,
+) -> io::Result<(Ran, Vec<Refusal>)> {
+    let mut audited = Vec::new();
+    if let Scrutiny::Audit(_) = scrutiny {
+        audited.extend(AUDITED.map(|(call, ..)| call));
+        audited.extend([libc::SYS_open, libc::SYS_openat]);
+    }
     let (finished, finishing) = io::pipe()?;
     let (sender, receiver) = mpsc::channel();
     thread::scope(|scope| {
         let runner = thread::Builder::new().spawn_scoped(scope, move || {
             let _closed_on_return = finishing;
-            let _ = sender.send(install_filter()?);
+            let _ = sender.send(install_filter(&audited)?);
             run()
         })?;
-        let refusal = receiver.recv().ok().and_then(|listener| {
-            let mut supervisor = Supervisor { listener, work, refusal: None };
+        let refused = receiver.recv().map(|listener| {
+            let mut supervisor = Supervisor { listener, work, scrutiny, refused: Vec::new() };
             supervisor.serve_until(&finished);
-            supervisor.refusal
+            supervisor.refused
         });
         let ran = runner.join().expect("running a program does not panic")?;
-        Ok(Ran { refusal: refusal.or(ran.refusal), ..ran })
+        Ok((ran, refused.unwrap_or_default()))
     })
 }
 
 /// Applies to the calling thread and its children. Returns the descriptor that hears their calls.
-fn install_filter() -> io::Result<OwnedFd> {
-    let program = filter::for_supervisor().map_err(io::Error::other)?;
+fn install_filter(audited: &[libc::c_long]) -> io::Result<OwnedFd> {
+    let program = filter::for_supervisor(audited).map_err(io::Error::other)?;
     let header =
         libc::sock_fprog { len: program.len() as u16, filter: program.as_ptr().cast_mut().cast() };
     let (mode, flags) = (libc::SECCOMP_SET_MODE_FILTER, libc::SECCOMP_FILTER_FLAG_NEW_LISTENER);
@@ -69,7 +104,8 @@ fn install_filter() -> io::Result<OwnedFd> {
 struct Supervisor<'a> {
     listener: OwnedFd,
     work: &'a Path,
-    refusal: Option<Refusal>,
+    scrutiny: Scrutiny<'a>,
+    refused: Vec<Refusal>,
 }
 
 enum Reply {
@@ -115,8 +151,19 @@ impl Supervisor<'_> {
     fn answer(&mut self, call: &libc::seccomp_notif) -> io::Result<Reply> {
         let (caller, [first, second, third, fourth, ..]) = (Caller(call.pid), call.data.args);
         let here = libc::AT_FDCWD as u64;
-        match libc::c_long::from(call.data.nr) {
-            libc::SYS_openat => return self.open(call, &caller),
+        let number = libc::c_long::from(call.data.nr);
+        if let Some(&(_, at, access)) = AUDITED.iter().find(|(audited, ..)| *audited == number) {
+            let folder = at.checked_sub(1).map_or(here, |before| call.data.args[before]);
+            if let Scrutiny::Audit(_) = self.scrutiny {
+                self.note(&caller, folder, call.data.args[at], access);
+            }
+            if !filter::EMULATED.contains(&number) {
+                return Ok(Reply::Continue);
+            }
+        }
+        match number {
+            libc::SYS_open => return self.open(call.id, &caller, [here, first, second]),
+            libc::SYS_openat => return self.open(call.id, &caller, [first, second, third]),
             libc::SYS_chmod => change_mode(self.work, &caller.path(here, first)?, second as u32)?,
             libc::SYS_fchmod => change_mode(self.work, &caller.path(first, 0)?, second as u32)?,
             libc::SYS_fchmodat => {
@@ -136,33 +183,41 @@ impl Supervisor<'_> {
         Ok(Reply::Return(0))
     }
 
-    fn open(&mut self, call: &libc::seccomp_notif, caller: &Caller) -> io::Result<Reply> {
-        let [folder, name, flags, ..] = call.data.args;
+    fn open(&mut self, id: u64, caller: &Caller, arguments: [u64; 3]) -> io::Result<Reply> {
+        let [folder, name, flags] = arguments;
         let Ok(path) = caller.path(folder, name) else { return Ok(Reply::Continue) };
         if flags as c_int & libc::O_TMPFILE == libc::O_TMPFILE && path == Path::new("/tmp") {
             let file = tempfile::tempfile_in(self.work)?;
             let srcfd = file.as_raw_fd() as u32;
-            let gift = libc::seccomp_notif_addfd {
-                id: call.id,
-                flags: 0,
-                srcfd,
-                newfd: 0,
-                newfd_flags: 0,
-            };
+            let gift = libc::seccomp_notif_addfd { id, flags: 0, srcfd, newfd: 0, newfd_flags: 0 };
             // SAFETY: the request reads that structure.
             return match unsafe { libc::ioctl(self.listener.as_raw_fd(), ADD_DESCRIPTOR, &gift) } {
                 ..0 => Err(io::Error::last_os_error()),
                 descriptor => Ok(Reply::Return(descriptor.into())),
             };
         }
-        // Python tries to cache its libraries' bytecode, and does as well without.
-        let is_harmless =
-            [self.work, "/proc".as_ref(), "/dev".as_ref()].iter().any(|it| path.starts_with(it))
-                || path.iter().any(|part| part == "__pycache__");
-        if !is_harmless {
-            self.refusal.get_or_insert(Refusal::Write(path));
+        let writes = flags as c_int & (libc::O_ACCMODE | libc::O_CREAT) != libc::O_RDONLY;
+        if flags as c_int & libc::O_PATH == 0 {
+            self.note(caller, folder, name, if writes { Access::Write } else { Access::Read });
         }
         Ok(Reply::Continue)
+    }
+
+    /// Notes an access to the file that the string at `name` names, if the sandbox forbids it.
+    fn note(&mut self, caller: &Caller, folder: u64, name: u64, access: Access) {
+        let (Ok(path), Ok(name)) = (caller.path(folder, name), caller.string(name)) else { return };
+        let readable = match self.scrutiny {
+            Scrutiny::Usual => &[],
+            Scrutiny::Audit(readable) => readable,
+        };
+        if self.refused.len() < MOST_REFUSALS
+            && refusal::is_forbidden(&path, access, self.work, readable)
+        {
+            self.refused.push(match access {
+                Access::Read => Refusal::Read(name),
+                Access::Write => Refusal::Write(name),
+            });
+        }
     }
 }
 
@@ -184,13 +239,16 @@ impl Caller {
         if address == 0 {
             return Ok(base);
         }
-        let mut bytes = [0; libc::PATH_MAX as usize];
-        File::open(self.file("mem"))?.read_at(&mut bytes, address)?;
-        let name =
-            Path::new(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next().unwrap_or_default()));
+        let name = self.string(address)?;
         Ok(name
             .strip_prefix("/proc/self")
-            .map_or_else(|_| base.join(name), |rest| self.file("").join(rest)))
+            .map_or_else(|_| base.join(&name), |rest| self.file("").join(rest)))
+    }
+
+    fn string(&self, address: u64) -> io::Result<PathBuf> {
+        let mut bytes = [0; libc::PATH_MAX as usize];
+        File::open(self.file("mem"))?.read_at(&mut bytes, address)?;
+        Ok(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into())
     }
 
     /// The two `timespec`s at `address`, as words. `None` means now.

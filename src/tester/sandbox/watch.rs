@@ -142,7 +142,7 @@ pub fn until_the_end(
         }
     }
     let [stdout, stderr] = streams.map(|stream| stream.kept);
-    Ok(Ran { ending, refusal: Refusal::reported_in(&stderr), stdout, stderr })
+    Ok(Ran { ending, refusal: None, stdout, stderr })
 }
 
 fn supervise(

@@ -6,7 +6,7 @@ use std::net::{TcpListener, UdpSocket};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::Command;
 
-use super::{compiler, defining, has_landlock, judge};
+use super::{INTO_ARRAY, compiler, defining, has_landlock, judge};
 use crate::support::{Folder, assert_has, has_tool, say_skipped};
 
 pub fn can_confine_files() -> bool {
@@ -96,6 +96,61 @@ fn its_build_reads_no_other_submission() {
         judged.submissions[2]["faults"][0]["messages"].as_str().unwrap(),
         "Permission denied",
     );
+}
+
+/// A compiler in two files, of which the first includes the second by this name.
+fn in_two_files(included: &str) -> [String; 2] {
+    [format!("#include \"{included}\"\nfuncp compilaLinB{INTO_ARRAY}"), defining("", "linb", "")]
+}
+
+#[test]
+fn a_named_file_brings_no_classmate_s_file() {
+    let folder = Folder::new();
+    folder.shell("mkdir -p flat turma/ana/include turma/bia").quiet();
+    for (compiler, header, name) in [
+        ("flat/ana.c", "flat/ana.h", "ana.h"),
+        ("flat/caio.c", "flat/emit.c", "emit.c"),
+        ("turma/ana/gera.c", "turma/ana/include/emit.h", "include/emit.h"),
+    ] {
+        let [first, second] = in_two_files(name);
+        folder.write(compiler, first);
+        folder.write(header, second);
+    }
+    let whole = |name: &str| format!("#include \"{name}\"\n");
+    let part = |name: &str| in_two_files(name)[0].clone();
+    for (file, text) in [
+        ("flat/bia.c", whole("ana.c")),
+        ("flat/bia.c", part("ana.h")),
+        ("flat/bia.c", part("emit.c")),
+        ("turma/bia/gera.c", whole("../ana/gera.c")),
+        ("turma/bia/gera.c", part("../ana/include/emit.h")),
+        ("turma/bia.c", part("ana/include/emit.h")),
+    ] {
+        folder.write(file, &text);
+        for operands in [file.into(), format!("--each {file} flat/ana.c")] {
+            let judged = judge(&folder, &format!("{operands} --only return"));
+            let (own, rest) = judged.submissions.split_first().unwrap();
+            assert!(own["score"].is_null(), "{text}\n{}", judged.text);
+            assert_has(own["error"].as_str().unwrap(), "may be another student's");
+            assert!(rest.iter().all(|ana| ana["passed"] == true), "{}", judged.text);
+        }
+    }
+}
+
+#[test]
+fn a_named_file_brings_its_student_s_own_files() {
+    for included in ["emit.h", "emit.c", "lib/emit.c", "../include/emit.h"] {
+        let (folder, [first, second]) = (Folder::new(), in_two_files(included));
+        folder.shell("mkdir -p src/lib include").quiet();
+        folder.write(format!("src/{included}"), second);
+        folder.write("src/compilalinb.c", &first);
+        folder.write("src/compilalinb_old.c", &first);
+        folder.write("src/main.c", "#include \"compilalinb.c\"\nint main(void) {}");
+        judge(&folder, "src/compilalinb.c --only return").passes();
+    }
+    let [first, second] = in_two_files("given.h");
+    let folder = Folder::with(&[("ana.c", &first), ("bia.c", &first), ("given.h", &second)]);
+    judge(&folder, "--each ana.c bia.c --only return --allow given.h").passes();
 }
 
 #[test]

@@ -155,3 +155,49 @@ fn what_is_refused_is_named_and_not_judged() {
         assert_has(row["error"].as_str().unwrap(), path.to_str().unwrap());
     }
 }
+
+#[test]
+fn a_refused_system_call_or_folder_is_not_judged() {
+    if !can_confine_files() {
+        return;
+    }
+    let outside = Folder::with(&[("table", "0")]);
+    let (table, made) = (outside.path("table"), outside.path("made"));
+    for (attempt, named) in [
+        ("pipe((int[2]){0})".into(), "system call: oops: Function not implemented"),
+        (format!("mkdir({made:?}, 0700)"), made.to_str().unwrap()),
+        (format!("!fopen({table:?}, \"r\")"), table.to_str().unwrap()),
+    ] {
+        let text = doing(&format!(r#"if ({attempt}) perror("oops"), exit(1)"#));
+        let judged = judge_file(&text, "--only return");
+        assert!(judged.submissions[0]["score"].is_null(), "{}", judged.text);
+        assert_has(judged.submissions[0]["error"].as_str().unwrap(), named);
+    }
+}
+
+#[test]
+fn a_complaint_of_a_refusal_that_never_happened_excuses_nothing() {
+    let outside = Folder::with(&[("table", "0")]);
+    let (table, missing) = (outside.path("table"), outside.path("no/such/folder"));
+    let complaints = format!(
+        "{}: Permission denied, Operation not permitted, Function not implemented",
+        table.display()
+    );
+    let folder = Folder::with(&[
+        ("says.c", &doing(&format!(r#"fputs("{complaints}", stderr); abort()"#))),
+        ("misses.c", &doing(&format!(r#"fputs("x", fopen({missing:?}, "w"))"#))),
+        ("says.sh", &format!("echo '{complaints}' >&2; exit 1")),
+        ("says.py", &format!("raise SystemExit('{complaints}')")),
+    ]);
+    let mut lines = vec![
+        "says.c --only return".into(),
+        "misses.c --only return".into(),
+        format!("{ZERO} --command 'bash says.sh'"),
+        format!("{ZERO} --build 'sh says.sh' --command true"),
+    ];
+    lines.extend(has_tool("python3").then(|| format!("{ZERO} --command 'python3 says.py'")));
+    for line in lines {
+        let judged = judge(&folder, &line);
+        assert_eq!(judged.submissions[0]["score"], 0.0, "{line}\n{}", judged.text);
+    }
+}

@@ -1,0 +1,155 @@
+//! Finds a submission's C files and headers, and copies them into its scratch folder.
+
+use std::collections::VecDeque;
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+
+use super::neighbours::Neighbours;
+use super::{Scratch, Submission};
+use crate::tester::build::c_text;
+use crate::tester::verdict::Note;
+use crate::tester::{Plan, Verdict};
+
+const MOST_FILES: usize = 400;
+const MOST_ENTRIES: usize = 20_000;
+const LARGEST_FILE: u64 = 1 << 20;
+const SOURCE_SUFFIXES: [&str; 4] = ["c", "h", "inc", "def"];
+
+#[derive(Clone)]
+pub struct File {
+    /// As the user knows it.
+    pub name: String,
+    pub copy: PathBuf,
+    pub text: String,
+}
+
+impl File {
+    pub fn is_unit(&self) -> bool {
+        has_suffix(&self.copy, &["c"])
+    }
+}
+
+pub fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|own| suffixes.iter().any(|suffix| own.eq_ignore_ascii_case(suffix)))
+}
+
+/// The start of a regular file. The C compiler cannot read UTF-16, so that becomes UTF-8.
+fn contents(path: &Path) -> io::Result<Vec<u8>> {
+    if !fs::symlink_metadata(path)?.is_file() {
+        return Err(io::Error::other("this is not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    fs::File::open(path)?.take(LARGEST_FILE).read_to_end(&mut bytes)?;
+    Ok(match Encoding::for_bom(&bytes) {
+        Some((encoding, _)) => encoding.decode(&bytes).0.into_owned().into(),
+        None => bytes,
+    })
+}
+
+/// A file that cannot be read has no text.
+pub fn text_of(path: &Path) -> String {
+    String::from_utf8_lossy(&contents(path).unwrap_or_default()).into()
+}
+
+/// The regular files under `root` that `is_wanted`, shallow ones first. Hidden ones are left out.
+pub fn files_under(root: &Path, is_wanted: impl Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {
+    let (mut folders, mut seen, mut files) = (VecDeque::from([root.to_owned()]), 0, Vec::new());
+    while let Some(folder) = folders.pop_front().filter(|_| seen < MOST_ENTRIES) {
+        let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+        entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        entries.sort_by_key(fs::DirEntry::file_name);
+        seen += entries.len();
+        for entry in entries {
+            let (path, kind) = (entry.path(), entry.file_type()?);
+            if kind.is_dir() {
+                folders.push_back(path);
+            } else if kind.is_file() && is_wanted(&path) {
+                files.push(path);
+            }
+        }
+    }
+    files.truncate(MOST_FILES);
+    Ok(files)
+}
+
+/// Each source file that `file` includes and that exists: its name there, and its real path.
+pub fn included_by(file: &Path) -> Vec<(String, PathBuf)> {
+    let text = text_of(file);
+    let names = c_text::includes(&text).filter(|name| !name.starts_with('/'));
+    let found = |name: &str| Some((name.into(), file.with_file_name(name).canonicalize().ok()?));
+    names.filter_map(found).filter(|(_, real)| has_suffix(real, &SOURCE_SUFFIXES)).collect()
+}
+
+/// A file of the submission, where it lies.
+struct Original {
+    name: String,
+    real: PathBuf,
+}
+
+impl Submission {
+    /// Copies the C files and headers. A named file also brings what it includes, unless that may be
+    /// someone else's, which the verdict is told.
+    pub(in crate::tester) fn copy(
+        &self,
+        scratch: &Scratch,
+        plan: &Plan,
+        verdict: &mut Verdict,
+    ) -> io::Result<Vec<File>> {
+        let (mut originals, mut named) = (Vec::new(), Vec::new());
+        for path in &self.paths {
+            let with_name =
+                |error: io::Error| io::Error::other(format!("{}: {error}", path.display()));
+            let real = path.canonicalize().map_err(with_name)?;
+            if real.is_dir() {
+                let is_wanted =
+                    |it: &Path| has_suffix(it, &SOURCE_SUFFIXES) && !scratch.privacy.hides(it);
+                for file in files_under(&real, is_wanted).map_err(with_name)? {
+                    let name = file.strip_prefix(&real).unwrap_or(&file).to_string_lossy().into();
+                    add(&mut originals, Original { name, real: file });
+                }
+            } else {
+                let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+                add(&mut originals, Original { name, real: real.clone() });
+                named.push(real);
+            }
+        }
+        let own = originals.iter().map(|it| it.real.clone()).collect();
+        let neighbours = Neighbours::new(own, plan, &scratch.privacy);
+        for first in &named {
+            let mut waiting = included_by(first);
+            while let Some((name, real)) = waiting.pop().filter(|_| originals.len() < MOST_FILES) {
+                if originals.iter().any(|it| it.real == real) || !real.is_file() {
+                    continue;
+                }
+                if neighbours.may_include(first, &real) {
+                    waiting.extend(included_by(&real));
+                    originals.push(Original { name, real });
+                } else {
+                    verdict.note(Note::Withheld { file: name });
+                }
+            }
+        }
+        originals.iter().map(|it| it.copy(scratch)).collect()
+    }
+}
+
+fn add(originals: &mut Vec<Original>, new: Original) {
+    if originals.iter().all(|it| it.real != new.real) {
+        originals.push(new);
+    }
+}
+
+impl Original {
+    /// The copy has its whole path, so that `../` in an include still works.
+    fn copy(&self, scratch: &Scratch) -> io::Result<File> {
+        let Original { name, real } = self;
+        let bytes = contents(real).map_err(|error| io::Error::other(format!("{name}: {error}")))?;
+        let place = scratch.copies().join(real.strip_prefix("/").unwrap_or(real));
+        let text = String::from_utf8_lossy(&bytes).into();
+        Ok(File { name: name.clone(), copy: scratch.give(place, bytes)?, text })
+    }
+}

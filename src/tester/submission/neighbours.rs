@@ -1,0 +1,118 @@
+//! Decides whose file a named C file includes.
+//!
+//! `gera.c` may lie among its student's other files, or among classmates' submissions, and its path
+//! does not tell which. So an included file is read only if no other submission nearby has a claim
+//! to it. Another submission is a C file that was not named, and that holds a whole compiler.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::files::{files_under, has_suffix, included_by, text_of};
+use crate::tester::build::{c_text, is_draft};
+use crate::tester::sandbox::Privacy;
+use crate::tester::{ASSIGNMENTS, Assignment, Plan};
+
+/// How many files of another submission are looked at.
+const MOST_INCLUDED: usize = 100;
+
+pub struct Neighbours<'a> {
+    /// The files that the user gave as this submission.
+    own: Vec<PathBuf>,
+    /// The names of the assignments' functions.
+    functions: Vec<&'a str>,
+    /// It defines none of those, so it is a whole program, and `main` marks a compiler.
+    is_whole_program: bool,
+    allowed: Vec<PathBuf>,
+    privacy: &'a Privacy,
+}
+
+impl<'a> Neighbours<'a> {
+    /// Every path must have its links resolved, here and in [`may_include`](Self::may_include).
+    pub fn new(own: Vec<PathBuf>, plan: &'a Plan, privacy: &'a Privacy) -> Neighbours<'a> {
+        let usual = ASSIGNMENTS.iter().filter_map(Assignment::function).flat_map(|it| it.names);
+        let functions: Vec<_> = usual.copied().chain(plan.function.as_deref()).collect();
+        let is_whole_program = !own.iter().any(|file| defines(file, &functions));
+        let allowed = plan.allowed.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        Neighbours { own, functions, is_whole_program, allowed, privacy }
+    }
+
+    /// Whether the `named` file, or one of its headers, may include `file`.
+    pub fn may_include(&self, named: &Path, file: &Path) -> bool {
+        if self.privacy.hides(file) {
+            return false;
+        }
+        if self.allowed.iter().any(|tree| file.starts_with(tree)) {
+            return true;
+        }
+        let common = named.ancestors().find(|folder| file.starts_with(folder)).unwrap_or(named);
+        let is_outside = Some(common) != named.parent();
+        if has_suffix(file, &["c"]) && (is_outside || self.holds_compiler(file)) {
+            return false;
+        }
+        // The subfolder that leads to the file may be a classmate's.
+        let branch = file.ancestors().skip(1).find(|folder| folder.parent() == Some(common));
+        let in_branch = branch.map_or(Ok(Vec::new()), |branch| files_under(branch, |_| true));
+        if !in_branch.is_ok_and(|files| !files.iter().any(|it| self.is_another_s(it))) {
+            return false;
+        }
+        if self.is_course_header(file) {
+            return true;
+        }
+        let Ok(entries) = fs::read_dir(common) else { return false };
+        let mut others = entries.flatten().map(|it| it.path()).filter(|it| self.is_another_s(it));
+        // A claim by name is stronger than one by inclusion, which anyone can make.
+        let own_claim = claim_by_name(named, file);
+        others.all(|other| match claim_by_name(&other, file) {
+            0 => own_claim > 0 || !self.with_included(&other).iter().any(|it| it == file),
+            claim => own_claim > claim,
+        })
+    }
+
+    /// It is named after the assignment's function, and defines no function or table.
+    fn is_course_header(&self, file: &Path) -> bool {
+        let stem = file.file_stem().unwrap_or_default();
+        has_suffix(file, &["h"])
+            && self.functions.iter().any(|name| stem.eq_ignore_ascii_case(name))
+            && !text_of(file).contains('{')
+    }
+
+    fn holds_compiler(&self, file: &Path) -> bool {
+        defines(file, &self.functions) || self.is_whole_program && defines(file, &["main"])
+    }
+
+    /// Whether `file` is the C file of another submission.
+    fn is_another_s(&self, file: &Path) -> bool {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let is_compiler = || self.with_included(file).iter().any(|it| self.holds_compiler(it));
+        has_suffix(file, &["c"])
+            && !self.own.iter().any(|own| own == file)
+            && (self.privacy.hides(file) || !is_draft(&name) && is_compiler())
+    }
+
+    /// `file`, and all that it includes other than through this submission's own files.
+    fn with_included(&self, file: &Path) -> Vec<PathBuf> {
+        let (mut found, mut next) = (vec![file.to_owned()], 0);
+        while next < found.len().min(MOST_INCLUDED) {
+            for (_, included) in included_by(&found[next]) {
+                if !found.contains(&included) && !self.own.contains(&included) {
+                    found.push(included);
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+}
+
+fn defines(file: &Path, functions: &[&str]) -> bool {
+    let definitions = c_text::definitions(&text_of(file));
+    definitions.iter().any(|it| it.params.is_some() && functions.contains(&it.name.as_str()))
+}
+
+/// The length of `owner`'s stem, if `file` is named after it: `ana.c` claims `ana.h` and `ana_emit.h`.
+fn claim_by_name(owner: &Path, file: &Path) -> usize {
+    let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let (owner, file) = (stem(owner), stem(file));
+    let rest = file.strip_prefix(&owner);
+    if rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric)) { owner.len() } else { 0 }
+}
