@@ -46,6 +46,7 @@ impl Driver {
         let options = ParseOptions {
             language,
             strict: chosen.strict,
+            lifts_limits: false,
             warnings: chosen.warnings,
             symbol: &symbol,
             reserved: (kind.exports() && listed.is_none()).then_some(runtime::is_reserved),

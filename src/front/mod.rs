@@ -32,6 +32,9 @@ pub struct ParseOptions<'a> {
     pub language: Language,
     /// Accept only the assignment's grammar and limits.
     pub strict: bool,
+    /// The caller has limits of its own. So a program may have any number of commands and of BPL
+    /// variables, and in LinB's family up to three parameters and twenty variables.
+    pub lifts_limits: bool,
     /// Look for warnings. Without it their analyses are skipped.
     pub warnings: bool,
     /// The symbol of a function that has no name in the source.
@@ -44,7 +47,14 @@ pub struct ParseOptions<'a> {
 impl ParseOptions<'_> {
     /// For a whole program, with every accepted form and no warnings.
     pub fn quiet(language: Language) -> Self {
-        ParseOptions { language, strict: false, warnings: false, symbol: "linb", reserved: None }
+        ParseOptions {
+            language,
+            strict: false,
+            lifts_limits: false,
+            warnings: false,
+            symbol: "linb",
+            reserved: None,
+        }
     }
 }
 
@@ -73,6 +83,7 @@ pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
 
 fn parse_as_told(source: &Source, options: &ParseOptions) -> Parsed {
     let mut report = Report::new(options.strict, options.warnings);
+    report.lifts_limits = options.lifts_limits;
     let module = (options.language.row().parse)(source, options, &mut report);
     report.finish(module)
 }

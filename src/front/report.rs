@@ -19,6 +19,7 @@ pub type Parse<T> = Result<T, Failed>;
 
 pub struct Report {
     pub strict: bool,
+    pub lifts_limits: bool,
     wants_warnings: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -31,7 +32,17 @@ pub struct Report {
 impl Report {
     pub fn new(strict: bool, wants_warnings: bool) -> Report {
         let (errors, warnings, broken_rules, blamed) = Default::default();
-        Report { strict, wants_warnings, errors, warnings, broken_rules, blamed, stopped: false }
+        let (lifts_limits, stopped) = (false, false);
+        Report {
+            strict,
+            lifts_limits,
+            wants_warnings,
+            errors,
+            warnings,
+            broken_rules,
+            blamed,
+            stopped,
+        }
     }
 
     #[cold]

@@ -3,8 +3,48 @@
 use super::programs::{Topic, topics};
 use crate::front::Language;
 
+/// What `linbc test --lang` names.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Lang {
+    /// A language that we parse, and so make programs and expected results for.
+    Source(Language),
+    /// Any language that is compiled to the stack machine. The user gives the expected results.
+    Vm,
+    /// Any other language, likewise.
+    Other,
+}
+
+impl Lang {
+    pub fn all() -> impl Iterator<Item = Lang> {
+        ASSIGNMENTS.iter().map(|assignment| assignment.lang)
+    }
+
+    pub fn named(name: &str) -> Option<Lang> {
+        let source = Language::named(name).map(Lang::Source);
+        source.or_else(|| Lang::all().find(|lang| lang.key().eq_ignore_ascii_case(name)))
+    }
+
+    /// Its name on the command line and in JSON.
+    pub fn key(self) -> &'static str {
+        match self {
+            Lang::Source(language) => language.row().suffixes[0],
+            Lang::Vm => "vm",
+            Lang::Other => "other",
+        }
+    }
+
+    /// As messages write it.
+    pub fn name(self) -> &'static str {
+        self.language().map_or(self.key(), |language| language.row().name)
+    }
+
+    pub fn language(self) -> Option<Language> {
+        if let Lang::Source(language) = self { Some(language) } else { None }
+    }
+}
+
 pub struct Assignment {
-    pub language: Language,
+    pub lang: Lang,
     pub product: Product,
     /// How many random programs it gets by default.
     pub random_programs: u64,
@@ -39,10 +79,14 @@ const fn function(names: &'static [&'static str], release: &'static str) -> Func
 }
 
 const fn at_run_time(language: Language, function: Function) -> Assignment {
-    Assignment { language, product: Product::Function(function), random_programs: 200 }
+    Assignment {
+        lang: Lang::Source(language),
+        product: Product::Function(function),
+        random_programs: 200,
+    }
 }
 
-pub static ASSIGNMENTS: [Assignment; 8] = [
+pub static ASSIGNMENTS: [Assignment; 10] = [
     at_run_time(
         Language::LinB,
         Function {
@@ -57,18 +101,35 @@ pub static ASSIGNMENTS: [Assignment; 8] = [
     at_run_time(Language::Simples, function(&["gera"], "libera")),
     at_run_time(Language::SBas, function(&["peqcomp"], "libera")),
     at_run_time(Language::Sb, function(&["geraCodigo", "geracod"], "liberacod")),
-    Assignment { language: Language::Bpl, product: Product::Translator, random_programs: 40 },
     Assignment {
-        language: Language::Lpis,
+        lang: Lang::Source(Language::Bpl),
+        product: Product::Translator,
+        random_programs: 40,
+    },
+    Assignment {
+        lang: Lang::Source(Language::Lpis),
         product: Product::StackMachineCompiler,
         random_programs: 60,
     },
-    Assignment { language: Language::Micro, product: Product::Interpreter, random_programs: 40 },
+    Assignment {
+        lang: Lang::Source(Language::Micro),
+        product: Product::Interpreter,
+        random_programs: 40,
+    },
+    Assignment { lang: Lang::Vm, product: Product::StackMachineCompiler, random_programs: 0 },
+    Assignment { lang: Lang::Other, product: Product::Interpreter, random_programs: 0 },
 ];
 
+/// Another language's compiler that is a C function. Its parameters tell its form.
+pub static OTHER_FUNCTION: Assignment = Assignment {
+    lang: Lang::Other,
+    product: Product::Function(function(&[], "libera")),
+    random_programs: 0,
+};
+
 impl Assignment {
-    pub fn of(language: Language) -> Option<&'static Assignment> {
-        ASSIGNMENTS.iter().find(|assignment| assignment.language == language)
+    pub fn of(lang: Lang) -> &'static Assignment {
+        ASSIGNMENTS.iter().find(|assignment| assignment.lang == lang).expect("each has a row")
     }
 
     pub fn function(&self) -> Option<Function> {
@@ -76,7 +137,8 @@ impl Assignment {
     }
 
     pub fn topics(&self) -> Vec<Topic> {
-        let own = topics::of(self.language).into_iter().map(|(topic, _)| topic);
-        [Topic::Cases].into_iter().chain(own).chain([Topic::Random]).collect()
+        let own = topics::of(&self.lang.into()).into_iter().map(|(topic, _)| topic);
+        let random = (self.random_programs > 0).then_some(Topic::Random);
+        [Topic::Cases].into_iter().chain(own).chain(random).collect()
     }
 }

@@ -8,7 +8,7 @@ use super::{Assignment, Plan, Submission, Verdict};
 
 pub fn suggest(verdict: &mut Verdict, submission: &Submission, plan: &Plan) {
     let start = start(submission, plan);
-    let product = verdict.language.and_then(Assignment::of).map(|assignment| assignment.product);
+    let product = verdict.language.map(Assignment::of).map(|assignment| assignment.product);
     let has_machine_code = matches!(product, Some(Product::Function(_) | Product::Translator));
     for fault in &mut verdict.faults {
         let (options, is_one_run) = match &fault.program.scenario {
@@ -35,7 +35,8 @@ fn start(submission: &Submission, plan: &Plan) -> String {
         words.push(for_shell(&format!("{prefix}{path}")));
     }
     let mut option = |name: &str, value: &str| words.push(format!("--{name} {}", for_shell(value)));
-    plan.language.iter().for_each(|language| option("lang", language.row().suffixes[0]));
+    plan.language.iter().for_each(|language| option("lang", language.key()));
+    plan.course_argument.iter().for_each(|course| option("course", course));
     plan.function.iter().for_each(|function| option("function", function));
     plan.build.iter().for_each(|build| option("build", build));
     plan.command.iter().for_each(|command| option("command", command));
@@ -44,11 +45,11 @@ fn start(submission: &Submission, plan: &Plan) -> String {
 }
 
 fn program_options(fault: &Fault) -> String {
-    let one_line = fault.program.source.trim_end().replace('\n', r"\n");
+    let one_line = fault.source_to_repeat.trim_end().replace('\n', r"\n");
     let (mut options, run) = (format!("--program {}", for_shell(&one_line)), &fault.run);
     let input = match run.expected {
         Answer::Returned(..) => &run.input[..run.arguments.len().min(run.input.len())],
-        Answer::Printed(_) => &run.input[..],
+        _ => &run.input[..],
     };
     if !input.is_empty() {
         let numbers: Vec<_> = input.iter().map(i32::to_string).collect();

@@ -44,7 +44,8 @@ impl Known {
     }
 
     fn explains(&self, features: &Features) -> bool {
-        self.rule().is_about_answers() && self.features.are_among(features)
+        let is_shrunk = self.case.program.expected().is_none();
+        is_shrunk && self.rule().is_about_answers() && self.features.are_among(features)
     }
 
     /// Whether `other` is most likely this fault again.
@@ -174,7 +175,7 @@ impl Diagnosis {
         let features = Features::of(case);
         let count = self.in_the_way(&features).count();
         let is_avoidable =
-            |feature: &&Feature| !feature.topics(case.language).contains(&self.topic);
+            |feature: &&Feature| !feature.topics(case.dialect.lang).contains(&self.topic);
         let avoidable =
             self.in_the_way(&features).flat_map(|known| known.features.iter()).filter(is_avoidable);
         let mut rewritten = avoidable.flat_map(|feature| case.without(feature));
@@ -188,6 +189,9 @@ impl Diagnosis {
         case: &TestCase,
         failure: &Failure,
     ) -> io::Result<bool> {
+        if case.program.expected().is_some() {
+            return self.record_whole(runner, case, failure).map(|()| true);
+        }
         if self.topic != Topic::Cases && self.work_around(case).is_some() {
             return Ok(false);
         }
@@ -218,6 +222,24 @@ impl Diagnosis {
         let costs_topic = known.topics.contains(&self.topic);
         known.has_cost_a_topic |= costs_topic;
         Ok(costs_topic)
+    }
+
+    /// A case with expected output cannot be shrunk, so nothing shows which of them share a fault.
+    /// Each is shown whole, unless it fails exactly as an earlier one did.
+    fn record_whole(
+        &mut self,
+        runner: &mut Runner,
+        case: &TestCase,
+        failure: &Failure,
+    ) -> io::Result<()> {
+        let is_same = |known: &Known| {
+            known.failure.finding == failure.finding && known.failure.messages == failure.messages
+        };
+        if self.known.len() < MOST_FAULTS && !self.known.iter().any(is_same) {
+            let known = self.explained(runner, case.clone(), failure.clone())?;
+            self.known.push(Known { has_cost_a_topic: true, ..known });
+        }
+        Ok(())
     }
 
     fn has_room(&self) -> bool {
@@ -276,15 +298,16 @@ impl Diagnosis {
         case: &TestCase,
         failure: &Failure,
     ) -> io::Result<Option<Known>> {
-        let bytes = case.program.bytes();
-        if bytes == case.source().as_bytes()
+        let given = case.as_given();
+        let bytes = given.bytes();
+        if bytes == given.source.as_bytes()
             || runner.run(&plainly_given(case))?.wrong_answer().is_some()
         {
             return Ok(None);
         }
         let spelling = match bytes {
             _ if bytes.contains(&b'\r') => Spelling::CarriageReturns,
-            _ if bytes == case.source().trim_end().as_bytes() => Spelling::NoFinalNewline,
+            _ if bytes == given.source.trim_end().as_bytes() => Spelling::NoFinalNewline,
             _ => Spelling::Other,
         };
         let mut known = self.explained(runner, case.clone(), failure.clone())?;
@@ -321,7 +344,8 @@ impl Diagnosis {
         failure: &Failure,
     ) -> io::Result<Known> {
         // A probe of the frame is as small as it can be, and means nothing in another shape.
-        if matches!(failure.finding.rule(), Rule::Placement | Rule::FrameComments) {
+        let is_probe = matches!(failure.finding.rule(), Rule::Placement | Rule::FrameComments);
+        if is_probe || case.program.expected().is_some() {
             return self.explained(runner, case.clone(), failure.clone());
         }
         let lost_before = runner.lost_milliseconds;
@@ -343,7 +367,7 @@ impl Diagnosis {
     }
 
     fn topics_for(&self, known: &Known) -> Vec<Topic> {
-        let of = |feature: &Feature| feature.topics(known.case.language);
+        let of = |feature: &Feature| feature.topics(known.case.dialect.lang);
         let mut topics = known.features.iter().next().map_or(&[][..], of).to_vec();
         let is_about_it = known.features.iter().any(|feature| of(feature).contains(&self.topic));
         let was_tried = |topic: &Topic| self.earlier_topics.contains(topic);
@@ -414,7 +438,8 @@ impl Diagnosis {
         let fault = |Known { case, failure, evidence, first_met, .. }| Fault {
             finding: failure.finding,
             topic: first_met,
-            program: case.program.edited(|source| driver.spell(source)),
+            program: case.as_given().edited(|source| driver.spell(source)),
+            source_to_repeat: driver.spell(&case.source_to_repeat()),
             run: case.runs[failure.run].clone(),
             messages: failure.messages,
             evidence,
@@ -430,7 +455,9 @@ impl Diagnosis {
 /// The same program in the plain spelling, and with no probe of its frame.
 fn plainly_given(case: &TestCase) -> TestCase {
     let scenario = match &case.program.scenario {
-        Scenario::Supplied { name, .. } => Scenario::Supplied { name: name.clone(), bytes: None },
+        Scenario::Supplied { name, .. } => {
+            Scenario::Supplied { name: name.clone(), bytes: None, expected: None }
+        }
         repeated @ Scenario::Repeated { .. } => repeated.clone(),
         _ => Scenario::Plain,
     };
@@ -461,7 +488,7 @@ fn without_needless_neighbours(
     if matches!(case.program.scenario, Scenario::Repeated { .. }) {
         let neighbours = case.program.neighbours().into_iter().flatten().map(Program::new);
         for program in [case.program.clone().with(Scenario::Plain)].into_iter().chain(neighbours) {
-            let Ok(alone) = TestCase::new(case.language, program) else { continue };
+            let Ok(alone) = TestCase::new(&case.dialect, program) else { continue };
             if let Some(failure) = fails_alike(runner, &alone, &failure)? {
                 return Ok((alone, failure));
             }

@@ -17,6 +17,18 @@ pub enum Rule {
 }
 
 impl Rule {
+    pub const ALL: [Rule; 9] = [
+        Rule::Builds,
+        Rule::Result,
+        Rule::Crash,
+        Rule::Hang,
+        Rule::SavedRegisters,
+        Rule::Alignment,
+        Rule::Memory,
+        Rule::Placement,
+        Rule::FrameComments,
+    ];
+
     /// Its name in JSON and in tables.
     pub fn name(self) -> &'static str {
         match self {
@@ -62,6 +74,11 @@ pub enum Actor {
 #[derive(Clone, PartialEq, Debug)]
 pub enum Finding {
     WrongAnswer(Answer),
+    /// So many words at its start are the expected ones.
+    WrongOutput {
+        printed: String,
+        right_words: usize,
+    },
     WritesOutsideArray,
 
     Dies {
@@ -184,10 +201,17 @@ pub struct SourceLocation {
 }
 
 impl Finding {
+    /// Compares two outputs word by word.
+    pub fn of_output(printed: &str, expected: &str) -> Option<Finding> {
+        let (got, wanted) = (printed.split_whitespace(), expected.split_whitespace());
+        let right_words = got.clone().zip(wanted.clone()).take_while(|(a, b)| a == b).count();
+        (!got.eq(wanted)).then(|| Finding::WrongOutput { printed: printed.into(), right_words })
+    }
+
     pub fn rule(&self) -> Rule {
         use Finding::*;
         match self {
-            WrongAnswer(_) | WritesOutsideArray => Rule::Result,
+            WrongAnswer(_) | WrongOutput { .. } | WritesOutsideArray => Rule::Result,
             Exits { actor: Actor::Code | Actor::Release, .. } => Rule::Crash,
             Exits { .. }
             | PrintsNothing { .. }

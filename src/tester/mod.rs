@@ -10,10 +10,12 @@
 mod assignments;
 mod build;
 mod commands;
+pub mod course;
 mod diagnosis;
 mod drivers;
 mod evidence;
 mod finding;
+mod older_bpl;
 pub mod programs;
 pub mod report;
 mod runner;
@@ -22,7 +24,8 @@ mod session;
 mod submission;
 mod verdict;
 
-pub use assignments::{ASSIGNMENTS, Assignment};
+pub use assignments::{ASSIGNMENTS, Assignment, Lang};
+pub use course::Course;
 pub use sandbox::{execute_in_sandbox, missing_protection};
 pub use submission::Submission;
 pub use verdict::{Note, Verdict};
@@ -30,11 +33,10 @@ pub use verdict::{Note, Verdict};
 use std::io;
 use std::path::PathBuf;
 
-use crate::front::Language;
 use crate::host::interrupt::Postponed;
 use build::{Compiler, Support};
 use drivers::TestDriver;
-use programs::{Program, TestCase, Topic};
+use programs::{Program, TestCase, Topic, topics};
 use sandbox::Privacy;
 use submission::Scratch;
 use verdict::{Obstacle, Reason};
@@ -42,7 +44,10 @@ use verdict::{Obstacle, Reason};
 /// What the user has chosen, for all submissions.
 #[derive(Default)]
 pub struct Plan {
-    pub language: Option<Language>,
+    pub language: Option<Lang>,
+    pub course: Course,
+    /// What followed `--course`.
+    pub course_argument: Option<String>,
     /// The C function that students write, if it is not the assignment's usual one.
     pub function: Option<String>,
     /// A shell command that is the compiler, in place of C files.
@@ -102,9 +107,10 @@ impl Tester {
         let mut verdict = Verdict::default();
         let outcome = self.with_driver(submission, &mut verdict, |driver, assignment, _| {
             let program = self.plan.cases.first().expect("--gdb requires --program");
-            let case = TestCase::supplied(assignment.language, program)
+            let dialect = self.plan.course.dialect(assignment.lang);
+            let case = TestCase::supplied(&dialect, assignment.product, program)
                 .map_err(|why| io::Error::other(report::sentences::unfair(&why)))?;
-            runner::choose_convention(driver, assignment.language)?;
+            runner::choose_convention(driver, &topics::samples(&dialect))?;
             Ok(driver.debug(&case)?)
         });
         outcome.map_err(|obstacle| report::sentences::obstacle_with_log(&obstacle))

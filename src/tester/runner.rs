@@ -3,8 +3,7 @@
 use std::io;
 
 use super::drivers::{Outcome, TestDriver};
-use super::programs::{TestCase, topics};
-use crate::front::Language;
+use super::programs::TestCase;
 
 /// How many times the usual limits a program gets before it is first said to hang.
 pub const GENEROUS: u32 = 5;
@@ -41,44 +40,40 @@ impl<'a> Runner<'a> {
         if outcome.lost_milliseconds() > 0 {
             self.lost_milliseconds += loss;
         }
+        outcome.failures.retain(|failure| case.dialect.has_rule(failure.finding.rule()));
         Ok(outcome)
     }
 }
 
-/// How many of a language's simplest programs pass, and how many end with status 0.
-fn first_impression(driver: &mut dyn TestDriver, language: Language) -> io::Result<(usize, usize)> {
+/// How many of the samples pass, and how many end with status 0.
+pub fn first_impression(
+    driver: &mut dyn TestDriver,
+    samples: &[TestCase],
+) -> io::Result<(usize, usize)> {
     let (mut passed, mut accepted) = (0, 0);
-    for (_, mut programs) in topics::of(language).into_iter().take(SAMPLES) {
-        let case = TestCase::new(language, programs.swap_remove(0)).expect("our programs are fair");
-        let outcome = driver.run(&case, 2)?;
-        passed += usize::from(outcome.wrong_answer().is_none());
+    for case in samples {
+        let outcome = driver.run(case, 2)?;
+        passed +=
+            usize::from(outcome.wrong_answer().is_none() && outcome.reason_to_skip().is_none());
         accepted += usize::from(outcome.exited_with_zero);
     }
     Ok((passed, accepted))
 }
 
-/// How many topics' first programs pass.
-pub fn passed_samples(driver: &mut dyn TestDriver, language: Language) -> io::Result<usize> {
-    Ok(first_impression(driver, language)?.0)
-}
-
-/// The first program of so many topics makes a first impression.
-const SAMPLES: usize = 2;
-
 /// Finds how the submission expects its source. If no way gives right answers, the best is one that
 /// the submission does not refuse.
-pub fn choose_convention(driver: &mut dyn TestDriver, language: Language) -> io::Result<()> {
+pub fn choose_convention(driver: &mut dyn TestDriver, samples: &[TestCase]) -> io::Result<()> {
     if driver.conventions() == 1 {
         return Ok(());
     }
     let (mut best, mut best_impression) = (0, (0, 0));
     for convention in 0..driver.conventions() {
         driver.set_convention(convention);
-        let impression = first_impression(driver, language)?;
+        let impression = first_impression(driver, samples)?;
         if impression > best_impression {
             (best, best_impression) = (convention, impression);
         }
-        if impression.0 == SAMPLES {
+        if impression.0 == samples.len() {
             break;
         }
     }

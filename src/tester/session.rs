@@ -9,10 +9,10 @@ use std::io;
 use super::diagnosis::Diagnosis;
 use super::drivers::{Failure, MemoryCheck, Outcome, TestDriver};
 use super::finding::Rule;
-use super::programs::{Scenario, TestCase, Topic, random, topics};
+use super::programs::{Dialect, Scenario, TestCase, Topic, random, topics};
 use super::runner::{self, Runner};
 use super::verdict::{Listing, Note, Obstacle, Reason, Tally};
-use super::{Assignment, Plan, Stage, Verdict};
+use super::{Assignment, Plan, Stage, Verdict, older_bpl};
 use crate::base::source::Source;
 use crate::base::threads::Threads;
 use crate::driver::{Driver, Kind, Options};
@@ -22,6 +22,10 @@ use crate::driver::{Driver, Kind, Options};
 const LOSS_TO_KNOWN_FAULTS: u32 = 200;
 /// Once they have taken this many, the rest of the topic is not tried.
 const TOPIC_LOSS: u32 = 1000;
+/// A case with expected output cannot be rewritten to avoid a hang, so such cases get longer.
+const TOPIC_LOSS_WITH_EXPECTED: u32 = 20_000;
+/// In a language that we make no programs for, so many of the user's show how a submission expects its source.
+const MOST_SAMPLES: usize = 4;
 /// One program is rewritten for at most so many faults.
 const MOST_REWRITES: usize = 6;
 /// A run under the sanitizers is slow, so a topic gets only so many.
@@ -52,12 +56,19 @@ pub fn run(
     verdict: &mut Verdict,
     progress: &dyn Fn(Stage),
 ) -> Result<(), Obstacle> {
-    let chosen = test_cases(assignment, plan, verdict);
+    let dialect = plan.course.dialect(assignment.lang);
+    let chosen = test_cases(assignment, &dialect, plan, verdict);
     if chosen.is_empty() {
         return Err(Obstacle::NotJudged(Reason::NothingToTry));
     }
-    runner::choose_convention(driver, assignment.language)?;
+    let mut samples = topics::samples(&dialect);
+    if samples.is_empty() {
+        samples.extend(chosen.iter().flat_map(|(_, cases)| cases).take(MOST_SAMPLES).cloned());
+    }
+    runner::choose_convention(driver, &samples)?;
+    older_bpl::check(driver, &dialect, verdict)?;
     let rules = Rule::ABOUT_ANSWERS.iter().chain(driver.further_rules());
+    let rules = rules.filter(|&&rule| dialect.has_rule(rule));
     verdict.rules = rules.map(|&rule| (rule, Tally::default())).collect();
     let diagnosis = Diagnosis::new(driver.runs_for_shrinking());
     let mut session =
@@ -66,7 +77,9 @@ pub fn run(
         progress(Stage::Trying(*topic));
         session.try_topic(*topic, cases)?;
     }
-    session.check_memory(&chosen)?;
+    if dialect.has_rule(Rule::Memory) {
+        session.check_memory(&chosen)?;
+    }
     if plan.shows_code {
         chosen.iter().flat_map(|(_, cases)| cases).try_for_each(|case| session.list(case))?;
     }
@@ -78,33 +91,32 @@ pub fn run(
 /// faults that they meet are known.
 fn test_cases(
     assignment: &Assignment,
+    dialect: &Dialect,
     plan: &Plan,
     verdict: &mut Verdict,
 ) -> Vec<(Topic, Vec<TestCase>)> {
-    let language = assignment.language;
     let is_chosen = |topic| plan.only.is_empty() || plan.only.contains(&topic);
-    let mut all = Vec::new();
-    for (topic, programs) in topics::of(language).into_iter().filter(|(topic, _)| is_chosen(*topic))
+    let mut all: Vec<(Topic, Vec<_>)> = Vec::new();
+    for (topic, programs) in topics::of(dialect).into_iter().filter(|(topic, _)| is_chosen(*topic))
     {
-        let case = |program| TestCase::new(language, program).expect("our programs are fair");
-        all.push((topic, programs.into_iter().map(case).collect()));
+        all.push((topic, topics::adapted(dialect, topic, programs).collect()));
     }
-    if is_chosen(Topic::Random) {
+    if is_chosen(Topic::Random) && dialect.has_topic(Topic::Random) {
         let seeds = (0..plan.count.unwrap_or(assignment.random_programs))
             .map(|at| plan.seed.wrapping_add(at));
-        all.push((Topic::Random, seeds.map(|seed| random::test_case(language, seed)).collect()));
+        all.push((
+            Topic::Random,
+            seeds.map_while(|seed| random::test_case(dialect, seed)).collect(),
+        ));
     }
-    let mut supplied = Vec::new();
-    for program in plan.cases.iter().filter(|_| is_chosen(Topic::Cases)) {
-        match (TestCase::supplied(language, program), &program.scenario) {
-            (Ok(case), _) => supplied.push(case),
-            (Err(why), Scenario::Supplied { name, .. }) => {
-                verdict.note(Note::UnfairCase { name: name.clone(), why })
-            }
-            (Err(_), _) => unreachable!("the user's programs are supplied"),
+    for program in plan.cases.iter().filter(|program| is_chosen(program.topic())) {
+        let same_topic = all.iter_mut().find(|(topic, _)| *topic == program.topic());
+        match (TestCase::supplied(dialect, assignment.product, program), same_topic) {
+            (Ok(case), Some((_, cases))) => cases.push(case),
+            (Ok(case), None) => all.push((program.topic(), vec![case])),
+            (Err(why), _) => verdict.note(Note::UnfairCase { name: program.name().into(), why }),
         }
     }
-    all.push((Topic::Cases, supplied));
     all.retain(|(_, cases)| !cases.is_empty());
     all
 }
@@ -124,8 +136,10 @@ impl Session<'_, '_> {
         self.lost_before_topic = self.lost_outside_diagnosis();
         self.diagnosis.begin_topic(topic);
         for case in cases {
-            let result = if self.lost_in_topic() < TOPIC_LOSS {
-                self.judge(topic, case)?
+            let most_loss =
+                case.program.expected().map_or(TOPIC_LOSS, |_| TOPIC_LOSS_WITH_EXPECTED);
+            let result = if self.lost_in_topic() < most_loss {
+                self.judge(case)?
             } else {
                 self.verdict.note(Note::CutShort);
                 Status::Blocked
@@ -134,7 +148,7 @@ impl Session<'_, '_> {
             if result != Status::Skipped {
                 self.verdict.rules.iter_mut().for_each(|(_, tally)| tally.planned += 1);
             }
-            if let (Status::Failed, Scenario::Supplied { name, bytes: Some(_) }) =
+            if let (Status::Failed, Scenario::Supplied { name, bytes: Some(_), .. }) =
                 (result, &case.program.scenario)
             {
                 self.verdict.note(Note::FailedCase { name: name.clone() });
@@ -144,9 +158,10 @@ impl Session<'_, '_> {
         Ok(())
     }
 
-    fn judge(&mut self, topic: Topic, original: &TestCase) -> io::Result<Status> {
+    fn judge(&mut self, original: &TestCase) -> io::Result<Status> {
         let mut case = original.clone();
-        let avoids_hangs = topic != Topic::Cases && self.lost_in_topic() >= LOSS_TO_KNOWN_FAULTS;
+        let is_supplied = matches!(case.program.scenario, Scenario::Supplied { .. });
+        let avoids_hangs = !is_supplied && self.lost_in_topic() >= LOSS_TO_KNOWN_FAULTS;
         for attempt in 0..=MOST_REWRITES {
             if avoids_hangs && let Some(rewritten) = self.diagnosis.work_around(&case) {
                 case = rewritten;
@@ -171,7 +186,7 @@ impl Session<'_, '_> {
                 return self.judge_conventions(&case, &outcome.failures);
             };
             let costs_topic = self.diagnosis.attribute(&mut self.runner, &case, failure)?;
-            if costs_topic || topic == Topic::Cases {
+            if costs_topic || is_supplied {
                 return Ok(Status::Failed);
             }
             match self.diagnosis.work_around(&case) {
@@ -276,7 +291,7 @@ fn count_rules(tallies: &mut [(Rule, Tally)], outcome: &Outcome) {
 
 /// Tables overflow on the largest programs, so those are the ones to try.
 fn memory_sample(topic: Topic, cases: &[TestCase]) -> Vec<&TestCase> {
-    if matches!(topic, Topic::Cases | Topic::Limits | Topic::Repeated) {
+    if matches!(topic, Topic::Cases | Topic::Folder(_) | Topic::Limits | Topic::Repeated) {
         return cases.iter().take(MOST_MEMORY_CHECKS).collect();
     }
     let longest = cases.iter().skip(1).max_by_key(|case| case.source().len());
@@ -284,9 +299,10 @@ fn memory_sample(topic: Topic, cases: &[TestCase]) -> Vec<&TestCase> {
 }
 
 fn our_code(case: &TestCase) -> String {
-    let (source, row) = (Source::new("program", case.source()), case.language.row());
+    let Some(language) = case.dialect.lang.language() else { return String::new() };
+    let (source, row) = (Source::new("program", case.source()), language.row());
     let kind = if row.has_stack_machine { Kind::StackMachine } else { Kind::Listing };
-    let options = Options { language: Some(case.language), ..Options::default() };
+    let options = Options { language: Some(language), ..Options::default() };
     let mut driver = Driver::new(options, Threads::ONE);
     let unit = driver.parse(&source, Some("f".as_ref()), kind).ok().and_then(|parsed| parsed.unit);
     unit.and_then(|unit| driver.text(&unit, kind).ok()).unwrap_or_default()

@@ -2,10 +2,10 @@
 
 use std::io;
 
+use super::Lang;
 use super::finding::{CodeLine, Evidence, Finding, Rule};
 use super::programs::{Program, Run, Topic, Unfair};
 use super::sandbox::{Excess, Refusal};
-use crate::front::Language;
 
 /// The total that a submission gets if everything passes.
 pub const SCALE: f64 = 10.0;
@@ -13,7 +13,7 @@ pub const SCALE: f64 = 10.0;
 #[derive(Default)]
 pub struct Verdict {
     pub name: String,
-    pub language: Option<Language>,
+    pub language: Option<Lang>,
     /// The files that were built.
     pub files: Vec<String>,
     pub notes: Vec<Note>,
@@ -56,6 +56,8 @@ pub struct Fault {
     pub topic: Topic,
     /// As the submission was given it.
     pub program: Program,
+    /// A text that `--program` reads as this program.
+    pub source_to_repeat: String,
     pub run: Run,
     /// What the compiler printed, or what the tools said of its output.
     pub messages: String,
@@ -91,6 +93,9 @@ pub enum Note {
         name: String,
         why: Unfair,
     },
+    OutputWithoutProgram {
+        name: String,
+    },
     FailedCase {
         name: String,
     },
@@ -112,6 +117,8 @@ pub enum Note {
     },
     CommentsHaveNoOffsets,
     NoSanitizer,
+    /// A translator has neither `reg` nor comparisons.
+    MayBeOlderBpl,
     LargestCode {
         bytes: usize,
     },
@@ -161,8 +168,10 @@ pub enum Reason {
     OtherSignature {
         function: String,
         parameters: usize,
-        language: Language,
+        language: Lang,
     },
+    /// A translator has neither `reg` nor comparisons, but has the `if` of BPL before 2023.
+    OlderBpl,
     NothingToTry,
     StrayLink,
     /// It does not build without a file that may be another student's.

@@ -1,37 +1,139 @@
-//! Reads the user's own programs, for `linbc test --cases`.
+//! Reads the user's own programs for `linbc test --cases`, with the files that give their results.
 
-use std::path::Path;
-use std::{fs, io};
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
 
 use crate::cli::input::Input;
-use crate::tester::programs::Program;
+use crate::tester::programs::{Expected, Program, Topic};
 use crate::tester::{Note, Plan};
 
-/// Adds a file, or every program under a folder. There, files that plainly hold no program, such as
-/// C, are passed over without a word.
-pub fn add(path: &Path, input: &Option<Vec<i32>>, plan: &mut Plan) -> io::Result<()> {
-    if !path.metadata()?.is_dir() {
-        let (file, name) = (Input::named(path), Input::named(path).name());
-        match file.read().and_then(|bytes| Ok((file.decode(bytes.clone())?.text, bytes))) {
-            Ok((text, bytes)) => {
-                plan.cases.push(Program::supplied(name, text, Some(bytes), input.clone()))
+/// Files that plainly hold no program, unless expected output says that they do.
+const NOT_PROGRAMS: [&str; 6] = ["c", "h", "o", "s", "md", "toml"];
+/// Files that may share a program's name: what a compiler made of it, and notes on it.
+const BY_PRODUCTS: [&str; 8] = ["vm", "ewvm", "s", "asm", "o", "md", "log", "bak"];
+
+/// Adds a file, or every program under a folder.
+pub fn add(path: &Path, arguments: &Option<Vec<i32>>, plan: &mut Plan) -> io::Result<()> {
+    let mut reader = Reader { arguments, plan };
+    match path.metadata()?.is_dir() {
+        true => reader.folder(path, None),
+        false => {
+            reader.file(path, Topic::Cases);
+            Ok(())
+        }
+    }
+}
+
+struct Reader<'a> {
+    arguments: &'a Option<Vec<i32>>,
+    plan: &'a mut Plan,
+}
+
+impl Reader<'_> {
+    /// `topic` is `None` for the folder that the user named, whose subfolders are topics.
+    fn folder(&mut self, path: &Path, topic: Option<Topic>) -> io::Result<()> {
+        let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<_>>>()?;
+        entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        entries.sort_by_key(fs::DirEntry::file_name);
+        let files: Vec<_> = entries.iter().map(|it| it.path()).filter(|it| it.is_file()).collect();
+        for file in &files {
+            let output = output_of(file);
+            let is_its_program = |other: &PathBuf, output: &Path| {
+                !is_input_or_output(other) && output_of(other).as_deref() == Some(output)
+            };
+            let is_wanted = match &output {
+                _ if is_input_or_output(file) => {
+                    if is_output(file) && !files.iter().any(|other| is_its_program(other, file)) {
+                        self.plan.notes.push(Note::OutputWithoutProgram { name: name_of(file) });
+                    }
+                    false
+                }
+                Some(output) => {
+                    let is_source =
+                        |other: &PathBuf| !is_by_product(other) && is_its_program(other, output);
+                    !is_by_product(file) || !files.iter().any(is_source)
+                }
+                None => !has_suffix(file, &NOT_PROGRAMS),
+            };
+            if is_wanted {
+                self.file(file, topic.unwrap_or(Topic::Cases));
             }
-            Err(error) => plan
-                .notes
-                .push(Note::UnreadableCase { name, message: error.root_cause().to_string() }),
         }
-        return Ok(());
+        for entry in entries {
+            if entry.file_type()?.is_dir() {
+                let own = || Topic::of_folder(&entry.file_name().to_string_lossy());
+                self.folder(&entry.path(), Some(topic.unwrap_or_else(own)))?;
+            }
+        }
+        Ok(())
     }
-    let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<_>>>()?;
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries {
-        let path = entry.path();
-        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-        let suffix = path.extension().and_then(|suffix| suffix.to_str());
-        let is_other = matches!(suffix, Some("c" | "h" | "o" | "s" | "md"));
-        if !is_hidden && !is_other && (path.is_file() || entry.file_type()?.is_dir()) {
-            add(&path, input, plan)?;
+
+    fn file(&mut self, path: &Path, topic: Topic) {
+        if is_input_or_output(path) {
+            return;
+        }
+        match self.program(path, topic) {
+            Ok(program) => self.plan.cases.push(program),
+            Err(error) => {
+                let message = error.root_cause().to_string();
+                self.plan.notes.push(Note::UnreadableCase { name: name_of(path), message });
+            }
         }
     }
-    Ok(())
+
+    fn program(&mut self, path: &Path, topic: Topic) -> Result<Program> {
+        let (file, name) = (Input::named(path), name_of(path));
+        let bytes = file.read()?;
+        let Some(output) = output_of(path) else {
+            let source = file.decode(bytes.clone())?.text;
+            return Ok(Program::supplied(name, source, Some(bytes), self.arguments.clone()));
+        };
+        // A submission that could read the answers would need to compile nothing.
+        self.plan.private.push(output.clone());
+        let input = Some(output.with_extension("in")).filter(|input| input.is_file());
+        let input = input.map(|input| text_of(&input)).transpose()?.unwrap_or_default();
+        let expected = Expected { topic, input, output: text_of(&output)? };
+        Ok(Program::with_expected(name, text_of(path)?, bytes, expected))
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    Input::named(path).name()
+}
+
+fn text_of(path: &Path) -> Result<String> {
+    let file = Input::named(path);
+    Ok(file.decode_verbatim(file.read()?)?.text)
+}
+
+fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
+    path.extension().is_some_and(|own| suffixes.iter().any(|it| own.eq_ignore_ascii_case(it)))
+}
+
+fn is_by_product(path: &Path) -> bool {
+    has_suffix(path, &BY_PRODUCTS) || path.as_os_str().as_encoded_bytes().ends_with(b"~")
+}
+
+/// A C compiler's `a.out` is not.
+fn is_output(path: &Path) -> bool {
+    let mut start = Vec::new();
+    has_suffix(path, &["out"])
+        && path.is_file()
+        && fs::File::open(path).and_then(|file| file.take(4).read_to_end(&mut start)).is_ok()
+        && start != b"\x7fELF"
+}
+
+fn is_input_or_output(path: &Path) -> bool {
+    has_suffix(path, &["out"])
+        || has_suffix(path, &["in"]) && is_output(&path.with_extension("out"))
+}
+
+/// `NAME.out` for `NAME.pas`, or else `NAME.pas.out`.
+fn output_of(program: &Path) -> Option<PathBuf> {
+    let mut appended = program.as_os_str().to_owned();
+    appended.push(".out");
+    [program.with_extension("out"), appended.into()].into_iter().find(|path| is_output(path))
 }

@@ -3,6 +3,7 @@
 
 mod cases;
 mod class;
+mod course;
 mod random;
 mod reports;
 mod test;
@@ -12,7 +13,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::arguments::language_names;
-use crate::front::Language;
+use crate::tester::Lang;
 
 /// Starts a progress bar for so many submissions. What it returns is told how many more have been
 /// finished, and what is going on. Dropping that clears the bar.
@@ -35,7 +36,9 @@ fn parsed<T: FromArgMatches>(given: &ArgMatches) -> T {
     T::from_arg_matches(given).expect("the matches come from the same grammar")
 }
 
-fn language() -> impl TypedValueParser<Value = Language> {
-    let named = |name: String| Language::named(&name).expect("it is one of the names");
-    PossibleValuesParser::new(language_names()).map(named)
+/// The compiler's languages, and those of the tester's own for which `is_offered` holds.
+fn language(is_offered: fn(Lang) -> bool) -> impl TypedValueParser<Value = Lang> {
+    let own = Lang::all().filter(|&lang| lang.language().is_none() && is_offered(lang));
+    let named = |name: String| Lang::named(&name).expect("it is one of the names");
+    PossibleValuesParser::new(language_names().chain(own.map(|lang| lang.key().into()))).map(named)
 }

@@ -1,11 +1,14 @@
 //! `linbc random`: a program that keeps to its assignment, with its expected results on request.
 
-use anyhow::Result;
-use clap::Parser;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::{Parser, ValueHint};
 
 use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
-use crate::front::Language;
+use crate::cli::messages::usage;
+use crate::tester::Lang;
 use crate::tester::programs::random;
 use crate::tester::report::sentences;
 
@@ -19,8 +22,11 @@ Examples:
 #[command(name = "random", before_help = EXAMPLES, help_template = LAYOUT, args_override_self = true)]
 pub struct Options {
     /// The program's language
-    #[arg(long, short = 'x', value_parser = super::language(), ignore_case = true)]
-    lang: Language,
+    #[arg(long, short = 'x', value_parser = super::language(|_| false), ignore_case = true, required_unless_present = "course")]
+    lang: Option<Lang>,
+    /// Keep to the language as this course file changes it
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    course: Option<PathBuf>,
     /// The same seed gives the same program
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -33,10 +39,16 @@ pub struct Options {
 }
 
 pub fn run(options: Options) -> Result<u8> {
-    let comment = options.lang.row().words.comments.first().unwrap_or(&"//");
+    let course = super::course::read(options.course.as_deref(), options.lang, &[])?;
+    let language = course.lang.and_then(Lang::language);
+    let language = language
+        .ok_or_else(|| usage("the course file names no language that has random programs"))?;
+    let dialect = course.dialect(Lang::Source(language));
+    let comment = language.row().words.comments.first().unwrap_or(&"//");
     for at in 0..options.count {
-        let case = random::test_case(options.lang, options.seed.wrapping_add(at));
-        let mut text = format!("{}{}", if at > 0 { "\n" } else { "" }, case.source());
+        let case = random::test_case(&dialect, options.seed.wrapping_add(at))
+            .context("the course file leaves too little of the language for a random program")?;
+        let mut text = format!("{}{}", if at > 0 { "\n" } else { "" }, case.as_given().source);
         for run in case.runs.iter().filter(|_| options.expected) {
             text += &format!(
                 "{comment} {} gives {}\n",

@@ -8,16 +8,16 @@ use anyhow::{Context, Result, anyhow, bail};
 use clap::{ColorChoice, Parser, ValueHint, value_parser};
 
 use super::reports::{check_report, write_feedback, write_report};
-use super::{StartBar, cases, class};
+use super::{StartBar, cases, class, course};
 use crate::base::source::printable;
 use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
 use crate::cli::messages::{self, usage};
-use crate::front::{self, Language};
+use crate::front;
 use crate::host::parallel::ALL_CORES;
 use crate::tester::programs::{Program, Topic};
 use crate::tester::report::{sentences, terminal};
-use crate::tester::{self, ASSIGNMENTS, Assignment, Plan, Submission, Tester, Verdict};
+use crate::tester::{self, ASSIGNMENTS, Assignment, Lang, Plan, Submission, Tester, Verdict};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,13 +35,16 @@ pub struct Options {
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath, required_unless_present = "command")]
     paths: Vec<PathBuf>,
     /// The language that it compiles [default: detected]
-    #[arg(long, short = 'x', value_parser = super::language(), ignore_case = true)]
-    lang: Option<Language>,
+    #[arg(long, short = 'x', value_parser = super::language(|_| true), ignore_case = true)]
+    lang: Option<Lang>,
+    /// This term's weights, and its changes to the language, in TOML
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    course: Option<PathBuf>,
     /// The C function that compiles, if it has another name than the assignment's
     #[arg(long, value_name = "NAME", conflicts_with = "command")]
     function: Option<String>,
     /// The compiler, already built. Without {}, the source is standard input
-    #[arg(long, value_name = "SHELL", requires = "lang")]
+    #[arg(long, value_name = "SHELL")]
     command: Option<String>,
     /// Run this once before the command, as `make`, in a copy of the folder
     #[arg(long, value_name = "SHELL", requires = "command")]
@@ -130,20 +133,7 @@ pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
 }
 
 fn plan(options: &Options) -> Result<Plan> {
-    let assignment = options.lang.and_then(Assignment::of);
-    match (assignment.map(Assignment::function), &options.command, &options.function) {
-        (Some(Some(function)), Some(_), _) => {
-            let name = function.names[0];
-            return Err(usage(format!(
-                "--command is for whole programs; give the C file that defines `{name}`"
-            )));
-        }
-        (Some(None), _, Some(_)) => return Err(usage("--function is for LinB and its siblings")),
-        _ => {}
-    }
     let mut plan = Plan {
-        language: options.lang,
-        function: options.function.clone(),
         command: options.command.clone(),
         build: options.build.clone(),
         allowed: options.allow.clone(),
@@ -156,7 +146,6 @@ fn plan(options: &Options) -> Result<Plan> {
             .chain(&options.feedback)
             .cloned()
             .collect(),
-        only: options.only.iter().map(|name| topic(name, assignment)).collect::<Result<_>>()?,
         seed: options.seed,
         count: options.count,
         shows_code: options.show,
@@ -167,6 +156,17 @@ fn plan(options: &Options) -> Result<Plan> {
         cases::add(path, &options.arguments, &mut plan)
             .map_err(|error| usage(format!("{}: {error}", path.display())))?;
     }
+    let folders: Vec<_> = plan.cases.iter().map(Program::topic).collect();
+    plan.course = course::read(options.course.as_deref(), options.lang, &folders)?;
+    plan.course_argument = options.course.as_ref().map(|path| path.to_string_lossy().into());
+    plan.language = plan.course.lang;
+    plan.function = options.function.clone().or_else(|| plan.course.function.clone());
+    check_language(&plan, options)?;
+    plan.only = options
+        .only
+        .iter()
+        .map(|name| topic(name, plan.language, &folders))
+        .collect::<Result<_>>()?;
     if let Some(text) = &options.program {
         let source = text.replace(r"\n", "\n");
         plan.cases =
@@ -179,11 +179,44 @@ fn plan(options: &Options) -> Result<Plan> {
     Ok(plan)
 }
 
-fn topic(name: &str, chosen: Option<&Assignment>) -> Result<Topic> {
+/// Refuses options that do not suit the language.
+fn check_language(plan: &Plan, options: &Options) -> Result<()> {
+    let Some(lang) = plan.language else {
+        return match plan.command {
+            Some(_) => {
+                Err(usage("--command needs --lang, or a course file that names the language"))
+            }
+            None => Ok(()),
+        };
+    };
+    let has_only_cases = matches!(lang, Lang::Vm | Lang::Other);
+    match (Assignment::of(lang).function(), &plan.command, &plan.function) {
+        (Some(usual), Some(_), function) => {
+            let name = function.as_deref().unwrap_or(usual.names[0]);
+            Err(usage(format!(
+                "--command is for whole programs; give the C file that defines `{name}`"
+            )))
+        }
+        (None, command, Some(_)) if lang != Lang::Other || command.is_some() => {
+            Err(usage("--function is for a compiler that is a C function, not for a whole program"))
+        }
+        _ if has_only_cases
+            && (options.program.is_some()
+                || plan.cases.iter().all(|case| case.expected().is_none())) =>
+        {
+            Err(usage(format!(
+                "--lang {} needs --cases, with a file NAME.out beside each program",
+                lang.key()
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn topic(name: &str, lang: Option<Lang>, folders: &[Topic]) -> Result<Topic> {
     let mut names = Vec::new();
-    for topic in
-        chosen.map_or(&ASSIGNMENTS[..], std::slice::from_ref).iter().flat_map(Assignment::topics)
-    {
+    let assignments = lang.map(Assignment::of).map_or(&ASSIGNMENTS[..], std::slice::from_ref);
+    for topic in assignments.iter().flat_map(Assignment::topics).chain(folders.iter().copied()) {
         if topic.name() == name {
             return Ok(topic);
         }

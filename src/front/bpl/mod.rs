@@ -202,7 +202,7 @@ impl Parser<'_> {
         let name = Name { prefix, index: self.number, span: self.advance() };
         self.declared.counts[prefix as usize] += 1;
         let count = self.declared.counts[prefix as usize];
-        if count > 4 {
+        if count > 4 && !self.report.lifts_limits {
             self.report.extension(name.span, "a function has at most 4 variables of each kind");
         }
         if name.index as usize != self.declared.counts.iter().sum::<usize>() {

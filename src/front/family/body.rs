@@ -13,7 +13,7 @@ use crate::ir::{
 };
 
 /// A set of variables, a bit for each.
-pub type Vars = u16;
+pub type Vars = u32;
 
 #[derive(Default)]
 pub struct Body {

@@ -85,5 +85,5 @@ fn ret(scanner: &mut Scanner) -> Parse<Op> {
     if has_operand && scanner.is_on_same_line() {
         return Err(scanner.expected("the end of the line", "`ret` always returns `v1`"));
     }
-    Ok(Op::Return(Operand::Var(V1)))
+    Ok(Op::Return(Operand::Var(scanner.rules.result.unwrap_or(V1))))
 }

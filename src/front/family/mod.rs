@@ -21,6 +21,7 @@ use crate::ir::{Module, Op, Var};
 use scanner::Scanner;
 
 /// What the kit must know of a language.
+#[derive(Clone, Copy)]
 struct Rules {
     name: &'static str,
     /// The variables in the order of their [`Var`]s, parameters first.
@@ -38,6 +39,25 @@ struct Rules {
     commands: &'static str,
     /// The help for a word that starts no command, where there is a better one.
     hints: &'static [(&'static str, &'static str)],
+}
+
+impl Rules {
+    /// The same language, with room for whatever limits a course may set.
+    fn without_limits(self) -> Rules {
+        #[rustfmt::skip]
+        const FROM_ONE: &[&str] = &[
+            "p1", "p2", "p3", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9", "v10", "v11", "v12",
+            "v13", "v14", "v15", "v16", "v17", "v18", "v19", "v20",
+        ];
+        #[rustfmt::skip]
+        const FROM_ZERO: &[&str] = &[
+            "p0", "v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9", "v10", "v11", "v12", "v13",
+            "v14", "v15", "v16", "v17", "v18", "v19",
+        ];
+        let (names, params) = if self.first_number == 0 { (FROM_ZERO, 1) } else { (FROM_ONE, 3) };
+        let result = self.result.map(|Var(index)| Var(index - self.params + params));
+        Rules { names, params, result, most_commands: usize::MAX - 1, ..self }
+    }
 }
 
 /// Parses a language whose program is one function: `program = command { "\n" command }`.

@@ -13,7 +13,7 @@ use crate::ir::{BinaryOp, Function, Inst, Label, Op, Operand, Var};
 pub struct Scanner<'a> {
     pub cursor: Cursor<'a>,
     pub report: &'a mut Report,
-    pub rules: &'static Rules,
+    pub rules: Rules,
     pub body: Body,
     source: &'a Source,
     /// Where the last part ended, and on which line.
@@ -27,6 +27,7 @@ pub struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source, rules: &'static Rules, report: &'a mut Report) -> Scanner<'a> {
         let (cursor, body) = (Cursor::new(&source.text), Body::default());
+        let rules = if report.lifts_limits { rules.without_limits() } else { *rules };
         let (last_end, last_line, parts, lines) = (0, 0, 0, 0);
         let mut scanner =
             Scanner { cursor, report, rules, body, source, last_end, last_line, parts, lines };
@@ -89,9 +90,9 @@ impl<'a> Scanner<'a> {
             return None;
         }
         if self.report.wants_warnings() {
-            flow::warn(&body, self.rules, self.source, self.report);
+            flow::warn(&body, &self.rules, self.source, self.report);
         }
-        Some(body.into_function(self.rules, name, least_params))
+        Some(body.into_function(&self.rules, name, least_params))
     }
 
     /// Whether `word` comes next. An operand may follow it without a space.
@@ -230,7 +231,7 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     pub fn variable(&mut self) -> Parse<Var> {
         let (start, is_local) = (self.cursor.at, self.cursor.peek() == b'v');
-        let Rules { params, names, first_number, .. } = *self.rules;
+        let Rules { params, names, first_number, .. } = self.rules;
         let (first, count) =
             if is_local { (params, names.len() as u32 - params) } else { (0, params) };
         // One digit is usual, and quicker alone.

@@ -83,6 +83,7 @@ struct {
     uint64_t before[SAVED]; /*  64 */
     uint64_t after[SAVED];  /* 112 */
     uint64_t scratch;       /* 160 */
+    uint64_t more_arguments[3]; /* 168 */
 } linbc_registers;
 
 int linbc_call(void);
@@ -99,8 +100,8 @@ __asm__(".text\n"
         "  mov 64(%rax), %rbx; mov 72(%rax), %rbp; mov 80(%rax), %r12\n"
         "  mov 88(%rax), %r13; mov 96(%rax), %r14; mov 104(%rax), %r15\n"
         "  pushq 40(%rax)\n"
-        "  mov 160(%rax), %rax\n"
-        "  mov %rax, %rcx; mov %rax, %r8; mov %rax, %r9; mov %rax, %r10; mov %rax, %r11\n"
+        "  mov 168(%rax), %rcx; mov 176(%rax), %r8; mov 184(%rax), %r9\n"
+        "  mov 160(%rax), %rax; mov %rax, %r10; mov %rax, %r11\n"
         "  popfq\n"
         "linbc_enter:\n"
         "  call *linbc_registers(%rip)\n"
@@ -363,6 +364,9 @@ static void call_one(void) {
             if (delay >= 0) start_probe(arrays[at], delay);
         }
     }
+    /* A call with more than three arguments has only integers. */
+    for (int at = 3; at < 6; at++)
+        linbc_registers.more_arguments[at - 3] = at < count ? (number(), (uint32_t)number()) : SCRATCH_JUNK;
     linbc_registers.target = (uint64_t)(function ? (void *)functions[function] : chosen->entry);
     if (!linbc_registers.target) {
         report("undefined %ld\n", function);

@@ -1,6 +1,6 @@
 //! A submission that is a whole program: one that we build from C, or a shell command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, io};
 
@@ -10,7 +10,7 @@ use crate::tester::assignments::Product;
 use crate::tester::build::{BUILD_MILLISECONDS, CProgram, Compiler, Executable, Sources, log};
 use crate::tester::commands::for_shell;
 use crate::tester::finding::{Actor, Evidence, Finding};
-use crate::tester::programs::{Run, TestCase};
+use crate::tester::programs::{Program, Run, TestCase};
 use crate::tester::sandbox::{Ending, Profile, Ran, Sandbox};
 use crate::tester::verdict::{BuildProblem, Obstacle, Reason};
 use crate::tester::{Assignment, Plan, Verdict};
@@ -114,7 +114,7 @@ impl<'a> WholeProgram<'a> {
     }
 
     /// `input` is for a program that takes a file.
-    pub fn run(&self, source: &[u8], input: &str, patience: u32) -> io::Result<Output> {
+    pub fn run(&self, source: &Program, input: &str, patience: u32) -> io::Result<Output> {
         match &self.invocation {
             Invocation::Built(program) => self.run_built(&program.plain, source, input, patience),
             Invocation::Shell(text, sandbox) => {
@@ -133,7 +133,7 @@ impl<'a> WholeProgram<'a> {
     fn run_built(
         &self,
         executable: &Executable,
-        source: &[u8],
+        source: &Program,
         input: &str,
         patience: u32,
     ) -> io::Result<Output> {
@@ -146,15 +146,17 @@ impl<'a> WholeProgram<'a> {
     /// Returns the file that holds the source, if there is one, and the standard input.
     fn hand_over<'s>(
         &self,
-        source: &'s [u8],
+        source: &'s Program,
         input: &'s str,
     ) -> io::Result<(Option<PathBuf>, &'s [u8])> {
         Ok(match self.convention {
-            Convention::File(suffix) => (
-                Some(self.compiler.scratch.hand_over(&format!("a.{suffix}"), source)?),
-                input.as_bytes(),
-            ),
-            Convention::StandardInput => (None, source),
+            Convention::File(usual) => {
+                // A file in a language that we may not know keeps its suffix.
+                let own = source.expected().and(Path::new(source.name()).extension());
+                let name = format!("a.{}", own.map_or(usual.into(), |own| own.to_string_lossy()));
+                (Some(self.compiler.scratch.hand_over(&name, source.bytes())?), input.as_bytes())
+            }
+            Convention::StandardInput => (None, source.bytes()),
         })
     }
 
@@ -179,7 +181,7 @@ impl<'a> WholeProgram<'a> {
         };
         let Some(sanitized) = program.sanitized() else { return Ok(MemoryCheck::NoSanitizer) };
         let Output { ran, text, .. } =
-            self.run_built(sanitized, case.program.bytes(), &input_of(&case.runs[0]), 2)?;
+            self.run_built(sanitized, &case.as_given(), &input_of(&case.runs[0]), 2)?;
         let has_died = memchr::memmem::find(&ran.stderr, b"Sanitizer").is_some();
         Ok(MemoryCheck::of(
             program,
@@ -218,7 +220,8 @@ fn check_build(ran: Ran, compiler: &Compiler) -> Result<(), Obstacle> {
 }
 
 fn as_files(assignment: &Assignment) -> Vec<Convention> {
-    let suffixes = assignment.language.row().suffixes.iter().chain(&STUDENTS_SUFFIXES);
+    let Some(language) = assignment.lang.language() else { return vec![Convention::File("txt")] };
+    let suffixes = language.row().suffixes.iter().chain(&STUDENTS_SUFFIXES);
     suffixes.map(|suffix| Convention::File(suffix)).collect()
 }
 
@@ -254,9 +257,10 @@ impl Output {
     }
 }
 
-/// One integer on each line.
+/// The user's text, or else one integer on each line.
 pub fn input_of(run: &Run) -> String {
-    run.input.iter().map(|value| format!("{value}\n")).collect()
+    let integers = || run.input.iter().map(|value| format!("{value}\n")).collect();
+    run.standard_input.clone().unwrap_or_else(integers)
 }
 
 /// The integers that stand alone in a text: not the 1 of `x1`, nor those of `1.5`.

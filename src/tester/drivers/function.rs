@@ -16,7 +16,7 @@ use crate::tester::finding::{Cause, Evidence, Finding, Mark, Rule};
 use crate::tester::programs::{Scenario, TestCase};
 use crate::tester::runner::GENEROUS;
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason};
-use crate::tester::{Assignment, Verdict};
+use crate::tester::{Assignment, Lang, Verdict};
 
 /// A program of at most so many lines is single-stepped, to see that generated code runs it.
 const TINY: usize = 3;
@@ -61,13 +61,14 @@ impl<'a> Function<'a> {
         let params =
             sources.definition(file, name).and_then(|it| it.params.as_deref()).unwrap_or_default();
         // The form that allocates has no array, or has `void **code` in its place.
-        let allocates = match (function.stores_entry, params) {
+        let stores_entry =
+            function.stores_entry || assignment.lang == Lang::Other && params.len() == 3;
+        let allocates = match (stores_entry, params) {
             (true, [_, code, _]) => *code == 2,
             (false, [_]) => true,
             (false, [_, _]) => false,
             _ => {
-                let (function, parameters, language) =
-                    (name.into(), params.len(), assignment.language);
+                let (function, parameters, language) = (name.into(), params.len(), assignment.lang);
                 verdict.language = None;
                 return Err(Obstacle::NotJudged(Reason::OtherSignature {
                     function,
@@ -83,7 +84,7 @@ impl<'a> Function<'a> {
         }
         let mut driver = Function {
             program: sources.build(compiler, name, &files, &extra, verdict)?,
-            stores_entry: function.stores_entry,
+            stores_entry,
             allocates,
             older_sign: None,
             uses_older_sign: false,
@@ -101,7 +102,7 @@ impl<'a> Function<'a> {
 
     /// Adds the compilations of `case` to a job.
     fn compiling(&self, mut job: Job, case: &TestCase) -> Job {
-        let program = case.program.edited(|source| self.spell(source));
+        let program = case.as_given().edited(|source| self.spell(source));
         let [before, after] = program.neighbours();
         job.step(&format!("form {} {}", u8::from(self.stores_entry), u8::from(self.allocates)));
         before.iter().for_each(|source| job.compile(source.as_bytes()));
@@ -175,8 +176,9 @@ impl<'a> Function<'a> {
 
 impl TestDriver for Function<'_> {
     fn run(&mut self, case: &TestCase, patience: u32) -> io::Result<Outcome> {
-        let is_stepped = self.interprets
-            || case.source().lines().count() <= TINY && !case.source().contains("if");
+        let is_tiny = case.source().lines().count() <= TINY && !case.source().contains("if");
+        // In a language that we do not know, generated code may be meant to call C.
+        let is_stepped = self.interprets || is_tiny && case.program.expected().is_none();
         let job = self.job(case, if is_stepped { Mode::SingleStep } else { Mode::Plain });
         let report = job.run(&self.program.plain, patience)?;
         self.largest_code = self.largest_code.max(report.code.as_ref().and_then(|code| code.size));

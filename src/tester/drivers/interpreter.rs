@@ -1,13 +1,12 @@
 //! The test driver for an interpreter. The integers that it prints count, and the words around
-//! them do not.
+//! them do not, unless the user's file gives the whole output.
 
 use std::io;
 
 use super::executable::{Output, WholeProgram, input_of, integers};
 use super::{Failure, MemoryCheck, Outcome, TestDriver, excerpt};
-use crate::front::Language;
 use crate::tester::finding::{Actor, Evidence, Finding};
-use crate::tester::programs::{Answer, TestCase, topics};
+use crate::tester::programs::{Answer, Dialect, TestCase, Topic, topics};
 use crate::tester::verdict::Note;
 
 pub struct Interpreter<'a> {
@@ -22,10 +21,11 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Compares the output of two programs that each print one number.
-    fn find_banner(&self, language: Language, patience: u32) -> io::Result<Vec<String>> {
-        let (_, programs) = &topics::of(language)[0];
-        let first = self.program.run(programs[0].bytes(), "", patience)?.text;
-        let second = self.program.run(programs[programs.len() - 1].bytes(), "", patience)?.text;
+    fn find_banner(&self, dialect: &Dialect, patience: u32) -> io::Result<Vec<String>> {
+        let cases: Vec<_> = topics::cases(dialect, Topic::Output).collect();
+        let [first, .., last] = &cases[..] else { return Ok(Vec::new()) };
+        let first = self.program.run(&first.as_given(), "", patience)?.text;
+        let second = self.program.run(&last.as_given(), "", patience)?.text;
         let (mut common, own): (Vec<_>, Vec<_>) =
             first.lines().take(100).partition(|line| second.lines().any(|other| other == *line));
         // A line that is worded as the answer is would be one answer too many.
@@ -37,6 +37,11 @@ impl<'a> Interpreter<'a> {
     }
 
     fn wrong_output(&self, output: &Output, expected: &Answer, run: usize) -> Option<Failure> {
+        if let Answer::Text(expected) = expected {
+            let failure = output.failure(Finding::of_output(&output.text, expected)?, run);
+            let refusal = failure.refusal.clone().filter(|_| output.text.trim().is_empty());
+            return Some(Failure { refusal, ..failure });
+        }
         let is_banner = |line: &str| self.banner.iter().flatten().any(|known| known == line);
         let printed: Vec<_> =
             output.text.lines().filter(|line| !is_banner(line)).flat_map(integers).collect();
@@ -59,14 +64,14 @@ impl<'a> Interpreter<'a> {
 
 impl TestDriver for Interpreter<'_> {
     fn run(&mut self, case: &TestCase, patience: u32) -> io::Result<Outcome> {
-        if !self.program.takes_file() && case.runs.iter().any(|run| !run.input.is_empty()) {
+        if !self.program.takes_file() && case.runs.iter().any(|run| !input_of(run).is_empty()) {
             return Ok(Outcome::not_judged(Note::InputHoldsSource));
         }
         if self.banner.is_none() {
-            self.banner = Some(self.find_banner(case.language, 2 * patience)?);
+            self.banner = Some(self.find_banner(&case.dialect, 2 * patience)?);
         }
         for (at, run) in case.runs.iter().enumerate() {
-            let output = self.program.run(case.program.bytes(), &input_of(run), patience)?;
+            let output = self.program.run(&case.as_given(), &input_of(run), patience)?;
             let death = output.death(Actor::Interpreter, at);
             if let Some(failure) = death.or_else(|| self.wrong_output(&output, &run.expected, at)) {
                 return Ok(Outcome {

@@ -9,10 +9,11 @@ use super::function::{self, Function};
 use super::interpreter::Interpreter;
 use super::stack_machine::StackMachineCompiler;
 use super::translator::Translator;
-use crate::tester::assignments::Product;
+use crate::tester::assignments::{OTHER_FUNCTION, Product};
 use crate::tester::build::{Compiler, Sources};
+use crate::tester::programs::topics;
 use crate::tester::verdict::{BuildProblem, Obstacle, Reason};
-use crate::tester::{ASSIGNMENTS, Assignment, Plan, Submission, Verdict, runner};
+use crate::tester::{ASSIGNMENTS, Assignment, Lang, Plan, Submission, Verdict, runner};
 
 type Prepared<'a> = Result<(Box<dyn TestDriver + 'a>, &'static Assignment), Obstacle>;
 
@@ -22,7 +23,7 @@ pub fn prepare<'a>(
     compiler: &'a Compiler<'a>,
     verdict: &mut Verdict,
 ) -> Prepared<'a> {
-    let chosen = plan.language.and_then(Assignment::of);
+    let chosen = plan.language.map(Assignment::of);
     verdict.language = plan.language;
     let (assignment, program) = match (&plan.command, chosen) {
         (Some(command), Some(assignment)) => {
@@ -35,12 +36,16 @@ pub fn prepare<'a>(
             if let (Some(name), None) = (&plan.function, chosen) {
                 return of_unknown_language(name, &sources, compiler, verdict);
             }
-            let assignment = chosen.map_or_else(|| recognise(&sources), Ok)?;
-            verdict.language = Some(assignment.language);
+            let mut assignment = chosen.map_or_else(|| recognise(&sources), Ok)?;
+            let mut name = plan.function.as_deref();
+            if assignment.lang == Lang::Other {
+                name = name.or_else(|| known_function(&sources));
+                assignment = name.map_or(assignment, |_| &OTHER_FUNCTION);
+            }
+            verdict.language = Some(assignment.lang);
             if let Product::Function(usual) = assignment.product {
-                let names =
-                    plan.function.as_deref().map_or(usual.names.to_vec(), |name| vec![name]);
-                if plan.function.is_none() && function::candidates(&names, &sources).is_empty() {
+                let names = name.map_or(usual.names.to_vec(), |name| vec![name]);
+                if function::candidates(&names, &sources).is_empty() {
                     other_name(&sources)?;
                 }
                 let driver = Function::build(assignment, &names, &sources, compiler, verdict)?;
@@ -58,6 +63,12 @@ pub fn prepare<'a>(
         }
     };
     Ok((driver, assignment))
+}
+
+/// A new term's language may keep the name of an earlier term's function.
+fn known_function(sources: &Sources) -> Option<&'static str> {
+    let names = ASSIGNMENTS.iter().filter_map(Assignment::function).flat_map(|it| it.names);
+    names.copied().find(|&name| !function::candidates(&[name], sources).is_empty())
 }
 
 /// The function that the files define gives the assignment. A translator shows by BPL's `enddef`.
@@ -115,8 +126,9 @@ fn of_unknown_language<'a>(
     let mut ranked = Vec::new();
     for assignment in fitting {
         driver.set_assignment(assignment);
-        runner::choose_convention(&mut driver, assignment.language)?;
-        let passed = runner::passed_samples(&mut driver, assignment.language)?;
+        let samples = topics::samples(&assignment.lang.into());
+        runner::choose_convention(&mut driver, &samples)?;
+        let (passed, _) = runner::first_impression(&mut driver, &samples)?;
         let names = assignment.function().map_or(&[][..], |function| function.names);
         let is_named = names
             .iter()
@@ -126,6 +138,6 @@ fn of_unknown_language<'a>(
     let (_, assignment) =
         ranked.into_iter().min_by_key(|(rank, _)| *rank).expect("some language fits");
     driver.set_assignment(assignment);
-    verdict.language = Some(assignment.language);
+    verdict.language = Some(assignment.lang);
     Ok((Box::new(driver), assignment))
 }

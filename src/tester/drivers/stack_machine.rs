@@ -9,7 +9,7 @@ use super::{Failure, MemoryCheck, Outcome, TestDriver};
 use crate::base::diagnostic::{self, Format};
 use crate::base::source::Source;
 use crate::tester::finding::{Actor, CodeLine, Evidence, Finding, Mark, Rule};
-use crate::tester::programs::{Answer, Run, TestCase};
+use crate::tester::programs::{Answer, Program, Run, Scenario, TestCase};
 use crate::tester::runner::GENEROUS;
 use crate::tester::sandbox::Excess;
 use crate::vm::{self, Dialect, Machine};
@@ -22,7 +22,7 @@ pub struct StackMachineCompiler<'a>(pub WholeProgram<'a>);
 impl StackMachineCompiler<'_> {
     fn try_source(
         &self,
-        source: &[u8],
+        source: &Program,
         runs: &[Run],
         patience: u32,
     ) -> io::Result<(Outcome, String)> {
@@ -41,15 +41,14 @@ impl StackMachineCompiler<'_> {
 
     /// Returns the code too.
     fn try_either_spelling(&self, case: &TestCase, patience: u32) -> io::Result<(Outcome, String)> {
-        let first = self.try_source(case.program.bytes(), &case.runs, patience)?;
+        let first = self.try_source(&case.as_given(), &case.runs, patience)?;
         let respelt = as_in_the_grammar(case.source());
-        if first.0.failures.is_empty()
-            || respelt == case.source()
-            || case.program.bytes() != case.source().as_bytes()
-        {
+        let is_a_file = matches!(case.program.scenario, Scenario::Supplied { bytes: Some(_), .. });
+        if first.0.failures.is_empty() || respelt == case.source() || is_a_file {
             return Ok(first);
         }
-        let second = self.try_source(respelt.as_bytes(), &case.runs, patience)?;
+        let second =
+            self.try_source(&Program::new(case.dialect.spell(&respelt)), &case.runs, patience)?;
         let is_refused =
             second.0.failures.iter().any(|failure| failure.finding.rule() == Rule::Builds);
         Ok(if is_refused { first } else { second })
@@ -102,15 +101,14 @@ fn judge(code: &Source, dialect: Option<Dialect>, runs: &[Run], patience: u32) -
             return Some(Failure { messages, ..Failure::new(Finding::DoesNotLoad { line }, 0) });
         }
     };
-    let milliseconds = RUN_MILLISECONDS * patience;
     runs.iter().enumerate().find_map(|(at, run)| {
+        // Only the oracle's programs are known to end soon.
+        let milliseconds =
+            RUN_MILLISECONDS * patience * if run.standard_input.is_some() { 5 } else { 1 };
         let mut printed = Printed::default();
         let ended = execute(&program, &input_of(run), &mut printed, milliseconds);
-        let answers =
-            [&printed.parted, &printed.joined].map(|text| Answer::Printed(integers(text)));
         match ended {
-            Ok(true) if answers.contains(&run.expected) => None,
-            Ok(true) => Some(Failure::new(Finding::WrongAnswer(answers[0].clone()), at)),
+            Ok(true) => printed.compare(&run.expected).map(|finding| Failure::new(finding, at)),
             Ok(false) => {
                 let hang = Finding::Exceeds { actor: Actor::Code, limit: Excess::Time };
                 Some(Failure { lost_milliseconds: milliseconds, ..Failure::new(hang, at) })
@@ -153,6 +151,16 @@ fn thread_time() -> Duration {
 struct Printed {
     joined: String,
     parted: String,
+}
+
+impl Printed {
+    fn compare(&self, expected: &Answer) -> Option<Finding> {
+        if let Answer::Text(expected) = expected {
+            return Finding::of_output(&self.joined, expected);
+        }
+        let [parted, joined] = [&self.parted, &self.joined].map(|it| Answer::Printed(integers(it)));
+        (parted != *expected && joined != *expected).then_some(Finding::WrongAnswer(parted))
+    }
 }
 
 impl io::Write for Printed {

@@ -54,7 +54,7 @@ impl<'a> Translator<'a> {
     }
 
     fn translate(&mut self, case: &TestCase, patience: u32) -> io::Result<Translation> {
-        let output = self.program.run(case.program.bytes(), "", patience)?;
+        let output = self.program.run(&case.as_given(), "", patience)?;
         let mut failure = output.lack_of_code(Actor::Translator);
         if failure.is_none()
             && let Err(Rejection { log, .. }) = self.link(&output.text)?

@@ -70,7 +70,7 @@ pub fn changed_constant(
             .map(|became| (became, Cause::ConstantTruncated { constant, became }));
         for (became, cause) in extended.chain(cut).filter(|(became, _)| *became != constant) {
             let source = programs::with_constant_replaced(case.source(), constant, became);
-            let changed = TestCase::new(case.language, Program::given(source, &[&run.input]));
+            let changed = TestCase::new(&case.dialect, Program::given(source, &[&run.input]));
             if changed.is_ok_and(|changed| {
                 changed.runs.iter().any(|it| it.function == run.function && it.expected == *got)
             }) && let Some(step) = trace.iter().rfind(|step| step.immediate() == Some(became))

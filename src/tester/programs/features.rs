@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use super::text::{constant, is_name, words};
 use super::{Scenario, TestCase, Topic};
 use crate::front::{Language, Start};
+use crate::tester::Lang;
 
 /// In LinB's family, a program is long beyond this many commands.
 const LONG: usize = 8;
@@ -60,20 +61,22 @@ pub enum Feature {
 use Feature::*;
 
 impl Feature {
-    pub fn topics(&self, language: Language) -> &'static [Topic] {
-        match (self, language) {
+    pub fn topics(&self, lang: Lang) -> &'static [Topic] {
+        match (self, lang.language()) {
             (Parameters | Parameter(_), _) => &[Topic::Parameters],
             (Variables | Variable(_) | StackVariable | RegisterVariable | Increment(_), _) => {
                 &[Topic::Variables]
             }
             (Input, _) => &[Topic::Input],
-            (Multiplication, Language::Micro) => &[Topic::Products],
-            (Division, Language::Bpl) => &[Topic::Division],
+            (Multiplication, Some(Language::Micro)) => &[Topic::Products],
+            (Division, Some(Language::Bpl)) => &[Topic::Division],
             (Addition | Subtraction | Multiplication | Division | Remainder, _) => {
                 &[Topic::Arithmetic]
             }
-            (NegativeConstant | WideConstant, Language::Bpl) => &[Topic::Forms],
-            (NegativeConstant | WideConstant, Language::Lpis | Language::Micro) => &[Topic::Output],
+            (NegativeConstant | WideConstant, Some(Language::Bpl)) => &[Topic::Forms],
+            (NegativeConstant | WideConstant, Some(Language::Lpis | Language::Micro)) => {
+                &[Topic::Output]
+            }
             (NegativeConstant | WideConstant, _) => &[Topic::Constants],
             (Condition | Relation(_), _) => &[Topic::Conditions],
             (Branch(_), _) => &[Topic::Branches],
@@ -82,7 +85,7 @@ impl Feature {
             (FarJump, _) => &[Topic::Jumps, Topic::Loops, Topic::Distances],
             (Repetition, _) => &[Topic::Repetition],
             (Array, _) => &[Topic::Arrays],
-            (Call, Language::Lpis) => &[Topic::Functions],
+            (Call, Some(Language::Lpis)) => &[Topic::Functions],
             (Call, _) => &[Topic::Calls],
             (Recursion, _) => &[Topic::Recursion],
             (Length, _) => &[Topic::Limits],
@@ -97,7 +100,7 @@ impl Feature {
             || matches!(self, Variable(name) if name.as_str() <= "v2")
     }
 
-    pub(super) fn of_word(word: &str, language: Language) -> Option<Feature> {
+    pub fn of_word(word: &str, language: Language) -> Option<Feature> {
         let start = language.row().start;
         let is_family = matches!(start, Start::Unnamed { .. });
         match constant(word) {
@@ -142,9 +145,12 @@ pub struct Features(BTreeSet<Feature>);
 impl Features {
     pub fn of(case: &TestCase) -> Features {
         let mut features = Features::default();
+        if case.program.expected().is_some() {
+            return features;
+        }
         for source in case.program.neighbours().into_iter().flatten().chain([&case.program.source])
         {
-            features.add_source(source, case.language);
+            features.add_source(source, case.dialect.language());
         }
         if features.iter().any(|feature| matches!(feature, Parameter(_))) {
             features.0.insert(Parameters);

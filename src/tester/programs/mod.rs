@@ -5,21 +5,28 @@
 //! generators, the shrinker and the workarounds only propose a [`Program`]. The oracle refuses it if
 //! it is not fair, and otherwise adds the expected results, which makes it a [`TestCase`].
 
+mod adapt;
+mod dialect;
+mod expected;
 mod features;
 mod oracle;
 pub mod random;
 mod shrink;
+pub mod spelling;
 mod text;
 pub mod topics;
 mod workarounds;
 
+pub use dialect::{Changes, Dialect, Limit, Limits};
+pub use expected::Expected;
 pub use features::{Feature, Features};
-pub use oracle::{Unfair, plainly_spelt};
+pub use oracle::Unfair;
 pub use shrink::shrink;
 pub use text::{constants, with_constant_replaced};
 pub use topics::Topic;
 
-use crate::front::{Language, Start};
+use super::assignments::Product;
+use crate::front::Start;
 use crate::ir::interpreter::Argument;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -38,6 +45,8 @@ pub enum Scenario {
     Supplied {
         name: String,
         bytes: Option<Vec<u8>>,
+        /// Its results, if the user gave those too.
+        expected: Option<Expected>,
     },
     /// The same process compiles other programs before it and after it.
     Repeated {
@@ -58,7 +67,7 @@ pub enum Scenario {
 /// A fair program with its expected results.
 #[derive(Clone)]
 pub struct TestCase {
-    pub language: Language,
+    pub dialect: Dialect,
     pub program: Program,
     /// There is at least one.
     pub runs: Vec<Run>,
@@ -71,7 +80,17 @@ pub struct Run {
     /// Which function is called, in a language that names them.
     pub function: Option<String>,
     pub arguments: Vec<Argument>,
+    /// The text that a user's file gives it to read, in place of `input`.
+    pub standard_input: Option<String>,
     pub expected: Answer,
+}
+
+impl Run {
+    /// With no input of any kind.
+    fn expecting(expected: Answer) -> Run {
+        let (input, function, arguments, standard_input) = Default::default();
+        Run { input, function, arguments, standard_input, expected }
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -79,6 +98,8 @@ pub enum Answer {
     /// A function's result, and what it left in its arrays.
     Returned(i32, Vec<Vec<i32>>),
     Printed(Vec<i64>),
+    /// Output of any kind, which is compared word by word.
+    Text(String),
 }
 
 impl Program {
@@ -112,8 +133,36 @@ impl Program {
         Program {
             source,
             inputs: Vec::from_iter(input),
-            scenario: Scenario::Supplied { name, bytes },
+            scenario: Scenario::Supplied { name, bytes, expected: None },
         }
+    }
+
+    /// One of the user's files, with the files that say what it must give.
+    pub fn with_expected(
+        name: String,
+        source: String,
+        bytes: Vec<u8>,
+        expected: Expected,
+    ) -> Program {
+        let scenario = Scenario::Supplied { name, bytes: Some(bytes), expected: Some(expected) };
+        Program { source, inputs: Vec::new(), scenario }
+    }
+
+    /// What the user calls it. Our own programs have no name.
+    pub fn name(&self) -> &str {
+        if let Scenario::Supplied { name, .. } = &self.scenario { name } else { "" }
+    }
+
+    pub fn expected(&self) -> Option<&Expected> {
+        match &self.scenario {
+            Scenario::Supplied { expected, .. } => expected.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The topic in which one of the user's programs counts.
+    pub fn topic(&self) -> Topic {
+        self.expected().map_or(Topic::Cases, |expected| expected.topic)
     }
 
     pub fn with(self, scenario: Scenario) -> Program {
@@ -148,7 +197,15 @@ impl Program {
 
 impl TestCase {
     /// Completes one of the user's programs, with inputs of ours unless the user chose some.
-    pub fn supplied(language: Language, program: &Program) -> Result<TestCase, Unfair> {
+    pub fn supplied(
+        dialect: &Dialect,
+        product: Product,
+        program: &Program,
+    ) -> Result<TestCase, Unfair> {
+        if let Some(expected) = program.expected() {
+            return expected.test_case(dialect, product, program);
+        }
+        let language = dialect.lang.language().ok_or(Unfair::NoExpectedOutput)?;
         let inputs = match (&program.inputs[..], language.row().start) {
             ([_, ..], _) => program.inputs.clone(),
             ([], Start::Statements) => {
@@ -156,8 +213,26 @@ impl TestCase {
             }
             ([], _) => Program::new("").inputs,
         };
-        let source = plainly_spelt(language, &program.source);
-        TestCase::new(language, Program { source, inputs, ..program.clone() })
+        let case = |source| {
+            TestCase::new(dialect, Program { source, inputs: inputs.clone(), ..program.clone() })
+        };
+        let text = oracle::plainly_spelt(dialect, &program.source);
+        let read = dialect.read(&text).and_then(case);
+        match &program.scenario {
+            // A program that is no file is respelt for the submission, so it may be in either spelling.
+            Scenario::Supplied { bytes: None, .. } => {
+                read.or_else(|why| case(text).map_err(|_| why))
+            }
+            _ => read,
+        }
+    }
+
+    /// The program in this term's spelling, unless that would be read back as another.
+    pub fn source_to_repeat(&self) -> String {
+        let spelt = self.as_given().source;
+        let is_read_back = self.program.expected().is_some()
+            || self.dialect.read(&spelt).is_ok_and(|read| read == self.source());
+        if is_read_back { spelt } else { self.source().into() }
     }
 
     pub fn source(&self) -> &str {

@@ -1,6 +1,6 @@
 //! The oracle: the expected results of a program, or the reason why it is not fair to ask for them.
 
-use super::{Answer, Program, Run, Scenario, TestCase};
+use super::{Answer, Dialect, Feature, Limit, Program, Run, Scenario, TestCase};
 use crate::base::diagnostic::Severity;
 use crate::base::source::Source;
 use crate::front::{self, Language, ParseOptions, Start};
@@ -32,24 +32,60 @@ pub enum Unfair {
     LargeArrays,
     DeepRecursion,
     PrintsNothing,
+
+    /// This term's language has no such keyword, sign or name.
+    Omitted(String),
+    OmittedFeature(Feature),
+    PastLimit {
+        limit: Limit,
+        most: usize,
+    },
+    /// The line has a word in the usual spelling, which this term has changed.
+    OtherSpelling {
+        line: Line,
+    },
+
+    /// Its language is unknown, and no file gives its results.
+    NoExpectedOutput,
+    NotAnInteger(String),
+    CallsAndResultsDiffer {
+        calls: usize,
+        results: usize,
+    },
+    TooManyArguments {
+        most: usize,
+    },
 }
 
 /// Someone's own program, as an assignment would show it: one space between the parts of a line,
 /// no blank lines, and a final newline. LinB's `=` of 2020 becomes `<=`.
-pub fn plainly_spelt(language: Language, text: &str) -> String {
+pub fn plainly_spelt(dialect: &Dialect, text: &str) -> String {
+    let language = dialect.language();
     if language.row().start == Start::Statements {
         return format!("{}\n", text.trim_end());
     }
     let plain = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ") + "\n";
     let text: String = text.lines().filter(|line| !line.trim().is_empty()).map(plain).collect();
-    if language == Language::LinB { text.replace(" = ", " <= ") } else { text }
+    let is_respelt = |(usual, own): &(&str, String)| *usual == "<=" || own == "=";
+    let is_2020 = language == Language::LinB && !dialect.changes.spelling.iter().any(is_respelt);
+    if is_2020 { text.replace(" = ", " <= ") } else { text }
 }
 
 impl TestCase {
     /// Keeps those of the program's inputs on which it is fair.
-    pub fn new(language: Language, program: Program) -> Result<TestCase, Unfair> {
-        let module = &parse_strictly(language, &program.source)?;
-        let start = language.row().start;
+    pub fn new(dialect: &Dialect, program: Program) -> Result<TestCase, Unfair> {
+        let case = TestCase::unrestricted(dialect, program)?;
+        dialect.objections(&case).into_iter().next().map_or(Ok(case), Err)
+    }
+
+    /// The same, but the program may have what this term leaves out, and be past its limits.
+    pub(super) fn unrestricted(dialect: &Dialect, program: Program) -> Result<TestCase, Unfair> {
+        let language = dialect.lang.language().ok_or(Unfair::NoExpectedOutput)?;
+        let module = &parse_strictly(dialect, &program.source)?;
+        let start = match language.row().start {
+            Start::Unnamed { .. } => Start::Unnamed { arguments: dialect.shape().params.len() },
+            start => start,
+        };
         let entries = match start {
             Start::Unnamed { .. } => module.functions.ids().last().into_iter().collect(),
             Start::Chosen if module.defined().len() < module.functions.len() => {
@@ -72,7 +108,7 @@ impl TestCase {
         }
         match runs.is_empty() {
             true => Err(objection.unwrap_or(Unfair::NothingToRun)),
-            false => Ok(TestCase { language, program, runs }),
+            false => Ok(TestCase { dialect: dialect.clone(), program, runs }),
         }
     }
 }
@@ -80,14 +116,14 @@ impl TestCase {
 fn is_same(a: &Run, b: &Run) -> bool {
     match a.expected {
         Answer::Returned(..) => a.function == b.function && a.arguments == b.arguments,
-        Answer::Printed(_) => a.input == b.input,
+        _ => a.input == b.input,
     }
 }
 
-fn parse_strictly(language: Language, text: &str) -> Result<Module, Unfair> {
+pub(super) fn parse_strictly(dialect: &Dialect, text: &str) -> Result<Module, Unfair> {
     let source = Source::new("", text);
-    let parsed =
-        front::parse(&source, &ParseOptions { strict: true, ..ParseOptions::quiet(language) });
+    let (usual, lifts_limits) = (ParseOptions::quiet(dialect.language()), !dialect.is_usual());
+    let parsed = front::parse(&source, &ParseOptions { strict: true, lifts_limits, ..usual });
     parsed.module.ok_or_else(|| {
         let first = parsed.diagnostics.iter().find(|found| found.severity == Severity::Error);
         let first = first.expect("a refusal has an error");
@@ -157,7 +193,7 @@ fn run(
         }
     };
     let function = (start == Start::Chosen).then(|| function.name.clone());
-    Ok(Run { input: input.into(), function, arguments, expected })
+    Ok(Run { input: input.into(), function, arguments, ..Run::expecting(expected) })
 }
 
 fn frame_size(function: &Function) -> usize {
@@ -167,7 +203,7 @@ fn frame_size(function: &Function) -> usize {
 /// An array has distinct elements, as many as any index through a parameter needs.
 fn arguments(module: &Module, start: Start, function: &Function, input: &[i32]) -> Vec<Argument> {
     let count = match start {
-        Start::Unnamed { arguments } => arguments,
+        Start::Unnamed { arguments } => arguments.max(function.params as usize),
         _ => function.params as usize,
     };
     let argument = |at: usize| match function.parameters().get(at) {
@@ -196,7 +232,9 @@ fn array_len(module: &Module) -> usize {
 #[test]
 fn what_an_assignment_does_not_promise_is_refused() {
     let faults = |line, fault| Unfair::Faults { line, fault };
-    let why = |language, source| TestCase::new(language, Program::new(source)).err().expect(source);
+    let why = |language: Language, source| {
+        TestCase::new(&language.into(), Program::new(source)).err().expect(source)
+    };
     assert_eq!(
         why(Language::LinB, "if p1 3\nv1 <= v2 + $1\nv1 <= v2 + $2\nret\n"),
         faults(3, Fault::Unset)

@@ -9,6 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::text::{Lines, constant, is_name, joined, respell, split, starts_with, words};
+use super::text::{block_end, renumber_names, substitute, without_lines};
 use super::{Program, TestCase};
 use crate::front::Start;
 
@@ -49,7 +50,7 @@ pub fn shrink(case: &TestCase, fails: impl FnMut(&TestCase) -> Option<bool>) -> 
 
 impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
     fn start(&self) -> Start {
-        self.best.language.row().start
+        self.best.dialect.language().row().start
     }
 
     fn attempt(&mut self, mut lines: Lines) -> bool {
@@ -71,7 +72,7 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
         if !self.has_time || !self.tried.insert(program.clone()) {
             return false;
         }
-        let Ok(case) = TestCase::new(self.best.language, program) else { return false };
+        let Ok(case) = TestCase::new(&self.best.dialect, program) else { return false };
         let verdict = (self.fails)(&case);
         self.has_time = verdict.is_some();
         if verdict == Some(true) {
@@ -106,36 +107,8 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
         }
     }
 
-    /// The lines outside `gone`, with each jump and call still going where it went.
     fn without(&self, gone: Range<usize>) -> Lines {
-        let mut lines = self.lines.clone();
-        let headings = |range: Range<usize>| {
-            self.lines[range]
-                .iter()
-                .filter(|line: &&Vec<String>| starts_with(line, "function"))
-                .count()
-        };
-        let (headings_before, headings_gone) = (headings(0..gone.start), headings(gone.clone()));
-        lines.drain(gone.clone());
-        if !matches!(self.start(), Start::Unnamed { .. }) {
-            return lines;
-        }
-        for line in &mut lines {
-            let is_call = line.iter().any(|word| word.trim() == "call");
-            let (kept, count) = if is_call {
-                (headings_before, headings_gone)
-            } else {
-                (gone.start + 1, gone.len())
-            };
-            for word in line {
-                if let Ok(number) = word.trim().parse::<usize>()
-                    && number > kept
-                {
-                    respell(word, &number.saturating_sub(count).max(kept).to_string());
-                }
-            }
-        }
-        lines
+        without_lines(&self.lines, gone, self.start())
     }
 
     /// Deletes an assignment, and has what follows use something else for its variable.
@@ -358,61 +331,8 @@ fn assignment(line: &[String]) -> Option<(String, Vec<String>)> {
     Some((target.to_string(), values.map(|word| word.to_string()).collect()))
 }
 
-/// The last line of the function, `if` or braces that open on line `first`.
-fn block_end(lines: &Lines, first: usize) -> Option<usize> {
-    let (opening, rest) = lines.get(first..)?.split_first()?;
-    let count =
-        |line: &[String], brace| line.iter().filter(|word| word.trim() == brace).count() as i32;
-    let mut depth = count(opening, "{") - count(opening, "}");
-    let len = match depth {
-        1.. => rest.iter().position(|line| {
-            depth += count(line, "{") - count(line, "}");
-            depth == 0
-        }),
-        _ if starts_with(opening, "function") => {
-            rest.iter().position(|line| starts_with(line, "end"))
-        }
-        _ if starts_with(opening, "if") => rest.iter().position(|line| starts_with(line, "endif")),
-        _ => None,
-    };
-    len.map(|len| first + 1 + len)
-}
-
-fn substitute<'a>(lines: &mut [Vec<String>], new: impl Fn(&str) -> Option<&'a String>) {
-    for word in lines.iter_mut().flatten() {
-        if let Some(text) = new(word.trim()) {
-            respell(word, text);
-        }
-    }
-}
-
 fn swap(lines: &mut [Vec<String>], a: &String, b: &String) {
     substitute(lines, |word| (word == a).then_some(b).or((word == b).then_some(a)));
-}
-
-/// BPL numbers its functions, and each function its variables, from 1 without gaps.
-fn renumber_names(lines: &mut Lines) {
-    fn number<'a>(declared: impl Iterator<Item = &'a Vec<String>>) -> Vec<(String, String)> {
-        let names = declared.filter_map(|line| line.get(1)).map(|name| name.trim());
-        let renamed = |(at, name): (u32, &str)| {
-            (
-                name.into(),
-                format!("{}{at}", name.trim_end_matches(|last: char| last.is_ascii_digit())),
-            )
-        };
-        (1..).zip(names).map(renamed).collect()
-    }
-    let apply = |lines: &mut [Vec<String>], names: Vec<(String, String)>| {
-        substitute(lines, |word| names.iter().find(|(old, _)| old == word).map(|(_, new)| new));
-    };
-    let functions = number(lines.iter().filter(|line| starts_with(line, "function")));
-    apply(lines, functions);
-    for function in lines.split_inclusive_mut(|line| starts_with(line, "end")) {
-        let declares =
-            |line: &&Vec<String>| ["var", "reg", "vet"].iter().any(|word| starts_with(line, word));
-        let variables = number(function.iter().filter(declares));
-        apply(function, variables);
-    }
 }
 
 #[cfg(test)]
@@ -433,7 +353,7 @@ mod tests {
             let has_it = |case: &TestCase| case.source().contains(culprit);
             let is_long = |case: &TestCase| case.source().lines().count() > 15;
             let whole = (0..)
-                .map(|seed| random::test_case(language, seed))
+                .filter_map(|seed| random::test_case(&language.into(), seed))
                 .find(|it| has_it(it) && is_long(it));
             let small = shrink(&whole.unwrap(), |case| Some(has_it(case)));
             assert!(

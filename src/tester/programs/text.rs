@@ -1,5 +1,9 @@
 //! A program as lines of words, so that one set of edits serves every language.
 
+use std::ops::Range;
+
+use crate::front::Start;
+
 /// Each line as its words, each with the spaces that follow it.
 pub type Lines = Vec<Vec<String>>;
 
@@ -66,4 +70,86 @@ pub fn with_constant_replaced(source: &str, old: i32, new: i32) -> String {
         }
     }
     joined(&lines)
+}
+
+/// The last line of the function, `if` or braces that open on line `first`.
+pub fn block_end(lines: &Lines, first: usize) -> Option<usize> {
+    let (opening, rest) = lines.get(first..)?.split_first()?;
+    let count =
+        |line: &[String], brace| line.iter().filter(|word| word.trim() == brace).count() as i32;
+    let mut depth = count(opening, "{") - count(opening, "}");
+    let len = match depth {
+        1.. => rest.iter().position(|line| {
+            depth += count(line, "{") - count(line, "}");
+            depth == 0
+        }),
+        _ if starts_with(opening, "function") => {
+            rest.iter().position(|line| starts_with(line, "end"))
+        }
+        _ if starts_with(opening, "if") => rest.iter().position(|line| starts_with(line, "endif")),
+        _ => None,
+    };
+    len.map(|len| first + 1 + len)
+}
+
+pub fn substitute<'a>(lines: &mut [Vec<String>], new: impl Fn(&str) -> Option<&'a String>) {
+    for word in lines.iter_mut().flatten() {
+        if let Some(text) = new(word.trim()) {
+            respell(word, text);
+        }
+    }
+}
+
+/// The lines outside `gone`, with each jump and call still going where it went.
+pub fn without_lines(all: &Lines, gone: Range<usize>, start: Start) -> Lines {
+    let mut lines = all.clone();
+    let headings = |range: Range<usize>| {
+        all[range].iter().filter(|line: &&Vec<String>| starts_with(line, "function")).count()
+    };
+    let (headings_before, headings_gone) = (headings(0..gone.start), headings(gone.clone()));
+    lines.drain(gone.clone());
+    if !matches!(start, Start::Unnamed { .. }) {
+        return lines;
+    }
+    for line in &mut lines {
+        let is_call = line.iter().any(|word| word.trim() == "call");
+        let (kept, count) =
+            if is_call { (headings_before, headings_gone) } else { (gone.start + 1, gone.len()) };
+        for word in line {
+            if let Ok(number) = word.trim().parse::<usize>()
+                && number > kept
+            {
+                respell(word, &number.saturating_sub(count).max(kept).to_string());
+            }
+        }
+    }
+    lines
+}
+
+/// Of a BPL variable.
+pub fn is_declaration(line: &[String]) -> bool {
+    ["var", "reg", "vet"].iter().any(|keyword| starts_with(line, keyword))
+}
+
+/// BPL numbers its functions, and each function its variables, from 1 without gaps.
+pub fn renumber_names(lines: &mut Lines) {
+    fn number<'a>(declared: impl Iterator<Item = &'a Vec<String>>) -> Vec<(String, String)> {
+        let names = declared.filter_map(|line| line.get(1)).map(|name| name.trim());
+        let renamed = |(at, name): (u32, &str)| {
+            (
+                name.into(),
+                format!("{}{at}", name.trim_end_matches(|last: char| last.is_ascii_digit())),
+            )
+        };
+        (1..).zip(names).map(renamed).collect()
+    }
+    let apply = |lines: &mut [Vec<String>], names: Vec<(String, String)>| {
+        substitute(lines, |word| names.iter().find(|(old, _)| old == word).map(|(_, new)| new));
+    };
+    let functions = number(lines.iter().filter(|line| starts_with(line, "function")));
+    apply(lines, functions);
+    for function in lines.split_inclusive_mut(|line| starts_with(line, "end")) {
+        let variables = number(function.iter().filter(|line| is_declaration(line)));
+        apply(function, variables);
+    }
 }

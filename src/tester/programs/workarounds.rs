@@ -6,10 +6,28 @@
 
 use super::random::family::Shape;
 use super::text::{Lines, constant, joined, respell, split, starts_with};
-use super::{Feature, Features, Program, Scenario, TestCase};
+use super::{Feature, Features, Program, Scenario, TestCase, Unfair};
 use crate::front::Start;
 
-type Edit = Box<dyn Fn(&mut Lines)>;
+pub type Edit = Box<dyn Fn(&mut Lines)>;
+
+impl Program {
+    /// The test case that `oracle` makes after `edit`, if the neighbours stay fair too.
+    pub(super) fn rewritten(
+        &self,
+        edit: &dyn Fn(&mut Lines),
+        oracle: impl Fn(Program) -> Result<TestCase, Unfair>,
+    ) -> Option<TestCase> {
+        let program = self.edited(|source| {
+            let mut lines = split(source);
+            edit(&mut lines);
+            joined(&lines)
+        });
+        let is_fair = |source| oracle(Program::new(source)).is_ok();
+        let are_fair = program.neighbours().into_iter().flatten().all(is_fair);
+        oracle(program).ok().filter(|_| are_fair)
+    }
+}
 
 impl TestCase {
     /// Fair programs like this one that lack `feature`, the most alike first.
@@ -18,22 +36,14 @@ impl TestCase {
             matches!(self.program.scenario, Scenario::Plain | Scenario::Repeated { .. });
         let edits = if is_editable { self.edits(feature) } else { Vec::new() };
         edits.into_iter().filter_map(move |edit| {
-            let program = self.program.edited(|source| {
-                let mut lines = split(source);
-                edit(&mut lines);
-                joined(&lines)
-            });
-            let is_fair = |source| TestCase::new(self.language, Program::new(source)).is_ok();
-            if !program.neighbours().into_iter().flatten().all(is_fair) {
-                return None;
-            }
-            let case = TestCase::new(self.language, program).ok()?;
+            let case = self.program.rewritten(&edit, |it| TestCase::new(&self.dialect, it))?;
             (!Features::of(&case).contains(feature)).then_some(case)
         })
     }
 
-    fn edits(&self, feature: &Feature) -> Vec<Edit> {
-        let (language, start) = (self.language, self.language.row().start);
+    pub(super) fn edits(&self, feature: &Feature) -> Vec<Edit> {
+        let language = self.dialect.language();
+        let start = language.row().start;
         // Replaces each word that is the feature.
         let replacing = |new: Box<dyn Fn(&str) -> String>| -> Edit {
             let feature = feature.clone();
@@ -70,9 +80,10 @@ impl TestCase {
                 ["lt", "gt", "le", "ge", "ne", "eq"].map(by_word).into()
             }
             Feature::Relation(_) => ["<", ">", "<=", ">=", "!=", "=="].map(by_word).into(),
+            Feature::Increment(sign) => vec![spelt_out(sign.clone())],
             Feature::RegisterVariable => vec![redeclared("reg", "var", "vr", "vi")],
             Feature::StackVariable => vec![redeclared("var", "reg", "vi", "vr")],
-            Feature::Variable(_) => unused(Shape::of(language).locals),
+            Feature::Variable(_) => unused(self.dialect.shape().locals),
             Feature::Parameter(name) => {
                 let mut edits = if is_family { self.other_parameters(name) } else { Vec::new() };
                 edits.push(self.parameters_as_constants(Some(name.clone())));
@@ -88,12 +99,12 @@ impl TestCase {
             let name = name.to_owned();
             each_word(move |word| (word == name).then(|| other.into()))
         };
-        Shape::of(self.language).params.iter().filter(|other| **other != name).map(rename).collect()
+        self.dialect.shape().params.iter().filter(|other| **other != name).map(rename).collect()
     }
 
     /// Replaces one integer parameter, or all of them, by its value in the first run.
     fn parameters_as_constants(&self, only: Option<String>) -> Edit {
-        let (input, language) = (self.runs[0].input.clone(), self.language);
+        let (input, language) = (self.runs[0].input.clone(), self.dialect.language());
         let (prefix, first) = match language.row().start {
             Start::Chosen => ("ci", "pi1"),
             _ => ("$", Shape::of(language).params[0]),
@@ -109,7 +120,7 @@ impl TestCase {
 }
 
 /// Leaves the headings of functions alone, so that their callers still fit.
-fn each_word(new: impl Fn(&str) -> Option<String> + 'static) -> Edit {
+pub(super) fn each_word(new: impl Fn(&str) -> Option<String> + 'static) -> Edit {
     Box::new(move |lines| {
         for word in lines.iter_mut().filter(|line| !starts_with(line, "function")).flatten() {
             if let Some(text) = new(word.trim()) {
@@ -136,6 +147,17 @@ fn opposite(old: char, new: char) -> Edit {
     })
 }
 
+/// Turns `i++` into `i = i + 1`.
+fn spelt_out(increment: String) -> Edit {
+    Box::new(move |lines| {
+        for line in lines {
+            while let Some(at) = line.iter().position(|word| word.trim() == increment) {
+                line[at] = format!(" = {} {} 1", line[at - 1].trim(), &increment[1..]);
+            }
+        }
+    })
+}
+
 /// Turns BPL's variables of one kind into those of the other.
 fn redeclared(
     old: &'static str,
@@ -152,7 +174,8 @@ fn redeclared(
 #[test]
 fn a_loop_without_subtraction_still_counts_down() {
     let source = "v1 <= $0 + $1\nv1 <= v1 * p1\np1 <= p1 - $1\nif p1 2\nret\n";
-    let case = TestCase::new(crate::front::Language::LinB, Program::given(source, &[[4]])).unwrap();
+    let case = TestCase::new(&crate::front::Language::LinB.into(), Program::given(source, &[[4]]))
+        .unwrap();
     let rewritten = case.without(&Feature::Subtraction).next().unwrap();
     assert_eq!(rewritten.source(), source.replace("- $1", "+ $-1"));
     assert_eq!(rewritten.runs[0].expected, super::Answer::Returned(24, Vec::new()));

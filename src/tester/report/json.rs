@@ -48,7 +48,7 @@ fn row((name, tally): (&'static str, Tally)) -> Row {
 fn submission(verdict: &Verdict) -> Submission<'_> {
     Submission {
         name: &verdict.name,
-        language: verdict.language.map(|language| language.row().suffixes[0]),
+        language: verdict.language.map(|language| language.key()),
         passed: verdict.passed(),
         score: verdict.score(),
         error: sentences::why_not_judged(verdict),

@@ -32,7 +32,7 @@ impl Verdict {
 
     /// As `LinB, from compilalinb.c`.
     fn subject(&self) -> String {
-        let language = self.language.map(|language| language.row().name.to_owned());
+        let language = self.language.map(|language| language.name().to_owned());
         let files = (!self.files.is_empty()).then(|| format!("from {}", self.files.join(", ")));
         language.into_iter().chain(files).collect::<Vec<_>>().join(", ")
     }

@@ -1,12 +1,13 @@
 //! Every sentence of the reports. Each function turns one kind of data into words.
 
-use crate::base::diagnostic::counted;
+use crate::base::diagnostic::{counted, nearest};
 use crate::ir::interpreter::{self, Argument};
+use crate::tester::course::{CourseError, OLDER_BPL};
 use crate::tester::finding::{
     Actor, Cause, CommentProblem, Finding, FrameOffset, Leftover, Location, Mark,
 };
 use crate::tester::finding::{MemoryError, MemoryErrorKind, Rule, SourceLocation, Spelling};
-use crate::tester::programs::{Answer, Run, Unfair};
+use crate::tester::programs::{Answer, Feature, Run, Unfair};
 use crate::tester::sandbox::{Excess, Refusal};
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Standing};
 use crate::tester::{ASSIGNMENTS, Assignment, Stage, Verdict};
@@ -25,12 +26,26 @@ pub fn call(run: &Run) -> String {
         Argument::Array(items) => format!("{{{}}}", joined(items, ", ")),
     };
     let arguments: Vec<_> = run.arguments.iter().map(spell).collect();
-    match run.expected {
-        Answer::Returned(..) => {
+    match (&run.expected, &run.standard_input) {
+        (Answer::Returned(..), _) => {
             format!("{}({})", run.function.as_deref().unwrap_or("f"), arguments.join(", "))
         }
-        Answer::Printed(_) if run.input.is_empty() => "no input".into(),
-        Answer::Printed(_) => format!("input {}", joined(&run.input, " ")),
+        (_, Some(text)) if !text.trim().is_empty() => format!("input {}", words_near(text, 0)),
+        _ if run.input.is_empty() => "no input".into(),
+        _ => format!("input {}", joined(&run.input, " ")),
+    }
+}
+
+/// The words of a text on one line. Of a long text, only those from shortly before word `place`.
+fn words_near(text: &str, place: usize) -> String {
+    const BEFORE: usize = 12;
+    let words: Vec<_> = text.split_whitespace().collect();
+    let (first, end) = (place.saturating_sub(BEFORE), words.len().min(place + MOST_VALUES));
+    let (opening, closing) =
+        (if first > 0 { "... " } else { "" }, if end < words.len() { " ..." } else { "" });
+    match words.is_empty() {
+        true => "nothing".into(),
+        false => format!("{opening}{}{closing}", words[first..end].join(" ")),
     }
 }
 
@@ -42,6 +57,7 @@ pub fn answer(answer: &Answer) -> String {
         }
         Answer::Printed(values) if values.is_empty() => "nothing".into(),
         Answer::Printed(values) => joined(values, " "),
+        Answer::Text(text) => words_near(text, 0),
     }
 }
 
@@ -73,7 +89,12 @@ pub fn expected(finding: &Finding, run: &Run) -> String {
         Finding::FrameComment { subject, .. } => {
             format!("a comment with the offset of {subject}, before the frame is allocated")
         }
-        _ => answer(&run.expected),
+        _ => match (finding, &run.expected) {
+            (Finding::WrongOutput { right_words, .. }, Answer::Text(text)) => {
+                words_near(text, *right_words)
+            }
+            (_, expected) => answer(expected),
+        },
     }
 }
 
@@ -83,6 +104,7 @@ pub fn got(finding: &Finding) -> String {
             format!("{} ...", joined(&values[..MOST_VALUES], " "))
         }
         Finding::WrongAnswer(wrong) => answer(wrong),
+        Finding::WrongOutput { printed, right_words } => words_near(printed, *right_words),
         Finding::WritesOutsideArray => "the right result, but a write outside an array".into(),
         Finding::Dies { actor, signal } => death(subject(*actor), *signal),
         Finding::Exceeds { actor, limit } => excess(subject(*actor), *limit),
@@ -299,6 +321,66 @@ pub fn unfair(why: &Unfair) -> String {
         Unfair::LargeArrays => "its arrays are very large".into(),
         Unfair::DeepRecursion => "it recurses very deeply".into(),
         Unfair::PrintsNothing => "it prints nothing".into(),
+        Unfair::Omitted(word) => format!("this term's language has no `{word}`"),
+        Unfair::OmittedFeature(Feature::Recursion) => {
+            "this term's language has no recursion".into()
+        }
+        Unfair::OmittedFeature(_) => "this term's language has no backward jumps".into(),
+        Unfair::PastLimit { limit, most } => {
+            format!("it is past this term's limit on {}, which is {most}", limit.name())
+        }
+        Unfair::OtherSpelling { line } => {
+            format!("line {line}: this is not spelt as the course file says")
+        }
+        Unfair::NoExpectedOutput => "no .out file beside it gives its expected output".into(),
+        Unfair::NotAnInteger(word) => {
+            format!("its .in or .out file has `{word}`, which is not a 32-bit integer")
+        }
+        Unfair::CallsAndResultsDiffer { calls, results } => {
+            format!(
+                "its .in file has {}, but its .out file has {}",
+                counted(*calls, "call"),
+                counted(*results, "result")
+            )
+        }
+        Unfair::TooManyArguments { most } => {
+            format!("a call in its .in file has more than {most} arguments")
+        }
+    }
+}
+
+pub fn course_error(error: &CourseError) -> String {
+    match error {
+        CourseError::Syntax(error) => error.to_string().trim_end().into(),
+        CourseError::Unknown { key, name, known } => match nearest(name, known.iter().copied()) {
+            Some(near) => format!("`{key}` cannot have `{name}`; did you mean `{near}`?"),
+            None => format!("`{key}` cannot have `{name}`; choose from: {}", known.join(" ")),
+        },
+        CourseError::OtherLanguage(lang) => {
+            format!("it is for {}, and --lang names another language", lang.name())
+        }
+        CourseError::NoLanguage => {
+            "it changes a language, so it needs `language` to say which".into()
+        }
+        CourseError::CannotChange { key, lang } => {
+            format!("`{key}` cannot be set for {}", lang.name())
+        }
+        CourseError::LimitOutOfRange { limit, least, most } => {
+            format!("`{}` must be from {least} to {most}", limit.name())
+        }
+        CourseError::SpellingHasLineEnd(word) => {
+            format!("the spelling of `{word}` must be plain text on one line")
+        }
+        CourseError::NoProgramIsLeft => {
+            "no program can be written with what it leaves of the language".into()
+        }
+        CourseError::BadScale => "`scale` must be a number above 0".into(),
+        CourseError::BadWeight(name) => {
+            format!("the weight of `{name}` must be a number, 0 or more")
+        }
+        CourseError::NothingHasWeight => {
+            "`weights` must give some topic or rule a weight above 0".into()
+        }
     }
 }
 
@@ -325,6 +407,8 @@ pub fn note(note: &Note) -> String {
         Note::Withheld { file } => format!("{file} was not read, since it may be another student's"),
         Note::UnreadableCase { name, message } => format!("skipped {name}: {message}"),
         Note::UnfairCase { name, why } => format!("skipped {name}: {}", unfair(why)),
+        Note::OutputWithoutProgram { name } => format!("skipped {name}: no program has its name"),
+        Note::MayBeOlderBpl => format!("it has neither `reg` nor comparisons; if it is for BPL before 2023, give --course {}", OLDER_BPL.0),
         Note::FailedCase { name } => format!("{name} fails"),
         Note::WorkedAround => "some programs were rewritten to avoid a fault that their topic is not about".into(),
         Note::Blocked => "some programs were not judged, since they meet a fault that their topic is not about".into(),
@@ -370,13 +454,17 @@ pub fn reason(reason: &Reason) -> String {
         Reason::Refused(what) => refusal(what),
         Reason::OtherName { function, file } => {
             format!(
-                "{file} defines `{function}`, which is not the name in any assignment; to test it, give --function {function}"
+                "{file} defines `{function}`, which is not the assignment's name; to test it, give --function {function}"
             )
         }
         Reason::OtherSignature { function, parameters, language } => format!(
             "`{function}` has {}, unlike {}'s, so it is for another term's language",
             counted(*parameters, "parameter"),
-            language.row().name
+            language.name()
+        ),
+        Reason::OlderBpl => format!(
+            "it is for BPL before 2023, with no `reg` and an `if` that takes one value; to test it, give --course {}",
+            OLDER_BPL.0
         ),
         Reason::StrayLink => "it is a link to files outside this student's own work".into(),
         Reason::NeedsWithheld { file } => format!(

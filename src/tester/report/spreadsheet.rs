@@ -21,7 +21,7 @@ pub fn csv(verdicts: &[Verdict]) -> csv::Result<Vec<u8>> {
             Standing::Failed => "no",
             Standing::NotJudged => "",
         };
-        let language = verdict.language.map_or("", |language| language.row().name);
+        let language = verdict.language.map_or("", |language| language.name());
         let mut row = vec![
             as_text(&verdict.name),
             language.into(),

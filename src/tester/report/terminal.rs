@@ -151,7 +151,9 @@ impl Writer {
     fn listing(&mut self, listing: &Listing) {
         self.heading(&format!("Your code for {}:", plain(&listing.name)));
         self.code(view::lines(&listing.code).iter().map(Some));
-        self.heading("linbc's, at -O0:");
+        if !listing.ours.is_empty() {
+            self.heading("linbc's, at -O0:");
+        }
         listing.ours.lines().skip(1).for_each(|line| self.line(&format!("  {line}")));
     }
 }

@@ -116,9 +116,7 @@ impl FaultView {
             function: run.function.clone(),
             arguments: match run.expected {
                 Answer::Returned(..) => run.arguments.iter().map(argument).collect(),
-                Answer::Printed(_) => {
-                    run.input.iter().copied().map(ArgumentView::Integer).collect()
-                }
+                _ => run.input.iter().copied().map(ArgumentView::Integer).collect(),
             },
             call: sentences::call(run),
             expected: sentences::expected(finding, run),

@@ -1,7 +1,9 @@
 //! `linbc test` and `linbc random`, on the compilers in `c/students`, each right or with a quirk.
 
 mod command_line;
+mod courses;
 mod evidence;
+mod expected_output;
 mod functions;
 mod guards;
 mod older_kernels;

@@ -1,7 +1,7 @@
 //! Random BPL programs within the assignment's grammar. A function calls only earlier ones.
 
 use crate::random::dice::{Dice, Player};
-use crate::tester::programs::Program;
+use crate::tester::programs::{Dialect, Program};
 
 /// Every array has this many elements at least, and they are set first.
 const SHARED: i32 = 2;
@@ -23,15 +23,25 @@ impl Player for Maker<'_> {
     }
 }
 
-pub fn program(dice: &mut Dice) -> Program {
+pub fn program(dice: &mut Dice, dialect: &Dialect) -> Program {
+    let most_params = dialect.changes.limits.parameters.unwrap_or(3);
+    let types = ['i', 'i', if dialect.has_word("pa") { 'a' } else { 'i' }];
+    let prefix = |keyword| match keyword {
+        "var" => "vi",
+        "reg" => "vr",
+        _ => "va",
+    };
+    let kinds: Vec<_> = dialect.all_declarations().into_iter().map(prefix).collect();
     let (mut lines, mut callees) = (Vec::new(), Vec::new());
     for number in 1..=dice.within(1..=3) {
-        let count = dice.pick(&[0, 1, 2, 3, 3, 3]);
-        let params: Vec<_> =
-            (1..=count).map(|at| format!("p{}{at}", dice.pick(&['i', 'i', 'a']))).collect();
+        let count = dice.pick(&[0, 1, 2, 3, 3, 3]).min(most_params);
+        let params: Vec<_> = (1..=count).map(|at| format!("p{}{at}", dice.pick(&types))).collect();
         lines.push(format!("function f{number} {}", params.join(" ")).trim_end().into());
         let (variables, readable, arrays) = Default::default();
-        lines.extend(Maker { dice, callees: &callees, variables, readable, arrays }.body(&params));
+        lines.extend(
+            Maker { dice, callees: &callees, variables, readable, arrays }
+                .body(&params, kinds.clone()),
+        );
         callees.push(params);
     }
     let inputs: Vec<Vec<_>> = (0..4).map(|_| (0..3).map(|_| small(dice)).collect()).collect();
@@ -44,7 +54,8 @@ pub fn small(dice: &mut Dice) -> i32 {
 }
 
 impl Maker<'_> {
-    fn body(mut self, params: &[String]) -> Vec<String> {
+    /// `kinds` has a prefix for each variable that may be declared, those of scalars first.
+    fn body(mut self, params: &[String], mut kinds: Vec<&str>) -> Vec<String> {
         for name in params.iter().cloned() {
             match name.starts_with("pa") {
                 true => self.arrays.push((name, 0)),
@@ -52,9 +63,16 @@ impl Maker<'_> {
             }
         }
         let (mut lines, mut commands) = (vec!["def".into()], Vec::new());
-        let mut kinds = [["vi", "vr", "va"]; 4].concat();
-        for number in 1..=self.dice.within(1..=12) {
-            let at = self.dice.below(if number == 1 { 2 } else { kinds.len() });
+        let scalars = kinds.iter().take_while(|kind| **kind != "va").count();
+        if scalars == 0 {
+            return [
+                lines,
+                vec!["enddef".into(), format!("return {}", self.value()), "end".into()],
+            ]
+            .concat();
+        }
+        for number in 1..=self.dice.within(1..=kinds.len() as i32) {
+            let at = self.dice.below(if number == 1 { scalars } else { kinds.len() });
             lines.push(self.declare(format!("{}{number}", kinds.remove(at)), &mut commands));
         }
         lines.push("enddef".into());

@@ -5,7 +5,7 @@
 
 use crate::front::Language;
 use crate::random::dice::{Dice, Player};
-use crate::tester::programs::Program;
+use crate::tester::programs::{Limits, Program};
 
 pub type Name = &'static str;
 
@@ -18,17 +18,43 @@ pub struct Shape {
     pub most_lines: usize,
 }
 
+pub const MOST_LOCALS: usize = 20;
+
 impl Shape {
     pub fn of(language: Language) -> Shape {
-        const LOCALS: &[Name] = &["v0", "v1", "v2", "v3", "v4", "v5"];
+        Shape::within(language, Limits::default())
+    }
+
+    /// With the limits that a course sets in place of the assignment's.
+    pub fn within(language: Language, limits: Limits) -> Shape {
+        #[rustfmt::skip]
+        const LOCALS: &[Name; MOST_LOCALS + 1] = &[
+            "v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9", "v10", "v11", "v12", "v13", "v14",
+            "v15", "v16", "v17", "v18", "v19", "v20",
+        ];
         const PARAMS: &[Name] = &["p0", "p1", "p2", "p3"];
-        let (locals, params, most_lines) = match language {
-            Language::Lbs => (&LOCALS[..5], &PARAMS[..1], 50),
-            Language::Simples | Language::SBas => (&LOCALS[1..], &PARAMS[1..], 30),
-            Language::Sb => (&LOCALS[1..5], &PARAMS[1..3], 20),
-            _ => (&LOCALS[1..5], &PARAMS[1..3], 50),
+        let (first, locals, params, lines) = match language {
+            Language::Lbs => (0, 5, 1, 50),
+            Language::Simples | Language::SBas => (1, 5, 3, 30),
+            Language::Sb => (1, 4, 2, 20),
+            _ => (1, 4, 2, 50),
         };
-        Shape { language, locals, params, most_lines }
+        Shape {
+            language,
+            locals: &LOCALS[first..first + limits.variables.unwrap_or(locals)],
+            params: &PARAMS[first..first + limits.parameters.unwrap_or(params)],
+            most_lines: limits.lines.unwrap_or(lines),
+        }
+    }
+
+    /// With the least room that the generators need. What they then make is adapted to the limits.
+    pub fn for_generating(self) -> Shape {
+        let (variables, parameters) = (self.locals.len().max(2), self.params.len().max(1));
+        let lines = Some(self.most_lines.max(12));
+        Shape::within(
+            self.language,
+            Limits { variables: Some(variables), parameters: Some(parameters), lines },
+        )
     }
 
     /// Whether an operation or a test can read a parameter.
@@ -181,7 +207,7 @@ impl Maker<'_> {
     fn with_jumps(&mut self, lines: usize) -> Vec<Command> {
         let Shape { locals, params, .. } = self.shape;
         let (&fuel, locals) = locals.split_last().expect("there are variables");
-        let locals = &locals[..1 + self.dice.below(locals.len())];
+        let locals = &locals[..1 + self.dice.below(locals.len().min(lines - 8))];
         self.assignable =
             [locals, if self.shape.assigns_to_params() { params } else { &[] }].concat();
         let reads_params = self.shape.computes_with_params() || self.variant != Variant::Fair;
@@ -247,7 +273,7 @@ impl Maker<'_> {
 
     /// Also tells whether the last one recurses.
     fn functions(&mut self, lines: usize) -> (Vec<Vec<Command>>, bool) {
-        let (count, mut callees) = (1 + self.dice.below(4), Vec::new());
+        let (count, mut callees) = (1 + self.dice.below((lines / 12).min(4)), Vec::new());
         let functions =
             (0..count).map(|_| self.function(lines / count - 2, &mut callees)).collect();
         (functions, callees[count - 1].recurses)

@@ -3,7 +3,7 @@
 
 use super::{Topic, text};
 use crate::tester::programs::random::RELATIONS;
-use crate::tester::programs::{Program, Scenario};
+use crate::tester::programs::{Dialect, Program, Scenario};
 
 const INPUTS: [[i32; 3]; 6] =
     [[7, 3, 5], [-20, 6, -3], [4, 4, 4], [-9, -2, 40], [40_000, 300, -7], [0, 1, -1]];
@@ -37,19 +37,40 @@ fn recorded(array: &str, commands: impl IntoIterator<Item = (String, &'static st
     commands.into_iter().enumerate().map(step).collect()
 }
 
-pub fn topics() -> Vec<(Topic, Vec<Program>)> {
-    let among_all = |name: &'static str| (name, probe("f1 pa1", ALL_VARIABLES, name, ""));
-    let mut on_stack = vec![
-        ("vi1", probe("f1 pa1", "var vi1", "vi1", "")),
-        ("va1", probe("f1 pa1", "vet va1 size ci4 | reg vr2", "va1", "")),
-        ("vi4", probe("f1 pa1", "var vi1 | var vi2 | var vi3 | var vi4", "vi4", "")),
-        ("va3", probe("f1 pa1", "vet va1 size ci3 | reg vr2 | vet va3 size ci2", "va3", "")),
-    ];
-    on_stack.extend(["vi1", "vi4", "vi7", "vi10", "va3", "va6", "va9", "va12"].map(among_all));
-    let mut anywhere = on_stack.clone();
-    anywhere.push(("vr1", probe("f1 pa1", "reg vr1", "vr1", "")));
-    anywhere.push(("vr4", probe("f1 pa1", "reg vr1 | reg vr2 | reg vr3 | reg vr4", "vr4", "")));
-    anywhere.extend(["vr2", "vr5", "vr8", "vr11"].map(among_all));
+/// Variables of the kinds that `keywords` give: their declarations, and their names.
+fn declared(keywords: &[&str]) -> (String, Vec<String>) {
+    let mut sizes = [3, 1, 5, 2].into_iter().cycle();
+    let declare = |(at, keyword): (usize, &&str)| match *keyword {
+        "var" => (format!("var vi{at}"), format!("vi{at}")),
+        "reg" => (format!("reg vr{at}"), format!("vr{at}")),
+        _ => (format!("vet va{at} size ci{}", sizes.next().unwrap_or(1)), format!("va{at}")),
+    };
+    let (declarations, names): (Vec<_>, _) = (1..).zip(keywords).map(declare).unzip();
+    (declarations.join(" | "), names)
+}
+
+pub fn topics(dialect: &Dialect) -> Vec<(Topic, Vec<Program>)> {
+    // A probe cannot be adapted to a dialect afterwards, so its variables follow the dialect here.
+    let scalar = if dialect.has_word("reg") { "reg" } else { "var" };
+    let among = |keywords: &[&str], is_probed: &dyn Fn(&str) -> bool| -> Vec<(String, String)> {
+        let (declarations, names) = declared(keywords);
+        let probed = names.into_iter().filter(|name| is_probed(name));
+        probed.map(|name| (name.clone(), probe("f1 pa1", &declarations, &name, ""))).collect()
+    };
+    let all = dialect.all_declarations();
+    let among_all = |prefix: &str| among(&all, &|name| name.starts_with(prefix));
+    let on_stack = [
+        among(&["var"], &|_| true),
+        among(&["vet", scalar], &|name| name == "va1"),
+        among(&["var"; 4], &|name| name == "vi4"),
+        among(&["vet", scalar, "vet"], &|name| name == "va3"),
+        among_all("vi"),
+        among_all("va"),
+    ]
+    .concat();
+    let in_registers =
+        [among(&["reg"], &|_| true), among(&["reg"; 4], &|name| name == "vr4"), among_all("vr")];
+    let mut anywhere = [on_stack.clone(), in_registers.concat()].concat();
     for (name, heading, declarations) in [
         ("pi1", "f1 pi1 pa2", ""),
         ("pi2", "f1 pa1 pi2", ""),
@@ -57,16 +78,16 @@ pub fn topics() -> Vec<(Topic, Vec<Program>)> {
         ("pa1", "f1 pa1 pa2", "var vi1"),
         ("pa2", "f1 pi1 pa2 pa3", "var vi1"),
     ] {
-        anywhere.push((name, probe(heading, declarations, name, "")));
+        anywhere.push((name.into(), probe(heading, declarations, name, "")));
     }
     for name in ["vr1", "pi2"] {
-        let caller = probe("f2 pa1 pi2", "reg vr1 | var vi2", name, "vi2 = call f1 | ");
-        anywhere.push((name, function("f1", "", "return ci0") + &caller));
+        let caller = probe("f2 pa1 pi2", &declared(&[scalar, "var"]).0, name, "vi2 = call f1 | ");
+        anywhere.push((name.into(), function("f1", "", "return ci0") + &caller));
     }
-    let probing = |probes: Vec<(&str, String)>, scenario: fn(String) -> Scenario| -> Vec<_> {
+    let probing = |probes: Vec<(String, String)>, scenario: fn(String) -> Scenario| -> Vec<_> {
         probes
             .into_iter()
-            .map(|(name, source)| Program::given(source, &INPUTS[..1]).with(scenario(name.into())))
+            .map(|(name, source)| Program::given(source, &INPUTS[..1]).with(scenario(name)))
             .collect()
     };
     vec![
@@ -80,12 +101,15 @@ pub fn topics() -> Vec<(Topic, Vec<Program>)> {
         (Topic::Variables, variables()),
         (Topic::Arithmetic, arithmetic(&['+', '-', '*'])),
         (Topic::Division, division()),
-        (Topic::Conditions, conditions()),
+        (
+            Topic::Conditions,
+            if dialect.has_one_value_if() { tests_of_zero() } else { conditions() },
+        ),
         (Topic::Arrays, arrays()),
         (Topic::Calls, [calls(), frames()].concat()),
-        (Topic::Recursion, recursion()),
+        (Topic::Recursion, recursion(dialect)),
         (Topic::Forms, forms()),
-        (Topic::Limits, limits()),
+        (Topic::Limits, [limits(), full_frames(dialect)].concat()),
         (Topic::Placement, [probing(anywhere, Scenario::Placement), saved_parameters()].concat()),
         (
             Topic::FrameComments,
@@ -100,12 +124,17 @@ fn probe(heading: &str, declarations: &str, name: &str, meanwhile: &str) -> Stri
     let array = heading.rsplit(' ').find(|word| word.starts_with("pa")).unwrap_or_default();
     let marks =
         format!("{meanwhile}set {array} index ci0 with ci1 | set {array} index ci1 with ci2");
+    // An array's value passes through a scalar.
+    let scalar = ["vr2", "vi2", "vi1"]
+        .into_iter()
+        .find(|it| declarations.split(' ').any(|word| word == *it));
+    let scalar = scalar.unwrap_or("vr1");
     let body = match &name[..2] {
         "pi" => format!("{marks} | return {name}"),
         "pa" => format!("{marks} | get {name} index ci0 to vi1 | return vi1"),
         "va" => format!(
-            "get {array} index ci0 to vr2 | set {name} index ci0 with vr2 | vr2 = ci0 | {marks} | \
-             get {name} index ci0 to vr2 | return vr2"
+            "get {array} index ci0 to {scalar} | set {name} index ci0 with {scalar} | {scalar} = ci0 | \
+             {marks} | get {name} index ci0 to {scalar} | return {scalar}"
         ),
         _ => format!("get {array} index ci0 to {name} | {marks} | return {name}"),
     };
@@ -252,6 +281,35 @@ fn conditions() -> Vec<Program> {
     ));
     programs.push(f1("pi1 pa2", "var vi1", "vi1 = ci0 | if pi1 lt ci5 | get pa2 index ci1 to vi1 | endif | if pi1 gt ci0 | set pa2 index ci0 with vi1 | endif | return vi1"));
     programs
+}
+
+/// For the `if` that takes one value. The first program is the plainest.
+fn tests_of_zero() -> Vec<Program> {
+    const TESTED: [[i32; 3]; 6] =
+        [[0, 0, 1], [1, 0, 0], [-1, 5, 0], [256, -3, 2], [65_536, 0, 7], [i32::MIN, 1, 0]];
+    let choice = |value: &str| format!("if {value} ne ci0 | return ci1 | endif | return ci2");
+    let mut sources = vec![function("f1 pi1", "", &choice("pi1"))];
+    for value in ["vi1", "pi2", "pi3", "ci0", "ci1", "ci-1", "ci256"] {
+        sources.push(function(
+            "f1 pi1 pi2 pi3",
+            "var vi1",
+            &format!("vi1 = pi1 | {}", choice(value)),
+        ));
+    }
+    sources.push(sources[0].clone() + &function("f2 pi1", "", &choice("pi1")));
+    for command in [
+        "vi1 = ci9",
+        "vi1 = vi1 + pi2",
+        "get pa3 index ci1 to vi1",
+        "set pa3 index ci0 with vi1",
+        "return pi2",
+    ] {
+        let body = format!(
+            "vi1 = ci4 | if pi1 ne ci0 | {command} | endif | if pi2 ne ci0 | vi1 = vi1 + ci100 | endif | return vi1"
+        );
+        sources.push(function("f1 pi1 pi2 pa3", "var vi1", &body));
+    }
+    sources.into_iter().map(|source| Program::given(source, &TESTED)).collect()
 }
 
 fn arrays() -> Vec<Program> {
@@ -402,8 +460,20 @@ fn frames() -> Vec<Program> {
     programs
 }
 
-fn recursion() -> Vec<Program> {
-    let programs = [
+fn recursion(dialect: &Dialect) -> Vec<Program> {
+    let without_comparisons = [
+        (
+            "f1 pi1",
+            "var vi1 | var vi2",
+            "vi1 = ci1 | vi2 = pi1 - ci1 | if pi1 ne ci0 | vi1 = call f1 vi2 | endif | vi1 = vi1 + pi1 | return vi1",
+        ),
+        (
+            "f1 pi1 pi2",
+            "vet va1 size ci2 | var vi2",
+            "set va1 index ci1 with pi1 | vi2 = pi1 - ci1 | if pi1 ne ci0 | vi2 = call f1 vi2 pi2 | endif | get va1 index ci1 to vi2 | vi2 = vi2 + pi2 | return vi2",
+        ),
+    ];
+    let with_comparisons = [
         (
             "f1 pi1",
             "var vi1",
@@ -423,7 +493,9 @@ fn recursion() -> Vec<Program> {
     let program = |(heading, declarations, body)| {
         Program::given(function(heading, declarations, body), &[[0, 9], [1, 9], [3, 9], [7, 9]])
     };
-    programs.map(program).into()
+    let programs =
+        if dialect.has_one_value_if() { &without_comparisons[..] } else { &with_comparisons };
+    programs.iter().copied().map(program).collect()
 }
 
 /// Each operation, with each kind of value in each place.
@@ -487,5 +559,22 @@ fn limits() -> Vec<Program> {
     vec![
         with_inputs(chain),
         f1("pi1", "vet va1 size ci300 | vet va2 size ci1024 | var vi3 | reg vr4", large),
+    ]
+}
+
+/// Where a course sets the number of variables, all of them may be of one kind.
+fn full_frames(dialect: &Dialect) -> Vec<Program> {
+    let Some(count) = dialect.changes.limits.variables else { return Vec::new() };
+    let scalars: String = (1..=count).map(|at| format!("vi{at} = ci{} | ", 10 + at)).collect();
+    let report: String =
+        (1..=count).map(|at| format!("set pa1 index ci{at} with vi{at} | ")).collect();
+    let elements: String =
+        (2..=count).map(|at| format!("set va{at} index ci0 with ci{} | ", 10 + at)).collect();
+    let copies =
+        recorded("pa1", (2..=count).map(|at| (format!("get va{at} index ci0 to vi1"), "vi1")));
+    let arrays = [vec!["var"], vec!["vet"; count - 1]].concat();
+    vec![
+        f1("pa1", &declared(&vec!["var"; count]).0, &format!("{scalars}{report}return vi{count}")),
+        f1("pa1", &declared(&arrays).0, &format!("{elements}{copies}return ci0")),
     ]
 }

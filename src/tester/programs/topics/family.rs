@@ -82,21 +82,41 @@ impl Shape {
 
     /// Gives each variable a value of its own.
     fn set_all(self) -> Lines {
-        let values = self.params.iter().copied().chain(["$37", "$-101", "$1009", "$23"]);
-        let values = values.skip(usize::from(self.assigns_to_params()) * self.params.len());
-        self.locals.iter().zip(values).map(|(name, value)| self.copy(name, value)).collect()
+        let params = if self.assigns_to_params() { &[] } else { self.params };
+        let constants = [37, -101, 1009, 23].into_iter().chain((1..).map(|at| 41 + 6 * at));
+        let values =
+            params.iter().map(|&name| name.into()).chain(constants.map(|it| format!("${it}")));
+        self.locals.iter().zip(values).map(|(name, value)| self.copy(name, &value)).collect()
     }
 
-    /// Returns a number that any change to a variable changes.
-    fn digest(self) -> Lines {
+    /// Sets every variable, runs `commands`, and returns a number that any change to a variable
+    /// changes. Where that would pass the limit on lines, it leaves out the variables that matter least.
+    fn amid_variables(self, commands: Lines) -> String {
         let sum = self.first();
-        let absorb = |name: Name| [self.apply(sum, '*', "$31"), self.apply(sum, '+', name)];
-        self.readable().into_iter().skip(1).flat_map(absorb).chain(self.ret(sum)).collect()
+        let is_used = |name: Name| commands.iter().any(|line| line.split(' ').any(|it| it == name));
+        let is_set = |name: Name| commands.iter().any(|line| line.split(' ').next() == Some(name));
+        let mut watched = self.readable().split_off(1);
+        loop {
+            let is_needed = |name: Name| name == sum || is_used(name) || watched.contains(&name);
+            let start = self.locals.iter().zip(self.set_all()).filter(|(name, _)| is_needed(name));
+            let absorb = |name: &Name| [self.apply(sum, '*', "$31"), self.apply(sum, '+', name)];
+            let parts = [
+                start.map(|(_, line)| line).collect(),
+                commands.clone(),
+                watched.iter().flat_map(absorb).collect(),
+                self.ret(sum),
+            ];
+            let unused = watched.iter().rposition(|name| !is_used(name));
+            match unused.or_else(|| watched.iter().rposition(|name| !is_set(name))) {
+                Some(at) if parts.concat().len() > self.room() => _ = watched.remove(at),
+                _ => return self.source(&parts),
+            }
+        }
     }
 
     /// The room for commands in a program of one function.
     fn room(self) -> usize {
-        self.most_lines - if self.language == Language::Lbs { 2 } else { 0 }
+        self.most_lines.saturating_sub(if self.language == Language::Lbs { 2 } else { 0 })
     }
 
     fn source(self, parts: &[Lines]) -> String {
@@ -147,9 +167,14 @@ fn variables(shape: Shape) -> Vec<Program> {
     for &name in shape.locals {
         programs.push(shape.program(&[vec![shape.copy(name, "$5")], shape.ret(name)]));
     }
-    programs.extend(
-        shape.readable().iter().map(|name| shape.program(&[shape.set_all(), shape.ret(name)])),
-    );
+    for name in shape.readable() {
+        // Under a course's limit on lines, as many of the others are set as fit.
+        let mut start = shape.set_all();
+        while start.len() + 2 > shape.room() {
+            start.remove(usize::from(start[0].starts_with(&format!("{name} "))));
+        }
+        programs.push(shape.program(&[start, shape.ret(name)]));
+    }
     programs
 }
 
@@ -174,9 +199,10 @@ fn arithmetic(shape: Shape) -> Vec<Program> {
 
 /// Every operation and copy, with each variable in each place. No other variable may change.
 fn forms(shape: Shape) -> Vec<Program> {
-    let (values, mut programs) = ([shape.readable(), vec!["$19"]].concat(), Vec::new());
-    let mut add =
-        |commands| programs.push(shape.program(&[shape.set_all(), commands, shape.digest()]));
+    /// A course with many variables has thousands of forms, and gets a sample of about so many.
+    const MOST: usize = 450;
+    let (values, mut forms) = ([shape.readable(), vec!["$19"]].concat(), Vec::new());
+    let mut add = |commands: Lines| forms.push(commands);
     for to in shape.assignable() {
         for &right in &values {
             if shape.language == Language::Sb {
@@ -185,7 +211,7 @@ fn forms(shape: Shape) -> Vec<Program> {
             }
             for &left in &values {
                 let is_spare = |name: &&Name| ![to, left, right].contains(name);
-                let sum = shape.locals.iter().find(is_spare).expect("there are four variables");
+                let sum = shape.locals.iter().find(is_spare).unwrap_or(&shape.locals[0]);
                 let each = |op| [shape.operation(to, left, op, right), shape.apply(sum, '+', to)];
                 add(OPERATORS.into_iter().flat_map(each).collect());
             }
@@ -195,7 +221,9 @@ fn forms(shape: Shape) -> Vec<Program> {
             sources.into_iter().for_each(|from| add(vec![shape.copy(to, from)]));
         }
     }
-    programs
+    let (count, mut dice) = (forms.len(), Dice::seeded(1));
+    forms.retain(|_| dice.below(count) < MOST);
+    forms.into_iter().map(|commands| Program::new(shape.amid_variables(commands))).collect()
 }
 
 fn constants(shape: Shape) -> Vec<Program> {
@@ -224,7 +252,7 @@ fn constants(shape: Shape) -> Vec<Program> {
             if shape.language != Language::Sb {
                 commands.extend(OPERATORS.map(|op| shape.operation(to, wide, op, to)));
             }
-            programs.push(shape.program(&[shape.set_all(), commands, shape.digest()]));
+            programs.push(Program::new(shape.amid_variables(commands)));
         }
     }
     programs.extend(OPCODES.map(|opcode| beside_a_jump(shape, opcode)));
@@ -395,7 +423,7 @@ fn any_command(shape: Shape, dice: &mut Dice) -> String {
     let (sum, op, value) = (shape.first(), dice.pick(&OPERATORS), dice.pick(&["$3", "$100003"]));
     match dice.below(6) {
         0 => shape.apply(sum, '+', sum),
-        1 => shape.copy(shape.locals[2], dice.pick(&[sum, "p1", value])),
+        1 => shape.copy(shape.locals.get(2).unwrap_or(&sum), dice.pick(&[sum, "p1", value])),
         2 => shape.apply(sum, '-', dice.pick(&[shape.locals[1], value])),
         _ => shape.apply(sum, op, value),
     }
@@ -415,7 +443,7 @@ fn conditions(shape: Shape) -> Vec<Program> {
                 .map(|name| shape.apply(name, '*', "$3"));
             let commands =
                 set.into_iter().chain(flags).chain([format!("zret {tested} {result}")]).collect();
-            programs.push(each_tested(shape.source(&[shape.set_all(), commands, shape.digest()])));
+            programs.push(each_tested(shape.amid_variables(commands)));
         }
     }
     // A `zret` may jump to an ending that the function shares, from any distance.
@@ -440,16 +468,16 @@ fn calls(shape: Shape) -> Vec<Program> {
     ]
     .map(|entry| Program::new(next.clone() + &function(entry)))
     .into();
+    let spoilt = &shape.locals[..shape.locals.len().min(shape.most_lines / 6)];
     let busy = shape.source(&[
-        shape.locals.iter().map(|name| format!("{name} = p0 * $11")).collect(),
-        shape.ret("v3"),
+        spoilt.iter().map(|name| format!("{name} = p0 * $11")).collect(),
+        shape.ret(spoilt[3.min(spoilt.len() - 1)]),
     ]);
+    let caller = Shape { most_lines: shape.most_lines - busy.lines().count(), ..shape };
     for to in shape.locals {
         for argument in [shape.readable(), vec!["$-3", "$128"]].concat() {
             let call = vec![format!("{to} = call 0 {argument}")];
-            programs.push(Program::new(
-                busy.clone() + &shape.source(&[shape.set_all(), call, shape.digest()]),
-            ));
+            programs.push(Program::new(busy.clone() + &caller.amid_variables(call)));
         }
     }
     let three = ["ret $10", "zret p0 $20 | ret p0", "v4 = call 1 p0 | v4 = v4 * $2 | ret v4"]
@@ -504,14 +532,15 @@ fn limits(shape: Shape) -> Vec<Program> {
         return programs;
     }
     programs.push(around((0..count).map(|at| format!("zret v0 ${at}")).collect()));
+    let functions = (shape.most_lines - 4) / 3;
     let constants: String =
-        (0..15).map(|at| text(&format!("function | ret ${} | end", 100 + at))).collect();
-    for number in [0, 9, 10, 14] {
+        (0..functions).map(|at| text(&format!("function | ret ${} | end", 100 + at))).collect();
+    for number in [0, 9, 10, functions - 1].into_iter().filter(|&it| it < functions) {
         programs.push(Program::new(
             constants.clone() + &text(&format!("function | v0 = call {number} p0 | ret v0 | end")),
         ));
     }
-    let calls = "v0 = call 0 v0 | ".repeat(42);
+    let calls = "v0 = call 0 v0 | ".repeat(shape.most_lines - 8);
     programs.push(Program::new(text(&format!(
         "function | v0 = p0 + $1 | ret v0 | end | function | v0 = p0 + $0 | {calls}ret v0 | end"
     ))));

@@ -4,19 +4,38 @@ mod bpl;
 mod family;
 mod statements;
 
-use super::Program;
-use super::random::family::Shape;
-use crate::front::Language;
+use std::sync::LazyLock;
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+use rustc_hash::FxHashSet;
+
+use super::{Dialect, Program, TestCase};
+use crate::front::Language;
+use crate::tester::finding::Rule;
+use crate::tester::{ASSIGNMENTS, Assignment};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
 pub enum Topic {
     Cases, Return, Output, Parameters, Variables, Input, Arithmetic, Products, Division, Conditions,
     Branches, Jumps, Loops, Distances, Repetition, Arrays, Calls, Functions, Recursion, Forms,
     Constants, Limits, Repeated, Placement, FrameComments, Random,
+    /// A subfolder of the user's cases.
+    Folder(&'static str),
 }
 
 impl Topic {
+    /// A subfolder that is named after one of our topics is that topic. One that is named after a
+    /// rule keeps apart from it.
+    pub fn of_folder(name: &str) -> Topic {
+        static OURS: LazyLock<Vec<Topic>> =
+            LazyLock::new(|| ASSIGNMENTS.iter().flat_map(Assignment::topics).collect());
+        let ours = OURS.iter().copied().find(|topic| topic.name() == name);
+        let is_rule = Rule::ALL.iter().any(|rule| rule.name() == name);
+        let own = if is_rule { format!("cases/{name}") } else { name.into() };
+        // There are few folders, and their names are needed until the process ends.
+        ours.unwrap_or_else(|| Topic::Folder(own.leak()))
+    }
+
     /// Its name on the command line and in JSON.
     pub fn name(self) -> &'static str {
         match self {
@@ -46,20 +65,48 @@ impl Topic {
             Topic::Placement => "placement",
             Topic::FrameComments => "frame-comments",
             Topic::Random => "random",
+            Topic::Folder(name) => name,
         }
     }
 }
 
 /// The topics that have fixed programs, so neither [`Topic::Cases`] nor [`Topic::Random`].
-pub fn of(language: Language) -> Vec<(Topic, Vec<Program>)> {
-    match language {
-        Language::Bpl => bpl::topics(),
+/// The programs have yet to be adapted to the dialect.
+pub fn of(dialect: &Dialect) -> Vec<(Topic, Vec<Program>)> {
+    let Some(language) = dialect.lang.language() else { return Vec::new() };
+    let mut topics = match language {
+        Language::Bpl => bpl::topics(dialect),
         Language::Lpis => statements::lpis(),
         Language::Micro => statements::micro(),
         Language::LinB | Language::Lbs | Language::Simples | Language::SBas | Language::Sb => {
-            family::topics(Shape::of(language))
+            family::topics(dialect.shape().for_generating())
         }
-    }
+    };
+    topics.retain(|(topic, _)| dialect.has_topic(*topic));
+    topics
+}
+
+/// Those of a topic's `programs` that can be adapted to the dialect.
+pub fn adapted(
+    dialect: &Dialect,
+    topic: Topic,
+    programs: Vec<Program>,
+) -> impl Iterator<Item = TestCase> {
+    // Rewriting can make two programs the same.
+    let mut seen = FxHashSet::default();
+    let cases = programs.into_iter().filter_map(move |program| dialect.adapt(topic, program));
+    cases.filter(move |case| dialect.is_usual() || seen.insert(case.program.clone()))
+}
+
+pub fn cases(dialect: &Dialect, topic: Topic) -> impl Iterator<Item = TestCase> {
+    let programs = of(dialect).into_iter().find(|(own, _)| *own == topic);
+    adapted(dialect, topic, programs.map(|(_, programs)| programs).unwrap_or_default())
+}
+
+/// The two simplest programs, each of another topic. They show how a submission expects its source.
+pub fn samples(dialect: &Dialect) -> Vec<TestCase> {
+    let first = |(topic, programs)| adapted(dialect, topic, programs).next();
+    of(dialect).into_iter().filter_map(first).take(2).collect()
 }
 
 /// Turns each ` | ` into a line end, so that a program can be written on one line here.
@@ -70,9 +117,9 @@ fn text(lines: &str) -> String {
 #[test]
 fn every_program_is_fair() {
     for row in &crate::front::LANGUAGES {
-        for (topic, programs) in of(row.language) {
+        for (topic, programs) in of(&row.language.into()) {
             for program in programs {
-                let why = super::TestCase::new(row.language, program.clone()).err();
+                let why = TestCase::new(&row.language.into(), program.clone()).err();
                 assert_eq!(why, None, "{} {topic:?}:\n{}", row.name, program.source);
             }
         }

@@ -39,6 +39,7 @@ static void address(const char *array, const char *to) {
 static void declare(const char *name, int elements) {
     int number = atoi(name + 2), is_register = name[1] == 'r';
     if (has("no-reg") && is_register) exit(1);
+    if (has("before-2023") && number > 5) exit(1);
     if (has("reg-on-stack")) is_register &= registers < 3;
     if (is_register && registers < 4) sprintf(places[number], "%sd", register_name(registers++));
     else sprintf(places[number], "%d(%%rbp)", slot(4 * elements, 4));
@@ -110,6 +111,7 @@ static void operate(char w[7][16], int count) {
 static void test(char w[7][16]) {
     const char *relations = "eqneltlegtge", *opposites[] = {"ne", "e", "ge", "g", "le", "l"};
     int at = 0;
+    if (has("before-2023")) strcpy(w[2], "ne"), strcpy(w[3], "ci0");
     while (strncmp(relations + 2 * at, w[2], 2) != 0) at++;
     printf("movl %s, %%eax\n", place(w[1]));
     printf("cmpl %s, %%eax\nj%s .Lendif%d\n", place(w[3]), opposites[at], ++labels);
@@ -133,6 +135,7 @@ int main(void) {
             if (!has("caller-saved")) move_registers(0);
             printf("leave\nret\n");
         } else if (!strcmp(w[0], "if")) {
+            if (has("before-2023") && count > 2) exit(1);
             test(w);
         } else if (!strcmp(w[0], "endif")) {
             printf(".Lendif%d:\n", labels);

@@ -1,0 +1,30 @@
+//! Reads the file that `--course` names.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::cli::input::Input;
+use crate::cli::messages::usage;
+use crate::tester::course::OLDER_BPL;
+use crate::tester::programs::Topic;
+use crate::tester::report::sentences;
+use crate::tester::{Course, Lang};
+
+/// `folders` are the topics of the user's cases. With no file, a course changes nothing.
+pub fn read(path: Option<&Path>, chosen: Option<Lang>, folders: &[Topic]) -> Result<Course> {
+    let (built_in_name, built_in) = OLDER_BPL;
+    let text = match path {
+        None => String::new(),
+        Some(path) if path == Path::new(built_in_name) && !path.is_file() => built_in.into(),
+        Some(path) => {
+            let file = Input::named(path);
+            let source = file.read().and_then(|bytes| file.decode_verbatim(bytes));
+            source.map_err(|error| usage(format!("{error:#}")))?.text
+        }
+    };
+    Course::parse(&text, chosen, folders).map_err(|error| {
+        let name = path.unwrap_or(Path::new("")).display();
+        usage(format!("{name}: {}", sentences::course_error(&error)))
+    })
+}

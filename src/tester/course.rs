@@ -1,0 +1,342 @@
+//! The course file: one term's rubric, and its changes to a language that we know.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use super::finding::Rule;
+use super::programs::{Changes, Dialect, Feature, Limit, Limits, Topic, spelling, topics};
+use super::{ASSIGNMENTS, Assignment, Lang};
+use crate::front::Language;
+
+/// The name by which `--course` knows the file for BPL before 2023, and that file.
+pub const OLDER_BPL: (&str, &str) = ("bpl-2022", include_str!("../../courses/bpl-2022.toml"));
+
+pub struct Course {
+    pub lang: Option<Lang>,
+    /// The C function that students write.
+    pub function: Option<String>,
+    /// The score of a submission that passes everything.
+    pub scale: f64,
+    /// By the name of a topic or a rule. One that is not listed has weight 0.
+    #[allow(dead_code)]
+    pub weights: Option<BTreeMap<String, f64>>,
+    changes: Arc<Changes>,
+}
+
+impl Default for Course {
+    fn default() -> Course {
+        Course { lang: None, function: None, scale: 10.0, weights: None, changes: Arc::default() }
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct File {
+    language: Option<String>,
+    function: Option<String>,
+    scale: Option<f64>,
+    without: Vec<String>,
+    limits: Limits,
+    spelling: BTreeMap<String, String>,
+    weights: Option<BTreeMap<String, f64>>,
+}
+
+#[derive(Debug)]
+pub enum CourseError {
+    /// It is not TOML, or has an unknown key, or a value of the wrong type.
+    Syntax(toml::de::Error),
+    /// `name` is not one of those `known` under this key.
+    Unknown {
+        key: &'static str,
+        name: String,
+        known: Vec<&'static str>,
+    },
+    /// `--lang` names another language.
+    OtherLanguage(Lang),
+    /// It changes a language, and does not say which.
+    NoLanguage,
+    /// We make no programs with such limits or words for this language.
+    CannotChange {
+        key: &'static str,
+        lang: Lang,
+    },
+    LimitOutOfRange {
+        limit: Limit,
+        least: usize,
+        most: usize,
+    },
+    SpellingHasLineEnd(String),
+    NoProgramIsLeft,
+    BadScale,
+    BadWeight(String),
+    NothingHasWeight,
+}
+
+/// What `without` may name, besides keywords, signs, topics and rules.
+const FEATURES: [(&str, Feature); 8] = [
+    ("addition", Feature::Addition),
+    ("subtraction", Feature::Subtraction),
+    ("multiplication", Feature::Multiplication),
+    ("division", Feature::Division),
+    ("remainder", Feature::Remainder),
+    ("negative-constants", Feature::NegativeConstant),
+    ("wide-constants", Feature::WideConstant),
+    ("backward-jumps", Feature::BackwardJump),
+];
+const COMPARISONS: &str = "comparisons";
+
+impl Course {
+    /// `chosen` is what `--lang` says, and `folders` are the topics that `--cases` adds.
+    pub fn parse(
+        text: &str,
+        chosen: Option<Lang>,
+        folders: &[Topic],
+    ) -> Result<Course, CourseError> {
+        let file: File = toml::from_str(text).map_err(CourseError::Syntax)?;
+        let named = |name: &String| {
+            Lang::named(name).ok_or_else(|| unknown("language", name, Lang::all().map(Lang::key)))
+        };
+        let lang = match (file.language.as_ref().map(named).transpose()?, chosen) {
+            (Some(own), Some(chosen)) if own != chosen => {
+                return Err(CourseError::OtherLanguage(own));
+            }
+            (own, chosen) => own.or(chosen),
+        };
+        let scale = file.scale.unwrap_or(Course::default().scale);
+        if !(scale.is_finite() && scale > 0.0) {
+            return Err(CourseError::BadScale);
+        }
+        if let Some(weights) = &file.weights {
+            check_weights(weights, lang, folders)?;
+        }
+        let changes = Arc::new(changes(&file, lang)?);
+        let course =
+            Course { lang, function: file.function, scale, weights: file.weights, changes };
+        let dialect = lang.filter(|lang| lang.language().is_some()).map(|it| course.dialect(it));
+        if dialect.is_some_and(|dialect| topics::samples(&dialect).is_empty()) {
+            return Err(CourseError::NoProgramIsLeft);
+        }
+        Ok(course)
+    }
+
+    pub fn older_bpl() -> Course {
+        Course::parse(OLDER_BPL.1, None, &[]).expect("our own course file is valid")
+    }
+
+    /// `lang` as this term has it.
+    pub fn dialect(&self, lang: Lang) -> Dialect {
+        Dialect { lang, changes: self.changes.clone() }
+    }
+}
+
+fn unknown(
+    key: &'static str,
+    name: &str,
+    known: impl IntoIterator<Item = &'static str>,
+) -> CourseError {
+    let mut distinct = Vec::new();
+    for name in known {
+        if !distinct.contains(&name) {
+            distinct.push(name);
+        }
+    }
+    CourseError::Unknown { key, name: name.into(), known: distinct }
+}
+
+/// The topics of `lang`, or of every language.
+fn topics_of(lang: Option<Lang>) -> Vec<Topic> {
+    let is_meant = |assignment: &&Assignment| lang.is_none_or(|lang| lang == assignment.lang);
+    ASSIGNMENTS.iter().filter(is_meant).flat_map(Assignment::topics).collect()
+}
+
+fn check_weights(
+    weights: &BTreeMap<String, f64>,
+    lang: Option<Lang>,
+    folders: &[Topic],
+) -> Result<(), CourseError> {
+    let topics = topics_of(lang).into_iter().chain(folders.iter().copied());
+    let known: Vec<_> = topics.map(Topic::name).chain(Rule::ALL.map(Rule::name)).collect();
+    // Where subfolders are the only topics, a student may have some of them, or none.
+    let takes_any_name = matches!(lang, Some(Lang::Vm | Lang::Other))
+        && folders.iter().all(|topic| *topic == Topic::Cases);
+    for (name, weight) in weights {
+        if !known.contains(&name.as_str()) && !takes_any_name {
+            return Err(unknown("weights", name, known));
+        }
+        if !(weight.is_finite() && *weight >= 0.0) {
+            return Err(CourseError::BadWeight(name.clone()));
+        }
+    }
+    match weights.values().any(|&weight| weight > 0.0) {
+        true => Ok(()),
+        false => Err(CourseError::NothingHasWeight),
+    }
+}
+
+fn changes(file: &File, lang: Option<Lang>) -> Result<Changes, CourseError> {
+    let mut changes = Changes { limits: file.limits, ..Changes::default() };
+    if file.without.is_empty() && file.spelling.is_empty() && file.limits == Limits::default() {
+        return Ok(changes);
+    }
+    let lang = lang.ok_or(CourseError::NoLanguage)?;
+    for name in &file.without {
+        omit(name, lang, &mut changes)?;
+    }
+    for (limit, value) in file.limits.given() {
+        let range = lang.language().and_then(|language| limit.range(language));
+        let range = range.ok_or(CourseError::CannotChange { key: limit.name(), lang })?;
+        if !range.contains(&value) {
+            let (least, most) = range.into_inner();
+            return Err(CourseError::LimitOutOfRange { limit, least, most });
+        }
+    }
+    for (usual, own) in &file.spelling {
+        let language =
+            lang.language().ok_or(CourseError::CannotChange { key: "spelling", lang })?;
+        let known = || spelling::vocabulary(language).chain(spelling::prefixes(language));
+        let usual =
+            known().find(|it| it == usual).ok_or_else(|| unknown("spelling", usual, known()))?;
+        if own.contains(char::is_control) {
+            return Err(CourseError::SpellingHasLineEnd(usual.into()));
+        }
+        if own.trim() != usual {
+            changes.spelling.push((usual, own.trim().into()));
+        }
+    }
+    Ok(changes)
+}
+
+/// Adds one entry of `without`. A name may be several things at once, as `division` is.
+fn omit(name: &str, lang: Lang, changes: &mut Changes) -> Result<(), CourseError> {
+    let language = lang.language();
+    let words: Vec<_> = language.into_iter().flat_map(spelling::vocabulary).collect();
+    let is_relation = |word: &&str| {
+        language.is_some_and(|it| matches!(Feature::of_word(word, it), Some(Feature::Relation(_))))
+    };
+    let is_meant = |word: &&str| match name {
+        COMPARISONS => is_relation(word),
+        // SB has its operators only as `+=`, `-=` and `*=`.
+        "+" | "-" | "*" => word.trim_end_matches('=') == name,
+        _ => *word == name,
+    };
+    // BPL's `return` is a keyword first.
+    let is_word = words.contains(&name);
+    let mut topics = topics_of(Some(lang));
+    topics.retain(|topic| *topic != Topic::Cases);
+    let features = FEATURES.into_iter().filter(|_| language.is_some());
+    let rules = Rule::ALL.into_iter().filter(|rule| rule.is_scored_apart());
+
+    let known: Vec<_> = (words.iter().copied())
+        .chain(words.iter().any(is_relation).then_some(COMPARISONS))
+        .chain(features.clone().map(|(name, _)| name))
+        .chain(topics.iter().map(|topic| topic.name()))
+        .chain(rules.clone().map(Rule::name))
+        .collect();
+    if !known.contains(&name) && !words.iter().any(is_meant) {
+        return Err(unknown("without", name, known));
+    }
+    changes.omitted_words.extend(words.iter().copied().filter(is_meant));
+    changes.omitted_features.extend(features.filter(|it| it.0 == name).map(|(_, it)| it));
+    changes.omitted_topics.extend(topics.into_iter().filter(|it| it.name() == name && !is_word));
+    changes.omitted_rules.extend(rules.filter(|rule| rule.name() == name));
+    // Its first program has two functions and no call, and would be left on its own.
+    changes.omitted_topics.extend((name == "call").then_some(Topic::Calls));
+    if language == Some(Language::Bpl) && name == Topic::Arrays.name() {
+        changes.omitted_words.push("pa");
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tester::programs::{TestCase, random};
+
+    /// The first programs of each topic, and some random ones, as a submission gets them.
+    fn programs(course: &str) -> Vec<(Topic, Vec<String>)> {
+        let course = Course::parse(course, None, &[]).unwrap();
+        let dialect = course.dialect(course.lang.unwrap());
+        let given = |case: TestCase| {
+            let source = case.as_given().source;
+            assert_eq!(case.source_to_repeat(), source, "it is read back as another");
+            source
+        };
+        let fixed = topics::of(&dialect).into_iter().map(|(topic, programs)| {
+            (topic, topics::adapted(&dialect, topic, programs).take(12).map(given).collect())
+        });
+        let random = (0..6).map(|seed| given(random::test_case(&dialect, seed).unwrap()));
+        fixed.chain([(Topic::Random, random.collect())]).collect()
+    }
+
+    #[test]
+    fn every_language_keeps_to_its_course_and_keeps_its_other_topics() {
+        // The course, the most lines, what no program may hold, and the topics that are left empty.
+        for (course, lines, forbidden, lost) in [
+            ("'linb'\nwithout = ['+']\nlimits = { variables = 2, lines = 15 }", 15, "+ v3", ""),
+            ("'linb'\nlimits = { variables = 1, parameters = 1, lines = 12 }", 12, "v2 p2", ""),
+            ("'linb'\nlimits = { variables = 20, parameters = 3, lines = 25 }", 25, "v21 p4", ""),
+            (
+                "'linb'\nwithout = ['if', 'negative-constants']",
+                50,
+                "if $-",
+                "jumps loops distances",
+            ),
+            (
+                "'simples'\nwithout = ['backward-jumps', '-']\nspelling = { '<' = '=' }",
+                30,
+                "<",
+                "loops distances",
+            ),
+            (
+                "'sbas'\nlimits = { variables = 3 }\nspelling = { '$' = '#', iflez = 'if le' }",
+                30,
+                "v4 $ iflez",
+                "",
+            ),
+            ("'sb'\nwithout = ['*', 'go']\nlimits = { lines = 40 }", 40, "* go", ""),
+            (
+                "'lbs'\nwithout = ['call']\nspelling = { zret = 'ret?' }",
+                50,
+                "call zret",
+                "recursion",
+            ),
+            (
+                "'lbs'\nwithout = ['recursion']\nlimits = { variables = 3, lines = 20 }",
+                20,
+                "v3",
+                "",
+            ),
+            (
+                "'bpl'\nwithout = ['/', 'ge', 'vet']\nlimits = { variables = 3 }",
+                999,
+                "/ vet vi4 vr4",
+                "division",
+            ),
+            (
+                "'bpl'\nwithout = ['reg', 'comparisons']\nlimits = { variables = 5 }",
+                999,
+                "reg vr eq lt vi6 va6",
+                "",
+            ),
+            ("'lpis'\nwithout = ['for', 'do', '&&', 'functions']", 999, "for do && #", "recursion"),
+            (
+                "'micro'\nwithout = ['leer', '-']\nlimits = { variables = 2 }",
+                999,
+                "leer( -",
+                "input",
+            ),
+        ] {
+            let mut empty = Vec::new();
+            for (topic, sources) in programs(&format!("language = {course}")) {
+                empty.extend(sources.is_empty().then(|| topic.name()));
+                for source in sources {
+                    let is_clean = forbidden.split(' ').all(|word| !source.contains(word));
+                    assert!(is_clean && source.lines().count() <= lines, "{course}\n{source}");
+                }
+            }
+            assert_eq!(empty.join(" "), lost, "{course}");
+        }
+    }
+}
