@@ -3,11 +3,12 @@
 use super::assignments::Product;
 use super::finding::Rule;
 use super::programs::{Answer, Scenario};
+use super::redact;
 use super::verdict::Fault;
 use super::{Assignment, Plan, Submission, Verdict};
 
 pub fn suggest(verdict: &mut Verdict, submission: &Submission, plan: &Plan) {
-    let start = start(submission, plan);
+    let start = start(submission, plan, &verdict.candidates);
     let product = verdict.language.map(Assignment::of).map(|assignment| assignment.product);
     let has_machine_code = matches!(product, Some(Product::Function(_) | Product::Translator));
     for fault in &mut verdict.faults {
@@ -27,20 +28,27 @@ pub fn suggest(verdict: &mut Verdict, submission: &Submission, plan: &Plan) {
     }
 }
 
-/// The words that name the submission.
-fn start(submission: &Submission, plan: &Plan) -> String {
+/// The words that name the submission. The first of the `candidates` is the file that was judged.
+fn start(submission: &Submission, plan: &Plan, candidates: &[String]) -> String {
+    // A student who gets a mark runs the command in their own folder, with the teacher's files there.
+    let path = |path: &str| if plan.is_grading { redact::file_name(path) } else { path.into() };
+    let shell =
+        |text: &str| if plan.is_grading { redact::without_folders(text) } else { text.into() };
     let mut words = vec!["linbc test".to_owned()];
-    for path in submission.paths.iter().map(|path| path.to_string_lossy()) {
-        let prefix = if path.starts_with('-') { "./" } else { "" };
-        words.push(for_shell(&format!("{prefix}{path}")));
+    for operand in submission.operands.iter().map(|it| it.to_string_lossy()) {
+        let prefix = if operand.starts_with('-') { "./" } else { "" };
+        words.push(for_shell(&format!("{prefix}{operand}")));
     }
     let mut option = |name: &str, value: &str| words.push(format!("--{name} {}", for_shell(value)));
     plan.language.iter().for_each(|language| option("lang", language.key()));
-    plan.course_argument.iter().for_each(|course| option("course", course));
+    plan.course_argument.iter().for_each(|course| option("course", &path(course)));
     plan.function.iter().for_each(|function| option("function", function));
-    plan.build.iter().for_each(|build| option("build", build));
-    plan.command.iter().for_each(|command| option("command", command));
-    plan.allowed.iter().for_each(|path| option("allow", &path.to_string_lossy()));
+    plan.build.iter().for_each(|build| option("build", &shell(build)));
+    plan.command.iter().for_each(|command| option("command", &shell(command)));
+    plan.allowed.iter().for_each(|it| option("allow", &path(&it.to_string_lossy())));
+    if candidates.len() > 1 && (plan.is_grading || submission.file.is_some()) {
+        option("file", &candidates[0]);
+    }
     words.join(" ")
 }
 

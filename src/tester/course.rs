@@ -20,7 +20,6 @@ pub struct Course {
     /// The score of a submission that passes everything.
     pub scale: f64,
     /// By the name of a topic or a rule. One that is not listed has weight 0.
-    #[allow(dead_code)]
     pub weights: Option<BTreeMap<String, f64>>,
     changes: Arc<Changes>,
 }

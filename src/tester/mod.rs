@@ -1,15 +1,18 @@
 //! Judges someone else's compiler. `docs/tester-architecture.md` is the map.
 //!
-//! A submission is copied and built (`submission`, `build`). A test driver then gives it each
-//! topic's programs (`programs`, `drivers`, `session`). The failures are shrunk to distinct faults
-//! (`diagnosis`), which get their `evidence` and are reported. All that a submission does, it does in
-//! a `sandbox`.
+//! A `class` is unpacked into submissions. Each is copied and built (`submission`, `build`). A test
+//! driver then gives it each topic's programs (`programs`, `drivers`, `session`). The failures are
+//! shrunk to distinct faults (`diagnosis`), which get their `evidence`. The verdict gets a `score`
+//! and a `review`, and is reported. All that a submission does, it does in a `sandbox`.
 //!
 //! Invariant: a program passes only when an answer has been read and found right.
 
 mod assignments;
 mod build;
+mod candidates;
+pub mod class;
 mod commands;
+mod copies;
 pub mod course;
 mod diagnosis;
 mod drivers;
@@ -17,17 +20,21 @@ mod evidence;
 mod finding;
 mod older_bpl;
 pub mod programs;
+mod redact;
 pub mod report;
+mod review;
 mod runner;
 mod sandbox;
+mod score;
 mod session;
 mod submission;
 mod verdict;
 
 pub use assignments::{ASSIGNMENTS, Assignment, Lang};
 pub use course::Course;
+pub use review::Findings;
 pub use sandbox::{execute_in_sandbox, missing_protection};
-pub use submission::Submission;
+pub use submission::{Student, Submission};
 pub use verdict::{Note, Verdict};
 
 use std::io;
@@ -38,8 +45,9 @@ use build::{Compiler, Support};
 use drivers::TestDriver;
 use programs::{Program, TestCase, Topic, topics};
 use sandbox::Privacy;
+use score::Rubric;
 use submission::Scratch;
-use verdict::{Obstacle, Reason};
+use verdict::Obstacle;
 
 /// What the user has chosen, for all submissions.
 #[derive(Default)]
@@ -71,6 +79,8 @@ pub struct Plan {
     pub shows_code: bool,
     /// Submissions may lie side by side, so one must not reach for its neighbours' files.
     pub is_class: bool,
+    /// The verdict is a mark, for a student who is not at this computer.
+    pub is_grading: bool,
 }
 
 /// How far the work on a submission has come.
@@ -91,13 +101,37 @@ impl Tester {
     }
 
     pub fn judge(&self, submission: &Submission, progress: &dyn Fn(Stage)) -> Verdict {
-        let (name, notes) = (submission.name.clone(), self.plan.notes.clone());
-        let mut verdict = Verdict { name, notes, ..Verdict::default() };
+        let judge_one = |submission: &Submission| self.judge_one(submission, progress);
+        if self.plan.is_grading {
+            candidates::best(submission, judge_one)
+        } else {
+            judge_one(submission)
+        }
+    }
+
+    fn judge_one(&self, submission: &Submission, progress: &dyn Fn(Stage)) -> Verdict {
+        let Plan { course, notes, .. } = &self.plan;
+        let mut verdict = Verdict {
+            name: submission.name.clone(),
+            student: submission.student.clone(),
+            rubric: Rubric { scale: course.scale, weights: course.weights.clone() },
+            notes: notes.clone(),
+            ..Verdict::default()
+        };
+        for (archive, problem) in submission.unopened.iter().cloned() {
+            verdict.note(Note::Unopened { archive, problem });
+        }
         progress(Stage::Building);
         let outcome = self.with_driver(submission, &mut verdict, |driver, assignment, verdict| {
             session::run(driver, assignment, &self.plan, verdict, progress)
         });
         verdict.obstacle = outcome.err().map(|obstacle| verdict.excuse(obstacle));
+        if self.plan.is_class && self.plan.command.is_some() {
+            submission.paths.iter().for_each(|folder| verdict.fingerprint.add_sources_in(folder));
+        }
+        if self.plan.is_grading {
+            redact::redact(&mut verdict, submission);
+        }
         commands::suggest(&mut verdict, submission, &self.plan);
         verdict
     }
@@ -122,8 +156,8 @@ impl Tester {
         verdict: &mut Verdict,
         work: impl FnOnce(&mut dyn TestDriver, &Assignment, &mut Verdict) -> Result<(), Obstacle>,
     ) -> Result<(), Obstacle> {
-        if submission.is_stray_link {
-            return Err(Obstacle::NotJudged(Reason::StrayLink));
+        if let Some(reason) = &submission.obstacle {
+            return Err(Obstacle::NotJudged(reason.clone()));
         }
         let _until_the_scratch_folder_is_gone = Postponed::new()?;
         let scratch = Scratch::new(Privacy::new(&submission.paths, &self.plan.private))?;

@@ -80,6 +80,10 @@ pub fn run(
     if dialect.has_rule(Rule::Memory) {
         session.check_memory(&chosen)?;
     }
+    if plan.is_class {
+        let Session { runner, verdict, .. } = &mut session;
+        verdict.fingerprint.add_code(runner.driver, &chosen, &verdict.topics)?;
+    }
     if plan.shows_code {
         chosen.iter().flat_map(|(_, cases)| cases).try_for_each(|case| session.list(case))?;
     }

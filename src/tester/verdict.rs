@@ -2,18 +2,23 @@
 
 use std::io;
 
-use super::Lang;
+use super::class::archive::Problem;
+use super::copies::{Fingerprint, Resemblance};
 use super::finding::{CodeLine, Evidence, Finding, Rule};
 use super::programs::{Program, Run, Topic, Unfair};
+use super::review::Doubt;
 use super::sandbox::{Excess, Refusal};
-
-/// The total that a submission gets if everything passes.
-pub const SCALE: f64 = 10.0;
+use super::score::Rubric;
+use super::{Lang, Student};
 
 #[derive(Default)]
 pub struct Verdict {
     pub name: String,
+    pub student: Student,
+    pub rubric: Rubric,
     pub language: Option<Lang>,
+    /// The files that could each be the submission, starting with the one that was taken.
+    pub candidates: Vec<String>,
     /// The files that were built.
     pub files: Vec<String>,
     pub notes: Vec<Note>,
@@ -22,6 +27,10 @@ pub struct Verdict {
     pub faults: Vec<Fault>,
     pub listings: Vec<Listing>,
     pub obstacle: Option<Obstacle>,
+    pub fingerprint: Fingerprint,
+    /// These two are for the teacher alone.
+    pub doubts: Vec<Doubt>,
+    pub resemblances: Vec<Resemblance>,
 }
 
 /// How a topic went, or how often a rule was kept.
@@ -85,6 +94,10 @@ pub enum Note {
     Withheld {
         file: String,
     },
+    Unopened {
+        archive: String,
+        problem: Problem,
+    },
     UnreadableCase {
         name: String,
         message: String,
@@ -136,7 +149,6 @@ pub enum Obstacle {
 }
 
 pub enum BuildProblem {
-    NoCFile,
     /// No file defines the function of any assignment.
     NoKnownFunction,
     Undefined {
@@ -155,6 +167,7 @@ pub enum BuildProblem {
     NotAFolder,
 }
 
+#[derive(Clone)]
 pub enum Reason {
     /// A failure of the tester's own, or of the system's.
     System(String),
@@ -173,6 +186,17 @@ pub enum Reason {
     /// A translator has neither `reg` nor comparisons, but has the `if` of BPL before 2023.
     OlderBpl,
     NothingToTry,
+    /// There is no source file.
+    NothingToTest,
+    /// No file that could be the submission has the name that the user gave.
+    NoSuchCandidate {
+        file: String,
+    },
+    /// Without a name, it is the student's part of the class's archive.
+    Unopened {
+        archive: Option<String>,
+        problem: Problem,
+    },
     StrayLink,
     /// It does not build without a file that may be another student's.
     NeedsWithheld {
@@ -219,17 +243,20 @@ impl Verdict {
             .find_map(|note| if let Note::Refused(refusal) = note { Some(refusal) } else { None })
     }
 
-    /// A build that lacked a file which we kept from it is not the submission's failure.
+    /// A build that may have lacked a file through our doing is not the submission's failure.
     pub fn excuse(&self, obstacle: Obstacle) -> Obstacle {
-        let withheld = self.notes.iter().find_map(|note| match note {
-            Note::Withheld { file } => Some(file.clone()),
+        let excuse = self.notes.iter().cloned().find_map(|note| match note {
+            Note::Withheld { file } => Some(Reason::NeedsWithheld { file }),
+            Note::Unopened { archive, problem } => {
+                Some(Reason::Unopened { archive: Some(archive), problem })
+            }
             _ => None,
         });
-        match (obstacle, withheld) {
-            (Obstacle::DoesNotBuild { .. }, Some(file)) => {
-                Obstacle::NotJudged(Reason::NeedsWithheld { file })
+        match obstacle {
+            Obstacle::DoesNotBuild { .. } | Obstacle::NotJudged(Reason::NothingToTest) => {
+                excuse.map_or(obstacle, Obstacle::NotJudged)
             }
-            (obstacle, _) => obstacle,
+            _ => obstacle,
         }
     }
 
@@ -250,24 +277,5 @@ impl Verdict {
 
     pub fn passed(&self) -> bool {
         self.standing() == Standing::Passed
-    }
-
-    /// The mean, over the rows, of the share of programs that were seen to work.
-    ///
-    /// A program that one of the submission's faults kept from being judged earns nothing here.
-    /// Otherwise a second fault could raise the total by hiding the first.
-    pub fn score(&self) -> Option<f64> {
-        if self.standing() == Standing::NotJudged || self.refusal().is_some() {
-            return None;
-        }
-        if self.topics.iter().all(|(_, tally)| tally.passed == 0) {
-            return Some(0.0);
-        }
-        let rows = self.rows().filter(|(_, tally)| tally.planned > 0);
-        let shares: Vec<f64> =
-            rows.map(|(_, tally)| tally.passed as f64 / tally.planned as f64).collect();
-        let hundredths = 100.0 * SCALE * shares.iter().sum::<f64>() / shares.len() as f64;
-        // Rounded down, so that only a submission without failures gets the whole scale.
-        Some(hundredths.floor() / 100.0)
     }
 }

@@ -2,7 +2,6 @@
 //! compiler's options.
 
 mod cases;
-mod class;
 mod course;
 mod random;
 mod reports;

@@ -1,77 +1,195 @@
 //! The files that `linbc test` writes.
+//!
+//! Invariant: none of them replaces the teacher's download from Moodle.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use clap::{Args, ValueEnum, ValueHint};
 
 use crate::cli::destination::Destination;
+use crate::cli::input::Input;
 use crate::cli::messages::usage;
 use crate::driver::Kind;
-use crate::tester::Verdict;
-use crate::tester::report::{json, page, spreadsheet};
+use crate::tester::class::{Class, holds_only_pages};
+use crate::tester::report::worksheet::{Unusable, Worksheet};
+use crate::tester::report::{
+    class_sentences, feedback, gradescope, json, junit, page, spreadsheet,
+};
+use crate::tester::{Findings, Verdict};
 
-const REPORTS: [&str; 3] = ["csv", "json", "html"];
-/// In bytes. A file's name may have 255, and this leaves room for a hash and a suffix.
-const LONGEST_STEM: usize = 225;
-
-fn report_kind(path: &Path) -> Option<&'static str> {
-    REPORTS
-        .into_iter()
-        .find(|kind| path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case(kind)))
+#[derive(Args)]
+pub struct Reports {
+    /// Also write a .xlsx, .csv, .json, .html or JUnit .xml file; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    report: Vec<PathBuf>,
+    /// Also write a page for each submission, in a folder or in a .zip for Moodle
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    feedback: Option<PathBuf>,
+    /// Fill in a copy of Moodle's grading worksheet, as NAME-filled.csv
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "each")]
+    worksheet: Option<PathBuf>,
+    /// What to print
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref())
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Gradescope,
+    Junit,
 }
 
-/// Runs before the submissions are judged, so that a mistyped name does not waste that work.
-pub fn check_report(path: &Path) -> Result<()> {
-    if report_kind(path).is_none() {
-        return Err(usage(format!("{}: a report ends in .csv, .json or .html", path.display())));
+impl Format {
+    /// Returns `None` for text.
+    pub fn render(self, verdicts: &[Verdict]) -> Result<Option<Vec<u8>>> {
+        Ok(match self {
+            Format::Text => None,
+            Format::Gradescope => Some(gradescope::text(&verdicts[0]).into()),
+            Format::Junit => Some(junit::xml(verdicts)?),
+        })
     }
-    if !folder_of(path).is_dir() {
-        return Err(usage(format!("{}: there is no such folder", path.display())));
+}
+
+type Writer = fn(&Findings) -> Result<Vec<u8>>;
+
+const WRITERS: [(&str, Writer); 5] = [
+    ("xlsx", |all| Ok(spreadsheet::xlsx(&all.verdicts, &all.passed_over)?)),
+    ("csv", |all| Ok(spreadsheet::csv(&all.verdicts, has_decimal_comma())?)),
+    ("json", |all| Ok(json::text(all).into())),
+    ("html", |all| Ok(page::html(all).into())),
+    ("xml", |all| Ok(junit::xml(&all.verdicts)?)),
+];
+
+fn has_suffix(path: &Path, suffix: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(suffix))
+}
+
+fn writer(path: &Path) -> Result<Writer> {
+    let found = WRITERS.iter().find(|(suffix, _)| has_suffix(path, suffix));
+    found.map(|(_, writer)| *writer).ok_or_else(|| {
+        let suffixes = WRITERS.map(|(suffix, _)| suffix).join(", .");
+        usage(format!("{}: a report ends in one of .{suffixes}", path.display()))
+    })
+}
+
+/// The command is linked statically, and so cannot ask the C library.
+fn has_decimal_comma() -> bool {
+    let settings = ["LC_ALL", "LC_NUMERIC", "LANG"].into_iter().flat_map(env::var);
+    settings.filter(|it| !it.is_empty()).take(1).any(|it| spreadsheet::has_decimal_comma(&it))
+}
+
+fn check_folder_of(path: &Path) -> Result<()> {
+    match path.parent().is_none_or(|folder| folder.as_os_str().is_empty() || folder.is_dir()) {
+        true => Ok(()),
+        false => Err(usage(format!("{}: there is no such folder", path.display()))),
     }
-    Ok(())
 }
 
-pub fn write_report(path: &Path, verdicts: &[Verdict]) -> Result<()> {
-    let bytes = match report_kind(path) {
-        Some("csv") => spreadsheet::csv(verdicts)?,
-        Some("json") => json::text(verdicts).into_bytes(),
-        _ => page::html(verdicts).into_bytes(),
-    };
-    Destination::new(path).write(Kind::Explorer, |out| out.write_all(&bytes))
+fn read_worksheet(path: &Path) -> Result<Result<Worksheet, Unusable>> {
+    let file = Input::named(path);
+    Ok(Worksheet::parse(&file.decode_verbatim(file.read()?)?.text))
 }
 
-/// Writes every page that can be written, and then reports the first that could not.
-pub fn write_feedback(folder: &Path, verdicts: &[Verdict]) -> Result<()> {
-    let write = |verdict: &Verdict| {
-        let file = folder.join(file_stem(&verdict.name) + ".html");
-        write_report(&file, std::slice::from_ref(verdict))
-    };
-    verdicts.iter().map(write).fold(Ok(()), Result::and)
+fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    Destination::new(path).write(Kind::Explorer, |out| out.write_all(bytes))
 }
 
-/// A file's name that depends on the student's name alone, and differs for different names.
-/// Characters that some system forbids or hides are percent-encoded.
-fn file_stem(name: &str) -> String {
-    let mut stem = String::new();
-    for (at, next) in name.char_indices() {
-        if stem.len() > LONGEST_STEM {
-            return format!("{stem}%-{:016x}", fnv1a(name));
+impl Reports {
+    /// Every file that holds marks, which no submission may read.
+    pub fn private(&self) -> Vec<PathBuf> {
+        let mut paths: Vec<_> = self.report.iter().chain(&self.feedback).cloned().collect();
+        if let Some(worksheet) = &self.worksheet {
+            paths.push(worksheet.clone());
+            paths.extend(filled_names(worksheet).take_while(|path| path.exists()));
         }
-        if next.is_control() || r#"%/\:*?"<>|"#.contains(next) || at == 0 && ".-~".contains(next) {
-            stem.extend(next.to_string().bytes().map(|byte| format!("%{byte:02X}")));
-        } else {
-            stem.push(next);
-        }
+        paths
     }
-    stem
+
+    /// Runs before the submissions are judged, so that a mistyped name does not waste that work.
+    pub fn check(&self, is_class: bool) -> Result<()> {
+        if is_class && self.format == Format::Gradescope {
+            return Err(usage("--format gradescope is for one submission, so leave out --each"));
+        }
+        let would_replace = |path: &Path, what: &str| {
+            Err(usage(format!(
+                "{} is {what}, and would be lost; choose another name",
+                path.display()
+            )))
+        };
+        for path in &self.report {
+            writer(path)?;
+            check_folder_of(path)?;
+            let is_worksheet = |read| !matches!(read, Err(Unusable::NoColumns));
+            if path.is_file() && read_worksheet(path).is_ok_and(is_worksheet) {
+                return would_replace(path, "a grading worksheet from Moodle");
+            }
+        }
+        let Some(path) = self.feedback.as_ref().filter(|path| has_suffix(path, "zip")) else {
+            return Ok(());
+        };
+        if path.is_file() && !holds_only_pages(path) {
+            return would_replace(path, "not a zip of feedback");
+        }
+        check_folder_of(path)
+    }
+
+    /// Reads the worksheet, and makes the folder for feedback.
+    pub fn prepare(&self, class: &Class) -> Result<Option<Worksheet>> {
+        let read = |path: &PathBuf| {
+            let students = class.submissions.iter().map(|submission| &submission.student);
+            let sheet = read_worksheet(path).map_err(|error| usage(format!("{error:#}")))?;
+            sheet.and_then(|sheet| sheet.check(students).map(|()| sheet)).map_err(|why| {
+                usage(format!("{}: {}", path.display(), class_sentences::unusable(&why)))
+            })
+        };
+        let worksheet = self.worksheet.as_ref().map(read).transpose()?;
+        if let Some(folder) = self.feedback.as_ref().filter(|path| !has_suffix(path, "zip")) {
+            fs::create_dir_all(folder)
+                .with_context(|| format!("cannot make {}", folder.display()))?;
+        }
+        Ok(worksheet)
+    }
+
+    /// Each file is tried even if another fails, since the verdicts were slow to come by.
+    pub fn write(&self, findings: &Findings) -> Result<()> {
+        let report = |path: &PathBuf| write(path, &writer(path)?(findings)?);
+        let mut outcomes: Vec<_> = self.report.iter().map(report).collect();
+        match &self.feedback {
+            Some(path) if has_suffix(path, "zip") => {
+                let zip = feedback::zip(&findings.verdicts).map_err(Into::into);
+                outcomes.push(zip.and_then(|bytes| write(path, &bytes)));
+            }
+            Some(folder) => outcomes.extend(findings.verdicts.iter().map(|verdict| {
+                write(
+                    &folder.join(feedback::file_name(verdict)),
+                    page::of_student(verdict).as_bytes(),
+                )
+            })),
+            None => {}
+        }
+        outcomes.into_iter().collect()
+    }
+
+    /// Returns the name of the new file. One from an earlier run is kept, since the teacher may have
+    /// corrected it by hand.
+    pub fn write_worksheet(&self, filled: &Worksheet) -> Result<PathBuf> {
+        let (original, bytes) = (self.worksheet.as_ref().expect("it was read"), filled.bytes()?);
+        let is_free = |path: &PathBuf| {
+            path.symlink_metadata().is_err() || fs::read(path).is_ok_and(|old| old == bytes)
+        };
+        let path = filled_names(original).find(is_free).expect("the names never end");
+        write(&path, &bytes).map(|()| path)
+    }
 }
 
-/// The standard library's hash may change between releases, and a student's file must not.
-fn fnv1a(text: &str) -> u64 {
-    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+/// `NAME-filled.csv`, `NAME-filled-2.csv` and so on, beside `NAME.csv`.
+fn filled_names(worksheet: &Path) -> impl Iterator<Item = PathBuf> {
+    (1..).map(|number| {
+        let mut name = worksheet.file_stem().unwrap_or_default().to_owned();
+        name.push(if number == 1 { "-filled.csv".into() } else { format!("-filled-{number}.csv") });
+        worksheet.with_file_name(name)
+    })
 }

@@ -1,23 +1,26 @@
 //! `linbc test`: reads what is asked for, has the tester judge each submission, and writes reports.
 
-use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use clap::{ColorChoice, Parser, ValueHint, value_parser};
 
-use super::reports::{check_report, write_feedback, write_report};
-use super::{StartBar, cases, class, course};
+use super::reports::{Format, Reports};
+use super::{StartBar, cases, course};
 use crate::base::source::printable;
 use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
 use crate::cli::messages::{self, usage};
 use crate::front;
 use crate::host::parallel::ALL_CORES;
+use crate::tester::class::archive::is_archive;
+use crate::tester::class::{Class, Unreadable};
 use crate::tester::programs::{Program, Topic};
-use crate::tester::report::{sentences, terminal};
-use crate::tester::{self, ASSIGNMENTS, Assignment, Lang, Plan, Submission, Tester, Verdict};
+use crate::tester::report::{class_sentences, sentences, terminal};
+use crate::tester::{
+    self, ASSIGNMENTS, Assignment, Findings, Lang, Plan, Submission, Tester, Verdict,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,13 +28,13 @@ Examples:
   linbc test --lang bpl tradutor.c                 BPL on standard input, assembly on output
   linbc test --lang lpis --command './lpis {}'     anything already built; {} is the source
   linbc test compilalinb.c --cases exemplos/       your own programs too
-  linbc test --each turma/* --report notas.csv     a class: each operand is one submission";
+  linbc test --each turma.zip --report notas.xlsx  a class, as Moodle gives it or in a folder";
 
 /// Find the faults in a student's own compiler
 #[derive(Parser)]
 #[command(name = "test", before_help = EXAMPLES, help_template = LAYOUT, args_override_self = true)]
 pub struct Options {
-    /// C files, or a folder
+    /// C files, a folder or an archive
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath, required_unless_present = "command")]
     paths: Vec<PathBuf>,
     /// The language that it compiles [default: detected]
@@ -52,7 +55,10 @@ pub struct Options {
     /// Let the command read, or the C include, this file or folder too
     #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     allow: Vec<PathBuf>,
-    /// Take each PATH for a submission of its own
+    /// The file to take, where several could be the compiler
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["command", "each"])]
+    file: Option<String>,
+    /// Grade a class: each PATH is a submission, or one folder or archive holds them all
     #[arg(long, requires = "paths")]
     each: bool,
     /// Your own programs, as files or folders, to try besides ours
@@ -67,12 +73,8 @@ pub struct Options {
     /// How many random programs to try
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=100_000))]
     count: Option<u64>,
-    /// Also write a .csv, .json or .html file; may be repeated
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    report: Vec<PathBuf>,
-    /// Also write a page for each submission there
-    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::AnyPath)]
-    feedback: Option<PathBuf>,
+    #[command(flatten)]
+    reports: Reports,
     /// Try only this program, with \n for each line end
     #[arg(long, value_name = "TEXT", conflicts_with_all = ["cases", "only"])]
     program: Option<String>,
@@ -100,36 +102,53 @@ pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
     if options.in_sandbox {
         match tester::execute_in_sandbox(&options.paths[0])? {}
     }
-    let plan = plan(&options)?;
+    let mut plan = plan(&options)?;
     check_paths(&options)?;
-    options.report.iter().try_for_each(|path| check_report(path))?;
-    if let Some(folder) = &options.feedback {
-        fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    }
+    options.reports.check(options.each)?;
     check_confinement(options.each && !options.unconfined)?;
     // SAFETY: the default action runs no code. Were it ignored, no child could be waited for.
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
 
-    let submissions = match options.each {
-        true => class::each(&options.paths),
-        false => vec![class::single(&options.paths, options.command.as_deref())],
-    };
+    let mut class = gather(&options, &plan)?;
+    let mut worksheet = options.reports.prepare(&class)?;
+    plan.private.append(&mut class.private);
     let tester = Tester::new(plan);
     if options.gdb {
-        return tester.debug(&submissions[0]).map(|()| 0).map_err(|why| anyhow!(why));
+        return tester.debug(&class.submissions[0]).map(|()| 0).map_err(|why| anyhow!(why));
     }
-    let verdicts = judge(&tester, &submissions, start_bar);
-    // Each is tried even if another fails, since the verdicts were slow to come by.
-    let mut written: Vec<_> =
-        options.report.iter().map(|path| write_report(path, &verdicts)).collect();
-    written.extend(options.feedback.as_ref().map(|folder| write_feedback(folder, &verdicts)));
-    let text = match options.each {
-        true => terminal::class(&verdicts, has_colour(&options)),
-        false => terminal::student(&verdicts[0], has_colour(&options)),
+    let verdicts = judge(&tester, &class.submissions, start_bar);
+    let mut findings = Findings::new(verdicts, class.finish());
+    if let Some(worksheet) = &mut worksheet {
+        worksheet.fill(&mut findings.verdicts);
+    }
+    let written = options.reports.write(&findings);
+    let filled = worksheet.map(|it| options.reports.write_worksheet(&it)).transpose();
+
+    let mut text = match options.each {
+        true => terminal::class(&findings, has_colour(&options)),
+        false => terminal::student(&findings.verdicts[0], has_colour(&options)),
     };
-    destination::print(text.as_bytes())?;
-    written.into_iter().collect::<Result<()>>()?;
-    Ok(u8::from(!verdicts.iter().all(Verdict::passed)))
+    if let Ok(Some(path)) = &filled {
+        text += &format!("The filled worksheet is {}\n", printable(&path.to_string_lossy()));
+    }
+    destination::print(&options.reports.format.render(&findings.verdicts)?.unwrap_or(text.into()))?;
+    written.and(filled)?;
+    Ok(u8::from(!findings.verdicts.iter().all(Verdict::passed)))
+}
+
+fn gather(options: &Options, plan: &Plan) -> Result<Class> {
+    if !options.each {
+        let mut class = Class::of_one(&options.paths, plan)?;
+        class.submissions[0].file = options.file.clone();
+        return Ok(class);
+    }
+    let class = Class::of_each(&options.paths, plan).map_err(|Unreadable { path, problem }| {
+        usage(printable(&format!("{}: {}", path.display(), class_sentences::problem(&problem))))
+    })?;
+    match class.submissions.is_empty() {
+        true => Err(usage("none of these is a C file, a folder or an archive")),
+        false => Ok(class),
+    }
 }
 
 fn plan(options: &Options) -> Result<Plan> {
@@ -137,19 +156,12 @@ fn plan(options: &Options) -> Result<Plan> {
         command: options.command.clone(),
         build: options.build.clone(),
         allowed: options.allow.clone(),
-        private: options
-            .paths
-            .iter()
-            // A stray link must not hide what it points to from the rest of the class.
-            .filter(|path| !(options.each && class::is_stray_link(path, &options.paths)))
-            .chain(&options.report)
-            .chain(&options.feedback)
-            .cloned()
-            .collect(),
+        private: options.reports.private(),
         seed: options.seed,
         count: options.count,
         shows_code: options.show,
         is_class: options.each,
+        is_grading: options.each || options.reports.format == Format::Gradescope,
         ..Plan::default()
     };
     for path in &options.cases {
@@ -231,7 +243,7 @@ fn check_paths(options: &Options) -> Result<()> {
     for path in &options.paths {
         let name = path.display();
         let metadata = path.metadata().map_err(|error| usage(format!("{name}: {error}")))?;
-        if options.each || metadata.is_dir() {
+        if options.each || metadata.is_dir() || is_archive(path) {
             continue;
         }
         if options.command.is_some() {

@@ -90,7 +90,7 @@ fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
 }
 
 /// Words and signs, without comments, strings, directives and whatever is under `#if 0`.
-fn tokens(mut text: &str) -> Vec<&str> {
+pub fn tokens(mut text: &str) -> Vec<&str> {
     fn after<'a>(text: &'a str, end: &str) -> &'a str {
         text.split_once(end).map_or("", |(_, rest)| rest)
     }

@@ -158,6 +158,10 @@ impl<'a> Compiler<'a> {
         for file in files {
             text = text.replace(&*file.copy.to_string_lossy(), &file.name);
         }
+        // A header that is reached through `..` is named from its includer's folder.
+        for folder in files.iter().filter_map(|file| file.copy.parent()) {
+            text = text.replace(&format!("{}/", folder.display()), "");
+        }
         self.scratch.without_folders(&text.replace(&*self.scratch.copies().to_string_lossy(), ""))
     }
 

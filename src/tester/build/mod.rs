@@ -9,4 +9,4 @@ mod sources;
 
 pub use compiler::{BUILD_MILLISECONDS, Compiler, Rejection, Support};
 pub use program::{CProgram, Executable, split_backtrace};
-pub use sources::{Sources, is_draft};
+pub use sources::{PROGRAM_STEMS, Sources, is_draft};

@@ -4,6 +4,7 @@
 //! defines, so drafts and test programs beside the real file do no harm. No Makefile is run.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -12,13 +13,16 @@ use super::c_text::{self, Definition};
 use super::compiler::{Compiler, Rejection};
 use super::{CProgram, log};
 use crate::tester::submission::{File, Scratch};
-use crate::tester::verdict::{BuildProblem, Note, Obstacle, Verdict};
+use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Verdict};
 
 /// Each is tried until one builds.
 const DIALECTS: [&str; 4] =
     ["-std=gnu17", "-std=gnu17 -DHAS_OWN_FUNCP", "-std=gnu17 -fgnu89-inline", "-std=gnu2x"];
 const COURSE_HEADER: &str =
     "#include <stdio.h>\n#ifndef HAS_OWN_FUNCP\ntypedef int (*funcp)();\n#endif\n";
+
+/// What the file with a whole program's `main` is usually called.
+pub const PROGRAM_STEMS: [&str; 5] = ["tradutor", "main", "bpl", "lpis", "micro"];
 
 /// Words in the names of files that are not the one to judge.
 const DRAFTS: &str = "old antigo antiga antigos velho velha bak backup copy copia cópia draft \
@@ -64,7 +68,7 @@ impl Sources {
 
     /// A lone file is taken for C, whatever its name.
     fn is_unit(&self, file: usize) -> bool {
-        self.files[file].is_unit() || self.files.len() == 1
+        self.files[file].is_unit || self.files.len() == 1
     }
 
     pub fn definition(&self, file: usize, name: &str) -> Option<&Definition> {
@@ -80,11 +84,19 @@ impl Sources {
     }
 
     pub fn unlikeliness(&self, file: usize, usual_stems: &[&str]) -> impl Ord + use<> {
-        let File { name, text, .. } = &self.files[file];
+        let File { name, text, is_chosen, .. } = &self.files[file];
         let name = name.to_lowercase();
         let stem = Path::new(&name).file_stem().unwrap_or_default();
         let is_usual = usual_stems.iter().any(|usual| stem.eq_ignore_ascii_case(usual));
-        (is_draft(&name), !is_usual, name.matches('/').count(), Reverse(text.len()))
+        let depth = name.matches('/').count();
+        (
+            !is_chosen,
+            is_draft(&name),
+            !name.contains("final"),
+            !is_usual,
+            depth,
+            Reverse(text.len()),
+        )
     }
 
     /// Every function whose first parameter is a `FILE *`, with its file.
@@ -104,8 +116,21 @@ impl Sources {
         verdict: &mut Verdict,
     ) -> Result<CProgram<'a>, Obstacle> {
         let first = candidates[0];
-        let (includers, rivals): (Vec<usize>, Vec<usize>) =
+        if let Some(chosen) = self.files.iter().find(|file| file.is_chosen)
+            && !self.files[first].is_chosen
+        {
+            return Err(Obstacle::NotJudged(Reason::NoSuchCandidate { file: chosen.name.clone() }));
+        }
+        let (includers, others): (Vec<usize>, Vec<usize>) =
             candidates[1..].iter().partition(|&&other| self.includes(other, first));
+        let mut distinct = vec![first];
+        for other in others {
+            if !self.includes(first, other) && !distinct.iter().any(|&it| self.is_copy(other, it)) {
+                distinct.push(other);
+            }
+        }
+        verdict.candidates = self.shortest_names(&distinct);
+        let rivals = &distinct[1..];
         if !rivals.is_empty() {
             let files = self.names(&rivals[..rivals.len().min(6)]);
             verdict.note(Note::UnusedFiles { symbol: name.into(), files });
@@ -118,7 +143,7 @@ impl Sources {
                 let mut used = vec![start];
                 match self.link(compiler, &extra, dialect, &mut used)? {
                     Ok(executable) => {
-                        verdict.files = self.names(&used);
+                        self.record(&used, verdict);
                         let units = self.unit_arguments(compiler.scratch, dialect, &used);
                         return Ok(CProgram::new(
                             compiler,
@@ -137,7 +162,7 @@ impl Sources {
                 }
             }
         }
-        verdict.files = self.names(&[first]);
+        self.record(&[first], verdict);
         let log =
             log::errors(&compiler.in_users_terms(&first_log.unwrap_or_default(), &self.files));
         let file = self.files[first].name.clone();
@@ -152,6 +177,12 @@ impl Sources {
     fn unit_arguments(&self, scratch: &Scratch, dialect: &str, used: &[usize]) -> Vec<OsString> {
         let mut arguments: Vec<_> = dialect.split(' ').chain(["-xc"]).map(OsString::from).collect();
         arguments.extend(self.include_options(scratch, used[0]));
+        // Otherwise `assert` would print where the teacher keeps the class.
+        let folders: BTreeSet<_> = self.files.iter().filter_map(|it| it.copy.parent()).collect();
+        for folder in folders {
+            let option = ["-fmacro-prefix-map=".as_ref(), folder.as_os_str(), "/=".as_ref()];
+            arguments.push(option.into_iter().collect());
+        }
         arguments.extend(used.iter().map(|&at| self.files[at].copy.clone().into()));
         arguments
     }
@@ -196,13 +227,46 @@ impl Sources {
         files.iter().map(|&at| self.files[at].name.clone()).collect()
     }
 
+    /// Tells the verdict which files were built.
+    fn record(&self, used: &[usize], verdict: &mut Verdict) {
+        verdict.files = self.names(used);
+        for (at, file) in self.files.iter().enumerate() {
+            if used.iter().any(|&unit| unit == at || self.includes(unit, at)) {
+                verdict.fingerprint.add_source(&file.text);
+            }
+        }
+    }
+
+    /// For each file, the fewest last parts of its name that tell it from the others.
+    fn shortest_names(&self, files: &[usize]) -> Vec<String> {
+        let names = self.names(files);
+        let shortest = |name: &String| {
+            let tails = name.rmatch_indices('/').map(|(at, _)| &name[at + 1..]);
+            let bearers =
+                |tail: &str| names.iter().filter(|it| Path::new(it).ends_with(tail)).count();
+            tails.into_iter().find(|tail| bearers(tail) == 1).unwrap_or(name).to_owned()
+        };
+        names.iter().map(shortest).collect()
+    }
+
+    /// Whether two files are the same, and so are the files of one name beside them.
+    fn is_copy(&self, first: usize, second: usize) -> bool {
+        let (first, second) = (&self.files[first], &self.files[second]);
+        let mut beside = self.files.iter().filter(|it| it.copy.parent() == first.copy.parent());
+        first.text == second.text
+            && beside.all(|own| {
+                let namesake = second.copy.with_file_name(own.copy.file_name().unwrap_or_default());
+                self.files.iter().all(|other| other.copy != namesake || other.text == own.text)
+            })
+    }
+
     fn includes(&self, file: usize, other: usize) -> bool {
         c_text::includes(&self.files[file].text).any(|name| self.files[other].copy.ends_with(name))
     }
 
     /// The folder of the file `first`, then every one with a header, then that of the stand-ins.
     fn include_options(&self, scratch: &Scratch, first: usize) -> Vec<OsString> {
-        let headers = self.files.iter().filter(|file| !file.is_unit());
+        let headers = self.files.iter().filter(|file| !file.is_unit);
         let mut folders = Vec::new();
         for file in [&self.files[first]].into_iter().chain(headers) {
             let folder = file.copy.parent().unwrap_or(&scratch.given).to_owned();
@@ -214,13 +278,14 @@ impl Sources {
         folders.into_iter().flat_map(|folder| ["-idirafter".into(), folder.into()]).collect()
     }
 
-    /// A stand-in is the header of the same name in other letters, or else the course's own.
+    /// A stand-in is the header of nearly the same name, or else the course's own.
     fn give_missing_headers(&self, scratch: &Scratch) {
         for includer in &self.files {
             let is_plain = |name: &&str| name.ends_with(".h") && !name.contains('/');
             for name in c_text::includes(&includer.text).filter(is_plain) {
                 let is_it = |file: &&File| {
-                    file.copy.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name))
+                    let own = file.copy.file_name().unwrap_or_default().to_string_lossy();
+                    without_download_number(&own).eq_ignore_ascii_case(name)
                 };
                 let text = match self.files.iter().find(is_it) {
                     Some(file) => format!("#include \"{}\"\n", file.copy.display()),
@@ -230,5 +295,13 @@ impl Sources {
                 let _ = scratch.give(Path::new("include").join(name), text);
             }
         }
+    }
+}
+
+/// A browser saves a second `gera.h` as `gera (1).h`.
+fn without_download_number(name: &str) -> String {
+    match name.split_once('(').and_then(|(stem, rest)| Some((stem, rest.split_once(')')?.1))) {
+        Some((stem, suffix)) => format!("{}{suffix}", stem.trim_end()),
+        None => name.into(),
     }
 }

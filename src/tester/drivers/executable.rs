@@ -7,7 +7,9 @@ use std::{env, io};
 use super::workspace::{self, Workspace};
 use super::{Failure, MemoryCheck, explain_compiler};
 use crate::tester::assignments::Product;
-use crate::tester::build::{BUILD_MILLISECONDS, CProgram, Compiler, Executable, Sources, log};
+use crate::tester::build::{
+    BUILD_MILLISECONDS, CProgram, Compiler, Executable, PROGRAM_STEMS, Sources, log,
+};
 use crate::tester::commands::for_shell;
 use crate::tester::finding::{Actor, Evidence, Finding};
 use crate::tester::programs::{Program, Run, TestCase};
@@ -57,7 +59,7 @@ impl<'a> WholeProgram<'a> {
         compiler: &'a Compiler<'a>,
         verdict: &mut Verdict,
     ) -> Result<WholeProgram<'a>, Obstacle> {
-        let mains = sources.defining("main", &["tradutor", "main", "bpl", "lpis", "micro"]);
+        let mains = sources.defining("main", &PROGRAM_STEMS);
         if mains.is_empty() {
             return Err(BuildProblem::Undefined { symbol: "main".into() }.into());
         }

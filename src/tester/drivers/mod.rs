@@ -13,6 +13,7 @@ mod translator;
 mod workspace;
 
 pub use recognise::prepare;
+pub use workspace::words;
 
 use std::io;
 

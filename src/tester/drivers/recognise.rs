@@ -85,12 +85,7 @@ fn recognise(sources: &Sources) -> Result<&'static Assignment, Obstacle> {
         return Ok(assignment);
     }
     other_name(sources)?;
-    Err(if sources.files.is_empty() {
-        BuildProblem::NoCFile
-    } else {
-        BuildProblem::NoKnownFunction
-    }
-    .into())
+    Err(BuildProblem::NoKnownFunction.into())
 }
 
 /// Fails if some function has the parameters that the assignments ask for, under another name.

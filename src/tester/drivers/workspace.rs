@@ -166,7 +166,8 @@ pub fn make_executable(work: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn words(text: &str) -> impl Iterator<Item = &str> {
+/// The words of a shell command, roughly.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|next: char| next.is_whitespace() || "'\"`;&|<>()[],=!".contains(next))
         .filter(|word| !word.is_empty())
 }

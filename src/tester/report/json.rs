@@ -2,28 +2,41 @@
 
 use serde::Serialize;
 
-use super::sentences;
 use super::view::{self, FaultView};
-use crate::tester::Verdict;
+use super::{class_sentences, sentences};
+use crate::tester::copies::Resemblance;
 use crate::tester::verdict::Tally;
+use crate::tester::{Findings, Verdict};
 
 #[derive(Serialize)]
 struct Report<'a> {
     submissions: Vec<Submission<'a>>,
+    passed_over: &'a [String],
 }
 
 #[derive(Serialize)]
 struct Submission<'a> {
     name: &'a str,
+    student: &'a str,
+    id: Option<&'a str>,
     language: Option<&'static str>,
     passed: bool,
     score: Option<f64>,
+    scale: f64,
     error: Option<String>,
+    needs_a_look: Vec<String>,
+    likely_copies: Vec<LikelyCopy<'a>>,
     files: &'a [String],
     notes: Vec<String>,
     topics: Vec<Row>,
     rules: Vec<Row>,
     faults: Vec<FaultView>,
+}
+
+#[derive(Serialize)]
+struct LikelyCopy<'a> {
+    name: &'a str,
+    why: String,
 }
 
 #[derive(Serialize)]
@@ -45,22 +58,31 @@ fn row((name, tally): (&'static str, Tally)) -> Row {
     }
 }
 
+fn copy(found: &Resemblance) -> LikelyCopy<'_> {
+    LikelyCopy { name: &found.other, why: class_sentences::resemblance(found) }
+}
+
 fn submission(verdict: &Verdict) -> Submission<'_> {
     Submission {
         name: &verdict.name,
+        student: &verdict.student.name,
+        id: verdict.student.id(),
         language: verdict.language.map(|language| language.key()),
         passed: verdict.passed(),
         score: verdict.score(),
+        scale: verdict.rubric.scale,
         error: sentences::why_not_judged(verdict),
+        needs_a_look: class_sentences::doubts(verdict),
+        likely_copies: verdict.resemblances.iter().map(copy).collect(),
         files: &verdict.files,
         notes: verdict.notes.iter().map(sentences::note).collect(),
-        topics: verdict.topics.iter().map(|&(topic, tally)| row((topic.name(), tally))).collect(),
+        topics: verdict.topic_rows().map(row).collect(),
         rules: verdict.rule_rows().map(row).collect(),
         faults: view::faults(verdict),
     }
 }
 
-pub fn text(verdicts: &[Verdict]) -> String {
-    let report = Report { submissions: verdicts.iter().map(submission).collect() };
+pub fn text(Findings { verdicts, passed_over }: &Findings) -> String {
+    let report = Report { submissions: verdicts.iter().map(submission).collect(), passed_over };
     serde_json::to_string_pretty(&report).expect("a report has only strings for keys") + "\n"
 }

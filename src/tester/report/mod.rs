@@ -1,15 +1,21 @@
-//! Verdicts as text for a terminal, as a spreadsheet, as JSON and as a page.
+//! Verdicts as text for a terminal, as spreadsheets, as pages, and in the formats of course platforms.
 //!
-//! `sentences` turns data into words, and `view` gathers the words for each fault. The writers only
-//! lay those out. Names and output come from strangers, so each writer keeps them plain text in its
-//! own format.
+//! `sentences` and `class_sentences` turn data into words, and `view` and `table` gather those. The
+//! writers only lay them out. Names and output come from strangers, so each writer keeps them plain
+//! text in its own format.
 
+pub mod class_sentences;
+pub mod feedback;
+pub mod gradescope;
 pub mod json;
+pub mod junit;
 pub mod page;
 pub mod sentences;
 pub mod spreadsheet;
+mod table;
 pub mod terminal;
 mod view;
+pub mod worksheet;
 
 use super::Verdict;
 use super::verdict::Tally;
@@ -24,6 +30,10 @@ impl Verdict {
     /// The tally of the topic with this name, or else of the rule.
     fn tally(&self, name: &str) -> Option<Tally> {
         self.rows().chain(self.rule_rows()).find(|(own, _)| *own == name).map(|(_, tally)| tally)
+    }
+
+    fn topic_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
+        self.topics.iter().map(|&(topic, tally)| (topic.name(), tally))
     }
 
     fn rule_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {

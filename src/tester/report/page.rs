@@ -4,19 +4,25 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::view::{self, FaultView, LineView, numbered};
-use super::{columns, plain, sentences};
+use super::{class_sentences, columns, plain, sentences};
 use crate::base::source::printable;
-use crate::tester::Verdict;
-use crate::tester::verdict::{SCALE, Standing, Tally};
+use crate::tester::verdict::{Standing, Tally};
+use crate::tester::{Findings, Verdict};
 
-pub fn html(verdicts: &[Verdict]) -> String {
-    let (title, body) = match verdicts {
-        [only] => (printable(&only.name), student(only, 0, true)),
-        _ => {
-            let sections = html! { @for (at, verdict) in verdicts.iter().enumerate() { (student(verdict, at, false)) } };
-            ("Class report".into(), html! { (class(verdicts)) (sections) })
-        }
-    };
+pub fn html(findings: &Findings) -> String {
+    if let [only] = &findings.verdicts[..] {
+        return of_student(only);
+    }
+    let sections = findings.verdicts.iter().enumerate().map(|(at, it)| student(it, at, false));
+    page("Class report", html! { (class(findings)) @for section in sections { (section) } })
+}
+
+/// It shows nothing of anyone else.
+pub fn of_student(verdict: &Verdict) -> String {
+    page(&printable(&verdict.name), student(verdict, 0, true))
+}
+
+fn page(title: &str, body: Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -48,14 +54,13 @@ fn badge(verdict: &Verdict) -> Markup {
     }
 }
 
-fn class(verdicts: &[Verdict]) -> Markup {
+fn class(Findings { verdicts, passed_over }: &Findings) -> Markup {
     let names = columns(verdicts.iter().flat_map(Verdict::rows));
-    let passed = verdicts.iter().filter(|verdict| verdict.passed()).count();
     html! {
         h1 #class { "Class report" }
         p.muted {
-            (passed) " of " (verdicts.len()) " passed. The score is out of " (SCALE) ". Each other number is the "
-            "percentage of a topic's judged programs that came out right. An empty cell was not judged."
+            (class_sentences::totals(verdicts)) " Each other number is the percentage of a topic's "
+            "judged programs that came out right. An empty cell was not judged."
         }
         .scroller tabindex="0" { table {
             thead { tr {
@@ -66,13 +71,16 @@ fn class(verdicts: &[Verdict]) -> Markup {
             } }
             tbody { @for (at, verdict) in verdicts.iter().enumerate() { (row(verdict, at, &names)) } }
         } }
+        @for (heading, lines) in class_sentences::lists(verdicts, passed_over) {
+            section { h2 { (heading) } @for line in lines { p.note { (printable(&line)) } } }
+        }
     }
 }
 
 fn row(verdict: &Verdict, at: usize, names: &[&str]) -> Markup {
     html! { tr {
         th scope="row" { a href={ "#s" (at) } { (plain(&verdict.name)) } }
-        td { (badge(verdict)) }
+        td { (badge(verdict)) @if !verdict.doubts.is_empty() { " " span.badge.partial { "needs a look" } } }
         td { @if let Some(score) = verdict.score() { (score) } }
         @if verdict.topics.is_empty() && !names.is_empty() {
             td.why colspan=(names.len()) { (plain(&sentences::summary(verdict))) }
@@ -96,6 +104,7 @@ fn student(verdict: &Verdict, at: usize, is_alone: bool) -> Markup {
             (badge(verdict))
             @if !is_alone { a.back href="#class" { "Class" } }
         }
+        @if let Some(score) = class_sentences::score(verdict) { p.score { (score) } }
         p.muted { (printable(&about.join(" · "))) }
         @for note in &verdict.notes { p.note { (printable(&sentences::note(note))) } }
         ul.topics {

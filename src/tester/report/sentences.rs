@@ -1,5 +1,6 @@
-//! Every sentence of the reports. Each function turns one kind of data into words.
+//! The sentences about one submission. Each function turns one kind of data into words.
 
+use super::class_sentences;
 use crate::base::diagnostic::{counted, nearest};
 use crate::ir::interpreter::{self, Argument};
 use crate::tester::course::{CourseError, OLDER_BPL};
@@ -384,7 +385,7 @@ pub fn course_error(error: &CourseError) -> String {
     }
 }
 
-fn refusal(refusal: &Refusal) -> String {
+pub fn refusal(refusal: &Refusal) -> String {
     match refusal {
         Refusal::Write(path) => {
             format!("the sandbox refused to let it write {}, outside its folder", path.display())
@@ -405,6 +406,7 @@ pub fn note(note: &Note) -> String {
     match note {
         Note::UnusedFiles { symbol, files } => format!("not used, though `{symbol}` is defined there too: {}", files.join(", ")),
         Note::Withheld { file } => format!("{file} was not read, since it may be another student's"),
+        Note::Unopened { archive, problem } => class_sentences::unopened(Some(archive), problem),
         Note::UnreadableCase { name, message } => format!("skipped {name}: {message}"),
         Note::UnfairCase { name, why } => format!("skipped {name}: {}", unfair(why)),
         Note::OutputWithoutProgram { name } => format!("skipped {name}: no program has its name"),
@@ -427,7 +429,6 @@ pub fn note(note: &Note) -> String {
 
 pub fn build_problem(problem: &BuildProblem) -> String {
     match problem {
-        BuildProblem::NoCFile => "there is no C file".into(),
         BuildProblem::NoKnownFunction => {
             let names: Vec<_> =
                 ASSIGNMENTS.iter().filter_map(Assignment::function).map(|it| it.names[0]).collect();
@@ -466,6 +467,13 @@ pub fn reason(reason: &Reason) -> String {
             "it is for BPL before 2023, with no `reg` and an `if` that takes one value; to test it, give --course {}",
             OLDER_BPL.0
         ),
+        Reason::NothingToTest => "there is nothing to test, since it has no source file".into(),
+        Reason::NoSuchCandidate { file } => {
+            format!("{file} is not a file of it that holds the compiler")
+        }
+        Reason::Unopened { archive, problem } => {
+            class_sentences::unopened(archive.as_deref(), problem)
+        }
         Reason::StrayLink => "it is a link to files outside this student's own work".into(),
         Reason::NeedsWithheld { file } => format!(
             "it needs {file}, which may be another student's; if not, give that file too, or its folder, or --allow it"

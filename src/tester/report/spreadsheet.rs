@@ -1,55 +1,104 @@
-//! A class's verdicts as a table, with a row for each submission.
+//! The table of marks as a workbook, and as CSV.
 
-use super::{columns, plain, sentences, view};
+use pure_rust_locales::{Locale, locale_match};
+use rust_xlsxwriter::{Color, Format, FormatAlign, Workbook, Worksheet, XlsxError};
+
+use super::class_sentences;
+use super::table::{self, Cell, Column, Role};
+use crate::base::source::printable;
 use crate::tester::Verdict;
-use crate::tester::verdict::{Obstacle, Standing};
 
-/// A topic's cell is a percentage, since a spreadsheet takes `7/9` for a date. An empty cell was not
-/// judged.
-pub fn csv(verdicts: &[Verdict]) -> csv::Result<Vec<u8>> {
-    let topics = verdicts
-        .iter()
-        .flat_map(|it| it.topics.iter().map(|&(topic, tally)| (topic.name(), tally)));
-    let names = columns(topics.chain(verdicts.iter().flat_map(Verdict::rule_rows)));
-    let mut sheet = csv::Writer::from_writer(Vec::new());
-    sheet.write_record(
-        ["name", "language", "passed", "faults"].iter().chain(&names).chain(&["score", "summary"]),
-    )?;
-    for verdict in verdicts {
-        let passed = match verdict.standing() {
-            Standing::Passed => "yes",
-            Standing::Failed => "no",
-            Standing::NotJudged => "",
-        };
-        let language = verdict.language.map_or("", |language| language.name());
-        let mut row = vec![
-            as_text(&verdict.name),
-            language.into(),
-            passed.into(),
-            view::faults(verdict).len().to_string(),
-        ];
-        // What does not build scores nothing anywhere.
-        let otherwise =
-            matches!(verdict.obstacle, Some(Obstacle::DoesNotBuild { .. })).then_some(0);
-        let percent =
-            |name: &&str| verdict.tally(name).and_then(|tally| tally.percent()).or(otherwise);
-        row.extend(
-            names.iter().map(|name| percent(name).map(|it| it.to_string()).unwrap_or_default()),
-        );
-        row.push(verdict.score().map(|score| score.to_string()).unwrap_or_default());
-        row.push(as_text(&sentences::summary(verdict)));
-        sheet.write_record(row)?;
+pub const BYTE_ORDER_MARK: &str = "\u{feff}";
+/// In characters. A cell of Excel holds 32,767.
+const LONGEST_CELL: usize = 10_000;
+const WIDEST_COLUMN: usize = 48;
+const AMBER: Color = Color::RGB(0xfff1c9);
+const RED: Color = Color::RGB(0xfde3e5);
+
+/// Whether numbers are written as `7,5` in a locale such as `pt_BR.UTF-8`.
+pub fn has_decimal_comma(locale: &str) -> bool {
+    let name = locale.split(['.', '@']).next().unwrap_or_default();
+    Locale::try_from(name).is_ok_and(|it| locale_match!(it => LC_NUMERIC::DECIMAL_POINT) == ",")
+}
+
+/// Excel reads UTF-8 only after a byte-order mark. Where the decimal mark is a comma, it parts cells
+/// at `;`.
+pub fn csv(verdicts: &[Verdict], decimal_comma: bool) -> csv::Result<Vec<u8>> {
+    let mut table = table::of(verdicts);
+    // A script looks a row up by its `name`.
+    table.rotate_right(1);
+    let mut sheet = csv::WriterBuilder::new()
+        .delimiter(if decimal_comma { b';' } else { b',' })
+        .from_writer(Vec::from(BYTE_ORDER_MARK));
+    sheet.write_record(table.iter().map(|column| as_text(&column.heading)))?;
+    for row in 0..verdicts.len() {
+        sheet.write_record(table.iter().map(|column| match &column.cells[row] {
+            Cell::Empty => String::new(),
+            Cell::Text(text) => as_text(text),
+            Cell::Number(number) if decimal_comma => number.to_string().replace('.', ","),
+            Cell::Number(number) => number.to_string(),
+        }))?;
     }
     sheet.into_inner().map_err(|error| error.into_error().into())
 }
 
-/// A spreadsheet runs a cell that starts like a formula. Where it parts cells at `;`, so would the
-/// text after one.
+fn one_line(text: &str) -> String {
+    printable(text).chars().take(LONGEST_CELL).collect()
+}
+
+/// A spreadsheet runs a cell that starts like a formula. If it parts cells at the other separator,
+/// it would run the text after one, too.
 fn as_text(text: &str) -> String {
     let guard =
         |part: &str| match part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
             true => format!("'{part}"),
             false => part.into(),
         };
-    plain(text).split(';').map(guard).collect::<Vec<_>>().join(";")
+    one_line(text).split_inclusive([';', ',']).map(guard).collect()
+}
+
+pub fn xlsx(verdicts: &[Verdict], passed_over: &[String]) -> Result<Vec<u8>, XlsxError> {
+    let (mut book, table) = (Workbook::new(), table::of(verdicts));
+    let marks = book.add_worksheet().set_name("Marks")?;
+    for (at, column) in (0..).zip(&table) {
+        write_column(marks, at, column)?;
+    }
+    marks.set_freeze_panes(1, 1)?.set_row_height(0, 62)?.set_landscape();
+    marks.autofilter(0, 0, verdicts.len() as u32, table.len() as u16 - 1)?;
+
+    let key = book.add_worksheet().set_name("Key")?;
+    key.set_column_width(0, 24)?.set_column_width(1, 100)?;
+    let (bold, wrapped) = (Format::new().set_bold(), Format::new().set_text_wrap());
+    let strays = passed_over.iter().map(|file| ("passed over", class_sentences::passed_over(file)));
+    let meanings = class_sentences::KEY.map(|(heading, meaning)| (heading, meaning.to_owned()));
+    for (row, (heading, meaning)) in (0..).zip(meanings.into_iter().chain(strays)) {
+        key.write_string_with_format(row, 0, heading, &bold)?;
+        key.write_string_with_format(row, 1, one_line(&meaning), &wrapped)?;
+    }
+    book.save_to_buffer()
+}
+
+fn write_column(sheet: &mut Worksheet, at: u16, column: &Column) -> Result<(), XlsxError> {
+    let plain = Format::new().set_align(FormatAlign::Top).set_text_wrap();
+    sheet.write_string_with_format(0, at, one_line(&column.heading), &plain.clone().set_bold())?;
+    let mut width = column.heading.split(' ').map(|word| word.chars().count()).max().unwrap_or(0);
+    for (row, cell) in (1..).zip(&column.cells) {
+        let format = match (column.role, cell) {
+            (Role::Score, _) => plain.clone().set_bold().set_num_format("0.00"),
+            (Role::Warning, _) => plain.clone().set_background_color(AMBER),
+            (Role::Percent, Cell::Number(..100.0)) => plain.clone().set_background_color(RED),
+            _ => plain.clone(),
+        };
+        match cell {
+            Cell::Empty => {}
+            Cell::Number(number) => {
+                _ = sheet.write_number_with_format(row, at, *number, &format)?
+            }
+            Cell::Text(text) => {
+                width = width.max(text.chars().count());
+                sheet.write_string_with_format(row, at, one_line(text), &format)?;
+            }
+        }
+    }
+    sheet.set_column_width(at, (width + 3).min(WIDEST_COLUMN) as f64).map(|_| ())
 }

@@ -1,10 +1,10 @@
 //! A verdict for the student, and a class's for the teacher, as text.
 
 use super::view::{self, FaultView, LineView, numbered};
-use super::{plain, sentences};
+use super::{class_sentences, plain, sentences};
 use crate::base::source::printable;
-use crate::tester::Verdict;
-use crate::tester::verdict::Listing;
+use crate::tester::verdict::{Listing, Tally};
+use crate::tester::{Findings, Verdict};
 
 const BOLD: u8 = 1;
 const RED: u8 = 31;
@@ -28,29 +28,40 @@ pub fn student(verdict: &Verdict, has_colour: bool) -> String {
     out.table(verdict);
     verdict.listings.iter().for_each(|listing| out.listing(listing));
     (1..).zip(view::faults(verdict)).for_each(|(number, fault)| out.fault(number, &fault));
-    out.line(&format!("\n{}", out.summary(verdict)));
+    out.line(&format!("\n{}", out.in_colour_of(verdict, &sentences::summary(verdict))));
+    if let Some(score) =
+        class_sentences::score(verdict).filter(|_| verdict.rubric.weights.is_some())
+    {
+        out.line(&score);
+    }
     out.text
 }
 
-pub fn class(verdicts: &[Verdict], has_colour: bool) -> String {
+/// How one topic or rule went, with the faults that were first met in it.
+pub fn row(verdict: &Verdict, name: &str, tally: Tally) -> String {
+    let mut out = Writer { text: String::new(), has_colour: false };
+    out.line(&class_sentences::tally(tally));
+    let faults = (1..).zip(view::faults(verdict));
+    let own = faults
+        .filter(|(_, fault)| tally.has_failures() && [fault.topic, fault.rule].contains(&name));
+    own.for_each(|(number, fault)| out.fault(number, &fault));
+    out.text
+}
+
+pub fn class(Findings { verdicts, passed_over }: &Findings, has_colour: bool) -> String {
     let mut out = Writer { text: String::new(), has_colour };
-    let width = verdicts
-        .iter()
-        .map(|verdict| plain(&verdict.name).chars().count())
-        .max()
-        .unwrap_or(0)
-        .min(40);
+    let width = verdicts.iter().map(|verdict| plain(&verdict.name).chars().count()).max();
+    let width = width.unwrap_or(0).min(40);
     for verdict in verdicts {
-        let weak: Vec<_> = verdict
-            .rows()
-            .filter(|(_, tally)| tally.has_failures())
-            .map(|(name, _)| name)
-            .collect();
-        let weak = if weak.is_empty() { String::new() } else { format!(": {}", weak.join(", ")) };
-        out.line(&format!("{:width$}  {}{weak}", plain(&verdict.name), out.summary(verdict)));
+        let score = verdict.score().map_or("-".into(), |score| format!("{score:.2}"));
+        let outcome = out.in_colour_of(verdict, &class_sentences::outcome(verdict));
+        out.line(&format!("{score:>6}  {:width$}  {outcome}", plain(&verdict.name)));
     }
-    let passed = verdicts.iter().filter(|verdict| verdict.passed()).count();
-    out.line(&format!("\n{passed} of {} passed", verdicts.len()));
+    for (heading, lines) in class_sentences::lists(verdicts, passed_over) {
+        out.heading(heading);
+        lines.iter().for_each(|line| out.line(&format!("  {}", printable(line))));
+    }
+    out.line(&format!("\n{}", class_sentences::totals(verdicts)));
     out.text
 }
 
@@ -68,11 +79,8 @@ impl Writer {
         if self.has_colour { format!("\x1b[{style}m{text}\x1b[0m") } else { text.into() }
     }
 
-    fn summary(&self, verdict: &Verdict) -> String {
-        self.paint(
-            if verdict.passed() { GREEN } else { RED },
-            &printable(&sentences::summary(verdict)),
-        )
+    fn in_colour_of(&self, verdict: &Verdict, text: &str) -> String {
+        self.paint(if verdict.passed() { GREEN } else { RED }, &printable(text))
     }
 
     fn table(&mut self, verdict: &Verdict) {

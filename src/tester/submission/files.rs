@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use super::neighbours::Neighbours;
-use super::{Scratch, Submission};
+use super::{Scratch, Signs, Submission};
 use crate::tester::build::c_text;
-use crate::tester::verdict::Note;
+use crate::tester::class::names;
+use crate::tester::verdict::{Note, Obstacle, Reason};
 use crate::tester::{Plan, Verdict};
 
 const MOST_FILES: usize = 400;
@@ -24,12 +25,20 @@ pub struct File {
     pub name: String,
     pub copy: PathBuf,
     pub text: String,
+    /// It is compiled, and not only included.
+    pub is_unit: bool,
+    /// The user has asked for this one, among those that could be the compiler.
+    pub is_chosen: bool,
 }
 
-impl File {
-    pub fn is_unit(&self) -> bool {
-        has_suffix(&self.copy, &["c"])
-    }
+/// Editors and mail programs add `.txt` to a name, as in `gera.c.txt`.
+fn without_txt(path: &Path) -> PathBuf {
+    if has_suffix(path, &["txt"]) { path.with_extension("") } else { path.into() }
+}
+
+/// As `c` or `h`, for a file of C.
+pub fn source_suffix(path: &Path) -> Option<&'static str> {
+    SOURCE_SUFFIXES.into_iter().find(|suffix| has_suffix(&without_txt(path), &[suffix]))
 }
 
 pub fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
@@ -55,12 +64,12 @@ pub fn text_of(path: &Path) -> String {
     String::from_utf8_lossy(&contents(path).unwrap_or_default()).into()
 }
 
-/// The regular files under `root` that `is_wanted`, shallow ones first. Hidden ones are left out.
+/// The regular files under `root` that `is_wanted`, shallow ones first. Junk is left out.
 pub fn files_under(root: &Path, is_wanted: impl Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {
     let (mut folders, mut seen, mut files) = (VecDeque::from([root.to_owned()]), 0, Vec::new());
     while let Some(folder) = folders.pop_front().filter(|_| seen < MOST_ENTRIES) {
         let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
-        entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        entries.retain(|entry| !names::is_junk(&entry.file_name().to_string_lossy()));
         entries.sort_by_key(fs::DirEntry::file_name);
         seen += entries.len();
         for entry in entries {
@@ -88,6 +97,7 @@ pub fn included_by(file: &Path) -> Vec<(String, PathBuf)> {
 struct Original {
     name: String,
     real: PathBuf,
+    is_unit: bool,
 }
 
 impl Submission {
@@ -98,24 +108,38 @@ impl Submission {
         scratch: &Scratch,
         plan: &Plan,
         verdict: &mut Verdict,
-    ) -> io::Result<Vec<File>> {
-        let (mut originals, mut named) = (Vec::new(), Vec::new());
+    ) -> Result<Vec<File>, Obstacle> {
+        let (mut originals, mut named, mut folders) = (Vec::new(), Vec::new(), Vec::new());
         for path in &self.paths {
             let with_name =
                 |error: io::Error| io::Error::other(format!("{}: {error}", path.display()));
             let real = path.canonicalize().map_err(with_name)?;
             if real.is_dir() {
                 let is_wanted =
-                    |it: &Path| has_suffix(it, &SOURCE_SUFFIXES) && !scratch.privacy.hides(it);
+                    |it: &Path| source_suffix(it).is_some() && !scratch.privacy.hides(it);
                 for file in files_under(&real, is_wanted).map_err(with_name)? {
-                    let name = file.strip_prefix(&real).unwrap_or(&file).to_string_lossy().into();
-                    add(&mut originals, Original { name, real: file });
+                    add(&mut originals, Original::in_folder(&real, file));
                 }
+                folders.push(real);
             } else {
-                let name = path.file_name().unwrap_or_default().to_string_lossy().into();
-                add(&mut originals, Original { name, real: real.clone() });
+                add(&mut originals, Original::new(names::file_name(path), real.clone()));
                 named.push(real);
             }
+        }
+        // The compiler may have been saved as `gera.txt` or `gera.cpp`.
+        if originals.iter().all(|it| !it.is_unit) {
+            let signs = Signs::of(plan);
+            let is_wanted = |it: &Path| {
+                source_suffix(it).is_none() && !scratch.privacy.hides(it) && signs.is_compiler(it)
+            };
+            for folder in &folders {
+                for file in files_under(folder, is_wanted)? {
+                    originals.push(Original { is_unit: true, ..Original::in_folder(folder, file) });
+                }
+            }
+        }
+        if originals.is_empty() {
+            return Err(Obstacle::NotJudged(Reason::NothingToTest));
         }
         let own = originals.iter().map(|it| it.real.clone()).collect();
         let neighbours = Neighbours::new(own, plan, &scratch.privacy);
@@ -127,13 +151,18 @@ impl Submission {
                 }
                 if neighbours.may_include(first, &real) {
                     waiting.extend(included_by(&real));
-                    originals.push(Original { name, real });
+                    originals.push(Original::new(name, real));
                 } else {
                     verdict.note(Note::Withheld { file: name });
                 }
             }
         }
-        originals.iter().map(|it| it.copy(scratch)).collect()
+        let copy = |it: &Original| it.copy(scratch, self.file.as_deref());
+        let files = originals.iter().map(copy).collect::<io::Result<Vec<_>>>()?;
+        match self.file.clone().filter(|_| files.iter().all(|file| !file.is_chosen)) {
+            Some(file) => Err(Obstacle::NotJudged(Reason::NoSuchCandidate { file })),
+            None => Ok(files),
+        }
     }
 }
 
@@ -144,12 +173,29 @@ fn add(originals: &mut Vec<Original>, new: Original) {
 }
 
 impl Original {
+    fn new(name: String, real: PathBuf) -> Original {
+        Original { name, is_unit: source_suffix(&real) == Some("c"), real }
+    }
+
+    fn in_folder(folder: &Path, real: PathBuf) -> Original {
+        let name = real.strip_prefix(folder).unwrap_or(&real).as_os_str().as_encoded_bytes();
+        Original::new(names::decode(name), real)
+    }
+
     /// The copy has its whole path, so that `../` in an include still works.
-    fn copy(&self, scratch: &Scratch) -> io::Result<File> {
-        let Original { name, real } = self;
+    fn copy(&self, scratch: &Scratch, chosen: Option<&str>) -> io::Result<File> {
+        let Original { name, real, is_unit } = self;
         let bytes = contents(real).map_err(|error| io::Error::other(format!("{name}: {error}")))?;
-        let place = scratch.copies().join(real.strip_prefix("/").unwrap_or(real));
-        let text = String::from_utf8_lossy(&bytes).into();
-        Ok(File { name: name.clone(), copy: scratch.give(place, bytes)?, text })
+        let meant =
+            Some(without_txt(real)).filter(|it| source_suffix(it).is_some() && !it.exists());
+        let place = meant.as_ref().unwrap_or(real);
+        let place = scratch.copies().join(place.strip_prefix("/").unwrap_or(place));
+        Ok(File {
+            name: name.clone(),
+            text: String::from_utf8_lossy(&bytes).into(),
+            copy: scratch.give(place, bytes)?,
+            is_unit: *is_unit,
+            is_chosen: chosen.is_some_and(|chosen| Path::new(name).ends_with(chosen)),
+        })
     }
 }

@@ -6,17 +6,45 @@
 mod files;
 mod neighbours;
 mod scratch;
+mod signs;
 
-pub use files::File;
+pub use files::{File, files_under, has_suffix, source_suffix, text_of};
 pub use scratch::Scratch;
+pub use signs::Signs;
 
 use std::path::PathBuf;
 
+use super::class::archive::Problem;
+use super::class::names::MoodleName;
+use super::verdict::Reason;
+
 /// What one student handed in.
+#[derive(Clone, Default)]
 pub struct Submission {
+    /// No other in the class has it, and it is the same in every run.
     pub name: String,
+    pub student: Student,
     /// C files and folders. For a command, the folder that it starts in, if not the current one.
     pub paths: Vec<PathBuf>,
-    /// Its path is a link to files that are not this student's, so it must not be read.
-    pub is_stray_link: bool,
+    /// How its student would name it to `linbc test`.
+    pub operands: Vec<PathBuf>,
+    /// The end of the name of the file to take, where several could be the compiler.
+    pub file: Option<String>,
+    /// The archives in it that were not unpacked.
+    pub unopened: Vec<(String, Problem)>,
+    /// Why it must not be read, or cannot be.
+    pub obstacle: Option<Reason>,
+}
+
+#[derive(Clone, Default)]
+pub struct Student {
+    /// Without the platform's decoration, or a file's suffix.
+    pub name: String,
+    pub moodle: Option<MoodleName>,
+}
+
+impl Student {
+    pub fn id(&self) -> Option<&str> {
+        self.moodle.as_ref()?.id.as_deref()
+    }
 }

@@ -7,10 +7,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::Signs;
 use super::files::{files_under, has_suffix, included_by, text_of};
-use crate::tester::build::{c_text, is_draft};
+use crate::tester::Plan;
+use crate::tester::build::is_draft;
 use crate::tester::sandbox::Privacy;
-use crate::tester::{ASSIGNMENTS, Assignment, Plan};
 
 /// How many files of another submission are looked at.
 const MOST_INCLUDED: usize = 100;
@@ -18,10 +19,7 @@ const MOST_INCLUDED: usize = 100;
 pub struct Neighbours<'a> {
     /// The files that the user gave as this submission.
     own: Vec<PathBuf>,
-    /// The names of the assignments' functions.
-    functions: Vec<&'a str>,
-    /// It defines none of those, so it is a whole program, and `main` marks a compiler.
-    is_whole_program: bool,
+    signs: Signs<'a>,
     allowed: Vec<PathBuf>,
     privacy: &'a Privacy,
 }
@@ -29,11 +27,11 @@ pub struct Neighbours<'a> {
 impl<'a> Neighbours<'a> {
     /// Every path must have its links resolved, here and in [`may_include`](Self::may_include).
     pub fn new(own: Vec<PathBuf>, plan: &'a Plan, privacy: &'a Privacy) -> Neighbours<'a> {
-        let usual = ASSIGNMENTS.iter().filter_map(Assignment::function).flat_map(|it| it.names);
-        let functions: Vec<_> = usual.copied().chain(plan.function.as_deref()).collect();
-        let is_whole_program = !own.iter().any(|file| defines(file, &functions));
+        let mut signs = Signs::of(plan);
+        // With none of the assignments' functions, it can only be a whole program.
+        signs.is_whole_program |= !own.iter().any(|file| signs.is_compiler(file));
         let allowed = plan.allowed.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        Neighbours { own, functions, is_whole_program, allowed, privacy }
+        Neighbours { own, signs, allowed, privacy }
     }
 
     /// Whether the `named` file, or one of its headers, may include `file`.
@@ -46,7 +44,7 @@ impl<'a> Neighbours<'a> {
         }
         let common = named.ancestors().find(|folder| file.starts_with(folder)).unwrap_or(named);
         let is_outside = Some(common) != named.parent();
-        if has_suffix(file, &["c"]) && (is_outside || self.holds_compiler(file)) {
+        if has_suffix(file, &["c"]) && (is_outside || self.signs.is_compiler(file)) {
             return false;
         }
         // The subfolder that leads to the file may be a classmate's.
@@ -72,18 +70,14 @@ impl<'a> Neighbours<'a> {
     fn is_course_header(&self, file: &Path) -> bool {
         let stem = file.file_stem().unwrap_or_default();
         has_suffix(file, &["h"])
-            && self.functions.iter().any(|name| stem.eq_ignore_ascii_case(name))
+            && self.signs.functions.iter().any(|name| stem.eq_ignore_ascii_case(name))
             && !text_of(file).contains('{')
-    }
-
-    fn holds_compiler(&self, file: &Path) -> bool {
-        defines(file, &self.functions) || self.is_whole_program && defines(file, &["main"])
     }
 
     /// Whether `file` is the C file of another submission.
     fn is_another_s(&self, file: &Path) -> bool {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let is_compiler = || self.with_included(file).iter().any(|it| self.holds_compiler(it));
+        let is_compiler = || self.with_included(file).iter().any(|it| self.signs.is_compiler(it));
         has_suffix(file, &["c"])
             && !self.own.iter().any(|own| own == file)
             && (self.privacy.hides(file) || !is_draft(&name) && is_compiler())
@@ -102,11 +96,6 @@ impl<'a> Neighbours<'a> {
         }
         found
     }
-}
-
-fn defines(file: &Path, functions: &[&str]) -> bool {
-    let definitions = c_text::definitions(&text_of(file));
-    definitions.iter().any(|it| it.params.is_some() && functions.contains(&it.name.as_str()))
 }
 
 /// The length of `owner`'s stem, if `file` is named after it: `ana.c` claims `ana.h` and `ana_emit.h`.

@@ -1,11 +1,13 @@
 //! `linbc test` and `linbc random`, on the compilers in `c/students`, each right or with a quirk.
 
+mod classes;
 mod command_line;
 mod courses;
 mod evidence;
 mod expected_output;
 mod functions;
 mod guards;
+mod marks;
 mod older_kernels;
 mod partial_credit;
 mod programs;

@@ -23,16 +23,11 @@ fn a_class_gets_every_report_and_names_stay_text() {
 
     let sheet = folder.read("a.csv");
     let rows: Vec<_> = sheet.lines().collect();
-    assert!(
-        rows[0].starts_with("name,language,passed,faults,return,arithmetic,builds,result,"),
-        "{sheet}"
-    );
+    assert_has(rows[0], ",language,passed,faults,return (% passed),arithmetic (% passed),builds");
+    assert!(rows[1].starts_with("ana.c,ana,,10,10,"), "{sheet}");
+    assert_has(rows[1], ",LinB,yes,0,100,100,");
     // Two of the 21 programs of arithmetic, and one that is all constants, subtract from a constant.
-    assert!(
-        rows[1].starts_with("ana.c,LinB,yes,0,100,100,")
-            && rows[2].starts_with("bia.c,LinB,no,1,100,85,"),
-        "{sheet}"
-    );
+    assert_has(rows[2], ",LinB,no,1,100,85,");
     assert!(rows[3].starts_with("'=1+1"), "{sheet}");
 
     let (page, alone) = (folder.read("a.html"), folder.shell("linbc test =* --only return").stdout);

@@ -1,0 +1,120 @@
+//! Tells a class from one student's work, and a student's work from a stray file.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use super::archive::{self, is_archive};
+use super::names::{self, MoodleName};
+use crate::tester::Plan;
+use crate::tester::build::is_draft;
+use crate::tester::drivers::words;
+use crate::tester::submission::{Signs, files_under, has_suffix, source_suffix};
+
+/// What a folder holds, other than junk, in the order of the names.
+pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+    let mut paths: Vec<_> = entries.iter().map(fs::DirEntry::path).collect();
+    paths.retain(|path| !names::is_junk(&names::file_name(path)));
+    paths.sort_by_cached_key(|path| names::file_name(path));
+    Ok(paths)
+}
+
+/// The parts of the path of each member of an archive.
+pub fn members(path: &Path) -> Result<Vec<Vec<String>>, archive::Problem> {
+    let mut members = Vec::new();
+    archive::read(path, &mut |member, _| {
+        members.push(member.parts);
+        Ok(())
+    })?;
+    Ok(members)
+}
+
+pub fn moodle_name(path: &Path) -> Option<MoodleName> {
+    MoodleName::parse(&names::file_name(path))
+}
+
+/// Whether it is a zip or a folder from Moodle's "Download all submissions".
+pub fn is_moodle_download(path: &Path) -> bool {
+    let is_marked = |part: &String| MoodleName::parse(part).is_some();
+    if moodle_name(path).is_some() {
+        false
+    } else if is_archive(path) {
+        has_suffix(path, &["zip"])
+            && members(path).is_ok_and(|all| all.iter().flatten().any(is_marked))
+    } else {
+        entries(path).is_ok_and(|all| all.iter().any(|it| moodle_name(it).is_some()))
+    }
+}
+
+/// Whether a file or folder in a class could be what a student handed in.
+pub fn could_be_work(path: &Path, plan: &Plan) -> bool {
+    path.is_dir()
+        || is_archive(path)
+        || moodle_name(path).is_some()
+        || source_suffix(path) == Some("c")
+        || source_suffix(path).is_none() && Signs::of(plan).is_compiler(path)
+}
+
+/// Whether `folder`, which holds several `works`, is one student's: it has what an assignment asks
+/// for at its top, and no two compilers.
+pub fn is_one_submission(folder: &Path, works: &[PathBuf], plan: &Plan) -> bool {
+    if plan.command.is_some() {
+        let holds_command = |work: &&PathBuf| is_archive(work) || find_start(work, plan).is_some();
+        let is_start = is_start(folder, plan) && works.iter().filter(holds_command).count() < 2;
+        return is_start || works.iter().all(|work| !work.is_dir() && !is_archive(work));
+    }
+    let signs = Signs::of(plan);
+    let holds_compiler = |work: &&PathBuf| {
+        let is_compiler = |file: &Path| source_suffix(file).is_some() && signs.is_compiler(file);
+        !is_draft(&names::file_name(work))
+            && (is_archive(work)
+                || signs.is_compiler(work)
+                || files_under(work, is_compiler).is_ok_and(|files| !files.is_empty()))
+    };
+    match works.iter().filter(holds_compiler).collect::<Vec<_>>()[..] {
+        [only] => only.ends_with("src") || signs.is_usual_name(only),
+        _ => false,
+    }
+}
+
+/// Whether `folder` has a file that the command or its build names.
+fn is_start(folder: &Path, plan: &Plan) -> bool {
+    let is_named = |word: &str| match word {
+        "make" => {
+            ["Makefile", "makefile", "GNUmakefile"].iter().any(|it| folder.join(it).is_file())
+        }
+        _ => !word.starts_with('/') && !word.starts_with("..") && folder.join(word).is_file(),
+    };
+    plan.build.iter().chain(&plan.command).flat_map(|text| words(text)).any(is_named)
+}
+
+/// The shallowest folder in `tree` that the command can start in.
+pub fn find_start(tree: &Path, plan: &Plan) -> Option<PathBuf> {
+    let files = files_under(tree, |_| true).ok()?;
+    let folders = files.iter().flat_map(|file| file.ancestors().skip(1));
+    let folders = folders.filter(|folder| folder.starts_with(tree) && is_start(folder, plan));
+    folders.min_by_key(|folder| folder.iter().count()).map(PathBuf::from)
+}
+
+/// The first folder, going down from `tree`, that holds more than one folder.
+pub fn without_wrappers(tree: &Path) -> PathBuf {
+    match &entries(tree).unwrap_or_default()[..] {
+        [only] if only.is_dir() && !only.is_symlink() => without_wrappers(only),
+        _ => tree.into(),
+    }
+}
+
+/// Whether `path` leads through a link to a classmate's submission, or out of its student's folder.
+///
+/// In `turma/*/gera.c`, the folder `turma/ana` may be the teacher's link to anywhere, but a link
+/// inside it was handed in by the student.
+pub fn is_stray_link(path: &Path, class: &[PathBuf]) -> bool {
+    let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let (own, Ok(real)) = (absolute(path), path.canonicalize()) else { return false };
+    let others: Vec<_> = class.iter().map(|it| absolute(it)).filter(|it| *it != own).collect();
+    let is_only_theirs = |folder: &&Path| others.iter().all(|other| !other.starts_with(folder));
+    let folder = own.ancestors().take_while(is_only_theirs).last().unwrap_or(&own);
+    let leads_into = |tree: &Path| tree.canonicalize().is_ok_and(|tree| real.starts_with(tree));
+    let is_a_classmate_s = others.iter().any(|other| !other.is_symlink() && leads_into(other));
+    !leads_into(folder) || own.is_symlink() && is_a_classmate_s
+}

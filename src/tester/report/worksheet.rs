@@ -1,0 +1,190 @@
+//! Moodle's offline grading worksheet, which is filled in and given back.
+//!
+//! Its columns vary with the assignment's settings, and its headings with the teacher's language.
+//! Only the grade and the comment of a submission that has a score are changed.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::spreadsheet::BYTE_ORDER_MARK;
+use super::{class_sentences, plain};
+use crate::tester::review::Doubt;
+use crate::tester::score::round_down;
+use crate::tester::{Student, Verdict};
+
+const IDENTIFIER: &[&str] = &["Identifier", "Identificador"];
+const FULL_NAME: &[&str] = &["Full name", "Nome completo"];
+const GROUP: &[&str] = &["Group", "Grupo"];
+const GRADE: &[&str] = &["Grade", "Nota"];
+const MAXIMUM: &[&str] = &["Maximum Grade", "Nota máxima"];
+const SCALE: &[&str] = &["Scale", "Escala"];
+const COMMENTS: &[&str] = &["Feedback comments", "Comentários de feedback"];
+/// What blind marking calls every student.
+const PARTICIPANT: &str = "participant";
+/// Starts our part of a comment, so that a second run replaces it and keeps the teacher's.
+const SIGNATURE: &str = "<p>linbc test: ";
+
+pub struct Worksheet {
+    headings: Vec<String>,
+    rows: Vec<Row>,
+}
+
+struct Row {
+    cells: Vec<String>,
+    /// Without it, the grade is on our own scale.
+    maximum: Option<f64>,
+}
+
+pub enum Unusable {
+    NoColumns,
+    Malformed(String),
+    GradesAreWords,
+    BadMaximum { line: u64, text: String },
+    OtherClass,
+}
+
+/// The words of a name, without case, accents or punctuation, which Moodle drops from file names.
+fn words(name: &str) -> Vec<String> {
+    let letters = |word: &str| -> String {
+        word.nfd().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    };
+    name.split([' ', '_', '-']).map(letters).filter(|word| !word.is_empty()).collect()
+}
+
+fn is_same_name(first: &str, second: &str) -> bool {
+    !words(first).is_empty() && words(first).concat() == words(second).concat()
+}
+
+/// Written with either decimal mark.
+fn number(text: &str) -> Option<f64> {
+    text.trim().replace(',', ".").parse().ok().filter(|it: &f64| it.is_finite())
+}
+
+impl Worksheet {
+    /// Moodle parts cells with commas, but a spreadsheet program may have saved the file again.
+    pub fn parse(text: &str) -> Result<Worksheet, Unusable> {
+        for delimiter in *b",;\t" {
+            let mut builder = csv::ReaderBuilder::new();
+            builder.delimiter(delimiter).has_headers(false).flexible(true);
+            let mut records = builder.from_reader(text.as_bytes()).into_records();
+            let with_headings = |record: csv::Result<csv::StringRecord>| {
+                let headings = record.ok()?.iter().map(String::from).collect();
+                let sheet = Worksheet { headings, rows: Vec::new() };
+                sheet.column(IDENTIFIER).and(sheet.column(GRADE)).map(|_| sheet)
+            };
+            let Some(mut sheet) = records.find_map(with_headings) else { continue };
+            if sheet.column(SCALE).is_some() {
+                return Err(Unusable::GradesAreWords);
+            }
+            for record in records {
+                sheet.add(&record.map_err(|error| Unusable::Malformed(error.to_string()))?)?;
+            }
+            return Ok(sheet);
+        }
+        Err(Unusable::NoColumns)
+    }
+
+    fn add(&mut self, record: &csv::StringRecord) -> Result<(), Unusable> {
+        if record.iter().all(|cell| cell.trim().is_empty()) {
+            return Ok(());
+        }
+        let mut cells: Vec<_> = record.iter().map(String::from).collect();
+        cells.resize(cells.len().max(self.headings.len()), String::new());
+        let line = record.position().map_or(0, csv::Position::line);
+        let read = |text: &String| {
+            let maximum = number(text).filter(|&maximum| maximum > 0.0);
+            maximum.ok_or_else(|| Unusable::BadMaximum { line, text: plain(text) })
+        };
+        let maximum = self.column(MAXIMUM).map(|at| read(&cells[at])).transpose()?;
+        self.rows.push(Row { cells, maximum });
+        Ok(())
+    }
+
+    fn column(&self, names: &[&str]) -> Option<usize> {
+        self.headings.iter().position(|own| names.iter().any(|name| is_same_name(own, name)))
+    }
+
+    fn cell(&self, row: usize, names: &[&str]) -> &str {
+        self.column(names).map_or("", |at| &self.rows[row].cells[at])
+    }
+
+    /// The row of a student, or those of a group's members.
+    fn rows_of(&self, student: &Student) -> Vec<usize> {
+        let rows_where = |test: &dyn Fn(usize) -> bool| {
+            (0..self.rows.len()).filter(|&row| test(row)).collect::<Vec<_>>()
+        };
+        // A group's number is from another series than its members', so its name must decide.
+        let members = rows_where(&|row| is_same_name(self.cell(row, GROUP), &student.name));
+        if !members.is_empty() {
+            return members;
+        }
+        let found = match student.id() {
+            Some(id) => rows_where(&|row| {
+                let digits = self.cell(row, IDENTIFIER).trim();
+                digits.trim_start_matches(|it: char| !it.is_ascii_digit()) == id
+                    && could_be(self.cell(row, FULL_NAME), &student.name)
+            }),
+            None => rows_where(&|row| is_same_name(self.cell(row, FULL_NAME), &student.name)),
+        };
+        if found.len() == 1 { found } else { Vec::new() }
+    }
+
+    /// Refuses a worksheet that has none of these students.
+    pub fn check<'a>(&self, mut class: impl Iterator<Item = &'a Student>) -> Result<(), Unusable> {
+        class.any(|it| !self.rows_of(it).is_empty()).then_some(()).ok_or(Unusable::OtherClass)
+    }
+
+    /// Fills in each score. A verdict is told if it has no row of its own, or replaces a grade.
+    pub fn fill(&mut self, verdicts: &mut [Verdict]) {
+        let owned: Vec<_> = verdicts.iter().map(|it| self.rows_of(&it.student)).collect();
+        let is_shared = |row: &usize| owned.iter().filter(|rows| rows.contains(row)).count() > 1;
+        for (verdict, rows) in verdicts.iter_mut().zip(&owned) {
+            if rows.is_empty() {
+                verdict.doubts.push(Doubt::NotInWorksheet);
+            } else if rows.iter().any(is_shared) {
+                verdict.doubts.push(Doubt::SharesRow);
+            } else if let Some(score) = verdict.score() {
+                rows.iter().for_each(|&row| self.fill_row(row, score, verdict));
+            }
+        }
+    }
+
+    fn fill_row(&mut self, row: usize, score: f64, verdict: &mut Verdict) {
+        let (grades, comments) = (self.column(GRADE), self.column(COMMENTS));
+        let (Row { cells, maximum }, scale) = (&mut self.rows[row], verdict.rubric.scale);
+        let grade = round_down(score / scale * maximum.unwrap_or(scale));
+        // Moodle reads `7.5` in both languages, but `7,5` as 7 in English.
+        let old = std::mem::replace(&mut cells[grades.expect("it was parsed")], grade.to_string());
+        if number(&old).is_some_and(|old| old != grade) {
+            verdict.doubts.push(Doubt::ReplacesGrade(old));
+        }
+        if let Some(comment) = comments.map(|at| &mut cells[at]) {
+            if let Some((before, ours)) = comment.split_once(SIGNATURE) {
+                *comment =
+                    [before, ours.split_once("</p>").map_or("", |(_, after)| after)].concat();
+            }
+            let outcome = maud::html! { (plain(&class_sentences::outcome(verdict))) };
+            *comment += &format!("{SIGNATURE}{}</p>", outcome.into_string());
+        }
+    }
+
+    /// As Moodle wrote it: with commas, in UTF-8.
+    pub fn bytes(&self) -> csv::Result<Vec<u8>> {
+        let mut builder = csv::WriterBuilder::new();
+        let mut sheet = builder.flexible(true).from_writer(Vec::from(BYTE_ORDER_MARK));
+        sheet.write_record(&self.headings)?;
+        self.rows.iter().try_for_each(|row| sheet.write_record(&row.cells))?;
+        sheet.into_inner().map_err(|error| error.into_error().into())
+    }
+}
+
+/// Whether a row with a student's identifier is really theirs, and not a group's or from another
+/// assignment. Sites order and shorten names differently, so one word in common is enough.
+fn could_be(full_name: &str, student: &str) -> bool {
+    let (listed, own) = (words(full_name), words(student));
+    let is_blind = |words: &[String]| words.iter().any(|word| word.starts_with(PARTICIPANT));
+    listed.is_empty()
+        || is_blind(&listed)
+        || is_blind(&own)
+        || own.iter().any(|word| word.len() > 2 && listed.contains(word))
+        || listed == own
+}

@@ -1,0 +1,69 @@
+//! Finds the rows of a class that need a person's look.
+
+use super::verdict::Note;
+use super::{Lang, Verdict, copies};
+
+/// A reason not to trust a mark. It is for the teacher, and no student is shown it.
+#[derive(Clone, PartialEq)]
+pub enum Doubt {
+    /// Each file that could be the submission, with its score. The first one counts.
+    Candidates(Vec<(String, Option<f64>)>),
+    /// There were so many more, which were not tried.
+    UntriedCandidates(usize),
+    /// It has no score. The verdict says why.
+    NotJudged,
+    /// It does not build, or passes no program.
+    Zero,
+    /// Something may have kept the submission from its full marks.
+    Noted(Note),
+    OtherLanguage {
+        own: Lang,
+        class: Lang,
+    },
+    NotInWorksheet,
+    /// Another submission belongs to the same row of the worksheet.
+    SharesRow,
+    ReplacesGrade(String),
+}
+
+/// All that one run has found.
+pub struct Findings {
+    pub verdicts: Vec<Verdict>,
+    /// The names of the files in the class that are no student's work.
+    pub passed_over: Vec<String>,
+}
+
+impl Findings {
+    pub fn new(mut verdicts: Vec<Verdict>, passed_over: Vec<String>) -> Findings {
+        add_doubts(&mut verdicts);
+        copies::find(&mut verdicts);
+        Findings { verdicts, passed_over }
+    }
+}
+
+fn add_doubts(verdicts: &mut [Verdict]) {
+    let languages: Vec<_> = verdicts.iter().filter_map(|verdict| verdict.language).collect();
+    let count = |lang: &&Lang| languages.iter().filter(|other| other == lang).count();
+    let usual = languages.iter().find(|lang| 2 * count(lang) > languages.len());
+    for verdict in verdicts.iter_mut() {
+        match verdict.score() {
+            None => verdict.doubts.insert(0, Doubt::NotJudged),
+            Some(0.0) => verdict.doubts.insert(0, Doubt::Zero),
+            Some(_) => {}
+        }
+        if let (Some(own), Some(&class)) = (verdict.language, usual)
+            && own != class
+        {
+            verdict.doubts.push(Doubt::OtherLanguage { own, class });
+        }
+        if verdict.obstacle.is_none() {
+            let is_doubtful = |note: &&Note| match note {
+                Note::Unopened { .. } => true,
+                Note::Withheld { .. } | Note::MayBeOlderBpl => !verdict.passed(),
+                _ => false,
+            };
+            let notes: Vec<_> = verdict.notes.iter().filter(is_doubtful).cloned().collect();
+            verdict.doubts.extend(notes.into_iter().map(Doubt::Noted));
+        }
+    }
+}
