@@ -1,8 +1,7 @@
 //! Grades a submission in which several files could be the compiler.
 
-use super::assignments::Product;
 use super::review::Doubt;
-use super::{Assignment, Submission, Verdict};
+use super::{Submission, Verdict};
 
 const MOST_TRIED: usize = 5;
 
@@ -20,16 +19,9 @@ pub fn best(submission: &Submission, judge: impl Fn(&Submission) -> Verdict) -> 
     }
     let rank = |verdict: &Verdict| verdict.score().unwrap_or(0.0);
     tried.sort_by(|(_, first), (_, second)| rank(second).total_cmp(&rank(first)));
-    let mut scores: Vec<_> = tried.iter().map(|(file, it)| (file.clone(), it.score())).collect();
+    let scores = tried.iter().map(|(file, it)| (file.clone(), it.score())).collect();
     let (_, mut best) = tried.swap_remove(0);
-    // Beside a whole program that is right, another `main` that earns nothing is only its test.
-    let product = best.language.map(|lang| Assignment::of(lang).product);
-    if best.passed() && matches!(product, Some(Product::Translator)) {
-        scores.retain(|(_, score)| *score != Some(0.0));
-    }
-    if scores.len() > 1 {
-        best.doubts.push(Doubt::Candidates(scores));
-    }
+    best.doubts.push(Doubt::Candidates(scores));
     if files.len() > MOST_TRIED {
         best.doubts.push(Doubt::UntriedCandidates(files.len() - MOST_TRIED));
     }

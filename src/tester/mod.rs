@@ -66,8 +66,9 @@ pub struct Plan {
     pub allowed: Vec<PathBuf>,
     /// Every submission and report. A submission can read none of them but itself.
     pub private: Vec<PathBuf>,
-    /// The user's own programs.
+    /// The user's own programs, and the files and folders that they came from.
     pub cases: Vec<Program>,
+    pub case_paths: Vec<PathBuf>,
     /// What every verdict starts with.
     pub notes: Vec<Note>,
     /// The topics to try. Empty means all.

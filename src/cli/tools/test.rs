@@ -157,6 +157,7 @@ fn plan(options: &Options) -> Result<Plan> {
         build: options.build.clone(),
         allowed: options.allow.clone(),
         private: options.reports.private(),
+        case_paths: options.cases.clone(),
         seed: options.seed,
         count: options.count,
         shows_code: options.show,

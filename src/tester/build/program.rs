@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Compiler;
-use super::sanitizer::{self, Place};
+use super::sanitizer::{self, Place, Report};
 use crate::tester::finding::{Evidence, MemoryError, SourceLocation};
 use crate::tester::sandbox::{Profile, Sandbox};
 use crate::tester::submission::{File, Scratch};
@@ -69,14 +69,19 @@ impl<'a> CProgram<'a> {
 
     /// The memory error that a run of the sanitized executable has reported, if any.
     pub fn memory_error(&self, stderr: &[u8]) -> Option<MemoryError> {
-        let (kind, place) = sanitizer::error(&String::from_utf8_lossy(stderr))?;
-        let location = match place {
-            Place::Stack(addresses) => {
-                self.locations(&self.sanitized()?.path, &addresses).into_iter().next()
+        let confirmed = |Report { kind, place, written }| {
+            let location = match place {
+                Place::Stack(addresses) => {
+                    self.locations(&self.sanitized()?.path, &addresses).into_iter().next()
+                }
+                Place::Line { file, line } => self.location(String::new(), file.as_ref(), line),
+            };
+            match (written, &location) {
+                (Some(bytes), Some(at)) if sanitizer::is_width_of_scanf(bytes, &at.text) => None,
+                _ => Some(MemoryError { kind, location }),
             }
-            Place::Line { file, line } => self.location(String::new(), file.as_ref(), line),
         };
-        Some(MemoryError { kind, location })
+        sanitizer::reports(&String::from_utf8_lossy(stderr)).find_map(confirmed)
     }
 
     /// Those of the addresses that lie in the student's own files.

@@ -15,10 +15,26 @@ pub enum Place {
     },
 }
 
-/// The memory error in what a sanitized program printed. AddressSanitizer tells more, but only the
-/// bounds checks see an overflow inside a structure.
-pub fn error(printed: &str) -> Option<(MemoryErrorKind, Place)> {
-    bad_address(printed).or_else(|| printed.lines().find_map(bad_index))
+pub struct Report {
+    pub kind: MemoryErrorKind,
+    pub place: Place,
+    /// How many bytes it says were written.
+    pub written: Option<usize>,
+}
+
+/// The memory errors in what a sanitized program printed. AddressSanitizer's come first and tell
+/// more, but only the bounds checks see an overflow inside a structure.
+pub fn reports(printed: &str) -> impl Iterator<Item = Report> {
+    let addresses = printed.split("ERROR: AddressSanitizer: ").skip(1).filter_map(bad_address);
+    let indices = printed.lines().filter_map(bad_index);
+    addresses.chain(indices.map(|(kind, place)| Report { kind, place, written: None }))
+}
+
+/// For `scanf`'s `%20s`, AddressSanitizer reports a write of 21 bytes, however few were written.
+pub fn is_width_of_scanf(written: usize, line: &str) -> bool {
+    let has_width =
+        |conversion| line.contains(&format!("%{}{conversion}", written.saturating_sub(1)));
+    line.contains("scanf") && ['s', '['].into_iter().any(has_width)
 }
 
 /// As in `a.c:28:8: runtime error: index 50 out of bounds for type 'int [50]'`.
@@ -34,14 +50,12 @@ fn bad_index(line: &str) -> Option<(MemoryErrorKind, Place)> {
     ))
 }
 
-fn bad_address(printed: &str) -> Option<(MemoryErrorKind, Place)> {
-    let (_, report) = printed.split_once("ERROR: AddressSanitizer: ")?;
+fn bad_address(report: &str) -> Option<Report> {
+    let write = report.split_once("\nWRITE of size ");
+    let written = write.and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
     let heading = report.lines().next()?;
     let kind = if heading.contains("-buffer-") {
-        MemoryErrorKind::OutOfBounds {
-            is_write: report.contains("\nWRITE of size"),
-            variable: variable(report),
-        }
+        MemoryErrorKind::OutOfBounds { is_write: write.is_some(), variable: variable(report) }
     } else if heading.starts_with("heap-use-after-free") {
         MemoryErrorKind::UseAfterFree
     } else if heading.starts_with("attempting") {
@@ -53,7 +67,7 @@ fn bad_address(printed: &str) -> Option<(MemoryErrorKind, Place)> {
         u64::from_str_radix(line.trim().strip_prefix('#')?.split(' ').nth(1)?.get(2..)?, 16).ok()
     };
     let first_stack = report.lines().skip_while(|line| address(line).is_none()).map_while(address);
-    Some((kind, Place::Stack(first_stack.collect())))
+    Some(Report { kind, place: Place::Stack(first_stack.collect()), written })
 }
 
 /// The report names the variables on either side of the address. The one that it overflows is wanted.

@@ -83,6 +83,13 @@ impl Sources {
         found
     }
 
+    /// Whether `file` calls one of these functions, which no file defines.
+    pub fn calls_undefined(&self, file: usize, names: &[&str]) -> bool {
+        let is_missing = |name| names.contains(&name) && self.defining(name, &[]).is_empty();
+        let tokens = c_text::tokens(&self.files[file].text);
+        tokens.windows(2).any(|pair| pair[1] == "(" && is_missing(pair[0]))
+    }
+
     pub fn unlikeliness(&self, file: usize, usual_stems: &[&str]) -> impl Ord + use<> {
         let File { name, text, is_chosen, .. } = &self.files[file];
         let name = name.to_lowercase();

@@ -4,7 +4,7 @@
 //! ever made, so none can be followed.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, BufReader, Read, Seek, Take};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
@@ -19,6 +19,7 @@ pub const SUFFIXES: [&str; 9] = ["zip", "tar", "gz", "tgz", "rar", "7z", "xz", "
 /// For one submission, with the archives inside its archives.
 pub const MOST_BYTES: u64 = 256 << 20;
 pub const MOST_FILES: usize = 5000;
+pub const MOST_ARCHIVES: usize = 50;
 pub const MOST_NESTING: usize = 3;
 pub const MOST_FOLDERS: usize = 32;
 /// For a whole class.
@@ -35,6 +36,7 @@ pub enum Problem {
     LeadsOutside,
     TooLarge,
     TooManyFiles,
+    TooManyArchives,
     NestedTooDeeply,
     PathTooDeep,
     ClassTooLarge,
@@ -67,7 +69,8 @@ pub struct Member {
 impl Member {
     /// Returns `None` for junk.
     fn new(name: &[u8], size: u64) -> Option<Member> {
-        let name = names::decode(name);
+        // The system refuses even this much of a longer name.
+        let name = names::decode(&name[..name.len().min(libc::PATH_MAX as usize)]);
         let parts = name.split(['/', '\\']).enumerate();
         let parts = parts.filter(|&(at, part)| part != "." && (at == 0 || !part.is_empty()));
         let parts: Vec<String> = parts.map(|(_, part)| part.into()).collect();
@@ -86,17 +89,18 @@ pub type Contents<'a> = Result<&'a mut dyn Read, Problem>;
 type Visitor<'a> = dyn FnMut(Member, Contents) -> Result<(), Problem> + 'a;
 
 /// Shows `visit` each regular file that is not junk. The first bytes tell the format, since students
-/// rename archives.
-pub fn read(path: &Path, visit: &mut Visitor) -> Result<(), Problem> {
+/// rename archives. A tar is read no further than `most_bytes`, since even what is skipped in it has
+/// to be decompressed.
+pub fn read(path: &Path, most_bytes: u64, visit: &mut Visitor) -> Result<(), Problem> {
     const TAR_MAGIC_AT: usize = 257;
     let (mut file, mut start) = (BufReader::new(File::open(path)?), Vec::new());
     file.by_ref().take(512).read_to_end(&mut start)?;
     file.rewind()?;
     match start[..] {
         [b'P', b'K', ..] => read_zip(file, visit),
-        [0x1f, 0x8b, ..] => read_tar(MultiGzDecoder::new(file), visit),
+        [0x1f, 0x8b, ..] => read_tar(MultiGzDecoder::new(file).take(most_bytes), visit),
         _ if start.get(TAR_MAGIC_AT..).is_some_and(|it| it.starts_with(b"ustar")) => {
-            read_tar(file, visit)
+            read_tar(file.take(most_bytes), visit)
         }
         _ => Err(Problem::OtherFormat),
     }
@@ -121,9 +125,13 @@ fn read_zip(file: impl Read + Seek, visit: &mut Visitor) -> Result<(), Problem> 
     Ok(())
 }
 
-/// Even a member that is skipped has to be decompressed, so the whole stream has a limit.
-fn read_tar(stream: impl Read, visit: &mut Visitor) -> Result<(), Problem> {
-    let mut archive = tar::Archive::new(stream.take(MOST_CLASS_BYTES));
+fn read_tar(mut stream: Take<impl Read>, visit: &mut Visitor) -> Result<(), Problem> {
+    let outcome = visit_tar(&mut stream, visit);
+    if stream.limit() == 0 { Err(Problem::TooLarge) } else { outcome }
+}
+
+fn visit_tar(stream: impl Read, visit: &mut Visitor) -> Result<(), Problem> {
+    let mut archive = tar::Archive::new(stream);
     for (count, entry) in archive.entries()?.enumerate() {
         let mut entry = entry?;
         if count > MOST_CLASS_FILES {
@@ -142,6 +150,7 @@ fn read_tar(stream: impl Read, visit: &mut Visitor) -> Result<(), Problem> {
 pub struct Spent {
     pub bytes: u64,
     pub files: usize,
+    archives: usize,
 }
 
 impl Spent {
@@ -179,7 +188,8 @@ pub fn unpack(archive: &Path, folder: &Path, spent: &mut Spent) -> Vec<(PathBuf,
     let (mut waiting, mut unopened) =
         (vec![(archive.to_owned(), folder.to_owned(), 1)], Vec::new());
     while let Some((archive, folder, nesting)) = waiting.pop() {
-        let mut inner = Vec::new();
+        spent.archives += 1;
+        let (mut inner, is_one_too_many) = (Vec::new(), spent.archives > MOST_ARCHIVES);
         let mut write = |member: Member, contents: Contents| {
             inner
                 .extend(Some(spent.write(&folder, &member, contents)?).filter(|it| is_archive(it)));
@@ -187,8 +197,10 @@ pub fn unpack(archive: &Path, folder: &Path, spent: &mut Spent) -> Vec<(PathBuf,
         };
         let outcome = if nesting > MOST_NESTING {
             Err(Problem::NestedTooDeeply)
+        } else if is_one_too_many {
+            Err(Problem::TooManyArchives)
         } else {
-            read(&archive, &mut write)
+            read(&archive, MOST_BYTES, &mut write)
         };
         if let Err(problem) = outcome {
             let _ = fs::remove_dir_all(&folder);

@@ -22,7 +22,7 @@ pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 /// The parts of the path of each member of an archive.
 pub fn members(path: &Path) -> Result<Vec<Vec<String>>, archive::Problem> {
     let mut members = Vec::new();
-    archive::read(path, &mut |member, _| {
+    archive::read(path, archive::MOST_CLASS_BYTES, &mut |member, _| {
         members.push(member.parts);
         Ok(())
     })?;
@@ -48,33 +48,41 @@ pub fn is_moodle_download(path: &Path) -> bool {
 
 /// Whether a file or folder in a class could be what a student handed in.
 pub fn could_be_work(path: &Path, plan: &Plan) -> bool {
-    path.is_dir()
-        || is_archive(path)
-        || moodle_name(path).is_some()
-        || source_suffix(path) == Some("c")
-        || source_suffix(path).is_none() && Signs::of(plan).is_compiler(path)
+    let signs = Signs::of(plan);
+    match source_suffix(path) {
+        _ if path.is_dir() || is_archive(path) || moodle_name(path).is_some() => true,
+        // The teacher's own driver may lie among the students' files.
+        Some("c") if path.ends_with("main.c") => signs.is_compiler(path),
+        Some(suffix) => suffix == "c",
+        None => signs.is_compiler(path),
+    }
+}
+
+/// An archive is taken on trust.
+pub fn holds_compiler(work: &Path, plan: &Plan) -> bool {
+    let signs = Signs::of(plan);
+    let is_compiler = |file: &Path| source_suffix(file).is_some() && signs.is_compiler(file);
+    is_archive(work)
+        || match plan.command {
+            Some(_) => find_start(work, plan).is_some(),
+            None => {
+                signs.is_compiler(work)
+                    || files_under(work, is_compiler).is_ok_and(|files| !files.is_empty())
+            }
+        }
 }
 
 /// Whether `folder`, which holds several `works`, is one student's: it has what an assignment asks
 /// for at its top, and no two compilers.
 pub fn is_one_submission(folder: &Path, works: &[PathBuf], plan: &Plan) -> bool {
+    let is_compiler =
+        |work: &&PathBuf| !is_draft(&names::file_name(work)) && holds_compiler(work, plan);
+    let compilers: Vec<_> = works.iter().filter(is_compiler).collect();
     if plan.command.is_some() {
-        let holds_command = |work: &&PathBuf| is_archive(work) || find_start(work, plan).is_some();
-        let is_start = is_start(folder, plan) && works.iter().filter(holds_command).count() < 2;
-        return is_start || works.iter().all(|work| !work.is_dir() && !is_archive(work));
+        let are_files = works.iter().all(|work| !work.is_dir() && !is_archive(work));
+        return are_files || is_start(folder, plan) && compilers.len() < 2;
     }
-    let signs = Signs::of(plan);
-    let holds_compiler = |work: &&PathBuf| {
-        let is_compiler = |file: &Path| source_suffix(file).is_some() && signs.is_compiler(file);
-        !is_draft(&names::file_name(work))
-            && (is_archive(work)
-                || signs.is_compiler(work)
-                || files_under(work, is_compiler).is_ok_and(|files| !files.is_empty()))
-    };
-    match works.iter().filter(holds_compiler).collect::<Vec<_>>()[..] {
-        [only] => only.ends_with("src") || signs.is_usual_name(only),
-        _ => false,
-    }
+    matches!(compilers[..], [only] if only.ends_with("src") || Signs::of(plan).is_usual_name(only))
 }
 
 /// Whether `folder` has a file that the command or its build names.

@@ -28,6 +28,8 @@ pub struct Class {
     passed_over: Vec<String>,
     /// Everything that holds some student's work, packed or not.
     pub private: Vec<PathBuf>,
+    /// The folders that have Moodle's names in them.
+    downloads: Vec<PathBuf>,
     staging: Staging,
 }
 
@@ -101,13 +103,23 @@ impl Class {
         works: &mut Vec<PathBuf>,
     ) -> Result<(), Unreadable> {
         let is_ours = |other: &PathBuf| is_same_file(other, path);
-        if plan.private.iter().any(is_ours) || plan.allowed.iter().any(is_ours) {
+        let is_the_teacher_s =
+            plan.private.iter().chain(&plan.allowed).chain(&plan.case_paths).any(is_ours);
+        if !may_be_class && is_the_teacher_s || works.iter().any(|work| work == path) {
             return Ok(());
         }
         if !may_be_class && !layout::could_be_work(path, plan) {
-            if source_suffix(path).is_none() && !names::is_junk(&names::file_name(path)) {
+            if source_suffix(path).is_none_or(|it| it == "c")
+                && !names::is_junk(&names::file_name(path))
+            {
                 self.passed_over.push(names::file_name(path));
             }
+            return Ok(());
+        }
+        // Beside Moodle's names, another is a student's only if it has a compiler, as late work does.
+        let is_among_moodle_s = self.downloads.iter().any(|folder| path.parent() == Some(folder));
+        if is_among_moodle_s && moodle_name(path).is_none() && !layout::holds_compiler(path, plan) {
+            self.passed_over.push(names::file_name(path));
             return Ok(());
         }
         let is_container = (path.is_dir() || is_archive(path)) && moodle_name(path).is_none();
@@ -121,6 +133,8 @@ impl Class {
             if let Some(entries) =
                 self.entries_of_class(&folder, plan).map_err(Unreadable::at(path))?
             {
+                let marked = entries.iter().find(|it| moodle_name(it).is_some());
+                self.downloads.extend(marked.and_then(|it| it.parent()).map(PathBuf::from));
                 return entries.iter().try_for_each(|it| self.find_works(it, false, plan, works));
             }
         }

@@ -72,7 +72,7 @@ impl Staging {
     ) -> Result<PathBuf, Problem> {
         let (folder, wrappers) = (self.new_folder()?, count_wrappers(members));
         let mut budgets = BTreeMap::<PathBuf, Spent>::new();
-        archive::read(path, &mut |member: Member, contents: Contents| {
+        archive::read(path, MOST_CLASS_BYTES, &mut |member: Member, contents: Contents| {
             let marked = member.parts.iter().position(|part| MoodleName::parse(part).is_some());
             let own = &member.parts[..member.parts.len().min(marked.unwrap_or(wrappers) + 1)];
             if own.iter().any(|part| part.is_empty() || part == "..") {

@@ -59,7 +59,12 @@ impl<'a> WholeProgram<'a> {
         compiler: &'a Compiler<'a>,
         verdict: &mut Verdict,
     ) -> Result<WholeProgram<'a>, Obstacle> {
-        let mains = sources.defining("main", &PROGRAM_STEMS);
+        let mut mains = sources.defining("main", &PROGRAM_STEMS);
+        // A student's test of the translator's output has a `main` too, which calls BPL's functions.
+        let is_test = |&file: &usize| sources.calls_undefined(file, &["f1", "f2", "f3"]);
+        if !mains.iter().all(is_test) {
+            mains.retain(|file| !is_test(file));
+        }
         if mains.is_empty() {
             return Err(BuildProblem::Undefined { symbol: "main".into() }.into());
         }
@@ -184,7 +189,7 @@ impl<'a> WholeProgram<'a> {
         let Some(sanitized) = program.sanitized() else { return Ok(MemoryCheck::NoSanitizer) };
         let Output { ran, text, .. } =
             self.run_built(sanitized, &case.as_given(), &input_of(&case.runs[0]), 2)?;
-        let has_died = memchr::memmem::find(&ran.stderr, b"Sanitizer").is_some();
+        let has_died = memchr::memmem::find(&ran.stderr, b"ABORTING").is_some();
         Ok(MemoryCheck::of(
             program,
             &ran,

@@ -13,7 +13,7 @@ use crate::tester::evidence::code::{Code, OTHER_FILLER};
 use crate::tester::evidence::marks::{self, Failed, Marks};
 use crate::tester::evidence::trace::Step;
 use crate::tester::finding::{Cause, Evidence, Finding, Mark, Rule};
-use crate::tester::programs::{Scenario, TestCase};
+use crate::tester::programs::{Program, Scenario, TestCase, jump_probe};
 use crate::tester::runner::GENEROUS;
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason};
 use crate::tester::{Assignment, Lang, Verdict};
@@ -136,11 +136,25 @@ impl<'a> Function<'a> {
             job.step(&format!("redirect {} {} {}", guess.from, guess.end, guess.target));
             job.call(&case.runs[run], Mode::SingleStep);
             let failures = job.run(&self.program.plain, 1)?.judge(&case.runs[run..=run]);
-            if failures.iter().all(|failure| !failure.finding.rule().is_about_answers()) {
+            if failures.iter().all(|failure| !failure.finding.rule().is_about_answers())
+                && self.is_no_luck(case, &guess)?
+            {
                 return Ok(Some((guess.cause, code.start + guess.from)));
             }
         }
         Ok(None)
+    }
+
+    /// A target a few bytes away often gives the right answer too, so that guess needs more proof.
+    fn is_no_luck(&self, case: &TestCase, guess: &causes::Redirection) -> io::Result<bool> {
+        let (Cause::JumpIsOff { bytes, .. }, Some(source)) =
+            (&guess.cause, jump_probe(case.source()))
+        else {
+            return Ok(true);
+        };
+        let probe = TestCase { program: Program::new(source), ..case.clone() };
+        let report = self.compiling(Job::new(), &probe).run(&self.program.plain, GENEROUS)?;
+        Ok(report.code.is_some_and(|code| causes::is_always_off(&code, guess, *bytes)))
     }
 
     fn causes_and_marks(

@@ -53,6 +53,18 @@ pub fn redirections(code: &Code, trace: &[Step]) -> Vec<Redirection> {
     all
 }
 
+/// Whether the code for [`programs::jump_probe`] is off by `bytes` too, in a jump of the same
+/// direction. A mistake in counting spoils every such jump, while a lucky correction mends only one.
+pub fn is_always_off(probe: &Code, guess: &Redirection, bytes: i64) -> bool {
+    const LINES: usize = 3;
+    let jumps = probe.jumps();
+    // A line may take several jumps, and the prologue may have one.
+    let lines = jumps.rchunks_exact((jumps.len() / LINES).max(1)).take(LINES).collect::<Vec<_>>();
+    let [backward, _, forward @ [.., (second_line, _)]] = lines[..] else { return false };
+    let same_way = if guess.target > guess.from { forward } else { backward };
+    same_way.iter().any(|(_, target)| target.wrapping_sub(*second_line) as i64 == bytes)
+}
+
 /// A constant of the source that reached the code with only its low bytes. It is confirmed if an
 /// instruction that ran holds the changed value, and the oracle gives the wrong answer for that value.
 pub fn changed_constant(

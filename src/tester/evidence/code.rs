@@ -63,6 +63,17 @@ impl Code {
         self.items(trace).into_iter().filter_map(start).collect()
     }
 
+    /// The offsets of the end and of the target of each direct jump.
+    pub fn jumps(&self) -> Vec<(u64, u64)> {
+        let jump = |item| match item {
+            Item::Instruction(it) if it.op0_kind() == OpKind::NearBranch64 => {
+                Some((it.next_ip(), it.near_branch_target()))
+            }
+            _ => None,
+        };
+        self.items(&[]).into_iter().filter_map(jump).collect()
+    }
+
     /// Decodes from the first byte on. Where the end is not known, it stops after a return or a jump
     /// that nothing seen so far goes beyond.
     fn items(&self, trace: &[Step]) -> Vec<Item> {

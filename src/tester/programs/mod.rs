@@ -22,7 +22,7 @@ pub use expected::Expected;
 pub use features::{Feature, Features};
 pub use oracle::Unfair;
 pub use shrink::shrink;
-pub use text::{constants, with_constant_replaced};
+pub use text::{constants, jump_probe, with_constant_replaced};
 pub use topics::Topic;
 
 use super::assignments::Product;

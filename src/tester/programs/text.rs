@@ -72,6 +72,24 @@ pub fn with_constant_replaced(source: &str, old: i32, new: i32) -> String {
     joined(&lines)
 }
 
+/// A program of three copies of a numbered jump of `source`, which go to lines 2, 3 and 2, and then
+/// a return. The right distances are plain from its code, which is not meant to run.
+pub fn jump_probe(source: &str) -> Option<String> {
+    let lines = split(source);
+    let is_line_number = |word: &String| word.trim().parse::<u32>().is_ok();
+    let is_jump = |line: &&Vec<String>| {
+        line.iter().any(is_line_number) && line.iter().all(|word| word.trim() != "call")
+    };
+    let (jump, end) =
+        (lines.iter().find(is_jump)?, lines.iter().rfind(|it| starts_with(it, "ret"))?);
+    let jump_to = |target: &str| {
+        let mut line = jump.clone();
+        line.iter_mut().filter(|word| is_line_number(word)).for_each(|word| respell(word, target));
+        line
+    };
+    Some(joined(&vec![jump_to("2"), jump_to("3"), jump_to("2"), end.clone()]))
+}
+
 /// The last line of the function, `if` or braces that open on line `first`.
 pub fn block_end(lines: &Lines, first: usize) -> Option<usize> {
     let (opening, rest) = lines.get(first..)?.split_first()?;

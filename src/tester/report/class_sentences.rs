@@ -60,6 +60,9 @@ pub fn problem(problem: &Problem) -> String {
         Problem::LeadsOutside => "a path in it leads outside it".into(),
         Problem::TooLarge => format!("it holds more than {} MiB", archive::MOST_BYTES >> 20),
         Problem::TooManyFiles => format!("it holds more than {} files", archive::MOST_FILES),
+        Problem::TooManyArchives => {
+            format!("the submission has more than {} archives", archive::MOST_ARCHIVES)
+        }
         Problem::NestedTooDeeply => {
             format!("it is inside {} other archives", archive::MOST_NESTING)
         }

@@ -41,7 +41,8 @@ const MEMORY_LIMIT: u64 = 1 << 30;
 /// A limit of 0 does not stop a dump that the system pipes to a crash reporter. A limit of 1 does.
 const NO_CORE_DUMP: u64 = 1;
 /// AddressSanitizer must not look for leaks, which needs `ptrace`. We look up its addresses ourselves.
-const SANITIZER_OPTIONS: &str = "detect_leaks=0:symbolize=0:detect_odr_violation=0:detect_stack_use_after_return=0:allocator_may_return_null=1";
+/// It goes on after an error inside the C library, since not all of those have really happened.
+const SANITIZER_OPTIONS: &str = "detect_leaks=0:symbolize=0:detect_odr_violation=0:detect_stack_use_after_return=0:allocator_may_return_null=1:halt_on_error=0";
 /// A C program that links to one of these needs more than [`Profile::OneProcess`] allows.
 const NEEDS_COMMAND_PROFILE: [&str; 7] =
     ["fork", "system", "popen", "pthread_create", "tmpfile", "mkstemp", "fopen"];

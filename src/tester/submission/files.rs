@@ -9,6 +9,7 @@ use encoding_rs::Encoding;
 
 use super::neighbours::Neighbours;
 use super::{Scratch, Signs, Submission};
+use crate::base::source::Source;
 use crate::tester::build::c_text;
 use crate::tester::class::names;
 use crate::tester::verdict::{Note, Obstacle, Reason};
@@ -59,9 +60,14 @@ fn contents(path: &Path) -> io::Result<Vec<u8>> {
     })
 }
 
-/// A file that cannot be read has no text.
+/// A binary file has no text.
+fn decoded(bytes: Vec<u8>) -> String {
+    Source::decode_verbatim("", bytes).map(|source| source.text).unwrap_or_default()
+}
+
+/// Nor has one that cannot be read.
 pub fn text_of(path: &Path) -> String {
-    String::from_utf8_lossy(&contents(path).unwrap_or_default()).into()
+    decoded(contents(path).unwrap_or_default())
 }
 
 /// The regular files under `root` that `is_wanted`, shallow ones first. Junk is left out.
@@ -192,7 +198,7 @@ impl Original {
         let place = scratch.copies().join(place.strip_prefix("/").unwrap_or(place));
         Ok(File {
             name: name.clone(),
-            text: String::from_utf8_lossy(&bytes).into(),
+            text: decoded(bytes.clone()),
             copy: scratch.give(place, bytes)?,
             is_unit: *is_unit,
             is_chosen: chosen.is_some_and(|chosen| Path::new(name).ends_with(chosen)),

@@ -29,8 +29,7 @@ impl<'a> Signs<'a> {
         let is_whole_program = self.is_whole_program || text.contains("enddef");
         let is_sign =
             |name: &str| self.functions.contains(&name) || is_whole_program && name == "main";
-        !text.contains('\0')
-            && c_text::definitions(&text).iter().any(|it| it.params.is_some() && is_sign(&it.name))
+        c_text::definitions(&text).iter().any(|it| it.params.is_some() && is_sign(&it.name))
     }
 
     /// Whether the file is named as an assignment would name it, and not after a student.

@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 
-use super::{INTO_ARRAY, Judged, compiler, defining, judge};
+use super::{INTO_ARRAY, Judged, compiler, defining, judge, student};
 use crate::support::{Folder, assert_has, has_tool};
 
 /// One program, which a compiler with the quirk `swapped-minus` fails.
@@ -56,6 +56,7 @@ fn every_form_of_moodle_s_download_is_a_class() {
             ("Davi_14_assignsubmission_file/relatorio.pdf", b"%PDF"),
             ("__MACOSX/._Eva_15_assignsubmission_file", b""),
             ("enunciado.pdf", b"%PDF"),
+            ("exemplos/driver.c", b"int main(void) {}"),
         ]),
     );
     let judged = judge(&folder, &format!("--each entregas.zip {ONE_PROGRAM}"));
@@ -75,7 +76,7 @@ fn one_folder_is_the_class_unless_it_is_one_student_s() {
     let folder = Folder::with(&[("compilalinb.c", &compiler("linb", ""))]);
     let script = r#"mkdir -p turma/ana/testes && cp compilalinb.c turma/ana && cp compilalinb.c turma/bia.c
         echo 'int main(void) {}' > turma/ana/main.c && tar czf "turma/$(printf 'Jo\343o').tar.gz" compilalinb.c
-        touch turma/Thumbs.db turma/notas.csv turma/bia.c:Zone.Identifier
+        cp turma/ana/main.c turma && touch turma/Thumbs.db turma/notas.csv turma/bia.c:Zone.Identifier
         windows=$(printf 'Concei\207\306o'); mkdir $windows eva && touch $windows/a.pdf eva/a.pdf
         LC_ALL=C zip -qr windows.zip $windows eva"#;
     folder.shell(script).quiet();
@@ -111,6 +112,7 @@ fn a_bad_archive_costs_only_its_own_row() {
     folder
         .shell("mkdir tmp && truncate -s 300M big && tar cf - big | head -c 9999 > big.tar")
         .quiet();
+    folder.shell("mv big .big && tar czf hidden.tar.gz .big").quiet();
     let planted = folder.path("planted.c");
     let nested = (0..4).fold(right.clone().into_bytes(), |inner, _| zip(&[("a.zip", inner)]));
     let many: Vec<_> = (0..5001).map(|number| (format!("{number}.txt"), "")).collect();
@@ -120,6 +122,7 @@ fn a_bad_archive_costs_only_its_own_row() {
         ("a.zip", zip(&[(r"..\..\..\..\planted.c", &right)]), "leads outside"),
         ("a.tar", folder.bytes("big.tar"), "more than 256 MiB"),
         ("a.zip", zip(&many), "more than 5000 files"),
+        ("a.tar.gz", folder.bytes("hidden.tar.gz"), "more than 256 MiB"),
         ("a.zip", nested, "inside 3 other archives"),
         ("a.zip", zip(&[("a.c", &right)])[..900].into(), "cannot be read"),
         ("a.rar", b"Rar!".into(), "not a zip"),
@@ -169,6 +172,16 @@ fn every_candidate_is_tried_and_the_row_is_flagged() {
     assert_eq!(judged.all("score"), json!([10.0, 10.0]));
     judged.needs_a_look(0, "that of v2/compilalinb.c (10), and not of compilalinb.c (0)");
     assert_eq!(judged.submissions[1]["needs_a_look"], json!([]));
+}
+
+#[test]
+fn a_test_of_a_translator_is_no_candidate() {
+    let folder = Folder::new();
+    let test = "int f1(void);\nint main(void) { return f1(); }";
+    folder.write("ana.zip", zip(&[("t2.c", &*student("tradutor.c", "")), ("main.c", test)]));
+    folder.write("all.zip", zip(&[(moodle("Ana", 1, "t2.zip"), folder.bytes("ana.zip"))]));
+    let judged = judge(&folder, "--each all.zip --lang bpl --only return");
+    assert_eq!(judged.passes().all("needs_a_look"), json!([[]]));
 }
 
 #[test]

@@ -121,6 +121,11 @@ fn a_right_jump_is_not_blamed_by_luck() {
     let judged =
         judge_file(&compiler("lbs", "loses-p0"), "--only calls,recursion,random --count 10");
     assert_eq!(judged.has_one("result", 7)["note"], "");
+
+    // Six bytes further on is past the load of the result, which %eax happens to hold already.
+    let program = r"--program 'v1 < $0\niflez v1 3\nret $0'";
+    let judged = judge_file(&compiler("simples", "lands-before"), program);
+    assert_eq!(judged.has_one("crash", 3)["note"], "");
 }
 
 #[test]
@@ -180,6 +185,24 @@ fn a_write_past_a_table_is_a_fault_but_a_leak_or_an_unaligned_store_is_not() {
     for part in ["memory              2 of 2", "-Wa,--execstack", "your largest code took"] {
         assert_has(&judged.passes().text, part);
     }
+}
+
+#[test]
+fn scanf_is_judged_by_what_it_writes_and_not_by_its_width() {
+    let scanning = |format: &str| {
+        let definition = format!(
+            "funcp gera(FILE *f, unsigned char c[]) {{ char word[4];
+            sscanf(\"abc abcd\", \"{format}\", word); /* posição */ return translate(f, c); }}"
+        );
+        let latin1: Vec<u8> =
+            defining(&definition, "simples", "").chars().map(|it| it as u8).collect();
+        let folder = Folder::new();
+        folder.write("a.c", latin1);
+        judge(&folder, "a.c --only return")
+    };
+    assert_has(&scanning("%9s").passes().text, "memory              2 of 2");
+    let judged = scanning("%*s %s");
+    assert_has(judged.has_one("memory", 1)["locations"][0].as_str().unwrap(), "posição");
 }
 
 #[test]

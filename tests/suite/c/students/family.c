@@ -147,6 +147,7 @@ funcp translate(FILE *f, unsigned char *array) {
         int end = jumps[at].end, distance = line_starts[jumps[at].line] - end;
         if (has("misses-128") && distance == 128) distance = -128;
         if (has("counts-from-start")) distance += 6;
+        if (has("lands-before") && distance == 0) distance = jump_count == 1 ? -1 : 0;
         if (has("spins") && distance > 0) distance = -6;
         if (has("short-jumps")) code[end - 1] = distance;
         else memcpy(code + end - 4, &distance, 4);
