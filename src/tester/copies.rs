@@ -166,3 +166,16 @@ pub fn find(verdicts: &mut [Verdict]) {
         }
     }
 }
+
+/// Each set of submissions that resemble one another, directly or through others.
+pub fn sets(verdicts: &[Verdict]) -> Vec<Vec<&Verdict>> {
+    let mut sets: Vec<Vec<&Verdict>> = Vec::new();
+    for verdict in verdicts.iter().filter(|it| !it.resemblances.is_empty()) {
+        let is_alike =
+            |other: &&Verdict| verdict.resemblances.iter().any(|it| it.other == other.name);
+        let joined = sets.extract_if(.., |set| set.iter().any(is_alike));
+        let set = joined.flatten().chain([verdict]).collect();
+        sets.push(set);
+    }
+    sets
+}

@@ -1,4 +1,4 @@
-// The class's page from `linbc test`, read as a teacher would read it.
+// The pages from `linbc test`, read as a teacher and a student would read them.
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
@@ -11,6 +11,7 @@ const names = [...Array(39).keys()].map((number) => `${number}.c`);
 for (const name of names) write(name, "");
 write(MARKUP, fs.readFileSync(`${ROOT}/samples/compilalinb.c`));
 const options = ["--only", "return,constants", "--unconfined", "--report", "class.html"];
+options.push("--feedback", "pages");
 assert.throws(() => linbc("test", "--each", ...names, MARKUP, ...options), { status: 1 });
 
 const browser = await launch();
@@ -34,3 +35,22 @@ for (const [size, device] of Object.entries({ laptop: LAPTOP, phone: PHONE })) {
     assert(width <= device.viewport.width, `the page is ${width} wide`);
   });
 }
+
+test("a student's page shows each instruction whole on a phone", async (t) => {
+  const name = fs.readdirSync(`${folder}/pages`).find((page) => page.includes("img"));
+  const url = `file://${folder}/pages/${encodeURIComponent(name)}`;
+  const page = await visit(t, browser, url, PHONE);
+  assert.match(await page.locator("mark").innerText(), /addl \$-0x80, %eax\n.*wrong constant/);
+  const hidden = (blocks) => blocks.filter((block) => block.scrollWidth > block.clientWidth).length;
+  assert.equal(await page.locator("pre").evaluateAll(hidden), 0);
+});
+
+test("the class's page is printed with its programs", async (t) => {
+  if (browser.browserType().name() !== "chromium") return t.skip("it needs emulation of print");
+  const page = await visit(t, browser, `file://${folder}/class.html`);
+  const program = page.locator("pre", { hasText: "ret" }).first();
+  const isShown = () => program.evaluate((element) => element.checkVisibility());
+  assert(!(await isShown()), "a fault starts folded");
+  await page.emulateMedia({ media: "print" });
+  assert(await isShown());
+});

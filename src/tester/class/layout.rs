@@ -15,7 +15,7 @@ pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
     let mut paths: Vec<_> = entries.iter().map(fs::DirEntry::path).collect();
     paths.retain(|path| !names::is_junk(&names::file_name(path)));
-    paths.sort_by_cached_key(|path| names::file_name(path));
+    paths.sort_by_cached_key(|path| (names::plain_words(&names::file_name(path)), path.clone()));
     Ok(paths)
 }
 

@@ -30,6 +30,17 @@ pub fn file_name(path: &Path) -> String {
     decode(path.file_name().unwrap_or_default().as_encoded_bytes())
 }
 
+/// The words of a name without case, accents or punctuation, for sorting and comparing names.
+pub fn plain_words(name: &str) -> Vec<String> {
+    let letters = |word: &str| -> String {
+        word.nfd().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    };
+    name.split(|next: char| next.is_whitespace() || "_-".contains(next))
+        .map(letters)
+        .filter(|word| !word.is_empty())
+        .collect()
+}
+
 pub fn is_junk(name: &str) -> bool {
     name.starts_with('.')
         || name.ends_with("Zone.Identifier")

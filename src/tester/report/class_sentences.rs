@@ -5,7 +5,7 @@ use super::worksheet::Unusable;
 use crate::base::diagnostic::counted;
 use crate::tester::Verdict;
 use crate::tester::class::archive::{self, Problem};
-use crate::tester::copies::{Likeness, Resemblance};
+use crate::tester::copies::{self, Likeness, Resemblance};
 use crate::tester::finding::Rule;
 use crate::tester::review::Doubt;
 use crate::tester::verdict::Tally;
@@ -46,6 +46,13 @@ pub fn rule_heading(name: &str) -> String {
 
 pub fn score(verdict: &Verdict) -> Option<String> {
     Some(format!("Score: {} out of {}", verdict.score()?, verdict.rubric.scale))
+}
+
+/// Why a score may be lower than the topics' figures suggest.
+pub fn lost_to_faults(verdict: &Verdict) -> Option<&'static str> {
+    let is_partly_judged = verdict.rows().any(|(_, tally)| tally.tried < tally.planned);
+    (is_partly_judged && verdict.score().is_some())
+        .then_some("A program that a fault kept from being judged earns nothing towards the score.")
 }
 
 pub fn passed_over(file: &str) -> String {
@@ -137,11 +144,39 @@ pub fn resemblance(Resemblance { other, likeness }: &Resemblance) -> String {
 }
 
 pub fn copies(verdict: &Verdict) -> Vec<String> {
-    let mut told: Vec<_> = verdict.resemblances.iter().take(MOST_NAMED).map(resemblance).collect();
-    if verdict.resemblances.len() > MOST_NAMED {
-        told.push(format!("and {} more", verdict.resemblances.len() - MOST_NAMED));
+    let (mut by_source, mut by_code) = (Vec::new(), Vec::new());
+    for Resemblance { other, likeness } in &verdict.resemblances {
+        match likeness {
+            Likeness::Source { percent } => by_source.push(format!("{other}, {percent}%")),
+            Likeness::Code { .. } => by_code.push(other.clone()),
+        }
     }
-    told
+    let told = |(sign, mut others): (&str, Vec<String>)| {
+        let more = others.len().saturating_sub(MOST_NAMED);
+        others.truncate(MOST_NAMED);
+        others.extend((more > 0).then(|| format!("{more} more")));
+        (!others.is_empty()).then(|| format!("the same {sign} as {}", others.join(" and as ")))
+    };
+    [("tokens", by_source), ("generated code", by_code)].into_iter().filter_map(told).collect()
+}
+
+/// A line for each set of submissions that are linked by likeness.
+fn sets_of_copies(verdicts: &[Verdict]) -> Vec<String> {
+    let line = |set: Vec<&Verdict>| {
+        let likenesses = || set.iter().flat_map(|it| &it.resemblances).map(|it| it.likeness);
+        let percent = |it| if let Likeness::Source { percent } = it { Some(percent) } else { None };
+        let sign = match likenesses().filter_map(percent).min() {
+            None => "the same generated code".into(),
+            Some(_) if likenesses().any(|it| percent(it).is_none()) => {
+                "the same tokens, or the same generated code".into()
+            }
+            Some(100) => "the same tokens, names apart".into(),
+            Some(least) => format!("{least}% or more of the same tokens, names apart"),
+        };
+        let names: Vec<_> = set.iter().map(|it| it.name.as_str()).collect();
+        format!("{}: {sign}", names.join(", "))
+    };
+    copies::sets(verdicts).into_iter().map(line).collect()
 }
 
 /// The summary, and then the topics and rules that have failures.
@@ -155,13 +190,11 @@ pub fn outcome(verdict: &Verdict) -> String {
 
 /// What the teacher should see besides the marks: each heading with its lines, where there are any.
 pub fn lists(verdicts: &[Verdict], strays: &[String]) -> Vec<(&'static str, Vec<String>)> {
-    let lines = |of: fn(&Verdict) -> Vec<String>| {
-        let told = verdicts.iter().map(|it| (&it.name, of(it))).filter(|(_, all)| !all.is_empty());
-        told.map(|(name, all)| format!("{name}: {}", all.join("; "))).collect::<Vec<_>>()
-    };
+    let doubtful = verdicts.iter().filter(|it| !it.doubts.is_empty());
+    let doubtful = doubtful.map(|it| format!("{}: {}", it.name, doubts(it).join("; ")));
     let mut lists = vec![
-        ("These need a look", lines(doubts)),
-        ("Likely copies (no mark was changed)", lines(copies)),
+        ("These need a look", doubtful.collect()),
+        ("Likely copies (no mark was changed)", sets_of_copies(verdicts)),
         ("Passed over", strays.iter().map(|file| passed_over(file)).collect()),
     ];
     lists.retain(|(_, lines)| !lines.is_empty());

@@ -107,10 +107,12 @@ fn student(verdict: &Verdict, at: usize, is_alone: bool) -> Markup {
         @if let Some(score) = class_sentences::score(verdict) { p.score { (score) } }
         p.muted { (printable(&about.join(" · "))) }
         @for note in &verdict.notes { p.note { (printable(&sentences::note(note))) } }
+        @if let Some(why) = class_sentences::lost_to_faults(verdict) { p.note { (why) } }
         ul.topics {
             @for (name, tally) in verdict.rows() {
                 li class=(colour(tally)) {
                     (name) " " b { @if tally.is_judged() { (tally.passed) "/" (tally.tried) } @else { "not judged" } }
+                    @if tally.is_judged() && tally.tried < tally.planned { " (" (tally.planned - tally.tried) " not judged)" }
                 }
             }
         }
@@ -154,7 +156,7 @@ fn program(source: &str) -> Markup {
 }
 
 fn code<'a>(lines: impl IntoIterator<Item = Option<&'a LineView>>) -> Markup {
-    html! { pre { @for line in lines {
+    html! { pre.code { @for line in lines {
         @match line {
             None => { i { "..." } "\n" }
             Some(LineView { text, mark: None }) => { (plain(text)) "\n" }

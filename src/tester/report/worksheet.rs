@@ -3,10 +3,9 @@
 //! Its columns vary with the assignment's settings, and its headings with the teacher's language.
 //! Only the grade and the comment of a submission that has a score are changed.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::spreadsheet::BYTE_ORDER_MARK;
 use super::{class_sentences, plain};
+use crate::tester::class::names::plain_words;
 use crate::tester::review::Doubt;
 use crate::tester::score::round_down;
 use crate::tester::{Student, Verdict};
@@ -42,16 +41,10 @@ pub enum Unusable {
     OtherClass,
 }
 
-/// The words of a name, without case, accents or punctuation, which Moodle drops from file names.
-fn words(name: &str) -> Vec<String> {
-    let letters = |word: &str| -> String {
-        word.nfd().filter(|it| it.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-    };
-    name.split([' ', '_', '-']).map(letters).filter(|word| !word.is_empty()).collect()
-}
-
+/// Moodle drops some punctuation from the names of its files.
 fn is_same_name(first: &str, second: &str) -> bool {
-    !words(first).is_empty() && words(first).concat() == words(second).concat()
+    let (first, second) = (plain_words(first).concat(), plain_words(second).concat());
+    !first.is_empty() && first == second
 }
 
 /// Written with either decimal mark.
@@ -180,7 +173,7 @@ impl Worksheet {
 /// Whether a row with a student's identifier is really theirs, and not a group's or from another
 /// assignment. Sites order and shorten names differently, so one word in common is enough.
 fn could_be(full_name: &str, student: &str) -> bool {
-    let (listed, own) = (words(full_name), words(student));
+    let (listed, own) = (plain_words(full_name), plain_words(student));
     let is_blind = |words: &[String]| words.iter().any(|word| word.starts_with(PARTICIPANT));
     listed.is_empty()
         || is_blind(&listed)

@@ -81,7 +81,7 @@ fn one_folder_is_the_class_unless_it_is_one_student_s() {
         LC_ALL=C zip -qr windows.zip $windows eva"#;
     folder.shell(script).quiet();
     let students = |operands: &str| judge(&folder, &format!("--each {operands} {ONE_PROGRAM}"));
-    assert_eq!(students("turma").passes().all("student"), json!(["João", "ana", "bia"]));
+    assert_eq!(students("turma").passes().all("student"), json!(["ana", "bia", "João"]));
     assert_eq!(students("turma/ana").passes().all("student"), json!(["ana"]));
     assert_eq!(students("windows.zip").all("student"), json!(["Conceição", "eva"]));
     judge(&folder, &format!("turma/Jo* {ONE_PROGRAM}")).passes();
@@ -234,5 +234,9 @@ fn likely_copies_are_flagged_and_keep_their_marks() {
     assert_eq!(copies[0][0]["why"], "Bia (2) has 100% of the same tokens, names apart");
     assert_has(copies[0][1]["why"].as_str().unwrap(), "Caio (3) generates the same code");
     assert_eq!([&copies[0][2], &copies[3][0], &copies[4][0]], [&Value::Null; 3]);
+    assert_has(
+        &judged.text,
+        "Ana (1), Bia (2), Caio (3): the same tokens, or the same generated code",
+    );
     assert!(!folder.read("pages/Ana (1).html").contains("Bia"));
 }
