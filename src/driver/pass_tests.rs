@@ -26,7 +26,7 @@ use crate::ir::{Global, Module};
 use crate::opt::build::piece_promotion;
 use crate::opt::manager::{PassManager, Step};
 use crate::opt::ssa::{self, Flow};
-use crate::opt::{Context, Pass, ProgramFacts};
+use crate::opt::{Context, Pass, ProgramFacts, vectorise};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/passes")
@@ -139,7 +139,9 @@ fn completed(name: &str, written: &str) -> String {
     let program = parts.next().unwrap().trim_end();
     let case = Case::new(heading, program);
     let position = |all: &[Snapshot]| all.iter().position(|snapshot| snapshot.pass == name);
-    let Some(pass) = passes().into_iter().rfind(|pass| pass.name == name) else {
+    // The text of a graph does not say which loops are parts of others.
+    let can_run_alone = name != vectorise::PARTS.name;
+    let Some(pass) = passes().into_iter().rfind(|pass| pass.name == name && can_run_alone) else {
         let all = case.snapshots();
         let (at, outcome) =
             position(&all).map_or((all.len() - 1, "in the end"), |at| (at, "compiled"));

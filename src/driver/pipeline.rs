@@ -15,7 +15,7 @@ use crate::opt::manager::Steps;
 use crate::opt::recursion::*;
 use crate::opt::scalar::*;
 use crate::opt::ssa::{Flow, Graph};
-use crate::opt::vectorise;
+use crate::opt::vectorise::{self, distribution, searches};
 use crate::x64::optimised::*;
 
 /// Restores SSA form after a pass has copied code, and removes what has become needless.
@@ -67,6 +67,7 @@ pub const WHOLE_PROGRAM: &[(ProgramPass, Steps)] = &[
     (whole::constant_tables::PASS, CLEAN_UP),
     (whole::ranges::PASS, CLEAN_UP),
     (whole::powers_of_two::PASS, CLEAN_UP),
+    (whole::narrow_arrays::PASS, &[]),
 ];
 
 pub const AFTER_INLINING: Steps = &[When(always, CLEAN_UP), When(calls_itself, RECURSION_TO_LOOPS)];
@@ -125,7 +126,10 @@ const RESHAPE_LOOPS: Steps = &[
     cleaned!(deletion::PASS),
     cleaned!(idioms::PASS),
     hoisted!(vectorise::PASS),
+    IfChanged(&[hoisted!(searches::PASS)], &[hoisted!(vectorise::PARTS)]),
+    IfChanged(&[Run(&distribution::PASS)], &[hoisted!(vectorise::PARTS)]),
     hoisted!(unroll::FULL),
+    cleaned!(range_splitting::PASS),
 ];
 
 const TUNE_SCALAR_LOOPS: Steps = &[

@@ -9,6 +9,8 @@ pub struct Remark {
     pub line: Line,
     /// The most lanes that the loop's vectors have, or why it has none.
     pub outcome: Result<i32, Obstacle>,
+    /// Whether the vectors do only a part of each iteration, or only some iterations.
+    pub is_partial: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -24,6 +26,7 @@ pub enum Obstacle {
     Checks,
     Cost,
     InsideVectorLoop,
+    Processor,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -42,9 +45,10 @@ impl fmt::Display for Remark {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let reason = match self.outcome {
             Ok(lanes) => {
+                let subject = if self.is_partial { "a part of this loop" } else { "this loop" };
                 return write!(
                     out,
-                    "this loop is vectorised, and does up to {lanes} iterations at once"
+                    "{subject} is vectorised, and does up to {lanes} iterations at once"
                 );
             }
             Err(Obstacle::Call) => {
@@ -75,6 +79,7 @@ impl fmt::Display for Remark {
             Err(Obstacle::Cost) => {
                 "vectors would not be faster: the loop is short, or its elements lie far apart"
             }
+            Err(Obstacle::Processor) => "`-march` names a processor without AVX2",
             Err(Obstacle::InsideVectorLoop) => "the loop around it is vectorised instead",
         };
         write!(out, "this loop is not vectorised, because {reason}")

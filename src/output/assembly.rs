@@ -13,8 +13,8 @@ use super::syntax::{Printer, message_label, quad, register_name, symbol};
 use crate::base::options::Visibility;
 use crate::base::source::Source;
 use crate::ir::{Function, Line, Linkage, Module, Var};
-use crate::x64::inst::{Inst, Label, Width};
-use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Unwind};
+use crate::x64::inst::{Data, Inst, Label, Libc, Width};
+use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Reference, Unwind};
 
 /// With `debug`, the assembler is told each instruction's source line.
 pub fn text(module: &Module, source: &Source, program: &Program, debug: bool) -> String {
@@ -44,6 +44,11 @@ impl<'a> Writer<'a> {
         writeln!(self.out, "    .text")?;
         for (number, code) in (1..).zip(&program.functions) {
             self.function(number, code, program.visibility)?;
+        }
+        let weak = Libc::SingleThreaded;
+        let mut relocations = program.functions.iter().flat_map(|code| &code.relocations);
+        if relocations.any(|relocation| relocation.target == Reference::Data(Data::Got(weak))) {
+            writeln!(self.out, "\n    .weak   {}", weak.name())?;
         }
         self.globals(&program.globals)?;
         self.started_globals(&program.globals)?;

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use super::symbols::Symbols;
 use crate::base::source::Source;
 use crate::ir::{Linkage, Module};
+use crate::opt::ssa::Size;
 use crate::x64::Program;
-use crate::x64::inst::{Callee, Data, Inst, Label, Mem, Reg, Rm, Src, Width};
+use crate::x64::inst::{Callee, Data, Inst, Label, Mem, Reg, Src, Width};
 use crate::x64::vector_inst::{Class, Field, Form, K, Operand, VectorInst};
 
 pub struct Printer<'a> {
@@ -49,15 +50,26 @@ impl<'a> Printer<'a> {
         };
         let plain = |name: &str, operands: &[String]| (name.into(), operands.into());
         let long = |operand: Src| self.operand(operand, Width::Long);
-        let byte = |operand| match operand {
-            Rm::Reg(reg) => format!("%{}", BYTE_NAMES[reg as usize]),
-            Rm::Mem(mem) => self.memory(mem),
+        let low = |size, operand| match (size, operand) {
+            (Size::Byte, Src::Reg(reg)) => format!("%{}", BYTE_NAMES[reg as usize]),
+            (Size::Word, Src::Reg(reg)) => format!("%{}", WORD_NAMES[reg as usize]),
+            // The assembler warns of a number that does not fit, as in code that never runs.
+            (Size::Byte, Src::Imm(imm)) => format!("${}", imm as i8),
+            (Size::Word, Src::Imm(imm)) => format!("${}", imm as i16),
+            (_, Src::Mem(mem)) => self.memory(mem),
         };
+        let letter = |size| if size == Size::Byte { 'b' } else { 'w' };
         match inst {
             Inst::Mov { width, dst, src } => sized("mov", width, &[src, dst.into()]),
             Inst::SignExtend { dst, src } => plain("movslq", &[long(src.into()), quad(dst)]),
-            Inst::ZeroExtendByte { dst, src } => plain("movzbl", &[byte(src), long(dst.into())]),
-            Inst::StoreByte { dst, src } => plain("movb", &[byte(src.into()), self.memory(dst)]),
+            Inst::Extend { from, dst, src } => {
+                let name =
+                    format!("mov{}{}l", if from.is_signed { 's' } else { 'z' }, letter(from.size));
+                plain(&name, &[low(from.size, src.into()), long(dst.into())])
+            }
+            Inst::StoreLow { size, dst, src } => {
+                plain(&format!("mov{}", letter(size)), &[low(size, src), self.memory(dst)])
+            }
             Inst::Lea { width, dst, src } => sized("lea", width, &[src.into(), dst.into()]),
             Inst::Alu { op, width, dst, src } => sized(&lower(op), width, &[src, dst.into()]),
             Inst::Test { width, lhs, rhs } => sized("test", width, &[rhs, lhs.into()]),
@@ -80,7 +92,9 @@ impl<'a> Printer<'a> {
             Inst::Cmov { cc, width, dst, src } => {
                 (format!("cmov{}", lower(cc)), sized("", width, &[src.into(), dst.into()]).1)
             }
-            Inst::Set { cc, dst } => (format!("set{}", lower(cc)), vec![byte(dst.into())]),
+            Inst::Set { cc, dst } => {
+                (format!("set{}", lower(cc)), vec![low(Size::Byte, dst.into())])
+            }
             Inst::RepStos => plain("rep stosl", &[]),
             Inst::Push(reg) => plain("pushq", &[quad(reg)]),
             Inst::Pop(reg) => plain("popq", &[quad(reg)]),
@@ -119,8 +133,8 @@ impl<'a> Printer<'a> {
                 (inst.form != Form::Sse).then(|| register(class, inst.extra))
             }
             (Field::Rm(_), Operand::Mem(mem)) => Some(self.memory(mem)),
-            (Field::Rm(class), Operand::Lanes { base, index, disp }) => Some(format!(
-                "{}({},{},4)",
+            (Field::Rm(class), Operand::Lanes { base, index, scale, disp }) => Some(format!(
+                "{}({},{},{scale})",
                 displacement(disp),
                 quad(base),
                 register(class, index.0)
@@ -215,6 +229,12 @@ pub fn register_name(reg: Reg, width: Width) -> &'static str {
 const BYTE_NAMES: [&str; 16] = [
     "al", "cl", "dl", "bl", "spl", "bpl", "sil", "dil",
     "r8b", "r9b", "r10b", "r11b", "r12b", "r13b", "r14b", "r15b",
+];
+
+#[rustfmt::skip]
+const WORD_NAMES: [&str; 16] = [
+    "ax", "cx", "dx", "bx", "sp", "bp", "si", "di",
+    "r8w", "r9w", "r10w", "r11w", "r12w", "r13w", "r14w", "r15w",
 ];
 
 pub fn quad(reg: Reg) -> String {

@@ -120,7 +120,7 @@ macro_rules! differential_tests {
 differential_tests!(
     linb, linb_loops, lbs, simples, sbas, sb, bpl, bpl_loops, micro,
     lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds, guards, frames,
-    memory, nests, whole_program
+    memory, nests, serial, whole_program
 );
 
 /// A program that is skipped tests nothing, and one that fails a check tests less.

@@ -3,6 +3,7 @@
 use super::vector_inst::VectorInst;
 use crate::base::table::id;
 use crate::ir::{Cond, FuncId};
+use crate::opt::ssa::{Narrow, Size};
 
 /// A general register. The order is the hardware's.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -53,20 +54,23 @@ impl Callee {
 #[rustfmt::skip]
 pub enum Libc {
     Exit, Fflush, Fprintf, Getchar, Isatty, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout, Stderr,
+    /// A byte that is 1 until the process starts a thread. Only glibc has it, from version 2.32 on, so
+    /// it is a weak symbol.
+    SingleThreaded,
 }
 
 impl Libc {
     #[rustfmt::skip]
-    pub const ALL: [Libc; 12] = {
+    pub const ALL: [Libc; 13] = {
         use Libc::*;
         [Exit, Fflush, Fprintf, Getchar, Isatty, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout,
-            Stderr]
+            Stderr, SingleThreaded]
     };
 
     #[rustfmt::skip]
     pub fn name(self) -> &'static str {
         ["exit", "fflush", "fprintf", "getchar", "isatty", "memmove", "puts", "ungetc", "wmemset",
-            "stdin", "stdout", "stderr"][self as usize]
+            "stdin", "stdout", "stderr", "__libc_single_threaded"][self as usize]
     }
 }
 
@@ -238,10 +242,10 @@ pub enum Inst {
     Mov { width: Width, dst: Rm, src: Src },
     /// `movslq`
     SignExtend { dst: Reg, src: Rm },
-    /// `movzbl`
-    ZeroExtendByte { dst: Reg, src: Rm },
-    /// `movb`, of the register's low byte.
-    StoreByte { dst: Mem, src: Reg },
+    /// `movzbl`, `movsbl`, `movzwl` or `movswl`
+    Extend { from: Narrow, dst: Reg, src: Rm },
+    /// `movb` or `movw`, of the low part of a register or an immediate.
+    StoreLow { size: Size, dst: Mem, src: Src },
     Lea { width: Width, dst: Reg, src: Mem },
     Alu { op: AluOp, width: Width, dst: Rm, src: Src },
     /// `rhs` is a register or an immediate.
@@ -290,6 +294,10 @@ pub enum Inst {
 }
 
 impl Inst {
+    pub fn zero_extend_byte(dst: Reg, src: impl Into<Rm>) -> Inst {
+        Inst::Extend { from: Narrow { size: Size::Byte, is_signed: false }, dst, src: src.into() }
+    }
+
     /// The place in its function that it names, if any.
     pub fn label_mut(&mut self) -> Option<&mut Label> {
         match self {

@@ -27,10 +27,11 @@ pub enum Operand {
     K(K),
     Reg(Reg),
     Mem(Mem),
-    /// `disp(base,index,4)`, with an index in each lane.
+    /// `disp(base,index,scale)`, with an index in each lane.
     Lanes {
         base: Reg,
         index: Xmm,
+        scale: u8,
         disp: i32,
     },
     Imm(u8),
@@ -57,7 +58,7 @@ pub struct VectorInst {
     pub rm: Operand,
     pub extra: u8,
     pub imm: u8,
-    /// The lanes that it works on. A plain load sets the others to 0.
+    /// The lanes that it works on. A load that is no gather sets the others to 0.
     pub mask: K,
 }
 
@@ -159,6 +160,10 @@ operations! {
     SarEach: "psravd", [0x66, 0x38, 0x46], BINARY;
 
     Permute: "permd", [0x66, 0x38, 0x36], BINARY;
+    ZeroExtendBytes: "pmovzxbd", [0x66, 0x38, 0x31], &[Reg(Whole), Rm(Low)];
+    SignExtendBytes: "pmovsxbd", [0x66, 0x38, 0x21], &[Reg(Whole), Rm(Low)];
+    ZeroExtendWords: "pmovzxwd", [0x66, 0x38, 0x33], &[Reg(Whole), Rm(Half)];
+    SignExtendWords: "pmovsxwd", [0x66, 0x38, 0x23], &[Reg(Whole), Rm(Half)];
     Shuffle: "pshufd", [0x66, 0, 0x70], &[Reg(Whole), Rm(Whole), Imm];
     ShuffleTwo: "shufps", [0, 0, 0xc6], WITH_IMM;
     Extract128: "extracti128" or "extracti32x4", [0x66, 0x3a, 0x39], &[Rm(Low), Reg(Whole), Imm];
@@ -179,6 +184,11 @@ operations! {
     LoadBy: "pmaskmovd", [0x66, 0x38, 0x8c], BINARY;
     StoreBy: "pmaskmovd", [0x66, 0x38, 0x8e], &[Rm(Whole), Extra(Whole), Reg(Whole)];
     GatherBy: "pgatherdd", [0x66, 0x38, 0x90], &[Reg(Whole), Rm(Whole), Extra(Whole)];
+    PackWords: "packssdw", [0x66, 0, 0x6b], BINARY;
+    PackUnsignedWords: "packusdw", [0x66, 0x38, 0x2b], BINARY;
+    PackBytes: "packsswb", [0x66, 0, 0x63], BINARY;
+    PackUnsignedBytes: "packuswb", [0x66, 0, 0x67], BINARY;
+    StoreEightBytes: "movq", [0x66, 0, 0xd6], STORE;
     SaveFloatState: "stmxcsr", [0, 0, 0xae], &[Rm(General)], extension = 3;
     LoadFloatState: "ldmxcsr", [0, 0, 0xae], &[Rm(General)], extension = 2;
 
@@ -188,6 +198,9 @@ operations! {
     Insert256: "inserti64x4", [0x66, 0x3a, 0x3a], &[Reg(Whole), Extra(Whole), Rm(Half), Imm], is_wide = true;
     Compare: "pcmpd", [0x66, 0x3a, 0x1f], &[Reg(Mask), Extra(Whole), Rm(Whole), Imm];
     Blend: "pblendmd", [0x66, 0x38, 0x64], BINARY;
+    PermuteTwo: "permi2d", [0x66, 0x38, 0x76], BINARY;
+    TruncateToBytes: "pmovdb", [0xf3, 0x38, 0x31], &[Rm(Low), Reg(Whole)];
+    TruncateToWords: "pmovdw", [0xf3, 0x38, 0x33], &[Rm(Half), Reg(Whole)];
     Gather: "pgatherdd", [0x66, 0x38, 0x90], UNARY;
     Scatter: "pscatterdd", [0x66, 0x38, 0xa0], STORE;
 
@@ -239,6 +252,11 @@ impl VectorInst {
 
     /// Whether the lanes outside its mask become 0.
     pub fn zeroes(&self) -> bool {
-        self.op == VectorOp::Load && self.mask != K(0)
+        use VectorOp::*;
+        self.mask != K(0)
+            && matches!(
+                self.op,
+                Load | ZeroExtendBytes | SignExtendBytes | ZeroExtendWords | SignExtendWords
+            )
     }
 }

@@ -20,6 +20,37 @@ fn integers_of_every_length_are_read_and_written() {
 }
 
 #[test]
+fn numbers_cross_the_ends_of_the_streams_buffers() {
+    let number = |n: i32| n.wrapping_mul(1_234_567_891) >> (n % 31);
+    let text: String = (0..30_000).map(|n| format!("{}\n", number(n))).collect();
+    let folder = linked(ECHO, "-O2");
+    folder.write("numbers", &text);
+    assert_eq!(folder.shell("./a < numbers").stdout, text);
+}
+
+#[test]
+fn threads_of_a_host_lose_no_output() {
+    let host = r#"#include <pthread.h>
+        int show(int);
+        static void *work(void *digit) { for (int i = 0; i < 100000; i++) show(*(int *)digit * 1111); return 0; }
+        int main(void) {
+            int digits[] = {1, 2};
+            pthread_t other;
+            if (pthread_create(&other, 0, work, digits) != 0)
+                return 1;
+            work(digits + 1);
+            return pthread_join(other, 0);
+        }"#;
+    let folder =
+        Folder::with(&[("host.c", host), ("a.lpis", "# int show(int n) { printi(n); return 0; }")]);
+    folder.linbc("a.lpis").quiet();
+    folder.cc("-pthread host.c a.o -o a");
+    let printed = folder.run("./a").quiet();
+    let count = |wanted: &str| printed.lines().filter(|&line| line == wanted).count();
+    assert_eq!((count("1111"), count("2222"), printed.len()), (100_000, 100_000, 1_000_000));
+}
+
+#[test]
 fn bad_input_stops_the_program_after_its_output() {
     const ENDED: &str = "the input ended before an integer could be read";
     const NOT_INTEGER: &str = "the input is not an integer";
@@ -102,6 +133,6 @@ fn only_the_routines_in_use_are_emitted() {
     let folder = linked("printi(1);", "-O0");
     assert_eq!(
         folder.run("nm -j a.o").ok(),
-        "exit\nfflush\nfprintf\nlinbc.exit\nlinbc.fail\nlinbc.finish\nlinbc.write\nmain\nputs\nstderr\nstdout\n"
+        "__libc_single_threaded\nexit\nfflush\nfprintf\nlinbc.exit\nlinbc.fail\nlinbc.finish\nlinbc.write\nmain\nputs\nstderr\nstdout\n"
     );
 }

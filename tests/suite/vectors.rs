@@ -147,6 +147,7 @@ fn remarks_name_the_vectorised_loops_and_explain_the_others() {
     assert_eq!(remarks("-Rpass"), done(16));
     assert_eq!(remarks("-Rpass -march=x86-64-v3"), done(8));
     assert_eq!(remarks("-Rpass -O0"), "");
+    assert_has(&remarks("-Rpass-missed -march=x86-64"), "a processor without AVX2");
     assert_eq!(remarks("-Rpass-missed"), missed);
     assert_eq!(remarks("-Rpass -Rpass-missed -Werror"), done(16) + missed);
 }
@@ -188,5 +189,112 @@ fn a_default_object_runs_without_avx2_and_without_avx512() {
 fn a_default_object_runs_under_valgrind() {
     if has_tool("valgrind") {
         check_dot_products("", &["valgrind -q --error-exitcode=9"]);
+    }
+}
+
+/// Runs a program with each width of vector that the machine has, and with none.
+fn assert_prints(text: &str, input: &str, expected: &str) {
+    let folder = Folder::with(&[("a.lpis", text)]);
+    let avx2 = is_x86_feature_detected!("avx2").then_some("-march=x86-64-v3");
+    for options in ["", "-march=x86-64"].into_iter().chain(avx2) {
+        let ran = folder.linbc_with(&format!("run {options} a.lpis"), input);
+        let failure = ran.stderr.lines().next().unwrap_or("");
+        assert_eq!(format!("{}{failure}", ran.stdout), expected, "{options}");
+    }
+}
+
+fn remarks_on(text: &str) -> String {
+    Folder::with(&[("a.lpis", text)]).linbc("-Rpass a.lpis -o a.o").stderr
+}
+
+#[test]
+fn an_array_is_narrow_only_if_every_value_fits() {
+    let program = |count: i32, least: i32| {
+        format!(
+            "int a[20000]; int n, i, s; scani(n);
+            for (i = 0; i < n; i++) if (i % 3 != 1) a[i] = i % 20000 * 7 % {count} + {least};
+            for (i = 0; i < n; i++) s = s * 31 + a[i] + a[i * 11 % 20000];
+            printi(s);"
+        )
+    };
+    for (count, least, load) in [
+        (256, 0, "movzbl"),
+        (256, -128, "movsbl"),
+        (257, 0, "movzwl"),
+        (257, -129, "movswl"),
+        (65536, -32768, "movswl"),
+        (65537, 0, ""),
+    ] {
+        let a = |i: i32| if i % 3 != 1 { i * 7 % count + least } else { 0 };
+        let sum =
+            (0..20000).fold(0i32, |s, i| s.wrapping_mul(31).wrapping_add(a(i) + a(i * 11 % 20000)));
+        assert_prints(&program(count, least), "20000", &format!("{sum}\n"));
+        let assembly =
+            Folder::with(&[("a.lpis", &program(count, least))]).linbc("-S a.lpis -o -").quiet();
+        let main = assembly.split("linbc.read:").next().unwrap();
+        let loads = ["movzbl", "movsbl", "movzwl", "movswl"]
+            .map(|name| if main.contains(name) { name } else { "" });
+        assert_eq!(loads.concat(), load, "{count} values from {least}");
+    }
+}
+
+#[test]
+fn a_matrix_product_is_right_at_every_size_round_its_tiles() {
+    let text = "int a[20000]; int b[20000]; int c[20000]; int n, i, j, k, s;
+        while (1) {
+            scani(n); if (n == 0) break;
+            for (i = 0; i < n * n; i++) { a[i] = i * n; b[i] = i - 100000; }
+            for (i = 0; i < n; i++) for (j = 0; j < n; j++) {
+                s = 0;
+                for (k = 0; k < n; k++) s += a[i * n + k] * b[k * n + j];
+                c[i * n + j] = s;
+            }
+            s = 0;
+            for (i = 0; i < n * n; i++) s = s * 3 + c[i];
+            printi(s);
+        }";
+    assert_has(&remarks_on(text), "does up to 64 iterations");
+    let sizes = [3, 16, 17, 49, 63, 64, 65, 130];
+    let checksum = |n: i32| {
+        let term = |at: i32, k: i32| ((at / n * n + k) * n).wrapping_mul(k * n + at % n - 100000);
+        let c = |at: i32| (0..n).fold(0i32, |s, k| s.wrapping_add(term(at, k)));
+        format!("{}\n", (0..n * n).fold(0i32, |s, at| s.wrapping_mul(3).wrapping_add(c(at))))
+    };
+    assert_prints(
+        text,
+        &(sizes.map(|n| format!("{n} ")).concat() + "0"),
+        &sizes.map(checksum).concat(),
+    );
+}
+
+#[test]
+fn work_that_is_done_ahead_fails_only_after_the_output_before_it() {
+    let text = "int n, i, q, s; scani(n);
+        for (i = 0; i < n; i++) {
+            q = 1000000 / (300 - i);
+            s = s * s + q;
+            if (s % 5 == 0) printi(q);
+        }";
+    assert_has(&remarks_on(text), "a part of this loop is vectorised");
+    let (mut s, mut expected) = (0i32, String::new());
+    for q in (0..300).map(|i| 1000000 / (300 - i)) {
+        s = s.wrapping_mul(s).wrapping_add(q);
+        expected.extend((s % 5 == 0).then(|| format!("{q}\n")));
+    }
+    assert_prints(text, "300", &expected);
+    assert_prints(text, "1000", &format!("{expected}a.lpis:3: division by zero"));
+}
+
+#[test]
+fn a_search_stops_at_every_iteration_that_changes_something() {
+    let text = "int d[50000]; int done[50000]; int n, i, u; scani(n);
+        for (i = 0; i < n; i++) { d[i] = (i + 1) * 7919 % 10007 - i / 9; done[i] = i % 4; }
+        u = -1;
+        for (i = 0; i < n; i++) if (done[i] == 0 && (u < 0 || d[i] < d[u])) u = i;
+        printi(u);";
+    assert_has(&remarks_on(text), "a.lpis:4: a part of this loop is vectorised");
+    for n in [1, 9, 100, 5001] {
+        let nearest = (0..n).step_by(4).min_by_key(|i| (i + 1) * 7919 % 10007 - i / 9).unwrap();
+        assert_prints(text, &n.to_string(), &format!("{nearest}\n"));
     }
 }

@@ -13,6 +13,8 @@ pub mod signals;
 mod system;
 
 pub use mapping::{Mapping, PAGE};
+#[cfg(test)]
+pub use system::sole_user;
 
 use std::io;
 use std::ops::Range;

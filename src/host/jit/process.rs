@@ -28,8 +28,11 @@ pub struct Calls<'a> {
 
 /// Loads a program for [`run`].
 pub fn load(module: &Module, program: &Program) -> io::Result<Image> {
-    let exit = signals::on_exit as *const ();
-    Image::load_with(module, program, |callee| (callee == Callee::Libc(Libc::Exit)).then_some(exit))
+    Image::load_with(module, program, |callee| match callee {
+        Callee::Libc(Libc::Exit) => Some(signals::on_exit as *const ()),
+        Callee::Libc(Libc::SingleThreaded) => Some(super::system::sole_user()),
+        _ => None,
+    })
 }
 
 /// Returns the entry's result, and leaves in each array what the program did. It runs once in a process.

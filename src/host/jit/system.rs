@@ -11,6 +11,12 @@ unsafe extern "C" {
     fn wmemset(to: *mut i32, value: i32, count: usize) -> *mut i32;
 }
 
+/// What stands for [`Libc::SingleThreaded`] where only the program uses the standard streams.
+pub fn sole_user() -> *const () {
+    static IS_GLIBC: bool = cfg!(target_env = "gnu");
+    (&raw const IS_GLIBC).cast()
+}
+
 /// The linker resolves these, so they are found in a static executable too, unlike with `dlsym`.
 pub fn address(symbol: Libc) -> *const () {
     match symbol {
@@ -26,5 +32,7 @@ pub fn address(symbol: Libc) -> *const () {
         Libc::Stdin => (&raw const stdin).cast(),
         Libc::Stdout => (&raw const stdout).cast(),
         Libc::Stderr => (&raw const stderr).cast(),
+        // Only the caller can know that no other thread uses the streams.
+        Libc::SingleThreaded => std::ptr::null(),
     }
 }

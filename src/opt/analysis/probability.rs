@@ -14,6 +14,8 @@ use crate::opt::{Context, Pass};
 /// The probability that a value equals a given constant, or another value.
 const EQUALS_CONSTANT: f32 = 0.35;
 const EQUALS_VALUE: f32 = 0.2;
+/// The probability that a loop's variable still has its start value.
+const AT_START: f32 = 0.05;
 /// How many values a search for the best one is taken to look at. It is short if something may end
 /// it early, or if it takes more than so many nodes and blocks to work out each value.
 const SHORT_SCAN: f32 = 12.0;
@@ -63,12 +65,22 @@ fn probability_of_first_edge(
     cond: Cond,
     compared: [Value; 2],
 ) -> f32 {
-    let equal = if graph.as_const(compared[1]).is_some() { EQUALS_CONSTANT } else { EQUALS_VALUE };
+    let modulus = [Bin::Rem, Bin::RemNatural]
+        .into_iter()
+        .find_map(|op| graph.as_binary_const(compared[0], op));
+    let equal = match (modulus, graph.as_const(compared[1])) {
+        (Some((_, modulus)), _) => 1.0 / modulus.unsigned_abs().max(2) as f32,
+        (_, Some(_)) => EQUALS_CONSTANT,
+        _ => EQUALS_VALUE,
+    };
     // A branch that replaces a value by a better one makes itself less likely the next time.
     let sets_record = |slot| {
         replaces_variable(graph, flow, block, compared, slot)
             || replaces_element(graph, block, compared, slot)
     };
+    if let Some(holds_at_first) = singles_out_start(graph, flow, block, cond, compared) {
+        return if holds_at_first { AT_START } else { 1.0 - AT_START };
+    }
     match cond {
         Cond::Eq => equal,
         Cond::Ne => 1.0 - equal,
@@ -78,17 +90,38 @@ fn probability_of_first_edge(
     }
 }
 
+/// If the test tells a counter's first value from the next, or a start value of -1 from any position:
+/// whether it holds for that first value.
+fn singles_out_start(
+    graph: &Graph,
+    flow: &Flow,
+    block: Block,
+    cond: Cond,
+    [lhs, rhs]: [Value; 2],
+) -> Option<bool> {
+    let loop_ = flow.loop_of(block).filter(|loop_| loop_.header == graph[lhs].block)?;
+    let (bound, body) = (graph.as_const(rhs)?, SimpleLoop::of(graph, flow, loop_)?);
+    let start = graph.as_const(graph.passed_for(body.entry, lhs))?;
+    let step = body.stride(graph, lhs).or((start == -1).then_some(1))?;
+    let holds = cond.holds(start, bound);
+    (holds != cond.holds(start.wrapping_add(step), bound)
+        && (start == bound || !matches!(cond, Cond::Eq | Cond::Ne)))
+    .then_some(holds)
+}
+
 /// Among `n` values in no order, about `ln n` are the best so far.
 fn probability_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
     let Some(loop_) = flow.loop_of(block).filter(|loop_| loop_.is_near_innermost()) else {
         return 0.5;
     };
-    let trips = SimpleLoop::of(graph, flow, loop_).and_then(|body| body.trips(graph));
+    let body = SimpleLoop::of(graph, flow, loop_);
+    let (trips, most) =
+        body.map_or((None, None), |body| (body.trips(graph), body.most_trips(graph)));
     let is_kept_at_hand =
         graph[block].exit.args().iter().any(|value| graph[loop_.header].params.contains(value));
     let is_heavy = is_kept_at_hand && graph.size(flow.blocks(loop_)) > LIGHT_SCAN;
     let guess = if is_heavy || flow.exits(graph, loop_).len() > 1 { SHORT_SCAN } else { LONG_SCAN };
-    let candidates = trips.map_or(guess, |trips| trips.max(3) as f32);
+    let candidates = trips.unwrap_or((guess as u32).min(most.unwrap_or(u32::MAX))).max(3) as f32;
     libm::logf(candidates) / candidates
 }
 

@@ -10,7 +10,7 @@ use super::value_set::{ValueSet, store_to_global};
 use crate::base::options::Settings;
 use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Module};
-use crate::opt::ssa::Range;
+use crate::opt::ssa::{Narrow, Range, Region};
 
 pub struct ProgramFacts {
     /// The control flow of each function's register IR.
@@ -34,6 +34,8 @@ pub struct GlobalFacts {
     /// What every load finds in each element, if that is known.
     pub contents: Option<Box<[i32]>>,
     pub is_read: bool,
+    /// The type of an array's elements, if they take less than 32 bits.
+    pub narrow: Option<Narrow>,
 }
 
 impl ProgramFacts {
@@ -59,6 +61,17 @@ impl ProgramFacts {
         ProgramFacts { ir, calls, effects, functions, globals: constants_stored(module) }
     }
 
+    #[inline]
+    pub fn narrow(&self, region: Region) -> Option<Narrow> {
+        if let Region::Global(global) = region { self.globals[global].narrow } else { None }
+    }
+
+    /// The bytes that each element of a region takes.
+    #[inline]
+    pub fn element_size(&self, region: Region) -> u8 {
+        self.narrow(region).map_or(4, |narrow| narrow.size as u8)
+    }
+
     /// Gives the facts of a function to a new copy of it.
     pub fn add_copy(&mut self, of: FuncId) -> FuncId {
         self.calls.functions.push(self.calls.functions[of].clone());
@@ -69,8 +82,12 @@ impl ProgramFacts {
 
 /// A global that is only ever given constants holds one of those, or its start value.
 fn constants_stored(module: &Module) -> Table<GlobalId, GlobalFacts> {
-    let unwritten =
-        |start| GlobalFacts { values: ValueSet::of(start), contents: None, is_read: true };
+    let unwritten = |start| GlobalFacts {
+        values: ValueSet::of(start),
+        contents: None,
+        is_read: true,
+        narrow: None,
+    };
     let mut globals: Table<_, _> =
         module.globals.iter().map(|global| unwritten(global.start)).collect();
     for function in module.functions.iter().filter(|_| !module.globals.is_empty()) {

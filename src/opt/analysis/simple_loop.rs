@@ -27,6 +27,11 @@ impl<'a> SimpleLoop<'a> {
         self.flow.blocks(self.loop_)
     }
 
+    /// Whether it is neither in a loop nor in a function that is called often, and holds no loop.
+    pub fn runs_once(&self, graph: &Graph) -> bool {
+        !graph.attributes.is_hot && self.loop_.parent.is_none() && self.loop_.is_innermost()
+    }
+
     pub fn preheader(&self) -> Block {
         self.entry.from
     }

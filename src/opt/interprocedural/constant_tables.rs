@@ -113,21 +113,22 @@ impl Interpreter<'_> {
             }
             let (stretch, next) = (&flow.order[start..=rank], flow.order.get(rank + 1).copied());
             start = rank + 1;
-            let all = effects.of_blocks(main, stretch);
-            let is_worth_running =
-                stretch.len() == 1 && flow.loop_of(block).is_none() || self.writes_table(all);
             self.fuel = STRETCH_FUEL.min(fuel);
-            let finished = is_worth_running
-                .then(|| self.run_blocks(main, &mut known, stretch[0], next, 0))
-                .flatten();
+            // The first block's nodes run once, even if the test after them turns on an unknown.
+            let starts_once = flow.only_has_forward_edges(stretch[0]);
+            let has_started =
+                starts_once && self.run_nodes(main, &mut known, stretch[0], 0).is_some();
+            let rest = &stretch[usize::from(has_started)..];
+            let all = effects.of_blocks(main, rest);
+            let finishes = (rest.is_empty() || self.writes_table(all))
+                && (has_started || self.run_nodes(main, &mut known, stretch[0], 0).is_some())
+                && self.run_after(main, &mut known, stretch[0], next, 0).is_some();
             fuel -= STRETCH_FUEL.min(fuel) - self.fuel;
-            if finished.is_none() {
+            if !finishes {
                 self.skip(all);
-                let params = stretch
-                    .iter()
-                    .chain(&next)
-                    .flat_map(|&block| main[block].params.iter().copied());
-                main.nodes_in(stretch).chain(params).for_each(|value| known[value] = None);
+                let params =
+                    rest.iter().chain(&next).flat_map(|&block| main[block].params.iter().copied());
+                main.nodes_in(rest).chain(params).for_each(|value| known[value] = None);
             }
         }
     }
@@ -141,8 +142,24 @@ impl Interpreter<'_> {
         self.skipped = self.skipped.union(effects);
     }
 
-    /// Runs from `block` until `end` or a return, and gives what that returns. `None` if it gives up.
-    fn run_blocks(
+    /// `None` if there is no fuel for them, and then none runs.
+    fn run_nodes(
+        &mut self,
+        graph: &Graph,
+        known: &mut Known,
+        block: Block,
+        depth: u32,
+    ) -> Option<()> {
+        self.fuel = self.fuel.checked_sub(1 + graph[block].nodes.len())?;
+        for &value in &graph[block].nodes {
+            known[value] = self.node(graph, known, value, depth);
+        }
+        Some(())
+    }
+
+    /// Runs from the exit of `block` until `end` or a return, and gives what that returns. `None` if it
+    /// gives up.
+    fn run_after(
         &mut self,
         graph: &Graph,
         known: &mut Known,
@@ -151,10 +168,6 @@ impl Interpreter<'_> {
         depth: u32,
     ) -> Option<Option<i32>> {
         loop {
-            self.fuel = self.fuel.checked_sub(1 + graph[block].nodes.len())?;
-            for &value in &graph[block].nodes {
-                known[value] = self.node(graph, known, value, depth);
-            }
             let Edge { to, args } = match graph[block].exit {
                 Exit::Return(result) => return Some(known[result]),
                 Exit::Branch(cond, [lhs, rhs]) => {
@@ -169,6 +182,7 @@ impl Interpreter<'_> {
                 return Some(None);
             }
             block = *to;
+            self.run_nodes(graph, known, block, depth)?;
         }
     }
 
@@ -220,7 +234,8 @@ impl Interpreter<'_> {
                 self.fuel = self.fuel.checked_sub(graph.nodes.len() / 8)?;
                 let mut known = constants(graph);
                 graph[ENTRY].params.iter().zip(args).for_each(|(&param, arg)| known[param] = arg);
-                self.run_blocks(graph, &mut known, ENTRY, None, depth + 1)
+                self.run_nodes(graph, &mut known, ENTRY, depth + 1)?;
+                self.run_after(graph, &mut known, ENTRY, None, depth + 1)
             });
         if result.is_none() {
             self.skip(effects);

@@ -16,7 +16,7 @@ pub struct Folded {
 
 /// `callee` is compact, and `args` has an entry for each of its parameters.
 pub fn fold(callee: &Graph, args: &[Option<i32>]) -> Folded {
-    let whole = super::size(callee);
+    let whole = callee.summary.size;
     if args.iter().all(Option::is_none) {
         return Folded { size: whole, saving: 0 };
     }

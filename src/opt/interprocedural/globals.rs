@@ -8,7 +8,7 @@ use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{self, Array, GlobalId, Operand, Place};
 use crate::opt::manager::Steps;
-use crate::opt::ssa::{ENTRY, Graph, Op, Promoted, Region, Value, Values};
+use crate::opt::ssa::{ENTRY, Graph, Promoted, Region, Summary, Value, Values};
 
 const STAGE: Stage = Stage {
     name: "global variables",
@@ -35,14 +35,15 @@ fn run(program: &mut Program, steps: Steps) {
         let Some(graph) = program.graphs[id].as_ref().filter(|graph| may_be_hot(graph)) else {
             continue;
         };
-        let has_dead_store = accesses(graph).any(|(_, global)| !usage[global].is_read);
+        let has_dead_store = graph.summary.stored.iter().any(|&(global, _)| !usage[global].is_read);
         let is_private = |&(_, global): &(Value, GlobalId)| {
-            runs_once == Some(id)
-                && !usage[global].is_used_beyond_main
-                && module.globals[global].len.is_none()
+            !usage[global].is_used_beyond_main && module.globals[global].len.is_none()
         };
         let mut private: FxHashMap<GlobalId, Values> = FxHashMap::default();
-        accesses(graph)
+        Some(graph)
+            .filter(|_| runs_once == Some(id))
+            .into_iter()
+            .flat_map(accesses)
             .filter(is_private)
             .for_each(|(access, global)| private.entry(global).or_default().push(access));
         if has_dead_store || !private.is_empty() {
@@ -70,8 +71,9 @@ fn accesses(graph: &Graph) -> impl Iterator<Item = (Value, GlobalId)> {
 fn usage(program: &Program) -> Table<GlobalId, Usage> {
     let mut usage = Table::filled(program.module.globals.len(), Usage::default());
     for graph in program.graphs.iter().flatten().filter(|_| !program.module.globals.is_empty()) {
-        for (access, global) in accesses(graph) {
-            usage[global].is_read |= matches!(graph[access].op, Op::Load(_));
+        let Summary { loaded, stored, .. } = &graph.summary;
+        loaded.iter().for_each(|&global| usage[global].is_read = true);
+        for global in loaded.iter().copied().chain(stored.iter().map(|store| store.0)) {
             usage[global].is_used_beyond_main |= program.module.main != Some(graph.id);
         }
     }

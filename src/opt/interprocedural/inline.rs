@@ -8,7 +8,7 @@
 //! A function's calls to itself are left to the passes on recursion.
 
 use super::folding::fold;
-use super::{Program, ProgramPass, calls, has_loop, may_be_hot, size};
+use super::{Program, ProgramPass, calls, has_loop, may_be_hot};
 use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{FuncId, Linkage};
@@ -50,9 +50,7 @@ fn run(program: &mut Program, steps: Steps) {
     for id in program.facts.calls.bottom_up.clone() {
         let Some(graph) = &program.graphs[id] else { continue };
         let largest = if may_be_hot(graph) { LARGEST_MEASURED } else { TINY };
-        let may_inline = |callee: &Graph| {
-            callee.id != id && callee.blocks.len() <= largest && size(callee) <= largest
-        };
+        let may_inline = |callee: &Graph| callee.id != id && callee.summary.size <= largest;
         if calls(graph).any(|(_, callee)| program.graphs[callee].as_ref().is_some_and(may_inline)) {
             program.transform(id, (STAGE, steps), inline_calls);
         }
@@ -86,9 +84,9 @@ pub fn callees_of_long_functions(program: &Program) -> Table<FuncId, Option<Grap
         };
         for call in &caller.calls {
             if let (None, Some(callee)) = (&library[call.callee], &program.graphs[call.callee]) {
-                let is_worth_keeping = callee.blocks.len() <= largest && size(callee) <= largest;
+                let is_worth_keeping = callee.summary.size <= largest;
                 library[call.callee] = (is_worth_keeping
-                    && (callee.attributes.is_hot || size(callee) <= TINY))
+                    && (callee.attributes.is_hot || callee.summary.size <= TINY))
                     .then(|| callee.clone());
             }
         }
@@ -118,13 +116,13 @@ pub fn inline_calls(
             true => size_limit(graph, flow, context, call, callee),
             false => TINY,
         };
-        if callee.blocks.len() > LARGEST_MEASURED || !fits_in_frame(graph, context, callee) {
+        if callee.summary.size > LARGEST_MEASURED || !fits_in_frame(graph, context, callee) {
             continue;
         }
-        let whole = size(callee);
+        let whole = callee.summary.size;
         // Copying what then folds away takes time too, and so does measuring it.
         let work = whole / GROWTH;
-        if work > budget || whole > LARGEST_MEASURED || limit == TINY && whole > TINY {
+        if work > budget || limit == TINY && whole > TINY {
             continue;
         }
         let args: Vec<_> = graph[call].args.iter().map(|&arg| graph.as_const(arg)).collect();

@@ -8,13 +8,14 @@ pub mod constant_tables;
 mod folding;
 pub mod globals;
 pub mod inline;
+pub mod narrow_arrays;
 pub mod powers_of_two;
 pub mod ranges;
 pub mod specialise;
 
 use super::analysis::call_graph::{Call, CallGraph};
 use super::manager::{PassManager, Steps};
-use super::ssa::{Block, Flow, Graph, Op, Value};
+use super::ssa::{Block, Flow, Graph, Value};
 use super::{Context, ProgramFacts};
 use crate::base::options::Settings;
 use crate::base::source::Source;
@@ -117,14 +118,7 @@ fn nodes(graph: &Graph) -> impl Iterator<Item = Value> {
 
 /// Each call in a compact graph, with its callee.
 fn calls(graph: &Graph) -> impl Iterator<Item = (Value, FuncId)> {
-    nodes(graph).filter_map(|value| {
-        if let Op::Call(callee) = graph[value].op { Some((value, callee)) } else { None }
-    })
-}
-
-/// How many blocks and nodes a compact graph has.
-fn size(graph: &Graph) -> usize {
-    graph.blocks.iter().map(|block| 1 + block.nodes.len()).sum()
+    graph.summary.calls.iter().copied()
 }
 
 /// Whether a compact graph has a cycle.

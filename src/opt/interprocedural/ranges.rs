@@ -16,7 +16,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Program, ProgramPass, may_be_hot, nodes};
+use super::{Program, ProgramPass, calls, may_be_hot};
 use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{Cond, FuncId, GlobalId};
@@ -164,11 +164,7 @@ fn fixed_outputs(program: &Program, is_analysed: &Table<FuncId, bool>) -> Output
         stores.for_each(|(global, range)| store(&mut outputs, global, range));
     }
     for graph in program.graphs.iter().flatten().filter(|graph| !is_analysed[graph.id]) {
-        for node in nodes(graph).map(|value| &graph[value]) {
-            if let (Op::Store(_), Some(Region::Global(global))) = (node.op, node.op.region()) {
-                store(&mut outputs, global, graph[node.args[1]].range);
-            }
-        }
+        graph.summary.stored.iter().for_each(|&(global, range)| store(&mut outputs, global, range));
     }
     for (_, vertex) in program.facts.calls.functions.entries().filter(|&(id, _)| !is_analysed[id]) {
         vertex.calls.iter().for_each(|call| is_open[call.callee] = true);
@@ -214,13 +210,10 @@ fn widened(old: Range, new: Range) -> Range {
 impl Cells {
     fn add_reader(&mut self, graph: &Graph) {
         let params = (0..graph[ENTRY].params.len() as u32).map(|at| Cell::Param(graph.id, at));
-        let read =
-            nodes(graph).filter_map(|value| match (graph[value].op, graph[value].op.region()) {
-                (Op::Load(_), Some(Region::Global(global))) => Some(Cell::Global(global)),
-                (Op::Call(callee), _) => Some(Cell::Result(callee)),
-                _ => None,
-            });
-        for cell in params.chain(read) {
+        let globals = graph.summary.loaded.iter().map(|&global| Cell::Global(global));
+        for cell in
+            params.chain(globals).chain(calls(graph).map(|(_, callee)| Cell::Result(callee)))
+        {
             let readers = self.readers.entry(cell).or_default();
             readers.extend((readers.last() != Some(&graph.id)).then_some(graph.id));
         }

@@ -11,7 +11,7 @@
 use rustc_hash::FxHashMap;
 
 use super::folding::fold;
-use super::{Program, ProgramPass, calls, may_be_hot, size};
+use super::{Program, ProgramPass, calls, may_be_hot};
 use crate::base::table::Id;
 use crate::ir::FuncId;
 use crate::ir::journal::Stage;
@@ -89,7 +89,8 @@ fn candidates(program: &mut Program, id: FuncId) -> Vec<(Value, Key)> {
             .then(|| (call, (callee, args.iter().enumerate().map(constant).collect())))
     };
     let mut sites: Vec<(Value, Key)> = calls(graph).filter_map(with_constants).collect();
-    if !sites.is_empty() {
+    // Only a loop can make some of a function's calls hot, and not others.
+    if !sites.is_empty() && !graph.attributes.is_hot {
         program.flow.compute(graph);
         let is_hot = hot_blocks(graph, &program.flow);
         let has_hot_loop = |callee: FuncId| {
@@ -138,7 +139,7 @@ impl Specialiser {
             return None;
         }
         let folded = fold(model, args);
-        if folded.saving < LEAST_SAVING.max(size(model) / LEAST_SHARE) {
+        if folded.saving < LEAST_SAVING.max(model.summary.size / LEAST_SHARE) {
             self.budget -= model.nodes.len() / LEAST_SHARE;
             return None;
         }

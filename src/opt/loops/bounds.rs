@@ -12,14 +12,15 @@ pub fn bounded_index(graph: &Graph, body: &SimpleLoop, value: Value) -> Option<(
         .then_some((index, len))
 }
 
-/// Lowers `count` to the iterations in which every [`bounded_index`] is in range.
+/// Lowers `count` to the iterations in which every [`bounded_index`] among `nodes` is in range.
 pub fn limit_to_bounds(
     graph: &mut Graph,
     body: &SimpleLoop,
+    nodes: &[Value],
     first: &Copier,
     mut count: Value,
 ) -> Value {
-    for value in graph[body.header].nodes.clone() {
+    for &value in nodes {
         if let Some((index, len)) = bounded_index(graph, body, value) {
             let goes_up = body.stride(graph, index) == Some(1);
             count =

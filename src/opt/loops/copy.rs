@@ -1,7 +1,7 @@
 //! Copies a whole loop.
 
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Block, Copier, Graph};
+use crate::opt::ssa::{Block, Copier, Graph, Value};
 
 /// A second loop like the first, with the same ways out and none in.
 pub struct LoopCopy<'a> {
@@ -29,6 +29,10 @@ impl<'a> LoopCopy<'a> {
     pub fn of(&self, block: Block) -> Block {
         let SimpleLoop { flow, header, .. } = self.original;
         self.blocks[(flow.rank(block) - flow.rank(*header)) as usize]
+    }
+
+    pub fn value(&self, original: Value) -> Value {
+        self.copier.get(original)
     }
 
     /// Needed if the copy can be left for code that uses the original's values.

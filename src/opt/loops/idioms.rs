@@ -38,6 +38,7 @@ struct Transfer {
     /// `None` for a fill.
     load: Option<Value>,
     direction: i32,
+    element_size: i32,
 }
 
 impl Transfer {
@@ -71,19 +72,23 @@ impl Transfer {
             (is_long && body.stride(graph, graph[access].args[0])? == direction).then_some(address)
         };
         let to = element(store)?;
+        let narrow = context.facts.narrow(to.region);
         let is_plain = match load {
-            None => body.is_invariant(graph, stored),
+            None => body.is_invariant(graph, stored) && narrow.is_none(),
             // The loop must not read what it has written.
             Some(load) => {
                 let from = element(load)?;
                 let ahead = from.offset.wrapping_sub(to.offset).wrapping_mul(direction);
-                stored == load && (from.region != to.region || from.is_beside(&to) && ahead > 0)
+                stored == load
+                    && context.facts.narrow(from.region) == narrow
+                    && (from.region != to.region || from.is_beside(&to) && ahead > 0)
             }
         };
         (is_plain && data.params.iter().all(has_stride)).then_some(Transfer {
             store,
             load,
             direction,
+            element_size: context.facts.element_size(to.region).into(),
         })
     }
 
@@ -94,7 +99,7 @@ impl Transfer {
         if graph.as_const(count).is_some_and(|count| count < FEWEST) {
             return None;
         }
-        let count = limit_to_bounds(graph, body, &first, count);
+        let count = limit_to_bounds(graph, body, &graph[body.header].nodes.clone(), &first, count);
         graph.site = graph[self.store].site;
         let call = graph.new_block();
         let lowest = |graph: &mut Graph, access: Value| {
@@ -109,9 +114,11 @@ impl Transfer {
         let to = lowest(graph, self.store)?;
         let (op, source, size) = match self.load {
             None => (Op::Fill, graph[self.store].args[1], count),
-            Some(load) => {
-                (Op::Move, lowest(graph, load)?, graph.binary_const(call, Bin::Mul, count, 4))
-            }
+            Some(load) => (
+                Op::Move,
+                lowest(graph, load)?,
+                graph.binary_const(call, Bin::Mul, count, self.element_size),
+            ),
         };
         graph.append(call, op, Type::Effect, &[to, source, size]);
 

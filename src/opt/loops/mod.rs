@@ -11,6 +11,7 @@ pub mod licm;
 pub mod load_pre;
 pub mod overlap_tests;
 pub mod promotion;
+pub mod range_splitting;
 pub mod reassociation;
 pub mod recurrences;
 pub mod rotation;

@@ -9,6 +9,9 @@ use crate::ir::Cond;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Bin, Block, Edge, Graph, Role, Type, Value, Values};
 
+/// A loop that is expected to run less often than this would spend its time in the remainder loop.
+pub const FEWEST_TRIPS: f32 = 16.0;
+
 pub struct MainLoop {
     /// Runs once before the main loop, if that runs at all.
     pub setup: Block,
@@ -76,19 +79,19 @@ impl MainLoop {
         Some(MainLoop { setup, block, params, rejoin, control })
     }
 
-    /// Ends an iteration, with `next` for the parameters of the next one or of the remainder loop.
-    pub fn close(self, graph: &mut Graph, next: Values) {
+    /// Ends an iteration in `latch`, with `next` for the parameters of the next one or of the remainder loop.
+    pub fn close(self, graph: &mut Graph, latch: Block, next: Values) {
         let mut again = Edge { to: self.block, args: next.clone() };
         let compared = match self.control {
             Control::Reaches(position, last) => [next[position], last],
             Control::CountsDown(total, width) => {
                 graph[self.setup].edges[0].args.push(total);
                 let counter = graph.add_param(self.block, Type::Int);
-                let left = graph.binary_const(self.block, Bin::Add, counter, -width);
+                let left = graph.binary_const(latch, Bin::Add, counter, -width);
                 again.args.push(left);
                 [left, graph.constant(0)]
             }
         };
-        graph.branch(self.block, Cond::Ne, compared, [again, Edge { to: self.rejoin, args: next }]);
+        graph.branch(latch, Cond::Ne, compared, [again, Edge { to: self.rejoin, args: next }]);
     }
 }

@@ -21,7 +21,7 @@
 use super::LARGEST_BODY;
 use super::bounds::{bounded_index, limit_to_bounds};
 use super::copy::LoopCopy;
-use super::strip_mining::MainLoop;
+use super::strip_mining::{FEWEST_TRIPS, MainLoop};
 use crate::opt::analysis::hotness::{hot_loops, hot_loops_but};
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{EdgeId, Flow, Graph, Op, Role, Value, Values};
@@ -34,8 +34,6 @@ const MOST_TRIPS_BELOW_VECTOR: u32 = 7;
 const FULL_BUDGET: usize = 160;
 /// The most nodes in an iteration of a main loop.
 const PARTIAL_BUDGET: usize = 24;
-/// A loop that is expected to run less often than this would spend its time in the remainder loop.
-const FEWEST_PARTIAL_TRIPS: f32 = 16.0;
 
 pub const SHORT: Pass = Pass {
     name: "full unrolling",
@@ -91,13 +89,11 @@ fn walks_array_once(graph: &Graph, body: &SimpleLoop) -> bool {
         matches!(graph[value].op, Op::Load(_) | Op::Store(_))
             && body.stride(graph, graph[value].args[0]).is_some_and(|stride| stride != 0)
     };
-    !graph.attributes.is_hot
-        && body.loop_.parent.is_none()
-        && graph.nodes_in(body.blocks()).any(walks)
+    body.runs_once(graph) && graph.nodes_in(body.blocks()).any(walks)
 }
 
 fn unroll_partly(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
-    let is_short = body.expected_trips(graph) < FEWEST_PARTIAL_TRIPS;
+    let is_short = body.expected_trips(graph) < FEWEST_TRIPS;
     if is_short || !body.is_single_block(graph, LARGEST_BODY) {
         return None;
     }
@@ -111,13 +107,14 @@ fn unroll_partly(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
     }
 
     let (first, repeats) = (body.first_values(graph), counter.repeats_of(graph, body));
-    let repeats = limit_to_bounds(graph, body, &first, repeats);
+    let repeats = limit_to_bounds(graph, body, &bounded, &first, repeats);
     let main = MainLoop::new(graph, body, repeats, width as u32)?;
     let mut params = main.params.clone();
     for _ in 0..width {
         params = body.copy_iteration(graph, main.block, &params, |value| !bounded.contains(&value));
     }
-    main.close(graph, params);
+    let latch = main.block;
+    main.close(graph, latch, params);
     Some(())
 }
 

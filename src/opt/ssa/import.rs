@@ -1,7 +1,7 @@
 //! Copies one graph into another. Inlining is built on this, and so is compaction, which drops the
 //! nodes and blocks that earlier passes have left unused.
 
-use super::{Block, ENTRY, Exit, Graph, Op, Region, Site, SiteId, TableId, Value, Values};
+use super::{Block, ENTRY, Exit, Graph, Op, Region, Site, SiteId, Summary, TableId, Value, Values};
 use crate::base::table::Table;
 use crate::ir::LocalId;
 
@@ -29,6 +29,7 @@ impl Graph {
         copy.arrays = std::mem::take(&mut self.arrays);
         let to = Destination { entry: ENTRY, continuation: None, first_site: 0, first_array: 0 };
         copy.import(self, order.iter().copied(), to);
+        copy.summary = Summary::of(&copy);
         copy
     }
 

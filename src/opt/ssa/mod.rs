@@ -17,14 +17,16 @@ pub mod parse;
 pub mod print;
 mod promoted;
 mod range;
+mod summary;
 pub mod verify;
 
 pub use affine::Affine;
 pub use copier::{Copier, Copies};
 pub use flow::{Flow, Loop, LoopId};
-pub use ops::{Access, Bin, Lanes, Op, Region, Type};
+pub use ops::{Access, Bin, Lanes, Narrow, Op, Region, Size, Type};
 pub use promoted::{GuardedStore, Promoted};
 pub use range::Range;
+pub use summary::Summary;
 
 use std::ops::{Index, IndexMut};
 
@@ -150,6 +152,13 @@ pub enum Role {
     Main,
     /// That original, which does the iterations that remain.
     Remainder,
+    /// A search that skips the iterations in which an original loop would change nothing.
+    Search,
+    /// A loop that does work ahead for another, and so may stop after any number of iterations. Its only
+    /// exit passes on what its back edge does.
+    Optional {
+        original: Block,
+    },
 }
 
 /// What is known of a graph as a whole.
@@ -177,6 +186,8 @@ pub struct Attributes {
 pub struct Graph {
     pub id: FuncId,
     pub attributes: Attributes,
+    /// As of its latest compaction.
+    pub summary: Summary,
     pub nodes: Table<Value, Node>,
     pub blocks: Table<Block, BlockData>,
     pub variables: Table<Variable, Type>,
@@ -229,6 +240,7 @@ impl Graph {
         let mut graph = Graph {
             id,
             attributes,
+            summary: Summary::default(),
             nodes: Table::with_capacity(nodes),
             blocks: Table::with_capacity(blocks),
             variables: Table::default(),

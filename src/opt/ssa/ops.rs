@@ -1,6 +1,6 @@
 //! The types and operations of the graph, and what each operation may do.
 
-use super::{TableId, Variable};
+use super::{Range, TableId, Variable};
 use crate::ir::{ArrayTag, BinaryOp, Cond, FuncId, GlobalId, LocalId};
 
 /// How many integers a vector holds. Eight lanes need AVX2, and sixteen need AVX-512.
@@ -38,6 +38,38 @@ impl Type {
     #[inline]
     pub fn lanes(self) -> Option<Lanes> {
         if let Type::Vector(lanes) | Type::Mask(lanes) = self { Some(lanes) } else { None }
+    }
+}
+
+/// The type of the elements of a narrow array. A load extends one to an integer.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Narrow {
+    pub size: Size,
+    pub is_signed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Size {
+    Byte = 1,
+    Word = 2,
+}
+
+impl Narrow {
+    /// The smallest first.
+    pub const ALL: [Narrow; 4] = [
+        Narrow { size: Size::Byte, is_signed: false },
+        Narrow { size: Size::Byte, is_signed: true },
+        Narrow { size: Size::Word, is_signed: false },
+        Narrow { size: Size::Word, is_signed: true },
+    ];
+
+    pub fn bits(self) -> u8 {
+        8 * self.size as u8
+    }
+
+    pub fn range(self) -> Range {
+        let low = if self.is_signed { -1 << (self.bits() - 1) } else { 0 };
+        Range { low, high: low + (1 << self.bits()) - 1 }
     }
 }
 
@@ -141,6 +173,7 @@ pub enum Op {
     /// `[mask, if it is set, if not]`
     Blend,
     /// `[positions, vector]`: each lane takes the lane at its position, modulo the number of lanes.
+    /// With sixteen lanes, a second vector may follow the first, for the positions from 16 to 31.
     Permute,
     /// Lane `i` is the operand's lane `i + n`, for each `i` below this number `n`.
     UpperLanes(u8),

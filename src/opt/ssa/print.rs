@@ -165,6 +165,7 @@ impl Printer<'_> {
                 format!("{} {} {}{}", arg(0), cond.symbol(), arg(1), under(node.args.len() > 2, 2))
             }
             Op::Blend => format!("{} ? {} : {}", arg(0), arg(1), arg(2)),
+            Op::Permute if node.args.len() == 3 => format!("({}, {})[{}]", arg(1), arg(2), arg(0)),
             Op::Permute => format!("{}[{}]", arg(1), arg(0)),
             Op::MaskBits => named("bits"),
             Op::SaveFloatState => named("save float state"),

@@ -120,7 +120,7 @@ fn is_well_typed(graph: &Graph, node: &Node) -> bool {
         | (Op::Splat, Vector(_), [Int])
         | (Op::Compare(_), Mask(_), [Vector(_), Vector(_)] | [Vector(_), Vector(_), Mask(_)])
         | (Op::Blend, Vector(_), [Mask(_), Vector(_), Vector(_)])
-        | (Op::Permute, Vector(_), [Vector(_), Vector(_)])
+        | (Op::Permute, Vector(_), [Vector(_), Vector(_)] | [Vector(_), Vector(_), Vector(_)])
         | (Op::UpperLanes(_), Vector(_), [Vector(_)])
         | (Op::FirstLane, Int, [Vector(_)])
         | (Op::MaskBits, Int, [Mask(_)])

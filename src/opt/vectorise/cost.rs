@@ -11,16 +11,22 @@ use crate::base::options::Isa;
 use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::analysis::cost::{self, SIMPLE};
+use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::effects::memory_of;
 use crate::opt::analysis::frequency::Frequencies;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Value, Values};
+use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Role, Type, Value, Values};
 
 /// How much longer an inner loop runs for its slowest lane than for the average one.
 const DIVERGENCE: f32 = 1.8;
 /// Vectors must take at most this share of the time, to repay their code.
 const WORTHWHILE: f32 = 0.8;
+/// The same for a loop that need not exist at all.
+const WORTHWHILE_IF_OPTIONAL: f32 = 0.5;
 
+/// The chance that a loop of unknown length turns out to have only a few iterations.
+const SHORT_SHARE: f32 = 0.4;
+const SHORT_TRIPS: f32 = 6.0;
 /// In cycles: a simple vector operation, a load, a store, and a gather or scatter for each lane.
 const OPERATION: f32 = 0.35;
 const LOAD: f32 = 0.8;
@@ -35,8 +41,17 @@ const LONG_LATENCY: f32 = 35.0;
 const ENTRY: f32 = 7.0;
 const TEST: f32 = 1.5;
 const REDUCTION: f32 = 8.0;
+/// The share of those that a loop with a constant count pays. It has little to work out in front, and
+/// no mispredicted exit that would keep what follows from overlapping with a sum.
+const KNOWN_COUNT_SHARE: f32 = 0.35;
 /// A load that has to wait until an overlapping store has reached the cache.
 const STALL: f32 = 18.0;
+/// The steps and the jump of each iteration of a vector loop.
+const LOOP_CONTROL: f32 = 1.2;
+/// What an inner loop adds to a load of neighbours, whatever their number, by moving on to another row.
+const NEW_ROW: f32 = 2.0;
+/// The most nodes and blocks in an interleaved loop, all its parts counted.
+const LARGEST_INTERLEAVED: usize = 200;
 
 #[derive(Clone, Copy)]
 pub struct ScalarCost {
@@ -53,12 +68,21 @@ impl ScalarCost {
 pub struct Choice {
     /// The widths that pay, the widest first.
     pub lanes: Vec<Lanes>,
+    /// How many vectors of sixteen lanes an iteration works on.
+    pub interleaved: i32,
     /// A loop with fewer iterations runs as it is.
     pub fewest_trips: i32,
     /// Whether a few iterations run as they are first, since the loop may well end among them.
     pub starts_scalar: bool,
     /// Of one run of the loop.
     pub cost: f32,
+}
+
+impl Choice {
+    /// The most iterations that run at once.
+    pub fn width(&self) -> i32 {
+        self.lanes[0].count() * self.interleaved
+    }
 }
 
 /// `inner` has the cost of one run of each loop inside it.
@@ -124,9 +148,14 @@ pub fn choose(
                 && plan.body.trips(graph) == Some(8)
                 && !plan.is_speculative)
     };
-    let overhead = overhead(plan) + if follows_stores(graph, context, plan) { STALL } else { 0.0 };
+
+    let is_counted = plan.body.trips(graph).is_some() && !plan.is_speculative;
+    let overhead =
+        overhead(plan, is_counted) + if follows_stores(graph, context, plan) { STALL } else { 0.0 };
+    let is_optional = matches!(graph[plan.body.header].role, Role::Optional { .. });
+    let worthwhile = if is_optional { WORTHWHILE_IF_OPTIONAL } else { WORTHWHILE };
     let mut found: Option<Choice> = None;
-    let allowed: Vec<Lanes> = context
+    let mut allowed: Vec<Lanes> = context
         .settings
         .isa
         .vector_lanes()
@@ -134,32 +163,101 @@ pub fn choose(
         .map(|&count| Lanes::of(count))
         .filter(is_wanted)
         .collect();
+    // Memory sets the pace of a single pass over an array, so one version serves every processor.
+    let is_single_pass = plan.body.runs_once(graph)
+        && plan.references.iter().any(|it| it.stride().is_some_and(|stride| stride != 0));
+    if is_single_pass && context.settings.isa == Isa::Any {
+        allowed.reverse();
+    }
     for &lanes in &allowed {
-        let (iteration, width) = (of_iteration(graph, context, plan, lanes), lanes.count() as f32);
+        let interleaved = match lanes {
+            Lanes::Sixteen if !is_single_pass => interleaving(graph, context, plan, scalar.trips),
+            _ => 1,
+        };
+        let iteration = of_iteration(graph, context, plan, lanes, interleaved);
+        let width = (lanes.count() * interleaved) as f32;
         let total = |trips: f32| match lanes {
             Lanes::Sixteen => overhead + iteration * (trips / width).ceil(),
             Lanes::Eight => {
                 overhead + iteration * (trips / width).floor() + scalar.iteration * (trips % width)
             }
         };
-        let pays = |trips: f32| total(trips) <= WORTHWHILE * scalar.iteration * trips;
-        let cost = total(scalar.trips);
+        let pays = |trips: f32| total(trips) <= worthwhile * scalar.iteration * trips;
+        let mut cost = total(scalar.trips);
+        // A loop round this one may do better, since its vectors do not suffer if this one is short.
+        if !is_counted && has_same_length_each_time(graph, plan) {
+            let if_short = (total(SHORT_TRIPS) / SHORT_TRIPS).min(scalar.iteration) * scalar.trips;
+            cost += SHORT_SHARE * (if_short - cost).max(0.0);
+        }
         match &mut found {
             _ if !pays(scalar.trips) => {}
-            Some(choice) => {
-                choice.lanes.extend((context.settings.isa == Isa::Any).then_some(lanes))
-            }
+            Some(choice) => choice
+                .lanes
+                .extend((context.settings.isa == Isa::Any && !is_single_pass).then_some(lanes)),
             None => {
                 let breaks_even =
                     |&trips: &i32| total(trips as f32) <= scalar.iteration * trips as f32;
                 let fewest_trips = (2..).take(scalar.trips as usize).find(breaks_even).unwrap_or(2);
                 let starts_scalar =
                     plan.is_speculative && most_trips > 2 * Lanes::Sixteen.count() as u32;
-                found = Some(Choice { lanes: vec![lanes], fewest_trips, starts_scalar, cost });
+                found = Some(Choice {
+                    lanes: vec![lanes],
+                    interleaved,
+                    fewest_trips,
+                    starts_scalar,
+                    cost,
+                });
             }
         }
     }
     found.ok_or(if allowed.is_empty() { Obstacle::Dependence } else { Obstacle::Cost })
+}
+
+/// Several vectors at once share the loop's scalar work, and hide one another's latency.
+fn interleaving(graph: &Graph, context: &Context, plan: &Plan, trips: f32) -> i32 {
+    let keeps_lanes = |reference: &Reference| {
+        let shape = plan.index_shape(graph, reference.node);
+        matches!(shape, Shape::Strided(stride) if stride == plan.direction || stride == 0 && !reference.is_store)
+            || !reference.is_store
+                && matches!(
+                    load_kind(graph, context, plan, reference.node, Lanes::Sixteen),
+                    LoadKind::Gather
+                )
+    };
+    let needs_permutation = |recurrence: &Recurrence| match recurrence {
+        Recurrence::Generator { .. } | Recurrence::Last { .. } => true,
+        Recurrence::Linear { factor } => *factor != 1,
+        _ => false,
+    };
+    // In an innermost loop the stores would set the pace all the same.
+    let is_bound_by_stores = plan.control.inner.is_empty() && plan.first_store().is_some();
+    if is_bound_by_stores
+        || plan.is_speculative
+        || !plan.is_parallel()
+        || plan.recurrences.iter().any(needs_permutation)
+        || !plan.references.iter().all(keeps_lanes)
+    {
+        return 1;
+    }
+    let time = |count: i32| {
+        let width = Lanes::Sixteen.count() * count;
+        of_iteration(graph, context, plan, Lanes::Sixteen, count) * (trips / width as f32).ceil()
+    };
+    // There are only six mask registers, and each vector has one for the last iterations.
+    let has_masks = plan
+        .control
+        .blocks
+        .iter()
+        .any(|&block| !plan.control.is_unconditional(block) || plan.is_divergent(block));
+    let fits = |&count: &i32| {
+        count as usize * graph.size(&plan.control.blocks) <= LARGEST_INTERLEAVED
+            && !(has_masks && count > 2)
+    };
+    let better = |best: (i32, f32), count| match time(count) {
+        time if time <= WORTHWHILE * best.1 => (count, time),
+        _ => best,
+    };
+    [2, 4].into_iter().filter(fits).fold((1, time(1)), better).0
 }
 
 /// Whether it loads from an array that may have been written a moment before it starts.
@@ -189,41 +287,82 @@ fn follows_stores(graph: &Graph, context: &Context, plan: &Plan) -> bool {
     plan.references.iter().any(|load| !load.is_store && memory_of(load.region) & writes != 0)
 }
 
-fn overhead(plan: &Plan) -> f32 {
+fn overhead(plan: &Plan, is_counted: bool) -> f32 {
+    let share = if is_counted { KNOWN_COUNT_SHARE } else { 1.0 };
     let reductions = |recurrence: &Recurrence| match recurrence {
         Recurrence::Induction(_) => 0.0,
+        Recurrence::Linear { .. } | Recurrence::Flag(_) => share,
         Recurrence::Last { .. } => 2.0,
         _ => 1.0,
     };
-    ENTRY
-        + TEST * (plan.tests.len() + plan.bounds.len()) as f32
+    share * (ENTRY + TEST * (plan.tests.len() + plan.bounds.len()) as f32)
         + REDUCTION * plan.recurrences.iter().map(reductions).sum::<f32>()
 }
 
+/// Whether the loop round it leaves its bound alone.
+fn has_same_length_each_time(graph: &Graph, plan: &Plan) -> bool {
+    let flow = plan.body.flow;
+    let around = plan.counter.zip(plan.body.loop_.parent);
+    around.is_some_and(|(counter, parent)| {
+        flow.is_invariant(graph, &flow.loops[parent], counter.bound)
+    })
+}
+
 /// Every block runs, whether or not any lane needs it.
-fn of_iteration(graph: &Graph, context: &Context, plan: &Plan, lanes: Lanes) -> f32 {
+fn of_iteration(
+    graph: &Graph,
+    context: &Context,
+    plan: &Plan,
+    lanes: Lanes,
+    interleaved: i32,
+) -> f32 {
+    let for_all = |node: Value| {
+        let is_scalar = match graph[node].ty {
+            Type::Int => plan.shape(graph, node, graph[node].block) != Shape::Varying,
+            _ => graph[node].op.is_check() && plan.index_shape(graph, node) == UNIFORM,
+        };
+        let changes_row =
+            graph[node].op.region().is_some() && !is_scalar && walks_column(plan.reference(node));
+        of_node(graph, context, plan, node, lanes)
+            * if is_scalar { 1.0 } else { interleaved as f32 }
+            + if changes_row { NEW_ROW } else { 0.0 }
+    };
     let mut work: FxHashMap<Block, f32> = FxHashMap::default();
     // Backwards, so that an inner loop is complete when its header is reached.
     for &block in plan.control.blocks.iter().rev() {
-        let nodes: f32 =
-            graph[block].nodes.iter().map(|&node| of_node(graph, context, plan, node, lanes)).sum();
+        let nodes: f32 = graph[block].nodes.iter().map(|&node| for_all(node)).sum();
         let blends =
             graph[block].params.len() * plan.control.preds(block).count().saturating_sub(1);
         let masks = match plan.is_divergent(block) {
             true => 3 + graph[block].params.len(),
-            false => graph[block].edges.len(),
+            false
+                if graph[block]
+                    .edges
+                    .iter()
+                    .any(|edge| plan.body.flow.dominates(edge.to, block)) =>
+            {
+                0
+            }
+            false if graph[block].edges.len() == 2 => 2,
+            false => 0,
         };
         let mut headers = plan.body.flow.loops_around(block).map(|loop_| loop_.header);
         let own = work.entry(headers.next().expect("it is in the loop")).or_default();
-        *own += nodes + OPERATION * (blends + masks) as f32;
+        *own += nodes + OPERATION * (blends + masks) as f32 * interleaved as f32;
         if let Some((inner, outer)) = plan.control.inner_loop(block).zip(headers.next()) {
             let trips = inner.expected_trips(graph)
                 * if plan.is_divergent(block) { DIVERGENCE } else { 1.0 };
-            let whole = trips * own.max(carried_latency(graph, plan, inner));
+            let whole = trips * (*own + LOOP_CONTROL).max(carried_latency(graph, plan, inner));
             *work.entry(outer).or_default() += whole;
         }
     }
-    work[&plan.body.header] + if plan.stalls { STALL } else { 2.0 * SIMPLE }
+    work[&plan.body.header] + if plan.stalls { STALL } else { LOOP_CONTROL }
+}
+
+/// Whether the innermost loop that moves the index does so by more than one element.
+fn walks_column(reference: &Reference) -> bool {
+    let innermost = reference.index.as_ref().and_then(|index| index.inner.first());
+    innermost.is_some_and(|(_, stride)| !matches!(stride.as_const(), Some(1 | -1)))
 }
 
 /// The cycles from one iteration of an inner loop to the next. Masks make each join wait for its test.
@@ -271,6 +410,12 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
     let (op, width) = (graph[node].op, lanes.count() as f32);
     match op {
         _ if plan.covered.contains(&node) && op.is_check() => 0.0,
+        Op::Store(access)
+            if context.facts.narrow(access.region).is_some()
+                && !can_store_narrow(graph, context, plan, node, lanes) =>
+        {
+            f32::INFINITY
+        }
         Op::Store(_) if matches!(plan.index_shape(graph, node), Shape::Strided(1 | -1)) => STORE,
         // AVX2 has no scatter.
         Op::Store(_) if lanes == Lanes::Eight => f32::INFINITY,
@@ -295,4 +440,18 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
         Op::Binary(Bin::Mul) | Op::Select(_) | Op::TrailingZeros => 2.0 * OPERATION,
         _ => OPERATION,
     }
+}
+
+/// No scatter takes narrow elements. AVX2 has no mask for them either, so it must store back the rest.
+fn can_store_narrow(
+    graph: &Graph,
+    context: &Context,
+    plan: &Plan,
+    store: Value,
+    lanes: Lanes,
+) -> bool {
+    let is_masked = plan.control.equivalent(graph[store].block) != plan.body.header;
+    let may_store_back = context.facts.effects.is_unshared(plan.reference(store).region);
+    matches!(plan.index_shape(graph, store), Shape::Strided(1 | -1))
+        && (lanes == Lanes::Sixteen || !is_masked || may_store_back)
 }

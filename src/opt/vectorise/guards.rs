@@ -9,12 +9,10 @@ use crate::opt::analysis::dependence::{Dependence, Reference};
 use crate::opt::analysis::evolution::AffineIndex;
 use crate::opt::analysis::polynomial::Polynomial;
 use crate::opt::loops::{extent_of, limit_to_length, magnitude};
-use crate::opt::ssa::{
-    Bin, Block, Comparison, Edge, Graph, Lanes, Op, Prediction, Region, Type, Value,
-};
+use crate::opt::ssa::{Bin, Block, Comparison, Edge, Graph, Op, Prediction, Region, Type, Value};
 
-/// Sixteen strides of no more than this cannot wrap.
-const LARGEST_STRIDE: i32 = 1 << 26;
+/// The strides of 64 lanes cannot wrap if each is no more than this.
+const LARGEST_STRIDE: i32 = 1 << 24;
 
 pub struct Guards<'a> {
     pub graph: &'a mut Graph,
@@ -25,6 +23,8 @@ pub struct Guards<'a> {
     pub fallback: Block,
     /// How many iterations have run before the vector loop.
     pub skipped: i32,
+    /// The most iterations that run at once.
+    pub width: i32,
 }
 
 /// The indices from `low` to `low + width`.
@@ -182,7 +182,7 @@ impl Guards<'_> {
 
     /// The most iterations by which two lanes of one vector differ.
     fn lanes_apart(&mut self, repeats: Value) -> Value {
-        self.graph.binary_const(self.block, Bin::Min, repeats, Lanes::Sixteen.count() - 1)
+        self.graph.binary_const(self.block, Bin::Min, repeats, self.width - 1)
     }
 
     /// `offset`, plus how far the second's array lies past the first's.

@@ -20,14 +20,17 @@
 //! | Whether that pays, and for which loop of a nest | `cost.rs` |
 //! | The tests in front, and the way back to the original | `guards.rs`, `versions.rs` |
 //! | The vector code | `emit/` |
+//! | Taking a part out of a loop that cannot be vectorised whole | `searches.rs`, `distribution.rs` |
 
 mod control;
 mod cost;
+pub mod distribution;
 mod divergence;
 mod emit;
 mod guards;
 mod plan;
 mod recurrences;
+pub mod searches;
 mod versions;
 
 use crate::base::table::Table;
@@ -35,7 +38,7 @@ use crate::ir::remark::{Obstacle, Remark};
 use crate::opt::analysis::frequency::frequencies;
 use crate::opt::analysis::hotness::is_hot_loop;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Flow, Graph, LoopId, Role};
+use crate::opt::ssa::{Flow, Graph, Loop, LoopId, Role};
 use crate::opt::{Context, Pass};
 use cost::Choice;
 use plan::Plan;
@@ -43,28 +46,48 @@ use plan::Plan;
 pub const PASS: Pass = Pass {
     name: "vectorisation",
     purpose: "Does several iterations at once, in the lanes of a vector.",
-    run,
+    run: |graph, flow, context| run(graph, flow, context, |role| role == Role::Original),
 };
 
-fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    if context.settings.isa.vector_lanes().is_empty() {
-        return false;
-    }
+/// For the loops that [`searches`] and [`distribution`] have taken out of others.
+pub const PARTS: Pass = Pass {
+    name: "vectorisation of parts",
+    purpose: "Vectorises the loop that the pass before has taken out of another.",
+    run: |graph, flow, context| {
+        run(graph, flow, context, |role| matches!(role, Role::Search | Role::Optional { .. }))
+    },
+};
+
+/// A loop that runs once, for fewer iterations than this, is over in microseconds anyway.
+const FEWEST_TRIPS_IN_ALL: u32 = 10_000;
+
+fn is_worth_trying(graph: &Graph, body: &SimpleLoop) -> bool {
+    let is_brief = || body.most_trips(graph).is_some_and(|most| most < FEWEST_TRIPS_IN_ALL);
+    is_hot_loop(graph, body.flow, body.loop_) && !(body.runs_once(graph) && is_brief())
+}
+
+fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_wanted: fn(Role) -> bool) -> bool {
     let frequencies = frequencies(graph, flow);
     // Inner loops come first. Each has the cost of one run of it, in its best form.
     let mut costs: Table<LoopId, f32> = Table::with_capacity(flow.loops.len());
     let mut chosen: Vec<(Plan, Choice)> = Vec::new();
     let mut outcomes = Vec::new();
     for loop_ in flow.loops.iter() {
-        let body =
-            SimpleLoop::of(graph, flow, loop_).filter(|_| loop_.height <= plan::MOST_INNER_LEVELS);
-        let Some(body) = body.filter(|_| {
-            graph[loop_.header].role == Role::Original && is_hot_loop(graph, flow, loop_)
-        }) else {
+        let mut nest = flow
+            .loops_around(loop_.header)
+            .take_while(|loop_| loop_.height <= plan::MOST_INNER_LEVELS);
+        let is_in_wanted = nest.any(|loop_| is_wanted(graph[loop_.header].role));
+        let Some(body) = SimpleLoop::of(graph, flow, loop_)
+            .filter(|body| is_in_wanted && is_worth_trying(graph, body))
+        else {
             costs.push(0.0);
             continue;
         };
         let scalar = cost::of_scalar_loop(graph, &body, &frequencies, &costs);
+        if !is_wanted(graph[loop_.header].role) {
+            costs.push(scalar.total());
+            continue;
+        }
         let planned = Plan::new(graph, context, body).and_then(|plan| {
             let choice = cost::choose(graph, context, &plan, scalar)?;
             Ok((plan, choice))
@@ -72,10 +95,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         costs.push(planned.as_ref().map_or(scalar.total(), |(_, choice)| choice.cost));
         outcomes.push((
             body,
-            planned
-                .as_ref()
-                .map(|(_, choice)| choice.lanes[0].count())
-                .map_err(|&obstacle| obstacle),
+            planned.as_ref().map(|(_, choice)| choice.width()).map_err(|&obstacle| obstacle),
         ));
         if let Ok(planned) = planned {
             chosen.retain(|(inner, _)| !flow.contains(loop_, inner.body.header));
@@ -86,12 +106,8 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         let holds_it = |plan: &Plan| {
             plan.body.header != body.header && flow.contains(plan.body.loop_, body.header)
         };
-        let outcome = if chosen.iter().any(|(plan, _)| holds_it(plan)) {
-            Err(Obstacle::InsideVectorLoop)
-        } else {
-            outcome
-        };
-        graph.remarks.push(Remark { line: graph.sites[graph[body.back.from].site].line, outcome });
+        let is_inside = chosen.iter().any(|(plan, _)| holds_it(plan));
+        remark_on(graph, &body, if is_inside { Err(Obstacle::InsideVectorLoop) } else { outcome });
     }
     // The flow knows nothing of the blocks that versioning adds, so the uses are found first.
     let live_outs: Vec<_> =
@@ -99,5 +115,27 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     for ((plan, choice), live_outs) in chosen.iter().zip(live_outs) {
         versions::add(graph, context, plan, choice, live_outs);
     }
-    !chosen.is_empty()
+    flow.loops.iter().for_each(|loop_| skip_if_optional(graph, flow, loop_));
+    graph.reshaped
+}
+
+/// What is said of a part of a loop takes the place of what was said of the whole, if it is better news.
+fn remark_on(graph: &mut Graph, body: &SimpleLoop, outcome: Result<i32, Obstacle>) {
+    let line = graph.sites[graph[body.back.from].site].line;
+    let remark = Remark { line, outcome, is_partial: graph[body.header].role != Role::Original };
+    let is_of_whole = |other: &&mut Remark| other.line == line && other.outcome.is_err();
+    match graph.remarks.iter_mut().find(is_of_whole) {
+        _ if !remark.is_partial => graph.remarks.push(remark),
+        Some(whole) if outcome.is_ok() => *whole = remark,
+        _ => {}
+    }
+}
+
+/// An optional loop that has got no vectors does no iteration at all.
+fn skip_if_optional(graph: &mut Graph, flow: &Flow, loop_: &Loop) {
+    if let Role::Optional { .. } = graph[loop_.header].role {
+        let body = SimpleLoop::of(graph, flow, loop_).expect("it was made so");
+        graph[body.entry].to = graph[body.latch_exit(graph).expect("it has a counter")].to;
+        graph.reshaped = true;
+    }
 }

@@ -54,6 +54,9 @@ pub struct Plan<'a> {
     pub tests: Vec<(usize, usize, Dependence)>,
     /// Invariant loads that may alias the first store. The vector loop stops if that would change one.
     pub checked_loads: Vec<Value>,
+    /// The indices that the first store has when a later store may change an invariant load. The vector
+    /// loop stops there too.
+    pub stopping_indices: Vec<Polynomial>,
     /// For each inner loop whose length is invariant: its counter, and what that first compares.
     pub inner_counters: FxHashMap<Block, (Counter, [Polynomial; 2])>,
 }
@@ -71,6 +74,9 @@ impl<'a> Plan<'a> {
         context: &Context,
         body: SimpleLoop<'a>,
     ) -> Result<Plan<'a>, Obstacle> {
+        if context.settings.isa.vector_lanes().is_empty() {
+            return Err(Obstacle::Processor);
+        }
         check_operations(graph, &body)?;
         let (control, mut evolution) = (Control::new(graph, body)?, Evolution::new(body));
         let recurrences = recurrences::classify(graph, &control, &mut evolution)?;
@@ -104,6 +110,7 @@ impl<'a> Plan<'a> {
             divisors: Vec::new(),
             tests: Vec::new(),
             checked_loads: Vec::new(),
+            stopping_indices: Vec::new(),
         };
         this.choose_direction(graph);
         this.order_accesses(graph)?;
@@ -126,6 +133,46 @@ impl<'a> Plan<'a> {
 
     pub fn first_store(&self) -> Option<Value> {
         self.references.iter().find(|reference| reference.is_store).map(|store| store.node)
+    }
+
+    pub fn reference(&self, access: Value) -> &Reference {
+        self.references
+            .iter()
+            .find(|reference| reference.node == access)
+            .expect("it is in the loop")
+    }
+
+    pub fn is_written(&self, reference: &Reference) -> bool {
+        self.references.iter().any(|other| other.is_store && other.may_share_array(reference))
+    }
+
+    /// Whether the lanes that skip a conditional store may store what is there already.
+    pub fn can_store_back(&self, graph: &Graph, context: &Context, store: Value) -> bool {
+        let (own, index) = (self.reference(store), graph[store].args[0]);
+        let Some(len) = region_len(graph, context, own.region) else { return false };
+        let bounds_it = |&check: &Value| {
+            graph.as_index_check(check).is_some_and(|(checked, limit)| {
+                checked == index && graph[limit].range.is_index_below(len + 1)
+            })
+        };
+        let is_rival =
+            |other: &Reference| other.is_store && other.node != store && other.may_share_array(own);
+        self.index_shape(graph, store) == Shape::Strided(self.direction)
+            && context.facts.effects.is_unshared(own.region)
+            && !self.is_in_inner_loop(graph, store)
+            && !self.references.iter().any(is_rival)
+            && (self.covered.contains(&store)
+                || self.covered.iter().any(bounds_it)
+                || graph[index].range.is_index_below(len)
+                    && self.control.equivalent(graph[index].block) == self.body.header)
+    }
+
+    /// Whether no iteration depends on another, however many run at once.
+    pub fn is_parallel(&self) -> bool {
+        self.safe_distance == u32::MAX
+            && self.checked_loads.is_empty()
+            && self.stopping_indices.is_empty()
+            && !self.tests.iter().any(|test| matches!(test.2, Dependence::Offset(_)))
     }
 
     /// Whether the original loop can take over in the middle of a vector.
@@ -192,12 +239,20 @@ impl<'a> Plan<'a> {
             Dependence::Columns(_) => {
                 both.iter().all(|it| self.runs_in_every_row(graph, it)).then_some(())?
             }
-            Dependence::Rows => (have_known_extents() && a.stride() != Some(0)).then_some(())?,
+            Dependence::Rows => {
+                (have_known_extents() && self.rows_may_be_apart(graph, a)).then_some(())?
+            }
             Dependence::Intervals if self.can_check_in_loop(graph, a, b) => {
                 self.checked_loads.push(a.node);
                 return Some(());
             }
-            Dependence::Intervals => have_known_extents().then_some(())?,
+            Dependence::Intervals => match self.stopping_index(graph, a, b) {
+                Some(index) => {
+                    self.stopping_indices.push(index);
+                    return Some(());
+                }
+                None => have_known_extents().then_some(())?,
+            },
         }
         let is_same = |&(c, d, _): &(usize, usize, Dependence)| {
             [(a, &self.references[c]), (b, &self.references[d])]
@@ -240,6 +295,39 @@ impl<'a> Plan<'a> {
             })
     }
 
+    /// As [`can_check_in_loop`](Self::can_check_in_loop) for a later store, which runs only where a
+    /// conditional first store has.
+    fn stopping_index(
+        &self,
+        graph: &Graph,
+        load: &Reference,
+        store: &Reference,
+    ) -> Option<Polynomial> {
+        let first = self.reference(self.first_store()?);
+        let [from, to] = [first, store].map(|store| graph[store.node].block);
+        let follows_first = !load.is_store
+            && load.stride() == Some(0)
+            && load.is_in_array_of(store)
+            && self.control.inner.is_empty()
+            && !self.control.is_unconditional(from)
+            && self.body.flow.dominates(from, to)
+            && first.index.as_ref()?.stride == store.index.as_ref()?.stride;
+        store.offset_to(load).filter(|_| follows_first)?.plus(1, &first.index.as_ref()?.start)
+    }
+
+    /// Whether the test that rows do not overlap has a chance. If it always failed, the inner loops
+    /// would have given up their own vectors for nothing.
+    fn rows_may_be_apart(&self, graph: &Graph, reference: &Reference) -> bool {
+        let Some(stride) = reference.stride() else { return true };
+        let least_width = |(header, stride): &(Block, Polynomial)| {
+            let trips = self.control.inner_loop(*header)?.trips(graph).unwrap_or(2);
+            Some(u64::from(stride.as_const()?.unsigned_abs()) * u64::from(trips - 1))
+        };
+        let width: Option<u64> =
+            reference.index.iter().flat_map(|index| &index.inner).map(least_width).sum();
+        width.is_some_and(|width| width < stride.unsigned_abs().into())
+    }
+
     fn has_known_extent(&self, index: &AffineIndex) -> bool {
         index.inner.iter().all(|(header, _)| self.inner_counters.contains_key(header))
     }
@@ -259,6 +347,17 @@ impl<'a> Plan<'a> {
                     self.divisors.push(graph[node].args[1]);
                     self.covered.insert(node);
                     continue;
+                }
+                // Without checks, this is the only way to know that its other lanes may store back.
+                (Op::Store(_), Some(region))
+                    if !context.settings.checks
+                        && self.control.inner.is_empty()
+                        && !self.control.is_unconditional(graph[node].block) =>
+                {
+                    match region_len(graph, context, region) {
+                        Some(len) => Polynomial::constant(len as i32),
+                        None => continue,
+                    }
                 }
                 (Op::CheckDepth, _) => Polynomial::constant(i32::MAX),
                 (Op::Load(_), Some(region)) if self.is_speculative => Polynomial::constant(
@@ -410,28 +509,22 @@ fn check_operations(graph: &Graph, body: &SimpleLoop) -> Result<(), Obstacle> {
     if graph.has_call(body.blocks()) {
         return Err(Obstacle::Call);
     }
-    let is_supported = |value: Value| {
-        let node = &graph[value];
-        let is_known = matches!(
-            node.op,
-            Op::Param
-                | Op::Binary(_)
-                | Op::Select(_)
-                | Op::TrailingZeros
-                | Op::Load(_)
-                | Op::Store(_)
-        );
-        (is_known && !matches!(node.op, Op::Binary(Bin::DivUnsigned | Bin::MulSaturating))
-            || node.op.is_check())
-            && matches!(node.ty, Type::Int | Type::Effect)
-            && node.op.region() != Some(Region::Slots)
-    };
     let params = body.blocks().iter().flat_map(|&block| graph[block].params.iter().copied());
-    match graph.nodes_in(body.blocks()).chain(params).all(is_supported) {
+    match graph.nodes_in(body.blocks()).chain(params).all(|value| has_vector_form(graph, value)) {
         true if graph.size(body.blocks()) <= LARGEST => Ok(()),
         true => Err(Obstacle::Size),
         false => Err(Obstacle::Operation),
     }
+}
+
+pub fn has_vector_form(graph: &Graph, value: Value) -> bool {
+    let node = &graph[value];
+    let is_known = match node.op {
+        Op::Binary(op) => !matches!(op, Bin::DivUnsigned | Bin::MulSaturating),
+        Op::Load(access) | Op::Store(access) => access.region != Region::Slots,
+        op => op.is_check() || matches!(op, Op::Param | Op::Select(_) | Op::TrailingZeros),
+    };
+    is_known && matches!(node.ty, Type::Int | Type::Effect)
 }
 
 fn inner_counter(
@@ -449,7 +542,7 @@ fn inner_counter(
 }
 
 /// Whether an inner loop is sure to end.
-fn ends(graph: &Graph, inner: &SimpleLoop) -> bool {
+pub fn ends(graph: &Graph, inner: &SimpleLoop) -> bool {
     inner.counter(graph).is_some_and(|counter| counter.is_exact(graph))
         || inner.most_trips(graph).is_some()
 }

@@ -23,6 +23,8 @@ pub enum Recurrence {
     Modular(i32),
     /// A minimum or a maximum.
     Extreme(Bin),
+    /// Some iterations assign this invariant, and none assigns anything else.
+    Flag(Value),
     /// The last of the values that some iterations assign.
     Last {
         /// The selections and joins that may pass the old value on.
@@ -41,8 +43,8 @@ struct Uses {
     combined_by: Option<Bin>,
     /// The constant by which a remainder of it is taken.
     modulus: Option<i32>,
-    /// Whether some path drops the old value.
-    is_overwritten: bool,
+    /// What the paths that drop the old value put in its place.
+    assigned: Values,
     /// The selections that compare it, without passing it on.
     comparisons: Values,
 }
@@ -53,7 +55,7 @@ pub fn classify(
     evolution: &mut Evolution,
 ) -> Result<Vec<Recurrence>, Obstacle> {
     let body = &control.body;
-    let (mut all, mut compared) = (Vec::new(), Vec::new());
+    let (mut all, mut compared, mut flags) = (Vec::new(), Vec::new(), Vec::new());
     for (at, (&param, &next)) in
         graph[body.header].params.iter().zip(&graph[body.back].args).enumerate()
     {
@@ -62,14 +64,20 @@ pub fn classify(
             continue;
         }
         let uses = Uses::of(graph, control, at).ok_or(Obstacle::Recurrence)?;
+        if let [only] = uses.assigned[..]
+            && body.is_invariant(graph, only)
+            && uses.factors.contains_key(&next)
+        {
+            flags.push((at, only));
+        }
         all.push(match (uses.combined_by, uses.factors.get(&next)) {
             _ if uses.modulus.is_some() => {
                 uses.modular_sum(graph, control, param, next).ok_or(Obstacle::Recurrence)?
             }
-            (Some(Bin::Add), Some(&factor)) if !uses.is_overwritten => {
+            (Some(Bin::Add), Some(&factor)) if uses.assigned.is_empty() => {
                 Recurrence::Linear { factor }
             }
-            (Some(op), Some(_)) if !uses.is_overwritten => Recurrence::Extreme(op),
+            (Some(op), Some(_)) if uses.assigned.is_empty() => Recurrence::Extreme(op),
             (None, _) => Recurrence::Last {
                 chain: uses.factors.into_keys().collect(),
                 extreme_followed: None,
@@ -81,10 +89,15 @@ pub fn classify(
     for (extreme, selection) in compared {
         follow_extreme(graph, control, &mut all, extreme, selection).ok_or(Obstacle::Recurrence)?;
     }
+    for (at, only) in flags {
+        if let Recurrence::Last { extreme_followed: None, .. } = all[at] {
+            all[at] = Recurrence::Flag(only);
+        }
+    }
     Ok(all)
 }
 
-fn known_in_advance(
+pub fn known_in_advance(
     graph: &Graph,
     evolution: &mut Evolution,
     param: Value,
@@ -112,7 +125,7 @@ impl Uses {
             factors,
             combined_by: None,
             modulus: None,
-            is_overwritten: false,
+            assigned: Values::new(),
             comparisons: Values::new(),
         };
         for &block in &control.blocks {
@@ -175,7 +188,7 @@ impl Uses {
                     || control.body.flow.given_for(graph, value).all(|given| is_reduced(&given))
             }
         };
-        let is_plain = !self.is_overwritten
+        let is_plain = self.assigned.is_empty()
             && self.comparisons.is_empty()
             && is_reduced(&param)
             && is_reduced(&next);
@@ -198,7 +211,8 @@ impl Uses {
         for choice in choices {
             match self.factors.get(choice) {
                 Some(&other) => (other == factor).then_some(())?,
-                None => self.is_overwritten = true,
+                None if self.assigned.contains(choice) => {}
+                None => self.assigned.push(*choice),
             }
         }
         self.factors.insert(value, factor);

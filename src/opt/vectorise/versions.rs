@@ -39,14 +39,22 @@ pub fn add(
         true => start_scalar(graph, body),
         false => (body.preheader(), graph[body.entry].args.clone(), 0),
     };
-    let (original, fallback) = (graph.new_entrance(body.header), graph.new_block());
+    // An optional loop has no need to go on where its vectors stop.
+    let (original, may_finish, handed_on) = match graph[body.header].role {
+        Role::Optional { original } => {
+            graph[original].role = Role::Remainder;
+            (graph[body.latch_exit(graph).expect("it has a counter")].to, true, None)
+        }
+        _ => (graph.new_entrance(body.header), handed_on.is_some(), handed_on),
+    };
+    let fallback = graph.new_block();
     graph.jump(fallback, original, &start);
     for header in plan.control.inner.iter().map(|inner| inner.header).chain([body.header]) {
         graph[header].role = Role::Remainder;
     }
 
-    let mut guards = Guards { graph, plan, block, fallback, skipped };
-    let (wanted, all) = trip_counts(&mut guards, &start, handed_on.is_some());
+    let mut guards = Guards { graph, plan, block, fallback, skipped, width: choice.width() };
+    let (wanted, all) = trip_counts(&mut guards, &start, may_finish);
     let mut count = guards.limit(wanted);
     // A constant count makes better code, and a loop that its bounds cut short is about to fail.
     if guards.graph.as_const(wanted).is_some() && !plan.is_speculative {
@@ -69,7 +77,7 @@ pub fn add(
             graph,
             context,
             plan,
-            lanes,
+            (lanes, if lanes == Lanes::Sixteen { choice.interleaved } else { 1 }),
             Entry { setup, start: &start, count, finished },
         );
         let needs =

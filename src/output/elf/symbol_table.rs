@@ -101,7 +101,9 @@ impl<'a> SymbolTable<'a> {
     pub fn mention(&mut self, callee: Callee) {
         if self.link(callee) == Link::Unused {
             let name = self.names.name(callee);
-            let symbol = self.add(name, elf::STB_GLOBAL, elf::STT_NOTYPE, None, (0, 0));
+            let is_weak = callee == Callee::Libc(Libc::SingleThreaded);
+            let bind = if is_weak { elf::STB_WEAK } else { elf::STB_GLOBAL };
+            let symbol = self.add(name, bind, elf::STT_NOTYPE, None, (0, 0));
             self.links[link_index(callee, self.functions)] = Link::Symbol(symbol);
         }
     }

@@ -6,57 +6,84 @@ use super::maker::Maker;
 use super::tree::{Array, Block, Expr, Stmt, when};
 use crate::random::dice::Player;
 
-const LEN: i32 = 640;
+pub(super) const LEN: i32 = 640;
 const ARRAYS: [&str; 4] = ["north", "south", "east", "west"];
 
 /// One loop of the nest.
 #[derive(Clone)]
-struct Level {
+pub(super) struct Level {
     /// It runs from 0 to at most `trips - 1`.
-    iteration: Expr,
+    pub iteration: Expr,
     trips: i32,
     /// The stride that most accesses have in this loop.
     stride: i32,
 }
 
-struct Nest {
-    levels: Vec<Level>,
+pub(super) struct Nest {
+    pub levels: Vec<Level>,
     /// The variables that this iteration has assigned.
-    temporaries: Vec<Expr>,
+    pub temporaries: Vec<Expr>,
     /// Those that one iteration hands to the next, which are shown after the nest.
-    carried: Vec<Expr>,
+    pub carried: Vec<Expr>,
     /// Those of them that start from 0 up to some end.
-    bounded: Vec<(Expr, i32)>,
-    /// How many arrays are written. The fewer, the more dependences.
+    pub bounded: Vec<(Expr, i32)>,
+    /// What gives some of them a particular start value.
+    pub starts: Block,
+    arrays: [Array; 4],
+    /// How many of them are written. The fewer, the more dependences.
     written: usize,
 }
 
 impl Maker<'_> {
     pub fn vector_nest(&mut self) -> Block {
-        let written = self.dice.pick(&[2, 2, 1, 4]);
-        let mut nest = Nest {
-            levels: Vec::new(),
-            temporaries: Vec::new(),
-            carried: Vec::new(),
-            bounded: Vec::new(),
-            written,
-        };
         let (trips, stride) = (
-            self.dice.pick(&[16, 17, 33, 8, 9, 15, 24, 31, 48, 70, 5]),
+            self.dice.pick(&[16, 17, 33, 8, 9, 15, 24, 31, 48, 70, 5, 64]),
             self.dice.pick(&[1, 1, 1, 1, -1, 2, 3, 8]),
         );
-        let whole = self.level(&mut nest, trips, stride);
+        self.nest_of(trips, stride, Self::any_statements)
+    }
+
+    fn any_statements(&mut self, nest: &mut Nest) -> Block {
+        self.several(3, |maker| maker.nest_statement(nest, 2)).concat()
+    }
+
+    /// A loop with this body, and what starts and shows its variables.
+    pub(super) fn nest_of(
+        &mut self,
+        trips: i32,
+        stride: i32,
+        body: fn(&mut Self, &mut Nest) -> Block,
+    ) -> Block {
+        let arrays = ARRAYS.map(|name| match self.dice.chance(6) {
+            true => self.narrow_array(),
+            false => self.declare(name, LEN, false),
+        });
+        let written = self.dice.pick(&[2, 2, 1, 4]);
+        let (levels, temporaries, carried, bounded, starts) = Default::default();
+        let mut nest = Nest { levels, temporaries, carried, bounded, starts, arrays, written };
+        let mut whole = self.level(&mut nest, trips, stride, body);
+        self.keep_narrow(&mut whole);
         let mut block: Block =
             nest.carried.iter().map(|variable| variable.set(self.any_known())).collect();
         block
             .extend(nest.bounded.iter().map(|(variable, end)| variable.set(variable.modulo(*end))));
+        block.append(&mut nest.starts);
+        for array in nest.arrays.iter().filter(|array| array.len != LEN) {
+            block.push(self.fill_ends(array, LEN));
+        }
         block.push(whole);
         block.extend(nest.carried.iter().map(|variable| self.scalar().absorb(variable)));
         self.scope.cost += 1500;
         block
     }
 
-    fn level(&mut self, nest: &mut Nest, trips: i32, stride: i32) -> Stmt {
+    fn level(
+        &mut self,
+        nest: &mut Nest,
+        trips: i32,
+        stride: i32,
+        body: fn(&mut Self, &mut Nest) -> Block,
+    ) -> Stmt {
         let (counter, step) = (self.private(), self.dice.pick(&[1, 1, 1, 1, 1, -1, -1, 2, -4]));
         let near_end = if step > 0 { i32::MAX - step * trips } else { i32::MIN - step * trips };
         let first = self.dice.pick(&[0, 0, 0, 0, 1, -7, trips, near_end]);
@@ -79,7 +106,7 @@ impl Maker<'_> {
         }
         let known = nest.temporaries.len();
         nest.levels.push(Level { iteration, trips, stride });
-        let body = self.several(3, |maker| maker.nest_statement(nest, 2)).concat();
+        let body = body(self, nest);
         nest.levels.pop();
         nest.temporaries.truncate(known);
         Stmt::For {
@@ -90,7 +117,7 @@ impl Maker<'_> {
         }
     }
 
-    fn nest_statement(&mut self, nest: &mut Nest, depth: u32) -> Block {
+    pub(super) fn nest_statement(&mut self, nest: &mut Nest, depth: u32) -> Block {
         let inner = depth.saturating_sub(1);
         match self.dice.below(22) {
             0..=4 => vec![self.nest_element(nest, true).set(self.nest_value(nest, 2))],
@@ -124,12 +151,12 @@ impl Maker<'_> {
     }
 
     /// A loop whose result belongs to the iteration round it.
-    fn inner_loop(&mut self, nest: &mut Nest) -> Block {
+    pub(super) fn inner_loop(&mut self, nest: &mut Nest) -> Block {
         let outer = nest.levels[nest.levels.len() - 1].clone();
         let (trips, carried) = (self.dice.pick(&[3, 8, 9, 2, 5]), nest.carried.len());
         let row = outer.trips * outer.stride.abs();
         let stride = self.dice.pick(&[row, row, row, row - 1, 1, 1, -row]);
-        let whole = self.level(nest, trips, stride);
+        let whole = self.level(nest, trips, stride, Self::any_statements);
         let own = if self.dice.chance(75) { nest.carried.split_off(carried) } else { Vec::new() };
         let mut block: Block =
             own.iter().map(|variable| variable.set(self.nest_value(nest, 0))).collect();
@@ -144,7 +171,7 @@ impl Maker<'_> {
     }
 
     /// A loop that each lane leaves at a time of its own.
-    fn data_loop(&mut self, nest: &mut Nest) -> Block {
+    pub(super) fn data_loop(&mut self, nest: &mut Nest) -> Block {
         let (rest, count) = (self.private(), self.private());
         let mut block = vec![rest.set(self.nest_value(nest, 1) % 500), count.set(0)];
         let mut body =
@@ -160,7 +187,7 @@ impl Maker<'_> {
     }
 
     /// Something that would fail in the lanes that its test turns off. A reckless program may omit the test.
-    fn guarded_fault(&mut self, nest: &mut Nest) -> Block {
+    pub(super) fn guarded_fault(&mut self, nest: &mut Nest) -> Block {
         let (value, few) = (self.private(), self.declare("few", 5, false));
         let (test, result) = match self.dice.below(3) {
             0 => {
@@ -204,7 +231,10 @@ impl Maker<'_> {
                     [variable.set(value), place.set(&nest.levels[0].iteration)],
                 )]
             }
-            5 => vec![when(self.nest_test(nest), [variable.set(value)])],
+            5 => {
+                let value = if self.dice.chance(50) { self.any_known() } else { value };
+                vec![when(self.nest_test(nest), [variable.set(value)])]
+            }
             6 | 7 => {
                 let modulus = self.dice.pick(&[1009, 10007, 1_000_000_007, 2_000_000_011]);
                 nest.bounded.push((variable.clone(), 1000));
@@ -230,7 +260,7 @@ impl Maker<'_> {
         }
     }
 
-    fn nest_test(&mut self, nest: &mut Nest) -> Expr {
+    pub(super) fn nest_test(&mut self, nest: &mut Nest) -> Expr {
         let level = self.dice.pick(&nest.levels);
         match self.dice.below(6) {
             0 => level.iteration.op(self.relation(), self.known(level.trips / 2)),
@@ -242,17 +272,26 @@ impl Maker<'_> {
         }
     }
 
-    fn rare_test(&mut self, nest: &mut Nest) -> Expr {
+    pub(super) fn rare_test(&mut self, nest: &mut Nest) -> Expr {
         (self.nest_element(nest, false) % self.dice.pick(&[7, 29, 61])).op("==", 2)
     }
 
-    fn nest_value(&mut self, nest: &mut Nest, depth: u32) -> Expr {
+    pub(super) fn nest_value(&mut self, nest: &mut Nest, depth: u32) -> Expr {
         let inner = depth.saturating_sub(1);
         match self.dice.below(if depth == 0 { 7 } else { 14 }) {
             0 if !nest.temporaries.is_empty() => self.dice.pick(&nest.temporaries),
             0..=3 => self.nest_element(nest, false),
             4 => self.dice.pick(&nest.levels).iteration,
             5 | 6 => self.any_known(),
+            // Neighbours, which may share their loads.
+            10 => {
+                let (array, level) = (self.nest_array(nest, false), &nest.levels[0]);
+                let stride = self.dice.pick(&[2, 2, 3, 4]).min(LEN / level.trips);
+                let index = &level.iteration * stride
+                    + self.dice.pick(&[0, array.len - stride * level.trips]);
+                let beyond = i32::from(self.is_reckless && self.dice.chance(10));
+                array.at(&index) - array.at(&index + self.dice.within(0..=stride - 1 + beyond))
+            }
             7 | 8 => {
                 let by = self.dice.divisor();
                 self.nest_value(nest, inner).op(self.dice.pick(&["/", "%"]), self.known(by))
@@ -267,26 +306,30 @@ impl Maker<'_> {
         }
     }
 
-    fn nest_array(&mut self, nest: &Nest, is_written: bool) -> Array {
+    pub(super) fn nest_array(&mut self, nest: &Nest, is_written: bool) -> Array {
         let among = if is_written || self.dice.chance(25) {
-            &ARRAYS[..nest.written]
+            &nest.arrays[..nest.written]
         } else {
-            &ARRAYS[nest.written % 4..]
+            &nest.arrays[nest.written % 4..]
         };
-        let name = self.dice.pick(among);
-        self.declare(name, LEN, false)
+        self.dice.pick(among)
     }
 
-    fn nest_element(&mut self, nest: &mut Nest, is_written: bool) -> Expr {
+    pub(super) fn nest_element(&mut self, nest: &mut Nest, is_written: bool) -> Expr {
         let index = self.nest_index(nest);
         let wraps = self.dice.chance(6);
         let index =
             if wraps { (index + self.dice.within(0..=LEN)) % self.known(LEN) } else { index };
-        self.nest_array(nest, is_written).at(index)
+        let array = self.nest_array(nest, is_written);
+        array.at(if array.len > LEN && self.dice.chance(30) {
+            index + (array.len - LEN)
+        } else {
+            index
+        })
     }
 
     /// An index that is affine in the iterations. Some reach an end of the array.
-    fn nest_index(&mut self, nest: &mut Nest) -> Expr {
+    pub(super) fn nest_index(&mut self, nest: &mut Nest) -> Expr {
         let (mut index, mut low, mut high) = (Expr::from(0), 0, 0);
         for level in &nest.levels {
             let stride = if self.dice.chance(80) {

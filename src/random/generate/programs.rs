@@ -34,6 +34,11 @@ pub fn nests(dice: &mut Dice) -> Case {
     of_idiom(dice, 2, |maker| maker.vector_nest())
 }
 
+/// Long loops of which only a part can be vectorised.
+pub fn serial(dice: &mut Dice) -> Case {
+    of_idiom(dice, 1, |maker| maker.partly_serial_loop())
+}
+
 /// Constant tables and arguments, invariant work, and work that nothing needs.
 pub fn whole_program(dice: &mut Dice) -> Case {
     let main = |maker: &mut Maker| maker.several(3, |maker| maker.whole_program_idiom()).concat();

@@ -205,7 +205,7 @@ impl Translator<'_> {
     fn one_or_zero(&mut self, cond: Cond, dst: Scalar, lhs: Scalar, rhs: Scalar) {
         let cond = self.compare(cond, lhs, rhs);
         self.asm.emit(Inst::Set { cc: cond.into(), dst: Reg::Rax });
-        self.asm.emit(Inst::ZeroExtendByte { dst: Reg::Rax, src: Reg::Rax.into() });
+        self.asm.emit(Inst::zero_extend_byte(Reg::Rax, Reg::Rax));
         self.copy(dst, EAX);
     }
 

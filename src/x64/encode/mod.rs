@@ -7,6 +7,7 @@ mod vector;
 
 use super::inst::{AluOp, Callee, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp, Width};
 use super::{Reference, Relocation};
+use crate::opt::ssa::{Narrow, Size};
 
 /// Appends an instruction, which must not be a jump to a label.
 #[inline]
@@ -73,14 +74,14 @@ impl Encoder<'_> {
         match inst {
             Inst::Mov { width, dst, src } => self.mov(width, dst, src),
             Inst::SignExtend { dst, src } => self.plain(Width::Quad, 0x63, dst as u8, src),
-            Inst::ZeroExtendByte { dst, src } => {
-                let is_new = matches!(src, Rm::Reg(reg) if needs_rex_as_byte(reg));
-                self.general(u8::from(is_new) * REX, 0x0fb6, dst as u8, src, NO_FIELD);
+            Inst::Extend { from: Narrow { size, is_signed }, dst, src } => {
+                let opcode =
+                    if is_signed { 0x0fbe } else { 0x0fb6 } | u16::from(size == Size::Word);
+                let is_new =
+                    size == Size::Byte && matches!(src, Rm::Reg(reg) if needs_rex_as_byte(reg));
+                self.general(u8::from(is_new) * REX, opcode, dst as u8, src, NO_FIELD);
             }
-            Inst::StoreByte { dst, src } => {
-                let rex = u8::from(needs_rex_as_byte(src)) * REX;
-                self.general(rex, 0x88, src as u8, Rm::Mem(dst), NO_FIELD);
-            }
+            Inst::StoreLow { size, dst, src } => self.store_low(size, dst.into(), src),
             Inst::Lea { width, dst, src } => self.plain(width, 0x8d, dst as u8, Rm::Mem(src)),
             Inst::Alu { op, width, dst, src } => self.alu(op, width, dst, src),
             Inst::Test { width, lhs, rhs } => match (lhs, rhs) {
@@ -161,6 +162,23 @@ impl Encoder<'_> {
             }
             (_, Src::Imm(imm)) => self.general(rex_for(width), 0xc7, 0, dst, Field(imm, 4)),
             (Rm::Mem(_), Src::Mem(_)) => unreachable!("two operands in memory"),
+        }
+    }
+
+    fn store_low(&mut self, size: Size, dst: Rm, src: Src) {
+        let is_word = size == Size::Word;
+        if is_word {
+            self.byte(0x66);
+        }
+        match src {
+            Src::Reg(src) => {
+                let rex = u8::from(!is_word && needs_rex_as_byte(src)) * REX;
+                self.general(rex, 0x88 | u16::from(is_word), src as u8, dst, NO_FIELD);
+            }
+            Src::Imm(imm) => {
+                self.general(0, 0xc6 | u16::from(is_word), 0, dst, Field(imm, size as usize))
+            }
+            Src::Mem(_) => unreachable!("two operands in memory"),
         }
     }
 

@@ -68,8 +68,8 @@ fn as_general(operand: Operand) -> Rm {
     let general = |number: u8| Reg::ALL[usize::from(number & 15)];
     match operand {
         Operand::Mem(mem) => mem.into(),
-        Operand::Lanes { base, index, disp } => {
-            Mem::Indexed { base, index: general(index.0), scale: 4, disp }.into()
+        Operand::Lanes { base, index, scale, disp } => {
+            Mem::Indexed { base, index: general(index.0), scale, disp }.into()
         }
         register => general(register.number()).into(),
     }

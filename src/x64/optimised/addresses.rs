@@ -26,7 +26,7 @@ const REMEMBERED: usize = 8;
 pub const PASS: Pass =
     Pass { name: "addresses", purpose: "Chooses x86-64's addressing modes.", run };
 
-fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let providers = providers(graph, flow);
     // The base of the globals that is at hand at each block's end.
     let mut bases: Table<Block, Option<Value>> = Table::filled(graph.blocks.len(), None);
@@ -45,7 +45,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             }
             if matches!(op, Op::Load(_) | Op::Store(_) | Op::Element(_)) {
                 graph.site = graph[value].site;
-                changed |= fold_offset(graph, value, &mut registers);
+                changed |= fold_offset(graph, context, value, &mut registers);
                 if let Some(Region::Table(table)) =
                     op.region().filter(|_| graph.as_const(graph[value].args[0]).is_none())
                 {
@@ -101,7 +101,12 @@ struct IndexRegister {
 }
 
 /// Returns whether the index is another value now.
-fn fold_offset(graph: &mut Graph, access: Value, known: &mut Vec<IndexRegister>) -> bool {
+fn fold_offset(
+    graph: &mut Graph,
+    context: &Context,
+    access: Value,
+    known: &mut Vec<IndexRegister>,
+) -> bool {
     let (index, block) = (graph[access].args[0], graph[access].block);
     if graph[index].ty.lanes().is_some() {
         return false;
@@ -119,7 +124,10 @@ fn fold_offset(graph: &mut Graph, access: Value, known: &mut Vec<IndexRegister>)
         }
         _ => (index, 0),
     };
-    let register = match is_masked || region == Some(Region::Pointer) {
+    // A vector may start in the margin of a narrow array.
+    let is_narrow = region.is_some_and(|region| context.facts.narrow(region).is_some());
+    let may_start_before = is_masked || is_narrow && graph.is_vector(access);
+    let register = match may_start_before || region == Some(Region::Pointer) {
         true => with_sign(graph, block, base, known),
         false => into_array(graph, index, base, offset, known),
     };

@@ -6,7 +6,9 @@ use super::moves::{HELD, in_parallel};
 use super::registers::{Location, SCRATCH, VECTOR_SCRATCH};
 use crate::base::options::{Isa, Settings};
 use crate::base::table::Table;
+use crate::opt::ProgramFacts;
 use crate::opt::analysis::hotness::hot_blocks;
+use crate::opt::interprocedural::narrow_arrays::MARGIN;
 use crate::opt::ssa::{
     Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, TableId, Type, Value,
 };
@@ -57,6 +59,7 @@ pub enum Flags {
 
 pub struct Emitter<'a> {
     pub target: &'a Target<'a>,
+    pub facts: &'a ProgramFacts,
     pub graph: &'a Graph,
     pub flow: &'a Flow,
     pub allocation: &'a Allocation,
@@ -109,6 +112,7 @@ impl<'a> Emitter<'a> {
     /// `shared` is what the frame holds already.
     pub fn new(
         target: &'a Target,
+        facts: &'a ProgramFacts,
         graph: &'a Graph,
         flow: &'a Flow,
         allocation: &'a Allocation,
@@ -127,6 +131,7 @@ impl<'a> Emitter<'a> {
         let (labels, size) = (graph.blocks.len() as u32, graph.nodes.len() * 2);
         Emitter {
             target,
+            facts,
             graph,
             flow,
             allocation,
@@ -335,7 +340,10 @@ impl<'a> Emitter<'a> {
     /// How far an array lies past its base register.
     pub fn start_of(&self, region: Region) -> u32 {
         match region {
-            Region::Global(global) => self.target.globals.offsets[global],
+            Region::Global(global) => {
+                self.target.globals.offsets[global]
+                    + self.facts.narrow(region).map_or(0, |_| MARGIN)
+            }
             Region::Local(local) => self.frame.contents.array(local),
             _ => 0,
         }
@@ -357,8 +365,9 @@ impl<'a> Emitter<'a> {
             }
             _ => {}
         }
+        let scale = self.facts.element_size(region);
         let disp = self.start_of(region) as i32
-            + 4 * (offset + if let Src::Imm(number) = index { number } else { 0 });
+            + i32::from(scale) * (offset + if let Src::Imm(number) = index { number } else { 0 });
         let base = if let Region::Local(_) = region { Reg::Rsp.into() } else { self.operand(base) };
         let index = match (region, index) {
             (Region::Global(global), Src::Imm(_)) => {
@@ -370,7 +379,7 @@ impl<'a> Emitter<'a> {
             _ => self.in_register(index, width_of(self.graph[args[0]].ty), SCRATCH),
         };
         if index == SCRATCH && matches!(base, Src::Mem(_)) {
-            self.shift(ShiftOp::Shl, Width::Quad, SCRATCH, 2);
+            self.shift(ShiftOp::Shl, Width::Quad, SCRATCH, scale.ilog2() as u8);
             self.compute(Inst::Alu {
                 op: AluOp::Add,
                 width: Width::Quad,
@@ -379,6 +388,6 @@ impl<'a> Emitter<'a> {
             });
             return Mem::Base { base: SCRATCH, disp };
         }
-        Mem::Indexed { base: self.in_register(base, Width::Quad, SCRATCH), index, scale: 4, disp }
+        Mem::Indexed { base: self.in_register(base, Width::Quad, SCRATCH), index, scale, disp }
     }
 }

@@ -20,6 +20,7 @@ pub mod pieces;
 pub mod reciprocals;
 mod registers;
 mod scalar;
+mod scalar_memory;
 pub mod selections;
 pub mod shrink_wrap;
 pub mod sibling_calls;
@@ -48,7 +49,8 @@ pub fn compile(
 ) -> Code {
     let allocation = allocate(context, graph, flow, journal);
     journal.time("encode", || {
-        let mut emitter = Emitter::new(target, graph, flow, &allocation, Contents::default());
+        let mut emitter =
+            Emitter::new(target, context.facts, graph, flow, &allocation, Contents::default());
         emitter.function();
         let inlined = emitter.inlined_calls();
         let mut code = Code {

@@ -42,7 +42,8 @@ pub fn compile(
 ) -> PieceCode {
     let allocation = super::allocate(context, graph, flow, journal);
     journal.time("encode", || {
-        let mut emitter = Emitter::new(target, graph, flow, &allocation, shared.seen_by(graph));
+        let mut emitter =
+            Emitter::new(target, context.facts, graph, flow, &allocation, shared.seen_by(graph));
         let entries = piece.entries.iter().copied().zip(emitter.piece()).collect();
         let (inlined, registers) = (emitter.inlined_calls(), allocation.registers);
         let saved_by_others = (mask_of(&CALLEE_SAVED) & !registers).count_ones();

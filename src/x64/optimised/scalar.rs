@@ -4,16 +4,11 @@
 //! before it can overwrite it, or works in the scratch register.
 
 use super::emitter::{Emitter, Flags, Job, mentions, width_of};
-use super::registers::{SCRATCH, VECTOR_SCRATCH};
-use crate::ir::{Cond, LocalId};
-use crate::opt::ssa::{Access, Bin, Op, Region, Type, Value};
+use super::registers::SCRATCH;
+use crate::ir::Cond;
+use crate::opt::ssa::{Bin, Op, Region, Type, Value};
 use crate::x64::inst::Width::{Long, Quad};
 use crate::x64::inst::{AluOp, Cc, Data, Inst, Mem, Reg, Rm, ShiftOp, Src, UnaryOp};
-use crate::x64::vector_inst::VectorOp;
-
-/// The most bytes that are cleared without a loop, and how many each round of one clears.
-const CLEARED_STRAIGHT: i32 = 256;
-const CLEARED_EACH_ROUND: i32 = 64;
 
 impl Emitter<'_> {
     /// Emits the first of `nodes`, or the first few as one instruction, and says how many.
@@ -26,32 +21,6 @@ impl Emitter<'_> {
         }
         self.node(nodes[0], nodes.get(1).copied());
         1
-    }
-
-    #[inline]
-    fn update_in_memory(&mut self, load: Value, change: Value, store: Value) -> Option<()> {
-        let (graph, used_once) = (self.graph, &self.allocation.used_once);
-        let (Op::Load(access), Op::Binary(op @ (Bin::Add | Bin::Sub))) =
-            (graph[load].op, graph[change].op)
-        else {
-            return None;
-        };
-        let (at, stored) = (&graph[load].args, &graph[store].args);
-        let amount = match graph[change].args[..] {
-            [lhs, rhs] if lhs == load => self.operand(rhs),
-            [lhs, rhs] if rhs == load && op == Bin::Add => self.operand(lhs),
-            _ => return None,
-        };
-        let fits = graph[store].op == Op::Store(access)
-            && (stored[0], stored[1], &stored[2..]) == (at[0], change, &at[1..])
-            && graph[load].ty == Type::Int
-            && used_once[load]
-            && used_once[change]
-            && !matches!(amount, Src::Mem(_));
-        fits.then(|| {
-            let memory = self.address(access, at);
-            self.alu(if op == Bin::Add { AluOp::Add } else { AluOp::Sub }, memory, amount);
-        })
     }
 
     fn node(&mut self, value: Value, next: Option<Value>) {
@@ -96,11 +65,7 @@ impl Emitter<'_> {
             // Upper halves that are in use would slow down any SSE code that runs next.
             Op::EndVectors => self.emit(Inst::Vzeroupper),
             Op::Load(access) => return self.load(value, access, next),
-            Op::Store(access) => {
-                let memory = self.address(access, args);
-                let width = if self.graph[args[1]].ty == Type::Pointer { Quad } else { Long };
-                self.mov(width, memory.into(), self.operand(args[1]));
-            }
+            Op::Store(access) => self.store(access, args),
             Op::Clear(local, len) => self.clear(local, len),
             Op::Element(global) => {
                 let memory = self.address(Region::Global(global).into(), args);
@@ -134,7 +99,7 @@ impl Emitter<'_> {
         self.set(value, dst);
     }
 
-    fn extend(&mut self, value: Value, operand: Src) {
+    pub fn extend(&mut self, value: Value, operand: Src) {
         let (dst, src) = (self.work_register(value), self.not_immediate(operand));
         self.emit(Inst::SignExtend { dst, src });
         self.set(value, dst);
@@ -144,34 +109,6 @@ impl Emitter<'_> {
         let (base, disp) = self.graph.as_binary_const(value, Bin::Add).expect("a step is constant");
         let base = self.in_register(self.operand(base), Quad, SCRATCH);
         self.lea(value, Mem::Base { base, disp });
-    }
-
-    /// Leaves the load to the next instruction, if that is its only user and can take memory.
-    fn load(&mut self, value: Value, access: Access, next: Option<Value>) {
-        let (graph, memory) = (self.graph, self.address(access, &self.graph[value].args));
-        let takes_memory = match next.map(|user| (graph[user].op, &graph[user].args)) {
-            Some((Op::Binary(Bin::Add | Bin::Sub | Bin::Mul | Bin::And) | Op::Select(_), args)) => {
-                &args[..2]
-            }
-            Some((Op::Splat, args)) => &args[..],
-            Some(_) => &[],
-            None if graph[graph[value].block].edges.len() == 2 => {
-                graph[graph[value].block].exit.args()
-            }
-            None => &[],
-        };
-        if graph[value].ty == Type::Wide {
-            self.extend(value, memory.into());
-        } else if self.allocation.used_once[value]
-            && takes_memory.contains(&value)
-            && !mentions(memory.into(), SCRATCH)
-        {
-            self.deferred = Some((value, memory));
-        } else {
-            let dst = self.work_register(value);
-            self.mov(width_of(graph[value].ty), dst.into(), memory.into());
-            self.set(value, dst);
-        }
     }
 
     fn binary(&mut self, value: Value, op: Bin, lhs: Src, rhs: Src) {
@@ -349,7 +286,7 @@ impl Emitter<'_> {
         }
         if (yes, no) == (Src::Imm(1), Src::Imm(0)) {
             self.emit(Inst::Set { cc, dst: SCRATCH });
-            self.emit(Inst::ZeroExtendByte { dst, src: SCRATCH.into() });
+            self.emit(Inst::zero_extend_byte(dst, SCRATCH));
             return self.set(value, dst);
         }
         if yes == dst.into() || is_constant(yes) && dst == SCRATCH {
@@ -378,41 +315,5 @@ impl Emitter<'_> {
         }
         let base = self.in_register(base, Long, SCRATCH);
         self.lea(value, Mem::Indexed { base, index, scale, disp });
-    }
-
-    fn array_start(&self, local: LocalId, disp: i32) -> Mem {
-        Mem::Base { base: Reg::Rsp, disp: self.frame.contents.array(local) as i32 + disp }
-    }
-
-    /// The frame rounds each array up to whole vectors.
-    fn clear(&mut self, local: LocalId, len: u32) {
-        let (form, zeros) = (self.narrow_form(), VECTOR_SCRATCH[2]);
-        self.emit_vector(VectorOp::Xor, form, &[zeros.into(); 3]);
-        let size = (4 * len).next_multiple_of(16) as i32;
-        let looped = if size > CLEARED_STRAIGHT { size - size % CLEARED_EACH_ROUND } else { 0 };
-        if looped > 0 {
-            let (again, end) =
-                (self.asm.new_label(), self.frame.contents.array(local) as i32 + looped);
-            self.emit(Inst::Mov { width: Quad, dst: SCRATCH.into(), src: Src::Imm(-looped) });
-            self.asm.bind(again);
-            for disp in (end..end + CLEARED_EACH_ROUND).step_by(16) {
-                let dst = Mem::Indexed { base: Reg::Rsp, index: SCRATCH, scale: 1, disp };
-                self.emit_vector(VectorOp::Store, form, &[dst.into(), zeros.into()]);
-            }
-            self.compute(Inst::Alu {
-                op: AluOp::Add,
-                width: Quad,
-                dst: SCRATCH.into(),
-                src: Src::Imm(CLEARED_EACH_ROUND),
-            });
-            self.emit(Inst::JumpIf(Cc::Ne, again));
-        }
-        for disp in (looped..size).step_by(16) {
-            self.emit_vector(
-                VectorOp::Store,
-                form,
-                &[self.array_start(local, disp).into(), zeros.into()],
-            );
-        }
     }
 }

@@ -5,9 +5,10 @@
 
 use super::emitter::{Emitter, Job};
 use super::registers::{Location, MASK_SCRATCH, VECTOR_SCRATCH};
+use super::scalar_memory::BELOW_STACK;
 use crate::ir::Cond;
 use crate::opt::ssa::{Bin, Lanes, Op, Type, Value};
-use crate::x64::inst::{Cc, Inst, Mem, Reg, Rm, Src, Width};
+use crate::x64::inst::{Cc, Inst, Rm, Src, Width};
 use crate::x64::vector_inst::{Form, K, Operand, VectorInst, VectorOp, Xmm};
 
 pub const LEFT: Xmm = VECTOR_SCRATCH[0];
@@ -18,8 +19,6 @@ const SPARE_MASK: K = K(0);
 
 /// MXCSR with every exception masked, and rounding towards zero.
 const TRUNCATING: i32 = 0x7f80;
-/// A word of the red zone, which signal handlers leave alone.
-const BELOW_STACK: Mem = Mem::Base { base: Reg::Rsp, disp: -4 };
 
 /// The last byte of a shuffle that picks these of each four lanes.
 const fn order([a, b, c, d]: [u8; 4]) -> Operand {
@@ -60,6 +59,14 @@ impl Emitter<'_> {
             Op::Splat => self.splat(form, dst, self.operand(args[0])),
             Op::Compare(cond) => self.compare_in_vector(cond, dst, args),
             Op::Blend => self.blend(form, dst, args),
+            Op::Permute if args.len() == 3 => {
+                // The instruction overwrites the positions.
+                let is_read = args[1..].iter().any(|&arg| self.location(arg) == home);
+                let work = if is_read { WORK } else { dst };
+                self.move_vector(node.ty, Location::Xmm(work), self.location(args[0]));
+                self.combine(VectorOp::PermuteTwo, form, work, args[1], args[2]);
+                return self.move_vector(node.ty, home, Location::Xmm(work));
+            }
             Op::Permute => self.combine(VectorOp::Permute, form, dst, args[0], args[1]),
             Op::TrailingZeros => self.exponent(form, dst, args[0]),
             Op::UpperLanes(count) => {

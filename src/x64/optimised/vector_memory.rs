@@ -3,7 +3,7 @@
 use super::emitter::Emitter;
 use super::registers::{Location, MASK_SCRATCH, SCRATCH};
 use super::vector::{LEFT, RIGHT, WORK, form_of};
-use crate::opt::ssa::{Access, Region, Value};
+use crate::opt::ssa::{Access, Narrow, Region, Size, Value};
 use crate::x64::inst::{Reg, Src, Width};
 use crate::x64::vector_inst::{Form, Operand, VectorOp, Xmm};
 
@@ -13,11 +13,18 @@ impl Emitter<'_> {
             return self.gather(form, dst, access, args);
         }
         let memory = self.address(access, args).into();
+        let load = match self.facts.narrow(access.region) {
+            None => VectorOp::Load,
+            Some(Narrow { size: Size::Byte, is_signed: false }) => VectorOp::ZeroExtendBytes,
+            Some(Narrow { size: Size::Byte, is_signed: true }) => VectorOp::SignExtendBytes,
+            Some(Narrow { size: Size::Word, is_signed: false }) => VectorOp::ZeroExtendWords,
+            Some(Narrow { size: Size::Word, is_signed: true }) => VectorOp::SignExtendWords,
+        };
         match (access.is_masked, form) {
-            (false, _) => self.emit_vector(VectorOp::Load, form, &[dst.into(), memory]),
+            (false, _) => self.emit_vector(load, form, &[dst.into(), memory]),
             (true, Form::Avx512) => {
                 let mask = self.in_mask_register(args[1], MASK_SCRATCH);
-                self.emit_masked(VectorOp::Load, form, &[dst.into(), memory], mask);
+                self.emit_masked(load, form, &[dst.into(), memory], mask);
             }
             (true, _) => {
                 let mask = self.in_vector_register(args[1], RIGHT);
@@ -39,17 +46,41 @@ impl Emitter<'_> {
             return self.emit_masked(VectorOp::Scatter, form, &[memory, src], MASK_SCRATCH);
         }
         let memory = self.address(access, args).into();
+        let store = match self.facts.narrow(access.region) {
+            None => VectorOp::Store,
+            Some(narrow) if form != Form::Avx512 => return self.store_packed(narrow, memory, src),
+            Some(Narrow { size: Size::Byte, .. }) => VectorOp::TruncateToBytes,
+            Some(Narrow { size: Size::Word, .. }) => VectorOp::TruncateToWords,
+        };
         match (access.is_masked, form) {
-            (false, _) => self.emit_vector(VectorOp::Store, form, &[memory, src]),
+            (false, _) => self.emit_vector(store, form, &[memory, src]),
             (true, Form::Avx512) => {
                 let mask = self.in_mask_register(args[2], MASK_SCRATCH);
-                self.emit_masked(VectorOp::Store, form, &[memory, src], mask);
+                self.emit_masked(store, form, &[memory, src], mask);
             }
             (true, _) => {
                 let mask = self.in_vector_register(args[2], RIGHT);
                 self.emit_vector(VectorOp::StoreBy, form, &[memory, mask.into(), src]);
             }
         }
+    }
+
+    /// AVX2 narrows lanes only in registers, and with saturation. That changes no value that fits.
+    fn store_packed(&mut self, narrow: Narrow, memory: Operand, src: Operand) {
+        let (form, packed) = (Form::Avx128, Operand::from(LEFT));
+        let (to_words, to_bytes) = match (narrow.size, narrow.is_signed) {
+            (Size::Word, false) => (VectorOp::PackUnsignedWords, None),
+            (Size::Word, true) => (VectorOp::PackWords, None),
+            (Size::Byte, false) => (VectorOp::PackWords, Some(VectorOp::PackUnsignedBytes)),
+            (Size::Byte, true) => (VectorOp::PackWords, Some(VectorOp::PackBytes)),
+        };
+        self.emit_vector(VectorOp::Extract128, Form::Avx256, &[packed, src, Operand::Imm(1)]);
+        self.emit_vector(to_words, form, &[packed, src, packed]);
+        let Some(to_bytes) = to_bytes else {
+            return self.emit_vector(VectorOp::Store, form, &[memory, packed]);
+        };
+        self.emit_vector(to_bytes, form, &[packed; 3]);
+        self.emit_vector(VectorOp::StoreEightBytes, form, &[memory, packed]);
     }
 
     /// A gather destroys its mask, and its result must not be in the register of its indices.
@@ -66,6 +97,15 @@ impl Emitter<'_> {
             }
             _ => self.emit_vector(VectorOp::GatherBy, form, &[work.into(), memory, RIGHT.into()]),
         }
+        // Each lane has four bytes, of which a narrow element is the lowest.
+        if let Some(narrow) = self.facts.narrow(access.region) {
+            let operands = [work.into(), work.into(), Operand::Imm(32 - narrow.bits())];
+            for shift in
+                [VectorOp::Shl, if narrow.is_signed { VectorOp::Sar } else { VectorOp::Shr }]
+            {
+                self.emit_vector(shift, form, &operands);
+            }
+        }
         self.move_vector(self.graph[args[0]].ty, Location::Xmm(dst), Location::Xmm(work));
     }
 
@@ -77,6 +117,7 @@ impl Emitter<'_> {
         Operand::Lanes {
             base,
             index: self.in_vector_register(args[0], LEFT),
+            scale: self.facts.element_size(access.region),
             disp: self.start_of(access.region) as i32,
         }
     }

@@ -1,19 +1,22 @@
 //! Checks an allocation without its live ranges: follows which value each location holds along
-//! every path, to a fixed point, and confirms that each use finds its own.
+//! every path and through the moves on edges, to a fixed point, and confirms that each use finds its own.
 
 use rustc_hash::FxHashMap;
 
 use super::allocate::Allocation;
+use super::moves::in_parallel;
 use super::registers::{CALLEE_SAVED, Location, clobbers, mask_of};
 use crate::base::table::Table;
-use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Value};
+use crate::opt::ssa::{Block, ENTRY, Edge, Flow, Graph, Op, Value};
 use crate::x64::inst::Reg;
 
 type Contents = FxHashMap<Location, Value>;
 
 pub fn verify(graph: &Graph, flow: &Flow, allocation: &Allocation) -> Result<(), String> {
     let mut at_start: Table<Block, Option<Contents>> = Table::filled(graph.blocks.len(), None);
-    at_start[ENTRY] = Some(Contents::default());
+    at_start[ENTRY] = Some(
+        graph[ENTRY].params.iter().map(|&param| (allocation.locations[param], param)).collect(),
+    );
     let mut is_stale = Table::filled(graph.blocks.len(), true);
     while flow.order.iter().any(|&block| is_stale[block]) {
         for &block in &flow.order {
@@ -24,6 +27,7 @@ pub fn verify(graph: &Graph, flow: &Flow, allocation: &Allocation) -> Result<(),
             let has_frame = flow.dominates(allocation.frame_block, block);
             run_block(graph, allocation, block, has_frame, &mut contents)?;
             for edge in &graph[block].edges {
+                let contents = follow_edge(graph, allocation, edge, contents.clone())?;
                 let known = at_start[edge.to].get_or_insert_with(|| contents.clone());
                 let before = known.len();
                 known.retain(|location, value| contents.get(location) == Some(value));
@@ -32,6 +36,39 @@ pub fn verify(graph: &Graph, flow: &Flow, allocation: &Allocation) -> Result<(),
         }
     }
     Ok(())
+}
+
+/// Makes an edge's moves, in the order that the emitter does. Each parameter must then find its argument.
+fn follow_edge(
+    graph: &Graph,
+    allocation: &Allocation,
+    edge: &Edge,
+    mut contents: Contents,
+) -> Result<Contents, String> {
+    let location = |value: Value| allocation.locations[value];
+    let pairs = graph[edge.to].params.iter().copied().zip(edge.args.iter().copied());
+    let pairs = pairs.filter(|&(param, _)| location(param) != Location::Nowhere);
+    // The moves of a branch's other edge may be made before it, into any register that this one does not need.
+    let needed =
+        edge.args.iter().fold(allocation.live_in[edge.to], |all, &arg| all | location(arg).mask());
+    contents.retain(|location, _| location.mask() & !needed == 0);
+
+    let (constants, others): (Vec<_>, Vec<_>) =
+        pairs.clone().partition(|&(_, arg)| graph.as_const(arg).is_some());
+    let moves = others.iter().map(|&(param, arg)| (location(param), location(arg), ()));
+    in_parallel(&mut moves.filter(|(to, from, ())| to != from).collect(), |to, from, ()| {
+        match contents.get(&from) {
+            Some(&value) => contents.insert(to, value),
+            None => contents.remove(&to),
+        };
+    });
+    contents.extend(constants.iter().map(|&(param, constant)| (location(param), constant)));
+    for (param, arg) in pairs {
+        if contents.insert(location(param), param) != Some(arg) {
+            return Err(format!("on the way to {:?}, {param:?} does not get {arg:?}", edge.to));
+        }
+    }
+    Ok(contents)
 }
 
 fn run_block(
@@ -51,7 +88,7 @@ fn run_block(
             false => Err(format!("in {block:?}, {value:?} is not in {location:?}")),
         }
     };
-    contents.extend(graph[block].params.iter().map(|&param| (allocation.locations[param], param)));
+
     for &value in &graph[block].nodes {
         graph[value].args.iter().try_for_each(|&arg| read(contents, arg))?;
         let saved = allocation.saves_during(value).map(|save| mask_of(&[save.reg]));

@@ -1,5 +1,6 @@
 //! Every form of instruction, with every register and at the edges of each immediate's size.
 
+use crate::opt::ssa::{Narrow, Size};
 use crate::x64::inst::*;
 use crate::x64::vector_inst::{Class, Field, Form, K, Operand, VectorInst, VectorOp, Xmm};
 
@@ -74,13 +75,17 @@ fn general(insts: &mut Vec<Inst>, width: Width, reg: Reg, rm: Rm, turn: usize) {
         Inst::ImulImm { width, dst: reg, src: rm, imm },
         Inst::Cmov { cc: Cc::ALL[turn % 16], width, dst: reg, src: rm },
         Inst::SignExtend { dst: reg, src: rm },
-        Inst::ZeroExtendByte { dst: reg, src: rm },
     ]);
+    insts.extend(Narrow::ALL.map(|from| Inst::Extend { from, dst: reg, src: rm }));
     if let Rm::Mem(mem) = rm {
-        insts.extend([
-            Inst::Lea { width, dst: reg, src: mem },
-            Inst::StoreByte { dst: mem, src: reg },
-        ]);
+        insts.push(Inst::Lea { width, dst: reg, src: mem });
+        for src in [reg.into(), Src::Imm(imm)] {
+            insts.extend([Size::Byte, Size::Word].map(|size| Inst::StoreLow {
+                size,
+                dst: mem,
+                src,
+            }));
+        }
     }
 }
 
@@ -93,6 +98,10 @@ fn forms_of(op: VectorOp) -> &'static [Form] {
         SaveFloatState | LoadFloatState | MaskLoad | MaskStore | MaskBits => &[Avx128],
         Insert128 | Equal | Greater | BlendBy | Signs | LoadBy | StoreBy | GatherBy => &[Avx256],
         MaskAnd | MaskAndNot | MaskOr => &[Avx256],
+        PackWords | PackUnsignedWords | PackBytes | PackUnsignedBytes | StoreEightBytes => {
+            &[Avx128]
+        }
+        PermuteTwo | TruncateToBytes | TruncateToWords => &[Avx512],
         BroadcastGeneral | Extract256 | Insert256 | Compare | Blend | Gather | Scatter => &[Avx512],
         _ => &[Avx256, Avx512],
     }
@@ -127,7 +136,13 @@ fn vector(insts: &mut Vec<Inst>, op: VectorOp, first: u8, rm: Rm, turn: usize) {
             );
         let needs_memory = matches!(
             op,
-            Load | Store | LoadBy | StoreBy | MaskStore | SaveFloatState | LoadFloatState
+            Load | Store
+                | StoreEightBytes
+                | LoadBy
+                | StoreBy
+                | MaskStore
+                | SaveFloatState
+                | LoadFloatState
         );
         let operand = |field: &Field| match (*field, rm) {
             (Field::Reg(class), _) => Some(register(class, first)),
@@ -136,7 +151,8 @@ fn vector(insts: &mut Vec<Inst>, op: VectorOp, first: u8, rm: Rm, turn: usize) {
                 Some(register(class, if form == Form::Sse { first } else { turn as u8 }))
             }
             (Field::Rm(class), Rm::Mem(Mem::Base { base, disp })) if has_lanes => {
-                Some(Operand::Lanes { base, index: Xmm(register(class, first + 1).number()), disp })
+                let index = Xmm(register(class, first + 1).number());
+                Some(Operand::Lanes { base, index, scale: 1 << (turn % 3), disp })
             }
             (Field::Rm(class), Rm::Reg(reg)) => {
                 (!has_lanes && !needs_memory).then(|| register(class, reg as u8))
@@ -147,7 +163,12 @@ fn vector(insts: &mut Vec<Inst>, op: VectorOp, first: u8, rm: Rm, turn: usize) {
         };
         let mask = match op {
             Gather | Scatter => K(1 + turn as u8 % 7),
-            Load | Store | Compare | Blend if form == Form::Avx512 => K(turn as u8 % 8),
+            Load | Store | Compare | Blend | ZeroExtendBytes | SignExtendBytes
+            | ZeroExtendWords | SignExtendWords | TruncateToBytes | TruncateToWords
+                if form == Form::Avx512 =>
+            {
+                K(turn as u8 % 8)
+            }
             _ => K(0),
         };
         let operands: Option<Vec<Operand>> = fields.iter().map(operand).collect();

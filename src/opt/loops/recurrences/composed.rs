@@ -40,7 +40,8 @@ pub fn compose(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {
     unknowns[..params].copy_from_slice(&main.params);
     let next: Values =
         map.iter().map(|next| evaluate(graph, &main, next, &unknowns, params)).collect();
-    main.close(graph, next);
+    let latch = main.block;
+    main.close(graph, latch, next);
     Some(())
 }
 

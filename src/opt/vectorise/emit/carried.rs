@@ -35,11 +35,11 @@ impl Writer<'_> {
                 Recurrence::Linear { factor: 1 } => self.splat_const(0),
                 // The start value counts as the term of iteration -1, which the last lane would have had.
                 Recurrence::Linear { .. } | Recurrence::Modular(_) => {
-                    let last = self.lanes.count() - 1;
+                    let last = self.width - 1;
                     let only_last = self.by_iteration(|iteration| -i32::from(iteration == last));
                     self.binary(Bin::And, starts, only_last)
                 }
-                Recurrence::Extreme(_) => starts,
+                Recurrence::Extreme(_) | Recurrence::Flag(_) => starts,
                 Recurrence::Last { .. } => {
                     stamps.push(self.splat_const(-1));
                     starts
@@ -61,7 +61,10 @@ impl Writer<'_> {
         }
         for ((recurrence, param), &value) in self.plan.recurrences.iter().zip(params).zip(state) {
             match recurrence {
-                Recurrence::Induction(_) => self.scalars.insert(param, value),
+                Recurrence::Induction(_) => {
+                    self.graph[value].range = self.graph[param].range;
+                    self.scalars.insert(param, value)
+                }
                 // The body then gives just its own term, without waiting for the last vector's.
                 Recurrence::Linear { .. } => {
                     let zero = self.splat_const(0);
@@ -83,7 +86,7 @@ impl Writer<'_> {
 
     /// The state after one more vector. The lanes outside `mask` keep theirs.
     pub(super) fn next_state(&mut self, state: &[Value], mask: Mask) -> Values {
-        let (body, width) = (&self.plan.body, self.lanes.count());
+        let (body, width) = (&self.plan.body, self.width);
         self.source = body.back.from;
         let (mut next, mut stamps) = (Values::new(), Values::new());
         for ((recurrence, arg), &old) in
@@ -113,7 +116,9 @@ impl Writer<'_> {
                         (self.multiple(old, steps_ahead(*factor, width).0), self.vector(arg));
                     self.binary(Bin::Add, scaled, term)
                 }
-                Recurrence::Extreme(_) | Recurrence::Modular(_) => self.vector(arg),
+                Recurrence::Extreme(_) | Recurrence::Modular(_) | Recurrence::Flag(_) => {
+                    self.vector(arg)
+                }
                 Recurrence::Last { .. } => {
                     let (new, old) =
                         (self.stamp(arg), state[self.plan.recurrences.len() + stamps.len()]);
@@ -139,7 +144,7 @@ impl Writer<'_> {
                 }
                 // The lane whose turn is next holds the value.
                 Recurrence::Generator { .. } => {
-                    let last = self.graph.constant(self.lanes.count() - 1);
+                    let last = self.graph.constant(self.width - 1);
                     let lane = if self.plan.direction > 0 {
                         done
                     } else {
@@ -164,6 +169,12 @@ impl Writer<'_> {
                     self.reduce(Bin::Add, terms)
                 }
                 Recurrence::Extreme(op) => self.reduce(*op, vector),
+                Recurrence::Flag(assigned) => {
+                    let starts = self.splat(start);
+                    let changed = self.compare(Cond::Ne, [vector, starts], None);
+                    let (cond, [bits, zero]) = self.has_any_lane(changed);
+                    self.graph.select(self.at, cond, [bits, zero, *assigned, start])
+                }
                 // Where one subtraction is too much, the difference wraps.
                 Recurrence::Modular(modulus) => self.reduce_with(vector, |this, a, b| {
                     let sum = this.binary(Bin::Add, a, b);
@@ -228,7 +239,7 @@ impl Writer<'_> {
         mut vector: Value,
         combine: impl Fn(&mut Self, Value, Value) -> Value,
     ) -> Value {
-        for level in (0..self.lanes.count().ilog2()).rev() {
+        for level in (0..self.width.ilog2()).rev() {
             let upper = self.append(Op::UpperLanes(1 << level), self.vector_type(), &[vector]);
             vector = combine(self, vector, upper);
         }

@@ -123,7 +123,7 @@ impl Writer<'_> {
         let Some(lanes) = self.stopping.take() else { return };
         let (bits, zero) = (self.append(Op::MaskBits, Type::Int, &[lanes]), self.graph.constant(0));
         if !self.plan.resumes_at_any_lane() {
-            return self.stop_unless((Cond::Eq, [bits, zero]));
+            return self.stop_unless((Cond::Eq, [bits, zero]), None);
         }
         let (next, found) = (self.graph.new_block(), self.graph.new_block());
         self.go_on_if((Cond::Eq, [bits, zero]), next, Edge::bare(found));
@@ -138,9 +138,20 @@ impl Writer<'_> {
         self.at = next;
     }
 
-    pub(super) fn stop_unless(&mut self, comparison: Comparison) {
+    /// Leaves the vector loop unless a comparison of scalars holds, or none of the lanes of `mask` runs.
+    pub(super) fn stop_unless(&mut self, comparison: Comparison, mask: Mask) {
         let (next, zero) = (self.graph.new_block(), self.graph.constant(0));
-        self.go_on_if(comparison, next, Edge { to: self.stopped, args: [zero][..].into() });
+        let stop = Edge { to: self.stopped, args: [zero][..].into() };
+        let Some(mask) =
+            mask.filter(|_| self.plan.control.equivalent(self.source) != self.plan.body.header)
+        else {
+            return self.go_on_if(comparison, next, stop);
+        };
+        let in_doubt = self.graph.new_block();
+        self.go_on_if(comparison, next, Edge::bare(in_doubt));
+        self.at = in_doubt;
+        let (cond, compared) = self.has_any_lane(mask);
+        self.go_on_if((cond.negated(), compared), next, stop);
     }
 
     fn go_on_if(&mut self, (cond, compared): Comparison, next: Block, otherwise: Edge) {
@@ -149,7 +160,7 @@ impl Writer<'_> {
         self.at = next;
     }
 
-    fn has_any_lane(&mut self, mask: Value) -> Comparison {
+    pub(super) fn has_any_lane(&mut self, mask: Value) -> Comparison {
         (Cond::Ne, [self.append(Op::MaskBits, Type::Int, &[mask]), self.graph.constant(0)])
     }
 

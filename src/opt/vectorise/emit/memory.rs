@@ -5,6 +5,7 @@ use super::{Mask, Writer};
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
+use crate::opt::analysis::dependence::Reference;
 use crate::opt::ssa::{
     Access, Bin, Block, Edge, Graph, Lanes, Op, Prediction, Region, Type, Value, Values,
 };
@@ -38,11 +39,9 @@ pub fn load_kind(
     load: Value,
     lanes: Lanes,
 ) -> LoadKind {
-    let own =
-        plan.references.iter().find(|reference| reference.node == load).expect("it is in the loop");
+    let own = plan.reference(load);
     let len = region_len(graph, context, own.region);
-    let is_written =
-        plan.references.iter().any(|other| other.is_store && other.may_share_array(own));
+    let is_written = plan.is_written(own);
     let reach =
         len.map(|len| (len - 1).min(graph[graph[load].args[0]].range.high.max(0) as u32) as i32);
     match (plan.index_shape(graph, load), reach.map(|last| last / lanes.count() + 1)) {
@@ -116,7 +115,7 @@ impl Writer<'_> {
             let (index, len) = (self.vector(index), self.splat_const(len));
             mask = Some(self.compare_with_length(Cond::Ne, index, len, mask));
         }
-        let (ty, width) = (self.vector_type(), self.lanes.count());
+        let ty = self.vector_type();
         let vector = match (kind, len) {
             (LoadKind::Consecutive(stride), _) => {
                 let (lowest, mask) = self.consecutive(index, stride, mask);
@@ -125,17 +124,13 @@ impl Writer<'_> {
             }
             (LoadKind::Table(vectors), Some(len)) => {
                 let zero = self.graph.constant(0);
-                let parts = self.in_setup(|this| this.load_whole(load, zero, vectors, len));
+                let parts = self.in_setup(|this| this.load_whole(load, zero, vectors, Some(len)));
                 let positions = self.vector(index);
                 self.pick(positions, &parts)
             }
             (LoadKind::Window(stride), Some(len)) => {
-                let parts = match mask.is_none() && !may_stray {
-                    true => self.load_window(load, self.scalar(index), stride),
-                    false => self.load_whole(load, self.scalar(index), stride, len),
-                };
-                let positions = self.by_iteration(|iteration| iteration * stride);
-                debug_assert!((width - 1) * stride < parts.len() as i32 * width);
+                let (parts, offset) = self.window(load, stride, len, mask.is_none() && !may_stray);
+                let positions = self.by_iteration(|iteration| iteration * stride + offset);
                 self.pick(positions, &parts)
             }
             (LoadKind::MostlyConsecutive, _) => self.load_or_gather(load, mask),
@@ -180,8 +175,24 @@ impl Writer<'_> {
             let changes = self.compare(Cond::Ne, [value, loaded], Some(hits));
             self.stop_in(changes);
         }
+        for stopping in
+            self.plan.stopping_indices.iter().filter(|_| self.plan.first_store() == Some(store))
+        {
+            let stopping = stopping.emit(self.graph, self.setup);
+            let compared = [self.vector(index), self.invariant_splat(stopping)];
+            let hits = self.compare(Cond::Eq, compared, mask);
+            self.stop_in(hits);
+        }
         self.stop_if_needed();
+        let running = self.block_masks[&self.plan.body.header];
         let (index, value, mask) = match self.shape(index) {
+            // A store without lanes leaves its page unwritten, and to such a page each one takes the
+            // processor hundreds of cycles. So the other lanes store what is there, if they may.
+            _ if mask != running && self.plan.can_store_back(self.graph, self.context, store) => {
+                let (lowest, running) = self.consecutive(index, self.plan.direction, running);
+                let old = self.access(store, self.vector_type(), &[lowest], running);
+                (lowest, self.blend(mask, value, old), running)
+            }
             Shape::Strided(stride @ (1 | -1)) => {
                 let (lowest, mask) = self.consecutive(index, stride, mask);
                 (lowest, self.in_memory_order(value, stride), mask)
@@ -197,6 +208,12 @@ impl Writer<'_> {
         let (Op::Load(access) | Op::Store(access)) = node.op else {
             unreachable!("it is an access")
         };
+        if let Some(mask) = mask.filter(|_| self.lanes == Lanes::Eight)
+            && self.context.facts.narrow(access.region).is_some()
+            && self.graph[operands[0]].ty == Type::Int
+        {
+            return self.access_without_mask(original, operands, mask);
+        }
         let pointer = node.args.last().copied().filter(|_| access.region == Region::Pointer);
         let access = Access { is_masked: mask.is_some(), ..access };
         let args: Values = operands.iter().copied().chain(mask).chain(pointer).collect();
@@ -207,13 +224,56 @@ impl Writer<'_> {
         )
     }
 
+    /// AVX2 cannot mask narrow elements. So the index is brought to where the whole vector lies in the
+    /// array or its margins, which changes it only if no lane is valid, and a store keeps what is there.
+    fn access_without_mask(&mut self, original: Value, operands: &[Value], mask: Value) -> Value {
+        let region = self.graph[original].op.region().expect("an access has one");
+        let len = region_len(self.graph, self.context, region).expect("it is a global") as i32;
+        let last_lane = self.binary_const(Bin::Add, operands[0], self.width - 1);
+        let last_lane = self.binary_const(Bin::MinUnsigned, last_lane, len + self.width - 2);
+        let index = self.binary_const(Bin::Add, last_lane, 1 - self.width);
+        let old = self.access(original, self.vector_type(), &[index], None);
+        let Some(&new) = operands.get(1) else { return old };
+        let merged = self.blend(Some(mask), new, old);
+        self.access(original, Type::Effect, &[index, merged], None)
+    }
+
+    /// The vectors from which a load with a small stride picks its lanes, and the position of the first
+    /// lane in them. Loads such as `a[2 * i]` and `a[2 * i + 1]` share them.
+    fn window(&mut self, load: Value, stride: i32, len: i32, has_all_lanes: bool) -> (Values, i32) {
+        let plan = self.plan;
+        let own = plan.reference(load);
+        let is_written = plan.is_written(own);
+        let offset = |from: &Reference, to: &Reference| {
+            let is_beside = !is_written
+                && from.is_in_array_of(to)
+                && from.stride() == to.stride()
+                && self.graph[from.node].block == self.graph[to.node].block
+                && plan.control.inner.is_empty();
+            from.offset_to(to)?
+                .as_const()
+                .filter(|offset| is_beside && (1..stride).contains(offset))
+        };
+        let shared =
+            |other: &Reference| Some((self.windows.get(&other.node)?.clone(), offset(other, own)?));
+        if let Some(found) = plan.references.iter().find_map(shared) {
+            return found;
+        }
+        let start = self.scalar(self.graph[load].args[0]);
+        if has_all_lanes && plan.references.iter().all(|other| offset(own, other).is_none()) {
+            return (self.load_window(load, start, stride), 0);
+        }
+        let is_inside =
+            has_all_lanes && self.graph[self.graph[load].args[0]].range.high <= len - stride;
+        let parts = self.load_whole(load, start, stride, (!is_inside).then_some(len));
+        self.windows.insert(load, parts.clone());
+        (parts, 0)
+    }
+
     /// The lowest of the indices of neighbouring elements, and their mask in the order of memory.
     fn consecutive(&mut self, index: Value, stride: i32, mask: Mask) -> (Value, Mask) {
-        let lowest = self.binary_const(
-            Bin::Add,
-            self.scalar(index),
-            stride.min(0) * (self.lanes.count() - 1),
-        );
+        let lowest =
+            self.binary_const(Bin::Add, self.scalar(index), stride.min(0) * (self.width - 1));
         (
             lowest,
             mask.map(
@@ -227,7 +287,7 @@ impl Writer<'_> {
     }
 
     fn reversed(&mut self, vector: Value) -> Value {
-        let last = self.lanes.count() - 1;
+        let last = self.width - 1;
         let positions = self.by_lane(|lane| last - lane);
         self.permute(positions, vector)
     }
@@ -241,7 +301,7 @@ impl Writer<'_> {
 
     /// The vectors that hold the elements of all lanes, which are valid. It ends with the last of those.
     fn load_window(&mut self, load: Value, start: Value, stride: i32) -> Values {
-        let width = self.lanes.count();
+        let width = self.width;
         let part = |number: i32| {
             let first = self.binary_const(Bin::Add, start, number * width);
             let mask = (number == stride - 1).then(|| {
@@ -253,14 +313,15 @@ impl Writer<'_> {
         (0..stride).map(part).collect()
     }
 
-    /// So many vectors of elements from `start` on, as far as they lie in the array.
-    fn load_whole(&mut self, load: Value, start: Value, vectors: i32, len: i32) -> Values {
-        let width = self.lanes.count();
+    /// So many vectors of elements from `start` on, as far as their indices are below `len`.
+    fn load_whole(&mut self, load: Value, start: Value, vectors: i32, len: Option<i32>) -> Values {
+        let width = self.width;
         let part = |number: i32| {
             let first = self.binary_const(Bin::Add, start, number * width);
+            let known = self.graph.as_const(first);
             let is_inside =
-                self.graph.as_const(first).is_some_and(|first| (0..=len - width).contains(&first));
-            let mask = (!is_inside).then(|| {
+                |len: i32| known.is_some_and(|first| (0..=len - width).contains(&first));
+            let mask = len.filter(|&len| !is_inside(len)).map(|len| {
                 let (first, lanes, len) =
                     (self.splat(first), self.by_lane(|lane| lane), self.splat_const(len));
                 let indices = self.binary(Bin::Add, first, lanes);
@@ -273,12 +334,17 @@ impl Writer<'_> {
 
     /// For each lane, the element at its position in `parts` laid end to end.
     fn pick(&mut self, positions: Value, parts: &[Value]) -> Value {
-        let mut picked = self.permute(positions, parts[0]);
-        for (number, &part) in (1..).zip(&parts[1..]) {
-            let (from_part, last_before) =
-                (self.permute(positions, part), self.splat_const(number * self.lanes.count() - 1));
-            let is_in_part = self.compare(Cond::Gt, [positions, last_before], None);
-            picked = self.blend(Some(is_in_part), from_part, picked);
+        // AVX-512 picks from two vectors at once.
+        let group = if self.lanes == Lanes::Sixteen { 2 } else { 1 };
+        let permute = |this: &mut Self, parts: &[Value]| {
+            this.append(Op::Permute, this.vector_type(), &[&[positions], parts].concat())
+        };
+        let mut picked = permute(self, &parts[..parts.len().min(group)]);
+        for (number, parts) in parts.chunks(group).enumerate().skip(1) {
+            let from_group = permute(self, parts);
+            let last_before = self.splat_const((number * group) as i32 * self.width - 1);
+            let is_in_group = self.compare(Cond::Gt, [positions, last_before], None);
+            picked = self.blend(Some(is_in_group), from_group, picked);
         }
         picked
     }

@@ -7,6 +7,7 @@ mod carried;
 mod control;
 pub mod memory;
 mod operations;
+mod split;
 
 use rustc_hash::FxHashMap;
 
@@ -38,6 +39,8 @@ struct Writer<'a> {
     context: &'a Context<'a>,
     plan: &'a Plan<'a>,
     lanes: Lanes,
+    /// The iterations that run at once. Until they are split, the vectors have so many lanes.
+    width: i32,
     setup: Block,
     /// Where code is appended.
     at: Block,
@@ -51,6 +54,8 @@ struct Writer<'a> {
     /// The number of each lane's iteration in the whole loop.
     iteration: Value,
     splats: FxHashMap<Value, Value>,
+    /// The vectors that each load with a small stride has picked its lanes from.
+    windows: FxHashMap<Value, Values>,
     block_masks: FxHashMap<Block, Mask>,
     edge_masks: FxHashMap<EdgeId, Mask>,
     /// The lanes that have met a reason to stop since that was last tested.
@@ -61,7 +66,15 @@ struct Writer<'a> {
     float_state: Option<Value>,
 }
 
-pub fn vector_loop(graph: &mut Graph, context: &Context, plan: &Plan, lanes: Lanes, entry: Entry) {
+/// Each iteration of the new loop works on `interleaved` vectors side by side.
+pub fn vector_loop(
+    graph: &mut Graph,
+    context: &Context,
+    plan: &Plan,
+    (lanes, interleaved): (Lanes, i32),
+    entry: Entry,
+) {
+    let width = lanes.count() * interleaved;
     let Entry { setup, count, .. } = entry;
     let [header, stopped, end] = std::array::from_fn(|_| graph.new_block());
     graph[header].role = Role::Main;
@@ -70,6 +83,7 @@ pub fn vector_loop(graph: &mut Graph, context: &Context, plan: &Plan, lanes: Lan
         context,
         plan,
         lanes,
+        width,
         setup,
         at: setup,
         source: plan.body.header,
@@ -78,13 +92,13 @@ pub fn vector_loop(graph: &mut Graph, context: &Context, plan: &Plan, lanes: Lan
         stamps: FxHashMap::default(),
         iteration: count,
         splats: FxHashMap::default(),
+        windows: FxHashMap::default(),
         block_masks: FxHashMap::default(),
         edge_masks: FxHashMap::default(),
         stopping: None,
         stopped,
         float_state: None,
     };
-    let width = lanes.count();
     let known_count = this.graph.as_const(count);
     let has_tail = lanes == Lanes::Sixteen && known_count.is_none_or(|count| count % width != 0);
     let count = if has_tail { count } else { this.binary_const(Bin::And, count, -width) };
@@ -144,6 +158,13 @@ pub fn vector_loop(graph: &mut Graph, context: &Context, plan: &Plan, lanes: Lan
     let args: Values = [ends[0]].into_iter().chain(results).collect();
     graph.jump(end, entry.finished, &args);
     graph.jump(setup, header, &first);
+    if interleaved > 1 {
+        let blocks: Vec<Block> = [setup]
+            .into_iter()
+            .chain(graph.blocks.ids().filter(|&block| block >= header))
+            .collect();
+        split::split(graph, &blocks, interleaved as usize);
+    }
 }
 
 impl Writer<'_> {
@@ -217,14 +238,14 @@ impl Writer<'_> {
 
     /// A constant vector, from the number of each lane.
     fn by_lane(&mut self, element: impl Fn(i32) -> i32) -> Value {
-        let contents: Vec<i32> = (0..self.lanes.count()).map(element).collect();
+        let contents: Vec<i32> = (0..self.width).map(element).collect();
         let (table, zero) = (Region::Table(self.graph.table(&contents)), self.graph.constant(0));
         self.graph.append(self.setup, Op::Load(table.into()), self.vector_type(), &[zero])
     }
 
     /// A constant vector, from the number that each lane's iteration has within the vector.
     fn by_iteration(&mut self, element: impl Fn(i32) -> i32) -> Value {
-        let last = self.lanes.count() - 1;
+        let last = self.width - 1;
         let goes_up = self.plan.direction > 0;
         self.by_lane(|lane| element(if goes_up { lane } else { last - lane }))
     }

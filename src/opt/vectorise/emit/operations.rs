@@ -95,13 +95,12 @@ impl Writer<'_> {
         }
         let (op, args) = (self.graph[check].op, self.graph[check].args.clone());
         let is_uniform = args.iter().all(|&arg| self.shape(arg) == UNIFORM);
-        let is_sure_to_run =
-            self.plan.control.is_unconditional(self.source) && !self.plan.is_speculative;
+
         let failing = match op {
-            Op::CheckIndex(_) if is_uniform && is_sure_to_run => {
+            Op::CheckIndex(_) if is_uniform => {
                 let last = self.binary_const(Bin::Add, self.scalar(args[1]), -1);
                 let is_valid = self.graph.is_at_most(self.at, self.scalar(args[0]), last);
-                return self.stop_unless(is_valid);
+                return self.stop_unless(is_valid, mask);
             }
             Op::CheckIndex(_) => {
                 let [index, len] = [0, 1].map(|at| self.vector(args[at]));

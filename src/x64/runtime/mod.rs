@@ -1,14 +1,14 @@
 //! The routines behind reading, writing and failed checks. A program gets only those it calls.
-//!
-//! They go through the C library's streams, so that they interleave with a C host's.
+
+mod streams;
 
 use rustc_hash::FxHashMap;
 
 use super::assembler::Assembler;
-use super::inst::Reg::{R8, R9, R10, R11, R12, R13, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
+use super::inst::Reg::{R8, R9, R10, R11, Rax, Rbp, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
 use super::inst::Width::{Long, Quad};
-use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Routine, ShiftOp};
-use super::inst::{Src, UnaryOp, Width};
+use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Routine};
+use super::inst::{Src, Width};
 use super::{Code, Program, Reference, Unwind};
 use crate::base::diagnostic::quoted;
 use crate::base::options::Settings;
@@ -155,177 +155,10 @@ impl Writer<'_> {
         self.asm.emit(Inst::Jump(again));
     }
 
-    /// Writes the digits backwards into the frame, and hands them to `puts`.
-    fn write(&mut self) {
-        let [next_digit, print, failed] = [(); 3].map(|()| self.asm.new_label());
-        let text = Mem::Base { base: Rsi, disp: 0 };
-        self.asm.allocate_stack(24, Some(8));
-        self.lea(Rsi, Mem::Base { base: Rsp, disp: 16 });
-        self.mov(Long, text, Src::Imm(0));
-        self.mov(Long, Rax, Rdi);
-        self.asm.emit(Inst::Unary { op: UnaryOp::Neg, width: Long, operand: Rax.into() });
-        self.cmov(Cc::S, Long, Rax, Rdi);
-        // 2^35 / 10, rounded up: multiplying by it divides any unsigned 32-bit number by 10.
-        self.mov(Long, R8, Src::Imm(0xcccc_cccd_u32 as i32));
-        let prepend = |this: &mut Self, byte| {
-            this.alu(AluOp::Sub, Quad, Rsi, Src::Imm(1));
-            this.asm.emit(Inst::StoreByte { dst: text, src: byte });
-        };
-
-        self.asm.bind(next_digit);
-        self.lea(Rcx, Mem::Base { base: Rax, disp: b'0'.into() });
-        self.asm.emit(Inst::Imul { width: Quad, dst: Rax, src: R8.into() });
-        self.asm.emit(Inst::Shift { op: ShiftOp::Shr, width: Quad, dst: Rax.into(), amount: 35 });
-        self.asm.emit(Inst::ImulImm { width: Long, dst: Rdx, src: Rax.into(), imm: 10 });
-        self.alu(AluOp::Sub, Long, Rcx, Rdx);
-        prepend(self, Rcx);
-        self.jump_if(Rax, Cc::Ne, 0, next_digit);
-
-        self.jump_if(Rdi, Cc::Ge, 0, print);
-        self.mov(Long, Rcx, Src::Imm(b'-'.into()));
-        prepend(self, Rcx);
-        self.asm.bind(print);
-        self.mov(Quad, Rdi, Rsi);
-        self.call(Libc::Puts);
-        self.alu(AluOp::Add, Quad, Rsp, Src::Imm(24));
-        self.asm.unwind(Unwind::Cfa(Rsp, 8));
-        self.jump_if(Rax, Cc::L, 0, failed);
-        self.asm.emit(Inst::Ret);
-        self.asm.bind(failed);
-        self.load_output_failure();
-        self.fail_and_exit();
-    }
-
-    /// The C library would flush the last of the output itself, but ignore a failure. This runs
-    /// inside `exit`, which must not be called again, so it asks Linux to end the process.
-    fn finish(&mut self) {
-        const EXIT_GROUP: i32 = 231;
-        let written = self.asm.new_label();
-        self.asm.enter_frame();
-        self.flush();
-        self.jump_if(Rax, Cc::E, 0, written);
-        self.load_output_failure();
-        self.asm.emit(Inst::Call(Callee::Runtime(Routine::Fail)));
-        self.mov(Long, Rdi, Src::Imm(1));
-        self.mov(Long, Rax, Src::Imm(EXIT_GROUP));
-        self.asm.emit(Inst::Syscall);
-        self.asm.bind(written);
-        self.leave_frame();
-    }
-
     fn leave_frame(&mut self) {
         self.asm.emit(Inst::Leave);
         self.asm.unwind(Unwind::Cfa(Rsp, 8));
         self.asm.emit(Inst::Ret);
-    }
-
-    /// It has no line, since the bytes that failed may be those of many earlier writes.
-    fn load_output_failure(&mut self) {
-        self.load_text(Rcx, &format!("%s: {}: %m\n", Fault::OutputFailed));
-    }
-
-    /// Keeps the line in `%ebx`, the first character in `%r12d` and the magnitude in `%r13`.
-    fn read(&mut self) {
-        const SAVED: [Reg; 3] = [Rbx, R12, R13];
-        let [skip, ended, not_integer, too_large, whole] = [(); 5].map(|()| self.asm.new_label());
-        for (depth, reg) in [16, 24, 32].into_iter().zip(SAVED) {
-            self.asm.emit(Inst::Push(reg));
-            self.asm.unwind(Unwind::Cfa(Rsp, depth));
-            self.asm.unwind(Unwind::Saved(reg, -depth));
-        }
-        self.mov(Long, Rbx, Rdi);
-        self.flush_for_terminal();
-
-        self.asm.bind(skip);
-        self.call(Libc::Getchar);
-        self.jump_if_space(skip);
-        self.jump_if(Rax, Cc::L, 0, ended);
-        self.read_digits(not_integer);
-        self.jump_if(Rax, Cc::L, 0, whole);
-        self.jump_if_space(whole);
-        for (label, fault) in [
-            (not_integer, Fault::NotAnInteger),
-            (ended, Fault::EndOfInput),
-            (too_large, Fault::InputTooLarge),
-        ] {
-            self.asm.bind(label);
-            self.mov(Long, Rdi, Rbx);
-            self.load_format(Rcx, &fault.to_string());
-            self.fail_and_exit();
-        }
-
-        self.asm.bind(whole);
-        self.mov(Long, Rdi, Rax);
-        self.load_stream(Rsi, Libc::Stdin);
-        self.call(Libc::Ungetc);
-        self.mov(Quad, Rax, R13);
-        self.asm.emit(Inst::Unary { op: UnaryOp::Neg, width: Quad, operand: R13.into() });
-        self.alu(AluOp::Cmp, Long, R12, Src::Imm(b'-'.into()));
-        self.cmov(Cc::E, Quad, Rax, R13);
-        self.asm.emit(Inst::SignExtend { dst: Rcx, src: Rax.into() });
-        self.alu(AluOp::Cmp, Quad, Rax, Rcx);
-        self.asm.emit(Inst::JumpIf(Cc::Ne, too_large));
-        for (depth, reg) in [8, 16, 24].into_iter().zip(SAVED).rev() {
-            self.asm.emit(Inst::Pop(reg));
-            self.asm.unwind(Unwind::Cfa(Rsp, depth));
-        }
-        self.asm.emit(Inst::Ret);
-    }
-
-    /// Reads a sign and digits, from the character in `%eax` on, and leaves the next one there.
-    fn read_digits(&mut self, none: Label) {
-        let [signed, first, digit] = [(); 3].map(|()| self.asm.new_label());
-        let to_digit = |this: &mut Self| this.lea(Rcx, Mem::Base { base: Rax, disp: -48 });
-        self.mov(Long, R12, Rax);
-        self.mov(Long, R13, Src::Imm(0));
-        self.jump_if(Rax, Cc::E, b'+'.into(), signed);
-        self.jump_if(Rax, Cc::Ne, b'-'.into(), first);
-        self.asm.bind(signed);
-        self.call(Libc::Getchar);
-        self.asm.bind(first);
-        to_digit(self);
-        self.jump_if(Rcx, Cc::A, 9, none);
-
-        self.asm.bind(digit);
-        self.mov(Long, Rcx, Rcx);
-        self.asm.emit(Inst::ImulImm { width: Quad, dst: R13, src: R13.into(), imm: 10 });
-        self.alu(AluOp::Add, Quad, R13, Rcx);
-        // The magnitude stops growing at 2^32 - 1, so that no number of digits wraps it.
-        self.mov(Long, Rcx, Src::Imm(-1));
-        self.alu(AluOp::Cmp, Quad, R13, Rcx);
-        self.cmov(Cc::A, Quad, R13, Rcx);
-        self.call(Libc::Getchar);
-        to_digit(self);
-        self.jump_if(Rcx, Cc::Be, 9, digit);
-    }
-
-    /// Flushes the output if the input is a terminal. A global caches the answer: it holds 0 at
-    /// first, and then 1 + `isatty(0)`.
-    fn flush_for_terminal(&mut self) {
-        let globals = &mut self.program.globals;
-        let word = globals.next_word();
-        globals.terminal = Some(globals.size);
-        globals.size += 4;
-
-        let (known, done) = (self.asm.new_label(), self.asm.new_label());
-        self.jump_if(word, Cc::Ne, 0, known);
-        self.mov(Long, Rdi, Src::Imm(0));
-        self.call(Libc::Isatty);
-        self.alu(AluOp::Add, Long, Rax, Src::Imm(1));
-        self.mov(Long, word, Rax);
-        self.asm.bind(known);
-        self.jump_if(word, Cc::E, 1, done);
-        self.flush();
-        self.jump_if(Rax, Cc::E, 0, done);
-        self.load_output_failure();
-        self.fail_and_exit();
-        self.asm.bind(done);
-    }
-
-    fn jump_if_space(&mut self, target: Label) {
-        self.jump_if(Rax, Cc::E, b' '.into(), target);
-        self.lea(Rcx, Mem::Base { base: Rax, disp: -i32::from(b'\t') });
-        self.jump_if(Rcx, Cc::Be, (b'\r' - b'\t').into(), target);
     }
 
     /// Chooses the message by the tag in `%ecx`, among the names of `arrays`.
