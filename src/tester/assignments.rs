@@ -12,6 +12,8 @@ pub enum Lang {
     Vm,
     /// Any other language, likewise.
     Other,
+    /// The generator of wrapper functions, which has no source language.
+    CriaFunc,
 }
 
 impl Lang {
@@ -30,6 +32,7 @@ impl Lang {
             Lang::Source(language) => language.row().suffixes[0],
             Lang::Vm => "vm",
             Lang::Other => "other",
+            Lang::CriaFunc => "cria_func",
         }
     }
 
@@ -86,7 +89,7 @@ const fn at_run_time(language: Language, function: Function) -> Assignment {
     }
 }
 
-pub static ASSIGNMENTS: [Assignment; 10] = [
+pub static ASSIGNMENTS: [Assignment; 11] = [
     at_run_time(
         Language::LinB,
         Function {
@@ -114,6 +117,11 @@ pub static ASSIGNMENTS: [Assignment; 10] = [
     Assignment {
         lang: Lang::Source(Language::Micro),
         product: Product::Interpreter,
+        random_programs: 40,
+    },
+    Assignment {
+        lang: Lang::CriaFunc,
+        product: Product::Function(function(&["cria_func"], "libera_func")),
         random_programs: 40,
     },
     Assignment { lang: Lang::Vm, product: Product::StackMachineCompiler, random_programs: 0 },

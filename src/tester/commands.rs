@@ -57,6 +57,8 @@ fn program_options(fault: &Fault) -> String {
     let (mut options, run) = (format!("--program {}", for_shell(&one_line)), &fault.run);
     let input = match run.expected {
         Answer::Returned(..) => &run.input[..run.arguments.len().min(run.input.len())],
+        // A wrapper gets our usual runs, since its fault may show only in a second call.
+        Answer::Forwarded(_) if fault.program.inputs.len() > 1 => &[],
         _ => &run.input[..],
     };
     if !input.is_empty() {

@@ -52,6 +52,8 @@ impl Known {
     fn is_repeated_by(&self, other: &Known) -> bool {
         let is_shared = |own: &Cause| match own {
             Cause::Leftover(_) => false,
+            // A generator has separate code for each kind of parameter.
+            Cause::PassesAddress | Cause::ReadAtGeneration | Cause::PointerTruncated => false,
             Cause::MemoryError(_) | Cause::Spelling(_) => other.evidence.causes.contains(own),
             _ => {
                 other.evidence.causes.iter().any(|theirs| discriminant(theirs) == discriminant(own))
@@ -511,6 +513,7 @@ fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<(Features, 
         .count();
     match known.evidence.causes.first() {
         _ if all.contains(&Feature::Neighbours) => return only(&[Feature::Neighbours]),
+        Some(Cause::FunctionOutOfReach) => return only(&[Feature::FarFunction]),
         Some(Cause::OffsetTooLarge { .. }) => return only(&[Feature::FarJump]),
         Some(Cause::JumpIsOff { .. })
             if !all.contains(&Feature::BackwardJump) && all.contains(&Feature::Jump) =>

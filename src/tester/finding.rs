@@ -80,6 +80,10 @@ pub enum Finding {
         right_words: usize,
     },
     WritesOutsideArray,
+    /// A wrapper called `f` so many times, and not once.
+    CallsFunction {
+        times: i64,
+    },
 
     Dies {
         actor: Actor,
@@ -211,7 +215,9 @@ impl Finding {
     pub fn rule(&self) -> Rule {
         use Finding::*;
         match self {
-            WrongAnswer(_) | WrongOutput { .. } | WritesOutsideArray => Rule::Result,
+            WrongAnswer(_) | WrongOutput { .. } | WritesOutsideArray | CallsFunction { .. } => {
+                Rule::Result
+            }
             Exits { actor: Actor::Code | Actor::Release, .. } => Rule::Crash,
             Exits { .. }
             | PrintsNothing { .. }
@@ -273,6 +279,13 @@ pub enum Cause {
         constant: i32,
         became: i32,
     },
+    /// `f` received the address of an `IND` variable, or what that held when the wrapper was made.
+    PassesAddress,
+    ReadAtGeneration,
+    /// A pointer has kept only its low 32 bits.
+    PointerTruncated,
+    /// The wrapper works when `f` has a 32-bit address near the code.
+    FunctionOutOfReach,
     /// It passes in a process of its own.
     StateFromEarlierCompilation,
     SpoiltByLaterCompilation,
@@ -318,6 +331,10 @@ pub enum Mark {
     SavesUndeclared,
     WrongOffset,
     WrongConstant,
+    /// It is the last to change this register before a wrapper calls `f`.
+    SetsArgument(&'static str),
+    OverwritesArgument(&'static str),
+    ChangesResult,
     Entry,
     /// With the assembler's message.
     Rejected(String),

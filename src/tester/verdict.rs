@@ -185,6 +185,8 @@ pub enum Reason {
     },
     /// A translator has neither `reg` nor comparisons, but has the `if` of BPL before 2023.
     OlderBpl,
+    /// The assignment of 2015 has the same name, but floating-point parameters and other origins.
+    OlderCriaFunc,
     NothingToTry,
     /// There is no source file.
     NothingToTest,

@@ -18,6 +18,7 @@ use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Verdict};
 /// Each is tried until one builds.
 const DIALECTS: [&str; 4] =
     ["-std=gnu17", "-std=gnu17 -DHAS_OWN_FUNCP", "-std=gnu17 -fgnu89-inline", "-std=gnu2x"];
+const CRIA_FUNC_HEADER: &str = include_str!("../c/cria_func.h");
 const COURSE_HEADER: &str =
     "#include <stdio.h>\n#ifndef HAS_OWN_FUNCP\ntypedef int (*funcp)();\n#endif\n";
 
@@ -296,6 +297,7 @@ impl Sources {
                 };
                 let text = match self.files.iter().find(is_it) {
                     Some(file) => format!("#include \"{}\"\n", file.copy.display()),
+                    None if includer.text.contains("DescParam") => CRIA_FUNC_HEADER.into(),
                     None => COURSE_HEADER.into(),
                 };
                 // A name that no file can have is left for the C compiler to miss.

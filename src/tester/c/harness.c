@@ -10,11 +10,16 @@
  *   trace                     from now on, a call that is single-stepped reports each step
  *   redirect FROM END TO      in such a call, the jump between those offsets goes to TO if taken
  *   compile LENGTH TEXT       compiles a program
+ *   wrap NEAR COUNT (TYPE ORIGIN CONSTANT)...
+ *                             has `cria_func` wrap a new copy of `linbc_f`, which counts as a program
  *   choose                    that program is the one to call, and its code is reported
  *   call FUNCTION STEPS DELAY COUNT ARGUMENT...
  *                             FUNCTION is N for fN, or 0 for the chosen program. With STEPS it is
  *                             single-stepped for so many instructions. DELAY is -1, or asks for a probe.
  *                             An argument is `-1 VALUE`, or a length and an array's elements.
+ *   forward STEPS RESULT VALUE...
+ *                             calls the chosen wrapper. Each VALUE is an argument or goes in a variable,
+ *                             as its parameter's origin says. `linbc_f` returns RESULT.
  *   release                   frees all the code, where the assignment has a function for that
  *
  * The report is a line for each event, on what was standard output. The student's own printing
@@ -40,6 +45,7 @@
 #define SAVED_JUNK 0
 #define PROBED 0
 #define BREAKPOINT 0
+#define UNSET_VARIABLE 0
 #endif
 
 enum {
@@ -55,6 +61,9 @@ enum {
     LONGEST_INSTRUCTION = 15,
     MOST_PROGRAMS = 8,
 };
+
+/* Within 2 GiB of the heap, and more than that from everything. */
+static const uint64_t NEAR_ADDRESS = 0x61230000, FAR_ADDRESS = 0x2a5b3c4d0000, VARIABLES_ADDRESS = 0x4e6f78910000;
 
 /* The linker points these at the student's functions. */
 #define WEAK __attribute__((weak))
@@ -86,7 +95,7 @@ struct {
     uint64_t more_arguments[3]; /* 168 */
 } linbc_registers;
 
-int linbc_call(void);
+long linbc_call(void);
 extern char linbc_return[];
 
 /* Calls the target on another stack, with known values in the registers that it must keep and junk
@@ -114,6 +123,36 @@ __asm__(".text\n"
         "  pop %r15; pop %r14; pop %r13; pop %r12; pop %rbp; pop %rbx\n"
         "  ret\n");
 
+/* What `linbc_f` finds on the page after its own. */
+struct record {
+    uint64_t calls;        /*  0 */
+    uint64_t arguments[3]; /*  8 */
+    uint64_t rsp;          /* 32 */
+    uint64_t result;       /* 40 */
+    uint64_t junk;         /* 48 */
+};
+
+extern char linbc_f[], linbc_f_end[];
+
+/* The function that `cria_func` wraps. It records its arguments, and spoils all that a function may. */
+__asm__(".text\n"
+        "linbc_f:\n"
+        "  lea linbc_f+4096(%rip), %rax\n"
+        "  incq (%rax); mov %rdi, 8(%rax); mov %rsi, 16(%rax); mov %rdx, 24(%rax); mov %rsp, 32(%rax)\n"
+        "  mov 48(%rax), %rcx; mov %rcx, %rdi; mov %rcx, %rsi; mov %rcx, %rdx\n"
+        "  mov %rcx, %r8; mov %rcx, %r9; mov %rcx, %r10; mov %rcx, %r11\n"
+        "  .rept 16; push %rcx; .endr; add $128, %rsp\n"
+        "  mov 40(%rax), %rax\n"
+        "  ret\n"
+        "linbc_f_end:\n");
+
+/* The assignment's `OrigemValor` and `DescParam`. */
+enum { PARAM, FIX, IND };
+struct parameter {
+    int is_pointer, origin;
+    uint64_t value;
+};
+
 static long report_file;
 static char *job;
 static long compile_limit, call_limit, stores_entry, allocates, filler = BREAKPOINT;
@@ -121,6 +160,10 @@ static int is_calling;
 
 static struct {
     unsigned char *start, *entry;
+    /* For a wrapper. */
+    char *f;
+    long count;
+    struct parameter parameters[3];
 } programs[MOST_PROGRAMS], *chosen;
 static int program_count;
 
@@ -151,16 +194,18 @@ static void report(const char *format, ...) {
     syscall(SYS_write, report_file, line, length);
 }
 
-/* Zeros between two pages that cannot be touched. */
-static void *fenced(size_t size) {
+/* Zeros between two pages that cannot be touched, at `wanted` if that is free. */
+static void *fenced_at(uint64_t wanted, size_t size) {
     size = (size + PAGE - 1) / PAGE * PAGE;
-    char *pages = mmap(NULL, size + 2 * PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    char *pages = mmap((void *)wanted, size + 2 * PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (pages == MAP_FAILED || mprotect(pages + PAGE, size, PROT_READ | PROT_WRITE | PROT_EXEC)) {
         report("unable to map executable memory\n");
         _exit(1);
     }
     return pages + PAGE;
 }
+
+static void *fenced(size_t size) { return fenced_at(0, size); }
 
 /* Copies as much as can be read, and returns how much that was. The kernel stops where the memory
  * ends, where we would crash. */
@@ -197,6 +242,8 @@ static void set_limit(long milliseconds) {
 }
 
 static long number(void) { return strtol(job, &job, 10); }
+
+static uint64_t bits(void) { return strtoull(job, &job, 10); }
 
 static int next_step_is(const char *word) {
     job += strspn(job, " \n");
@@ -295,16 +342,31 @@ __attribute__((noinline)) static void clear_the_stack(void) {
     explicit_bzero(below, sizeof below);
 }
 
+/* Returns the array for the code, in the form that has one. It is inlined so that no frame of its
+ * own lies where the compiler's will. */
+__attribute__((always_inline)) static inline unsigned char *begin_compilation(uint64_t wanted) {
+    unsigned char *start = allocates ? NULL : memset(fenced_at(wanted, CODE_SIZE), filler, CODE_SIZE);
+    report("compiling\n");
+    set_limit(compile_limit);
+    if (program_count == 0) clear_the_stack();
+    return start;
+}
+
+static void end_compilation(unsigned char *start, unsigned char *entry) {
+    set_limit(0);
+    if (entry == NULL) {
+        report("refused\n");
+        exit(1);
+    }
+    programs[program_count].start = start, programs[program_count++].entry = entry;
+}
+
 static void compile_one(void) {
     long length = number(), source = syscall(SYS_memfd_create, "program", 0);
     syscall(SYS_pwrite64, source, job + 1, length, 0);
     job += 1 + length;
     FILE *file = fdopen(source, "r");
-    unsigned char *start = allocates ? NULL : memset(fenced(CODE_SIZE), filler, CODE_SIZE);
-    unsigned char *entry = NULL;
-    report("compiling\n");
-    set_limit(compile_limit);
-    if (program_count == 0) clear_the_stack();
+    unsigned char *start = begin_compilation(0), *entry = NULL;
     if (stores_entry) {
         void (*compiler)(FILE *, void *, void *) = (void *)linbc_compiler;
         compiler(file, allocates ? (void *)&start : start, &entry);
@@ -313,12 +375,37 @@ static void compile_one(void) {
         entry = compiler(file, start);
         if (allocates) start = entry;
     }
-    set_limit(0);
-    if (entry == NULL) {
-        report("refused\n");
-        exit(1);
+    end_compilation(start, entry);
+}
+
+static void wrap_one(void) {
+    /* Every wrapper is described in the same array. It has three entries whatever the count. */
+    static struct parameter parameters[3];
+    long is_near = number(), count = number(), offset = program_count * 4 * CODE_SIZE;
+    char *f = fenced_at((is_near ? NEAR_ADDRESS : FAR_ADDRESS) + offset, 2 * PAGE);
+    uint64_t *variables = fenced_at(VARIABLES_ADDRESS + offset, PAGE);
+    memcpy(f, linbc_f, linbc_f_end - linbc_f);
+    memset(parameters, 0, sizeof parameters);
+    for (int at = 0; at < count; at++) {
+        struct parameter *own = &parameters[at];
+        own->is_pointer = number(), own->origin = number(), own->value = bits();
+        variables[2 * at] = UNSET_VARIABLE;
+        /* The assignment's examples leave unset whatever is not used. */
+        if (!own->is_pointer) own->value |= (uint64_t)JUNK << 32;
+        if (own->origin == PARAM) own->value = (uint64_t)JUNK << 32 | JUNK;
+        if (own->origin == IND) own->value = (uint64_t)&variables[2 * at];
     }
-    programs[program_count].start = start, programs[program_count++].entry = entry;
+    programs[program_count].f = f, programs[program_count].count = count;
+    memcpy(programs[program_count].parameters, parameters, sizeof parameters);
+    unsigned char *start = begin_compilation(is_near ? NEAR_ADDRESS + offset + CODE_SIZE : 0);
+    unsigned char *(*generator)(void *, void *, int, void *) = (void *)linbc_compiler;
+    unsigned char *returned = generator(f, parameters, count, start);
+    end_compilation(allocates ? returned : start, allocates ? returned : start);
+}
+
+static void report_wrapper(void) {
+    const struct parameter *own = chosen->parameters;
+    report("wraps %ld %ld %ld %ld\n", (long)chosen->f, own[0].value, own[1].value, own[2].value);
 }
 
 static int is_junk(const int *words) {
@@ -349,6 +436,33 @@ static int *next_array(long length) {
     return array;
 }
 
+/* The target and its arguments have been set. */
+static long call_target(long steps) {
+    fill_with_junk(stack_top - FRESH_STACK / sizeof(int), stack_top + FENCE);
+    for (int at = 0; at < SAVED; at++) linbc_registers.before[at] = SAVED_JUNK + 0x101 * at;
+    linbc_registers.scratch = SCRATCH_JUNK;
+    linbc_registers.stack = (uint64_t)stack_top;
+    linbc_registers.flags = steps ? TRAP_FLAG : 0;
+    steps_left = steps, last_rip = last_rsp = 0, has_reported_alignment = 0;
+
+    report("calling\n");
+    set_limit(call_limit);
+    is_calling = 1;
+    long result = linbc_call();
+    is_calling = 0;
+    set_limit(0);
+    probe = NULL;
+    return result;
+}
+
+static void report_return(long result) {
+    int lost = 0;
+    for (int at = 0; at < SAVED; at++)
+        lost |= (linbc_registers.after[at] != linbc_registers.before[at]) << at;
+    long drift = linbc_registers.stack_after - linbc_registers.stack;
+    report("returned %ld %d %ld %d\n", result, lost, drift, is_junk(stack_top));
+}
+
 static void call_one(void) {
     long function = number(), steps = number(), delay = number(), count = number();
     long lengths[3] = {-1, -1, -1};
@@ -372,31 +486,34 @@ static void call_one(void) {
         report("undefined %ld\n", function);
         _exit(1);
     }
-    fill_with_junk(stack_top - FRESH_STACK / sizeof(int), stack_top + FENCE);
-    for (int at = 0; at < SAVED; at++) linbc_registers.before[at] = SAVED_JUNK + 0x101 * at;
-    linbc_registers.scratch = SCRATCH_JUNK;
-    linbc_registers.stack = (uint64_t)stack_top;
-    linbc_registers.flags = steps ? TRAP_FLAG : 0;
-    steps_left = steps, last_rip = last_rsp = 0, has_reported_alignment = 0;
-
-    report("calling\n");
-    set_limit(call_limit);
-    is_calling = 1;
-    int result = linbc_call(), lost = 0;
-    is_calling = 0;
-    set_limit(0);
-    probe = NULL;
-
+    long result = call_target(steps);
     for (int at = 0; at < 3; at++) {
         if (!arrays[at]) continue;
         report("array %d", is_junk(arrays[at] - FENCE) && is_junk(arrays[at] + lengths[at]));
         for (long index = 0; index < lengths[at]; index++) report(" %d", arrays[at][index]);
         report("\n");
     }
-    for (int at = 0; at < SAVED; at++)
-        lost |= (linbc_registers.after[at] != linbc_registers.before[at]) << at;
-    long drift = linbc_registers.stack_after - linbc_registers.stack;
-    report("returned %d %d %ld %d\n", result, lost, drift, is_junk(stack_top));
+    report_return(result);
+}
+
+static void forward_one(void) {
+    struct record *record = (void *)(chosen->f + PAGE);
+    long steps = number(), passed = 0;
+    *record = (struct record){.result = bits(), .junk = SCRATCH_JUNK};
+    for (int at = 0; at < 3; at++)
+        linbc_registers.arguments[at] = (uint32_t)JUNK, linbc_registers.more_arguments[at] = SCRATCH_JUNK;
+    for (int at = 0; at < chosen->count; at++) {
+        const struct parameter *own = &chosen->parameters[at];
+        uint64_t value = bits();
+        if (own->origin == PARAM) linbc_registers.arguments[passed++] = value;
+        if (own->origin == IND) memcpy((void *)own->value, &value, own->is_pointer ? 8 : 4);
+    }
+    linbc_registers.target = (uint64_t)chosen->entry;
+    long result = call_target(steps);
+    const uint64_t *received = record->arguments;
+    report("received %ld %ld %ld %ld\n", record->calls, received[0], received[1], received[2]);
+    if (record->calls && record->rsp % 16 != 8) report("misaligned 0 %ld 0\n", (record->rsp + 8) % 16);
+    report_return(result);
 }
 
 static void release_all(void) {
@@ -439,11 +556,16 @@ int main(void) {
             redirect_from = number(), redirect_end = number(), redirect_to = number();
         } else if (next_step_is("compile")) {
             compile_one();
+        } else if (next_step_is("wrap")) {
+            wrap_one();
+        } else if (next_step_is("forward")) {
+            forward_one();
         } else if (next_step_is("choose")) {
             chosen = &programs[program_count - 1];
             /* A debugger would stop at the fault that otherwise does this. */
             if (!is_own_text((uint64_t)chosen->entry)) make_executable(chosen->entry);
             report_code();
+            if (chosen->f) report_wrapper();
         } else if (next_step_is("call")) {
             call_one();
         } else if (next_step_is("release")) {

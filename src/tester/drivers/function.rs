@@ -1,4 +1,4 @@
-//! The test driver for a C function that compiles at run time, such as `compilaLinB`.
+//! The test driver for a C function that makes code at run time, such as `compilaLinB` or `cria_func`.
 //!
 //! Each program gets a new process, as it would from the student's own `main`.
 
@@ -12,9 +12,12 @@ use crate::tester::evidence::causes;
 use crate::tester::evidence::code::{Code, OTHER_FILLER};
 use crate::tester::evidence::marks::{self, Failed, Marks};
 use crate::tester::evidence::trace::Step;
+use crate::tester::evidence::wrapper::Addresses;
 use crate::tester::finding::{Cause, Evidence, Finding, Mark, Rule};
-use crate::tester::programs::{Program, Scenario, TestCase, jump_probe};
+use crate::tester::programs::wrappers::Description;
+use crate::tester::programs::{Answer, Feature, Program, Scenario, TestCase, jump_probe};
 use crate::tester::runner::GENEROUS;
+use crate::tester::submission::File;
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason};
 use crate::tester::{Assignment, Lang, Verdict};
 
@@ -23,6 +26,8 @@ const TINY: usize = 3;
 
 pub struct Function<'a> {
     program: CProgram<'a>,
+    /// It is `cria_func`, and is given a description in place of a file.
+    wraps: bool,
     stores_entry: bool,
     allocates: bool,
     /// The other spelling that it may expect, and whether it does.
@@ -63,20 +68,30 @@ impl<'a> Function<'a> {
         // The form that allocates has no array, or has `void **code` in its place.
         let stores_entry =
             function.stores_entry || assignment.lang == Lang::Other && params.len() == 3;
-        let allocates = match (stores_entry, params) {
-            (true, [_, code, _]) => *code == 2,
-            (false, [_]) => true,
-            (false, [_, _]) => false,
-            _ => {
-                let (function, parameters, language) = (name.into(), params.len(), assignment.lang);
-                verdict.language = None;
-                return Err(Obstacle::NotJudged(Reason::OtherSignature {
-                    function,
-                    parameters,
-                    language,
-                }));
-            }
-        };
+        let wraps = assignment.lang == Lang::CriaFunc;
+        let is_of_2015 =
+            |(at, it): (usize, &File)| (at == file || !it.is_unit()) && it.text.contains("FIX_DIR");
+        if wraps && sources.files.iter().enumerate().any(is_of_2015) {
+            verdict.language = None;
+            return Err(Obstacle::NotJudged(Reason::OlderCriaFunc));
+        }
+        // `cria_func` has three parameters in place of the file.
+        let allocates =
+            match (stores_entry, params.get(if wraps { 2 } else { 0 }..).unwrap_or_default()) {
+                (true, [_, code, _]) => *code == 2,
+                (false, [_]) => true,
+                (false, [_, _]) => false,
+                _ => {
+                    let (function, parameters, language) =
+                        (name.into(), params.len(), assignment.lang);
+                    verdict.language = None;
+                    return Err(Obstacle::NotJudged(Reason::OtherSignature {
+                        function,
+                        parameters,
+                        language,
+                    }));
+                }
+            };
         let mut extra: Vec<OsString> = vec![harness::object(compiler)?.into()];
         extra.push(format!("-Wl,--defsym=linbc_compiler={name}").into());
         if allocates && sources.definition(file, function.release).is_some() {
@@ -84,6 +99,7 @@ impl<'a> Function<'a> {
         }
         let mut driver = Function {
             program: sources.build(compiler, name, &files, &extra, verdict)?,
+            wraps,
             stores_entry,
             allocates,
             older_sign: None,
@@ -105,10 +121,14 @@ impl<'a> Function<'a> {
         let program = case.as_given().edited(|source| self.spell(source));
         let [before, after] = program.neighbours();
         job.step(&format!("form {} {}", u8::from(self.stores_entry), u8::from(self.allocates)));
-        before.iter().for_each(|source| job.compile(source.as_bytes()));
-        job.compile(program.bytes());
+        let add = |job: &mut Job, source: &str, bytes: &[u8]| match self.wraps {
+            true => job.wrap(&Description::of(source)),
+            false => job.compile(bytes),
+        };
+        before.iter().for_each(|source| add(&mut job, source, source.as_bytes()));
+        add(&mut job, &program.source, program.bytes());
         job.step("choose");
-        after.iter().for_each(|source| job.compile(source.as_bytes()));
+        after.iter().for_each(|source| add(&mut job, source, source.as_bytes()));
         job
     }
 
@@ -157,6 +177,46 @@ impl<'a> Function<'a> {
         Ok(report.code.is_some_and(|code| causes::is_always_off(&code, guess, *bytes)))
     }
 
+    fn causes_and_marks_of_wrapper(
+        &self,
+        case: &TestCase,
+        failure: &Failure,
+        wrapped: &Addresses,
+        failed: &Failed,
+    ) -> io::Result<(Vec<Cause>, Marks)> {
+        let (finding, trace) = (&failure.finding, failed.trace);
+        Ok(match (finding, &case.runs[failure.run].expected) {
+            (Finding::WrongAnswer(Answer::Forwarded(got)), Answer::Forwarded(expected)) => {
+                let (cause, marks) = wrapped.explain(expected, got, trace);
+                (Vec::from_iter(cause), marks)
+            }
+            (Finding::Misaligned { .. }, _) => {
+                let call = wrapped.call(trace).map(|call| (call.address(), Mark::MisalignedCall));
+                (Vec::new(), Vec::from_iter(call))
+            }
+            _ => {
+                let mut causes = Vec::new();
+                let plain = TestCase {
+                    program: case.program.clone().with(Scenario::Plain),
+                    ..case.clone()
+                };
+                if finding.is_wrong_code()
+                    && wrapped.call(trace).is_none()
+                    && let Some(near) = plain.without(&Feature::FarFunction).next()
+                {
+                    let failures =
+                        self.job(&near, Mode::Plain).run(&self.program.plain, 1)?.judge(&near.runs);
+                    let passes = failures.iter().all(|it| !it.finding.rule().is_about_answers());
+                    causes.extend(
+                        (passes && case.program.neighbours().concat().is_empty())
+                            .then_some(Cause::FunctionOutOfReach),
+                    );
+                }
+                (causes, marks::of(finding, failed))
+            }
+        })
+    }
+
     fn causes_and_marks(
         &self,
         case: &TestCase,
@@ -165,9 +225,6 @@ impl<'a> Function<'a> {
         failed: &Failed,
     ) -> io::Result<(Vec<Cause>, Marks)> {
         let (finding, trace) = (&failure.finding, failed.trace);
-        if matches!(finding, Finding::NothingAtEntry { .. }) {
-            return Ok((Vec::new(), vec![(code.entry, Mark::Entry)]));
-        }
         if let Finding::WrongAnswer(got) = finding
             && let Some((cause, address)) =
                 causes::changed_constant(case, &case.runs[failure.run], got, trace)
@@ -191,8 +248,9 @@ impl<'a> Function<'a> {
 impl TestDriver for Function<'_> {
     fn run(&mut self, case: &TestCase, patience: u32) -> io::Result<Outcome> {
         let is_tiny = case.source().lines().count() <= TINY && !case.source().contains("if");
-        // In a language that we do not know, generated code may be meant to call C.
-        let is_stepped = self.interprets || is_tiny && case.program.expected().is_none();
+        // Generated code may be meant to call C in a wrapper, or in a language that we do not know.
+        let may_call_c = self.wraps || case.program.expected().is_some();
+        let is_stepped = !may_call_c && (self.interprets || is_tiny);
         let job = self.job(case, if is_stepped { Mode::SingleStep } else { Mode::Plain });
         let report = job.run(&self.program.plain, patience)?;
         self.largest_code = self.largest_code.max(report.code.as_ref().and_then(|code| code.size));
@@ -227,9 +285,15 @@ impl TestDriver for Function<'_> {
         let failed = Failed {
             trace: &report.trace,
             died_at: report.died_at(),
-            is_code: &|at| code.contains(at),
+            is_code: &|at| code.contains(at) || report.wrapped.is_in_function(at),
         };
         let (causes, marks) = match failure {
+            Some(Failure { finding: Finding::NothingAtEntry { .. }, .. }) => {
+                (Vec::new(), vec![(code.entry, Mark::Entry)])
+            }
+            Some(failure) if self.wraps => {
+                self.causes_and_marks_of_wrapper(case, failure, &report.wrapped, &failed)?
+            }
             Some(failure) => self.causes_and_marks(case, failure, &code, &failed)?,
             None => Default::default(),
         };
@@ -245,7 +309,7 @@ impl TestDriver for Function<'_> {
     }
 
     fn further_rules(&self) -> &'static [Rule] {
-        &[Rule::SavedRegisters]
+        if self.wraps { &[Rule::SavedRegisters, Rule::Alignment] } else { &[Rule::SavedRegisters] }
     }
 
     fn runs_for_shrinking(&self) -> i32 {

@@ -9,7 +9,9 @@ use crate::ir::interpreter::Argument;
 use crate::tester::build::{Compiler, Executable};
 use crate::tester::evidence::code::{BREAKPOINT, Code};
 use crate::tester::evidence::trace::{CALLEE_SAVED, Step};
+use crate::tester::evidence::wrapper::{Addresses, UNSET_VARIABLE};
 use crate::tester::finding::{Actor, Cause, Finding, Leftover};
+use crate::tester::programs::wrappers::{Description, Forwarding, Value};
 use crate::tester::programs::{Answer, Run};
 use crate::tester::sandbox::{Ending, Excess, Ran};
 
@@ -33,6 +35,7 @@ pub fn object(compiler: &Compiler) -> io::Result<PathBuf> {
         ("JUNK", STACK_JUNK.into()),
         ("SCRATCH_JUNK", SCRATCH_JUNK),
         ("SAVED_JUNK", SAVED_JUNK),
+        ("UNSET_VARIABLE", UNSET_VARIABLE as i64),
         ("PROBED", PROBED.into()),
         ("BREAKPOINT", BREAKPOINT.into()),
     ])
@@ -81,6 +84,20 @@ impl Job {
         self.steps.extend(source);
     }
 
+    pub fn wrap(&mut self, description: &Description) {
+        _ = write!(
+            self.steps,
+            "wrap {} {}",
+            u8::from(description.is_near),
+            description.parameters.len()
+        );
+        for parameter in &description.parameters {
+            let (type_, origin) = (parameter.type_() as u8, parameter.origin as u8);
+            _ = write!(self.steps, " {type_} {origin} {}", parameter.constant.bits());
+        }
+        self.step("");
+    }
+
     pub fn call(&mut self, run: &Run, mode: Mode) {
         self.is_stepped |= mode != Mode::Plain;
         let function = run.function.as_deref().map_or("0", |name| &name[1..]);
@@ -89,6 +106,11 @@ impl Job {
             Mode::SingleStep => (MOST_STEPS, -1),
             Mode::Probe(delay) => (MOST_STEPS, i64::from(delay)),
         };
+        if let Answer::Forwarded(Forwarding { arguments, result }) = &run.expected {
+            _ = write!(self.steps, "forward {steps} {}", result.bits());
+            arguments.iter().for_each(|(_, value)| _ = write!(self.steps, " {}", value.bits()));
+            return self.step("");
+        }
         _ = write!(self.steps, "call {function} {steps} {delay} {}", run.arguments.len());
         for argument in &run.arguments {
             let (len, values) = match argument {
@@ -120,6 +142,7 @@ impl Job {
             limits: Limits { compile, call, whole },
             filler: self.filler,
             code: None,
+            wrapped: Addresses::default(),
             calls: Vec::new(),
             trace: Vec::new(),
             signal: None,
@@ -142,6 +165,10 @@ enum Stage {
 #[derive(Default)]
 pub struct Call {
     pub result: Option<i32>,
+    /// All 64 bits of the result.
+    rax: u64,
+    /// How many times a wrapper called `f`, and the registers that `f` last received.
+    received: (i64, [u64; 3]),
     arrays: Vec<Vec<i32>>,
     wrote_outside_an_array: bool,
     lost_registers: Vec<&'static str>,
@@ -191,6 +218,7 @@ pub struct Report {
     limits: Limits,
     filler: u8,
     pub code: Option<Code>,
+    pub wrapped: Addresses,
     pub calls: Vec<Call>,
     pub trace: Vec<Step>,
     signal: Option<Signal>,
@@ -254,6 +282,7 @@ impl Report {
             }
             ("returned", &[result, lost, drift, is_intact], Some(call)) => {
                 call.result = Some(result as i32);
+                call.rax = result as u64;
                 call.drift = drift;
                 call.wrote_over_the_caller = is_intact == 0;
                 let lost = (0..).zip(CALLEE_SAVED).filter(|(bit, _)| lost >> bit & 1 == 1);
@@ -262,6 +291,13 @@ impl Report {
             ("misaligned", &[function, remainder, address], Some(call)) => {
                 call.misaligned =
                     Some(MisalignedCall { function, remainder, address: address as u64 });
+            }
+            ("wraps", &[function, first, second, third], _) => {
+                let variables = [first, second, third].map(|it| it as u64);
+                self.wrapped = Addresses { function: function as u64, variables };
+            }
+            ("received", &[times, rdi, rsi, rdx], Some(call)) => {
+                call.received = (times, [rdi, rsi, rdx].map(|it| it as u64));
             }
             ("slot", &[address], Some(call)) => call.slots.push(address),
             ("probed", &[rbp, rsp, top], Some(call)) => call.bases = Some(Bases { rbp, rsp, top }),
@@ -340,13 +376,28 @@ impl Report {
 impl Call {
     fn findings(&self, run: &Run) -> Vec<Finding> {
         let misaligned = self.misaligned.as_ref().map(|call| Finding::Misaligned {
-            function: format!("f{}", call.function),
+            function: if call.function == 0 { "f".into() } else { format!("f{}", call.function) },
             remainder: call.remainder,
         });
         let mut found = Vec::from_iter(misaligned);
         let Some(result) = self.result else { return found };
-        let answer = Answer::Returned(result, self.arrays.clone());
-        if answer != run.expected {
+        let (times, registers) = self.received;
+        let answer = match &run.expected {
+            Answer::Forwarded(Forwarding { arguments, result }) => {
+                let received = |(&(origin, value), bits): (&(_, Value), _)| {
+                    (origin, Value::of(value.type_(), bits))
+                };
+                let arguments = arguments.iter().zip(registers).map(received).collect();
+                Answer::Forwarded(Forwarding {
+                    arguments,
+                    result: Value::of(result.type_(), self.rax),
+                })
+            }
+            _ => Answer::Returned(result, self.arrays.clone()),
+        };
+        if matches!(answer, Answer::Forwarded(_)) && times != 1 {
+            found.push(Finding::CallsFunction { times });
+        } else if answer != run.expected {
             found.push(Finding::WrongAnswer(answer));
         } else if self.wrote_outside_an_array {
             found.push(Finding::WritesOutsideArray);

@@ -9,7 +9,7 @@ use super::function::{self, Function};
 use super::interpreter::Interpreter;
 use super::stack_machine::StackMachineCompiler;
 use super::translator::Translator;
-use crate::tester::assignments::{OTHER_FUNCTION, Product};
+use crate::tester::assignments::{self, OTHER_FUNCTION, Product};
 use crate::tester::build::{Compiler, Sources};
 use crate::tester::programs::topics;
 use crate::tester::verdict::{BuildProblem, Obstacle, Reason};
@@ -67,7 +67,11 @@ pub fn prepare<'a>(
 
 /// A new term's language may keep the name of an earlier term's function.
 fn known_function(sources: &Sources) -> Option<&'static str> {
-    let names = ASSIGNMENTS.iter().filter_map(Assignment::function).flat_map(|it| it.names);
+    let names = ASSIGNMENTS
+        .iter()
+        .filter(|it| it.lang.language().is_some())
+        .filter_map(Assignment::function)
+        .flat_map(|it| it.names);
     names.copied().find(|&name| !function::candidates(&[name], sources).is_empty())
 }
 
@@ -112,8 +116,11 @@ fn of_unknown_language<'a>(
     };
     let count =
         sources.definition(file, name).and_then(|it| it.params.as_ref()).map_or(0, Vec::len);
+    let wraps = count >= 3 && sources.definition(file, name).is_some_and(|it| !it.takes_file);
     let fits = |it: &&Assignment| {
-        it.function().is_some_and(|function| function.stores_entry == (count == 3))
+        let fits_count =
+            |function: assignments::Function| wraps || function.stores_entry == (count == 3);
+        it.function().is_some_and(fits_count) && (it.lang == Lang::CriaFunc) == wraps
     };
     let fitting: Vec<_> = ASSIGNMENTS.iter().filter(fits).collect();
     let mut driver = Function::build(fitting[0], &[name], sources, compiler, verdict)?;

@@ -65,6 +65,16 @@ pub fn is_always_off(probe: &Code, guess: &Redirection, bytes: i64) -> bool {
     same_way.iter().any(|(_, target)| target.wrapping_sub(*second_line) as i64 == bytes)
 }
 
+/// What a constant becomes if it is stored in one byte or two.
+pub fn narrowed(constant: i32) -> impl Iterator<Item = (i32, Cause)> {
+    let extended = [constant as i8 as i32, constant as i16 as i32].into_iter().filter(|&it| it < 0);
+    let extended =
+        extended.map(move |became| (became, Cause::ConstantSignExtended { constant, became }));
+    let cut = [constant & 0xff, constant & 0xffff]
+        .map(|became| (became, Cause::ConstantTruncated { constant, became }));
+    extended.chain(cut).filter(move |(became, _)| *became != constant && *became != 0)
+}
+
 /// A constant of the source that reached the code with only its low bytes. It is confirmed if an
 /// instruction that ran holds the changed value, and the oracle gives the wrong answer for that value.
 pub fn changed_constant(
@@ -74,19 +84,12 @@ pub fn changed_constant(
     trace: &[Step],
 ) -> Option<(Cause, u64)> {
     for constant in programs::constants(case.source()) {
-        let extended =
-            [constant as i8 as i32, constant as i16 as i32].into_iter().filter(|&it| it < 0);
-        let extended =
-            extended.map(|became| (became, Cause::ConstantSignExtended { constant, became }));
-        let cut = [constant & 0xff, constant & 0xffff]
-            .map(|became| (became, Cause::ConstantTruncated { constant, became }));
-        for (became, cause) in extended.chain(cut).filter(|(became, _)| *became != constant) {
+        for (became, cause) in narrowed(constant) {
             let source = programs::with_constant_replaced(case.source(), constant, became);
             let changed = TestCase::new(&case.dialect, Program::given(source, &[&run.input]));
             if changed.is_ok_and(|changed| {
                 changed.runs.iter().any(|it| it.function == run.function && it.expected == *got)
             }) && let Some(step) = trace.iter().rfind(|step| step.immediate() == Some(became))
-                && became != 0
             {
                 return Some((cause, step.address()));
             }

@@ -7,3 +7,4 @@ pub mod causes;
 pub mod code;
 pub mod marks;
 pub mod trace;
+pub mod wrapper;

@@ -95,6 +95,12 @@ impl Step {
         Some((REGISTERS[index_of(source)?].1, self.stores().pop()?))
     }
 
+    /// The register that it copies to another.
+    pub fn copied_register(&self) -> Option<&'static str> {
+        let is_copy = self.instruction.mnemonic() == Mnemonic::Mov && self.stores().is_empty();
+        index_of(self.instruction.op1_register()).filter(|_| is_copy).map(|at| REGISTERS[at].1)
+    }
+
     /// Its immediate operand, as the 32 bits that it stands for.
     pub fn immediate(&self) -> Option<i32> {
         (0..self.instruction.op_count())

@@ -27,9 +27,10 @@ impl Dialect {
             return None;
         }
         while !objections.is_empty() {
-            let edits = objections.iter().flat_map(|objection| self.edits(&case, objection));
+            let rewrites = objections.iter().flat_map(|objection| self.rewrites(&case, objection));
             let deletions = objections.iter().filter(|_| topic == Topic::Random);
-            let rewritten = edits.filter_map(|edit| self.edited(&case, &edit));
+            let rewritten = rewrites
+                .filter_map(|it| it.with_neighbours_fair(|it| TestCase::unrestricted(self, it)));
             let (better, left) = rewritten
                 .chain(deletions.filter_map(|objection| self.shortened(&case, objection)))
                 .map(|case| (self.objections(&case), case))
@@ -39,14 +40,9 @@ impl Dialect {
         (tests_topic(&case) || !tested_topic).then_some(case)
     }
 
-    fn edited(&self, case: &TestCase, edit: &dyn Fn(&mut Lines)) -> Option<TestCase> {
-        case.program.rewritten(edit, |program| TestCase::unrestricted(self, program))
-    }
-
-    fn edits(&self, case: &TestCase, objection: &Unfair) -> Vec<Edit> {
-        let language = self.language();
-        match objection {
-            Unfair::Omitted(word) => match Feature::of_word(word, language) {
+    fn rewrites(&self, case: &TestCase, objection: &Unfair) -> Vec<Program> {
+        let edits: Vec<Edit> = match objection {
+            Unfair::Omitted(word) => match Feature::of_word(word, self.language()) {
                 Some(Feature::Relation(_)) if self.has_one_value_if() => {
                     vec![Box::new(test_of_zero)]
                 }
@@ -57,23 +53,25 @@ impl Dialect {
                     };
                     self.shape().locals.iter().rev().map(merge).collect()
                 }
-                Some(feature) => case.edits(&feature),
+                Some(feature) => return case.rewrites(&feature),
                 None => Vec::new(),
             },
+            Unfair::OmittedFeature(feature) => return case.rewrites(feature),
             Unfair::PastLimit { limit: Limit::Variables, most } => {
                 let (dialect, most) = (self.clone(), *most);
-                vec![Box::new(move |lines| match language {
+                vec![Box::new(move |lines| match dialect.language() {
                     Language::Bpl => dialect.merge_declared_variables(lines),
-                    _ => merge_variables(lines, language, most),
+                    language => merge_variables(lines, language, most),
                 })]
             }
             _ => Vec::new(),
-        }
+        };
+        edits.iter().map(|edit| case.program.rewritten(edit)).collect()
     }
 
     /// Without the lines that have an omitted word, or without enough lines to be within the limit.
     fn shortened(&self, case: &TestCase, objection: &Unfair) -> Option<TestCase> {
-        let start = self.language().row().start;
+        let start = self.lang.language()?.row().start;
         let without = |lines: &Lines, first: usize| {
             without_lines(lines, first..block_end(lines, first).unwrap_or(first) + 1, start)
         };

@@ -145,8 +145,17 @@ impl Dialect {
     /// Each thing in a program that this term does not allow, once.
     pub(super) fn objections(&self, case: &TestCase) -> Vec<Unfair> {
         let mut found = Vec::new();
-        if self.is_usual() || self.lang.language().is_none() {
+        if self.is_usual() {
             return found;
+        }
+        if self.lang.language().is_none() {
+            let features = Features::of(case);
+            return features
+                .iter()
+                .filter(|it| !self.has_feature(it))
+                .cloned()
+                .map(Unfair::OmittedFeature)
+                .collect();
         }
         let mut add = |objection| {
             if !found.contains(&objection) {

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::text::{constant, is_name, words};
+use super::wrappers::{self, Origin, Type};
 use super::{Scenario, TestCase, Topic};
 use crate::front::{Language, Start};
 use crate::tester::Lang;
@@ -22,6 +23,8 @@ pub enum Feature {
     Parameters,
     /// As `p2`, even in BPL, where the register is the same for `pi2` and `pa2`.
     Parameter(String),
+    /// One kind of parameter in a description for `cria_func`.
+    Described(Origin, Type),
     /// Any variable of LPIS or Micro.
     Variables,
     /// One variable of LinB's family.
@@ -52,6 +55,11 @@ pub enum Feature {
     Recursion,
     Length,
     FarJump,
+    /// A wrapper's argument goes to `f` in another register than it came in.
+    Move,
+    PointerResult,
+    /// The function that is wrapped lies over 2 GiB from the code, at a 64-bit address.
+    FarFunction,
     /// The same process compiles other programs too.
     Neighbours,
     /// A file of the user's is spelt otherwise than ours.
@@ -67,6 +75,14 @@ impl Feature {
             (Variables | Variable(_) | StackVariable | RegisterVariable | Increment(_), _) => {
                 &[Topic::Variables]
             }
+            (Described(Origin::Param, _), _) => &[Topic::Parameters],
+            (Described(Origin::Fix, Type::Int), _) => &[Topic::FixInt],
+            (Described(Origin::Fix, Type::Pointer), _) => &[Topic::FixPointer],
+            (Described(Origin::Ind, Type::Int), _) => &[Topic::IndInt],
+            (Described(Origin::Ind, Type::Pointer), _) => &[Topic::IndPointer],
+            (Move, _) => &[Topic::Moves],
+            (PointerResult, _) => &[Topic::Return],
+            (FarFunction, _) => &[Topic::FarCall],
             (Input, _) => &[Topic::Input],
             (Multiplication, Some(Language::Micro)) => &[Topic::Products],
             (Division, Some(Language::Bpl)) => &[Topic::Division],
@@ -150,10 +166,10 @@ impl Features {
         }
         for source in case.program.neighbours().into_iter().flatten().chain([&case.program.source])
         {
-            features.add_source(source, case.dialect.language());
-        }
-        if features.iter().any(|feature| matches!(feature, Parameter(_))) {
-            features.0.insert(Parameters);
+            match case.dialect.lang.language() {
+                Some(language) => features.add_source(source, language),
+                None => features.0.extend(wrappers::features(source).0),
+            }
         }
         if matches!(case.program.scenario, Scenario::Repeated { .. }) {
             features.0.insert(Neighbours);
@@ -193,6 +209,9 @@ impl Features {
                     self.0.extend((target.abs_diff(number) >= FAR).then_some(FarJump));
                 }
             }
+        }
+        if self.iter().any(|feature| matches!(feature, Parameter(_))) {
+            self.0.insert(Parameters);
         }
         self.0.extend((is_family && commands > LONG).then_some(Length));
     }

@@ -16,6 +16,7 @@ pub mod spelling;
 mod text;
 pub mod topics;
 mod workarounds;
+pub mod wrappers;
 
 pub use dialect::{Changes, Dialect, Limit, Limits};
 pub use expected::Expected;
@@ -25,6 +26,7 @@ pub use shrink::shrink;
 pub use text::{constants, jump_probe, with_constant_replaced};
 pub use topics::Topic;
 
+use super::Lang;
 use super::assignments::Product;
 use crate::front::Start;
 use crate::ir::interpreter::Argument;
@@ -100,6 +102,7 @@ pub enum Answer {
     Printed(Vec<i64>),
     /// Output of any kind, which is compared word by word.
     Text(String),
+    Forwarded(wrappers::Forwarding),
 }
 
 impl Program {
@@ -202,6 +205,11 @@ impl TestCase {
         product: Product,
         program: &Program,
     ) -> Result<TestCase, Unfair> {
+        if dialect.lang == Lang::CriaFunc {
+            let scenario =
+                Scenario::Supplied { name: program.name().into(), bytes: None, expected: None };
+            return TestCase::new(dialect, program.clone().with(scenario));
+        }
         if let Some(expected) = program.expected() {
             return expected.test_case(dialect, product, program);
         }

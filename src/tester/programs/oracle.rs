@@ -1,11 +1,12 @@
 //! The oracle: the expected results of a program, or the reason why it is not fair to ask for them.
 
-use super::{Answer, Dialect, Feature, Limit, Program, Run, Scenario, TestCase};
+use super::{Answer, Dialect, Feature, Limit, Program, Run, Scenario, TestCase, wrappers};
 use crate::base::diagnostic::Severity;
 use crate::base::source::Source;
 use crate::front::{self, Language, ParseOptions, Start};
 use crate::ir::interpreter::{Argument, Effect, Fault, Interpreter, Io, Overflow};
 use crate::ir::{Array, FuncId, Function, Line, Module, Op, Operand};
+use crate::tester::Lang;
 
 /// The most bytes of stack that a plain translation may need.
 const MOST_STACK: usize = 1 << 20;
@@ -32,6 +33,10 @@ pub enum Unfair {
     LargeArrays,
     DeepRecursion,
     PrintsNothing,
+    /// The line does not describe a parameter of `cria_func`'s.
+    NotAParameter {
+        line: Line,
+    },
 
     /// This term's language has no such keyword, sign or name.
     Omitted(String),
@@ -80,6 +85,9 @@ impl TestCase {
 
     /// The same, but the program may have what this term leaves out, and be past its limits.
     pub(super) fn unrestricted(dialect: &Dialect, program: Program) -> Result<TestCase, Unfair> {
+        if dialect.lang == Lang::CriaFunc {
+            return wrappers::test_case(dialect, program);
+        }
         let language = dialect.lang.language().ok_or(Unfair::NoExpectedOutput)?;
         let module = &parse_strictly(dialect, &program.source)?;
         let start = match language.row().start {

@@ -10,8 +10,9 @@ use rustc_hash::FxHashSet;
 
 use super::text::{Lines, constant, is_name, joined, respell, split, starts_with, words};
 use super::text::{block_end, renumber_names, substitute, without_lines};
-use super::{Program, TestCase};
+use super::{Program, TestCase, wrappers};
 use crate::front::Start;
+use crate::tester::Lang;
 
 struct Shrinker<F> {
     best: TestCase,
@@ -24,6 +25,9 @@ struct Shrinker<F> {
 
 /// `fails` tells whether a test case still shows the fault, or gives `None` to stop.
 pub fn shrink(case: &TestCase, fails: impl FnMut(&TestCase) -> Option<bool>) -> TestCase {
+    if case.dialect.lang == Lang::CriaFunc {
+        return wrappers::shrink(case, fails);
+    }
     let mut inputs: Vec<_> = case.runs.iter().map(|run| run.input.clone()).collect();
     inputs.dedup();
     let (lines, tried) = (split(case.source()), FxHashSet::default());

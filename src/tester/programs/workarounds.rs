@@ -6,26 +6,29 @@
 
 use super::random::family::Shape;
 use super::text::{Lines, constant, joined, respell, split, starts_with};
-use super::{Feature, Features, Program, Scenario, TestCase, Unfair};
+use super::{Feature, Features, Program, Scenario, TestCase, Unfair, wrappers};
 use crate::front::Start;
+use crate::tester::Lang;
 
 pub type Edit = Box<dyn Fn(&mut Lines)>;
 
 impl Program {
-    /// The test case that `oracle` makes after `edit`, if the neighbours stay fair too.
-    pub(super) fn rewritten(
-        &self,
-        edit: &dyn Fn(&mut Lines),
-        oracle: impl Fn(Program) -> Result<TestCase, Unfair>,
-    ) -> Option<TestCase> {
-        let program = self.edited(|source| {
+    pub(super) fn rewritten(&self, edit: &Edit) -> Program {
+        self.edited(|source| {
             let mut lines = split(source);
             edit(&mut lines);
             joined(&lines)
-        });
+        })
+    }
+
+    /// The test case that `oracle` makes of it, if its neighbours are fair too.
+    pub(super) fn with_neighbours_fair(
+        self,
+        oracle: impl Fn(Program) -> Result<TestCase, Unfair>,
+    ) -> Option<TestCase> {
         let is_fair = |source| oracle(Program::new(source)).is_ok();
-        let are_fair = program.neighbours().into_iter().flatten().all(is_fair);
-        oracle(program).ok().filter(|_| are_fair)
+        let are_fair = self.neighbours().into_iter().flatten().all(is_fair);
+        oracle(self).ok().filter(|_| are_fair)
     }
 }
 
@@ -34,14 +37,22 @@ impl TestCase {
     pub fn without<'a>(&'a self, feature: &'a Feature) -> impl Iterator<Item = TestCase> + 'a {
         let is_editable =
             matches!(self.program.scenario, Scenario::Plain | Scenario::Repeated { .. });
-        let edits = if is_editable { self.edits(feature) } else { Vec::new() };
-        edits.into_iter().filter_map(move |edit| {
-            let case = self.program.rewritten(&edit, |it| TestCase::new(&self.dialect, it))?;
+        let rewrites = if is_editable { self.rewrites(feature) } else { Vec::new() };
+        rewrites.into_iter().filter_map(move |program| {
+            let case = program.with_neighbours_fair(|it| TestCase::new(&self.dialect, it))?;
             (!Features::of(&case).contains(feature)).then_some(case)
         })
     }
 
-    pub(super) fn edits(&self, feature: &Feature) -> Vec<Edit> {
+    /// Programs that may lack `feature`, and may be fair.
+    pub(super) fn rewrites(&self, feature: &Feature) -> Vec<Program> {
+        match self.dialect.lang {
+            Lang::CriaFunc => wrappers::rewrites(&self.program, feature),
+            _ => self.edits(feature).iter().map(|edit| self.program.rewritten(edit)).collect(),
+        }
+    }
+
+    fn edits(&self, feature: &Feature) -> Vec<Edit> {
         let language = self.dialect.language();
         let start = language.row().start;
         // Replaces each word that is the feature.

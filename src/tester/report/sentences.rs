@@ -8,6 +8,7 @@ use crate::tester::finding::{
     Actor, Cause, CommentProblem, Finding, FrameOffset, Leftover, Location, Mark,
 };
 use crate::tester::finding::{MemoryError, MemoryErrorKind, Rule, SourceLocation, Spelling};
+use crate::tester::programs::wrappers::{Forwarding, Origin};
 use crate::tester::programs::{Answer, Feature, Run, Unfair};
 use crate::tester::sandbox::{Excess, Refusal};
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Standing};
@@ -30,6 +31,21 @@ pub fn call(run: &Run) -> String {
     match (&run.expected, &run.standard_input) {
         (Answer::Returned(..), _) => {
             format!("{}({})", run.function.as_deref().unwrap_or("f"), arguments.join(", "))
+        }
+        (Answer::Forwarded(Forwarding { arguments, .. }), _) => {
+            let of = |origin| -> Vec<_> {
+                arguments.iter().filter(|it| it.0 == origin).map(|it| it.1).collect()
+            };
+            match (joined(&of(Origin::Param), ", "), &of(Origin::Ind)[..]) {
+                (passed, []) => format!("wrapper({passed})"),
+                (passed, [value]) => {
+                    format!("wrapper({passed}), while the IND variable holds {value}")
+                }
+                (passed, values) => format!(
+                    "wrapper({passed}), while the IND variables hold {}",
+                    joined(values, ", ")
+                ),
+            }
         }
         (_, Some(text)) if !text.trim().is_empty() => format!("input {}", words_near(text, 0)),
         _ if run.input.is_empty() => "no input".into(),
@@ -59,6 +75,10 @@ pub fn answer(answer: &Answer) -> String {
         Answer::Printed(values) if values.is_empty() => "nothing".into(),
         Answer::Printed(values) => joined(values, " "),
         Answer::Text(text) => words_near(text, 0),
+        Answer::Forwarded(Forwarding { arguments, result }) => {
+            let values: Vec<_> = arguments.iter().map(|(_, value)| value).collect();
+            format!("a call of f({}), and the result {result}", joined(&values, ", "))
+        }
     }
 }
 
@@ -106,6 +126,8 @@ pub fn got(finding: &Finding) -> String {
         }
         Finding::WrongAnswer(wrong) => answer(wrong),
         Finding::WrongOutput { printed, right_words } => words_near(printed, *right_words),
+        Finding::CallsFunction { times: 0 } => "the wrapper returns without calling f".into(),
+        Finding::CallsFunction { times } => format!("the wrapper calls f {times} times"),
         Finding::WritesOutsideArray => "the right result, but a write outside an array".into(),
         Finding::Dies { actor, signal } => death(subject(*actor), *signal),
         Finding::Exceeds { actor, limit } => excess(subject(*actor), *limit),
@@ -260,6 +282,12 @@ pub fn cause(cause: &Cause) -> String {
         Cause::ConstantTruncated { constant, became } => {
             format!("the constant {constant} loses its high bytes, and becomes {became}")
         }
+        Cause::PassesAddress => "f gets the address of the IND variable, and not the value stored there".into(),
+        Cause::ReadAtGeneration => "f gets what the IND variable held when the wrapper was made; it must be read at every call".into(),
+        Cause::PointerTruncated => "the pointer keeps only its low 32 bits".into(),
+        Cause::FunctionOutOfReach => {
+            "it passes when f is near the code, at a 32-bit address; put all 64 bits of f in a register, and call through that".into()
+        }
         Cause::StateFromEarlierCompilation => {
             "it passes in a new process, so some state is left from the last compilation, such as a global that is not reset".into()
         }
@@ -299,6 +327,13 @@ pub fn mark(mark: &Mark) -> String {
         Mark::SavesUndeclared => "the function has no such parameter".into(),
         Mark::WrongOffset => "this goes to the wrong instruction".into(),
         Mark::WrongConstant => "this holds the wrong constant".into(),
+        Mark::SetsArgument(name) => {
+            format!("this is the last to change %{name} before f is called")
+        }
+        Mark::OverwritesArgument(name) => {
+            format!("this overwrites the wrapper's argument in %{name} before it has been moved")
+        }
+        Mark::ChangesResult => "this changes what f returned".into(),
         Mark::Entry => "the entry points here".into(),
         Mark::Rejected(message) => message.clone(),
         Mark::DoesNotLoad => "this does not load".into(),
@@ -326,7 +361,15 @@ pub fn unfair(why: &Unfair) -> String {
         Unfair::OmittedFeature(Feature::Recursion) => {
             "this term's language has no recursion".into()
         }
-        Unfair::OmittedFeature(_) => "this term's language has no backward jumps".into(),
+        Unfair::OmittedFeature(Feature::BackwardJump) => {
+            "this term's language has no backward jumps".into()
+        }
+        Unfair::OmittedFeature(_) => "it needs a topic that this term leaves out".into(),
+        Unfair::NotAParameter { line } => {
+            format!(
+                "line {line}: a parameter is written as `INT_PAR PARAM`, `INT_PAR FIX 10`, `PTR_PAR FIX 0x1000` or `PTR_PAR IND`"
+            )
+        }
         Unfair::PastLimit { limit, most } => {
             format!("it is past this term's limit on {}, which is {most}", limit.name())
         }
@@ -345,7 +388,7 @@ pub fn unfair(why: &Unfair) -> String {
             )
         }
         Unfair::TooManyArguments { most } => {
-            format!("a call in its .in file has more than {most} arguments")
+            format!("it has a call with more than {most} arguments")
         }
     }
 }
@@ -474,6 +517,7 @@ pub fn reason(reason: &Reason) -> String {
         Reason::Unopened { archive, problem } => {
             class_sentences::unopened(archive.as_deref(), problem)
         }
+        Reason::OlderCriaFunc => "it is for the `cria_func` of 2015, which has floating-point parameters and other origins".into(),
         Reason::StrayLink => "it is a link to files outside this student's own work".into(),
         Reason::NeedsWithheld { file } => format!(
             "it needs {file}, which may be another student's; if not, give that file too, or its folder, or --allow it"

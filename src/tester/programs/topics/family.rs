@@ -14,7 +14,7 @@ const OPERATORS: [char; 3] = ['*', '+', '-'];
 
 /// On either side of each width of an immediate.
 #[rustfmt::skip]
-const EDGES: [i32; 21] = [
+pub const EDGES: [i32; 21] = [
     0, 1, -1, 2, 10, 127, 128, -128, -129, 255, 256, -256, 32_767, 32_768, -32_769, 65_535, 65_536,
     16_777_216, 305_419_896, i32::MAX, i32::MIN,
 ];

@@ -4,21 +4,24 @@ mod bpl;
 mod family;
 mod statements;
 
+pub(super) use family::EDGES;
+
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
-use super::{Dialect, Program, TestCase};
+use super::{Dialect, Program, TestCase, wrappers};
 use crate::front::Language;
 use crate::tester::finding::Rule;
-use crate::tester::{ASSIGNMENTS, Assignment};
+use crate::tester::{ASSIGNMENTS, Assignment, Lang};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
 pub enum Topic {
     Cases, Return, Output, Parameters, Variables, Input, Arithmetic, Products, Division, Conditions,
     Branches, Jumps, Loops, Distances, Repetition, Arrays, Calls, Functions, Recursion, Forms,
-    Constants, Limits, Repeated, Placement, FrameComments, Random,
+    Constants, Limits, Repeated, Placement, FrameComments, FixInt, FixPointer, IndInt, IndPointer,
+    Moves, FarCall, Random,
     /// A subfolder of the user's cases.
     Folder(&'static str),
 }
@@ -64,6 +67,12 @@ impl Topic {
             Topic::Repeated => "repeated",
             Topic::Placement => "placement",
             Topic::FrameComments => "frame-comments",
+            Topic::FixInt => "fix-int",
+            Topic::FixPointer => "fix-pointer",
+            Topic::IndInt => "ind-int",
+            Topic::IndPointer => "ind-pointer",
+            Topic::Moves => "moves",
+            Topic::FarCall => "far-call",
             Topic::Random => "random",
             Topic::Folder(name) => name,
         }
@@ -73,14 +82,13 @@ impl Topic {
 /// The topics that have fixed programs, so neither [`Topic::Cases`] nor [`Topic::Random`].
 /// The programs have yet to be adapted to the dialect.
 pub fn of(dialect: &Dialect) -> Vec<(Topic, Vec<Program>)> {
-    let Some(language) = dialect.lang.language() else { return Vec::new() };
-    let mut topics = match language {
-        Language::Bpl => bpl::topics(dialect),
-        Language::Lpis => statements::lpis(),
-        Language::Micro => statements::micro(),
-        Language::LinB | Language::Lbs | Language::Simples | Language::SBas | Language::Sb => {
-            family::topics(dialect.shape().for_generating())
-        }
+    let mut topics = match dialect.lang {
+        Lang::Source(Language::Bpl) => bpl::topics(dialect),
+        Lang::Source(Language::Lpis) => statements::lpis(),
+        Lang::Source(Language::Micro) => statements::micro(),
+        Lang::Source(_) => family::topics(dialect.shape().for_generating()),
+        Lang::CriaFunc => wrappers::topics(),
+        Lang::Vm | Lang::Other => Vec::new(),
     };
     topics.retain(|(topic, _)| dialect.has_topic(*topic));
     topics
