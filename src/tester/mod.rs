@@ -78,10 +78,18 @@ pub struct Plan {
     pub count: Option<u64>,
     /// Show the code for the user's cases even where they pass.
     pub shows_code: bool,
+    /// Record every run of the user's cases, for the test report.
+    pub records_cases: bool,
     /// Submissions may lie side by side, so one must not reach for its neighbours' files.
     pub is_class: bool,
     /// The verdict is a mark, for a student who is not at this computer.
     pub is_grading: bool,
+}
+
+impl Plan {
+    fn has_chosen(&self, topic: Topic) -> bool {
+        self.only.is_empty() || self.only.contains(&topic)
+    }
 }
 
 /// How far the work on a submission has come.

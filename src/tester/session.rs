@@ -9,9 +9,9 @@ use std::io;
 use super::diagnosis::Diagnosis;
 use super::drivers::{Failure, MemoryCheck, Outcome, TestDriver};
 use super::finding::Rule;
-use super::programs::{Dialect, Scenario, TestCase, Topic, random, topics};
+use super::programs::{Dialect, Program, Scenario, TestCase, Topic, random, topics};
 use super::runner::{self, Runner};
-use super::verdict::{Listing, Note, Obstacle, Reason, Tally};
+use super::verdict::{Listing, Note, Obstacle, OwnProgram, Reason, Runs, Tally};
 use super::{Assignment, Plan, Stage, Verdict, older_bpl};
 use crate::base::source::Source;
 use crate::base::threads::Threads;
@@ -84,6 +84,15 @@ pub fn run(
         let Session { runner, verdict, .. } = &mut session;
         verdict.fingerprint.add_code(runner.driver, &chosen, &verdict.topics)?;
     }
+    let is_recorded = |program: &&Program| plan.records_cases && plan.has_chosen(program.topic());
+    for program in plan.cases.iter().filter(is_recorded) {
+        let (name, source) = (program.name().to_owned(), program.source.clone());
+        let results = match TestCase::supplied(&dialect, assignment.product, program) {
+            Ok(case) => session.each_run(&case)?,
+            Err(why) => Err(Note::UnfairCase { name: name.clone(), why }),
+        };
+        session.verdict.own_programs.push(OwnProgram { name, source, results });
+    }
     if plan.shows_code {
         chosen.iter().flat_map(|(_, cases)| cases).try_for_each(|case| session.list(case))?;
     }
@@ -99,7 +108,7 @@ fn test_cases(
     plan: &Plan,
     verdict: &mut Verdict,
 ) -> Vec<(Topic, Vec<TestCase>)> {
-    let is_chosen = |topic| plan.only.is_empty() || plan.only.contains(&topic);
+    let is_chosen = |topic| plan.has_chosen(topic);
     let mut all: Vec<(Topic, Vec<_>)> = Vec::new();
     for (topic, programs) in topics::of(dialect).into_iter().filter(|(topic, _)| is_chosen(*topic))
     {
@@ -245,6 +254,30 @@ impl Session<'_, '_> {
         Ok(())
     }
 
+    /// A driver stops at a program's first failure, so the other runs are then made one by one.
+    fn each_run(&mut self, case: &TestCase) -> io::Result<Result<Runs, Note>> {
+        let whole = self.runner.run(case)?;
+        if let Some(why) = whole.reason_to_skip() {
+            return Ok(Err(why));
+        }
+        let mut runs = Vec::new();
+        for (at, run) in case.runs.iter().enumerate() {
+            let mut failures: Vec<_> =
+                whole.failures.iter().filter(|it| it.run == at).cloned().collect();
+            if whole.failures.iter().any(|failure| failure.run < at) {
+                let alone =
+                    self.runner.run(&TestCase { runs: vec![run.clone()], ..case.clone() })?;
+                let is_new = |new: &Failure| {
+                    failures.iter().all(|it| it.finding.rule() != new.finding.rule())
+                };
+                let new: Vec<_> = alone.failures.into_iter().filter(is_new).collect();
+                failures.extend(new);
+            }
+            runs.push((run.clone(), failures.into_iter().map(|it| it.finding).collect()));
+        }
+        Ok(Ok(runs))
+    }
+
     fn list(&mut self, case: &TestCase) -> io::Result<()> {
         if let Scenario::Supplied { name, .. } = &case.program.scenario {
             let code = self.runner.driver.explain(case, None)?.code;
@@ -295,7 +328,12 @@ fn count_rules(tallies: &mut [(Rule, Tally)], outcome: &Outcome) {
 
 /// Tables overflow on the largest programs, so those are the ones to try.
 fn memory_sample(topic: Topic, cases: &[TestCase]) -> Vec<&TestCase> {
-    if matches!(topic, Topic::Cases | Topic::Folder(_) | Topic::Limits | Topic::Repeated) {
+    // The length of a wrapper's description says little about that of its code.
+    let is_about_a_kind =
+        matches!(topic, Topic::FixInt | Topic::FixPointer | Topic::IndInt | Topic::IndPointer);
+    if is_about_a_kind
+        || matches!(topic, Topic::Cases | Topic::Folder(_) | Topic::Limits | Topic::Repeated)
+    {
         return cases.iter().take(MOST_MEMORY_CHECKS).collect();
     }
     let longest = cases.iter().skip(1).max_by_key(|case| case.source().len());

@@ -26,6 +26,8 @@ pub struct Verdict {
     pub rules: Vec<(Rule, Tally)>,
     pub faults: Vec<Fault>,
     pub listings: Vec<Listing>,
+    /// The user's programs, for the test report.
+    pub own_programs: Vec<OwnProgram>,
     pub obstacle: Option<Obstacle>,
     pub fingerprint: Fingerprint,
     /// These two are for the teacher alone.
@@ -74,6 +76,27 @@ pub struct Fault {
     /// Shell commands that repeat it, and that open it in gdb.
     pub repeat: String,
     pub debug: Option<String>,
+}
+
+/// What came of one of the user's programs.
+pub struct OwnProgram {
+    pub name: String,
+    pub source: String,
+    /// The note says why a program was not judged.
+    pub results: Result<Runs, Note>,
+}
+
+/// Each run, with all that was wrong in it.
+pub type Runs = Vec<(Run, Vec<Finding>)>;
+
+impl OwnProgram {
+    pub fn standing(&self) -> Standing {
+        match &self.results {
+            Ok(runs) if runs.iter().all(|(_, findings)| findings.is_empty()) => Standing::Passed,
+            Ok(_) => Standing::Failed,
+            Err(_) => Standing::NotJudged,
+        }
+    }
 }
 
 /// The code for one of the user's programs, shown on request.

@@ -15,13 +15,13 @@ use crate::driver::Kind;
 use crate::tester::class::{Class, holds_only_pages};
 use crate::tester::report::worksheet::{Unusable, Worksheet};
 use crate::tester::report::{
-    class_sentences, feedback, gradescope, json, junit, page, spreadsheet,
+    class_sentences, feedback, gradescope, json, junit, page, spreadsheet, test_report,
 };
 use crate::tester::{Findings, Verdict};
 
 #[derive(Args)]
 pub struct Reports {
-    /// Also write a .xlsx, .csv, .json, .html or JUnit .xml file; may be repeated
+    /// Also write a .xlsx, .csv, .json, .html, .md or JUnit .xml file; may be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     report: Vec<PathBuf>,
     /// Also write a page for each submission, in a folder or in a .zip for Moodle
@@ -55,11 +55,12 @@ impl Format {
 
 type Writer = fn(&Findings) -> Result<Vec<u8>>;
 
-const WRITERS: [(&str, Writer); 5] = [
+const WRITERS: [(&str, Writer); 6] = [
     ("xlsx", |all| Ok(spreadsheet::xlsx(&all.verdicts, &all.passed_over)?)),
     ("csv", |all| Ok(spreadsheet::csv(&all.verdicts, has_decimal_comma())?)),
     ("json", |all| Ok(json::text(all).into())),
     ("html", |all| Ok(page::html(all).into())),
+    ("md", |all| Ok(test_report::markdown(&all.verdicts[0]).into())),
     ("xml", |all| Ok(junit::xml(&all.verdicts)?)),
 ];
 
@@ -108,10 +109,18 @@ impl Reports {
         paths
     }
 
+    /// Whether one of them lists a student's own programs.
+    pub fn has_test_report(&self) -> bool {
+        self.report.iter().any(|path| has_suffix(path, "md") || has_suffix(path, "html"))
+    }
+
     /// Runs before the submissions are judged, so that a mistyped name does not waste that work.
     pub fn check(&self, is_class: bool) -> Result<()> {
         if is_class && self.format == Format::Gradescope {
             return Err(usage("--format gradescope is for one submission, so leave out --each"));
+        }
+        if is_class && self.report.iter().any(|path| has_suffix(path, "md")) {
+            return Err(usage("a .md report is for one student, so leave out --each"));
         }
         let would_replace = |path: &Path, what: &str| {
             Err(usage(format!(

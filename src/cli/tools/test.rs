@@ -161,6 +161,7 @@ fn plan(options: &Options) -> Result<Plan> {
         seed: options.seed,
         count: options.count,
         shows_code: options.show,
+        records_cases: !options.each && options.reports.has_test_report(),
         is_class: options.each,
         is_grading: options.each || options.reports.format == Format::Gradescope,
         ..Plan::default()

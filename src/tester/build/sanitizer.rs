@@ -3,8 +3,10 @@
 use crate::tester::finding::MemoryErrorKind;
 
 /// Common symbols get no guard zones. Alignment is not checked, since x86-64 does not mind it and
-/// most students store an `int` through a cast.
-pub const OPTIONS: &str = "-fsanitize=address,bounds -fno-common";
+/// most students store an `int` through a cast. Nor is the use of a local after its block has ended,
+/// which is harmless at `-O0`, and would stop the run before a real error.
+pub const OPTIONS: &str =
+    "-fsanitize=address,bounds -fno-sanitize-address-use-after-scope -fno-common";
 
 pub enum Place {
     /// The return addresses of the open calls, innermost first.

@@ -30,9 +30,11 @@ pub struct Function<'a> {
     wraps: bool,
     stores_entry: bool,
     allocates: bool,
-    /// The other spelling that it may expect, and whether it does.
+    /// The other spelling that it may expect.
     older_sign: Option<(&'static str, &'static str)>,
-    uses_older_sign: bool,
+    /// With an `older_sign`, convention 0 uses that. For `cria_func`, convention 0 puts `f` far from
+    /// the code. A generator that cannot reach it there gets it near, except in the topic about that.
+    convention: usize,
     /// Its code has been seen to call the compiler's own C, so every program is single-stepped.
     interprets: bool,
     largest_code: Option<usize>,
@@ -70,7 +72,7 @@ impl<'a> Function<'a> {
             function.stores_entry || assignment.lang == Lang::Other && params.len() == 3;
         let wraps = assignment.lang == Lang::CriaFunc;
         let is_of_2015 =
-            |(at, it): (usize, &File)| (at == file || !it.is_unit()) && it.text.contains("FIX_DIR");
+            |(at, it): (usize, &File)| (at == file || !it.is_unit) && it.text.contains("FIX_DIR");
         if wraps && sources.files.iter().enumerate().any(is_of_2015) {
             verdict.language = None;
             return Err(Obstacle::NotJudged(Reason::OlderCriaFunc));
@@ -103,7 +105,7 @@ impl<'a> Function<'a> {
             stores_entry,
             allocates,
             older_sign: None,
-            uses_older_sign: false,
+            convention: 0,
             interprets: false,
             largest_code: None,
         };
@@ -122,7 +124,7 @@ impl<'a> Function<'a> {
         let [before, after] = program.neighbours();
         job.step(&format!("form {} {}", u8::from(self.stores_entry), u8::from(self.allocates)));
         let add = |job: &mut Job, source: &str, bytes: &[u8]| match self.wraps {
-            true => job.wrap(&Description::of(source)),
+            true => job.wrap(&Description::of(source), self.convention == 1),
             false => job.compile(bytes),
         };
         before.iter().for_each(|source| add(&mut job, source, source.as_bytes()));
@@ -201,16 +203,13 @@ impl<'a> Function<'a> {
                     ..case.clone()
                 };
                 if finding.is_wrong_code()
-                    && wrapped.call(trace).is_none()
+                    && self.convention == 1
                     && let Some(near) = plain.without(&Feature::FarFunction).next()
                 {
                     let failures =
                         self.job(&near, Mode::Plain).run(&self.program.plain, 1)?.judge(&near.runs);
                     let passes = failures.iter().all(|it| !it.finding.rule().is_about_answers());
-                    causes.extend(
-                        (passes && case.program.neighbours().concat().is_empty())
-                            .then_some(Cause::FunctionOutOfReach),
-                    );
+                    causes.extend(passes.then_some(Cause::FunctionOutOfReach));
                 }
                 (causes, marks::of(finding, failed))
             }
@@ -317,16 +316,16 @@ impl TestDriver for Function<'_> {
     }
 
     fn conventions(&self) -> usize {
-        1 + usize::from(self.older_sign.is_some())
+        1 + usize::from(self.older_sign.is_some() || self.wraps)
     }
 
     fn set_convention(&mut self, convention: usize) {
-        self.uses_older_sign = convention == 0;
+        self.convention = convention;
     }
 
     fn spell(&self, source: &str) -> String {
         match self.older_sign {
-            Some((usual, older)) if self.uses_older_sign => source.replace(usual, older),
+            Some((usual, older)) if self.convention == 0 => source.replace(usual, older),
             _ => source.into(),
         }
     }

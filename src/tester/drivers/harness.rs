@@ -84,11 +84,11 @@ impl Job {
         self.steps.extend(source);
     }
 
-    pub fn wrap(&mut self, description: &Description) {
+    pub fn wrap(&mut self, description: &Description, prefers_near: bool) {
         _ = write!(
             self.steps,
             "wrap {} {}",
-            u8::from(description.is_near),
+            u8::from(prefers_near && !description.is_far),
             description.parameters.len()
         );
         for parameter in &description.parameters {

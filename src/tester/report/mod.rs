@@ -14,6 +14,7 @@ pub mod sentences;
 pub mod spreadsheet;
 mod table;
 pub mod terminal;
+pub mod test_report;
 mod view;
 pub mod worksheet;
 

@@ -4,7 +4,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::view::{self, FaultView, LineView, numbered};
-use super::{class_sentences, columns, plain, sentences};
+use super::{class_sentences, columns, plain, sentences, test_report};
 use crate::base::source::printable;
 use crate::tester::verdict::{Standing, Tally};
 use crate::tester::{Findings, Verdict};
@@ -19,7 +19,10 @@ pub fn html(findings: &Findings) -> String {
 
 /// It shows nothing of anyone else.
 pub fn of_student(verdict: &Verdict) -> String {
-    page(&printable(&verdict.name), student(verdict, 0, true))
+    page(
+        &printable(&verdict.name),
+        html! { (student(verdict, 0, true)) (test_report::html(verdict)) },
+    )
 }
 
 fn page(title: &str, body: Markup) -> String {

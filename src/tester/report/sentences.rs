@@ -11,7 +11,7 @@ use crate::tester::finding::{MemoryError, MemoryErrorKind, Rule, SourceLocation,
 use crate::tester::programs::wrappers::{Forwarding, Origin};
 use crate::tester::programs::{Answer, Feature, Run, Unfair};
 use crate::tester::sandbox::{Excess, Refusal};
-use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Standing};
+use crate::tester::verdict::{BuildProblem, Note, Obstacle, OwnProgram, Reason, Standing};
 use crate::tester::{ASSIGNMENTS, Assignment, Stage, Verdict};
 
 /// A longer list of printed integers is cut.
@@ -78,6 +78,51 @@ pub fn answer(answer: &Answer) -> String {
         Answer::Forwarded(Forwarding { arguments, result }) => {
             let values: Vec<_> = arguments.iter().map(|(_, value)| value).collect();
             format!("a call of f({}), and the result {result}", joined(&values, ", "))
+        }
+    }
+}
+
+/// What a run must give, with nothing left out.
+pub fn whole_answer(run: &Run) -> String {
+    match &run.expected {
+        Answer::Text(text) if !text.trim().is_empty() => all_words(text),
+        expected => answer(expected),
+    }
+}
+
+/// What a run gave, and then the other rules that it broke.
+pub fn whole_result(run: &Run, findings: &[Finding]) -> String {
+    let is_right = findings.iter().all(|finding| !finding.rule().is_about_answers());
+    let whole = |finding: &Finding| match finding {
+        Finding::WrongOutput { printed, .. } if !printed.trim().is_empty() => all_words(printed),
+        Finding::WrongAnswer(wrong) => answer(wrong),
+        _ => got(finding),
+    };
+    let parts = is_right.then(|| whole_answer(run)).into_iter().chain(findings.iter().map(whole));
+    parts.collect::<Vec<_>>().join("; ")
+}
+
+fn all_words(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+pub fn standing(standing: Standing) -> &'static str {
+    match standing {
+        Standing::Passed => "passed",
+        Standing::Failed => "failed",
+        Standing::NotJudged => "not judged",
+    }
+}
+
+pub fn own_programs(programs: &[OwnProgram]) -> String {
+    let count = |standing| programs.iter().filter(|it| it.standing() == standing).count();
+    let (all, passed, failed) =
+        (counted(programs.len(), "program"), count(Standing::Passed), count(Standing::Failed));
+    match count(Standing::NotJudged) {
+        _ if programs.is_empty() => "None was tried. Give your own programs with `--cases`.".into(),
+        0 => format!("Of {all}, {passed} passed and {failed} failed."),
+        others => {
+            format!("Of {all}, {passed} passed, {failed} failed and {others} could not be judged.")
         }
     }
 }

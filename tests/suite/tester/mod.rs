@@ -13,6 +13,8 @@ mod partial_credit;
 mod programs;
 mod reports;
 mod sandbox;
+mod test_report;
+mod wrappers;
 
 use serde_json::Value;
 

@@ -30,7 +30,7 @@ impl Description {
             );
         }
         features.extend((self.result == Type::Pointer).then_some(Feature::PointerResult));
-        features.extend((!self.is_near).then_some(Feature::FarFunction));
+        features.extend(self.is_far.then_some(Feature::FarFunction));
         features.into_iter().collect()
     }
 
@@ -76,7 +76,7 @@ impl Description {
                 self.edited(|it| it.parameters.sort_by_key(|it| it.origin != Origin::Param))
             }
             Feature::PointerResult => self.edited(|it| it.result = Type::Int),
-            Feature::FarFunction => self.edited(|it| it.is_near = true),
+            Feature::FarFunction => self.edited(|it| it.is_far = false),
             _ => self.clone(),
         }
     }
@@ -88,6 +88,7 @@ impl Description {
             all.push(self.edited(|it| _ = it.parameters.remove(at)));
         }
         all.extend((self.result == Type::Pointer).then(|| self.edited(|it| it.result = Type::Int)));
+        all.extend(self.is_far.then(|| self.edited(|it| it.is_far = false)));
         for (at, &old) in self.parameters.iter().enumerate() {
             let kinds = Parameter::all(at)
                 .take_while(|it| (it.origin, it.type_()) != (old.origin, old.type_()));

@@ -17,7 +17,7 @@ use super::{Answer, Dialect, Program, Run, TestCase, Unfair};
 const MOST_PARAMETERS: usize = 3;
 /// The lines that may follow the parameters.
 const RETURNS_POINTER: &str = "f returns a pointer";
-const IS_NEAR: &str = "f is near the code";
+const IS_FAR: &str = "f is in a shared library";
 
 /// In the order of the assignment's `TipoValor`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -133,14 +133,14 @@ impl Parameter {
 pub struct Description {
     pub parameters: Vec<Parameter>,
     result: Type,
-    /// Whether `f` has a 32-bit address, within 2 GiB of the code. Otherwise it is far away, as a
-    /// function of libc is.
-    pub is_near: bool,
+    /// Whether `f` must lie over 2 GiB from the code, at a 64-bit address, as a function of libc
+    /// does. Otherwise the test driver chooses.
+    pub is_far: bool,
 }
 
 impl Description {
     fn new(parameters: Vec<Parameter>) -> Description {
-        Description { parameters, result: Type::Int, is_near: false }
+        Description { parameters, result: Type::Int, is_far: false }
     }
 
     fn parse(source: &str) -> Result<Description, Unfair> {
@@ -149,7 +149,7 @@ impl Description {
             match line {
                 "" => {}
                 RETURNS_POINTER => description.result = Type::Pointer,
-                IS_NEAR => description.is_near = true,
+                IS_FAR => description.is_far = true,
                 _ => {
                     let parameter = Parameter::parse(line, description.parameters.len());
                     description
@@ -184,7 +184,7 @@ impl fmt::Display for Description {
             }
             writeln!(out)?;
         }
-        let lines = [(self.result == Type::Pointer, RETURNS_POINTER), (self.is_near, IS_NEAR)];
+        let lines = [(self.result == Type::Pointer, RETURNS_POINTER), (self.is_far, IS_FAR)];
         lines.iter().filter(|(holds, _)| *holds).try_for_each(|(_, line)| writeln!(out, "{line}"))
     }
 }

@@ -1,6 +1,8 @@
 //! The topics of `cria_func`. Between them they have all 258 descriptions.
 
-use super::{Description, MOST_PARAMETERS, Origin, Parameter, Type, Value, features};
+use super::{
+    Description, IS_FAR, MOST_PARAMETERS, Origin, Parameter, RETURNS_POINTER, Type, Value, features,
+};
 use crate::random::dice::Dice;
 use crate::tester::Lang;
 use crate::tester::programs::topics::EDGES;
@@ -55,8 +57,8 @@ pub fn topics() -> Vec<(Topic, Vec<Program>)> {
     ];
     topics.extend([
         (Topic::Constants, constants()),
-        (Topic::Return, returning.map(|it| program(&format!("{it} | f returns a pointer"))).into()),
-        (Topic::FarCall, far.map(program).into()),
+        (Topic::Return, returning.map(|it| program(&format!("{it} | {RETURNS_POINTER}"))).into()),
+        (Topic::FarCall, far.map(|it| program(&format!("{it} | {IS_FAR}"))).into()),
         (Topic::Repeated, repeated()),
     ]);
     topics
