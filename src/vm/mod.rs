@@ -44,7 +44,7 @@ pub use tests::run;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::ir::Line;
-use quirk::Quirks;
+use quirk::{Quirks, Support};
 use source_map::SourceMap;
 use text::Text;
 
@@ -95,6 +95,12 @@ pub struct Program {
 }
 
 impl Program {
+    /// Whether it has something that only the other machine takes.
+    pub fn rules_out(&self, dialect: Dialect) -> bool {
+        let is_only_others = |support| matches!(support, Support::Only(only) if only != dialect);
+        self.quirks.iter().any(|(quirk, _)| is_only_others(quirk.describe().1))
+    }
+
     fn text(&self, index: u32, dialect: Dialect) -> &Text {
         &self.texts[index as usize][dialect as usize]
     }

@@ -30,7 +30,9 @@ impl StackMachineCompiler<'_> {
         let failure = output.lack_of_code(Actor::Compiler).or_else(|| {
             let code = Source::new("its code", &output.text);
             let on = |dialect| judge(&code, dialect, runs, patience);
-            let works_on = |dialect| on(Some(dialect)).is_none();
+            let is_for =
+                |dialect| vm::load(&code, Some(dialect)).is_ok_and(|it| !it.rules_out(dialect));
+            let works_on = |dialect| is_for(dialect) && on(Some(dialect)).is_none();
             on(None).filter(|_| !works_on(Dialect::Vms) && !works_on(Dialect::Ewvm))
         });
         Ok((

@@ -84,6 +84,18 @@ fn the_instruction_that_stops_the_machine_is_marked() {
     assert_eq!(judged.marked(), ["ADD <- it stopped here"]);
 }
 
+/// EWVM's `RETURN` leaves the callee's cells on the stack, and that of vms drops them.
+#[test]
+fn code_that_only_ewvm_takes_must_be_right_on_ewvm() {
+    let code = "START PUSHI 42 PUSHA f CALL WRITEI NOP STOP f: PUSHI 21 RETURN";
+    let judged = |code: &str| {
+        let folder = with_cases(&[("t/a.txt", code), ("t/a.out", "42")]);
+        judge(&folder, "--lang vm --command cat --cases t")
+    };
+    judged(code).passes();
+    assert_eq!(judged(&code.replace("NOP", "WRITELN")).has_one("result", 1)["got"], "21");
+}
+
 #[test]
 fn a_submission_cannot_read_the_answers() {
     let folder = with_cases(&[("t/a.txt", "hello"), ("t/a.out", "hello")]);
