@@ -27,6 +27,7 @@ Examples:
   linbc test compilalinb.c                         C files or a folder; they give the language
   linbc test --lang bpl tradutor.c                 BPL on standard input, assembly on output
   linbc test --lang lpis --command './lpis {}'     anything already built; {} is the source
+  linbc test --course course.toml t2.c             the language as this term has it
   linbc test compilalinb.c --cases exemplos/       your own programs too
   linbc test --each turma.zip --report notas.xlsx  a class, as Moodle gives it or in a folder";
 
