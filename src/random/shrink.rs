@@ -2,6 +2,8 @@
 
 use super::dice::{self, Dice};
 use super::generate::{Case, Generator};
+use crate::front::Start;
+use crate::tester::programs::text::{joined, split, without_block};
 
 /// Shrinks the program of `seed` through the generator's choices, so every program tried is valid
 /// and has its twin.
@@ -21,25 +23,15 @@ pub fn by_choices(generator: Generator, seed: u64, mut fails: impl FnMut(&Case) 
 
 /// Tries the text without each statement, from the last one up. A statement is a line, with the
 /// lines inside its braces. What is tried may be invalid, and then must not count as failing.
-pub fn by_statements(mut source: String, mut fails: impl FnMut(&str) -> bool) -> String {
-    for first in (0..source.lines().count()).rev() {
-        let mut lines: Vec<_> = source.split_inclusive('\n').collect();
-        let mut depth = 0;
-        let is_last = |line: &&str| {
-            depth += line.matches('{').count() as i32 - line.matches('}').count() as i32;
-            depth <= 0 && !line.ends_with("{\n")
-        };
-        let Some(more) = lines.iter().skip(first).position(is_last) else { continue };
-        if depth < 0 {
-            continue;
-        }
-        lines.drain(first..=first + more);
-        let shorter = lines.concat();
-        if fails(&shorter) {
-            source = shorter;
+pub fn by_statements(source: String, mut fails: impl FnMut(&str) -> bool) -> String {
+    let mut best = split(&source);
+    for first in (0..best.len()).rev() {
+        let shorter = without_block(&best, first, Start::Statements);
+        if fails(&joined(&shorter)) {
+            best = shorter;
         }
     }
-    source
+    joined(&best)
 }
 
 #[test]

@@ -4,7 +4,8 @@ use super::{Case, Host};
 use crate::front::Language;
 use crate::random::dice::Dice;
 use crate::random::host::Call;
-use crate::tester::programs::random::family::{self, Shape, Variant};
+use crate::tester::programs::random::family::{self, Variant};
+use crate::tester::programs::random::family_tree::Shape;
 
 pub fn lbs(dice: &mut Dice) -> Case {
     program(dice, Language::Lbs)

@@ -4,7 +4,7 @@
 
 use super::dialect::variables;
 use super::text::{Lines, block_end, is_declaration, joined, renumber_names, respell, split};
-use super::text::{starts_with, without_lines};
+use super::text::{starts_with, without_block};
 use super::workarounds::{Edit, each_word};
 use super::{Dialect, Feature, Features, Limit, Program, Scenario, TestCase, Topic, Unfair};
 use crate::front::Language;
@@ -72,9 +72,7 @@ impl Dialect {
     /// Without the lines that have an omitted word, or without enough lines to be within the limit.
     fn shortened(&self, case: &TestCase, objection: &Unfair) -> Option<TestCase> {
         let start = self.lang.language()?.row().start;
-        let without = |lines: &Lines, first: usize| {
-            without_lines(lines, first..block_end(lines, first).unwrap_or(first) + 1, start)
-        };
+        let without = |lines: &Lines, first| without_block(lines, first, start);
         let case_of = |lines: &Lines| {
             let program = Program { source: joined(lines), ..case.program.clone() };
             TestCase::unrestricted(self, program).ok()

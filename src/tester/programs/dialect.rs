@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::random::RELATIONS;
-use super::random::family::{MOST_LOCALS, Shape};
+use super::random::family_tree::{MOST_LOCALS, Shape};
 use super::text::{Lines, constant, is_declaration, is_name, split, starts_with};
 use super::{Feature, Features, TestCase, Topic, Unfair, spelling};
 use crate::front::{Language, Start};

@@ -13,7 +13,7 @@ mod oracle;
 pub mod random;
 mod shrink;
 pub mod spelling;
-mod text;
+pub mod text;
 pub mod topics;
 mod workarounds;
 pub mod wrappers;

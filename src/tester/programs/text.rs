@@ -171,3 +171,8 @@ pub fn renumber_names(lines: &mut Lines) {
         apply(function, variables);
     }
 }
+
+/// Without line `first`, or without the whole block that it opens.
+pub fn without_block(lines: &Lines, first: usize, start: Start) -> Lines {
+    without_lines(lines, first..block_end(lines, first).unwrap_or(first) + 1, start)
+}

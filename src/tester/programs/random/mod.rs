@@ -2,6 +2,7 @@
 
 mod bpl;
 pub mod family;
+pub mod family_tree;
 mod statements;
 
 pub use bpl::RELATIONS;

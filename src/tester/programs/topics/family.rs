@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::{Topic, text};
 use crate::front::Language;
 use crate::random::dice::Dice;
-use crate::tester::programs::random::family::{Name, Shape};
+use crate::tester::programs::random::family_tree::{Name, Shape};
 use crate::tester::programs::{Program, Scenario};
 
 type Lines = Vec<String>;
