@@ -3,7 +3,7 @@
 use super::dice::{self, Dice};
 use super::generate::{Case, Generator};
 use crate::front::Start;
-use crate::tester::programs::text::{joined, split, without_block};
+use crate::tester::programs::text::{joined, split, starts_with, without_block};
 
 /// Shrinks the program of `seed` through the generator's choices, so every program tried is valid
 /// and has its twin.
@@ -26,6 +26,10 @@ pub fn by_choices(generator: Generator, seed: u64, mut fails: impl FnMut(&Case) 
 pub fn by_statements(source: String, mut fails: impl FnMut(&str) -> bool) -> String {
     let mut best = split(&source);
     for first in (0..best.len()).rev() {
+        // A closing brace goes only with its block.
+        if starts_with(&best[first], "}") {
+            continue;
+        }
         let shorter = without_block(&best, first, Start::Statements);
         if fails(&joined(&shorter)) {
             best = shorter;

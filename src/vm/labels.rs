@@ -23,13 +23,15 @@ pub struct Labels<'a> {
     exact: FxHashMap<&'a str, Definition<'a>>,
     in_lower_case: FxHashMap<String, u32>,
     pub warnings: Vec<Diagnostic>,
+    /// The first use of a label that has no definition.
+    pub undefined: Option<Span>,
 }
 
 impl<'a> Labels<'a> {
     /// Of two definitions, the last counts.
     pub fn new(all: &'a [Definition<'a>], quirks: &mut Quirks) -> Labels<'a> {
         let (exact, in_lower_case, warnings) = Default::default();
-        let mut labels = Labels { all, exact, in_lower_case, warnings };
+        let mut labels = Labels { all, exact, in_lower_case, warnings, undefined: None };
         for &definition in all {
             let Definition { name, span, at } = definition;
             let is_like_earlier =
@@ -61,6 +63,7 @@ impl<'a> Labels<'a> {
             quirks.note(Quirk::LabelInOtherCase, span);
             return Ok(at);
         }
+        self.undefined.get_or_insert(span);
         let (message, all) = (format!("the label {} is not defined", quoted(name)), self.all);
         self.warn(|| {
             let help = match nearest(name, all.iter().map(|definition| definition.name)) {

@@ -250,7 +250,7 @@ impl<'a> Loader<'a> {
             });
             code[at] = make(target);
         }
-        let mut warnings = labels.warnings;
+        let (mut warnings, undefined_label) = (labels.warnings, labels.undefined);
         warnings.sort_by_key(|warning| warning.span.start);
         let labels = self.labels.iter().map(|label| (label.at, label.name.into())).collect();
         Program {
@@ -263,6 +263,7 @@ impl<'a> Loader<'a> {
             written,
             quirks,
             warnings,
+            undefined_label,
             on_warning: None,
             source_map: None,
             reads_integers: false,

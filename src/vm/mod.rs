@@ -44,7 +44,7 @@ pub use tests::run;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::ir::Line;
-use quirk::{Quirks, Support};
+use quirk::Quirks;
 use source_map::SourceMap;
 use text::Text;
 
@@ -59,7 +59,7 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    const BOTH: [Dialect; 2] = [Dialect::Vms, Dialect::Ewvm];
+    pub const BOTH: [Dialect; 2] = [Dialect::Vms, Dialect::Ewvm];
 
     fn name(self) -> &'static str {
         if self == Dialect::Vms { "vms" } else { "EWVM" }
@@ -86,6 +86,8 @@ pub struct Program {
     quirks: Quirks,
     /// About labels that are missing or repeated.
     pub warnings: Vec<Diagnostic>,
+    /// The first use of a label that has no definition.
+    undefined_label: Option<Span>,
     /// Hears the warnings of a run, such as that input was dropped.
     pub on_warning: Option<Listener>,
     /// Only code that linbc wrote has one.
@@ -95,10 +97,14 @@ pub struct Program {
 }
 
 impl Program {
-    /// Whether it has something that only the other machine takes.
-    pub fn rules_out(&self, dialect: Dialect) -> bool {
-        let is_only_others = |support| matches!(support, Support::Only(only) if only != dialect);
-        self.quirks.iter().any(|(quirk, _)| is_only_others(quirk.describe().1))
+    /// Why the real machine would not load it. Our loader takes what either does, and a little more.
+    pub fn refusal_by(&self, machine: Dialect) -> Option<Diagnostic> {
+        let refused = self.quirks.iter().find(|(quirk, _)| quirk.is_refused_by(machine));
+        let undefined = self.undefined_label.filter(|_| machine == Dialect::Ewvm);
+        let (what, span) = refused
+            .map(|(quirk, span)| (quirk.describe().0, span))
+            .or_else(|| Some(("a label that is not defined".into(), undefined?)))?;
+        Some(Diagnostic::error(span, format!("{} does not load {what}", machine.name())))
     }
 
     fn text(&self, index: u32, dialect: Dialect) -> &Text {

@@ -58,6 +58,20 @@ impl Quirk {
             || matches!(self, PlusSign | NumberWithoutBlank | JoinedInstructions | LabelFromDigit)
     }
 
+    /// Whether the real machine refuses a text that has it, or else dies before running it.
+    pub fn is_refused_by(self, machine: Dialect) -> bool {
+        use Quirk::*;
+        match (self, machine) {
+            (Underscore, _) => true,
+            (
+                Only(Dialect::Vms, "FTAN") | CheckWithoutComma | HashComment | BlankBeforeColon,
+                _,
+            ) => machine == Dialect::Ewvm,
+            (PushSp, _) | (_, Dialect::Ewvm) => false,
+            (_, Dialect::Vms) => self.is_sign_of_ewvm() || self == LabelAsMnemonic,
+        }
+    }
+
     pub fn describe(self) -> (String, Support) {
         use Quirk::*;
         let (vms, ewvm) = (Support::Only(Dialect::Vms), Support::Only(Dialect::Ewvm));

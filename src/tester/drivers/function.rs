@@ -67,16 +67,19 @@ impl<'a> Function<'a> {
         };
         let params =
             sources.definition(file, name).and_then(|it| it.params.as_deref()).unwrap_or_default();
-        // The form that allocates has no array, or has `void **code` in its place.
-        let stores_entry =
-            function.stores_entry || assignment.lang == Lang::Other && params.len() == 3;
         let wraps = assignment.lang == Lang::CriaFunc;
+        // A term that renames the function may give it any of the forms that we know.
+        let stores_entry = match wraps || function.names.contains(&name) {
+            true => function.stores_entry,
+            false => matches!(params, [_, 1 | 2, 1]),
+        };
         let is_of_2015 =
             |(at, it): (usize, &File)| (at == file || !it.is_unit) && it.text.contains("FIX_DIR");
         if wraps && sources.files.iter().enumerate().any(is_of_2015) {
             verdict.language = None;
             return Err(Obstacle::NotJudged(Reason::OlderCriaFunc));
         }
+        // The form that allocates has no array, or has `void **code` in its place.
         // `cria_func` has three parameters in place of the file.
         let allocates =
             match (stores_entry, params.get(if wraps { 2 } else { 0 }..).unwrap_or_default()) {

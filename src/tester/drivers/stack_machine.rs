@@ -6,8 +6,9 @@ use std::{fmt, io};
 
 use super::executable::{WholeProgram, input_of, integers};
 use super::{Failure, MemoryCheck, Outcome, TestDriver};
-use crate::base::diagnostic::{self, Format};
+use crate::base::diagnostic::{self, Diagnostic, Format};
 use crate::base::source::Source;
+use crate::tester::Lang;
 use crate::tester::finding::{Actor, CodeLine, Evidence, Finding, Mark, Rule};
 use crate::tester::programs::{Answer, Program, Run, Scenario, TestCase};
 use crate::tester::runner::GENEROUS;
@@ -23,18 +24,12 @@ impl StackMachineCompiler<'_> {
     fn try_source(
         &self,
         source: &Program,
-        runs: &[Run],
+        case: &TestCase,
         patience: u32,
     ) -> io::Result<(Outcome, String)> {
         let output = self.0.run(source, "", patience)?;
-        let failure = output.lack_of_code(Actor::Compiler).or_else(|| {
-            let code = Source::new("its code", &output.text);
-            let on = |dialect| judge(&code, dialect, runs, patience);
-            let is_for =
-                |dialect| vm::load(&code, Some(dialect)).is_ok_and(|it| !it.rules_out(dialect));
-            let works_on = |dialect| is_for(dialect) && on(Some(dialect)).is_none();
-            on(None).filter(|_| !works_on(Dialect::Vms) && !works_on(Dialect::Ewvm))
-        });
+        let code = Source::new("its code", &output.text);
+        let failure = output.lack_of_code(Actor::Compiler).or_else(|| judge(&code, case, patience));
         Ok((
             Outcome { exited_with_zero: output.exited_with_zero(), ..Outcome::of(failure) },
             output.text,
@@ -43,14 +38,14 @@ impl StackMachineCompiler<'_> {
 
     /// Returns the code too.
     fn try_either_spelling(&self, case: &TestCase, patience: u32) -> io::Result<(Outcome, String)> {
-        let first = self.try_source(&case.as_given(), &case.runs, patience)?;
+        let first = self.try_source(&case.as_given(), case, patience)?;
         let respelt = as_in_the_grammar(case.source());
         let is_a_file = matches!(case.program.scenario, Scenario::Supplied { bytes: Some(_), .. });
         if first.0.failures.is_empty() || respelt == case.source() || is_a_file {
             return Ok(first);
         }
         let second =
-            self.try_source(&Program::new(case.dialect.spell(&respelt)), &case.runs, patience)?;
+            self.try_source(&Program::new(case.dialect.spell(&respelt)), case, patience)?;
         let is_refused =
             second.0.failures.iter().any(|failure| failure.finding.rule() == Rule::Builds);
         Ok(if is_refused { first } else { second })
@@ -94,21 +89,39 @@ impl TestDriver for StackMachineCompiler<'_> {
     }
 }
 
-fn judge(code: &Source, dialect: Option<Dialect>, runs: &[Run], patience: u32) -> Option<Failure> {
-    let program = match vm::load(code, dialect) {
-        Ok(program) => program,
-        Err(errors) => {
-            let line = errors.first().map_or(0, |error| code.position(error.span.start).0);
-            let messages = diagnostic::render(&errors, code, Format::Short);
-            return Some(Failure { messages, ..Failure::new(Finding::DoesNotLoad { line }, 0) });
-        }
+/// The code passes if it is right on a machine that would load it. If it is right on none, the failure
+/// is that of the last one tried. For `--lang vm` that is EWVM, which students use today.
+fn judge(code: &Source, case: &TestCase, patience: u32) -> Option<Failure> {
+    let load = |machine| {
+        let program = vm::load(code, Some(machine))?;
+        program.refusal_by(machine).map_or(Ok(program), |error| Err(vec![error]))
     };
+    let loaded = Dialect::BOTH.map(load);
+    let mut programs: Vec<_> = loaded.iter().flatten().collect();
+    // LPIS's report shows code that neither machine loads, so whatever we can load will do for it.
+    let lenient = (case.dialect.lang != Lang::Vm).then(|| vm::load(code, None));
+    programs.extend(lenient.iter().flatten());
+    let mut failure = None;
+    for program in programs {
+        failure = Some(run_all(program, &case.runs, patience)?);
+    }
+    let [_, on_ewvm] = loaded;
+    failure.or_else(|| Some(failure_to_load(code, &lenient.unwrap_or(on_ewvm).err()?)))
+}
+
+fn failure_to_load(code: &Source, errors: &[Diagnostic]) -> Failure {
+    let line = errors.first().map_or(0, |error| code.position(error.span.start).0);
+    let messages = diagnostic::render(errors, code, Format::Short);
+    Failure { messages, ..Failure::new(Finding::DoesNotLoad { line }, 0) }
+}
+
+fn run_all(program: &vm::Program, runs: &[Run], patience: u32) -> Option<Failure> {
     runs.iter().enumerate().find_map(|(at, run)| {
         // Only the oracle's programs are known to end soon.
         let milliseconds =
             RUN_MILLISECONDS * patience * if run.standard_input.is_some() { 5 } else { 1 };
         let mut printed = Printed::default();
-        let ended = execute(&program, &input_of(run), &mut printed, milliseconds);
+        let ended = execute(program, &input_of(run), &mut printed, milliseconds);
         match ended {
             Ok(true) => printed.compare(&run.expected).map(|finding| Failure::new(finding, at)),
             Ok(false) => {

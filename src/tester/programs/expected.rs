@@ -29,8 +29,9 @@ impl Expected {
         let runs = match product {
             Product::Function(_) => self.calls(None)?,
             Product::Translator => {
+                let keyword = dialect.spell("function");
                 let count =
-                    program.source.split_whitespace().filter(|it| *it == "function").count();
+                    program.source.split_whitespace().filter(|it| *it == keyword.trim()).count();
                 self.calls(Some(format!("f{}", count.max(1))))?
             }
             _ => vec![self.whole_run(dialect)],

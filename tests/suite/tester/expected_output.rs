@@ -97,6 +97,19 @@ fn code_that_only_ewvm_takes_must_be_right_on_ewvm() {
 }
 
 #[test]
+fn code_that_neither_real_machine_loads_fails() {
+    for (line, why) in
+        [("end_1:", "`_` in a label"), ("JUMP nowhere", "a label that is not defined")]
+    {
+        let code = format!("START PUSHI 7 WRITEI WRITELN STOP\n{line}");
+        let folder = with_cases(&[("t/a.txt", &code), ("t/a.out", "7")]);
+        let judged = judge(&folder, "--lang vm --command cat --cases t");
+        assert_has(&judged.text, &format!("EWVM does not load {why}"));
+        assert_eq!(judged.marked(), [format!("{line} <- this does not load")]);
+    }
+}
+
+#[test]
 fn a_submission_cannot_read_the_answers() {
     let folder = with_cases(&[("t/a.txt", "hello"), ("t/a.out", "hello")]);
     judge(&folder, "--lang other --command 'cat t/a.txt' --cases t").passes();

@@ -191,5 +191,6 @@ fn a_topic_that_cannot_be_judged_has_an_empty_cell() {
     judge(&folder, "a.c --only return,jumps,distances --report a.csv");
     let sheet = folder.read("a.csv");
     let cells: Vec<Vec<_>> = sheet.lines().map(|line| line.split(',').collect()).collect();
-    assert_eq!((cells[0][6], cells[1][6]), ("distances", ""), "{sheet}");
+    let column = cells[0].iter().position(|heading| heading.starts_with("distances")).unwrap();
+    assert_eq!(cells[1][column], "", "{sheet}");
 }
