@@ -11,7 +11,7 @@ WASM = wasm32-unknown-unknown
 DEMO = $(BUILT)/demo
 SEALED = $(BUILT)/c-library/linbc.o
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src locales -type f)
 HEADERS = compilalinb.h gera.h gera_codigo.h geracodigo.h peqcomp.h
 SHARE = $(DESTDIR)$(PREFIX)/share
 

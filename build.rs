@@ -1,9 +1,13 @@
-//! Refuses a system that linbc cannot run on, and links the `linbc` command statically.
+//! Compiles the catalogues of messages, refuses a system that linbc cannot run on, and links the
+//! `linbc` command statically.
 //!
 //! Loading shared libraries takes longer than compiling a small file. A package cannot set
 //! `-C target-feature=+crt-static`, so the command is linked with a folder of linker scripts that
 //! stand in for the shared libraries which rustc names. That is done only if a trial shows that it
 //! works here, and `LINBC_DYNAMIC=1` turns it off.
+
+#[path = "locales/compile.rs"]
+mod catalogues;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -14,6 +18,7 @@ const STAND_IN: &str = "GROUP(-l:libm.a -l:libc.a -l:libgcc_eh.a -l:libgcc.a)";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=locales");
     println!("cargo::rerun-if-env-changed=LINBC_DYNAMIC");
     let is = |name: &str, value: &str| env::var(name).is_ok_and(|found| found == value);
     let is_supported = is("CARGO_CFG_TARGET_OS", "linux") && is("CARGO_CFG_TARGET_ARCH", "x86_64");
@@ -23,11 +28,17 @@ fn main() {
              is the whole compiler in a web page (see docs/playground.md)."
         );
     }
+    let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
+    // The libraries speak only English, and so stay small.
+    match catalogues::compile(is("CARGO_FEATURE_CLI", "1") || is("CARGO_FEATURE_PLAYGROUND", "1")) {
+        Ok(rust) => fs::write(folder.join("catalogue.rs"), rust).expect("cargo made the folder"),
+        Err(mistake) => return println!("cargo::error={mistake}"),
+    }
     let is_plain_build = is("CARGO_FEATURE_CLI", "1")
         && is("CARGO_CFG_TARGET_ENV", "gnu")
         && env::var("HOST") == env::var("TARGET")
         && env::var_os("CARGO_CFG_SANITIZE").is_none();
-    let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
+
     // lld writes its output through a mapping, which leaves it cached in single pages, and then it
     // starts a third more slowly than a copy would. Despite its name, this flag makes lld 22 use
     // `write`. GNU ld needs no such flag, and refuses it.

@@ -9,6 +9,7 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::base::diagnostic::{self, Diagnostic, Format, Severity, without_error_number};
+use crate::base::locale::system_error;
 use crate::base::source::{Source, printable};
 use crate::host::parallel::ALL_CORES;
 use crate::ir::interpreter::Fault;
@@ -34,8 +35,8 @@ impl fmt::Display for Failure {
 
 impl error::Error for Failure {}
 
-pub fn usage(message: impl Into<String>) -> anyhow::Error {
-    Failure::Usage(message.into()).into()
+pub fn usage(message: impl fmt::Display) -> anyhow::Error {
+    Failure::Usage(message.to_string()).into()
 }
 
 /// Says that a running program's output was lost, in the words that compiled code uses.
@@ -125,7 +126,7 @@ impl Messages {
     /// Shows the remarks and the times that were asked for. Copies of a loop share one remark.
     pub fn journal(&mut self, source: &Source, journal: &Journal) {
         for remark in journal.remarks.iter().collect::<std::collections::BTreeSet<_>>() {
-            let message = printable(&format!("{}:{}: {remark}", source.name, remark.line));
+            let message = format!("{}:{}: {}", source.name, remark.line, remark.message());
             self.text += &diagnostic::render_plain(Severity::Note, &message, self.format);
         }
         self.times(source, journal);
@@ -163,7 +164,11 @@ impl Messages {
             Some(Failure::Usage(_)) => 2,
             None => 1,
         };
-        let message = format!("{error:#}");
+        let causes = error.chain().map(|cause| match cause.downcast_ref() {
+            Some(error) => system_error(error).to_string(),
+            None => cause.to_string(),
+        });
+        let message = causes.collect::<Vec<_>>().join(": ");
         let in_words = without_error_number(&message);
         self.text += &diagnostic::render_plain(Severity::Error, in_words, self.format);
         status

@@ -8,6 +8,7 @@ mod destination;
 mod gcc;
 mod generate;
 mod input;
+mod locale;
 mod messages;
 mod normalise;
 mod progress;
@@ -47,13 +48,14 @@ pub fn main() -> u8 {
 }
 
 fn command() -> Command {
-    CommandLine::command().subcommands(tools::commands())
+    CommandLine::command().arg(locale::option()).subcommands(tools::commands())
 }
 
 /// Replaces `messages` once the command line has chosen their form.
 fn perform(messages: &mut Messages) -> Result<u8> {
+    let words = locale::choose(std::env::args_os())?;
     let mut command = command();
-    let Normalised { words, flags, warnings, .. } = normalise(&command, std::env::args_os())?;
+    let Normalised { words, flags, warnings, .. } = normalise(&command, words)?;
     set_up_signals(words.get(1).is_some_and(|word| word == "run" || word == "repl"));
     let matches = command.try_get_matches_from_mut(words)?;
     if let Some(outcome) = tools::run(&matches, progress::start_bar) {

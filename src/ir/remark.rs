@@ -1,8 +1,7 @@
 //! What the vectoriser says about each hot loop, for `-Rpass` and `-Rpass-missed`.
 
-use std::fmt;
-
 use super::Line;
+use crate::base::locale::{Message, msg};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Remark {
@@ -41,47 +40,23 @@ impl RemarkKinds {
     }
 }
 
-impl fmt::Display for Remark {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let reason = match self.outcome {
-            Ok(lanes) => {
-                let subject = if self.is_partial { "a part of this loop" } else { "this loop" };
-                return write!(
-                    out,
-                    "{subject} is vectorised, and does up to {lanes} iterations at once"
-                );
-            }
-            Err(Obstacle::Call) => {
-                "it does input or output, or calls a function that is not inlined"
-            }
-            Err(Obstacle::Operation) => {
-                "it has an operation that vectors lack, such as clearing an array"
-            }
-            Err(Obstacle::Size) => "its body is too long",
-            Err(Obstacle::ControlFlow) => {
-                "a jump in it enters or leaves an inner loop from the side"
-            }
-            Err(Obstacle::Exits) => {
-                "it can end early, after an iteration has stored a value or run an inner loop"
-            }
-            Err(Obstacle::Recurrence) => {
-                "each iteration needs a value that the one before it computes"
-            }
-            Err(Obstacle::Dependence) => {
-                "an iteration may use an element that a nearby iteration writes"
-            }
-            Err(Obstacle::UnknownLength) => {
-                "it can end early, and vectors would read past that point in an array of unknown length"
-            }
-            Err(Obstacle::Checks) => {
-                "a check in it might then fail on another line than it does now"
-            }
-            Err(Obstacle::Cost) => {
-                "vectors would not be faster: the loop is short, or its elements lie far apart"
-            }
-            Err(Obstacle::Processor) => "`-march` names a processor without AVX2",
-            Err(Obstacle::InsideVectorLoop) => "the loop around it is vectorised instead",
-        };
-        write!(out, "this loop is not vectorised, because {reason}")
+impl Remark {
+    pub fn message(&self) -> Message {
+        match self.outcome {
+            Ok(lanes) if self.is_partial => msg!(remark_partly_vectorised, lanes),
+            Ok(lanes) => msg!(remark_vectorised, lanes),
+            Err(Obstacle::Call) => msg!(remark_call),
+            Err(Obstacle::Operation) => msg!(remark_operation),
+            Err(Obstacle::Size) => msg!(remark_size),
+            Err(Obstacle::ControlFlow) => msg!(remark_control_flow),
+            Err(Obstacle::Exits) => msg!(remark_exits),
+            Err(Obstacle::Recurrence) => msg!(remark_recurrence),
+            Err(Obstacle::Dependence) => msg!(remark_dependence),
+            Err(Obstacle::UnknownLength) => msg!(remark_unknown_length),
+            Err(Obstacle::Checks) => msg!(remark_checks),
+            Err(Obstacle::Cost) => msg!(remark_cost),
+            Err(Obstacle::Processor) => msg!(remark_processor),
+            Err(Obstacle::InsideVectorLoop) => msg!(remark_inside_vector_loop),
+        }
     }
 }

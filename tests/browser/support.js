@@ -36,6 +36,8 @@ const BROWSERS = {
 };
 
 const LINBC = process.env.LINBC ?? path.join(ROOT, "target/debug/linbc");
+// linbc speaks English here, whatever the developer's locale.
+process.env.LANGUAGE = "en";
 export const folder = fs.mkdtempSync(path.join(os.tmpdir(), "linbc-"));
 process.on("exit", () => fs.rmSync(folder, { recursive: true }));
 

@@ -137,7 +137,7 @@ fn a_file_does_not_hide_the_subcommand_of_its_name() {
 fn help_is_short_and_its_examples_come_first() {
     for line in ["--help", "run --help"] {
         let help = Folder::new().linbc(line).quiet();
-        assert!(help.starts_with("Examples:") && help.lines().count() <= 50, "{help}");
+        assert!(help.starts_with("Examples:") && help.lines().count() <= 51, "{help}");
         assert!(help.lines().all(|line| line.len() <= 100), "{help}");
     }
     assert_has(&Folder::new().linbc("--version").quiet(), env!("CARGO_PKG_VERSION"));

@@ -10,6 +10,18 @@ use std::{env, fs, thread};
 pub const LINBC: &str = env!("CARGO_BIN_EXE_linbc");
 pub const LEVELS: [&str; 2] = ["-O0", "-O2"];
 
+/// Makes linbc and the other tools speak English, whatever the developer's locale. The loader calls
+/// what is in this section before `main`.
+#[used]
+#[unsafe(link_section = ".init_array")]
+static SPEAK_ENGLISH: extern "C" fn() = {
+    extern "C" fn set() {
+        // SAFETY: before `main` there is no other thread that could read the environment.
+        unsafe { env::set_var("LANGUAGE", "en") }
+    }
+    set
+};
+
 /// A path in the project.
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

@@ -1,0 +1,1 @@
+unknown_locale = `--locale` acepta en, pt o es

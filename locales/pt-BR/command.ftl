@@ -1,0 +1,1 @@
+unknown_locale = `--locale` aceita en, pt ou es

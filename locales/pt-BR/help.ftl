@@ -1,0 +1,1 @@
+help_locale = en, pt ou es: o idioma das mensagens [padrão: o do sistema]

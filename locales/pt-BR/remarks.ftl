@@ -1,0 +1,14 @@
+remark_vectorised = este laço foi vetorizado e faz até { $lanes } iterações de uma vez
+remark_partly_vectorised = uma parte deste laço foi vetorizada e faz até { $lanes } iterações de uma vez
+remark_call = este laço não foi vetorizado, porque faz entrada ou saída, ou chama uma função que não foi expandida inline
+remark_operation = este laço não foi vetorizado, porque tem uma operação que não existe para vetores, como zerar um array
+remark_size = este laço não foi vetorizado, porque o seu corpo é longo demais
+remark_control_flow = este laço não foi vetorizado, porque um dos seus desvios entra em um laço interno, ou sai dele, pelo meio
+remark_exits = este laço não foi vetorizado, porque pode terminar mais cedo, depois de uma iteração gravar um valor ou executar um laço interno
+remark_recurrence = este laço não foi vetorizado, porque cada iteração precisa de um valor que a anterior calcula
+remark_dependence = este laço não foi vetorizado, porque uma iteração pode usar um elemento que uma iteração próxima escreve
+remark_unknown_length = este laço não foi vetorizado, porque pode terminar mais cedo, e os vetores leriam além desse ponto em um array de tamanho desconhecido
+remark_checks = este laço não foi vetorizado, porque uma das suas verificações poderia passar a falhar em outra linha
+remark_cost = este laço não foi vetorizado, porque os vetores não seriam mais rápidos: o laço é curto, ou os seus elementos ficam distantes uns dos outros
+remark_processor = este laço não foi vetorizado, porque `-march` indica um processador sem AVX2
+remark_inside_vector_loop = este laço não foi vetorizado, porque o laço que o contém foi vetorizado no lugar dele
