@@ -14,7 +14,7 @@ fn checkout() -> Folder {
         .quiet();
     folder
         .shell(
-            "mkdir -p src target/release/c-library &&
+            "mkdir -p src locales target/release/c-library &&
         touch -t 200001010000 Cargo.* build.rs c-harness/* target/release/c-library/linbc.o",
         )
         .quiet();
