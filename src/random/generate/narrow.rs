@@ -16,7 +16,7 @@ const ARRAYS: [(&str, i32, i32); 6] = [
 
 impl Maker<'_> {
     pub fn narrow_array(&mut self) -> Array {
-        // Showing one takes many steps, so a program has few.
+        // With few of them, more nests share one.
         let used: Vec<Array> =
             self.unfilled.iter().filter(|array| array.len == LEN).cloned().collect();
         if used.len() == 2 {

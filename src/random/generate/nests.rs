@@ -40,11 +40,45 @@ impl Maker<'_> {
             self.dice.pick(&[16, 17, 33, 8, 9, 15, 24, 31, 48, 70, 5, 64]),
             self.dice.pick(&[1, 1, 1, 1, -1, 2, 3, 8]),
         );
-        self.nest_of(trips, stride, Self::any_statements)
+        let body = self.dice.pick(&[
+            Self::any_statements,
+            Self::any_statements,
+            Self::one_inner_statement,
+        ]);
+        self.nest_of(trips, stride, body)
     }
 
     fn any_statements(&mut self, nest: &mut Nest) -> Block {
         self.several(3, |maker| maker.nest_statement(nest, 2)).concat()
+    }
+
+    /// With few statements, more nests are vectorised from outside, and several vectors at once.
+    fn one_inner_statement(&mut self, nest: &mut Nest) -> Block {
+        let (sum, row) = (self.private(), nest.levels[0].trips * nest.levels[0].stride.abs());
+        let stride = self.dice.pick(&[row, row, row - 1, 20, 9, 1]);
+        nest.temporaries.push(sum.clone());
+        let inner = self.level(nest, 8, stride, |maker, nest| {
+            let (sum, value) = (nest.temporaries[0].clone(), maker.nest_value(nest, 1));
+            match maker.dice.below(6) {
+                0 | 1 => vec![maker.nest_element(nest, true).update("+", value)],
+                2 => maker.guarded_fault(nest),
+                // A check that only some lanes may fail, and one that is the same for all.
+                3 => {
+                    let len = LEN + i32::from(maker.is_reckless) * 3;
+                    vec![sum.update("+", maker.nest_array(nest, false).at(value.modulo(len)))]
+                }
+                4 => {
+                    let index = &nest.levels[1].iteration
+                        + maker.hidden(if maker.is_reckless { LEN - 6 } else { 3 });
+                    vec![when(
+                        maker.nest_test(nest),
+                        [sum.update("+", maker.nest_array(nest, false).at(index))],
+                    )]
+                }
+                _ => vec![sum.update("+", value)],
+            }
+        });
+        vec![sum.set(0), inner, self.nest_element(nest, true).set(sum)]
     }
 
     /// A loop with this body, and what starts and shows its variables.
@@ -210,6 +244,12 @@ impl Maker<'_> {
         let (array, walked) = (self.nest_array(nest, true), self.nest_index(nest));
         let (element, value) =
             (array.at(self.known(at)), array.at(walked) + self.nest_value(nest, 0));
+        if self.dice.chance(30) {
+            // As in Floyd and Warshall's algorithm, a later store may change what all iterations load.
+            let (other, walked) = (self.nest_array(nest, true), &nest.levels[0].iteration.clone());
+            let stores = [other.at(walked).set(value), array.at(walked).set(&element + 1)];
+            return vec![when(self.nest_test(nest), stores)];
+        }
         vec![if self.dice.chance(50) {
             element.update("+", value)
         } else {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::Case;
 use super::maker::{Callee, Idiom, Maker, Scope};
+use super::nests;
 use super::render::Syntax;
 use super::tree::{Array, Block, Expr, Function, Stmt, var};
 use crate::front::Language;
@@ -259,7 +260,14 @@ impl<'a> Maker<'a> {
         // Where the input ends in a loop of the main statements, their counter shows how far it got.
         report.push(Stmt::Print(i.clone()));
         for array in &self.program.main.arrays {
-            report.push(i.up_to(array.len, [total.absorb(array.at(&i))]));
+            // Only the ends of a long array are used.
+            let ends = (array.len > 2 * nests::LEN)
+                .then(|| total.absorb(array.at(&i + (array.len - nests::LEN))));
+            let len = if ends.is_some() { nests::LEN } else { array.len };
+            report.push(i.up_to(
+                len,
+                [total.absorb(array.at(&i))].into_iter().chain(ends).collect::<Block>(),
+            ));
             report.push(Stmt::Print(total.clone()));
         }
         report

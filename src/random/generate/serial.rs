@@ -44,8 +44,9 @@ impl Maker<'_> {
 
     /// Each element follows from the one before in one of two ways, as in dynamic programming.
     fn table_of_choices(&mut self, nest: &mut Nest) -> Block {
+        let start = if self.is_reckless { LEN - 50 } else { 1 };
         let (array, index) =
-            (self.nest_array(nest, true), &nest.levels[0].iteration + self.hidden(1));
+            (self.nest_array(nest, true), &nest.levels[0].iteration + self.hidden(start));
         let [first, second] = [0, 1].map(|_| {
             vec![array.at(&index).set(array.at(&index - 1) / 2 + self.nest_value(nest, 1))]
         });
