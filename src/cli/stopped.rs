@@ -21,11 +21,14 @@ pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&St
     driver.options.settings.keep_lines = true;
     let program = driver.code(unit);
     let (mut chain, mut more_calls) = (Vec::new(), 0);
-    let (mut may_lack_calls, mut is_jump_target) = (false, false);
+    let (mut may_lack_calls, mut is_jump_target, mut is_outlined) = (false, false, false);
     if let Some(stopped) = stopped {
         stopped.each_call(&CallFinder::new(&unit.module, &program), |call| {
             may_lack_calls |= call.is_loop || is_jump_target && call.callee_jumps;
             is_jump_target = call.is_jump_target;
+            if std::mem::replace(&mut is_outlined, call.is_outlined) {
+                return;
+            }
             if chain.len() == MOST_CALLS {
                 more_calls += 1;
                 return;

@@ -11,6 +11,7 @@ use crate::base::threads::Threads;
 use crate::ir::journal::{Dump, Journal, Stage};
 use crate::ir::{self, FuncId, Linkage, Module};
 use crate::opt::build::lower::lower;
+use crate::opt::build::outlining::outline;
 use crate::opt::build::pieces::{self, Piece};
 use crate::opt::interprocedural::{self, inline};
 use crate::opt::manager::PassManager;
@@ -74,7 +75,13 @@ fn show_parsed(module: &Module, source: &Source, id: FuncId, journal: &mut Journ
 
 fn optimise(target: Target, source: &Source, threads: Threads, journal: &mut Journal) -> Vec<Code> {
     let Target { module, settings, .. } = target;
-    let facts = journal.time("summarise", || ProgramFacts::new(module, settings));
+    let mut facts = journal.time("summarise", || ProgramFacts::new(module, settings));
+    let outlined = journal.time("outline", || outline(module, &facts, settings));
+    let module = outlined.as_ref().unwrap_or(module);
+    if outlined.is_some() {
+        debug_assert_eq!(ir::verify::module(module), Ok(()));
+        facts = journal.time("summarise", || ProgramFacts::new(module, settings));
+    }
     let graphs = build(&Context { module, source, facts: &facts, settings }, threads, journal);
 
     let mut program = interprocedural::Program {
@@ -90,10 +97,11 @@ fn optimise(target: Target, source: &Source, threads: Threads, journal: &mut Jou
     let library = inline::callees_of_long_functions(&program);
     let interprocedural::Program { facts, graphs, .. } = program;
 
-    let copies: Vec<FuncId> =
-        facts.functions.iter().skip(module.functions.len()).map(|copy| copy.source).collect();
+    let made = facts.functions.iter().skip(module.source_functions()).map(|copy| copy.source);
+    let copies: Vec<_> = made.map(|id| module.functions[id].outlined_from.unwrap_or(id)).collect();
     let context = Context { module, source, facts: &facts, settings };
-    let generator = Generator { target: Target { copies: &copies, ..target }, context, library };
+    let target = Target { module, copies: &copies, ..target };
+    let generator = Generator { target, context, library };
     let (jobs, mut functions) = (generator.jobs(graphs), Vec::new());
     for wave in waves(&jobs) {
         let scheduler = Scheduler { threads, grain: CODE_GRAIN };
@@ -176,12 +184,13 @@ struct Generator<'a> {
 }
 
 impl Generator<'_> {
-    /// In the order of the source, with the specialised copies last.
+    /// In the order of the source, with the outlined parts and the specialised copies last.
     fn jobs(&self, mut graphs: Table<FuncId, Option<Graph>>) -> Vec<Job> {
         let Context { module, facts, settings, .. } = self.context;
-        let copies = graphs.ids().skip(module.functions.len());
+        let own = module.defined().into_iter().filter(|&id| !self.context.is_outlined(id));
+        let copies = graphs.ids().skip(module.source_functions());
         let mut jobs = Vec::with_capacity(graphs.len());
-        for id in module.defined().iter().copied().chain(copies) {
+        for id in own.chain(copies) {
             if let Some(graph) = graphs[id].take() {
                 let is_busy =
                     graph.attributes.has_hot_loop || facts.calls.functions[id].is_recursive;
@@ -265,6 +274,8 @@ impl Generator<'_> {
             if let Work::Piece(_, shared) = &own[0].work {
                 functions.push(self.join(own[0].id, shared, pieces, whole, journal));
             }
+            let code = functions.last_mut().expect("each function has code");
+            code.is_outlined = self.context.is_outlined(own[0].id);
         }
     }
 

@@ -25,6 +25,8 @@ pub struct OpenCall {
     pub is_jump_target: bool,
     /// This line calls a function that may end by jumping to another.
     pub callee_jumps: bool,
+    /// It is in an outlined part, so the next open call further out is the same call.
+    pub is_outlined: bool,
 }
 
 pub struct CallFinder<'a> {
@@ -64,6 +66,7 @@ impl<'a> CallFinder<'a> {
             line,
             is_loop: code.looping.contains(&function),
             is_jump_target: false,
+            is_outlined: false,
             callee_jumps: self.lines_whose_callee_jumps.contains(&(function, line)),
         };
         let mut calls = Vec::new();
@@ -73,7 +76,11 @@ impl<'a> CallFinder<'a> {
             origin = inlined.call;
         }
         let is_jump_target = self.jump_targets.contains(&code.symbol);
-        calls.push(OpenCall { is_jump_target, ..call(id, origin.line) });
+        calls.push(OpenCall {
+            is_jump_target,
+            is_outlined: code.is_outlined,
+            ..call(id, origin.line)
+        });
         calls
     }
 }

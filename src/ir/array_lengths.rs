@@ -10,7 +10,7 @@
 //! This changes the functions' signatures, so it applies only to a whole program, which C does not
 //! call. The lengths follow the declared parameters, in the order of their arrays.
 
-use super::{Arg, Args, Array, Function, Home, Module, Name, Op, Operand, Place, Var, Variable};
+use super::{Arg, Args, Array, Function, Home, Module, Name, Op, Operand, Var, Variable};
 
 /// Requires that every function is defined in the module.
 pub fn pass(module: &mut Module) {
@@ -33,11 +33,8 @@ fn add_parameters(function: &mut Function) {
     let (params, locals) = function.vars.split_at(declared as usize);
     function.vars = params.iter().chain(&vec![length; added]).chain(locals).copied().collect();
     function.params += added as u32;
-    each_integer_variable(function, |var| {
-        if var.0 >= declared {
-            var.0 += added as u32;
-        }
-    });
+    function
+        .rename_variables(|Var(old)| Var(if old < declared { old } else { old + added as u32 }));
 }
 
 fn add_arguments(function: &mut Function) {
@@ -59,36 +56,4 @@ fn add_arguments(function: &mut Function) {
         *args = Args { start: start as u32, len: (all.len() - start) as u32 };
     }
     (function.code, function.args) = (code, all);
-}
-
-/// Visits each mention of a variable, except as an array.
-fn each_integer_variable(function: &mut Function, visit: impl Fn(&mut Var)) {
-    let visit_operand = |operand: &mut Operand| {
-        if let Operand::Var(var) = operand {
-            visit(var);
-        }
-    };
-    for inst in &mut function.code {
-        match &mut inst.op {
-            Op::Copy { src: only, .. }
-            | Op::Load { index: only, .. }
-            | Op::Write(only)
-            | Op::Return(only) => visit_operand(only),
-            Op::Binary { lhs, rhs, .. }
-            | Op::Branch { lhs, rhs, .. }
-            | Op::Store { index: lhs, value: rhs, .. } => {
-                visit_operand(lhs);
-                visit_operand(rhs);
-            }
-            Op::Call { .. } | Op::Clear(_) | Op::Read(_) | Op::Label(_) | Op::Jump(_) => {}
-        }
-        if let Some(Place::Var(var)) = inst.op.dst_mut() {
-            visit(var);
-        }
-    }
-    for arg in &mut function.args {
-        if let Arg::Int(operand) = arg {
-            visit_operand(operand);
-        }
-    }
 }

@@ -83,6 +83,8 @@ pub struct Function {
     /// A local function may have the name of another one, or of something in libc.
     pub name: String,
     pub linkage: Linkage,
+    /// The function that it was a part of, if the optimiser has outlined it.
+    pub outlined_from: Option<FuncId>,
     /// How many of the first `vars` are parameters.
     pub params: u32,
     pub vars: Table<Var, Variable>,
@@ -326,6 +328,11 @@ impl Module {
         ids
     }
 
+    /// How many functions the source has. The optimiser's own are numbered after them.
+    pub fn source_functions(&self) -> usize {
+        self.functions.partition_point(|function| function.outlined_from.is_none())
+    }
+
     /// Of two with the same name, the one that is not local.
     pub fn find(&self, name: &str) -> Option<FuncId> {
         let named = self.functions.ids().filter(|&id| self.functions[id].name == name);
@@ -380,6 +387,66 @@ impl Function {
             && let Some(length) = self.passed_length(array)
         {
             visit(length);
+        }
+    }
+
+    /// Calls `visit` on each variable that `op` reads, writes or uses as an array.
+    pub fn each_variable(&self, op: &Op, mut visit: impl FnMut(Var)) {
+        let mut visit_operand = |operand| {
+            if let Operand::Var(var) = operand {
+                visit(var);
+            }
+        };
+        self.each_operand(op, &mut visit_operand);
+        op.dst().into_iter().for_each(|dst| visit_operand(dst.into()));
+        match *op {
+            Op::Load { array: Array::Param(var), .. }
+            | Op::Store { array: Array::Param(var), .. } => visit(var),
+            Op::Call { args, .. } => {
+                for arg in self.call_args(args) {
+                    if let Arg::Array(Array::Param(var)) = *arg {
+                        visit(var);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Renames each mention of a variable in the code.
+    pub fn rename_variables(&mut self, mut renamed: impl FnMut(Var) -> Var) {
+        let mut rename = |var: &mut Var| *var = renamed(*var);
+        for Inst { op, .. } in &mut self.code {
+            if let Some(Place::Var(var)) = op.dst_mut() {
+                rename(var);
+            }
+            if let Op::Load { array: Array::Param(var), .. }
+            | Op::Store { array: Array::Param(var), .. } = op
+            {
+                rename(var);
+            }
+            let operands = match op {
+                Op::Copy { src: only, .. }
+                | Op::Load { index: only, .. }
+                | Op::Write(only)
+                | Op::Return(only) => [Some(only), None],
+                Op::Binary { lhs, rhs, .. }
+                | Op::Branch { lhs, rhs, .. }
+                | Op::Store { index: lhs, value: rhs, .. } => [Some(lhs), Some(rhs)],
+                Op::Call { .. } | Op::Clear(_) | Op::Read(_) | Op::Label(_) | Op::Jump(_) => {
+                    continue;
+                }
+            };
+            for operand in operands {
+                if let Some(Operand::Var(var)) = operand {
+                    rename(var);
+                }
+            }
+        }
+        for arg in &mut self.args {
+            if let Arg::Int(Operand::Var(var)) | Arg::Array(Array::Param(var)) = arg {
+                rename(var);
+            }
         }
     }
 }

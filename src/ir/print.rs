@@ -99,3 +99,8 @@ pub fn dump(module: &Module, function: &Function, source: &Source) -> Dump {
     }
     Dump { heading: format!("function {}({})", function.name, params.join(", ")), blocks }
 }
+
+/// The name of a function that the optimiser has made from the one called `source`.
+pub fn copy_name(source: &str, is_outlined: bool, number: usize) -> String {
+    format!("{source}.{}.{number}", if is_outlined { "part" } else { "specialised" })
+}

@@ -18,7 +18,7 @@ pub use analysis::program::ProgramFacts;
 
 use crate::base::options::Settings;
 use crate::base::source::Source;
-use crate::ir::Module;
+use crate::ir::{FuncId, Module};
 
 pub struct Pass {
     pub name: &'static str,
@@ -35,4 +35,11 @@ pub struct Context<'a> {
     pub source: &'a Source,
     pub facts: &'a ProgramFacts,
     pub settings: Settings,
+}
+
+impl Context<'_> {
+    /// Whether a function is, or is a copy of, a part that `build/outlining.rs` has made.
+    pub fn is_outlined(&self, id: FuncId) -> bool {
+        self.module.functions[self.facts.functions[id].source].outlined_from.is_some()
+    }
 }

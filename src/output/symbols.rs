@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::source::Source;
 use crate::base::table::Table;
+use crate::ir::print::copy_name;
 use crate::ir::{FuncId, GlobalId, Linkage, Module};
 use crate::x64::inst::Callee;
 use crate::x64::runtime::is_reserved;
@@ -53,7 +54,7 @@ impl<'a> Symbols<'a> {
         let functions: Table<FuncId, Cow<str>> = functions.collect();
         let copies = program.functions.iter().filter_map(|code| match code.symbol {
             Callee::Specialised(id, number) => {
-                Some((number, format!("{}.specialised.{number}", functions[id])))
+                Some((number, copy_name(&functions[id], code.is_outlined, number.into())))
             }
             _ => None,
         });

@@ -36,7 +36,7 @@ pub enum Width {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Callee {
     Function(FuncId),
-    /// A specialised copy of a function, with its number among all the copies of the module.
+    /// A specialised copy or an outlined part of a function, with its number among all of those.
     Specialised(FuncId, u16),
     Runtime(Routine),
     Libc(Libc),

@@ -27,13 +27,13 @@ pub struct Target<'a> {
     pub settings: Settings,
     /// Whether any function is external, and so may leave anything in the upper half of its result.
     pub calls_c: bool,
-    /// The source of each specialised copy. Their ids follow those of the module's functions.
+    /// The source of each outlined part and specialised copy. Their ids follow the source's.
     pub copies: &'a [FuncId],
 }
 
 impl Target<'_> {
     pub fn symbol(&self, id: FuncId) -> Callee {
-        match (id.0 as usize).checked_sub(self.module.functions.len()) {
+        match (id.0 as usize).checked_sub(self.module.source_functions()) {
             Some(number) => Callee::Specialised(self.copies[number], number as u16),
             None => Callee::Function(id),
         }

@@ -146,6 +146,8 @@ pub struct Code {
     pub frame: Frame,
     /// The functions in it whose recursion has become a loop, so that one call may stand for many.
     pub looping: Box<[FuncId]>,
+    /// It is a part of its source function, whose call it continues.
+    pub is_outlined: bool,
     /// Everything that went into `bytes`, in order, with its offset. Kept on request.
     pub listing: Box<[(u32, Item)]>,
 }

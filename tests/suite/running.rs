@@ -239,6 +239,25 @@ fn a_failure_lists_the_open_calls() {
 }
 
 #[test]
+fn a_failure_in_an_outlined_arm_lists_each_call_once() {
+    let arm = "y = y * 3 + n; ".repeat(3000);
+    let text = format!(
+        "int v[3];
+        # int f(int n) {{ int y; if (n == 0) {{ {arm}
+            return v[y + 5]; }}
+            return f(n - 1) / 2; }}
+        int n; scani(n); printi(f(n));"
+    );
+    let folder = Folder::with(&[("a.lpis", &text), ("three", "3")]);
+    assert_has(&folder.linbc("--emit ir a.lpis -o -").ok(), "call f.part.0(");
+    each_way(&folder, "a.lpis", ["< three"], |[ran]| {
+        let expected = "a.lpis:3: index 5 is outside an array of size 3: `v`\n  in f at a.lpis:3\n  \
+            called from f at a.lpis:4 (3 calls deep)\n  called from main at a.lpis:5\n";
+        assert_eq!(ran.fails(1), expected);
+    });
+}
+
+#[test]
 fn a_recursion_in_a_loop_lists_every_call_and_gets_no_note() {
     let long = "for (int i = 0; i < 20; i++) { printi(k); printi(i); printi(k + i); printi(k - i); \
         printi(k * i); printi(k * 3); printi(k * 5); printi(i * 7); f(k + 1); }";

@@ -43,7 +43,7 @@ static void linbc_stop(int status, const char *message) {
  * row, which marks the end. The flags are those of OpenCall in open_calls.rs. */
 struct linbc_row {
     uint32_t offset, line, name;
-    uint8_t is_loop, is_jump_target, callee_jumps;
+    uint8_t is_loop, is_jump_target, callee_jumps, is_outlined;
 };
 static const union {
     char bytes[sizeof LINE_TABLE];
@@ -54,11 +54,15 @@ enum { ROWS = sizeof linbc_table.rows / sizeof(struct linbc_row) };
 /* The open calls, innermost first. The limits are those of `linbc run`. */
 enum { MOST_KEPT = 1000, MOST_LINES = 12, MOST_COUNTED = 1000000 };
 static const struct linbc_row *linbc_calls[MOST_KEPT];
-static int linbc_call_count, linbc_may_lack_calls, linbc_is_jump_target;
+static int linbc_call_count, linbc_may_lack_calls, linbc_is_jump_target, linbc_is_outlined;
 
 static void linbc_note_call(const struct linbc_row *call) {
     linbc_may_lack_calls |= call->is_loop || (linbc_is_jump_target && call->callee_jumps);
     linbc_is_jump_target = call->is_jump_target;
+    int is_noted = linbc_is_outlined;
+    linbc_is_outlined = call->is_outlined;
+    if (is_noted)
+        return;
     if (linbc_call_count < MOST_KEPT)
         linbc_calls[linbc_call_count] = call;
     linbc_call_count++;

@@ -90,13 +90,15 @@ fn line_table(module: &Module, program: &Program) -> (Vec<[u32; 4]>, Vec<u8>) {
         for offset in offsets {
             let (calls, address) = (finder.calls_at(code, offset), start as u32 + offset);
             rows.extend(calls.is_empty().then_some([address, 0, 0, 0]));
-            for OpenCall { function, line, is_loop, is_jump_target, callee_jumps } in calls {
+            for call @ OpenCall { function, line, .. } in calls {
                 let name = *name_offsets.entry(function).or_insert_with(|| {
                     let offset = names.len() as u32;
                     names.extend(module.functions[function].name.bytes().chain([0]));
                     offset
                 });
-                let flags = [is_loop, is_jump_target, callee_jumps, false].map(u8::from);
+                let flags =
+                    [call.is_loop, call.is_jump_target, call.callee_jumps, call.is_outlined]
+                        .map(u8::from);
                 rows.push([address, line, name, u32::from_le_bytes(flags)]);
             }
         }

@@ -4,6 +4,7 @@ mod bits;
 pub mod construction;
 mod demotion;
 pub mod lower;
+pub mod outlining;
 pub mod piece_promotion;
 pub mod pieces;
 mod reconstruction;

@@ -97,12 +97,22 @@ impl Piece {
     }
 }
 
-fn usual_size(settings: Settings) -> usize {
+pub fn usual_size(settings: Settings) -> usize {
     settings.piece_size.unwrap_or(PIECE_SIZE) as usize
 }
 
+/// The most IR instructions in a function that stays whole.
+pub fn longest_whole(settings: Settings) -> usize {
+    3 * usual_size(settings)
+}
+
 pub fn is_long(function: &Function, settings: Settings) -> bool {
-    function.code.len() > 3 * usual_size(settings)
+    function.code.len() > longest_whole(settings)
+}
+
+/// For each position, whether no temporary is live there.
+pub fn statement_borders(function: &Function, ir_flow: &IrFlow) -> Vec<bool> {
+    harm_of_cuts(function, ir_flow).iter().map(|harm| !harm.splits_statement).collect()
 }
 
 /// No pieces, for a function that stays whole.

@@ -116,7 +116,10 @@ pub fn inline_calls(
             true => size_limit(graph, flow, context, call, callee),
             false => TINY,
         };
-        if callee.summary.size > LARGEST_MEASURED || !fits_in_frame(graph, context, callee) {
+        if callee.summary.size > LARGEST_MEASURED
+            || context.is_outlined(callee.id)
+            || !fits_in_frame(graph, context, callee)
+        {
             continue;
         }
         let whole = callee.summary.size;

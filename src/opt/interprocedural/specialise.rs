@@ -24,8 +24,8 @@ const LEAST_SAVING: usize = 10;
 const LEAST_SHARE: usize = 8;
 /// The most copies of one function.
 const MOST_COPIES: u32 = 3;
-/// The most sets of constants that are tried in a program. A copy's number has 16 bits.
-const MOST_TRIED: usize = u16::MAX as usize;
+/// The most sets of constants that are tried in a program. Copies share 16-bit numbers with parts.
+const MOST_TRIED: usize = 1 << 15;
 /// All copies together may come to so many nodes, and a quarter of the program.
 const BUDGET: usize = 600;
 

@@ -3,6 +3,7 @@
 use super::{Access, Bin, Block, Edge, Exit, Flow, Graph, Op, Prediction, Region, Type, Value};
 use crate::base::source::Source;
 use crate::ir::journal::{Dump, DumpBlock};
+use crate::ir::print::copy_name;
 use crate::ir::{FuncId, LocalId, Module};
 use crate::opt::Context;
 
@@ -60,8 +61,8 @@ impl Printer<'_> {
 
     fn function(&self, id: FuncId) -> String {
         let name = &self.module.functions[self.context.facts.functions[id].source].name;
-        match (id.0 as usize).checked_sub(self.module.functions.len()) {
-            Some(number) => format!("{name}.specialised.{number}"),
+        match (id.0 as usize).checked_sub(self.module.source_functions()) {
+            Some(number) => copy_name(name, self.context.is_outlined(id), number),
             None => name.to_string(),
         }
     }

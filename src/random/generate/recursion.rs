@@ -42,6 +42,7 @@ impl Maker<'_> {
         }
         let (base, last) = (Stmt::Return(self.value(1)), self.dice.within(0..=1));
         let mut rest = self.some_statements(35);
+        rest.extend(self.dice.chance(25).then(|| self.long_arm()));
         if self.dice.chance(30) {
             rest.push(when(self.test(1), self.recursive_return(next, false)));
         }
@@ -52,6 +53,15 @@ impl Maker<'_> {
             _ => body.extend([when(n.op(">", last), rest), base]),
         }
         body
+    }
+
+    /// An arm with no recursive call, which may be outlined where pieces are small.
+    fn long_arm(&mut self) -> Stmt {
+        let (test, result) = (self.test(0), self.scalar());
+        let mut arm = self.several(30, |maker| result.absorb(maker.value(1)));
+        arm.extend(self.some_statements(30));
+        arm.extend(self.dice.chance(40).then(|| Stmt::Return(self.value(1))));
+        when(test, arm)
     }
 
     fn some_statements(&mut self, percent: u32) -> Block {

@@ -251,6 +251,7 @@ impl Assembler {
             inlined: Box::default(),
             frame: Frame::default(),
             looping: Box::default(),
+            is_outlined: false,
             listing: with_offsets(self.listing, &relaxation),
         }
     }

@@ -13,7 +13,7 @@ use crate::opt::Context;
 use crate::opt::build::pieces::{Piece, depth_slot, slot_of};
 use crate::opt::ssa::{Flow, Graph, Type};
 use crate::x64::assembler::Assembler;
-use crate::x64::inst::{Callee, Inst, Label, Mem, Reg, Src, Width};
+use crate::x64::inst::{Inst, Label, Mem, Reg, Src, Width};
 use crate::x64::{Code, InlinedCall, Note, Origin, Target};
 
 pub struct PieceCode {
@@ -120,11 +120,8 @@ pub fn join(
     frame.epilogue(&mut asm);
     asm.emit(Inst::Ret);
 
-    let mut code = Code {
-        inlined: inlined.into(),
-        looping: looping.into(),
-        ..asm.finish(Callee::Function(id))
-    };
+    let mut code =
+        Code { inlined: inlined.into(), looping: looping.into(), ..asm.finish(target.symbol(id)) };
     if target.settings.keep_lines {
         code.frame = frame.describe(function);
     }

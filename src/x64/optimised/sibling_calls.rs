@@ -35,7 +35,9 @@ fn jump_instead(graph: &mut Graph, context: &Context, block: Block) -> Option<()
         returned == call || constant.is_some() && constant == graph.as_const(returned);
     let may_pass_frame =
         !graph.arrays.is_empty() && args.iter().any(|&arg| graph[arg].ty == Type::Pointer);
-    if !returns_result || may_pass_frame || args.len() > Reg::ARGUMENTS.len() {
+    // The list of open calls takes an outlined part and its caller for one call.
+    let is_split = context.is_outlined(graph.id) || context.is_outlined(callee);
+    if !returns_result || is_split || may_pass_frame || args.len() > Reg::ARGUMENTS.len() {
         return None;
     }
     (graph[call].op, graph[call].ty) = (Op::TailCall(callee), Type::Effect);
