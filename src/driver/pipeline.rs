@@ -181,6 +181,7 @@ fn has_hot_loops(graph: &Graph, flow: &Flow, _: &Context) -> bool {
 
 fn calls_itself(graph: &Graph, flow: &Flow, context: &Context) -> bool {
     context.facts.calls.functions[graph.id].is_recursive
+        && !graph.attributes.is_cold
         && graph.attributes.piece.is_none()
         && graph.calls_in(&flow.order).any(|(_, callee)| callee == graph.id)
 }

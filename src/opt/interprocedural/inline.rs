@@ -55,18 +55,7 @@ fn run(program: &mut Program, steps: Steps) {
             program.transform(id, (STAGE, steps), inline_calls);
         }
     }
-    let was_called: Vec<bool> =
-        program.facts.calls.functions.iter().map(|vertex| vertex.callers > 0).collect();
     program.update_call_graph();
-    // The program runs only the copies of such a function, which is kept in case C calls it.
-    for (graph, was_called) in
-        program.graphs.iter_mut().zip(was_called).filter(|_| program.module.main.is_some())
-    {
-        if let Some(graph) = graph.as_mut().filter(|graph| was_called && !has_loop(graph)) {
-            let vertex = &program.facts.calls.functions[graph.id];
-            graph.attributes.is_hot &= vertex.callers > 0 || vertex.is_recursive;
-        }
-    }
 }
 
 /// Copies of the graphs that the pieces of long functions may want to inline.

@@ -96,19 +96,45 @@ impl Program<'_> {
             None => Vec::new(),
         };
         let mut calls: Table<FuncId, Vec<Call>> = self.graphs.ids().map(calls_of).collect();
-        let mut is_reached = Table::filled(calls.len(), false);
-        let mut pending: Vec<FuncId> =
-            calls.ids().filter(|&id| self.is_entry_point(id)).chain(self.unseen()).collect();
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut is_reached[id], true) {
-                pending.extend(calls[id].iter().map(|call| call.callee));
-            }
-        }
+        let is_reached =
+            reached(&calls, calls.ids().filter(|&id| self.is_entry_point(id)).chain(self.unseen()));
         for id in is_reached.ids().filter(|&id| !is_reached[id]) {
             (self.graphs[id], calls[id]) = (None, Vec::new());
         }
+        if self.module.main.is_some() {
+            self.mark_cold_functions(&calls);
+        }
         self.facts.calls = CallGraph::new(calls, self.module.main);
     }
+
+    /// Finds the functions of which the program now runs only inlined or specialised copies. They are
+    /// kept since they are exported, but C that links with a program's `main` seldom calls them.
+    fn mark_cold_functions(&mut self, calls: &Table<FuncId, Vec<Call>>) {
+        let is_root = |&id: &FuncId| {
+            let was_called = self.facts.calls.functions[id].callers > 0;
+            let is_cold = self.graphs[id].as_ref().is_some_and(|graph| graph.attributes.is_cold);
+            self.module.main == Some(id) || self.is_entry_point(id) && !was_called && !is_cold
+        };
+        let is_run = reached(calls, calls.ids().filter(is_root));
+        for graph in self.graphs.iter_mut().flatten().filter(|graph| !is_run[graph.id]) {
+            let attributes = &mut graph.attributes;
+            (attributes.is_cold, attributes.is_hot, attributes.has_hot_loop) = (true, false, false);
+        }
+    }
+}
+
+/// For each function, whether a chain of calls leads to it from one of the `roots`.
+fn reached(
+    calls: &Table<FuncId, Vec<Call>>,
+    roots: impl Iterator<Item = FuncId>,
+) -> Table<FuncId, bool> {
+    let (mut is_reached, mut pending) = (Table::filled(calls.len(), false), Vec::from_iter(roots));
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut is_reached[id], true) {
+            pending.extend(calls[id].iter().map(|call| call.callee));
+        }
+    }
+    is_reached
 }
 
 /// The nodes of a compact graph, in order.

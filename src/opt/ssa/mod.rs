@@ -172,6 +172,8 @@ pub struct Attributes {
     pub is_short_path: bool,
     /// Whether it may be entered many times in a run of the program.
     pub is_hot: bool,
+    /// Whether the program never runs it, so that not even its loops are hot.
+    pub is_cold: bool,
     /// Whether it has a hot loop, as of its latest compaction.
     pub has_hot_loop: bool,
     /// Whether it has a loop that is not made from a recursion of its own.
@@ -232,6 +234,7 @@ impl Graph {
             piece: None,
             is_short_path: false,
             is_hot: true,
+            is_cold: false,
             has_hot_loop: false,
             has_source_loop: false,
             levels: 1,
