@@ -15,7 +15,7 @@ use crate::opt::manager::Steps;
 use crate::opt::recursion::*;
 use crate::opt::scalar::*;
 use crate::opt::ssa::{Flow, Graph};
-use crate::opt::vectorise::{self, distribution, searches};
+use crate::opt::vectorise::{self, common_paths, distribution};
 use crate::x64::optimised::*;
 
 /// Restores SSA form after a pass has copied code, and removes what has become needless.
@@ -126,7 +126,7 @@ const RESHAPE_LOOPS: Steps = &[
     cleaned!(deletion::PASS),
     cleaned!(idioms::PASS),
     hoisted!(vectorise::PASS),
-    IfChanged(&[hoisted!(searches::PASS)], &[hoisted!(vectorise::PARTS)]),
+    IfChanged(&[hoisted!(common_paths::PASS)], &[hoisted!(vectorise::PARTS)]),
     IfChanged(&[Run(&distribution::PASS)], &[hoisted!(vectorise::PARTS)]),
     hoisted!(unroll::FULL),
     cleaned!(range_splitting::PASS),

@@ -60,21 +60,18 @@ impl<'a> Symbols<'a> {
         });
         let copies = copies.collect();
 
-        let GlobalLayout { offsets, terminal, lanes, .. } = &program.globals;
+        let GlobalLayout { offsets, lanes, .. } = &program.globals;
         let mut global = |id: GlobalId| VariableSymbol {
             name: local_name(source.slice(module.globals[id].name)),
             offset: offsets[id],
             size: 4 * module.globals[id].len.unwrap_or(1),
         };
-        let word = |(name, offset): (&'a str, Option<u32>)| {
-            Some(VariableSymbol { name: name.into(), offset: offset?, size: 4 })
-        };
-        let words =
-            [("linbc.terminal", *terminal), ("linbc.lanes", *lanes)].into_iter().filter_map(word);
+        let word =
+            lanes.map(|offset| VariableSymbol { name: "linbc.lanes".into(), offset, size: 4 });
         let has_start = |id: &GlobalId| module.globals[*id].start != 0;
         let started = offsets.ids().filter(has_start).map(&mut global).collect();
         let zeroed = offsets.ids().filter(|id| !has_start(id)).map(global);
-        let mut variables: Vec<_> = zeroed.chain(words).collect();
+        let mut variables: Vec<_> = zeroed.chain(word).collect();
         variables.sort_by_key(|variable| variable.offset);
         Symbols { module, functions, copies, variables, started }
     }

@@ -53,7 +53,7 @@ impl Callee {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
 pub enum Libc {
-    Exit, Fflush, Fprintf, Getchar, Isatty, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout, Stderr,
+    Exit, Fflush, Fprintf, Getchar, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout, Stderr,
     /// A byte that is 1 until the process starts a thread. Only glibc has it, from version 2.32 on, so
     /// it is a weak symbol.
     SingleThreaded,
@@ -61,15 +61,15 @@ pub enum Libc {
 
 impl Libc {
     #[rustfmt::skip]
-    pub const ALL: [Libc; 13] = {
+    pub const ALL: [Libc; 12] = {
         use Libc::*;
-        [Exit, Fflush, Fprintf, Getchar, Isatty, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout,
+        [Exit, Fflush, Fprintf, Getchar, Memmove, Puts, Ungetc, Wmemset, Stdin, Stdout,
             Stderr, SingleThreaded]
     };
 
     #[rustfmt::skip]
     pub fn name(self) -> &'static str {
-        ["exit", "fflush", "fprintf", "getchar", "isatty", "memmove", "puts", "ungetc", "wmemset",
+        ["exit", "fflush", "fprintf", "getchar", "memmove", "puts", "ungetc", "wmemset",
             "stdin", "stdout", "stderr", "__libc_single_threaded"][self as usize]
     }
 }

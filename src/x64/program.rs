@@ -76,8 +76,6 @@ pub struct GlobalLayout {
     pub blocks: Table<GlobalId, Data>,
     /// The contents of [`Data::Started`].
     pub started: Vec<u8>,
-    /// The word in which the runtime remembers whether its input is a terminal, if it reads.
-    pub terminal: Option<u32>,
     /// The word for [`Routine::Processor`](super::inst::Routine), if code asks it. It is the first
     /// after the globals.
     pub lanes: Option<u32>,
@@ -112,7 +110,7 @@ impl GlobalLayout {
                 size = offsets[id] + 4 * len;
             }
         }
-        GlobalLayout { offsets, blocks, started, terminal: None, lanes: None, size }
+        GlobalLayout { offsets, blocks, started, lanes: None, size }
     }
 
     /// Where the runtime's next word will be.

@@ -107,25 +107,48 @@ fn a_failed_check_names_its_line_after_the_output_so_far() {
     }
 }
 
-/// The host stands in for `isatty`, and writes past the buffer to show what has been flushed.
+/// The host writes past the buffer to show what has been flushed. Only the first read may wait.
 #[test]
-fn a_host_shares_the_streams_and_output_is_flushed_for_a_terminal() {
+fn a_host_shares_the_streams_and_output_is_flushed_before_a_read_that_may_wait() {
     let host = r#"#include <stdio.h>
         #include <unistd.h>
-        int ask(int), terminal, questions;
-        int isatty(int file) { questions++; return terminal && file == 0; }
-        int main(int count, char **words) {
-            terminal = count > 1 && words[1];
+        int ask(int);
+        int main(void) {
             int sum = ask(1);
             sum += ask(2);
-            if (write(1, "|", 1) == 1) printf("%d %d %d", sum, getchar(), questions);
+            if (write(1, "|", 1) == 1) printf("%d %d", sum, getchar());
         }"#;
     let source = "# int ask(int n) { printi(n); scani(n); return n; }";
     let folder = Folder::with(&[("host.c", host), ("a.lpis", source)]);
     folder.linbc("a.lpis").quiet();
     folder.cc("host.c a.o -o a");
-    assert_eq!(folder.run_with("./a", "20 22\tz").quiet(), "|1\n2\n42 9 1");
-    assert_eq!(folder.run_with("./a terminal", "20 22\tz").quiet(), "1\n2\n|42 9 1");
+    assert_eq!(folder.run_with("./a", "20 22\tz").quiet(), "1\n|2\n42 9");
+}
+
+#[test]
+fn a_partner_on_two_pipes_gets_each_question_before_it_answers() {
+    let source = "int n; printi(1); scani(n); printi(n + 1); scani(n); printi(n + 1);";
+    let folder = Folder::with(&[("a.lpis", source)]);
+    folder.linbc("a.lpis -o a").quiet();
+    folder.linbc("a.lpis -o a.vm").quiet();
+    folder.shell("mkfifo answers").quiet();
+    for program in ["./a", "linbc run a.lpis", "linbc run --max-steps 99 a.lpis", "linbc run a.vm"]
+    {
+        let partner = "read n; echo $((n * 10)); read n; echo $((n * 10)); read n; echo $n > last";
+        let talk = format!("timeout 60 {program} < answers | ({partner}) > answers; cat last");
+        assert_eq!(folder.shell(&talk).ok(), "111\n", "{program}");
+    }
+}
+
+#[test]
+fn a_stream_of_wide_characters_is_a_failed_write() {
+    let host =
+        "#include <wchar.h>\nint say(void); int main(void) { wprintf(L\"a\"); return say(); }";
+    let folder =
+        Folder::with(&[("host.c", host), ("a.lpis", "# int say() { printi(7); return 0; }")]);
+    folder.linbc("a.lpis").quiet();
+    folder.cc("host.c a.o -o a");
+    assert_has(&folder.run("./a").fails(1), "output");
 }
 
 #[test]

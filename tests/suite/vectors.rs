@@ -298,3 +298,35 @@ fn a_search_stops_at_every_iteration_that_changes_something() {
         assert_prints(text, &n.to_string(), &format!("{nearest}\n"));
     }
 }
+
+#[test]
+fn a_nest_that_counts_down_reads_an_element_before_a_later_iteration_stores_it() {
+    let text = "int m[65536]; int a[300]; int b[300]; int w[256]; int i, j, s, n;
+        scani(n);
+        for (i = 0; i < 65536; i++) m[i] = i * n * 100003;
+        for (i = 0; i < 256; i++) { a[i] = i * n; w[i] = i * n + 1; }
+        for (i = n; i >= 1; i--) {
+            s = 0;
+            for (j = 0; j < 256; j++) s = s + m[j * 256 + i] * w[j];
+            b[i] = a[i - 1]; a[i] = s;
+        }
+        for (i = 1; i <= 128; i++) printi(b[i]);
+        printi(a[0] * a[n]);";
+    let expected: String = (0..128).chain([0]).map(|i| format!("{}\n", i * 128)).collect();
+    assert_eq!(Folder::with(&[("a.lpis", text)]).linbc_with("run a.lpis", "128").quiet(), expected);
+}
+
+#[test]
+fn work_done_ahead_loads_nothing_for_iterations_that_the_input_does_not_reach() {
+    let text = "int t[1000]; int at[20000]; int count[10]; int i, n, d, x;
+        scani(n); scani(d); scani(x);
+        for (i = 0; i < 1000; i++) t[i] = i * x;
+        for (i = 0; i < 20000; i++) at[i] = i % 1000;
+        at[50] = 500000000 + x;
+        for (i = 0; i < n; i++) { scani(x); count[t[at[i]] / d / d % 10] += x; printi(x); }
+        printi(count[3]);";
+    let folder = Folder::with(&[("a.lpis", text)]);
+    let ran = folder.linbc_with("run --no-checks a.lpis", "1000 3 1 1 2 3");
+    assert_eq!(ran.stdout, "1\n2\n3\n");
+    assert_has(&ran.fails(1), "end of input");
+}

@@ -11,7 +11,8 @@ unsafe extern "C" {
     fn wmemset(to: *mut i32, value: i32, count: usize) -> *mut i32;
 }
 
-/// What stands for [`Libc::SingleThreaded`] where only the program uses the standard streams.
+/// What stands for [`Libc::SingleThreaded`] where only the program uses the standard streams. The
+/// runtime takes a true flag as leave to use glibc's buffers, so with another C library it is false.
 pub fn sole_user() -> *const () {
     static IS_GLIBC: bool = cfg!(target_env = "gnu");
     (&raw const IS_GLIBC).cast()
@@ -24,7 +25,6 @@ pub fn address(symbol: Libc) -> *const () {
         Libc::Fflush => libc::fflush as _,
         Libc::Fprintf => libc::fprintf as _,
         Libc::Getchar => libc::getchar as _,
-        Libc::Isatty => libc::isatty as _,
         Libc::Memmove => libc::memmove as _,
         Libc::Wmemset => wmemset as _,
         Libc::Puts => libc::puts as _,

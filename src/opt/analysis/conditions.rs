@@ -133,9 +133,9 @@ impl Conditions {
 
     /// Whether the comparison holds here, if that is known.
     pub fn decide(&self, graph: &Graph, cond: Cond, [lhs, rhs]: [Value; 2]) -> Option<bool> {
-        let mut possible = match lhs == rhs {
-            true => EQUAL,
-            false => orders_between(range_of(graph, lhs), range_of(graph, rhs)),
+        let mut possible = match offsets_from_one_base(graph, [lhs, rhs]) {
+            Some([a, b]) => orders_between(Range::exactly(a), Range::exactly(b)),
+            None => orders_between(range_of(graph, lhs), range_of(graph, rhs)),
         };
         for &(known, args) in self.comparisons.iter().rev().take(REMEMBERED) {
             if args == [lhs, rhs] {
@@ -146,6 +146,14 @@ impl Conditions {
         }
         outcome(cond, possible)
     }
+}
+
+/// `a` and `b`, if the values are `x + a` and `x + b`, and so compare as those do since neither wraps.
+fn offsets_from_one_base(graph: &Graph, values: [Value; 2]) -> Option<[i32; 2]> {
+    let [(base, a), (other, b)] = values.map(|value| graph.base_and_offset(value));
+    let range = range_of(graph, base.filter(|_| base == other)?);
+    let fits = |offset: i32| range.shifted(offset.into()).is_some();
+    (a == b || fits(a) && fits(b)).then_some([a, b])
 }
 
 /// Whether the comparison holds between any two values in these ranges, or between none.

@@ -143,14 +143,28 @@ fn replaces_variable(
     let is_best_so_far = |value: Value| {
         graph[loop_.header].params.contains(&value) && !SimpleLoop::is_counter(graph, flow, value)
     };
-    let gives_way = |(&old, &new): (&Value, &Value)| {
+    let gives_way = |((&old, &new), &chosen): ((&Value, &Value), &Value)| {
         let is_pair = |pair: [Value; 2]| pair == [old, new] || pair == [new, old];
         let is_neighbour = graph.base_and_offset(new).0 == Some(old);
         (is_pair(compared) || is_pair(compared.map(index_of)))
             && is_best_so_far(old)
+            && is_copied_to(graph, flow, chosen, old, TRACED_DEPTH)
             && !is_neighbour
     };
-    taken.to == other.to && other.args.iter().zip(&taken.args).any(gives_way)
+    let mut choices = other.args.iter().zip(&taken.args).zip(&graph[taken.to].params);
+    taken.to == other.to && choices.any(gives_way)
+}
+
+/// Whether `value` may become `param` unchanged. A child that is chosen on the way down a heap does not.
+fn is_copied_to(graph: &Graph, flow: &Flow, value: Value, param: Value, depth: u32) -> bool {
+    let mut given = flow.given_for(graph, param).take(FEW_EDGES);
+    let is_copy = |arg: Value| {
+        arg == value
+            || depth > 0
+                && graph[arg].op == Op::Param
+                && is_copied_to(graph, flow, value, arg, depth - 1)
+    };
+    value == param || given.any(is_copy)
 }
 
 /// A branch's edge, or the one after it if it leads to a block of its own that only goes on.

@@ -28,7 +28,7 @@ impl<'a> SimpleLoop<'a> {
     }
 
     /// Whether it is neither in a loop nor in a function that is called often, and holds no loop.
-    pub fn runs_once(&self, graph: &Graph) -> bool {
+    pub fn is_single_pass(&self, graph: &Graph) -> bool {
         !graph.attributes.is_hot && self.loop_.parent.is_none() && self.loop_.is_innermost()
     }
 

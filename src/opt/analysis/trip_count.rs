@@ -46,12 +46,23 @@ impl SimpleLoop<'_> {
 
     /// How often the body starts unless another exit is taken, if that is a constant.
     pub fn trips(&self, graph: &Graph) -> Option<u32> {
-        let Counter { cond, tested, bound, step } = self.counter(graph)?;
-        let (param, ahead) = graph.base_and_offset(tested);
+        self.trips_unless_wrapping(graph).filter(|&(_, may_wrap)| !may_wrap).map(|(trips, _)| trips)
+    }
+
+    /// The same if the start and the bound are a constant apart, as from `x - 1` to `x + 1`. It comes with
+    /// whether `x` may be so near an end of the integers that the count is another.
+    fn trips_unless_wrapping(&self, graph: &Graph) -> Option<(u32, bool)> {
+        let counter @ Counter { cond, step, .. } = self.counter(graph)?;
+        let (param, ahead) = graph.base_and_offset(counter.tested);
         let start = graph[self.entry].args[graph[self.header].param_position(param?)?];
-        let (first, bound) = (graph.as_const(start)?.wrapping_add(ahead), graph.as_const(bound)?);
+        let [(base, offset), (other, bound)] =
+            [start, counter.bound].map(|it| graph.base_and_offset(it));
+        let first = (base == other).then_some(offset.wrapping_add(ahead))?;
+        let wraps = |offset: i32| {
+            base.is_some_and(|base| range_of(graph, base).shifted(offset.into()).is_none())
+        };
         if !cond.holds(first, bound) {
-            return Some(1);
+            return Some((1, wraps(first) || wraps(bound)));
         }
         let (distance, size) = (first.abs_diff(bound), step.unsigned_abs());
         let repeats = match cond {
@@ -59,8 +70,23 @@ impl SimpleLoop<'_> {
             _ => distance.div_ceil(size),
         };
         // The counter may step over the bound, or wrap.
-        let last = i64::from(first) + i64::from(repeats) * i64::from(step);
-        (!cond.holds(last.try_into().ok()?, bound)).then_some(repeats.checked_add(1)?)
+        let last: i32 =
+            (i64::from(first) + i64::from(repeats) * i64::from(step)).try_into().ok()?;
+        // From a start that is on the right side of the bound, it can step up to the bound safely.
+        let stays_between = last == bound
+            && ahead == step
+            && offset.checked_add(ahead).is_some()
+            && matches!(cond, Cond::Lt | Cond::Gt)
+            && self.is_entered_if(graph, (cond, [start, counter.bound]));
+        let may_wrap = !stays_between && [first, bound, last].into_iter().any(wraps);
+        (!cond.holds(last, bound)).then_some((repeats.checked_add(1)?, may_wrap))
+    }
+
+    /// Whether this is the test that guards the loop.
+    fn is_entered_if(&self, graph: &Graph, (cond, [lhs, rhs]): Comparison) -> bool {
+        let &[edge] = self.flow.preds(self.preheader()) else { return false };
+        let guard = graph[edge.from].condition_on(edge.slot);
+        guard == Some((cond, [lhs, rhs])) || guard == Some((cond.swapped(), [rhs, lhs]))
     }
 
     /// A guess at how often the body starts.
@@ -73,8 +99,8 @@ impl SimpleLoop<'_> {
                     && graph.as_const(graph[base].args[0]).is_none()
             })
         };
-        let guess = match (self.trips(graph), self.counter(graph)) {
-            (Some(trips), _) => return trips as f32,
+        let guess = match (self.trips_unless_wrapping(graph), self.counter(graph)) {
+            (Some((trips, _)), _) => return trips as f32,
             (_, Some(counter))
                 if !comes_from_array(counter.tested) && !comes_from_array(counter.bound) =>
             {

@@ -116,13 +116,19 @@ impl Interpreter<'_> {
             self.fuel = STRETCH_FUEL.min(fuel);
             // The first block's nodes run once, even if the test after them turns on an unknown.
             let starts_once = flow.only_has_forward_edges(stretch[0]);
-            let has_started =
-                starts_once && self.run_nodes(main, &mut known, stretch[0], 0).is_some();
+            let mut has_started = false;
+            if starts_once {
+                has_started = self.run_nodes(main, &mut known, stretch[0], 0).is_some();
+            }
             let rest = &stretch[usize::from(has_started)..];
             let all = effects.of_blocks(main, rest);
-            let finishes = (rest.is_empty() || self.writes_table(all))
-                && (has_started || self.run_nodes(main, &mut known, stretch[0], 0).is_some())
-                && self.run_after(main, &mut known, stretch[0], next, 0).is_some();
+            let mut finishes = rest.is_empty() || self.writes_table(all);
+            if finishes && !has_started {
+                finishes = self.run_nodes(main, &mut known, stretch[0], 0).is_some();
+            }
+            if finishes {
+                finishes = self.run_after(main, &mut known, stretch[0], next, 0).is_some();
+            }
             fuel -= STRETCH_FUEL.min(fuel) - self.fuel;
             if !finishes {
                 self.skip(all);

@@ -31,7 +31,11 @@ pub const PASS: Pass = Pass {
 fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     for body in hot_loops(graph, flow) {
         let (blocks, size) = (body.blocks(), graph.size(body.blocks()));
-        if blocks.len() == 1 || size > LARGEST || body.runs_once(graph) || graph.has_call(blocks) {
+        if blocks.len() == 1
+            || size > LARGEST
+            || body.is_single_pass(graph)
+            || graph.has_call(blocks)
+        {
             continue;
         }
         let goes = |&check: &Value| {

@@ -89,7 +89,7 @@ fn walks_array_once(graph: &Graph, body: &SimpleLoop) -> bool {
         matches!(graph[value].op, Op::Load(_) | Op::Store(_))
             && body.stride(graph, graph[value].args[0]).is_some_and(|stride| stride != 0)
     };
-    body.runs_once(graph) && graph.nodes_in(body.blocks()).any(walks)
+    body.is_single_pass(graph) && graph.nodes_in(body.blocks()).any(walks)
 }
 
 fn unroll_partly(graph: &mut Graph, body: &SimpleLoop) -> Option<()> {

@@ -164,7 +164,7 @@ pub fn choose(
         .filter(is_wanted)
         .collect();
     // Memory sets the pace of a single pass over an array, so one version serves every processor.
-    let is_single_pass = plan.body.runs_once(graph)
+    let is_single_pass = plan.body.is_single_pass(graph)
         && plan.references.iter().any(|it| it.stride().is_some_and(|stride| stride != 0));
     if is_single_pass && context.settings.isa == Isa::Any {
         allowed.reverse();

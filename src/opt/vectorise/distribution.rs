@@ -87,7 +87,7 @@ struct Partition<'a> {
 impl<'a> Partition<'a> {
     fn find(graph: &Graph, context: &Context, body: SimpleLoop<'a>) -> Option<Partition<'a>> {
         let (flow, blocks) = (body.flow, body.blocks());
-        // What is known of a value may rest on a call having returned.
+        // A callee's checks may be what gives a later value its range, so nothing moves past a call.
         let is_allowed = |node: Value| {
             !graph.is_vector(node) && !matches!(graph[node].op, Op::Call(_) | Op::Fill | Op::Move)
         };
@@ -109,20 +109,20 @@ impl<'a> Partition<'a> {
             .collect();
         let early = known.iter().map(|pair| *pair.0).collect();
         let mut this = Partition { body, segments: Vec::new(), early, passed: Values::new() };
-        let (effects, is_conditional) = (&context.facts.effects, |block: Block| {
-            flow.loop_of(block) != Some(body.loop_) || !body.always_runs(block)
-        });
+        let is_conditional =
+            |block: Block| flow.loop_of(block) != Some(body.loop_) || !body.always_runs(block);
+        let effects = &context.facts.effects;
         let writes = effects.writes_in(graph, blocks);
         let may_move = |node: Value| {
-            let effects = effects.of(graph[node].op);
-            has_vector_form(graph, node) && effects.writes | effects.reads & writes == 0
+            let own = effects.of(graph[node].op);
+            has_vector_form(graph, node) && own.writes == 0 && own.reads & writes == 0
         };
         for segment in blocks.chunk_by(|_, &next| is_conditional(next)) {
             this.add_segment(graph, segment, may_move)?;
         }
         this.find_passed(graph);
         (known.iter().all(|pair| this.is_early(graph, *pair.1))
-            && this.keeps_order(graph)
+            && this.keeps_order(graph, context)
             && this.pays(graph))
         .then_some(this)
     }
@@ -190,14 +190,21 @@ impl<'a> Partition<'a> {
         self.passed = used.into();
     }
 
-    /// An inner loop that never ends must not keep an earlier iteration from printing or failing.
-    fn keeps_order(&self, graph: &Graph) -> bool {
+    /// If the late loop may stop the program, the early one has done iterations that the source never
+    /// reaches. Those must not hang in an inner loop, or load from outside an array.
+    fn keeps_order(&self, graph: &Graph, context: &Context) -> bool {
         let (flow, blocks) = (self.body.flow, self.body.blocks());
         let mut inner = blocks[1..].iter().filter_map(|&block| flow.headed_by(block));
+        let ends = |loop_| SimpleLoop::of(graph, flow, loop_).is_some_and(|it| ends(graph, &it));
+        let has_lengths =
+            !context.module.functions[graph.attributes.source].array_lengths.is_empty();
+        let is_unchecked = |&node: &Value| {
+            let region = graph[node].op.region();
+            region
+                .is_some_and(|it| !context.settings.checks || it == Region::Pointer && !has_lengths)
+        };
         graph.nodes_in(blocks).all(|node| self.early.contains(&node) || !graph[node].op.may_stop())
-            || inner.all(|loop_| {
-                SimpleLoop::of(graph, flow, loop_).is_some_and(|inner| ends(graph, &inner))
-            })
+            || inner.all(ends) && !self.early.iter().any(is_unchecked)
     }
 
     fn pays(&self, graph: &Graph) -> bool {
@@ -219,7 +226,7 @@ impl<'a> Partition<'a> {
     /// ```
     fn distribute(&self, graph: &mut Graph, temporary: LocalId) {
         let body = &self.body;
-        // The original does at least the last iteration, so only it has to be left.
+        // The original loop does at least the last iteration, so the new loops need no exit of their own.
         let repeats = body.counter(graph).expect("it was chosen for that").repeats_of(graph, body);
         let [strip, start_early, start_late, next_strip] =
             std::array::from_fn(|_| graph.new_block());

@@ -20,8 +20,9 @@
 //! | Whether that pays, and for which loop of a nest | `cost.rs` |
 //! | The tests in front, and the way back to the original | `guards.rs`, `versions.rs` |
 //! | The vector code | `emit/` |
-//! | Taking a part out of a loop that cannot be vectorised whole | `searches.rs`, `distribution.rs` |
+//! | Taking a part out of a loop that cannot be vectorised whole | `common_paths.rs`, `distribution.rs` |
 
+pub mod common_paths;
 mod control;
 mod cost;
 pub mod distribution;
@@ -30,7 +31,6 @@ mod emit;
 mod guards;
 mod plan;
 mod recurrences;
-pub mod searches;
 mod versions;
 
 use crate::base::table::Table;
@@ -49,7 +49,7 @@ pub const PASS: Pass = Pass {
     run: |graph, flow, context| run(graph, flow, context, |role| role == Role::Original),
 };
 
-/// For the loops that [`searches`] and [`distribution`] have taken out of others.
+/// For the loops that [`common_paths`] and [`distribution`] have taken out of others.
 pub const PARTS: Pass = Pass {
     name: "vectorisation of parts",
     purpose: "Vectorises the loop that the pass before has taken out of another.",
@@ -63,7 +63,10 @@ const FEWEST_TRIPS_IN_ALL: u32 = 10_000;
 
 fn is_worth_trying(graph: &Graph, body: &SimpleLoop) -> bool {
     let is_brief = || body.most_trips(graph).is_some_and(|most| most < FEWEST_TRIPS_IN_ALL);
-    is_hot_loop(graph, body.flow, body.loop_) && !(body.runs_once(graph) && is_brief())
+    // A nest is hot if a loop in it is.
+    let mut nest = body.blocks().iter().filter_map(|&block| body.flow.headed_by(block));
+    nest.any(|loop_| is_hot_loop(graph, body.flow, loop_))
+        && !(body.is_single_pass(graph) && is_brief())
 }
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_wanted: fn(Role) -> bool) -> bool {
@@ -119,7 +122,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_wanted: fn(Role) ->
     graph.reshaped
 }
 
-/// What is said of a part of a loop takes the place of what was said of the whole, if it is better news.
+/// If a part of a loop is vectorised, that remark replaces the one that the whole loop was not.
 fn remark_on(graph: &mut Graph, body: &SimpleLoop, outcome: Result<i32, Obstacle>) {
     let line = graph.sites[graph[body.back.from].site].line;
     let remark = Remark { line, outcome, is_partial: graph[body.header].role != Role::Original };

@@ -43,6 +43,8 @@ pub struct Plan<'a> {
     pub direction: i32,
     /// The fewest iterations between two accesses that must keep their order.
     pub safe_distance: u32,
+    /// Whether two accesses meet a constant number of iterations apart, in either order.
+    has_distance: bool,
     /// Whether a load overlaps a store of a moment ago only in part, which makes it wait.
     pub stalls: bool,
     /// The indices that are tested in front of the loop, and the checks and loads that this covers.
@@ -104,6 +106,7 @@ impl<'a> Plan<'a> {
             is_speculative,
             direction: 1,
             safe_distance: u32::MAX,
+            has_distance: false,
             stalls: false,
             bounds: Vec::new(),
             covered: FxHashSet::default(),
@@ -150,26 +153,26 @@ impl<'a> Plan<'a> {
     pub fn can_store_back(&self, graph: &Graph, context: &Context, store: Value) -> bool {
         let (own, index) = (self.reference(store), graph[store].args[0]);
         let Some(len) = region_len(graph, context, own.region) else { return false };
-        let bounds_it = |&check: &Value| {
+        let proves_index = |&check: &Value| {
             graph.as_index_check(check).is_some_and(|(checked, limit)| {
                 checked == index && graph[limit].range.is_index_below(len + 1)
             })
         };
-        let is_rival =
+        let is_other_store =
             |other: &Reference| other.is_store && other.node != store && other.may_share_array(own);
         self.index_shape(graph, store) == Shape::Strided(self.direction)
             && context.facts.effects.is_unshared(own.region)
             && !self.is_in_inner_loop(graph, store)
-            && !self.references.iter().any(is_rival)
+            && !self.references.iter().any(is_other_store)
             && (self.covered.contains(&store)
-                || self.covered.iter().any(bounds_it)
+                || self.covered.iter().any(proves_index)
                 || graph[index].range.is_index_below(len)
                     && self.control.equivalent(graph[index].block) == self.body.header)
     }
 
     /// Whether no iteration depends on another, however many run at once.
     pub fn is_parallel(&self) -> bool {
-        self.safe_distance == u32::MAX
+        !self.has_distance
             && self.checked_loads.is_empty()
             && self.stopping_indices.is_empty()
             && !self.tests.iter().any(|test| matches!(test.2, Dependence::Offset(_)))
@@ -223,6 +226,7 @@ impl<'a> Plan<'a> {
             Dependence::None => return Some(()),
             Dependence::Unknown => return None,
             Dependence::Distance(distance) => {
+                self.has_distance = true;
                 if distance > 0 || self.may_interleave(graph, a, b) {
                     self.safe_distance = self.safe_distance.min(distance.unsigned_abs());
                 }
@@ -348,7 +352,8 @@ impl<'a> Plan<'a> {
                     self.covered.insert(node);
                     continue;
                 }
-                // Without checks, this is the only way to know that its other lanes may store back.
+                // The lanes that skip a conditional store may store back only if their indices are valid.
+                // Without checks, only a test in front of the loop can show that.
                 (Op::Store(_), Some(region))
                     if !context.settings.checks
                         && self.control.inner.is_empty()

@@ -54,8 +54,8 @@ impl Maker<'_> {
         Counter { trips: (0..=most_trips).max_by_key(reach).unwrap_or(0), ..counter }
     }
 
-    /// A condition that first fails after the counter's last trip.
-    fn loop_test(&mut self, counter: &Counter) -> Expr {
+    /// The counter's start, and a condition that first fails after its last trip.
+    fn start_and_test(&mut self, counter: &Counter) -> (Expr, Expr) {
         let shift = if self.dice.chance(12) { self.dice.pick(&[1, -1, 4, i32::MAX]) } else { 0 };
         let shifted = Counter { first: counter.first.wrapping_add(shift), ..counter.clone() };
         let (last, end) = (shifted.after(counter.trips - 1), shifted.after(counter.trips));
@@ -66,15 +66,21 @@ impl Maker<'_> {
         exact.push(("!=", end));
         let (relation, bound) =
             if self.dice.chance(60) { self.dice.pick(&exact) } else { exact[0] };
-        let bound = match self.dice.chance(15) {
-            true => self.hidden(bound.wrapping_add(1)) - 1,
-            false => self.known(bound),
+        let (start, bound) = match self.dice.below(7) {
+            0 => (self.known(counter.first), self.hidden(bound.wrapping_add(1)) - 1),
+            // Both are offsets from one value.
+            1 => {
+                let value = counter.first.wrapping_add(self.dice.pick(&[0, 0, 1, -1, 8, i32::MAX]));
+                let origin = self.hidden(value);
+                (&origin + counter.first.wrapping_sub(value), origin + bound.wrapping_sub(value))
+            }
+            _ => (self.known(counter.first), self.known(bound)),
         };
         let tested = if shift == 0 { counter.var.clone() } else { &counter.var + shift };
         if self.dice.chance(15) {
-            bound.op(mirrored(relation), tested)
+            (start, bound.op(mirrored(relation), tested))
         } else {
-            tested.op(relation, bound)
+            (start, tested.op(relation, bound))
         }
     }
 
@@ -99,8 +105,8 @@ impl Maker<'_> {
 
     pub fn counted_loop(&mut self, body: impl FnOnce(&mut Self) -> Block) -> Block {
         let (mut counter, form) = (self.counter(), self.dice.below(10));
-        let (i, mut test) = (counter.var.clone(), self.loop_test(&counter));
-        let mut first = i.set(self.known(counter.first));
+        let (i, (start, mut test)) = (counter.var.clone(), self.start_and_test(&counter));
+        let mut first = i.set(start);
         if let Some(outer) = self.scope.counters.last().filter(|_| self.dice.chance(25)) {
             let ends = [outer.first, outer.after(outer.trips.max(1) - 1)];
             if ends.iter().all(|end| (0..BUDGET / 4 / self.weight()).contains(end))

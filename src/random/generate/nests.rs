@@ -38,7 +38,7 @@ impl Maker<'_> {
     pub fn vector_nest(&mut self) -> Block {
         let (trips, stride) = (
             self.dice.pick(&[16, 17, 33, 8, 9, 15, 24, 31, 48, 70, 5, 64]),
-            self.dice.pick(&[1, 1, 1, 1, -1, 2, 3, 8]),
+            self.dice.pick(&[1, 1, 1, 1, -1, -1, 2, 3, 8]),
         );
         let body = self.dice.pick(&[
             Self::any_statements,
@@ -78,7 +78,20 @@ impl Maker<'_> {
                 _ => vec![sum.update("+", value)],
             }
         });
-        vec![sum.set(0), inner, self.nest_element(nest, true).set(sum)]
+        let mut block = vec![sum.set(0), inner];
+        // Elements that a neighbouring iteration stores, read before or after this one's store.
+        let (array, Level { iteration, stride, .. }) =
+            (self.nest_array(nest, true), nest.levels[0].clone());
+        let at = |offset: i32| array.at(&iteration * stride.signum() + (LEN / 2 + offset));
+        if self.dice.chance(40) {
+            let copy = nest.arrays[3].at(&iteration * stride.signum() + LEN / 2);
+            let mut pair = [copy.set(at(self.dice.pick(&[-1, 1, -17, 17]))), at(0).set(sum)];
+            pair.rotate_left(self.dice.below(2));
+            block.extend(pair);
+        } else {
+            block.push(self.nest_element(nest, true).set(sum));
+        }
+        block
     }
 
     /// A loop with this body, and what starts and shows its variables.

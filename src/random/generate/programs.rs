@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Case;
 use super::maker::{Callee, Idiom, Maker, Scope};
-use super::nests;
+use super::nests::LEN;
 use super::render::Syntax;
 use super::tree::{Array, Block, Expr, Function, Stmt, var};
 use crate::front::Language;
@@ -261,9 +261,9 @@ impl<'a> Maker<'a> {
         report.push(Stmt::Print(i.clone()));
         for array in &self.program.main.arrays {
             // Only the ends of a long array are used.
-            let ends = (array.len > 2 * nests::LEN)
-                .then(|| total.absorb(array.at(&i + (array.len - nests::LEN))));
-            let len = if ends.is_some() { nests::LEN } else { array.len };
+            let ends =
+                (array.len > 2 * LEN).then(|| total.absorb(array.at(&i + (array.len - LEN))));
+            let len = if ends.is_some() { LEN } else { array.len };
             report.push(i.up_to(
                 len,
                 [total.absorb(array.at(&i))].into_iter().chain(ends).collect::<Block>(),

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::maker::{Callee, Maker};
 use super::tree::{Block, Expr, Stmt, var, when};
+use crate::random::dice::Player;
 
 impl Maker<'_> {
     /// One function that calls itself, or several that call one another in a ring.
@@ -42,7 +43,7 @@ impl Maker<'_> {
         }
         let (base, last) = (Stmt::Return(self.value(1)), self.dice.within(0..=1));
         let mut rest = self.some_statements(35);
-        rest.extend(self.dice.chance(25).then(|| self.long_arm()));
+        rest.extend(self.dice.chance(25).then(|| self.arm_to_outline()));
         if self.dice.chance(30) {
             rest.push(when(self.test(1), self.recursive_return(next, false)));
         }
@@ -56,7 +57,7 @@ impl Maker<'_> {
     }
 
     /// An arm with no recursive call, which may be outlined where pieces are small.
-    fn long_arm(&mut self) -> Stmt {
+    fn arm_to_outline(&mut self) -> Stmt {
         let (test, result) = (self.test(0), self.scalar());
         let mut arm = self.several(30, |maker| result.absorb(maker.value(1)));
         arm.extend(self.some_statements(30));

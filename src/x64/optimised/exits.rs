@@ -12,8 +12,11 @@ use crate::x64::inst::{AluOp, Cc, Inst, Label, Reg, Width};
 
 /// The most moves that are made ahead of a jump forwards, which may well not be taken.
 const MOST_WASTED: usize = 2;
-/// The most nodes in a block that is copied to save a jump, and the most such blocks in a row.
+/// The most nodes in a block that is copied to save a jump.
 const LONGEST_COPY: usize = 6;
+/// Each copy of a jump through a table is also predicted on its own, which is worth more.
+const LONGEST_DISPATCH: usize = 12;
+/// The most blocks in a row that are copied.
 const MOST_COPIES: u32 = 2;
 /// An edge with no more than this probability is kept out of the way.
 pub const RARE: f32 = 0.2;
@@ -160,10 +163,11 @@ impl Emitter<'_> {
     fn is_worth_copying(&self, edge: EdgeId, landing: Block) -> bool {
         let (graph, flow) = (self.graph, self.flow);
         let Some(loop_) = flow.loop_of(landing) else { return false };
+        let nodes = graph[landing].nodes.len();
         self.copies < MOST_COPIES
             && flow.contains(loop_, edge.from)
-            && graph[landing].nodes.len() <= LONGEST_COPY
-            && (self.ends_inner_loop(landing, loop_) || self.dispatches(landing))
+            && (nodes <= LONGEST_COPY && self.ends_inner_loop(landing, loop_)
+                || nodes <= LONGEST_DISPATCH && self.dispatches(landing))
             && !graph.has_call(&[landing])
             && self.is_hot[loop_.header]
     }

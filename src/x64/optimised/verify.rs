@@ -38,7 +38,7 @@ pub fn verify(graph: &Graph, flow: &Flow, allocation: &Allocation) -> Result<(),
     Ok(())
 }
 
-/// Makes an edge's moves, in the order that the emitter does. Each parameter must then find its argument.
+/// Makes an edge's moves as a parallel copy. Each parameter must then find its argument.
 fn follow_edge(
     graph: &Graph,
     allocation: &Allocation,

@@ -9,17 +9,19 @@ use super::Writer;
 use crate::ir::interpreter::Fault;
 use crate::opt::ssa::Size;
 use crate::x64::Unwind;
-use crate::x64::inst::Reg::{R8, R9, R10, R12, R13, Rax, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
+use crate::x64::inst::Reg::{R8, R9, R10, R11, R12, R13, Rax, Rbx, Rcx, Rdi, Rdx, Rsi, Rsp};
 use crate::x64::inst::Width::{Long, Quad};
 use crate::x64::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Routine, ShiftOp};
 use crate::x64::inst::{Src, UnaryOp};
 
 /// The offsets of some fields of glibc's `FILE`, which its ABI fixes. A stream that is unbuffered, or
-/// buffered by lines, has no room between the last two.
+/// buffered by lines, has no room between its write pointer and that pointer's end.
 const READ_POINTER: i32 = 8;
 const READ_END: i32 = 16;
 const WRITE_POINTER: i32 = 40;
 const WRITE_END: i32 = 48;
+/// It is negative once the stream is known to be one of bytes, not of wide characters.
+const ORIENTATION: i32 = 192;
 
 fn at(base: Reg, disp: i32) -> Mem {
     Mem::Base { base, disp }
@@ -29,14 +31,15 @@ impl Writer<'_> {
     /// Writes the digits backwards: into the stream's buffer, or else into the frame for `puts`. The
     /// magnitude is in `%eax`, and the last character in `%r10d`.
     pub(super) fn write(&mut self) {
-        let [placed, next_digit, whole, done, failed] = [(); 5].map(|()| self.asm.new_label());
+        let [placed, next_digit, whole, by_call, done, failed] =
+            [(); 6].map(|()| self.asm.new_label());
         self.asm.allocate_stack(24, Some(8));
         self.mov(Long, Rax, Rdi);
         self.asm.emit(Inst::Unary { op: UnaryOp::Neg, width: Long, operand: Rax.into() });
         self.cmov(Cc::S, Long, Rax, Rdi);
         self.lea(Rsi, at(Rsp, 16));
         self.mov(Long, R10, Src::Imm(0));
-        self.reserve_in_buffer(placed);
+        self.find_room(placed);
 
         self.asm.bind(placed);
         let prepend = |this: &mut Self, src: Src| {
@@ -50,15 +53,19 @@ impl Writer<'_> {
         self.lea(Rcx, at(Rax, b'0'.into()));
         self.asm.emit(Inst::Imul { width: Quad, dst: Rax, src: R8.into() });
         self.asm.emit(Inst::Shift { op: ShiftOp::Shr, width: Quad, dst: Rax.into(), amount: 35 });
-        self.asm.emit(Inst::ImulImm { width: Long, dst: Rdx, src: Rax.into(), imm: 10 });
-        self.alu(AluOp::Sub, Long, Rcx, Rdx);
+        self.asm.emit(Inst::ImulImm { width: Long, dst: R11, src: Rax.into(), imm: 10 });
+        self.alu(AluOp::Sub, Long, Rcx, R11);
         prepend(self, Rcx.into());
         self.jump_if(Rax, Cc::Ne, 0, next_digit);
         self.jump_if(Rdi, Cc::Ge, 0, whole);
         prepend(self, Src::Imm(b'-'.into()));
 
         self.asm.bind(whole);
-        self.jump_if(R10, Cc::Ne, 0, done);
+        self.jump_if(R10, Cc::E, 0, by_call);
+        // The pointer moves last, so that a flush after Ctrl-C finds only whole numbers.
+        self.mov(Quad, at(Rdx, WRITE_POINTER), R9);
+        self.asm.emit(Inst::Jump(done));
+        self.asm.bind(by_call);
         self.mov(Quad, Rdi, Rsi);
         self.call(Libc::Puts);
         self.asm.bind(done);
@@ -71,8 +78,8 @@ impl Writer<'_> {
         self.fail_and_exit();
     }
 
-    /// Takes room for the number and a newline in the buffer of `stdout`, and points `%rsi` past it.
-    fn reserve_in_buffer(&mut self, no_room: Label) {
+    /// Finds room for the number and a newline in the buffer of `stdout`. `%rsi` and `%r9` point past it.
+    fn find_room(&mut self, no_room: Label) {
         let longer = self.asm.new_label();
         self.open_buffer(Libc::Stdout, no_room);
         self.mov(Quad, R9, at(Rdx, WRITE_POINTER));
@@ -86,7 +93,6 @@ impl Writer<'_> {
         self.asm.emit(Inst::ImulImm { width: Quad, dst: Rcx, src: Rcx.into(), imm: 10 });
         self.jump_if_wide(Rax, Cc::Ae, Rcx, longer);
         self.jump_if_wide(R9, Cc::A, at(Rdx, WRITE_END), no_room);
-        self.mov(Quad, at(Rdx, WRITE_POINTER), R9);
         self.mov(Quad, Rsi, R9);
         self.mov(Long, R10, Src::Imm(b'\n'.into()));
     }
@@ -98,6 +104,7 @@ impl Writer<'_> {
         self.asm.emit(Inst::zero_extend_byte(Rdx, at(Rdx, 0)));
         self.jump_if(Rdx, Cc::E, 0, otherwise);
         self.load_stream(Rdx, stream);
+        self.jump_if(at(Rdx, ORIENTATION), Cc::Ge, 0, otherwise);
     }
 
     /// The C library would flush the last of the output itself, but ignore a failure. This runs
@@ -133,7 +140,6 @@ impl Writer<'_> {
             self.asm.unwind(Unwind::Saved(reg, -depth));
         }
         self.mov(Long, Rbx, Rdi);
-        self.flush_for_terminal();
 
         // Unless the buffer has a number and the space after it, nothing is consumed here.
         let parsed = self.asm.new_label();
@@ -147,7 +153,14 @@ impl Writer<'_> {
         self.parse_number(next_in_buffer, by_calls, by_calls);
         self.jump_if_space(parsed);
 
+        // Only now can the read wait, perhaps for someone who waits for the output.
+        let flushed = self.asm.new_label();
         self.asm.bind(by_calls);
+        self.flush();
+        self.jump_if(Rax, Cc::E, 0, flushed);
+        self.load_output_failure();
+        self.fail_and_exit();
+        self.asm.bind(flushed);
         self.parse_number(|this| this.call(Libc::Getchar), ended, not_integer);
         self.jump_if(Rax, Cc::L, 0, unget);
         self.jump_if_space(unget);
@@ -216,29 +229,6 @@ impl Writer<'_> {
         next(self);
         to_digit(self);
         self.jump_if(Rcx, Cc::Be, 9, digit);
-    }
-
-    /// Flushes the output if the input is a terminal. A global caches the answer: it holds 0 at
-    /// first, and then 1 + `isatty(0)`.
-    fn flush_for_terminal(&mut self) {
-        let globals = &mut self.program.globals;
-        let word = globals.next_word();
-        globals.terminal = Some(globals.size);
-        globals.size += 4;
-
-        let (known, done) = (self.asm.new_label(), self.asm.new_label());
-        self.jump_if(word, Cc::Ne, 0, known);
-        self.mov(Long, Rdi, Src::Imm(0));
-        self.call(Libc::Isatty);
-        self.alu(AluOp::Add, Long, Rax, Src::Imm(1));
-        self.mov(Long, word, Rax);
-        self.asm.bind(known);
-        self.jump_if(word, Cc::E, 1, done);
-        self.flush();
-        self.jump_if(Rax, Cc::E, 0, done);
-        self.load_output_failure();
-        self.fail_and_exit();
-        self.asm.bind(done);
     }
 
     fn jump_if_space(&mut self, target: Label) {

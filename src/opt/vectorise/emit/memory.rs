@@ -1,5 +1,5 @@
 //! Writes loads and stores in vectors. A lane that is masked off touches no memory that could fault,
-//! and is never stored.
+//! and changes no element.
 
 use super::{Mask, Writer};
 use crate::ir::Cond;
@@ -186,8 +186,8 @@ impl Writer<'_> {
         self.stop_if_needed();
         let running = self.block_masks[&self.plan.body.header];
         let (index, value, mask) = match self.shape(index) {
-            // A store without lanes leaves its page unwritten, and to such a page each one takes the
-            // processor hundreds of cycles. So the other lanes store what is there, if they may.
+            // A store whose mask is empty takes hundreds of cycles if nothing has yet written to its
+            // page. So the lanes that skip the store write back what is there, if they may.
             _ if mask != running && self.plan.can_store_back(self.graph, self.context, store) => {
                 let (lowest, running) = self.consecutive(index, self.plan.direction, running);
                 let old = self.access(store, self.vector_type(), &[lowest], running);

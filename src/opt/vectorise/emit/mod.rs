@@ -127,8 +127,8 @@ pub fn vector_loop(
     };
     let mut leave = Edge { to: end, args: [count].into_iter().chain(next.clone()).collect() };
     let ends = this.params_like(end, &leave.args);
-    let runs_once = known_count.is_some_and(|count| count <= width);
-    if has_tail && !runs_once {
+    let fits_one_vector = known_count.is_some_and(|count| count <= width);
+    if has_tail && !fits_one_vector {
         let (latch, [few, last]) = (this.at, std::array::from_fn(|_| this.graph.new_block()));
         this.at = last;
         let last_mask = this.lanes_below(rest);
@@ -139,7 +139,7 @@ pub fn vector_loop(
     }
     // A test that cannot hold leaves no loop.
     let (rest, whole) =
-        (if runs_once { this.graph.constant(0) } else { rest }, this.graph.constant(width));
+        (if fits_one_vector { this.graph.constant(0) } else { rest }, this.graph.constant(width));
     this.graph.branch(this.at, Cond::Ge, [rest, whole], [again(mask), leave]);
     this.graph[this.at].prediction = Some(Prediction::LIKELY);
 
