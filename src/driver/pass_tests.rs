@@ -140,7 +140,7 @@ fn completed(name: &str, written: &str) -> String {
     let case = Case::new(heading, program);
     let position = |all: &[Snapshot]| all.iter().position(|snapshot| snapshot.pass == name);
     // The text of a graph does not say which loops are parts of others.
-    let can_run_alone = name != vectorise::PARTS.name;
+    let can_run_alone = ![vectorise::PARTS.name, vectorise::AGAIN.name].contains(&name);
     let Some(pass) = passes().into_iter().rfind(|pass| pass.name == name && can_run_alone) else {
         let all = case.snapshots();
         let (at, outcome) =

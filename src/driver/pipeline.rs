@@ -98,11 +98,19 @@ pub const HOT_CODE: Steps = &[
     When(calls_itself, &[cleaned!(returns::PASS)]),
 ];
 
+/// After each of these, more may be invariant in the loop further out.
+macro_rules! hoisted {
+    ($pass:expr) => {
+        IfChanged(&[cleaned!($pass)], &[Run(&licm::PASS)])
+    };
+}
+
 const SIMPLIFY_LOOPS: Steps = &[
     Run(&canonical::LATCHES),
     Run(&sinking::PASS),
     cleaned!(rotation::PASS),
     Run(&licm::PASS),
+    IfChanged(&[cleaned!(peeling::PASS)], &[Run(&licm::PASS), hoisted!(unswitch::PASS)]),
     IfChanged(&[cleaned!(promotion::PASS)], &[Run(&licm::PASS)]),
     IfChanged(&[cleaned!(overlap_tests::PASS)], &[cleaned!(promotion::PASS)]),
     cleaned!(load_pre::PASS),
@@ -111,14 +119,8 @@ const SIMPLIFY_LOOPS: Steps = &[
     cleaned!(invariant_loops::PASS),
 ];
 
-/// After each of these, more may be invariant in the loop further out.
-macro_rules! hoisted {
-    ($pass:expr) => {
-        IfChanged(&[cleaned!($pass)], &[Run(&licm::PASS)])
-    };
-}
-
 const RESHAPE_LOOPS: Steps = &[
+    cleaned!(scalar_replacement::PASS),
     cleaned!(if_conversion::EARLY),
     Repeat(2, &[hoisted!(unroll::SHORT)]),
     hoisted!(unswitch::PASS),
@@ -133,8 +135,9 @@ const RESHAPE_LOOPS: Steps = &[
 ];
 
 const TUNE_SCALAR_LOOPS: Steps = &[
-    IfChanged(&[Run(&scalar_replacement::PASS), Run(&strength_reduction::PASS)], CLEAN_UP),
-    IfChanged(&[cleaned!(unroll::PARTIAL)], &[cleaned!(scalar_replacement::PASS)]),
+    IfChanged(&[cleaned!(scalar_replacement::PASS)], &[cleaned!(vectorise::AGAIN)]),
+    cleaned!(strength_reduction::PASS),
+    cleaned!(unroll::PARTIAL),
     cleaned!(height_reduction::PASS),
     Run(&licm::PASS),
     cleaned!(jump_threading::THROUGH_LOOPS),

@@ -46,7 +46,7 @@ fn engines(seed: u64, thorough_end: u64) -> Vec<Engine> {
         (chosen, _) => chosen,
     };
     let (checks, keep_lines) = (dice.chance(65), dice.chance(10));
-    let piece_size = dice.chance(15).then(|| dice.pick(&[2, 5, 20, 60]));
+    let piece_size = dice.chance(15).then(|| dice.pick(&[2, 5, 12, 20, 30, 60]));
     let optimised =
         Settings { optimise: true, checks, isa, keep_lines, piece_size, ..Settings::default() };
     let plain = Settings { checks: dice.chance(50), ..Settings::default() };

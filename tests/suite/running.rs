@@ -258,6 +258,25 @@ fn a_failure_in_an_outlined_arm_lists_each_call_once() {
 }
 
 #[test]
+fn a_long_arm_of_a_recursion_hands_on_every_variable_that_it_sets() {
+    for arm in ["x = x * 3 + n; x = x + y; ", "x = x * 3 + n; y = y + x; "] {
+        let text = format!(
+            "# int f(int n) {{ int x = 1, y = 2; if (n == 0) return 0;
+                if (n == 2) {{ {} }}
+                return f(n - 1) / 2 + x - y; }}
+            int n; scani(n); printi(f(n));",
+            arm.repeat(2000)
+        );
+        let (x, y) = (0..2000).fold((1i32, 2i32), |(x, y), _| {
+            let x = x.wrapping_mul(3).wrapping_add(2);
+            if arm.contains("y = ") { (x, y.wrapping_add(x)) } else { (x.wrapping_add(y), y) }
+        });
+        let ran = Folder::with(&[("a.lpis", &text)]).linbc_with("run a.lpis", "3");
+        assert_eq!(ran.quiet(), format!("{}\n", x.wrapping_sub(y) / 2 - 1));
+    }
+}
+
+#[test]
 fn a_recursion_in_a_loop_lists_every_call_and_gets_no_note() {
     let long = "for (int i = 0; i < 20; i++) { printi(k); printi(i); printi(k + i); printi(k - i); \
         printi(k * i); printi(k * 3); printi(k * 5); printi(i * 7); f(k + 1); }";

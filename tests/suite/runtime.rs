@@ -1,6 +1,6 @@
 //! Reading, writing and failed checks, in objects that gcc links.
 
-use crate::support::{Folder, LEVELS};
+use crate::support::{Folder, LEVELS, assert_has};
 
 const ECHO: &str = "int n;\nwhile (true) {\n    scani(n);\n    printi(n);\n}\n";
 

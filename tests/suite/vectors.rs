@@ -328,5 +328,34 @@ fn work_done_ahead_loads_nothing_for_iterations_that_the_input_does_not_reach() 
     let folder = Folder::with(&[("a.lpis", text)]);
     let ran = folder.linbc_with("run --no-checks a.lpis", "1000 3 1 1 2 3");
     assert_eq!(ran.stdout, "1\n2\n3\n");
-    assert_has(&ran.fails(1), "end of input");
+    assert_has(&ran.fails(1), "the input ended");
+}
+
+#[test]
+fn a_table_of_edit_distances_is_filled_by_scans() {
+    let text = "int a[99]; int b[99]; int d[10000]; int n, m, start;
+        # int min(int x, int y) { if (x < y) return x; return y; }
+        scani(n); scani(m); scani(start);
+        for (int i = 0; i < 99; i++) { a[i] = i * i % 5; b[i] = i * 7 % 11 % 5; }
+        for (int i = 0; i <= n; i++) for (int j = 0; j <= m; j++) {
+            int at = i * 100 + j;
+            if (i == 0 || j == 0) d[at] = start + i + j;
+            else d[at] = min(min(d[at - 1], d[at - 100]) + 1, d[at - 101] + (a[i - 1] != b[j - 1]));
+        }
+        printi(d[n * 100 + m]);";
+    assert_has(&remarks_on(text), "a.lpis:5: this loop is vectorised");
+    // From the last start the sums wrap, and the lanes' shortcut would give other minima.
+    for (n, m, start) in [(90, 99, 0), (40, 17, -5), (99, 70, i32::MAX - 30)] {
+        let mut row: Vec<i32> = (0..=m).map(|j| start.wrapping_add(j)).collect();
+        for i in 1..=n {
+            let above = row.clone();
+            row[0] = start.wrapping_add(i);
+            for j in 1..=m as usize {
+                let differ = (i - 1) * (i - 1) % 5 != (j as i32 - 1) * 7 % 11 % 5;
+                let gap = row[j - 1].min(above[j]).wrapping_add(1);
+                row[j] = gap.min(above[j - 1].wrapping_add(differ.into()));
+            }
+        }
+        assert_prints(text, &format!("{n} {m} {start}"), &format!("{}\n", row[m as usize]));
+    }
 }

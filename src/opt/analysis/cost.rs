@@ -79,6 +79,11 @@ pub fn of_branch(graph: &Graph, head: Block) -> f32 {
     misses(graph, head) * MISPREDICTION
 }
 
+/// The same for an unpredictable branch that goes one way with this probability.
+pub fn of_unpredictable_branch(probability: f32) -> f32 {
+    probability.min(1.0 - probability) * MISSED_SHARE * MISPREDICTION
+}
+
 /// The share of its runs in which a branch is mispredicted.
 fn misses(graph: &Graph, head: Block) -> f32 {
     let rarer = graph[head].probability_of(0).min(graph[head].probability_of(1));

@@ -23,6 +23,9 @@ const LONG_SCAN: f32 = 300.0;
 const LIGHT_SCAN: usize = 14;
 /// How many operations back a value is traced to data. Further back, nearly everything is data.
 const TRACED_DEPTH: u32 = 4;
+/// A loop over so few elements, such as the offsets of a cell's neighbours, meets the same values again
+/// and again. They are no more data than they would be in scalars.
+const FEW_ELEMENTS: u32 = 9;
 /// How many ways into a block are followed back.
 const FEW_EDGES: usize = 3;
 
@@ -183,8 +186,11 @@ fn replaces_element(graph: &Graph, block: Block, [lhs, rhs]: [Value; 2], slot: u
     let arm = &graph[graph[block].edges[slot].to].nodes;
     let stores = arm.iter().filter(|&&value| matches!(graph[value].op, Op::Store(_)));
     let gives_way = |old, new| stores.clone().any(|&store| replaces(store, old, new));
-    // An exchange loses neither value, and so sets no record.
-    gives_way(lhs, rhs) != gives_way(rhs, lhs)
+    // An exchange loses neither value, and so sets no record. Nor does a value that a neighbour hands on.
+    let [left, right] = [lhs, rhs].map(|value| Address::of(graph, graph.base_and_offset(value).0?));
+    let are_neighbours =
+        left.zip(right).is_some_and(|(a, b)| a.region == b.region && a.has_base_of(graph, &b));
+    gives_way(lhs, rhs) != gives_way(rhs, lhs) && !are_neighbours
 }
 
 /// Whether a value comes from an array or from scrambled bits, and changes in the loop of `user`.
@@ -198,7 +204,12 @@ fn leads_to_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u
         _ if flow.loop_of(user).is_some_and(|loop_| flow.is_invariant(graph, loop_, value)) => {
             false
         }
-        Op::Load(_) => graph.as_const(node.args[0]).is_none(),
+        Op::Load(_) => {
+            let index = node.args[0];
+            let is_one_of_few = SimpleLoop::is_counter(graph, flow, index)
+                && graph[index].range.is_index_below(FEW_ELEMENTS);
+            graph.as_const(index).is_none() && !is_one_of_few
+        }
         Op::Binary(op) if op.is_remainder() => true,
         Op::Binary(Bin::And | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,
         Op::Param if depth > 0 => {

@@ -5,10 +5,13 @@ use crate::ir::Cond;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Bin, Block, Copier, Graph, Value};
 
-/// The index and the length of a check, if the index steps by one and the length is invariant.
+/// No array is long enough for many larger steps.
+const LARGEST_STRIDE: u32 = 1 << 24;
+
+/// The index and the length of a check, if the index has a constant stride and the length is invariant.
 pub fn bounded_index(graph: &Graph, body: &SimpleLoop, value: Value) -> Option<(Value, Value)> {
     let (index, len) = graph.as_index_check(value)?;
-    (matches!(body.stride(graph, index), Some(1 | -1)) && body.is_invariant(graph, len))
+    (body.stride(graph, index)?.unsigned_abs() <= LARGEST_STRIDE && body.is_invariant(graph, len))
         .then_some((index, len))
 }
 
@@ -22,29 +25,36 @@ pub fn limit_to_bounds(
 ) -> Value {
     for &value in nodes {
         if let Some((index, len)) = bounded_index(graph, body, value) {
-            let goes_up = body.stride(graph, index) == Some(1);
+            let stride = body.stride(graph, index).expect("a bounded index has one");
             count =
-                limit_to_length(graph, body.preheader(), [first.get(index), len], goes_up, count);
+                limit_to_length(graph, body.preheader(), [first.get(index), len], stride, count);
         }
     }
     count
 }
 
-/// Lowers `count` to the iterations in which an index that goes by ones from `start` is below `len`.
+/// Lowers `count` to the iterations in which an index that goes by `stride` from `start` is below `len`.
 pub fn limit_to_length(
     graph: &mut Graph,
     at: Block,
     [start, len]: [Value; 2],
-    goes_up: bool,
+    stride: i32,
     count: Value,
 ) -> Value {
     let (zero, start) = (graph.constant(0), graph.binary(at, Bin::MinUnsigned, start, len));
-    let room = if goes_up {
+    if stride == 0 {
+        return graph.select(at, Cond::Eq, [start, len, zero, count]);
+    }
+    let mut room = if stride > 0 {
         graph.binary(at, Bin::Sub, len, start)
     } else {
         let down_to_zero = graph.binary_const(at, Bin::Add, start, 1);
         graph.select(at, Cond::Eq, [start, len, zero, down_to_zero])
     };
+    if stride.abs() > 1 {
+        let rounded_up = graph.binary_const(at, Bin::Add, room, stride.abs() - 1);
+        room = graph.binary_const(at, Bin::DivUnsigned, rounded_up, stride.abs());
+    }
     graph.binary(at, Bin::MinUnsigned, count, room)
 }
 

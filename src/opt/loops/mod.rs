@@ -10,6 +10,7 @@ pub mod invariant_loops;
 pub mod licm;
 pub mod load_pre;
 pub mod overlap_tests;
+pub mod peeling;
 pub mod promotion;
 pub mod range_splitting;
 pub mod reassociation;

@@ -10,11 +10,14 @@
 use super::bounds::extent_of;
 use super::copy::LoopCopy;
 use crate::ir::Cond;
+use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Edge, Flow, Graph, Prediction, Role};
+use crate::opt::ssa::{
+    Bin, Block, Comparison, Edge, Flow, Graph, Op, Prediction, Range, Role, Values,
+};
 use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks in a loop that is copied, and the most tests in front of it.
@@ -27,11 +30,11 @@ pub const PASS: Pass = Pass {
     run,
 };
 
-fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let loops = hot_loops(graph, flow);
     let chosen: Vec<_> =
         loops.iter().filter_map(|body| Some((body, pairs_to_test(graph, body)?))).collect();
-    chosen.iter().for_each(|(body, pairs)| add_tests(graph, body, pairs));
+    chosen.iter().for_each(|(body, pairs)| add_tests(graph, context, body, pairs));
     !chosen.is_empty()
 }
 
@@ -68,13 +71,30 @@ fn pairs_to_test(graph: &Graph, body: &SimpleLoop) -> Option<Vec<[Reference; 2]>
     (1..=MOST_TESTS).contains(&pairs.len()).then_some(pairs)
 }
 
-fn add_tests(graph: &mut Graph, body: &SimpleLoop, pairs: &[[Reference; 2]]) {
+fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[Reference; 2]]) {
     let copy = LoopCopy::new(graph, body);
     copy.record_copies(graph);
     let repeats = body.counter(graph).expect("it was chosen for that").repeats_of(graph, body);
     let (mut at, entry, fallback) =
         (body.preheader(), graph[body.entry].clone(), graph.new_block());
     graph.jump(fallback, copy.of(body.header), &entry.args);
+    let require = |graph: &mut Graph, at: &mut Block, (cond, compared): Comparison| {
+        let next = graph.new_block();
+        graph.branch(*at, cond, compared, [Edge::bare(next), Edge::bare(fallback)]);
+        graph[*at].prediction = Some(Prediction::LIKELY);
+        *at = next;
+    };
+    // Promotion loads each element in front of the loop, before its check.
+    for store in graph.nodes_in(body.blocks()).collect::<Values>() {
+        if let Op::Store(access) = graph[store].op
+            && body.is_invariant(graph, graph[store].args[0])
+            && let Some(len) = region_len(graph, context, access.region)
+        {
+            let is_valid =
+                graph.is_within(at, graph[store].args[0], Range { low: 0, high: len as i32 - 1 });
+            require(graph, &mut at, is_valid);
+        }
+    }
     for [store, other] in pairs {
         let index = other.index.as_ref().expect("it is affine");
         let (start, stride) = (index.start.emit(graph, at), index.stride.emit(graph, at));
@@ -83,10 +103,7 @@ fn add_tests(graph: &mut Graph, body: &SimpleLoop, pairs: &[[Reference; 2]]) {
         let distance = graph.binary(at, Bin::Sub, graph[store.node].args[0], low);
         // A walk that is too long to measure counts as reaching everything.
         let distance = graph.binary_const(at, Bin::MinUnsigned, distance, Bin::SATURATION);
-        let next = graph.new_block();
-        graph.branch(at, Cond::Gt, [distance, width], [Edge::bare(next), Edge::bare(fallback)]);
-        graph[at].prediction = Some(Prediction::LIKELY);
-        at = next;
+        require(graph, &mut at, (Cond::Gt, [distance, width]));
     }
     graph.jump(at, body.header, &entry.args);
     graph[body.header].has_overlap_tests = true;

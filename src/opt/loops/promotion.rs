@@ -97,7 +97,12 @@ fn in_loop(
     let mut chosen = survey.worth_keeping(graph, blocks, frequencies);
     let in_front = Point::end_of(graph, entry.from);
     chosen.retain(|element| {
-        element.is_sure || is_inside_array(graph, flow, context, element.accesses[0], in_front)
+        let is_tested = survey.has_overlap_tests
+            && element.store.is_some()
+            && element.address.pointer.is_none();
+        element.is_sure
+            || is_tested
+            || is_inside_array(graph, flow, context, element.accesses[0], in_front)
     });
     if stack::has_recursive_call(graph, context, blocks) {
         chosen

@@ -1,5 +1,5 @@
 //! Range check elimination by splitting the iteration space. A counted loop with branches gets a main
-//! loop in front, for the iterations in which the indices that step by one are valid.
+//! loop in front, for the iterations in which the indices with constant strides are valid.
 //!
 //! ```text
 //! for (j = 1; j <= n; j++)               for (j = 1; j < min(n, 1000); j++)

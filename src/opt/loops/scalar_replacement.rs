@@ -1,16 +1,25 @@
-//! Scalar replacement: where an iteration loads the element that the one before it stored, the value is carried over in
-//! a parameter, so that the chain from one to the next no longer runs through memory.
+//! Scalar replacement: where an iteration loads the element that the one before it stored, the value is
+//! carried over in a parameter, so that the chain from one to the next no longer runs through memory.
 //!
 //! ```text
 //! b1(%1): %2 = @a[%1]               b1(%1, %2): %3 = %2 * 3
 //!     %3 = %2 * 3             =>        @a[%1 + 1] = %3
 //!     @a[%1 + 1] = %3                   if ... jump b1(%1 + 1, %3)
 //! ```
+//!
+//! If each arm of a branch stores that element, one store at the end of the iteration replaces them.
+//! If the next iteration overwrites it, only the last iteration's store is left, after the loop.
 
-use super::single_block_loops;
-use crate::opt::analysis::alias::Address;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::LARGEST_BODY;
+use crate::opt::analysis::dependence::Reference;
+use crate::opt::analysis::effects::memory_of;
+use crate::opt::analysis::evolution::Evolution;
+use crate::opt::analysis::hotness::hot_loops_but;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Flow, Graph, Op, Type, Value};
+use crate::opt::analysis::speculation::{Speculation, speculate};
+use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Op, Role, Type, Value, Values};
 use crate::opt::{Context, Pass};
 
 pub const PASS: Pass = Pass {
@@ -19,63 +28,177 @@ pub const PASS: Pass = Pass {
     run,
 };
 
-fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    let mut changed = false;
-    for body in single_block_loops(graph, flow) {
-        let pairs = pairs(graph, &body);
-        if pairs.is_empty() {
+fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
+    let (mut changed, known_blocks) = (false, graph.blocks.len());
+    for body in hot_loops_but(Role::Remainder, graph, flow) {
+        let blocks = body.blocks();
+        let effects = context.facts.effects.of_blocks(graph, blocks);
+        if effects.reads & effects.writes == 0
+            || graph.size(blocks) > LARGEST_BODY
+            || graph.nodes_in(blocks).any(|node| graph.is_vector(node))
+        {
             continue;
         }
-        let first = body.first_values(graph);
-        for (load, stored) in pairs {
-            // The checks before the load would run first anyway, and must pass before it runs.
-            let earlier = graph[body.header].nodes.iter().copied().take_while(|&node| node != load);
-            for check in earlier.filter(|&node| graph[node].op.is_check()).collect::<Vec<_>>() {
-                graph.append_copy(body.preheader(), check, |arg| first.get(arg));
+        let mut evolution = Evolution::new(body);
+        let of_node = |node| Reference::of(graph, &mut evolution, node);
+        let mut references: Vec<Reference> = graph.nodes_in(blocks).filter_map(of_node).collect();
+        while let Some(found) = references
+            .iter()
+            .find_map(|load| Carried::find(graph, context, body, &references, load))
+        {
+            found.apply(graph, context);
+            changed = true;
+            // A moved store is not among the references, so they no longer tell the whole truth.
+            if found.placement != Placement::AsBefore {
+                break;
             }
-            let start = graph.append_copy(body.preheader(), load, |arg| first.get(arg));
-            let param = body.add_param(graph, start, stored);
-            graph.replace(load, param);
+            references.retain(|reference| !found.loads.contains(&reference.node));
         }
-        changed = true;
     }
     if changed {
-        graph.apply_replacements(&flow.order);
+        let blocks: Vec<Block> =
+            flow.order.iter().copied().chain(graph.blocks.ids().skip(known_blocks)).collect();
+        graph.apply_replacements(&blocks);
     }
     changed
 }
 
-/// Each load that can be carried, with the value that the iteration before it stored there.
-fn pairs(graph: &Graph, body: &SimpleLoop) -> Vec<(Value, Value)> {
-    let nodes = &graph[body.header].nodes;
-    if nodes.iter().any(|&value| matches!(graph[value].op, Op::Clear(..)) || graph.is_vector(value))
-    {
-        return Vec::new();
+/// An element that each iteration stores, and the next one loads.
+struct Carried<'a> {
+    body: SimpleLoop<'a>,
+    loads: Values,
+    stores: Values,
+    placement: Placement,
+}
+
+/// Where the element is stored from now on.
+#[derive(Clone, Copy, PartialEq)]
+enum Placement {
+    AsBefore,
+    InLatch,
+    AfterLoop(EdgeId),
+}
+
+impl<'a> Carried<'a> {
+    fn find(
+        graph: &Graph,
+        context: &Context,
+        body: SimpleLoop<'a>,
+        references: &[Reference],
+        load: &Reference,
+    ) -> Option<Carried<'a>> {
+        let stride = load.stride().filter(|&stride| stride != 0 && !load.is_store)?;
+        let has_stride = |access: Value| body.stride(graph, graph[access].args[0]) == Some(stride);
+        (load.pointer.is_none() && has_stride(load.node)).then_some(())?;
+        let (mut loads, mut stores, mut overwriting) =
+            (Values::new(), Values::new(), Values::new());
+        // Whether any other load may see what `stores` write.
+        let mut is_seen = false;
+        for other in references.iter().filter(|other| other.may_share_array(load)) {
+            let is_alike = other.is_in_array_of(load) && has_stride(other.node);
+            let offset = load.offset_to(other).and_then(|it| it.as_const()).filter(|_| is_alike);
+            match (other.is_store, offset) {
+                (false, Some(0)) if overwriting.is_empty() => loads.push(other.node),
+                (false, Some(offset)) if offset == stride => is_seen |= !stores.is_empty(),
+                (false, _) => is_seen = true,
+                (true, Some(0)) => overwriting.push(other.node),
+                (true, Some(offset)) if offset == stride => stores.push(other.node),
+                (true, Some(_)) => {}
+                (true, None) => return None,
+            }
+        }
+        loads.contains(&load.node).then_some(())?;
+
+        // The blocks by whose end the element is stored on every path, and those where it may be.
+        let (mut surely, mut maybe) = (FxHashSet::default(), FxHashSet::default());
+        let mut is_used_after_store = false;
+        for &block in body.blocks() {
+            let mut preds = preds_within(&body, block);
+            let mut is_sure = block != body.header && preds.clone().all(|it| surely.contains(&it));
+            let mut is_possible = preds.any(|pred| maybe.contains(&pred));
+            for &node in &graph[block].nodes {
+                let (effects, own) =
+                    (context.facts.effects.of(graph[node].op), memory_of(load.region));
+                if stores.contains(&node) {
+                    (is_sure, is_possible) = (true, true);
+                } else if effects.writes & own != 0 && !matches!(graph[node].op, Op::Store(_)) {
+                    return None;
+                } else if effects.touched() & own != 0 {
+                    is_used_after_store |= is_possible;
+                    is_seen |= graph[node].op.region().is_none();
+                }
+            }
+            surely.extend(is_sure.then_some(block));
+            maybe.extend(is_possible.then_some(block));
+        }
+        surely.contains(&body.back.from).then_some(())?;
+
+        let is_overwritten = overwriting.iter().any(|&store| body.always_runs(graph[store].block));
+        let only_exit =
+            body.latch_exit(graph).filter(|&exit| body.flow.exits(graph, body.loop_) == [exit]);
+        let placement = match only_exit {
+            Some(exit) if is_overwritten && !is_seen => Placement::AfterLoop(exit),
+            Some(_) if stores.len() > 1 && !is_used_after_store => Placement::InLatch,
+            _ => Placement::AsBefore,
+        };
+        Some(Carried { body, loads, stores, placement })
     }
-    let stores = |range: &[Value]| -> Vec<(Value, Address)> {
-        let stores = range.iter().filter(|&&value| graph[value].ty == Type::Effect);
-        stores.filter_map(|&value| Some((value, Address::of(graph, value)?))).collect()
-    };
-    let carried = |(at, &load): (usize, &Value)| {
-        let address = Address::of(graph, load)
-            .filter(|found| graph[load].ty == Type::Int && found.pointer.is_none())?;
-        let stride = body.stride(graph, address.base?).filter(|&stride| stride != 0)?;
-        let next = Address { offset: address.offset.wrapping_add(stride), ..address };
-        let &(store, written) =
-            stores(nodes).iter().rfind(|(_, written)| written.may_alias(&next))?;
-        let is_overwritten =
-            stores(&nodes[..at]).iter().any(|(_, written)| written.may_alias(&address));
-        (written == next && !is_overwritten).then(|| (load, graph[store].args[1]))
-    };
-    // The first load moves in front of the loop, with the checks before it.
-    let can_go_in_front =
-        |value: Value| graph[value].args.iter().all(|&arg| body.stride(graph, arg).is_some());
-    nodes
-        .iter()
-        .take_while(|&&value| {
-            !graph[value].op.may_stop() || graph[value].ty == Type::Effect && can_go_in_front(value)
-        })
-        .enumerate()
-        .filter_map(carried)
-        .collect()
+
+    fn apply(&self, graph: &mut Graph, context: &Context) {
+        let (body, load, latch) = (&self.body, self.loads[0], self.body.back.from);
+        let stored = self.stored_value(graph);
+        // The load's check stays in the loop, and fails before a clamped element is used.
+        let index = body.first_values(graph).get(graph[load].args[0]);
+        graph.site = graph[load].site;
+        let first = graph.create(body.preheader(), graph[load].op, Type::Int, &[index]);
+        speculate(graph, context, first, body.preheader(), Speculation::IfClamped);
+
+        let param = body.add_param(graph, first, stored);
+        self.loads.iter().for_each(|&load| graph.replace(load, param));
+        graph[body.header].carries_element = true;
+
+        let at = match self.placement {
+            Placement::AsBefore => return,
+            Placement::InLatch => latch,
+            Placement::AfterLoop(exit) => graph.split_edge(exit),
+        };
+        let (store, params) = (self.stores[0], graph[body.header].params.clone());
+        let index = body.strided_values(graph, at, &params).get(graph[store].args[0]);
+        graph.site = graph[store].site;
+        graph.append(at, graph[store].op, Type::Effect, &[index, stored]);
+        for &store in &self.stores {
+            let block = graph[store].block;
+            graph[block].nodes.retain(|node| *node != store);
+        }
+    }
+
+    /// What the element holds at the end of an iteration. Each join on the way gets a parameter for it.
+    fn stored_value(&self, graph: &mut Graph) -> Value {
+        let mut at_end: FxHashMap<Block, Value> = FxHashMap::default();
+        for &block in self.body.blocks() {
+            let last = graph[block].nodes.iter().rfind(|node| self.stores.contains(node));
+            let given: Option<Values> =
+                preds_within(&self.body, block).map(|pred| at_end.get(&pred).copied()).collect();
+            let value = match (last, given) {
+                (Some(&store), _) => graph[store].args[1],
+                (_, Some(given)) if !given.is_empty() => {
+                    let edges = self.body.flow.preds(block);
+                    edges.iter().zip(given).for_each(|(&edge, value)| graph[edge].args.push(value));
+                    graph.add_param(block, Type::Int)
+                }
+                _ => continue,
+            };
+            at_end.insert(block, value);
+        }
+        at_end[&self.body.back.from]
+    }
+}
+
+/// The blocks that lead to this one within an iteration.
+fn preds_within<'a>(
+    body: &SimpleLoop<'a>,
+    block: Block,
+) -> impl Iterator<Item = Block> + Clone + use<'a> {
+    let edges = if block == body.header { &[] } else { body.flow.preds(block) };
+    edges.iter().map(|edge| edge.from)
 }

@@ -51,13 +51,30 @@ pub const PARTIAL: Pass = Pass {
 fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
     for body in hot_loops_but(Role::Remainder, graph, flow) {
         if let Some(trips) = body.trips(graph).filter(|&trips| trips <= most_trips)
-            && trips as usize * graph.size(body.blocks()) <= FULL_BUDGET
+            && trips as usize * size_of_copy(graph, &body) <= FULL_BUDGET
             && !graph.has_call(body.blocks())
         {
             unroll_fully(graph, &body, trips);
         }
     }
     graph.reshaped
+}
+
+/// The nodes and blocks of one iteration, without those that a constant counter makes constant.
+fn size_of_copy(graph: &Graph, body: &SimpleLoop) -> usize {
+    let is_known = |&param: &Value| {
+        body.stride(graph, param).is_some()
+            && graph.as_const(graph.passed_for(body.entry, param)).is_some()
+    };
+    let mut known: Values = graph[body.header].params.iter().copied().filter(is_known).collect();
+    let counters = known.len();
+    for node in graph.nodes_in(body.blocks()).take(FULL_BUDGET) {
+        let is_constant = |arg: &Value| graph.as_const(*arg).is_some() || known.contains(arg);
+        if graph[node].op.is_pure() && graph[node].args.iter().all(is_constant) {
+            known.push(node);
+        }
+    }
+    graph.size(body.blocks()) - (known.len() - counters)
 }
 
 /// The original becomes the last iteration.

@@ -75,6 +75,16 @@ impl Pair {
         if has_store || work > allowance || !can_predicate(graph, flow, context, &nodes, head) {
             return None;
         }
+        let [passes, second_passes] = [(head, self.slots[0]), (self.second, self.slots[1])]
+            .map(|(block, slot)| graph[block].probability_of(slot));
+        let first = passes * second_passes;
+        // Far along a chain of tests, the second is seldom reached, and its work is mostly wasted.
+        let saved = cost::of_branch(graph, head) + passes * cost::of_branch(graph, self.second)
+            - cost::of_unpredictable_branch(first);
+        let wasted = (1.0 - passes) * work + 2.0 * cost::SIMPLE;
+        if range.is_none() && !self.are_signs(graph) && saved < wasted {
+            return None;
+        }
         predicate(graph, context, &nodes, head, self.tests[0]);
         graph.site = graph[head].site;
         let [(_, [a, zero]), (_, [b, _])] = self.tests;
@@ -83,8 +93,6 @@ impl Pair {
             None if self.are_signs(graph) => (Cond::Ge, [graph.binary(head, Bin::Or, a, b), zero]),
             None => self.by_selection(graph),
         };
-        let first = graph[head].probability_of(self.slots[0])
-            * graph[self.second].probability_of(self.slots[1]);
         let is_unpredictable =
             [head, self.second].iter().any(|&block| cost::is_unpredictable(graph, block));
         let edges = [self.slots[1], 1 - self.slots[1]]

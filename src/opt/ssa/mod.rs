@@ -141,8 +141,11 @@ pub struct BlockData {
     pub role: Role,
     /// For the header of an invariant loop: it is already skipped after its first run.
     pub runs_once: bool,
-    /// For a header: it has been tested that no changing index reaches a fixed element that is stored.
+    /// For a header: it has been tested that each fixed element that is stored lies inside its array, and
+    /// that no changing index reaches it.
     pub has_overlap_tests: bool,
+    /// For a header: scalar replacement has taken a dependence through memory out of the loop.
+    pub carries_element: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -286,6 +289,7 @@ impl Graph {
             role: Role::Original,
             runs_once: false,
             has_overlap_tests: false,
+            carries_element: false,
         })
     }
 

@@ -36,7 +36,8 @@ const SCATTERED_LANE: f32 = 1.8;
 const DIVISION: f32 = 13.0;
 /// The cycles until the result of a simple operation is ready, and that of a division or a gather.
 const LATENCY: f32 = 1.5;
-const LONG_LATENCY: f32 = 35.0;
+const DIVISION_LATENCY: f32 = 55.0;
+const GATHER_LATENCY: f32 = 35.0;
 /// Entering and leaving a vector loop, each test in front of it, and each sum across the lanes.
 const ENTRY: f32 = 7.0;
 const TEST: f32 = 1.5;
@@ -225,7 +226,7 @@ fn interleaving(graph: &Graph, context: &Context, plan: &Plan, trips: f32) -> i3
                 )
     };
     let needs_permutation = |recurrence: &Recurrence| match recurrence {
-        Recurrence::Generator { .. } | Recurrence::Last { .. } => true,
+        Recurrence::Generator { .. } | Recurrence::Last { .. } | Recurrence::Scan(_) => true,
         Recurrence::Linear { factor } => *factor != 1,
         _ => false,
     };
@@ -299,12 +300,15 @@ fn overhead(plan: &Plan, is_counted: bool) -> f32 {
         + REDUCTION * plan.recurrences.iter().map(reductions).sum::<f32>()
 }
 
-/// Whether the loop round it leaves its bound alone.
+/// Whether the loop round it leaves its start and its bound alone.
 fn has_same_length_each_time(graph: &Graph, plan: &Plan) -> bool {
     let flow = plan.body.flow;
     let around = plan.counter.zip(plan.body.loop_.parent);
     around.is_some_and(|(counter, parent)| {
-        flow.is_invariant(graph, &flow.loops[parent], counter.bound)
+        let tested = graph.base_and_offset(counter.tested).0;
+        let start = tested.map(|param| graph.passed_for(plan.body.entry, param));
+        let mut ends = start.into_iter().chain([counter.bound]);
+        ends.all(|end| flow.is_invariant(graph, &flow.loops[parent], end))
     })
 }
 
@@ -356,7 +360,15 @@ fn of_iteration(
             *work.entry(outer).or_default() += whole;
         }
     }
-    work[&plan.body.header] + if plan.stalls { STALL } else { LOOP_CONTROL }
+    let scans: f32 = plan.recurrences.iter().map(|recurrence| of_scan(recurrence, lanes)).sum();
+    work[&plan.body.header] + scans + if plan.stalls { STALL } else { LOOP_CONTROL }
+}
+
+/// In each step, each part of the function is moved, reset in the first lanes, and combined.
+fn of_scan(recurrence: &Recurrence, lanes: Lanes) -> f32 {
+    let Recurrence::Scan(scan) = recurrence else { return 0.0 };
+    let parts = scan.parts.iter().filter(|&&is_there| is_there).count() as u32;
+    OPERATION * (6 + (4 * parts).saturating_sub(1) * lanes.count().ilog2()) as f32
 }
 
 /// Whether the innermost loop that moves the index does so by more than one element.
@@ -388,9 +400,9 @@ fn carried_latency(graph: &Graph, plan: &Plan, inner: &SimpleLoop) -> f32 {
         for &node in &graph[block].nodes {
             let latency = match graph[node].op {
                 Op::Binary(op) if op.divides() && graph.as_const(graph[node].args[1]).is_none() => {
-                    LONG_LATENCY
+                    DIVISION_LATENCY
                 }
-                Op::Load(_) => LONG_LATENCY,
+                Op::Load(_) => GATHER_LATENCY,
                 Op::Binary(op) if op.divides() => 5.0 * LATENCY,
                 Op::Binary(Bin::Mul) | Op::Select(_) => 2.0 * LATENCY,
                 _ => LATENCY,

@@ -9,7 +9,9 @@ use crate::opt::analysis::dependence::{Dependence, Reference};
 use crate::opt::analysis::evolution::AffineIndex;
 use crate::opt::analysis::polynomial::Polynomial;
 use crate::opt::loops::{extent_of, limit_to_length, magnitude};
-use crate::opt::ssa::{Bin, Block, Comparison, Edge, Graph, Op, Prediction, Region, Type, Value};
+use crate::opt::ssa::{
+    Bin, Block, Comparison, Edge, Graph, Op, Prediction, Range, Region, Type, Value,
+};
 
 /// The strides of 64 lanes cannot wrap if each is no more than this.
 const LARGEST_STRIDE: i32 = 1 << 24;
@@ -57,16 +59,43 @@ impl Guards<'_> {
     }
 
     /// Lowers `count` to the iterations in which the indices that step by one are valid.
-    pub fn limit(&mut self, mut count: Value) -> Value {
-        for bound in self.plan.bounds.iter().filter(|bound| steps_by_one(&bound.index)) {
-            let (start, len) = (self.start(&bound.index), self.emit(&bound.len));
-            let goes_up = bound.index.stride.as_const() == Some(1);
-            for offset in &bound.offsets[usize::from(bound.offsets[0] == bound.offsets[1])..] {
-                let start = self.graph.binary_const(self.block, Bin::Add, start, *offset);
-                count = limit_to_length(self.graph, self.block, [start, len], goes_up, count);
-            }
+    pub fn limit(&mut self, count: Value) -> Value {
+        let bounds = self.plan.bounds.iter().filter(|bound| steps_by_one(&bound.index));
+        bounds.fold(count, |count, bound| self.limit_to(bound, count))
+    }
+
+    fn limit_to(&mut self, bound: &Bound, mut count: Value) -> Value {
+        let (start, len) = (self.start(&bound.index), self.emit(&bound.len));
+        let stride = bound.index.stride.as_const().expect("it steps by one");
+        for offset in &bound.offsets[usize::from(bound.offsets[0] == bound.offsets[1])..] {
+            let start = self.graph.binary_const(self.block, Bin::Add, start, *offset);
+            count = limit_to_length(self.graph, self.block, [start, len], stride, count);
         }
         count
+    }
+
+    /// Requires that those indices are valid in all of so many iterations. With a constant length that
+    /// takes one comparison for each.
+    pub fn require_room(&mut self, count: Value) {
+        for bound in self.plan.bounds.iter().filter(|bound| steps_by_one(&bound.index)) {
+            let [least, most] = bound.offsets;
+            let repeats = self.graph.as_const(count).and_then(|count| count.checked_sub(1));
+            let highest = |(len, repeats): (i32, i32)| {
+                let highest = i64::from(len) - 1 - i64::from(repeats) - i64::from(most - least);
+                (repeats >= 0 && highest >= 0).then_some((repeats, highest as i32))
+            };
+            let Some((repeats, high)) = bound.len.as_const().zip(repeats).and_then(highest) else {
+                let room = self.limit_to(bound, count);
+                self.require((Cond::Eq, [room, count]));
+                continue;
+            };
+            let below = if bound.index.stride.as_const() == Some(1) { 0 } else { repeats };
+            let start = self.start(&bound.index);
+            let lowest =
+                self.graph.binary_const(self.block, Bin::Add, start, least.wrapping_sub(below));
+            let is_valid = self.graph.is_within(self.block, lowest, Range { low: 0, high });
+            self.require(is_valid);
+        }
     }
 
     /// Makes all other tests, for `count` iterations. That is at least 1.

@@ -15,7 +15,7 @@
 //! | --- | --- |
 //! | Which blocks run under which mask | `control.rs` |
 //! | Which values differ from lane to lane | `divergence.rs` |
-//! | What each iteration hands to the next | `recurrences.rs` |
+//! | What each iteration hands to the next | `recurrences.rs`, `scans.rs` |
 //! | Whether the iterations can run side by side | `plan.rs` |
 //! | Whether that pays, and for which loop of a nest | `cost.rs` |
 //! | The tests in front, and the way back to the original | `guards.rs`, `versions.rs` |
@@ -31,6 +31,7 @@ mod emit;
 mod guards;
 mod plan;
 mod recurrences;
+mod scans;
 mod versions;
 
 use crate::base::table::Table;
@@ -38,7 +39,7 @@ use crate::ir::remark::{Obstacle, Remark};
 use crate::opt::analysis::frequency::frequencies;
 use crate::opt::analysis::hotness::is_hot_loop;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Flow, Graph, Loop, LoopId, Role};
+use crate::opt::ssa::{BlockData, Flow, Graph, Loop, LoopId, Role};
 use crate::opt::{Context, Pass};
 use cost::Choice;
 use plan::Plan;
@@ -46,7 +47,7 @@ use plan::Plan;
 pub const PASS: Pass = Pass {
     name: "vectorisation",
     purpose: "Does several iterations at once, in the lanes of a vector.",
-    run: |graph, flow, context| run(graph, flow, context, |role| role == Role::Original),
+    run: |graph, flow, context| run(graph, flow, context, |header| header.role == Role::Original),
 };
 
 /// For the loops that [`common_paths`] and [`distribution`] have taken out of others.
@@ -54,7 +55,18 @@ pub const PARTS: Pass = Pass {
     name: "vectorisation of parts",
     purpose: "Vectorises the loop that the pass before has taken out of another.",
     run: |graph, flow, context| {
-        run(graph, flow, context, |role| matches!(role, Role::Search | Role::Optional { .. }))
+        run(graph, flow, context, |header| {
+            matches!(header.role, Role::Search | Role::Optional { .. })
+        })
+    },
+};
+
+/// For the loops in which if-conversion of stores, and then scalar replacement, have uncovered a scan.
+pub const AGAIN: Pass = Pass {
+    name: "vectorisation of scans",
+    purpose: "Vectorises a loop whose iterations no longer meet in memory.",
+    run: |graph, flow, context| {
+        run(graph, flow, context, |header| header.carries_element && header.role != Role::Remainder)
     },
 };
 
@@ -69,7 +81,12 @@ fn is_worth_trying(graph: &Graph, body: &SimpleLoop) -> bool {
         && !(body.is_single_pass(graph) && is_brief())
 }
 
-fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_wanted: fn(Role) -> bool) -> bool {
+fn run(
+    graph: &mut Graph,
+    flow: &Flow,
+    context: &Context,
+    is_wanted: fn(&BlockData) -> bool,
+) -> bool {
     let frequencies = frequencies(graph, flow);
     // Inner loops come first. Each has the cost of one run of it, in its best form.
     let mut costs: Table<LoopId, f32> = Table::with_capacity(flow.loops.len());
@@ -79,7 +96,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_wanted: fn(Role) ->
         let mut nest = flow
             .loops_around(loop_.header)
             .take_while(|loop_| loop_.height <= plan::MOST_INNER_LEVELS);
-        let is_in_wanted = nest.any(|loop_| is_wanted(graph[loop_.header].role));
+        let is_in_wanted = nest.any(|loop_| is_wanted(&graph[loop_.header]));
         let Some(body) = SimpleLoop::of(graph, flow, loop_)
             .filter(|body| is_in_wanted && is_worth_trying(graph, body))
         else {
@@ -87,7 +104,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_wanted: fn(Role) ->
             continue;
         };
         let scalar = cost::of_scalar_loop(graph, &body, &frequencies, &costs);
-        if !is_wanted(graph[loop_.header].role) {
+        if !is_wanted(&graph[loop_.header]) {
             costs.push(scalar.total());
             continue;
         }
@@ -122,14 +139,16 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_wanted: fn(Role) ->
     graph.reshaped
 }
 
-/// If a part of a loop is vectorised, that remark replaces the one that the whole loop was not.
+/// If a later try vectorises a loop or a part of it, that remark replaces the one that the first failed.
 fn remark_on(graph: &mut Graph, body: &SimpleLoop, outcome: Result<i32, Obstacle>) {
-    let line = graph.sites[graph[body.back.from].site].line;
-    let remark = Remark { line, outcome, is_partial: graph[body.header].role != Role::Original };
-    let is_of_whole = |other: &&mut Remark| other.line == line && other.outcome.is_err();
-    match graph.remarks.iter_mut().find(is_of_whole) {
-        _ if !remark.is_partial => graph.remarks.push(remark),
-        Some(whole) if outcome.is_ok() => *whole = remark,
+    let (line, header) = (graph.sites[graph[body.back.from].site].line, &graph[body.header]);
+    let is_partial = matches!(header.role, Role::Search | Role::Optional { .. });
+    let is_later_try = header.role != Role::Original || header.carries_element;
+    let remark = Remark { line, outcome, is_partial };
+    let is_failure_here = |other: &&mut Remark| other.line == line && other.outcome.is_err();
+    match graph.remarks.iter_mut().find(is_failure_here).filter(|_| is_later_try) {
+        Some(first) if outcome.is_ok() => *first = remark,
+        None if !is_partial => graph.remarks.push(remark),
         _ => {}
     }
 }

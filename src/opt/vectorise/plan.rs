@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::control::Control;
 use super::divergence::{Divergence, Shape, UNIFORM};
 use super::recurrences::{self, Recurrence};
+use super::scans::Schedule;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::{self, Dependence, Reference};
@@ -36,6 +37,7 @@ pub struct Plan<'a> {
     /// `None` for a loop that only its data ends.
     pub counter: Option<Counter>,
     pub recurrences: Vec<Recurrence>,
+    pub schedule: Schedule,
     pub references: Vec<Reference>,
     /// Whether it has exits but the counter's, so that lanes may run iterations that the source does not.
     pub is_speculative: bool,
@@ -88,6 +90,9 @@ impl<'a> Plan<'a> {
         if counter.is_none() && !is_speculative || is_speculative && !control.inner.is_empty() {
             return Err(Obstacle::Exits);
         }
+        let schedule = Schedule::new(graph, &control, &recurrences)
+            .filter(|schedule| schedule.after.is_empty() || !is_speculative)
+            .ok_or(Obstacle::Recurrence)?;
         let nodes = graph.nodes_in(&control.blocks);
         let mut this = Plan {
             body,
@@ -103,6 +108,7 @@ impl<'a> Plan<'a> {
             control,
             counter,
             recurrences,
+            schedule,
             is_speculative,
             direction: 1,
             safe_distance: u32::MAX,
@@ -527,6 +533,7 @@ pub fn has_vector_form(graph: &Graph, value: Value) -> bool {
     let is_known = match node.op {
         Op::Binary(op) => !matches!(op, Bin::DivUnsigned | Bin::MulSaturating),
         Op::Load(access) | Op::Store(access) => access.region != Region::Slots,
+        Op::CheckIndexIf(..) => false,
         op => op.is_check() || matches!(op, Op::Param | Op::Select(_) | Op::TrailingZeros),
     };
     is_known && matches!(node.ty, Type::Int | Type::Effect)

@@ -1,10 +1,11 @@
 //! Classifies what each iteration of a loop hands to the next. Lanes cannot wait for one another, so
-//! each such value must either be known in advance, or be one that the lanes can collect apart.
+//! each such value must be known in advance, be one that the lanes can collect apart, or be a scan.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::control::Control;
 use super::plan::Obstacle;
+use super::scans::Scan;
 use crate::ir::Cond;
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::polynomial::{Atom, Polynomial};
@@ -33,6 +34,8 @@ pub enum Recurrence {
         /// keeps the old value.
         extreme_followed: Option<(usize, bool)>,
     },
+    /// A running sum, minimum or maximum that the loop uses along the way.
+    Scan(Scan),
 }
 
 /// How the values that depend on a parameter use it.
@@ -63,27 +66,21 @@ pub fn classify(
             all.push(known);
             continue;
         }
-        let uses = Uses::of(graph, control, at).ok_or(Obstacle::Recurrence)?;
+        let uses = Uses::of(graph, control, at);
+        let Some((reduction, uses)) =
+            uses.and_then(|uses| Some((uses.reduction(graph, control, param, next)?, uses)))
+        else {
+            let scan = Scan::find(graph, control, param, next).ok_or(Obstacle::Recurrence)?;
+            all.push(Recurrence::Scan(scan));
+            continue;
+        };
+        all.push(reduction);
         if let [only] = uses.assigned[..]
             && body.is_invariant(graph, only)
             && uses.factors.contains_key(&next)
         {
             flags.push((at, only));
         }
-        all.push(match (uses.combined_by, uses.factors.get(&next)) {
-            _ if uses.modulus.is_some() => {
-                uses.modular_sum(graph, control, param, next).ok_or(Obstacle::Recurrence)?
-            }
-            (Some(Bin::Add), Some(&factor)) if uses.assigned.is_empty() => {
-                Recurrence::Linear { factor }
-            }
-            (Some(op), Some(_)) if uses.assigned.is_empty() => Recurrence::Extreme(op),
-            (None, _) => Recurrence::Last {
-                chain: uses.factors.into_keys().collect(),
-                extreme_followed: None,
-            },
-            _ => return Err(Obstacle::Recurrence),
-        });
         compared.extend(uses.comparisons.into_iter().map(|selection| (at, selection)));
     }
     for (extreme, selection) in compared {
@@ -154,6 +151,28 @@ impl Uses {
             && stays_alone
             && !(needs_stamps && this.factors.keys().any(is_in_inner_loop)))
         .then_some(this)
+    }
+
+    /// The kind of recurrence, if the lanes can collect it apart.
+    fn reduction(
+        &self,
+        graph: &Graph,
+        control: &Control,
+        param: Value,
+        next: Value,
+    ) -> Option<Recurrence> {
+        match (self.combined_by, self.factors.get(&next)) {
+            _ if self.modulus.is_some() => self.modular_sum(graph, control, param, next),
+            (Some(Bin::Add), Some(&factor)) if self.assigned.is_empty() => {
+                Some(Recurrence::Linear { factor })
+            }
+            (Some(op), Some(_)) if self.assigned.is_empty() => Some(Recurrence::Extreme(op)),
+            (None, _) => {
+                let chain = self.factors.keys().copied().collect();
+                Some(Recurrence::Last { chain, extreme_followed: None })
+            }
+            _ => None,
+        }
     }
 
     /// Each lane may hold any part of the sum, so the ranges must show that every addition is safe for

@@ -55,11 +55,13 @@ pub fn add(
 
     let mut guards = Guards { graph, plan, block, fallback, skipped, width: choice.width() };
     let (wanted, all) = trip_counts(&mut guards, &start, may_finish);
-    let mut count = guards.limit(wanted);
     // A constant count makes better code, and a loop that its bounds cut short is about to fail.
-    if guards.graph.as_const(wanted).is_some() && !plan.is_speculative {
-        guards.require((Cond::Eq, [std::mem::replace(&mut count, wanted), wanted]));
-    }
+    let count = if guards.graph.as_const(wanted).is_some() && !plan.is_speculative {
+        guards.require_room(wanted);
+        wanted
+    } else {
+        guards.limit(wanted)
+    };
     let count = guards.graph.binary_const(guards.block, Bin::MinUnsigned, count, i32::MAX);
     let fewest = guards.graph.constant(choice.fewest_trips);
     guards.require((Cond::Ge, [count, fewest]));

@@ -29,7 +29,7 @@ pub(super) struct Nest {
     pub bounded: Vec<(Expr, i32)>,
     /// What gives some of them a particular start value.
     pub starts: Block,
-    arrays: [Array; 4],
+    pub arrays: [Array; 4],
     /// How many of them are written. The fewer, the more dependences.
     written: usize,
 }
@@ -316,7 +316,10 @@ impl Maker<'_> {
     pub(super) fn nest_test(&mut self, nest: &mut Nest) -> Expr {
         let level = self.dice.pick(&nest.levels);
         match self.dice.below(6) {
-            0 => level.iteration.op(self.relation(), self.known(level.trips / 2)),
+            0 => {
+                let bound = self.dice.pick(&[level.trips / 2, 0, 1]);
+                level.iteration.op(self.relation(), self.known(bound))
+            }
             1 => (self.nest_value(nest, 1) % 2).op("==", 0),
             2 => self
                 .nest_test(nest)

@@ -43,7 +43,7 @@ impl Maker<'_> {
         }
         let (base, last) = (Stmt::Return(self.value(1)), self.dice.within(0..=1));
         let mut rest = self.some_statements(35);
-        rest.extend(self.dice.chance(25).then(|| self.arm_to_outline()));
+        rest.extend(self.dice.chance(40).then(|| self.arm_to_outline()));
         if self.dice.chance(30) {
             rest.push(when(self.test(1), self.recursive_return(next, false)));
         }
@@ -58,10 +58,19 @@ impl Maker<'_> {
 
     /// An arm with no recursive call, which may be outlined where pieces are small.
     fn arm_to_outline(&mut self) -> Stmt {
-        let (test, result) = (self.test(0), self.scalar());
-        let mut arm = self.several(30, |maker| result.absorb(maker.value(1)));
-        arm.extend(self.some_statements(30));
-        arm.extend(self.dice.chance(40).then(|| Stmt::Return(self.value(1))));
+        let (test, params) = (self.test(0), self.scope.function.params[1..].to_vec());
+        let results = self.several(2, |maker| match params.is_empty() {
+            true => maker.scalar(),
+            false => maker.dice.pick(&params),
+        });
+        let mut arm = self.several(12, |maker| maker.dice.pick(&results).absorb(maker.value(1)));
+        arm.extend(self.some_statements(15));
+        let ending = Stmt::Return(self.value(1));
+        match self.dice.below(4) {
+            0 => arm.push(ending),
+            1 => arm.push(when(self.test(0), [ending])),
+            _ => {}
+        }
         when(test, arm)
     }
 

@@ -10,10 +10,12 @@ impl Maker<'_> {
     pub fn partly_serial_loop(&mut self) -> Block {
         let (trips, stride) =
             (self.dice.pick(&[70, 129, 136, 200, 300]), self.dice.pick(&[1, 1, 1, -1]));
-        self.nest_of(trips, stride, |maker, nest| match maker.dice.below(8) {
+        self.nest_of(trips, stride, |maker, nest| match maker.dice.below(14) {
             0 | 1 => maker.rare_work(nest),
             2 => maker.best_so_far(nest),
             3 => maker.table_of_choices(nest),
+            4..=7 => maker.several(2, |maker| maker.scan(nest)).concat(),
+            8 | 9 => maker.neighbours(nest),
             _ => maker.several(2, |maker| maker.work_then_use(nest)).concat(),
         })
     }
@@ -51,6 +53,75 @@ impl Maker<'_> {
             vec![array.at(&index).set(array.at(&index - 1) / 2 + self.nest_value(nest, 1))]
         });
         vec![Stmt::If(self.nest_test(nest), first, second)]
+    }
+
+    /// Sums, minima and maxima of what the iteration before left, in an element or in a variable.
+    fn scan(&mut self, nest: &mut Nest) -> Block {
+        let (next, other) = (self.private(), self.private());
+        let (array, step) = (self.nest_array(nest, true), self.dice.pick(&[1, 1, -1]));
+        let first = self.dice.pick(&[320, 320, 320, 320, 320, 1, LEN - 2]);
+        let first = if self.is_reckless { first } else { 320 };
+        let index = &nest.levels[0].iteration * step + self.known(first);
+        let (old, new) = if self.dice.chance(50) {
+            (array.at(&index - step), array.at(&index))
+        } else {
+            let variable = self.private();
+            nest.carried.push(variable.clone());
+            (variable.clone(), variable)
+        };
+        let mut block = vec![next.set(&old)];
+        block.extend(self.dice.chance(20).then(|| nest.arrays[3].at(&index).update("+", 1)));
+        self.several(3, |maker| {
+            let value = maker.nest_value(nest, 1);
+            block.push(other.set(if maker.dice.chance(80) { value % 1000 } else { value }));
+            let change = match maker.dice.below(8) {
+                0..=2 => next.update(maker.dice.pick(&["+", "-"]), &other),
+                3 => next.set(&other),
+                _ => when(next.op(maker.dice.pick(&["<", ">"]), &other), [next.set(&other)]),
+            };
+            block.push(if maker.dice.chance(25) {
+                when(maker.nest_test(nest), [change])
+            } else {
+                change
+            });
+        });
+        if self.dice.chance(40) {
+            block.push(self.scalar().update("+", &old * 3));
+        }
+        block.push(match self.dice.below(3) {
+            0 => {
+                let mut arm = vec![new.set(&other)];
+                let look = array.at(&index + self.hidden(0));
+                arm.extend(self.dice.chance(30).then(|| self.scalar().update("+", look)));
+                Stmt::If(self.nest_test(nest), arm, vec![new.set(&next)])
+            }
+            _ => new.set(&next),
+        });
+        block.extend(self.dice.chance(50).then(|| self.nest_element(nest, true).set(&next)));
+        nest.temporaries.push(next);
+        block
+    }
+
+    /// An element may be changed to suit the one before it, which may be changed too.
+    fn neighbours(&mut self, nest: &mut Nest) -> Block {
+        let (array, step) = (self.nest_array(nest, true), self.dice.pick(&[1, 1, -1]));
+        let first = self.dice.pick(&[320, 320, 320, if self.is_reckless { LEN - 60 } else { 330 }]);
+        let index = &nest.levels[0].iteration * step + self.known(first);
+        let (before, here, held) = (array.at(&index - step), array.at(&index), self.private());
+        let offered = &before + self.dice.pick(&[0, 0, 1, -3]);
+        let mut change = vec![held.set(&here), here.set(&offered)];
+        change.extend(self.dice.chance(60).then(|| before.set(&held)));
+        change.extend(self.dice.chance(30).then(|| self.scalar().update("+", 1)));
+        let mut block = match self.dice.below(3) {
+            0 => vec![when(offered.op(self.dice.pick(&["<", ">", ">="]), &here), change)],
+            1 => change,
+            _ => vec![here.set(offered + &here), when(self.nest_test(nest), [before.set(7)])],
+        };
+        let look = array.at(&index + self.dice.pick(&[-step, -step, 0, 0, step, -2 * step]));
+        if self.dice.chance(40) {
+            block.insert(self.dice.below(block.len() + 1), self.scalar().update("+", look));
+        }
+        block
     }
 
     fn work_then_use(&mut self, nest: &mut Nest) -> Block {

@@ -100,6 +100,7 @@ impl Emitter<'_> {
             && graph[loop_.header].role != Role::Remainder
             && graph.size(flow.blocks(loop_)) <= LARGEST_ALIGNED
             && self.is_hot[loop_.header]
+            && !graph.has_call(flow.blocks(loop_))
     }
 
     fn is_worth_padding(&self, block: Block) -> bool {

@@ -17,7 +17,7 @@ const LONGEST_COPY: usize = 6;
 /// Each copy of a jump through a table is also predicted on its own, which is worth more.
 const LONGEST_DISPATCH: usize = 12;
 /// The most blocks in a row that are copied.
-const MOST_COPIES: u32 = 2;
+const MOST_COPIES: u32 = 3;
 /// An edge with no more than this probability is kept out of the way.
 pub const RARE: f32 = 0.2;
 

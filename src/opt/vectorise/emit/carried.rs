@@ -39,7 +39,7 @@ impl Writer<'_> {
                     let only_last = self.by_iteration(|iteration| -i32::from(iteration == last));
                     self.binary(Bin::And, starts, only_last)
                 }
-                Recurrence::Extreme(_) | Recurrence::Flag(_) => starts,
+                Recurrence::Extreme(_) | Recurrence::Flag(_) | Recurrence::Scan(_) => starts,
                 Recurrence::Last { .. } => {
                     stamps.push(self.splat_const(-1));
                     starts
@@ -119,6 +119,7 @@ impl Writer<'_> {
                 Recurrence::Extreme(_) | Recurrence::Modular(_) | Recurrence::Flag(_) => {
                     self.vector(arg)
                 }
+                Recurrence::Scan(scan) => self.scanned[&scan.param],
                 Recurrence::Last { .. } => {
                     let (new, old) =
                         (self.stamp(arg), state[self.plan.recurrences.len() + stamps.len()]);
@@ -142,13 +143,15 @@ impl Writer<'_> {
                     let travelled = self.binary_const(Bin::Mul, done, *step);
                     self.binary(Bin::Add, start, travelled)
                 }
-                // The lane whose turn is next holds the value.
-                Recurrence::Generator { .. } => {
+                // The lane whose turn is next holds a generator's value, and the one before it a scan's.
+                Recurrence::Generator { .. } | Recurrence::Scan(_) => {
+                    let behind = i32::from(matches!(recurrence, Recurrence::Scan(_)));
+                    let iteration = self.binary_const(Bin::Add, done, -behind);
                     let last = self.graph.constant(self.width - 1);
                     let lane = if self.plan.direction > 0 {
-                        done
+                        iteration
                     } else {
-                        self.binary(Bin::Sub, last, done)
+                        self.binary(Bin::Sub, last, iteration)
                     };
                     self.lane_of(vector, lane)
                 }

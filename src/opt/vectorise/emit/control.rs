@@ -29,11 +29,9 @@ impl Writer<'_> {
                         self.join(block);
                     }
                     let mask = self.block_masks[&block];
-                    self.graph[block]
-                        .nodes
-                        .clone()
-                        .into_iter()
-                        .for_each(|node| self.node(node, mask));
+                    for node in self.graph[block].nodes.clone() {
+                        self.in_its_turn(node, |this| this.node(node, mask));
+                    }
                     self.branch(block, mask);
                     at += 1;
                 }
@@ -54,14 +52,31 @@ impl Writer<'_> {
                 .flatten(),
         };
         self.block_masks.insert(block, mask);
-        for (at, param) in self.graph[block].params.clone().into_iter().enumerate() {
-            let given: Vec<(Value, Mask)> =
-                edges.iter().map(|&(edge, mask)| (self.graph[edge].args[at], mask)).collect();
-            match self.shape(param) {
-                Shape::Varying => self.choose(param, &given),
-                Shape::Strided(_) => self.bind(param, self.scalar(given[0].0)),
-            }
+        for param in self.graph[block].params.clone() {
+            self.in_its_turn(param, |this| this.join_param(param));
         }
+    }
+
+    /// Writes a value where the source has it, unless a scan has moved it.
+    fn in_its_turn(&mut self, value: Value, write: impl FnOnce(&mut Self)) {
+        if !self.plan.schedule.moved.contains(&value) {
+            write(self);
+        }
+        self.take_steps_after(Some(value));
+    }
+
+    pub(super) fn join_param(&mut self, param: Value) {
+        let given = self.given_for(param);
+        match self.shape(param) {
+            Shape::Varying => self.choose(param, &given),
+            Shape::Strided(_) => self.bind(param, self.scalar(given[0].0)),
+        }
+    }
+
+    /// What each edge brings to a join, with the lanes that take that edge.
+    pub(super) fn given_for(&self, param: Value) -> Vec<(Value, Mask)> {
+        let edges = self.plan.control.preds(self.graph[param].block);
+        edges.map(|edge| (self.graph.passed_for(edge, param), self.edge_masks[&edge])).collect()
     }
 
     /// Makes `result` the value that each lane's mask selects. The last choice needs no mask.
@@ -73,7 +88,7 @@ impl Writer<'_> {
                 first,
                 |so_far, &(value, mask)| {
                     let chosen = vector(this, value);
-                    this.blend(mask, chosen, so_far)
+                    this.blend_sum(mask, chosen, so_far)
                 },
             )
         };
@@ -83,6 +98,23 @@ impl Writer<'_> {
             let stamp = blended(self, Self::stamp);
             self.stamps.insert(result, stamp);
         }
+    }
+
+    /// As [`blend`](Self::blend). But a sum that only some lanes add to adds 0 in the others, and so waits
+    /// for nothing but its addition.
+    fn blend_sum(&mut self, mask: Mask, yes: Value, no: Value) -> Value {
+        let term = |sum: Value, old: Value| {
+            let (lhs, rhs) = self.graph.as_binary(sum, Bin::Add)?;
+            let term = if lhs == old { rhs } else { (rhs == old).then_some(lhs)? };
+            (self.graph[old].op == Op::Param).then_some(term)
+        };
+        let (terms, zero) = ([term(yes, no), term(no, yes)], self.splat_const(0));
+        let (old, term) = match terms {
+            [Some(term), _] => (no, self.blend(mask, term, zero)),
+            [_, Some(term)] => (yes, self.blend(mask, zero, term)),
+            _ => return self.blend(mask, yes, no),
+        };
+        self.binary(Bin::Add, old, term)
     }
 
     fn branch(&mut self, block: Block, mask: Mask) {

@@ -7,6 +7,7 @@ mod carried;
 mod control;
 pub mod memory;
 mod operations;
+mod scans;
 mod split;
 
 use rustc_hash::FxHashMap;
@@ -51,6 +52,8 @@ struct Writer<'a> {
     vectors: FxHashMap<Value, Value>,
     /// For a value that may be the old one of a `Last` recurrence, the iteration that assigned it.
     stamps: FxHashMap<Value, Value>,
+    /// For the parameter of each scan, what each lane's iteration hands on.
+    scanned: FxHashMap<Value, Value>,
     /// The number of each lane's iteration in the whole loop.
     iteration: Value,
     splats: FxHashMap<Value, Value>,
@@ -90,6 +93,7 @@ pub fn vector_loop(
         scalars: FxHashMap::default(),
         vectors: FxHashMap::default(),
         stamps: FxHashMap::default(),
+        scanned: FxHashMap::default(),
         iteration: count,
         splats: FxHashMap::default(),
         windows: FxHashMap::default(),
@@ -116,6 +120,7 @@ pub fn vector_loop(
     let done = this.binary(Bin::Sub, count, left);
     this.bind_state(state, done);
     this.block_masks.insert(plan.body.header, mask);
+    this.take_steps_after(None);
     this.blocks(&plan.control.blocks);
     this.stop_if_needed();
     let next = this.next_state(state, mask);
@@ -271,10 +276,8 @@ impl Writer<'_> {
     }
 
     fn blend(&mut self, mask: Mask, yes: Value, no: Value) -> Value {
-        match mask {
-            Some(mask) if yes != no => self.append(Op::Blend, self.vector_type(), &[mask, yes, no]),
-            _ => yes,
-        }
+        let Some(mask) = mask.filter(|_| yes != no) else { return yes };
+        self.append(Op::Blend, self.vector_type(), &[mask, yes, no])
     }
 
     fn permute(&mut self, positions: Value, vector: Value) -> Value {

@@ -3,7 +3,7 @@
 use super::{Mask, Writer};
 use crate::ir::Cond;
 use crate::opt::scalar::division::Divider;
-use crate::opt::ssa::{Bin, Lanes, Op, Range, Type, Value, Values};
+use crate::opt::ssa::{Bin, Graph, Lanes, Op, Range, Type, Value, Values};
 use crate::opt::vectorise::divergence::{Shape, UNIFORM};
 
 /// A single-precision quotient of a smaller dividend is never rounded up to the next integer.
@@ -23,6 +23,10 @@ impl Writer<'_> {
                     .graph
                     .append_copy(self.at, value, |arg| scalars.get(&arg).copied().unwrap_or(arg));
                 return self.bind(value, copy);
+            }
+            Op::Select(cond) if is_absolute_value(self.graph, cond, &args) => {
+                let [a, b] = [2, 3].map(|at| self.vector(args[at]));
+                self.binary(Bin::Max, a, b)
             }
             Op::Select(cond) => {
                 let compared = [0, 1].map(|at| self.vector(args[at]));
@@ -138,4 +142,17 @@ impl Writer<'_> {
         let capped = self.binary(Bin::MinUnsigned, index, len);
         self.compare(cond, [capped, len], mask)
     }
+}
+
+/// Whether a selection is `x < 0 ? -x : x`, in any of its forms. That is the greater of its arms.
+fn is_absolute_value(graph: &Graph, cond: Cond, args: &[Value]) -> bool {
+    let &[x, zero, yes, no] = args else { return false };
+    let (if_negative, otherwise) = match cond {
+        Cond::Lt | Cond::Le => (yes, no),
+        Cond::Gt | Cond::Ge => (no, yes),
+        Cond::Eq | Cond::Ne => return false,
+    };
+    graph.as_const(zero) == Some(0)
+        && otherwise == x
+        && graph.as_binary(if_negative, Bin::Sub) == Some((zero, x))
 }

@@ -1,0 +1,68 @@
+//! Loop peeling: where a test of the counter singles out the first iteration, a copy of the body in front
+//! of the loop does that iteration. The test then folds in both.
+//!
+//! ```text
+//! for (j = 0; j < n; j++)                        a[0] = b[0];
+//!     if (j == 0) a[j] = b[j];           =>      for (j = 1; j < n; j++)
+//!     else a[j] = a[j - 1] + b[j];                   a[j] = a[j - 1] + b[j];
+//! ```
+
+use super::copy::LoopCopy;
+use crate::opt::analysis::hotness::hot_loops;
+use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Op, Value};
+use crate::opt::{Context, Pass};
+
+/// The most nodes and blocks in a loop that is peeled.
+const LARGEST: usize = 80;
+/// A shorter loop gains too little, or is unrolled whole.
+const FEWEST_TRIPS: f32 = 17.0;
+
+pub const PASS: Pass = Pass {
+    name: "loop peeling",
+    purpose: "Does a loop's first iteration apart, if a test in the loop treats it differently.",
+    run,
+};
+
+fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
+    for body in hot_loops(graph, flow) {
+        let blocks = body.blocks();
+        if graph.size(blocks) <= LARGEST
+            && blocks.iter().any(|&block| singles_out_first(graph, &body, block))
+            && body.expected_trips(graph) >= FEWEST_TRIPS
+            && !graph.has_call(blocks)
+        {
+            let copy = LoopCopy::new(graph, &body);
+            copy.record_copies(graph);
+            graph[body.entry].to = copy.of(body.header);
+            graph[EdgeId { from: copy.of(body.back.from), ..body.back }].to = body.header;
+            graph.reshaped = true;
+        }
+    }
+    graph.reshaped
+}
+
+/// Whether the block has a branch or a selection that goes one way only in the first iteration.
+fn singles_out_first(graph: &Graph, body: &SimpleLoop, block: Block) -> bool {
+    let selections = graph[block].nodes.iter().filter_map(|&node| match graph[node].op {
+        Op::Select(cond) => Some((cond, [0, 1].map(|at| graph[node].args[at]))),
+        _ => None,
+    });
+    let branch = graph[block].condition_on(0).filter(|_| block != body.back.from);
+    selections.chain(branch).any(|(cond, [lhs, rhs])| {
+        let Some(((first, step), bound)) = progression(graph, body, lhs).zip(graph.as_const(rhs))
+        else {
+            return false;
+        };
+        let holds =
+            |iteration: i32| cond.holds(first.wrapping_add(step.wrapping_mul(iteration)), bound);
+        holds(0) != holds(1) && holds(1) == holds(2)
+    })
+}
+
+/// The first value and the step of a counter plus a constant, if both are constants.
+fn progression(graph: &Graph, body: &SimpleLoop, value: Value) -> Option<(i32, i32)> {
+    let (counter, offset) = graph.base_and_offset(value);
+    let start = graph.as_const(graph.passed_for(body.entry, counter?))?;
+    Some((start.wrapping_add(offset), body.stride(graph, value)?))
+}
