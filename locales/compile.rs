@@ -15,6 +15,9 @@ use fluent_syntax::ast::{Variant, VariantKey};
 /// The folders, in the order of `Locale`, and whether each must translate every file.
 const TRANSLATIONS: [(&str, bool); 2] = [("pt-BR", true), ("es", false)];
 
+/// The areas whose messages are found by their codes at run time, and so get a table.
+const TABLES: [&str; 1] = ["help"];
+
 type Result<T> = std::result::Result<T, String>;
 
 /// One message in one language.
@@ -31,6 +34,8 @@ struct Text {
 pub fn compile(with_translations: bool) -> Result<String> {
     let mut rust = String::new();
     for area in areas("en")? {
+        // The command is built without the playground, and so does not use these.
+        let lint = if area.starts_with("playground") { "#[allow(dead_code)]" } else { "" };
         let english = read("en", &area)?;
         let mut translations = Vec::new();
         for (locale, is_complete) in TRANSLATIONS {
@@ -46,8 +51,14 @@ pub fn compile(with_translations: bool) -> Result<String> {
                 [text].into_iter().chain(others).map(|it| it.rust.clone() + ",").collect();
             let fields: String = text.used.iter().map(|name| format!("pub {name}: (),")).collect();
             let entry = format!("Entry {{ code: {code:?}, texts: &[{texts}] }}");
-            writeln!(rust, "pub static {code}: Entry = {entry};").unwrap();
+            writeln!(rust, "{lint} pub static {code}: Entry = {entry};").unwrap();
             writeln!(rust, "#[allow(dead_code)] pub struct {code} {{ {fields} }}").unwrap();
+        }
+        if TABLES.contains(&&area[..]) {
+            let (name, entries) =
+                (area.to_uppercase(), english.keys().map(|code| format!("&{code},")));
+            writeln!(rust, "pub static {name}: &[&Entry] = &[{}];", String::from_iter(entries))
+                .unwrap();
         }
     }
     Ok(rust)

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::{error, fmt, slice};
 
 use crate::base::diagnostic::{Diagnostic, Format, Severity, render, render_plain};
+use crate::base::locale::{self, msg};
 use crate::base::options::Settings;
 use crate::base::source::Source;
 use crate::base::symbol;
@@ -146,7 +147,7 @@ impl Compiler {
             driver.parse(&source, Some(Path::new(name)), kind).or(Err(Error::UnknownLanguage))?;
         let placed = parsed.diagnostics.iter().filter(|found| found.severity != Severity::Note);
         let mut messages: Vec<_> = placed.map(|found| Message::new(found, &source)).collect();
-        messages.extend(parsed.remark.map(Message::about_file));
+        messages.extend(parsed.remark.map(|remark| Message::about_file(name, remark)));
         let Some(unit) = parsed.unit else { return Err(Error::Rejected(messages)) };
         Ok(Compiled { output: write(&mut driver, &unit)?, warnings: messages })
     }
@@ -156,12 +157,13 @@ impl Message {
     fn new(found: &Diagnostic, source: &Source) -> Message {
         let (line, column) = source.position(found.span.start);
         let rendered = render(slice::from_ref(found), source, FORMAT);
-        Message { line, column, text: found.message.clone(), rendered }
+        Message { line, column, text: found.text(), rendered }
     }
 
-    fn about_file(text: String) -> Message {
-        let rendered = render_plain(Severity::Warning, &text, FORMAT);
-        Message { line: 1, column: 1, text, rendered }
+    fn about_file(file: &str, problem: locale::Message) -> Message {
+        let message = msg!(in_file, file, problem);
+        let rendered = render_plain(Severity::Warning, &message, FORMAT);
+        Message { line: 1, column: 1, text: message.to_string(), rendered }
     }
 }
 

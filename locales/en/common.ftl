@@ -22,3 +22,18 @@ system_file_too_large = File too large
 system_name_too_long = File name too long
 system_broken_pipe = Broken pipe
 system_no_memory = Cannot allocate memory
+
+## A problem with its place, its reason or its remedy. The code of the whole is the problem's.
+
+in_file = { $file }: { $problem }
+at_line = { $file }:{ $line }: { $problem }
+with_detail = { $problem }: { $detail }
+with_advice = { $problem }; { $advice }
+
+## The frame of a diagnostic.
+
+severity_error = error
+severity_warning = warning
+severity_note = note
+severity_help = help
+did_you_mean = did you mean { $name }?

@@ -18,3 +18,14 @@ system_file_too_large = Archivo demasiado grande
 system_name_too_long = Nombre de archivo demasiado largo
 system_broken_pipe = Tubería rota
 system_no_memory = No se pudo asignar memoria
+
+in_file = { $file }: { $problem }
+at_line = { $file }:{ $line }: { $problem }
+with_detail = { $problem }: { $detail }
+with_advice = { $problem }; { $advice }
+
+severity_error = error
+severity_warning = advertencia
+severity_note = nota
+severity_help = ayuda
+did_you_mean = ¿quiso decir { $name }?

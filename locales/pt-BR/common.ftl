@@ -18,3 +18,14 @@ system_file_too_large = Arquivo grande demais
 system_name_too_long = Nome de arquivo longo demais
 system_broken_pipe = Pipe fechado
 system_no_memory = Não foi possível alocar memória
+
+in_file = { $file }: { $problem }
+at_line = { $file }:{ $line }: { $problem }
+with_detail = { $problem }: { $detail }
+with_advice = { $problem }; { $advice }
+
+severity_error = erro
+severity_warning = aviso
+severity_note = nota
+severity_help = dica
+did_you_mean = quis dizer { $name }?

@@ -1,5 +1,7 @@
 //! The choices that change what the back end produces.
 
+use crate::base::locale::Locale;
+
 /// The instructions that generated code may use.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum Isa {
@@ -57,6 +59,8 @@ pub struct Settings {
     pub keep_lines: bool,
     /// Keep each function's instructions too, for the text outputs.
     pub keep_listing: bool,
+    /// The language of the runtime's messages. Only `run` changes it, so outputs never differ.
+    pub locale: Locale,
 }
 
 impl Default for Settings {
@@ -74,6 +78,7 @@ impl Default for Settings {
             piece_size: None,
             keep_lines: false,
             keep_listing: false,
+            locale: Locale::English,
         }
     }
 }

@@ -5,6 +5,8 @@ use std::sync::OnceLock;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
+use crate::base::locale::{Message, msg};
+
 /// The most bytes that a source file may have.
 pub const SOURCE_LIMIT: usize = 256 << 20;
 
@@ -50,13 +52,19 @@ pub enum DecodeError {
     Empty,
 }
 
+impl From<DecodeError> for Message {
+    fn from(error: DecodeError) -> Message {
+        match error {
+            DecodeError::TooLarge => msg!(file_too_large),
+            DecodeError::Binary => msg!(file_is_binary),
+            DecodeError::Empty => msg!(file_is_empty),
+        }
+    }
+}
+
 impl fmt::Display for DecodeError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            DecodeError::TooLarge => "the file is larger than the limit of 256 MiB of source",
-            DecodeError::Binary => "this is a binary file, not source text",
-            DecodeError::Empty => "the file is empty",
-        })
+        Message::from(*self).fmt(out)
     }
 }
 

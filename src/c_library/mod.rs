@@ -15,6 +15,7 @@ use std::{fs, ptr, slice};
 use libc::FILE;
 
 use crate::base::diagnostic::{Format, Severity, render, render_plain};
+use crate::base::locale::verbatim;
 use crate::base::options::Settings;
 use crate::base::source::{SOURCE_LIMIT, Source};
 use crate::driver::{Driver, Kind, Options, Unit};
@@ -37,7 +38,7 @@ static ALLOCATED: Mutex<BTreeMap<usize, Image>> = Mutex::new(BTreeMap::new());
 type Outcome<T> = Result<T, String>;
 
 fn plain(message: &str) -> String {
-    render_plain(Severity::Error, message, FORMAT)
+    render_plain(Severity::Error, &verbatim(message), FORMAT)
 }
 
 fn contained<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashSet;
 
 use super::arguments::Compile;
@@ -13,6 +13,7 @@ use super::gcc::Flags;
 use super::input::{Input, entry_of};
 use super::messages::{Messages, usage};
 use super::request;
+use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::driver::{Driver, Kind, Unit};
 use crate::host::{executable, heap};
@@ -22,10 +23,10 @@ use crate::output::signature;
 pub fn all(options: &Compile, flags: &Flags, messages: &mut Messages) -> Result<u8> {
     let inputs = Input::all(&options.files)?;
     if inputs.len() > 1 && options.output.is_some() {
-        return Err(usage("-o names one output, but each file has its own; leave it out"));
+        return Err(usage(msg!(one_output_many_files)));
     }
     if inputs.len() > 1 && flags.dependencies.file.is_some() {
-        return Err(usage("-MF names one file, but each source has its own; leave it out"));
+        return Err(usage(msg!(one_rule_many_files)));
     }
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.metadata().ok()).collect();
     heap::expect(sources.iter().map(|source| source.len() as usize).sum());
@@ -83,14 +84,11 @@ impl Task<'_> {
         let name = || self.input.name();
         if !self.is_first_for_output {
             let output = self.destination.path().unwrap_or("-".as_ref()).display();
-            bail!("{}: an earlier file's output is {output} too; compile it on its own", name());
+            bail!(msg!(output_taken, file = name(), output));
         }
         if let Some((rule, text)) = self.rule() {
             if rule.path().is_some() && rule.path() == self.destination.path() {
-                bail!(
-                    "{}: the rule for Make would replace the output; name another with -MF",
-                    name()
-                );
+                bail!(msg!(rule_replaces_output, file = name()));
             }
             rule.protect_sources(sources)?;
             if self.options.output.is_none() && self.flags.dependencies.file.is_none() {
@@ -136,8 +134,9 @@ impl Task<'_> {
                 driver.journal.time("write", || self.write(&linked))?;
             }
             kind => {
-                let text =
-                    driver.text(&unit, kind).map_err(|why| anyhow!("{}: {why}", source.name))?;
+                let text = driver
+                    .text(&unit, kind)
+                    .map_err(|why| msg!(in_file, file = &source.name, problem = why))?;
                 driver.journal.time("write", || self.write(text.as_bytes()))?;
             }
         }
@@ -151,7 +150,7 @@ impl Task<'_> {
         let Compile { source, code, export, debug, .. } = self.options;
         let mut driver = request::compiler(source, code, self.flags.settings, messages);
         let folder = debug.then(|| self.flags.prefixes.current_folder());
-        driver.options.debug = folder.transpose().context("the current folder")?;
+        driver.options.debug = folder.transpose().context(msg!(no_current_folder))?;
         driver.options.exports = export.clone();
         Ok(driver)
     }
@@ -160,7 +159,7 @@ impl Task<'_> {
         let bytes = self.input.read()?;
         if self.input.is_stack_machine(&bytes, self.options.source.lang) {
             let name = self.input.name();
-            bail!("{name}: stack-machine assembly is not compiled; `linbc run` runs it");
+            bail!(msg!(file_is_stack_machine, file = name));
         }
         self.input.decode(bytes)
     }
@@ -179,7 +178,7 @@ impl Task<'_> {
         driver
             .journal
             .time("link", link)
-            .with_context(|| format!("cannot link {}", unit.source.name))
+            .with_context(|| msg!(cannot_link, file = &unit.source.name))
     }
 
     fn write(&self, bytes: &[u8]) -> Result<()> {

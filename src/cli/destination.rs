@@ -14,6 +14,7 @@ use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashSet;
 
 use super::streams;
+use crate::base::locale::msg;
 use crate::driver::Kind;
 use crate::front;
 use crate::host::interrupt::Postponed;
@@ -75,25 +76,22 @@ impl Destination {
         } else {
             return Ok(());
         };
-        bail!("the output would replace the source file {}; name another with -o", source.display())
+        bail!(msg!(output_replaces_source, file = source.display()))
     }
 
     /// For a name that the user did not choose: refuses to replace anything but an empty file, an
     /// ELF file, or text whose start `is_ours`. `option` is the one that names this output.
     pub fn protect_text(&self, option: &str, is_ours: impl Fn(&str) -> bool) -> Result<()> {
         let (Some(path), Some(_)) = (self.path(), &self.existing) else { return Ok(()) };
-        let (mut start, name) = (Vec::new(), path.display());
+        let mut start = Vec::new();
         File::open(path)
             .and_then(|file| file.take(signature::REACH).read_to_end(&mut start))
-            .with_context(|| format!("cannot tell whether {name} may be replaced"))?;
+            .with_context(|| msg!(output_unreadable, file = path.display()))?;
         let is_replaceable = start.is_empty()
             || start.starts_with(b"\x7fELF")
             || is_ours(&String::from_utf8_lossy(&start));
         if !is_replaceable {
-            bail!(
-                "the output would replace {name}, which linbc did not write; \
-                 choose a name with {option}, even that one"
-            );
+            bail!(msg!(output_replaces_foreign, file = path.display(), option));
         }
         Ok(())
     }
@@ -112,8 +110,10 @@ impl Destination {
             Some(file) => self.replace(file, kind, buffered),
             None => self.open_stream(kind).and_then(|stream| buffered(&stream)),
         };
-        let name = || self.path().unwrap_or("standard output".as_ref()).display();
-        written.with_context(|| format!("cannot write {}", name()))
+        written.with_context(|| match self.path() {
+            Some(path) => msg!(cannot_write, file = path.display()),
+            None => msg!(cannot_write_output),
+        })
     }
 
     fn open_stream(&self, kind: Kind) -> io::Result<File> {
@@ -122,7 +122,7 @@ impl Destination {
             None => streams::stdout().try_clone()?,
         };
         if kind.is_binary() && stream.is_terminal() {
-            return Err(io::Error::other("it is a terminal, and the output is binary; try -S"));
+            return Err(io::Error::other(msg!(binary_to_terminal)));
         }
         Ok(stream)
     }

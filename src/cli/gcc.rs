@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::{env, io};
 
 use super::dependencies::Dependencies;
+use crate::base::locale::{Message, msg, one_of};
 use crate::base::options::{Isa, Settings, Visibility};
 
 /// Options that change nothing here. A final `*` stands for any ending.
@@ -97,15 +98,16 @@ pub enum Reading {
 }
 
 impl Flags {
-    /// Reads an option, and its value from `rest`. An error is the end of a sentence about it.
+    /// Reads an option, and its value from `rest`.
     pub fn read(
         &mut self,
         word: &OsStr,
         rest: &mut dyn Iterator<Item = OsString>,
-    ) -> Result<Reading, &'static str> {
+    ) -> Result<Reading, Message> {
         let option = &*word.to_string_lossy();
+        let takes = |values: &[&str]| msg!(option_takes, option, values = one_of(values));
         let mut value_after = |name: &str| match &word.as_bytes()[name.len()..] {
-            [] => rest.next().ok_or("needs a value"),
+            [] => rest.next().ok_or_else(|| msg!(option_needs_value, option)),
             attached => Ok(OsStr::from_bytes(attached).to_owned()),
         };
         if let Some(meaning) = synonym(option) {
@@ -129,31 +131,37 @@ impl Flags {
             // CMake says this of any file that it has been told to compile as C.
             ("-xc" | "-xnone", "") => {}
             (name @ ("-ffile-prefix-map" | "-fdebug-prefix-map"), _) => {
-                self.prefixes.add(word.as_bytes().get(name.len() + 1..).unwrap_or_default())?;
+                let pair = word.as_bytes().get(name.len() + 1..).unwrap_or_default();
+                self.prefixes.add(pair).ok_or_else(|| takes(&["OLD=NEW"]))?;
             }
-            ("-fcf-protection", kind) => self.protect(kind)?,
-            ("-fvisibility", name) => self.settings.visibility = visibility(name)?,
+            ("-fcf-protection", kind) => {
+                self.protect(kind).ok_or_else(|| takes(&["full", "branch", "return", "none"]))?
+            }
+            ("-fvisibility", name) => {
+                let unknown = || takes(&["default", "hidden", "internal", "protected"]);
+                self.settings.visibility = visibility(name).ok_or_else(unknown)?;
+            }
             ("-fno-omit-frame-pointer", "") => self.settings.frame_pointer = true,
             ("-fomit-frame-pointer", "") => self.settings.frame_pointer = false,
             _ if IGNORED_WITH_VALUE.contains(&option) => drop(value_after(option)?),
             _ if is_ignored(option) => {}
             _ if is_like(option, FOR_THE_LINKER) => {
-                return Err("is for the linker; make an object with -c, and link it with gcc");
+                return Err(msg!(option_for_linker, option));
             }
             _ => return Ok(Reading::NotGccs),
         }
         Ok(Reading::Taken)
     }
 
-    fn protect(&mut self, kind: &str) -> Result<(), &'static str> {
+    fn protect(&mut self, kind: &str) -> Option<()> {
         (self.settings.protect_branches, self.settings.protect_returns) = match kind {
             "" | "full" => (true, true),
             "branch" => (true, false),
             "return" => (false, true),
             "none" | "check" => (false, false),
-            _ => return Err("takes full, branch, return or none"),
+            _ => return None,
         };
-        Ok(())
+        Some(())
     }
 }
 
@@ -182,12 +190,12 @@ fn is_like(option: &str, patterns: &[&str]) -> bool {
     })
 }
 
-fn visibility(name: &str) -> Result<Visibility, &'static str> {
+fn visibility(name: &str) -> Option<Visibility> {
     match name {
-        "default" => Ok(Visibility::Default),
-        "hidden" | "internal" => Ok(Visibility::Hidden),
-        "protected" => Ok(Visibility::Protected),
-        _ => Err("takes default, hidden, internal or protected"),
+        "default" => Some(Visibility::Default),
+        "hidden" | "internal" => Some(Visibility::Hidden),
+        "protected" => Some(Visibility::Protected),
+        _ => None,
     }
 }
 
@@ -196,10 +204,10 @@ fn visibility(name: &str) -> Result<Visibility, &'static str> {
 pub struct PrefixMap(Vec<(Vec<u8>, Vec<u8>)>);
 
 impl PrefixMap {
-    fn add(&mut self, pair: &[u8]) -> Result<(), &'static str> {
-        let sign = pair.iter().rposition(|&byte| byte == b'=').ok_or("takes OLD=NEW")?;
+    fn add(&mut self, pair: &[u8]) -> Option<()> {
+        let sign = pair.iter().rposition(|&byte| byte == b'=')?;
         self.0.push((pair[..sign].into(), pair[sign + 1..].into()));
-        Ok(())
+        Some(())
     }
 
     /// The current folder, as debug information names it. A prefix may be given either by its real

@@ -7,15 +7,17 @@ use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::arguments::EXAMPLES;
-use super::destination;
+use super::{destination, help};
+use crate::base::locale::Locale;
 
 /// The manual's sections that the grammar does not hold, with a line where the options go.
 const PROSE: &str = include_str!("manual.roff");
 
 /// `what` is `man`, or the name of a shell.
-pub fn print(what: &str, mut command: Command) -> Result<u8> {
-    let mut text = Vec::new();
+pub fn print(what: &str, command: Command) -> Result<u8> {
+    // These are installed for all users, whatever the locale of the one who installs them.
+    Locale::English.make_current();
+    let (mut command, mut text) = (help::described(command), Vec::new());
     match what.parse::<Shell>() {
         Ok(shell) => clap_complete::generate(shell, &mut command, "linbc", &mut text),
         Err(_) => manual(command, &mut text)?,
@@ -32,7 +34,7 @@ fn manual(command: Command, out: &mut Vec<u8>) -> io::Result<()> {
     page.render_options_section(out)?;
     out.extend(closing.as_bytes());
     writeln!(out, ".SH EXAMPLES\n.nf")?;
-    for example in EXAMPLES.lines().skip(1) {
+    for example in help::text("help_examples").lines().skip(1) {
         writeln!(out, "{}", example.trim_start().replace('-', "\\-"))?;
     }
     writeln!(out, ".fi")

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::arguments::InputLanguage;
 use super::messages::{Failure, Messages, usage};
+use crate::base::locale::{msg, one_of};
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit, exports};
@@ -38,7 +39,7 @@ impl<'a> Input<'a> {
         let input = Input { path: None };
         match input.metadata() {
             Ok(metadata) if !metadata.file_type().is_char_device() => Ok(input),
-            _ => Err(usage("no input file; `linbc --help` has examples")),
+            _ => Err(usage(msg!(no_input))),
         }
     }
 
@@ -77,7 +78,7 @@ impl<'a> Input<'a> {
             let file = self.open()?;
             let metadata = file.metadata()?;
             if metadata.is_dir() {
-                bail!("this is a folder, not a source file");
+                bail!(msg!(file_is_folder));
             }
             if metadata.len() > SOURCE_LIMIT as u64 {
                 bail!(DecodeError::TooLarge);
@@ -88,10 +89,7 @@ impl<'a> Input<'a> {
         };
         let is_number = self.name().parse::<i64>().is_ok() && self.metadata().is_err();
         if is_number {
-            bail!(
-                "{}: there is no such file; to pass arguments, use `linbc run FILE ...`",
-                self.name()
-            );
+            bail!(msg!(file_is_number, file = self.name()));
         }
         read().with_context(|| self.name())
     }
@@ -115,25 +113,22 @@ impl<'a> Input<'a> {
     ) -> Result<Unit<'s>> {
         let is_c = |path: &Path| path.extension().is_some_and(|suffix| suffix == "c");
         if self.path.is_some_and(is_c) && source.text.contains("#include") {
-            bail!(
-                "{}: this is C; compile it with gcc, and link linbc's objects to it",
-                source.name
-            );
+            bail!(msg!(file_is_c, file = &source.name));
         }
         let parsed = driver.parse(source, self.path, kind).map_err(|_| {
-            let names = front::listed("or", |row| Some(row.suffixes[0]));
-            anyhow!("{}: the language is unknown; name it with --lang {names}", source.name)
+            let names = one_of(front::LANGUAGES.iter().map(|row| row.suffixes[0]));
+            msg!(unknown_language, file = &source.name, names)
         })?;
         messages.report(parsed.diagnostics, source)?;
         if let Some(remark) = parsed.remark {
-            messages.warn(remark)?;
+            messages.warn(msg!(in_file, file = &source.name, problem = remark))?;
         }
         let unit = parsed.unit.ok_or(Failure::Reported)?;
         if let Some(names) = &driver.options.exports {
             if !kind.heeds_export() {
-                return Err(usage("`--export` does not apply to a whole program"));
-            } else if let Some(why) = exports::refusal(&unit.module, names) {
-                bail!("{}: {why}", source.name);
+                return Err(usage(msg!(export_from_whole_program)));
+            } else if let Some(problem) = exports::refusal(&unit.module, names) {
+                bail!(msg!(in_file, file = &source.name, problem));
             }
         }
         Ok(unit)
@@ -144,5 +139,6 @@ impl<'a> Input<'a> {
 pub fn entry_of(unit: &Unit, chosen: Option<&str>, messages: &mut Messages) -> Result<Entry> {
     let undefined = entry::undefined_functions(&unit.module, unit.source);
     messages.report(undefined, unit.source)?;
-    Entry::find(unit, chosen.unwrap_or("f1")).map_err(|why| anyhow!("{}: {why}", unit.source.name))
+    Entry::find(unit, chosen.unwrap_or("f1"))
+        .map_err(|problem| anyhow!(msg!(in_file, file = &unit.source.name, problem)))
 }

@@ -5,15 +5,14 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 use clap::Arg;
-use clap::builder::StyledStr;
 
 use super::messages::usage;
-use crate::base::locale::{Locale, Message, msg, phrase};
+use crate::base::locale::{Locale, msg};
 
 /// Only for the help and the completions, since [`choose`] takes it out of the command line.
 pub fn option() -> Arg {
     let option = Arg::new("locale").long("locale").value_name("LANGUAGE").global(true);
-    option.value_parser(["en", "pt", "es"]).hide_possible_values(true).help(phrase!(help_locale))
+    option.value_parser(["en", "pt", "es"])
 }
 
 /// Sets the current locale, from the environment or from `--locale`, and returns the other words.
@@ -35,11 +34,4 @@ pub fn choose(mut words: impl Iterator<Item = OsString>) -> Result<Vec<OsString>
         Locale::named(&name).ok_or_else(|| usage(msg!(unknown_locale)))?.make_current();
     }
     Ok(others)
-}
-
-/// So that an option's help can be a phrase.
-impl From<&Message> for StyledStr {
-    fn from(message: &Message) -> StyledStr {
-        message.text(Locale::current()).into()
-    }
 }

@@ -9,8 +9,8 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::base::diagnostic::{self, Diagnostic, Format, Severity, without_error_number};
-use crate::base::locale::system_error;
-use crate::base::source::{Source, printable};
+use crate::base::locale::{Message, msg, system_error, verbatim};
+use crate::base::source::{DecodeError, Source, printable};
 use crate::host::parallel::ALL_CORES;
 use crate::ir::interpreter::Fault;
 use crate::ir::journal::Journal;
@@ -19,29 +19,26 @@ use crate::ir::journal::Journal;
 #[derive(Debug)]
 pub enum Failure {
     /// The command line is wrong: status 2.
-    Usage(String),
+    Usage,
     /// The errors have been printed already: status 1.
     Reported,
 }
 
 impl fmt::Display for Failure {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Failure::Usage(message) => out.write_str(message),
-            Failure::Reported => Ok(()),
-        }
+    fn fmt(&self, _: &mut fmt::Formatter) -> fmt::Result {
+        Ok(())
     }
 }
 
 impl error::Error for Failure {}
 
-pub fn usage(message: impl fmt::Display) -> anyhow::Error {
-    Failure::Usage(message.to_string()).into()
+pub fn usage(message: impl fmt::Display + fmt::Debug + Send + Sync + 'static) -> anyhow::Error {
+    anyhow::Error::new(Failure::Usage).context(message)
 }
 
 /// Says that a running program's output was lost, in the words that compiled code uses.
 pub fn output_failed(source: &Source, error: io::Error) -> anyhow::Error {
-    let reason = without_error_number(&error.to_string()).to_owned();
+    let reason = system_error(&error);
     print(&format!("{}: {}: {reason}\n", printable(&source.name), Fault::OutputFailed));
     Failure::Reported.into()
 }
@@ -94,28 +91,25 @@ impl Messages {
         found
             .retain(|found| self.warnings != Warnings::Hide || found.severity != Severity::Warning);
         for warning in found.iter_mut().filter(|found| found.severity == Severity::Warning) {
-            warning.severity = self.severity_of_warning(&mut warning.message);
+            if self.warnings == Warnings::Fail {
+                (warning.severity, warning.option) = (Severity::Error, Some("-Werror"));
+            }
         }
         self.text += &diagnostic::render(&found, source, self.format);
         fail_if(found.iter().any(|found| found.severity == Severity::Error))
     }
 
     /// Shows a warning that has no place in the source.
-    pub fn warn(&mut self, mut message: String) -> Result<()> {
-        let severity = self.severity_of_warning(&mut message);
-        if self.warnings != Warnings::Hide {
-            self.text += &diagnostic::render_plain(severity, &message, self.format);
-        }
-        fail_if(severity == Severity::Error)
-    }
-
-    /// Under `-Werror` a warning is an error, and its message says why.
-    fn severity_of_warning(&self, message: &mut String) -> Severity {
-        if self.warnings != Warnings::Fail {
-            return Severity::Warning;
-        }
-        message.push_str(" (-Werror)");
-        Severity::Error
+    pub fn warn(&mut self, message: Message) -> Result<()> {
+        self.text += &match self.warnings {
+            Warnings::Hide => String::new(),
+            Warnings::Show => diagnostic::render_plain(Severity::Warning, &message, self.format),
+            Warnings::Fail => {
+                let text = format!("{message} (-Werror)");
+                diagnostic::render_text(Severity::Error, message.code(), &text, self.format)
+            }
+        };
+        fail_if(self.warnings == Warnings::Fail)
     }
 
     /// Shows why a running program stopped, in the form that compiled code uses.
@@ -126,7 +120,8 @@ impl Messages {
     /// Shows the remarks and the times that were asked for. Copies of a loop share one remark.
     pub fn journal(&mut self, source: &Source, journal: &Journal) {
         for remark in journal.remarks.iter().collect::<std::collections::BTreeSet<_>>() {
-            let message = format!("{}:{}: {}", source.name, remark.line, remark.message());
+            let message =
+                msg!(at_line, file = &source.name, line = remark.line, problem = remark.message());
             self.text += &diagnostic::render_plain(Severity::Note, &message, self.format);
         }
         self.times(source, journal);
@@ -140,7 +135,7 @@ impl Messages {
         let total: Duration = times.iter().map(|(_, time)| *time).sum();
         let file = printable(&source.name);
         if self.format != Format::Json {
-            self.text += &format!("time for {file}\n");
+            self.text += &format!("{}\n", msg!(time_heading, file = &file));
         }
         for (stage, time) in times.iter().chain([&("total", total)]) {
             let milliseconds = time.as_secs_f64() * 1e3;
@@ -161,22 +156,31 @@ impl Messages {
         };
         let status = match error.downcast_ref() {
             Some(Failure::Reported) => return 1,
-            Some(Failure::Usage(_)) => 2,
+            Some(Failure::Usage) => 2,
             None => 1,
         };
-        let causes = error.chain().map(|cause| match cause.downcast_ref() {
+        let causes = error.chain().filter(|cause| !cause.is::<Failure>());
+        let texts = causes.map(|cause| match cause.downcast_ref() {
             Some(error) => system_error(error).to_string(),
             None => cause.to_string(),
         });
-        let message = causes.collect::<Vec<_>>().join(": ");
-        let in_words = without_error_number(&message);
-        self.text += &diagnostic::render_plain(Severity::Error, in_words, self.format);
+        let text = texts.collect::<Vec<_>>().join(": ");
+        let (code, text) = (code_of(&error), without_error_number(&text));
+        self.text += &diagnostic::render_text(Severity::Error, code, text, self.format);
         status
     }
 
     pub fn flush(&mut self) {
         print(&std::mem::take(&mut self.text));
     }
+}
+
+/// The code of the outermost message in an error.
+fn code_of(error: &anyhow::Error) -> &'static str {
+    let message = (error.downcast_ref::<Message>().cloned())
+        .or_else(|| error.downcast_ref::<DecodeError>().map(|&error| error.into()))
+        .or_else(|| error.downcast_ref().map(system_error));
+    message.unwrap_or_else(|| verbatim("")).code()
 }
 
 fn fail_if(failed: bool) -> Result<()> {

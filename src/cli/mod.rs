@@ -7,6 +7,7 @@ mod dependencies;
 mod destination;
 mod gcc;
 mod generate;
+mod help;
 mod input;
 mod locale;
 mod messages;
@@ -19,14 +20,15 @@ mod stopped;
 mod streams;
 mod tools;
 mod trace;
+mod usage;
 
-use std::io::Write;
 use std::panic;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::{Command, CommandFactory, FromArgMatches};
 
-use crate::base::diagnostic::Format;
+use crate::base::diagnostic::{Format, Severity, render_plain};
+use crate::base::locale::msg;
 use arguments::{CommandLine, Job};
 use messages::{Messages, Warnings};
 use normalise::{Normalised, normalise};
@@ -36,17 +38,19 @@ pub fn main() -> u8 {
     streams::reserve_closed_descriptors();
     let work = || {
         let mut messages = Messages::new(Format::Human { colour: false }, Warnings::Show);
-        let outcome = perform(&mut messages).or_else(|error| show_usage(error.downcast()?));
+        let outcome = perform(&mut messages);
         let status = messages.conclude(outcome);
         messages.flush();
         status
     };
     panic::catch_unwind(work).unwrap_or_else(|_| {
-        messages::print("linbc: error: this is a bug in linbc, not a fault of the program\n");
+        let format = Format::Human { colour: false };
+        messages::print(&render_plain(Severity::Error, &msg!(internal_error), format));
         1
     })
 }
 
+/// The grammar alone, since only [`help`] needs the words that describe it.
 fn command() -> Command {
     CommandLine::command().arg(locale::option()).subcommands(tools::commands())
 }
@@ -55,9 +59,16 @@ fn command() -> Command {
 fn perform(messages: &mut Messages) -> Result<u8> {
     let words = locale::choose(std::env::args_os())?;
     let mut command = command();
-    let Normalised { words, flags, warnings, .. } = normalise(&command, words)?;
+    let Normalised { words, flags, warnings, .. } =
+        normalise(&command, words).map_err(messages::usage)?;
     set_up_signals(words.get(1).is_some_and(|word| word == "run" || word == "repl"));
-    let matches = command.try_get_matches_from_mut(words)?;
+    let matches = match command.try_get_matches_from_mut(&words) {
+        Ok(matches) => matches,
+        Err(error) if error.use_stderr() => {
+            return Err(messages::usage(usage::mistake(&error, &command, &words)));
+        }
+        Err(_) => return help::print(self::command(), &words),
+    };
     if let Some(outcome) = tools::run(&matches, progress::start_bar) {
         return outcome;
     }
@@ -76,16 +87,6 @@ fn perform(messages: &mut Messages) -> Result<u8> {
         (Some(Job::Check(check)), _) => check::all(&check, messages),
         (Some(Job::Repl(repl)), _) => repl::session(repl.strict, messages),
     }
-}
-
-/// Prints the help, the version or what is wrong with the command line.
-fn show_usage(usage: clap::Error) -> Result<u8> {
-    usage.print().context("cannot write standard output")?;
-    if !usage.use_stderr() {
-        // clap does not notice that standard output is closed, but even an empty write does.
-        streams::stdout().write(b"").context("cannot write standard output")?;
-    }
-    Ok(usage.exit_code() as u8)
 }
 
 /// With `SIGXFSZ` ignored, a limit on file size is a failed write, which can be cleaned up after. A

@@ -4,12 +4,11 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use clap::error::ErrorKind;
 use clap::{Arg, Command};
 
 use super::arguments::Job;
 use super::gcc::{Flags, Reading};
-use crate::base::source::printable;
+use crate::base::locale::{Message, msg};
 
 #[derive(Default)]
 pub struct Normalised {
@@ -17,7 +16,7 @@ pub struct Normalised {
     /// What gcc's options ask for.
     pub flags: Flags,
     /// Warnings about the words themselves.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The first option that went into `flags`.
     first_of_gccs: Option<OsString>,
 }
@@ -25,7 +24,7 @@ pub struct Normalised {
 pub fn normalise(
     command: &Command,
     words: impl IntoIterator<Item = OsString>,
-) -> Result<Normalised, clap::Error> {
+) -> Result<Normalised, Message> {
     let is_job =
         |word: &OsStr| word.to_str().is_some_and(<Job as clap::Subcommand>::has_subcommand);
     let mut words = words.into_iter().peekable();
@@ -41,9 +40,7 @@ pub fn normalise(
     while let Some(word) = words.next() {
         match word.as_encoded_bytes() {
             b"--" => line.words.extend([word].into_iter().chain(&mut words)),
-            [b'-', _, ..] => {
-                line.option(command, &word, &mut words).map_err(|why| refusal(&word, why))?
-            }
+            [b'-', _, ..] => line.option(command, &word, &mut words)?,
             _ if !has_operand && is_job(&word) => {
                 line.words.insert(1, word.clone());
                 (has_operand, job) = (true, Some(word));
@@ -55,30 +52,26 @@ pub fn normalise(
         }
     }
     match (job, &line.first_of_gccs) {
-        (Some(job), Some(option)) => {
-            Err(refusal(option, &format!("is not an option of `{}`", job.display())))
-        }
+        (Some(job), Some(option)) => Err(msg!(
+            not_an_option_of,
+            option = option.to_string_lossy(),
+            command = job.to_string_lossy()
+        )),
         _ => Ok(line),
     }
 }
 
-/// `why` is the end of a sentence about `option`.
-fn refusal(option: &OsStr, why: &str) -> clap::Error {
-    let message = format!("`{}` {why}\n", printable(&option.to_string_lossy()));
-    clap::Error::raw(ErrorKind::UnknownArgument, message)
-}
-
 impl Normalised {
-    /// An error is the end of a sentence about `word`.
     fn option(
         &mut self,
         command: &Command,
         word: &OsStr,
         rest: &mut dyn Iterator<Item = OsString>,
-    ) -> Result<(), &'static str> {
+    ) -> Result<(), Message> {
         if word == "-x" {
             let mut joined = word.to_owned();
-            joined.push(rest.next().filter(|name| !name.is_empty()).ok_or("needs a value")?);
+            let name = rest.next().filter(|name| !name.is_empty());
+            joined.push(name.ok_or_else(|| msg!(option_needs_value, option = "-x"))?);
             return self.option(command, &joined, rest);
         }
         let option = &*word.to_string_lossy();
@@ -95,9 +88,7 @@ impl Normalised {
             }
         }
         if let Some(level @ ("0" | "1" | "2" | "3")) = option.strip_prefix("-o") {
-            let meaning = format!("names the output `{level}`");
-            self.warnings
-                .push(format!("`{option}` {meaning}; the level is `-O{level}`, with a capital"));
+            self.warnings.push(msg!(output_named_like_level, option, level));
         }
         Ok(())
     }
@@ -105,7 +96,7 @@ impl Normalised {
 
 /// How many of the next words belong to this one. Short options cannot be combined, as in
 /// `-gc`: any text after the letter is the option's value.
-fn values_after(command: &Command, word: &str) -> Result<usize, &'static str> {
+fn values_after(command: &Command, word: &str) -> Result<usize, Message> {
     let takes_value = |is_it: &dyn Fn(&Arg) -> bool| {
         let found = command.get_arguments().find(|option| is_it(option));
         found.map(|option| option.get_action().takes_values())
@@ -123,7 +114,7 @@ fn values_after(command: &Command, word: &str) -> Result<usize, &'static str> {
     match (takes_value(&|option| option.get_short() == Some(letter.into())), attached) {
         (Some(true), []) => Ok(1),
         (Some(true), _) | (Some(false), []) => Ok(0),
-        _ => Err("is not an option; `linbc --help` lists them"),
+        _ => Err(msg!(not_an_option, option = word)),
     }
 }
 

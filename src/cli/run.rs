@@ -12,6 +12,7 @@ use super::messages::{self, Messages, Warnings, output_failed, usage};
 use super::trace::{self, Console};
 use super::{request, stopped, streams};
 use crate::base::diagnostic::{Diagnostic, Format, quoted, render};
+use crate::base::locale::{Locale, msg};
 use crate::base::options::Settings;
 use crate::base::source::{Source, printable};
 use crate::driver::entry::{self, Entry};
@@ -31,9 +32,10 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
     let words = options.arguments.strip_prefix(&["--".into()][..]).unwrap_or(&options.arguments);
     let is_option = |word: &&String| matches!(word.as_bytes(), [b'-', b'-' | b'A'..=b'z', ..]);
     if let Some(option) = words.iter().find(is_option) {
-        return Err(usage(format!("options such as {} go before the file", quoted(option))));
+        return Err(usage(msg!(option_after_file, option = quoted(option))));
     }
-    let defaults = Settings { isa: host::native_isa(), ..Settings::default() };
+    let defaults =
+        Settings { isa: host::native_isa(), locale: Locale::current(), ..Settings::default() };
     let mut driver = request::compiler(&options.source, code, defaults, messages);
     let bytes = driver.journal.time("read", || input.read())?;
     heap::expect(bytes.len());
@@ -62,7 +64,7 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
         Entry::Main(id) => refuse_arguments(source, words).map(|()| (id, Vec::new()))?,
         Entry::Function { id, needed, most } => {
             if words.len() > most {
-                messages.warn(format!("only {most} of the arguments can be used"))?;
+                messages.warn(msg!(too_many_arguments, count = most))?;
             }
             let (function, words) = (&unit.module.functions[id], &words[..most.min(words.len())]);
             (id, entry::parse_arguments(function, needed, words).map_err(usage)?)
@@ -85,16 +87,15 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
 
 fn refuse_option(name: &str, is_misplaced: bool, source: &Source) -> Result<()> {
     match is_misplaced {
-        true => Err(usage(format!("`{name}` does not apply to {}", source.name))),
+        true => Err(usage(msg!(option_misplaced, option = name, file = &source.name))),
         false => Ok(()),
     }
 }
 
 fn refuse_arguments(source: &Source, words: &[String]) -> Result<()> {
-    let hint = "it reads standard input, as in `echo 14 27 | linbc run FILE`";
     match words {
         [] => Ok(()),
-        _ => Err(usage(format!("{} takes no arguments; {hint}", source.name))),
+        _ => Err(usage(msg!(run_takes_no_arguments, file = &source.name))),
     }
 }
 
@@ -106,7 +107,7 @@ fn natively(
 ) -> Result<(i32, Vec<Vec<i32>>)> {
     let (Unit { module, source, .. }, program) = (unit, driver.code(unit));
     let load = || process::load(module, &program);
-    let image = driver.journal.time("load", load).context("cannot load the program")?;
+    let image = driver.journal.time("load", load).context(msg!(run_cannot_load))?;
     messages.journal(source, &driver.journal);
     messages.flush();
 
@@ -115,7 +116,7 @@ fn natively(
     let explain = |cause, at: Option<&Stopped>| stopped::explain(&driver.options, unit, cause, at);
     let stack = entry::stack_size(module);
     let result = process::run(calls, &mut arguments, stack, &source.name, &explain)
-        .context("cannot start the program")?;
+        .context(msg!(run_cannot_start))?;
     process::flush_output().map_err(|error| output_failed(source, error))?;
     let items = |argument| if let Argument::Array(items) = argument { Some(items) } else { None };
     Ok((result, arguments.into_iter().filter_map(items).collect()))

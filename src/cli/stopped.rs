@@ -1,18 +1,21 @@
 //! Says where a compiled program was when it failed or was interrupted.
 
 use super::messages;
+use crate::base::locale::msg;
 use crate::base::source::printable;
 use crate::base::threads::Threads;
 use crate::driver::{Driver, Options, Unit};
 use crate::host::jit::backtrace::Stopped;
 use crate::host::jit::signals::Cause;
-use crate::host::open_calls::{CallFinder, MISSING_CALLS_NOTE};
+use crate::host::open_calls::CallFinder;
 use crate::trace::{Call, State};
 
 /// The calls further out than these are only counted.
 const MOST_CALLS: usize = 1000;
 
-pub const TRACE_HINT: &str = "help: `linbc run --trace` shows each step, and `--max-steps N` stops and shows the variables\n";
+pub fn trace_hint() -> String {
+    format!("{}: {}\n", msg!(severity_help), msg!(run_hint_trace))
+}
 
 /// Prints the open calls. A plain run keeps no source lines, so that it starts sooner, and so the
 /// program is compiled again here to find them.
@@ -42,16 +45,16 @@ pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&St
     let (file, mut text) = (printable(&unit.source.name), String::new());
     if cause == Cause::CtrlC {
         let line = chain.first().map_or(String::new(), |call| format!(":{}", call.line));
-        text += &format!("{}{file}{line}: interrupted\n", after_ctrl_c());
+        text += &format!("{}{file}{line}: {}\n", after_ctrl_c(), msg!(run_interrupted));
     }
     if chain.len() > 1 || may_lack_calls {
         text += &State { calls: chain, more_calls, ..State::default() }.text(&file);
     }
     if may_lack_calls {
-        text += MISSING_CALLS_NOTE;
+        text += &format!("{}\n", msg!(run_missing_calls));
     }
     if cause == Cause::CtrlC {
-        text += TRACE_HINT;
+        text += &trace_hint();
     }
     messages::print(&text);
 }

@@ -9,12 +9,13 @@ use anyhow::Result;
 
 use super::arguments::Tracing;
 use super::messages::{self, Failure, usage};
-use super::stopped::{TRACE_HINT, after_ctrl_c};
+use super::stopped::{after_ctrl_c, trace_hint};
 use super::streams;
 use crate::base::diagnostic::{nearest, quoted};
+use crate::base::locale::msg;
 use crate::base::source::{Source, printable};
 use crate::host::interrupt;
-use crate::trace::{Detail, Progress, Run, Step, steps_text};
+use crate::trace::{Detail, Progress, Run, Step};
 
 /// How many steps are taken between checks for Ctrl-C.
 const STRIDE: u64 = 1 << 16;
@@ -63,7 +64,7 @@ impl Read for &Console {
                 outcome => return outcome,
             }
         }
-        Err(io::Error::other("interrupted"))
+        Err(io::Error::other(msg!(run_interrupted)))
     }
 }
 
@@ -92,10 +93,13 @@ pub fn follow(
     let why = match take_steps(run, tracing, source, console)? {
         Progress::Ended { result, arrays } => return Ok((result, arrays)),
         Progress::Failed(message) => message,
-        Progress::Paused => match run.find_cycle(LOOKAHEAD.max(run.steps() / 8)) {
-            Some(cycle) => format!("stopped after {}; {cycle}", steps_text(run.steps())),
-            None => format!("stopped after {}", steps_text(run.steps())),
-        },
+        Progress::Paused => {
+            let stopped = msg!(trace_stopped, steps = run.steps());
+            match run.find_cycle(LOOKAHEAD.max(run.steps() / 8)) {
+                Some(cycle) => format!("{stopped}; {}", cycle.message()),
+                None => stopped.to_string(),
+            }
+        }
     };
     messages::print(&report(run, &why, source));
     Err(Failure::Reported.into())
@@ -130,8 +134,9 @@ pub fn take_steps(
     if !console.ctrl_c.load(Relaxed) {
         return Ok(progress);
     }
-    let hint = if tracing.functions.is_none() { TRACE_HINT } else { "" };
-    messages::print(&[after_ctrl_c(), &report(run, "interrupted", source), hint].concat());
+    let hint = if tracing.functions.is_none() { trace_hint() } else { String::new() };
+    let state = report(run, &msg!(run_interrupted).to_string(), source);
+    messages::print(&[after_ctrl_c(), &state, &hint].concat());
     interrupt::end_by(libc::SIGINT);
     Err(Failure::Reported.into())
 }
@@ -145,11 +150,12 @@ fn check_names(chosen: &[String], known: &[&str]) -> Result<()> {
     let Some(unknown) = chosen.iter().find(|name| !known.contains(&name.as_str())) else {
         return Ok(());
     };
-    let help = match nearest(unknown, known.iter().copied()) {
-        Some(near) => format!("did you mean {}?", quoted(near)),
-        None => format!("there is {}", known[..known.len().min(8)].join(", ")),
+    let advice = match nearest(unknown, known.iter().copied()) {
+        Some(near) => msg!(did_you_mean, name = quoted(near)),
+        None => msg!(trace_hint_functions, names = known[..known.len().min(8)].join(", ")),
     };
-    Err(usage(format!("there is no function {} to trace; {help}", quoted(unknown))))
+    let problem = msg!(trace_no_such_function, name = quoted(unknown));
+    Err(usage(msg!(with_advice, problem, advice)))
 }
 
 fn row(step: &Step, source: &Source) -> String {

@@ -9,6 +9,7 @@ use std::mem::{replace, take};
 
 use super::entry::word_span;
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::base::table::Table;
 use crate::ir::flow::Paths;
@@ -34,11 +35,8 @@ pub fn warnings(module: &Module, source: &Source) -> Vec<Diagnostic> {
             let skipped = usize::from(line == callee.line);
             let span = word_span(&callee.name, line, source, |places| places.nth(skipped));
             let name = quoted(&function.name);
-            let message =
-                format!("{name} has no base case: no path returns without calling it again");
-            found.push(
-                Diagnostic::warning(span, message).help("add a test that ends the recursion"),
-            );
+            let message = msg!(no_base_case, name);
+            found.push(Diagnostic::warning(span, message).help(msg!(hint_end_recursion)));
         }
     }
     found

@@ -1,7 +1,8 @@
 //! Where a whole program starts, and what it needs in order to run. `run` and executables share it.
 
 use super::Unit;
-use crate::base::diagnostic::{Diagnostic, counted, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{Message, msg};
 use crate::base::source::{Source, Span};
 use crate::front::Start;
 use crate::ir::interpreter::Argument;
@@ -23,7 +24,7 @@ pub enum Entry {
 
 impl Entry {
     /// `name` chooses among the functions of a language that names them.
-    pub fn find(Unit { module, language, .. }: &Unit, name: &str) -> Result<Entry, String> {
+    pub fn find(Unit { module, language, .. }: &Unit, name: &str) -> Result<Entry, Message> {
         let (id, most) = match language.row().start {
             Start::Unnamed { arguments } => (last_function(module), arguments),
             Start::Chosen => {
@@ -31,8 +32,14 @@ impl Entry {
                 (id, module.functions[id].params as usize)
             }
             Start::Statements => {
-                let none = "there are no main statements to run; compile it with -c and link it";
-                return module.main.map(Entry::Main).ok_or_else(|| none.into());
+                let none = || {
+                    msg!(
+                        with_advice,
+                        problem = msg!(nothing_to_run),
+                        advice = msg!(hint_compile_and_link)
+                    )
+                };
+                return module.main.map(Entry::Main).ok_or_else(none);
             }
         };
         Ok(Entry::Function { id, needed: parameters_read(&module.functions[id]), most })
@@ -44,11 +51,10 @@ pub fn last_function(module: &Module) -> FuncId {
     FuncId(module.functions.len() as u32 - 1)
 }
 
-fn no_such_function(module: &Module, name: &str) -> String {
+fn no_such_function(module: &Module, name: &str) -> Message {
     let names: Vec<_> = module.functions.iter().take(8).map(|found| &found.name[..]).collect();
     let more = if module.functions.len() > names.len() { ", ..." } else { "" };
-    let (name, names) = (quoted(name), names.join(", "));
-    format!("there is no function {name}; choose one of {names}{more} with --entry")
+    msg!(no_such_entry, name = quoted(name), names = names.join(", ") + more)
 }
 
 fn parameters_read(function: &Function) -> usize {
@@ -83,21 +89,22 @@ pub fn parse_arguments(
     function: &Function,
     needed: usize,
     words: &[String],
-) -> Result<Vec<Argument>, String> {
+) -> Result<Vec<Argument>, Message> {
     if words.len() < needed {
-        let needed = counted(needed, "argument");
-        return Err(format!("{} needs {needed}, but got {}", quoted(&function.name), words.len()));
+        let (name, given) = (quoted(&function.name), words.len());
+        return Err(msg!(too_few_arguments, name, needed, given));
     }
     let parse = |(at, word): (usize, &String)| {
         let integer = |text: &str| text.trim().parse().ok();
-        let (argument, kind) = if function.parameters().get(at).is_some_and(|it| it.is_pointer) {
+        let number = at + 1;
+        if function.parameters().get(at).is_some_and(|it| it.is_pointer) {
             let items = word.split(',').filter(|_| !word.is_empty());
             let array = items.map(integer).collect::<Option<_>>().map(Argument::Array);
-            (array, "a list of 32-bit integers, as 1,2,3")
+            array.ok_or_else(|| msg!(argument_not_list, number, text = quoted(word)))
         } else {
-            (integer(word).map(Argument::Integer), "a 32-bit integer")
-        };
-        argument.ok_or_else(|| format!("argument {} must be {kind}, not {}", at + 1, quoted(word)))
+            let argument = integer(word).map(Argument::Integer);
+            argument.ok_or_else(|| msg!(argument_not_integer, number, text = quoted(word)))
+        }
     };
     words.iter().enumerate().map(parse).collect()
 }
@@ -112,9 +119,8 @@ pub fn results_text(result: i32, arrays: &[Vec<i32>]) -> String {
 /// An error for each function that is called but not defined, at most 20.
 pub fn undefined_functions(module: &Module, source: &Source) -> Vec<Diagnostic> {
     let error = |function: &Function| {
-        let message = format!("{} is called but not defined", quoted(&function.name));
-        Diagnostic::error(name_span(function, source), message)
-            .help("if C defines it, compile this file with -c and link the two")
+        let message = msg!(undefined_function, name = quoted(&function.name));
+        Diagnostic::error(name_span(function, source), message).help(msg!(hint_link_with_c))
     };
     let undefined = module.functions.iter().filter(|found| found.linkage == Linkage::External);
     undefined.take(20).map(error).collect()

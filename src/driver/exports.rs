@@ -2,6 +2,7 @@
 
 use super::entry::name_span;
 use crate::base::diagnostic::{Diagnostic, nearest, quoted};
+use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::Source;
 use crate::base::symbol;
 use crate::ir::{Function, Inst, Linkage, Module, Op, Operand};
@@ -39,30 +40,30 @@ fn leave_out_main(module: &mut Module) {
 }
 
 /// Why one of `names` could not be exported, after [`keep_only`].
-pub fn refusal(module: &Module, names: &[String]) -> Option<String> {
+pub fn refusal(module: &Module, names: &[String]) -> Option<Message> {
     let defined = || module.functions.iter().filter(|it| it.linkage != Linkage::External);
     let is_exported =
         |name: &str| defined().any(|it| it.name == name && it.linkage == Linkage::Exported);
     names.iter().find_map(|name| {
-        let why = if !is_exported(name) {
-            let near = nearest(name, defined().map(|function| &function.name[..]));
-            let help = near.map(|near| format!("; did you mean {}?", quoted(near)));
-            format!("there is no such function{}", help.unwrap_or_default())
-        } else if runtime::is_reserved(name) {
-            "libc itself needs that name".into()
-        } else {
-            return None;
-        };
-        Some(format!("{} cannot be exported: {why}", quoted(name)))
+        if is_exported(name) {
+            return runtime::is_reserved(name).then(|| msg!(export_reserved, name = quoted(name)));
+        }
+        let problem = msg!(export_unknown, name = quoted(name));
+        Some(match nearest(name, defined().map(|function| &function.name[..])) {
+            Some(near) => {
+                msg!(with_advice, problem, advice = msg!(did_you_mean, name = quoted(near)))
+            }
+            None => problem,
+        })
     })
 }
 
 /// A warning for each of the first 20 exported functions that the linker would take for libc's.
-pub fn replacements_of_libc(module: &Module, source: &Source, cure: &str) -> Vec<Diagnostic> {
+pub fn replacements_of_libc(module: &Module, source: &Source, cure: Phrase) -> Vec<Diagnostic> {
     let replaces = |it: &&Function| it.linkage == Linkage::Exported && symbol::is_in_libc(&it.name);
     let warn = |function: &Function| {
         let name = quoted(&function.name);
-        let message = format!("{name} would replace libc's, for the whole program that links it");
+        let message = msg!(symbol_replaces_libc, name);
         Diagnostic::warning(name_span(function, source), message).help(cure)
     };
     module.functions.iter().filter(replaces).take(20).map(warn).collect()

@@ -3,6 +3,7 @@
 use super::entry::word_span;
 use super::{Driver, Unit};
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::msg;
 use crate::front::Start;
 use crate::ir::Function;
 use crate::ir::flow::Paths;
@@ -18,8 +19,8 @@ impl Driver {
             found.extend(unset_variables(function, &paths, unit));
             if is_numbered && self.options.strict && paths.can_run_off_end() {
                 let last = unit.source.line_span(function.code[function.code.len() - 1].line);
-                let warning = Diagnostic::warning(last, "the program can run off its end here");
-                found.push(warning.help("the assignment does not say what that does; add a `ret`"));
+                let warning = Diagnostic::warning(last, msg!(may_run_off_end));
+                found.push(warning.help(msg!(hint_add_ret)));
             }
         }
         found.sort_by_key(|warning| warning.span.start);
@@ -32,8 +33,8 @@ fn unset_variables(function: &Function, paths: &Paths, unit: &Unit) -> Vec<Diagn
     let warn = |(var, at): (_, usize)| {
         let name = function.vars[var].name.text(unit.source)?;
         let span = word_span(name, function.code[at].line, unit.source, |places| places.last());
-        let message = format!("{} is read here, but some path has not set it", quoted(name));
-        Some(Diagnostic::warning(span, message).help("give it a value before the branch"))
+        let message = msg!(sometimes_unset, name = quoted(name));
+        Some(Diagnostic::warning(span, message).help(msg!(hint_set_before_branch)))
     };
     paths.reads_sometimes_unset().into_iter().filter_map(warn).take(MOST_SHOWN).collect()
 }

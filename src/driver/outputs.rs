@@ -5,6 +5,7 @@ use std::io;
 use std::path::PathBuf;
 
 use super::{Driver, Kind, Unit, backend};
+use crate::base::locale::{Message, all_of, msg, verbatim};
 use crate::base::options::Settings;
 use crate::front;
 use crate::ir::journal::Snapshot;
@@ -83,7 +84,7 @@ impl Driver {
     }
 
     /// An output that is text, or else why the program has none of this kind.
-    pub fn text(&mut self, unit: &Unit, kind: Kind) -> Result<String, String> {
+    pub fn text(&mut self, unit: &Unit, kind: Kind) -> Result<String, Message> {
         match kind {
             Kind::Assembly => Ok(self.assembly(unit)),
             Kind::Header => Ok(header::text(&unit.module, unit.source)),
@@ -91,14 +92,14 @@ impl Driver {
             Kind::Ir => Ok(self.ir(unit)),
             Kind::Listing => Ok(self.listing(unit)),
             Kind::Explorer => Ok(explorer::page(&self.explorer_data(unit))),
-            Kind::Object | Kind::Executable => Err("this output is binary".into()),
+            Kind::Object | Kind::Executable => Err(verbatim("this output is binary")),
         }
     }
 
-    fn stack_machine(&mut self, unit: &Unit) -> Result<String, String> {
+    fn stack_machine(&mut self, unit: &Unit) -> Result<String, Message> {
         if !unit.language.row().has_stack_machine {
-            let able = front::listed("and", |row| row.has_stack_machine.then_some(row.name));
-            return Err(format!("only {able} compile to the stack machine"));
+            let able = front::LANGUAGES.iter().filter(|row| row.has_stack_machine);
+            return Err(msg!(no_stack_machine, languages = all_of(able.map(|row| row.name))));
         }
         let checks = self.options.settings.checks;
         Ok(self.journal.time("vm", || vm::emit(&unit.module, unit.source, checks)))

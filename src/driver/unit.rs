@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{Driver, Kind, base_case, exports};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::{Message, msg, phrase};
 use crate::base::source::Source;
 use crate::base::symbol;
 use crate::front::{self, Language, ParseOptions, Start};
@@ -22,7 +23,7 @@ pub struct Parsed<'a> {
     pub unit: Option<Unit<'a>>,
     pub diagnostics: Vec<Diagnostic>,
     /// A warning about the file as a whole.
-    pub remark: Option<String>,
+    pub remark: Option<Message>,
 }
 
 /// No language was chosen, and neither the file's name nor its text shows one.
@@ -76,32 +77,32 @@ impl Driver {
         } else if is_named_by_stem && kind.exports() {
             remark_on_symbol(&stem, &symbol)
         } else if lacks_statements && kind == Kind::StackMachine {
-            Some("there are no main statements, so it will do nothing".into())
+            Some(msg!(does_nothing))
         } else {
             None
         };
         let is_named_by_user = matches!(start, Start::Unnamed { .. }) && !is_named_by_stem;
         if chosen.warnings && kind.exports() && remark.is_none() && !is_named_by_user {
             let cure = if is_named_by_stem {
-                "choose a name with --name"
+                phrase!(hint_choose_name)
             } else {
-                "rename it, or leave it out of --export"
+                phrase!(hint_rename_or_hide)
             };
             diagnostics.extend(exports::replacements_of_libc(&module, source, cure));
         }
-        let remark = remark.map(|remark| format!("{}: {remark}", source.name));
+
         Ok(Parsed { unit: Some(Unit { source, language, module }), diagnostics, remark })
     }
 }
 
-fn remark_on_symbol(stem: &str, symbol: &str) -> Option<String> {
-    let trouble = match symbol {
-        "main" => "which would replace a C program's own",
-        _ if symbol != stem => "since C could not use the file's stem",
-        _ if symbol::is_keyword(symbol) => "which is a keyword in C or C++",
-        _ if runtime::is_reserved(symbol) => "which would replace libc's",
-        _ if symbol::is_standard(symbol) => "which C takes for its standard function",
+fn remark_on_symbol(stem: &str, symbol: &str) -> Option<Message> {
+    let problem = match symbol {
+        "main" => msg!(symbol_is_main, symbol),
+        _ if symbol != stem => msg!(symbol_is_not_stem, symbol),
+        _ if symbol::is_keyword(symbol) => msg!(symbol_is_keyword, symbol),
+        _ if runtime::is_reserved(symbol) => msg!(symbol_is_reserved, symbol),
+        _ if symbol::is_standard(symbol) => msg!(symbol_is_standard, symbol),
         _ => return None,
     };
-    Some(format!("the function is named `{symbol}`, {trouble}; choose a name with --name"))
+    Some(msg!(with_advice, problem, advice = msg!(hint_choose_name)))
 }

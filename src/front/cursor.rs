@@ -2,6 +2,7 @@
 
 use super::word::{Chunk, Word};
 use crate::base::diagnostic::quoted;
+use crate::base::locale::{Message, Value, msg};
 use crate::base::source::Span;
 use crate::ir::Line;
 
@@ -176,12 +177,14 @@ impl<'a> Cursor<'a> {
         std::mem::replace(&mut self.at, end) != end
     }
 
-    /// How a message names the text of `span`.
-    pub fn describe(&self, span: Span) -> String {
+    /// Says that the text of `span` stands where `what` should.
+    pub fn unexpected(&self, span: Span, what: impl Into<Value>) -> Message {
         match self.slice(span) {
-            "" if span.end as usize == self.text.len() => "the end of the file".into(),
-            "" => "the end of the line".into(),
-            text => quoted(text),
+            "" if span.end as usize == self.text.len() => {
+                msg!(unexpected, what, found = msg!(end_of_file))
+            }
+            "" => msg!(unexpected, what, found = msg!(end_of_line)),
+            text => msg!(unexpected, what, found = quoted(text)),
         }
     }
 }

@@ -188,17 +188,6 @@ impl Language {
     }
 }
 
-/// What `describe` says of each language that it says anything of, as `a, b or c`.
-pub fn listed(conjunction: &str, describe: impl Fn(&Row) -> Option<&'static str>) -> String {
-    let words: Vec<_> = LANGUAGES.iter().filter_map(describe).collect();
-    match &words[..] {
-        [others @ .., last] if !others.is_empty() => {
-            format!("{} {conjunction} {last}", others.join(", "))
-        }
-        _ => words.concat(),
-    }
-}
-
 #[test]
 fn each_language_finds_its_own_row() {
     for row in &LANGUAGES {

@@ -19,9 +19,10 @@ mod wanted;
 mod word;
 
 pub use detect::{by_suffix, language_of};
-pub use languages::{LANGUAGES, Language, Start, listed};
+pub use languages::{LANGUAGES, Language, Start};
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::Module;
 use detect::Likeness;
@@ -74,9 +75,9 @@ pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
         && parse_as_told(source, &ParseOptions::quiet(other)).module.is_some()
     {
         let (meant, told) = (other.row().name, options.language.row().name);
-        let message = format!("this is {meant}, but it is being read as {told}");
+        let message = msg!(other_language, meant, told);
         let error = Diagnostic::error(parsed.diagnostics[0].span, message);
-        parsed.diagnostics = vec![error.help("the file's suffix, or --lang, chooses the language")];
+        parsed.diagnostics = vec![error.help(msg!(hint_choose_language))];
     }
     parsed
 }

@@ -1,7 +1,8 @@
 //! Collects a parse's diagnostics, and holds the limits and warnings that the languages share.
 
 use super::Parsed;
-use crate::base::diagnostic::{Diagnostic, Severity, counted, quoted};
+use crate::base::diagnostic::{Diagnostic, Severity, quoted};
+use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::Span;
 use crate::ir::{BinaryOp, Module, Operand};
 
@@ -17,13 +18,19 @@ pub struct Failed;
 
 pub type Parse<T> = Result<T, Failed>;
 
+#[derive(Clone, Copy)]
+pub enum Storage {
+    Frame,
+    Globals,
+}
+
 pub struct Report {
     pub strict: bool,
     pub lifts_limits: bool,
     wants_warnings: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
-    broken_rules: Vec<String>,
+    broken_rules: Vec<Message>,
     /// The words that an error has been about, so that each is reported only once.
     blamed: Vec<String>,
     stopped: bool,
@@ -75,7 +82,7 @@ impl Report {
         if token.is_ascii() || !token.starts_with(char::is_alphabetic) {
             return self.add(found);
         }
-        self.blame(token, found.help("a name has only the letters a to z, digits and `_`"))
+        self.blame(token, found.help(msg!(hint_ascii_name)))
     }
 
     /// Whether the last error starts where `span` does, so that another would only follow from it.
@@ -112,7 +119,7 @@ impl Report {
 
     /// Notes a form that the assignment lacks. Under `--strict` its first use is an error.
     #[inline]
-    pub fn extension(&mut self, span: Span, rule: &'static str) {
+    pub fn extension(&mut self, span: Span, rule: Phrase) {
         if self.strict {
             self.refuse(span, rule);
         }
@@ -120,25 +127,28 @@ impl Report {
 
     /// As [`extension`](Self::extension), for a caller that has checked `strict`.
     #[cold]
-    pub fn refuse(&mut self, span: Span, rule: &str) {
-        if !self.broken_rules.iter().any(|broken| broken == rule) {
+    pub fn refuse(&mut self, span: Span, rule: &Message) {
+        if !self.broken_rules.contains(rule) {
             self.broken_rules.push(rule.into());
-            let error = Diagnostic::error(span, format!("{rule} (--strict)"));
-            self.add(error.help("without --strict, this is accepted"));
+            let error = Diagnostic { option: Some("--strict"), ..Diagnostic::error(span, rule) };
+            self.add(error.help(msg!(hint_not_strict)));
         }
     }
 
     #[cold]
     pub fn too_deep(&mut self, span: Span) -> Failed {
-        self.stop(Diagnostic::error(span, "the nesting here is deeper than the limit of 1000"))
+        self.stop(Diagnostic::error(span, msg!(nesting_too_deep)))
     }
 
     /// Adds `more` integers to the `total` of a frame or of the globals, within the limit.
     #[inline]
-    pub fn allocate(&mut self, total: &mut u64, more: u32, span: Span, what: &str) {
+    pub fn allocate(&mut self, total: &mut u64, more: u32, span: Span, storage: Storage) {
         *total += u64::from(more);
         if *total > STORAGE_LIMIT {
-            let message = format!("{what} would take {} bytes; the limit is 1 GiB", *total * 4);
+            let message = match storage {
+                Storage::Frame => msg!(frame_too_large, bytes = *total * 4),
+                Storage::Globals => msg!(globals_too_large, bytes = *total * 4),
+            };
             self.stop(Diagnostic::error(span, message));
         }
     }
@@ -148,8 +158,8 @@ impl Report {
     pub fn constant(&mut self, magnitude: u64, negative: bool, span: Span) -> i32 {
         let value = if negative { -(magnitude as i64) } else { magnitude as i64 };
         i32::try_from(value).unwrap_or_else(|_| {
-            let error = Diagnostic::error(span, "this constant does not fit in 32 bits");
-            self.add(error.help("an integer goes from -2147483648 to 2147483647"));
+            let error = Diagnostic::error(span, msg!(constant_too_large));
+            self.add(error.help(msg!(hint_integer_range)));
             1
         })
     }
@@ -157,7 +167,7 @@ impl Report {
     #[inline]
     pub fn check_divisor(&mut self, op: BinaryOp, divisor: Operand, span: Span) {
         if op.divides() && divisor == Operand::Const(0) {
-            self.add(Diagnostic::warning(span, "this divides by zero"));
+            self.add(Diagnostic::warning(span, msg!(divides_by_zero)));
         }
     }
 
@@ -167,9 +177,8 @@ impl Report {
         if let Operand::Const(index) = index
             && index as u32 >= len
         {
-            let (name, size) = (quoted(name), counted(len as usize, "element"));
-            let message = format!("index {index} is outside {name}, which has {size}");
-            let help = format!("its indices go from 0 to {}", len.saturating_sub(1));
+            let message = msg!(index_outside, index, name = quoted(name), len);
+            let help = msg!(hint_index_range, last = len.saturating_sub(1));
             self.add(Diagnostic::warning(span, message).help(help));
         }
     }
@@ -182,8 +191,9 @@ impl Report {
         diagnostics.sort_by_key(|found| found.span.start);
         diagnostics.truncate(MOST_SHOWN);
         if is_full {
+            let count = MOST_SHOWN;
             let note =
-                if failed { "stopped after 20 errors" } else { "only 20 warnings are shown" };
+                if failed { msg!(too_many_errors, count) } else { msg!(too_many_warnings, count) };
             diagnostics.push(Diagnostic::new(Severity::Note, Span::default(), note));
         }
         Parsed { module: (!failed).then_some(module), diagnostics }

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::report::Report;
-use crate::base::diagnostic::{Diagnostic, counted, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{Message, msg};
 use crate::base::source::Span;
 use crate::base::table::Table;
 use crate::ir::{Arg, FuncId, Function, Inst, Line, Linkage};
@@ -65,8 +66,8 @@ impl<'a> Signatures<'a> {
         if let Some(earlier) = self.headings[id].replace(span)
             && !self.faulty.contains(&id)
         {
-            let error = Diagnostic::error(span, format!("{} is defined twice", quoted(name)));
-            report.add(error.related(earlier, "the first definition"));
+            let error = Diagnostic::error(span, msg!(defined_twice, name = quoted(name)));
+            report.add(error.related(earlier, msg!(label_first_definition)));
             self.faulty.push(id);
         }
         id
@@ -93,25 +94,29 @@ impl<'a> Signatures<'a> {
             if let Some(message) = mismatch(call, &self.functions[call.callee])
                 && !self.faulty.contains(&call.callee)
             {
-                report.add(Diagnostic::error(call.name, message).related(heading, "defined here"));
+                report.add(
+                    Diagnostic::error(call.name, message)
+                        .related(heading, msg!(label_defined_here)),
+                );
             }
         }
     }
 }
 
-fn mismatch(call: &CallSite, callee: &Function) -> Option<String> {
+fn mismatch(call: &CallSite, callee: &Function) -> Option<Message> {
     let name = || quoted(&callee.name);
     if call.arguments != callee.params {
-        let (wanted, given) = (counted(callee.params as usize, "argument"), call.arguments);
-        return Some(format!("{} takes {wanted}, but this call gives {given}", name()));
+        let (wanted, given) = (callee.params, call.arguments);
+        return Some(msg!(wrong_argument_count, name = name(), wanted, given));
     }
     if call.uses_result && callee.is_void {
-        return Some(format!("{} is `void`, so it has no value to use", name()));
+        return Some(msg!(void_result, name = name()));
     }
     let mut params = callee.parameters().iter().take(8).enumerate();
     let (at, param) =
         params.find(|(at, param)| param.is_pointer != (call.arrays >> at & 1 == 1))?;
-    let kinds =
-        if param.is_pointer { "an array, not an integer" } else { "an integer, not an array" };
-    Some(format!("argument {} of {} must be {kinds}", at + 1, name()))
+    Some(match param.is_pointer {
+        true => msg!(argument_must_be_array, number = at + 1, name = name()),
+        false => msg!(argument_must_be_integer, number = at + 1, name = name()),
+    })
 }

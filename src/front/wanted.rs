@@ -1,41 +1,48 @@
-//! What a parser expected where it met the wrong token. Hints are chosen by the variant, and the
-//! text inside it is only for the message.
+//! What a parser expected where it met the wrong token. Hints are chosen by the variant, and what is
+//! inside it is only for the message.
 
-use std::fmt;
+use crate::base::locale::{Phrase, Value, msg};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Wanted<'a> {
     Command,
-    Value(&'a str),
+    Value(Phrase),
     /// One that is being declared.
-    NewName(&'a str),
-    Relation(&'a str),
+    NewName(Phrase),
+    Relation(Phrase),
     /// A keyword inside BPL's `get` or `set`.
     ElementWord(&'a str),
     OpenParenthesis,
     ListGoesOn,
     Semicolon,
-    /// Something that no hint depends on.
-    Other(&'a str),
+    /// A keyword or a sign, in backquotes, that no hint depends on.
+    Token(&'a str),
+    /// Anything else that no hint depends on.
+    Other(Phrase),
 }
 
 impl<'a> From<&'a str> for Wanted<'a> {
-    fn from(words: &'a str) -> Wanted<'a> {
+    fn from(token: &'a str) -> Wanted<'a> {
+        Wanted::Token(token)
+    }
+}
+
+impl From<Phrase> for Wanted<'_> {
+    fn from(words: Phrase) -> Self {
         Wanted::Other(words)
     }
 }
 
-impl fmt::Display for Wanted<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+impl From<Wanted<'_>> for Value {
+    fn from(wanted: Wanted) -> Self {
         use Wanted::*;
-        out.write_str(match *self {
-            Command => "a command",
-            OpenParenthesis => "`(`",
-            ListGoesOn => "`,` or `)`",
-            Semicolon => "`;`",
-            Value(words) | NewName(words) | Relation(words) | ElementWord(words) | Other(words) => {
-                words
-            }
-        })
+        match wanted {
+            Command => msg!(wanted_command).into(),
+            OpenParenthesis => "`(`".into(),
+            ListGoesOn => msg!(wanted_list_goes_on).into(),
+            Semicolon => "`;`".into(),
+            ElementWord(token) | Token(token) => token.into(),
+            Value(words) | NewName(words) | Relation(words) | Other(words) => words.into(),
+        }
     }
 }

@@ -10,6 +10,8 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize};
 use std::{io, mem, ptr};
 
+use crate::base::locale::msg;
+
 static HOLDERS: AtomicUsize = AtomicUsize::new(0);
 static PENDING: AtomicI32 = AtomicI32::new(0);
 
@@ -29,7 +31,11 @@ impl Postponed {
 
     /// Fails once a signal has come, so that long work can give up.
     pub fn check(&self) -> io::Result<()> {
-        if PENDING.load(SeqCst) == 0 { Ok(()) } else { Err(io::Error::other("interrupted")) }
+        if PENDING.load(SeqCst) == 0 {
+            Ok(())
+        } else {
+            Err(io::Error::other(msg!(run_interrupted)))
+        }
     }
 }
 

@@ -10,10 +10,6 @@ use crate::ir::{FuncId, Function, Line, Module, Op};
 use crate::x64::inst::Callee;
 use crate::x64::{Code, Program};
 
-/// Follows a list of calls that may be incomplete.
-pub const MISSING_CALLS_NOTE: &str =
-    "note: -O2 turns some calls into jumps, which leave no trace; -O0 shows them all\n";
-
 #[derive(Clone, Copy)]
 pub struct OpenCall {
     pub function: FuncId,

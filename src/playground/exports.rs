@@ -5,6 +5,7 @@ use std::cell::RefCell;
 
 use super::protocol::Report;
 use super::{answer, json, messages};
+use crate::base::locale::verbatim;
 
 #[repr(u32)]
 enum Reply {
@@ -36,7 +37,8 @@ extern "C" fn linbc_question(len: usize) -> *mut u8 {
 
 #[unsafe(no_mangle)]
 extern "C" fn linbc_answer() {
-    let question = serde_json::from_slice(&QUESTION.take()).map_err(|error| error.to_string());
+    let question =
+        serde_json::from_slice(&QUESTION.take()).map_err(|error| verbatim(error.to_string()));
     let mut progress = |report: &Report| send(Reply::Progress, &json(report));
     match question.and_then(|question| answer(question, &mut progress)) {
         Ok(bytes) => send(Reply::Answer, &bytes),

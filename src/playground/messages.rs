@@ -1,52 +1,48 @@
 //! The compiler's messages, as the page shows them.
 
-use super::protocol::{Message, Place};
+use super::protocol::{self, Place};
 use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::locale::{Message, msg};
 use crate::base::source::{Source, printable};
 
-/// What the page says in place of a clause that names one of these options of the command.
-const INSTEAD_OF_OPTION: [(&str, &str); 4] = [
-    ("--name", "the name above the editor gives it another"),
-    ("--export", "rename it"),
-    ("--lang", "the menu above the editor chooses the language"),
-    ("--strict", "with Strict off, this is accepted"),
-];
-
-pub fn of_diagnostic(found: &Diagnostic, source: &Source) -> Message {
+pub fn of_diagnostic(found: &Diagnostic, source: &Source) -> protocol::Message {
     let (line, column) = source.position(found.span.start);
     let (end_line, end_column) = source.position(found.span.end);
     let related = (found.related.as_ref())
-        .map(|(span, label)| format!("line {}: {label}", source.position(span.start).0));
-    let details = related.iter().chain(&found.help).map(|detail| without_options(detail));
-    Message {
+        .map(|(span, label)| msg!(play_related, line = source.position(span.start).0, label));
+    let details = related.into_iter().chain(found.help.as_ref().and_then(for_page));
+    protocol::Message {
+        severity: found.severity.name(),
+        text: printable(&found.text()),
         place: Some(Place { line, column, end_line, end_column }),
-        details: details.filter(|detail| !detail.is_empty()).collect(),
-        ..of_file(found.severity, &found.message)
+        details: details.map(|detail| printable(&detail.to_string())).collect(),
     }
 }
 
 /// A message that is about no place in particular.
-pub fn of_file(severity: Severity, text: &str) -> Message {
-    let text = without_options(text);
-    Message { severity: severity.name(), text, place: None, details: Vec::new() }
+pub fn of_file(severity: Severity, message: &Message) -> protocol::Message {
+    let text = without_options(message);
+    protocol::Message { severity: severity.name(), text, place: None, details: Vec::new() }
 }
 
-/// The page has no command line, so each clause that names an option is reworded or left out.
-pub fn without_options(text: &str) -> String {
-    let mut is_quoted = false;
-    let ends_clause = |character| {
-        is_quoted ^= character == '`';
-        character == ';' && !is_quoted
-    };
-    let clauses = text.split(ends_clause).map(str::trim).filter_map(|clause| {
-        let Some(option) = first_option(clause) else { return Some(clause) };
-        INSTEAD_OF_OPTION.iter().find(|row| option.starts_with(row.0)).map(|row| row.1)
-    });
-    printable(&clauses.collect::<Vec<_>>().join("; "))
+pub fn without_options(message: &Message) -> String {
+    printable(&match message.part("problem").zip(message.part("advice").map(for_page)) {
+        Some((problem, Some(advice))) => msg!(with_advice, problem, advice).to_string(),
+        Some((problem, None)) => problem.to_string(),
+        None => message.to_string(),
+    })
 }
 
-/// The program's own text is in backquotes, and the page has `-O0` and `-O2` too.
-fn first_option(clause: &str) -> Option<&str> {
-    let mut words = clause.split('`').step_by(2).flat_map(str::split_whitespace);
-    words.find(|word| matches!(word.as_bytes(), [b'-', b'-', b'a'..=b'z', ..] | b"-c"))
+/// The page has no command line, so advice that names an option is reworded or left out.
+fn for_page(advice: &Message) -> Option<Message> {
+    let reworded = [
+        (msg!(hint_choose_name), Some(msg!(play_hint_name))),
+        (msg!(hint_rename_or_hide), Some(msg!(play_hint_rename))),
+        (msg!(hint_choose_language), Some(msg!(play_hint_language))),
+        (msg!(hint_not_strict), Some(msg!(play_hint_strict))),
+        (msg!(hint_link_with_c), None),
+        (msg!(hint_compile_and_link), None),
+    ];
+    let found = reworded.into_iter().find(|(original, _)| original == advice);
+    found.map_or(Some(advice.clone()), |(_, for_page)| for_page)
 }

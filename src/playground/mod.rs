@@ -12,6 +12,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::locale::{Message, Phrase, phrase, system_error, verbatim};
 use crate::base::options::Settings;
 use crate::base::source::{DecodeError, Source};
 use crate::base::symbol;
@@ -21,14 +22,14 @@ use crate::driver::{Driver, Kind, Options, Unit};
 use crate::front::{self, LANGUAGES, Language, ParseOptions, Start};
 use crate::output::explorer::{self, data::Vocabulary};
 use crate::vm;
-use protocol::{Checked, Message, OpenedFile, Parameter, Question, Report, Work};
+use protocol::{Checked, OpenedFile, Parameter, Question, Report, Work};
 
 /// What stands for stack-machine code among the languages, and is its files' suffix.
 const STACK_MACHINE: &str = "vm";
-const HAS_ERRORS: &str = "the program has errors";
+const HAS_ERRORS: Phrase = phrase!(play_has_errors);
 
 /// Gives JSON or a file's bytes, or else says why not. A long run calls `progress` as it goes.
-fn answer(question: Question, progress: &mut dyn FnMut(&Report)) -> Result<Vec<u8>, String> {
+fn answer(question: Question, progress: &mut dyn FnMut(&Report)) -> Result<Vec<u8>, Message> {
     Ok(match question {
         Question::Languages => json(&languages()),
         Question::Open { name, bytes } => json(&open(&name, bytes)?),
@@ -75,17 +76,14 @@ fn parse<'a>(
     driver: &mut Driver,
     source: &'a Source,
     kind: Kind,
-) -> (Option<Unit<'a>>, Vec<Message>) {
+) -> (Option<Unit<'a>>, Vec<protocol::Message>) {
     let parsed = driver.parse(source, Some(Path::new(&source.name)), kind);
     let parsed = parsed.expect("the page always chooses a language");
-    let remark = parsed.remark.as_deref().map(|remark| {
-        let text = remark.strip_prefix(&format!("{}: ", source.name)).unwrap_or(remark);
-        messages::of_file(Severity::Warning, text)
-    });
+    let remark = parsed.remark.map(|remark| messages::of_file(Severity::Warning, &remark));
     (parsed.unit, describe(&parsed.diagnostics, source).into_iter().chain(remark).collect())
 }
 
-fn describe(diagnostics: &[Diagnostic], source: &Source) -> Vec<Message> {
+fn describe(diagnostics: &[Diagnostic], source: &Source) -> Vec<protocol::Message> {
     diagnostics.iter().map(|found| messages::of_diagnostic(found, source)).collect()
 }
 
@@ -119,8 +117,8 @@ fn languages() -> Vec<protocol::Language> {
 }
 
 /// As in the command, the suffix decides the language, and otherwise the text does.
-fn open(name: &str, bytes: Vec<u8>) -> Result<OpenedFile, String> {
-    let text = Source::decode_verbatim(name, bytes).map_err(|error| error.to_string())?.text;
+fn open(name: &str, bytes: Vec<u8>) -> Result<OpenedFile, Message> {
+    let text = Source::decode_verbatim(name, bytes)?.text;
     let path = Path::new(name);
     let is_stack_machine =
         path.extension().is_some_and(|it| it.eq_ignore_ascii_case(STACK_MACHINE));
@@ -141,7 +139,7 @@ fn language_by_text(text: &str) -> Option<&'static str> {
 fn check(work: &Work) -> Checked {
     let (is_valid, messages, entries) = match (work.source(), work.language()) {
         (Err(error), _) => {
-            (false, vec![messages::of_file(Severity::Error, &error.to_string())], Vec::new())
+            (false, vec![messages::of_file(Severity::Error, &error.into())], Vec::new())
         }
         (Ok(source), None) => match vm::load(&source, None) {
             Ok(program) => (true, describe(&program.warnings, &source), Vec::new()),
@@ -192,21 +190,21 @@ fn entries(unit: &Unit) -> Vec<protocol::Entry> {
     ids.iter().filter_map(|&id| describe(&unit.module.functions[id].name)).collect()
 }
 
-fn explore(work: &Work) -> Result<String, String> {
+fn explore(work: &Work) -> Result<String, Message> {
     let (mut driver, source) = (work.driver(true), work.source().map_err(|_| HAS_ERRORS)?);
     let unit = parse(&mut driver, &source, Kind::Explorer).0.ok_or(HAS_ERRORS)?;
     Ok(driver.explorer_data(&unit))
 }
 
-fn file(work: &Work, kind: &str, optimise: bool) -> Result<Vec<u8>, String> {
-    let kind = Kind::named(kind).ok_or("there is no such output")?;
+fn file(work: &Work, kind: &str, optimise: bool) -> Result<Vec<u8>, Message> {
+    let kind = Kind::named(kind).ok_or_else(|| verbatim("there is no such output"))?;
     let (mut driver, source) = (work.driver(optimise), work.source().map_err(|_| HAS_ERRORS)?);
     let (unit, messages) = parse(&mut driver, &source, kind);
     // The editor does not show the errors that only some outputs have.
     let error = messages.into_iter().find(|message| message.severity == Severity::Error.name());
-    let unit = unit.ok_or_else(|| error.map_or(HAS_ERRORS.into(), |error| error.text))?;
+    let unit = unit.ok_or_else(|| error.map_or(HAS_ERRORS.into(), |error| verbatim(error.text)))?;
     match kind {
-        Kind::Object => driver.object(&unit).bytes().map_err(|error| error.to_string()),
+        Kind::Object => driver.object(&unit).bytes().map_err(|error| system_error(&error)),
         _ => driver.text(&unit, kind).map(String::into_bytes),
     }
 }

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use super::protocol::{Call, Outcome, Report, RunState, Stack, Step, Variable, Work};
 use super::{HAS_ERRORS, describe, parse};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::Message;
 use crate::base::source::Source;
 use crate::driver::Kind;
 use crate::driver::entry::{self, Entry};
@@ -45,21 +46,22 @@ impl Write for &Output {
 struct Observer<'a> {
     source: &'a Source,
     output: Output,
-    warnings: Rc<RefCell<Vec<(Line, String)>>>,
+    warnings: Rc<RefCell<Vec<(Line, Message)>>>,
 }
 
 pub fn run(
     work: &Work,
     until: Option<u64>,
     on_progress: &mut dyn FnMut(&Report),
-) -> Result<Report, String> {
+) -> Result<Report, Message> {
     let source = &work.source().map_err(|_| HAS_ERRORS)?;
     let observer = Observer { source, output: Output::default(), warnings: Rc::default() };
     let (mut input, mut output) = (work.input.as_bytes(), &observer.output);
     if work.language().is_none() {
         let mut program = vm::load(source, None).map_err(|_| HAS_ERRORS)?;
         let warnings = observer.warnings.clone();
-        let warn = move |line, message: &str| warnings.borrow_mut().push((line, message.into()));
+        let warn =
+            move |line, message: &Message| warnings.borrow_mut().push((line, message.into()));
         program.on_warning = Some(Box::new(warn));
         let mut run = StackRun::new(&program, &mut input, &mut output);
         return Ok(observer.follow(&mut run, until, false, on_progress));
@@ -78,7 +80,7 @@ pub fn run(
         }
     };
     let run = ProgramRun::new((&unit.module, source), (id, &arguments), &mut input, &mut output);
-    let mut run = run.map_err(|fault| fault.to_string())?;
+    let mut run = run.map_err(|fault| fault.message())?;
     Ok(observer.follow(&mut run, until, matches!(entry, Entry::Function { .. }), on_progress))
 }
 
@@ -115,7 +117,9 @@ impl Observer<'_> {
             }
             (Progress::Ended { result, .. }, _) => Outcome::Exited { status: result as u8 },
             (Progress::Failed(message), _) => Outcome::Failed { message },
-            (Progress::Paused, Some(cycle)) => Outcome::Endless { message: cycle.to_string() },
+            (Progress::Paused, Some(cycle)) => {
+                Outcome::Endless { message: cycle.message().to_string() }
+            }
             (Progress::Paused, None) => Outcome::Paused,
         };
         self.report(run, outcome, recent)
@@ -123,7 +127,7 @@ impl Observer<'_> {
 
     fn report(&self, run: &dyn Run, outcome: Outcome, recent: Vec<Step>) -> Report {
         let output = self.output.0.borrow();
-        let warning = |(line, message): &(Line, String)| {
+        let warning = |(line, message): &(Line, Message)| {
             Diagnostic::warning(self.source.line_span(*line), message)
         };
         let warnings: Vec<_> = self.warnings.borrow().iter().map(warning).collect();

@@ -3,9 +3,7 @@
 //! This is Brent's cycle detection: keep one earlier state, compare each later one with it, and move it up
 //! after a window of steps that keeps growing. So it needs two copies of the state and no more.
 
-use std::fmt;
-
-use super::steps_text;
+use crate::base::locale::{Message, msg};
 use crate::ir::Line;
 
 const FIRST_WINDOW: u64 = 64;
@@ -48,12 +46,12 @@ pub fn find(probe: &mut impl Probe, most_steps: u64) -> Option<Cycle> {
     None
 }
 
-impl fmt::Display for Cycle {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match (self.first_line, self.last_line) {
-            (first, last) if first == last => write!(out, "the loop on line {first}")?,
-            (first, last) => write!(out, "the loop in lines {first} to {last}")?,
+impl Cycle {
+    pub fn message(self) -> Message {
+        let Cycle { steps, first_line: first, last_line: last } = self;
+        match first == last {
+            true => msg!(trace_endless_line, line = first, steps),
+            false => msg!(trace_endless_lines, first, last, steps),
         }
-        write!(out, " never ends: after {}, every value is as it was", steps_text(self.steps))
     }
 }

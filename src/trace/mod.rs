@@ -14,7 +14,6 @@ pub use stack_machine::StackRun;
 pub use state::{Call, Detail, Stack, State, Value, Variable};
 pub use step::{Event, Step};
 
-use crate::base::diagnostic::grouped_digits;
 use crate::ir::Line;
 
 /// A run of source code or of stack-machine code. Once it has ended or failed, it takes no steps.
@@ -43,9 +42,4 @@ pub enum Progress {
         arrays: Vec<Vec<i32>>,
     },
     Failed(String),
-}
-
-/// A number with commas, and its noun: `1 step`, `20,000 steps`.
-pub fn steps_text(steps: u64) -> String {
-    format!("{} step{}", grouped_digits(steps), if steps == 1 { "" } else { "s" })
 }

@@ -6,6 +6,7 @@ use super::cycle::{self, Cycle, Probe};
 use super::streams::{Silence, Streams};
 use super::{Call, Detail, Event, Progress, Run, State, Step, Value, Variable};
 use crate::base::diagnostic::quoted;
+use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::interpreter::{Argument, Effect, Fault, Interpreter, Position};
 use crate::ir::{Arg, Array, FuncId, Function, Home, Line, Module, Op, Operand, Place, Var};
@@ -111,7 +112,7 @@ impl<'a> ProgramRun<'a> {
                 format!("{fault}: {}", quoted(self.array_name(function, array)))
             }
             (Fault::Unset, _) => match self.unset_operand(here) {
-                Some(name) => format!("{} is read before anything sets it", quoted(&name)),
+                Some(name) => msg!(run_unset_name, name = quoted(&name)).to_string(),
                 None => fault.to_string(),
             },
             _ => fault.to_string(),

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::base::locale::msg;
 use crate::ir::Line;
 
 /// Counting more calls than this would delay the message about an endless recursion.
@@ -64,7 +65,10 @@ impl fmt::Display for Variable {
             Value::Integer(value) => write!(out, "{} = {}", self.name, integer_text(value)),
             Value::Array { len, first } => {
                 let mut items: Vec<_> = first.iter().map(integer_text).collect();
-                items.extend((*len > first.len()).then(|| format!("... {len} in all")));
+                items.extend(
+                    (*len > first.len())
+                        .then(|| msg!(state_more_elements, count = *len).to_string()),
+                );
                 write!(out, "{} = [{}]", self.name, items.join(", "))
             }
         }
@@ -74,7 +78,7 @@ impl fmt::Display for Variable {
 impl fmt::Display for Stack {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let below = if self.len > self.top.len() { "..., " } else { "" };
-        write!(out, "stack [{below}{}]", self.top.join(", "))
+        msg!(state_stack, cells = below.to_owned() + &self.top.join(", ")).fmt(out)
     }
 }
 
@@ -95,31 +99,38 @@ impl State {
     /// Indented lines for the end of a message. Equal calls in a row share one.
     pub fn text(&self, file: &str) -> String {
         const MOST_LINES: usize = 12;
-        let (mut text, mut shown) = (String::new(), 0);
+        let (mut lines, mut shown) = (Vec::new(), 0);
         for same in self.calls.chunk_by(Call::eq).take(MOST_LINES) {
             let Call { function, line, variables } = &same[0];
-            let relation = if shown == 0 { "in" } else { "called from" };
-            text += &format!("  {relation} {function} at {file}:{line}");
+            let mut call = match shown {
+                0 => msg!(state_in, function, file, line = *line),
+                _ => msg!(state_called_from, function, file, line = *line),
+            };
             if same.len() > 1 {
-                text += &format!(" ({} calls deep)", same.len());
+                call = msg!(state_repeated, call, count = same.len());
             }
             if !variables.is_empty() {
-                text += &format!(", with {}", listed(variables));
+                call = msg!(state_with, call, variables = listed(variables));
             }
-            text += "\n";
+            lines.push(call);
             shown += same.len();
         }
         match self.calls.len() - shown + self.more_calls {
             0 => {}
-            more if more > MOST_COUNTED => text += "  and from over a million more\n",
-            more => text += &format!("  and from {more} more\n"),
+            count if count > MOST_COUNTED => lines.push(msg!(state_countless_calls)),
+            count => lines.push(msg!(state_more_calls, count)),
         }
         if !self.globals.is_empty() {
-            text += &format!("  globals: {}\n", listed(&self.globals));
+            lines.push(msg!(state_globals, variables = listed(&self.globals)));
         }
         if let Some(stack) = &self.stack {
-            text += &format!("  {stack}, with sp = {} and fp = {}\n", stack.len, stack.fp);
+            lines.push(msg!(
+                state_pointers,
+                stack = stack.to_string(),
+                sp = stack.len,
+                fp = stack.fp
+            ));
         }
-        text
+        lines.iter().map(|line| format!("  {line}\n")).collect()
     }
 }

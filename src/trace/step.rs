@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Stack;
+use crate::base::locale::msg;
 use crate::ir::{Cond, Line};
 
 /// One visit to a source line, or one instruction of the stack machine.
@@ -39,19 +40,21 @@ impl fmt::Display for Event {
         match self {
             Event::Instruction(mnemonic) => out.write_str(mnemonic),
             Event::Set { place, value } => write!(out, "{place} = {value}"),
-            Event::Cleared { array } => write!(out, "{array} = all zeros"),
+            Event::Cleared { array } => msg!(trace_cleared, array).fmt(out),
             Event::Compared { lhs, cond, rhs } => write!(out, "{lhs} {} {rhs}", cond.symbol()),
-            Event::Jump { is_taken: true, to } => write!(out, "jumps to line {to}"),
-            Event::Jump { is_taken: false, to } => write!(out, "goes on to line {to}"),
-            Event::Call { function, arguments: None } => write!(out, "calls {function}"),
+            Event::Jump { is_taken: true, to } => msg!(trace_jumps, line = *to).fmt(out),
+            Event::Jump { is_taken: false, to } => msg!(trace_goes_on, line = *to).fmt(out),
+            Event::Call { function, arguments: None } => {
+                msg!(trace_calls, call = function).fmt(out)
+            }
             Event::Call { function, arguments: Some(arguments) } => {
-                write!(out, "calls {function}({})", arguments.join(", "))
+                msg!(trace_calls, call = format!("{function}({})", arguments.join(", "))).fmt(out)
             }
-            Event::Return { function, value: None } => write!(out, "{function} returns"),
+            Event::Return { function, value: None } => msg!(trace_returns, function).fmt(out),
             Event::Return { function, value: Some(value) } => {
-                write!(out, "{function} returns {value}")
+                msg!(trace_returns_value, function, value = *value).fmt(out)
             }
-            Event::Print(text) => write!(out, "prints {text}"),
+            Event::Print(text) => msg!(trace_prints, text).fmt(out),
             Event::Stack(stack) => write!(out, "{stack}"),
         }
     }

@@ -5,6 +5,7 @@
 
 use super::Dialect;
 use super::fault::Fault;
+use crate::base::locale::{Message, msg, phrase};
 
 /// A string or block in the heap's table.
 pub type Handle = u32;
@@ -106,13 +107,15 @@ impl Cell {
     fn whole_real(self) -> Result<i32, Fault> {
         match self.value() {
             Value::Real(real) if f64::from(real as i32) == real => Ok(real as i32),
-            Value::Real(real) if real.fract() == 0.0 => Err(self.is_not("an integer of 32 bits")),
-            _ => Err(self.is_not("an integer")),
+            Value::Real(real) if real.fract() == 0.0 => {
+                Err(self.is_not(phrase!(vm_wanted_small_integer)))
+            }
+            _ => Err(self.is_not(phrase!(vm_wanted_integer))),
         }
     }
 
     pub fn number(self) -> Result<f64, Fault> {
-        self.as_number().ok_or_else(|| self.is_not("a number"))
+        self.as_number().ok_or_else(|| self.is_not(phrase!(vm_wanted_number)))
     }
 
     fn as_number(self) -> Option<f64> {
@@ -144,17 +147,17 @@ impl Cell {
 
     /// The fault of finding this cell where `wanted` belongs.
     #[cold]
-    pub fn is_not(self, wanted: &str) -> Fault {
+    pub fn is_not(self, wanted: &Message) -> Fault {
         let found = match self.value() {
-            Value::Integer(value) => format!("the integer {value}"),
-            Value::Real(real) => format!("the real {real:?}"),
-            Value::Stack(_) => "the address of a stack cell".into(),
-            Value::Block(..) => "the address of a block's cell".into(),
-            Value::Text(_) => "a string".into(),
-            Value::Code(_) => "the address of an instruction".into(),
-            Value::Unset => "the value of a block's cell that was never set".into(),
+            Value::Integer(value) => msg!(vm_found_integer, value),
+            Value::Real(real) => msg!(vm_found_real, value = format!("{real:?}")),
+            Value::Stack(_) => msg!(vm_found_stack_address),
+            Value::Block(..) => msg!(vm_found_block_address),
+            Value::Text(_) => msg!(vm_string),
+            Value::Code(_) => msg!(vm_found_code_address),
+            Value::Unset => msg!(vm_found_unset),
         };
-        Fault::new(format_args!("needs {wanted}, but found {found}"))
+        Fault::new(msg!(vm_wrong_value, wanted, found))
     }
 }
 

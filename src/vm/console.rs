@@ -4,6 +4,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use super::fault::Fault;
 use super::heap::{HEAP_LIMIT, heap_is_full};
+use crate::base::locale::{msg, system_error};
 use crate::ir::input::read_integer;
 
 pub struct Console<'a> {
@@ -32,7 +33,8 @@ impl<'a> Console<'a> {
 
     /// The next integer, as compiled code reads it.
     pub fn read_integer(&mut self) -> Result<i32, Fault> {
-        let value = read_integer(self).map_err(|why| Fault::like(why, format!("finds that {why}")));
+        let value = read_integer(self)
+            .map_err(|why| Fault::like(why, msg!(vm_bad_input, why = why.message())));
         self.flush_error.take().map_or(value, |error| Err(Fault::output(error)))
     }
 
@@ -46,7 +48,8 @@ impl<'a> Console<'a> {
                 Ok(buffer) => buffer,
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                 Err(error) => {
-                    let unreadable = || Fault::new(format_args!("could not read: {error}"));
+                    let unreadable =
+                        || Fault::new(msg!(vm_unreadable, reason = system_error(&error)));
                     return Err(self.flush_error.take().map_or_else(unreadable, Fault::output));
                 }
             };

@@ -14,6 +14,7 @@ use super::processor::{OpenCall, Processor, size_of_line};
 use super::text::Text;
 use super::{Dialect, integers};
 use crate::base::diagnostic::quoted;
+use crate::base::locale::{Phrase, msg, phrase, verbatim};
 use crate::ir::interpreter::Fault as SourceFault;
 
 /// The most calls that have not returned.
@@ -161,7 +162,7 @@ impl<'a> Processor<'a> {
                 Value::Block(block, 0) => heap.free(block),
                 // vms keeps strings among its blocks. Ours are collected.
                 Value::Text(_) if dialect == Dialect::Vms => Ok(()),
-                _ => Err(address.is_not("the address of a block's first cell")),
+                _ => Err(address.is_not(phrase!(vm_wanted_block))),
             }),
             PushSt(n) => stack.push(heap.block(n)?),
             PopSt => heap.free_newest(),
@@ -179,11 +180,11 @@ impl<'a> Processor<'a> {
             }
             Check(low, high) => stack.reduce(|[n]| match integers::whole(n, dialect)? {
                 value if (low.into()..=high.into()).contains(&value) => Ok(n),
-                _ => Err(n.is_not(&format!("an integer from {low} to {high}"))),
+                _ => Err(n.is_not(&msg!(vm_wanted_range, low, high))),
             }),
-            Error(text) => {
-                Err(Fault::new(program.text(text, dialect).decoded().replace('\n', " ").trim()))
-            }
+            Error(text) => Err(Fault::new(verbatim(
+                program.text(text, dialect).decoded().replace('\n', " ").trim(),
+            ))),
             _ => unreachable!("{instruction:?} is not rare"),
         }
     }
@@ -233,10 +234,10 @@ impl<'a> Processor<'a> {
     fn call(&mut self, resume: usize) -> Result<u32, Fault> {
         let [callee] = self.stack.pop()?;
         let Value::Code(target) = callee.value() else {
-            return Err(callee.is_not("an address from PUSHA"));
+            return Err(callee.is_not(phrase!(vm_wanted_code)));
         };
         if self.calls.len() == DEPTH_LIMIT {
-            let reason = format!("overflows the call stack, whose limit is {DEPTH_LIMIT} calls");
+            let reason = msg!(vm_call_limit, count = DEPTH_LIMIT);
             return Err(Fault::like(SourceFault::TooDeep, reason));
         }
         let (resume, caller_fp) = (resume as u32, self.stack.fp as u32);
@@ -248,7 +249,7 @@ impl<'a> Processor<'a> {
     #[inline(always)]
     fn leave(&mut self) -> Result<usize, Fault> {
         let OpenCall { resume, caller_fp, .. } =
-            self.calls.pop().ok_or_else(|| Fault::new("has no CALL to return to"))?;
+            self.calls.pop().ok_or_else(|| Fault::new(msg!(vm_no_call)))?;
         if self.dialect == Dialect::Vms {
             self.stack.cells.truncate(self.stack.fp);
         }
@@ -268,7 +269,8 @@ impl<'a> Processor<'a> {
     }
 
     fn allocate(&mut self, len: Cell) -> Result<(), Fault> {
-        let len = usize::try_from(len.integer()?).map_err(|_| len.is_not("a size of 0 or more"))?;
+        let len =
+            usize::try_from(len.integer()?).map_err(|_| len.is_not(phrase!(vm_wanted_size)))?;
         let fill = if self.dialect == Dialect::Vms { Cell::ZERO } else { Value::Unset.into() };
         let block = self.heap.new_block(len, fill, &self.stack.cells)?;
         self.stack.push(block)
@@ -302,7 +304,7 @@ impl<'a> Processor<'a> {
             (WriteS, _) => output.write(&self.heap.text(top)?.bytes),
             _ => {
                 let character = char::from_u32(top.integer()? as u32);
-                output.print(character.ok_or_else(|| top.is_not("a character's code"))?)
+                output.print(character.ok_or_else(|| top.is_not(phrase!(vm_wanted_character)))?)
             }
         }
         Ok(())
@@ -312,10 +314,10 @@ impl<'a> Processor<'a> {
         let line = self.input.pop_front().expect("the processor has waited for it");
         self.input_size -= size_of_line(&line);
         if line.is_none() && self.dialect == Dialect::Ewvm {
-            return Err(Fault::new("is at the end of the input"));
+            return Err(Fault::new(msg!(vm_end_of_input)));
         }
         if line.is_none() && !std::mem::replace(&mut self.has_run_out, true) {
-            self.warn("the input has run out, so READ gives an empty line".into());
+            self.warn(msg!(vm_input_ran_out));
         }
         self.push_text(Text::input(line.unwrap_or_default()))
     }
@@ -329,8 +331,7 @@ impl<'a> Processor<'a> {
         if text.is_input && !rest.is_empty() && !self.has_dropped_input {
             self.has_dropped_input = true;
             let rest = quoted(String::from_utf8_lossy(rest).trim());
-            let why = "READ takes a whole line, so give one number on each";
-            self.warn(format!("{} drops the input {rest}; {why}", op.mnemonic()));
+            self.warn(msg!(vm_drops_input, mnemonic = op.mnemonic(), text = rest));
         }
         self.stack.push(number)
     }
@@ -353,7 +354,7 @@ impl<'a> Processor<'a> {
             (Some(found), ..) => Ok(found),
             (None, Dialect::Vms, _) => Ok((Cell::ZERO, 0)),
             (None, Dialect::Ewvm, AToF) => Ok((f64::NAN.into(), 0)),
-            _ => Err(Fault::new(format_args!("finds no number in {}", quoted(&text.decoded())))),
+            _ => Err(Fault::new(msg!(vm_no_number, text = quoted(&text.decoded())))),
         }
     }
 }
@@ -362,7 +363,7 @@ fn integer_text(cell: Cell, dialect: Dialect) -> Result<String, Fault> {
     integers::whole(cell, dialect).map(|whole| real_text(whole, Dialect::Ewvm))
 }
 
-const AN_ADDRESS: &str = "the address of a cell";
+const AN_ADDRESS: Phrase = phrase!(vm_wanted_address);
 
 /// Both machines do nothing for a negative count.
 #[inline(always)]
@@ -375,7 +376,7 @@ fn count(n: i32) -> usize {
 fn offset(heap: &mut Heap, address: Cell, n: i32) -> Result<Value, Fault> {
     match address.value() {
         Value::Stack(at) => {
-            at.checked_add(n).map(Value::Stack).ok_or_else(|| Fault::new("overflows an address"))
+            at.checked_add(n).map(Value::Stack).ok_or_else(|| Fault::new(msg!(vm_address_overflow)))
         }
         Value::Block(block, at) => {
             let index = i64::from(at) + i64::from(n);

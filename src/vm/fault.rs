@@ -1,10 +1,9 @@
 //! Why a run stops early.
 
-use std::{fmt, io};
-
-use crate::base::diagnostic::without_error_number;
+use crate::base::locale::{Message, msg, system_error};
 use crate::ir::Line;
 use crate::ir::interpreter::Fault as SourceFault;
+use std::io;
 
 /// A failed run, at the line of the instruction that failed.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -20,26 +19,30 @@ pub struct RunError {
 ///
 /// It is one pointer wide, so that the results of the processor's helpers travel in registers.
 #[derive(Clone, PartialEq, Debug)]
-pub struct Fault(Box<(String, Option<SourceFault>)>);
+pub struct Fault(Box<(Message, Option<SourceFault>)>);
 
 impl Fault {
     #[cold]
     #[inline(never)]
-    pub fn new(reason: impl fmt::Display) -> Fault {
-        Fault(Box::new((reason.to_string(), None)))
+    pub fn new(reason: Message) -> Fault {
+        Fault(Box::new((reason, None)))
     }
 
     #[cold]
     #[inline(never)]
-    pub fn like(in_source: SourceFault, reason: impl fmt::Display) -> Fault {
-        Fault(Box::new((reason.to_string(), Some(in_source))))
+    pub fn like(in_source: SourceFault, reason: Message) -> Fault {
+        Fault(Box::new((reason, Some(in_source))))
     }
 
     /// This one is a whole sentence, since the bytes may be those of many instructions.
     #[cold]
     pub fn output(error: io::Error) -> Fault {
-        let (fault, error) = (SourceFault::OutputFailed, error.to_string());
-        Fault::like(fault, format_args!("{fault}: {}", without_error_number(&error)))
+        let (fault, detail) = (SourceFault::OutputFailed, system_error(&error));
+        Fault::like(fault, msg!(with_detail, problem = fault.message(), detail))
+    }
+
+    pub fn reason(&self) -> &Message {
+        &self.0.0
     }
 
     pub fn in_source(&self) -> Option<SourceFault> {
@@ -48,11 +51,5 @@ impl Fault {
 
     pub fn is_lost_output(&self) -> bool {
         self.in_source() == Some(SourceFault::OutputFailed)
-    }
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0.0)
     }
 }

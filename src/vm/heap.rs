@@ -11,7 +11,7 @@ use super::cell::{Cell, HANDLE_BITS, Handle, OFFSET_BITS, Value};
 use super::fault::Fault;
 use super::live_blocks::LiveBlocks;
 use super::text::Text;
-use crate::base::diagnostic::counted;
+use crate::base::locale::{msg, phrase};
 
 /// The most bytes that a collection may find in use.
 pub const HEAP_LIMIT: usize = 256 << 20;
@@ -55,7 +55,7 @@ pub struct Heap<'a> {
 
 #[cold]
 pub fn heap_is_full() -> Fault {
-    Fault::new(format_args!("goes past the heap's limit of {} MiB", HEAP_LIMIT >> 20))
+    Fault::new(msg!(vm_heap_limit, size = HEAP_LIMIT >> 20))
 }
 
 impl<'a> Heap<'a> {
@@ -129,23 +129,20 @@ impl<'a> Heap<'a> {
         {
             return Ok(text);
         }
-        Err(cell.is_not("a string"))
+        Err(cell.is_not(phrase!(vm_string)))
     }
 
     fn cells(&mut self, block: Handle) -> Result<&mut [Cell], Fault> {
         match &mut self.objects[block as usize] {
             Object::Block(cells, _) => Ok(cells),
-            _ => Err(Fault::new("uses a block that has been freed")),
+            _ => Err(Fault::new(msg!(vm_freed_block))),
         }
     }
 
     pub fn cell(&mut self, block: Handle, index: i64) -> Result<&mut Cell, Fault> {
         let cells = self.cells(block)?;
         let len = cells.len();
-        cells.get_mut(index as usize).ok_or_else(|| {
-            let size = counted(len, "cell");
-            Fault::new(format_args!("uses index {index}, which is outside a block of {size}"))
-        })
+        cells.get_mut(index as usize).ok_or_else(|| Fault::new(msg!(vm_outside_block, index, len)))
     }
 
     pub fn free(&mut self, block: Handle) -> Result<(), Fault> {
@@ -158,15 +155,15 @@ impl<'a> Heap<'a> {
     }
 
     pub fn free_newest(&mut self) -> Result<(), Fault> {
-        self.free(self.blocks.newest().ok_or_else(|| Fault::new("finds no block to discard"))?)
+        self.free(self.blocks.newest().ok_or_else(|| Fault::new(msg!(vm_no_block)))?)
     }
 
     /// The live block that has `number` older ones.
     pub fn block(&mut self, number: i32) -> Result<Value, Fault> {
-        self.blocks.nth(number as u32).map(|block| Value::Block(block, 0)).ok_or_else(|| {
-            let live = counted(self.blocks.len(), "block");
-            Fault::new(format_args!("asks for block {number}, but the heap has {live}"))
-        })
+        self.blocks
+            .nth(number as u32)
+            .map(|block| Value::Block(block, 0))
+            .ok_or_else(|| Fault::new(msg!(vm_no_such_block, number, count = self.blocks.len())))
     }
 }
 

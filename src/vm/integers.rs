@@ -5,6 +5,7 @@ use super::Dialect;
 use super::cell::Cell;
 use super::fault::Fault;
 use super::instruction::Instruction;
+use crate::base::locale::{msg, phrase};
 use crate::ir::interpreter::Fault as SourceFault;
 
 /// The result of an operation that overflows, divides by zero, or has a real for an operand.
@@ -15,7 +16,7 @@ pub fn compute(op: Instruction, cells: [Cell; 2], dialect: Dialect) -> Result<Ce
     let [a, b] = [whole(cells[0], dialect)?, whole(cells[1], dialect)?];
     let result = match op {
         Div | Mod if b == 0.0 => {
-            return Err(Fault::like(SourceFault::DivisionByZero, "makes a division by zero"));
+            return Err(Fault::like(SourceFault::DivisionByZero, msg!(vm_division_by_zero)));
         }
         Add => a + b,
         Sub => a - b,
@@ -38,7 +39,7 @@ pub fn whole(cell: Cell, dialect: Dialect) -> Result<f64, Fault> {
     match (cell.number(), dialect) {
         (Ok(number), Dialect::Vms) if number.fract() == 0.0 => Ok(wrapped(number).into()),
         (Ok(number), Dialect::Ewvm) if number.fract() == 0.0 => Ok(number),
-        _ => Err(cell.is_not("an integer")),
+        _ => Err(cell.is_not(phrase!(vm_wanted_integer))),
     }
 }
 

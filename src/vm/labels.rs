@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::instruction::form_of;
 use super::quirk::{Quirk, Quirks};
 use crate::base::diagnostic::{Diagnostic, nearest, quoted};
+use crate::base::locale::{Message, msg};
 use crate::base::source::Span;
 
 /// Also bounds the searches for a near name, which would otherwise take quadratic time.
@@ -38,10 +39,9 @@ impl<'a> Labels<'a> {
                 labels.in_lower_case.insert(name.to_ascii_lowercase(), at).is_some();
             if let Some(earlier) = labels.exact.insert(name, definition) {
                 labels.warn(|| {
-                    let message = format!("the label {} is defined again", quoted(name));
-                    let warning =
-                        Diagnostic::warning(span, message).help("jumps go to the last one");
-                    warning.related(earlier.span, "the earlier definition")
+                    let message = msg!(vm_label_redefined, name = quoted(name));
+                    let warning = Diagnostic::warning(span, message).help(msg!(vm_hint_last_label));
+                    warning.related(earlier.span, msg!(vm_earlier_definition))
                 });
             } else if is_like_earlier {
                 quirks.note(Quirk::LabelsAlikeButForCase, span);
@@ -55,7 +55,7 @@ impl<'a> Labels<'a> {
 
     /// Where a use leads: in the same letter case if there is such a label, or else in any. The
     /// error is what to say if a run goes there.
-    pub fn find(&mut self, name: &str, span: Span, quirks: &mut Quirks) -> Result<u32, String> {
+    pub fn find(&mut self, name: &str, span: Span, quirks: &mut Quirks) -> Result<u32, Message> {
         if let Some(definition) = self.exact.get(name) {
             return Ok(definition.at);
         }
@@ -64,11 +64,11 @@ impl<'a> Labels<'a> {
             return Ok(at);
         }
         self.undefined.get_or_insert(span);
-        let (message, all) = (format!("the label {} is not defined", quoted(name)), self.all);
+        let (message, all) = (msg!(vm_label_undefined, name = quoted(name)), self.all);
         self.warn(|| {
             let help = match nearest(name, all.iter().map(|definition| definition.name)) {
-                Some(near) => format!("did you mean {}?", quoted(near)),
-                None => "a run fails if it goes there, and EWVM does not load the file".into(),
+                Some(near) => msg!(did_you_mean, name = quoted(near)),
+                None => msg!(vm_hint_undefined_label),
             };
             Diagnostic::warning(span, &message).help(help)
         });

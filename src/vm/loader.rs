@@ -12,6 +12,7 @@ use super::source_map::SourceMap;
 use super::text::Text;
 use super::{Dialect, Program, integers};
 use crate::base::diagnostic::{Diagnostic, Severity, quoted};
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::ir::Line;
 
@@ -33,7 +34,7 @@ pub fn load(source: &Source, mut dialect: Option<Dialect>) -> Result<Program, Ve
         return Err(loader.errors);
     }
     if loader.code.is_empty() {
-        return Err(vec![Diagnostic::error(Span::default(), "the file is empty of instructions")]);
+        return Err(vec![Diagnostic::error(Span::default(), msg!(vm_empty))]);
     }
     let mut program = loader.link(dialect);
     program.source_map = SourceMap::read(source, &program);
@@ -94,7 +95,7 @@ impl<'a> Loader<'a> {
         while !loader.scanner.rest().is_empty() {
             let start = loader.scanner.at;
             if loader.code.len() + loader.labels.len() == LENGTH_LIMIT {
-                let message = format!("the limit is {LENGTH_LIMIT} instructions and labels");
+                let message = msg!(vm_too_long, count = LENGTH_LIMIT);
                 loader.errors.push(Diagnostic::error(Span::new(start, start), message));
                 break;
             }
@@ -103,7 +104,7 @@ impl<'a> Loader<'a> {
                 loader.scanner.recover(start);
             }
             if loader.errors.len() == MOST_ERRORS {
-                let note = format!("stopped after {MOST_ERRORS} errors");
+                let note = msg!(too_many_errors, count = MOST_ERRORS);
                 loader.errors.push(Diagnostic::new(Severity::Note, Span::default(), note));
                 break;
             }
@@ -158,7 +159,7 @@ impl<'a> Loader<'a> {
         Ok(match form {
             Form::Bare(instruction) => instruction,
             Form::Integer(make) => {
-                let (value, written) = self.number(leading_integer, "an integer")?;
+                let (value, written) = self.number(leading_integer, phrase!(vm_wanted_integer))?;
                 match make(value) {
                     Instruction::PushI(_) if written.parse::<i32>().is_err() => {
                         let exact = integers::from_digits(written.as_bytes(), value, Dialect::Ewvm);
@@ -168,7 +169,7 @@ impl<'a> Loader<'a> {
                 }
             }
             Form::Real(make) => {
-                let (real, written) = self.number(leading_real, "a number")?;
+                let (real, written) = self.number(leading_real, phrase!(vm_wanted_number))?;
                 self.note_if(!is_plain_decimal(written), Quirk::RealWithoutPoint, start);
                 make(real.into())
             }
@@ -181,16 +182,19 @@ impl<'a> Loader<'a> {
                 make(self.strings.len() as u32 - 1)
             }
             Form::Label(make) => {
-                let label = self.scanner.word().ok_or_else(|| self.scanner.expected("a label"))?;
+                let label = self
+                    .scanner
+                    .word()
+                    .ok_or_else(|| self.scanner.expected(phrase!(vm_wanted_label)))?;
                 self.note_if(label.as_bytes()[0].is_ascii_digit(), Quirk::LabelFromDigit, start);
                 let span = self.scanner.span_from(start);
                 self.uses.push(Use { at: self.code.len(), label, span, make });
                 make(0)
             }
             Form::Range(make) => {
-                let (low, _) = self.number(leading_integer, "an integer")?;
+                let (low, _) = self.number(leading_integer, phrase!(vm_wanted_integer))?;
                 let has_comma = self.scanner.eat(',');
-                let (high, _) = self.number(leading_integer, "an integer")?;
+                let (high, _) = self.number(leading_integer, phrase!(vm_wanted_integer))?;
                 let quirk = if has_comma { Quirk::CommaInCheck } else { Quirk::CheckWithoutComma };
                 self.quirks.note(quirk, self.scanner.span_from(start));
                 make(low, high)
@@ -198,7 +202,7 @@ impl<'a> Loader<'a> {
         })
     }
 
-    fn number<T>(&mut self, numeral: Numeral<T>, what: &str) -> Result<(T, &'a str), Diagnostic> {
+    fn number<T>(&mut self, numeral: Numeral<T>, what: Phrase) -> Result<(T, &'a str), Diagnostic> {
         let start = self.scanner.at;
         let found = self.scanner.number(numeral).ok_or_else(|| self.scanner.expected(what))?;
         self.note_if(found.1.starts_with('+'), Quirk::PlusSign, start);
@@ -207,28 +211,28 @@ impl<'a> Loader<'a> {
 
     fn stray(&self) -> Diagnostic {
         let (at, found) = (self.scanner.at, self.scanner.rest().chars().next().unwrap_or(' '));
-        let message = format!("expected an instruction or a label, found `{found}`");
+        let message = msg!(vm_stray, found);
         Diagnostic::error(Span::new(at, at + found.len_utf8()), message).help_if(match found {
-            ':' => Some("a colon follows a label only where it is defined"),
-            ';' | '/' | '%' => Some("a comment starts with `//`"),
+            ':' => Some(phrase!(vm_hint_colon)),
+            ';' | '/' | '%' => Some(phrase!(hint_slash_comment)),
             _ => None,
         })
     }
 
     fn unknown(&self, word: &str, span: Span, line: Line) -> Diagnostic {
-        let error = Diagnostic::error(span, format!("{} is not an instruction", quoted(word)));
+        let error = Diagnostic::error(span, msg!(vm_not_an_instruction, word = quoted(word)));
         let previous = self.code.last().filter(|_| self.lines.last() == Some(&line));
         match previous {
-            Some(Instruction::Call) => error.help("`CALL` has no operand: `PUSHA` the label first"),
+            Some(Instruction::Call) => error.help(msg!(vm_hint_call)),
             Some(last) if word.starts_with(|first: char| first.is_ascii_digit()) => {
-                error.help(format!("it is one operand too many for `{}`", last.mnemonic()))
+                error.help(msg!(vm_hint_extra_operand, mnemonic = last.mnemonic()))
             }
             _ if self.uses.iter().any(|found| found.label == word) => {
-                error.help("to define this label, put `:` after it")
+                error.help(msg!(vm_hint_define_label))
             }
-            _ => error
-                .help("if it is a label, put `:` after it")
-                .suggest(word, MNEMONICS.map(|(name, _)| name)),
+            _ => {
+                error.help(msg!(vm_hint_maybe_label)).suggest(word, MNEMONICS.map(|(name, _)| name))
+            }
         }
     }
 
@@ -245,7 +249,7 @@ impl<'a> Loader<'a> {
             let target = labels.find(label, span, &mut quirks).unwrap_or_else(|message| {
                 code.push(Instruction::Error(texts.len() as u32));
                 lines.push(lines[at]);
-                texts.push([Text::new(&*message), Text::new(message)]);
+                texts.push(Dialect::BOTH.map(|_| Text::new(message.to_string())));
                 code.len() as u32 - 1
             });
             code[at] = make(target);

@@ -11,7 +11,8 @@ use super::fault::{Fault, RunError};
 use super::instruction::Instruction;
 use super::processor::{Processor, Role, Status};
 use super::{Dialect, Program};
-use crate::base::diagnostic::grouped_digits;
+
+use crate::base::locale::{Message, msg};
 use crate::base::source::printable;
 use crate::ir::Line;
 
@@ -32,7 +33,7 @@ pub struct Machine<'a> {
     first: Processor<'a>,
     fork: Option<Fork<'a>>,
     /// How the other dialect failed, if it did.
-    other_failure: Option<String>,
+    other_failure: Option<Message>,
     /// The line at which the dialects parted, if the run has failed because of that.
     blamed_line: Option<Line>,
     steps: u64,
@@ -128,9 +129,7 @@ impl<'a> Machine<'a> {
         if is_on_ewvm && self.fork.is_none() && !self.has_warned_of_length {
             turn_end = turn_end.min(first.last_read + EWVM_LIMIT);
             if first.steps >= first.last_read + EWVM_LIMIT && first.status == Status::Running {
-                let limit = grouped_digits(EWVM_LIMIT);
-                first
-                    .warn(format!("EWVM would stop here, after {limit} instructions without READ"));
+                first.warn(msg!(vm_ewvm_limit, count = EWVM_LIMIT));
                 self.has_warned_of_length = true;
             }
         }
@@ -169,8 +168,7 @@ impl<'a> Machine<'a> {
                     return Ok(());
                 }
                 let Some((ended, other)) = ended else { return Err(self.ambiguity()) };
-                let steps = grouped_digits(self.steps);
-                ended.warn(format!("on {other} the program is still running after {steps} steps"));
+                ended.warn(msg!(vm_still_running, machine = other, steps = self.steps));
                 ended.dialect
             }
         };
@@ -182,7 +180,7 @@ impl<'a> Machine<'a> {
             && (other.next, &other.status) != (self.first.next, &self.first.status)
         {
             let (name, line, why) = (other.dialect.name(), other.line(), other.describe(fault));
-            self.other_failure = Some(format!("on {name} it stops at line {line}, where {why}"));
+            self.other_failure = Some(msg!(vm_other_failure, machine = name, line, why));
         }
         Ok(())
     }
@@ -195,10 +193,7 @@ impl<'a> Machine<'a> {
         let at = self.fork.as_ref().expect("there are two processors").at;
         let (line, mnemonic) = (self.program.lines[at], self.program.code[at].mnemonic());
         self.blamed_line = Some(line);
-        let message = format!(
-            "vms and EWVM print different results, and this {mnemonic} is where they part; \
-             choose one with --vm-dialect vms or --vm-dialect ewvm"
-        );
+        let message = msg!(vm_machines_differ, mnemonic).to_string();
         // What both have printed still comes first. If that fails, this error is the more useful.
         let _ = self.pass_on_output();
         RunError { line, message, is_in_source_terms: false }
@@ -252,8 +247,9 @@ impl<'a> Machine<'a> {
         }
         let mut message = processor.describe(fault);
         if let Some(other) = self.other_failure.as_ref().filter(|_| !fault.is_lost_output()) {
-            message += &format!(" (that is on {}; {other})", processor.dialect.name());
+            message =
+                msg!(vm_both_fail, problem = message, machine = processor.dialect.name(), other);
         }
-        RunError { line, message: printable(&message), is_in_source_terms: false }
+        RunError { line, message: printable(&message.to_string()), is_in_source_terms: false }
     }
 }

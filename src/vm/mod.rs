@@ -42,6 +42,7 @@ pub use processor::Processor;
 pub use tests::run;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::{Message, msg};
 use crate::base::source::Span;
 use crate::ir::Line;
 use quirk::Quirks;
@@ -66,7 +67,7 @@ impl Dialect {
     }
 }
 
-type Listener = Box<dyn Fn(Line, &str)>;
+type Listener = Box<dyn Fn(Line, &Message)>;
 
 /// A loaded program. Every jump lands inside `code`, and no run can go past its end.
 pub struct Program {
@@ -103,8 +104,8 @@ impl Program {
         let undefined = self.undefined_label.filter(|_| machine == Dialect::Ewvm);
         let (what, span) = refused
             .map(|(quirk, span)| (quirk.describe().0, span))
-            .or_else(|| Some(("a label that is not defined".into(), undefined?)))?;
-        Some(Diagnostic::error(span, format!("{} does not load {what}", machine.name())))
+            .or_else(|| Some((msg!(vm_form_undefined_label), undefined?)))?;
+        Some(Diagnostic::error(span, msg!(vm_refused, machine = machine.name(), what)))
     }
 
     fn text(&self, index: u32, dialect: Dialect) -> &Text {

@@ -11,6 +11,7 @@ use super::instruction::Instruction::Error;
 use super::output::Output;
 use super::stack::Stack;
 use super::{Dialect, Program};
+use crate::base::locale::{Message, msg};
 use crate::ir::Line;
 
 /// The processor pauses when it has printed this many bytes more.
@@ -34,7 +35,7 @@ pub struct Processor<'a> {
     pub(super) input: VecDeque<Option<Vec<u8>>>,
     pub(super) input_size: usize,
     pub(super) output: Output,
-    pub(super) warnings: Vec<(Line, String)>,
+    pub(super) warnings: Vec<(Line, Message)>,
     pub(super) has_dropped_input: bool,
     pub(super) has_run_out: bool,
 }
@@ -114,16 +115,18 @@ impl<'a> Processor<'a> {
         self.input_size + self.output.bytes.len()
     }
 
-    pub(super) fn warn(&mut self, message: String) {
+    pub(super) fn warn(&mut self, message: Message) {
         self.warnings.push((self.line(), message));
     }
 
     /// A fault of the current instruction, as a sentence.
-    pub(super) fn describe(&self, fault: &Fault) -> String {
+    pub(super) fn describe(&self, fault: &Fault) -> Message {
         match self.program.code[self.next] {
-            _ if fault.is_lost_output() => fault.to_string(),
-            Error(_) => fault.to_string(),
-            instruction => format!("{} {fault}", instruction.mnemonic()),
+            _ if fault.is_lost_output() => fault.reason().clone(),
+            Error(_) => fault.reason().clone(),
+            instruction => {
+                msg!(vm_fault, mnemonic = instruction.mnemonic(), problem = fault.reason())
+            }
         }
     }
 
@@ -178,7 +181,7 @@ impl<'a> Processor<'a> {
             (Role::Both, Agreement::OnlyEwvm) => self.role = Role::Alone,
             (Role::Both, _) => self.status = Status::AtDifference,
             (Role::StrictVms, Agreement::OnlyEwvm) => {
-                self.status = Status::Failed(Fault::new("does what only EWVM can"));
+                self.status = Status::Failed(Fault::new(msg!(vm_only_ewvm_can)));
             }
             _ => return true,
         }

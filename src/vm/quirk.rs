@@ -3,6 +3,7 @@
 
 use super::Dialect;
 use super::instruction::Instruction;
+use crate::base::locale::{Message, msg, verbatim};
 use crate::base::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -72,30 +73,29 @@ impl Quirk {
         }
     }
 
-    pub fn describe(self) -> (String, Support) {
+    pub fn describe(self) -> (Message, Support) {
         use Quirk::*;
         let (vms, ewvm) = (Support::Only(Dialect::Vms), Support::Only(Dialect::Ewvm));
-        let (what, support) = match self {
-            Only(dialect, mnemonic) => return (format!("`{mnemonic}`"), Support::Only(dialect)),
-            CommaInCheck => ("`CHECK` with a comma", ewvm),
-            RealWithoutPoint => ("a real that is not digits, a point and digits", ewvm),
-            PlusSign => ("a number with `+`", ewvm),
-            NumberWithoutBlank => ("a number with no blank before it", ewvm),
-            JoinedInstructions => ("an instruction or a label with no blank before it", ewvm),
-            LabelFromDigit => ("a label that starts with a digit", ewvm),
-            PushSp => ("`PUSHSP`", Support::Differs),
-            Block => ("keeping values in a block", ewvm),
-            LabelInOtherCase => ("using a label in another letter case", ewvm),
-            LabelAsMnemonic => ("a label that is also a mnemonic", ewvm),
-            CheckWithoutComma => ("`CHECK` without a comma", vms),
-            HashComment => ("a comment after `#`", vms),
-            BlankBeforeColon => ("a blank before a label's `:`", vms),
-            Escape => ("an escape other than `\\n`", vms),
-            LabelsAlikeButForCase => ("telling labels apart by letter case", vms),
-            Underscore => ("`_` in a label", Support::Neither),
-            LongDup => ("duplicating more than one cell", Support::Differs),
-        };
-        (what.into(), support)
+        match self {
+            Only(dialect, mnemonic) => (verbatim(format!("`{mnemonic}`")), Support::Only(dialect)),
+            CommaInCheck => (msg!(vm_form_comma_in_check), ewvm),
+            RealWithoutPoint => (msg!(vm_form_real), ewvm),
+            PlusSign => (msg!(vm_form_plus_sign), ewvm),
+            NumberWithoutBlank => (msg!(vm_form_joined_number), ewvm),
+            JoinedInstructions => (msg!(vm_form_joined_instruction), ewvm),
+            LabelFromDigit => (msg!(vm_form_label_from_digit), ewvm),
+            PushSp => (verbatim("`PUSHSP`"), Support::Differs),
+            Block => (msg!(vm_form_block), ewvm),
+            LabelInOtherCase => (msg!(vm_form_label_case), ewvm),
+            LabelAsMnemonic => (msg!(vm_form_label_as_mnemonic), ewvm),
+            CheckWithoutComma => (msg!(vm_form_check_without_comma), vms),
+            HashComment => (msg!(vm_form_hash_comment), vms),
+            BlankBeforeColon => (msg!(vm_form_blank_before_colon), vms),
+            Escape => (msg!(vm_form_escape), vms),
+            LabelsAlikeButForCase => (msg!(vm_form_labels_alike), vms),
+            Underscore => (msg!(vm_form_underscore), Support::Neither),
+            LongDup => (msg!(vm_form_long_dup), Support::Differs),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Dialect;
 use super::instruction::{first_of_joined, form_of};
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::Span;
 use crate::ir::Line;
 
@@ -79,7 +80,7 @@ impl<'a> Scanner<'a> {
     /// Takes a string, and gives what stands between its quotes.
     pub fn string(&mut self, dialect: Dialect) -> Result<&'a str, Diagnostic> {
         let Some(inside) = self.rest().strip_prefix('"') else {
-            return Err(self.expected("a string in double quotes"));
+            return Err(self.expected(phrase!(vm_wanted_quoted)));
         };
         let mut bytes = inside.bytes().enumerate();
         while let Some((len, byte)) = bytes.next() {
@@ -89,7 +90,7 @@ impl<'a> Scanner<'a> {
                 _ => {}
             }
         }
-        Err(Diagnostic::error(Span::new(self.at, self.at + 1), "this string is never closed"))
+        Err(Diagnostic::error(Span::new(self.at, self.at + 1), msg!(vm_open_string)))
     }
 
     /// From `start` to the end of the last piece.
@@ -108,12 +109,15 @@ impl<'a> Scanner<'a> {
     }
 
     /// The error of an operand that is wrong, or missing from its instruction's line.
-    pub fn expected(&self, what: &str) -> Diagnostic {
+    pub fn expected(&self, what: Phrase) -> Diagnostic {
         if self.rest().is_empty() || self.is_on_new_line() {
-            return Diagnostic::error(Span::new(self.end, self.end), format!("{what} is missing"));
+            return Diagnostic::error(
+                Span::new(self.end, self.end),
+                msg!(vm_missing_operand, what),
+            );
         }
         let found = self.rest().split(char::is_whitespace).next().unwrap_or_default();
-        let message = format!("expected {what}, found {}", quoted(found));
+        let message = msg!(unexpected, what, found = quoted(found));
         Diagnostic::error(Span::new(self.at, self.at + found.len()), message)
     }
 

@@ -16,6 +16,7 @@ use super::fault::Fault;
 use super::instruction::Instruction;
 use super::processor::Processor;
 use super::{Program, SIGNATURE};
+use crate::base::locale::{Message, msg, verbatim};
 use crate::base::source::Source;
 use crate::ir::Line;
 use crate::ir::interpreter::Fault as SourceFault;
@@ -23,7 +24,7 @@ use crate::ir::interpreter::Fault as SourceFault;
 /// The comment on a `STOP` that has the exit status on top of the stack.
 pub const WITH_STATUS: &str = "with this status";
 /// How the text of an `ERR` starts when the bad index is on top of the stack.
-pub const BAD_INDEX: &str = "the index ";
+pub const BAD_INDEX: &str = "the index is outside an array of size ";
 
 pub struct SourceMap {
     pub file: String,
@@ -72,19 +73,14 @@ impl SourceMap {
     pub(super) fn explain(&self, processor: &Processor, fault: &Fault) -> Option<String> {
         let (file, line) = (&self.file, self.lines[processor.next]);
         Some(match (fault.in_source(), processor.instruction().1) {
-            (Some(SourceFault::OutputFailed), _) => format!("{file}: {fault}"),
+            (Some(SourceFault::OutputFailed), _) => format!("{file}: {}", fault.reason()),
             // Without calls, it is the variables that do not fit the machine.
             (Some(SourceFault::TooDeep), _) if processor.depth() <= 1 => return None,
             (Some(fault @ SourceFault::TooDeep), _) => format!("{file}: {fault}"),
             (Some(fault), _) => format!("{file}:{line}: {fault}"),
             (None, Instruction::Error(text)) => {
                 let (_, what) = failed_check(processor.program, text)?;
-                match what.strip_prefix(BAD_INDEX) {
-                    Some(rest) => {
-                        format!("{file}:{line}: index {} {rest}", processor.cell_text(0)?)
-                    }
-                    None => format!("{file}:{line}: {what}"),
-                }
+                format!("{file}:{line}: {}", failure(what, processor)?)
             }
             (None, _) => return None,
         })
@@ -105,6 +101,18 @@ impl SourceMap {
         let top = processor.stack.cells.last().and_then(|top| top.integer().ok());
         top.filter(|_| self.stops_with_status.contains(&processor.next)).unwrap_or(0)
     }
+}
+
+/// The message that `what`, the English text of a failed check, stands for.
+fn failure(what: &str, processor: &Processor) -> Option<Message> {
+    if let Some((len, array)) = what.strip_prefix(BAD_INDEX).and_then(|rest| rest.split_once(": "))
+    {
+        let problem = msg!(run_bad_index, index = processor.cell_text(0)?, len);
+        return Some(msg!(with_detail, problem, detail = array));
+    }
+    let divisions =
+        [SourceFault::DivisionByZero, SourceFault::DivisionOverflow].map(SourceFault::message);
+    Some(divisions.into_iter().find(|it| it.english() == what).unwrap_or_else(|| verbatim(what)))
 }
 
 /// The line and the message in the text of an `ERR` that a check leads to.

@@ -2,7 +2,8 @@
 
 use super::cell::Cell;
 use super::fault::Fault;
-use crate::base::diagnostic::counted;
+
+use crate::base::locale::msg;
 use crate::ir::interpreter::Fault as SourceFault;
 
 /// The most cells: 512 MiB of them.
@@ -62,11 +63,11 @@ impl Stack {
         if needed > STACK_LIMIT {
             return Err(Fault::like(
                 SourceFault::TooDeep,
-                format_args!("goes past the stack's limit of {STACK_LIMIT} cells"),
+                msg!(vm_stack_limit, count = STACK_LIMIT),
             ));
         }
         let more = needed.next_power_of_two() - self.cells.len();
-        self.cells.try_reserve_exact(more).map_err(|_| Fault::new("ran out of memory"))
+        self.cells.try_reserve_exact(more).map_err(|_| Fault::new(msg!(vm_out_of_memory)))
     }
 
     /// Where the top `count` cells start, all of which must be in the frame.
@@ -127,8 +128,7 @@ impl Stack {
 
     #[cold]
     fn no_such_cell(&self, index: i64) -> Fault {
-        let size = counted(self.cells.len(), "cell");
-        Fault::new(format_args!("uses gp[{index}], which is outside the stack of {size}"))
+        Fault::new(msg!(vm_outside_stack, index, len = self.cells.len()))
     }
 }
 
@@ -140,6 +140,8 @@ fn top<const N: usize>(cells: &mut [Cell], fp: usize) -> Result<&mut [Cell; N], 
 
 #[cold]
 fn too_few(count: usize, len: usize, fp: usize) -> Fault {
-    let (wanted, place) = (counted(count, "value"), if fp == 0 { "" } else { " above fp" });
-    Fault::new(format_args!("needs {wanted}, but the stack has {}{place}", len - fp))
+    Fault::new(match fp {
+        0 => msg!(vm_too_few_values, count, depth = len),
+        _ => msg!(vm_too_few_in_frame, count, depth = len - fp),
+    })
 }

@@ -25,7 +25,11 @@ fn outcome(text: &str, dialect: Option<Dialect>, input: &str) -> String {
         Err(errors) => {
             let describe = |error: crate::base::diagnostic::Diagnostic| {
                 let (line, column) = source.position(error.span.start);
-                format!("!{line}:{column}: {} ({})", error.message, error.help.unwrap_or_default())
+                format!(
+                    "!{line}:{column}: {} ({})",
+                    error.message,
+                    error.help.map(|help| help.to_string()).unwrap_or_default()
+                )
             };
             return errors.into_iter().map(describe).collect();
         }

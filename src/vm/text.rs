@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::fault::Fault;
-use crate::base::diagnostic::counted;
+use crate::base::locale::msg;
 
 #[derive(Clone, PartialEq, Debug)]
 pub struct Text {
@@ -41,10 +41,7 @@ impl Text {
             true => self.bytes.get(index as usize).map(|&byte| byte.into()),
             false => self.characters.get(index as usize).map(|&found| found as i32),
         };
-        code.ok_or_else(|| {
-            let size = counted(self.char_count(), "character");
-            Fault::new(format_args!("uses index {index}, which is outside a string of {size}"))
-        })
+        code.ok_or_else(|| Fault::new(msg!(vm_outside_string, index, len = self.char_count())))
     }
 
     pub fn decoded(&self) -> Cow<'_, str> {

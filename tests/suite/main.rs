@@ -12,6 +12,7 @@ mod explorer;
 mod files;
 mod installing;
 mod languages;
+mod locales;
 mod objects;
 mod pointers;
 mod projects;

@@ -2,8 +2,9 @@
 
 mod render;
 
-pub use render::{Format, json_line, render, render_plain};
+pub use render::{Format, json_line, render, render_plain, render_text};
 
+use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -15,11 +16,20 @@ pub enum Severity {
 }
 
 impl Severity {
+    /// For programs, and so the same in every locale.
     pub fn name(self) -> &'static str {
         match self {
             Severity::Error => "error",
             Severity::Warning => "warning",
             Severity::Note => "note",
+        }
+    }
+
+    pub fn label(self) -> Message {
+        match self {
+            Severity::Error => msg!(severity_error),
+            Severity::Warning => msg!(severity_warning),
+            Severity::Note => msg!(severity_note),
         }
     }
 }
@@ -28,45 +38,55 @@ impl Severity {
 pub struct Diagnostic {
     pub severity: Severity,
     pub span: Span,
-    pub message: String,
+    pub message: Message,
+    /// The option that makes it an error: `--strict` or `-Werror`.
+    pub option: Option<&'static str>,
     /// Another place that explains it, such as an earlier declaration.
-    pub related: Option<(Span, String)>,
+    pub related: Option<(Span, Message)>,
     /// The fix, where one is evident.
-    pub help: Option<String>,
+    pub help: Option<Message>,
 }
 
 impl Diagnostic {
     #[cold]
-    pub fn new(severity: Severity, span: Span, message: impl Into<String>) -> Diagnostic {
+    pub fn new(severity: Severity, span: Span, message: impl Into<Message>) -> Diagnostic {
         let message = message.into();
-        Diagnostic { severity, span, message, related: None, help: None }
+        Diagnostic { severity, span, message, option: None, related: None, help: None }
     }
 
-    pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
+    pub fn error(span: Span, message: impl Into<Message>) -> Diagnostic {
         Diagnostic::new(Severity::Error, span, message)
     }
 
-    pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
+    pub fn warning(span: Span, message: impl Into<Message>) -> Diagnostic {
         Diagnostic::new(Severity::Warning, span, message)
     }
 
-    pub fn help(self, help: impl Into<String>) -> Diagnostic {
+    pub fn help(self, help: impl Into<Message>) -> Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
-    pub fn help_if(self, help: Option<&str>) -> Diagnostic {
-        Diagnostic { help: help.map(String::from).or(self.help), ..self }
+    pub fn help_if(self, help: Option<Phrase>) -> Diagnostic {
+        Diagnostic { help: help.cloned().or(self.help), ..self }
     }
 
-    pub fn related(self, span: Span, label: impl Into<String>) -> Diagnostic {
+    pub fn related(self, span: Span, label: impl Into<Message>) -> Diagnostic {
         Diagnostic { related: Some((span, label.into())), ..self }
     }
 
     /// Suggests the candidate that `typed` is most likely a misspelling of, if there is one.
     pub fn suggest<'a>(self, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
         match nearest(typed, known) {
-            Some(near) => self.help(format!("did you mean {}?", quoted(near))),
+            Some(near) => self.help(msg!(did_you_mean, name = quoted(near))),
             None => self,
+        }
+    }
+
+    /// The message in the current locale, with the option behind it.
+    pub fn text(&self) -> String {
+        match self.option {
+            Some(option) => format!("{} ({option})", self.message),
+            None => self.message.to_string(),
         }
     }
 }
@@ -95,15 +115,6 @@ pub fn quoted(text: &str) -> String {
 /// A number with its noun: `1 argument`, `2 arguments`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A number with commas, as `20,000`.
-pub fn grouped_digits(number: u64) -> String {
-    let mut digits = number.to_string();
-    for at in (1..digits.len()).rev().skip(2).step_by(3) {
-        digits.insert(at, ',');
-    }
-    digits
 }
 
 /// A system error's message, without the `(os error 2)` that Rust adds.

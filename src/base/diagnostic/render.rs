@@ -6,6 +6,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snip
 use serde::Serialize;
 
 use super::{Diagnostic, Severity};
+use crate::base::locale::{Message, msg};
 use crate::base::source::{Source, Span, printable};
 
 /// How many characters of a long line are shown before a span, of it, and after it.
@@ -24,7 +25,8 @@ pub enum Format {
 pub fn render(diagnostics: &[Diagnostic], source: &Source, format: Format) -> String {
     let one = |found: &Diagnostic| match format {
         _ if found.severity == Severity::Note => {
-            render_plain(Severity::Note, &format!("{}: {}", source.name, found.message), format)
+            let note = msg!(in_file, file = &source.name, problem = &found.message);
+            render_plain(Severity::Note, &note, format)
         }
         Format::Human { colour } => human(found, source, colour) + "\n\n",
         Format::Short => short(found, source) + "\n",
@@ -34,28 +36,35 @@ pub fn render(diagnostics: &[Diagnostic], source: &Source, format: Format) -> St
 }
 
 /// One line about something that has no place in the source.
-pub fn render_plain(severity: Severity, message: &str, format: Format) -> String {
-    let (name, message) = (severity.name(), printable(message));
+pub fn render_plain(severity: Severity, message: &Message, format: Format) -> String {
+    render_text(severity, message.code(), &message.to_string(), format)
+}
+
+/// The same, for a message that is text already.
+pub fn render_text(severity: Severity, code: &str, text: &str, format: Format) -> String {
+    let (name, label, message) = (severity.name(), severity.label(), printable(text));
     match format {
-        Format::Json => json_line(&Unplaced { severity: name, message: &message }),
+        Format::Json => json_line(&Unplaced { severity: name, code, message: &message }),
         Format::Human { colour: true } => {
             let ink = if severity == Severity::Error { 91 } else { 33 };
-            format!("linbc: \x1b[1;{ink}m{name}\x1b[0m: {message}\n")
+            format!("linbc: \x1b[1;{ink}m{label}\x1b[0m: {message}\n")
         }
-        _ => format!("linbc: {name}: {message}\n"),
+        Format::Human { colour: false } => format!("linbc: {label}: {message}\n"),
+        Format::Short => format!("linbc: {name}: {message}\n"),
     }
 }
 
 fn short(found: &Diagnostic, source: &Source) -> String {
     let (line, column) = source.position(found.span.start);
     let severity = found.severity.name();
-    printable(&format!("{}:{line}:{column}: {severity}: {}", source.name, found.message))
+    printable(&format!("{}:{line}:{column}: {severity}: {}", source.name, found.text()))
 }
 
 /// The JSON of a message that has no place in the source.
 #[derive(Serialize)]
 struct Unplaced<'a> {
     severity: &'a str,
+    code: &'a str,
     message: &'a str,
 }
 
@@ -73,6 +82,7 @@ struct Placed {
 #[derive(Serialize)]
 struct JsonDiagnostic {
     severity: &'static str,
+    code: &'static str,
     #[serde(flatten)]
     placed: Placed,
     help: Option<String>,
@@ -92,24 +102,36 @@ fn as_json(found: &Diagnostic, source: &Source) -> JsonDiagnostic {
     };
     JsonDiagnostic {
         severity: found.severity.name(),
-        placed: placed(found.span, &found.message),
-        help: found.help.as_deref().map(printable),
-        related: found.related.iter().map(|(span, label)| placed(*span, label)).collect(),
+        code: found.message.code(),
+        placed: placed(found.span, &found.text()),
+        help: found.help.as_ref().map(safe),
+        related: found
+            .related
+            .iter()
+            .map(|(span, label)| placed(*span, &label.to_string()))
+            .collect(),
     }
+}
+
+fn safe(message: &Message) -> String {
+    printable(&message.to_string())
 }
 
 fn human(found: &Diagnostic, source: &Source, colour: bool) -> String {
     let name = printable(&source.name);
     let mut marks = vec![(found.span, None)];
-    marks.extend(found.related.iter().map(|(span, label)| (*span, Some(printable(label)))));
+    marks.extend(found.related.iter().map(|(span, label)| (*span, Some(safe(label)))));
     let excerpts = match Excerpt::of_lines(source, &marks) {
         Some(whole) => vec![whole],
         None => marks.iter().map(|mark| Excerpt::cut(source, mark)).collect(),
     };
     let level = if found.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
-    let group = Group::with_title(level.primary_title(printable(&found.message)))
+    let title =
+        level.with_name(safe(&found.severity.label())).primary_title(printable(&found.text()));
+    let hint = |help| Level::HELP.with_name(safe(&msg!(severity_help))).message(safe(help));
+    let group = Group::with_title(title)
         .elements(excerpts.iter().map(|excerpt| excerpt.snippet().path(&name)))
-        .elements(found.help.iter().map(|help| Level::HELP.message(printable(help))));
+        .elements(found.help.iter().map(hint));
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     let mut text = renderer.term_width(8 * CONTEXT).render(&[group]);
     // The renderer counts columns in what it is shown, which for a cut line is too few.
@@ -198,11 +220,12 @@ impl Excerpt {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::locale::verbatim;
 
     #[test]
     fn long_lines_are_cut_and_control_characters_shown() {
         let source = Source::new("a\x1b.lpis", format!("\n{0}\x1b[2J{0}", "x".repeat(9000)));
-        let found = Diagnostic::error(Span::new(9001, 9002), "stray \x1b");
+        let found = Diagnostic::error(Span::new(9001, 9002), verbatim("stray \x1b"));
         for format in [Format::Human { colour: false }, Format::Short, Format::Json] {
             let text = render(std::slice::from_ref(&found), &source, format);
             assert!(text.len() < 400 && !text.contains('\x1b') && text.contains("9001"), "{text}");

@@ -80,9 +80,18 @@ impl Message {
         self
     }
 
-    /// Its key in the catalogue, which programs may rely on.
+    /// Its key in the catalogue, which programs may rely on. A message that only adds a place, a
+    /// detail or advice to a `$problem` has that one's code.
     pub fn code(&self) -> &'static str {
-        self.entry.code
+        self.part("problem").map_or(self.entry.code, Message::code)
+    }
+
+    /// The argument of this name, if it is a message.
+    pub fn part(&self, name: &str) -> Option<&Message> {
+        self.arguments.iter().find_map(|argument| match argument {
+            (own, Value::Message(message)) if *own == name => Some(message),
+            _ => None,
+        })
     }
 
     /// For text that must not depend on the locale, as in compiled code.
@@ -188,7 +197,7 @@ impl From<&Message> for Message {
 
 impl PartialEq for Message {
     fn eq(&self, other: &Message) -> bool {
-        self.code() == other.code() && self.arguments == other.arguments
+        self.entry.code == other.entry.code && self.arguments == other.arguments
     }
 }
 

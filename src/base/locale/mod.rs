@@ -1,13 +1,12 @@
 //! Messages as values, and the language that they are shown in. `docs/translating.md` has the
 //! rules for writing one.
 
-#[allow(dead_code)] // Until every area is converted.
-mod message;
 #[allow(dead_code)]
+mod message;
+#[allow(dead_code)] // The tester is to use the rest.
 mod phrases;
 
-#[allow(unused_imports)]
-pub use message::{Entry, Message, Phrase, Value};
+pub use message::{Message, Phrase, Value};
 pub(crate) use message::{msg, phrase};
 #[allow(unused_imports)]
 pub use phrases::{all_of, listed, one_of, system_error, verbatim};
@@ -17,7 +16,6 @@ use std::sync::atomic::{AtomicU8, Ordering};
 /// What `locales/compile.rs` makes of the catalogues. Use it through [`msg`].
 #[allow(non_upper_case_globals, non_camel_case_types)]
 pub mod catalogue {
-    #[allow(unused_imports)]
     use super::message::{Entry, Piece::*};
 
     include!(concat!(env!("OUT_DIR"), "/catalogue.rs"));

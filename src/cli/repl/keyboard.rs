@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, Config, DefaultEditor};
 
+use crate::base::locale::msg;
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source, as_meant};
 
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ impl Keyboard {
         if !io::stdin().is_terminal() {
             return Ok(Keyboard::Pipe { held: Vec::new() });
         }
-        eprintln!("Micro console. End each statement with `;`, and leave with `fin` or Ctrl-D.");
+        eprintln!("{}", msg!(console_greeting));
         let config = Config::builder().auto_add_history(true).behavior(Behavior::PreferTerm);
         Ok(Keyboard::Terminal(Box::new(DefaultEditor::with_config(config.build())?)))
     }

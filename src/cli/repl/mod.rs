@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::messages::{Messages, Warnings};
 use super::streams;
+use crate::base::locale::msg;
 use crate::front::micro::{self, Console, Dialect};
 use crate::ir::Module;
 use crate::ir::interpreter::{Fault, Interpreter, Io};
@@ -32,7 +33,7 @@ pub fn session(strict: bool, messages: &mut Messages) -> Result<u8> {
     while session.step() {
         let flushed = session.output.flush();
         session.messages.flush();
-        session.output_error.take().map_or(flushed, Err).context("cannot write standard output")?;
+        session.output_error.take().map_or(flushed, Err).context(msg!(cannot_write_output))?;
     }
     session.input.finish().map(|()| 0)
 }

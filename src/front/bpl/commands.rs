@@ -4,6 +4,7 @@ use super::Parser;
 use super::lexer::{Prefix, Token};
 use super::scope::Name;
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{msg, phrase};
 use crate::base::source::Span;
 use crate::front::report::{NESTING_LIMIT, Parse, STORAGE_LIMIT};
 use crate::front::signatures::CallSite;
@@ -37,7 +38,7 @@ impl Parser<'_> {
                 break;
             }
             if returned {
-                self.report.extension(self.span, "`return` comes last, or inside an `if`");
+                self.report.extension(self.span, phrase!(bpl_strict_early_return));
             }
             match open.last_mut() {
                 Some(inner) => {
@@ -55,16 +56,16 @@ impl Parser<'_> {
         }
         if let Some(unclosed) = open.last() {
             let error = self.expectation("`endif`");
-            self.report.add(error.related(unclosed.keyword, "this `if` is never closed"));
+            self.report.add(error.related(unclosed.keyword, msg!(bpl_label_if_never_closed)));
         }
         if self.token != Token::End {
             let error = self.expectation("`end`");
-            self.report.add(error.related(heading, "this function is never closed"));
+            self.report.add(error.related(heading, msg!(bpl_label_function_never_closed)));
             return;
         }
         if !returned {
-            self.report.extension(self.span, "a function's last command must be `return`");
-            let message = "the function can end without a `return`; it then gives 0";
+            self.report.extension(self.span, phrase!(bpl_strict_last_return));
+            let message = msg!(bpl_missing_return);
             self.report.add(Diagnostic::warning(self.span, message));
         }
         if self.function.code.last().is_none_or(|last| last.op.falls_through()) {
@@ -80,7 +81,7 @@ impl Parser<'_> {
         if open.len() as u32 >= NESTING_LIMIT {
             return Err(self.report.too_deep(keyword));
         } else if !open.is_empty() {
-            self.report.extension(keyword, "an `if` cannot hold another");
+            self.report.extension(keyword, phrase!(bpl_strict_nested_if));
         }
         let (end, set_before) = (self.function.new_label(), self.scope.set_count());
         open.push(OpenIf { keyword, end, commands: 0, set_before, returns: false });
@@ -91,20 +92,18 @@ impl Parser<'_> {
                 (cond, self.value()?)
             }
             _ if self.at_line_end() => {
-                self.report.extension(keyword, "a condition compares two values");
+                self.report.extension(keyword, phrase!(bpl_strict_condition));
                 (Cond::Ne, Operand::Const(0))
             }
             _ => {
-                return Err(self.expected(Wanted::Relation("`eq`, `ne`, `lt`, `le`, `gt` or `ge`")));
+                return Err(self.expected(Wanted::Relation(phrase!(bpl_wanted_relation))));
             }
         };
         self.emit(Op::Branch { cond: cond.negated(), lhs, rhs, target: end });
         if !self.at_line_end() && self.line_ends_with_endif() {
             open.pop();
-            let error = self.expectation("the end of the line");
-            return Err(self
-                .report
-                .add(error.help("`if`, its command and `endif` each take a line")));
+            let error = self.expectation(phrase!(end_of_line));
+            return Err(self.report.add(error.help(msg!(bpl_hint_if_lines))));
         }
         Ok(())
     }
@@ -112,10 +111,10 @@ impl Parser<'_> {
     fn close_if(&mut self, open: Option<OpenIf>) -> Parse<()> {
         let keyword = self.advance();
         let Some(open) = open else {
-            return Err(self.report.add(Diagnostic::error(keyword, "this `endif` has no `if`")));
+            return Err(self.report.add(Diagnostic::error(keyword, msg!(bpl_stray_endif))));
         };
         if open.commands != 1 {
-            self.report.extension(open.keyword, "an `if` holds exactly one command");
+            self.report.extension(open.keyword, phrase!(bpl_strict_if_body));
         }
         if open.returns {
             self.scope.unset_after(open.set_before);
@@ -147,11 +146,11 @@ impl Parser<'_> {
                 Ok(Op::Store { array, index, value: self.value()? })
             }
             Token::Call => {
-                self.report.extension(self.span, "a call's result must be assigned");
+                self.report.extension(self.span, phrase!(bpl_strict_call_result));
                 self.call(None)
             }
             Token::Var | Token::Reg | Token::Vet => {
-                let message = "a declaration must come between `def` and `enddef`";
+                let message = msg!(bpl_late_declaration);
                 let failed = self.report.add(Diagnostic::error(self.span, message));
                 self.declaration().and(Err(failed))
             }
@@ -163,7 +162,7 @@ impl Parser<'_> {
     #[inline]
     fn assignment(&mut self) -> Parse<Op> {
         if let Token::Name(Prefix::Pi) = self.token {
-            self.report.extension(self.span, "a parameter cannot be assigned to");
+            self.report.extension(self.span, phrase!(bpl_strict_assigns_parameter));
         }
         let var = self.target()?;
         let dst = Place::Var(var);
@@ -189,14 +188,14 @@ impl Parser<'_> {
     fn call(&mut self, dst: Option<Place>) -> Parse<Op> {
         self.advance();
         let Token::FunctionName = self.token else {
-            return Err(self.expected("a function name, such as `f1`"));
+            return Err(self.expected(phrase!(bpl_wanted_function)));
         };
         let name = self.advance();
         let callee = self.signatures.mention(self.cursor.slice(name), self.line);
         let start = self.function.args.len();
         while !self.at_line_end() {
             if self.function.args.len() == start + 3 {
-                let error = Diagnostic::error(self.span, "a call has at most 3 arguments");
+                let error = Diagnostic::error(self.span, msg!(bpl_too_many_arguments));
                 return Err(self.report.add(error));
             }
             let arg = match self.token {
@@ -219,17 +218,17 @@ impl Parser<'_> {
         let (span, index) = (self.span, self.value()?);
         match (array, index) {
             (_, Operand::Const(..0)) => {
-                self.report.add(Diagnostic::error(span, "an index cannot be negative"));
+                self.report.add(Diagnostic::error(span, msg!(bpl_negative_index)));
             }
             (Array::Local(local), Operand::Const(_)) => {
                 let len = self.function.arrays[local].len;
                 self.report.check_index(index, span, self.cursor.slice(name), len);
             }
             (_, Operand::Const(index)) if index as u64 >= STORAGE_LIMIT => {
-                self.report.add(Diagnostic::warning(span, "this index lies 1 GiB or more away"));
+                self.report.add(Diagnostic::warning(span, msg!(bpl_far_index)));
             }
             (_, Operand::Const(_)) => {}
-            _ => self.report.extension(span, "an index must be a constant"),
+            _ => self.report.extension(span, phrase!(bpl_strict_index)),
         }
         Ok((array, index))
     }
@@ -239,7 +238,7 @@ impl Parser<'_> {
         match self.token {
             Token::Name(Prefix::Va) => Ok(Array::Local(LocalId(self.name(Prefix::Va)))),
             Token::Name(Prefix::Pa) => Ok(Array::Param(Var(self.name(Prefix::Pa)))),
-            _ => Err(self.expected("an array, such as `va1` or `pa1`")),
+            _ => Err(self.expected(phrase!(bpl_wanted_array))),
         }
     }
 
@@ -248,11 +247,11 @@ impl Parser<'_> {
     fn target(&mut self) -> Parse<Var> {
         match self.token {
             Token::Name(Prefix::Va | Prefix::Pa) => {
-                let error = self.expectation("an integer");
-                Err(self.report.add(error.help("an array's elements need `get` and `set`")))
+                let error = self.expectation(phrase!(bpl_wanted_integer));
+                Err(self.report.add(error.help(msg!(bpl_hint_elements))))
             }
             Token::Name(prefix) => Ok(Var(self.name(prefix))),
-            _ => Err(self.expected("a variable, such as `vi1`")),
+            _ => Err(self.expected(phrase!(bpl_wanted_variable))),
         }
     }
 
@@ -272,7 +271,7 @@ impl Parser<'_> {
                 }
                 Ok(Operand::Var(var))
             }
-            _ => Err(self.expected(Wanted::Value("a value, such as `vi1` or `ci5`"))),
+            _ => Err(self.expected(Wanted::Value(phrase!(bpl_wanted_value)))),
         }
     }
 
@@ -287,12 +286,12 @@ impl Parser<'_> {
     #[cold]
     fn undeclared(&mut self, name: Name) -> u32 {
         let text = self.cursor.slice(name.span);
-        let error = Diagnostic::error(name.span, format!("{} is not declared", quoted(text)));
+        let error = Diagnostic::error(name.span, msg!(not_declared, name = quoted(text)));
         let error = error.help(match name.prefix {
-            Prefix::Vi => "declare it with `var`, between `def` and `enddef`",
-            Prefix::Vr => "declare it with `reg`, between `def` and `enddef`",
-            Prefix::Va => "declare it with `vet`, between `def` and `enddef`",
-            Prefix::Pi | Prefix::Pa => "parameters are listed after the function's name",
+            Prefix::Vi => msg!(bpl_hint_declare, keyword = "var"),
+            Prefix::Vr => msg!(bpl_hint_declare, keyword = "reg"),
+            Prefix::Va => msg!(bpl_hint_declare, keyword = "vet"),
+            Prefix::Pi | Prefix::Pa => msg!(bpl_hint_parameters),
         });
         let same_index = self.scope.names().filter(|other| other[2..] == text[2..]);
         let error = error.suggest(text, same_index);
@@ -303,7 +302,7 @@ impl Parser<'_> {
     #[cold]
     fn warn_unset(&mut self, span: Span) {
         let name = quoted(self.cursor.slice(span));
-        let message = format!("{name} is read before anything sets it, so it may hold any value");
+        let message = msg!(bpl_unset, name);
         self.report.add(Diagnostic::warning(span, message));
     }
 

@@ -4,6 +4,7 @@ use super::Parser;
 use super::lexer::{self, Prefix, Token};
 use super::scope::Name;
 use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::Span;
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Report};
@@ -14,45 +15,45 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
         let what = what.into();
-        let (found, text) = (self.cursor.describe(self.span), self.cursor.slice(self.span));
+        let text = self.cursor.slice(self.span);
         let mut span = self.span;
         if self.token == Token::FileEnd {
             span = Span::new(0, self.cursor.text.trim_end().len()).after();
         }
-        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
+        let error = Diagnostic::error(span, self.cursor.unexpected(self.span, what));
         if text.parse::<i32>().is_ok() {
-            return error.help(format!("write the constant as `ci{text}`"));
+            return error.help(msg!(bpl_hint_constant, digits = text));
         }
         let error = error.help_if(self.hint(what, text));
         if self.token == Token::Unknown { error.suggest(text, lexer::keywords()) } else { error }
     }
 
-    fn hint(&self, what: Wanted, text: &str) -> Option<&'static str> {
+    fn hint(&self, what: Wanted, text: &str) -> Option<Phrase> {
         let wants_value = matches!(what, Wanted::Value(_));
         let in_slashes = self.cursor.peek() == b'/'
             || self.cursor.text[..self.span.start as usize].ends_with('/');
         Some(match text {
-            "/" if in_slashes => "a comment starts with `#`",
-            "-" if wants_value => "a negative constant is `ci-5`; to negate, subtract from `ci0`",
-            "+" | "-" | "*" | "/" => "a command has at most one operator, and only after `=`",
-            "%" => "the operators are `+`, `-`, `*` and `/`",
+            "/" if in_slashes => phrase!(bpl_hint_comment),
+            "-" if wants_value => phrase!(bpl_hint_negation),
+            "+" | "-" | "*" | "/" => phrase!(bpl_hint_one_operator),
+            "%" => phrase!(hint_four_operators),
             "<" | ">" | "!" | "=" if matches!(what, Wanted::Relation(_)) => {
-                "BPL compares with words, as in `if vi1 lt ci5`"
+                phrase!(bpl_hint_relation)
             }
-            "(" | ")" => "BPL has no parentheses",
-            ";" => "a command ends with its line, without `;`",
-            "else" => "BPL has no `else`; write a second `if` with the opposite test",
+            "(" | ")" => phrase!(bpl_hint_parentheses),
+            ";" => phrase!(hint_no_semicolon),
+            "else" => phrase!(bpl_hint_else),
             "while" | "for" | "endwhile" | "endfor" => {
-                "BPL has no loops; a function can call itself"
+                phrase!(bpl_hint_loops)
             }
             _ if wants_value && matches!(self.token, Token::FunctionName | Token::Call) => {
-                "a call reads `vi1 = call f1 pi1`"
+                phrase!(bpl_hint_call)
             }
             _ if self.token == Token::Unknown && (wants_value || what == Wanted::Command) => {
-                "a name is `vi`, `vr`, `va`, `pi` or `pa` and a number; a constant is `ci5`"
+                phrase!(bpl_hint_names)
             }
             _ if matches!(what, Wanted::ElementWord(_)) => {
-                "write `get va1 index ci0 to vi2`, or `set va1 index ci0 with vi2`"
+                phrase!(bpl_hint_get_set)
             }
             _ => return None,
         })
@@ -93,8 +94,8 @@ impl Parser<'_> {
         ) {
             return;
         }
-        let error = self.expectation("`endif`").help("an `if` ends with `endif`, in one word");
-        self.report.add(error.related(open, "this `if` is still open"));
+        let error = self.expectation("`endif`").help(msg!(bpl_hint_endif));
+        self.report.add(error.related(open, msg!(bpl_label_if_still_open)));
         self.cursor.skip_line();
         self.token = Token::Endif;
     }

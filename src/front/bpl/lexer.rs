@@ -1,5 +1,6 @@
 //! BPL's words. A line end is a token, since each command has a line of its own.
 
+use crate::base::locale::phrase;
 use crate::base::source::Span;
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
@@ -74,7 +75,7 @@ pub fn next(cursor: &mut Cursor, report: &mut Report, number: &mut u32) -> (Toke
         return unusual(cursor, start, report, number);
     }
     if report.strict && first == b'r' && matches!(token, Token::Name(_)) {
-        report.extension(cursor.span_from(start), "a register variable is named `vrN`");
+        report.extension(cursor.span_from(start), phrase!(bpl_strict_register_name));
     }
     (token, cursor.span_from(start))
 }
@@ -91,7 +92,7 @@ fn unusual(
     cursor.skip_blanks();
     if cursor.peek() == b'#' {
         let comment = cursor.skip_line();
-        report.extension(comment, "BPL has no comments");
+        report.extension(comment, phrase!(bpl_strict_comments));
         return (next(cursor, report, number).0, Span { end: comment.start, ..comment });
     } else if cursor.at > start {
         return next(cursor, report, number);
@@ -116,7 +117,7 @@ fn constant(cursor: &mut Cursor, start: usize, report: &mut Report, number: &mut
     let negative = cursor.eat(b'-');
     if cursor.peek() == b'+' && !negative {
         cursor.at += 1;
-        report.extension(cursor.span_from(start), "a constant has no `+` sign");
+        report.extension(cursor.span_from(start), phrase!(strict_plus_sign));
     }
     let Some(magnitude) = cursor.number() else { return false };
     *number = report.constant(magnitude, negative, cursor.span_from(start)) as u32;

@@ -6,16 +6,17 @@ mod lexer;
 mod scope;
 
 use super::cursor::Cursor;
-use super::report::{Parse, Report};
+use super::report::{Parse, Report, Storage};
 use super::signatures::Signatures;
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::wanted::Wanted;
 use crate::ir::{self, Function, Home, Line, LocalArray, Module, REGISTER_HOMES, Variable};
 use lexer::{Prefix, Token};
 use scope::{Name, Scope};
 
-const DECLARATION: &str = "`var`, `reg`, `vet` or `enddef`";
+const DECLARATION: Phrase = phrase!(bpl_wanted_declaration);
 
 pub fn parse(source: &Source, report: &mut Report) -> Module {
     let mut parser = Parser {
@@ -65,7 +66,7 @@ impl Parser<'_> {
     fn program(&mut self) {
         self.next_line();
         if self.token == Token::FileEnd {
-            self.report.add(Diagnostic::error(Span::default(), "the program has no functions"));
+            self.report.add(Diagnostic::error(Span::default(), msg!(bpl_empty)));
         }
         let mut number = 0;
         while self.token != Token::FileEnd && !self.report.stopped() {
@@ -92,12 +93,12 @@ impl Parser<'_> {
         let id = match self.token {
             Token::FunctionName => {
                 if self.number != number {
-                    self.report.extension(self.span, "functions are numbered 1, 2, 3 in order");
+                    self.report.extension(self.span, phrase!(bpl_strict_function_order));
                 }
                 Some(self.signatures.define(name, self.span, self.report))
             }
             _ => {
-                self.expected("a function name, such as `f1`");
+                self.expected(phrase!(bpl_wanted_function));
                 None
             }
         };
@@ -123,18 +124,17 @@ impl Parser<'_> {
     fn parameters(&mut self) -> Parse<()> {
         while !self.at_line_end() {
             let Token::Name(prefix @ (Prefix::Pi | Prefix::Pa)) = self.token else {
-                return Err(self.expected("a parameter, such as `pi1` or `pa1`"));
+                return Err(self.expected(phrase!(bpl_wanted_parameter)));
             };
             let name = Name { prefix, index: self.number, span: self.advance() };
             self.function.params += 1;
             let position = self.function.params;
             if position == 4 {
-                self.report
-                    .add(Diagnostic::error(name.span, "a function has at most 3 parameters"));
+                self.report.add(Diagnostic::error(name.span, msg!(bpl_too_many_parameters)));
             } else if position < 4 && name.index != position {
                 let text = self.cursor.slice(name.span);
-                let message = format!("{} is parameter number {position}", quoted(text));
-                let help = format!("an index gives the position: write `{}{position}`", &text[..2]);
+                let message = msg!(bpl_parameter_position, name = quoted(text), position);
+                let help = msg!(bpl_hint_parameter_position, prefix = &text[..2], position);
                 self.report.add(Diagnostic::error(name.span, message).help(help));
             }
             self.declare_variable(name, Home::Register);
@@ -151,7 +151,7 @@ impl Parser<'_> {
             self.advance();
             self.end_line(Ok(()));
         } else {
-            let help = "every function has a `def` ... `enddef` block, even an empty one";
+            let help = phrase!(bpl_hint_def);
             let error = self.expectation("`def`").help(help);
             self.report.add(error);
         }
@@ -161,9 +161,8 @@ impl Parser<'_> {
                 Token::Var | Token::Reg | Token::Vet => {
                     let mut parsed = self.declaration();
                     if parsed.is_ok() && !self.at_line_end() {
-                        let error = self.expectation("the end of the line");
-                        parsed =
-                            Err(self.report.add(error.help("each variable has a line of its own")));
+                        let error = self.expectation(phrase!(end_of_line));
+                        parsed = Err(self.report.add(error.help(msg!(bpl_hint_own_line))));
                     }
                     self.excuse_names();
                     self.end_line(parsed);
@@ -179,7 +178,7 @@ impl Parser<'_> {
                 }
                 _ if opened && !self.report.has_errors() => {
                     let error = self.expectation("`enddef`");
-                    self.report.add(error.related(opening, "this block is never closed"));
+                    self.report.add(error.related(opening, msg!(bpl_label_block_never_closed)));
                     return;
                 }
                 _ => return,
@@ -190,9 +189,9 @@ impl Parser<'_> {
     /// declaration = "var" viN | "reg" vrN | "vet" vaN "size" constant
     fn declaration(&mut self) -> Parse<()> {
         let (wanted, form) = match self.token {
-            Token::Var => (Prefix::Vi, "a stack variable, such as `vi1`"),
-            Token::Reg => (Prefix::Vr, "a register variable, such as `vr1`"),
-            _ => (Prefix::Va, "an array, such as `va1`"),
+            Token::Var => (Prefix::Vi, phrase!(bpl_wanted_stack_variable)),
+            Token::Reg => (Prefix::Vr, phrase!(bpl_wanted_register_variable)),
+            _ => (Prefix::Va, phrase!(bpl_wanted_local_array)),
         };
         self.advance();
         let Token::Name(prefix @ (Prefix::Vi | Prefix::Vr | Prefix::Va)) = self.token else {
@@ -203,16 +202,17 @@ impl Parser<'_> {
         self.declared.counts[prefix as usize] += 1;
         let count = self.declared.counts[prefix as usize];
         if count > 4 && !self.report.lifts_limits {
-            self.report.extension(name.span, "a function has at most 4 variables of each kind");
+            self.report.extension(name.span, phrase!(bpl_strict_variable_count));
         }
         if name.index as usize != self.declared.counts.iter().sum::<usize>() {
-            self.report
-                .extension(name.span, "a function's variables are numbered 1, 2, 3 in order");
+            self.report.extension(name.span, phrase!(bpl_strict_variable_order));
         }
         if let Some(earlier) = self.scope.find(name) {
-            let message = format!("{} is declared twice", quoted(self.cursor.slice(name.span)));
+            let message = msg!(bpl_declared_twice, name = quoted(self.cursor.slice(name.span)));
             let error = Diagnostic::error(name.span, message);
-            return Err(self.report.add(error.related(earlier.span, "the first declaration")));
+            return Err(self
+                .report
+                .add(error.related(earlier.span, msg!(bpl_label_first_declaration))));
         }
         if prefix == Prefix::Va {
             let len = outcome.and_then(|()| self.array_size());
@@ -222,8 +222,8 @@ impl Parser<'_> {
         let in_register = prefix == Prefix::Vr && count <= REGISTER_HOMES;
         if prefix == Prefix::Vr && !in_register {
             let text = quoted(self.cursor.slice(name.span));
-            let message = format!("there are only {REGISTER_HOMES} registers for `reg` variables");
-            let help = format!("at -O0, {text} goes on the stack");
+            let message = msg!(bpl_out_of_registers, count = REGISTER_HOMES);
+            let help = msg!(bpl_hint_on_stack, name = text);
             self.report.add(Diagnostic::warning(name.span, message).help(help));
         }
         self.declare_variable(name, if in_register { Home::Register } else { Home::Stack });
@@ -235,13 +235,13 @@ impl Parser<'_> {
         match self.token {
             Token::Constant if self.number as i32 > 0 => {
                 let (len, span) = (self.number, self.advance());
-                self.report.allocate(&mut self.declared.integers, len, span, "the frame");
+                self.report.allocate(&mut self.declared.integers, len, span, Storage::Frame);
                 Ok(len)
             }
             Token::Constant => {
-                Err(self.report.add(Diagnostic::error(self.span, "an array's size is at least 1")))
+                Err(self.report.add(Diagnostic::error(self.span, msg!(empty_array))))
             }
-            _ => Err(self.expected("a constant, such as `ci10`")),
+            _ => Err(self.expected(phrase!(bpl_wanted_constant))),
         }
     }
 
@@ -274,7 +274,7 @@ impl Parser<'_> {
     fn skip_comma(&mut self) {
         if self.token == Token::Comma {
             let span = self.advance();
-            self.report.extension(span, "spaces separate parameters and arguments, not commas");
+            self.report.extension(span, phrase!(bpl_strict_commas));
         }
     }
 
@@ -287,7 +287,7 @@ impl Parser<'_> {
     #[inline]
     fn end_line(&mut self, parsed: Parse<()>) {
         if parsed.is_ok() && !self.at_line_end() {
-            self.expected("the end of the line");
+            self.expected(phrase!(end_of_line));
         }
         self.next_line();
     }

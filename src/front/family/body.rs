@@ -4,7 +4,8 @@
 //! jumps are resolved, `Label(N)` stands before the N-th instruction.
 
 use super::Rules;
-use crate::base::diagnostic::{Diagnostic, counted, quoted};
+use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::msg;
 use crate::base::source::{Source, Span};
 use crate::base::table::Table;
 use crate::front::report::Report;
@@ -97,11 +98,10 @@ impl Body {
                 && holds_command(source.line(number))
             {
                 warned.push(number);
-                let message =
-                    format!("this jumps to command {number} on line {line}, not to line {number}");
+                let message = msg!(family_jump_counts_commands, number, line);
                 let warning = Diagnostic::warning(digits, message)
-                    .related(span, format!("command {number}"))
-                    .help("a jump counts commands, and skips blank lines and comments");
+                    .related(span, msg!(family_label_command, number))
+                    .help(msg!(family_hint_jump_counts));
                 report.add(warning);
             }
             if let Some(target) = self.code[at as usize].op.target_mut() {
@@ -220,7 +220,7 @@ fn holds_command(line: &str) -> bool {
 
 #[cold]
 fn no_such_command(digits: Span, count: u32, source: &Source) -> Diagnostic {
-    let (number, all) = (quoted(source.slice(digits)), counted(count as usize, "command"));
-    Diagnostic::error(digits, format!("there is no command {number}: the program has {all}"))
-        .help("commands count from 1; blank lines and comments do not count")
+    let number = quoted(source.slice(digits));
+    Diagnostic::error(digits, msg!(family_no_such_command, number, count))
+        .help(msg!(family_hint_counting))
 }

@@ -4,6 +4,7 @@
 use super::Rules;
 use super::body::{Body, Vars, parameters, writes};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::{msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::report::Report;
 use crate::ir::{Inst, Op};
@@ -43,8 +44,8 @@ pub fn warn(body: &Body, rules: &Rules, source: &Source, report: &mut Report) {
         Some(result) if (at_end | warned) & 1 << result.0 != 0 => {}
         Some(result) => _ = report.add(unset_variable(rules.names[result.0 as usize], end, source)),
         None => {
-            let warning = Diagnostic::warning(end, "the function can run off its end, and give 0");
-            report.add(warning.help("end it with `ret`"));
+            let warning = Diagnostic::warning(end, msg!(family_runs_off_end));
+            report.add(warning.help(msg!(family_hint_end_with_ret)));
         }
     }
 }
@@ -84,31 +85,27 @@ fn endless_loop(body: &Body, last: usize) -> Option<usize> {
 
 fn never_ends(body: &Body, rules: &Rules, first: usize, last: usize) -> Diagnostic {
     let message = match rules.names.get(body.reads(&body.code[last].op).trailing_zeros() as usize) {
-        Some(name) => format!("once this jumps, the loop never ends: nothing changes `{name}`"),
-        None => "this loop never ends: nothing leaves it".into(),
+        Some(name) => msg!(family_loop_unchanged, name),
+        None => msg!(family_loop_no_exit),
     };
     let warning = Diagnostic::warning(body.spans[last], message);
     match body.spans[first] == body.spans[last] {
-        true => warning.help("it jumps to itself"),
-        false => warning.related(body.spans[first], "the loop starts here"),
+        true => warning.help(msg!(family_hint_jumps_to_itself)),
+        false => warning.related(body.spans[first], msg!(family_label_loop_start)),
     }
 }
 
 fn unreachable(body: &Body, at: usize) -> Diagnostic {
     let label = match body.code[at - 1].op {
-        Op::Return(_) => "this returns, and no jump that can run lands after it",
-        _ => "this always jumps, and no jump that can run lands after it",
+        Op::Return(_) => phrase!(family_label_returns),
+        _ => phrase!(family_label_always_jumps),
     };
-    Diagnostic::warning(body.spans[at], "this command can never run")
-        .related(body.spans[at - 1], label)
+    Diagnostic::warning(body.spans[at], msg!(family_unreachable)).related(body.spans[at - 1], label)
 }
 
 fn unset_variable(name: &str, command: Span, source: &Source) -> Diagnostic {
     match source.slice(command).rfind(name).map(|at| command.start as usize + at) {
-        Some(at) => Diagnostic::warning(
-            Span::new(at, at + name.len()),
-            format!("`{name}` is read before anything sets it, so it is 0"),
-        ),
-        None => Diagnostic::warning(command, format!("this returns `{name}` unset, so it gives 0")),
+        Some(at) => Diagnostic::warning(Span::new(at, at + name.len()), msg!(family_unset, name)),
+        None => Diagnostic::warning(command, msg!(family_returns_unset, name)),
     }
 }

@@ -3,6 +3,7 @@
 use super::scanner::Scanner;
 use super::{Rules, older};
 use crate::base::diagnostic::{Diagnostic, nearest, quoted};
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::report::{Parse, Report};
 use crate::ir::{FuncId, Function, Linkage, Module, Op, Place};
@@ -16,15 +17,11 @@ static RULES: Rules = Rules {
     has_bare_constants: false,
     result: None,
     keywords: &["function", "end", "call", "ret", "zret"],
-    commands: "the commands are `v0 = p0 + $1`, `v0 = call 0 v1`, `zret p0 $1` and `ret v0`",
-    hints: &[
-        ("call", "a call's result is assigned, as in `v0 = call 0 p0`"),
-        ("if", NO_JUMPS),
-        ("go", NO_JUMPS),
-    ],
+    commands: phrase!(lbs_hint_commands),
+    hints: &[("call", phrase!(lbs_hint_call_result)), ("if", NO_JUMPS), ("go", NO_JUMPS)],
 };
 
-const NO_JUMPS: &str = "LBS has no jumps; `zret p0 $1` returns 1 when `p0` is 0";
+const NO_JUMPS: Phrase = phrase!(lbs_hint_no_jumps);
 
 /// program = function { function }
 pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
@@ -50,12 +47,12 @@ fn function(scanner: &mut Scanner, id: FuncId) -> Option<Function> {
     if scanner.at_keyword("end") {
         let (_, end) = scanner.line(|scanner| Ok(scanner.keyword("end")));
         if scanner.body.code.is_empty() && has_heading {
-            scanner.report.add(Diagnostic::error(end, "a function needs at least one command"));
+            scanner.report.add(Diagnostic::error(end, msg!(lbs_empty_function)));
         }
     } else if has_heading {
         let error =
-            Diagnostic::error(Span::new(scanner.last_end, scanner.last_end), "`end` is missing");
-        scanner.report.add(error.related(opening, "this function is still open"));
+            Diagnostic::error(Span::new(scanner.last_end, scanner.last_end), msg!(lbs_missing_end));
+        scanner.report.add(error.related(opening, msg!(lbs_label_still_open)));
     }
     let function = scanner.end_function(format!("f{}", id.0), 1)?;
     Some(Function { linkage: Linkage::Local, line, ..function })
@@ -65,9 +62,8 @@ fn function(scanner: &mut Scanner, id: FuncId) -> Option<Function> {
 fn heading(scanner: &mut Scanner) -> bool {
     if !scanner.at_keyword("function") {
         let span = scanner.cursor.next_piece();
-        let message = format!("expected `function`, found {}", scanner.cursor.describe(span));
-        let error =
-            Diagnostic::error(span, message).help("commands go between `function` and `end`");
+        let message = scanner.cursor.unexpected(span, "`function`");
+        let error = Diagnostic::error(span, message).help(msg!(lbs_hint_inside_function));
         scanner.report.add(error.suggest(scanner.cursor.slice(span), ["function"]));
         if nearest(scanner.cursor.slice(span), ["function"]).is_some() {
             scanner.take((span.end - span.start) as usize);
@@ -79,8 +75,8 @@ fn heading(scanner: &mut Scanner) -> bool {
         let has_command =
             scanner.at_assignment() || scanner.at_keyword("ret") || scanner.at_keyword("zret");
         if scanner.is_on_same_line() && scanner.has_more() && !has_command {
-            let help = "a function has no name: they count from 0, and each has the parameter `p0`";
-            return Err(scanner.expected("the end of the line", help));
+            let help = phrase!(lbs_hint_no_name);
+            return Err(scanner.expected(phrase!(end_of_line), help));
         }
         Ok(())
     });
@@ -95,7 +91,7 @@ fn command(scanner: &mut Scanner, current: FuncId) -> Parse<Op> {
     let start = scanner.cursor.at;
     let is_old_spelling = scanner.sign("ret?");
     if is_old_spelling {
-        scanner.report.extension(Span::new(start, start + 4), "`ret?` is written `zret`");
+        scanner.report.extension(Span::new(start, start + 4), phrase!(lbs_strict_zret));
     }
     if is_old_spelling || scanner.keyword("zret") {
         let tested = scanner.operand()?;
@@ -110,29 +106,29 @@ fn command(scanner: &mut Scanner, current: FuncId) -> Parse<Op> {
 fn assignment(scanner: &mut Scanner, current: FuncId) -> Parse<Op> {
     let dst = Place::Var(scanner.local()?);
     if !scanner.sign("=") {
-        return Err(scanner.expected("`=`", "an assignment reads `v0 = p0 + $1`"));
+        return Err(scanner.expected("`=`", phrase!(lbs_hint_assignment)));
     }
     if scanner.keyword("call") {
         return call(scanner, dst, current);
     }
     let (start, lhs) = (scanner.cursor.at, scanner.operand()?);
     if scanner.peek_operator().is_none() && (!scanner.is_on_same_line() || !scanner.has_more()) {
-        let rule = "an assignment has an operator, so a copy adds `+ $0`";
+        let rule = phrase!(lbs_strict_copy);
         scanner.report.extension(Span::new(start, scanner.last_end), rule);
         return Ok(Op::Copy { dst, src: lhs });
     }
-    let op = scanner.operator("an assignment reads `v0 = p0 + $1`")?;
+    let op = scanner.operator(phrase!(lbs_hint_assignment))?;
     Ok(Op::Binary { op, dst, lhs, rhs: scanner.operand()? })
 }
 
 /// call = "call" number operand
 fn call(scanner: &mut Scanner, dst: Place, current: FuncId) -> Parse<Op> {
-    const FORM: &str = "`v0 = call 0 p0` calls the first function with `p0`";
-    let (number, digits) = scanner.number("the number of a function", FORM)?;
+    const FORM: Phrase = phrase!(lbs_hint_call);
+    let (number, digits) = scanner.number(phrase!(lbs_wanted_function), FORM)?;
     if number > current.0 {
         let (typed, own) = (quoted(scanner.cursor.slice(digits)), current.0);
-        let message = format!("function {typed} cannot be called from function {own}");
-        let help = "functions count from 0, and one can call only itself or an earlier one";
+        let message = msg!(lbs_later_function, callee = typed, caller = own);
+        let help = phrase!(lbs_hint_call_order);
         return Err(scanner.report.add(Diagnostic::error(digits, message).help(help)));
     }
     let argument = scanner.operand()?;

@@ -2,13 +2,14 @@
 
 use super::scanner::Scanner;
 use super::{Rules, one_function};
+use crate::base::locale::{Phrase, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::detect::{Likeness, Opening};
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place, Var};
 
 const V1: Var = Var(2);
-const ONE_OPERATOR: &str = "an assignment has exactly one operator; split it in two";
+const ONE_OPERATOR: Phrase = phrase!(linb_hint_one_operator);
 
 static RULES: Rules = Rules {
     name: "LinB",
@@ -19,9 +20,9 @@ static RULES: Rules = Rules {
     has_bare_constants: false,
     result: Some(V1),
     keywords: &["ret", "if"],
-    commands: "a command is an assignment (`v1 <= p1 + $1`), a jump (`if v1 4`) or `ret`",
+    commands: phrase!(linb_hint_commands),
     hints: &[
-        ("return", "write `ret`, which returns `v1`"),
+        ("return", phrase!(linb_hint_return)),
         ("+", ONE_OPERATOR),
         ("-", ONE_OPERATOR),
         ("*", ONE_OPERATOR),
@@ -60,19 +61,19 @@ fn assignment(scanner: &mut Scanner) -> Parse<Op> {
     if !scanner.sign("<=") {
         let at = scanner.cursor.at;
         if scanner.cursor.peek() != b'=' {
-            return Err(scanner.expected("`<=`", "an assignment reads `v1 <= p1 + $1`"));
+            return Err(scanner.expected("`<=`", phrase!(linb_hint_assignment)));
         }
-        scanner.report.extension(Span::new(at, at + 1), "assignment is written `<=`");
+        scanner.report.extension(Span::new(at, at + 1), phrase!(linb_strict_sign));
         scanner.take(1);
     }
-    let (lhs, op) = (scanner.operand()?, scanner.operator("to copy a value, add `+ $0`")?);
+    let (lhs, op) = (scanner.operand()?, scanner.operator(phrase!(linb_hint_copy))?);
     Ok(Op::Binary { op, dst, lhs, rhs: scanner.operand()? })
 }
 
 /// jump = "if" variable number
 #[inline(always)]
 fn jump(scanner: &mut Scanner) -> Parse<Op> {
-    const FORM: &str = "`if v1 4` jumps to command 4 when `v1` is not zero";
+    const FORM: Phrase = phrase!(linb_hint_jump);
     scanner.take("if".len());
     let (lhs, target) = (scanner.tested(FORM)?, scanner.target(FORM)?);
     Ok(Op::Branch { cond: Cond::Ne, lhs, rhs: Operand::Const(0), target })
@@ -83,7 +84,7 @@ fn ret(scanner: &mut Scanner) -> Parse<Op> {
     let has_operand =
         scanner.cursor.peek() == b'$' || scanner.at_name() && !scanner.at_assignment();
     if has_operand && scanner.is_on_same_line() {
-        return Err(scanner.expected("the end of the line", "`ret` always returns `v1`"));
+        return Err(scanner.expected(phrase!(end_of_line), phrase!(linb_hint_ret_operand)));
     }
     Ok(Op::Return(Operand::Var(scanner.rules.result.unwrap_or(V1))))
 }

@@ -16,6 +16,7 @@ pub mod simples;
 
 use super::detect::{Likeness, Opening};
 use super::report::{Parse, Report};
+use crate::base::locale::Phrase;
 use crate::base::source::Source;
 use crate::ir::{Module, Op, Var};
 use scanner::Scanner;
@@ -36,9 +37,9 @@ struct Rules {
     result: Option<Var>,
     keywords: &'static [&'static str],
     /// The help for a line that is no command.
-    commands: &'static str,
+    commands: Phrase,
     /// The help for a word that starts no command, where there is a better one.
-    hints: &'static [(&'static str, &'static str)],
+    hints: &'static [(&'static str, Phrase)],
 }
 
 impl Rules {

@@ -2,6 +2,7 @@
 //! these. One message that says so is of more use than an error on every line.
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::{Message, msg, phrase, verbatim};
 use crate::base::source::{Source, Span};
 use crate::front::cursor::Cursor;
 use crate::front::report::Report;
@@ -11,13 +12,13 @@ pub fn refuse(source: &Source, report: &mut Report) {
     if report.has_errors()
         && let Some((span, sign)) = first_sign(source)
     {
-        let message = format!("this is one of the course's older languages, which have {sign}");
-        let help = "linbc compiles the later ones: LinB, LBS, Simples, SBas and SB";
+        let message = msg!(family_older_language, sign);
+        let help = phrase!(family_hint_later_languages);
         report.replace_errors(Diagnostic::error(span, message).help(help));
     }
 }
 
-fn first_sign(source: &Source) -> Option<(Span, &'static str)> {
+fn first_sign(source: &Source) -> Option<(Span, Message)> {
     let (mut command, mut from_zero, mut is_recent) = (None, None, false);
     for number in 1..=source.line_count() {
         let line = source.line_span(number);
@@ -25,17 +26,17 @@ fn first_sign(source: &Source) -> Option<(Span, &'static str)> {
         let texts: Vec<_> = parts.iter().map(|&part| source.slice(part)).collect();
         let sign = match texts[..] {
             [_, "<", "=", ..] => return None,
-            ["ifeq", ..] => Some("`ifeq`"),
-            ["while", ..] => Some("`while`"),
+            ["ifeq", ..] => Some(verbatim("`ifeq`")),
+            ["while", ..] => Some(verbatim("`while`")),
             ["if", _, a, b, c] if [a, b, c].iter().all(|text| text.parse::<u32>().is_ok()) => {
-                Some("an `if` with three targets")
+                Some(msg!(family_older_three_targets))
             }
             _ => None,
         };
         command = command.or(sign.map(|sign| (parts[0], sign)));
         is_recent |= matches!(texts[..], ["function" | "end" | "iflez" | "go", ..]);
         let zero = texts.iter().position(|text| matches!(*text, "v0" | "p0"));
-        from_zero = from_zero.or(zero.map(|at| (parts[at], "`v0` and `p0` outside a function")));
+        from_zero = from_zero.or(zero.map(|at| (parts[at], msg!(family_older_from_zero))));
     }
     command.or(from_zero.filter(|_| !is_recent))
 }

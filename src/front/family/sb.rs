@@ -2,6 +2,7 @@
 
 use super::scanner::Scanner;
 use super::{Rules, one_function};
+use crate::base::locale::{Phrase, msg, one_of, phrase};
 use crate::base::source::Source;
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place};
@@ -15,8 +16,8 @@ static RULES: Rules = Rules {
     has_bare_constants: false,
     result: None,
     keywords: &["ret", "if", "go"],
-    commands: "the commands are `v1 := p1`, `v1 += $1`, `if v1 4 5`, `go 4` and `ret v1`",
-    hints: &[("goto", "write `go`"), ("iflez", "write `if v1 4 4`")],
+    commands: phrase!(sb_hint_commands),
+    hints: &[("goto", phrase!(sb_hint_goto)), ("iflez", phrase!(sb_hint_iflez))],
 };
 
 pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
@@ -30,7 +31,7 @@ fn command(scanner: &mut Scanner) -> Parse<Op> {
     } else if scanner.keyword("if") {
         test(scanner)
     } else if scanner.keyword("go") {
-        scanner.target("`go 4` jumps to command 4").map(Op::Jump)
+        scanner.target(phrase!(sb_hint_go)).map(Op::Jump)
     } else if scanner.keyword("ret") {
         scanner.operand().map(Op::Return)
     } else {
@@ -47,10 +48,10 @@ fn assignment(scanner: &mut Scanner) -> Parse<Op> {
     }
     let Some(op) = scanner.peek_operator().filter(|_| scanner.cursor.peek_at(1) == b'=') else {
         let help = match scanner.cursor.peek() {
-            b'/' | b'%' => "SB has no division",
-            _ => "a copy reads `v1 := p1`, and an operation `v1 += $1`",
+            b'/' | b'%' => &msg!(no_division, language = RULES.name),
+            _ => phrase!(sb_hint_assignment),
         };
-        return Err(scanner.expected("`:=`, `+=`, `-=` or `*=`", help));
+        return Err(scanner.expected(one_of(["`:=`", "`+=`", "`-=`", "`*=`"]), help));
     };
     scanner.take("+=".len());
     Ok(Op::Binary { op, dst, lhs, rhs: scanner.operand()? })
@@ -58,8 +59,7 @@ fn assignment(scanner: &mut Scanner) -> Parse<Op> {
 
 /// test = "if" variable number number
 fn test(scanner: &mut Scanner) -> Parse<Op> {
-    const FORM: &str =
-        "`if v1 4 5` jumps to command 4 when `v1` is negative, and to 5 when it is 0";
+    const FORM: Phrase = phrase!(sb_hint_if);
     let (lhs, rhs) = (scanner.tested(FORM)?, Operand::Const(0));
     let target = scanner.target(FORM)?;
     scanner.body.begin_with(Op::Branch { cond: Cond::Lt, lhs, rhs, target });

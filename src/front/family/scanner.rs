@@ -5,6 +5,7 @@
 use super::body::Body;
 use super::{Rules, flow};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::{Parse, Report};
@@ -33,7 +34,7 @@ impl<'a> Scanner<'a> {
             Scanner { cursor, report, rules, body, source, last_end, last_line, parts, lines };
         scanner.skip_space();
         if scanner.cursor.at_end() {
-            scanner.report.add(Diagnostic::error(Span::default(), "the program has no commands"));
+            scanner.report.add(Diagnostic::error(Span::default(), msg!(family_empty)));
         }
         scanner
     }
@@ -71,13 +72,13 @@ impl<'a> Scanner<'a> {
     fn check_layout(&mut self, span: Span, shares_line: bool, is_valid: bool) {
         let text = self.cursor.slice(span);
         if shares_line || text.contains('\n') {
-            self.report.extension(span, "each command must be alone on one line");
+            self.report.extension(span, phrase!(family_strict_one_line));
         } else if is_valid && text.split_whitespace().count() < self.parts {
-            self.report.extension(span, "spaces must separate the parts of a command");
+            self.report.extension(span, phrase!(family_strict_spaces));
         }
         self.lines += 1;
         if self.lines == self.rules.most_commands + 1 {
-            let rule = format!("a program may have at most {} commands", self.rules.most_commands);
+            let rule = msg!(family_strict_length, count = self.rules.most_commands);
             self.report.refuse(span, &rule);
         }
     }
@@ -138,7 +139,7 @@ impl<'a> Scanner<'a> {
 
     /// operator = "+" | "-" | "*"
     #[inline(always)]
-    pub fn operator(&mut self, how_to_copy: &str) -> Parse<BinaryOp> {
+    pub fn operator(&mut self, how_to_copy: Phrase) -> Parse<BinaryOp> {
         let op = self.peek_operator().ok_or_else(|| self.no_operator(how_to_copy))?;
         self.take(1);
         Ok(op)
@@ -156,7 +157,7 @@ impl<'a> Scanner<'a> {
         }
         let negative = self.cursor.eat(b'-');
         if !negative && self.cursor.eat(b'+') {
-            self.report.extension(self.cursor.span_from(start), "a constant has no `+` sign");
+            self.report.extension(self.cursor.span_from(start), phrase!(strict_plus_sign));
         }
         let magnitude = self.cursor.number();
         let Some(magnitude) = magnitude.filter(|_| !is_word_byte(self.cursor.peek())) else {
@@ -173,29 +174,29 @@ impl<'a> Scanner<'a> {
         if !(is_number && self.rules.has_bare_constants && self.is_on_same_line()) {
             return Err(self.no_operand());
         }
-        self.report.extension(self.cursor.next_piece(), "a constant starts with `$`");
+        self.report.extension(self.cursor.next_piece(), phrase!(family_strict_dollar));
         Ok(())
     }
 
     /// The variable that a jump tests. `form` shows the whole command.
     #[inline(always)]
-    pub fn tested(&mut self, form: &str) -> Parse<Operand> {
+    pub fn tested(&mut self, form: Phrase) -> Parse<Operand> {
         if !self.at_variable() {
-            return Err(self.expected("a variable or a parameter", form));
+            return Err(self.expected(phrase!(family_wanted_variable), form));
         }
         self.variable().map(Operand::Var)
     }
 
     /// The number of a command, for the next instruction of the body to jump to.
     #[inline(always)]
-    pub fn target(&mut self, form: &str) -> Parse<Label> {
-        let (number, digits) = self.number("the number of a command", form)?;
+    pub fn target(&mut self, form: Phrase) -> Parse<Label> {
+        let (number, digits) = self.number(phrase!(family_wanted_target), form)?;
         self.body.note_jump(digits);
         Ok(Label(number))
     }
 
     #[inline(always)]
-    pub fn number(&mut self, what: &str, form: &str) -> Parse<(u32, Span)> {
+    pub fn number(&mut self, what: Phrase, form: Phrase) -> Parse<(u32, Span)> {
         let start = self.cursor.at;
         let number = self.cursor.number().ok_or_else(|| self.expected(what, form))?;
         let digits = self.cursor.span_from(start);
@@ -255,8 +256,8 @@ impl<'a> Scanner<'a> {
         if var.0 >= self.rules.params {
             return Ok(var);
         }
-        let message = format!("a parameter cannot be assigned to in {}", self.rules.name);
-        let error = Diagnostic::error(span, message).help("copy it to a variable, such as `v1`");
+        let message = msg!(family_assigns_parameter, language = self.rules.name);
+        let error = Diagnostic::error(span, message).help(msg!(family_hint_copy_parameter));
         Err(self.report.add(error))
     }
 
@@ -280,7 +281,7 @@ impl<'a> Scanner<'a> {
         while self.cursor.at_pair(b"//") {
             let comment = self.cursor.skip_line();
             if self.report.strict {
-                self.report.refuse(comment, &format!("{} has no comments", self.rules.name));
+                self.report.refuse(comment, &msg!(no_comments, language = self.rules.name));
             }
             self.cursor.skip_space();
         }

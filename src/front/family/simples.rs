@@ -3,6 +3,7 @@
 
 use super::scanner::Scanner;
 use super::{Rules, one_function};
+use crate::base::locale::{Phrase, one_of, phrase};
 use crate::base::source::Source;
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place};
@@ -16,34 +17,30 @@ static SIMPLES: Rules = Rules {
     has_bare_constants: true,
     result: None,
     keywords: &["ret", "iflez"],
-    commands: "the commands are `v1 < p1`, `v1 = v1 + $1`, `iflez v1 4` and `ret v1`",
+    commands: phrase!(simples_hint_commands),
     hints: &[("if", ONE_JUMP), ("go", ONE_JUMP)],
 };
 
-static SBAS: Rules = Rules {
-    name: "SBas",
-    commands: "the commands are `v1 : p1`, `v1 = v1 + $1`, `iflez v1 4` and `ret v1`",
-    ..SIMPLES
-};
+static SBAS: Rules = Rules { name: "SBas", commands: phrase!(sbas_hint_commands), ..SIMPLES };
 
-const ONE_JUMP: &str = "the only jump is `iflez v1 4`, which is taken when `v1` is 0 or less";
+const ONE_JUMP: Phrase = phrase!(simples_hint_one_jump);
 
 /// The sign that copies, and the help that shows it.
-struct Copying(&'static str, &'static str);
+struct Copying(&'static str, Phrase);
 
 pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
-    let copying = Copying("<", "a copy reads `v1 < p1`, and an operation `v1 = v1 + $1`");
+    let copying = Copying("<", phrase!(simples_hint_assignment));
     one_function(source, symbol, report, &SIMPLES, |scanner| command(scanner, &copying))
 }
 
 pub fn parse_sbas(source: &Source, symbol: &str, report: &mut Report) -> Module {
-    let copying = Copying(":", "a copy reads `v1 : p1`, and an operation `v1 = v1 + $1`");
+    let copying = Copying(":", phrase!(sbas_hint_assignment));
     one_function(source, symbol, report, &SBAS, |scanner| command(scanner, &copying))
 }
 
 /// command = assignment | "iflez" variable number | "ret" value
 fn command(scanner: &mut Scanner, copying: &Copying) -> Parse<Op> {
-    const FORM: &str = "`iflez v1 4` jumps to command 4 when `v1` is 0 or less";
+    const FORM: Phrase = phrase!(simples_hint_jump);
     if scanner.at_name() {
         assignment(scanner, copying)
     } else if scanner.keyword("iflez") {
@@ -66,7 +63,7 @@ fn assignment(scanner: &mut Scanner, &Copying(sign, forms): &Copying) -> Parse<O
     } else if scanner.cursor.peek_at(1) != b'=' && scanner.sign(sign) {
         Ok(Op::Copy { dst, src: scanner.operand()? })
     } else {
-        Err(scanner.expected(&format!("`{sign}` or `=`"), forms))
+        Err(scanner.expected(one_of([&format!("`{sign}`"), "`=`"]), forms))
     }
 }
 
@@ -78,6 +75,6 @@ fn value(scanner: &mut Scanner) -> Parse<Operand> {
 
 fn check_not_parameter(scanner: &mut Scanner) {
     if scanner.report.strict && scanner.at_variable() && scanner.cursor.peek() == b'p' {
-        scanner.report.extension(scanner.cursor.next_piece(), "only a copy may read a parameter");
+        scanner.report.extension(scanner.cursor.next_piece(), phrase!(simples_strict_parameter));
     }
 }

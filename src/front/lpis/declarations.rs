@@ -4,8 +4,9 @@ use super::lexer::Token;
 use super::scopes::Meaning;
 use super::{Body, Parser};
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::Span;
-use crate::front::report::Parse;
+use crate::front::report::{Parse, Storage};
 use crate::front::wanted::Wanted;
 use crate::ir::flow::Paths;
 use crate::ir::{Array, FuncId, Global, LocalArray, Name, Op, Operand, Place};
@@ -37,7 +38,7 @@ impl Parser<'_> {
             }
         } else if self.token != Token::OpenBlock {
             self.signatures.faulty.extend(id);
-            let help = (self.token == Token::Semicolon).then_some("LPIS needs no prototypes");
+            let help = (self.token == Token::Semicolon).then_some(phrase!(lpis_hint_prototypes));
             let error = self.expectation("`{`").help_if(help);
             self.report.add(error);
         }
@@ -61,26 +62,25 @@ impl Parser<'_> {
         let (function, name) = (&self.body.builder.function, &self.signatures.functions[id].name);
         let may_lack = function.has_implicit_return && !function.is_void && name != "main";
         if may_lack && self.report.wants_warnings() && Paths::new(function).can_run_off_end() {
-            let message =
-                format!("{} can end here without `return`, and then gives 0", quoted(name));
-            let help = "return a value on every path, or declare the function `void`";
+            let message = msg!(lpis_missing_return, name = quoted(name));
+            let help = phrase!(lpis_hint_return_always);
             self.report.add(Diagnostic::warning(self.previous, message).help(help));
         }
     }
 
     fn function_name(&mut self) -> Parse<Span> {
         if !self.eat(Token::Hash) {
-            let error = Diagnostic::error(self.span, "a function's definition starts with `#`");
-            self.report.add(error.help("write it as `# int name(int a) { ... }`"));
+            let error = Diagnostic::error(self.span, msg!(lpis_missing_hash));
+            self.report.add(error.help(msg!(lpis_hint_function_form)));
         }
         self.body.builder.function.is_void = self.token == Token::Void;
         if !self.eat(Token::Int) && !self.eat(Token::Void) {
-            let failed = self.expected("`int` or `void`");
+            let failed = self.expected(phrase!(lpis_wanted_type));
             if self.ahead() != [Token::Open] {
                 return Err(failed);
             }
         }
-        let name = self.new_name("the function's name")?;
+        let name = self.new_name(phrase!(lpis_wanted_function_name))?;
         if let Some(global) = self.scopes.find(self.key(name))
             && global.meaning != Meaning::Undeclared
         {
@@ -95,7 +95,7 @@ impl Parser<'_> {
         let open = self.expect(Token::Open, "`(`")?;
         if self.token == Token::Void && self.ahead() == [Token::Close] {
             let span = self.advance();
-            self.report.extension(span, "a function without parameters has `()`");
+            self.report.extension(span, phrase!(lpis_strict_void_parameters));
         }
         let mut more = self.token != Token::Close;
         while more {
@@ -106,11 +106,11 @@ impl Parser<'_> {
                     return Err(failed);
                 }
             }
-            let name = self.new_name("the parameter's name")?;
+            let name = self.new_name(phrase!(lpis_wanted_parameter_name))?;
             if self.token == Token::OpenIndex {
-                let error = Diagnostic::error(self.span, "a parameter cannot be an array");
+                let error = Diagnostic::error(self.span, msg!(lpis_array_parameter));
                 self.scopes.declare(self.key(name), Meaning::Undeclared, name, 0);
-                return Err(self.report.add(error.help("functions share arrays as globals")));
+                return Err(self.report.add(error.help(msg!(lpis_hint_global_arrays))));
             }
             self.declare(name, None);
             let builder = &mut self.body.builder;
@@ -129,7 +129,7 @@ impl Parser<'_> {
         self.advance();
         self.declarator()?;
         while self.eat(Token::Comma) {
-            self.report.extension(self.previous, "a declaration has one name");
+            self.report.extension(self.previous, phrase!(lpis_strict_one_name));
             self.declarator()?;
         }
         Ok(())
@@ -137,7 +137,7 @@ impl Parser<'_> {
 
     /// declarator = name [ "[" number "]" | "=" expression ]
     fn declarator(&mut self) -> Parse<()> {
-        let name = self.new_name("a name")?;
+        let name = self.new_name(phrase!(lpis_wanted_name))?;
         let len = (self.token == Token::OpenIndex).then(|| self.array_size());
         let meaning = self.declare(name, len.map(|len| len.unwrap_or(1)));
         len.transpose()?;
@@ -153,11 +153,11 @@ impl Parser<'_> {
             return Ok(());
         }
         let Meaning::Scalar(dst) = meaning else {
-            let error = Diagnostic::error(self.span, "an array takes no start values");
-            return Err(self.report.add(error.help("its elements start at 0")));
+            let error = Diagnostic::error(self.span, msg!(lpis_array_start_values));
+            return Err(self.report.add(error.help(msg!(lpis_hint_zero_elements))));
         };
         let sign = self.advance();
-        self.report.extension(sign, "a declaration gives no start value");
+        self.report.extension(sign, phrase!(lpis_strict_start_value));
         let value = self.integer()?;
         self.body.builder.assign(dst, value);
 
@@ -180,17 +180,17 @@ impl Parser<'_> {
     fn array_size(&mut self) -> Parse<u32> {
         let open = self.advance();
         let magnitude = self.number;
-        let span = self.expect(Token::Number, "the array's size, as a number")?;
+        let span = self.expect(Token::Number, phrase!(lpis_wanted_size))?;
         if magnitude == 0 {
-            self.report.add(Diagnostic::error(span, "an array's size is at least 1"));
+            self.report.add(Diagnostic::error(span, msg!(empty_array)));
         }
         self.close(Token::CloseIndex, open).map(|()| magnitude.min(u32::MAX.into()) as u32)
     }
 
-    fn new_name(&mut self, what: &str) -> Parse<Span> {
+    fn new_name(&mut self, what: Phrase) -> Parse<Span> {
         let name = self.expect(Token::Name, Wanted::NewName(what))?;
         if self.report.strict && !self.text(name).bytes().all(|byte| byte.is_ascii_alphabetic()) {
-            self.report.extension(name, "a name has only letters");
+            self.report.extension(name, phrase!(lpis_strict_name));
         }
         Ok(name)
     }
@@ -200,7 +200,7 @@ impl Parser<'_> {
         let is_global = self.scopes.depth == 0;
         let earlier = self.scopes.find(self.key(name)).copied();
         if let Some(earlier) = earlier.filter(|earlier| earlier.meaning != Meaning::Undeclared) {
-            let help = "a name cannot hide a global, a parameter or an outer variable";
+            let help = phrase!(lpis_hint_no_hiding);
             let error = redeclared(text, name, earlier.span).help_if((!is_global).then_some(help));
             self.report.add(error);
             return earlier.meaning;
@@ -215,7 +215,7 @@ impl Parser<'_> {
     }
 
     fn new_global(&mut self, name: Span, len: Option<u32>) -> Meaning {
-        self.report.allocate(&mut self.global_integers, len.unwrap_or(1), name, "the globals");
+        self.report.allocate(&mut self.global_integers, len.unwrap_or(1), name, Storage::Globals);
         let id = self.globals.push(Global { name, len, start: 0, line: self.body.builder.line });
         len.map_or(Meaning::Scalar(Place::Global(id)), |len| Meaning::Array(Array::Global(id), len))
     }
@@ -228,7 +228,7 @@ impl Parser<'_> {
             Some(same @ Meaning::Array(_, earlier)) if len == Some(earlier) => return same,
             _ => {}
         }
-        self.report.allocate(&mut self.body.integers, len.unwrap_or(1), name, "the frame");
+        self.report.allocate(&mut self.body.integers, len.unwrap_or(1), name, Storage::Frame);
         let builder = &mut self.body.builder;
         let Some(len) = len else {
             return Meaning::Scalar(Place::Var(builder.variable(Name::Source(name))));
@@ -240,6 +240,6 @@ impl Parser<'_> {
 
 #[cold]
 fn redeclared(name: &str, span: Span, earlier: Span) -> Diagnostic {
-    let error = Diagnostic::error(span, format!("{} is already declared", quoted(name)));
-    error.related(earlier, "the earlier declaration")
+    let error = Diagnostic::error(span, msg!(lpis_redeclared, name = quoted(name)));
+    error.related(earlier, msg!(lpis_label_earlier_declaration))
 }

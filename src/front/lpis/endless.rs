@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::msg;
 use crate::base::source::Span;
 use crate::front::report::Report;
 use crate::ir::{Function, Inst, Op, Operand};
@@ -37,7 +38,7 @@ pub fn warn(function: &Function, start: usize, test: Range<usize>, at: Span, rep
             .is_some_and(|dst| !matches!(dst, Operand::Temp(_)) && feeds_test(dst)),
     };
     if !never_entered && !whole.iter().rev().any(may_end) {
-        let warning = Diagnostic::warning(at, "once this loop repeats, it never ends");
-        report.add(warning.help("nothing in the loop changes what its condition tests"));
+        let warning = Diagnostic::warning(at, msg!(lpis_endless_loop));
+        report.add(warning.help(msg!(lpis_hint_endless_loop)));
     }
 }

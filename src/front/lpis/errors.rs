@@ -3,6 +3,7 @@
 use super::lexer::{self, Token};
 use super::{Parser, hints};
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{msg, phrase};
 use crate::base::source::Span;
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Parse};
@@ -13,8 +14,8 @@ impl Parser<'_> {
     pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
         let what = what.into();
         let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
-        let found = self.cursor.describe(self.span);
-        Diagnostic::error(span, format!("expected {what}, found {found}")).help_if(self.hint(what))
+
+        Diagnostic::error(span, self.cursor.unexpected(self.span, what)).help_if(self.hint(what))
     }
 
     #[cold]
@@ -37,8 +38,8 @@ impl Parser<'_> {
             Name | Hash if self.on_new_line() || self.ahead() == [Assign] => {}
             _ => return Err(self.expected(Wanted::Semicolon)),
         }
-        let error = Diagnostic::error(self.previous.after(), "a `;` is missing here");
-        self.report.add(error.help("every statement and declaration ends with `;`"));
+        let error = Diagnostic::error(self.previous.after(), msg!(missing_semicolon));
+        self.report.add(error.help(msg!(lpis_hint_semicolon)));
         Ok(())
     }
 
@@ -49,14 +50,14 @@ impl Parser<'_> {
         }
         let mut error = self.expectation(if token == Token::Close { "`)`" } else { "`]`" });
         if self.token == Token::Comma {
-            let no_list = "only a call has a list between parentheses";
+            let no_list = phrase!(lpis_hint_no_list);
             error = error.help(if token == Token::Close { no_list } else { hints::ONE_INDEX });
         } else if self.on_new_line() {
             error.span = self.previous.after();
         }
         // If there is a hint, the mistake is the token itself, and not an unclosed bracket.
         if error.help.is_none() {
-            error = error.related(open, format!("this `{}` is still open", self.text(open)));
+            error = error.related(open, msg!(label_still_open, bracket = self.text(open)));
         }
         self.report.add(error)
     }
@@ -66,7 +67,7 @@ impl Parser<'_> {
         let error = self.expectation("`}`");
         if !self.report.stopped() && !self.report.has_error_at(error.span) {
             let culprit = self.misindented_block(open).unwrap_or(open);
-            self.report.add(error.related(culprit, "this `{` is never closed"));
+            self.report.add(error.related(culprit, msg!(lpis_label_never_closed)));
         }
     }
 
@@ -128,9 +129,9 @@ impl Parser<'_> {
     pub(super) fn misspelt(&mut self, name: Span) -> Failed {
         let text = self.text(name);
         if self.scopes.find(self.key(name)).is_some() {
-            return self.expected("`=`, `++` or `--`");
+            return self.expected(phrase!(lpis_wanted_assignment));
         }
-        let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
+        let error = Diagnostic::error(name, msg!(lpis_not_a_statement, word = quoted(text)));
         if self.token == Token::Name && self.scopes.find(self.key(self.span)).is_none() {
             self.declare_after_error(self.span);
         }
@@ -152,7 +153,7 @@ impl Parser<'_> {
         let is_qualifier = |span: Span| hints::on_foreign_word(self.text(span)).is_some();
         let mut rest = lexer::tokens(self.cursor).take(4).skip_while(|&(_, it)| is_qualifier(it));
         if is_qualifier(self.span) && rest.next().is_some_and(|(token, _)| token == Token::Int) {
-            let error = Diagnostic::error(self.span, format!("LPIS has no {}", quoted(word)));
+            let error = Diagnostic::error(self.span, msg!(lpis_foreign_word, word = quoted(word)));
             self.report.add(error.help_if(hints::on_foreign_word(word)));
             while self.token != Token::Int {
                 self.advance();
@@ -185,8 +186,8 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn unknown_heading(&mut self, name: Span) -> Failed {
         let text = self.text(name);
-        let error = Diagnostic::error(name, format!("{} starts no statement", quoted(text)));
-        let usual = "a body follows `if`, `while` or `for`, and a function starts with `# int`";
+        let error = Diagnostic::error(name, msg!(lpis_not_a_statement, word = quoted(text)));
+        let usual = phrase!(lpis_hint_body);
         let error = error.help(hints::on_foreign_word(text).unwrap_or(usual));
         self.advance();
         self.skip_heading();
@@ -204,9 +205,8 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn skip_hash_line(&mut self) {
-        let error =
-            Diagnostic::error(self.span, "`#` starts a function, as in `# int f() { ... }`");
-        self.report.add(error.help("LPIS has no preprocessor, and a comment starts with `//`"));
+        let error = Diagnostic::error(self.span, msg!(lpis_stray_hash));
+        self.report.add(error.help(msg!(lpis_hint_preprocessor)));
         self.cursor.skip_line();
         self.advance();
     }
@@ -218,15 +218,14 @@ impl Parser<'_> {
         if let Some(pair) =
             prefix.into_iter().chain([before.to(sign)]).find(|&pair| self.text(pair) == "--")
         {
-            let warning = Diagnostic::warning(pair, "this `--` only negates twice");
-            self.report.add(warning.help("`i--` is a statement of its own"));
+            let warning = Diagnostic::warning(pair, msg!(lpis_double_negation));
+            self.report.add(warning.help(msg!(lpis_hint_double_negation)));
         }
     }
 
     #[cold]
     pub(super) fn warn_of_chain(&mut self) {
-        let warning =
-            Diagnostic::warning(self.span, "this compares the 0 or 1 of the test before it");
-        self.report.add(warning.help("for `a < b < c`, write `(a < b) && (b < c)`"));
+        let warning = Diagnostic::warning(self.span, msg!(lpis_chained_comparison));
+        self.report.add(warning.help(msg!(lpis_hint_chained_comparison)));
     }
 }

@@ -8,6 +8,7 @@ use super::Parser;
 use super::lexer::{self, Token};
 use super::scopes::Meaning;
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{msg, phrase};
 use crate::base::source::Span;
 use crate::front::builder::{Jumps, Nesting};
 use crate::front::report::Parse;
@@ -168,21 +169,21 @@ impl Parser<'_> {
             }
             Token::Not => {
                 let sign = self.advance();
-                self.report.extension(sign, "LPIS has no `!`");
+                self.report.extension(sign, phrase!(lpis_strict_not));
                 let value = self.nested(sign, Self::unary)?;
                 self.last_test = self.as_test(value, sign, 0).negated();
                 return Ok(Value::Test);
             }
             Token::Operator(BinaryOp::Sub) => self.negation()?,
 
-            _ => return Err(self.expected("a value")),
+            _ => return Err(self.expected(phrase!(lpis_wanted_value))),
         };
         Ok(Value::Integer(operand))
     }
 
     fn negation(&mut self) -> Parse<Operand> {
         let (before, sign) = (self.previous, self.advance());
-        self.report.extension(sign, "LPIS has no unary minus");
+        self.report.extension(sign, phrase!(lpis_strict_minus));
         if self.token == Token::Number {
             let value = self.report.constant(self.number, true, sign.to(self.span));
             self.advance();
@@ -200,10 +201,10 @@ impl Parser<'_> {
     pub(super) fn call(&mut self, name: Span, uses_result: bool) -> Parse<Operand> {
         let (text, line) = (self.text(name), self.cursor.line);
         if self.open_calls > 0 {
-            self.report.extension(name, "a call cannot be an argument");
+            self.report.extension(name, phrase!(lpis_strict_nested_call));
         }
         if self.report.strict && self.signatures.heading(text).is_none() {
-            self.report.extension(name, "a function must be defined before it is called");
+            self.report.extension(name, phrase!(lpis_strict_call_order));
         }
         self.settle_pending();
         let (open, first) = (self.advance(), self.pending.len());
@@ -262,11 +263,11 @@ impl Parser<'_> {
             Some(binding) if binding.meaning == Meaning::Undeclared => {}
             Some(binding) => {
                 let message = match binding.meaning {
-                    Meaning::Scalar(_) => format!("{shown} is not an array, so it takes no index"),
-                    _ => format!("{shown} is an array, so it needs an index"),
+                    Meaning::Scalar(_) => msg!(lpis_not_an_array, name = shown),
+                    _ => msg!(lpis_needs_index, name = shown),
                 };
                 let error = Diagnostic::error(name, message);
-                self.report.add(error.related(binding.span, "declared here"));
+                self.report.add(error.related(binding.span, msg!(lpis_label_declared_here)));
             }
             None => {
                 let error = self.undeclared(name);
@@ -283,15 +284,15 @@ impl Parser<'_> {
     fn undeclared(&self, name: Span) -> Diagnostic {
         let (text, shown) = (self.text(name), quoted(self.text(name)));
         if let Some(heading) = self.signatures.heading(text) {
-            let error = Diagnostic::error(name, format!("{shown} is a function, not a variable"));
-            return error.related(heading, "defined here");
+            let error = Diagnostic::error(name, msg!(lpis_function_as_variable, name = shown));
+            return error.related(heading, msg!(label_defined_here));
         }
-        let error = Diagnostic::error(name, format!("{shown} is not declared"));
+        let error = Diagnostic::error(name, msg!(not_declared, name = shown));
         match self.scopes.last(self.key(name)) {
-            Some(ended) => error.related(ended.span, "this one is local to its function or block"),
-            None if text == "not" => error.help("\"not\" is `!`"),
+            Some(ended) => error.related(ended.span, msg!(lpis_label_out_of_scope)),
+            None if text == "not" => error.help(msg!(lpis_hint_not)),
             None => error
-                .help("declare it with `int`, before this use")
+                .help(msg!(lpis_hint_declare))
                 .suggest(text, self.scopes.names().chain(lexer::keywords().skip(4))),
         }
     }
@@ -385,7 +386,7 @@ impl Parser<'_> {
         match value {
             Value::Test => {
                 if self.last_test.parentheses != strict_parentheses {
-                    let rule = "parentheses go round each side of `&&` and `||`, and no other test";
+                    let rule = phrase!(lpis_strict_test_parentheses);
                     self.report.extension(span, rule);
                 }
                 self.last_test
@@ -394,7 +395,7 @@ impl Parser<'_> {
                 if self.report.strict
                     && !matches!(self.text(span).trim_matches(['(', ')', ' ']), "true" | "false")
                 {
-                    self.report.extension(span, "a condition must be a comparison");
+                    self.report.extension(span, phrase!(lpis_strict_condition));
                 }
                 Test::new(Cond::Ne, operand, Operand::Const(0))
             }
@@ -410,7 +411,7 @@ impl Parser<'_> {
     }
 
     fn one_or_zero(&mut self, test: Test, start: Span) -> Operand {
-        self.report.extension(start.to(self.previous), "a comparison is not a number");
+        self.report.extension(start.to(self.previous), phrase!(lpis_strict_comparison_value));
         if test.holds.is_empty() && test.fails.is_empty() {
             let builder = &mut self.body.builder;
             return builder.binary(BinaryOp::Compare(test.cond), test.lhs, test.rhs, builder.line);

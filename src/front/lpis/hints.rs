@@ -2,79 +2,80 @@
 
 use super::Parser;
 use super::lexer::{self, Token};
+use crate::base::locale::{Phrase, phrase};
 use crate::front::wanted::Wanted;
 
-const OPERATORS: &str = "the operators are `+`, `-`, `*`, `/` and `%`";
-const NO_BITS: &str = "LPIS has no bit operators; `/` and `%` by powers of 2 take a number apart";
+const OPERATORS: Phrase = phrase!(lpis_hint_operators);
+const NO_BITS: Phrase = phrase!(lpis_hint_no_bits);
 
 impl Parser<'_> {
-    pub(super) fn hint(&self, what: Wanted) -> Option<&'static str> {
+    pub(super) fn hint(&self, what: Wanted) -> Option<Phrase> {
         self.hint_on_operator(what).or_else(|| self.hint_on_form(what))
     }
 
-    fn hint_on_operator(&self, what: Wanted) -> Option<&'static str> {
+    fn hint_on_operator(&self, what: Wanted) -> Option<Phrase> {
         let (before, after) = (self.text(self.previous), self.cursor.peek());
         Some(match (before, self.text(self.span), after) {
             (_, "=", b'>' | b'<') | ("<", ">", _) => {
-                "the comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`"
+                phrase!(lpis_hint_comparisons)
             }
             (_, "=", _) if what == Wanted::Semicolon => {
-                "an assignment is a statement of its own, and has no value"
+                phrase!(lpis_hint_assignment_value)
             }
-            (_, "=", _) => "to compare, write `==`; an assignment is a statement of its own",
-            (_, "==", _) | (_, ":", b'=') => "assignment is written `=`",
-            ("(", "&", _) => "`scani` takes a variable without `&`",
+            (_, "=", _) => phrase!(lpis_hint_equality),
+            (_, "==", _) | (_, ":", b'=') => phrase!(lpis_hint_assignment),
+            ("(", "&", _) => phrase!(lpis_hint_scani_address),
             (_, "&" | "|", _) if !self.follows_comparison() && self.is_in_test() => {
-                "LPIS has no bit operators; tests are joined by `&&` and `||`"
+                phrase!(lpis_hint_join_tests)
             }
             (_, "&" | "|", _) if !self.follows_comparison() => NO_BITS,
             ("<", "<", _) | (">", ">", _) | (_, "~", _) => NO_BITS,
-            (_, "&" | "and", _) => "\"and\" is `&&`",
-            (_, "|" | "or", _) => "\"or\" is `||`",
-            ("*", "*", _) | (_, "^", _) => "LPIS has no powers, and no bit operators",
+            (_, "&" | "and", _) => phrase!(lpis_hint_and),
+            (_, "|" | "or", _) => phrase!(lpis_hint_or),
+            ("*", "*", _) | (_, "^", _) => phrase!(lpis_hint_no_powers),
             (_, "mod" | "div" | "×" | "÷", _) => OPERATORS,
-            (_, "?", _) => "LPIS has no `?:`; write `if` and `else`",
-            ("+", "+", _) | (_, "+", b'+') => "`i++` is a statement, and has no value",
+            (_, "?", _) => phrase!(lpis_hint_no_conditional),
+            ("+", "+", _) | (_, "+", b'+') => phrase!(lpis_hint_increment),
             ("-", ..) if self.cursor.text[..self.previous.end as usize].ends_with("--") => {
-                "`i--` is a statement, and has no value"
+                phrase!(lpis_hint_decrement)
             }
             _ => return None,
         })
     }
 
-    fn hint_on_form(&self, what: Wanted) -> Option<&'static str> {
+    fn hint_on_form(&self, what: Wanted) -> Option<Phrase> {
         let (before, found) = (self.text(self.previous), self.text(self.span));
         let is_number = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
         let is_new_name = matches!(what, Wanted::NewName(_));
         Some(match (before, found) {
             (_, "\"") if self.statement_so_far().starts_with("scan") => {
-                "LPIS has no strings; `scani(x);` reads an integer"
+                phrase!(lpis_hint_scani_string)
             }
             (_, "'") if self.cursor.rest().get(1) == Some(&b'\'') => {
-                "LPIS has no characters; write the character's code, as a number"
+                phrase!(lpis_hint_no_characters)
             }
-            (_, "\"" | "'") => "LPIS has no strings; `printi(x);` prints an integer",
-            (_, ".") => "LPIS has only integers",
-            (_, "*") if is_new_name => "LPIS has no pointers; functions share arrays as globals",
+            (_, "\"" | "'") => phrase!(lpis_hint_printi_string),
+            (_, ".") => phrase!(lpis_hint_only_integers),
+            (_, "*") if is_new_name => phrase!(lpis_hint_no_pointers),
             ("]", "[") => ONE_INDEX,
             (_, ")") if what == Wanted::Semicolon => {
-                "check that the parentheses match, and that a `for` has three parts"
+                phrase!(lpis_hint_parentheses_match)
             }
             (_, ",") if what == Wanted::Semicolon => {
-                "a comma joins no statements, nor the parts of a `for`, nor a number's digits"
+                phrase!(lpis_hint_comma)
             }
-            (_, "else") => "`else` must come straight after the body of an `if`",
+            (_, "else") => phrase!(lpis_hint_else),
             ("int" | ",", word) if is_new_name && lexer::keywords().any(|own| own == word) => {
-                "a keyword cannot be a name"
+                phrase!(lpis_hint_keyword_as_name)
             }
-            (_, "scani") => "`scani(a);` is a statement, which reads into `a`",
-            ("(", "int") => "LPIS has one type, and no casts",
+            (_, "scani") => phrase!(lpis_hint_scani_statement),
+            ("(", "int") => phrase!(lpis_hint_no_casts),
             ("if" | "while" | "for" | "printi" | "scani", _) if self.token != Token::Open => {
-                "what follows this keyword goes between parentheses"
+                phrase!(lpis_hint_parentheses)
             }
-            (_, "(") if is_number(before) => "to multiply, write `*`",
+            (_, "(") if is_number(before) => phrase!(lpis_hint_multiply),
             _ if self.token == Token::Unknown && is_number(found) => {
-                "a number is decimal, a name starts with a letter, and a product has `*`"
+                phrase!(lpis_hint_number_or_name)
             }
             _ => return None,
         })
@@ -95,22 +96,22 @@ impl Parser<'_> {
     }
 }
 
-pub const ONE_INDEX: &str = "an array has one index; for a grid, use `row * width + column`";
+pub const ONE_INDEX: Phrase = phrase!(lpis_hint_one_index);
 
 /// The help for a keyword of another language, where a statement or a declaration starts.
-pub fn on_foreign_word(word: &str) -> Option<&'static str> {
+pub fn on_foreign_word(word: &str) -> Option<Phrase> {
     Some(match word {
-        "const" => "LPIS has no constants; use a plain `int`, and leave it unchanged",
+        "const" => phrase!(lpis_hint_const),
         "static" | "extern" | "register" | "volatile" | "auto" | "inline" => {
-            "leave it out; a global is what keeps its value between calls"
+            phrase!(lpis_hint_storage_class)
         }
         "float" | "double" | "char" | "bool" | "long" | "short" | "signed" | "unsigned"
-        | "string" | "struct" | "enum" | "typedef" => "the only type in LPIS is `int`",
-        "var" | "let" => "a declaration starts with `int`",
-        "switch" | "case" => "LPIS has no `switch`; write `if` and `else if`",
-        "goto" => "LPIS has no `goto`; the loops are `while`, `do` and `for`",
-        "then" | "begin" => "a body follows the test directly, between `{` and `}`",
-        "elif" | "elsif" | "elseif" => "write `else if`",
+        | "string" | "struct" | "enum" | "typedef" => phrase!(lpis_hint_only_int),
+        "var" | "let" => phrase!(lpis_hint_declaration),
+        "switch" | "case" => phrase!(lpis_hint_switch),
+        "goto" => phrase!(lpis_hint_goto),
+        "then" | "begin" => phrase!(lpis_hint_then),
+        "elif" | "elsif" | "elseif" => phrase!(lpis_hint_else_if),
         _ => return None,
     })
 }

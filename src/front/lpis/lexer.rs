@@ -1,6 +1,7 @@
 //! LPIS's tokens. As in the report's grammar, spaces may split an operator.
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::{msg, phrase};
 use crate::base::source::Span;
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
@@ -61,10 +62,10 @@ fn skip_comment(cursor: &mut Cursor, report: &mut Report) -> bool {
     match cursor.rest() {
         [b'/', b'/', ..] => drop(cursor.skip_line()),
         [b'/', b'*', text @ ..] => {
-            report.extension(opening, "comments start with `//`");
+            report.extension(opening, phrase!(lpis_strict_comment));
             let len = memchr::memmem::find(text, b"*/").map_or_else(
                 || {
-                    report.stop(Diagnostic::error(opening, "this comment is never closed"));
+                    report.stop(Diagnostic::error(opening, msg!(lpis_open_comment)));
                     text.len()
                 },
                 |len| len + 2,

@@ -19,6 +19,7 @@ use super::report::{Parse, Report};
 use super::signatures::Signatures;
 use super::word::Word;
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::base::table::Table;
 use crate::front::wanted::Wanted;
@@ -114,7 +115,7 @@ impl<'a> Parser<'a> {
         let (mut functions, mut has_statements) = (0, false);
         self.advance();
         if self.token == Token::FileEnd {
-            self.report.add(Diagnostic::error(Span::default(), "the program is empty"));
+            self.report.add(Diagnostic::error(Span::default(), msg!(lpis_empty)));
         }
         while self.token != Token::FileEnd && !self.report.stopped() {
             self.skip_qualifiers();
@@ -122,14 +123,14 @@ impl<'a> Parser<'a> {
                 self.skip_hash_line();
             } else if self.at_function() {
                 if has_statements {
-                    self.report.extension(self.span, "functions come before the main statements");
+                    self.report.extension(self.span, phrase!(lpis_strict_function_order));
                 }
                 functions += 1;
                 self.function(functions);
             } else if self.token == Token::CloseBlock {
                 let span = self.advance();
                 if !self.report.has_errors() {
-                    self.report.add(Diagnostic::error(span, "this `}` closes nothing"));
+                    self.report.add(Diagnostic::error(span, msg!(lpis_stray_brace)));
                 }
             } else {
                 let is_statement = !matches!(self.token, Token::Int | Token::Semicolon);
@@ -142,7 +143,7 @@ impl<'a> Parser<'a> {
             }
         }
         if !has_statements {
-            self.report.extension(self.previous, "a program ends with at least one statement");
+            self.report.extension(self.previous, phrase!(lpis_strict_no_statements));
         }
         has_statements
     }
@@ -159,9 +160,9 @@ impl<'a> Parser<'a> {
             reported.push(call.callee);
             let name = self.cursor.slice(call.name);
             let mut error =
-                Diagnostic::error(call.name, format!("there is no function {}", quoted(name)));
+                Diagnostic::error(call.name, msg!(lpis_no_such_function, name = quoted(name)));
             if let Some(variable) = self.scopes.find(self.key(call.name)) {
-                error = error.related(variable.span, "this is a variable");
+                error = error.related(variable.span, msg!(lpis_label_variable));
             }
             let known = self.signatures.defined_names().chain(["printi", "scani"]);
             self.report.add(error.suggest(name, known));
@@ -178,20 +179,22 @@ impl<'a> Parser<'a> {
         module.main = module.find("main").filter(is_program);
         for id in module.functions.ids().filter(|&id| Some(id) != module.main) {
             let function = &mut module.functions[id];
-            let reason = match &function.name[..] {
-                "main" if has_statements => Some("the main statements are the program"),
-                "main" => Some("with parameters, it cannot be the program"),
-                name => reserved.filter(|reserved| reserved(name)).map(|_| "libc uses that name"),
+            let name = || quoted(&function.name);
+            let why_local = match &function.name[..] {
+                "main" if has_statements => Some(msg!(lpis_main_beside_statements, name = name())),
+                "main" => Some(msg!(lpis_main_with_parameters, name = name())),
+                own if reserved.is_some_and(|reserved| reserved(own)) => {
+                    Some(msg!(lpis_name_of_libc, name = name()))
+                }
+                _ => None,
             };
-            if reason.is_some() || reserved.is_none() {
+            if why_local.is_some() || reserved.is_none() {
                 function.linkage = Linkage::Local;
             }
-            if let Some(reason) = reason
+            if let Some(message) = why_local
                 && let Some(span) = self.signatures.heading(&function.name)
             {
-                let message =
-                    format!("{} stays local to this file: {reason}", quoted(&function.name));
-                self.report.add(Diagnostic::warning(span, message).help("give it another name"));
+                self.report.add(Diagnostic::warning(span, message).help(msg!(lpis_hint_rename)));
             }
         }
 

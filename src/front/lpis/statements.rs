@@ -4,6 +4,7 @@ use super::expressions::Target;
 use super::lexer::Token;
 use super::{OpenLoop, Parser, endless};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::Span;
 use crate::front::builder::{Jumps, Nesting};
 use crate::front::report::{Failed, Parse};
@@ -31,7 +32,7 @@ impl Parser<'_> {
         if !self.eat(Token::CloseBlock) {
             self.unclosed_block(open);
         } else if !has_statements {
-            self.report.extension(open, "a body has at least one statement");
+            self.report.extension(open, phrase!(lpis_strict_empty_block));
         }
     }
 
@@ -39,14 +40,13 @@ impl Parser<'_> {
     pub(super) fn block_item(&mut self, may_declare: bool) {
         let parsed = if self.token == Token::Int {
             if !may_declare {
-                self.report
-                    .extension(self.span, "declarations come first in a program or function");
+                self.report.extension(self.span, phrase!(lpis_strict_late_declaration));
             }
             self.body.builder.line = self.cursor.line;
             self.declaration().and_then(|()| self.semicolon())
         } else {
             if self.token == Token::OpenBlock {
-                self.report.extension(self.span, "braces only enclose a body");
+                self.report.extension(self.span, phrase!(lpis_strict_lone_block));
             }
             self.statement()
         };
@@ -79,7 +79,7 @@ impl Parser<'_> {
                 self.advance();
                 let (open, value) = (self.expect(Token::Open, "`(`")?, self.integer()?);
                 if self.token == Token::Comma {
-                    let error = self.expectation("`)`").help("`printi` prints one value");
+                    let error = self.expectation("`)`").help(msg!(lpis_hint_printi_one));
                     return Err(self.report.add(error));
                 }
                 self.close(Token::Close, open)?;
@@ -90,23 +90,21 @@ impl Parser<'_> {
             Token::Return => {
                 let (keyword, mut value) = (self.advance(), Operand::Const(0));
                 if self.token == Token::Semicolon {
-                    self.report.extension(keyword, "`return` needs a value");
+                    self.report.extension(keyword, phrase!(lpis_strict_bare_return));
                 } else {
                     value = self.integer()?;
                 }
                 // The report's grammar has no bare `return`, so a `void` function may return a constant.
                 if self.body.builder.function.is_void && !matches!(value, Operand::Const(_)) {
-                    let warning = Diagnostic::warning(
-                        keyword,
-                        "the function is `void`, so this value is lost",
-                    );
-                    self.report
-                        .add(warning.help("to give a result, start the function with `# int`"));
+                    let warning = Diagnostic::warning(keyword, msg!(lpis_lost_result));
+                    self.report.add(warning.help(msg!(lpis_hint_int_function)));
                 }
                 let value = self.body.builder.consume(value);
                 self.body.builder.emit(Op::Return(value));
             }
-            Token::Semicolon => self.report.extension(self.span, "a statement cannot be empty"),
+            Token::Semicolon => {
+                self.report.extension(self.span, phrase!(lpis_strict_empty_statement))
+            }
             Token::Name if self.at_loop_jump() => self.loop_jump()?,
             _ => self.simple()?,
         }
@@ -118,10 +116,10 @@ impl Parser<'_> {
         if self.token == Token::OpenBlock {
             return self.statement();
         }
-        self.report.extension(self.span, "a body goes between braces");
+        self.report.extension(self.span, phrase!(lpis_strict_braces));
         if self.token == Token::Semicolon && self.ahead() == [Token::OpenBlock] {
-            let warning = Diagnostic::warning(self.span, "this `;` is the whole body");
-            self.report.add(warning.help("remove it, or the block that follows always runs, once"));
+            let warning = Diagnostic::warning(self.span, msg!(lpis_empty_body));
+            self.report.add(warning.help(msg!(lpis_hint_empty_body)));
         }
         self.nested(self.span, Self::statement)
     }
@@ -149,7 +147,7 @@ impl Parser<'_> {
             }
             builder.backpatch_here(otherwise);
             if has_else && self.token == Token::If {
-                self.report.extension(self.span, "a body goes between braces");
+                self.report.extension(self.span, phrase!(lpis_strict_braces));
                 continue;
             }
             let parsed = if has_else { self.body() } else { Ok(()) };
@@ -177,11 +175,11 @@ impl Parser<'_> {
     }
 
     fn for_heading(&mut self, open: Span) -> Parse<(Label, usize, Jumps, Vec<Inst>)> {
-        const ALL_PARTS: &str = "a `for` has an assignment, a condition and an assignment";
+        const ALL_PARTS: Phrase = phrase!(lpis_strict_for_parts);
         match self.token {
             Token::Semicolon => self.report.extension(self.span, ALL_PARTS),
             Token::Int => {
-                self.report.extension(self.span, "a `for` declares no variable");
+                self.report.extension(self.span, phrase!(lpis_strict_for_declaration));
                 self.declaration()?;
             }
             _ => self.simple()?,
@@ -235,7 +233,7 @@ impl Parser<'_> {
         self.body.builder.line = self.cursor.line;
         self.body.builder.backpatch_here(continues);
         if self.token != Token::While {
-            let error = self.expectation("`while`").related(keyword, "this loop needs its test");
+            let error = self.expectation("`while`").related(keyword, msg!(lpis_label_do));
             return Err(self.report.add(error));
         }
         self.advance();
@@ -272,11 +270,9 @@ impl Parser<'_> {
     fn loop_jump(&mut self) -> Parse<()> {
         let span = self.advance();
         let word = self.text(span);
-        self.report.extension(span, "LPIS has no `break` or `continue`");
+        self.report.extension(span, phrase!(lpis_strict_break));
         let Some(open_loop) = self.body.loops.last_mut() else {
-            return Err(self
-                .report
-                .add(Diagnostic::error(span, format!("`{word}` is in no loop"))));
+            return Err(self.report.add(Diagnostic::error(span, msg!(lpis_outside_loop, word))));
         };
         let jumps = if word == "break" { &mut open_loop.breaks } else { &mut open_loop.continues };
         let jump = self.body.builder.jump_later(Op::Jump);
@@ -287,13 +283,13 @@ impl Parser<'_> {
     fn scani(&mut self) -> Parse<()> {
         self.advance();
         let open = self.expect(Token::Open, "`(`")?;
-        let name = self.expect(Token::Name, "a variable")?;
+        let name = self.expect(Token::Name, phrase!(lpis_wanted_variable))?;
         let target = self.target(name)?;
         if let Target::Element { .. } = target {
-            self.report.extension(name, "`scani` reads into a plain variable");
+            self.report.extension(name, phrase!(lpis_strict_scani_element));
         }
         if self.token == Token::Comma {
-            let help = "`scani` reads one variable; write `scani(a); scani(b);`";
+            let help = phrase!(lpis_hint_scani_one);
             return Err(self.report.add(self.expectation("`)`").help(help)));
         }
         self.close(Token::Close, open)?;
@@ -309,16 +305,16 @@ impl Parser<'_> {
             && self.ahead() == [self.token, Token::Name]
         {
             let signs = self.advance().to(self.advance());
-            self.report.extension(signs, "`++` and `--` follow the variable");
+            self.report.extension(signs, phrase!(lpis_strict_prefix));
             let name = self.advance();
             let target = self.target(name)?;
             return self.update(target, op, |_| Ok(Operand::Const(1)));
         }
-        let name = self.expect(Token::Name, "a statement")?;
+        let name = self.expect(Token::Name, phrase!(wanted_statement))?;
         match self.token {
             Token::Open if self.is_unknown_heading(name) => return Err(self.unknown_heading(name)),
             Token::Open => {
-                self.report.extension(name, "a call's value must be used");
+                self.report.extension(name, phrase!(lpis_strict_unused_call));
                 return self.call(name, false).map(drop);
             }
             Token::Name | Token::Number | Token::OpenBlock => return Err(self.misspelt(name)),
@@ -331,19 +327,19 @@ impl Parser<'_> {
             return Ok(());
         }
         let Token::Operator(op) = self.token else {
-            return Err(self.expected("`=`, `++` or `--`"));
+            return Err(self.expected(phrase!(lpis_wanted_assignment)));
         };
         let sign = self.advance();
         if self.eat(Token::Assign) {
-            self.report.extension(sign.to(self.previous), "LPIS has no `+=` or its kin");
+            self.report.extension(sign.to(self.previous), phrase!(lpis_strict_compound));
             return self.update(target, op, Self::integer);
         }
         if !matches!(op, BinaryOp::Add | BinaryOp::Sub) || !self.eat(Token::Operator(op)) {
-            let error = Diagnostic::error(name.to(sign), "an expression alone is not a statement");
-            return Err(self.report.add(error.help("assign its value, or print it with `printi`")));
+            let error = Diagnostic::error(name.to(sign), msg!(lpis_lone_expression));
+            return Err(self.report.add(error.help(msg!(lpis_hint_use_value))));
         }
         if let Target::Element { .. } = target {
-            self.report.extension(name, "`++` and `--` apply to a plain variable");
+            self.report.extension(name, phrase!(lpis_strict_increment_element));
         }
         self.update(target, op, |_| Ok(Operand::Const(1)))
     }

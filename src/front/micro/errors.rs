@@ -3,6 +3,7 @@
 use super::Parser;
 use super::lexer::{Dialect, Token};
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{msg, phrase};
 use crate::base::source::Span;
 use crate::front::report::Failed;
 use crate::front::wanted::Wanted;
@@ -14,22 +15,22 @@ impl Parser<'_> {
         if self.cursor.rest().starts_with(b"=") || matches!(self.cursor.slice(self.span), "=" | ":")
         {
             let help = match self.token {
-                Token::Operator(_) => "write the assignment in full, as in `a := a + 1;`",
-                _ => "assignment is written `:=`",
+                Token::Operator(_) => phrase!(micro_hint_full_assignment),
+                _ => phrase!(micro_hint_assignment),
             };
             return self.report.add(self.expectation("`:=`").help(help));
         }
         let keywords = self.dialect.keywords();
         let foreign = Dialect { english: !self.dialect.english, ..self.dialect }.keywords();
-        let message = format!("{} is not a keyword, and no `:=` follows it", quoted(text));
+        let message = msg!(micro_not_a_keyword, name = quoted(text));
         let error = Diagnostic::error(name, message);
         self.report.add(match foreign.iter().zip(keywords).find(|(word, _)| **word == text) {
-            Some((_, own)) => error.help(format!("in this program's language, that is `{own}`")),
+            Some((_, own)) => error.help(msg!(micro_hint_own_keyword, keyword = own)),
             None if matches!(text, "int" | "var" | "entero") => {
-                error.help("variables need no declaration")
+                error.help(msg!(micro_hint_no_declarations))
             }
             None if matches!(text, "si" | "mientras" | "para" | "if" | "while" | "for") => {
-                error.help("Micro has no tests or loops")
+                error.help(msg!(micro_hint_no_control_flow))
             }
             None => error.suggest(text, keywords.iter().copied()),
         })
@@ -39,23 +40,23 @@ impl Parser<'_> {
     pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
         let what = what.into();
         let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
-        let found = self.cursor.describe(self.span);
-        let error = Diagnostic::error(span, format!("expected {what}, found {found}"));
+
+        let error = Diagnostic::error(span, self.cursor.unexpected(self.span, what));
         error.help_if(match (self.cursor.slice(self.span), self.cursor.peek()) {
-            ("." | "\"" | "'", _) => Some("Micro has only integers"),
-            ("%" | "^", _) => Some("the operators are `+`, `-`, `*` and `/`"),
+            ("." | "\"" | "'", _) => Some(phrase!(micro_hint_only_integers)),
+            ("%" | "^", _) => Some(phrase!(hint_four_operators)),
             ("x" | "×", _) if self.follows_value() && self.cursor.at_word_after_blanks() => {
-                Some("multiplication is written `*`")
+                Some(phrase!(hint_multiplication))
             }
-            (",", _) => Some("a comma parts only the items in a statement's list"),
+            (",", _) => Some(phrase!(micro_hint_stray_comma)),
             _ if what == Wanted::ListGoesOn && self.starts_item() => {
-                Some("commas part the items of a list")
+                Some(phrase!(micro_hint_missing_comma))
             }
-            ("/", b'*') | ("#" | "{", _) => Some("a comment starts with `//`"),
-            (_, b'a'..=b'z') if self.token == Token::Number => Some("a name starts with a letter"),
-            _ if what == Wanted::OpenParenthesis => Some("the list goes between parentheses"),
+            ("/", b'*') | ("#" | "{", _) => Some(phrase!(hint_slash_comment)),
+            (_, b'a'..=b'z') if self.token == Token::Number => Some(phrase!(micro_hint_name_start)),
+            _ if what == Wanted::OpenParenthesis => Some(phrase!(micro_hint_parentheses)),
             _ if self.token == Token::Times && self.starts_assignment() => {
-                Some("a keyword cannot be a variable's name")
+                Some(phrase!(micro_hint_keyword_as_name))
             }
             _ => None,
         })

@@ -1,5 +1,6 @@
 //! Micro's tokens.
 
+use crate::base::locale::phrase;
 use crate::base::source::Span;
 use crate::front::cursor::{Cursor, is_word_byte};
 use crate::front::report::Report;
@@ -94,7 +95,7 @@ pub fn skip_space(cursor: &mut Cursor, report: &mut Report, dashes: bool) {
 #[inline(never)]
 fn skip_comments(cursor: &mut Cursor, report: &mut Report, dashes: bool) {
     while cursor.at_pair(b"//") || cursor.at_pair(b"--") && dashes {
-        report.extension(cursor.skip_line(), "Micro has no comments");
+        report.extension(cursor.skip_line(), phrase!(micro_strict_comments));
         cursor.skip_space();
     }
 }

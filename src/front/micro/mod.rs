@@ -13,6 +13,7 @@ use super::cursor::Cursor;
 use super::report::{Parse, Report};
 use super::word::Word;
 use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::locale::{msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::wanted::Wanted;
 use crate::ir::{BinaryOp, Cond, Global, Module, Name, Op, Operand, Place, Var};
@@ -110,10 +111,10 @@ impl<'a> Parser<'a> {
         let (opening, word) = (self.span, self.cursor.slice(self.span));
         self.builder.function.line = self.cursor.line;
         if Dialect::opened_by(word).is_none() {
-            let error = self.expectation("`inicio`").help("a program starts with `inicio`");
+            let error = self.expectation("`inicio`").help(msg!(micro_hint_start));
             self.report.add(error.suggest(word, ["inicio", "begin"]));
         } else if word != "inicio" {
-            self.report.extension(opening, "the keywords are Spanish and in lower case");
+            self.report.extension(opening, phrase!(micro_strict_keywords));
         }
         let meant = crate::base::diagnostic::nearest(word, ["inicio", "begin"]);
         if let Some(dialect) = Dialect::opened_by(word).or(meant.and_then(Dialect::opened_by)) {
@@ -121,7 +122,7 @@ impl<'a> Parser<'a> {
             self.advance();
         }
         if self.token == Token::End {
-            self.report.extension(self.span, "a program has at least one statement");
+            self.report.extension(self.span, phrase!(micro_strict_empty));
         }
         while !matches!(self.token, Token::End | Token::FileEnd) && !self.report.stopped() {
             if self.statement().is_err() {
@@ -133,7 +134,7 @@ impl<'a> Parser<'a> {
             self.check_text_after_end();
         } else if !self.report.has_errors() {
             let error = self.expectation(quoted(self.dialect.keywords()[0]).as_str());
-            self.report.add(error.related(opening, "the program starts here"));
+            self.report.add(error.related(opening, msg!(micro_label_start)));
         }
     }
 
@@ -143,7 +144,7 @@ impl<'a> Parser<'a> {
         let mut previous = end;
         self.cursor.skip_space();
         if !self.cursor.at_end() {
-            self.report.extension(self.cursor.next_piece(), "nothing may follow `fin`");
+            self.report.extension(self.cursor.next_piece(), phrase!(micro_strict_after_end));
         }
         while self.report.wants_warnings() {
             lexer::skip_space(&mut self.cursor, &mut quiet, true);
@@ -158,12 +159,12 @@ impl<'a> Parser<'a> {
                 }
             };
             if statement == end {
-                let warning = Diagnostic::warning(end, "the program ends here, before the `:=`");
-                self.report.add(warning.help("a keyword cannot be a variable's name"));
+                let warning = Diagnostic::warning(end, msg!(micro_ends_early));
+                self.report.add(warning.help(msg!(micro_hint_keyword_as_name)));
                 return;
             }
-            let warning = Diagnostic::warning(statement, "this statement never runs");
-            self.report.add(warning.related(end, "the program ends here"));
+            let warning = Diagnostic::warning(statement, msg!(micro_after_end));
+            self.report.add(warning.related(end, msg!(micro_label_end)));
             return;
         }
     }
@@ -184,7 +185,7 @@ impl<'a> Parser<'a> {
             }
             Token::Read => self.list(|parser| {
                 let line = parser.cursor.line;
-                let name = parser.expect(Token::Name, "a variable's name")?;
+                let name = parser.expect(Token::Name, phrase!(micro_wanted_variable))?;
                 let dst = parser.place(name);
                 parser.builder.emit_on(line, Op::Read(dst));
                 Ok(())
@@ -196,7 +197,7 @@ impl<'a> Parser<'a> {
                 Ok(())
             })?,
             Token::Repeat => self.repeat()?,
-            _ => return Err(self.expected("a statement")),
+            _ => return Err(self.expected(phrase!(wanted_statement))),
         }
         self.end_statement()
     }
@@ -212,10 +213,10 @@ impl<'a> Parser<'a> {
             | Token::FileEnd
                 if self.token != Token::Name || self.starts_assignment() =>
             {
-                let error = Diagnostic::error(self.previous.after(), "a `;` is missing here");
-                self.report.add(error.help("every statement ends with `;`"));
+                let error = Diagnostic::error(self.previous.after(), msg!(missing_semicolon));
+                self.report.add(error.help(msg!(micro_hint_semicolon)));
             }
-            _ => return Err(self.expected("an operator or `;`")),
+            _ => return Err(self.expected(phrase!(micro_wanted_statement_end))),
         }
         Ok(())
     }
@@ -259,8 +260,8 @@ impl<'a> Parser<'a> {
             value = Operand::Var(saved);
         }
         if self.token == Token::Times {
-            let help = "`imprimir E N veces` has two expressions, and the first takes all it can";
-            let error = self.expectation("a count").help(help);
+            let help = phrase!(micro_hint_repeat);
+            let error = self.expectation(phrase!(micro_wanted_count)).help(help);
             return Err(self.report.add(error));
         }
         let times = self.expression()?;
@@ -294,7 +295,7 @@ impl<'a> Parser<'a> {
         let mut lhs = self.primary()?;
         while let Token::Operator(op @ (BinaryOp::Mul | BinaryOp::Div)) = self.token {
             if op == BinaryOp::Div {
-                self.report.extension(self.span, "Micro has no division");
+                self.report.extension(self.span, phrase!(micro_strict_division));
             }
             let line = self.cursor.line;
             self.advance();
@@ -319,18 +320,18 @@ impl<'a> Parser<'a> {
             Token::Open => {
                 let open = self.advance();
                 let value = self.nested(open, Self::expression)?;
-                self.close(open, "an operator or `)`".into()).map(|()| value)
+                self.close(open, phrase!(micro_wanted_close).into()).map(|()| value)
             }
             Token::Operator(BinaryOp::Sub) => {
                 let minus = self.advance();
-                self.report.extension(minus, "Micro has no unary minus");
+                self.report.extension(minus, phrase!(micro_strict_minus));
                 if self.token == Token::Number {
                     let (magnitude, span) = (self.number, minus.to(self.advance()));
                     return Ok(Operand::Const(self.report.constant(magnitude, true, span)));
                 }
                 self.nested(minus, Self::primary).map(|value| self.builder.negate(value))
             }
-            _ => Err(self.expected("a name, a number or `(`")),
+            _ => Err(self.expected(phrase!(micro_wanted_value))),
         }
     }
 
@@ -348,9 +349,9 @@ impl<'a> Parser<'a> {
         }
         self.check_name(name);
         let value = if self.dialect.english { 0 } else { -1 };
-        self.report.extension(name, "a variable must be set before it is read");
+        self.report.extension(name, phrase!(micro_strict_unset));
         if self.report.wants_warnings() {
-            let message = format!("{} is read before it is set, so it is {value}", quoted(text));
+            let message = msg!(micro_unset, name = quoted(text), value);
             let known = self.names.keys().map(|name| name.text());
             self.report.add(Diagnostic::warning(name, message).suggest(text, known));
         }
@@ -378,10 +379,10 @@ impl<'a> Parser<'a> {
     fn check_name(&mut self, name: Span) {
         let len = name.end - name.start;
         if len > NAME_LIMIT {
-            let message = format!("this name has {len} characters; the limit is {NAME_LIMIT}");
+            let message = msg!(micro_long_name, len, limit = NAME_LIMIT);
             self.report.add(Diagnostic::error(name, message));
         } else if self.report.strict && self.cursor.slice(name).contains('_') {
-            self.report.extension(name, "a name has only letters and digits");
+            self.report.extension(name, phrase!(micro_strict_name));
         }
     }
 
@@ -403,7 +404,7 @@ impl<'a> Parser<'a> {
             let mut error = self.expectation(what);
             // If there is a hint, the mistake is the token itself, and not an unclosed bracket.
             if error.help.is_none() {
-                error = error.related(open, "this `(` is still open");
+                error = error.related(open, msg!(label_still_open, bracket = '('));
             }
             return Err(self.report.add(error));
         }

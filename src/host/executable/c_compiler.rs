@@ -11,6 +11,7 @@ use std::{env, io, thread};
 
 use tempfile::TempDir;
 
+use crate::base::locale::{msg, system_error};
 use crate::host::interrupt::Postponed;
 
 /// Compiles the C in `source` with `flags`, links it with `object`, and gives the result.
@@ -29,13 +30,13 @@ pub fn link(object: &[u8], source: &str, flags: &[&str]) -> io::Result<Vec<u8>> 
     command.stdout(Stdio::null()).stderr(File::create(path("messages"))?);
     let status = wait(start(&mut command, &name)?, &signals)?;
     if status.success() {
-        let no_output = |_| io::Error::other(format!("the C compiler `{name}` wrote no program"));
+        let no_output = |_| io::Error::other(msg!(linker_wrote_nothing, name = &name));
         return fs::read(path("program")).map_err(no_output);
     }
     let said = String::from_utf8_lossy(&fs::read(path("messages"))?).into_owned();
     let said: Vec<_> = said.lines().map(str::trim).take(3).collect();
     let cause = if said.is_empty() { status.to_string() } else { said.join("; ") };
-    Err(io::Error::other(format!("the C compiler `{name}` failed: {cause}")))
+    Err(io::Error::other(msg!(linker_failed, name, cause)))
 }
 
 /// A folder that only this user can enter, in the first of gcc's places that allows one.
@@ -46,7 +47,7 @@ fn temporary_folder() -> io::Result<TempDir> {
     let places = [env::temp_dir(), "/tmp".into(), "/var/tmp".into()];
     let made = places.into_iter().find_map(|place| make(place).ok());
     made.map_or_else(|| make(".".into()), Ok).map_err(|error| {
-        io::Error::new(error.kind(), format!("no temporary folder can be made: {error}"))
+        io::Error::new(error.kind(), msg!(no_temporary_folder, reason = system_error(&error)))
     })
 }
 
@@ -75,11 +76,10 @@ fn start(command: &mut Command, name: &str) -> io::Result<Child> {
     // C compiler, and then neither can learn how a child ended.
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     command.spawn().map_err(|error| {
-        let why = if error.kind() == io::ErrorKind::NotFound { "found" } else { "started" };
-        io::Error::other(format!(
-            "the C compiler `{name}`, which links executables, could not be {why}; \
-             install gcc, set CC, or use `linbc run`"
-        ))
+        io::Error::other(match error.kind() {
+            io::ErrorKind::NotFound => msg!(linker_not_found, name),
+            _ => msg!(linker_not_started, name),
+        })
     })
 }
 

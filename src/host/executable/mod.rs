@@ -12,7 +12,8 @@ use std::io;
 
 use rustc_hash::FxHashMap;
 
-use super::open_calls::{CallFinder, MISSING_CALLS_NOTE, OpenCall};
+use super::open_calls::{CallFinder, OpenCall};
+use crate::base::locale::msg;
 use crate::base::source::printable;
 use crate::driver::entry::{self, Entry};
 use crate::driver::{ExecutableObject, Unit};
@@ -75,7 +76,7 @@ fn macros(object: &ExecutableObject, Unit { module, source, .. }: &Unit, entry: 
     let bytes: Vec<u8> = rows.as_flattened().iter().flat_map(|word| word.to_le_bytes()).collect();
     define("LINE_TABLE", c_string(&bytes));
     define("NAMES", c_string(&names));
-    define("MISSING_CALLS_NOTE", c_string(MISSING_CALLS_NOTE.as_bytes()));
+    define("MISSING_CALLS_NOTE", c_string((msg!(run_missing_calls).english() + "\n").as_bytes()));
     text
 }
 

@@ -20,6 +20,7 @@ use std::io;
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 
+use crate::base::locale::msg;
 use crate::base::table::Table;
 use crate::ir::{FuncId, Linkage, Module};
 use crate::x64::inst::{Callee, Data, Libc, Routine};
@@ -68,7 +69,7 @@ impl Image {
         replace: impl Fn(Callee) -> Option<*const ()>,
         guard: GuardPages,
     ) -> io::Result<Image> {
-        let too_large = || io::Error::other("the code is larger than the limit of 1 GiB");
+        let too_large = || io::Error::other(msg!(code_too_large));
         let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
         let imports = imports(module, replace)?;
         let stubs = (text_size as usize).next_multiple_of(STUB_SIZE);
@@ -150,7 +151,9 @@ fn imports(
     imports.extend(Routine::ALL.map(Callee::Runtime).into_iter().filter_map(replaced));
     for (id, function) in module.functions.entries() {
         if function.linkage == Linkage::External {
-            let undefined = || io::Error::other(format!("`{}` is not defined", function.name));
+            let undefined = || {
+                io::Error::other(msg!(undefined_function, name = format!("`{}`", function.name)))
+            };
             imports.push(replaced(Callee::Function(id)).ok_or_else(undefined)?);
         }
     }

@@ -11,6 +11,7 @@ use super::backtrace::{Registers, Stopped};
 use super::mapping::Mapping;
 use super::process::flush_output;
 use super::{FRAME_AT_LIBC_CALL, Image};
+use crate::base::locale::msg;
 use crate::host::interrupt;
 
 const HANDLER_STACK: usize = 128 << 10;
@@ -127,13 +128,13 @@ extern "C" fn on_signal(signal: c_int, info: &libc::siginfo_t, context: &mut c_v
     // SAFETY: each of the other signals comes with an address.
     let address = unsafe { info.si_addr() } as usize;
     let what = match signal {
-        libc::SIGFPE => "division by zero or overflow",
-        _ if running.guard.contains(&address) => {
-            "stack overflow: the recursion is too deep or never ends"
-        }
-        _ => "invalid memory access: an index is outside its array",
+        libc::SIGFPE => msg!(run_division_trap),
+        _ if running.guard.contains(&address) => msg!(run_too_deep),
+        _ => msg!(run_bad_access),
     };
-    for part in [&running.file, ": ", what, "\n"] {
+    // This allocates, as `explain` does, and for the same reason that is safe.
+    let what = what.to_string();
+    for part in [&running.file, ": ", &what, "\n"] {
         // SAFETY: the part is valid for its length.
         unsafe { libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len()) };
     }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::base::locale::{Message, msg};
+
 /// Why a run stopped early.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Fault {
@@ -29,25 +31,29 @@ pub enum Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Fault::EndOfInput => "the input ended before an integer could be read",
-            Fault::NotAnInteger => "the input is not an integer",
-            Fault::InputTooLarge => "the integer in the input does not fit in 32 bits",
-            Fault::OutputFailed => "the output could not be written",
-            Fault::DivisionByZero => "division by zero",
+        self.message().fmt(out)
+    }
+}
+
+impl Fault {
+    pub fn message(self) -> Message {
+        match self {
+            Fault::EndOfInput => msg!(run_end_of_input),
+            Fault::NotAnInteger => msg!(run_not_an_integer),
+            Fault::InputTooLarge => msg!(run_input_too_large),
+            Fault::OutputFailed => msg!(run_output_failed),
+            Fault::DivisionByZero => msg!(run_division_by_zero),
             Fault::DivisionOverflow => {
-                "division overflow: -2147483648 / -1 does not fit in 32 bits"
+                msg!(run_division_overflow)
             }
-            Fault::BadIndex { index, len } => {
-                return write!(out, "index {index} is outside an array of size {len}");
-            }
-            Fault::Unset => "a value is read before anything sets it",
-            Fault::Overflow => "a result does not fit in 32 bits",
-            Fault::MissingReturn => "the function runs off its end",
-            Fault::TooDeep => "stack overflow: the recursion is too deep or never ends",
-            Fault::OutOfMemory => "there is not enough memory for the arrays",
-            Fault::ExternalCall => "a function is not defined",
-            Fault::OutOfSteps => "the program ran too long",
-        })
+            Fault::BadIndex { index, len } => msg!(run_bad_index, index, len),
+            Fault::Unset => msg!(run_unset),
+            Fault::Overflow => msg!(run_overflow),
+            Fault::MissingReturn => msg!(run_missing_return),
+            Fault::TooDeep => msg!(run_too_deep),
+            Fault::OutOfMemory => msg!(run_out_of_memory),
+            Fault::ExternalCall => msg!(run_external_call),
+            Fault::OutOfSteps => msg!(run_too_long),
+        }
     }
 }

@@ -19,6 +19,7 @@ use object::{LittleEndian, elf};
 use super::section::{Base, Section, property_note, start_and_exit_hooks};
 use super::symbols::Symbols;
 use super::{dwarf, unwind};
+use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::Module;
 use crate::x64::inst::{Callee, Data};
@@ -38,7 +39,7 @@ pub fn write(
     program: &Program,
     debug: Option<&Path>,
 ) -> io::Result<()> {
-    let too_large = || io::Error::other("the machine code is larger than the limit of 1 GiB");
+    let too_large = || io::Error::other(msg!(code_too_large));
     let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
     let tables = tables(module, source, program, &starts, debug).map_err(io::Error::other)?;
     let names = Symbols::new(module, source, program);

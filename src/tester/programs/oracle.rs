@@ -135,7 +135,7 @@ pub(super) fn parse_strictly(dialect: &Dialect, text: &str) -> Result<Module, Un
     parsed.module.ok_or_else(|| {
         let first = parsed.diagnostics.iter().find(|found| found.severity == Severity::Error);
         let first = first.expect("a refusal has an error");
-        let message = first.message.trim_end_matches(" (--strict)").into();
+        let message = first.message.to_string();
         Unfair::Invalid { line: source.position(first.span.start).0, message }
     })
 }

@@ -6,7 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::diagnostic::{Diagnostic, Severity, counted};
+use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::locale::{Message, msg};
 use crate::base::source::Span;
 use crate::vm::instruction::Instruction::{self, *};
 use crate::vm::quirk::Support;
@@ -37,13 +38,13 @@ pub enum StackUse {
 }
 
 impl StackUse {
-    pub fn describe(self) -> (&'static str, Support) {
+    pub fn describe(self) -> (Message, Support) {
         match self {
             StackUse::StoreAboveTop => {
-                ("a store above the stack's top", Support::Only(Dialect::Ewvm))
+                (msg!(vm_form_store_above_top), Support::Only(Dialect::Ewvm))
             }
-            StackUse::ReturnWithCells => ("`RETURN` with cells above fp", Support::Differs),
-            StackUse::DupBelowFrame => ("duplicating a cell below fp", Support::Only(Dialect::Vms)),
+            StackUse::ReturnWithCells => (msg!(vm_form_return_with_cells), Support::Differs),
+            StackUse::DupBelowFrame => (msg!(vm_form_dup_below_frame), Support::Only(Dialect::Vms)),
         }
     }
 
@@ -173,8 +174,12 @@ impl Analyser<'_> {
             if copies && has_them && self.dialect == Dialect::Vms {
                 self.note(StackUse::DupBelowFrame, at);
             } else {
-                let (name, needs) = (instruction.mnemonic(), counted(needs as usize, "value"));
-                let message = format!("`{name}` needs {needs}, but the stack has {depth} above fp");
+                let message = msg!(
+                    vm_lacks_operands,
+                    mnemonic = instruction.mnemonic(),
+                    count = needs,
+                    depth
+                );
                 self.report(at, Diagnostic::error(self.program.spans[at], message));
                 state.depth = None;
             }
@@ -228,8 +233,8 @@ impl Analyser<'_> {
     fn leave(&mut self, at: usize, state: State) {
         let span = self.program.spans[at];
         if state.function == OUTSIDE {
-            let error = Diagnostic::error(span, "a path gets to this `RETURN` without a `CALL`");
-            return self.report(at, error.help("end the main code with `STOP`, or jump over this"));
+            let error = Diagnostic::error(span, msg!(vm_return_outside_call));
+            return self.report(at, error.help(msg!(vm_hint_stop)));
         }
         if state.depth.is_some_and(|depth| depth > 0) {
             self.note(StackUse::ReturnWithCells, at);
@@ -240,8 +245,7 @@ impl Analyser<'_> {
         };
         let earlier = self.functions[&state.function].returns.and_then(State::exact_depth);
         if let Some((earlier, own)) = earlier.zip(left.exact_depth()).filter(|(a, b)| a != b) {
-            let own = counted(own as usize, "cell");
-            let message = format!("this `RETURN` leaves {own}, but another leaves {earlier}");
+            let message = msg!(vm_returns_differ, own, other = earlier);
             self.report(at, Diagnostic::warning(span, message));
         }
         self.returns(left);
@@ -268,9 +272,8 @@ impl Analyser<'_> {
         let matters = at < self.program.written && !matches!(self.program.code[at], Error(_));
         let depths = earlier.exact_depth().zip(state.exact_depth());
         if let Some((one, other)) = depths.filter(|(one, other)| one != other && matters) {
-            let message =
-                format!("paths meet here at different depths: {one} and {other} above fp");
-            let help = "a branch or a loop's body pushes more than it pops, or less";
+            let message = msg!(vm_depths_differ, one, other);
+            let help = msg!(vm_hint_depths);
             self.report(at, Diagnostic::warning(self.program.spans[at], message).help(help));
         }
         if earlier.meet(state) != earlier {
@@ -282,9 +285,9 @@ impl Analyser<'_> {
     /// The code at `at` has been followed as `owner`'s, and is not followed again.
     fn share(&mut self, at: usize, owner: u32, state: State) {
         if state.function == OUTSIDE && owner as usize == at && at < self.program.written {
-            let message = "a path gets into this function without a `CALL`";
+            let message = msg!(vm_falls_into_function);
             let warning = Diagnostic::warning(self.program.spans[at], message);
-            self.report(at, warning.help("end the main code with `STOP`, or jump over this"));
+            self.report(at, warning.help(msg!(vm_hint_stop)));
         }
         self.returns(State { depth: None, ..state });
     }

@@ -7,6 +7,7 @@ mod tests;
 use super::quirk::Support;
 use super::{Dialect, Program};
 use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::locale::{Message, msg};
 use crate::base::source::Span;
 
 const MOST_SHOWN: usize = 20;
@@ -38,7 +39,7 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
     let mut found = program.warnings.clone();
     for (quirk, span) in program.quirks.iter() {
         let (what, support) = quirk.describe();
-        found.extend(portability(&what, support, span, only_for));
+        found.extend(portability(what, support, span, only_for));
     }
 
     let mut findings = depth::analyse(program, dialect);
@@ -57,7 +58,7 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
     let left_out = found.drain(MOST_SHOWN.min(found.len())..).count();
     found.sort_by_key(|it| it.span.start);
     if left_out > 0 {
-        let note = format!("only {MOST_SHOWN} findings are shown");
+        let note = msg!(vm_too_many_findings, count = MOST_SHOWN);
         found.push(Diagnostic::new(Severity::Note, Span::default(), note));
     }
     found
@@ -70,14 +71,14 @@ fn explain_by_ewvm(program: &Program, on_vms: depth::Findings) -> depth::Finding
     if on_ewvm.first_error().is_some() {
         return on_vms;
     }
-    let message = "this has its operands only on EWVM, where `RETURN` leaves a function's cells";
+    let message = msg!(vm_operands_only_on_ewvm);
     on_ewvm.faults.push(Diagnostic::warning(lack, message));
     on_ewvm
 }
 
 /// A warning, unless the form is sound on the one machine that matters.
 fn portability(
-    what: &str,
+    what: Message,
     support: Support,
     span: Span,
     only_for: Option<Dialect>,
@@ -85,10 +86,10 @@ fn portability(
     let verdict = match support {
         Support::Only(machine) if only_for == Some(machine) => return None,
         Support::Differs if only_for.is_some() => return None,
-        Support::Only(Dialect::Vms) => "works only on vms, not on EWVM",
-        Support::Only(Dialect::Ewvm) => "works only on EWVM, not on vms",
-        Support::Neither => "works neither on vms nor on EWVM",
-        Support::Differs => "does one thing on vms and another on EWVM",
+        Support::Only(Dialect::Vms) => msg!(vm_only_on_vms, what),
+        Support::Only(Dialect::Ewvm) => msg!(vm_only_on_ewvm, what),
+        Support::Neither => msg!(vm_on_neither, what),
+        Support::Differs => msg!(vm_differs, what),
     };
-    Some(Diagnostic::warning(span, format!("{what} {verdict}")))
+    Some(Diagnostic::warning(span, verdict))
 }

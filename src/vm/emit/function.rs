@@ -289,7 +289,7 @@ impl Translator<'_, '_> {
         let is_safe = |len| matches!(index, Operand::Const(index) if (index as u32) < len);
         let Some(len) = len.filter(|&len| self.emitter.checks && !is_safe(len)) else { return };
         let name = quoted(self.names.array(array).trim_start_matches('@'));
-        let why = format!("{BAD_INDEX}is outside an array of size {len}: {name}");
+        let why = format!("{BAD_INDEX}{len}: {name}");
         let failure = self.failure(line, why);
         self.put_all(expose);
         for (bound, comparison) in [(0, "SUPEQ"), (len, "INF")] {
@@ -305,11 +305,11 @@ impl Translator<'_, '_> {
     fn check_divisor(&mut self, divisor: Operand, line: Line) {
         let may_be = |value| !matches!(divisor, Operand::Const(known) if known != value);
         if may_be(0) {
-            let failure = self.failure(line, Fault::DivisionByZero);
+            let failure = self.failure(line, Fault::DivisionByZero.message().english());
             self.put_all(&["DUP 1", &format!("JZ l{failure}")]);
         }
         if may_be(-1) {
-            let failure = self.failure(line, Fault::DivisionOverflow);
+            let failure = self.failure(line, Fault::DivisionOverflow.message().english());
             let safe = self.emitter.new_labels(1);
             self.put_all(&["DUP 1", "PUSHI -1", "EQUAL", &format!("JZ l{safe}")]);
             self.put_all(&["SWAP", "DUP 1", "PUSHI -2147483648", "EQUAL", "NOT"]);

@@ -11,6 +11,7 @@ use super::inst::{AluOp, Callee, Cc, Data, Inst, Label, Libc, Mem, Reg, Rm, Rout
 use super::inst::{Src, Width};
 use super::{Code, Program, Reference, Unwind};
 use crate::base::diagnostic::quoted;
+use crate::base::locale::{Locale, msg};
 use crate::base::options::Settings;
 use crate::base::source::{Source, printable};
 use crate::ir::interpreter::Fault;
@@ -53,7 +54,8 @@ pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
         if !is_called[routine as usize] {
             continue;
         }
-        let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
+        let mut writer =
+            Writer { asm: Assembler::new(settings, 0, 256), program, locale: settings.locale };
         match routine {
             Routine::Processor => writer.processor(),
             Routine::Overflow => writer.overflow(),
@@ -79,13 +81,15 @@ pub fn complete(program: &mut Program, module: &Module, source: &Source, setting
         program.functions.iter().rposition(|code| code.symbol == Callee::Runtime(routine))
     };
     if let Some(at) = position(program, Routine::BadIndex) {
-        let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
+        let mut writer =
+            Writer { asm: Assembler::new(settings, 0, 256), program, locale: settings.locale };
         let arrays = module.declared_arrays().map(|name| (ArrayTag::of(name), source.slice(name)));
         writer.bad_index(&arrays.collect::<Vec<_>>());
         program.functions[at] = writer.asm.finish(Callee::Runtime(Routine::BadIndex));
     }
     if module.main.is_some() && position(program, Routine::Write).is_some() {
-        let mut writer = Writer { asm: Assembler::new(settings, 0, 256), program };
+        let mut writer =
+            Writer { asm: Assembler::new(settings, 0, 256), program, locale: settings.locale };
         writer.finish();
         let code = writer.asm.finish(Callee::Runtime(Routine::Finish));
         program.functions.push(code);
@@ -95,6 +99,7 @@ pub fn complete(program: &mut Program, module: &Module, source: &Source, setting
 struct Writer<'a> {
     asm: Assembler,
     program: &'a mut Program,
+    locale: Locale,
 }
 
 impl Writer<'_> {
@@ -163,11 +168,11 @@ impl Writer<'_> {
 
     /// Chooses the message by the tag in `%ecx`, among the names of `arrays`.
     fn bad_index(&mut self, arrays: &[(ArrayTag, &str)]) {
-        const WHAT: &str = "index %d is outside an array of size %u";
+        let what = msg!(run_bad_index, index = "%d", len = "%u").text(self.locale);
         let mut formats = FxHashMap::default();
-        self.load_format(R8, WHAT);
+        self.load_format(R8, &what);
         for &(tag, name) in arrays {
-            let add = || self.message(&format!("%s:%u: {WHAT}: {}\n", quoted(name)));
+            let add = || self.message(&format!("%s:%u: {what}: {}\n", quoted(name)));
             let format = *formats.entry(name).or_insert_with(add);
             self.lea(Rax, format);
             self.alu(AluOp::Cmp, Long, Rcx, Src::Imm(tag.0 as i32));
@@ -178,8 +183,8 @@ impl Writer<'_> {
     }
 
     fn bad_division(&mut self) {
-        self.load_format(Rcx, &Fault::DivisionByZero.to_string());
-        self.load_format(Rax, &Fault::DivisionOverflow.to_string());
+        self.load_format(Rcx, &Fault::DivisionByZero.message().text(self.locale));
+        self.load_format(Rax, &Fault::DivisionOverflow.message().text(self.locale));
         self.alu(AluOp::Cmp, Long, Rsi, Src::Imm(0));
         self.cmov(Cc::Ne, Quad, Rcx, Rax);
         self.asm.emit(Inst::TailCall(Callee::Runtime(Routine::Alert)));

@@ -126,7 +126,10 @@ impl Writer<'_> {
 
     /// It has no line, since the bytes that failed may be those of many earlier writes.
     fn load_output_failure(&mut self) {
-        self.load_text(Rcx, &format!("%s: {}: %m\n", Fault::OutputFailed));
+        self.load_text(
+            Rcx,
+            &format!("%s: {}: %m\n", Fault::OutputFailed.message().text(self.locale)),
+        );
     }
 
     /// Keeps the line in `%ebx`, the first character in `%r12d` and the magnitude in `%r13`.
@@ -171,7 +174,7 @@ impl Writer<'_> {
         ] {
             self.asm.bind(label);
             self.mov(Long, Rdi, Rbx);
-            self.load_format(Rcx, &fault.to_string());
+            self.load_format(Rcx, &fault.message().text(self.locale));
             self.fail_and_exit();
         }
         self.asm.bind(unget);

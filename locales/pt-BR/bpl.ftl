@@ -1,0 +1,66 @@
+bpl_empty = o programa não tem funções
+bpl_too_many_parameters = uma função tem no máximo 3 parâmetros
+bpl_too_many_arguments = uma chamada tem no máximo 3 argumentos
+bpl_parameter_position = { $name } é o parâmetro número { $position }
+bpl_hint_parameter_position = o índice indica a posição: escreva `{ $prefix }{ $position }`
+bpl_declared_twice = { $name } foi declarado duas vezes
+bpl_late_declaration = uma declaração deve ficar entre `def` e `enddef`
+bpl_stray_endif = este `endif` não tem `if`
+bpl_negative_index = um índice não pode ser negativo
+bpl_label_first_declaration = a primeira declaração
+bpl_label_if_never_closed = este `if` nunca é fechado
+bpl_label_if_still_open = este `if` ainda está aberto
+bpl_label_function_never_closed = esta função nunca é fechada
+bpl_label_block_never_closed = este bloco nunca é fechado
+
+bpl_wanted_declaration = `var`, `reg`, `vet` ou `enddef`
+bpl_wanted_relation = `eq`, `ne`, `lt`, `le`, `gt` ou `ge`
+bpl_wanted_function = um nome de função, como `f1`
+bpl_wanted_parameter = um parâmetro, como `pi1` ou `pa1`
+bpl_wanted_stack_variable = uma variável de pilha, como `vi1`
+bpl_wanted_register_variable = uma variável de registrador, como `vr1`
+bpl_wanted_local_array = um array, como `va1`
+bpl_wanted_array = um array, como `va1` ou `pa1`
+bpl_wanted_constant = uma constante, como `ci10`
+bpl_wanted_integer = um inteiro
+bpl_wanted_variable = uma variável, como `vi1`
+bpl_wanted_value = um valor, como `vi1` ou `ci5`
+bpl_hint_def = toda função tem um bloco `def` ... `enddef`, mesmo que vazio
+bpl_hint_own_line = cada variável tem a sua própria linha
+bpl_hint_if_lines = o `if`, o seu comando e o `endif` ocupam uma linha cada um
+bpl_hint_endif = um `if` termina com `endif`, em uma só palavra
+bpl_hint_elements = para os elementos de um array, use `get` e `set`
+bpl_hint_get_set = escreva `get va1 index ci0 to vi2` ou `set va1 index ci0 with vi2`
+bpl_hint_declare = declare-o com `{ $keyword }`, entre `def` e `enddef`
+bpl_hint_parameters = os parâmetros são listados depois do nome da função
+bpl_hint_constant = escreva a constante como `ci{ $digits }`
+bpl_hint_comment = um comentário começa com `#`
+bpl_hint_negation = uma constante negativa se escreve `ci-5`; para trocar o sinal, subtraia de `ci0`
+bpl_hint_one_operator = um comando tem no máximo um operador, e só depois do `=`
+bpl_hint_relation = BPL compara com palavras, como em `if vi1 lt ci5`
+bpl_hint_parentheses = BPL não tem parênteses
+bpl_hint_else = BPL não tem `else`; escreva um segundo `if` com o teste oposto
+bpl_hint_loops = BPL não tem laços; uma função pode chamar a si mesma
+bpl_hint_call = uma chamada tem a forma `vi1 = call f1 pi1`
+bpl_hint_names = um nome é `vi`, `vr`, `va`, `pi` ou `pa` seguido de um número; uma constante se escreve `ci5`
+
+bpl_missing_return = a função pode terminar sem `return`, e então dá 0
+bpl_far_index = este índice fica a 1 GiB ou mais de distância
+bpl_unset = { $name } é lida antes de receber um valor, por isso pode conter lixo de memória
+bpl_out_of_registers = só há { $count } registradores para variáveis `reg`
+bpl_hint_on_stack = com -O0, { $name } fica na pilha
+
+bpl_strict_function_order = as funções são numeradas em ordem: 1, 2, 3
+bpl_strict_variable_order = as variáveis de uma função são numeradas em ordem: 1, 2, 3
+bpl_strict_variable_count = uma função tem no máximo 4 variáveis de cada tipo
+bpl_strict_register_name = o nome de uma variável de registrador é `vrN`
+bpl_strict_commas = parâmetros e argumentos são separados por espaços, e não por vírgulas
+bpl_strict_comments = BPL não tem comentários
+bpl_strict_early_return = o `return` fica no fim, ou dentro de um `if`
+bpl_strict_last_return = o último comando de uma função deve ser `return`
+bpl_strict_nested_if = um `if` não pode conter outro
+bpl_strict_if_body = um `if` contém exatamente um comando
+bpl_strict_condition = uma condição compara dois valores
+bpl_strict_call_result = o resultado de uma chamada deve ser atribuído
+bpl_strict_assigns_parameter = um parâmetro não pode receber atribuição
+bpl_strict_index = um índice deve ser uma constante

@@ -1,0 +1,92 @@
+//! Gives the grammar its help, from `locales/*/help.ftl`. That is done only when help is asked for.
+//!
+//! The code of an option's help is `help_SUBCOMMAND_OPTION`, or else `help_OPTION`, by its long
+//! name, or by its field's if it has none.
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use anyhow::{Context, Result};
+use clap::{Arg, Command};
+
+use super::streams;
+use crate::base::locale::catalogue::HELP;
+use crate::base::locale::{Message, msg};
+
+/// Prints the help or the version, which `words` ask for.
+pub fn print(command: Command, words: &[OsString]) -> Result<u8> {
+    let answer = described(command).try_get_matches_from(words).expect_err("they ask for no job");
+    // clap does not notice that standard output is closed, but even an empty write does.
+    let written = answer.print().and_then(|()| streams::stdout().write(b""));
+    written.map(|_| 0).context(msg!(cannot_write_output))
+}
+
+pub fn described(mut command: Command) -> Command {
+    // This adds the options that are deferred, and clap's own.
+    command.build();
+    let subcommands = command.mut_subcommands(|it| {
+        let prefix = format!("help_{}", it.get_name());
+        describe(it, &prefix)
+    });
+    describe(subcommands, "help").after_help(text("help_gcc_flags"))
+}
+
+fn describe(mut command: Command, prefix: &str) -> Command {
+    let (heading, styles) = (text("help_heading_usage"), command.get_styles().get_usage());
+    let template = format!(
+        "{{before-help}}{{about}}\n\n{styles}{heading}{styles:#} {{usage}}\n\n{{all-args}}{{after-help}}"
+    );
+    command = command.mut_args(|option| describe_option(option, prefix));
+    let usage = command.render_usage().to_string().replacen("Usage: ", "", 1);
+    let indent = " ".repeat(heading.chars().count() + 1);
+    let usage = usage.lines().map(str::trim).collect::<Vec<_>>().join(&format!("\n{indent}"));
+    if let Some(examples) = find(&format!("{prefix}_examples")) {
+        command = command.before_help(examples);
+    }
+    command
+        .about(text(&format!("{prefix}_about")))
+        .help_template(template)
+        .override_usage(
+            usage
+                .replace("OPTIONS", &value_name("OPTIONS"))
+                .replace("<COMMAND>", &format!("<{}>", value_name("COMMAND"))),
+        )
+        .subcommand_help_heading(leaked(text("help_heading_commands")))
+}
+
+fn describe_option(option: Arg, prefix: &str) -> Arg {
+    if option.is_hide_set() {
+        return option;
+    }
+    let name = option.get_long().unwrap_or(option.get_id().as_str()).replace('-', "_");
+    let help = find(&format!("{prefix}_{name}")).unwrap_or_else(|| text(&format!("help_{name}")));
+    let heading =
+        if option.is_positional() { "help_heading_arguments" } else { "help_heading_options" };
+    let option = option.help(help).long_help(None).help_heading(leaked(text(heading)));
+    if !option.get_action().takes_values() {
+        return option;
+    }
+    let names: Vec<_> =
+        option.get_value_names().into_iter().flatten().map(|it| leaked(value_name(it))).collect();
+    option.value_names(names).hide_default_value(true).hide_possible_values(true)
+}
+
+/// A name such as `FILE`. One that the catalogue lacks, such as `N`, is the same in every language.
+fn value_name(name: &str) -> String {
+    let (word, rest) = name.split_at(name.find(',').unwrap_or(name.len()));
+    find(&format!("help_value_{}", word.to_lowercase())).unwrap_or(word.into()) + rest
+}
+
+/// clap wants its names to be static, and the process ends once the help is printed.
+fn leaked(text: String) -> &'static str {
+    text.leak()
+}
+
+pub fn text(code: &str) -> String {
+    find(code).unwrap_or_else(|| panic!("locales/en/help.ftl lacks {code}"))
+}
+
+fn find(code: &str) -> Option<String> {
+    let entry = HELP.iter().find(|entry| entry.code == code)?;
+    Some(Message::new(entry).to_string())
+}
