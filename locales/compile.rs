@@ -15,8 +15,8 @@ use fluent_syntax::ast::{Variant, VariantKey};
 /// The folders, in the order of `Locale`, and whether each must translate every file.
 const TRANSLATIONS: [(&str, bool); 2] = [("pt-BR", true), ("es", false)];
 
-/// The areas whose messages are found by their codes at run time, and so get a table.
-const TABLES: [&str; 1] = ["help"];
+/// The areas that get a table: the help's messages are found by code, and the pages' become scripts.
+const TABLES: [&str; 5] = ["help", "page", "explorer", "optimiser", "playground"];
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -35,7 +35,7 @@ pub fn compile(with_translations: bool) -> Result<String> {
     let mut rust = String::new();
     for area in areas("en")? {
         // The command is built without the playground, and so does not use these.
-        let lint = if area.starts_with("playground") { "#[allow(dead_code)]" } else { "" };
+        let lint = if area == "playground_core" { "#[allow(dead_code)]" } else { "" };
         let english = read("en", &area)?;
         let mut translations = Vec::new();
         for (locale, is_complete) in TRANSLATIONS {
@@ -57,8 +57,12 @@ pub fn compile(with_translations: bool) -> Result<String> {
         if TABLES.contains(&&area[..]) {
             let (name, entries) =
                 (area.to_uppercase(), english.keys().map(|code| format!("&{code},")));
-            writeln!(rust, "pub static {name}: &[&Entry] = &[{}];", String::from_iter(entries))
-                .unwrap();
+            writeln!(
+                rust,
+                "#[allow(dead_code)] pub static {name}: &[&Entry] = &[{}];",
+                String::from_iter(entries)
+            )
+            .unwrap();
         }
     }
     Ok(rust)

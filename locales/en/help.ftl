@@ -102,9 +102,9 @@ help_random_expected = Add some runs and their right results, as comments
 ## Headings, and the names of values.
 
 help_heading_usage = Usage:
-help_heading_commands = Commands
-help_heading_arguments = Arguments
-help_heading_options = Options
+help_heading_commands = Commands:
+help_heading_arguments = Arguments:
+help_heading_options = Options:
 help_value_options = OPTIONS
 help_value_file = FILE
 help_value_path = PATH

@@ -3,4 +3,4 @@ play_related = línea { $line }: { $label }
 play_hint_name = el nombre que está sobre el editor le da otro
 play_hint_rename = cámbiele el nombre
 play_hint_language = el menú que está sobre el editor elige el lenguaje
-play_hint_strict = sin Strict, esto se acepta
+play_hint_strict = sin Estricto, esto se acepta

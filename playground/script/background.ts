@@ -1,10 +1,14 @@
 // A copy of the compiler in a worker, for questions that may take long or never be answered.
 
-import type { Answers } from "./core.ts";
+import { LANGUAGE_INDEX } from "../../src/output/explorer/script/language.js";
+import { say } from "./catalogue.generated.js";
+import type { Answers, Voice } from "./core.ts";
 import type { Question, Report } from "./protocol.generated.ts";
 
 /** The text of `worker.ts`. It is part of this script, so that it also starts from a file. */
 declare const WORKER: string;
+
+export const VOICE: Voice = { locale: LANGUAGE_INDEX, crashed: say.play_crashed() };
 
 const workerAddress = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));
 
@@ -40,7 +44,7 @@ export class Background {
         else reject(new Error(data.refusal));
       };
       worker.addEventListener("message", onMessage, { signal: listening.signal });
-      worker.postMessage({ module: this.module, question });
+      worker.postMessage({ module: this.module, voice: VOICE, question });
     });
   }
 

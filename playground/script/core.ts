@@ -17,8 +17,17 @@ export interface Answers {
 
 interface Exports {
   memory: WebAssembly.Memory;
+  linbc_locale(index: number): void;
   linbc_question(len: number): number;
   linbc_answer(): void;
+}
+
+/** The language that the compiler is to speak. A worker cannot ask the page, and so is told. */
+export interface Voice {
+  /** Its place among the catalogue's translations. */
+  locale: number;
+  /** What to say when the compiler itself fails. */
+  crashed: string;
 }
 
 const [ANSWER, REFUSAL, PROGRESS] = [0, 1, 2];
@@ -29,7 +38,10 @@ export class Core {
   private exports: Exports | null = null;
   private receive?: (reply: number, bytes: Uint8Array<ArrayBuffer>) => void;
 
-  constructor(readonly module: WebAssembly.Module) {}
+  constructor(
+    readonly module: WebAssembly.Module,
+    private readonly voice: Voice,
+  ) {}
 
   /** Throws an error that can be shown, if the compiler has no answer. */
   ask<Q extends Question>(question: Q, onProgress?: (report: Report) => void): Answers[Q["ask"]] {
@@ -56,7 +68,7 @@ export class Core {
     } catch (cause) {
       // It stopped half way, so its memory cannot be trusted.
       this.exports = null;
-      throw new Error("the compiler ran out of memory, or has a bug", { cause });
+      throw new Error(this.voice.crashed, { cause });
     }
   }
 
@@ -66,6 +78,7 @@ export class Core {
     };
     const instance = new WebAssembly.Instance(this.module, { page: { receive } });
     const exports = instance.exports as unknown as Exports;
+    exports.linbc_locale(this.voice.locale);
     return exports;
   }
 }

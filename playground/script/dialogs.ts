@@ -9,6 +9,7 @@ import {
 } from "../../src/output/explorer/script/elements.js";
 import { keyCaps, keyList } from "../../src/output/explorer/script/keys.js";
 import type { Background } from "./background.ts";
+import { say } from "./catalogue.generated.js";
 import { reasonOf } from "./core.ts";
 import { sentence, withCode } from "./messages.ts";
 import type { Language, Work } from "./protocol.generated.ts";
@@ -16,9 +17,9 @@ import { pack } from "./work.ts";
 
 /** Each file's title, its name for `--emit`, and its suffix. */
 const MACHINE_FILES = [
-  ["Object", "obj", "o"],
-  ["Assembly", "asm", "s"],
-  ["Listing", "listing", "lst"],
+  [say.play_object(), "obj", "o"],
+  [say.play_assembly(), "asm", "s"],
+  [say.play_listing(), "listing", "lst"],
 ];
 
 function saveFile(name: string, contents: BlobPart) {
@@ -45,19 +46,26 @@ export function showDownloads(work: Work, language: Language, background: Backgr
     ]);
 
   const source = `${work.name}.${language.id}`;
-  const rows = [row("Source", language.id, [button("Save", () => saveFile(source, work.text))])];
+  const rows = [
+    row(say.page_source(), language.id, [
+      button(say.play_save(), () => saveFile(source, work.text)),
+    ]),
+  ];
   for (const [title, kind, suffix] of language.isCompiled ? MACHINE_FILES : []) {
     const at = (level: Level) => button(`-${level}`, () => download(kind, suffix, level));
     rows.push(row(title, suffix, [at("O0"), at("O2")]));
   }
   if (language.hasStackMachine) {
-    rows.push(row("Stack-machine code", "vm", [button("Save", () => download("vm", "vm", "O2"))]));
+    rows.push(
+      row(say.play_stack_machine_code(), "vm", [
+        button(say.play_save(), () => download("vm", "vm", "O2")),
+      ]),
+    );
   }
-  const levels =
-    "`-O0` translates line by line, and `-O2` optimises. The code is for x86-64 Linux.";
-  showDialog("Download", [
+
+  showDialog(say.play_download(), [
     ...rows,
-    html("p", {}, language.isCompiled ? withCode(levels) : []),
+    html("p", {}, language.isCompiled ? withCode(say.play_levels()) : []),
     problem,
   ]);
 }
@@ -68,33 +76,29 @@ export async function showLink(work: Work) {
   const field = html("input", {
     class: "link",
     readonly: "",
-    "aria-label": "Link",
+    "aria-label": say.play_link(),
   }) as HTMLInputElement;
-  const copied = html("p", { role: "status" }, [
-    "The link itself holds the program and its input.",
-  ]);
+  const copied = html("p", { role: "status" }, [say.play_link_holds_all()]);
   field.value = link.href;
-  showDialog("Share", [copied, field]);
+  showDialog(say.play_share(), [copied, field]);
   field.select();
   try {
     await navigator.clipboard.writeText(link.href);
-    copied.prepend(html("b", {}, ["Copied. "]));
+    copied.prepend(html("b", {}, [`${say.play_copied()} `]));
   } catch {
     // The browser forbids it, and the link is selected for the user to copy.
   }
 }
 
 export function showHelp() {
-  const about = `The whole compiler runs in this page, and nothing that you write leaves it. Each of your
-    programs is kept in this browser, under Open, until you delete it. You can also drop a file on the page.`;
-  showDialog("Help", [
-    html("p", {}, [about]),
+  showDialog(say.play_help(), [
+    html("p", {}, [say.play_about()]),
     definitions([
-      [keyCaps(["Ctrl", "Enter"]), "Run to the end"],
-      [keyCaps(["F10", "F9"]), "Step forwards or back"],
-      [keyCaps(["Esc"]), "Stop a run. In the editor, Esc and then Tab leaves it."],
+      [keyCaps(["Ctrl", "Enter"]), say.play_key_run()],
+      [keyCaps(["F10", "F9"]), say.play_key_step()],
+      [keyCaps(["Esc"]), say.play_key_stop()],
     ]),
-    html("h3", {}, ["In the views of the compiled code"]),
+    html("h3", {}, [say.play_keys_in_views()]),
     keyList(),
   ]);
 }

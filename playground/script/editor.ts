@@ -7,6 +7,7 @@ import type { Extension, Text, Transaction } from "@codemirror/state";
 import { Decoration, EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { clamp, html } from "../../src/output/explorer/script/elements.js";
 import { colours, sourceSyntax } from "../../src/output/explorer/script/syntax.js";
+import { say } from "./catalogue.generated.js";
 import type { Core } from "./core.ts";
 import { jumpMarks } from "./jumps/marks.ts";
 import { acceptJumps, jumpTracking } from "./jumps/state.ts";
@@ -116,7 +117,7 @@ export class Editor {
     return [
       jumps ? [jumps.extension, jumpMarks(jumps.tracking)] : [],
       colouring(language),
-      placeholder(`Write ${language.name} here, or open a sample or a file.`),
+      placeholder(say.play_placeholder({ language: language.name })),
     ];
   }
 
@@ -134,7 +135,7 @@ export class Editor {
       keymap.of([...standardKeymap, ...historyKeymap, indentWithTab]),
       // Tab indents, so this is the keyboard's way out.
       keymap.of([{ key: "Escape", run: (view) => (view.setTabFocusMode(2000), false) }]),
-      EditorView.contentAttributes.of({ "aria-label": "Source" }),
+      EditorView.contentAttributes.of({ "aria-label": say.page_source() }),
       EditorView.updateListener.of(({ docChanged, selectionSet, transactions }) => {
         // The listeners may mark the text, which must wait until this update is over.
         if (docChanged) queueMicrotask(() => this.onEdit(transactions.some(replacesAll)));

@@ -1,6 +1,7 @@
 // Files that the user chooses, or drops on the page. The compiler reads them as the command would.
 
 import { html, showDialog } from "../../src/output/explorer/script/elements.js";
+import { say } from "./catalogue.generated.js";
 import { type Core, reasonOf } from "./core.ts";
 import type { Work } from "./protocol.generated.ts";
 import { newWork } from "./work.ts";
@@ -9,7 +10,7 @@ import { newWork } from "./work.ts";
 const MAX_FILE_BYTES = 2 << 20;
 
 async function readFile(file: File, core: Core, usualLanguage: string) {
-  if (file.size > MAX_FILE_BYTES) throw new Error("it is larger than the page's limit of 2 MiB");
+  if (file.size > MAX_FILE_BYTES) throw new Error(say.play_file_too_large());
   const bytes = [...new Uint8Array(await file.arrayBuffer())];
   const { name, language, text } = core.ask({ ask: "open", name: file.name, bytes });
   return newWork(language ?? usualLanguage, name, text);
@@ -26,7 +27,7 @@ export async function readFiles(files: File[], core: Core, usualLanguage: string
       problems.push(html("p", {}, [`${file.name}: ${reasonOf(error)}.`]));
     }
   }
-  if (problems.length) showDialog("It cannot be opened", problems);
+  if (problems.length) showDialog(say.play_cannot_open(), problems);
   return works;
 }
 

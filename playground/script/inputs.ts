@@ -1,6 +1,7 @@
 // The fields for what a run is given: a function's arguments, or a program's input.
 
 import { html } from "../../src/output/explorer/script/elements.js";
+import { say } from "./catalogue.generated.js";
 import type { Entry, Language, Work } from "./protocol.generated.ts";
 
 const PLAIN_TEXT = { spellcheck: "false", autocapitalize: "off", autocomplete: "off" };
@@ -39,14 +40,14 @@ export class Inputs {
   }
 
   private inputField(work: Work) {
-    const placeholder = "What the program reads, one number on each line";
+    const placeholder = say.play_input_placeholder();
     const field = html("textarea", { rows: 2, placeholder, ...PLAIN_TEXT }) as HTMLTextAreaElement;
     field.value = work.input;
     field.addEventListener("input", () => {
       work.input = field.value;
       this.onChange();
     });
-    return labelled("Input", field);
+    return labelled(say.play_input(), field);
   }
 
   private entryMenu(work: Work, language: Language, entries: Entry[]) {
@@ -62,7 +63,7 @@ export class Inputs {
       this.element.querySelector("select")?.focus();
       this.onChange();
     });
-    return labelled("Start in", menu);
+    return labelled(say.play_entry(), menu);
   }
 
   private argumentField(work: Work, { name, isArray }: Entry["parameters"][0], index: number) {

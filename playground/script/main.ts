@@ -3,8 +3,11 @@
 import { addressParts } from "../../src/output/explorer/script/address.js";
 import { divider } from "../../src/output/explorer/script/divider.js";
 import { button, byId, html, note, showDialog } from "../../src/output/explorer/script/elements.js";
+import { keyHints } from "../../src/output/explorer/script/keys.js";
+import { languageMenu } from "../../src/output/explorer/script/language_menu.js";
 import { themeButton } from "../../src/output/explorer/script/theme.js";
-import { Background } from "./background.ts";
+import { Background, VOICE } from "./background.ts";
+import { say } from "./catalogue.generated.js";
 import { Core, reasonOf } from "./core.ts";
 import { showDownloads, showHelp, showLink } from "./dialogs.ts";
 import { Editor } from "./editor.ts";
@@ -19,8 +22,6 @@ import { RunView } from "./run.ts";
 import { Views } from "./views.ts";
 import { bytesOfBase64, isWorthKeeping, newWork, samples, splitFileName, unpack } from "./work.ts";
 
-const UNSAVED = "This browser will not keep this program: its storage is full or switched off.";
-
 class Playground {
   private readonly languages: Language[];
   private readonly library: Library;
@@ -31,18 +32,24 @@ class Playground {
   private readonly views: Views;
   private readonly messages = html("div", { class: "messages", "aria-live": "polite" });
   private readonly unsaved = html("p", { class: "unsaved", role: "alert", hidden: "" }, [
-    `${UNSAVED} Download it, or delete others under Open.`,
+    say.play_unsaved(),
   ]);
   private readonly name = html("input", {
     class: "file",
-    "aria-label": "File name",
+    "aria-label": say.play_file_name(),
     spellcheck: "false",
   }) as HTMLInputElement;
-  private readonly languageMenu = html("select", { "aria-label": "Language" }) as HTMLSelectElement;
+  private readonly languageMenu = html("select", {
+    "aria-label": say.play_language(),
+  }) as HTMLSelectElement;
   private readonly strict = html("input", { type: "checkbox" }) as HTMLInputElement;
 
   constructor(private readonly core: Core) {
-    this.languages = core.ask({ ask: "languages" });
+    this.languages = core
+      .ask({ ask: "languages" })
+      .map((language) =>
+        language.isCompiled ? language : { ...language, name: say.play_stack_machine() },
+      );
     this.library = new Library(this.languages);
     const { work, key } = this.library.restore() ?? { ...samples(this.languages)[0], key: null };
     this.work = work;
@@ -83,8 +90,8 @@ class Playground {
     for (const field of [this.name, this.strict])
       field.addEventListener("input", () => this.onEdit());
     this.name.addEventListener("change", () => this.onRename());
-    const explanation = { title: "Accept only the assignment's grammar and limits" };
-    const strict = html("label", explanation, [this.strict, "Strict"]);
+    const explanation = { title: say.play_strict_tip() };
+    const strict = html("label", explanation, [this.strict, say.play_strict()]);
     const fields = [this.name, this.languageMenu, strict, this.runButton()];
     const title = html("div", { class: "title" }, fields);
     byId("writing").append(title, this.editor.element, this.unsaved, this.messages);
@@ -98,7 +105,7 @@ class Playground {
       this.views.choose("run");
       void this.runView.run();
     };
-    const element = button("Run", run, { class: "primary while-typing" });
+    const element = button(say.play_run(), run, { class: "primary while-typing" });
     // Taking the focus from the editor would hide the button before its click.
     element.addEventListener("mousedown", (event) => event.preventDefault());
     return element;
@@ -107,11 +114,16 @@ class Playground {
   private buildHeader() {
     const files = new Background(this.core.module);
     byId("actions").append(
-      button("Open", () => this.showOpenDialog(), { title: "Samples, your programs and files" }),
-      button("Share", () => showLink(this.work)),
-      button("Download", () => showDownloads(this.work, this.language, files)),
+      button(say.play_open(), () => this.showOpenDialog(), { title: say.play_open_tip() }),
+      button(say.play_share(), () => showLink(this.work)),
+      button(say.play_download(), () => showDownloads(this.work, this.language, files)),
+      languageMenu(),
       themeButton(),
-      button("?", showHelp, { class: "round", title: "Help", "aria-label": "Help" }),
+      button("?", showHelp, {
+        class: "round",
+        title: say.play_help(),
+        "aria-label": say.play_help(),
+      }),
     );
   }
 
@@ -158,7 +170,7 @@ class Playground {
   /** Puts another program in place of the present one, which stays in the library. */
   private open(work: Work, key: string | null = null) {
     this.library.keep(this.work);
-    if (this.library.isUnsaved && !confirm(`${UNSAVED} Close it anyway?`)) return;
+    if (this.library.isUnsaved && !confirm(say.play_close_unsaved())) return;
     this.show(work, key);
   }
 
@@ -220,11 +232,13 @@ class Playground {
     const other = this.languages.find(({ id }) => id === checked.otherLanguage);
     const isBlank = !this.work.text.trim();
     const shown = isBlank ? [] : checked.messages;
-    const calm = html("p", { class: "calm" }, [isBlank ? "Nothing here yet." : "No errors."]);
+    const calm = html("p", { class: "calm" }, [isBlank ? say.play_blank() : say.play_no_errors()]);
     this.messages.replaceChildren(
       ...jumpNotice(this.editor.jumpChanges, goTo, acceptJumps),
       other
-        ? button(`Read it as ${other.name}`, () => this.readAs(other.id), { class: "primary" })
+        ? button(say.play_read_as({ language: other.name }), () => this.readAs(other.id), {
+            class: "primary",
+          })
         : "",
       ...(shown.length ? shown.map((message) => messageItem(message, goTo)) : [calm]),
     );
@@ -251,10 +265,7 @@ class Playground {
       parts.delete("program");
       history.replaceState(null, "", `#${parts}`);
       if (work) this.open(work);
-      else
-        showDialog("The link is damaged", [
-          html("p", {}, ["It may have been cut short. Ask for it again."]),
-        ]);
+      else showDialog(say.play_link_damaged(), [html("p", {}, [say.play_link_advice()])]);
     }
     this.views.followAddress();
   }
@@ -265,19 +276,36 @@ async function coreBytes() {
   const script = html("script", { src: "linbc.wasm.js" });
   await new Promise((resolve, reject) => {
     script.addEventListener("load", resolve);
-    script.addEventListener("error", () => reject(new Error("linbc.wasm.js is missing")));
+    script.addEventListener("error", () =>
+      reject(new Error(say.play_missing_file({ file: "linbc.wasm.js" }))),
+    );
     document.head.append(script);
   });
   script.remove();
   return bytesOfBase64(script.dataset.core ?? "");
 }
 
+/** Puts the words of `index.html` in the page's language. */
+function labelPage() {
+  document.title = say.play_title();
+  byId("view-bar").ariaLabel = say.page_view();
+  byId("view").replaceChildren(note(say.play_loading()));
+  byId("hint").append(
+    ...keyHints([
+      [["Ctrl", "Enter"], say.play_hint_run()],
+      [["F10"], say.play_hint_step()],
+      [["F9"], say.play_hint_back()],
+    ]),
+  );
+}
+
 async function start() {
+  labelPage();
   try {
     const module = await WebAssembly.compile(await coreBytes());
-    await new Playground(new Core(module)).followAddress();
+    await new Playground(new Core(module, VOICE)).followAddress();
   } catch (error) {
-    byId("view").replaceChildren(note(`The compiler could not start: ${reasonOf(error)}`));
+    byId("view").replaceChildren(note(say.play_cannot_start({ reason: reasonOf(error) })));
     throw error;
   }
   // Browsers allow this only over HTTPS or on the same computer. Elsewhere the page works without.

@@ -1,6 +1,7 @@
 // The list of the compiler's messages, under the editor.
 
 import { button, html } from "../../src/output/explorer/script/elements.js";
+import { say } from "./catalogue.generated.js";
 import type { Message } from "./protocol.generated.ts";
 
 /** The compiler puts code in backquotes. */
@@ -18,8 +19,13 @@ export type GoTo = (line?: number, column?: number) => void;
 
 export function messageItem({ severity, text, place, details }: Message, goTo: GoTo) {
   const item = button("", () => goTo(place?.line, place?.column), { class: `message ${severity}` });
+  const kind = say.play_severity({ severity });
   item.append(
-    html("b", {}, [place && severity !== "note" ? `${severity}, line ${place.line}` : severity]),
+    html("b", {}, [
+      place && severity !== "note"
+        ? say.play_severity_at({ severity: kind, line: place.line })
+        : kind,
+    ]),
     ...withCode(` ${text}`),
     ...details.map((detail) => html("span", { class: "help" }, withCode(detail))),
   );

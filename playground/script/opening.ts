@@ -1,6 +1,8 @@
 // The Open dialog: a new program, a file, one of the user's programs, or a sample.
 
 import { button, html, showDialog } from "../../src/output/explorer/script/elements.js";
+import { LANGUAGE } from "../../src/output/explorer/script/language.js";
+import { say } from "./catalogue.generated.js";
 import type { SavedProgram } from "./library.ts";
 import type { Language, Work } from "./protocol.generated.ts";
 import { samples } from "./work.ts";
@@ -13,7 +15,10 @@ interface Actions {
   delete(work: Work): void;
 }
 
-const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+/** The browser's own region, if it has one for the page's language. */
+const DATE_LANGUAGE =
+  navigator.languages.find((tag) => tag.startsWith(LANGUAGE.slice(0, 2))) ?? LANGUAGE;
+const DATE = new Intl.DateTimeFormat(DATE_LANGUAGE, { dateStyle: "medium", timeStyle: "short" });
 
 function choice(title: string, detail: string, firstLine: string, choose: () => void) {
   const element = button("", choose, { class: "choice" });
@@ -27,16 +32,16 @@ function choice(title: string, detail: string, firstLine: string, choose: () => 
 
 function programRow({ work, time, isUndated }: SavedProgram, open: () => void, remove: () => void) {
   const file = `${work.name}.${work.language}`;
-  const date = `${isUndated ? "before " : ""}${DATE.format(time)}`;
+  const date = isUndated ? say.play_before_date({ date: DATE.format(time) }) : DATE.format(time);
   const firstLine = work.text.trimStart().split("\n", 1)[0].slice(0, 200);
   const confirmRemoval = () => {
-    if (!confirm(`Delete ${file} of ${date}? This cannot be undone.`)) return;
+    if (!confirm(say.play_confirm_delete({ file, date }))) return;
     remove();
     row.remove();
   };
   const row = html("li", {}, [
     choice(file, date, firstLine, open),
-    button("Delete", confirmRemoval, { "aria-label": `Delete ${file}` }),
+    button(say.play_delete(), confirmRemoval, { "aria-label": say.play_delete_file({ file }) }),
   ]);
   return row;
 }
@@ -62,13 +67,13 @@ export function showOpenDialog(languages: Language[], programs: SavedProgram[], 
   });
   const list = (title: string, kind: string, rows: Element[]) =>
     rows.length ? [html("h3", {}, [title]), html("ul", { class: `choices ${kind}` }, rows)] : [];
-  const dialog = showDialog("Open", [
+  const dialog = showDialog(say.play_open(), [
     html("p", { class: "buttons" }, [
-      button("New program", closing(actions.openBlank)),
-      button("Open a file…", () => picker.click()),
+      button(say.play_new_program(), closing(actions.openBlank)),
+      button(say.play_open_file(), () => picker.click()),
       picker,
     ]),
-    ...list("Your programs", "programs", programRows),
-    ...list("Samples", "samples", sampleRows),
+    ...list(say.play_your_programs(), "programs", programRows),
+    ...list(say.play_samples(), "samples", sampleRows),
   ]);
 }

@@ -1,7 +1,8 @@
 // The pane for a program's output. Its title says which lines are in sight, when not all are.
 
-import { counted, html, note } from "../../src/output/explorer/script/elements.js";
+import { html, note } from "../../src/output/explorer/script/elements.js";
 import { Pane } from "../../src/output/explorer/script/panes.js";
+import { say } from "./catalogue.generated.js";
 
 export class OutputPane extends Pane {
   private readonly text = html("pre");
@@ -9,7 +10,7 @@ export class OutputPane extends Pane {
   private isCut = false;
 
   constructor() {
-    super("Output", "");
+    super(say.play_output(), "");
     this.element.classList.add("output");
     this.scroller.addEventListener("scroll", () => this.refresh());
     new ResizeObserver(() => this.refresh()).observe(this.scroller);
@@ -21,7 +22,7 @@ export class OutputPane extends Pane {
     this.lines = text ? text.replace(/\n$/, "").split("\n").length : 0;
     this.isCut = isCut;
     this.text.textContent = text;
-    this.scroller.replaceChildren(this.text, isCut ? note("The rest is left out.") : "");
+    this.scroller.replaceChildren(this.text, isCut ? note(say.play_output_cut()) : "");
     this.scroller.scrollTop = this.scroller.scrollHeight;
     this.refresh();
   }
@@ -33,9 +34,13 @@ export class OutputPane extends Pane {
     const first = Math.max(lineAt(scrollTop), 0) + 1;
     const last = Math.min(lineAt(scrollTop + clientHeight), this.lines);
     const isPart = first > 1 || last < this.lines;
-    const total = counted(this.lines, "line") + (this.isCut ? " and more" : "");
-    const [from, to] = [first, last].map((line) => line.toLocaleString("en"));
-    this.detail.textContent = isPart ? `${from}–${to} of ${total}` : this.lines ? total : "";
+    const lines = say.page_lines({ count: this.lines });
+    const total = this.isCut ? say.play_lines_and_more({ lines }) : lines;
+    this.detail.textContent = isPart
+      ? say.play_lines_in_sight({ first, last, total })
+      : this.lines
+        ? total
+        : "";
     this.element.classList.toggle("partial", isPart);
   }
 }

@@ -1,8 +1,9 @@
 // The Run view: runs the program in a worker, and steps through it forwards and back.
 
-import { button, counted, html, note } from "../../src/output/explorer/script/elements.js";
+import { button, html, note } from "../../src/output/explorer/script/elements.js";
 import { Pane } from "../../src/output/explorer/script/panes.js";
 import type { Background } from "./background.ts";
+import { say } from "./catalogue.generated.js";
 import { reasonOf } from "./core.ts";
 import type { Editor } from "./editor.ts";
 import { messageItem, withCode } from "./messages.ts";
@@ -13,18 +14,19 @@ import { drawState } from "./state.ts";
 const DEEPEST_INDENT = 8;
 
 function describeOutcome({ outcome, steps, line }: Report) {
-  const taken = counted(steps, "step");
   switch (outcome.kind) {
     case "paused":
-      return `${steps ? `After ${taken},` : "At the start:"} line ${line} is next.`;
+      return steps ? say.play_paused({ steps, line }) : say.play_at_start({ line });
     case "exited":
-      return `Ended after ${taken}${outcome.status ? `, with status ${outcome.status}` : ""}.`;
+      return outcome.status
+        ? say.play_ended_with_status({ steps, status: outcome.status })
+        : say.play_ended({ steps });
     case "returned":
-      return `Ended after ${taken}.`;
+      return say.play_ended({ steps });
     case "failed":
-      return `Line ${line}: ${outcome.message}.`;
+      return say.play_failed({ line, reason: outcome.message });
     case "endless":
-      return `Stopped, because ${outcome.message}.`;
+      return say.play_endless({ reason: outcome.message });
   }
 }
 
@@ -33,20 +35,20 @@ export class RunView {
   private readonly outcome = html("p", { class: "outcome", role: "status" });
   private readonly output = new OutputPane();
   private readonly warnings = html("div", { class: "warnings" });
-  private readonly steps = new Pane("Steps", "");
-  private readonly state = new Pane("Variables and calls", "");
+  private readonly steps = new Pane(say.play_steps(), "");
+  private readonly state = new Pane(say.play_state(), "");
   private readonly slider = html("input", {
     type: "range",
-    "aria-label": "Step",
+    "aria-label": say.play_step(),
   }) as HTMLInputElement;
   private readonly buttons = {
-    run: button("Run", () => this.run(), {
+    run: button(say.play_run(), () => this.run(), {
       class: "primary",
-      title: "Run to the end (Ctrl+Enter)",
+      title: say.play_run_tip(),
     }),
-    stop: button("Stop", () => this.stop()),
-    back: button("Back", () => this.step(-1), { title: "Take back a step (F9)" }),
-    step: button("Step", () => this.step(1), { title: "Run one line (F10)" }),
+    stop: button(say.play_stop(), () => this.stop()),
+    back: button(say.play_back(), () => this.step(-1), { title: say.play_back_tip() }),
+    step: button(say.play_step(), () => this.step(1), { title: say.play_step_tip() }),
   };
   /** How many steps have been taken, or are about to be. It is `null` before a run. */
   private position: number | null = null;
@@ -84,11 +86,11 @@ export class RunView {
   reset() {
     this.background.stop();
     [this.position, this.total, this.furthest] = [null, Infinity, 0];
-    this.say("", "Run goes to the end, and Step goes a line at a time.");
+    this.tell("", say.play_before_run());
     this.output.show("");
     this.warnings.replaceChildren();
-    this.steps.scroller.replaceChildren(note("Each step is listed here, with what it did."));
-    this.state.scroller.replaceChildren(note("Their values appear here."));
+    this.steps.scroller.replaceChildren(note(say.play_steps_empty()));
+    this.state.scroller.replaceChildren(note(say.play_state_empty()));
     this.markLines(0, 0);
     this.showControls();
   }
@@ -110,15 +112,19 @@ export class RunView {
     const { progress } = this;
     if (progress) this.show(progress);
     else this.reset();
-    const where = progress && ` after ${counted(progress.steps, "step")}, at line ${progress.line}`;
-    this.say("failed", `Stopped${where ?? ""}.`);
+    this.tell(
+      "failed",
+      progress
+        ? say.play_stopped_at({ steps: progress.steps, line: progress.line })
+        : say.play_stopped(),
+    );
   }
 
   private async goTo(until: number | null) {
     [this.position, this.progress] = [until, null];
     const asked = this.background.ask({ ask: "run", work: this.currentWork(), until }, (report) => {
       this.progress = report;
-      this.say("", `Running: ${counted(report.steps, "step")} so far.`);
+      this.tell("", say.play_running({ steps: report.steps }));
       this.showEffects(report);
     });
     this.showControls();
@@ -127,7 +133,7 @@ export class RunView {
       if (report) this.show(report);
     } catch (error) {
       this.reset();
-      this.say("failed", `It cannot run: ${reasonOf(error)}.`);
+      this.tell("failed", say.play_cannot_run({ reason: reasonOf(error) }));
     }
   }
 
@@ -137,7 +143,7 @@ export class RunView {
     const canGoOn = kind === "paused" || kind === "endless";
     this.position = steps;
     if (!canGoOn) this.total = steps;
-    this.say(kind, describeOutcome(report));
+    this.tell(kind, describeOutcome(report));
     this.showEffects(report);
     this.markLines(canGoOn ? line : 0, kind === "failed" ? line : 0);
     this.showControls();
@@ -147,7 +153,10 @@ export class RunView {
   private showEffects({ outcome, output, isOutputCut, warnings, recent, steps, state }: Report) {
     const results =
       outcome.kind === "returned"
-        ? [`Result: ${outcome.result}`, ...outcome.arrays.map((items) => `Array: ${items}`)]
+        ? [
+            say.play_result({ result: outcome.result }),
+            ...outcome.arrays.map((items) => say.play_array({ items: String(items) })),
+          ]
         : [];
     this.output.show(output + results.join("\n"), isOutputCut);
     this.warnings.replaceChildren(
@@ -172,13 +181,13 @@ export class RunView {
       );
       return row;
     });
-    const hint = steps ? "Back shows the steps that led here." : "Step runs the marked line.";
+    const hint = steps ? say.play_steps_after_run() : say.play_steps_at_start();
     const { scroller } = this.steps;
     scroller.replaceChildren(...(rows.length ? rows : [note(hint)]));
     scroller.scrollTop = scroller.scrollHeight;
   }
 
-  private say(kind: string, text: string) {
+  private tell(kind: string, text: string) {
     this.outcome.className = `outcome ${kind}`;
     this.outcome.replaceChildren(...withCode(text));
   }

@@ -1,13 +1,14 @@
 // Draws where a run stands: its calls with their variables, or the machine's stack.
 
-import { counted, html } from "../../src/output/explorer/script/elements.js";
+import { html } from "../../src/output/explorer/script/elements.js";
+import { say } from "./catalogue.generated.js";
 import type { RunState, Variable } from "./protocol.generated.ts";
 
 function cell(value: number | null, isChanged: boolean, index?: number) {
   const kind = `cell${isChanged ? " changed" : ""}${value === null ? " unset" : ""}`;
   const attributes = {
     class: kind,
-    title: value === null ? "Not set yet" : undefined,
+    title: value === null ? say.play_unset() : undefined,
     "data-index": index,
   };
   return html("span", attributes, [String(value ?? "?")]);
@@ -26,7 +27,7 @@ function variable(found: Variable, changed: string[]) {
   );
   const more = found.len - cells.length;
   const rest = more
-    ? html("span", { class: "more" }, [`and ${more.toLocaleString("en")} more`])
+    ? html("span", { class: "more" }, [say.play_more_elements({ count: more })])
     : "";
   return html("div", { class: "variable array" }, [
     name,
@@ -55,7 +56,7 @@ function stack({ len, fp, top }: NonNullable<RunState["stack"]>, changed: string
       html("span", { class: isChanged ? "cell changed" : "cell" }, [text]),
     ]);
   });
-  return group("Stack", `${counted(len, "cell")}, top first`, rows);
+  return group(say.play_stack(), say.play_stack_size({ count: len }), rows);
 }
 
 /** `changed` has the places that the last step set, and `depth` is how many calls deep that step was. */
@@ -64,7 +65,8 @@ export function drawState(state: RunState, changed: string[], depth: number) {
   const own = state.calls[open - 1 - depth]?.variables ?? [];
   const isOwn = (place: string) => own.some(({ name }) => name === place.split("[")[0]);
   const calls = state.calls.map((call, index) => {
-    const detail = `${index ? "waits at" : "at"} line ${call.line}`;
+    const { line } = call;
+    const detail = index ? say.play_waits_at_line({ line }) : say.play_at_line({ line });
     return group(
       call.name,
       detail,
@@ -78,7 +80,7 @@ export function drawState(state: RunState, changed: string[], depth: number) {
   return [
     state.stack ? stack(state.stack, changed) : "",
     ...calls,
-    state.moreCalls ? group(`and ${counted(state.moreCalls, "more call")}`, "", []) : "",
-    globals.length ? group("Globals", "", globals) : "",
+    state.moreCalls ? group(say.play_more_calls({ count: state.moreCalls }), "", []) : "",
+    globals.length ? group(say.play_globals(), "", globals) : "",
   ];
 }

@@ -11,6 +11,7 @@ import { onKey } from "../../src/output/explorer/script/keys.js";
 import { ANY_FUNCTION, type State, type ViewName } from "../../src/output/explorer/script/state.js";
 import { VIEWS, VIEW_NAMES } from "../../src/output/explorer/script/views.js";
 import type { Background } from "./background.ts";
+import { say } from "./catalogue.generated.js";
 import { reasonOf } from "./core.ts";
 import type { Editor } from "./editor.ts";
 import { sentence } from "./messages.ts";
@@ -34,7 +35,9 @@ export class Views {
   private wanted: Partial<State> = {};
   private timer = 0;
   private readonly buttons = TABS.map((tab) =>
-    button(tab === "run" ? "Run" : VIEWS[tab].title, () => this.choose(tab), { "data-tab": tab }),
+    button(tab === "run" ? say.play_run() : VIEWS[tab].title, () => this.choose(tab), {
+      "data-tab": tab,
+    }),
   );
 
   constructor(
@@ -68,9 +71,8 @@ export class Views {
   onEdit(work: Work, language: Language, isValid: boolean) {
     const isNew = work !== this.work;
     [this.work, this.isStale] = [work, true];
-    this.obstacle = isValid ? "" : "This view comes back when the errors are fixed.";
-    if (!language.isCompiled)
-      this.obstacle = "Stack-machine code is not compiled. It runs as it is.";
+    this.obstacle = isValid ? "" : say.play_view_waits();
+    if (!language.isCompiled) this.obstacle = say.play_not_compiled();
     this.wanted = isNew ? { func: ANY_FUNCTION, line: 0 } : { line: this.editor.cursorLine };
     this.background.stop();
     clearTimeout(this.timer);
@@ -99,7 +101,7 @@ export class Views {
     try {
       const program = await this.background.ask({ ask: "explore", work: this.work });
       if (!program || this.tab === "run") return;
-      if (!program.functions.length) throw new Error("the program has no code yet");
+      if (!program.functions.length) throw new Error(say.play_no_code());
       this.explorer ??= new Explorer(program, this.editor, () => this.onMove());
       this.display(this.explorer.element);
       this.explorer.load(program, { ...this.wanted, view: this.tab });

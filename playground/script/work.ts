@@ -1,9 +1,11 @@
 // Programs that come from outside the editor: the samples, and links.
 
+import { say } from "./catalogue.generated.js";
 import type { Language, Work } from "./protocol.generated.ts";
 
 interface Sample extends Partial<Work> {
-  title: string;
+  /** The code of a message. */
+  title: keyof typeof say & `sample_${string}`;
   file: string;
   text: string;
 }
@@ -46,7 +48,7 @@ export function samples(languages: Language[]) {
   return SAMPLES.flatMap((sample) => {
     const { name, language } = splitFileName(sample.file, languages);
     const work = asWork({ ...sample, name, language: language?.id }, languages);
-    return work ? [{ title: sample.title, work }] : [];
+    return work ? [{ title: say[sample.title](), work }] : [];
   });
 }
 

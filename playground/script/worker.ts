@@ -7,8 +7,8 @@ const PROGRESS_INTERVAL = 100;
 
 let core: Core | undefined;
 
-addEventListener("message", ({ data: { module, question } }) => {
-  core ??= new Core(module);
+addEventListener("message", ({ data: { module, voice, question } }) => {
+  core ??= new Core(module, voice);
   let lastReport = performance.now();
   try {
     const answer = core.ask(question, (progress) => {

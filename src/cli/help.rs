@@ -24,34 +24,48 @@ pub fn print(command: Command, words: &[OsString]) -> Result<u8> {
 pub fn described(mut command: Command) -> Command {
     // This adds the options that are deferred, and clap's own.
     command.build();
-    let subcommands = command.mut_subcommands(|it| {
-        let prefix = format!("help_{}", it.get_name());
-        describe(it, &prefix)
-    });
-    describe(subcommands, "help").after_help(text("help_gcc_flags"))
+    describe(command, "help").after_help(text("help_gcc_flags"))
 }
 
 fn describe(mut command: Command, prefix: &str) -> Command {
-    let (heading, styles) = (text("help_heading_usage"), command.get_styles().get_usage());
-    let template = format!(
-        "{{before-help}}{{about}}\n\n{styles}{heading}{styles:#} {{usage}}\n\n{{all-args}}{{after-help}}"
-    );
-    command = command.mut_args(|option| describe_option(option, prefix));
+    command = command.mut_args(|option| describe_option(option, prefix)).mut_subcommands(|it| {
+        let prefix = format!("help_{}", it.get_name());
+        describe(it, &prefix)
+    });
     let usage = command.render_usage().to_string().replacen("Usage: ", "", 1);
-    let indent = " ".repeat(heading.chars().count() + 1);
+    let indent = " ".repeat(text("help_heading_usage").chars().count() + 1);
     let usage = usage.lines().map(str::trim).collect::<Vec<_>>().join(&format!("\n{indent}"));
     if let Some(examples) = find(&format!("{prefix}_examples")) {
         command = command.before_help(examples);
     }
-    command
-        .about(text(&format!("{prefix}_about")))
-        .help_template(template)
-        .override_usage(
-            usage
-                .replace("OPTIONS", &value_name("OPTIONS"))
-                .replace("<COMMAND>", &format!("<{}>", value_name("COMMAND"))),
-        )
-        .subcommand_help_heading(leaked(text("help_heading_commands")))
+    let layout = layout(&command);
+    command.about(text(&format!("{prefix}_about"))).help_template(layout).override_usage(
+        usage
+            .replace("OPTIONS", &value_name("OPTIONS"))
+            .replace("<COMMAND>", &format!("<{}>", value_name("COMMAND"))),
+    )
+}
+
+/// clap's usual layout, with our headings.
+fn layout(command: &Command) -> String {
+    let style = command.get_styles().get_header();
+    let heading = |code| format!("{style}{}{style:#}", text(code));
+    let section = |is_there: bool, code, contents| match is_there {
+        true => format!("\n\n{}\n{contents}", heading(code)),
+        false => String::new(),
+    };
+    [
+        format!("{{before-help}}{{about}}\n\n{} {{usage}}", heading("help_heading_usage")),
+        section(command.has_subcommands(), "help_heading_commands", "{subcommands}"),
+        section(
+            command.get_positionals().next().is_some(),
+            "help_heading_arguments",
+            "{positionals}",
+        ),
+        section(command.get_opts().next().is_some(), "help_heading_options", "{options}"),
+        "{after-help}".into(),
+    ]
+    .concat()
 }
 
 fn describe_option(option: Arg, prefix: &str) -> Arg {
@@ -60,14 +74,13 @@ fn describe_option(option: Arg, prefix: &str) -> Arg {
     }
     let name = option.get_long().unwrap_or(option.get_id().as_str()).replace('-', "_");
     let help = find(&format!("{prefix}_{name}")).unwrap_or_else(|| text(&format!("help_{name}")));
-    let heading =
-        if option.is_positional() { "help_heading_arguments" } else { "help_heading_options" };
-    let option = option.help(help).long_help(None).help_heading(leaked(text(heading)));
+    let option = option.help(help).long_help(None);
     if !option.get_action().takes_values() {
         return option;
     }
-    let names: Vec<_> =
-        option.get_value_names().into_iter().flatten().map(|it| leaked(value_name(it))).collect();
+    // clap wants these to be static, and the process ends once the help is printed.
+    let names = option.get_value_names().into_iter().flatten();
+    let names: Vec<&str> = names.map(|name| &*value_name(name).leak()).collect();
     option.value_names(names).hide_default_value(true).hide_possible_values(true)
 }
 
@@ -75,11 +88,6 @@ fn describe_option(option: Arg, prefix: &str) -> Arg {
 fn value_name(name: &str) -> String {
     let (word, rest) = name.split_at(name.find(',').unwrap_or(name.len()));
     find(&format!("help_value_{}", word.to_lowercase())).unwrap_or(word.into()) + rest
-}
-
-/// clap wants its names to be static, and the process ends once the help is printed.
-fn leaked(text: String) -> &'static str {
-    text.leak()
 }
 
 pub fn text(code: &str) -> String {

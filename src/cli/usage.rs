@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use clap::Command;
 use clap::error::{ContextKind, Error, ErrorKind};
 
-use crate::base::locale::{Message, msg};
+use crate::base::locale::{Locale, Message, msg, verbatim};
 
 pub fn mistake(error: &Error, command: &Command, words: &[OsString]) -> Message {
     let context = |kind| error.get(kind).map(ToString::to_string).filter(|text| !text.is_empty());
@@ -29,6 +29,8 @@ pub fn mistake(error: &Error, command: &Command, words: &[OsString]) -> Message 
         [ContextKind::SuggestedArg, ContextKind::SuggestedValue, ContextKind::SuggestedSubcommand];
     let advice = if let Some(reason) = error.source().and_then(|it| it.downcast_ref::<Message>()) {
         reason.clone()
+    } else if let Some(reason) = error.source().filter(|_| Locale::current() == Locale::English) {
+        verbatim(reason.to_string())
     } else if let Some(values) = context(ContextKind::ValidValue) {
         msg!(usage_possible_values, values)
     } else if let Some(name) = similar.into_iter().find_map(context) {

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use super::protocol::Report;
 use super::{answer, json, messages};
-use crate::base::locale::verbatim;
+use crate::base::locale::{Locale, verbatim};
 
 #[repr(u32)]
 enum Reply {
@@ -27,6 +27,11 @@ thread_local! {
 fn send(reply: Reply, bytes: &[u8]) {
     // SAFETY: the page reads only these bytes, and only during the call.
     unsafe { receive(reply, bytes.as_ptr(), bytes.len()) }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn linbc_locale(index: usize) {
+    Locale::ALL[index].make_current();
 }
 
 #[unsafe(no_mangle)]

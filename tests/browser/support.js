@@ -64,7 +64,7 @@ export function launch() {
 
 /** Opens a page for the length of a test, which fails if the page's script does. */
 export async function visit(t, browser, url, device = LAPTOP) {
-  const context = await browser.newContext(device);
+  const context = await browser.newContext({ locale: "en-US", ...device });
   context.setDefaultTimeout(TIMEOUT);
   const errors = [];
   context.on("page", (tab) => tab.on("pageerror", (error) => errors.push(error.stack)));

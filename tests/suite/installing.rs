@@ -142,6 +142,7 @@ fn the_manual_s_commands_print_what_it_shows() {
         "docs/tester.md",
         "docs/tracing.md",
         "docs/stack-machine.md",
+        "docs/translating.md",
     ] {
         let (folder, text) = (checkout(), std::fs::read_to_string(project(page)).unwrap());
         let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());

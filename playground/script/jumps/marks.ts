@@ -3,6 +3,7 @@
 import { type EditorState, type Extension, RangeSet, type StateField } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, WidgetType, gutter } from "@codemirror/view";
 import { html, shortened } from "../../../src/output/explorer/script/elements.js";
+import { say } from "../catalogue.generated.js";
 import { copied } from "./state.ts";
 import { type Tracking, jumpChanges, numberOf } from "./tracking.ts";
 
@@ -19,7 +20,10 @@ class NumberMarker extends GutterMarker {
   }
 
   override toDOM() {
-    const attributes = { class: this.isTarget ? "target" : "", title: `Command ${this.number}` };
+    const attributes = {
+      class: this.isTarget ? "target" : "",
+      title: say.play_command({ number: this.number }),
+    };
     return html("span", attributes, [String(this.number)]);
   }
 }
@@ -72,7 +76,10 @@ function decorations(tracking: Tracking) {
     const kind = change.isRedirected ? "redirected" : "renumbered";
     const mark = Decoration.mark({ class: kind }).range(from, to);
     if (change.number === original) return [mark];
-    return [mark, remark("was", `was ${original}`, 1).range(doc.line(line).to)];
+    return [
+      mark,
+      remark("was", say.play_jump_was({ number: original }), 1).range(doc.line(line).to),
+    ];
   });
   const destinations = activeJumps(tracking).flatMap(({ line, number }) => {
     if (!lines[number - 1]) return [];

@@ -42,13 +42,14 @@ pub type Pattern = &'static [Piece];
 #[derive(Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Piece {
-    Text(&'static str),
     /// `{ $name }`
     Argument(&'static str),
     /// `{ NUMBER($name) }`, which groups the digits in threes.
     Grouped(&'static str),
     /// `{ $name -> ... }`, with the key and the text of each variant. The last is the default.
     Select(&'static (&'static str, &'static [(&'static str, Pattern)])),
+    #[serde(untagged)]
+    Text(&'static str),
 }
 
 /// `Display` shows it in the current locale.

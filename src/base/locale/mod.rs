@@ -2,7 +2,7 @@
 //! rules for writing one.
 
 #[allow(dead_code)]
-mod message;
+pub mod message;
 #[allow(dead_code)] // The tester is to use the rest.
 mod phrases;
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::data::{self, FrameSlot, ListingRow, RegisterVariable};
+use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::print::Names;
 use crate::ir::{Linkage, Module};
@@ -109,10 +110,10 @@ fn slot(slot: &Slot, names: &Names) -> FrameSlot {
             let array = names.function.arrays[id];
             (format!("{}[{}]", names.source.slice(array.name), array.len), "array", array.line)
         }
-        Holds::InlinedArray => ("inlined array".into(), "array", 0),
-        Holds::Saved(reg) => (format!("saved {}", register(reg, Width::Quad)), "saved", 0),
-        Holds::Spills => ("spilled values".into(), "scratch", 0),
-        Holds::Arguments => ("call arguments".into(), "scratch", 0),
+        Holds::InlinedArray => (msg!(slot_inlined_array).english(), "array", 0),
+        Holds::Saved(reg) => (register(reg, Width::Quad), "saved", 0),
+        Holds::Spills => (msg!(slot_spills).english(), "scratch", 0),
+        Holds::Arguments => (msg!(slot_arguments).english(), "scratch", 0),
     };
     FrameSlot { name, kind, line, offset: slot.offset, size: slot.size }
 }

@@ -3,6 +3,8 @@
 //! This file gathers the data, whose types are in `data.rs`. The playground shows the same data
 //! with the same script.
 
+#[cfg(test)]
+mod catalogue;
 mod code;
 pub mod data;
 mod notation;

@@ -6,6 +6,8 @@ const STYLE: &str = include_str!("style.css");
 
 /// The script's modules. Each comes after those that it imports.
 const MODULES: &[&str] = &[
+    include_str!("script/language.js"),
+    include_str!("script/catalogue.generated.js"),
     include_str!("script/elements.js"),
     include_str!("script/syntax.js"),
     include_str!("script/data.js"),
@@ -23,6 +25,7 @@ const MODULES: &[&str] = &[
     include_str!("script/views.js"),
     include_str!("script/explorer.js"),
     include_str!("script/theme.js"),
+    include_str!("script/language_menu.js"),
     include_str!("script/divider.js"),
     include_str!("script/keys.js"),
     include_str!("script/address.js"),
@@ -36,7 +39,7 @@ pub fn page(data: &str) -> String {
     let data = data.replace('<', r"\u003c");
     let page = html! {
         (DOCTYPE)
-        html lang="en" {
+        html lang="en" data-languages="en pt-BR" {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
@@ -48,17 +51,13 @@ pub fn page(data: &str) -> String {
             body {
                 header {
                     h1 { span.brand { "linbc" } " " span #file {} }
-                    nav #view-bar .switch aria-label="View" {}
+                    nav #view-bar .switch {}
                     div #controls .controls {}
                 }
                 main #main { noscript { "The explorer needs JavaScript." } }
                 footer {
                     span #status {}
-                    span.hint {
-                        kbd { "↑" } kbd { "↓" } " line "
-                        kbd { "[" } kbd { "]" } " pass "
-                        kbd { "?" } " all keys"
-                    }
+                    span #hint .hint {}
                 }
                 script #data type="application/json" { (PreEscaped(data)) }
                 script type="module" { (PreEscaped(script())) }

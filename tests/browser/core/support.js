@@ -20,7 +20,8 @@ export function bundled(...modules) {
 
 export async function loadCore() {
   const { Core } = await bundled("./playground/script/core.ts");
-  return new Core(await WebAssembly.compile(fs.readFileSync(`${PLAYGROUND}/linbc.wasm`)));
+  const module = await WebAssembly.compile(fs.readFileSync(`${PLAYGROUND}/linbc.wasm`));
+  return new Core(module, { locale: 0, crashed: "the compiler crashed" });
 }
 
 export function work(language, text, more = {}) {

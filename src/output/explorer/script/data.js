@@ -1,7 +1,7 @@
 // Makes rows of text for the panes, from the data that the compiler wrote into the page.
 // A line number of 0 means that no source line is responsible.
 
-import { counted } from "./elements.js";
+import { say } from "./catalogue.generated.js";
 
 /** @import {Func, Level, Program, Stage} from "./data.generated.ts" */
 
@@ -17,9 +17,7 @@ import { counted } from "./elements.js";
 
 /** @param {Func} func One that has no code at some level. */
 export function whyNoCode({ isSpecialised }) {
-  return isSpecialised
-    ? "Only -O2 makes specialised copies."
-    : "The object has no code for it: every call was inlined, specialised or removed.";
+  return isSpecialised ? say.explorer_only_at_o2() : say.explorer_all_inlined();
 }
 
 /**
@@ -90,7 +88,7 @@ export function irRows(func, level) {
   if (!stage) return [heading, { line: 0, text: `# ${whyNoCode(func)}`, func }];
   const rows = stageRows(stage, func);
   if (level === "O0" || func.stages.length > 1) return rows;
-  return rows.toSpliced(1, 0, { line: 0, text: "# This function was not optimised.", func });
+  return rows.toSpliced(1, 0, { line: 0, text: say.explorer_not_optimised(), func });
 }
 
 /**
@@ -120,6 +118,6 @@ export function codeSize(program, level, only) {
     }
   }
   return instructions
-    ? `${counted(instructions, "instruction")}, ${counted(size, "byte")}`
-    : "no code";
+    ? `${say.explorer_instructions({ count: instructions })}, ${say.explorer_bytes({ count: size })}`
+    : say.explorer_no_code();
 }

@@ -1,5 +1,6 @@
 // The bar between the source and the views. Dragging it, or the arrow keys, resize the source.
 
+import { say } from "./catalogue.generated.js";
 import { clamp, html } from "./elements.js";
 
 /** The source's least and greatest share of the width, and what one key adds, in percent. */
@@ -12,7 +13,7 @@ export function divider(source) {
     class: "divider",
     role: "separator",
     tabindex: 0,
-    "aria-label": "Width of the source",
+    "aria-label": say.page_source_width(),
     "aria-orientation": "vertical",
   });
   /** @param {number} pixels */

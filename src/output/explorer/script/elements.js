@@ -1,5 +1,8 @@
 // Builds elements. Text only ever enters the page as text nodes, so it cannot become markup.
 
+import { FROM_COMPILER, say } from "./catalogue.generated.js";
+import { LANGUAGE_INDEX } from "./language.js";
+
 /** @typedef {Record<string, string | number | undefined>} Attributes */
 /** @typedef {(Node | string)[]} Children */
 
@@ -37,9 +40,9 @@ export function note(text) {
   return html("p", { class: "note" }, [text]);
 }
 
-/** @param {number} count @param {string} noun */
-export function counted(count, noun) {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+/** @param {string} english What the compiler says about a pass, the IR or a frame. */
+export function translated(english) {
+  return FROM_COMPILER.find(([original]) => original === english)?.[LANGUAGE_INDEX] ?? english;
 }
 
 /** @param {string} text @param {number} most */
@@ -70,7 +73,7 @@ export function button(text, action, attributes = {}) {
  */
 export function showDialog(title, children) {
   const dialog = /** @type {HTMLDialogElement} */ (html("dialog", { "aria-label": title }));
-  const close = button("Close", () => dialog.close());
+  const close = button(say.page_close(), () => dialog.close());
   dialog.append(
     html("div", { class: "title" }, [html("h2", {}, [title]), close]),
     html("div", { class: "contents", tabindex: 0 }, children),

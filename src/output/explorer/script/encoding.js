@@ -3,8 +3,8 @@
 // The bits give a register's number. Whether that is %eax, %rax or %xmm0 depends on the opcode, so
 // the name is looked up among the operands of the instruction's AT&T text.
 
+import { say } from "./catalogue.generated.js";
 import { decode, opcodeSet } from "./decode.js";
-import { counted } from "./elements.js";
 
 /** @import {Instruction, Part} from "./decode.js" */
 
@@ -18,14 +18,14 @@ import { counted } from "./elements.js";
 
 /** @type {Record<string, string | undefined>} */
 const LEGACY_PREFIXES = {
-  66: "Makes the operands 16 bits wide.",
-  67: "Makes the address 32 bits wide.",
-  f0: "lock: makes the access to memory atomic.",
-  f2: "repne: repeats a string instruction while its operands differ.",
-  f3: "rep: repeats a string instruction %rcx times.",
-  "3e": "notrack before an indirect jump, whose target then needs no endbr64. Otherwise ignored.",
-  64: "The address counts from the segment %fs.",
-  65: "The address counts from the segment %gs.",
+  66: say.encoding_prefix_66(),
+  67: say.encoding_prefix_67(),
+  f0: say.encoding_prefix_lock(),
+  f2: say.encoding_prefix_repne(),
+  f3: say.encoding_prefix_rep(),
+  "3e": say.encoding_prefix_notrack(),
+  64: say.encoding_prefix_fs(),
+  65: say.encoding_prefix_gs(),
 };
 const MAP_NAMES = ["", "0f", "0f 38", "0f 3a"];
 const CONDITIONS = "o no b ae e ne be a s ns p np l ge le g".split(" ");
@@ -86,9 +86,7 @@ function littleEndian(bytes, isSigned = true) {
 
 /** @param {string[]} bytes */
 function howStored(bytes, isSigned = true) {
-  const order = bytes.length > 1 ? ", lowest first" : "";
-  const sign = littleEndian(bytes, isSigned) < 0 ? ", in two's complement" : "";
-  return `${counted(bytes.length, "byte")}${order}${sign}`;
+  return say.encoding_size({ count: bytes.length, negative: littleEndian(bytes, isSigned) < 0 });
 }
 
 class Explainer {
@@ -139,7 +137,9 @@ class Explainer {
       /^%\w+$/.test(operand) &&
       registerNumber(operand) === (operand[1] === "k" ? number % 8 : number);
     const name = [this.operands.at(place) ?? "", ...this.operands].find(matches);
-    return name ? `${name}, register ${registerNumber(name)}` : "selects the operation";
+    return name
+      ? say.field_register({ name, number: registerNumber(name) })
+      : say.field_operation();
   }
 
   get isRegFirst() {
@@ -165,46 +165,50 @@ class Explainer {
   /** @param {string} name */
   fieldMeaning(name) {
     const value = this.field(name);
-    const adds = (/** @type {string} */ what) =>
-      this.isOn(name) ? `adds ${what}` : "adds nothing";
+    const adds = (/** @type {number} */ amount, /** @type {string} */ field) =>
+      this.isOn(name) ? say.field_adds({ amount, field }) : say.field_adds_nothing();
     switch (name) {
       case "W":
-        if (this.instruction.isVex) return "with the opcode, selects the operation or its width";
-        return value ? "64-bit operands" : "operands of the usual width";
+        if (this.instruction.isVex) return say.field_operation_or_width();
+        return value ? say.field_wide() : say.field_usual_width();
       case "R":
-        return adds("8 to reg");
+        return adds(8, "reg");
       case "R'":
-        return adds("16 to reg");
+        return adds(16, "reg");
       case "X":
-        return adds(this.isEvex && this.field("mod") === 3 ? "16 to rm" : "8 to index");
+        return this.isEvex && this.field("mod") === 3 ? adds(16, "rm") : adds(8, "index");
       case "B":
-        if (this.field("mod") === undefined) return adds("8 to the register in the opcode");
-        return adds(this.field("base") === undefined ? "8 to rm" : "8 to base");
+        if (this.field("mod") === undefined) return adds(8, "opcode");
+        return adds(8, this.field("base") === undefined ? "rm" : "base");
       case "V'":
-        return adds(this.isVectorIndexed ? "16 to index" : "16 to vvvv");
+        return adds(16, this.isVectorIndexed ? "index" : "vvvv");
       case "map":
-        return `the opcode is in the table ${MAP_NAMES[value] ?? value}`;
+        return say.field_table({ table: MAP_NAMES[value] ?? value });
       case "pp":
-        return value ? `stands for the prefix ${["66", "f3", "f2"][value - 1]}` : "no prefix";
+        return value
+          ? say.field_prefix({ prefix: ["66", "f3", "f2"][value - 1] })
+          : say.field_no_prefix();
       case "vvvv":
         return this.extraRegister();
       case "L":
-        if (this.field("b") && this.field("mod") === 3) return "the rounding mode, if it has one";
-        return /%[xyz]mm/.test(this.text) ? `${128 << value}-bit vectors` : "selects the operation";
+        if (this.field("b") && this.field("mod") === 3) return say.field_rounding();
+        return /%[xyz]mm/.test(this.text)
+          ? say.field_vector_width({ bits: 128 << value })
+          : say.field_operation();
       case "aaa":
-        return value ? `%k${value} masks the lanes` : "no mask";
+        return value ? say.field_mask({ number: value }) : say.field_no_mask();
       case "z":
-        return value ? "masked lanes become 0" : "masked lanes keep their values";
+        return value ? say.field_zeroing() : say.field_merging();
       case "b":
-        if (!value) return "no broadcast";
-        return this.field("mod") === 3 ? "no exceptions" : "one element is read for all lanes";
+        if (!value) return say.field_no_broadcast();
+        return this.field("mod") === 3 ? say.field_no_exceptions() : say.field_broadcast();
       default:
         return this.operandMeaning(name);
     }
   }
 
   extraRegister() {
-    if (this.operands.length <= (this.extendsOpcode ? 1 : 2)) return "not used";
+    if (this.operands.length <= (this.extendsOpcode ? 1 : 2)) return say.field_unused();
     return this.register(
       15 - this.field("vvvv") + 16 * Number(this.isOn("V'")),
       this.extendsOpcode ? -1 : -2,
@@ -216,11 +220,11 @@ class Explainer {
     const [value, mod] = [this.field(name), this.field("mod")];
     switch (name) {
       case "mod":
-        if (mod === 3) return "rm is a register";
-        return mod ? `rm is memory, with a ${mod === 1 ? 1 : 4}-byte displacement` : "rm is memory";
+        if (mod === 3) return say.field_rm_register();
+        return mod ? say.field_rm_displaced({ size: mod === 1 ? 1 : 4 }) : say.field_rm_memory();
       case "reg":
-        if (this.usesRegAsOpcode) return `the rest of the opcode, written /${value}`;
-        if (this.extendsOpcode) return "not used";
+        if (this.usesRegAsOpcode) return say.field_rest_of_opcode({ digit: value });
+        if (this.extendsOpcode) return say.field_unused();
         return this.register(this.number("reg", "R", "R'"), this.isRegFirst ? -2 : -1);
       case "rm":
         if (mod === 3) {
@@ -228,49 +232,55 @@ class Explainer {
           const isLast = this.extendsOpcode ? !this.instruction.isVex : this.isRegFirst;
           return this.register(number, isLast ? -1 : 0);
         }
-        if (value === 4) return "a SIB byte follows";
-        if (this.isRipRelative) return "%rip, with a 4-byte displacement";
-        return `the base is ${addressRegister(this.number("rm", "B"))}`;
+        if (value === 4) return say.field_sib_follows();
+        if (this.isRipRelative) return say.field_rip();
+        return say.field_base({ register: addressRegister(this.number("rm", "B")) });
       case "scale":
-        return `the index counts ${2 ** value} times`;
+        return say.field_scale({ scale: 2 ** value });
       case "index": {
         const number = this.number("index", "X", this.isVectorIndexed ? "V'" : "");
-        if (this.isVectorIndexed) return `the index is vector register ${number}`;
-        return number === 4 ? "no index" : `the index is ${addressRegister(number)}`;
+        if (this.isVectorIndexed) return say.field_vector_index({ number });
+        return number === 4
+          ? say.field_no_index()
+          : say.field_index({ register: addressRegister(number) });
       }
       default:
-        if (mod === 0 && value === 5) return "no base, and a 4-byte displacement";
-        return `the base is ${addressRegister(this.number("base", "B"))}`;
+        if (mod === 0 && value === 5) return say.field_no_base();
+        return say.field_base({ register: addressRegister(this.number("base", "B")) });
     }
   }
 
   opcodeMeaning() {
     const { instruction, mnemonic } = this;
     const { opcode, map, isVex } = instruction;
-    const sentences = [`The operation, ${mnemonic}.`];
-    if (this.usesRegAsOpcode) sentences.push("The reg field of ModRM completes it.");
+    const sentences = [say.encoding_opcode({ mnemonic })];
+    if (this.usesRegAsOpcode) sentences.push(say.encoding_opcode_in_reg());
     /** @param {number} low */
     const sum = (low) => `${(opcode - low).toString(16)} + ${low.toString(16)}`;
-    if (map && !isVex) sentences.push(`${MAP_NAMES[map]} selects another table of opcodes.`);
+    if (map && !isVex) sentences.push(say.encoding_opcode_table({ escape: MAP_NAMES[map] }));
     if (!isVex && hasRegisterInOpcode(instruction)) {
       const register = this.register((opcode & 7) + 8 * Number(this.isOn("B")), -1);
-      sentences.push(`It is ${sum(opcode & 7)}, for ${register}.`);
+      sentences.push(say.encoding_opcode_register({ sum: sum(opcode & 7), register }));
     }
     if (!isVex && hasCondition(instruction)) {
-      sentences.push(`It is ${sum(opcode & 15)}, for the condition ${CONDITIONS[opcode & 15]}.`);
+      sentences.push(
+        say.encoding_opcode_condition({
+          sum: sum(opcode & 15),
+          condition: CONDITIONS[opcode & 15],
+        }),
+      );
     }
     return sentences.join(" ");
   }
 
   /** @param {string[]} bytes */
   distanceMeaning(bytes) {
-    const next = `the next instruction, at 0x${offsetText(this.next)}`;
-    if (bytes.includes("??")) return `The linker fills in the distance from ${next}.`;
+    const next = `0x${offsetText(this.next)}`;
+    if (bytes.includes("??")) return say.encoding_linker_distance({ next });
     const distance = littleEndian(bytes);
     const target = `0x${offsetText(BigInt(this.next) + distance)}`;
     const hex = `0x${littleEndian(bytes, false).toString(16)}`;
-    const sum = `${target} − 0x${offsetText(this.next)} = ${distance}`;
-    return `The target, at ${target}, minus ${next}: ${sum}, or ${hex}. It takes ${howStored(bytes)}.`;
+    return `${say.encoding_distance({ target, next, distance, hex })} ${howStored(bytes)}`;
   }
 
   /** @param {string[]} bytes */
@@ -279,10 +289,10 @@ class Explainer {
     const stored = littleEndian(bytes);
     const written = /(-?)(0x[\da-f]+|\d+)\(/i.exec(this.text);
     if (!this.isEvex || bytes.length > 1 || !stored || !written) {
-      return `Adds ${stored} to the address. It takes ${howStored(bytes)}.`;
+      return `${say.encoding_displacement({ value: stored })} ${howStored(bytes)}`;
     }
     const whole = BigInt(written[2]) * (written[1] ? -1n : 1n);
-    return `Adds ${whole} to the address. EVEX stores it as ${stored} units of ${whole / stored} bytes.`;
+    return say.encoding_scaled_displacement({ value: whole, count: stored, size: whole / stored });
   }
 
   /** @param {Part} part */
@@ -291,31 +301,30 @@ class Explainer {
     switch (name) {
       case "Prefix": {
         const isOpcode = map > 0 && /66|f2|f3/.test(bytes[0]) && !/^\w+w$/.test(this.mnemonic);
-        if (isOpcode && !this.mnemonic.startsWith("nop")) return "Is part of the opcode here.";
-        return LEGACY_PREFIXES[bytes[0]] ?? "Names a segment, which 64-bit code ignores.";
+        if (isOpcode && !this.mnemonic.startsWith("nop")) return say.encoding_prefix_in_opcode();
+        return LEGACY_PREFIXES[bytes[0]] ?? say.encoding_prefix_segment();
       }
       case "REX":
-        return bytes[0] === "40"
-          ? "0100 and four bits. Its presence alone selects %spl, %bpl, %sil or %dil."
-          : "0100 and four bits, for 64-bit operands and for %r8 to %r15.";
+        return bytes[0] === "40" ? say.encoding_rex_alone() : say.encoding_rex();
       case "VEX":
       case "EVEX":
-        return `${bytes[0]} opens it. The bits that number registers are stored inverted.`;
+        return say.encoding_vex({ byte: bytes[0] });
       case "Opcode":
         return this.opcodeMeaning();
       case "ModRM":
-        return "Names the operands.";
+        return say.encoding_modrm();
       case "SIB":
-        return "The address is base + index × scale.";
+        return say.encoding_sib();
       case "Displacement":
         return this.displacementMeaning(bytes);
       case "Offset":
         return this.distanceMeaning(bytes);
       case "Immediate": {
-        if (this.operands.length === 4) return `Its high four bits name ${this.operands[0]}.`;
+        if (this.operands.length === 4)
+          return say.encoding_immediate_register({ register: this.operands[0] });
         // A vector instruction's byte is a pattern of bits or a count, and has no sign.
         const isSigned = map === 0;
-        return `The constant ${littleEndian(bytes, isSigned)}. It takes ${howStored(bytes, isSigned)}.`;
+        return `${say.encoding_immediate({ value: littleEndian(bytes, isSigned) })} ${howStored(bytes, isSigned)}`;
       }
     }
   }
@@ -330,14 +339,14 @@ class Explainer {
 export function explainBytes(hex, text, offset) {
   /** @param {string} name @param {string} meaning */
   const whole = (name, meaning) => [{ name, bytes: hex, meaning, fields: [] }];
-  if (text.startsWith("#")) return whole("Padding", "Fills the space up to an aligned address.");
+  if (text.startsWith("#")) return whole("Padding", say.encoding_padding());
   if (text.startsWith(".long")) {
     const bytes = hex.split(" ");
     const value = littleEndian(bytes);
     const meaning = /^\.long +-?\d+$/.test(text)
-      ? `An element of a read-only table, ${value}.`
-      : `An entry of a jump table. Its target is ${value} bytes from the table.`;
-    return whole("Data", `${meaning} It takes ${howStored(bytes)}.`);
+      ? say.encoding_table_element({ value })
+      : say.encoding_jump_table({ value });
+    return whole("Data", `${meaning} ${howStored(bytes)}`);
   }
   const explainer = new Explainer(hex, text, offset);
   return explainer.instruction.parts.map((part) => ({

@@ -1,8 +1,10 @@
 // The views of one program, with their controls, and how the pointer changes what they show.
 // The page that holds them brings the source: a list in the explorer, an editor in the playground.
 
+import { say } from "./catalogue.generated.js";
 import { codeSize, hasLine, sourceRows, stageAt } from "./data.js";
 import { button, clamp, html } from "./elements.js";
+import { LANGUAGE } from "./language.js";
 import { ListPane } from "./panes.js";
 import { PassList, readableStage } from "./passes.js";
 import { ANY_FUNCTION, ANY_STAGE } from "./state.js";
@@ -14,6 +16,8 @@ import { VIEWS } from "./views.js";
 
 /** @typedef {Pick<Pane, "element" | "light" | "reveal">} Source */
 
+/** The views have no Spanish. */
+const VIEWS_LANGUAGE = LANGUAGE === "es" ? "en" : undefined;
 /** How long the pointer rests on a line before the other panes scroll to it, in milliseconds. */
 const REVEAL_DELAY = 250;
 
@@ -48,14 +52,16 @@ export class Explorer {
     this.pointerPlace = "";
     this.revealTimer = 0;
 
-    this.element = html("div", { class: "views" });
-    this.status = html("span", { role: "status" });
+    this.element = html("div", { class: "views", lang: VIEWS_LANGUAGE });
+    this.status = html("span", { role: "status", lang: VIEWS_LANGUAGE });
     this.levelButtons = /** @type {Level[]} */ (["O0", "O2"]).map((level) =>
       button(`-${level}`, () => this.update({ level })),
     );
-    const group = { class: "switch", role: "group", "aria-label": "Level" };
+    const group = { class: "switch", role: "group", "aria-label": say.explorer_level() };
     this.levels = html("div", group, this.levelButtons);
-    this.menu = /** @type {HTMLSelectElement} */ (html("select", { "aria-label": "Function" }));
+    this.menu = /** @type {HTMLSelectElement} */ (
+      html("select", { "aria-label": say.explorer_function() })
+    );
     this.menu.addEventListener("change", () => this.selectFunction(this.menu.selectedIndex));
     this.listFunctions();
     for (const area of [this.element, source.element]) {
@@ -162,7 +168,11 @@ export class Explorer {
       }),
     );
     this.element.dataset.view = this.state.view;
-    const bar = html("div", { class: "switch tabs", role: "group", "aria-label": "Pane" }, tabs);
+    const bar = html(
+      "div",
+      { class: "switch tabs", role: "group", "aria-label": say.explorer_pane() },
+      tabs,
+    );
     const panes = this.panes.map((pane) => pane.element);
     this.element.replaceChildren(html("div", { class: "panes" }, [bar, ...panes]));
     this.bringToFront(this.frontPane[this.state.view]);
@@ -197,8 +207,8 @@ export class Explorer {
     for (const pane of [this.source, ...this.panes]) pane.light(line);
     const size = (/** @type {Level} */ level) => codeSize(this.program, level, line);
     this.status.textContent = line
-      ? `Line ${line} at -O0: ${size("O0")}. At -O2: ${size("O2")}.`
-      : "Choose a line in any pane to light up its counterparts.";
+      ? say.explorer_line_sizes({ line, plain: size("O0"), optimised: size("O2") })
+      : say.explorer_choose_line();
   }
 
   /** @param {number} line @param {Source} [except] */

@@ -1,8 +1,9 @@
 // Draws a stack frame, with high addresses at the top. Offsets in the data count from the
 // caller's %rsp; those shown count from the register that the code uses.
 
+import { say } from "./catalogue.generated.js";
 import { whyNoCode } from "./data.js";
-import { clamp, counted, note, shortened, svg } from "./elements.js";
+import { clamp, note, shortened, svg, translated } from "./elements.js";
 import { Pane } from "./panes.js";
 
 /** @import {Frame, FrameSlot, Func, Level} from "./data.generated.ts" */
@@ -12,24 +13,35 @@ const SLOT_LEFT = 94;
 const SLOT_WIDTH = 164;
 const FRAME_WIDTH = 318;
 
+/** @param {FrameSlot} slot */
+function nameOf({ name, kind }) {
+  return kind === "saved" ? say.frame_saved({ register: name }) : translated(name);
+}
+
 /**
  * The slots from the top down, with the return address and with every gap filled.
  * @param {Frame} frame
  */
 function wholeFrame(frame) {
   const known = [
-    { name: "return address", kind: "link", offset: -8, size: 8, line: 0 },
-    ...frame.slots,
+    { name: say.frame_return_address(), kind: "link", offset: -8, size: 8, line: 0 },
+    ...frame.slots.map((slot) => ({ ...slot, name: nameOf(slot) })),
   ];
   if (frame.hasPointer && !known.some(({ offset }) => offset === -16)) {
-    known.push({ name: "saved %rbp", kind: "saved", offset: -16, size: 8, line: 0 });
+    known.push({
+      name: say.frame_saved({ register: "%rbp" }),
+      kind: "saved",
+      offset: -16,
+      size: 8,
+      line: 0,
+    });
   }
   /** @type {FrameSlot[]} */
   const slots = [];
   /** @param {number} offset */
   const padDownTo = (offset) => {
     const size = (slots.at(-1)?.offset ?? offset) - offset;
-    if (size > 0) slots.push({ name: "padding", kind: "unused", offset, size, line: 0 });
+    if (size > 0) slots.push({ name: say.frame_padding(), kind: "unused", offset, size, line: 0 });
   };
   for (const slot of known.sort((a, b) => b.offset - a.offset)) {
     padDownTo(slot.offset + slot.size);
@@ -40,7 +52,7 @@ function wholeFrame(frame) {
   if (excess > 1) {
     const left = slots.splice(MAX_SLOTS - 10, excess);
     const size = left.reduce((sum, slot) => sum + slot.size, 0);
-    const name = `${excess} more`;
+    const name = say.explorer_more({ count: excess });
     slots.splice(MAX_SLOTS - 10, 0, {
       name,
       kind: "unused",
@@ -76,7 +88,7 @@ function drawFrame(frame) {
   const [base, baseOffset] = frame.hasPointer ? ["%rbp", -16] : ["%rsp", -frame.size];
   /** @param {string} text @param {number} y */
   const caption = (text, y) => svg("text", { class: "small", x: SLOT_LEFT, y }, [text]);
-  const parts = [caption("↑ the caller's frame", 24)];
+  const parts = [caption(say.frame_caller(), 24)];
   let y = 34;
   for (const slot of wholeFrame(frame)) {
     const height = clamp(Math.round(10 + 8 * Math.log2(slot.size)), 26, 74);
@@ -92,8 +104,8 @@ function drawFrame(frame) {
       );
     });
   }
-  parts.push(caption("↓ the stack grows", (y += 16)));
-  if (frame.registers.length) parts.push(caption("Kept in registers", (y += 40)));
+  parts.push(caption(say.frame_growth(), (y += 16)));
+  if (frame.registers.length) parts.push(caption(say.frame_registers(), (y += 40)));
   y += 10;
   for (const { name, register, line } of frame.registers) {
     parts.push(drawSlot({ name, kind: "variable", line }, register, "", y, 26));
@@ -109,8 +121,10 @@ function drawFrame(frame) {
 /** @param {Func} func @param {Level} level */
 export function framePane(func, level) {
   const code = func.code[level];
-  const detail = code ? `-${level} · ${counted(code.frame.size, "byte")}` : `-${level}`;
-  const pane = new Pane(`Frame of ${func.name}`, detail);
+  const detail = code
+    ? `-${level} · ${say.explorer_bytes({ count: code.frame.size })}`
+    : `-${level}`;
+  const pane = new Pane(say.frame_title({ name: func.name }), detail);
   pane.scroller.append(code ? drawFrame(code.frame) : note(whyNoCode(func)));
   return pane;
 }

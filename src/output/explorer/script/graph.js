@@ -1,6 +1,7 @@
 // Draws a function's control-flow graph. Of a large one, it draws the part around a chosen line.
 
-import { button, clamp, counted, fill, note, svg } from "./elements.js";
+import { say } from "./catalogue.generated.js";
+import { button, clamp, fill, note, svg } from "./elements.js";
 import { layOut } from "./layout.js";
 import { Pane } from "./panes.js";
 import { IR_SYNTAX, coloured } from "./syntax.js";
@@ -23,10 +24,16 @@ export class GraphPane extends Pane {
    * @param {Set<string>} added The instructions to mark as new.
    */
   constructor(stage, detail, added = new Set()) {
-    super("Control flow", `${detail} · ${counted(stage.blocks.length, "block")}`, [
-      button("−", () => this.zoom(-1), { title: "Zoom out (-)", "aria-label": "Zoom out" }),
-      button("+", () => this.zoom(1), { title: "Zoom in (+)", "aria-label": "Zoom in" }),
-      button("Fit", () => this.fit(), { title: "Show the whole graph (f)" }),
+    super(say.graph_title(), `${detail} · ${say.explorer_blocks({ count: stage.blocks.length })}`, [
+      button("−", () => this.zoom(-1), {
+        title: say.graph_zoom_out_tip(),
+        "aria-label": say.graph_zoom_out(),
+      }),
+      button("+", () => this.zoom(1), {
+        title: say.graph_zoom_in_tip(),
+        "aria-label": say.graph_zoom_in(),
+      }),
+      button(say.graph_fit(), () => this.fit(), { title: say.graph_fit_tip() }),
     ]);
     this.scroller.classList.add("canvas");
     this.blocks = stage.blocks;
@@ -41,7 +48,7 @@ export class GraphPane extends Pane {
   drawFrom(first) {
     const blocks = this.blocks.slice(first, first + MAX_BLOCKS);
     const drawing = drawGraph(blocks, first, this.added);
-    const part = `These are blocks ${first + 1} to ${first + blocks.length}. Select a line to see its part.`;
+    const part = say.graph_part({ first: first + 1, last: first + blocks.length });
     this.scroller.replaceChildren(blocks.length < this.blocks.length ? note(part) : "", drawing);
     this.first = first;
     return /** @type {SVGSVGElement} */ (drawing);
@@ -137,11 +144,16 @@ function characterWidth() {
 function drawGraph(blocks, first, added) {
   const character = characterWidth();
   const shapes = blocks.map((block, index) => {
-    const name = block.name ? block.name + block.params : index + first === 0 ? "entry" : "";
+    const name = block.name
+      ? block.name + block.params
+      : index + first === 0
+        ? say.graph_entry()
+        : "";
     const title = name ? wrapped(name) : [];
     const insts = [...block.insts];
     const excess = insts.length - MAX_BLOCK_ROWS;
-    if (excess > 1) insts.splice(MAX_BLOCK_ROWS - 4, excess, [0, `… ${excess} more`]);
+    if (excess > 1)
+      insts.splice(MAX_BLOCK_ROWS - 4, excess, [0, `… ${say.explorer_more({ count: excess })}`]);
     const rows = insts.flatMap(([line, whole]) =>
       wrapped(whole).map((text) => ({ line, text, kind: added.has(whole) ? "added" : "" })),
     );
@@ -207,7 +219,7 @@ function drawEdge({ from, to, index, isBack, startX, endX, turns }) {
       d: roundedPath([[startX, startY], ...corners, [endX, endY - 6]]),
     }),
     svg("path", { class: "arrow", d: `M${endX},${endY} l-4,-7 h8 z` }),
-    answer && svg("text", { x: startX + 4, y: startY + 11 }, [answer]),
+    answer && svg("text", { x: startX + 4, y: startY + 11 }, [say.graph_answer({ answer })]),
   ]);
 }
 

@@ -1,5 +1,6 @@
 // The keys that work in the views, and the dialog that lists them.
 
+import { say } from "./catalogue.generated.js";
 import { definitions, html } from "./elements.js";
 import { GraphPane } from "./graph.js";
 import { showNotation } from "./notation.js";
@@ -37,24 +38,16 @@ function graphOf(explorer) {
  * @type {[string[], string, (explorer: Explorer, which: number) => void][]}
  */
 const KEYS = [
-  [["↑", "↓", "k", "j"], "Select the previous or next line", (of, n) => moveLine(of, n % 2 || -1)],
-  [["1", "2", "3", "4"], "Choose the view", (of, n) => of.update({ view: VIEW_NAMES[n] })],
-  [
-    ["o"],
-    "Switch between -O0 and -O2",
-    (of) => of.update({ level: of.state.level === "O0" ? "O2" : "O0" }),
-  ],
-  [["[", "]"], "Show the previous or next pass", (of, n) => moveStage(of, n || -1)],
-  [
-    ["p", "n"],
-    "Go to the previous or next function",
-    (of, n) => of.selectFunction(of.state.func + (n || -1)),
-  ],
-  [["-", "+"], "Zoom the graph", (of, n) => graphOf(of)?.zoom(n || -1)],
-  [["f"], "Fit the graph in its pane", (of) => graphOf(of)?.fit()],
-  [["i"], "Explain the IR's notation", (of) => showNotation(of.program)],
-  [["t"], "Switch between light and dark", switchTheme],
-  [["Esc"], "Select nothing", (of) => of.deselect()],
+  [["↑", "↓", "k", "j"], say.keys_line(), (of, n) => moveLine(of, n % 2 || -1)],
+  [["1", "2", "3", "4"], say.keys_view(), (of, n) => of.update({ view: VIEW_NAMES[n] })],
+  [["o"], say.keys_level(), (of) => of.update({ level: of.state.level === "O0" ? "O2" : "O0" })],
+  [["[", "]"], say.keys_pass(), (of, n) => moveStage(of, n || -1)],
+  [["p", "n"], say.keys_function(), (of, n) => of.selectFunction(of.state.func + (n || -1))],
+  [["-", "+"], say.keys_zoom(), (of, n) => graphOf(of)?.zoom(n || -1)],
+  [["f"], say.keys_fit(), (of) => graphOf(of)?.fit()],
+  [["i"], say.keys_notation(), (of) => showNotation(of.program)],
+  [["t"], say.keys_theme(), switchTheme],
+  [["Esc"], say.keys_deselect(), (of) => of.deselect()],
 ];
 
 /** @type {Record<string, string | undefined>} */
@@ -80,6 +73,11 @@ export function onKey(explorer, event) {
 /** @param {string[]} caps */
 export function keyCaps(caps) {
   return caps.map((cap) => html("kbd", {}, [cap]));
+}
+
+/** @param {[string[], string][]} hints The keys of each action, and a word for it. */
+export function keyHints(hints) {
+  return hints.flatMap(([caps, word]) => [...keyCaps(caps), ` ${word} `]);
 }
 
 export function keyList() {

@@ -1,5 +1,6 @@
 // The pane of machine code. Selecting an instruction explains its bytes below.
 
+import { say } from "./catalogue.generated.js";
 import { allRows, codeSize, whyNoCode } from "./data.js";
 import { button, html } from "./elements.js";
 import { explainBytes, offsetText } from "./encoding.js";
@@ -28,7 +29,7 @@ function partRow({ name, bytes, meaning, fields }) {
     html("li", {}, [html("code", {}, [`${field.name} ${field.bits}`]), `: ${field.meaning}`]),
   );
   return html("tr", {}, [
-    html("th", { scope: "row" }, [name]),
+    html("th", { scope: "row" }, [say.encoding_part({ name })]),
     html("td", {}, [html("code", {}, [bytes])]),
     html("td", {}, [meaning, items.length ? html("ul", {}, items) : ""]),
   ]);
@@ -38,8 +39,12 @@ export class MachinePane extends ListPane {
   /** @param {Program} program @param {Level} level */
   constructor(program, level) {
     const rows = allRows(program, level, (func) => codeRows(func, level));
-    super(`Machine code at -${level}`, codeSize(program, level), rows, MACHINE_SYNTAX);
-    this.encoding = html("section", { class: "encoding", "aria-label": "Encoding", hidden: "" });
+    super(say.explorer_machine_code({ level }), codeSize(program, level), rows, MACHINE_SYNTAX);
+    this.encoding = html("section", {
+      class: "encoding",
+      "aria-label": say.encoding_title(),
+      hidden: "",
+    });
     this.element.append(this.encoding);
   }
 
@@ -48,7 +53,7 @@ export class MachinePane extends ListPane {
     const { bytes, text = "", margin = "" } = this.rows[index] ?? {};
     this.encoding.hidden = !bytes;
     if (bytes) {
-      const close = button("×", () => this.setCursor(-1), { "aria-label": "Close the encoding" });
+      const close = button("×", () => this.setCursor(-1), { "aria-label": say.encoding_close() });
       const parts = explainBytes(bytes, text, parseInt(margin, 16));
       this.encoding.replaceChildren(
         html("div", { class: "instruction" }, [html("code", {}, [text]), close]),

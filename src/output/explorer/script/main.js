@@ -1,11 +1,13 @@
 // The explorer as a page of its own: the source as a list, the bars, and the browser's history.
 
 import { stateInAddress, writeAddress } from "./address.js";
+import { say } from "./catalogue.generated.js";
 import { sourceRows } from "./data.js";
 import { divider } from "./divider.js";
-import { button, byId, counted, html, showDialog } from "./elements.js";
+import { button, byId, html, showDialog } from "./elements.js";
 import { Explorer } from "./explorer.js";
-import { keyList, onKey } from "./keys.js";
+import { keyHints, keyList, onKey } from "./keys.js";
+import { languageMenu } from "./language_menu.js";
 import { ListPane } from "./panes.js";
 import { sourceSyntax } from "./syntax.js";
 import { themeButton } from "./theme.js";
@@ -14,7 +16,7 @@ import { VIEWS, VIEW_NAMES } from "./views.js";
 /** @import {Program} from "./data.generated.ts" */
 
 function showKeys() {
-  if (!document.querySelector("dialog")) showDialog("Keys", [keyList()]);
+  if (!document.querySelector("dialog")) showDialog(say.keys_title(), [keyList()]);
 }
 
 /** @param {Program} program @param {ListPane} source */
@@ -55,18 +57,33 @@ function explore(program, source) {
 
 /** @param {Program} program */
 function openPage(program) {
-  const [size, syntax] = [counted(program.lines.length, "line"), sourceSyntax(program.vocabulary)];
-  const source = new ListPane("Source", size, sourceRows(program), syntax);
-  document.title = `${program.file} · linbc explorer`;
+  const [size, syntax] = [
+    say.page_lines({ count: program.lines.length }),
+    sourceSyntax(program.vocabulary),
+  ];
+  const source = new ListPane(say.page_source(), size, sourceRows(program), syntax);
+  document.title = say.explorer_title({ file: program.file });
   byId("file").textContent = program.file;
   byId("file").title = program.file;
-  const keys = button("?", showKeys, { class: "round", title: "Keys (?)", "aria-label": "Keys" });
-  byId("controls").append(themeButton(), keys);
+  const keys = button("?", showKeys, {
+    class: "round",
+    title: say.keys_tip(),
+    "aria-label": say.keys_title(),
+  });
+  byId("controls").append(languageMenu(), themeButton(), keys);
+  byId("view-bar").ariaLabel = say.page_view();
+  byId("hint").append(
+    ...keyHints([
+      [["↑", "↓"], say.keys_hint_line()],
+      [["[", "]"], say.keys_hint_pass()],
+      [["?"], say.keys_hint_all()],
+    ]),
+  );
   byId("main").replaceChildren(source.element);
   source.refresh();
   new ResizeObserver(() => source.refresh()).observe(source.element);
   if (program.functions.length) explore(program, source);
-  else byId("status").textContent = "The program has no functions and no statements.";
+  else byId("status").textContent = say.explorer_empty();
 }
 
 openPage(JSON.parse(byId("data").textContent ?? ""));

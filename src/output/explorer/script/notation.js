@@ -1,6 +1,7 @@
 // The dialog with the key to the IR's notation, which the compiler supplies.
 
-import { button, definitions, html, showDialog } from "./elements.js";
+import { say } from "./catalogue.generated.js";
+import { button, definitions, html, showDialog, translated } from "./elements.js";
 import { IR_SYNTAX, coloured } from "./syntax.js";
 
 /** @import {Program} from "./data.generated.ts" */
@@ -16,13 +17,15 @@ function exampleCode(example) {
 /** @param {Program} program */
 export function showNotation({ notation }) {
   const parts = notation.map(({ title, rows }) => [
-    html("h3", {}, [title]),
-    definitions(rows.map(([example, meaning]) => [[exampleCode(example)], meaning])),
+    html("h3", {}, [translated(title)]),
+    definitions(rows.map(([example, meaning]) => [[exampleCode(example)], translated(meaning)])),
   ]);
-  showDialog("How to read the IR", parts.flat());
+  showDialog(say.explorer_notation_title(), parts.flat());
 }
 
 /** @param {Program} program */
 export function notationButton(program) {
-  return button("Notation", () => showNotation(program), { title: "How to read the IR (i)" });
+  return button(say.explorer_notation(), () => showNotation(program), {
+    title: say.explorer_notation_tip(),
+  });
 }

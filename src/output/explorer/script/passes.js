@@ -1,8 +1,9 @@
 // What each pass did to a function: the list of them, and one's change.
 
+import { say } from "./catalogue.generated.js";
 import { stageRows, whyNoCode } from "./data.js";
 import { difference } from "./diff.js";
-import { button, counted, html, note } from "./elements.js";
+import { button, html, note, translated } from "./elements.js";
 import { notationButton } from "./notation.js";
 import { ListPane, Pane } from "./panes.js";
 import { IR_SYNTAX } from "./syntax.js";
@@ -56,13 +57,13 @@ export function readableStage(func, line) {
 export class PassList extends Pane {
   /** @param {Func} func @param {number} stage @param {(stage: number) => void} choose */
   constructor(func, stage, choose) {
-    super("Passes", func.name);
+    super(say.page_view_passes(), func.name);
     const buttons = historyOf(func).map((rows, index) => {
       const { pass, purpose } = func.stages[index];
       const [added, removed] = ["added", "removed"].map(
         (kind) => rows.filter((row) => row.kind === kind).length,
       );
-      const attributes = { title: purpose, "aria-pressed": String(index === stage) };
+      const attributes = { title: translated(purpose), "aria-pressed": String(index === stage) };
       const element = button("", () => choose(index), attributes);
       element.append(
         html("span", { class: "name" }, [pass]),
@@ -76,11 +77,11 @@ export class PassList extends Pane {
     this.scroller.tabIndex = -1;
     this.scroller.append(html("div", { class: "passes" }, buttons));
     if (func.omitted) {
-      const folded = `The program is large, so the last shows the work of ${func.omitted} more passes too.`;
+      const folded = say.explorer_folded_passes({ count: func.omitted });
       this.scroller.append(note(folded));
     }
     if (!func.code.O2) this.scroller.append(note(whyNoCode(func)));
-    else if (buttons.length === 1) this.scroller.append(note("No pass ran on this function."));
+    else if (buttons.length === 1) this.scroller.append(note(say.explorer_no_passes()));
   }
 
   /** @override */
@@ -95,10 +96,14 @@ export class ChangePane extends ListPane {
     const { pass, purpose, blocks } = func.stages[stage];
     const size = blocks.reduce((sum, block) => sum + block.insts.length, 0);
     const rows = historyOf(func)[stage];
-    super(`IR after ${pass}`, counted(size, "instruction"), rows, IR_SYNTAX, [
-      notationButton(program),
-    ]);
-    this.scroller.before(html("p", { class: "purpose" }, [purpose]));
+    super(
+      say.explorer_ir_after({ pass }),
+      say.explorer_instructions({ count: size }),
+      rows,
+      IR_SYNTAX,
+      [notationButton(program)],
+    );
+    this.scroller.before(html("p", { class: "purpose" }, [translated(purpose)]));
   }
 
   /**

@@ -1,5 +1,6 @@
 // Light or dark. The page follows the system until the user chooses, and then remembers.
 
+import { say } from "./catalogue.generated.js";
 import { button, html } from "./elements.js";
 
 const THEME_KEY = "linbc theme";
@@ -23,7 +24,7 @@ export function themeButton() {
   } catch {
     // Where storage is forbidden, nothing was remembered.
   }
-  const label = "Light or dark";
+  const label = say.page_theme();
   const element = button("", switchTheme, { class: "round", title: label, "aria-label": label });
   element.append(html("span", { class: "disc" }));
   return element;

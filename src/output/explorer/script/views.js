@@ -1,5 +1,6 @@
 // The panes that each view puts beside the source.
 
+import { say } from "./catalogue.generated.js";
 import { allRows, irRows, stageAt, whyNoCode } from "./data.js";
 import { note } from "./elements.js";
 import { framePane } from "./frame.js";
@@ -26,7 +27,7 @@ import { IR_SYNTAX } from "./syntax.js";
 /** @param {Subject} subject */
 function codeView({ program, state: { level } }) {
   const rows = allRows(program, level, (func) => irRows(func, level));
-  const detail = level === "O0" ? "from the front end" : "as the back end receives it";
+  const detail = level === "O0" ? say.explorer_ir_parsed() : say.explorer_ir_final();
   const ir = new ListPane("IR", detail, rows, IR_SYNTAX, [notationButton(program)]);
   return [ir, new MachinePane(program, level)];
 }
@@ -51,7 +52,7 @@ function passesView(subject) {
 /** @param {Subject} subject */
 function graphView({ func, state: { level } }) {
   const [stage, detail] = [stageAt(func, level), `${func.name} · -${level}`];
-  const graph = stage ? new GraphPane(stage, detail) : new Pane("Control flow", detail);
+  const graph = stage ? new GraphPane(stage, detail) : new Pane(say.graph_title(), detail);
   if (!stage) graph.scroller.append(note(whyNoCode(func)));
   return [graph, framePane(func, level)];
 }
@@ -61,10 +62,10 @@ function graphView({ func, state: { level } }) {
  * @type {Record<ViewName, {title: string, panes(of: Subject): Pane[], uses: (keyof State)[]}>}
  */
 export const VIEWS = {
-  code: { title: "Code", panes: codeView, uses: ["level"] },
-  compare: { title: "-O0 and -O2", panes: compareView, uses: [] },
-  passes: { title: "Passes", panes: passesView, uses: ["func", "stage"] },
-  graph: { title: "Graph and frame", panes: graphView, uses: ["func", "level"] },
+  code: { title: say.page_view_code(), panes: codeView, uses: ["level"] },
+  compare: { title: say.page_view_compare(), panes: compareView, uses: [] },
+  passes: { title: say.page_view_passes(), panes: passesView, uses: ["func", "stage"] },
+  graph: { title: say.page_view_graph(), panes: graphView, uses: ["func", "level"] },
 };
 
 export const VIEW_NAMES = /** @type {ViewName[]} */ (Object.keys(VIEWS));
