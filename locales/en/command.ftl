@@ -62,5 +62,6 @@ cannot_link = cannot link { $file }
 linker_not_found = the C compiler `{ $name }`, which links executables, could not be found; install gcc, set CC, or use `linbc run`
 linker_not_started = the C compiler `{ $name }`, which links executables, could not be started; install gcc, set CC, or use `linbc run`
 linker_failed = the C compiler `{ $name }` failed: { $cause }
+linker_failed_silently = the C compiler `{ $name }` failed: exit status: { $status }
 linker_wrote_nothing = the C compiler `{ $name }` wrote no program
 no_temporary_folder = no temporary folder can be made: { $reason }

@@ -2,7 +2,7 @@
 
 page_close = Close
 page_theme = Light or dark
-page_language = Language of the page
+page_language = Translation
 page_view = View
 page_source = Source
 page_source_width = Width of the source

@@ -16,7 +16,7 @@ run_division_trap = divisão por zero ou estouro na divisão
 run_bad_index = o índice { $index } está fora de um array de tamanho { $len }
 run_bad_access = acesso inválido à memória: um índice está fora do seu array
 run_unset = um valor é lido antes de ser atribuído
-run_unset_name = { $name } é lido antes de receber um valor
+run_unset_name = { $name } é lida antes de receber um valor
 run_overflow = um resultado não cabe em 32 bits
 run_missing_return = a função chega ao fim sem retornar
 run_too_deep = estouro de pilha: a recursão é profunda demais ou nunca termina
@@ -25,7 +25,7 @@ run_external_call = uma função não está definida
 run_too_long = o programa demorou demais
 
 trace_no_such_function = não há uma função { $name } para rastrear
-trace_hint_functions = as que existem são: { $names }
+trace_hint_functions = as funções são: { $names }
 trace_stopped =
     interrompido depois de { NUMBER($steps) } { $steps ->
         [one] passo

@@ -6,7 +6,7 @@ import { format } from "../../src/output/explorer/script/language.js";
 
 export const say = {
   page_close: () => format([["Close"],["Fechar"],["Cerrar"]]),
-  page_language: () => format([["Language of the page"],["Idioma da página"],["Idioma de la página"]]),
+  page_language: () => format([["Translation"],["Idioma da página"],["Idioma de la página"]]),
   /** @param {Values<"count">} values */
   page_lines: (values) => format([[{"grouped":"count"}," ",{"select":["count",[["one",["line"]],["other",["lines"]]]]}],[{"grouped":"count"}," ",{"select":["count",[["one",["linha"]],["other",["linhas"]]]]}],[{"grouped":"count"}," ",{"select":["count",[["one",["línea"]],["other",["líneas"]]]]}]], values),
   page_source: () => format([["Source"],["Código-fonte"],["Código fuente"]]),
@@ -131,7 +131,7 @@ export const say = {
   play_stack_machine_code: () => format([["Stack-machine code"],["Código da máquina de pilha"],["Código de la máquina de pila"]]),
   /** @param {Values<"count">} values */
   play_stack_size: (values) => format([[{"grouped":"count"}," ",{"select":["count",[["one",["cell"]],["other",["cells"]]]]},", top first"],[{"grouped":"count"}," ",{"select":["count",[["one",["célula"]],["other",["células"]]]]},", a partir do topo"],[{"grouped":"count"}," ",{"select":["count",[["one",["celda"]],["other",["celdas"]]]]},", desde el tope"]], values),
-  play_state: () => format([["Variables and calls"],["Variáveis e chamadas"],["Variables y llamadas"]]),
+  play_state: () => format([["Variables and calls"],["Variáveis"],["Variables"]]),
   play_state_empty: () => format([["Their values appear here."],["Os valores aparecem aqui."],["Sus valores aparecen aquí."]]),
   play_step: () => format([["Step"],["Passo"],["Paso"]]),
   play_step_tip: () => format([["Run one line (F10)"],["Executar uma linha (F10)"],["Ejecutar una línea (F10)"]]),

@@ -39,11 +39,10 @@ fn describe(mut command: Command, prefix: &str) -> Command {
         command = command.before_help(examples);
     }
     let layout = layout(&command);
-    command.about(text(&format!("{prefix}_about"))).help_template(layout).override_usage(
-        usage
-            .replace("OPTIONS", &value_name("OPTIONS"))
-            .replace("<COMMAND>", &format!("<{}>", value_name("COMMAND"))),
-    )
+    command
+        .about(text(&format!("{prefix}_about")))
+        .help_template(layout)
+        .override_usage(with_value_names(&usage).replace("OPTIONS", &value_name("OPTIONS")))
 }
 
 /// clap's usual layout, with our headings.
@@ -82,6 +81,15 @@ fn describe_option(option: Arg, prefix: &str) -> Arg {
     let names = option.get_value_names().into_iter().flatten();
     let names: Vec<&str> = names.map(|name| &*value_name(name).leak()).collect();
     option.value_names(names).hide_default_value(true).hide_possible_values(true)
+}
+
+/// Translates the names in a text such as `--emit <KIND>`.
+pub fn with_value_names(text: &str) -> String {
+    let translate = |piece: &str| match piece.strip_suffix('>') {
+        Some(name) => value_name(name) + ">",
+        None => piece.into(),
+    };
+    text.split_inclusive(['<', '>']).map(translate).collect()
 }
 
 /// A name such as `FILE`. One that the catalogue lacks, such as `N`, is the same in every language.

@@ -8,7 +8,9 @@ use std::{error, fmt};
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::base::diagnostic::{self, Diagnostic, Format, Severity, without_error_number};
+use crate::base::diagnostic::{
+    self, Diagnostic, Format, Severity, Strictness, without_error_number,
+};
 use crate::base::locale::{Message, msg, system_error, verbatim};
 use crate::base::source::{DecodeError, Source, printable};
 use crate::host::parallel::ALL_CORES;
@@ -92,7 +94,8 @@ impl Messages {
             .retain(|found| self.warnings != Warnings::Hide || found.severity != Severity::Warning);
         for warning in found.iter_mut().filter(|found| found.severity == Severity::Warning) {
             if self.warnings == Warnings::Fail {
-                (warning.severity, warning.option) = (Severity::Error, Some("-Werror"));
+                (warning.severity, warning.error_because) =
+                    (Severity::Error, Some(Strictness::Werror));
             }
         }
         self.text += &diagnostic::render(&found, source, self.format);

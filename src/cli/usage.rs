@@ -6,12 +6,13 @@ use std::ffi::OsString;
 use clap::Command;
 use clap::error::{ContextKind, Error, ErrorKind};
 
+use super::help;
 use crate::base::locale::{Locale, Message, msg, verbatim};
 
 pub fn mistake(error: &Error, command: &Command, words: &[OsString]) -> Message {
     let context = |kind| error.get(kind).map(ToString::to_string).filter(|text| !text.is_empty());
     let argument = context(ContextKind::InvalidArg).or(context(ContextKind::InvalidSubcommand));
-    let argument = argument.unwrap_or_default();
+    let argument = help::with_value_names(&argument.unwrap_or_default());
     let problem = match (error.kind(), context(ContextKind::InvalidValue)) {
         (_, Some(value)) => msg!(usage_bad_value, value, option = argument),
         (ErrorKind::InvalidSubcommand, _) => msg!(usage_unknown_command, command = argument),
@@ -21,7 +22,9 @@ pub fn mistake(error: &Error, command: &Command, words: &[OsString]) -> Message 
             msg!(usage_no_value, option = argument)
         }
         _ => match context(ContextKind::PriorArg) {
-            Some(others) => msg!(usage_conflict, argument, others),
+            Some(others) => {
+                msg!(usage_conflict, argument, others = help::with_value_names(&others))
+            }
             None => msg!(usage_unexpected, argument),
         },
     };

@@ -1,7 +1,7 @@
 //! Collects a parse's diagnostics, and holds the limits and warnings that the languages share.
 
 use super::Parsed;
-use crate::base::diagnostic::{Diagnostic, Severity, quoted};
+use crate::base::diagnostic::{Diagnostic, Severity, Strictness, quoted};
 use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::Span;
 use crate::ir::{BinaryOp, Module, Operand};
@@ -130,7 +130,10 @@ impl Report {
     pub fn refuse(&mut self, span: Span, rule: &Message) {
         if !self.broken_rules.contains(rule) {
             self.broken_rules.push(rule.into());
-            let error = Diagnostic { option: Some("--strict"), ..Diagnostic::error(span, rule) };
+            let error = Diagnostic {
+                error_because: Some(Strictness::Strict),
+                ..Diagnostic::error(span, rule)
+            };
             self.add(error.help(msg!(hint_not_strict)));
         }
     }

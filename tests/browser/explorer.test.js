@@ -120,7 +120,8 @@ const INLINED = {
   name: "a.lbs",
   text: "function\nv0 = p0 * p0\nret v0\nend\nfunction\nv0 = call 0 p0\nv1 = v0 + $7\nret v1\nend\n",
 };
-const chosenFunction = (page) => page.locator("select").evaluate((menu) => menu.selectedIndex);
+const chosenFunction = (page) =>
+  page.locator("#controls > select").evaluate((menu) => menu.selectedIndex);
 
 test("a function that has no code shows no IR or graph as if it had", async (t) => {
   const page = await explore(t, INLINED);
@@ -153,7 +154,11 @@ test("a specialised copy has its own passes and code, at -O2 only", async (t) =>
     return g(n / 2, m) * g(n / 3, m) % m;
 }`;
   const page = await explore(t, { text });
-  assert.deepEqual(await texts(page.locator("select option")), ["f", "g", "g.specialised.0"]);
+  assert.deepEqual(await texts(page.locator("#controls > select option")), [
+    "f",
+    "g",
+    "g.specialised.0",
+  ]);
   const headings = (title) => texts(pane(page, title).locator(".heading .text"));
   await press(page, "n", "n");
   assert.equal((await headings("Machine code")).at(-1), "g.specialised.0:");

@@ -34,13 +34,19 @@ impl Severity {
     }
 }
 
+/// An option that makes an error of what is otherwise accepted.
+#[derive(Clone, Copy, Debug)]
+pub enum Strictness {
+    Strict,
+    Werror,
+}
+
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub severity: Severity,
     pub span: Span,
     pub message: Message,
-    /// The option that makes it an error: `--strict` or `-Werror`.
-    pub option: Option<&'static str>,
+    pub error_because: Option<Strictness>,
     /// Another place that explains it, such as an earlier declaration.
     pub related: Option<(Span, Message)>,
     /// The fix, where one is evident.
@@ -51,7 +57,7 @@ impl Diagnostic {
     #[cold]
     pub fn new(severity: Severity, span: Span, message: impl Into<Message>) -> Diagnostic {
         let message = message.into();
-        Diagnostic { severity, span, message, option: None, related: None, help: None }
+        Diagnostic { severity, span, message, error_because: None, related: None, help: None }
     }
 
     pub fn error(span: Span, message: impl Into<Message>) -> Diagnostic {
@@ -84,8 +90,9 @@ impl Diagnostic {
 
     /// The message in the current locale, with the option behind it.
     pub fn text(&self) -> String {
-        match self.option {
-            Some(option) => format!("{} ({option})", self.message),
+        match self.error_because {
+            Some(Strictness::Strict) => format!("{} (--strict)", self.message),
+            Some(Strictness::Werror) => format!("{} (-Werror)", self.message),
             None => self.message.to_string(),
         }
     }

@@ -35,8 +35,11 @@ pub fn link(object: &[u8], source: &str, flags: &[&str]) -> io::Result<Vec<u8>> 
     }
     let said = String::from_utf8_lossy(&fs::read(path("messages"))?).into_owned();
     let said: Vec<_> = said.lines().map(str::trim).take(3).collect();
-    let cause = if said.is_empty() { status.to_string() } else { said.join("; ") };
-    Err(io::Error::other(msg!(linker_failed, name, cause)))
+    Err(io::Error::other(match (said.is_empty(), status.code()) {
+        (true, Some(status)) => msg!(linker_failed_silently, name, status),
+        (true, None) => msg!(linker_failed, name, cause = status.to_string()),
+        (false, _) => msg!(linker_failed, name, cause = said.join("; ")),
+    }))
 }
 
 /// A folder that only this user can enter, in the first of gcc's places that allows one.

@@ -19,7 +19,7 @@ const TOO_HARD: &[&str] = &[
     "internal_error", "no_temporary_folder", "code_too_large", "output_unreadable",
     "binary_to_terminal", "console_greeting", "run_cannot_load", "run_cannot_start",
     "run_out_of_memory", "run_external_call", "run_overflow", "run_missing_return", "run_too_long",
-    "run_unset", "state_countless_calls", "vm_too_long", "vm_still_running", "vm_out_of_memory",
+    "run_unset", "vm_too_long", "vm_still_running", "vm_out_of_memory",
     "vm_call_limit", "vm_refused", "vm_form_undefined_label", "vm_bad_input",
 ];
 

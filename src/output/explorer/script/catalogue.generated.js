@@ -6,7 +6,7 @@ import { format } from "./language.js";
 
 export const say = {
   page_close: () => format([["Close"],["Fechar"],["Cerrar"]]),
-  page_language: () => format([["Language of the page"],["Idioma da página"],["Idioma de la página"]]),
+  page_language: () => format([["Translation"],["Idioma da página"],["Idioma de la página"]]),
   /** @param {Values<"count">} values */
   page_lines: (values) => format([[{"grouped":"count"}," ",{"select":["count",[["one",["line"]],["other",["lines"]]]]}],[{"grouped":"count"}," ",{"select":["count",[["one",["linha"]],["other",["linhas"]]]]}],[{"grouped":"count"}," ",{"select":["count",[["one",["línea"]],["other",["líneas"]]]]}]], values),
   page_source: () => format([["Source"],["Código-fonte"],["Código fuente"]]),
@@ -85,7 +85,7 @@ export const say = {
   /** @param {Values<"line" | "optimised" | "plain">} values */
   explorer_line_sizes: (values) => format([["Line ",{"argument":"line"}," at -O0: ",{"argument":"plain"},". At -O2: ",{"argument":"optimised"},"."],["Linha ",{"argument":"line"}," com -O0: ",{"argument":"plain"},". Com -O2: ",{"argument":"optimised"},"."]], values),
   /** @param {Values<"level">} values */
-  explorer_machine_code: (values) => format([["Machine code at -",{"argument":"level"}],["Código de máquina com -",{"argument":"level"}]], values),
+  explorer_machine_code: (values) => format([["Machine code at -",{"argument":"level"}],["Código com -",{"argument":"level"}]], values),
   /** @param {Values<"count">} values */
   explorer_more: (values) => format([[{"argument":"count"}," more"],["mais ",{"argument":"count"}]], values),
   explorer_no_code: () => format([["no code"],["nenhum código"]]),
@@ -150,7 +150,7 @@ export const say = {
   /** @param {Values<"register">} values */
   frame_saved: (values) => format([["saved ",{"argument":"register"}],[{"argument":"register"}," salvo"]], values),
   /** @param {Values<"name">} values */
-  frame_title: (values) => format([["Frame of ",{"argument":"name"}],["Quadro de pilha de ",{"argument":"name"}]], values),
+  frame_title: (values) => format([["Frame of ",{"argument":"name"}],["Quadro de ",{"argument":"name"}]], values),
   /** @param {Values<"answer">} values */
   graph_answer: (values) => format([[{"select":["answer",[["yes",["yes"]],["no",["no"]]]]}],[{"select":["answer",[["yes",["sim"]],["no",["não"]]]]}]], values),
   graph_entry: () => format([["entry"],["entrada"]]),
