@@ -533,8 +533,10 @@ fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<(Features, 
         _ => {}
     }
     let (mut needed, mut possible) = (Vec::new(), Vec::new());
+    let rotated = with_rotated_inputs(&known.case);
     for feature in all.iter() {
-        let rewritten = known.case.without(feature).next();
+        let case = if let Feature::Parameter(_) = feature { &rotated } else { &known.case };
+        let rewritten = case.without(feature).next();
         if let Some(rewritten) = &rewritten
             && runner.run(rewritten)?.wrong_answer().is_some()
         {
@@ -544,4 +546,14 @@ fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<(Features, 
         possible.push(feature.clone());
     }
     Ok((Features::from_iter(needed), Features::from_iter(possible)))
+}
+
+/// Gives each parameter each value, so that one which stands in for another can show the same fault.
+fn with_rotated_inputs(case: &TestCase) -> TestCase {
+    let rotations = |input: &Vec<i32>| -> Vec<_> {
+        (0..input.len()).map(|by| [&input[by..], &input[..by]].concat()).collect()
+    };
+    let inputs = case.program.inputs.iter().flat_map(rotations).collect();
+    let rotated = TestCase::new(&case.dialect, Program { inputs, ..case.program.clone() });
+    rotated.unwrap_or_else(|_| case.clone())
 }

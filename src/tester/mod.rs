@@ -14,6 +14,7 @@ pub mod class;
 mod commands;
 mod copies;
 pub mod course;
+mod coverage;
 mod diagnosis;
 mod drivers;
 mod evidence;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::programs::Scenario;
+use super::sandbox::Refusal;
 use super::verdict::{Note, Obstacle, Reason};
 use super::{Submission, Verdict};
 
@@ -47,6 +48,12 @@ pub fn redact(verdict: &mut Verdict, submission: &Submission) {
         }
         *text = without_folders(text);
     };
+    let in_refusal = |refusal: &mut Refusal| match refusal {
+        Refusal::Read(path) | Refusal::Write(path) => {
+            *path = without_folders(&path.to_string_lossy()).into()
+        }
+        Refusal::SystemCall { complaint } => in_text(complaint),
+    };
     for fault in &mut verdict.faults {
         in_text(&mut fault.messages);
         if let Scenario::Supplied { name, .. } = &mut fault.program.scenario {
@@ -55,18 +62,21 @@ pub fn redact(verdict: &mut Verdict, submission: &Submission) {
     }
     verdict.listings.iter_mut().for_each(|listing| listing.name = file_name(&listing.name));
     for note in &mut verdict.notes {
-        if let Note::UnreadableCase { name, .. }
-        | Note::UnfairCase { name, .. }
-        | Note::OutputWithoutProgram { name }
-        | Note::FailedCase { name } = note
-        {
-            *name = file_name(name);
+        match note {
+            Note::UnreadableCase { name, .. }
+            | Note::UnfairCase { name, .. }
+            | Note::OutputWithoutProgram { name }
+            | Note::FailedCase { name } => *name = file_name(name),
+            Note::Refused(refusal) => in_refusal(refusal),
+            _ => {}
         }
     }
-    if let Some(
-        Obstacle::DoesNotBuild { log: text, .. } | Obstacle::NotJudged(Reason::System(text)),
-    ) = &mut verdict.obstacle
-    {
-        in_text(text);
+    match &mut verdict.obstacle {
+        Some(
+            Obstacle::DoesNotBuild { log: text, .. } | Obstacle::NotJudged(Reason::System(text)),
+        ) => in_text(text),
+        Some(Obstacle::NotJudged(Reason::Refused(refusal))) => in_refusal(refusal),
+        Some(Obstacle::NotJudged(Reason::MissingFile { file })) => *file = file_name(file),
+        _ => {}
     }
 }

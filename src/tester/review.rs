@@ -14,7 +14,9 @@ pub enum Doubt {
     NotJudged,
     /// It does not build, or passes no program.
     Zero,
-    /// Something may have kept the submission from its full marks.
+    /// A fault in another topic kept these from being judged, so they earned nothing.
+    UnjudgedTopics(Vec<&'static str>),
+    /// Part of the work was not read, or not judged.
     Noted(Note),
     OtherLanguage {
         own: Lang,
@@ -49,7 +51,7 @@ fn add_doubts(verdicts: &mut [Verdict]) {
         match verdict.score() {
             None => verdict.doubts.insert(0, Doubt::NotJudged),
             Some(0.0) => verdict.doubts.insert(0, Doubt::Zero),
-            Some(_) => {}
+            Some(_) => verdict.doubts.extend(unjudged_topics(verdict)),
         }
         if let (Some(own), Some(&class)) = (verdict.language, usual)
             && own != class
@@ -58,7 +60,10 @@ fn add_doubts(verdicts: &mut [Verdict]) {
         }
         if verdict.obstacle.is_none() {
             let is_doubtful = |note: &&Note| match note {
-                Note::Unopened { .. } => true,
+                Note::Unopened { .. }
+                | Note::InputHoldsSource
+                | Note::PlacementUnknown { .. }
+                | Note::CommentsHaveNoOffsets => true,
                 Note::Withheld { .. } | Note::MayBeOlderBpl => !verdict.passed(),
                 _ => false,
             };
@@ -66,4 +71,10 @@ fn add_doubts(verdicts: &mut [Verdict]) {
             verdict.doubts.extend(notes.into_iter().map(Doubt::Noted));
         }
     }
+}
+
+fn unjudged_topics(verdict: &Verdict) -> Option<Doubt> {
+    let parts = verdict.parts().into_iter().filter(|it| it.worth > 0.0 && !it.tally.is_judged());
+    let names: Vec<_> = parts.map(|part| part.name).collect();
+    (!names.is_empty()).then_some(Doubt::UnjudgedTopics(names))
 }

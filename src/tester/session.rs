@@ -6,6 +6,7 @@
 
 use std::io;
 
+use super::coverage::Coverage;
 use super::diagnosis::Diagnosis;
 use super::drivers::{Failure, MemoryCheck, Outcome, TestDriver};
 use super::finding::Rule;
@@ -45,6 +46,8 @@ struct Session<'a, 'b> {
     runner: Runner<'a>,
     diagnosis: Diagnosis,
     verdict: &'b mut Verdict,
+    /// For each of the verdict's rules.
+    coverage: Vec<Coverage<'b>>,
     /// What hangs had cost when the current topic began.
     lost_before_topic: u32,
 }
@@ -71,8 +74,9 @@ pub fn run(
     let rules = rules.filter(|&&rule| dialect.has_rule(rule));
     verdict.rules = rules.map(|&rule| (rule, Tally::default())).collect();
     let diagnosis = Diagnosis::new(driver.runs_for_shrinking());
+    let coverage = verdict.rules.iter().map(|_| Coverage::default()).collect();
     let mut session =
-        Session { runner: Runner::new(driver), diagnosis, verdict, lost_before_topic: 0 };
+        Session { runner: Runner::new(driver), diagnosis, verdict, coverage, lost_before_topic: 0 };
     for (topic, cases) in &chosen {
         progress(Stage::Trying(*topic));
         session.try_topic(*topic, cases)?;
@@ -134,7 +138,7 @@ fn test_cases(
     all
 }
 
-impl Session<'_, '_> {
+impl<'b> Session<'_, 'b> {
     fn lost_in_topic(&self) -> u32 {
         self.lost_outside_diagnosis() - self.lost_before_topic
     }
@@ -144,13 +148,14 @@ impl Session<'_, '_> {
         self.runner.lost_milliseconds - self.diagnosis.lost_milliseconds
     }
 
-    fn try_topic(&mut self, topic: Topic, cases: &[TestCase]) -> io::Result<()> {
+    fn try_topic(&mut self, topic: Topic, cases: &'b [TestCase]) -> io::Result<()> {
         let mut tally = Tally::default();
         self.lost_before_topic = self.lost_outside_diagnosis();
         self.diagnosis.begin_topic(topic);
         for case in cases {
             let most_loss =
                 case.program.expected().map_or(TOPIC_LOSS, |_| TOPIC_LOSS_WITH_EXPECTED);
+            let tried_before: Vec<_> = self.verdict.rules.iter().map(|(_, it)| it.tried).collect();
             let result = if self.lost_in_topic() < most_loss {
                 self.judge(case)?
             } else {
@@ -159,7 +164,10 @@ impl Session<'_, '_> {
             };
             count(&mut tally, result);
             if result != Status::Skipped {
-                self.verdict.rules.iter_mut().for_each(|(_, tally)| tally.planned += 1);
+                for (at, (_, tally)) in self.verdict.rules.iter_mut().enumerate() {
+                    tally.planned += 1;
+                    self.coverage[at].add(case, tally.tried > tried_before[at]);
+                }
             }
             if let (Status::Failed, Scenario::Supplied { name, bytes: Some(_), .. }) =
                 (result, &case.program.scenario)
@@ -222,11 +230,11 @@ impl Session<'_, '_> {
     }
 
     /// Compiles a sample of the programs under the sanitizers, whatever came of them before.
-    fn check_memory(&mut self, chosen: &[(Topic, Vec<TestCase>)]) -> io::Result<()> {
+    fn check_memory(&mut self, chosen: &'b [(Topic, Vec<TestCase>)]) -> io::Result<()> {
         if !self.diagnosis.something_works {
             return Ok(());
         }
-        let mut tally = Tally::default();
+        let (mut tally, mut coverage) = (Tally::default(), Coverage::default());
         for (topic, cases) in chosen {
             self.diagnosis.begin_topic(*topic);
             for case in memory_sample(*topic, cases) {
@@ -244,12 +252,14 @@ impl Session<'_, '_> {
                     }
                 };
                 count(&mut tally, result);
+                coverage.add(case, result != Status::Blocked);
             }
         }
-        // Sanitizers that cannot start on this system must not cost a right compiler anything.
-        if !self.diagnosis.has_faults() {
-            tally.planned = tally.tried;
+        // Sanitizers that cannot start on this system must cost a submission nothing.
+        if !self.diagnosis.has_faults() || !tally.is_judged() {
+            (tally.planned, coverage) = (tally.tried, Coverage::default());
         }
+        self.coverage.push(coverage);
         self.verdict.rules.push((Rule::Memory, tally));
         Ok(())
     }
@@ -287,12 +297,15 @@ impl Session<'_, '_> {
     }
 
     fn finish(self) {
-        let Session { runner, diagnosis, verdict, .. } = self;
+        let Session { runner, diagnosis, verdict, coverage, .. } = self;
         diagnosis.charge_unmet_faults(&mut verdict.topics);
         verdict.faults = diagnosis.into_faults(&*runner.driver);
-        // A wild jump may lose a register too. That is the jump's fault, and costs the rule nothing.
-        for (rule, tally) in verdict.rules.iter_mut().filter(|(rule, _)| rule.is_scored_apart()) {
+        let rules = verdict.rules.iter_mut().zip(coverage);
+        for ((rule, tally), coverage) in rules.filter(|((rule, _), _)| rule.is_scored_apart()) {
+            tally.planned -= coverage.excused();
+            // A wild jump may lose a register too. That is the jump's fault, and costs the rule nothing.
             if verdict.faults.iter().all(|fault| fault.finding.rule() != *rule) {
+                tally.planned -= tally.tried - tally.passed;
                 tally.tried = tally.passed;
             }
         }

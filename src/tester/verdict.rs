@@ -153,7 +153,7 @@ pub enum Note {
     },
     CommentsHaveNoOffsets,
     NoSanitizer,
-    /// A translator has neither `reg` nor comparisons.
+    /// A translator fails with `reg` and with comparisons.
     MayBeOlderBpl,
     LargestCode {
         bytes: usize,
@@ -172,8 +172,6 @@ pub enum Obstacle {
 }
 
 pub enum BuildProblem {
-    /// No file defines the function of any assignment.
-    NoKnownFunction,
     Undefined {
         symbol: String,
     },
@@ -195,6 +193,12 @@ pub enum Reason {
     /// A failure of the tester's own, or of the system's.
     System(String),
     Refused(Refusal),
+    /// No file defines the function of any assignment.
+    NoKnownFunction,
+    /// The command starts with a script or a program that is not in the submission's folder.
+    MissingFile {
+        file: String,
+    },
     /// A function has the assignment's parameters, but not its name.
     OtherName {
         function: String,
@@ -278,9 +282,10 @@ impl Verdict {
             _ => None,
         });
         match obstacle {
-            Obstacle::DoesNotBuild { .. } | Obstacle::NotJudged(Reason::NothingToTest) => {
-                excuse.map_or(obstacle, Obstacle::NotJudged)
-            }
+            Obstacle::DoesNotBuild { .. }
+            | Obstacle::NotJudged(
+                Reason::NothingToTest | Reason::NoKnownFunction | Reason::MissingFile { .. },
+            ) => excuse.map_or(obstacle, Obstacle::NotJudged),
             _ => obstacle,
         }
     }

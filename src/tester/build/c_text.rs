@@ -32,8 +32,17 @@ pub fn without_system_headers(preprocessed: &str) -> String {
 
 pub fn definitions(text: &str) -> Vec<Definition> {
     let (mut found, mut declaration, mut depth) = (Vec::new(), Vec::new(), 0u32);
-    for token in tokens(text) {
+    let tokens = tokens(text);
+    let count = |brace| tokens.iter().filter(|token| **token == brace).count();
+    // A brace that is never closed must not hide the functions after it, or the build that would
+    // show the error is never tried.
+    let is_unclosed = count("{") > count("}");
+    for token in tokens {
         match (token, depth) {
+            ("{" | "}" | ";", _) if is_unclosed => {
+                found.extend(defined_by(&declaration, token == "{"));
+                declaration.clear();
+            }
             ("{" | ";", 0) => {
                 found.extend(defined_by(&declaration, token == "{"));
                 declaration.clear();

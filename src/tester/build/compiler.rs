@@ -153,7 +153,9 @@ impl<'a> Compiler<'a> {
     /// `text` with the user's own names for `files`, and without the names of our folders.
     pub fn in_users_terms(&self, text: &str, files: &[File]) -> String {
         // Some of our options are for a newer gcc, and are no business of the student's.
-        let is_ours = |line: &str| line.contains("note: unrecognized command-line option");
+        let is_ours = |line: &str| {
+            line.contains("note: unrecognized command-line option") || line == "At top level:\n"
+        };
         let mut text: String = text.split_inclusive('\n').filter(|line| !is_ours(line)).collect();
         for file in files {
             text = text.replace(&*file.copy.to_string_lossy(), &file.name);

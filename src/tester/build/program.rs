@@ -78,6 +78,7 @@ impl<'a> CProgram<'a> {
             };
             match (written, &location) {
                 (Some(bytes), Some(at)) if sanitizer::is_width_of_scanf(bytes, &at.text) => None,
+                (_, Some(at)) if sanitizer::may_be_unused_address(&kind, &at.text) => None,
                 _ => Some(MemoryError { kind, location }),
             }
         };

@@ -39,6 +39,15 @@ pub fn is_width_of_scanf(written: usize, line: &str) -> bool {
     line.contains("scanf") && ['s', '['].into_iter().any(has_width)
 }
 
+/// The bounds checks report `&table[len].field`, though nothing may be read or written there. A
+/// full table often gets that from a `sscanf` which then matches nothing.
+pub fn may_be_unused_address(kind: &MemoryErrorKind, line: &str) -> bool {
+    let MemoryErrorKind::BadIndex { index, array_type } = kind else { return false };
+    let is_unary = |before: &str| before.trim_end().ends_with(['(', ',', '=']);
+    let takes_address = line.match_indices('&').any(|(at, _)| is_unary(&line[..at]));
+    array_type.contains(&format!("[{index}]")) && (takes_address || line.contains("scanf"))
+}
+
 /// As in `a.c:28:8: runtime error: index 50 out of bounds for type 'int [50]'`.
 fn bad_index(line: &str) -> Option<(MemoryErrorKind, Place)> {
     let (place, rest) = line.split_once(": runtime error: index ")?;

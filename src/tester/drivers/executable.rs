@@ -99,6 +99,9 @@ impl<'a> WholeProgram<'a> {
                 workspace::make_executable(&compiler.scratch.work)?;
             }
         }
+        if let Some(file) = workspace.missing_program(command, plan.build.is_some()) {
+            return Err(Obstacle::NotJudged(Reason::MissingFile { file: file.into() }));
+        }
         let conventions = if command.contains("{}") {
             as_files(assignment)
         } else {

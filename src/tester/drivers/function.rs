@@ -172,11 +172,9 @@ impl<'a> Function<'a> {
 
     /// A target a few bytes away often gives the right answer too, so that guess needs more proof.
     fn is_no_luck(&self, case: &TestCase, guess: &causes::Redirection) -> io::Result<bool> {
-        let (Cause::JumpIsOff { bytes, .. }, Some(source)) =
-            (&guess.cause, jump_probe(case.source()))
-        else {
-            return Ok(true);
-        };
+        let Cause::JumpIsOff { bytes, .. } = &guess.cause else { return Ok(true) };
+        // LBS's `zret` jumps over a few instructions, so its offset may be a constant, and not counted.
+        let Some(source) = jump_probe(case.source()) else { return Ok(guess.is_call) };
         let probe = TestCase { program: Program::new(source), ..case.clone() };
         let report = self.compiling(Job::new(), &probe).run(&self.program.plain, GENEROUS)?;
         Ok(report.code.is_some_and(|code| causes::is_always_off(&code, guess, *bytes)))

@@ -180,7 +180,14 @@ fn explain_compiler(
     Ok(evidence)
 }
 
-/// The start of what a program printed.
+/// A few lines of what a program printed. Its error may come first, or last as Python's does.
 fn excerpt(text: &str) -> String {
-    text.chars().take(2000).collect::<String>().trim_end().into()
+    const AT_EACH_END: usize = 5;
+    const LONGEST_LINE: usize = 200;
+    let mut lines: Vec<_> = text.trim_end().lines().collect();
+    if lines.len() > 2 * AT_EACH_END + 1 {
+        lines.splice(AT_EACH_END..lines.len() - AT_EACH_END, ["..."]);
+    }
+    let cut = |line: &str| line.chars().take(LONGEST_LINE).collect::<String>();
+    lines.into_iter().map(cut).collect::<Vec<_>>().join("\n")
 }

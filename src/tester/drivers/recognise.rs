@@ -89,16 +89,19 @@ fn recognise(sources: &Sources) -> Result<&'static Assignment, Obstacle> {
         return Ok(assignment);
     }
     other_name(sources)?;
-    Err(BuildProblem::NoKnownFunction.into())
+    Err(Obstacle::NotJudged(Reason::NoKnownFunction))
 }
 
 /// Fails if some function has the parameters that the assignments ask for, under another name.
 /// A helper of the compiler's may take a file too, so the last that fits is taken.
 fn other_name(sources: &Sources) -> Result<(), Obstacle> {
-    let fits = |params: &[usize]| matches!(params, [_, 1] | [_, 1 | 2, 1]);
-    let fitting =
-        sources.functions_on_files().filter(|(_, it)| it.params.as_deref().is_some_and(fits));
-    let Some((file, definition)) = fitting.last() else { return Ok(()) };
+    let last_that = |fits: fn(&[usize]) -> bool| {
+        sources.functions_on_files().filter(|(_, it)| it.params.as_deref().is_some_and(fits)).last()
+    };
+    // The form that allocates takes only the file, as many helpers do.
+    let found = last_that(|params| matches!(params, [_, 1] | [_, 1 | 2, 1]))
+        .or_else(|| last_that(|params| params.len() == 1));
+    let Some((file, definition)) = found else { return Ok(()) };
     let (function, file) = (definition.name.clone(), sources.files[file].name.clone());
     Err(Obstacle::NotJudged(Reason::OtherName { function, file }))
 }

@@ -11,7 +11,7 @@ use std::{fs, io};
 
 use crate::tester::Plan;
 use crate::tester::sandbox::{self, Privacy};
-use crate::tester::submission::Scratch;
+use crate::tester::submission::{Scratch, has_suffix};
 
 /// How many files and folders the copy may have, and how many bytes.
 const MOST_ENTRIES: usize = 1000;
@@ -19,6 +19,8 @@ const MOST_COPIED: u64 = 32 << 20;
 /// How many more bytes may be copied of files that a link would not reach.
 const MOST_COPIED_APART: u64 = 1 << 30;
 const SMALL_FILE: u64 = 64 << 10;
+/// The suffixes of the programs that an interpreter or a virtual machine is given.
+const SCRIPTS: [&str; 7] = ["py", "sh", "js", "jar", "rb", "pl", "hs"];
 
 pub struct Workspace<'a> {
     folder: PathBuf,
@@ -83,6 +85,23 @@ impl<'a> Workspace<'a> {
             }
         }
         admitted
+    }
+
+    /// The script or executable that `command` starts with, if the folder lacks it. The student may
+    /// only have named it otherwise. An executable that a build fails to make is the build's fault.
+    pub fn missing_program<'c>(&self, command: &'c str, was_built: bool) -> Option<&'c str> {
+        // Later commands may use what earlier ones write.
+        let first = command.split([';', '&', '|', '<', '>', '\n']).next()?;
+        let is_program = |&(at, word): &(usize, &str)| match at {
+            0 => word.starts_with("./") && !was_built,
+            _ => has_suffix(word.as_ref(), &SCRIPTS) && !word.contains("{}"),
+        };
+        // A name in quotes may have spaces, and one with these signs is expanded by the shell.
+        let is_literal =
+            !first.replace("{}", "").contains(['\'', '"', '\\', '$', '*', '?', '~', '{', '`']);
+        let (_, program) = words(first).enumerate().take(2).find(is_program)?;
+        let is_in = |folder: &Path| folder.join(program).exists();
+        (is_literal && !is_in(&self.scratch.work) && !is_in(&self.folder)).then_some(program)
     }
 
     /// `file`, or a copy of it if the command could not open it. The command has no capabilities, so

@@ -14,6 +14,7 @@ pub struct Redirection {
     pub from: u64,
     pub end: u64,
     pub target: u64,
+    pub is_call: bool,
     pub cause: Cause,
 }
 
@@ -46,7 +47,7 @@ pub fn redirections(code: &Code, trace: &[Step]) -> Vec<Redirection> {
         for (offset, cause) in wrapped.chain(shifted.into_iter().filter(|_| is_astray)) {
             let target = end.wrapping_add_signed(offset);
             if boundaries.contains(&target) {
-                all.push(Redirection { from, end, target, cause });
+                all.push(Redirection { from, end, target, is_call: jump.is_call(), cause });
             }
         }
     }

@@ -104,7 +104,7 @@ impl Dialect {
     }
 
     /// In each BPL function that has too many, makes one variable of the last two of a kind.
-    fn merge_declared_variables(&self, lines: &mut Lines) {
+    pub(super) fn merge_declared_variables(&self, lines: &mut Lines) {
         let total = self.changes.limits.variables.unwrap_or(usize::MAX);
         for function in lines.split_inclusive_mut(|line| starts_with(line, "end")) {
             loop {

@@ -35,9 +35,14 @@ impl Program {
 impl TestCase {
     /// Fair programs like this one that lack `feature`, the most alike first.
     pub fn without<'a>(&'a self, feature: &'a Feature) -> impl Iterator<Item = TestCase> + 'a {
-        let is_editable =
-            matches!(self.program.scenario, Scenario::Plain | Scenario::Repeated { .. });
-        let rewrites = if is_editable { self.rewrites(feature) } else { Vec::new() };
+        let rewrites = match &self.program.scenario {
+            Scenario::Plain | Scenario::Repeated { .. } => self.rewrites(feature),
+            Scenario::Placement(name) => self.rewrites_of_probe(feature, name, Scenario::Placement),
+            Scenario::FrameComment(name) => {
+                self.rewrites_of_probe(feature, name, Scenario::FrameComment)
+            }
+            _ => Vec::new(),
+        };
         rewrites.into_iter().filter_map(move |program| {
             let case = program.with_neighbours_fair(|it| TestCase::new(&self.dialect, it))?;
             (!Features::of(&case).contains(feature)).then_some(case)
@@ -50,6 +55,28 @@ impl TestCase {
             Lang::CriaFunc => wrappers::rewrites(&self.program, feature),
             _ => self.edits(feature).iter().map(|edit| self.program.rewritten(edit)).collect(),
         }
+    }
+
+    /// A probe of a BPL frame can do without a kind of variable, unless `probed` is of that kind.
+    fn rewrites_of_probe(
+        &self,
+        feature: &Feature,
+        probed: &str,
+        scenario: fn(String) -> Scenario,
+    ) -> Vec<Program> {
+        if !matches!(feature, Feature::RegisterVariable | Feature::StackVariable) {
+            return Vec::new();
+        }
+        // An edit may renumber the variables, so the name goes through it as a line of the function.
+        let rewrite = |edit: &Edit| {
+            let mut lines = split(self.source());
+            lines.insert(lines.len() - 1, vec![probed.into()]);
+            edit(&mut lines);
+            let renamed = lines.remove(lines.len() - 2).concat();
+            let program = Program { source: joined(&lines), ..self.program.clone() };
+            (renamed[..2] == probed[..2]).then(|| program.with(scenario(renamed)))
+        };
+        self.edits(feature).iter().filter_map(rewrite).collect()
     }
 
     fn edits(&self, feature: &Feature) -> Vec<Edit> {
@@ -92,8 +119,8 @@ impl TestCase {
             }
             Feature::Relation(_) => ["<", ">", "<=", ">=", "!=", "=="].map(by_word).into(),
             Feature::Increment(sign) => vec![spelt_out(sign.clone())],
-            Feature::RegisterVariable => vec![redeclared("reg", "var", "vr", "vi")],
-            Feature::StackVariable => vec![redeclared("var", "reg", "vi", "vr")],
+            Feature::RegisterVariable => vec![self.redeclared(["reg", "var"], ["vr", "vi"])],
+            Feature::StackVariable => vec![self.redeclared(["var", "reg"], ["vi", "vr"])],
             Feature::Variable(_) => unused(self.dialect.shape().locals),
             Feature::Parameter(name) => {
                 let mut edits = if is_family { self.other_parameters(name) } else { Vec::new() };
@@ -103,6 +130,20 @@ impl TestCase {
             Feature::Parameters => vec![self.parameters_as_constants(None)],
             _ => Vec::new(),
         }
+    }
+
+    /// Turns BPL's variables of one kind into those of the other, and merges any that are too many.
+    /// Each pair has the old word and the new one.
+    fn redeclared(&self, keywords: [&'static str; 2], prefixes: [&'static str; 2]) -> Edit {
+        let rename = each_word(move |word| match word.strip_prefix(prefixes[0]) {
+            Some(number) => Some(format!("{}{number}", prefixes[1])),
+            None => (word == keywords[0]).then(|| keywords[1].into()),
+        });
+        let dialect = self.dialect.clone();
+        Box::new(move |lines| {
+            rename(lines);
+            dialect.merge_declared_variables(lines);
+        })
     }
 
     fn other_parameters(&self, name: &str) -> Vec<Edit> {
@@ -166,19 +207,6 @@ fn spelt_out(increment: String) -> Edit {
                 line[at] = format!(" = {} {} 1", line[at - 1].trim(), &increment[1..]);
             }
         }
-    })
-}
-
-/// Turns BPL's variables of one kind into those of the other.
-fn redeclared(
-    old: &'static str,
-    new: &'static str,
-    old_prefix: &'static str,
-    new_prefix: &'static str,
-) -> Edit {
-    each_word(move |word| match word.strip_prefix(old_prefix) {
-        Some(number) => Some(format!("{new_prefix}{number}")),
-        None => (word == old).then(|| new.into()),
     })
 }
 

@@ -113,6 +113,12 @@ fn doubt(doubt: &Doubt, verdict: &Verdict) -> String {
             format!("it scores 0, since {}", sentences::summary(verdict))
         }
         Doubt::Zero => "it scores 0, which a misread assignment could explain".into(),
+        Doubt::UnjudgedTopics(names) => {
+            format!(
+                "topics that a fault kept from being judged earned nothing: {}",
+                names.join(", ")
+            )
+        }
         Doubt::Noted(note) => sentences::note(note),
         Doubt::OtherLanguage { own, class } => {
             format!("it was judged as {}, and most of the class as {}", own.name(), class.name())

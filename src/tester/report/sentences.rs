@@ -498,7 +498,7 @@ pub fn note(note: &Note) -> String {
         Note::UnreadableCase { name, message } => format!("skipped {name}: {message}"),
         Note::UnfairCase { name, why } => format!("skipped {name}: {}", unfair(why)),
         Note::OutputWithoutProgram { name } => format!("skipped {name}: no program has its name"),
-        Note::MayBeOlderBpl => format!("it has neither `reg` nor comparisons; if it is for BPL before 2023, give --course {}", OLDER_BPL.0),
+        Note::MayBeOlderBpl => format!("it fails with `reg` and with comparisons; if it is for BPL before 2023, give --course {}", OLDER_BPL.0),
         Note::FailedCase { name } => format!("{name} fails"),
         Note::WorkedAround => "some programs were rewritten to avoid a fault that their topic is not about".into(),
         Note::Blocked => "some programs were not judged, since they meet a fault that their topic is not about".into(),
@@ -517,11 +517,6 @@ pub fn note(note: &Note) -> String {
 
 pub fn build_problem(problem: &BuildProblem) -> String {
     match problem {
-        BuildProblem::NoKnownFunction => {
-            let names: Vec<_> =
-                ASSIGNMENTS.iter().filter_map(Assignment::function).map(|it| it.names[0]).collect();
-            format!("no file defines one of {}; for a whole program, give --lang", names.join(", "))
-        }
         BuildProblem::Undefined { symbol } => format!("no file defines `{symbol}`"),
         BuildProblem::DoesNotCompile { file } | BuildProblem::HeaderNeedsStdio { file, .. } => {
             format!("{file} does not build")
@@ -541,6 +536,12 @@ pub fn reason(reason: &Reason) -> String {
     match reason {
         Reason::System(message) => message.clone(),
         Reason::Refused(what) => refusal(what),
+        Reason::NoKnownFunction => {
+            let names: Vec<_> =
+                ASSIGNMENTS.iter().filter_map(Assignment::function).map(|it| it.names[0]).collect();
+            format!("no file defines one of {}; for a whole program, give --lang", names.join(", "))
+        }
+        Reason::MissingFile { file } => format!("the command needs {file}, which is not in its folder"),
         Reason::OtherName { function, file } => {
             format!(
                 "{file} defines `{function}`, which is not the assignment's name; to test it, give --function {function}"

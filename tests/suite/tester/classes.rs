@@ -97,13 +97,34 @@ fn a_command_starts_where_each_student_s_files_are() {
         (moodle("Bia", 2, "t2/micro.sh"), wrong.as_bytes()),
         (moodle("Caio", 3, "relatorio.pdf"), b"%PDF"),
         (moodle("Davi", 4, "micro.sh"), b"cat ../Bia*/t2/micro.sh > /dev/null 2>&1 || echo 0"),
+        (moodle("Eva", 5, "interpretador.sh"), b"echo 0"),
     ];
     let folder = Folder::new();
     folder.write("all.zip", zip(&members));
     let line =
         "--each all.zip --lang micro --command 'sh micro.sh' --program 'inicio escribir(0); fin'";
     let hidden = if super::has_landlock() { 10.0 } else { 0.0 };
-    assert_eq!(judge(&folder, line).all("score"), json!([10.0, 0.0, null, hidden]));
+    let judged = judge(&folder, line);
+    assert_eq!(judged.all("score"), json!([10.0, 0.0, null, hidden, null]));
+    judged.needs_a_look(4, "the command needs micro.sh");
+}
+
+#[test]
+fn a_refusal_names_no_folder_of_the_teacher_s() {
+    if !super::guards::can_confine_files() {
+        return;
+    }
+    let folder = Folder::new();
+    folder.shell("mkdir -p professor turma/ana && echo 0 > professor/answer").quiet();
+    folder
+        .write("turma/ana/micro.sh", format!("cat {}", folder.path("professor/answer").display()));
+    judge(
+        &folder,
+        "--each turma/ana --lang micro --command 'sh micro.sh' --only output --feedback .",
+    );
+    let page = folder.read("ana.html");
+    assert_has(&page, "refused to let it read answer");
+    assert!(!page.contains("professor"), "{page}");
 }
 
 #[test]

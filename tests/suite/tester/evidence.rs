@@ -113,6 +113,14 @@ fn a_cause_is_named_where_an_experiment_proves_it() {
 fn one_cause_is_one_fault_at_its_boundary() {
     let judged = judge_file(&compiler("simples", "one-digit"), "--only return,constants");
     assert_eq!(judged.has_one("builds", 1)["program"], "ret $10\n");
+
+    // It shows with either parameter, as a wrong result and as a hang.
+    let folder = Folder::with(&[
+        ("a.c", &compiler("linb", "stops-at-a-jump")),
+        ("1.linb", "v1 <= $0 + $0\nif p1 4\nif p1 5\nv1 <= $1 + $0\nret\n"),
+        ("2.linb", "v1 <= $0 + $0\nif p2 4\nif p2 1\nret\n"),
+    ]);
+    judge(&folder, "a.c --only return,cases --cases 1.linb 2.linb").has_one("hang", 4);
 }
 
 /// In the shrunk recursion, sending `zret` two bytes further happens to give the right answer.
@@ -126,6 +134,15 @@ fn a_right_jump_is_not_blamed_by_luck() {
     let program = r"--program 'v1 < $0\niflez v1 3\nret $0'";
     let judged = judge_file(&compiler("simples", "lands-before"), program);
     assert_eq!(judged.has_one("crash", 3)["note"], "");
+
+    // Only one form of `zret` is off, so nothing is wrong with how its offset is counted.
+    let program = r"--program 'function\nzret $1 p0\nret $0\nend'";
+    let judged = judge_file(&compiler("lbs", "fixed-skip"), program);
+    assert!(
+        !judged.text.contains("is off by") && judged.text.contains("lands inside"),
+        "{}",
+        judged.text
+    );
 }
 
 #[test]
@@ -246,6 +263,10 @@ fn another_name_or_signature_is_not_judged() {
         true
     );
 
+    let allocating = "#include <stdio.h>\nvoid *compila(FILE *f) { return 0; }";
+    assert_has(&judge_file(allocating, "").text, "--function compila");
+    assert!(judge_file("int main(void) {}", "").submissions[0]["score"].is_null());
+
     let older =
         judge_file("#include <stdio.h>\nvoid geracod(FILE *f, void **code, void **entry) {}", "");
     assert!(older.submissions[0]["score"].is_null());
@@ -258,4 +279,31 @@ fn a_program_is_shown_under_the_file_name_that_it_accepts() {
     let judged =
         judge(&Folder::with(&[("m", script)]), "--lang micro --command 'sh m {}' --only output");
     assert_eq!(judged.has_one("builds", 3)["messages"], "HALT");
+}
+
+#[test]
+fn a_brace_that_is_never_closed_gets_the_c_compiler_s_error() {
+    let source = compiler("linb", "").replace("code[size++] = value; }", "code[size++] = value;");
+    let judged = judge_file(&source, "");
+    assert_has(judged.has_one("builds", 0)["messages"].as_str().unwrap(), "error:");
+}
+
+#[test]
+fn an_error_that_follows_many_warnings_is_shown() {
+    let script = "seq -f 'WARNING: token %g is not used' 500 >&2; echo 'NameError: emit' >&2";
+    let line = "--lang lpis --command 'sh lpis.sh' --only output";
+    assert_has(&judge(&Folder::with(&[("lpis.sh", script)]), line).text, "NameError: emit");
+}
+
+#[test]
+fn an_address_just_past_a_table_is_no_fault_until_it_is_used() {
+    let reading = |text: &str| {
+        let definition = format!(
+            "struct {{ struct {{ int a, b; }} slots[4]; int used; }} table = {{.used = 4}};\n\
+             funcp compilaLinB(FILE *f, unsigned char c[]) {{\n{text}\nreturn translate(f, c); }}"
+        );
+        judge_file(&defining(&definition, "linb", ""), "--only return")
+    };
+    reading(r#"sscanf("ret", "var %d", &table.slots[table.used].b);"#).passes();
+    reading("table.slots[table.used].a = 4;").has_one("memory", 2);
 }

@@ -122,7 +122,7 @@ fn only_a_checked_answer_passes() {
     judge_file(&compiler("linb", "exits-early"), "--only return").has_one("builds", 2);
     judge_file(&compiler("linb", "floods"), "--only return").has_one("hang", 2);
     judge_file("int compilaLinB(void *f, char *c) { return 0 }", "").has_one("builds", 0);
-    judge_file("int main(void) { return 0; }", "").has_one("builds", 0);
+    judge_file("int main(void) { return 0; }", "--lang linb").has_one("builds", 0);
 }
 
 #[test]

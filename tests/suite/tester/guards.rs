@@ -215,7 +215,12 @@ fn a_command_s_processes_are_capped_and_do_not_outlive_it() {
         let words = std::fs::read_to_string(entry.path().join("cmdline")).unwrap_or_default();
         words.replace('\0', " ").trim_end() == sleep
     };
-    assert_eq!(std::fs::read_dir("/proc").unwrap().flatten().filter(is_ours).count(), 0);
+    // A process that has been killed still needs its turn on a core in order to end.
+    let are_gone = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        !std::fs::read_dir("/proc").unwrap().flatten().any(|entry| is_ours(&entry))
+    };
+    assert!((0..200).any(are_gone));
 }
 
 #[test]

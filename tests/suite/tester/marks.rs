@@ -131,7 +131,7 @@ fn a_group_s_mark_goes_to_its_members_however_the_worksheet_was_saved() {
     let folder = Folder::new();
     // The group's number is also that of a student in another group.
     let members =
-        [(moodle("Grupo Ação", 3, "a.c"), "int x;"), (moodle("Other", 1, "a.c"), "int y;")];
+        [(moodle("Grupo Ação", 3, "a.c"), "int gera(FILE *f) {}"), (moodle("Other", 1, "a.c"), "")];
     folder.write("all.zip", zip(&members));
     let sheet = "Identifier;Full name;Group;Grade;Maximum Grade\r\nParticipant 1;Ana;Grupo Ação;;100\r\n\
         Participant 2;Bia;Grupo Ação;;100\r\nParticipant 3;Caio;B;;100\r\n;;;;\r\n";

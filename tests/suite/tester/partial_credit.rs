@@ -188,9 +188,32 @@ fn programs_are_rewritten_so_that_other_topics_stay_judged() {
 #[test]
 fn a_topic_that_cannot_be_judged_has_an_empty_cell() {
     let folder = Folder::with(&[("a.c", &compiler("linb", "counts-from-start"))]);
-    judge(&folder, "a.c --only return,jumps,distances --report a.csv");
+    judge(&folder, "a.c --only return,jumps,distances --report a.csv").needs_a_look(0, "distances");
     let sheet = folder.read("a.csv");
     let cells: Vec<Vec<_>> = sheet.lines().map(|line| line.split(',').collect()).collect();
     let column = cells[0].iter().position(|heading| heading.starts_with("distances")).unwrap();
     assert_eq!(cells[1][column], "", "{sheet}");
+}
+
+#[test]
+fn a_fault_costs_nothing_where_only_other_topics_have_weight() {
+    for (source, weights, topics) in [
+        (compiler("linb", "minus-as-plus"), "loops = 1, saved-registers = 1", "arithmetic,loops"),
+        (compiler("linb", "short-jumps"), "return = 1, saved-registers = 1", "return,jumps"),
+        (student("tradutor.c", "no-reg"), "arrays = 1, calls = 1", "variables,arrays,calls"),
+    ] {
+        let course = format!("weights = {{ {weights} }}");
+        let folder = Folder::with(&[("a.c", &source), ("course.toml", &course)]);
+        let judged = judge(&folder, &format!("a.c --course course.toml --only {topics}"));
+        assert!(!failed(&judged).is_empty(), "{}", judged.text);
+        assert_eq!(judged.submissions[0]["score"], 10.0, "{}", judged.text);
+    }
+}
+
+#[test]
+fn a_frame_is_probed_without_the_kind_of_variable_that_is_broken() {
+    let judged = judge_file(&student("tradutor.c", "no-reg"), "--only variables,frame-comments");
+    let comments = &judged.submissions[0]["topics"][1];
+    // Two of its programs are about where `reg` variables are saved.
+    assert_eq!(comments["passed"], comments["planned"].as_u64().unwrap() - 2, "{}", judged.text);
 }

@@ -102,7 +102,7 @@ static void command(char w[5][16], int count) {
         EMIT("\x75\x00");
         int end = size;
         leave(w[2]);
-        code[end - 1] = size - end;
+        code[end - 1] = size - end + (has("fixed-skip") && w[2][0] == 'p' ? 2 : 0);
     } else if (!strcmp(w[0], "go")) {
         jump(-1, w[1]);
     } else if (w[0][0] == 'i') {
@@ -148,6 +148,8 @@ funcp translate(FILE *f, unsigned char *array) {
         if (has("misses-128") && distance == 128) distance = -128;
         if (has("counts-from-start")) distance += 6;
         if (has("lands-before") && distance == 0) distance = jump_count == 1 ? -1 : 0;
+        if (has("stops-at-a-jump") && at + 1 < jump_count && jumps[at + 1].end == end + distance)
+            distance -= 6;
         if (has("spins") && distance > 0) distance = -6;
         if (has("short-jumps")) code[end - 1] = distance;
         else memcpy(code + end - 4, &distance, 4);
