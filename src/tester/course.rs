@@ -30,8 +30,12 @@ impl Default for Course {
     }
 }
 
+/// The fields of [`File`].
+pub const KEYS: [&str; 7] =
+    ["language", "function", "scale", "without", "limits", "spelling", "weights"];
+
 #[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default)]
 struct File {
     language: Option<String>,
     function: Option<String>,
@@ -44,8 +48,12 @@ struct File {
 
 #[derive(Debug)]
 pub enum CourseError {
-    /// It is not TOML, or has an unknown key, or a value of the wrong type.
-    Syntax(toml::de::Error),
+    /// It is not TOML, or has a value of the wrong type. The problem is in the library's words.
+    Syntax {
+        line: usize,
+        problem: String,
+    },
+    UnknownKey(String),
     /// `name` is not one of those `known` under this key.
     Unknown {
         key: &'static str,
@@ -86,6 +94,26 @@ const FEATURES: [(&str, Feature); 8] = [
 ];
 const COMPARISONS: &str = "comparisons";
 
+impl File {
+    fn parse(text: &str) -> Result<File, CourseError> {
+        let syntax = |error: toml::de::Error| {
+            let before = text.bytes().take(error.span().map_or(0, |span| span.start));
+            let line = 1 + before.filter(|&byte| byte == b'\n').count();
+            CourseError::Syntax { line, problem: error.message().trim_end().into() }
+        };
+        let table: toml::Table = toml::from_str(text).map_err(syntax)?;
+        if let Some(name) = table.keys().find(|name| !KEYS.contains(&name.as_str())) {
+            return Err(CourseError::UnknownKey(name.clone()));
+        }
+        let known = Limit::ALL.map(Limit::name);
+        let mut limits = table.get("limits").and_then(toml::Value::as_table).into_iter().flatten();
+        if let Some((name, _)) = limits.find(|(name, _)| !known.contains(&name.as_str())) {
+            return Err(unknown("limits", name, known));
+        }
+        toml::from_str(text).map_err(syntax)
+    }
+}
+
 impl Course {
     /// `chosen` is what `--lang` says, and `folders` are the topics that `--cases` adds.
     pub fn parse(
@@ -93,7 +121,7 @@ impl Course {
         chosen: Option<Lang>,
         folders: &[Topic],
     ) -> Result<Course, CourseError> {
-        let file: File = toml::from_str(text).map_err(CourseError::Syntax)?;
+        let file: File = File::parse(text)?;
         let named = |name: &String| {
             Lang::named(name).ok_or_else(|| unknown("language", name, Lang::all().map(Lang::key)))
         };

@@ -157,7 +157,7 @@ impl<'b> Session<'_, 'b> {
                 case.program.expected().map_or(TOPIC_LOSS, |_| TOPIC_LOSS_WITH_EXPECTED);
             let tried_before: Vec<_> = self.verdict.rules.iter().map(|(_, it)| it.tried).collect();
             let result = if self.lost_in_topic() < most_loss {
-                self.judge(case)?
+                self.judge(topic, case)?
             } else {
                 self.verdict.note(Note::CutShort);
                 Status::Blocked
@@ -166,7 +166,7 @@ impl<'b> Session<'_, 'b> {
             if result != Status::Skipped {
                 for (at, (_, tally)) in self.verdict.rules.iter_mut().enumerate() {
                     tally.planned += 1;
-                    self.coverage[at].add(case, tally.tried > tried_before[at]);
+                    self.coverage[at].add(topic, case, tally.tried > tried_before[at]);
                 }
             }
             if let (Status::Failed, Scenario::Supplied { name, bytes: Some(_), .. }) =
@@ -179,7 +179,7 @@ impl<'b> Session<'_, 'b> {
         Ok(())
     }
 
-    fn judge(&mut self, original: &TestCase) -> io::Result<Status> {
+    fn judge(&mut self, topic: Topic, original: &TestCase) -> io::Result<Status> {
         let mut case = original.clone();
         let is_supplied = matches!(case.program.scenario, Scenario::Supplied { .. });
         let avoids_hangs = !is_supplied && self.lost_in_topic() >= LOSS_TO_KNOWN_FAULTS;
@@ -203,6 +203,7 @@ impl<'b> Session<'_, 'b> {
             let Some(failure) = outcome.wrong_answer() else {
                 if attempt > 0 {
                     self.verdict.note(Note::WorkedAround);
+                    self.cover_with_rewritten(topic, &case, &outcome);
                 }
                 return self.judge_conventions(&case, &outcome.failures);
             };
@@ -219,6 +220,14 @@ impl<'b> Session<'_, 'b> {
         Ok(Status::Blocked)
     }
 
+    fn cover_with_rewritten(&mut self, topic: Topic, case: &TestCase, outcome: &Outcome) {
+        for ((rule, _), coverage) in self.verdict.rules.iter().zip(&mut self.coverage) {
+            if rule.is_scored_apart() && !outcome.breaks(*rule) {
+                coverage.add_rewritten(topic, case);
+            }
+        }
+    }
+
     /// For a program that gave the right answers, but may have broken another rule.
     fn judge_conventions(&mut self, case: &TestCase, failures: &[Failure]) -> io::Result<Status> {
         self.diagnosis.something_works = true;
@@ -231,7 +240,9 @@ impl<'b> Session<'_, 'b> {
 
     /// Compiles a sample of the programs under the sanitizers, whatever came of them before.
     fn check_memory(&mut self, chosen: &'b [(Topic, Vec<TestCase>)]) -> io::Result<()> {
-        if !self.diagnosis.something_works {
+        // The user's programs alone may be repeating a memory error, though their answers are wrong.
+        let are_the_user_s = chosen.iter().all(|(topic, _)| *topic == Topic::Cases);
+        if !self.diagnosis.something_works && !are_the_user_s {
             return Ok(());
         }
         let (mut tally, mut coverage) = (Tally::default(), Coverage::default());
@@ -252,7 +263,7 @@ impl<'b> Session<'_, 'b> {
                     }
                 };
                 count(&mut tally, result);
-                coverage.add(case, result != Status::Blocked);
+                coverage.add(*topic, case, result != Status::Blocked);
             }
         }
         // Sanitizers that cannot start on this system must cost a submission nothing.
@@ -328,7 +339,7 @@ fn count_rules(tallies: &mut [(Rule, Tally)], outcome: &Outcome) {
     let wrong = outcome.wrong_answer().map(|failure| failure.finding.rule());
     let has_returned = matches!(wrong, None | Some(Rule::Result));
     for (rule, tally) in tallies {
-        let is_broken = outcome.failures.iter().any(|failure| failure.finding.rule() == *rule);
+        let is_broken = outcome.breaks(*rule);
         let is_judged = match rule {
             Rule::Builds | Rule::Crash | Rule::Hang => true,
             Rule::Result => has_returned,

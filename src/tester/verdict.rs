@@ -10,6 +10,7 @@ use super::review::Doubt;
 use super::sandbox::{Excess, Refusal};
 use super::score::Rubric;
 use super::{Lang, Student};
+use crate::base::locale::system_error;
 
 #[derive(Default)]
 pub struct Verdict {
@@ -239,9 +240,15 @@ impl From<BuildProblem> for Obstacle {
     }
 }
 
+impl From<io::Error> for Reason {
+    fn from(error: io::Error) -> Reason {
+        Reason::System(system_error(&error).to_string())
+    }
+}
+
 impl From<io::Error> for Obstacle {
     fn from(error: io::Error) -> Obstacle {
-        Obstacle::NotJudged(Reason::System(error.to_string()))
+        Obstacle::NotJudged(error.into())
     }
 }
 

@@ -14,6 +14,10 @@ const options = ["--only", "return,constants", "--unconfined", "--report", "clas
 options.push("--feedback", "pages");
 assert.throws(() => linbc("test", "--each", ...names, MARKUP, ...options), { status: 1 });
 
+const inPortuguese = ["--only", "return,constants", "--unconfined", "--locale", "pt"];
+inPortuguese.push("--report", "turma.html", "--feedback", "retorno");
+assert.throws(() => linbc("test", "--each", names[0], MARKUP, ...inPortuguese), { status: 1 });
+
 const browser = await launch();
 after(() => browser.close());
 
@@ -53,4 +57,15 @@ test("the class's page is printed with its programs", async (t) => {
   assert(!(await isShown()), "a fault starts folded");
   await page.emulateMedia({ media: "print" });
   assert(await isShown());
+});
+
+test("the pages in Portuguese fit a phone", async (t) => {
+  const name = fs.readdirSync(`${folder}/retorno`).find((page) => page.includes("img"));
+  for (const path of ["turma.html", `retorno/${encodeURIComponent(name)}`]) {
+    const page = await visit(t, browser, `file://${folder}/${path}`, PHONE);
+    assert.equal(await page.locator("html").getAttribute("lang"), "pt-BR");
+    assert.match(await page.locator("summary").innerText(), /^Falha 1: resultado errado/);
+    const width = await page.evaluate(() => document.documentElement.scrollWidth);
+    assert(width <= PHONE.viewport.width, `${path} is ${width} wide`);
+  }
 });

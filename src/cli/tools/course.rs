@@ -4,8 +4,8 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use super::{usage_about, usage_for};
 use crate::cli::input::Input;
-use crate::cli::messages::usage;
 use crate::tester::course::OLDER_BPL;
 use crate::tester::programs::Topic;
 use crate::tester::report::sentences;
@@ -20,11 +20,10 @@ pub fn read(path: Option<&Path>, chosen: Option<Lang>, folders: &[Topic]) -> Res
         Some(path) => {
             let file = Input::named(path);
             let source = file.read().and_then(|bytes| file.decode_verbatim(bytes));
-            source.map_err(|error| usage(format!("{error:#}")))?.text
+            source.map_err(usage_for)?.text
         }
     };
     Course::parse(&text, chosen, folders).map_err(|error| {
-        let name = path.unwrap_or(Path::new("")).display();
-        usage(format!("{name}: {}", sentences::course_error(&error)))
+        usage_about(path.unwrap_or(Path::new("")), sentences::course_error(&error))
     })
 }

@@ -7,11 +7,16 @@ mod random;
 mod reports;
 mod test;
 
+use std::error::Error;
+use std::path::Path;
+
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::arguments::language_names;
+use super::messages::usage;
+use crate::base::locale::{Message, msg, system_error};
 use crate::tester::Lang;
 
 /// Starts a progress bar for so many submissions. What it returns is told how many more have been
@@ -29,6 +34,20 @@ pub fn run(line: &ArgMatches, start_bar: StartBar) -> Option<Result<u8>> {
         ("random", given) => Some(random::run(parsed(given))),
         _ => None,
     }
+}
+
+/// A mistake in a file that the command line names.
+fn usage_about(file: &Path, reason: Message) -> anyhow::Error {
+    usage(msg!(tester_about_file, file = file.display(), reason))
+}
+
+/// Why a file that the command line names cannot be read, and what caused that.
+fn usage_for(error: anyhow::Error) -> anyhow::Error {
+    usage(error.chain().map(reason).collect::<Vec<_>>().join(": "))
+}
+
+fn reason(cause: &(dyn Error + 'static)) -> String {
+    cause.downcast_ref().map_or_else(|| cause.to_string(), |error| system_error(error).to_string())
 }
 
 fn parsed<T: FromArgMatches>(given: &ArgMatches) -> T {

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::{Parser, ValueHint};
 
+use crate::base::locale::msg;
 use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
 use crate::cli::messages::usage;
 use crate::tester::Lang;
 use crate::tester::programs::random;
-use crate::tester::report::sentences;
+use crate::tester::report::fault_sentences;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,20 +42,17 @@ pub struct Options {
 pub fn run(options: Options) -> Result<u8> {
     let course = super::course::read(options.course.as_deref(), options.lang, &[])?;
     let language = course.lang.and_then(Lang::language);
-    let language = language
-        .ok_or_else(|| usage("the course file names no language that has random programs"))?;
+    let language = language.ok_or_else(|| usage(msg!(random_no_language)))?;
     let dialect = course.dialect(Lang::Source(language));
     let comment = language.row().words.comments.first().unwrap_or(&"//");
     for at in 0..options.count {
         let case = random::test_case(&dialect, options.seed.wrapping_add(at))
-            .context("the course file leaves too little of the language for a random program")?;
+            .context(msg!(random_too_little_left))?;
         let mut text = format!("{}{}", if at > 0 { "\n" } else { "" }, case.as_given().source);
         for run in case.runs.iter().filter(|_| options.expected) {
-            text += &format!(
-                "{comment} {} gives {}\n",
-                sentences::call(run),
-                sentences::answer(&run.expected)
-            );
+            let (call, answer) =
+                (fault_sentences::call(run), fault_sentences::answer(&run.expected));
+            text += &format!("{comment} {}\n", msg!(random_gives, call, answer));
         }
         destination::print(text.as_bytes())?;
     }

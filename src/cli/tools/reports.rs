@@ -8,6 +8,8 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum, ValueHint};
 
+use super::{usage_about, usage_for};
+use crate::base::locale::{listed, msg};
 use crate::cli::destination::Destination;
 use crate::cli::input::Input;
 use crate::cli::messages::usage;
@@ -71,8 +73,8 @@ fn has_suffix(path: &Path, suffix: &str) -> bool {
 fn writer(path: &Path) -> Result<Writer> {
     let found = WRITERS.iter().find(|(suffix, _)| has_suffix(path, suffix));
     found.map(|(_, writer)| *writer).ok_or_else(|| {
-        let suffixes = WRITERS.map(|(suffix, _)| suffix).join(", .");
-        usage(format!("{}: a report ends in one of .{suffixes}", path.display()))
+        let suffixes = listed(WRITERS.map(|(suffix, _)| format!(".{suffix}")));
+        usage(msg!(tester_report_suffix, path = path.display(), suffixes))
     })
 }
 
@@ -85,7 +87,7 @@ fn has_decimal_comma() -> bool {
 fn check_folder_of(path: &Path) -> Result<()> {
     match path.parent().is_none_or(|folder| folder.as_os_str().is_empty() || folder.is_dir()) {
         true => Ok(()),
-        false => Err(usage(format!("{}: there is no such folder", path.display()))),
+        false => Err(usage(msg!(tester_no_such_folder, path = path.display()))),
     }
 }
 
@@ -117,30 +119,24 @@ impl Reports {
     /// Runs before the submissions are judged, so that a mistyped name does not waste that work.
     pub fn check(&self, is_class: bool) -> Result<()> {
         if is_class && self.format == Format::Gradescope {
-            return Err(usage("--format gradescope is for one submission, so leave out --each"));
+            return Err(usage(msg!(tester_gradescope_for_class)));
         }
         if is_class && self.report.iter().any(|path| has_suffix(path, "md")) {
-            return Err(usage("a .md report is for one student, so leave out --each"));
+            return Err(usage(msg!(tester_markdown_for_class)));
         }
-        let would_replace = |path: &Path, what: &str| {
-            Err(usage(format!(
-                "{} is {what}, and would be lost; choose another name",
-                path.display()
-            )))
-        };
         for path in &self.report {
             writer(path)?;
             check_folder_of(path)?;
             let is_worksheet = |read| !matches!(read, Err(Unusable::NoColumns));
             if path.is_file() && read_worksheet(path).is_ok_and(is_worksheet) {
-                return would_replace(path, "a grading worksheet from Moodle");
+                return Err(usage(msg!(tester_would_replace_worksheet, path = path.display())));
             }
         }
         let Some(path) = self.feedback.as_ref().filter(|path| has_suffix(path, "zip")) else {
             return Ok(());
         };
         if path.is_file() && !holds_only_pages(path) {
-            return would_replace(path, "not a zip of feedback");
+            return Err(usage(msg!(tester_would_replace_zip, path = path.display())));
         }
         check_folder_of(path)
     }
@@ -149,15 +145,15 @@ impl Reports {
     pub fn prepare(&self, class: &Class) -> Result<Option<Worksheet>> {
         let read = |path: &PathBuf| {
             let students = class.submissions.iter().map(|submission| &submission.student);
-            let sheet = read_worksheet(path).map_err(|error| usage(format!("{error:#}")))?;
-            sheet.and_then(|sheet| sheet.check(students).map(|()| sheet)).map_err(|why| {
-                usage(format!("{}: {}", path.display(), class_sentences::unusable(&why)))
-            })
+            let sheet = read_worksheet(path).map_err(usage_for)?;
+            sheet
+                .and_then(|sheet| sheet.check(students).map(|()| sheet))
+                .map_err(|why| usage_about(path, class_sentences::unusable(&why)))
         };
         let worksheet = self.worksheet.as_ref().map(read).transpose()?;
         if let Some(folder) = self.feedback.as_ref().filter(|path| !has_suffix(path, "zip")) {
             fs::create_dir_all(folder)
-                .with_context(|| format!("cannot make {}", folder.display()))?;
+                .with_context(|| msg!(tester_cannot_make_folder, path = folder.display()))?;
         }
         Ok(worksheet)
     }

@@ -7,7 +7,9 @@ use anyhow::{Result, anyhow, bail};
 use clap::{ColorChoice, Parser, ValueHint, value_parser};
 
 use super::reports::{Format, Reports};
-use super::{StartBar, cases, course};
+use super::{StartBar, cases, course, usage_about};
+use crate::base::diagnostic::{self, Severity};
+use crate::base::locale::{listed, msg, system_error};
 use crate::base::source::printable;
 use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
@@ -17,7 +19,7 @@ use crate::host::parallel::ALL_CORES;
 use crate::tester::class::archive::is_archive;
 use crate::tester::class::{Class, Unreadable};
 use crate::tester::programs::{Program, Topic};
-use crate::tester::report::{class_sentences, sentences, terminal};
+use crate::tester::report::{sentences, terminal};
 use crate::tester::{
     self, ASSIGNMENTS, Assignment, Findings, Lang, Plan, Submission, Tester, Verdict,
 };
@@ -130,7 +132,8 @@ pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
         false => terminal::student(&findings.verdicts[0], has_colour(&options)),
     };
     if let Ok(Some(path)) = &filled {
-        text += &format!("The filled worksheet is {}\n", printable(&path.to_string_lossy()));
+        let path = printable(&path.to_string_lossy());
+        text += &format!("{}\n", msg!(class_filled_worksheet, path));
     }
     destination::print(&options.reports.format.render(&findings.verdicts)?.unwrap_or(text.into()))?;
     written.and(filled)?;
@@ -144,10 +147,10 @@ fn gather(options: &Options, plan: &Plan) -> Result<Class> {
         return Ok(class);
     }
     let class = Class::of_each(&options.paths, plan).map_err(|Unreadable { path, problem }| {
-        usage(printable(&format!("{}: {}", path.display(), class_sentences::problem(&problem))))
+        usage(sentences::unopened(Some(&printable(&path.to_string_lossy())), &problem))
     })?;
     match class.submissions.is_empty() {
-        true => Err(usage("none of these is a C file, a folder or an archive")),
+        true => Err(usage(msg!(tester_no_submission))),
         false => Ok(class),
     }
 }
@@ -169,7 +172,7 @@ fn plan(options: &Options) -> Result<Plan> {
     };
     for path in &options.cases {
         cases::add(path, &options.arguments, &mut plan)
-            .map_err(|error| usage(format!("{}: {error}", path.display())))?;
+            .map_err(|error| usage_about(path, system_error(&error)))?;
     }
     let folders: Vec<_> = plan.cases.iter().map(Program::topic).collect();
     plan.course = course::read(options.course.as_deref(), options.lang, &folders)?;
@@ -189,7 +192,7 @@ fn plan(options: &Options) -> Result<Plan> {
         plan.only = vec![Topic::Cases];
     }
     if options.show && plan.cases.is_empty() {
-        return Err(usage("--show needs a program, from --program or --cases"));
+        return Err(usage(msg!(tester_show_needs_program)));
     }
     Ok(plan)
 }
@@ -198,31 +201,24 @@ fn plan(options: &Options) -> Result<Plan> {
 fn check_language(plan: &Plan, options: &Options) -> Result<()> {
     let Some(lang) = plan.language else {
         return match plan.command {
-            Some(_) => {
-                Err(usage("--command needs --lang, or a course file that names the language"))
-            }
+            Some(_) => Err(usage(msg!(tester_command_needs_language))),
             None => Ok(()),
         };
     };
     let has_only_cases = matches!(lang, Lang::Vm | Lang::Other);
     match (Assignment::of(lang).function(), &plan.command, &plan.function) {
         (Some(usual), Some(_), function) => {
-            let name = function.as_deref().unwrap_or(usual.names[0]);
-            Err(usage(format!(
-                "--command is for whole programs; give the C file that defines `{name}`"
-            )))
+            let function = function.as_deref().unwrap_or(usual.names[0]);
+            Err(usage(msg!(tester_command_for_function, function)))
         }
         (None, command, Some(_)) if lang != Lang::Other || command.is_some() => {
-            Err(usage("--function is for a compiler that is a C function, not for a whole program"))
+            Err(usage(msg!(tester_function_for_program)))
         }
         _ if has_only_cases
             && (options.program.is_some()
                 || plan.cases.iter().all(|case| case.expected().is_none())) =>
         {
-            Err(usage(format!(
-                "--lang {} needs --cases, with a file NAME.out beside each program",
-                lang.key()
-            )))
+            Err(usage(msg!(tester_needs_cases, language = lang.key())))
         }
         _ => Ok(()),
     }
@@ -239,25 +235,20 @@ fn topic(name: &str, lang: Option<Lang>, folders: &[Topic]) -> Result<Topic> {
     }
     names.sort_unstable();
     names.dedup();
-    Err(usage(format!("there is no topic `{name}`; choose one of {}", names.join(", "))))
+    Err(usage(msg!(tester_unknown_topic, name, known = listed(names))))
 }
 
 fn check_paths(options: &Options) -> Result<()> {
     for path in &options.paths {
-        let name = path.display();
-        let metadata = path.metadata().map_err(|error| usage(format!("{name}: {error}")))?;
+        let metadata = path.metadata().map_err(|error| usage_about(path, system_error(&error)))?;
         if options.each || metadata.is_dir() || is_archive(path) {
             continue;
         }
         if options.command.is_some() {
-            return Err(usage(format!(
-                "{name}: with --command, a PATH is the folder that it runs in"
-            )));
+            return Err(usage(msg!(tester_path_is_not_folder, path = path.display())));
         }
         if front::by_suffix(path).is_some() {
-            return Err(usage(format!(
-                "{name} is a program, not a compiler; give it with --cases"
-            )));
+            return Err(usage(msg!(tester_path_is_program, path = path.display())));
         }
     }
     Ok(())
@@ -266,9 +257,13 @@ fn check_paths(options: &Options) -> Result<()> {
 fn check_confinement(is_required: bool) -> Result<()> {
     let Some(lack) = tester::missing_protection() else { return Ok(()) };
     if is_required {
-        bail!("{lack}; to grade them anyway, add --unconfined");
+        bail!(msg!(tester_needs_unconfined, lack));
     }
-    messages::print(&format!("linbc: warning: {lack}\n"));
+    messages::print(&diagnostic::render_plain(
+        Severity::Warning,
+        &lack.to_string(),
+        diagnostic::Format::Short,
+    ));
     Ok(())
 }
 
@@ -276,9 +271,9 @@ fn judge(tester: &Tester, submissions: &[Submission], start_bar: StartBar) -> Ve
     let show = start_bar(submissions.len());
     ALL_CORES.map(submissions, |submission| {
         let name = printable(&submission.name);
-        let verdict = tester
-            .judge(submission, &|stage| show(0, format!("{name}: {}", sentences::stage(stage))));
-        show(1, format!("{name}: done"));
+        let verdict =
+            tester.judge(submission, &|stage| show(0, sentences::stage(&name, stage).to_string()));
+        show(1, msg!(verdict_done, name).to_string());
         verdict
     })
 }

@@ -7,6 +7,7 @@ use std::process::Command;
 use std::sync::OnceLock;
 use std::{fs, io};
 
+use crate::base::locale::{Message, msg, system_error};
 use crate::host::executable;
 use crate::tester::sandbox::{self, Ending, Excess, Profile, Sandbox};
 use crate::tester::submission::{File, Scratch};
@@ -24,7 +25,7 @@ const PRUNING: &str = "-ffunction-sections -fdata-sections -Wl,--gc-sections";
 const LINKING: [&str; 3] =
     ["-no-pie", "-static-libgcc", "-Wl,-z,execstack,-z,now,--allow-multiple-definition"];
 
-type Object = OnceLock<Result<Vec<u8>, String>>;
+type Object = OnceLock<Result<Vec<u8>, Message>>;
 
 /// The objects of our own C, which are built once for all submissions.
 #[derive(Default)]
@@ -71,9 +72,9 @@ impl<'a> Compiler<'a> {
         let ran =
             self.sandbox.run(command, b"", BUILD_MILLISECONDS).map_err(|error| {
                 match error.kind() {
-                    io::ErrorKind::NotFound => io::Error::other(format!(
-                        "the C compiler `{}` was not found; install gcc or set CC",
-                        self.words[0].display()
+                    io::ErrorKind::NotFound => io::Error::other(msg!(
+                        tester_no_c_compiler,
+                        name = self.words[0].to_string_lossy()
                     )),
                     _ => error,
                 }
@@ -191,13 +192,12 @@ impl<'a> Compiler<'a> {
             arguments.push(self.scratch.give(format!("{name}.c"), text)?.into());
             match self.run(&arguments)? {
                 Ok(_) => fs::read(self.scratch.built.join(&object)),
-                Err(Rejection { log, .. }) => Err(io::Error::other(format!(
-                    "the C compiler does not work: {}",
-                    log.trim_end()
-                ))),
+                Err(Rejection { log, .. }) => {
+                    Err(io::Error::other(msg!(tester_broken_c_compiler, log = log.trim_end())))
+                }
             }
         };
-        let bytes = cache.get_or_init(|| build().map_err(|why| why.to_string()));
+        let bytes = cache.get_or_init(|| build().map_err(|why| system_error(&why)));
         self.scratch.give(&object, bytes.clone().map_err(io::Error::other)?)
     }
 }

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use flate2::read::MultiGzDecoder;
 
 use super::names;
+use crate::base::locale::{Message, system_error};
 use crate::tester::submission::has_suffix;
 
 /// Those that we cannot open are here too, so that their student is told and not given a zero.
@@ -31,8 +32,10 @@ pub const MOST_CLASS_FILES: usize = 200_000;
 pub enum Problem {
     OtherFormat,
     Encrypted,
-    /// With the message of the library or the system.
-    Unreadable(String),
+    /// With the system's reason.
+    Unreadable(Message),
+    /// The library that reads its format has refused it.
+    Damaged,
     LeadsOutside,
     TooLarge,
     TooManyFiles,
@@ -44,13 +47,19 @@ pub enum Problem {
 
 impl From<io::Error> for Problem {
     fn from(error: io::Error) -> Problem {
-        Problem::Unreadable(error.to_string())
+        match error.raw_os_error() {
+            Some(_) => Problem::Unreadable(system_error(&error)),
+            None => Problem::Damaged,
+        }
     }
 }
 
 impl From<zip::result::ZipError> for Problem {
     fn from(error: zip::result::ZipError) -> Problem {
-        Problem::Unreadable(error.to_string())
+        match error {
+            zip::result::ZipError::Io(error) => error.into(),
+            _ => Problem::Damaged,
+        }
     }
 }
 

@@ -81,7 +81,7 @@ impl Class {
                 // It must not hide what it points to from the rest of the class, either.
                 submission.obstacle = Some(Reason::StrayLink);
             } else if let Err(error) = class.fill(&mut submission, group, plan) {
-                submission.obstacle = Some(Reason::System(error.to_string()));
+                submission.obstacle = Some(error.into());
             }
             class.submissions.push(submission);
         }

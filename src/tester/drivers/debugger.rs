@@ -5,6 +5,7 @@ use std::process::Command;
 use std::{env, io};
 
 use super::harness::Job;
+use crate::base::locale::{msg, system_error};
 use crate::tester::commands::for_shell;
 use crate::tester::submission::Scratch;
 
@@ -32,6 +33,6 @@ pub fn open(job: &Job, scratch: &Scratch, program: &Path) -> io::Result<()> {
     gdb.arg("-x").arg(scratch.give("script.gdb", script)?).arg(program);
     match gdb.status() {
         Ok(_) => Ok(()),
-        Err(error) => Err(io::Error::other(format!("gdb cannot be started: {error}"))),
+        Err(error) => Err(io::Error::other(msg!(tester_no_gdb, reason = system_error(&error)))),
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use super::Failure;
+use crate::base::locale::msg;
 use crate::ir::interpreter::Argument;
 use crate::tester::build::{Compiler, Executable};
 use crate::tester::evidence::code::{BREAKPOINT, Code};
@@ -236,7 +237,7 @@ impl Report {
         let bytes: Vec<u8> = (0..hex.len()).step_by(2).map_while(byte).collect();
         match (event, &numbers[..], self.calls.last_mut()) {
             ("unable", ..) => {
-                return Err(io::Error::other("this system forbids executable memory"));
+                return Err(io::Error::other(msg!(tester_no_executable_memory)));
             }
             ("compiling", ..) => self.stage = Stage::Compiling,
             ("releasing", ..) => self.stage = Stage::Releasing,

@@ -22,6 +22,7 @@ use super::finding::{Actor, Cause, Evidence, Finding, Rule};
 use super::programs::TestCase;
 use super::sandbox::{Ending, Ran, Refusal};
 use super::verdict::Note;
+use crate::base::locale::msg;
 
 pub trait TestDriver {
     /// `patience` multiplies the limits on time.
@@ -61,7 +62,7 @@ pub trait TestDriver {
 
     /// Runs gdb on the code for a case.
     fn debug(&mut self, _case: &TestCase) -> io::Result<()> {
-        Err(io::Error::other("this assignment makes no machine code for gdb to show"))
+        Err(io::Error::other(msg!(tester_no_machine_code)))
     }
 }
 
@@ -126,6 +127,10 @@ impl Outcome {
 
     fn not_judged(why: Note) -> Outcome {
         Outcome { not_judged: Some(why), ..Outcome::default() }
+    }
+
+    pub fn breaks(&self, rule: Rule) -> bool {
+        self.failures.iter().any(|failure| failure.finding.rule() == rule)
     }
 
     pub fn wrong_answer(&self) -> Option<&Failure> {

@@ -1,7 +1,6 @@
 //! Finds which assignment a submission is for, builds it, and chooses its test driver.
 
 use std::cmp::Reverse;
-use std::io;
 
 use super::TestDriver;
 use super::executable::WholeProgram;
@@ -58,9 +57,7 @@ pub fn prepare<'a>(
         Product::Translator => Box::new(Translator::new(program, compiler)?),
         Product::StackMachineCompiler => Box::new(StackMachineCompiler(program)),
         Product::Interpreter => Box::new(Interpreter::new(program)),
-        Product::Function(_) => {
-            return Err(io::Error::other("this assignment is a C function, not a command").into());
-        }
+        Product::Function(_) => unreachable!("the command line refuses a command for a function"),
     };
     Ok((driver, assignment))
 }

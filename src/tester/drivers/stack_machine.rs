@@ -28,7 +28,7 @@ impl StackMachineCompiler<'_> {
         patience: u32,
     ) -> io::Result<(Outcome, String)> {
         let output = self.0.run(source, "", patience)?;
-        let code = Source::new("its code", &output.text);
+        let code = Source::new("a.vm", &output.text);
         let failure = output.lack_of_code(Actor::Compiler).or_else(|| judge(&code, case, patience));
         Ok((
             Outcome { exited_with_zero: output.exited_with_zero(), ..Outcome::of(failure) },

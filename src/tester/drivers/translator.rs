@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::executable::WholeProgram;
 use super::harness::{self, Job, MOST_FUNCTIONS, Mode};
 use super::{Failure, MemoryCheck, Outcome, TestDriver, debugger, excerpt, frame};
+use crate::base::locale::msg;
 use crate::tester::build::{Compiler, Executable, Rejection};
 use crate::tester::evidence::causes;
 use crate::tester::evidence::marks::{self, Failed};
@@ -232,9 +233,7 @@ impl TestDriver for Translator<'_> {
 
     fn debug(&mut self, case: &TestCase) -> io::Result<()> {
         if self.translate(case, GENEROUS)?.failure.is_some() {
-            return Err(io::Error::other(
-                "the translator makes no assembly that builds; run it without --gdb",
-            ));
+            return Err(io::Error::other(msg!(tester_no_assembly)));
         }
         let mut job = Job::new();
         case.runs.iter().for_each(|run| job.call(run, Mode::Plain));

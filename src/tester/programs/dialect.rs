@@ -39,7 +39,6 @@ pub struct Changes {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Limits {
     pub variables: Option<usize>,
     pub parameters: Option<usize>,
@@ -55,13 +54,14 @@ pub enum Limit {
 
 impl Limits {
     pub fn given(self) -> impl Iterator<Item = (Limit, usize)> {
-        let limits = [Limit::Variables, Limit::Parameters, Limit::Lines];
         let values = [self.variables, self.parameters, self.lines];
-        limits.into_iter().zip(values).filter_map(|(limit, value)| Some((limit, value?)))
+        Limit::ALL.into_iter().zip(values).filter_map(|(limit, value)| Some((limit, value?)))
     }
 }
 
 impl Limit {
+    pub const ALL: [Limit; 3] = [Limit::Variables, Limit::Parameters, Limit::Lines];
+
     /// Its key in the course file.
     pub fn name(self) -> &'static str {
         match self {

@@ -3,7 +3,7 @@
 //! Shrinking removes whatever a fault does not need. So a failing program that has all the features
 //! of a shrunk one very likely shows the same fault again.
 
-use std::collections::{BTreeSet, btree_set};
+use std::collections::BTreeSet;
 
 use super::text::{constant, is_name, words};
 use super::wrappers::{self, Origin, Type};
@@ -242,14 +242,5 @@ impl Features {
 impl FromIterator<Feature> for Features {
     fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Features {
         Features(features.into_iter().collect())
-    }
-}
-
-impl IntoIterator for Features {
-    type Item = Feature;
-    type IntoIter = btree_set::IntoIter<Feature>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.0.into_iter()
     }
 }

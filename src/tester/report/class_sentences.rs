@@ -1,242 +1,159 @@
-//! The sentences about marks, and those that only the teacher reads.
+//! The messages that only the teacher reads.
 
-use super::sentences;
 use super::worksheet::Unusable;
-use crate::base::diagnostic::counted;
+use super::{joined, sentences};
+use crate::base::locale::{Message, Phrase, Value, all_of, listed, msg, one_of, phrase, verbatim};
 use crate::tester::Verdict;
-use crate::tester::class::archive::{self, Problem};
 use crate::tester::copies::{self, Likeness, Resemblance};
 use crate::tester::finding::Rule;
 use crate::tester::review::Doubt;
-use crate::tester::verdict::Tally;
 
 /// So many other submissions are named as alike.
 const MOST_NAMED: usize = 5;
 
 /// What the columns of the table of marks mean.
-pub const KEY: [(&str, &str); 6] = [
-    (
-        "score",
-        "The weighted mean of the share of each topic's programs that was seen to work, from 0 to \"out of\".",
-    ),
-    ("an empty cell", "It was not judged. That is never a zero."),
-    ("needs a look", "Why a person should check this row before the mark is given."),
-    (
-        "likely copy",
-        "Other submissions with the same source under other names, or the same generated code. It is a lead, and has changed no mark.",
-    ),
-    (
-        "% passed",
-        "Of the topic's programs that could be judged, the share that came out right. 100 is best.",
-    ),
-    (
-        "% ok, % without",
-        "Of the programs that could be judged, the share that kept the rule. 100 is best: for crash, it means that none crashed.",
-    ),
+pub const KEY: [(Phrase, Phrase); 6] = [
+    (phrase!(sheet_score), phrase!(sheet_key_score)),
+    (phrase!(sheet_empty_cell), phrase!(sheet_key_empty_cell)),
+    (phrase!(sheet_needs_a_look), phrase!(sheet_key_needs_a_look)),
+    (phrase!(sheet_likely_copy), phrase!(sheet_key_likely_copy)),
+    (phrase!(sheet_topics), phrase!(sheet_key_topics)),
+    (phrase!(sheet_rules), phrase!(sheet_key_rules)),
 ];
 
-pub fn topic_heading(name: &str) -> String {
-    format!("{name} (% passed)")
+pub fn topic_heading(name: &str) -> Message {
+    msg!(sheet_topic, topic = sentences::topic_with_name(name))
 }
 
-pub fn rule_heading(name: &str) -> String {
-    let names_a_fault = [Rule::Crash, Rule::Hang].iter().any(|rule| rule.name() == name);
-    format!("{name} (% {})", if names_a_fault { "without" } else { "ok" })
-}
-
-pub fn score(verdict: &Verdict) -> Option<String> {
-    Some(format!("Score: {} out of {}", verdict.score()?, verdict.rubric.scale))
-}
-
-/// Why a score may be lower than the topics' figures suggest.
-pub fn lost_to_faults(verdict: &Verdict) -> Option<&'static str> {
-    let is_partly_judged = verdict.rows().any(|(_, tally)| tally.tried < tally.planned);
-    (is_partly_judged && verdict.score().is_some())
-        .then_some("A program that a fault kept from being judged earns nothing towards the score.")
-}
-
-pub fn passed_over(file: &str) -> String {
-    format!("{file} was taken for no student's work")
-}
-
-pub fn problem(problem: &Problem) -> String {
-    match problem {
-        Problem::OtherFormat => "it is not a zip, a tar or a tar.gz".into(),
-        Problem::Encrypted => "it needs a password".into(),
-        Problem::Unreadable(message) => format!("it cannot be read ({message})"),
-        Problem::LeadsOutside => "a path in it leads outside it".into(),
-        Problem::TooLarge => format!("it holds more than {} MiB", archive::MOST_BYTES >> 20),
-        Problem::TooManyFiles => format!("it holds more than {} files", archive::MOST_FILES),
-        Problem::TooManyArchives => {
-            format!("the submission has more than {} archives", archive::MOST_ARCHIVES)
-        }
-        Problem::NestedTooDeeply => {
-            format!("it is inside {} other archives", archive::MOST_NESTING)
-        }
-        Problem::PathTooDeep => {
-            format!("a path in it is more than {} folders deep", archive::MOST_FOLDERS)
-        }
-        Problem::ClassTooLarge => {
-            format!("the class holds more than {} GiB", archive::MOST_CLASS_BYTES >> 30)
-        }
+pub fn rule_heading(name: &str) -> Message {
+    let rule = sentences::topic_with_name(name);
+    match [Rule::Crash, Rule::Hang].map(Rule::name).contains(&name) {
+        true => msg!(sheet_rule_of_a_fault, rule),
+        false => msg!(sheet_rule, rule),
     }
 }
 
-pub fn unopened(archive: Option<&str>, why: &Problem) -> String {
-    format!("{} was not unpacked, since {}", archive.unwrap_or("the submission"), problem(why))
+pub fn passed_over(file: &str) -> Message {
+    msg!(class_no_student_s, file)
 }
 
-fn doubt(doubt: &Doubt, verdict: &Verdict) -> String {
+fn doubt(doubt: &Doubt, verdict: &Verdict) -> Message {
     match doubt {
         Doubt::Candidates(tried) => {
-            let scored = |(file, score): &(String, Option<f64>)| match score {
-                Some(score) => format!("{file} ({score})"),
-                None => format!("{file} (not judged)"),
+            let scored = |(file, score): &(String, Option<f64>)| {
+                let score = score.map_or(msg!(verdict_not_judged).into(), Value::from);
+                msg!(class_candidate, file, score)
             };
-            let others: Vec<_> = tried[1..].iter().map(scored).collect();
-            format!(
-                "several files could be the submission: the score is that of {}, and not of {}",
-                scored(&tried[0]),
-                others.join(" or ")
-            )
+            let others = one_of(tried[1..].iter().map(scored));
+            msg!(class_candidates, chosen = scored(&tried[0]), others)
         }
-        Doubt::UntriedCandidates(count) => {
-            format!("{} that could be the submission went untried", counted(*count, "more file"))
-        }
+        Doubt::UntriedCandidates(count) => msg!(class_untried_candidates, count = *count),
         Doubt::NotJudged => {
-            let why = sentences::why_not_judged(verdict)
+            let reason = sentences::why_not_judged(verdict)
                 .or_else(|| verdict.refusal().map(sentences::refusal))
-                .unwrap_or_else(|| "nothing that was tried has any weight".into());
-            format!("not judged: {why}")
+                .unwrap_or(msg!(reason_no_weight));
+            msg!(verdict_not_judged_because, reason)
         }
         Doubt::Zero if verdict.obstacle.is_some() => {
-            format!("it scores 0, since {}", sentences::summary(verdict))
+            msg!(class_zero_because, reason = sentences::summary(verdict))
         }
-        Doubt::Zero => "it scores 0, which a misread assignment could explain".into(),
+        Doubt::Zero => msg!(class_zero),
         Doubt::UnjudgedTopics(names) => {
-            format!(
-                "topics that a fault kept from being judged earned nothing: {}",
-                names.join(", ")
+            msg!(
+                class_unjudged_topics,
+                topics = listed(names.iter().copied().map(sentences::topic))
             )
         }
         Doubt::Noted(note) => sentences::note(note),
         Doubt::OtherLanguage { own, class } => {
-            format!("it was judged as {}, and most of the class as {}", own.name(), class.name())
+            msg!(class_other_language, own = own.name(), class = class.name())
         }
-        Doubt::NotInWorksheet => "no row of the worksheet has its identifier and name".into(),
-        Doubt::SharesRow => {
-            "another submission is for the same row of the worksheet, which was not filled in"
-                .into()
-        }
-        Doubt::ReplacesGrade(grade) => {
-            format!("its score replaces the grade {grade}, which the worksheet had")
-        }
+        Doubt::NotInWorksheet => msg!(class_not_in_worksheet),
+        Doubt::SharesRow => msg!(class_shares_row),
+        Doubt::ReplacesGrade(grade) => msg!(class_replaces_grade, grade),
     }
 }
 
-pub fn doubts(verdict: &Verdict) -> Vec<String> {
+pub fn doubts(verdict: &Verdict) -> Vec<Message> {
     verdict.doubts.iter().map(|it| doubt(it, verdict)).collect()
 }
 
-pub fn resemblance(Resemblance { other, likeness }: &Resemblance) -> String {
-    match likeness {
-        Likeness::Source { percent } => {
-            format!("{other} has {percent}% of the same tokens, names apart")
-        }
-        Likeness::Code { programs } => {
-            format!("{other} generates the same code for all {programs} programs compared")
-        }
+pub fn resemblance(Resemblance { other, likeness }: &Resemblance) -> Message {
+    match *likeness {
+        Likeness::Source { percent } => msg!(class_other_has_tokens, other, percent),
+        Likeness::Code { programs } => msg!(class_other_has_code, other, programs),
     }
 }
 
-pub fn copies(verdict: &Verdict) -> Vec<String> {
+pub fn copies(verdict: &Verdict) -> Vec<Message> {
     let (mut by_source, mut by_code) = (Vec::new(), Vec::new());
     for Resemblance { other, likeness } in &verdict.resemblances {
         match likeness {
-            Likeness::Source { percent } => by_source.push(format!("{other}, {percent}%")),
+            Likeness::Source { percent } => by_source.push(format!("{other} ({percent}%)")),
             Likeness::Code { .. } => by_code.push(other.clone()),
         }
     }
-    let told = |(sign, mut others): (&str, Vec<String>)| {
-        let more = others.len().saturating_sub(MOST_NAMED);
-        others.truncate(MOST_NAMED);
-        others.extend((more > 0).then(|| format!("{more} more")));
-        (!others.is_empty()).then(|| format!("the same {sign} as {}", others.join(" and as ")))
+    let first_few = |all: &[String]| {
+        let (named, more) = all.split_at(all.len().min(MOST_NAMED));
+        (!all.is_empty()).then(|| (all_of(named), more.len()))
     };
-    [("tokens", by_source), ("generated code", by_code)].into_iter().filter_map(told).collect()
+    let tokens =
+        first_few(&by_source).map(|(others, more)| msg!(class_same_tokens_as, others, more));
+    let code = first_few(&by_code).map(|(others, more)| msg!(class_same_code_as, others, more));
+    tokens.into_iter().chain(code).collect()
 }
 
 /// A line for each set of submissions that are linked by likeness.
-fn sets_of_copies(verdicts: &[Verdict]) -> Vec<String> {
+fn sets_of_copies(verdicts: &[Verdict]) -> Vec<Message> {
     let line = |set: Vec<&Verdict>| {
         let likenesses = || set.iter().flat_map(|it| &it.resemblances).map(|it| it.likeness);
         let percent = |it| if let Likeness::Source { percent } = it { Some(percent) } else { None };
-        let sign = match likenesses().filter_map(percent).min() {
-            None => "the same generated code".into(),
+        let names = listed(set.iter().map(|it| &it.name));
+        match likenesses().filter_map(percent).min() {
+            None => msg!(class_set_same_code, names),
             Some(_) if likenesses().any(|it| percent(it).is_none()) => {
-                "the same tokens, or the same generated code".into()
+                msg!(class_set_tokens_or_code, names)
             }
-            Some(100) => "the same tokens, names apart".into(),
-            Some(least) => format!("{least}% or more of the same tokens, names apart"),
-        };
-        let names: Vec<_> = set.iter().map(|it| it.name.as_str()).collect();
-        format!("{}: {sign}", names.join(", "))
+            Some(percent) => msg!(class_set_same_tokens, names, percent),
+        }
     };
     copies::sets(verdicts).into_iter().map(line).collect()
 }
 
 /// The summary, and then the topics and rules that have failures.
 pub fn outcome(verdict: &Verdict) -> String {
-    let weak = verdict.rows().filter(|(_, tally)| tally.has_failures()).map(|(name, _)| name);
-    match &weak.collect::<Vec<_>>()[..] {
-        [] => sentences::summary(verdict),
-        weak => format!("{}: {}", sentences::summary(verdict), weak.join(", ")),
-    }
+    let weak = verdict.rows().filter(|(_, tally)| tally.has_failures());
+    let weak = joined(weak.map(|(name, _)| sentences::topic(name)), ", ");
+    let separator = if weak.is_empty() { "" } else { ": " };
+    format!("{}{separator}{weak}", sentences::summary(verdict))
 }
 
 /// What the teacher should see besides the marks: each heading with its lines, where there are any.
-pub fn lists(verdicts: &[Verdict], strays: &[String]) -> Vec<(&'static str, Vec<String>)> {
+pub fn lists(verdicts: &[Verdict], strays: &[String]) -> Vec<(Message, Vec<Message>)> {
     let doubtful = verdicts.iter().filter(|it| !it.doubts.is_empty());
-    let doubtful = doubtful.map(|it| format!("{}: {}", it.name, doubts(it).join("; ")));
+    let doubtful =
+        doubtful.map(|it| verbatim(format!("{}: {}", it.name, joined(doubts(it), "; "))));
     let mut lists = vec![
-        ("These need a look", doubtful.collect()),
-        ("Likely copies (no mark was changed)", sets_of_copies(verdicts)),
-        ("Passed over", strays.iter().map(|file| passed_over(file)).collect()),
+        (msg!(class_need_a_look), doubtful.collect()),
+        (msg!(class_likely_copies), sets_of_copies(verdicts)),
+        (msg!(class_passed_over), strays.iter().map(|file| passed_over(file)).collect()),
     ];
     lists.retain(|(_, lines)| !lines.is_empty());
     lists
 }
 
-pub fn totals(verdicts: &[Verdict]) -> String {
+pub fn totals(verdicts: &[Verdict]) -> Message {
     let passed = verdicts.iter().filter(|verdict| verdict.passed()).count();
     let scale = verdicts.first().map_or(0.0, |verdict| verdict.rubric.scale);
-    format!("{passed} of {} passed. Scores are out of {scale}.", verdicts.len())
+    msg!(class_totals, passed, all = verdicts.len(), scale)
 }
 
-pub fn tally(Tally { passed, tried, planned }: Tally) -> String {
-    match (tried, planned - tried) {
-        (0, _) => "not judged".into(),
-        (_, 0) => format!("{passed} of {tried} passed"),
-        (_, more) => format!("{passed} of {tried} passed, and {more} more could not be judged"),
-    }
-}
-
-pub fn unusable(why: &Unusable) -> String {
-    match why {
-        Unusable::NoColumns => {
-            "it has no columns Identifier and Grade, or Identificador and Nota; \
-            download the grading worksheet with Moodle in English or Portuguese"
-                .into()
-        }
-        Unusable::Malformed(message) => message.clone(),
-        Unusable::GradesAreWords => {
-            "the assignment is graded on a scale of words; set it to points in Moodle".into()
-        }
-        Unusable::BadMaximum { line, text } => {
-            format!("line {line}: the maximum grade `{text}` is not a positive number")
-        }
-        Unusable::OtherClass => {
-            "none of its rows belongs to these submissions; is it another assignment's?".into()
-        }
+pub fn unusable(why: &Unusable) -> Message {
+    match *why {
+        Unusable::NoColumns => msg!(worksheet_no_columns),
+        Unusable::Malformed { line } => msg!(worksheet_malformed, line),
+        Unusable::GradesAreWords => msg!(worksheet_grades_are_words),
+        Unusable::BadMaximum { line, ref text } => msg!(worksheet_bad_maximum, line, text),
+        Unusable::OtherClass => msg!(worksheet_other_class),
     }
 }

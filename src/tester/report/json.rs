@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::view::{self, FaultView};
 use super::{class_sentences, sentences};
+use crate::base::locale::Message;
 use crate::tester::copies::Resemblance;
 use crate::tester::verdict::Tally;
 use crate::tester::{Findings, Verdict};
@@ -24,6 +25,8 @@ struct Submission<'a> {
     score: Option<f64>,
     scale: f64,
     error: Option<String>,
+    /// The code of that message.
+    error_code: Option<&'static str>,
     needs_a_look: Vec<String>,
     likely_copies: Vec<LikelyCopy<'a>>,
     files: &'a [String],
@@ -59,10 +62,11 @@ fn row((name, tally): (&'static str, Tally)) -> Row {
 }
 
 fn copy(found: &Resemblance) -> LikelyCopy<'_> {
-    LikelyCopy { name: &found.other, why: class_sentences::resemblance(found) }
+    LikelyCopy { name: &found.other, why: class_sentences::resemblance(found).to_string() }
 }
 
 fn submission(verdict: &Verdict) -> Submission<'_> {
+    let error = sentences::why_not_judged(verdict);
     Submission {
         name: &verdict.name,
         student: &verdict.student.name,
@@ -71,11 +75,12 @@ fn submission(verdict: &Verdict) -> Submission<'_> {
         passed: verdict.passed(),
         score: verdict.score(),
         scale: verdict.rubric.scale,
-        error: sentences::why_not_judged(verdict),
-        needs_a_look: class_sentences::doubts(verdict),
+        error_code: error.as_ref().map(Message::code),
+        error: error.map(|it| it.to_string()),
+        needs_a_look: class_sentences::doubts(verdict).iter().map(Message::to_string).collect(),
         likely_copies: verdict.resemblances.iter().map(copy).collect(),
         files: &verdict.files,
-        notes: verdict.notes.iter().map(sentences::note).collect(),
+        notes: verdict.notes.iter().map(|note| sentences::note(note).to_string()).collect(),
         topics: verdict.topic_rows().map(row).collect(),
         rules: verdict.rule_rows().map(row).collect(),
         faults: view::faults(verdict),

@@ -1,10 +1,11 @@
 //! Verdicts as text for a terminal, as spreadsheets, as pages, and in the formats of course platforms.
 //!
-//! `sentences` and `class_sentences` turn data into words, and `view` and `table` gather those. The
+//! The three modules of sentences turn data into messages, and `view` and `table` gather those. The
 //! writers only lay them out. Names and output come from strangers, so each writer keeps them plain
 //! text in its own format.
 
 pub mod class_sentences;
+pub mod fault_sentences;
 pub mod feedback;
 pub mod gradescope;
 pub mod json;
@@ -18,13 +19,27 @@ pub mod test_report;
 mod view;
 pub mod worksheet;
 
+use std::fmt::Display;
+
 use super::Verdict;
 use super::verdict::Tally;
 use crate::base::source::printable;
 
+/// In characters.
+const LONGEST_LINE: usize = 240;
+
 /// One line's worth of a stranger's text.
-fn plain(text: &str) -> String {
-    printable(&text.chars().take(200).collect::<String>())
+fn plain(text: impl Display) -> String {
+    printable(&text.to_string().chars().take(LONGEST_LINE).collect::<String>())
+}
+
+/// Text that may hold a stranger's, at any length.
+fn escaped(text: impl Display) -> String {
+    printable(&text.to_string())
+}
+
+fn joined(items: impl IntoIterator<Item: Display>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
 impl Verdict {
@@ -39,13 +54,6 @@ impl Verdict {
 
     fn rule_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
         self.rules.iter().map(|&(rule, tally)| (rule.name(), tally))
-    }
-
-    /// As `LinB, from compilalinb.c`.
-    fn subject(&self) -> String {
-        let language = self.language.map(|language| language.name().to_owned());
-        let files = (!self.files.is_empty()).then(|| format!("from {}", self.files.join(", ")));
-        language.into_iter().chain(files).collect::<Vec<_>>().join(", ")
     }
 }
 

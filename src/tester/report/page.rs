@@ -4,8 +4,8 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::view::{self, FaultView, LineView, numbered};
-use super::{class_sentences, columns, plain, sentences, test_report};
-use crate::base::source::printable;
+use super::{class_sentences, columns, escaped, joined, plain, sentences, test_report};
+use crate::base::locale::msg;
 use crate::tester::verdict::{Standing, Tally};
 use crate::tester::{Findings, Verdict};
 
@@ -14,13 +14,16 @@ pub fn html(findings: &Findings) -> String {
         return of_student(only);
     }
     let sections = findings.verdicts.iter().enumerate().map(|(at, it)| student(it, at, false));
-    page("Class report", html! { (class(findings)) @for section in sections { (section) } })
+    page(
+        &msg!(report_class).to_string(),
+        html! { (class(findings)) @for section in sections { (section) } },
+    )
 }
 
 /// It shows nothing of anyone else.
 pub fn of_student(verdict: &Verdict) -> String {
     page(
-        &printable(&verdict.name),
+        &escaped(&verdict.name),
         html! { (student(verdict, 0, true)) (test_report::html(verdict)) },
     )
 }
@@ -28,7 +31,7 @@ pub fn of_student(verdict: &Verdict) -> String {
 fn page(title: &str, body: Markup) -> String {
     let page = html! {
         (DOCTYPE)
-        html lang="en" {
+        html lang=(msg!(report_language)) {
             meta charset="utf-8";
             meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
             meta name="viewport" content="width=device-width, initial-scale=1";
@@ -50,32 +53,30 @@ fn colour(tally: Tally) -> &'static str {
 }
 
 fn badge(verdict: &Verdict) -> Markup {
-    match verdict.standing() {
-        Standing::Passed => html! { span.badge.good { "passed" } },
-        Standing::Failed => html! { span.badge.bad { "failed" } },
-        Standing::NotJudged => html! { span.badge.partial { "not judged" } },
-    }
+    let colour = match verdict.standing() {
+        Standing::Passed => "good",
+        Standing::Failed => "bad",
+        Standing::NotJudged => "partial",
+    };
+    html! { span.badge.(colour) { (sentences::standing(verdict.standing())) } }
 }
 
 fn class(Findings { verdicts, passed_over }: &Findings) -> Markup {
     let names = columns(verdicts.iter().flat_map(Verdict::rows));
     html! {
-        h1 #class { "Class report" }
-        p.muted {
-            (class_sentences::totals(verdicts)) " Each other number is the percentage of a topic's "
-            "judged programs that came out right. An empty cell was not judged."
-        }
+        h1 #class { (msg!(report_class)) }
+        p.muted { (class_sentences::totals(verdicts)) " " (msg!(report_class_key)) }
         .scroller tabindex="0" { table {
             thead { tr {
-                th scope="col" { "Submission" }
-                th scope="col" { "Verdict" }
-                th scope="col" { "Score" }
-                @for name in &names { th scope="col" { span { (name) } } }
+                th scope="col" { (msg!(report_submission)) }
+                th scope="col" { (msg!(report_verdict)) }
+                th scope="col" { (msg!(report_score)) }
+                @for name in &names { th scope="col" title=(name) { span { (sentences::topic(name)) } } }
             } }
             tbody { @for (at, verdict) in verdicts.iter().enumerate() { (row(verdict, at, &names)) } }
         } }
         @for (heading, lines) in class_sentences::lists(verdicts, passed_over) {
-            section { h2 { (heading) } @for line in lines { p.note { (printable(&line)) } } }
+            section { h2 { (heading) } @for line in lines { p.note { (escaped(&line)) } } }
         }
     }
 }
@@ -83,13 +84,13 @@ fn class(Findings { verdicts, passed_over }: &Findings) -> Markup {
 fn row(verdict: &Verdict, at: usize, names: &[&str]) -> Markup {
     html! { tr {
         th scope="row" { a href={ "#s" (at) } { (plain(&verdict.name)) } }
-        td { (badge(verdict)) @if !verdict.doubts.is_empty() { " " span.badge.partial { "needs a look" } } }
-        td { @if let Some(score) = verdict.score() { (score) } }
+        td { (badge(verdict)) @if !verdict.doubts.is_empty() { " " span.badge.partial { (msg!(sheet_needs_a_look)) } } }
+        td { @if let Some(score) = verdict.score() { (msg!(verbatim, text = score)) } }
         @if verdict.topics.is_empty() && !names.is_empty() {
-            td.why colspan=(names.len()) { (plain(&sentences::summary(verdict))) }
+            td.why colspan=(names.len()) { (plain(sentences::summary(verdict))) }
         } @else {
             @for tally in names.iter().map(|name| verdict.tally(name).unwrap_or_default()) {
-                td class=(colour(tally)) title={ (tally.passed) " of " (tally.tried) } {
+                td class=(colour(tally)) title=(sentences::tally(tally)) {
                     @if let Some(percent) = tally.percent() { (percent) }
                 }
             }
@@ -98,33 +99,32 @@ fn row(verdict: &Verdict, at: usize, names: &[&str]) -> Markup {
 }
 
 fn student(verdict: &Verdict, at: usize, is_alone: bool) -> Markup {
-    let mut about = vec![verdict.subject(), sentences::summary(verdict)];
-    about.retain(|part| !part.is_empty());
-    let name = printable(&verdict.name);
+    let about = sentences::subject(verdict).into_iter().chain([sentences::summary(verdict)]);
+    let name = escaped(&verdict.name);
     html! { section id={ "s" (at) } {
         header {
             @if is_alone { h1 { (name) } } @else { h2 { (name) } }
             (badge(verdict))
-            @if !is_alone { a.back href="#class" { "Class" } }
+            @if !is_alone { a.back href="#class" { (msg!(report_back_to_class)) } }
         }
-        @if let Some(score) = class_sentences::score(verdict) { p.score { (score) } }
-        p.muted { (printable(&about.join(" · "))) }
-        @for note in &verdict.notes { p.note { (printable(&sentences::note(note))) } }
-        @if let Some(why) = class_sentences::lost_to_faults(verdict) { p.note { (why) } }
+        @if let Some(score) = sentences::score(verdict) { p.score { (score) } }
+        p.muted { (escaped(joined(about, " · "))) }
+        @for note in &verdict.notes { p.note { (escaped(sentences::note(note))) } }
+        @if let Some(why) = sentences::lost_to_faults(verdict) { p.note { (why) } }
         ul.topics {
             @for (name, tally) in verdict.rows() {
                 li class=(colour(tally)) {
-                    (name) " " b { @if tally.is_judged() { (tally.passed) "/" (tally.tried) } @else { "not judged" } }
-                    @if tally.is_judged() && tally.tried < tally.planned { " (" (tally.planned - tally.tried) " not judged)" }
+                    (sentences::topic_with_name(name)) " " b { @if tally.is_judged() { (tally.passed) "/" (tally.tried) } @else { (msg!(verdict_not_judged)) } }
+                    @if let Some(left_out) = sentences::left_out(tally) { " " (left_out) }
                 }
             }
         }
         @for listing in &verdict.listings {
             details open {
-                summary { (printable(&listing.name)) }
+                summary { (escaped(&listing.name)) }
                 .sides {
-                    div { h4 { "Your code" } (code(view::lines(&listing.code).iter().map(Some))) }
-                    div { h4 { "linbc's, at -O0" } pre { (listing.ours) } }
+                    div { h4 { (msg!(report_your_code)) } (code(view::lines(&listing.code).iter().map(Some))) }
+                    div { h4 { (msg!(report_our_code)) } pre { (listing.ours) } }
                 }
             }
         }
@@ -135,21 +135,21 @@ fn student(verdict: &Verdict, at: usize, is_alone: bool) -> Markup {
 fn fault(number: usize, fault: &FaultView, is_open: bool) -> Markup {
     let lines = fault.abridged_code();
     html! { details open[is_open] {
-        summary { "Fault " (number) ": " (fault.title) " " code { (fault.rule) } }
+        summary { (msg!(report_fault, number, title = &fault.title)) " " code { (fault.rule) } }
         .sides {
             div {
-                @if !fault.program.is_empty() { h4 { "Program" } (program(&fault.program)) }
+                @if !fault.program.is_empty() { h4 { (msg!(report_program)) } (program(&fault.program)) }
                 dl { @for (label, value) in fault.facts() { dt { (label) } dd { (value) } } }
                 @for (label, source) in fault.other_programs() { h4 { (label) } (program(source)) }
             }
             div {
                 @for (heading, lines) in fault.blocks() { h4 { (heading) } pre.wrapped { (lines.join("\n")) } }
-                @if !lines.is_empty() { h4 { "Your code" } (code(lines)) }
+                @if !lines.is_empty() { h4 { (msg!(report_your_code)) } (code(lines)) }
             }
         }
         @if let Some(command) = &fault.repeat {
-            h4 { @if fault.debug.is_some() { "To repeat it (add --gdb to step through it)" } @else { "To repeat it" } }
-            pre.command.wrapped { (printable(command)) }
+            h4 { @if fault.debug.is_some() { (msg!(report_to_repeat_or_debug)) } @else { (msg!(report_to_repeat)) } }
+            pre.command.wrapped { (escaped(command)) }
         }
     } }
 }

@@ -5,6 +5,7 @@ use rust_xlsxwriter::{Color, Format, FormatAlign, Workbook, Worksheet, XlsxError
 
 use super::class_sentences;
 use super::table::{self, Cell, Column, Role};
+use crate::base::locale::{msg, phrase};
 use crate::base::source::printable;
 use crate::tester::Verdict;
 
@@ -25,7 +26,7 @@ pub fn has_decimal_comma(locale: &str) -> bool {
 /// at `;`.
 pub fn csv(verdicts: &[Verdict], decimal_comma: bool) -> csv::Result<Vec<u8>> {
     let mut table = table::of(verdicts);
-    // A script looks a row up by its `name`.
+    // A script looks a row up by the submission's name.
     table.rotate_right(1);
     let mut sheet = csv::WriterBuilder::new()
         .delimiter(if decimal_comma { b';' } else { b',' })
@@ -59,21 +60,23 @@ fn as_text(text: &str) -> String {
 
 pub fn xlsx(verdicts: &[Verdict], passed_over: &[String]) -> Result<Vec<u8>, XlsxError> {
     let (mut book, table) = (Workbook::new(), table::of(verdicts));
-    let marks = book.add_worksheet().set_name("Marks")?;
+    let marks = book.add_worksheet().set_name(msg!(sheet_marks).to_string())?;
     for (at, column) in (0..).zip(&table) {
         write_column(marks, at, column)?;
     }
     marks.set_freeze_panes(1, 1)?.set_row_height(0, 62)?.set_landscape();
     marks.autofilter(0, 0, verdicts.len() as u32, table.len() as u16 - 1)?;
 
-    let key = book.add_worksheet().set_name("Key")?;
-    key.set_column_width(0, 24)?.set_column_width(1, 100)?;
+    let key = book.add_worksheet().set_name(msg!(sheet_key).to_string())?;
+    key.set_column_width(0, 32)?.set_column_width(1, 100)?;
     let (bold, wrapped) = (Format::new().set_bold(), Format::new().set_text_wrap());
-    let strays = passed_over.iter().map(|file| ("passed over", class_sentences::passed_over(file)));
-    let meanings = class_sentences::KEY.map(|(heading, meaning)| (heading, meaning.to_owned()));
+    let strays = passed_over
+        .iter()
+        .map(|file| (phrase!(sheet_passed_over), class_sentences::passed_over(file)));
+    let meanings = class_sentences::KEY.map(|(heading, meaning)| (heading, meaning.clone()));
     for (row, (heading, meaning)) in (0..).zip(meanings.into_iter().chain(strays)) {
-        key.write_string_with_format(row, 0, heading, &bold)?;
-        key.write_string_with_format(row, 1, one_line(&meaning), &wrapped)?;
+        key.write_string_with_format(row, 0, heading.to_string(), &bold)?;
+        key.write_string_with_format(row, 1, one_line(&meaning.to_string()), &wrapped)?;
     }
     book.save_to_buffer()
 }

@@ -1,6 +1,7 @@
 //! A class's marks as a table, with a row for each submission. Both spreadsheets lay it out.
 
-use super::{class_sentences, columns, sentences, view};
+use super::{class_sentences, columns, joined, sentences, view};
+use crate::base::locale::{Message, msg};
 use crate::tester::Verdict;
 use crate::tester::verdict::{Obstacle, Standing};
 
@@ -39,29 +40,33 @@ pub struct Column {
     pub cells: Vec<Cell>,
 }
 
-/// The last column is `name`.
+/// The last column has the submissions' names.
 pub fn of(verdicts: &[Verdict]) -> Vec<Column> {
-    let column = |heading: &str, role, cell: &dyn Fn(&Verdict) -> Cell| Column {
-        heading: heading.into(),
+    let column = |heading: Message, role, cell: &dyn Fn(&Verdict) -> Cell| Column {
+        heading: heading.to_string(),
         role,
         cells: verdicts.iter().map(cell).collect(),
     };
     let text = |text: Option<&str>| Cell::from(text.unwrap_or_default().to_owned());
     let mut table = vec![
-        column("student", Role::Plain, &|it| it.student.name.clone().into()),
-        column("id", Role::Plain, &|it| text(it.student.id())),
-        column("score", Role::Score, &|it| it.score().into()),
-        column("out of", Role::Plain, &|it| Cell::Number(it.rubric.scale)),
-        column("needs a look", Role::Warning, &|it| class_sentences::doubts(it).join("; ").into()),
-        column("likely copy", Role::Warning, &|it| class_sentences::copies(it).join("; ").into()),
-        column("summary", Role::Plain, &|it| sentences::summary(it).into()),
-        column("language", Role::Plain, &|it| text(it.language.map(|lang| lang.name()))),
-        column("passed", Role::Plain, &|it| match it.standing() {
-            Standing::Passed => text(Some("yes")),
-            Standing::Failed => text(Some("no")),
+        column(msg!(sheet_student), Role::Plain, &|it| it.student.name.clone().into()),
+        column(msg!(sheet_id), Role::Plain, &|it| text(it.student.id())),
+        column(msg!(sheet_score), Role::Score, &|it| it.score().into()),
+        column(msg!(sheet_scale), Role::Plain, &|it| Cell::Number(it.rubric.scale)),
+        column(msg!(sheet_needs_a_look), Role::Warning, &|it| {
+            joined(class_sentences::doubts(it), "; ").into()
+        }),
+        column(msg!(sheet_likely_copy), Role::Warning, &|it| {
+            joined(class_sentences::copies(it), "; ").into()
+        }),
+        column(msg!(sheet_summary), Role::Plain, &|it| sentences::summary(it).to_string().into()),
+        column(msg!(sheet_language), Role::Plain, &|it| text(it.language.map(|lang| lang.name()))),
+        column(msg!(sheet_passed), Role::Plain, &|it| match it.standing() {
+            Standing::Passed => msg!(sheet_yes).to_string().into(),
+            Standing::Failed => msg!(sheet_no).to_string().into(),
             Standing::NotJudged => Cell::Empty,
         }),
-        column("faults", Role::Plain, &|it| {
+        column(msg!(sheet_faults), Role::Plain, &|it| {
             let is_judged = it.standing() != Standing::NotJudged;
             is_judged.then(|| view::faults(it).len() as f64).into()
         }),
@@ -72,9 +77,9 @@ pub fn of(verdicts: &[Verdict]) -> Vec<Column> {
     let topics = topics.into_iter().map(|name| (name, class_sentences::topic_heading(name)));
     let rules = rules.into_iter().map(|name| (name, class_sentences::rule_heading(name)));
     for (name, heading) in topics.chain(rules) {
-        table.push(column(&heading, Role::Percent, &|it| percent(it, name).into()));
+        table.push(column(heading, Role::Percent, &|it| percent(it, name).into()));
     }
-    table.push(column("name", Role::Plain, &|it| it.name.clone().into()));
+    table.push(column(msg!(sheet_name), Role::Plain, &|it| it.name.clone().into()));
     table
 }
 

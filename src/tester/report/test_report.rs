@@ -1,48 +1,58 @@
 //! The test report that the assignments ask for: each of a student's own programs, with its
 //! expected and actual results. It is a part of the student's page, or a Markdown file.
 
+use std::fmt::Display;
+
 use maud::{Markup, html};
 
-use super::{class_sentences, sentences, view};
-use crate::base::source::printable;
+use super::{escaped, fault_sentences, joined, sentences, view};
+use crate::base::locale::{Phrase, msg, phrase};
 use crate::tester::Verdict;
 use crate::tester::verdict::{OwnProgram, Standing, Tally};
 
-const TITLE: &str = "Test report";
-const COLUMNS: [&str; 4] = ["Run with", "Expected", "Got", "Verdict"];
+const COLUMNS: [Phrase; 4] = [
+    phrase!(report_column_run),
+    phrase!(report_column_expected),
+    phrase!(report_column_got),
+    phrase!(report_verdict),
+];
 /// In characters. A program's output can be of any length.
 const LONGEST_CELL: usize = 2000;
 
 /// For each run, the cells under [`COLUMNS`].
 fn rows(program: &OwnProgram) -> Vec<[String; 4]> {
     let cell = |text: String| match text.char_indices().nth(LONGEST_CELL) {
-        Some((end, _)) => printable(&text[..end]) + " ...",
-        None => printable(&text),
+        Some((end, _)) => escaped(&text[..end]) + " ...",
+        None => escaped(&text),
     };
     let row = |(run, findings): &(_, Vec<_>)| {
         let standing = if findings.is_empty() { Standing::Passed } else { Standing::Failed };
-        let (expected, got) =
-            (sentences::whole_answer(run), sentences::whole_result(run, findings));
-        [sentences::call(run), expected, got, sentences::standing(standing).into()].map(cell)
+        [
+            fault_sentences::call(run).to_string(),
+            fault_sentences::whole_answer(run).to_string(),
+            joined(fault_sentences::whole_result(run, findings), "; "),
+            sentences::standing(standing).to_string(),
+        ]
+        .map(cell)
     };
     program.results.iter().flatten().map(row).collect()
 }
 
 fn lines(source: &str) -> String {
-    source.lines().map(|line| printable(&line.replace('\t', "    ")) + "\n").collect()
+    source.lines().map(|line| escaped(line.replace('\t', "    ")) + "\n").collect()
 }
 
 /// It is empty if the student supplied no program.
 pub(super) fn html(verdict: &Verdict) -> Markup {
     let programs = &verdict.own_programs;
     html! { @if !programs.is_empty() { section {
-        h2 { (TITLE) }
+        h2 { (msg!(report_tests)) }
         p.muted { (sentences::own_programs(programs)) }
         @for program in programs { details open {
-            summary { (printable(&program.name)) ": " (sentences::standing(program.standing())) }
+            summary { (escaped(&program.name)) ": " (sentences::standing(program.standing())) }
             pre { (lines(&program.source)) }
             @match &program.results {
-                Err(why) => p.note { (printable(&sentences::note(why))) },
+                Err(why) => p.note { (escaped(sentences::note(why))) },
                 Ok(_) => .scroller tabindex="0" { table.runs {
                     tr { @for column in COLUMNS { th scope="col" { (column) } } }
                     @for row in rows(program) { tr { @for cell in row { td { (cell) } } } }
@@ -59,8 +69,9 @@ fn fence(text: &str, least: usize) -> String {
 }
 
 /// A stranger's text is always code, in which Markdown gives no sign a meaning.
-fn code_span(text: &str) -> String {
-    let (text, fence) = (printable(text), fence(text, 1));
+fn code_span(text: impl Display) -> String {
+    let text = escaped(text);
+    let fence = fence(&text, 1);
     let padding = if text.contains('`') || text.is_empty() { " " } else { "" };
     format!("{fence}{padding}{text}{padding}{fence}")
 }
@@ -71,29 +82,38 @@ fn code_block(source: &str) -> String {
 }
 
 fn table<const WIDTH: usize>(
-    columns: [&str; WIDTH],
+    columns: [Phrase; WIDTH],
     rows: impl Iterator<Item = [String; WIDTH]>,
 ) -> String {
     let line = |cells: [String; WIDTH]| {
         format!("| {} |", cells.map(|cell| cell.replace('|', r"\|")).join(" | "))
     };
-    let head = [columns.map(String::from), columns.map(|_| "---".into())];
+    let head = [columns.map(|it| it.to_string()), columns.map(|_| "---".into())];
     head.into_iter().chain(rows).map(line).collect::<Vec<_>>().join("\n")
 }
 
 pub fn markdown(verdict: &Verdict) -> String {
-    let about =
-        [verdict.subject(), sentences::summary(verdict)].into_iter().filter(|it| !it.is_empty());
-    let mut blocks = vec![format!("# {TITLE}: {}", code_span(&verdict.name))];
-    blocks.push(code_span(&about.collect::<Vec<_>>().join(": ")));
-    blocks.extend(class_sentences::score(verdict));
+    let about = sentences::subject(verdict).into_iter().chain([sentences::summary(verdict)]);
+    let mut blocks = vec![format!("# {}: {}", msg!(report_tests), code_span(&verdict.name))];
+    blocks.push(code_span(joined(about, ": ")));
+    blocks.extend(sentences::score(verdict).map(|score| score.to_string()));
     if !verdict.topics.is_empty() {
         let row = |(name, tally): (&str, Tally)| {
-            [code_span(name), tally.passed.to_string(), tally.tried.to_string()]
+            [
+                code_span(sentences::topic_with_name(name)),
+                tally.passed.to_string(),
+                tally.tried.to_string(),
+            ]
         };
-        blocks.push(table(["Topic", "Passed", "Tried"], verdict.rows().map(row)));
+        let columns = [
+            phrase!(report_column_topic),
+            phrase!(report_column_passed),
+            phrase!(report_column_tried),
+        ];
+        blocks.push(table(columns, verdict.rows().map(row)));
     }
-    blocks.extend(["## Your programs".into(), sentences::own_programs(&verdict.own_programs)]);
+    blocks.push(format!("## {}", msg!(report_your_programs)));
+    blocks.push(sentences::own_programs(&verdict.own_programs).to_string());
     for program in &verdict.own_programs {
         let standing = sentences::standing(program.standing());
         blocks.extend([
@@ -105,11 +125,11 @@ pub fn markdown(verdict: &Verdict) -> String {
         };
         blocks.push(match &program.results {
             Ok(_) => table(COLUMNS, rows(program).into_iter().map(row)),
-            Err(why) => code_span(&sentences::note(why)),
+            Err(why) => code_span(sentences::note(why)),
         });
     }
-    for (number, fault) in (1..).zip(view::faults(verdict)) {
-        blocks.push(format!("## Fault {number}: {}", code_span(&fault.title)));
+    for (number, fault) in (1usize..).zip(view::faults(verdict)) {
+        blocks.push(format!("## {}", msg!(report_fault, number, title = code_span(&fault.title))));
         blocks.extend((!fault.program.is_empty()).then(|| code_block(&fault.program)));
         let facts = fault.facts().map(|(label, value)| format!("- {label} {}", code_span(&value)));
         blocks.push(facts.collect::<Vec<_>>().join("\n"));

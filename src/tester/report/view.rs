@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::{plain, sentences};
+use super::{fault_sentences, joined, plain, sentences};
+use crate::base::locale::{Message, Phrase, msg, phrase};
 use crate::ir::interpreter::Argument;
 use crate::tester::Verdict;
 use crate::tester::finding::{Cause, CodeLine, Content, Finding, Rule};
@@ -31,7 +32,10 @@ pub struct FaultView {
     call: String,
     expected: String,
     got: String,
-    /// The causes, where they are proved.
+    /// The code of the message in `got`.
+    finding: &'static str,
+    /// The causes, where they are proved, as their messages' codes and as text.
+    causes: Vec<&'static str>,
     note: String,
     /// Lines of the student's C, innermost first.
     pub locations: Vec<String>,
@@ -61,10 +65,12 @@ pub fn lines(code: &[CodeLine]) -> Vec<LineView> {
     let line = |line: &CodeLine| LineView {
         text: match line.content {
             Content::Text(ref text) => text.clone(),
-            Content::Unwritten { first, last } => sentences::unwritten(first, last),
+            Content::Unwritten { first, last } => {
+                fault_sentences::unwritten(first, last).to_string()
+            }
         },
         mark: (!line.marks.is_empty())
-            .then(|| line.marks.iter().map(sentences::mark).collect::<Vec<_>>().join("; ")),
+            .then(|| joined(line.marks.iter().map(fault_sentences::mark), "; ")),
     };
     code.iter().take(MOST_CODE).map(line).collect()
 }
@@ -74,11 +80,14 @@ pub fn faults(verdict: &Verdict) -> Vec<FaultView> {
     let Some(Obstacle::DoesNotBuild { problem, log }) = &verdict.obstacle else {
         return verdict.faults.iter().map(FaultView::of).collect();
     };
+    let (got, hint) = (sentences::build_problem(problem), sentences::build_hint(problem));
     vec![FaultView {
         rule: Rule::Builds.name(),
-        title: "it does not build".into(),
-        got: sentences::build_problem(problem),
-        note: sentences::build_hint(problem).unwrap_or_default(),
+        title: msg!(fault_does_not_build).to_string(),
+        finding: got.code(),
+        got: got.to_string(),
+        causes: hint.iter().map(Message::code).collect(),
+        note: joined(hint, ""),
         messages: log.clone(),
         ..FaultView::default()
     }]
@@ -104,25 +113,30 @@ impl FaultView {
         });
         locations.extend(&evidence.backtrace);
         let [before, after] = fault.program.neighbours();
+        let (headline, got) =
+            (fault_sentences::headline(finding.rule()), fault_sentences::got(finding));
+        let causes: Vec<_> = evidence.causes.iter().map(fault_sentences::cause).collect();
         FaultView {
             rule: finding.rule().name(),
             topic: fault.topic.name(),
-            title: format!(
-                "{}, first met in {}",
-                sentences::headline(finding.rule()),
-                fault.topic.name()
-            ),
+            title: msg!(fault_title, headline, topic = sentences::topic(fault.topic.name()))
+                .to_string(),
             program: fault.program.source.clone(),
             function: run.function.clone(),
             arguments: match run.expected {
                 Answer::Returned(..) => run.arguments.iter().map(argument).collect(),
                 _ => run.input.iter().copied().map(ArgumentView::Integer).collect(),
             },
-            call: sentences::call(run),
-            expected: sentences::expected(finding, run),
-            got: sentences::got(finding),
-            note: evidence.causes.iter().map(sentences::cause).collect::<Vec<_>>().join("; "),
-            locations: locations.into_iter().map(sentences::location).collect(),
+            call: fault_sentences::call(run).to_string(),
+            expected: fault_sentences::expected(finding, run).to_string(),
+            got: got.to_string(),
+            finding: got.code(),
+            causes: causes.iter().map(Message::code).collect(),
+            note: joined(causes, "; "),
+            locations: locations
+                .into_iter()
+                .map(|it| fault_sentences::location(it).to_string())
+                .collect(),
             warnings: evidence.warnings.clone(),
             compiled_before: before.into(),
             compiled_after: after.into(),
@@ -134,12 +148,12 @@ impl FaultView {
     }
 
     /// Each label with its value.
-    pub fn facts(&self) -> impl Iterator<Item = (&'static str, String)> {
+    pub fn facts(&self) -> impl Iterator<Item = (Phrase, String)> {
         let facts = [
-            ("run with", &self.call),
-            ("expected", &self.expected),
-            ("got", &self.got),
-            ("cause", &self.note),
+            (phrase!(report_run_with), &self.call),
+            (phrase!(report_expected), &self.expected),
+            (phrase!(report_got), &self.got),
+            (phrase!(report_cause), &self.note),
         ];
         facts
             .into_iter()
@@ -148,22 +162,20 @@ impl FaultView {
     }
 
     /// Each label with a program that the same process compiled.
-    pub fn other_programs(&self) -> impl Iterator<Item = (&'static str, &String)> {
-        let before = self
-            .compiled_before
-            .iter()
-            .map(|it| ("The same process had compiled this before it", it));
-        before.chain(
-            self.compiled_after.iter().map(|it| ("The same process compiled this after it", it)),
-        )
+    pub fn other_programs(&self) -> impl Iterator<Item = (Phrase, &String)> {
+        let before = self.compiled_before.iter().map(|it| (phrase!(report_compiled_before), it));
+        before.chain(self.compiled_after.iter().map(|it| (phrase!(report_compiled_after), it)))
     }
 
     /// Each heading with its lines of text, where there are any.
-    pub fn blocks(&self) -> impl Iterator<Item = (&'static str, Vec<String>)> {
+    pub fn blocks(&self) -> impl Iterator<Item = (Phrase, Vec<String>)> {
         let blocks = [
-            ("In your C", self.locations.iter().map(|it| plain(it)).collect::<Vec<_>>()),
-            ("The C compiler warns", self.warnings.iter().map(|it| plain(it)).collect()),
-            ("Messages", self.messages.lines().take(MOST_MESSAGES).map(plain).collect()),
+            (phrase!(report_in_your_c), self.locations.iter().map(plain).collect::<Vec<_>>()),
+            (phrase!(report_c_warnings), self.warnings.iter().map(plain).collect()),
+            (
+                phrase!(report_messages),
+                self.messages.lines().take(MOST_MESSAGES).map(plain).collect(),
+            ),
         ];
         blocks.into_iter().filter(|(_, lines)| !lines.is_empty())
     }
@@ -186,13 +198,16 @@ impl FaultView {
 
 /// Each line of a program after its number. A long run of equal lines is told in words.
 pub fn numbered(source: &str) -> Vec<(String, String)> {
-    let lines: Vec<_> = (1..).zip(source.lines()).collect();
+    let lines: Vec<_> = (1usize..).zip(source.lines()).collect();
     let mut shown = Vec::new();
     for run in lines.chunk_by(|a, b| a.1 == b.1) {
         let spelt_out = if run.len() > LONG_RUN { &run[..1] } else { run };
         shown.extend(spelt_out.iter().map(|(number, line)| (format!("{number}"), plain(line))));
         if run.len() > LONG_RUN {
-            shown.push((String::new(), format!("... the same, to line {}", run[run.len() - 1].0)));
+            shown.push((
+                String::new(),
+                msg!(report_same_lines, last = run[run.len() - 1].0).to_string(),
+            ));
         }
     }
     shown

@@ -4,7 +4,7 @@
 //! Only the grade and the comment of a submission that has a score are changed.
 
 use super::spreadsheet::BYTE_ORDER_MARK;
-use super::{class_sentences, plain};
+use super::{class_sentences, escaped, plain};
 use crate::tester::class::names::plain_words;
 use crate::tester::review::Doubt;
 use crate::tester::score::round_down;
@@ -35,7 +35,7 @@ struct Row {
 
 pub enum Unusable {
     NoColumns,
-    Malformed(String),
+    Malformed { line: u64 },
     GradesAreWords,
     BadMaximum { line: u64, text: String },
     OtherClass,
@@ -69,7 +69,9 @@ impl Worksheet {
                 return Err(Unusable::GradesAreWords);
             }
             for record in records {
-                sheet.add(&record.map_err(|error| Unusable::Malformed(error.to_string()))?)?;
+                let line_of = |error: csv::Error| error.position().map_or(0, csv::Position::line);
+                sheet
+                    .add(&record.map_err(|error| Unusable::Malformed { line: line_of(error) })?)?;
             }
             return Ok(sheet);
         }
@@ -155,7 +157,7 @@ impl Worksheet {
                 *comment =
                     [before, ours.split_once("</p>").map_or("", |(_, after)| after)].concat();
             }
-            let outcome = maud::html! { (plain(&class_sentences::outcome(verdict))) };
+            let outcome = maud::html! { (escaped(class_sentences::outcome(verdict))) };
             *comment += &format!("{SIGNATURE}{}</p>", outcome.into_string());
         }
     }

@@ -35,6 +35,7 @@ use landlock::{
 };
 use seccompiler::BpfProgram;
 
+use crate::base::locale::{Message, msg};
 use supervisor::Scrutiny;
 
 const MEMORY_LIMIT: u64 = 1 << 30;
@@ -71,16 +72,14 @@ pub struct Sandbox {
 }
 
 /// What this kernel cannot do for a sandbox, if anything.
-pub fn missing_protection() -> Option<&'static str> {
+pub fn missing_protection() -> Option<Message> {
     let required = Ruleset::default().set_compatibility(CompatLevel::HardRequirement);
     let has_landlock =
         required.handle_access(AccessFs::from_all(ABI::V1)).and_then(Ruleset::create).is_ok();
     match (has_landlock, filter::is_supported()) {
         (true, true) => None,
-        (false, true) => {
-            Some("this kernel has no Landlock, so a submission could reach your files")
-        }
-        (_, false) => Some("this kernel has no seccomp filters, so a submission is not confined"),
+        (false, true) => Some(msg!(tester_no_landlock)),
+        (_, false) => Some(msg!(tester_no_seccomp)),
     }
 }
 

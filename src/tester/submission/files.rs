@@ -9,6 +9,7 @@ use encoding_rs::Encoding;
 
 use super::neighbours::Neighbours;
 use super::{Scratch, Signs, Submission};
+use crate::base::locale::{msg, system_error};
 use crate::base::source::Source;
 use crate::tester::build::c_text;
 use crate::tester::class::names;
@@ -50,7 +51,7 @@ pub fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
 /// The start of a regular file. The C compiler cannot read UTF-16, so that becomes UTF-8.
 fn contents(path: &Path) -> io::Result<Vec<u8>> {
     if !fs::symlink_metadata(path)?.is_file() {
-        return Err(io::Error::other("this is not a regular file"));
+        return Err(io::Error::other(msg!(tester_not_a_regular_file)));
     }
     let mut bytes = Vec::new();
     fs::File::open(path)?.take(LARGEST_FILE).read_to_end(&mut bytes)?;
@@ -117,8 +118,7 @@ impl Submission {
     ) -> Result<Vec<File>, Obstacle> {
         let (mut originals, mut named, mut folders) = (Vec::new(), Vec::new(), Vec::new());
         for path in &self.paths {
-            let with_name =
-                |error: io::Error| io::Error::other(format!("{}: {error}", path.display()));
+            let with_name = |error| about(&path.to_string_lossy(), error);
             let real = path.canonicalize().map_err(with_name)?;
             if real.is_dir() {
                 let is_wanted =
@@ -172,6 +172,10 @@ impl Submission {
     }
 }
 
+fn about(file: &str, error: io::Error) -> io::Error {
+    io::Error::other(msg!(tester_about_file, file, reason = system_error(&error)))
+}
+
 fn add(originals: &mut Vec<Original>, new: Original) {
     if originals.iter().all(|it| it.real != new.real) {
         originals.push(new);
@@ -191,7 +195,7 @@ impl Original {
     /// The copy has its whole path, so that `../` in an include still works.
     fn copy(&self, scratch: &Scratch, chosen: Option<&str>) -> io::Result<File> {
         let Original { name, real, is_unit } = self;
-        let bytes = contents(real).map_err(|error| io::Error::other(format!("{name}: {error}")))?;
+        let bytes = contents(real).map_err(|error| about(name, error))?;
         let meant =
             Some(without_txt(real)).filter(|it| source_suffix(it).is_some() && !it.exists());
         let place = meant.as_ref().unwrap_or(real);

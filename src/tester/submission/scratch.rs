@@ -4,6 +4,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::base::locale::{msg, system_error};
 use crate::tester::sandbox::{self, Privacy};
 
 /// The tester opens files only in `given` and `built` once a submission has run, and a submission's
@@ -25,7 +26,7 @@ impl Scratch {
             .permissions(private)
             .tempdir()
             .map_err(|error| {
-                io::Error::new(error.kind(), format!("no temporary folder can be made: {error}"))
+                io::Error::other(msg!(tester_no_temporary_folder, reason = system_error(&error)))
             })?;
         let base = root.path().canonicalize()?;
         let [given, built, work] = ["given", "built", "work"].map(|name| base.join(name));

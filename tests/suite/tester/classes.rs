@@ -167,7 +167,7 @@ fn a_bad_archive_costs_only_its_own_row() {
     folder.write("cut.zip", &folder.bytes("all.zip")[..100]);
     assert_has(
         &folder.linbc("test --each cut.zip --unconfined").fails(2),
-        "cut.zip: it cannot be read",
+        "cut.zip was not unpacked, since it cannot be read",
     );
 }
 

@@ -156,8 +156,8 @@ fn a_course_file_may_be_saved_as_windows_saves_it() {
 fn a_mistake_in_a_course_file_is_named() {
     let folder = Folder::with(&[("a.c", "")]);
     for (text, why) in [
-        ("lenguage = 'linb'", "unknown field `lenguage`"),
-        ("language = 'linb'\n[limits]\nline = 3", "unknown field `line`"),
+        ("lenguage = 'linb'", "there is no key `lenguage`"),
+        ("language = 'linb'\n[limits]\nline = 3", "did you mean `lines`?"),
         ("language = 'pascal'", "choose from: linb"),
         ("language = 'linb'\nwithout = ['reg']", "`without` cannot have `reg`"),
         ("language = 'linb'\nwithout = ['ret']", "no program can be written"),

@@ -307,3 +307,10 @@ fn an_address_just_past_a_table_is_no_fault_until_it_is_used() {
     reading(r#"sscanf("ret", "var %d", &table.slots[table.used].b);"#).passes();
     reading("table.slots[table.used].a = 4;").has_one("memory", 2);
 }
+
+#[test]
+fn a_memory_error_is_repeated_by_a_program_whose_answer_is_wrong_too() {
+    let program = format!("--program '{}ret'", r"v1 <= $1 - $1\n".repeat(17));
+    let judged = judge_file(&compiler("linb", "small-table minus-as-plus"), &program);
+    assert_has(&judged.text, "a write past the end of `lengths`");
+}

@@ -10,6 +10,7 @@ mod guards;
 mod marks;
 mod older_kernels;
 mod partial_credit;
+mod portuguese;
 mod programs;
 mod reports;
 mod sandbox;
