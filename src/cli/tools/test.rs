@@ -259,11 +259,7 @@ fn check_confinement(is_required: bool) -> Result<()> {
     if is_required {
         bail!(msg!(tester_needs_unconfined, lack));
     }
-    messages::print(&diagnostic::render_plain(
-        Severity::Warning,
-        &lack.to_string(),
-        diagnostic::Format::Short,
-    ));
+    messages::print(&diagnostic::render_plain(Severity::Warning, &lack, diagnostic::Format::Short));
     Ok(())
 }
 

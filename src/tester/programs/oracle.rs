@@ -2,6 +2,7 @@
 
 use super::{Answer, Dialect, Feature, Limit, Program, Run, Scenario, TestCase, wrappers};
 use crate::base::diagnostic::Severity;
+use crate::base::locale::Message;
 use crate::base::source::Source;
 use crate::front::{self, Language, ParseOptions, Start};
 use crate::ir::interpreter::{Argument, Effect, Fault, Interpreter, Io, Overflow};
@@ -22,7 +23,7 @@ pub enum Unfair {
     /// The assignment's grammar does not allow it. The message is the front end's.
     Invalid {
         line: Line,
-        message: String,
+        message: Message,
     },
     Faults {
         line: Line,
@@ -135,7 +136,7 @@ pub(super) fn parse_strictly(dialect: &Dialect, text: &str) -> Result<Module, Un
     parsed.module.ok_or_else(|| {
         let first = parsed.diagnostics.iter().find(|found| found.severity == Severity::Error);
         let first = first.expect("a refusal has an error");
-        let message = first.message.to_string();
+        let message = first.message.clone();
         Unfair::Invalid { line: source.position(first.span.start).0, message }
     })
 }

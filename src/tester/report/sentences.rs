@@ -2,7 +2,7 @@
 
 use super::fault_sentences;
 use crate::base::diagnostic::nearest;
-use crate::base::locale::{Message, Value, listed, msg, verbatim};
+use crate::base::locale::{Message, listed, msg, verbatim};
 use crate::ir::interpreter;
 use crate::tester::class::archive::{self, Problem};
 use crate::tester::course::{CourseError, KEYS, OLDER_BPL};
@@ -218,11 +218,11 @@ pub fn unopened(archive: Option<&str>, problem: &Problem) -> Message {
 }
 
 pub fn unfair(why: &Unfair) -> Message {
-    let at_line = |line: u32, reason: Value| msg!(unfair_at_line, line, reason);
+    let at_line = |line: u32, reason: Message| msg!(unfair_at_line, line, reason);
     match *why {
-        Unfair::Invalid { line, ref message } => at_line(line, message.into()),
+        Unfair::Invalid { line, ref message } => at_line(line, message.clone()),
         Unfair::Faults { fault: interpreter::Fault::OutOfSteps, .. } => msg!(unfair_endless),
-        Unfair::Faults { line, ref fault } => at_line(line, fault.to_string().into()),
+        Unfair::Faults { line, ref fault } => at_line(line, fault.message()),
         Unfair::CallsUndefinedFunction => msg!(unfair_undefined_function),
         Unfair::NothingToRun => msg!(unfair_nothing_to_run),
         Unfair::LargeArrays => msg!(unfair_large_arrays),
