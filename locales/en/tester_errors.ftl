@@ -32,7 +32,6 @@ tester_broken_c_compiler = the C compiler does not work: { $log }
 tester_no_temporary_folder = no temporary folder can be made: { $reason }
 tester_no_executable_memory = this system forbids executable memory
 tester_not_a_regular_file = this is not a regular file
-tester_about_file = { $file }: { $reason }
 tester_no_gdb = gdb cannot be started: { $reason }
 tester_no_machine_code = this assignment makes no machine code for gdb to show
 tester_no_assembly = the translator makes no assembly that builds; run it without --gdb

@@ -26,7 +26,6 @@ tester_broken_c_compiler = o compilador C não funciona: { $log }
 tester_no_temporary_folder = não foi possível criar uma pasta temporária: { $reason }
 tester_no_executable_memory = este sistema proíbe memória executável
 tester_not_a_regular_file = isto não é um arquivo comum
-tester_about_file = { $file }: { $reason }
 tester_no_gdb = não foi possível iniciar o gdb: { $reason }
 tester_no_machine_code = este trabalho não gera código de máquina para o gdb mostrar
 tester_no_assembly = o tradutor não gera um assembly que possa ser montado; execute sem --gdb

@@ -119,11 +119,6 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-/// A number with its noun: `1 argument`, `2 arguments`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// A system error's message, without the `(os error 2)` that Rust adds.
 pub fn without_error_number(message: &str) -> &str {
     message.rsplit_once(" (os error ").map_or(message, |(words, _)| words)

@@ -38,7 +38,7 @@ pub fn run(line: &ArgMatches, start_bar: StartBar) -> Option<Result<u8>> {
 
 /// A mistake in a file that the command line names.
 fn usage_about(file: &Path, reason: Message) -> anyhow::Error {
-    usage(msg!(tester_about_file, file = file.display(), reason))
+    usage(msg!(in_file, file = file.display(), problem = reason))
 }
 
 /// Why a file that the command line names cannot be read, and what caused that.

@@ -173,7 +173,7 @@ impl Submission {
 }
 
 fn about(file: &str, error: io::Error) -> io::Error {
-    io::Error::other(msg!(tester_about_file, file, reason = system_error(&error)))
+    io::Error::other(msg!(in_file, file, problem = system_error(&error)))
 }
 
 fn add(originals: &mut Vec<Original>, new: Original) {

@@ -132,7 +132,7 @@ fn a_class_s_reports_have_no_english_and_the_json_keeps_its_names() {
     let fault = &bia["faults"][0];
     assert_eq!([&bia["topics"][1]["name"], &fault["topic"]], ["arithmetic"; 2]);
     assert_eq!([&fault["rule"], &fault["finding"]], ["result", "fault_wrong_answer"]);
-    assert_eq!(caio["error_code"], "archive_unopened");
+    assert_eq!(caio["error_code"], "archive_damaged");
 }
 
 #[test]
