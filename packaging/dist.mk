@@ -10,7 +10,7 @@ MULTIARCH_LIBDIR = /usr/lib/x86_64-linux-gnu
 MAINTAINER ?= The linbc project
 
 # The manual, with the files that its commands use. `make` in samples/ leaves some that are not ours.
-MANUAL = README.md ARCHITECTURE.md CHANGELOG.md $(wildcard docs/* courses/* c-harness/*.[ch]) \
+MANUAL = README.md LEIAME.md ARCHITECTURE.md CHANGELOG.md $(wildcard docs/* courses/* c-harness/*.[ch]) \
 	$(filter-out %.o %.h %.d samples/mixed,$(wildcard samples/*))
 
 .PHONY: dist test-dist

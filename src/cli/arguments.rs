@@ -14,9 +14,6 @@ use crate::driver::Kind;
 use crate::front::{LANGUAGES, Language};
 use crate::vm::Dialect;
 
-pub const LAYOUT: &str =
-    "{before-help}{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}";
-
 #[derive(Parser)]
 #[command(name = "linbc", version)]
 #[command(args_override_self = true, args_conflicts_with_subcommands = true)]

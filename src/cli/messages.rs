@@ -34,8 +34,8 @@ impl fmt::Display for Failure {
 
 impl error::Error for Failure {}
 
-pub fn usage(message: impl fmt::Display + fmt::Debug + Send + Sync + 'static) -> anyhow::Error {
-    anyhow::Error::new(Failure::Usage).context(message)
+pub fn usage(message: Message) -> anyhow::Error {
+    anyhow::Error::new(message).context(Failure::Usage)
 }
 
 /// Says that a running program's output was lost, in the words that compiled code uses.
@@ -162,12 +162,9 @@ impl Messages {
             Some(Failure::Usage) => 2,
             None => 1,
         };
-        let causes = error.chain().filter(|cause| !cause.is::<Failure>());
-        let texts = causes.map(|cause| match cause.downcast_ref() {
-            Some(error) => system_error(error).to_string(),
-            None => cause.to_string(),
-        });
-        let text = texts.collect::<Vec<_>>().join(": ");
+        let texts = error.chain().map(cause_text);
+        // A `Failure` has no text.
+        let text = texts.filter(|text| !text.is_empty()).collect::<Vec<_>>().join(": ");
         let (code, text) = (code_of(&error), without_error_number(&text));
         self.text += &diagnostic::render_text(Severity::Error, code, text, self.format);
         status
@@ -176,6 +173,11 @@ impl Messages {
     pub fn flush(&mut self) {
         print(&std::mem::take(&mut self.text));
     }
+}
+
+/// One link of an error's chain, in the user's language.
+pub fn cause_text(cause: &(dyn error::Error + 'static)) -> String {
+    cause.downcast_ref().map_or_else(|| cause.to_string(), |error| system_error(error).to_string())
 }
 
 /// The code of the outermost message in an error.

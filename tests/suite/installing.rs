@@ -135,6 +135,7 @@ fn the_shells_load_their_completions() {
 fn the_manual_s_commands_print_what_it_shows() {
     for page in [
         "README.md",
+        "LEIAME.md",
         "docs/command-line.md",
         "docs/c-library.md",
         "docs/siblings.md",
@@ -150,10 +151,16 @@ fn the_manual_s_commands_print_what_it_shows() {
         assert!(!steps.is_empty(), "{page}");
         for step in steps {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
+            let allowance = if crate::tester::has_landlock() { "" } else { " --unconfined" };
+            let command = command.replace(" --each", &format!("{allowance} --each"));
             let printed = script(&folder, &format!("set +e; exec 2>&1; {command}; true"));
-            let printed = printed.replace(crate::tester::NO_LANDLOCK, "");
             let trimmed = |text: &str| {
-                text.trim_end().lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>()
+                // A kernel without Landlock adds a warning.
+                text.trim_end()
+                    .lines()
+                    .filter(|line| !line.contains("Landlock"))
+                    .map(|line| line.trim_end().to_owned())
+                    .collect::<Vec<_>>()
             };
             assert_eq!(trimmed(&printed), trimmed(shown), "{page}: {command}");
         }

@@ -10,14 +10,19 @@ use std::{env, fs, thread};
 pub const LINBC: &str = env!("CARGO_BIN_EXE_linbc");
 pub const LEVELS: [&str; 2] = ["-O0", "-O2"];
 
-/// Makes linbc and the other tools speak English, whatever the developer's locale. The loader calls
-/// what is in this section before `main`.
+/// Keeps the developer's locale from linbc and the other tools. Messages stay English even in a test
+/// that sets `LANG`, unless it clears `LANGUAGE`. The loader calls this section before `main`.
 #[used]
 #[unsafe(link_section = ".init_array")]
 static SPEAK_ENGLISH: extern "C" fn() = {
     extern "C" fn set() {
         // SAFETY: before `main` there is no other thread that could read the environment.
-        unsafe { env::set_var("LANGUAGE", "en") }
+        unsafe {
+            ["LC_ALL", "LC_MESSAGES", "LC_NUMERIC", "LANG"]
+                .into_iter()
+                .for_each(|name| env::remove_var(name));
+            env::set_var("LANGUAGE", "en");
+        }
     }
     set
 };

@@ -1,14 +1,11 @@
 //! Messages as values, and the language that they are shown in. `docs/translating.md` has the
 //! rules for writing one.
 
-#[allow(dead_code)]
 pub mod message;
-#[allow(dead_code)] // The tester is to use the rest.
 mod phrases;
 
 pub use message::{Message, Phrase, Value};
 pub(crate) use message::{msg, phrase};
-#[allow(unused_imports)]
 pub use phrases::{all_of, listed, one_of, system_error, verbatim};
 
 use std::sync::atomic::{AtomicU8, Ordering};

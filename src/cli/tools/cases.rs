@@ -78,7 +78,7 @@ impl Reader<'_> {
         match self.program(path, topic) {
             Ok(program) => self.plan.cases.push(program),
             Err(error) => {
-                let message = super::reason(error.root_cause());
+                let message = crate::cli::messages::cause_text(error.root_cause());
                 self.plan.notes.push(Note::UnreadableCase { name: name_of(path), message });
             }
         }

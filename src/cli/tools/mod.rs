@@ -7,7 +7,6 @@ mod random;
 mod reports;
 mod test;
 
-use std::error::Error;
 use std::path::Path;
 
 use anyhow::Result;
@@ -15,8 +14,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::arguments::language_names;
-use super::messages::usage;
-use crate::base::locale::{Message, msg, system_error};
+use super::messages::{Failure, usage};
+use crate::base::locale::{Message, msg};
 use crate::tester::Lang;
 
 /// Starts a progress bar for so many submissions. What it returns is told how many more have been
@@ -43,11 +42,7 @@ fn usage_about(file: &Path, reason: Message) -> anyhow::Error {
 
 /// Why a file that the command line names cannot be read, and what caused that.
 fn usage_for(error: anyhow::Error) -> anyhow::Error {
-    usage(error.chain().map(reason).collect::<Vec<_>>().join(": "))
-}
-
-fn reason(cause: &(dyn Error + 'static)) -> String {
-    cause.downcast_ref().map_or_else(|| cause.to_string(), |error| system_error(error).to_string())
+    error.context(Failure::Usage)
 }
 
 fn parsed<T: FromArgMatches>(given: &ArgMatches) -> T {

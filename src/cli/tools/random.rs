@@ -6,35 +6,24 @@ use anyhow::{Context, Result};
 use clap::{Parser, ValueHint};
 
 use crate::base::locale::msg;
-use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
 use crate::cli::messages::usage;
 use crate::tester::Lang;
 use crate::tester::programs::random;
 use crate::tester::report::fault_sentences;
 
-const EXAMPLES: &str = "\
-Examples:
-  linbc random --lang linb --seed 3 > three.linb
-  linbc random --lang bpl --expected     also some calls and their results, as comments";
-
-/// Print a random program
+// The help is in `locales/*/help.ftl`.
 #[derive(Parser)]
-#[command(name = "random", before_help = EXAMPLES, help_template = LAYOUT, args_override_self = true)]
+#[command(name = "random", args_override_self = true)]
 pub struct Options {
-    /// The program's language
     #[arg(long, short = 'x', value_parser = super::language(|_| false), ignore_case = true, required_unless_present = "course")]
     lang: Option<Lang>,
-    /// Keep to the language as this course file changes it
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     course: Option<PathBuf>,
-    /// The same seed gives the same program
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// Print the programs of so many seeds, with a blank line between
     #[arg(long, value_name = "N", default_value_t = 1)]
     count: u64,
-    /// Add some runs and their right results, as comments
     #[arg(long)]
     expected: bool,
 }

@@ -23,16 +23,12 @@ use crate::tester::{Findings, Verdict};
 
 #[derive(Args)]
 pub struct Reports {
-    /// Also write a .xlsx, .csv, .json, .html, .md or JUnit .xml file; may be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     report: Vec<PathBuf>,
-    /// Also write a page for each submission, in a folder or in a .zip for Moodle
     #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     feedback: Option<PathBuf>,
-    /// Fill in a copy of Moodle's grading worksheet, as NAME-filled.csv
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "each")]
     worksheet: Option<PathBuf>,
-    /// What to print
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
 }

@@ -11,7 +11,6 @@ use super::{StartBar, cases, course, usage_about};
 use crate::base::diagnostic::{self, Severity};
 use crate::base::locale::{listed, msg, system_error};
 use crate::base::source::printable;
-use crate::cli::arguments::LAYOUT;
 use crate::cli::destination;
 use crate::cli::messages::{self, usage};
 use crate::front;
@@ -24,80 +23,52 @@ use crate::tester::{
     self, ASSIGNMENTS, Assignment, Findings, Lang, Plan, Submission, Tester, Verdict,
 };
 
-const EXAMPLES: &str = "\
-Examples:
-  linbc test compilalinb.c                         C files or a folder; they give the language
-  linbc test --lang bpl tradutor.c                 BPL on standard input, assembly on output
-  linbc test --lang lpis --command './lpis {}'     anything already built; {} is the source
-  linbc test --course course.toml t2.c             the language as this term has it
-  linbc test compilalinb.c --cases exemplos/       your own programs too
-  linbc test --each turma.zip --report notas.xlsx  a class, as Moodle gives it or in a folder";
-
-/// Find the faults in a student's own compiler
+// The help is in `locales/*/help.ftl`.
 #[derive(Parser)]
-#[command(name = "test", before_help = EXAMPLES, help_template = LAYOUT, args_override_self = true)]
+#[command(name = "test", args_override_self = true)]
 pub struct Options {
-    /// C files, a folder or an archive
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath, required_unless_present = "command")]
     paths: Vec<PathBuf>,
-    /// The language that it compiles [default: detected]
     #[arg(long, short = 'x', value_parser = super::language(|_| true), ignore_case = true)]
     lang: Option<Lang>,
-    /// This term's weights, and its changes to the language, in TOML
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     course: Option<PathBuf>,
-    /// The C function that compiles, if it has another name than the assignment's
     #[arg(long, value_name = "NAME", conflicts_with = "command")]
     function: Option<String>,
-    /// The compiler, already built. Without {}, the source is standard input
     #[arg(long, value_name = "SHELL")]
     command: Option<String>,
-    /// Run this once before the command, as `make`, in a copy of the folder
     #[arg(long, value_name = "SHELL", requires = "command")]
     build: Option<String>,
-    /// Let the command read, or the C include, this file or folder too
     #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     allow: Vec<PathBuf>,
-    /// The file to take, where several could be the compiler
     #[arg(long, value_name = "NAME", conflicts_with_all = ["command", "each"])]
     file: Option<String>,
-    /// Grade a class: each PATH is a submission, or one folder or archive holds them all
     #[arg(long, requires = "paths")]
     each: bool,
-    /// Your own programs, as files or folders, to try besides ours
     #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, num_args = 1..)]
     cases: Vec<PathBuf>,
-    /// Try only this topic
     #[arg(long, value_name = "TOPIC", value_delimiter = ',')]
     only: Vec<String>,
-    /// Chooses the random programs
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// How many random programs to try
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=100_000))]
     count: Option<u64>,
     #[command(flatten)]
     reports: Reports,
-    /// Try only this program, with \n for each line end
     #[arg(long, value_name = "TEXT", conflicts_with_all = ["cases", "only"])]
     program: Option<String>,
-    /// The arguments or the input for --program and --cases
     #[arg(long, value_name = "N,...", value_delimiter = ',', allow_hyphen_values = true)]
     arguments: Option<Vec<i32>>,
-    /// Show the code for --program and --cases, beside linbc's at -O0
     #[arg(long)]
     show: bool,
-    /// Open gdb at the code for --program
     #[arg(long, requires = "program", conflicts_with = "each")]
     gdb: bool,
-    /// gdb starts the program through this
+    // gdb starts the program through this.
     #[arg(long, hide = true, requires = "paths")]
     in_sandbox: bool,
-    /// Allow --each on a kernel that cannot confine submissions
     #[arg(long)]
     unconfined: bool,
-    /// auto, always or never
-    #[arg(long, value_name = "WHEN", hide_possible_values = true)]
+    #[arg(long, value_name = "WHEN")]
     color: Option<ColorChoice>,
 }
 

@@ -26,7 +26,7 @@ const INTO_ARRAY: &str = "(FILE *f, unsigned char codigo[]) { return translate(f
 pub const NO_LANDLOCK: &str = "linbc: warning: this kernel has no Landlock, \
     so a submission could reach your files\n";
 
-fn has_landlock() -> bool {
+pub fn has_landlock() -> bool {
     const ASK_VERSION: u32 = 1;
     // SAFETY: with this flag the call reads nothing and makes nothing.
     unsafe { libc::syscall(libc::SYS_landlock_create_ruleset, 0, 0, ASK_VERSION) > 0 }
