@@ -61,6 +61,7 @@ const RECURSION_TO_LOOPS: Steps = &[
 
 /// Phase 2: each pass on the whole program, with the steps for each function that it changes.
 pub const WHOLE_PROGRAM: &[(ProgramPass, Steps)] = &[
+    (whole::constant_tables::LOCAL, &[When(always, CLEAN_UP), cleaned!(deletion::PASS)]),
     (whole::inline::PASS, AFTER_INLINING),
     (whole::globals::PASS, CLEAN_UP),
     (whole::specialise::PASS, CLEAN_UP),

@@ -9,12 +9,15 @@
 //! turns on an unknown, or takes too long, is skipped. A global is a constant table if the interpreter
 //! saw all its stores, and no element was read before its last store. Then every load anywhere finds
 //! the final contents, and a load with a known index folds. The stores stay, and run once.
+//!
+//! A local array that its function fills first of all, and then only reads, is found in the same way. It
+//! becomes a read-only table, and its stores go.
 
 use super::folding::evaluate;
-use super::{Program, ProgramPass};
-use crate::base::table::Table;
+use super::{Program, ProgramPass, nodes};
+use crate::base::table::{Id, Table};
 use crate::ir::journal::Stage;
-use crate::ir::{FuncId, GlobalId};
+use crate::ir::{FuncId, GlobalId, LocalId};
 use crate::opt::analysis::effects::{Effects, Memory, memory_of};
 use crate::opt::manager::Steps;
 use crate::opt::ssa::{Block, ENTRY, Edge, Exit, Graph, Op, Region, Value};
@@ -34,16 +37,51 @@ pub const PASS: ProgramPass = ProgramPass {
     run,
 };
 
+pub const LOCAL: ProgramPass = ProgramPass {
+    stage: Stage {
+        name: "local tables",
+        purpose: "Makes a read-only table of an array that each call fills with the same numbers.",
+    },
+    run: run_on_locals,
+};
+
 struct Candidate {
     contents: Vec<i32>,
     /// Whether each element has been read, so that it must not change any more.
     was_read: Vec<bool>,
 }
 
+impl Candidate {
+    fn new(len: u32, start: i32) -> Option<Candidate> {
+        let filled = |len| Candidate { contents: vec![start; len], was_read: vec![false; len] };
+        (len <= LARGEST).then(|| filled(len as usize))
+    }
+
+    fn load(&mut self, index: Option<i32>) -> Option<i32> {
+        let Some(at) = index.map(|at| at as usize).filter(|&at| at < self.contents.len()) else {
+            self.was_read.fill(true);
+            return None;
+        };
+        self.was_read[at] = true;
+        Some(self.contents[at])
+    }
+
+    /// `None` if it is no constant table after all. Code that was skipped `may_have_read` any element.
+    fn store(&mut self, index: Option<i32>, value: Option<i32>, may_have_read: bool) -> Option<()> {
+        let (at, new) = (index? as usize, value?);
+        let old = std::mem::replace(self.contents.get_mut(at)?, new);
+        (old == new || !self.was_read[at] && !may_have_read).then_some(())
+    }
+}
+
 struct Interpreter<'a> {
     program: &'a Program<'a>,
     /// `None` for a global that is no constant table.
     tables: Table<GlobalId, Option<Candidate>>,
+    /// The same for the arrays of the function that it starts in, if they are wanted.
+    locals: Table<LocalId, Option<Candidate>>,
+    /// The latest block of that function whose nodes have run.
+    reached: Block,
     /// What the code that was skipped may have done.
     skipped: Effects,
     /// The memory of all the candidates.
@@ -67,19 +105,15 @@ fn run(program: &mut Program, _: Steps) {
     program.flow.compute(main);
     let candidate = |id: GlobalId| {
         let global = &program.module.globals[id];
-        let len = global.len.unwrap_or(1);
-        let is_wanted = len <= LARGEST && program.facts.globals[id].is_read;
-        is_wanted.then(|| Candidate {
-            contents: vec![global.start; len as usize],
-            was_read: vec![false; len as usize],
-        })
+        let is_read = program.facts.globals[id].is_read;
+        Candidate::new(global.len.unwrap_or(1), global.start).filter(|_| is_read)
     };
     let tables: Table<GlobalId, _> = program.module.globals.ids().map(candidate).collect();
     let watched = tables
         .ids()
         .filter(|&id| tables[id].is_some())
         .fold(0, |all, id| all | memory_of(Region::Global(id)));
-    let mut this = Interpreter { program, tables, skipped: Effects::default(), watched, fuel: 0 };
+    let mut this = Interpreter { tables, watched, ..Interpreter::new(program) };
     // These can run before `main`.
     for id in program.graphs.ids().filter(|&id| id != main.id && program.is_entry_point(id)) {
         this.skip(program.facts.effects.functions[id]);
@@ -91,7 +125,65 @@ fn run(program: &mut Program, _: Steps) {
     }
 }
 
-impl Interpreter<'_> {
+fn run_on_locals(program: &mut Program, steps: Steps) {
+    for id in program.graphs.ids() {
+        let is_wanted = |graph: &&Graph| graph.attributes.is_hot && !graph.arrays.is_empty();
+        let Some(graph) = program.graphs[id].as_ref().filter(is_wanted) else { continue };
+        let tables = Interpreter::new(program).local_tables(graph);
+        if tables.iter().all(Option::is_none) {
+            continue;
+        }
+        program.transform(id, (LOCAL.stage, steps), |graph, flow, _, _| {
+            for load in graph.nodes_in(&flow.order).collect::<Vec<_>>() {
+                if let (Op::Load(_), Some(Region::Local(local))) =
+                    (graph[load].op, graph[load].op.region())
+                    && let Some(table) = &tables[local]
+                {
+                    graph[load].op = Op::Load(Region::Table(graph.table(&table.contents)).into());
+                }
+            }
+            true
+        });
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    /// One that watches nothing.
+    fn new(program: &'a Program) -> Self {
+        let (tables, locals, skipped) = Default::default();
+        Interpreter { program, tables, locals, reached: ENTRY, skipped, watched: 0, fuel: 0 }
+    }
+
+    /// Runs a function up to its first test of an unknown. Nothing after that may change a table.
+    fn local_tables(mut self, graph: &Graph) -> Table<LocalId, Option<Candidate>> {
+        self.locals = graph.arrays.iter().map(|&len| Candidate::new(len, 0)).collect();
+        self.fuel = STRETCH_FUEL;
+        let mut known = constants(graph);
+        if self.run_nodes(graph, &mut known, ENTRY, 0).is_none() {
+            return Table::default();
+        }
+        self.run_after(graph, &mut known, ENTRY, None, 0);
+
+        let mut may_follow = Table::filled(graph.blocks.len(), false);
+        let mut pending = vec![self.reached];
+        while let Some(block) = pending.pop() {
+            let targets = graph[block].edges.iter().map(|edge| edge.to);
+            pending.extend(targets.filter(|&to| !std::mem::replace(&mut may_follow[to], true)));
+        }
+        for node in nodes(graph).map(|value| &graph[value]) {
+            match (node.op, node.op.region()) {
+                (Op::Address(local), _) => self.locals[local] = None,
+                (Op::Store(_) | Op::Clear(..), Some(Region::Local(local)))
+                    if may_follow[node.block] =>
+                {
+                    self.locals[local] = None
+                }
+                _ => {}
+            }
+        }
+        self.locals
+    }
+
     /// Cuts `main` into stretches at the blocks that run exactly once on the way to its end.
     fn run_main(&mut self, main: &Graph) {
         let (flow, effects) = (&self.program.flow, &self.program.facts.effects);
@@ -157,6 +249,9 @@ impl Interpreter<'_> {
         depth: u32,
     ) -> Option<()> {
         self.fuel = self.fuel.checked_sub(1 + graph[block].nodes.len())?;
+        if depth == 0 {
+            self.reached = block;
+        }
         for &value in &graph[block].nodes {
             known[value] = self.node(graph, known, value, depth);
         }
@@ -197,25 +292,26 @@ impl Interpreter<'_> {
         match (op, op.region()) {
             (Op::Load(_), Some(Region::Global(global))) => {
                 let is_unknown = memory_of(Region::Global(global)) & self.skipped.writes != 0;
-                let table = self.tables[global].as_mut().filter(|_| !is_unknown)?;
-                let Some(at) =
-                    known[args[0]].map(|at| at as usize).filter(|&at| at < table.contents.len())
-                else {
-                    table.was_read.fill(true);
-                    return None;
-                };
-                table.was_read[at] = true;
-                Some(table.contents[at])
+                let table = self.tables.get_mut(global.index())?.as_mut();
+                table.filter(|_| !is_unknown)?.load(known[args[0]])
             }
             (Op::Store(_), Some(Region::Global(global))) => {
-                let may_have_been_read =
-                    memory_of(Region::Global(global)) & self.skipped.reads != 0;
-                let stored = self.tables[global].as_mut().and_then(|table| {
-                    let (at, new) = (known[args[0]]? as usize, known[args[1]]?);
-                    let old = std::mem::replace(table.contents.get_mut(at)?, new);
-                    (old == new || !table.was_read[at] && !may_have_been_read).then_some(())
+                let may_have_read = memory_of(Region::Global(global)) & self.skipped.reads != 0;
+                let table = self.tables.get_mut(global.index())?;
+                table.take_if(|it| {
+                    it.store(known[args[0]], known[args[1]], may_have_read).is_none()
                 });
-                self.tables[global].take_if(|_| stored.is_none());
+                None
+            }
+            (_, Some(Region::Local(local))) if depth == 0 => {
+                let table = self.locals.get_mut(local.index())?;
+                match op {
+                    Op::Load(_) => return table.as_mut()?.load(known[args[0]]),
+                    Op::Store(_) => table
+                        .take_if(|it| it.store(known[args[0]], known[args[1]], false).is_none()),
+                    // It is cleared, which changes nothing only the first time.
+                    _ => table.take_if(|it| it.contents.iter().any(|&element| element != 0)),
+                };
                 None
             }
             (Op::Load(_), Some(Region::Table(table))) => {

@@ -7,8 +7,12 @@ use crate::random::dice::Player;
 impl Maker<'_> {
     /// A function, after some that it calls.
     pub fn callers(&mut self) {
-        match self.dice.below(3) {
+        match self.dice.below(4) {
             0 => self.tail_calls(),
+            3 => {
+                self.several(2, |maker| maker.function(Maker::local_table));
+                self.function(|maker| maker.calling_body());
+            }
             1 => {
                 self.several(4, Maker::helper_with_array);
                 self.function(|maker| maker.calling_body());
@@ -46,6 +50,25 @@ impl Maker<'_> {
         body.push(Stmt::Return(result));
         let cost = self.close_function(body) + 10;
         self.callees.push(Callee { name, params: 1, depth: None, cost });
+    }
+
+    /// A local array that is filled with constants, or nearly so, and then looked up.
+    fn local_table(&mut self) -> Block {
+        let (table, i, total) = (self.declare("nine", 9, true), self.private(), self.scalar());
+        let part = |maker: &mut Self| {
+            let (element, number) = (table.at(maker.dice.within(0..=8)), maker.dice.integer());
+            match maker.dice.below(12) {
+                0 => element.set(maker.leaf()),
+                1 => when(maker.test(0), [element.set(number)]),
+                2 => total.absorb(element),
+                3 => total.absorb(table.at(maker.leaf().modulo(9))),
+                4..=6 => i.up_to(8, [table.at(&i + 1).set(table.at(&i) * 2 + number % 2)]),
+                _ => element.set(number),
+            }
+        };
+        let mut block = self.several(5, part);
+        block.push(total.absorb(table.at(self.value(1).modulo(9))));
+        block
     }
 
     /// Calls side by side, nested, under tests and in loops.
