@@ -2,6 +2,7 @@
 //! one. The unit is the cycle, on a processor that starts about four simple operations in each.
 
 use super::simple_loop::SimpleLoop;
+use crate::base::table::Table;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Value};
 
 /// The throughput of an addition or a conditional move.
@@ -68,6 +69,23 @@ fn traced_latency(
     }
     let operand = |&arg: &Value| traced_latency(graph, flow, loop_, arg, depth.checked_sub(1)?);
     Some(graph[value].args.iter().filter_map(operand).reduce(f32::max)? + latency(graph, value))
+}
+
+/// For each value, whether a later iteration of some loop waits for it.
+pub fn carried_values(graph: &Graph, flow: &Flow) -> Table<Value, bool> {
+    let mut is_carried = Table::filled(graph.nodes.len(), false);
+    let params = flow.loops.iter().flat_map(|loop_| &graph[loop_.header].params);
+    let mut pending: Vec<Value> = params.copied().collect();
+    while let Some(value) = pending.pop() {
+        let node = &graph[value];
+        if flow.loop_of(node.block).is_some() && !std::mem::replace(&mut is_carried[value], true) {
+            match node.op {
+                Op::Param => pending.extend(flow.given_for(graph, value)),
+                _ => pending.extend(&node.args),
+            }
+        }
+    }
+    is_carried
 }
 
 pub fn is_unpredictable(graph: &Graph, head: Block) -> bool {

@@ -57,7 +57,7 @@ pub const EARLY: Pass =
 fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> bool {
     let mut pred_counts: Table<Block, usize> =
         graph.blocks.ids().map(|b| flow.preds(b).len()).collect();
-    let mut changed = false;
+    let (is_carried, mut changed) = (cost::carried_values(graph, flow), false);
     for &head in flow.order.iter().rev() {
         let Some(mut diamond) = Diamond::find(graph, flow, &pred_counts, head, changed) else {
             continue;
@@ -68,7 +68,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> boo
             if is_early && is_in_counted_loop(graph, flow, head) { VECTOR_ALLOWANCE } else { 0.0 };
         if is_early && has_store
             || !diamond.is_safe(graph, flow, context)
-            || !diamond.pays(graph, flow, allowance)
+            || !diamond.pays(graph, flow, &is_carried, allowance)
         {
             continue;
         }
@@ -141,7 +141,13 @@ impl Diamond {
         self.arms.iter().all(|arm| can_predicate(graph, flow, context, &arm.nodes, self.head))
     }
 
-    fn pays(&self, graph: &Graph, flow: &Flow, allowance: f32) -> bool {
+    fn pays(
+        &self,
+        graph: &Graph,
+        flow: &Flow,
+        is_carried: &Table<Value, bool>,
+        allowance: f32,
+    ) -> bool {
         let [first, second] = &self.arms;
         let pairs = first.onward.args.iter().zip(&second.onward.args);
         let selected: Vec<[Value; 2]> =
@@ -163,9 +169,10 @@ impl Diamond {
         };
         let selections = selected.len() + usize::from(self.shared_store.is_some());
         let work = self.nodes().map(of_node).sum::<f32>() + selections as f32 * cost::SIMPLE;
-        let waiting = selected
-            .iter()
-            .map(|&pair| cost::of_waiting(graph, flow, self.head, pair))
+        let results = graph[first.onward.to].params.iter();
+        let waiting = (results.zip(&first.onward.args).zip(&second.onward.args))
+            .filter(|&((&result, a), b)| a != b && is_carried[result])
+            .map(|((_, &a), &b)| cost::of_waiting(graph, flow, self.head, [a, b]))
             .fold(0.0, f32::max);
         work + waiting <= cost::of_branch(graph, self.head) + allowance
     }
