@@ -24,7 +24,7 @@ explorer_blocks =
     }
 explorer_more = { $count } more
 explorer_no_code = no code
-explorer_only_at_o2 = Only -O2 makes specialised copies.
+explorer_only_at_o2 = Only -O2 makes specialised copies and outlined parts.
 explorer_all_inlined = The object has no code for it: every call was inlined, specialised or removed.
 explorer_not_optimised = # This function was not optimised.
 explorer_ir_parsed = from the front end

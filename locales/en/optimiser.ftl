@@ -30,6 +30,7 @@ pass_promotion_in_recursion = Keeps a global in a register from one recursive ca
 pass_range_splitting = Runs a loop without its index checks for as long as they are sure to pass.
 pass_reassociation = Collects a sum's like terms, and adds up its invariant terms in front of the loop.
 pass_recurrences = Solves a loop that only adds and multiplies, whole or many iterations at a time.
+pass_local_tables = Makes a read-only table of an array that each call fills with the same numbers.
 pass_loop_peeling = Does a loop's first iteration apart, if a test in the loop treats it differently.
 pass_vectorisation_of_scans = Vectorises a loop whose iterations no longer meet in memory.
 pass_loop_rotation = Copies a loop's test in front of it, so that each iteration takes one jump.

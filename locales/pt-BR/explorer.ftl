@@ -22,7 +22,7 @@ explorer_blocks =
     }
 explorer_more = mais { $count }
 explorer_no_code = nenhum código
-explorer_only_at_o2 = Só -O2 faz cópias especializadas.
+explorer_only_at_o2 = Só -O2 faz cópias especializadas e partes extraídas.
 explorer_all_inlined = O objeto não tem código para ela: todas as chamadas foram expandidas inline, especializadas ou removidas.
 explorer_not_optimised = # Esta função não foi otimizada.
 explorer_ir_parsed = vinda do front end

@@ -26,6 +26,7 @@ pass_promotion_in_recursion = Mantém uma global em um registrador de uma chamad
 pass_range_splitting = Executa um laço sem as verificações de índice enquanto é certo que elas passariam.
 pass_reassociation = Junta os termos semelhantes de uma soma, e soma os termos invariantes antes do laço.
 pass_recurrences = Resolve um laço que só soma e multiplica, por inteiro ou muitas iterações de cada vez.
+pass_local_tables = Transforma em tabela só de leitura um array que cada chamada preenche com os mesmos números.
 pass_loop_peeling = Faz à parte a primeira iteração de um laço, se um teste dentro dele a trata de modo diferente.
 pass_vectorisation_of_scans = Vetoriza um laço cujas iterações já não dependem umas das outras pela memória.
 pass_loop_rotation = Copia o teste do laço para antes dele, para que cada iteração faça um só desvio.

@@ -3,12 +3,13 @@
 //! Each point has a mask of the registers that are taken there. Long webs choose first, the
 //! densest in uses ahead of the rest, from what remains after setting aside enough for the short
 //! temporaries; those follow in order. What finds no register gets a slot in the frame, and is used
-//! from there or through the scratch register. But if only rare calls are in its way, it keeps a
-//! register and waits in the frame during those.
+//! from there or through the scratch register. But if only rare calls are in its way, its live range
+//! is split round them: it keeps a register, and waits in the frame during each call.
 
 use std::cmp::Reverse;
 
 use super::coalescing::Coalescing;
+use super::emitter::width_of;
 use super::frame::stack_bytes;
 use super::live_ranges::{LiveRange, LiveRangeId, Span};
 use super::registers::*;
@@ -17,7 +18,7 @@ use crate::base::table::Table;
 use crate::opt::Context;
 use crate::opt::analysis::stack::is_recursive_call;
 use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Value};
-use crate::x64::inst::Reg;
+use crate::x64::inst::{Reg, Width};
 
 /// The most points that a temporary spans.
 const SHORT: u32 = 64;
@@ -31,6 +32,7 @@ const CALL: Mask = 1 << 63;
 pub struct Save {
     call: Value,
     pub reg: Reg,
+    pub width: Width,
     pub slot: u32,
 }
 
@@ -63,6 +65,7 @@ impl Allocation {
 
 struct Allocator<'a> {
     graph: &'a Graph,
+    context: &'a Context<'a>,
     coalescing: Coalescing,
     /// Each web's register. One that has had its turn and is still nowhere is in `spilled`.
     locations: Table<LiveRangeId, Location>,
@@ -85,6 +88,7 @@ pub fn allocate(
     let reserved = if context.settings.frame_pointer { mask_of(&[Reg::Rbp]) } else { 0 };
     let mut this = Allocator {
         graph,
+        context,
         locations: Table::filled(coalescing.all.len(), Location::Nowhere),
         spilled: Vec::new(),
         taken: vec![reserved; coalescing.live_ranges.points as usize],
@@ -148,12 +152,16 @@ pub fn allocate(
 
 /// Every call uses the same slots, from `start` on. Returns where they end.
 fn place_saves(saves: &mut [Save], start: u32) -> u32 {
-    saves.sort_by_key(|save| save.call);
+    saves.sort_by_key(|save| (save.call, save.width == Width::Quad));
     let mut end = start;
     for of_one_call in saves.chunk_by_mut(|a, b| a.call == b.call) {
-        for (save, slot) in of_one_call.iter_mut().zip((start.next_multiple_of(8)..).step_by(8)) {
-            (save.slot, end) = (slot, end.max(slot + 8));
+        let mut next = start;
+        for save in of_one_call {
+            let size = if save.width == Width::Quad { 8 } else { 4 };
+            save.slot = next.next_multiple_of(size);
+            next = save.slot + size;
         }
+        end = end.max(next);
     }
     end
 }
@@ -284,17 +292,27 @@ impl Allocator<'_> {
 
     /// Whether a store and a load at each call cost less than keeping the value in memory.
     fn calls_are_rare(&self, live_range: &LiveRange) -> bool {
-        let frequency =
-            |call: Value| self.coalescing.live_ranges.frequencies[self.graph[call].block];
-        let calls: f32 = calls_in(&self.calls, &live_range.spans).map(frequency).sum();
-        let count = calls_in(&self.calls, &live_range.spans).count();
-        2.0 * calls < live_range.weight && count <= MOST_SAVES
+        let (mut recursive, mut others, mut count) = (0.0, 0.0, 0);
+        for call in calls_in(&self.calls, &live_range.spans) {
+            let is_recursive = is_recursive_call(self.graph, self.context, self.graph[call].op);
+            let frequency = self.coalescing.live_ranges.frequencies[self.graph[call].block];
+            *if is_recursive { &mut recursive } else { &mut others } += frequency;
+            count += 1;
+        }
+        // Each recursive call starts one run of the function, so on average a run makes at most one.
+        2.0 * (others + f32::min(recursive, 1.0)) < live_range.weight && count <= MOST_SAVES
     }
 
     fn save_around_calls(&mut self, id: LiveRangeId, location: Location) {
         let Location::Reg(reg) = location else { unreachable!("only general registers are saved") };
-        let crossed = calls_in(&self.calls, &self.coalescing.live_ranges.all[id].spans);
-        self.saves.extend(crossed.map(|call| Save { call, reg, slot: 0 }));
+        let LiveRange { value, spans, .. } = &self.coalescing.live_ranges.all[id];
+        let width = width_of(self.graph[*value].ty);
+        self.saves.extend(calls_in(&self.calls, spans).map(|call| Save {
+            call,
+            reg,
+            width,
+            slot: 0,
+        }));
     }
 
     /// What is taken anywhere in the spans. It looks no further once all of `enough` is.

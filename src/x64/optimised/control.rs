@@ -188,8 +188,8 @@ impl Emitter<'_> {
 
     pub fn call(&mut self, value: Value) {
         let (node, saves) = (&self.graph[value], self.allocation.saves_during(value));
-        for Save { reg, slot, .. } in saves.clone() {
-            self.mov(Width::Quad, self.slot(slot).into(), reg.into());
+        for Save { reg, width, slot, .. } in saves.clone() {
+            self.mov(width, self.slot(slot).into(), reg.into());
         }
         let released = self.allocation.released_during(value);
         for (at, &arg) in node.args.iter().skip(Reg::ARGUMENTS.len()).enumerate() {
@@ -214,8 +214,8 @@ impl Emitter<'_> {
             false if self.location(value) == Location::Nowhere => {}
             false => self.set(value, Reg::Rax),
         }
-        for Save { reg, slot, .. } in saves {
-            self.mov(Width::Quad, reg.into(), self.slot(slot).into());
+        for Save { reg, width, slot, .. } in saves {
+            self.mov(width, reg.into(), self.slot(slot).into());
         }
     }
 

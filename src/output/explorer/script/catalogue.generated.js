@@ -94,7 +94,7 @@ export const say = {
   explorer_notation: () => format([["Notation"],["Notação"]]),
   explorer_notation_tip: () => format([["How to read the IR (i)"],["Como ler a IR (i)"]]),
   explorer_notation_title: () => format([["How to read the IR"],["Como ler a IR"]]),
-  explorer_only_at_o2: () => format([["Only -O2 makes specialised copies."],["Só -O2 faz cópias especializadas."]]),
+  explorer_only_at_o2: () => format([["Only -O2 makes specialised copies and outlined parts."],["Só -O2 faz cópias especializadas e partes extraídas."]]),
   explorer_pane: () => format([["Pane"],["Painel"]]),
   /** @param {Values<"file">} values */
   explorer_title: (values) => format([[{"argument":"file"}," · linbc explorer"],[{"argument":"file"}," · explorador do linbc"]], values),
@@ -285,6 +285,7 @@ export const FROM_COMPILER = [
   ["This function is long, so it was cut into pieces that went through the passes apart.","Esta função é longa, por isso foi cortada em partes que atravessaram os passes separadamente."],
   ["Replaces a ladder of tests of one value by a jump through a table.","Troca uma sequência de testes de um mesmo valor por um desvio através de uma tabela."],
   ["Sends an edge straight past a test whose outcome is known on that edge.","Faz uma aresta saltar um teste cujo resultado já é conhecido nela."],
+  ["Makes a read-only table of an array that each call fills with the same numbers.","Transforma em tabela só de leitura um array que cada chamada preenche com os mesmos números."],
   ["Replaces a ladder of tests that chooses among constants by a table of them.","Troca uma sequência de testes que escolhe entre constantes por uma tabela delas."],
   ["Removes a loop that is sure to end, and whose work nothing uses.","Remove um laço que certamente termina e cujo trabalho nada usa."],
   ["Gives the independent part of each iteration a loop of its own, for vectors to do.","Dá um laço próprio à parte independente de cada iteração, para que os vetores a façam."],
