@@ -29,6 +29,7 @@ pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&St
         stopped.each_call(&CallFinder::new(&unit.module, &program), |call| {
             may_lack_calls |= call.is_loop || is_jump_target && call.callee_jumps;
             is_jump_target = call.is_jump_target;
+            // The frame after an outlined part's is that of the same call.
             if std::mem::replace(&mut is_outlined, call.is_outlined) {
                 return;
             }

@@ -359,3 +359,20 @@ fn a_table_of_edit_distances_is_filled_by_scans() {
         assert_prints(text, &format!("{n} {m} {start}"), &format!("{}\n", row[m as usize]));
     }
 }
+
+#[test]
+fn a_test_for_overlap_covers_only_the_element_that_it_was_made_for() {
+    // The test that `k` is a valid index shows that `x` is `m`, which makes `e[x]` a fixed element too.
+    let text = "int a[100]; int e[100]; int n, k, m, j, x;
+        scani(n); scani(k); scani(m);
+        for (j = 0; j < 100; j++) { a[j] = j; e[j] = 1; }
+        for (j = 0; j < n; j++) {
+            if (k < 0) x = j; else x = m;
+            if (a[j] > 2) e[x] = e[x] + 5;
+            a[k] = a[k] + a[j] + e[j];
+        }
+        printi(a[k]);";
+    // 50, the sum of 0 to 19, 20 ones, and the eight fives that e[10] has when it is added.
+    assert_prints(text, "20 50 10", "300\n");
+    assert_prints(text, "3 50 1000000000", "56\n");
+}

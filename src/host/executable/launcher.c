@@ -59,9 +59,10 @@ static int linbc_call_count, linbc_may_lack_calls, linbc_is_jump_target, linbc_i
 static void linbc_note_call(const struct linbc_row *call) {
     linbc_may_lack_calls |= call->is_loop || (linbc_is_jump_target && call->callee_jumps);
     linbc_is_jump_target = call->is_jump_target;
-    int is_noted = linbc_is_outlined;
+    /* The frame after an outlined part's is that of the same call. */
+    int is_same_call = linbc_is_outlined;
     linbc_is_outlined = call->is_outlined;
-    if (is_noted)
+    if (is_same_call)
         return;
     if (linbc_call_count < MOST_KEPT)
         linbc_calls[linbc_call_count] = call;

@@ -9,8 +9,9 @@ use super::evolution::{AffineIndex, Evolution};
 use super::polynomial::Polynomial;
 use crate::opt::ssa::{Graph, Op, Region, Value};
 
-/// Strides and distances beyond this are left to a test at run time, since their multiples may wrap.
-const LARGEST_CONSTANT: u32 = 1 << 24;
+/// The largest stride or distance that is reasoned about. Its multiples by the 64 lanes of a vector loop
+/// cannot wrap, and an array holds only a few such steps.
+pub const LARGEST_STRIDE: u32 = 1 << 24;
 /// The most rows apart that two accesses to one column are followed.
 const MOST_ROWS: u32 = 16;
 
@@ -83,7 +84,7 @@ pub fn between(first: &Reference, second: &Reference) -> Dependence {
     else {
         return Dependence::Unknown;
     };
-    let is_small = |number: &i32| number.unsigned_abs() <= LARGEST_CONSTANT;
+    let is_small = |number: &i32| number.unsigned_abs() <= LARGEST_STRIDE;
     let known_offset =
         offset.as_const().filter(|offset| is_small(offset) && first.is_in_array_of(second));
     let strides = first.stride().filter(is_small).zip(second.stride().filter(is_small));

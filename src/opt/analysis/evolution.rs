@@ -67,6 +67,13 @@ pub struct AffineIndex {
     pub inner: SmallVec<[(Block, Polynomial); 1]>,
 }
 
+impl AffineIndex {
+    /// Whether it goes from one element to the next, up or down, and only in the outermost loop.
+    pub fn steps_by_one(&self) -> bool {
+        self.inner.is_empty() && matches!(self.stride.as_const(), Some(1 | -1))
+    }
+}
+
 impl<'a> Evolution<'a> {
     pub fn new(nest: SimpleLoop<'a>) -> Evolution<'a> {
         Evolution { nest, known: FxHashMap::default() }

@@ -32,8 +32,11 @@ pub fn has_hot_code(graph: &Graph, flow: &Flow, _: &Context) -> bool {
 }
 
 pub fn is_hot_loop(graph: &Graph, flow: &Flow, loop_: &Loop) -> bool {
-    if graph.attributes.is_hot || graph.attributes.is_cold || !loop_.is_near_innermost() {
-        return !graph.attributes.is_cold;
+    if graph.attributes.is_cold {
+        return false;
+    }
+    if graph.attributes.is_hot || !loop_.is_near_innermost() {
+        return true;
     }
     let (mut runs, mut around) = (1u32, Some(loop_));
     while let Some(loop_) = around {

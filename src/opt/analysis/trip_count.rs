@@ -49,8 +49,8 @@ impl SimpleLoop<'_> {
         self.trips_unless_wrapping(graph).filter(|&(_, may_wrap)| !may_wrap).map(|(trips, _)| trips)
     }
 
-    /// The same if the start and the bound are a constant apart, as from `x - 1` to `x + 1`. It comes with
-    /// whether `x` may be so near an end of the integers that the count is another.
+    /// The trip count of a loop whose start and bound are a constant apart, as from `x - 1` to `x + 1`.
+    /// The flag is set if `x` may be so near an end of the integers that a sum wraps, and the count is wrong.
     fn trips_unless_wrapping(&self, graph: &Graph) -> Option<(u32, bool)> {
         let counter @ Counter { cond, step, .. } = self.counter(graph)?;
         let (param, ahead) = graph.base_and_offset(counter.tested);
@@ -72,7 +72,7 @@ impl SimpleLoop<'_> {
         // The counter may step over the bound, or wrap.
         let last: i32 =
             (i64::from(first) + i64::from(repeats) * i64::from(step)).try_into().ok()?;
-        // From a start that is on the right side of the bound, it can step up to the bound safely.
+        // If the guard has shown that the start comes before the bound, nothing between them wraps.
         let stays_between = last == bound
             && ahead == step
             && offset.checked_add(ahead).is_some()

@@ -2,11 +2,9 @@
 //! out if it stops before any of them would fail.
 
 use crate::ir::Cond;
+use crate::opt::analysis::dependence::LARGEST_STRIDE;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Bin, Block, Copier, Graph, Value};
-
-/// No array is long enough for many larger steps.
-const LARGEST_STRIDE: u32 = 1 << 24;
 
 /// The index and the length of a check, if the index has a constant stride and the length is invariant.
 pub fn bounded_index(graph: &Graph, body: &SimpleLoop, value: Value) -> Option<(Value, Value)> {

@@ -86,13 +86,14 @@ fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[
     };
     // Promotion loads each element in front of the loop, before its check.
     for store in graph.nodes_in(body.blocks()).collect::<Values>() {
-        if let Op::Store(access) = graph[store].op
-            && body.is_invariant(graph, graph[store].args[0])
-            && let Some(len) = region_len(graph, context, access.region)
-        {
-            let is_valid =
-                graph.is_within(at, graph[store].args[0], Range { low: 0, high: len as i32 - 1 });
-            require(graph, &mut at, is_valid);
+        let Op::Store(access) = graph[store].op else { continue };
+        let index = graph[store].args[0];
+        if body.is_invariant(graph, index) {
+            graph.tested_stores.push((body.header, store));
+            if let Some(len) = region_len(graph, context, access.region) {
+                let is_valid = graph.is_within(at, index, Range { low: 0, high: len as i32 - 1 });
+                require(graph, &mut at, is_valid);
+            }
         }
     }
     for [store, other] in pairs {
@@ -106,6 +107,5 @@ fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[
         require(graph, &mut at, (Cond::Gt, [distance, width]));
     }
     graph.jump(at, body.header, &entry.args);
-    graph[body.header].has_overlap_tests = true;
     graph[copy.of(body.header)].role = Role::Remainder;
 }

@@ -8,6 +8,7 @@
 //! ```
 
 use super::copy::LoopCopy;
+use super::strip_mining::FEWEST_TRIPS;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Op, Value};
@@ -15,8 +16,6 @@ use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks in a loop that is peeled.
 const LARGEST: usize = 80;
-/// A shorter loop gains too little, or is unrolled whole.
-const FEWEST_TRIPS: f32 = 17.0;
 
 pub const PASS: Pass = Pass {
     name: "loop peeling",
@@ -29,7 +28,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         let blocks = body.blocks();
         if graph.size(blocks) <= LARGEST
             && blocks.iter().any(|&block| singles_out_first(graph, &body, block))
-            && body.expected_trips(graph) >= FEWEST_TRIPS
+            && body.expected_trips(graph) > FEWEST_TRIPS
             && !graph.has_call(blocks)
         {
             let copy = LoopCopy::new(graph, &body);

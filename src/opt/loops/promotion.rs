@@ -42,6 +42,8 @@ struct Element {
     store: Option<Value>,
     /// Whether the first block touches it before anything can stop the program.
     is_sure: bool,
+    /// Whether one of its stores is among the [`tested_stores`](Graph::tested_stores).
+    is_tested: bool,
 }
 
 /// What some blocks do to memory.
@@ -51,8 +53,6 @@ struct Survey {
     elements: Vec<Element>,
     /// What changing indices may touch.
     others: Effects,
-    /// Whether those are known to miss each element that is stored.
-    has_overlap_tests: bool,
     calls: Vec<(Value, Effects)>,
 }
 
@@ -78,6 +78,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     for loop_ in flow.loops.iter().rev().filter(|loop_| loop_.is_near_innermost()) {
         changed |= in_loop(graph, flow, context, loop_, &frequencies, &mut guarded).is_some();
     }
+    graph.tested_stores.clear();
     guarded.into_iter().for_each(|store| store.add_guard(graph));
     changed
 }
@@ -93,13 +94,14 @@ fn in_loop(
     let (entry, blocks) = (flow.preheader(graph, loop_)?, flow.blocks(loop_));
     let mut survey =
         Survey::new(graph, context, blocks, |value| flow.is_invariant(graph, loop_, value));
-    survey.has_overlap_tests = std::mem::take(&mut graph[loop_.header].has_overlap_tests);
+    for element in &mut survey.elements {
+        let is_tested = |&store: &Value| graph.tested_stores.contains(&(loop_.header, store));
+        element.is_tested = element.accesses.iter().any(is_tested);
+    }
     let mut chosen = survey.worth_keeping(graph, blocks, frequencies);
     let in_front = Point::end_of(graph, entry.from);
     chosen.retain(|element| {
-        let is_tested = survey.has_overlap_tests
-            && element.store.is_some()
-            && element.address.pointer.is_none();
+        let is_tested = element.is_tested && element.address.pointer.is_none();
         element.is_sure
             || is_tested
             || is_inside_array(graph, flow, context, element.accesses[0], in_front)
@@ -193,7 +195,7 @@ impl Survey {
             let place = *places.entry(address).or_insert(this.elements.len());
             if place == this.elements.len() {
                 let (accesses, store, is_sure) = (Values::new(), None, runs_first);
-                this.elements.push(Element { address, accesses, store, is_sure });
+                this.elements.push(Element { address, accesses, store, is_sure, is_tested: false });
             }
             let element = &mut this.elements[place];
             element.accesses.push(value);
@@ -240,8 +242,8 @@ impl Survey {
                 && element.store.or(other.store).is_some()
                 && other.address.may_alias(&element.address)
         };
-        let is_missed = self.has_overlap_tests && element.store.is_some();
-        (is_missed || !element.is_disturbed_by(self.others)) && !self.elements.iter().any(clashes)
+        (element.is_tested || !element.is_disturbed_by(self.others))
+            && !self.elements.iter().any(clashes)
     }
 
     /// The calls that need the element in memory.

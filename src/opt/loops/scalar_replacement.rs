@@ -34,6 +34,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         let blocks = body.blocks();
         let effects = context.facts.effects.of_blocks(graph, blocks);
         if effects.reads & effects.writes == 0
+            || blocks.iter().any(|&block| flow.is_irreducible_entry(block))
             || graph.size(blocks) > LARGEST_BODY
             || graph.nodes_in(blocks).any(|node| graph.is_vector(node))
         {
@@ -79,6 +80,51 @@ enum Placement {
     AfterLoop(EdgeId),
 }
 
+/// A loop's accesses to one array, by how they lie to a load of `a[i - 1]`.
+#[derive(Default)]
+struct Accesses {
+    /// The loads of `a[i - 1]`, and the stores to `a[i]`.
+    loads: Values,
+    stores: Values,
+    /// The stores to `a[i - 1]`.
+    overwriting: Values,
+    /// Whether any other load may see what `stores` write.
+    is_read_elsewhere: bool,
+}
+
+impl Accesses {
+    /// `None` unless the load walks its array, and each store keeps a known distance from it.
+    fn beside(
+        graph: &Graph,
+        body: &SimpleLoop,
+        references: &[Reference],
+        load: &Reference,
+    ) -> Option<Accesses> {
+        let stride = load.stride().filter(|&stride| stride != 0 && !load.is_store)?;
+        let has_stride = |access: Value| body.stride(graph, graph[access].args[0]) == Some(stride);
+        (load.pointer.is_none() && has_stride(load.node)).then_some(())?;
+        let mut this = Accesses::default();
+        for other in references.iter().filter(|other| other.may_share_array(load)) {
+            let is_alike = other.is_in_array_of(load) && has_stride(other.node);
+            let offset = load.offset_to(other).and_then(|it| it.as_const()).filter(|_| is_alike);
+            if other.is_store {
+                match offset? {
+                    0 => this.overwriting.push(other.node),
+                    offset if offset == stride => this.stores.push(other.node),
+                    // It cannot reach the element between its store and its load.
+                    _ => {}
+                }
+            } else if offset == Some(0) && this.overwriting.is_empty() {
+                this.loads.push(other.node);
+            } else {
+                let comes_before_stores = offset == Some(stride) && this.stores.is_empty();
+                this.is_read_elsewhere |= !comes_before_stores;
+            }
+        }
+        this.loads.contains(&load.node).then_some(this)
+    }
+}
+
 impl<'a> Carried<'a> {
     fn find(
         graph: &Graph,
@@ -87,58 +133,40 @@ impl<'a> Carried<'a> {
         references: &[Reference],
         load: &Reference,
     ) -> Option<Carried<'a>> {
-        let stride = load.stride().filter(|&stride| stride != 0 && !load.is_store)?;
-        let has_stride = |access: Value| body.stride(graph, graph[access].args[0]) == Some(stride);
-        (load.pointer.is_none() && has_stride(load.node)).then_some(())?;
-        let (mut loads, mut stores, mut overwriting) =
-            (Values::new(), Values::new(), Values::new());
-        // Whether any other load may see what `stores` write.
-        let mut is_seen = false;
-        for other in references.iter().filter(|other| other.may_share_array(load)) {
-            let is_alike = other.is_in_array_of(load) && has_stride(other.node);
-            let offset = load.offset_to(other).and_then(|it| it.as_const()).filter(|_| is_alike);
-            match (other.is_store, offset) {
-                (false, Some(0)) if overwriting.is_empty() => loads.push(other.node),
-                (false, Some(offset)) if offset == stride => is_seen |= !stores.is_empty(),
-                (false, _) => is_seen = true,
-                (true, Some(0)) => overwriting.push(other.node),
-                (true, Some(offset)) if offset == stride => stores.push(other.node),
-                (true, Some(_)) => {}
-                (true, None) => return None,
-            }
-        }
-        loads.contains(&load.node).then_some(())?;
+        let accesses = Accesses::beside(graph, &body, references, load)?;
+        let mut is_read = accesses.is_read_elsewhere;
+        let (effects, memory) = (&context.facts.effects, memory_of(load.region));
 
-        // The blocks by whose end the element is stored on every path, and those where it may be.
-        let (mut surely, mut maybe) = (FxHashSet::default(), FxHashSet::default());
-        let mut is_used_after_store = false;
+        // The blocks by whose end the element must have been stored, and those by whose end it may have.
+        let (mut must, mut may) = (FxHashSet::default(), FxHashSet::default());
+        let mut is_touched_after_store = false;
         for &block in body.blocks() {
             let mut preds = preds_within(&body, block);
-            let mut is_sure = block != body.header && preds.clone().all(|it| surely.contains(&it));
-            let mut is_possible = preds.any(|pred| maybe.contains(&pred));
+            let mut must_have = block != body.header && preds.clone().all(|it| must.contains(&it));
+            let mut may_have = preds.any(|pred| may.contains(&pred));
             for &node in &graph[block].nodes {
-                let (effects, own) =
-                    (context.facts.effects.of(graph[node].op), memory_of(load.region));
-                if stores.contains(&node) {
-                    (is_sure, is_possible) = (true, true);
-                } else if effects.writes & own != 0 && !matches!(graph[node].op, Op::Store(_)) {
+                let op = graph[node].op;
+                if accesses.stores.contains(&node) {
+                    (must_have, may_have) = (true, true);
+                } else if effects.of(op).writes & memory != 0 && !matches!(op, Op::Store(_)) {
                     return None;
-                } else if effects.touched() & own != 0 {
-                    is_used_after_store |= is_possible;
-                    is_seen |= graph[node].op.region().is_none();
+                } else if effects.of(op).touched() & memory != 0 {
+                    is_touched_after_store |= may_have;
+                    is_read |= op.is_call();
                 }
             }
-            surely.extend(is_sure.then_some(block));
-            maybe.extend(is_possible.then_some(block));
+            must.extend(must_have.then_some(block));
+            may.extend(may_have.then_some(block));
         }
-        surely.contains(&body.back.from).then_some(())?;
+        must.contains(&body.back.from).then_some(())?;
 
+        let Accesses { loads, stores, overwriting, .. } = accesses;
         let is_overwritten = overwriting.iter().any(|&store| body.always_runs(graph[store].block));
         let only_exit =
             body.latch_exit(graph).filter(|&exit| body.flow.exits(graph, body.loop_) == [exit]);
         let placement = match only_exit {
-            Some(exit) if is_overwritten && !is_seen => Placement::AfterLoop(exit),
-            Some(_) if stores.len() > 1 && !is_used_after_store => Placement::InLatch,
+            Some(exit) if is_overwritten && !is_read => Placement::AfterLoop(exit),
+            Some(_) if stores.len() > 1 && !is_touched_after_store => Placement::InLatch,
             _ => Placement::AsBefore,
         };
         Some(Carried { body, loads, stores, placement })

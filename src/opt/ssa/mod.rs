@@ -141,9 +141,6 @@ pub struct BlockData {
     pub role: Role,
     /// For the header of an invariant loop: it is already skipped after its first run.
     pub runs_once: bool,
-    /// For a header: it has been tested that each fixed element that is stored lies inside its array, and
-    /// that no changing index reaches it.
-    pub has_overlap_tests: bool,
     /// For a header: scalar replacement has taken a dependence through memory out of the loop.
     pub carries_element: bool,
 }
@@ -213,6 +210,9 @@ pub struct Graph {
     pub inlined: Vec<(FuncId, Site)>,
     /// The functions in it whose recursion has become a loop.
     pub looping: Vec<FuncId>,
+    /// Stores to fixed elements, each with its loop's header. Tests in front of that loop have shown that
+    /// the element lies inside its array, and that no changing index reaches it.
+    pub tested_stores: Vec<(Block, Value)>,
     /// What became of each hot loop.
     pub remarks: Vec<Remark>,
     /// The site that new nodes and blocks get.
@@ -259,6 +259,7 @@ impl Graph {
             sites: Table::default(),
             inlined: Vec::new(),
             looping: Vec::new(),
+            tested_stores: Vec::new(),
             remarks: Vec::new(),
             site: SiteId(0),
             reshaped: true,
@@ -288,7 +289,6 @@ impl Graph {
             prediction,
             role: Role::Original,
             runs_once: false,
-            has_overlap_tests: false,
             carries_element: false,
         })
     }

@@ -367,7 +367,7 @@ fn of_iteration(
 /// In each step, each part of the function is moved, reset in the first lanes, and combined.
 fn of_scan(recurrence: &Recurrence, lanes: Lanes) -> f32 {
     let Recurrence::Scan(scan) = recurrence else { return 0.0 };
-    let parts = scan.parts.iter().filter(|&&is_there| is_there).count() as u32;
+    let parts = u32::from(scan.adds) + u32::from(scan.has_low) + u32::from(scan.has_high);
     OPERATION * (6 + (4 * parts).saturating_sub(1) * lanes.count().ilog2()) as f32
 }
 

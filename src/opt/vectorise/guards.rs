@@ -5,16 +5,13 @@
 
 use super::plan::{Bound, Plan};
 use crate::ir::Cond;
-use crate::opt::analysis::dependence::{Dependence, Reference};
+use crate::opt::analysis::dependence::{Dependence, LARGEST_STRIDE, Reference};
 use crate::opt::analysis::evolution::AffineIndex;
 use crate::opt::analysis::polynomial::Polynomial;
 use crate::opt::loops::{extent_of, limit_to_length, magnitude};
 use crate::opt::ssa::{
     Bin, Block, Comparison, Edge, Graph, Op, Prediction, Range, Region, Type, Value,
 };
-
-/// The strides of 64 lanes cannot wrap if each is no more than this.
-const LARGEST_STRIDE: i32 = 1 << 24;
 
 pub struct Guards<'a> {
     pub graph: &'a mut Graph,
@@ -60,7 +57,7 @@ impl Guards<'_> {
 
     /// Lowers `count` to the iterations in which the indices that step by one are valid.
     pub fn limit(&mut self, count: Value) -> Value {
-        let bounds = self.plan.bounds.iter().filter(|bound| steps_by_one(&bound.index));
+        let bounds = self.plan.bounds.iter().filter(|bound| bound.index.steps_by_one());
         bounds.fold(count, |count, bound| self.limit_to(bound, count))
     }
 
@@ -77,7 +74,7 @@ impl Guards<'_> {
     /// Requires that those indices are valid in all of so many iterations. With a constant length that
     /// takes one comparison for each.
     pub fn require_room(&mut self, count: Value) {
-        for bound in self.plan.bounds.iter().filter(|bound| steps_by_one(&bound.index)) {
+        for bound in self.plan.bounds.iter().filter(|bound| bound.index.steps_by_one()) {
             let [least, most] = bound.offsets;
             let repeats = self.graph.as_const(count).and_then(|count| count.checked_sub(1));
             let highest = |(len, repeats): (i32, i32)| {
@@ -110,7 +107,7 @@ impl Guards<'_> {
             self.require_at_most(two, above_minus_one);
         }
         let repeats = self.graph.binary_const(self.block, Bin::Add, count, -1);
-        for bound in plan.bounds.iter().filter(|bound| !steps_by_one(&bound.index)) {
+        for bound in plan.bounds.iter().filter(|bound| !bound.index.steps_by_one()) {
             self.test_bound(bound, repeats);
         }
         for (first, second, dependence) in &plan.tests {
@@ -120,13 +117,13 @@ impl Guards<'_> {
                 Dependence::Columns(row) => {
                     let (row, lanes) = (self.magnitude(row), self.lanes_apart(repeats));
                     self.require((Cond::Gt, [row, lanes]));
-                    self.require_at_most_const(row, LARGEST_STRIDE);
+                    self.require_at_most_const(row, LARGEST_STRIDE as i32);
                 }
                 Dependence::Rows => {
                     let (index, zero) = (index_of(first), self.graph.constant(0));
                     let (row, stride) = (self.interval(index, zero), self.magnitude(&index.stride));
                     self.require((Cond::Gt, [stride, row.width]));
-                    self.require_at_most_const(stride, LARGEST_STRIDE);
+                    self.require_at_most_const(stride, LARGEST_STRIDE as i32);
                 }
                 _ => self.test_intervals(first, second, repeats),
             }
@@ -163,7 +160,7 @@ impl Guards<'_> {
             first.is_in_array_of(second) && both[0].0.start == both[1].0.start && self.skipped == 0;
         if let Some(column) = [second, first]
             .iter()
-            .position(|row| steps_by_one(index_of(row)))
+            .position(|row| index_of(row).steps_by_one())
             .filter(|_| start_together)
             && both[column].0.inner.is_empty()
             && let Some(start) = both[column].0.start.clone().plus(1, &both[column].0.stride)
@@ -252,8 +249,4 @@ impl Guards<'_> {
 
 fn index_of(reference: &Reference) -> &AffineIndex {
     reference.index.as_ref().expect("a tested index is affine")
-}
-
-fn steps_by_one(index: &AffineIndex) -> bool {
-    index.inner.is_empty() && matches!(index.stride.as_const(), Some(1 | -1))
 }

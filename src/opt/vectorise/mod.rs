@@ -63,7 +63,7 @@ pub const PARTS: Pass = Pass {
 
 /// For the loops in which if-conversion of stores, and then scalar replacement, have uncovered a scan.
 pub const AGAIN: Pass = Pass {
-    name: "vectorisation of scans",
+    name: "late vectorisation",
     purpose: "Vectorises a loop whose iterations no longer meet in memory.",
     run: |graph, flow, context| {
         run(graph, flow, context, |header| header.carries_element && header.role != Role::Remainder)
@@ -91,7 +91,7 @@ fn run(
     // Inner loops come first. Each has the cost of one run of it, in its best form.
     let mut costs: Table<LoopId, f32> = Table::with_capacity(flow.loops.len());
     let mut chosen: Vec<(Plan, Choice)> = Vec::new();
-    let mut outcomes = Vec::new();
+    let (mut outcomes, earlier_remarks) = (Vec::new(), graph.remarks.len());
     for loop_ in flow.loops.iter() {
         let mut nest = flow
             .loops_around(loop_.header)
@@ -127,7 +127,8 @@ fn run(
             plan.body.header != body.header && flow.contains(plan.body.loop_, body.header)
         };
         let is_inside = chosen.iter().any(|(plan, _)| holds_it(plan));
-        remark_on(graph, &body, if is_inside { Err(Obstacle::InsideVectorLoop) } else { outcome });
+        let outcome = if is_inside { Err(Obstacle::InsideVectorLoop) } else { outcome };
+        remark_on(graph, &body, outcome, earlier_remarks);
     }
     // The flow knows nothing of the blocks that versioning adds, so the uses are found first.
     let live_outs: Vec<_> =
@@ -139,14 +140,14 @@ fn run(
     graph.reshaped
 }
 
-/// If a later try vectorises a loop or a part of it, that remark replaces the one that the first failed.
-fn remark_on(graph: &mut Graph, body: &SimpleLoop, outcome: Result<i32, Obstacle>) {
+/// If a later try vectorises a loop or a part of it, that remark replaces the failure among the
+/// `earlier` remarks.
+fn remark_on(graph: &mut Graph, body: &SimpleLoop, outcome: Result<i32, Obstacle>, earlier: usize) {
     let (line, header) = (graph.sites[graph[body.back.from].site].line, &graph[body.header]);
     let is_partial = matches!(header.role, Role::Search | Role::Optional { .. });
-    let is_later_try = header.role != Role::Original || header.carries_element;
     let remark = Remark { line, outcome, is_partial };
     let is_failure_here = |other: &&mut Remark| other.line == line && other.outcome.is_err();
-    match graph.remarks.iter_mut().find(is_failure_here).filter(|_| is_later_try) {
+    match graph.remarks[..earlier].iter_mut().find(is_failure_here) {
         Some(first) if outcome.is_ok() => *first = remark,
         None if !is_partial => graph.remarks.push(remark),
         _ => {}

@@ -13,7 +13,7 @@ use super::recurrences::{self, Recurrence};
 use super::scans::Schedule;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
-use crate::opt::analysis::dependence::{self, Dependence, Reference};
+use crate::opt::analysis::dependence::{self, Dependence, LARGEST_STRIDE, Reference};
 use crate::opt::analysis::evolution::{AffineIndex, Evolution};
 use crate::opt::analysis::polynomial::{Atom, Polynomial};
 use crate::opt::analysis::simple_loop::SimpleLoop;
@@ -383,9 +383,7 @@ impl<'a> Plan<'a> {
                 compared.iter().any(|&value| self.shape(graph, value, block) == Shape::Varying)
             };
             let is_likely_valid = self.control.conditions_of(graph, block).iter().all(tests_data);
-            let steps_by_one =
-                index.inner.is_empty() && matches!(index.stride.as_const(), Some(1 | -1));
-            let can_test = steps_by_one
+            let can_test = index.steps_by_one()
                 || !self.is_speculative
                     && self.has_known_extent(&index)
                     && graph[node].op != Op::CheckDepth;
@@ -408,7 +406,7 @@ impl<'a> Plan<'a> {
                 .clone()
                 .plus(-1, &bound.index.start)
                 .and_then(|offset| offset.as_const());
-            if let Some(offset) = offset.filter(|offset| offset.unsigned_abs() < 1 << 24) {
+            if let Some(offset) = offset.filter(|offset| offset.unsigned_abs() < LARGEST_STRIDE) {
                 bound.offsets = [bound.offsets[0].min(offset), bound.offsets[1].max(offset)];
                 return;
             }

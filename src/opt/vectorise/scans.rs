@@ -24,13 +24,15 @@ pub struct Scan {
     /// on a value of its own.
     pub chain: Values,
     /// Which of `k`, `low` and `high` the function has.
-    pub parts: [bool; 3],
+    pub adds: bool,
+    pub has_low: bool,
+    pub has_high: bool,
 }
 
 impl Scan {
     /// Sums compose even if they wrap. Minima and maxima of sums then do not, so those must be verified.
     pub fn is_sum(&self) -> bool {
-        !self.parts[1] && !self.parts[2]
+        !self.has_low && !self.has_high
     }
 
     /// The scan that a loop's parameter is, if any.
@@ -50,28 +52,28 @@ impl Scan {
             }
             let operands = operands(graph, control, value);
             let depends = |at: usize| dependent.contains(&operands[at]);
-            let choices = match graph[value].op {
+            let may_drop_x = match graph[value].op {
                 Op::Binary(op @ (Bin::Add | Bin::Sub | Bin::Min | Bin::Max))
                     if depends(0) != depends(1) && !(op == Bin::Sub && depends(1)) =>
                 {
                     adds |= matches!(op, Bin::Add | Bin::Sub);
                     has_low |= op == Bin::Max;
                     has_high |= op == Bin::Min;
-                    0..0
+                    false
                 }
-                Op::Select(_) if !depends(0) && !depends(1) => 2..4,
-                Op::Param => 0..operands.len(),
+                Op::Select(_) if !depends(0) && !depends(1) => !(2..4).all(depends),
+                Op::Param => !(0..operands.len()).all(depends),
                 _ => return None,
             };
             // A choice that drops `x` is a function whose two bounds are equal.
-            if !choices.into_iter().all(depends) {
+            if may_drop_x {
                 (has_low, has_high) = (true, true);
             }
             needed.extend(operands);
             chain.push(value);
         }
         chain.reverse();
-        Some(Scan { param, next, chain, parts: [adds, has_low, has_high] })
+        Some(Scan { param, next, chain, adds, has_low, has_high })
     }
 }
 
@@ -103,67 +105,93 @@ impl Schedule {
                 Recurrence::Scan(scan) => Some((at, scan)),
                 _ => None,
             });
-        let (mut unsolved, mut this): (Vec<_>, _) = (scans.collect(), Schedule::default());
+        let unsolved: Vec<_> = scans.collect();
         if unsolved.is_empty() {
-            return Some(this);
+            return Some(Schedule::default());
         }
         let all = values(graph, control);
-        let mut missing: FxHashSet<Value> = all.iter().copied().collect();
-        missing.extend(unsolved.iter().map(|(_, scan)| scan.param));
-        let is_ready = |missing: &FxHashSet<Value>, value: Value| {
-            operands(graph, control, value).iter().all(|it| !missing.contains(it))
+        let unwritten = all.iter().copied().chain(unsolved.iter().map(|(_, scan)| scan.param));
+        let mut this = Scheduler {
+            graph,
+            control,
+            unwritten: unwritten.collect(),
+            all,
+            reached: 0,
+            unsolved,
+            schedule: Schedule::default(),
         };
-
-        // What each branch compares, with how many values come before it.
-        let (mut tests, mut count) = (Vec::new(), 0);
+        this.solve_scans()?;
         for &block in &control.blocks {
-            count += values_of(graph, control, block).count();
-            tests.extend(graph[block].exit.args().iter().map(|&compared| (count, compared)));
+            values_of(graph, control, block).try_for_each(|value| this.reach(value))?;
+            let tested = graph[block].exit.args();
+            tested.iter().all(|value| !this.unwritten.contains(value)).then_some(())?;
         }
+        this.unsolved.is_empty().then_some(this.schedule)
+    }
+}
 
-        let mut has_stored = false;
-        for reached in 0..=all.len() {
-            let latest = reached.checked_sub(1).map(|at| all[at]);
-            if let Some(value) = latest {
-                has_stored |= matches!(graph[value].op, Op::Store(_));
-                match is_ready(&missing, value) {
-                    true => _ = missing.remove(&value),
-                    false => {
-                        (graph[value].op.is_pure() || graph[value].op == Op::Param).then_some(())?
-                    }
-                }
-            }
-            let passed = &all[..reached];
-            let can_solve = |missing: &FxHashSet<Value>, scan: &Scan| {
-                let is_there = |it: &Value| {
-                    *it == scan.param || scan.chain.contains(it) || !missing.contains(it)
-                };
-                is_there(&scan.next)
-                    && scan.chain.iter().all(|&link| {
-                        operands(graph, control, link).iter().all(is_there)
-                            && (graph[link].op != Op::Param || passed.contains(&link))
-                    })
-            };
-            while let Some(found) = unsolved.iter().position(|(_, scan)| can_solve(&missing, scan))
-            {
-                let (at, scan) = unsolved.remove(found);
-                let steps = this.after.entry(latest).or_default();
-                steps.push(Step::Solve(at));
-                missing.remove(&scan.param);
-                for &value in all.iter().filter(|it| passed.contains(it) || scan.chain.contains(it))
-                {
-                    if is_ready(&missing, value) && missing.remove(&value) {
-                        steps.push(Step::Write(value));
-                        this.moved.insert(value);
-                    }
-                }
-                (scan.is_sum() || !has_stored).then_some(())?;
-                steps.push(Step::Verify(at));
-            }
-            let mut tested = tests.iter().filter(|test| test.0 == reached);
-            tested.all(|test| !missing.contains(&test.1)).then_some(())?;
+/// Goes through an iteration as the vector code will.
+struct Scheduler<'a> {
+    graph: &'a Graph,
+    control: &'a Control<'a>,
+    all: Vec<Value>,
+    /// How many of `all` it has gone past.
+    reached: usize,
+    /// The values that it has not reached, those that wait, and the parameters of unsolved scans.
+    unwritten: FxHashSet<Value>,
+    unsolved: Vec<(usize, &'a Scan)>,
+    schedule: Schedule,
+}
+
+impl Scheduler<'_> {
+    fn is_ready(&self, value: Value) -> bool {
+        operands(self.graph, self.control, value).iter().all(|it| !self.unwritten.contains(it))
+    }
+
+    fn reach(&mut self, value: Value) -> Option<()> {
+        self.reached += 1;
+        let op = self.graph[value].op;
+        if self.is_ready(value) {
+            self.unwritten.remove(&value);
+        } else if !op.is_pure() && op != Op::Param {
+            return None;
         }
-        unsolved.is_empty().then_some(this)
+        self.solve_scans()
+    }
+
+    /// A join needs the masks of its edges too, which are there once it is reached.
+    fn can_solve(&self, scan: &Scan) -> bool {
+        let is_there = |value: &Value| {
+            *value == scan.param || scan.chain.contains(value) || !self.unwritten.contains(value)
+        };
+        let is_complete = |link: &Value| {
+            operands(self.graph, self.control, *link).iter().all(is_there)
+                && (self.graph[*link].op != Op::Param || self.all[..self.reached].contains(link))
+        };
+        is_there(&scan.next) && scan.chain.iter().all(is_complete)
+    }
+
+    /// Solves those that can be by now, and writes what has waited for them.
+    fn solve_scans(&mut self) -> Option<()> {
+        while let Some(found) = self.unsolved.iter().position(|(_, scan)| self.can_solve(scan)) {
+            let (position, scan) = self.unsolved.remove(found);
+            let passed = &self.all[..self.reached];
+            let has_stored = passed.iter().any(|&it| matches!(self.graph[it].op, Op::Store(_)));
+            (scan.is_sum() || !has_stored).then_some(())?;
+
+            let mut steps = vec![Step::Solve(position)];
+            self.unwritten.remove(&scan.param);
+            for (at, &value) in self.all.iter().enumerate() {
+                let is_due = at < self.reached || scan.chain.contains(&value);
+                if is_due && self.is_ready(value) && self.unwritten.remove(&value) {
+                    steps.push(Step::Write(value));
+                    self.schedule.moved.insert(value);
+                }
+            }
+            steps.push(Step::Verify(position));
+            self.schedule.after.entry(passed.last().copied()).or_default().extend(steps);
+        }
+        Some(())
     }
 }
 

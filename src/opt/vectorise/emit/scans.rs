@@ -45,6 +45,8 @@ impl Writer<'_> {
             self.vector(scan.next)
         } else {
             let mut function = self.function_of(scan);
+            let parts = function.map(|part| part.is_some());
+            debug_assert_eq!(parts, [scan.adds, scan.has_low, scan.has_high]);
             for level in 0..self.width.ilog2() {
                 let earlier = self.earlier_function(function, 1 << level);
                 function = self.compose(earlier, function);
