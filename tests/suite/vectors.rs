@@ -376,3 +376,13 @@ fn a_test_for_overlap_covers_only_the_element_that_it_was_made_for() {
     assert_prints(text, "20 50 10", "300\n");
     assert_prints(text, "3 50 1000000000", "56\n");
 }
+
+#[test]
+fn an_inlined_array_is_cleared_in_each_iteration_of_a_loop_with_a_test_for_overlap() {
+    let text = "int a[80]; int h, n;
+        # void shift(int x) { int near[40]; int old = h; h = a[0]; a[0] = near[0]; near[0] = old + x; }
+        scani(n);
+        for (int i = 1; i < n; i++) { shift(5); a[i] = i; }
+        printi(h + a[0] + a[n - 1]);";
+    assert_prints(text, "70", "69\n");
+}

@@ -49,7 +49,10 @@ fn pairs_to_test(graph: &Graph, body: &SimpleLoop) -> Option<Vec<[Reference; 2]>
             && graph[node].op.region().is_some()
             && graph[node].args.first().is_some_and(|&index| body.is_invariant(graph, index))
     });
+    // The tests cover only loads and stores.
+    let clears = graph.nodes_in(body.blocks()).any(|node| matches!(graph[node].op, Op::Clear(..)));
     if !has_fixed_store
+        || clears
         || graph.size(body.blocks()) > LARGEST
         || graph.has_call(body.blocks())
         || !counter.is_exact(graph)
