@@ -24,6 +24,8 @@ explorer_blocks =
     }
 explorer_more = { $count } more
 explorer_no_code = no code
+explorer_target_line = (line { $line })
+explorer_padding = # padding to { $alignment }
 explorer_only_at_o2 = Only -O2 makes specialised copies and outlined parts.
 explorer_all_inlined = The object has no code for it: every call was inlined, specialised or removed.
 explorer_not_optimised = # This function was not optimised.

@@ -25,7 +25,7 @@ run_external_call = una función no está definida
 run_too_long = el programa tardó demasiado
 
 trace_no_such_function = no hay una función { $name } para rastrear
-trace_hint_functions = las funciones son: { $names }
+trace_hint_functions = funciones disponibles: { $names }
 trace_stopped =
     detenido después de { NUMBER($steps) } { $steps ->
         [one] paso

@@ -44,7 +44,7 @@ bpl_hint_loops = BPL não tem laços; uma função pode chamar a si mesma
 bpl_hint_call = uma chamada tem a forma `vi1 = call f1 pi1`
 bpl_hint_names = um nome é `vi`, `vr`, `va`, `pi` ou `pa` seguido de um número; uma constante se escreve `ci5`
 
-bpl_missing_return = a função pode terminar sem `return`, e então dá 0
+bpl_missing_return = a função pode terminar sem `return`, e nesse caso retorna 0
 bpl_far_index = este índice fica a 1 GiB ou mais de distância
 bpl_unset = { $name } é lida antes de receber um valor, por isso pode conter lixo de memória
 bpl_out_of_registers = só há { $count } registradores para variáveis `reg`

@@ -22,6 +22,8 @@ explorer_blocks =
     }
 explorer_more = mais { $count }
 explorer_no_code = nenhum código
+explorer_target_line = (linha { $line })
+explorer_padding = # alinhamento a { $alignment }
 explorer_only_at_o2 = Só -O2 faz cópias especializadas e partes extraídas.
 explorer_all_inlined = O objeto não tem código para ela: todas as chamadas foram expandidas inline, especializadas ou removidas.
 explorer_not_optimised = # Esta função não foi otimizada.
@@ -63,7 +65,7 @@ keys_hint_line = linha
 keys_hint_pass = passe
 keys_hint_all = todas as teclas
 keys_line = Selecionar a linha anterior ou a seguinte
-keys_view = Escolher a visão
+keys_view = Escolher a visualização
 keys_level = Alternar entre -O0 e -O2
 keys_pass = Mostrar o passe anterior ou o seguinte
 keys_function = Ir para a função anterior ou a seguinte
@@ -85,8 +87,8 @@ encoding_part =
         [Data] Dados
        *[other] { $name }
     }
-encoding_prefix_66 = Torna os operandos de 16 bits.
-encoding_prefix_67 = Torna o endereço de 32 bits.
+encoding_prefix_66 = Os operandos passam a ter 16 bits.
+encoding_prefix_67 = O endereço passa a ter 32 bits.
 encoding_prefix_lock = lock: torna atômico o acesso à memória.
 encoding_prefix_repne = repne: repete uma instrução de string enquanto os operandos forem diferentes.
 encoding_prefix_rep = rep: repete %rcx vezes uma instrução de string.

@@ -13,7 +13,7 @@ help_output = A saída, cuja extensão escolhe o tipo; `-` é a saída padrão
 help_emit = obj, exe, asm, header, vm, ir, listing ou html [padrão: obj]
 help_object = O mesmo que --emit obj
 help_assembly = O mesmo que --emit asm
-help_export = As únicas funções globais; sem `main`, omite os comandos principais
+help_export = As únicas funções globais; sem `main`, omite as instruções principais
 help_debug = Inclui informações de depuração DWARF
 help_lang = linb, bpl, lpis, micro, lbs, simples, sbas, sb, vm [padrão: detectada]
 help_strict = Aceita só a gramática e os limites do enunciado
@@ -21,7 +21,7 @@ help_name = O símbolo de uma função da família LinB [padrão: o nome do arqu
 help_entry = A função de BPL em que o programa começa [padrão: f1]
 help_level = -O0 traduz comando por comando; -O2 otimiza [padrão: 2]
 help_march = Ou -march=: x86-64, x86-64-v3, x86-64-v4, native [padrão: any]
-help_checks = Interrompe diante de um índice ou de uma divisão inválidos [padrão]
+help_checks = Interrompe a execução em um índice ou divisão inválidos [padrão]
 help_no_checks = Omite essas verificações
 help_remarks = -Rpass indica os laços vetorizados; -Rpass-missed explica os outros
 help_time_passes = Mostra quanto tempo levou cada etapa
@@ -52,7 +52,7 @@ help_run_max_steps = Interrompe após N passos e mostra a linha, as variáveis e
 
 help_check_about = Aponta os erros, sem gerar nada
 help_check_files = Arquivos-fonte ou código da máquina de pilha; `-` é a entrada padrão
-help_repl_about = Executa comandos de Micro à medida que são digitados
+help_repl_about = Executa instruções de Micro à medida que são digitadas
 
 help_test_about = Encontra as falhas do compilador de um aluno
 help_test_examples =
@@ -65,18 +65,18 @@ help_test_examples =
       linbc test --each turma.zip --report notas.xlsx  uma turma, como vem do Moodle ou em uma pasta
 help_test_paths = Arquivos C, uma pasta ou um arquivo compactado
 help_test_lang = A linguagem que ele compila [padrão: detectada]
-help_test_course = Os pesos deste semestre e as suas mudanças na linguagem, em TOML
+help_test_course = Os pesos e as mudanças na linguagem deste semestre, em TOML
 help_test_function = A função C que compila, se o nome não for o do enunciado
 help_test_command = O compilador, já compilado. Sem {"{"}{"}"}, o fonte é a entrada padrão
 help_test_build = Executa isto uma vez antes, como `make`, em uma cópia da pasta
 help_test_allow = Deixa o comando ler, ou o C incluir, também este arquivo ou pasta
 help_test_file = O arquivo a usar, quando vários poderiam ser o compilador
-help_test_each = Corrige uma turma: cada CAMINHO é uma entrega, ou um só contém todas
+help_test_each = Corrige uma turma: um CAMINHO por entrega, ou uma pasta ou zip com todas
 help_test_cases = Programas seus, em arquivos ou pastas, para testar além dos nossos
 help_test_only = Testa só este tópico
 help_test_seed = Escolhe os programas aleatórios [padrão: 1]
 help_test_count = Quantos programas aleatórios testar
-help_test_report = Gera um .xlsx, .csv, .json, .html, .md ou .xml (JUnit); pode repetir
+help_test_report = Gera um .xlsx, .csv, .json, .html, .md ou .xml (JUnit); pode ser repetida
 help_test_feedback = Gera também uma página por entrega, em uma pasta ou um .zip do Moodle
 help_test_worksheet = Preenche uma cópia da planilha de notas do Moodle, NOME-filled.csv
 help_test_format = O que imprimir: text, gradescope ou junit [padrão: text]
@@ -92,9 +92,9 @@ help_random_examples =
       linbc random --lang linb --seed 3 > three.linb
       linbc random --lang bpl --expected     também chamadas e resultados, como comentários
 help_random_lang = linb, bpl, lpis, micro, lbs, simples, sbas ou sb
-help_random_course = Segue a linguagem como este arquivo da disciplina a altera
+help_random_course = Respeita as mudanças que este arquivo da disciplina faz na linguagem
 help_random_seed = A mesma semente dá o mesmo programa [padrão: 1]
-help_random_count = Imprime os programas de N sementes, com linhas em branco [padrão: 1]
+help_random_count = Imprime N programas, separados por uma linha em branco [padrão: 1]
 help_random_expected = Acrescenta execuções e os resultados corretos, como comentários
 
 help_heading_usage = Uso:

@@ -1,7 +1,7 @@
 page_close = Fechar
 page_theme = Claro ou escuro
 page_language = Idioma da página
-page_view = Visão
+page_view = Visualização
 page_source = Código-fonte
 page_source_width = Largura do código-fonte
 page_lines =

@@ -4,7 +4,7 @@ run_cannot_start = não foi possível iniciar o programa
 run_interrupted = interrompido
 run_hint_trace = `linbc run --trace` mostra cada passo, e `--max-steps N` interrompe a execução e mostra as variáveis
 run_missing_calls = nota: -O2 transforma algumas chamadas em desvios, que não deixam rastro; -O0 mostra todas
-console_greeting = Console de Micro. Termine cada comando com `;` e saia com `fin` ou Ctrl-D.
+console_greeting = Console de Micro. Termine cada instrução com `;` e saia com `fin` ou Ctrl-D.
 
 run_end_of_input = a entrada terminou antes de ser lido um inteiro
 run_not_an_integer = a entrada não é um inteiro
@@ -25,7 +25,7 @@ run_external_call = uma função não está definida
 run_too_long = o programa demorou demais
 
 trace_no_such_function = não há uma função { $name } para rastrear
-trace_hint_functions = as funções são: { $names }
+trace_hint_functions = funções disponíveis: { $names }
 trace_stopped =
     interrompido depois de { NUMBER($steps) } { $steps ->
         [one] passo

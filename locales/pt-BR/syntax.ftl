@@ -1,7 +1,7 @@
 unexpected = esperava { $what }, mas encontrou { $found }
 end_of_file = o fim do arquivo
 end_of_line = o fim da linha
-wanted_statement = um comando
+wanted_statement = uma instrução
 wanted_list_goes_on = `,` ou `)`
 missing_semicolon = falta um `;` aqui
 label_still_open = este `{ $bracket }` ainda está aberto

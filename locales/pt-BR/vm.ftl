@@ -7,7 +7,7 @@ vm_open_string = esta string nunca é fechada
 vm_label_redefined = o rótulo { $name } é definido de novo
 vm_label_undefined = o rótulo { $name } não está definido
 vm_earlier_definition = a definição anterior
-vm_refused = a { $machine } não carrega código com { $what }
+vm_refused = a { $machine } não carrega o código, pois não aceita { $what }
 vm_wanted_integer = um inteiro
 vm_wanted_number = um número
 vm_wanted_label = um rótulo
@@ -17,7 +17,7 @@ vm_hint_call = `CALL` não tem operando: empilhe antes o rótulo com `PUSHA`
 vm_hint_extra_operand = é um operando a mais para `{ $mnemonic }`
 vm_hint_define_label = para definir este rótulo, ponha `:` depois dele
 vm_hint_maybe_label = se for um rótulo, ponha `:` depois dele
-vm_hint_last_label = os desvios vão para o último
+vm_hint_last_label = os saltos vão para a última definição
 vm_hint_undefined_label = a execução falha se chegar lá, e a EWVM não carrega o arquivo
 
 vm_too_many_findings = só são mostrados { $count } problemas
@@ -29,7 +29,7 @@ vm_lacks_operands =
 vm_operands_only_on_ewvm = isto só tem os seus operandos na EWVM, onde `RETURN` deixa na pilha as células da função
 vm_return_outside_call = um caminho chega a este `RETURN` sem um `CALL`
 vm_falls_into_function = um caminho entra nesta função sem um `CALL`
-vm_hint_stop = termine o código principal com `STOP`, ou desvie por cima disto
+vm_hint_stop = termine o código principal com `STOP`, ou salte este trecho
 vm_returns_differ =
     este `RETURN` deixa { $own } { $own ->
         [one] célula

@@ -42,7 +42,7 @@ fn describe(mut command: Command, prefix: &str) -> Command {
     command
         .about(text(&format!("{prefix}_about")))
         .help_template(layout)
-        .override_usage(with_value_names(&usage).replace("OPTIONS", &value_name("OPTIONS")))
+        .override_usage(with_value_names(&usage))
 }
 
 /// clap's usual layout, with our headings.
@@ -83,13 +83,13 @@ fn describe_option(option: Arg, prefix: &str) -> Arg {
     option.value_names(names).hide_default_value(true).hide_possible_values(true)
 }
 
-/// Translates the names in a text such as `--emit <KIND>`.
+/// Translates the names in a text such as `[OPTIONS] --emit <KIND>`.
 pub fn with_value_names(text: &str) -> String {
-    let translate = |piece: &str| match piece.strip_suffix('>') {
-        Some(name) => value_name(name) + ">",
+    let translate = |piece: &str| match piece.strip_suffix(['>', ']']) {
+        Some(name) => value_name(name) + &piece[name.len()..],
         None => piece.into(),
     };
-    text.split_inclusive(['<', '>']).map(translate).collect()
+    text.split_inclusive(['<', '>', '[', ']']).map(translate).collect()
 }
 
 /// A name such as `FILE`. One that the catalogue lacks, such as `N`, is the same in every language.

@@ -81,6 +81,7 @@ test("the explorer is Portuguese in every view, and has no Spanish", async (t) =
   const page = await visitAs(t, ["es-AR", "pt-BR"], url, PHONE);
   await tap(page.locator(".row:has(.bytes)").first());
   await page.locator(".encoding").waitFor();
+  await page.locator(".row", { hasText: "(linha " }).first().waitFor();
   for (const view of await page.locator("#view-bar button").all()) {
     await assertHasNoEnglish(page);
     await tap(view);
@@ -91,7 +92,7 @@ test("the explorer is Portuguese in every view, and has no Spanish", async (t) =
   await assertHasNoEnglish(page);
   assert.equal(await lang(page), "pt-BR");
 
-  await page.goto(`${url}?lang=en`);
+  await page.goto(`${url}?lang=EN_gb`);
   await page.locator("h2", { hasText: "Source" }).waitFor();
   assert.equal(await lang(page), "en");
 });

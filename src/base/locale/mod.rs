@@ -52,15 +52,18 @@ impl Locale {
     }
 
     /// By gettext's rules, but the system need not have the locale. The first that is set of
-    /// `LC_ALL`, `LC_MESSAGES` and `LANG` names it. Unless that is `C`, the list in `LANGUAGE` wins.
+    /// `LC_ALL`, `LC_MESSAGES` and `LANG` names it. Unless that is `C`, the list in `LANGUAGE` wins,
+    /// as far as any `C` in it.
     pub fn of_environment(variable: impl Fn(&str) -> Option<String>) -> Locale {
         let set = |name| variable(name).filter(|value| !value.is_empty());
         let locale = ["LC_ALL", "LC_MESSAGES", "LANG"].into_iter().find_map(set);
-        let Some(locale) = locale.filter(|name| name != "C" && name != "POSIX") else {
+        let is_c = |name: &str| matches!(name, "C" | "POSIX");
+        let Some(locale) = locale.filter(|name| !is_c(name)) else {
             return Locale::English;
         };
-        let wishes = set("LANGUAGE").unwrap_or(locale);
-        wishes.split(':').find_map(Locale::named).unwrap_or(Locale::English)
+        let preferred = set("LANGUAGE").unwrap_or(locale);
+        let mut preferred = preferred.split(':').take_while(|name| !is_c(name));
+        preferred.find_map(Locale::named).unwrap_or(Locale::English)
     }
 }
 
@@ -78,6 +81,7 @@ fn the_environment_chooses_as_it_does_for_gettext() {
         ("LANG=en_US.UTF-8 LANGUAGE=gl:es:pt", Spanish),
         ("LANG=pt_BR LANGUAGE=en:pt", English),
         ("LANG=pt_BR LANGUAGE=pt LC_ALL=C", English),
+        ("LANG=pt_BR LANGUAGE=C:pt", English),
         ("LANGUAGE=pt", English),
     ] {
         let value = |name: &str| {

@@ -44,12 +44,17 @@ pub fn system_error(error: &io::Error) -> Message {
     if let Some(message) = error.get_ref().and_then(|inner| inner.downcast_ref::<Message>()) {
         return message.clone();
     }
+    // Linux's numbers for the errors that have no stable `ErrorKind` of their own.
+    const EPERM: i32 = 1;
+    const EIO: i32 = 5;
+    const EBADF: i32 = 9;
+    const ELOOP: i32 = 40;
     match error.raw_os_error().map(|number| (number, error.kind())) {
         Some((_, ErrorKind::NotFound)) => msg!(system_not_found),
-        Some((1, _)) => msg!(system_not_permitted),
-        Some((5, _)) => msg!(system_input_output),
-        Some((9, _)) => msg!(system_bad_descriptor),
-        Some((40, _)) => msg!(system_link_loop),
+        Some((EPERM, _)) => msg!(system_not_permitted),
+        Some((EIO, _)) => msg!(system_input_output),
+        Some((EBADF, _)) => msg!(system_bad_descriptor),
+        Some((ELOOP, _)) => msg!(system_link_loop),
         Some((_, ErrorKind::PermissionDenied)) => msg!(system_permission_denied),
         Some((_, ErrorKind::AlreadyExists)) => msg!(system_exists),
         Some((_, ErrorKind::IsADirectory)) => msg!(system_is_directory),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 
-use fluent_syntax::ast::{Entry, Expression, Pattern, PatternElement};
+use fluent_syntax::ast::{Entry, Pattern, PatternElement};
 
 use crate::support::{Folder, Ran, assert_has, project};
 
@@ -37,9 +37,7 @@ fn catalogue(locale: &str, area: &str) -> BTreeMap<String, Vec<String>> {
     let pieces = |pattern: Pattern<&str>| {
         let texts = pattern.elements.into_iter().filter_map(|element| match element {
             PatternElement::TextElement { value } => Some(value.to_owned()),
-            PatternElement::Placeable {
-                expression: Expression::Inline(_) | Expression::Select { .. },
-            } => None,
+            PatternElement::Placeable { .. } => None,
         });
         texts.collect()
     };
@@ -194,13 +192,12 @@ fn a_failed_check_reads_the_same_on_every_engine() {
 #[test]
 fn the_help_is_portuguese_and_has_no_message_left_over() {
     let mut all = String::new();
-    for command in ["", "run", "check", "repl", "test", "random"] {
-        all += &under("pt_BR.UTF-8", &Folder::new(), &format!("linbc {command} --help")).quiet();
+    for command in ["", "run", "check", "repl", "test", "random", "help"] {
+        all += &under("pt_BR.UTF-8", &Folder::new(), &format!("linbc help {command}")).quiet();
     }
-    assert!(
-        !all.contains("default") && !all.contains("Usage") && !all.contains("OPTIONS"),
-        "{all}"
-    );
+    for english in ["default", "Usage", "OPTIONS", "COMMAND", "FILE", "PATH"] {
+        assert!(!all.contains(english), "{english} in {all}");
+    }
     for (code, pieces) in catalogue("pt-BR", "help") {
         assert!(pieces.iter().all(|piece| all.contains(piece.trim())), "no help has {code}");
     }

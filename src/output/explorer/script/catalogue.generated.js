@@ -12,7 +12,7 @@ export const say = {
   page_source: () => format([["Source"],["Código-fonte"],["Código fuente"]]),
   page_source_width: () => format([["Width of the source"],["Largura do código-fonte"],["Ancho del código fuente"]]),
   page_theme: () => format([["Light or dark"],["Claro ou escuro"],["Claro u oscuro"]]),
-  page_view: () => format([["View"],["Visão"],["Vista"]]),
+  page_view: () => format([["View"],["Visualização"],["Vista"]]),
   page_view_code: () => format([["Code"],["Código"],["Código"]]),
   page_view_compare: () => format([["-O0 and -O2"],["-O0 e -O2"],["-O0 y -O2"]]),
   page_view_graph: () => format([["Graph and frame"],["Grafo e pilha"],["Grafo y pila"]]),
@@ -43,8 +43,8 @@ export const say = {
   encoding_padding: () => format([["Fills the space up to an aligned address."],["Preenche o espaço até um endereço alinhado."]]),
   /** @param {Values<"name">} values */
   encoding_part: (values) => format([[{"select":["name",[["Prefix",["Prefix"]],["Displacement",["Displacement"]],["Offset",["Offset"]],["Immediate",["Immediate"]],["Padding",["Padding"]],["Data",["Data"]],["other",[{"argument":"name"}]]]]}],[{"select":["name",[["Prefix",["Prefixo"]],["Displacement",["Deslocamento"]],["Offset",["Distância"]],["Immediate",["Imediato"]],["Padding",["Alinhamento"]],["Data",["Dados"]],["other",[{"argument":"name"}]]]]}]], values),
-  encoding_prefix_66: () => format([["Makes the operands 16 bits wide."],["Torna os operandos de 16 bits."]]),
-  encoding_prefix_67: () => format([["Makes the address 32 bits wide."],["Torna o endereço de 32 bits."]]),
+  encoding_prefix_66: () => format([["Makes the operands 16 bits wide."],["Os operandos passam a ter 16 bits."]]),
+  encoding_prefix_67: () => format([["Makes the address 32 bits wide."],["O endereço passa a ter 32 bits."]]),
   encoding_prefix_fs: () => format([["The address counts from the segment %fs."],["O endereço é relativo ao segmento %fs."]]),
   encoding_prefix_gs: () => format([["The address counts from the segment %gs."],["O endereço é relativo ao segmento %gs."]]),
   encoding_prefix_in_opcode: () => format([["Is part of the opcode here."],["Aqui faz parte do opcode."]]),
@@ -95,7 +95,11 @@ export const say = {
   explorer_notation_tip: () => format([["How to read the IR (i)"],["Como ler a IR (i)"]]),
   explorer_notation_title: () => format([["How to read the IR"],["Como ler a IR"]]),
   explorer_only_at_o2: () => format([["Only -O2 makes specialised copies and outlined parts."],["Só -O2 faz cópias especializadas e partes extraídas."]]),
+  /** @param {Values<"alignment">} values */
+  explorer_padding: (values) => format([["# padding to ",{"argument":"alignment"}],["# alinhamento a ",{"argument":"alignment"}]], values),
   explorer_pane: () => format([["Pane"],["Painel"]]),
+  /** @param {Values<"line">} values */
+  explorer_target_line: (values) => format([["(line ",{"argument":"line"},")"],["(linha ",{"argument":"line"},")"]], values),
   /** @param {Values<"file">} values */
   explorer_title: (values) => format([[{"argument":"file"}," · linbc explorer"],[{"argument":"file"}," · explorador do linbc"]], values),
   /** @param {Values<"amount" | "field">} values */
@@ -176,7 +180,7 @@ export const say = {
   keys_theme: () => format([["Switch between light and dark"],["Alternar entre claro e escuro"]]),
   keys_tip: () => format([["Keys (?)"],["Teclas (?)"]]),
   keys_title: () => format([["Keys"],["Teclas"]]),
-  keys_view: () => format([["Choose the view"],["Escolher a visão"]]),
+  keys_view: () => format([["Choose the view"],["Escolher a visualização"]]),
   keys_zoom: () => format([["Zoom the graph"],["Reduzir ou ampliar o grafo"]]),
 };
 

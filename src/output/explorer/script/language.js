@@ -18,7 +18,7 @@ export const LANGUAGE_NAMES = { en: "English", "pt-BR": "PortuguÃªs", es: "EspaÃ
 /** Those that this page has. There is no page in a test or a worker. */
 export const OFFERED = globalThis.document?.documentElement.dataset.languages?.split(" ") ?? [];
 
-function wishes() {
+function preferences() {
   const named = new URLSearchParams(location.search).get("lang");
   try {
     return [named, localStorage.getItem(LANGUAGE_KEY), ...navigator.languages];
@@ -28,10 +28,13 @@ function wishes() {
   }
 }
 
-/** @param {string | null} wish */
-const offerFor = (wish) => OFFERED.find((tag) => tag.slice(0, 2) === wish?.split("-")[0]);
+/** @param {string | null} name Such as `pt`, `pt-PT` or `pt_BR`. Only its language counts. */
+function offerFor(name) {
+  const language = name?.toLowerCase().split(/[-_]/)[0];
+  return OFFERED.find((tag) => tag.slice(0, 2) === language);
+}
 
-export const LANGUAGE = (OFFERED.length && wishes().map(offerFor).find(Boolean)) || "en";
+export const LANGUAGE = (OFFERED.length && preferences().map(offerFor).find(Boolean)) || "en";
 export const LANGUAGE_INDEX = Object.keys(LANGUAGE_NAMES).indexOf(LANGUAGE);
 
 /** @param {string} tag */
@@ -59,7 +62,8 @@ export function format(patterns, values = {}) {
     if ("argument" in piece) return String(values[piece.argument]);
     if ("grouped" in piece) return Number(values[piece.grouped]).toLocaleString(tag);
     const [name, variants] = piece.select;
-    const keys = [String(values[name]), values[name] === 1 && "one"];
+    const value = String(values[name]);
+    const keys = value === "1" ? [value, "one"] : [value];
     const chosen = variants.find(([key]) => keys.includes(key)) ?? variants[variants.length - 1];
     return chosen[1].map(textOf).join("");
   }

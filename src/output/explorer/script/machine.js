@@ -11,12 +11,23 @@ import { MACHINE_SYNTAX } from "./syntax.js";
 /** @import {Row} from "./data.js" */
 /** @import {Explanation} from "./encoding.js" */
 
+/**
+ * The compiler writes a listing's two kinds of note in English, whatever the page's language.
+ * @param {string} text
+ */
+function translateNotes(text) {
+  return text
+    .replace(/\(line (\d+)\)/, (_, line) => say.explorer_target_line({ line }))
+    .replace(/^# padding to (\d+)/, (_, alignment) => say.explorer_padding({ alignment }));
+}
+
 /** @param {Func} func @param {Level} level @returns {Row[]} */
 function codeRows(func, level) {
   const code = func.code[level];
   const heading = { line: func.line, text: `${func.name}:`, kind: "heading", func };
   if (!code) return [heading, { line: 0, text: `# ${whyNoCode(func)}`, func }];
-  const rows = code.listing.map(([line, offset, bytes, text]) => {
+  const rows = code.listing.map(([line, offset, bytes, english]) => {
+    const text = translateNotes(english);
     if (!bytes) return { line: 0, text, func };
     return { line, text, bytes, margin: offsetText(offset), kind: line ? "tinted" : "", func };
   });

@@ -10,7 +10,7 @@ export const IR_SYNTAX = new RegExp(
 );
 
 export const MACHINE_SYNTAX = new RegExp(
-  String.raw`(?<comment>#.*|\(line \d+\))|(?<label>\b[bL]\d+\b)` +
+  String.raw`(?<comment>#.*|\(\w+ \d+\))|(?<label>\b[bL]\d+\b)` +
     String.raw`|(?<keyword>^[a-z]\w*(?=\s|$))|(?<value>%\w+)|(?<number>\$?-?\b\d\w*|\b[\da-f]{4,}\b)`,
   "g",
 );
