@@ -316,7 +316,6 @@ impl<'b> Session<'_, 'b> {
             tally.planned -= coverage.excused();
             // A wild jump may lose a register too. That is the jump's fault, and costs the rule nothing.
             if verdict.faults.iter().all(|fault| fault.finding.rule() != *rule) {
-                tally.planned -= tally.tried - tally.passed;
                 tally.tried = tally.passed;
             }
         }

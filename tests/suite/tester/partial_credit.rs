@@ -77,8 +77,8 @@ fn in_linb_with_faults_of_jumps() {
             ("tests-a-byte", "jumps"),
             ("minus-as-plus", "arithmetic"),
             ("short-jumps", "jumps"),
-            ("twenty-lines", "limits"),
             ("keeps-jumps", "repeated"),
+            ("twenty-lines", "limits"),
             ("small-table", "memory"),
         ],
     );
