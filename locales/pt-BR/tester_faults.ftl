@@ -116,9 +116,9 @@ cause_function_out_of_reach = funciona quando f está perto do código, em um en
 cause_earlier_compilation = funciona em um processo novo, logo sobra algum estado da compilação anterior, como uma variável global não reiniciada
 cause_later_compilation = funciona sozinho, logo uma compilação posterior estraga o seu código
 cause_no_final_newline = o arquivo não termina com uma quebra de linha, e funciona com ela
-cause_carriage_returns = o arquivo tem quebras de linha do Windows, e funciona sem elas
+cause_carriage_returns = o arquivo tem quebras de linha do Windows, e funciona com as do Unix e com espaços simples
 cause_spacing = o arquivo funciona com espaços simples, sem linhas em branco e com uma quebra de linha no fim
-cause_header_needs_stdio = { $header } usa `FILE`, então inclua <stdio.h> antes
+cause_header_needs_stdio = { $header } usa `FILE`; inclua <stdio.h> antes
 
 mark_died = a execução falhou aqui
 mark_died_inside = a execução falhou no meio destes bytes

@@ -16,7 +16,7 @@ verdict_faults =
        *[other] { $programs } programas
     }
 verdict_score = Nota: { $score } de { $scale }
-verdict_lost_to_faults = Um programa que uma falha impediu de avaliar não rende pontos.
+verdict_lost_to_faults = Um programa que ficou sem avaliação por causa de uma falha não rende pontos.
 verdict_tally =
     { $more ->
         [0] corretos: { $passed } de { $tried }
@@ -32,7 +32,7 @@ verdict_done = { $name }: concluído
 build_undefined = nenhum arquivo define `{ $symbol }`
 build_file_fails = { $file } não compila
 build_command_fails = o comando de compilação falha
-build_not_a_folder = isto não é uma pasta, então o comando não pode ser executado nela
+build_not_a_folder = isto não é uma pasta, por isso o comando não pode ser executado nela
 
 reason_no_known_function = nenhum arquivo define uma das funções { $functions }; para um programa completo, use --lang
 reason_missing_file = o comando precisa de { $file }, que não está na pasta
@@ -71,7 +71,7 @@ tester_note_placement_unknown = não foi possível determinar onde `{ $variable 
 tester_note_not_on_stack = o comentário sobre `{ $variable }` não foi avaliado: a variável não está na pilha
 tester_note_no_offsets = alguns comentários da pilha não foram avaliados: os seus números não são deslocamentos
 tester_note_no_sanitizer = erros de memória não foram procurados, pois o compilador C não oferece -fsanitize
-tester_note_largest_code = o maior código gerado ocupou { $bytes } bytes, então o array da sua `main` precisa ter pelo menos esse tamanho
+tester_note_largest_code = o maior código gerado ocupou { $bytes } bytes, por isso o array da sua `main` precisa ter pelo menos esse tamanho
 tester_note_executable_stack = a sua `main` só executa código em um array local se for compilada com -Wa,--execstack
 
 unfair_at_line = linha { $line }: { $reason }
@@ -135,7 +135,7 @@ class_untried_candidates =
     }
 class_zero_because = a nota é 0, pois { $reason }
 class_zero = a nota é 0, o que pode vir de um enunciado mal interpretado
-class_unjudged_topics = tópicos que uma falha impediu de avaliar não renderam pontos: { $topics }
+class_unjudged_topics = estes tópicos ficaram sem avaliação por causa de uma falha, e não renderam pontos: { $topics }
 class_other_language = foi avaliada como { $own }, e a maior parte da turma como { $class }
 class_not_in_worksheet = nenhuma linha da planilha tem o seu identificador e o seu nome
 class_shares_row = outra entrega corresponde à mesma linha da planilha, que não foi preenchida
