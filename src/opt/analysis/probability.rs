@@ -23,8 +23,8 @@ const LONG_SCAN: f32 = 300.0;
 const LIGHT_SCAN: usize = 14;
 /// How many operations back a value is traced to data. Further back, nearly everything is data.
 const TRACED_DEPTH: u32 = 4;
-/// A loop over so few elements, such as the offsets of a cell's neighbours, meets the same values again
-/// and again. They are no more data than they would be in scalars.
+/// A loop over at most this many elements, such as the offsets of a cell's neighbours, meets the same
+/// values again and again, so a branch on them is predictable.
 const FEW_ELEMENTS: u32 = 9;
 /// How many ways into a block are followed back.
 const FEW_EDGES: usize = 3;

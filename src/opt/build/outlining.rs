@@ -26,13 +26,14 @@ use crate::ir::{
 use crate::opt::ProgramFacts;
 use crate::opt::analysis::ir_flow::IrFlow;
 
-/// An arm must be at least this share of a piece, so that its call costs little beside it.
-const LEAST_SHARE_OF_PIECE: usize = 8;
+/// A piece's size over this is the shortest arm that moves, so that its call costs little beside it.
+const PIECE_DIVISOR: usize = 8;
 /// The most variables that an arm is passed. All of them are live at its call.
 const MOST_INPUTS: usize = 32;
 /// How many times over a function's instructions are looked at, however its arms nest.
 const MOST_SCANS: usize = 4;
-/// Parts share 16-bit numbers with specialised copies.
+/// The most parts in a program. Parts and specialised copies are numbered together, in 16 bits, so
+/// each kind may use half of the numbers.
 const MOST_PARTS: usize = 1 << 15;
 
 /// A copy of the module, with the new functions last. `None` if nothing is worth outlining.
@@ -79,9 +80,10 @@ impl<'a> Finder<'a> {
         let is_local = |array: Array| matches!(array, Array::Local(_));
         let must_stay = |op: Op| match op {
             Op::Call { callee, args, .. } => {
-                let is_local = |arg: &Arg| matches!(*arg, Arg::Array(array) if is_local(array));
+                let is_local_array =
+                    |arg: &Arg| matches!(*arg, Arg::Array(array) if is_local(array));
                 facts.calls.is_recursive_call(id, callee)
-                    || function.call_args(args).iter().any(is_local)
+                    || function.call_args(args).iter().any(is_local_array)
             }
             Op::Load { array, .. } | Op::Store { array, .. } => is_local(array),
             _ => matches!(op, Op::Clear(_)),
@@ -101,7 +103,7 @@ impl<'a> Finder<'a> {
 
     /// Regions that do not overlap, in order. The longest are tried first.
     fn regions(&self, settings: Settings) -> Vec<Region> {
-        let least = pieces::usual_size(settings).div_ceil(LEAST_SHARE_OF_PIECE).max(4);
+        let least = pieces::usual_size(settings).div_ceil(PIECE_DIVISOR).max(4);
         let mut arms = self.arms();
         arms.retain(|arm| {
             arm.len() >= least

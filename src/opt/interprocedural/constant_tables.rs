@@ -309,7 +309,7 @@ impl<'a> Interpreter<'a> {
                     Op::Load(_) => return table.as_mut()?.load(known[args[0]]),
                     Op::Store(_) => table
                         .take_if(|it| it.store(known[args[0]], known[args[1]], false).is_none()),
-                    // It is cleared, which changes nothing only the first time.
+                    // `Clear` sets every element to 0, so a table with other contents is not constant.
                     _ => table.take_if(|it| it.contents.iter().any(|&element| element != 0)),
                 };
                 None

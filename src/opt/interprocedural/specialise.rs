@@ -24,7 +24,8 @@ const LEAST_SAVING: usize = 10;
 const LEAST_SHARE: usize = 8;
 /// The most copies of one function.
 const MOST_COPIES: u32 = 3;
-/// The most sets of constants that are tried in a program. Copies share 16-bit numbers with parts.
+/// The most sets of constants that are tried in a program. Copies and outlined parts are numbered
+/// together, in 16 bits, so each kind may use half of the numbers.
 const MOST_TRIED: usize = 1 << 15;
 /// All copies together may come to so many nodes, and a quarter of the program.
 const BUDGET: usize = 600;

@@ -15,9 +15,7 @@ use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{
-    Bin, Block, Comparison, Edge, Flow, Graph, Op, Prediction, Range, Role, Values,
-};
+use crate::opt::ssa::{Bin, Flow, Graph, Op, Range, Role, Values};
 use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks in a loop that is copied, and the most tests in front of it.
@@ -81,12 +79,6 @@ fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[
     let (mut at, entry, fallback) =
         (body.preheader(), graph[body.entry].clone(), graph.new_block());
     graph.jump(fallback, copy.of(body.header), &entry.args);
-    let require = |graph: &mut Graph, at: &mut Block, (cond, compared): Comparison| {
-        let next = graph.new_block();
-        graph.branch(*at, cond, compared, [Edge::bare(next), Edge::bare(fallback)]);
-        graph[*at].prediction = Some(Prediction::LIKELY);
-        *at = next;
-    };
     // Promotion loads each element in front of the loop, before its check.
     for store in graph.nodes_in(body.blocks()).collect::<Values>() {
         let Op::Store(access) = graph[store].op else { continue };
@@ -95,7 +87,7 @@ fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[
             graph.tested_stores.push((body.header, store));
             if let Some(len) = region_len(graph, context, access.region) {
                 let is_valid = graph.is_within(at, index, Range { low: 0, high: len as i32 - 1 });
-                require(graph, &mut at, is_valid);
+                at = graph.guard(at, is_valid, fallback);
             }
         }
     }
@@ -107,7 +99,7 @@ fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[
         let distance = graph.binary(at, Bin::Sub, graph[store.node].args[0], low);
         // A walk that is too long to measure counts as reaching everything.
         let distance = graph.binary_const(at, Bin::MinUnsigned, distance, Bin::SATURATION);
-        require(graph, &mut at, (Cond::Gt, [distance, width]));
+        at = graph.guard(at, (Cond::Gt, [distance, width]), fallback);
     }
     graph.jump(at, body.header, &entry.args);
     graph[copy.of(body.header)].role = Role::Remainder;

@@ -101,9 +101,9 @@ fn in_loop(
     let mut chosen = survey.worth_keeping(graph, blocks, frequencies);
     let in_front = Point::end_of(graph, entry.from);
     chosen.retain(|element| {
-        let is_tested = element.is_tested && element.address.pointer.is_none();
+        let is_index_tested = element.is_tested && element.address.pointer.is_none();
         element.is_sure
-            || is_tested
+            || is_index_tested
             || is_inside_array(graph, flow, context, element.accesses[0], in_front)
     });
     if stack::has_recursive_call(graph, context, blocks) {

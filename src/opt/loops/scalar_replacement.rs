@@ -49,7 +49,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         {
             found.apply(graph, context);
             changed = true;
-            // A moved store is not among the references, so they no longer tell the whole truth.
+            // Moving a store leaves `references` out of date.
             if found.placement != Placement::AsBefore {
                 break;
             }
@@ -80,7 +80,7 @@ enum Placement {
     AfterLoop(EdgeId),
 }
 
-/// A loop's accesses to one array, by how they lie to a load of `a[i - 1]`.
+/// A loop's accesses to one array, grouped by their dependence on a load of `a[i - 1]`.
 #[derive(Default)]
 struct Accesses {
     /// The loads of `a[i - 1]`, and the stores to `a[i]`.

@@ -64,9 +64,10 @@ impl Pair {
     fn merge(&self, graph: &mut Graph, flow: &Flow, context: &Context) -> Option<()> {
         let (head, nodes) = (self.head, graph[self.second].nodes.clone());
         let range = self.range(graph);
+        let is_one_comparison = range.is_some() || self.are_signs(graph);
         let are_unpredictable =
             [head, self.second].iter().all(|&test| is_unpredictable_on_data(graph, flow, test));
-        if range.is_none() && !self.are_signs(graph) && !are_unpredictable {
+        if !is_one_comparison && !are_unpredictable {
             return None;
         }
         let work: f32 = nodes.iter().map(|&node| cost::throughput(graph, node)).sum();
@@ -77,12 +78,12 @@ impl Pair {
         }
         let [passes, second_passes] = [(head, self.slots[0]), (self.second, self.slots[1])]
             .map(|(block, slot)| graph[block].probability_of(slot));
-        let first = passes * second_passes;
+        let both_pass = passes * second_passes;
         // Far along a chain of tests, the second is seldom reached, and its work is mostly wasted.
         let saved = cost::of_branch(graph, head) + passes * cost::of_branch(graph, self.second)
-            - cost::of_unpredictable_branch(first);
+            - cost::of_unpredictable_branch(both_pass);
         let wasted = (1.0 - passes) * work + 2.0 * cost::SIMPLE;
-        if range.is_none() && !self.are_signs(graph) && saved < wasted {
+        if !is_one_comparison && saved < wasted {
             return None;
         }
         predicate(graph, context, &nodes, head, self.tests[0]);
@@ -98,7 +99,7 @@ impl Pair {
         let edges = [self.slots[1], 1 - self.slots[1]]
             .map(|slot| graph[self.second].edges[slot as usize].clone());
         graph.branch(head, cond, compared, edges);
-        graph[head].prediction = Some(Prediction { first, is_unpredictable });
+        graph[head].prediction = Some(Prediction { first: both_pass, is_unpredictable });
         graph[self.second].nodes.clear();
         graph.jump(self.second, self.second, &[]);
         Some(())

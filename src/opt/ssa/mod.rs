@@ -161,6 +161,13 @@ pub enum Role {
     },
 }
 
+impl Role {
+    /// Whether the loop was taken out of another, and does a part of its work.
+    pub fn is_part(self) -> bool {
+        matches!(self, Role::Search | Role::Optional { .. })
+    }
+}
+
 /// What is known of a graph as a whole.
 #[derive(Clone, Copy, Debug)]
 pub struct Attributes {
@@ -459,6 +466,19 @@ impl Graph {
 
     pub fn branch(&mut self, from: Block, cond: Cond, args: [Value; 2], edges: [Edge; 2]) {
         self.set_exit(from, Exit::Branch(cond, args), edges.into());
+    }
+
+    /// A branch that is predicted to take its first edge.
+    pub fn branch_likely(&mut self, from: Block, (cond, args): Comparison, edges: [Edge; 2]) {
+        self.branch(from, cond, args, edges);
+        self[from].prediction = Some(Prediction::LIKELY);
+    }
+
+    /// Ends `from` with a test that is expected to hold, and returns the new block for when it does.
+    pub fn guard(&mut self, from: Block, test: Comparison, fallback: Block) -> Block {
+        let next = self.new_block();
+        self.branch_likely(from, test, [Edge::bare(next), Edge::bare(fallback)]);
+        next
     }
 
     pub fn set_exit(&mut self, from: Block, exit: Exit, edges: SmallVec<[Edge; 2]>) {

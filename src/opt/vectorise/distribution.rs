@@ -22,7 +22,7 @@ use crate::opt::analysis::cost;
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{
-    Bin, Block, Copier, Edge, Flow, Graph, Op, Prediction, Range, Region, Role, Type, Value, Values,
+    Bin, Block, Copier, Edge, Flow, Graph, Op, Range, Region, Role, Type, Value, Values,
 };
 use crate::opt::{Context, Pass};
 
@@ -238,8 +238,8 @@ impl<'a> Partition<'a> {
         let (count, zero) =
             (graph.binary_const(strip, Bin::MinUnsigned, left, STRIP), graph.constant(0));
         graph[count].range = graph[count].range.intersect(Range { low: 0, high: STRIP });
-        graph.branch(strip, Cond::Gt, [count, zero], [Edge::bare(start_early), original.clone()]);
-        graph[strip].prediction = Some(Prediction::LIKELY);
+        let edges = [Edge::bare(start_early), original.clone()];
+        graph.branch_likely(strip, (Cond::Gt, [count, zero]), edges);
 
         let (mut next, after_early) = (params.clone(), graph.new_block());
         let done = self.copy_part(
@@ -248,8 +248,8 @@ impl<'a> Partition<'a> {
             &params,
             &mut next,
         );
-        graph.branch(after_early, Cond::Gt, [done, zero], [Edge::bare(start_late), original]);
-        graph[after_early].prediction = Some(Prediction::LIKELY);
+        let edges = [Edge::bare(start_late), original];
+        graph.branch_likely(after_early, (Cond::Gt, [done, zero]), edges);
         self.copy_part(
             graph,
             Part { is_early: false, from: start_late, to: next_strip, count: done, temporary },

@@ -9,9 +9,7 @@ use crate::opt::analysis::dependence::{Dependence, LARGEST_STRIDE, Reference};
 use crate::opt::analysis::evolution::AffineIndex;
 use crate::opt::analysis::polynomial::Polynomial;
 use crate::opt::loops::{extent_of, limit_to_length, magnitude};
-use crate::opt::ssa::{
-    Bin, Block, Comparison, Edge, Graph, Op, Prediction, Range, Region, Type, Value,
-};
+use crate::opt::ssa::{Bin, Block, Comparison, Graph, Op, Range, Region, Type, Value};
 
 pub struct Guards<'a> {
     pub graph: &'a mut Graph,
@@ -33,16 +31,8 @@ struct Interval {
 }
 
 impl Guards<'_> {
-    pub fn require(&mut self, (cond, compared): Comparison) {
-        let next = self.graph.new_block();
-        self.graph.branch(
-            self.block,
-            cond,
-            compared,
-            [Edge::bare(next), Edge::bare(self.fallback)],
-        );
-        self.graph[self.block].prediction = Some(Prediction::LIKELY);
-        self.block = next;
+    pub fn require(&mut self, test: Comparison) {
+        self.block = self.graph.guard(self.block, test, self.fallback);
     }
 
     fn require_at_most(&mut self, value: Value, limit: Value) {

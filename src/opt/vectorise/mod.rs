@@ -54,11 +54,7 @@ pub const PASS: Pass = Pass {
 pub const PARTS: Pass = Pass {
     name: "vectorisation of parts",
     purpose: "Vectorises the loop that the pass before has taken out of another.",
-    run: |graph, flow, context| {
-        run(graph, flow, context, |header| {
-            matches!(header.role, Role::Search | Role::Optional { .. })
-        })
-    },
+    run: |graph, flow, context| run(graph, flow, context, |header| header.role.is_part()),
 };
 
 /// For the loops in which if-conversion of stores, and then scalar replacement, have uncovered a scan.
@@ -144,12 +140,11 @@ fn run(
 /// `earlier` remarks.
 fn remark_on(graph: &mut Graph, body: &SimpleLoop, outcome: Result<i32, Obstacle>, earlier: usize) {
     let (line, header) = (graph.sites[graph[body.back.from].site].line, &graph[body.header]);
-    let is_partial = matches!(header.role, Role::Search | Role::Optional { .. });
-    let remark = Remark { line, outcome, is_partial };
+    let remark = Remark { line, outcome, is_partial: header.role.is_part() };
     let is_failure_here = |other: &&mut Remark| other.line == line && other.outcome.is_err();
     match graph.remarks[..earlier].iter_mut().find(is_failure_here) {
         Some(first) if outcome.is_ok() => *first = remark,
-        None if !is_partial => graph.remarks.push(remark),
+        None if !remark.is_partial => graph.remarks.push(remark),
         _ => {}
     }
 }

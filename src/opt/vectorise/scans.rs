@@ -38,15 +38,16 @@ impl Scan {
     /// The scan that a loop's parameter is, if any.
     pub fn find(graph: &Graph, control: &Control, param: Value, next: Value) -> Option<Scan> {
         control.inner.is_empty().then_some(())?;
+        let all = values(graph, control);
         let mut dependent = FxHashSet::from_iter([param]);
-        for value in values(graph, control) {
+        for &value in &all {
             if operands(graph, control, value).iter().any(|it| dependent.contains(it)) {
                 dependent.insert(value);
             }
         }
         let (mut needed, mut chain) = (FxHashSet::from_iter([next]), Values::new());
         let [mut adds, mut has_low, mut has_high] = [false; 3];
-        for value in values(graph, control).into_iter().rev() {
+        for value in all.into_iter().rev() {
             if !(needed.contains(&value) && dependent.contains(&value)) {
                 continue;
             }

@@ -99,7 +99,7 @@ fn row(verdict: &Verdict, at: usize, names: &[&str]) -> Markup {
 }
 
 fn student(verdict: &Verdict, at: usize, is_alone: bool) -> Markup {
-    let about = sentences::subject(verdict).into_iter().chain([sentences::summary(verdict)]);
+    let about = sentences::subject_and_summary(verdict);
     let name = escaped(&verdict.name);
     html! { section id={ "s" (at) } {
         header {

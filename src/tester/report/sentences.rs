@@ -45,6 +45,11 @@ pub fn standing(standing: Standing) -> Message {
     }
 }
 
+/// The [`subject`], if there is one, and then the [`summary`].
+pub fn subject_and_summary(verdict: &Verdict) -> impl Iterator<Item = Message> {
+    subject(verdict).into_iter().chain([summary(verdict)])
+}
+
 pub fn summary(verdict: &Verdict) -> Message {
     let programs: usize = verdict.topics.iter().map(|(_, tally)| tally.tried).sum();
     match (why_not_judged(verdict), &verdict.obstacle) {

@@ -93,7 +93,7 @@ fn table<const WIDTH: usize>(
 }
 
 pub fn markdown(verdict: &Verdict) -> String {
-    let about = sentences::subject(verdict).into_iter().chain([sentences::summary(verdict)]);
+    let about = sentences::subject_and_summary(verdict);
     let mut blocks = vec![format!("# {}: {}", msg!(report_tests), code_span(&verdict.name))];
     blocks.push(code_span(joined(about, ": ")));
     blocks.extend(sentences::score(verdict).map(|score| score.to_string()));

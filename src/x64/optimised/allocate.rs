@@ -299,7 +299,8 @@ impl Allocator<'_> {
             *if is_recursive { &mut recursive } else { &mut others } += frequency;
             count += 1;
         }
-        // Each recursive call starts one run of the function, so on average a run makes at most one.
+        // A call tree has fewer recursive calls than activations, so on average an activation makes
+        // at most one.
         2.0 * (others + f32::min(recursive, 1.0)) < live_range.weight && count <= MOST_SAVES
     }
 

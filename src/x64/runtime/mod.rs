@@ -54,8 +54,7 @@ pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
         if !is_called[routine as usize] {
             continue;
         }
-        let mut writer =
-            Writer { asm: Assembler::new(settings, 0, 256), program, locale: settings.locale };
+        let mut writer = Writer::new(program, settings);
         match routine {
             Routine::Processor => writer.processor(),
             Routine::Overflow => writer.overflow(),
@@ -81,15 +80,13 @@ pub fn complete(program: &mut Program, module: &Module, source: &Source, setting
         program.functions.iter().rposition(|code| code.symbol == Callee::Runtime(routine))
     };
     if let Some(at) = position(program, Routine::BadIndex) {
-        let mut writer =
-            Writer { asm: Assembler::new(settings, 0, 256), program, locale: settings.locale };
+        let mut writer = Writer::new(program, settings);
         let arrays = module.declared_arrays().map(|name| (ArrayTag::of(name), source.slice(name)));
         writer.bad_index(&arrays.collect::<Vec<_>>());
         program.functions[at] = writer.asm.finish(Callee::Runtime(Routine::BadIndex));
     }
     if module.main.is_some() && position(program, Routine::Write).is_some() {
-        let mut writer =
-            Writer { asm: Assembler::new(settings, 0, 256), program, locale: settings.locale };
+        let mut writer = Writer::new(program, settings);
         writer.finish();
         let code = writer.asm.finish(Callee::Runtime(Routine::Finish));
         program.functions.push(code);
@@ -102,7 +99,11 @@ struct Writer<'a> {
     locale: Locale,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(program: &'a mut Program, settings: Settings) -> Self {
+        Writer { asm: Assembler::new(settings, 0, 256), program, locale: settings.locale }
+    }
+
     /// Vectors need a processor that has them, and a system that saves their registers. Threads that
     /// race here all store the same number.
     fn processor(&mut self) {

@@ -186,9 +186,8 @@ impl Writer<'_> {
         self.go_on_if((cond.negated(), compared), next, stop);
     }
 
-    fn go_on_if(&mut self, (cond, compared): Comparison, next: Block, otherwise: Edge) {
-        self.graph.branch(self.at, cond, compared, [Edge::bare(next), otherwise]);
-        self.graph[self.at].prediction = Some(Prediction::LIKELY);
+    fn go_on_if(&mut self, test: Comparison, next: Block, otherwise: Edge) {
+        self.graph.branch_likely(self.at, test, [Edge::bare(next), otherwise]);
         self.at = next;
     }
 

@@ -6,9 +6,7 @@ use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::Reference;
-use crate::opt::ssa::{
-    Access, Bin, Block, Edge, Graph, Lanes, Op, Prediction, Region, Type, Value, Values,
-};
+use crate::opt::ssa::{Access, Bin, Block, Edge, Graph, Lanes, Op, Region, Type, Value, Values};
 use crate::opt::vectorise::divergence::Shape;
 use crate::opt::vectorise::plan::Plan;
 
@@ -150,8 +148,7 @@ impl Writer<'_> {
         let strays = self.compare(Cond::Ne, [indices, neighbours], mask);
         let compared = [self.append(Op::MaskBits, Type::Int, &[strays]), self.graph.constant(0)];
         let [whole, gather, after] = std::array::from_fn(|_| self.graph.new_block());
-        self.graph.branch(self.at, Cond::Eq, compared, [Edge::bare(whole), Edge::bare(gather)]);
-        self.graph[self.at].prediction = Some(Prediction::LIKELY);
+        self.graph.branch_likely(self.at, (Cond::Eq, compared), [whole, gather].map(Edge::bare));
         for (block, index, mask) in
             [(whole, first, mask), (gather, indices, Some(self.explicit(mask)))]
         {

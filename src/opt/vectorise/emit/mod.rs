@@ -17,7 +17,7 @@ use super::plan::Plan;
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::ssa::{
-    Bin, Block, Edge, EdgeId, Graph, Lanes, Op, Prediction, Region, Role, Type, Value, Values,
+    Bin, Block, Edge, EdgeId, Graph, Lanes, Op, Region, Role, Type, Value, Values,
 };
 
 /// How a version is entered and left.
@@ -145,8 +145,7 @@ pub fn vector_loop(
     // A test that cannot hold leaves no loop.
     let (rest, whole) =
         (if fits_one_vector { this.graph.constant(0) } else { rest }, this.graph.constant(width));
-    this.graph.branch(this.at, Cond::Ge, [rest, whole], [again(mask), leave]);
-    this.graph[this.at].prediction = Some(Prediction::LIKELY);
+    this.graph.branch_likely(this.at, (Cond::Ge, [rest, whole]), [again(mask), leave]);
 
     this.at = stopped;
     let kept = this.graph.add_param(stopped, Type::Int);

@@ -108,7 +108,8 @@ impl Writer<'_> {
         known[&scan.next]
     }
 
-    /// As [`choose`](Self::choose). A value that is not in the chain is a function with both bounds at it.
+    /// As [`choose`](Self::choose). A value that is not in the chain becomes a constant function: its
+    /// lower and upper bounds are both that value.
     fn choose_function(
         &mut self,
         known: &FxHashMap<Value, Function>,
