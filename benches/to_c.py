@@ -236,6 +236,8 @@ def lpis(source: str, _name: str) -> str:
             line = f"{{ int *to = &{t.arguments()[0]}; *to = input(); }}"
             t.take(";")
             return line
+        elif t.peek() in ("break", "continue"):
+            line = t.take()
         elif t.skip("return"):
             line = "return 0" if t.peek() == ";" else f"return {t.expression()}"
         else:
