@@ -48,7 +48,7 @@ const RECURSION_TO_LOOPS: Steps = &[
     cleaned!(jump_threading::PASS),
     Repeat(3, &[cleaned!(unfold::SHARE_CALLS)]),
     IfChanged(
-        &[cleaned!(tail::PASS)],
+        &[cleaned!(tail::PASS), cleaned!(linear::PASS)],
         &[
             Run(&canonical::LATCHES),
             Run(&sinking::PASS),
@@ -84,6 +84,7 @@ pub const HOT_CODE: Steps = &[
             cleaned!(promotion::IN_RECURSION),
         ],
     ),
+    When(has_hot_code, &[cleaned!(pointees::PASS)]),
     When(has_hot_loops, SIMPLIFY_LOOPS),
     When(has_hot_code, &[Run(&probability::PASS)]),
     When(has_hot_loops, RESHAPE_LOOPS),

@@ -1,6 +1,9 @@
 //! Alias analysis: which element a load or store touches, and whether two can be the same one.
 //! `dependence.rs` answers that across the iterations of a loop.
 
+use super::conditions::{decide_by_ranges, range_of};
+use super::effects::memory_of;
+use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::ssa::{Graph, Op, Region, Value};
 
@@ -21,7 +24,7 @@ impl Address {
     pub fn of(graph: &Graph, value: Value) -> Option<Address> {
         let node = &graph[value];
         let (Op::Load(access) | Op::Store(access)) = node.op else { return None };
-        let pointer = node.args.last().copied().filter(|_| access.region == Region::Pointer);
+        let pointer = graph.pointer_of(value);
         let (base, offset) = graph.base_and_offset(node.args[0]);
         Some(Address { region: access.region, pointer, base, offset })
     }
@@ -37,7 +40,9 @@ impl Address {
     pub fn may_alias(&self, other: &Address) -> bool {
         match (self.region, other.region) {
             _ if self.is_beside(other) => self.offset == other.offset,
-            (Region::Pointer, Region::Local(_)) | (Region::Local(_), Region::Pointer) => true,
+            (own, others) if self.pointer.or(other.pointer).is_some() => {
+                memory_of(own) & memory_of(others) != 0
+            }
             (own, others) => own == others,
         }
     }
@@ -55,13 +60,24 @@ impl Address {
     }
 }
 
+/// Whether the ranges of their indices show that two nodes never touch the same element.
+pub fn are_apart(graph: &Graph, nodes: [Value; 2]) -> bool {
+    let scalar = |node| Address::of(graph, node).filter(|_| !graph.is_vector(node));
+    let [Some(a), Some(b)] = nodes.map(scalar) else { return false };
+    // Two whole arrays are either one and the same, or have no element in common.
+    let are_aligned =
+        a.pointer == b.pointer || !a.region.is_unbounded() && !b.region.is_unbounded();
+    let indices = nodes.map(|node| range_of(graph, graph[node].args[0]));
+    are_aligned && decide_by_ranges(Cond::Ne, indices) == Some(true)
+}
+
 pub fn region_len(graph: &Graph, context: &Context, region: Region) -> Option<u32> {
     match region {
         Region::Global(global) => Some(context.module.globals[global].len.unwrap_or(1)),
         Region::Local(local) => Some(graph.arrays[local]),
         Region::Slots => Some(graph.slots),
         Region::Table(table) => Some(graph.tables[table].len() as u32),
-        Region::Pointer => None,
+        Region::Pointer(pointee) => pointee.len(),
     }
 }
 

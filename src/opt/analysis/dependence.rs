@@ -49,7 +49,7 @@ impl Reference {
         Some(Reference {
             node,
             region: access.region,
-            pointer: args.last().copied().filter(|_| access.region == Region::Pointer),
+            pointer: graph.pointer_of(node),
             is_store: matches!(graph[node].op, Op::Store(_)),
             index: evolution.affine(graph, args[0], graph[node].block),
         })

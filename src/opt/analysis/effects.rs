@@ -6,24 +6,28 @@
 use super::call_graph::CallGraph;
 use crate::base::table::Table;
 use crate::ir::{self, Array, FuncId, Function, GlobalId, Linkage, Module, Operand, Place};
-use crate::opt::ssa::{Block, Graph, Op, Region};
+use crate::opt::ssa::{Block, Graph, Op, Pointee, Region};
 
 pub type Memory = u128;
 
-const GLOBAL_BITS: u32 = 118;
-/// The local arrays, any of which a pointer may point to.
-pub const LOCALS: Memory = 0xff << GLOBAL_BITS;
+const GLOBAL_BITS: u32 = 126 - Pointee::BITS;
+/// The local arrays of a function and of its callers, any of which a pointer may point to.
+pub const LOCALS: Memory = memory_behind(Pointee::UNKNOWN);
 const SLOTS: Memory = 1 << 126;
 /// Input, output, and whatever external functions do.
 pub const WORLD: Memory = 1 << 127;
+
+const fn memory_behind(pointee: Pointee) -> Memory {
+    (pointee.arrays as Memory) << GLOBAL_BITS
+}
 
 #[inline]
 pub fn memory_of(region: Region) -> Memory {
     match region {
         Region::Global(global) => 1 << (global.0 % GLOBAL_BITS),
-        Region::Local(local) => 1 << (GLOBAL_BITS + local.0 % 8),
+        Region::Local(local) => memory_behind(Pointee::local(local, 0)),
         Region::Slots => SLOTS,
-        Region::Pointer => LOCALS,
+        Region::Pointer(pointee) => memory_behind(pointee),
         Region::Table(_) => 0,
     }
 }
@@ -161,6 +165,7 @@ impl ModRef {
     pub fn is_unshared(&self, region: Region) -> bool {
         match region {
             Region::Local(_) => !self.locals_escape,
+            Region::Pointer(pointee) if !pointee.may_be_foreign => !self.locals_escape,
             Region::Global(global) if self.private_to_main[global] => true,
             _ => memory_of(region) & self.shared == 0,
         }

@@ -12,6 +12,7 @@ pub mod frequency;
 pub mod hotness;
 pub mod ir_flow;
 pub mod long;
+pub mod points_to;
 pub mod polynomial;
 pub mod probability;
 pub mod program;

@@ -21,11 +21,14 @@ pub struct ProgramFacts {
     pub globals: Table<GlobalId, GlobalFacts>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct FunctionFacts {
     /// The function of the source that it is, or is a specialised copy of.
     pub source: FuncId,
     pub result: Range,
+    /// Empty, unless each pointer parameter is sure to have a whole local array that no other has. Then
+    /// it has an entry for each parameter, with the length of that array where it is known.
+    pub passed_arrays: Vec<Option<u32>>,
 }
 
 #[derive(Clone)]
@@ -56,6 +59,7 @@ impl ProgramFacts {
         let function = |(source, flow): (FuncId, &IrFlow)| FunctionFacts {
             source,
             result: flow.constant_result.map_or(Range::FULL, Range::exactly),
+            passed_arrays: Vec::new(),
         };
         let functions = ir.entries().map(function).collect();
         ProgramFacts { ir, calls, effects, functions, globals: constants_stored(module) }
@@ -76,7 +80,7 @@ impl ProgramFacts {
     pub fn add_copy(&mut self, of: FuncId) -> FuncId {
         self.calls.functions.push(self.calls.functions[of].clone());
         self.effects.functions.push(self.effects.functions[of]);
-        self.functions.push(self.functions[of])
+        self.functions.push(self.functions[of].clone())
     }
 }
 

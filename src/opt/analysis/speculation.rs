@@ -8,7 +8,7 @@
 use super::alias::{Address, region_len};
 use super::conditions::range_of;
 use crate::opt::Context;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Region, Value};
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Value};
 
 /// How far up the dominator tree an earlier access is looked for.
 const EVIDENCE_BLOCKS: usize = 3;
@@ -64,7 +64,7 @@ pub fn can_speculate(
         Op::Load(access) | Op::Store(access) if !graph.is_vector(value) => {
             return match access.region {
                 _ if is_inside_array(graph, flow, context, value, point) => Speculation::Safe,
-                Region::Pointer => Speculation::Never,
+                region if region.is_unbounded() => Speculation::Never,
                 _ => Speculation::IfClamped,
             };
         }

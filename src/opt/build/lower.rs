@@ -305,7 +305,7 @@ impl<'a> Lowering<'a> {
             Array::Local(local) => Region::Local(self.local(local)),
             Array::Param(_) => {
                 args.push(self.address(array));
-                Region::Pointer
+                Region::ANY_POINTER
             }
         };
         match stored {

@@ -101,19 +101,23 @@ impl Program<'_> {
         for id in is_reached.ids().filter(|&id| !is_reached[id]) {
             (self.graphs[id], calls[id]) = (None, Vec::new());
         }
-        if self.module.main.is_some() {
-            self.mark_cold_functions(&calls);
-        }
+        self.mark_cold_functions(&calls);
         self.facts.calls = CallGraph::new(calls, self.module.main);
     }
 
     /// Finds the functions of which the program now runs only inlined or specialised copies. They are
-    /// kept since they are exported, but C that links with a program's `main` seldom calls them.
+    /// kept since they are exported, but C that links with a program's `main` seldom calls them. Nor does
+    /// it often call a function that works on another one's local arrays.
     fn mark_cold_functions(&mut self, calls: &Table<FuncId, Vec<Call>>) {
+        let mut is_helper = Table::filled(calls.len(), self.module.main.is_some());
+        for copy in self.facts.functions.iter().filter(|it| !it.passed_arrays.is_empty()) {
+            is_helper[copy.source] = true;
+        }
         let is_root = |&id: &FuncId| {
             let was_called = self.facts.calls.functions[id].callers > 0;
             let is_cold = self.graphs[id].as_ref().is_some_and(|graph| graph.attributes.is_cold);
-            self.module.main == Some(id) || self.is_entry_point(id) && !was_called && !is_cold
+            self.module.main == Some(id)
+                || self.is_entry_point(id) && !(is_helper[id] && was_called) && !is_cold
         };
         let is_run = reached(calls, calls.ids().filter(is_root));
         for graph in self.graphs.iter_mut().flatten().filter(|graph| !is_run[graph.id]) {

@@ -6,18 +6,23 @@
 //! call f(%a, 97)                            =>   call f.1(%a, 97)
 //! ```
 //!
-//! Calls with the same constants share a copy, so a recursion that hands a constant on stays in it.
+//! So does a call that passes local arrays, each a different one. C may pass an exported function any
+//! pointers, but the copy knows that its arrays do not overlap, and how long they are.
+//!
+//! Calls with the same arguments share a copy, so a recursion that hands them on stays in it.
 
 use rustc_hash::FxHashMap;
 
 use super::folding::fold;
 use super::{Program, ProgramPass, calls, may_be_hot};
-use crate::base::table::Id;
+use crate::base::table::{Id, Table};
 use crate::ir::FuncId;
 use crate::ir::journal::Stage;
+use crate::opt::Context;
 use crate::opt::analysis::hotness::hot_blocks;
+use crate::opt::analysis::points_to::{are_distinct, pointee};
 use crate::opt::manager::Steps;
-use crate::opt::ssa::{ENTRY, Graph, Op, Value};
+use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Type, Value};
 
 /// A copy must save so many simple operations, and so large a part of the function.
 const LEAST_SAVING: usize = 10;
@@ -30,20 +35,34 @@ const MOST_TRIED: usize = 1 << 15;
 /// All copies together may come to so many nodes, and a quarter of the program.
 const BUDGET: usize = 600;
 
+/// The same for the copies that only know their arrays.
+const BUDGET_FOR_ARRAYS: usize = 4000;
+
 const STAGE: Stage = Stage {
     name: "specialisation",
     purpose: "Calls a copy of the callee that is simplified for this call's constant arguments.",
 };
 pub const PASS: ProgramPass = ProgramPass { stage: STAGE, run };
 
-/// A function, and the constant for each parameter that has one.
-type Key = (FuncId, Vec<Option<i32>>);
+/// A function, and what is known of its arguments.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Key {
+    callee: FuncId,
+    /// The constant for each parameter that has one.
+    constants: Vec<Option<i32>>,
+    /// As in the facts about a function.
+    passed_arrays: Vec<Option<u32>>,
+}
 
 struct Specialiser {
     /// `None` where a copy is not worth having.
     copies: FxHashMap<Key, Option<FuncId>>,
     counts: FxHashMap<FuncId, u32>,
     budget: usize,
+    budget_for_arrays: usize,
+    /// For each function of the source, whether it has a loop or a recursion, or passes arrays on to one
+    /// that has. Only then is it worth knowing its arrays.
+    walks_arrays: Table<FuncId, bool>,
 }
 
 fn run(program: &mut Program, steps: Steps) {
@@ -52,12 +71,14 @@ fn run(program: &mut Program, steps: Steps) {
         copies: FxHashMap::default(),
         counts: FxHashMap::default(),
         budget: BUDGET + total / 4,
+        budget_for_arrays: BUDGET_FOR_ARRAYS,
+        walks_arrays: functions_that_walk_arrays(program),
     };
     // Callers go first, and a new copy is a caller too.
     let (mut pending, functions) = (program.facts.calls.bottom_up.clone(), program.graphs.len());
     while let Some(id) = pending.pop() {
         let first_new = program.graphs.len();
-        let sites = candidates(program, id);
+        let sites = this.candidates(program, id);
         let redirected: Vec<_> = sites
             .into_iter()
             .filter_map(|(call, key)| Some((call, this.copy_for(program, key, steps)?)))
@@ -75,34 +96,30 @@ fn run(program: &mut Program, steps: Steps) {
     }
 }
 
-/// The calls of a function that pass a constant, if they or their callees' loops run often.
-fn candidates(program: &mut Program, id: FuncId) -> Vec<(Value, Key)> {
-    let Some(graph) = &program.graphs[id] else { return Vec::new() };
-    let with_constants = |(call, callee): (Value, FuncId)| {
-        let args = &graph[call].args;
-        let model = program.graphs[callee]
-            .as_ref()
-            .filter(|model| model.id == model.attributes.source && may_be_hot(model))?;
-        let constant =
-            |(at, &arg): (usize, &Value)| graph.as_const(arg).filter(|_| is_handed_on(model, at));
-        args.iter()
-            .any(|&arg| graph.as_const(arg).is_some())
-            .then(|| (call, (callee, args.iter().enumerate().map(constant).collect())))
-    };
-    let mut sites: Vec<(Value, Key)> = calls(graph).filter_map(with_constants).collect();
-    // Only a loop can make some of a function's calls hot, and not others.
-    if !sites.is_empty() && !graph.attributes.is_hot {
-        program.flow.compute(graph);
-        let is_hot = hot_blocks(graph, &program.flow);
-        let has_hot_loop = |callee: FuncId| {
-            program.facts.calls.functions[callee].is_recursive
-                || program.graphs[callee]
-                    .as_ref()
-                    .is_some_and(|model| model.attributes.has_hot_loop)
-        };
-        sites.retain(|(call, (callee, _))| is_hot[graph[*call].block] || has_hot_loop(*callee));
+fn functions_that_walk_arrays(program: &Program) -> Table<FuncId, bool> {
+    let mut walks = Table::filled(program.graphs.len(), false);
+    for graph in program.facts.calls.bottom_up.iter().filter_map(|&id| program.graphs[id].as_ref())
+    {
+        walks[graph.id] = graph[ENTRY].params.iter().any(|&param| graph[param].ty == Type::Pointer)
+            && (graph.attributes.has_hot_loop
+                || program.facts.calls.functions[graph.id].is_recursive
+                || calls(graph).any(|(_, callee)| walks[callee]));
     }
-    sites
+    walks
+}
+
+/// What a call says about its arrays, or nothing if one may be C's or two may be the same.
+fn passed_arrays(graph: &Graph, flow: &Flow, context: &Context, call: Value) -> Vec<Option<u32>> {
+    let args = &graph[call].args;
+    let is_pointer = |arg: &&Value| graph[**arg].ty == Type::Pointer;
+    let is_known = |(at, &arg): (usize, &Value)| {
+        let mut earlier = args[..at].iter().filter(is_pointer);
+        !is_pointer(&&arg)
+            || !pointee(graph, flow, context, arg).may_be_foreign
+                && earlier.all(|&other| are_distinct(graph, flow, context, [other, arg]))
+    };
+    let len = |arg: &Value| is_pointer(&arg).then(|| pointee(graph, flow, context, *arg).len())?;
+    if args.iter().enumerate().all(is_known) { args.iter().map(len).collect() } else { Vec::new() }
 }
 
 /// Whether each of a function's calls to itself passes this parameter on unchanged.
@@ -112,51 +129,110 @@ fn is_handed_on(graph: &Graph, position: usize) -> bool {
 }
 
 impl Specialiser {
+    /// The calls of a function that pass a constant or known arrays, if they or their callees' loops run
+    /// often.
+    fn candidates(&self, program: &mut Program, id: FuncId) -> Vec<(Value, Key)> {
+        let Program { module, source, settings, ref facts, ref graphs, ref mut flow, .. } =
+            *program;
+        let Some(graph) = &graphs[id] else { return Vec::new() };
+        let may_know_arrays =
+            !graph.arrays.is_empty() || !facts.functions[id].passed_arrays.is_empty();
+        let wants_arrays = |callee: FuncId| {
+            may_know_arrays
+                && self.walks_arrays[callee]
+                && graphs[callee]
+                    .as_ref()
+                    .is_some_and(|it| it.nodes.len() <= self.budget_for_arrays)
+        };
+        let with_model = |(call, callee): (Value, FuncId)| {
+            let model = graphs[callee]
+                .as_ref()
+                .filter(|model| model.id == model.attributes.source && may_be_hot(model))?;
+            let has_constant = graph[call].args.iter().any(|&arg| graph.as_const(arg).is_some());
+            (has_constant || wants_arrays(callee)).then_some((call, model))
+        };
+        let mut sites: Vec<(Value, &Graph)> = calls(graph).filter_map(with_model).collect();
+        if sites.iter().any(|(_, model)| !graph.attributes.is_hot || wants_arrays(model.id)) {
+            flow.compute(graph);
+            let is_hot = hot_blocks(graph, flow);
+            sites.retain(|&(call, model)| {
+                is_hot[graph[call].block]
+                    || model.attributes.has_hot_loop
+                    || facts.calls.functions[model.id].is_recursive
+            });
+        }
+        let context = Context { module, source, facts, settings };
+        let with_key = |(call, model): (Value, &Graph)| {
+            let constant = |(at, &arg): (usize, &Value)| {
+                graph.as_const(arg).filter(|_| is_handed_on(model, at))
+            };
+            let constants = graph[call].args.iter().enumerate().map(constant).collect();
+            let arrays = wants_arrays(model.id).then(|| passed_arrays(graph, flow, &context, call));
+            (call, Key { callee: model.id, constants, passed_arrays: arrays.unwrap_or_default() })
+        };
+        sites.into_iter().map(with_key).collect()
+    }
+
     fn copy_for(&mut self, program: &mut Program, key: Key, steps: Steps) -> Option<FuncId> {
         if let Some(&known) = self.copies.get(&key) {
             return known;
         }
-        let copy = self.make_copy(program, &key, steps);
+        let count = self.counts.get(&key.callee).copied().unwrap_or(0);
+        let model = program.graphs[key.callee].as_ref()?;
+        let copy = if count >= MOST_COPIES || self.copies.len() >= MOST_TRIED {
+            None
+        } else if self.pay_for_constants(program, model, &key.constants) {
+            Some(self.make_copy(program, &key, steps))
+        } else if key.passed_arrays.is_empty() {
+            None
+        } else if key.constants.iter().any(Option::is_some) {
+            // Calls with other constants may share this one. Range analysis finds what they have in common.
+            let constants = vec![None; key.constants.len()];
+            self.copy_for(program, Key { constants, ..key.clone() }, steps)
+        } else {
+            self.budget_for_arrays = self.budget_for_arrays.checked_sub(model.nodes.len())?;
+            Some(self.make_copy(program, &key, steps))
+        };
         self.copies.insert(key, copy);
         copy
     }
 
-    fn make_copy(
+    /// Whether the constants are worth a copy. If so, the budget has paid for it.
+    fn pay_for_constants(
         &mut self,
-        program: &mut Program,
-        (id, args): &Key,
-        steps: Steps,
-    ) -> Option<FuncId> {
-        let model = program.graphs[*id].as_ref()?;
+        program: &Program,
+        model: &Graph,
+        constants: &[Option<i32>],
+    ) -> bool {
         // The only call of a local function needs no copy: range analysis will hand it the constants.
-        let is_only_call =
-            program.facts.calls.functions[*id].callers == 1 && !program.is_entry_point(*id);
-        let count = self.counts.entry(*id).or_default();
-        if is_only_call
-            || *count >= MOST_COPIES
-            || model.nodes.len() > self.budget
-            || self.copies.len() >= MOST_TRIED
+        let is_only_call = program.facts.calls.functions[model.id].callers == 1
+            && !program.is_entry_point(model.id);
+        if is_only_call || model.nodes.len() > self.budget || constants.iter().all(Option::is_none)
         {
-            return None;
+            return false;
         }
-        let folded = fold(model, args);
-        if folded.saving < LEAST_SAVING.max(model.summary.size / LEAST_SHARE) {
-            self.budget -= model.nodes.len() / LEAST_SHARE;
-            return None;
-        }
-        (*count, self.budget) = (*count + 1, self.budget - model.nodes.len());
-        let mut graph = model.clone();
-        let copy = program.facts.add_copy(*id);
+        let pays =
+            fold(model, constants).saving >= LEAST_SAVING.max(model.summary.size / LEAST_SHARE);
+        // Measuring takes time too.
+        self.budget -= model.nodes.len() / if pays { 1 } else { LEAST_SHARE };
+        pays
+    }
+
+    fn make_copy(&mut self, program: &mut Program, key: &Key, steps: Steps) -> FuncId {
+        *self.counts.entry(key.callee).or_default() += 1;
+        let copy = program.facts.add_copy(key.callee);
+        program.facts.functions[copy].passed_arrays = key.passed_arrays.clone();
+        let mut graph = program.graphs[key.callee].clone().expect("it was chosen for that");
         graph.id = copy;
         program.graphs.push(Some(graph));
         program.transform(copy, (STAGE, steps), |graph, flow, _, _| {
-            for (param, constant) in graph[ENTRY].params.clone().into_iter().zip(args) {
+            for (param, constant) in graph[ENTRY].params.clone().into_iter().zip(&key.constants) {
                 if let Some(number) = *constant {
                     graph.replace_uses(param, number, &flow.order);
                 }
             }
             true
         });
-        Some(copy)
+        copy
     }
 }

@@ -33,7 +33,9 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             continue;
         }
         let writes = context.facts.effects.writes_in(graph, body.blocks());
-        let is_kept = |region: Region| region != Region::Pointer && memory_of(region) & writes == 0;
+        let is_kept = |region: Region| {
+            !matches!(region, Region::Pointer(_)) && memory_of(region) & writes == 0
+        };
         let loads = graph.nodes_in(body.blocks()).filter(|&node| {
             graph[node].ty == Type::Int && graph[node].op.region().is_some_and(is_kept)
         });

@@ -18,7 +18,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::analysis::alias::Address;
+use crate::opt::analysis::alias::{Address, are_apart};
 use crate::opt::analysis::effects::{Effects, Memory, memory_of};
 use crate::opt::analysis::frequency::{Frequencies, frequencies};
 use crate::opt::analysis::speculation::{Point, is_inside_array};
@@ -51,8 +51,8 @@ struct Element {
 struct Survey {
     /// The busiest first.
     elements: Vec<Element>,
-    /// What changing indices may touch.
-    others: Effects,
+    /// The accesses with changing indices.
+    others: Vec<(Value, Effects)>,
     calls: Vec<(Value, Effects)>,
 }
 
@@ -189,7 +189,7 @@ impl Survey {
                     && !graph.is_vector(value)
             });
             let Some(address) = address else {
-                this.others = this.others.union(effects);
+                this.others.push((value, effects));
                 continue;
             };
             let place = *places.entry(address).or_insert(this.elements.len());
@@ -232,17 +232,20 @@ impl Survey {
             pays
         };
         let busiest = self.elements.iter().take(MOST_ELEMENTS);
-        busiest.filter(|element| self.is_alone(element) && pays(element)).collect()
+        busiest.filter(|element| self.is_alone(graph, element) && pays(element)).collect()
     }
 
     /// Whether no other load or store can change the element, or see that memory is out of date.
-    fn is_alone(&self, element: &Element) -> bool {
+    fn is_alone(&self, graph: &Graph, element: &Element) -> bool {
         let clashes = |other: &Element| {
             other.address != element.address
                 && element.store.or(other.store).is_some()
                 && other.address.may_alias(&element.address)
         };
-        (element.is_tested || !element.is_disturbed_by(self.others))
+        let may_reach = |&(other, effects): &(Value, Effects)| {
+            element.is_disturbed_by(effects) && !are_apart(graph, [other, element.accesses[0]])
+        };
+        (element.is_tested || !self.others.iter().any(may_reach))
             && !self.elements.iter().any(clashes)
     }
 

@@ -16,6 +16,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::opt::analysis::points_to::may_point_into_frame;
 use crate::opt::analysis::speculation::{Point, Speculation, can_speculate};
 use crate::opt::ssa::{
     Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Type, Value, Values,
@@ -77,30 +78,27 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         ]);
         graph.site = graph[call].site;
         args.push(depth);
-        match context.settings.checks {
-            true => {
-                let latch = *latch.get_or_insert_with(|| counting_latch(graph, header));
-                graph.jump(block, latch, &args);
-            }
-            false => graph.jump(block, header, &args),
-        }
+        let latch = *latch.get_or_insert_with(|| counting_latch(graph, header, context));
+        graph.jump(block, latch, &args);
     }
     true
 }
 
 /// A way back to the header that counts one more call, in the header's last parameter.
-fn counting_latch(graph: &mut Graph, header: Block) -> Block {
+pub fn counting_latch(graph: &mut Graph, header: Block, context: &Context) -> Block {
     let latch = graph.new_block();
     let mut args = graph.copy_params(latch, header);
     let depth = args.last_mut().expect("the depth is a parameter");
     *depth = graph.binary_const(latch, Bin::Add, *depth, 1);
-    graph.append(latch, Op::CheckDepth, Type::Effect, &[*depth]);
+    if context.settings.checks {
+        graph.append(latch, Op::CheckDepth, Type::Effect, &[*depth]);
+    }
     graph.jump(latch, header, &args);
     latch
 }
 
 /// Makes the entry's code a block that can be jumped to, with more parameters that start so.
-fn make_header(graph: &mut Graph, starts: [i32; 3]) -> (Block, [Value; 3]) {
+pub fn make_header<const N: usize>(graph: &mut Graph, starts: [i32; N]) -> (Block, [Value; N]) {
     let header = graph.new_block();
     graph.move_tail(ENTRY, 0, header);
     for param in std::mem::take(&mut graph[ENTRY].params) {
@@ -130,8 +128,8 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
         nodes.iter().rposition(|&value| graph[value].op.has_effect() && !is_depth_check(value))?;
     let call = &graph[nodes[at]];
     let may_pass_frame =
-        !graph.arrays.is_empty() && call.args.iter().any(|&arg| graph[arg].ty == Type::Pointer);
-    if call.op != Op::Call(graph.id) || may_pass_frame {
+        |&arg: &Value| graph[arg].ty == Type::Pointer && may_point_into_frame(graph, flow, arg);
+    if call.op != Op::Call(graph.id) || call.args.iter().any(may_pass_frame) {
         return None;
     }
     let mut kind = (result != nodes[at]).then_some(Bin::Add);
@@ -142,6 +140,11 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
             (Op::CheckDepth, 1) => {}
             (_, 0) if may_go_first(graph, flow, context, value, Point { block, after: at }) => {}
             (Op::Binary(Bin::Add | Bin::Sub), 1..) | (Op::Binary(Bin::Mul), 1) => {
+                dependent.push(value)
+            }
+            (Op::Select(_), _)
+                if !graph[value].args[..2].iter().any(|arg| dependent.contains(arg)) =>
+            {
                 dependent.push(value)
             }
             (Op::Binary(op @ (Bin::Min | Bin::Max)), 1)
@@ -188,6 +191,11 @@ fn take_call(graph: &mut Graph, block: Block, at: usize, result: Value) -> Affin
             Op::Binary(op) if node.args.iter().any(|arg| forms.contains_key(arg)) => {
                 let (lhs, rhs) = (form(&forms, node.args[0]), form(&forms, node.args[1]));
                 forms.insert(value, lhs.combine(graph, block, op, rhs));
+            }
+            Op::Select(cond) if node.args.iter().any(|arg| forms.contains_key(arg)) => {
+                let comparison = (cond, [node.args[0], node.args[1]]);
+                let arms = [2, 3].map(|arm| form(&forms, node.args[arm]));
+                forms.insert(value, Affine::select(graph, block, comparison, arms));
             }
             _ => graph.hoist(value, block),
         }

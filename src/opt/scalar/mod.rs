@@ -5,6 +5,7 @@ pub mod division;
 pub mod if_conversion;
 pub mod jump_threading;
 pub mod merge_branches;
+pub mod pointees;
 mod predication;
 pub mod simplify;
 pub mod simplify_cfg;

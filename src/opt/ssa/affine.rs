@@ -1,6 +1,6 @@
 //! A value as `offset + slope * x`, for some `x` that arrives later than the rest.
 
-use super::{Bin, Block, Graph, Value};
+use super::{Bin, Block, Comparison, Graph, Value};
 
 #[derive(Clone, Copy)]
 pub struct Affine {
@@ -28,6 +28,19 @@ impl Affine {
         };
         let slope = Some(graph.binary(block, op, left, right));
         Affine { offset: graph.binary(block, op, self.offset, rhs.offset), slope }
+    }
+
+    /// Selects one of two in `block`, by a comparison that does not depend on `x`.
+    pub fn select(
+        graph: &mut Graph,
+        block: Block,
+        (cond, [lhs, rhs]): Comparison,
+        [yes, no]: [Affine; 2],
+    ) -> Affine {
+        let zero = graph.constant(0);
+        let mut select = |yes, no| graph.select(block, cond, [lhs, rhs, yes, no]);
+        let slope = Some(select(yes.slope.unwrap_or(zero), no.slope.unwrap_or(zero)));
+        Affine { offset: select(yes.offset, no.offset), slope }
     }
 
     pub fn at(self, graph: &mut Graph, block: Block, x: Value) -> Value {

@@ -14,6 +14,7 @@ pub mod notation;
 mod ops;
 #[cfg(test)]
 pub mod parse;
+mod pointee;
 pub mod print;
 mod promoted;
 mod range;
@@ -24,6 +25,7 @@ pub use affine::Affine;
 pub use copier::{Copier, Copies};
 pub use flow::{Flow, Loop, LoopId};
 pub use ops::{Access, Bin, Lanes, Narrow, Op, Region, Size, Type};
+pub use pointee::Pointee;
 pub use promoted::{GuardedStore, Promoted};
 pub use range::Range;
 pub use summary::Summary;
@@ -441,6 +443,13 @@ impl Graph {
     pub fn as_index_check(&self, value: Value) -> Option<(Value, Value)> {
         let node = &self[value];
         matches!(node.op, Op::CheckIndex(_)).then(|| (node.args[0], node.args[1]))
+    }
+
+    /// The pointer that a load or a store goes through, if it has one.
+    #[inline]
+    pub fn pointer_of(&self, access: Value) -> Option<Value> {
+        let node = &self[access];
+        node.args.last().copied().filter(|_| matches!(node.op.region(), Some(Region::Pointer(_))))
     }
 
     /// Splits a value into a base, if it is not a constant, and a constant that is added to it.

@@ -76,7 +76,7 @@ const ARITHMETIC: Rows = rows! { Bin:
 const REGIONS: Rows = rows! { Region:
     Region::Global(_) => "@total, @a[%1]", "A global, and an element of a global array.";
     Region::Local(_) => "a[%1], array2[%1]", "An element of a local array, and of an inlined function's.";
-    Region::Pointer => "%p3[%1]", "An element of the array that a pointer points to.";
+    Region::Pointer(_) => "%p3[%1]", "An element of the array that a pointer points to.";
     Region::Table(_) => "{4, 0, 7}[%1]", "An element of a read-only table that the optimiser has made.";
     Region::Slots => "frame[3]", "A variable that is kept in the stack frame between the pieces of a long function.";
 };

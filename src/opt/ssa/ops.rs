@@ -1,6 +1,6 @@
 //! The types and operations of the graph, and what each operation may do.
 
-use super::{Range, TableId, Variable};
+use super::{Pointee, Range, TableId, Variable};
 use crate::ir::{ArrayTag, BinaryOp, Cond, FuncId, GlobalId, LocalId};
 
 /// How many integers a vector holds. Eight lanes need AVX2, and sixteen need AVX-512.
@@ -81,9 +81,19 @@ pub enum Region {
     /// The variables that are kept in the frame, each at a constant index. A pointer takes two.
     Slots,
     /// Whatever the node's last operand points to.
-    Pointer,
+    Pointer(Pointee),
     /// A read-only table that the optimiser has made.
     Table(TableId),
+}
+
+impl Region {
+    pub const ANY_POINTER: Region = Region::Pointer(Pointee::UNKNOWN);
+
+    /// Whether its length is not known. It may then be an array of C's, and start before element 0.
+    #[inline]
+    pub fn is_unbounded(self) -> bool {
+        matches!(self, Region::Pointer(pointee) if pointee.len().is_none())
+    }
 }
 
 /// Element `index + offset` of a region. The offset is 0 until instructions are selected.

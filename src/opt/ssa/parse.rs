@@ -233,7 +233,9 @@ impl Parser<'_> {
             .arrays
             .entries()
             .find(|(_, array)| source.slice(array.name) == name);
-        local.map(|(id, _)| Region::Local(id)).or(name.starts_with("%p").then_some(Region::Pointer))
+        local
+            .map(|(id, _)| Region::Local(id))
+            .or(name.starts_with("%p").then_some(Region::ANY_POINTER))
     }
 
     fn element(&mut self, words: &[&str], stored: Option<&str>) -> Option<(Access, Values)> {
@@ -245,7 +247,7 @@ impl Parser<'_> {
         let (index, offset) =
             index.split_at(index.rfind(['+', '-']).filter(|&at| at > 0).unwrap_or(index.len()));
         let access = Access { offset: offset.parse().unwrap_or(0), ..self.region(name)?.into() };
-        let pointer = (access.region == Region::Pointer).then_some(name);
+        let pointer = (access.region == Region::ANY_POINTER).then_some(name);
         let operands: Vec<&str> = [index].into_iter().chain(stored).chain(pointer).collect();
         Some((access, self.list(&operands)?))
     }

@@ -94,7 +94,7 @@ impl Printer<'_> {
                 format!("{:?}", self.graph.tables[table]).replace('[', "{").replace(']', "}")
             }
             Region::Slots => "frame".into(),
-            Region::Pointer => self.value(args[args.len() - 1]),
+            Region::Pointer(_) => self.value(args[args.len() - 1]),
         };
         match (region, offset) {
             (Region::Global(id), _) if self.module.globals[id].len.is_none() => name,

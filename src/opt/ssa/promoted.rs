@@ -1,7 +1,7 @@
 //! An element of memory that is kept in a variable over some part of the graph. Whoever promotes it
 //! loads it on each way into that part, and writes it back on each way out.
 
-use super::{Access, Block, Edge, Graph, Op, Range, Region, Type, Value, Values, Variable};
+use super::{Access, Block, Edge, Graph, Op, Range, Type, Value, Values, Variable};
 use crate::ir::Cond;
 
 pub struct Promoted {
@@ -30,7 +30,7 @@ impl Promoted {
             op => unreachable!("{op:?} is no access"),
         };
         let index = model.args[0];
-        let pointer = model.args.last().copied().filter(|_| access.region == Region::Pointer);
+        let pointer = graph.pointer_of(accesses[0]);
         let (variable, mut is_changed) = (graph.variables.push(ty), false);
         for &value in accesses {
             let node = &mut graph[value];

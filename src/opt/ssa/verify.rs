@@ -139,6 +139,7 @@ fn is_access(access: Access, index: Type, element: Type, mut rest: &[Type]) -> b
         Type::Vector(_) => index == Type::Int || index == element && is_masked,
         _ => false,
     };
-    let has_base = rest == [Type::Pointer] || rest.is_empty() && access.region != Region::Pointer;
+    let has_base =
+        rest == [Type::Pointer] || rest.is_empty() && !matches!(access.region, Region::Pointer(_));
     is_masked == access.is_masked && fits_element && has_base
 }

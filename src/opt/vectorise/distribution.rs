@@ -200,8 +200,9 @@ impl<'a> Partition<'a> {
             !context.module.functions[graph.attributes.source].array_lengths.is_empty();
         let is_unchecked = |&node: &Value| {
             let region = graph[node].op.region();
-            region
-                .is_some_and(|it| !context.settings.checks || it == Region::Pointer && !has_lengths)
+            region.is_some_and(|it| {
+                !context.settings.checks || matches!(it, Region::Pointer(_)) && !has_lengths
+            })
         };
         graph.nodes_in(blocks).all(|node| self.early.contains(&node) || !graph[node].op.may_stop())
             || inner.all(ends) && !self.early.iter().any(is_unchecked)

@@ -65,7 +65,7 @@ impl Emitter<'_> {
     }
 
     fn switch(&mut self, [number, table]: [Value; 2]) {
-        let entry = self.address(Region::Pointer.into(), &[number, table]);
+        let entry = self.address(Region::ANY_POINTER.into(), &[number, table]);
         self.emit(Inst::SignExtend { dst: SCRATCH, src: entry.into() });
         let (dst, src) = (SCRATCH.into(), self.operand(table));
         self.compute(Inst::Alu { op: AluOp::Add, width: Width::Quad, dst, src });

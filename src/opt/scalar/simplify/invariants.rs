@@ -1,5 +1,6 @@
 //! The ranges that a loop's parameters keep to, each shown by induction over its iterations.
 
+use crate::ir::Cond;
 use crate::opt::analysis::conditions::range_of;
 use crate::opt::ssa::{Bin, Block, EdgeId, Flow, Graph, Loop, Op, Range, Value};
 
@@ -42,6 +43,10 @@ pub fn next_range(
     if flow.latch(of).is_none() {
         return range;
     }
+    if let Some(short_of_bound) = range_before_equality(graph, flow, of, back, next, [first, step])
+    {
+        return range.intersect(short_of_bound);
+    }
     let all = range.union(first);
     if step.low >= 0 && all.high.checked_add(step.high).is_some() {
         range = range.intersect(Range { low: first.low, high: i32::MAX });
@@ -49,6 +54,29 @@ pub fn next_range(
         range = range.intersect(Range { low: i32::MIN, high: first.high });
     }
     range
+}
+
+/// The range of a counter that goes back while it differs from an invariant, if it is sure to meet that.
+fn range_before_equality(
+    graph: &Graph,
+    flow: &Flow,
+    of: &Loop,
+    back: EdgeId,
+    next: Value,
+    [first, step]: [Range; 2],
+) -> Option<Range> {
+    let (Cond::Ne, [lhs, rhs]) = graph[back.from].condition_on(back.slot)? else { return None };
+    let bound = graph.resolve(if lhs == next { rhs } else { (rhs == next).then_some(lhs)? });
+    let (end, step) = (range_of(graph, bound), step.single().filter(|&step| step != 0)?);
+    let is_multiple =
+        |(first, end): (i32, i32)| first.abs_diff(end).is_multiple_of(step.unsigned_abs());
+    let meets =
+        step.unsigned_abs() == 1 || first.single().zip(end.single()).is_some_and(is_multiple);
+    match step {
+        _ if !meets || !flow.is_invariant(graph, of, bound) => None,
+        1.. => (first.high < end.low).then(|| Range { low: first.low, high: end.high - step }),
+        _ => (first.low > end.high).then(|| Range { low: end.low - step, high: first.high }),
+    }
 }
 
 /// A range that a quotient or remainder stays in, by induction: a guess, and then its proof.

@@ -230,9 +230,8 @@ impl Simplifier<'_> {
     }
 
     fn reduce_access(&mut self, value: Value) -> Option<Value> {
-        let node = &self.graph[value];
-        if node.op.region() == Some(Region::Pointer)
-            && let Op::Address(local) = self.graph[node.args[node.args.len() - 1]].op
+        if let Some(pointer) = self.graph.pointer_of(value)
+            && let Op::Address(local) = self.graph[pointer].op
             && let Op::Load(access) | Op::Store(access) = &mut self.graph[value].op
         {
             access.region = Region::Local(local);
@@ -296,7 +295,7 @@ impl Simplifier<'_> {
 
     fn reduce_index(&mut self, access: Value) {
         let mut index = self.canonical_index(self.graph[access].args[0]);
-        if self.graph[access].op.region() != Some(Region::Pointer) {
+        if !self.graph[access].op.region().is_some_and(Region::is_unbounded) {
             self.assume_valid(index);
             if let Some(low_bits) = self.natural_remainder(index) {
                 (index, self.changed) = (low_bits, true);

@@ -6,7 +6,7 @@ use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::Reference;
-use crate::opt::ssa::{Access, Bin, Block, Edge, Graph, Lanes, Op, Region, Type, Value, Values};
+use crate::opt::ssa::{Access, Bin, Block, Edge, Graph, Lanes, Op, Type, Value, Values};
 use crate::opt::vectorise::divergence::Shape;
 use crate::opt::vectorise::plan::Plan;
 
@@ -211,7 +211,7 @@ impl Writer<'_> {
         {
             return self.access_without_mask(original, operands, mask);
         }
-        let pointer = node.args.last().copied().filter(|_| access.region == Region::Pointer);
+        let pointer = self.graph.pointer_of(original);
         let access = Access { is_masked: mask.is_some(), ..access };
         let args: Values = operands.iter().copied().chain(mask).chain(pointer).collect();
         self.append(
