@@ -15,7 +15,7 @@ use crate::opt::manager::Steps;
 use crate::opt::recursion::*;
 use crate::opt::scalar::*;
 use crate::opt::ssa::{Flow, Graph};
-use crate::opt::vectorise::{self, common_paths, distribution};
+use crate::opt::vectorise::{self, distribution, inspector, skipping};
 use crate::x64::optimised::*;
 
 /// Restores SSA form after a pass has copied code, and removes what has become needless.
@@ -31,6 +31,13 @@ pub const CLEAN_UP: Steps = &[
 macro_rules! cleaned {
     ($pass:expr) => {
         IfChanged(&[Run(&$pass)], CLEAN_UP)
+    };
+}
+
+/// The same for a pass after which more may be invariant in a loop.
+macro_rules! hoisted {
+    ($pass:expr) => {
+        IfChanged(&[cleaned!($pass)], &[Run(&licm::PASS)])
     };
 }
 
@@ -63,6 +70,7 @@ const RECURSION_TO_LOOPS: Steps = &[
 pub const WHOLE_PROGRAM: &[(ProgramPass, Steps)] = &[
     (whole::constant_tables::LOCAL, &[When(always, CLEAN_UP), cleaned!(deletion::PASS)]),
     (whole::inline::PASS, AFTER_INLINING),
+    (whole::flattening::PASS, CLEAN_UP),
     (whole::globals::PASS, CLEAN_UP),
     (whole::specialise::PASS, CLEAN_UP),
     (whole::constant_tables::PASS, CLEAN_UP),
@@ -91,6 +99,7 @@ pub const HOT_CODE: Steps = &[
     When(
         has_hot_code,
         &[
+            hoisted!(small_remainders::PASS),
             Run(&division::PASS),
             cleaned!(if_conversion::PASS),
             IfChanged(&[cleaned!(merge_branches::PASS)], &[cleaned!(if_conversion::PASS)]),
@@ -100,18 +109,12 @@ pub const HOT_CODE: Steps = &[
     When(calls_itself, &[cleaned!(returns::PASS)]),
 ];
 
-/// After each of these, more may be invariant in the loop further out.
-macro_rules! hoisted {
-    ($pass:expr) => {
-        IfChanged(&[cleaned!($pass)], &[Run(&licm::PASS)])
-    };
-}
-
 const SIMPLIFY_LOOPS: Steps = &[
     Run(&canonical::LATCHES),
     Run(&sinking::PASS),
     cleaned!(rotation::PASS),
     Run(&licm::PASS),
+    cleaned!(periodic_exits::PASS),
     IfChanged(&[cleaned!(peeling::PASS)], &[Run(&licm::PASS), hoisted!(unswitch::PASS)]),
     IfChanged(&[cleaned!(promotion::PASS)], &[Run(&licm::PASS)]),
     IfChanged(&[cleaned!(overlap_tests::PASS)], &[cleaned!(promotion::PASS)]),
@@ -130,7 +133,8 @@ const RESHAPE_LOOPS: Steps = &[
     cleaned!(deletion::PASS),
     cleaned!(idioms::PASS),
     hoisted!(vectorise::PASS),
-    IfChanged(&[hoisted!(common_paths::PASS)], &[hoisted!(vectorise::PARTS)]),
+    IfChanged(&[Run(&inspector::PASS), Run(&construction::PASS)], &[hoisted!(vectorise::PARTS)]),
+    IfChanged(&[hoisted!(skipping::PASS)], &[hoisted!(vectorise::PARTS)]),
     IfChanged(&[Run(&distribution::PASS)], &[hoisted!(vectorise::PARTS)]),
     hoisted!(unroll::FULL),
     cleaned!(range_splitting::PASS),
@@ -154,6 +158,7 @@ pub const SELECT_INSTRUCTIONS: Steps = &[
         &[Run(&widen::PASS), Run(&reciprocals::PASS), Run(&fuse::PASS), Run(&selections::PASS)],
     ),
     Run(&sibling_calls::PASS),
+    When(has_hot_code, &[IfChanged(&[Run(&unsigned::PASS)], &[Run(&dce::PASS)])]),
     Run(&shrink_wrap::PASS),
 ];
 

@@ -204,6 +204,17 @@ impl Cc {
     pub fn negated(self) -> Cc {
         Cc::ALL[self as usize ^ 1]
     }
+
+    /// The same order between unsigned numbers.
+    pub fn unsigned(self) -> Cc {
+        match self {
+            Cc::L => Cc::B,
+            Cc::Ge => Cc::Ae,
+            Cc::Le => Cc::Be,
+            Cc::G => Cc::A,
+            other => other,
+        }
+    }
 }
 
 impl From<Cond> for Cc {

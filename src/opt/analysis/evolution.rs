@@ -42,6 +42,18 @@ impl SimpleLoop<'_> {
         }
     }
 
+    /// Whether a value is worked out from the induction variables and invariants alone, as the row and
+    /// the column of a counter are.
+    pub fn follows_counters(&self, graph: &Graph, value: Value) -> bool {
+        let has_stride = |value: Value| self.stride(graph, value).is_some();
+        let base = graph.base_and_offset(value).0.unwrap_or(value);
+        let divides = matches!(graph[base].op, Op::Binary(op) if op.divides() || matches!(op, Bin::And | Bin::Shr));
+        has_stride(value)
+            || divides
+                && has_stride(graph[base].args[0])
+                && self.is_invariant(graph, graph[base].args[1])
+    }
+
     /// The invariant that each iteration adds to `param`, if that is an induction variable.
     pub fn step_of(&self, graph: &Graph, param: Value) -> Option<Value> {
         let next = graph[self.back].args[graph[self.header].param_position(param)?];

@@ -6,9 +6,10 @@
 //! ```
 
 use super::alias::{Address, is_same};
+use super::conditions::range_of;
 use super::simple_loop::SimpleLoop;
 use crate::ir::Cond;
-use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Prediction, Value};
+use crate::opt::ssa::{Bin, Block, Edge, Exit, Flow, Graph, Op, Prediction, Range, Value};
 use crate::opt::{Context, Pass};
 
 /// The probability that a value equals a given constant, or another value.
@@ -16,6 +17,12 @@ const EQUALS_CONSTANT: f32 = 0.35;
 const EQUALS_VALUE: f32 = 0.2;
 /// The probability that a loop's variable still has its start value.
 const AT_START: f32 = 0.05;
+/// The probability that a loop runs at all.
+const ENTERS_LOOP: f32 = 0.8;
+/// A wider range says little about the values that really occur.
+const WIDEST_EVEN_RANGE: f32 = 65536.0;
+/// No edge is taken to be rarer than this.
+const RAREST: f32 = 0.02;
 /// How many values a search for the best one is taken to look at. It is short if something may end
 /// it early, or if it takes more than so many nodes and blocks to work out each value.
 const SHORT_SCAN: f32 = 12.0;
@@ -84,13 +91,46 @@ fn probability_of_first_edge(
     if let Some(holds_at_first) = singles_out_start(graph, flow, block, cond, compared) {
         return if holds_at_first { AT_START } else { 1.0 - AT_START };
     }
+    if let Some(share) = share_of_range(graph, flow, cond, compared) {
+        return share;
+    }
     match cond {
         Cond::Eq => equal,
         Cond::Ne => 1.0 - equal,
+        _ if guards_loop(graph, flow, block, 0) => ENTERS_LOOP,
+        _ if guards_loop(graph, flow, block, 1) => 1.0 - ENTERS_LOOP,
         _ if sets_record(0) => probability_of_record(graph, flow, block),
         _ if sets_record(1) => 1.0 - probability_of_record(graph, flow, block),
         _ => 0.5,
     }
+}
+
+/// The share of a value's range in which a comparison with a constant holds, if the value is taken to
+/// cover its range evenly (Patterson). A remainder does, and so does a counter or a quotient of one.
+fn share_of_range(graph: &Graph, flow: &Flow, cond: Cond, [lhs, rhs]: [Value; 2]) -> Option<f32> {
+    let (base, bound) = (graph.base_and_offset(lhs).0?, graph.as_const(rhs)?);
+    let is_even = match graph[base].op {
+        Op::Binary(Bin::RemNatural | Bin::And) => graph.as_const(graph[base].args[1]).is_some(),
+        Op::Binary(Bin::DivNatural | Bin::Shr) => {
+            SimpleLoop::is_counter(graph, flow, graph[base].args[0])
+        }
+        _ => SimpleLoop::is_counter(graph, flow, base),
+    };
+    let count = |range: Range| range.high.abs_diff(range.low) as f32 + 1.0;
+    let all = range_of(graph, lhs);
+    let share = |cond: Cond| count(all.given(cond, Range::exactly(bound))) / count(all);
+    let share = if cond == Cond::Ne { 1.0 - share(Cond::Eq) } else { share(cond) };
+    (is_even && count(all) <= WIDEST_EVEN_RANGE).then(|| share.clamp(RAREST, 1.0 - RAREST))
+}
+
+/// Whether an edge leads into a loop, and the test is of a value with which that loop starts.
+fn guards_loop(graph: &Graph, flow: &Flow, block: Block, slot: usize) -> bool {
+    let next = &graph[graph[block].edges[slot].to];
+    let is_start =
+        |value: &Value| graph.as_const(*value).is_none() && next.edges[0].args.contains(value);
+    next.exit == Exit::Jump
+        && flow.headed_by(next.edges[0].to).is_some_and(|loop_| !flow.contains(loop_, block))
+        && graph[block].exit.args().iter().any(is_start)
 }
 
 /// If the test tells a counter's first value from the next, or a start value of -1 from any position:
@@ -209,6 +249,13 @@ fn leads_to_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u
             let is_one_of_few = SimpleLoop::is_counter(graph, flow, index)
                 && graph[index].range.is_index_below(FEW_ELEMENTS);
             graph.as_const(index).is_none() && !is_one_of_few
+        }
+        // The remainders of a counter come round in a pattern.
+        Op::Binary(Bin::Rem | Bin::RemNatural | Bin::And)
+            if SimpleLoop::is_counter(graph, flow, node.args[0])
+                && graph.as_const(node.args[1]).is_some() =>
+        {
+            false
         }
         Op::Binary(op) if op.is_remainder() => true,
         Op::Binary(Bin::And | Bin::MulHigh(_) | Bin::MulHighSigned(_)) => true,

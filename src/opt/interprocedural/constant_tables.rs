@@ -125,9 +125,19 @@ fn run(program: &mut Program, _: Steps) {
     }
 }
 
+/// Simplification already knows what a load with a constant index finds.
+fn looks_up_local(graph: &Graph, node: Value) -> bool {
+    matches!(graph[node].op, Op::Load(access) if matches!(access.region, Region::Local(_)))
+        && graph.as_const(graph[node].args[0]).is_none()
+}
+
 fn run_on_locals(program: &mut Program, steps: Steps) {
     for id in program.graphs.ids() {
-        let is_wanted = |graph: &&Graph| graph.attributes.is_hot && !graph.arrays.is_empty();
+        let is_wanted = |graph: &&Graph| {
+            graph.attributes.is_hot
+                && !graph.arrays.is_empty()
+                && nodes(graph).any(|node| looks_up_local(graph, node))
+        };
         let Some(graph) = program.graphs[id].as_ref().filter(is_wanted) else { continue };
         let tables = Interpreter::new(program).local_tables(graph);
         if tables.iter().all(Option::is_none) {

@@ -8,6 +8,7 @@
 //! A function's calls to itself are left to the passes on recursion.
 
 use super::folding::fold;
+use super::partial_inlining::{self, early_returns};
 use super::{Program, ProgramPass, calls, has_loop, may_be_hot};
 use crate::base::table::Table;
 use crate::ir::journal::Stage;
@@ -100,15 +101,13 @@ pub fn inline_calls(
     sites.sort_by(|a, b| frequencies[graph[b.0].block].total_cmp(&frequencies[graph[a.0].block]));
     let own_size = graph.size(&flow.order);
     let (mut budget, mut chosen) = (own_size.max(MOST_GROWTH.min(GROWTH * own_size)), Vec::new());
+    let mut partly_chosen = Vec::new();
     for (call, callee) in sites {
         let limit = match is_hot[graph[call].block] {
             true => size_limit(graph, flow, context, call, callee),
             false => TINY,
         };
-        if callee.summary.size > LARGEST_MEASURED
-            || context.is_outlined(callee.id)
-            || !fits_in_frame(graph, context, callee)
-        {
+        if callee.summary.size > LARGEST_MEASURED || context.is_outlined(callee.id) {
             continue;
         }
         let whole = callee.summary.size;
@@ -120,9 +119,16 @@ pub fn inline_calls(
         let args: Vec<_> = graph[call].args.iter().map(|&arg| graph.as_const(arg)).collect();
         let folded = fold(callee, &args);
         budget -= work;
-        if folded.size <= TINY || folded.size <= budget.min(limit + folded.saving.min(limit) / 2) {
+        let is_small =
+            folded.size <= TINY || folded.size <= budget.min(limit + folded.saving.min(limit) / 2);
+        if is_small && fits_in_frame(graph, context, callee) {
             budget = budget.saturating_sub(folded.size);
             chosen.push((call, callee));
+        } else if flow.loop_of(graph[call].block).is_some()
+            && let Some(part) = early_returns(callee).filter(|part| part.summary.size <= budget)
+        {
+            budget -= part.summary.size;
+            partly_chosen.push((call, part));
         }
     }
     // The copies run at different times, so they share the room for their arrays. Going backwards, each
@@ -133,7 +139,8 @@ pub fn inline_calls(
         graph.inline(call, callee, first_array);
         graph.attributes.has_source_loop |= has_loop(callee);
     }
-    !chosen.is_empty()
+    partly_chosen.iter().for_each(|(call, part)| partial_inlining::inline(graph, *call, part));
+    chosen.len() + partly_chosen.len() > 0
 }
 
 fn size_limit(

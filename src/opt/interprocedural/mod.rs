@@ -5,10 +5,12 @@
 //! register IR, and assume the worst of what that does not show.
 
 pub mod constant_tables;
+pub mod flattening;
 mod folding;
 pub mod globals;
 pub mod inline;
 pub mod narrow_arrays;
+mod partial_inlining;
 pub mod powers_of_two;
 pub mod ranges;
 pub mod specialise;

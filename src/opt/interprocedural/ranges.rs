@@ -399,6 +399,12 @@ impl Sweep<'_> {
                 } else if is_counter || self.growths[param] >= GROWTHS_BEFORE_WIDENING {
                     // The edge's own test still bounds it.
                     let limit = match condition {
+                        // A counter may well meet the bound that it approaches. The next sweep will tell.
+                        Some((Cond::Ne, [lhs, rhs])) if lhs == arg => {
+                            let cond = if all.high > old.high { Cond::Lt } else { Cond::Gt };
+                            let short_of_bound = Range::FULL.given(cond, range_of(graph, rhs));
+                            if short_of_bound.includes(all) { short_of_bound } else { Range::FULL }
+                        }
                         Some((cond, [lhs, rhs])) if lhs == arg => {
                             Range::FULL.given(cond, range_of(graph, rhs))
                         }

@@ -40,7 +40,7 @@ const BUDGET_FOR_ARRAYS: usize = 4000;
 
 const STAGE: Stage = Stage {
     name: "specialisation",
-    purpose: "Calls a copy of the callee that is simplified for this call's constant arguments.",
+    purpose: "Calls a copy of the callee that is simplified for this call's constants or arrays.",
 };
 pub const PASS: ProgramPass = ProgramPass { stage: STAGE, run };
 
@@ -152,6 +152,14 @@ impl Specialiser {
             (has_constant || wants_arrays(callee)).then_some((call, model))
         };
         let mut sites: Vec<(Value, &Graph)> = calls(graph).filter_map(with_model).collect();
+        // That C might call a function often is not reason enough for more code.
+        let repeats = |graph: &Graph| {
+            graph.attributes.has_hot_loop || facts.calls.functions[graph.id].is_recursive
+        };
+        let is_called_often = graph.attributes.is_hot && module.main.is_some();
+        sites.retain(|&(_, model)| {
+            is_called_often || repeats(graph) || repeats(model) || wants_arrays(model.id)
+        });
         if sites.iter().any(|(_, model)| !graph.attributes.is_hot || wants_arrays(model.id)) {
             flow.compute(graph);
             let is_hot = hot_blocks(graph, flow);

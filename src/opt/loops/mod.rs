@@ -11,6 +11,7 @@ pub mod licm;
 pub mod load_pre;
 pub mod overlap_tests;
 pub mod peeling;
+pub mod periodic_exits;
 pub mod promotion;
 pub mod range_splitting;
 pub mod reassociation;

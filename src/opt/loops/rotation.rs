@@ -42,10 +42,21 @@ fn is_worth_rotating(graph: &Graph, flow: &Flow, context: &Context, loop_: &Loop
         (context.facts.calls.functions[graph.id].is_recursive, &graph[loop_.header].nodes);
     // Half the levels of a recursion end at a base case, and need not start their loop at all.
     let is_base_case = is_recursive && !graph.attributes.has_source_loop && test.is_empty();
+    // A second test, as in `a && b`, costs nothing to copy if it is sure to pass at first. The passes on
+    // innermost loops would rather have the counter's test stay last.
+    let is_free = !loop_.is_innermost() && test.is_empty() && passes_at_first(graph, flow, loop_);
     leaves(loop_.header)
         && !flow
             .header_edges(loop_, true)
-            .any(|back| back.from == loop_.header || !is_base_case && leaves(back.from))
+            .any(|back| back.from == loop_.header || !is_base_case && !is_free && leaves(back.from))
         && test.len() <= LARGEST
         && !graph.has_call(&[loop_.header])
+}
+
+/// Whether the header compares constants in the first iteration.
+fn passes_at_first(graph: &Graph, flow: &Flow, loop_: &Loop) -> bool {
+    let compared = graph[loop_.header].exit.args();
+    flow.preheader(graph, loop_).is_some_and(|entry| {
+        compared.iter().all(|&value| graph.as_const(graph.passed_for(entry, value)).is_some())
+    })
 }

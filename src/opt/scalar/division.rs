@@ -235,6 +235,13 @@ fn reciprocal(by: u32, range: Range, least_shift: u8) -> (u32, u8) {
     (multiplier(shift) as u32, shift)
 }
 
+/// `[factor, shift, limit]`, such that `x * factor + shift <= limit` just if `x` is a multiple of a positive
+/// odd number. The inverse takes those multiples, and nothing else, to `-most..=most`.
+pub fn test_of_multiple(odd: i32) -> [i32; 3] {
+    let most = i32::MAX / odd;
+    [inverse(odd), i32::MIN + most, i32::MIN + most + most]
+}
+
 /// The number that an odd one multiplies to 1, modulo 2^32, by Newton's iteration.
 pub fn inverse(odd: i32) -> i32 {
     (0..4).fold(odd, |x, _| x.wrapping_mul(2i32.wrapping_sub(odd.wrapping_mul(x))))

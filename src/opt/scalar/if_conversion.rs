@@ -20,7 +20,7 @@ use crate::opt::{Context, Pass};
 /// No branch costs more than an arm of this many nodes.
 const LONGEST_ARM: usize = 18;
 /// What a store in an arm costs: it is loaded and selected too, and the next load of it must wait.
-const STORE_BACK: f32 = 1.25;
+const STORE_BACK: f32 = 2.0;
 /// In a loop that may yet be vectorised, selections may cost so many cycles more than the branch.
 /// The vectoriser knows a minimum with its position only in that form.
 const VECTOR_ALLOWANCE: f32 = 1.0;

@@ -10,5 +10,6 @@ mod predication;
 pub mod simplify;
 pub mod simplify_cfg;
 pub mod sinking;
+pub mod small_remainders;
 pub mod special_cases;
 pub mod switch;

@@ -3,8 +3,8 @@
 //!
 //! ```text
 //! b0(%p0, %p1):                  b0(%p0, %p1):
-//!     %2 = %p0[3]          =>        %2 = %p0[3]      # the first parameter's array, of 100 elements
-//!     %p1[3] = %2                    %p1[3] = %2      # the second's
+//!     %2 = %p0[3]          =>        %2 = %p0[3]      # 100 elements
+//!     %p1[3] = %2                    %p1[3] = %2      # 50 elements, of another array
 //! ```
 //!
 //! The notes hold only in this function, so nothing may be inlined after this pass.
@@ -31,6 +31,6 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             access.region = Region::Pointer(found);
         }
     }
-    // Simplification can reuse more loads only if the function has more than one array.
-    known.len() + graph.arrays.len() > 1 && !known.is_empty()
+    // With just one array of unknown length, the notes say nothing new.
+    known.values().any(|found| found.len().is_some() || known.len() + graph.arrays.len() > 1)
 }

@@ -140,7 +140,11 @@ impl Ladder {
     }
 
     fn to_jump_table(&self, graph: &mut Graph) -> Option<()> {
-        let span = self.dense_span(FEWEST_RUNGS)?;
+        let mut span = self.dense_span(FEWEST_RUNGS)?;
+        // A few more entries save a subtraction.
+        if (1..=SPARSEST).contains(&span.low.into()) {
+            span.low = 0;
+        }
         let edges = (span.low..=span.high).map(|number| self.way_out(graph, number)).collect();
         let (block, number) = self.test_span(graph, span);
         let address = graph.append(block, Op::JumpTable, Type::Pointer, &[]);

@@ -139,6 +139,8 @@ pub struct BlockData {
     pub site: SiteId,
     /// Set for a branch by the pass on branch probabilities, and copied with the block.
     pub prediction: Option<Prediction>,
+    /// The branch compares unsigned numbers. Only the back end makes one.
+    pub is_unsigned: bool,
     /// For the header of a loop.
     pub role: Role,
     /// For the header of an invariant loop: it is already skipped after its first run.
@@ -296,6 +298,7 @@ impl Graph {
             edges,
             site,
             prediction,
+            is_unsigned: false,
             role: Role::Original,
             runs_once: false,
             carries_element: false,

@@ -42,6 +42,14 @@ const BLOCKS: Rows = &[
     ("b2(%8, %9):", "A block and its parameters, which stand for phi nodes."),
     ("b2.7", "Block 7 of piece 2, in a long function that was cut into pieces."),
     (
+        "if %1 <= 9 unsigned",
+        "A branch that takes both numbers as unsigned, so that a negative one is large.",
+    ),
+    (
+        "# 100 elements",
+        "An access through a pointer that is known to point to an array of that length.",
+    ),
+    (
         "# 90%, unpredictable",
         "The estimated probability of a branch's first edge, and that it is unpredictable.",
     ),

@@ -1,6 +1,8 @@
 //! The graph as text.
 
-use super::{Access, Bin, Block, Edge, Exit, Flow, Graph, Op, Prediction, Region, Type, Value};
+use super::{
+    Access, Bin, Block, BlockData, Exit, Flow, Graph, Op, Prediction, Region, Type, Value,
+};
 use crate::base::source::Source;
 use crate::ir::journal::{Dump, DumpBlock};
 use crate::ir::print::copy_name;
@@ -19,10 +21,7 @@ pub fn dump(graph: &Graph, context: &Context) -> Dump {
             name: printer.block(block),
             params: printer.parenthesised(&data.params),
             insts: nodes
-                .chain([(
-                    line(data.site),
-                    printer.exit(data.exit, &data.edges) + &remark(data.prediction),
-                )])
+                .chain([(line(data.site), printer.exit(data) + &remark(data.prediction))])
                 .collect(),
             successors: data.edges.iter().map(|edge| flow.rank(edge.to) as usize).collect(),
         }
@@ -187,6 +186,12 @@ impl Printer<'_> {
                 format!("{} + {} * {scale} + {offset}", arg(0), arg(1))
             }
         };
+        let text = match node.op.region() {
+            Some(Region::Pointer(pointee)) if !self.graph.is_vector(value) => {
+                pointee.len().map_or(text.clone(), |len| format!("{text}  # {len} elements"))
+            }
+            _ => text,
+        };
         match (node.ty, node.op) {
             (Type::Effect, _) => text,
             (Type::Vector(lanes), Op::Splat | Op::Load(_)) => {
@@ -196,14 +201,15 @@ impl Printer<'_> {
         }
     }
 
-    fn exit(&self, exit: Exit, edges: &[Edge]) -> String {
+    fn exit(&self, &BlockData { exit, ref edges, is_unsigned, .. }: &BlockData) -> String {
         let edge = |at: usize| self.block(edges[at].to) + &self.parenthesised(&edges[at].args);
         let all = || (0..edges.len()).map(edge).collect::<Vec<_>>().join(", ");
         match exit {
             Exit::Jump => format!("jump {}", edge(0)),
             Exit::Branch(cond, [lhs, rhs]) => {
                 let (lhs, rhs) = (self.value(lhs), self.value(rhs));
-                format!("if {lhs} {} {rhs} jump {} else {}", cond.symbol(), edge(0), edge(1))
+                let order = if is_unsigned { " unsigned" } else { "" };
+                format!("if {lhs} {} {rhs}{order} jump {} else {}", cond.symbol(), edge(0), edge(1))
             }
             Exit::Return(value) => format!("return {}", self.value(value)),
             Exit::Switch([number, table]) => {

@@ -15,15 +15,12 @@ use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::effects::memory_of;
 use crate::opt::analysis::frequency::Frequencies;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Role, Type, Value, Values};
+use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Type, Value, Values};
 
 /// How much longer an inner loop runs for its slowest lane than for the average one.
 const DIVERGENCE: f32 = 1.8;
 /// Vectors must take at most this share of the time, to repay their code.
 const WORTHWHILE: f32 = 0.8;
-/// The same for a loop that need not exist at all.
-const WORTHWHILE_IF_OPTIONAL: f32 = 0.5;
-
 /// The chance that a loop of unknown length turns out to have only a few iterations.
 const SHORT_SHARE: f32 = 0.4;
 const SHORT_TRIPS: f32 = 6.0;
@@ -96,11 +93,12 @@ pub fn of_scalar_loop(
     let flow = body.flow;
     let mut iteration = 0.0;
     for &block in body.blocks() {
+        // Tests in a row tend to agree, so a block runs more often than the product of their guesses says.
         let share = |block| {
             if body.always_runs(block) {
                 1.0
             } else {
-                (frequencies[block] / frequencies[body.header]).min(1.0)
+                (frequencies[block] / frequencies[body.header]).min(1.0).sqrt()
             }
         };
         let (id, loop_) =
@@ -153,8 +151,6 @@ pub fn choose(
     let is_counted = plan.body.trips(graph).is_some() && !plan.is_speculative;
     let overhead =
         overhead(plan, is_counted) + if follows_stores(graph, context, plan) { STALL } else { 0.0 };
-    let is_optional = matches!(graph[plan.body.header].role, Role::Optional { .. });
-    let worthwhile = if is_optional { WORTHWHILE_IF_OPTIONAL } else { WORTHWHILE };
     let mut found: Option<Choice> = None;
     let mut allowed: Vec<Lanes> = context
         .settings
@@ -183,7 +179,7 @@ pub fn choose(
                 overhead + iteration * (trips / width).floor() + scalar.iteration * (trips % width)
             }
         };
-        let pays = |trips: f32| total(trips) <= worthwhile * scalar.iteration * trips;
+        let pays = |trips: f32| total(trips) <= WORTHWHILE * scalar.iteration * trips;
         let mut cost = total(scalar.trips);
         // A loop round this one may do better, since its vectors do not suffer if this one is short.
         if !is_counted && has_same_length_each_time(graph, plan) {

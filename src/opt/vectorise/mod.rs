@@ -20,18 +20,20 @@
 //! | Whether that pays, and for which loop of a nest | `cost.rs` |
 //! | The tests in front, and the way back to the original | `guards.rs`, `versions.rs` |
 //! | The vector code | `emit/` |
-//! | Taking a part out of a loop that cannot be vectorised whole | `common_paths.rs`, `distribution.rs` |
+//! | Taking a part out of a loop that cannot be vectorised whole | `inspector.rs`, `skipping.rs`, `distribution.rs` |
 
-pub mod common_paths;
+mod common_path;
 mod control;
 mod cost;
 pub mod distribution;
 mod divergence;
 mod emit;
 mod guards;
+pub mod inspector;
 mod plan;
 mod recurrences;
 mod scans;
+pub mod skipping;
 mod versions;
 
 use crate::base::table::Table;
@@ -42,6 +44,7 @@ use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{BlockData, Flow, Graph, Loop, LoopId, Role};
 use crate::opt::{Context, Pass};
 use cost::Choice;
+pub use plan::LARGEST_LOOP;
 use plan::Plan;
 
 pub const PASS: Pass = Pass {
@@ -50,7 +53,7 @@ pub const PASS: Pass = Pass {
     run: |graph, flow, context| run(graph, flow, context, |header| header.role == Role::Original),
 };
 
-/// For the loops that [`common_paths`] and [`distribution`] have taken out of others.
+/// For the loops that [`inspector`], [`skipping`] and [`distribution`] have taken out of others.
 pub const PARTS: Pass = Pass {
     name: "vectorisation of parts",
     purpose: "Vectorises the loop that the pass before has taken out of another.",
@@ -75,6 +78,24 @@ fn is_worth_trying(graph: &Graph, body: &SimpleLoop) -> bool {
     let mut nest = body.blocks().iter().filter_map(|&block| body.flow.headed_by(block));
     nest.any(|loop_| is_hot_loop(graph, body.flow, loop_))
         && !(body.is_single_pass(graph) && is_brief())
+}
+
+/// The counted loops with branches that have no vectors yet, the inner ones first.
+fn candidates_for_parts<'a>(
+    graph: &Graph,
+    flow: &'a Flow,
+    context: &Context,
+) -> impl Iterator<Item = SimpleLoop<'a>> {
+    let has_vectors = !context.settings.isa.vector_lanes().is_empty();
+    let loops = flow.loops.iter().filter(move |loop_| {
+        has_vectors
+            && loop_.is_near_innermost()
+            && graph[loop_.header].role == Role::Original
+            && flow.blocks(loop_).len() > 1
+    });
+    loops
+        .filter_map(|loop_| SimpleLoop::of(graph, flow, loop_))
+        .filter(|body| body.counter(graph).is_some_and(|counter| counter.is_cheap()))
 }
 
 fn run(

@@ -3,7 +3,8 @@
 //! When a lane would leave the loop or fail a check, the original loop takes over from the first
 //! iteration of that vector. This is right as long as the vector has stored nothing yet. A failing
 //! check may also come after a store, since the program is about to stop and its memory no longer
-//! matters; but then the original must reach the same failure whatever was stored.
+//! matters; but then the original must reach the same failure whatever was stored. Where neither holds,
+//! the stores may be able to wait until the end of the iteration.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,8 +26,8 @@ pub use crate::ir::remark::Obstacle;
 /// The most levels of loops inside a vector loop.
 pub const MOST_INNER_LEVELS: u32 = 2;
 /// The most nodes and blocks in a loop, and the most accesses, since each pair of those is compared.
-const LARGEST: usize = 400;
-const MOST_ACCESSES: usize = 48;
+pub const LARGEST_LOOP: usize = 2500;
+const MOST_ACCESSES: usize = 64;
 /// The most tests for overlap in front of a loop.
 const MOST_TESTS: usize = 16;
 
@@ -49,6 +50,11 @@ pub struct Plan<'a> {
     has_distance: bool,
     /// Whether a load overlaps a store of a moment ago only in part, which makes it wait.
     pub stalls: bool,
+    /// Whether the stores come after all else in an iteration.
+    pub defers_stores: bool,
+    /// The inner loops that may never end. The vector loop stops if one runs very long, lest a later lane
+    /// hide the failure of an earlier one.
+    pub limited: Vec<Block>,
     /// The indices that are tested in front of the loop, and the checks and loads that this covers.
     pub bounds: Vec<Bound>,
     pub covered: FxHashSet<Value>,
@@ -114,6 +120,8 @@ impl<'a> Plan<'a> {
             safe_distance: u32::MAX,
             has_distance: false,
             stalls: false,
+            defers_stores: false,
+            limited: Vec::new(),
             bounds: Vec::new(),
             covered: FxHashSet::default(),
             divisors: Vec::new(),
@@ -124,7 +132,11 @@ impl<'a> Plan<'a> {
         this.choose_direction(graph);
         this.order_accesses(graph)?;
         this.hoist_checks(graph, context, &mut evolution)?;
-        this.check_fallback(graph)?;
+        if let Err(obstacle) = this.check_fallback(graph) {
+            this.defers_stores = this.can_defer_stores(graph).then_some(true).ok_or(obstacle)?;
+            let may_hang = this.control.inner.iter().filter(|inner| !ends(graph, inner));
+            this.limited = may_hang.map(|inner| inner.header).collect();
+        }
         Ok(this)
     }
 
@@ -261,7 +273,7 @@ impl<'a> Plan<'a> {
                     self.stopping_indices.push(index);
                     return Some(());
                 }
-                None => have_known_extents().then_some(())?,
+                None => (have_known_extents() && self.intervals_may_be_apart(a, b)).then_some(())?,
             },
         }
         let is_same = |&(c, d, _): &(usize, usize, Dependence)| {
@@ -338,6 +350,14 @@ impl<'a> Plan<'a> {
         width.is_some_and(|width| width < stride.unsigned_abs().into())
     }
 
+    /// The same for the test that two intervals do not. Those that start side by side seldom pass it.
+    fn intervals_may_be_apart(&self, a: &Reference, b: &Reference) -> bool {
+        let offset = a.offset_to(b).and_then(|offset| offset.as_const());
+        [a, b].iter().flat_map(|it| &it.index).all(|index| index.inner.is_empty())
+            || !a.is_in_array_of(b)
+            || offset.is_none_or(|offset| offset.unsigned_abs() > 1)
+    }
+
     fn has_known_extent(&self, index: &AffineIndex) -> bool {
         index.inner.iter().all(|(header, _)| self.inner_counters.contains_key(header))
     }
@@ -380,7 +400,10 @@ impl<'a> Plan<'a> {
             let Some(index) = evolution.affine(graph, graph[node].args[0], block) else { continue };
             // A test of the counters may be just what keeps the index in range. A test of data is not.
             let tests_data = |compared: &[Value; 2]| {
-                compared.iter().any(|&value| self.shape(graph, value, block) == Shape::Varying)
+                compared.iter().any(|&value| {
+                    self.shape(graph, value, block) == Shape::Varying
+                        && !self.body.follows_counters(graph, value)
+                })
             };
             let is_likely_valid = self.control.conditions_of(graph, block).iter().all(tests_data);
             let can_test = index.steps_by_one()
@@ -412,6 +435,17 @@ impl<'a> Plan<'a> {
             }
         }
         self.bounds.push(Bound { index, offsets: [0, 0], len });
+    }
+
+    /// Whether no store is in an inner loop, and no load needs a store that comes before it.
+    fn can_defer_stores(&self, graph: &Graph) -> bool {
+        let must_stay = |(at, store): (usize, &Reference)| {
+            let mut later_loads = self.references[at..].iter().filter(|it| !it.is_store);
+            store.is_store
+                && (self.is_in_inner_loop(graph, store.node)
+                    || later_loads.any(|load| load.may_share_array(store)))
+        };
+        !self.references.iter().enumerate().any(must_stay)
     }
 
     /// Sees that the original loop can take over wherever the vector loop may have to stop.
@@ -520,7 +554,7 @@ fn check_operations(graph: &Graph, body: &SimpleLoop) -> Result<(), Obstacle> {
     }
     let params = body.blocks().iter().flat_map(|&block| graph[block].params.iter().copied());
     match graph.nodes_in(body.blocks()).chain(params).all(|value| has_vector_form(graph, value)) {
-        true if graph.size(body.blocks()) <= LARGEST => Ok(()),
+        true if graph.size(body.blocks()) <= LARGEST_LOOP => Ok(()),
         true => Err(Obstacle::Size),
         false => Err(Obstacle::Operation),
     }

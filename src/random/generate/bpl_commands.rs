@@ -44,6 +44,45 @@ impl Value {
     }
 }
 
+pub fn name(text: &str) -> Value {
+    Value::Name(text.into())
+}
+
+pub fn binary(to: &str, left: Value, op: char, right: Value) -> Command {
+    Command::Binary(to.into(), left, op, right)
+}
+
+pub fn when(left: Value, relation: &str, right: Value, then: Vec<Command>) -> Command {
+    let relation = RELATIONS.iter().position(|(word, _)| *word == relation);
+    Command::If(left, relation.expect("a relation of BPL"), right, then)
+}
+
+/// Writes a function with the registers `vr1` to `vr5`, and its twin.
+pub fn write_function(
+    number: usize,
+    params: &[&str],
+    arrays: &[Array],
+    body: &[Command],
+    (source, c): (&mut String, &mut String),
+) {
+    const REGISTERS: [&str; 5] = ["vr1", "vr2", "vr3", "vr4", "vr5"];
+    let typed =
+        |param: &&str| format!("int {}{param}", if param.starts_with("pa") { "*" } else { "" });
+    let typed: Vec<_> = params.iter().map(typed).collect();
+    *source += &format!("function f{number} {}\ndef\n", params.join(" "));
+    *c += &format!("int f{number}({}) {{\nint {};\n", typed.join(", "), REGISTERS.join(", "));
+    source.extend(REGISTERS.map(|register| format!("reg {register}\n")));
+    for Array { name, len } in arrays {
+        let len = len.expect("a local array has a length");
+        *source += &format!("vet {name} size ci{len}\n");
+        *c += &format!("int {name}[{len}];\n");
+    }
+    *source += "enddef\n";
+    body.iter().for_each(|command| write(command, source, c));
+    *source += "end\n";
+    *c += "}\n";
+}
+
 pub fn write(command: &Command, source: &mut String, c: &mut String) {
     let element = |array: &Array, index: &Value| match array.len {
         Some(len) => format!("{}[inside({}, {len})]", array.name, index.c()),

@@ -4,7 +4,7 @@
 //! arrays, or one twice. Every index is valid.
 
 use super::Case;
-use super::bpl_commands::{Array, Command, RELATIONS, Value, write};
+use super::bpl_commands::{Array, Command, RELATIONS, Value, binary, name, when, write_function};
 use crate::front::Language;
 use crate::random::dice::{Dice, Player};
 use crate::random::host::{Argument, Call, Host};
@@ -14,20 +14,6 @@ const TRIPS: [i32; 16] = [2, 1, 3, 4, 5, 7, 8, 9, 12, 16, 17, 24, 31, 32, 33, 64
 const FURTHEST: i32 = 9;
 /// The length of a caller's arrays.
 const ROOM: i32 = 64 + FURTHEST;
-const REGISTERS: [&str; 5] = ["vr1", "vr2", "vr3", "vr4", "vr5"];
-
-fn name(text: &str) -> Value {
-    Value::Name(text.into())
-}
-
-fn binary(to: &str, left: Value, op: char, right: Value) -> Command {
-    Command::Binary(to.into(), left, op, right)
-}
-
-fn when(left: Value, relation: &str, right: Value, then: Vec<Command>) -> Command {
-    let relation = RELATIONS.iter().position(|(word, _)| *word == relation);
-    Command::If(left, relation.expect("a relation of BPL"), right, then)
-}
 
 /// `fN(pa1, pa2, counter)`, or `fN(pa1, carried, counter)`.
 struct Loop {
@@ -76,21 +62,7 @@ pub fn program(dice: &mut Dice) -> Case {
 
 impl Maker<'_> {
     fn function(&mut self, number: usize, params: &[&str], arrays: &[Array], body: &[Command]) {
-        let typed =
-            |param: &&str| format!("int {}{param}", if param.starts_with("pa") { "*" } else { "" });
-        let typed: Vec<_> = params.iter().map(typed).collect();
-        self.source += &format!("function f{number} {}\ndef\n", params.join(" "));
-        self.twin +=
-            &format!("int f{number}({}) {{\nint {};\n", typed.join(", "), REGISTERS.join(", "));
-        self.source.extend(REGISTERS.map(|register| format!("reg {register}\n")));
-        for Array { name, .. } in arrays {
-            self.source += &format!("vet {name} size ci{ROOM}\n");
-            self.twin += &format!("int {name}[{ROOM}];\n");
-        }
-        self.source += "enddef\n";
-        body.iter().for_each(|command| write(command, &mut self.source, &mut self.twin));
-        self.source += "end\n";
-        self.twin += "}\n";
+        write_function(number, params, arrays, body, (&mut self.source, &mut self.twin));
     }
 
     /// `vr1` and `vr2` hold elements, `vr3` an index, `vr4` the turn's place and `vr5` the result.

@@ -4,12 +4,14 @@
 
 mod arithmetic;
 mod bpl;
+mod bpl_arrays;
 mod bpl_commands;
 mod bpl_loops;
 mod branches;
 mod calls;
 mod frames;
 mod guards;
+mod helpers;
 mod linb;
 mod loop_bodies;
 mod loops;
@@ -31,11 +33,12 @@ mod vectors;
 mod whole_program;
 
 pub use bpl::program as bpl;
+pub use bpl_arrays::program as bpl_arrays;
 pub use bpl_loops::program as bpl_loops;
 pub use linb::{counted_loops as linb_loops, jumps as linb};
 pub use micro::program as micro;
 pub use programs::{arithmetic, branches, calls, crowds, frames, guards, memory, ranges, vectors};
-pub use programs::{general as lpis, loops, nests, recursion, serial, whole_program};
+pub use programs::{general as lpis, helpers, loops, nests, recursion, serial, whole_program};
 pub use siblings::{lbs, sb, sbas, simples};
 
 use std::rc::Rc;

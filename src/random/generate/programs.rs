@@ -49,6 +49,15 @@ pub fn whole_program(dice: &mut Dice) -> Case {
     maker.finish(body, Vec::new())
 }
 
+/// Long loops over large helpers.
+pub fn helpers(dice: &mut Dice) -> Case {
+    let mut maker = Maker::new(dice, 25);
+    maker.several(3, Maker::helper);
+    maker.enter_main();
+    let body = maker.loop_over_helper();
+    maker.finish(body, Vec::new())
+}
+
 /// Ladders, flags that a loop toggles, and loads and stores that depend on data.
 pub fn branches(dice: &mut Dice) -> Case {
     of_idiom(dice, 2, |maker| maker.branch_idiom())

@@ -10,7 +10,8 @@ impl Maker<'_> {
     pub fn partly_serial_loop(&mut self) -> Block {
         let (trips, stride) =
             (self.dice.pick(&[70, 129, 136, 200, 300]), self.dice.pick(&[1, 1, 1, -1]));
-        self.nest_of(trips, stride, |maker, nest| match maker.dice.below(14) {
+        self.nest_of(trips, stride, |maker, nest| match maker.dice.below(18) {
+            14.. => maker.some_iterations(nest),
             0 | 1 => maker.rare_work(nest),
             2 => maker.best_so_far(nest),
             3 => maker.table_of_choices(nest),
@@ -31,6 +32,39 @@ impl Maker<'_> {
         }
         nest.temporaries.clear();
         vec![when(test, work)]
+    }
+
+    /// Vectors can do the path that some iterations take, with its sums and stores, unless the other
+    /// iterations get in their way.
+    fn some_iterations(&mut self, nest: &mut Nest) -> Block {
+        let (sum, value, iteration) =
+            (self.private(), self.private(), nest.levels[0].iteration.clone());
+        nest.carried.push(sum.clone());
+        let [marks, tested] = [1, 3].map(|at| nest.arrays[at].clone());
+        let mut block =
+            vec![value.set(tested.at(&iteration + self.dice.pick(&[0, 0, 1, 300])) % 5)];
+        block.extend(self.dice.chance(40).then(|| marks.at(&iteration).set(&value)));
+        block.extend(self.dice.chance(30).then(|| sum.update("+", &value)));
+        let state = self.private();
+        nest.carried.push(state.clone());
+        let mut work = vec![state.set((&state * &state + &value) / 3)];
+        work.extend(self.several(2, |maker| match maker.dice.below(9) {
+            0 => marks.at(&iteration + maker.dice.pick(&[0, 0, 1, 20])).set(&state),
+            1 => state.absorb(marks.at(&iteration + maker.dice.pick(&[0, 1]))),
+            2 | 3 => tested.at(maker.dice.pick(&[0, 1, 50, 200, 310, LEN - 1])).set(&state),
+            4 => sum.update(maker.dice.pick(&["+", "-", "*"]), &state),
+            5 => maker.dice.pick(&[state.absorb(&sum), value.set(&state)]),
+            6 if maker.is_reckless => state.absorb(tested.at(state.modulo(LEN + 20))),
+            _ => Stmt::Print(iteration.clone()),
+        }));
+        let mut test = value.op(self.relation(), 1);
+        if self.dice.chance(40) {
+            test = test.op(self.dice.pick(&["&&", "||"]), self.nest_test(nest));
+        }
+        block.push(when(test, work));
+        block.extend(self.dice.chance(30).then(|| sum.update("-", &value)));
+        block.extend(self.dice.chance(30).then(|| marks.at(&iteration).set(&value + 1)));
+        block
     }
 
     /// The position of the best element that passes a test, or -1 while there is none.

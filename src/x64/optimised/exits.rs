@@ -98,11 +98,21 @@ impl Emitter<'_> {
         let follows_second = self.merit_in_line(second, next) >= self.merit_in_line(first, next);
         let (jumped, followed) = if follows_second { (first, second) } else { (second, first) };
         let (cc, target) = match jumped.needs_stub {
-            true => (self.compare(cond, compared), self.stub_for(jumped.edge)),
+            true => (self.test_of(block, cond, compared), self.stub_for(jumped.edge)),
             false => (self.compare_and_move(cond, compared, jumped.edge), label(jumped.landing)),
         };
         self.emit(Inst::JumpIf(if follows_second { cc } else { cc.negated() }, target));
         self.follow(followed.edge, next);
+    }
+
+    /// Sets the flags for the branch that ends a block, and gives the code to test.
+    fn test_of(&mut self, block: Block, cond: Cond, compared: [Value; 2]) -> Cc {
+        if !self.graph[block].is_unsigned {
+            return self.compare(cond, compared);
+        }
+        // What an addition has left in the flags tells only the sign.
+        self.flags = Flags::Unknown;
+        self.compare(cond, compared).unsigned()
     }
 
     /// Reasons to follow a way in line, the weightiest first. If it then needs a jump after all,
@@ -132,14 +142,15 @@ impl Emitter<'_> {
     /// The processor fuses a comparison with a jump that comes straight after it, so the moves go
     /// first unless they would spoil what is compared.
     fn compare_and_move(&mut self, cond: Cond, compared: [Value; 2], edge: EdgeId) -> Cc {
+        let block = edge.from;
         let spoils = self.destinations(edge) & self.registers_of(&compared) != 0;
         if spoils || self.deferred.is_some() {
-            let cc = self.compare(cond, compared);
+            let cc = self.test_of(block, cond, compared);
             self.move_along(edge, FlagUse::Kept);
             return cc;
         }
         self.move_along(edge, FlagUse::Kept);
-        self.compare(cond, compared)
+        self.test_of(block, cond, compared)
     }
 
     pub fn follow(&mut self, edge: EdgeId, next: Option<Block>) {

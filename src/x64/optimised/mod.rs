@@ -26,6 +26,7 @@ pub mod shrink_wrap;
 pub mod sibling_calls;
 mod spill_slots;
 mod steps;
+pub mod unsigned;
 mod vector;
 mod vector_memory;
 mod verify;

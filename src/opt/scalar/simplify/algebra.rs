@@ -2,7 +2,7 @@
 //! turns back. A constant operand is on the right wherever the operation allows it.
 
 use super::Simplifier;
-use crate::opt::ssa::{Bin, Value};
+use crate::opt::ssa::{Bin, Op, Value};
 
 /// How deep into a sum an index's constant is looked for.
 const INDEX_DEPTH: u32 = 3;
@@ -67,7 +67,7 @@ impl Simplifier<'_> {
             Some((minuend, subtrahend)) if self.graph.as_const(minuend) == Some(0) => {
                 Some(self.binary(Bin::Sub, a, subtrahend))
             }
-            _ => self.combine_multiples(a, b, 1),
+            _ => self.combine_multiples(a, b, 1).or_else(|| self.as_dividend(a, b)),
         }
     }
 
@@ -122,6 +122,26 @@ impl Simplifier<'_> {
             }
         }
         None
+    }
+
+    /// `x % m + (x / m + c) * m` is `x + c * m`: a row and a column that are put together again.
+    fn as_dividend(&mut self, remainder: Value, product: Value) -> Option<Value> {
+        let (row, width) = self.graph.as_binary_const(product, Bin::Mul)?;
+        let (quotient, rows) = self.graph.base_and_offset(row);
+        let (quotient, rest) = (&self.graph[quotient?], &self.graph[remainder]);
+        let (Op::Binary(division), Op::Binary(other)) = (quotient.op, rest.op) else { return None };
+        let [by, modulus] = [quotient, rest].map(|node| self.graph.as_const(node.args[1]));
+        let fits = match (division, other) {
+            (Bin::Shr, Bin::And) => width == 1 << by? && modulus? == width.wrapping_sub(1),
+            _ => {
+                division.other_result() == Some(other)
+                    && other.is_remainder()
+                    && [by, modulus] == [Some(width); 2]
+            }
+        };
+        let dividend = rest.args[0];
+        (fits && quotient.args[0] == dividend)
+            .then(|| self.binary_const(Bin::Add, dividend, rows.wrapping_mul(width)))
     }
 
     /// Brings an index to the form `base + constant`, so that neighbours share a base.

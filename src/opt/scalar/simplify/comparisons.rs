@@ -2,7 +2,7 @@
 
 use super::Simplifier;
 use crate::ir::Cond;
-use crate::opt::scalar::division::inverse;
+use crate::opt::scalar::division::test_of_multiple;
 use crate::opt::ssa::{Bin, Comparison, Graph, Op, Type, Value};
 
 /// How many operations may lie between a value and a comparison that is taken to wait for it.
@@ -66,11 +66,10 @@ impl Simplifier<'_> {
         if divisor.is_multiple_of(2) || wanted != 0 {
             return None;
         }
-        // The inverse takes the multiples of an odd number, and nothing else, to -most..=most.
-        let most = i32::MAX / divisor as i32;
-        let scaled = self.binary_const(Bin::Mul, dividend, inverse(divisor as i32));
-        let shifted = self.binary_const(Bin::Add, scaled, i32::MIN + most);
-        let limit = self.graph.constant(i32::MIN + most + most);
+        let [factor, shift, limit] = test_of_multiple(divisor as i32);
+        let scaled = self.binary_const(Bin::Mul, dividend, factor);
+        let (shifted, limit) =
+            (self.binary_const(Bin::Add, scaled, shift), self.graph.constant(limit));
         Some((if cond == Cond::Eq { Cond::Le } else { Cond::Gt }, [shifted, limit]))
     }
 

@@ -74,6 +74,11 @@ fn usual_stride(graph: &Graph, plan: &Plan, value: Value, user: Block, depth: u3
             let is_large = graph[node.args[1]].range.high >= LEAST_PERIOD;
             of(node.args[0]).filter(|_| is_large && of(node.args[1]) == Some(0))
         }
+        Op::Binary(Bin::Mul) => Bin::Mul.apply(of(node.args[0])?, graph.as_const(node.args[1])?),
+        Op::Binary(op @ (Bin::Div | Bin::DivNatural | Bin::Shr | Bin::Sar)) => {
+            let changes_seldom = op.apply(LEAST_PERIOD, graph.as_const(node.args[1])?) == Some(0);
+            (changes_seldom && of(node.args[0])?.unsigned_abs() <= 1).then_some(0)
+        }
         Op::Select(_) => steepest(&node.args[2..]),
         Op::Param if plan.body.flow.headed_by(node.block).is_none() => {
             steepest(&plan.body.flow.given_for(graph, value).collect::<Values>())
@@ -197,6 +202,15 @@ impl Writer<'_> {
             _ => (self.vector(index), value, Some(self.explicit(mask))),
         };
         self.access(store, Type::Effect, &[index, value], mask);
+    }
+
+    pub(super) fn deferred_stores(&mut self) {
+        let plan = self.plan;
+        for store in plan.references.iter().filter(|it| it.is_store && plan.defers_stores) {
+            (self.source, self.graph.site) =
+                (self.graph[store.node].block, self.graph[store.node].site);
+            self.store(store.node, self.block_masks[&self.source]);
+        }
     }
 
     /// A copy of an access, with other operands.

@@ -122,6 +122,7 @@ pub fn vector_loop(
     this.block_masks.insert(plan.body.header, mask);
     this.take_steps_after(None);
     this.blocks(&plan.control.blocks);
+    this.deferred_stores();
     this.stop_if_needed();
     let next = this.next_state(state, mask);
     this.graph.site = this.graph[plan.body.back.from].site;

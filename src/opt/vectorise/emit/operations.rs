@@ -15,6 +15,7 @@ impl Writer<'_> {
         self.graph.site = self.graph[value].site;
         let vector = match op {
             Op::Load(_) => return self.load(value, mask),
+            Op::Store(_) if self.plan.defers_stores => return,
             Op::Store(_) => return self.store(value, mask),
             _ if op.is_check() => return self.check(value, mask),
             _ if self.shape(value) != Shape::Varying => {
