@@ -150,3 +150,9 @@ impl Assignment {
         [Topic::Cases].into_iter().chain(own).chain(random).collect()
     }
 }
+
+/// The topics of `lang`, or of every language.
+pub fn topics_of(lang: Option<Lang>) -> Vec<Topic> {
+    let is_meant = |assignment: &&Assignment| lang.is_none_or(|lang| lang == assignment.lang);
+    ASSIGNMENTS.iter().filter(is_meant).flat_map(Assignment::topics).collect()
+}

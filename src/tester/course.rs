@@ -5,33 +5,30 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use super::Lang;
+use super::assignments::topics_of;
 use super::finding::Rule;
+use super::lists::distinct;
 use super::programs::{Changes, Dialect, Feature, Limit, Limits, Topic, spelling, topics};
-use super::{ASSIGNMENTS, Assignment, Lang};
+use super::score::Rubric;
+use crate::base::diagnostic::nearest;
+use crate::base::locale::{Message, msg};
 use crate::front::Language;
 
 /// The name by which `--course` knows the file for BPL before 2023, and that file.
 pub const OLDER_BPL: (&str, &str) = ("bpl-2022", include_str!("../../courses/bpl-2022.toml"));
 
+#[derive(Default)]
 pub struct Course {
     pub lang: Option<Lang>,
     /// The C function that students write.
     pub function: Option<String>,
-    /// The score of a submission that passes everything.
-    pub scale: f64,
-    /// By the name of a topic or a rule. One that is not listed has weight 0.
-    pub weights: Option<BTreeMap<String, f64>>,
+    pub rubric: Rubric,
     changes: Arc<Changes>,
 }
 
-impl Default for Course {
-    fn default() -> Course {
-        Course { lang: None, function: None, scale: 10.0, weights: None, changes: Arc::default() }
-    }
-}
-
 /// The fields of [`File`].
-pub const KEYS: [&str; 7] =
+const KEYS: [&str; 7] =
     ["language", "function", "scale", "without", "limits", "spelling", "weights"];
 
 #[derive(Default, Deserialize)]
@@ -44,41 +41,6 @@ struct File {
     limits: Limits,
     spelling: BTreeMap<String, String>,
     weights: Option<BTreeMap<String, f64>>,
-}
-
-#[derive(Debug)]
-pub enum CourseError {
-    /// It is not TOML, or has a value of the wrong type. The problem is in the library's words.
-    Syntax {
-        line: usize,
-        problem: String,
-    },
-    UnknownKey(String),
-    /// `name` is not one of those `known` under this key.
-    Unknown {
-        key: &'static str,
-        name: String,
-        known: Vec<&'static str>,
-    },
-    /// `--lang` names another language.
-    OtherLanguage(Lang),
-    /// It changes a language, and does not say which.
-    NoLanguage,
-    /// We make no programs with such limits or words for this language.
-    CannotChange {
-        key: &'static str,
-        lang: Lang,
-    },
-    LimitOutOfRange {
-        limit: Limit,
-        least: usize,
-        most: usize,
-    },
-    SpellingHasLineEnd(String),
-    NoProgramIsLeft,
-    BadScale,
-    BadWeight(String),
-    NothingHasWeight,
 }
 
 /// What `without` may name, besides keywords, signs, topics and rules.
@@ -95,15 +57,15 @@ const FEATURES: [(&str, Feature); 8] = [
 const COMPARISONS: &str = "comparisons";
 
 impl File {
-    fn parse(text: &str) -> Result<File, CourseError> {
+    fn parse(text: &str) -> Result<File, Message> {
         let syntax = |error: toml::de::Error| {
             let before = text.bytes().take(error.span().map_or(0, |span| span.start));
             let line = 1 + before.filter(|&byte| byte == b'\n').count();
-            CourseError::Syntax { line, problem: error.message().trim_end().into() }
+            msg!(course_syntax, line, problem = error.message().trim_end())
         };
         let table: toml::Table = toml::from_str(text).map_err(syntax)?;
         if let Some(name) = table.keys().find(|name| !KEYS.contains(&name.as_str())) {
-            return Err(CourseError::UnknownKey(name.clone()));
+            return Err(msg!(course_unknown_key, name, known = KEYS.join(" ")));
         }
         let known = Limit::ALL.map(Limit::name);
         let mut limits = table.get("limits").and_then(toml::Value::as_table).into_iter().flatten();
@@ -116,34 +78,30 @@ impl File {
 
 impl Course {
     /// `chosen` is what `--lang` says, and `folders` are the topics that `--cases` adds.
-    pub fn parse(
-        text: &str,
-        chosen: Option<Lang>,
-        folders: &[Topic],
-    ) -> Result<Course, CourseError> {
-        let file: File = File::parse(text)?;
+    pub fn parse(text: &str, chosen: Option<Lang>, folders: &[Topic]) -> Result<Course, Message> {
+        let file = File::parse(text)?;
         let named = |name: &String| {
             Lang::named(name).ok_or_else(|| unknown("language", name, Lang::all().map(Lang::key)))
         };
         let lang = match (file.language.as_ref().map(named).transpose()?, chosen) {
             (Some(own), Some(chosen)) if own != chosen => {
-                return Err(CourseError::OtherLanguage(own));
+                return Err(msg!(course_other_language, language = own.name()));
             }
             (own, chosen) => own.or(chosen),
         };
-        let scale = file.scale.unwrap_or(Course::default().scale);
+        let scale = file.scale.unwrap_or(Rubric::default().scale);
         if !(scale.is_finite() && scale > 0.0) {
-            return Err(CourseError::BadScale);
+            return Err(msg!(course_bad_scale));
         }
         if let Some(weights) = &file.weights {
             check_weights(weights, lang, folders)?;
         }
         let changes = Arc::new(changes(&file, lang)?);
-        let course =
-            Course { lang, function: file.function, scale, weights: file.weights, changes };
+        let rubric = Rubric { scale, weights: file.weights };
+        let course = Course { lang, function: file.function, rubric, changes };
         let dialect = lang.filter(|lang| lang.language().is_some()).map(|it| course.dialect(it));
         if dialect.is_some_and(|dialect| topics::samples(&dialect).is_empty()) {
-            return Err(CourseError::NoProgramIsLeft);
+            return Err(msg!(course_no_program_is_left));
         }
         Ok(course)
     }
@@ -158,31 +116,20 @@ impl Course {
     }
 }
 
-fn unknown(
-    key: &'static str,
-    name: &str,
-    known: impl IntoIterator<Item = &'static str>,
-) -> CourseError {
-    let mut distinct = Vec::new();
-    for name in known {
-        if !distinct.contains(&name) {
-            distinct.push(name);
-        }
+/// Says that `name` is not one of those that are `known` under this key.
+fn unknown(key: &str, name: &str, known: impl IntoIterator<Item = &'static str>) -> Message {
+    let known = distinct(known);
+    match nearest(name, known.iter().copied()) {
+        Some(near) => msg!(course_did_you_mean, key, name, near),
+        None => msg!(course_unknown_name, key, name, known = known.join(" ")),
     }
-    CourseError::Unknown { key, name: name.into(), known: distinct }
-}
-
-/// The topics of `lang`, or of every language.
-fn topics_of(lang: Option<Lang>) -> Vec<Topic> {
-    let is_meant = |assignment: &&Assignment| lang.is_none_or(|lang| lang == assignment.lang);
-    ASSIGNMENTS.iter().filter(is_meant).flat_map(Assignment::topics).collect()
 }
 
 fn check_weights(
     weights: &BTreeMap<String, f64>,
     lang: Option<Lang>,
     folders: &[Topic],
-) -> Result<(), CourseError> {
+) -> Result<(), Message> {
     let topics = topics_of(lang).into_iter().chain(folders.iter().copied());
     let known: Vec<_> = topics.map(Topic::name).chain(Rule::ALL.map(Rule::name)).collect();
     // Where subfolders are the only topics, a student may have some of them, or none.
@@ -193,40 +140,40 @@ fn check_weights(
             return Err(unknown("weights", name, known));
         }
         if !(weight.is_finite() && *weight >= 0.0) {
-            return Err(CourseError::BadWeight(name.clone()));
+            return Err(msg!(course_bad_weight, name));
         }
     }
     match weights.values().any(|&weight| weight > 0.0) {
         true => Ok(()),
-        false => Err(CourseError::NothingHasWeight),
+        false => Err(msg!(course_nothing_has_weight)),
     }
 }
 
-fn changes(file: &File, lang: Option<Lang>) -> Result<Changes, CourseError> {
+fn changes(file: &File, lang: Option<Lang>) -> Result<Changes, Message> {
     let mut changes = Changes { limits: file.limits, ..Changes::default() };
     if file.without.is_empty() && file.spelling.is_empty() && file.limits == Limits::default() {
         return Ok(changes);
     }
-    let lang = lang.ok_or(CourseError::NoLanguage)?;
+    let lang = lang.ok_or(msg!(course_no_language))?;
+    let cannot_change = |key| msg!(course_cannot_change, key, language = lang.name());
     for name in &file.without {
         omit(name, lang, &mut changes)?;
     }
     for (limit, value) in file.limits.given() {
         let range = lang.language().and_then(|language| limit.range(language));
-        let range = range.ok_or(CourseError::CannotChange { key: limit.name(), lang })?;
+        let range = range.ok_or_else(|| cannot_change(limit.name()))?;
         if !range.contains(&value) {
             let (least, most) = range.into_inner();
-            return Err(CourseError::LimitOutOfRange { limit, least, most });
+            return Err(msg!(course_limit_out_of_range, limit = limit.name(), least, most));
         }
     }
     for (usual, own) in &file.spelling {
-        let language =
-            lang.language().ok_or(CourseError::CannotChange { key: "spelling", lang })?;
+        let language = lang.language().ok_or_else(|| cannot_change("spelling"))?;
         let known = || spelling::vocabulary(language).chain(spelling::prefixes(language));
         let usual =
             known().find(|it| it == usual).ok_or_else(|| unknown("spelling", usual, known()))?;
         if own.contains(char::is_control) {
-            return Err(CourseError::SpellingHasLineEnd(usual.into()));
+            return Err(msg!(course_spelling_has_line_end, word = usual));
         }
         if own.trim() != usual {
             changes.spelling.push((usual, own.trim().into()));
@@ -236,7 +183,7 @@ fn changes(file: &File, lang: Option<Lang>) -> Result<Changes, CourseError> {
 }
 
 /// Adds one entry of `without`. A name may be several things at once, as `division` is.
-fn omit(name: &str, lang: Lang, changes: &mut Changes) -> Result<(), CourseError> {
+fn omit(name: &str, lang: Lang, changes: &mut Changes) -> Result<(), Message> {
     let language = lang.language();
     let words: Vec<_> = language.into_iter().flat_map(spelling::vocabulary).collect();
     let is_relation = |word: &&str| {

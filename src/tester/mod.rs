@@ -19,6 +19,7 @@ mod diagnosis;
 mod drivers;
 mod evidence;
 mod finding;
+mod lists;
 mod older_bpl;
 pub mod programs;
 mod redact;
@@ -31,7 +32,7 @@ mod session;
 mod submission;
 mod verdict;
 
-pub use assignments::{ASSIGNMENTS, Assignment, Lang};
+pub use assignments::{ASSIGNMENTS, Assignment, Lang, topics_of};
 pub use course::Course;
 pub use review::Findings;
 pub use sandbox::{execute_in_sandbox, missing_protection};
@@ -46,7 +47,6 @@ use build::{Compiler, Support};
 use drivers::TestDriver;
 use programs::{Program, TestCase, Topic, topics};
 use sandbox::Privacy;
-use score::Rubric;
 use submission::Scratch;
 use verdict::Obstacle;
 
@@ -120,12 +120,11 @@ impl Tester {
     }
 
     fn judge_one(&self, submission: &Submission, progress: &dyn Fn(Stage)) -> Verdict {
-        let Plan { course, notes, .. } = &self.plan;
         let mut verdict = Verdict {
             name: submission.name.clone(),
             student: submission.student.clone(),
-            rubric: Rubric { scale: course.scale, weights: course.weights.clone() },
-            notes: notes.clone(),
+            rubric: self.plan.course.rubric.clone(),
+            notes: self.plan.notes.clone(),
             ..Verdict::default()
         };
         for (archive, problem) in submission.unopened.iter().cloned() {
@@ -153,7 +152,7 @@ impl Tester {
             let program = self.plan.cases.first().expect("--gdb requires --program");
             let dialect = self.plan.course.dialect(assignment.lang);
             let case = TestCase::supplied(&dialect, assignment.product, program)
-                .map_err(|why| io::Error::other(report::sentences::unfair(&why)))?;
+                .map_err(io::Error::other)?;
             runner::choose_convention(driver, &topics::samples(&dialect))?;
             Ok(driver.debug(&case)?)
         });

@@ -63,8 +63,7 @@ pub fn redact(verdict: &mut Verdict, submission: &Submission) {
     verdict.listings.iter_mut().for_each(|listing| listing.name = file_name(&listing.name));
     for note in &mut verdict.notes {
         match note {
-            Note::UnreadableCase { name, .. }
-            | Note::UnfairCase { name, .. }
+            Note::SkippedCase { name, .. }
             | Note::OutputWithoutProgram { name }
             | Note::FailedCase { name } => *name = file_name(name),
             Note::Refused(refusal) => in_refusal(refusal),

@@ -5,12 +5,18 @@ use std::collections::BTreeMap;
 use super::Verdict;
 use super::verdict::{Standing, Tally};
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Rubric {
     /// The score of a submission that passes everything.
     pub scale: f64,
     /// By the name of a topic or a rule. Without them, each of [`Verdict::rows`] weighs 1.
     pub weights: Option<BTreeMap<String, f64>>,
+}
+
+impl Default for Rubric {
+    fn default() -> Rubric {
+        Rubric { scale: 10.0, weights: None }
+    }
 }
 
 /// What one topic or rule adds to the score.
@@ -35,12 +41,10 @@ impl Verdict {
     pub fn parts(&self) -> Vec<Part> {
         let mut rows: Vec<_> = self.rows().collect();
         if let Some(weights) = &self.rubric.weights {
-            for (rule, tally) in &self.rules {
-                let is_new = rows.iter().all(|(name, _)| *name != rule.name());
-                if is_new && weights.contains_key(rule.name()) {
-                    rows.push((rule.name(), *tally));
-                }
-            }
+            let is_new = |rule| self.rows().all(|(name, _)| name != rule);
+            rows.extend(
+                self.rule_rows().filter(|(rule, _)| is_new(*rule) && weights.contains_key(*rule)),
+            );
         }
         rows.retain(|(_, tally)| tally.planned > 0);
         let weight = |name: &str| match &self.rubric.weights {

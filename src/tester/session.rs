@@ -93,7 +93,7 @@ pub fn run(
         let (name, source) = (program.name().to_owned(), program.source.clone());
         let results = match TestCase::supplied(&dialect, assignment.product, program) {
             Ok(case) => session.each_run(&case)?,
-            Err(why) => Err(Note::UnfairCase { name: name.clone(), why }),
+            Err(reason) => Err(Note::SkippedCase { name: name.clone(), reason }),
         };
         session.verdict.own_programs.push(OwnProgram { name, source, results });
     }
@@ -131,7 +131,9 @@ fn test_cases(
         match (TestCase::supplied(dialect, assignment.product, program), same_topic) {
             (Ok(case), Some((_, cases))) => cases.push(case),
             (Ok(case), None) => all.push((program.topic(), vec![case])),
-            (Err(why), _) => verdict.note(Note::UnfairCase { name: program.name().into(), why }),
+            (Err(reason), _) => {
+                verdict.note(Note::SkippedCase { name: program.name().into(), reason })
+            }
         }
     }
     all.retain(|(_, cases)| !cases.is_empty());

@@ -5,12 +5,12 @@ use std::io;
 use super::class::archive::Problem;
 use super::copies::{Fingerprint, Resemblance};
 use super::finding::{CodeLine, Evidence, Finding, Rule};
-use super::programs::{Program, Run, Topic, Unfair};
+use super::programs::{Program, Run, Topic};
 use super::review::Doubt;
 use super::sandbox::{Excess, Refusal};
 use super::score::Rubric;
 use super::{Lang, Student};
-use crate::base::locale::system_error;
+use crate::base::locale::{Message, system_error};
 
 #[derive(Default)]
 pub struct Verdict {
@@ -122,13 +122,10 @@ pub enum Note {
         archive: String,
         problem: Problem,
     },
-    UnreadableCase {
+    /// One of the user's programs cannot be read, or is not fair.
+    SkippedCase {
         name: String,
-        message: String,
-    },
-    UnfairCase {
-        name: String,
-        why: Unfair,
+        reason: Message,
     },
     OutputWithoutProgram {
         name: String,
@@ -269,8 +266,20 @@ impl Verdict {
     /// The name and tally of each topic, and then of each rule that is scored apart.
     pub fn rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
         let rules = self.rules.iter().filter(|(rule, _)| rule.is_scored_apart());
-        let topics = self.topics.iter().map(|&(topic, tally)| (topic.name(), tally));
-        topics.chain(rules.map(|&(rule, tally)| (rule.name(), tally)))
+        self.topic_rows().chain(rules.map(|&(rule, tally)| (rule.name(), tally)))
+    }
+
+    /// The tally of the topic with this name, or else of the rule.
+    pub fn tally(&self, name: &str) -> Option<Tally> {
+        self.rows().chain(self.rule_rows()).find(|(own, _)| *own == name).map(|(_, tally)| tally)
+    }
+
+    pub fn topic_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
+        self.topics.iter().map(|&(topic, tally)| (topic.name(), tally))
+    }
+
+    pub fn rule_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
+        self.rules.iter().map(|&(rule, tally)| (rule.name(), tally))
     }
 
     pub fn refusal(&self) -> Option<&Refusal> {

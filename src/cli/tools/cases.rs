@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use crate::base::locale::verbatim;
 use crate::cli::input::Input;
+use crate::cli::messages::cause_text;
 use crate::tester::programs::{Expected, Program, Topic};
 use crate::tester::{Note, Plan};
 
@@ -78,8 +80,8 @@ impl Reader<'_> {
         match self.program(path, topic) {
             Ok(program) => self.plan.cases.push(program),
             Err(error) => {
-                let message = crate::cli::messages::cause_text(error.root_cause());
-                self.plan.notes.push(Note::UnreadableCase { name: name_of(path), message });
+                let reason = verbatim(cause_text(error.root_cause()));
+                self.plan.notes.push(Note::SkippedCase { name: name_of(path), reason });
             }
         }
     }

@@ -8,7 +8,6 @@ use super::{usage_about, usage_for};
 use crate::cli::input::Input;
 use crate::tester::course::OLDER_BPL;
 use crate::tester::programs::Topic;
-use crate::tester::report::sentences;
 use crate::tester::{Course, Lang};
 
 /// `folders` are the topics of the user's cases. With no file, a course changes nothing.
@@ -23,7 +22,6 @@ pub fn read(path: Option<&Path>, chosen: Option<Lang>, folders: &[Topic]) -> Res
             source.map_err(usage_for)?.text
         }
     };
-    Course::parse(&text, chosen, folders).map_err(|error| {
-        usage_about(path.unwrap_or(Path::new("")), sentences::course_error(&error))
-    })
+    Course::parse(&text, chosen, folders)
+        .map_err(|why| usage_about(path.unwrap_or("".as_ref()), why))
 }

@@ -9,16 +9,14 @@ use anyhow::{Context, Result};
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::{usage_about, usage_for};
-use crate::base::locale::{listed, msg};
+use crate::base::locale::{Message, listed, msg};
 use crate::cli::destination::Destination;
 use crate::cli::input::Input;
 use crate::cli::messages::usage;
 use crate::driver::Kind;
 use crate::tester::class::{Class, holds_only_pages};
-use crate::tester::report::worksheet::{Unusable, Worksheet};
-use crate::tester::report::{
-    class_sentences, feedback, gradescope, json, junit, page, spreadsheet, test_report,
-};
+use crate::tester::report::worksheet::Worksheet;
+use crate::tester::report::{feedback, gradescope, json, junit, page, spreadsheet, test_report};
 use crate::tester::{Findings, Verdict};
 
 #[derive(Args)]
@@ -87,7 +85,7 @@ fn check_folder_of(path: &Path) -> Result<()> {
     }
 }
 
-fn read_worksheet(path: &Path) -> Result<Result<Worksheet, Unusable>> {
+fn read_worksheet(path: &Path) -> Result<Result<Option<Worksheet>, Message>> {
     let file = Input::named(path);
     Ok(Worksheet::parse(&file.decode_verbatim(file.read()?)?.text))
 }
@@ -123,7 +121,7 @@ impl Reports {
         for path in &self.report {
             writer(path)?;
             check_folder_of(path)?;
-            let is_worksheet = |read| !matches!(read, Err(Unusable::NoColumns));
+            let is_worksheet = |read| !matches!(read, Ok(None));
             if path.is_file() && read_worksheet(path).is_ok_and(is_worksheet) {
                 return Err(usage(msg!(tester_would_replace_worksheet, path = path.display())));
             }
@@ -140,11 +138,11 @@ impl Reports {
     /// Reads the worksheet, and makes the folder for feedback.
     pub fn prepare(&self, class: &Class) -> Result<Option<Worksheet>> {
         let read = |path: &PathBuf| {
-            let students = class.submissions.iter().map(|submission| &submission.student);
-            let sheet = read_worksheet(path).map_err(usage_for)?;
-            sheet
-                .and_then(|sheet| sheet.check(students).map(|()| sheet))
-                .map_err(|why| usage_about(path, class_sentences::unusable(&why)))
+            let refuse = |why| usage_about(path, why);
+            let sheet = read_worksheet(path).map_err(usage_for)?.map_err(refuse)?;
+            let sheet = sheet.ok_or_else(|| refuse(msg!(worksheet_no_columns)))?;
+            let is_this_class = class.submissions.iter().any(|it| sheet.has_row_of(&it.student));
+            is_this_class.then_some(sheet).ok_or_else(|| refuse(msg!(worksheet_other_class)))
         };
         let worksheet = self.worksheet.as_ref().map(read).transpose()?;
         if let Some(folder) = self.feedback.as_ref().filter(|path| !has_suffix(path, "zip")) {

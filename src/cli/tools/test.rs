@@ -1,5 +1,6 @@
 //! `linbc test`: reads what is asked for, has the tester judge each submission, and writes reports.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
@@ -19,9 +20,8 @@ use crate::tester::class::archive::is_archive;
 use crate::tester::class::{Class, Unreadable};
 use crate::tester::programs::{Program, Topic};
 use crate::tester::report::{sentences, terminal};
-use crate::tester::{
-    self, ASSIGNMENTS, Assignment, Findings, Lang, Plan, Submission, Tester, Verdict,
-};
+use crate::tester::topics_of;
+use crate::tester::{self, Assignment, Findings, Lang, Plan, Submission, Tester, Verdict};
 
 // The help is in `locales/*/help.ftl`.
 #[derive(Parser)]
@@ -196,17 +196,11 @@ fn check_language(plan: &Plan, options: &Options) -> Result<()> {
 }
 
 fn topic(name: &str, lang: Option<Lang>, folders: &[Topic]) -> Result<Topic> {
-    let mut names = Vec::new();
-    let assignments = lang.map(Assignment::of).map_or(&ASSIGNMENTS[..], std::slice::from_ref);
-    for topic in assignments.iter().flat_map(Assignment::topics).chain(folders.iter().copied()) {
-        if topic.name() == name {
-            return Ok(topic);
-        }
-        names.push(topic.name());
-    }
-    names.sort_unstable();
-    names.dedup();
-    Err(usage(msg!(tester_unknown_topic, name, known = listed(names))))
+    let known = [&topics_of(lang), folders].concat();
+    known.iter().copied().find(|topic| topic.name() == name).ok_or_else(|| {
+        let names: BTreeSet<_> = known.iter().map(|topic| topic.name()).collect();
+        usage(msg!(tester_unknown_topic, name, known = listed(names)))
+    })
 }
 
 fn check_paths(options: &Options) -> Result<()> {

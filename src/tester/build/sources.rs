@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use super::c_text::{self, Definition};
 use super::compiler::{Compiler, Rejection};
 use super::{CProgram, log};
+use crate::tester::lists::distinct;
 use crate::tester::submission::{File, Scratch};
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Verdict};
 
@@ -131,14 +132,15 @@ impl Sources {
         }
         let (includers, others): (Vec<usize>, Vec<usize>) =
             candidates[1..].iter().partition(|&&other| self.includes(other, first));
-        let mut distinct = vec![first];
+        let mut different = vec![first];
         for other in others {
-            if !self.includes(first, other) && !distinct.iter().any(|&it| self.is_copy(other, it)) {
-                distinct.push(other);
+            if !self.includes(first, other) && !different.iter().any(|&it| self.is_copy(other, it))
+            {
+                different.push(other);
             }
         }
-        verdict.candidates = self.shortest_names(&distinct);
-        let rivals = &distinct[1..];
+        verdict.candidates = self.shortest_names(&different);
+        let rivals = &different[1..];
         if !rivals.is_empty() {
             let files = self.names(&rivals[..rivals.len().min(6)]);
             verdict.note(Note::UnusedFiles { symbol: name.into(), files });
@@ -275,13 +277,8 @@ impl Sources {
     /// The folder of the file `first`, then every one with a header, then that of the stand-ins.
     fn include_options(&self, scratch: &Scratch, first: usize) -> Vec<OsString> {
         let headers = self.files.iter().filter(|file| !file.is_unit);
-        let mut folders = Vec::new();
-        for file in [&self.files[first]].into_iter().chain(headers) {
-            let folder = file.copy.parent().unwrap_or(&scratch.given).to_owned();
-            if !folders.contains(&folder) {
-                folders.push(folder);
-            }
-        }
+        let folder = |file: &File| file.copy.parent().unwrap_or(&scratch.given).to_owned();
+        let mut folders = distinct([&self.files[first]].into_iter().chain(headers).map(folder));
         folders.push(scratch.given.join("include"));
         folders.into_iter().flat_map(|folder| ["-idirafter".into(), folder.into()]).collect()
     }

@@ -6,7 +6,7 @@ use super::dialect::variables;
 use super::text::{Lines, block_end, is_declaration, joined, renumber_names, respell, split};
 use super::text::{starts_with, without_block};
 use super::workarounds::{Edit, each_word};
-use super::{Dialect, Feature, Features, Limit, Program, Scenario, TestCase, Topic, Unfair};
+use super::{Dialect, Feature, Features, Limit, Objection, Program, Scenario, TestCase, Topic};
 use crate::front::Language;
 
 impl Dialect {
@@ -40,9 +40,9 @@ impl Dialect {
         (tests_topic(&case) || !tested_topic).then_some(case)
     }
 
-    fn rewrites(&self, case: &TestCase, objection: &Unfair) -> Vec<Program> {
+    fn rewrites(&self, case: &TestCase, objection: &Objection) -> Vec<Program> {
         let edits: Vec<Edit> = match objection {
-            Unfair::Omitted(word) => match Feature::of_word(word, self.language()) {
+            Objection::Omitted(word) => match Feature::of_word(word, self.language()) {
                 Some(Feature::Relation(_)) if self.has_one_value_if() => {
                     vec![Box::new(test_of_zero)]
                 }
@@ -56,8 +56,8 @@ impl Dialect {
                 Some(feature) => return case.rewrites(&feature),
                 None => Vec::new(),
             },
-            Unfair::OmittedFeature(feature) => return case.rewrites(feature),
-            Unfair::PastLimit { limit: Limit::Variables, most } => {
+            Objection::OmittedFeature(feature) => return case.rewrites(feature),
+            Objection::PastLimit { limit: Limit::Variables, most } => {
                 let (dialect, most) = (self.clone(), *most);
                 vec![Box::new(move |lines| match dialect.language() {
                     Language::Bpl => dialect.merge_declared_variables(lines),
@@ -70,7 +70,7 @@ impl Dialect {
     }
 
     /// Without the lines that have an omitted word, or without enough lines to be within the limit.
-    fn shortened(&self, case: &TestCase, objection: &Unfair) -> Option<TestCase> {
+    fn shortened(&self, case: &TestCase, objection: &Objection) -> Option<TestCase> {
         let start = self.lang.language()?.row().start;
         let without = |lines: &Lines, first| without_block(lines, first, start);
         let case_of = |lines: &Lines| {
@@ -80,15 +80,15 @@ impl Dialect {
         let mut lines = split(case.source());
         for at in (0..lines.len()).rev() {
             match objection {
-                Unfair::Omitted(word) if lines[at].iter().any(|it| it.trim() == word) => {
+                Objection::Omitted(word) if lines[at].iter().any(|it| it.trim() == word) => {
                     lines = without(&lines, at);
                 }
                 // A block that has lost all its statements goes too.
-                Unfair::Omitted(_) if block_end(&lines, at) == Some(at + 1) => {
+                Objection::Omitted(_) if block_end(&lines, at) == Some(at + 1) => {
                     lines = without(&lines, at)
                 }
                 // The last command of a function stays, since it returns.
-                Unfair::PastLimit { limit: Limit::Lines, most }
+                Objection::PastLimit { limit: Limit::Lines, most }
                     if lines.len() > *most
                         && lines.get(at + 1).is_some_and(|next| !starts_with(next, "end")) =>
                 {

@@ -12,10 +12,12 @@ use serde::Deserialize;
 use super::random::RELATIONS;
 use super::random::family_tree::{MOST_LOCALS, Shape};
 use super::text::{Lines, constant, is_declaration, is_name, split, starts_with};
-use super::{Feature, Features, TestCase, Topic, Unfair, spelling};
+use super::{Feature, Features, TestCase, Topic, spelling};
+use crate::base::locale::{Message, msg};
 use crate::front::{Language, Start};
 use crate::tester::Lang;
 use crate::tester::finding::Rule;
+use crate::tester::lists::distinct;
 
 /// How many variables of each kind a BPL function may have, unless the course sets a total.
 pub const MOST_OF_A_KIND: usize = 4;
@@ -50,6 +52,32 @@ pub enum Limit {
     Variables,
     Parameters,
     Lines,
+}
+
+/// Something in a program that this term does not allow.
+#[derive(PartialEq)]
+pub enum Objection {
+    /// A keyword, sign or name.
+    Omitted(String),
+    OmittedFeature(Feature),
+    PastLimit {
+        limit: Limit,
+        most: usize,
+    },
+}
+
+impl Objection {
+    pub fn message(&self) -> Message {
+        match *self {
+            Objection::Omitted(ref word) => msg!(unfair_omitted_word, word),
+            Objection::OmittedFeature(Feature::Recursion) => msg!(unfair_no_recursion),
+            Objection::OmittedFeature(Feature::BackwardJump) => msg!(unfair_no_backward_jumps),
+            Objection::OmittedFeature(_) => msg!(unfair_omitted_topic),
+            Objection::PastLimit { limit, most } => {
+                msg!(unfair_past_limit, limit = limit.name(), most)
+            }
+        }
+    }
 }
 
 impl Limits {
@@ -143,44 +171,36 @@ impl Dialect {
     }
 
     /// Each thing in a program that this term does not allow, once.
-    pub(super) fn objections(&self, case: &TestCase) -> Vec<Unfair> {
-        let mut found = Vec::new();
+    pub(super) fn objections(&self, case: &TestCase) -> Vec<Objection> {
         if self.is_usual() {
-            return found;
+            return Vec::new();
         }
-        if self.lang.language().is_none() {
-            let features = Features::of(case);
-            return features
-                .iter()
-                .filter(|it| !self.has_feature(it))
-                .cloned()
-                .map(Unfair::OmittedFeature)
-                .collect();
-        }
-        let mut add = |objection| {
-            if !found.contains(&objection) {
-                found.push(objection);
+        let (mut found, features) = (Vec::new(), Features::of(case));
+        let mut omitted: Vec<_> = features.iter().filter(|it| !self.has_feature(it)).collect();
+        if self.lang.language().is_some() {
+            for lines in case.program.sources().map(split) {
+                found.extend(lines.iter().flat_map(|line| self.omitted_words(line)));
+                found.extend(self.exceeded_limits(&lines));
             }
-        };
-        for source in case.program.neighbours().into_iter().flatten().chain([&case.program.source])
-        {
-            let lines = split(source);
-            for line in &lines {
-                let is_test_of_zero = self.has_one_value_if() && is_test_of_zero(line);
-                let written = if is_test_of_zero { &line[..2] } else { &line[..] };
-                let words = written.iter().map(|word| word.trim());
-                words
-                    .filter(|word| !self.allows(word))
-                    .for_each(|word| add(Unfair::Omitted(word.into())));
-            }
-            self.exceeded_limits(&lines).into_iter().for_each(&mut add);
+            // Any other feature has been found by its word.
+            let wordless = [&Feature::BackwardJump, &Feature::Recursion];
+            omitted = wordless.into_iter().filter(|it| omitted.contains(it)).collect();
         }
-        for feature in [Feature::BackwardJump, Feature::Recursion] {
-            if !self.has_feature(&feature) && Features::of(case).contains(&feature) {
-                add(Unfair::OmittedFeature(feature));
-            }
-        }
-        found
+        distinct(
+            found.into_iter().chain(omitted.into_iter().cloned().map(Objection::OmittedFeature)),
+        )
+    }
+
+    fn omitted_words(&self, line: &[String]) -> impl Iterator<Item = Objection> {
+        let written = self.as_written(line).iter().map(|word| word.trim());
+        written.filter(|word| !self.allows(word)).map(|word| Objection::Omitted(word.into()))
+    }
+
+    /// `line` without the `ne ci0` that we add to an `if` which takes one value.
+    pub(super) fn as_written<'a>(&self, line: &'a [String]) -> &'a [String] {
+        let words: Vec<_> = line.iter().map(|word| word.trim()).collect();
+        let is_test_of_zero = matches!(words[..], ["if", _, "ne", "ci0"]);
+        if is_test_of_zero && self.has_one_value_if() { &line[..2] } else { line }
     }
 
     fn allows(&self, word: &str) -> bool {
@@ -208,7 +228,7 @@ impl Dialect {
             && (!is_negative || self.has_feature(&Feature::NegativeConstant))
     }
 
-    fn exceeded_limits(&self, lines: &Lines) -> Vec<Unfair> {
+    fn exceeded_limits(&self, lines: &Lines) -> Vec<Objection> {
         let (language, limits) = (self.language(), self.changes.limits);
         let count = |line: &[String], word| line.iter().filter(|it| it.trim() == word).count();
         let mut sizes = vec![(Limit::Lines, lines.len(), self.most_lines())];
@@ -233,7 +253,7 @@ impl Dialect {
             _ => {}
         }
         let excess = |(limit, size, most): (Limit, usize, Option<usize>)| {
-            most.filter(|&most| size > most).map(|most| Unfair::PastLimit { limit, most })
+            most.filter(|&most| size > most).map(|most| Objection::PastLimit { limit, most })
         };
         sizes.into_iter().filter_map(excess).collect()
     }
@@ -264,10 +284,6 @@ impl Dialect {
     }
 }
 
-pub(super) fn is_test_of_zero(line: &[String]) -> bool {
-    matches!(&line.iter().map(|word| word.trim()).collect::<Vec<_>>()[..], ["if", _, "ne", "ci0"])
-}
-
 fn is_identifier(word: &str, language: Language) -> bool {
     word.starts_with(char::is_alphabetic) && spelling::vocabulary(language).all(|it| it != word)
 }
@@ -278,10 +294,10 @@ pub(super) fn variables(lines: &Lines, language: Language) -> Vec<String> {
     for line in lines {
         for (at, word) in line.iter().map(|word| word.trim().to_owned()).enumerate() {
             let is_function = language == Language::Lpis && starts_with(&line[at + 1..], "(");
-            if is_identifier(&word, language) && !is_function && !names.contains(&word) {
+            if is_identifier(&word, language) && !is_function {
                 names.push(word);
             }
         }
     }
-    names
+    distinct(names)
 }

@@ -2,7 +2,8 @@
 //!
 //! Their language may be one that we do not know. So they are never parsed, rewritten or shrunk.
 
-use super::{Answer, Dialect, Program, Run, TestCase, Topic, Unfair};
+use super::{Answer, Dialect, Program, Run, TestCase, Topic};
+use crate::base::locale::{Message, msg};
 use crate::ir::interpreter::Argument;
 use crate::tester::assignments::Product;
 
@@ -25,7 +26,7 @@ impl Expected {
         dialect: &Dialect,
         product: Product,
         program: &Program,
-    ) -> Result<TestCase, Unfair> {
+    ) -> Result<TestCase, Message> {
         let runs = match product {
             Product::Function(_) => self.calls(None)?,
             Product::Translator => {
@@ -54,19 +55,16 @@ impl Expected {
     }
 
     /// A line of the input is one call's arguments, and a line of the output is its result.
-    fn calls(&self, function: Option<String>) -> Result<Vec<Run>, Unfair> {
+    fn calls(&self, function: Option<String>) -> Result<Vec<Run>, Message> {
         let (results, mut calls) = (integers(&self.output)?.concat(), integers(&self.input)?);
         if calls.is_empty() {
             calls = vec![Vec::new(); results.len().max(1)];
         }
         if calls.len() != results.len() {
-            return Err(Unfair::CallsAndResultsDiffer {
-                calls: calls.len(),
-                results: results.len(),
-            });
+            return Err(msg!(unfair_counts_differ, calls = calls.len(), results = results.len()));
         }
         if calls.iter().any(|arguments| arguments.len() > MOST_ARGUMENTS) {
-            return Err(Unfair::TooManyArguments { most: MOST_ARGUMENTS });
+            return Err(msg!(unfair_too_many_arguments, most = MOST_ARGUMENTS));
         }
         let run = |(input, result): (Vec<i32>, i32)| Run {
             arguments: input.iter().copied().map(Argument::Integer).collect(),
@@ -79,10 +77,10 @@ impl Expected {
 }
 
 /// The integers of each line that has any. Spaces or commas separate them.
-fn integers(text: &str) -> Result<Vec<Vec<i32>>, Unfair> {
-    let line = |line: &str| -> Result<Vec<i32>, Unfair> {
+fn integers(text: &str) -> Result<Vec<Vec<i32>>, Message> {
+    let line = |line: &str| -> Result<Vec<i32>, Message> {
         let words = line.split(|next: char| next.is_whitespace() || next == ',');
-        let integer = |word: &str| word.parse().map_err(|_| Unfair::NotAnInteger(word.into()));
+        let integer = |word: &str| word.parse().map_err(|_| msg!(unfair_not_an_integer, word));
         words.filter(|word| !word.is_empty()).map(integer).collect()
     };
     text.lines().filter(|line| !line.trim().is_empty()).map(line).collect()

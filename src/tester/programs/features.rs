@@ -164,8 +164,7 @@ impl Features {
         if case.program.expected().is_some() {
             return features;
         }
-        for source in case.program.neighbours().into_iter().flatten().chain([&case.program.source])
-        {
+        for source in case.program.sources() {
             match case.dialect.lang.language() {
                 Some(language) => features.add_source(source, language),
                 None => features.0.extend(wrappers::features(source).0),

@@ -18,16 +18,17 @@ pub mod topics;
 mod workarounds;
 pub mod wrappers;
 
-pub use dialect::{Changes, Dialect, Limit, Limits};
+pub use dialect::{Changes, Dialect, Limit, Limits, Objection};
 pub use expected::Expected;
 pub use features::{Feature, Features};
-pub use oracle::Unfair;
+
 pub use shrink::shrink;
 pub use text::{constants, jump_probe, with_constant_replaced};
 pub use topics::Topic;
 
 use super::Lang;
 use super::assignments::Product;
+use crate::base::locale::{Message, msg};
 use crate::front::Start;
 use crate::ir::interpreter::Argument;
 
@@ -180,6 +181,11 @@ impl Program {
         }
     }
 
+    /// Those of its neighbours, and then its own.
+    pub fn sources(&self) -> impl Iterator<Item = &str> {
+        self.neighbours().into_iter().flatten().chain([&self.source]).map(String::as_str)
+    }
+
     /// Applies `edit` to the source and to each neighbour.
     pub fn edited(&self, edit: impl Fn(&str) -> String) -> Program {
         let mut edited = Program { source: edit(&self.source), ..self.clone() };
@@ -204,7 +210,7 @@ impl TestCase {
         dialect: &Dialect,
         product: Product,
         program: &Program,
-    ) -> Result<TestCase, Unfair> {
+    ) -> Result<TestCase, Message> {
         if dialect.lang == Lang::CriaFunc {
             let scenario =
                 Scenario::Supplied { name: program.name().into(), bytes: None, expected: None };
@@ -213,7 +219,7 @@ impl TestCase {
         if let Some(expected) = program.expected() {
             return expected.test_case(dialect, product, program);
         }
-        let language = dialect.lang.language().ok_or(Unfair::NoExpectedOutput)?;
+        let language = dialect.lang.language().ok_or(msg!(unfair_no_expected_output))?;
         let inputs = match (&program.inputs[..], language.row().start) {
             ([_, ..], _) => program.inputs.clone(),
             ([], Start::Statements) => {

@@ -1,8 +1,8 @@
 //! The oracle: the expected results of a program, or the reason why it is not fair to ask for them.
 
-use super::{Answer, Dialect, Feature, Limit, Program, Run, Scenario, TestCase, wrappers};
+use super::{Answer, Dialect, Program, Run, Scenario, TestCase, wrappers};
 use crate::base::diagnostic::Severity;
-use crate::base::locale::Message;
+use crate::base::locale::{Message, msg};
 use crate::base::source::Source;
 use crate::front::{self, Language, ParseOptions, Start};
 use crate::ir::interpreter::{Argument, Effect, Fault, Interpreter, Io, Overflow};
@@ -16,52 +16,6 @@ const LONGEST_ARRAY: usize = 2000;
 /// How many lines one of our programs may run, and one of the user's.
 const OUR_STEPS: u64 = 5_000;
 const SUPPLIED_STEPS: u64 = 200_000;
-
-/// Why a submission cannot be expected to get a program right.
-#[derive(Clone, PartialEq, Debug)]
-pub enum Unfair {
-    /// The assignment's grammar does not allow it. The message is the front end's.
-    Invalid {
-        line: Line,
-        message: Message,
-    },
-    Faults {
-        line: Line,
-        fault: Fault,
-    },
-    CallsUndefinedFunction,
-    NothingToRun,
-    LargeArrays,
-    DeepRecursion,
-    PrintsNothing,
-    /// The line does not describe a parameter of `cria_func`'s.
-    NotAParameter {
-        line: Line,
-    },
-
-    /// This term's language has no such keyword, sign or name.
-    Omitted(String),
-    OmittedFeature(Feature),
-    PastLimit {
-        limit: Limit,
-        most: usize,
-    },
-    /// The line has a word in the usual spelling, which this term has changed.
-    OtherSpelling {
-        line: Line,
-    },
-
-    /// Its language is unknown, and no file gives its results.
-    NoExpectedOutput,
-    NotAnInteger(String),
-    CallsAndResultsDiffer {
-        calls: usize,
-        results: usize,
-    },
-    TooManyArguments {
-        most: usize,
-    },
-}
 
 /// Someone's own program, as an assignment would show it: one space between the parts of a line,
 /// no blank lines, and a final newline. LinB's `=` of 2020 becomes `<=`.
@@ -78,19 +32,20 @@ pub fn plainly_spelt(dialect: &Dialect, text: &str) -> String {
 }
 
 impl TestCase {
-    /// Keeps those of the program's inputs on which it is fair.
-    pub fn new(dialect: &Dialect, program: Program) -> Result<TestCase, Unfair> {
+    /// Keeps those of the program's inputs on which it is fair. If there is none, the error says why.
+    pub fn new(dialect: &Dialect, program: Program) -> Result<TestCase, Message> {
         let case = TestCase::unrestricted(dialect, program)?;
-        dialect.objections(&case).into_iter().next().map_or(Ok(case), Err)
+        dialect.objections(&case).first().map_or(Ok(case), |objection| Err(objection.message()))
     }
 
     /// The same, but the program may have what this term leaves out, and be past its limits.
-    pub(super) fn unrestricted(dialect: &Dialect, program: Program) -> Result<TestCase, Unfair> {
+    pub(super) fn unrestricted(dialect: &Dialect, program: Program) -> Result<TestCase, Message> {
         if dialect.lang == Lang::CriaFunc {
             return wrappers::test_case(dialect, program);
         }
-        let language = dialect.lang.language().ok_or(Unfair::NoExpectedOutput)?;
-        let module = &parse_strictly(dialect, &program.source)?;
+        let language = dialect.lang.language().ok_or(msg!(unfair_no_expected_output))?;
+        let module = &parse_strictly(dialect, &program.source)
+            .map_err(|(line, reason)| msg!(unfair_at_line, line, reason))?;
         let start = match language.row().start {
             Start::Unnamed { .. } => Start::Unnamed { arguments: dialect.shape().params.len() },
             start => start,
@@ -98,7 +53,7 @@ impl TestCase {
         let entries = match start {
             Start::Unnamed { .. } => module.functions.ids().last().into_iter().collect(),
             Start::Chosen if module.defined().len() < module.functions.len() => {
-                return Err(Unfair::CallsUndefinedFunction);
+                return Err(msg!(unfair_undefined_function));
             }
             Start::Chosen => module.defined().into_iter().rev().collect(),
             Start::Statements => Vec::from_iter(module.main),
@@ -116,7 +71,7 @@ impl TestCase {
             }
         }
         match runs.is_empty() {
-            true => Err(objection.unwrap_or(Unfair::NothingToRun)),
+            true => Err(objection.unwrap_or(msg!(unfair_nothing_to_run))),
             false => Ok(TestCase { dialect: dialect.clone(), program, runs }),
         }
     }
@@ -129,15 +84,15 @@ fn is_same(a: &Run, b: &Run) -> bool {
     }
 }
 
-pub(super) fn parse_strictly(dialect: &Dialect, text: &str) -> Result<Module, Unfair> {
+/// By the assignment's grammar. Only the first error is given.
+pub(super) fn parse_strictly(dialect: &Dialect, text: &str) -> Result<Module, (Line, Message)> {
     let source = Source::new("", text);
     let (usual, lifts_limits) = (ParseOptions::quiet(dialect.language()), !dialect.is_usual());
     let parsed = front::parse(&source, &ParseOptions { strict: true, lifts_limits, ..usual });
     parsed.module.ok_or_else(|| {
         let first = parsed.diagnostics.iter().find(|found| found.severity == Severity::Error);
         let first = first.expect("a refusal has an error");
-        let message = first.message.clone();
-        Unfair::Invalid { line: source.position(first.span.start).0, message }
+        (source.position(first.span.start).0, first.message.clone())
     })
 }
 
@@ -165,12 +120,12 @@ fn run(
     id: FuncId,
     input: &[i32],
     steps: u64,
-) -> Result<Run, Unfair> {
+) -> Result<Run, Message> {
     let function = &module.functions[id];
     let largest_frame = module.functions.iter().map(frame_size).max().unwrap_or(0);
     let globals: usize = module.globals.iter().map(|global| global.len.unwrap_or(1) as usize).sum();
     if largest_frame.max(4 * globals) > MOST_STACK {
-        return Err(Unfair::LargeArrays);
+        return Err(msg!(unfair_large_arrays));
     }
     let arguments = arguments(module, start, function, input);
     // Only LinB's course says what an overflow gives.
@@ -188,12 +143,15 @@ fn run(
     let ended = interpreter
         .start(id, &arguments)
         .and_then(|()| interpreter.resume(&mut console, measure_depth));
-    let value = ended.map_err(|fault| Unfair::Faults { line: interpreter.line(), fault })?;
+    let value = ended.map_err(|fault| match fault {
+        Fault::OutOfSteps => msg!(unfair_endless),
+        _ => msg!(unfair_at_line, line = interpreter.line(), reason = fault.message()),
+    })?;
     if deepest * largest_frame > MOST_STACK {
-        return Err(Unfair::DeepRecursion);
+        return Err(msg!(unfair_deep_recursion));
     }
     let (input, expected) = match start {
-        Start::Statements if console.printed.is_empty() => return Err(Unfair::PrintsNothing),
+        Start::Statements if console.printed.is_empty() => return Err(msg!(unfair_prints_nothing)),
         Start::Statements => (&input[..console.taken], Answer::Printed(console.printed)),
         _ => {
             let arrays =
@@ -240,7 +198,7 @@ fn array_len(module: &Module) -> usize {
 
 #[test]
 fn what_an_assignment_does_not_promise_is_refused() {
-    let faults = |line, fault| Unfair::Faults { line, fault };
+    let faults = |line: Line, fault: Fault| msg!(unfair_at_line, line, reason = fault.message());
     let why = |language: Language, source| {
         TestCase::new(&language.into(), Program::new(source)).err().expect(source)
     };
@@ -249,7 +207,7 @@ fn what_an_assignment_does_not_promise_is_refused() {
         faults(3, Fault::Unset)
     );
     assert_eq!(why(Language::LinB, "v1 <= p1 + $1\n"), faults(1, Fault::MissingReturn));
-    assert_eq!(why(Language::Sb, "go 1\n"), faults(1, Fault::OutOfSteps));
+    assert_eq!(why(Language::Sb, "go 1\n"), msg!(unfair_endless));
     assert_eq!(
         why(Language::Bpl, "function f1\ndef\nvar vi1\nenddef\nreturn vi1\nend\n"),
         faults(5, Fault::Unset)
@@ -259,5 +217,6 @@ fn what_an_assignment_does_not_promise_is_refused() {
         why(Language::Micro, "inicio escribir(65536 * 65536); fin\n"),
         faults(1, Fault::Overflow)
     );
-    assert!(matches!(why(Language::LinB, "v1<=p1+$1\nret\n"), Unfair::Invalid { line: 1, .. }));
+    let unspaced = msg!(unfair_at_line, line = 1, reason = msg!(family_strict_spaces));
+    assert_eq!(why(Language::LinB, "v1<=p1+$1\nret\n"), unspaced);
 }

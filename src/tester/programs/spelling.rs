@@ -1,8 +1,8 @@
 //! Turns a program from the usual spelling into one term's, and back.
 
-use super::dialect::is_test_of_zero;
 use super::text::{constant, split, words};
-use super::{Dialect, Program, TestCase, Unfair, oracle};
+use super::{Dialect, Program, TestCase, oracle};
+use crate::base::locale::{Message, msg};
 use crate::front::{Language, Start};
 
 /// A line that can be read in more ways than this is tried in only so many.
@@ -70,12 +70,9 @@ impl Dialect {
             return source.into();
         }
         let mut text = String::new();
-        for mut line in split(source) {
-            if self.has_one_value_if() && is_test_of_zero(&line) {
-                line.truncate(2);
-            }
+        for line in split(source) {
             let mut spelt = String::new();
-            for word in &line {
+            for word in self.as_written(&line) {
                 match self.respelt(word.trim_end()) {
                     Some(own) if own.is_empty() => {}
                     Some(own) => push_apart(&mut spelt, &(own + &word[word.trim_end().len()..])),
@@ -91,16 +88,16 @@ impl Dialect {
     ///
     /// A term may write two signs alike, as `=` for both a copy and an operation. So a line can have
     /// several readings, and the next is taken whenever the parser refuses that line.
-    pub(super) fn read(&self, text: &str) -> Result<String, Unfair> {
+    pub(super) fn read(&self, text: &str) -> Result<String, Message> {
         if self.is_spelt_as_usual() {
             return Ok(text.into());
         }
         let mut lines = Vec::new();
-        for (number, line) in (1..).zip(text.lines()) {
+        for (number, line) in (1u32..).zip(text.lines()) {
             let mut readings = Vec::new();
             self.add_readings(line, String::new(), &mut readings);
             if readings.is_empty() {
-                return Err(Unfair::OtherSpelling { line: number });
+                return Err(msg!(unfair_other_spelling, line = number));
             }
             readings.reverse();
             lines.push(readings);
@@ -108,7 +105,7 @@ impl Dialect {
         loop {
             let source: String = lines.iter().map(|it| format!("{}\n", it[it.len() - 1])).collect();
             let refused = match oracle::parse_strictly(self, &source) {
-                Err(Unfair::Invalid { line, .. }) => lines.get_mut(line as usize - 1),
+                Err((line, _)) => lines.get_mut(line as usize - 1),
                 _ => None,
             };
             match refused {

@@ -6,7 +6,8 @@
 
 use super::random::family_tree::Shape;
 use super::text::{Lines, constant, joined, respell, split, starts_with};
-use super::{Feature, Features, Program, Scenario, TestCase, Unfair, wrappers};
+use super::{Feature, Features, Program, Scenario, TestCase, wrappers};
+use crate::base::locale::Message;
 use crate::front::Start;
 use crate::tester::Lang;
 
@@ -24,7 +25,7 @@ impl Program {
     /// The test case that `oracle` makes of it, if its neighbours are fair too.
     pub(super) fn with_neighbours_fair(
         self,
-        oracle: impl Fn(Program) -> Result<TestCase, Unfair>,
+        oracle: impl Fn(Program) -> Result<TestCase, Message>,
     ) -> Option<TestCase> {
         let is_fair = |source| oracle(Program::new(source)).is_ok();
         let are_fair = self.neighbours().into_iter().flatten().all(is_fair);

@@ -1,6 +1,5 @@
 //! The messages that only the teacher reads.
 
-use super::worksheet::Unusable;
 use super::{joined, sentences};
 use crate::base::locale::{Message, Phrase, Value, all_of, listed, msg, one_of, phrase, verbatim};
 use crate::tester::Verdict;
@@ -146,14 +145,4 @@ pub fn totals(verdicts: &[Verdict]) -> Message {
     let passed = verdicts.iter().filter(|verdict| verdict.passed()).count();
     let scale = verdicts.first().map_or(0.0, |verdict| verdict.rubric.scale);
     msg!(class_totals, passed, all = verdicts.len(), scale)
-}
-
-pub fn unusable(why: &Unusable) -> Message {
-    match *why {
-        Unusable::NoColumns => msg!(worksheet_no_columns),
-        Unusable::Malformed { line } => msg!(worksheet_malformed, line),
-        Unusable::GradesAreWords => msg!(worksheet_grades_are_words),
-        Unusable::BadMaximum { line, ref text } => msg!(worksheet_bad_maximum, line, text),
-        Unusable::OtherClass => msg!(worksheet_other_class),
-    }
 }

@@ -21,7 +21,7 @@ pub mod worksheet;
 
 use std::fmt::Display;
 
-use super::Verdict;
+use super::lists::distinct;
 use super::verdict::Tally;
 use crate::base::source::printable;
 
@@ -42,28 +42,7 @@ fn joined(items: impl IntoIterator<Item: Display>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-impl Verdict {
-    /// The tally of the topic with this name, or else of the rule.
-    fn tally(&self, name: &str) -> Option<Tally> {
-        self.rows().chain(self.rule_rows()).find(|(own, _)| *own == name).map(|(_, tally)| tally)
-    }
-
-    fn topic_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
-        self.topics.iter().map(|&(topic, tally)| (topic.name(), tally))
-    }
-
-    fn rule_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
-        self.rules.iter().map(|&(rule, tally)| (rule.name(), tally))
-    }
-}
-
 /// Each name once, in order.
 fn columns(rows: impl Iterator<Item = (&'static str, Tally)>) -> Vec<&'static str> {
-    let mut names = Vec::new();
-    for (name, _) in rows {
-        if !names.contains(&name) {
-            names.push(name);
-        }
-    }
-    names
+    distinct(rows.map(|(name, _)| name))
 }

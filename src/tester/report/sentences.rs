@@ -1,12 +1,10 @@
-//! The messages about one whole submission, and about the course file and the user's programs.
+//! The messages about one whole submission.
 
 use super::fault_sentences;
-use crate::base::diagnostic::nearest;
 use crate::base::locale::{Message, listed, msg, verbatim};
-use crate::ir::interpreter;
 use crate::tester::class::archive::{self, Problem};
-use crate::tester::course::{CourseError, KEYS, OLDER_BPL};
-use crate::tester::programs::{Feature, Unfair};
+use crate::tester::course::OLDER_BPL;
+
 use crate::tester::sandbox::Refusal;
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, OwnProgram, Reason, Standing, Tally};
 use crate::tester::{ASSIGNMENTS, Assignment, Lang, Stage, Verdict};
@@ -107,8 +105,7 @@ pub fn note(note: &Note) -> Message {
         }
         Note::Withheld { file } => msg!(tester_note_withheld, file),
         Note::Unopened { archive, problem } => unopened(Some(archive), problem),
-        Note::UnreadableCase { name, message } => msg!(tester_note_skipped, name, reason = message),
-        Note::UnfairCase { name, why } => msg!(tester_note_skipped, name, reason = unfair(why)),
+        Note::SkippedCase { name, reason } => msg!(tester_note_skipped, name, reason),
         Note::OutputWithoutProgram { name } => msg!(tester_note_output_without_program, name),
         Note::MayBeOlderBpl => msg!(tester_note_may_be_older_bpl, course = OLDER_BPL.0),
         Note::FailedCase { name } => msg!(tester_note_failed_case, name),
@@ -222,63 +219,10 @@ pub fn unopened(archive: Option<&str>, problem: &Problem) -> Message {
     }
 }
 
-pub fn unfair(why: &Unfair) -> Message {
-    let at_line = |line: u32, reason: Message| msg!(unfair_at_line, line, reason);
-    match *why {
-        Unfair::Invalid { line, ref message } => at_line(line, message.clone()),
-        Unfair::Faults { fault: interpreter::Fault::OutOfSteps, .. } => msg!(unfair_endless),
-        Unfair::Faults { line, ref fault } => at_line(line, fault.message()),
-        Unfair::CallsUndefinedFunction => msg!(unfair_undefined_function),
-        Unfair::NothingToRun => msg!(unfair_nothing_to_run),
-        Unfair::LargeArrays => msg!(unfair_large_arrays),
-        Unfair::DeepRecursion => msg!(unfair_deep_recursion),
-        Unfair::PrintsNothing => msg!(unfair_prints_nothing),
-        Unfair::Omitted(ref word) => msg!(unfair_omitted_word, word),
-        Unfair::OmittedFeature(Feature::Recursion) => msg!(unfair_no_recursion),
-        Unfair::OmittedFeature(Feature::BackwardJump) => msg!(unfair_no_backward_jumps),
-        Unfair::OmittedFeature(_) => msg!(unfair_omitted_topic),
-        Unfair::NotAParameter { line } => msg!(unfair_not_a_parameter, line),
-        Unfair::PastLimit { limit, most } => msg!(unfair_past_limit, limit = limit.name(), most),
-        Unfair::OtherSpelling { line } => msg!(unfair_other_spelling, line),
-        Unfair::NoExpectedOutput => msg!(unfair_no_expected_output),
-        Unfair::NotAnInteger(ref word) => msg!(unfair_not_an_integer, word),
-        Unfair::CallsAndResultsDiffer { calls, results } => {
-            msg!(unfair_counts_differ, calls, results)
-        }
-        Unfair::TooManyArguments { most } => msg!(unfair_too_many_arguments, most),
-    }
-}
-
-pub fn course_error(error: &CourseError) -> Message {
-    match *error {
-        CourseError::Syntax { line, ref problem } => msg!(course_syntax, line, problem),
-        CourseError::UnknownKey(ref name) => msg!(course_unknown_key, name, known = KEYS.join(" ")),
-        CourseError::Unknown { key, ref name, ref known } => {
-            match nearest(name, known.iter().copied()) {
-                Some(near) => msg!(course_did_you_mean, key, name, near),
-                None => msg!(course_unknown_name, key, name, known = known.join(" ")),
-            }
-        }
-        CourseError::OtherLanguage(lang) => msg!(course_other_language, language = lang.name()),
-        CourseError::NoLanguage => msg!(course_no_language),
-        CourseError::CannotChange { key, lang } => {
-            msg!(course_cannot_change, key, language = lang.name())
-        }
-        CourseError::LimitOutOfRange { limit, least, most } => {
-            msg!(course_limit_out_of_range, limit = limit.name(), least, most)
-        }
-        CourseError::SpellingHasLineEnd(ref word) => msg!(course_spelling_has_line_end, word),
-        CourseError::NoProgramIsLeft => msg!(course_no_program_is_left),
-        CourseError::BadScale => msg!(course_bad_scale),
-        CourseError::BadWeight(ref name) => msg!(course_bad_weight, name),
-        CourseError::NothingHasWeight => msg!(course_nothing_has_weight),
-    }
-}
-
 #[test]
 fn every_topic_and_rule_has_a_name_in_portuguese() {
     use crate::base::locale::Locale;
-    let topics = ASSIGNMENTS.iter().flat_map(Assignment::topics).map(|it| it.name());
+    let topics = crate::tester::topics_of(None).into_iter().map(|it| it.name());
     let names = topics.chain(crate::tester::finding::Rule::ALL.map(|it| it.name()));
     // The courses say "array" too.
     for name in names.filter(|name| *name != "arrays") {

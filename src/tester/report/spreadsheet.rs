@@ -9,7 +9,7 @@ use crate::base::locale::{msg, phrase};
 use crate::base::source::printable;
 use crate::tester::Verdict;
 
-pub const BYTE_ORDER_MARK: &str = "\u{feff}";
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// In characters. A cell of Excel holds 32,767.
 const LONGEST_CELL: usize = 10_000;
 const WIDEST_COLUMN: usize = 48;
@@ -22,24 +22,31 @@ pub fn has_decimal_comma(locale: &str) -> bool {
     Locale::try_from(name).is_ok_and(|it| locale_match!(it => LC_NUMERIC::DECIMAL_POINT) == ",")
 }
 
-/// Excel reads UTF-8 only after a byte-order mark. Where the decimal mark is a comma, it parts cells
-/// at `;`.
+/// Where the decimal mark is a comma, Excel parts cells at `;`.
 pub fn csv(verdicts: &[Verdict], decimal_comma: bool) -> csv::Result<Vec<u8>> {
     let mut table = table::of(verdicts);
     // A script looks a row up by the submission's name.
     table.rotate_right(1);
-    let mut sheet = csv::WriterBuilder::new()
-        .delimiter(if decimal_comma { b';' } else { b',' })
-        .from_writer(Vec::from(BYTE_ORDER_MARK));
-    sheet.write_record(table.iter().map(|column| as_text(&column.heading)))?;
-    for row in 0..verdicts.len() {
-        sheet.write_record(table.iter().map(|column| match &column.cells[row] {
-            Cell::Empty => String::new(),
-            Cell::Text(text) => as_text(text),
-            Cell::Number(number) if decimal_comma => number.to_string().replace('.', ","),
-            Cell::Number(number) => number.to_string(),
-        }))?;
-    }
+    let text = |cell: &Cell| match cell {
+        Cell::Empty => String::new(),
+        Cell::Text(text) => as_text(text),
+        Cell::Number(number) if decimal_comma => number.to_string().replace('.', ","),
+        Cell::Number(number) => number.to_string(),
+    };
+    let headings = table.iter().map(|column| as_text(&column.heading)).collect();
+    let rows = (0..verdicts.len()).map(|row| table.iter().map(|it| text(&it.cells[row])).collect());
+    write_csv(if decimal_comma { b';' } else { b',' }, [headings].into_iter().chain(rows))
+}
+
+/// Excel reads UTF-8 only after a byte-order mark.
+pub fn write_csv(
+    delimiter: u8,
+    mut rows: impl Iterator<Item = Vec<String>>,
+) -> csv::Result<Vec<u8>> {
+    let start = Vec::from(BYTE_ORDER_MARK);
+    let mut sheet =
+        csv::WriterBuilder::new().delimiter(delimiter).flexible(true).from_writer(start);
+    rows.try_for_each(|row| sheet.write_record(row))?;
     sheet.into_inner().map_err(|error| error.into_error().into())
 }
 

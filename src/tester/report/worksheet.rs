@@ -3,8 +3,9 @@
 //! Its columns vary with the assignment's settings, and its headings with the teacher's language.
 //! Only the grade and the comment of a submission that has a score are changed.
 
-use super::spreadsheet::BYTE_ORDER_MARK;
+use super::spreadsheet::write_csv;
 use super::{class_sentences, escaped, plain};
+use crate::base::locale::{Message, msg};
 use crate::tester::class::names::plain_words;
 use crate::tester::review::Doubt;
 use crate::tester::score::round_down;
@@ -33,14 +34,6 @@ struct Row {
     maximum: Option<f64>,
 }
 
-pub enum Unusable {
-    NoColumns,
-    Malformed { line: u64 },
-    GradesAreWords,
-    BadMaximum { line: u64, text: String },
-    OtherClass,
-}
-
 /// Moodle drops some punctuation from the names of its files.
 fn is_same_name(first: &str, second: &str) -> bool {
     let (first, second) = (plain_words(first).concat(), plain_words(second).concat());
@@ -54,7 +47,8 @@ fn number(text: &str) -> Option<f64> {
 
 impl Worksheet {
     /// Moodle parts cells with commas, but a spreadsheet program may have saved the file again.
-    pub fn parse(text: &str) -> Result<Worksheet, Unusable> {
+    /// Returns `None` if the text lacks the columns of a worksheet.
+    pub fn parse(text: &str) -> Result<Option<Worksheet>, Message> {
         for delimiter in *b",;\t" {
             let mut builder = csv::ReaderBuilder::new();
             builder.delimiter(delimiter).has_headers(false).flexible(true);
@@ -66,19 +60,18 @@ impl Worksheet {
             };
             let Some(mut sheet) = records.find_map(with_headings) else { continue };
             if sheet.column(SCALE).is_some() {
-                return Err(Unusable::GradesAreWords);
+                return Err(msg!(worksheet_grades_are_words));
             }
             for record in records {
                 let line_of = |error: csv::Error| error.position().map_or(0, csv::Position::line);
-                sheet
-                    .add(&record.map_err(|error| Unusable::Malformed { line: line_of(error) })?)?;
+                sheet.add(&record.map_err(|it| msg!(worksheet_malformed, line = line_of(it)))?)?;
             }
-            return Ok(sheet);
+            return Ok(Some(sheet));
         }
-        Err(Unusable::NoColumns)
+        Ok(None)
     }
 
-    fn add(&mut self, record: &csv::StringRecord) -> Result<(), Unusable> {
+    fn add(&mut self, record: &csv::StringRecord) -> Result<(), Message> {
         if record.iter().all(|cell| cell.trim().is_empty()) {
             return Ok(());
         }
@@ -87,7 +80,7 @@ impl Worksheet {
         let line = record.position().map_or(0, csv::Position::line);
         let read = |text: &String| {
             let maximum = number(text).filter(|&maximum| maximum > 0.0);
-            maximum.ok_or_else(|| Unusable::BadMaximum { line, text: plain(text) })
+            maximum.ok_or_else(|| msg!(worksheet_bad_maximum, line, text = plain(text)))
         };
         let maximum = self.column(MAXIMUM).map(|at| read(&cells[at])).transpose()?;
         self.rows.push(Row { cells, maximum });
@@ -123,9 +116,8 @@ impl Worksheet {
         if found.len() == 1 { found } else { Vec::new() }
     }
 
-    /// Refuses a worksheet that has none of these students.
-    pub fn check<'a>(&self, mut class: impl Iterator<Item = &'a Student>) -> Result<(), Unusable> {
-        class.any(|it| !self.rows_of(it).is_empty()).then_some(()).ok_or(Unusable::OtherClass)
+    pub fn has_row_of(&self, student: &Student) -> bool {
+        !self.rows_of(student).is_empty()
     }
 
     /// Fills in each score. A verdict is told if it has no row of its own, or replaces a grade.
@@ -164,11 +156,8 @@ impl Worksheet {
 
     /// As Moodle wrote it: with commas, in UTF-8.
     pub fn bytes(&self) -> csv::Result<Vec<u8>> {
-        let mut builder = csv::WriterBuilder::new();
-        let mut sheet = builder.flexible(true).from_writer(Vec::from(BYTE_ORDER_MARK));
-        sheet.write_record(&self.headings)?;
-        self.rows.iter().try_for_each(|row| sheet.write_record(&row.cells))?;
-        sheet.into_inner().map_err(|error| error.into_error().into())
+        let rows = self.rows.iter().map(|row| row.cells.clone());
+        write_csv(b',', [self.headings.clone()].into_iter().chain(rows))
     }
 }
 

@@ -12,8 +12,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Dialect, Program, TestCase, wrappers};
 use crate::front::Language;
+use crate::tester::Lang;
+use crate::tester::assignments::topics_of;
 use crate::tester::finding::Rule;
-use crate::tester::{ASSIGNMENTS, Assignment, Lang};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[rustfmt::skip]
@@ -30,8 +31,7 @@ impl Topic {
     /// A subfolder that is named after one of our topics is that topic. One that is named after a
     /// rule keeps apart from it.
     pub fn of_folder(name: &str) -> Topic {
-        static OURS: LazyLock<Vec<Topic>> =
-            LazyLock::new(|| ASSIGNMENTS.iter().flat_map(Assignment::topics).collect());
+        static OURS: LazyLock<Vec<Topic>> = LazyLock::new(|| topics_of(None));
         let ours = OURS.iter().copied().find(|topic| topic.name() == name);
         let is_rule = Rule::ALL.iter().any(|rule| rule.name() == name);
         let own = if is_rule { format!("cases/{name}") } else { name.into() };

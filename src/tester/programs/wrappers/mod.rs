@@ -12,7 +12,8 @@ pub use topics::{random, topics};
 
 use std::fmt;
 
-use super::{Answer, Dialect, Program, Run, TestCase, Unfair};
+use super::{Answer, Dialect, Program, Run, TestCase};
+use crate::base::locale::{Message, msg};
 
 const MOST_PARAMETERS: usize = 3;
 /// The lines that may follow the parameters.
@@ -143,9 +144,9 @@ impl Description {
         Description { parameters, result: Type::Int, is_far: false }
     }
 
-    fn parse(source: &str) -> Result<Description, Unfair> {
+    fn parse(source: &str) -> Result<Description, Message> {
         let mut description = Description::new(Vec::new());
-        for (number, line) in (1..).zip(source.lines().map(str::trim)) {
+        for (number, line) in (1u32..).zip(source.lines().map(str::trim)) {
             match line {
                 "" => {}
                 RETURNS_POINTER => description.result = Type::Pointer,
@@ -154,14 +155,14 @@ impl Description {
                     let parameter = Parameter::parse(line, description.parameters.len());
                     description
                         .parameters
-                        .push(parameter.ok_or(Unfair::NotAParameter { line: number })?);
+                        .push(parameter.ok_or(msg!(unfair_not_a_parameter, line = number))?);
                 }
             }
         }
         match description.parameters.len() {
-            0 => Err(Unfair::NothingToRun),
+            0 => Err(msg!(unfair_nothing_to_run)),
             1..=MOST_PARAMETERS => Ok(description),
-            _ => Err(Unfair::TooManyArguments { most: MOST_PARAMETERS }),
+            _ => Err(msg!(unfair_too_many_arguments, most = MOST_PARAMETERS)),
         }
     }
 
@@ -202,7 +203,7 @@ pub struct Forwarding {
 }
 
 /// The oracle. It writes the description plainly, and gives it our inputs if it has none.
-pub fn test_case(dialect: &Dialect, mut program: Program) -> Result<TestCase, Unfair> {
+pub fn test_case(dialect: &Dialect, mut program: Program) -> Result<TestCase, Message> {
     let description = Description::parse(&program.source)?;
     program.source = description.to_string();
     if program.inputs.is_empty() {
