@@ -168,6 +168,17 @@ pub fn as_meant(character: char) -> Option<char> {
     }
 }
 
+/// The first `most` characters of `text`, and the rest.
+pub fn split_after(text: &str, most: usize) -> (&str, &str) {
+    text.split_at(text.char_indices().nth(most).map_or(text.len(), |(end, _)| end))
+}
+
+/// `text`, or else its first `most` characters and an ellipsis.
+pub fn shortened(text: &str, most: usize) -> String {
+    let (start, rest) = split_after(text, most);
+    start.to_owned() + if rest.is_empty() { "" } else { "..." }
+}
+
 /// `text` with a visible stand-in for each character that would act on a terminal.
 pub fn printable(text: &str) -> String {
     let stand_in = |character: char| match character {

@@ -120,7 +120,7 @@ impl Task<'_> {
         source.mapped_name = mapped.map(|path| path.to_string_lossy().into());
         let mut unit = input.parse(&source, self.kind, driver, messages)?;
         if let Some((destination, rule)) = self.rule() {
-            destination.write(Kind::Listing, |out| out.write_all(&rule))?;
+            destination.write_text(&rule)?;
         }
         match self.kind {
             Kind::Object => {

@@ -3,20 +3,20 @@
 //! Invariant: a file appears whole or not at all. It is written beside its place and then
 //! renamed, so after a failure an earlier output is intact. Devices and pipes are written directly.
 
-use std::ffi::CString;
 use std::fs::{self, File, Metadata, Permissions};
-use std::io::{self, BufWriter, IsTerminal, Read, Write};
-use std::os::unix::ffi::OsStrExt;
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashSet;
+use rustix::fs::{CWD, RenameFlags, renameat_with};
 
 use super::streams;
 use crate::base::locale::msg;
 use crate::driver::Kind;
 use crate::front;
+use crate::host::files::read_start;
 use crate::host::interrupt::Postponed;
 use crate::output::signature;
 
@@ -83,9 +83,7 @@ impl Destination {
     /// ELF file, or text whose start `is_ours`. `option` is the one that names this output.
     pub fn protect_text(&self, option: &str, is_ours: impl Fn(&str) -> bool) -> Result<()> {
         let (Some(path), Some(_)) = (self.path(), &self.existing) else { return Ok(()) };
-        let mut start = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(signature::REACH).read_to_end(&mut start))
+        let start = read_start(path, signature::REACH)
             .with_context(|| msg!(output_unreadable, file = path.display()))?;
         let is_replaceable = start.is_empty()
             || start.starts_with(b"\x7fELF")
@@ -114,6 +112,11 @@ impl Destination {
             Some(path) => msg!(cannot_write, file = path.display()),
             None => msg!(cannot_write_output),
         })
+    }
+
+    /// For what is no output of the compiler's, such as a report.
+    pub fn write_text(&self, text: &[u8]) -> Result<()> {
+        self.write(Kind::Listing, |out| out.write_all(text))
     }
 
     fn open_stream(&self, kind: Kind) -> io::Result<File> {
@@ -179,20 +182,14 @@ fn is_named_as_source(path: &Path) -> bool {
 
 /// Writes text to standard output.
 pub fn print(text: &[u8]) -> Result<()> {
-    Destination::new("-".as_ref()).write(Kind::Listing, |out| out.write_all(text))
+    Destination::new("-".as_ref()).write_text(text)
 }
 
 /// Makes two files change places at once, where the system can. On ext4 a rename over an existing
 /// file waits to start writing it to the disk, which takes longer than a small compilation. That
 /// write is what keeps the contents through a crash, so only objects, which can be rebuilt, skip it.
 fn swap(first: &Path, second: &Path) -> bool {
-    let name = |path: &Path| CString::new(path.as_os_str().as_bytes());
-    let (Ok(first), Ok(second)) = (name(first), name(second)) else { return false };
-    let (here, flags) = (libc::AT_FDCWD, libc::RENAME_EXCHANGE);
-    // SAFETY: both names are C strings that outlive the call.
-    unsafe {
-        libc::syscall(libc::SYS_renameat2, here, first.as_ptr(), here, second.as_ptr(), flags) == 0
-    }
+    renameat_with(CWD, first, CWD, second, RenameFlags::EXCHANGE).is_ok()
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -14,6 +14,7 @@ use crate::base::locale::{msg, one_of};
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit, exports};
+use crate::host::files::has_suffix;
 use crate::{front, vm};
 
 /// A source file, or standard input.
@@ -50,9 +51,6 @@ impl<'a> Input<'a> {
     /// Goes by `--lang`, then by the suffix, then by how `bytes` start.
     pub fn is_stack_machine(self, bytes: &[u8], chosen: Option<InputLanguage>) -> bool {
         const OPENING: usize = 1 << 16;
-        let has_suffix = |own| {
-            self.path.and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case(own))
-        };
         if let Some(language) = chosen {
             return language == InputLanguage::StackMachine;
         }
@@ -60,7 +58,8 @@ impl<'a> Input<'a> {
             return false;
         }
         let opening = || Source::decode_verbatim("", bytes[..bytes.len().min(OPENING)].into());
-        has_suffix("vm") || opening().is_ok_and(|opening| vm::recognises(&opening.text))
+        self.path.is_some_and(|path| has_suffix(path, &["vm"]))
+            || opening().is_ok_and(|opening| vm::recognises(&opening.text))
     }
 
     pub fn metadata(self) -> io::Result<Metadata> {
@@ -133,6 +132,12 @@ impl<'a> Input<'a> {
         }
         Ok(unit)
     }
+}
+
+/// A file that is not source code, in whatever encoding it has.
+pub fn read_text(path: &Path) -> Result<String> {
+    let file = Input::named(path);
+    Ok(file.decode_verbatim(file.read()?)?.text)
 }
 
 /// Where `unit` starts as a whole program.

@@ -12,7 +12,7 @@ mod input;
 mod locale;
 mod messages;
 mod normalise;
-mod progress;
+
 mod repl;
 mod request;
 mod run;
@@ -25,13 +25,15 @@ mod usage;
 use std::panic;
 
 use anyhow::Result;
-use clap::{Command, CommandFactory, FromArgMatches};
+use clap::{Command, CommandFactory, FromArgMatches, Subcommand};
 
 use crate::base::diagnostic::{Format, Severity, render_plain};
 use crate::base::locale::msg;
+use crate::host::interrupt;
 use arguments::{CommandLine, Job};
 use messages::{Messages, Warnings};
 use normalise::{Normalised, normalise};
+use tools::Tool;
 
 /// Runs `linbc` with this process's arguments, and returns its exit status.
 pub fn main() -> u8 {
@@ -52,7 +54,7 @@ pub fn main() -> u8 {
 
 /// The grammar alone, since only [`help`] needs the words that describe it.
 fn command() -> Command {
-    CommandLine::command().arg(locale::option()).subcommands(tools::commands())
+    Tool::augment_subcommands(CommandLine::command().arg(locale::option()))
 }
 
 /// Replaces `messages` once the command line has chosen their form.
@@ -69,8 +71,8 @@ fn perform(messages: &mut Messages) -> Result<u8> {
         }
         Err(_) => return help::print(self::command(), &words),
     };
-    if let Some(outcome) = tools::run(&matches, progress::start_bar) {
-        return outcome;
+    if matches.subcommand_name().is_some_and(Tool::has_subcommand) {
+        return tools::run(Tool::from_arg_matches(&matches)?);
     }
     let CommandLine { job, compile, generate } = CommandLine::from_arg_matches(&matches)?;
     *messages = request::messages(match &job {
@@ -93,12 +95,9 @@ fn perform(messages: &mut Messages) -> Result<u8> {
 /// closed pipe ends the compiler quietly, but a program that it runs keeps the parent's choice about
 /// `SIGPIPE`, as an executable would.
 fn set_up_signals(runs_a_program: bool) {
-    // SAFETY: neither disposition runs any code.
-    unsafe {
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-        if !runs_a_program {
-            libc::signal(libc::SIGPIPE, libc::SIG_DFL);
-        }
+    interrupt::ignore(libc::SIGXFSZ);
+    if !runs_a_program {
+        interrupt::restore_default(libc::SIGPIPE);
     }
 }
 

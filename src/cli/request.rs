@@ -53,17 +53,22 @@ pub fn messages(options: &MessageOptions) -> Messages {
         Some("error") => Warnings::Fail,
         _ => Warnings::Show,
     };
-    let format = match (options.error_format, options.color) {
-        (Some(ErrorFormat::Short), _) => Format::Short,
-        (Some(ErrorFormat::Json), _) => Format::Json,
-        (_, Some(ColorChoice::Always)) => Format::Human { colour: true },
-        (_, Some(ColorChoice::Never)) => Format::Human { colour: false },
-        _ => Format::Human { colour: allows_colour() && io::stderr().is_terminal() },
+    let format = match options.error_format {
+        Some(ErrorFormat::Short) => Format::Short,
+        Some(ErrorFormat::Json) => Format::Json,
+        _ => Format::Human { colour: has_colour(options.color, io::stderr()) },
     };
     Messages::new(format, warnings)
 }
 
-pub fn allows_colour() -> bool {
-    env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+pub fn has_colour(choice: Option<ColorChoice>, stream: impl IsTerminal) -> bool {
+    match choice.unwrap_or_default() {
+        ColorChoice::Always => true,
+        ColorChoice::Never => false,
+        ColorChoice::Auto => {
+            env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                && env::var_os("TERM").is_none_or(|name| name != "dumb")
+                && stream.is_terminal()
+        }
+    }
 }

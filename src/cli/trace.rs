@@ -13,7 +13,7 @@ use super::stopped::{after_ctrl_c, trace_hint};
 use super::streams;
 use crate::base::diagnostic::{nearest, quoted};
 use crate::base::locale::msg;
-use crate::base::source::{Source, printable};
+use crate::base::source::{Source, printable, shortened};
 use crate::host::interrupt;
 use crate::trace::{Detail, Progress, Run, Step};
 
@@ -23,8 +23,9 @@ const STRIDE: u64 = 1 << 16;
 const LOOKAHEAD: u64 = 200_000;
 const BUFFER: usize = 1 << 16;
 pub const DETAIL: Detail = Detail { calls: 8, elements: 10 };
-/// The width of the column of source text, and the most of a line that is shown.
-const COLUMNS: (usize, usize) = (36, 60);
+/// In characters: the usual width of the column of source text, and the most of a line that is shown.
+const SOURCE_WIDTH: usize = 36;
+const LONGEST_LINE: usize = 60;
 /// Past this depth of calls, a number takes the place of more indentation.
 const DEEPEST_INDENT: usize = 12;
 
@@ -38,11 +39,8 @@ pub struct Console {
 
 impl Console {
     pub fn new() -> Console {
-        Console {
-            trace: Default::default(),
-            output: Default::default(),
-            ctrl_c: interrupt::watch_ctrl_c(),
-        }
+        let (trace, output) = Default::default();
+        Console { trace, output, ctrl_c: interrupt::watch_ctrl_c() }
     }
 
     pub fn input(&self) -> BufReader<&Console> {
@@ -163,10 +161,7 @@ fn row(step: &Step, source: &Source) -> String {
     if step.depth > DEEPEST_INDENT {
         text += &format!("[{}] ", step.depth);
     }
-    let line = source.line(step.line).trim();
-    let end = line.char_indices().nth(COLUMNS.1).map_or(line.len(), |(cut, _)| cut);
-    text += &printable(&line[..end].replace('\t', " "));
-    text += if end < line.len() { "..." } else { "" };
-    let row = format!("{:5}  {text:2$}  {}", step.line, printable(&step.summary()), COLUMNS.0);
+    text += &printable(&shortened(source.line(step.line).trim(), LONGEST_LINE));
+    let row = format!("{:5}  {text:SOURCE_WIDTH$}  {}", step.line, printable(&step.summary()));
     row.trim_end().to_owned() + "\n"
 }

@@ -31,10 +31,9 @@ impl Postponed {
 
     /// Fails once a signal has come, so that long work can give up.
     pub fn check(&self) -> io::Result<()> {
-        if PENDING.load(SeqCst) == 0 {
-            Ok(())
-        } else {
-            Err(io::Error::other(msg!(run_interrupted)))
+        match PENDING.load(SeqCst) {
+            0 => Ok(()),
+            _ => Err(io::Error::other(msg!(run_interrupted))),
         }
     }
 }
@@ -102,9 +101,22 @@ extern "C" fn note(signal: c_int) {
 
 /// Ends the process as the signal would have.
 pub fn end_by(signal: c_int) {
-    // SAFETY: both calls are safe in a handler, and the default action runs no code.
-    unsafe {
-        libc::signal(signal, libc::SIG_DFL);
-        libc::raise(signal);
-    }
+    restore_default(signal);
+    // SAFETY: the call is safe in a handler, and the default action runs no code.
+    unsafe { libc::raise(signal) };
+}
+
+/// If our parent ignores `SIGCHLD`, so do we and our children, and none can learn how a child ended.
+pub fn allow_waiting_for_children() {
+    restore_default(libc::SIGCHLD);
+}
+
+pub fn restore_default(signal: c_int) {
+    // SAFETY: the call is safe in a handler, and the default action runs no code.
+    unsafe { libc::signal(signal, libc::SIG_DFL) };
+}
+
+pub fn ignore(signal: c_int) {
+    // SAFETY: ignoring a signal runs no code.
+    unsafe { libc::signal(signal, libc::SIG_IGN) };
 }

@@ -1,8 +1,10 @@
-//! What touches the system: threads, the clock, the heap, code in memory, and the C compiler that
-//! links.
+//! What touches the system: threads, the clock, the heap, files, code in memory, and the C compiler
+//! that links.
 
 #[cfg(feature = "cli")]
 pub mod executable;
+#[cfg(feature = "cli")]
+pub mod files;
 pub mod heap;
 #[cfg(feature = "cli")]
 pub mod interrupt;

@@ -3,7 +3,7 @@
 //! A line is shown wherever its code starts or resumes. One without code, such as a declaration,
 //! is shown once, after the code of the line before it.
 
-use crate::base::source::{Source, printable};
+use crate::base::source::{Source, printable, split_after};
 use crate::ir::Line;
 use crate::x64::Program;
 
@@ -57,10 +57,9 @@ impl<'a> Quoter<'a> {
     }
 
     fn text(&self, line: Line) -> String {
-        let text = self.source.line(line);
-        match text.char_indices().nth(LONGEST) {
-            Some((end, _)) => printable(text[..end].trim()) + " ...",
-            None => printable(text.trim()),
+        match split_after(self.source.line(line), LONGEST) {
+            (whole, "") => printable(whole.trim()),
+            (start, _) => printable(start.trim()) + " ...",
         }
     }
 }

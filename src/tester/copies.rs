@@ -15,8 +15,9 @@ use super::build::c_text;
 use super::drivers::TestDriver;
 use super::finding::Content;
 use super::programs::{TestCase, Topic};
-use super::submission::{files_under, has_suffix, text_of};
+use super::submission::{files_under, text_of};
 use super::verdict::Tally;
+use crate::host::files::{base_name, has_suffix};
 
 const RUN: usize = 12;
 /// The share of the smaller submission's runs that the other must have too.
@@ -84,7 +85,7 @@ impl Fingerprint {
     /// For a compiler in any language, which a command runs.
     pub fn add_sources_in(&mut self, folder: &Path) {
         let is_written_by_hand = |file: &Path| {
-            let name = file.file_name().unwrap_or_default().to_string_lossy();
+            let name = base_name(file);
             has_suffix(file, &SOURCE_SUFFIXES)
                 && !name.contains(".tab.")
                 && !GENERATED.iter().any(|start| name.starts_with(start))

@@ -243,8 +243,8 @@ impl<'b> Session<'_, 'b> {
     /// Compiles a sample of the programs under the sanitizers, whatever came of them before.
     fn check_memory(&mut self, chosen: &'b [(Topic, Vec<TestCase>)]) -> io::Result<()> {
         // The user's programs alone may be repeating a memory error, though their answers are wrong.
-        let are_the_user_s = chosen.iter().all(|(topic, _)| *topic == Topic::Cases);
-        if !self.diagnosis.something_works && !are_the_user_s {
+        let are_all_supplied = chosen.iter().all(|(topic, _)| *topic == Topic::Cases);
+        if !self.diagnosis.something_works && !are_all_supplied {
             return Ok(());
         }
         let (mut tally, mut coverage) = (Tally::default(), Coverage::default());

@@ -4,6 +4,7 @@ use super::Program;
 use super::cell::{Cell, Value};
 use super::instruction::Instruction;
 use super::processor::Processor;
+use crate::base::source::split_after;
 use crate::ir::Line;
 
 /// What the code outside every call goes by. No label can have this name.
@@ -73,9 +74,9 @@ impl<'a> Processor<'a> {
                 let bytes = &self.heap.text(cell).ok()?.bytes;
                 let start =
                     String::from_utf8_lossy(&bytes[..bytes.len().min(4 * MOST_CHARACTERS + 1)]);
-                match start.char_indices().nth(MOST_CHARACTERS) {
-                    Some((cut, _)) => format!("{:?}...", &start[..cut]),
-                    None => format!("{start:?}"),
+                match split_after(&start, MOST_CHARACTERS) {
+                    (whole, "") => format!("{whole:?}"),
+                    (start, _) => format!("{start:?}..."),
                 }
             }
         })

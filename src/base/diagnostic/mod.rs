@@ -6,6 +6,7 @@ pub use render::{Format, json_line, render, render_plain, render_text};
 
 use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::Span;
+use crate::base::source::shortened;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Severity {
@@ -113,10 +114,7 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
 
 /// Source text as a message shows it: in backquotes, and cut if it is long.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(40) {
-        Some((cut, _)) => format!("`{}...`", &text[..cut]),
-        None => format!("`{text}`"),
-    }
+    format!("`{}`", shortened(text, 40))
 }
 
 /// A system error's message, without the `(os error 2)` that Rust adds.

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{Diagnostic, Severity};
 use crate::base::locale::{Message, msg};
+use crate::base::source::shortened;
 use crate::base::source::{Source, Span, printable};
 
 /// How many characters of a long line are shown before a span, of it, and after it.
@@ -191,10 +192,7 @@ impl Excerpt {
     /// The mark's line, cut round it.
     fn cut(source: &Source, (span, label): &Mark) -> Excerpt {
         let (number, line, span) = first_line(source, *span);
-        let head = |text: &str| match text.char_indices().nth(CONTEXT) {
-            Some((cut, _)) => printable(&text[..cut]) + "...",
-            None => printable(text),
-        };
+        let head = |text: &str| printable(&shortened(text, CONTEXT));
         let before = source.slice(Span { start: line.start, end: span.start });
         let mut text = match before.char_indices().nth_back(CONTEXT) {
             Some((cut, _)) => format!("...{}", printable(&before[cut..])),

@@ -1,14 +1,14 @@
 //! Reads the user's own programs for `linbc test --cases`, with the files that give their results.
 
-use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use crate::base::locale::verbatim;
-use crate::cli::input::Input;
+use crate::cli::input::{Input, read_text};
 use crate::cli::messages::cause_text;
+use crate::host::files::{has_suffix, read_start, sorted_entries};
 use crate::tester::programs::{Expected, Program, Topic};
 use crate::tester::{Note, Plan};
 
@@ -20,13 +20,11 @@ const BY_PRODUCTS: [&str; 8] = ["vm", "ewvm", "s", "asm", "o", "md", "log", "bak
 /// Adds a file, or every program under a folder.
 pub fn add(path: &Path, arguments: &Option<Vec<i32>>, plan: &mut Plan) -> io::Result<()> {
     let mut reader = Reader { arguments, plan };
-    match path.metadata()?.is_dir() {
-        true => reader.folder(path, None),
-        false => {
-            reader.file(path, Topic::Cases);
-            Ok(())
-        }
+    if path.metadata()?.is_dir() {
+        return reader.folder(path, None);
     }
+    reader.file(path, Topic::Cases);
+    Ok(())
 }
 
 struct Reader<'a> {
@@ -37,9 +35,9 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// `topic` is `None` for the folder that the user named, whose subfolders are topics.
     fn folder(&mut self, path: &Path, topic: Option<Topic>) -> io::Result<()> {
-        let mut entries = fs::read_dir(path)?.collect::<io::Result<Vec<_>>>()?;
+        let mut entries = sorted_entries(path)?;
         entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-        entries.sort_by_key(fs::DirEntry::file_name);
+
         let files: Vec<_> = entries.iter().map(|it| it.path()).filter(|it| it.is_file()).collect();
         for file in &files {
             let output = output_of(file);
@@ -49,7 +47,9 @@ impl Reader<'_> {
             let is_wanted = match &output {
                 _ if is_input_or_output(file) => {
                     if is_output(file) && !files.iter().any(|other| is_its_program(other, file)) {
-                        self.plan.notes.push(Note::OutputWithoutProgram { name: name_of(file) });
+                        self.plan
+                            .notes
+                            .push(Note::OutputWithoutProgram { name: file.display().to_string() });
                     }
                     false
                 }
@@ -81,13 +81,15 @@ impl Reader<'_> {
             Ok(program) => self.plan.cases.push(program),
             Err(error) => {
                 let reason = verbatim(cause_text(error.root_cause()));
-                self.plan.notes.push(Note::SkippedCase { name: name_of(path), reason });
+                self.plan
+                    .notes
+                    .push(Note::SkippedCase { name: path.display().to_string(), reason });
             }
         }
     }
 
     fn program(&mut self, path: &Path, topic: Topic) -> Result<Program> {
-        let (file, name) = (Input::named(path), name_of(path));
+        let (file, name) = (Input::named(path), path.display().to_string());
         let bytes = file.read()?;
         let Some(output) = output_of(path) else {
             let source = file.decode(bytes.clone())?.text;
@@ -96,36 +98,20 @@ impl Reader<'_> {
         // A submission that could read the answers would need to compile nothing.
         self.plan.private.push(output.clone());
         let input = Some(output.with_extension("in")).filter(|input| input.is_file());
-        let input = input.map(|input| text_of(&input)).transpose()?.unwrap_or_default();
-        let expected = Expected { topic, input, output: text_of(&output)? };
-        Ok(Program::with_expected(name, text_of(path)?, bytes, expected))
+        let input = input.map(|input| read_text(&input)).transpose()?.unwrap_or_default();
+        let expected = Expected { topic, input, output: read_text(&output)? };
+        Ok(Program::with_expected(name, read_text(path)?, bytes, expected))
     }
-}
-
-fn name_of(path: &Path) -> String {
-    Input::named(path).name()
-}
-
-fn text_of(path: &Path) -> Result<String> {
-    let file = Input::named(path);
-    Ok(file.decode_verbatim(file.read()?)?.text)
-}
-
-fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
-    path.extension().is_some_and(|own| suffixes.iter().any(|it| own.eq_ignore_ascii_case(it)))
 }
 
 fn is_by_product(path: &Path) -> bool {
     has_suffix(path, &BY_PRODUCTS) || path.as_os_str().as_encoded_bytes().ends_with(b"~")
 }
 
-/// A C compiler's `a.out` is not.
+/// Whether it holds expected output, which a C compiler's `a.out` does not.
 fn is_output(path: &Path) -> bool {
-    let mut start = Vec::new();
-    has_suffix(path, &["out"])
-        && path.is_file()
-        && fs::File::open(path).and_then(|file| file.take(4).read_to_end(&mut start)).is_ok()
-        && start != b"\x7fELF"
+    let is_not_elf = || read_start(path, 4).is_ok_and(|start| start != b"\x7fELF");
+    has_suffix(path, &["out"]) && path.is_file() && is_not_elf()
 }
 
 fn is_input_or_output(path: &Path) -> bool {

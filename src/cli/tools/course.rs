@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::{usage_about, usage_for};
-use crate::cli::input::Input;
+use crate::cli::input::read_text;
 use crate::tester::course::OLDER_BPL;
 use crate::tester::programs::Topic;
 use crate::tester::{Course, Lang};
@@ -16,11 +16,7 @@ pub fn read(path: Option<&Path>, chosen: Option<Lang>, folders: &[Topic]) -> Res
     let text = match path {
         None => String::new(),
         Some(path) if path == Path::new(built_in_name) && !path.is_file() => built_in.into(),
-        Some(path) => {
-            let file = Input::named(path);
-            let source = file.read().and_then(|bytes| file.decode_verbatim(bytes));
-            source.map_err(usage_for)?.text
-        }
+        Some(path) => read_text(path).map_err(usage_for)?,
     };
     Course::parse(&text, chosen, folders)
         .map_err(|why| usage_about(path.unwrap_or("".as_ref()), why))

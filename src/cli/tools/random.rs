@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use clap::{Parser, ValueHint};
+use clap::{Args, ValueHint};
 
 use crate::base::locale::msg;
 use crate::cli::destination;
@@ -13,8 +13,7 @@ use crate::tester::programs::random;
 use crate::tester::report::fault_sentences;
 
 // The help is in `locales/*/help.ftl`.
-#[derive(Parser)]
-#[command(name = "random", args_override_self = true)]
+#[derive(Args)]
 pub struct Options {
     #[arg(long, short = 'x', value_parser = super::language(|_| false), ignore_case = true, required_unless_present = "course")]
     lang: Option<Lang>,

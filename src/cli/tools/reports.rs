@@ -9,11 +9,11 @@ use anyhow::{Context, Result};
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::{usage_about, usage_for};
-use crate::base::locale::{Message, listed, msg};
+use crate::base::locale::{listed, msg};
 use crate::cli::destination::Destination;
-use crate::cli::input::Input;
+use crate::cli::input::read_text;
 use crate::cli::messages::usage;
-use crate::driver::Kind;
+use crate::host::files::has_suffix;
 use crate::tester::class::{Class, holds_only_pages};
 use crate::tester::report::worksheet::Worksheet;
 use crate::tester::report::{feedback, gradescope, json, junit, page, spreadsheet, test_report};
@@ -60,12 +60,8 @@ const WRITERS: [(&str, Writer); 6] = [
     ("xml", |all| Ok(junit::xml(&all.verdicts)?)),
 ];
 
-fn has_suffix(path: &Path, suffix: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(suffix))
-}
-
 fn writer(path: &Path) -> Result<Writer> {
-    let found = WRITERS.iter().find(|(suffix, _)| has_suffix(path, suffix));
+    let found = WRITERS.iter().find(|(suffix, _)| has_suffix(path, &[suffix]));
     found.map(|(_, writer)| *writer).ok_or_else(|| {
         let suffixes = listed(WRITERS.map(|(suffix, _)| format!(".{suffix}")));
         usage(msg!(tester_report_suffix, path = path.display(), suffixes))
@@ -85,13 +81,8 @@ fn check_folder_of(path: &Path) -> Result<()> {
     }
 }
 
-fn read_worksheet(path: &Path) -> Result<Result<Option<Worksheet>, Message>> {
-    let file = Input::named(path);
-    Ok(Worksheet::parse(&file.decode_verbatim(file.read()?)?.text))
-}
-
 fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    Destination::new(path).write(Kind::Explorer, |out| out.write_all(bytes))
+    Destination::new(path).write_text(bytes)
 }
 
 impl Reports {
@@ -107,7 +98,7 @@ impl Reports {
 
     /// Whether one of them lists a student's own programs.
     pub fn has_test_report(&self) -> bool {
-        self.report.iter().any(|path| has_suffix(path, "md") || has_suffix(path, "html"))
+        self.report.iter().any(|path| has_suffix(path, &["md", "html"]))
     }
 
     /// Runs before the submissions are judged, so that a mistyped name does not waste that work.
@@ -115,18 +106,18 @@ impl Reports {
         if is_class && self.format == Format::Gradescope {
             return Err(usage(msg!(tester_gradescope_for_class)));
         }
-        if is_class && self.report.iter().any(|path| has_suffix(path, "md")) {
+        if is_class && self.report.iter().any(|path| has_suffix(path, &["md"])) {
             return Err(usage(msg!(tester_markdown_for_class)));
         }
         for path in &self.report {
             writer(path)?;
             check_folder_of(path)?;
-            let is_worksheet = |read| !matches!(read, Ok(None));
-            if path.is_file() && read_worksheet(path).is_ok_and(is_worksheet) {
+            let is_worksheet = |text: String| !matches!(Worksheet::parse(&text), Ok(None));
+            if path.is_file() && read_text(path).is_ok_and(is_worksheet) {
                 return Err(usage(msg!(tester_would_replace_worksheet, path = path.display())));
             }
         }
-        let Some(path) = self.feedback.as_ref().filter(|path| has_suffix(path, "zip")) else {
+        let Some(path) = self.feedback.as_ref().filter(|path| has_suffix(path, &["zip"])) else {
             return Ok(());
         };
         if path.is_file() && !holds_only_pages(path) {
@@ -139,13 +130,13 @@ impl Reports {
     pub fn prepare(&self, class: &Class) -> Result<Option<Worksheet>> {
         let read = |path: &PathBuf| {
             let refuse = |why| usage_about(path, why);
-            let sheet = read_worksheet(path).map_err(usage_for)?.map_err(refuse)?;
+            let sheet = Worksheet::parse(&read_text(path).map_err(usage_for)?).map_err(refuse)?;
             let sheet = sheet.ok_or_else(|| refuse(msg!(worksheet_no_columns)))?;
             let is_this_class = class.submissions.iter().any(|it| sheet.has_row_of(&it.student));
             is_this_class.then_some(sheet).ok_or_else(|| refuse(msg!(worksheet_other_class)))
         };
         let worksheet = self.worksheet.as_ref().map(read).transpose()?;
-        if let Some(folder) = self.feedback.as_ref().filter(|path| !has_suffix(path, "zip")) {
+        if let Some(folder) = self.feedback.as_ref().filter(|path| !has_suffix(path, &["zip"])) {
             fs::create_dir_all(folder)
                 .with_context(|| msg!(tester_cannot_make_folder, path = folder.display()))?;
         }
@@ -157,15 +148,13 @@ impl Reports {
         let report = |path: &PathBuf| write(path, &writer(path)?(findings)?);
         let mut outcomes: Vec<_> = self.report.iter().map(report).collect();
         match &self.feedback {
-            Some(path) if has_suffix(path, "zip") => {
+            Some(path) if has_suffix(path, &["zip"]) => {
                 let zip = feedback::zip(&findings.verdicts).map_err(Into::into);
                 outcomes.push(zip.and_then(|bytes| write(path, &bytes)));
             }
             Some(folder) => outcomes.extend(findings.verdicts.iter().map(|verdict| {
-                write(
-                    &folder.join(feedback::file_name(verdict)),
-                    page::of_student(verdict).as_bytes(),
-                )
+                let page = page::of_student(verdict);
+                write(&folder.join(feedback::file_name(verdict)), page.as_bytes())
             })),
             None => {}
         }

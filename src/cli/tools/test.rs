@@ -1,20 +1,24 @@
 //! `linbc test`: reads what is asked for, has the tester judge each submission, and writes reports.
 
 use std::collections::BTreeSet;
-use std::io::{self, IsTerminal};
+use std::io::{self};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
-use clap::{ColorChoice, Parser, ValueHint, value_parser};
+use clap::{Args, ColorChoice, ValueHint, value_parser};
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::reports::{Format, Reports};
-use super::{StartBar, cases, course, usage_about};
+use super::{cases, course, usage_about};
 use crate::base::diagnostic::{self, Severity};
 use crate::base::locale::{listed, msg, system_error};
 use crate::base::source::printable;
 use crate::cli::destination;
 use crate::cli::messages::{self, usage};
+use crate::cli::request::has_colour;
 use crate::front;
+use crate::host::interrupt;
 use crate::host::parallel::ALL_CORES;
 use crate::tester::class::archive::is_archive;
 use crate::tester::class::{Class, Unreadable};
@@ -24,8 +28,7 @@ use crate::tester::topics_of;
 use crate::tester::{self, Assignment, Findings, Lang, Plan, Submission, Tester, Verdict};
 
 // The help is in `locales/*/help.ftl`.
-#[derive(Parser)]
-#[command(name = "test", args_override_self = true)]
+#[derive(Args)]
 pub struct Options {
     #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath, required_unless_present = "command")]
     paths: Vec<PathBuf>,
@@ -72,7 +75,7 @@ pub struct Options {
     color: Option<ColorChoice>,
 }
 
-pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
+pub fn run(options: Options) -> Result<u8> {
     if options.in_sandbox {
         match tester::execute_in_sandbox(&options.paths[0])? {}
     }
@@ -80,8 +83,7 @@ pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
     check_paths(&options)?;
     options.reports.check(options.each)?;
     check_confinement(options.each && !options.unconfined)?;
-    // SAFETY: the default action runs no code. Were it ignored, no child could be waited for.
-    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+    interrupt::allow_waiting_for_children();
 
     let mut class = gather(&options, &plan)?;
     let mut worksheet = options.reports.prepare(&class)?;
@@ -90,7 +92,7 @@ pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
     if options.gdb {
         return tester.debug(&class.submissions[0]).map(|()| 0).map_err(|why| anyhow!(why));
     }
-    let verdicts = judge(&tester, &class.submissions, start_bar);
+    let verdicts = judge(&tester, &class.submissions);
     let mut findings = Findings::new(verdicts, class.finish());
     if let Some(worksheet) = &mut worksheet {
         worksheet.fill(&mut findings.verdicts);
@@ -98,9 +100,10 @@ pub fn run(options: Options, start_bar: StartBar) -> Result<u8> {
     let written = options.reports.write(&findings);
     let filled = worksheet.map(|it| options.reports.write_worksheet(&it)).transpose();
 
+    let colour = has_colour(options.color, io::stdout());
     let mut text = match options.each {
-        true => terminal::class(&findings, has_colour(&options)),
-        false => terminal::student(&findings.verdicts[0], has_colour(&options)),
+        true => terminal::class(&findings, colour),
+        false => terminal::student(&findings.verdicts[0], colour),
     };
     if let Ok(Some(path)) = &filled {
         let path = printable(&path.to_string_lossy());
@@ -228,21 +231,23 @@ fn check_confinement(is_required: bool) -> Result<()> {
     Ok(())
 }
 
-fn judge(tester: &Tester, submissions: &[Submission], start_bar: StartBar) -> Vec<Verdict> {
-    let show = start_bar(submissions.len());
+/// Shows a progress bar, which draws itself only on a terminal, and is cleared when it is dropped.
+fn judge(tester: &Tester, submissions: &[Submission]) -> Vec<Verdict> {
+    let template = match submissions {
+        [_] => "{spinner} {wide_msg}",
+        _ => "{bar:30} {pos}/{len} {elapsed} {wide_msg}",
+    };
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    let bar = ProgressBar::new(submissions.len() as u64).with_style(style);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(120));
+    }
     ALL_CORES.map(submissions, |submission| {
         let name = printable(&submission.name);
-        let verdict =
-            tester.judge(submission, &|stage| show(0, sentences::stage(&name, stage).to_string()));
-        show(1, msg!(verdict_done, name).to_string());
+        let show = |stage| bar.set_message(sentences::stage(&name, stage).to_string());
+        let verdict = tester.judge(submission, &show);
+        bar.inc(1);
+        bar.set_message(msg!(verdict_done, name).to_string());
         verdict
     })
-}
-
-fn has_colour(options: &Options) -> bool {
-    match options.color {
-        Some(ColorChoice::Always) => true,
-        Some(ColorChoice::Never) => false,
-        _ => crate::cli::request::allows_colour() && io::stdout().is_terminal(),
-    }
 }

@@ -1,9 +1,8 @@
 //! Runs the system's C compiler, which only `CC` and `CFLAGS` choose, in a folder of its own.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
@@ -12,7 +11,8 @@ use std::{env, io, thread};
 use tempfile::TempDir;
 
 use crate::base::locale::{msg, system_error};
-use crate::host::interrupt::Postponed;
+use crate::host::files::private_folder;
+use crate::host::interrupt::{self, Postponed};
 
 /// Compiles the C in `source` with `flags`, links it with `object`, and gives the result.
 pub fn link(object: &[u8], source: &str, flags: &[&str]) -> io::Result<Vec<u8>> {
@@ -44,9 +44,7 @@ pub fn link(object: &[u8], source: &str, flags: &[&str]) -> io::Result<Vec<u8>> 
 
 /// A folder that only this user can enter, in the first of gcc's places that allows one.
 fn temporary_folder() -> io::Result<TempDir> {
-    let mut private = tempfile::Builder::new();
-    private.prefix("linbc").permissions(Permissions::from_mode(0o700));
-    let make = |place: PathBuf| private.tempdir_in(place);
+    let make = |place: PathBuf| private_folder(&place, "linbc");
     let places = [env::temp_dir(), "/tmp".into(), "/var/tmp".into()];
     let made = places.into_iter().find_map(|place| make(place).ok());
     made.map_or_else(|| make(".".into()), Ok).map_err(|error| {
@@ -75,9 +73,7 @@ fn words(text: &OsStr) -> Vec<OsString> {
 }
 
 fn start(command: &mut Command, name: &str) -> io::Result<Child> {
-    // SAFETY: the default action runs no code. If the parent ignores this signal, so do we and the
-    // C compiler, and then neither can learn how a child ended.
-    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+    interrupt::allow_waiting_for_children();
     command.spawn().map_err(|error| {
         io::Error::other(match error.kind() {
             io::ErrorKind::NotFound => msg!(linker_not_found, name),

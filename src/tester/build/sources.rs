@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use super::c_text::{self, Definition};
 use super::compiler::{Compiler, Rejection};
 use super::{CProgram, log};
+use crate::host::files::base_name;
 use crate::tester::lists::distinct;
 use crate::tester::submission::{File, Scratch};
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Verdict};
@@ -289,8 +290,7 @@ impl Sources {
             let is_plain = |name: &&str| name.ends_with(".h") && !name.contains('/');
             for name in c_text::includes(&includer.text).filter(is_plain) {
                 let is_it = |file: &&File| {
-                    let own = file.copy.file_name().unwrap_or_default().to_string_lossy();
-                    without_download_number(&own).eq_ignore_ascii_case(name)
+                    without_download_number(&base_name(&file.copy)).eq_ignore_ascii_case(name)
                 };
                 let text = match self.files.iter().find(is_it) {
                     Some(file) => format!("#include \"{}\"\n", file.copy.display()),

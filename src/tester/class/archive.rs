@@ -12,7 +12,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::names;
 use crate::base::locale::{Message, system_error};
-use crate::tester::submission::has_suffix;
+use crate::host::files::{has_suffix, read_start};
 
 /// Those that we cannot open are here too, so that their student is told and not given a zero.
 pub const SUFFIXES: [&str; 9] = ["zip", "tar", "gz", "tgz", "rar", "7z", "xz", "bz2", "zst"];
@@ -102,9 +102,7 @@ type Visitor<'a> = dyn FnMut(Member, Contents) -> Result<(), Problem> + 'a;
 /// to be decompressed.
 pub fn read(path: &Path, most_bytes: u64, visit: &mut Visitor) -> Result<(), Problem> {
     const TAR_MAGIC_AT: usize = 257;
-    let (mut file, mut start) = (BufReader::new(File::open(path)?), Vec::new());
-    file.by_ref().take(512).read_to_end(&mut start)?;
-    file.rewind()?;
+    let (file, start) = (BufReader::new(File::open(path)?), read_start(path, 512)?);
     match start[..] {
         [b'P', b'K', ..] => read_zip(file, visit),
         [0x1f, 0x8b, ..] => read_tar(MultiGzDecoder::new(file).take(most_bytes), visit),

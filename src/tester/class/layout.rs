@@ -5,10 +5,11 @@ use std::{fs, io};
 
 use super::archive::{self, is_archive};
 use super::names::{self, MoodleName};
+use crate::host::files::has_suffix;
 use crate::tester::Plan;
 use crate::tester::build::is_draft;
 use crate::tester::drivers::words;
-use crate::tester::submission::{Signs, files_under, has_suffix, source_suffix};
+use crate::tester::submission::{Signs, files_under, source_suffix};
 
 /// What a folder holds, other than junk, in the order of the names.
 pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
@@ -123,6 +124,6 @@ pub fn is_stray_link(path: &Path, class: &[PathBuf]) -> bool {
     let is_only_theirs = |folder: &&Path| others.iter().all(|other| !other.starts_with(folder));
     let folder = own.ancestors().take_while(is_only_theirs).last().unwrap_or(&own);
     let leads_into = |tree: &Path| tree.canonicalize().is_ok_and(|tree| real.starts_with(tree));
-    let is_a_classmate_s = others.iter().any(|other| !other.is_symlink() && leads_into(other));
-    !leads_into(folder) || own.is_symlink() && is_a_classmate_s
+    let leads_to_classmate = others.iter().any(|other| !other.is_symlink() && leads_into(other));
+    !leads_into(folder) || own.is_symlink() && leads_to_classmate
 }

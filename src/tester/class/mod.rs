@@ -12,8 +12,9 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::Plan;
-use super::submission::{Student, Submission, files_under, has_suffix, source_suffix};
+use super::submission::{Student, Submission, files_under, source_suffix};
 use super::verdict::Reason;
+use crate::host::files::has_suffix;
 use archive::{Problem, is_archive};
 use layout::moodle_name;
 use names::MoodleName;
@@ -50,7 +51,7 @@ impl Class {
     pub fn of_one(operands: &[PathBuf], plan: &Plan) -> io::Result<Class> {
         let mut class = Class::default();
         let name = match operands.first() {
-            Some(first) => names::decode(names::among(first, &[]).as_os_str().as_encoded_bytes()),
+            Some(first) => names::of_path(&names::among(first, &[])),
             None => plan.command.clone().unwrap_or_default(),
         };
         let mut submission = Submission::new(name, operands.first().and_then(|it| moodle_name(it)));
@@ -72,8 +73,7 @@ impl Class {
         let firsts: Vec<_> = groups.iter().map(|group| group[0].as_path()).collect();
         let tails: Vec<_> = firsts.iter().map(|first| names::among(first, &firsts)).collect();
         for (group, tail) in groups.iter().zip(&tails) {
-            let name = names::decode(tail.as_os_str().as_encoded_bytes());
-            let mut submission = Submission::new(name, moodle_name(&group[0]));
+            let mut submission = Submission::new(names::of_path(tail), moodle_name(&group[0]));
             let refused = group.iter().find_map(|path| class.staging.refused.get(path));
             if let Some(problem) = refused.cloned() {
                 submission.obstacle = Some(Reason::Unopened { archive: None, problem });
@@ -103,9 +103,9 @@ impl Class {
         works: &mut Vec<PathBuf>,
     ) -> Result<(), Unreadable> {
         let is_ours = |other: &PathBuf| is_same_file(other, path);
-        let is_the_teacher_s =
+        let belongs_to_teacher =
             plan.private.iter().chain(&plan.allowed).chain(&plan.case_paths).any(is_ours);
-        if !may_be_class && is_the_teacher_s || works.iter().any(|work| work == path) {
+        if !may_be_class && belongs_to_teacher || works.iter().any(|work| work == path) {
             return Ok(());
         }
         if !may_be_class && !layout::could_be_work(path, plan) {
@@ -117,8 +117,8 @@ impl Class {
             return Ok(());
         }
         // Beside Moodle's names, another is a student's only if it has a compiler, as late work does.
-        let is_among_moodle_s = self.downloads.iter().any(|folder| path.parent() == Some(folder));
-        if is_among_moodle_s && moodle_name(path).is_none() && !layout::holds_compiler(path, plan) {
+        let is_in_download = self.downloads.iter().any(|folder| path.parent() == Some(folder));
+        if is_in_download && moodle_name(path).is_none() && !layout::holds_compiler(path, plan) {
             self.passed_over.push(names::file_name(path));
             return Ok(());
         }
@@ -296,9 +296,6 @@ fn archives_in(work: &Path, plan: &Plan) -> io::Result<Vec<(String, PathBuf)>> {
     let is_wanted = |path: &Path| {
         !has_loose_work && is_archive(path) && !plan.private.iter().any(|it| is_same_file(it, path))
     };
-    let named = |path: PathBuf| {
-        let name = path.strip_prefix(work).unwrap_or(&path).as_os_str().as_encoded_bytes();
-        (names::decode(name), path)
-    };
+    let named = |path: PathBuf| (names::within(work, &path), path);
     Ok(files_under(work, is_wanted)?.into_iter().map(named).collect())
 }

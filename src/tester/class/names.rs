@@ -26,8 +26,17 @@ pub fn decode(name: &[u8]) -> String {
     std::cmp::max_by_key(latin, oem, likelihood)
 }
 
+pub fn of_path(path: &Path) -> String {
+    decode(path.as_os_str().as_encoded_bytes())
+}
+
 pub fn file_name(path: &Path) -> String {
-    decode(path.file_name().unwrap_or_default().as_encoded_bytes())
+    of_path(path.file_name().unwrap_or_default().as_ref())
+}
+
+/// The name of `path`, starting from `folder`.
+pub fn within(folder: &Path, path: &Path) -> String {
+    of_path(path.strip_prefix(folder).unwrap_or(path))
 }
 
 /// The words of a name without case, accents or punctuation, for sorting and comparing names.

@@ -1,12 +1,12 @@
 //! The private folder into which a class's archives are unpacked.
 
 use std::collections::BTreeMap;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{env, fs, io};
 
 use super::archive::{self, Contents, MOST_CLASS_BYTES, Member, Problem, Spent};
 use super::names::{self, MoodleName};
+use crate::host::files::private_folder;
 use crate::host::interrupt::Postponed;
 use crate::tester::sandbox::SCRATCH_PREFIX;
 
@@ -27,12 +27,8 @@ impl Staging {
         let (root, signals) = match &mut self.root {
             Some(made) => made,
             none => {
-                let (signals, private) = (Postponed::new()?, fs::Permissions::from_mode(0o700));
-                let mut builder = tempfile::Builder::new();
-                none.insert((
-                    builder.prefix(SCRATCH_PREFIX).permissions(private).tempdir()?,
-                    signals,
-                ))
+                let signals = Postponed::new()?;
+                none.insert((private_folder(&env::temp_dir(), SCRATCH_PREFIX)?, signals))
             }
         };
         signals.check()?;

@@ -23,6 +23,7 @@ use super::programs::TestCase;
 use super::sandbox::{Ending, Ran, Refusal};
 use super::verdict::Note;
 use crate::base::locale::msg;
+use crate::base::source::split_after;
 
 pub trait TestDriver {
     /// `patience` multiplies the limits on time.
@@ -193,6 +194,5 @@ fn excerpt(text: &str) -> String {
     if lines.len() > 2 * AT_EACH_END + 1 {
         lines.splice(AT_EACH_END..lines.len() - AT_EACH_END, ["..."]);
     }
-    let cut = |line: &str| line.chars().take(LONGEST_LINE).collect::<String>();
-    lines.into_iter().map(cut).collect::<Vec<_>>().join("\n")
+    lines.iter().map(|line| split_after(line, LONGEST_LINE).0).collect::<Vec<_>>().join("\n")
 }

@@ -9,9 +9,10 @@ use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::host::files::{has_suffix, walk};
 use crate::tester::Plan;
 use crate::tester::sandbox::{self, Privacy};
-use crate::tester::submission::{Scratch, has_suffix};
+use crate::tester::submission::Scratch;
 
 /// How many files and folders the copy may have, and how many bytes.
 const MOST_ENTRIES: usize = 1000;
@@ -170,16 +171,10 @@ fn entries_of(root: &Path, folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 /// Where the sandbox cannot let a build change modes, this does it for the linker afterwards.
 pub fn make_executable(work: &Path) -> io::Result<()> {
-    let mut folders = vec![work.to_owned()];
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(folder)? {
-            let entry = entry?;
-            let kind = entry.file_type()?;
-            if kind.is_dir() {
-                folders.push(entry.path());
-            } else if kind.is_file() {
-                sandbox::change_mode(work, &entry.path(), 0o700)?;
-            }
+    for entry in walk(work) {
+        let entry = entry?;
+        if entry.file_type()?.is_file() {
+            sandbox::change_mode(work, &entry.path(), 0o700)?;
         }
     }
     Ok(())
@@ -191,13 +186,9 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
-fn is_small(metadata: &fs::Metadata) -> bool {
-    metadata.len() <= SMALL_FILE
-}
-
 /// The executables that a script names.
 fn tools_of_script(file: &Path, privacy: &Privacy) -> Vec<PathBuf> {
-    if !file.metadata().is_ok_and(|metadata| is_small(&metadata)) {
+    if !file.metadata().is_ok_and(|metadata| metadata.len() <= SMALL_FILE) {
         return Vec::new();
     }
     let text = fs::read_to_string(file).unwrap_or_default();

@@ -23,14 +23,14 @@ use std::fmt::Display;
 
 use super::lists::distinct;
 use super::verdict::Tally;
-use crate::base::source::printable;
+use crate::base::source::{printable, split_after};
 
 /// In characters.
 const LONGEST_LINE: usize = 240;
 
 /// One line's worth of a stranger's text.
 fn plain(text: impl Display) -> String {
-    printable(&text.to_string().chars().take(LONGEST_LINE).collect::<String>())
+    printable(split_after(&text.to_string(), LONGEST_LINE).0)
 }
 
 /// Text that may hold a stranger's, at any length.

@@ -6,7 +6,7 @@ use rust_xlsxwriter::{Color, Format, FormatAlign, Workbook, Worksheet, XlsxError
 use super::class_sentences;
 use super::table::{self, Cell, Column, Role};
 use crate::base::locale::{msg, phrase};
-use crate::base::source::printable;
+use crate::base::source::{printable, split_after};
 use crate::tester::Verdict;
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -51,7 +51,7 @@ pub fn write_csv(
 }
 
 fn one_line(text: &str) -> String {
-    printable(text).chars().take(LONGEST_CELL).collect()
+    printable(split_after(text, LONGEST_CELL).0)
 }
 
 /// A spreadsheet runs a cell that starts like a formula. If it parts cells at the other separator,

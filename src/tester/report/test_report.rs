@@ -7,6 +7,7 @@ use maud::{Markup, html};
 
 use super::{escaped, fault_sentences, joined, sentences, view};
 use crate::base::locale::{Phrase, msg, phrase};
+use crate::base::source::split_after;
 use crate::tester::Verdict;
 use crate::tester::verdict::{OwnProgram, Standing, Tally};
 
@@ -21,9 +22,9 @@ const LONGEST_CELL: usize = 2000;
 
 /// For each run, the cells under [`COLUMNS`].
 fn rows(program: &OwnProgram) -> Vec<[String; 4]> {
-    let cell = |text: String| match text.char_indices().nth(LONGEST_CELL) {
-        Some((end, _)) => escaped(&text[..end]) + " ...",
-        None => escaped(&text),
+    let cell = |text: String| match split_after(&text, LONGEST_CELL) {
+        (whole, "") => escaped(whole),
+        (start, _) => escaped(start) + " ...",
     };
     let row = |(run, findings): &(_, Vec<_>)| {
         let standing = if findings.is_empty() { Standing::Passed } else { Standing::Failed };

@@ -2,14 +2,17 @@
 //! which libraries are ready for.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use libc::*;
 use seccompiler::{
-    BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
-    SeccompFilter, SeccompRule, TargetArch,
+    BackendError, BpfProgram, SeccompAction as Action, SeccompCmpArgLen, SeccompCmpOp,
+    SeccompCondition, SeccompFilter, SeccompRule, TargetArch,
 };
 
 use super::Profile;
+
+type Rules = BTreeMap<c_long, Vec<SeccompRule>>;
 
 /// What a student's C may need. Landlock checks those that name a path. The list is short
 /// because the kernel takes time over each entry, for every program that is tried.
@@ -67,23 +70,20 @@ pub fn is_supported() -> bool {
     unsafe { syscall(SYS_seccomp, SECCOMP_GET_ACTION_AVAIL, 0, &action) == 0 }
 }
 
-/// `may_signal` is for a kernel whose Landlock keeps signals inside the sandbox. The filters are
-/// installed in this order, since the last one allows no more.
-pub fn programs(
-    profile: Profile,
-    may_signal: bool,
-    is_supervised: bool,
-    error: i32,
-) -> Result<Vec<BpfProgram>, BackendError> {
-    let mut programs = Vec::new();
-    if !may_signal {
-        programs.push(ending_on_abort()?);
+/// A system call that they forbid fails with `error`. The filters are installed in this order, since
+/// the last one allows no more.
+pub fn programs(profile: Profile, is_supervised: bool, error: i32) -> io::Result<Vec<BpfProgram>> {
+    if !is_supported() {
+        return Ok(Vec::new());
     }
-    if error != ENOSYS {
-        programs.push(lacking_clone3()?);
-    }
-    programs.push(allowed_calls(profile, may_signal, is_supervised, error)?);
-    Ok(programs)
+    // Signals may be sent only where Landlock keeps them inside the sandbox.
+    let may_signal = super::confines_signals();
+    let programs = [
+        (!may_signal).then(ending_on_abort),
+        (error != ENOSYS).then(lacking_clone3),
+        Some(allowed_calls(profile, may_signal, is_supervised, error)),
+    ];
+    programs.into_iter().flatten().collect::<Result<_, _>>().map_err(io::Error::other)
 }
 
 fn allowed_calls(
@@ -110,7 +110,7 @@ fn allowed_calls(
         // `lacking_clone3` refuses it instead.
         calls.push(SYS_clone3);
     }
-    let mut rules: BTreeMap<_, _> = calls.into_iter().map(|call| (call, Vec::new())).collect();
+    let mut rules: Rules = calls.into_iter().map(|call| (call, Vec::new())).collect();
     let commands =
         [F_DUPFD, F_DUPFD_CLOEXEC, F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_GETLK, F_SETLK, F_SETLKW];
     rules.insert(SYS_fcntl, argument_among(1, &commands.map(|command| command as u64))?);
@@ -119,10 +119,8 @@ fn allowed_calls(
         let has = |mask: c_int, value: c_int| {
             argument_is(flags, SeccompCmpOp::MaskedEq(mask as u64), value as u64)
         };
-        rules.insert(
-            call,
-            vec![has(O_TRUNC, 0)?, has(O_ACCMODE, O_WRONLY)?, has(O_ACCMODE, O_RDWR)?],
-        );
+        let harmless = vec![has(O_TRUNC, 0)?, has(O_ACCMODE, O_WRONLY)?, has(O_ACCMODE, O_RDWR)?];
+        rules.insert(call, harmless);
     }
     // Only its own limits.
     rules.insert(SYS_prlimit64, argument_among(0, &[0])?);
@@ -137,31 +135,23 @@ fn allowed_calls(
         let is_stream = argument_is(1, SeccompCmpOp::MaskedEq(0xf), SOCK_STREAM as u64)?;
         rules.insert(SYS_socketpair, vec![is_stream]);
     }
-    let otherwise = SeccompAction::Errno(error as u32);
-    SeccompFilter::new(rules, otherwise, SeccompAction::Allow, TargetArch::x86_64)?.try_into()
+    compile(rules, Action::Allow, Action::Errno(error as u32))
 }
 
 /// The C library falls back on `clone` only if `clone3` fails with `ENOSYS`.
 fn lacking_clone3() -> Result<BpfProgram, BackendError> {
-    let (rules, refusal) = ([(SYS_clone3, Vec::new())].into(), SeccompAction::Errno(ENOSYS as u32));
-    SeccompFilter::new(rules, SeccompAction::Allow, refusal, TargetArch::x86_64)?.try_into()
+    compile([(SYS_clone3, Vec::new())].into(), Action::Errno(ENOSYS as u32), Action::Allow)
 }
 
 /// Sends the supervisor the calls that it emulates, each `openat` that would make a file, and every
 /// use of the `audited` calls.
 pub fn for_supervisor(audited: &[c_long]) -> Result<BpfProgram, BackendError> {
-    let mut rules: BTreeMap<_, _> = EMULATED.iter().map(|&call| (call, Vec::new())).collect();
+    let mut rules: Rules = EMULATED.iter().map(|&call| (call, Vec::new())).collect();
     let has = |flag: c_int| argument_is(2, SeccompCmpOp::MaskedEq(flag as u64), flag as u64);
     rules.insert(SYS_openat, vec![has(O_CREAT)?, has(O_TMPFILE)?]);
     rules.extend(audited.iter().map(|&call| (call, Vec::new())));
     // seccompiler has no action that notifies, so another stands in for it and is then replaced.
-    let filter = SeccompFilter::new(
-        rules,
-        SeccompAction::Allow,
-        SeccompAction::Trace(0),
-        TargetArch::x86_64,
-    );
-    let mut program = BpfProgram::try_from(filter?)?;
+    let mut program = compile(rules, Action::Trace(0), Action::Allow)?;
     for instruction in &mut program {
         if u32::from(instruction.code) == BPF_RET && instruction.k == SECCOMP_RET_TRACE {
             instruction.k = SECCOMP_RET_USER_NOTIF;
@@ -174,8 +164,12 @@ pub fn for_supervisor(audited: &[c_long]) -> Result<BpfProgram, BackendError> {
 /// ends the process by `SIGSYS` first.
 fn ending_on_abort() -> Result<BpfProgram, BackendError> {
     let rules = BTreeMap::from([(SYS_tgkill, argument_among(2, &[SIGABRT as u64])?)]);
-    SeccompFilter::new(rules, SeccompAction::Allow, SeccompAction::KillProcess, TargetArch::x86_64)?
-        .try_into()
+    compile(rules, Action::KillProcess, Action::Allow)
+}
+
+/// A call matches if one of its rules holds, or if it is listed with none.
+fn compile(rules: Rules, on_match: Action, otherwise: Action) -> Result<BpfProgram, BackendError> {
+    SeccompFilter::new(rules, otherwise, on_match, TargetArch::x86_64)?.try_into()
 }
 
 fn argument_is(index: u8, op: SeccompCmpOp, value: u64) -> Result<SeccompRule, BackendError> {

@@ -22,7 +22,7 @@ pub use watch::{Ending, Excess, Ran};
 
 use std::convert::Infallible;
 use std::io::{self, Seek, Write};
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -33,6 +33,8 @@ use landlock::{
     ABI, Access, AccessFs, CompatLevel, Compatible, PathFd, Ruleset, RulesetAttr,
     RulesetCreatedAttr, RulesetError, Scope, path_beneath_rules,
 };
+use rustix::fs::{MemfdFlags, memfd_create};
+use rustix::process::{Resource, Rlimit, setrlimit};
 use seccompiler::BpfProgram;
 
 use crate::base::locale::{Message, msg};
@@ -114,7 +116,7 @@ impl Sandbox {
         let ruleset = ruleset(readable, work).map_err(io::Error::other)?;
         let is_supervised =
             profile == Profile::Command && ruleset.is_some() && supervisor::is_available();
-        let filters = filters(profile, is_supervised, libc::ENOSYS)?;
+        let filters = filter::programs(profile, is_supervised, libc::ENOSYS)?;
         let (readable, work) = (readable.into(), work.into());
         Ok(Sandbox { profile, ruleset, _open_folders, readable, filters, is_supervised, work })
     }
@@ -150,7 +152,8 @@ impl Sandbox {
                 refused.retain(|refusal| complaints.are_about(refusal));
             }
             if complaints.about_a_call().is_some() {
-                let marking = filters(self.profile, self.is_supervised, refusal::MARKED_ERROR)?;
+                let marking =
+                    filter::programs(self.profile, self.is_supervised, refusal::MARKED_ERROR)?;
                 refused.extend(complaints.confirmed_by(&run_under(&marking, usual)?.0.stderr));
             }
         }
@@ -190,11 +193,11 @@ impl Sandbox {
             Profile::Toolchain | Profile::Command => (libc::RLIM_INFINITY, 64 << 20, 256),
         };
         let limits = [
-            (libc::RLIMIT_AS, address_space),
-            (libc::RLIMIT_CPU, u64::from(milliseconds / 1000) + 2),
-            (libc::RLIMIT_FSIZE, file_size),
-            (libc::RLIMIT_NOFILE, open_files),
-            (libc::RLIMIT_CORE, NO_CORE_DUMP),
+            (Resource::As, address_space),
+            (Resource::Cpu, u64::from(milliseconds / 1000) + 2),
+            (Resource::Fsize, file_size),
+            (Resource::Nofile, open_files),
+            (Resource::Core, NO_CORE_DUMP),
         ];
         let ruleset = self.ruleset.as_ref().map(AsRawFd::as_raw_fd);
         move || {
@@ -202,9 +205,8 @@ impl Sandbox {
                 allow_own_process_folder(ruleset);
             }
             for (resource, most) in limits {
-                let limit = libc::rlimit { rlim_cur: most, rlim_max: most };
-                // SAFETY: the limit is a live value. If it is refused, a lower one holds already.
-                unsafe { libc::setrlimit(resource, &limit) };
+                // If this is refused, a lower limit holds already.
+                let _ = setrlimit(resource, Rlimit { current: Some(most), maximum: Some(most) });
             }
             give_up_rights(ruleset)?;
             for filter in filters {
@@ -224,14 +226,6 @@ pub fn execute_in_sandbox(program: &Path) -> io::Result<Infallible> {
     sandbox.set_environment(&mut command);
     sandbox.entrance(&sandbox.filters, u32::MAX)()?;
     Err(command.exec())
-}
-
-/// A system call that they forbid fails with `error`.
-fn filters(profile: Profile, is_supervised: bool, error: i32) -> io::Result<Vec<BpfProgram>> {
-    if !filter::is_supported() {
-        return Ok(Vec::new());
-    }
-    filter::programs(profile, confines_signals(), is_supervised, error).map_err(io::Error::other)
 }
 
 fn ruleset(readable: &[PathBuf], work: &Path) -> Result<Option<OwnedFd>, RulesetError> {
@@ -287,13 +281,7 @@ fn give_up_rights(ruleset: Option<RawFd>) -> io::Result<()> {
 
 /// A file in memory, which a program can seek in as it could in `< prog.blp`.
 fn file_of(contents: &[u8]) -> io::Result<fs::File> {
-    // SAFETY: the name is a C string.
-    let descriptor = unsafe { libc::memfd_create(c"input".as_ptr(), libc::MFD_CLOEXEC) };
-    if descriptor < 0 {
-        return Err(io::Error::last_os_error());
-    }
-    // SAFETY: the descriptor is open, and nothing else owns it.
-    let mut file = unsafe { fs::File::from_raw_fd(descriptor) };
+    let mut file = fs::File::from(memfd_create("input", MemfdFlags::CLOEXEC)?);
     file.write_all(contents)?;
     file.rewind().map(|()| file)
 }

@@ -9,22 +9,31 @@ use std::io::{self, PipeReader};
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, ExitStatus};
+use std::process::Command;
 use std::ptr;
+
+use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions, WaitOptions, WaitStatus};
 
 const CHILD_STACK: usize = 256 << 10;
 
 /// It leads a process group of its own.
-pub struct Child {
-    pub id: u32,
-}
+pub struct Child(pub Pid);
 
 impl Child {
-    pub fn wait(self) -> io::Result<ExitStatus> {
-        let mut status = 0;
-        // SAFETY: `status` is a valid place for the answer.
-        check(unsafe { libc::waitpid(self.id as i32, &mut status, 0) })?;
-        Ok(ExitStatus::from_raw(status))
+    /// The child has not been waited for, so the group's number is still its own.
+    pub fn kill_group(&self) {
+        let _ = process::kill_process_group(self.0, Signal::KILL);
+    }
+
+    /// Leaves it to be waited for.
+    pub fn has_ended(&self) -> bool {
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        !matches!(process::waitid(WaitId::Pid(self.0), options), Ok(None))
+    }
+
+    pub fn wait(self) -> io::Result<WaitStatus> {
+        let ended = process::waitpid(Some(self.0), WaitOptions::empty())?;
+        Ok(ended.expect("the call waits until there is a status").1)
     }
 }
 
@@ -68,7 +77,7 @@ pub unsafe fn spawn(
     // SAFETY: this thread waits until the child has executed or ended, so `work` and the stack
     // outlive its use of them.
     let id = check(unsafe { libc::clone(start, top.cast(), flags, (&raw mut work).cast()) })?;
-    let child = Child { id: id as u32 };
+    let child = Child(Pid::from_raw(id).expect("a child has a number above 0"));
     match failure {
         None => Ok((child, [stdout, stderr])),
         Some(error) => child.wait().and(Err(error)),

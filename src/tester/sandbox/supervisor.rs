@@ -8,16 +8,19 @@
 //! The same mechanism moves `tmpfile()` from `/tmp` into that folder, and notes each attempt to make
 //! a file elsewhere. In an audit it also notes every other access that Landlock is about to refuse.
 
-use std::ffi::{CString, OsStr, c_int};
+use std::ffi::{OsStr, c_int};
 use std::fs::{self, File};
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{OnceLock, mpsc};
-use std::{io, mem, ptr, thread};
+use std::{io, mem, thread};
+
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 
 use super::refusal::{self, Access};
+use super::watch::poll;
 use super::{Ran, Refusal, filter};
 
 /// The requests of `ioctl` that receive a call, answer it, and give the caller a descriptor.
@@ -77,7 +80,7 @@ pub fn supervise(
         })?;
         let refused = receiver.recv().map(|listener| {
             let mut supervisor = Supervisor { listener, work, scrutiny, refused: Vec::new() };
-            supervisor.serve_until(&finished);
+            supervisor.serve_until(finished.as_fd());
             supervisor.refused
         });
         let ran = runner.join().expect("running a program does not panic")?;
@@ -115,17 +118,9 @@ enum Reply {
 }
 
 impl Supervisor<'_> {
-    fn serve_until(&mut self, finished: &impl AsRawFd) {
-        loop {
-            let descriptors = [self.listener.as_raw_fd(), finished.as_raw_fd()];
-            let mut polled =
-                descriptors.map(|fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 });
-            // SAFETY: the array has two entries.
-            unsafe { libc::poll(polled.as_mut_ptr(), 2, -1) };
-            if polled[1].revents != 0 {
-                return;
-            }
-            if polled[0].revents & libc::POLLIN != 0 {
+    fn serve_until(&mut self, finished: BorrowedFd) {
+        while let [events, 0] = poll([Some(self.listener.as_fd()), Some(finished)], -1) {
+            if events & libc::POLLIN != 0 {
                 self.serve_one();
             }
         }
@@ -174,7 +169,8 @@ impl Supervisor<'_> {
                 let is_for_a_link =
                     fourth & libc::AT_SYMLINK_NOFOLLOW as u64 != 0 && path.is_symlink();
                 if !is_for_a_link {
-                    change_times(self.work, &path, times)?;
+                    let (_open, handle) = open_inside(self.work, &path)?;
+                    utimensat(CWD, handle, &times, AtFlags::empty())?;
                 }
             }
             // `cp -p` and `tar` set owners. The files stay ours, and the program need not know.
@@ -251,14 +247,15 @@ impl Caller {
         Ok(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into())
     }
 
-    /// The two `timespec`s at `address`, as words. `None` means now.
-    fn times(&self, address: u64) -> io::Result<Option<[i64; 4]>> {
-        if address == 0 {
-            return Ok(None);
+    /// The two `timespec`s at `address`. A null pointer means now.
+    fn times(&self, address: u64) -> io::Result<Timestamps> {
+        let mut words = [0, UTIME_NOW, 0, UTIME_NOW].map(i64::to_ne_bytes);
+        if address != 0 {
+            File::open(self.file("mem"))?.read_exact_at(words.as_flattened_mut(), address)?;
         }
-        let mut words = [[0; 8]; 4];
-        File::open(self.file("mem"))?.read_exact_at(words.as_flattened_mut(), address)?;
-        Ok(Some(words.map(i64::from_ne_bytes)))
+        let words = words.map(i64::from_ne_bytes);
+        let time = |at: usize| Timespec { tv_sec: words[at], tv_nsec: words[at + 1] };
+        Ok(Timestamps { last_access: time(0), last_modification: time(2) })
     }
 }
 
@@ -278,15 +275,4 @@ pub fn change_mode(work: &Path, path: &Path, mode: u32) -> io::Result<()> {
     let (file, handle) = open_inside(work, path)?;
     let kept = if file.metadata()?.is_dir() { 0o700 } else { 0 };
     fs::set_permissions(handle, fs::Permissions::from_mode(mode & 0o777 | kept))
-}
-
-fn change_times(work: &Path, path: &Path, times: Option<[i64; 4]>) -> io::Result<()> {
-    let (_open, handle) = open_inside(work, path)?;
-    let handle = CString::new(handle.as_os_str().as_bytes())?;
-    let times = times.as_ref().map_or(ptr::null(), |words| words.as_ptr().cast());
-    // SAFETY: the path is a C string, and four words have the layout of two `timespec`s.
-    match unsafe { libc::utimensat(libc::AT_FDCWD, handle.as_ptr(), times, 0) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
 }

@@ -3,15 +3,17 @@
 //! Time is what they have computed, or else spent asleep. So a busy machine does not make a
 //! right submission fail.
 
+use std::fs;
 use std::io::{self, PipeReader, Read};
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
-use std::os::unix::process::ExitStatusExt;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::path::Path;
 use std::time::{Duration, Instant};
-use std::{fs, mem};
+
+use rustix::process::{PidfdFlags, pidfd_open};
 
 use super::Refusal;
 use super::spawn::Child;
+use crate::host::files::walk;
 use crate::host::interrupt::Postponed;
 
 const TICK_MILLISECONDS: u32 = 20;
@@ -51,34 +53,6 @@ pub enum Excess {
     Files,
 }
 
-/// The child, which leads its process group.
-struct Group(Child);
-
-impl Group {
-    fn kill(&self) {
-        // SAFETY: the leader has not been waited for, so the group's number is still its own.
-        unsafe { libc::kill(-(self.0.id as i32), libc::SIGKILL) };
-    }
-
-    fn leader_has_ended(&self) -> bool {
-        // SAFETY: zeros are a valid `siginfo_t`, and `WNOWAIT` leaves the child to be waited for.
-        unsafe {
-            let mut info: libc::siginfo_t = mem::zeroed();
-            let flags = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
-            libc::waitid(libc::P_PID, self.0.id, &mut info, flags) != 0 || info.si_pid() != 0
-        }
-    }
-
-    /// Becomes readable when the leader ends, on a kernel that has such a thing.
-    fn end_signal(&self) -> Option<OwnedFd> {
-        // SAFETY: the call takes integers, and gives a descriptor that nothing else owns.
-        unsafe {
-            let descriptor = libc::syscall(libc::SYS_pidfd_open, self.0.id, 0);
-            (descriptor >= 0).then(|| OwnedFd::from_raw_fd(descriptor as i32))
-        }
-    }
-}
-
 struct Stream {
     pipe: Option<PipeReader>,
     kept: Vec<u8>,
@@ -101,18 +75,21 @@ impl Stream {
 }
 
 /// Waits for output or for the end, and tells whether there was output.
-fn listen(streams: &mut [Stream; 2], end: Option<&OwnedFd>, milliseconds: u32) -> bool {
-    let [first, second] =
-        streams.each_ref().map(|stream| stream.pipe.as_ref().map(AsRawFd::as_raw_fd));
-    let mut polled = [first, second, end.map(AsRawFd::as_raw_fd)].map(|descriptor| libc::pollfd {
-        fd: descriptor.unwrap_or(-1),
-        events: libc::POLLIN,
-        revents: 0,
-    });
-    // SAFETY: the array has this many entries.
-    unsafe { libc::poll(polled.as_mut_ptr(), polled.len() as _, milliseconds as i32) };
-    let ready = streams.iter_mut().zip(polled).filter(|(_, polled)| polled.revents != 0);
+fn listen(streams: &mut [Stream; 2], end: Option<BorrowedFd>, milliseconds: u32) -> bool {
+    let [first, second] = streams.each_ref().map(|stream| stream.pipe.as_ref().map(AsFd::as_fd));
+    let events = poll([first, second, end], milliseconds as i32);
+    let ready = streams.iter_mut().zip(events).filter(|(_, events)| *events != 0);
     ready.map(|(stream, _)| stream.take_some()).count() > 0
+}
+
+/// Waits until one of the descriptors is readable or closed, and returns the events of each. A
+/// negative time is no limit.
+pub fn poll<const N: usize>(descriptors: [Option<BorrowedFd>; N], milliseconds: i32) -> [i16; N] {
+    let numbers = descriptors.map(|it| it.map_or(-1, |descriptor| descriptor.as_raw_fd()));
+    let mut polled = numbers.map(|fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 });
+    // SAFETY: the array has this many entries.
+    unsafe { libc::poll(polled.as_mut_ptr(), N as _, milliseconds) };
+    polled.map(|it| it.revents)
 }
 
 pub fn until_the_end(
@@ -122,18 +99,17 @@ pub fn until_the_end(
     milliseconds: u32,
 ) -> io::Result<Ran> {
     let mut streams = pipes.map(|pipe| Stream { pipe: Some(pipe), ..Stream::CLOSED });
-    let group = Group(child);
-    let excess = supervise(&group, &mut streams, work, milliseconds);
-    group.kill();
+    let excess = first_excess(&child, &mut streams, work, milliseconds);
+    child.kill_group();
     while listen(&mut streams, None, 0) {}
-    let status = group.0.wait()?;
-    let ending = match (excess?, status.signal()) {
+    let status = child.wait()?;
+    let ending = match (excess?, status.terminating_signal()) {
         (Some(excess), _) => Ending::Stopped(excess),
         (_, Some(libc::SIGXCPU)) => Ending::Stopped(Excess::Time),
         (_, Some(libc::SIGXFSZ)) => Ending::Stopped(Excess::Files),
         _ if is_full(work) => Ending::Stopped(Excess::Files),
         (_, Some(signal)) => Ending::Signal(signal),
-        _ => Ending::Status(status.code().unwrap_or(1)),
+        _ => Ending::Status(status.exit_status().unwrap_or(1)),
     };
     if ending == Ending::Stopped(Excess::Files) {
         // Otherwise each later run could add as much again.
@@ -145,33 +121,37 @@ pub fn until_the_end(
     Ok(Ran { ending, refusal: None, stdout, stderr })
 }
 
-fn supervise(
-    group: &Group,
+/// Waits until the child ends, or its group takes too much of something.
+fn first_excess(
+    child: &Child,
     streams: &mut [Stream; 2],
     work: &Path,
     milliseconds: u32,
 ) -> io::Result<Option<Excess>> {
-    let (interruption, end) = (Postponed::new()?, group.end_signal());
+    let interruption = Postponed::new()?;
+    // It becomes readable when the child ends. Older kernels have no such descriptor.
+    let pidfd = pidfd_open(child.0, PidfdFlags::empty()).ok();
+    let end = pidfd.as_ref().map(AsFd::as_fd);
     // Most runs are short and their output fits in the pipes. Waking for each line would slow them.
     if end.is_some() {
-        listen(&mut [Stream::CLOSED; 2], end.as_ref(), SHORT_RUN_MILLISECONDS);
+        listen(&mut [Stream::CLOSED; 2], end, SHORT_RUN_MILLISECONDS);
     }
     let (mut last_look, mut ticks) = (Instant::now(), 0);
     // In milliseconds.
     let (mut asleep, mut computed) = (0, 0);
     loop {
-        listen(streams, end.as_ref(), TICK_MILLISECONDS);
+        listen(streams, end, TICK_MILLISECONDS);
         interruption.check()?;
         if streams.iter().any(|stream| stream.total > MOST_OUTPUT) {
             return Ok(Some(Excess::Output));
         }
-        if group.leader_has_ended() {
+        if child.has_ended() {
             return Ok(None);
         }
         if last_look.elapsed() < Duration::from_millis(TICK_MILLISECONDS.into()) {
             continue;
         }
-        let usage = Usage::of(group.0.id);
+        let usage = Usage::of(child.0.as_raw_nonzero().get() as u64);
         if !usage.is_busy && usage.milliseconds == computed {
             asleep += TICK_MILLISECONDS;
         }
@@ -202,7 +182,7 @@ struct Usage {
 }
 
 impl Usage {
-    fn of(group: u32) -> Usage {
+    fn of(group: u64) -> Usage {
         let mut usage = Usage::default();
         let is_process =
             |entry: &fs::DirEntry| entry.file_name().as_encoded_bytes()[0].is_ascii_digit();
@@ -215,7 +195,7 @@ impl Usage {
             let field = |number: usize| {
                 fields.get(number - 3).and_then(|text| text.parse().ok()).unwrap_or(0u64)
             };
-            if field(5) == u64::from(group) {
+            if field(5) == group {
                 usage.is_busy |= matches!(fields[0], "R" | "D");
                 usage.milliseconds += 10 * (14..=17).map(field).sum::<u64>();
                 usage.threads += field(20);
@@ -228,21 +208,14 @@ impl Usage {
 
 /// A folder that cannot be read could hide anything, so it counts as full.
 fn is_full(work: &Path) -> bool {
-    let (mut folders, mut files, mut bytes) = (vec![work.to_owned()], 0, 0);
-    while let Some(folder) = folders.pop() {
-        let entries = match fs::read_dir(folder) {
-            Ok(entries) => entries,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
-            Err(_) => return true,
-        };
-        for entry in entries.flatten() {
-            let Ok(metadata) = entry.metadata() else { continue };
+    let (mut files, mut bytes) = (0, 0);
+    walk(work).any(|entry| match entry.map(|entry| entry.metadata()) {
+        Ok(Ok(metadata)) => {
             (files, bytes) = (files + 1, bytes + metadata.len());
-            if files > MOST_FILES || bytes > MOST_DISK {
-                return true;
-            }
-            folders.extend(metadata.is_dir().then(|| entry.path()));
+            files > MOST_FILES || bytes > MOST_DISK
         }
-    }
-    false
+        // The program has removed it meanwhile.
+        Ok(Err(_)) => false,
+        Err(error) => error.kind() != io::ErrorKind::NotFound,
+    })
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fs;
-use std::io::{self, Read};
+use std::io::{self};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
@@ -11,6 +11,7 @@ use super::neighbours::Neighbours;
 use super::{Scratch, Signs, Submission};
 use crate::base::locale::{msg, system_error};
 use crate::base::source::Source;
+use crate::host::files::{has_suffix, read_start, sorted_entries};
 use crate::tester::build::c_text;
 use crate::tester::class::names;
 use crate::tester::verdict::{Note, Obstacle, Reason};
@@ -43,18 +44,12 @@ pub fn source_suffix(path: &Path) -> Option<&'static str> {
     SOURCE_SUFFIXES.into_iter().find(|suffix| has_suffix(&without_txt(path), &[suffix]))
 }
 
-pub fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|own| suffixes.iter().any(|suffix| own.eq_ignore_ascii_case(suffix)))
-}
-
 /// The start of a regular file. The C compiler cannot read UTF-16, so that becomes UTF-8.
 fn contents(path: &Path) -> io::Result<Vec<u8>> {
     if !fs::symlink_metadata(path)?.is_file() {
         return Err(io::Error::other(msg!(tester_not_a_regular_file)));
     }
-    let mut bytes = Vec::new();
-    fs::File::open(path)?.take(LARGEST_FILE).read_to_end(&mut bytes)?;
+    let bytes = read_start(path, LARGEST_FILE)?;
     Ok(match Encoding::for_bom(&bytes) {
         Some((encoding, _)) => encoding.decode(&bytes).0.into_owned().into(),
         None => bytes,
@@ -75,9 +70,9 @@ pub fn text_of(path: &Path) -> String {
 pub fn files_under(root: &Path, is_wanted: impl Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {
     let (mut folders, mut seen, mut files) = (VecDeque::from([root.to_owned()]), 0, Vec::new());
     while let Some(folder) = folders.pop_front().filter(|_| seen < MOST_ENTRIES) {
-        let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+        let mut entries = sorted_entries(&folder)?;
         entries.retain(|entry| !names::is_junk(&entry.file_name().to_string_lossy()));
-        entries.sort_by_key(fs::DirEntry::file_name);
+
         seen += entries.len();
         for entry in entries {
             let (path, kind) = (entry.path(), entry.file_type()?);
@@ -188,8 +183,7 @@ impl Original {
     }
 
     fn in_folder(folder: &Path, real: PathBuf) -> Original {
-        let name = real.strip_prefix(folder).unwrap_or(&real).as_os_str().as_encoded_bytes();
-        Original::new(names::decode(name), real)
+        Original::new(names::within(folder, &real), real)
     }
 
     /// The copy has its whole path, so that `../` in an include still works.

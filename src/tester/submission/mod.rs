@@ -8,7 +8,7 @@ mod neighbours;
 mod scratch;
 mod signs;
 
-pub use files::{File, files_under, has_suffix, source_suffix, text_of};
+pub use files::{File, files_under, source_suffix, text_of};
 pub use scratch::Scratch;
 pub use signs::Signs;
 

@@ -8,7 +8,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Signs;
-use super::files::{files_under, has_suffix, included_by, text_of};
+use super::files::{files_under, included_by, text_of};
+use crate::host::files::{base_name, has_suffix};
 use crate::tester::Plan;
 use crate::tester::build::is_draft;
 use crate::tester::sandbox::Privacy;
@@ -50,14 +51,15 @@ impl<'a> Neighbours<'a> {
         // The subfolder that leads to the file may be a classmate's.
         let branch = file.ancestors().skip(1).find(|folder| folder.parent() == Some(common));
         let in_branch = branch.map_or(Ok(Vec::new()), |branch| files_under(branch, |_| true));
-        if !in_branch.is_ok_and(|files| !files.iter().any(|it| self.is_another_s(it))) {
+        if !in_branch.is_ok_and(|files| !files.iter().any(|it| self.is_other_submission(it))) {
             return false;
         }
         if self.is_course_header(file) {
             return true;
         }
         let Ok(entries) = fs::read_dir(common) else { return false };
-        let mut others = entries.flatten().map(|it| it.path()).filter(|it| self.is_another_s(it));
+        let mut others =
+            entries.flatten().map(|it| it.path()).filter(|it| self.is_other_submission(it));
         // A claim by name is stronger than one by inclusion, which anyone can make.
         let own_claim = claim_by_name(named, file);
         others.all(|other| match claim_by_name(&other, file) {
@@ -75,12 +77,11 @@ impl<'a> Neighbours<'a> {
     }
 
     /// Whether `file` is the C file of another submission.
-    fn is_another_s(&self, file: &Path) -> bool {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
+    fn is_other_submission(&self, file: &Path) -> bool {
         let is_compiler = || self.with_included(file).iter().any(|it| self.signs.is_compiler(it));
         has_suffix(file, &["c"])
             && !self.own.iter().any(|own| own == file)
-            && (self.privacy.hides(file) || !is_draft(&name) && is_compiler())
+            && (self.privacy.hides(file) || !is_draft(&base_name(file)) && is_compiler())
     }
 
     /// `file`, and all that it includes other than through this submission's own files.

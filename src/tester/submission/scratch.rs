@@ -2,9 +2,10 @@
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{env, fs, io};
 
 use crate::base::locale::{msg, system_error};
+use crate::host::files::{is_folder, private_folder, walk};
 use crate::tester::sandbox::{self, Privacy};
 
 /// The tester opens files only in `given` and `built` once a submission has run, and a submission's
@@ -20,14 +21,9 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn new(privacy: Privacy) -> io::Result<Scratch> {
-        let private = fs::Permissions::from_mode(0o700);
-        let root = tempfile::Builder::new()
-            .prefix(sandbox::SCRATCH_PREFIX)
-            .permissions(private)
-            .tempdir()
-            .map_err(|error| {
-                io::Error::other(msg!(tester_no_temporary_folder, reason = system_error(&error)))
-            })?;
+        let root = private_folder(&env::temp_dir(), sandbox::SCRATCH_PREFIX).map_err(|error| {
+            io::Error::other(msg!(tester_no_temporary_folder, reason = system_error(&error)))
+        })?;
         let base = root.path().canonicalize()?;
         let [given, built, work] = ["given", "built", "work"].map(|name| base.join(name));
         [&given, &built, &work].into_iter().try_for_each(fs::create_dir)?;
@@ -70,15 +66,8 @@ impl Scratch {
 impl Drop for Scratch {
     /// A folder that was made without permissions could not be removed.
     fn drop(&mut self) {
-        let mut folders = vec![self.root.path().to_owned()];
-        while let Some(folder) = folders.pop() {
-            let _ = fs::set_permissions(&folder, fs::Permissions::from_mode(0o700));
-            let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-            folders.extend(
-                entries
-                    .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
-                    .map(|entry| entry.path()),
-            );
+        for entry in walk(self.root.path()).flatten().filter(is_folder) {
+            let _ = fs::set_permissions(entry.path(), fs::Permissions::from_mode(0o700));
         }
     }
 }

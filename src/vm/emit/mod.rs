@@ -10,7 +10,7 @@ mod function;
 
 use super::SIGNATURE;
 use super::source_map::WITH_STATUS;
-use crate::base::source::{Source, printable};
+use crate::base::source::{Source, printable, shortened};
 use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Line, Module, Op};
 use fragments::write_line;
@@ -107,6 +107,5 @@ fn is_called(module: &Module, function: FuncId) -> bool {
 /// `text` on one line of bounded length. EWVM looks for strings before it looks for comments, so
 /// double quotes become single ones.
 fn comment(text: &str) -> String {
-    let cut = text.char_indices().nth(COMMENT_LIMIT).map_or(text.len(), |(at, _)| at);
-    printable(&text[..cut]).replace('"', "'") + if cut < text.len() { "..." } else { "" }
+    printable(&shortened(text, COMMENT_LIMIT)).replace('"', "'")
 }
