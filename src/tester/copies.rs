@@ -73,8 +73,7 @@ impl Fingerprint {
         let keywords: FxHashSet<_> = KEYWORDS.split(' ').collect();
         let mut tokens = c_text::tokens(text);
         for token in &mut tokens {
-            let is_name = token.starts_with(|first: char| first.is_alphabetic() || first == '_');
-            if is_name && !keywords.contains(token) {
+            if c_text::is_name(token) && !keywords.contains(token) {
                 *token = "name";
             }
         }

@@ -8,7 +8,7 @@
 use std::io;
 use std::mem::discriminant;
 
-use super::drivers::{Failure, MemoryCheck, TestDriver};
+use super::drivers::{Failure, TestDriver};
 use super::finding::{Cause, Evidence, Finding, Rule, Spelling};
 use super::programs::{self, Feature, Features, Program, Scenario, TestCase, Topic};
 use super::runner::Runner;
@@ -40,7 +40,7 @@ struct Known {
 
 impl Known {
     fn rule(&self) -> Rule {
-        self.failure.finding.rule()
+        self.failure.rule()
     }
 
     fn explains(&self, features: &Features) -> bool {
@@ -104,9 +104,10 @@ impl Known {
             (MemoryError(own), MemoryError(error)) => {
                 own.location == error.location || own.kind == error.kind
             }
-            (_, MemoryError(error)) => self.evidence.causes.iter().any(
-                |cause| matches!(cause, Cause::MemoryError(own) if own.location == error.location),
-            ),
+            (_, MemoryError(error)) => {
+                let mut known = self.evidence.causes.iter().filter_map(Cause::memory_error);
+                known.any(|own| own.location == error.location)
+            }
             (own, _) => own.rule() == finding.rule(),
         }
     }
@@ -261,7 +262,7 @@ impl Diagnosis {
         case: &TestCase,
         failure: &Failure,
     ) -> io::Result<()> {
-        let is_new_rule = self.known.iter().all(|known| known.rule() != failure.finding.rule());
+        let is_new_rule = self.known.iter().all(|known| known.rule() != failure.rule());
         let is_covered = self.known.iter().any(|known| known.covers(&failure.finding));
         if !is_covered && (is_new_rule || self.known.len() < MOST_FAULTS) {
             let known = self.investigate(runner, case, failure)?;
@@ -346,7 +347,7 @@ impl Diagnosis {
         failure: &Failure,
     ) -> io::Result<Known> {
         // A probe of the frame is as small as it can be, and means nothing in another shape.
-        let is_probe = matches!(failure.finding.rule(), Rule::Placement | Rule::FrameComments);
+        let is_probe = matches!(failure.rule(), Rule::Placement | Rule::FrameComments);
         if is_probe || case.program.expected().is_some() {
             return self.explained(runner, case.clone(), failure.clone());
         }
@@ -401,7 +402,7 @@ impl Diagnosis {
             .collect();
         let is_known_again = self.known.iter().any(|known| known.explains(&features));
         let mut runs = if is_known_again { self.runs_for_one / 2 } else { self.runs_for_one };
-        let cost = if failure.finding.rule() == Rule::Memory { COST_OF_MEMORY_CHECK } else { 1 };
+        let cost = if failure.rule() == Rule::Memory { COST_OF_MEMORY_CHECK } else { 1 };
         let (loss_limit, budget, mut error) = (runner.lost_milliseconds + FAULT_LOSS, runs, None);
         let shrunk = programs::shrink(&case, |smaller| {
             if runs <= 0 || runner.lost_milliseconds >= loss_limit {
@@ -463,7 +464,7 @@ fn plainly_given(case: &TestCase) -> TestCase {
         repeated @ Scenario::Repeated { .. } => repeated.clone(),
         _ => Scenario::Plain,
     };
-    TestCase { program: case.program.clone().with(scenario), ..case.clone() }
+    case.with(scenario)
 }
 
 fn fails_alike(
@@ -471,11 +472,8 @@ fn fails_alike(
     case: &TestCase,
     original: &Failure,
 ) -> io::Result<Option<Failure>> {
-    let failures = match original.finding.rule() {
-        Rule::Memory => match runner.driver.check_memory(case)? {
-            MemoryCheck::Error(failure) => vec![*failure],
-            _ => Vec::new(),
-        },
+    let failures = match original.rule() {
+        Rule::Memory => Vec::from_iter(runner.driver.check_memory(case)?.failure()),
         _ => runner.run(case)?.failures,
     };
     Ok(failures.into_iter().find(|failure| is_alike(failure, original)))

@@ -294,6 +294,12 @@ pub enum Cause {
     MemoryError(MemoryError),
 }
 
+impl Cause {
+    pub fn memory_error(&self) -> Option<&MemoryError> {
+        if let Cause::MemoryError(error) = self { Some(error) } else { None }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Leftover {
     ScratchRegister,

@@ -166,7 +166,7 @@ impl Tester {
         work: impl FnOnce(&mut dyn TestDriver, &Assignment, &mut Verdict) -> Result<(), Obstacle>,
     ) -> Result<(), Obstacle> {
         if let Some(reason) = &submission.obstacle {
-            return Err(Obstacle::NotJudged(reason.clone()));
+            return Err(reason.clone().into());
         }
         let _until_the_scratch_folder_is_gone = Postponed::new()?;
         let scratch = Scratch::new(Privacy::new(&submission.paths, &self.plan.private))?;

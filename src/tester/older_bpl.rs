@@ -25,7 +25,7 @@ pub fn check(
     let mut passes_any = |cases: &mut dyn Iterator<Item = TestCase>| -> io::Result<bool> {
         for case in cases {
             let outcome = driver.run(&case, 1)?;
-            if outcome.failures.iter().all(|failure| failure.finding.rule().is_scored_apart()) {
+            if outcome.failures.iter().all(|failure| failure.rule().is_scored_apart()) {
                 return Ok(true);
             }
         }
@@ -40,7 +40,7 @@ pub fn check(
     }
     let older = Course::older_bpl().dialect(BPL);
     if passes_any(&mut topics::cases(&older, Topic::Conditions).take(1))? {
-        return Err(Obstacle::NotJudged(Reason::OlderBpl));
+        return Err(Reason::OlderBpl.into());
     }
     if passes_any(&mut topics::samples(dialect).into_iter())? {
         verdict.note(Note::MayBeOlderBpl);

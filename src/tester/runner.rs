@@ -40,7 +40,7 @@ impl<'a> Runner<'a> {
         if outcome.lost_milliseconds() > 0 {
             self.lost_milliseconds += loss;
         }
-        outcome.failures.retain(|failure| case.dialect.has_rule(failure.finding.rule()));
+        outcome.failures.retain(|failure| case.dialect.has_rule(failure.rule()));
         Ok(outcome)
     }
 }

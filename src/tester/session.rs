@@ -62,7 +62,7 @@ pub fn run(
     let dialect = plan.course.dialect(assignment.lang);
     let chosen = test_cases(assignment, &dialect, plan, verdict);
     if chosen.is_empty() {
-        return Err(Obstacle::NotJudged(Reason::NothingToTry));
+        return Err(Reason::NothingToTry.into());
     }
     let mut samples = topics::samples(&dialect);
     if samples.is_empty() {
@@ -112,21 +112,19 @@ fn test_cases(
     plan: &Plan,
     verdict: &mut Verdict,
 ) -> Vec<(Topic, Vec<TestCase>)> {
-    let is_chosen = |topic| plan.has_chosen(topic);
     let mut all: Vec<(Topic, Vec<_>)> = Vec::new();
-    for (topic, programs) in topics::of(dialect).into_iter().filter(|(topic, _)| is_chosen(*topic))
-    {
-        all.push((topic, topics::adapted(dialect, topic, programs).collect()));
+    for (topic, programs) in topics::of(dialect) {
+        if plan.has_chosen(topic) {
+            all.push((topic, topics::adapted(dialect, topic, programs).collect()));
+        }
     }
-    if is_chosen(Topic::Random) && dialect.has_topic(Topic::Random) {
-        let seeds = (0..plan.count.unwrap_or(assignment.random_programs))
-            .map(|at| plan.seed.wrapping_add(at));
-        all.push((
-            Topic::Random,
-            seeds.map_while(|seed| random::test_case(dialect, seed)).collect(),
-        ));
+    if plan.has_chosen(Topic::Random) && dialect.has_topic(Topic::Random) {
+        let count = plan.count.unwrap_or(assignment.random_programs);
+        let cases =
+            (0..count).map_while(|at| random::test_case(dialect, plan.seed.wrapping_add(at)));
+        all.push((Topic::Random, cases.collect()));
     }
-    for program in plan.cases.iter().filter(|program| is_chosen(program.topic())) {
+    for program in plan.cases.iter().filter(|program| plan.has_chosen(program.topic())) {
         let same_topic = all.iter_mut().find(|(topic, _)| *topic == program.topic());
         match (TestCase::supplied(dialect, assignment.product, program), same_topic) {
             (Ok(case), Some((_, cases))) => cases.push(case),
@@ -207,7 +205,7 @@ impl<'b> Session<'_, 'b> {
                     self.verdict.note(Note::WorkedAround);
                     self.cover_with_rewritten(topic, &case, &outcome);
                 }
-                return self.judge_conventions(&case, &outcome.failures);
+                return self.judge_other_rules(&case, &outcome.failures);
             };
             let costs_topic = self.diagnosis.attribute(&mut self.runner, &case, failure)?;
             if costs_topic || is_supplied {
@@ -231,13 +229,17 @@ impl<'b> Session<'_, 'b> {
     }
 
     /// For a program that gave the right answers, but may have broken another rule.
-    fn judge_conventions(&mut self, case: &TestCase, failures: &[Failure]) -> io::Result<Status> {
+    fn judge_other_rules(&mut self, case: &TestCase, failures: &[Failure]) -> io::Result<Status> {
         self.diagnosis.something_works = true;
-        for failure in failures {
-            self.diagnosis.record_broken_rule(&mut self.runner, case, failure)?;
-        }
-        let costs_topic = failures.iter().any(|failure| !failure.finding.rule().is_scored_apart());
+        self.record_broken_rules(case, failures)?;
+        let costs_topic = failures.iter().any(|failure| !failure.rule().is_scored_apart());
         Ok(if costs_topic { Status::Failed } else { Status::Passed })
+    }
+
+    fn record_broken_rules(&mut self, case: &TestCase, failures: &[Failure]) -> io::Result<()> {
+        failures
+            .iter()
+            .try_for_each(|it| self.diagnosis.record_broken_rule(&mut self.runner, case, it))
     }
 
     /// Compiles a sample of the programs under the sanitizers, whatever came of them before.
@@ -259,8 +261,8 @@ impl<'b> Session<'_, 'b> {
                     }
                     MemoryCheck::Clean => Status::Passed,
                     MemoryCheck::Unfinished => Status::Blocked,
-                    MemoryCheck::Error(failure) => {
-                        self.diagnosis.record_broken_rule(&mut self.runner, case, &failure)?;
+                    error @ MemoryCheck::Error(_) => {
+                        self.record_broken_rules(case, error.failure().as_slice())?;
                         Status::Failed
                     }
                 };
@@ -288,12 +290,9 @@ impl<'b> Session<'_, 'b> {
             let mut failures: Vec<_> =
                 whole.failures.iter().filter(|it| it.run == at).cloned().collect();
             if whole.failures.iter().any(|failure| failure.run < at) {
-                let alone =
-                    self.runner.run(&TestCase { runs: vec![run.clone()], ..case.clone() })?;
-                let is_new = |new: &Failure| {
-                    failures.iter().all(|it| it.finding.rule() != new.finding.rule())
-                };
-                let new: Vec<_> = alone.failures.into_iter().filter(is_new).collect();
+                let alone = TestCase { runs: vec![run.clone()], ..case.clone() };
+                let mut new = self.runner.run(&alone)?.failures;
+                new.retain(|new| failures.iter().all(|it| it.rule() != new.rule()));
                 failures.extend(new);
             }
             runs.push((run.clone(), failures.into_iter().map(|it| it.finding).collect()));
@@ -337,7 +336,7 @@ fn count(tally: &mut Tally, result: Status) {
 /// Code that never returned tells nothing about the other rules. Nor does a lost register count
 /// in code that went wrong anyway, since a wild jump can lose any.
 fn count_rules(tallies: &mut [(Rule, Tally)], outcome: &Outcome) {
-    let wrong = outcome.wrong_answer().map(|failure| failure.finding.rule());
+    let wrong = outcome.wrong_answer().map(|failure| failure.rule());
     let has_returned = matches!(wrong, None | Some(Rule::Result));
     for (rule, tally) in tallies {
         let is_broken = outcome.breaks(*rule);
@@ -353,12 +352,10 @@ fn count_rules(tallies: &mut [(Rule, Tally)], outcome: &Outcome) {
 
 /// Tables overflow on the largest programs, so those are the ones to try.
 fn memory_sample(topic: Topic, cases: &[TestCase]) -> Vec<&TestCase> {
+    use Topic::*;
     // The length of a wrapper's description says little about that of its code.
-    let is_about_a_kind =
-        matches!(topic, Topic::FixInt | Topic::FixPointer | Topic::IndInt | Topic::IndPointer);
-    if is_about_a_kind
-        || matches!(topic, Topic::Cases | Topic::Folder(_) | Topic::Limits | Topic::Repeated)
-    {
+    let is_about_a_kind = matches!(topic, FixInt | FixPointer | IndInt | IndPointer);
+    if is_about_a_kind || matches!(topic, Cases | Folder(_) | Limits | Repeated) {
         return cases.iter().take(MOST_MEMORY_CHECKS).collect();
     }
     let longest = cases.iter().skip(1).max_by_key(|case| case.source().len());

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use serde::Serialize;
+
 use super::class::archive::Problem;
 use super::copies::{Fingerprint, Resemblance};
 use super::finding::{CodeLine, Evidence, Finding, Rule};
@@ -37,7 +39,7 @@ pub struct Verdict {
 }
 
 /// How a topic went, or how often a rule was kept.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize)]
 pub struct Tally {
     pub passed: usize,
     /// Those that passed, and those that failed for a reason that this topic or rule is about.
@@ -243,9 +245,9 @@ impl From<io::Error> for Reason {
     }
 }
 
-impl From<io::Error> for Obstacle {
-    fn from(error: io::Error) -> Obstacle {
-        Obstacle::NotJudged(error.into())
+impl<R: Into<Reason>> From<R> for Obstacle {
+    fn from(reason: R) -> Obstacle {
+        Obstacle::NotJudged(reason.into())
     }
 }
 
@@ -285,7 +287,7 @@ impl Verdict {
     pub fn refusal(&self) -> Option<&Refusal> {
         self.notes
             .iter()
-            .find_map(|note| if let Note::Refused(refusal) = note { Some(refusal) } else { None })
+            .find_map(|it| if let Note::Refused(what) = it { Some(what) } else { None })
     }
 
     /// A build that may have lacked a file through our doing is not the submission's failure.
@@ -307,14 +309,11 @@ impl Verdict {
     }
 
     pub fn standing(&self) -> Standing {
+        let has_failures = self.rows().any(|(_, tally)| tally.has_failures());
         match self.obstacle {
             Some(Obstacle::NotJudged(_)) => Standing::NotJudged,
             Some(Obstacle::DoesNotBuild { .. }) => Standing::Failed,
-            None if !self.faults.is_empty()
-                || self.rows().any(|(_, tally)| tally.has_failures()) =>
-            {
-                Standing::Failed
-            }
+            None if has_failures || !self.faults.is_empty() => Standing::Failed,
             None if self.refusal().is_some() => Standing::NotJudged,
             None if self.topics.iter().any(|(_, tally)| tally.is_judged()) => Standing::Passed,
             None => Standing::NotJudged,

@@ -5,8 +5,7 @@ mod render;
 pub use render::{Format, json_line, render, render_plain, render_text};
 
 use crate::base::locale::{Message, Phrase, msg};
-use crate::base::source::Span;
-use crate::base::source::shortened;
+use crate::base::source::{Span, shortened};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Severity {

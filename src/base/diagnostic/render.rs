@@ -7,8 +7,7 @@ use serde::Serialize;
 
 use super::{Diagnostic, Severity};
 use crate::base::locale::{Message, msg};
-use crate::base::source::shortened;
-use crate::base::source::{Source, Span, printable};
+use crate::base::source::{Source, Span, printable, shortened};
 
 /// How many characters of a long line are shown before a span, of it, and after it.
 const CONTEXT: usize = 50;

@@ -1,6 +1,6 @@
 //! Reads the user's own programs for `linbc test --cases`, with the files that give their results.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;

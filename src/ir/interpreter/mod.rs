@@ -31,7 +31,8 @@ pub trait Io {
 }
 
 /// What a run's first function is given.
-#[derive(Clone, PartialEq, Eq, Debug)]
+#[derive(Clone, PartialEq, Eq, Debug, serde::Serialize)]
+#[serde(untagged)]
 pub enum Argument {
     Integer(i32),
     Array(Vec<i32>),

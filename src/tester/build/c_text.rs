@@ -39,14 +39,10 @@ pub fn definitions(text: &str) -> Vec<Definition> {
     let is_unclosed = count("{") > count("}");
     for token in tokens {
         match (token, depth) {
-            ("{" | "}" | ";", _) if is_unclosed => {
+            ("{" | "}" | ";", _) if is_unclosed || depth == 0 && token != "}" => {
                 found.extend(defined_by(&declaration, token == "{"));
                 declaration.clear();
-            }
-            ("{" | ";", 0) => {
-                found.extend(defined_by(&declaration, token == "{"));
-                declaration.clear();
-                depth = u32::from(token == "{");
+                depth = u32::from(token == "{" && !is_unclosed);
             }
             ("{", _) => depth += 1,
             ("}", 1..) => depth -= 1,
@@ -61,8 +57,6 @@ fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
     if declaration.iter().any(|word| matches!(*word, "static" | "typedef")) {
         return Vec::new();
     }
-    let is_name =
-        |word: &str| word.starts_with(|first: char| first.is_alphabetic() || first == '_');
     if has_body && declaration.last() == Some(&")") {
         // Its name is the last to stand before a parameter list, as in `int (*f(FILE *file))()`.
         let heads = declaration.windows(3).enumerate().filter(|(_, words)| {
@@ -73,14 +67,10 @@ fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
             let list: Vec<_> = list.collect();
             let indirections =
                 |param: &[&str]| param.iter().filter(|word| matches!(**word, "*" | "[")).count();
-            Definition {
-                name: words[0].into(),
-                takes_file: list
-                    .iter()
-                    .take_while(|&&word| word != ",")
-                    .any(|&word| word == "FILE"),
-                params: Some(list.split(|&word| word == ",").map(indirections).collect()),
-            }
+            let takes_file =
+                list.iter().take_while(|&&word| word != ",").any(|&word| word == "FILE");
+            let params = Some(list.split(|&word| word == ",").map(indirections).collect());
+            Definition { name: words[0].into(), params, takes_file }
         };
         return heads.map(function).collect();
     }
@@ -96,6 +86,11 @@ fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
     names
         .map(|(_, name)| Definition { name: name.to_string(), params: None, takes_file: false })
         .collect()
+}
+
+/// Whether a token is an identifier or a keyword.
+pub fn is_name(token: &str) -> bool {
+    token.starts_with(|first: char| first.is_alphabetic() || first == '_')
 }
 
 /// Words and signs, without comments, strings, directives and whatever is under `#if 0`.

@@ -9,7 +9,7 @@ use std::{fs, io};
 
 use crate::base::locale::{Message, msg, system_error};
 use crate::host::executable;
-use crate::tester::sandbox::{self, Ending, Excess, Profile, Sandbox};
+use crate::tester::sandbox::{self, Ending, Excess, Profile, Ran, Sandbox};
 use crate::tester::submission::{File, Scratch};
 
 pub const BUILD_MILLISECONDS: u32 = 20_000;
@@ -48,6 +48,9 @@ pub struct Rejection {
     pub excess: Option<Excess>,
 }
 
+/// The outer error is the system's, and the inner one the C compiler's verdict.
+pub type Attempt<T> = io::Result<Result<T, Rejection>>;
+
 impl<'a> Compiler<'a> {
     pub fn new(scratch: &'a Scratch, support: &'a Support) -> io::Result<Compiler<'a>> {
         let words = executable::c_compiler_words();
@@ -59,26 +62,19 @@ impl<'a> Compiler<'a> {
         Ok(Compiler { scratch, support, words, sandbox })
     }
 
-    fn command(&self) -> Command {
+    fn execute(&self, arguments: &[impl AsRef<OsStr>]) -> io::Result<Ran> {
         let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]);
-        command
+        command.args(&self.words[1..]).args(arguments);
+        let missing = || msg!(tester_no_c_compiler, name = self.words[0].to_string_lossy());
+        self.sandbox.run(command, b"", BUILD_MILLISECONDS).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => io::Error::other(missing()),
+            _ => error,
+        })
     }
 
     /// Returns its standard output.
-    pub fn run(&self, arguments: &[impl AsRef<OsStr>]) -> io::Result<Result<Vec<u8>, Rejection>> {
-        let mut command = self.command();
-        command.args(arguments);
-        let ran =
-            self.sandbox.run(command, b"", BUILD_MILLISECONDS).map_err(|error| {
-                match error.kind() {
-                    io::ErrorKind::NotFound => io::Error::other(msg!(
-                        tester_no_c_compiler,
-                        name = self.words[0].to_string_lossy()
-                    )),
-                    _ => error,
-                }
-            })?;
+    pub fn run(&self, arguments: &[impl AsRef<OsStr>]) -> Attempt<Vec<u8>> {
+        let ran = self.execute(arguments)?;
         let log = String::from_utf8_lossy(&ran.stderr).into();
         Ok(match ran.ending {
             Ending::Status(0) => Ok(ran.stdout),
@@ -89,18 +85,12 @@ impl<'a> Compiler<'a> {
 
     /// What it says about a student's C, with the warnings on.
     pub fn warnings(&self, units: &[OsString]) -> io::Result<String> {
-        let mut command = self.command();
-        command.args(["-S", "-O1", "-Wall", "-fno-diagnostics-show-caret"]).args(units);
-        Ok(String::from_utf8_lossy(&self.sandbox.run(command, b"", BUILD_MILLISECONDS)?.stderr)
-            .into())
+        let options = ["-S", "-O1", "-Wall", "-fno-diagnostics-show-caret"].map(OsString::from);
+        Ok(String::from_utf8_lossy(&self.execute(&[&options, units].concat())?.stderr).into())
     }
 
     /// Makes the executable `built/NAME`.
-    pub fn link(
-        &self,
-        name: &str,
-        mut arguments: Vec<OsString>,
-    ) -> io::Result<Result<PathBuf, Rejection>> {
+    pub fn link(&self, name: &str, mut arguments: Vec<OsString>) -> Attempt<PathBuf> {
         let program = self.scratch.built.join(name);
         arguments.extend(LINKING.map(OsString::from));
         arguments.extend(["-o".into(), program.clone().into()]);
@@ -119,7 +109,7 @@ impl<'a> Compiler<'a> {
         ours: &[OsString],
         options: &str,
         units: &[OsString],
-    ) -> io::Result<Result<PathBuf, Rejection>> {
+    ) -> Attempt<PathBuf> {
         let options = [LENIENT, PRUNING, options].into_iter().flat_map(str::split_whitespace);
         let options: Vec<_> = options.map(OsString::from).collect();
         self.link(name, [ours, &options, units, &["-lm".into()]].concat())
@@ -132,15 +122,10 @@ impl<'a> Compiler<'a> {
         addresses: &[u64],
     ) -> Vec<Option<(String, PathBuf, u32)>> {
         let mut command = Command::new("addr2line");
-        command
-            .args(["-f", "-e"])
-            .arg(executable)
-            .args(addresses.iter().map(|it| format!("{it:#x}")));
-        let printed = self
-            .sandbox
-            .run(command, b"", BUILD_MILLISECONDS)
-            .map(|ran| ran.stdout)
-            .unwrap_or_default();
+        command.args(["-f", "-e"]).arg(executable);
+        command.args(addresses.iter().map(|address| format!("{address:#x}")));
+        let ran = self.sandbox.run(command, b"", BUILD_MILLISECONDS);
+        let printed = ran.map(|ran| ran.stdout).unwrap_or_default();
         let text = String::from_utf8_lossy(&printed);
         let mut lines = text.lines();
         let next = |_| {

@@ -7,6 +7,6 @@ mod program;
 mod sanitizer;
 mod sources;
 
-pub use compiler::{BUILD_MILLISECONDS, Compiler, Rejection, Support};
+pub use compiler::{Attempt, BUILD_MILLISECONDS, Compiler, Rejection, Support};
 pub use program::{CProgram, Executable, split_backtrace};
 pub use sources::{PROGRAM_STEMS, Sources, is_draft};

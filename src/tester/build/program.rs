@@ -56,13 +56,9 @@ impl<'a> CProgram<'a> {
 
     pub fn sanitized(&self) -> Option<&Executable> {
         let build = || {
-            let linked = self.compiler.link_students_c(
-                "sanitized",
-                &self.ours,
-                sanitizer::OPTIONS,
-                &self.units,
-            );
-            Executable::new(linked.ok()?.ok()?, Profile::Command, self.compiler.scratch).ok()
+            let CProgram { compiler, ours, units, .. } = self;
+            let linked = compiler.link_students_c("sanitized", ours, sanitizer::OPTIONS, units);
+            Executable::new(linked.ok()?.ok()?, Profile::Command, compiler.scratch).ok()
         };
         self.sanitized.get_or_init(build).as_ref()
     }
@@ -88,9 +84,8 @@ impl<'a> CProgram<'a> {
     /// Those of the addresses that lie in the student's own files.
     fn locations(&self, executable: &Path, addresses: &[u64]) -> Vec<SourceLocation> {
         let found = self.compiler.locate(executable, addresses).into_iter().flatten();
-        let mut all: Vec<_> = found
-            .filter_map(|(function, file, line)| self.location(function, &file, line))
-            .collect();
+        let own = found.filter_map(|(function, file, line)| self.location(function, &file, line));
+        let mut all: Vec<_> = own.collect();
         all.dedup();
         all.truncate(MOST_FRAMES);
         all
@@ -122,11 +117,8 @@ impl<'a> CProgram<'a> {
         let warnings =
             log.lines().filter(|line| line.contains(": warning: ") && !is_harmless(line));
         let warnings = warnings.filter(|line| backtrace.iter().any(|place| is_about(line, place)));
-        Ok(Evidence {
-            warnings: warnings.map(String::from).collect(),
-            backtrace,
-            ..Evidence::default()
-        })
+        let warnings = warnings.map(String::from).collect();
+        Ok(Evidence { warnings, backtrace, ..Evidence::default() })
     }
 }
 

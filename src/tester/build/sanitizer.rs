@@ -28,8 +28,8 @@ pub struct Report {
 /// more, but only the bounds checks see an overflow inside a structure.
 pub fn reports(printed: &str) -> impl Iterator<Item = Report> {
     let addresses = printed.split("ERROR: AddressSanitizer: ").skip(1).filter_map(bad_address);
-    let indices = printed.lines().filter_map(bad_index);
-    addresses.chain(indices.map(|(kind, place)| Report { kind, place, written: None }))
+
+    addresses.chain(printed.lines().filter_map(bad_index))
 }
 
 /// For `scanf`'s `%20s`, AddressSanitizer reports a write of 21 bytes, however few were written.
@@ -49,16 +49,14 @@ pub fn may_be_unused_address(kind: &MemoryErrorKind, line: &str) -> bool {
 }
 
 /// As in `a.c:28:8: runtime error: index 50 out of bounds for type 'int [50]'`.
-fn bad_index(line: &str) -> Option<(MemoryErrorKind, Place)> {
+fn bad_index(line: &str) -> Option<Report> {
     let (place, rest) = line.split_once(": runtime error: index ")?;
     let (index, array_type) = rest.split_once(" out of bounds for type ")?;
     let mut parts = place.rsplitn(3, ':').skip(1);
     let (line, file) = (parts.next()?.parse().ok()?, parts.next()?.into());
     let array_type = array_type.trim_matches('\'').into();
-    Some((
-        MemoryErrorKind::BadIndex { index: index.parse().ok()?, array_type },
-        Place::Line { file, line },
-    ))
+    let kind = MemoryErrorKind::BadIndex { index: index.parse().ok()?, array_type };
+    Some(Report { kind, place: Place::Line { file, line }, written: None })
 }
 
 fn bad_address(report: &str) -> Option<Report> {

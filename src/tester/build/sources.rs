@@ -10,7 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::c_text::{self, Definition};
-use super::compiler::{Compiler, Rejection};
+use super::compiler::{Attempt, Compiler};
 use super::{CProgram, log};
 use crate::host::files::base_name;
 use crate::tester::lists::distinct;
@@ -78,11 +78,16 @@ impl Sources {
         self.definitions[file].iter().find(|definition| definition.name == name)
     }
 
+    /// [`Definition::params`], if `file` defines `name` as a function.
+    pub fn params(&self, file: usize, name: &str) -> Option<&[usize]> {
+        self.definition(file, name)?.params.as_deref()
+    }
+
     /// The files that define `name`, the one most likely to be meant first.
     pub fn defining(&self, name: &str, usual_stems: &[&str]) -> Vec<usize> {
         let defines_it = |&at: &usize| self.is_unit(at) && self.definition(at, name).is_some();
         let mut found: Vec<_> = (0..self.files.len()).filter(defines_it).collect();
-        found.sort_by_key(|&at| self.unlikeliness(at, usual_stems));
+        found.sort_by_key(|&at| self.rank(at, usual_stems));
         found
     }
 
@@ -93,20 +98,15 @@ impl Sources {
         tokens.windows(2).any(|pair| pair[1] == "(" && is_missing(pair[0]))
     }
 
-    pub fn unlikeliness(&self, file: usize, usual_stems: &[&str]) -> impl Ord + use<> {
+    /// A key that sorts first the file which is most likely to be the one handed in.
+    pub fn rank(&self, file: usize, usual_stems: &[&str]) -> impl Ord + use<> {
         let File { name, text, is_chosen, .. } = &self.files[file];
         let name = name.to_lowercase();
         let stem = Path::new(&name).file_stem().unwrap_or_default();
         let is_usual = usual_stems.iter().any(|usual| stem.eq_ignore_ascii_case(usual));
         let depth = name.matches('/').count();
-        (
-            !is_chosen,
-            is_draft(&name),
-            !name.contains("final"),
-            !is_usual,
-            depth,
-            Reverse(text.len()),
-        )
+        let is_final = name.contains("final");
+        (!is_chosen, is_draft(&name), !is_final, !is_usual, depth, Reverse(text.len()))
     }
 
     /// Every function whose first parameter is a `FILE *`, with its file.
@@ -129,7 +129,7 @@ impl Sources {
         if let Some(chosen) = self.files.iter().find(|file| file.is_chosen)
             && !self.files[first].is_chosen
         {
-            return Err(Obstacle::NotJudged(Reason::NoSuchCandidate { file: chosen.name.clone() }));
+            return Err(Reason::NoSuchCandidate { file: chosen.name.clone() }.into());
         }
         let (includers, others): (Vec<usize>, Vec<usize>) =
             candidates[1..].iter().partition(|&&other| self.includes(other, first));
@@ -156,13 +156,8 @@ impl Sources {
                     Ok(executable) => {
                         self.record(&used, verdict);
                         let units = self.unit_arguments(compiler.scratch, dialect, &used);
-                        return Ok(CProgram::new(
-                            compiler,
-                            executable,
-                            extra,
-                            units,
-                            self.files.clone(),
-                        )?);
+                        let files = self.files.clone();
+                        return Ok(CProgram::new(compiler, executable, extra, units, files)?);
                     }
                     Err(rejection) => {
                         first_log.get_or_insert(rejection.log);
@@ -205,7 +200,7 @@ impl Sources {
         extra: &[OsString],
         dialect: &str,
         used: &mut Vec<usize>,
-    ) -> io::Result<Result<PathBuf, Rejection>> {
+    ) -> Attempt<PathBuf> {
         loop {
             let units = self.unit_arguments(compiler.scratch, dialect, used);
             let linked = compiler.link_students_c("submission", extra, "", &units)?;

@@ -5,7 +5,7 @@ use std::process::Command;
 use std::{env, io};
 
 use super::workspace::{self, Workspace};
-use super::{Failure, MemoryCheck, explain_compiler};
+use super::{Failure, MemoryCheck, Outcome, explain_compiler};
 use crate::tester::assignments::Product;
 use crate::tester::build::{
     BUILD_MILLISECONDS, CProgram, Compiler, Executable, PROGRAM_STEMS, Sources, log,
@@ -100,12 +100,11 @@ impl<'a> WholeProgram<'a> {
             }
         }
         if let Some(file) = workspace.missing_program(command, plan.build.is_some()) {
-            return Err(Obstacle::NotJudged(Reason::MissingFile { file: file.into() }));
+            return Err(Reason::MissingFile { file: file.into() }.into());
         }
-        let conventions = if command.contains("{}") {
-            as_files(assignment)
-        } else {
-            vec![Convention::StandardInput]
+        let conventions = match command.contains("{}") {
+            true => as_files(assignment),
+            false => vec![Convention::StandardInput],
         };
         let invocation = Invocation::Shell(text, sandbox);
         Ok(WholeProgram { compiler, invocation, convention: conventions[0], conventions })
@@ -128,14 +127,13 @@ impl<'a> WholeProgram<'a> {
         match &self.invocation {
             Invocation::Built(program) => self.run_built(&program.plain, source, input, patience),
             Invocation::Shell(text, sandbox) => {
-                let (file, input) = self.hand_over(source, input)?;
-                let path = for_shell(&file.unwrap_or_default().to_string_lossy());
-                self.finish(
-                    sandbox,
-                    shell(&text.replace("{}", &path)),
-                    input,
-                    COMMAND_MILLISECONDS * patience,
-                )
+                let command = |file: Option<PathBuf>| {
+                    shell(
+                        &text
+                            .replace("{}", &for_shell(&file.unwrap_or_default().to_string_lossy())),
+                    )
+                };
+                self.run_in(sandbox, command, source, input, COMMAND_MILLISECONDS * patience)
             }
         }
     }
@@ -147,41 +145,37 @@ impl<'a> WholeProgram<'a> {
         input: &str,
         patience: u32,
     ) -> io::Result<Output> {
-        let (file, input) = self.hand_over(source, input)?;
-        let mut command = Command::new(&executable.path);
-        command.args(file);
-        self.finish(&executable.sandbox, command, input, BUILT_MILLISECONDS * patience)
+        let command = |file| {
+            let mut command = Command::new(&executable.path);
+            command.args(file);
+            command
+        };
+        self.run_in(&executable.sandbox, command, source, input, BUILT_MILLISECONDS * patience)
     }
 
-    /// Returns the file that holds the source, if there is one, and the standard input.
-    fn hand_over<'s>(
+    /// `command` is told the file that holds the source, unless that goes to standard input.
+    fn run_in(
         &self,
-        source: &'s Program,
-        input: &'s str,
-    ) -> io::Result<(Option<PathBuf>, &'s [u8])> {
-        Ok(match self.convention {
+        sandbox: &Sandbox,
+        command: impl FnOnce(Option<PathBuf>) -> Command,
+        source: &Program,
+        input: &str,
+        milliseconds: u32,
+    ) -> io::Result<Output> {
+        let scratch = self.compiler.scratch;
+        let (file, input) = match self.convention {
             Convention::File(usual) => {
                 // A file in a language that we may not know keeps its suffix.
                 let own = source.expected().and(Path::new(source.name()).extension());
                 let name = format!("a.{}", own.map_or(usual.into(), |own| own.to_string_lossy()));
-                (Some(self.compiler.scratch.hand_over(&name, source.bytes())?), input.as_bytes())
+                (Some(scratch.hand_over(&name, source.bytes())?), input.as_bytes())
             }
             Convention::StandardInput => (None, source.bytes()),
-        })
-    }
-
-    fn finish(
-        &self,
-        sandbox: &Sandbox,
-        command: Command,
-        input: &[u8],
-        milliseconds: u32,
-    ) -> io::Result<Output> {
-        let mut ran = sandbox.run(command, input, milliseconds)?;
+        };
+        let mut ran = sandbox.run(command(file), input, milliseconds)?;
         // Our folders' names differ in each run, and may hold a number that looks like an answer.
-        let text = self.compiler.scratch.without_folders(&String::from_utf8_lossy(&ran.stdout));
-        ran.stderr =
-            self.compiler.scratch.without_folders(&String::from_utf8_lossy(&ran.stderr)).into();
+        let text = scratch.without_folders(&String::from_utf8_lossy(&ran.stdout));
+        ran.stderr = scratch.without_folders(&String::from_utf8_lossy(&ran.stderr)).into();
         Ok(Output { text, ran, milliseconds })
     }
 
@@ -193,11 +187,8 @@ impl<'a> WholeProgram<'a> {
         let Output { ran, text, .. } =
             self.run_built(sanitized, &case.as_given(), &input_of(&case.runs[0]), 2)?;
         let has_died = memchr::memmem::find(&ran.stderr, b"ABORTING").is_some();
-        Ok(MemoryCheck::of(
-            program,
-            &ran,
-            matches!(ran.ending, Ending::Status(_)) && !has_died && !text.is_empty(),
-        ))
+        let has_exited = matches!(ran.ending, Ending::Status(_));
+        Ok(MemoryCheck::of(program, &ran, has_exited && !has_died && !text.is_empty()))
     }
 
     /// The evidence for a crash of a program that we built. For anything else there is none here.
@@ -206,11 +197,9 @@ impl<'a> WholeProgram<'a> {
         case: &TestCase,
         failure: Option<&Failure>,
     ) -> io::Result<Evidence> {
-        match (&self.invocation, failure) {
-            (Invocation::Built(program), Some(failure))
-                if failure.finding.is_crash_of_compiler() =>
-            {
-                explain_compiler(program, failure, self.check_memory(case)?)
+        match (&self.invocation, failure.filter(|it| it.finding.is_crash_of_compiler())) {
+            (Invocation::Built(program), Some(crash)) => {
+                explain_compiler(program, crash, self.check_memory(case)?)
             }
             _ => Ok(Evidence::default()),
         }
@@ -221,7 +210,7 @@ fn check_build(ran: Ran, compiler: &Compiler) -> Result<(), Obstacle> {
     let problem = match (ran.ending, ran.refusal) {
         (Ending::Status(0), _) => return Ok(()),
         (Ending::Stopped(excess), _) => BuildProblem::CommandExceeds(excess),
-        (_, Some(refusal)) => return Err(Obstacle::NotJudged(Reason::Refused(refusal))),
+        (_, Some(refusal)) => return Err(Reason::Refused(refusal).into()),
         (_, None) => BuildProblem::CommandFails,
     };
     let printed = if ran.stderr.is_empty() { ran.stdout } else { ran.stderr };
@@ -242,8 +231,8 @@ fn shell(text: &str) -> Command {
 }
 
 impl Output {
-    pub fn exited_with_zero(&self) -> bool {
-        self.ran.ending == Ending::Status(0)
+    pub fn outcome(&self, failure: Option<Failure>) -> Outcome {
+        Outcome::new(failure, self.ran.ending == Ending::Status(0))
     }
 
     /// Its status is not judged, since `void main` leaves any.

@@ -17,82 +17,54 @@ const MOMENTS: u32 = 10;
 /// A finding or none, or else why the rule cannot be judged.
 pub type Judged = Result<Option<Finding>, Note>;
 
-pub struct Probe<'a> {
-    name: &'a str,
-    case: &'a TestCase,
+/// The value goes in as the parameter `name`, or as the array's first element. For an array parameter
+/// it is the address, and the elements are such that raising the one raises the other.
+pub fn probe(name: &str, case: &TestCase) -> Job {
+    let mut run = case.runs[0].clone();
+    let position = name.strip_prefix('p').and_then(|rest| rest[1..].parse().ok());
+    for (at, argument) in (1..).zip(&mut run.arguments) {
+        match argument {
+            Argument::Integer(value) if position == Some(at) => *value = PROBED,
+            Argument::Array(items) if position == Some(at) => {
+                *items = (PROBED..=PROBED + 3).collect()
+            }
+            Argument::Array(items) if position.is_none() => items[0] = PROBED,
+            _ => {}
+        }
+    }
+    let mut job = Job::new();
+    (0..MOMENTS).for_each(|delay| job.call(&run, Mode::Probe(delay)));
+    job
 }
 
-impl<'a> Probe<'a> {
-    pub fn new(name: &'a str, case: &'a TestCase) -> Probe<'a> {
-        Probe { name, case }
+/// Judges where `name` lives, by the calls of its [`probe`]. The harness raises each copy in a
+/// register by 1, on the stack by 2, and in static memory by 3.
+pub fn placement(name: &str, calls: &[Call]) -> Judged {
+    let probed = || calls.iter().filter(|call| call.bases.is_some());
+    let follows = |raise| probed().any(|call| call.result == Some(PROBED + raise));
+    let (wanted, is_right) = match name.starts_with("vr") || name.starts_with('p') {
+        true => (Location::Register, follows(1)),
+        false => (Location::Stack, probed().any(|call| !call.slots.is_empty())),
+    };
+    let mut locations = (1..).zip([Location::Register, Location::Stack, Location::StaticMemory]);
+    match locations.find(|&(raise, _)| follows(raise)) {
+        _ if is_right => Ok(None),
+        Some((_, found)) => Ok(Some(Finding::Misplaced { variable: name.into(), wanted, found })),
+        None => Err(Note::PlacementUnknown { variable: name.into() }),
     }
+}
 
-    /// The value goes in as the parameter, or as the array's first element. For an array parameter
-    /// it is the address, and the elements are such that raising the one raises the other.
-    pub fn job(&self) -> Job {
-        let mut run: Run = self.case.runs[0].clone();
-        let position = self.name.strip_prefix('p').and_then(|rest| rest[1..].parse().ok());
-        for (at, argument) in (1..).zip(&mut run.arguments) {
-            match argument {
-                Argument::Integer(value) if position == Some(at) => *value = PROBED,
-                Argument::Array(items) if position == Some(at) => {
-                    *items = (PROBED..=PROBED + 3).collect()
-                }
-                Argument::Array(items) if position.is_none() => items[0] = PROBED,
-                _ => {}
-            }
-        }
-        let mut job = Job::new();
-        (0..MOMENTS).for_each(|delay| job.call(&run, Mode::Probe(delay)));
-        job
-    }
-
-    pub fn placement(&self, calls: &[Call]) -> Judged {
-        let name = self.name;
-        let probed = || calls.iter().filter(|call| call.bases.is_some());
-        let follows = |raise| probed().any(|call| call.result == Some(PROBED + raise));
-        let wants_register = name.starts_with("vr") || name.starts_with('p');
-        let is_right =
-            if wants_register { follows(1) } else { probed().any(|call| !call.slots.is_empty()) };
-        if is_right {
-            return Ok(None);
-        }
-        let mut locations =
-            (1..).zip([Location::Register, Location::Stack, Location::StaticMemory]);
-        let variable = name.to_owned();
-        let Some((_, found)) = locations.find(|&(raise, _)| follows(raise)) else {
-            return Err(Note::PlacementUnknown { variable });
-        };
-        let wanted = if wants_register { Location::Register } else { Location::Stack };
-        Ok(Some(Finding::Misplaced { variable, wanted, found }))
-    }
-
-    pub fn comment(&self, calls: &[Call], assembly: &str) -> Judged {
-        let on_stack = calls.iter().find(|call| !call.slots.is_empty());
-        let Some(Call { slots, bases: Some(bases), .. }) = on_stack else {
-            return Err(Note::NotOnStack { variable: self.name.into() });
-        };
-        let names = vec![self.name.into()];
-        Slot {
-            subject: self.name.into(),
-            names,
-            addresses: slots.clone(),
-            size: self.size(),
-            bases: vec![*bases],
-        }
+/// Judges the comment on `name`, by the calls of its [`probe`].
+pub fn comment(name: &str, case: &TestCase, calls: &[Call], assembly: &str) -> Judged {
+    let on_stack = calls.iter().find(|call| !call.slots.is_empty());
+    let Some(Call { slots, bases: Some(bases), .. }) = on_stack else {
+        return Err(Note::NotOnStack { variable: name.into() });
+    };
+    let declaration = format!("vet {name} size ci");
+    let len = case.source().lines().find_map(|line| line.strip_prefix(&declaration)?.parse().ok());
+    let (names, addresses, size) = (vec![name.into()], slots.clone(), 4 * len.unwrap_or(0));
+    Slot { subject: name.into(), names, addresses, size, bases: vec![*bases] }
         .check_comments(assembly)
-    }
-
-    /// In bytes, for an array. Otherwise it is 0.
-    fn size(&self) -> i64 {
-        let declaration = format!("vet {} size ci", self.name);
-        4 * self
-            .case
-            .source()
-            .lines()
-            .find_map(|line| line.strip_prefix(&declaration)?.parse().ok())
-            .unwrap_or(0)
-    }
 }
 
 /// The assignment says to save only the parameters that a function declares.
@@ -133,7 +105,7 @@ struct Slot {
     /// What a comment may call it.
     names: Vec<String>,
     addresses: Vec<i64>,
-    /// An array may be listed by either end.
+    /// In bytes, for an array, which may be listed by either end. Otherwise it is 0.
     size: i64,
     bases: Vec<Bases>,
 }
@@ -234,8 +206,8 @@ fn numbers(comment: &str) -> Vec<i64> {
     let (mut found, mut before) = (Vec::new(), "");
     for piece in comment.split_inclusive(|next: char| !next.is_alphanumeric()) {
         let word = piece.trim_end_matches(|next: char| !next.is_alphanumeric());
-        found
-            .extend(value(word).map(|number| if before.ends_with('-') { -number } else { number }));
+        let sign = if before.ends_with('-') { -1 } else { 1 };
+        found.extend(value(word).map(|number| sign * number));
         before = piece;
     }
     found

@@ -15,7 +15,7 @@ use crate::tester::evidence::trace::Step;
 use crate::tester::evidence::wrapper::Addresses;
 use crate::tester::finding::{Cause, Evidence, Finding, Mark, Rule};
 use crate::tester::programs::wrappers::Description;
-use crate::tester::programs::{Answer, Feature, Program, Scenario, TestCase, jump_probe};
+use crate::tester::programs::{Answer, Feature, Program, Run, Scenario, TestCase, jump_probe};
 use crate::tester::runner::GENEROUS;
 use crate::tester::submission::File;
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason};
@@ -45,10 +45,8 @@ pub fn candidates<'n>(names: &[&'n str], sources: &Sources) -> Vec<(usize, &'n s
     let defining =
         |&name: &&'n str| sources.defining(name, names).into_iter().map(move |file| (file, name));
     let mut found: Vec<_> = names.iter().flat_map(defining).collect();
-    found.retain(|&(file, name)| {
-        sources.definition(file, name).is_some_and(|it| it.params.is_some())
-    });
-    found.sort_by_key(|&(file, _)| sources.unlikeliness(file, names));
+    found.retain(|&(file, name)| sources.params(file, name).is_some());
+    found.sort_by_key(|&(file, _)| sources.rank(file, names));
     found
 }
 
@@ -65,8 +63,7 @@ impl<'a> Function<'a> {
         let (Some(&file), Some(&name)) = (files.first(), used_names.first()) else {
             return Err(BuildProblem::Undefined { symbol: names[0].into() }.into());
         };
-        let params =
-            sources.definition(file, name).and_then(|it| it.params.as_deref()).unwrap_or_default();
+        let params = sources.params(file, name).unwrap_or_default();
         let wraps = assignment.lang == Lang::CriaFunc;
         // A term that renames the function may give it any of the forms that we know.
         let stores_entry = match wraps || function.names.contains(&name) {
@@ -77,26 +74,21 @@ impl<'a> Function<'a> {
             |(at, it): (usize, &File)| (at == file || !it.is_unit) && it.text.contains("FIX_DIR");
         if wraps && sources.files.iter().enumerate().any(is_of_2015) {
             verdict.language = None;
-            return Err(Obstacle::NotJudged(Reason::OlderCriaFunc));
+            return Err(Reason::OlderCriaFunc.into());
         }
         // The form that allocates has no array, or has `void **code` in its place.
         // `cria_func` has three parameters in place of the file.
-        let allocates =
-            match (stores_entry, params.get(if wraps { 2 } else { 0 }..).unwrap_or_default()) {
-                (true, [_, code, _]) => *code == 2,
-                (false, [_]) => true,
-                (false, [_, _]) => false,
-                _ => {
-                    let (function, parameters, language) =
-                        (name.into(), params.len(), assignment.lang);
-                    verdict.language = None;
-                    return Err(Obstacle::NotJudged(Reason::OtherSignature {
-                        function,
-                        parameters,
-                        language,
-                    }));
-                }
-            };
+        let from_file_on = params.get(if wraps { 2 } else { 0 }..).unwrap_or_default();
+        let allocates = match (stores_entry, from_file_on) {
+            (true, [_, code, _]) => *code == 2,
+            (false, [_]) => true,
+            (false, [_, _]) => false,
+            _ => {
+                verdict.language = None;
+                let (function, parameters, language) = (name.into(), params.len(), assignment.lang);
+                return Err(Reason::OtherSignature { function, parameters, language }.into());
+            }
+        };
         let mut extra: Vec<OsString> = vec![harness::object(compiler)?.into()];
         extra.push(format!("-Wl,--defsym=linbc_compiler={name}").into());
         if allocates && sources.definition(file, function.release).is_some() {
@@ -160,24 +152,31 @@ impl<'a> Function<'a> {
             let mut job = self.compiling(Job::new(), case);
             job.step(&format!("redirect {} {} {}", guess.from, guess.end, guess.target));
             job.call(&case.runs[run], Mode::SingleStep);
-            let failures = job.run(&self.program.plain, 1)?.judge(&case.runs[run..=run]);
-            if failures.iter().all(|failure| !failure.finding.rule().is_about_answers())
-                && self.is_no_luck(case, &guess)?
-            {
+            if self.is_right(&job, &case.runs[run..=run])? && self.is_confirmed(case, &guess)? {
                 return Ok(Some((guess.cause, code.start + guess.from)));
             }
         }
         Ok(None)
     }
 
+    fn is_right(&self, job: &Job, runs: &[Run]) -> io::Result<bool> {
+        let failures = job.run(&self.program.plain, 1)?.judge(runs);
+        Ok(failures.iter().all(|failure| !failure.rule().is_about_answers()))
+    }
+
+    /// The code that the submission makes of `case`.
+    fn code_of(&self, job: Job, case: &TestCase) -> io::Result<Option<Code>> {
+        Ok(self.compiling(job, case).run(&self.program.plain, GENEROUS)?.code)
+    }
+
     /// A target a few bytes away often gives the right answer too, so that guess needs more proof.
-    fn is_no_luck(&self, case: &TestCase, guess: &causes::Redirection) -> io::Result<bool> {
+    fn is_confirmed(&self, case: &TestCase, guess: &causes::Redirection) -> io::Result<bool> {
         let Cause::JumpIsOff { bytes, .. } = &guess.cause else { return Ok(true) };
         // LBS's `zret` jumps over a few instructions, so its offset may be a constant, and not counted.
         let Some(source) = jump_probe(case.source()) else { return Ok(guess.is_call) };
         let probe = TestCase { program: Program::new(source), ..case.clone() };
-        let report = self.compiling(Job::new(), &probe).run(&self.program.plain, GENEROUS)?;
-        Ok(report.code.is_some_and(|code| causes::is_always_off(&code, guess, *bytes)))
+        let code = self.code_of(Job::new(), &probe)?;
+        Ok(code.is_some_and(|code| causes::is_always_off(&code, guess, *bytes)))
     }
 
     fn causes_and_marks_of_wrapper(
@@ -198,23 +197,18 @@ impl<'a> Function<'a> {
                 (Vec::new(), Vec::from_iter(call))
             }
             _ => {
-                let mut causes = Vec::new();
-                let plain = TestCase {
-                    program: case.program.clone().with(Scenario::Plain),
-                    ..case.clone()
-                };
-                if finding.is_wrong_code()
-                    && self.convention == 1
-                    && let Some(near) = plain.without(&Feature::FarFunction).next()
-                {
-                    let failures =
-                        self.job(&near, Mode::Plain).run(&self.program.plain, 1)?.judge(&near.runs);
-                    let passes = failures.iter().all(|it| !it.finding.rule().is_about_answers());
-                    causes.extend(passes.then_some(Cause::FunctionOutOfReach));
-                }
-                (causes, marks::of(finding, failed))
+                let is_out_of_reach = finding.is_wrong_code() && self.passes_when_near(case)?;
+                let cause = is_out_of_reach.then_some(Cause::FunctionOutOfReach);
+                (Vec::from_iter(cause), marks::of(finding, failed))
             }
         })
+    }
+
+    /// Whether the wrapper works once `f` is near the code.
+    fn passes_when_near(&self, case: &TestCase) -> io::Result<bool> {
+        let plain = case.with(Scenario::Plain);
+        let near = plain.without(&Feature::FarFunction).next().filter(|_| self.convention == 1);
+        near.map_or(Ok(false), |near| self.is_right(&self.job(&near, Mode::Plain), &near.runs))
     }
 
     fn causes_and_marks(
@@ -254,10 +248,7 @@ impl TestDriver for Function<'_> {
         let job = self.job(case, if is_stepped { Mode::SingleStep } else { Mode::Plain });
         let report = job.run(&self.program.plain, patience)?;
         self.largest_code = self.largest_code.max(report.code.as_ref().and_then(|code| code.size));
-        let outcome = Outcome {
-            exited_with_zero: report.is_finished(),
-            ..Outcome::of(report.judge(&case.runs))
-        };
+        let outcome = Outcome::new(report.judge(&case.runs), report.is_finished());
         self.interprets |=
             outcome.failures.iter().any(|failure| failure.finding == Finding::GeneratesNoCode);
         Ok(outcome)
@@ -269,7 +260,7 @@ impl TestDriver for Function<'_> {
                 let memory = self.check_memory(case)?;
                 return explain_compiler(&self.program, failure, memory);
             }
-            Some(failure) if matches!(failure.finding.rule(), Rule::Memory | Rule::Builds) => {
+            Some(failure) if matches!(failure.rule(), Rule::Memory | Rule::Builds) => {
                 return Ok(Evidence::default());
             }
             _ => {}
@@ -278,10 +269,9 @@ impl TestDriver for Function<'_> {
         job.trace(&case.runs[failure.map_or(0, |failure| failure.run)]);
         let mut report = job.run(&self.program.plain, GENEROUS)?;
         let Some(mut code) = report.code.take() else { return Ok(Evidence::default()) };
-        let again = self
-            .compiling(Job::with_filler(OTHER_FILLER), case)
-            .run(&self.program.plain, GENEROUS)?;
-        again.code.iter().for_each(|other| code.compare(other));
+        if let Some(again) = self.code_of(Job::with_filler(OTHER_FILLER), case)? {
+            code.compare(&again);
+        }
         let failed = Failed {
             trace: &report.trace,
             died_at: report.died_at(),
@@ -337,10 +327,7 @@ impl TestDriver for Function<'_> {
     }
 
     fn debug(&mut self, case: &TestCase) -> io::Result<()> {
-        debugger::open(
-            &self.job(case, Mode::Plain),
-            self.program.compiler.scratch,
-            &self.program.plain.path,
-        )
+        let CProgram { compiler, plain, .. } = &self.program;
+        debugger::open(&self.job(case, Mode::Plain), compiler.scratch, &plain.path)
     }
 }

@@ -74,13 +74,10 @@ impl TestDriver for Interpreter<'_> {
             let output = self.program.run(&case.as_given(), &input_of(run), patience)?;
             let death = output.death(Actor::Interpreter, at);
             if let Some(failure) = death.or_else(|| self.wrong_output(&output, &run.expected, at)) {
-                return Ok(Outcome {
-                    exited_with_zero: output.exited_with_zero(),
-                    ..Outcome::of([failure])
-                });
+                return Ok(output.outcome(Some(failure)));
             }
         }
-        Ok(Outcome { exited_with_zero: true, ..Outcome::default() })
+        Ok(Outcome::new(None, true))
     }
 
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {

@@ -18,7 +18,7 @@ pub use workspace::words;
 use std::io;
 
 use super::build::{CProgram, split_backtrace};
-use super::finding::{Actor, Cause, Evidence, Finding, Rule};
+use super::finding::{Actor, Cause, Evidence, Finding, MemoryError, Rule};
 use super::programs::TestCase;
 use super::sandbox::{Ending, Ran, Refusal};
 use super::verdict::Note;
@@ -84,14 +84,12 @@ pub struct Failure {
 
 impl Failure {
     fn new(finding: Finding, run: usize) -> Failure {
-        Failure {
-            finding,
-            run,
-            messages: String::new(),
-            backtrace: Vec::new(),
-            refusal: None,
-            lost_milliseconds: 0,
-        }
+        let (messages, backtrace) = Default::default();
+        Failure { finding, run, messages, backtrace, refusal: None, lost_milliseconds: 0 }
+    }
+
+    pub fn rule(&self) -> Rule {
+        self.finding.rule()
     }
 
     /// Adds what the process has printed, and what the sandbox has refused it.
@@ -122,8 +120,8 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    fn of(failures: impl IntoIterator<Item = Failure>) -> Outcome {
-        Outcome { failures: failures.into_iter().collect(), ..Outcome::default() }
+    fn new(failures: impl IntoIterator<Item = Failure>, exited_with_zero: bool) -> Outcome {
+        Outcome { failures: failures.into_iter().collect(), not_judged: None, exited_with_zero }
     }
 
     fn not_judged(why: Note) -> Outcome {
@@ -131,11 +129,11 @@ impl Outcome {
     }
 
     pub fn breaks(&self, rule: Rule) -> bool {
-        self.failures.iter().any(|failure| failure.finding.rule() == rule)
+        self.failures.iter().any(|failure| failure.rule() == rule)
     }
 
     pub fn wrong_answer(&self) -> Option<&Failure> {
-        self.failures.iter().find(|failure| failure.finding.rule().is_about_answers())
+        self.failures.iter().find(|failure| failure.rule().is_about_answers())
     }
 
     /// A submission that gave no answer after the sandbox refused it something is not blamed.
@@ -156,18 +154,21 @@ pub enum MemoryCheck {
     Clean,
     /// It did not get to the end, for another reason.
     Unfinished,
-    Error(Box<Failure>),
+    Error(MemoryError),
 }
 
 impl MemoryCheck {
     fn of(program: &CProgram, ran: &Ran, is_finished: bool) -> MemoryCheck {
         match program.memory_error(&ran.stderr) {
-            Some(error) => {
-                MemoryCheck::Error(Box::new(Failure::new(Finding::MemoryError(error), 0)))
-            }
+            Some(error) => MemoryCheck::Error(error),
             None if is_finished => MemoryCheck::Clean,
             None => MemoryCheck::Unfinished,
         }
+    }
+
+    pub fn failure(self) -> Option<Failure> {
+        let MemoryCheck::Error(error) = self else { return None };
+        Some(Failure::new(Finding::MemoryError(error), 0))
     }
 }
 
@@ -178,9 +179,7 @@ fn explain_compiler(
     memory: MemoryCheck,
 ) -> io::Result<Evidence> {
     let mut evidence = program.explain_crash(&failure.backtrace)?;
-    if let MemoryCheck::Error(found) = memory
-        && let Finding::MemoryError(error) = found.finding
-    {
+    if let MemoryCheck::Error(error) = memory {
         evidence.causes.push(Cause::MemoryError(error));
     }
     Ok(evidence)

@@ -77,7 +77,7 @@ fn recognise(sources: &Sources) -> Result<&'static Assignment, Obstacle> {
     let best_file = |assignment: &'static Assignment| {
         let names = assignment.function()?.names;
         let (file, _) = function::candidates(names, sources).into_iter().next()?;
-        Some((sources.unlikeliness(file, names), assignment))
+        Some((sources.rank(file, names), assignment))
     };
     let by_function = ASSIGNMENTS.iter().filter_map(best_file).min_by(|a, b| a.0.cmp(&b.0));
     let translates = sources.files.iter().any(|file| file.text.contains("enddef"));
@@ -86,7 +86,7 @@ fn recognise(sources: &Sources) -> Result<&'static Assignment, Obstacle> {
         return Ok(assignment);
     }
     other_name(sources)?;
-    Err(Obstacle::NotJudged(Reason::NoKnownFunction))
+    Err(Reason::NoKnownFunction.into())
 }
 
 /// Fails if some function has the parameters that the assignments ask for, under another name.
@@ -100,7 +100,7 @@ fn other_name(sources: &Sources) -> Result<(), Obstacle> {
         .or_else(|| last_that(|params| params.len() == 1));
     let Some((file, definition)) = found else { return Ok(()) };
     let (function, file) = (definition.name.clone(), sources.files[file].name.clone());
-    Err(Obstacle::NotJudged(Reason::OtherName { function, file }))
+    Err(Reason::OtherName { function, file }.into())
 }
 
 /// The user has named the function but not the language, so each language that fits its
@@ -114,8 +114,7 @@ fn of_unknown_language<'a>(
     let Some(&(file, _)) = function::candidates(&[name], sources).first() else {
         return Err(BuildProblem::Undefined { symbol: name.into() }.into());
     };
-    let count =
-        sources.definition(file, name).and_then(|it| it.params.as_ref()).map_or(0, Vec::len);
+    let count = sources.params(file, name).map_or(0, <[_]>::len);
     let wraps = count >= 3 && sources.definition(file, name).is_some_and(|it| !it.takes_file);
     let fits = |it: &&Assignment| {
         let fits_count =

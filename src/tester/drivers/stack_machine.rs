@@ -1,8 +1,8 @@
 //! The test driver for a compiler to the stack machine. Its code runs on our own machine, for a
 //! bounded time, and may be written for either implementation of that machine.
 
+use std::io;
 use std::time::Duration;
-use std::{fmt, io};
 
 use super::executable::{WholeProgram, input_of, integers};
 use super::{Failure, MemoryCheck, Outcome, TestDriver};
@@ -30,10 +30,7 @@ impl StackMachineCompiler<'_> {
         let output = self.0.run(source, "", patience)?;
         let code = Source::new("a.vm", &output.text);
         let failure = output.lack_of_code(Actor::Compiler).or_else(|| judge(&code, case, patience));
-        Ok((
-            Outcome { exited_with_zero: output.exited_with_zero(), ..Outcome::of(failure) },
-            output.text,
-        ))
+        Ok((output.outcome(failure), output.text))
     }
 
     /// Returns the code too.
@@ -46,9 +43,7 @@ impl StackMachineCompiler<'_> {
         }
         let second =
             self.try_source(&Program::new(case.dialect.spell(&respelt)), case, patience)?;
-        let is_refused =
-            second.0.failures.iter().any(|failure| failure.finding.rule() == Rule::Builds);
-        Ok(if is_refused { first } else { second })
+        Ok(if second.0.breaks(Rule::Builds) { first } else { second })
     }
 }
 
@@ -121,8 +116,7 @@ fn run_all(program: &vm::Program, runs: &[Run], patience: u32) -> Option<Failure
         let milliseconds =
             RUN_MILLISECONDS * patience * if run.standard_input.is_some() { 5 } else { 1 };
         let mut printed = Printed::default();
-        let ended = execute(program, &input_of(run), &mut printed, milliseconds);
-        match ended {
+        match execute(program, &input_of(run), &mut printed, milliseconds) {
             Ok(true) => printed.compare(&run.expected).map(|finding| Failure::new(finding, at)),
             Ok(false) => {
                 let hang = Finding::Exceeds { actor: Actor::Code, limit: Excess::Time };
@@ -186,10 +180,6 @@ impl io::Write for Printed {
             self.parted += &format!("{text} ");
         }
         Ok(bytes.len())
-    }
-
-    fn write_fmt(&mut self, value: fmt::Arguments) -> io::Result<()> {
-        self.write_all(value.to_string().as_bytes())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -7,7 +7,7 @@ use super::executable::WholeProgram;
 use super::harness::{self, Job, MOST_FUNCTIONS, Mode};
 use super::{Failure, MemoryCheck, Outcome, TestDriver, debugger, excerpt, frame};
 use crate::base::locale::msg;
-use crate::tester::build::{Compiler, Executable, Rejection};
+use crate::tester::build::{Attempt, Compiler, Executable, Rejection};
 use crate::tester::evidence::causes;
 use crate::tester::evidence::marks::{self, Failed};
 use crate::tester::finding::{Actor, CodeLine, Evidence, Finding, Mark, Rule};
@@ -31,13 +31,6 @@ pub struct Translator<'a> {
     file_names: [&'static str; 2],
 }
 
-struct Translation {
-    assembly: String,
-    exited_with_zero: bool,
-    /// Why it could not be linked.
-    failure: Option<Failure>,
-}
-
 impl<'a> Translator<'a> {
     pub fn new(
         program: WholeProgram<'a>,
@@ -45,16 +38,12 @@ impl<'a> Translator<'a> {
     ) -> io::Result<Translator<'a>> {
         let (harness, scratch) = (harness::object(compiler)?, compiler.scratch);
         let linked = Executable::new(scratch.built.join(EXECUTABLE), Profile::OneProcess, scratch)?;
-        Ok(Translator {
-            program,
-            compiler,
-            harness,
-            linked,
-            file_names: ["program.s", "program.S"],
-        })
+        let file_names = ["program.s", "program.S"];
+        Ok(Translator { program, compiler, harness, linked, file_names })
     }
 
-    fn translate(&mut self, case: &TestCase, patience: u32) -> io::Result<Translation> {
+    /// Returns the assembly too. The outcome has a failure if that could not be linked.
+    fn translate(&mut self, case: &TestCase, patience: u32) -> io::Result<(Outcome, String)> {
         let output = self.program.run(&case.as_given(), "", patience)?;
         let mut failure = output.lack_of_code(Actor::Translator);
         if failure.is_none()
@@ -63,20 +52,14 @@ impl<'a> Translator<'a> {
             let messages = excerpt(&self.compiler.in_users_terms(&log, &[]));
             failure = Some(Failure { messages, ..output.failure(Finding::DoesNotAssemble, 0) });
         }
-        Ok(Translation {
-            exited_with_zero: output.exited_with_zero(),
-            assembly: output.text,
-            failure,
-        })
+        Ok((output.outcome(failure), output.text))
     }
 
-    fn link(&mut self, assembly: &str) -> io::Result<Result<PathBuf, Rejection>> {
+    fn link(&mut self, assembly: &str) -> Attempt<PathBuf> {
         let attempt = |name| {
             let file = self.compiler.scratch.give(name, format!("{assembly}\n"))?;
-            self.compiler.link(
-                EXECUTABLE,
-                vec!["-w".into(), "-g".into(), self.harness.clone().into(), file.into()],
-            )
+            let arguments = ["-w".into(), "-g".into(), self.harness.clone().into(), file.into()];
+            self.compiler.link(EXECUTABLE, arguments.into())
         };
         let first = attempt(self.file_names[0])?;
         if first.is_ok() {
@@ -97,17 +80,11 @@ impl<'a> Translator<'a> {
 
     /// The rules on frames, for a program that has given the right answers.
     fn check_frame(&self, case: &TestCase, assembly: &str) -> io::Result<frame::Judged> {
-        let probed = |probe: &frame::Probe| {
-            Ok::<_, io::Error>(probe.job().run(&self.linked, GENEROUS)?.calls)
-        };
+        let probed = |name| frame::probe(name, case).run(&self.linked, GENEROUS);
         Ok(match &case.program.scenario {
-            Scenario::Placement(name) => {
-                let probe = frame::Probe::new(name, case);
-                probe.placement(&probed(&probe)?)
-            }
+            Scenario::Placement(name) => frame::placement(name, &probed(name)?.calls),
             Scenario::FrameComment(name) => {
-                let probe = frame::Probe::new(name, case);
-                probe.comment(&probed(&probe)?, assembly)
+                frame::comment(name, case, &probed(name)?.calls, assembly)
             }
             Scenario::SavedParameters => {
                 let trace = self.traced(case, 0)?.trace;
@@ -138,11 +115,8 @@ impl<'a> Translator<'a> {
             let (_, file, line) = places[addresses.binary_search(&address).ok()?].as_ref()?;
             file.ends_with(self.file_names[0]).then_some(*line)
         };
-        let failed = Failed {
-            trace: &report.trace,
-            died_at: report.died_at(),
-            is_code: &|at| line_of(at).is_some(),
-        };
+        let is_code = &|address| line_of(address).is_some();
+        let failed = Failed { trace: &report.trace, died_at: report.died_at(), is_code };
         evidence.causes.extend(harness::leftover(&failure.finding));
         let marks = match &failure.finding {
             Finding::Misaligned { .. } => {
@@ -161,10 +135,8 @@ impl<'a> Translator<'a> {
             }
             finding => marks::of(finding, &failed),
         };
-        Ok(marks
-            .into_iter()
-            .filter_map(|(address, mark)| Some((line_of(address)?, mark)))
-            .collect())
+        let by_line = |(address, mark)| Some((line_of(address)?, mark));
+        Ok(marks.into_iter().filter_map(by_line).collect())
     }
 }
 
@@ -173,8 +145,7 @@ impl TestDriver for Translator<'_> {
         if case.source().matches("function ").count() > MOST_FUNCTIONS {
             return Ok(Outcome::not_judged(Note::TooManyFunctions { most: MOST_FUNCTIONS }));
         }
-        let Translation { assembly, exited_with_zero, failure } = self.translate(case, patience)?;
-        let mut outcome = Outcome { exited_with_zero, ..Outcome::of(failure) };
+        let (mut outcome, assembly) = self.translate(case, patience)?;
         if !outcome.failures.is_empty() {
             return Ok(outcome);
         }
@@ -186,9 +157,7 @@ impl TestDriver for Translator<'_> {
         outcome.failures = job.run(&self.linked, patience)?.judge(&case.runs);
         if outcome.wrong_answer().is_none() {
             match self.check_frame(case, &assembly)? {
-                Ok(finding) => {
-                    outcome.failures.extend(finding.map(|finding| Failure::new(finding, 0)))
-                }
+                Ok(finding) => outcome.failures.extend(finding.map(|it| Failure::new(it, 0))),
                 Err(why) => outcome.not_judged = Some(why),
             }
         }
@@ -197,18 +166,17 @@ impl TestDriver for Translator<'_> {
 
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
         let mut evidence = self.program.explain_crash(case, failure)?;
-        if failure.is_some_and(|it| {
-            it.finding.is_crash_of_compiler() || it.finding.rule() == Rule::Memory
-        }) {
+        let is_in_c = |it: &Failure| it.finding.is_crash_of_compiler() || it.rule() == Rule::Memory;
+        if failure.is_some_and(is_in_c) {
             return Ok(evidence);
         }
-        let translation = self.translate(case, GENEROUS)?;
-        let marks = match (&translation.failure, failure) {
+        let (outcome, assembly) = self.translate(case, GENEROUS)?;
+        let marks = match (outcome.failures.first(), failure) {
             (Some(unlinked), _) => assemblers_errors(&unlinked.messages),
             (None, Some(failure)) => self.marks(case, failure, &mut evidence)?,
             (None, None) => Vec::new(),
         };
-        Ok(Evidence { code: CodeLine::all(&translation.assembly, &marks), ..evidence })
+        Ok(Evidence { code: CodeLine::all(&assembly, &marks), ..evidence })
     }
 
     fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
@@ -232,7 +200,7 @@ impl TestDriver for Translator<'_> {
     }
 
     fn debug(&mut self, case: &TestCase) -> io::Result<()> {
-        if self.translate(case, GENEROUS)?.failure.is_some() {
+        if !self.translate(case, GENEROUS)?.0.failures.is_empty() {
             return Err(io::Error::other(msg!(tester_no_assembly)));
         }
         let mut job = Job::new();

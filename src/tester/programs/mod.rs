@@ -249,6 +249,11 @@ impl TestCase {
         if is_read_back { spelt } else { self.source().into() }
     }
 
+    /// The same program and results, in another scenario.
+    pub fn with(&self, scenario: Scenario) -> TestCase {
+        TestCase { program: self.program.clone().with(scenario), ..self.clone() }
+    }
+
     pub fn source(&self) -> &str {
         &self.program.source
     }

@@ -52,5 +52,5 @@ pub fn text(verdict: &Verdict) -> String {
         test_name_format: "text",
         tests,
     };
-    serde_json::to_string_pretty(&results).expect("a report has only strings for keys") + "\n"
+    super::as_json(&results)
 }

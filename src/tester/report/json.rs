@@ -24,13 +24,13 @@ struct Submission<'a> {
     passed: bool,
     score: Option<f64>,
     scale: f64,
-    error: Option<String>,
+    error: Option<Message>,
     /// The code of that message.
     error_code: Option<&'static str>,
-    needs_a_look: Vec<String>,
+    needs_a_look: Vec<Message>,
     likely_copies: Vec<LikelyCopy<'a>>,
     files: &'a [String],
-    notes: Vec<String>,
+    notes: Vec<Message>,
     topics: Vec<Row>,
     rules: Vec<Row>,
     faults: Vec<FaultView>,
@@ -39,30 +39,23 @@ struct Submission<'a> {
 #[derive(Serialize)]
 struct LikelyCopy<'a> {
     name: &'a str,
-    why: String,
+    why: Message,
 }
 
 #[derive(Serialize)]
 struct Row {
     name: &'static str,
     judged: bool,
-    passed: usize,
-    tried: usize,
-    planned: usize,
+    #[serde(flatten)]
+    tally: Tally,
 }
 
 fn row((name, tally): (&'static str, Tally)) -> Row {
-    Row {
-        name,
-        judged: tally.is_judged(),
-        passed: tally.passed,
-        tried: tally.tried,
-        planned: tally.planned,
-    }
+    Row { name, judged: tally.is_judged(), tally }
 }
 
 fn copy(found: &Resemblance) -> LikelyCopy<'_> {
-    LikelyCopy { name: &found.other, why: class_sentences::resemblance(found).to_string() }
+    LikelyCopy { name: &found.other, why: class_sentences::resemblance(found) }
 }
 
 fn submission(verdict: &Verdict) -> Submission<'_> {
@@ -76,11 +69,11 @@ fn submission(verdict: &Verdict) -> Submission<'_> {
         score: verdict.score(),
         scale: verdict.rubric.scale,
         error_code: error.as_ref().map(Message::code),
-        error: error.map(|it| it.to_string()),
-        needs_a_look: class_sentences::doubts(verdict).iter().map(Message::to_string).collect(),
+        error,
+        needs_a_look: class_sentences::doubts(verdict),
         likely_copies: verdict.resemblances.iter().map(copy).collect(),
         files: &verdict.files,
-        notes: verdict.notes.iter().map(|note| sentences::note(note).to_string()).collect(),
+        notes: verdict.notes.iter().map(sentences::note).collect(),
         topics: verdict.topic_rows().map(row).collect(),
         rules: verdict.rule_rows().map(row).collect(),
         faults: view::faults(verdict),
@@ -89,5 +82,5 @@ fn submission(verdict: &Verdict) -> Submission<'_> {
 
 pub fn text(Findings { verdicts, passed_over }: &Findings) -> String {
     let report = Report { submissions: verdicts.iter().map(submission).collect(), passed_over };
-    serde_json::to_string_pretty(&report).expect("a report has only strings for keys") + "\n"
+    super::as_json(&report)
 }

@@ -42,6 +42,10 @@ fn joined(items: impl IntoIterator<Item: Display>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
+fn as_json(report: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(report).expect("a report has only strings for keys") + "\n"
+}
+
 /// Each name once, in order.
 fn columns(rows: impl Iterator<Item = (&'static str, Tally)>) -> Vec<&'static str> {
     distinct(rows.map(|(name, _)| name))

@@ -14,18 +14,14 @@ pub fn html(findings: &Findings) -> String {
         return of_student(only);
     }
     let sections = findings.verdicts.iter().enumerate().map(|(at, it)| student(it, at, false));
-    page(
-        &msg!(report_class).to_string(),
-        html! { (class(findings)) @for section in sections { (section) } },
-    )
+    let body = html! { (class(findings)) @for section in sections { (section) } };
+    page(&msg!(report_class).to_string(), body)
 }
 
 /// It shows nothing of anyone else.
 pub fn of_student(verdict: &Verdict) -> String {
-    page(
-        &escaped(&verdict.name),
-        html! { (student(verdict, 0, true)) (test_report::html(verdict)) },
-    )
+    let body = html! { (student(verdict, 0, true)) (test_report::html(verdict)) };
+    page(&escaped(&verdict.name), body)
 }
 
 fn page(title: &str, body: Markup) -> String {

@@ -48,17 +48,16 @@ pub fn of(verdicts: &[Verdict]) -> Vec<Column> {
         cells: verdicts.iter().map(cell).collect(),
     };
     let text = |text: Option<&str>| Cell::from(text.unwrap_or_default().to_owned());
+    let warnings = |heading, of: fn(&Verdict) -> Vec<Message>| {
+        column(heading, Role::Warning, &|it| joined(of(it), "; ").into())
+    };
     let mut table = vec![
         column(msg!(sheet_student), Role::Plain, &|it| it.student.name.clone().into()),
         column(msg!(sheet_id), Role::Plain, &|it| text(it.student.id())),
         column(msg!(sheet_score), Role::Score, &|it| it.score().into()),
         column(msg!(sheet_scale), Role::Plain, &|it| Cell::Number(it.rubric.scale)),
-        column(msg!(sheet_needs_a_look), Role::Warning, &|it| {
-            joined(class_sentences::doubts(it), "; ").into()
-        }),
-        column(msg!(sheet_likely_copy), Role::Warning, &|it| {
-            joined(class_sentences::copies(it), "; ").into()
-        }),
+        warnings(msg!(sheet_needs_a_look), class_sentences::doubts),
+        warnings(msg!(sheet_likely_copy), class_sentences::copies),
         column(msg!(sheet_summary), Role::Plain, &|it| sentences::summary(it).to_string().into()),
         column(msg!(sheet_language), Role::Plain, &|it| text(it.language.map(|lang| lang.name()))),
         column(msg!(sheet_passed), Role::Plain, &|it| match it.standing() {

@@ -93,19 +93,11 @@ impl Writer {
             rows.iter().map(|(title, _)| title.chars().count() + 1).fold(TOPIC_WIDTH, usize::max);
         for (title, tally) in rows {
             let (passed, tried) = (format!("{:>5}", tally.passed), format!("{:<5}", tally.tried));
+            let counts = msg!(report_passed_of_tried, passed, tried).to_string();
             let (counts, outcome) = match (tally.is_judged(), tally.has_failures()) {
                 (false, _) => (String::new(), msg!(verdict_not_judged).to_string()),
-                (true, has_failures) => {
-                    let (colour, word) = if has_failures {
-                        (RED, msg!(report_failed))
-                    } else {
-                        (GREEN, msg!(report_ok))
-                    };
-                    (
-                        msg!(report_passed_of_tried, passed, tried).to_string(),
-                        self.paint(colour, word),
-                    )
-                }
+                (true, true) => (counts, self.paint(RED, msg!(report_failed))),
+                (true, false) => (counts, self.paint(GREEN, msg!(report_ok))),
             };
             let left_out = sentences::left_out(tally).map(|it| it.to_string()).unwrap_or_default();
             self.line(format!("  {title:width$}{counts:14} {outcome} {left_out}"));
@@ -131,12 +123,8 @@ impl Writer {
     }
 
     fn fault(&mut self, number: usize, fault: &FaultView) {
-        self.heading(msg!(
-            report_fault_of_rule,
-            number,
-            rule = fault.rule,
-            title = plain(&fault.title)
-        ));
+        let title = plain(&fault.title);
+        self.heading(msg!(report_fault_of_rule, number, rule = fault.rule, title));
         self.line("");
         if !fault.program.is_empty() {
             self.program(&fault.program);

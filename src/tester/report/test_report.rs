@@ -100,11 +100,8 @@ pub fn markdown(verdict: &Verdict) -> String {
     blocks.extend(sentences::score(verdict).map(|score| score.to_string()));
     if !verdict.topics.is_empty() {
         let row = |(name, tally): (&str, Tally)| {
-            [
-                code_span(sentences::topic_with_name(name)),
-                tally.passed.to_string(),
-                tally.tried.to_string(),
-            ]
+            let topic = code_span(sentences::topic_with_name(name));
+            [topic, tally.passed.to_string(), tally.tried.to_string()]
         };
         let columns = [
             phrase!(report_column_topic),
@@ -117,10 +114,8 @@ pub fn markdown(verdict: &Verdict) -> String {
     blocks.push(sentences::own_programs(&verdict.own_programs).to_string());
     for program in &verdict.own_programs {
         let standing = sentences::standing(program.standing());
-        blocks.extend([
-            format!("### {}: {standing}", code_span(&program.name)),
-            code_block(&program.source),
-        ]);
+        blocks.push(format!("### {}: {standing}", code_span(&program.name)));
+        blocks.push(code_block(&program.source));
         let row = |[call, expected, got, standing]: [String; 4]| {
             [code_span(&call), code_span(&expected), code_span(&got), standing]
         };

@@ -27,7 +27,7 @@ pub struct FaultView {
     pub title: String,
     pub program: String,
     function: Option<String>,
-    arguments: Vec<ArgumentView>,
+    arguments: Vec<Argument>,
     #[serde(skip)]
     call: String,
     expected: String,
@@ -38,21 +38,14 @@ pub struct FaultView {
     causes: Vec<&'static str>,
     note: String,
     /// Lines of the student's C, innermost first.
-    pub locations: Vec<String>,
-    pub warnings: Vec<String>,
+    locations: Vec<Message>,
+    warnings: Vec<String>,
     compiled_before: Vec<String>,
     compiled_after: Vec<String>,
     messages: String,
     code: Vec<LineView>,
     pub repeat: Option<String>,
     pub debug: Option<String>,
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum ArgumentView {
-    Integer(i32),
-    Array(Vec<i32>),
 }
 
 #[derive(Serialize)]
@@ -96,15 +89,8 @@ pub fn faults(verdict: &Verdict) -> Vec<FaultView> {
 impl FaultView {
     fn of(fault: &Fault) -> FaultView {
         let Fault { finding, run, evidence, .. } = fault;
-        let argument = |argument: &Argument| match argument {
-            Argument::Integer(value) => ArgumentView::Integer(*value),
-            Argument::Array(items) => ArgumentView::Array(items.clone()),
-        };
-        let memory_errors = evidence
-            .causes
-            .iter()
-            .filter_map(|it| if let Cause::MemoryError(error) = it { Some(error) } else { None });
         let own_error = if let Finding::MemoryError(error) = finding { Some(error) } else { None };
+        let memory_errors = evidence.causes.iter().filter_map(Cause::memory_error);
         // The first bad access is where to look. The crash that follows it may be anywhere.
         let mut locations: Vec<_> =
             own_error.into_iter().chain(memory_errors).flat_map(|error| &error.location).collect();
@@ -124,8 +110,8 @@ impl FaultView {
             program: fault.program.source.clone(),
             function: run.function.clone(),
             arguments: match run.expected {
-                Answer::Returned(..) => run.arguments.iter().map(argument).collect(),
-                _ => run.input.iter().copied().map(ArgumentView::Integer).collect(),
+                Answer::Returned(..) => run.arguments.clone(),
+                _ => run.input.iter().copied().map(Argument::Integer).collect(),
             },
             call: fault_sentences::call(run).to_string(),
             expected: fault_sentences::expected(finding, run).to_string(),
@@ -133,10 +119,7 @@ impl FaultView {
             finding: got.code(),
             causes: causes.iter().map(Message::code).collect(),
             note: joined(causes, "; "),
-            locations: locations
-                .into_iter()
-                .map(|it| fault_sentences::location(it).to_string())
-                .collect(),
+            locations: locations.into_iter().map(fault_sentences::location).collect(),
             warnings: evidence.warnings.clone(),
             compiled_before: before.into(),
             compiled_after: after.into(),
@@ -155,10 +138,8 @@ impl FaultView {
             (phrase!(report_got), &self.got),
             (phrase!(report_cause), &self.note),
         ];
-        facts
-            .into_iter()
-            .filter(|(_, value)| !value.is_empty())
-            .map(|(label, value)| (label, plain(value)))
+        let known = facts.into_iter().filter(|(_, value)| !value.is_empty());
+        known.map(|(label, value)| (label, plain(value)))
     }
 
     /// Each label with a program that the same process compiled.
@@ -169,13 +150,11 @@ impl FaultView {
 
     /// Each heading with its lines of text, where there are any.
     pub fn blocks(&self) -> impl Iterator<Item = (Phrase, Vec<String>)> {
+        let messages = self.messages.lines().take(MOST_MESSAGES);
         let blocks = [
             (phrase!(report_in_your_c), self.locations.iter().map(plain).collect::<Vec<_>>()),
             (phrase!(report_c_warnings), self.warnings.iter().map(plain).collect()),
-            (
-                phrase!(report_messages),
-                self.messages.lines().take(MOST_MESSAGES).map(plain).collect(),
-            ),
+            (phrase!(report_messages), messages.map(plain).collect()),
         ];
         blocks.into_iter().filter(|(_, lines)| !lines.is_empty())
     }
@@ -204,10 +183,8 @@ pub fn numbered(source: &str) -> Vec<(String, String)> {
         let spelt_out = if run.len() > LONG_RUN { &run[..1] } else { run };
         shown.extend(spelt_out.iter().map(|(number, line)| (format!("{number}"), plain(line))));
         if run.len() > LONG_RUN {
-            shown.push((
-                String::new(),
-                msg!(report_same_lines, last = run[run.len() - 1].0).to_string(),
-            ));
+            let (last, _) = run[run.len() - 1];
+            shown.push((String::new(), msg!(report_same_lines, last).to_string()));
         }
     }
     shown

@@ -8,7 +8,6 @@ use std::fs::File;
 use std::io::{self, PipeReader};
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 use std::ptr;
 

@@ -140,7 +140,7 @@ impl Submission {
             }
         }
         if originals.is_empty() {
-            return Err(Obstacle::NotJudged(Reason::NothingToTest));
+            return Err(Reason::NothingToTest.into());
         }
         let own = originals.iter().map(|it| it.real.clone()).collect();
         let neighbours = Neighbours::new(own, plan, &scratch.privacy);
@@ -161,7 +161,7 @@ impl Submission {
         let copy = |it: &Original| it.copy(scratch, self.file.as_deref());
         let files = originals.iter().map(copy).collect::<io::Result<Vec<_>>>()?;
         match self.file.clone().filter(|_| files.iter().all(|file| !file.is_chosen)) {
-            Some(file) => Err(Obstacle::NotJudged(Reason::NoSuchCandidate { file })),
+            Some(file) => Err(Reason::NoSuchCandidate { file }.into()),
             None => Ok(files),
         }
     }

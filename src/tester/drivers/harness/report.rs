@@ -1,158 +1,16 @@
-//! Writes the job for `c/harness.c`, reads its report, and judges the calls that it made.
+//! Reads what the harness has printed, an event on each line, and judges the calls that it made.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
-use std::process::Command;
+use std::io::{self};
 
-use super::Failure;
 use crate::base::locale::msg;
-use crate::ir::interpreter::Argument;
-use crate::tester::build::{Compiler, Executable};
-use crate::tester::evidence::code::{BREAKPOINT, Code};
+use crate::tester::drivers::Failure;
+use crate::tester::evidence::code::Code;
 use crate::tester::evidence::trace::{CALLEE_SAVED, Step};
-use crate::tester::evidence::wrapper::{Addresses, UNSET_VARIABLE};
-use crate::tester::finding::{Actor, Cause, Finding, Leftover};
-use crate::tester::programs::wrappers::{Description, Forwarding, Value};
+use crate::tester::evidence::wrapper::Addresses;
+use crate::tester::finding::{Actor, Finding};
+use crate::tester::programs::wrappers::{Forwarding, Value};
 use crate::tester::programs::{Answer, Run};
 use crate::tester::sandbox::{Ending, Excess, Ran};
-
-const COMPILE_MILLISECONDS: u32 = 300;
-const CALL_MILLISECONDS: u32 = 20;
-/// Single-stepping a call costs a signal for each instruction.
-const MOST_STEPS: u32 = 4000;
-const STEPPED_MILLISECONDS: u32 = 150;
-/// The harness knows `f1` to `f39`.
-pub const MOST_FUNCTIONS: usize = 39;
-
-/// The value that a probe looks for.
-pub const PROBED: i32 = 0x2f6b_1d40;
-/// What the harness leaves where code cannot count on any value. Each tells where it was.
-const STACK_JUNK: i32 = 0x5ac3_a5c3;
-const SCRATCH_JUNK: i64 = 0x3b3b_3b3b_3b3b_3b3b;
-const SAVED_JUNK: i64 = 0x6d6d_6d6d_4e4e_4e00;
-
-pub fn object(compiler: &Compiler) -> io::Result<PathBuf> {
-    compiler.harness_object(&[
-        ("JUNK", STACK_JUNK.into()),
-        ("SCRATCH_JUNK", SCRATCH_JUNK),
-        ("SAVED_JUNK", SAVED_JUNK),
-        ("UNSET_VARIABLE", UNSET_VARIABLE as i64),
-        ("PROBED", PROBED.into()),
-        ("BREAKPOINT", BREAKPOINT.into()),
-    ])
-}
-
-/// The cause of a wrong result that is one of the harness's own values.
-pub fn leftover(finding: &Finding) -> Option<Cause> {
-    let Finding::WrongAnswer(Answer::Returned(result, _)) = *finding else { return None };
-    Some(Cause::Leftover(match result {
-        STACK_JUNK => Leftover::Stack,
-        _ if result == SCRATCH_JUNK as i32 => Leftover::ScratchRegister,
-        _ if result >> 16 == SAVED_JUNK as i32 >> 16 => Leftover::CalleeSavedRegister,
-        _ => return None,
-    }))
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    Plain,
-    SingleStep,
-    /// Single-steps, and probes so many instructions after the program's first mark.
-    Probe(u32),
-}
-
-pub struct Job {
-    pub steps: Vec<u8>,
-    filler: u8,
-    is_stepped: bool,
-}
-
-impl Job {
-    pub fn new() -> Job {
-        Job::with_filler(BREAKPOINT)
-    }
-
-    pub fn with_filler(filler: u8) -> Job {
-        Job { steps: format!("filler {filler}\n").into(), filler, is_stepped: false }
-    }
-
-    pub fn step(&mut self, step: &str) {
-        _ = writeln!(self.steps, "{step}");
-    }
-
-    pub fn compile(&mut self, source: &[u8]) {
-        _ = write!(self.steps, "compile {} ", source.len());
-        self.steps.extend(source);
-    }
-
-    pub fn wrap(&mut self, description: &Description, prefers_near: bool) {
-        _ = write!(
-            self.steps,
-            "wrap {} {}",
-            u8::from(prefers_near && !description.is_far),
-            description.parameters.len()
-        );
-        for parameter in &description.parameters {
-            let (type_, origin) = (parameter.type_() as u8, parameter.origin as u8);
-            _ = write!(self.steps, " {type_} {origin} {}", parameter.constant.bits());
-        }
-        self.step("");
-    }
-
-    pub fn call(&mut self, run: &Run, mode: Mode) {
-        self.is_stepped |= mode != Mode::Plain;
-        let function = run.function.as_deref().map_or("0", |name| &name[1..]);
-        let (steps, delay) = match mode {
-            Mode::Plain => (0, -1),
-            Mode::SingleStep => (MOST_STEPS, -1),
-            Mode::Probe(delay) => (MOST_STEPS, i64::from(delay)),
-        };
-        if let Answer::Forwarded(Forwarding { arguments, result }) = &run.expected {
-            _ = write!(self.steps, "forward {steps} {}", result.bits());
-            arguments.iter().for_each(|(_, value)| _ = write!(self.steps, " {}", value.bits()));
-            return self.step("");
-        }
-        _ = write!(self.steps, "call {function} {steps} {delay} {}", run.arguments.len());
-        for argument in &run.arguments {
-            let (len, values) = match argument {
-                Argument::Integer(value) => (-1, std::slice::from_ref(value)),
-                Argument::Array(items) => (items.len() as i32, &items[..]),
-            };
-            [len].iter().chain(values).for_each(|number| _ = write!(self.steps, " {number}"));
-        }
-        self.step("");
-    }
-
-    /// A call of which each step is reported.
-    pub fn trace(&mut self, run: &Run) {
-        self.step("trace");
-        self.call(run, Mode::SingleStep);
-    }
-
-    pub fn run(&self, executable: &Executable, patience: u32) -> io::Result<Report> {
-        let compile = patience * COMPILE_MILLISECONDS;
-        let call =
-            patience * if self.is_stepped { STEPPED_MILLISECONDS } else { CALL_MILLISECONDS };
-        let whole = 2 * compile + if self.is_stepped { 4 * call } else { 0 };
-        let job = [format!("limits {compile} {call}\n").as_bytes(), &self.steps].concat();
-        let mut ran = executable.sandbox.run(Command::new(&executable.path), &job, whole)?;
-        let events = std::mem::take(&mut ran.stdout);
-        let mut report = Report {
-            ran,
-            stage: Stage::Starting,
-            limits: Limits { compile, call, whole },
-            filler: self.filler,
-            code: None,
-            wrapped: Addresses::default(),
-            calls: Vec::new(),
-            trace: Vec::new(),
-            signal: None,
-            missing_code: None,
-        };
-        String::from_utf8_lossy(&events).lines().try_for_each(|line| report.read(line))?;
-        Ok(report)
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -199,11 +57,11 @@ pub struct Bases {
 }
 
 /// In milliseconds.
-struct Limits {
-    compile: u32,
-    call: u32,
+pub(super) struct Limits {
+    pub compile: u32,
+    pub call: u32,
     /// The harness keeps the other two. This is for a program that sleeps, or stops its timers.
-    whole: u32,
+    pub whole: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -228,8 +86,28 @@ pub struct Report {
 }
 
 impl Report {
+    pub(super) fn read(mut ran: Ran, limits: Limits, filler: u8) -> io::Result<Report> {
+        let events = std::mem::take(&mut ran.stdout);
+        let (code, wrapped, calls, trace, signal, missing_code) = Default::default();
+        let stage = Stage::Starting;
+        let mut report = Report {
+            ran,
+            stage,
+            limits,
+            filler,
+            code,
+            wrapped,
+            calls,
+            trace,
+            signal,
+            missing_code,
+        };
+        String::from_utf8_lossy(&events).lines().try_for_each(|line| report.read_event(line))?;
+        Ok(report)
+    }
+
     /// The submission shares the harness's process, so a line may hold anything.
-    fn read(&mut self, line: &str) -> io::Result<()> {
+    fn read_event(&mut self, line: &str) -> io::Result<()> {
         let (event, rest) = line.split_once(' ').unwrap_or((line, ""));
         let (rest, hex) = rest.split_once('x').unwrap_or((rest, ""));
         let numbers: Vec<i64> = rest.split(' ').map_while(|word| word.parse().ok()).collect();
@@ -250,28 +128,17 @@ impl Report {
             ("signal", &[number, address, overflows], _) => {
                 // A breakpoint is reported from the byte after it.
                 let address =
-                    (address as u64).wrapping_sub(u64::from(number == i64::from(libc::SIGTRAP)));
-                self.signal = Some(Signal {
-                    number: number as i32,
-                    address,
-                    is_stack_overflow: overflows == 1,
-                });
+                    address.wrapping_sub((number == i64::from(libc::SIGTRAP)).into()) as u64;
+                let (number, is_stack_overflow) = (number as i32, overflows == 1);
+                self.signal = Some(Signal { number, address, is_stack_overflow });
             }
             ("code", &[start, entry, size], _) => {
-                self.code = Some(Code::new(
-                    bytes,
-                    start as u64,
-                    entry as u64,
-                    size.try_into().ok(),
-                    self.filler,
-                ));
+                let size = size.try_into().ok();
+                self.code = Some(Code::new(bytes, start as u64, entry as u64, size, self.filler));
             }
             ("step", [registers @ .., address], _) if registers.len() == 16 => {
-                self.trace.push(Step::new(
-                    std::array::from_fn(|at| registers[at] as u64),
-                    *address as u64,
-                    &bytes,
-                ));
+                let registers = std::array::from_fn(|at| registers[at] as u64);
+                self.trace.push(Step::new(registers, *address as u64, &bytes));
             }
             ("calling", ..) => {
                 self.stage = Stage::Calling;
@@ -320,7 +187,7 @@ impl Report {
         let mut found: Vec<Failure> = Vec::new();
         for (at, (run, call)) in runs.iter().zip(&self.calls).enumerate() {
             for finding in call.findings(run) {
-                if found.iter().all(|earlier| earlier.finding.rule() != finding.rule()) {
+                if found.iter().all(|earlier| earlier.rule() != finding.rule()) {
                     found.push(Failure::new(finding, at));
                 }
             }
@@ -389,10 +256,8 @@ impl Call {
                     (origin, Value::of(value.type_(), bits))
                 };
                 let arguments = arguments.iter().zip(registers).map(received).collect();
-                Answer::Forwarded(Forwarding {
-                    arguments,
-                    result: Value::of(result.type_(), self.rax),
-                })
+                let result = Value::of(result.type_(), self.rax);
+                Answer::Forwarded(Forwarding { arguments, result })
             }
             _ => Answer::Returned(result, self.arrays.clone()),
         };
