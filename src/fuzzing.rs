@@ -55,9 +55,8 @@ pub fn run_stack_machine(bytes: &[u8]) {
     let dialect = [None, Some(vm::Dialect::Vms), Some(vm::Dialect::Ewvm)][bytes.len() % 3];
     match vm::load(&source, dialect) {
         Ok(program) => {
-            let (mut input, mut output, mut steps) =
-                (&b"7\n-1.5\nword\n"[..], io::sink(), MOST_STEPS);
-            let ended = vm::Machine::new(&program, &mut input, &mut output).advance(&mut steps);
+            let (mut input, mut output) = (&b"7\n-1.5\nword\n"[..], io::sink());
+            let ended = vm::Machine::new(&program, &mut input, &mut output).advance(MOST_STEPS);
             assert!(ended.err().is_none_or(|error| is_safe_to_show(&error.message)));
         }
         Err(errors) => render(&errors, &source),

@@ -18,7 +18,8 @@ pub fn trace_hint() -> String {
 }
 
 /// Prints the open calls. A plain run keeps no source lines, so that it starts sooner, and so the
-/// program is compiled again here to find them.
+/// program is compiled again here to find them. `launcher.c` lists them by the same rules, and the
+/// tests run each case both ways.
 pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&Stopped>) {
     let mut driver = Driver::new(options.clone(), Threads::ONE);
     driver.options.settings.keep_lines = true;
@@ -37,8 +38,7 @@ pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&St
                 more_calls += 1;
                 return;
             }
-            let function = unit.module.functions[call.function].name.clone();
-            chain.push(Call { function, line: call.line, variables: Vec::new() });
+            chain.push(Call::new(&unit.module.functions[call.function].name, call.line));
         });
     }
     may_lack_calls |= is_jump_target;

@@ -135,9 +135,14 @@ impl Builder {
         }
     }
 
+    /// Whether the last instruction so far may go on to the next one.
+    pub fn falls_through(&self) -> bool {
+        self.function.code.last().is_none_or(|last| last.op.falls_through())
+    }
+
     /// Ends the function with `return 0`, if it can run off its end.
     pub fn end_function(&mut self) {
-        if self.function.code.last().is_none_or(|last| last.op.falls_through()) {
+        if self.falls_through() {
             self.emit(Op::Return(Operand::Const(0)));
             self.function.has_implicit_return = true;
         }

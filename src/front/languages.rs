@@ -181,6 +181,11 @@ impl Language {
         &LANGUAGES[self as usize]
     }
 
+    /// Whether it is LinB or one of its siblings.
+    pub(crate) fn is_in_family(self) -> bool {
+        matches!(self.row().start, Start::Unnamed { .. })
+    }
+
     /// The language that has this suffix, in either case.
     pub(crate) fn named(suffix: &str) -> Option<Language> {
         let has_it = |row: &&Row| row.suffixes.iter().any(|own| own.eq_ignore_ascii_case(suffix));

@@ -24,6 +24,8 @@ pub enum Storage {
     Globals,
 }
 
+/// The default is not strict, and looks for no warnings.
+#[derive(Default)]
 pub struct Report {
     pub strict: bool,
     pub lifts_limits: bool,
@@ -38,18 +40,7 @@ pub struct Report {
 
 impl Report {
     pub fn new(strict: bool, wants_warnings: bool) -> Report {
-        let (errors, warnings, broken_rules, blamed) = Default::default();
-        let (lifts_limits, stopped) = (false, false);
-        Report {
-            strict,
-            lifts_limits,
-            wants_warnings,
-            errors,
-            warnings,
-            broken_rules,
-            blamed,
-            stopped,
-        }
+        Report { strict, wants_warnings, ..Report::default() }
     }
 
     #[cold]

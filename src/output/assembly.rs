@@ -4,11 +4,11 @@
 
 use std::fmt::{self, Write};
 
-use rustc_hash::FxHashSet;
-
+use super::disassembly::jump_targets;
 use super::quote::Quoter;
 use super::section::{property_note, start_and_exit_hooks};
 use super::signature;
+use super::symbols::VariableSymbol;
 use super::syntax::{Printer, message_label, quad, register_name, symbol};
 use crate::base::options::Visibility;
 use crate::base::source::Source;
@@ -55,10 +55,8 @@ impl<'a> Writer<'a> {
         self.messages(&program.messages)?;
         for (section, index) in start_and_exit_hooks(self.module, program) {
             let name = symbol(self.printer.symbols.name(program.functions[index].symbol));
-            writeln!(
-                self.out,
-                "\n    .section {section}, \"aw\"\n    .balign 8\n    .quad   {name}"
-            )?;
+            writeln!(self.out, "\n    .section {section}, \"aw\"\n    .balign 8")?;
+            writeln!(self.out, "    .quad   {name}")?;
         }
         if program.protections != 0 {
             let words = property_note(program).map(|word| format!("{word:#x}")).join(", ");
@@ -85,8 +83,7 @@ impl<'a> Writer<'a> {
         writeln!(self.out, "    .type   {name}, @function\n{name}:\n    .cfi_startproc")?;
 
         let label = |label: Label| format!(".L{number}_{}", label.0);
-        let targets: FxHashSet<_> =
-            code.listing.iter().filter_map(|(_, item)| item.target()).collect();
+        let targets = jump_targets(code);
         let has_padding = code.listing.iter().any(|(_, item)| matches!(item, Item::Align(_)));
         for (offset, item, bytes) in code.items() {
             match item {
@@ -95,7 +92,7 @@ impl<'a> Writer<'a> {
                         if might_be_shortened(inst, bytes, has_padding) { "{disp32} " } else { "" };
                     writeln!(self.out, "    {prefix}{}", self.printer.inst(inst, label))?;
                 }
-                Item::Label(own) if targets.contains(&own) => {
+                Item::Label(own) if targets.contains_key(&own) => {
                     writeln!(self.out, "{}:", label(own))?
                 }
                 Item::Align(alignment) if !bytes.is_empty() => {
@@ -164,13 +161,11 @@ impl<'a> Writer<'a> {
         }
         let mut end = 0;
         for variable in &self.printer.symbols.variables {
-            let (name, size) = (symbol(&variable.name), variable.size);
             if variable.offset > end {
                 writeln!(self.out, "    .zero   {}", variable.offset - end)?;
             }
-            writeln!(self.out, "    .type   {name}, @object\n    .size   {name}, {size}")?;
-            writeln!(self.out, "{name}:\n    .zero   {size}")?;
-            end = variable.offset + size;
+            define(&mut self.out, variable, format_args!(".zero   {}", variable.size))?;
+            end = variable.offset + variable.size;
         }
         Ok(())
     }
@@ -179,12 +174,9 @@ impl<'a> Writer<'a> {
         if !layout.started.is_empty() {
             writeln!(self.out, "\n    .data\n    .balign 4")?;
         }
-        for (variable, &start) in
-            self.printer.symbols.started.iter().zip(layout.started.as_chunks().0)
-        {
-            let (name, start) = (symbol(&variable.name), i32::from_le_bytes(start));
-            writeln!(self.out, "    .type   {name}, @object\n    .size   {name}, 4")?;
-            writeln!(self.out, "{name}:\n    .long   {start}")?;
+        let values = layout.started.as_chunks().0.iter().copied().map(i32::from_le_bytes);
+        for (variable, value) in self.printer.symbols.started.iter().zip(values) {
+            define(&mut self.out, variable, format_args!(".long   {value}"))?;
         }
         Ok(())
     }
@@ -201,6 +193,14 @@ impl<'a> Writer<'a> {
         }
         Ok(())
     }
+}
+
+fn define(out: &mut String, variable: &VariableSymbol, contents: fmt::Arguments) -> fmt::Result {
+    let (name, size) = (symbol(&variable.name), variable.size);
+    writeln!(
+        out,
+        "    .type   {name}, @object\n    .size   {name}, {size}\n{name}:\n    {contents}"
+    )
 }
 
 fn comment(out: &mut String, lines: Vec<(Line, String)>) -> fmt::Result {

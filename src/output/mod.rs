@@ -1,6 +1,7 @@
 //! The writers of each output format. They receive compiled code, and never run the compiler.
 
 pub mod assembly;
+mod disassembly;
 mod dwarf;
 pub mod elf;
 pub mod explorer;
@@ -13,5 +14,5 @@ mod section;
 pub mod signature;
 pub mod symbols;
 pub mod syntax;
-mod targets;
+
 mod unwind;

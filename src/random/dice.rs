@@ -9,10 +9,10 @@ use std::ops::{Range, RangeInclusive};
 pub struct Dice {
     /// The state of SplitMix64, or `None` when `choices` is being replayed.
     state: Option<u64>,
-    choices: Vec<u32>,
-    used: usize,
+    pub(super) choices: Vec<u32>,
+    pub(super) used: usize,
     /// The choices of each list item. Deleting one range deletes just that item.
-    items: Vec<Range<usize>>,
+    pub(super) items: Vec<Range<usize>>,
 }
 
 impl Dice {
@@ -20,7 +20,8 @@ impl Dice {
         Dice { state: Some(seed), choices: Vec::new(), used: 0, items: Vec::new() }
     }
 
-    fn replaying(choices: Vec<u32>) -> Dice {
+    #[cfg(test)]
+    pub(super) fn replaying(choices: Vec<u32>) -> Dice {
         Dice { state: None, choices, used: 0, items: Vec::new() }
     }
 
@@ -59,6 +60,7 @@ impl Dice {
         options[self.below(options.len())].clone()
     }
 
+    #[cfg(test)]
     pub fn weighted<T: Copy>(&mut self, options: &[(u32, T)]) -> T {
         let total: u32 = options.iter().map(|option| option.0).sum();
         let index = self.choose(options.len() as u32 - 1, |bits| {
@@ -84,6 +86,7 @@ impl Dice {
     }
 
     /// A constant that any integer can be divided by.
+    #[cfg(test)]
     pub fn divisor(&mut self) -> i32 {
         match self.integer() {
             0 => 2,
@@ -117,54 +120,4 @@ impl Player for Dice {
     fn dice(&mut self) -> &mut Dice {
         self
     }
-}
-
-/// The simplest choices found for which `fails` still holds, ready to be replayed.
-pub fn shrink(mut best: Dice, mut fails: impl FnMut(&mut Dice) -> bool) -> Dice {
-    let mut attempt = |best: &mut Dice, range: Range<usize>, replacement: &[u32]| {
-        let mut choices = best.choices.clone();
-        choices.splice(range, replacement.iter().copied());
-        let mut dice = Dice::replaying(choices);
-        let still_fails = fails(&mut dice);
-        dice.choices.truncate(dice.used);
-        let is_better = still_fails && (dice.used, &dice.choices) < (best.used, &best.choices);
-        if is_better {
-            *best = dice;
-        }
-        is_better
-    };
-    loop {
-        let before = best.choices.clone();
-        // An item is recorded after those inside it, so going backwards tries the large first.
-        for item in (0..best.items.len()).rev() {
-            if let Some(range) = best.items.get(item).cloned() {
-                attempt(&mut best, range, &[]);
-            }
-        }
-        for at in 0..best.used {
-            let Some(&choice) = best.choices.get(at).filter(|&&choice| choice > 0) else {
-                continue;
-            };
-            // A simpler choice often needs fewer of those that follow it.
-            let ends = (at + 1..=(at + 6).min(best.used)).collect::<Vec<_>>();
-            if !ends.into_iter().any(|end| attempt(&mut best, at..end, &[0])) && choice > 1 {
-                attempt(&mut best, at..at + 1, &[choice / 2]);
-            }
-        }
-        if best.choices == before {
-            return Dice::replaying(before);
-        }
-    }
-}
-
-#[test]
-fn a_list_shrinks_to_the_item_at_fault() {
-    let list = |dice: &mut Dice| dice.several(40, |dice| dice.below(10));
-    let fails = |dice: &mut Dice| list(dice).contains(&7);
-    let mut all = (0..).map(Dice::seeded);
-    let failing = all.find_map(|mut dice| {
-        let items = list(&mut dice);
-        (items.len() > 20 && items.contains(&7)).then_some(dice)
-    });
-    assert_eq!(list(&mut shrink(failing.unwrap(), fails)), [7]);
 }

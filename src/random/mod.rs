@@ -1,6 +1,5 @@
 //! Random choices that can be replayed and shrunk, and the generators of our own tests.
 
-#[cfg_attr(not(test), allow(dead_code))]
 pub mod dice;
 #[cfg(test)]
 pub mod generate;

@@ -23,8 +23,8 @@ const TOTAL_LOSS: u32 = 6000;
 /// A run under the sanitizers costs about as much as so many plain ones.
 const COST_OF_MEMORY_CHECK: i32 = 10;
 
-/// A failure that has been shrunk.
-struct Known {
+/// A failure that has been shrunk and explained.
+struct KnownFault {
     case: TestCase,
     failure: Failure,
     evidence: Evidence,
@@ -38,7 +38,7 @@ struct Known {
     has_cost_a_topic: bool,
 }
 
-impl Known {
+impl KnownFault {
     fn rule(&self) -> Rule {
         self.failure.rule()
     }
@@ -49,7 +49,7 @@ impl Known {
     }
 
     /// Whether `other` is most likely this fault again.
-    fn is_repeated_by(&self, other: &Known) -> bool {
+    fn is_repeated_by(&self, other: &KnownFault) -> bool {
         let is_shared = |own: &Cause| match own {
             Cause::Leftover(_) => false,
             // A generator has separate code for each kind of parameter.
@@ -59,11 +59,8 @@ impl Known {
                 other.evidence.causes.iter().any(|theirs| discriminant(theirs) == discriminant(own))
             }
         };
-        let same_crash = self
-            .evidence
-            .backtrace
-            .first()
-            .is_some_and(|own| other.evidence.backtrace.first() == Some(own));
+        let crash = self.evidence.backtrace.first();
+        let same_crash = crash.is_some() && crash == other.evidence.backtrace.first();
         if same_crash
             || self.differs_only_in_names(other)
             || self.evidence.causes.iter().any(is_shared)
@@ -80,7 +77,7 @@ impl Known {
     }
 
     /// Whether the two are one mistake, seen with two parameters or two variables.
-    fn differs_only_in_names(&self, other: &Known) -> bool {
+    fn differs_only_in_names(&self, other: &KnownFault) -> bool {
         let (own, theirs) = (self.features.without_names(), other.features.without_names());
         let are_named = own != self.features && theirs != other.features;
         self.rule().is_about_answers()
@@ -123,7 +120,7 @@ fn is_alike(a: &Failure, b: &Failure) -> bool {
 }
 
 pub struct Diagnosis {
-    known: Vec<Known>,
+    known: Vec<KnownFault>,
     /// Until some program passes, every failure is taken for the first one again.
     pub something_works: bool,
     topic: Topic,
@@ -163,26 +160,31 @@ impl Diagnosis {
     }
 
     /// The faults of other topics that a program with these features may meet.
-    fn in_the_way<'a>(&'a self, features: &'a Features) -> impl Iterator<Item = &'a Known> {
+    fn blocking_faults<'a>(
+        &'a self,
+        features: &'a Features,
+    ) -> impl Iterator<Item = &'a KnownFault> {
         self.known
             .iter()
             .filter(|known| !known.topics.contains(&self.topic) && known.explains(features))
     }
 
     pub fn is_blocked(&self, case: &TestCase) -> bool {
-        self.in_the_way(&Features::of(case)).any(|known| !known.features.is_empty())
+        self.blocking_faults(&Features::of(case)).any(|known| !known.features.is_empty())
     }
 
     /// `case` rewritten so that fewer faults of other topics are in its way.
     pub fn work_around(&self, case: &TestCase) -> Option<TestCase> {
         let features = Features::of(case);
-        let count = self.in_the_way(&features).count();
+        let count = self.blocking_faults(&features).count();
         let is_avoidable =
             |feature: &&Feature| !feature.topics(case.dialect.lang).contains(&self.topic);
-        let avoidable =
-            self.in_the_way(&features).flat_map(|known| known.features.iter()).filter(is_avoidable);
+        let avoidable = self
+            .blocking_faults(&features)
+            .flat_map(|known| known.features.iter())
+            .filter(is_avoidable);
         let mut rewritten = avoidable.flat_map(|feature| case.without(feature));
-        rewritten.find(|it| self.in_the_way(&Features::of(it)).count() < count)
+        rewritten.find(|it| self.blocking_faults(&Features::of(it)).count() < count)
     }
 
     /// Finds the fault behind a wrong answer, and tells whether it costs the current topic.
@@ -200,7 +202,7 @@ impl Diagnosis {
         }
         let features = Features::of(case);
         let explaining = |costs_topic: bool| {
-            let is_it = |known: &Known| {
+            let is_it = |known: &KnownFault| {
                 known.explains(&features) && known.topics.contains(&self.topic) == costs_topic
             };
             self.known.iter().position(is_it)
@@ -235,16 +237,17 @@ impl Diagnosis {
         case: &TestCase,
         failure: &Failure,
     ) -> io::Result<()> {
-        let is_same = |known: &Known| {
+        let is_same = |known: &KnownFault| {
             known.failure.finding == failure.finding && known.failure.messages == failure.messages
         };
         if self.known.len() < MOST_FAULTS && !self.known.iter().any(is_same) {
-            let known = self.explained(runner, case.clone(), failure.clone())?;
-            self.known.push(Known { has_cost_a_topic: true, ..known });
+            let known = self.with_evidence(runner, case.clone(), failure.clone())?;
+            self.known.push(KnownFault { has_cost_a_topic: true, ..known });
         }
         Ok(())
     }
 
+    /// Whether another failure is worth shrinking.
     fn has_room(&self) -> bool {
         let has_time = self.runs_left > 0 && self.lost_milliseconds < TOTAL_LOSS;
         let is_promising =
@@ -272,8 +275,8 @@ impl Diagnosis {
     }
 
     /// Returns the index of the fault, which may be one that was known already.
-    fn add(&mut self, new: Known) -> usize {
-        let is_same = |known: &Known| known.is_repeated_by(&new) || new.is_repeated_by(known);
+    fn add(&mut self, new: KnownFault) -> usize {
+        let is_same = |known: &KnownFault| known.is_repeated_by(&new) || new.is_repeated_by(known);
         let Some(at) = self.known.iter().position(is_same) else {
             self.known.push(new);
             return self.known.len() - 1;
@@ -300,7 +303,7 @@ impl Diagnosis {
         runner: &mut Runner,
         case: &TestCase,
         failure: &Failure,
-    ) -> io::Result<Option<Known>> {
+    ) -> io::Result<Option<KnownFault>> {
         let given = case.as_given();
         let bytes = given.bytes();
         if bytes == given.source.as_bytes()
@@ -313,22 +316,22 @@ impl Diagnosis {
             _ if bytes == given.source.trim_end().as_bytes() => Spelling::NoFinalNewline,
             _ => Spelling::Other,
         };
-        let mut known = self.explained(runner, case.clone(), failure.clone())?;
+        let mut known = self.with_evidence(runner, case.clone(), failure.clone())?;
         known.evidence.causes.push(Cause::Spelling(spelling));
         known.features = Features::from_iter([Feature::Spelling]);
         known.possible_features = known.features.clone();
         Ok(Some(known))
     }
 
-    fn explained(
+    fn with_evidence(
         &self,
         runner: &mut Runner,
         case: TestCase,
         failure: Failure,
-    ) -> io::Result<Known> {
+    ) -> io::Result<KnownFault> {
         let evidence = runner.driver.explain(&case, Some(&failure))?;
         let (features, first_met) = (Features::of(&case), self.topic);
-        Ok(Known {
+        Ok(KnownFault {
             case,
             failure,
             evidence,
@@ -340,22 +343,23 @@ impl Diagnosis {
         })
     }
 
+    /// Shrinks a failure, gathers its evidence, and finds the features that it needs.
     fn investigate(
         &mut self,
         runner: &mut Runner,
         case: &TestCase,
         failure: &Failure,
-    ) -> io::Result<Known> {
+    ) -> io::Result<KnownFault> {
         // A probe of the frame is as small as it can be, and means nothing in another shape.
         let is_probe = matches!(failure.rule(), Rule::Placement | Rule::FrameComments);
         if is_probe || case.program.expected().is_some() {
-            return self.explained(runner, case.clone(), failure.clone());
+            return self.with_evidence(runner, case.clone(), failure.clone());
         }
         let lost_before = runner.lost_milliseconds;
         let (case, failure) =
             without_needless_neighbours(runner, plainly_given(case), failure.clone())?;
         let (case, failure) = self.shrink(runner, case, failure)?;
-        let mut known = self.explained(runner, case, failure)?;
+        let mut known = self.with_evidence(runner, case, failure)?;
         match known.case.program.neighbours() {
             [[_, ..], _] => known.evidence.causes.push(Cause::StateFromEarlierCompilation),
             [_, [_, ..]] => known.evidence.causes.push(Cause::SpoiltByLaterCompilation),
@@ -369,7 +373,7 @@ impl Diagnosis {
         Ok(known)
     }
 
-    fn topics_for(&self, known: &Known) -> Vec<Topic> {
+    fn topics_for(&self, known: &KnownFault) -> Vec<Topic> {
         let of = |feature: &Feature| feature.topics(known.case.dialect.lang);
         let mut topics = known.features.iter().next().map_or(&[][..], of).to_vec();
         let is_about_it = known.features.iter().any(|feature| of(feature).contains(&self.topic));
@@ -395,11 +399,8 @@ impl Diagnosis {
     ) -> io::Result<(TestCase, Failure)> {
         // Shrinking must not lead from this fault to another that is known.
         let features = Features::of(&case);
-        let avoided: Vec<_> = self
-            .known
-            .iter()
-            .filter(|it| it.rule().is_about_answers() && !it.explains(&features))
-            .collect();
+        let is_another = |it: &&KnownFault| it.rule().is_about_answers() && !it.explains(&features);
+        let avoided: Vec<_> = self.known.iter().filter(is_another).collect();
         let is_known_again = self.known.iter().any(|known| known.explains(&features));
         let mut runs = if is_known_again { self.runs_for_one / 2 } else { self.runs_for_one };
         let cost = if failure.rule() == Rule::Memory { COST_OF_MEMORY_CHECK } else { 1 };
@@ -424,12 +425,9 @@ impl Diagnosis {
     /// A fault may be met only outside the topics that it costs. Its shrunk program then counts as
     /// one more failed program in the first of them.
     pub fn charge_unmet_faults(&self, tallies: &mut [(Topic, Tally)]) {
-        for known in
-            self.known.iter().filter(|it| it.rule().is_about_answers() && !it.has_cost_a_topic)
-        {
-            if let Some((_, tally)) =
-                tallies.iter_mut().find(|(topic, _)| known.topics.contains(topic))
-            {
+        let is_unmet = |it: &&KnownFault| it.rule().is_about_answers() && !it.has_cost_a_topic;
+        for known in self.known.iter().filter(is_unmet) {
+            if let Some((_, tally)) = tallies.iter_mut().find(|it| known.topics.contains(&it.0)) {
                 tally.tried += 1;
                 tally.planned += 1;
             }
@@ -438,7 +436,7 @@ impl Diagnosis {
 
     /// The shortest comes first, since it is the one to start on.
     pub fn into_faults(self, driver: &dyn TestDriver) -> Vec<Fault> {
-        let fault = |Known { case, failure, evidence, first_met, .. }| Fault {
+        let fault = |KnownFault { case, failure, evidence, first_met, .. }| Fault {
             finding: failure.finding,
             topic: first_met,
             program: case.as_given().edited(|source| driver.spell(source)),
@@ -498,37 +496,10 @@ fn without_needless_neighbours(
 }
 
 /// Those of a shrunk program's features without which it would pass, and those that it may need.
-fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<(Features, Features)> {
+fn needed_features(runner: &mut Runner, known: &KnownFault) -> io::Result<(Features, Features)> {
     let all = Features::of(&known.case);
-    let only = |features: &[Feature]| {
-        Ok((features.iter().cloned().collect(), features.iter().cloned().collect()))
-    };
-    let jumps = known
-        .case
-        .source()
-        .lines()
-        .filter(|line| line.starts_with("if") || line.starts_with("go"))
-        .count();
-    match known.evidence.causes.first() {
-        _ if all.contains(&Feature::Neighbours) => return only(&[Feature::Neighbours]),
-        Some(Cause::FunctionOutOfReach) => return only(&[Feature::FarFunction]),
-        Some(Cause::OffsetTooLarge { .. }) => return only(&[Feature::FarJump]),
-        Some(Cause::JumpIsOff { .. })
-            if !all.contains(&Feature::BackwardJump) && all.contains(&Feature::Jump) =>
-        {
-            return only(&[Feature::Jump]);
-        }
-        // In a program that stays long, most commands only take up room, and any would do.
-        _ if all.contains(&Feature::FarJump)
-            && known.failure.finding.is_wrong_code()
-            && jumps <= 3 =>
-        {
-            return only(&[Feature::FarJump]);
-        }
-        _ if all.contains(&Feature::Length) && !all.contains(&Feature::Call) => {
-            return only(&[Feature::Length]);
-        }
-        _ => {}
+    if let Some(feature) = sole_feature(known, &all) {
+        return Ok((Features::from_iter([feature.clone()]), Features::from_iter([feature])));
     }
     let (mut needed, mut possible) = (Vec::new(), Vec::new());
     let rotated = with_rotated_inputs(&known.case);
@@ -544,6 +515,24 @@ fn needed_features(runner: &mut Runner, known: &Known) -> io::Result<(Features, 
         possible.push(feature.clone());
     }
     Ok((Features::from_iter(needed), Features::from_iter(possible)))
+}
+
+/// The one feature that the fault needs, where that is plain without an experiment.
+fn sole_feature(known: &KnownFault, all: &Features) -> Option<Feature> {
+    use Feature::*;
+    let is_jump = |line: &&str| line.starts_with("if") || line.starts_with("go");
+    let has_few_jumps = known.case.source().lines().filter(is_jump).count() <= 3;
+    let has = |feature| all.contains(&feature);
+    Some(match known.evidence.causes.first() {
+        _ if has(Neighbours) => Neighbours,
+        Some(Cause::FunctionOutOfReach) => FarFunction,
+        Some(Cause::OffsetTooLarge { .. }) => FarJump,
+        Some(Cause::JumpIsOff { .. }) if has(Jump) && !has(BackwardJump) => Jump,
+        // In a program that stays long, most commands only take up room, and any would do.
+        _ if has(FarJump) && has_few_jumps && known.failure.finding.is_wrong_code() => FarJump,
+        _ if has(Length) && !has(Call) => Length,
+        _ => return None,
+    })
 }
 
 /// Gives each parameter each value, so that one which stands in for another can show the same fault.

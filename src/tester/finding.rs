@@ -368,13 +368,9 @@ pub enum Content {
 impl CodeLine {
     /// The lines of `text`, with each mark on the line that has its number.
     pub fn all(text: &str, marks: &[(u32, Mark)]) -> Vec<CodeLine> {
-        let line = |(number, line): (u32, &str)| CodeLine {
-            content: Content::Text(line.replace('\t', "    ")),
-            marks: marks
-                .iter()
-                .filter(|(at, _)| *at == number)
-                .map(|(_, mark)| mark.clone())
-                .collect(),
+        let line = |(number, line): (u32, &str)| {
+            let own = marks.iter().filter(|(at, _)| *at == number).map(|(_, mark)| mark.clone());
+            CodeLine { content: Content::Text(line.replace('\t', "    ")), marks: own.collect() }
         };
         (1..).zip(text.lines()).map(line).collect()
     }

@@ -5,9 +5,10 @@ use std::io;
 use super::drivers::{Outcome, TestDriver};
 use super::programs::TestCase;
 
-/// How many times the usual limits a program gets before it is first said to hang.
+/// How many times the usual limits on time a program gets before it is first said to hang.
 pub const GENEROUS: u32 = 5;
 
+/// What is known of how long the submission takes.
 #[derive(Clone, Copy, PartialEq)]
 enum Pace {
     Unknown,
@@ -46,7 +47,7 @@ impl<'a> Runner<'a> {
 }
 
 /// How many of the samples pass, and how many end with status 0.
-pub fn first_impression(
+pub fn try_samples(
     driver: &mut dyn TestDriver,
     samples: &[TestCase],
 ) -> io::Result<(usize, usize)> {
@@ -66,14 +67,14 @@ pub fn choose_convention(driver: &mut dyn TestDriver, samples: &[TestCase]) -> i
     if driver.conventions() == 1 {
         return Ok(());
     }
-    let (mut best, mut best_impression) = (0, (0, 0));
+    let (mut best, mut best_counts) = (0, (0, 0));
     for convention in 0..driver.conventions() {
         driver.set_convention(convention);
-        let impression = first_impression(driver, samples)?;
-        if impression > best_impression {
-            (best, best_impression) = (convention, impression);
+        let counts = try_samples(driver, samples)?;
+        if counts > best_counts {
+            (best, best_counts) = (convention, counts);
         }
-        if impression.0 == samples.len() {
+        if counts.0 == samples.len() {
             break;
         }
     }

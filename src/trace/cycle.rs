@@ -17,29 +17,28 @@ pub struct Cycle {
     pub last_line: Line,
 }
 
-/// A copy of a run, with no input and no output.
-pub trait Probe {
+/// The state of a run, which can go on with no input and no output.
+pub trait Lookahead: Clone {
     /// Takes a step and gives its line, unless the run ends, fails or reads.
     fn step(&mut self) -> Option<Line>;
-    /// Remembers the present state.
-    fn mark(&mut self);
-    fn is_at_mark(&mut self) -> bool;
+    /// `suspect` is a place to compare first, and is left at one that differs.
+    fn repeats(&self, earlier: &Self, suspect: &mut usize) -> bool;
 }
 
-/// `probe` starts at its mark.
-pub fn find(probe: &mut impl Probe, most_steps: u64) -> Option<Cycle> {
+pub fn find(start: &impl Lookahead, most_steps: u64) -> Option<Cycle> {
     const EMPTY: Cycle = Cycle { steps: 0, first_line: Line::MAX, last_line: 0 };
     let (mut window, mut since_mark) = (FIRST_WINDOW, EMPTY);
+    let (mut ahead, mut mark, mut suspect) = (start.clone(), start.clone(), 0);
     for _ in 0..most_steps {
         if since_mark.steps == window {
-            probe.mark();
+            mark = ahead.clone();
             (window, since_mark) = (window * GROWTH, EMPTY);
         }
-        let line = probe.step()?;
+        let line = ahead.step()?;
         since_mark.steps += 1;
         since_mark.first_line = since_mark.first_line.min(line);
         since_mark.last_line = since_mark.last_line.max(line);
-        if probe.is_at_mark() {
+        if ahead.repeats(&mark, &mut suspect) {
             return Some(since_mark);
         }
     }

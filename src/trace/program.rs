@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, Write};
 
-use super::cycle::{self, Cycle, Probe};
+use super::cycle::{self, Cycle, Lookahead};
 use super::streams::{Silence, Streams};
 use super::{Call, Detail, Event, Progress, Run, State, Step, Value, Variable};
 use crate::base::diagnostic::quoted;
@@ -265,8 +265,7 @@ impl Run for ProgramRun<'_> {
     }
 
     fn find_cycle(&self, steps: u64) -> Option<Cycle> {
-        let (ahead, mark) = (self.interpreter.clone(), self.interpreter.clone());
-        cycle::find(&mut Lookahead { ahead, mark, suspect: 0 }, steps)
+        cycle::find(&self.interpreter, steps)
     }
 
     fn functions(&self) -> Vec<&str> {
@@ -274,24 +273,14 @@ impl Run for ProgramRun<'_> {
     }
 }
 
-struct Lookahead<'a> {
-    ahead: Interpreter<'a>,
-    mark: Interpreter<'a>,
-    suspect: usize,
-}
-
-impl Probe for Lookahead<'_> {
+impl Lookahead for Interpreter<'_> {
     fn step(&mut self) -> Option<Line> {
-        let line = self.ahead.line();
-        self.ahead.steps = 1;
-        (self.ahead.resume(&mut Silence, |_, _| {}) == Err(Fault::OutOfSteps)).then_some(line)
+        let line = self.line();
+        self.steps = 1;
+        (self.resume(&mut Silence, |_, _| {}) == Err(Fault::OutOfSteps)).then_some(line)
     }
 
-    fn mark(&mut self) {
-        self.mark = self.ahead.clone();
-    }
-
-    fn is_at_mark(&mut self) -> bool {
-        self.ahead.is_in_state_of(&self.mark, &mut self.suspect)
+    fn repeats(&self, earlier: &Self, suspect: &mut usize) -> bool {
+        self.is_in_state_of(earlier, suspect)
     }
 }

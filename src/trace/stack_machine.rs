@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, Write};
 
-use super::cycle::{self, Cycle, Probe};
+use super::cycle::{self, Cycle, Lookahead};
 use super::{Call, Detail, Event, Progress, Run, Stack, State, Step};
 use crate::ir::Line;
 use crate::vm::{Instruction, Machine, Processor, Program};
@@ -13,7 +13,6 @@ const TOP: usize = 6;
 pub struct StackRun<'a> {
     program: &'a Program,
     machine: Machine<'a>,
-    steps: u64,
     progress: Progress,
     has_failed_as_source: bool,
 }
@@ -25,13 +24,7 @@ impl<'a> StackRun<'a> {
         output: &'a mut dyn Write,
     ) -> Self {
         let machine = Machine::new(program, input, output);
-        StackRun {
-            program,
-            machine,
-            steps: 0,
-            progress: Progress::Paused,
-            has_failed_as_source: false,
-        }
+        StackRun { program, machine, progress: Progress::Paused, has_failed_as_source: false }
     }
 
     /// Says that a person types the input.
@@ -54,11 +47,8 @@ impl<'a> StackRun<'a> {
     }
 
     fn function(&self) -> String {
-        self.machine
-            .processor()
-            .frames()
-            .next()
-            .map_or_else(String::new, |(function, _)| function.into())
+        let innermost = self.machine.processor().frames().next();
+        innermost.map_or_else(String::new, |(function, _)| function.into())
     }
 
     /// What the next instruction will do, as far as that shows before it runs.
@@ -79,8 +69,7 @@ impl<'a> StackRun<'a> {
 impl Run for StackRun<'_> {
     fn advance(&mut self, steps: u64) -> Progress {
         if self.progress == Progress::Paused {
-            let mut left = steps;
-            self.progress = match self.machine.advance(&mut left) {
+            self.progress = match self.machine.advance(steps) {
                 Ok(true) => Progress::Paused,
                 Ok(false) => {
                     let map = self.program.source_map.as_ref();
@@ -92,7 +81,6 @@ impl Run for StackRun<'_> {
                     Progress::Failed(error.message)
                 }
             };
-            self.steps += steps - left;
         }
         self.progress.clone()
     }
@@ -123,7 +111,7 @@ impl Run for StackRun<'_> {
     }
 
     fn steps(&self) -> u64 {
-        self.steps
+        self.machine.steps
     }
 
     fn line(&self) -> Line {
@@ -131,13 +119,9 @@ impl Run for StackRun<'_> {
     }
 
     fn state(&self, detail: Detail) -> State {
-        let call = |(function, line): (&str, Line)| Call {
-            function: function.into(),
-            line,
-            variables: Vec::new(),
-        };
+        let frames = self.machine.processor().frames().take(detail.calls);
         State {
-            calls: self.machine.processor().frames().take(detail.calls).map(call).collect(),
+            calls: frames.map(|(function, line)| Call::new(function, line)).collect(),
             more_calls: (self.machine.processor().depth() + 1).saturating_sub(detail.calls),
             globals: Vec::new(),
             stack: Some(self.stack(detail.elements)),
@@ -145,8 +129,7 @@ impl Run for StackRun<'_> {
     }
 
     fn find_cycle(&self, steps: u64) -> Option<Cycle> {
-        let (ahead, mark) = (self.machine.processor().clone(), self.machine.processor().clone());
-        cycle::find(&mut Lookahead { ahead, mark, suspect: 0 }, steps)
+        cycle::find(self.machine.processor(), steps)
     }
 
     fn functions(&self) -> Vec<&str> {
@@ -154,23 +137,13 @@ impl Run for StackRun<'_> {
     }
 }
 
-struct Lookahead<'a> {
-    ahead: Processor<'a>,
-    mark: Processor<'a>,
-    suspect: usize,
-}
-
-impl Probe for Lookahead<'_> {
+impl Lookahead for Processor<'_> {
     fn step(&mut self) -> Option<Line> {
-        let line = self.ahead.line();
-        self.ahead.step_ahead().then_some(line)
+        let line = self.line();
+        self.step_ahead().then_some(line)
     }
 
-    fn mark(&mut self) {
-        self.mark = self.ahead.clone();
-    }
-
-    fn is_at_mark(&mut self) -> bool {
-        self.ahead.is_in_state_of(&self.mark, &mut self.suspect)
+    fn repeats(&self, earlier: &Self, suspect: &mut usize) -> bool {
+        self.is_in_state_of(earlier, suspect)
     }
 }

@@ -55,6 +55,13 @@ pub struct Stack {
     pub top: Vec<String>,
 }
 
+impl Call {
+    /// One whose variables are not known.
+    pub fn new(function: &str, line: Line) -> Call {
+        Call { function: function.into(), line, variables: Vec::new() }
+    }
+}
+
 fn integer_text(value: &Option<i32>) -> String {
     value.map_or("?".into(), |value| value.to_string())
 }
@@ -90,9 +97,9 @@ impl State {
     /// A state that has only the name and the line of each open call, innermost first.
     pub fn of_calls<'a>(mut calls: impl Iterator<Item = (&'a str, Line)>) -> State {
         const MOST_KEPT: usize = 1000;
-        let call =
-            |(name, line): (&str, _)| Call { function: name.into(), line, variables: vec![] };
-        let kept = calls.by_ref().take(MOST_KEPT).map(call).collect();
+
+        let kept =
+            calls.by_ref().take(MOST_KEPT).map(|(name, line)| Call::new(name, line)).collect();
         State { calls: kept, more_calls: calls.take(MOST_COUNTED + 1).count(), ..State::default() }
     }
 

@@ -1,9 +1,10 @@
 //! Why a run stops early.
 
+use std::io;
+
 use crate::base::locale::{Message, msg, system_error};
 use crate::ir::Line;
 use crate::ir::interpreter::Fault as SourceFault;
-use std::io;
 
 /// A failed run, at the line of the instruction that failed.
 #[derive(Clone, PartialEq, Eq, Debug)]

@@ -1,5 +1,5 @@
-//! Integer arithmetic beyond the common case of 32-bit operands and results. vms wraps. EWVM computes in JavaScript's
-//! doubles, which are exact up to 2^53, and only its division wraps.
+//! Integer arithmetic beyond the common case of 32-bit operands and results. vms wraps. EWVM computes
+//! in JavaScript's doubles, which are exact up to 2^53, and only its division wraps.
 
 use super::Dialect;
 use super::cell::Cell;

@@ -36,7 +36,8 @@ pub struct Machine<'a> {
     other_failure: Option<Message>,
     /// The line at which the dialects parted, if the run has failed because of that.
     blamed_line: Option<Line>,
-    steps: u64,
+    /// How many instructions have run, on the processor that has run more.
+    pub steps: u64,
     has_warned_of_length: bool,
     /// A person types the input, and cannot be kept waiting for a prompt that is held back.
     pub is_interactive: bool,
@@ -83,11 +84,9 @@ impl<'a> Machine<'a> {
         self.blamed_line.unwrap_or_else(|| self.processor().line())
     }
 
-    /// Runs instructions until `steps` has counted down to 0, and tells whether the run goes on.
-    pub fn advance(&mut self, steps: &mut u64) -> Result<bool, RunError> {
-        let (start, until) = (self.steps, self.steps.saturating_add(*steps));
-        let outcome = self.run_until(until);
-        *steps -= self.steps - start;
+    /// Runs at most `steps` more instructions, and tells whether the run goes on.
+    pub fn advance(&mut self, steps: u64) -> Result<bool, RunError> {
+        let outcome = self.run_until(self.steps.saturating_add(steps));
         if outcome != Ok(true) {
             let flushed = self.console.flush().map_err(|fault| self.error(&fault));
             return outcome.and(flushed).map(|()| false);

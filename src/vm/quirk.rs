@@ -62,15 +62,19 @@ impl Quirk {
     /// Whether the real machine refuses a text that has it, or else dies before running it.
     pub fn is_refused_by(self, machine: Dialect) -> bool {
         use Quirk::*;
-        match (self, machine) {
-            (Underscore, _) => true,
-            (
-                Only(Dialect::Vms, "FTAN") | CheckWithoutComma | HashComment | BlankBeforeColon,
-                _,
-            ) => machine == Dialect::Ewvm,
-            (PushSp, _) | (_, Dialect::Ewvm) => false,
-            (_, Dialect::Vms) => self.is_sign_of_ewvm() || self == LabelAsMnemonic,
+        match machine {
+            _ if self == Underscore => true,
+            Dialect::Ewvm => self.loads_only_on_vms(),
+            Dialect::Vms => self.is_sign_of_ewvm() && self != PushSp || self == LabelAsMnemonic,
         }
+    }
+
+    fn loads_only_on_vms(self) -> bool {
+        use Quirk::*;
+        matches!(
+            self,
+            Only(Dialect::Vms, "FTAN") | CheckWithoutComma | HashComment | BlankBeforeColon
+        )
     }
 
     pub fn describe(self) -> (Message, Support) {
@@ -116,14 +120,10 @@ impl Quirks {
 
     /// The one machine that the text is for, if it has a sign of EWVM or only one can load it.
     pub fn only_machine(&self) -> Option<Dialect> {
-        use Quirk::*;
-        let has = |wanted: &[Quirk]| self.iter().any(|(quirk, _)| wanted.contains(&quirk));
-        if self.point_to_ewvm() || has(&[LabelAsMnemonic]) {
+        if self.point_to_ewvm() || self.iter().any(|(quirk, _)| quirk == Quirk::LabelAsMnemonic) {
             return Some(Dialect::Ewvm);
         }
-        let only_vms =
-            [Only(Dialect::Vms, "FTAN"), CheckWithoutComma, HashComment, BlankBeforeColon];
-        has(&only_vms).then_some(Dialect::Vms)
+        self.iter().any(|(quirk, _)| quirk.loads_only_on_vms()).then_some(Dialect::Vms)
     }
 
     pub fn point_to_ewvm(&self) -> bool {

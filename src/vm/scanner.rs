@@ -136,13 +136,7 @@ pub fn unescape(written: &str, dialect: Dialect) -> String {
         Dialect::Vms => {
             let simple =
                 |part: &str| part.replace("\\n", "\n").replace("\\\"", "\n").replace("\\t", "\t");
-            let mut text = String::new();
-            for part in written.split("\\\\") {
-                text += &simple(part);
-                text.push('\\');
-            }
-            text.pop();
-            text
+            written.split("\\\\").map(simple).collect::<Vec<_>>().join("\\")
         }
     }
 }

@@ -14,7 +14,7 @@ pub fn run(
     input: &mut dyn BufRead,
     output: &mut dyn Write,
 ) -> Result<(), RunError> {
-    Machine::new(program, input, output).advance(&mut { u64::MAX }).map(drop)
+    Machine::new(program, input, output).advance(u64::MAX).map(drop)
 }
 
 /// What a program prints, followed by any error as `!LINE: message`.
@@ -323,7 +323,7 @@ fn the_effect_of_each_instruction_is_what_running_it_does() {
             let program = load(&Source::new("test.vm", text), Some(Ewvm)).unwrap();
             let (mut input, mut output) = (&b"1"[..], io::sink());
             let mut machine = Machine::new(&program, &mut input, &mut output);
-            machine.advance(&mut 6).ok()?;
+            machine.advance(6).ok()?;
             Some((machine.processor().sp_and_fp().0 as i64 - 5, program.code[5].effect(Some(1)).1))
         };
         let (found, listed) = (0..64).find_map(change).expect(name);
@@ -352,7 +352,7 @@ fn code_is_told_from_source_whatever_it_starts_with() {
 fn a_budget_stops_an_endless_loop() {
     let program = load(&Source::new("test.vm", "a: PUSHI 1 WRITEI JUMP a"), None).unwrap();
     let mut output = Vec::new();
-    assert_eq!(Machine::new(&program, &mut io::empty(), &mut output).advance(&mut 11), Ok(true));
+    assert_eq!(Machine::new(&program, &mut io::empty(), &mut output).advance(11), Ok(true));
     assert_eq!(output, b"1111");
 }
 

@@ -86,7 +86,7 @@ impl Parser<'_> {
     /// Takes an `end` or an `end if` for the `endif` of `open`, if the function goes on after it.
     #[cold]
     pub(super) fn end_for_endif(&mut self, open: Span) {
-        let (mut cursor, mut quiet) = (self.cursor, Report::new(false, false));
+        let (mut cursor, mut quiet) = (self.cursor, Report::default());
         let mut ahead = std::iter::repeat_with(|| lexer::next(&mut cursor, &mut quiet, &mut 0).0);
         if matches!(
             ahead.find(|&token| token != Token::LineEnd),

@@ -150,7 +150,7 @@ impl Body {
 
         let Body { mut code, args, .. } = self;
         let implicit_zeros = usage.maybe_unset.count_ones();
-        spread(&mut code, &usage.is_target, implicit_zeros as usize);
+        insert_labels(&mut code, &usage.is_target, implicit_zeros as usize);
         let unset = (0..Vars::BITS).filter(|index| usage.maybe_unset >> index & 1 == 1);
         for (inst, index) in code.iter_mut().zip(unset) {
             let op = Op::Copy { dst: Place::Var(Var(index)), src: Operand::Const(0) };
@@ -199,7 +199,7 @@ pub fn writes(op: &Op) -> Vars {
 }
 
 /// Puts in the labels, and leaves `room` in front. It works from the back, to save a second copy.
-fn spread(code: &mut Vec<Inst>, is_target: &[bool], room: usize) {
+fn insert_labels(code: &mut Vec<Inst>, is_target: &[bool], room: usize) {
     let count = code.len();
     let mut free = room + count + is_target.iter().filter(|&&is_target| is_target).count();
     code.resize(free, Inst::FILLER);

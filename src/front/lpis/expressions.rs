@@ -106,7 +106,7 @@ impl Parser<'_> {
             let lhs = self.as_integer(left, start);
             self.advance();
             let right = self.span;
-            let (lhs, rhs) = self.holding(lhs, |parser| parser.integer_above(level))?;
+            let (lhs, rhs) = self.with_pending(lhs, |parser| parser.integer_above(level))?;
             left = match token {
                 Token::Relation(cond) => {
                     self.last_test = Test::new(cond, lhs, rhs);
@@ -128,8 +128,8 @@ impl Parser<'_> {
         let orient = |test: Test| if is_or { test.negated() } else { test };
         let left = self.as_test(left, start, 1);
         // The right side may be skipped, so pending globals are copied now, on the path to both.
-        self.settle_pending();
-        let decided = self.go_on_if(orient(left));
+        self.copy_pending_globals();
+        let decided = self.branch_unless(orient(left));
         self.advance();
         let (start, right) = (self.span, self.expression(level)?);
         let right = orient(self.as_test(right, start, 1));
@@ -206,7 +206,7 @@ impl Parser<'_> {
         if self.report.strict && self.signatures.heading(text).is_none() {
             self.report.extension(name, phrase!(lpis_strict_call_order));
         }
-        self.settle_pending();
+        self.copy_pending_globals();
         let (open, first) = (self.advance(), self.pending.len());
         self.open_calls += 1;
         self.body.has_calls = true;
@@ -335,13 +335,13 @@ impl Parser<'_> {
         let Target::Element { array, index, line } = target else {
             return Ok((target, parse(self)?));
         };
-        let (index, value) = self.holding(index, parse)?;
+        let (index, value) = self.with_pending(index, parse)?;
         Ok((Target::Element { array, index, line }, value))
     }
 
     /// Keeps `left` pending while `parse` runs, and returns both operands.
     #[inline]
-    pub(super) fn holding(
+    pub(super) fn with_pending(
         &mut self,
         left: Operand,
         parse: impl FnOnce(&mut Self) -> Parse<Operand>,
@@ -353,7 +353,8 @@ impl Parser<'_> {
         Ok((left, right))
     }
 
-    fn settle_pending(&mut self) {
+    /// Gives each pending global a temporary, since what comes next may change it.
+    fn copy_pending_globals(&mut self) {
         for operand in &mut self.pending[self.settled..] {
             if let Operand::Global(_) = operand {
                 let dst = self.body.builder.temp();
@@ -366,7 +367,7 @@ impl Parser<'_> {
     }
 
     /// Finishes `test`. Code that follows runs if it holds; the returned jumps are taken if not.
-    pub(super) fn go_on_if(&mut self, test: Test) -> Jumps {
+    pub(super) fn branch_unless(&mut self, test: Test) -> Jumps {
         let builder = &mut self.body.builder;
         let (cond, lhs, rhs) =
             (test.cond.negated(), builder.consume(test.lhs), builder.consume(test.rhs));
@@ -416,7 +417,7 @@ impl Parser<'_> {
             let builder = &mut self.body.builder;
             return builder.binary(BinaryOp::Compare(test.cond), test.lhs, test.rhs, builder.line);
         }
-        let fails = self.go_on_if(test);
+        let fails = self.branch_unless(test);
         let builder = &mut self.body.builder;
         let dst = builder.temp();
         builder.emit(Op::Copy { dst, src: Operand::Const(1) });

@@ -130,7 +130,7 @@ fn comparison(cursor: &mut Cursor, byte: u8) -> Token {
 
 /// The tokens from `cursor` on, each with its span, for looking ahead.
 pub fn tokens(mut cursor: Cursor) -> impl Iterator<Item = (Token, Span)> {
-    let mut quiet = Report::new(false, false);
+    let mut quiet = Report::default();
     std::iter::from_fn(move || {
         skip_space(&mut cursor, &mut quiet);
         let (start, token) = (cursor.at, next(&mut cursor, &mut 0));

@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
         }
 
         let mut builder = self.body.builder;
-        start_values::settle(&mut module, &builder.function.code, &self.late_starts);
+        start_values::make_static(&mut module, &builder.function.code, &self.late_starts);
         if let Some(first) = builder.function.code.first().filter(|_| !has_statements) {
             builder.function.line = first.line;
             builder.function.linkage = Linkage::Local;

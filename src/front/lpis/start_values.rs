@@ -31,7 +31,7 @@ impl Parser<'_> {
 }
 
 /// Gives each of `late_starts` from the beginning, if no call before it in `main` can see it.
-pub fn settle(module: &mut Module, main: &[Inst], late_starts: &[LateStart]) {
+pub fn make_static(module: &mut Module, main: &[Inst], late_starts: &[LateStart]) {
     let mut is_reached = Table::filled(module.functions.len(), false);
     let mut is_seen = Table::filled(module.globals.len(), false);
     let mut scanned = 0;

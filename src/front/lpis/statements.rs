@@ -1,6 +1,6 @@
 //! LPIS's statements. A loop is laid out as written: test, body, step, and a jump back.
 
-use super::expressions::Target;
+use super::expressions::{Target, Test};
 use super::lexer::Token;
 use super::{OpenLoop, Parser, endless};
 use crate::base::diagnostic::Diagnostic;
@@ -124,11 +124,10 @@ impl Parser<'_> {
         self.nested(self.span, Self::statement)
     }
 
-    /// Parses `"(" expression ")"`. Code that follows runs if it holds; the jumps, if not.
-    fn condition(&mut self) -> Parse<Jumps> {
+    /// condition = "(" expression ")"
+    fn condition(&mut self) -> Parse<Test> {
         let (open, test) = (self.expect(Token::Open, "`(`")?, self.test()?);
-        self.close(Token::Close, open)?;
-        Ok(self.go_on_if(test))
+        self.close(Token::Close, open).map(|()| test)
     }
 
     /// if = "if" condition body { "else" "if" condition body } [ "else" body ]
@@ -137,11 +136,11 @@ impl Parser<'_> {
         loop {
             self.body.builder.line = self.cursor.line;
             self.advance();
-            let otherwise = self.condition()?;
+            let otherwise = self.condition().map(|test| self.branch_unless(test))?;
             self.body()?;
             let has_else = self.eat(Token::Else);
             let builder = &mut self.body.builder;
-            if has_else && builder.function.code.last().is_none_or(|last| last.op.falls_through()) {
+            if has_else && builder.falls_through() {
                 let jump = builder.jump_later(Op::Jump);
                 to_end = builder.join(to_end, jump);
             }
@@ -160,7 +159,7 @@ impl Parser<'_> {
     fn while_statement(&mut self) -> Parse<()> {
         let (keyword, start) = (self.advance(), self.code_len());
         let top = self.body.builder.label_here();
-        let exit = self.condition()?;
+        let exit = self.condition().map(|test| self.branch_unless(test))?;
         self.loop_rest(keyword, top, start, exit, &[])
     }
 
@@ -189,7 +188,7 @@ impl Parser<'_> {
         let mut exit = Jumps::default();
         match self.token {
             Token::Semicolon => self.report.extension(self.span, ALL_PARTS),
-            _ => exit = self.test().map(|test| self.go_on_if(test))?,
+            _ => exit = self.test().map(|test| self.branch_unless(test))?,
         }
         self.expect(Token::Semicolon, Wanted::Semicolon)?;
         let step_start = self.code_len();
@@ -237,11 +236,9 @@ impl Parser<'_> {
             return Err(self.report.add(error));
         }
         self.advance();
-        let test_start = self.code_len();
-        let (open, test) = (self.expect(Token::Open, "`(`")?, self.test()?);
-        self.close(Token::Close, open)?;
+        let (test_start, test) = (self.code_len(), self.condition()?);
         self.eat(Token::Semicolon);
-        let again = self.go_on_if(test.negated());
+        let again = self.branch_unless(test.negated());
         let builder = &mut self.body.builder;
         builder.backpatch(again, top);
         if breaks.is_empty() && !again.is_empty() {
@@ -358,7 +355,7 @@ impl Parser<'_> {
         }
         let (old, start) = (self.load(target), self.span);
         let (target, value) = self.value_for(target, |parser| {
-            let (old, rhs) = parser.holding(old, rhs)?;
+            let (old, rhs) = parser.with_pending(old, rhs)?;
             parser.report.check_divisor(op, rhs, start.to(parser.previous));
             Ok(parser.body.builder.binary(op, old, rhs, parser.body.builder.line))
         })?;

@@ -140,7 +140,7 @@ impl<'a> Parser<'a> {
 
     fn check_text_after_end(&mut self) {
         let end = self.span;
-        let mut quiet = Report::new(false, false);
+        let mut quiet = Report::default();
         let mut previous = end;
         self.cursor.skip_space();
         if !self.cursor.at_end() {

@@ -56,6 +56,7 @@ enum { MOST_KEPT = 1000, MOST_LINES = 12, MOST_COUNTED = 1000000 };
 static const struct linbc_row *linbc_calls[MOST_KEPT];
 static int linbc_call_count, linbc_may_lack_calls, linbc_is_jump_target, linbc_is_outlined;
 
+/* An executable has no Rust in it, so this repeats `explain` in cli/stopped.rs. */
 static void linbc_note_call(const struct linbc_row *call) {
     linbc_may_lack_calls |= call->is_loop || (linbc_is_jump_target && call->callee_jumps);
     linbc_is_jump_target = call->is_jump_target;

@@ -163,15 +163,12 @@ impl Object<'_> {
         let data = header(elf::SHT_PROGBITS, writable, 4);
         plan.add(".data", data, Contents::Bytes(&program.globals.started));
         for (name, table) in &self.tables {
+            let pointers = |kind| SectionHeader { sh_entsize: 8, ..header(kind, writable, 8) };
             let header = match *name {
                 ".eh_frame" => header(elf::SHT_PROGBITS, elf::SHF_ALLOC, 8),
                 ".note.gnu.property" => header(elf::SHT_NOTE, elf::SHF_ALLOC, 8),
-                ".init_array" => {
-                    SectionHeader { sh_entsize: 8, ..header(elf::SHT_INIT_ARRAY, writable, 8) }
-                }
-                ".fini_array" => {
-                    SectionHeader { sh_entsize: 8, ..header(elf::SHT_FINI_ARRAY, writable, 8) }
-                }
+                ".init_array" => pointers(elf::SHT_INIT_ARRAY),
+                ".fini_array" => pointers(elf::SHT_FINI_ARRAY),
                 _ => header(elf::SHT_PROGBITS, no_flags, 1),
             };
             plan.add(name, header, Contents::Bytes(table.bytes.slice()));

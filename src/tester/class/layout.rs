@@ -9,7 +9,7 @@ use crate::host::files::has_suffix;
 use crate::tester::Plan;
 use crate::tester::build::is_draft;
 use crate::tester::drivers::words;
-use crate::tester::submission::{Signs, files_under, source_suffix};
+use crate::tester::submission::{Detector, files_under, source_suffix};
 
 /// What a folder holds, other than junk, in the order of the names.
 pub fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
@@ -49,25 +49,25 @@ pub fn is_moodle_download(path: &Path) -> bool {
 
 /// Whether a file or folder in a class could be what a student handed in.
 pub fn could_be_work(path: &Path, plan: &Plan) -> bool {
-    let signs = Signs::of(plan);
+    let detector = Detector::of(plan);
     match source_suffix(path) {
         _ if path.is_dir() || is_archive(path) || moodle_name(path).is_some() => true,
         // The teacher's own driver may lie among the students' files.
-        Some("c") if path.ends_with("main.c") => signs.is_compiler(path),
+        Some("c") if path.ends_with("main.c") => detector.is_compiler(path),
         Some(suffix) => suffix == "c",
-        None => signs.is_compiler(path),
+        None => detector.is_compiler(path),
     }
 }
 
 /// An archive is taken on trust.
 pub fn holds_compiler(work: &Path, plan: &Plan) -> bool {
-    let signs = Signs::of(plan);
-    let is_compiler = |file: &Path| source_suffix(file).is_some() && signs.is_compiler(file);
+    let detector = Detector::of(plan);
+    let is_compiler = |file: &Path| source_suffix(file).is_some() && detector.is_compiler(file);
     is_archive(work)
         || match plan.command {
             Some(_) => find_start(work, plan).is_some(),
             None => {
-                signs.is_compiler(work)
+                detector.is_compiler(work)
                     || files_under(work, is_compiler).is_ok_and(|files| !files.is_empty())
             }
         }
@@ -83,7 +83,7 @@ pub fn is_one_submission(folder: &Path, works: &[PathBuf], plan: &Plan) -> bool 
         let are_files = works.iter().all(|work| !work.is_dir() && !is_archive(work));
         return are_files || is_start(folder, plan) && compilers.len() < 2;
     }
-    matches!(compilers[..], [only] if only.ends_with("src") || Signs::of(plan).is_usual_name(only))
+    matches!(compilers[..], [only] if only.ends_with("src") || Detector::of(plan).is_usual_name(only))
 }
 
 /// Whether `folder` has a file that the command or its build names.

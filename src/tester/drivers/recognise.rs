@@ -129,7 +129,7 @@ fn of_unknown_language<'a>(
         driver.set_assignment(assignment);
         let samples = topics::samples(&assignment.lang.into());
         runner::choose_convention(&mut driver, &samples)?;
-        let (passed, _) = runner::first_impression(&mut driver, &samples)?;
+        let (passed, _) = runner::try_samples(&mut driver, &samples)?;
         let names = assignment.function().map_or(&[][..], |function| function.names);
         let is_named = names
             .iter()

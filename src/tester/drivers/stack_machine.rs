@@ -140,7 +140,7 @@ fn execute(
         (input.as_bytes(), thread_time() + Duration::from_millis(milliseconds.into()));
     let mut machine = Machine::new(program, &mut input, printed);
     // One instruction can fill the whole stack, so the clock is asked often.
-    while machine.advance(&mut 32)? {
+    while machine.advance(32)? {
         if thread_time() > deadline {
             return Ok(false);
         }

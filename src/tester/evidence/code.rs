@@ -1,8 +1,6 @@
 //! A student's bytes, and their listing as instructions.
 
-use iced_x86::{
-    Decoder, DecoderOptions, FlowControl, Formatter, GasFormatter, Instruction, OpKind,
-};
+use iced_x86::{Decoder, DecoderOptions, FlowControl, Formatter, GasFormatter, Instruction};
 
 use super::marks::Marks;
 use super::trace::{self, Step};
@@ -59,19 +57,17 @@ impl Code {
 
     /// The offsets at which instructions start.
     pub fn boundaries(&self, trace: &[Step]) -> Vec<u64> {
-        let start = |item| if let Item::Instruction(it) = item { Some(it.ip()) } else { None };
-        self.items(trace).into_iter().filter_map(start).collect()
+        self.instructions(trace).map(|instruction| instruction.ip()).collect()
     }
 
     /// The offsets of the end and of the target of each direct jump.
     pub fn jumps(&self) -> Vec<(u64, u64)> {
-        let jump = |item| match item {
-            Item::Instruction(it) if it.op0_kind() == OpKind::NearBranch64 => {
-                Some((it.next_ip(), it.near_branch_target()))
-            }
-            _ => None,
-        };
-        self.items(&[]).into_iter().filter_map(jump).collect()
+        self.instructions(&[]).filter_map(|it| Some((it.next_ip(), trace::target(&it)?))).collect()
+    }
+
+    fn instructions(&self, trace: &[Step]) -> impl Iterator<Item = Instruction> {
+        let instruction = |item| if let Item::Instruction(it) = item { Some(it) } else { None };
+        self.items(trace).into_iter().filter_map(instruction)
     }
 
     /// Decodes from the first byte on. Where the end is not known, it stops after a return or a jump
@@ -102,11 +98,8 @@ impl Code {
             }
             at += instruction.len().max(1);
             items.push(Item::Instruction(instruction));
-            if instruction.op0_kind() == OpKind::NearBranch64
-                && instruction.near_branch_target() < raw.len() as u64
-            {
-                furthest = furthest.max(instruction.near_branch_target());
-            }
+            let target = trace::target(&instruction).filter(|&target| target < raw.len() as u64);
+            furthest = furthest.max(target.unwrap_or(0));
             let leaves = matches!(
                 instruction.flow_control(),
                 FlowControl::Return | FlowControl::UnconditionalBranch
@@ -125,15 +118,11 @@ impl Code {
 
     /// The first jump that was taken into the middle of an instruction.
     pub fn jump_into_an_instruction(&self, trace: &[Step]) -> Option<(u64, Mark)> {
-        let items = self.items(trace);
+        let instructions: Vec<_> = self.instructions(trace).collect();
         trace::taken_jumps(trace).find_map(|(jump, next)| {
             let target = self.offset(next.address());
-            items.iter().find_map(|item| match item {
-                Item::Instruction(it) if it.ip() < target && target < it.next_ip() => {
-                    Some((jump.address(), Mark::LandsInside { instruction: it.ip() }))
-                }
-                _ => None,
-            })
+            let split = instructions.iter().find(|it| it.ip() < target && target < it.next_ip())?;
+            Some((jump.address(), Mark::LandsInside { instruction: split.ip() }))
         })
     }
 
@@ -147,17 +136,17 @@ impl Code {
         options.set_signed_immediate_operands(true);
         options.set_first_operand_char_index(7);
         let line = |item: Item| {
-            let (content, first, last, is_invalid) = match item {
+            let (content, first, last) = match item {
                 Item::Unwritten { first, last } => {
-                    (Content::Unwritten { first, last }, first, last, false)
+                    (Content::Unwritten { first, last }, first, last)
                 }
                 Item::Instruction(it) => (
                     Content::Text(self.text(&it, &mut formatter)),
                     it.ip(),
                     it.next_ip().max(1) - 1,
-                    it.is_invalid(),
                 ),
             };
+            let is_invalid = matches!(item, Item::Instruction(it) if it.is_invalid());
             let here =
                 marks.iter().filter(|(address, _)| (first..=last).contains(&self.offset(*address)));
             let refine = |(address, mark): &(u64, Mark)| match mark {

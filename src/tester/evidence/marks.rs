@@ -32,15 +32,15 @@ pub fn of(finding: &Finding, failed: &Failed) -> Marks {
             });
             let death =
                 || failed.died_at.filter(|&at| (failed.is_code)(at)).map(|at| (at, Mark::Died));
-            Vec::from_iter(
-                overwrite
-                    .or_else(|| unbalanced_return(trace))
-                    .or_else(|| way_out(failed))
-                    .or_else(death),
-            )
+            let cause = overwrite.or_else(|| unbalanced_return(trace)).or_else(|| way_out(failed));
+            Vec::from_iter(cause.or_else(death))
         }
         _ => Vec::new(),
     }
+}
+
+fn is_word(bytes: &Range<u64>) -> bool {
+    bytes.end - bytes.start == 8
 }
 
 fn overlap(a: &Range<u64>, b: &Range<u64>) -> bool {
@@ -58,8 +58,8 @@ struct Slot {
 /// The stores that destroyed a return address or a saved register which was then loaded again.
 fn harmful_overwrites(trace: &[Step]) -> Marks {
     let Some(entry) = trace.first() else { return Vec::new() };
-    let return_address =
-        |at: u64| Slot { bytes: at..at.saturating_add(8), register: None, overwritten_by: None };
+    let slot = |bytes, register| Slot { bytes, register, overwritten_by: None };
+    let return_address = |at: u64| slot(at..at.saturating_add(8), None);
     let (mut slots, mut marks) = (vec![return_address(entry.value("rsp"))], Vec::new());
     for (at, step) in trace.iter().enumerate() {
         for load in step.loads() {
@@ -76,7 +76,7 @@ fn harmful_overwrites(trace: &[Step]) -> Marks {
         }
         let save = step.stored_register().filter(|(name, bytes)| {
             let is_callers = *name == "rbp" || step.value(name) == entry.value(name);
-            CALLEE_SAVED.contains(name) && bytes.end - bytes.start == 8 && is_callers
+            CALLEE_SAVED.contains(name) && is_word(bytes) && is_callers
         });
         for store in step.stores() {
             for slot in slots.iter_mut().filter(|slot| overlap(&slot.bytes, &store)) {
@@ -85,44 +85,33 @@ fn harmful_overwrites(trace: &[Step]) -> Marks {
                 }
             }
         }
-        slots.extend(save.map(|(name, bytes)| Slot {
-            bytes,
-            register: Some(name),
-            overwritten_by: None,
-        }));
+        slots.extend(save.map(|(name, bytes)| slot(bytes, Some(name))));
         slots.extend(step.is_call().then(|| return_address(step.value("rsp").wrapping_sub(8))));
     }
     marks
 }
 
 fn lost_register(trace: &[Step], name: &'static str) -> Option<(u64, Mark)> {
-    if let Some(store) =
-        harmful_overwrites(trace).into_iter().find(|(_, mark)| *mark == Mark::OverwritesSaved(name))
-    {
+    let is_of_its_slot = |(_, mark): &(u64, Mark)| *mark == Mark::OverwritesSaved(name);
+    if let Some(store) = harmful_overwrites(trace).into_iter().find(is_of_its_slot) {
         return Some(store);
     }
     let original = trace.first()?.value(name);
-    let changes = || {
-        trace.windows(2).enumerate().filter(|(_, pair)| pair[0].value(name) != pair[1].value(name))
-    };
     // From this step on, the register never has the caller's value again.
-    let (lost_at, pair) = changes().rfind(|(_, pair)| pair[0].value(name) == original)?;
+    let lost_at = trace::changes(trace, name).rfind(|&at| trace[at].value(name) == original)?;
     let is_save = |step: &Step| {
-        let saved = step
-            .stored_register()
-            .filter(|(stored, bytes)| *stored == name && bytes.end - bytes.start == 8);
-        saved.filter(|_| step.value(name) == original).map(|(_, bytes)| bytes)
+        let (stored, bytes) = step.stored_register()?;
+        (stored == name && is_word(&bytes) && step.value(name) == original).then_some(bytes)
     };
     let Some(slot) = trace[..=lost_at].iter().rev().find_map(is_save) else {
-        return Some((pair[0].address(), Mark::ChangesUnsaved(name)));
+        return Some((trace[lost_at].address(), Mark::ChangesUnsaved(name)));
     };
-    let last = &changes().next_back()?.1[0];
-    if last.loads().iter().any(|load| load.end - load.start == 8 && *load != slot) {
+    let last = &trace[trace::changes(trace, name).next_back()?];
+    if last.loads().iter().any(|load| is_word(load) && *load != slot) {
         return Some((last.address(), Mark::RestoresFromElsewhere(name)));
     }
-    let leaving = trace
-        .iter()
-        .rfind(|step| step.is_return() && step.value("rsp") == trace[0].value("rsp"))?;
+    let leaves = |step: &&Step| step.is_return() && step.value("rsp") == trace[0].value("rsp");
+    let leaving = trace.iter().rfind(leaves)?;
     Some((leaving.address(), Mark::ReturnsWithoutRestoring(name)))
 }
 
@@ -158,9 +147,8 @@ pub fn way_out(failed: &Failed) -> Option<(u64, Mark)> {
     let next = |at: usize| match failed.trace.get(at + 1) {
         Some(next) => Some(next.address()),
         // A jump to an address that cannot exist faults before it gets there.
-        None => {
-            failed.trace[at].target().filter(|_| failed.died_at == Some(failed.trace[at].address()))
-        }
+        None => trace::target(&failed.trace[at].instruction)
+            .filter(|_| failed.died_at == Some(failed.trace[at].address())),
     };
     let leaves = |&(at, step): &(usize, &Step)| {
         is_code(step.address()) && next(at).is_some_and(|to| !is_code(to))
@@ -180,10 +168,6 @@ fn jump_that_deepens_the_stack(trace: &[Step]) -> Option<(u64, Mark)> {
         let depths: Vec<_> = visits.map(|(jump, _)| jump.value("rsp")).collect();
         depths.len() >= REPEATS && depths.is_sorted_by(|earlier, later| earlier > later)
     };
-    backward
-        .iter()
-        .rev()
-        .map(|(jump, _)| jump.address())
-        .find(|&at| deepens(at))
-        .map(|at| (at, Mark::ExhaustsStack))
+    let (jump, _) = backward.iter().rfind(|(jump, _)| deepens(jump.address()))?;
+    Some((jump.address(), Mark::ExhaustsStack))
 }

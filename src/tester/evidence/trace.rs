@@ -36,10 +36,8 @@ fn index_of(register: Register) -> Option<usize> {
 
 impl Step {
     pub fn new(registers: [u64; 16], address: u64, bytes: &[u8]) -> Step {
-        Step {
-            instruction: Decoder::with_ip(64, bytes, address, DecoderOptions::NONE).decode(),
-            registers,
-        }
+        let instruction = Decoder::with_ip(64, bytes, address, DecoderOptions::NONE).decode();
+        Step { instruction, registers }
     }
 
     pub fn address(&self) -> u64 {
@@ -57,12 +55,6 @@ impl Step {
 
     pub fn is_return(&self) -> bool {
         self.instruction.flow_control() == FlowControl::Return
-    }
-
-    /// Where a direct jump or call goes.
-    pub fn target(&self) -> Option<u64> {
-        (self.instruction.op0_kind() == OpKind::NearBranch64)
-            .then(|| self.instruction.near_branch_target())
     }
 
     fn accesses(&self, kinds: [OpAccess; 2]) -> Vec<Range<u64>> {
@@ -109,10 +101,22 @@ impl Step {
     }
 }
 
+/// Where a direct jump or call goes.
+pub fn target(instruction: &Instruction) -> Option<u64> {
+    (instruction.op0_kind() == OpKind::NearBranch64).then(|| instruction.near_branch_target())
+}
+
+/// The indices of the steps that changed a register.
+pub fn changes(trace: &[Step], register: &str) -> impl DoubleEndedIterator<Item = usize> {
+    let has_changed = move |&at: &usize| trace[at].value(register) != trace[at + 1].value(register);
+    (0..trace.len().saturating_sub(1)).filter(has_changed)
+}
+
 /// Each jump or call that was taken, with the step that it led to.
 pub fn taken_jumps(trace: &[Step]) -> impl Iterator<Item = (&Step, &Step)> {
     let is_taken = |(jump, next): &(&Step, &Step)| {
-        jump.target() == Some(next.address()) && next.address() != jump.instruction.next_ip()
+        target(&jump.instruction) == Some(next.address())
+            && next.address() != jump.instruction.next_ip()
     };
     trace.iter().zip(trace.iter().skip(1)).filter(is_taken)
 }

@@ -1,7 +1,8 @@
 //! Why a wrapper gave `f` a wrong argument, or returned a wrong result.
 
+use super::causes::narrowed;
 use super::marks::Marks;
-use super::trace::{PARAMETER_REGISTERS, Step};
+use super::trace::{PARAMETER_REGISTERS, Step, changes};
 use crate::tester::finding::{Cause, Mark};
 use crate::tester::programs::wrappers::{Forwarding, Origin, Value};
 
@@ -38,7 +39,7 @@ impl Addresses {
             (&trace[..entry.map_or(0, |at| at + 1)], &trace[entry.unwrap_or(trace.len())..]);
         let Some(at) = expected.arguments.iter().zip(&got.arguments).position(|(a, b)| a != b)
         else {
-            let change = last_change(after, "rax").map(|at| after[at].address());
+            let change = changes(after, "rax").next_back().map(|at| after[at].address());
             let mark = change.filter(|&address| !self.is_in_function(address));
             let cause =
                 is_truncated(expected.result, got.result).then_some(Cause::PointerTruncated);
@@ -47,7 +48,7 @@ impl Addresses {
         let ((origin, wanted), (_, value)) = (expected.arguments[at], got.arguments[at]);
         let holds = |bits| value == Value::of(value.type_(), bits);
         let register = PARAMETER_REGISTERS[at];
-        let write = last_change(before, register);
+        let write = changes(before, register).next_back();
         if origin == Origin::Param {
             let earlier =
                 expected.arguments[..at].iter().filter(|(origin, _)| *origin == Origin::Param);
@@ -61,22 +62,13 @@ impl Addresses {
             (Origin::Ind, ..) if holds(UNSET_VARIABLE) => Some(Cause::ReadAtGeneration),
             _ if is_truncated(wanted, value) => Some(Cause::PointerTruncated),
             (Origin::Fix, Value::Int(constant), Value::Int(became)) => {
-                super::causes::narrowed(constant)
-                    .find(|(it, _)| *it == became)
-                    .map(|(_, cause)| cause)
+                narrowed(constant).find(|(it, _)| *it == became).map(|(_, cause)| cause)
             }
             _ => None,
         };
-        (
-            cause,
-            Vec::from_iter(write.map(|at| (before[at].address(), Mark::SetsArgument(register)))),
-        )
+        let mark = write.map(|at| (before[at].address(), Mark::SetsArgument(register)));
+        (cause, Vec::from_iter(mark))
     }
-}
-
-/// The index of the last step that changed a register.
-fn last_change(trace: &[Step], register: &str) -> Option<usize> {
-    trace.windows(2).rposition(|pair| pair[0].value(register) != pair[1].value(register))
 }
 
 fn is_truncated(wanted: Value, got: Value) -> bool {
@@ -95,7 +87,6 @@ fn loss_of_argument(
     let copy = &trace[write?];
     let is_copied = copy.copied_register() == Some(incoming)
         && Value::of(got.type_(), copy.value(incoming)) == got;
-    let loss =
-        trace[..=write?].windows(2).find(|pair| pair[0].value(incoming) != pair[1].value(incoming));
-    loss.filter(|_| is_copied).map(|pair| pair[0].address())
+    let loss = changes(&trace[..=write?], incoming).next();
+    loss.filter(|_| is_copied).map(|at| trace[at].address())
 }

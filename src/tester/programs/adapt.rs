@@ -3,9 +3,9 @@
 //! As with a workaround, the meaning may change, since the oracle works out the new results.
 
 use super::dialect::variables;
-use super::text::{Lines, block_end, is_declaration, joined, renumber_names, respell, split};
-use super::text::{starts_with, without_block};
-use super::workarounds::{Edit, each_word};
+use super::text::{Lines, block_end, is_declaration, joined, rename, renumber_names, split};
+use super::text::{count, starts_with, without_block};
+use super::workarounds::{Edit, renaming};
 use super::{Dialect, Feature, Features, Limit, Objection, Program, Scenario, TestCase, Topic};
 use crate::front::Language;
 
@@ -47,11 +47,7 @@ impl Dialect {
                     vec![Box::new(test_of_zero)]
                 }
                 Some(Feature::Variable(name)) => {
-                    let merge = |&other: &&'static str| {
-                        let name = name.clone();
-                        each_word(move |word| (word == name).then(|| other.into()))
-                    };
-                    self.shape().locals.iter().rev().map(merge).collect()
+                    self.shape().locals.iter().rev().map(|other| renaming(&name, other)).collect()
                 }
                 Some(feature) => return case.rewrites(&feature),
                 None => Vec::new(),
@@ -74,14 +70,13 @@ impl Dialect {
         let start = self.lang.language()?.row().start;
         let without = |lines: &Lines, first| without_block(lines, first, start);
         let case_of = |lines: &Lines| {
-            let program = Program { source: joined(lines), ..case.program.clone() };
-            TestCase::unrestricted(self, program).ok()
+            TestCase::unrestricted(self, case.program.with_source(joined(lines))).ok()
         };
         let mut lines = split(case.source());
         for at in (0..lines.len()).rev() {
             match objection {
-                Objection::Omitted(word) if lines[at].iter().any(|it| it.trim() == word) => {
-                    lines = without(&lines, at);
+                Objection::Omitted(word) if count(&lines[at], word) > 0 => {
+                    lines = without(&lines, at)
                 }
                 // A block that has lost all its statements goes too.
                 Objection::Omitted(_) if block_end(&lines, at) == Some(at + 1) => {
@@ -133,14 +128,6 @@ impl Dialect {
     }
 }
 
-fn rename(lines: &mut [Vec<String>], old: &str, new: &str) {
-    lines
-        .iter_mut()
-        .flatten()
-        .filter(|word| word.trim() == old)
-        .for_each(|word| respell(word, new));
-}
-
 /// Turns BPL's `if a lt b` into a test of `a` alone.
 fn test_of_zero(lines: &mut Lines) {
     for line in lines.iter_mut().filter(|line| starts_with(line, "if")) {
@@ -151,7 +138,7 @@ fn test_of_zero(lines: &mut Lines) {
 /// Leaves an LPIS or Micro program `most` variables, by using those that stay for the least used.
 fn merge_variables(lines: &mut Lines, language: Language, most: usize) {
     let mut names = variables(lines, language);
-    let uses = |name: &String| lines.iter().flatten().filter(|word| word.trim() == name).count();
+    let uses = |name: &String| lines.iter().map(|line| count(line, name)).sum::<usize>();
     let is_array = |name: &String| {
         lines.iter().any(|line| line.windows(2).any(|it| it[0] == *name && it[1].trim() == "["))
     };

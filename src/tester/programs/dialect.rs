@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::random::RELATIONS;
 use super::random::family_tree::{MOST_LOCALS, Shape};
-use super::text::{Lines, constant, is_declaration, is_name, split, starts_with};
+use super::text::{Lines, constant, count, is_declaration, is_name, split, starts_with, trimmed};
 use super::{Feature, Features, TestCase, Topic, spelling};
 use crate::base::locale::{Message, msg};
 use crate::front::{Language, Start};
@@ -198,8 +198,7 @@ impl Dialect {
 
     /// `line` without the `ne ci0` that we add to an `if` which takes one value.
     pub(super) fn as_written<'a>(&self, line: &'a [String]) -> &'a [String] {
-        let words: Vec<_> = line.iter().map(|word| word.trim()).collect();
-        let is_test_of_zero = matches!(words[..], ["if", _, "ne", "ci0"]);
+        let is_test_of_zero = matches!(trimmed(line)[..], ["if", _, "ne", "ci0"]);
         if is_test_of_zero && self.has_one_value_if() { &line[..2] } else { line }
     }
 
@@ -230,7 +229,7 @@ impl Dialect {
 
     fn exceeded_limits(&self, lines: &Lines) -> Vec<Objection> {
         let (language, limits) = (self.language(), self.changes.limits);
-        let count = |line: &[String], word| line.iter().filter(|it| it.trim() == word).count();
+
         let mut sizes = vec![(Limit::Lines, lines.len(), self.most_lines())];
         match language {
             Language::Bpl => {

@@ -118,7 +118,7 @@ impl Feature {
 
     pub fn of_word(word: &str, language: Language) -> Option<Feature> {
         let start = language.row().start;
-        let is_family = matches!(start, Start::Unnamed { .. });
+        let is_family = language.is_in_family();
         match constant(word) {
             // In LinB's family, a bare number is a line or a function.
             Some(("", _)) if is_family => return None,
@@ -177,10 +177,14 @@ impl Features {
     }
 
     fn add_source(&mut self, source: &str, language: Language) {
-        let is_family = matches!(language.row().start, Start::Unnamed { .. });
+        let is_family = language.is_in_family();
         let (mut functions, mut current, mut commands) = (0, None, 0);
         for (number, line) in (1usize..).zip(source.lines()) {
             let line: Vec<_> = words(line).map(str::trim).collect();
+            let calls_current = |pair: &[&str]| match pair {
+                ["call", callee] | [callee, "("] => current.as_deref() == Some(*callee),
+                _ => false,
+            };
             match line[..] {
                 ["function", ref rest @ ..] => {
                     // LBS numbers its functions, and BPL names them.
@@ -191,13 +195,7 @@ impl Features {
                 ["end"] => continue,
                 ["#", _, name, ..] => current = Some(name.into()),
                 ["printi", ..] => {}
-                _ if line.windows(2).any(|pair| match pair {
-                    ["call", callee] | [callee, "("] => current.as_deref() == Some(*callee),
-                    _ => false,
-                }) =>
-                {
-                    _ = self.0.insert(Recursion)
-                }
+                _ if line.windows(2).any(calls_current) => _ = self.0.insert(Recursion),
                 _ => {}
             }
             commands += 1;

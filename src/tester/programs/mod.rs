@@ -134,11 +134,8 @@ impl Program {
         bytes: Option<Vec<u8>>,
         input: Option<Vec<i32>>,
     ) -> Program {
-        Program {
-            source,
-            inputs: Vec::from_iter(input),
-            scenario: Scenario::Supplied { name, bytes, expected: None },
-        }
+        let scenario = Scenario::Supplied { name, bytes, expected: None };
+        Program { source, inputs: Vec::from_iter(input), scenario }
     }
 
     /// One of the user's files, with the files that say what it must give.
@@ -173,6 +170,16 @@ impl Program {
         Program { scenario, ..self }
     }
 
+    pub fn with_source(&self, source: String) -> Program {
+        Program { source, ..self.clone() }
+    }
+
+    /// To be compiled in one process with other programs, before it and after it.
+    pub fn among(&self, before: &[&Program], after: &[&Program]) -> Program {
+        let sources = |programs: &[&Program]| programs.iter().map(|it| it.source.clone()).collect();
+        self.clone().with(Scenario::Repeated { before: sources(before), after: sources(after) })
+    }
+
     /// The other programs that the same process compiles, before this one and after it.
     pub fn neighbours(&self) -> [&[String]; 2] {
         match &self.scenario {
@@ -188,7 +195,7 @@ impl Program {
 
     /// Applies `edit` to the source and to each neighbour.
     pub fn edited(&self, edit: impl Fn(&str) -> String) -> Program {
-        let mut edited = Program { source: edit(&self.source), ..self.clone() };
+        let mut edited = self.with_source(edit(&self.source));
         if let Scenario::Repeated { before, after } = &mut edited.scenario {
             before.iter_mut().chain(after).for_each(|source| *source = edit(source));
         }

@@ -1,15 +1,19 @@
-//! Shrinks a program by editing its text, so it works on the user's programs too.
+//! Shrinks a program on which a submission fails, by editing its text.
+//!
+//! `random/shrink.rs` shrinks the choices behind a generated program instead. That cannot serve
+//! here, since a topic's program or a user's was never generated.
 //!
 //! Edits are proposed freely, the large ones first. One is kept if the result is simpler, is still
 //! fair, and still fails. Towards the end they replace names, operators and constants by the
 //! plainest ones, so that the programs which show one fault come out alike.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use super::text::{Lines, constant, is_name, joined, respell, split, starts_with, words};
-use super::text::{block_end, renumber_names, substitute, without_lines};
+use super::text::{block_end, rename, renumber_names, substitute, trimmed, without_lines};
 use super::{Program, TestCase, wrappers};
 use crate::front::Start;
 use crate::tester::Lang;
@@ -40,7 +44,7 @@ pub fn shrink(case: &TestCase, fails: impl FnMut(&TestCase) -> Option<bool>) -> 
         if weight(&shrinker.lines).0 == before.0 {
             shrinker.return_early();
             shrinker.delete_words();
-            shrinker.rename();
+            shrinker.simplify_names();
             shrinker.simplify_words();
         }
         if weight(&shrinker.lines) == before || !shrinker.has_time {
@@ -57,6 +61,7 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
         self.best.dialect.language().row().start
     }
 
+    /// Keeps `lines` if they are simpler and still fail, and tells whether it did.
     fn attempt(&mut self, mut lines: Lines) -> bool {
         lines.retain(|line| !line.is_empty());
         if self.start() == Start::Chosen {
@@ -69,6 +74,12 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
             self.lines = lines;
         }
         is_better
+    }
+
+    fn attempt_edit(&mut self, edit: impl FnOnce(&mut Lines)) -> bool {
+        let mut lines = self.lines.clone();
+        edit(&mut lines);
+        self.attempt(lines)
     }
 
     fn still_fails(&mut self, lines: &Lines, inputs: Vec<Vec<i32>>) -> bool {
@@ -103,10 +114,7 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
         }
         for first in (0..self.lines.len()).rev() {
             if let Some(last) = block_end(&self.lines, first) {
-                let mut lines = self.lines.clone();
-                lines[first].clear();
-                lines[last].clear();
-                self.attempt(lines);
+                self.attempt_edit(|lines| [first, last].iter().for_each(|&at| lines[at].clear()));
             }
         }
     }
@@ -129,7 +137,7 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
                     (self.without(at..at + 1), self.without(at..at + 1));
                 let function_end = replaced[at..].iter().position(|line| starts_with(line, "end"));
                 let end = function_end.map_or(replaced.len(), |len| at + len);
-                substitute(&mut replaced[at..end], |word| (word == target).then_some(&other));
+                rename(&mut replaced[at..end], &target, &other);
                 swap(&mut swapped[..at], &target, &other);
                 if self.attempt(replaced) || constant(&other).is_none() && self.attempt(swapped) {
                     break;
@@ -145,7 +153,7 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
                 [at - 1, at].map(|at| self.lines.get(at).and_then(|line| assignment(line)));
             if let [Some((first, _)), Some((second, _))] = targets {
                 let mut lines = self.without(at - 1..at);
-                substitute(&mut lines[at - 1..], |word| (word == second).then_some(&first));
+                rename(&mut lines[at - 1..], &second, &first);
                 self.attempt(lines);
             }
         }
@@ -164,9 +172,9 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
     fn return_early(&mut self) {
         for at in 1..self.lines.len() {
             if self.start() == Start::Chosen && starts_with(&self.lines[at - 1], "if") {
-                let mut lines = self.lines.clone();
-                lines[at] = words("return ci0").map(String::from).collect();
-                self.attempt(lines);
+                self.attempt_edit(|lines| {
+                    lines[at] = words("return ci0").map(String::from).collect()
+                });
             }
         }
     }
@@ -176,9 +184,7 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
             for len in [8, 6, 5, 4, 3, 2, 1] {
                 for first in (1..self.lines[at].len()).rev() {
                     if first + len <= self.lines[at].len() {
-                        let mut lines = self.lines.clone();
-                        lines[at].drain(first..first + len);
-                        self.attempt(lines);
+                        self.attempt_edit(|lines| drop(lines[at].drain(first..first + len)));
                     }
                 }
             }
@@ -186,45 +192,35 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
     }
 
     /// Exchanges two variables throughout, or puts one for another.
-    fn rename(&mut self) {
+    fn simplify_names(&mut self) {
         let mut names = self.names();
-        if matches!(self.start(), Start::Unnamed { .. }) {
+        if self.best.dialect.language().is_in_family() {
             names.extend(["v0", "v1", "v2", "p1"].map(String::from));
-            names.sort();
-            names.dedup();
         }
-        for (at, name) in names.iter().enumerate().rev() {
-            for plainer in &names[..at] {
-                let (mut merged, mut swapped) = (self.lines.clone(), self.lines.clone());
-                substitute(&mut merged, |word| (word == name).then_some(plainer));
-                swap(&mut swapped, name, plainer);
-                if self.attempt(merged) || self.attempt(swapped) {
-                    break;
-                }
-            }
+        for name in names.iter().rev() {
+            names.range::<String, _>(..name).any(|plainer| {
+                self.attempt_edit(|lines| rename(lines, name, plainer))
+                    || self.attempt_edit(|lines| swap(lines, name, plainer))
+            });
         }
     }
 
-    fn names(&self) -> Vec<String> {
+    fn names(&self) -> BTreeSet<String> {
         let words = self.lines.iter().flatten().map(|word| word.trim());
-        let mut names: Vec<String> = words.filter(|word| is_name(word)).map(String::from).collect();
-        names.sort();
-        names.dedup();
-        names
+        words.filter(|word| is_name(word)).map(String::from).collect()
     }
 
     fn simplify_words(&mut self) {
         for at in 0..self.lines.len() {
             for place in 0..self.lines[at].len() {
-                for plainer in self.plainer_words(self.lines[at][place].trim()) {
-                    let mut lines = self.lines.clone();
-                    respell(&mut lines[at][place], &plainer);
-                    if self.attempt(lines) {
-                        break;
-                    }
-                }
+                let plainer = self.plainer_words(self.lines[at][place].trim());
+                plainer.iter().any(|word| self.attempt_word(at, place, word));
             }
         }
+    }
+
+    fn attempt_word(&mut self, line: usize, place: usize, word: &str) -> bool {
+        self.attempt_edit(|lines| respell(&mut lines[line][place], word))
     }
 
     fn plainer_words(&self, word: &str) -> Vec<String> {
@@ -235,7 +231,7 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
             ("-" | "*" | "/" | "%", _) => vec!["+".into()],
             ("-=" | "*=", _) => vec!["+=".into()],
             ("ne" | "lt" | "le" | "gt" | "ge", _) => vec!["eq".into()],
-            _ if is_name(word) => [self.plain_values(), self.names()].concat(),
+            _ if is_name(word) => self.plain_values().into_iter().chain(self.names()).collect(),
             _ => Vec::new(),
         }
     }
@@ -250,9 +246,8 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
                 // Most constants are at a boundary already, which the next value shows at once.
                 let (mut passing, mut next) = (0, failing - failing.signum());
                 while failing.abs_diff(passing) > 1 {
-                    let mut lines = self.lines.clone();
-                    respell(&mut lines[at][place], &format!("{prefix}{next}"));
-                    *if self.attempt(lines) { &mut failing } else { &mut passing } = next;
+                    let fails = self.attempt_word(at, place, &format!("{prefix}{next}"));
+                    *if fails { &mut failing } else { &mut passing } = next;
                     next = passing.midpoint(failing);
                 }
             }
@@ -325,7 +320,7 @@ fn weight(lines: &Lines) -> (usize, usize, u64, u64) {
 
 /// The variable that a line sets, and the values in it.
 fn assignment(line: &[String]) -> Option<(String, Vec<String>)> {
-    let words: Vec<_> = line.iter().map(|word| word.trim()).collect();
+    let words = trimmed(line);
     let (target, rest) = match &words[..] {
         ["get", .., target] | ["scani" | "leer", "(", target, ")", ..] => (target, &[][..]),
         [target, rest @ ..] if is_name(target) => (target, rest),
@@ -335,7 +330,7 @@ fn assignment(line: &[String]) -> Option<(String, Vec<String>)> {
     Some((target.to_string(), values.map(|word| word.to_string()).collect()))
 }
 
-fn swap(lines: &mut [Vec<String>], a: &String, b: &String) {
+fn swap(lines: &mut [Vec<String>], a: &str, b: &str) {
     substitute(lines, |word| (word == a).then_some(b).or((word == b).then_some(a)));
 }
 
@@ -360,11 +355,8 @@ mod tests {
                 .filter_map(|seed| random::test_case(&language.into(), seed))
                 .find(|it| has_it(it) && is_long(it));
             let small = shrink(&whole.unwrap(), |case| Some(has_it(case)));
-            assert!(
-                has_it(&small) && small.source().lines().count() <= most_lines,
-                "{}",
-                small.source()
-            );
+            let is_short = small.source().lines().count() <= most_lines;
+            assert!(has_it(&small) && is_short, "{}", small.source());
         }
     }
 }

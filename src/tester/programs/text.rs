@@ -49,6 +49,16 @@ pub fn starts_with(line: &[String], keyword: &str) -> bool {
     line.first().is_some_and(|word| word.trim() == keyword)
 }
 
+/// The words of a line, without their spaces.
+pub fn trimmed(line: &[String]) -> Vec<&str> {
+    line.iter().map(|word| word.trim()).collect()
+}
+
+/// How often `word` stands in a line.
+pub fn count(line: &[String], word: &str) -> usize {
+    line.iter().filter(|own| own.trim() == word).count()
+}
+
 /// Replaces a word, and keeps the spaces after it.
 pub fn respell(word: &mut String, text: &str) {
     word.replace_range(..word.trim_end().len(), text);
@@ -77,9 +87,7 @@ pub fn with_constant_replaced(source: &str, old: i32, new: i32) -> String {
 pub fn jump_probe(source: &str) -> Option<String> {
     let lines = split(source);
     let is_line_number = |word: &String| word.trim().parse::<u32>().is_ok();
-    let is_jump = |line: &&Vec<String>| {
-        line.iter().any(is_line_number) && line.iter().all(|word| word.trim() != "call")
-    };
+    let is_jump = |line: &&Vec<String>| line.iter().any(is_line_number) && count(line, "call") == 0;
     let (jump, end) =
         (lines.iter().find(is_jump)?, lines.iter().rfind(|it| starts_with(it, "ret"))?);
     let jump_to = |target: &str| {
@@ -93,29 +101,31 @@ pub fn jump_probe(source: &str) -> Option<String> {
 /// The last line of the function, `if` or braces that open on line `first`.
 pub fn block_end(lines: &Lines, first: usize) -> Option<usize> {
     let (opening, rest) = lines.get(first..)?.split_first()?;
-    let count =
-        |line: &[String], brace| line.iter().filter(|word| word.trim() == brace).count() as i32;
-    let mut depth = count(opening, "{") - count(opening, "}");
+    let opened = |line| count(line, "{") as i32 - count(line, "}") as i32;
+    let closed_by = |keyword| rest.iter().position(|line| starts_with(line, keyword));
+    let mut depth = opened(opening);
     let len = match depth {
         1.. => rest.iter().position(|line| {
-            depth += count(line, "{") - count(line, "}");
+            depth += opened(line);
             depth == 0
         }),
-        _ if starts_with(opening, "function") => {
-            rest.iter().position(|line| starts_with(line, "end"))
-        }
-        _ if starts_with(opening, "if") => rest.iter().position(|line| starts_with(line, "endif")),
+        _ if starts_with(opening, "function") => closed_by("end"),
+        _ if starts_with(opening, "if") => closed_by("endif"),
         _ => None,
     };
     len.map(|len| first + 1 + len)
 }
 
-pub fn substitute<'a>(lines: &mut [Vec<String>], new: impl Fn(&str) -> Option<&'a String>) {
+pub fn substitute<'a>(lines: &mut [Vec<String>], new: impl Fn(&str) -> Option<&'a str>) {
     for word in lines.iter_mut().flatten() {
         if let Some(text) = new(word.trim()) {
             respell(word, text);
         }
     }
+}
+
+pub fn rename(lines: &mut [Vec<String>], old: &str, new: &str) {
+    substitute(lines, |word| (word == old).then_some(new));
 }
 
 /// The lines outside `gone`, with each jump and call still going where it went.
@@ -130,14 +140,14 @@ pub fn without_lines(all: &Lines, gone: Range<usize>, start: Start) -> Lines {
         return lines;
     }
     for line in &mut lines {
-        let is_call = line.iter().any(|word| word.trim() == "call");
-        let (kept, count) =
+        let is_call = count(line, "call") > 0;
+        let (kept, removed) =
             if is_call { (headings_before, headings_gone) } else { (gone.start + 1, gone.len()) };
         for word in line {
             if let Ok(number) = word.trim().parse::<usize>()
                 && number > kept
             {
-                respell(word, &number.saturating_sub(count).max(kept).to_string());
+                respell(word, &number.saturating_sub(removed).max(kept).to_string());
             }
         }
     }
@@ -153,16 +163,15 @@ pub fn is_declaration(line: &[String]) -> bool {
 pub fn renumber_names(lines: &mut Lines) {
     fn number<'a>(declared: impl Iterator<Item = &'a Vec<String>>) -> Vec<(String, String)> {
         let names = declared.filter_map(|line| line.get(1)).map(|name| name.trim());
-        let renamed = |(at, name): (u32, &str)| {
-            (
-                name.into(),
-                format!("{}{at}", name.trim_end_matches(|last: char| last.is_ascii_digit())),
-            )
-        };
+        let stem =
+            |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit()).to_owned();
+        let renamed = |(at, name): (u32, &str)| (name.into(), format!("{}{at}", stem(name)));
         (1..).zip(names).map(renamed).collect()
     }
     let apply = |lines: &mut [Vec<String>], names: Vec<(String, String)>| {
-        substitute(lines, |word| names.iter().find(|(old, _)| old == word).map(|(_, new)| new));
+        substitute(lines, |word| {
+            names.iter().find(|(old, _)| old == word).map(|(_, new)| &new[..])
+        });
     };
     let functions = number(lines.iter().filter(|line| starts_with(line, "function")));
     apply(lines, functions);

@@ -5,6 +5,7 @@
 //! so that loops still end.
 
 use super::random::family_tree::Shape;
+use super::random::prefix_of;
 use super::text::{Lines, constant, joined, respell, split, starts_with};
 use super::{Feature, Features, Program, Scenario, TestCase, wrappers};
 use crate::base::locale::Message;
@@ -74,7 +75,7 @@ impl TestCase {
             lines.insert(lines.len() - 1, vec![probed.into()]);
             edit(&mut lines);
             let renamed = lines.remove(lines.len() - 2).concat();
-            let program = Program { source: joined(&lines), ..self.program.clone() };
+            let program = self.program.with_source(joined(&lines));
             (renamed[..2] == probed[..2]).then(|| program.with(scenario(renamed)))
         };
         self.edits(feature).iter().filter_map(rewrite).collect()
@@ -100,13 +101,10 @@ impl TestCase {
             }))
         };
         let unused = |names: &[&'static str]| -> Vec<Edit> {
-            names
-                .iter()
-                .filter(|name| !self.source().contains(**name))
-                .map(|name| by_word(name))
-                .collect()
+            let absent = names.iter().filter(|name| !self.source().contains(**name));
+            absent.map(|name| by_word(name)).collect()
         };
-        let is_family = matches!(start, Start::Unnamed { .. });
+
         match feature {
             Feature::Addition => vec![opposite('+', '-'), by_operator('-'), by_operator('*')],
             Feature::Subtraction => vec![opposite('-', '+'), by_operator('+'), by_operator('*')],
@@ -120,11 +118,12 @@ impl TestCase {
             }
             Feature::Relation(_) => ["<", ">", "<=", ">=", "!=", "=="].map(by_word).into(),
             Feature::Increment(sign) => vec![spelt_out(sign.clone())],
-            Feature::RegisterVariable => vec![self.redeclared(["reg", "var"], ["vr", "vi"])],
-            Feature::StackVariable => vec![self.redeclared(["var", "reg"], ["vi", "vr"])],
+            Feature::RegisterVariable => vec![self.redeclared("reg", "var")],
+            Feature::StackVariable => vec![self.redeclared("var", "reg")],
             Feature::Variable(_) => unused(self.dialect.shape().locals),
             Feature::Parameter(name) => {
-                let mut edits = if is_family { self.other_parameters(name) } else { Vec::new() };
+                let mut edits =
+                    if language.is_in_family() { self.other_parameters(name) } else { Vec::new() };
                 edits.push(self.parameters_as_constants(Some(name.clone())));
                 edits
             }
@@ -134,11 +133,10 @@ impl TestCase {
     }
 
     /// Turns BPL's variables of one kind into those of the other, and merges any that are too many.
-    /// Each pair has the old word and the new one.
-    fn redeclared(&self, keywords: [&'static str; 2], prefixes: [&'static str; 2]) -> Edit {
-        let rename = each_word(move |word| match word.strip_prefix(prefixes[0]) {
-            Some(number) => Some(format!("{}{number}", prefixes[1])),
-            None => (word == keywords[0]).then(|| keywords[1].into()),
+    fn redeclared(&self, old: &'static str, new: &'static str) -> Edit {
+        let rename = each_word(move |word| match word.strip_prefix(prefix_of(old)) {
+            Some(number) => Some(format!("{}{number}", prefix_of(new))),
+            None => (word == old).then(|| new.into()),
         });
         let dialect = self.dialect.clone();
         Box::new(move |lines| {
@@ -148,11 +146,8 @@ impl TestCase {
     }
 
     fn other_parameters(&self, name: &str) -> Vec<Edit> {
-        let rename = |&other: &&'static str| {
-            let name = name.to_owned();
-            each_word(move |word| (word == name).then(|| other.into()))
-        };
-        self.dialect.shape().params.iter().filter(|other| **other != name).map(rename).collect()
+        let others = self.dialect.shape().params.iter().filter(|other| **other != name);
+        others.map(|other| renaming(name, other)).collect()
     }
 
     /// Replaces one integer parameter, or all of them, by its value in the first run.
@@ -172,8 +167,13 @@ impl TestCase {
     }
 }
 
+pub(super) fn renaming(old: &str, new: &'static str) -> Edit {
+    let old = old.to_owned();
+    each_word(move |word| (word == old).then(|| new.into()))
+}
+
 /// Leaves the headings of functions alone, so that their callers still fit.
-pub(super) fn each_word(new: impl Fn(&str) -> Option<String> + 'static) -> Edit {
+fn each_word(new: impl Fn(&str) -> Option<String> + 'static) -> Edit {
     Box::new(move |lines| {
         for word in lines.iter_mut().filter(|line| !starts_with(line, "function")).flatten() {
             if let Some(text) = new(word.trim()) {

@@ -38,7 +38,7 @@ use rustix::process::{Resource, Rlimit, setrlimit};
 use seccompiler::BpfProgram;
 
 use crate::base::locale::{Message, msg};
-use supervisor::Scrutiny;
+use supervisor::Monitoring;
 
 const MEMORY_LIMIT: u64 = 1 << 30;
 /// A limit of 0 does not stop a dump that the system pipes to a crash reporter. A limit of 1 does.
@@ -129,26 +129,26 @@ impl Sandbox {
     /// Runs `command` to its end, or until it has computed, or waited, for so many milliseconds.
     pub fn run(&self, mut command: Command, input: &[u8], milliseconds: u32) -> io::Result<Ran> {
         self.set_environment(command.current_dir(&self.work));
-        let run_under = |filters: &[BpfProgram], scrutiny: Option<Scrutiny>| {
+        let run_under = |filters: &[BpfProgram], monitoring: Option<Monitoring>| {
             let run = || {
-                let enter = self.entrance(filters, milliseconds);
+                let enter = self.confinement(filters, milliseconds);
                 // SAFETY: `enter` only makes system calls.
                 let (child, pipes) = unsafe { spawn::spawn(&command, file_of(input)?, enter) }?;
                 watch::until_the_end(child, pipes, &self.work, milliseconds)
             };
-            match scrutiny {
-                Some(scrutiny) => supervisor::supervise(&self.work, scrutiny, run),
+            match monitoring {
+                Some(monitoring) => supervisor::supervise(&self.work, monitoring, run),
                 None => run().map(|ran| (ran, Vec::new())),
             }
         };
-        let usual = self.is_supervised.then_some(Scrutiny::Usual);
+        let usual = self.is_supervised.then_some(Monitoring::Usual);
         let (mut ran, mut refused) = run_under(&self.filters, usual)?;
 
         // Anyone can print a complaint, so a second run has to confirm it.
         let complaints = refusal::Complaints::in_messages(&ran.stderr);
         if refused.is_empty() && self.profile != Profile::Toolchain {
             if complaints.about_files() && self.ruleset.is_some() && supervisor::is_available() {
-                (_, refused) = run_under(&self.filters, Some(Scrutiny::Audit(&self.readable)))?;
+                (_, refused) = run_under(&self.filters, Some(Monitoring::Audit(&self.readable)))?;
                 refused.retain(|refusal| complaints.are_about(refusal));
             }
             if complaints.about_a_call().is_some() {
@@ -182,7 +182,7 @@ impl Sandbox {
     }
 
     /// A function that puts the calling process in the sandbox. It neither allocates nor takes a lock.
-    fn entrance<'a>(
+    fn confinement<'a>(
         &'a self,
         filters: &'a [BpfProgram],
         milliseconds: u32,
@@ -224,7 +224,7 @@ pub fn execute_in_sandbox(program: &Path) -> io::Result<Infallible> {
     readable.push(program.into());
     let sandbox = Sandbox::new(Profile::OneProcess, &readable, &env::current_dir()?)?;
     sandbox.set_environment(&mut command);
-    sandbox.entrance(&sandbox.filters, u32::MAX)()?;
+    sandbox.confinement(&sandbox.filters, u32::MAX)()?;
     Err(command.exec())
 }
 

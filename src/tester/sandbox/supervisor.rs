@@ -46,7 +46,7 @@ const AUDITED: [(libc::c_long, usize, Access); 11] = [
 const MOST_REFUSALS: usize = 1000;
 
 #[derive(Clone, Copy)]
-pub enum Scrutiny<'a> {
+pub enum Monitoring<'a> {
     Usual,
     /// Every access to a file is compared with these readable trees, which is slow.
     Audit(&'a [PathBuf]),
@@ -62,11 +62,11 @@ pub fn is_available() -> bool {
 /// what they were seen to be refused.
 pub fn supervise(
     work: &Path,
-    scrutiny: Scrutiny,
+    monitoring: Monitoring,
     run: impl FnOnce() -> io::Result<Ran> + Send,
 ) -> io::Result<(Ran, Vec<Refusal>)> {
     let mut audited = Vec::new();
-    if let Scrutiny::Audit(_) = scrutiny {
+    if let Monitoring::Audit(_) = monitoring {
         audited.extend(AUDITED.map(|(call, ..)| call));
         audited.extend([libc::SYS_open, libc::SYS_openat]);
     }
@@ -79,7 +79,7 @@ pub fn supervise(
             run()
         })?;
         let refused = receiver.recv().map(|listener| {
-            let mut supervisor = Supervisor { listener, work, scrutiny, refused: Vec::new() };
+            let mut supervisor = Supervisor { listener, work, monitoring, refused: Vec::new() };
             supervisor.serve_until(finished.as_fd());
             supervisor.refused
         });
@@ -107,7 +107,7 @@ fn install_filter(audited: &[libc::c_long]) -> io::Result<OwnedFd> {
 struct Supervisor<'a> {
     listener: OwnedFd,
     work: &'a Path,
-    scrutiny: Scrutiny<'a>,
+    monitoring: Monitoring<'a>,
     refused: Vec<Refusal>,
 }
 
@@ -149,7 +149,7 @@ impl Supervisor<'_> {
         let number = libc::c_long::from(call.data.nr);
         if let Some(&(_, at, access)) = AUDITED.iter().find(|(audited, ..)| *audited == number) {
             let folder = at.checked_sub(1).map_or(here, |before| call.data.args[before]);
-            if let Scrutiny::Audit(_) = self.scrutiny {
+            if let Monitoring::Audit(_) = self.monitoring {
                 self.note(&caller, folder, call.data.args[at], access);
             }
             if !filter::EMULATED.contains(&number) {
@@ -202,9 +202,9 @@ impl Supervisor<'_> {
     /// Notes an access to the file that the string at `name` names, if the sandbox forbids it.
     fn note(&mut self, caller: &Caller, folder: u64, name: u64, access: Access) {
         let (Ok(path), Ok(name)) = (caller.path(folder, name), caller.string(name)) else { return };
-        let readable = match self.scrutiny {
-            Scrutiny::Usual => &[],
-            Scrutiny::Audit(readable) => readable,
+        let readable = match self.monitoring {
+            Monitoring::Usual => &[],
+            Monitoring::Audit(readable) => readable,
         };
         if self.refused.len() < MOST_REFUSALS
             && refusal::is_forbidden(&path, access, self.work, readable)

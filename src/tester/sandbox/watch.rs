@@ -28,6 +28,7 @@ const KEPT_OUTPUT: usize = 4 << 20;
 const MOST_FILES: usize = 5000;
 const MOST_DISK: u64 = 128 << 20;
 
+/// What a run has left.
 pub struct Ran {
     pub ending: Ending,
     pub stdout: Vec<u8>,
@@ -43,6 +44,7 @@ pub enum Ending {
     Stopped(Excess),
 }
 
+/// The limit that a program was stopped for exceeding.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Excess {
     Time,

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use super::neighbours::Neighbours;
-use super::{Scratch, Signs, Submission};
+use super::{Detector, Scratch, Submission};
 use crate::base::locale::{msg, system_error};
 use crate::base::source::Source;
 use crate::host::files::{has_suffix, read_start, sorted_entries};
@@ -129,9 +129,11 @@ impl Submission {
         }
         // The compiler may have been saved as `gera.txt` or `gera.cpp`.
         if originals.iter().all(|it| !it.is_unit) {
-            let signs = Signs::of(plan);
+            let detector = Detector::of(plan);
             let is_wanted = |it: &Path| {
-                source_suffix(it).is_none() && !scratch.privacy.hides(it) && signs.is_compiler(it)
+                source_suffix(it).is_none()
+                    && !scratch.privacy.hides(it)
+                    && detector.is_compiler(it)
             };
             for folder in &folders {
                 for file in files_under(folder, is_wanted)? {

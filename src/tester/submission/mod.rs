@@ -3,14 +3,14 @@
 //! Nothing is built where it lies, and no link inside a submission is followed, so the C compiler
 //! can be shown nothing but the submission's own text.
 
+mod detector;
 mod files;
 mod neighbours;
 mod scratch;
-mod signs;
 
+pub use detector::Detector;
 pub use files::{File, files_under, source_suffix, text_of};
 pub use scratch::Scratch;
-pub use signs::Signs;
 
 use std::path::PathBuf;
 

@@ -7,7 +7,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Signs;
+use super::Detector;
 use super::files::{files_under, included_by, text_of};
 use crate::host::files::{base_name, has_suffix};
 use crate::tester::Plan;
@@ -20,7 +20,7 @@ const MOST_INCLUDED: usize = 100;
 pub struct Neighbours<'a> {
     /// The files that the user gave as this submission.
     own: Vec<PathBuf>,
-    signs: Signs<'a>,
+    detector: Detector<'a>,
     allowed: Vec<PathBuf>,
     privacy: &'a Privacy,
 }
@@ -28,11 +28,11 @@ pub struct Neighbours<'a> {
 impl<'a> Neighbours<'a> {
     /// Every path must have its links resolved, here and in [`may_include`](Self::may_include).
     pub fn new(own: Vec<PathBuf>, plan: &'a Plan, privacy: &'a Privacy) -> Neighbours<'a> {
-        let mut signs = Signs::of(plan);
+        let mut detector = Detector::of(plan);
         // With none of the assignments' functions, it can only be a whole program.
-        signs.is_whole_program |= !own.iter().any(|file| signs.is_compiler(file));
+        detector.is_whole_program |= !own.iter().any(|file| detector.is_compiler(file));
         let allowed = plan.allowed.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        Neighbours { own, signs, allowed, privacy }
+        Neighbours { own, detector, allowed, privacy }
     }
 
     /// Whether the `named` file, or one of its headers, may include `file`.
@@ -45,7 +45,7 @@ impl<'a> Neighbours<'a> {
         }
         let common = named.ancestors().find(|folder| file.starts_with(folder)).unwrap_or(named);
         let is_outside = Some(common) != named.parent();
-        if has_suffix(file, &["c"]) && (is_outside || self.signs.is_compiler(file)) {
+        if has_suffix(file, &["c"]) && (is_outside || self.detector.is_compiler(file)) {
             return false;
         }
         // The subfolder that leads to the file may be a classmate's.
@@ -72,13 +72,14 @@ impl<'a> Neighbours<'a> {
     fn is_course_header(&self, file: &Path) -> bool {
         let stem = file.file_stem().unwrap_or_default();
         has_suffix(file, &["h"])
-            && self.signs.functions.iter().any(|name| stem.eq_ignore_ascii_case(name))
+            && self.detector.functions.iter().any(|name| stem.eq_ignore_ascii_case(name))
             && !text_of(file).contains('{')
     }
 
     /// Whether `file` is the C file of another submission.
     fn is_other_submission(&self, file: &Path) -> bool {
-        let is_compiler = || self.with_included(file).iter().any(|it| self.signs.is_compiler(it));
+        let is_compiler =
+            || self.with_included(file).iter().any(|it| self.detector.is_compiler(it));
         has_suffix(file, &["c"])
             && !self.own.iter().any(|own| own == file)
             && (self.privacy.hides(file) || !is_draft(&base_name(file)) && is_compiler())

@@ -26,26 +26,29 @@ impl Player for Maker<'_> {
 pub fn program(dice: &mut Dice, dialect: &Dialect) -> Program {
     let most_params = dialect.changes.limits.parameters.unwrap_or(3);
     let types = ['i', 'i', if dialect.has_word("pa") { 'a' } else { 'i' }];
-    let prefix = |keyword| match keyword {
-        "var" => "vi",
-        "reg" => "vr",
-        _ => "va",
-    };
-    let kinds: Vec<_> = dialect.all_declarations().into_iter().map(prefix).collect();
+
+    let kinds: Vec<_> = dialect.all_declarations().into_iter().map(prefix_of).collect();
     let (mut lines, mut callees) = (Vec::new(), Vec::new());
     for number in 1..=dice.within(1..=3) {
         let count = dice.pick(&[0, 1, 2, 3, 3, 3]).min(most_params);
         let params: Vec<_> = (1..=count).map(|at| format!("p{}{at}", dice.pick(&types))).collect();
         lines.push(format!("function f{number} {}", params.join(" ")).trim_end().into());
         let (variables, readable, arrays) = Default::default();
-        lines.extend(
-            Maker { dice, callees: &callees, variables, readable, arrays }
-                .body(&params, kinds.clone()),
-        );
+        let maker = Maker { dice, callees: &callees, variables, readable, arrays };
+        lines.extend(maker.body(&params, kinds.clone()));
         callees.push(params);
     }
     let inputs: Vec<Vec<_>> = (0..4).map(|_| (0..3).map(|_| small(dice)).collect()).collect();
     Program::given(lines.join("\n") + "\n", &inputs)
+}
+
+/// What the name starts with, of a variable that is declared with this keyword.
+pub fn prefix_of(keyword: &str) -> &'static str {
+    match keyword {
+        "var" => "vi",
+        "reg" => "vr",
+        _ => "va",
+    }
 }
 
 pub fn small(dice: &mut Dice) -> i32 {
@@ -65,11 +68,12 @@ impl Maker<'_> {
         let (mut lines, mut commands) = (vec!["def".into()], Vec::new());
         let scalars = kinds.iter().take_while(|kind| **kind != "va").count();
         if scalars == 0 {
-            return [
-                lines,
-                vec!["enddef".into(), format!("return {}", self.value()), "end".into()],
-            ]
-            .concat();
+            return vec![
+                "def".into(),
+                "enddef".into(),
+                format!("return {}", self.value()),
+                "end".into(),
+            ];
         }
         for number in 1..=self.dice.within(1..=kinds.len() as i32) {
             let at = self.dice.below(if number == 1 { scalars } else { kinds.len() });
@@ -110,11 +114,9 @@ impl Maker<'_> {
             0..=6 => return vec![self.simple_command()],
             7 if right != "ci0" => (format!("{right} ne ci0"), format!("{to} = {left} / {right}")),
             _ => {
-                let returns = self.dice.chance(15);
-                let body = if returns {
-                    format!("return {}", self.value())
-                } else {
-                    self.simple_command()
+                let body = match self.dice.chance(15) {
+                    true => format!("return {}", self.value()),
+                    false => self.simple_command(),
                 };
                 (format!("{left} {} {right}", self.dice.pick(&RELATIONS)), body)
             }

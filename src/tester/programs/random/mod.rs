@@ -5,7 +5,7 @@ pub mod family;
 pub mod family_tree;
 mod statements;
 
-pub use bpl::RELATIONS;
+pub use bpl::{RELATIONS, prefix_of};
 
 use super::{Dialect, TestCase, Topic, wrappers};
 use crate::front::Language;

@@ -2,7 +2,7 @@
 //! and leaves each result in its array parameter.
 
 use super::{Topic, text};
-use crate::tester::programs::random::RELATIONS;
+use crate::tester::programs::random::{RELATIONS, prefix_of};
 use crate::tester::programs::{Dialect, Program, Scenario};
 
 const INPUTS: [[i32; 3]; 6] =
@@ -13,6 +13,7 @@ const ALL_VARIABLES: &str = "var vi1 | reg vr2 | vet va3 size ci3 | var vi4 | re
     var vi7 | reg vr8 | vet va9 size ci5 | var vi10 | reg vr11 | vet va12 size ci2";
 const SCALARS: [&str; 8] = ["vi1", "vr2", "vi4", "vr5", "vi7", "vr8", "vi10", "vr11"];
 
+const RETURNS_FIVE: &str = "function f1 | def | enddef | return ci5 | end";
 /// A function for others to call, which uses registers and stack of its own.
 const BUSY: &str = "def | reg vr1 | reg vr2 | reg vr3 | reg vr4 | var vi5 | vet va6 size ci4 | enddef | \
     vr1 = ci91 | vr2 = ci92 | vr3 = ci93 | vr4 = vr3 / ci2 | vi5 = ci95 | set va6 index ci0 with ci96 | \
@@ -26,6 +27,10 @@ fn with_inputs(source: String) -> Program {
     Program::given(source, &INPUTS)
 }
 
+fn with_one_input(source: String) -> Program {
+    Program::given(source, &INPUTS[..1])
+}
+
 fn f1(params: &str, declarations: &str, body: &str) -> Program {
     with_inputs(function(format!("f1 {params}").trim_end(), declarations, body))
 }
@@ -37,13 +42,18 @@ fn recorded(array: &str, commands: impl IntoIterator<Item = (String, &'static st
     commands.into_iter().enumerate().map(step).collect()
 }
 
+/// Stores each of [`SCALARS`] in the next element of `array`.
+fn scalars_recorded(array: &str) -> String {
+    recorded(array, SCALARS.map(|name| (String::new(), name)))
+}
+
 /// Variables of the kinds that `keywords` give: their declarations, and their names.
 fn declared(keywords: &[&str]) -> (String, Vec<String>) {
     let mut sizes = [3, 1, 5, 2].into_iter().cycle();
-    let declare = |(at, keyword): (usize, &&str)| match *keyword {
-        "var" => (format!("var vi{at}"), format!("vi{at}")),
-        "reg" => (format!("reg vr{at}"), format!("vr{at}")),
-        _ => (format!("vet va{at} size ci{}", sizes.next().unwrap_or(1)), format!("va{at}")),
+    let declare = |(at, keyword): (usize, &&str)| {
+        let name = format!("{}{at}", prefix_of(keyword));
+        let size = (*keyword == "vet").then(|| format!(" size ci{}", sizes.next().unwrap_or(1)));
+        (format!("{keyword} {name}{}", size.unwrap_or_default()), name)
     };
     let (declarations, names): (Vec<_>, _) = (1..).zip(keywords).map(declare).unzip();
     (declarations.join(" | "), names)
@@ -87,16 +97,12 @@ pub fn topics(dialect: &Dialect) -> Vec<(Topic, Vec<Program>)> {
     let probing = |probes: Vec<(String, String)>, scenario: fn(String) -> Scenario| -> Vec<_> {
         probes
             .into_iter()
-            .map(|(name, source)| Program::given(source, &INPUTS[..1]).with(scenario(name)))
+            .map(|(name, source)| with_one_input(source).with(scenario(name)))
             .collect()
     };
+    let returning = |value| f1("", "", &format!("return {value}"));
     vec![
-        (
-            Topic::Return,
-            ["ci0", "ci42", "ci-7", "ci2147483647"]
-                .map(|value| f1("", "", &format!("return {value}")))
-                .into(),
-        ),
+        (Topic::Return, ["ci0", "ci42", "ci-7", "ci2147483647"].map(returning).into()),
         (Topic::Parameters, parameters()),
         (Topic::Variables, variables()),
         (Topic::Arithmetic, arithmetic(&['+', '-', '*'])),
@@ -143,8 +149,8 @@ fn probe(heading: &str, declarations: &str, name: &str, meanwhile: &str) -> Stri
 
 /// A function that makes one call, and stores none of its parameters in a variable.
 fn caller(heading: &str, declarations: &str, body: &str, scenario: Scenario) -> Program {
-    let source = function("f1", "", "return ci5") + &function(heading, declarations, body);
-    Program::given(source, &INPUTS[..1]).with(scenario)
+    let source = text(RETURNS_FIVE) + &function(heading, declarations, body);
+    with_one_input(source).with(scenario)
 }
 
 fn saved_parameters() -> Vec<Program> {
@@ -335,22 +341,13 @@ fn arrays() -> Vec<Program> {
     ];
     // Nothing in the frame may overlap.
     let arrays = [("va3", 3), ("va6", 1), ("va9", 5), ("va12", 2)];
-    let elements = || {
-        arrays
-            .into_iter()
-            .flat_map(|(name, size)| (0..size).map(move |at| format!("{name} index ci{at}")))
-    };
-    let fill: String = elements()
-        .zip(1000..)
-        .map(|(element, value)| format!("set {element} with ci{value} | "))
-        .collect();
+    let elements_of = |(name, size)| (0..size).map(move |at| format!("{name} index ci{at}"));
+    let elements = || arrays.into_iter().flat_map(elements_of);
+    let set = |(element, value)| format!("set {element} with ci{value} | ");
+    let fill: String = elements().zip(1000..).map(set).collect();
     let scalars = SCALARS.map(|name| (String::new(), name));
-    let report = recorded(
-        "pa1",
-        scalars
-            .into_iter()
-            .chain(elements().map(|element| (format!("get {element} to vi1"), "vi1"))),
-    );
+    let loads = elements().map(|element| (format!("get {element} to vi1"), "vi1"));
+    let report = recorded("pa1", scalars.into_iter().chain(loads));
     programs.push(f1("pa1", ALL_VARIABLES, &format!("{}{fill}{report}return ci0", set_scalars())));
     let callee = text(&format!("function f1 pi1 | {BUSY} | return pi1 | end"));
     let body = format!("{fill}{}vi1 = call f1 vi1 | {report}return pi3", set_scalars());
@@ -359,7 +356,7 @@ fn arrays() -> Vec<Program> {
 }
 
 fn calls() -> Vec<Program> {
-    let five = function("f1", "", "return ci5");
+    let five = text(RETURNS_FIVE);
     let mix = function(
         "f1 pi1 pi2 pi3",
         "var vi1",
@@ -408,7 +405,7 @@ fn calls() -> Vec<Program> {
     add(&busy, "pi1 pi2 pi3", "var vi1", kept);
     add(&busy, "pi1 pi2", "var vi1", "vi1 = call f1 ci1 ci2 ci3 | vi1 = pi1 - pi2 | return vi1");
     for to in ["vi4", "vr2", "vr11"] {
-        let report = recorded("pa3", SCALARS.map(|name| (String::new(), name)));
+        let report = scalars_recorded("pa3");
         add(
             &busy,
             "pi1 pi2 pa3",
@@ -444,7 +441,7 @@ fn frames() -> Vec<Program> {
     let mut programs = Vec::new();
     for params in ["", " pi1", " pa1 pi2", " pi1 pi2 pi3"] {
         for registers in 0..=4 {
-            let mut source = function("f1", "", "return ci5");
+            let mut source = text(RETURNS_FIVE);
             for variables in 1..=4 {
                 let declare = |at| match at <= variables {
                     true => format!("var vi{at} | "),
@@ -454,7 +451,7 @@ fn frames() -> Vec<Program> {
                 let heading = format!("f{}{params}", variables + 1);
                 source += &function(&heading, &declarations, "vi1 = call f1 | return vi1");
             }
-            programs.push(Program::given(source, &INPUTS[..1]));
+            programs.push(with_one_input(source));
         }
     }
     programs
@@ -516,7 +513,7 @@ fn forms() -> Vec<Program> {
             ));
         }
         for name in SCALARS {
-            let report = recorded("pa1", SCALARS.map(|name| (String::new(), name)));
+            let report = scalars_recorded("pa1");
             if name.starts_with("vr") && matches!(op, '-' | '/') {
                 programs.push(f1(
                     "pa1 pi2 pi3",

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::{Topic, text};
 use crate::front::Language;
 use crate::random::dice::Dice;
+use crate::tester::programs::Program;
 use crate::tester::programs::random::family_tree::{Name, Shape};
-use crate::tester::programs::{Program, Scenario};
 
 type Lines = Vec<String>;
 
@@ -26,6 +26,8 @@ const OPCODES: [i32; 10] =
 
 /// What a test must tell apart: each sign, and values whose low bytes are zero or look negative.
 const TESTED: [i32; 9] = [0, 1, -1, 128, 256, -256, 65_536, i32::MAX, i32::MIN];
+
+const LBS_SUCCESSOR: &str = "v0 = p0 + $1 | ret v0";
 
 pub fn topics(shape: Shape) -> Vec<(Topic, Vec<Program>)> {
     let mut topics = vec![
@@ -138,6 +140,23 @@ impl Shape {
         };
         (0..count).map(command).collect()
     }
+
+    /// Fillers of each length up to `longest`. The shorter ones come in so many `mixes` of sizes.
+    fn fillers(self, longest: usize, mixes: usize) -> impl Iterator<Item = Lines> {
+        (2..=longest).flat_map(move |count| {
+            let wide = [0, count, count / 2, count / 4].into_iter();
+            wide.take(if count < 30 { mixes } else { 1 }).map(move |wide| self.filler(count, wide))
+        })
+    }
+}
+
+fn lbs_function(commands: &str) -> String {
+    text(&format!("function | {commands} | end"))
+}
+
+/// An LBS function that returns what function `number` does.
+fn lbs_calling(number: usize) -> String {
+    lbs_function(&format!("v0 = call {number} p0 | ret v0"))
 }
 
 fn each_tested(source: String) -> Program {
@@ -187,11 +206,8 @@ fn arithmetic(shape: Shape) -> Vec<Program> {
         for (left, right) in
             pairs.into_iter().filter(|pair| shape.language != Language::Sb || pair.0 == a)
         {
-            programs.push(shape.program(&[
-                start.clone(),
-                vec![shape.operation(a, left, op, right)],
-                shape.ret(a),
-            ]));
+            let command = vec![shape.operation(a, left, op, right)];
+            programs.push(shape.program(&[start.clone(), command, shape.ret(a)]));
         }
     }
     programs
@@ -261,10 +277,8 @@ fn constants(shape: Shape) -> Vec<Program> {
 
 fn beside_a_jump(shape: Shape, constant: i32) -> Program {
     if shape.language == Language::Lbs {
-        return Program::new(text(&format!(
-            "function | v0 = p0 + $1 | ret v0 | end | \
-             function | v1 = p0 + ${constant} | v0 = call 0 v1 | zret v0 v1 | ret v0 | end"
-        )));
+        let entry = format!("v1 = p0 + ${constant} | v0 = call 0 v1 | zret v0 v1 | ret v0");
+        return Program::new(lbs_function(LBS_SUCCESSOR) + &lbs_function(&entry));
     }
     let add = shape.apply(shape.first(), '+', &format!("${constant}"));
     skipping(shape, vec![add.clone(), shape.jump("v2", 7, 7), add])
@@ -292,25 +306,16 @@ fn jumps(shape: Shape) -> Vec<Program> {
         ];
         programs.push(each_tested(shape.source(&[start, rest, shape.ret(other)])));
     }
-    programs.push(skipping(shape, shape.ret(sum)));
-    programs.push(skipping(shape, Vec::new()));
-    programs.push(skipping(
-        shape,
-        vec![shape.apply(sum, '+', "$1"), shape.jump("v2", 7, 7), shape.apply(sum, '*', "$7")],
-    ));
-    programs.push(skipping(
-        shape,
-        vec![shape.apply("v2", '-', "$1"), shape.jump("v2", 8, 7), shape.apply(sum, '*', "$7")],
-    ));
+    let times_seven = || shape.apply(sum, '*', "$7");
+    let skipped = [
+        shape.ret(sum),
+        Vec::new(),
+        vec![shape.apply(sum, '+', "$1"), shape.jump("v2", 7, 7), times_seven()],
+        vec![shape.apply("v2", '-', "$1"), shape.jump("v2", 8, 7), times_seven()],
+    ];
+    programs.extend(skipped.map(|commands| skipping(shape, commands)));
     // Commands of several sizes give many distances round the reach of a short jump.
-    for count in 2..=shape.room() - 5 {
-        let mixes = [0, count, count / 2, count / 4];
-        programs.extend(
-            mixes[..if count < 30 { 4 } else { 1 }]
-                .iter()
-                .map(|&wide| skipping(shape, shape.filler(count, wide))),
-        );
-    }
+    programs.extend(shape.fillers(shape.room() - 5, 4).map(|commands| skipping(shape, commands)));
     if shape.language == Language::Sb {
         for count in 0..=shape.room() - 3 {
             let start = vec![shape.copy(sum, "p1"), format!("go {}", count + 3)];
@@ -324,21 +329,16 @@ fn jumps(shape: Shape) -> Vec<Program> {
 fn looping(shape: Shape, counter: Name, body: Lines) -> Program {
     let end = 3 + body.len();
     let start = vec![shape.copy(counter, "p1"), shape.copy(shape.first(), "$1")];
+    let step = |op| shape.apply(counter, op, "$1");
     let closing = match shape.language {
-        Language::LinB => vec![shape.apply(counter, '-', "$1"), shape.jump(counter, 3, 3)],
+        Language::LinB => vec![step('-'), shape.jump(counter, 3, 3)],
         Language::Sb if end.is_multiple_of(2) => {
-            vec![
-                shape.apply(counter, '-', "$1"),
-                shape.jump(counter, end + 3, end + 3),
-                "go 3".into(),
-            ]
+            vec![step('-'), shape.jump(counter, end + 3, end + 3), "go 3".into()]
         }
-        _ => vec![shape.apply(counter, '+', "$1"), shape.jump(counter, 3, 3)],
+        _ => vec![step('+'), shape.jump(counter, 3, 3)],
     };
-    Program::given(
-        shape.source(&[start, body, closing, shape.ret(shape.first())]),
-        &[[1], [3], [-2], [6], [-5]],
-    )
+    let source = shape.source(&[start, body, closing, shape.ret(shape.first())]);
+    Program::given(source, &[[1], [3], [-2], [6], [-5]])
 }
 
 fn loops(shape: Shape) -> Vec<Program> {
@@ -367,12 +367,7 @@ fn loops(shape: Shape) -> Vec<Program> {
             if shape.language == Language::SBas { example.replace('<', ":") } else { example };
         programs.push(Program::given(source, &[[1, 1], [3, 2], [5, 4], [0, 1], [13, 3]]));
     }
-    for count in 2..=shape.room() - 6 {
-        let mixes = [0, count, count / 2];
-        let bodies =
-            mixes[..if count < 30 { 3 } else { 1 }].iter().map(|&wide| shape.filler(count, wide));
-        programs.extend(bodies.map(|body| looping(shape, "v2", body)));
-    }
+    programs.extend(shape.fillers(shape.room() - 6, 3).map(|body| looping(shape, "v2", body)));
     programs
 }
 
@@ -436,11 +431,8 @@ fn conditions(shape: Shape) -> Vec<Program> {
     for tested in [shape.readable(), vec!["$0", "$1", "$-1", "$256", "$65536"]].concat() {
         for result in &results {
             let set = shape.locals.contains(&tested).then(|| shape.copy(tested, "p0"));
-            let flags = shape
-                .locals
-                .iter()
-                .find(|&&name| name != tested)
-                .map(|name| shape.apply(name, '*', "$3"));
+            let other = shape.locals.iter().find(|&&name| name != tested);
+            let flags = other.map(|name| shape.apply(name, '*', "$3"));
             let commands =
                 set.into_iter().chain(flags).chain([format!("zret {tested} {result}")]).collect();
             programs.push(each_tested(shape.amid_variables(commands)));
@@ -455,8 +447,7 @@ fn conditions(shape: Shape) -> Vec<Program> {
 }
 
 fn calls(shape: Shape) -> Vec<Program> {
-    let function = |commands: &str| text(&format!("function | {commands} | end"));
-    let next = function("v0 = p0 + $1 | ret v0");
+    let next = lbs_function(LBS_SUCCESSOR);
     let mut programs: Vec<_> = [
         "ret $5",
         "v0 = call 0 p0 | ret v0",
@@ -466,7 +457,7 @@ fn calls(shape: Shape) -> Vec<Program> {
         "v0 = call 0 p0 | v1 = call 0 v0 | v0 = call 0 p0 | v1 = v1 * v0 | ret v1",
         "v0 = call 0 p0 | zret v0 p0 | ret v0",
     ]
-    .map(|entry| Program::new(next.clone() + &function(entry)))
+    .map(|entry| Program::new(next.clone() + &lbs_function(entry)))
     .into();
     let spoilt = &shape.locals[..shape.locals.len().min(shape.most_lines / 6)];
     let busy = shape.source(&[
@@ -481,20 +472,16 @@ fn calls(shape: Shape) -> Vec<Program> {
         }
     }
     let three = ["ret $10", "zret p0 $20 | ret p0", "v4 = call 1 p0 | v4 = v4 * $2 | ret v4"]
-        .map(function)
+        .map(lbs_function)
         .concat();
     programs.extend((0..3).map(|number| {
-        Program::new(three.clone() + &function(&format!("v2 = call {number} p0 | ret v2")))
+        Program::new(three.clone() + &lbs_function(&format!("v2 = call {number} p0 | ret v2")))
     }));
     for count in [4, 8, 16, 24, 38] {
-        let long = shape.source(&[
-            vec![shape.copy("v0", "p0")],
-            shape.filler(count, count / 2),
-            shape.ret("v0"),
-        ]);
-        let entry = |number| function(&format!("v0 = call {number} p0 | ret v0"));
-        programs.push(Program::new(next.clone() + &long + &entry(0)));
-        programs.push(Program::new(long + &next + &entry(1)));
+        let start = vec![shape.copy("v0", "p0")];
+        let long = shape.source(&[start, shape.filler(count, count / 2), shape.ret("v0")]);
+        programs.push(Program::new(next.clone() + &long + &lbs_calling(0)));
+        programs.push(Program::new(long + &next + &lbs_calling(1)));
     }
     programs
 }
@@ -506,9 +493,7 @@ fn recursion() -> Vec<Program> {
         "zret p0 $0 | v0 = p0 - $1 | zret v0 $1 | v1 = call 0 v0 | v0 = v0 - $1 | v2 = call 0 v0 | v3 = v1 + v2 | ret v3",
         "v0 = p0 * p0 | ret v0 | end | function | zret p0 $0 | v4 = p0 - $1 | v3 = call 0 p0 | v2 = call 1 v4 | v0 = v3 + v2 | ret v0",
     ];
-    let program = |body| {
-        Program::given(text(&format!("function | {body} | end")), &[[0], [1], [2], [7], [300]])
-    };
+    let program = |body| Program::given(lbs_function(body), &[[0], [1], [2], [7], [300]]);
     programs.map(program).into()
 }
 
@@ -534,16 +519,13 @@ fn limits(shape: Shape) -> Vec<Program> {
     programs.push(around((0..count).map(|at| format!("zret v0 ${at}")).collect()));
     let functions = (shape.most_lines - 4) / 3;
     let constants: String =
-        (0..functions).map(|at| text(&format!("function | ret ${} | end", 100 + at))).collect();
+        (0..functions).map(|at| lbs_function(&format!("ret ${}", 100 + at))).collect();
     for number in [0, 9, 10, functions - 1].into_iter().filter(|&it| it < functions) {
-        programs.push(Program::new(
-            constants.clone() + &text(&format!("function | v0 = call {number} p0 | ret v0 | end")),
-        ));
+        programs.push(Program::new(constants.clone() + &lbs_calling(number)));
     }
     let calls = "v0 = call 0 v0 | ".repeat(shape.most_lines - 8);
-    programs.push(Program::new(text(&format!(
-        "function | v0 = p0 + $1 | ret v0 | end | function | v0 = p0 + $0 | {calls}ret v0 | end"
-    ))));
+    let entry = lbs_function(&format!("v0 = p0 + $0 | {calls}ret v0"));
+    programs.push(Program::new(lbs_function(LBS_SUCCESSOR) + &entry));
     programs
 }
 
@@ -555,16 +537,11 @@ fn repeated(shape: Shape) -> Vec<Program> {
         Language::Lbs => (calls(shape).swap_remove(1), recursion().swap_remove(3)),
         _ => (skipping(shape, shape.filler(1, 0)), looping(shape, "v2", shape.filler(4, 0))),
     };
-    let among = |before: &[&Program], program: &Program, after: &[&Program]| {
-        let sources =
-            |programs: &[&Program]| programs.iter().map(|program| program.source.clone()).collect();
-        program.clone().with(Scenario::Repeated { before: sources(before), after: sources(after) })
-    };
     vec![
-        among(&[&other], &plain, &[]),
-        among(&[], &plain, &[&other]),
-        among(&[&longer], &branching, &[]),
-        among(&[&branching], &longer, &[]),
-        among(&[&branching], &plain, &[&longer]),
+        plain.among(&[&other], &[]),
+        plain.among(&[], &[&other]),
+        branching.among(&[&longer], &[]),
+        longer.among(&[&branching], &[]),
+        plain.among(&[&branching], &[&longer]),
     ]
 }

@@ -118,7 +118,7 @@ pub fn samples(dialect: &Dialect) -> Vec<TestCase> {
 }
 
 /// Turns each ` | ` into a line end, so that a program can be written on one line here.
-fn text(lines: &str) -> String {
+pub(super) fn text(lines: &str) -> String {
     lines.split(" | ").filter(|line| !line.is_empty()).map(|line| format!("{line}\n")).collect()
 }
 

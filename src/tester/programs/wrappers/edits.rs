@@ -22,12 +22,9 @@ impl Description {
             features.push(Feature::Described(parameter.origin, parameter.type_()));
             features.extend(parameter.feature_of_constant());
             features.extend((at > 0).then(|| Feature::Parameter(format!("p{}", at + 1))));
-            let follows_another_origin =
-                self.parameters[..at].iter().any(|it| it.origin != Origin::Param);
-            features.extend(
-                (parameter.origin == Origin::Param && follows_another_origin)
-                    .then_some(Feature::Move),
-            );
+            let is_passed_on = |it: &Parameter| it.origin == Origin::Param;
+            let moves = is_passed_on(parameter) && !self.parameters[..at].iter().all(is_passed_on);
+            features.extend(moves.then_some(Feature::Move));
         }
         features.extend((self.result == Type::Pointer).then_some(Feature::PointerResult));
         features.extend(self.is_far.then_some(Feature::FarFunction));
@@ -47,10 +44,7 @@ impl Description {
         new: impl Fn(usize, Parameter) -> Parameter,
     ) -> Description {
         let replace = |(at, &old)| if is_replaced(old) { new(at, old) } else { old };
-        Description {
-            parameters: self.parameters.iter().enumerate().map(replace).collect(),
-            ..self.clone()
-        }
+        self.edited(|it| it.parameters = self.parameters.iter().enumerate().map(replace).collect())
     }
 
     /// The `choice`-th way of doing without `feature`. It may still have the feature.
@@ -64,13 +58,9 @@ impl Description {
                 |old| old.feature_of_constant().as_ref() == Some(feature),
                 |at, old| Parameter::new(old.origin, old.type_(), at),
             ),
-            Feature::Parameter(_) => self.edited(|it| {
+            Feature::Parameter(name) => self.edited(|it| {
                 it.parameters.rotate_left(choice % self.parameters.len());
-                it.parameters.truncate(if *feature == Feature::Parameter("p2".into()) {
-                    1
-                } else {
-                    2
-                });
+                it.parameters.truncate(if name == "p2" { 1 } else { 2 });
             }),
             Feature::Move => {
                 self.edited(|it| it.parameters.sort_by_key(|it| it.origin != Origin::Param))
@@ -87,8 +77,8 @@ impl Description {
         for at in (0..self.parameters.len()).filter(|_| self.parameters.len() > 1) {
             all.push(self.edited(|it| _ = it.parameters.remove(at)));
         }
-        all.extend((self.result == Type::Pointer).then(|| self.edited(|it| it.result = Type::Int)));
-        all.extend(self.is_far.then(|| self.edited(|it| it.is_far = false)));
+        let plainer = [Feature::PointerResult, Feature::FarFunction].map(|it| self.without(&it, 0));
+        all.extend(plainer.into_iter().filter(|plainer| plainer != self));
         for (at, &old) in self.parameters.iter().enumerate() {
             let kinds = Parameter::all(at)
                 .take_while(|it| (it.origin, it.type_()) != (old.origin, old.type_()));
@@ -134,7 +124,7 @@ pub fn shrink(case: &TestCase, mut fails: impl FnMut(&TestCase) -> Option<bool>)
     let mut best = case.clone();
     'again: loop {
         for simpler in Description::of(best.source()).simpler() {
-            let program = Program { source: simpler.to_string(), ..best.program.clone() };
+            let program = best.program.with_source(simpler.to_string());
             let Ok(smaller) = TestCase::new(&best.dialect, program) else { continue };
             match fails(&smaller) {
                 Some(false) => {}

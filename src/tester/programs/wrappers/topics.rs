@@ -5,8 +5,8 @@ use super::{
 };
 use crate::random::dice::Dice;
 use crate::tester::Lang;
-use crate::tester::programs::topics::EDGES;
-use crate::tester::programs::{Feature, Program, Scenario, Topic};
+use crate::tester::programs::topics::{EDGES, text};
+use crate::tester::programs::{Feature, Program, Topic};
 
 /// The null pointer, one that looks negative in 32 bits, and two that need all 64.
 const POINTERS: [u64; 5] = [0, 0x40_4010, 0x8000_0010, 0xfedc_ba98_7654_3210, u64::MAX];
@@ -34,7 +34,7 @@ fn topic_of(parameters: &[Parameter], program: &Program) -> Topic {
 }
 
 fn program(lines: &str) -> Program {
-    Description::of(&lines.replace(" | ", "\n")).program()
+    Description::of(&text(lines)).program()
 }
 
 pub fn topics() -> Vec<(Topic, Vec<Program>)> {
@@ -64,18 +64,17 @@ pub fn topics() -> Vec<(Topic, Vec<Program>)> {
     topics
 }
 
-/// Each in each register.
+/// Each constant in each register.
 fn constants() -> Vec<Program> {
-    let values = EDGES.map(Value::Int).into_iter().chain(POINTERS.map(Value::Pointer));
-    let in_position = |(constant, position): (Value, usize)| {
-        let before = (0..position).map(|at| Parameter::new(Origin::Param, Type::Int, at));
-        Description::new(before.chain([Parameter { origin: Origin::Fix, constant }]).collect())
-            .program()
-    };
-    values
-        .flat_map(|value| (0..MOST_PARAMETERS).map(move |at| (value, at)))
-        .map(in_position)
-        .collect()
+    let mut programs = Vec::new();
+    for constant in EDGES.map(Value::Int).into_iter().chain(POINTERS.map(Value::Pointer)) {
+        for position in 0..MOST_PARAMETERS {
+            let before = (0..position).map(|at| Parameter::new(Origin::Param, Type::Int, at));
+            let parameters = before.chain([Parameter { origin: Origin::Fix, constant }]);
+            programs.push(Description::new(parameters.collect()).program());
+        }
+    }
+    programs
 }
 
 /// Several wrappers are alive together, and all were described in the same array.
@@ -86,16 +85,12 @@ fn repeated() -> Vec<Program> {
         "INT_PAR IND | PTR_PAR FIX | INT_PAR PARAM",
     ]
     .map(program);
-    let among = |before: &[&Program], program: &Program, after: &[&Program]| {
-        let sources = |programs: &[&Program]| programs.iter().map(|it| it.source.clone()).collect();
-        program.clone().with(Scenario::Repeated { before: sources(before), after: sources(after) })
-    };
     vec![
-        among(&[&other], &product, &[]),
-        among(&[], &product, &[&other]),
-        among(&[&long], &product, &[]),
-        among(&[&product], &long, &[&other]),
-        among(&[&product], &long, &[&long]),
+        product.among(&[&other], &[]),
+        product.among(&[], &[&other]),
+        product.among(&[&long], &[]),
+        long.among(&[&product], &[&other]),
+        long.among(&[&product], &[&long]),
     ]
 }
 

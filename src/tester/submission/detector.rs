@@ -6,18 +6,18 @@ use super::files::text_of;
 use crate::tester::build::{PROGRAM_STEMS, c_text};
 use crate::tester::{ASSIGNMENTS, Assignment, Plan};
 
-pub struct Signs<'a> {
+pub struct Detector<'a> {
     /// The names of the assignments' functions.
     pub functions: Vec<&'a str>,
     /// The user has asked for a whole program, so `main` marks a compiler.
     pub is_whole_program: bool,
 }
 
-impl<'a> Signs<'a> {
-    pub fn of(plan: &'a Plan) -> Signs<'a> {
+impl<'a> Detector<'a> {
+    pub fn of(plan: &'a Plan) -> Detector<'a> {
         let usual = ASSIGNMENTS.iter().filter_map(Assignment::function).flat_map(|it| it.names);
         let is_program = |lang| Assignment::of(lang).function().is_none();
-        Signs {
+        Detector {
             functions: usual.copied().chain(plan.function.as_deref()).collect(),
             is_whole_program: plan.function.is_none() && plan.language.is_some_and(is_program),
         }
