@@ -10,12 +10,11 @@ const MARKUP = "<img src=x onerror=alert(1)>.c";
 const names = [...Array(39).keys()].map((number) => `${number}.c`);
 for (const name of names) write(name, "");
 write(MARKUP, fs.readFileSync(`${ROOT}/samples/compilalinb.c`));
-const options = ["--only", "return,constants", "--unconfined", "--report", "class.html"];
-options.push("--feedback", "pages");
+const common = ["--only", "return,constants", "--unconfined"];
+const options = [...common, "--report", "class.html", "--feedback", "pages"];
 assert.throws(() => linbc("test", "--each", ...names, MARKUP, ...options), { status: 1 });
 
-const inPortuguese = ["--only", "return,constants", "--unconfined", "--locale", "pt"];
-inPortuguese.push("--report", "turma.html", "--feedback", "retorno");
+const inPortuguese = [...common, "--locale", "pt", "--report", "turma.html", "--feedback", "retorno"];
 assert.throws(() => linbc("test", "--each", names[0], MARKUP, ...inPortuguese), { status: 1 });
 
 const browser = await launch();

@@ -151,8 +151,8 @@ fn the_manual_s_commands_print_what_it_shows() {
         assert!(!steps.is_empty(), "{page}");
         for step in steps {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
-            let allowance = if crate::tester::has_landlock() { "" } else { " --unconfined" };
-            let command = command.replace(" --each", &format!("{allowance} --each"));
+            let each = format!(" {} --each", crate::tester::allowance());
+            let command = command.replace(" --each", &each);
             let printed = script(&folder, &format!("set +e; exec 2>&1; {command}; true"));
             let trimmed = |text: &str| {
                 // A kernel without Landlock adds a warning.

@@ -1,5 +1,5 @@
 /* Calls a student's compiler and the code that it makes, and reports what happened. It judges
- * nothing, and is never told the right answers. drivers/harness.rs writes its job, reads its
+ * nothing, and is never told the right answers. drivers/harness/ writes its job, reads its
  * report, and defines the macros that the two share.
  *
  * The job, on standard input, is a list of steps:

@@ -55,7 +55,9 @@ pub enum Monitoring<'a> {
 /// A thread can have only one supervisor, and some containers have taken that place already.
 pub fn is_available() -> bool {
     static ANSWER: OnceLock<bool> = OnceLock::new();
-    *ANSWER.get_or_init(|| thread::spawn(|| install_filter(&[]).is_ok()).join().unwrap_or(false))
+    // A filter cannot be removed, so it is tried on a thread that then ends.
+    let try_on_a_thread = || thread::scope(|it| it.spawn(|| install_filter(&[]).is_ok()).join());
+    *ANSWER.get_or_init(|| try_on_a_thread().unwrap_or(false))
 }
 
 /// Calls `run` on a new thread, and answers the calls of every process that it starts. Also returns

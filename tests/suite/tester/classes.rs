@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 
-use super::{INTO_ARRAY, Judged, compiler, defining, judge, student};
+use super::{INTO_ARRAY, Judged, compiler, defining, judge, linbc_test, student};
 use crate::support::{Folder, assert_has, has_tool};
 
 /// One program, which a compiler with the quirk `swapped-minus` fails.
@@ -152,8 +152,8 @@ fn a_bad_archive_costs_only_its_own_row() {
         vec![(moodle("Z", 99, "a.c"), right.as_bytes()), ("../planted.c".into(), b"")];
     members.extend((0..).zip(&rows).map(|(id, (name, it, _))| (moodle("A", id, name), &it[..])));
     folder.write("all.zip", zip(&members));
-    let line = "TMPDIR=$PWD/tmp linbc test --each all.zip --unconfined --report r.json";
-    let text = folder.shell(&format!("{line} {ONE_PROGRAM}")).stdout;
+    let line = format!("--each all.zip --report r.json {ONE_PROGRAM}");
+    let text = linbc_test(&folder, "TMPDIR=$PWD/tmp", &line).stdout;
     let report: Value = serde_json::from_slice(&folder.bytes("r.json")).unwrap();
     let judged = Judged { text, submissions: report["submissions"].as_array().unwrap().clone() };
     for (row, (.., why)) in rows.iter().enumerate() {
@@ -166,7 +166,7 @@ fn a_bad_archive_costs_only_its_own_row() {
 
     folder.write("cut.zip", &folder.bytes("all.zip")[..100]);
     assert_has(
-        &folder.linbc("test --each cut.zip --unconfined").fails(2),
+        &linbc_test(&folder, "", "--each cut.zip").fails(2),
         "cut.zip was not unpacked, since it cannot be read",
     );
 }

@@ -6,7 +6,7 @@ use std::net::{TcpListener, UdpSocket};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::Command;
 
-use super::{INTO_ARRAY, compiler, defining, has_landlock, judge};
+use super::{INTO_ARRAY, compiler, defining, has_landlock, judge, linbc_test};
 use crate::support::{Folder, assert_has, has_tool, say_skipped};
 
 pub fn can_confine_files() -> bool {
@@ -188,8 +188,8 @@ fn one_that_misbehaves_costs_only_its_own_row() {
         ),
     ]);
     std::fs::create_dir(folder.path("temporary")).unwrap();
-    let line = r"linbc test --each *.c --unconfined --program 'v1 <= $0 + $0\nret' --arguments 0,0";
-    let printed = folder.shell(&format!("TMPDIR=$PWD/temporary {line}")).stdout;
+    let line = r"--each *.c --program 'v1 <= $0 + $0\nret' --arguments 0,0";
+    let printed = linbc_test(&folder, "TMPDIR=$PWD/temporary", line).stdout;
     assert_has(&printed, "right.c    passed all 1 program");
     assert_has(&printed, "1 of 5 passed");
     assert_eq!(folder.path("temporary").read_dir().unwrap().count(), 0);

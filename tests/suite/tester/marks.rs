@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::classes::{ONE_PROGRAM, moodle, zip};
-use super::{compiler, judge};
+use super::{compiler, judge, linbc_test};
 use crate::support::{Folder, assert_has, has_tool};
 
 /// With `swapped-minus`, 18 of the 21 programs of `arithmetic` pass, and all of `return`.
@@ -51,8 +51,8 @@ fn in_libreoffice(folder: &Folder, file: &str, locale: &str, import: &str) -> Ve
 fn the_spreadsheets_open_in_libreoffice_in_english_and_in_portuguese() {
     let folder = class();
     let run = |locale: &str, reports: &str| {
-        let line = format!("linbc test --each all.zip --unconfined {TWO_TOPICS} {reports}");
-        folder.shell(&format!("LC_ALL= LANG={locale} {line}")).fails(1);
+        let line = format!("--each all.zip {TWO_TOPICS} {reports}");
+        linbc_test(&folder, &format!("LC_ALL= LANG={locale}"), &line).fails(1);
     };
     run("en_US.UTF-8", "--report en.csv --report book.xlsx");
     run("pt_BR.UTF-8", "--report pt.csv");
@@ -165,10 +165,7 @@ fn nothing_replaces_a_download_and_a_wrong_worksheet_is_refused() {
         ("--worksheet missing.csv", "missing.csv"),
         ("--format gradescope", "one submission"),
     ] {
-        assert_has(
-            &folder.linbc(&format!("test --each all.zip --unconfined {options}")).fails(2),
-            why,
-        );
+        assert_has(&linbc_test(&folder, "", &format!("--each all.zip {options}")).fails(2), why);
     }
     assert!(folder.read("notas.csv") == PORTUGUESE && folder.bytes("all.zip") == before);
 }
@@ -206,6 +203,6 @@ fn junit_s_xml_is_well_formed_and_counts_the_failures() {
 for suite in tree.parse(sys.stdin.buffer).getroot():
     print(suite.get('failures'), *(case.get('name') for case in suite if case.find('failure') is not None))";
     folder.write("read.py", read);
-    let line = format!("linbc test --each *.c --unconfined --format junit {ONE_PROGRAM}");
-    assert_eq!(folder.shell(&format!("{line} | python3 read.py")).ok(), "1 cases\n1 builds\n");
+    let line = format!("--each *.c --format junit {ONE_PROGRAM} | python3 read.py");
+    assert_eq!(linbc_test(&folder, "", &line).ok(), "1 cases\n1 builds\n");
 }

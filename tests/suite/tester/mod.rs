@@ -19,7 +19,7 @@ mod wrappers;
 
 use serde_json::Value;
 
-use crate::support::{Folder, project};
+use crate::support::{Folder, Ran, project};
 
 const INTO_ARRAY: &str = "(FILE *f, unsigned char codigo[]) { return translate(f, codigo); }";
 
@@ -30,6 +30,16 @@ pub fn has_landlock() -> bool {
     const ASK_VERSION: u32 = 1;
     // SAFETY: with this flag the call reads nothing and makes nothing.
     unsafe { libc::syscall(libc::SYS_landlock_create_ruleset, 0, 0, ASK_VERSION) > 0 }
+}
+
+/// The option that `--each` needs on this kernel, if any.
+pub fn allowance() -> &'static str {
+    if has_landlock() { "" } else { "--unconfined" }
+}
+
+/// Runs `linbc test` from a shell, with these settings of variables in front.
+fn linbc_test(folder: &Folder, variables: &str, line: &str) -> Ran {
+    folder.shell(&format!("{variables} linbc test {} {line}", allowance()))
 }
 
 /// One of the students' files, with these quirks.
@@ -62,11 +72,10 @@ struct Judged {
     submissions: Vec<Value>,
 }
 
-/// Runs `linbc test` from a shell, and checks that its status agrees with its report.
+/// Runs `linbc test`, and checks that its status agrees with its report.
 #[track_caller]
 fn judge(folder: &Folder, line: &str) -> Judged {
-    let flag = if has_landlock() { "" } else { "--unconfined" };
-    let ran = folder.shell(&format!("linbc test --report report.json {flag} {line}"));
+    let ran = linbc_test(folder, "", &format!("--report report.json {line}"));
     assert_eq!(ran.stderr, if has_landlock() { "" } else { NO_LANDLOCK }, "{line}");
     let report: Value = serde_json::from_slice(&folder.bytes("report.json")).unwrap();
     let submissions = report["submissions"].as_array().unwrap().clone();

@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 use serde_json::Value;
 
 use super::classes::{moodle, zip};
-use super::{compiler, has_landlock, student};
+use super::{compiler, linbc_test, student};
 use crate::support::{Folder, Ran, assert_has, project};
 
 const PORTUGUESE: &str = "LANGUAGE= LC_ALL= LC_MESSAGES= LANG=pt_BR.UTF-8";
@@ -40,8 +40,7 @@ fn member(archive: Vec<u8>, name: &str) -> String {
 }
 
 fn in_portuguese(folder: &Folder, line: &str) -> Ran {
-    let flag = if has_landlock() { "" } else { "--unconfined" };
-    folder.shell(&format!("{PORTUGUESE} linbc test {flag} {line}"))
+    linbc_test(folder, PORTUGUESE, line)
 }
 
 #[test]
