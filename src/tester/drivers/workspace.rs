@@ -60,32 +60,35 @@ impl<'a> Workspace<'a> {
     /// Lets `command` read what it names. Returns it with each path to a file outside the folder
     /// replaced by one that works from the copy.
     pub fn admit(&mut self, command: &str) -> String {
-        let (mut admitted, privacy) = (command.to_owned(), &self.scratch.privacy);
-        for word in words(command) {
-            self.readable.extend(sandbox::installation_of(word.as_ref(), privacy));
-            let (path, named) = (Path::new(word), self.folder.join(word));
-            let Some(real) =
-                named.canonicalize().ok().filter(|real| real.is_file() && !privacy.hides(real))
-            else {
-                continue;
-            };
-            let is_inside = path.is_relative() && !path.starts_with("..");
-            if is_inside {
-                let first_part = path.iter().find(|part| *part != ".");
-                self.mirror(first_part.map(PathBuf::from).into_iter().collect());
-            } else if let Ok(reachable) = self.reachable(&named) {
-                admitted = admitted.replace(word, &reachable.to_string_lossy());
-            }
-            // In a class, a link or a script is a student's, and does not open what it points to.
-            if !self.is_class {
-                self.readable.extend(tools_of_script(&real, privacy));
-                self.readable.extend(sandbox::installation_of(named.as_os_str(), privacy));
-            }
-            if !(self.is_class && is_inside) || real.starts_with(&self.folder) {
-                self.allow(&real);
-            }
+        let admit_piece = |piece: &str| {
+            let (word, separator) = piece.split_at(piece.trim_end_matches(is_separator).len());
+            self.admit_word(word).unwrap_or(word.into()) + separator
+        };
+        command.split_inclusive(is_separator).map(admit_piece).collect()
+    }
+
+    /// Returns the path that replaces `word`, if one does.
+    fn admit_word(&mut self, word: &str) -> Option<String> {
+        let (path, named, privacy) =
+            (Path::new(word), self.folder.join(word), &self.scratch.privacy);
+        self.readable.extend(sandbox::installation_of(word.as_ref(), privacy));
+        let real =
+            named.canonicalize().ok().filter(|real| real.is_file() && !privacy.hides(real))?;
+        let is_inside = path.is_relative() && !path.starts_with("..");
+        // In a class, a link or a script is a student's, and does not open what it points to.
+        if !self.is_class {
+            self.readable.extend(tools_of_script(&real, privacy));
+            self.readable.extend(sandbox::installation_of(named.as_os_str(), privacy));
         }
-        admitted
+        if !(self.is_class && is_inside) || real.starts_with(&self.folder) {
+            self.allow(&real);
+        }
+        if is_inside {
+            let first_part = path.iter().find(|part| *part != ".");
+            self.mirror(first_part.map(PathBuf::from).into_iter().collect());
+            return None;
+        }
+        Some(self.reachable(&named).ok()?.to_string_lossy().into())
     }
 
     /// The script or executable that `command` starts with, if the folder lacks it. The student may
@@ -182,8 +185,11 @@ pub fn make_executable(work: &Path) -> io::Result<()> {
 
 /// The words of a shell command, roughly.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|next: char| next.is_whitespace() || "'\"`;&|<>()[],=!".contains(next))
-        .filter(|word| !word.is_empty())
+    text.split(is_separator).filter(|word| !word.is_empty())
+}
+
+fn is_separator(character: char) -> bool {
+    character.is_whitespace() || "'\"`;&|<>()[],=!".contains(character)
 }
 
 /// The executables that a script names.

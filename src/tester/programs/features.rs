@@ -113,7 +113,7 @@ impl Feature {
     /// Whether the shrinker leaves it in most programs, needed or not.
     pub fn is_commonplace(&self) -> bool {
         matches!(self, Addition | Parameters | Parameter(_) | StackVariable | Relation(_))
-            || matches!(self, Variable(name) if name.as_str() <= "v2")
+            || matches!(self, Variable(name) if matches!(&name[..], "v0" | "v1" | "v2"))
     }
 
     pub fn of_word(word: &str, language: Language) -> Option<Feature> {
@@ -240,4 +240,10 @@ impl FromIterator<Feature> for Features {
     fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Features {
         Features(features.into_iter().collect())
     }
+}
+
+#[test]
+fn only_the_first_variables_are_commonplace() {
+    let is_commonplace = |name: &str| Variable(name.into()).is_commonplace();
+    assert_eq!(["v1", "v2", "v3", "v10"].map(is_commonplace), [true, true, false, false]);
 }

@@ -91,6 +91,13 @@ fn a_command_may_write_in_a_subfolder_and_beside_its_source() {
 }
 
 #[test]
+fn a_command_may_name_a_file_outside_its_folder_twice() {
+    let folder = Folder::with(&[("zero", "0\n")]);
+    folder.shell("mkdir ana").quiet();
+    judge(&folder, &format!("ana {ZERO} --command 'test -f ../zero && cat ../zero'")).passes();
+}
+
+#[test]
 fn root_can_test_a_large_file_in_another_user_s_private_home() {
     let folder = Folder::new();
     folder.shell("mkdir -p home/ana && truncate -s 40M home/ana/large").quiet();
