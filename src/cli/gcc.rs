@@ -94,7 +94,7 @@ pub enum Reading {
     Taken,
     /// It is another spelling of one in the grammar.
     Means(&'static str),
-    NotGccs,
+    Unknown,
 }
 
 impl Flags {
@@ -148,7 +148,7 @@ impl Flags {
             _ if is_like(option, FOR_THE_LINKER) => {
                 return Err(msg!(option_for_linker, option));
             }
-            _ => return Ok(Reading::NotGccs),
+            _ => return Ok(Reading::Unknown),
         }
         Ok(Reading::Taken)
     }

@@ -18,7 +18,7 @@ pub struct Normalised {
     /// Warnings about the words themselves.
     pub warnings: Vec<Message>,
     /// The first option that went into `flags`.
-    first_of_gccs: Option<OsString>,
+    first_gcc_option: Option<OsString>,
 }
 
 pub fn normalise(
@@ -51,7 +51,7 @@ pub fn normalise(
             }
         }
     }
-    match (job, &line.first_of_gccs) {
+    match (job, &line.first_gcc_option) {
         (Some(job), Some(option)) => Err(msg!(
             not_an_option_of,
             option = option.to_string_lossy(),
@@ -76,13 +76,13 @@ impl Normalised {
         }
         let option = &*word.to_string_lossy();
         match self.flags.read(word, rest)? {
-            Reading::Taken => _ = self.first_of_gccs.get_or_insert_with(|| word.into()),
+            Reading::Taken => _ = self.first_gcc_option.get_or_insert_with(|| word.into()),
             Reading::Means(other) => self.words.push(other.into()),
-            Reading::NotGccs if option.starts_with("-march") => {
+            Reading::Unknown if option.starts_with("-march") => {
                 self.words.push(format!("-{option}").into());
                 self.words.extend(rest.take(usize::from(option == "-march")));
             }
-            Reading::NotGccs => {
+            Reading::Unknown => {
                 let values = values_after(command, option)?;
                 self.words.extend([word.into()].into_iter().chain(rest.take(values)));
             }

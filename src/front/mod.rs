@@ -19,6 +19,7 @@ mod wanted;
 mod word;
 
 pub use detect::{by_suffix, language_of};
+pub use family::Rules as FamilyRules;
 pub use languages::{LANGUAGES, Language, Start};
 
 use crate::base::diagnostic::Diagnostic;

@@ -12,7 +12,7 @@ pub const NESTING_LIMIT: u32 = 1000;
 /// The most integers in one frame, and in all globals: 1 GiB.
 pub const STORAGE_LIMIT: u64 = 1 << 28;
 
-/// Says that an error has been reported, and that the parser must skip to a point where it can go on.
+/// Says that an error has been reported, and that the parser must recover by skipping tokens.
 #[derive(Clone, Copy, Debug)]
 pub struct Failed;
 

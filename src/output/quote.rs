@@ -13,20 +13,20 @@ const LONGEST: usize = 200;
 pub struct Quoter<'a> {
     source: &'a Source,
     /// For each line, whether it has no code and is still to be shown.
-    waits: Vec<bool>,
+    is_pending: Vec<bool>,
     /// The line whose code is being written, or 0.
     current: Line,
 }
 
 impl<'a> Quoter<'a> {
     pub fn new(source: &'a Source, program: &Program) -> Quoter<'a> {
-        let mut waits = vec![true; source.line_count() as usize + 1];
+        let mut is_pending = vec![true; source.line_count() as usize + 1];
         for (_, origin) in program.functions.iter().flat_map(|code| &code.origins) {
-            if let Some(waits) = waits.get_mut(origin.line as usize) {
-                *waits = false;
+            if let Some(is_pending) = is_pending.get_mut(origin.line as usize) {
+                *is_pending = false;
             }
         }
-        Quoter { source, waits, current: 0 }
+        Quoter { source, is_pending, current: 0 }
     }
 
     /// The lines to show before code that comes from `line`; that one is the last.
@@ -49,7 +49,7 @@ impl<'a> Quoter<'a> {
     pub fn leave(&mut self) -> Vec<(Line, String)> {
         let mut lines = Vec::new();
         let mut line = std::mem::take(&mut self.current) + 1;
-        while self.waits.get_mut(line as usize).is_some_and(std::mem::take) {
+        while self.is_pending.get_mut(line as usize).is_some_and(std::mem::take) {
             lines.extend(Some((line, self.text(line))).filter(|(_, text)| !text.is_empty()));
             line += 1;
         }

@@ -1,7 +1,7 @@
 //! Finds the submissions that look copied from one another. That is a lead, and changes no mark.
 //!
-//! Source is compared as the set of its runs of [`RUN`] tokens, with all names made alike. So new
-//! names, comments, layout and a new order of functions hide nothing. Runs that most of the class
+//! Source is compared as the set of its n-grams of tokens, with all names made alike. So new
+//! names, comments, layout and a new order of functions hide nothing. N-grams that most of the class
 //! has are the teacher's skeleton, and do not count. Generated code is compared on a sample of programs.
 
 use std::hash::{BuildHasher, Hash};
@@ -19,11 +19,11 @@ use super::submission::{files_under, text_of};
 use super::verdict::Tally;
 use crate::host::files::{base_name, has_suffix};
 
-const RUN: usize = 12;
-/// The share of the smaller submission's runs that the other must have too.
+const GRAM_LEN: usize = 12;
+/// The share of the smaller submission's n-grams that the other must have too.
 const LEAST_SHARE: f64 = 0.7;
 /// Less source than this can be the same by chance.
-const FEWEST_RUNS: usize = 100;
+const FEWEST_GRAMS: usize = 100;
 /// In a smaller class, what most have may be a copy and not a skeleton.
 const SMALLEST_CLASS_WITH_SKELETON: usize = 8;
 const SAMPLED_PROGRAMS: usize = 16;
@@ -40,7 +40,7 @@ const GENERATED: [&str; 3] = ["lex.yy.", "y.tab.", "parsetab."];
 
 #[derive(Default)]
 pub struct Fingerprint {
-    runs: FxHashSet<u64>,
+    grams: FxHashSet<u64>,
     /// The hash of the source as it is, which the members of a group have in common.
     text: u64,
     /// The hash of each sampled program with its code.
@@ -49,7 +49,7 @@ pub struct Fingerprint {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Likeness {
-    /// So many percent of the smaller one's runs of tokens are in both.
+    /// So many percent of the smaller one's n-grams are in both.
     Source {
         percent: usize,
     },
@@ -77,7 +77,7 @@ impl Fingerprint {
                 *token = "name";
             }
         }
-        self.runs.extend(tokens.windows(RUN).map(hash));
+        self.grams.extend(tokens.windows(GRAM_LEN).map(hash));
         self.text = hash((self.text, text));
     }
 
@@ -121,13 +121,13 @@ impl Fingerprint {
     }
 
     fn likeness(&self, other: &Fingerprint, skeleton: &FxHashSet<u64>) -> Option<Likeness> {
-        let own_runs = |it: &Fingerprint| it.runs.difference(skeleton).count();
-        let fewer = own_runs(self).min(own_runs(other));
+        let own_grams = |it: &Fingerprint| it.grams.difference(skeleton).count();
+        let fewer = own_grams(self).min(own_grams(other));
         let shared =
-            self.runs.intersection(&other.runs).filter(|run| !skeleton.contains(run)).count();
-        if self.runs.len() >= FEWEST_RUNS && self.runs == other.runs {
+            self.grams.intersection(&other.grams).filter(|gram| !skeleton.contains(gram)).count();
+        if self.grams.len() >= FEWEST_GRAMS && self.grams == other.grams {
             Some(Likeness::Source { percent: 100 })
-        } else if fewer >= FEWEST_RUNS && shared as f64 >= LEAST_SHARE * fewer as f64 {
+        } else if fewer >= FEWEST_GRAMS && shared as f64 >= LEAST_SHARE * fewer as f64 {
             Some(Likeness::Source { percent: 100 * shared / fewer })
         } else {
             let is_same = self.code.len() >= FEWEST_PROGRAMS && self.code == other.code;
@@ -148,13 +148,13 @@ fn are_one_group(first: &Verdict, second: &Verdict) -> bool {
 /// Tells each verdict which others it resembles.
 pub fn find(verdicts: &mut [Verdict]) {
     let mut holders = FxHashMap::<u64, usize>::default();
-    for run in verdicts.iter().flat_map(|verdict| &verdict.fingerprint.runs) {
-        *holders.entry(*run).or_default() += 1;
+    for gram in verdicts.iter().flat_map(|verdict| &verdict.fingerprint.grams) {
+        *holders.entry(*gram).or_default() += 1;
     }
     let is_common =
         |count: usize| verdicts.len() >= SMALLEST_CLASS_WITH_SKELETON && 2 * count > verdicts.len();
     let skeleton = holders.into_iter().filter(|&(_, count)| is_common(count));
-    let skeleton = skeleton.map(|(run, _)| run).collect();
+    let skeleton = skeleton.map(|(gram, _)| gram).collect();
     for second in 0..verdicts.len() {
         for first in 0..second {
             let [first, second] = verdicts.get_disjoint_mut([first, second]).expect("they differ");

@@ -45,7 +45,7 @@ impl KnownFault {
 
     fn explains(&self, features: &Features) -> bool {
         let is_shrunk = self.case.program.expected().is_none();
-        is_shrunk && self.rule().is_about_answers() && self.features.are_among(features)
+        is_shrunk && self.rule().is_about_answers() && self.features.is_subset_of(features)
     }
 
     /// Whether `other` is most likely this fault again.
@@ -71,7 +71,7 @@ impl KnownFault {
             true if self.features.is_empty() => {
                 other.features.is_empty() && is_alike(&self.failure, &other.failure)
             }
-            true => self.features.are_among(&other.possible_features),
+            true => self.features.is_subset_of(&other.possible_features),
             false => self.covers(&other.failure.finding),
         }
     }
@@ -287,7 +287,7 @@ impl Diagnosis {
         }
         if new.rule().is_about_answers()
             && !new.features.is_empty()
-            && new.features.are_among(&known.features)
+            && new.features.is_subset_of(&known.features)
         {
             known.features = new.features;
             if new.case.source().len() < known.case.source().len() {
@@ -307,7 +307,7 @@ impl Diagnosis {
         let given = case.as_given();
         let bytes = given.bytes();
         if bytes == given.source.as_bytes()
-            || runner.run(&plainly_given(case))?.wrong_answer().is_some()
+            || runner.run(&in_plain_scenario(case))?.wrong_answer().is_some()
         {
             return Ok(None);
         }
@@ -357,7 +357,7 @@ impl Diagnosis {
         }
         let lost_before = runner.lost_milliseconds;
         let (case, failure) =
-            without_needless_neighbours(runner, plainly_given(case), failure.clone())?;
+            without_needless_neighbours(runner, in_plain_scenario(case), failure.clone())?;
         let (case, failure) = self.shrink(runner, case, failure)?;
         let mut known = self.with_evidence(runner, case, failure)?;
         match known.case.program.neighbours() {
@@ -454,7 +454,7 @@ impl Diagnosis {
 }
 
 /// The same program in the plain spelling, and with no probe of its frame.
-fn plainly_given(case: &TestCase) -> TestCase {
+fn in_plain_scenario(case: &TestCase) -> TestCase {
     let scenario = match &case.program.scenario {
         Scenario::Supplied { name, .. } => {
             Scenario::Supplied { name: name.clone(), bytes: None, expected: None }

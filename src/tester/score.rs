@@ -27,7 +27,7 @@ pub struct Part {
     pub worth: f64,
 }
 
-/// To hundredths, and down, so that only a submission without failures gets the whole scale.
+/// Rounds down to hundredths, so that only a submission without failures gets the whole scale.
 pub fn round_down(mark: f64) -> f64 {
     const ROUNDING_ERROR: f64 = 1e-9;
     (100.0 * mark + ROUNDING_ERROR).floor() / 100.0

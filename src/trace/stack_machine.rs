@@ -52,7 +52,7 @@ impl<'a> StackRun<'a> {
     }
 
     /// What the next instruction will do, as far as that shows before it runs.
-    fn foreseen(&self, instruction: Instruction) -> Option<Event> {
+    fn predicted(&self, instruction: Instruction) -> Option<Event> {
         use Instruction::*;
         let value = self.machine.processor().cell_text(0);
         Some(match instruction {
@@ -92,10 +92,10 @@ impl Run for StackRun<'_> {
         if self.program.shares_line(at) {
             step.events.push(Event::Instruction(instruction.mnemonic()));
         }
-        let foreseen = self.foreseen(instruction);
+        let predicted = self.predicted(instruction);
         let progress = self.advance(1);
         if !matches!(progress, Progress::Failed(_)) {
-            step.events.extend(foreseen.or_else(|| match instruction {
+            step.events.extend(predicted.or_else(|| match instruction {
                 Instruction::Jump(target) | Instruction::Jz(target) => {
                     let is_taken = self.machine.processor().instruction().0 == target as usize;
                     Some(Event::Jump { is_taken, to: self.line() })

@@ -20,7 +20,7 @@ use crate::ir::interpreter::Fault as SourceFault;
 /// The most calls that have not returned.
 const DEPTH_LIMIT: usize = 1 << 23;
 
-/// What follows an instruction.
+/// What the processor does after an instruction.
 pub(super) enum Then {
     GoOn,
     /// There is output or a warning to pass on.

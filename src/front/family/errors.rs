@@ -87,7 +87,7 @@ impl Scanner<'_> {
     #[cold]
     pub(super) fn no_such_variable(&mut self, start: usize, is_local: bool) -> Failed {
         let span = self.take_faulty_word(start);
-        let (params, locals) = self.rules.names.split_at(self.rules.params as usize);
+        let (params, locals) = self.rules.variables();
         let known = if is_local { locals } else { params };
         let (count, first, last) = (known.len(), known[0], known[known.len() - 1]);
         let typed = self.cursor.slice(span);

@@ -8,7 +8,7 @@ use crate::base::source::{Source, Span};
 use crate::front::report::{Parse, Report};
 use crate::ir::{FuncId, Function, Linkage, Module, Op, Place};
 
-static RULES: Rules = Rules {
+pub static RULES: Rules = Rules {
     name: "LBS",
     names: &["p0", "v0", "v1", "v2", "v3", "v4"],
     params: 1,

@@ -11,7 +11,7 @@ use crate::ir::{Cond, Module, Op, Operand, Place, Var};
 const V1: Var = Var(2);
 const ONE_OPERATOR: Phrase = phrase!(linb_hint_one_operator);
 
-static RULES: Rules = Rules {
+pub static RULES: Rules = Rules {
     name: "LinB",
     names: &["p1", "p2", "v1", "v2", "v3", "v4"],
     params: 2,

@@ -14,6 +14,7 @@ pub mod sb;
 mod scanner;
 pub mod simples;
 
+use super::Language;
 use super::detect::{Likeness, Opening};
 use super::report::{Parse, Report};
 use crate::base::locale::Phrase;
@@ -23,14 +24,14 @@ use scanner::Scanner;
 
 /// What the kit must know of a language.
 #[derive(Clone, Copy)]
-struct Rules {
+pub struct Rules {
     name: &'static str,
     /// The variables in the order of their [`Var`]s, parameters first.
     names: &'static [&'static str],
     params: u32,
     /// The number in the names of the first parameter and the first local variable.
     first_number: u32,
-    most_commands: usize,
+    pub most_commands: usize,
     /// Whether `5` is accepted for `$5`.
     has_bare_constants: bool,
     /// What running off the end returns. `None` is 0, with a warning.
@@ -43,8 +44,24 @@ struct Rules {
 }
 
 impl Rules {
+    /// `language` must be in the family.
+    pub fn of(language: Language) -> Rules {
+        match language {
+            Language::Lbs => lbs::RULES,
+            Language::Simples => simples::SIMPLES,
+            Language::SBas => simples::SBAS,
+            Language::Sb => sb::RULES,
+            _ => linb::RULES,
+        }
+    }
+
+    /// The names of the parameters, and those of the local variables.
+    pub fn variables(self) -> (&'static [&'static str], &'static [&'static str]) {
+        self.names.split_at(self.params as usize)
+    }
+
     /// The same language, with room for whatever limits a course may set.
-    fn without_limits(self) -> Rules {
+    pub fn without_limits(self) -> Rules {
         #[rustfmt::skip]
         const FROM_ONE: &[&str] = &[
             "p1", "p2", "p3", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9", "v10", "v11", "v12",

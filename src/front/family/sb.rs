@@ -7,7 +7,7 @@ use crate::base::source::Source;
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place};
 
-static RULES: Rules = Rules {
+pub static RULES: Rules = Rules {
     name: "SB",
     names: &["p1", "p2", "v1", "v2", "v3", "v4"],
     params: 2,

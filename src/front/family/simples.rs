@@ -8,7 +8,7 @@ use crate::base::source::Source;
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place};
 
-static SIMPLES: Rules = Rules {
+pub static SIMPLES: Rules = Rules {
     name: "Simples",
     names: &["p1", "p2", "p3", "v1", "v2", "v3", "v4", "v5"],
     params: 3,
@@ -21,7 +21,7 @@ static SIMPLES: Rules = Rules {
     hints: &[("if", ONE_JUMP), ("go", ONE_JUMP)],
 };
 
-static SBAS: Rules = Rules { name: "SBas", commands: phrase!(sbas_hint_commands), ..SIMPLES };
+pub static SBAS: Rules = Rules { name: "SBas", commands: phrase!(sbas_hint_commands), ..SIMPLES };
 
 const ONE_JUMP: Phrase = phrase!(simples_hint_one_jump);
 

@@ -1,4 +1,4 @@
-//! Enough of a look at C to tell what a file defines and includes, before it is known to build.
+//! A rough scan of C, which finds what a file defines and includes even if it does not compile.
 
 /// A function or a variable that other files can use.
 pub struct Definition {

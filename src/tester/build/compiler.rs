@@ -44,7 +44,7 @@ pub struct Compiler<'a> {
 /// Why the C compiler made nothing.
 pub struct Rejection {
     pub log: String,
-    /// It took too much of something, and would again.
+    /// The limit that it exceeded. Trying other options is then pointless.
     pub excess: Option<Excess>,
 }
 
@@ -137,7 +137,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// `text` with the user's own names for `files`, and without the names of our folders.
-    pub fn in_users_terms(&self, text: &str, files: &[File]) -> String {
+    pub fn with_users_paths(&self, text: &str, files: &[File]) -> String {
         // Some of our options are for a newer gcc, and are no business of the student's.
         let is_ours = |line: &str| {
             line.contains("note: unrecognized command-line option") || line == "At top level:\n"

@@ -105,7 +105,8 @@ impl<'a> CProgram<'a> {
             return Ok(Evidence::default());
         }
         let backtrace = self.locations(&self.plain.path, backtrace);
-        let log = self.compiler.in_users_terms(&self.compiler.warnings(&self.units)?, &self.files);
+        let log =
+            self.compiler.with_users_paths(&self.compiler.warnings(&self.units)?, &self.files);
         let is_about = |warning: &str, place: &SourceLocation| {
             let last = place.line
                 + if place.text.ends_with([';', '{', '}']) { 0 } else { LINES_OF_A_CALL };

@@ -170,7 +170,7 @@ impl Sources {
         }
         self.record(&[first], verdict);
         let log =
-            log::errors(&compiler.in_users_terms(&first_log.unwrap_or_default(), &self.files));
+            log::errors(&compiler.with_users_paths(&first_log.unwrap_or_default(), &self.files));
         let file = self.files[first].name.clone();
         let problem = match log::header_without_stdio(&log) {
             Some(header) => BuildProblem::HeaderNeedsStdio { file, header },
@@ -279,7 +279,8 @@ impl Sources {
         folders.into_iter().flat_map(|folder| ["-idirafter".into(), folder.into()]).collect()
     }
 
-    /// A stand-in is the header of nearly the same name, or else the course's own.
+    /// Writes a stand-in for each included header, in case it is missing. That is the submission's
+    /// header of nearly the same name, or else the course's own.
     fn give_missing_headers(&self, scratch: &Scratch) {
         for includer in &self.files {
             let is_plain = |name: &&str| name.ends_with(".h") && !name.contains('/');

@@ -14,7 +14,7 @@ use super::names;
 use crate::base::locale::{Message, system_error};
 use crate::host::files::{has_suffix, read_start};
 
-/// Those that we cannot open are here too, so that their student is told and not given a zero.
+/// Formats that we cannot open are listed too, so that their student is told and not given a zero.
 pub const SUFFIXES: [&str; 9] = ["zip", "tar", "gz", "tgz", "rar", "7z", "xz", "bz2", "zst"];
 
 /// For one submission, with the archives inside its archives.

@@ -59,7 +59,7 @@ pub fn could_be_work(path: &Path, plan: &Plan) -> bool {
     }
 }
 
-/// An archive is taken on trust.
+/// An archive is assumed to hold one, without being opened.
 pub fn holds_compiler(work: &Path, plan: &Plan) -> bool {
     let detector = Detector::of(plan);
     let is_compiler = |file: &Path| source_suffix(file).is_some() && detector.is_compiler(file);
@@ -105,10 +105,10 @@ pub fn find_start(tree: &Path, plan: &Plan) -> Option<PathBuf> {
     folders.min_by_key(|folder| folder.iter().count()).map(PathBuf::from)
 }
 
-/// The first folder, going down from `tree`, that holds more than one folder.
-pub fn without_wrappers(tree: &Path) -> PathBuf {
+/// Goes down from `tree` for as long as a folder holds nothing but one other folder.
+pub fn skip_lone_folders(tree: &Path) -> PathBuf {
     match &entries(tree).unwrap_or_default()[..] {
-        [only] if only.is_dir() && !only.is_symlink() => without_wrappers(only),
+        [only] if only.is_dir() && !only.is_symlink() => skip_lone_folders(only),
         _ => tree.into(),
     }
 }

@@ -204,7 +204,7 @@ impl Class {
         }
         if plan.command.is_some() && (plan.is_grading || staged.is_some()) {
             let start = submission.paths.iter().find_map(|tree| layout::find_start(tree, plan));
-            if let Some(start) = start.or(staged.map(|folder| layout::without_wrappers(&folder))) {
+            if let Some(start) = start.or(staged.map(|folder| layout::skip_lone_folders(&folder))) {
                 submission.paths = vec![start];
             }
             let is_work = |file: &Path| !has_suffix(file, &DOCUMENTS);
@@ -229,7 +229,7 @@ impl Class {
 }
 
 impl Submission {
-    /// `name` is the end of its path, which counts unless Moodle has named it.
+    /// `name` is the end of its path. Moodle's name for it is used instead, if it has one.
     fn new(name: String, moodle: Option<MoodleName>) -> Submission {
         let (name, student) = match &moodle {
             Some(MoodleName { owner, id: Some(id), .. }) => {

@@ -66,7 +66,7 @@ impl Staging {
         path: &Path,
         members: &[Vec<String>],
     ) -> Result<PathBuf, Problem> {
-        let (folder, wrappers) = (self.new_folder()?, count_wrappers(members));
+        let (folder, wrappers) = (self.new_folder()?, count_lone_folders(members));
         let mut budgets = BTreeMap::<PathBuf, Spent>::new();
         archive::read(path, MOST_CLASS_BYTES, &mut |member: Member, contents: Contents| {
             let marked = member.parts.iter().position(|part| MoodleName::parse(part).is_some());
@@ -99,7 +99,7 @@ impl Staging {
 }
 
 /// How many folders, one inside the other, hold all the members that are in any folder.
-fn count_wrappers(members: &[Vec<String>]) -> usize {
+fn count_lone_folders(members: &[Vec<String>]) -> usize {
     let is_inside = |parts: &&Vec<String>| !parts[0].is_empty() && parts[0] != "..";
     let is_wrapper = |&level: &usize| {
         let in_folders = members.iter().filter(is_inside).filter(|parts| parts.len() > level + 1);

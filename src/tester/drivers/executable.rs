@@ -40,7 +40,7 @@ enum Convention {
 pub struct WholeProgram<'a> {
     compiler: &'a Compiler<'a>,
     invocation: Invocation<'a>,
-    /// The ones that it might expect, the likeliest first.
+    /// The ways in which it might expect its source, the likeliest first.
     conventions: Vec<Convention>,
     convention: Convention,
 }
@@ -235,7 +235,7 @@ impl Output {
         Outcome::new(failure, self.ran.ending == Ending::Status(0))
     }
 
-    /// Its status is not judged, since `void main` leaves any.
+    /// The failure of a program that was killed. An exit status is none, since `void main` leaves any.
     pub fn death(&self, actor: Actor, run: usize) -> Option<Failure> {
         Failure::of_death(actor, &self.ran, run, self.milliseconds)
     }
@@ -245,7 +245,7 @@ impl Output {
     }
 
     /// The failure of a compiler that died, or wrote no code.
-    pub fn lack_of_code(&self, actor: Actor) -> Option<Failure> {
+    pub fn failure_to_compile(&self, actor: Actor) -> Option<Failure> {
         match self.ran.ending {
             Ending::Signal(_) | Ending::Stopped(_) => self.death(actor, 0),
             Ending::Status(_) if !self.text.trim().is_empty() => None,

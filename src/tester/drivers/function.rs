@@ -30,7 +30,7 @@ pub struct Function<'a> {
     wraps: bool,
     stores_entry: bool,
     allocates: bool,
-    /// The other spelling that it may expect.
+    /// A sign, and an earlier term's spelling of it, which the function may expect.
     older_sign: Option<(&'static str, &'static str)>,
     /// With an `older_sign`, convention 0 uses that. For `cria_func`, convention 0 puts `f` far from
     /// the code. A generator that cannot reach it there gets it near, except in the topic about that.
@@ -70,9 +70,9 @@ impl<'a> Function<'a> {
             true => function.stores_entry,
             false => matches!(params, [_, 1 | 2, 1]),
         };
-        let is_of_2015 =
+        let is_from_2015 =
             |(at, it): (usize, &File)| (at == file || !it.is_unit) && it.text.contains("FIX_DIR");
-        if wraps && sources.files.iter().enumerate().any(is_of_2015) {
+        if wraps && sources.files.iter().enumerate().any(is_from_2015) {
             verdict.language = None;
             return Err(Reason::OlderCriaFunc.into());
         }

@@ -29,14 +29,15 @@ impl StackMachineCompiler<'_> {
     ) -> io::Result<(Outcome, String)> {
         let output = self.0.run(source, "", patience)?;
         let code = Source::new("a.vm", &output.text);
-        let failure = output.lack_of_code(Actor::Compiler).or_else(|| judge(&code, case, patience));
+        let failure =
+            output.failure_to_compile(Actor::Compiler).or_else(|| judge(&code, case, patience));
         Ok((output.outcome(failure), output.text))
     }
 
-    /// Returns the code too.
+    /// Tries the other spelling of `do ... while` if the usual one fails. Returns the code too.
     fn try_either_spelling(&self, case: &TestCase, patience: u32) -> io::Result<(Outcome, String)> {
         let first = self.try_source(&case.as_given(), case, patience)?;
-        let respelt = as_in_the_grammar(case.source());
+        let respelt = without_final_semicolons(case.source());
         let is_a_file = matches!(case.program.scenario, Scenario::Supplied { bytes: Some(_), .. });
         if first.0.failures.is_empty() || respelt == case.source() || is_a_file {
             return Ok(first);
@@ -48,7 +49,7 @@ impl StackMachineCompiler<'_> {
 }
 
 /// The assignment's example ends `do ... while` with a `;`, and its grammar does not.
-fn as_in_the_grammar(source: &str) -> String {
+fn without_final_semicolons(source: &str) -> String {
     let respell = |line: &str| match line.starts_with("} while") {
         true => format!("{}\n", line.trim_end_matches(';')),
         false => format!("{line}\n"),
@@ -159,7 +160,7 @@ fn thread_time() -> Duration {
 #[derive(Default)]
 struct Printed {
     joined: String,
-    parted: String,
+    separated: String,
 }
 
 impl Printed {
@@ -167,17 +168,18 @@ impl Printed {
         if let Answer::Text(expected) = expected {
             return Finding::of_output(&self.joined, expected);
         }
-        let [parted, joined] = [&self.parted, &self.joined].map(|it| Answer::Printed(integers(it)));
-        (parted != *expected && joined != *expected).then_some(Finding::WrongAnswer(parted))
+        let [separated, joined] =
+            [&self.separated, &self.joined].map(|it| Answer::Printed(integers(it)));
+        (separated != *expected && joined != *expected).then_some(Finding::WrongAnswer(separated))
     }
 }
 
 impl io::Write for Printed {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.parted.len() < MOST_OUTPUT {
+        if self.separated.len() < MOST_OUTPUT {
             let text = String::from_utf8_lossy(&bytes[..bytes.len().min(MOST_OUTPUT)]);
             self.joined += &text;
-            self.parted += &format!("{text} ");
+            self.separated += &format!("{text} ");
         }
         Ok(bytes.len())
     }

@@ -45,11 +45,11 @@ impl<'a> Translator<'a> {
     /// Returns the assembly too. The outcome has a failure if that could not be linked.
     fn translate(&mut self, case: &TestCase, patience: u32) -> io::Result<(Outcome, String)> {
         let output = self.program.run(&case.as_given(), "", patience)?;
-        let mut failure = output.lack_of_code(Actor::Translator);
+        let mut failure = output.failure_to_compile(Actor::Translator);
         if failure.is_none()
             && let Err(Rejection { log, .. }) = self.link(&output.text)?
         {
-            let messages = excerpt(&self.compiler.in_users_terms(&log, &[]));
+            let messages = excerpt(&self.compiler.with_users_paths(&log, &[]));
             failure = Some(Failure { messages, ..output.failure(Finding::DoesNotAssemble, 0) });
         }
         Ok((output.outcome(failure), output.text))
@@ -172,7 +172,7 @@ impl TestDriver for Translator<'_> {
         }
         let (outcome, assembly) = self.translate(case, GENEROUS)?;
         let marks = match (outcome.failures.first(), failure) {
-            (Some(unlinked), _) => assemblers_errors(&unlinked.messages),
+            (Some(unlinked), _) => assembler_errors(&unlinked.messages),
             (None, Some(failure)) => self.marks(case, failure, &mut evidence)?,
             (None, None) => Vec::new(),
         };
@@ -210,7 +210,7 @@ impl TestDriver for Translator<'_> {
 }
 
 /// The assembler's messages read `program.s:LINE: Error: TEXT`.
-fn assemblers_errors(log: &str) -> Vec<(u32, Mark)> {
+fn assembler_errors(log: &str) -> Vec<(u32, Mark)> {
     let error = |message: &str| {
         let (place, text) = message.split_once(": Error: ")?;
         Some((place.rsplit(':').next()?.parse().ok()?, Mark::Rejected(text.into())))

@@ -137,7 +137,7 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    /// For a folder that it has made, tells what is to go in it.
+    /// Copies or links one entry. For a folder that it makes, returns the entries to go in it.
     fn mirror_one(&mut self, path: &Path) -> io::Result<Vec<PathBuf>> {
         let (real, copy) = (self.folder.join(path), self.scratch.work.join(path));
         if copy.symlink_metadata().is_ok() || self.scratch.privacy.hides(&real) {

@@ -29,8 +29,8 @@ impl Dialect {
         while !objections.is_empty() {
             let rewrites = objections.iter().flat_map(|objection| self.rewrites(&case, objection));
             let deletions = objections.iter().filter(|_| topic == Topic::Random);
-            let rewritten = rewrites
-                .filter_map(|it| it.with_neighbours_fair(|it| TestCase::unrestricted(self, it)));
+            let rewritten =
+                rewrites.filter_map(|it| it.if_all_fair(|it| TestCase::unrestricted(self, it)));
             let (better, left) = rewritten
                 .chain(deletions.filter_map(|objection| self.shortened(&case, objection)))
                 .map(|case| (self.objections(&case), case))

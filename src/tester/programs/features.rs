@@ -110,7 +110,7 @@ impl Feature {
         }
     }
 
-    /// Whether the shrinker leaves it in most programs, needed or not.
+    /// Whether most shrunk programs keep it, even if their fault does not need it.
     pub fn is_commonplace(&self) -> bool {
         matches!(self, Addition | Parameters | Parameter(_) | StackVariable | Relation(_))
             || matches!(self, Variable(name) if matches!(&name[..], "v0" | "v1" | "v2"))
@@ -231,7 +231,7 @@ impl Features {
         self.iter().filter(|it| !matches!(it, Parameter(_) | Variable(_))).cloned().collect()
     }
 
-    pub fn are_among(&self, other: &Features) -> bool {
+    pub fn is_subset_of(&self, other: &Features) -> bool {
         self.0.is_subset(&other.0)
     }
 }

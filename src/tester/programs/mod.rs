@@ -237,7 +237,7 @@ impl TestCase {
         let case = |source| {
             TestCase::new(dialect, Program { source, inputs: inputs.clone(), ..program.clone() })
         };
-        let text = oracle::plainly_spelt(dialect, &program.source);
+        let text = oracle::in_canonical_form(dialect, &program.source);
         let read = dialect.read(&text).and_then(case);
         match &program.scenario {
             // A program that is no file is respelt for the submission, so it may be in either spelling.

@@ -19,7 +19,7 @@ const SUPPLIED_STEPS: u64 = 200_000;
 
 /// Someone's own program, as an assignment would show it: one space between the parts of a line,
 /// no blank lines, and a final newline. LinB's `=` of 2020 becomes `<=`.
-pub fn plainly_spelt(dialect: &Dialect, text: &str) -> String {
+pub fn in_canonical_form(dialect: &Dialect, text: &str) -> String {
     let language = dialect.language();
     if language.row().start == Start::Statements {
         return format!("{}\n", text.trim_end());

@@ -24,7 +24,7 @@ impl Program {
     }
 
     /// The test case that `oracle` makes of it, if its neighbours are fair too.
-    pub(super) fn with_neighbours_fair(
+    pub(super) fn if_all_fair(
         self,
         oracle: impl Fn(Program) -> Result<TestCase, Message>,
     ) -> Option<TestCase> {
@@ -46,7 +46,7 @@ impl TestCase {
             _ => Vec::new(),
         };
         rewrites.into_iter().filter_map(move |program| {
-            let case = program.with_neighbours_fair(|it| TestCase::new(&self.dialect, it))?;
+            let case = program.if_all_fair(|it| TestCase::new(&self.dialect, it))?;
             (!Features::of(&case).contains(feature)).then_some(case)
         })
     }

@@ -43,7 +43,7 @@ impl Privacy {
         self.split(tree, &[])
     }
 
-    /// The same for a tree of the system's, where the folder of the class is left out whole.
+    /// The same for a system folder. A class's folder inside it is left out whole.
     pub fn public_system_parts(&self, tree: &Path) -> Vec<PathBuf> {
         self.split(tree, &self.class_folders)
     }

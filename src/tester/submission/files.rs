@@ -56,12 +56,12 @@ fn contents(path: &Path) -> io::Result<Vec<u8>> {
     })
 }
 
-/// A binary file has no text.
+/// It is empty for a binary file.
 fn decoded(bytes: Vec<u8>) -> String {
     Source::decode_verbatim("", bytes).map(|source| source.text).unwrap_or_default()
 }
 
-/// Nor has one that cannot be read.
+/// It is empty for a file that is binary or cannot be read.
 pub fn text_of(path: &Path) -> String {
     decoded(contents(path).unwrap_or_default())
 }

@@ -1,6 +1,6 @@
 //! A program in LinB or a sibling as a list of commands, from which its text and its twin in C are written.
 
-use crate::front::Language;
+use crate::front::{FamilyRules, Language};
 use crate::tester::programs::{Limits, Program};
 
 pub type Name = &'static str;
@@ -23,23 +23,14 @@ impl Shape {
 
     /// With the limits that a course sets in place of the assignment's.
     pub fn within(language: Language, limits: Limits) -> Shape {
-        #[rustfmt::skip]
-        const LOCALS: &[Name; MOST_LOCALS + 1] = &[
-            "v0", "v1", "v2", "v3", "v4", "v5", "v6", "v7", "v8", "v9", "v10", "v11", "v12", "v13", "v14",
-            "v15", "v16", "v17", "v18", "v19", "v20",
-        ];
-        const PARAMS: &[Name] = &["p0", "p1", "p2", "p3"];
-        let (first, locals, params, lines) = match language {
-            Language::Lbs => (0, 5, 1, 50),
-            Language::Simples | Language::SBas => (1, 5, 3, 30),
-            Language::Sb => (1, 4, 2, 20),
-            _ => (1, 4, 2, 50),
-        };
+        let rules = FamilyRules::of(language);
+        let (params, locals) = rules.variables();
+        let (all_params, all_locals) = rules.without_limits().variables();
         Shape {
             language,
-            locals: &LOCALS[first..first + limits.variables.unwrap_or(locals)],
-            params: &PARAMS[first..first + limits.parameters.unwrap_or(params)],
-            most_lines: limits.lines.unwrap_or(lines),
+            locals: limits.variables.map_or(locals, |count| &all_locals[..count]),
+            params: limits.parameters.map_or(params, |count| &all_params[..count]),
+            most_lines: limits.lines.unwrap_or(rules.most_commands),
         }
     }
 

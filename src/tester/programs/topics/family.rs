@@ -93,7 +93,7 @@ impl Shape {
 
     /// Sets every variable, runs `commands`, and returns a number that any change to a variable
     /// changes. Where that would pass the limit on lines, it leaves out the variables that matter least.
-    fn amid_variables(self, commands: Lines) -> String {
+    fn checking_all_variables(self, commands: Lines) -> String {
         let sum = self.first();
         let is_used = |name: Name| commands.iter().any(|line| line.split(' ').any(|it| it == name));
         let is_set = |name: Name| commands.iter().any(|line| line.split(' ').next() == Some(name));
@@ -239,7 +239,7 @@ fn forms(shape: Shape) -> Vec<Program> {
     }
     let (count, mut dice) = (forms.len(), Dice::seeded(1));
     forms.retain(|_| dice.below(count) < MOST);
-    forms.into_iter().map(|commands| Program::new(shape.amid_variables(commands))).collect()
+    forms.into_iter().map(|commands| Program::new(shape.checking_all_variables(commands))).collect()
 }
 
 fn constants(shape: Shape) -> Vec<Program> {
@@ -268,7 +268,7 @@ fn constants(shape: Shape) -> Vec<Program> {
             if shape.language != Language::Sb {
                 commands.extend(OPERATORS.map(|op| shape.operation(to, wide, op, to)));
             }
-            programs.push(Program::new(shape.amid_variables(commands)));
+            programs.push(Program::new(shape.checking_all_variables(commands)));
         }
     }
     programs.extend(OPCODES.map(|opcode| beside_a_jump(shape, opcode)));
@@ -374,11 +374,11 @@ fn loops(shape: Shape) -> Vec<Program> {
 /// A compiler that chooses between short and long jumps may be wrong at one distance only. The sizes
 /// of its commands are not known, so it takes thousands of jumps to meet that one.
 fn distances(shape: Shape) -> Vec<Program> {
-    (0..200).map(|seed| hopping(shape, &mut Dice::seeded(seed))).collect()
+    (0..200).map(|seed| shuffled_blocks(shape, &mut Dice::seeded(seed))).collect()
 }
 
 /// Blocks of commands of mixed sizes, run in a shuffled order. Each ends in a jump to the next.
-fn hopping(shape: Shape, dice: &mut Dice) -> Program {
+fn shuffled_blocks(shape: Shape, dice: &mut Dice) -> Program {
     /// In lines, where a short jump's reach is likely to end.
     const NEAR_THE_REACH: RangeInclusive<usize> = 6..=15;
     let (sum, tested) = (shape.locals[0], shape.locals[1]);
@@ -390,7 +390,7 @@ fn hopping(shape: Shape, dice: &mut Dice) -> Program {
     let mut blocks = Vec::new();
     while lines.len() + 4 < shape.room() {
         let first = lines.len() + 1;
-        lines.extend((0..dice.pick(&[0, 0, 1, 1, 2])).map(|_| any_command(shape, dice)));
+        lines.extend((0..dice.pick(&[0, 0, 1, 1, 2])).map(|_| random_command(shape, dice)));
         lines.push(String::new());
         blocks.push((first, lines.len()));
         if dice.chance(20) {
@@ -414,7 +414,7 @@ fn hopping(shape: Shape, dice: &mut Dice) -> Program {
 }
 
 /// One that leaves the second variable alone.
-fn any_command(shape: Shape, dice: &mut Dice) -> String {
+fn random_command(shape: Shape, dice: &mut Dice) -> String {
     let (sum, op, value) = (shape.first(), dice.pick(&OPERATORS), dice.pick(&["$3", "$100003"]));
     match dice.below(6) {
         0 => shape.apply(sum, '+', sum),
@@ -435,7 +435,7 @@ fn conditions(shape: Shape) -> Vec<Program> {
             let flags = other.map(|name| shape.apply(name, '*', "$3"));
             let commands =
                 set.into_iter().chain(flags).chain([format!("zret {tested} {result}")]).collect();
-            programs.push(each_tested(shape.amid_variables(commands)));
+            programs.push(each_tested(shape.checking_all_variables(commands)));
         }
     }
     // A `zret` may jump to an ending that the function shares, from any distance.
@@ -468,7 +468,7 @@ fn calls(shape: Shape) -> Vec<Program> {
     for to in shape.locals {
         for argument in [shape.readable(), vec!["$-3", "$128"]].concat() {
             let call = vec![format!("{to} = call 0 {argument}")];
-            programs.push(Program::new(busy.clone() + &caller.amid_variables(call)));
+            programs.push(Program::new(busy.clone() + &caller.checking_all_variables(call)));
         }
     }
     let three = ["ret $10", "zret p0 $20 | ret p0", "v4 = call 1 p0 | v4 = v4 * $2 | ret v4"]
