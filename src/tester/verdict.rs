@@ -2,15 +2,17 @@
 
 use std::io;
 
+use serde::Serialize;
+
 use super::class::archive::Problem;
 use super::copies::{Fingerprint, Resemblance};
 use super::finding::{CodeLine, Evidence, Finding, Rule};
-use super::programs::{Program, Run, Topic, Unfair};
+use super::programs::{Program, Run, Topic};
 use super::review::Doubt;
 use super::sandbox::{Excess, Refusal};
 use super::score::Rubric;
 use super::{Lang, Student};
-use crate::base::locale::system_error;
+use crate::base::locale::{Message, system_error};
 
 #[derive(Default)]
 pub struct Verdict {
@@ -37,7 +39,7 @@ pub struct Verdict {
 }
 
 /// How a topic went, or how often a rule was kept.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize)]
 pub struct Tally {
     pub passed: usize,
     /// Those that passed, and those that failed for a reason that this topic or rule is about.
@@ -122,13 +124,10 @@ pub enum Note {
         archive: String,
         problem: Problem,
     },
-    UnreadableCase {
+    /// One of the user's programs cannot be read, or is not fair.
+    SkippedCase {
         name: String,
-        message: String,
-    },
-    UnfairCase {
-        name: String,
-        why: Unfair,
+        reason: Message,
     },
     OutputWithoutProgram {
         name: String,
@@ -246,9 +245,9 @@ impl From<io::Error> for Reason {
     }
 }
 
-impl From<io::Error> for Obstacle {
-    fn from(error: io::Error) -> Obstacle {
-        Obstacle::NotJudged(error.into())
+impl<R: Into<Reason>> From<R> for Obstacle {
+    fn from(reason: R) -> Obstacle {
+        Obstacle::NotJudged(reason.into())
     }
 }
 
@@ -269,14 +268,26 @@ impl Verdict {
     /// The name and tally of each topic, and then of each rule that is scored apart.
     pub fn rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
         let rules = self.rules.iter().filter(|(rule, _)| rule.is_scored_apart());
-        let topics = self.topics.iter().map(|&(topic, tally)| (topic.name(), tally));
-        topics.chain(rules.map(|&(rule, tally)| (rule.name(), tally)))
+        self.topic_rows().chain(rules.map(|&(rule, tally)| (rule.name(), tally)))
+    }
+
+    /// The tally of the topic with this name, or else of the rule.
+    pub fn tally(&self, name: &str) -> Option<Tally> {
+        self.rows().chain(self.rule_rows()).find(|(own, _)| *own == name).map(|(_, tally)| tally)
+    }
+
+    pub fn topic_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
+        self.topics.iter().map(|&(topic, tally)| (topic.name(), tally))
+    }
+
+    pub fn rule_rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
+        self.rules.iter().map(|&(rule, tally)| (rule.name(), tally))
     }
 
     pub fn refusal(&self) -> Option<&Refusal> {
         self.notes
             .iter()
-            .find_map(|note| if let Note::Refused(refusal) = note { Some(refusal) } else { None })
+            .find_map(|it| if let Note::Refused(what) = it { Some(what) } else { None })
     }
 
     /// A build that may have lacked a file through our doing is not the submission's failure.
@@ -298,14 +309,11 @@ impl Verdict {
     }
 
     pub fn standing(&self) -> Standing {
+        let has_failures = self.rows().any(|(_, tally)| tally.has_failures());
         match self.obstacle {
             Some(Obstacle::NotJudged(_)) => Standing::NotJudged,
             Some(Obstacle::DoesNotBuild { .. }) => Standing::Failed,
-            None if !self.faults.is_empty()
-                || self.rows().any(|(_, tally)| tally.has_failures()) =>
-            {
-                Standing::Failed
-            }
+            None if has_failures || !self.faults.is_empty() => Standing::Failed,
             None if self.refusal().is_some() => Standing::NotJudged,
             None if self.topics.iter().any(|(_, tally)| tally.is_judged()) => Standing::Passed,
             None => Standing::NotJudged,

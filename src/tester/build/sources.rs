@@ -10,8 +10,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::c_text::{self, Definition};
-use super::compiler::{Compiler, Rejection};
+use super::compiler::{Attempt, Compiler};
 use super::{CProgram, log};
+use crate::host::files::base_name;
+use crate::tester::lists::distinct;
 use crate::tester::submission::{File, Scratch};
 use crate::tester::verdict::{BuildProblem, Note, Obstacle, Reason, Verdict};
 
@@ -76,11 +78,16 @@ impl Sources {
         self.definitions[file].iter().find(|definition| definition.name == name)
     }
 
+    /// [`Definition::params`], if `file` defines `name` as a function.
+    pub fn params(&self, file: usize, name: &str) -> Option<&[usize]> {
+        self.definition(file, name)?.params.as_deref()
+    }
+
     /// The files that define `name`, the one most likely to be meant first.
     pub fn defining(&self, name: &str, usual_stems: &[&str]) -> Vec<usize> {
         let defines_it = |&at: &usize| self.is_unit(at) && self.definition(at, name).is_some();
         let mut found: Vec<_> = (0..self.files.len()).filter(defines_it).collect();
-        found.sort_by_key(|&at| self.unlikeliness(at, usual_stems));
+        found.sort_by_key(|&at| self.rank(at, usual_stems));
         found
     }
 
@@ -91,20 +98,15 @@ impl Sources {
         tokens.windows(2).any(|pair| pair[1] == "(" && is_missing(pair[0]))
     }
 
-    pub fn unlikeliness(&self, file: usize, usual_stems: &[&str]) -> impl Ord + use<> {
+    /// A key that sorts first the file which is most likely to be the one handed in.
+    pub fn rank(&self, file: usize, usual_stems: &[&str]) -> impl Ord + use<> {
         let File { name, text, is_chosen, .. } = &self.files[file];
         let name = name.to_lowercase();
         let stem = Path::new(&name).file_stem().unwrap_or_default();
         let is_usual = usual_stems.iter().any(|usual| stem.eq_ignore_ascii_case(usual));
         let depth = name.matches('/').count();
-        (
-            !is_chosen,
-            is_draft(&name),
-            !name.contains("final"),
-            !is_usual,
-            depth,
-            Reverse(text.len()),
-        )
+        let is_final = name.contains("final");
+        (!is_chosen, is_draft(&name), !is_final, !is_usual, depth, Reverse(text.len()))
     }
 
     /// Every function whose first parameter is a `FILE *`, with its file.
@@ -127,18 +129,19 @@ impl Sources {
         if let Some(chosen) = self.files.iter().find(|file| file.is_chosen)
             && !self.files[first].is_chosen
         {
-            return Err(Obstacle::NotJudged(Reason::NoSuchCandidate { file: chosen.name.clone() }));
+            return Err(Reason::NoSuchCandidate { file: chosen.name.clone() }.into());
         }
         let (includers, others): (Vec<usize>, Vec<usize>) =
             candidates[1..].iter().partition(|&&other| self.includes(other, first));
-        let mut distinct = vec![first];
+        let mut different = vec![first];
         for other in others {
-            if !self.includes(first, other) && !distinct.iter().any(|&it| self.is_copy(other, it)) {
-                distinct.push(other);
+            if !self.includes(first, other) && !different.iter().any(|&it| self.is_copy(other, it))
+            {
+                different.push(other);
             }
         }
-        verdict.candidates = self.shortest_names(&distinct);
-        let rivals = &distinct[1..];
+        verdict.candidates = self.shortest_names(&different);
+        let rivals = &different[1..];
         if !rivals.is_empty() {
             let files = self.names(&rivals[..rivals.len().min(6)]);
             verdict.note(Note::UnusedFiles { symbol: name.into(), files });
@@ -153,13 +156,8 @@ impl Sources {
                     Ok(executable) => {
                         self.record(&used, verdict);
                         let units = self.unit_arguments(compiler.scratch, dialect, &used);
-                        return Ok(CProgram::new(
-                            compiler,
-                            executable,
-                            extra,
-                            units,
-                            self.files.clone(),
-                        )?);
+                        let files = self.files.clone();
+                        return Ok(CProgram::new(compiler, executable, extra, units, files)?);
                     }
                     Err(rejection) => {
                         first_log.get_or_insert(rejection.log);
@@ -172,7 +170,7 @@ impl Sources {
         }
         self.record(&[first], verdict);
         let log =
-            log::errors(&compiler.in_users_terms(&first_log.unwrap_or_default(), &self.files));
+            log::errors(&compiler.with_users_paths(&first_log.unwrap_or_default(), &self.files));
         let file = self.files[first].name.clone();
         let problem = match log::header_without_stdio(&log) {
             Some(header) => BuildProblem::HeaderNeedsStdio { file, header },
@@ -202,7 +200,7 @@ impl Sources {
         extra: &[OsString],
         dialect: &str,
         used: &mut Vec<usize>,
-    ) -> io::Result<Result<PathBuf, Rejection>> {
+    ) -> Attempt<PathBuf> {
         loop {
             let units = self.unit_arguments(compiler.scratch, dialect, used);
             let linked = compiler.link_students_c("submission", extra, "", &units)?;
@@ -275,25 +273,20 @@ impl Sources {
     /// The folder of the file `first`, then every one with a header, then that of the stand-ins.
     fn include_options(&self, scratch: &Scratch, first: usize) -> Vec<OsString> {
         let headers = self.files.iter().filter(|file| !file.is_unit);
-        let mut folders = Vec::new();
-        for file in [&self.files[first]].into_iter().chain(headers) {
-            let folder = file.copy.parent().unwrap_or(&scratch.given).to_owned();
-            if !folders.contains(&folder) {
-                folders.push(folder);
-            }
-        }
+        let folder = |file: &File| file.copy.parent().unwrap_or(&scratch.given).to_owned();
+        let mut folders = distinct([&self.files[first]].into_iter().chain(headers).map(folder));
         folders.push(scratch.given.join("include"));
         folders.into_iter().flat_map(|folder| ["-idirafter".into(), folder.into()]).collect()
     }
 
-    /// A stand-in is the header of nearly the same name, or else the course's own.
+    /// Writes a stand-in for each included header, in case it is missing. That is the submission's
+    /// header of nearly the same name, or else the course's own.
     fn give_missing_headers(&self, scratch: &Scratch) {
         for includer in &self.files {
             let is_plain = |name: &&str| name.ends_with(".h") && !name.contains('/');
             for name in c_text::includes(&includer.text).filter(is_plain) {
                 let is_it = |file: &&File| {
-                    let own = file.copy.file_name().unwrap_or_default().to_string_lossy();
-                    without_download_number(&own).eq_ignore_ascii_case(name)
+                    without_download_number(&base_name(&file.copy)).eq_ignore_ascii_case(name)
                 };
                 let text = match self.files.iter().find(is_it) {
                     Some(file) => format!("#include \"{}\"\n", file.copy.display()),

@@ -1,12 +1,12 @@
 //! The private folder into which a class's archives are unpacked.
 
 use std::collections::BTreeMap;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{env, fs, io};
 
 use super::archive::{self, Contents, MOST_CLASS_BYTES, Member, Problem, Spent};
 use super::names::{self, MoodleName};
+use crate::host::files::private_folder;
 use crate::host::interrupt::Postponed;
 use crate::tester::sandbox::SCRATCH_PREFIX;
 
@@ -27,12 +27,8 @@ impl Staging {
         let (root, signals) = match &mut self.root {
             Some(made) => made,
             none => {
-                let (signals, private) = (Postponed::new()?, fs::Permissions::from_mode(0o700));
-                let mut builder = tempfile::Builder::new();
-                none.insert((
-                    builder.prefix(SCRATCH_PREFIX).permissions(private).tempdir()?,
-                    signals,
-                ))
+                let signals = Postponed::new()?;
+                none.insert((private_folder(&env::temp_dir(), SCRATCH_PREFIX)?, signals))
             }
         };
         signals.check()?;
@@ -70,7 +66,7 @@ impl Staging {
         path: &Path,
         members: &[Vec<String>],
     ) -> Result<PathBuf, Problem> {
-        let (folder, wrappers) = (self.new_folder()?, count_wrappers(members));
+        let (folder, wrappers) = (self.new_folder()?, count_lone_folders(members));
         let mut budgets = BTreeMap::<PathBuf, Spent>::new();
         archive::read(path, MOST_CLASS_BYTES, &mut |member: Member, contents: Contents| {
             let marked = member.parts.iter().position(|part| MoodleName::parse(part).is_some());
@@ -103,7 +99,7 @@ impl Staging {
 }
 
 /// How many folders, one inside the other, hold all the members that are in any folder.
-fn count_wrappers(members: &[Vec<String>]) -> usize {
+fn count_lone_folders(members: &[Vec<String>]) -> usize {
     let is_inside = |parts: &&Vec<String>| !parts[0].is_empty() && parts[0] != "..";
     let is_wrapper = |&level: &usize| {
         let in_folders = members.iter().filter(is_inside).filter(|parts| parts.len() > level + 1);

@@ -1,8 +1,8 @@
 //! The test driver for a compiler to the stack machine. Its code runs on our own machine, for a
 //! bounded time, and may be written for either implementation of that machine.
 
+use std::io;
 use std::time::Duration;
-use std::{fmt, io};
 
 use super::executable::{WholeProgram, input_of, integers};
 use super::{Failure, MemoryCheck, Outcome, TestDriver};
@@ -29,31 +29,27 @@ impl StackMachineCompiler<'_> {
     ) -> io::Result<(Outcome, String)> {
         let output = self.0.run(source, "", patience)?;
         let code = Source::new("a.vm", &output.text);
-        let failure = output.lack_of_code(Actor::Compiler).or_else(|| judge(&code, case, patience));
-        Ok((
-            Outcome { exited_with_zero: output.exited_with_zero(), ..Outcome::of(failure) },
-            output.text,
-        ))
+        let failure =
+            output.failure_to_compile(Actor::Compiler).or_else(|| judge(&code, case, patience));
+        Ok((output.outcome(failure), output.text))
     }
 
-    /// Returns the code too.
+    /// Tries the other spelling of `do ... while` if the usual one fails. Returns the code too.
     fn try_either_spelling(&self, case: &TestCase, patience: u32) -> io::Result<(Outcome, String)> {
         let first = self.try_source(&case.as_given(), case, patience)?;
-        let respelt = as_in_the_grammar(case.source());
+        let respelt = without_final_semicolons(case.source());
         let is_a_file = matches!(case.program.scenario, Scenario::Supplied { bytes: Some(_), .. });
         if first.0.failures.is_empty() || respelt == case.source() || is_a_file {
             return Ok(first);
         }
         let second =
             self.try_source(&Program::new(case.dialect.spell(&respelt)), case, patience)?;
-        let is_refused =
-            second.0.failures.iter().any(|failure| failure.finding.rule() == Rule::Builds);
-        Ok(if is_refused { first } else { second })
+        Ok(if second.0.breaks(Rule::Builds) { first } else { second })
     }
 }
 
 /// The assignment's example ends `do ... while` with a `;`, and its grammar does not.
-fn as_in_the_grammar(source: &str) -> String {
+fn without_final_semicolons(source: &str) -> String {
     let respell = |line: &str| match line.starts_with("} while") {
         true => format!("{}\n", line.trim_end_matches(';')),
         false => format!("{line}\n"),
@@ -121,8 +117,7 @@ fn run_all(program: &vm::Program, runs: &[Run], patience: u32) -> Option<Failure
         let milliseconds =
             RUN_MILLISECONDS * patience * if run.standard_input.is_some() { 5 } else { 1 };
         let mut printed = Printed::default();
-        let ended = execute(program, &input_of(run), &mut printed, milliseconds);
-        match ended {
+        match execute(program, &input_of(run), &mut printed, milliseconds) {
             Ok(true) => printed.compare(&run.expected).map(|finding| Failure::new(finding, at)),
             Ok(false) => {
                 let hang = Finding::Exceeds { actor: Actor::Code, limit: Excess::Time };
@@ -146,7 +141,7 @@ fn execute(
         (input.as_bytes(), thread_time() + Duration::from_millis(milliseconds.into()));
     let mut machine = Machine::new(program, &mut input, printed);
     // One instruction can fill the whole stack, so the clock is asked often.
-    while machine.advance(&mut 32)? {
+    while machine.advance(32)? {
         if thread_time() > deadline {
             return Ok(false);
         }
@@ -165,7 +160,7 @@ fn thread_time() -> Duration {
 #[derive(Default)]
 struct Printed {
     joined: String,
-    parted: String,
+    separated: String,
 }
 
 impl Printed {
@@ -173,23 +168,20 @@ impl Printed {
         if let Answer::Text(expected) = expected {
             return Finding::of_output(&self.joined, expected);
         }
-        let [parted, joined] = [&self.parted, &self.joined].map(|it| Answer::Printed(integers(it)));
-        (parted != *expected && joined != *expected).then_some(Finding::WrongAnswer(parted))
+        let [separated, joined] =
+            [&self.separated, &self.joined].map(|it| Answer::Printed(integers(it)));
+        (separated != *expected && joined != *expected).then_some(Finding::WrongAnswer(separated))
     }
 }
 
 impl io::Write for Printed {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.parted.len() < MOST_OUTPUT {
+        if self.separated.len() < MOST_OUTPUT {
             let text = String::from_utf8_lossy(&bytes[..bytes.len().min(MOST_OUTPUT)]);
             self.joined += &text;
-            self.parted += &format!("{text} ");
+            self.separated += &format!("{text} ");
         }
         Ok(bytes.len())
-    }
-
-    fn write_fmt(&mut self, value: fmt::Arguments) -> io::Result<()> {
-        self.write_all(value.to_string().as_bytes())
     }
 
     fn flush(&mut self) -> io::Result<()> {

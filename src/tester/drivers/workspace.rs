@@ -9,9 +9,10 @@ use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::host::files::{has_suffix, walk};
 use crate::tester::Plan;
 use crate::tester::sandbox::{self, Privacy};
-use crate::tester::submission::{Scratch, has_suffix};
+use crate::tester::submission::Scratch;
 
 /// How many files and folders the copy may have, and how many bytes.
 const MOST_ENTRIES: usize = 1000;
@@ -59,32 +60,35 @@ impl<'a> Workspace<'a> {
     /// Lets `command` read what it names. Returns it with each path to a file outside the folder
     /// replaced by one that works from the copy.
     pub fn admit(&mut self, command: &str) -> String {
-        let (mut admitted, privacy) = (command.to_owned(), &self.scratch.privacy);
-        for word in words(command) {
-            self.readable.extend(sandbox::installation_of(word.as_ref(), privacy));
-            let (path, named) = (Path::new(word), self.folder.join(word));
-            let Some(real) =
-                named.canonicalize().ok().filter(|real| real.is_file() && !privacy.hides(real))
-            else {
-                continue;
-            };
-            let is_inside = path.is_relative() && !path.starts_with("..");
-            if is_inside {
-                let first_part = path.iter().find(|part| *part != ".");
-                self.mirror(first_part.map(PathBuf::from).into_iter().collect());
-            } else if let Ok(reachable) = self.reachable(&named) {
-                admitted = admitted.replace(word, &reachable.to_string_lossy());
-            }
-            // In a class, a link or a script is a student's, and does not open what it points to.
-            if !self.is_class {
-                self.readable.extend(tools_of_script(&real, privacy));
-                self.readable.extend(sandbox::installation_of(named.as_os_str(), privacy));
-            }
-            if !(self.is_class && is_inside) || real.starts_with(&self.folder) {
-                self.allow(&real);
-            }
+        let admit_piece = |piece: &str| {
+            let (word, separator) = piece.split_at(piece.trim_end_matches(is_separator).len());
+            self.admit_word(word).unwrap_or(word.into()) + separator
+        };
+        command.split_inclusive(is_separator).map(admit_piece).collect()
+    }
+
+    /// Returns the path that replaces `word`, if one does.
+    fn admit_word(&mut self, word: &str) -> Option<String> {
+        let (path, named, privacy) =
+            (Path::new(word), self.folder.join(word), &self.scratch.privacy);
+        self.readable.extend(sandbox::installation_of(word.as_ref(), privacy));
+        let real =
+            named.canonicalize().ok().filter(|real| real.is_file() && !privacy.hides(real))?;
+        let is_inside = path.is_relative() && !path.starts_with("..");
+        // In a class, a link or a script is a student's, and does not open what it points to.
+        if !self.is_class {
+            self.readable.extend(tools_of_script(&real, privacy));
+            self.readable.extend(sandbox::installation_of(named.as_os_str(), privacy));
         }
-        admitted
+        if !(self.is_class && is_inside) || real.starts_with(&self.folder) {
+            self.allow(&real);
+        }
+        if is_inside {
+            let first_part = path.iter().find(|part| *part != ".");
+            self.mirror(first_part.map(PathBuf::from).into_iter().collect());
+            return None;
+        }
+        Some(self.reachable(&named).ok()?.to_string_lossy().into())
     }
 
     /// The script or executable that `command` starts with, if the folder lacks it. The student may
@@ -133,7 +137,7 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    /// For a folder that it has made, tells what is to go in it.
+    /// Copies or links one entry. For a folder that it makes, returns the entries to go in it.
     fn mirror_one(&mut self, path: &Path) -> io::Result<Vec<PathBuf>> {
         let (real, copy) = (self.folder.join(path), self.scratch.work.join(path));
         if copy.symlink_metadata().is_ok() || self.scratch.privacy.hides(&real) {
@@ -170,16 +174,10 @@ fn entries_of(root: &Path, folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 /// Where the sandbox cannot let a build change modes, this does it for the linker afterwards.
 pub fn make_executable(work: &Path) -> io::Result<()> {
-    let mut folders = vec![work.to_owned()];
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(folder)? {
-            let entry = entry?;
-            let kind = entry.file_type()?;
-            if kind.is_dir() {
-                folders.push(entry.path());
-            } else if kind.is_file() {
-                sandbox::change_mode(work, &entry.path(), 0o700)?;
-            }
+    for entry in walk(work) {
+        let entry = entry?;
+        if entry.file_type()?.is_file() {
+            sandbox::change_mode(work, &entry.path(), 0o700)?;
         }
     }
     Ok(())
@@ -187,17 +185,16 @@ pub fn make_executable(work: &Path) -> io::Result<()> {
 
 /// The words of a shell command, roughly.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|next: char| next.is_whitespace() || "'\"`;&|<>()[],=!".contains(next))
-        .filter(|word| !word.is_empty())
+    text.split(is_separator).filter(|word| !word.is_empty())
 }
 
-fn is_small(metadata: &fs::Metadata) -> bool {
-    metadata.len() <= SMALL_FILE
+fn is_separator(character: char) -> bool {
+    character.is_whitespace() || "'\"`;&|<>()[],=!".contains(character)
 }
 
 /// The executables that a script names.
 fn tools_of_script(file: &Path, privacy: &Privacy) -> Vec<PathBuf> {
-    if !file.metadata().is_ok_and(|metadata| is_small(&metadata)) {
+    if !file.metadata().is_ok_and(|metadata| metadata.len() <= SMALL_FILE) {
         return Vec::new();
     }
     let text = fs::read_to_string(file).unwrap_or_default();

@@ -3,10 +3,10 @@
 //! As with a workaround, the meaning may change, since the oracle works out the new results.
 
 use super::dialect::variables;
-use super::text::{Lines, block_end, is_declaration, joined, renumber_names, respell, split};
-use super::text::{starts_with, without_block};
-use super::workarounds::{Edit, each_word};
-use super::{Dialect, Feature, Features, Limit, Program, Scenario, TestCase, Topic, Unfair};
+use super::text::{Lines, block_end, is_declaration, joined, rename, renumber_names, split};
+use super::text::{count, starts_with, without_block};
+use super::workarounds::{Edit, renaming};
+use super::{Dialect, Feature, Features, Limit, Objection, Program, Scenario, TestCase, Topic};
 use crate::front::Language;
 
 impl Dialect {
@@ -29,8 +29,8 @@ impl Dialect {
         while !objections.is_empty() {
             let rewrites = objections.iter().flat_map(|objection| self.rewrites(&case, objection));
             let deletions = objections.iter().filter(|_| topic == Topic::Random);
-            let rewritten = rewrites
-                .filter_map(|it| it.with_neighbours_fair(|it| TestCase::unrestricted(self, it)));
+            let rewritten =
+                rewrites.filter_map(|it| it.if_all_fair(|it| TestCase::unrestricted(self, it)));
             let (better, left) = rewritten
                 .chain(deletions.filter_map(|objection| self.shortened(&case, objection)))
                 .map(|case| (self.objections(&case), case))
@@ -40,24 +40,20 @@ impl Dialect {
         (tests_topic(&case) || !tested_topic).then_some(case)
     }
 
-    fn rewrites(&self, case: &TestCase, objection: &Unfair) -> Vec<Program> {
+    fn rewrites(&self, case: &TestCase, objection: &Objection) -> Vec<Program> {
         let edits: Vec<Edit> = match objection {
-            Unfair::Omitted(word) => match Feature::of_word(word, self.language()) {
+            Objection::Omitted(word) => match Feature::of_word(word, self.language()) {
                 Some(Feature::Relation(_)) if self.has_one_value_if() => {
                     vec![Box::new(test_of_zero)]
                 }
                 Some(Feature::Variable(name)) => {
-                    let merge = |&other: &&'static str| {
-                        let name = name.clone();
-                        each_word(move |word| (word == name).then(|| other.into()))
-                    };
-                    self.shape().locals.iter().rev().map(merge).collect()
+                    self.shape().locals.iter().rev().map(|other| renaming(&name, other)).collect()
                 }
                 Some(feature) => return case.rewrites(&feature),
                 None => Vec::new(),
             },
-            Unfair::OmittedFeature(feature) => return case.rewrites(feature),
-            Unfair::PastLimit { limit: Limit::Variables, most } => {
+            Objection::OmittedFeature(feature) => return case.rewrites(feature),
+            Objection::PastLimit { limit: Limit::Variables, most } => {
                 let (dialect, most) = (self.clone(), *most);
                 vec![Box::new(move |lines| match dialect.language() {
                     Language::Bpl => dialect.merge_declared_variables(lines),
@@ -70,25 +66,24 @@ impl Dialect {
     }
 
     /// Without the lines that have an omitted word, or without enough lines to be within the limit.
-    fn shortened(&self, case: &TestCase, objection: &Unfair) -> Option<TestCase> {
+    fn shortened(&self, case: &TestCase, objection: &Objection) -> Option<TestCase> {
         let start = self.lang.language()?.row().start;
         let without = |lines: &Lines, first| without_block(lines, first, start);
         let case_of = |lines: &Lines| {
-            let program = Program { source: joined(lines), ..case.program.clone() };
-            TestCase::unrestricted(self, program).ok()
+            TestCase::unrestricted(self, case.program.with_source(joined(lines))).ok()
         };
         let mut lines = split(case.source());
         for at in (0..lines.len()).rev() {
             match objection {
-                Unfair::Omitted(word) if lines[at].iter().any(|it| it.trim() == word) => {
-                    lines = without(&lines, at);
+                Objection::Omitted(word) if count(&lines[at], word) > 0 => {
+                    lines = without(&lines, at)
                 }
                 // A block that has lost all its statements goes too.
-                Unfair::Omitted(_) if block_end(&lines, at) == Some(at + 1) => {
+                Objection::Omitted(_) if block_end(&lines, at) == Some(at + 1) => {
                     lines = without(&lines, at)
                 }
                 // The last command of a function stays, since it returns.
-                Unfair::PastLimit { limit: Limit::Lines, most }
+                Objection::PastLimit { limit: Limit::Lines, most }
                     if lines.len() > *most
                         && lines.get(at + 1).is_some_and(|next| !starts_with(next, "end")) =>
                 {
@@ -133,14 +128,6 @@ impl Dialect {
     }
 }
 
-fn rename(lines: &mut [Vec<String>], old: &str, new: &str) {
-    lines
-        .iter_mut()
-        .flatten()
-        .filter(|word| word.trim() == old)
-        .for_each(|word| respell(word, new));
-}
-
 /// Turns BPL's `if a lt b` into a test of `a` alone.
 fn test_of_zero(lines: &mut Lines) {
     for line in lines.iter_mut().filter(|line| starts_with(line, "if")) {
@@ -151,7 +138,7 @@ fn test_of_zero(lines: &mut Lines) {
 /// Leaves an LPIS or Micro program `most` variables, by using those that stay for the least used.
 fn merge_variables(lines: &mut Lines, language: Language, most: usize) {
     let mut names = variables(lines, language);
-    let uses = |name: &String| lines.iter().flatten().filter(|word| word.trim() == name).count();
+    let uses = |name: &String| lines.iter().map(|line| count(line, name)).sum::<usize>();
     let is_array = |name: &String| {
         lines.iter().any(|line| line.windows(2).any(|it| it[0] == *name && it[1].trim() == "["))
     };

@@ -110,15 +110,15 @@ impl Feature {
         }
     }
 
-    /// Whether the shrinker leaves it in most programs, needed or not.
+    /// Whether most shrunk programs keep it, even if their fault does not need it.
     pub fn is_commonplace(&self) -> bool {
         matches!(self, Addition | Parameters | Parameter(_) | StackVariable | Relation(_))
-            || matches!(self, Variable(name) if name.as_str() <= "v2")
+            || matches!(self, Variable(name) if matches!(&name[..], "v0" | "v1" | "v2"))
     }
 
     pub fn of_word(word: &str, language: Language) -> Option<Feature> {
         let start = language.row().start;
-        let is_family = matches!(start, Start::Unnamed { .. });
+        let is_family = language.is_in_family();
         match constant(word) {
             // In LinB's family, a bare number is a line or a function.
             Some(("", _)) if is_family => return None,
@@ -164,8 +164,7 @@ impl Features {
         if case.program.expected().is_some() {
             return features;
         }
-        for source in case.program.neighbours().into_iter().flatten().chain([&case.program.source])
-        {
+        for source in case.program.sources() {
             match case.dialect.lang.language() {
                 Some(language) => features.add_source(source, language),
                 None => features.0.extend(wrappers::features(source).0),
@@ -178,10 +177,14 @@ impl Features {
     }
 
     fn add_source(&mut self, source: &str, language: Language) {
-        let is_family = matches!(language.row().start, Start::Unnamed { .. });
+        let is_family = language.is_in_family();
         let (mut functions, mut current, mut commands) = (0, None, 0);
         for (number, line) in (1usize..).zip(source.lines()) {
             let line: Vec<_> = words(line).map(str::trim).collect();
+            let calls_current = |pair: &[&str]| match pair {
+                ["call", callee] | [callee, "("] => current.as_deref() == Some(*callee),
+                _ => false,
+            };
             match line[..] {
                 ["function", ref rest @ ..] => {
                     // LBS numbers its functions, and BPL names them.
@@ -192,13 +195,7 @@ impl Features {
                 ["end"] => continue,
                 ["#", _, name, ..] => current = Some(name.into()),
                 ["printi", ..] => {}
-                _ if line.windows(2).any(|pair| match pair {
-                    ["call", callee] | [callee, "("] => current.as_deref() == Some(*callee),
-                    _ => false,
-                }) =>
-                {
-                    _ = self.0.insert(Recursion)
-                }
+                _ if line.windows(2).any(calls_current) => _ = self.0.insert(Recursion),
                 _ => {}
             }
             commands += 1;
@@ -234,7 +231,7 @@ impl Features {
         self.iter().filter(|it| !matches!(it, Parameter(_) | Variable(_))).cloned().collect()
     }
 
-    pub fn are_among(&self, other: &Features) -> bool {
+    pub fn is_subset_of(&self, other: &Features) -> bool {
         self.0.is_subset(&other.0)
     }
 }
@@ -243,4 +240,10 @@ impl FromIterator<Feature> for Features {
     fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Features {
         Features(features.into_iter().collect())
     }
+}
+
+#[test]
+fn only_the_first_variables_are_commonplace() {
+    let is_commonplace = |name: &str| Variable(name.into()).is_commonplace();
+    assert_eq!(["v1", "v2", "v3", "v10"].map(is_commonplace), [true, true, false, false]);
 }

@@ -18,16 +18,17 @@ pub mod topics;
 mod workarounds;
 pub mod wrappers;
 
-pub use dialect::{Changes, Dialect, Limit, Limits};
+pub use dialect::{Changes, Dialect, Limit, Limits, Objection};
 pub use expected::Expected;
 pub use features::{Feature, Features};
-pub use oracle::Unfair;
+
 pub use shrink::shrink;
 pub use text::{constants, jump_probe, with_constant_replaced};
 pub use topics::Topic;
 
 use super::Lang;
 use super::assignments::Product;
+use crate::base::locale::{Message, msg};
 use crate::front::Start;
 use crate::ir::interpreter::Argument;
 
@@ -133,11 +134,8 @@ impl Program {
         bytes: Option<Vec<u8>>,
         input: Option<Vec<i32>>,
     ) -> Program {
-        Program {
-            source,
-            inputs: Vec::from_iter(input),
-            scenario: Scenario::Supplied { name, bytes, expected: None },
-        }
+        let scenario = Scenario::Supplied { name, bytes, expected: None };
+        Program { source, inputs: Vec::from_iter(input), scenario }
     }
 
     /// One of the user's files, with the files that say what it must give.
@@ -172,6 +170,16 @@ impl Program {
         Program { scenario, ..self }
     }
 
+    pub fn with_source(&self, source: String) -> Program {
+        Program { source, ..self.clone() }
+    }
+
+    /// To be compiled in one process with other programs, before it and after it.
+    pub fn among(&self, before: &[&Program], after: &[&Program]) -> Program {
+        let sources = |programs: &[&Program]| programs.iter().map(|it| it.source.clone()).collect();
+        self.clone().with(Scenario::Repeated { before: sources(before), after: sources(after) })
+    }
+
     /// The other programs that the same process compiles, before this one and after it.
     pub fn neighbours(&self) -> [&[String]; 2] {
         match &self.scenario {
@@ -180,9 +188,14 @@ impl Program {
         }
     }
 
+    /// Those of its neighbours, and then its own.
+    pub fn sources(&self) -> impl Iterator<Item = &str> {
+        self.neighbours().into_iter().flatten().chain([&self.source]).map(String::as_str)
+    }
+
     /// Applies `edit` to the source and to each neighbour.
     pub fn edited(&self, edit: impl Fn(&str) -> String) -> Program {
-        let mut edited = Program { source: edit(&self.source), ..self.clone() };
+        let mut edited = self.with_source(edit(&self.source));
         if let Scenario::Repeated { before, after } = &mut edited.scenario {
             before.iter_mut().chain(after).for_each(|source| *source = edit(source));
         }
@@ -204,7 +217,7 @@ impl TestCase {
         dialect: &Dialect,
         product: Product,
         program: &Program,
-    ) -> Result<TestCase, Unfair> {
+    ) -> Result<TestCase, Message> {
         if dialect.lang == Lang::CriaFunc {
             let scenario =
                 Scenario::Supplied { name: program.name().into(), bytes: None, expected: None };
@@ -213,7 +226,7 @@ impl TestCase {
         if let Some(expected) = program.expected() {
             return expected.test_case(dialect, product, program);
         }
-        let language = dialect.lang.language().ok_or(Unfair::NoExpectedOutput)?;
+        let language = dialect.lang.language().ok_or(msg!(unfair_no_expected_output))?;
         let inputs = match (&program.inputs[..], language.row().start) {
             ([_, ..], _) => program.inputs.clone(),
             ([], Start::Statements) => {
@@ -224,7 +237,7 @@ impl TestCase {
         let case = |source| {
             TestCase::new(dialect, Program { source, inputs: inputs.clone(), ..program.clone() })
         };
-        let text = oracle::plainly_spelt(dialect, &program.source);
+        let text = oracle::in_canonical_form(dialect, &program.source);
         let read = dialect.read(&text).and_then(case);
         match &program.scenario {
             // A program that is no file is respelt for the submission, so it may be in either spelling.
@@ -241,6 +254,11 @@ impl TestCase {
         let is_read_back = self.program.expected().is_some()
             || self.dialect.read(&spelt).is_ok_and(|read| read == self.source());
         if is_read_back { spelt } else { self.source().into() }
+    }
+
+    /// The same program and results, in another scenario.
+    pub fn with(&self, scenario: Scenario) -> TestCase {
+        TestCase { program: self.program.clone().with(scenario), ..self.clone() }
     }
 
     pub fn source(&self) -> &str {

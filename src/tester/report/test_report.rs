@@ -7,6 +7,7 @@ use maud::{Markup, html};
 
 use super::{escaped, fault_sentences, joined, sentences, view};
 use crate::base::locale::{Phrase, msg, phrase};
+use crate::base::source::split_after;
 use crate::tester::Verdict;
 use crate::tester::verdict::{OwnProgram, Standing, Tally};
 
@@ -21,9 +22,9 @@ const LONGEST_CELL: usize = 2000;
 
 /// For each run, the cells under [`COLUMNS`].
 fn rows(program: &OwnProgram) -> Vec<[String; 4]> {
-    let cell = |text: String| match text.char_indices().nth(LONGEST_CELL) {
-        Some((end, _)) => escaped(&text[..end]) + " ...",
-        None => escaped(&text),
+    let cell = |text: String| match split_after(&text, LONGEST_CELL) {
+        (whole, "") => escaped(whole),
+        (start, _) => escaped(start) + " ...",
     };
     let row = |(run, findings): &(_, Vec<_>)| {
         let standing = if findings.is_empty() { Standing::Passed } else { Standing::Failed };
@@ -99,11 +100,8 @@ pub fn markdown(verdict: &Verdict) -> String {
     blocks.extend(sentences::score(verdict).map(|score| score.to_string()));
     if !verdict.topics.is_empty() {
         let row = |(name, tally): (&str, Tally)| {
-            [
-                code_span(sentences::topic_with_name(name)),
-                tally.passed.to_string(),
-                tally.tried.to_string(),
-            ]
+            let topic = code_span(sentences::topic_with_name(name));
+            [topic, tally.passed.to_string(), tally.tried.to_string()]
         };
         let columns = [
             phrase!(report_column_topic),
@@ -116,10 +114,8 @@ pub fn markdown(verdict: &Verdict) -> String {
     blocks.push(sentences::own_programs(&verdict.own_programs).to_string());
     for program in &verdict.own_programs {
         let standing = sentences::standing(program.standing());
-        blocks.extend([
-            format!("### {}: {standing}", code_span(&program.name)),
-            code_block(&program.source),
-        ]);
+        blocks.push(format!("### {}: {standing}", code_span(&program.name)));
+        blocks.push(code_block(&program.source));
         let row = |[call, expected, got, standing]: [String; 4]| {
             [code_span(&call), code_span(&expected), code_span(&got), standing]
         };

@@ -8,16 +8,19 @@
 //! The same mechanism moves `tmpfile()` from `/tmp` into that folder, and notes each attempt to make
 //! a file elsewhere. In an audit it also notes every other access that Landlock is about to refuse.
 
-use std::ffi::{CString, OsStr, c_int};
+use std::ffi::{OsStr, c_int};
 use std::fs::{self, File};
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{OnceLock, mpsc};
-use std::{io, mem, ptr, thread};
+use std::{io, mem, thread};
+
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 
 use super::refusal::{self, Access};
+use super::watch::poll;
 use super::{Ran, Refusal, filter};
 
 /// The requests of `ioctl` that receive a call, answer it, and give the caller a descriptor.
@@ -43,7 +46,7 @@ const AUDITED: [(libc::c_long, usize, Access); 11] = [
 const MOST_REFUSALS: usize = 1000;
 
 #[derive(Clone, Copy)]
-pub enum Scrutiny<'a> {
+pub enum Monitoring<'a> {
     Usual,
     /// Every access to a file is compared with these readable trees, which is slow.
     Audit(&'a [PathBuf]),
@@ -52,18 +55,20 @@ pub enum Scrutiny<'a> {
 /// A thread can have only one supervisor, and some containers have taken that place already.
 pub fn is_available() -> bool {
     static ANSWER: OnceLock<bool> = OnceLock::new();
-    *ANSWER.get_or_init(|| thread::spawn(|| install_filter(&[]).is_ok()).join().unwrap_or(false))
+    // A filter cannot be removed, so it is tried on a thread that then ends.
+    let try_on_a_thread = || thread::scope(|it| it.spawn(|| install_filter(&[]).is_ok()).join());
+    *ANSWER.get_or_init(|| try_on_a_thread().unwrap_or(false))
 }
 
 /// Calls `run` on a new thread, and answers the calls of every process that it starts. Also returns
 /// what they were seen to be refused.
 pub fn supervise(
     work: &Path,
-    scrutiny: Scrutiny,
+    monitoring: Monitoring,
     run: impl FnOnce() -> io::Result<Ran> + Send,
 ) -> io::Result<(Ran, Vec<Refusal>)> {
     let mut audited = Vec::new();
-    if let Scrutiny::Audit(_) = scrutiny {
+    if let Monitoring::Audit(_) = monitoring {
         audited.extend(AUDITED.map(|(call, ..)| call));
         audited.extend([libc::SYS_open, libc::SYS_openat]);
     }
@@ -76,8 +81,8 @@ pub fn supervise(
             run()
         })?;
         let refused = receiver.recv().map(|listener| {
-            let mut supervisor = Supervisor { listener, work, scrutiny, refused: Vec::new() };
-            supervisor.serve_until(&finished);
+            let mut supervisor = Supervisor { listener, work, monitoring, refused: Vec::new() };
+            supervisor.serve_until(finished.as_fd());
             supervisor.refused
         });
         let ran = runner.join().expect("running a program does not panic")?;
@@ -104,7 +109,7 @@ fn install_filter(audited: &[libc::c_long]) -> io::Result<OwnedFd> {
 struct Supervisor<'a> {
     listener: OwnedFd,
     work: &'a Path,
-    scrutiny: Scrutiny<'a>,
+    monitoring: Monitoring<'a>,
     refused: Vec<Refusal>,
 }
 
@@ -115,17 +120,9 @@ enum Reply {
 }
 
 impl Supervisor<'_> {
-    fn serve_until(&mut self, finished: &impl AsRawFd) {
-        loop {
-            let descriptors = [self.listener.as_raw_fd(), finished.as_raw_fd()];
-            let mut polled =
-                descriptors.map(|fd| libc::pollfd { fd, events: libc::POLLIN, revents: 0 });
-            // SAFETY: the array has two entries.
-            unsafe { libc::poll(polled.as_mut_ptr(), 2, -1) };
-            if polled[1].revents != 0 {
-                return;
-            }
-            if polled[0].revents & libc::POLLIN != 0 {
+    fn serve_until(&mut self, finished: BorrowedFd) {
+        while let [events, 0] = poll([Some(self.listener.as_fd()), Some(finished)], -1) {
+            if events & libc::POLLIN != 0 {
                 self.serve_one();
             }
         }
@@ -154,7 +151,7 @@ impl Supervisor<'_> {
         let number = libc::c_long::from(call.data.nr);
         if let Some(&(_, at, access)) = AUDITED.iter().find(|(audited, ..)| *audited == number) {
             let folder = at.checked_sub(1).map_or(here, |before| call.data.args[before]);
-            if let Scrutiny::Audit(_) = self.scrutiny {
+            if let Monitoring::Audit(_) = self.monitoring {
                 self.note(&caller, folder, call.data.args[at], access);
             }
             if !filter::EMULATED.contains(&number) {
@@ -174,7 +171,8 @@ impl Supervisor<'_> {
                 let is_for_a_link =
                     fourth & libc::AT_SYMLINK_NOFOLLOW as u64 != 0 && path.is_symlink();
                 if !is_for_a_link {
-                    change_times(self.work, &path, times)?;
+                    let (_open, handle) = open_inside(self.work, &path)?;
+                    utimensat(CWD, handle, &times, AtFlags::empty())?;
                 }
             }
             // `cp -p` and `tar` set owners. The files stay ours, and the program need not know.
@@ -206,9 +204,9 @@ impl Supervisor<'_> {
     /// Notes an access to the file that the string at `name` names, if the sandbox forbids it.
     fn note(&mut self, caller: &Caller, folder: u64, name: u64, access: Access) {
         let (Ok(path), Ok(name)) = (caller.path(folder, name), caller.string(name)) else { return };
-        let readable = match self.scrutiny {
-            Scrutiny::Usual => &[],
-            Scrutiny::Audit(readable) => readable,
+        let readable = match self.monitoring {
+            Monitoring::Usual => &[],
+            Monitoring::Audit(readable) => readable,
         };
         if self.refused.len() < MOST_REFUSALS
             && refusal::is_forbidden(&path, access, self.work, readable)
@@ -251,14 +249,15 @@ impl Caller {
         Ok(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into())
     }
 
-    /// The two `timespec`s at `address`, as words. `None` means now.
-    fn times(&self, address: u64) -> io::Result<Option<[i64; 4]>> {
-        if address == 0 {
-            return Ok(None);
+    /// The two `timespec`s at `address`. A null pointer means now.
+    fn times(&self, address: u64) -> io::Result<Timestamps> {
+        let mut words = [0, UTIME_NOW, 0, UTIME_NOW].map(i64::to_ne_bytes);
+        if address != 0 {
+            File::open(self.file("mem"))?.read_exact_at(words.as_flattened_mut(), address)?;
         }
-        let mut words = [[0; 8]; 4];
-        File::open(self.file("mem"))?.read_exact_at(words.as_flattened_mut(), address)?;
-        Ok(Some(words.map(i64::from_ne_bytes)))
+        let words = words.map(i64::from_ne_bytes);
+        let time = |at: usize| Timespec { tv_sec: words[at], tv_nsec: words[at + 1] };
+        Ok(Timestamps { last_access: time(0), last_modification: time(2) })
     }
 }
 
@@ -278,15 +277,4 @@ pub fn change_mode(work: &Path, path: &Path, mode: u32) -> io::Result<()> {
     let (file, handle) = open_inside(work, path)?;
     let kept = if file.metadata()?.is_dir() { 0o700 } else { 0 };
     fs::set_permissions(handle, fs::Permissions::from_mode(mode & 0o777 | kept))
-}
-
-fn change_times(work: &Path, path: &Path, times: Option<[i64; 4]>) -> io::Result<()> {
-    let (_open, handle) = open_inside(work, path)?;
-    let handle = CString::new(handle.as_os_str().as_bytes())?;
-    let times = times.as_ref().map_or(ptr::null(), |words| words.as_ptr().cast());
-    // SAFETY: the path is a C string, and four words have the layout of two `timespec`s.
-    match unsafe { libc::utimensat(libc::AT_FDCWD, handle.as_ptr(), times, 0) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
 }

@@ -2,15 +2,16 @@
 
 use std::collections::VecDeque;
 use std::fs;
-use std::io::{self, Read};
+use std::io::{self};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
 use super::neighbours::Neighbours;
-use super::{Scratch, Signs, Submission};
+use super::{Detector, Scratch, Submission};
 use crate::base::locale::{msg, system_error};
 use crate::base::source::Source;
+use crate::host::files::{has_suffix, read_start, sorted_entries};
 use crate::tester::build::c_text;
 use crate::tester::class::names;
 use crate::tester::verdict::{Note, Obstacle, Reason};
@@ -43,30 +44,24 @@ pub fn source_suffix(path: &Path) -> Option<&'static str> {
     SOURCE_SUFFIXES.into_iter().find(|suffix| has_suffix(&without_txt(path), &[suffix]))
 }
 
-pub fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|own| suffixes.iter().any(|suffix| own.eq_ignore_ascii_case(suffix)))
-}
-
 /// The start of a regular file. The C compiler cannot read UTF-16, so that becomes UTF-8.
 fn contents(path: &Path) -> io::Result<Vec<u8>> {
     if !fs::symlink_metadata(path)?.is_file() {
         return Err(io::Error::other(msg!(tester_not_a_regular_file)));
     }
-    let mut bytes = Vec::new();
-    fs::File::open(path)?.take(LARGEST_FILE).read_to_end(&mut bytes)?;
+    let bytes = read_start(path, LARGEST_FILE)?;
     Ok(match Encoding::for_bom(&bytes) {
         Some((encoding, _)) => encoding.decode(&bytes).0.into_owned().into(),
         None => bytes,
     })
 }
 
-/// A binary file has no text.
+/// It is empty for a binary file.
 fn decoded(bytes: Vec<u8>) -> String {
     Source::decode_verbatim("", bytes).map(|source| source.text).unwrap_or_default()
 }
 
-/// Nor has one that cannot be read.
+/// It is empty for a file that is binary or cannot be read.
 pub fn text_of(path: &Path) -> String {
     decoded(contents(path).unwrap_or_default())
 }
@@ -75,9 +70,9 @@ pub fn text_of(path: &Path) -> String {
 pub fn files_under(root: &Path, is_wanted: impl Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {
     let (mut folders, mut seen, mut files) = (VecDeque::from([root.to_owned()]), 0, Vec::new());
     while let Some(folder) = folders.pop_front().filter(|_| seen < MOST_ENTRIES) {
-        let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+        let mut entries = sorted_entries(&folder)?;
         entries.retain(|entry| !names::is_junk(&entry.file_name().to_string_lossy()));
-        entries.sort_by_key(fs::DirEntry::file_name);
+
         seen += entries.len();
         for entry in entries {
             let (path, kind) = (entry.path(), entry.file_type()?);
@@ -134,9 +129,11 @@ impl Submission {
         }
         // The compiler may have been saved as `gera.txt` or `gera.cpp`.
         if originals.iter().all(|it| !it.is_unit) {
-            let signs = Signs::of(plan);
+            let detector = Detector::of(plan);
             let is_wanted = |it: &Path| {
-                source_suffix(it).is_none() && !scratch.privacy.hides(it) && signs.is_compiler(it)
+                source_suffix(it).is_none()
+                    && !scratch.privacy.hides(it)
+                    && detector.is_compiler(it)
             };
             for folder in &folders {
                 for file in files_under(folder, is_wanted)? {
@@ -145,7 +142,7 @@ impl Submission {
             }
         }
         if originals.is_empty() {
-            return Err(Obstacle::NotJudged(Reason::NothingToTest));
+            return Err(Reason::NothingToTest.into());
         }
         let own = originals.iter().map(|it| it.real.clone()).collect();
         let neighbours = Neighbours::new(own, plan, &scratch.privacy);
@@ -166,7 +163,7 @@ impl Submission {
         let copy = |it: &Original| it.copy(scratch, self.file.as_deref());
         let files = originals.iter().map(copy).collect::<io::Result<Vec<_>>>()?;
         match self.file.clone().filter(|_| files.iter().all(|file| !file.is_chosen)) {
-            Some(file) => Err(Obstacle::NotJudged(Reason::NoSuchCandidate { file })),
+            Some(file) => Err(Reason::NoSuchCandidate { file }.into()),
             None => Ok(files),
         }
     }
@@ -188,8 +185,7 @@ impl Original {
     }
 
     fn in_folder(folder: &Path, real: PathBuf) -> Original {
-        let name = real.strip_prefix(folder).unwrap_or(&real).as_os_str().as_encoded_bytes();
-        Original::new(names::decode(name), real)
+        Original::new(names::within(folder, &real), real)
     }
 
     /// The copy has its whole path, so that `../` in an include still works.

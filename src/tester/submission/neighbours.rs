@@ -7,8 +7,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Signs;
-use super::files::{files_under, has_suffix, included_by, text_of};
+use super::Detector;
+use super::files::{files_under, included_by, text_of};
+use crate::host::files::{base_name, has_suffix};
 use crate::tester::Plan;
 use crate::tester::build::is_draft;
 use crate::tester::sandbox::Privacy;
@@ -19,7 +20,7 @@ const MOST_INCLUDED: usize = 100;
 pub struct Neighbours<'a> {
     /// The files that the user gave as this submission.
     own: Vec<PathBuf>,
-    signs: Signs<'a>,
+    detector: Detector<'a>,
     allowed: Vec<PathBuf>,
     privacy: &'a Privacy,
 }
@@ -27,11 +28,11 @@ pub struct Neighbours<'a> {
 impl<'a> Neighbours<'a> {
     /// Every path must have its links resolved, here and in [`may_include`](Self::may_include).
     pub fn new(own: Vec<PathBuf>, plan: &'a Plan, privacy: &'a Privacy) -> Neighbours<'a> {
-        let mut signs = Signs::of(plan);
+        let mut detector = Detector::of(plan);
         // With none of the assignments' functions, it can only be a whole program.
-        signs.is_whole_program |= !own.iter().any(|file| signs.is_compiler(file));
+        detector.is_whole_program |= !own.iter().any(|file| detector.is_compiler(file));
         let allowed = plan.allowed.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        Neighbours { own, signs, allowed, privacy }
+        Neighbours { own, detector, allowed, privacy }
     }
 
     /// Whether the `named` file, or one of its headers, may include `file`.
@@ -44,20 +45,21 @@ impl<'a> Neighbours<'a> {
         }
         let common = named.ancestors().find(|folder| file.starts_with(folder)).unwrap_or(named);
         let is_outside = Some(common) != named.parent();
-        if has_suffix(file, &["c"]) && (is_outside || self.signs.is_compiler(file)) {
+        if has_suffix(file, &["c"]) && (is_outside || self.detector.is_compiler(file)) {
             return false;
         }
         // The subfolder that leads to the file may be a classmate's.
         let branch = file.ancestors().skip(1).find(|folder| folder.parent() == Some(common));
         let in_branch = branch.map_or(Ok(Vec::new()), |branch| files_under(branch, |_| true));
-        if !in_branch.is_ok_and(|files| !files.iter().any(|it| self.is_another_s(it))) {
+        if !in_branch.is_ok_and(|files| !files.iter().any(|it| self.is_other_submission(it))) {
             return false;
         }
         if self.is_course_header(file) {
             return true;
         }
         let Ok(entries) = fs::read_dir(common) else { return false };
-        let mut others = entries.flatten().map(|it| it.path()).filter(|it| self.is_another_s(it));
+        let mut others =
+            entries.flatten().map(|it| it.path()).filter(|it| self.is_other_submission(it));
         // A claim by name is stronger than one by inclusion, which anyone can make.
         let own_claim = claim_by_name(named, file);
         others.all(|other| match claim_by_name(&other, file) {
@@ -70,17 +72,17 @@ impl<'a> Neighbours<'a> {
     fn is_course_header(&self, file: &Path) -> bool {
         let stem = file.file_stem().unwrap_or_default();
         has_suffix(file, &["h"])
-            && self.signs.functions.iter().any(|name| stem.eq_ignore_ascii_case(name))
+            && self.detector.functions.iter().any(|name| stem.eq_ignore_ascii_case(name))
             && !text_of(file).contains('{')
     }
 
     /// Whether `file` is the C file of another submission.
-    fn is_another_s(&self, file: &Path) -> bool {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let is_compiler = || self.with_included(file).iter().any(|it| self.signs.is_compiler(it));
+    fn is_other_submission(&self, file: &Path) -> bool {
+        let is_compiler =
+            || self.with_included(file).iter().any(|it| self.detector.is_compiler(it));
         has_suffix(file, &["c"])
             && !self.own.iter().any(|own| own == file)
-            && (self.privacy.hides(file) || !is_draft(&name) && is_compiler())
+            && (self.privacy.hides(file) || !is_draft(&base_name(file)) && is_compiler())
     }
 
     /// `file`, and all that it includes other than through this submission's own files.
