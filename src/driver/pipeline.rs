@@ -158,7 +158,7 @@ pub const SELECT_INSTRUCTIONS: Steps = &[
         &[Run(&widen::PASS), Run(&reciprocals::PASS), Run(&fuse::PASS), Run(&selections::PASS)],
     ),
     Run(&sibling_calls::PASS),
-    When(has_hot_code, &[IfChanged(&[Run(&unsigned::PASS)], &[Run(&dce::PASS)])]),
+    When(has_hot_code, &[Run(&unsigned::PASS)]),
     Run(&shrink_wrap::PASS),
 ];
 

@@ -83,9 +83,10 @@ fn add_bypass(graph: &mut Graph, remainder: Value) {
     // If the subtraction is too much, the difference wraps.
     let difference = graph.binary(before, Bin::Sub, sum, modulus);
     let reduced = graph.binary(before, Bin::MinUnsigned, sum, difference);
-    // Nothing is below the limit if the modulus is negative.
-    let positive = graph.binary(before, Bin::Max, modulus, zero);
-    let limit = graph.binary_const(before, Bin::Min, positive, LARGEST_MODULUS);
+    // Nothing is below the limit if the modulus is negative or too large.
+    let (cond, [lhs, rhs]) =
+        graph.is_within(before, modulus, Range { low: 0, high: LARGEST_MODULUS });
+    let limit = graph.select(before, cond, [lhs, rhs, modulus, zero]);
     let capped = graph.binary(before, Bin::MinUnsigned, reduced, limit);
     let slow = graph.new_block();
     graph.branch_likely(

@@ -31,7 +31,9 @@ impl Player for Maker<'_> {
 pub fn program(dice: &mut Dice) -> Case {
     let mut maker = Maker { dice, source: String::new(), twin: String::new(), callees: Vec::new() };
     maker.fill_and_sum();
-    maker.several(2, Maker::walk);
+    for _ in 0..=maker.dice.below(2) {
+        maker.walk();
+    }
     for _ in 0..maker.dice.below(3) {
         maker.rounds();
     }

@@ -52,7 +52,9 @@ pub fn whole_program(dice: &mut Dice) -> Case {
 /// Long loops over large helpers.
 pub fn helpers(dice: &mut Dice) -> Case {
     let mut maker = Maker::new(dice, 25);
-    maker.several(3, Maker::helper);
+    for _ in 0..=maker.dice.below(3) {
+        maker.helper();
+    }
     maker.enter_main();
     let body = maker.loop_over_helper();
     maker.finish(body, Vec::new())

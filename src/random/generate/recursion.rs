@@ -59,10 +59,9 @@ impl Maker<'_> {
     /// An arm with no recursive call, which may be outlined where pieces are small.
     fn arm_to_outline(&mut self) -> Stmt {
         let (test, params) = (self.test(0), self.scope.function.params[1..].to_vec());
-        let results = self.several(2, |maker| match params.is_empty() {
-            true => maker.scalar(),
-            false => maker.dice.pick(&params),
-        });
+        let count = self.dice.within(1..=2);
+        let result = |_| if params.is_empty() { self.scalar() } else { self.dice.pick(&params) };
+        let results: Vec<Expr> = (0..count).map(result).collect();
         let mut arm = self.several(12, |maker| maker.dice.pick(&results).absorb(maker.value(1)));
         arm.extend(self.some_statements(15));
         let ending = Stmt::Return(self.value(1));

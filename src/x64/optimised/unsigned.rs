@@ -19,16 +19,24 @@ pub const PASS: Pass = Pass {
 };
 
 fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
-    let mut changed = false;
+    let mut bypassed = Vec::new();
     for &block in &flow.order {
         if let Some((cond, compared)) =
             of_minimum(graph, block).or_else(|| of_shifted_range(graph, block))
         {
+            bypassed.push(graph[block].exit.args()[0]);
             (graph[block].exit, graph[block].is_unsigned) = (Exit::Branch(cond, compared), true);
-            changed = true;
         }
     }
-    changed
+    // Dead code elimination would not do here: it does not know that a selection may need the one before.
+    if !bypassed.is_empty() {
+        let uses = graph.use_counts(&flow.order);
+        for &node in bypassed.iter().filter(|&&node| uses[node] == 0) {
+            let block = graph[node].block;
+            graph[block].nodes.retain(|other| *other != node);
+        }
+    }
+    !bypassed.is_empty()
 }
 
 /// The lesser of two equals `a` if `a <= b`.
