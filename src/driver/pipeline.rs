@@ -70,7 +70,7 @@ const RECURSION_TO_LOOPS: Steps = &[
 pub const WHOLE_PROGRAM: &[(ProgramPass, Steps)] = &[
     (whole::constant_tables::LOCAL, &[When(always, CLEAN_UP), cleaned!(deletion::PASS)]),
     (whole::inline::PASS, AFTER_INLINING),
-    (whole::flattening::PASS, CLEAN_UP),
+    (whole::inline_for_vectors::PASS, CLEAN_UP),
     (whole::globals::PASS, CLEAN_UP),
     (whole::specialise::PASS, CLEAN_UP),
     (whole::constant_tables::PASS, CLEAN_UP),
@@ -92,7 +92,7 @@ pub const HOT_CODE: Steps = &[
             cleaned!(promotion::IN_RECURSION),
         ],
     ),
-    When(has_hot_code, &[cleaned!(pointees::PASS)]),
+    When(has_hot_code, &[cleaned!(annotate_pointers::PASS)]),
     When(has_hot_loops, SIMPLIFY_LOOPS),
     When(has_hot_code, &[Run(&probability::PASS)]),
     When(has_hot_loops, RESHAPE_LOOPS),

@@ -61,14 +61,14 @@ impl Address {
 }
 
 /// Whether the ranges of their indices show that two nodes never touch the same element.
-pub fn are_apart(graph: &Graph, nodes: [Value; 2]) -> bool {
+pub fn have_disjoint_indices(graph: &Graph, nodes: [Value; 2]) -> bool {
     let scalar = |node| Address::of(graph, node).filter(|_| !graph.is_vector(node));
     let [Some(a), Some(b)] = nodes.map(scalar) else { return false };
     // Two whole arrays are either one and the same, or have no element in common.
-    let are_aligned =
-        a.pointer == b.pointer || !a.region.is_unbounded() && !b.region.is_unbounded();
+    let have_one_start =
+        a.pointer == b.pointer || !a.region.has_unknown_length() && !b.region.has_unknown_length();
     let indices = nodes.map(|node| range_of(graph, graph[node].args[0]));
-    are_aligned && decide_by_ranges(Cond::Ne, indices) == Some(true)
+    have_one_start && decide_by_ranges(Cond::Ne, indices) == Some(true)
 }
 
 pub fn region_len(graph: &Graph, context: &Context, region: Region) -> Option<u32> {

@@ -57,9 +57,7 @@ impl SimpleLoop<'_> {
     /// The invariant that each iteration adds to `param`, if that is an induction variable.
     pub fn step_of(&self, graph: &Graph, param: Value) -> Option<Value> {
         let next = graph[self.back].args[graph[self.header].param_position(param)?];
-        let (lhs, rhs) = graph.as_binary(next, Bin::Add)?;
-        let step = if lhs == param { rhs } else { (rhs == param).then_some(lhs)? };
-        self.is_invariant(graph, step).then_some(step)
+        graph.other_operand(next, Bin::Add, param).filter(|&step| self.is_invariant(graph, step))
     }
 }
 

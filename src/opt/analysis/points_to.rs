@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::ir::LocalId;
 use crate::opt::Context;
-use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Pointee, Value, Values};
+use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Pointee, Type, Value, Values};
 
 /// The most values, or pairs of them, that are followed back from a pointer.
 const MOST_FOLLOWED: usize = 16;
@@ -43,20 +43,23 @@ fn origins(graph: &Graph, flow: &Flow, pointer: Value) -> Option<Origins> {
     None
 }
 
-/// Whether a pointer may be to one of the function's own arrays.
-pub fn may_point_into_frame(graph: &Graph, flow: &Flow, pointer: Value) -> bool {
+/// Whether a call may pass one of the function's own arrays.
+pub fn may_pass_frame(graph: &Graph, flow: &Flow, call: Value) -> bool {
     let is_local = |origin: &Origin| matches!(origin, Origin::Local(_));
+    let mut pointers = graph[call].args.iter().filter(|&&arg| graph[arg].ty == Type::Pointer);
     !graph.arrays.is_empty()
-        && origins(graph, flow, pointer).is_none_or(|all| all.iter().any(is_local))
+        && pointers.any(|&pointer| {
+            origins(graph, flow, pointer).is_none_or(|all| all.iter().any(is_local))
+        })
 }
 
 pub fn pointee(graph: &Graph, flow: &Flow, context: &Context, pointer: Value) -> Pointee {
-    let passed = &context.facts.functions[graph.id].passed_arrays;
+    let passed = context.facts.functions[graph.id].arrays.as_ref();
     let of_origin = |&origin: &Origin| match origin {
         // Inlined functions share the room for their arrays, so this may be more than the array has.
         Origin::Local(local) => Pointee::local(local, graph.arrays[local]),
         Origin::Param(at) => {
-            passed.get(at).map_or(Pointee::OUTSIDE, |&len| Pointee::passed(at, len))
+            passed.map_or(Pointee::OUTSIDE, |arrays| Pointee::passed(at, arrays.lengths[at]))
         }
     };
     let all = origins(graph, flow, pointer)
@@ -68,7 +71,12 @@ pub fn pointee(graph: &Graph, flow: &Flow, context: &Context, pointer: Value) ->
 ///
 /// A loop may swap them, as it does two buffers. So two parameters of one block are distinct if each
 /// edge passes two pointers that are, which is shown by induction.
-pub fn are_distinct(graph: &Graph, flow: &Flow, context: &Context, pair: [Value; 2]) -> bool {
+pub fn point_to_different_arrays(
+    graph: &Graph,
+    flow: &Flow,
+    context: &Context,
+    pair: [Value; 2],
+) -> bool {
     let mut pairs = vec![pair];
     for at in 0..MOST_FOLLOWED {
         let Some(&pair) = pairs.get(at) else { return true };

@@ -20,7 +20,7 @@ const AT_START: f32 = 0.05;
 /// The probability that a loop runs at all.
 const ENTERS_LOOP: f32 = 0.8;
 /// A wider range says little about the values that really occur.
-const WIDEST_EVEN_RANGE: f32 = 65536.0;
+const WIDEST_UNIFORM_RANGE: f32 = 65536.0;
 /// No edge is taken to be rarer than this.
 const RAREST: f32 = 0.02;
 /// How many values a search for the best one is taken to look at. It is short if something may end
@@ -106,10 +106,10 @@ fn probability_of_first_edge(
 }
 
 /// The share of a value's range in which a comparison with a constant holds, if the value is taken to
-/// cover its range evenly (Patterson). A remainder does, and so does a counter or a quotient of one.
+/// be uniform over its range (Patterson). A remainder does, and so does a counter or a quotient of one.
 fn share_of_range(graph: &Graph, flow: &Flow, cond: Cond, [lhs, rhs]: [Value; 2]) -> Option<f32> {
     let (base, bound) = (graph.base_and_offset(lhs).0?, graph.as_const(rhs)?);
-    let is_even = match graph[base].op {
+    let is_uniform = match graph[base].op {
         Op::Binary(Bin::RemNatural | Bin::And) => graph.as_const(graph[base].args[1]).is_some(),
         Op::Binary(Bin::DivNatural | Bin::Shr) => {
             SimpleLoop::is_counter(graph, flow, graph[base].args[0])
@@ -120,7 +120,7 @@ fn share_of_range(graph: &Graph, flow: &Flow, cond: Cond, [lhs, rhs]: [Value; 2]
     let all = range_of(graph, lhs);
     let share = |cond: Cond| count(all.given(cond, Range::exactly(bound))) / count(all);
     let share = if cond == Cond::Ne { 1.0 - share(Cond::Eq) } else { share(cond) };
-    (is_even && count(all) <= WIDEST_EVEN_RANGE).then(|| share.clamp(RAREST, 1.0 - RAREST))
+    (is_uniform && count(all) <= WIDEST_UNIFORM_RANGE).then(|| share.clamp(RAREST, 1.0 - RAREST))
 }
 
 /// Whether an edge leads into a loop, and the test is of a value with which that loop starts.

@@ -26,9 +26,14 @@ pub struct FunctionFacts {
     /// The function of the source that it is, or is a specialised copy of.
     pub source: FuncId,
     pub result: Range,
-    /// Empty, unless each pointer parameter is sure to have a whole local array that no other has. Then
-    /// it has an entry for each parameter, with the length of that array where it is known.
-    pub passed_arrays: Vec<Option<u32>>,
+    pub arrays: Option<DistinctArrays>,
+}
+
+/// That each pointer parameter of a function has a whole local array, which no other has.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct DistinctArrays {
+    /// For each parameter, the length of its array, if it has one and that is known.
+    pub lengths: Vec<Option<u32>>,
 }
 
 #[derive(Clone)]
@@ -59,7 +64,7 @@ impl ProgramFacts {
         let function = |(source, flow): (FuncId, &IrFlow)| FunctionFacts {
             source,
             result: flow.constant_result.map_or(Range::FULL, Range::exactly),
-            passed_arrays: Vec::new(),
+            arrays: None,
         };
         let functions = ir.entries().map(function).collect();
         ProgramFacts { ir, calls, effects, functions, globals: constants_stored(module) }

@@ -64,7 +64,7 @@ pub fn can_speculate(
         Op::Load(access) | Op::Store(access) if !graph.is_vector(value) => {
             return match access.region {
                 _ if is_inside_array(graph, flow, context, value, point) => Speculation::Safe,
-                region if region.is_unbounded() => Speculation::Never,
+                region if region.has_unknown_length() => Speculation::Never,
                 _ => Speculation::IfClamped,
             };
         }

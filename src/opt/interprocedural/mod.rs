@@ -5,10 +5,10 @@
 //! register IR, and assume the worst of what that does not show.
 
 pub mod constant_tables;
-pub mod flattening;
 mod folding;
 pub mod globals;
 pub mod inline;
+pub mod inline_for_vectors;
 pub mod narrow_arrays;
 mod partial_inlining;
 pub mod powers_of_two;
@@ -111,15 +111,15 @@ impl Program<'_> {
     /// kept since they are exported, but C that links with a program's `main` seldom calls them. Nor does
     /// it often call a function that works on another one's local arrays.
     fn mark_cold_functions(&mut self, calls: &Table<FuncId, Vec<Call>>) {
-        let mut is_helper = Table::filled(calls.len(), self.module.main.is_some());
-        for copy in self.facts.functions.iter().filter(|it| !it.passed_arrays.is_empty()) {
-            is_helper[copy.source] = true;
+        let mut is_internal = Table::filled(calls.len(), self.module.main.is_some());
+        for copy in self.facts.functions.iter().filter(|it| it.arrays.is_some()) {
+            is_internal[copy.source] = true;
         }
         let is_root = |&id: &FuncId| {
             let was_called = self.facts.calls.functions[id].callers > 0;
             let is_cold = self.graphs[id].as_ref().is_some_and(|graph| graph.attributes.is_cold);
             self.module.main == Some(id)
-                || self.is_entry_point(id) && !(is_helper[id] && was_called) && !is_cold
+                || self.is_entry_point(id) && !(is_internal[id] && was_called) && !is_cold
         };
         let is_run = reached(calls, calls.ids().filter(is_root));
         for graph in self.graphs.iter_mut().flatten().filter(|graph| !is_run[graph.id]) {

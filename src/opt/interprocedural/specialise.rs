@@ -18,11 +18,12 @@ use super::{Program, ProgramPass, calls, may_be_hot};
 use crate::base::table::{Id, Table};
 use crate::ir::FuncId;
 use crate::ir::journal::Stage;
-use crate::opt::Context;
 use crate::opt::analysis::hotness::hot_blocks;
-use crate::opt::analysis::points_to::{are_distinct, pointee};
+use crate::opt::analysis::points_to::{point_to_different_arrays, pointee};
+use crate::opt::analysis::program::DistinctArrays;
 use crate::opt::manager::Steps;
 use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Type, Value};
+use crate::opt::{Context, ProgramFacts};
 
 /// A copy must save so many simple operations, and so large a part of the function.
 const LEAST_SAVING: usize = 10;
@@ -35,7 +36,7 @@ const MOST_TRIED: usize = 1 << 15;
 /// All copies together may come to so many nodes, and a quarter of the program.
 const BUDGET: usize = 600;
 
-/// The same for the copies that only know their arrays.
+/// The copies that are made only for their arrays may come to so many nodes more.
 const BUDGET_FOR_ARRAYS: usize = 4000;
 
 const STAGE: Stage = Stage {
@@ -50,8 +51,7 @@ struct Key {
     callee: FuncId,
     /// The constant for each parameter that has one.
     constants: Vec<Option<i32>>,
-    /// As in the facts about a function.
-    passed_arrays: Vec<Option<u32>>,
+    arrays: Option<DistinctArrays>,
 }
 
 struct Specialiser {
@@ -96,30 +96,42 @@ fn run(program: &mut Program, steps: Steps) {
     }
 }
 
+/// Whether a function has a hot loop or is recursive.
+fn repeats(facts: &ProgramFacts, graph: &Graph) -> bool {
+    graph.attributes.has_hot_loop || facts.calls.functions[graph.id].is_recursive
+}
+
 fn functions_that_walk_arrays(program: &Program) -> Table<FuncId, bool> {
     let mut walks = Table::filled(program.graphs.len(), false);
     for graph in program.facts.calls.bottom_up.iter().filter_map(|&id| program.graphs[id].as_ref())
     {
         walks[graph.id] = graph[ENTRY].params.iter().any(|&param| graph[param].ty == Type::Pointer)
-            && (graph.attributes.has_hot_loop
-                || program.facts.calls.functions[graph.id].is_recursive
-                || calls(graph).any(|(_, callee)| walks[callee]));
+            && (repeats(&program.facts, graph) || calls(graph).any(|(_, callee)| walks[callee]));
     }
     walks
 }
 
-/// What a call says about its arrays, or nothing if one may be C's or two may be the same.
-fn passed_arrays(graph: &Graph, flow: &Flow, context: &Context, call: Value) -> Vec<Option<u32>> {
+/// The arrays that a call passes, unless one may be C's or two may be the same.
+fn distinct_arrays(
+    graph: &Graph,
+    flow: &Flow,
+    context: &Context,
+    call: Value,
+) -> Option<DistinctArrays> {
     let args = &graph[call].args;
     let is_pointer = |arg: &&Value| graph[**arg].ty == Type::Pointer;
     let is_known = |(at, &arg): (usize, &Value)| {
         let mut earlier = args[..at].iter().filter(is_pointer);
         !is_pointer(&&arg)
             || !pointee(graph, flow, context, arg).may_be_foreign
-                && earlier.all(|&other| are_distinct(graph, flow, context, [other, arg]))
+                && earlier
+                    .all(|&other| point_to_different_arrays(graph, flow, context, [other, arg]))
     };
     let len = |arg: &Value| is_pointer(&arg).then(|| pointee(graph, flow, context, *arg).len())?;
-    if args.iter().enumerate().all(is_known) { args.iter().map(len).collect() } else { Vec::new() }
+    args.iter()
+        .enumerate()
+        .all(is_known)
+        .then(|| DistinctArrays { lengths: args.iter().map(len).collect() })
 }
 
 /// Whether each of a function's calls to itself passes this parameter on unchanged.
@@ -135,8 +147,7 @@ impl Specialiser {
         let Program { module, source, settings, ref facts, ref graphs, ref mut flow, .. } =
             *program;
         let Some(graph) = &graphs[id] else { return Vec::new() };
-        let may_know_arrays =
-            !graph.arrays.is_empty() || !facts.functions[id].passed_arrays.is_empty();
+        let may_know_arrays = !graph.arrays.is_empty() || facts.functions[id].arrays.is_some();
         let wants_arrays = |callee: FuncId| {
             may_know_arrays
                 && self.walks_arrays[callee]
@@ -153,21 +164,17 @@ impl Specialiser {
         };
         let mut sites: Vec<(Value, &Graph)> = calls(graph).filter_map(with_model).collect();
         // That C might call a function often is not reason enough for more code.
-        let repeats = |graph: &Graph| {
-            graph.attributes.has_hot_loop || facts.calls.functions[graph.id].is_recursive
-        };
         let is_called_often = graph.attributes.is_hot && module.main.is_some();
         sites.retain(|&(_, model)| {
-            is_called_often || repeats(graph) || repeats(model) || wants_arrays(model.id)
+            is_called_often
+                || repeats(facts, graph)
+                || repeats(facts, model)
+                || wants_arrays(model.id)
         });
         if sites.iter().any(|(_, model)| !graph.attributes.is_hot || wants_arrays(model.id)) {
             flow.compute(graph);
             let is_hot = hot_blocks(graph, flow);
-            sites.retain(|&(call, model)| {
-                is_hot[graph[call].block]
-                    || model.attributes.has_hot_loop
-                    || facts.calls.functions[model.id].is_recursive
-            });
+            sites.retain(|&(call, model)| is_hot[graph[call].block] || repeats(facts, model));
         }
         let context = Context { module, source, facts, settings };
         let with_key = |(call, model): (Value, &Graph)| {
@@ -175,8 +182,9 @@ impl Specialiser {
                 graph.as_const(arg).filter(|_| is_handed_on(model, at))
             };
             let constants = graph[call].args.iter().enumerate().map(constant).collect();
-            let arrays = wants_arrays(model.id).then(|| passed_arrays(graph, flow, &context, call));
-            (call, Key { callee: model.id, constants, passed_arrays: arrays.unwrap_or_default() })
+            let arrays =
+                wants_arrays(model.id).then(|| distinct_arrays(graph, flow, &context, call));
+            (call, Key { callee: model.id, constants, arrays: arrays.flatten() })
         };
         sites.into_iter().map(with_key).collect()
     }
@@ -191,7 +199,7 @@ impl Specialiser {
             None
         } else if self.pay_for_constants(program, model, &key.constants) {
             Some(self.make_copy(program, &key, steps))
-        } else if key.passed_arrays.is_empty() {
+        } else if key.arrays.is_none() {
             None
         } else if key.constants.iter().any(Option::is_some) {
             // Calls with other constants may share this one. Range analysis finds what they have in common.
@@ -229,7 +237,7 @@ impl Specialiser {
     fn make_copy(&mut self, program: &mut Program, key: &Key, steps: Steps) -> FuncId {
         *self.counts.entry(key.callee).or_default() += 1;
         let copy = program.facts.add_copy(key.callee);
-        program.facts.functions[copy].passed_arrays = key.passed_arrays.clone();
+        program.facts.functions[copy].arrays = key.arrays.clone();
         let mut graph = program.graphs[key.callee].clone().expect("it was chosen for that");
         graph.id = copy;
         program.graphs.push(Some(graph));

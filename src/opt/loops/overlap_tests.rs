@@ -48,11 +48,13 @@ fn pairs_to_test(graph: &Graph, body: &SimpleLoop) -> Option<Vec<[Reference; 2]>
             && graph[node].args.first().is_some_and(|&index| body.is_invariant(graph, index))
     });
     // The tests cover only loads and stores.
-    let clears = graph.nodes_in(body.blocks()).any(|node| matches!(graph[node].op, Op::Clear(..)));
+    let has_other_effect = graph
+        .nodes_in(body.blocks())
+        .map(|node| graph[node].op)
+        .any(|op| op.has_effect() && !op.is_check() && !matches!(op, Op::Store(_)));
     if !has_fixed_store
-        || clears
+        || has_other_effect
         || graph.size(body.blocks()) > LARGEST
-        || graph.has_call(body.blocks())
         || !counter.is_exact(graph)
     {
         return None;

@@ -18,7 +18,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::analysis::alias::{Address, are_apart};
+use crate::opt::analysis::alias::{Address, have_disjoint_indices};
 use crate::opt::analysis::effects::{Effects, Memory, memory_of};
 use crate::opt::analysis::frequency::{Frequencies, frequencies};
 use crate::opt::analysis::speculation::{Point, is_inside_array};
@@ -243,7 +243,8 @@ impl Survey {
                 && other.address.may_alias(&element.address)
         };
         let may_reach = |&(other, effects): &(Value, Effects)| {
-            element.is_disturbed_by(effects) && !are_apart(graph, [other, element.accesses[0]])
+            element.is_disturbed_by(effects)
+                && !have_disjoint_indices(graph, [other, element.accesses[0]])
         };
         (element.is_tested || !self.others.iter().any(may_reach))
             && !self.elements.iter().any(clashes)

@@ -44,11 +44,12 @@ fn is_worth_rotating(graph: &Graph, flow: &Flow, context: &Context, loop_: &Loop
     let is_base_case = is_recursive && !graph.attributes.has_source_loop && test.is_empty();
     // A second test, as in `a && b`, costs nothing to copy if it is sure to pass at first. The passes on
     // innermost loops would rather have the counter's test stay last.
-    let is_free = !loop_.is_innermost() && test.is_empty() && passes_at_first(graph, flow, loop_);
+    let is_decided =
+        !loop_.is_innermost() && test.is_empty() && passes_at_first(graph, flow, loop_);
     leaves(loop_.header)
-        && !flow
-            .header_edges(loop_, true)
-            .any(|back| back.from == loop_.header || !is_base_case && !is_free && leaves(back.from))
+        && !flow.header_edges(loop_, true).any(|back| {
+            back.from == loop_.header || !is_base_case && !is_decided && leaves(back.from)
+        })
         && test.len() <= LARGEST
         && !graph.has_call(&[loop_.header])
 }

@@ -72,9 +72,7 @@ impl MainLoop {
             [Edge::bare(setup), Edge { to: rejoin, args: first }],
         );
         let params = graph.copy_params(block, body.header);
-        for (&copy, original) in params.iter().zip(graph[body.header].params.clone()) {
-            graph[copy].range = graph[original].range;
-        }
+        graph.copy_ranges_of_params(block, body.header);
         (graph[block].role, graph[body.header].role) = (Role::Main, Role::Remainder);
         Some(MainLoop { setup, block, params, rejoin, control })
     }

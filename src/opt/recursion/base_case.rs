@@ -31,7 +31,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     }
     let calls = own_calls(graph, flow);
     for &call in &calls {
-        let (before, args, after) = graph.split_at_call(call);
+        let (before, args, after) = graph.split_at_node(call);
         let first_node = graph.nodes.len();
         let slow = graph.new_block();
         // Until its shortcut is made, the block must not look like one that returns.

@@ -12,6 +12,8 @@
 //! No stack is kept. So the work may use only what can be computed again from the parameters to which
 //! each call adds a constant.
 
+use rustc_hash::FxHashSet;
+
 use super::tail::{counting_latch, make_header};
 use super::unfold::own_calls;
 use crate::ir::Cond;
@@ -65,6 +67,7 @@ impl Recursion {
             rest.iter().flat_map(|&node| &graph[node].args).copied().collect();
         graph[block].each_exit_operand(|operand| used.push(operand));
         later.iter().for_each(|&block| graph.each_operand(block, |operand| used.push(operand)));
+        let rest = FxHashSet::from_iter(rest);
         let is_later = |value: Value| match graph[value].block {
             own if own == block => value == call || rest.contains(&value),
             own => flow.dominates(block, own),
@@ -100,7 +103,7 @@ impl Recursion {
     /// ```
     fn make_loops(&self, graph: &mut Graph, flow: &Flow, context: &Context) {
         let params = graph[ENTRY].params.clone();
-        let (before, mut args, after) = graph.split_at_call(self.call);
+        let (before, mut args, after) = graph.split_at_node(self.call);
         let (header, [depth]) = make_header(graph, [0]);
         graph.looping.push(graph.attributes.source);
         graph.site = graph[self.call].site;
@@ -108,7 +111,7 @@ impl Recursion {
         args.push(depth);
         graph.jump(before, latch, &args);
 
-        // It takes a level's parameters and depth, and that level's result.
+        // `unwind` takes a level's parameters and depth, and that level's result.
         let [unwind, step_back, end] = std::array::from_fn(|_| graph.new_block());
         let (level, result) =
             (graph.copy_params(unwind, header), graph.add_param(unwind, Type::Int));

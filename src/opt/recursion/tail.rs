@@ -1,5 +1,5 @@
-//! Tail recursion elimination: turns a function's last call to itself into a jump, even if its result is still added to or
-//! multiplied.
+//! Tail recursion elimination: turns a function's last call to itself into a jump, even if its result is
+//! still added to or multiplied.
 //!
 //! ```text
 //! b0(%n): ...                       b0(%0): jump b1(%0, 1)
@@ -16,7 +16,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::analysis::points_to::may_point_into_frame;
+use crate::opt::analysis::points_to::may_pass_frame;
 use crate::opt::analysis::speculation::{Point, Speculation, can_speculate};
 use crate::opt::ssa::{
     Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Type, Value, Values,
@@ -127,9 +127,7 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
     let at =
         nodes.iter().rposition(|&value| graph[value].op.has_effect() && !is_depth_check(value))?;
     let call = &graph[nodes[at]];
-    let may_pass_frame =
-        |&arg: &Value| graph[arg].ty == Type::Pointer && may_point_into_frame(graph, flow, arg);
-    if call.op != Op::Call(graph.id) || call.args.iter().any(may_pass_frame) {
+    if call.op != Op::Call(graph.id) || may_pass_frame(graph, flow, nodes[at]) {
         return None;
     }
     let mut kind = (result != nodes[at]).then_some(Bin::Add);

@@ -1,11 +1,11 @@
 //! Passes on values, memory and branches, wherever they stand.
 
+pub mod annotate_pointers;
 pub mod dce;
 pub mod division;
 pub mod if_conversion;
 pub mod jump_threading;
 pub mod merge_branches;
-pub mod pointees;
 mod predication;
 pub mod simplify;
 pub mod simplify_cfg;

@@ -78,12 +78,12 @@ fn has_small_terms(graph: &Graph, flow: &Flow, value: Value, modulus: i32, depth
 
 fn add_bypass(graph: &mut Graph, remainder: Value) {
     let op = graph[remainder].op;
-    let (before, args, after) = graph.split_at_call(remainder);
+    let (before, args, after) = graph.split_at_node(remainder);
     let (sum, modulus, zero) = (args[0], args[1], graph.constant(0));
-    // If the subtraction is too much, the difference wraps.
+    // As unsigned numbers, this is below the modulus just if the sum is below twice the modulus.
     let difference = graph.binary(before, Bin::Sub, sum, modulus);
     let reduced = graph.binary(before, Bin::MinUnsigned, sum, difference);
-    // Nothing is below the limit if the modulus is negative or too large.
+    // A negative sum must not pass for such a one. So the limit is 0 if the modulus is negative or too large.
     let (cond, [lhs, rhs]) =
         graph.is_within(before, modulus, Range { low: 0, high: LARGEST_MODULUS });
     let limit = graph.select(before, cond, [lhs, rhs, modulus, zero]);

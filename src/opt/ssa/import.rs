@@ -36,7 +36,7 @@ impl Graph {
     /// Replaces a call by the body of `callee`, which must be compact. The callee's arrays become
     /// this graph's from `first_array` on.
     pub fn inline(&mut self, call: Value, callee: &Graph, first_array: u32) {
-        let (before, args, after) = self.split_at_call(call);
+        let (before, args, after) = self.split_at_node(call);
         let first_site = self.import_sites(callee);
         self.arrays.grow(first_array as usize + callee.arrays.len(), 0);
         for (LocalId(number), &len) in callee.arrays.entries() {
@@ -52,14 +52,14 @@ impl Graph {
         self.jump(before, entry, &args);
     }
 
-    /// Takes a call out. Returns the block up to it, its arguments, and a new block with the rest,
-    /// whose parameter the call's value now is.
-    pub fn split_at_call(&mut self, call: Value) -> (Block, Values, Block) {
-        let (before, after) = (self[call].block, self.split_after(call));
+    /// Takes a node out. Returns the block up to it, its operands, and a new block with the rest,
+    /// whose parameter its value now is.
+    pub fn split_at_node(&mut self, node: Value) -> (Block, Values, Block) {
+        let (before, after) = (self[node].block, self.split_after(node));
         self[before].nodes.pop();
-        (self[call].op, self[call].block) = (Op::Param, after);
-        self[after].params.push(call);
-        (before, std::mem::take(&mut self[call].args), after)
+        (self[node].op, self[node].block) = (Op::Param, after);
+        self[after].params.push(node);
+        (before, std::mem::take(&mut self[node].args), after)
     }
 
     /// Adds the callee's source positions, as those of a call from the current one.

@@ -412,6 +412,15 @@ impl Graph {
         params.iter().map(|&param| self.add_param(block, self[param].ty)).collect()
     }
 
+    /// Gives the parameters of `block` the ranges of those of `model`.
+    pub fn copy_ranges_of_params(&mut self, block: Block, model: Block) {
+        for (copy, original) in
+            self[block].params.clone().into_iter().zip(self[model].params.clone())
+        {
+            self[copy].range = self[original].range;
+        }
+    }
+
     #[inline]
     pub fn constant(&mut self, number: i32) -> Value {
         if let Some(&value) = self.constants.get(&number) {
@@ -439,6 +448,13 @@ impl Graph {
     pub fn as_binary_const(&self, value: Value, op: Bin) -> Option<(Value, i32)> {
         let (lhs, rhs) = self.as_binary(value, op)?;
         Some((lhs, self.as_const(rhs)?))
+    }
+
+    /// The operand of `value` beside `known`, if it is `op` of those two in either order.
+    #[inline]
+    pub fn other_operand(&self, value: Value, op: Bin, known: Value) -> Option<Value> {
+        let (lhs, rhs) = self.as_binary(value, op)?;
+        if lhs == known { Some(rhs) } else { (rhs == known).then_some(lhs) }
     }
 
     /// The index and the length, if `value` is the check of an index.

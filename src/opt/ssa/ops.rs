@@ -91,7 +91,7 @@ impl Region {
 
     /// Whether its length is not known. It may then be an array of C's, and start before element 0.
     #[inline]
-    pub fn is_unbounded(self) -> bool {
+    pub fn has_unknown_length(self) -> bool {
         matches!(self, Region::Pointer(pointee) if pointee.len().is_none())
     }
 }

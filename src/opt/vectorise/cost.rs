@@ -93,7 +93,8 @@ pub fn of_scalar_loop(
     let flow = body.flow;
     let mut iteration = 0.0;
     for &block in body.blocks() {
-        // Tests in a row tend to agree, so a block runs more often than the product of their guesses says.
+        // A block under several tests runs more often than the product of their guesses, since such tests
+        // tend to agree. The square root is the geometric mean of that product and 1.
         let share = |block| {
             if body.always_runs(block) {
                 1.0

@@ -82,7 +82,7 @@ impl Divergence {
         let factor = node.args.get(1).and_then(|&rhs| graph.as_const(rhs));
         // A scalar runs even if no lane needs it, so it must not be able to fault.
         let may_fault = matches!(node.op, Op::Binary(op) if op.divides() && factor.is_none_or(|by| by <= 0))
-            || node.op.region().is_some_and(Region::is_unbounded);
+            || node.op.region().is_some_and(Region::has_unknown_length);
         match (node.op, node.args.first().map(shape), node.args.get(1).map(shape)) {
             _ if may_fault
                 && (!control.is_unconditional(node.block) || matches!(node.op, Op::Binary(_))) =>

@@ -118,9 +118,9 @@ impl<'a> Inspection<'a> {
         let is_worthwhile = path.share >= LEAST_SHARE
             && path.blocks.iter().any(|&block| cost::is_unpredictable(graph, block));
         // A search may look at the loop's variables too, and so skip more.
-        let is_outdone =
+        let search_skips_more =
             || idle_path(graph, context, body).is_some_and(|idle| idle.share > path.share);
-        (is_worthwhile && !is_outdone()).then_some(Inspection { path, kinds, stores })
+        (is_worthwhile && !search_skips_more()).then_some(Inspection { path, kinds, stores })
     }
 
     /// ```text
@@ -223,8 +223,9 @@ impl<'a> Inspection<'a> {
         (state.into(), last)
     }
 
-    /// The source may stop before an iteration that the inspector has already done. So even an index that
-    /// needs no check there gets one here. Its failure is never reported, but only ends the inspector.
+    /// Gives each access a check of its [`safe_indices`]. One that needs none in the source may need one
+    /// here, since the inspector runs ahead of any failure that would stop the program. A check that fails
+    /// is not reported: it only ends the inspector.
     fn check_each_index(&self, graph: &mut Graph, context: &Context, block: Block) {
         let mut checked = FxHashSet::default();
         for node in std::mem::take(&mut graph[block].nodes) {
@@ -262,14 +263,7 @@ impl<'a> Inspection<'a> {
             (graph.copy_params(header, body.header), graph.add_param(header, Type::Int));
         let position = graph.append(header, Op::TrailingZeros, Type::Int, &[bits]);
         let args = self.with_counters(graph, header, &state, start, position);
-        for (copy, param) in graph[copy.of(body.header)]
-            .params
-            .clone()
-            .into_iter()
-            .zip(graph[body.header].params.clone())
-        {
-            graph[copy].range = graph[param].range;
-        }
+        graph.copy_ranges_of_params(copy.of(body.header), body.header);
         graph.jump(header, copy.of(body.header), &args);
 
         let latch = copy.of(body.back.from);
@@ -331,12 +325,13 @@ fn safe_indices(
 ) -> Option<Range> {
     let (own, effects) = (Address::of(graph, access)?, &context.facts.effects);
     let mut limits = vec![-1, region_len(graph, context, own.region)? as i32];
-    let is_threat = |&&store: &&Value| {
+    let may_overwrite = |&&store: &&Value| {
         effects.of(graph[store].op).writes & effects.of(graph[access].op).reads != 0
     };
-    for &store in stores.iter().filter(is_threat) {
-        let fixed = Address::of(graph, store)
-            .filter(|it| it.base.is_none() && !it.region.is_unbounded() && own.base.is_some())?;
+    for &store in stores.iter().filter(may_overwrite) {
+        let fixed = Address::of(graph, store).filter(|it| {
+            it.base.is_none() && !it.region.has_unknown_length() && own.base.is_some()
+        })?;
         limits.push(fixed.offset.clamp(-1, limits[1]));
     }
     limits.sort_unstable();

@@ -54,7 +54,7 @@ pub struct Plan<'a> {
     pub defers_stores: bool,
     /// The inner loops that may never end. The vector loop stops if one runs very long, lest a later lane
     /// hide the failure of an earlier one.
-    pub limited: Vec<Block>,
+    pub loops_with_trip_limit: Vec<Block>,
     /// The indices that are tested in front of the loop, and the checks and loads that this covers.
     pub bounds: Vec<Bound>,
     pub covered: FxHashSet<Value>,
@@ -121,7 +121,7 @@ impl<'a> Plan<'a> {
             has_distance: false,
             stalls: false,
             defers_stores: false,
-            limited: Vec::new(),
+            loops_with_trip_limit: Vec::new(),
             bounds: Vec::new(),
             covered: FxHashSet::default(),
             divisors: Vec::new(),
@@ -134,8 +134,11 @@ impl<'a> Plan<'a> {
         this.hoist_checks(graph, context, &mut evolution)?;
         if let Err(obstacle) = this.check_fallback(graph) {
             this.defers_stores = this.can_defer_stores(graph).then_some(true).ok_or(obstacle)?;
-            let may_hang = this.control.inner.iter().filter(|inner| !ends(graph, inner));
-            this.limited = may_hang.map(|inner| inner.header).collect();
+            for inner in this.control.inner.iter().filter(|inner| !ends(graph, inner)) {
+                // A limit on its trips says little of its time, if each trip runs a loop.
+                this.loops_with_trip_limit
+                    .push(inner.loop_.is_innermost().then_some(inner.header).ok_or(obstacle)?);
+            }
         }
         Ok(this)
     }
@@ -350,7 +353,8 @@ impl<'a> Plan<'a> {
         width.is_some_and(|width| width < stride.unsigned_abs().into())
     }
 
-    /// The same for the test that two intervals do not. Those that start side by side seldom pass it.
+    /// Whether the test that two intervals do not overlap has a chance. In a nest, it has next to none if
+    /// they start side by side.
     fn intervals_may_be_apart(&self, a: &Reference, b: &Reference) -> bool {
         let offset = a.offset_to(b).and_then(|offset| offset.as_const());
         [a, b].iter().flat_map(|it| &it.index).all(|index| index.inner.is_empty())

@@ -27,7 +27,7 @@ const LONGEST_PATH: usize = 40;
 const TRACED_DEPTH: u32 = 5;
 
 pub const PASS: Pass = Pass {
-    name: "common paths",
+    name: "iteration skipping",
     purpose: "Adds an inner loop that skips the iterations in which a loop would change nothing.",
     run,
 };
@@ -95,9 +95,7 @@ fn add_search(graph: &mut Graph, path: &CommonPath) {
     let found = graph.new_block();
     let [header, _] = path.copy(graph, &mut Copier::default(), found);
     let params = graph[header].params.clone();
-    for (&copy, original) in params.iter().zip(graph[body.header].params.clone()) {
-        graph[copy].range = graph[original].range;
-    }
+    graph.copy_ranges_of_params(header, body.header);
     graph.jump(found, body.header, &params);
     graph[header].role = Role::Search;
     let start = graph.new_entrance(header);

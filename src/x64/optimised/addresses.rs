@@ -127,7 +127,7 @@ fn fold_offset(
     // A vector may start in the margin of a narrow array.
     let is_narrow = region.is_some_and(|region| context.facts.narrow(region).is_some());
     let may_start_before = is_masked || is_narrow && graph.is_vector(access);
-    let register = match may_start_before || region.is_some_and(Region::is_unbounded) {
+    let register = match may_start_before || region.is_some_and(Region::has_unknown_length) {
         true => with_sign(graph, block, base, known),
         false => into_array(graph, index, base, offset, known),
     };

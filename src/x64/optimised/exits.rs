@@ -110,7 +110,7 @@ impl Emitter<'_> {
         if !self.graph[block].is_unsigned {
             return self.compare(cond, compared);
         }
-        // What an addition has left in the flags tells only the sign.
+        // The flags that an addition has left cannot serve an unsigned test.
         self.flags = Flags::Unknown;
         self.compare(cond, compared).unsigned()
     }

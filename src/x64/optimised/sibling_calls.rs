@@ -6,6 +6,7 @@
 //! return %1            =>    tail call g(%0)
 //! ```
 
+use crate::opt::analysis::points_to::may_pass_frame;
 use crate::opt::ssa::{Block, Exit, Flow, Graph, Op, Type};
 use crate::opt::{Context, Pass};
 use crate::x64::inst::Reg;
@@ -22,10 +23,11 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     {
         return false;
     }
-    flow.order.iter().filter(|&&block| jump_instead(graph, context, block).is_some()).count() > 0
+    flow.order.iter().filter(|&&block| jump_instead(graph, flow, context, block).is_some()).count()
+        > 0
 }
 
-fn jump_instead(graph: &mut Graph, context: &Context, block: Block) -> Option<()> {
+fn jump_instead(graph: &mut Graph, flow: &Flow, context: &Context, block: Block) -> Option<()> {
     let (Exit::Return(returned), &call) = (graph[block].exit, graph[block].nodes.last()?) else {
         return None;
     };
@@ -33,11 +35,13 @@ fn jump_instead(graph: &mut Graph, context: &Context, block: Block) -> Option<()
     let constant = context.facts.functions[callee].result.single();
     let returns_result =
         returned == call || constant.is_some() && constant == graph.as_const(returned);
-    let may_pass_frame =
-        !graph.arrays.is_empty() && args.iter().any(|&arg| graph[arg].ty == Type::Pointer);
     // The list of open calls takes an outlined part and its caller for one call.
     let is_split = context.is_outlined(graph.id) || context.is_outlined(callee);
-    if !returns_result || is_split || may_pass_frame || args.len() > Reg::ARGUMENTS.len() {
+    if !returns_result
+        || is_split
+        || may_pass_frame(graph, flow, call)
+        || args.len() > Reg::ARGUMENTS.len()
+    {
         return None;
     }
     (graph[call].op, graph[call].ty) = (Op::TailCall(callee), Type::Effect);

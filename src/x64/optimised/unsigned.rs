@@ -44,9 +44,9 @@ fn of_minimum(graph: &Graph, block: Block) -> Option<Comparison> {
     let Exit::Branch(cond @ (Cond::Eq | Cond::Ne), [lesser, a]) = graph[block].exit else {
         return None;
     };
-    let (lhs, rhs) =
-        graph.as_binary(lesser, Bin::MinUnsigned).filter(|_| graph[lesser].block == block)?;
-    let b = if lhs == a { rhs } else { (rhs == a).then_some(lhs)? };
+    let b = graph
+        .other_operand(lesser, Bin::MinUnsigned, a)
+        .filter(|_| graph[lesser].block == block)?;
     let cond = if cond == Cond::Eq { Cond::Le } else { Cond::Gt };
     Some(if graph.as_const(a).is_some() { (cond.swapped(), [b, a]) } else { (cond, [a, b]) })
 }

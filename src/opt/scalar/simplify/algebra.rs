@@ -67,7 +67,7 @@ impl Simplifier<'_> {
             Some((minuend, subtrahend)) if self.graph.as_const(minuend) == Some(0) => {
                 Some(self.binary(Bin::Sub, a, subtrahend))
             }
-            _ => self.combine_multiples(a, b, 1).or_else(|| self.as_dividend(a, b)),
+            _ => self.combine_multiples(a, b, 1).or_else(|| self.join_row_and_column(a, b)),
         }
     }
 
@@ -125,7 +125,7 @@ impl Simplifier<'_> {
     }
 
     /// `x % m + (x / m + c) * m` is `x + c * m`: a row and a column that are put together again.
-    fn as_dividend(&mut self, remainder: Value, product: Value) -> Option<Value> {
+    fn join_row_and_column(&mut self, remainder: Value, product: Value) -> Option<Value> {
         let (row, width) = self.graph.as_binary_const(product, Bin::Mul)?;
         let (quotient, rows) = self.graph.base_and_offset(row);
         let (quotient, rest) = (&self.graph[quotient?], &self.graph[remainder]);

@@ -35,10 +35,8 @@ pub fn next_range(
     {
         return range.intersect(kept);
     }
-    let step = match graph.as_binary(next, Bin::Add) {
-        Some((lhs, step)) if lhs == param => range_at_header(step),
-        Some((step, rhs)) if rhs == param => range_at_header(step),
-        _ => return range,
+    let Some(step) = graph.other_operand(next, Bin::Add, param).map(range_at_header) else {
+        return range;
     };
     if flow.latch(of).is_none() {
         return range;

@@ -295,7 +295,7 @@ impl Simplifier<'_> {
 
     fn reduce_index(&mut self, access: Value) {
         let mut index = self.canonical_index(self.graph[access].args[0]);
-        if !self.graph[access].op.region().is_some_and(Region::is_unbounded) {
+        if !self.graph[access].op.region().is_some_and(Region::has_unknown_length) {
             self.assume_valid(index);
             if let Some(low_bits) = self.natural_remainder(index) {
                 (index, self.changed) = (low_bits, true);

@@ -107,9 +107,7 @@ impl Writer<'_> {
     /// for nothing but its addition.
     fn blend_sum(&mut self, mask: Mask, yes: Value, no: Value) -> Value {
         let term = |sum: Value, old: Value| {
-            let (lhs, rhs) = self.graph.as_binary(sum, Bin::Add)?;
-            let term = if lhs == old { rhs } else { (rhs == old).then_some(lhs)? };
-            (self.graph[old].op == Op::Param).then_some(term)
+            self.graph.other_operand(sum, Bin::Add, old).filter(|_| self.graph[old].op == Op::Param)
         };
         let (terms, zero) = ([term(yes, no), term(no, yes)], self.splat_const(0));
         let (old, term) = match terms {
@@ -277,7 +275,7 @@ impl Writer<'_> {
                 live_outs.iter().map(|&value| self.copy_of(value, self.shape(value))).collect();
             ((cond, compared.map(|value| self.scalar(value))), results)
         };
-        if plan.limited.contains(&inner.header) {
+        if plan.loops_with_trip_limit.contains(&inner.header) {
             again.args.push(self.limit_trips(preheader, header));
         }
         self.graph.branch(self.at, cond, compared, [again, Edge { to: after, args: results }]);

@@ -16,7 +16,7 @@ use crate::opt::ssa::{Flow, Graph, Op, Region, Value};
 use crate::opt::{Context, Pass};
 
 pub const PASS: Pass = Pass {
-    name: "points-to analysis",
+    name: "pointer annotation",
     purpose: "Finds which arrays each pointer may point to, so that accesses to different ones are independent.",
     run,
 };

@@ -37,7 +37,7 @@ fn run(program: &mut Program, steps: Steps) {
     if callers.is_empty() || program.settings.isa.vector_lanes().is_empty() {
         return;
     }
-    let (sizes, mut budget) = (flattened_sizes(program), BUDGET);
+    let (sizes, mut budget) = (inlined_sizes(program), BUDGET);
     for id in callers {
         if program.graphs[id]
             .iter()
@@ -55,7 +55,7 @@ fn run(program: &mut Program, steps: Steps) {
     }
 }
 
-fn flattened_sizes(program: &Program) -> Sizes {
+fn inlined_sizes(program: &Program) -> Sizes {
     let mut sizes = Table::filled(program.graphs.len(), None);
     for graph in program.facts.calls.bottom_up.iter().filter_map(|&id| program.graphs[id].as_ref())
     {
