@@ -6,7 +6,7 @@
 mod allocator;
 
 #[global_allocator]
-static ALLOCATOR: allocator::ExitWhenFull = allocator::ExitWhenFull;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 #[unsafe(no_mangle)]
 extern "C" fn main() -> std::ffi::c_int {

@@ -16,7 +16,7 @@ use super::request;
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::driver::{Driver, Kind, Unit};
-use crate::host::{executable, heap};
+use crate::host::executable;
 use crate::output::signature;
 
 /// Compiles the files in parallel, and returns the worst status.
@@ -29,7 +29,6 @@ pub fn all(options: &Compile, flags: &Flags, messages: &mut Messages) -> Result<
         return Err(usage(msg!(one_rule_many_files)));
     }
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.metadata().ok()).collect();
-    heap::expect(sources.iter().map(|source| source.len() as usize).sum());
     let sources = sources.iter().map(identity).collect();
     Ok(messages.in_parallel(&plan(options, flags, &inputs), |task, messages| {
         task.check_destinations(&sources).and_then(|()| task.perform(messages))

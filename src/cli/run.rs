@@ -20,7 +20,7 @@ use crate::driver::{Driver, Kind, Unit};
 use crate::front::Start;
 use crate::host::jit::backtrace::Stopped;
 use crate::host::jit::process;
-use crate::host::{self, heap};
+use crate::host::{self};
 use crate::ir::FuncId;
 use crate::ir::interpreter::Argument;
 use crate::trace::{ProgramRun, Progress, Run as _, StackRun, State};
@@ -38,7 +38,6 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
         Settings { isa: host::native_isa(), locale: Locale::current(), ..Settings::default() };
     let mut driver = request::compiler(&options.source, code, defaults, messages);
     let bytes = driver.journal.time("read", || input.read())?;
-    heap::expect(bytes.len());
     if input.is_stack_machine(&bytes, options.source.lang) {
         let source = Rc::new(input.decode_verbatim(bytes)?);
         refuse_arguments(&source, words)?;

@@ -1,11 +1,10 @@
-//! What touches the system: threads, the clock, the heap, files, code in memory, and the C compiler
+//! What touches the system: threads, the clock, files, code in memory, and the C compiler
 //! that links.
 
 #[cfg(feature = "cli")]
 pub mod executable;
 #[cfg(feature = "cli")]
 pub mod files;
-pub mod heap;
 #[cfg(feature = "cli")]
 pub mod interrupt;
 pub mod jit;

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{env, thread};
 
 use crate::base::threads::Threads;
-use crate::host::heap;
 
 /// A thread for each core, or as many as `LINBC_THREADS` says.
 pub const ALL_CORES: Threads = Threads::sharing_by(share);
@@ -40,10 +39,7 @@ fn share(jobs: usize, wanted: usize, work: &(dyn Fn(usize) + Sync)) {
     thread::scope(|scope| {
         for _ in 1..wanted.min(cores) {
             // If the system refuses a thread, the others do its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, || {
-                heap::start_thread();
-                take_jobs()
-            });
+            let _ = thread::Builder::new().spawn_scoped(scope, take_jobs);
         }
         take_jobs();
     });
