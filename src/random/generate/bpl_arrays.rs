@@ -91,8 +91,16 @@ impl Maker<'_> {
         let mut body = vec![when(name("pi3"), relation, Value::Const(end), stop.clone())];
         if step == 1 && self.dice.chance(20) {
             // It stops at the end of a row instead.
-            let (width, column) =
-                self.dice.pick(&[(64, 63), (71, 70), (72, 70), (45, 0), (32, 0), (40, 7)]);
+            let (width, column) = self.dice.pick(&[
+                (64, 63),
+                (71, 70),
+                (72, 70),
+                (45, 0),
+                (32, 0),
+                (40, 7),
+                (64, 2),
+                (50, 10),
+            ]);
             first = self.dice.pick(&[1, 1, 0, 9]);
             body = vec![
                 binary("vr4", name("pi3"), '/', Value::Const(width)),

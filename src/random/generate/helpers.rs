@@ -11,7 +11,7 @@ impl Maker<'_> {
         let name = format!("f{}", self.program.functions.len()).into();
         self.open_function(2);
         let (x, y, table) = (var("p0"), var("p1"), self.declare("table", 40, false));
-        let mut body = Block::new();
+        let mut body = Block::from_iter(self.dice.chance(15).then(|| var("h").absorb(&x)));
         for _ in 0..self.dice.below(3) {
             let len = table.len + i32::from(self.is_reckless);
             let looked_at = if self.dice.chance(60) { table.at(x.modulo(len)) } else { y.clone() };

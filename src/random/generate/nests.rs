@@ -59,7 +59,14 @@ impl Maker<'_> {
         nest.temporaries.push(sum.clone());
         let inner = self.level(nest, 8, stride, |maker, nest| {
             let (sum, value) = (nest.temporaries[0].clone(), maker.nest_value(nest, 1));
-            match maker.dice.below(6) {
+            match maker.dice.below(7) {
+                // Each inner iteration reads what a neighbouring lane stored in the one before.
+                6 => {
+                    let (array, outer) = (maker.nest_array(nest, true), &nest.levels[0].iteration);
+                    let other = LEN / 2 + maker.dice.pick(&[1, -1, 3, 40]);
+                    let loaded = array.at(outer + maker.hidden(other));
+                    vec![array.at(outer + LEN / 2).set(loaded * 3 + &nest.levels[1].iteration)]
+                }
                 0 | 1 => vec![maker.nest_element(nest, true).update("+", value)],
                 2 => maker.guarded_fault(nest),
                 // A check that only some lanes may fail, and one that is the same for all.
@@ -188,6 +195,8 @@ impl Maker<'_> {
                 vec![when(self.rare_test(nest), [self.dice.pick(&[Stmt::Break, Stmt::Continue])])]
             }
             15 => self.guarded_fault(nest),
+            18 if nest.levels.len() == 1 && self.is_reckless => self.check_after_update(nest),
+            17 if nest.levels.len() == 1 => self.store_before_exit(nest),
             16 => self.fixed_element(nest),
             _ => {
                 let variable = self.private();
@@ -251,6 +260,29 @@ impl Maker<'_> {
         ]
     }
 
+    /// The store can wait until after the exit, unless the load that follows needs it.
+    fn store_before_exit(&mut self, nest: &mut Nest) -> Block {
+        let (array, index) = (self.nest_array(nest, true), &nest.levels[0].iteration + LEN / 2);
+        let loaded = self.nest_array(nest, true).at(&index - self.dice.pick(&[1, 5, -1]));
+        vec![
+            array.at(&index).set(self.nest_value(nest, 1)),
+            when((nest.arrays[3].at(&index) % 97).op("==", 2), [Stmt::Break]),
+            self.scalar().update("+", loaded),
+        ]
+    }
+
+    /// If the update were done twice, the check would fail elsewhere.
+    fn check_after_update(&mut self, nest: &mut Nest) -> Block {
+        let (element, small) = (
+            self.nest_array(nest, true).at(&nest.levels[0].iteration),
+            self.declare("small", 30, false),
+        );
+        vec![
+            element.update("+", 7),
+            self.scalar().update("+", small.at(element.modulo(small.len + 1))),
+        ]
+    }
+
     /// An update of one element, which the loop's other accesses may or may not reach.
     fn fixed_element(&mut self, nest: &mut Nest) -> Block {
         let at = self.dice.pick(&[LEN - 1, 0, 7, 16, 33, 70, 300]);
@@ -260,8 +292,12 @@ impl Maker<'_> {
         if self.dice.chance(30) {
             // As in Floyd and Warshall's algorithm, a later store may change what all iterations load.
             let (other, walked) = (self.nest_array(nest, true), &nest.levels[0].iteration.clone());
-            let stores = [other.at(walked).set(value), array.at(walked).set(&element + 1)];
-            return vec![when(self.nest_test(nest), stores)];
+            let (held, element) = (self.private(), array.at(self.hidden(at % 20)));
+            let stores = [other.at(walked).set(&held), array.at(walked).set(&held + 1)];
+            return vec![
+                held.set(element),
+                when((nest.arrays[3].at(walked) % 3).op("!=", 1), stores),
+            ];
         }
         vec![if self.dice.chance(50) {
             element.update("+", value)

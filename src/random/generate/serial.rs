@@ -61,6 +61,9 @@ impl Maker<'_> {
         if self.dice.chance(40) {
             test = test.op(self.dice.pick(&["&&", "||"]), self.nest_test(nest));
         }
+        if self.dice.chance(15) {
+            test = (&value + &state % 3).op(self.relation(), 1);
+        }
         block.push(when(test, work));
         block.extend(self.dice.chance(30).then(|| sum.update("-", &value)));
         block.extend(self.dice.chance(30).then(|| marks.at(&iteration).set(&value + 1)));
