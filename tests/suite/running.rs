@@ -223,7 +223,7 @@ fn start_values_are_computed_on_the_large_stack() {
 fn a_failure_lists_the_open_calls() {
     let text = "int v[3];
         # int inner(int i) { return v[i] + 6 / i; }
-        # int down(int n, int i) { if (n == 0) return inner(i) + 1; return down(n - 1, i) / 2; }
+        # int down(int n, int i) { if (n == 0) return inner(i) + 1; return down(n - 1, i) / down(0, 1); }
         int n; int i; scani(n); scani(i);
         printi(down(n, i));";
     let folder = Folder::with(&[("a.lpis", text), ("index", "4 3"), ("zero", "2000 0")]);
@@ -245,7 +245,7 @@ fn a_failure_in_an_outlined_arm_lists_each_call_once() {
         "int v[3];
         # int f(int n) {{ int y; if (n == 0) {{ {arm}
             return v[y + 5]; }}
-            return f(n - 1) / 2; }}
+            return f(n - 1) / f(n / 2); }}
         int n; scani(n); printi(f(n));"
     );
     let folder = Folder::with(&[("a.lpis", &text), ("three", "3")]);

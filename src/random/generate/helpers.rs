@@ -52,7 +52,7 @@ impl Maker<'_> {
                     Stmt::While(steps.op("<", 5).op("&&", far.op("<", 12)), body),
                 ]
             }
-            3 => vec![own.set(&*own / (other % 50 + if self.is_reckless { 49 } else { 50 }))],
+            3 => vec![own.set(own / (other % 50 + if self.is_reckless { 49 } else { 50 }))],
             4..=9 => {
                 vec![when(own.op(self.relation(), other), [own.set(other / by - own.clone())])]
             }
