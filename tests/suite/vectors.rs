@@ -386,3 +386,28 @@ fn an_inlined_array_is_cleared_in_each_iteration_of_a_loop_with_a_test_for_overl
         printi(h + a[0] + a[n - 1]);";
     assert_prints(text, "70", "69\n");
 }
+
+#[test]
+fn a_loop_gets_its_calls_inlined_although_an_inlined_function_brought_a_loop() {
+    let text = include_str!("../../benches/apps/raymarch.lpis");
+    let folder = Folder::with(&[("a.lpis", text)]);
+    // Only in an executable is `shade` inlined beforehand, since nothing else can call it.
+    for output in ["a", "a.o"] {
+        let remarks = folder.linbc(&format!("-w -Rpass a.lpis -o {output}")).stderr;
+        assert_has(&remarks, "a.lpis:94: this loop is vectorised");
+    }
+}
+
+#[test]
+fn a_recursion_that_adds_through_a_helper_leaves_no_loop() {
+    let text = "# int add(int a, int b) { if (b == 0) return a; return add(a + 1, b - 1); }
+        # int mul(int a, int b) { if (b == 0) return 0; return add(a, mul(a, b - 1)); }
+        int n, s; scani(n); for (int i = 0; i < n; i++) s += mul(i % 100, i);
+        printi(s);";
+    let remarks = remarks_on(text);
+    assert_has(&remarks, "a.lpis:3: this loop is vectorised");
+    assert!(!remarks.contains("a.lpis:2:"), "{remarks}");
+    let sum: i32 = (0..500).map(|i| i % 100 * i).sum();
+    let ran = Folder::with(&[("a.lpis", text)]).linbc_with("run a.lpis", "500");
+    assert_eq!(ran.quiet(), format!("{sum}\n"));
+}

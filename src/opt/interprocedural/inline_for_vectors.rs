@@ -8,12 +8,13 @@
 
 use super::{Program, ProgramPass, calls, nodes};
 use crate::base::table::Table;
-use crate::ir::FuncId;
 use crate::ir::journal::Stage;
+use crate::ir::{FuncId, Module};
 use crate::opt::Context;
-use crate::opt::analysis::hotness::hot_loops;
+use crate::opt::analysis::hotness::is_hot_loop;
+use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::manager::Steps;
-use crate::opt::ssa::{Flow, Graph, Op, Region, Value};
+use crate::opt::ssa::{Flow, Graph, Loop, Op, Region, Value};
 use crate::opt::vectorise::LARGEST_LOOP;
 
 /// The most nodes and blocks that are copied in a program.
@@ -59,23 +60,37 @@ fn inlined_sizes(program: &Program) -> Sizes {
     let mut sizes = Table::filled(program.graphs.len(), None);
     for graph in program.facts.calls.bottom_up.iter().filter_map(|&id| program.graphs[id].as_ref())
     {
-        // A global scalar may be a second result, which promotion will keep in a register.
-        let only_computes = |node: Value| match (graph[node].op, graph[node].op.region()) {
-            (Op::Store(_), Some(Region::Global(global))) => {
-                program.module.globals[global].len.is_none()
-            }
-            (op, _) => !op.has_effect() || op.is_check() || matches!(op, Op::Call(_)),
-        };
         let callees: Option<usize> = calls(graph).map(|(_, callee)| sizes[callee]).sum();
         let is_outlined = program.module.functions[graph.attributes.source].outlined_from.is_some();
         sizes[graph.id] = callees.map(|callees| callees + graph.summary.size).filter(|&size| {
             size <= LARGEST_LOOP
                 && graph.arrays.is_empty()
                 && !is_outlined
-                && nodes(graph).all(only_computes)
+                && nodes(graph).all(|node| only_computes(graph, program.module, node))
         });
     }
     sizes
+}
+
+fn only_computes(graph: &Graph, module: &Module, node: Value) -> bool {
+    match (graph[node].op, graph[node].op.region()) {
+        // A global scalar may be a second result, which promotion will keep in a register.
+        (Op::Store(_), Some(Region::Global(global))) => module.globals[global].len.is_none(),
+        (op, _) => !op.has_effect() || op.is_check() || matches!(op, Op::Call(_)),
+    }
+}
+
+/// The hot loops, inner ones first. A loop may hold others if those only compute, as they do when they
+/// came with an inlined function.
+fn candidates<'a>(graph: &Graph, flow: &'a Flow, module: &Module) -> Vec<SimpleLoop<'a>> {
+    let inner_loops_only_compute = |loop_: &Loop| {
+        let inner = flow.blocks(loop_).iter().filter(|&&block| flow.loop_of(block) != Some(loop_));
+        inner.flat_map(|&block| &graph[block].nodes).all(|&node| only_computes(graph, module, node))
+    };
+    let mut loops: Vec<&Loop> = flow.loops.iter().filter(|it| it.is_near_innermost()).collect();
+    loops.retain(|loop_| is_hot_loop(graph, flow, loop_) && inner_loops_only_compute(loop_));
+    loops.sort_by_key(|loop_| loop_.height);
+    loops.into_iter().filter_map(|loop_| SimpleLoop::of(graph, flow, loop_)).collect()
 }
 
 /// All calls of the loops that will then have none.
@@ -88,12 +103,13 @@ fn choose_calls(
 ) -> Vec<Value> {
     let mut chosen = Vec::new();
     // A recursion must not get a much larger frame.
-    let loops = hot_loops(graph, flow)
+    let loops = candidates(graph, flow, context.module)
         .into_iter()
         .filter(|_| !context.facts.calls.functions[graph.id].is_recursive);
     for body in loops {
-        let calls: Vec<Value> =
+        let mut calls: Vec<Value> =
             graph.nodes_in(body.blocks()).filter(|&node| graph[node].op.is_call()).collect();
+        calls.retain(|call| !chosen.contains(call));
         let size_of = |&call: &Value| {
             if let Op::Call(callee) = graph[call].op { sizes[callee] } else { None }
         };

@@ -32,7 +32,7 @@ pub const PASS: Pass = Pass {
 };
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
-    let Some(recursion) = Recursion::find(graph, flow) else { return false };
+    let Some(recursion) = Recursion::find(graph, flow, context) else { return false };
     recursion.make_loops(graph, flow, context);
     true
 }
@@ -46,7 +46,7 @@ struct Recursion {
 }
 
 impl Recursion {
-    fn find(graph: &Graph, flow: &Flow) -> Option<Recursion> {
+    fn find(graph: &Graph, flow: &Flow, context: &Context) -> Option<Recursion> {
         let [call] = own_calls(graph, flow)[..] else { return None };
         let block = graph[call].block;
         // Each level has arrays of its own. And the work must not lead to code that a base case shares.
@@ -63,6 +63,15 @@ impl Recursion {
         let mut this = Recursion { call, steps, recomputed: Values::new() };
 
         let rest = graph[block].nodes.rsplit(|&node| node == call).next()?;
+        // Wait for a function that takes the result to be inlined. Tail recursion elimination may then
+        // make do with one loop.
+        let passes_result_on = |&node: &Value| {
+            matches!(graph[node].op, Op::Call(callee) if graph[node].args.contains(&call)
+                && !context.facts.calls.is_recursive_call(graph.id, callee))
+        };
+        if rest.iter().any(passes_result_on) {
+            return None;
+        }
         let mut used: Vec<Value> =
             rest.iter().flat_map(|&node| &graph[node].args).copied().collect();
         graph[block].each_exit_operand(|operand| used.push(operand));
