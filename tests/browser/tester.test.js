@@ -14,7 +14,15 @@ const common = ["--only", "return,constants", "--unconfined"];
 const options = [...common, "--report", "class.html", "--feedback", "pages"];
 assert.throws(() => linbc("test", "--each", ...names, MARKUP, ...options), { status: 1 });
 
-const inPortuguese = [...common, "--locale", "pt", "--report", "turma.html", "--feedback", "retorno"];
+const inPortuguese = [
+  ...common,
+  "--locale",
+  "pt",
+  "--report",
+  "turma.html",
+  "--feedback",
+  "retorno",
+];
 assert.throws(() => linbc("test", "--each", names[0], MARKUP, ...inPortuguese), { status: 1 });
 
 const browser = await launch();
