@@ -217,6 +217,7 @@ impl<'a> Partition<'a> {
         let branches: f32 = early.map(|segment| cost::of_branch(graph, segment.first)).sum();
         let loads = self.passed.len() as f32 * cost::SIMPLE;
         (1..=MOST_PASSED).contains(&self.passed.len())
+            && self.passed.iter().all(|&value| graph[value].ty == Type::Int)
             && (!self.body.loop_.is_innermost()
                 || work_in(graph, self.body.blocks(), moves) + branches - loads >= LEAST_WORK)
     }
