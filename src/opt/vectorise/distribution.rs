@@ -17,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::is_worth_trying;
 use super::plan::{MOST_INNER_LEVELS, ends, has_vector_form};
 use super::recurrences::known_in_advance;
+use super::strip_mining::Strip;
 use crate::ir::{Cond, LocalId};
 use crate::opt::analysis::cost;
 use crate::opt::analysis::evolution::Evolution;
@@ -232,16 +233,9 @@ impl<'a> Partition<'a> {
         let repeats = body.counter(graph).expect("it was chosen for that").repeats_of(graph, body);
         let [strip, start_early, start_late, next_strip] =
             std::array::from_fn(|_| graph.new_block());
-        let (params, left) =
-            (graph.copy_params(strip, body.header), graph.add_param(strip, Type::Int));
-        let original = Edge { to: graph.new_entrance(body.header), args: params.clone() };
-        graph[body.entry].to = strip;
-        graph[body.entry].args.push(repeats);
-        let (count, zero) =
-            (graph.binary_const(strip, Bin::MinUnsigned, left, STRIP), graph.constant(0));
-        graph[count].range = graph[count].range.intersect(Range { low: 0, high: STRIP });
-        let edges = [Edge::bare(start_early), original.clone()];
-        graph.branch_likely(strip, (Cond::Gt, [count, zero]), edges);
+        let Strip { start: params, left, count, original } =
+            Strip::begin(graph, body, [strip, start_early], repeats, STRIP);
+        let zero = graph.constant(0);
 
         let (mut next, after_early) = (params.clone(), graph.new_block());
         let done = self.copy_part(

@@ -19,6 +19,7 @@ use rustc_hash::FxHashSet;
 use super::common_path::CommonPath;
 use super::plan::has_vector_form;
 use super::skipping::idle_path;
+use super::strip_mining::Strip;
 use super::{candidates_for_parts, is_worth_trying};
 use crate::ir::{ArrayTag, Cond};
 use crate::opt::analysis::alias::{Address, region_len};
@@ -134,19 +135,9 @@ impl<'a> Inspection<'a> {
         graph.site = graph[body.back.from].site;
         let [strip, inspect, inspected, execute, executed] =
             std::array::from_fn(|_| graph.new_block());
-        let (start, left) =
-            (graph.copy_params(strip, body.header), graph.add_param(strip, Type::Int));
-        let original = Edge { to: graph.new_entrance(body.header), args: start.clone() };
-        graph[body.entry].to = strip;
-        graph[body.entry].args.push(repeats);
-        let (count, zero) =
-            (graph.binary_const(strip, Bin::MinUnsigned, left, STRIP), graph.constant(0));
-        graph[count].range = graph[count].range.intersect(Range { low: 0, high: STRIP });
-        graph.branch_likely(
-            strip,
-            (Cond::Gt, [count, zero]),
-            [Edge::bare(inspect), original.clone()],
-        );
+        let Strip { start, left, count, original } =
+            Strip::begin(graph, body, [strip, inspect], repeats, STRIP);
+        let zero = graph.constant(0);
 
         let (state, [done, bits]) =
             self.add_inspector(graph, context, [inspect, inspected], &start, count);

@@ -34,6 +34,7 @@ mod plan;
 mod recurrences;
 mod scans;
 pub mod skipping;
+mod strip_mining;
 mod versions;
 
 use crate::base::table::Table;
