@@ -49,9 +49,20 @@ export async function clickLine(page, line) {
     .click();
 }
 
+/** A dialog that has closed stays in the page until the next frame, and its controls with it. */
+async function showOpenDialog(page) {
+  await page.waitForFunction(() => !document.querySelector("dialog"));
+  await page.getByRole("button", { name: "Open" }).click();
+}
+
+export async function pickFile(page, path) {
+  await showOpenDialog(page);
+  await page.locator("input[type=file]").setInputFiles(path);
+}
+
 /** Presses the first button of the Open dialog that has a text. */
 export async function choose(page, hasText) {
-  await page.getByRole("button", { name: "Open" }).click();
+  await showOpenDialog(page);
   await page.locator("dialog button", { hasText }).first().click();
   await page.locator("dialog").waitFor({ state: "detached" });
 }

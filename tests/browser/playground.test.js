@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { FACTORIAL, action, clickLine, open, outcome, output } from "./playground.js";
-import { choose, run, source, tab, variables } from "./playground.js";
+import { choose, pickFile, run, source, tab, variables } from "./playground.js";
 import {
   PLAYGROUND,
   ROOT,
@@ -224,8 +224,7 @@ test("a file opens as in the command, with its name, language and accents", asyn
   assert.deepEqual([await source(page), await nameAndLanguage(page)], [text, ["próximo", "linb"]]);
 
   write("code.txt", Buffer.from("\ufeffSTART\nPUSHI 7\nWRITEI\nSTOP\n", "utf16le"));
-  await page.getByRole("button", { name: "Open" }).click();
-  await page.locator("input[type=file]").setInputFiles(`${folder}/code.txt`);
+  await pickFile(page, `${folder}/code.txt`);
   await page.getByText("WRITEI").waitFor();
   assert.deepEqual([await nameAndLanguage(page), await run(page)], [["code", "vm"], "7"]);
 
@@ -234,8 +233,7 @@ test("a file opens as in the command, with its name, language and accents", asyn
     [Buffer.alloc((2 << 20) + 1, " "), "limit of 2 MiB"],
   ]) {
     write("bad.linb", bytes);
-    await page.getByRole("button", { name: "Open" }).click();
-    await page.locator("input[type=file]").setInputFiles(`${folder}/bad.linb`);
+    await pickFile(page, `${folder}/bad.linb`);
     await page.getByText(reason).waitFor();
     await press(page, "Escape");
   }
