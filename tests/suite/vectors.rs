@@ -411,3 +411,30 @@ fn a_recursion_that_adds_through_a_helper_leaves_no_loop() {
     let ran = Folder::with(&[("a.lpis", text)]).linbc_with("run a.lpis", "500");
     assert_eq!(ran.quiet(), format!("{sum}\n"));
 }
+
+#[test]
+fn each_level_of_a_recursion_keeps_its_own_variables_in_the_frame() {
+    // More variables are live across the call than stay in SSA form. The work after it uses only the
+    // last, which is used least, and so is kept in the frame.
+    let others: Vec<String> = (0..60).map(|k| format!("v{k}")).collect();
+    let each = |statement: fn(&String) -> String| others.iter().map(statement).collect::<String>();
+    let text = format!(
+        "int a[9];
+        # int f(int n) {{
+            int {}, kept;
+            if (n == 0) return 1;
+            kept = a[n];
+            {}
+            if (a[0] == 5) printi(n);
+            {}
+            return f(n - 1) / 2 + kept;
+        }}
+        int n; scani(n); for (int i = 0; i <= n; i++) a[i] = 100 * i;
+        printi(f(n));",
+        others.join(", "),
+        each(|v| format!("{v} = a[0] + n;")),
+        each(|v| format!("if ({v} * {v} == 77) printi({v});")),
+    );
+    let expected = (1..=8).fold(1, |below, n| below / 2 + 100 * n);
+    assert_prints(&text, "8", &format!("{expected}\n"));
+}

@@ -10,7 +10,6 @@ use super::{Program, ProgramPass, calls, nodes};
 use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{FuncId, Module};
-use crate::opt::Context;
 use crate::opt::analysis::hotness::is_hot_loop;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::manager::Steps;
@@ -32,7 +31,12 @@ pub const PASS: ProgramPass = ProgramPass { stage: STAGE, run };
 type Sizes = Table<FuncId, Option<usize>>;
 
 fn run(program: &mut Program, steps: Steps) {
-    let may_gain = |graph: &&Graph| graph.attributes.has_hot_loop && calls(graph).next().is_some();
+    // A recursion must not get a much larger frame.
+    let may_gain = |graph: &&Graph| {
+        graph.attributes.has_hot_loop
+            && !program.facts.calls.functions[graph.id].is_recursive
+            && calls(graph).next().is_some()
+    };
     let callers: Vec<FuncId> =
         program.graphs.iter().flatten().filter(may_gain).map(|graph| graph.id).collect();
     if callers.is_empty() || program.settings.isa.vector_lanes().is_empty() {
@@ -46,7 +50,7 @@ fn run(program: &mut Program, steps: Steps) {
             .any(|(_, callee)| sizes[callee].is_some_and(|size| size <= budget))
         {
             program.transform(id, (STAGE, steps), |graph, flow, context, graphs| {
-                let calls = choose_calls(graph, flow, context, &sizes, &mut budget);
+                let calls = choose_calls(graph, flow, context.module, &sizes, &mut budget);
                 inline_deeply(graph, calls, graphs)
             });
         }
@@ -64,7 +68,7 @@ fn inlined_sizes(program: &Program) -> Sizes {
         let is_outlined = program.module.functions[graph.attributes.source].outlined_from.is_some();
         sizes[graph.id] = callees.map(|callees| callees + graph.summary.size).filter(|&size| {
             size <= LARGEST_LOOP
-                && graph.arrays.is_empty()
+                && !graph.has_data_in_frame()
                 && !is_outlined
                 && nodes(graph).all(|node| only_computes(graph, program.module, node))
         });
@@ -97,16 +101,12 @@ fn candidates<'a>(graph: &Graph, flow: &'a Flow, module: &Module) -> Vec<SimpleL
 fn choose_calls(
     graph: &Graph,
     flow: &Flow,
-    context: &Context,
+    module: &Module,
     sizes: &Sizes,
     budget: &mut usize,
 ) -> Vec<Value> {
     let mut chosen = Vec::new();
-    // A recursion must not get a much larger frame.
-    let loops = candidates(graph, flow, context.module)
-        .into_iter()
-        .filter(|_| !context.facts.calls.functions[graph.id].is_recursive);
-    for body in loops {
+    for body in candidates(graph, flow, module) {
         let mut calls: Vec<Value> =
             graph.nodes_in(body.blocks()).filter(|&node| graph[node].op.is_call()).collect();
         calls.retain(|call| !chosen.contains(call));

@@ -49,12 +49,10 @@ impl Recursion {
     fn find(graph: &Graph, flow: &Flow, context: &Context) -> Option<Recursion> {
         let [call] = own_calls(graph, flow)[..] else { return None };
         let block = graph[call].block;
-        // Each level has its own arrays and its own variables in the frame. And the work must not lead
-        // to code that a base case shares.
+        // The levels will share one frame. And the work must not lead to code that a base case shares.
         let later = &flow.dominated(block)[1..];
         let mut targets = flow.dominated(block).iter().flat_map(|&from| &graph[from].edges);
-        if !graph.arrays.is_empty()
-            || graph.slots > 0
+        if graph.has_data_in_frame()
             || block == ENTRY
             || !targets.all(|edge| edge.to != block && flow.dominates(block, edge.to))
         {

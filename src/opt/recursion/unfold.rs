@@ -92,8 +92,7 @@ fn unfold(graph: &mut Graph, flow: &Flow, context: &Context, most_levels: u32) -
     if calls.is_empty()
         || graph.attributes.levels >= most_levels
         || size * (calls.len() + 1) > largest
-        || !graph.arrays.is_empty()
-        || graph.slots > 0
+        || graph.has_data_in_frame()
     {
         return false;
     }

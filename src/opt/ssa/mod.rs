@@ -542,6 +542,11 @@ impl Graph {
         blocks.iter().flat_map(|&block| self[block].nodes.iter().copied())
     }
 
+    /// Whether arrays or variables are kept in the frame, so that each call needs a frame of its own.
+    pub fn has_data_in_frame(&self) -> bool {
+        !self.arrays.is_empty() || self.slots > 0
+    }
+
     #[inline]
     pub fn has_call(&self, blocks: &[Block]) -> bool {
         self.nodes_in(blocks).any(|value| self[value].op.is_call())
