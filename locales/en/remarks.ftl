@@ -1,5 +1,7 @@
 ### What -Rpass and -Rpass-missed say about a loop.
 
+remark_interchanged = this loop is swapped with the one inside it, so that memory is read row by row
+remark_split = this loop is split where a test of its counter changes, and each part runs without the test
 remark_vectorised = this loop is vectorised, and does up to { $lanes } iterations at once
 remark_partly_vectorised = a part of this loop is vectorised, and does up to { $lanes } iterations at once
 remark_call = this loop is not vectorised, because it does input or output, or calls a function that is not inlined

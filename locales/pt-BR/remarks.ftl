@@ -1,3 +1,5 @@
+remark_interchanged = este laço foi trocado com o laço interno, para que a memória seja lida linha por linha
+remark_split = este laço foi dividido onde um teste do seu contador muda, e cada parte executa sem o teste
 remark_vectorised = este laço foi vetorizado e faz até { $lanes } iterações de uma vez
 remark_partly_vectorised = uma parte deste laço foi vetorizada e faz até { $lanes } iterações de uma vez
 remark_call = este laço não foi vetorizado, porque faz entrada ou saída, ou chama uma função que não foi expandida inline

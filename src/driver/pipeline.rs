@@ -125,6 +125,7 @@ const SIMPLIFY_LOOPS: Steps = &[
 ];
 
 const RESHAPE_LOOPS: Steps = &[
+    hoisted!(interchange::PASS),
     cleaned!(scalar_replacement::PASS),
     cleaned!(if_conversion::EARLY),
     Repeat(2, &[hoisted!(unroll::SHORT)]),
@@ -132,12 +133,16 @@ const RESHAPE_LOOPS: Steps = &[
     Repeat(3, &[hoisted!(recurrences::PASS)]),
     cleaned!(deletion::PASS),
     cleaned!(idioms::PASS),
-    hoisted!(vectorise::PASS),
+    hoisted!(vectorise::BEFORE_SPLITTING),
+    IfChanged(
+        &[hoisted!(index_set_splitting::PASS)],
+        &[hoisted!(recurrences::PASS), cleaned!(deletion::PASS), hoisted!(vectorise::PASS)],
+    ),
     IfChanged(&[Run(&inspector::PASS), Run(&construction::PASS)], &[hoisted!(vectorise::PARTS)]),
     IfChanged(&[hoisted!(skipping::PASS)], &[hoisted!(vectorise::PARTS)]),
     IfChanged(&[Run(&distribution::PASS)], &[hoisted!(vectorise::PARTS)]),
     hoisted!(unroll::FULL),
-    cleaned!(range_splitting::PASS),
+    cleaned!(range_checks::PASS),
 ];
 
 const TUNE_SCALAR_LOOPS: Steps = &[

@@ -1,4 +1,4 @@
-//! What the vectoriser says about each hot loop, for `-Rpass` and `-Rpass-missed`.
+//! What the optimiser says about each hot loop, for `-Rpass` and `-Rpass-missed`.
 
 use super::Line;
 use crate::base::locale::{Message, msg};
@@ -6,10 +6,18 @@ use crate::base::locale::{Message, msg};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Remark {
     pub line: Line,
-    /// The most lanes that the loop's vectors have, or why it has none.
-    pub outcome: Result<i32, Obstacle>,
-    /// Whether the vectors do only a part of each iteration, or only some iterations.
-    pub is_partial: bool,
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Outcome {
+    Interchanged,
+    Split,
+    /// With the most lanes that its vectors have.
+    Vectorised(i32),
+    /// The vectors do only a part of each iteration, or only some iterations.
+    PartlyVectorised(i32),
+    NotVectorised(Obstacle),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -36,27 +44,41 @@ pub struct RemarkKinds {
 
 impl RemarkKinds {
     pub fn includes(self, remark: &Remark) -> bool {
-        if remark.outcome.is_ok() { self.done } else { self.missed }
+        if remark.is_miss() { self.missed } else { self.done }
     }
 }
 
 impl Remark {
+    pub fn is_miss(&self) -> bool {
+        matches!(self.outcome, Outcome::NotVectorised(_))
+    }
+
     pub fn message(&self) -> Message {
         match self.outcome {
-            Ok(lanes) if self.is_partial => msg!(remark_partly_vectorised, lanes),
-            Ok(lanes) => msg!(remark_vectorised, lanes),
-            Err(Obstacle::Call) => msg!(remark_call),
-            Err(Obstacle::Operation) => msg!(remark_operation),
-            Err(Obstacle::Size) => msg!(remark_size),
-            Err(Obstacle::ControlFlow) => msg!(remark_control_flow),
-            Err(Obstacle::Exits) => msg!(remark_exits),
-            Err(Obstacle::Recurrence) => msg!(remark_recurrence),
-            Err(Obstacle::Dependence) => msg!(remark_dependence),
-            Err(Obstacle::UnknownLength) => msg!(remark_unknown_length),
-            Err(Obstacle::Checks) => msg!(remark_checks),
-            Err(Obstacle::Cost) => msg!(remark_cost),
-            Err(Obstacle::Processor) => msg!(remark_processor),
-            Err(Obstacle::InsideVectorLoop) => msg!(remark_inside_vector_loop),
+            Outcome::Interchanged => msg!(remark_interchanged),
+            Outcome::Split => msg!(remark_split),
+            Outcome::Vectorised(lanes) => msg!(remark_vectorised, lanes),
+            Outcome::PartlyVectorised(lanes) => msg!(remark_partly_vectorised, lanes),
+            Outcome::NotVectorised(obstacle) => obstacle.message(),
+        }
+    }
+}
+
+impl Obstacle {
+    fn message(self) -> Message {
+        match self {
+            Obstacle::Call => msg!(remark_call),
+            Obstacle::Operation => msg!(remark_operation),
+            Obstacle::Size => msg!(remark_size),
+            Obstacle::ControlFlow => msg!(remark_control_flow),
+            Obstacle::Exits => msg!(remark_exits),
+            Obstacle::Recurrence => msg!(remark_recurrence),
+            Obstacle::Dependence => msg!(remark_dependence),
+            Obstacle::UnknownLength => msg!(remark_unknown_length),
+            Obstacle::Checks => msg!(remark_checks),
+            Obstacle::Cost => msg!(remark_cost),
+            Obstacle::Processor => msg!(remark_processor),
+            Obstacle::InsideVectorLoop => msg!(remark_inside_vector_loop),
         }
     }
 }

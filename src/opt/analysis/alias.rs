@@ -35,15 +35,11 @@ impl Address {
         (self.region, self.pointer, self.base) == (other.region, other.pointer, other.base)
     }
 
-    /// Two pointers may be to overlapping arrays, and either to a local one.
     #[inline]
     pub fn may_alias(&self, other: &Address) -> bool {
-        match (self.region, other.region) {
-            _ if self.is_beside(other) => self.offset == other.offset,
-            (own, others) if self.pointer.or(other.pointer).is_some() => {
-                memory_of(own) & memory_of(others) != 0
-            }
-            (own, others) => own == others,
+        match self.is_beside(other) {
+            true => self.offset == other.offset,
+            false => may_overlap(self.region, other.region),
         }
     }
 
@@ -57,6 +53,15 @@ impl Address {
             (Some(own), Some(others)) => is_same(graph, own, others),
             (own, others) => own == others,
         }
+    }
+}
+
+/// Two pointers may be to overlapping arrays, and either to a local one.
+#[inline]
+pub fn may_overlap(a: Region, b: Region) -> bool {
+    match (a, b) {
+        (Region::Pointer(_), _) | (_, Region::Pointer(_)) => memory_of(a) & memory_of(b) != 0,
+        _ => a == b,
     }
 }
 

@@ -4,7 +4,7 @@
 //! Both indices are brought to affine form, and subtracted. Often the answer is then a constant. If it
 //! depends on values that are known only at run time, the result says which test will give it.
 
-use super::effects::memory_of;
+use super::alias::may_overlap;
 use super::evolution::{AffineIndex, Evolution};
 use super::polynomial::Polynomial;
 use crate::opt::ssa::{Graph, Op, Region, Value};
@@ -14,6 +14,8 @@ use crate::opt::ssa::{Graph, Op, Region, Value};
 pub const LARGEST_STRIDE: u32 = 1 << 24;
 /// The most rows apart that two accesses to one column are followed.
 const MOST_ROWS: u32 = 16;
+/// The same for the columns between two neighbours in a matrix.
+const MOST_COLUMNS: u32 = 7;
 
 /// A load or a store in a loop.
 #[derive(Clone)]
@@ -60,9 +62,7 @@ impl Reference {
     }
 
     pub fn may_share_array(&self, other: &Reference) -> bool {
-        self.is_in_array_of(other)
-            || self.pointer.or(other.pointer).is_some()
-                && memory_of(self.region) & memory_of(other.region) != 0
+        may_overlap(self.region, other.region)
     }
 
     /// What each iteration of the loop adds to the index, if that is a constant.
@@ -109,4 +109,19 @@ pub fn between(first: &Reference, second: &Reference) -> Dependence {
         _ if a == b && first.is_in_array_of(second) => Dependence::Rows,
         _ => Dependence::Intervals,
     }
+}
+
+/// For two accesses to a matrix, in a nest whose outer loop goes from column to column and whose inner
+/// loop from row to row: how many iterations of each loop later the first touches what the second does.
+///
+/// That is the only answer if the rows are longer than the outer loop by as many elements as it spans.
+pub fn distance_vector(first: &Reference, second: &Reference) -> Option<[i32; 2]> {
+    let (a, b, offset) = (first.index.as_ref()?, second.index.as_ref()?, first.offset_to(second)?);
+    let ([(_, row)], stride @ (1 | -1)) = (&a.inner[..], first.stride()?) else { return None };
+    let with_rows = |rows: i32| {
+        let columns = offset.clone().plus(-rows, row)?.as_const()?;
+        (columns.unsigned_abs() <= MOST_COLUMNS).then(|| [columns * stride, rows])
+    };
+    (first.is_in_array_of(second) && (&a.stride, &a.inner) == (&b.stride, &b.inner))
+        .then(|| (0..=MOST_ROWS as i32).flat_map(|rows| [rows, -rows]).find_map(with_rows))?
 }

@@ -16,7 +16,8 @@ use smallvec::SmallVec;
 
 use super::polynomial::{Atom, Polynomial};
 use super::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Block, Graph, Op, Value};
+use super::trip_count::Counter;
+use crate::opt::ssa::{Bin, Block, Comparison, Graph, Op, Value};
 
 /// How many operations are followed back from a value. A longer chain is treated as an unknown.
 const MOST_OPERATIONS: u32 = 12;
@@ -52,6 +53,21 @@ impl SimpleLoop<'_> {
             || divides
                 && has_stride(graph[base].args[0])
                 && self.is_invariant(graph, graph[base].args[1])
+    }
+
+    /// If a comparison with a constant goes one way only in the first iteration: whether it holds there.
+    /// The other operand must start from a constant, and is taken to go by `step`.
+    pub fn outcome_of_first_alone(
+        &self,
+        graph: &Graph,
+        (cond, [lhs, rhs]): Comparison,
+        step: i32,
+    ) -> Option<bool> {
+        let (param, offset) = graph.base_and_offset(lhs);
+        let first = graph.as_const(graph.passed_for(self.entry, param?))?.wrapping_add(offset);
+        let bound = graph.as_const(rhs)?;
+        let holds = |iteration| cond.holds(first.wrapping_add(step.wrapping_mul(iteration)), bound);
+        (holds(0) != holds(1) && holds(1) == holds(2)).then(|| holds(0))
     }
 
     /// The invariant that each iteration adds to `param`, if that is an induction variable.
@@ -138,6 +154,21 @@ impl<'a> Evolution<'a> {
         polynomial
             .atoms()
             .all(|atom| matches!(atom, Atom::Value(value) if self.nest.is_invariant(graph, value)))
+    }
+
+    /// The counter of an inner loop and what it first compares, if that is invariant in the nest.
+    pub fn inner_counter(
+        &mut self,
+        graph: &Graph,
+        inner: &SimpleLoop,
+    ) -> Option<(Counter, [Polynomial; 2])> {
+        let counter = inner.counter(graph).filter(Counter::is_cheap)?;
+        let mut first = |value: Value| {
+            let mut polynomial = self.of(graph, value);
+            polynomial.take_coefficient(Atom::Iteration(inner.header))?;
+            self.is_invariant(graph, &polynomial).then_some(polynomial)
+        };
+        Some((counter, [first(counter.tested)?, first(counter.bound)?]))
     }
 
     /// The form of `value` where `user` uses it, if it is linear in the iterations of the loops there.

@@ -143,13 +143,10 @@ fn singles_out_start(
     [lhs, rhs]: [Value; 2],
 ) -> Option<bool> {
     let loop_ = flow.loop_of(block).filter(|loop_| loop_.header == graph[lhs].block)?;
-    let (bound, body) = (graph.as_const(rhs)?, SimpleLoop::of(graph, flow, loop_)?);
-    let start = graph.as_const(graph.passed_for(body.entry, lhs))?;
-    let step = body.stride(graph, lhs).or((start == -1).then_some(1))?;
-    let holds = cond.holds(start, bound);
-    (holds != cond.holds(start.wrapping_add(step), bound)
-        && (start == bound || !matches!(cond, Cond::Eq | Cond::Ne)))
-    .then_some(holds)
+    let body = SimpleLoop::of(graph, flow, loop_)?;
+    let is_unset = graph.as_const(graph.passed_for(body.entry, lhs)) == Some(-1);
+    let step = body.stride(graph, lhs).or(is_unset.then_some(1))?;
+    body.outcome_of_first_alone(graph, (cond, [lhs, rhs]), step)
 }
 
 /// Among `n` values in no order, about `ln n` are the best so far.

@@ -1,5 +1,6 @@
 //! A loop in canonical form, with a preheader and one back edge, and what the loop passes ask of one.
 
+use crate::ir::remark::{Outcome, Remark};
 use crate::opt::ssa::{Block, Copier, EdgeId, Flow, Graph, Loop, Op, Value, Values};
 
 #[derive(Clone, Copy)]
@@ -30,6 +31,11 @@ impl<'a> SimpleLoop<'a> {
     /// Whether it is neither in a loop nor in a function that is called often, and holds no loop.
     pub fn is_single_pass(&self, graph: &Graph) -> bool {
         !graph.attributes.is_hot && self.loop_.parent.is_none() && self.loop_.is_innermost()
+    }
+
+    /// A remark about the line of its test.
+    pub fn remark(&self, graph: &Graph, outcome: Outcome) -> Remark {
+        Remark { line: graph.sites[graph[self.back.from].site].line, outcome }
     }
 
     pub fn preheader(&self) -> Block {

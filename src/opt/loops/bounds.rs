@@ -4,7 +4,7 @@
 use crate::ir::Cond;
 use crate::opt::analysis::dependence::LARGEST_STRIDE;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Block, Copier, Graph, Value};
+use crate::opt::ssa::{Bin, Block, Comparison, Copier, Graph, Value};
 
 /// The index and the length of a check, if the index has a constant stride and the length is invariant.
 pub fn bounded_index(graph: &Graph, body: &SimpleLoop, value: Value) -> Option<(Value, Value)> {
@@ -54,6 +54,30 @@ pub fn limit_to_length(
         room = graph.binary_const(at, Bin::DivUnsigned, rounded_up, stride.abs());
     }
     graph.binary(at, Bin::MinUnsigned, count, room)
+}
+
+/// The indices from `low` to `low + width`. The width is too large for any array if it has saturated.
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub low: Value,
+    pub width: Value,
+}
+
+impl Interval {
+    /// The indices that it covers as it moves by `stride` so many times.
+    pub fn swept(self, graph: &mut Graph, at: Block, stride: Value, steps: Value) -> Interval {
+        let [below, extent] = extent_of(graph, at, stride, steps);
+        Interval {
+            low: graph.binary(at, Bin::Sub, self.low, below),
+            width: graph.binary(at, Bin::Add, self.width, extent),
+        }
+    }
+
+    /// A comparison that holds if all its indices are valid in an array of this length.
+    pub fn is_below(self, graph: &mut Graph, at: Block, len: Value) -> Comparison {
+        let low = graph.binary(at, Bin::MinUnsigned, self.low, len);
+        (Cond::Lt, [graph.binary(at, Bin::Add, low, self.width), len])
+    }
 }
 
 /// How far below its start an index goes in so many steps, and how far apart its extremes lie. Both

@@ -12,8 +12,13 @@ pub struct LoopCopy<'a> {
 
 impl<'a> LoopCopy<'a> {
     pub fn new(graph: &mut Graph, original: &'a SimpleLoop) -> LoopCopy<'a> {
+        LoopCopy::using(graph, original, Copier::default())
+    }
+
+    /// The copy uses what `copier` has for the values from outside the loop.
+    pub fn using(graph: &mut Graph, original: &'a SimpleLoop, copier: Copier) -> LoopCopy<'a> {
         let blocks = original.blocks().iter().map(|_| graph.new_block()).collect();
-        let mut this = LoopCopy { original, blocks, copier: Copier::default() };
+        let mut this = LoopCopy { original, blocks, copier };
         for &block in original.blocks() {
             let copy = this.of(block);
             this.copier.copy_block(graph, block, copy);

@@ -6,6 +6,8 @@ pub mod copy;
 pub mod deletion;
 pub mod height_reduction;
 pub mod idioms;
+pub mod index_set_splitting;
+pub mod interchange;
 pub mod invariant_loops;
 pub mod licm;
 pub mod load_pre;
@@ -13,7 +15,7 @@ pub mod overlap_tests;
 pub mod peeling;
 pub mod periodic_exits;
 pub mod promotion;
-pub mod range_splitting;
+pub mod range_checks;
 pub mod reassociation;
 pub mod recurrences;
 pub mod rotation;
@@ -23,7 +25,7 @@ mod strip_mining;
 pub mod unroll;
 pub mod unswitch;
 
-pub use bounds::{extent_of, limit_to_length, magnitude};
+pub use bounds::{Interval, limit_to_length, magnitude};
 
 use super::analysis::hotness::is_hot_loop;
 use super::analysis::simple_loop::SimpleLoop;

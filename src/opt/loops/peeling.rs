@@ -11,7 +11,7 @@ use super::copy::LoopCopy;
 use super::strip_mining::FEWEST_TRIPS;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Op, Value};
+use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Op};
 use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks in a loop that is peeled.
@@ -48,20 +48,8 @@ fn singles_out_first(graph: &Graph, body: &SimpleLoop, block: Block) -> bool {
         _ => None,
     });
     let branch = graph[block].condition_on(0).filter(|_| block != body.back.from);
-    selections.chain(branch).any(|(cond, [lhs, rhs])| {
-        let Some(((first, step), bound)) = progression(graph, body, lhs).zip(graph.as_const(rhs))
-        else {
-            return false;
-        };
-        let holds =
-            |iteration: i32| cond.holds(first.wrapping_add(step.wrapping_mul(iteration)), bound);
-        holds(0) != holds(1) && holds(1) == holds(2)
+    selections.chain(branch).any(|comparison| {
+        let step = body.stride(graph, comparison.1[0]);
+        step.and_then(|step| body.outcome_of_first_alone(graph, comparison, step)).is_some()
     })
-}
-
-/// The first value and the step of a counter plus a constant, if both are constants.
-fn progression(graph: &Graph, body: &SimpleLoop, value: Value) -> Option<(i32, i32)> {
-    let (counter, offset) = graph.base_and_offset(value);
-    let start = graph.as_const(graph.passed_for(body.entry, counter?))?;
-    Some((start.wrapping_add(offset), body.stride(graph, value)?))
 }

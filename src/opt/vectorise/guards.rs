@@ -8,7 +8,7 @@ use crate::ir::Cond;
 use crate::opt::analysis::dependence::{Dependence, LARGEST_STRIDE, Reference};
 use crate::opt::analysis::evolution::AffineIndex;
 use crate::opt::analysis::polynomial::Polynomial;
-use crate::opt::loops::{extent_of, limit_to_length, magnitude};
+use crate::opt::loops::{Interval, limit_to_length, magnitude};
 use crate::opt::ssa::{Bin, Block, Comparison, Graph, Op, Range, Region, Type, Value};
 
 pub struct Guards<'a> {
@@ -22,12 +22,6 @@ pub struct Guards<'a> {
     pub skipped: i32,
     /// The most iterations that run at once.
     pub width: i32,
-}
-
-/// The indices from `low` to `low + width`.
-struct Interval {
-    low: Value,
-    width: Value,
 }
 
 impl Guards<'_> {
@@ -123,10 +117,9 @@ impl Guards<'_> {
     fn test_bound(&mut self, Bound { index, offsets: [least, most], len }: &Bound, repeats: Value) {
         let (Interval { low, width }, len) = (self.interval(index, repeats), self.emit(len));
         let low = self.graph.binary_const(self.block, Bin::Add, low, *least);
-        let low = self.binary(Bin::MinUnsigned, low, len);
         let width = self.graph.binary_const(self.block, Bin::Add, width, most - least);
-        let high = self.binary(Bin::Add, low, width);
-        self.require((Cond::Lt, [high, len]));
+        let is_valid = Interval { low, width }.is_below(self.graph, self.block, len);
+        self.require(is_valid);
     }
 
     /// The second access must not touch what the first touches a few iterations later.
@@ -171,8 +164,7 @@ impl Guards<'_> {
 
     /// The indices of `repeats + 1` iterations.
     fn interval(&mut self, index: &AffineIndex, repeats: Value) -> Interval {
-        let (mut low, zero) = (self.start(index), self.graph.constant(0));
-        let mut width = zero;
+        let mut interval = Interval { low: self.start(index), width: self.graph.constant(0) };
         let inner: Vec<_> = index
             .inner
             .iter()
@@ -180,11 +172,9 @@ impl Guards<'_> {
             .collect();
         for (stride, repeats) in inner.into_iter().chain([(&index.stride, repeats)]) {
             let stride = self.emit(stride);
-            let [below, extent] = extent_of(self.graph, self.block, stride, repeats);
-            (low, width) =
-                (self.binary(Bin::Sub, low, below), self.binary(Bin::Add, width, extent));
+            interval = interval.swept(self.graph, self.block, stride, repeats);
         }
-        Interval { low, width }
+        interval
     }
 
     fn inner_repeats(&mut self, header: Block) -> Value {

@@ -38,10 +38,11 @@ mod strip_mining;
 mod versions;
 
 use crate::base::table::Table;
-use crate::ir::remark::{Obstacle, Remark};
+use crate::ir::remark::{Obstacle, Outcome, Remark};
 use crate::opt::analysis::frequency::frequencies;
 use crate::opt::analysis::hotness::is_hot_loop;
 use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::loops::index_set_splitting;
 use crate::opt::ssa::{BlockData, Flow, Graph, Loop, LoopId, Role};
 use crate::opt::{Context, Pass};
 use cost::Choice;
@@ -51,14 +52,24 @@ use plan::Plan;
 pub const PASS: Pass = Pass {
     name: "vectorisation",
     purpose: "Does several iterations at once, in the lanes of a vector.",
-    run: |graph, flow, context| run(graph, flow, context, |header| header.role == Role::Original),
+    run: |graph, flow, context| run(graph, flow, context, is_original, |_, _| false),
+};
+
+/// Leaves a loop to index-set splitting, if that applies and no loop round it is the better choice.
+pub const BEFORE_SPLITTING: Pass = Pass {
+    run: |graph, flow, context| {
+        run(graph, flow, context, is_original, index_set_splitting::applies_to)
+    },
+    ..PASS
 };
 
 /// For the loops that [`inspector`], [`skipping`] and [`distribution`] have taken out of others.
 pub const PARTS: Pass = Pass {
     name: "vectorisation of parts",
     purpose: "Vectorises the loop that the pass before has taken out of another.",
-    run: |graph, flow, context| run(graph, flow, context, |header| header.role.is_part()),
+    run: |graph, flow, context| {
+        run(graph, flow, context, |header| header.role.is_part(), |_, _| false)
+    },
 };
 
 /// For the loops in which if-conversion of stores, and then scalar replacement, have uncovered a scan.
@@ -66,12 +77,22 @@ pub const AGAIN: Pass = Pass {
     name: "late vectorisation",
     purpose: "Vectorises a loop whose iterations no longer meet in memory.",
     run: |graph, flow, context| {
-        run(graph, flow, context, |header| header.carries_element && header.role != Role::Remainder)
+        run(
+            graph,
+            flow,
+            context,
+            |header| header.carries_element && header.role != Role::Remainder,
+            |_, _| false,
+        )
     },
 };
 
 /// A loop that runs once, for fewer iterations than this, is over in microseconds anyway.
 const FEWEST_TRIPS_IN_ALL: u32 = 10_000;
+
+fn is_original(header: &BlockData) -> bool {
+    header.role == Role::Original
+}
 
 fn is_worth_trying(graph: &Graph, body: &SimpleLoop) -> bool {
     let is_brief = || body.most_trips(graph).is_some_and(|most| most < FEWEST_TRIPS_IN_ALL);
@@ -104,6 +125,7 @@ fn run(
     flow: &Flow,
     context: &Context,
     is_wanted: fn(&BlockData) -> bool,
+    must_wait: fn(&Graph, SimpleLoop) -> bool,
 ) -> bool {
     let frequencies = frequencies(graph, flow);
     // Inner loops come first. Each has the cost of one run of it, in its best form.
@@ -140,6 +162,9 @@ fn run(
             chosen.push(planned);
         }
     }
+    for (plan, _) in chosen.extract_if(.., |(plan, _)| must_wait(graph, plan.body)) {
+        outcomes.retain(|(body, _)| body.header != plan.body.header);
+    }
     for (body, outcome) in outcomes {
         let holds_it = |plan: &Plan| {
             plan.body.header != body.header && flow.contains(plan.body.loop_, body.header)
@@ -161,12 +186,19 @@ fn run(
 /// If a later try vectorises a loop or a part of it, that remark replaces the failure among the
 /// `earlier` remarks.
 fn remark_on(graph: &mut Graph, body: &SimpleLoop, outcome: Result<i32, Obstacle>, earlier: usize) {
-    let (line, header) = (graph.sites[graph[body.back.from].site].line, &graph[body.header]);
-    let remark = Remark { line, outcome, is_partial: header.role.is_part() };
-    let is_failure_here = |other: &&mut Remark| other.line == line && other.outcome.is_err();
+    let is_part = graph[body.header].role.is_part();
+    let remark = body.remark(
+        graph,
+        match outcome {
+            Ok(lanes) if is_part => Outcome::PartlyVectorised(lanes),
+            Ok(lanes) => Outcome::Vectorised(lanes),
+            Err(obstacle) => Outcome::NotVectorised(obstacle),
+        },
+    );
+    let is_failure_here = |other: &&mut Remark| other.line == remark.line && other.is_miss();
     match graph.remarks[..earlier].iter_mut().find(is_failure_here) {
         Some(first) if outcome.is_ok() => *first = remark,
-        None if !remark.is_partial => graph.remarks.push(remark),
+        None if !is_part => graph.remarks.push(remark),
         _ => {}
     }
 }

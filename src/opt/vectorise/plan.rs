@@ -16,7 +16,7 @@ use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::{self, Dependence, LARGEST_STRIDE, Reference};
 use crate::opt::analysis::evolution::{AffineIndex, Evolution};
-use crate::opt::analysis::polynomial::{Atom, Polynomial};
+use crate::opt::analysis::polynomial::Polynomial;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::analysis::trip_count::Counter;
 use crate::opt::ssa::{Bin, Block, EdgeId, Graph, Op, Region, Type, Value};
@@ -108,7 +108,7 @@ impl<'a> Plan<'a> {
             inner_counters: control
                 .inner
                 .iter()
-                .filter_map(|inner| inner_counter(graph, &mut evolution, inner))
+                .filter_map(|inner| Some((inner.header, evolution.inner_counter(graph, inner)?)))
                 .collect(),
             divergence: Divergence::new(graph, &control),
             control,
@@ -573,20 +573,6 @@ pub fn has_vector_form(graph: &Graph, value: Value) -> bool {
         op => op.is_check() || matches!(op, Op::Param | Op::Select(_) | Op::TrailingZeros),
     };
     is_known && matches!(node.ty, Type::Int | Type::Effect)
-}
-
-fn inner_counter(
-    graph: &Graph,
-    evolution: &mut Evolution,
-    inner: &SimpleLoop,
-) -> Option<(Block, (Counter, [Polynomial; 2]))> {
-    let counter = inner.counter(graph).filter(Counter::is_cheap)?;
-    let mut first = |value: Value| {
-        let mut polynomial = evolution.of(graph, value);
-        polynomial.take_coefficient(Atom::Iteration(inner.header))?;
-        evolution.is_invariant(graph, &polynomial).then_some(polynomial)
-    };
-    Some((inner.header, (counter, [first(counter.tested)?, first(counter.bound)?])))
 }
 
 /// Whether an inner loop is sure to end.

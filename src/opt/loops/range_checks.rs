@@ -23,7 +23,7 @@ const LARGEST: usize = 100;
 const LARGEST_FOR_EACH_CHECK: usize = 16;
 
 pub const PASS: Pass = Pass {
-    name: "range splitting",
+    name: "range check elimination",
     purpose: "Runs a loop without its index checks for as long as they are sure to pass.",
     run,
 };
