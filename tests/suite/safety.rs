@@ -312,3 +312,30 @@ fn an_exit_handler_sees_the_globals_as_a_failed_read_left_them() {
         }
     });
 }
+
+#[test]
+fn an_element_in_a_register_is_seen_through_a_pointer_that_changes() {
+    // From the second call on, `pa3` is `pa2`. Its first element goes through 9, 19, 39 and 79.
+    let text = "function f2 pi1 pa2 pa3; def; var vi1; var vi2; enddef; if pi1 le ci0; return ci0; endif; \
+        get pa2 index ci0 to vi1; get pa2 index pi1 to vi2; vi1 = vi1 + vi2; \
+        get pa3 index ci0 to vi2; vi1 = vi1 + vi2; set pa2 index ci0 with vi1; \
+        vi2 = pi1 - ci1; vi1 = call f2 vi2 pa2 pa2; return vi1; end; ";
+    let folder = Folder::with(&[("a.bpl", &text.replace("; ", "\n"))]);
+    let ran = folder.linbc("run -w a.bpl --entry f2 4 1,1,1,1,1,1 7,7");
+    assert_eq!(ran.quiet(), "0\n79,1,1,1,1,1\n7,7\n");
+}
+
+#[test]
+fn the_depth_of_an_inlined_recursion_is_not_the_length_of_the_loop_round_it() {
+    let text = |call: &str| {
+        format!(
+            "# int f(int n) {{ if (n == 0) return 0; return 1 + f(n - 1); }}
+            int a, b, s, k; scani(a); scani(b); scani(k);
+            for (int i = a; i < b; i++) {call} printi(s);"
+        )
+    };
+    let (once, always) = (text("if (i == k) s += f(i);"), text("s += f(i);"));
+    let folder = Folder::with(&[("once.lpis", &once), ("always.lpis", &always)]);
+    assert_eq!(folder.linbc_with("run -w once.lpis", "-1100000000 1100000000 5").quiet(), "5\n");
+    assert_has(&folder.linbc_with("run -w always.lpis", "-3 5 0").stderr, "stack overflow");
+}

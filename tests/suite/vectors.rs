@@ -438,3 +438,17 @@ fn each_level_of_a_recursion_keeps_its_own_variables_in_the_frame() {
     let expected = (1..=8).fold(1, |below, n| below / 2 + 100 * n);
     assert_prints(&text, "8", &format!("{expected}\n"));
 }
+
+#[test]
+fn no_lane_uses_an_index_before_the_iteration_before_it_has_checked_that() {
+    // From 0, `x` goes through 1, 6, 31, 156 and 781 to 3906.
+    let work = "i / 7 + i / 11 + i / 13 + i % 17 + n / (i + 1) + n % (i + 3)";
+    for access in [format!("s += a[x] * ({work})"), format!("a[x] = {work}")] {
+        let text = format!(
+            "int a[1000]; int b[1000]; int n, x, s; scani(n); scani(x); a[x] = n; b[x] = n;
+            for (int i = 0; i < n; i++) {{ {access}; x = x * 5 + 1; s += b[x]; }}
+            printi(s + a[n]);"
+        );
+        assert_prints(&text, "100 0", "a.lpis:2: index 3906 is outside an array of size 1000: `b`");
+    }
+}

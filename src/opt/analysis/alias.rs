@@ -56,6 +56,14 @@ impl Address {
     }
 }
 
+/// Whether a node is a load or a store of one and the same element each time.
+pub fn is_fixed_element(graph: &Graph, node: Value, is_invariant: impl Fn(Value) -> bool) -> bool {
+    matches!(graph[node].op, Op::Load(_) | Op::Store(_))
+        && is_invariant(graph[node].args[0])
+        && graph.pointer_of(node).is_none_or(is_invariant)
+        && !graph.is_vector(node)
+}
+
 /// Two pointers may be to overlapping arrays, and either to a local one.
 #[inline]
 pub fn may_overlap(a: Region, b: Region) -> bool {

@@ -36,6 +36,11 @@ pub struct CallGraph {
 }
 
 impl Vertex {
+    /// Whether any function calls it, itself included.
+    pub fn is_called(&self) -> bool {
+        self.callers > 0 || self.is_recursive
+    }
+
     pub fn is_hot(&self) -> bool {
         self.frequency >= REPEATS
     }

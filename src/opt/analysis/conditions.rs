@@ -54,7 +54,7 @@ impl Conditions {
             self.undo(graph, mark);
         }
         self.path.push((block, self.mark()));
-        // A loop's own edges come back with the same values from outside it.
+        // Back edges are ignored: what is known on entry is about values that the loop cannot change.
         let mut ways_in = flow.preds(block).iter().filter(|edge| !flow.dominates(block, edge.from));
         let (Some(&entry), None) = (ways_in.next(), ways_in.next()) else { return };
         if let Some((cond, args)) = graph[entry.from].condition_on(entry.slot) {

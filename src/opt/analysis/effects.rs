@@ -66,9 +66,7 @@ pub struct ModRef {
 
 impl ModRef {
     pub fn new(module: &Module, calls: &CallGraph) -> ModRef {
-        let is_called =
-            |main: FuncId| calls.functions[main].callers > 0 || calls.functions[main].is_recursive;
-        let runs_once = module.main.is_some_and(|main| !is_called(main));
+        let runs_once = module.main.is_some_and(|main| !calls.functions[main].is_called());
         let mut this = ModRef {
             functions: Table::with_capacity(module.functions.len()),
             private_to_main: Table::filled(module.globals.len(), runs_once),
@@ -102,31 +100,20 @@ impl ModRef {
         if function.linkage == Linkage::External {
             return Effects { reads: LOCALS, writes: LOCALS | WORLD };
         }
-        let mut touch = |array| match array {
-            Array::Global(global) => {
-                self.private_to_main[global] &= is_main;
-                memory_of(Region::Global(global))
-            }
-            Array::Param(_) => LOCALS,
-            Array::Local(_) => 0,
-        };
-        let mut effects = Effects::default();
-        for inst in &function.code {
-            function.each_operand(&inst.op, |operand| {
-                if let Operand::Global(global) = operand {
-                    effects.reads |= touch(Array::Global(global));
+        let does_io = |inst: &ir::Inst| matches!(inst.op, ir::Op::Read(_) | ir::Op::Write(_));
+        let writes = if function.code.iter().any(does_io) { WORLD } else { 0 };
+        let mut effects = Effects { reads: 0, writes };
+        each_access(function, |array, is_write| {
+            let touched = if is_write { &mut effects.writes } else { &mut effects.reads };
+            *touched |= match array {
+                Array::Global(global) => {
+                    self.private_to_main[global] &= is_main;
+                    memory_of(Region::Global(global))
                 }
-            });
-            if let Some(Place::Global(global)) = inst.op.dst() {
-                effects.writes |= touch(Array::Global(global));
-            }
-            match inst.op {
-                ir::Op::Load { array, .. } => effects.reads |= touch(array),
-                ir::Op::Store { array, .. } => effects.writes |= touch(array),
-                ir::Op::Read(_) | ir::Op::Write(_) => effects.writes |= WORLD,
-                _ => {}
-            }
-        }
+                Array::Param(_) => LOCALS,
+                Array::Local(_) => 0,
+            };
+        });
         effects
     }
 
@@ -168,6 +155,25 @@ impl ModRef {
             Region::Pointer(pointee) if !pointee.may_be_foreign => !self.locals_escape,
             Region::Global(global) if self.private_to_main[global] => true,
             _ => memory_of(region) & self.shared == 0,
+        }
+    }
+}
+
+/// Visits each array or global scalar that a function's IR reads or writes, and says whether it writes.
+pub fn each_access(function: &Function, mut visit: impl FnMut(Array, bool)) {
+    for inst in &function.code {
+        function.each_operand(&inst.op, |operand| {
+            if let Operand::Global(global) = operand {
+                visit(Array::Global(global), false);
+            }
+        });
+        if let Some(Place::Global(global)) = inst.op.dst() {
+            visit(Array::Global(global), true);
+        }
+        match inst.op {
+            ir::Op::Load { array, .. } => visit(array, false),
+            ir::Op::Store { array, .. } => visit(array, true),
+            _ => {}
         }
     }
 }

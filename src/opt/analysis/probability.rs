@@ -106,7 +106,7 @@ fn probability_of_first_edge(
 }
 
 /// The share of a value's range in which a comparison with a constant holds, if the value is taken to
-/// be uniform over its range (Patterson). A remainder does, and so does a counter or a quotient of one.
+/// be uniform over its range (Patterson). That is assumed of a remainder, a counter, and a quotient of one.
 fn share_of_range(graph: &Graph, flow: &Flow, cond: Cond, [lhs, rhs]: [Value; 2]) -> Option<f32> {
     let (base, bound) = (graph.base_and_offset(lhs).0?, graph.as_const(rhs)?);
     let is_uniform = match graph[base].op {
@@ -133,8 +133,8 @@ fn guards_loop(graph: &Graph, flow: &Flow, block: Block, slot: usize) -> bool {
         && graph[block].exit.args().iter().any(is_start)
 }
 
-/// If the test tells a counter's first value from the next, or a start value of -1 from any position:
-/// whether it holds for that first value.
+/// If the test singles out a variable's start value, whether it holds for that value. The variable is a
+/// counter, or a position that starts at -1 for "none yet".
 fn singles_out_start(
     graph: &Graph,
     flow: &Flow,

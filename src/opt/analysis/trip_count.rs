@@ -111,6 +111,12 @@ impl SimpleLoop<'_> {
         self.most_trips(graph).map_or(guess, |most| guess.min(FILLED * most as f32))
     }
 
+    /// Whether it cannot run for ever.
+    pub fn must_end(&self, graph: &Graph) -> bool {
+        self.counter(graph).is_some_and(|counter| counter.is_exact(graph))
+            || self.most_trips(graph).is_some()
+    }
+
     /// The most iterations that the loop can complete, by the ranges of its induction variables and
     /// the lengths of the arrays that they are checked against.
     pub fn most_trips(&self, graph: &Graph) -> Option<u32> {

@@ -6,13 +6,14 @@
 //! ```
 //!
 //! It interprets `main` from its start, with each value either a number or unknown. A stretch that
-//! turns on an unknown, or takes too long, is skipped. A global is a constant table if the interpreter
+//! depends on an unknown, or takes too long, is skipped. A global is a constant table if the interpreter
 //! saw all its stores, and no element was read before its last store. Then every load anywhere finds
 //! the final contents, and a load with a known index folds. The stores stay, and run once.
 //!
 //! A local array that its function fills first of all, and then only reads, is found in the same way. It
 //! becomes a read-only table, and its stores go.
 
+use super::folding::constants;
 use super::folding::evaluate;
 use super::{Program, ProgramPass, nodes};
 use crate::base::table::{Id, Table};
@@ -95,9 +96,7 @@ fn run(program: &mut Program, _: Steps) {
     let Some(main) = program.module.main.and_then(|main| program.graphs[main].as_ref()) else {
         return;
     };
-    let vertex = &program.facts.calls.functions[main.id];
-    if vertex.callers > 0
-        || vertex.is_recursive
+    if program.facts.calls.functions[main.id].is_called()
         || !program.facts.globals.iter().any(|global| global.is_read)
     {
         return;
@@ -125,7 +124,7 @@ fn run(program: &mut Program, _: Steps) {
     }
 }
 
-/// Simplification already knows what a load with a constant index finds.
+/// Whether a node loads from a local array at a variable index. Simplification folds the other loads.
 fn looks_up_local(graph: &Graph, node: Value) -> bool {
     matches!(graph[node].op, Op::Load(access) if matches!(access.region, Region::Local(_)))
         && graph.as_const(graph[node].args[0]).is_none()
@@ -216,7 +215,7 @@ impl<'a> Interpreter<'a> {
             let (stretch, next) = (&flow.order[start..=rank], flow.order.get(rank + 1).copied());
             start = rank + 1;
             self.fuel = STRETCH_FUEL.min(fuel);
-            // The first block's nodes run once, even if the test after them turns on an unknown.
+            // The first block's nodes run once, even if the test after them depends on an unknown.
             let starts_once = flow.only_has_forward_edges(stretch[0]);
             let mut has_started = false;
             if starts_once {
@@ -354,8 +353,4 @@ impl<'a> Interpreter<'a> {
         }
         result.flatten()
     }
-}
-
-fn constants(graph: &Graph) -> Known {
-    graph.nodes.ids().map(|value| graph.as_const(value)).collect()
 }

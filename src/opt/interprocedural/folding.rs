@@ -20,8 +20,7 @@ pub fn fold(callee: &Graph, args: &[Option<i32>]) -> Folded {
     if args.iter().all(Option::is_none) {
         return Folded { size: whole, saving: 0 };
     }
-    let mut known: Table<Value, Option<i32>> =
-        callee.nodes.ids().map(|value| callee.as_const(value)).collect();
+    let mut known = constants(callee);
     callee[ENTRY].params.iter().zip(args).for_each(|(&param, &arg)| known[param] = arg);
     // A loop's parameters change, so they are never known.
     let mut is_loop = Table::filled(callee.blocks.len(), false);
@@ -74,4 +73,9 @@ pub fn evaluate(op: Op, operand: impl Fn(usize) -> Option<i32>) -> Option<i32> {
         Op::CheckDepth => (operand(0)? >= 0).then_some(0),
         _ => None,
     }
+}
+
+/// The number that each value is, if it is a constant.
+pub fn constants(graph: &Graph) -> Table<Value, Option<i32>> {
+    graph.nodes.ids().map(|value| graph.as_const(value)).collect()
 }

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use super::{Program, ProgramPass, may_be_hot, nodes};
 use crate::base::table::Table;
 use crate::ir::journal::Stage;
-use crate::ir::{self, Array, GlobalId, Operand, Place};
+use crate::ir::{Array, GlobalId};
+use crate::opt::analysis::effects::each_access;
 use crate::opt::manager::Steps;
 use crate::opt::ssa::{ENTRY, Graph, Promoted, Region, Summary, Value, Values};
 
@@ -27,10 +28,7 @@ fn run(program: &mut Program, steps: Steps) {
     usage
         .entries()
         .for_each(|(global, usage)| program.facts.globals[global].is_read = usage.is_read);
-    let calls = &program.facts.calls;
-    let runs_once = module
-        .main
-        .filter(|&main| calls.functions[main].callers == 0 && !calls.functions[main].is_recursive);
+    let runs_once = module.main.filter(|&main| !program.facts.calls.functions[main].is_called());
     for id in program.graphs.ids() {
         let Some(graph) = program.graphs[id].as_ref().filter(|graph| may_be_hot(graph)) else {
             continue;
@@ -77,31 +75,13 @@ fn usage(program: &Program) -> Table<GlobalId, Usage> {
             usage[global].is_used_beyond_main |= program.module.main != Some(graph.id);
         }
     }
-    for function in program
-        .unseen()
-        .filter(|_| !usage.is_empty())
-        .map(|id| &program.module.functions[id])
-        .collect::<Vec<_>>()
-    {
-        let mut see = |global: GlobalId, reads: bool| {
-            usage[global] =
-                Usage { is_read: usage[global].is_read || reads, is_used_beyond_main: true }
-        };
-        for inst in &function.code {
-            function.each_operand(&inst.op, |operand| {
-                if let Operand::Global(global) = operand {
-                    see(global, true);
-                }
-            });
-            if let Some(Place::Global(global)) = inst.op.dst() {
-                see(global, false);
+    for id in program.unseen().filter(|_| !program.module.globals.is_empty()) {
+        each_access(&program.module.functions[id], |array, is_write| {
+            if let Array::Global(global) = array {
+                usage[global].is_read |= !is_write;
+                usage[global].is_used_beyond_main = true;
             }
-            match inst.op {
-                ir::Op::Load { array: Array::Global(global), .. } => see(global, true),
-                ir::Op::Store { array: Array::Global(global), .. } => see(global, false),
-                _ => {}
-            }
-        }
+        });
     }
     usage
 }

@@ -19,7 +19,9 @@ use crate::opt::analysis::hotness::hot_blocks;
 use crate::opt::manager::Steps;
 use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Type, Value};
 
-/// The largest callees, in nodes and blocks, that are copied. This one is no longer than the call.
+// The largest callees that are inlined, in nodes and blocks.
+
+/// At any call: such a callee is no longer than the call itself.
 const TINY: usize = 5;
 /// Where the call runs often, but its caller's loops run more often still.
 const SMALL: usize = 24;
@@ -161,7 +163,7 @@ fn size_limit(
     };
     match is_busy {
         _ if calls(callee).any(|(_, other)| other == callee.id) => FIRST_LEVEL,
-        // A specialised copy will know that the arrays differ, where the caller's loop swaps them.
+        // The caller swaps these arrays in a loop. Keep the call: a specialised copy will know that they differ.
         _ if has_loop(callee) && caller[call].args.iter().any(is_joined_pointer) => TINY,
         _ if call_graph.is_recursive_call(caller.id, callee.id) && is_tail_call(caller, call) => {
             ONLY_COPY

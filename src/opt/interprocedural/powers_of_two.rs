@@ -176,6 +176,7 @@ fn replace_by_shift(graph: &mut Graph, division: Value) {
         .iter()
         .position(|&node| node == division)
         .expect("a node is in its block");
+    let first_new = Value(graph.nodes.len() as u32);
     let rest: Vec<Value> = graph[block].nodes.drain(at..).collect();
     graph.site = graph[division].site;
     let low_bits = graph.binary_const(block, Bin::Add, divisor, -1);
@@ -201,9 +202,6 @@ fn replace_by_shift(graph: &mut Graph, division: Value) {
             if may_turn { graph.binary(block, Bin::Sub, zero, quotient) } else { quotient };
         graph.select(block, Cond::Lt, [divisor, zero, negated, quotient])
     };
-    if graph[result].block == block && result > division && graph.as_const(result).is_none() {
-        graph[result].range = graph[division].range;
-    }
     graph[block].nodes.extend(rest);
-    graph.replace(division, result);
+    graph.replace_by_rewritten(division, result, first_new);
 }

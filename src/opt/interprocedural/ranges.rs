@@ -399,7 +399,7 @@ impl Sweep<'_> {
                 } else if is_counter || self.growths[param] >= GROWTHS_BEFORE_WIDENING {
                     // The edge's own test still bounds it.
                     let limit = match condition {
-                        // A counter may well meet the bound that it approaches. The next sweep will tell.
+                        // Guess that the counter stops short of the bound. The next sweep corrects a wrong guess.
                         Some((Cond::Ne, [lhs, rhs])) if lhs == arg => {
                             let cond = if all.high > old.high { Cond::Lt } else { Cond::Gt };
                             let short_of_bound = Range::FULL.given(cond, range_of(graph, rhs));

@@ -25,9 +25,11 @@ use crate::opt::manager::Steps;
 use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Type, Value};
 use crate::opt::{Context, ProgramFacts};
 
-/// A copy must save so many simple operations, and so large a part of the function.
+/// A copy must save so many simple operations, and one part in so many of the function.
 const LEAST_SAVING: usize = 10;
-const LEAST_SHARE: usize = 8;
+const SAVING_DIVISOR: usize = 8;
+/// Measuring a function costs the budget one part in so many of its size.
+const MEASURING_DIVISOR: usize = 8;
 /// The most copies of one function.
 const MOST_COPIES: u32 = 3;
 /// The most sets of constants that are tried in a program. Copies and outlined parts are numbered
@@ -228,9 +230,8 @@ impl Specialiser {
             return false;
         }
         let pays =
-            fold(model, constants).saving >= LEAST_SAVING.max(model.summary.size / LEAST_SHARE);
-        // Measuring takes time too.
-        self.budget -= model.nodes.len() / if pays { 1 } else { LEAST_SHARE };
+            fold(model, constants).saving >= LEAST_SAVING.max(model.summary.size / SAVING_DIVISOR);
+        self.budget -= model.nodes.len() / if pays { 1 } else { MEASURING_DIVISOR };
         pays
     }
 

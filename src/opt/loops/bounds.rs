@@ -66,7 +66,9 @@ pub struct Interval {
 impl Interval {
     /// The indices that it covers as it moves by `stride` so many times.
     pub fn swept(self, graph: &mut Graph, at: Block, stride: Value, steps: Value) -> Interval {
-        let [below, extent] = extent_of(graph, at, stride, steps);
+        let (size, zero) = (magnitude(graph, at, stride), graph.constant(0));
+        let extent = graph.binary(at, Bin::MulSaturating, steps, size);
+        let below = graph.select(at, Cond::Lt, [stride, zero, extent, zero]);
         Interval {
             low: graph.binary(at, Bin::Sub, self.low, below),
             width: graph.binary(at, Bin::Add, self.width, extent),
@@ -78,14 +80,6 @@ impl Interval {
         let low = graph.binary(at, Bin::MinUnsigned, self.low, len);
         (Cond::Lt, [graph.binary(at, Bin::Add, low, self.width), len])
     }
-}
-
-/// How far below its start an index goes in so many steps, and how far apart its extremes lie. Both
-/// stop at [`Bin::SATURATION`].
-pub fn extent_of(graph: &mut Graph, at: Block, stride: Value, steps: Value) -> [Value; 2] {
-    let (size, zero) = (magnitude(graph, at, stride), graph.constant(0));
-    let width = graph.binary(at, Bin::MulSaturating, steps, size);
-    [graph.select(at, Cond::Lt, [stride, zero, width, zero]), width]
 }
 
 /// The absolute value, as an unsigned number.

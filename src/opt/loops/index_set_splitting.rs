@@ -14,7 +14,7 @@
 //! a segment the quotient stays the same, and the remainder counts along.
 
 use super::copy::LoopCopy;
-use super::strip_mining::MainLoop;
+use super::main_loop::MainLoop;
 use crate::ir::Cond;
 use crate::ir::remark::Outcome;
 use crate::opt::analysis::evolution::Evolution;

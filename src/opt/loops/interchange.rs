@@ -15,7 +15,7 @@
 
 use super::bounds::{Interval, magnitude};
 use super::copy::LoopCopy;
-use super::strip_mining::FEWEST_TRIPS;
+use super::main_loop::FEWEST_TRIPS;
 use crate::ir::Cond;
 use crate::ir::remark::Outcome;
 use crate::opt::analysis::dependence::{self, Reference};

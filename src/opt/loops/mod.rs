@@ -11,6 +11,7 @@ pub mod interchange;
 pub mod invariant_loops;
 pub mod licm;
 pub mod load_pre;
+mod main_loop;
 pub mod overlap_tests;
 pub mod peeling;
 pub mod periodic_exits;
@@ -21,7 +22,6 @@ pub mod recurrences;
 pub mod rotation;
 pub mod scalar_replacement;
 pub mod strength_reduction;
-mod strip_mining;
 pub mod unroll;
 pub mod unswitch;
 

@@ -7,15 +7,15 @@
 //!                                       else (the copy)
 //! ```
 
-use super::bounds::extent_of;
+use super::bounds::Interval;
 use super::copy::LoopCopy;
 use crate::ir::Cond;
-use crate::opt::analysis::alias::region_len;
+use crate::opt::analysis::alias::{is_fixed_element, region_len};
 use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Flow, Graph, Op, Range, Role, Values};
+use crate::opt::ssa::{Bin, Flow, Graph, Op, Range, Role, Type, Value, Values};
 use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks in a loop that is copied, and the most tests in front of it.
@@ -36,17 +36,22 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     !chosen.is_empty()
 }
 
+fn is_fixed_in(graph: &Graph, body: &SimpleLoop, node: Value) -> bool {
+    is_fixed_element(graph, node, |value| body.is_invariant(graph, value))
+}
+
+fn fixed_stores<'a>(graph: &'a Graph, body: &'a SimpleLoop) -> impl Iterator<Item = Value> + 'a {
+    let nodes = graph.nodes_in(body.blocks());
+    nodes.filter(|&node| graph[node].ty == Type::Effect && is_fixed_in(graph, body, node))
+}
+
 /// Each store to a fixed element, with each load that walks its array.
 fn pairs_to_test(graph: &Graph, body: &SimpleLoop) -> Option<Vec<[Reference; 2]>> {
-    let is_fixed = |reference: &&Reference| body.is_invariant(graph, graph[reference.node].args[0]);
+    let is_fixed = |reference: &&Reference| is_fixed_in(graph, body, reference.node);
     let counter = body
         .counter(graph)
         .filter(|counter| counter.is_cheap() && counter.step.unsigned_abs() == 1)?;
-    let has_fixed_store = graph.nodes_in(body.blocks()).any(|node| {
-        graph[node].op.has_effect()
-            && graph[node].op.region().is_some()
-            && graph[node].args.first().is_some_and(|&index| body.is_invariant(graph, index))
-    });
+    let has_fixed_store = fixed_stores(graph, body).next().is_some();
     // The tests cover only loads and stores.
     let has_other_effect = graph
         .nodes_in(body.blocks())
@@ -82,22 +87,19 @@ fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[
         (body.preheader(), graph[body.entry].clone(), graph.new_block());
     graph.jump(fallback, copy.of(body.header), &entry.args);
     // Promotion loads each element in front of the loop, before its check.
-    for store in graph.nodes_in(body.blocks()).collect::<Values>() {
-        let Op::Store(access) = graph[store].op else { continue };
-        let index = graph[store].args[0];
-        if body.is_invariant(graph, index) {
-            graph.tested_stores.push((body.header, store));
-            if let Some(len) = region_len(graph, context, access.region) {
-                let is_valid = graph.is_within(at, index, Range { low: 0, high: len as i32 - 1 });
-                at = graph.guard(at, is_valid, fallback);
-            }
+    for store in fixed_stores(graph, body).collect::<Values>() {
+        graph.tested_stores.push((body.header, store));
+        if let Some(len) = graph[store].op.region().and_then(|it| region_len(graph, context, it)) {
+            let valid = Range { low: 0, high: len as i32 - 1 };
+            let is_valid = graph.is_within(at, graph[store].args[0], valid);
+            at = graph.guard(at, is_valid, fallback);
         }
     }
     for [store, other] in pairs {
         let index = other.index.as_ref().expect("it is affine");
         let (start, stride) = (index.start.emit(graph, at), index.stride.emit(graph, at));
-        let [below, width] = extent_of(graph, at, stride, repeats);
-        let low = graph.binary(at, Bin::Sub, start, below);
+        let first = Interval { low: start, width: graph.constant(0) };
+        let Interval { low, width } = first.swept(graph, at, stride, repeats);
         let distance = graph.binary(at, Bin::Sub, graph[store.node].args[0], low);
         // A walk that is too long to measure counts as reaching everything.
         let distance = graph.binary_const(at, Bin::MinUnsigned, distance, Bin::SATURATION);

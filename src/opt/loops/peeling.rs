@@ -8,7 +8,7 @@
 //! ```
 
 use super::copy::LoopCopy;
-use super::strip_mining::FEWEST_TRIPS;
+use super::main_loop::FEWEST_TRIPS;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Block, EdgeId, Flow, Graph, Op};

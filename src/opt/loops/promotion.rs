@@ -18,7 +18,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::analysis::alias::{Address, have_disjoint_indices};
+use crate::opt::analysis::alias::{Address, have_disjoint_indices, is_fixed_element};
 use crate::opt::analysis::effects::{Effects, Memory, memory_of};
 use crate::opt::analysis::frequency::{Frequencies, frequencies};
 use crate::opt::analysis::speculation::{Point, is_inside_array};
@@ -183,11 +183,8 @@ impl Survey {
                 this.calls.push((value, effects));
                 continue;
             }
-            let address = Address::of(graph, value).filter(|address| {
-                is_invariant(node.args[0])
-                    && address.pointer.is_none_or(&is_invariant)
-                    && !graph.is_vector(value)
-            });
+            let address =
+                Address::of(graph, value).filter(|_| is_fixed_element(graph, value, &is_invariant));
             let Some(address) = address else {
                 this.others.push((value, effects));
                 continue;

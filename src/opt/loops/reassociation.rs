@@ -204,10 +204,7 @@ impl Sums<'_> {
         let is_ready = |atom| !matches!(atom, Atom::Value(value) if graph[self.loop_.header].params.contains(&value));
         let ready = form.take_terms(is_ready).emit_onto(graph, block, invariant);
         let sum = form.emit_onto(graph, block, ready);
-        if sum >= first_new && graph[sum].block == block && graph.as_const(sum).is_none() {
-            graph[sum].range = graph[root].range;
-        }
         graph[block].nodes.extend(rest);
-        graph.replace(root, sum);
+        graph.replace_by_rewritten(root, sum, first_new);
     }
 }

@@ -21,7 +21,7 @@
 use super::LARGEST_BODY;
 use super::bounds::{bounded_index, limit_to_bounds};
 use super::copy::LoopCopy;
-use super::strip_mining::{FEWEST_TRIPS, MainLoop};
+use super::main_loop::{FEWEST_TRIPS, MainLoop};
 use crate::opt::analysis::hotness::{hot_loops, hot_loops_but};
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{EdgeId, Flow, Graph, Op, Role, Value, Values};

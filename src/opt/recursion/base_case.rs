@@ -8,7 +8,7 @@
 //! ```
 //!
 //! If the tests lead to no base case, the call is made after all, and does everything again. So
-//! stores on the way are held back until a base case is certain.
+//! stores on the way are pending_stores back until a base case is certain.
 
 use super::unfold::own_calls;
 use crate::opt::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op, Site, SiteId, Values};
@@ -71,12 +71,19 @@ fn inside_call(graph: &mut Graph, site: SiteId, call: SiteId) -> SiteId {
 }
 
 /// Whether a few small blocks without calls, starting with this one, can lead to a return.
-fn returns_soon(graph: &Graph, flow: &Flow, block: Block, depth: u32, mut holds: bool) -> bool {
+fn returns_soon(
+    graph: &Graph,
+    flow: &Flow,
+    block: Block,
+    depth: u32,
+    mut has_pending_store: bool,
+) -> bool {
     let data = &graph[block];
     let mut can_copy = |op: Op| {
-        holds |= matches!(op, Op::Store(_));
-        let is_stale = holds && matches!(op, Op::Load(_)) && !data.edges.is_empty();
-        // A copy would take the caller's arrays for the callee's.
+        has_pending_store |= matches!(op, Op::Store(_));
+        let is_stale = has_pending_store && matches!(op, Op::Load(_)) && !data.edges.is_empty();
+        // A load must not miss a pending store. No call is copied, nor any use of the frame, which would be
+        // the caller's.
         !is_stale && !op.needs_frame()
     };
     depth > 0
@@ -85,7 +92,10 @@ fn returns_soon(graph: &Graph, flow: &Flow, block: Block, depth: u32, mut holds:
         && data.nodes.len() <= LARGEST
         && data.nodes.iter().all(|&value| can_copy(graph[value].op))
         && (data.edges.is_empty()
-            || data.edges.iter().any(|edge| returns_soon(graph, flow, edge.to, depth - 1, holds)))
+            || data
+                .edges
+                .iter()
+                .any(|edge| returns_soon(graph, flow, edge.to, depth - 1, has_pending_store)))
 }
 
 struct Shortcut<'a> {
@@ -97,15 +107,15 @@ struct Shortcut<'a> {
 }
 
 impl Shortcut<'_> {
-    /// `held` are the stores that have been passed on the way.
+    /// `pending_stores` are the stores that have been passed on the way.
     fn copy(
         &mut self,
         graph: &mut Graph,
         Edge { to: block, args }: Edge,
         depth: u32,
-        mut held: Values,
+        mut pending_stores: Values,
     ) -> Block {
-        if !returns_soon(graph, self.flow, block, depth, !held.is_empty()) {
+        if !returns_soon(graph, self.flow, block, depth, !pending_stores.is_empty()) {
             return self.slow;
         }
         let (copy, returns) = (graph.new_block(), graph[block].edges.is_empty());
@@ -113,13 +123,14 @@ impl Shortcut<'_> {
             self.copier.bind(param, arg);
         }
         if returns {
-            for store in held.drain(..) {
+            for store in pending_stores.drain(..) {
                 graph.append_copy(copy, store, |arg| self.copier.get(arg));
             }
         } else {
-            held.extend(graph.nodes_in(&[block]).filter(|&v| matches!(graph[v].op, Op::Store(_))));
+            pending_stores
+                .extend(graph.nodes_in(&[block]).filter(|&v| matches!(graph[v].op, Op::Store(_))));
         }
-        self.copier.copy_nodes(graph, block, copy, |value| !held.contains(&value));
+        self.copier.copy_nodes(graph, block, copy, |value| !pending_stores.contains(&value));
         self.copier.copy_exit(graph, block, copy);
         if let Exit::Return(result) = graph[copy].exit {
             graph.jump(copy, self.after, &[result]);
@@ -127,7 +138,8 @@ impl Shortcut<'_> {
         }
         for slot in 0..graph[copy].edges.len() {
             let edge = graph[copy].edges[slot].clone();
-            graph[copy].edges[slot] = Edge::bare(self.copy(graph, edge, depth - 1, held.clone()));
+            graph[copy].edges[slot] =
+                Edge::bare(self.copy(graph, edge, depth - 1, pending_stores.clone()));
         }
         copy
     }

@@ -11,6 +11,9 @@ use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Bin, Flow, Graph, Op, Type, Value};
 use crate::opt::{Context, Pass};
 
+/// A count starts above 0 if the first few calls have been copied in front of the loop.
+const LARGEST_START: i32 = 16;
+
 pub const PASS: Pass = Pass {
     name: "depth checks",
     purpose: "Tests once, or not at all, whether a recursion that has become a loop goes too deep.",
@@ -27,12 +30,20 @@ fn remove(graph: &mut Graph, flow: &Flow, check: Value) -> Option<()> {
     let (block, depth) = (graph[check].block, graph[check].args[0]);
     let loop_ = flow.loop_of(block).filter(|loop_| loop_.is_near_innermost())?;
     let body =
-        SimpleLoop::of(graph, flow, loop_).filter(|body| body.stride(graph, depth) == Some(1))?;
+        SimpleLoop::of(graph, flow, loop_).filter(|body| counts_trips(graph, body, depth))?;
     if body.most_trips(graph).is_none_or(|most| most > i32::MAX as u32) {
         check_in_front(graph, &body, check)?;
     }
     graph[block].nodes.retain(|node| *node != check);
     Some(())
+}
+
+/// Whether `depth` counts this loop's iterations. An inlined call may have brought a check of any value.
+fn counts_trips(graph: &Graph, body: &SimpleLoop, depth: Value) -> bool {
+    let (param, offset) = graph.base_and_offset(depth);
+    let start = param.and_then(|param| graph.as_const(graph.passed_for(body.entry, param)));
+    body.stride(graph, depth) == Some(1)
+        && start.is_some_and(|start| (0..=LARGEST_START).contains(&start.wrapping_add(offset)))
 }
 
 /// Nothing else may end the loop early or be seen from outside it, since that would come first.
@@ -43,6 +54,7 @@ fn check_in_front(graph: &mut Graph, body: &SimpleLoop, check: Value) -> Option<
         body.counter_at(graph, exit).filter(|counter| counter.step.unsigned_abs() == 1)?;
     if graph.nodes_in(body.blocks()).any(stops)
         || !body.always_runs(exit.from)
+        || !body.always_runs(graph[check].block)
         || !body.loop_.is_innermost()
     {
         return None;

@@ -8,8 +8,8 @@
 //! ```
 //!
 //! The loop carries `sum` and `factor`, and every return gives `sum + factor * value`. Wrapping
-//! arithmetic lets these be regrouped freely. Or else it carries the least or the greatest value so
-//! far, for a function that returns the one of its call and something else.
+//! arithmetic lets these be regrouped freely. For a function that returns the minimum or maximum of its
+//! call and another value, the loop carries that extreme instead.
 //!
 //! With checks, the loop also counts its calls, so that an endless recursion still ends in a stack
 //! overflow.
@@ -97,7 +97,7 @@ pub fn counting_latch(graph: &mut Graph, header: Block, context: &Context) -> Bl
     latch
 }
 
-/// Makes the entry's code a block that can be jumped to, with more parameters that start so.
+/// Turns the entry's code into a loop header, with one more parameter for each initial value in `starts`.
 pub fn make_header<const N: usize>(graph: &mut Graph, starts: [i32; N]) -> (Block, [Value; N]) {
     let header = graph.new_block();
     graph.move_tail(ENTRY, 0, header);
@@ -163,7 +163,7 @@ fn may_go_first(graph: &Graph, flow: &Flow, context: &Context, value: Value, poi
         && can_speculate(graph, flow, context, value, point) == Speculation::Safe
 }
 
-/// Removes the call at `at` and the `result`, and gives what that compared the call's with.
+/// Removes the call at `at` and the minimum or maximum `result`. Returns the other operand of `result`.
 fn take_call_to_compare(
     graph: &mut Graph,
     block: Block,

@@ -21,7 +21,7 @@ const LARGEST_TOTAL: usize = 50_000;
 /// of the work.
 const MOST_LEVELS: u32 = 2;
 const MOST_PURE_LEVELS: u32 = 4;
-/// The same where calls overlap, and for a counted chain. That runs deep, and the processor
+/// The most levels where calls overlap, and in a counted chain. A chain runs deep, and the processor
 /// predicts only the last few dozen returns.
 const MANY_LEVELS: u32 = 8;
 

@@ -47,13 +47,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
                 graph[block].nodes.push(value);
                 continue;
             };
-            if result >= first_new
-                && graph[result].block == block
-                && graph.as_const(result).is_none()
-            {
-                graph[result].range = graph[value].range;
-            }
-            graph.replace(value, result);
+            graph.replace_by_rewritten(value, result, first_new);
             changed = true;
         }
     }

@@ -84,6 +84,16 @@ impl Graph {
         self.replacements[old] = new;
     }
 
+    /// The same for a `new` that was built for the purpose, when `first_new` was the next free number.
+    /// Only a new node in the same block is sure to run just where `old` did, and so inherits its range.
+    #[inline]
+    pub fn replace_by_rewritten(&mut self, old: Value, new: Value, first_new: Value) {
+        if new >= first_new && self[new].block == self[old].block && self.as_const(new).is_none() {
+            self[new].range = self[new].range.intersect(self[old].range);
+        }
+        self.replace(old, new);
+    }
+
     #[inline]
     pub fn resolve(&self, mut value: Value) -> Value {
         while self.replacements[value] != value {

@@ -182,7 +182,7 @@ pub fn choose(
         };
         let pays = |trips: f32| total(trips) <= WORTHWHILE * scalar.iteration * trips;
         let mut cost = total(scalar.trips);
-        // A loop round this one may do better, since its vectors do not suffer if this one is short.
+        // This loop may turn out short every time. Charge for that, so that the outer loop can win.
         if !is_counted && has_same_length_each_time(graph, plan) {
             let if_short = (total(SHORT_TRIPS) / SHORT_TRIPS).min(scalar.iteration) * scalar.trips;
             cost += SHORT_SHARE * (if_short - cost).max(0.0);

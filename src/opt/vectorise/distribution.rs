@@ -15,7 +15,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::is_worth_trying;
-use super::plan::{MOST_INNER_LEVELS, ends, has_vector_form};
+use super::plan::{MOST_INNER_LEVELS, has_vector_form};
 use super::recurrences::known_in_advance;
 use super::strip_mining::Strip;
 use crate::ir::{Cond, LocalId};
@@ -196,7 +196,7 @@ impl<'a> Partition<'a> {
     fn keeps_order(&self, graph: &Graph, context: &Context) -> bool {
         let (flow, blocks) = (self.body.flow, self.body.blocks());
         let mut inner = blocks[1..].iter().filter_map(|&block| flow.headed_by(block));
-        let ends = |loop_| SimpleLoop::of(graph, flow, loop_).is_some_and(|it| ends(graph, &it));
+        let ends = |loop_| SimpleLoop::of(graph, flow, loop_).is_some_and(|it| it.must_end(graph));
         let has_lengths =
             !context.module.functions[graph.attributes.source].array_lengths.is_empty();
         let is_unchecked = |&node: &Value| {

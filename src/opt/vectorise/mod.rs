@@ -16,7 +16,7 @@
 //! | Which blocks run under which mask | `control.rs` |
 //! | Which values differ from lane to lane | `divergence.rs` |
 //! | What each iteration hands to the next | `recurrences.rs`, `scans.rs` |
-//! | Whether the iterations can run side by side | `plan.rs` |
+//! | Whether the iterations can run side by side | `plan.rs`, `fallback.rs` |
 //! | Whether that pays, and for which loop of a nest | `cost.rs` |
 //! | The tests in front, and the way back to the original | `guards.rs`, `versions.rs` |
 //! | The vector code | `emit/` |
@@ -28,6 +28,7 @@ mod cost;
 pub mod distribution;
 mod divergence;
 mod emit;
+mod fallback;
 mod guards;
 pub mod inspector;
 mod plan;

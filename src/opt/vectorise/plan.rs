@@ -1,10 +1,4 @@
 //! Decides whether a loop's iterations can run side by side, and what must be tested first.
-//!
-//! When a lane would leave the loop or fail a check, the original loop takes over from the first
-//! iteration of that vector. This is right as long as the vector has stored nothing yet. A failing
-//! check may also come after a store, since the program is about to stop and its memory no longer
-//! matters; but then the original must reach the same failure whatever was stored. Where neither holds,
-//! the stores may be able to wait until the end of the iteration.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,7 +13,7 @@ use crate::opt::analysis::evolution::{AffineIndex, Evolution};
 use crate::opt::analysis::polynomial::Polynomial;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::analysis::trip_count::Counter;
-use crate::opt::ssa::{Bin, Block, EdgeId, Graph, Op, Region, Type, Value};
+use crate::opt::ssa::{Bin, Block, Graph, Op, Region, Type, Value};
 
 pub use crate::ir::remark::Obstacle;
 
@@ -64,14 +58,14 @@ pub struct Plan<'a> {
     pub tests: Vec<(usize, usize, Dependence)>,
     /// Invariant loads that may alias the first store. The vector loop stops if that would change one.
     pub checked_loads: Vec<Value>,
-    /// The indices that the first store has when a later store may change an invariant load. The vector
-    /// loop stops there too.
+    /// If the first store runs at one of these indices, a later store of that iteration may overwrite an
+    /// invariant load's element. So the vector loop stops before it.
     pub stopping_indices: Vec<Polynomial>,
     /// For each inner loop whose length is invariant: its counter, and what that first compares.
     pub inner_counters: FxHashMap<Block, (Counter, [Polynomial; 2])>,
 }
 
-/// `index` plus any offset from the first to the second must be below `len`.
+/// Every index from `index + offsets[0]` to `index + offsets[1]` must lie in `0..len`.
 pub struct Bound {
     pub index: AffineIndex,
     pub offsets: [i32; 2],
@@ -132,14 +126,7 @@ impl<'a> Plan<'a> {
         this.choose_direction(graph);
         this.order_accesses(graph)?;
         this.hoist_checks(graph, context, &mut evolution)?;
-        if let Err(obstacle) = this.check_fallback(graph) {
-            this.defers_stores = this.can_defer_stores(graph).then_some(true).ok_or(obstacle)?;
-            for inner in this.control.inner.iter().filter(|inner| !ends(graph, inner)) {
-                // A limit on its trips says little of its time, if each trip runs a loop.
-                this.loops_with_trip_limit
-                    .push(inner.loop_.is_innermost().then_some(inner.header).ok_or(obstacle)?);
-            }
-        }
+        this.prepare_fallback(graph)?;
         Ok(this)
     }
 
@@ -207,7 +194,7 @@ impl<'a> Plan<'a> {
         self.first_store().is_none() && self.is_speculative && self.recurrences.iter().all(is_known)
     }
 
-    fn is_in_inner_loop(&self, graph: &Graph, node: Value) -> bool {
+    pub fn is_in_inner_loop(&self, graph: &Graph, node: Value) -> bool {
         self.body.flow.loop_of(graph[node].block) != Some(self.body.loop_)
     }
 
@@ -440,116 +427,6 @@ impl<'a> Plan<'a> {
         }
         self.bounds.push(Bound { index, offsets: [0, 0], len });
     }
-
-    /// Whether no store is in an inner loop, and no load needs a store that comes before it.
-    fn can_defer_stores(&self, graph: &Graph) -> bool {
-        let must_stay = |(at, store): (usize, &Reference)| {
-            let mut later_loads = self.references[at..].iter().filter(|it| !it.is_store);
-            store.is_store
-                && (self.is_in_inner_loop(graph, store.node)
-                    || later_loads.any(|load| load.may_share_array(store)))
-        };
-        !self.references.iter().enumerate().any(must_stay)
-    }
-
-    /// Sees that the original loop can take over wherever the vector loop may have to stop.
-    fn check_fallback(&self, graph: &Graph) -> Result<(), Obstacle> {
-        let (flow, control) = (self.body.flow, &self.control);
-        let (mut stored, mut may_hang) = (Vec::<&Reference>::new(), false);
-        let mut redone: Vec<&Reference> = Vec::new();
-        for &block in &control.blocks {
-            if let Some(inner) = control.inner_loop(block) {
-                stored.extend(
-                    self.references
-                        .iter()
-                        .filter(|it| it.is_store && !inner.is_invariant(graph, it.node)),
-                );
-                let is_inside = |other: &&SimpleLoop| {
-                    other.header != block && flow.contains(inner.loop_, other.header)
-                };
-                may_hang |= control.inner.iter().filter(is_inside).any(|other| !ends(graph, other));
-            }
-            for &node in &graph[block].nodes {
-                stored.extend(self.references.iter().find(|it| it.node == node && it.is_store));
-                if graph[node].op.is_check() && !self.covered.contains(&node) {
-                    // A later lane that never ends would hide the failure of an earlier one.
-                    if may_hang {
-                        return Err(Obstacle::Checks);
-                    }
-                    redone.clone_from(&stored);
-                }
-            }
-            let is_early_exit = |edge: EdgeId| {
-                !flow.contains(self.body.loop_, graph[edge].to)
-                    && (self.counter.is_none() || edge.from != self.body.back.from)
-            };
-            if !stored.is_empty() && control.edges(graph, block).any(is_early_exit) {
-                return Err(Obstacle::Exits);
-            }
-            may_hang |=
-                control.inner.iter().any(|inner| inner.back.from == block && !ends(graph, inner));
-        }
-        if redone.is_empty() || !self.can_affect_control(graph, &redone) {
-            Ok(())
-        } else {
-            Err(Obstacle::Checks)
-        }
-    }
-
-    /// Whether doing the iterations again after these stores could take another path, or fail another
-    /// check. It is a taint analysis.
-    fn can_affect_control(&self, graph: &Graph, stores: &[&Reference]) -> bool {
-        let reads_them = |load: &&Reference| {
-            !load.is_store && stores.iter().any(|store| store.may_share_array(load))
-        };
-        let mut tainted: FxHashSet<Value> =
-            self.references.iter().filter(reads_them).map(|load| load.node).collect();
-        let mut known = 0;
-        while std::mem::replace(&mut known, tainted.len()) < tainted.len() {
-            for &block in &self.control.blocks {
-                for &node in &graph[block].nodes {
-                    let (op, args) = (graph[node].op, &graph[node].args);
-                    if !args.iter().any(|arg| tainted.contains(arg)) {
-                        continue;
-                    }
-                    let divides =
-                        matches!(op, Op::Binary(op) if op.divides()) && tainted.contains(&args[1]);
-                    let is_read_back = |store: &Reference| {
-                        self.references.iter().any(|load| {
-                            !load.is_store
-                                && load.may_share_array(store)
-                                && !tainted.contains(&load.node)
-                        })
-                    };
-                    let spreads = self
-                        .references
-                        .iter()
-                        .any(|store| store.node == node && store.is_store && is_read_back(store));
-                    if op.is_check()
-                        || divides
-                        || spreads
-                        || op.region().is_some() && tainted.contains(&args[0])
-                    {
-                        return true;
-                    }
-                    tainted.insert(node);
-                }
-                if graph[block].exit.args().iter().any(|arg| tainted.contains(arg)) {
-                    return true;
-                }
-                for edge in &graph[block].edges {
-                    let pairs = graph[edge.to].params.iter().zip(&edge.args);
-                    tainted.extend(
-                        pairs
-                            .filter(|(_, arg)| tainted.contains(arg))
-                            .map(|(&param, _)| param)
-                            .collect::<Vec<_>>(),
-                    );
-                }
-            }
-        }
-        false
-    }
 }
 
 fn check_operations(graph: &Graph, body: &SimpleLoop) -> Result<(), Obstacle> {
@@ -573,10 +450,4 @@ pub fn has_vector_form(graph: &Graph, value: Value) -> bool {
         op => op.is_check() || matches!(op, Op::Param | Op::Select(_) | Op::TrailingZeros),
     };
     is_known && matches!(node.ty, Type::Int | Type::Effect)
-}
-
-/// Whether an inner loop is sure to end.
-pub fn ends(graph: &Graph, inner: &SimpleLoop) -> bool {
-    inner.counter(graph).is_some_and(|counter| counter.is_exact(graph))
-        || inner.most_trips(graph).is_some()
 }

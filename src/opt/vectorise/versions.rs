@@ -68,9 +68,9 @@ pub fn add(
     guards.test(count);
 
     let mut block = guards.block;
-    let (finished, done) = (graph.new_block(), Type::Int);
-    let (done, results) =
-        (graph.add_param(finished, done), graph.copy_params(finished, body.header));
+    let finished = graph.new_block();
+    let done = graph.add_param(finished, Type::Int);
+    let results = graph.copy_params(finished, body.header);
     let widest = (context.settings.isa == Isa::Any)
         .then(|| graph.append(block, Op::WidestVector, Type::Int, &[]));
     for &lanes in &choice.lanes {

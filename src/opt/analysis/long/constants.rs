@@ -53,7 +53,7 @@ pub fn find(
             && let Some(&Reverse(landing)) = landings.peek()
         {
             // A path that missed the assignment may go back from its landing, through overlapping loops.
-            let (reached_again, _) = cyclic_spans.round(landing);
+            let (reached_again, _) = cyclic_spans.span_at(landing);
             settled[number] = Some(Settled { value, positions: at + 1..reached_again });
         }
     }

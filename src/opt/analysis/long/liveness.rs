@@ -30,7 +30,7 @@ impl Liveness {
         let mut words = vec![!0; function.code.len() + 1];
         (0..SWEEPS).for_each(|_| sweep(function, ir_flow, scalars, &mut words));
         let last_reads = last_reads(function, scalars).into_iter();
-        let dead_from = last_reads.map(|read| read.map_or(0, |at| cyclic_spans.round(at).1 + 1));
+        let dead_from = last_reads.map(|read| read.map_or(0, |at| cyclic_spans.span_at(at).1 + 1));
         Liveness { dead_from: dead_from.collect(), words }
     }
 

@@ -84,8 +84,8 @@ impl CyclicSpans {
         CyclicSpans(cyclic_spans)
     }
 
-    /// The one that holds a position, or else that position alone.
-    fn round(&self, at: usize) -> (usize, usize) {
+    /// The span that contains a position, or else that position alone.
+    fn span_at(&self, at: usize) -> (usize, usize) {
         let next = self.0.get(self.0.partition_point(|&(_, last)| last < at));
         next.copied().filter(|&(first, _)| first <= at).unwrap_or((at, at))
     }

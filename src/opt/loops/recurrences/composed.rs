@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::polynomial::{Monomial, Polynomial, UNKNOWNS};
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::loops::strip_mining::MainLoop;
+use crate::opt::loops::main_loop::MainLoop;
 use crate::opt::ssa::{Bin, Block, Graph, Op, Type, Value, Values};
 
 const WIDEST: u32 = 16;

@@ -121,13 +121,7 @@ impl Simplifier<'_> {
         };
         if result != value {
             self.changed = true;
-            self.graph.replace(value, result);
-            // Only a new node of this block is sure to run nowhere else, and so to have its range.
-            let is_own = result >= first_new && self.graph[result].block == self.block;
-            if is_own && self.graph.as_const(result).is_none() {
-                self.graph[result].range =
-                    self.graph[result].range.intersect(self.graph[value].range);
-            }
+            self.graph.replace_by_rewritten(value, result, first_new);
         }
     }
 

@@ -13,8 +13,9 @@ use crate::opt::vectorise::plan::Plan;
 /// Picking lanes from more vectors than this is slower than a gather.
 const MOST_VECTORS: i32 = 4;
 
-/// How many operations an index is traced back, and the least modulus that few vectors wrap round.
+/// How many operations an index is traced back.
 const TRACED_DEPTH: u32 = 5;
+/// With a modulus at least this large, the index wraps round in few vectors.
 const LEAST_PERIOD: i32 = 63;
 
 pub enum LoadKind {

@@ -143,7 +143,7 @@ pub fn vector_loop(
         this.graph.branch(few, Cond::Gt, [rest, zero], [Edge::bare(last), leave]);
         (this.at, leave) = (latch, Edge::bare(few));
     }
-    // A test that cannot hold leaves no loop.
+    // If one vector does it all, the test is made constant, so that the back edge folds away.
     let (rest, whole) =
         (if fits_one_vector { this.graph.constant(0) } else { rest }, this.graph.constant(width));
     this.graph.branch_likely(this.at, (Cond::Ge, [rest, whole]), [again(mask), leave]);
