@@ -2,16 +2,13 @@
 //! to say.
 //!
 //! It shrinks the generator's random choices and generates again, so the twin in C and the calling
-//! program shrink along with the source. The tester's `programs/shrink.rs` edits text instead, since
-//! its programs need not come from a generator. An edited text has no twin, and its only oracle is
-//! our own interpreter, which is one of the things under test here.
+//! program shrink along with the source. What a generator always writes, such as declarations and
+//! checksums, stays. Only `tester/programs/shrink.rs`, which edits the text, can remove that.
 
 use std::ops::Range;
 
 use super::dice::{Dice, Player};
 use super::generate::{Case, Generator};
-use crate::front::Start;
-use crate::tester::programs::text::{joined, split, starts_with, without_block};
 
 /// Shrinks the program of `seed` through the generator's choices, so every program tried is valid
 /// and has its twin.
@@ -65,29 +62,6 @@ fn simplest_choices(mut best: Dice, mut fails: impl FnMut(&mut Dice) -> bool) ->
             return Dice::replaying(before);
         }
     }
-}
-
-/// Tries the text without each statement, from the last one up. A statement is a line, with the
-/// lines inside its braces. What is tried may be invalid, and then must not count as failing.
-pub fn by_statements(source: String, mut fails: impl FnMut(&str) -> bool) -> String {
-    let mut best = split(&source);
-    for first in (0..best.len()).rev() {
-        // A closing brace goes only with its block.
-        if starts_with(&best[first], "}") {
-            continue;
-        }
-        let shorter = without_block(&best, first, Start::Statements);
-        if fails(&joined(&shorter)) {
-            best = shorter;
-        }
-    }
-    joined(&best)
-}
-
-#[test]
-fn a_block_goes_with_its_head() {
-    let text = "a;\nif (b) {\nc;\n}\nwhile (d) {\ne;\nf;\n}\n";
-    assert_eq!(by_statements(text.into(), |text| text.contains("f;")), "while (d) {\nf;\n}\n");
 }
 
 #[test]

@@ -7,6 +7,7 @@ use super::subject::Subject;
 use crate::random::dice::Dice;
 use crate::random::generate::{Case, Generator};
 use crate::random::shrink;
+use crate::tester::programs::shrink_lines;
 
 /// How the program fails on `engine`, in a process of its own. `None` stands for the front end.
 fn difference(case: &Case, engine: Option<Engine>) -> Option<String> {
@@ -50,13 +51,13 @@ pub fn report(generator: Generator, seed: u64, engines: Vec<Engine>) -> Option<S
 
     let mut failure = Failure { engine, effort: 3000 };
     let mut case = shrink::by_choices(generator, seed, |case| failure.persists_in(case));
-    // The twin no longer matches a program that has lost statements.
-    if case.may_lose_statements() && !matches!(engine, None | Some(Engine::C)) {
+    // The twin no longer matches a program that has lost lines.
+    if case.may_lose_lines() && !matches!(engine, None | Some(Engine::C)) {
         failure.effort = 1500;
         for _ in 0..2 {
             let fails =
                 |text: &str| failure.persists_in(&Case { source: text.into(), ..case.clone() });
-            case.source = shrink::by_statements(case.source.clone(), fails);
+            case.source = shrink_lines(&case.source, fails);
         }
     }
     let description = difference(&case, engine).unwrap_or(description);

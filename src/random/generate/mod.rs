@@ -66,8 +66,8 @@ impl Case {
         Case { language, source, twin: Rc::new(move || twin.clone()), input: Vec::new(), host }
     }
 
-    /// Whether what is left is well defined when any statement goes, if it is valid at all.
-    pub fn may_lose_statements(&self) -> bool {
+    /// Whether deleting lines leaves a program that is either refused or well defined.
+    pub fn may_lose_lines(&self) -> bool {
         self.language == Language::Lpis
     }
 }

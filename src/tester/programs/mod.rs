@@ -13,7 +13,7 @@ mod oracle;
 pub mod random;
 mod shrink;
 pub mod spelling;
-pub mod text;
+mod text;
 pub mod topics;
 mod workarounds;
 pub mod wrappers;
@@ -23,6 +23,8 @@ pub use expected::Expected;
 pub use features::{Feature, Features};
 
 pub use shrink::shrink;
+#[cfg(test)]
+pub use shrink::shrink_lines;
 pub use text::{constants, jump_probe, with_constant_replaced};
 pub use topics::Topic;
 

@@ -96,27 +96,10 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
         verdict == Some(true)
     }
 
-    /// Whole blocks, then runs of lines that halve in length, then a block's first and last line.
     fn delete_lines(&mut self) {
-        for first in (0..self.lines.len()).rev() {
-            if let Some(last) = block_end(&self.lines, first) {
-                self.attempt(self.without(first..last + 1));
-            }
-        }
-        let mut len = self.lines.len().div_ceil(2);
-        while len > 0 {
-            let mut end = self.lines.len();
-            while end >= len {
-                let is_gone = self.attempt(self.without(end - len..end));
-                end -= if is_gone || len > 3 { len } else { 1 };
-            }
-            len = if len > 3 { len / 2 } else { len - 1 };
-        }
-        for first in (0..self.lines.len()).rev() {
-            if let Some(last) = block_end(&self.lines, first) {
-                self.attempt_edit(|lines| [first, last].iter().for_each(|&at| lines[at].clear()));
-            }
-        }
+        delete_lines(self.lines.clone(), self.start(), |lines| {
+            self.attempt(lines).then(|| self.lines.clone())
+        });
     }
 
     fn without(&self, gone: Range<usize>) -> Lines {
@@ -269,6 +252,47 @@ impl<F: FnMut(&TestCase) -> Option<bool>> Shrinker<F> {
     }
 }
 
+/// Tries to delete whole blocks, then runs of lines that halve in length, then a block's first and
+/// last line. `accept` gives the lines to go on with, or `None` if the deletion must be undone.
+fn delete_lines(
+    mut best: Lines,
+    start: Start,
+    mut accept: impl FnMut(Lines) -> Option<Lines>,
+) -> Lines {
+    for first in (0..best.len()).rev() {
+        if let Some(last) = block_end(&best, first) {
+            best = accept(without_lines(&best, first..last + 1, start)).unwrap_or(best);
+        }
+    }
+    let mut len = best.len().div_ceil(2);
+    while len > 0 {
+        let mut end = best.len();
+        while end >= len {
+            let shorter = accept(without_lines(&best, end - len..end, start));
+            end -= if shorter.is_some() || len > 3 { len } else { 1 };
+            best = shorter.unwrap_or(best);
+        }
+        len = if len > 3 { len / 2 } else { len - 1 };
+    }
+    for first in (0..best.len()).rev() {
+        if let Some(last) = block_end(&best, first) {
+            let mut unwrapped = best.clone();
+            unwrapped.remove(last);
+            unwrapped.remove(first);
+            best = accept(unwrapped).unwrap_or(best);
+        }
+    }
+    best
+}
+
+/// Only deletes lines, of an LPIS program that need not be fair. What is tried may be invalid, and
+/// then must not count as failing.
+#[cfg(test)]
+pub fn shrink_lines(source: &str, mut fails: impl FnMut(&str) -> bool) -> String {
+    let accept = |lines| fails(&joined(&lines)).then_some(lines);
+    joined(&delete_lines(split(source), Start::Statements, accept))
+}
+
 /// Counts forms that are valid, but that a student may never have seen, and so could fail for a
 /// reason of their own: a function whose last command may go on, a command after LBS's `ret`, and
 /// BPL's `get` into a parameter.
@@ -339,6 +363,13 @@ mod tests {
     use super::*;
     use crate::front::Language;
     use crate::tester::programs::random;
+
+    #[test]
+    fn blocks_are_deleted_or_unwrapped() {
+        let text = "a;\nif (b) {\nc;\n}\nwhile (d) {\ne;\nf;\n}\n";
+        let is_balanced = |text: &str| text.matches('{').count() == text.matches('}').count();
+        assert_eq!(shrink_lines(text, |text| text.contains("f;") && is_balanced(text)), "f;\n");
+    }
 
     #[test]
     fn a_program_shrinks_to_the_command_at_fault() {
