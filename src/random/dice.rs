@@ -25,17 +25,17 @@ impl Dice {
         Dice { state: None, choices, used: 0, items: Vec::new() }
     }
 
-    fn random(&mut self) -> u32 {
-        let Some(state) = &mut self.state else { return 0 };
+    fn random(&mut self) -> Option<u32> {
+        let state = self.state.as_mut()?;
         *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (*state ^ *state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        ((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as u32
+        Some(((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as u32)
     }
 
     /// The next choice, at most `most`. `shape` turns random bits into a fresh one.
     fn choose(&mut self, most: u32, shape: impl FnOnce(u32) -> u32) -> u32 {
         if self.used == self.choices.len() {
-            let fresh = if self.state.is_some() { shape(self.random()) } else { 0 };
+            let fresh = self.random().map_or(0, shape);
             self.choices.push(fresh);
         }
         let choice = &mut self.choices[self.used];
@@ -96,8 +96,8 @@ impl Dice {
     }
 }
 
-/// Something that throws dice.
-pub trait Player: Sized {
+/// A generator, or the dice themselves.
+pub trait HasDice: Sized {
     fn dice(&mut self) -> &mut Dice;
 
     /// Makes between 1 and `most` items; a shrunk list may have none.
@@ -116,7 +116,7 @@ pub trait Player: Sized {
     }
 }
 
-impl Player for Dice {
+impl HasDice for Dice {
     fn dice(&mut self) -> &mut Dice {
         self
     }

@@ -16,8 +16,8 @@ pub struct Host {
     /// Every array that the host passes is a part of this one.
     pub memory: Vec<i32>,
     pub shows_memory: bool,
-    /// The program's output has room for only so many lines, until it exits.
-    pub room: Option<u32>,
+    /// Writing fails after so many lines, until the program exits.
+    pub most_output_lines: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -98,7 +98,7 @@ impl fmt::Display for Host {
                 writeln!(out, "C calls {when}: {}({})", call.name, args.join(", "))?;
             }
         }
-        if let Some(lines) = self.room {
+        if let Some(lines) = self.most_output_lines {
             writeln!(out, "writing fails after {lines} lines")?;
         }
         if self.memory.is_empty() { Ok(()) } else { writeln!(out, "memory: {:?}", self.memory) }

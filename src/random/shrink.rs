@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::dice::{Dice, Player};
+use super::dice::{Dice, HasDice};
 use super::generate::{Case, Generator};
 
 /// Shrinks the program of `seed` through the generator's choices, so every program tried is valid

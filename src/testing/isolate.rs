@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::AsRawFd;
 use std::os::unix::process::ExitStatusExt;
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitStatus;
@@ -26,19 +26,11 @@ fn hook_panics() {
     }));
 }
 
-fn memory_file() -> File {
-    // SAFETY: the name is a C string.
-    let descriptor = unsafe { libc::memfd_create(c"error_file".as_ptr(), libc::MFD_CLOEXEC) };
-    assert!(descriptor >= 0, "{}", std::io::Error::last_os_error());
-    // SAFETY: the descriptor is open, and nothing else owns it.
-    unsafe { File::from_raw_fd(descriptor) }
-}
-
 /// The result of `work`, or else how it panicked, crashed or hung.
 pub fn run(work: impl FnOnce() -> Result<(), String>) -> Result<(), String> {
     static HOOKED: Once = Once::new();
     HOOKED.call_once(hook_panics);
-    let mut error_file = memory_file();
+    let mut error_file = tempfile::tempfile().unwrap();
     // SAFETY: the child needs only the allocator and stdio, which libc keeps usable after a fork.
     let child = unsafe { libc::fork() };
     assert!(child >= 0, "{}", std::io::Error::last_os_error());

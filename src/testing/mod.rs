@@ -23,10 +23,11 @@ use engines::Engine;
 use sandbox::Sandbox;
 use subject::Subject;
 
-/// The first seeds go through every engine, and later one in so many does.
+/// The first `FIRST_THOROUGH` seeds run on every engine, and so does each multiple of
+/// `THOROUGH_EVERY`.
 const FIRST_THOROUGH: u64 = 4;
 const THOROUGH_EVERY: u64 = 2003;
-/// One in so many goes through the quick engines that the optimiser has no part in.
+/// Each multiple of this also runs at `-O0`, on the stack machine and in the tracer.
 const PLAIN_EVERY: u64 = 5;
 /// How many programs share a child process, since a fork costs more than a program.
 const BATCH: u64 = 250;
@@ -35,7 +36,8 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect(name))
 }
 
-/// A new program finds more than an old one under other settings, so most get just one of each.
+/// Most programs run under just one random choice of settings, since a new program finds more bugs
+/// than new settings do.
 fn engines(seed: u64, thorough_end: u64) -> Vec<Engine> {
     let mut dice = Dice::seeded(!seed);
     let isa = match (

@@ -113,10 +113,10 @@ impl Sandbox {
         self.streams.start(subject.input());
         let (stack, streams) = (&mut self.stack, &self.streams);
         let mut run = Run { subject, image, stack, streams, memory, stack_use: Vec::new() };
-        streams.set_room(subject.host.room);
+        streams.limit_output(subject.host.most_output_lines);
         let (Ok(status) | Err(Exited(status))) = run.until_exit();
-        streams.set_room(None);
-        assert!(run.make(&subject.host.after).is_ok(), "the exit handler's call exited");
+        streams.limit_output(None);
+        assert!(run.run_calls(&subject.host.after).is_ok(), "the exit handler's call exited");
         let stack_use = run.stack_use;
 
         if is_read_only {
@@ -136,11 +136,11 @@ impl Run<'_> {
     fn until_exit(&mut self) -> Result<i32, Exited> {
         let module = &self.subject.module;
         module.initialiser.map(|id| self.call(self.image.address(id), &[])).transpose()?;
-        self.make(&self.subject.host.before)?;
+        self.run_calls(&self.subject.host.before)?;
         module.main.map_or(Ok(0), |id| self.call(self.image.address(id), &[]))
     }
 
-    fn make(&mut self, calls: &[Call]) -> Result<(), Exited> {
+    fn run_calls(&mut self, calls: &[Call]) -> Result<(), Exited> {
         for call in calls {
             if call.levels.is_some() {
                 self.stack.top(MEASURED).fill(PAINT);

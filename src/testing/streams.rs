@@ -20,7 +20,6 @@ unsafe extern "C" {
     static mut stdout: *mut FILE;
     static mut stderr: *mut FILE;
     fn fopencookie(cookie: *mut c_void, mode: *const c_char, with: CookieFunctions) -> *mut FILE;
-    fn setvbuf(stream: *mut FILE, buffer: *mut c_char, mode: c_int, size: usize) -> c_int;
 }
 
 /// Past this, a program that prints for ever loses its output.
@@ -28,14 +27,16 @@ const MOST_OUTPUT: usize = 16 << 20;
 
 thread_local! {
     static PRINTED: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
-    static ROOM: Cell<Option<u32>> = const { Cell::new(None) };
+    static LINES_LEFT: Cell<Option<u32>> = const { Cell::new(None) };
 }
 
-/// Stands in for `puts`, and fails as on a full disk when the room is used up.
+/// Stands in for `puts`, and fails as on a full disk when no line is left.
 pub unsafe extern "C" fn puts(line: *const c_char) -> c_int {
     // SAFETY: the caller gives a C string, and `errno` is this thread's own.
     unsafe {
-        if ROOM.replace(ROOM.get().map(|room| room.saturating_sub(1))) == Some(0) {
+        if LINES_LEFT.replace(LINES_LEFT.get().map(|lines_left| lines_left.saturating_sub(1)))
+            == Some(0)
+        {
             *libc::__errno_location() = libc::ENOSPC;
             return libc::EOF;
         }
@@ -67,7 +68,7 @@ impl Streams {
         // SAFETY: the stream is never closed, and no other thread uses libc's variables.
         unsafe {
             stdout = fopencookie(ptr::null_mut(), c"w".as_ptr(), functions);
-            setvbuf(stdout, ptr::null_mut(), libc::_IONBF, 0);
+            libc::setvbuf(stdout, ptr::null_mut(), libc::_IONBF, 0);
             stderr = stdout;
         }
         Streams { input: String::new() }
@@ -81,8 +82,8 @@ impl Streams {
     }
 
     /// How many more lines [`puts`] takes, if there is a limit.
-    pub fn set_room(&self, lines: Option<u32>) {
-        ROOM.set(lines);
+    pub fn limit_output(&self, lines: Option<u32>) {
+        LINES_LEFT.set(lines);
     }
 
     pub fn print(&self, value: i32) {

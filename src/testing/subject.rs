@@ -18,7 +18,8 @@ pub struct Subject<'a> {
     pub case: &'a Case,
     pub source: Source,
     pub module: Module,
-    /// The case's host, less what it may not do: after a failed check the globals are unspecified.
+    /// The case's host, without the exit handler's calls if a check fails, since the globals are
+    /// then unspecified.
     pub host: Host,
     /// What is printed until the program ends or stops, and then by the exit handler.
     pub printed: [String; 2],
@@ -30,7 +31,7 @@ pub struct Subject<'a> {
 struct Console<'a> {
     input: slice::Iter<'a, i32>,
     printed: String,
-    room: Option<u32>,
+    lines_left: Option<u32>,
 }
 
 impl Io for Console<'_> {
@@ -39,8 +40,8 @@ impl Io for Console<'_> {
     }
 
     fn write(&mut self, value: i32) -> Result<(), Fault> {
-        if let Some(room) = &mut self.room {
-            *room = room.checked_sub(1).ok_or(Fault::OutputFailed)?;
+        if let Some(lines_left) = &mut self.lines_left {
+            *lines_left = lines_left.checked_sub(1).ok_or(Fault::OutputFailed)?;
         }
         _ = writeln!(self.printed, "{value}");
         Ok(())
@@ -71,7 +72,7 @@ impl Model<'_> {
         ended.map_err(|fault| (interpreter.line(), fault))
     }
 
-    fn make(&mut self, calls: &[Call]) -> Result<(), (Line, Fault)> {
+    fn run_calls(&mut self, calls: &[Call]) -> Result<(), (Line, Fault)> {
         calls.iter().try_for_each(|call| {
             let result = self.run(callee(self.module, call), &call.args)?;
             _ = writeln!(self.console.printed, "{result}");
@@ -81,7 +82,7 @@ impl Model<'_> {
 
     fn until_exit(&mut self, host: &Host) -> Result<(), (Line, Fault)> {
         self.module.initialiser.map(|id| self.run(id, &[])).transpose()?;
-        self.make(&host.before)?;
+        self.run_calls(&host.before)?;
         self.module.main.map(|id| self.run(id, &[])).transpose().map(drop)
     }
 }
@@ -135,7 +136,11 @@ impl<'a> Subject<'a> {
         let mut model = Model {
             module: &module,
             interpreter: Interpreter::new(&module),
-            console: Console { input: case.input.iter(), printed: String::new(), room: host.room },
+            console: Console {
+                input: case.input.iter(),
+                printed: String::new(),
+                lines_left: host.most_output_lines,
+            },
             memory: host.memory.clone(),
             stores: false,
         };
@@ -146,11 +151,11 @@ impl<'a> Subject<'a> {
         if fault.is_some_and(|(_, fault)| !leaves_globals_defined(fault)) {
             host.after.clear();
         }
-        model.console.room = None;
+        model.console.lines_left = None;
         // An exit handler must not exit again, so it ends before a call that would.
         let mut at_exit = String::new();
         let returns = |call: &&Call| {
-            let has_returned = model.make(slice::from_ref(call)).is_ok();
+            let has_returned = model.run_calls(slice::from_ref(call)).is_ok();
             at_exit.extend(model.console.printed.drain(..).filter(|_| has_returned));
             has_returned
         };

@@ -5,7 +5,7 @@
 
 use super::maker::Maker;
 use super::tree::{Block, Expr, Stmt, holds, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     pub fn probe(&mut self) -> Block {
@@ -21,10 +21,10 @@ impl Maker<'_> {
 
     /// Both results of a division by an unknown, or of two divisions that differ in one operand.
     fn quotient_and_remainder(&mut self) -> Block {
-        let [x, y, by, other] = [(); 4].map(|()| self.private());
+        let [x, y, by, other] = [(); 4].map(|()| self.fresh_variable());
         let (first, second) = (self.dice.divisor(), self.dice.divisor());
         let mut block = vec![x.set(self.value(1)), y.set(self.value(1))];
-        block.extend([by.set(self.hidden(first)), other.set(self.hidden(second))]);
+        block.extend([by.set(self.opaque(first)), other.set(self.opaque(second))]);
         let (dividend, divisor) = self.dice.pick(&[(&x, &by), (&x, &by), (&y, &by), (&x, &other)]);
         let [one, two] = self.dice.pick(&[["/", "%"], ["%", "/"]]);
         let (first, second) = (x.op(one, &by), dividend.op(two, divisor));
@@ -44,13 +44,13 @@ impl Maker<'_> {
 
     /// Divides by a variable that doubles until it wraps.
     fn bit_probe(&mut self) -> Block {
-        let (x, power, value) = (self.private(), self.private(), self.dice.integer());
-        let mut block = vec![x.set(self.hidden(value)), power.set(self.dice.pick(&[1, 1 << 28]))];
+        let (x, power, value) = (self.fresh_variable(), self.fresh_variable(), self.dice.integer());
+        let mut block = vec![x.set(self.opaque(value)), power.set(self.dice.pick(&[1, 1 << 28]))];
         if self.dice.chance(30) {
             block.push(x.set(x.modulo(i32::MAX)));
         }
         let operators = self.dice.pick(&[&["/"][..], &["%"], &["/", "%"]]);
-        let sum = self.private();
+        let sum = self.fresh_variable();
         let mut steps: Block = operators.iter().map(|&op| sum.absorb(x.op(op, &power))).collect();
         steps.extend([power.set(&power * 2), when(power.op("==", 0), [power.set(1)])]);
         block.extend(self.counted_loop(|_| steps));
@@ -61,7 +61,7 @@ impl Maker<'_> {
     /// A loop keeps an unknown divisor, while the dividend steps past one of its multiples.
     /// It may take a digit of that too.
     fn reciprocal_probe(&mut self) -> Block {
-        let [x, by, sum] = [(); 3].map(|()| self.private());
+        let [x, by, sum] = [(); 3].map(|()| self.fresh_variable());
         let any = self.dice.divisor();
         let divisor = self.dice.pick(&[any, any, 1, 3, -4, i32::MAX, i32::MIN]);
         let multiple = divisor.wrapping_mul(self.dice.pick(&[
@@ -72,7 +72,7 @@ impl Maker<'_> {
             i32::MIN / divisor,
         ]));
         let mut block =
-            vec![x.set(self.hidden(multiple.wrapping_sub(2))), by.set(self.hidden(divisor))];
+            vec![x.set(self.opaque(multiple.wrapping_sub(2))), by.set(self.opaque(divisor))];
         let operators = self.dice.pick(&[&["/"][..], &["%"], &["%", "/"]]);
         let mut steps: Block = operators.iter().map(|&op| sum.absorb(x.op(op, &by))).collect();
         if self.dice.chance(30) {
@@ -82,10 +82,10 @@ impl Maker<'_> {
         steps.push(x.set(&x + 1));
         if self.dice.chance(15) {
             // The loop ends before it would divide by zero.
-            let i = self.private();
-            block.push(by.set(self.hidden(0)));
+            let i = self.fresh_variable();
+            block.push(by.set(self.opaque(0)));
             steps.insert(0, when(x.op("!=", &by + multiple.wrapping_add(9)), [Stmt::Break]));
-            block.push(i.up_to(self.hidden(20), steps));
+            block.push(i.up_to(self.opaque(20), steps));
         } else {
             block.extend(self.counted_loop(|_| steps));
         }
@@ -95,7 +95,7 @@ impl Maker<'_> {
 
     /// A remainder that goes round a loop, and whose product only just wraps or only just fits.
     fn congruence(&mut self) -> Block {
-        let (x, modulus) = (self.private(), self.dice.pick(&[7, 1000, 65537, 1 << 20]));
+        let (x, modulus) = (self.fresh_variable(), self.dice.pick(&[7, 1000, 65537, 1 << 20]));
         let factor = i32::MAX / (modulus - 1) + self.dice.pick(&[0, 1, 1000, -5]);
         let step = x.set((&x * factor + self.dice.pick(&[0, 1, 74, -1])) % modulus);
         let start = x.set(self.dice.pick(&[modulus - 1, modulus - 1, 0, -1, modulus]));
@@ -105,7 +105,7 @@ impl Maker<'_> {
 
     /// Divides a value that is next to a multiple of the divisor, and at the end of its known range.
     fn division_probe(&mut self) -> Block {
-        let (x, by) = (self.private(), self.dice.divisor());
+        let (x, by) = (self.fresh_variable(), self.dice.divisor());
         let multiple = by.wrapping_mul(self.dice.pick(&[1, 2, i32::MAX / by, i32::MAX / by, 0, 3]));
         let magnitude = multiple.wrapping_add(self.dice.pick(&[0, 0, 0, -1, 1]));
         let value = if self.dice.chance(30) { magnitude.wrapping_neg() } else { magnitude };
@@ -113,7 +113,7 @@ impl Maker<'_> {
             maker.show(|maker| match maker.dice.below(4) {
                 0 => x.op(maker.dice.pick(&["/", "%"]), by),
                 1 => {
-                    let by = maker.known(by);
+                    let by = maker.maybe_opaque(by);
                     (&x / &by * by).op(maker.relation(), &x)
                 }
                 _ => {
@@ -125,17 +125,17 @@ impl Maker<'_> {
         });
         let bounded = x.op(">=", value.min(0)).op("&&", x.op("<=", value.max(0)));
         let test = if self.dice.chance(50) { bounded } else { 1.into() };
-        vec![x.set(self.hidden(value)), when(test, questions)]
+        vec![x.set(self.opaque(value)), when(test, questions)]
     }
 
     fn range_probe(&mut self) -> Block {
-        let (x, value) = (self.private(), self.dice.integer());
-        vec![x.set(self.hidden(value)), self.guarded(&x, value, 3)]
+        let (x, value) = (self.fresh_variable(), self.dice.integer());
+        vec![x.set(self.opaque(value)), self.guarded(&x, value, 3)]
     }
 
     fn guarded(&mut self, x: &Expr, value: i32, depth: u32) -> Stmt {
         let (relation, bound) = (self.relation(), self.neighbour(value));
-        let limit = if self.dice.chance(20) { self.hidden(bound) } else { bound.into() };
+        let limit = if self.dice.chance(20) { self.opaque(bound) } else { bound.into() };
         let taken = match depth > 0 && self.dice.chance(50) {
             true => vec![self.guarded(x, value, depth - 1)],
             false => self.derived(x, value, depth),
@@ -166,7 +166,7 @@ impl Maker<'_> {
             4 => (x.unary("-"), value.wrapping_neg()),
             5 => (x / by, value / by),
             6 => (x % by, value % by),
-            7 => (x % self.hidden(by), value % by),
+            7 => (x % self.opaque(by), value % by),
             8 => (x * by / by, value.wrapping_mul(by) / by),
             9 => (x - x / by * by, value % by),
             // The smallest step that wraps.
@@ -176,7 +176,7 @@ impl Maker<'_> {
     }
 
     fn derived(&mut self, x: &Expr, value: i32, depth: u32) -> Block {
-        let (y, (operation, result)) = (self.private(), self.operation(x, value));
+        let (y, (operation, result)) = (self.fresh_variable(), self.operation(x, value));
         let mut block = vec![y.set(operation)];
         if self.dice.chance(15) {
             block.push(when(y.op("<", 0), [y.set(y.unary("-"))]));
@@ -202,7 +202,7 @@ impl Maker<'_> {
             4 => (y - x).op(maker.relation(), 0),
             5 if maker.is_reckless => {
                 let by = maker.dice.pick(&[-1, -1, 0]);
-                y.op(maker.dice.pick(&["/", "%"]), maker.known(by))
+                y.op(maker.dice.pick(&["/", "%"]), maker.maybe_opaque(by))
             }
             5 => {
                 let shift = maker.dice.integer();

@@ -4,9 +4,9 @@
 //! are reached through a parameter, where an index is not checked.
 
 use super::Case;
-use super::bpl_commands::{Array, Command, GREATER, LESS, RELATIONS, Value, write};
+use super::bpl_commands::{Array, Command, GREATER, LESS, RELATIONS, Texts, Value};
 use crate::front::Language;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::random::host::Host;
 
 const SHARED: i32 = 3;
@@ -29,7 +29,7 @@ struct Maker<'a> {
     is_reckless: bool,
 }
 
-impl Player for Maker<'_> {
+impl HasDice for Maker<'_> {
     fn dice(&mut self) -> &mut Dice {
         self.dice
     }
@@ -37,7 +37,7 @@ impl Player for Maker<'_> {
 
 pub fn program(dice: &mut Dice) -> Case {
     let is_reckless = dice.chance(15);
-    let (mut source, mut c, mut callees) = (String::new(), String::new(), Vec::new());
+    let (mut texts, mut callees) = (Texts::default(), Vec::new());
     let mut add = |dice: &mut Dice, is_entry: bool| {
         let is_recursive = !is_entry && dice.chance(45);
         let count =
@@ -51,19 +51,18 @@ pub fn program(dice: &mut Dice) -> Case {
         let calls_left = if is_recursive { 1 } else { 4 };
         let maker =
             Maker { dice, callees: &callees, scalars, readable, arrays, calls_left, is_reckless };
-        maker.function(&heading, &mut source, &mut c);
+        maker.function(&heading, &mut texts);
         callees.push(heading);
     };
     dice.several(4, |dice| add(dice, false));
     add(dice, true);
-    Case::called(Language::Bpl, source, c, Host::of_pairs(&[(); 6].map(|()| dice.integer())))
+    let host = Host::of_pairs(&[(); 6].map(|()| dice.integer()));
+    Case::called(Language::Bpl, texts.source, texts.twin, host)
 }
 
 impl Maker<'_> {
-    fn function(mut self, heading: &Heading, source: &mut String, c: &mut String) {
-        let mut typed = Vec::new();
+    fn function(mut self, heading: &Heading, texts: &mut Texts) {
         for (at, name) in heading.params.iter().cloned().enumerate() {
-            typed.push(format!("int {}{name}", if name.starts_with("pa") { "*" } else { "" }));
             if name.starts_with("pa") {
                 self.arrays.push(Array { name, len: None });
                 continue;
@@ -71,8 +70,7 @@ impl Maker<'_> {
             self.scalars.extend((at > 0 || !heading.is_recursive).then(|| name.clone()));
             self.readable.push(name);
         }
-        *source += &format!("function f{} {}\ndef\n", heading.number, heading.params.join(" "));
-        *c += &format!("int f{}({}) {{\n", heading.number, typed.join(", "));
+        texts.heading(heading.number, &heading.params);
         // Only a recursion without arrays of its own can pass arrays on and still become a loop.
         let is_loop = heading.is_recursive && !self.arrays.is_empty() && self.dice.chance(70);
         let mut kinds = vec!["vr", "va"];
@@ -80,9 +78,8 @@ impl Maker<'_> {
         kinds.retain(|&kind| kind != "va" || !is_loop);
         let mut commands = Vec::new();
         for (number, kind) in (1..).zip(kinds) {
-            commands.extend(self.declare(format!("{kind}{number}"), source, c));
+            commands.extend(self.declare(format!("{kind}{number}"), texts));
         }
-        *source += "enddef\n";
         let most = if is_loop { 1 } else { 14 };
         commands.extend(self.several(most, |maker| maker.command(2)).into_iter().flatten());
         if is_loop {
@@ -91,25 +88,21 @@ impl Maker<'_> {
             commands.extend(self.recursion(heading));
         }
         commands.extend(self.result());
-        commands.iter().for_each(|command| write(command, source, c));
-        *source += "end\n";
-        *c += "}\n";
+        texts.body(&commands);
     }
 
     /// Returns the commands that give the variable its first value.
-    fn declare(&mut self, name: String, source: &mut String, c: &mut String) -> Vec<Command> {
+    fn declare(&mut self, name: String, texts: &mut Texts) -> Vec<Command> {
         if name.starts_with("va") {
             let len = self.dice.pick(&[SHARED, SHARED, 4, 33, 1500]);
-            *source += &format!("vet {name} size ci{len}\n");
-            *c += &format!("int {name}[{len}];\n");
             let array = Array { name, len: Some(len) };
+            texts.array(&array);
             self.arrays.push(array.clone());
             return (0..SHARED)
                 .map(|at| Command::Set(array.clone(), Value::Const(at), self.value()))
                 .collect();
         }
-        *source += &format!("{} {name}\n", if name.starts_with("vr") { "reg" } else { "var" });
-        *c += &format!("int {name};\n");
+        texts.scalar(&name);
         let first = Command::Copy(name.clone(), self.value());
         self.scalars.push(name.clone());
         self.readable.push(name);

@@ -2,9 +2,9 @@
 //! keep a seed or a length in a fixed element. Every index is valid.
 
 use super::Case;
-use super::bpl_commands::{Array, Command, RELATIONS, Value, binary, name, when, write_function};
+use super::bpl_commands::{Array, Command, RELATIONS, Texts, Value, binary, name, when};
 use crate::front::Language;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::random::host::{Call, Host};
 
 /// The most places that a loop walks along, and the length of the shortest array.
@@ -16,31 +16,30 @@ const SUM: usize = 3;
 
 struct Maker<'a> {
     dice: &'a mut Dice,
-    source: String,
-    twin: String,
+    texts: Texts,
     /// Each function of two arrays and a counter so far, with a value that its counter may start from.
     callees: Vec<(usize, i32)>,
 }
 
-impl Player for Maker<'_> {
+impl HasDice for Maker<'_> {
     fn dice(&mut self) -> &mut Dice {
         self.dice
     }
 }
 
 pub fn program(dice: &mut Dice) -> Case {
-    let mut maker = Maker { dice, source: String::new(), twin: String::new(), callees: Vec::new() };
-    maker.fill_and_sum();
+    let mut maker = Maker { dice, texts: Texts::default(), callees: Vec::new() };
+    maker.texts.fill_and_sum([FILL, SUM], maker.dice.pick(&[4099, 1 << 28, 1 << 22]));
     for _ in 0..=maker.dice.below(2) {
         maker.walk();
     }
     for _ in 0..maker.dice.below(3) {
-        maker.rounds();
+        maker.outer_loop();
     }
     maker.entry();
     let mut host = Host::default();
     host.before.push(Call::new("f1", [maker.dice.integer(), maker.dice.integer()]));
-    Case::called(Language::Bpl, maker.source, maker.twin, host)
+    Case::called(Language::Bpl, maker.texts.source, maker.texts.twin, host)
 }
 
 fn array(name: &str) -> Array {
@@ -52,34 +51,8 @@ fn call(to: &str, number: usize, args: [Value; 3]) -> Command {
 }
 
 impl Maker<'_> {
-    fn function(&mut self, number: usize, params: &[&str], arrays: &[Array], body: &[Command]) {
-        write_function(number, params, arrays, body, (&mut self.source, &mut self.twin));
-    }
-
     fn next_number(&self) -> usize {
         SUM + 1 + self.callees.len()
-    }
-
-    /// Both take an array, a seed and a length, and give another seed.
-    fn fill_and_sum(&mut self) {
-        let spread = self.dice.pick(&[4099, 1 << 28, 1 << 22]);
-        let (store, load) = (
-            Command::Set(array("pa1"), name("vr3"), name("vr1")),
-            Command::Get(array("pa1"), name("vr3"), "vr1".into()),
-        );
-        for (number, access) in [(FILL, store), (SUM, load)] {
-            let body = [
-                when(name("pi3"), "eq", Value::Const(0), vec![Command::Return(name("pi2"))]),
-                binary("vr3", name("pi3"), '-', Value::Const(1)),
-                binary("vr1", name("pi2"), '/', Value::Const(spread)),
-                access,
-                binary("pi2", name("pi2"), '*', Value::Const(69069)),
-                binary("pi2", name("pi2"), '+', name("vr1")),
-                call("vr1", number, ["pa1", "pi2", "vr3"].map(name)),
-                Command::Return(name("vr1")),
-            ];
-            self.function(number, &["pa1", "pi2", "pi3"], &[], &body);
-        }
     }
 
     /// A loop along two arrays. `vr1` and `vr2` hold elements, `vr3` an index, and `vr5` the result.
@@ -121,7 +94,7 @@ impl Maker<'_> {
         let change = binary("vr5", name("vr5"), op, name("vr1"));
         body.push(if self.dice.chance(40) { self.on_test(vec![change]) } else { change });
         body.push(Command::Return(name("vr5")));
-        self.function(number, &["pa1", "pa2", "pi3"], &[], &body);
+        self.texts.function(number, &["pa1", "pa2", "pi3"], &[], &body);
         self.callees.push((number, first));
     }
 
@@ -201,8 +174,9 @@ impl Maker<'_> {
         call(to, number, [one, other, Value::Const(first)])
     }
 
-    /// A few rounds of earlier functions. The next round may get the arrays swapped, or one of this round's own.
-    fn rounds(&mut self) {
+    /// A short loop that calls an earlier function. The next iteration may get the arrays swapped,
+    /// or a local array of this one.
+    fn outer_loop(&mut self) {
         let (number, has_own) = (self.next_number(), self.dice.chance(30));
         let names = &["pa1", "pa2", "va6"][..2 + usize::from(has_own)];
         let mut body =
@@ -219,7 +193,7 @@ impl Maker<'_> {
             Command::Return(name("vr2")),
         ]);
         let own = has_own.then(|| Array { name: "va6".into(), len: Some(SHORTEST) });
-        self.function(number, &["pa1", "pa2", "pi3"], own.as_slice(), &body);
+        self.texts.function(number, &["pa1", "pa2", "pi3"], own.as_slice(), &body);
         self.callees.push((number, self.dice.within(1..=3)));
     }
 
@@ -240,6 +214,6 @@ impl Maker<'_> {
             body.extend([command, binary("pi2", name("pi2"), '+', name("vr1"))]);
         }
         body.extend(over(SUM).chain([Command::Return(name("pi2"))]));
-        self.function(1, &["pi1", "pi2"], &arrays, &body);
+        self.texts.function(1, &["pi1", "pi2"], &arrays, &body);
     }
 }

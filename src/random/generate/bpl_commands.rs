@@ -1,5 +1,7 @@
 //! The commands of generated BPL programs, and their text in BPL and in C.
 
+use std::borrow::Borrow;
+
 use super::c_integer;
 
 #[derive(Clone)]
@@ -57,33 +59,72 @@ pub fn when(left: Value, relation: &str, right: Value, then: Vec<Command>) -> Co
     Command::If(left, relation.expect("a relation of BPL"), right, then)
 }
 
-/// Writes a function with the registers `vr1` to `vr5`, and its twin.
-pub fn write_function(
-    number: usize,
-    params: &[&str],
-    arrays: &[Array],
-    body: &[Command],
-    (source, c): (&mut String, &mut String),
-) {
-    const REGISTERS: [&str; 5] = ["vr1", "vr2", "vr3", "vr4", "vr5"];
-    let typed =
-        |param: &&str| format!("int {}{param}", if param.starts_with("pa") { "*" } else { "" });
-    let typed: Vec<_> = params.iter().map(typed).collect();
-    *source += &format!("function f{number} {}\ndef\n", params.join(" "));
-    *c += &format!("int f{number}({}) {{\nint {};\n", typed.join(", "), REGISTERS.join(", "));
-    source.extend(REGISTERS.map(|register| format!("reg {register}\n")));
-    for Array { name, len } in arrays {
-        let len = len.expect("a local array has a length");
-        *source += &format!("vet {name} size ci{len}\n");
-        *c += &format!("int {name}[{len}];\n");
-    }
-    *source += "enddef\n";
-    body.iter().for_each(|command| write(command, source, c));
-    *source += "end\n";
-    *c += "}\n";
+/// A program in BPL, and its twin in C.
+#[derive(Default)]
+pub struct Texts {
+    pub source: String,
+    pub twin: String,
 }
 
-pub fn write(command: &Command, source: &mut String, c: &mut String) {
+impl Texts {
+    /// Writes a function with the registers `vr1` to `vr5`.
+    pub fn function(&mut self, number: usize, params: &[&str], arrays: &[Array], body: &[Command]) {
+        self.heading(number, params);
+        (1..=5).for_each(|number| self.scalar(&format!("vr{number}")));
+        arrays.iter().for_each(|array| self.array(array));
+        self.body(body);
+    }
+
+    /// Writes a function that fills an array, and one that sums it up. Both take the array, a seed
+    /// and a length, and give another seed. An element is a seed divided by `divisor`.
+    pub fn fill_and_sum(&mut self, [fill, sum]: [usize; 2], divisor: i32) {
+        let array = Array { name: "pa1".into(), len: None };
+        let store = Command::Set(array.clone(), name("vr3"), name("vr1"));
+        let load = Command::Get(array, name("vr3"), "vr1".into());
+        for (number, access) in [(fill, store), (sum, load)] {
+            let body = [
+                when(name("pi3"), "eq", Value::Const(0), vec![Command::Return(name("pi2"))]),
+                binary("vr3", name("pi3"), '-', Value::Const(1)),
+                binary("vr1", name("pi2"), '/', Value::Const(divisor)),
+                access,
+                binary("pi2", name("pi2"), '*', Value::Const(69069)),
+                binary("pi2", name("pi2"), '+', name("vr1")),
+                Command::Call("vr1".into(), number, ["pa1", "pi2", "vr3"].map(name).into()),
+                Command::Return(name("vr1")),
+            ];
+            self.function(number, &["pa1", "pi2", "pi3"], &[], &body);
+        }
+    }
+
+    /// Opens a function. Its declarations follow, and then [`Texts::body`].
+    pub fn heading(&mut self, number: usize, params: &[impl Borrow<str>]) {
+        let typed =
+            |param: &str| format!("int {}{param}", if param.starts_with("pa") { "*" } else { "" });
+        let typed: Vec<_> = params.iter().map(|param| typed(param.borrow())).collect();
+        self.source += &format!("function f{number} {}\ndef\n", params.join(" "));
+        self.twin += &format!("int f{number}({}) {{\n", typed.join(", "));
+    }
+
+    pub fn scalar(&mut self, name: &str) {
+        self.source += &format!("{} {name}\n", if name.starts_with("vr") { "reg" } else { "var" });
+        self.twin += &format!("int {name};\n");
+    }
+
+    pub fn array(&mut self, Array { name, len }: &Array) {
+        let len = len.expect("a local array has a length");
+        self.source += &format!("vet {name} size ci{len}\n");
+        self.twin += &format!("int {name}[{len}];\n");
+    }
+
+    pub fn body(&mut self, commands: &[Command]) {
+        self.source += "enddef\n";
+        commands.iter().for_each(|command| write(command, &mut self.source, &mut self.twin));
+        self.source += "end\n";
+        self.twin += "}\n";
+    }
+}
+
+fn write(command: &Command, source: &mut String, c: &mut String) {
     let element = |array: &Array, index: &Value| match array.len {
         Some(len) => format!("{}[inside({}, {len})]", array.name, index.c()),
         None => format!("{}[{}]", array.name, index.c()),

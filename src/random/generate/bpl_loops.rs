@@ -4,9 +4,9 @@
 //! arrays, or one twice. Every index is valid.
 
 use super::Case;
-use super::bpl_commands::{Array, Command, RELATIONS, Value, binary, name, when, write_function};
+use super::bpl_commands::{Array, Command, RELATIONS, Texts, Value, binary, name, when};
 use crate::front::Language;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::random::host::{Argument, Call, Host};
 
 const TRIPS: [i32; 16] = [2, 1, 3, 4, 5, 7, 8, 9, 12, 16, 17, 24, 31, 32, 33, 64];
@@ -27,13 +27,12 @@ struct Loop {
 
 struct Maker<'a> {
     dice: &'a mut Dice,
-    source: String,
-    twin: String,
+    texts: Texts,
     /// No store ever runs, so the host's arrays may be read-only.
     only_reads: bool,
 }
 
-impl Player for Maker<'_> {
+impl HasDice for Maker<'_> {
     fn dice(&mut self) -> &mut Dice {
         self.dice
     }
@@ -41,7 +40,7 @@ impl Player for Maker<'_> {
 
 pub fn program(dice: &mut Dice) -> Case {
     let only_reads = dice.chance(10);
-    let mut maker = Maker { dice, source: String::new(), twin: String::new(), only_reads };
+    let mut maker = Maker { dice, texts: Texts::default(), only_reads };
     let mut number = 1;
     let mut next = |maker: &mut Maker| {
         number += 1;
@@ -57,15 +56,12 @@ pub fn program(dice: &mut Dice) -> Case {
         let trips = maker.dice.pick(&TRIPS);
         host.before.push(Call::new("f1", [trips, maker.dice.integer()]));
     }
-    Case::called(Language::Bpl, maker.source, maker.twin, host)
+    Case::called(Language::Bpl, maker.texts.source, maker.texts.twin, host)
 }
 
 impl Maker<'_> {
-    fn function(&mut self, number: usize, params: &[&str], arrays: &[Array], body: &[Command]) {
-        write_function(number, params, arrays, body, (&mut self.source, &mut self.twin));
-    }
-
-    /// `vr1` and `vr2` hold elements, `vr3` an index, `vr4` the turn's place and `vr5` the result.
+    /// `vr1` and `vr2` hold elements, `vr3` an index, `vr4` this iteration's position and `vr5` the
+    /// result.
     fn recursion(&mut self, number: usize) -> Loop {
         let end = self.dice.chance(50).then(|| self.dice.pick(&TRIPS));
         let mut own = Loop { number, has_two_arrays: self.dice.chance(70), end, reach: [0; 2] };
@@ -89,7 +85,7 @@ impl Maker<'_> {
             binary("vr5", name("pi3"), '+', Value::Const(if end.is_some() { 1 } else { -1 }));
         let args = vec![name("pa1"), name(second), name("vr5")];
         let call = vec![next, Command::Call("vr5".into(), number, args)];
-        // Work that follows the call is done from the last turn to the first.
+        // Work that follows the call is done from the last iteration to the first.
         let is_after = self.dice.chance(15);
         body.extend(if is_after { [call, work] } else { [work, call] }.concat());
         match self.dice.below(8) {
@@ -102,11 +98,11 @@ impl Maker<'_> {
             }
         }
         body.push(Command::Return(name("vr5")));
-        self.function(number, &["pa1", second, "pi3"], &[], &body);
+        self.texts.function(number, &["pa1", second, "pi3"], &[], &body);
         own
     }
 
-    /// Loads or stores an element at the turn's place or a little ahead, or else a fixed one.
+    /// Loads or stores an element at this iteration's position or a little ahead, or a fixed one.
     fn access(&mut self, own: &mut Loop, register: &str, is_store: bool) -> Vec<Command> {
         let which = self.dice.below(1 + usize::from(own.has_two_arrays));
         let ahead = self.dice.pick(&[0, 0, 0, 0, 0, 1, 1, 2, 3, 4, 7, 8, FURTHEST]);
@@ -206,23 +202,7 @@ impl Maker<'_> {
     /// `f1(trips, seed)` fills two arrays, runs the loops on them, and sums them up.
     fn caller(&mut self, loops: &[Loop], number: usize) {
         let (fill, sum) = (number, number + 1);
-        let array = Array { name: "pa1".into(), len: None };
-        let store = Command::Set(array.clone(), name("vr3"), name("vr1"));
-        for (number, access) in
-            [(fill, store), (sum, Command::Get(array, name("vr3"), "vr1".into()))]
-        {
-            let body = [
-                when(name("pi3"), "eq", Value::Const(0), vec![Command::Return(name("pi2"))]),
-                binary("vr3", name("pi3"), '-', Value::Const(1)),
-                binary("vr1", name("pi2"), '/', Value::Const(4099)),
-                access,
-                binary("pi2", name("pi2"), '*', Value::Const(69069)),
-                binary("pi2", name("pi2"), '+', name("vr1")),
-                Command::Call("vr1".into(), number, ["pa1", "pi2", "vr3"].map(name).into()),
-                Command::Return(name("vr1")),
-            ];
-            self.function(number, &["pa1", "pi2", "pi3"], &[], &body);
-        }
+        self.texts.fill_and_sum([fill, sum], 4099);
 
         let names = ["va6", "va7"];
         let over = |number| {
@@ -254,6 +234,6 @@ impl Maker<'_> {
         }
         body.push(Command::Return(name("pi2")));
         let arrays = names.map(|name| Array { name: name.into(), len: Some(ROOM) });
-        self.function(1, &["pi1", "pi2"], &arrays, &body);
+        self.texts.function(1, &["pi1", "pi2"], &arrays, &body);
     }
 }

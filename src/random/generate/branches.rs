@@ -1,9 +1,10 @@
 //! Branches that may become jump tables, conditional moves or threaded paths.
 
-use super::loop_bodies::PARALLEL;
+use super::guards::SENTINEL;
+use super::loop_bodies::parallel;
 use super::maker::Maker;
 use super::tree::{Block, Expr, Stmt, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     pub fn branch_idiom(&mut self) -> Block {
@@ -26,13 +27,13 @@ impl Maker<'_> {
         let (highest, any) = (i32::MAX - (rungs - 1), self.dice.integer());
         let first = self.dice.pick(&[0, 0, 1, -2, 97, i32::MIN, highest, i32::MAX - 1, any]);
         let value_of = move |rung: i32| first.wrapping_add(gap.wrapping_mul(rung));
-        let x = self.private();
+        let x = self.fresh_variable();
         vec![self.plain_loop(rungs + 4, |maker, i| {
             let tried = match maker.dice.below(6) {
-                0..=2 => i - maker.known(2),
-                3 => maker.lanes(0).modulo(rungs),
-                4 => maker.lanes(0) % (rungs + 1),
-                _ => maker.lanes(0),
+                0..=2 => i - maker.maybe_opaque(2),
+                3 => maker.loop_value(0).modulo(rungs),
+                4 => maker.loop_value(0) % (rungs + 1),
+                _ => maker.loop_value(0),
             };
             let off = if gap != 1 && maker.dice.chance(20) { i % 2 } else { 0.into() };
             let (kind, target) = (maker.dice.below(4), maker.scalar());
@@ -88,19 +89,19 @@ impl Maker<'_> {
     /// Tests in a row that one comparison might stand for, tried on the values round their ends.
     fn chained_tests(&mut self) -> Block {
         let any = self.dice.integer();
-        let (x, first) = (self.private(), self.dice.pick(&[-4, -4, any, i32::MAX - 4]));
+        let (x, first) = (self.fresh_variable(), self.dice.pick(&[-4, -4, any, i32::MAX - 4]));
         vec![self.plain_loop(9, |maker, i| {
-            let (start, array) = (x.set(i + maker.hidden(first)), maker.array());
+            let (start, array) = (x.set(i + maker.opaque(first)), maker.array());
             let kinds = maker.dice.pick(&[0..=8, 4..=8]);
             let tests = maker.several(4, |maker| match maker.dice.within(kinds.clone()) {
                 0..=3 => x.op(maker.relation(), first.wrapping_add(maker.dice.within(0..=8))),
                 4..=6 => {
-                    let near_zero = i - maker.hidden(4) + maker.dice.within(-2..=2);
+                    let near_zero = i - maker.opaque(4) + maker.dice.within(-2..=2);
                     near_zero.op(maker.dice.pick(&[">=", ">=", "<", ">", "<="]), 0)
                 }
                 _ => {
                     // The element is far outside unless the test before it passes.
-                    let index = (i - maker.hidden(8)) * 1_000_000;
+                    let index = (i - maker.opaque(8)) * 1_000_000;
                     index.op(">=", 0).op("&&", array.at(&index).op(">=", 0))
                 }
             });
@@ -110,7 +111,7 @@ impl Maker<'_> {
         })]
     }
 
-    /// A short loop but for what it jumps over, which may lie in the middle of an expression.
+    /// A small loop with one very long conditional part, which may be the right side of `&&`.
     fn long_arm(&mut self) -> Block {
         vec![self.plain_loop(9, |maker, i| {
             let (taken, terms) = (i % 3, maker.dice.pick(&[4, 25, 70]));
@@ -124,26 +125,26 @@ impl Maker<'_> {
 
     /// A binary search, whose ends may stray beyond where they started.
     fn bisection(&mut self) -> Block {
-        let [low, high, middle, turns] = [(); 4].map(|()| self.private());
+        let [low, high, middle, iterations] = [(); 4].map(|()| self.fresh_variable());
         let (first, last) = self.dice.pick(&[(0, 99), (-9, 9), (1, 1000), (0, i32::MAX)]);
         let wanted = self.dice.pick(&[first, last, 7, -20]);
         let [up, down] = [(); 2].map(|()| self.dice.pick(&[1, 1, 0, -30]));
-        let test = middle.op("<", self.hidden(wanted));
+        let test = middle.op("<", self.opaque(wanted));
         let body = vec![
-            when(turns.op(">", 30), [Stmt::Break]),
+            when(iterations.op(">", 30), [Stmt::Break]),
             middle.set((&low + &high) / 2),
             self.scalar().absorb(&low / 4 + &high % 8),
-            turns.update("+", 1),
+            iterations.update("+", 1),
             Stmt::If(test, vec![low.set(&middle + up)], vec![high.set(&middle - down)]),
         ];
-        self.scope.cost += 150 * self.weight();
+        self.scope.cost += 150 * self.frequency();
         let search = Stmt::While(low.op(self.dice.pick(&["<", "<="]), &high), body);
-        vec![low.set(first), high.set(last), turns.set(0), search]
+        vec![low.set(first), high.set(last), iterations.set(0), search]
     }
 
-    /// A loop whose turns alternate, or go round a few states.
+    /// A loop whose iterations alternate, or go round a few states.
     fn toggling_loop(&mut self) -> Block {
-        let flag = self.private();
+        let flag = self.fresh_variable();
         let (first, flip) = match self.dice.below(7) {
             0 | 1 => (0, flag.set(Expr::from(1) - &flag)),
             2 => (0, flag.set(flag.unary("!"))),
@@ -153,12 +154,12 @@ impl Maker<'_> {
             _ => (0, flag.set(Expr::from(self.dice.integer()) - &flag)),
         };
         let first = self.dice.pick(&[first, first, first, 1, 2, -1]);
-        let mut block = vec![flag.set(self.known(first))];
+        let mut block = vec![flag.set(self.maybe_opaque(first))];
         block.extend(self.counted_loop(|maker| {
             let test = flag.op(maker.relation(), maker.dice.within(0..=1));
             let mut body = vec![Stmt::If(test, maker.flat_block(2), maker.flat_block(1))];
             body.extend(maker.dice.chance(30).then(|| maker.scalar().absorb(&flag)));
-            let flip = if maker.dice.chance(15) { when(maker.lane_test(), [flip]) } else { flip };
+            let flip = if maker.dice.chance(15) { when(maker.data_test(), [flip]) } else { flip };
             body.insert(maker.dice.below(2), flip);
             body
         }));
@@ -169,19 +170,22 @@ impl Maker<'_> {
     /// Two tests of data. An element is far outside its array unless the first one has passed.
     fn compound_test(&mut self) -> Block {
         let (array, odd, index, rival) =
-            (self.array(), self.private(), self.private(), self.private());
+            (self.array(), self.fresh_variable(), self.fresh_variable(), self.fresh_variable());
         let (first, guarded) = (odd.op("==", 0), array.at(&index));
-        let mut block =
-            vec![odd.set(self.lane() % 2), index.set(&odd * 100_000_000), rival.set(self.lane())];
+        let mut block = vec![
+            odd.set(self.linear_element() % 2),
+            index.set(&odd * 100_000_000),
+            rival.set(self.linear_element()),
+        ];
         let limit = if self.dice.chance(50) { rival.clone() } else { self.dice.integer().into() };
         block.push(match self.dice.chance(60) {
             true => {
                 when(first.op("&&", guarded.op(self.relation(), limit)), [self.show(|_| rival)])
             }
             false => {
-                // A test that never changes stays a branch, and only the second one goes.
-                let first = if self.dice.chance(50) { first } else { self.hidden(0) };
-                let either = first.op("||", rival.op("==", 1_234_567_891));
+                // A loop-invariant first test stays a branch, so only the second is if-converted.
+                let first = if self.dice.chance(50) { first } else { self.opaque(0) };
+                let either = first.op("||", rival.op("==", SENTINEL));
                 when(either, [self.scalar().update("+", guarded)])
             }
         });
@@ -190,12 +194,12 @@ impl Maker<'_> {
 
     /// Loads and stores under a test of data.
     fn on_data(&mut self) -> Block {
-        let (one, other, test) = (self.lane(), self.lane(), self.lane_test());
+        let (one, other, test) = (self.linear_element(), self.linear_element(), self.data_test());
         match self.dice.below(10) {
             7 | 8 => self.compound_test(),
             9 => {
                 // One comparison, written both ways round.
-                let [left, right] = [(); 2].map(|()| self.private());
+                let [left, right] = [(); 2].map(|()| self.fresh_variable());
                 let tests = [left.op(self.relation(), &right), right.op(self.relation(), &left)];
                 let choices = tests.map(|test| when(test, [self.scalar().set(self.leaf())]));
                 [[left.set(one), right.set(other)], choices].concat()
@@ -207,18 +211,18 @@ impl Maker<'_> {
                 vec![Stmt::If(test, vec![target.set(one)], vec![target.update("+", other)])]
             }
             3 => {
-                let held = self.private();
+                let held = self.fresh_variable();
                 let swap = [held.set(&one), one.set(&other), other.set(held)];
                 vec![when(one.op(self.relation(), &other), swap)]
             }
             4 => {
                 // Packs what passes into an array, until that is full.
-                let (array, count) = (self.array(), self.private());
+                let (array, count) = (self.array(), self.fresh_variable());
                 let keep = [array.at(&count).set(one), count.update("+", 1)];
                 vec![when(count.op("<", array.len).op("&&", test), keep)]
             }
-            5 => vec![Stmt::If(test, self.conditional_lanes(), self.drawn_from(&PARALLEL, 1))],
-            _ => self.conditional_lanes(),
+            5 => vec![Stmt::If(test, self.conditional_work(), self.drawn_from(&parallel(), 1))],
+            _ => self.conditional_work(),
         }
     }
 }

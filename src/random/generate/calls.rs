@@ -2,7 +2,7 @@
 
 use super::maker::{Callee, Maker};
 use super::tree::{Block, Expr, Stmt, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     /// A function, after some that it calls.
@@ -32,7 +32,7 @@ impl Maker<'_> {
             [("quad", 4), ("nine", 9), ("page", 32), ("sheet", 100), ("ream", 256)];
         let name = self.open_function(1);
         let mut body = Vec::new();
-        let (param, result) = (self.scope.function.params[0].clone(), self.private());
+        let (param, result) = (self.scope.function.params[0].clone(), self.fresh_variable());
         for _ in 0..self.dice.pick(&[1, 1, 2]) {
             let (array, len) = self.dice.pick(&ARRAYS);
             let array = self.declare(array, len, true);
@@ -54,7 +54,8 @@ impl Maker<'_> {
 
     /// A local array that is filled with constants, or nearly so, and then looked up.
     fn local_table(&mut self) -> Block {
-        let (table, i, total) = (self.declare("nine", 9, true), self.private(), self.scalar());
+        let (table, i, total) =
+            (self.declare("nine", 9, true), self.fresh_variable(), self.scalar());
         let part = |maker: &mut Self| {
             let (element, number) = (table.at(maker.dice.within(0..=8)), maker.dice.integer());
             match maker.dice.below(12) {

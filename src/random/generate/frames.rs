@@ -2,7 +2,7 @@
 
 use super::maker::{Idiom, Maker};
 use super::tree::{Block, Expr, Function, Stmt, var, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 use crate::random::host::Call;
 
 /// Enough that what a recursion takes only once is small beside the rest.
@@ -11,13 +11,13 @@ const LEVELS: i32 = 400;
 impl Maker<'_> {
     /// Makes a recursion that no compiler can turn into a loop, and gives the call that starts it.
     pub fn deep_recursion(&mut self) -> Call {
-        self.reads_on = false;
+        self.reads_more_input = false;
         if self.dice.chance(60) {
             self.several(3, Maker::helper_with_array);
         }
         let params = self.dice.pick(&[1, 1, 2, 3, 7]);
         let (name, depth) = (self.open_function(params), var("p0"));
-        self.scope.scalars.retain(|scalar| !matches!(scalar, Expr::Var(name) if &**name == "p0"));
+        self.scope.scalars.retain(|scalar| *scalar != depth);
         self.scope.fixed.push(depth.clone());
 
         const PARTS: [(u32, Idiom); 5] = [
@@ -31,10 +31,10 @@ impl Maker<'_> {
         ];
         // The work shapes every level's frame, but to save time only the last level does it.
         let work = self.drawn_from(&PARTS, 3);
-        let work = when(depth.op("<", self.known(2)), work);
+        let work = when(depth.op("<", self.maybe_opaque(2)), work);
         let mut args = vec![&depth - 1];
         args.extend((1..params).map(|_| self.leaf()));
-        let held = self.private();
+        let held = self.fresh_variable();
         let mut body = vec![held.set(Expr::Call(name.clone(), args))];
         body.insert(self.dice.below(2), work);
         if self.dice.chance(30) {
@@ -56,18 +56,22 @@ impl Maker<'_> {
 
     /// A recursion through two functions. The first could be unfolded, but never calls itself.
     pub fn deep_partners(&mut self) -> Call {
-        self.reads_on = false;
-        let (depth, turns, x) = (var("p0"), var("p1"), var("p2"));
+        self.reads_more_input = false;
+        let (depth, iterations, x) = (var("p0"), var("p1"), var("p2"));
         let own = self.open_function(3);
-        let again = Expr::Call(own.clone(), vec![depth.clone(), &turns - 1, &x * &x + &turns]);
-        let kept = [&depth, &turns, &x];
+        let again =
+            Expr::Call(own.clone(), vec![depth.clone(), &iterations - 1, &x * &x + &iterations]);
+        let kept = [&depth, &iterations, &x];
         let mut result = again * &x / (&x % 9 + 9);
         self.several(3, |maker| result = &result + maker.dice.pick(&kept) * maker.dice.pick(&kept));
         let onward = Expr::Call("f1".into(), vec![depth.clone()]);
         self.program.functions.push(Function {
             name: own.clone(),
-            params: vec![depth.clone(), turns.clone(), x.clone()],
-            body: vec![when(turns.op(">", 0), [Stmt::Return(result)]), Stmt::Return(onward / 3)],
+            params: vec![depth.clone(), iterations.clone(), x.clone()],
+            body: vec![
+                when(iterations.op(">", 0), [Stmt::Return(result)]),
+                Stmt::Return(onward / 3),
+            ],
             ..Function::default()
         });
 
@@ -89,15 +93,16 @@ impl Maker<'_> {
 
     /// If this runs twice, sharing its products would keep all of them in the frame.
     fn many_products(&mut self, factor: &Expr) -> Block {
-        let (sum, count) = (self.private(), self.dice.pick(&[12, 30, 60]));
+        let (sum, count) = (self.fresh_variable(), self.dice.pick(&[12, 30, 60]));
         let products = (0..count).map(|n| sum.set(&sum * &sum + factor * (11 + 2 * n)));
         products.chain([self.scalar().absorb(&sum)]).collect()
     }
 
     /// Loop after loop on the same few variables, which unoptimised code stores just once.
     fn loops_over_a_chain(&mut self) -> Block {
-        let chain: Vec<_> = (0..self.dice.pick(&[7, 4, 12])).map(|_| self.private()).collect();
-        let (i, end) = (self.private(), self.hidden(9));
+        let chain: Vec<_> =
+            (0..self.dice.pick(&[7, 4, 12])).map(|_| self.fresh_variable()).collect();
+        let (i, end) = (self.fresh_variable(), self.opaque(9));
         let links = chain.iter().zip(chain[1..].iter().chain([&i]));
         let body: Block = links.map(|(one, next)| one.update("+", next)).collect();
         let (first, step) = (i.set(self.leaf().modulo(5)), i.update("+", self.dice.pick(&[1, 4])));
@@ -110,8 +115,8 @@ impl Maker<'_> {
     /// From 60 to 200 variables, all live from here to the function's end.
     pub fn crowd(&mut self) -> Block {
         let size = self.dice.pick(&[60, 60, 64, 65, 80, 130, 200]);
-        let crowd: Vec<_> = (0..size).map(|_| self.private()).collect();
-        let mut previous = self.scalar() + self.any_known();
+        let crowd: Vec<_> = (0..size).map(|_| self.fresh_variable()).collect();
+        let mut previous = self.scalar() + self.any_invariant();
         let (mut block, gap) = (Vec::new(), self.dice.pick(&[1000, 1000, 7, 2]));
         for (at, one) in (1..).zip(&crowd) {
             // Some are left at the 0 that they start with.
@@ -141,7 +146,7 @@ impl Maker<'_> {
             false => member(at).update("+", member(at + hop)),
         };
         let mut block: Block = (0..count).map(step).collect();
-        self.scope.cost += count as i32 * self.weight();
+        self.scope.cost += count as i32 * self.frequency();
         self.several(3, |maker| {
             let between = if maker.dice.chance(50) { maker.early_exit() } else { maker.effect() };
             block.insert(maker.dice.below(count), between);

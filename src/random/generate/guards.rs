@@ -4,14 +4,18 @@
 use super::maker::{Callee, Maker};
 use super::programs::globals;
 use super::tree::{Array, Block, Expr, Stmt, var, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 /// A value that the input never holds.
-const SENTINEL: i32 = 1_234_567_891;
+pub const SENTINEL: i32 = 1_234_567_891;
 
 impl Maker<'_> {
     pub fn guarded_functions(&mut self) {
-        match self.dice.below(if self.reads_on || self.host.room.is_some() { 7 } else { 1 }) {
+        match self.dice.below(if self.reads_more_input || self.host.most_output_lines.is_some() {
+            7
+        } else {
+            1
+        }) {
             0 | 1 => {
                 // A function with few values saves few registers, so its arrays end near the top of
                 // its frame.
@@ -61,11 +65,11 @@ impl Maker<'_> {
     fn hazard(&mut self) -> Expr {
         let (array, distance) = (self.outermost_array(), self.distance());
         match self.dice.below(8) {
-            0..=2 => array.at(self.known(array.len - 1 + distance)),
-            3 | 4 => array.at(self.known(-distance)),
-            5 => array.at(self.hidden(array.len - 1).modulo(array.len) + distance),
-            6 => self.leaf().op(self.dice.pick(&["/", "%"]), self.hidden(0)),
-            _ => self.known(i32::MIN).op(self.dice.pick(&["/", "%"]), self.known(-1)),
+            0..=2 => array.at(self.maybe_opaque(array.len - 1 + distance)),
+            3 | 4 => array.at(self.maybe_opaque(-distance)),
+            5 => array.at(self.opaque(array.len - 1).modulo(array.len) + distance),
+            6 => self.leaf().op(self.dice.pick(&["/", "%"]), self.opaque(0)),
+            _ => self.maybe_opaque(i32::MIN).op(self.dice.pick(&["/", "%"]), self.maybe_opaque(-1)),
         }
     }
 
@@ -94,9 +98,9 @@ impl Maker<'_> {
     fn never(&mut self) -> Expr {
         match self.scope.counters.last().cloned() {
             Some(counter) if self.dice.chance(70) => {
-                counter.var.op("==", self.hidden(counter.first.wrapping_sub(counter.step)))
+                counter.var.op("==", self.opaque(counter.first.wrapping_sub(counter.step)))
             }
-            _ => self.hidden(0).op(self.dice.pick(&["!=", ">", "<"]), 0),
+            _ => self.opaque(0).op(self.dice.pick(&["!=", ">", "<"]), 0),
         }
     }
 
@@ -107,13 +111,13 @@ impl Maker<'_> {
             2 => Stmt::If(never, vec![self.touch(hazard)], vec![self.scalar().update("+", 1)]),
             3 => when(never.op("&&", hazard.op(">", 0)), [self.scalar().update("+", 1)]),
             4 => self.scalar().update("+", never.unary("!").op("||", hazard)),
-            _ => self.private().up_to(self.hidden(0), [self.touch(hazard)]),
+            _ => self.fresh_variable().up_to(self.opaque(0), [self.touch(hazard)]),
         }]
     }
 
     /// A loop over a whole array that looks ahead or behind, except where there is nothing there.
     fn look_ahead(&mut self) -> Block {
-        let (array, i) = (self.outermost_array(), self.private());
+        let (array, i) = (self.outermost_array(), self.fresh_variable());
         let distance = if self.dice.chance(40) { 1 } else { self.distance().min(array.len) };
         let (offset, last_ones) = match self.dice.chance(80) {
             true => (distance, array.len - distance),
@@ -122,26 +126,28 @@ impl Maker<'_> {
         let (other, mut block) = (&i + offset, Vec::new());
         let test = if self.dice.chance(60) {
             // Only the data says where to stop.
-            block.push(i.up_to(self.known(distance), [array.at(&i + last_ones).set(0)]));
+            block.push(i.up_to(self.maybe_opaque(distance), [array.at(&i + last_ones).set(0)]));
             array.at(&i).op(self.dice.pick(&[">", "!="]), 0)
         } else {
-            other.op(">=", self.known(0)).op("&&", other.op("<", self.known(array.len)))
+            other
+                .op(">=", self.maybe_opaque(0))
+                .op("&&", other.op("<", self.maybe_opaque(array.len)))
         };
         let step = self.scalar().update("+", array.at(other));
-        self.scope.cost += 2 * array.len * self.weight();
-        block.push(i.up_to(self.known(array.len), [when(test, [step])]));
+        self.scope.cost += 2 * array.len * self.frequency();
+        block.push(i.up_to(self.maybe_opaque(array.len), [when(test, [step])]));
         block
     }
 
     /// A search whose bound lies far past the array, and that only the last element stops.
     fn search_to_the_edge(&mut self) -> Block {
         let (name, is_local) = if self.scope.is_pure { ("ledge", true) } else { ("brink", false) };
-        let (array, i) = (self.declare(name, 32, is_local), self.private());
+        let (array, i) = (self.declare(name, 32, is_local), self.fresh_variable());
         let first = self.dice.within(0..=7);
-        self.scope.cost += array.len * self.weight();
+        self.scope.cost += array.len * self.frequency();
         let search = Stmt::For {
-            first: i.set(self.known(first)).into(),
-            test: i.op("<", self.known(1000)),
+            first: i.set(self.maybe_opaque(first)).into(),
+            test: i.op("<", self.maybe_opaque(1000)),
             step: i.update("+", 1).into(),
             body: vec![when(array.at(&i).op("==", SENTINEL), [Stmt::Break])],
         };
@@ -152,14 +158,14 @@ impl Maker<'_> {
     /// the same index in a smaller array.
     fn beside_a_valid_index(&mut self) -> Block {
         let (other, array, index) =
-            (self.outermost_array(), self.outermost_array(), self.private());
+            (self.outermost_array(), self.outermost_array(), self.fresh_variable());
         let distance = if self.dice.chance(50) { 1 } else { self.distance() };
         let (valid, stray) = match self.dice.below(6) {
             0 => (0, array.at(&index - distance)),
             1 if other.len < array.len => (array.len - 1, other.at(&index)),
             _ => (array.len - 1, array.at(&index + distance)),
         };
-        let mut block = vec![index.set(self.hidden(valid)), self.touch(array.at(&index))];
+        let mut block = vec![index.set(self.opaque(valid)), self.touch(array.at(&index))];
         let guarded = |maker: &mut Self| vec![when(maker.never(), [maker.touch(stray)])];
         block.extend(if self.dice.chance(60) { self.counted_loop(guarded) } else { guarded(self) });
         block
@@ -167,29 +173,29 @@ impl Maker<'_> {
 
     /// An index that is whatever a variable or an element holds, behind a test of its range.
     fn index_from_data(&mut self) -> Block {
-        let (array, index) = (self.outermost_array(), self.private());
+        let (array, index) = (self.outermost_array(), self.fresh_variable());
         self.counted_loop(|maker| {
             let step = maker.touch(array.at(&index));
-            vec![index.set(maker.lanes(1)), when(index.is_below(array.len), [step])]
+            vec![index.set(maker.loop_value(1)), when(index.is_below(array.len), [step])]
         })
     }
 
     /// Reads into a variable or prints it, whichever may fail.
     fn transfer(&mut self, value: Expr) -> Stmt {
-        if self.host.room.is_some() { Stmt::Print(value) } else { Stmt::Read(value) }
+        if self.host.most_output_lines.is_some() { Stmt::Print(value) } else { Stmt::Read(value) }
     }
 
     /// Goes on until the input or the room for output ends.
     fn drain(&mut self) -> Stmt {
-        let value = self.private();
+        let value = self.fresh_variable();
         // An exit handler can write again, so a loop that writes must end by itself.
-        let test = match self.host.room {
-            Some(_) => value.op("<", self.known(40)),
+        let test = match self.host.most_output_lines {
+            Some(_) => value.op("<", self.maybe_opaque(40)),
             None if self.dice.chance(50) => 1.into(),
             None => value.op("!=", SENTINEL),
         };
         let mut body = vec![self.transfer(value.clone()), self.scalar().update("+", &value)];
-        body.extend(self.host.room.map(|_| value.update("+", 1)));
+        body.extend(self.host.most_output_lines.map(|_| value.update("+", 1)));
         body.extend(self.dice.chance(40).then(|| self.element(0).update("+", 1)));
         self.scope.cost += 80;
         Stmt::DoWhile(body, test)
@@ -208,7 +214,7 @@ impl Maker<'_> {
             if maker.dice.chance(50) {
                 // It looks rare, so the globals may stay in registers between one and the next.
                 for _ in 0..2 {
-                    interruption = when(maker.hidden(1).op("==", 1), [interruption]);
+                    interruption = when(maker.opaque(1).op("==", 1), [interruption]);
                 }
                 body.push(maker.dice.pick(&globals()).update("+", 1));
             }
@@ -233,7 +239,7 @@ impl Maker<'_> {
     /// A recursion that ends only with the input, and would use each value on its way back.
     fn recursion_to_the_end(&mut self) {
         let name = self.open_function(1);
-        let (value, array) = (self.private(), self.outermost_array());
+        let (value, array) = (self.fresh_variable(), self.outermost_array());
         let hazard = match self.dice.below(4) {
             0 | 1 => array.at(var("p0")),
             2 => self.leaf() / var("p0"),

@@ -8,8 +8,7 @@ use super::tree::{Block, Expr, Stmt, var, when};
 impl Maker<'_> {
     /// A function of two parameters, which may call the earlier ones.
     pub fn helper(&mut self) {
-        let name = format!("f{}", self.program.functions.len()).into();
-        self.open_function(2);
+        let name = self.open_function(2);
         let (x, y, table) = (var("p0"), var("p1"), self.declare("table", 40, false));
         let mut body = Block::from_iter(self.dice.chance(15).then(|| var("h").absorb(&x)));
         for _ in 0..self.dice.below(3) {
@@ -43,8 +42,8 @@ impl Maker<'_> {
             // A second result, and a loop with two tests that lanes leave at different times.
             1 => vec![var("g").set(other), when((own % 3).op("==", 0), [var("g").set(by)])],
             2 => {
-                let (steps, far) = (self.private(), self.private());
-                let inner = self.private().up_to(2, [own.absorb(&far)]);
+                let (steps, far) = (self.fresh_variable(), self.fresh_variable());
+                let inner = self.fresh_variable().up_to(2, [own.absorb(&far)]);
                 let body = vec![inner, far.update("+", own.modulo(9)), steps.update("+", 1)];
                 vec![
                     steps.set(0),
@@ -62,15 +61,15 @@ impl Maker<'_> {
 
     pub fn loop_over_helper(&mut self) -> Block {
         let (i, [from, to]) =
-            (self.private(), ["north", "south"].map(|name| self.declare(name, LEN, false)));
+            (self.fresh_variable(), ["north", "south"].map(|name| self.declare(name, LEN, false)));
         let callee = self.callees[self.callees.len() - 1].name.clone();
-        let result = Expr::Call(callee, vec![from.at(&i), &i * 7 + self.any_known()]);
+        let result = Expr::Call(callee, vec![from.at(&i), &i * 7 + self.any_invariant()]);
         let body = match self.dice.below(3) {
             0 => var("total").update("+", result),
             _ => to.at(&i).set(result),
         };
         let trips = self.dice.pick(&[33, 48, 70]);
-        let whole = i.up_to(self.known(trips), [body]);
+        let whole = i.up_to(self.maybe_opaque(trips), [body]);
         self.as_if_repeated(vec![whole])
     }
 }

@@ -2,12 +2,12 @@
 
 use super::Case;
 use crate::front::Language;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::random::host::Host;
-use crate::tester::programs::random::family_tree::Command::{self, Jump, Operation, Return};
-use crate::tester::programs::random::family_tree::Target::{Ahead, Group};
-use crate::tester::programs::random::family_tree::Value::{Const, Var};
-use crate::tester::programs::random::family_tree::{Name, Shape, Tree, link};
+use crate::tester::programs::random::family_program::Command::{self, Jump, Operation, Return};
+use crate::tester::programs::random::family_program::Target::{Ahead, Group};
+use crate::tester::programs::random::family_program::Value::{Const, Var};
+use crate::tester::programs::random::family_program::{FamilyProgram, Name, Shape, link};
 
 const RETURN: Command = Return(Var("v1"));
 const ALL: [Name; 6] = ["v1", "v2", "v3", "p1", "p2", "v4"];
@@ -26,9 +26,12 @@ fn assignment(dice: &mut Dice, targets: &[Name]) -> Command {
 
 /// Loops overlap and have several entries. `v4` is fuel that each backward jump burns.
 pub fn jumps(dice: &mut Dice) -> Case {
+    const ALL_BUT_FUEL: &[Name] = &["v1", "v2", "v3", "p1", "p2"];
+    const COMPUTED: &[Name] = &["v1", "v2", "v3", "p1"];
+    const SETTING: &[Name] = &["p2"];
     let most = dice.pick(&[12, 40, 40, 150]);
     // `p2` may be a setting: it is only ever given constants, on some of the paths.
-    let (computed, constant) = dice.pick(&[(&ALL[..5], &ALL[..5]), (&ALL[..4], &ALL[4..5])]);
+    let (computed, constant) = dice.pick(&[(ALL_BUT_FUEL, ALL_BUT_FUEL), (COMPUTED, SETTING)]);
     let to_group = |tested, hop| Jump(tested, Group(hop), Group(hop));
     // A jump from one group to another goes to its start, so none skips the burning.
     let mut groups = dice.several(most, |dice| match dice.below(20) {
@@ -74,19 +77,19 @@ pub fn counted_loops(dice: &mut Dice) -> Case {
         body.extend([&inner[..], &[jump("v3", -(inner.len() as i32))]].concat());
     }
     if dice.chance(30) {
-        // A flag that flips on each turn, and picks what the turn does.
+        // A flag that flips in each iteration, and picks what the iteration does.
         let (flag, high) = (dice.pick(&free), dice.pick(&[1, 1, 1, 0, 5]));
         let start = Operation(flag, Const(dice.within(0..=1)), '+', Const(0));
         commands.extend(dice.chance(80).then_some(start));
         body.retain(|command| is_nested || !matches!(command, Operation(to, ..) if *to == flag));
         let skipped = dice.several(3, sum);
         let flip = Operation(flag, Const(high), '-', Var(flag));
-        let mut turn = [vec![jump(flag, skipped.len() as i32 + 1)], skipped].concat();
+        let mut flagged = [vec![jump(flag, skipped.len() as i32 + 1)], skipped].concat();
         if !is_nested && flag != "v3" && !counts_up && dice.chance(25) {
-            turn = cycle_with_two_ways_in(dice, flag);
+            flagged = cycle_with_two_ways_in(dice, flag);
         }
-        turn.insert(if dice.chance(50) { 0 } else { turn.len() }, flip);
-        body.splice(..0, turn);
+        flagged.insert(if dice.chance(50) { 0 } else { flagged.len() }, flip);
+        body.splice(..0, flagged);
     }
     if dice.chance(10) {
         body.extend([jump(dice.pick(&ALL), 2), sum(dice)]);
@@ -134,7 +137,7 @@ fn cycle_with_two_ways_in(dice: &mut Dice, flag: Name) -> Vec<Command> {
 
 /// Adds an ending whose result depends on some of the variables.
 fn finish(dice: &mut Dice, mut commands: Vec<Command>, input: Vec<i32>) -> Case {
-    for name in ALL[1..].iter().filter(|_| dice.chance(60)) {
+    for name in ALL.into_iter().filter(|&name| name != "v1" && dice.chance(60)) {
         commands.extend([
             Operation("v1", Var("v1"), '*', Const(31)),
             Operation("v1", Var("v1"), '+', Var(name)),
@@ -143,7 +146,15 @@ fn finish(dice: &mut Dice, mut commands: Vec<Command>, input: Vec<i32>) -> Case 
     commands.push(if dice.chance(20) { assignment(dice, &ALL) } else { RETURN });
     let mut linked = Vec::new();
     link(&mut linked, vec![commands]);
-    let tree =
-        Tree { shape: Shape::of(Language::LinB), functions: vec![linked], inputs: Vec::new() };
-    Case::called(Language::LinB, tree.program().source, tree.twin(), Host::of_pairs(&input))
+    let generated = FamilyProgram {
+        shape: Shape::of(Language::LinB),
+        functions: vec![linked],
+        inputs: Vec::new(),
+    };
+    Case::called(
+        Language::LinB,
+        generated.program().source,
+        generated.twin(),
+        Host::of_pairs(&input),
+    )
 }

@@ -7,8 +7,8 @@ use super::maker::{BUDGET, Counter, Maker};
 use super::tree::{Block, Expr, Op, RELATIONS, Stmt, var};
 
 /// Small counts, and those on either side of a vector's width and its multiples.
-const TRIPS: [i32; 24] =
-    [2, 0, 1, 3, 4, 5, 7, 8, 9, 12, 15, 16, 17, 19, 24, 31, 32, 33, 37, 40, 63, 64, 65, 70];
+const FEW_TRIPS: [i32; 12] = [2, 0, 1, 3, 4, 5, 7, 8, 9, 12, 15, 16];
+const MANY_TRIPS: [i32; 12] = [17, 19, 24, 31, 32, 33, 37, 40, 63, 64, 65, 70];
 
 fn mirrored(relation: Op) -> Op {
     let pairs = [("<", ">"), (">", "<"), ("<=", ">="), (">=", "<=")];
@@ -18,9 +18,9 @@ fn mirrored(relation: Op) -> Op {
 impl Maker<'_> {
     fn counter(&mut self) -> Counter {
         let is_outermost = self.in_main() && self.scope.counters.is_empty();
-        let var = if is_outermost { var("gi") } else { self.private() };
-        let least = if self.dice.chance(40) { TRIPS.len() / 2 } else { 0 };
-        let trips = self.dice.pick(&TRIPS[least..]).min(BUDGET / 4 / self.weight());
+        let var = if is_outermost { var("gi") } else { self.fresh_variable() };
+        let few: &[_] = if self.dice.chance(40) { &[] } else { &FEW_TRIPS };
+        let trips = self.dice.pick(&[few, &MANY_TRIPS].concat()).min(BUDGET / 4 / self.frequency());
         if self.dice.chance(5) {
             return self.leaping_counter(var, trips);
         }
@@ -67,14 +67,14 @@ impl Maker<'_> {
         let (relation, bound) =
             if self.dice.chance(60) { self.dice.pick(&exact) } else { exact[0] };
         let (start, bound) = match self.dice.below(7) {
-            0 => (self.known(counter.first), self.hidden(bound.wrapping_add(1)) - 1),
+            0 => (self.maybe_opaque(counter.first), self.opaque(bound.wrapping_add(1)) - 1),
             // Both are offsets from one value.
             1 => {
                 let value = counter.first.wrapping_add(self.dice.pick(&[0, 0, 1, -1, 8, i32::MAX]));
-                let origin = self.hidden(value);
+                let origin = self.opaque(value);
                 (&origin + counter.first.wrapping_sub(value), origin + bound.wrapping_sub(value))
             }
-            _ => (self.known(counter.first), self.known(bound)),
+            _ => (self.maybe_opaque(counter.first), self.maybe_opaque(bound)),
         };
         let tested = if shift == 0 { counter.var.clone() } else { &counter.var + shift };
         if self.dice.chance(15) {
@@ -88,7 +88,7 @@ impl Maker<'_> {
     pub fn inside(&mut self, counter: Counter, body: impl FnOnce(&mut Self) -> Block) -> Block {
         let (values, tests) = (self.scope.values.len(), self.scope.tests.len());
         self.scope.counters.push(counter);
-        self.scope.cost += self.weight();
+        self.scope.cost += self.frequency();
         let body = body(self);
         self.scope.counters.pop();
         self.scope.values.truncate(values);
@@ -98,7 +98,7 @@ impl Maker<'_> {
 
     /// `for (i = 0; i < trips; i++) body`, with a constant bound, unless that would run too long.
     pub fn plain_loop(&mut self, trips: i32, body: impl FnOnce(&mut Self, &Expr) -> Block) -> Stmt {
-        let (i, trips) = (self.private(), trips.min(BUDGET / self.weight()));
+        let (i, trips) = (self.fresh_variable(), trips.min(BUDGET / self.frequency()));
         let counter = Counter { var: i.clone(), first: 0, step: 1, trips, may_continue: true };
         i.up_to(trips, self.inside(counter, |maker| body(maker, &i)))
     }
@@ -109,7 +109,7 @@ impl Maker<'_> {
         let mut first = i.set(start);
         if let Some(outer) = self.scope.counters.last().filter(|_| self.dice.chance(25)) {
             let ends = [outer.first, outer.after(outer.trips.max(1) - 1)];
-            if ends.iter().all(|end| (0..BUDGET / 4 / self.weight()).contains(end))
+            if ends.iter().all(|end| (0..BUDGET / 4 / self.frequency()).contains(end))
                 && outer.step.abs() < 9
             {
                 // A triangle: up to the outer counter, or from it.
@@ -121,7 +121,7 @@ impl Maker<'_> {
             }
         }
         let step = match self.dice.chance(10) {
-            true => i.set(&i + self.hidden(counter.step)),
+            true => i.set(&i + self.opaque(counter.step)),
             false => i.update(if counter.step < 0 { "-" } else { "+" }, counter.step.abs()),
         };
         let form = if form == 9 && counter.trips == 0 { 0 } else { form };
@@ -175,11 +175,11 @@ impl Maker<'_> {
         let term = |&(counter, factor): &(&Counter, i32)| match factor {
             1 => counter.var.clone(),
             -1 => counter.var.unary("-"),
-            _ => &counter.var * self.known(factor),
+            _ => &counter.var * self.maybe_opaque(factor),
         };
         let sum = terms.iter().map(term).reduce(|sum, term| sum + term)?;
         Some(match start.wrapping_sub(lowest) {
-            offset if self.dice.chance(12) => sum + self.hidden(offset),
+            offset if self.dice.chance(12) => sum + self.opaque(offset),
             0 => sum,
             offset @ -99..0 => sum - -offset,
             offset => sum + offset,

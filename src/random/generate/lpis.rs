@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::maker::{Callee, Idiom, Maker, Scope};
 use super::programs::globals;
 use super::tree::{Array, Block, Expr, Function, Stmt, var, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     pub fn function(&mut self, body: impl FnOnce(&mut Self) -> Block) {
@@ -51,8 +51,9 @@ impl Maker<'_> {
 
     pub fn start_values(&mut self) -> Block {
         let locals = self.scope.function.scalars.clone();
-        let start =
-            |local: &Expr| self.dice.chance(80).then(|| local.set(self.leaf() + self.any_known()));
+        let start = |local: &Expr| {
+            self.dice.chance(80).then(|| local.set(self.leaf() + self.any_invariant()))
+        };
         locals.iter().filter_map(start).collect()
     }
 
@@ -60,8 +61,8 @@ impl Maker<'_> {
         self.scope.function.name.is_empty()
     }
 
-    /// A scalar that only its maker assigns to.
-    pub fn private(&mut self) -> Expr {
+    /// A new scalar, which no random statement assigns to.
+    pub fn fresh_variable(&mut self) -> Expr {
         let scalars = self.scope.function.scalars.len();
         let fresh = var(format!("{}{scalars}", if self.in_main() { "m" } else { "i" }));
         self.scope.function.scalars.push(fresh.clone());
@@ -88,7 +89,7 @@ impl Maker<'_> {
     }
 
     /// How often the statement being made may run in one call.
-    pub fn weight(&self) -> i32 {
+    pub fn frequency(&self) -> i32 {
         self.scope.counters.iter().map(|counter| counter.trips.max(1)).product()
     }
 
@@ -108,7 +109,7 @@ impl Maker<'_> {
     }
 
     pub fn statement(&mut self) -> Block {
-        const IDIOMS: [(u32, Idiom); 15] = [
+        const FLAT: [(u32, Idiom); 7] = [
             (24, |maker| vec![maker.scalar().set(maker.value(3))]),
             (14, |maker| vec![maker.element(1).set(maker.value(2))]),
             (8, |maker| vec![maker.update()]),
@@ -116,6 +117,8 @@ impl Maker<'_> {
             (3, |maker| maker.exchange()),
             (3, |maker| vec![maker.guarded_division()]),
             (4, |maker| vec![maker.early_exit()]),
+        ];
+        const NESTED: [(u32, Idiom); 8] = [
             (16, |maker| vec![maker.conditional()]),
             (4, |maker| maker.flag()),
             (8, |maker| maker.counted_loop(|maker| maker.block(3))),
@@ -125,8 +128,9 @@ impl Maker<'_> {
             (1, |maker| maker.short_loop()),
             (1, |maker| maker.guarded_hazard()),
         ];
-        self.scope.cost += self.weight();
-        self.dice.weighted(if self.scope.depth < 4 { &IDIOMS } else { &IDIOMS[..7] })(self)
+        self.scope.cost += self.frequency();
+        let nested: &[_] = if self.scope.depth < 4 { &NESTED } else { &[] };
+        self.dice.weighted(&[&FLAT, nested].concat())(self)
     }
 
     fn update(&mut self) -> Stmt {
@@ -138,7 +142,7 @@ impl Maker<'_> {
     }
 
     pub fn effect(&mut self) -> Stmt {
-        if self.reads_on && !self.scope.is_pure && self.dice.chance(30) {
+        if self.reads_more_input && !self.scope.is_pure && self.dice.chance(30) {
             return Stmt::Read(if self.dice.chance(20) { self.element(0) } else { self.scalar() });
         }
         match self.dice.chance(50).then(|| self.call(1)).flatten() {
@@ -150,7 +154,7 @@ impl Maker<'_> {
     /// Makes a value count towards the output.
     pub fn show(&mut self, value: impl FnOnce(&mut Self) -> Expr) -> Stmt {
         let value = value(self);
-        if self.scope.is_pure || self.weight() > 80 {
+        if self.scope.is_pure || self.frequency() > 80 {
             self.scalar().absorb(value)
         } else {
             Stmt::Print(value)
@@ -159,7 +163,7 @@ impl Maker<'_> {
 
     /// Rotates some variables, which in a loop needs a parallel move.
     pub fn exchange(&mut self) -> Block {
-        let held = self.private();
+        let held = self.fresh_variable();
         let places =
             self.several(
                 3,
@@ -171,7 +175,7 @@ impl Maker<'_> {
 
     /// The division must not move above its test.
     pub fn guarded_division(&mut self) -> Stmt {
-        let by = if self.dice.chance(50) { self.scalar() } else { self.hidden_small() };
+        let by = if self.dice.chance(50) { self.scalar() } else { self.small_opaque() };
         let test = match self.dice.chance(50) {
             true => by.op("!=", 0).op("&&", by.op("!=", -1)),
             false => by.op(">", 0),

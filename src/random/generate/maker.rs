@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::tree::{Array, Block, Expr, Function, Op, Program, holds};
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::random::host::Host;
 
 /// About the most statements that one loop nest, or one call site, may run.
@@ -76,10 +76,10 @@ pub struct Maker<'a> {
     /// Global arrays that start as zeros, since filling them would widen their range.
     pub unfilled: Vec<Array>,
     /// Statements read more input, which may run out.
-    pub reads_on: bool,
+    pub reads_more_input: bool,
 }
 
-impl Player for Maker<'_> {
+impl HasDice for Maker<'_> {
     fn dice(&mut self) -> &mut Dice {
         self.dice
     }

@@ -3,7 +3,7 @@
 
 use super::maker::Maker;
 use super::tree::{Array, Block, Expr, Stmt, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 /// The first of the elements in use. There is room below it for indices that look behind.
 const START: i32 = 8;
@@ -14,7 +14,7 @@ impl Maker<'_> {
             true => self.declare("row", 75, true),
             false => self.declare("a", 80, false),
         };
-        let (held, i) = (self.private(), self.private());
+        let (held, i) = (self.fresh_variable(), self.fresh_variable());
         let (trips, is_loop) = (self.dice.pick(&[17, 16, 3, 33, 40]), self.dice.chance(80));
         // A loop can use vectors only if every index follows its counter.
         let most_fixed = self.dice.pick(&[0, 1, 2]);
@@ -30,16 +30,16 @@ impl Maker<'_> {
             false => START,
         };
         let mut block = match (is_loop, self.dice.chance(75)) {
-            (false, _) => [vec![i.set(self.known(START))], body].concat(),
+            (false, _) => [vec![i.set(self.maybe_opaque(START))], body].concat(),
             (true, true) => vec![Stmt::For {
-                first: i.set(self.known(first)).into(),
-                test: i.op("<", self.known(first + trips)),
+                first: i.set(self.maybe_opaque(first)).into(),
+                test: i.op("<", self.maybe_opaque(first + trips)),
                 step: i.update("+", 1).into(),
                 body,
             }],
             (true, false) => vec![Stmt::For {
-                first: i.set(self.known(START + trips)).into(),
-                test: i.op(">", self.known(START)),
+                first: i.set(self.maybe_opaque(START + trips)).into(),
+                test: i.op(">", self.maybe_opaque(START)),
                 step: i.update("-", 1).into(),
                 body,
             }],
@@ -50,19 +50,19 @@ impl Maker<'_> {
 
     fn fixed_place(&mut self, array: &Array) -> Expr {
         let index = START + self.dice.pick(&[0, 0, 1, 2]);
-        array.at(self.known(index))
+        array.at(self.maybe_opaque(index))
     }
 
     fn moving_place(&mut self, array: &Array, i: &Expr) -> Expr {
         let distance = self.dice.pick(&[1, 1, 1, -1, -1, 0, 2, 3, -3, 4, 7, -7, 8]);
-        array.at(i + if self.dice.chance(25) { self.hidden(distance) } else { distance.into() })
+        array.at(i + if self.dice.chance(25) { self.opaque(distance) } else { distance.into() })
     }
 
     fn collision(&mut self, places: &[Expr], held: &Expr) -> Stmt {
         let (to, from) = (self.dice.pick(places), self.dice.pick(places));
         match self.dice.below(10) {
             0..=2 => to.set(from * 3 + 1),
-            3 => to.set(self.any_known()),
+            3 => to.set(self.any_invariant()),
             4 => to.set(held + 1),
             5 => held.set(from),
             6 => held.update("+", from),

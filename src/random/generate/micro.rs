@@ -6,7 +6,7 @@ use super::Case;
 use super::render::{Syntax, infix};
 use super::tree::{Expr, Function, Program, Stmt, var};
 use crate::front::Language;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::random::host::Host;
 
 pub fn program(dice: &mut Dice) -> Case {

@@ -72,6 +72,6 @@ impl Case {
     }
 }
 
-pub(super) fn c_integer(value: i32) -> String {
+pub fn c_integer(value: i32) -> String {
     if value == i32::MIN { "(-2147483647 - 1)".into() } else { format!("({value})") }
 }

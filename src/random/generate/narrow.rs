@@ -16,7 +16,7 @@ const ARRAYS: [(&str, i32, i32); 6] = [
 
 impl Maker<'_> {
     pub fn narrow_array(&mut self) -> Array {
-        // With few of them, more nests share one.
+        // Use at most two, so that nests often share an array.
         let used: Vec<Array> =
             self.unfilled.iter().filter(|array| array.len == LEN).cloned().collect();
         if used.len() == 2 {
@@ -31,7 +31,7 @@ impl Maker<'_> {
 
     /// Gives values to so many elements at each end.
     pub fn fill_ends(&mut self, array: &Array, count: i32) -> Stmt {
-        let (i, factor) = (self.private(), self.dice.pick(&[7919, 1, 40503]));
+        let (i, factor) = (self.fresh_variable(), self.dice.pick(&[7919, 1, 40503]));
         let ends = [i.clone(), &i + (LEN - count)].map(|index| array.at(index).set(&i * factor));
         let mut whole = i.up_to(count, ends);
         self.keep_narrow(&mut whole);

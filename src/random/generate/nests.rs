@@ -4,7 +4,7 @@
 
 use super::maker::Maker;
 use super::tree::{Array, Block, Expr, Stmt, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 pub(super) const LEN: i32 = 640;
 const ARRAYS: [&str; 4] = ["north", "south", "east", "west"];
@@ -25,7 +25,7 @@ pub(super) struct Nest {
     pub temporaries: Vec<Expr>,
     /// Those that one iteration hands to the next, which are shown after the nest.
     pub carried: Vec<Expr>,
-    /// Those of them that start from 0 up to some end.
+    /// Carried variables whose start value is reduced to `0..end`, each with that `end`.
     pub bounded: Vec<(Expr, i32)>,
     /// What gives some of them a particular start value.
     pub starts: Block,
@@ -52,9 +52,11 @@ impl Maker<'_> {
         self.several(3, |maker| maker.nest_statement(nest, 2)).concat()
     }
 
-    /// With few statements, more nests are vectorised from outside, and several vectors at once.
+    /// An inner loop of one statement, which makes outer-loop vectorisation and interleaving
+    /// likely.
     fn one_inner_statement(&mut self, nest: &mut Nest) -> Block {
-        let (sum, row) = (self.private(), nest.levels[0].trips * nest.levels[0].stride.abs());
+        let (sum, row) =
+            (self.fresh_variable(), nest.levels[0].trips * nest.levels[0].stride.abs());
         let stride = self.dice.pick(&[row, row, row - 1, 20, 9, 1]);
         nest.temporaries.push(sum.clone());
         let inner = self.level(nest, 8, stride, |maker, nest| {
@@ -64,7 +66,7 @@ impl Maker<'_> {
                 6 => {
                     let (array, outer) = (maker.nest_array(nest, true), &nest.levels[0].iteration);
                     let other = LEN / 2 + maker.dice.pick(&[1, -1, 3, 40]);
-                    let loaded = array.at(outer + maker.hidden(other));
+                    let loaded = array.at(outer + maker.opaque(other));
                     vec![array.at(outer + LEN / 2).set(loaded * 3 + &nest.levels[1].iteration)]
                 }
                 0 | 1 => vec![maker.nest_element(nest, true).update("+", value)],
@@ -76,7 +78,7 @@ impl Maker<'_> {
                 }
                 4 => {
                     let index = &nest.levels[1].iteration
-                        + maker.hidden(if maker.is_reckless { LEN - 6 } else { 3 });
+                        + maker.opaque(if maker.is_reckless { LEN - 6 } else { 3 });
                     vec![when(
                         maker.nest_test(nest),
                         [sum.update("+", maker.nest_array(nest, false).at(index))],
@@ -118,7 +120,7 @@ impl Maker<'_> {
         let mut whole = self.level(&mut nest, trips, stride, body);
         self.keep_narrow(&mut whole);
         let mut block: Block =
-            nest.carried.iter().map(|variable| variable.set(self.any_known())).collect();
+            nest.carried.iter().map(|variable| variable.set(self.any_invariant())).collect();
         block
             .extend(nest.bounded.iter().map(|(variable, end)| variable.set(variable.modulo(*end))));
         block.append(&mut nest.starts);
@@ -138,10 +140,11 @@ impl Maker<'_> {
         stride: i32,
         body: fn(&mut Self, &mut Nest) -> Block,
     ) -> Stmt {
-        let (counter, step) = (self.private(), self.dice.pick(&[1, 1, 1, 1, 1, -1, -1, 2, -4]));
+        let (counter, step) =
+            (self.fresh_variable(), self.dice.pick(&[1, 1, 1, 1, 1, -1, -1, 2, -4]));
         let near_end = if step > 0 { i32::MAX - step * trips } else { i32::MIN - step * trips };
         let first = self.dice.pick(&[0, 0, 0, 0, 1, -7, trips, near_end]);
-        let (start, end) = (self.known(first), first + step * trips);
+        let (start, end) = (self.maybe_opaque(first), first + step * trips);
         let iteration = match step {
             1 => &counter - start.clone(),
             -1 => start.clone() - &counter,
@@ -151,9 +154,9 @@ impl Maker<'_> {
             // A triangle, and a length that comes from data.
             (Some(outer), 0) => iteration.op("<=", &outer.iteration % trips),
             (Some(_), 1) => iteration.op("<", self.nest_element(nest, false) % (trips + 1)),
-            (_, 2) => counter.op("!=", self.known(end)),
-            (_, 3) => counter.op(if step > 0 { "<=" } else { ">=" }, self.known(end - step)),
-            _ => counter.op(if step > 0 { "<" } else { ">" }, self.known(end)),
+            (_, 2) => counter.op("!=", self.maybe_opaque(end)),
+            (_, 3) => counter.op(if step > 0 { "<=" } else { ">=" }, self.maybe_opaque(end - step)),
+            _ => counter.op(if step > 0 { "<" } else { ">" }, self.maybe_opaque(end)),
         };
         if nest.levels.is_empty() && self.dice.chance(20) {
             nest.carried.push(counter.clone());
@@ -199,14 +202,15 @@ impl Maker<'_> {
             17 if nest.levels.len() == 1 => self.store_before_exit(nest),
             16 => self.fixed_element(nest),
             _ => {
-                let variable = self.private();
+                let variable = self.fresh_variable();
                 nest.carried.push(variable.clone());
                 self.recurrence(nest, &variable)
             }
         }
     }
 
-    /// A loop whose result belongs to the iteration round it.
+    /// An inner loop whose variables are usually set and stored in each iteration of the outer
+    /// loop.
     pub(super) fn inner_loop(&mut self, nest: &mut Nest) -> Block {
         let outer = nest.levels[nest.levels.len() - 1].clone();
         let (trips, carried) = (self.dice.pick(&[3, 8, 9, 2, 5]), nest.carried.len());
@@ -216,9 +220,7 @@ impl Maker<'_> {
         let own = if self.dice.chance(75) { nest.carried.split_off(carried) } else { Vec::new() };
         let mut block: Block =
             own.iter().map(|variable| variable.set(self.nest_value(nest, 0))).collect();
-        let bounded = nest.bounded.iter().filter(|(variable, _)| {
-            own.iter().any(|it| matches!((it, variable), (Expr::Var(a), Expr::Var(b)) if a == b))
-        });
+        let bounded = nest.bounded.iter().filter(|(variable, _)| own.contains(variable));
         block.extend(bounded.map(|(variable, end)| variable.set(variable.modulo(*end))));
         block.push(whole);
         block.extend(own.iter().map(|variable| self.nest_element(nest, true).set(variable)));
@@ -228,7 +230,7 @@ impl Maker<'_> {
 
     /// A loop that each lane leaves at a time of its own.
     pub(super) fn data_loop(&mut self, nest: &mut Nest) -> Block {
-        let (rest, count) = (self.private(), self.private());
+        let (rest, count) = (self.fresh_variable(), self.fresh_variable());
         let mut block = vec![rest.set(self.nest_value(nest, 1) % 500), count.set(0)];
         let mut body =
             vec![rest.set(&rest / self.dice.pick(&[2, 3, 10, -4])), count.update("+", &rest % 7)];
@@ -244,7 +246,7 @@ impl Maker<'_> {
 
     /// Something that would fail in the lanes that its test turns off. A reckless program may omit the test.
     pub(super) fn guarded_fault(&mut self, nest: &mut Nest) -> Block {
-        let (value, few) = (self.private(), self.declare("few", 5, false));
+        let (value, few) = (self.fresh_variable(), self.declare("few", 5, false));
         let (test, result) = match self.dice.below(3) {
             0 => {
                 (value.op(">", 0), self.nest_value(nest, 1).op(self.dice.pick(&["/", "%"]), &value))
@@ -288,11 +290,11 @@ impl Maker<'_> {
         let at = self.dice.pick(&[LEN - 1, 0, 7, 16, 33, 70, 300]);
         let (array, walked) = (self.nest_array(nest, true), self.nest_index(nest));
         let (element, value) =
-            (array.at(self.known(at)), array.at(walked) + self.nest_value(nest, 0));
+            (array.at(self.maybe_opaque(at)), array.at(walked) + self.nest_value(nest, 0));
         if self.dice.chance(30) {
             // As in Floyd and Warshall's algorithm, a later store may change what all iterations load.
             let (other, walked) = (self.nest_array(nest, true), &nest.levels[0].iteration.clone());
-            let (held, element) = (self.private(), array.at(self.hidden(at % 20)));
+            let (held, element) = (self.fresh_variable(), array.at(self.opaque(at % 20)));
             let stores = [other.at(walked).set(&held), array.at(walked).set(&held + 1)];
             return vec![
                 held.set(element),
@@ -313,7 +315,7 @@ impl Maker<'_> {
             2 => vec![variable.set(variable * self.dice.pick(&[31, 2, -1, 0x10001]) + value)],
             3 => vec![when(value.op(self.relation(), variable), [variable.set(value)])],
             4 => {
-                let place = self.private();
+                let place = self.fresh_variable();
                 nest.carried.push(place.clone());
                 vec![when(
                     value.op(self.relation(), variable),
@@ -321,7 +323,7 @@ impl Maker<'_> {
                 )]
             }
             5 => {
-                let value = if self.dice.chance(50) { self.any_known() } else { value };
+                let value = if self.dice.chance(50) { self.any_invariant() } else { value };
                 vec![when(self.nest_test(nest), [variable.set(value)])]
             }
             6 | 7 => {
@@ -344,7 +346,7 @@ impl Maker<'_> {
             _ => {
                 nest.temporaries.push(variable.clone());
                 let factor = self.dice.pick(&[1103515245, 1, 5, -1, 0]);
-                vec![variable.set(variable * factor + self.any_known())]
+                vec![variable.set(variable * factor + self.any_invariant())]
             }
         }
     }
@@ -354,7 +356,7 @@ impl Maker<'_> {
         match self.dice.below(6) {
             0 => {
                 let bound = self.dice.pick(&[level.trips / 2, 0, 1]);
-                level.iteration.op(self.relation(), self.known(bound))
+                level.iteration.op(self.relation(), self.maybe_opaque(bound))
             }
             1 => (self.nest_value(nest, 1) % 2).op("==", 0),
             2 => self
@@ -374,7 +376,7 @@ impl Maker<'_> {
             0 if !nest.temporaries.is_empty() => self.dice.pick(&nest.temporaries),
             0..=3 => self.nest_element(nest, false),
             4 => self.dice.pick(&nest.levels).iteration,
-            5 | 6 => self.any_known(),
+            5 | 6 => self.any_invariant(),
             // Neighbours, which may share their loads.
             10 => {
                 let (array, level) = (self.nest_array(nest, false), &nest.levels[0]);
@@ -386,7 +388,7 @@ impl Maker<'_> {
             }
             7 | 8 => {
                 let by = self.dice.divisor();
-                self.nest_value(nest, inner).op(self.dice.pick(&["/", "%"]), self.known(by))
+                self.nest_value(nest, inner).op(self.dice.pick(&["/", "%"]), self.maybe_opaque(by))
             }
             9 => {
                 let len = self.dice.pick(&[5, 16, 40, 64, LEN]);
@@ -410,8 +412,11 @@ impl Maker<'_> {
     pub(super) fn nest_element(&mut self, nest: &mut Nest, is_written: bool) -> Expr {
         let index = self.nest_index(nest);
         let wraps = self.dice.chance(6);
-        let index =
-            if wraps { (index + self.dice.within(0..=LEN)) % self.known(LEN) } else { index };
+        let index = if wraps {
+            (index + self.dice.within(0..=LEN)) % self.maybe_opaque(LEN)
+        } else {
+            index
+        };
         let array = self.nest_array(nest, is_written);
         array.at(if array.len > LEN && self.dice.chance(30) {
             index + (array.len - LEN)
@@ -434,7 +439,7 @@ impl Maker<'_> {
                 (low, high) = (low + extent.min(0), high + extent.max(0));
                 index = index
                     + &level.iteration
-                        * if stride.abs() > 3 { self.known(stride) } else { stride.into() };
+                        * if stride.abs() > 3 { self.maybe_opaque(stride) } else { stride.into() };
             }
         }
         let room = LEN - 1 - (high - low);
@@ -445,7 +450,7 @@ impl Maker<'_> {
             _ => self.dice.pick(&[1, 2, 7, 8, 15, 16, 17, 40]).min(room),
         };
         let offset =
-            if self.dice.chance(15) { self.hidden(shift - low) } else { (shift - low).into() };
+            if self.dice.chance(15) { self.opaque(shift - low) } else { (shift - low).into() };
         index + offset
     }
 }

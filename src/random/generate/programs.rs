@@ -9,7 +9,7 @@ use super::nests::LEN;
 use super::render::Syntax;
 use super::tree::{Array, Block, Expr, Function, Stmt, var};
 use crate::front::Language;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::random::host::Call;
 
 /// Any statement, in functions that call one another.
@@ -116,7 +116,7 @@ pub fn crowds(dice: &mut Dice) -> Case {
 /// Accesses that would fault without their guards, and input or output that ends early.
 pub fn guards(dice: &mut Dice) -> Case {
     let mut maker = Maker::new(dice, 75);
-    maker.reads_on = maker.dice.chance(50);
+    maker.reads_more_input = maker.dice.chance(50);
     maker.limit_output(25);
     maker.program(2, |maker| maker.guarded_functions(), |_| Vec::new())
 }
@@ -143,7 +143,7 @@ impl<'a> Maker<'a> {
     /// So many programs in a hundred are called by C.
     fn new(dice: &'a mut Dice, hosted_percent: u32) -> Maker<'a> {
         let (is_reckless, is_hosted) = (dice.chance(20), dice.chance(hosted_percent));
-        let reads_on = dice.chance(4);
+        let reads_more_input = dice.chance(4);
         let (scope, program, callees, input, host, unfilled) = Default::default();
         Maker {
             dice,
@@ -155,14 +155,14 @@ impl<'a> Maker<'a> {
             unfilled,
             is_reckless,
             is_hosted,
-            reads_on,
+            reads_more_input,
         }
     }
 
     /// Only a host can see what a failed write leaves.
     fn limit_output(&mut self, percent: u32) {
         if self.is_hosted && self.dice.chance(percent) {
-            self.host.room = Some(self.dice.pick(&[0, 1, 2, 5, 9, 30]));
+            self.host.most_output_lines = Some(self.dice.pick(&[0, 1, 2, 5, 9, 30]));
         }
     }
 
@@ -188,7 +188,8 @@ impl<'a> Maker<'a> {
             })
         });
         self.enter_main();
-        let mut body: Block = globals().iter().map(|global| global.set(self.any_known())).collect();
+        let mut body: Block =
+            globals().iter().map(|global| global.set(self.any_invariant())).collect();
         let work = [main(&mut self), from_main].concat();
         body.extend(self.as_if_repeated(work));
         self.finish(body, from_host)
@@ -197,7 +198,11 @@ impl<'a> Maker<'a> {
     /// Most often puts `body` in a loop of one trip, since the optimiser spends little on what it
     /// knows to run once.
     pub fn as_if_repeated(&mut self, body: Block) -> Block {
-        if self.dice.chance(80) { vec![self.private().up_to(self.hidden(1), body)] } else { body }
+        if self.dice.chance(80) {
+            vec![self.fresh_variable().up_to(self.opaque(1), body)]
+        } else {
+            body
+        }
     }
 
     pub fn host_call(&mut self, callee: &Callee) -> Call {
@@ -217,7 +222,7 @@ impl<'a> Maker<'a> {
         let body = [self.receive(&inputs), fills, body].concat();
         self.program.main.arrays.append(&mut self.unfilled);
         let report = self.report();
-        if self.reads_on {
+        if self.reads_more_input {
             let count = self.dice.pick(&[0, 1, 2, 5, 9, 40]);
             self.input.extend((0..count).map(|_| self.dice.integer()));
         }
@@ -247,10 +252,10 @@ impl<'a> Maker<'a> {
         Case { language: Language::Lpis, source, twin, input, host }
     }
 
-    /// The statements that read the hidden values, unless the host passes them. In a program that
+    /// The statements that read the opaque values, unless the host passes them. In a program that
     /// reads, the runtime keeps a word after the last array, where a stray access does not fault.
     fn receive(&mut self, inputs: &[Expr]) -> Block {
-        if !self.is_hosted || self.reads_on || self.dice.chance(40) {
+        if !self.is_hosted || self.reads_more_input || self.dice.chance(40) {
             return inputs.iter().cloned().map(Stmt::Read).collect();
         }
         let params: Vec<_> = (0..inputs.len()).map(|at| var(format!("p{at}"))).collect();

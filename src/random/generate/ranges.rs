@@ -7,7 +7,7 @@
 use super::Case;
 use super::maker::{Callee, Maker};
 use super::tree::{Array, Expr, Stmt, var, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 /// The ends of small ranges, and of what 8 and 16 bits hold.
 const LIMITS: [i32; 16] =
@@ -25,7 +25,7 @@ struct Watched {
 
 impl Maker<'_> {
     pub fn ranged_program(mut self) -> Case {
-        self.reads_on = false;
+        self.reads_more_input = false;
         let scalars: Vec<_> =
             (0..self.dice.within(1..=3)).map(|at| var(format!("r{at}"))).collect();
         let arrays = [("marks", 9), ("levels", 40), ("bytes", 1100)];
@@ -92,12 +92,12 @@ impl Maker<'_> {
 
     fn read_into(&mut self, watched: &Watched) -> Stmt {
         // The input holds what the program reads at its start, and then these values.
-        self.reads_on = true;
+        self.reads_more_input = true;
         Stmt::Read(self.watched_place(watched))
     }
 
     fn ranged_call(&mut self, callee: &Callee, watched: &Watched) -> Expr {
-        self.scope.cost += callee.cost * self.weight();
+        self.scope.cost += callee.cost * self.frequency();
         let args = (0..callee.params).map(|_| self.within_limit(watched)).collect();
         Expr::Call(callee.name.clone(), args)
     }
@@ -147,7 +147,7 @@ impl Maker<'_> {
     }
 
     fn ranged_statement(&mut self, watched: &Watched) -> Stmt {
-        self.scope.cost += self.weight();
+        self.scope.cost += self.frequency();
         let place = self.watched_place(watched);
         match self.dice.below(12) {
             0..=5 if watched.is_constant => {

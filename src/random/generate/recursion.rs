@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::maker::{Callee, Maker};
 use super::tree::{Block, Expr, Stmt, var, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     /// One function that calls itself, or several that call one another in a ring.
@@ -14,9 +14,7 @@ impl Maker<'_> {
         let mut cost = 0;
         for at in 0..count {
             self.open_function(params);
-            self.scope
-                .scalars
-                .retain(|scalar| !matches!(scalar, Expr::Var(name) if &**name == "p0"));
+            self.scope.scalars.retain(|scalar| *scalar != var("p0"));
             self.scope.fixed.extend([var("p0"), var("p0")]);
             let body =
                 self.recursive_body(&format!("f{}", first + (at + 1) % count).into(), is_tree);
@@ -38,7 +36,7 @@ impl Maker<'_> {
         if self.dice.chance(15) {
             // The test reads what has just been stored, which the compiler cannot tell.
             let array = self.array();
-            body.push(array.at(self.hidden(1)).set(&n));
+            body.push(array.at(self.opaque(1)).set(&n));
             n = array.at(1);
         }
         let (base, last) = (Stmt::Return(self.value(1)), self.dice.within(0..=1));
@@ -99,7 +97,7 @@ impl Maker<'_> {
     fn recursive_return(&mut self, next: &Rc<str>, is_tree: bool) -> Block {
         let (call, op) = (self.recursive_call(next), self.dice.pick(&["+", "*", "+", "-"]));
         let other = if is_tree { self.recursive_call(next) } else { self.value(1) };
-        let held = self.private();
+        let held = self.fresh_variable();
         let mut block = Vec::new();
         let result = match self.dice.below(14) {
             0 | 1 => {
@@ -111,7 +109,7 @@ impl Maker<'_> {
             6 => (call * self.leaf()).op(op, other) + self.leaf(),
             10 | 11 => {
                 // The least or the greatest of the two, or something that only looks like it.
-                let rival = self.private();
+                let rival = self.fresh_variable();
                 block.extend([rival.set(other), held.set(call)]);
                 let first = if self.dice.chance(10) { &held + 1 } else { held.clone() };
                 block.push(when(held.op(self.relation(), &rival), [Stmt::Return(first)]));

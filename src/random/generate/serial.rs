@@ -4,7 +4,7 @@
 use super::maker::Maker;
 use super::nests::{LEN, Nest};
 use super::tree::{Block, Expr, Stmt, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     pub fn partly_serial_loop(&mut self) -> Block {
@@ -34,18 +34,18 @@ impl Maker<'_> {
         vec![when(test, work)]
     }
 
-    /// Vectors can do the path that some iterations take, with its sums and stores, unless the other
-    /// iterations get in their way.
+    /// A loop body in which only some iterations do serial work. The rest can be vectorised, unless
+    /// that work touches their sums or elements.
     fn some_iterations(&mut self, nest: &mut Nest) -> Block {
         let (sum, value, iteration) =
-            (self.private(), self.private(), nest.levels[0].iteration.clone());
+            (self.fresh_variable(), self.fresh_variable(), nest.levels[0].iteration.clone());
         nest.carried.push(sum.clone());
         let [marks, tested] = [1, 3].map(|at| nest.arrays[at].clone());
         let mut block =
             vec![value.set(tested.at(&iteration + self.dice.pick(&[0, 0, 1, 300])) % 5)];
         block.extend(self.dice.chance(40).then(|| marks.at(&iteration).set(&value)));
         block.extend(self.dice.chance(30).then(|| sum.update("+", &value)));
-        let state = self.private();
+        let state = self.fresh_variable();
         nest.carried.push(state.clone());
         let mut work = vec![state.set((&state * &state + &value) / 3)];
         work.extend(self.several(2, |maker| match maker.dice.below(9) {
@@ -73,7 +73,7 @@ impl Maker<'_> {
     /// The position of the best element that passes a test, or -1 while there is none.
     fn best_so_far(&mut self, nest: &mut Nest) -> Block {
         let (best, array, index) =
-            (self.private(), self.nest_array(nest, false), self.nest_index(nest));
+            (self.fresh_variable(), self.nest_array(nest, false), self.nest_index(nest));
         nest.carried.push(best.clone());
         nest.starts.push(best.set(-1));
         let is_better =
@@ -85,7 +85,7 @@ impl Maker<'_> {
     fn table_of_choices(&mut self, nest: &mut Nest) -> Block {
         let start = if self.is_reckless { LEN - 50 } else { 1 };
         let (array, index) =
-            (self.nest_array(nest, true), &nest.levels[0].iteration + self.hidden(start));
+            (self.nest_array(nest, true), &nest.levels[0].iteration + self.opaque(start));
         let [first, second] = [0, 1].map(|_| {
             vec![array.at(&index).set(array.at(&index - 1) / 2 + self.nest_value(nest, 1))]
         });
@@ -94,15 +94,15 @@ impl Maker<'_> {
 
     /// Sums, minima and maxima of what the iteration before left, in an element or in a variable.
     fn scan(&mut self, nest: &mut Nest) -> Block {
-        let (next, other) = (self.private(), self.private());
+        let (next, other) = (self.fresh_variable(), self.fresh_variable());
         let (array, step) = (self.nest_array(nest, true), self.dice.pick(&[1, 1, -1]));
         let first = self.dice.pick(&[320, 320, 320, 320, 320, 1, LEN - 2]);
         let first = if self.is_reckless { first } else { 320 };
-        let index = &nest.levels[0].iteration * step + self.known(first);
+        let index = &nest.levels[0].iteration * step + self.maybe_opaque(first);
         let (old, new) = if self.dice.chance(50) {
             (array.at(&index - step), array.at(&index))
         } else {
-            let variable = self.private();
+            let variable = self.fresh_variable();
             nest.carried.push(variable.clone());
             (variable.clone(), variable)
         };
@@ -128,7 +128,7 @@ impl Maker<'_> {
         block.push(match self.dice.below(3) {
             0 => {
                 let mut arm = vec![new.set(&other)];
-                let look = array.at(&index + self.hidden(0));
+                let look = array.at(&index + self.opaque(0));
                 arm.extend(self.dice.chance(30).then(|| self.scalar().update("+", look)));
                 Stmt::If(self.nest_test(nest), arm, vec![new.set(&next)])
             }
@@ -143,8 +143,9 @@ impl Maker<'_> {
     fn neighbours(&mut self, nest: &mut Nest) -> Block {
         let (array, step) = (self.nest_array(nest, true), self.dice.pick(&[1, 1, -1]));
         let first = self.dice.pick(&[320, 320, 320, if self.is_reckless { LEN - 60 } else { 330 }]);
-        let index = &nest.levels[0].iteration * step + self.known(first);
-        let (before, here, held) = (array.at(&index - step), array.at(&index), self.private());
+        let index = &nest.levels[0].iteration * step + self.maybe_opaque(first);
+        let (before, here, held) =
+            (array.at(&index - step), array.at(&index), self.fresh_variable());
         let offered = &before + self.dice.pick(&[0, 0, 1, -3]);
         let mut change = vec![held.set(&here), here.set(&offered)];
         change.extend(self.dice.chance(60).then(|| before.set(&held)));
@@ -162,12 +163,14 @@ impl Maker<'_> {
     }
 
     fn work_then_use(&mut self, nest: &mut Nest) -> Block {
-        let (value, by) = (self.private(), self.dice.pick(&[7, 1000, -3]));
-        let mut block = vec![value.set(self.nest_value(nest, 2) / self.hidden(by))];
+        let (value, by) = (self.fresh_variable(), self.dice.pick(&[7, 1000, -3]));
+        let mut block = vec![value.set(self.nest_value(nest, 2) / self.opaque(by))];
         match self.dice.below(6) {
             0 => block.push(when(self.nest_test(nest), [value.set(self.nest_value(nest, 2))])),
-            1 => block
-                .push(self.private().up_to(self.known(9), [value.set(&value / 3 + &value * 5)])),
+            1 => block.push(
+                self.fresh_variable()
+                    .up_to(self.maybe_opaque(9), [value.set(&value / 3 + &value * 5)]),
+            ),
             2 => block.push(Stmt::While((&value / 10).op("!=", 0), vec![value.set(&value / 10)])),
             3 if self.is_reckless => block.push(value.set(Expr::from(1000) / (&value % 61))),
             _ => {}
@@ -178,7 +181,7 @@ impl Maker<'_> {
 
     /// Something that no two iterations can do at once.
     fn serial_use(&mut self, nest: &mut Nest, value: Expr) -> Block {
-        let (array, state) = (self.nest_array(nest, true), self.private());
+        let (array, state) = (self.nest_array(nest, true), self.fresh_variable());
         nest.carried.push(state.clone());
         nest.bounded.push((state.clone(), if self.is_reckless { LEN } else { LEN / 2 }));
         let buckets = if self.is_reckless { LEN + 3 } else { self.dice.pick(&[10, LEN]) };

@@ -5,7 +5,7 @@ use crate::front::Language;
 use crate::random::dice::Dice;
 use crate::random::host::Call;
 use crate::tester::programs::random::family::{self, Variant};
-use crate::tester::programs::random::family_tree::Shape;
+use crate::tester::programs::random::family_program::Shape;
 
 pub fn lbs(dice: &mut Dice) -> Case {
     program(dice, Language::Lbs)
@@ -25,8 +25,8 @@ pub fn sb(dice: &mut Dice) -> Case {
 
 fn program(dice: &mut Dice, language: Language) -> Case {
     let variant = dice.pick(&[Variant::Fair, Variant::Loose]);
-    let tree = family::tree(dice, Shape::of(language), variant);
-    let program = tree.program();
+    let generated = family::program(dice, Shape::of(language), variant);
+    let program = generated.program();
     let before = program.inputs.into_iter().map(|input| Call::new("f1", input)).collect();
-    Case::called(language, program.source, tree.twin(), Host { before, ..Host::default() })
+    Case::called(language, program.source, generated.twin(), Host { before, ..Host::default() })
 }

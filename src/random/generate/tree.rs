@@ -23,7 +23,7 @@ pub struct Array {
     pub len: i32,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Expr {
     Const(i32),
     Var(Rc<str>),

@@ -5,27 +5,28 @@ use super::tree::{Expr, Op, RELATIONS, var};
 
 impl Maker<'_> {
     /// An expression for `value` that the compiler cannot see through.
-    pub fn hidden(&mut self, value: i32) -> Expr {
-        // Its remainder is the same value, but with a range that the compiler can see.
+    pub fn opaque(&mut self, value: i32) -> Expr {
+        // Sometimes read `value ± 700` and take `% 100`: the same value, with a range that the
+        // compiler can infer.
         let is_bounded = (-99..100).contains(&value) && self.dice.chance(20);
         self.input.push(if is_bounded { value + value.signum() * 700 } else { value });
         let read = var(format!("k{}", self.input.len() - 1));
         if is_bounded { read % 100 } else { read }
     }
 
-    pub fn hidden_small(&mut self) -> Expr {
+    pub fn small_opaque(&mut self) -> Expr {
         let value = self.dice.pick(&[1, 0, -1, 2, 3, -7]);
-        self.hidden(value)
+        self.opaque(value)
     }
 
     /// An expression for `value`, which may be a constant or may come from the input.
-    pub fn known(&mut self, value: i32) -> Expr {
-        if self.dice.chance(50) { self.hidden(value) } else { value.into() }
+    pub fn maybe_opaque(&mut self, value: i32) -> Expr {
+        if self.dice.chance(50) { self.opaque(value) } else { value.into() }
     }
 
-    pub fn any_known(&mut self) -> Expr {
+    pub fn any_invariant(&mut self) -> Expr {
         let value = self.dice.integer();
-        self.known(value)
+        self.maybe_opaque(value)
     }
 
     pub fn scalar(&mut self) -> Expr {
@@ -68,13 +69,13 @@ impl Maker<'_> {
             return if self.dice.chance(50) {
                 self.leaf() - self.dice.within(0..=9)
             } else {
-                self.hidden_small()
+                self.small_opaque()
             };
         }
         let constant = self.dice.divisor();
         match self.dice.below(8) {
             0..=5 => constant.into(),
-            6 => self.hidden(constant),
+            6 => self.opaque(constant),
             _ => self.leaf() % 9 + 9,
         }
     }
@@ -86,13 +87,13 @@ impl Maker<'_> {
             0 => self.dice.within(0..=1).into(),
             1 => {
                 let index = self.dice.pick(&[0, 1, array.len - 1]);
-                self.known(index)
+                self.maybe_opaque(index)
             }
             // The remainder may be negative, though the index is not.
             2 if array.len > 8 => self.value(depth) % 4 + 3,
             3 if array.len > 8 && self.dice.chance(30) => {
                 let value = self.dice.pick(&[13, 0, -8, 7, i32::MIN, i32::MAX]);
-                self.hidden(value) % 8
+                self.opaque(value) % 8
             }
             _ if self.is_reckless && self.dice.chance(20) => self.value(depth) % (array.len + 1),
             _ => self.value(depth).modulo(array.len),
@@ -126,19 +127,19 @@ impl Maker<'_> {
     }
 
     pub fn affordable_callee(&mut self) -> Option<Callee> {
-        let affordable = |callee: &&Callee| callee.cost <= BUDGET / self.weight();
+        let affordable = |callee: &&Callee| callee.cost <= BUDGET / self.frequency();
         let callees: Vec<_> = self.callees.iter().filter(affordable).cloned().collect();
         (!callees.is_empty()).then(|| self.dice.pick(&callees))
     }
 
     pub fn call_to(&mut self, callee: &Callee, depth: u32) -> Expr {
-        self.scope.cost += callee.cost * self.weight();
+        self.scope.cost += callee.cost * self.frequency();
         let depth = if callee.params > 3 { 0 } else { depth };
         let argument = |at| match callee.depth.filter(|_| at == 0) {
             Some(most) if self.dice.chance(25) => self.leaf().modulo(most + 1),
             Some(most) => {
                 let levels = self.dice.within(0..=most);
-                self.known(levels)
+                self.maybe_opaque(levels)
             }
             None => self.value(depth),
         };

@@ -1,10 +1,10 @@
 //! Loops as whole programs have them, which vectors may cover exactly, from outside, or until an
 //! early exit.
 
-use super::loop_bodies::PARALLEL;
+use super::loop_bodies::parallel;
 use super::maker::{BUDGET, Maker};
 use super::tree::{Array, Block, Expr, Stmt, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     pub fn vector_idiom(&mut self) -> Block {
@@ -28,22 +28,28 @@ impl Maker<'_> {
             1 => 4 * self.dice.within(1..=16),
             _ => self.dice.within(2..=64),
         };
-        let (result, mut counter) = (self.private(), Expr::from(0));
+        let (result, mut counter) = (self.fresh_variable(), Expr::from(0));
         let start = result.set(if self.dice.chance(60) { 0.into() } else { self.leaf() });
         let whole = self.plain_loop(trips, |maker, i| {
             counter = i.clone();
             let by = maker.dice.divisor();
             let mut body = match maker.dice.below(7) {
-                0 | 1 => vec![result.update("+", maker.lane() * maker.lanes(0))],
-                2 => vec![result.update("+", maker.lanes(1).op(maker.dice.pick(&["/", "%"]), by))],
-                3 => vec![maker.lane().set(maker.lanes(1).op(maker.dice.pick(&["/", "%"]), by))],
+                0 | 1 => vec![result.update("+", maker.linear_element() * maker.loop_value(0))],
+                2 => vec![
+                    result.update("+", maker.loop_value(1).op(maker.dice.pick(&["/", "%"]), by)),
+                ],
+                3 => vec![
+                    maker
+                        .linear_element()
+                        .set(maker.loop_value(1).op(maker.dice.pick(&["/", "%"]), by)),
+                ],
                 // The last trip's value, or the last that passes a test.
-                4 => vec![result.set(maker.lanes(1)), maker.lane().set(&result)],
-                5 => vec![when(maker.lane_test(), [result.set(maker.lanes(0))])],
-                _ => maker.drawn_from(&PARALLEL, 2),
+                4 => vec![result.set(maker.loop_value(1)), maker.linear_element().set(&result)],
+                5 => vec![when(maker.data_test(), [result.set(maker.loop_value(0))])],
+                _ => maker.drawn_from(&parallel(), 2),
             };
             if maker.dice.chance(25) {
-                body.extend(maker.drawn_from(&PARALLEL, 1));
+                body.extend(maker.drawn_from(&parallel(), 1));
             }
             body
         });
@@ -54,18 +60,22 @@ impl Maker<'_> {
 
     /// Loops in a row that vectors may cover exactly, each starting from what the one before left.
     fn relay(&mut self) -> Block {
-        let baton = self.private();
+        let baton = self.fresh_variable();
         let mut block = self.several(3, |maker| {
             let trips = maker.dice.pick(&[16, 32, 24]);
             maker.plain_loop(trips, |maker, _| match maker.dice.below(4) {
-                0 => vec![baton.update("+", maker.lane())],
+                0 => vec![baton.update("+", maker.linear_element())],
                 1 => {
-                    let next = maker.lane();
+                    let next = maker.linear_element();
                     vec![when(next.op(">", &baton), [baton.set(next)])]
                 }
                 _ => {
                     let clamp = when(baton.op("<", 0), [baton.set(0)]);
-                    vec![baton.set(maker.lane()), clamp, maker.lane().update("+", &baton)]
+                    vec![
+                        baton.set(maker.linear_element()),
+                        clamp,
+                        maker.linear_element().update("+", &baton),
+                    ]
                 }
             })
         });
@@ -89,14 +99,14 @@ impl Maker<'_> {
         let (columns, rows) =
             (self.dice.pick(&[8, 4, 3, 5, 9, 12, 16, 19, 24]), self.dice.within(1..=10));
         let stride = self.dice.pick(&[columns, columns, columns, columns + 1, columns - 1, 2, 26]);
-        let (sum, matrices) = (self.private(), [(); 3].map(|()| self.matrix()));
+        let (sum, matrices) = (self.fresh_variable(), [(); 3].map(|()| self.matrix()));
         let shift = |maker: &mut Self| maker.dice.pick(&[0, 0, 0, 1, 2, 4, 7, 8, stride]);
         let mut whole = self.plain_loop(columns, |maker, column| {
-            let rows = rows.min(BUDGET / maker.weight());
+            let rows = rows.min(BUDGET / maker.frequency());
             let mut inner = maker.plain_loop(rows, |maker, row| {
                 let cell = |maker: &mut Self, which: usize| {
                     let stride =
-                        if maker.dice.chance(10) { maker.hidden(stride) } else { stride.into() };
+                        if maker.dice.chance(10) { maker.opaque(stride) } else { stride.into() };
                     matrices[which].at(row * stride + column + shift(maker))
                 };
                 let (here, factor) = (cell(maker, 0), matrices[1].at(row + shift(maker)));
@@ -105,7 +115,7 @@ impl Maker<'_> {
                     3 => sum.set(&sum * 3 + here),
                     4 => when(here.op(maker.relation(), &sum), [sum.set(here)]),
                     5 => matrices[2].at(column + shift(maker)).update("+", here * factor),
-                    _ => cell(maker, 2).set(here + maker.lanes(0)),
+                    _ => cell(maker, 2).set(here + maker.loop_value(0)),
                 }];
                 if maker.dice.chance(20) {
                     body.extend(maker.mixed_body());
@@ -114,11 +124,11 @@ impl Maker<'_> {
             });
             if maker.dice.chance(15) {
                 maker.bound_by(&mut inner, |maker| match maker.dice.chance(50) {
-                    true => maker.hidden(rows),
+                    true => maker.opaque(rows),
                     false => column % (rows + 1),
                 });
             }
-            let start = maker.dice.chance(85).then(|| sum.set(maker.lanes(0)));
+            let start = maker.dice.chance(85).then(|| sum.set(maker.loop_value(0)));
             let result =
                 if maker.dice.chance(30) { &sum / maker.dice.divisor() } else { sum.clone() };
             let end = match maker.dice.chance(75) {
@@ -127,8 +137,8 @@ impl Maker<'_> {
             };
             start.into_iter().chain([inner, end]).collect()
         });
-        if self.weight() == 1 && self.dice.chance(30) {
-            self.bound_by(&mut whole, |maker| maker.hidden(columns));
+        if self.frequency() == 1 && self.dice.chance(30) {
+            self.bound_by(&mut whole, |maker| maker.opaque(columns));
         }
         vec![whole, self.scalar().absorb(sum)]
     }
@@ -143,17 +153,17 @@ impl Maker<'_> {
     /// A loop that ends at the first element of some kind. Its bound may lie past the array's end,
     /// where only that element stops it in time.
     fn search(&mut self) -> Block {
-        let (array, i, wanted) = (self.array(), self.private(), self.dice.integer());
+        let (array, i, wanted) = (self.array(), self.fresh_variable(), self.dice.integer());
         let (anywhere, last) = (self.dice.within(0..=array.len - 1), array.len - 1);
         let at = self.dice.pick(&[anywhere, anywhere, last, 0]);
-        let (is_planted, key) = (self.dice.chance(75), self.known(wanted));
+        let (is_planted, key) = (self.dice.chance(75), self.maybe_opaque(wanted));
         let mut block: Block =
-            is_planted.then(|| array.at(self.known(at)).set(&key)).into_iter().collect();
+            is_planted.then(|| array.at(self.maybe_opaque(at)).set(&key)).into_iter().collect();
         let relations =
             if is_planted { &["==", "==", ">=", "<="][..] } else { &["==", ">", "<", "!="] };
         // Both sides may move with the counter, and still meet at the planted element.
         let pace = self.dice.pick(&[1, 1, 2, -1, 5]);
-        let drift = &i * pace + self.known(-at * pace);
+        let drift = &i * pace + self.maybe_opaque(-at * pace);
         let (element, key) = match self.dice.below(5) {
             0 | 1 => (array.at(&i), drift + key),
             2 => (array.at(&i) - drift, key),
@@ -173,8 +183,8 @@ impl Maker<'_> {
         let beyond = if is_planted { self.dice.pick(&[0, 0, 1, 7, 1000]) } else { 0 };
         let skipped = self.dice.pick(&[0, 0, 1, 3]).min(if is_backwards { last - at } else { at });
         let (first, test, step) = match is_backwards {
-            true => (last - skipped, i.op(">=", self.known(-beyond)), i.update("-", 1)),
-            false => (skipped, i.op("<", self.known(array.len + beyond)), i.update("+", 1)),
+            true => (last - skipped, i.op(">=", self.maybe_opaque(-beyond)), i.update("-", 1)),
+            false => (skipped, i.op("<", self.maybe_opaque(array.len + beyond)), i.update("+", 1)),
         };
         let side = match self.dice.below(6) {
             0 => vec![self.scalar().update("+", array.at(&i))],
@@ -192,8 +202,8 @@ impl Maker<'_> {
             ),
             _ => (test, [vec![when(found, [Stmt::Break])], side].concat()),
         };
-        self.scope.cost += array.len * self.weight();
-        let first = i.set(self.known(first)).into();
+        self.scope.cost += array.len * self.frequency();
+        let first = i.set(self.maybe_opaque(first)).into();
         block.extend([Stmt::For { first, test, step: step.into(), body }, self.scalar().absorb(i)]);
         block
     }

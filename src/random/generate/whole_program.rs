@@ -2,7 +2,7 @@
 
 use super::maker::Maker;
 use super::tree::{Block, Expr, Function, Stmt, var, when};
-use crate::random::dice::Player;
+use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     pub fn whole_program_idiom(&mut self) -> Block {
@@ -19,8 +19,8 @@ impl Maker<'_> {
 
     /// Repeats `body` for a number of times that the compiler cannot see, and gives it the counter.
     fn repeated(&mut self, body: impl FnOnce(&mut Self, &Expr) -> Block) -> Stmt {
-        let (i, trips) = (self.private(), self.dice.pick(&[3, 1, 9, 20, 0]));
-        i.up_to(self.hidden(trips), body(self, &i))
+        let (i, trips) = (self.fresh_variable(), self.dice.pick(&[3, 1, 9, 20, 0]));
+        i.up_to(self.opaque(trips), body(self, &i))
     }
 
     fn add_function(
@@ -44,7 +44,7 @@ impl Maker<'_> {
     /// A table of powers that needs no input. It may be read too early, or changed later.
     fn constant_table(&mut self) -> Block {
         let (name, len) = self.dice.pick(&[("powers", 8), ("bits", 33)]);
-        let (table, k) = (self.declare(name, len, false), self.private());
+        let (table, k) = (self.declare(name, len, false), self.fresh_variable());
         self.program.main.arrays.retain(|array| *array != table);
         if !self.unfilled.contains(&table) {
             self.unfilled.push(table.clone());
@@ -96,7 +96,7 @@ impl Maker<'_> {
             maker.several(3, |maker| {
                 let modulus = maker.dice.pick(&[97, 1024, 10007]);
                 let modulus =
-                    if maker.dice.chance(80) { modulus.into() } else { maker.hidden(modulus) };
+                    if maker.dice.chance(80) { modulus.into() } else { maker.opaque(modulus) };
                 maker
                     .scalar()
                     .absorb(Expr::Call(name.clone(), vec![i % 4, maker.value(1), modulus]))
@@ -106,14 +106,15 @@ impl Maker<'_> {
 
     /// An inner loop that does the same each time, unless the outer one disturbs it.
     fn invariant_inner_loop(&mut self) -> Block {
-        let (from, to, j, sum) = (self.array(), self.array(), self.private(), self.private());
+        let (from, to, j, sum) =
+            (self.array(), self.array(), self.fresh_variable(), self.fresh_variable());
         vec![self.repeated(|maker, i| {
             let work = if maker.dice.chance(60) {
                 sum.absorb(from.at(&j))
             } else {
                 to.at(&j).set(from.at(&j) * 3 + &j)
             };
-            let inner = j.up_to(maker.known(from.len.min(to.len)), [work]);
+            let inner = j.up_to(maker.maybe_opaque(from.len.min(to.len)), [work]);
             let inner =
                 if maker.dice.chance(25) { when((i % 3).op("!=", 0), [inner]) } else { inner };
             let mut body: Block = maker.dice.chance(85).then(|| sum.set(1)).into_iter().collect();
@@ -130,7 +131,7 @@ impl Maker<'_> {
 
     /// Invariant and changing terms in one chain, some of them twice.
     fn long_sum(&mut self) -> Block {
-        let (sum, terms) = (self.private(), [(); 4].map(|()| self.any_known()));
+        let (sum, terms) = (self.fresh_variable(), [(); 4].map(|()| self.any_invariant()));
         vec![self.repeated(|maker, i| {
             let mut body = maker.several(12, |maker| {
                 let term = match maker.dice.below(6) {
@@ -148,10 +149,10 @@ impl Maker<'_> {
 
     /// A loop with two exits whose results may go unused, and stores that nothing may read.
     fn unused_loop(&mut self) -> Block {
-        let (array, j) = (self.array(), self.private());
+        let (array, j) = (self.array(), self.fresh_variable());
         let beyond = i32::from(self.is_reckless && self.dice.chance(30));
         let search = j.up_to(
-            self.known(array.len + beyond),
+            self.maybe_opaque(array.len + beyond),
             [when(array.at(&j).op("==", self.leaf()), [Stmt::Break])],
         );
         let after = self.dice.chance(30).then(|| self.scalar().absorb(&j));
@@ -160,12 +161,12 @@ impl Maker<'_> {
 
     /// A second counter whose stride is so large that it comes back to its start within a few steps.
     fn wrapping_stride(&mut self) -> Block {
-        let (array, i, other) = (self.array(), self.private(), self.private());
+        let (array, i, other) = (self.array(), self.fresh_variable(), self.fresh_variable());
         let stride = self.dice.pick(&[1 << 28, 1 << 30, i32::MIN, 3 << 27, 1 << 26]);
         let body = [array.at(&i).update("+", &other), other.update("+", stride)];
         let whole = [
-            other.set(self.any_known()),
-            i.up_to(self.known(array.len), body),
+            other.set(self.any_invariant()),
+            i.up_to(self.maybe_opaque(array.len), body),
             self.scalar().absorb(&other),
         ];
         vec![self.repeated(|_, _| whole.into())]

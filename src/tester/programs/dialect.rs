@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::random::RELATIONS;
-use super::random::family_tree::{MOST_LOCALS, Shape};
+use super::random::family_program::{MOST_LOCALS, Shape};
 use super::text::{Lines, constant, count, is_declaration, is_name, split, starts_with, trimmed};
 use super::{Feature, Features, TestCase, Topic, spelling};
 use crate::base::locale::{Message, msg};

@@ -4,7 +4,7 @@
 //! meaning, since the oracle works out the new results. It keeps the meaning where that is easy,
 //! so that loops still end.
 
-use super::random::family_tree::Shape;
+use super::random::family_program::Shape;
 use super::random::prefix_of;
 use super::text::{Lines, constant, joined, respell, split, starts_with};
 use super::{Feature, Features, Program, Scenario, TestCase, wrappers};

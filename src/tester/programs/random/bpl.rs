@@ -1,6 +1,6 @@
 //! Random BPL programs within the assignment's grammar. A function calls only earlier ones.
 
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::tester::programs::{Dialect, Program};
 
 /// Every array has this many elements at least, and they are set first.
@@ -17,7 +17,7 @@ struct Maker<'a> {
     arrays: Vec<(String, i32)>,
 }
 
-impl Player for Maker<'_> {
+impl HasDice for Maker<'_> {
     fn dice(&mut self) -> &mut Dice {
         self.dice
     }

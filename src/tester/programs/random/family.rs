@@ -3,12 +3,12 @@
 //! Jumps go anywhere, but each backward one burns fuel. An LBS function that recurses counts its
 //! argument down, and is only ever given a small one.
 
-use super::family_tree::Command::{self, Call, Go, Jump, Move, Operation, Return, ReturnIfZero};
-use super::family_tree::Target::{Ahead, Group};
-use super::family_tree::Value::{self, Const, Var};
-use super::family_tree::{Name, Shape, Tree, link};
+use super::family_program::Command::{self, Call, Go, Jump, Move, Operation, Return, ReturnIfZero};
+use super::family_program::Target::{Ahead, Group};
+use super::family_program::Value::{self, Const, Var};
+use super::family_program::{FamilyProgram, Name, Shape, link};
 use crate::front::Language;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Variant {
@@ -26,7 +26,7 @@ struct Maker<'a> {
     readable: Vec<Name>,
 }
 
-impl Player for Maker<'_> {
+impl HasDice for Maker<'_> {
     fn dice(&mut self) -> &mut Dice {
         self.dice
     }
@@ -43,7 +43,7 @@ struct Callee {
 const DEEPEST: i32 = 5;
 const MOST_COST: usize = 400;
 
-pub fn tree(dice: &mut Dice, shape: Shape, variant: Variant) -> Tree {
+pub fn program(dice: &mut Dice, shape: Shape, variant: Variant) -> FamilyProgram {
     let mut maker = Maker { dice, shape, variant, assignable: Vec::new(), readable: Vec::new() };
     let lines = if variant == Variant::Fair { shape.most_lines } else { 120 };
     let (functions, recurses) = match shape.language {
@@ -56,7 +56,7 @@ pub fn tree(dice: &mut Dice, shape: Shape, variant: Variant) -> Tree {
         (false, false) => dice.integer(),
     };
     let inputs = (0..6).map(|_| shape.params.iter().map(&mut argument).collect()).collect();
-    Tree { shape, functions, inputs }
+    FamilyProgram { shape, functions, inputs }
 }
 
 impl Maker<'_> {

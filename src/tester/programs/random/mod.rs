@@ -2,7 +2,7 @@
 
 mod bpl;
 pub mod family;
-pub mod family_tree;
+pub mod family_program;
 mod statements;
 
 pub use bpl::{RELATIONS, prefix_of};
@@ -24,7 +24,7 @@ pub fn test_case(dialect: &Dialect, seed: u64) -> Option<TestCase> {
             Lang::Source(Language::Lpis) => statements::lpis(dice),
             Lang::Source(Language::Micro) => statements::micro(dice),
             Lang::Source(_) => {
-                family::tree(dice, dialect.shape().for_generating(), family::Variant::Fair)
+                family::program(dice, dialect.shape().for_generating(), family::Variant::Fair)
                     .program()
             }
             Lang::CriaFunc => wrappers::random(dice),

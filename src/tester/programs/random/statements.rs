@@ -3,7 +3,7 @@
 //! No result depends on the order of evaluation, or on whether `&&` and `||` stop early.
 
 use super::bpl::small;
-use crate::random::dice::{Dice, Player};
+use crate::random::dice::{Dice, HasDice};
 use crate::tester::programs::Program;
 
 const NAMES: [&str; 3] = ["a", "b", "c"];

@@ -6,7 +6,7 @@ use super::{Topic, text};
 use crate::front::Language;
 use crate::random::dice::Dice;
 use crate::tester::programs::Program;
-use crate::tester::programs::random::family_tree::{Name, Shape};
+use crate::tester::programs::random::family_program::{Name, Shape};
 
 type Lines = Vec<String>;
 

@@ -111,7 +111,7 @@ use Command::{Call, Go, Jump, Move, Operation, Return, ReturnIfZero};
 use Target::{Ahead, Group, Line};
 use Value::{Const, Var};
 
-pub struct Tree {
+pub struct FamilyProgram {
     pub shape: Shape,
     pub functions: Vec<Vec<Command>>,
     pub inputs: Vec<Vec<i32>>,
@@ -143,7 +143,7 @@ fn line(target: Target) -> usize {
     number
 }
 
-impl Tree {
+impl FamilyProgram {
     pub fn program(&self) -> Program {
         let mut source = String::new();
         for commands in &self.functions {
@@ -180,8 +180,7 @@ impl Tree {
     pub fn twin(&self) -> String {
         let Shape { language, locals, params, .. } = self.shape;
         let c = |value| match value {
-            Const(i32::MIN) => "(-2147483647 - 1)".into(),
-            Const(value) => format!("({value})"),
+            Const(value) => crate::random::generate::c_integer(value),
             Var(name) => name.into(),
         };
         let statement = |command| match command {
