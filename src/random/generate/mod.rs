@@ -66,12 +66,12 @@ impl Case {
         Case { language, source, twin: Rc::new(move || twin.clone()), input: Vec::new(), host }
     }
 
-    /// Whether what is left is well defined when any statement goes, if it is valid at all.
-    pub fn may_lose_statements(&self) -> bool {
+    /// Whether deleting lines leaves a program that is either refused or well defined.
+    pub fn may_lose_lines(&self) -> bool {
         self.language == Language::Lpis
     }
 }
 
-pub(super) fn c_integer(value: i32) -> String {
+pub fn c_integer(value: i32) -> String {
     if value == i32::MIN { "(-2147483647 - 1)".into() } else { format!("({value})") }
 }

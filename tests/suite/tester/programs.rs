@@ -47,6 +47,19 @@ fn each_planted_fault_of_a_translator_is_found() {
 }
 
 #[test]
+fn a_program_that_is_skipped_once_rewritten_counts_for_no_rule() {
+    let folder = Folder::with(&[
+        ("a.c", &student("tradutor.c", "no-reg no-offsets")),
+        ("course.toml", "language = 'bpl'\n[weights]\nbuilds = 1"),
+    ]);
+    let judged = judge(&folder, "a.c --course course.toml --only variables,frame-comments");
+    for rule in judged.submissions[0]["rules"].as_array().unwrap() {
+        assert!(rule["tried"].as_u64().unwrap() <= rule["planned"].as_u64().unwrap(), "{rule}");
+    }
+    assert!(judged.submissions[0]["score"].as_f64().unwrap() < 10.0, "{}", judged.text);
+}
+
+#[test]
 fn stack_machine_code_is_run() {
     let folder = Folder::new();
     let with = |filter: &str, options: &str| {
@@ -93,4 +106,22 @@ fn an_interpreter_s_integers_count() {
     let from_input = judge(&Folder::new(), "--lang micro --command 'linbc repl' --count 3");
     assert_has(&from_input.passes().text, "programs that read were not judged");
     judge(&Folder::new(), "--lang micro --command true --only output").has_one("builds", 3);
+}
+
+#[test]
+fn an_exit_status_is_not_taken_for_a_signal() {
+    let ending_in = |statement: &str| {
+        student("micro.c", "").replace("return 0;\n}", &format!("{statement}\n}}"))
+    };
+    let folder = Folder::with(&[
+        ("exits.c", &ending_in("return 134;")),
+        ("aborts.c", &ending_in("fflush(stdout); abort();")),
+    ]);
+    let line = "--lang micro --program 'inicio escribir(7); fin'";
+    let in_shell =
+        |file| format!("{line} --build 'cc -w {file} -o micro' --command './micro {{}}; exit $?'");
+    judge(&folder, &format!("exits.c {line}")).passes();
+    judge(&folder, &in_shell("exits.c")).passes();
+    judge(&folder, &format!("aborts.c {line}")).has_one("crash", 3);
+    judge(&folder, &in_shell("aborts.c")).has_one("crash", 3);
 }
