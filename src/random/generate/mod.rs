@@ -25,6 +25,7 @@ mod programs;
 mod ranges;
 mod recursion;
 mod render;
+mod segments;
 mod serial;
 mod siblings;
 mod tree;
@@ -38,7 +39,9 @@ pub use bpl_loops::program as bpl_loops;
 pub use linb::{counted_loops as linb_loops, jumps as linb};
 pub use micro::program as micro;
 pub use programs::{arithmetic, branches, calls, crowds, frames, guards, memory, ranges, vectors};
-pub use programs::{general as lpis, helpers, loops, nests, recursion, serial, whole_program};
+pub use programs::{
+    general as lpis, helpers, loops, nests, recursion, segments, serial, whole_program,
+};
 pub use siblings::{lbs, sb, sbas, simples};
 
 use std::rc::Rc;

@@ -14,7 +14,7 @@ const ARRAYS: [&str; 4] = ["north", "south", "east", "west"];
 pub(super) struct Level {
     /// It runs from 0 to at most `trips - 1`.
     pub iteration: Expr,
-    trips: i32,
+    pub trips: i32,
     /// The stride that most accesses have in this loop.
     stride: i32,
 }
@@ -201,6 +201,7 @@ impl Maker<'_> {
             18 if nest.levels.len() == 1 && self.is_reckless => self.check_after_update(nest),
             17 if nest.levels.len() == 1 => self.store_before_exit(nest),
             16 => self.fixed_element(nest),
+            19 if nest.levels.len() == 1 && self.is_reckless => self.index_checked_earlier(nest),
             _ => {
                 let variable = self.fresh_variable();
                 nest.carried.push(variable.clone());
@@ -270,6 +271,20 @@ impl Maker<'_> {
             array.at(&index).set(self.nest_value(nest, 1)),
             when((nest.arrays[3].at(&index) % 97).op("==", 2), [Stmt::Break]),
             self.scalar().update("+", loaded),
+        ]
+    }
+
+    /// Only the check in the iteration before shows that the first index is valid.
+    fn index_checked_earlier(&mut self, nest: &mut Nest) -> Block {
+        let (index, is_store) = (self.fresh_variable(), self.dice.chance(50));
+        nest.carried.push(index.clone());
+        nest.bounded.push((index.clone(), 3));
+        let element = self.nest_array(nest, is_store).at(&index);
+        let value = &nest.levels[0].iteration / 7 + self.nest_value(nest, 1);
+        vec![
+            if is_store { element.set(value) } else { self.scalar().update("+", element * value) },
+            index.set(&index * 5 + 1),
+            self.scalar().update("+", nest.arrays[3].at(&index)),
         ]
     }
 

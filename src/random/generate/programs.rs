@@ -40,6 +40,14 @@ pub fn serial(dice: &mut Dice) -> Case {
     of_idiom(dice, 1, |maker| maker.partly_serial_loop())
 }
 
+/// Nests that may be interchanged, and loops whose range may be split.
+pub fn segments(dice: &mut Dice) -> Case {
+    of_idiom(dice, 1, |maker| match maker.dice.chance(35) {
+        true => maker.column_nest(),
+        false => maker.loop_with_tests_of_counter(),
+    })
+}
+
 /// Constant tables and arguments, invariant work, and work that nothing needs.
 pub fn whole_program(dice: &mut Dice) -> Case {
     let main = |maker: &mut Maker| maker.several(3, |maker| maker.whole_program_idiom()).concat();
