@@ -75,7 +75,7 @@ fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
 }
 
 /// Each name that stands before a parameter list, as `f` does in `int (*f(FILE *file))()`.
-fn functions_in(mut heading: &[&str]) -> Vec<Definition> {
+fn functions_in<'a>(mut heading: &'a [&'a str]) -> Vec<Definition> {
     let starts_function = |words: &[&str]| {
         is_name(words[0]) && !words[0].starts_with("__") && words[1] == "(" && words[2] != "*"
     };
