@@ -77,7 +77,7 @@ pub fn without_suffixes(name: &str) -> &str {
 }
 
 /// The fewest last parts of `path` that tell it from the rest of the class, as in `ana/src`.
-pub fn among(path: &Path, class: &[&Path]) -> PathBuf {
+pub fn distinct_tail(path: &Path, class: &[&Path]) -> PathBuf {
     let whole = last_parts(path, usize::MAX);
     let is_distinct = |&count: &usize| {
         let own = last_parts(path, count);
