@@ -66,7 +66,8 @@ enum {
     MOST_PROGRAMS = 8,
 };
 
-/* NEAR_ADDRESS is within a 32-bit offset of the heap. The other two are over 2 GiB from everything else. */
+/* NEAR_ADDRESS is within a 32-bit offset of the heap. The other two are over 2 GiB from
+ * everything else. */
 static const uint64_t NEAR_ADDRESS = 0x61230000, FAR_ADDRESS = 0x2a5b3c4d0000, VARIABLES_ADDRESS = 0x4e6f78910000;
 
 /* The linker points these at the student's functions. */
@@ -81,7 +82,7 @@ extern char linbc_compiler[] WEAK, linbc_release[] WEAK;
 FUNCTIONS(DECLARE)
 static char *const functions[] = {FUNCTIONS(LIST)};
 enum { FUNCTION_COUNT = sizeof functions / sizeof *functions };
-_Static_assert(FUNCTION_COUNT == MOST_FUNCTIONS + 1, "FUNCTIONS must list f0 and all that may be called");
+_Static_assert(FUNCTION_COUNT == MOST_FUNCTIONS + 1, "FUNCTIONS must match MOST_FUNCTIONS");
 
 extern char __executable_start[], __etext[], __data_start[], _end[];
 void linbc_backtrace(void) WEAK;

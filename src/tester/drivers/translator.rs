@@ -98,7 +98,7 @@ impl<'a> Translator<'a> {
         })
     }
 
-    /// Adds the causes of a failure in code that has been linked, and returns its annotations by line.
+    /// Adds the causes of a failure in linked code, and returns its annotations by line.
     fn annotations(
         &self,
         case: &TestCase,

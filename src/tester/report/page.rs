@@ -159,7 +159,9 @@ fn code<'a>(lines: impl IntoIterator<Item = Option<&'a LineView>>) -> Markup {
         @match line {
             None => { i { "..." } "\n" }
             Some(LineView { text, annotation: None }) => { (plain(text)) "\n" }
-            Some(LineView { text, annotation: Some(why) }) => mark { (plain(text)) "\n" b { "↑ " (plain(why)) } }
+            Some(LineView { text, annotation: Some(why) }) => mark {
+                (plain(text)) "\n" b { "↑ " (plain(why)) }
+            }
         }
     } } }
 }

@@ -220,8 +220,8 @@ impl Sandbox {
     }
 }
 
-/// A shell whose command is killed prints the signal's name, and exits with 128 plus its number. The
-/// status alone proves nothing, since `void main` may leave any.
+/// A shell whose command is killed prints the signal's name, and exits with 128 plus its number.
+/// The status alone proves nothing, since `void main` may leave any.
 fn signal_reported_by_shell(ran: &ProcessOutput) -> Option<i32> {
     let Ending::Status(status) = ran.ending else { return None };
     let signal = status - 128;
