@@ -20,7 +20,7 @@ use std::io;
 use super::build::{CProgram, split_backtrace};
 use super::finding::{Actor, Cause, Evidence, Finding, MemoryError, Rule};
 use super::programs::TestCase;
-use super::sandbox::{Ending, Ran, Refusal};
+use super::sandbox::{Ending, ProcessOutput, Refusal};
 use super::verdict::Note;
 use crate::base::locale::msg;
 use crate::base::source::split_after;
@@ -33,8 +33,7 @@ pub trait TestDriver {
     /// only lists the code.
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence>;
 
-    /// Compiles a case under the sanitizers.
-    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck>;
+    fn subject(&mut self) -> &mut dyn Subject;
 
     /// The rules that it checks on every program, besides those about answers.
     fn further_rules(&self) -> &'static [Rule] {
@@ -45,11 +44,6 @@ pub trait TestDriver {
     fn runs_for_shrinking(&self) -> i32 {
         200
     }
-
-    /// In how many ways the submission might expect its source. The first is the usual one.
-    fn conventions(&self) -> usize;
-
-    fn set_convention(&mut self, convention: usize);
 
     /// A source as the submission is given it.
     fn spell(&self, source: &str) -> String {
@@ -65,6 +59,17 @@ pub trait TestDriver {
     fn debug(&mut self, _case: &TestCase) -> io::Result<()> {
         Err(io::Error::other(msg!(tester_no_machine_code)))
     }
+}
+
+/// The student's own function or program, whatever it makes of a source.
+pub trait Subject {
+    /// Compiles a case under the sanitizers.
+    fn check_memory(&self, case: &TestCase) -> io::Result<MemoryCheck>;
+
+    /// In how many ways it might expect its source. The first is the usual one.
+    fn conventions(&self) -> usize;
+
+    fn set_convention(&mut self, convention: usize);
 }
 
 /// One thing that went wrong in one test case.
@@ -93,14 +98,19 @@ impl Failure {
     }
 
     /// Adds what the process has printed, and what the sandbox has refused it.
-    fn with_output_of(self, ran: &Ran) -> Failure {
+    fn with_output_of(self, ran: &ProcessOutput) -> Failure {
         let stderr = String::from_utf8_lossy(&ran.stderr);
         let (printed, backtrace) = split_backtrace(&stderr);
         Failure { messages: excerpt(printed), backtrace, refusal: ran.refusal.clone(), ..self }
     }
 
     /// The failure of a process that was killed, or stopped after so many milliseconds at most.
-    fn of_death(actor: Actor, ran: &Ran, run: usize, milliseconds: u32) -> Option<Failure> {
+    fn of_death(
+        actor: Actor,
+        ran: &ProcessOutput,
+        run: usize,
+        milliseconds: u32,
+    ) -> Option<Failure> {
         let (finding, lost_milliseconds) = match ran.ending {
             Ending::Status(_) => return None,
             Ending::Signal(signal) => (Finding::Dies { actor, signal }, 0),
@@ -158,7 +168,7 @@ pub enum MemoryCheck {
 }
 
 impl MemoryCheck {
-    fn of(program: &CProgram, ran: &Ran, is_finished: bool) -> MemoryCheck {
+    fn of(program: &CProgram, ran: &ProcessOutput, is_finished: bool) -> MemoryCheck {
         match program.memory_error(&ran.stderr) {
             Some(error) => MemoryCheck::Error(error),
             None if is_finished => MemoryCheck::Clean,
