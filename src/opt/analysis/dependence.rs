@@ -28,6 +28,7 @@ pub struct Reference {
     pub index: Option<AffineIndex>,
 }
 
+#[derive(PartialEq)]
 pub enum Dependence {
     /// They never meet, or only within one iteration.
     None,
@@ -35,9 +36,13 @@ pub enum Dependence {
     Distance(i32),
     /// As `Distance`, with this constant stride. The distance is known only at run time.
     Offset(i32),
-    /// Each iteration keeps to its own column of a matrix, if the rows are at least this long.
-    Columns(Polynomial),
-    /// Both have the same index. Each iteration keeps to its own row, if the rows do not overlap.
+    /// Each iteration keeps to its own column of a matrix, if the rows are long enough. The two start
+    /// so many rows apart, where a small constant is given as 0.
+    Columns {
+        row: Polynomial,
+        rows_apart: Polynomial,
+    },
+    /// Each iteration keeps to its own row of a matrix, if the rows do not overlap.
     Rows,
     /// They are independent if the parts of the array that they cover do not overlap.
     Intervals,
@@ -88,27 +93,60 @@ pub fn between(first: &Reference, second: &Reference) -> Dependence {
     let known_offset =
         offset.as_const().filter(|offset| is_small(offset) && first.is_in_array_of(second));
     let strides = first.stride().filter(is_small).zip(second.stride().filter(is_small));
-    let mut inner = a.inner.iter().chain(&b.inner).map(|(_, stride)| stride);
-    match (inner.next(), strides, known_offset) {
-        (None, Some((0, 0)), Some(offset)) if offset != 0 => Dependence::None,
-        (None, Some((stride, other)), _) if stride == other && stride != 0 => match known_offset {
+    match (a.inner.is_empty() && b.inner.is_empty(), strides, known_offset) {
+        (true, Some((0, 0)), Some(offset)) if offset != 0 => Dependence::None,
+        (true, Some((stride, other)), _) if stride == other && stride != 0 => match known_offset {
             Some(offset) if offset == 0 || offset % stride != 0 => Dependence::None,
             Some(offset) => Dependence::Distance(offset / stride),
             None => Dependence::Offset(stride),
         },
-        (Some(row), Some((stride, other)), _)
-            if stride == other
-                && stride.abs() == 1
-                && a.inner.len().max(b.inner.len()) == 1
-                && inner.all(|other| other == row)
-                && first.is_in_array_of(second)
-                && offset.multiple_of(row).is_some_and(|rows| rows.unsigned_abs() <= MOST_ROWS) =>
-        {
-            Dependence::Columns(row.clone())
-        }
-        _ if a == b && first.is_in_array_of(second) => Dependence::Rows,
-        _ => Dependence::Intervals,
+        _ => in_one_column(first, second, &offset).unwrap_or(if start_in_one_row(first, second) {
+            Dependence::Rows
+        } else {
+            Dependence::Intervals
+        }),
     }
+}
+
+/// Whether the loop takes both from column to column, and all else moves them by whole rows.
+fn in_one_column(first: &Reference, second: &Reference, offset: &Polynomial) -> Option<Dependence> {
+    let (a, b) = (first.index.as_ref()?, second.index.as_ref()?);
+    let mut strides = a.inner.iter().chain(&b.inner).map(|(_, stride)| stride);
+    let row = strides.next()?.clone();
+    let is_one_row = |stride: &Polynomial| {
+        stride.divided_by(&row).is_some_and(|rows| matches!(rows.as_const(), Some(1 | -1)))
+    };
+    let is_column = first.is_in_array_of(second)
+        && a.stride == b.stride
+        && matches!(first.stride(), Some(1 | -1))
+        && a.inner.len().max(b.inner.len()) == 1
+        && strides.all(is_one_row);
+    let mut rows_apart = offset.divided_by(&row).filter(|_| is_column)?;
+    if rows_apart.as_const().is_some_and(|rows| rows.unsigned_abs() <= MOST_ROWS) {
+        rows_apart = Polynomial::default();
+    }
+    Some(Dependence::Columns { row, rows_apart })
+}
+
+/// Whether the loop takes both from row to row, and nothing suggests that they are in different rows.
+pub fn start_in_one_row(first: &Reference, second: &Reference) -> bool {
+    let (Some(a), Some(b), Some(offset)) = (&first.index, &second.index, first.offset_to(second))
+    else {
+        return false;
+    };
+    // One may start at the left end, and the other a little short of the next row.
+    let spans_row = |sign: i32| {
+        let beyond = Polynomial::default().plus(sign, &offset)?.plus(-1, &a.stride)?;
+        beyond.as_const().filter(|&beyond| beyond < 0)
+    };
+    let is_near = match first.stride() {
+        Some(row) => offset.coefficients().all(|it| it.unsigned_abs() < row.unsigned_abs()),
+        None => {
+            !offset.atoms().any(|atom| a.stride.atoms().any(|other| other == atom))
+                || spans_row(1).or(spans_row(-1)).is_some()
+        }
+    };
+    first.is_in_array_of(second) && a.stride == b.stride && is_near
 }
 
 /// For two accesses to a matrix, in a nest whose outer loop goes from column to column and whose inner

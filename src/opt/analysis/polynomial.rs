@@ -123,21 +123,35 @@ impl Polynomial {
 
     /// Removes the terms in `atom`, and returns its coefficient. `None` unless they are linear in it.
     pub fn take_coefficient(&mut self, atom: Atom) -> Option<Polynomial> {
-        let mut coefficient = Polynomial::default();
-        for (mut monomial, number) in self.take_terms(|other| other == atom).0 {
-            let at = monomial.iter().position(|&factor| factor == Some(atom))?;
-            monomial[at] = None;
-            monomial[at..].rotate_left(1);
-            (!monomial.contains(&Some(atom))).then(|| coefficient.add_term(monomial, number))?;
-        }
-        Some(coefficient)
+        let coefficient = self.take_terms(|other| other == atom).without_factor(atom);
+        let is_linear = coefficient.atoms().all(|other| other != atom);
+        is_linear.then_some(coefficient)
     }
 
-    /// The constant that `unit` must be multiplied by to give this polynomial, if there is one.
-    pub fn multiple_of(&self, unit: &Polynomial) -> Option<i32> {
-        let Some(&(_, own)) = self.0.last() else { return Some(0) };
-        let factor = own.checked_div(unit.0.last()?.1)?;
-        (self.clone().plus(factor.wrapping_neg(), unit)?.as_const() == Some(0)).then_some(factor)
+    /// What `unit` must be multiplied by to give this polynomial, if dividing by its last term finds that.
+    pub fn divided_by(&self, unit: &Polynomial) -> Option<Polynomial> {
+        let &(factors, coefficient) = unit.0.last()?;
+        let mut quotient = self.clone();
+        for atom in factors.into_iter().flatten() {
+            quotient = quotient.take_terms(|other| other == atom).without_factor(atom);
+        }
+        for term in &mut quotient.0 {
+            term.1 = term.1.checked_div(coefficient)?;
+        }
+        quotient.0.retain(|term| term.1 != 0);
+        (quotient.times(unit)? == *self).then_some(quotient)
+    }
+
+    /// Takes one `atom` out of each term. Each must have one.
+    fn without_factor(self, atom: Atom) -> Polynomial {
+        let mut rest = Polynomial::default();
+        for (mut monomial, number) in self.0 {
+            let at = monomial.iter().position(|&it| it == Some(atom)).expect("it is a factor");
+            monomial[at] = None;
+            monomial[at..].rotate_left(1);
+            rest.add_term(monomial, number);
+        }
+        rest
     }
 
     /// Appends the code for a polynomial without iteration numbers. Its constant is added last, where
@@ -181,6 +195,8 @@ mod tests {
         assert_eq!(row.take_coefficient(i), Some(n.into()));
         assert_eq!(row, n.into());
         assert_eq!(next.times(&next).unwrap().take_coefficient(i), None);
-        assert_eq!(row.times(&Polynomial::constant(-3)).unwrap().multiple_of(&row), Some(-3));
+        let square = next.times(&row).unwrap().times(&Polynomial::constant(-3)).unwrap();
+        assert_eq!(square.divided_by(&row), next.times(&Polynomial::constant(-3)));
+        assert_eq!(square.plus(1, &next).unwrap().divided_by(&row), None);
     }
 }

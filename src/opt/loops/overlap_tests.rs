@@ -11,7 +11,7 @@ use super::bounds::Interval;
 use super::copy::LoopCopy;
 use crate::ir::Cond;
 use crate::opt::analysis::alias::{is_fixed_element, region_len};
-use crate::opt::analysis::dependence::Reference;
+use crate::opt::analysis::dependence::{Dependence, Reference, between};
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
@@ -30,10 +30,26 @@ pub const PASS: Pass = Pass {
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     let loops = hot_loops(graph, flow);
-    let chosen: Vec<_> =
+    let mut chosen: Vec<_> =
         loops.iter().filter_map(|body| Some((body, pairs_to_test(graph, body)?))).collect();
+    if !context.settings.isa.vector_lanes().is_empty() {
+        chosen.retain(|(body, pairs)| !keep_to_one_column(graph, body, pairs));
+    }
     chosen.iter().for_each(|(body, pairs)| add_tests(graph, context, body, pairs));
     !chosen.is_empty()
+}
+
+/// Whether the loop round this one takes the pairs from column to column. The vectoriser can then give
+/// each column a lane, which the tests and the copy would prevent.
+fn keep_to_one_column(graph: &Graph, body: &SimpleLoop, pairs: &[[Reference; 2]]) -> bool {
+    let around = body.loop_.parent.map(|parent| &body.flow.loops[parent]);
+    around.and_then(|it| SimpleLoop::of(graph, body.flow, it)).is_some_and(|outer| {
+        let mut evolution = Evolution::new(outer);
+        pairs.iter().all(|pair| {
+            let [a, b] = [0, 1].map(|at| Reference::of(graph, &mut evolution, pair[at].node));
+            a.zip(b).is_some_and(|(a, b)| matches!(between(&a, &b), Dependence::Columns { .. }))
+        })
+    })
 }
 
 fn is_fixed_in(graph: &Graph, body: &SimpleLoop, node: Value) -> bool {

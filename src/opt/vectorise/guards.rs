@@ -98,17 +98,15 @@ impl Guards<'_> {
             let (first, second) = (&plan.references[*first], &plan.references[*second]);
             match dependence {
                 Dependence::Offset(stride) => self.test_offset(first, second, *stride, repeats),
-                Dependence::Columns(row) => {
+                Dependence::Columns { row, rows_apart } => {
                     let (row, lanes) = (self.magnitude(row), self.lanes_apart(repeats));
                     self.require((Cond::Gt, [row, lanes]));
                     self.require_at_most_const(row, LARGEST_STRIDE as i32);
+                    let rows_apart = self.magnitude(rows_apart);
+                    let offset = self.binary(Bin::MulSaturating, row, rows_apart);
+                    self.require_at_most_const(offset, Bin::SATURATION - 1);
                 }
-                Dependence::Rows => {
-                    let (index, zero) = (index_of(first), self.graph.constant(0));
-                    let (row, stride) = (self.interval(index, zero), self.magnitude(&index.stride));
-                    self.require((Cond::Gt, [stride, row.width]));
-                    self.require_at_most_const(stride, LARGEST_STRIDE as i32);
-                }
+                Dependence::Rows => self.test_rows(first),
                 _ => self.test_intervals(first, second, repeats),
             }
         }
@@ -134,6 +132,27 @@ impl Guards<'_> {
             let gap = self.graph.binary_const(self.block, Bin::Add, ahead, -1);
             self.require_at_most(reach, gap);
         }
+    }
+
+    /// All that one iteration touches in the row of `first` must lie closer together than two rows do.
+    fn test_rows(&mut self, first: &Reference) {
+        let (plan, zero) = (self.plan, self.graph.constant(0));
+        let (origin, stride) =
+            (self.start(index_of(first)), self.magnitude(&index_of(first).stride));
+        let (mut lowest, mut highest) = (zero, zero);
+        for other in plan.references.iter().filter(|other| plan.shares_row(first, other)) {
+            let Interval { low, width } = self.interval(index_of(other), zero);
+            let low = self.binary(Bin::Sub, low, origin);
+            // Either limit fails the test, and keeps the sums from wrapping.
+            let low = self.graph.binary_const(self.block, Bin::Max, low, -Bin::SATURATION);
+            let low = self.graph.binary_const(self.block, Bin::Min, low, Bin::SATURATION);
+            let high = self.binary(Bin::Add, low, width);
+            (lowest, highest) =
+                (self.binary(Bin::Min, lowest, low), self.binary(Bin::Max, highest, high));
+        }
+        let width = self.binary(Bin::Sub, highest, lowest);
+        self.require((Cond::Gt, [stride, width]));
+        self.require_at_most_const(stride, LARGEST_STRIDE as i32);
     }
 
     fn test_intervals(&mut self, first: &Reference, second: &Reference, repeats: Value) {

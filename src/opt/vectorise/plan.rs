@@ -248,12 +248,12 @@ impl<'a> Plan<'a> {
             }
             Dependence::Offset(_) => {}
             // An index that is valid in every row cannot have wrapped on the way.
-            Dependence::Columns(_) => {
+            Dependence::Columns { .. } => {
                 both.iter().all(|it| self.runs_in_every_row(graph, it)).then_some(())?
             }
-            Dependence::Rows => {
-                (have_known_extents() && self.rows_may_be_apart(graph, a)).then_some(())?
-            }
+            Dependence::Rows => (have_known_extents()
+                && both.iter().all(|it| self.rows_may_be_apart(graph, it)))
+            .then_some(())?,
             Dependence::Intervals if self.can_check_in_loop(graph, a, b) => {
                 self.checked_loads.push(a.node);
                 return Some(());
@@ -266,16 +266,29 @@ impl<'a> Plan<'a> {
                 None => (have_known_extents() && self.intervals_may_be_apart(a, b)).then_some(())?,
             },
         }
-        let is_same = |&(c, d, _): &(usize, usize, Dependence)| {
-            [(a, &self.references[c]), (b, &self.references[d])]
-                .iter()
-                .all(|(x, y)| x.index == y.index && x.is_in_array_of(y))
-                && self.control.inner.is_empty()
+        let is_same = |(c, d, other): &(usize, usize, Dependence)| {
+            let (c, d) = (&self.references[*c], &self.references[*d]);
+            match found {
+                _ if found != *other => false,
+                Dependence::Columns { .. } => true,
+                Dependence::Rows => both.iter().all(|it| self.shares_row(c, it)),
+                _ => {
+                    let is_like =
+                        |x: &Reference, y: &Reference| x.index == y.index && x.is_in_array_of(y);
+                    is_like(a, c) && is_like(b, d) && self.control.inner.is_empty()
+                }
+            }
         };
         if !self.tests.iter().any(is_same) {
             self.tests.push((first, second, found));
         }
         Some(())
+    }
+
+    /// Whether the test that rows do not overlap, if made for `tested`, takes in `other` too.
+    pub fn shares_row(&self, tested: &Reference, other: &Reference) -> bool {
+        dependence::start_in_one_row(tested, other)
+            && other.index.as_ref().is_some_and(|index| self.has_known_extent(index))
     }
 
     /// Whether an access runs in each iteration of the inner loop that moves its index, if one does.
@@ -330,14 +343,15 @@ impl<'a> Plan<'a> {
     /// Whether the test that rows do not overlap has a chance. If it always failed, the inner loops
     /// would have given up their own vectors for nothing.
     fn rows_may_be_apart(&self, graph: &Graph, reference: &Reference) -> bool {
-        let Some(stride) = reference.stride() else { return true };
+        // A row of unknown length is taken to be long enough.
+        let stride = reference.stride().map_or(LARGEST_STRIDE, i32::unsigned_abs);
         let least_width = |(header, stride): &(Block, Polynomial)| {
             let trips = self.control.inner_loop(*header)?.trips(graph).unwrap_or(2);
             Some(u64::from(stride.as_const()?.unsigned_abs()) * u64::from(trips - 1))
         };
         let width: Option<u64> =
             reference.index.iter().flat_map(|index| &index.inner).map(least_width).sum();
-        width.is_some_and(|width| width < stride.unsigned_abs().into())
+        width.is_some_and(|width| width < stride.into())
     }
 
     /// Whether the test that two intervals do not overlap has a chance. In a nest, it has next to none if
