@@ -155,7 +155,7 @@ impl<'b> Session<'_, 'b> {
         for case in cases {
             let most_loss =
                 case.program.expected().map_or(TOPIC_LOSS, |_| TOPIC_LOSS_WITH_EXPECTED);
-            let tried_before: Vec<_> = self.verdict.rules.iter().map(|(_, it)| it.tried).collect();
+            let rules_before = self.verdict.rules.clone();
             let result = if self.lost_in_topic() < most_loss {
                 self.judge(topic, case)?
             } else {
@@ -163,10 +163,13 @@ impl<'b> Session<'_, 'b> {
                 Status::Blocked
             };
             count(&mut tally, result);
-            if result != Status::Skipped {
+            if result == Status::Skipped {
+                // If it was skipped only once rewritten, its first attempt has been counted.
+                self.verdict.rules = rules_before;
+            } else {
                 for (at, (_, tally)) in self.verdict.rules.iter_mut().enumerate() {
                     tally.planned += 1;
-                    self.coverage[at].add(topic, case, tally.tried > tried_before[at]);
+                    self.coverage[at].add(topic, case, tally.tried > rules_before[at].1.tried);
                 }
             }
             if let (Status::Failed, Scenario::Supplied { name, bytes: Some(_), .. }) =

@@ -47,6 +47,20 @@ fn each_planted_fault_of_a_translator_is_found() {
 }
 
 #[test]
+fn a_program_that_is_skipped_once_rewritten_counts_for_no_rule() {
+    let folder = Folder::with(&[
+        ("a.c", &student("tradutor.c", "no-reg no-offsets")),
+        ("course.toml", "language = 'bpl'\n[weights]\nbuilds = 1"),
+    ]);
+    let judged = judge(&folder, "a.c --course course.toml --only variables,frame-comments");
+    for rule in judged.submissions[0]["rules"].as_array().unwrap() {
+        assert!(rule["tried"].as_u64().unwrap() <= rule["planned"].as_u64().unwrap(), "{rule}");
+    }
+    // Only `builds` has weight, and the faulty code builds.
+    assert_eq!(judged.submissions[0]["score"], 10.0, "{}", judged.text);
+}
+
+#[test]
 fn stack_machine_code_is_run() {
     let folder = Folder::new();
     let with = |filter: &str, options: &str| {

@@ -53,7 +53,7 @@ static void draw_frame(void) {
         if (!declared[number][0] || places[number][0] == '%') continue;
         if (has("omits-va3") && !strcmp(declared[number], "va3")) continue;
         if (has("wordy")) printf("/* local number %d fica em rbp-0x%x */\n", number, -offset);
-        else printf("# %s: %d\n", declared[number], offset);
+        else printf("# %s: %d\n", declared[number], has("no-offsets") ? 999 : offset);
     }
     if (has("silent-saves")) return;
     for (int at = 0; at < registers; at++)
