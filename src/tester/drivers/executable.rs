@@ -13,7 +13,7 @@ use crate::tester::build::{
 use crate::tester::commands::for_shell;
 use crate::tester::finding::{Actor, Evidence, Finding};
 use crate::tester::programs::{Program, Run, TestCase};
-use crate::tester::sandbox::{Ending, Profile, Ran, Sandbox};
+use crate::tester::sandbox::{Ending, Profile, Ran, SHELL, Sandbox};
 use crate::tester::verdict::{BuildProblem, Obstacle, Reason};
 use crate::tester::{Assignment, Plan, Verdict};
 
@@ -225,7 +225,7 @@ fn as_files(assignment: &Assignment) -> Vec<Convention> {
 }
 
 fn shell(text: &str) -> Command {
-    let mut command = Command::new("/bin/sh");
+    let mut command = Command::new(SHELL);
     command.arg("-c").arg(text);
     command
 }

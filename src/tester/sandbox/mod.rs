@@ -40,6 +40,7 @@ use seccompiler::BpfProgram;
 use crate::base::locale::{Message, msg};
 use supervisor::Monitoring;
 
+pub const SHELL: &str = "/bin/sh";
 const MEMORY_LIMIT: u64 = 1 << 30;
 /// A limit of 0 does not stop a dump that the system pipes to a crash reporter. A limit of 1 does.
 const NO_CORE_DUMP: u64 = 1;
@@ -159,11 +160,8 @@ impl Sandbox {
         }
         ran.refusal = refused.into_iter().next();
 
-        // A shell turns its command's signal into a status.
-        if let (Profile::Command, Ending::Status(status @ (132..=136 | 139 | 159))) =
-            (self.profile, ran.ending)
-        {
-            ran.ending = Ending::Signal(status - 128);
+        if command.get_program() == SHELL {
+            ran.ending = signal_reported_by_shell(&ran).map_or(ran.ending, Ending::Signal);
         }
         if ran.ending == Ending::Signal(libc::SIGSYS) && !confines_signals() {
             ran.ending = Ending::Signal(libc::SIGABRT);
@@ -215,6 +213,24 @@ impl Sandbox {
             Ok(())
         }
     }
+}
+
+/// A shell whose command is killed prints the signal's name, and exits with 128 plus its number. The
+/// status alone proves nothing, since `void main` may leave any.
+fn signal_reported_by_shell(ran: &Ran) -> Option<i32> {
+    let Ending::Status(status) = ran.ending else { return None };
+    let signal = status - 128;
+    let name = match signal {
+        libc::SIGILL => "Illegal instruction",
+        libc::SIGTRAP => "Trace/breakpoint trap",
+        libc::SIGABRT => "Aborted",
+        libc::SIGBUS => "Bus error",
+        libc::SIGFPE => "Floating point exception",
+        libc::SIGSEGV => "Segmentation fault",
+        libc::SIGSYS => "Bad system call",
+        _ => return None,
+    };
+    memchr::memmem::find(&ran.stderr, name.as_bytes()).map(|_| signal)
 }
 
 /// Turns this process into `program`, sandboxed in the current folder, for a debugger that started it.

@@ -108,3 +108,21 @@ fn an_interpreter_s_integers_count() {
     assert_has(&from_input.passes().text, "programs that read were not judged");
     judge(&Folder::new(), "--lang micro --command true --only output").has_one("builds", 3);
 }
+
+#[test]
+fn an_exit_status_is_not_taken_for_a_signal() {
+    let ending_in = |statement: &str| {
+        student("micro.c", "").replace("return 0;\n}", &format!("{statement}\n}}"))
+    };
+    let folder = Folder::with(&[
+        ("exits.c", &ending_in("return 134;")),
+        ("aborts.c", &ending_in("fflush(stdout); abort();")),
+    ]);
+    let line = "--lang micro --program 'inicio escribir(7); fin'";
+    let in_shell =
+        |file| format!("{line} --build 'cc -w {file} -o micro' --command './micro {{}}; exit $?'");
+    judge(&folder, &format!("exits.c {line}")).passes();
+    judge(&folder, &in_shell("exits.c")).passes();
+    judge(&folder, &format!("aborts.c {line}")).has_one("crash", 3);
+    judge(&folder, &in_shell("aborts.c")).has_one("crash", 3);
+}
