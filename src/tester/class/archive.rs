@@ -77,9 +77,9 @@ pub struct Member {
 
 impl Member {
     /// Returns `None` for junk.
-    fn new(name: &[u8], size: u64) -> Option<Member> {
+    fn new(name: &[u8], decode: fn(&[u8]) -> String, size: u64) -> Option<Member> {
         // The system refuses even this much of a longer name.
-        let name = names::decode(&name[..name.len().min(libc::PATH_MAX as usize)]);
+        let name = decode(&name[..name.len().min(libc::PATH_MAX as usize)]);
         let parts = name.split(['/', '\\']).enumerate();
         let parts = parts.filter(|&(at, part)| part != "." && (at == 0 || !part.is_empty()));
         let parts: Vec<String> = parts.map(|(_, part)| part.into()).collect();
@@ -121,7 +121,7 @@ fn read_zip(file: impl Read + Seek, visit: &mut Visitor) -> Result<(), Problem> 
     for at in 0..archive.len() {
         let entry = archive.by_index_data(at)?;
         let (member, is_encrypted) =
-            (Member::new(entry.name_raw(), entry.size()), entry.encrypted());
+            (Member::new(entry.name_raw(), names::decode_zipped, entry.size()), entry.encrypted());
         let Some(member) = member.filter(|_| entry.is_file()) else { continue };
         match archive.by_index(at) {
             Ok(mut contents) => visit(member, Ok(&mut contents))?,
@@ -144,7 +144,7 @@ fn visit_tar(stream: impl Read, visit: &mut Visitor) -> Result<(), Problem> {
         if count > MOST_CLASS_FILES {
             return Err(Problem::TooManyFiles);
         }
-        let member = Member::new(&entry.path_bytes(), entry.size());
+        let member = Member::new(&entry.path_bytes(), names::decode, entry.size());
         if let Some(member) = member.filter(|_| entry.header().entry_type().is_file()) {
             visit(member, Ok(&mut entry))?;
         }

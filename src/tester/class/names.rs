@@ -6,24 +6,32 @@ use std::path::{Path, PathBuf};
 use oem_cp::code_table::DECODING_TABLE_CP850;
 use unicode_normalization::UnicodeNormalization;
 
+use crate::base::source::Source;
+
 /// What systems and tools leave in a folder, besides hidden files.
 const JUNK: [&str; 6] =
     ["__MACOSX", "Thumbs.db", "desktop.ini", "__pycache__", "node_modules", "site-packages"];
-const ACCENTED: &str = "áàâãçéêíñóôõúü";
 const MOODLE_MARKER: &str = "_assignsubmission_";
 
-/// Nothing records the encoding of a name that is not UTF-8. Windows zips it in code page 850, and
-/// older systems used Latin-1, so the reading with more of the accents of Portuguese is taken.
-/// Accents are composed, since macOS stores them apart from their letters.
+/// A name on a disk or in a tar. If it is not UTF-8, it is read as a source file would be.
 pub fn decode(name: &[u8]) -> String {
-    if let Ok(text) = str::from_utf8(name) {
-        return text.nfc().collect();
-    }
-    let latin = encoding_rs::WINDOWS_1252.decode_without_bom_handling(name).0.into_owned();
-    let oem = oem_cp::decode_string_complete_table(name, &DECODING_TABLE_CP850);
-    let accents = |text: &str| text.chars().filter(|&next| ACCENTED.contains(next)).count();
-    let likelihood = |text: &String| accents(text) + accents(&text.to_lowercase());
-    std::cmp::max_by_key(latin, oem, likelihood)
+    let detect = |part: &[u8]| match Source::decode_verbatim("", part.into()) {
+        Ok(source) => source.text,
+        Err(_) => String::from_utf8_lossy(part).into(),
+    };
+    // Each part is read alone, so that a folder has the same name in the path of each of its files.
+    let parts = name.split(|&byte| byte == b'/');
+    parts.map(|part| utf8_or(part, detect)).collect::<Vec<_>>().join("/")
+}
+
+/// A name in a zip. If it is not UTF-8, it is in the code page of the courses' Windows machines.
+pub fn decode_zipped(name: &[u8]) -> String {
+    utf8_or(name, |name| oem_cp::decode_string_complete_table(name, &DECODING_TABLE_CP850))
+}
+
+/// Accents are composed, since macOS stores them apart from their letters.
+fn utf8_or(name: &[u8], legacy: impl FnOnce(&[u8]) -> String) -> String {
+    str::from_utf8(name).map_or_else(|_| legacy(name), |text| text.nfc().collect())
 }
 
 pub fn of_path(path: &Path) -> String {
@@ -133,14 +141,25 @@ impl MoodleName {
 }
 
 #[test]
-fn accents_are_read_in_every_encoding() {
-    let spellings: [&[u8]; 4] = [
-        "Conceição Araújo".as_bytes(),
-        "Conceic\u{327}a\u{303}o Arau\u{301}jo".as_bytes(),
-        b"Concei\x87\xc6o Ara\xa3jo",
-        b"Concei\xe7\xe3o Ara\xfajo",
-    ];
-    assert_eq!(spellings.map(decode), ["Conceição Araújo"; 4]);
-    assert_eq!([&b"Jo\xc6o"[..], b"Jo\xe3o"].map(decode), ["João"; 2]);
-    assert_eq!([&b"\x90rica"[..], b"\xc9rica"].map(decode), ["Érica"; 2]);
+fn utf8_is_read_anywhere_with_its_accents_composed() {
+    for name in ["Conceição Araújo", "Conceic\u{327}a\u{303}o Arau\u{301}jo"].map(str::as_bytes)
+    {
+        assert_eq!([decode(name), decode_zipped(name)], ["Conceição Araújo"; 2]);
+    }
+}
+
+#[test]
+fn a_zip_s_other_names_are_in_code_page_850() {
+    assert_eq!(decode_zipped(b"Concei\x87\xc6o Ara\xa3jo"), "Conceição Araújo");
+    assert_eq!(decode_zipped(b"ANT\xe2NIO/\xe0scar/\xe9rsula"), "ANTÔNIO/Óscar/Úrsula");
+}
+
+#[test]
+fn latin_1_is_read_elsewhere() {
+    let names = "Conceição Araújo, João, Érica, ANTÔNIO, Óscar, Úrsula, ARAÚJO, Sá, Zé, Inês, \
+        Muñoz, Müller, Luís, GONÇALVES, Ângela, JOÃO, CONCEIÇÃO, André, Cauã, Ícaro, João/relatório.pdf";
+    for name in names.split(", ") {
+        let latin_1: Vec<u8> = name.chars().map(|it| it as u8).collect();
+        assert_eq!(decode(&latin_1), name);
+    }
 }

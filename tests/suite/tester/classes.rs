@@ -77,13 +77,13 @@ fn one_folder_is_the_class_unless_it_is_one_student_s() {
     let script = r#"mkdir -p turma/ana/testes && cp compilalinb.c turma/ana && cp compilalinb.c turma/bia.c
         echo 'int main(void) {}' > turma/ana/main.c && tar czf "turma/$(printf 'Jo\343o').tar.gz" compilalinb.c
         cp turma/ana/main.c turma && touch turma/Thumbs.db turma/notas.csv turma/bia.c:Zone.Identifier
-        windows=$(printf 'Concei\207\306o'); mkdir $windows eva && touch $windows/a.pdf eva/a.pdf
-        LC_ALL=C zip -qr windows.zip $windows eva"#;
+        windows=$(printf 'Concei\207\306o ARA\351JO'); mkdir "$windows" eva && touch "$windows"/a.pdf eva/a.pdf
+        LC_ALL=C zip -qr windows.zip "$windows" eva"#;
     folder.shell(script).quiet();
     let students = |operands: &str| judge(&folder, &format!("--each {operands} {ONE_PROGRAM}"));
     assert_eq!(students("turma").passes().all("student"), json!(["ana", "bia", "João"]));
     assert_eq!(students("turma/ana").passes().all("student"), json!(["ana"]));
-    assert_eq!(students("windows.zip").all("student"), json!(["Conceição", "eva"]));
+    assert_eq!(students("windows.zip").all("student"), json!(["Conceição ARAÚJO", "eva"]));
     judge(&folder, &format!("turma/Jo* {ONE_PROGRAM}")).passes();
 }
 
