@@ -54,23 +54,48 @@ pub fn redact(verdict: &mut Verdict, submission: &Submission) {
         }
         Refusal::SystemCall { complaint } => in_text(complaint),
     };
-    for fault in &mut verdict.faults {
+    let in_note = |note: &mut Note| match note {
+        Note::SkippedCase { name, .. }
+        | Note::OutputWithoutProgram { name }
+        | Note::FailedCase { name } => *name = file_name(name),
+        Note::Refused(refusal) => in_refusal(refusal),
+        _ => {}
+    };
+    // Every field is named, so that a new one cannot be forgotten. The ignored ones hold no path, or
+    // paths within the submission, or reach no student.
+    let Verdict {
+        faults,
+        listings,
+        own_programs,
+        notes,
+        obstacle,
+        name: _,
+        student: _,
+        rubric: _,
+        language: _,
+        candidates: _,
+        files: _,
+        topics: _,
+        rules: _,
+        fingerprint: _,
+        doubts: _,
+        resemblances: _,
+    } = verdict;
+    for fault in faults {
         in_text(&mut fault.messages);
         if let Scenario::Supplied { name, .. } = &mut fault.program.scenario {
             *name = file_name(name);
         }
     }
-    verdict.listings.iter_mut().for_each(|listing| listing.name = file_name(&listing.name));
-    for note in &mut verdict.notes {
-        match note {
-            Note::SkippedCase { name, .. }
-            | Note::OutputWithoutProgram { name }
-            | Note::FailedCase { name } => *name = file_name(name),
-            Note::Refused(refusal) => in_refusal(refusal),
-            _ => {}
+    listings.iter_mut().for_each(|listing| listing.name = file_name(&listing.name));
+    for program in own_programs {
+        program.name = file_name(&program.name);
+        if let Err(note) = &mut program.results {
+            in_note(note);
         }
     }
-    match &mut verdict.obstacle {
+    notes.iter_mut().for_each(in_note);
+    match obstacle {
         Some(
             Obstacle::DoesNotBuild { log: text, .. } | Obstacle::NotJudged(Reason::System(text)),
         ) => in_text(text),

@@ -1,6 +1,6 @@
 //! The report of a student's own programs, which the assignment asks for.
 
-use super::{compiler, judge};
+use super::{compiler, judge, linbc_test};
 use crate::support::{Folder, assert_has};
 
 fn with_programs() -> Folder {
@@ -41,6 +41,22 @@ fn the_page_has_them_too_as_text() {
     assert_has(&page, "<td>f(8, 8)</td><td>0</td><td>16</td><td>failed</td>");
     assert_has(&page, "&lt;script&gt;");
     assert!(!page.contains("<script") && !page.contains("<b>|"));
+}
+
+#[test]
+fn a_graded_student_sees_no_folder_of_the_teacher_s() {
+    let folder = with_programs();
+    folder
+        .shell("mkdir professor && mv *.linb *.in *.out professor && : > professor/empty.linb")
+        .quiet();
+    let line = "$PWD/a.c --only cases --cases $PWD/professor --format gradescope --report r.md";
+    let printed = linbc_test(&folder, "", line).stdout;
+    let report = folder.read("r.md");
+    assert_has(&report, "### `sum.linb`: passed");
+    assert_has(&report, "### `` <b>|`.linb ``: not judged");
+    for text in [report, printed] {
+        assert!(!text.contains(folder.path("").to_str().unwrap()), "{text}");
+    }
 }
 
 #[test]
