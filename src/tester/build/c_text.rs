@@ -3,7 +3,7 @@
 /// A function or a variable that other files can use.
 pub struct Definition {
     pub name: String,
-    /// For a function, how many `*` and `[` each parameter has.
+    /// For a function, the [`indirections`] of each parameter.
     pub params: Option<Vec<usize>>,
     /// Its first parameter is a `FILE *`.
     pub takes_file: bool,
@@ -58,21 +58,7 @@ fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
         return Vec::new();
     }
     if has_body && declaration.last() == Some(&")") {
-        // Its name is the last to stand before a parameter list, as in `int (*f(FILE *file))()`.
-        let heads = declaration.windows(3).enumerate().filter(|(_, words)| {
-            is_name(words[0]) && !words[0].starts_with("__") && words[1] == "(" && words[2] != "*"
-        });
-        let function = |(at, words): (usize, &[&str])| {
-            let list = declaration[at + 2..].iter().copied().take_while(|&word| word != ")");
-            let list: Vec<_> = list.collect();
-            let indirections =
-                |param: &[&str]| param.iter().filter(|word| matches!(**word, "*" | "[")).count();
-            let takes_file =
-                list.iter().take_while(|&&word| word != ",").any(|&word| word == "FILE");
-            let params = Some(list.split(|&word| word == ",").map(indirections).collect());
-            Definition { name: words[0].into(), params, takes_file }
-        };
-        return heads.map(function).collect();
+        return functions_in(declaration);
     }
     if declaration.contains(&"extern")
         || declaration.last() == Some(&")") && !declaration.contains(&"=")
@@ -86,6 +72,55 @@ fn defined_by(declaration: &[&str], has_body: bool) -> Vec<Definition> {
     names
         .map(|(_, name)| Definition { name: name.to_string(), params: None, takes_file: false })
         .collect()
+}
+
+/// Each name that stands before a parameter list, as `f` does in `int (*f(FILE *file))()`.
+fn functions_in<'a>(mut heading: &'a [&'a str]) -> Vec<Definition> {
+    let starts_function = |words: &[&str]| {
+        is_name(words[0]) && !words[0].starts_with("__") && words[1] == "(" && words[2] != "*"
+    };
+    let mut found = Vec::new();
+    while let Some(at) = heading.windows(3).position(starts_function) {
+        let (params, rest) = parameters(&heading[at + 2..]);
+        let takes_file = params[0].iter().take_while(|&&word| word != "(").any(|&it| it == "FILE");
+        let params = Some(params.into_iter().map(indirections).collect());
+        found.push(Definition { name: heading[at].into(), params, takes_file });
+        heading = rest;
+    }
+    found
+}
+
+/// Splits a parameter list whose `(` has been read, and returns what follows it too.
+fn parameters<'a>(tokens: &'a [&'a str]) -> (Vec<&'a [&'a str]>, &'a [&'a str]) {
+    let (mut params, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (at, &token) in tokens.iter().enumerate() {
+        match (token, depth) {
+            ("(", _) => depth += 1,
+            (")", 1..) => depth -= 1,
+            ("," | ")", 0) => {
+                params.push(&tokens[start..at]);
+                start = at + 1;
+                if token == ")" {
+                    return (params, &tokens[start..]);
+                }
+            }
+            _ => {}
+        }
+    }
+    params.push(&tokens[start..]);
+    (params, &[])
+}
+
+/// How many pointers lead to a parameter's data. An array is one. A pointer to a function is itself
+/// the data, so `int (**entry)()` counts as `funcp *entry` does.
+fn indirections(param: &[&str]) -> usize {
+    let declarator = param.iter().take_while(|word| !matches!(**word, ")" | "["));
+    let stars = declarator.clone().filter(|&&word| word == "*").count();
+    match param[declarator.count()..] {
+        ["[", ..] => stars + 1,
+        [")", "(", ..] => stars.saturating_sub(1),
+        _ => stars,
+    }
 }
 
 /// Whether a token is an identifier or a keyword.
@@ -148,4 +183,17 @@ fn only_what_a_file_really_defines_counts() {
     ];
     assert_eq!(found, expected.map(|(name, params)| (name.to_owned(), params)));
     assert_eq!(includes(text).collect::<Vec<_>>(), ["gera.h"]);
+}
+
+#[test]
+fn a_parameter_may_have_parentheses() {
+    for (list, expected, takes_file) in [
+        ("void (*f)(), DescParam p[], int n, unsigned char c[]", vec![0, 1, 0, 1], false),
+        ("int f(FILE *a, int b), int n", vec![1, 0], false),
+        ("FILE *f, void **code, int (**entry)(int *, int)", vec![1, 2, 1], true),
+        ("FILE *f __attribute__((unused)), char code[2 * sizeof(int)]", vec![1, 1], true),
+    ] {
+        let [only] = &definitions(&format!("void g({list}) {{}}"))[..] else { panic!("{list}") };
+        assert_eq!((&only.params, only.takes_file), (&Some(expected), takes_file), "{list}");
+    }
 }

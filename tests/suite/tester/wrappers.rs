@@ -36,6 +36,14 @@ fn the_other_form_another_name_and_a_tail_call_pass() {
 }
 
 #[test]
+fn the_wrapped_function_may_be_declared_as_one() {
+    let text = student("cria_func.c", "").replace("void cria_func(void *f", "void own(void *f")
+        + "void cria_func(int (*f)(int, int), DescParam p[], int n, unsigned char c[]) { own(f, p, n, c); }";
+    let folder = Folder::with(&[("a.c", &text)]);
+    judge(&folder, "a.c --only return").passes();
+}
+
+#[test]
 fn each_planted_fault_costs_only_its_own_topic() {
     let only = "--count 10 --only parameters,fix-int,fix-pointer,ind-int,ind-pointer,moves,return,far-call,repeated,random";
     for (quirk, topic, program, shown) in [
