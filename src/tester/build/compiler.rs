@@ -1,12 +1,14 @@
 //! The system's C compiler, in a sandbox where it can read `given` and write `built`.
 
 use std::ffi::{OsStr, OsString};
+use std::fmt::Display;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 use std::{fs, io};
 
+use super::program::FRAME_PREFIX;
 use crate::base::locale::{Message, msg, system_error};
 use crate::host::executable;
 use crate::tester::sandbox::{self, Ending, Excess, Profile, Ran, Sandbox};
@@ -159,7 +161,13 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn backtrace_object(&self) -> io::Result<PathBuf> {
-        self.own_object(&self.support.backtrace, "backtrace", include_str!("../c/backtrace.c"), &[])
+        let macros = [("FRAME_PREFIX", format!("{FRAME_PREFIX:?}"))];
+        self.own_object(
+            &self.support.backtrace,
+            "backtrace",
+            include_str!("../c/backtrace.c"),
+            &macros,
+        )
     }
 
     fn own_object(
@@ -167,7 +175,7 @@ impl<'a> Compiler<'a> {
         cache: &Object,
         name: &str,
         text: &str,
-        macros: &[(&str, i64)],
+        macros: &[(&str, impl Display)],
     ) -> io::Result<PathBuf> {
         let object = format!("{name}.o");
         let build = || {

@@ -12,7 +12,7 @@ use crate::tester::sandbox::{Profile, Sandbox};
 use crate::tester::submission::{File, Scratch};
 
 /// What `backtrace.c` writes before each address.
-const FRAME_PREFIX: &str = "\nlinbc-frame ";
+pub const FRAME_PREFIX: &str = "\nlinbc-frame ";
 const MOST_FRAMES: usize = 4;
 /// A warning may be placed on a later line of a call that is written over several.
 const LINES_OF_A_CALL: u32 = 2;

@@ -7,6 +7,11 @@
 #include <unistd.h>
 #include <unwind.h>
 
+/* build/program.rs defines it. This lets the file be compiled on its own, to be checked. */
+#ifndef FRAME_PREFIX
+#define FRAME_PREFIX ""
+#endif
+
 enum { MOST_FRAMES = 32, STACK_SIZE = 1 << 16 };
 
 static _Unwind_Reason_Code write_frame(struct _Unwind_Context *context, void *frames_left) {
@@ -14,7 +19,7 @@ static _Unwind_Reason_Code write_frame(struct _Unwind_Context *context, void *fr
     unsigned long address = _Unwind_GetIPInfo(context, &was_interrupted);
     char line[64];
     /* A return address lies after its call, and may belong to the next line. */
-    int length = snprintf(line, sizeof line, "\nlinbc-frame %lu", address - !was_interrupted);
+    int length = snprintf(line, sizeof line, FRAME_PREFIX "%lu", address - !was_interrupted);
     syscall(SYS_write, 2, line, length);
     return --*(int *)frames_left > 0 ? _URC_NO_REASON : _URC_END_OF_STACK;
 }

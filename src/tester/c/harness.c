@@ -46,6 +46,11 @@
 #define PROBED 0
 #define BREAKPOINT 0
 #define UNSET_VARIABLE 0
+#define FENCE 1 /* words on either side of an array, and above the stack */
+#define MOST_FUNCTIONS (FUNCTION_COUNT - 1)
+#define IN_REGISTER 0
+#define ON_STACK 0
+#define IN_STATIC_MEMORY 0
 #endif
 
 enum {
@@ -54,7 +59,6 @@ enum {
     SHOWN_CODE = PAGE,
     STACK_SIZE = 1024 * PAGE,
     FRESH_STACK = 8 * PAGE, /* the part that is filled with junk before each call */
-    FENCE = 16,             /* words on either side of an array, and above the stack */
     TRAP_FLAG = 0x100,
     SAVED = 6,         /* rbx, rbp, r12 to r15 */
     FETCH_FAULT = 0x10, /* in the error code of a page fault */
@@ -77,6 +81,7 @@ extern char linbc_compiler[] WEAK, linbc_release[] WEAK;
 FUNCTIONS(DECLARE)
 static char *const functions[] = {FUNCTIONS(LIST)};
 enum { FUNCTION_COUNT = sizeof functions / sizeof *functions };
+_Static_assert(FUNCTION_COUNT == MOST_FUNCTIONS + 1, "FUNCTIONS must list f0 and all that may be called");
 
 extern char __executable_start[], __etext[], __data_start[], _end[];
 void linbc_backtrace(void) WEAK;
@@ -174,12 +179,13 @@ static long steps_left, is_traced, redirect_from = -1, redirect_end, redirect_to
 static uint64_t code_start, last_rip, last_rsp;
 static int has_reported_alignment, has_reported_own_text;
 
-/* A probe's program holds one value while it sets two marks in its last array. So many instructions
- * after the first mark, each copy of the value is raised: by one step in a register, by two on the
- * stack, and by three in static memory. What the program returns then tells which was its home.
- * The value is PROBED, or else the address of the first of two arrays. */
+/* A probe finds where a variable is stored. Its program keeps a known value in the variable, and
+ * writes two markers into its last array to signal that. `delay` instructions after the first
+ * marker, each copy of the value is raised by IN_REGISTER, ON_STACK or IN_STATIC_MEMORY steps. The
+ * result then tells which copy the code used. The value is PROBED, or else the address of the first
+ * of two arrays. */
 static struct {
-    int *marks;
+    int *markers;
     int unmarked[2];
     int value, step;
     long delay;
@@ -258,15 +264,15 @@ static void raise_copies(int *start, int *end, int steps) {
 }
 
 static void look_for_the_value(greg_t *registers) {
-    if (probe->marks[0] == probe->unmarked[0] || probe->delay-- != 0) return;
-    if (probe->marks[1] != probe->unmarked[1]) return;
+    if (probe->markers[0] == probe->unmarked[0] || probe->delay-- != 0) return;
+    if (probe->markers[1] != probe->unmarked[1]) return;
     int *lowest = stack_top - FRESH_STACK / sizeof(int);
     for (int at = REG_R8; at < REG_RSP; at++)
-        if ((int)registers[at] == probe->value) registers[at] += probe->step;
+        if ((int)registers[at] == probe->value) registers[at] += IN_REGISTER * probe->step;
     for (int *at = lowest; at < stack_top; at++)
         if (*at == probe->value) report("slot %ld\n", (long)at);
-    raise_copies(lowest, stack_top, 2);
-    raise_copies((int *)__data_start, (int *)_end, 3);
+    raise_copies(lowest, stack_top, ON_STACK);
+    raise_copies((int *)__data_start, (int *)_end, IN_STATIC_MEMORY);
     report("probed %lld %lld %ld\n", registers[REG_RBP], registers[REG_RSP], (long)stack_top);
 }
 
@@ -418,11 +424,11 @@ static void fill_with_junk(int *start, int *end) {
     while (start < end) *start++ = JUNK;
 }
 
-static void start_probe(int *marks, long delay) {
-    int *earlier_array = probe ? probe->marks : NULL;
+static void start_probe(int *markers, long delay) {
+    int *earlier_array = probe ? probe->markers : NULL;
     probe = fenced(sizeof *probe);
-    probe->marks = marks;
-    memcpy(probe->unmarked, marks, sizeof probe->unmarked);
+    probe->markers = markers;
+    memcpy(probe->unmarked, markers, sizeof probe->unmarked);
     probe->value = earlier_array ? (int)(intptr_t)earlier_array : PROBED;
     probe->step = earlier_array ? sizeof(int) : 1;
     probe->delay = delay;

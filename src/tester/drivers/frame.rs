@@ -4,7 +4,7 @@
 //! its own way while the program runs, so the result tells which copy the code relies on, whatever
 //! the frame's layout. It also tells where on the stack the copies were.
 
-use super::harness::{Bases, Call, Job, Mode, PROBED};
+use super::harness::{Bases, Call, IN_REGISTER, IN_STATIC_MEMORY, Job, Mode, ON_STACK, PROBED};
 use crate::ir::interpreter::Argument;
 use crate::tester::evidence::trace::{self, CALLEE_SAVED, PARAMETER_REGISTERS, Save, Step};
 use crate::tester::finding::{CommentProblem, Finding, FrameOffset, Location};
@@ -26,7 +26,7 @@ pub fn probe(name: &str, case: &TestCase) -> Job {
         match argument {
             Argument::Integer(value) if position == Some(at) => *value = PROBED,
             Argument::Array(items) if position == Some(at) => {
-                *items = (PROBED..=PROBED + 3).collect()
+                *items = (PROBED..=PROBED + IN_STATIC_MEMORY).collect()
             }
             Argument::Array(items) if position.is_none() => items[0] = PROBED,
             _ => {}
@@ -37,17 +37,20 @@ pub fn probe(name: &str, case: &TestCase) -> Job {
     job
 }
 
-/// Judges where `name` lives, by the calls of its [`probe`]. The harness raises each copy in a
-/// register by 1, on the stack by 2, and in static memory by 3.
+/// Judges where `name` lives, by the calls of its [`probe`].
 pub fn placement(name: &str, calls: &[Call]) -> Judged {
     let probed = || calls.iter().filter(|call| call.bases.is_some());
     let follows = |raise| probed().any(|call| call.result == Some(PROBED + raise));
     let (wanted, is_right) = match name.starts_with("vr") || name.starts_with('p') {
-        true => (Location::Register, follows(1)),
+        true => (Location::Register, follows(IN_REGISTER)),
         false => (Location::Stack, probed().any(|call| !call.slots.is_empty())),
     };
-    let mut locations = (1..).zip([Location::Register, Location::Stack, Location::StaticMemory]);
-    match locations.find(|&(raise, _)| follows(raise)) {
+    let locations = [
+        (IN_REGISTER, Location::Register),
+        (ON_STACK, Location::Stack),
+        (IN_STATIC_MEMORY, Location::StaticMemory),
+    ];
+    match locations.into_iter().find(|&(raise, _)| follows(raise)) {
         _ if is_right => Ok(None),
         Some((_, found)) => Ok(Some(Finding::Misplaced { variable: name.into(), wanted, found })),
         None => Err(Note::PlacementUnknown { variable: name.into() }),

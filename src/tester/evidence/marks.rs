@@ -115,12 +115,14 @@ fn lost_register(trace: &[Step], name: &'static str) -> Option<(u64, Mark)> {
     Some((leaving.address(), Mark::ReturnsWithoutRestoring(name)))
 }
 
+/// How many `int`s the harness watches above the return address, and on either side of an array.
+pub const WATCHED_WORDS: u64 = 16;
+
 fn write_above_return_address(trace: &[Step]) -> Option<(u64, Mark)> {
-    /// How many bytes of the caller's stack the harness watches.
-    const WATCHED: u64 = 64;
     let top = trace.first()?.value("rsp").checked_add(8)?;
-    let writes_there =
-        |step: &&Step| step.stores().iter().any(|store| overlap(store, &(top..top + WATCHED)));
+    let writes_there = |step: &&Step| {
+        step.stores().iter().any(|store| overlap(store, &(top..top + 4 * WATCHED_WORDS)))
+    };
     trace.iter().find(writes_there).map(|step| (step.address(), Mark::WritesCallerStack))
 }
 

@@ -3,6 +3,7 @@
 use super::causes::narrowed;
 use super::marks::Marks;
 use super::trace::{PARAMETER_REGISTERS, Step, changes};
+use crate::host::jit::PAGE;
 use crate::tester::finding::{Cause, Mark};
 use crate::tester::programs::wrappers::{Forwarding, Origin, Value};
 
@@ -19,8 +20,7 @@ pub struct Addresses {
 
 impl Addresses {
     pub fn is_in_function(&self, address: u64) -> bool {
-        const PAGE: u64 = 4096;
-        self.function != 0 && address.wrapping_sub(self.function) < PAGE
+        self.function != 0 && address.wrapping_sub(self.function) < PAGE as u64
     }
 
     /// The last instruction before `f`.

@@ -11,6 +11,7 @@ use std::process::Command;
 use crate::ir::interpreter::Argument;
 use crate::tester::build::{Compiler, Executable};
 use crate::tester::evidence::code::BREAKPOINT;
+use crate::tester::evidence::marks::WATCHED_WORDS;
 use crate::tester::evidence::wrapper::UNSET_VARIABLE;
 use crate::tester::finding::{Cause, Finding, Leftover};
 use crate::tester::programs::wrappers::{Description, Forwarding};
@@ -27,6 +28,10 @@ pub const MOST_FUNCTIONS: usize = 39;
 
 /// The value that a probe looks for.
 pub const PROBED: i32 = 0x2f6b_1d40;
+/// How much it raises a copy of that value by, in each place.
+pub const IN_REGISTER: i32 = 1;
+pub const ON_STACK: i32 = 2;
+pub const IN_STATIC_MEMORY: i32 = 3;
 /// What the harness leaves where code cannot count on any value. Each tells where it was.
 const STACK_JUNK: i32 = 0x5ac3_a5c3;
 const SCRATCH_JUNK: i64 = 0x3b3b_3b3b_3b3b_3b3b;
@@ -39,6 +44,11 @@ pub fn object(compiler: &Compiler) -> io::Result<PathBuf> {
         ("SAVED_JUNK", SAVED_JUNK),
         ("UNSET_VARIABLE", UNSET_VARIABLE as i64),
         ("PROBED", PROBED.into()),
+        ("IN_REGISTER", IN_REGISTER.into()),
+        ("ON_STACK", ON_STACK.into()),
+        ("IN_STATIC_MEMORY", IN_STATIC_MEMORY.into()),
+        ("FENCE", WATCHED_WORDS as i64),
+        ("MOST_FUNCTIONS", MOST_FUNCTIONS as i64),
         ("BREAKPOINT", BREAKPOINT.into()),
     ])
 }
@@ -58,7 +68,7 @@ pub fn leftover(finding: &Finding) -> Option<Cause> {
 pub enum Mode {
     Plain,
     SingleStep,
-    /// Single-steps, and probes so many instructions after the program's first mark.
+    /// Single-steps, and probes so many instructions after the program's first marker.
     Probe(u32),
 }
 

@@ -128,7 +128,7 @@ pub fn topics(dialect: &Dialect) -> Vec<(Topic, Vec<Program>)> {
 /// it can only be where `name` is.
 fn probe(heading: &str, declarations: &str, name: &str, meanwhile: &str) -> String {
     let array = heading.rsplit(' ').find(|word| word.starts_with("pa")).unwrap_or_default();
-    let marks =
+    let markers =
         format!("{meanwhile}set {array} index ci0 with ci1 | set {array} index ci1 with ci2");
     // An array's value passes through a scalar.
     let scalar = ["vr2", "vi2", "vi1"]
@@ -136,13 +136,13 @@ fn probe(heading: &str, declarations: &str, name: &str, meanwhile: &str) -> Stri
         .find(|it| declarations.split(' ').any(|word| word == *it));
     let scalar = scalar.unwrap_or("vr1");
     let body = match &name[..2] {
-        "pi" => format!("{marks} | return {name}"),
-        "pa" => format!("{marks} | get {name} index ci0 to vi1 | return vi1"),
+        "pi" => format!("{markers} | return {name}"),
+        "pa" => format!("{markers} | get {name} index ci0 to vi1 | return vi1"),
         "va" => format!(
             "get {array} index ci0 to {scalar} | set {name} index ci0 with {scalar} | {scalar} = ci0 | \
-             {marks} | get {name} index ci0 to {scalar} | return {scalar}"
+             {markers} | get {name} index ci0 to {scalar} | return {scalar}"
         ),
-        _ => format!("get {array} index ci0 to {name} | {marks} | return {name}"),
+        _ => format!("get {array} index ci0 to {name} | {markers} | return {name}"),
     };
     function(heading, declarations, &body)
 }
