@@ -144,6 +144,10 @@ impl Assignment {
         if let Product::Function(function) = self.product { Some(function) } else { None }
     }
 
+    pub fn function_names(&self) -> &'static [&'static str] {
+        self.function().map_or(&[], |function| function.names)
+    }
+
     pub fn topics(&self) -> Vec<Topic> {
         let own = topics::of(&self.lang.into()).into_iter().map(|(topic, _)| topic);
         let random = (self.random_programs > 0).then_some(Topic::Random);

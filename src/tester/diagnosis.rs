@@ -471,7 +471,7 @@ fn fails_alike(
     original: &Failure,
 ) -> io::Result<Option<Failure>> {
     let failures = match original.rule() {
-        Rule::Memory => Vec::from_iter(runner.driver.check_memory(case)?.failure()),
+        Rule::Memory => Vec::from_iter(runner.driver.subject().check_memory(case)?.failure()),
         _ => runner.run(case)?.failures,
     };
     Ok(failures.into_iter().find(|failure| is_alike(failure, original)))

@@ -64,12 +64,12 @@ pub fn try_samples(
 /// Finds how the submission expects its source. If no way gives right answers, the best is one that
 /// the submission does not refuse.
 pub fn choose_convention(driver: &mut dyn TestDriver, samples: &[TestCase]) -> io::Result<()> {
-    if driver.conventions() == 1 {
+    if driver.subject().conventions() == 1 {
         return Ok(());
     }
     let (mut best, mut best_counts) = (0, (0, 0));
-    for convention in 0..driver.conventions() {
-        driver.set_convention(convention);
+    for convention in 0..driver.subject().conventions() {
+        driver.subject().set_convention(convention);
         let counts = try_samples(driver, samples)?;
         if counts > best_counts {
             (best, best_counts) = (convention, counts);
@@ -78,6 +78,6 @@ pub fn choose_convention(driver: &mut dyn TestDriver, samples: &[TestCase]) -> i
             break;
         }
     }
-    driver.set_convention(best);
+    driver.subject().set_convention(best);
     Ok(())
 }

@@ -256,7 +256,7 @@ impl<'b> Session<'_, 'b> {
         for (topic, cases) in chosen {
             self.diagnosis.begin_topic(*topic);
             for case in memory_sample(*topic, cases) {
-                let result = match self.runner.driver.check_memory(case)? {
+                let result = match self.runner.driver.subject().check_memory(case)? {
                     MemoryCheck::NotOurBuild => return Ok(()),
                     MemoryCheck::NoSanitizer => {
                         self.verdict.note(Note::NoSanitizer);

@@ -5,7 +5,7 @@ use std::process::Command;
 use std::{env, io};
 
 use super::workspace::{self, Workspace};
-use super::{Failure, MemoryCheck, Outcome, explain_compiler};
+use super::{Failure, MemoryCheck, Outcome, Subject, explain_compiler};
 use crate::tester::assignments::Product;
 use crate::tester::build::{
     BUILD_MILLISECONDS, CProgram, Compiler, Executable, PROGRAM_STEMS, Sources, log,
@@ -31,7 +31,7 @@ enum Invocation<'a> {
 
 /// How a program is given its source.
 #[derive(Clone, Copy, PartialEq)]
-enum Convention {
+pub enum Convention {
     StandardInput,
     /// With this suffix, since some programs refuse any but the one that they know.
     File(&'static str),
@@ -42,7 +42,7 @@ pub struct WholeProgram<'a> {
     invocation: Invocation<'a>,
     /// The ways in which it might expect its source, the likeliest first.
     conventions: Vec<Convention>,
-    convention: Convention,
+    pub convention: Convention,
 }
 
 /// What one run of a program left.
@@ -110,14 +110,6 @@ impl<'a> WholeProgram<'a> {
         Ok(WholeProgram { compiler, invocation, convention: conventions[0], conventions })
     }
 
-    pub fn conventions(&self) -> usize {
-        self.conventions.len()
-    }
-
-    pub fn set_convention(&mut self, convention: usize) {
-        self.convention = self.conventions[convention];
-    }
-
     pub fn takes_file(&self) -> bool {
         self.convention != Convention::StandardInput
     }
@@ -179,18 +171,6 @@ impl<'a> WholeProgram<'a> {
         Ok(Output { text, ran, milliseconds })
     }
 
-    pub fn check_memory(&self, case: &TestCase) -> io::Result<MemoryCheck> {
-        let Invocation::Built(program) = &self.invocation else {
-            return Ok(MemoryCheck::NotOurBuild);
-        };
-        let Some(sanitized) = program.sanitized() else { return Ok(MemoryCheck::NoSanitizer) };
-        let Output { ran, text, .. } =
-            self.run_built(sanitized, &case.as_given(), &input_of(&case.runs[0]), 2)?;
-        let has_died = memchr::memmem::find(&ran.stderr, b"ABORTING").is_some();
-        let has_exited = matches!(ran.ending, Ending::Status(_));
-        Ok(MemoryCheck::of(program, &ran, has_exited && !has_died && !text.is_empty()))
-    }
-
     /// The evidence for a crash of a program that we built. For anything else there is none here.
     pub fn explain_crash(
         &self,
@@ -203,6 +183,28 @@ impl<'a> WholeProgram<'a> {
             }
             _ => Ok(Evidence::default()),
         }
+    }
+}
+
+impl Subject for WholeProgram<'_> {
+    fn check_memory(&self, case: &TestCase) -> io::Result<MemoryCheck> {
+        let Invocation::Built(program) = &self.invocation else {
+            return Ok(MemoryCheck::NotOurBuild);
+        };
+        let Some(sanitized) = program.sanitized() else { return Ok(MemoryCheck::NoSanitizer) };
+        let Output { ran, text, .. } =
+            self.run_built(sanitized, &case.as_given(), &input_of(&case.runs[0]), 2)?;
+        let has_died = memchr::memmem::find(&ran.stderr, b"ABORTING").is_some();
+        let has_exited = matches!(ran.ending, Ending::Status(_));
+        Ok(MemoryCheck::of(program, &ran, has_exited && !has_died && !text.is_empty()))
+    }
+
+    fn conventions(&self) -> usize {
+        self.conventions.len()
+    }
+
+    fn set_convention(&mut self, convention: usize) {
+        self.convention = self.conventions[convention];
     }
 }
 

@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::io;
 
 use super::harness::{self, Job, Mode};
-use super::{Failure, MemoryCheck, Outcome, TestDriver, debugger, explain_compiler};
+use super::{Failure, MemoryCheck, Outcome, Subject, TestDriver, debugger, explain_compiler};
 use crate::tester::build::{CProgram, Compiler, Sources};
 use crate::tester::evidence::causes;
 use crate::tester::evidence::code::{Code, OTHER_FILLER};
@@ -239,6 +239,24 @@ impl<'a> Function<'a> {
     }
 }
 
+impl Subject for Function<'_> {
+    fn check_memory(&self, case: &TestCase) -> io::Result<MemoryCheck> {
+        let Some(sanitized) = self.program.sanitized() else { return Ok(MemoryCheck::NoSanitizer) };
+        let mut job = self.compiling(Job::new(), case);
+        job.step("release");
+        let report = job.run(sanitized, 2)?;
+        Ok(MemoryCheck::of(&self.program, &report.ran, report.is_finished()))
+    }
+
+    fn conventions(&self) -> usize {
+        1 + usize::from(self.older_sign.is_some() || self.wraps)
+    }
+
+    fn set_convention(&mut self, convention: usize) {
+        self.convention = convention;
+    }
+}
+
 impl TestDriver for Function<'_> {
     fn run(&mut self, case: &TestCase, patience: u32) -> io::Result<Outcome> {
         let is_tiny = case.source().lines().count() <= TINY && !case.source().contains("if");
@@ -252,6 +270,10 @@ impl TestDriver for Function<'_> {
         self.interprets |=
             outcome.failures.iter().any(|failure| failure.finding == Finding::GeneratesNoCode);
         Ok(outcome)
+    }
+
+    fn subject(&mut self) -> &mut dyn Subject {
+        self
     }
 
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
@@ -290,28 +312,12 @@ impl TestDriver for Function<'_> {
         Ok(Evidence { causes, code: code.listing(&report.trace, &marks), ..Evidence::default() })
     }
 
-    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
-        let Some(sanitized) = self.program.sanitized() else { return Ok(MemoryCheck::NoSanitizer) };
-        let mut job = self.compiling(Job::new(), case);
-        job.step("release");
-        let report = job.run(sanitized, 2)?;
-        Ok(MemoryCheck::of(&self.program, &report.ran, report.is_finished()))
-    }
-
     fn further_rules(&self) -> &'static [Rule] {
         if self.wraps { &[Rule::SavedRegisters, Rule::Alignment] } else { &[Rule::SavedRegisters] }
     }
 
     fn runs_for_shrinking(&self) -> i32 {
         700
-    }
-
-    fn conventions(&self) -> usize {
-        1 + usize::from(self.older_sign.is_some() || self.wraps)
-    }
-
-    fn set_convention(&mut self, convention: usize) {
-        self.convention = convention;
     }
 
     fn spell(&self, source: &str) -> String {

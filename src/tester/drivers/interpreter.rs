@@ -3,21 +3,23 @@
 
 use std::io;
 
-use super::executable::{Output, WholeProgram, input_of, integers};
-use super::{Failure, MemoryCheck, Outcome, TestDriver, excerpt};
+use super::executable::{Convention, Output, WholeProgram, input_of, integers};
+use super::{Failure, Outcome, Subject, TestDriver, excerpt};
 use crate::tester::finding::{Actor, Evidence, Finding};
 use crate::tester::programs::{Answer, Dialect, TestCase, Topic, topics};
 use crate::tester::verdict::Note;
 
 pub struct Interpreter<'a> {
     program: WholeProgram<'a>,
-    /// The lines of words that it prints whatever the program, such as `0 errors`, once known.
-    banner: Option<Vec<String>>,
+    /// The lines of words that it prints whatever the program, such as `0 errors`.
+    banner: Vec<String>,
+    /// How it was given its source when `banner` was found.
+    banner_found_with: Option<Convention>,
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(program: WholeProgram<'a>) -> Interpreter<'a> {
-        Interpreter { program, banner: None }
+        Interpreter { program, banner: Vec::new(), banner_found_with: None }
     }
 
     /// Compares the output of two programs that each print one number.
@@ -42,7 +44,7 @@ impl<'a> Interpreter<'a> {
             let refusal = failure.refusal.clone().filter(|_| output.text.trim().is_empty());
             return Some(Failure { refusal, ..failure });
         }
-        let is_banner = |line: &str| self.banner.iter().flatten().any(|known| known == line);
+        let is_banner = |line: &str| self.banner.iter().any(|known| known == line);
         let printed: Vec<_> =
             output.text.lines().filter(|line| !is_banner(line)).flat_map(integers).collect();
         let mut failure = match Answer::Printed(printed) {
@@ -67,8 +69,9 @@ impl TestDriver for Interpreter<'_> {
         if !self.program.takes_file() && case.runs.iter().any(|run| !input_of(run).is_empty()) {
             return Ok(Outcome::not_judged(Note::InputHoldsSource));
         }
-        if self.banner.is_none() {
-            self.banner = Some(self.find_banner(&case.dialect, 2 * patience)?);
+        if self.banner_found_with != Some(self.program.convention) {
+            self.banner = self.find_banner(&case.dialect, 2 * patience)?;
+            self.banner_found_with = Some(self.program.convention);
         }
         for (at, run) in case.runs.iter().enumerate() {
             let output = self.program.run(&case.as_given(), &input_of(run), patience)?;
@@ -80,20 +83,11 @@ impl TestDriver for Interpreter<'_> {
         Ok(Outcome::new(None, true))
     }
 
+    fn subject(&mut self) -> &mut dyn Subject {
+        &mut self.program
+    }
+
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
         self.program.explain_crash(case, failure)
-    }
-
-    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
-        self.program.check_memory(case)
-    }
-
-    fn conventions(&self) -> usize {
-        self.program.conventions()
-    }
-
-    fn set_convention(&mut self, convention: usize) {
-        self.program.set_convention(convention);
-        self.banner = None;
     }
 }

@@ -33,8 +33,7 @@ pub trait TestDriver {
     /// only lists the code.
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence>;
 
-    /// Compiles a case under the sanitizers.
-    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck>;
+    fn subject(&mut self) -> &mut dyn Subject;
 
     /// The rules that it checks on every program, besides those about answers.
     fn further_rules(&self) -> &'static [Rule] {
@@ -45,11 +44,6 @@ pub trait TestDriver {
     fn runs_for_shrinking(&self) -> i32 {
         200
     }
-
-    /// In how many ways the submission might expect its source. The first is the usual one.
-    fn conventions(&self) -> usize;
-
-    fn set_convention(&mut self, convention: usize);
 
     /// A source as the submission is given it.
     fn spell(&self, source: &str) -> String {
@@ -65,6 +59,17 @@ pub trait TestDriver {
     fn debug(&mut self, _case: &TestCase) -> io::Result<()> {
         Err(io::Error::other(msg!(tester_no_machine_code)))
     }
+}
+
+/// The student's own function or program, whatever it makes of a source.
+pub trait Subject {
+    /// Compiles a case under the sanitizers.
+    fn check_memory(&self, case: &TestCase) -> io::Result<MemoryCheck>;
+
+    /// In how many ways it might expect its source. The first is the usual one.
+    fn conventions(&self) -> usize;
+
+    fn set_convention(&mut self, convention: usize);
 }
 
 /// One thing that went wrong in one test case.

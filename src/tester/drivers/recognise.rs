@@ -64,18 +64,15 @@ pub fn prepare<'a>(
 
 /// A new term's language may keep the name of an earlier term's function.
 fn known_function(sources: &Sources) -> Option<&'static str> {
-    let names = ASSIGNMENTS
-        .iter()
-        .filter(|it| it.lang.language().is_some())
-        .filter_map(Assignment::function)
-        .flat_map(|it| it.names);
+    let compilers = ASSIGNMENTS.iter().filter(|it| it.lang.language().is_some());
+    let names = compilers.flat_map(Assignment::function_names);
     names.copied().find(|&name| !function::candidates(&[name], sources).is_empty())
 }
 
 /// The function that the files define gives the assignment. A translator shows by BPL's `enddef`.
 fn recognise(sources: &Sources) -> Result<&'static Assignment, Obstacle> {
     let best_file = |assignment: &'static Assignment| {
-        let names = assignment.function()?.names;
+        let names = assignment.function_names();
         let (file, _) = function::candidates(names, sources).into_iter().next()?;
         Some((sources.rank(file, names), assignment))
     };
@@ -130,7 +127,7 @@ fn of_unknown_language<'a>(
         let samples = topics::samples(&assignment.lang.into());
         runner::choose_convention(&mut driver, &samples)?;
         let (passed, _) = runner::try_samples(&mut driver, &samples)?;
-        let names = assignment.function().map_or(&[][..], |function| function.names);
+        let names = assignment.function_names();
         let is_named = names
             .iter()
             .any(|usual| *usual == name || file_name.ends_with(&(usual.to_lowercase() + ".c")));

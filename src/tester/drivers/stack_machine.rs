@@ -4,8 +4,10 @@
 use std::io;
 use std::time::Duration;
 
+use rustix::time::{ClockId, clock_gettime};
+
 use super::executable::{WholeProgram, input_of, integers};
-use super::{Failure, MemoryCheck, Outcome, TestDriver};
+use super::{Failure, Outcome, Subject, TestDriver};
 use crate::base::diagnostic::{self, Diagnostic, Format};
 use crate::base::source::Source;
 use crate::tester::Lang;
@@ -62,6 +64,10 @@ impl TestDriver for StackMachineCompiler<'_> {
         Ok(self.try_either_spelling(case, patience)?.0)
     }
 
+    fn subject(&mut self) -> &mut dyn Subject {
+        &mut self.0
+    }
+
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
         let mark = match failure.map(|failure| &failure.finding) {
             Some(Finding::DoesNotLoad { line }) => Some((*line, Mark::DoesNotLoad)),
@@ -70,18 +76,6 @@ impl TestDriver for StackMachineCompiler<'_> {
         };
         let code = CodeLine::all(&self.try_either_spelling(case, GENEROUS)?.1, mark.as_slice());
         Ok(Evidence { code, ..self.0.explain_crash(case, failure)? })
-    }
-
-    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
-        self.0.check_memory(case)
-    }
-
-    fn conventions(&self) -> usize {
-        self.0.conventions()
-    }
-
-    fn set_convention(&mut self, convention: usize) {
-        self.0.set_convention(convention);
     }
 }
 
@@ -150,9 +144,7 @@ fn execute(
 }
 
 fn thread_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `time` is a valid place for the answer.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    let time = clock_gettime(ClockId::ThreadCPUTime);
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 

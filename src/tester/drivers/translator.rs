@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::executable::WholeProgram;
 use super::harness::{self, Job, MOST_FUNCTIONS, Mode};
-use super::{Failure, MemoryCheck, Outcome, TestDriver, debugger, excerpt, frame};
+use super::{Failure, Outcome, Subject, TestDriver, debugger, excerpt, frame};
 use crate::base::locale::msg;
 use crate::tester::build::{Attempt, Compiler, Executable, Rejection};
 use crate::tester::evidence::causes;
@@ -164,6 +164,10 @@ impl TestDriver for Translator<'_> {
         Ok(outcome)
     }
 
+    fn subject(&mut self) -> &mut dyn Subject {
+        &mut self.program
+    }
+
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
         let mut evidence = self.program.explain_crash(case, failure)?;
         let is_in_c = |it: &Failure| it.finding.is_crash_of_compiler() || it.rule() == Rule::Memory;
@@ -179,24 +183,12 @@ impl TestDriver for Translator<'_> {
         Ok(Evidence { code: CodeLine::all(&assembly, &marks), ..evidence })
     }
 
-    fn check_memory(&mut self, case: &TestCase) -> io::Result<MemoryCheck> {
-        self.program.check_memory(case)
-    }
-
     fn further_rules(&self) -> &'static [Rule] {
         &[Rule::SavedRegisters, Rule::Alignment]
     }
 
     fn runs_for_shrinking(&self) -> i32 {
         100
-    }
-
-    fn conventions(&self) -> usize {
-        self.program.conventions()
-    }
-
-    fn set_convention(&mut self, convention: usize) {
-        self.program.set_convention(convention);
     }
 
     fn debug(&mut self, case: &TestCase) -> io::Result<()> {

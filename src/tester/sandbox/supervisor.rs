@@ -17,16 +17,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{OnceLock, mpsc};
 use std::{io, mem, thread};
 
+use libc::{SECCOMP_IOCTL_NOTIF_ADDFD, SECCOMP_IOCTL_NOTIF_RECV, SECCOMP_IOCTL_NOTIF_SEND};
 use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 
 use super::refusal::{self, Access};
 use super::watch::poll;
 use super::{Ran, Refusal, filter};
-
-/// The requests of `ioctl` that receive a call, answer it, and give the caller a descriptor.
-const RECEIVE: libc::Ioctl = 0xc050_2100;
-const SEND: libc::Ioctl = 0xc018_2101;
-const ADD_DESCRIPTOR: libc::Ioctl = 0x4018_2103;
 
 /// The calls that an audit watches besides `open` and `openat`, each with the index of the argument
 /// that is its path. The argument before that, if any, is the folder of a relative path.
@@ -132,7 +128,9 @@ impl Supervisor<'_> {
         // SAFETY: zeros are a valid notification, and the kernel requires them.
         let mut call: libc::seccomp_notif = unsafe { mem::zeroed() };
         // SAFETY: the request fills in a notification. It fails if the caller has died meanwhile.
-        if unsafe { libc::ioctl(self.listener.as_raw_fd(), RECEIVE, &mut call) } != 0 {
+        if unsafe { libc::ioctl(self.listener.as_raw_fd(), SECCOMP_IOCTL_NOTIF_RECV, &mut call) }
+            != 0
+        {
             return;
         }
         let mut reply = libc::seccomp_notif_resp { id: call.id, val: 0, error: 0, flags: 0 };
@@ -142,7 +140,7 @@ impl Supervisor<'_> {
             Err(error) => reply.error = -error.raw_os_error().unwrap_or(libc::EPERM),
         }
         // SAFETY: the request reads a response.
-        unsafe { libc::ioctl(self.listener.as_raw_fd(), SEND, &mut reply) };
+        unsafe { libc::ioctl(self.listener.as_raw_fd(), SECCOMP_IOCTL_NOTIF_SEND, &mut reply) };
     }
 
     fn answer(&mut self, call: &libc::seccomp_notif) -> io::Result<Reply> {
@@ -189,7 +187,9 @@ impl Supervisor<'_> {
             let srcfd = file.as_raw_fd() as u32;
             let gift = libc::seccomp_notif_addfd { id, flags: 0, srcfd, newfd: 0, newfd_flags: 0 };
             // SAFETY: the request reads that structure.
-            return match unsafe { libc::ioctl(self.listener.as_raw_fd(), ADD_DESCRIPTOR, &gift) } {
+            return match unsafe {
+                libc::ioctl(self.listener.as_raw_fd(), SECCOMP_IOCTL_NOTIF_ADDFD, &gift)
+            } {
                 ..0 => Err(io::Error::last_os_error()),
                 descriptor => Ok(Reply::Return(descriptor.into())),
             };

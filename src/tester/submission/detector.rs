@@ -15,7 +15,7 @@ pub struct Detector<'a> {
 
 impl<'a> Detector<'a> {
     pub fn of(plan: &'a Plan) -> Detector<'a> {
-        let usual = ASSIGNMENTS.iter().filter_map(Assignment::function).flat_map(|it| it.names);
+        let usual = ASSIGNMENTS.iter().flat_map(|it| it.function_names());
         let is_program = |lang| Assignment::of(lang).function().is_none();
         Detector {
             functions: usual.copied().chain(plan.function.as_deref()).collect(),
