@@ -1,4 +1,4 @@
-### What `linbc test` says of one fault: the run, what was expected and got, the cause, and the marks.
+### What `linbc test` says of one fault: the run, what was expected and got, the cause, and the annotations.
 
 fault_title = { $headline }, first met in { $topic }
 fault_does_not_build = it does not build
@@ -136,28 +136,28 @@ cause_header_needs_stdio = { $header } uses `FILE`, so include <stdio.h> first
 
 ## Beside an instruction.
 
-mark_died = it died here
-mark_died_inside = it died part of the way into these bytes
-mark_invalid = these bytes are no instruction
-mark_lands_inside = this lands inside the instruction at { $offset }
-mark_leaves_code = this goes outside the code
-mark_exhausts_stack = each time this is taken, the stack is deeper
-mark_overwrites_saved = this overwrites the saved %{ $register }
-mark_overwrites_return_address = this overwrites the return address
-mark_writes_caller_stack = this writes to the caller's stack
-mark_changes_unsaved = this writes %{ $register }, whose 64 bits were not saved
-mark_restores_from_elsewhere = this loads %{ $register } from a place where it was not saved
-mark_returns_without_restoring = this returns without restoring %{ $register }
-mark_stack_below = %rsp is { $bytes } bytes below the return address here
-mark_stack_above = %rsp is { $bytes } bytes above the return address here
-mark_misaligned_call = the stack is not aligned at this call
-mark_saves_undeclared = the function has no such parameter
-mark_wrong_offset = this goes to the wrong instruction
-mark_wrong_constant = this holds the wrong constant
-mark_sets_argument = this is the last to change %{ $register } before f is called
-mark_overwrites_argument = this overwrites the wrapper's argument in %{ $register } before it has been moved
-mark_changes_result = this changes what f returned
-mark_entry = the entry points here
-mark_does_not_load = this does not load
-mark_machine_stopped = it stopped here
-mark_unwritten = { $first }  (nothing was written from here to { $last })
+annotation_died = it died here
+annotation_died_inside = it died part of the way into these bytes
+annotation_invalid = these bytes are no instruction
+annotation_lands_inside = this lands inside the instruction at { $offset }
+annotation_leaves_code = this goes outside the code
+annotation_exhausts_stack = each time this is taken, the stack is deeper
+annotation_overwrites_saved = this overwrites the saved %{ $register }
+annotation_overwrites_return_address = this overwrites the return address
+annotation_writes_caller_stack = this writes to the caller's stack
+annotation_changes_unsaved = this writes %{ $register }, whose 64 bits were not saved
+annotation_restores_from_elsewhere = this loads %{ $register } from a place where it was not saved
+annotation_returns_without_restoring = this returns without restoring %{ $register }
+annotation_stack_below = %rsp is { $bytes } bytes below the return address here
+annotation_stack_above = %rsp is { $bytes } bytes above the return address here
+annotation_misaligned_call = the stack is not aligned at this call
+annotation_saves_undeclared = the function has no such parameter
+annotation_wrong_offset = this goes to the wrong instruction
+annotation_wrong_constant = this holds the wrong constant
+annotation_sets_argument = this is the last to change %{ $register } before f is called
+annotation_overwrites_argument = this overwrites the wrapper's argument in %{ $register } before it has been moved
+annotation_changes_result = this changes what f returned
+annotation_entry = the entry points here
+annotation_does_not_load = this does not load
+annotation_machine_stopped = it stopped here
+annotation_unwritten = { $first }  (nothing was written from here to { $last })

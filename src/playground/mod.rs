@@ -146,8 +146,8 @@ fn check(work: &Work) -> Checked {
             Err(errors) => (false, describe(&errors, &source), Vec::new()),
         },
         (Ok(source), Some(_)) => {
-            // An object earns the warnings about its symbols. But a name that libc reserves is an
-            // error only in an object, and such a program still runs.
+            // Parse as for an object, to get the warnings about its symbols. A name that libc
+            // reserves is an error only there, so on failure parse as for an executable.
             let mut driver = work.driver(true);
             let (unit, messages) = match parse(&mut driver, &source, Kind::Object) {
                 (None, _) => parse(&mut driver, &source, Kind::Executable),

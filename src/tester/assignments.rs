@@ -69,11 +69,11 @@ pub enum Product {
 pub struct Function {
     /// As different terms have spelt it.
     pub names: &'static [&'static str],
-    /// What frees the code, in the form that allocates it.
+    /// The function that frees the code, if the student's function allocates it.
     pub release: &'static str,
     /// It stores the entry through its last parameter, and returns nothing.
     pub stores_entry: bool,
-    /// A sign, and what the term that set the allocating form wrote in its place.
+    /// An operator, and its spelling in the older assignment whose function allocates its own code.
     pub older_sign: Option<(&'static str, &'static str)>,
 }
 

@@ -200,7 +200,7 @@ fn omit(name: &str, lang: Lang, changes: &mut Changes) -> Result<(), Message> {
     let mut topics = topics_of(Some(lang));
     topics.retain(|topic| *topic != Topic::Cases);
     let features = FEATURES.into_iter().filter(|_| language.is_some());
-    let rules = Rule::ALL.into_iter().filter(|rule| rule.is_scored_apart());
+    let rules = Rule::ALL.into_iter().filter(|rule| rule.has_own_score());
 
     let known: Vec<_> = (words.iter().copied())
         .chain(words.iter().any(is_relation).then_some(COMPARISONS))
@@ -215,7 +215,7 @@ fn omit(name: &str, lang: Lang, changes: &mut Changes) -> Result<(), Message> {
     changes.omitted_features.extend(features.filter(|it| it.0 == name).map(|(_, it)| it));
     changes.omitted_topics.extend(topics.into_iter().filter(|it| it.name() == name && !is_word));
     changes.omitted_rules.extend(rules.filter(|rule| rule.name() == name));
-    // Its first program has two functions and no call, and would be left on its own.
+    // Without `call`, only one program of the `calls` topic would be left, and it makes no call.
     changes.omitted_topics.extend((name == "call").then_some(Topic::Calls));
     if language == Some(Language::Bpl) && name == Topic::Arrays.name() {
         changes.omitted_words.push("pa");

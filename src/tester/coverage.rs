@@ -1,9 +1,11 @@
-//! Decides what a rule that is scored apart loses for the programs on which it could not be judged.
+//! Decides whether programs that could not be judged lower the score of a rule, such as
+//! `saved-registers`.
 //!
-//! Code that crashes shows nothing of whether it saves registers. That should cost only the topic of
-//! the crash. But if a feature never ran to its end, the crash may hide a broken rule, and hiding a
-//! fault must not raise the score. So a program with such a feature still counts against the rule.
-//! Only a feature's own topic tells whether it ran, since other programs may jump over it.
+//! Code that crashes shows nothing about whether it saves registers, and the crash already costs
+//! its topic. So such a program is normally left out of the rule's total. The exception is a
+//! feature that never ran to its end in its own topic: the crash may then hide a broken rule, so
+//! programs with that feature count against the rule. Other topics prove nothing about a feature,
+//! since their programs may jump over it.
 
 use super::programs::{Feature, Features, TestCase, Topic};
 
@@ -11,7 +13,7 @@ use super::programs::{Feature, Features, TestCase, Topic};
 pub struct Coverage<'a> {
     judged: Vec<(Topic, &'a TestCase)>,
     unjudged: Vec<(Topic, &'a TestCase)>,
-    /// The features that kept the rule in a rewritten program of their own topic.
+    /// The features for which a rewritten program of their own topic obeyed the rule.
     kept_when_rewritten: Vec<Feature>,
 }
 

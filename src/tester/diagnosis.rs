@@ -17,9 +17,9 @@ use super::verdict::{Fault, Tally};
 const MOST_FAULTS: usize = 8;
 /// How many failures of one topic are shrunk.
 const MOST_FROM_A_TOPIC: usize = 4;
-/// What hangs may cost while one fault is shrunk, and while all are, in milliseconds.
-const FAULT_LOSS: u32 = 2500;
-const TOTAL_LOSS: u32 = 6000;
+/// The most milliseconds spent waiting on hung programs while shrinking one fault, and all faults.
+const HANG_BUDGET_PER_FAULT: u32 = 2500;
+const HANG_BUDGET_FOR_SHRINKING: u32 = 6000;
 /// A run under the sanitizers costs about as much as so many plain ones.
 const COST_OF_MEMORY_CHECK: i32 = 10;
 
@@ -121,22 +121,23 @@ fn is_alike(a: &Failure, b: &Failure) -> bool {
 
 pub struct Diagnosis {
     known: Vec<KnownFault>,
-    /// Until some program passes, every failure is taken for the first one again.
+    /// Whether any program has passed. Until one has, a failure that no fault explains is blamed on
+    /// the first fault.
     pub something_works: bool,
     topic: Topic,
     earlier_topics: Vec<Topic>,
     /// How many failures of the current topic have been shrunk, and the fault that the last showed.
     shrunk_in_topic: usize,
     last_shown: Option<usize>,
-    runs_for_one: i32,
+    runs_per_fault: i32,
     runs_left: i32,
     /// What hangs have cost while shrinking.
     pub lost_milliseconds: u32,
 }
 
 impl Diagnosis {
-    /// `runs_for_one` is how many runs the shrinking of one fault is worth.
-    pub fn new(runs_for_one: i32) -> Diagnosis {
+    /// `runs_per_fault` is the most runs spent on shrinking one fault.
+    pub fn new(runs_per_fault: i32) -> Diagnosis {
         Diagnosis {
             known: Vec::new(),
             something_works: false,
@@ -144,8 +145,8 @@ impl Diagnosis {
             earlier_topics: Vec::new(),
             shrunk_in_topic: 0,
             last_shown: None,
-            runs_for_one,
-            runs_left: 6 * runs_for_one,
+            runs_per_fault,
+            runs_left: 6 * runs_per_fault,
             lost_milliseconds: 0,
         }
     }
@@ -249,7 +250,7 @@ impl Diagnosis {
 
     /// Whether another failure is worth shrinking.
     fn has_room(&self) -> bool {
-        let has_time = self.runs_left > 0 && self.lost_milliseconds < TOTAL_LOSS;
+        let has_time = self.runs_left > 0 && self.lost_milliseconds < HANG_BUDGET_FOR_SHRINKING;
         let is_promising =
             self.something_works || self.shrunk_in_topic == 0 && self.earlier_topics.len() <= 2;
         has_time
@@ -378,14 +379,14 @@ impl Diagnosis {
         let mut topics = known.features.iter().next().map_or(&[][..], of).to_vec();
         let is_about_it = known.features.iter().any(|feature| of(feature).contains(&self.topic));
         let was_tried = |topic: &Topic| self.earlier_topics.contains(topic);
-        let stands_in = match self.topic {
+        let is_catch_all_topic = match self.topic {
             // `forms` is about combinations of features that work on their own.
             Topic::Forms => topics.iter().all(was_tried),
-            // `random` is about whatever the user has chosen no other topic for.
+            // `random` pays for a fault whose own topics were not run.
             Topic::Random => !topics.iter().any(was_tried),
             _ => false,
         };
-        if topics.is_empty() || is_about_it || stands_in {
+        if topics.is_empty() || is_about_it || is_catch_all_topic {
             topics.push(self.topic);
         }
         topics
@@ -402,11 +403,12 @@ impl Diagnosis {
         let is_another = |it: &&KnownFault| it.rule().is_about_answers() && !it.explains(&features);
         let avoided: Vec<_> = self.known.iter().filter(is_another).collect();
         let is_known_again = self.known.iter().any(|known| known.explains(&features));
-        let mut runs = if is_known_again { self.runs_for_one / 2 } else { self.runs_for_one };
+        let mut runs = if is_known_again { self.runs_per_fault / 2 } else { self.runs_per_fault };
         let cost = if failure.rule() == Rule::Memory { COST_OF_MEMORY_CHECK } else { 1 };
-        let (loss_limit, budget, mut error) = (runner.lost_milliseconds + FAULT_LOSS, runs, None);
+        let (hang_limit, budget, mut error) =
+            (runner.lost_milliseconds + HANG_BUDGET_PER_FAULT, runs, None);
         let shrunk = programs::shrink(&case, |smaller| {
-            if runs <= 0 || runner.lost_milliseconds >= loss_limit {
+            if runs <= 0 || runner.lost_milliseconds >= hang_limit {
                 return None;
             }
             let features = Features::of(smaller);
@@ -424,9 +426,9 @@ impl Diagnosis {
 
     /// A fault may be met only outside the topics that it costs. Its shrunk program then counts as
     /// one more failed program in the first of them.
-    pub fn charge_unmet_faults(&self, tallies: &mut [(Topic, Tally)]) {
-        let is_unmet = |it: &&KnownFault| it.rule().is_about_answers() && !it.has_cost_a_topic;
-        for known in self.known.iter().filter(is_unmet) {
+    pub fn charge_faults_seen_elsewhere(&self, tallies: &mut [(Topic, Tally)]) {
+        let is_uncharged = |it: &&KnownFault| it.rule().is_about_answers() && !it.has_cost_a_topic;
+        for known in self.known.iter().filter(is_uncharged) {
             if let Some((_, tally)) = tallies.iter_mut().find(|it| known.topics.contains(&it.0)) {
                 tally.tried += 1;
                 tally.planned += 1;
@@ -528,14 +530,15 @@ fn sole_feature(known: &KnownFault, all: &Features) -> Option<Feature> {
         Some(Cause::FunctionOutOfReach) => FarFunction,
         Some(Cause::OffsetTooLarge { .. }) => FarJump,
         Some(Cause::JumpIsOff { .. }) if has(Jump) && !has(BackwardJump) => Jump,
-        // In a program that stays long, most commands only take up room, and any would do.
+        // If it did not shrink, its commands are only padding that makes the jump long.
         _ if has(FarJump) && has_few_jumps && known.failure.finding.is_wrong_code() => FarJump,
         _ if has(Length) && !has(Call) => Length,
         _ => return None,
     })
 }
 
-/// Gives each parameter each value, so that one which stands in for another can show the same fault.
+/// Adds every rotation of each input. A rewrite that replaces `p1` by `p2` then still sees the
+/// failing value.
 fn with_rotated_inputs(case: &TestCase) -> TestCase {
     let rotations = |input: &Vec<i32>| -> Vec<_> {
         (0..input.len()).map(|by| [&input[by..], &input[..by]].concat()).collect()

@@ -1,7 +1,7 @@
 //! What can be wrong with a submission, as data. Only `report` turns any of it into words.
 
 use super::programs::Answer;
-use super::sandbox::Excess;
+use super::sandbox::ExceededLimit;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Rule {
@@ -53,7 +53,7 @@ impl Rule {
 
     /// Whether any program can break it. One such fault would fail every topic, so the rule has a
     /// score of its own and costs no topic anything.
-    pub fn is_scored_apart(self) -> bool {
+    pub fn has_own_score(self) -> bool {
         matches!(self, Rule::SavedRegisters | Rule::Alignment | Rule::Memory)
     }
 }
@@ -91,7 +91,7 @@ pub enum Finding {
     },
     Exceeds {
         actor: Actor,
-        limit: Excess,
+        limit: ExceededLimit,
     },
     Exits {
         actor: Actor,
@@ -260,12 +260,14 @@ impl Finding {
 pub enum Cause {
     /// The result is a value that the harness had left there.
     Leftover(Leftover),
-    /// With the jump sent this far, the program gives the right answer.
+    /// The offset did not fit in its byte. With `needed` in place of `stored`, the program gives
+    /// the right answer.
     OffsetTooLarge {
         needed: i64,
         stored: i64,
     },
-    /// With the jump moved by so many bytes, which are its own or its operand's, it does too.
+    /// The offset is wrong by `bytes`, which is the length of the jump or of its operand.
+    /// Corrected, it gives the right answer.
     JumpIsOff {
         bytes: i64,
         length: i64,
@@ -316,7 +318,7 @@ pub enum Spelling {
 
 /// What one instruction did wrong.
 #[derive(Clone, PartialEq, Debug)]
-pub enum Mark {
+pub enum Annotation {
     Died,
     DiedInside,
     Invalid,
@@ -352,7 +354,7 @@ pub enum Mark {
 #[derive(Clone)]
 pub struct CodeLine {
     pub content: Content,
-    pub marks: Vec<Mark>,
+    pub annotations: Vec<Annotation>,
 }
 
 #[derive(Clone)]
@@ -366,11 +368,17 @@ pub enum Content {
 }
 
 impl CodeLine {
-    /// The lines of `text`, with each mark on the line that has its number.
-    pub fn all(text: &str, marks: &[(u32, Mark)]) -> Vec<CodeLine> {
+    /// The lines of `text`, with each annotation on the line that has its number.
+    pub fn all(text: &str, annotations: &[(u32, Annotation)]) -> Vec<CodeLine> {
         let line = |(number, line): (u32, &str)| {
-            let own = marks.iter().filter(|(at, _)| *at == number).map(|(_, mark)| mark.clone());
-            CodeLine { content: Content::Text(line.replace('\t', "    ")), marks: own.collect() }
+            let own = annotations
+                .iter()
+                .filter(|(at, _)| *at == number)
+                .map(|(_, annotation)| annotation.clone());
+            CodeLine {
+                content: Content::Text(line.replace('\t', "    ")),
+                annotations: own.collect(),
+            }
         };
         (1..).zip(text.lines()).map(line).collect()
     }

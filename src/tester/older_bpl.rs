@@ -25,7 +25,7 @@ pub fn check(
     let mut passes_any = |cases: &mut dyn Iterator<Item = TestCase>| -> io::Result<bool> {
         for case in cases {
             let outcome = driver.run(&case, 1)?;
-            if outcome.failures.iter().all(|failure| failure.rule().is_scored_apart()) {
+            if outcome.failures.iter().all(|failure| failure.rule().has_own_score()) {
                 return Ok(true);
             }
         }

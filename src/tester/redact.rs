@@ -61,8 +61,8 @@ pub fn redact(verdict: &mut Verdict, submission: &Submission) {
         Note::Refused(refusal) => in_refusal(refusal),
         _ => {}
     };
-    // Every field is named, so that a new one cannot be forgotten. The ignored ones hold no path, or
-    // paths within the submission, or reach no student.
+    // Every field is named, so that a new one cannot be forgotten. The ignored ones hold no path,
+    // or paths within the submission, or reach no student.
     let Verdict {
         faults,
         listings,

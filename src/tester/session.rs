@@ -20,12 +20,13 @@ use crate::driver::{Driver, Kind, Options};
 
 /// Once hangs have taken this many milliseconds in a topic, a program that would meet another
 /// topic's fault is rewritten before it is tried.
-const LOSS_TO_KNOWN_FAULTS: u32 = 200;
+const HANG_TIME_BEFORE_REWRITING: u32 = 200;
 /// Once they have taken this many, the rest of the topic is not tried.
-const TOPIC_LOSS: u32 = 1000;
+const HANG_BUDGET_PER_TOPIC: u32 = 1000;
 /// A case with expected output cannot be rewritten to avoid a hang, so such cases get longer.
-const TOPIC_LOSS_WITH_EXPECTED: u32 = 20_000;
-/// In a language that we make no programs for, so many of the user's show how a submission expects its source.
+const HANG_BUDGET_WITH_EXPECTED_OUTPUT: u32 = 20_000;
+/// If we have no programs in a language, this many of the user's are run to find how the submission
+/// takes its source.
 const MOST_SAMPLES: usize = 4;
 /// One program is rewritten for at most so many faults.
 const MOST_REWRITES: usize = 6;
@@ -153,10 +154,12 @@ impl<'b> Session<'_, 'b> {
         self.lost_before_topic = self.lost_outside_diagnosis();
         self.diagnosis.begin_topic(topic);
         for case in cases {
-            let most_loss =
-                case.program.expected().map_or(TOPIC_LOSS, |_| TOPIC_LOSS_WITH_EXPECTED);
+            let hang_budget = case
+                .program
+                .expected()
+                .map_or(HANG_BUDGET_PER_TOPIC, |_| HANG_BUDGET_WITH_EXPECTED_OUTPUT);
             let rules_before = self.verdict.rules.clone();
-            let result = if self.lost_in_topic() < most_loss {
+            let result = if self.lost_in_topic() < hang_budget {
                 self.judge(topic, case)?
             } else {
                 self.verdict.note(Note::CutShort);
@@ -185,7 +188,7 @@ impl<'b> Session<'_, 'b> {
     fn judge(&mut self, topic: Topic, original: &TestCase) -> io::Result<Status> {
         let mut case = original.clone();
         let is_supplied = matches!(case.program.scenario, Scenario::Supplied { .. });
-        let avoids_hangs = !is_supplied && self.lost_in_topic() >= LOSS_TO_KNOWN_FAULTS;
+        let avoids_hangs = !is_supplied && self.lost_in_topic() >= HANG_TIME_BEFORE_REWRITING;
         for attempt in 0..=MOST_REWRITES {
             if avoids_hangs && let Some(rewritten) = self.diagnosis.work_around(&case) {
                 case = rewritten;
@@ -225,7 +228,7 @@ impl<'b> Session<'_, 'b> {
 
     fn cover_with_rewritten(&mut self, topic: Topic, case: &TestCase, outcome: &Outcome) {
         for ((rule, _), coverage) in self.verdict.rules.iter().zip(&mut self.coverage) {
-            if rule.is_scored_apart() && !outcome.breaks(*rule) {
+            if rule.has_own_score() && !outcome.breaks(*rule) {
                 coverage.add_rewritten(topic, case);
             }
         }
@@ -235,7 +238,7 @@ impl<'b> Session<'_, 'b> {
     fn judge_other_rules(&mut self, case: &TestCase, failures: &[Failure]) -> io::Result<Status> {
         self.diagnosis.something_works = true;
         self.record_broken_rules(case, failures)?;
-        let costs_topic = failures.iter().any(|failure| !failure.rule().is_scored_apart());
+        let costs_topic = failures.iter().any(|failure| !failure.rule().has_own_score());
         Ok(if costs_topic { Status::Failed } else { Status::Passed })
     }
 
@@ -247,7 +250,8 @@ impl<'b> Session<'_, 'b> {
 
     /// Compiles a sample of the programs under the sanitizers, whatever came of them before.
     fn check_memory(&mut self, chosen: &'b [(Topic, Vec<TestCase>)]) -> io::Result<()> {
-        // The user's programs alone may be repeating a memory error, though their answers are wrong.
+        // If nothing works the check is skipped, except for `--program` or `--cases` alone, which
+        // may be repeating a reported memory error.
         let are_all_supplied = chosen.iter().all(|(topic, _)| *topic == Topic::Cases);
         if !self.diagnosis.something_works && !are_all_supplied {
             return Ok(());
@@ -313,10 +317,10 @@ impl<'b> Session<'_, 'b> {
 
     fn finish(self) {
         let Session { runner, diagnosis, verdict, coverage, .. } = self;
-        diagnosis.charge_unmet_faults(&mut verdict.topics);
+        diagnosis.charge_faults_seen_elsewhere(&mut verdict.topics);
         verdict.faults = diagnosis.into_faults(&*runner.driver);
         let rules = verdict.rules.iter_mut().zip(coverage);
-        for ((rule, tally), coverage) in rules.filter(|((rule, _), _)| rule.is_scored_apart()) {
+        for ((rule, tally), coverage) in rules.filter(|((rule, _), _)| rule.has_own_score()) {
             tally.planned -= coverage.excused();
             // A wild jump may lose a register too. That is the jump's fault, and costs the rule nothing.
             if verdict.faults.iter().all(|fault| fault.finding.rule() != *rule) {

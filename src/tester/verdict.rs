@@ -9,7 +9,7 @@ use super::copies::{Fingerprint, Resemblance};
 use super::finding::{CodeLine, Evidence, Finding, Rule};
 use super::programs::{Program, Run, Topic};
 use super::review::Doubt;
-use super::sandbox::{Excess, Refusal};
+use super::sandbox::{ExceededLimit, Refusal};
 use super::score::Rubric;
 use super::{Lang, Student};
 use crate::base::locale::{Message, system_error};
@@ -184,7 +184,7 @@ pub enum BuildProblem {
         header: String,
     },
     CommandFails,
-    CommandExceeds(Excess),
+    CommandExceeds(ExceededLimit),
     NotAFolder,
 }
 
@@ -265,9 +265,9 @@ impl Verdict {
         }
     }
 
-    /// The name and tally of each topic, and then of each rule that is scored apart.
+    /// The name and tally of each topic, and then of each rule that has its own score.
     pub fn rows(&self) -> impl Iterator<Item = (&'static str, Tally)> {
-        let rules = self.rules.iter().filter(|(rule, _)| rule.is_scored_apart());
+        let rules = self.rules.iter().filter(|(rule, _)| rule.has_own_score());
         self.topic_rows().chain(rules.map(|&(rule, tally)| (rule.name(), tally)))
     }
 

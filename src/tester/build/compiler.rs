@@ -11,7 +11,7 @@ use std::{fs, io};
 use super::program::FRAME_PREFIX;
 use crate::base::locale::{Message, msg, system_error};
 use crate::host::executable;
-use crate::tester::sandbox::{self, Ending, Excess, Profile, Ran, Sandbox};
+use crate::tester::sandbox::{self, Ending, ExceededLimit, ProcessOutput, Profile, Sandbox};
 use crate::tester::submission::{File, Scratch};
 
 pub const BUILD_MILLISECONDS: u32 = 20_000;
@@ -20,7 +20,7 @@ pub const BUILD_MILLISECONDS: u32 = 20_000;
 const LENIENT: &str = "-O0 -g -w -fcommon -fno-stack-protector -Wno-implicit-function-declaration \
     -Wno-implicit-int -Wno-int-conversion -Wno-incompatible-pointer-types -Wno-return-mismatch \
     -Wno-return-type -Wno-declaration-missing-parameter-type";
-/// What only a student's own `main` needs is dropped with it, and so need not be there.
+/// The linker drops the student's own `main`, so what only that calls may be undefined.
 const PRUNING: &str = "-ffunction-sections -fdata-sections -Wl,--gc-sections";
 /// The harness comes first, so its `main` is the one, and a student's own is dropped. Symbols
 /// are bound at the start, since binding one later leaves junk on the stack.
@@ -47,7 +47,7 @@ pub struct Compiler<'a> {
 pub struct Rejection {
     pub log: String,
     /// The limit that it exceeded. Trying other options is then pointless.
-    pub excess: Option<Excess>,
+    pub excess: Option<ExceededLimit>,
 }
 
 /// The outer error is the system's, and the inner one the C compiler's verdict.
@@ -64,7 +64,7 @@ impl<'a> Compiler<'a> {
         Ok(Compiler { scratch, support, words, sandbox })
     }
 
-    fn execute(&self, arguments: &[impl AsRef<OsStr>]) -> io::Result<Ran> {
+    fn execute(&self, arguments: &[impl AsRef<OsStr>]) -> io::Result<ProcessOutput> {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]).args(arguments);
         let missing = || msg!(tester_no_c_compiler, name = self.words[0].to_string_lossy());

@@ -66,7 +66,8 @@ enum {
     MOST_PROGRAMS = 8,
 };
 
-/* Within 2 GiB of the heap, and more than that from everything. */
+/* NEAR_ADDRESS is within a 32-bit offset of the heap. The other two are over 2 GiB from
+ * everything else. */
 static const uint64_t NEAR_ADDRESS = 0x61230000, FAR_ADDRESS = 0x2a5b3c4d0000, VARIABLES_ADDRESS = 0x4e6f78910000;
 
 /* The linker points these at the student's functions. */
@@ -81,7 +82,7 @@ extern char linbc_compiler[] WEAK, linbc_release[] WEAK;
 FUNCTIONS(DECLARE)
 static char *const functions[] = {FUNCTIONS(LIST)};
 enum { FUNCTION_COUNT = sizeof functions / sizeof *functions };
-_Static_assert(FUNCTION_COUNT == MOST_FUNCTIONS + 1, "FUNCTIONS must list f0 and all that may be called");
+_Static_assert(FUNCTION_COUNT == MOST_FUNCTIONS + 1, "FUNCTIONS must match MOST_FUNCTIONS");
 
 extern char __executable_start[], __etext[], __data_start[], _end[];
 void linbc_backtrace(void) WEAK;
@@ -341,8 +342,8 @@ static void report_code(void) {
     report_bytes(bytes, copy_readable(bytes, start, length < SHOWN_CODE ? length : SHOWN_CODE));
 }
 
-/* What the harness has left on the stack must not decide whether a compiler works. One that counts
- * on an unset local being 0 is found out by its own leavings, when it compiles a second time. */
+/* Zeroes the stack, so that the harness's own data cannot affect the compiler. A compiler that
+ * relies on an unset local being 0 still fails on its second compilation. */
 __attribute__((noinline)) static void clear_the_stack(void) {
     char below[16 * PAGE];
     explicit_bzero(below, sizeof below);

@@ -51,7 +51,7 @@ impl Class {
     pub fn of_one(operands: &[PathBuf], plan: &Plan) -> io::Result<Class> {
         let mut class = Class::default();
         let name = match operands.first() {
-            Some(first) => names::of_path(&names::among(first, &[])),
+            Some(first) => names::of_path(&names::distinct_tail(first, &[])),
             None => plan.command.clone().unwrap_or_default(),
         };
         let mut submission = Submission::new(name, operands.first().and_then(|it| moodle_name(it)));
@@ -71,14 +71,16 @@ impl Class {
         class.passed_over.append(&mut class.staging.ownerless);
         let groups = by_student(&works);
         let firsts: Vec<_> = groups.iter().map(|group| group[0].as_path()).collect();
-        let tails: Vec<_> = firsts.iter().map(|first| names::among(first, &firsts)).collect();
+        let tails: Vec<_> =
+            firsts.iter().map(|first| names::distinct_tail(first, &firsts)).collect();
         for (group, tail) in groups.iter().zip(&tails) {
             let mut submission = Submission::new(names::of_path(tail), moodle_name(&group[0]));
             let refused = group.iter().find_map(|path| class.staging.refused.get(path));
             if let Some(problem) = refused.cloned() {
                 submission.obstacle = Some(Reason::Unopened { archive: None, problem });
             } else if group.iter().any(|path| layout::is_stray_link(path, &works)) {
-                // It must not hide what it points to from the rest of the class, either.
+                // `fill` is skipped: it would make the link's target private, and so hide it from
+                // the rest of the class.
                 submission.obstacle = Some(Reason::StrayLink);
             } else if let Err(error) = class.fill(&mut submission, group, plan) {
                 submission.obstacle = Some(error.into());
@@ -116,7 +118,8 @@ impl Class {
             }
             return Ok(());
         }
-        // Beside Moodle's names, another is a student's only if it has a compiler, as late work does.
+        // In a Moodle download, an entry without a Moodle name counts as a submission only if it
+        // holds a compiler. Teachers add late work that way.
         let is_in_download = self.downloads.iter().any(|folder| path.parent() == Some(folder));
         if is_in_download && moodle_name(path).is_none() && !layout::holds_compiler(path, plan) {
             self.passed_over.push(names::file_name(path));

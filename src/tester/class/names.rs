@@ -77,7 +77,7 @@ pub fn without_suffixes(name: &str) -> &str {
 }
 
 /// The fewest last parts of `path` that tell it from the rest of the class, as in `ana/src`.
-pub fn among(path: &Path, class: &[&Path]) -> PathBuf {
+pub fn distinct_tail(path: &Path, class: &[&Path]) -> PathBuf {
     let whole = last_parts(path, usize::MAX);
     let is_distinct = |&count: &usize| {
         let own = last_parts(path, count);
@@ -157,7 +157,8 @@ fn a_zip_s_other_names_are_in_code_page_850() {
 #[test]
 fn latin_1_is_read_elsewhere() {
     let names = "Conceição Araújo, João, Érica, ANTÔNIO, Óscar, Úrsula, ARAÚJO, Sá, Zé, Inês, \
-        Muñoz, Müller, Luís, GONÇALVES, Ângela, JOÃO, CONCEIÇÃO, André, Cauã, Ícaro, João/relatório.pdf";
+        Muñoz, Müller, Luís, GONÇALVES, Ângela, JOÃO, CONCEIÇÃO, André, Cauã, Ícaro, \
+        João/relatório.pdf";
     for name in names.split(", ") {
         let latin_1: Vec<u8> = name.chars().map(|it| it as u8).collect();
         assert_eq!(decode(&latin_1), name);

@@ -98,7 +98,8 @@ impl Staging {
     }
 }
 
-/// How many folders, one inside the other, hold all the members that are in any folder.
+/// How many leading folders all the members share, ignoring loose files: 2 for `a/b/ana/x.c` and
+/// `a/b/rui/x.c`.
 fn count_lone_folders(members: &[Vec<String>]) -> usize {
     let is_inside = |parts: &&Vec<String>| !parts[0].is_empty() && parts[0] != "..";
     let is_wrapper = |&level: &usize| {

@@ -13,7 +13,7 @@ use crate::tester::build::{
 use crate::tester::commands::for_shell;
 use crate::tester::finding::{Actor, Evidence, Finding};
 use crate::tester::programs::{Program, Run, TestCase};
-use crate::tester::sandbox::{Ending, Profile, Ran, SHELL, Sandbox};
+use crate::tester::sandbox::{Ending, ProcessOutput, Profile, SHELL, Sandbox};
 use crate::tester::verdict::{BuildProblem, Obstacle, Reason};
 use crate::tester::{Assignment, Plan, Verdict};
 
@@ -48,7 +48,7 @@ pub struct WholeProgram<'a> {
 /// What one run of a program left.
 pub struct Output {
     pub text: String,
-    ran: Ran,
+    ran: ProcessOutput,
     milliseconds: u32,
 }
 
@@ -208,7 +208,7 @@ impl Subject for WholeProgram<'_> {
     }
 }
 
-fn check_build(ran: Ran, compiler: &Compiler) -> Result<(), Obstacle> {
+fn check_build(ran: ProcessOutput, compiler: &Compiler) -> Result<(), Obstacle> {
     let problem = match (ran.ending, ran.refusal) {
         (Ending::Status(0), _) => return Ok(()),
         (Ending::Stopped(excess), _) => BuildProblem::CommandExceeds(excess),

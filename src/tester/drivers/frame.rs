@@ -17,8 +17,9 @@ const MOMENTS: u32 = 10;
 /// A finding or none, or else why the rule cannot be judged.
 pub type Judged = Result<Option<Finding>, Note>;
 
-/// The value goes in as the parameter `name`, or as the array's first element. For an array parameter
-/// it is the address, and the elements are such that raising the one raises the other.
+/// Builds the job that probes `name`. An integer parameter is passed `PROBED`, and a local loads it
+/// from the array's first element. For an array parameter the harness adds to the address, so the
+/// elements are `PROBED`, `PROBED + 1` and so on, which gives the same results.
 pub fn probe(name: &str, case: &TestCase) -> Job {
     let mut run = case.runs[0].clone();
     let position = name.strip_prefix('p').and_then(|rest| rest[1..].parse().ok());
@@ -142,7 +143,7 @@ impl Slot {
         }
     }
 
-    /// Whether counting so far from some base, up or down, leads to it.
+    /// Whether `number`, added to or subtracted from a plausible base, is this slot's address.
     fn is_offset(&self, number: i64, Bases { rbp, rsp, top }: Bases) -> bool {
         // With no frame pointer, one may count from below however many registers were pushed.
         let most_pushed = if (rsp..top).contains(&rbp) { 2 } else { 10 };

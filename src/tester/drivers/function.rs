@@ -8,12 +8,12 @@ use std::io;
 use super::harness::{self, Job, Mode};
 use super::{Failure, MemoryCheck, Outcome, Subject, TestDriver, debugger, explain_compiler};
 use crate::tester::build::{CProgram, Compiler, Sources};
+use crate::tester::evidence::annotations::{self, Annotations, Failed};
 use crate::tester::evidence::causes;
 use crate::tester::evidence::code::{Code, OTHER_FILLER};
-use crate::tester::evidence::marks::{self, Failed, Marks};
 use crate::tester::evidence::trace::Step;
 use crate::tester::evidence::wrapper::Addresses;
-use crate::tester::finding::{Cause, Evidence, Finding, Mark, Rule};
+use crate::tester::finding::{Annotation, Cause, Evidence, Finding, Rule};
 use crate::tester::programs::wrappers::Description;
 use crate::tester::programs::{Answer, Feature, Program, Run, Scenario, TestCase, jump_probe};
 use crate::tester::runner::GENEROUS;
@@ -185,21 +185,22 @@ impl<'a> Function<'a> {
         failure: &Failure,
         wrapped: &Addresses,
         failed: &Failed,
-    ) -> io::Result<(Vec<Cause>, Marks)> {
+    ) -> io::Result<(Vec<Cause>, Annotations)> {
         let (finding, trace) = (&failure.finding, failed.trace);
         Ok(match (finding, &case.runs[failure.run].expected) {
             (Finding::WrongAnswer(Answer::Forwarded(got)), Answer::Forwarded(expected)) => {
-                let (cause, marks) = wrapped.explain(expected, got, trace);
-                (Vec::from_iter(cause), marks)
+                let (cause, annotations) = wrapped.explain(expected, got, trace);
+                (Vec::from_iter(cause), annotations)
             }
             (Finding::Misaligned { .. }, _) => {
-                let call = wrapped.call(trace).map(|call| (call.address(), Mark::MisalignedCall));
+                let call =
+                    wrapped.call(trace).map(|call| (call.address(), Annotation::MisalignedCall));
                 (Vec::new(), Vec::from_iter(call))
             }
             _ => {
                 let is_out_of_reach = finding.is_wrong_code() && self.passes_when_near(case)?;
                 let cause = is_out_of_reach.then_some(Cause::FunctionOutOfReach);
-                (Vec::from_iter(cause), marks::of(finding, failed))
+                (Vec::from_iter(cause), annotations::of(finding, failed))
             }
         })
     }
@@ -211,31 +212,33 @@ impl<'a> Function<'a> {
         near.map_or(Ok(false), |near| self.is_right(&self.job(&near, Mode::Plain), &near.runs))
     }
 
-    fn causes_and_marks(
+    fn causes_and_annotations(
         &self,
         case: &TestCase,
         failure: &Failure,
         code: &Code,
         failed: &Failed,
-    ) -> io::Result<(Vec<Cause>, Marks)> {
+    ) -> io::Result<(Vec<Cause>, Annotations)> {
         let (finding, trace) = (&failure.finding, failed.trace);
         if let Finding::WrongAnswer(got) = finding
             && let Some((cause, address)) =
                 causes::changed_constant(case, &case.runs[failure.run], got, trace)
         {
-            return Ok((vec![cause], vec![(address, Mark::WrongConstant)]));
+            return Ok((vec![cause], vec![(address, Annotation::WrongConstant)]));
         }
         let stray_jump = code.jump_into_an_instruction(trace);
         let may_be_a_jump = finding.is_wrong_code() || stray_jump.is_some();
         if may_be_a_jump
             && let Some((cause, address)) = self.wrong_jump(case, failure.run, code, trace)?
         {
-            let landing = stray_jump.or(marks::way_out(failed)).filter(|(at, _)| *at == address);
-            return Ok((vec![cause], vec![landing.unwrap_or((address, Mark::WrongOffset))]));
+            let landing =
+                stray_jump.or(annotations::way_out(failed)).filter(|(at, _)| *at == address);
+            return Ok((vec![cause], vec![landing.unwrap_or((address, Annotation::WrongOffset))]));
         }
         // After a jump into an instruction, what goes wrong next is only a consequence.
-        let marks = stray_jump.map_or_else(|| marks::of(finding, failed), |mark| vec![mark]);
-        Ok((Vec::from_iter(harness::leftover(finding)), marks))
+        let annotations = stray_jump
+            .map_or_else(|| annotations::of(finding, failed), |annotation| vec![annotation]);
+        Ok((Vec::from_iter(harness::leftover(finding)), annotations))
     }
 }
 
@@ -299,17 +302,21 @@ impl TestDriver for Function<'_> {
             died_at: report.died_at(),
             is_code: &|at| code.contains(at) || report.wrapped.is_in_function(at),
         };
-        let (causes, marks) = match failure {
+        let (causes, annotations) = match failure {
             Some(Failure { finding: Finding::NothingAtEntry { .. }, .. }) => {
-                (Vec::new(), vec![(code.entry, Mark::Entry)])
+                (Vec::new(), vec![(code.entry, Annotation::Entry)])
             }
             Some(failure) if self.wraps => {
                 self.causes_and_marks_of_wrapper(case, failure, &report.wrapped, &failed)?
             }
-            Some(failure) => self.causes_and_marks(case, failure, &code, &failed)?,
+            Some(failure) => self.causes_and_annotations(case, failure, &code, &failed)?,
             None => Default::default(),
         };
-        Ok(Evidence { causes, code: code.listing(&report.trace, &marks), ..Evidence::default() })
+        Ok(Evidence {
+            causes,
+            code: code.listing(&report.trace, &annotations),
+            ..Evidence::default()
+        })
     }
 
     fn further_rules(&self) -> &'static [Rule] {

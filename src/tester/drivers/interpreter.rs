@@ -30,7 +30,7 @@ impl<'a> Interpreter<'a> {
         let second = self.program.run(&last.as_given(), "", patience)?.text;
         let (mut common, own): (Vec<_>, Vec<_>) =
             first.lines().take(100).partition(|line| second.lines().any(|other| other == *line));
-        // A line that is worded as the answer is would be one answer too many.
+        // A common line with the same words as an answer line is an extra answer, not a banner.
         let words = |line: &str| line.replace(|next: char| !next.is_alphabetic(), "");
         common.retain(|line| {
             !words(line).is_empty() && own.iter().all(|answer| words(answer) != words(line))

@@ -20,7 +20,7 @@ use std::io;
 use super::build::{CProgram, split_backtrace};
 use super::finding::{Actor, Cause, Evidence, Finding, MemoryError, Rule};
 use super::programs::TestCase;
-use super::sandbox::{Ending, Ran, Refusal};
+use super::sandbox::{Ending, ProcessOutput, Refusal};
 use super::verdict::Note;
 use crate::base::locale::msg;
 use crate::base::source::split_after;
@@ -98,14 +98,19 @@ impl Failure {
     }
 
     /// Adds what the process has printed, and what the sandbox has refused it.
-    fn with_output_of(self, ran: &Ran) -> Failure {
+    fn with_output_of(self, ran: &ProcessOutput) -> Failure {
         let stderr = String::from_utf8_lossy(&ran.stderr);
         let (printed, backtrace) = split_backtrace(&stderr);
         Failure { messages: excerpt(printed), backtrace, refusal: ran.refusal.clone(), ..self }
     }
 
     /// The failure of a process that was killed, or stopped after so many milliseconds at most.
-    fn of_death(actor: Actor, ran: &Ran, run: usize, milliseconds: u32) -> Option<Failure> {
+    fn of_death(
+        actor: Actor,
+        ran: &ProcessOutput,
+        run: usize,
+        milliseconds: u32,
+    ) -> Option<Failure> {
         let (finding, lost_milliseconds) = match ran.ending {
             Ending::Status(_) => return None,
             Ending::Signal(signal) => (Finding::Dies { actor, signal }, 0),
@@ -163,7 +168,7 @@ pub enum MemoryCheck {
 }
 
 impl MemoryCheck {
-    fn of(program: &CProgram, ran: &Ran, is_finished: bool) -> MemoryCheck {
+    fn of(program: &CProgram, ran: &ProcessOutput, is_finished: bool) -> MemoryCheck {
         match program.memory_error(&ran.stderr) {
             Some(error) => MemoryCheck::Error(error),
             None if is_finished => MemoryCheck::Clean,

@@ -11,10 +11,10 @@ use super::{Failure, Outcome, Subject, TestDriver};
 use crate::base::diagnostic::{self, Diagnostic, Format};
 use crate::base::source::Source;
 use crate::tester::Lang;
-use crate::tester::finding::{Actor, CodeLine, Evidence, Finding, Mark, Rule};
+use crate::tester::finding::{Actor, Annotation, CodeLine, Evidence, Finding, Rule};
 use crate::tester::programs::{Answer, Program, Run, Scenario, TestCase};
 use crate::tester::runner::GENEROUS;
-use crate::tester::sandbox::Excess;
+use crate::tester::sandbox::ExceededLimit;
 use crate::vm::{self, Dialect, Machine};
 
 const RUN_MILLISECONDS: u32 = 100;
@@ -69,12 +69,13 @@ impl TestDriver for StackMachineCompiler<'_> {
     }
 
     fn explain(&mut self, case: &TestCase, failure: Option<&Failure>) -> io::Result<Evidence> {
-        let mark = match failure.map(|failure| &failure.finding) {
-            Some(Finding::DoesNotLoad { line }) => Some((*line, Mark::DoesNotLoad)),
-            Some(Finding::MachineStops { line, .. }) => Some((*line, Mark::MachineStopped)),
+        let annotation = match failure.map(|failure| &failure.finding) {
+            Some(Finding::DoesNotLoad { line }) => Some((*line, Annotation::DoesNotLoad)),
+            Some(Finding::MachineStops { line, .. }) => Some((*line, Annotation::MachineStopped)),
             _ => None,
         };
-        let code = CodeLine::all(&self.try_either_spelling(case, GENEROUS)?.1, mark.as_slice());
+        let code =
+            CodeLine::all(&self.try_either_spelling(case, GENEROUS)?.1, annotation.as_slice());
         Ok(Evidence { code, ..self.0.explain_crash(case, failure)? })
     }
 }
@@ -114,7 +115,7 @@ fn run_all(program: &vm::Program, runs: &[Run], patience: u32) -> Option<Failure
         match execute(program, &input_of(run), &mut printed, milliseconds) {
             Ok(true) => printed.compare(&run.expected).map(|finding| Failure::new(finding, at)),
             Ok(false) => {
-                let hang = Finding::Exceeds { actor: Actor::Code, limit: Excess::Time };
+                let hang = Finding::Exceeds { actor: Actor::Code, limit: ExceededLimit::Time };
                 Some(Failure { lost_milliseconds: milliseconds, ..Failure::new(hang, at) })
             }
             Err(vm::RunError { line, message, .. }) => {

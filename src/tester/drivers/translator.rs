@@ -8,9 +8,9 @@ use super::harness::{self, Job, MOST_FUNCTIONS, Mode};
 use super::{Failure, Outcome, Subject, TestDriver, debugger, excerpt, frame};
 use crate::base::locale::msg;
 use crate::tester::build::{Attempt, Compiler, Executable, Rejection};
+use crate::tester::evidence::annotations::{self, Failed};
 use crate::tester::evidence::causes;
-use crate::tester::evidence::marks::{self, Failed};
-use crate::tester::finding::{Actor, CodeLine, Evidence, Finding, Mark, Rule};
+use crate::tester::finding::{Actor, Annotation, CodeLine, Evidence, Finding, Rule};
 use crate::tester::programs::{Scenario, TestCase};
 use crate::tester::runner::GENEROUS;
 use crate::tester::sandbox::Profile;
@@ -98,13 +98,13 @@ impl<'a> Translator<'a> {
         })
     }
 
-    /// Adds the causes of a failure in code that has been linked, and returns its marks by line.
-    fn marks(
+    /// Adds the causes of a failure in linked code, and returns its annotations by line.
+    fn annotations(
         &self,
         case: &TestCase,
         failure: &Failure,
         evidence: &mut Evidence,
-    ) -> io::Result<Vec<(u32, Mark)>> {
+    ) -> io::Result<Vec<(u32, Annotation)>> {
         let (report, run) = (self.traced(case, failure.run)?, &case.runs[failure.run]);
         let mut addresses: Vec<_> =
             report.trace.iter().map(|step| step.address()).chain(report.died_at()).collect();
@@ -118,25 +118,25 @@ impl<'a> Translator<'a> {
         let is_code = &|address| line_of(address).is_some();
         let failed = Failed { trace: &report.trace, died_at: report.died_at(), is_code };
         evidence.causes.extend(harness::leftover(&failure.finding));
-        let marks = match &failure.finding {
+        let annotations = match &failure.finding {
             Finding::Misaligned { .. } => {
                 let calls = report.calls.iter().filter_map(|call| call.misaligned.as_ref());
-                calls.map(|call| (call.address, Mark::MisalignedCall)).collect()
+                calls.map(|call| (call.address, Annotation::MisalignedCall)).collect()
             }
             Finding::SavesUndeclaredParameter { .. } => {
                 let save = frame::undeclared_save(&report.trace, run);
-                Vec::from_iter(save.map(|save| (save.step.address(), Mark::SavesUndeclared)))
+                Vec::from_iter(save.map(|save| (save.step.address(), Annotation::SavesUndeclared)))
             }
             Finding::WrongAnswer(got) => {
                 let (cause, address) =
                     causes::changed_constant(case, run, got, &report.trace).unzip();
                 evidence.causes.extend(cause);
-                Vec::from_iter(address.map(|address| (address, Mark::WrongConstant)))
+                Vec::from_iter(address.map(|address| (address, Annotation::WrongConstant)))
             }
-            finding => marks::of(finding, &failed),
+            finding => annotations::of(finding, &failed),
         };
-        let by_line = |(address, mark)| Some((line_of(address)?, mark));
-        Ok(marks.into_iter().filter_map(by_line).collect())
+        let by_line = |(address, annotation)| Some((line_of(address)?, annotation));
+        Ok(annotations.into_iter().filter_map(by_line).collect())
     }
 }
 
@@ -175,12 +175,12 @@ impl TestDriver for Translator<'_> {
             return Ok(evidence);
         }
         let (outcome, assembly) = self.translate(case, GENEROUS)?;
-        let marks = match (outcome.failures.first(), failure) {
+        let annotations = match (outcome.failures.first(), failure) {
             (Some(unlinked), _) => assembler_errors(&unlinked.messages),
-            (None, Some(failure)) => self.marks(case, failure, &mut evidence)?,
+            (None, Some(failure)) => self.annotations(case, failure, &mut evidence)?,
             (None, None) => Vec::new(),
         };
-        Ok(Evidence { code: CodeLine::all(&assembly, &marks), ..evidence })
+        Ok(Evidence { code: CodeLine::all(&assembly, &annotations), ..evidence })
     }
 
     fn further_rules(&self) -> &'static [Rule] {
@@ -202,10 +202,10 @@ impl TestDriver for Translator<'_> {
 }
 
 /// The assembler's messages read `program.s:LINE: Error: TEXT`.
-fn assembler_errors(log: &str) -> Vec<(u32, Mark)> {
+fn assembler_errors(log: &str) -> Vec<(u32, Annotation)> {
     let error = |message: &str| {
         let (place, text) = message.split_once(": Error: ")?;
-        Some((place.rsplit(':').next()?.parse().ok()?, Mark::Rejected(text.into())))
+        Some((place.rsplit(':').next()?.parse().ok()?, Annotation::Rejected(text.into())))
     };
     log.lines().filter_map(error).collect()
 }

@@ -17,8 +17,9 @@ use crate::tester::submission::Scratch;
 /// How many files and folders the copy may have, and how many bytes.
 const MOST_ENTRIES: usize = 1000;
 const MOST_COPIED: u64 = 32 << 20;
-/// How many more bytes may be copied of files that a link would not reach.
-const MOST_COPIED_APART: u64 = 1 << 30;
+/// A further budget for files that must be copied because the command could not open them through a
+/// link.
+const MOST_COPIED_UNREACHABLE: u64 = 1 << 30;
 const SMALL_FILE: u64 = 64 << 10;
 /// The suffixes of the programs that an interpreter or a virtual machine is given.
 const SCRIPTS: [&str; 7] = ["py", "sh", "js", "jar", "rb", "pl", "hs"];
@@ -30,7 +31,7 @@ pub struct Workspace<'a> {
     pub readable: Vec<PathBuf>,
     entries_left: usize,
     bytes_left: u64,
-    bytes_left_apart: u64,
+    unreachable_bytes_left: u64,
 }
 
 impl<'a> Workspace<'a> {
@@ -42,7 +43,7 @@ impl<'a> Workspace<'a> {
             readable: scratch.readable(std::slice::from_ref(&scratch.given)),
             entries_left: MOST_ENTRIES,
             bytes_left: MOST_COPIED,
-            bytes_left_apart: MOST_COPIED_APART,
+            unreachable_bytes_left: MOST_COPIED_UNREACHABLE,
         };
         made.readable.extend(sandbox::libraries(&scratch.privacy));
         plan.allowed.iter().for_each(|path| made.allow(path));
@@ -118,12 +119,12 @@ impl<'a> Workspace<'a> {
         let (read, search, size) = (0o004, 0o001, file.metadata()?.len());
         let is_open = user != 0
             || permits(file, read) && file.ancestors().skip(1).all(|it| permits(it, search));
-        if is_open || size > self.bytes_left_apart {
+        if is_open || size > self.unreachable_bytes_left {
             return Ok(file.into());
         }
-        self.bytes_left_apart -= size;
+        self.unreachable_bytes_left -= size;
         let name = Path::new("large")
-            .join(self.bytes_left_apart.to_string())
+            .join(self.unreachable_bytes_left.to_string())
             .join(file.file_name().unwrap_or_default());
         let copy = self.scratch.give(name, "")?;
         fs::copy(file, &copy).map(|_| copy)

@@ -2,9 +2,9 @@
 
 use iced_x86::{Decoder, DecoderOptions, FlowControl, Formatter, GasFormatter, Instruction};
 
-use super::marks::Marks;
+use super::annotations::Annotations;
 use super::trace::{self, Step};
-use crate::tester::finding::{CodeLine, Content, Mark};
+use crate::tester::finding::{Annotation, CodeLine, Content};
 
 /// `int3`. The array is filled with it, so that code which runs past its end stops at once.
 pub const BREAKPOINT: u8 = 0xcc;
@@ -117,16 +117,16 @@ impl Code {
     }
 
     /// The first jump that was taken into the middle of an instruction.
-    pub fn jump_into_an_instruction(&self, trace: &[Step]) -> Option<(u64, Mark)> {
+    pub fn jump_into_an_instruction(&self, trace: &[Step]) -> Option<(u64, Annotation)> {
         let instructions: Vec<_> = self.instructions(trace).collect();
         trace::taken_jumps(trace).find_map(|(jump, next)| {
             let target = self.offset(next.address());
             let split = instructions.iter().find(|it| it.ip() < target && target < it.next_ip())?;
-            Some((jump.address(), Mark::LandsInside { instruction: split.ip() }))
+            Some((jump.address(), Annotation::LandsInside { instruction: split.ip() }))
         })
     }
 
-    pub fn listing(&self, trace: &[Step], marks: &Marks) -> Vec<CodeLine> {
+    pub fn listing(&self, trace: &[Step], annotations: &Annotations) -> Vec<CodeLine> {
         let mut formatter = GasFormatter::new();
         let options = formatter.options_mut();
         options.set_gas_show_mnemonic_size_suffix(true);
@@ -147,14 +147,15 @@ impl Code {
                 ),
             };
             let is_invalid = matches!(item, Item::Instruction(it) if it.is_invalid());
-            let here =
-                marks.iter().filter(|(address, _)| (first..=last).contains(&self.offset(*address)));
-            let refine = |(address, mark): &(u64, Mark)| match mark {
-                Mark::Died if self.offset(*address) != first => vec![Mark::DiedInside],
-                Mark::Died if is_invalid => vec![Mark::Invalid, Mark::Died],
-                _ => vec![mark.clone()],
+            let here = annotations
+                .iter()
+                .filter(|(address, _)| (first..=last).contains(&self.offset(*address)));
+            let refine = |(address, annotation): &(u64, Annotation)| match annotation {
+                Annotation::Died if self.offset(*address) != first => vec![Annotation::DiedInside],
+                Annotation::Died if is_invalid => vec![Annotation::Invalid, Annotation::Died],
+                _ => vec![annotation.clone()],
             };
-            CodeLine { content, marks: here.flat_map(refine).collect() }
+            CodeLine { content, annotations: here.flat_map(refine).collect() }
         };
         self.items(trace).into_iter().map(line).collect()
     }

@@ -1,10 +1,10 @@
 //! Why a wrapper gave `f` a wrong argument, or returned a wrong result.
 
+use super::annotations::Annotations;
 use super::causes::narrowed;
-use super::marks::Marks;
 use super::trace::{PARAMETER_REGISTERS, Step, changes};
 use crate::host::jit::PAGE;
-use crate::tester::finding::{Cause, Mark};
+use crate::tester::finding::{Annotation, Cause};
 use crate::tester::programs::wrappers::{Forwarding, Origin, Value};
 
 /// What an `IND` variable holds while the wrapper is generated.
@@ -33,17 +33,20 @@ impl Addresses {
         expected: &Forwarding,
         got: &Forwarding,
         trace: &[Step],
-    ) -> (Option<Cause>, Marks) {
+    ) -> (Option<Cause>, Annotations) {
         let entry = trace.iter().position(|step| step.address() == self.function);
         let (before, after) =
             (&trace[..entry.map_or(0, |at| at + 1)], &trace[entry.unwrap_or(trace.len())..]);
         let Some(at) = expected.arguments.iter().zip(&got.arguments).position(|(a, b)| a != b)
         else {
             let change = changes(after, "rax").next_back().map(|at| after[at].address());
-            let mark = change.filter(|&address| !self.is_in_function(address));
+            let annotation = change.filter(|&address| !self.is_in_function(address));
             let cause =
                 is_truncated(expected.result, got.result).then_some(Cause::PointerTruncated);
-            return (cause, Vec::from_iter(mark.map(|address| (address, Mark::ChangesResult))));
+            return (
+                cause,
+                Vec::from_iter(annotation.map(|address| (address, Annotation::ChangesResult))),
+            );
         };
         let ((origin, wanted), (_, value)) = (expected.arguments[at], got.arguments[at]);
         let holds = |bits| value == Value::of(value.type_(), bits);
@@ -54,7 +57,7 @@ impl Addresses {
                 expected.arguments[..at].iter().filter(|(origin, _)| *origin == Origin::Param);
             let incoming = PARAMETER_REGISTERS[earlier.count()];
             if let Some(address) = loss_of_argument(before, incoming, write, value) {
-                return (None, vec![(address, Mark::OverwritesArgument(incoming))]);
+                return (None, vec![(address, Annotation::OverwritesArgument(incoming))]);
             }
         }
         let cause = match (origin, wanted, value) {
@@ -66,8 +69,8 @@ impl Addresses {
             }
             _ => None,
         };
-        let mark = write.map(|at| (before[at].address(), Mark::SetsArgument(register)));
-        (cause, Vec::from_iter(mark))
+        let annotation = write.map(|at| (before[at].address(), Annotation::SetsArgument(register)));
+        (cause, Vec::from_iter(annotation))
     }
 }
 

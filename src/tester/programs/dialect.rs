@@ -153,8 +153,8 @@ impl Dialect {
             && feature.is_none_or(|it| self.has_feature(&it))
     }
 
-    /// A construct goes with the topic that is about it. The topics on constants and on size are
-    /// about no construct, and their features stay.
+    /// Omitting a topic also omits its construct. Constants and program size are not constructs, so
+    /// they stay.
     fn has_feature(&self, feature: &Feature) -> bool {
         let is_construct = !matches!(
             feature,
@@ -220,7 +220,8 @@ impl Dialect {
             }
             _ => true,
         };
-        // One that is wide as well counts only as wide among the features.
+        // `Feature::of_word` classes -1000 as wide and not as negative, so the sign is checked
+        // here.
         let is_negative = constant(word).is_some_and(|(_, value)| value < 0);
         exists
             && self.has_word(word)

@@ -177,7 +177,7 @@ impl Program {
     }
 
     /// To be compiled in one process with other programs, before it and after it.
-    pub fn among(&self, before: &[&Program], after: &[&Program]) -> Program {
+    pub fn with_neighbours(&self, before: &[&Program], after: &[&Program]) -> Program {
         let sources = |programs: &[&Program]| programs.iter().map(|it| it.source.clone()).collect();
         self.clone().with(Scenario::Repeated { before: sources(before), after: sources(after) })
     }

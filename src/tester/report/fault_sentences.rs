@@ -3,12 +3,12 @@
 use crate::base::locale::{Message, Value, msg, verbatim};
 use crate::ir::interpreter::Argument;
 use crate::tester::finding::{
-    Actor, Cause, CommentProblem, Finding, FrameOffset, Leftover, Location, Mark,
+    Actor, Annotation, Cause, CommentProblem, Finding, FrameOffset, Leftover, Location,
 };
 use crate::tester::finding::{MemoryError, MemoryErrorKind, Rule, SourceLocation, Spelling};
 use crate::tester::programs::wrappers::{Forwarding, Origin};
 use crate::tester::programs::{Answer, Run};
-use crate::tester::sandbox::Excess;
+use crate::tester::sandbox::ExceededLimit;
 
 use super::joined;
 
@@ -216,14 +216,14 @@ fn death(actor: Message, signal: i32) -> Message {
     }
 }
 
-pub fn excess(actor: Message, limit: Excess) -> Message {
+pub fn excess(actor: Message, limit: ExceededLimit) -> Message {
     match limit {
-        Excess::Time => msg!(fault_endless, actor),
-        Excess::Sleep => msg!(fault_waits, actor),
-        Excess::Output => msg!(fault_endless_output, actor),
-        Excess::Memory => msg!(fault_too_much_memory, actor),
-        Excess::Processes => msg!(fault_too_many_processes, actor),
-        Excess::Files => msg!(fault_too_many_files, actor),
+        ExceededLimit::Time => msg!(fault_endless, actor),
+        ExceededLimit::Sleep => msg!(fault_waits, actor),
+        ExceededLimit::Output => msg!(fault_endless_output, actor),
+        ExceededLimit::Memory => msg!(fault_too_much_memory, actor),
+        ExceededLimit::Processes => msg!(fault_too_many_processes, actor),
+        ExceededLimit::Files => msg!(fault_too_many_files, actor),
     }
 }
 
@@ -291,38 +291,44 @@ fn hexadecimal(offset: u64) -> Value {
     format!("{offset:04x}").into()
 }
 
-pub fn mark(mark: &Mark) -> Message {
-    match *mark {
-        Mark::Died => msg!(mark_died),
-        Mark::DiedInside => msg!(mark_died_inside),
-        Mark::Invalid => msg!(mark_invalid),
-        Mark::LandsInside { instruction } => {
-            msg!(mark_lands_inside, offset = hexadecimal(instruction))
+pub fn annotation(annotation: &Annotation) -> Message {
+    match *annotation {
+        Annotation::Died => msg!(annotation_died),
+        Annotation::DiedInside => msg!(annotation_died_inside),
+        Annotation::Invalid => msg!(annotation_invalid),
+        Annotation::LandsInside { instruction } => {
+            msg!(annotation_lands_inside, offset = hexadecimal(instruction))
         }
-        Mark::LeavesCode => msg!(mark_leaves_code),
-        Mark::ExhaustsStack => msg!(mark_exhausts_stack),
-        Mark::OverwritesSaved(register) => msg!(mark_overwrites_saved, register),
-        Mark::OverwritesReturnAddress => msg!(mark_overwrites_return_address),
-        Mark::WritesCallerStack => msg!(mark_writes_caller_stack),
-        Mark::ChangesUnsaved(register) => msg!(mark_changes_unsaved, register),
-        Mark::RestoresFromElsewhere(register) => msg!(mark_restores_from_elsewhere, register),
-        Mark::ReturnsWithoutRestoring(register) => msg!(mark_returns_without_restoring, register),
-        Mark::UnbalancedReturn(bytes @ ..0) => msg!(mark_stack_below, bytes = bytes.unsigned_abs()),
-        Mark::UnbalancedReturn(bytes) => msg!(mark_stack_above, bytes),
-        Mark::MisalignedCall => msg!(mark_misaligned_call),
-        Mark::SavesUndeclared => msg!(mark_saves_undeclared),
-        Mark::WrongOffset => msg!(mark_wrong_offset),
-        Mark::WrongConstant => msg!(mark_wrong_constant),
-        Mark::SetsArgument(register) => msg!(mark_sets_argument, register),
-        Mark::OverwritesArgument(register) => msg!(mark_overwrites_argument, register),
-        Mark::ChangesResult => msg!(mark_changes_result),
-        Mark::Entry => msg!(mark_entry),
-        Mark::Rejected(ref message) => verbatim(message),
-        Mark::DoesNotLoad => msg!(mark_does_not_load),
-        Mark::MachineStopped => msg!(mark_machine_stopped),
+        Annotation::LeavesCode => msg!(annotation_leaves_code),
+        Annotation::ExhaustsStack => msg!(annotation_exhausts_stack),
+        Annotation::OverwritesSaved(register) => msg!(annotation_overwrites_saved, register),
+        Annotation::OverwritesReturnAddress => msg!(annotation_overwrites_return_address),
+        Annotation::WritesCallerStack => msg!(annotation_writes_caller_stack),
+        Annotation::ChangesUnsaved(register) => msg!(annotation_changes_unsaved, register),
+        Annotation::RestoresFromElsewhere(register) => {
+            msg!(annotation_restores_from_elsewhere, register)
+        }
+        Annotation::ReturnsWithoutRestoring(register) => {
+            msg!(annotation_returns_without_restoring, register)
+        }
+        Annotation::UnbalancedReturn(bytes @ ..0) => {
+            msg!(annotation_stack_below, bytes = bytes.unsigned_abs())
+        }
+        Annotation::UnbalancedReturn(bytes) => msg!(annotation_stack_above, bytes),
+        Annotation::MisalignedCall => msg!(annotation_misaligned_call),
+        Annotation::SavesUndeclared => msg!(annotation_saves_undeclared),
+        Annotation::WrongOffset => msg!(annotation_wrong_offset),
+        Annotation::WrongConstant => msg!(annotation_wrong_constant),
+        Annotation::SetsArgument(register) => msg!(annotation_sets_argument, register),
+        Annotation::OverwritesArgument(register) => msg!(annotation_overwrites_argument, register),
+        Annotation::ChangesResult => msg!(annotation_changes_result),
+        Annotation::Entry => msg!(annotation_entry),
+        Annotation::Rejected(ref message) => verbatim(message),
+        Annotation::DoesNotLoad => msg!(annotation_does_not_load),
+        Annotation::MachineStopped => msg!(annotation_machine_stopped),
     }
 }
 
 pub fn unwritten(first: u64, last: u64) -> Message {
-    msg!(mark_unwritten, first = hexadecimal(first), last = hexadecimal(last))
+    msg!(annotation_unwritten, first = hexadecimal(first), last = hexadecimal(last))
 }

@@ -158,8 +158,10 @@ fn code<'a>(lines: impl IntoIterator<Item = Option<&'a LineView>>) -> Markup {
     html! { pre.code { @for line in lines {
         @match line {
             None => { i { "..." } "\n" }
-            Some(LineView { text, mark: None }) => { (plain(text)) "\n" }
-            Some(LineView { text, mark: Some(why) }) => mark { (plain(text)) "\n" b { "↑ " (plain(why)) } }
+            Some(LineView { text, annotation: None }) => { (plain(text)) "\n" }
+            Some(LineView { text, annotation: Some(why) }) => mark {
+                (plain(text)) "\n" b { "↑ " (plain(why)) }
+            }
         }
     } } }
 }

@@ -114,9 +114,9 @@ impl Writer {
         for line in lines {
             self.line(match line {
                 None => "    ...".into(),
-                Some(LineView { text, mark: None }) => format!("    {}", plain(text)),
-                Some(LineView { text, mark: Some(mark) }) => {
-                    self.paint(RED, format!("  > {}    <- {}", plain(text), plain(mark)))
+                Some(LineView { text, annotation: None }) => format!("    {}", plain(text)),
+                Some(LineView { text, annotation: Some(annotation) }) => {
+                    self.paint(RED, format!("  > {}    <- {}", plain(text), plain(annotation)))
                 }
             });
         }

@@ -10,10 +10,10 @@ use crate::tester::finding::{Cause, CodeLine, Content, Finding, Rule};
 use crate::tester::programs::Answer;
 use crate::tester::verdict::{Fault, Obstacle};
 
-/// A long listing is cut to its start, and the lines around each mark.
+/// A long listing is cut to its start, and the lines around each annotation.
 const WHOLE_LISTING: usize = 40;
 const CONTEXT: usize = 3;
-const MOST_MARKS: usize = 4;
+const MOST_ANNOTATIONS: usize = 4;
 /// In lines, of a whole listing and of what a program printed.
 const MOST_CODE: usize = 5000;
 const MOST_MESSAGES: usize = 12;
@@ -51,7 +51,8 @@ pub struct FaultView {
 #[derive(Serialize)]
 pub struct LineView {
     pub text: String,
-    pub mark: Option<String>,
+    #[serde(rename = "mark")]
+    pub annotation: Option<String>,
 }
 
 pub fn lines(code: &[CodeLine]) -> Vec<LineView> {
@@ -62,8 +63,8 @@ pub fn lines(code: &[CodeLine]) -> Vec<LineView> {
                 fault_sentences::unwritten(first, last).to_string()
             }
         },
-        mark: (!line.marks.is_empty())
-            .then(|| joined(line.marks.iter().map(fault_sentences::mark), "; ")),
+        annotation: (!line.annotations.is_empty())
+            .then(|| joined(line.annotations.iter().map(fault_sentences::annotation), "; ")),
     };
     code.iter().take(MOST_CODE).map(line).collect()
 }
@@ -162,12 +163,18 @@ impl FaultView {
     /// The lines of code to show, with `None` where some are left out.
     pub fn abridged_code(&self) -> Vec<Option<&LineView>> {
         let code = &self.code;
-        let marks: Vec<_> =
-            (0..code.len()).filter(|&at| code[at].mark.is_some()).take(MOST_MARKS).collect();
-        let start =
-            if marks.is_empty() || code.len() <= WHOLE_LISTING { WHOLE_LISTING } else { CONTEXT };
-        let is_shown =
-            |at: usize| at < start || marks.iter().any(|mark| mark.abs_diff(at) <= CONTEXT);
+        let annotations: Vec<_> = (0..code.len())
+            .filter(|&at| code[at].annotation.is_some())
+            .take(MOST_ANNOTATIONS)
+            .collect();
+        let start = if annotations.is_empty() || code.len() <= WHOLE_LISTING {
+            WHOLE_LISTING
+        } else {
+            CONTEXT
+        };
+        let is_shown = |at: usize| {
+            at < start || annotations.iter().any(|annotation| annotation.abs_diff(at) <= CONTEXT)
+        };
         let mut lines: Vec<_> =
             code.iter().enumerate().map(|(at, line)| is_shown(at).then_some(line)).collect();
         lines.dedup_by(|a, b| a.is_none() && b.is_none());

@@ -70,8 +70,8 @@ pub fn is_supported() -> bool {
     unsafe { syscall(SYS_seccomp, SECCOMP_GET_ACTION_AVAIL, 0, &action) == 0 }
 }
 
-/// A system call that they forbid fails with `error`. The filters are installed in this order, since
-/// the last one allows no more.
+/// The seccomp filters, in the order to install them. A forbidden call fails with `error`. The
+/// allow-list is last, since it forbids `seccomp` itself.
 pub fn programs(profile: Profile, is_supervised: bool, error: i32) -> io::Result<Vec<BpfProgram>> {
     if !is_supported() {
         return Ok(Vec::new());

@@ -18,7 +18,7 @@ pub use privacy::{Privacy, SCRATCH_PREFIX};
 pub use readable::{holds_home, installation_of, libraries, system};
 pub use refusal::Refusal;
 pub use supervisor::change_mode;
-pub use watch::{Ending, Excess, Ran};
+pub use watch::{Ending, ExceededLimit, ProcessOutput};
 
 use std::convert::Infallible;
 use std::io::{self, Seek, Write};
@@ -128,7 +128,12 @@ impl Sandbox {
     }
 
     /// Runs `command` to its end, or until it has computed, or waited, for so many milliseconds.
-    pub fn run(&self, mut command: Command, input: &[u8], milliseconds: u32) -> io::Result<Ran> {
+    pub fn run(
+        &self,
+        mut command: Command,
+        input: &[u8],
+        milliseconds: u32,
+    ) -> io::Result<ProcessOutput> {
         self.set_environment(command.current_dir(&self.work));
         let run_under = |filters: &[BpfProgram], monitoring: Option<Monitoring>| {
             let run = || {
@@ -215,9 +220,9 @@ impl Sandbox {
     }
 }
 
-/// A shell whose command is killed prints the signal's name, and exits with 128 plus its number. The
-/// status alone proves nothing, since `void main` may leave any.
-fn signal_reported_by_shell(ran: &Ran) -> Option<i32> {
+/// A shell whose command is killed prints the signal's name, and exits with 128 plus its number.
+/// The status alone proves nothing, since `void main` may leave any.
+fn signal_reported_by_shell(ran: &ProcessOutput) -> Option<i32> {
     let Ending::Status(status) = ran.ending else { return None };
     let signal = status - 128;
     let name = match signal {

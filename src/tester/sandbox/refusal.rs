@@ -65,7 +65,8 @@ impl Complaints {
         self.0.iter().find(|line| line.contains(CALL_COMPLAINT))
     }
 
-    /// A file that every run of an interpreter is refused counts only if a complaint names it.
+    /// Interpreters try some system files at every start. A refusal of one of those, or of a
+    /// folder, counts only if a complaint names it.
     pub fn are_about(&self, refusal: &Refusal) -> bool {
         let (Refusal::Read(path) | Refusal::Write(path)) = refusal else { return false };
         let name = path.to_string_lossy();

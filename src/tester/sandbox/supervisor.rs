@@ -22,7 +22,7 @@ use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 
 use super::refusal::{self, Access};
 use super::watch::poll;
-use super::{Ran, Refusal, filter};
+use super::{ProcessOutput, Refusal, filter};
 
 /// The calls that an audit watches besides `open` and `openat`, each with the index of the argument
 /// that is its path. The argument before that, if any, is the folder of a relative path.
@@ -61,8 +61,8 @@ pub fn is_available() -> bool {
 pub fn supervise(
     work: &Path,
     monitoring: Monitoring,
-    run: impl FnOnce() -> io::Result<Ran> + Send,
-) -> io::Result<(Ran, Vec<Refusal>)> {
+    run: impl FnOnce() -> io::Result<ProcessOutput> + Send,
+) -> io::Result<(ProcessOutput, Vec<Refusal>)> {
     let mut audited = Vec::new();
     if let Monitoring::Audit(_) = monitoring {
         audited.extend(AUDITED.map(|(call, ..)| call));

@@ -29,7 +29,7 @@ const MOST_FILES: usize = 5000;
 const MOST_DISK: u64 = 128 << 20;
 
 /// What a run has left.
-pub struct Ran {
+pub struct ProcessOutput {
     pub ending: Ending,
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
@@ -41,12 +41,12 @@ pub struct Ran {
 pub enum Ending {
     Status(i32),
     Signal(i32),
-    Stopped(Excess),
+    Stopped(ExceededLimit),
 }
 
 /// The limit that a program was stopped for exceeding.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Excess {
+pub enum ExceededLimit {
     Time,
     Sleep,
     Output,
@@ -99,7 +99,7 @@ pub fn until_the_end(
     pipes: [PipeReader; 2],
     work: &Path,
     milliseconds: u32,
-) -> io::Result<Ran> {
+) -> io::Result<ProcessOutput> {
     let mut streams = pipes.map(|pipe| Stream { pipe: Some(pipe), ..Stream::CLOSED });
     let excess = first_excess(&child, &mut streams, work, milliseconds);
     child.kill_group();
@@ -107,20 +107,20 @@ pub fn until_the_end(
     let status = child.wait()?;
     let ending = match (excess?, status.terminating_signal()) {
         (Some(excess), _) => Ending::Stopped(excess),
-        (_, Some(libc::SIGXCPU)) => Ending::Stopped(Excess::Time),
-        (_, Some(libc::SIGXFSZ)) => Ending::Stopped(Excess::Files),
-        _ if is_full(work) => Ending::Stopped(Excess::Files),
+        (_, Some(libc::SIGXCPU)) => Ending::Stopped(ExceededLimit::Time),
+        (_, Some(libc::SIGXFSZ)) => Ending::Stopped(ExceededLimit::Files),
+        _ if is_full(work) => Ending::Stopped(ExceededLimit::Files),
         (_, Some(signal)) => Ending::Signal(signal),
         _ => Ending::Status(status.exit_status().unwrap_or(1)),
     };
-    if ending == Ending::Stopped(Excess::Files) {
+    if ending == Ending::Stopped(ExceededLimit::Files) {
         // Otherwise each later run could add as much again.
         for entry in fs::read_dir(work)?.flatten().filter(|entry| !entry.path().is_symlink()) {
             let _ = fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()));
         }
     }
     let [stdout, stderr] = streams.map(|stream| stream.kept);
-    Ok(Ran { ending, refusal: None, stdout, stderr })
+    Ok(ProcessOutput { ending, refusal: None, stdout, stderr })
 }
 
 /// Waits until the child ends, or its group takes too much of something.
@@ -129,7 +129,7 @@ fn first_excess(
     streams: &mut [Stream; 2],
     work: &Path,
     milliseconds: u32,
-) -> io::Result<Option<Excess>> {
+) -> io::Result<Option<ExceededLimit>> {
     let interruption = Postponed::new()?;
     // It becomes readable when the child ends. Older kernels have no such descriptor.
     let pidfd = pidfd_open(child.0, PidfdFlags::empty()).ok();
@@ -145,7 +145,7 @@ fn first_excess(
         listen(streams, end, TICK_MILLISECONDS);
         interruption.check()?;
         if streams.iter().any(|stream| stream.total > MOST_OUTPUT) {
-            return Ok(Some(Excess::Output));
+            return Ok(Some(ExceededLimit::Output));
         }
         if child.has_ended() {
             return Ok(None);
@@ -161,11 +161,11 @@ fn first_excess(
         ticks += 1;
         computed = usage.milliseconds;
         let excesses = [
-            (usage.threads > MOST_THREADS, Excess::Processes),
-            (usage.memory > MOST_MEMORY, Excess::Memory),
-            (computed > milliseconds.into() || ticks > MOST_TICKS, Excess::Time),
-            (asleep > milliseconds, Excess::Sleep),
-            (is_full(work), Excess::Files),
+            (usage.threads > MOST_THREADS, ExceededLimit::Processes),
+            (usage.memory > MOST_MEMORY, ExceededLimit::Memory),
+            (computed > milliseconds.into() || ticks > MOST_TICKS, ExceededLimit::Time),
+            (asleep > milliseconds, ExceededLimit::Sleep),
+            (is_full(work), ExceededLimit::Files),
         ];
         if let Some((_, excess)) = excesses.into_iter().find(|(is_over, _)| *is_over) {
             return Ok(Some(excess));

@@ -8,7 +8,7 @@ use crate::support::Folder;
 /// A planted fault, and the topics and rules that it is about.
 type Planted<'a> = (&'a str, &'a str);
 
-/// The names of the topics, and of the rules that are scored apart, in which something failed.
+/// The names of the topics, and of the rules that have their own score, in which something failed.
 fn failed(judged: &Judged) -> Vec<&str> {
     let [topics, rules] =
         ["topics", "rules"].map(|key| judged.submissions[0][key].as_array().unwrap());

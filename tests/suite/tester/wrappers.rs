@@ -7,7 +7,7 @@ fn allocating(quirks: &str) -> String {
     format!("#define ALLOCATES\n{}", student("cria_func.c", quirks))
 }
 
-/// The topics that fall short of their full marks, and the rules that are scored apart and were broken.
+/// The topics that fall short of their full marks, and the rules that have their own score and were broken.
 fn short_of_full_marks(judged: &Judged) -> Vec<&str> {
     let short = |(key, whole): (&str, &'static str)| {
         let rows = judged.submissions[0][key].as_array().unwrap().iter();

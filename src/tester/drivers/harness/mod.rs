@@ -10,8 +10,8 @@ use std::process::Command;
 
 use crate::ir::interpreter::Argument;
 use crate::tester::build::{Compiler, Executable};
+use crate::tester::evidence::annotations::WATCHED_WORDS;
 use crate::tester::evidence::code::BREAKPOINT;
-use crate::tester::evidence::marks::WATCHED_WORDS;
 use crate::tester::evidence::wrapper::UNSET_VARIABLE;
 use crate::tester::finding::{Cause, Finding, Leftover};
 use crate::tester::programs::wrappers::{Description, Forwarding};

@@ -10,7 +10,7 @@ use crate::tester::evidence::wrapper::Addresses;
 use crate::tester::finding::{Actor, Finding};
 use crate::tester::programs::wrappers::{Forwarding, Value};
 use crate::tester::programs::{Answer, Run};
-use crate::tester::sandbox::{Ending, Excess, Ran};
+use crate::tester::sandbox::{Ending, ExceededLimit, ProcessOutput};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -72,7 +72,7 @@ struct Signal {
 }
 
 pub struct Report {
-    pub ran: Ran,
+    pub ran: ProcessOutput,
     stage: Stage,
     limits: Limits,
     filler: u8,
@@ -86,7 +86,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn read(mut ran: Ran, limits: Limits, filler: u8) -> io::Result<Report> {
+    pub(super) fn read(mut ran: ProcessOutput, limits: Limits, filler: u8) -> io::Result<Report> {
         let events = std::mem::take(&mut ran.stdout);
         let (code, wrapped, calls, trace, signal, missing_code) = Default::default();
         let stage = Stage::Starting;
@@ -213,7 +213,7 @@ impl Report {
         match (self.signal, &self.missing_code, self.ran.ending) {
             (Some(Signal { number: libc::SIGPROF, .. }), ..) => Failure {
                 lost_milliseconds: limit,
-                ..failure(Finding::Exceeds { actor, limit: Excess::Time })
+                ..failure(Finding::Exceeds { actor, limit: ExceededLimit::Time })
             },
             (Some(signal), ..) if actor == Actor::Code => failure(self.crash_of_code(signal)),
             (Some(signal), ..) => failure(Finding::Dies { actor, signal: signal.number }),

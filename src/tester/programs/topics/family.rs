@@ -538,10 +538,10 @@ fn repeated(shape: Shape) -> Vec<Program> {
         _ => (skipping(shape, shape.filler(1, 0)), looping(shape, "v2", shape.filler(4, 0))),
     };
     vec![
-        plain.among(&[&other], &[]),
-        plain.among(&[], &[&other]),
-        branching.among(&[&longer], &[]),
-        longer.among(&[&branching], &[]),
-        plain.among(&[&branching], &[&longer]),
+        plain.with_neighbours(&[&other], &[]),
+        plain.with_neighbours(&[], &[&other]),
+        branching.with_neighbours(&[&longer], &[]),
+        longer.with_neighbours(&[&branching], &[]),
+        plain.with_neighbours(&[&branching], &[&longer]),
     ]
 }

@@ -86,11 +86,11 @@ fn repeated() -> Vec<Program> {
     ]
     .map(program);
     vec![
-        product.among(&[&other], &[]),
-        product.among(&[], &[&other]),
-        product.among(&[&long], &[]),
-        long.among(&[&product], &[&other]),
-        long.among(&[&product], &[&long]),
+        product.with_neighbours(&[&other], &[]),
+        product.with_neighbours(&[], &[&other]),
+        product.with_neighbours(&[&long], &[]),
+        long.with_neighbours(&[&product], &[&other]),
+        long.with_neighbours(&[&product], &[&long]),
     ]
 }
 
