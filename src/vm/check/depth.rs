@@ -60,7 +60,7 @@ struct State {
     function: u32,
     /// The cells above fp.
     depth: Option<i64>,
-    /// The function's cells that `START` has put below fp.
+    /// The function's cells that `START` has put below fp. Unlike `depth`, it is never too low.
     floor: Option<i64>,
     /// A store above the top may have added cells that `depth` does not count.
     may_have_grown: bool,
@@ -77,6 +77,10 @@ impl State {
 
     fn exact_depth(self) -> Option<i64> {
         self.depth.filter(|_| !self.may_have_grown)
+    }
+
+    fn exact_height(self) -> Option<i64> {
+        self.height().filter(|_| !self.may_have_grown)
     }
 
     fn meet(self, other: State) -> State {
@@ -150,7 +154,7 @@ impl Analyser<'_> {
                 Some(after) => state = after,
                 None => return,
             },
-            Start => (state.floor, state.depth) = (state.height(), Some(0)),
+            Start => (state.floor, state.depth) = (state.exact_height(), Some(0)),
             StoreL(n) => self.store(at, n, state.depth, &mut state),
             StoreG(n) if state.function == OUTSIDE => self.store(at, n, state.height(), &mut state),
             StoreG(n) => state.may_have_grown |= self.globals.is_none_or(|len| len <= n.into()),

@@ -77,6 +77,18 @@ fn the_usual_habits_pass() {
     );
 }
 
+/// The store leaves four cells, and `POP` two. No instruction after it lacks an operand.
+#[test]
+fn cells_that_a_store_above_the_top_adds_still_count_after_start() {
+    let function = "JUMP m;f: PUSHI 1 STOREL 3 POP 2 START RETURN;m: PUSHA f CALL";
+    for end in ["", "STOP", "POP 2 STOP"] {
+        expect(None, Evident, &format!("{function} {end} =>"));
+        expect(Some(Dialect::Ewvm), Chosen, &format!("{function} {end} =>"));
+        let store = "2 warning: a store above the stack's top";
+        expect(Some(Dialect::Vms), Chosen, &format!("{function} {end} => {store}"));
+    }
+}
+
 #[test]
 fn what_suits_one_machine_is_reported_where_the_other_matters() {
     expect(
