@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{error, fmt, slice};
 
-use crate::base::diagnostic::{Diagnostic, Format, Severity, render, render_plain};
+use crate::base::diagnostic::{Diagnostic, Format, Severity, Warnings, render, render_plain};
 use crate::base::locale::{self, msg};
 use crate::base::options::Settings;
 use crate::base::source::Source;
@@ -66,7 +66,9 @@ pub enum Error {
 impl Default for Compiler {
     fn default() -> Compiler {
         let settings = Settings { optimise: true, ..Settings::default() };
-        Compiler { options: Options { warnings: true, settings, ..Options::default() } }
+        Compiler {
+            options: Options { warnings: Warnings::shown(), settings, ..Options::default() },
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::base::diagnostic::{self, Diagnostic, Format, Severity};
+use crate::base::diagnostic::{self, Diagnostic, Format, Severity, Warnings};
 use crate::base::options::{Isa, Settings};
 use crate::base::source::Source;
 use crate::base::threads::Threads;
@@ -21,7 +21,12 @@ pub fn compile(language: Language, bytes: &[u8]) {
     let option = |bit: usize| bytes.len() >> bit & 1 == 1;
     let kind = if option(0) { Kind::Object } else { Kind::Executable };
     let debug = option(4).then(|| "/".into());
-    let options = Options { language: Some(language), warnings: true, debug, ..Options::default() };
+    let options = Options {
+        language: Some(language),
+        warnings: Warnings::shown(),
+        debug,
+        ..Options::default()
+    };
     let mut driver = Driver::new(options, Threads::ONE);
     let mut parse = |strict| {
         driver.options.strict = strict;

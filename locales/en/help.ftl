@@ -28,7 +28,7 @@ help_no_checks = Leave those checks out
 help_remarks = -Rpass names the vectorised loops; -Rpass-missed explains the rest
 help_time_passes = Show what each stage took
 help_quiet = Show no warnings
-help_warnings = -Werror makes warnings fail; -Wall and the like change nothing
+help_warnings = -Werror makes warnings fail, and -Werror=NAME only that one
 help_error_format = human, short or json
 help_color = auto, always or never
 help_locale = en, pt or es: the language of messages [default: the system's]

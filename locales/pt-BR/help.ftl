@@ -26,7 +26,7 @@ help_no_checks = Omite essas verificações
 help_remarks = -Rpass indica os laços vetorizados; -Rpass-missed explica os outros
 help_time_passes = Mostra quanto tempo levou cada etapa
 help_quiet = Não mostra avisos
-help_warnings = -Werror trata avisos como erros; -Wall e semelhantes não mudam nada
+help_warnings = -Werror trata avisos como erros, e -Werror=NOME só aquele
 help_error_format = human, short ou json
 help_color = auto, always ou never
 help_locale = en, pt ou es: o idioma das mensagens [padrão: o do sistema]

@@ -1,5 +1,5 @@
-//! The grammar of the command line, from which the help, the manual page and the completions are
-//! made. The words of the help are in `locales/*/help.ftl`.
+//! clap's definition of the command line, from which the help, the manual page and the completions
+//! are made. The words of the help are in `locales/*/help.ftl`.
 
 use std::path::PathBuf;
 
@@ -108,7 +108,9 @@ pub struct Repl {
     pub messages: MessageOptions,
 }
 
+// A traced run is interpreted, so it has no use for the options about machine code.
 #[derive(Args)]
+#[group(conflicts_with_all = ["level", "march", "no_checks", "remarks"])]
 pub struct Tracing {
     #[arg(long = "trace", value_name = "FUNCTIONS", value_delimiter = ',')]
     #[arg(num_args = 0..=1, require_equals = true)]
@@ -155,6 +157,25 @@ pub struct CodeOptions {
     pub remarks: Vec<String>,
     #[arg(long)]
     pub time_passes: bool,
+}
+
+impl CodeOptions {
+    /// One of these options that was given, if any was.
+    pub fn any_given(&self) -> Option<&'static str> {
+        let CodeOptions { name, entry, level, march, checks, no_checks, remarks, time_passes } =
+            self;
+        let options = [
+            ("--name", name.is_some()),
+            ("--entry", entry.is_some()),
+            ("-O", level.is_some()),
+            ("-march", march.is_some()),
+            ("--checks", *checks),
+            ("--no-checks", *no_checks),
+            ("-R", !remarks.is_empty()),
+            ("--time-passes", *time_passes),
+        ];
+        options.into_iter().find_map(|(option, is_given)| is_given.then_some(option))
+    }
 }
 
 #[derive(Args)]

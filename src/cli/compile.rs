@@ -10,9 +10,9 @@ use rustc_hash::FxHashSet;
 use super::arguments::Compile;
 use super::destination::{Destination, FileIdentity, identity};
 use super::gcc::Flags;
-use super::input::{Input, entry_of};
+use super::input::{Input, entry_of, refuse_misplaced};
 use super::messages::{Messages, usage};
-use super::request;
+use super::setup;
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::driver::{Driver, Kind, Unit};
@@ -118,6 +118,7 @@ impl Task<'_> {
         let mapped = input.path.and_then(|path| self.flags.prefixes.apply(path.as_os_str()));
         source.mapped_name = mapped.map(|path| path.to_string_lossy().into());
         let mut unit = input.parse(&source, self.kind, driver, messages)?;
+        refuse_misplaced(&self.options.code, &unit, self.kind)?;
         if let Some((destination, rule)) = self.rule() {
             destination.write_text(&rule)?;
         }
@@ -147,7 +148,7 @@ impl Task<'_> {
 
     fn driver(&self, messages: &Messages) -> Result<Driver> {
         let Compile { source, code, export, debug, .. } = self.options;
-        let mut driver = request::compiler(source, code, self.flags.settings, messages);
+        let mut driver = setup::compiler(source, code, self.flags.settings, messages);
         let folder = debug.then(|| self.flags.prefixes.current_folder());
         driver.options.debug = folder.transpose().context(msg!(no_current_folder))?;
         driver.options.exports = export.clone();

@@ -1,6 +1,6 @@
 //! gcc's options, so that a C project's flags can be passed as they are.
 //!
-//! They stay out of the grammar in `arguments`, which would read `-gcolumn-info` as a cluster of
+//! They stay out of `arguments`, since clap would read `-gcolumn-info` as a cluster of
 //! letters. Each one is honoured, or cannot matter to these languages, or is an error.
 
 use std::ffi::{OsStr, OsString};
@@ -81,7 +81,7 @@ pub fn processor(name: &str) -> Option<Isa> {
     }
 }
 
-/// The effect of gcc's options, which are not in our grammar.
+/// The effect of gcc's options, which clap never sees.
 #[derive(Default)]
 pub struct Flags {
     pub settings: Settings,
@@ -90,10 +90,10 @@ pub struct Flags {
 }
 
 /// What became of an option.
-pub enum Reading {
-    Taken,
-    /// It is another spelling of one in the grammar.
-    Means(&'static str),
+pub enum GccOption {
+    Consumed,
+    /// It is another spelling of one that clap knows.
+    AliasOf(&'static str),
     Unknown,
 }
 
@@ -103,7 +103,7 @@ impl Flags {
         &mut self,
         word: &OsStr,
         rest: &mut dyn Iterator<Item = OsString>,
-    ) -> Result<Reading, Message> {
+    ) -> Result<GccOption, Message> {
         let option = &*word.to_string_lossy();
         let takes = |values: &[&str]| msg!(option_takes, option, values = one_of(values));
         let mut value_after = |name: &str| match &word.as_bytes()[name.len()..] {
@@ -111,7 +111,7 @@ impl Flags {
             attached => Ok(OsStr::from_bytes(attached).to_owned()),
         };
         if let Some(meaning) = synonym(option) {
-            return Ok(Reading::Means(meaning));
+            return Ok(GccOption::AliasOf(meaning));
         }
         match option.split_once('=').unwrap_or((option, "")) {
             ("-MD" | "-MMD", "") => self.dependencies.are_wanted = true,
@@ -148,9 +148,9 @@ impl Flags {
             _ if is_like(option, FOR_THE_LINKER) => {
                 return Err(msg!(option_for_linker, option));
             }
-            _ => return Ok(Reading::Unknown),
+            _ => return Ok(GccOption::Unknown),
         }
-        Ok(Reading::Taken)
+        Ok(GccOption::Consumed)
     }
 
     fn protect(&mut self, kind: &str) -> Option<()> {
@@ -165,15 +165,20 @@ impl Flags {
     }
 }
 
+/// The usual spelling of a level of optimisation, for the other spellings that gcc takes.
+pub fn level(option: &str) -> Option<&'static str> {
+    match option.strip_prefix("-O")? {
+        "" => Some("-O2"),
+        number => number.parse::<u32>().is_ok_and(|level| level > 3).then_some("-O3"),
+    }
+}
+
 fn synonym(option: &str) -> Option<&'static str> {
-    let number_after = |name: &str| option.strip_prefix(name)?.parse::<u32>().ok();
     let checks = |names: &str| names.split(',').any(|name| CHECKERS.contains(&name));
     match option {
-        "-O" => Some("-O2"),
         "-g0" | "-ggdb0" => Some("--no-debug"),
         "-g1" | "-g2" | "-g3" | "-ggdb" | "-ggdb1" | "-ggdb2" | "-ggdb3" => Some("-g"),
         _ if is_like(option, &["-gdwarf*"]) => Some("-g"),
-        _ if number_after("-O").is_some_and(|level| level > 3) => Some("-O3"),
         _ => option.strip_prefix("-fsanitize=").is_some_and(checks).then_some("--checks"),
     }
 }

@@ -1,4 +1,4 @@
-//! The manual page and the shells' completions, made from the command line's grammar.
+//! The manual page and the shells' completions, made from clap's definition of the command line.
 
 use std::io::{self, Write};
 
@@ -10,7 +10,7 @@ use clap_mangen::Man;
 use super::{destination, help};
 use crate::base::locale::Locale;
 
-/// The manual's sections that the grammar does not hold, with a line where the options go.
+/// The manual's sections that clap does not make, with a line where the options go.
 const PROSE: &str = include_str!("manual.roff");
 
 /// `what` is `man`, or the name of a shell.

@@ -1,4 +1,4 @@
-//! Gives the grammar its help, from `locales/*/help.ftl`. That is done only when help is asked for.
+//! Gives clap's definition its help, from `locales/*/help.ftl`. That is done only when help is asked for.
 //!
 //! The code of an option's help is `help_SUBCOMMAND_OPTION`, or else `help_OPTION`, by its long
 //! name, or by its field's if it has none.

@@ -8,12 +8,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::arguments::InputLanguage;
-use super::messages::{Failure, Messages, usage};
+use super::arguments::{CodeOptions, InputLanguage};
+use super::messages::{Failure, Messages, refuse, usage};
 use crate::base::locale::{msg, one_of};
 use crate::base::source::{DecodeError, SOURCE_LIMIT, Source};
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit, exports};
+use crate::front::Start;
 use crate::host::files::has_suffix;
 use crate::{front, vm};
 
@@ -138,6 +139,17 @@ impl<'a> Input<'a> {
 pub fn read_text(path: &Path) -> Result<String> {
     let file = Input::named(path);
     Ok(file.decode_verbatim(file.read()?)?.text)
+}
+
+/// Refuses `--name` where the source names its functions, and `--entry` where there is no choice.
+pub fn refuse_misplaced(code: &CodeOptions, unit: &Unit, kind: Kind) -> Result<()> {
+    if code.entry.is_some() && kind != Kind::Executable {
+        return Err(usage(msg!(entry_without_executable)));
+    }
+    let has_choice = unit.language.row().start == Start::Chosen;
+    let name = (code.name.is_some() && !unit.language.is_in_family()).then_some("--name");
+    let entry = (code.entry.is_some() && !has_choice).then_some("--entry");
+    refuse(name.or(entry), &unit.source.name)
 }
 
 /// Where `unit` starts as a whole program.

@@ -2,14 +2,14 @@
 //! side still report in order.
 
 use std::io::{self, Write};
-use std::time::Duration;
 use std::{error, fmt};
 
 use anyhow::Result;
 use serde::Serialize;
 
 use crate::base::diagnostic::{
-    self, Diagnostic, Format, Severity, Strictness, without_error_number,
+    self, Diagnostic, Format, MOST_SHOWN, Severity, Strictness, Treatment, Warnings,
+    without_error_number,
 };
 use crate::base::locale::{Message, msg, system_error, verbatim};
 use crate::base::source::{DecodeError, Source, printable};
@@ -38,20 +38,16 @@ pub fn usage(message: Message) -> anyhow::Error {
     anyhow::Error::new(message).context(Failure::Usage)
 }
 
+/// Fails if there is an `option`, which was given for a file that has no use for it.
+pub fn refuse(option: Option<&str>, file: &str) -> Result<()> {
+    option.map_or(Ok(()), |option| Err(usage(msg!(option_misplaced, option, file))))
+}
+
 /// Says that a running program's output was lost, in the words that compiled code uses.
 pub fn output_failed(source: &Source, error: io::Error) -> anyhow::Error {
     let reason = system_error(&error);
     print(&format!("{}: {}: {reason}\n", printable(&source.name), Fault::OutputFailed));
     Failure::Reported.into()
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Warnings {
-    /// `-w`
-    Hide,
-    Show,
-    /// `-Werror`
-    Fail,
 }
 
 pub struct Messages {
@@ -90,12 +86,14 @@ impl Messages {
 
     /// Shows what a front end found, and fails if that includes an error.
     pub fn report(&mut self, mut found: Vec<Diagnostic>, source: &Source) -> Result<()> {
-        found
-            .retain(|found| self.warnings != Warnings::Hide || found.severity != Severity::Warning);
-        for warning in found.iter_mut().filter(|found| found.severity == Severity::Warning) {
-            if self.warnings == Warnings::Fail {
-                (warning.severity, warning.error_because) =
-                    (Severity::Error, Some(Strictness::Werror));
+        found.retain(|found| !self.warnings.hides(found));
+        // A note says that the list is full, which it may no longer be.
+        if found.len() <= MOST_SHOWN {
+            found.retain(|found| found.severity != Severity::Note);
+        }
+        for found in found.iter_mut().filter(|found| found.severity == Severity::Warning) {
+            if self.warnings.fails(found) {
+                (found.severity, found.error_because) = (Severity::Error, Some(Strictness::Werror));
             }
         }
         self.text += &diagnostic::render(&found, source, self.format);
@@ -104,15 +102,16 @@ impl Messages {
 
     /// Shows a warning that has no place in the source.
     pub fn warn(&mut self, message: Message) -> Result<()> {
-        self.text += &match self.warnings {
-            Warnings::Hide => String::new(),
-            Warnings::Show => diagnostic::render_plain(Severity::Warning, &message, self.format),
-            Warnings::Fail => {
+        let treatment = self.warnings.treatment(&message);
+        self.text += &match treatment {
+            Treatment::Hide => String::new(),
+            Treatment::Show => diagnostic::render_plain(Severity::Warning, &message, self.format),
+            Treatment::Fail => {
                 let text = format!("{message} (-Werror)");
                 diagnostic::render_text(Severity::Error, message.code(), &text, self.format)
             }
         };
-        fail_if(self.warnings == Warnings::Fail)
+        fail_if(treatment == Treatment::Fail)
     }
 
     /// Shows why a running program stopped, in the form that compiled code uses.
@@ -134,13 +133,11 @@ impl Messages {
         if journal.clock.is_none() {
             return;
         }
-        let times = &journal.times;
-        let total: Duration = times.iter().map(|(_, time)| *time).sum();
         let file = printable(&source.name);
         if self.format != Format::Json {
             self.text += &format!("{}\n", msg!(time_heading, file = &file));
         }
-        for (stage, time) in times.iter().chain([&("total", total)]) {
+        for (stage, time) in journal.times.iter().chain([&("total", journal.total_time())]) {
             let milliseconds = time.as_secs_f64() * 1e3;
             self.text += &match self.format {
                 Format::Json => {

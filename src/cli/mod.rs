@@ -12,10 +12,9 @@ mod input;
 mod locale;
 mod messages;
 mod normalise;
-
 mod repl;
-mod request;
 mod run;
+mod setup;
 mod stopped;
 mod streams;
 mod tools;
@@ -27,11 +26,11 @@ use std::panic;
 use anyhow::Result;
 use clap::{Command, CommandFactory, FromArgMatches, Subcommand};
 
-use crate::base::diagnostic::{Format, Severity, render_plain};
+use crate::base::diagnostic::{Format, Severity, Warnings, render_plain};
 use crate::base::locale::msg;
 use crate::host::interrupt;
 use arguments::{CommandLine, Job};
-use messages::{Messages, Warnings};
+use messages::Messages;
 use normalise::{Normalised, normalise};
 use tools::Tool;
 
@@ -39,7 +38,7 @@ use tools::Tool;
 pub fn main() -> u8 {
     streams::reserve_closed_descriptors();
     let work = || {
-        let mut messages = Messages::new(Format::Human { colour: false }, Warnings::Show);
+        let mut messages = Messages::new(Format::Human { colour: false }, Warnings::shown());
         let outcome = perform(&mut messages);
         let status = messages.conclude(outcome);
         messages.flush();
@@ -52,17 +51,17 @@ pub fn main() -> u8 {
     })
 }
 
-/// The grammar alone, since only [`help`] needs the words that describe it.
+/// clap's definition of the command line, without help texts. [`help`] adds those when they are needed.
 fn command() -> Command {
     Tool::augment_subcommands(CommandLine::command().arg(locale::option()))
 }
 
 /// Replaces `messages` once the command line has chosen their form.
 fn perform(messages: &mut Messages) -> Result<u8> {
-    let words = locale::choose(std::env::args_os())?;
+    locale::follow_environment();
     let mut command = command();
-    let Normalised { words, flags, warnings, .. } =
-        normalise(&command, words).map_err(messages::usage)?;
+    let Normalised { words, flags, warnings, typed, .. } =
+        normalise(&command, &mut std::env::args_os()).map_err(messages::usage)?;
     set_up_signals(words.get(1).is_some_and(|word| word == "run" || word == "repl"));
     let matches = match command.try_get_matches_from_mut(&words) {
         Ok(matches) => matches,
@@ -75,15 +74,17 @@ fn perform(messages: &mut Messages) -> Result<u8> {
         return tools::run(Tool::from_arg_matches(&matches)?);
     }
     let CommandLine { job, compile, generate } = CommandLine::from_arg_matches(&matches)?;
-    *messages = request::messages(match &job {
+    let options = match &job {
         None => &compile.messages,
         Some(Job::Run(run)) => &run.messages,
         Some(Job::Check(check)) => &check.messages,
         Some(Job::Repl(repl)) => &repl.messages,
-    });
+    };
+    *messages = setup::messages(options, matches.subcommand_name())?;
     warnings.into_iter().try_for_each(|warning| messages.warn(warning))?;
     match (job, generate) {
         (None, None) => compile::all(&compile, &flags, messages),
+        (None, Some(_)) if typed > 1 => Err(messages::usage(msg!(generate_stands_alone))),
         (None, Some(what)) => generate::print(&what, self::command()),
         (Some(Job::Run(run)), _) => run::file(&run, messages),
         (Some(Job::Check(check)), _) => check::all(&check, messages),
@@ -102,6 +103,6 @@ fn set_up_signals(runs_a_program: bool) {
 }
 
 #[test]
-fn the_grammar_is_consistent() {
+fn the_definition_is_consistent() {
     command().debug_assert();
 }

@@ -1,13 +1,12 @@
-//! Prepares a command line for the grammar: takes out gcc's options or respells them, and moves a
-//! subcommand to the front.
+//! Prepares a command line for clap: takes out `--locale` and gcc's options, or respells them.
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use clap::{Arg, Command};
 
-use super::arguments::Job;
-use super::gcc::{Flags, Reading};
+use super::gcc::{self, Flags, GccOption};
+use super::locale;
 use crate::base::locale::{Message, msg};
 
 #[derive(Default)]
@@ -17,76 +16,87 @@ pub struct Normalised {
     pub flags: Flags,
     /// Warnings about the words themselves.
     pub warnings: Vec<Message>,
-    /// The first option that went into `flags`.
-    first_gcc_option: Option<OsString>,
+    /// How many operands and options were typed, other than `--locale`.
+    pub typed: usize,
+    subcommand: Option<Command>,
+    /// `run` has had its file, so the next words are for the program.
+    is_past_file: bool,
 }
 
-pub fn normalise(
-    command: &Command,
-    words: impl IntoIterator<Item = OsString>,
-) -> Result<Normalised, Message> {
-    let is_job =
-        |word: &OsStr| word.to_str().is_some_and(<Job as clap::Subcommand>::has_subcommand);
-    let mut words = words.into_iter().peekable();
+type Words<'a> = &'a mut dyn Iterator<Item = OsString>;
+
+/// Also makes the locale that `--locale` names the current one.
+pub fn normalise(command: &Command, words: Words) -> Result<Normalised, Message> {
     let mut line = Normalised { words: words.next().into_iter().collect(), ..Default::default() };
     if line.words.iter().any(|name| Path::new(name).ends_with("tradutor")) {
         // Under this name the command is the BPL course's translator.
         line.words.extend(["-O0", "-S", "--lang=bpl", "-o-"].map(OsString::from));
-    } else if words.peek().is_some_and(|it| command.find_subcommand(it).is_some() && !is_job(it)) {
-        // The other subcommands take none of the compiler's options.
-        line.words.extend(&mut words);
     }
-    let (mut has_operand, mut job) = (false, None);
+    // The reading goes on after a mistake, since a later `--locale` chooses the language to report it in.
+    let mut outcome = Ok(());
     while let Some(word) = words.next() {
-        match word.as_encoded_bytes() {
-            b"--" => line.words.extend([word].into_iter().chain(&mut words)),
-            [b'-', _, ..] => line.option(command, &word, &mut words)?,
-            _ if !has_operand && is_job(&word) => {
-                line.words.insert(1, word.clone());
-                (has_operand, job) = (true, Some(word));
-            }
-            _ => {
-                line.words.push(word);
-                has_operand = true;
-            }
-        }
+        outcome = outcome.and(line.read(command, word, words));
     }
-    match (job, &line.first_gcc_option) {
-        (Some(job), Some(option)) => Err(msg!(
-            not_an_option_of,
-            option = option.to_string_lossy(),
-            command = job.to_string_lossy()
-        )),
-        _ => Ok(line),
-    }
+    outcome.map(|()| line)
 }
 
 impl Normalised {
-    fn option(
+    /// Reads an operand, or an option with its value.
+    fn read(&mut self, command: &Command, word: OsString, rest: Words) -> Result<(), Message> {
+        if let Some(name) = locale::named_by(&word, rest) {
+            return locale::choose(&name);
+        }
+        self.typed += 1;
+        match (word.as_encoded_bytes(), &self.subcommand) {
+            (b"--", _) => self.words.extend([word].into_iter().chain(rest)),
+            _ if self.is_past_file => self.words.push(word),
+            ([b'-', _, ..], None) => self.compiler_option(command, &word, rest)?,
+            ([b'-', _, ..], Some(subcommand)) => {
+                self.words.extend(option(subcommand, &word, rest)?);
+            }
+            (_, None) => self.file_or_subcommand(command, word)?,
+            (_, Some(subcommand)) => {
+                self.is_past_file = subcommand.get_name() == "run";
+                self.words.push(word);
+            }
+        }
+        Ok(())
+    }
+
+    fn file_or_subcommand(&mut self, command: &Command, word: OsString) -> Result<(), Message> {
+        // clap adds `help` only as it parses.
+        let help = || (word == "help").then(|| Command::new("help"));
+        if let Some(mut subcommand) = command.find_subcommand(&word).cloned().or_else(help) {
+            if self.typed > 1 || self.words.len() > 1 {
+                return Err(msg!(subcommand_not_first, command = subcommand.get_name()));
+            }
+            // This adds the options that are deferred.
+            subcommand.build();
+            self.subcommand = Some(subcommand);
+        }
+        self.words.push(word);
+        Ok(())
+    }
+
+    /// An option of a compilation, which may be one of gcc's.
+    fn compiler_option(
         &mut self,
         command: &Command,
         word: &OsStr,
-        rest: &mut dyn Iterator<Item = OsString>,
+        rest: Words,
     ) -> Result<(), Message> {
         if word == "-x" {
             let mut joined = word.to_owned();
             let name = rest.next().filter(|name| !name.is_empty());
             joined.push(name.ok_or_else(|| msg!(option_needs_value, option = "-x"))?);
-            return self.option(command, &joined, rest);
+            return self.compiler_option(command, &joined, rest);
+        }
+        match self.flags.read(word, rest)? {
+            GccOption::Consumed => {}
+            GccOption::AliasOf(other) => self.words.push(other.into()),
+            GccOption::Unknown => self.words.extend(option(command, word, rest)?),
         }
         let option = &*word.to_string_lossy();
-        match self.flags.read(word, rest)? {
-            Reading::Taken => _ = self.first_gcc_option.get_or_insert_with(|| word.into()),
-            Reading::Means(other) => self.words.push(other.into()),
-            Reading::Unknown if option.starts_with("-march") => {
-                self.words.push(format!("-{option}").into());
-                self.words.extend(rest.take(usize::from(option == "-march")));
-            }
-            Reading::Unknown => {
-                let values = values_after(command, option)?;
-                self.words.extend([word.into()].into_iter().chain(rest.take(values)));
-            }
-        }
         if let Some(level @ ("0" | "1" | "2" | "3")) = option.strip_prefix("-o") {
             self.warnings.push(msg!(output_named_like_level, option, level));
         }
@@ -94,37 +104,46 @@ impl Normalised {
     }
 }
 
-/// How many of the next words belong to this one. Short options cannot be combined, as in
-/// `-gc`: any text after the letter is the option's value.
-fn values_after(command: &Command, word: &str) -> Result<usize, Message> {
+/// An option of `command` as clap spells it, then its value if that is the next word. Short options
+/// cannot be combined, as in `-gc`: any text after the letter is the option's value.
+fn option(command: &Command, word: &OsStr, rest: Words) -> Result<Vec<OsString>, Message> {
     let takes_value = |is_it: &dyn Fn(&Arg) -> bool| {
         let found = command.get_arguments().find(|option| is_it(option));
-        found.map(|option| option.get_action().takes_values())
+        found.map(|option| option.get_action().takes_values() && !option.is_require_equals_set())
     };
-    let (letter, attached) = match word.as_bytes()[1..] {
-        [b'-', ..] => {
-            let takes_one = takes_value(&|option| option.get_long() == Some(&word[2..]));
-            return Ok(usize::from(takes_one == Some(true)));
-        }
-        [b'h' | b'V'] => return Ok(0),
-        [letter, ref attached @ ..] if letter.is_ascii_alphabetic() => (letter, attached),
-        // A negative number, for `run`.
-        _ => return Ok(0),
-    };
-    match (takes_value(&|option| option.get_short() == Some(letter.into())), attached) {
-        (Some(true), []) => Ok(1),
-        (Some(true), _) | (Some(false), []) => Ok(0),
-        _ => Err(msg!(not_an_option, option = word)),
+    let long = |name: &str| takes_value(&|option| option.get_long() == Some(name));
+    let short = |letter: u8| takes_value(&|option| option.get_short() == Some(letter.into()));
+    let text = &*word.to_string_lossy();
+    if let Some(level) = gcc::level(text).filter(|_| short(b'O').is_some()) {
+        return Ok(vec![level.into()]);
     }
+    let mut spelling = word.to_owned();
+    let has_value_after = match text.as_bytes()[1..] {
+        [b'-', ..] => long(&text[2..]) == Some(true),
+        _ if text.split('=').next() == Some("-march") && long("march").is_some() => {
+            spelling = format!("-{text}").into();
+            text == "-march"
+        }
+        [b'h' | b'V'] => false,
+        [letter, ref attached @ ..] if letter.is_ascii_alphabetic() => match short(letter) {
+            Some(true) => attached.is_empty(),
+            Some(false) if attached.is_empty() => false,
+            _ if command.has_subcommands() => return Err(msg!(not_an_option, option = text)),
+            _ => return Err(msg!(not_an_option_of, option = text, command = command.get_name())),
+        },
+        // Not an option at all, such as a negative number.
+        _ => false,
+    };
+    Ok([spelling].into_iter().chain(rest.take(has_value_after.into())).collect())
 }
 
 #[test]
 fn only_options_are_respelled() {
     let command = <super::arguments::CommandLine as clap::CommandFactory>::command();
     let words =
-        |line: &str| normalise(&command, line.split(' ').map(OsString::from)).unwrap().words;
+        |line: &str| normalise(&command, &mut line.split(' ').map(OsString::from)).unwrap().words;
     let same = |typed, meant: &str| assert_eq!(words(typed).join(" ".as_ref()), meant);
     same("linbc -O -march=native -fPIC -ggdb3 a", "linbc -O2 --march=native -g a");
     same("linbc -o -O --name run -- -O", "linbc -o -O --name run -- -O");
-    same("linbc -O0 run run -7", "linbc run -O0 run -7");
+    same("linbc run --max-steps 5 -O run -7 -O", "linbc run --max-steps 5 -O2 run -7 -O");
 }

@@ -1,23 +1,23 @@
 //! `linbc run`: compiles into memory and executes there, or hands the program to the tracer or
 //! the stack machine.
 
+use std::cell::Cell;
 use std::io::{self, IsTerminal, Write};
 use std::rc::Rc;
 
 use anyhow::{Context, Result};
 
 use super::arguments::{Run, Tracing};
-use super::input::{Input, entry_of};
-use super::messages::{self, Messages, Warnings, output_failed, usage};
+use super::input::{Input, entry_of, refuse_misplaced};
+use super::messages::{self, Messages, output_failed, refuse, usage};
 use super::trace::{self, Console};
-use super::{request, stopped, streams};
-use crate::base::diagnostic::{Diagnostic, Format, quoted, render};
+use super::{setup, stopped, streams};
+use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::locale::{Locale, msg};
 use crate::base::options::Settings;
 use crate::base::source::{Source, printable};
 use crate::driver::entry::{self, Entry};
 use crate::driver::{Driver, Kind, Unit};
-use crate::front::Start;
 use crate::host::jit::backtrace::Stopped;
 use crate::host::jit::process;
 use crate::host::{self};
@@ -36,28 +36,26 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
     }
     let defaults =
         Settings { isa: host::native_isa(), locale: Locale::current(), ..Settings::default() };
-    let mut driver = request::compiler(&options.source, code, defaults, messages);
+    let mut driver = setup::compiler(&options.source, code, defaults, messages);
     let bytes = driver.journal.time("read", || input.read())?;
     if input.is_stack_machine(&bytes, options.source.lang) {
         let source = Rc::new(input.decode_verbatim(bytes)?);
         refuse_arguments(&source, words)?;
-        refuse_option("--entry", code.entry.is_some(), &source)?;
+        refuse(code.any_given().or(options.source.strict.then_some("--strict")), &source.name)?;
         let mut program = match vm::load(&source, options.machine.vm_dialect) {
             Ok(program) => program,
             Err(errors) => return messages.report(errors, &source).map(|()| 1),
         };
         messages.report(program.warnings.clone(), &source)?;
         messages.flush();
-        if messages.warnings != Warnings::Hide {
-            show_warnings(&mut program, source.clone(), messages.format);
-        }
-        return stack_machine(&program, &source, tracing);
+        let has_failed = show_warnings(&mut program, source.clone(), messages);
+        let status = stack_machine(&program, &source, tracing)?;
+        return Ok(if has_failed.get() { 1 } else { status });
     }
     let source = &input.decode(bytes)?;
     let mut unit = input.parse(source, Kind::Executable, &mut driver, messages)?;
-    let has_named_functions = unit.language.row().start == Start::Chosen;
-    refuse_option("--entry", code.entry.is_some() && !has_named_functions, source)?;
-    refuse_option("--vm-dialect", options.machine.vm_dialect.is_some(), source)?;
+    refuse_misplaced(code, &unit, Kind::Executable)?;
+    refuse(options.machine.vm_dialect.and(Some("--vm-dialect")), &source.name)?;
     let entry = entry_of(&unit, code.entry.as_deref(), messages)?;
     let call = match entry {
         Entry::Main(id) => refuse_arguments(source, words).map(|()| (id, Vec::new()))?,
@@ -82,13 +80,6 @@ pub fn file(options: &Run, messages: &mut Messages) -> Result<u8> {
     }
     let written = streams::stdout().write_all(entry::results_text(result, &arrays).as_bytes());
     written.map(|()| 0).map_err(|error| output_failed(source, error))
-}
-
-fn refuse_option(name: &str, is_misplaced: bool, source: &Source) -> Result<()> {
-    match is_misplaced {
-        true => Err(usage(msg!(option_misplaced, option = name, file = &source.name))),
-        false => Ok(()),
-    }
 }
 
 fn refuse_arguments(source: &Source, words: &[String]) -> Result<()> {
@@ -132,12 +123,21 @@ fn traced(
     trace::follow(&mut run.map_err(anyhow::Error::msg)?, tracing, source, &console)
 }
 
-/// Prints each warning of a run at once, since a program that lacks input may never end.
-fn show_warnings(program: &mut vm::Program, source: Rc<Source>, format: Format) {
+/// Prints each warning of a run at once, since a program that lacks input may never end. The flag
+/// is set when `-Werror` makes one an error.
+fn show_warnings(program: &mut vm::Program, source: Rc<Source>, like: &Messages) -> Rc<Cell<bool>> {
+    let (format, warnings) = (like.format, like.warnings);
+    let has_failed = Rc::new(Cell::new(false));
+    let flag = has_failed.clone();
     program.on_warning = Some(Box::new(move |line, message| {
+        let mut messages = Messages::new(format, warnings);
         let warning = Diagnostic::warning(source.line_span(line), message);
-        messages::print(&render(&[warning], &source, format));
+        if messages.report(vec![warning], &source).is_err() {
+            flag.set(true);
+        }
+        messages.flush();
     }));
+    has_failed
 }
 
 fn stack_machine(program: &vm::Program, source: &Source, tracing: &Tracing) -> Result<u8> {

@@ -8,14 +8,12 @@
 use std::mem::{replace, take};
 
 use super::entry::word_span;
-use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, quoted};
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::base::table::Table;
 use crate::ir::flow::Paths;
 use crate::ir::{FuncId, Function, Module, Op};
-
-const MOST_SHOWN: usize = 20;
 
 pub fn warnings(module: &Module, source: &Source) -> Vec<Diagnostic> {
     let waits_at = calls_that_never_return(module);

@@ -1,7 +1,7 @@
 //! Where a whole program starts, and what it needs in order to run. `run` and executables share it.
 
 use super::Unit;
-use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, quoted};
 use crate::base::locale::{Message, msg};
 use crate::base::source::{Source, Span};
 use crate::front::Start;
@@ -116,14 +116,14 @@ pub fn results_text(result: i32, arrays: &[Vec<i32>]) -> String {
     format!("{result}\n{}", arrays.iter().map(line).collect::<String>())
 }
 
-/// An error for each function that is called but not defined, at most 20.
+/// An error for each of the first functions that are called but not defined.
 pub fn undefined_functions(module: &Module, source: &Source) -> Vec<Diagnostic> {
     let error = |function: &Function| {
         let message = msg!(undefined_function, name = quoted(&function.name));
         Diagnostic::error(name_span(function, source), message).help(msg!(hint_link_with_c))
     };
     let undefined = module.functions.iter().filter(|found| found.linkage == Linkage::External);
-    undefined.take(20).map(error).collect()
+    undefined.take(MOST_SHOWN).map(error).collect()
 }
 
 pub fn name_span(function: &Function, source: &Source) -> Span {

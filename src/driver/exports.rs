@@ -1,7 +1,7 @@
 //! Which functions C sees: `--export`, and the names that libc has too.
 
 use super::entry::name_span;
-use crate::base::diagnostic::{Diagnostic, nearest, quoted};
+use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, nearest, quoted};
 use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::Source;
 use crate::base::symbol;
@@ -58,7 +58,7 @@ pub fn refusal(module: &Module, names: &[String]) -> Option<Message> {
     })
 }
 
-/// A warning for each of the first 20 exported functions that the linker would take for libc's.
+/// A warning for each of the first exported functions that the linker would take for libc's.
 pub fn replacements_of_libc(module: &Module, source: &Source, cure: Phrase) -> Vec<Diagnostic> {
     let replaces = |it: &&Function| it.linkage == Linkage::Exported && symbol::is_in_libc(&it.name);
     let warn = |function: &Function| {
@@ -66,5 +66,5 @@ pub fn replacements_of_libc(module: &Module, source: &Source, cure: Phrase) -> V
         let message = msg!(symbol_replaces_libc, name);
         Diagnostic::warning(name_span(function, source), message).help(cure)
     };
-    module.functions.iter().filter(replaces).take(20).map(warn).collect()
+    module.functions.iter().filter(replaces).take(MOST_SHOWN).map(warn).collect()
 }

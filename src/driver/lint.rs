@@ -2,13 +2,11 @@
 
 use super::entry::word_span;
 use super::{Driver, Unit};
-use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, keep_most_shown, quoted};
 use crate::base::locale::msg;
 use crate::front::Start;
 use crate::ir::Function;
 use crate::ir::flow::Paths;
-
-const MOST_SHOWN: usize = 20;
 
 impl Driver {
     pub fn lint(&self, unit: &Unit) -> Vec<Diagnostic> {
@@ -23,8 +21,8 @@ impl Driver {
                 found.push(warning.help(msg!(hint_add_ret)));
             }
         }
-        found.sort_by_key(|warning| warning.span.start);
-        found.truncate(MOST_SHOWN);
+        found.retain(|warning| !self.options.warnings.hides(warning));
+        keep_most_shown(&mut found, &self.options.warnings);
         found
     }
 }

@@ -24,6 +24,7 @@ pub use unit::Unit;
 
 use std::path::PathBuf;
 
+use crate::base::diagnostic::Warnings;
 use crate::base::options::Settings;
 use crate::base::threads::Threads;
 use crate::front::Language;
@@ -40,7 +41,7 @@ pub struct Options {
     pub exports: Option<Vec<String>>,
     /// Accept only the assignment's grammar and limits.
     pub strict: bool,
-    pub warnings: bool,
+    pub warnings: Warnings,
     pub settings: Settings,
     /// `--checks`: even the course's own translation of BPL checks its divisions.
     pub all_checks: bool,

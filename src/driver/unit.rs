@@ -58,7 +58,7 @@ impl Driver {
             return Ok(Parsed { unit: None, diagnostics, remark: None });
         };
 
-        if chosen.warnings {
+        if chosen.warnings.are_on {
             diagnostics.extend(base_case::warnings(&module, source));
         }
         let start = language.row().start;
@@ -72,7 +72,7 @@ impl Driver {
             module = front::parse(source, &exporting).module.unwrap_or(module);
         }
         let is_named_by_stem = matches!(start, Start::Unnamed { .. }) && chosen.symbol.is_none();
-        let remark = if !chosen.warnings {
+        let remark = if !chosen.warnings.are_on {
             None
         } else if is_named_by_stem && kind.exports() {
             remark_on_symbol(&stem, &symbol)
@@ -82,7 +82,7 @@ impl Driver {
             None
         };
         let is_named_by_user = matches!(start, Start::Unnamed { .. }) && !is_named_by_stem;
-        if chosen.warnings && kind.exports() && remark.is_none() && !is_named_by_user {
+        if chosen.warnings.are_on && kind.exports() && remark.is_none() && !is_named_by_user {
             let cure = if is_named_by_stem {
                 phrase!(hint_choose_name)
             } else {

@@ -22,7 +22,7 @@ pub use detect::{by_suffix, language_of};
 pub use family::Rules as FamilyRules;
 pub use languages::{LANGUAGES, Language, Start};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Warnings};
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::Module;
@@ -37,8 +37,8 @@ pub struct ParseOptions<'a> {
     /// The caller has limits of its own. So a program may have any number of commands and of BPL
     /// variables, and in LinB's family up to three parameters and twenty variables.
     pub lifts_limits: bool,
-    /// Look for warnings. Without it their analyses are skipped.
-    pub warnings: bool,
+    /// If they are off, their analyses are skipped.
+    pub warnings: Warnings,
     /// The symbol of a function that has no name in the source.
     pub symbol: &'a str,
     /// Tells the symbols that an exported LPIS function must not take. `None` for a whole
@@ -53,7 +53,7 @@ impl ParseOptions<'_> {
             language,
             strict: false,
             lifts_limits: false,
-            warnings: false,
+            warnings: Warnings::default(),
             symbol: "linb",
             reserved: None,
         }

@@ -1,13 +1,13 @@
 //! Collects a parse's diagnostics, and holds the limits and warnings that the languages share.
 
 use super::Parsed;
-use crate::base::diagnostic::{Diagnostic, Severity, Strictness, quoted};
+use crate::base::diagnostic::{
+    Diagnostic, MOST_SHOWN, Severity, Strictness, Treatment, Warnings, keep_most_shown, quoted,
+};
 use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::Span;
 use crate::ir::{BinaryOp, Module, Operand};
 
-/// How many errors, and how many warnings, one run shows.
-const MOST_SHOWN: usize = 20;
 pub const NESTING_LIMIT: u32 = 1000;
 /// The most integers in one frame, and in all globals: 1 GiB.
 pub const STORAGE_LIMIT: u64 = 1 << 28;
@@ -29,7 +29,9 @@ pub enum Storage {
 pub struct Report {
     pub strict: bool,
     pub lifts_limits: bool,
-    wants_warnings: bool,
+    chosen: Warnings,
+    /// A warning could still make the compilation fail, so the search goes on after the list is full.
+    seeks_failure: bool,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     broken_rules: Vec<Message>,
@@ -39,14 +41,15 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(strict: bool, wants_warnings: bool) -> Report {
-        Report { strict, wants_warnings, ..Report::default() }
+    pub fn new(strict: bool, chosen: Warnings) -> Report {
+        Report { strict, chosen, seeks_failure: chosen.may_fail(), ..Report::default() }
     }
 
     #[cold]
     pub fn add(&mut self, found: Diagnostic) -> Failed {
         if found.severity == Severity::Warning {
-            if self.wants_warnings() {
+            if self.wants(&found.message) {
+                self.seeks_failure &= !self.chosen.fails(&found);
                 self.warnings.push(found);
             }
         } else if !self.stopped && !self.has_error_at(found.span) {
@@ -103,9 +106,24 @@ impl Report {
         !self.errors.is_empty()
     }
 
-    /// Whether a further warning would be shown. If not, the analyses behind warnings can be skipped.
+    /// Whether a further warning could be shown. If not, the analyses behind warnings can be skipped.
     pub fn wants_warnings(&self) -> bool {
-        self.wants_warnings && self.warnings.len() <= MOST_SHOWN && self.errors.is_empty()
+        self.chosen.are_on && (self.has_room() || self.seeks_failure) && self.errors.is_empty()
+    }
+
+    /// Whether this very warning would be shown.
+    pub fn wants(&self, warning: &Message) -> bool {
+        self.wants_warnings()
+            && match self.chosen.treatment(warning) {
+                Treatment::Hide => false,
+                Treatment::Show => self.has_room(),
+                Treatment::Fail => true,
+            }
+    }
+
+    /// There is room for one more than are shown, to tell that some were left out.
+    fn has_room(&self) -> bool {
+        self.warnings.len() <= MOST_SHOWN
     }
 
     /// Notes a form that the assignment lacks. Under `--strict` its first use is an error.
@@ -181,14 +199,13 @@ impl Report {
     pub fn finish(self, module: Module) -> Parsed {
         let failed = self.has_errors();
         let mut diagnostics = if failed { self.errors } else { self.warnings };
-        let is_full = diagnostics.len() + usize::from(failed) > MOST_SHOWN;
-        diagnostics.sort_by_key(|found| found.span.start);
-        diagnostics.truncate(MOST_SHOWN);
-        if is_full {
+        if keep_most_shown(&mut diagnostics, &self.chosen)
+            || failed && diagnostics.len() == MOST_SHOWN
+        {
             let count = MOST_SHOWN;
             let note =
                 if failed { msg!(too_many_errors, count) } else { msg!(too_many_warnings, count) };
-            diagnostics.push(Diagnostic::new(Severity::Note, Span::default(), note));
+            diagnostics.push(Diagnostic::note(note));
         }
         Parsed { module: (!failed).then_some(module), diagnostics }
     }

@@ -11,7 +11,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::diagnostic::{Diagnostic, Severity, Warnings};
 use crate::base::locale::{Message, Phrase, phrase, system_error, verbatim};
 use crate::base::options::Settings;
 use crate::base::source::{DecodeError, Source};
@@ -66,7 +66,13 @@ impl Work {
     fn driver(&self, optimise: bool) -> Driver {
         let settings = Settings { optimise, ..Settings::default() };
         let (language, strict) = (self.language(), self.strict);
-        let options = Options { language, strict, warnings: true, settings, ..Options::default() };
+        let options = Options {
+            language,
+            strict,
+            warnings: Warnings::shown(),
+            settings,
+            ..Options::default()
+        };
         Driver::new(options, Threads::ONE)
     }
 }

@@ -4,12 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::instruction::form_of;
 use super::quirk::{Quirk, Quirks};
-use crate::base::diagnostic::{Diagnostic, nearest, quoted};
+use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, nearest, quoted};
 use crate::base::locale::{Message, msg};
 use crate::base::source::Span;
-
-/// Also bounds the searches for a near name, which would otherwise take quadratic time.
-const MOST_WARNINGS: usize = 20;
 
 #[derive(Clone, Copy)]
 pub struct Definition<'a> {
@@ -75,8 +72,9 @@ impl<'a> Labels<'a> {
         Err(message)
     }
 
+    /// The limit also bounds the searches for a near name, which would otherwise take quadratic time.
     fn warn(&mut self, warning: impl FnOnce() -> Diagnostic) {
-        if self.warnings.len() < MOST_WARNINGS {
+        if self.warnings.len() < MOST_SHOWN {
             self.warnings.push(warning());
         }
     }

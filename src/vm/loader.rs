@@ -11,14 +11,13 @@ use super::scanner::{Numeral, Scanner, unescape};
 use super::source_map::SourceMap;
 use super::text::Text;
 use super::{Dialect, Program, integers};
-use crate::base::diagnostic::{Diagnostic, Severity, quoted};
+use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, quoted};
 use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::ir::Line;
 
 /// The most instructions and labels, together.
 const LENGTH_LIMIT: usize = 5_000_000;
-const MOST_ERRORS: usize = 20;
 
 /// Without a `dialect`, the text may show which machine it is for. Otherwise it runs as both.
 pub fn load(source: &Source, mut dialect: Option<Dialect>) -> Result<Program, Vec<Diagnostic>> {
@@ -103,9 +102,8 @@ impl<'a> Loader<'a> {
                 loader.errors.push(error);
                 loader.scanner.recover(start);
             }
-            if loader.errors.len() == MOST_ERRORS {
-                let note = msg!(too_many_errors, count = MOST_ERRORS);
-                loader.errors.push(Diagnostic::new(Severity::Note, Span::default(), note));
+            if loader.errors.len() == MOST_SHOWN {
+                loader.errors.push(Diagnostic::note(msg!(too_many_errors, count = MOST_SHOWN)));
                 break;
             }
         }

@@ -86,6 +86,16 @@ fn stack_machine_code_is_held_to_the_machines_that_are_asked_for() {
 }
 
 #[test]
+fn hidden_findings_leave_no_note_that_there_are_more() {
+    let warnings: String =
+        (0..30).map(|n| format!("JUMP no{n}\n")).chain(["NOP # x".into()]).collect();
+    let folder = Folder::with(&[("a.vm", &warnings), ("b.vm", &format!("ADD\n{warnings}"))]);
+    assert_has(&folder.linbc("check a.vm").stderr, "only 20 findings are shown");
+    folder.linbc("check -w a.vm").quiet();
+    assert_eq!(folder.linbc("check -w --error-format short b.vm").fails(1).lines().count(), 1);
+}
+
+#[test]
 fn the_names_of_c_symbols_do_not_matter() {
     let lpis = "# int abs(int n) { return n; } # int exit() { return 1; }";
     let folder = Folder::with(&[("2 main.linb", "v1 <= p1 + $1\nret\n"), ("a.lpis", lpis)]);

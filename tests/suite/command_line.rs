@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Folder, LINBC, assert_has, has_tool};
+use crate::support::{Folder, LINBC, Ran, assert_has, has_tool};
 
 const NEXT: &str = "v1 <= p1 + $1\nret\n";
 const UNSET: &str = "v1 <= v3 + $2\nret\n";
@@ -92,7 +92,7 @@ fn gcc_options_are_accepted() {
     assert_eq!(folder.linbc("-S -c fact.linb -o -").quiet(), assembly(""));
     assert_eq!(assembly("-g0 -g"), assembly("-g"));
     assert_eq!(assembly("-ggdb3"), assembly("-g"));
-    assert_eq!(folder.linbc("-O0 run -Wall -march=native fact.linb 5").ok(), "120\n");
+    assert_eq!(folder.linbc("run -O -Wall -march=native fact.linb 5").ok(), "120\n");
 }
 
 #[test]
@@ -124,6 +124,87 @@ fn a_wrong_command_line_gives_status_2() {
     }
     assert_eq!(folder.list(), ["a.linb", "b.linb"]);
     assert_has(&folder.linbc("a.linb 5").fails(1), "linbc run");
+}
+
+#[test]
+fn a_subcommand_comes_first() {
+    let folder = Folder::with(&[("a.linb", NEXT), ("test", NEXT)]);
+    for (before, name) in [
+        ("-O0", "run"),
+        ("--max-steps=5", "run"),
+        ("--max-steps 5", "run"),
+        ("--vm-dialect vms", "run"),
+        ("--strict", "check"),
+        ("-fPIC", "repl"),
+        ("--color never", "test"),
+        ("a.linb", "test"),
+        ("-w", "random"),
+    ] {
+        let said = folder.linbc(&format!("{before} {name} a.linb")).fails(2);
+        assert_has(&said, &format!("`{name}` goes first"));
+    }
+    assert_eq!(folder.linbc("--locale pt run a.linb 1").quiet(), "2\n");
+    folder.linbc("-w --name run -o check -c -- test").quiet();
+}
+
+#[test]
+fn an_option_that_would_be_ignored_is_refused() {
+    let folder = Folder::with_samples();
+    folder.write("a.vm", "PUSHI 1 WRITEI");
+    folder.write("a.lpis", "printi(1);");
+    let before = folder.list();
+    let for_code = ["-O0", "-march=x86-64", "--no-checks", "-Rpass"];
+    let for_source = ["--name f", "--entry f1", "--checks", "--strict", "--time-passes"];
+    for (line, options) in [
+        ("run @ a.vm", &for_code[..]),
+        ("run @ a.vm", &for_source),
+        ("run --trace @ a.lpis", &for_code),
+        ("run @ --max-steps 9 a.lpis", &for_code),
+        ("run @ a.lpis", &["--name f", "-Wbogus", "-Werror=bogus"]),
+        ("check @ a.lpis fact.linb", &["--vm-dialect vms", "-Wbogus"]),
+        ("check --vm-dialect vms @ a.vm", &["--strict"]),
+        ("repl @", &["-Wbogus"]),
+        ("@ a.lpis --emit exe", &["--entry f1", "--name f"]),
+        ("@ -c scale.blp", &["--entry f1", "--name f"]),
+    ] {
+        for option in options {
+            let name = option.split([' ', '=', '0']).next().unwrap().trim_end_matches("pass");
+            assert_has(&folder.linbc(&line.replace('@', option)).fails(2), name);
+        }
+    }
+    for other in ["fact.linb", "-o zz", "-fPIC"] {
+        assert_has(&folder.linbc(&format!("--generate bash {other}")).fails(2), "takes no file");
+    }
+    assert_eq!(folder.list(), before);
+    folder.linbc("check --strict --vm-dialect vms fact.linb a.vm").quiet();
+}
+
+#[test]
+fn a_mistaken_option_is_named_as_it_was_typed() {
+    let folder = Folder::with(&[("a.linb", NEXT)]);
+    for (line, option) in [
+        ("run @ a.linb 1", "-g0"),
+        ("run @ a.linb 1", "-ggdb3"),
+        ("check @ a.linb", "-fsanitize=address"),
+        ("check @ a.linb", "-march=native"),
+        ("check @ a.linb", "-O"),
+        ("run a.linb 1 @", "-O"),
+        ("run a.linb 1 @", "-o2"),
+        ("run a.linb 1 @", "-march=native"),
+        ("@ a.linb", "-marchx"),
+    ] {
+        let said = folder.linbc(&line.replace('@', option)).fails(2);
+        assert!(said.contains(&format!("`{option}`")) && said.lines().count() == 1, "{said}");
+    }
+}
+
+#[test]
+fn an_options_value_is_never_taken_for_an_option() {
+    let folder = Folder::with(&[("a.linb", NEXT)]);
+    folder.linbc("-c -o --locale -MD -MT --locale=x -MF rule a.linb").quiet();
+    assert_eq!(folder.list(), ["--locale", "a.linb", "rule"]);
+    assert_eq!(folder.read("rule"), "--locale=x: a.linb\n");
+    assert_has(&folder.linbc("-zzz --locale pt").fails(2), "não é uma opção");
 }
 
 #[test]
@@ -174,6 +255,46 @@ fn warnings_can_be_hidden_or_made_to_fail() {
     let ran = folder.linbc("-Werror -Wno-error --error-format short a.linb");
     assert!(ran.stderr.starts_with("a.linb:1:7: warning:") && ran.stderr.lines().count() == 1);
     ran.ok();
+}
+
+#[test]
+fn a_named_warning_is_treated_as_gcc_treats_it() {
+    if !has_tool("gcc") {
+        return;
+    }
+    let function = "int f(int a) { return a / 0; }";
+    let folder = Folder::with(&[("a.c", function), ("a.lpis", &format!("# {function}"))]);
+    let outcome = |ran: Ran| (ran.status, ran.stderr.contains("warning:"));
+    for options in [
+        "-Werror=@",
+        "-Werror=return-type",
+        "-Werror=format-security -Wformat",
+        "-Werror -Wno-error=@",
+        "-Wno-error=@ -Werror",
+        "-Werror=@ -Wno-error",
+        "-Werror -Wno-@",
+        "-Werror=@ -Wno-@",
+        "-Wno-@ -Werror=@",
+        "-Wno-@ -Wno-error=@",
+        "-Wno-@ -W@",
+        "-w -Werror=@",
+    ] {
+        let options = options.replace('@', "div-by-zero");
+        let expected = outcome(folder.run(&format!("gcc -fsyntax-only {options} a.c")));
+        assert_eq!(outcome(folder.linbc(&format!("{options} a.lpis"))), expected, "{options}");
+    }
+}
+
+#[test]
+fn other_warnings_do_not_crowd_out_the_one_that_is_to_fail() {
+    let text = format!("int v[1];\n{}v[0] = 1 / 0;\n", "v[1] = 0;\n".repeat(30));
+    let folder = Folder::with(&[("a.lpis", &text)]);
+    let check = |options| folder.linbc(&format!("check --error-format short {options} a.lpis"));
+    for options in ["-Werror=div-by-zero", "-Werror -Wno-error=array-bounds"] {
+        assert_has(&check(options).fails(1), "a.lpis:32:12: error:");
+    }
+    let said = check("-Wno-array-bounds").stderr;
+    assert!(said.starts_with("a.lpis:32:12: warning:") && said.lines().count() == 1, "{said}");
 }
 
 #[test]

@@ -381,11 +381,11 @@ fn run_needs_no_c_compiler_and_takes_a_piped_program() {
 }
 
 #[test]
-fn stack_machine_files_run_and_ignore_native_options() {
+fn stack_machine_files_run_under_any_suffix() {
     let text = "START\nPUSHI 7\nWRITEI\nPUSHI 1\nPUSHI 0\nDIV\nSTOP\n";
     let folder = Folder::with(&[("a.VM", text), ("a.txt", text)]);
     for file in ["a.VM", "a.txt"] {
-        let ran = folder.linbc(&format!("run -O2 --vm-dialect ewvm {file}"));
+        let ran = folder.linbc(&format!("run --vm-dialect ewvm {file}"));
         assert_eq!(ran.stdout.trim(), "7");
         assert!(ran.fails(1).starts_with(&format!("{file}:6: ")));
     }

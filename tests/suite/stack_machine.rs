@@ -146,8 +146,8 @@ fn our_own_code_gives_what_its_source_does() {
             ("0 4294967296", 1, "does not fit in 32 bits\n"),
             ("0", 1, "a.lpis:4: the input ended before an integer could be read\n"),
         ] {
-            let [source, code] = ["a.lpis", "a.vm"].map(|file| {
-                let ran = folder.linbc_with(&format!("run -w -O0 {file}"), input);
+            let [source, code] = ["-O0 a.lpis", "a.vm"].map(|file| {
+                let ran = folder.linbc_with(&format!("run -w {file}"), input);
                 (ran.status, ran.stdout + &ran.stderr)
             });
             assert!(code.0 == Some(status) && code.1.ends_with(end), "{input}: {code:?}");
@@ -249,6 +249,17 @@ fn input_that_is_dropped_or_has_run_out_gets_one_warning_each() {
     }
     assert_eq!(folder.linbc_with("run a.vm", " 3 \r\n4\n5").quiet(), "12");
     assert_eq!(folder.linbc_with("run -w a.vm", "3 4").quiet(), "3");
+}
+
+#[test]
+fn werror_makes_the_warnings_of_a_run_fail() {
+    let folder = Folder::with(&[("a.vm", "READ ATOI WRITEI")]);
+    for options in ["-Werror", "-Werror --max-steps 9"] {
+        let line = format!("run {options} --error-format short a.vm");
+        let said = folder.linbc_with(&line, "1 2\n").fails(1);
+        assert!(said.starts_with("a.vm:1:1: error:") && said.ends_with("(-Werror)\n"), "{said}");
+        assert_eq!(folder.linbc_with(&line, "1\n").quiet(), "1");
+    }
 }
 
 /// With a search for each `PUSHST` or `CHARAT`, each of these would take many minutes.

@@ -1,11 +1,16 @@
 //! Errors and warnings about source text.
 
 mod render;
+mod warnings;
 
 pub use render::{Format, json_line, render, render_plain, render_text};
+pub use warnings::{Treatment, Warnings};
 
 use crate::base::locale::{Message, Phrase, msg};
 use crate::base::source::{Span, shortened};
+
+/// How many errors, or how many warnings, one analysis reports.
+pub const MOST_SHOWN: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Severity {
@@ -68,6 +73,10 @@ impl Diagnostic {
         Diagnostic::new(Severity::Warning, span, message)
     }
 
+    pub fn note(message: Message) -> Diagnostic {
+        Diagnostic::new(Severity::Note, Span::default(), message)
+    }
+
     pub fn help(self, help: impl Into<Message>) -> Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
@@ -96,6 +105,18 @@ impl Diagnostic {
             None => self.message.to_string(),
         }
     }
+}
+
+/// Keeps the first [`MOST_SHOWN`], in the order of the source, but those that fail before any others.
+/// Tells whether it left any out.
+pub fn keep_most_shown(found: &mut Vec<Diagnostic>, warnings: &Warnings) -> bool {
+    let is_too_long = found.len() > MOST_SHOWN;
+    if is_too_long {
+        found.sort_by_key(|it| (!warnings.fails(it), it.span.start));
+        found.truncate(MOST_SHOWN);
+    }
+    found.sort_by_key(|it| it.span.start);
+    is_too_long
 }
 
 /// The candidate nearest to `typed` by edit distance, ignoring case, if it is near enough.

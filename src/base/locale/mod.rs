@@ -4,7 +4,7 @@
 pub mod message;
 mod phrases;
 
-pub use message::{Message, Phrase, Value};
+pub use message::{Entry, Message, Phrase, Value};
 pub(crate) use message::{msg, phrase};
 pub use phrases::{all_of, listed, one_of, system_error, verbatim};
 

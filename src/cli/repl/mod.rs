@@ -11,7 +11,7 @@ use std::num::IntErrorKind;
 use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
-use super::messages::{Messages, Warnings};
+use super::messages::Messages;
 use super::streams;
 use crate::base::locale::msg;
 use crate::front::micro::{self, Console, Dialect};
@@ -101,7 +101,7 @@ impl Session<'_> {
         let is_set = |name: &str| self.variables.contains_key(name);
         let console = Console { dialect: self.dialect, start, is_set: &is_set };
         let source = self.input.source();
-        let parsed = micro::parse_statement(source, &console, strict, warnings != Warnings::Hide);
+        let parsed = micro::parse_statement(source, &console, strict, warnings);
         let accepted = self.messages.report(parsed.diagnostics, source);
         self.messages.flush();
         accepted.ok().and(parsed.module)

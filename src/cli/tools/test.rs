@@ -16,7 +16,7 @@ use crate::base::locale::{listed, msg, system_error};
 use crate::base::source::printable;
 use crate::cli::destination;
 use crate::cli::messages::{self, usage};
-use crate::cli::request::has_colour;
+use crate::cli::setup::has_colour;
 use crate::front;
 use crate::host::interrupt;
 use crate::host::parallel::ALL_CORES;

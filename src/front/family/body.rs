@@ -96,9 +96,10 @@ impl Body {
                 && report.wants_warnings()
                 && !warned.contains(&number)
                 && holds_command(source.line(number))
+                && let message = msg!(family_jump_counts_commands, number, line)
+                && report.wants(&message)
             {
                 warned.push(number);
-                let message = msg!(family_jump_counts_commands, number, line);
                 let warning = Diagnostic::warning(digits, message)
                     .related(span, msg!(family_label_command, number))
                     .help(msg!(family_hint_jump_counts));

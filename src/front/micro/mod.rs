@@ -12,7 +12,7 @@ use super::builder::{Builder, Nesting};
 use super::cursor::Cursor;
 use super::report::{Parse, Report};
 use super::word::Word;
-use crate::base::diagnostic::{Diagnostic, quoted};
+use crate::base::diagnostic::{Diagnostic, Warnings, quoted};
 use crate::base::locale::{msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::wanted::Wanted;
@@ -36,8 +36,13 @@ pub struct Console<'a> {
 }
 
 /// Parses one statement of a console session. Its variables are the module's globals.
-pub fn parse_statement(source: &Source, console: &Console, strict: bool, warn: bool) -> Parsed {
-    let mut report = Report::new(strict, warn);
+pub fn parse_statement(
+    source: &Source,
+    console: &Console,
+    strict: bool,
+    warnings: Warnings,
+) -> Parsed {
+    let mut report = Report::new(strict, warnings);
     let mut parser = Parser::new(&source.text, &mut report, Some(console.is_set));
     (parser.cursor.at, parser.cursor.line) = console.start;
     parser.dialect = console.dialect;
@@ -350,8 +355,8 @@ impl<'a> Parser<'a> {
         self.check_name(name);
         let value = if self.dialect.english { 0 } else { -1 };
         self.report.extension(name, phrase!(micro_strict_unset));
-        if self.report.wants_warnings() {
-            let message = msg!(micro_unset, name = quoted(text), value);
+        let message = msg!(micro_unset, name = quoted(text), value);
+        if self.report.wants(&message) {
             let known = self.names.keys().map(|name| name.text());
             self.report.add(Diagnostic::warning(name, message).suggest(text, known));
         }

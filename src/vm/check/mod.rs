@@ -6,11 +6,9 @@ mod tests;
 
 use super::quirk::Support;
 use super::{Dialect, Program};
-use crate::base::diagnostic::{Diagnostic, Severity};
+use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, Warnings, keep_most_shown};
 use crate::base::locale::{Message, msg};
 use crate::base::source::Span;
-
-const MOST_SHOWN: usize = 20;
 
 /// The machines on which the program must work.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,13 +51,8 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
         found.extend(portability(what, support, span, only_for).filter(|_| !is_excused));
     }
 
-    // If there are too many findings, warnings are dropped before errors.
-    found.sort_by_key(|it| (it.severity != Severity::Error, it.span.start));
-    let left_out = found.drain(MOST_SHOWN.min(found.len())..).count();
-    found.sort_by_key(|it| it.span.start);
-    if left_out > 0 {
-        let note = msg!(vm_too_many_findings, count = MOST_SHOWN);
-        found.push(Diagnostic::new(Severity::Note, Span::default(), note));
+    if keep_most_shown(&mut found, &Warnings::shown()) {
+        found.push(Diagnostic::note(msg!(vm_too_many_findings, count = MOST_SHOWN)));
     }
     found
 }

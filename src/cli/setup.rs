@@ -3,11 +3,13 @@
 use std::io::IsTerminal;
 use std::{env, io};
 
+use anyhow::Result;
 use clap::ColorChoice;
 
 use super::arguments::{CodeOptions, ErrorFormat, InputLanguage, MessageOptions, SourceOptions};
-use super::messages::{Messages, Warnings};
-use crate::base::diagnostic::Format;
+use super::messages::{Messages, usage};
+use crate::base::diagnostic::{Format, Warnings};
+use crate::base::locale::msg;
 use crate::base::options::Settings;
 use crate::driver::{Driver, Options};
 use crate::host::{self, parallel::ALL_CORES};
@@ -19,7 +21,7 @@ pub fn parser(source: &SourceOptions, messages: &Messages) -> Driver {
         Some(InputLanguage::Source(language)) => Some(language),
         _ => None,
     };
-    let (strict, warnings) = (source.strict, messages.warnings != Warnings::Hide);
+    let (strict, warnings) = (source.strict, messages.warnings);
     Driver::new(Options { language, strict, warnings, ..Options::default() }, ALL_CORES)
 }
 
@@ -46,19 +48,22 @@ pub fn compiler(
     driver
 }
 
-pub fn messages(options: &MessageOptions) -> Messages {
-    let last_word = options.warnings.iter().rfind(|name| *name == "error" || *name == "no-error");
-    let warnings = match last_word.map(String::as_str) {
-        _ if options.quiet => Warnings::Hide,
-        Some("error") => Warnings::Fail,
-        _ => Warnings::Show,
-    };
+/// A compilation ignores the `-W` options that are about C, as it does gcc's other flags. A
+/// `subcommand` refuses them.
+pub fn messages(options: &MessageOptions, subcommand: Option<&str>) -> Result<Messages> {
+    let mut warnings = Warnings::shown();
+    warnings.are_on = !options.quiet;
+    for name in &options.warnings {
+        if let (None, Some(command)) = (warnings.choose(name), subcommand) {
+            return Err(usage(msg!(not_an_option_of, option = format!("-W{name}"), command)));
+        }
+    }
     let format = match options.error_format {
         Some(ErrorFormat::Short) => Format::Short,
         Some(ErrorFormat::Json) => Format::Json,
         _ => Format::Human { colour: has_colour(options.color, io::stderr()) },
     };
-    Messages::new(format, warnings)
+    Ok(Messages::new(format, warnings))
 }
 
 pub fn has_colour(choice: Option<ColorChoice>, stream: impl IsTerminal) -> bool {
