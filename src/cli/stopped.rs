@@ -10,9 +10,6 @@ use crate::host::jit::signals::Cause;
 use crate::host::open_calls::CallFinder;
 use crate::trace::{Call, State};
 
-/// The calls further out than these are only counted.
-const MOST_CALLS: usize = 1000;
-
 pub fn trace_hint() -> String {
     format!("{}: {}\n", msg!(severity_help), msg!(run_hint_trace))
 }
@@ -34,7 +31,7 @@ pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&St
             if std::mem::replace(&mut is_outlined, call.is_outlined) {
                 return;
             }
-            if chain.len() == MOST_CALLS {
+            if chain.len() == State::MOST_CALLS {
                 more_calls += 1;
                 return;
             }

@@ -18,6 +18,7 @@ mod signatures;
 mod wanted;
 mod word;
 
+pub use cursor::is_word_byte;
 pub use detect::{by_suffix, language_of};
 pub use family::Rules as FamilyRules;
 pub use languages::{LANGUAGES, Language, Start};

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{FuncId, Function, Line, Module, Op};
+use crate::ir::{FuncId, Line, Module};
 use crate::x64::inst::Callee;
 use crate::x64::{Code, Program};
 
@@ -43,8 +43,11 @@ impl<'a> CallFinder<'a> {
         }
         let mut lines_whose_callee_jumps = FxHashSet::default();
         for (id, function) in module.functions.entries() {
-            let calls = calls_in(function).filter(|(callee, _)| jumping.contains(callee));
-            lines_whose_callee_jumps.extend(calls.map(|(_, line)| (id, line)));
+            let calls = function
+                .code
+                .iter()
+                .filter(|it| it.op.callee().is_some_and(|callee| jumping.contains(&callee)));
+            lines_whose_callee_jumps.extend(calls.map(|call| (id, call.line)));
         }
         CallFinder { program, jump_targets, lines_whose_callee_jumps }
     }
@@ -79,12 +82,4 @@ impl<'a> CallFinder<'a> {
         });
         calls
     }
-}
-
-/// The callee and the line of each call.
-fn calls_in(function: &Function) -> impl Iterator<Item = (FuncId, Line)> {
-    function.code.iter().filter_map(|inst| match inst.op {
-        Op::Call { callee, .. } => Some((callee, inst.line)),
-        _ => None,
-    })
 }

@@ -463,6 +463,12 @@ impl Op {
         }
     }
 
+    /// The function that it calls, if it is a call.
+    #[inline]
+    pub fn callee(&self) -> Option<FuncId> {
+        if let Op::Call { callee, .. } = *self { Some(callee) } else { None }
+    }
+
     pub fn dst_mut(&mut self) -> Option<&mut Place> {
         match self {
             Op::Copy { dst, .. } | Op::Binary { dst, .. } | Op::Load { dst, .. } => Some(dst),

@@ -6,7 +6,6 @@ use super::signature;
 use crate::base::source::Source;
 use crate::ir::{FuncId, Module, print};
 use crate::x64::Program;
-use crate::x64::inst::Callee;
 
 pub fn as_parsed(module: &Module, source: &Source) -> String {
     let dump = |id| print::dump(module, &module.functions[id], source).to_string().into();
@@ -20,14 +19,8 @@ pub fn as_optimised(
     program: Program,
     mut final_ir: BTreeMap<FuncId, Box<str>>,
 ) -> String {
-    let functions = program.functions.into_iter().filter_map(|code| match code.symbol {
-        Callee::Function(id) => final_ir.remove(&id),
-        Callee::Specialised(_, number) => {
-            final_ir.remove(&FuncId(module.functions.len() as u32 + u32::from(number)))
-        }
-        _ => None,
-    });
-    text(module, source, functions)
+    let ids = program.functions.into_iter().filter_map(|code| code.symbol.id_in(module));
+    text(module, source, ids.filter_map(|id| final_ir.remove(&id)))
 }
 
 fn text(module: &Module, source: &Source, functions: impl Iterator<Item = Box<str>>) -> String {

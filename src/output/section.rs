@@ -45,9 +45,13 @@ pub enum Base {
 }
 
 impl Base {
-    /// The section of one of the two blocks of globals.
     pub fn of(block: Data) -> Base {
-        if block == Data::Started { Base::Started } else { Base::Globals }
+        match block {
+            Data::Globals => Base::Globals,
+            Data::Started => Base::Started,
+            Data::Messages => Base::Messages,
+            Data::Got(_) => unreachable!("the linker makes that section"),
+        }
     }
 
     pub fn plus(self, offset: u32) -> Address {

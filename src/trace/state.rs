@@ -94,12 +94,16 @@ fn listed(variables: &[Variable]) -> String {
 }
 
 impl State {
+    /// After a failure, the calls further out than these are only counted.
+    pub const MOST_CALLS: usize = 1000;
+
     /// A state that has only the name and the line of each open call, innermost first.
     pub fn of_calls<'a>(mut calls: impl Iterator<Item = (&'a str, Line)>) -> State {
-        const MOST_KEPT: usize = 1000;
-
-        let kept =
-            calls.by_ref().take(MOST_KEPT).map(|(name, line)| Call::new(name, line)).collect();
+        let kept = calls
+            .by_ref()
+            .take(State::MOST_CALLS)
+            .map(|(name, line)| Call::new(name, line))
+            .collect();
         State { calls: kept, more_calls: calls.take(MOST_COUNTED + 1).count(), ..State::default() }
     }
 

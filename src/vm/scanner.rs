@@ -5,6 +5,7 @@ use super::instruction::{first_of_joined, form_of};
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::Span;
+use crate::front::is_word_byte;
 use crate::ir::Line;
 
 /// Reads a number from the start of some text, and tells its length.
@@ -20,10 +21,6 @@ pub struct Scanner<'a> {
     end: usize,
     /// Where the first comment with `#` starts.
     pub hash_comment: Option<usize>,
-}
-
-fn is_word(byte: &u8) -> bool {
-    byte.is_ascii_alphanumeric() || *byte == b'_'
 }
 
 impl<'a> Scanner<'a> {
@@ -59,7 +56,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn word(&mut self) -> Option<&'a str> {
-        let len = self.rest().bytes().take_while(is_word).count();
+        let len = self.rest().bytes().take_while(|&byte| is_word_byte(byte)).count();
         (len > 0).then(|| self.take(len))
     }
 
@@ -67,7 +64,8 @@ impl<'a> Scanner<'a> {
     pub fn number<T>(&mut self, numeral: Numeral<T>) -> Option<(T, &'a str)> {
         let rest = self.rest().as_bytes();
         let (value, len) = numeral(rest)?;
-        let joined = &self.rest()[len..][..rest[len..].iter().copied().take_while(is_word).count()];
+        let joined = &self.rest()[len..]
+            [..rest[len..].iter().copied().take_while(|&byte| is_word_byte(byte)).count()];
         let starts_item = form_of(joined).is_some()
             || first_of_joined(joined).is_some()
             || rest.get(len + joined.len()) == Some(&b':');

@@ -2,7 +2,7 @@
 
 use super::vector_inst::VectorInst;
 use crate::base::table::id;
-use crate::ir::{Cond, FuncId};
+use crate::ir::{Cond, FuncId, Module};
 use crate::opt::ssa::{Narrow, Size};
 
 /// A general register. The order is the hardware's.
@@ -46,6 +46,16 @@ impl Callee {
     /// The function of the source that it is, or is a copy of.
     pub fn source(self) -> Option<FuncId> {
         if let Callee::Function(id) | Callee::Specialised(id, _) = self { Some(id) } else { None }
+    }
+
+    /// The optimiser's id for it. Specialised copies are numbered after the module's own functions.
+    pub fn id_in(self, module: &Module) -> Option<FuncId> {
+        match self {
+            Callee::Specialised(_, number) => {
+                Some(FuncId(module.functions.len() as u32 + u32::from(number)))
+            }
+            _ => self.source(),
+        }
     }
 }
 

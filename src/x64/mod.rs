@@ -2,6 +2,7 @@
 
 pub mod assembler;
 pub mod baseline;
+mod callee_map;
 mod encode;
 pub mod inst;
 pub mod optimised;
@@ -12,6 +13,7 @@ pub mod runtime;
 mod tests;
 pub mod vector_inst;
 
+pub use callee_map::CalleeMap;
 pub use encode::fill_with_no_ops;
 pub use program::*;
 

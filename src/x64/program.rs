@@ -48,18 +48,6 @@ impl Program {
         (size <= 1 << 30).then(|| (self.starts().map(|start| start as u32).collect(), size as u32))
     }
 
-    /// One more than the highest number of a specialised copy.
-    pub fn copies(&self) -> usize {
-        let count = |code: &Code| {
-            if let Callee::Specialised(_, number) = code.symbol {
-                usize::from(number) + 1
-            } else {
-                0
-            }
-        };
-        self.functions.iter().map(count).max().unwrap_or(0)
-    }
-
     pub fn starts(&self) -> impl Iterator<Item = usize> {
         self.functions.iter().scan(0usize, |end, code| {
             let start = end.next_multiple_of(code.alignment as usize);

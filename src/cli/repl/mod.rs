@@ -6,7 +6,6 @@ mod transcript;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::num::IntErrorKind;
 
 use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
@@ -16,6 +15,7 @@ use super::streams;
 use crate::base::locale::msg;
 use crate::front::micro::{self, Console, Dialect};
 use crate::ir::Module;
+use crate::ir::input::read_integer;
 use crate::ir::interpreter::{Fault, Interpreter, Io};
 use keyboard::Prompt;
 use transcript::Transcript;
@@ -130,13 +130,9 @@ impl Io for Session<'_> {
     fn read(&mut self) -> Result<i32, Fault> {
         self.input.skip_space(Prompt::Number, &["//"]);
         let field = self.input.field();
-        let (value, len) = (field.parse::<i32>(), field.len());
+        let (value, len) = (read_integer(&mut field.as_bytes()), field.len());
         self.input.take(len);
-        value.map_err(|error| match error.kind() {
-            IntErrorKind::Empty => Fault::EndOfInput,
-            IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => Fault::InputTooLarge,
-            _ => Fault::NotAnInteger,
-        })
+        value
     }
 
     fn write(&mut self, value: i32) -> Result<(), Fault> {

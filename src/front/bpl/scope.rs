@@ -58,15 +58,14 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Returns the earlier declaration of the name, if it had one.
-    pub fn declare(&mut self, name: Name, id: u32) -> Option<Declared> {
+    pub fn declare(&mut self, name: Name, id: u32) {
         let declared = Declared { id, span: name.span };
         if name.prefix != Prefix::Va {
             self.maybe_set.push(matches!(name.prefix, Prefix::Pi | Prefix::Pa));
         }
         match self.small[name.prefix as usize].get_mut(name.index as usize) {
-            Some(entry) => entry.replace(declared),
-            None => self.large.insert(self.key(name), declared),
+            Some(entry) => *entry = Some(declared),
+            None => _ = self.large.insert(self.key(name), declared),
         }
     }
 

@@ -30,7 +30,7 @@ impl Scanner<'_> {
             (_, "+" | "-" | "*") => phrase!(family_hint_extra_operator),
             (_, ";") => phrase!(hint_no_semicolon),
             (_, "#") => phrase!(hint_slash_comment),
-            (_, ".") => &msg!(hint_only_integers, language = rules.name),
+            (_, ".") => &msg!(hint_only_integers, language = rules.language.row().name),
             (_, "$") if !self.is_on_same_line() => phrase!(family_hint_assigns_constant),
             _ if word.parse::<u32>().is_ok() && !self.is_on_same_line() => {
                 phrase!(family_hint_not_numbered)
@@ -41,7 +41,8 @@ impl Scanner<'_> {
             _ => rules.commands,
         };
         let error = Diagnostic::error(span, message).help(help);
-        self.report.add(error.suggest(word, rules.names.iter().chain(rules.keywords).copied()))
+        let keywords = rules.language.row().words.keywords.split(' ');
+        self.report.add(error.suggest(word, rules.names.iter().copied().chain(keywords)))
     }
 
     fn ends_with_target(&self) -> bool {
@@ -66,9 +67,11 @@ impl Scanner<'_> {
         let help = match self.cursor.slice(self.cursor.next_piece()) {
             _ if !self.is_on_same_line() => how_to_copy,
             "" | ";" | "#" => how_to_copy,
-            "/" | "%" | "÷" | "div" | "mod" => &msg!(no_division, language = self.rules.name),
+            "/" | "%" | "÷" | "div" | "mod" => {
+                &msg!(no_division, language = self.rules.language.row().name)
+            }
             "x" | "X" | "×" | "·" => phrase!(hint_multiplication),
-            "." => &msg!(hint_only_integers, language = self.rules.name),
+            "." => &msg!(hint_only_integers, language = self.rules.language.row().name),
             _ if self.at_name() || self.cursor.peek() == b'$' => {
                 phrase!(family_hint_operator_between)
             }
@@ -91,7 +94,7 @@ impl Scanner<'_> {
         let known = if is_local { locals } else { params };
         let (count, first, last) = (known.len(), known[0], known[known.len() - 1]);
         let typed = self.cursor.slice(span);
-        let (name, language) = (quoted(typed), self.rules.name);
+        let (name, language) = (quoted(typed), self.rules.language.row().name);
         let message = match is_local {
             true => msg!(family_no_such_variable, name, language, count, first, last),
             false => msg!(family_no_such_parameter, name, language, count, first, last),

@@ -5,18 +5,18 @@ use super::{Rules, older};
 use crate::base::diagnostic::{Diagnostic, nearest, quoted};
 use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::{Source, Span};
+use crate::front::Language;
 use crate::front::report::{Parse, Report};
 use crate::ir::{FuncId, Function, Linkage, Module, Op, Place};
 
 pub static RULES: Rules = Rules {
-    name: "LBS",
+    language: Language::Lbs,
     names: &["p0", "v0", "v1", "v2", "v3", "v4"],
     params: 1,
     first_number: 0,
     most_commands: 50,
     has_bare_constants: false,
     result: None,
-    keywords: &["function", "end", "call", "ret", "zret"],
     commands: phrase!(lbs_hint_commands),
     hints: &[("call", phrase!(lbs_hint_call_result)), ("if", NO_JUMPS), ("go", NO_JUMPS)],
 };

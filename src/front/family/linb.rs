@@ -4,6 +4,7 @@ use super::scanner::Scanner;
 use super::{Rules, one_function};
 use crate::base::locale::{Phrase, phrase};
 use crate::base::source::{Source, Span};
+use crate::front::Language;
 use crate::front::detect::{Likeness, Opening};
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place, Var};
@@ -12,14 +13,13 @@ const V1: Var = Var(2);
 const ONE_OPERATOR: Phrase = phrase!(linb_hint_one_operator);
 
 pub static RULES: Rules = Rules {
-    name: "LinB",
+    language: Language::LinB,
     names: &["p1", "p2", "v1", "v2", "v3", "v4"],
     params: 2,
     first_number: 1,
     most_commands: 50,
     has_bare_constants: false,
     result: Some(V1),
-    keywords: &["ret", "if"],
     commands: phrase!(linb_hint_commands),
     hints: &[
         ("return", phrase!(linb_hint_return)),

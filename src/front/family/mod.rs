@@ -25,7 +25,7 @@ use scanner::Scanner;
 /// What the kit must know of a language.
 #[derive(Clone, Copy)]
 pub struct Rules {
-    name: &'static str,
+    language: Language,
     /// The variables in the order of their [`Var`]s, parameters first.
     names: &'static [&'static str],
     params: u32,
@@ -36,7 +36,6 @@ pub struct Rules {
     has_bare_constants: bool,
     /// What running off the end returns. `None` is 0, with a warning.
     result: Option<Var>,
-    keywords: &'static [&'static str],
     /// The help for a line that is no command.
     commands: Phrase,
     /// The help for a word that starts no command, where there is a better one.

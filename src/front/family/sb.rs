@@ -4,18 +4,18 @@ use super::scanner::Scanner;
 use super::{Rules, one_function};
 use crate::base::locale::{Phrase, msg, one_of, phrase};
 use crate::base::source::Source;
+use crate::front::Language;
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place};
 
 pub static RULES: Rules = Rules {
-    name: "SB",
+    language: Language::Sb,
     names: &["p1", "p2", "v1", "v2", "v3", "v4"],
     params: 2,
     first_number: 1,
     most_commands: 20,
     has_bare_constants: false,
     result: None,
-    keywords: &["ret", "if", "go"],
     commands: phrase!(sb_hint_commands),
     hints: &[("goto", phrase!(sb_hint_goto)), ("iflez", phrase!(sb_hint_iflez))],
 };
@@ -48,7 +48,7 @@ fn assignment(scanner: &mut Scanner) -> Parse<Op> {
     }
     let Some(op) = scanner.peek_operator().filter(|_| scanner.cursor.peek_at(1) == b'=') else {
         let help = match scanner.cursor.peek() {
-            b'/' | b'%' => &msg!(no_division, language = RULES.name),
+            b'/' | b'%' => &msg!(no_division, language = RULES.language.row().name),
             _ => phrase!(sb_hint_assignment),
         };
         return Err(scanner.expected(one_of(["`:=`", "`+=`", "`-=`", "`*=`"]), help));

@@ -256,7 +256,7 @@ impl<'a> Scanner<'a> {
         if var.0 >= self.rules.params {
             return Ok(var);
         }
-        let message = msg!(family_assigns_parameter, language = self.rules.name);
+        let message = msg!(family_assigns_parameter, language = self.rules.language.row().name);
         let error = Diagnostic::error(span, message).help(msg!(family_hint_copy_parameter));
         Err(self.report.add(error))
     }
@@ -281,7 +281,8 @@ impl<'a> Scanner<'a> {
         while self.cursor.at_pair(b"//") {
             let comment = self.cursor.skip_line();
             if self.report.strict {
-                self.report.refuse(comment, &msg!(no_comments, language = self.rules.name));
+                self.report
+                    .refuse(comment, &msg!(no_comments, language = self.rules.language.row().name));
             }
             self.cursor.skip_space();
         }

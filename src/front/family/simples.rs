@@ -5,23 +5,24 @@ use super::scanner::Scanner;
 use super::{Rules, one_function};
 use crate::base::locale::{Phrase, one_of, phrase};
 use crate::base::source::Source;
+use crate::front::Language;
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place};
 
 pub static SIMPLES: Rules = Rules {
-    name: "Simples",
+    language: Language::Simples,
     names: &["p1", "p2", "p3", "v1", "v2", "v3", "v4", "v5"],
     params: 3,
     first_number: 1,
     most_commands: 30,
     has_bare_constants: true,
     result: None,
-    keywords: &["ret", "iflez"],
     commands: phrase!(simples_hint_commands),
     hints: &[("if", ONE_JUMP), ("go", ONE_JUMP)],
 };
 
-pub static SBAS: Rules = Rules { name: "SBas", commands: phrase!(sbas_hint_commands), ..SIMPLES };
+pub static SBAS: Rules =
+    Rules { language: Language::SBas, commands: phrase!(sbas_hint_commands), ..SIMPLES };
 
 const ONE_JUMP: Phrase = phrase!(simples_hint_one_jump);
 

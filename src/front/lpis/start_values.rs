@@ -59,10 +59,7 @@ pub fn make_static(module: &mut Module, main: &[Inst], late_starts: &[LateStart]
 }
 
 fn callees(code: &[Inst]) -> impl Iterator<Item = FuncId> {
-    code.iter().filter_map(|inst| match inst.op {
-        Op::Call { callee, .. } => Some(callee),
-        _ => None,
-    })
+    code.iter().filter_map(|inst| inst.op.callee())
 }
 
 /// The last result of `code`, if that is all arithmetic on constants.

@@ -5,6 +5,8 @@
 //! Invariant: no page is writable and executable at once.
 
 pub mod backtrace;
+#[cfg(test)]
+mod guarded;
 pub mod mapping;
 #[cfg(feature = "cli")]
 pub mod process;
@@ -12,6 +14,8 @@ pub mod process;
 pub mod signals;
 mod system;
 
+#[cfg(test)]
+pub use guarded::GuardPages;
 pub use mapping::{Mapping, PAGE};
 #[cfg(test)]
 pub use system::sole_user;
@@ -21,10 +25,9 @@ use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 
 use crate::base::locale::msg;
-use crate::base::table::Table;
 use crate::ir::{FuncId, Linkage, Module};
 use crate::x64::inst::{Callee, Data, Libc, Routine};
-use crate::x64::{GlobalLayout, Program, Reference};
+use crate::x64::{CalleeMap, Program, Reference};
 
 const STUB_SIZE: usize = 32;
 /// Where in a stub the import's address is.
@@ -36,20 +39,11 @@ static FRAME_AT_LIBC_CALL: [AtomicUsize; 2] = [const { AtomicUsize::new(0) }; 2]
 
 pub struct Image {
     pages: Mapping,
-    functions: Table<FuncId, Option<usize>>,
+    callees: CalleeMap<usize>,
     /// The offsets of the stubs. The code comes before them.
     stubs: Range<usize>,
     /// The offsets of the routine that prints.
     writer: Range<usize>,
-}
-
-/// Inaccessible pages on both sides of the globals, so that tests see a stray access.
-#[derive(Clone, Copy, Default)]
-pub struct GuardPages {
-    pub pages: usize,
-    /// The globals end as near the upper guard as their alignment allows, rather than start at
-    /// the lower one.
-    pub is_tight_above: bool,
 }
 
 impl Image {
@@ -60,14 +54,17 @@ impl Image {
         program: &Program,
         replace: impl Fn(Callee) -> Option<*const ()>,
     ) -> io::Result<Image> {
-        Image::load_guarded(module, program, replace, GuardPages::default())
+        let map =
+            |globals: &mut usize, size: usize| Mapping::new(*globals + size.next_multiple_of(PAGE));
+        Image::load_in(module, program, replace, map)
     }
 
-    pub fn load_guarded(
+    /// `map` makes the pages, given the offset of the globals, which it may raise, and their size.
+    fn load_in(
         module: &Module,
         program: &Program,
         replace: impl Fn(Callee) -> Option<*const ()>,
-        guard: GuardPages,
+        map: impl FnOnce(&mut usize, usize) -> io::Result<Mapping>,
     ) -> io::Result<Image> {
         let too_large = || io::Error::other(msg!(code_too_large));
         let (starts, text_size) = program.text_layout().ok_or_else(too_large)?;
@@ -75,16 +72,16 @@ impl Image {
         let stubs = (text_size as usize).next_multiple_of(STUB_SIZE);
         let mut layout = Layout::new(module, stubs + imports.len() * STUB_SIZE, program);
         let code_end = layout.started;
-        let mut pages = map(&mut layout, program.globals.size as usize, guard)?;
+        let mut pages = map(&mut layout.globals, program.globals.size as usize)?;
         let memory = pages.bytes(0..pages.len());
         let mut put = |at: usize, bytes: &[u8]| memory[at..][..bytes.len()].copy_from_slice(bytes);
 
         for (code, &start) in program.functions.iter().zip(&starts) {
-            *layout.slot(code.symbol) = Some(start as usize);
+            layout.callees.insert(code.symbol, start as usize);
             put(start as usize, &code.bytes);
         }
         for (at, (callee, address)) in (stubs..).step_by(STUB_SIZE).zip(imports) {
-            *layout.slot(callee) = Some(at);
+            layout.callees.insert(callee, at);
             put(at, &stub(address));
         }
         put(layout.messages, &program.messages);
@@ -101,12 +98,13 @@ impl Image {
         let mut placed = program.functions.iter().zip(program.starts());
         let writer = placed.find(|(code, _)| code.symbol == Callee::Runtime(Routine::Write));
         let writer = writer.map_or(0..0, |(code, start)| start..start + code.bytes.len());
-        Ok(Image { pages, writer, functions: layout.functions, stubs: stubs..layout.messages })
+        Ok(Image { pages, writer, callees: layout.callees, stubs: stubs..layout.messages })
     }
 
     /// Where a compiled function starts. It may be called for as long as the image lives.
     pub fn address(&self, id: FuncId) -> *const u8 {
-        (self.pages.start() + self.functions[id].expect("the function was compiled")) as *const u8
+        let offset = self.callees.get(Callee::Function(id)).expect("the function was compiled");
+        (self.pages.start() + offset) as *const u8
     }
 }
 
@@ -120,21 +118,6 @@ fn stub(import: *const ()) -> Vec<u8> {
         &(import as usize).to_le_bytes(),
     ];
     parts.concat()
-}
-
-/// Maps the code and `size` bytes of globals, which move up to make room for the guard pages.
-fn map(layout: &mut Layout, size: usize, guard: GuardPages) -> io::Result<Mapping> {
-    let (width, open) = (guard.pages * PAGE, size.next_multiple_of(PAGE));
-    let below = layout.globals..layout.globals + width;
-    let above = below.end + open..below.end + open + width;
-    let spare = open - size.next_multiple_of(GlobalLayout::ALIGNMENT as usize);
-    layout.globals = below.end + if guard.is_tight_above { spare } else { 0 };
-    let mut pages = Mapping::new(above.end)?;
-    if width > 0 {
-        pages.protect(below, libc::PROT_NONE)?;
-        pages.protect(above, libc::PROT_NONE)?;
-    }
-    Ok(pages)
 }
 
 /// What the code reaches outside the image, with each one's address.
@@ -162,10 +145,7 @@ fn imports(
 
 /// The offset of everything in an image.
 struct Layout {
-    functions: Table<FuncId, Option<usize>>,
-    copies: Vec<Option<usize>>,
-    routines: [Option<usize>; Routine::ALL.len()],
-    libc: [Option<usize>; Libc::ALL.len()],
+    callees: CalleeMap<usize>,
     messages: usize,
     started: usize,
     globals: usize,
@@ -175,28 +155,18 @@ impl Layout {
     fn new(module: &Module, messages: usize, program: &Program) -> Layout {
         let started = (messages + program.messages.len()).next_multiple_of(PAGE);
         Layout {
-            functions: Table::filled(module.functions.len(), None),
-            copies: vec![None; program.copies()],
-            routines: Default::default(),
-            libc: Default::default(),
+            callees: CalleeMap::new(module),
             messages,
             started,
             globals: (started + program.globals.started.len()).next_multiple_of(PAGE),
         }
     }
 
-    fn slot(&mut self, callee: Callee) -> &mut Option<usize> {
-        match callee {
-            Callee::Function(id) => &mut self.functions[id],
-            Callee::Specialised(_, number) => &mut self.copies[usize::from(number)],
-            Callee::Runtime(routine) => &mut self.routines[routine as usize],
-            Callee::Libc(symbol) => &mut self.libc[symbol as usize],
-        }
-    }
-
-    fn offset(&mut self, reference: Reference) -> usize {
+    fn offset(&self, reference: Reference) -> usize {
         match reference {
-            Reference::Callee(callee) => self.slot(callee).expect("what is called was compiled"),
+            Reference::Callee(callee) => {
+                self.callees.get(callee).expect("what is called was compiled")
+            }
             Reference::Data(Data::Globals) => self.globals,
             Reference::Data(Data::Started) => self.started,
             Reference::Data(Data::Messages) => self.messages,

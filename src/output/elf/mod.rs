@@ -255,14 +255,13 @@ impl Object<'_> {
     fn write_text_relocations(&self, out: &mut impl WritableBuffer) {
         for (code, &start) in self.program.functions.iter().zip(&self.starts) {
             for &Relocation { offset, target, addend } in &code.relocations {
-                let in_section = |base| (Link::Symbol(base as u32), elf::R_X86_64_PC32);
                 let (link, r_type) = match target {
                     Reference::Callee(callee) => (self.symbols.link(callee), elf::R_X86_64_PLT32),
-                    Reference::Data(Data::Globals) => in_section(Base::Globals),
-                    Reference::Data(Data::Started) => in_section(Base::Started),
-                    Reference::Data(Data::Messages) => in_section(Base::Messages),
                     Reference::Data(Data::Got(variable)) => {
                         (self.symbols.link(Callee::Libc(variable)), elf::R_X86_64_REX_GOTPCRELX)
+                    }
+                    Reference::Data(block) => {
+                        (Link::Symbol(Base::of(block) as u32), elf::R_X86_64_PC32)
                     }
                 };
                 if let Link::Symbol(r_sym) = link {

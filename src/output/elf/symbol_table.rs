@@ -5,12 +5,11 @@ use object::write::elf::Sym;
 
 use super::encoder;
 use crate::base::options::Visibility;
-use crate::base::table::Id;
 use crate::ir::{Linkage, Module};
 use crate::output::section::Base;
 use crate::output::symbols::Symbols;
 use crate::x64::inst::{Callee, Libc, Routine};
-use crate::x64::{Code, Program};
+use crate::x64::{CalleeMap, Code, Program};
 
 /// How code reaches a function, or a variable of the C library.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,40 +26,16 @@ pub struct SymbolTable<'a> {
     pub strings: Vec<u8>,
     pub locals: u32,
     visibility: Visibility,
-    /// For the runtime's routines, the C library's names, the module's functions, then their copies.
-    links: Vec<Link>,
-    /// How many functions the module has.
-    functions: usize,
-}
-
-#[inline]
-fn link_index(callee: Callee, functions: usize) -> usize {
-    match callee {
-        Callee::Runtime(routine) => routine as usize,
-        Callee::Libc(name) => Routine::ALL.len() + name as usize,
-        Callee::Function(id) => Routine::ALL.len() + Libc::ALL.len() + id.index(),
-        Callee::Specialised(_, number) => {
-            Routine::ALL.len() + Libc::ALL.len() + functions + usize::from(number)
-        }
-    }
+    links: CalleeMap<Link>,
 }
 
 impl<'a> SymbolTable<'a> {
     /// Starts with a symbol for each of the first `sections` sections, under the same number.
     pub fn new(module: &Module, names: &'a Symbols<'a>, sections: u32) -> SymbolTable<'a> {
-        let links =
-            vec![Link::Unused; Routine::ALL.len() + Libc::ALL.len() + module.functions.len()];
-        let entries = Vec::with_capacity(encoder().sym_size() as usize * links.len());
-        let (strings, visibility) = (vec![0], Visibility::Default);
-        let mut table = SymbolTable {
-            names,
-            entries,
-            strings,
-            locals: 0,
-            visibility,
-            links,
-            functions: module.functions.len(),
-        };
+        let likely = Routine::ALL.len() + Libc::ALL.len() + module.functions.len();
+        let entries = Vec::with_capacity(encoder().sym_size() as usize * likely);
+        let (strings, visibility, links) = (vec![0], Visibility::Default, CalleeMap::new(module));
+        let mut table = SymbolTable { names, entries, strings, locals: 0, visibility, links };
         encoder().null_symbol(&mut table.entries);
         for section in 1..=sections {
             table.add("", elf::STB_LOCAL, elf::STT_SECTION, Some(section), (0, 0));
@@ -71,7 +46,6 @@ impl<'a> SymbolTable<'a> {
     /// `starts` has each function's offset in the text.
     pub fn define(&mut self, file: &str, program: &Program, starts: &[u32]) {
         self.add(file, elf::STB_LOCAL, elf::STT_FILE, None, (0, 0));
-        self.links.resize(self.links.len() + program.copies(), Link::Unused);
         let names = self.names;
         for (base, variables) in
             [(Base::Globals, &names.variables), (Base::Started, &names.started)]
@@ -87,12 +61,12 @@ impl<'a> SymbolTable<'a> {
         };
         for (code, start) in with_linkage(Linkage::Local) {
             self.add_function(code, start, elf::STB_LOCAL);
-            self.links[link_index(code.symbol, self.functions)] = Link::Direct(start);
+            self.links.insert(code.symbol, Link::Direct(start));
         }
         (self.locals, self.visibility) = (self.len(), program.visibility);
         for (code, start) in with_linkage(Linkage::Exported) {
             let symbol = self.add_function(code, start, elf::STB_GLOBAL);
-            self.links[link_index(code.symbol, self.functions)] = Link::Symbol(symbol);
+            self.links.insert(code.symbol, Link::Symbol(symbol));
         }
     }
 
@@ -104,13 +78,13 @@ impl<'a> SymbolTable<'a> {
             let is_weak = callee == Callee::Libc(Libc::SingleThreaded);
             let bind = if is_weak { elf::STB_WEAK } else { elf::STB_GLOBAL };
             let symbol = self.add(name, bind, elf::STT_NOTYPE, None, (0, 0));
-            self.links[link_index(callee, self.functions)] = Link::Symbol(symbol);
+            self.links.insert(callee, Link::Symbol(symbol));
         }
     }
 
     #[inline]
     pub fn link(&self, callee: Callee) -> Link {
-        self.links[link_index(callee, self.functions)]
+        self.links.get(callee).unwrap_or(Link::Unused)
     }
 
     fn len(&self) -> u32 {

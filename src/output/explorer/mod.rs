@@ -68,9 +68,8 @@ pub fn data(module: &Module, source: &Source, words: &Words, stages: &Stages) ->
     // Each is a symbol, the function of the source that it comes from, and the id of its snapshots.
     let originals = module.defined().into_iter().map(|id| (Callee::Function(id), id, id));
     let copies = stages.optimised.functions.iter().filter_map(|code| {
-        let Callee::Specialised(original, number) = code.symbol else { return None };
-        let id = FuncId(module.functions.len() as u32 + u32::from(number));
-        Some((code.symbol, original, id))
+        let Callee::Specialised(original, _) = code.symbol else { return None };
+        Some((code.symbol, original, code.symbol.id_in(module)?))
     });
 
     let (mut functions, mut budget) = (Vec::new(), STAGE_BUDGET);

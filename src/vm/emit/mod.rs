@@ -12,7 +12,7 @@ use super::SIGNATURE;
 use super::source_map::WITH_STATUS;
 use crate::base::source::{Source, printable, shortened};
 use crate::base::table::Table;
-use crate::ir::{FuncId, GlobalId, Line, Module, Op};
+use crate::ir::{FuncId, GlobalId, Line, Module};
 use fragments::write_line;
 
 /// The most characters of a source line or name that a comment shows.
@@ -101,7 +101,7 @@ fn reserve_globals(module: &Module, source: &Source, text: &mut String) -> Table
 
 fn is_called(module: &Module, function: FuncId) -> bool {
     let mut code = module.functions.iter().flat_map(|caller| &caller.code);
-    code.any(|inst| matches!(inst.op, Op::Call { callee, .. } if callee == function))
+    code.any(|inst| inst.op.callee() == Some(function))
 }
 
 /// `text` on one line of bounded length. EWVM looks for strings before it looks for comments, so
