@@ -180,7 +180,7 @@ def lpis(source: str, _name: str) -> str:
     t = Tokens(source, has_calls=True)
 
     def declaration(storage: str) -> str:
-        """Only a local may have a start value."""
+        """Only a local may have an initial value."""
         t.take("int")
         declared = []
         while not t.skip(";"):

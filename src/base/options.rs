@@ -48,7 +48,8 @@ pub struct Settings {
     pub isa: Isa,
     /// Optimised functions, too, chain their frames through `%rbp`.
     pub frame_pointer: bool,
-    /// Every target of an indirect jump or call is an `endbr64`, and the object says so.
+    /// Every target of an indirect jump or call is an `endbr64`, and the object's
+    /// `.note.gnu.property` declares that.
     pub protect_branches: bool,
     /// The object says that it suits a shadow stack, as all our code does.
     pub protect_returns: bool,

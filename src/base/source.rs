@@ -147,7 +147,7 @@ impl Source {
     }
 }
 
-/// The bytes as text, in the encoding that a browser would find for them on a Brazilian site.
+/// Decodes by the byte-order mark, or else by `chardetng`'s guess. The hint `br` favours Windows-1252.
 fn text_of(bytes: &[u8]) -> String {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     // The detector is slower than the compiler, and plain ASCII tells it nothing.

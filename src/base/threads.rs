@@ -4,20 +4,20 @@
 use std::sync::{Mutex, PoisonError};
 
 /// Calls a function once with each number below `jobs`, in any order and on at most `threads`.
-pub type Share = fn(jobs: usize, threads: usize, &(dyn Fn(usize) + Sync));
+pub type ParallelFor = fn(jobs: usize, threads: usize, &(dyn Fn(usize) + Sync));
 
 #[derive(Clone, Copy)]
 pub struct Threads {
-    share: Share,
+    parallel_for: ParallelFor,
     most: usize,
 }
 
 impl Threads {
     /// The calling thread does every job.
-    pub const ONE: Threads = Threads::sharing_by(|jobs, _, work| (0..jobs).for_each(work));
+    pub const ONE: Threads = Threads::with_parallel_for(|jobs, _, work| (0..jobs).for_each(work));
 
-    pub const fn sharing_by(share: Share) -> Threads {
-        Threads { share, most: usize::MAX }
+    pub const fn with_parallel_for(parallel_for: ParallelFor) -> Threads {
+        Threads { parallel_for, most: usize::MAX }
     }
 
     pub fn at_most(self, most: usize) -> Threads {
@@ -28,7 +28,7 @@ impl Threads {
     /// number of threads.
     pub fn map<J: Sync, R: Send>(self, jobs: &[J], work: impl Fn(&J) -> R + Sync) -> Vec<R> {
         let results: Vec<Mutex<Option<R>>> = jobs.iter().map(|_| Mutex::new(None)).collect();
-        (self.share)(jobs.len(), self.most.min(jobs.len()), &|at| {
+        (self.parallel_for)(jobs.len(), self.most.min(jobs.len()), &|at| {
             let result = work(&jobs[at]);
             *results[at].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
         });

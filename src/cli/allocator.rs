@@ -2,8 +2,8 @@
 //! program. Running out of memory is an error message, and not an abort.
 //!
 //! A large compilation takes a tenth to a third less time with mimalloc, which also asks for huge pages. But
-//! clearing those pages costs a small one more than it gains. So the system's allocator serves until the
-//! first large block is asked for, as it is when a large source is read.
+//! clearing those pages costs a small one more than it gains. So the system's allocator is used until the
+//! first request of [`LARGE_BLOCK`] bytes or more, which usually comes from reading a large source.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering};

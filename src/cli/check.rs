@@ -41,7 +41,7 @@ fn file(options: &Check, input: Input, seen: &Seen, messages: &mut Messages) -> 
         let machines = match dialect {
             Some(_) => Machines::Chosen,
             None if options.source.strict => Machines::Both,
-            None => Machines::Evident,
+            None => Machines::Detected,
         };
         let source = input.decode_verbatim(bytes)?;
         let loaded = vm::load(&source, dialect);

@@ -67,7 +67,8 @@ impl Destination {
     /// whether directly or through links.
     pub fn protect_sources(&self, sources: &FxHashSet<FileIdentity>) -> Result<()> {
         let (Some(path), Some(existing)) = (self.path(), &self.existing) else { return Ok(()) };
-        // Links are followed already, but for those that name an open descriptor.
+        // `self.file` has its links resolved already, unless the path names an open descriptor, such
+        // as `/dev/stdout`.
         let real = self.file.clone().or_else(|| path.canonicalize().ok()).unwrap_or(path.into());
         let source = if is_named_as_source(path) || sources.contains(&identity(existing)) {
             path
@@ -83,7 +84,7 @@ impl Destination {
     /// ELF file, or text whose start `is_ours`. `option` is the one that names this output.
     pub fn protect_text(&self, option: &str, is_ours: impl Fn(&str) -> bool) -> Result<()> {
         let (Some(path), Some(_)) = (self.path(), &self.existing) else { return Ok(()) };
-        let start = read_start(path, signature::REACH)
+        let start = read_start(path, signature::BYTES_NEEDED)
             .with_context(|| msg!(output_unreadable, file = path.display()))?;
         let is_replaceable = start.is_empty()
             || start.starts_with(b"\x7fELF")

@@ -5,28 +5,28 @@ use crate::base::locale::msg;
 use crate::base::source::printable;
 use crate::base::threads::Threads;
 use crate::driver::{Driver, Options, Unit};
+use crate::host::active_calls::CallFinder;
 use crate::host::jit::backtrace::Stopped;
 use crate::host::jit::signals::Cause;
-use crate::host::open_calls::CallFinder;
 use crate::trace::{Call, State};
 
 pub fn trace_hint() -> String {
     format!("{}: {}\n", msg!(severity_help), msg!(run_hint_trace))
 }
 
-/// Prints the open calls. A plain run keeps no source lines, so that it starts sooner, and so the
-/// program is compiled again here to find them. `launcher.c` lists them by the same rules, and the
-/// tests run each case both ways.
+/// Prints the call stack. `run` compiles without line tables, to start sooner, so this compiles the
+/// program again with them. `launcher.c` lists the calls by the same rules, and the tests run each
+/// case both ways.
 pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&Stopped>) {
     let mut driver = Driver::new(options.clone(), Threads::ONE);
     driver.options.settings.keep_lines = true;
     let program = driver.code(unit);
     let (mut chain, mut more_calls) = (Vec::new(), 0);
-    let (mut may_lack_calls, mut is_jump_target, mut is_outlined) = (false, false, false);
+    let (mut may_lack_calls, mut is_tail_call_target, mut is_outlined) = (false, false, false);
     if let Some(stopped) = stopped {
         stopped.each_call(&CallFinder::new(&unit.module, &program), |call| {
-            may_lack_calls |= call.is_loop || is_jump_target && call.callee_jumps;
-            is_jump_target = call.is_jump_target;
+            may_lack_calls |= call.is_loop || is_tail_call_target && call.callee_makes_tail_calls;
+            is_tail_call_target = call.is_tail_call_target;
             // The frame after an outlined part's is that of the same call.
             if std::mem::replace(&mut is_outlined, call.is_outlined) {
                 return;
@@ -38,7 +38,7 @@ pub fn explain(options: &Options, unit: &Unit, cause: Cause, stopped: Option<&St
             chain.push(Call::new(&unit.module.functions[call.function].name, call.line));
         });
     }
-    may_lack_calls |= is_jump_target;
+    may_lack_calls |= is_tail_call_target;
 
     let (file, mut text) = (printable(&unit.source.name), String::new());
     if cause == Cause::CtrlC {

@@ -12,7 +12,7 @@ use crate::base::diagnostic::{Diagnostic, MOST_SHOWN, quoted};
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::base::table::Table;
-use crate::ir::flow::Paths;
+use crate::ir::flow::FlowGraph;
 use crate::ir::{FuncId, Function, Module, Op};
 
 pub fn warnings(module: &Module, source: &Source) -> Vec<Diagnostic> {
@@ -46,9 +46,9 @@ fn calls_that_never_return(module: &Module) -> Table<FuncId, Option<(usize, Func
     let functions = &module.functions;
     let makes_calls = |it: &Function| it.code.iter().any(|inst| matches!(inst.op, Op::Call { .. }));
     // A function that makes no calls is no part of a recursion, so it is taken to return.
-    let mut callers: Table<FuncId, Option<(Paths, Vec<bool>)>> = functions
+    let mut callers: Table<FuncId, Option<(FlowGraph, Vec<bool>)>> = functions
         .iter()
-        .map(|it| makes_calls(it).then(|| (Paths::new(it), vec![false; it.code.len()])))
+        .map(|it| makes_calls(it).then(|| (FlowGraph::new(it), vec![false; it.code.len()])))
         .collect();
     let mut waiting = Table::filled(functions.len(), Vec::new());
     let mut worklist: Vec<_> = functions.ids().map(|id| (id, 0)).collect();
@@ -66,8 +66,8 @@ fn calls_that_never_return(module: &Module) -> Table<FuncId, Option<(usize, Func
             }
             Op::Call { callee, .. } if callers[callee].is_some() => waiting[callee].push((id, at)),
             _ => {
-                let paths = callers[id].iter().flat_map(|(paths, _)| paths.after(at));
-                worklist.extend(paths.map(|next| (id, next)));
+                let successors = callers[id].iter().flat_map(|(flow, _)| flow.successors(at));
+                worklist.extend(successors.map(|next| (id, next)));
             }
         }
     }

@@ -25,7 +25,7 @@ pub fn keep_only(module: &mut Module, names: &[String]) {
     }
 }
 
-/// Removes the main statements, but keeps the code before them that sets the globals' start values.
+/// Removes the main statements, but keeps the code before them that sets the globals' initial values.
 fn leave_out_main(module: &mut Module) {
     let (Some(main), Some(kept)) = (module.main.take(), module.before_statements) else { return };
     let mut function = module.functions.pop().expect("the main statements come last");

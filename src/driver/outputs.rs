@@ -37,7 +37,7 @@ impl Object<'_> {
 /// The object that an executable is linked from.
 pub struct ExecutableObject {
     pub bytes: Vec<u8>,
-    /// Its code, with the source lines by which a failure lists the open calls.
+    /// Its code, with the source lines by which a failure lists the active calls.
     pub program: Program,
     /// Whether it has the symbol [`Module::INITIALISER`](crate::ir::Module::INITIALISER), which the
     /// start-up code must call.
@@ -65,7 +65,7 @@ impl Driver {
         Object { unit, program: self.compile(unit, settings), debug }
     }
 
-    /// Leaves the start values to the executable's start-up code, so that they too are computed on
+    /// Leaves the initial values to the executable's start-up code, so that they too are computed on
     /// the program's large stack.
     pub fn executable_object(&mut self, unit: &mut Unit) -> io::Result<ExecutableObject> {
         let program = self.compile(unit, Settings { keep_lines: true, ..self.options.settings });

@@ -3,7 +3,8 @@
 use super::report::{NESTING_LIMIT, Parse, Report};
 use crate::base::source::Span;
 use crate::ir::{
-    BinaryOp, Function, Home, Inst, Label, Line, Name, Op, Operand, Place, Temp, Var, Variable,
+    BinaryOp, Function, Inst, Label, Line, Name, Op, Operand, Place, StorageClass, Temp, Var,
+    Variable,
 };
 
 /// A backpatch list: jumps whose target is not known yet, as the positions of the first and the last.
@@ -40,7 +41,8 @@ impl Builder {
     }
 
     pub fn variable(&mut self, name: Name) -> Var {
-        let variable = Variable { name, home: Home::Stack, is_pointer: false, line: self.line };
+        let variable =
+            Variable { name, storage: StorageClass::Stack, is_pointer: false, line: self.line };
         self.function.vars.push(variable)
     }
 

@@ -162,7 +162,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The word, or else the character, that comes next. Empty at the end of a line.
-    pub fn next_piece(&self) -> Span {
+    pub fn next_lexeme(&self) -> Span {
         let rest = self.text[self.at..].chars().take_while(|&next| next != '\n');
         let in_word = |next: &char| next.is_alphanumeric() || *next == '_';
         let word: usize = rest.clone().take_while(in_word).map(char::len_utf8).sum();
@@ -172,8 +172,8 @@ impl<'a> Cursor<'a> {
 
     /// Takes the whole word or character at `start`, and tells whether that moved the cursor on.
     #[cold]
-    pub fn take_piece_from(&mut self, start: usize) -> bool {
-        let end = Cursor { at: start, ..*self }.next_piece().end as usize;
+    pub fn take_lexeme_from(&mut self, start: usize) -> bool {
+        let end = Cursor { at: start, ..*self }.next_lexeme().end as usize;
         std::mem::replace(&mut self.at, end) != end
     }
 

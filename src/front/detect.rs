@@ -13,22 +13,22 @@ use crate::base::source::Source;
 
 /// How surely a text is in a language.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum Likeness {
+pub enum Confidence {
     No,
     Possible,
     Likely,
     Sure,
 }
 
-impl Likeness {
-    pub fn when(self, holds: bool) -> Likeness {
-        if holds { self } else { Likeness::No }
+impl Confidence {
+    pub fn when(self, holds: bool) -> Confidence {
+        if holds { self } else { Confidence::No }
     }
 }
 
 /// How a text starts, after any lines of comment.
 pub struct Opening<'a> {
-    /// The first word, in lower case. Empty if a sign comes first.
+    /// The first word, in lower case. Empty if punctuation comes first.
     pub word: String,
     /// At whatever follows the word and its white space.
     pub rest: Cursor<'a>,
@@ -70,26 +70,26 @@ pub fn by_suffix(path: &Path) -> Option<Language> {
 }
 
 /// Judges by the start of the program. If no language starts so, it looks for keywords further on.
-pub fn by_content(text: &str) -> Option<(Language, Likeness)> {
+pub fn by_content(text: &str) -> Option<(Language, Confidence)> {
     let opening = Opening::new(text);
     match ranked(|row| (row.opens)(&opening))[..] {
         [] => ranked(|row| (row.mentions)(text)).first().copied(),
-        [only] | [only @ (_, Likeness::Sure), ..] => Some(only),
+        [only] | [only @ (_, Confidence::Sure), ..] => Some(only),
         ref several => best_by_trial(text, several),
     }
 }
 
 /// The languages that `judge` does not rule out, the most likely first.
-fn ranked(judge: impl Fn(&Row) -> Likeness) -> Vec<(Language, Likeness)> {
+fn ranked(judge: impl Fn(&Row) -> Confidence) -> Vec<(Language, Confidence)> {
     let mut all: Vec<_> = LANGUAGES.iter().map(|row| (row.language, judge(row))).collect();
-    all.retain(|&(_, likeness)| likeness > Likeness::No);
-    all.sort_by_key(|&(_, likeness)| Reverse(likeness));
+    all.retain(|&(_, confidence)| confidence > Confidence::No);
+    all.sort_by_key(|&(_, confidence)| Reverse(confidence));
     all
 }
 
-/// Parses the text as each language. The fewest errors decide, and then in turn: the likeness of the
+/// Parses the text as each language. The fewest errors decide, and then in turn: the confidence of the
 /// opening, the latest first error, the fewest errors under `--strict`, and the words further on.
-fn best_by_trial(text: &str, ranked: &[(Language, Likeness)]) -> Option<(Language, Likeness)> {
+fn best_by_trial(text: &str, ranked: &[(Language, Confidence)]) -> Option<(Language, Confidence)> {
     let source = Source::new("", text);
     let errors = |language, strict| {
         let options = ParseOptions { strict, ..ParseOptions::quiet(language) };
@@ -98,11 +98,11 @@ fn best_by_trial(text: &str, ranked: &[(Language, Likeness)]) -> Option<(Languag
     if ranked[0].1 > ranked[1].1 && errors(ranked[0].0, false).is_empty() {
         return Some(ranked[0]);
     }
-    let objections = |&(language, likeness): &(Language, _)| {
+    let objections = |&(language, confidence): &(Language, _)| {
         let (found, under_strict) = (errors(language, false), errors(language, true).len());
         let first_at = found.first().map(|error| error.span.start);
         let mentions = (language.row().mentions)(text).when(!found.is_empty());
-        (found.len(), Reverse((likeness, first_at)), under_strict, Reverse(mentions))
+        (found.len(), Reverse((confidence, first_at)), under_strict, Reverse(mentions))
     };
     ranked.iter().copied().min_by_key(objections)
 }

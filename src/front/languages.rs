@@ -1,6 +1,6 @@
 //! The table of languages. The rest of the compiler asks a row, and never which language it has.
 
-use super::detect::{Likeness, Opening};
+use super::detect::{Confidence, Opening};
 use super::family::{self, lbs, linb, sb, simples};
 use super::outline::Words;
 use super::report::Report;
@@ -37,9 +37,9 @@ pub struct Row {
     /// Its files' suffixes, which also name it for `--lang`. The usual one is first.
     pub suffixes: &'static [&'static str],
     /// How likely a text with this start is to be in this language.
-    pub(super) opens: fn(&Opening) -> Likeness,
+    pub(super) opens: fn(&Opening) -> Confidence,
     /// The same, judged by keywords anywhere in a text whose start has a mistake.
-    pub(super) mentions: fn(&str) -> Likeness,
+    pub(super) mentions: fn(&str) -> Confidence,
     pub(super) parse: fn(&Source, &ParseOptions, &mut Report) -> Module,
     pub start: Start,
     pub words: Words,
@@ -73,7 +73,7 @@ pub static LANGUAGES: [Row; 8] = [
         name: "LinB",
         suffixes: &["linb"],
         opens: linb::opens,
-        mentions: |text| Likeness::Possible.when(text.contains("v1 <=")),
+        mentions: |text| Confidence::Possible.when(text.contains("v1 <=")),
         parse: |source, options, report| linb::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 2 },
         words: Words { jumps: &[("if", 1)], ..Words::new("if ret") },
@@ -85,10 +85,10 @@ pub static LANGUAGES: [Row; 8] = [
         name: "BPL",
         suffixes: &["bpl", "blp"],
         opens: |opening| match (&opening.word[..], opening.rest.rest()) {
-            ("function", [b'f', b'0'..=b'9', ..]) => Likeness::Sure,
-            (word, _) => Likeness::Possible.when(word == "function"),
+            ("function", [b'f', b'0'..=b'9', ..]) => Confidence::Sure,
+            (word, _) => Confidence::Possible.when(word == "function"),
         },
-        mentions: |text| Likeness::Likely.when(text.contains("enddef")),
+        mentions: |text| Confidence::Likely.when(text.contains("enddef")),
         parse: |source, _, report| bpl::parse(source, report),
         start: Start::Chosen,
         words: Words { comments: &["#"], ..Words::new(BPL_KEYWORDS) },
@@ -100,7 +100,7 @@ pub static LANGUAGES: [Row; 8] = [
         name: "LPIS",
         suffixes: &["lpis"],
         opens: lpis::opens,
-        mentions: |text| Likeness::Likely.when(text.contains("printi") || text.contains("scani")),
+        mentions: |text| Confidence::Likely.when(text.contains("printi") || text.contains("scani")),
         parse: |source, options, report| lpis::parse(source, options.reserved, report),
         start: Start::Statements,
         words: Words { comments: &["//", "/*"], ..Words::new(LPIS_KEYWORDS) },
@@ -111,9 +111,9 @@ pub static LANGUAGES: [Row; 8] = [
         language: Language::Micro,
         name: "Micro",
         suffixes: &["micro"],
-        opens: |opening| Likeness::Likely.when(matches!(&opening.word[..], "inicio" | "begin")),
+        opens: |opening| Confidence::Likely.when(matches!(&opening.word[..], "inicio" | "begin")),
         mentions: |text| {
-            Likeness::Likely
+            Confidence::Likely
                 .when(text.contains(":=") && text.contains(';') || text.contains("escribir"))
         },
         parse: |source, _, report| micro::parse(source, report),
@@ -126,8 +126,10 @@ pub static LANGUAGES: [Row; 8] = [
         language: Language::Lbs,
         name: "LBS",
         suffixes: &["lbs", "sbf"],
-        opens: |opening| Likeness::Likely.when(opening.word == "function"),
-        mentions: |text| Likeness::Possible.when(text.contains("zret") || text.contains("= call ")),
+        opens: |opening| Confidence::Likely.when(opening.word == "function"),
+        mentions: |text| {
+            Confidence::Possible.when(text.contains("zret") || text.contains("= call "))
+        },
         parse: |source, options, report| lbs::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 1 },
         words: Words::new("function end call ret zret"),
@@ -139,7 +141,7 @@ pub static LANGUAGES: [Row; 8] = [
         name: "Simples",
         suffixes: &["simples", "sp"],
         opens: family::opens,
-        mentions: |text| Likeness::Possible.when(text.contains("iflez") && text.contains('<')),
+        mentions: |text| Confidence::Possible.when(text.contains("iflez") && text.contains('<')),
         parse: |source, options, report| simples::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 3 },
         words: Words { jumps: &[("iflez", 1)], ..Words::new("iflez ret") },
@@ -153,7 +155,7 @@ pub static LANGUAGES: [Row; 8] = [
         opens: family::opens,
         mentions: |text| {
             let is_copy = |line: &str| line.trim_start().starts_with('v') && line.contains(':');
-            Likeness::Possible
+            Confidence::Possible
                 .when(text.contains("iflez") || !text.contains(":=") && text.lines().any(is_copy))
         },
         parse: |source, options, report| simples::parse_sbas(source, options.symbol, report),
@@ -167,7 +169,7 @@ pub static LANGUAGES: [Row; 8] = [
         name: "SB",
         suffixes: &["sb"],
         opens: family::opens,
-        mentions: |text| Likeness::Possible.when(text.contains(":=") || text.contains("ifeq")),
+        mentions: |text| Confidence::Possible.when(text.contains(":=") || text.contains("ifeq")),
         parse: |source, options, report| sb::parse(source, options.symbol, report),
         start: Start::Unnamed { arguments: 2 },
         words: Words { jumps: &[("if", 2), ("go", 1)], ..Words::new("if go ret") },

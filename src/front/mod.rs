@@ -27,7 +27,7 @@ use crate::base::diagnostic::{Diagnostic, Warnings};
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::Module;
-use detect::Likeness;
+use detect::Confidence;
 use report::Report;
 
 #[derive(Clone, Copy, Debug)]
@@ -70,10 +70,10 @@ pub struct Parsed {
 pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
     let mut parsed = parse_as_told(source, options);
     if parsed.module.is_none()
-        && let Some((other, likeness)) = detect::by_content(&source.text)
+        && let Some((other, confidence)) = detect::by_content(&source.text)
         && other != options.language
         // One typing mistake can make a short program valid in a sibling language.
-        && (likeness > Likeness::Possible || parsed.diagnostics.len() > 1)
+        && (confidence > Confidence::Possible || parsed.diagnostics.len() > 1)
         && parse_as_told(source, &ParseOptions::quiet(other)).module.is_some()
     {
         let (meant, told) = (other.row().name, options.language.row().name);

@@ -36,7 +36,7 @@ pub struct Report {
     warnings: Vec<Diagnostic>,
     broken_rules: Vec<Message>,
     /// The words that an error has been about, so that each is reported only once.
-    blamed: Vec<String>,
+    reported_words: Vec<String>,
     stopped: bool,
 }
 
@@ -61,11 +61,11 @@ impl Report {
 
     /// Reports an error about a word, unless an earlier one was about the same word.
     #[cold]
-    pub fn blame(&mut self, word: &str, found: Diagnostic) -> Failed {
-        if self.stopped || self.blamed.iter().any(|earlier| earlier == word) {
+    pub fn add_once_per_word(&mut self, word: &str, found: Diagnostic) -> Failed {
+        if self.stopped || self.reported_words.iter().any(|earlier| earlier == word) {
             return Failed;
         }
-        self.blamed.push(word.into());
+        self.reported_words.push(word.into());
         self.add(found)
     }
 
@@ -76,7 +76,7 @@ impl Report {
         if token.is_ascii() || !token.starts_with(char::is_alphabetic) {
             return self.add(found);
         }
-        self.blame(token, found.help(msg!(hint_ascii_name)))
+        self.add_once_per_word(token, found.help(msg!(hint_ascii_name)))
     }
 
     /// Whether the last error starts where `span` does, so that another would only follow from it.
@@ -128,15 +128,15 @@ impl Report {
 
     /// Notes a form that the assignment lacks. Under `--strict` its first use is an error.
     #[inline]
-    pub fn extension(&mut self, span: Span, rule: Phrase) {
+    pub fn note_extension(&mut self, span: Span, rule: Phrase) {
         if self.strict {
-            self.refuse(span, rule);
+            self.strict_error(span, rule);
         }
     }
 
-    /// As [`extension`](Self::extension), for a caller that has checked `strict`.
+    /// As [`note_extension`](Self::note_extension), for a caller that has checked `strict`.
     #[cold]
-    pub fn refuse(&mut self, span: Span, rule: &Message) {
+    pub fn strict_error(&mut self, span: Span, rule: &Message) {
         if !self.broken_rules.contains(rule) {
             self.broken_rules.push(rule.into());
             let error = Diagnostic {

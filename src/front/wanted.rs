@@ -15,7 +15,7 @@ pub enum Wanted<'a> {
     OpenParenthesis,
     ListGoesOn,
     Semicolon,
-    /// A keyword or a sign, in backquotes, that no hint depends on.
+    /// A keyword or punctuation, in backquotes, that no hint depends on.
     Token(&'a str),
     /// Anything else that no hint depends on.
     Other(Phrase),

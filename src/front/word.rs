@@ -167,11 +167,11 @@ impl<T: Copy> Lexicon<T> {
 /// The token that each byte is by itself, if it is one.
 pub type Punctuation<T> = [Option<T>; 256];
 
-pub const fn punctuation<T: Copy>(mut signs: &[(u8, T)]) -> Punctuation<T> {
+pub const fn punctuation<T: Copy>(mut bytes: &[(u8, T)]) -> Punctuation<T> {
     let mut table = [None; 256];
-    while let [(byte, token), rest @ ..] = signs {
+    while let [(byte, token), rest @ ..] = bytes {
         table[*byte as usize] = Some(*token);
-        signs = rest;
+        bytes = rest;
     }
     table
 }

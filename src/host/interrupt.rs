@@ -19,7 +19,7 @@ static PENDING: AtomicI32 = AtomicI32::new(0);
 pub struct Postponed(());
 
 impl Postponed {
-    /// Fails if the process is only waiting for other threads to clean up.
+    /// Fails if a signal has already arrived, so that no new temporary file is made.
     pub fn new() -> io::Result<Postponed> {
         static CAUGHT: Once = Once::new();
         CAUGHT

@@ -1,6 +1,7 @@
 //! What touches the system: threads, the clock, files, code in memory, and the C compiler
 //! that links.
 
+pub mod active_calls;
 #[cfg(feature = "cli")]
 pub mod executable;
 #[cfg(feature = "cli")]
@@ -8,7 +9,6 @@ pub mod files;
 #[cfg(feature = "cli")]
 pub mod interrupt;
 pub mod jit;
-pub mod open_calls;
 pub mod parallel;
 
 use std::sync::OnceLock;
@@ -22,7 +22,7 @@ pub fn clock() -> Duration {
     START.get_or_init(Instant::now).elapsed()
 }
 
-/// The most instructions that this processor has.
+/// The highest instruction-set level that this processor supports.
 pub fn native_isa() -> Isa {
     match (is_x86_feature_detected!("avx2"), is_x86_feature_detected!("avx512f")) {
         (true, true) => Isa::V4,

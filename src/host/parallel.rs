@@ -7,32 +7,32 @@ use std::{env, thread};
 use crate::base::threads::Threads;
 
 /// A thread for each core, or as many as `LINBC_THREADS` says.
-pub const ALL_CORES: Threads = Threads::sharing_by(share);
+pub const ALL_CORES: Threads = Threads::with_parallel_for(parallel_for);
 
 thread_local! {
     /// This thread is one of several that share some jobs, so the cores are taken already.
-    static IS_SHARING: Cell<bool> = const { Cell::new(false) };
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Sets [`IS_SHARING`] until it is dropped, even by a panic.
-struct Sharing;
+/// Sets [`IS_WORKER`] until it is dropped, even by a panic.
+struct Worker;
 
-impl Drop for Sharing {
+impl Drop for Worker {
     fn drop(&mut self) {
-        IS_SHARING.set(false);
+        IS_WORKER.set(false);
     }
 }
 
-fn share(jobs: usize, wanted: usize, work: &(dyn Fn(usize) + Sync)) {
-    if wanted <= 1 || IS_SHARING.get() {
+fn parallel_for(jobs: usize, wanted: usize, work: &(dyn Fn(usize) + Sync)) {
+    if wanted <= 1 || IS_WORKER.get() {
         return (0..jobs).for_each(work);
     }
     let chosen = env::var("LINBC_THREADS").ok().and_then(|text| text.parse().ok());
     let cores = chosen.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
     let next = AtomicUsize::new(0);
     let take_jobs = || {
-        IS_SHARING.set(true);
-        let _sharing = Sharing;
+        IS_WORKER.set(true);
+        let _worker = Worker;
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         numbers.take_while(|&number| number < jobs).for_each(work);
     };

@@ -10,7 +10,7 @@
 //! This changes the functions' signatures, so it applies only to a whole program, which C does not
 //! call. The lengths follow the declared parameters, in the order of their arrays.
 
-use super::{Arg, Args, Array, Function, Home, Module, Name, Op, Operand, Var, Variable};
+use super::{Arg, Args, Array, Function, Module, Name, Op, Operand, StorageClass, Var, Variable};
 
 /// Requires that every function is defined in the module.
 pub fn pass(module: &mut Module) {
@@ -28,8 +28,12 @@ fn add_parameters(function: &mut Function) {
     if added == 0 {
         return;
     }
-    let length =
-        Variable { name: Name::Hidden, home: Home::Stack, is_pointer: false, line: function.line };
+    let length = Variable {
+        name: Name::Hidden,
+        storage: StorageClass::Stack,
+        is_pointer: false,
+        line: function.line,
+    };
     let (params, locals) = function.vars.split_at(declared as usize);
     function.vars = params.iter().chain(&vec![length; added]).chain(locals).copied().collect();
     function.params += added as u32;

@@ -17,23 +17,23 @@ struct Known {
 }
 
 /// Where each instruction can go next.
-pub struct Paths<'a> {
+pub struct FlowGraph<'a> {
     function: &'a Function,
     labels: Table<Label, usize>,
 }
 
-impl<'a> Paths<'a> {
-    pub fn new(function: &'a Function) -> Paths<'a> {
+impl<'a> FlowGraph<'a> {
+    pub fn new(function: &'a Function) -> FlowGraph<'a> {
         let mut labels = Table::filled(function.labels as usize, 0);
         for (at, inst) in function.code.iter().enumerate() {
             if let Op::Label(label) = inst.op {
                 labels[label] = at;
             }
         }
-        Paths { function, labels }
+        FlowGraph { function, labels }
     }
 
-    pub fn after(&self, at: usize) -> impl Iterator<Item = usize> {
+    pub fn successors(&self, at: usize) -> impl Iterator<Item = usize> {
         let op = &self.function.code[at].op;
         let jump = op.target().map(|label| self.labels[label]);
         jump.into_iter().chain(op.falls_through().then_some(at + 1))
@@ -113,7 +113,7 @@ impl<'a> Paths<'a> {
                 Some(Place::Var(var)) => bits[var],
                 _ => 0,
             };
-            for next in self.after(at) {
+            for next in self.successors(at) {
                 let maybe_set = known[next].maybe_set | known[at].maybe_set | set;
                 let maybe_unset = known[next].maybe_unset | known[at].maybe_unset & !set;
                 let merged = Known { maybe_set, maybe_unset };
@@ -134,7 +134,7 @@ impl<'a> Paths<'a> {
         let mut pending = vec![0];
         while let Some(at) = pending.pop() {
             if !replace(&mut is_reached[at], true) {
-                pending.extend(self.after(at));
+                pending.extend(self.successors(at));
             }
         }
         is_reached.last() == Some(&true)

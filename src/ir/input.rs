@@ -1,4 +1,4 @@
-//! What `Op::Read` means for interpreted code. The routine in `x64/runtime.rs` has the same rules.
+//! What `Op::Read` means for interpreted code. `x64/runtime/streams.rs` has the same rules.
 
 use std::io::BufRead;
 

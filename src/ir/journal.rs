@@ -52,7 +52,7 @@ pub struct Journal {
     pub times: Vec<(&'static str, Duration)>,
     /// `None` turns snapshots off.
     pub snapshots: Option<Vec<Snapshot>>,
-    /// From this function on, a snapshot's IR is freed when the next is taken, to bound the memory.
+    /// For this function and later ones, only the latest snapshot keeps its IR, to bound the memory.
     pub abridged_from: Option<FuncId>,
     /// The text of each function's IR as the code generator receives it. `None` turns this off.
     pub final_ir: Option<BTreeMap<FuncId, Box<str>>>,

@@ -59,10 +59,10 @@ pub struct Module {
     pub globals: Table<GlobalId, Global>,
     /// The function that is the program, in LPIS and Micro. It has no parameters.
     pub main: Option<FuncId>,
-    /// If `main` is made of LPIS's main statements, it is the last function, and its code opens with
-    /// the globals' start values. This is the number of those opening instructions.
+    /// If `main` is made of LPIS's main statements, it is the last function. Its first instructions
+    /// initialise globals, and this is how many they are.
     pub before_statements: Option<u32>,
-    /// A function that gives globals the start values that are not constants, and must run
+    /// A function that gives globals the initial values that are not constants, and must run
     /// before any other.
     pub initialiser: Option<FuncId>,
 }
@@ -74,7 +74,7 @@ pub struct Global {
     /// The number of elements, or `None` for a scalar.
     pub len: Option<u32>,
     /// What a scalar holds before any code runs. An array's elements start at 0.
-    pub start: i32,
+    pub initial_value: i32,
     pub line: Line,
 }
 
@@ -121,7 +121,7 @@ pub enum Linkage {
 #[derive(Clone, Copy, Debug)]
 pub struct Variable {
     pub name: Name,
-    pub home: Home,
+    pub storage: StorageClass,
     /// A parameter that points to an array. It appears only in [`Array::Param`].
     pub is_pointer: bool,
     pub line: Line,
@@ -151,19 +151,19 @@ impl Name {
     }
 }
 
-/// A variable's storage class: where unoptimised code keeps it.
+/// Where unoptimised code keeps a variable.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Home {
+pub enum StorageClass {
     Stack,
-    /// A parameter stays in the register that it came in, and is saved round calls. Any other
-    /// variable gets a register of its own, for the first [`REGISTER_HOMES`] of them.
+    /// A parameter stays in the register that it came in, and is saved across calls. Any other
+    /// variable gets a register of its own, for the first [`REGISTER_VARIABLES`] of them.
     Register,
     /// The code never mentions it.
-    Nowhere,
+    Unused,
 }
 
-/// How many locals of one function can have [`Home::Register`].
-pub const REGISTER_HOMES: usize = 5;
+/// How many locals of one function can have [`StorageClass::Register`].
+pub const REGISTER_VARIABLES: usize = 5;
 
 /// An array whose elements start undefined; see [`Op::Clear`].
 #[derive(Clone, Copy, Debug)]
@@ -191,7 +191,7 @@ pub enum Place {
 }
 
 impl Operand {
-    /// Where the operand is kept, or else its constant value.
+    /// `Ok` with the operand's place, or `Err` with its value if it is a constant. Neither is a failure.
     #[inline]
     pub fn place(self) -> Result<Place, i32> {
         match self {

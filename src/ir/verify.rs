@@ -1,6 +1,6 @@
 //! Checks the rules that the register IR's documentation states.
 
-use super::{Arg, Array, Function, Home, Linkage, Module, Op, Operand, Place, Var};
+use super::{Arg, Array, Function, Linkage, Module, Op, Operand, Place, StorageClass, Var};
 use crate::base::table::{Id, Table};
 
 pub fn module(module: &Module) -> Result<(), String> {
@@ -45,7 +45,7 @@ pub fn function(module: &Module, function: &Function) -> Result<(), String> {
 
 fn is_pointer(function: &Function, var: Var) -> Option<bool> {
     let variable = function.vars.get(var.index())?;
-    (variable.home != Home::Nowhere).then_some(variable.is_pointer)
+    (variable.storage != StorageClass::Unused).then_some(variable.is_pointer)
 }
 
 fn is_integer(module: &Module, function: &Function, operand: Operand) -> bool {

@@ -14,7 +14,7 @@ use crate::base::options::Visibility;
 use crate::base::source::Source;
 use crate::ir::{Function, Line, Linkage, Module, Var};
 use crate::x64::inst::{Data, Inst, Label, Libc, Width};
-use crate::x64::{Code, GlobalLayout, Holds, Item, Program, Reference, Unwind};
+use crate::x64::{Code, GlobalLayout, Item, Program, Reference, SlotContents, Unwind};
 
 /// With `debug`, the assembler is told each instruction's source line.
 pub fn text(module: &Module, source: &Source, program: &Program, debug: bool) -> String {
@@ -51,7 +51,7 @@ impl<'a> Writer<'a> {
             writeln!(self.out, "\n    .weak   {}", weak.name())?;
         }
         self.globals(&program.globals)?;
-        self.started_globals(&program.globals)?;
+        self.initialised_globals(&program.globals)?;
         self.messages(&program.messages)?;
         for (section, index) in start_and_exit_hooks(self.module, program) {
             let name = symbol(self.printer.symbols.name(program.functions[index].symbol));
@@ -134,12 +134,12 @@ impl<'a> Writer<'a> {
         }
         for slot in &frame.slots {
             let name = frame_name(match slot.holds {
-                Holds::Var(var) => self.variable_name(function, var),
-                Holds::Array(array) => self.source.slice(function.arrays[array].name),
-                Holds::InlinedArray => "(an inlined function's array)",
-                Holds::Saved(reg) => register_name(reg, Width::Quad),
-                Holds::Spills => "(intermediate values)",
-                Holds::Arguments => "(arguments for calls)",
+                SlotContents::Var(var) => self.variable_name(function, var),
+                SlotContents::Array(array) => self.source.slice(function.arrays[array].name),
+                SlotContents::InlinedArray => "(an inlined function's array)",
+                SlotContents::Saved(reg) => register_name(reg, Width::Quad),
+                SlotContents::Spills => "(intermediate values)",
+                SlotContents::Arguments => "(arguments for calls)",
             });
             match frame.has_frame_pointer {
                 true => writeln!(self.out, "    # {name}: {}", slot.offset + 16)?,
@@ -170,12 +170,12 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn started_globals(&mut self, layout: &GlobalLayout) -> fmt::Result {
-        if !layout.started.is_empty() {
+    fn initialised_globals(&mut self, layout: &GlobalLayout) -> fmt::Result {
+        if !layout.initialised.is_empty() {
             writeln!(self.out, "\n    .data\n    .balign 4")?;
         }
-        let values = layout.started.as_chunks().0.iter().copied().map(i32::from_le_bytes);
-        for (variable, value) in self.printer.symbols.started.iter().zip(values) {
+        let values = layout.initialised.as_chunks().0.iter().copied().map(i32::from_le_bytes);
+        for (variable, value) in self.printer.symbols.initialised.iter().zip(values) {
             define(&mut self.out, variable, format_args!(".long   {value}"))?;
         }
         Ok(())

@@ -27,8 +27,12 @@ fn text(module: &Module, source: &Source, functions: impl Iterator<Item = Box<st
     let mut text = format!("{}\n", signature::IR);
     for global in module.globals.iter() {
         let size = global.len.map_or(String::new(), |len| format!("[{len}]"));
-        let start = if global.start == 0 { String::new() } else { format!(" = {}", global.start) };
-        text += &format!("global @{}{size}{start}\n", source.slice(global.name));
+        let value = if global.initial_value == 0 {
+            String::new()
+        } else {
+            format!(" = {}", global.initial_value)
+        };
+        text += &format!("global @{}{size}{value}\n", source.slice(global.name));
     }
     for function in functions {
         text.push('\n');

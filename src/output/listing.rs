@@ -52,7 +52,8 @@ impl<'a> Writer<'a> {
         let (name, size) = (self.disassembler.printer.symbols.name(code.symbol), code.bytes.len());
         writeln!(self.out, "\n{name}: {size} byte{}", if size == 1 { "" } else { "s" })?;
         let parts = self.parts(code);
-        // A first line that is a command, and not a heading, waits until the prologue is over.
+        // In languages without function headings, the prologue has the first command's line. That
+        // line is printed after the prologue.
         let mut waiting = code.origins.first().map(|(_, origin)| origin.line).filter(|_| {
             let second = code.origins.get(1).map_or(u32::MAX, |&(offset, _)| offset);
             parts.as_ref().is_some_and(|it| it.prologue.contains(&0) && second > it.prologue.end)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::x64::inst::{AluOp, Inst, Mem, Reg, Rm, Src, Width};
-use crate::x64::{Code, Item, Note};
+use crate::x64::{Code, Item, Marker};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
@@ -22,7 +22,7 @@ pub struct Parts {
 impl Parts {
     /// With `adds_return`, the last epilogue also loads a result that no line asked for.
     pub fn new(code: &Code, adds_return: bool) -> Parts {
-        let body = code.noted(Note::Body).unwrap_or(0);
+        let body = code.offset_of(Marker::Body).unwrap_or(0);
         let before_body = code.listing.iter().take_while(|&&(offset, _)| offset < body);
         let first = before_body.clone().position(|(_, item)| starts_frame(item));
         let is_entry =
@@ -84,7 +84,7 @@ fn undoes_frame(inst: Inst) -> bool {
     match inst {
         Inst::Pop(_) | Inst::Leave | Inst::Alu { dst: Rm::Reg(Reg::Rsp), .. } => true,
         Inst::Mov { width: Width::Quad, dst: Rm::Reg(reg), src: Src::Mem(_) } => {
-            reg.survives_calls()
+            reg.is_callee_saved()
         }
         _ => false,
     }

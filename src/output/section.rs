@@ -41,14 +41,14 @@ pub enum Base {
     Text = 1,
     Globals,
     Messages,
-    Started,
+    Initialised,
 }
 
 impl Base {
     pub fn of(block: Data) -> Base {
         match block {
             Data::Globals => Base::Globals,
-            Data::Started => Base::Started,
+            Data::Initialised => Base::Initialised,
             Data::Messages => Base::Messages,
             Data::Got(_) => unreachable!("the linker makes that section"),
         }

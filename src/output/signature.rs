@@ -1,7 +1,7 @@
 //! How linbc knows its own text outputs, so that it never replaces someone else's file by default.
 
 /// How much of a file [`is_in`] needs.
-pub const REACH: u64 = 8192;
+pub const BYTES_NEEDED: u64 = 8192;
 
 /// The first line of assembly, and of the IR.
 pub const ASSEMBLY: &str = "# Written by linbc.";

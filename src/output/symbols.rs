@@ -22,8 +22,8 @@ pub struct Symbols<'a> {
     copies: FxHashMap<u16, String>,
     /// Everything in the zeroed block of globals, from the lowest address up.
     pub variables: Vec<VariableSymbol<'a>>,
-    /// The same for the scalars with start values.
-    pub started: Vec<VariableSymbol<'a>>,
+    /// The same for the scalars with initial values.
+    pub initialised: Vec<VariableSymbol<'a>>,
 }
 
 pub struct VariableSymbol<'a> {
@@ -68,12 +68,12 @@ impl<'a> Symbols<'a> {
         };
         let word =
             lanes.map(|offset| VariableSymbol { name: "linbc.lanes".into(), offset, size: 4 });
-        let has_start = |id: &GlobalId| module.globals[*id].start != 0;
-        let started = offsets.ids().filter(has_start).map(&mut global).collect();
-        let zeroed = offsets.ids().filter(|id| !has_start(id)).map(global);
+        let is_initialised = |id: &GlobalId| module.globals[*id].initial_value != 0;
+        let initialised = offsets.ids().filter(is_initialised).map(&mut global).collect();
+        let zeroed = offsets.ids().filter(|id| !is_initialised(id)).map(global);
         let mut variables: Vec<_> = zeroed.chain(word).collect();
         variables.sort_by_key(|variable| variable.offset);
-        Symbols { module, functions, copies, variables, started }
+        Symbols { module, functions, copies, variables, initialised }
     }
 
     pub fn name(&self, callee: Callee) -> &str {

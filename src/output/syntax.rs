@@ -109,7 +109,8 @@ impl<'a> Printer<'a> {
             Inst::Call(callee) => {
                 plain("call", &[self.callee(callee, matches!(callee, Callee::Libc(_)))])
             }
-            // Unlike a call, a plain jump to a global function of this file would skip the table.
+            // Without `@PLT`, the assembler would resolve a jump to a global function of this file
+            // itself, though it never does so for a call.
             Inst::TailCall(callee) => {
                 let is_global = self.symbols.linkage(callee) != Linkage::Local;
                 plain("{disp32} jmp", &[self.callee(callee, is_global)])
@@ -129,9 +130,7 @@ impl<'a> Printer<'a> {
         };
         let operand = |field: &Field| match (*field, inst.rm) {
             (Field::Reg(class), _) => Some(register(class, inst.reg)),
-            (Field::Extra(class), _) => {
-                (inst.form != Form::Sse).then(|| register(class, inst.extra))
-            }
+            (Field::Vvvv(class), _) => (inst.form != Form::Sse).then(|| register(class, inst.vvvv)),
             (Field::Rm(_), Operand::Mem(mem)) => Some(self.memory(mem)),
             (Field::Rm(class), Operand::Lanes { base, index, scale, disp }) => Some(format!(
                 "{}({},{},{scale})",
@@ -156,8 +155,8 @@ impl<'a> Printer<'a> {
         (if is_plain { name.into() } else { format!("v{name}") }, operands)
     }
 
-    fn callee(&self, callee: Callee, through_table: bool) -> String {
-        format!("{}{}", symbol(self.symbols.name(callee)), if through_table { "@PLT" } else { "" })
+    fn callee(&self, callee: Callee, through_plt: bool) -> String {
+        format!("{}{}", symbol(self.symbols.name(callee)), if through_plt { "@PLT" } else { "" })
     }
 
     fn operand(&self, operand: Src, width: Width) -> String {
@@ -176,8 +175,8 @@ impl<'a> Printer<'a> {
             }
             Mem::Scaled { index, scale, disp } => format!("{disp}(,{},{scale})", quad(index)),
             Mem::Data { data: Data::Globals, disp } => format!("{}(%rip)", self.global(disp)),
-            Mem::Data { data: Data::Started, disp } => {
-                format!("{}(%rip)", symbol(&self.symbols.started[disp as usize / 4].name))
+            Mem::Data { data: Data::Initialised, disp } => {
+                format!("{}(%rip)", symbol(&self.symbols.initialised[disp as usize / 4].name))
             }
             Mem::Data { data: Data::Messages, disp } => format!("{}(%rip)", message_label(disp)),
             Mem::Data { data: Data::Got(name), .. } => format!("{}@GOTPCREL(%rip)", name.name()),

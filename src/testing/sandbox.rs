@@ -92,7 +92,7 @@ impl Sandbox {
         let fence = GuardPages { pages: FENCE_PAGES, is_tight_above };
         let replace = |callee| match callee {
             Callee::Libc(Libc::Exit) => Some(leave as *const ()),
-            Callee::Libc(Libc::SingleThreaded) => Some(crate::host::jit::sole_user()),
+            Callee::Libc(Libc::SingleThreaded) => Some(crate::host::jit::single_threaded_flag()),
             Callee::Libc(Libc::Puts) => Some(puts_if_aligned as *const ()),
             _ => None,
         };

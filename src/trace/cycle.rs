@@ -21,14 +21,14 @@ pub struct Cycle {
 pub trait Lookahead: Clone {
     /// Takes a step and gives its line, unless the run ends, fails or reads.
     fn step(&mut self) -> Option<Line>;
-    /// `suspect` is a place to compare first, and is left at one that differs.
-    fn repeats(&self, earlier: &Self, suspect: &mut usize) -> bool;
+    /// `last_difference` is a place to compare first, and is left at one that differs.
+    fn repeats(&self, earlier: &Self, last_difference: &mut usize) -> bool;
 }
 
 pub fn find(start: &impl Lookahead, most_steps: u64) -> Option<Cycle> {
     const EMPTY: Cycle = Cycle { steps: 0, first_line: Line::MAX, last_line: 0 };
     let (mut window, mut since_mark) = (FIRST_WINDOW, EMPTY);
-    let (mut ahead, mut mark, mut suspect) = (start.clone(), start.clone(), 0);
+    let (mut ahead, mut mark, mut last_difference) = (start.clone(), start.clone(), 0);
     for _ in 0..most_steps {
         if since_mark.steps == window {
             mark = ahead.clone();
@@ -38,7 +38,7 @@ pub fn find(start: &impl Lookahead, most_steps: u64) -> Option<Cycle> {
         since_mark.steps += 1;
         since_mark.first_line = since_mark.first_line.min(line);
         since_mark.last_line = since_mark.last_line.max(line);
-        if ahead.repeats(&mark, &mut suspect) {
+        if ahead.repeats(&mark, &mut last_difference) {
             return Some(since_mark);
         }
     }

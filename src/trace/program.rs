@@ -9,7 +9,9 @@ use crate::base::diagnostic::quoted;
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::interpreter::{Argument, Effect, Fault, Interpreter, Position};
-use crate::ir::{Arg, Array, FuncId, Function, Home, Line, Module, Op, Operand, Place, Var};
+use crate::ir::{
+    Arg, Array, FuncId, Function, Line, Module, Op, Operand, Place, StorageClass, Var,
+};
 
 pub struct ProgramRun<'a> {
     module: &'a Module,
@@ -18,7 +20,7 @@ pub struct ProgramRun<'a> {
     streams: Streams<'a>,
     steps: u64,
     progress: Progress,
-    /// While the start values are being computed, the call that comes after them.
+    /// While the initial values are being computed, the call that comes after them.
     entry: Option<(FuncId, Vec<Argument>)>,
 }
 
@@ -185,7 +187,8 @@ impl<'a> ProgramRun<'a> {
         let (function, _) = self.instruction(position);
         let line = self.interpreter.instruction(position).1.line;
         let scalars = function.vars.entries().filter_map(|(id @ Var(index), var)| {
-            let name = var.name.text(self.source).filter(|_| var.home != Home::Nowhere)?;
+            let name =
+                var.name.text(self.source).filter(|_| var.storage != StorageClass::Unused)?;
             let value = match var.is_pointer {
                 true => self.array(position, Array::Param(id), detail),
                 false => Value::Integer(self.interpreter.value(position, Operand::Var(id))),
@@ -280,7 +283,7 @@ impl Lookahead for Interpreter<'_> {
         (self.resume(&mut Silence, |_, _| {}) == Err(Fault::OutOfSteps)).then_some(line)
     }
 
-    fn repeats(&self, earlier: &Self, suspect: &mut usize) -> bool {
-        self.is_in_state_of(earlier, suspect)
+    fn repeats(&self, earlier: &Self, last_difference: &mut usize) -> bool {
+        self.is_in_state_of(earlier, last_difference)
     }
 }

@@ -33,7 +33,7 @@ impl<'a> StackRun<'a> {
     }
 
     /// After code that linbc wrote has failed as its source would: the source's name, and the calls
-    /// that are open there.
+    /// that are active there.
     pub fn source_state(&self) -> Option<(&str, State)> {
         let map = self.program.source_map.as_ref().filter(|_| self.has_failed_as_source)?;
         Some((&map.file, State::of_calls(map.calls(self.machine.processor()))))
@@ -143,7 +143,7 @@ impl Lookahead for Processor<'_> {
         self.step_ahead().then_some(line)
     }
 
-    fn repeats(&self, earlier: &Self, suspect: &mut usize) -> bool {
-        self.is_in_state_of(earlier, suspect)
+    fn repeats(&self, earlier: &Self, last_difference: &mut usize) -> bool {
+        self.is_in_state_of(earlier, last_difference)
     }
 }

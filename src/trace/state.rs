@@ -1,4 +1,4 @@
-//! The state of a run: its open calls and its variables, or the machine's stack.
+//! The state of a run: its active calls and its variables, or the machine's stack.
 
 use std::fmt;
 
@@ -97,7 +97,7 @@ impl State {
     /// After a failure, the calls further out than these are only counted.
     pub const MOST_CALLS: usize = 1000;
 
-    /// A state that has only the name and the line of each open call, innermost first.
+    /// A state that has only the name and the line of each active call, innermost first.
     pub fn of_calls<'a>(mut calls: impl Iterator<Item = (&'a str, Line)>) -> State {
         let kept = calls
             .by_ref()

@@ -11,7 +11,7 @@ use crate::ir::{Cond, Line};
 pub struct Step {
     pub line: Line,
     pub function: String,
-    /// How many calls are open round it.
+    /// The depth of the call stack.
     pub depth: usize,
     pub events: Vec<Event>,
 }

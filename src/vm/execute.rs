@@ -10,7 +10,7 @@ use super::fault::Fault;
 use super::heap::{HEAP_LIMIT, Heap, heap_is_full};
 use super::instruction::Instruction::{self, *};
 use super::numbers::{leading_integer, leading_real, real_text};
-use super::processor::{OpenCall, Processor, size_of_line};
+use super::processor::{ActiveCall, Processor, size_of_line};
 use super::text::Text;
 use super::{Dialect, integers};
 use crate::base::diagnostic::quoted;
@@ -241,14 +241,14 @@ impl<'a> Processor<'a> {
             return Err(Fault::like(SourceFault::TooDeep, reason));
         }
         let (resume, caller_fp) = (resume as u32, self.stack.fp as u32);
-        self.calls.push(OpenCall { callee: target, resume, caller_fp });
+        self.calls.push(ActiveCall { callee: target, resume, caller_fp });
         self.stack.fp = self.stack.cells.len();
         Ok(target)
     }
 
     #[inline(always)]
     fn leave(&mut self) -> Result<usize, Fault> {
-        let OpenCall { resume, caller_fp, .. } =
+        let ActiveCall { resume, caller_fp, .. } =
             self.calls.pop().ok_or_else(|| Fault::new(msg!(vm_no_call)))?;
         if self.dialect == Dialect::Vms {
             self.stack.cells.truncate(self.stack.fp);

@@ -49,7 +49,7 @@ impl<'a> Processor<'a> {
         (self.stack.cells.len(), self.stack.fp)
     }
 
-    /// The name and the line of each open call, innermost first.
+    /// The name and the line of each active call, innermost first.
     pub fn frames(&self) -> impl Iterator<Item = (&str, Line)> {
         let names = self.calls.iter().rev().map(|call| self.program.name(call.callee));
         let sites =
@@ -93,16 +93,16 @@ impl<'a> Processor<'a> {
         }
     }
 
-    /// Whether the two will do the same from here on, given the same input. `suspect` is a cell to
+    /// Whether the two will do the same from here on, given the same input. `last_difference` is a cell to
     /// look at first, and is left at one that differs, so that most answers take no search.
-    pub fn is_in_state_of(&self, other: &Processor<'a>, suspect: &mut usize) -> bool {
+    pub fn is_in_state_of(&self, other: &Processor<'a>, last_difference: &mut usize) -> bool {
         let (own, others) = (&self.stack.cells, &other.stack.cells);
         let is_at_same_place = self.next == other.next && self.sp_and_fp() == other.sp_and_fp();
-        if !is_at_same_place || own.get(*suspect) != others.get(*suspect) {
+        if !is_at_same_place || own.get(*last_difference) != others.get(*last_difference) {
             return false;
         }
         match own.iter().zip(others).position(|(own, others)| own != others) {
-            Some(different) => *suspect = different,
+            Some(different) => *last_difference = different,
             None => return self.calls == other.calls && self.heap == other.heap,
         }
         false

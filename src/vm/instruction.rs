@@ -107,8 +107,8 @@ impl Instruction {
         found.expect("every instruction has a row").0
     }
 
-    /// How many cells it needs above fp, and how many it adds. `count` is the one on top, where
-    /// known. What a call leaves is not included.
+    /// How many cells it needs above fp, and the net change in depth. `count` is the integer on top of
+    /// the stack, if known, for `POPN`, `DUPN` and `COPYN`. What a call leaves is not included.
     pub fn effect(self, count: Option<i32>) -> (i64, Option<i64>) {
         use Instruction::*;
         let many = |n: i32| i64::from(n.max(0));

@@ -8,12 +8,12 @@ use super::cell::Handle;
 #[derive(Clone, PartialEq, Default)]
 pub struct LiveBlocks {
     places: Vec<Option<Handle>>,
-    /// Entry `i` counts the blocks in the [`reach`] of places that ends with place `i`.
+    /// Entry `i` counts the blocks in the [`range_len`] places that end with place `i`.
     counts: Vec<u32>,
     len: usize,
 }
 
-fn reach(place: usize) -> usize {
+fn range_len(place: usize) -> usize {
     1 << place.trailing_ones()
 }
 
@@ -41,7 +41,7 @@ impl LiveBlocks {
         self.len -= 1;
         while let Some(count) = self.counts.get_mut(place) {
             *count -= 1;
-            place += reach(place);
+            place += range_len(place);
         }
         while self.places.pop_if(|last| last.is_none()).is_some() {
             self.counts.pop();

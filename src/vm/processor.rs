@@ -29,7 +29,7 @@ pub struct Processor<'a> {
     /// The number of steps up to and including the last `READ`.
     pub(super) last_read: u64,
     pub(super) stack: Stack,
-    pub(super) calls: Vec<OpenCall>,
+    pub(super) calls: Vec<ActiveCall>,
     pub(super) heap: Heap<'a>,
     /// The lines that `READ` has yet to take, and their size. `None` is the end of the input.
     pub(super) input: VecDeque<Option<Vec<u8>>>,
@@ -47,7 +47,8 @@ pub(super) enum Role {
     Alone,
     /// Both, so it pauses where they differ.
     Both,
-    /// vms, which nobody chose, so it fails at whatever the real one cannot do.
+    /// The vms side of a fork. The user did not ask for vms, so it fails on whatever the real vms
+    /// cannot do.
     StrictVms,
 }
 
@@ -61,7 +62,7 @@ pub(super) enum Status {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct OpenCall {
+pub(super) struct ActiveCall {
     pub callee: u32,
     pub resume: u32,
     pub caller_fp: u32,

@@ -1,4 +1,4 @@
-//! The pieces of stack-machine text: words, numbers and strings, between blanks and comments.
+//! The tokens of stack-machine text: words, numbers and strings, between blanks and comments.
 
 use super::Dialect;
 use super::instruction::{first_of_joined, form_of};
@@ -14,10 +14,10 @@ pub type Numeral<T> = fn(&[u8]) -> Option<(T, usize)>;
 #[derive(Clone, Copy)]
 pub struct Scanner<'a> {
     text: &'a str,
-    /// The start of the next piece.
+    /// The start of the next token.
     pub at: usize,
     pub line: Line,
-    /// The end of the last piece.
+    /// The end of the last token.
     end: usize,
     /// Where the first comment with `#` starts.
     pub hash_comment: Option<usize>,
@@ -34,7 +34,7 @@ impl<'a> Scanner<'a> {
         &self.text[self.at..]
     }
 
-    /// Takes a piece of `len` bytes, and the blanks and comments after it.
+    /// Takes a token of `len` bytes, and the blanks and comments after it.
     pub fn take(&mut self, len: usize) -> &'a str {
         let start = self.at;
         self.end = start + len;
@@ -51,8 +51,8 @@ impl<'a> Scanner<'a> {
         &self.text[start..self.end]
     }
 
-    pub fn eat(&mut self, sign: char) -> bool {
-        self.rest().starts_with(sign) && !self.take(1).is_empty()
+    pub fn eat(&mut self, punctuation: char) -> bool {
+        self.rest().starts_with(punctuation) && !self.take(1).is_empty()
     }
 
     pub fn word(&mut self) -> Option<&'a str> {
@@ -91,17 +91,17 @@ impl<'a> Scanner<'a> {
         Err(Diagnostic::error(Span::new(self.at, self.at + 1), msg!(vm_open_string)))
     }
 
-    /// From `start` to the end of the last piece.
+    /// From `start` to the end of the last token.
     pub fn span_from(&self, start: usize) -> Span {
         Span::new(start, self.end)
     }
 
-    /// Whether a blank or a comment comes before the next piece.
+    /// Whether a blank or a comment comes before the next token.
     pub fn has_gap(&self) -> bool {
         self.end < self.at
     }
 
-    /// Whether the next piece is the first on its line.
+    /// Whether the next token is the first on its line.
     fn is_on_new_line(&self) -> bool {
         self.text[self.end..self.at].contains('\n')
     }

@@ -86,7 +86,7 @@ impl SourceMap {
         })
     }
 
-    /// The source's name and line for each open call, innermost first.
+    /// The source's name and line for each active call, innermost first.
     pub fn calls<'a>(&'a self, processor: &'a Processor) -> impl Iterator<Item = (&'a str, Line)> {
         let calls = processor.calls.iter().rev();
         let names = calls.clone().map(|call| self.names.get(&call.callee).map_or("", |it| it));

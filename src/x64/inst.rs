@@ -19,7 +19,7 @@ impl Reg {
     pub const ARGUMENTS: [Reg; 6] = [Reg::Rdi, Reg::Rsi, Reg::Rdx, Reg::Rcx, Reg::R8, Reg::R9];
 
     /// Whether a function must leave it as it found it.
-    pub fn survives_calls(self) -> bool {
+    pub fn is_callee_saved(self) -> bool {
         use Reg::*;
         matches!(self, Rbx | Rsp | Rbp | R12 | R13 | R14 | R15)
     }
@@ -88,7 +88,7 @@ impl Libc {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Routine {
     /// Records how many lanes this processor's widest vectors have. It changes only `%r11`.
-    Processor,
+    DetectVectorWidth,
     /// Runs out of stack, in place of a recursion that has become a loop.
     Overflow,
     /// `int read(int line)`
@@ -97,11 +97,11 @@ pub enum Routine {
     Write,
     /// `void finish(void)`, which runs at exit and reports output that cannot be written.
     Finish,
-    /// `alert(int line, int index, int len, int array_tag)`, for a failed check.
+    /// `bad_index(int line, int index, int len, int array_tag)`, for a failed check.
     BadIndex,
-    /// `alert(int line, int divisor)`, where the divisor is 0 or -1.
+    /// `bad_division(int line, int divisor)`, where the divisor is 0 or -1.
     BadDivision,
-    /// Calls `Fail`, and readies the system call that must follow a failed check.
+    /// Calls `Fail`, then sets up the system call by which a failed check alerts a debugger.
     Alert,
     /// `void fail(int line, int a, int b, char *format)`, which prints every failure's message.
     Fail,
@@ -113,7 +113,7 @@ impl Routine {
     /// Each one calls only those after it. From `BadIndex` on, they align the stack themselves.
     pub const ALL: [Routine; 10] = {
         use Routine::*;
-        [Processor, Overflow, Read, Write, Finish, BadIndex, BadDivision, Alert, Fail, Exit]
+        [DetectVectorWidth, Overflow, Read, Write, Finish, BadIndex, BadDivision, Alert, Fail, Exit]
     };
 
     /// No source language allows a dot in a name.
@@ -128,10 +128,10 @@ impl Routine {
 /// Data that code can address, relative to `%rip`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Data {
-    /// The block of the globals that start as zeros; see [`super::GlobalLayout`].
+    /// `.bss`: the globals that start as zeros; see [`super::GlobalLayout`].
     Globals,
-    /// The block of the scalars that start as something else.
-    Started,
+    /// `.data`: the scalars whose initial value is not 0.
+    Initialised,
     /// The read-only block [`super::Program::messages`].
     Messages,
     /// Eight bytes that hold the address of a variable of the C library.

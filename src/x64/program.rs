@@ -58,14 +58,14 @@ impl Program {
 }
 
 /// Where each global lies. One zeroed block holds nearly all, so that a single base register
-/// reaches every array. The scalars with start values have a second one.
+/// reaches every array. The scalars with initial values have a second one.
 pub struct GlobalLayout {
     pub offsets: Table<GlobalId, u32>,
     pub blocks: Table<GlobalId, Data>,
-    /// The contents of [`Data::Started`].
-    pub started: Vec<u8>,
-    /// The word for [`Routine::Processor`](super::inst::Routine), if code asks it. It is the first
-    /// after the globals.
+    /// The contents of [`Data::Initialised`].
+    pub initialised: Vec<u8>,
+    /// The offset of the word that caches this processor's vector width, if any code needs it. It
+    /// follows the globals.
     pub lanes: Option<u32>,
     pub size: u32,
 }
@@ -77,20 +77,24 @@ impl GlobalLayout {
     pub fn new(module: &Module) -> GlobalLayout {
         let mut offsets = Table::filled(module.globals.len(), 0);
         let (mut size, mut large_arrays) = (0u32, 0u32);
-        let (mut blocks, mut started) = (Table::filled(offsets.len(), Data::Globals), Vec::new());
-        for (id, global) in module.globals.entries().filter(|(_, global)| global.start != 0) {
-            (blocks[id], offsets[id]) = (Data::Started, started.len() as u32);
-            started.extend(global.start.to_le_bytes());
+        let (mut blocks, mut initialised) =
+            (Table::filled(offsets.len(), Data::Globals), Vec::new());
+        for (id, global) in module.globals.entries().filter(|(_, global)| global.initial_value != 0)
+        {
+            (blocks[id], offsets[id]) = (Data::Initialised, initialised.len() as u32);
+            initialised.extend(global.initial_value.to_le_bytes());
         }
         for arrays in [false, true] {
-            for (id, global) in
-                module.globals.entries().filter(|(_, g)| g.start == 0 && g.len.is_some() == arrays)
+            for (id, global) in module
+                .globals
+                .entries()
+                .filter(|(_, g)| g.initial_value == 0 && g.len.is_some() == arrays)
             {
                 let len = global.len.unwrap_or(1);
                 offsets[id] =
                     size.next_multiple_of(if len >= 16 { 64 } else { abi_alignment(len) });
-                // The processor takes a load and a store a multiple of 4 KiB apart for the same
-                // address at first, so large arrays start at different places within a page.
+                // Avoids 4K aliasing: a load can stall behind a store whose address has the same low
+                // 12 bits. So large arrays start at different offsets within a page.
                 if len >= 1024 && large_arrays < 64 {
                     offsets[id] += (large_arrays * 1600).wrapping_sub(offsets[id]) % 4096;
                     large_arrays += 1;
@@ -98,7 +102,7 @@ impl GlobalLayout {
                 size = offsets[id] + 4 * len;
             }
         }
-        GlobalLayout { offsets, blocks, started, lanes: None, size }
+        GlobalLayout { offsets, blocks, initialised, lanes: None, size }
     }
 
     /// Where the runtime's next word will be.
@@ -125,13 +129,13 @@ pub struct Code {
     /// Each change of origin, with the offset from which it holds. Kept on request.
     pub origins: Box<[(u32, Origin)]>,
     /// What a debugger must know, with the offset from which it holds. Kept with `origins`.
-    pub notes: Box<[(u32, Note)]>,
+    pub markers: Box<[(u32, Marker)]>,
     /// The calls whose bodies were copied into this function. Kept with `origins`.
     pub inlined: Box<[InlinedCall]>,
     /// Kept with `origins`.
     pub frame: Frame,
     /// The functions in it whose recursion has become a loop, so that one call may stand for many.
-    pub looping: Box<[FuncId]>,
+    pub recursions_made_loops: Box<[FuncId]>,
     /// It is a part of its source function, whose call it continues.
     pub is_outlined: bool,
     /// Everything that went into `bytes`, in order, with its offset. Kept on request.
@@ -165,9 +169,9 @@ impl Code {
         })
     }
 
-    /// Where a note first holds.
-    pub fn noted(&self, wanted: Note) -> Option<u32> {
-        self.notes.iter().find(|(_, note)| *note == wanted).map(|&(offset, _)| offset)
+    /// The offset of the first such marker.
+    pub fn offset_of(&self, wanted: Marker) -> Option<u32> {
+        self.markers.iter().find(|(_, marker)| *marker == wanted).map(|&(offset, _)| offset)
     }
 
     /// Each entry of the listing, with its offset and its bytes.
@@ -212,8 +216,9 @@ pub enum Unwind {
     RestoreState,
 }
 
+/// A place in the code where the locations of variables change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Note {
+pub enum Marker {
     /// A prologue or an epilogue is over, and [`Frame`] holds.
     Body,
     /// The callee-saved registers are being given back to the caller.
@@ -253,14 +258,14 @@ pub struct Frame {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
-    pub holds: Holds,
+    pub holds: SlotContents,
     /// The lowest address, from the CFA.
     pub offset: i32,
     pub size: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Holds {
+pub enum SlotContents {
     Var(Var),
     Array(LocalId),
     /// An array of an inlined function.

@@ -1,4 +1,4 @@
-//! Gives jumps and padding their sizes.
+//! Branch relaxation: chooses the short or long form of each jump, and the size of each padding.
 //!
 //! Code is first laid out with every jump short and no padding: the *draft*. Each round then
 //! lengthens the jumps that do not reach, which may put others out of reach. After [`ROUNDS`]
@@ -9,13 +9,13 @@ use super::inst::{Cc, Label};
 use crate::base::table::Table;
 
 /// The bytes that a processor fetches and caches together.
-pub const LINE: u32 = 32;
+pub const FETCH_BLOCK: u32 = 32;
 const ROUNDS: usize = 16;
 const SHORT_JUMP: u32 = 2;
 
 /// Something whose size depends on the layout.
 #[derive(Clone, Copy)]
-struct Gap {
+struct Fragment {
     /// Its offset in the draft.
     at: u32,
     kind: Kind,
@@ -30,56 +30,56 @@ enum Kind {
         target: Label,
         is_long: bool,
     },
-    /// Up to the next line. It is left out if it would take more bytes than `most`, which grows with
-    /// a jump among them.
+    /// No-ops up to the next fetch block, or nothing if that takes more than `most` bytes. `most`
+    /// grows when a jump that it protects becomes long.
     Padding {
         most: u32,
     },
-    /// Four bytes that count to the target, from so many bytes before their end.
+    /// A 32-bit offset to `target`, measured from `before` bytes before the field's end.
     Distance {
         target: Label,
         before: u16,
     },
 }
 
-const _: () = assert!(size_of::<Gap>() == 16);
+const _: () = assert!(size_of::<Fragment>() == 16);
 
 #[derive(Clone, Copy)]
 pub struct Padding {
-    gap: usize,
+    fragment: usize,
     /// Its offset in the draft.
     pub at: usize,
 }
 
-/// A place in the draft, and how many gaps come before it.
+/// A place in the draft, and how many fragments come before it.
 #[derive(Clone, Copy)]
 pub struct Position {
     at: u32,
-    gaps: u32,
+    fragments: u32,
 }
 
 impl Position {
     /// Where this place is once its draft has been put at `start`.
     pub fn after(self, start: Position) -> Position {
-        Position { at: start.at + self.at, gaps: start.gaps + self.gaps }
+        Position { at: start.at + self.at, fragments: start.fragments + self.fragments }
     }
 
-    pub const START: Position = Position { at: 0, gaps: 0 };
+    pub const START: Position = Position { at: 0, fragments: 0 };
 }
 
-const UNBOUND: Position = Position { at: 0, gaps: u32::MAX };
+const UNBOUND: Position = Position { at: 0, fragments: u32::MAX };
 
 pub struct Relaxation {
-    gaps: Vec<Gap>,
+    fragments: Vec<Fragment>,
     labels: Table<Label, Position>,
-    /// How many of the gaps some position counts.
+    /// The fragments below this index are referred to by a [`Position`], and must not be removed.
     counted: usize,
 }
 
 impl Relaxation {
     pub fn new(labels: u32) -> Relaxation {
-        let gaps = Vec::with_capacity(labels as usize);
-        Relaxation { gaps, labels: Table::filled(labels as usize, UNBOUND), counted: 0 }
+        let fragments = Vec::with_capacity(labels as usize);
+        Relaxation { fragments, labels: Table::filled(labels as usize, UNBOUND), counted: 0 }
     }
 
     pub fn new_label(&mut self) -> Label {
@@ -88,8 +88,8 @@ impl Relaxation {
 
     #[inline]
     pub fn end_of(&mut self, draft: &[u8]) -> Position {
-        self.counted = self.gaps.len();
-        Position { at: draft.len() as u32, gaps: self.gaps.len() as u32 }
+        self.counted = self.fragments.len();
+        Position { at: draft.len() as u32, fragments: self.fragments.len() as u32 }
     }
 
     #[inline]
@@ -100,7 +100,7 @@ impl Relaxation {
     #[inline]
     pub fn jump(&mut self, cc: Option<Cc>, target: Label, draft: &mut Vec<u8>) {
         let kind = Kind::Jump { cc, target, is_long: false };
-        self.gaps.push(Gap { at: draft.len() as u32, kind, shift: 0 });
+        self.fragments.push(Fragment { at: draft.len() as u32, kind, shift: 0 });
         draft.extend_from_slice(&[0; SHORT_JUMP as usize]);
     }
 
@@ -108,25 +108,28 @@ impl Relaxation {
     /// `before` its end.
     pub fn distance_to(&mut self, target: Label, before: u32, draft: &[u8]) {
         let before = before.try_into().expect("a jump table is short");
-        self.gaps.push(Gap {
+        self.fragments.push(Fragment {
             at: draft.len() as u32 - 4,
             kind: Kind::Distance { target, before },
             shift: 0,
         });
     }
 
-    /// It has no bytes until some are allowed, and until then the next may take its place.
+    /// Adds padding that stays empty unless [`allow`](Self::allow) is called. If the previous padding
+    /// is still empty and nothing refers to it, this replaces it.
     pub fn pad(&mut self, draft: &[u8]) -> Padding {
-        if let [.., Gap { kind: Kind::Padding { most: 0 }, .. }] = self.gaps[self.counted..] {
-            self.gaps.pop();
+        if let [.., Fragment { kind: Kind::Padding { most: 0 }, .. }] =
+            self.fragments[self.counted..]
+        {
+            self.fragments.pop();
         }
         let (at, kind) = (draft.len() as u32, Kind::Padding { most: 0 });
-        self.gaps.push(Gap { at, kind, shift: 0 });
-        Padding { gap: self.gaps.len() - 1, at: draft.len() }
+        self.fragments.push(Fragment { at, kind, shift: 0 });
+        Padding { fragment: self.fragments.len() - 1, at: draft.len() }
     }
 
     pub fn allow(&mut self, padding: Padding, bytes: u32) {
-        if let Kind::Padding { most } = &mut self.gaps[padding.gap].kind {
+        if let Kind::Padding { most } = &mut self.fragments[padding.fragment].kind {
             *most = bytes;
         }
     }
@@ -136,20 +139,21 @@ impl Relaxation {
     }
 
     pub fn shrink_to_fit(&mut self) {
-        self.gaps.shrink_to_fit();
+        self.fragments.shrink_to_fit();
     }
 
-    /// Takes in the gaps and labels of another draft, which is put at `start`.
+    /// Takes in the fragments and labels of another draft, which is put at `start`.
     pub fn append(&mut self, other: &Relaxation, start: Position, renamed: &Table<Label, Label>) {
-        for mut gap in other.gaps.iter().copied() {
-            gap.at += start.at;
-            if let Kind::Jump { target, .. } | Kind::Distance { target, .. } = &mut gap.kind {
+        for mut fragment in other.fragments.iter().copied() {
+            fragment.at += start.at;
+            if let Kind::Jump { target, .. } | Kind::Distance { target, .. } = &mut fragment.kind {
                 *target = renamed[*target];
             }
-            self.gaps.push(gap);
+            self.fragments.push(fragment);
         }
-        self.counted = self.gaps.len();
-        for (label, place) in other.labels.entries().filter(|(_, place)| place.gaps != UNBOUND.gaps)
+        self.counted = self.fragments.len();
+        for (label, place) in
+            other.labels.entries().filter(|(_, place)| place.fragments != UNBOUND.fragments)
         {
             self.labels[renamed[label]] = place.after(start);
         }
@@ -164,45 +168,46 @@ impl Relaxation {
             }
         }
         let mut end = code.len();
-        code.resize(end + self.shift_before(self.gaps.len()) as usize, 0);
-        for (index, gap) in self.gaps.iter().enumerate().rev() {
-            let after = gap.draft_end() as usize;
-            if gap.shift > 0 {
-                code.copy_within(after..end, after + gap.shift as usize);
+        code.resize(end + self.shift_before(self.fragments.len()) as usize, 0);
+        for (index, fragment) in self.fragments.iter().enumerate().rev() {
+            let after = fragment.draft_end() as usize;
+            if fragment.shift > 0 {
+                code.copy_within(after..end, after + fragment.shift as usize);
             }
-            end = gap.at as usize;
+            end = fragment.at as usize;
             let start = end + self.shift_before(index) as usize;
-            self.fill(gap, &mut code[start..after + gap.shift as usize]);
+            self.fill(fragment, &mut code[start..after + fragment.shift as usize]);
         }
     }
 
     fn measure(&mut self) {
         let mut shift = 0;
-        for gap in &mut self.gaps {
-            let start = gap.at + shift;
-            shift += match gap.kind {
+        for fragment in &mut self.fragments {
+            let start = fragment.at + shift;
+            shift += match fragment.kind {
                 Kind::Jump { cc, is_long, .. } => u32::from(is_long) * growth(cc),
                 Kind::Distance { .. } => 0,
                 Kind::Padding { most } => {
-                    let needed = start.wrapping_neg() % LINE;
+                    let needed = start.wrapping_neg() % FETCH_BLOCK;
                     if needed <= most { needed } else { 0 }
                 }
             };
-            gap.shift = shift;
+            fragment.shift = shift;
         }
     }
 
     /// Lengthens the jumps that do not reach, or all of them, and tells whether there were any.
     fn lengthen(&mut self, all: bool) -> bool {
         let mut changed = false;
-        for index in 0..self.gaps.len() {
-            let gap = self.gaps[index];
-            if let Kind::Jump { cc, target, is_long: false } = gap.kind
-                && (all || i8::try_from(self.distance(&gap, target)).is_err())
+        for index in 0..self.fragments.len() {
+            let fragment = self.fragments[index];
+            if let Kind::Jump { cc, target, is_long: false } = fragment.kind
+                && (all || i8::try_from(self.distance(&fragment, target)).is_err())
             {
-                self.gaps[index].kind = Kind::Jump { cc, target, is_long: true };
-                if let [.., Gap { at, kind: Kind::Padding { most }, .. }] = &mut self.gaps[..index]
-                    && *at + *most > gap.at
+                self.fragments[index].kind = Kind::Jump { cc, target, is_long: true };
+                if let [.., Fragment { at, kind: Kind::Padding { most }, .. }] =
+                    &mut self.fragments[..index]
+                    && *at + *most > fragment.at
                 {
                     *most += growth(cc);
                 }
@@ -213,20 +218,20 @@ impl Relaxation {
     }
 
     #[inline]
-    fn distance(&self, jump: &Gap, target: Label) -> i32 {
+    fn distance(&self, jump: &Fragment, target: Label) -> i32 {
         self.offset(self.labels[target]).wrapping_sub(jump.draft_end() + jump.shift) as i32
     }
 
-    fn fill(&self, gap: &Gap, space: &mut [u8]) {
-        let (cc, target, is_long) = match gap.kind {
+    fn fill(&self, fragment: &Fragment, space: &mut [u8]) {
+        let (cc, target, is_long) = match fragment.kind {
             Kind::Jump { cc, target, is_long } => (cc, target, is_long),
             Kind::Padding { .. } => return fill_with_no_ops(space),
             Kind::Distance { target, before } => {
-                let distance = self.distance(gap, target) + i32::from(before);
+                let distance = self.distance(fragment, target) + i32::from(before);
                 return space.copy_from_slice(&distance.to_le_bytes());
             }
         };
-        let [a, b, c, d] = self.distance(gap, target).to_le_bytes();
+        let [a, b, c, d] = self.distance(fragment, target).to_le_bytes();
         match (cc, is_long) {
             (None, false) => space.copy_from_slice(&[0xeb, a]),
             (None, true) => space.copy_from_slice(&[0xe9, a, b, c, d]),
@@ -236,25 +241,25 @@ impl Relaxation {
     }
 
     #[inline]
-    fn shift_before(&self, gaps: usize) -> u32 {
-        gaps.checked_sub(1).map_or(0, |last| self.gaps[last].shift)
+    fn shift_before(&self, fragments: usize) -> u32 {
+        fragments.checked_sub(1).map_or(0, |last| self.fragments[last].shift)
     }
 
     /// Where a place of the draft is in the final code.
     #[inline]
     pub fn offset(&self, position: Position) -> u32 {
-        position.at + self.shift_before(position.gaps as usize)
+        position.at + self.shift_before(position.fragments as usize)
     }
 
     /// Moves ascending offsets from the draft to the final code. One that is at some padding
     /// stays before it.
     pub fn translate<'a>(&self, offsets: impl Iterator<Item = &'a mut u32>) {
-        let (mut gaps, mut shift) = (&self.gaps[..], 0);
+        let (mut fragments, mut shift) = (&self.fragments[..], 0);
         for offset in offsets {
-            while let [gap, rest @ ..] = gaps
-                && gap.at < *offset
+            while let [fragment, rest @ ..] = fragments
+                && fragment.at < *offset
             {
-                (gaps, shift) = (rest, gap.shift);
+                (fragments, shift) = (rest, fragment.shift);
             }
             *offset += shift;
         }
@@ -266,7 +271,7 @@ fn growth(cc: Option<Cc>) -> u32 {
     3 + u32::from(cc.is_some())
 }
 
-impl Gap {
+impl Fragment {
     fn draft_end(&self) -> u32 {
         match self.kind {
             Kind::Jump { .. } => self.at + SHORT_JUMP,

@@ -53,10 +53,10 @@ operand_from!(Xmm(Xmm), K(K), Reg(Reg), Mem(Mem), Imm(u8));
 pub struct VectorInst {
     pub op: VectorOp,
     pub form: Form,
-    /// ModRM's two operands, the further register of the VEX or EVEX prefix, and the last byte.
+    /// ModRM's two operands, the `vvvv` register of the VEX or EVEX prefix, and the immediate byte.
     pub reg: u8,
     pub rm: Operand,
-    pub extra: u8,
+    pub vvvv: u8,
     pub imm: u8,
     /// The lanes that it works on. A load that is no gather sets the others to 0.
     pub mask: K,
@@ -66,7 +66,7 @@ pub struct VectorInst {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Field {
     Reg(Class),
-    Extra(Class),
+    Vvvv(Class),
     Rm(Class),
     Imm,
     /// A vector register in the upper half of the last byte.
@@ -86,7 +86,7 @@ pub enum Class {
 }
 
 pub struct Encoding {
-    /// Without the `v` of the AVX forms, and the same where AVX-512 has another.
+    /// The mnemonic without its leading `v`: first for SSE and AVX, then for AVX-512.
     pub names: [&'static str; 2],
     /// The legacy prefix or 0, the escape byte after 0x0f or 0, and the opcode.
     pub bytes: [u8; 3],
@@ -126,13 +126,13 @@ macro_rules! operations {
 
 use {Class::*, Field::*};
 const UNARY: &[Field] = &[Reg(Whole), Rm(Whole)];
-const BINARY: &[Field] = &[Reg(Whole), Extra(Whole), Rm(Whole)];
-const WITH_IMM: &[Field] = &[Reg(Whole), Extra(Whole), Rm(Whole), Imm];
+const BINARY: &[Field] = &[Reg(Whole), Vvvv(Whole), Rm(Whole)];
+const WITH_IMM: &[Field] = &[Reg(Whole), Vvvv(Whole), Rm(Whole), Imm];
 const STORE: &[Field] = &[Rm(Whole), Reg(Whole)];
-const SHIFT: &[Field] = &[Extra(Whole), Rm(Whole), Imm];
+const SHIFT: &[Field] = &[Vvvv(Whole), Rm(Whole), Imm];
 const CONVERT: &[Field] = &[Reg(Whole), Rm(Whole), Rounding];
-const DIVIDE: &[Field] = &[Reg(Whole), Extra(Whole), Rm(Whole), Rounding];
-const ON_MASKS: &[Field] = &[Reg(Mask), Extra(Mask), Rm(Mask)];
+const DIVIDE: &[Field] = &[Reg(Whole), Vvvv(Whole), Rm(Whole), Rounding];
+const ON_MASKS: &[Field] = &[Reg(Mask), Vvvv(Mask), Rm(Mask)];
 
 operations! {
     Move: "movdqa" or "movdqa32", [0x66, 0, 0x6f], UNARY;
@@ -176,14 +176,14 @@ operations! {
     DivDouble: "divpd", [0x66, 0, 0x5e], DIVIDE, is_wide = true;
 
     // AVX2 has no mask registers. Its masks are vectors, with -1 in each lane that is set.
-    Insert128: "inserti128", [0x66, 0x3a, 0x38], &[Reg(Whole), Extra(Whole), Rm(Low), Imm];
+    Insert128: "inserti128", [0x66, 0x3a, 0x38], &[Reg(Whole), Vvvv(Whole), Rm(Low), Imm];
     Equal: "pcmpeqd", [0x66, 0, 0x76], BINARY;
     Greater: "pcmpgtd", [0x66, 0, 0x66], BINARY;
-    BlendBy: "blendvps", [0x66, 0x3a, 0x4a], &[Reg(Whole), Extra(Whole), Rm(Whole), Last];
+    BlendAvx2: "blendvps", [0x66, 0x3a, 0x4a], &[Reg(Whole), Vvvv(Whole), Rm(Whole), Last];
     Signs: "movmskps", [0, 0, 0x50], &[Reg(General), Rm(Whole)];
-    LoadBy: "pmaskmovd", [0x66, 0x38, 0x8c], BINARY;
-    StoreBy: "pmaskmovd", [0x66, 0x38, 0x8e], &[Rm(Whole), Extra(Whole), Reg(Whole)];
-    GatherBy: "pgatherdd", [0x66, 0x38, 0x90], &[Reg(Whole), Rm(Whole), Extra(Whole)];
+    MaskedLoadAvx2: "pmaskmovd", [0x66, 0x38, 0x8c], BINARY;
+    MaskedStoreAvx2: "pmaskmovd", [0x66, 0x38, 0x8e], &[Rm(Whole), Vvvv(Whole), Reg(Whole)];
+    GatherAvx2: "pgatherdd", [0x66, 0x38, 0x90], &[Reg(Whole), Rm(Whole), Vvvv(Whole)];
     PackWords: "packssdw", [0x66, 0, 0x6b], BINARY;
     PackUnsignedWords: "packusdw", [0x66, 0x38, 0x2b], BINARY;
     PackBytes: "packsswb", [0x66, 0, 0x63], BINARY;
@@ -195,8 +195,8 @@ operations! {
     // AVX-512 only.
     BroadcastGeneral: "pbroadcastd", [0x66, 0x38, 0x7c], &[Reg(Whole), Rm(General)];
     Extract256: "extracti64x4", [0x66, 0x3a, 0x3b], &[Rm(Half), Reg(Whole), Imm], is_wide = true;
-    Insert256: "inserti64x4", [0x66, 0x3a, 0x3a], &[Reg(Whole), Extra(Whole), Rm(Half), Imm], is_wide = true;
-    Compare: "pcmpd", [0x66, 0x3a, 0x1f], &[Reg(Mask), Extra(Whole), Rm(Whole), Imm];
+    Insert256: "inserti64x4", [0x66, 0x3a, 0x3a], &[Reg(Whole), Vvvv(Whole), Rm(Half), Imm], is_wide = true;
+    Compare: "pcmpd", [0x66, 0x3a, 0x1f], &[Reg(Mask), Vvvv(Whole), Rm(Whole), Imm];
     Blend: "pblendmd", [0x66, 0x38, 0x64], BINARY;
     PermuteTwo: "permi2d", [0x66, 0x38, 0x76], BINARY;
     TruncateToBytes: "pmovdb", [0xf3, 0x38, 0x31], &[Rm(Low), Reg(Whole)];
@@ -233,11 +233,11 @@ impl VectorInst {
     pub fn new(op: VectorOp, form: Form, operands: &[Operand]) -> VectorInst {
         let encoding = op.encoding();
         let (reg, rm) = (encoding.extension, Operand::Imm(0));
-        let mut inst = VectorInst { op, form, reg, rm, extra: 0, imm: 0, mask: K(0) };
+        let mut inst = VectorInst { op, form, reg, rm, vvvv: 0, imm: 0, mask: K(0) };
         for (field, &operand) in encoding.fields.iter().zip(operands) {
             match field {
                 Reg(_) => inst.reg = operand.number(),
-                Extra(_) => inst.extra = operand.number(),
+                Vvvv(_) => inst.vvvv = operand.number(),
                 Rm(_) => inst.rm = operand,
                 Last => inst.imm = operand.number() << 4,
                 Imm | Rounding => inst.imm = operand.number(),

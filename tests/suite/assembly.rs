@@ -82,7 +82,7 @@ fn clang_builds_awkward_names_and_comments() {
 }
 
 #[test]
-fn start_values_are_set_through_the_text_too() {
+fn initial_values_are_set_through_the_text_too() {
     let main = "int get(void); int main(void) { return get(); }";
     let source = "int n = 6 * 7;\n# int get() { return n; }";
     let folder = Folder::with(&[("a.lpis", source), ("main.c", main)]);

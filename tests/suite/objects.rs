@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, LEVELS, assert_has, has_tool};
 
-/// Globals, start values, input, output, checks, and calls to exported and local functions.
+/// Globals, initial values, input, output, checks, and calls to exported and local functions.
 pub const LIBRARY: &str = "\
 int base = 40;
 int table[100];

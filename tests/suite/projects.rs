@@ -322,7 +322,7 @@ fn export_lets_c_use_part_of_a_program() {
 }
 
 #[test]
-fn constant_start_values_are_there_before_any_code_runs() {
+fn constant_initial_values_are_there_before_any_code_runs() {
     let library =
         "int big[1000000]; int a = 5; int none = 0; int b = -(2 + 1) * 4 / 2; int c = a + 1;
         # int get(int n) { if (n) return b; return a + none + big[n]; }

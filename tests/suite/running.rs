@@ -129,7 +129,7 @@ fn what_cannot_be_a_program_is_explained() {
     let folder = Folder::with_samples();
     folder.write("a.blp", "function f1\ndef\nvar vi1\nenddef\nvi1 = call f42\nreturn vi1\nend\n");
     for line in ["run a.blp", "a.blp -o a"] {
-        let said = folder.linbc(&format!("--error-format short {line}")).fails(1);
+        let said = folder.linbc(&format!("{line} --error-format short")).fails(1);
         assert_eq!(said, "a.blp:5:12: error: `f42` is called but not defined\n");
     }
     for line in ["run gcd.lpis", "gcd.lpis -o gcd"] {
@@ -141,7 +141,7 @@ fn what_cannot_be_a_program_is_explained() {
 }
 
 #[test]
-fn a_program_returns_its_status_after_its_start_values_are_set() {
+fn a_program_returns_its_status_after_its_initial_values_are_set() {
     let text = "int a = 40;\n# int exit(int n) { return n + 2; }\n# int main() { printi(a); return exit(a); }";
     each_way(&Folder::with(&[("a.lpis", text)]), "a.lpis", [""], |[ran]| {
         assert_eq!((ran.status, &ran.stdout[..]), (Some(42), "40\n"));
@@ -210,7 +210,7 @@ fn a_bpl_loop_of_400_million_calls_runs_and_an_endless_one_overflows() {
 }
 
 #[test]
-fn start_values_are_computed_on_the_large_stack() {
+fn initial_values_are_computed_on_the_large_stack() {
     let text = "# int down(int k) { int v[4]; if (k == 0) return 0; v[k % 4] = down(k - 1); return v[k % 4] + 1; }
         int depth = down(900000);
         # int main() { printi(depth); return 0; }";
@@ -220,7 +220,7 @@ fn start_values_are_computed_on_the_large_stack() {
 }
 
 #[test]
-fn a_failure_lists_the_open_calls() {
+fn a_failure_lists_the_active_calls() {
     let text = "int v[3];
         # int inner(int i) { return v[i] + 6 / i; }
         # int down(int n, int i) { if (n == 0) return inner(i) + 1; return down(n - 1, i) / down(0, 1); }

@@ -70,7 +70,7 @@ fn locals_start_at_zero_every_time() {
 }
 
 #[test]
-fn the_program_may_be_a_function_with_start_values_before_it() {
+fn the_program_may_be_a_function_with_initial_values_before_it() {
     let recursive = "int n = 2 + 1; # int main() { printi(n); n--; if (n > 0) main(); return 7; }";
     check("a.lpis", &recursive.replace("return 7", "return 0"), "", "3 2 1");
     check("a.lpis", "int n = 4; # int main() { int a; a = n; printi(a); }", "", "4");

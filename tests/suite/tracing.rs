@@ -82,7 +82,7 @@ fn the_stack_machine_shows_the_top_of_its_stack() {
 }
 
 #[test]
-fn start_values_are_computed_in_steps_of_their_own() {
+fn initial_values_are_computed_in_steps_of_their_own() {
     let text = "int n = 7;\nint twice = n * 2;\n# int main() {\nprinti(twice); return 0; }";
     let folder = Folder::with(&[("a.lpis", text)]);
     let ran = folder.linbc("run --trace a.lpis");
@@ -278,7 +278,9 @@ fn ctrl_c_names_the_line_that_was_running() {
     ]);
     for options in ["-O0", "-O2", "--max-steps=99999999999"] {
         for (name, line) in [("spin.lpis", 2), ("wait.lpis", 3), ("spin.vm", 2), ("wait.vm", 3)] {
-            let (output, message) = interrupted(&folder, &format!("run -w {options} {name}"));
+            let has_no_levels = options.starts_with("-O") && name.ends_with(".vm");
+            let file = if has_no_levels { name.into() } else { format!("{options} {name}") };
+            let (output, message) = interrupted(&folder, &format!("run -w {file}"));
             assert!(message.starts_with(&format!("{name}:{line}: interrupted\n")), "{message}");
             assert_has(&message, "--trace");
             assert_eq!(message.contains("from main at spin.lpis:5"), name == "spin.lpis");

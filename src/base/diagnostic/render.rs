@@ -188,7 +188,7 @@ impl Excerpt {
         Some(Excerpt { text: shown(text), first_line: first.0, marks, shown_column: None })
     }
 
-    /// The mark's line, cut round it.
+    /// The mark's line, shortened to the text around the mark.
     fn cut(source: &Source, (span, label): &Mark) -> Excerpt {
         let (number, line, span) = first_line(source, *span);
         let head = |text: &str| printable(&shortened(text, CONTEXT));

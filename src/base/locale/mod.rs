@@ -51,9 +51,9 @@ impl Locale {
         Locale::ALL.into_iter().find(|locale| locale.tag()[..2].eq_ignore_ascii_case(language))
     }
 
-    /// By gettext's rules, but the system need not have the locale. The first that is set of
-    /// `LC_ALL`, `LC_MESSAGES` and `LANG` names it. Unless that is `C`, the list in `LANGUAGE` wins,
-    /// as far as any `C` in it.
+    /// Follows gettext, except that the locale need not be installed. The locale is the first of
+    /// `LC_ALL`, `LC_MESSAGES` and `LANG` that is set. Unless it is `C`, the list in `LANGUAGE`
+    /// overrides it; a `C` ends that list.
     pub fn of_environment(variable: impl Fn(&str) -> Option<String>) -> Locale {
         let set = |name| variable(name).filter(|value| !value.is_empty());
         let locale = ["LC_ALL", "LC_MESSAGES", "LANG"].into_iter().find_map(set);

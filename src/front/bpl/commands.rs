@@ -38,7 +38,7 @@ impl Parser<'_> {
                 break;
             }
             if returned {
-                self.report.extension(self.span, phrase!(bpl_strict_early_return));
+                self.report.note_extension(self.span, phrase!(bpl_strict_early_return));
             }
             match open.last_mut() {
                 Some(inner) => {
@@ -55,16 +55,16 @@ impl Parser<'_> {
             self.end_line(parsed);
         }
         if let Some(unclosed) = open.last() {
-            let error = self.expectation("`endif`");
+            let error = self.expected_error("`endif`");
             self.report.add(error.related(unclosed.keyword, msg!(bpl_label_if_never_closed)));
         }
         if self.token != Token::End {
-            let error = self.expectation("`end`");
+            let error = self.expected_error("`end`");
             self.report.add(error.related(heading, msg!(bpl_label_function_never_closed)));
             return;
         }
         if !returned {
-            self.report.extension(self.span, phrase!(bpl_strict_last_return));
+            self.report.note_extension(self.span, phrase!(bpl_strict_last_return));
             let message = msg!(bpl_missing_return);
             self.report.add(Diagnostic::warning(self.span, message));
         }
@@ -81,7 +81,7 @@ impl Parser<'_> {
         if open.len() as u32 >= NESTING_LIMIT {
             return Err(self.report.too_deep(keyword));
         } else if !open.is_empty() {
-            self.report.extension(keyword, phrase!(bpl_strict_nested_if));
+            self.report.note_extension(keyword, phrase!(bpl_strict_nested_if));
         }
         let (end, set_before) = (self.function.new_label(), self.scope.set_count());
         open.push(OpenIf { keyword, end, commands: 0, set_before, returns: false });
@@ -92,7 +92,7 @@ impl Parser<'_> {
                 (cond, self.value()?)
             }
             _ if self.at_line_end() => {
-                self.report.extension(keyword, phrase!(bpl_strict_condition));
+                self.report.note_extension(keyword, phrase!(bpl_strict_condition));
                 (Cond::Ne, Operand::Const(0))
             }
             _ => {
@@ -102,7 +102,7 @@ impl Parser<'_> {
         self.emit(Op::Branch { cond: cond.negated(), lhs, rhs, target: end });
         if !self.at_line_end() && self.line_ends_with_endif() {
             open.pop();
-            let error = self.expectation(phrase!(end_of_line));
+            let error = self.expected_error(phrase!(end_of_line));
             return Err(self.report.add(error.help(msg!(bpl_hint_if_lines))));
         }
         Ok(())
@@ -114,7 +114,7 @@ impl Parser<'_> {
             return Err(self.report.add(Diagnostic::error(keyword, msg!(bpl_stray_endif))));
         };
         if open.commands != 1 {
-            self.report.extension(open.keyword, phrase!(bpl_strict_if_body));
+            self.report.note_extension(open.keyword, phrase!(bpl_strict_if_body));
         }
         if open.returns {
             self.scope.unset_after(open.set_before);
@@ -146,7 +146,7 @@ impl Parser<'_> {
                 Ok(Op::Store { array, index, value: self.value()? })
             }
             Token::Call => {
-                self.report.extension(self.span, phrase!(bpl_strict_call_result));
+                self.report.note_extension(self.span, phrase!(bpl_strict_call_result));
                 self.call(None)
             }
             Token::Var | Token::Reg | Token::Vet => {
@@ -162,7 +162,7 @@ impl Parser<'_> {
     #[inline]
     fn assignment(&mut self) -> Parse<Op> {
         if let Token::Name(Prefix::Pi) = self.token {
-            self.report.extension(self.span, phrase!(bpl_strict_assigns_parameter));
+            self.report.note_extension(self.span, phrase!(bpl_strict_assigns_parameter));
         }
         let var = self.target()?;
         let dst = Place::Var(var);
@@ -228,7 +228,7 @@ impl Parser<'_> {
                 self.report.add(Diagnostic::warning(span, msg!(bpl_far_index)));
             }
             (_, Operand::Const(_)) => {}
-            _ => self.report.extension(span, phrase!(bpl_strict_index)),
+            _ => self.report.note_extension(span, phrase!(bpl_strict_index)),
         }
         Ok((array, index))
     }
@@ -247,7 +247,7 @@ impl Parser<'_> {
     fn target(&mut self) -> Parse<Var> {
         match self.token {
             Token::Name(Prefix::Va | Prefix::Pa) => {
-                let error = self.expectation(phrase!(bpl_wanted_integer));
+                let error = self.expected_error(phrase!(bpl_wanted_integer));
                 Err(self.report.add(error.help(msg!(bpl_hint_elements))))
             }
             Token::Name(prefix) => Ok(Var(self.name(prefix))),
@@ -266,6 +266,7 @@ impl Parser<'_> {
             }
             Token::Name(_) => {
                 let (span, var) = (self.span, self.target()?);
+                // Marking it as set here means that each variable gets only one warning.
                 if !self.scope.set(var.0) {
                     self.warn_unset(span);
                 }

@@ -9,11 +9,11 @@ use crate::base::source::Span;
 use crate::front::cursor::Cursor;
 use crate::front::report::{Failed, Report};
 use crate::front::wanted::Wanted;
-use crate::ir::Home;
+use crate::ir::StorageClass;
 
 impl Parser<'_> {
     #[cold]
-    pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
+    pub(super) fn expected_error<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
         let what = what.into();
         let text = self.cursor.slice(self.span);
         let mut span = self.span;
@@ -61,7 +61,7 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn expected<'w>(&mut self, what: impl Into<Wanted<'w>>) -> Failed {
-        let error = self.expectation(what);
+        let error = self.expected_error(what);
         self.report.add(error)
     }
 
@@ -94,7 +94,7 @@ impl Parser<'_> {
         ) {
             return;
         }
-        let error = self.expectation("`endif`").help(msg!(bpl_hint_endif));
+        let error = self.expected_error("`endif`").help(msg!(bpl_hint_endif));
         self.report.add(error.related(open, msg!(bpl_label_if_still_open)));
         self.cursor.skip_line();
         self.token = Token::Endif;
@@ -107,7 +107,7 @@ impl Parser<'_> {
     }
 
     /// Declares the names in the rest of a faulty line, so that their uses get no errors.
-    pub(super) fn excuse_names(&mut self) {
+    pub(super) fn declare_rest_of_line(&mut self) {
         while !self.at_line_end() {
             let (token, index, span) = (self.token, self.number, self.advance());
             if let Token::Name(prefix) = token {
@@ -122,7 +122,7 @@ impl Parser<'_> {
     pub(super) fn declare_after_error(&mut self, name: Name) -> u32 {
         match name.prefix {
             Prefix::Va => self.declare_array(name, u32::MAX),
-            _ => self.declare_variable(name, Home::Stack),
+            _ => self.declare_variable(name, StorageClass::Stack),
         }
     }
 }

@@ -28,7 +28,7 @@ pub enum Token {
     Equals, Comma, LineEnd, FileEnd, Unknown,
 }
 
-/// The keywords, the signs, and the letters that a number must follow.
+/// The keywords, the punctuation, and the letters that a number must follow.
 #[rustfmt::skip]
 static LEXICON: Lexicon<Token> = {
     use {BinaryOp::*, Prefix::*, Token::*};
@@ -75,7 +75,7 @@ pub fn next(cursor: &mut Cursor, report: &mut Report, number: &mut u32) -> (Toke
         return unusual(cursor, start, report, number);
     }
     if report.strict && first == b'r' && matches!(token, Token::Name(_)) {
-        report.extension(cursor.span_from(start), phrase!(bpl_strict_register_name));
+        report.note_extension(cursor.span_from(start), phrase!(bpl_strict_register_name));
     }
     (token, cursor.span_from(start))
 }
@@ -92,12 +92,12 @@ fn unusual(
     cursor.skip_blanks();
     if cursor.peek() == b'#' {
         let comment = cursor.skip_line();
-        report.extension(comment, phrase!(bpl_strict_comments));
+        report.note_extension(comment, phrase!(bpl_strict_comments));
         return (next(cursor, report, number).0, Span { end: comment.start, ..comment });
     } else if cursor.at > start {
         return next(cursor, report, number);
     }
-    let token = if cursor.take_piece_from(start) { Token::Unknown } else { Token::FileEnd };
+    let token = if cursor.take_lexeme_from(start) { Token::Unknown } else { Token::FileEnd };
     (token, cursor.span_from(start))
 }
 
@@ -117,7 +117,7 @@ fn constant(cursor: &mut Cursor, start: usize, report: &mut Report, number: &mut
     let negative = cursor.eat(b'-');
     if cursor.peek() == b'+' && !negative {
         cursor.at += 1;
-        report.extension(cursor.span_from(start), phrase!(strict_plus_sign));
+        report.note_extension(cursor.span_from(start), phrase!(strict_plus_sign));
     }
     let Some(magnitude) = cursor.number() else { return false };
     *number = report.constant(magnitude, negative, cursor.span_from(start)) as u32;

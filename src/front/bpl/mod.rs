@@ -12,7 +12,9 @@ use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::wanted::Wanted;
-use crate::ir::{self, Function, Home, Line, LocalArray, Module, REGISTER_HOMES, Variable};
+use crate::ir::{
+    self, Function, Line, LocalArray, Module, REGISTER_VARIABLES, StorageClass, Variable,
+};
 use lexer::{Prefix, Token};
 use scope::{Name, Scope};
 
@@ -93,7 +95,7 @@ impl Parser<'_> {
         let id = match self.token {
             Token::FunctionName => {
                 if self.number != number {
-                    self.report.extension(self.span, phrase!(bpl_strict_function_order));
+                    self.report.note_extension(self.span, phrase!(bpl_strict_function_order));
                 }
                 Some(self.signatures.define(name, self.span, self.report))
             }
@@ -108,7 +110,7 @@ impl Parser<'_> {
         let parsed = self.parameters();
         if parsed.is_err() {
             self.signatures.faulty.extend(id);
-            self.excuse_names();
+            self.declare_rest_of_line();
         }
         self.end_line(parsed);
         self.declarations();
@@ -137,7 +139,7 @@ impl Parser<'_> {
                 let help = msg!(bpl_hint_parameter_position, prefix = &text[..2], position);
                 self.report.add(Diagnostic::error(name.span, message).help(help));
             }
-            self.declare_variable(name, Home::Register);
+            self.declare_variable(name, StorageClass::Register);
             self.skip_comma();
         }
         Ok(())
@@ -152,7 +154,7 @@ impl Parser<'_> {
             self.end_line(Ok(()));
         } else {
             let help = phrase!(bpl_hint_def);
-            let error = self.expectation("`def`").help(help);
+            let error = self.expected_error("`def`").help(help);
             self.report.add(error);
         }
         while !self.report.stopped() {
@@ -161,10 +163,10 @@ impl Parser<'_> {
                 Token::Var | Token::Reg | Token::Vet => {
                     let mut parsed = self.declaration();
                     if parsed.is_ok() && !self.at_line_end() {
-                        let error = self.expectation(phrase!(end_of_line));
+                        let error = self.expected_error(phrase!(end_of_line));
                         parsed = Err(self.report.add(error.help(msg!(bpl_hint_own_line))));
                     }
-                    self.excuse_names();
+                    self.declare_rest_of_line();
                     self.end_line(parsed);
                 }
                 Token::Enddef => {
@@ -173,11 +175,11 @@ impl Parser<'_> {
                 }
                 Token::Unknown => {
                     let failed = self.expected(DECLARATION);
-                    self.excuse_names();
+                    self.declare_rest_of_line();
                     self.end_line(Err(failed));
                 }
                 _ if opened && !self.report.has_errors() => {
-                    let error = self.expectation("`enddef`");
+                    let error = self.expected_error("`enddef`");
                     self.report.add(error.related(opening, msg!(bpl_label_block_never_closed)));
                     return;
                 }
@@ -202,10 +204,10 @@ impl Parser<'_> {
         self.declared.counts[prefix as usize] += 1;
         let count = self.declared.counts[prefix as usize];
         if count > 4 && !self.report.lifts_limits {
-            self.report.extension(name.span, phrase!(bpl_strict_variable_count));
+            self.report.note_extension(name.span, phrase!(bpl_strict_variable_count));
         }
         if name.index as usize != self.declared.counts.iter().sum::<usize>() {
-            self.report.extension(name.span, phrase!(bpl_strict_variable_order));
+            self.report.note_extension(name.span, phrase!(bpl_strict_variable_order));
         }
         if let Some(earlier) = self.scope.find(name) {
             let message = msg!(bpl_declared_twice, name = quoted(self.cursor.slice(name.span)));
@@ -219,14 +221,17 @@ impl Parser<'_> {
             self.declare_array(name, len.unwrap_or(1));
             return len.map(drop);
         }
-        let in_register = prefix == Prefix::Vr && count <= REGISTER_HOMES;
+        let in_register = prefix == Prefix::Vr && count <= REGISTER_VARIABLES;
         if prefix == Prefix::Vr && !in_register {
             let text = quoted(self.cursor.slice(name.span));
-            let message = msg!(bpl_out_of_registers, count = REGISTER_HOMES);
+            let message = msg!(bpl_out_of_registers, count = REGISTER_VARIABLES);
             let help = msg!(bpl_hint_on_stack, name = text);
             self.report.add(Diagnostic::warning(name.span, message).help(help));
         }
-        self.declare_variable(name, if in_register { Home::Register } else { Home::Stack });
+        self.declare_variable(
+            name,
+            if in_register { StorageClass::Register } else { StorageClass::Stack },
+        );
         outcome
     }
 
@@ -245,9 +250,9 @@ impl Parser<'_> {
         }
     }
 
-    fn declare_variable(&mut self, name: Name, home: Home) -> u32 {
+    fn declare_variable(&mut self, name: Name, storage: StorageClass) -> u32 {
         let (is_pointer, line) = (name.prefix == Prefix::Pa, self.line);
-        let variable = Variable { name: ir::Name::Source(name.span), home, is_pointer, line };
+        let variable = Variable { name: ir::Name::Source(name.span), storage, is_pointer, line };
         let id = self.function.vars.push(variable).0;
         self.scope.declare(name, id);
         id
@@ -274,7 +279,7 @@ impl Parser<'_> {
     fn skip_comma(&mut self) {
         if self.token == Token::Comma {
             let span = self.advance();
-            self.report.extension(span, phrase!(bpl_strict_commas));
+            self.report.note_extension(span, phrase!(bpl_strict_commas));
         }
     }
 

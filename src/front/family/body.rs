@@ -10,7 +10,7 @@ use crate::base::source::{Source, Span};
 use crate::base::table::Table;
 use crate::front::report::Report;
 use crate::ir::{
-    Arg, Args, Cond, Function, Home, Inst, Label, Name, Op, Operand, Place, Var, Variable,
+    Arg, Args, Cond, Function, Inst, Label, Name, Op, Operand, Place, StorageClass, Var, Variable,
 };
 
 /// A set of variables, a bit for each.
@@ -23,9 +23,9 @@ pub struct Body {
     pub spans: Vec<Span>,
     args: Vec<Arg>,
     /// The numbers of the commands that have two instructions, in order.
-    doubles: Vec<u32>,
+    two_instruction_commands: Vec<u32>,
     /// The first instruction of a command that is still being read.
-    waiting: Option<Op>,
+    first_of_pair: Option<Op>,
     /// Each instruction that names a command, with the digits that do.
     jumps: Vec<(u32, Span)>,
 }
@@ -38,29 +38,35 @@ impl Body {
 
     #[inline(always)]
     pub fn push(&mut self, inst: Inst, span: Span) {
-        if self.waiting.is_some() {
-            self.push_waiting(inst, span);
+        if self.first_of_pair.is_some() {
+            self.push_first_of_pair(inst, span);
         }
         self.code.push(inst);
         self.spans.push(span);
     }
 
     #[inline(never)]
-    fn push_waiting(&mut self, second: Inst, span: Span) {
-        self.doubles.push(self.commands() + 1);
-        self.code.extend(self.waiting.take().map(|op| Inst { op, ..second }));
+    fn push_first_of_pair(&mut self, second: Inst, span: Span) {
+        self.two_instruction_commands.push(self.commands() + 1);
+        self.code.extend(self.first_of_pair.take().map(|op| Inst { op, ..second }));
         self.spans.push(span);
     }
 
     /// Gives the command being read an instruction before its last.
-    pub fn begin_with(&mut self, op: Op) {
-        self.waiting = Some(op);
+    pub fn set_first_of_pair(&mut self, op: Op) {
+        self.first_of_pair = Some(op);
     }
 
     /// Makes the command being read do nothing unless `value` is 0.
     pub fn only_if_zero(&mut self, value: Operand) {
+        // Labels count from 1, so this skips the branch and the instruction after it.
         let target = Label(self.code.len() as u32 + 3);
-        self.begin_with(Op::Branch { cond: Cond::Ne, lhs: value, rhs: Operand::Const(0), target });
+        self.set_first_of_pair(Op::Branch {
+            cond: Cond::Ne,
+            lhs: value,
+            rhs: Operand::Const(0),
+            target,
+        });
     }
 
     pub fn last_target(&self) -> Option<Span> {
@@ -69,7 +75,7 @@ impl Body {
 
     #[inline(always)]
     pub fn note_jump(&mut self, digits: Span) {
-        self.jumps.push((self.code.len() as u32 + u32::from(self.waiting.is_some()), digits));
+        self.jumps.push((self.code.len() as u32 + u32::from(self.first_of_pair.is_some()), digits));
     }
 
     pub fn argument(&mut self, value: Operand) -> Args {
@@ -78,7 +84,7 @@ impl Body {
     }
 
     fn commands(&self) -> u32 {
-        (self.code.len() - self.doubles.len()) as u32
+        (self.code.len() - self.two_instruction_commands.len()) as u32
     }
 
     /// Checks where each jump goes, and points it at that command's first instruction.
@@ -90,7 +96,8 @@ impl Body {
                 report.add(no_such_command(digits, count, source));
                 continue;
             }
-            let first = number + self.doubles.partition_point(|&double| double < number) as u32;
+            let first = number
+                + self.two_instruction_commands.partition_point(|&earlier| earlier < number) as u32;
             let (line, span) = (self.code[first as usize - 1].line, self.spans[first as usize - 1]);
             if line != number
                 && report.wants_warnings()
@@ -130,7 +137,7 @@ impl Body {
     /// Adds the final return, the labels, and a zero for each variable that may be read unset.
     pub fn into_function(mut self, rules: &Rules, name: String, least_params: u32) -> Function {
         let (line, last) = (self.code[0].line, self.code[self.code.len() - 1]);
-        let ends_conditionally = self.doubles.last() == Some(&self.commands());
+        let ends_conditionally = self.two_instruction_commands.last() == Some(&self.commands());
         let has_implicit_return = last.op.falls_through() || ends_conditionally;
         if has_implicit_return {
             let result = rules.result.map_or(Operand::Const(0), Operand::Var);
@@ -140,12 +147,12 @@ impl Body {
         let params_read = Vars::BITS - (usage.read & parameters(rules)).leading_zeros();
         let params = params_read.max(least_params);
         let variable = |(index, name): (usize, _)| {
-            let home = match (usage.read | usage.written) >> index & 1 {
-                _ if index < params as usize => Home::Register,
-                0 => Home::Nowhere,
-                _ => Home::Stack,
+            let storage = match (usage.read | usage.written) >> index & 1 {
+                _ if index < params as usize => StorageClass::Register,
+                0 => StorageClass::Unused,
+                _ => StorageClass::Stack,
             };
-            Variable { name: Name::Fixed(name), home, is_pointer: false, line }
+            Variable { name: Name::Fixed(name), storage, is_pointer: false, line }
         };
         let vars: Table<Var, Variable> = rules.names.iter().enumerate().map(variable).collect();
 

@@ -10,7 +10,7 @@ impl Scanner<'_> {
     #[cold]
     pub fn expected(&mut self, what: impl Into<Value>, help: impl Into<Message>) -> Failed {
         let span = match self.is_on_same_line() {
-            true => self.cursor.next_piece(),
+            true => self.cursor.next_lexeme(),
             false => Span::new(self.last_end, self.last_end),
         };
         let message = self.cursor.unexpected(span, what);
@@ -19,7 +19,7 @@ impl Scanner<'_> {
 
     #[cold]
     pub fn not_a_command(&mut self) -> Failed {
-        let (span, rules) = (self.cursor.next_piece(), self.rules);
+        let (span, rules) = (self.cursor.next_lexeme(), self.rules);
         let what =
             if self.is_on_same_line() { phrase!(end_of_line) } else { phrase!(wanted_command) };
         let message = self.cursor.unexpected(span, what);
@@ -64,7 +64,7 @@ impl Scanner<'_> {
 
     #[cold]
     pub(super) fn no_operator(&mut self, how_to_copy: Phrase) -> Failed {
-        let help = match self.cursor.slice(self.cursor.next_piece()) {
+        let help = match self.cursor.slice(self.cursor.next_lexeme()) {
             _ if !self.is_on_same_line() => how_to_copy,
             "" | ";" | "#" => how_to_copy,
             "/" | "%" | "÷" | "div" | "mod" => {
@@ -99,7 +99,7 @@ impl Scanner<'_> {
             true => msg!(family_no_such_variable, name, language, count, first, last),
             false => msg!(family_no_such_parameter, name, language, count, first, last),
         };
-        self.report.blame(typed, Diagnostic::error(span, message))
+        self.report.add_once_per_word(typed, Diagnostic::error(span, message))
     }
 
     fn take_faulty_word(&mut self, start: usize) -> Span {

@@ -33,13 +33,13 @@ pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
     if let Some(entry) = module.functions.last_mut() {
         (entry.name, entry.linkage) = (symbol.into(), Linkage::Exported);
     }
-    older::refuse(source, report);
+    older::explain_errors(source, report);
     module
 }
 
 /// function = "function" command { command } "end"
 fn function(scanner: &mut Scanner, id: FuncId) -> Option<Function> {
-    let (line, opening) = (scanner.cursor.line, scanner.cursor.next_piece());
+    let (line, opening) = (scanner.cursor.line, scanner.cursor.next_lexeme());
     let has_heading = heading(scanner);
     while scanner.has_more() && !scanner.at_keyword("end") && !scanner.at_keyword("function") {
         scanner.command(|scanner| command(scanner, id));
@@ -61,7 +61,7 @@ fn function(scanner: &mut Scanner, id: FuncId) -> Option<Function> {
 /// Without one, the commands are still read as a function's.
 fn heading(scanner: &mut Scanner) -> bool {
     if !scanner.at_keyword("function") {
-        let span = scanner.cursor.next_piece();
+        let span = scanner.cursor.next_lexeme();
         let message = scanner.cursor.unexpected(span, "`function`");
         let error = Diagnostic::error(span, message).help(msg!(lbs_hint_inside_function));
         scanner.report.add(error.suggest(scanner.cursor.slice(span), ["function"]));
@@ -89,9 +89,9 @@ fn command(scanner: &mut Scanner, current: FuncId) -> Parse<Op> {
         return assignment(scanner, current);
     }
     let start = scanner.cursor.at;
-    let is_old_spelling = scanner.sign("ret?");
+    let is_old_spelling = scanner.eat("ret?");
     if is_old_spelling {
-        scanner.report.extension(Span::new(start, start + 4), phrase!(lbs_strict_zret));
+        scanner.report.note_extension(Span::new(start, start + 4), phrase!(lbs_strict_zret));
     }
     if is_old_spelling || scanner.keyword("zret") {
         let tested = scanner.operand()?;
@@ -105,7 +105,7 @@ fn command(scanner: &mut Scanner, current: FuncId) -> Parse<Op> {
 /// assignment = variable "=" operand operator operand | variable "=" call
 fn assignment(scanner: &mut Scanner, current: FuncId) -> Parse<Op> {
     let dst = Place::Var(scanner.local()?);
-    if !scanner.sign("=") {
+    if !scanner.eat("=") {
         return Err(scanner.expected("`=`", phrase!(lbs_hint_assignment)));
     }
     if scanner.keyword("call") {
@@ -114,7 +114,7 @@ fn assignment(scanner: &mut Scanner, current: FuncId) -> Parse<Op> {
     let (start, lhs) = (scanner.cursor.at, scanner.operand()?);
     if scanner.peek_operator().is_none() && (!scanner.is_on_same_line() || !scanner.has_more()) {
         let rule = phrase!(lbs_strict_copy);
-        scanner.report.extension(Span::new(start, scanner.last_end), rule);
+        scanner.report.note_extension(Span::new(start, scanner.last_end), rule);
         return Ok(Op::Copy { dst, src: lhs });
     }
     let op = scanner.operator(phrase!(lbs_hint_assignment))?;

@@ -5,7 +5,7 @@ use super::{Rules, one_function};
 use crate::base::locale::{Phrase, phrase};
 use crate::base::source::{Source, Span};
 use crate::front::Language;
-use crate::front::detect::{Likeness, Opening};
+use crate::front::detect::{Confidence, Opening};
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place, Var};
 
@@ -29,13 +29,13 @@ pub static RULES: Rules = Rules {
     ],
 };
 
-pub fn opens(opening: &Opening) -> Likeness {
+pub fn opens(opening: &Opening) -> Confidence {
     match (opening.word.as_bytes(), opening.rest.rest()) {
-        ([b'v' | b'p', b'0'..=b'9'], [b'<', b'=', ..]) => Likeness::Sure,
-        ([b'v' | b'p', b'0'..=b'9'], [b'=', ..]) => Likeness::Likely,
-        (b"ret", _) | (b"if", [b'v' | b'p', ..]) => Likeness::Likely,
-        ([b'v' | b'p', b'0'..=b'9'], [b'<', ..]) => Likeness::Possible,
-        _ => Likeness::No,
+        ([b'v' | b'p', b'0'..=b'9'], [b'<', b'=', ..]) => Confidence::Sure,
+        ([b'v' | b'p', b'0'..=b'9'], [b'=', ..]) => Confidence::Likely,
+        (b"ret", _) | (b"if", [b'v' | b'p', ..]) => Confidence::Likely,
+        ([b'v' | b'p', b'0'..=b'9'], [b'<', ..]) => Confidence::Possible,
+        _ => Confidence::No,
     }
 }
 
@@ -48,6 +48,7 @@ pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
 fn command(scanner: &mut Scanner) -> Parse<Op> {
     match scanner.cursor.rest() {
         _ if scanner.at_name() => assignment(scanner),
+        // `ifp1` and `ifv1` are jumps, but `iflez` and `ifeq` belong to other languages.
         [b'i', b'f', ..] if !matches!(scanner.cursor.peek_at(2), b'a'..=b'o') => jump(scanner),
         _ if scanner.cursor.eat_word("ret") => ret(scanner),
         _ => Err(scanner.not_a_command()),
@@ -58,12 +59,12 @@ fn command(scanner: &mut Scanner) -> Parse<Op> {
 #[inline(always)]
 fn assignment(scanner: &mut Scanner) -> Parse<Op> {
     let dst = Place::Var(scanner.variable()?);
-    if !scanner.sign("<=") {
+    if !scanner.eat("<=") {
         let at = scanner.cursor.at;
         if scanner.cursor.peek() != b'=' {
             return Err(scanner.expected("`<=`", phrase!(linb_hint_assignment)));
         }
-        scanner.report.extension(Span::new(at, at + 1), phrase!(linb_strict_sign));
+        scanner.report.note_extension(Span::new(at, at + 1), phrase!(linb_strict_sign));
         scanner.take(1);
     }
     let (lhs, op) = (scanner.operand()?, scanner.operator(phrase!(linb_hint_copy))?);
@@ -80,6 +81,7 @@ fn jump(scanner: &mut Scanner) -> Parse<Op> {
 }
 
 fn ret(scanner: &mut Scanner) -> Parse<Op> {
+    // `eat_word` has consumed `ret`. This only ends the token.
     scanner.take(0);
     let has_operand =
         scanner.cursor.peek() == b'$' || scanner.at_name() && !scanner.at_assignment();

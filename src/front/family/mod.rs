@@ -1,8 +1,8 @@
 //! LinB and its siblings: numbered commands over a few variables, one on each line.
 //!
-//! They share a kit. `scanner` reads lines, operands and jump targets, and recovers from errors.
-//! `body` turns commands into a function, and `flow` warns about it. What is left for each language
-//! is its [`Rules`] and its grammar.
+//! They share most of a front end. `scanner` reads lines, operands and jump targets, and recovers
+//! from errors. `body` turns commands into a function, and `flow` warns about it. What is left for each
+//! language is its [`Rules`] and its grammar.
 
 mod body;
 mod errors;
@@ -15,14 +15,14 @@ mod scanner;
 pub mod simples;
 
 use super::Language;
-use super::detect::{Likeness, Opening};
+use super::detect::{Confidence, Opening};
 use super::report::{Parse, Report};
 use crate::base::locale::Phrase;
 use crate::base::source::Source;
 use crate::ir::{Module, Op, Var};
 use scanner::Scanner;
 
-/// What the kit must know of a language.
+/// What the shared code must know of a language.
 #[derive(Clone, Copy)]
 pub struct Rules {
     language: Language,
@@ -95,12 +95,12 @@ fn one_function(
     if let Some(function) = scanner.end_function(symbol.into(), 0) {
         module.functions.push(function);
     }
-    older::refuse(source, report);
+    older::explain_errors(source, report);
     module
 }
 
 /// Simples, SBas and SB open too much alike to tell apart by a word, so each is tried.
-pub fn opens(opening: &Opening) -> Likeness {
+pub fn opens(opening: &Opening) -> Confidence {
     let next = opening.rest.peek();
     let is_operand = |text: &[u8]| matches!(text, [b'v' | b'p' | b'$' | b'-' | b'0'..=b'9', ..]);
     let starts_command = |keyword: &str| match opening.word.strip_prefix(keyword) {
@@ -112,7 +112,7 @@ pub fn opens(opening: &Opening) -> Likeness {
         None => false,
     };
     let assigns = matches!(opening.word.as_bytes(), [b'v' | b'p', b'0'..=b'9'])
-        && scanner::at_assignment_sign(opening.rest);
+        && scanner::at_assignment_operator(opening.rest);
     let keywords = ["ret", "if", "iflez", "go", "ifeq", "while"];
-    Likeness::Possible.when(assigns || keywords.into_iter().any(starts_command))
+    Confidence::Possible.when(assigns || keywords.into_iter().any(starts_command))
 }

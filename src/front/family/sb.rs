@@ -43,7 +43,7 @@ fn command(scanner: &mut Scanner) -> Parse<Op> {
 fn assignment(scanner: &mut Scanner) -> Parse<Op> {
     let var = scanner.variable()?;
     let (dst, lhs) = (Place::Var(var), Operand::Var(var));
-    if scanner.sign(":=") {
+    if scanner.eat(":=") {
         return Ok(Op::Copy { dst, src: scanner.operand()? });
     }
     let Some(op) = scanner.peek_operator().filter(|_| scanner.cursor.peek_at(1) == b'=') else {
@@ -62,6 +62,6 @@ fn test(scanner: &mut Scanner) -> Parse<Op> {
     const FORM: Phrase = phrase!(sb_hint_if);
     let (lhs, rhs) = (scanner.tested(FORM)?, Operand::Const(0));
     let target = scanner.target(FORM)?;
-    scanner.body.begin_with(Op::Branch { cond: Cond::Lt, lhs, rhs, target });
+    scanner.body.set_first_of_pair(Op::Branch { cond: Cond::Lt, lhs, rhs, target });
     Ok(Op::Branch { cond: Cond::Eq, lhs, rhs, target: scanner.target(FORM)? })
 }

@@ -1,6 +1,6 @@
-//! Reads the parts that every command is made of, and keeps the commands of one function.
+//! Reads the tokens that every command is made of, and keeps the commands of one function.
 //!
-//! Invariant: between parts, the cursor is at the next one, past any white space and comments.
+//! Invariant: between tokens, the cursor is at the next one, past any white space and comments.
 
 use super::body::Body;
 use super::{Rules, flow};
@@ -17,11 +17,11 @@ pub struct Scanner<'a> {
     pub rules: Rules,
     pub body: Body,
     source: &'a Source,
-    /// Where the last part ended, and on which line.
+    /// Where the last token ended, and on which line.
     pub last_end: usize,
     pub last_line: u32,
-    /// How many parts the current line has had, and how many lines came before it.
-    parts: usize,
+    /// How many tokens the current line has had, and how many lines came before it.
+    tokens: usize,
     lines: usize,
 }
 
@@ -29,9 +29,9 @@ impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source, rules: &'static Rules, report: &'a mut Report) -> Scanner<'a> {
         let (cursor, body) = (Cursor::new(&source.text), Body::default());
         let rules = if report.lifts_limits { rules.without_limits() } else { *rules };
-        let (last_end, last_line, parts, lines) = (0, 0, 0, 0);
+        let (last_end, last_line, tokens, lines) = (0, 0, 0, 0);
         let mut scanner =
-            Scanner { cursor, report, rules, body, source, last_end, last_line, parts, lines };
+            Scanner { cursor, report, rules, body, source, last_end, last_line, tokens, lines };
         scanner.skip_space();
         if scanner.cursor.at_end() {
             scanner.report.add(Diagnostic::error(Span::default(), msg!(family_empty)));
@@ -55,11 +55,11 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     pub fn line<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> (Parse<T>, Span) {
         let (start, shares_line) = (self.cursor.at, self.is_on_same_line());
-        self.parts = 0;
+        self.tokens = 0;
         let parsed = rule(self);
         if parsed.is_err() && (self.is_on_same_line() || self.cursor.at == start) {
             self.cursor.skip_line();
-            self.end_part();
+            self.end_token();
         }
         let span = Span::new(start, self.last_end);
         if self.report.strict {
@@ -68,18 +68,18 @@ impl<'a> Scanner<'a> {
         (parsed, span)
     }
 
-    /// The assignment wants each command alone on one line, with spaces between its parts.
+    /// The assignment wants each command alone on one line, with spaces between its tokens.
     fn check_layout(&mut self, span: Span, shares_line: bool, is_valid: bool) {
         let text = self.cursor.slice(span);
         if shares_line || text.contains('\n') {
-            self.report.extension(span, phrase!(family_strict_one_line));
-        } else if is_valid && text.split_whitespace().count() < self.parts {
-            self.report.extension(span, phrase!(family_strict_spaces));
+            self.report.note_extension(span, phrase!(family_strict_one_line));
+        } else if is_valid && text.split_whitespace().count() < self.tokens {
+            self.report.note_extension(span, phrase!(family_strict_spaces));
         }
         self.lines += 1;
         if self.lines == self.rules.most_commands + 1 {
             let rule = msg!(family_strict_length, count = self.rules.most_commands);
-            self.report.refuse(span, &rule);
+            self.report.strict_error(span, &rule);
         }
     }
 
@@ -106,27 +106,27 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn keyword(&mut self, word: &str) -> bool {
-        self.at_keyword(word) && self.sign(word)
+        self.at_keyword(word) && self.eat(word)
     }
 
-    /// Takes `sign`, if it comes next.
+    /// Takes `text`, if it comes next.
     #[inline(always)]
-    pub fn sign(&mut self, sign: &str) -> bool {
-        let found = self.cursor.rest().starts_with(sign.as_bytes());
+    pub fn eat(&mut self, text: &str) -> bool {
+        let found = self.cursor.rest().starts_with(text.as_bytes());
         if found {
-            self.take(sign.len());
+            self.take(text.len());
         }
         found
     }
 
-    /// Takes so many bytes as one part.
+    /// Takes so many bytes as one token.
     #[inline(always)]
     pub fn take(&mut self, len: usize) {
         self.cursor.at += len;
-        self.end_part();
+        self.end_token();
     }
 
-    /// The operation whose sign comes next.
+    /// The operation whose operator comes next.
     #[inline(always)]
     pub fn peek_operator(&self) -> Option<BinaryOp> {
         match self.cursor.peek() {
@@ -157,14 +157,14 @@ impl<'a> Scanner<'a> {
         }
         let negative = self.cursor.eat(b'-');
         if !negative && self.cursor.eat(b'+') {
-            self.report.extension(self.cursor.span_from(start), phrase!(strict_plus_sign));
+            self.report.note_extension(self.cursor.span_from(start), phrase!(strict_plus_sign));
         }
         let magnitude = self.cursor.number();
         let Some(magnitude) = magnitude.filter(|_| !is_word_byte(self.cursor.peek())) else {
             return Err(self.bad_constant(start));
         };
         let value = self.report.constant(magnitude, negative, self.cursor.span_from(start));
-        self.end_part();
+        self.end_token();
         Ok(Operand::Const(value))
     }
 
@@ -174,7 +174,7 @@ impl<'a> Scanner<'a> {
         if !(is_number && self.rules.has_bare_constants && self.is_on_same_line()) {
             return Err(self.no_operand());
         }
-        self.report.extension(self.cursor.next_piece(), phrase!(family_strict_dollar));
+        self.report.note_extension(self.cursor.next_lexeme(), phrase!(family_strict_dollar));
         Ok(())
     }
 
@@ -200,7 +200,7 @@ impl<'a> Scanner<'a> {
         let start = self.cursor.at;
         let number = self.cursor.number().ok_or_else(|| self.expected(what, form))?;
         let digits = self.cursor.span_from(start);
-        self.end_part();
+        self.end_token();
         Ok((number.min(u32::MAX.into()) as u32, digits))
     }
 
@@ -220,7 +220,7 @@ impl<'a> Scanner<'a> {
         let mut ahead = self.cursor;
         ahead.word();
         ahead.skip_blanks();
-        at_assignment_sign(ahead)
+        at_assignment_operator(ahead)
     }
 
     #[inline(always)]
@@ -246,13 +246,13 @@ impl<'a> Scanner<'a> {
         if position >= count.into() || is_word_byte(self.cursor.peek()) {
             return Err(self.no_such_variable(start, is_local));
         }
-        self.end_part();
+        self.end_token();
         Ok(Var(first + position as u32))
     }
 
     /// A variable to assign to, in a language whose parameters never change.
     pub fn local(&mut self) -> Parse<Var> {
-        let (span, var) = (self.cursor.next_piece(), self.variable()?);
+        let (span, var) = (self.cursor.next_lexeme(), self.variable()?);
         if var.0 >= self.rules.params {
             return Ok(var);
         }
@@ -262,9 +262,9 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline(always)]
-    fn end_part(&mut self) {
+    fn end_token(&mut self) {
         (self.last_end, self.last_line) = (self.cursor.at, self.cursor.line);
-        self.parts += 1;
+        self.tokens += 1;
         self.skip_space();
     }
 
@@ -281,15 +281,17 @@ impl<'a> Scanner<'a> {
         while self.cursor.at_pair(b"//") {
             let comment = self.cursor.skip_line();
             if self.report.strict {
-                self.report
-                    .refuse(comment, &msg!(no_comments, language = self.rules.language.row().name));
+                self.report.strict_error(
+                    comment,
+                    &msg!(no_comments, language = self.rules.language.row().name),
+                );
             }
             self.cursor.skip_space();
         }
     }
 }
 
-/// Whether the sign of an assignment, in any of the languages, comes next.
-pub fn at_assignment_sign(cursor: Cursor) -> bool {
+/// Whether the assignment operator, in any of the languages, comes next.
+pub fn at_assignment_operator(cursor: Cursor) -> bool {
     matches!(cursor.rest(), [b'<' | b'=' | b':', ..] | [b'+' | b'-' | b'*', b'=', ..])
 }

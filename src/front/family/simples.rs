@@ -1,5 +1,5 @@
 //! Simples and SBas: one function of three parameters and five variables. They differ only in the
-//! sign that copies.
+//! operator that copies.
 
 use super::scanner::Scanner;
 use super::{Rules, one_function};
@@ -26,7 +26,7 @@ pub static SBAS: Rules =
 
 const ONE_JUMP: Phrase = phrase!(simples_hint_one_jump);
 
-/// The sign that copies, and the help that shows it.
+/// The operator that copies, and the help that shows it.
 struct Copying(&'static str, Phrase);
 
 pub fn parse(source: &Source, symbol: &str, report: &mut Report) -> Module {
@@ -56,15 +56,15 @@ fn command(scanner: &mut Scanner, copying: &Copying) -> Parse<Op> {
 }
 
 /// assignment = variable ("<" | ":") operand | variable "=" value operator value
-fn assignment(scanner: &mut Scanner, &Copying(sign, forms): &Copying) -> Parse<Op> {
+fn assignment(scanner: &mut Scanner, &Copying(operator, forms): &Copying) -> Parse<Op> {
     let dst = Place::Var(scanner.local()?);
-    if scanner.sign("=") {
+    if scanner.eat("=") {
         let (lhs, op) = (value(scanner)?, scanner.operator(forms)?);
         Ok(Op::Binary { op, dst, lhs, rhs: value(scanner)? })
-    } else if scanner.cursor.peek_at(1) != b'=' && scanner.sign(sign) {
+    } else if scanner.cursor.peek_at(1) != b'=' && scanner.eat(operator) {
         Ok(Op::Copy { dst, src: scanner.operand()? })
     } else {
-        Err(scanner.expected(one_of([&format!("`{sign}`"), "`=`"]), forms))
+        Err(scanner.expected(one_of([&format!("`{operator}`"), "`=`"]), forms))
     }
 }
 
@@ -76,6 +76,8 @@ fn value(scanner: &mut Scanner) -> Parse<Operand> {
 
 fn check_not_parameter(scanner: &mut Scanner) {
     if scanner.report.strict && scanner.at_variable() && scanner.cursor.peek() == b'p' {
-        scanner.report.extension(scanner.cursor.next_piece(), phrase!(simples_strict_parameter));
+        scanner
+            .report
+            .note_extension(scanner.cursor.next_lexeme(), phrase!(simples_strict_parameter));
     }
 }

@@ -1,14 +1,14 @@
 //! LPIS's declarations of variables and functions.
 
 use super::lexer::Token;
-use super::scopes::Meaning;
+use super::scopes::Symbol;
 use super::{Body, Parser};
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::Span;
 use crate::front::report::{Parse, Storage};
 use crate::front::wanted::Wanted;
-use crate::ir::flow::Paths;
+use crate::ir::flow::FlowGraph;
 use crate::ir::{Array, FuncId, Global, LocalArray, Name, Op, Operand, Place};
 
 impl Parser<'_> {
@@ -39,7 +39,7 @@ impl Parser<'_> {
         } else if self.token != Token::OpenBlock {
             self.signatures.faulty.extend(id);
             let help = (self.token == Token::Semicolon).then_some(phrase!(lpis_hint_prototypes));
-            let error = self.expectation("`{`").help_if(help);
+            let error = self.expected_error("`{`").help_if(help);
             self.report.add(error);
         }
         if self.token == Token::OpenBlock {
@@ -61,7 +61,7 @@ impl Parser<'_> {
     fn warn_of_missing_return(&mut self, id: FuncId) {
         let (function, name) = (&self.body.builder.function, &self.signatures.functions[id].name);
         let may_lack = function.has_implicit_return && !function.is_void && name != "main";
-        if may_lack && self.report.wants_warnings() && Paths::new(function).can_run_off_end() {
+        if may_lack && self.report.wants_warnings() && FlowGraph::new(function).can_run_off_end() {
             let message = msg!(lpis_missing_return, name = quoted(name));
             let help = phrase!(lpis_hint_return_always);
             self.report.add(Diagnostic::warning(self.previous, message).help(help));
@@ -82,7 +82,7 @@ impl Parser<'_> {
         }
         let name = self.new_name(phrase!(lpis_wanted_function_name))?;
         if let Some(global) = self.scopes.find(self.key(name))
-            && global.meaning != Meaning::Undeclared
+            && global.symbol != Symbol::Undeclared
         {
             let error = redeclared(self.text(name), name, global.span);
             self.report.add(error);
@@ -95,7 +95,7 @@ impl Parser<'_> {
         let open = self.expect(Token::Open, "`(`")?;
         if self.token == Token::Void && self.ahead() == [Token::Close] {
             let span = self.advance();
-            self.report.extension(span, phrase!(lpis_strict_void_parameters));
+            self.report.note_extension(span, phrase!(lpis_strict_void_parameters));
         }
         let mut more = self.token != Token::Close;
         while more {
@@ -109,7 +109,7 @@ impl Parser<'_> {
             let name = self.new_name(phrase!(lpis_wanted_parameter_name))?;
             if self.token == Token::OpenIndex {
                 let error = Diagnostic::error(self.span, msg!(lpis_array_parameter));
-                self.scopes.declare(self.key(name), Meaning::Undeclared, name, 0);
+                self.scopes.declare(self.key(name), Symbol::Undeclared, name, 0);
                 return Err(self.report.add(error.help(msg!(lpis_hint_global_arrays))));
             }
             self.declare(name, None);
@@ -129,7 +129,7 @@ impl Parser<'_> {
         self.advance();
         self.declarator()?;
         while self.eat(Token::Comma) {
-            self.report.extension(self.previous, phrase!(lpis_strict_one_name));
+            self.report.note_extension(self.previous, phrase!(lpis_strict_one_name));
             self.declarator()?;
         }
         Ok(())
@@ -139,33 +139,31 @@ impl Parser<'_> {
     fn declarator(&mut self) -> Parse<()> {
         let name = self.new_name(phrase!(lpis_wanted_name))?;
         let len = (self.token == Token::OpenIndex).then(|| self.array_size());
-        let meaning = self.declare(name, len.map(|len| len.unwrap_or(1)));
+        let symbol = self.declare(name, len.map(|len| len.unwrap_or(1)));
         len.transpose()?;
         let zeroing = self.body.builder.function.code.len();
-        match meaning {
-            Meaning::Array(Array::Local(local), _) => self.body.builder.emit(Op::Clear(local)),
-            Meaning::Scalar(dst @ Place::Var(_)) => {
-                self.body.builder.assign(dst, Operand::Const(0))
-            }
+        match symbol {
+            Symbol::Array(Array::Local(local), _) => self.body.builder.emit(Op::Clear(local)),
+            Symbol::Scalar(dst @ Place::Var(_)) => self.body.builder.assign(dst, Operand::Const(0)),
             _ => {}
         }
         if self.token != Token::Assign {
             return Ok(());
         }
-        let Meaning::Scalar(dst) = meaning else {
+        let Symbol::Scalar(dst) = symbol else {
             let error = Diagnostic::error(self.span, msg!(lpis_array_start_values));
             return Err(self.report.add(error.help(msg!(lpis_hint_zero_elements))));
         };
         let sign = self.advance();
-        self.report.extension(sign, phrase!(lpis_strict_start_value));
+        self.report.note_extension(sign, phrase!(lpis_strict_start_value));
         let value = self.integer()?;
         self.body.builder.assign(dst, value);
 
         if let Place::Global(global) = dst {
-            self.start_global(global, zeroing);
+            self.initialise_global(global, zeroing);
             return Ok(());
         }
-        // The variable needs zeroing first only if its own start value reads it.
+        // The variable needs zeroing first only if its own initial value reads it.
         let function = &mut self.body.builder.function;
         let mut is_read = false;
         for inst in &function.code[zeroing..] {
@@ -190,51 +188,51 @@ impl Parser<'_> {
     fn new_name(&mut self, what: Phrase) -> Parse<Span> {
         let name = self.expect(Token::Name, Wanted::NewName(what))?;
         if self.report.strict && !self.text(name).bytes().all(|byte| byte.is_ascii_alphabetic()) {
-            self.report.extension(name, phrase!(lpis_strict_name));
+            self.report.note_extension(name, phrase!(lpis_strict_name));
         }
         Ok(name)
     }
 
-    fn declare(&mut self, name: Span, len: Option<u32>) -> Meaning {
+    fn declare(&mut self, name: Span, len: Option<u32>) -> Symbol {
         let (text, owner) = (self.text(name), self.body.number);
         let is_global = self.scopes.depth == 0;
         let earlier = self.scopes.find(self.key(name)).copied();
-        if let Some(earlier) = earlier.filter(|earlier| earlier.meaning != Meaning::Undeclared) {
+        if let Some(earlier) = earlier.filter(|earlier| earlier.symbol != Symbol::Undeclared) {
             let help = phrase!(lpis_hint_no_hiding);
             let error = redeclared(text, name, earlier.span).help_if((!is_global).then_some(help));
             self.report.add(error);
-            return earlier.meaning;
+            return earlier.symbol;
         }
         if let Some(function) = is_global.then(|| self.signatures.heading(text)).flatten() {
             self.report.add(redeclared(text, name, function));
         }
-        let meaning =
-            if is_global { self.new_global(name, len) } else { self.new_local(name, len) };
-        self.scopes.declare(self.key(name), meaning, name, owner);
-        meaning
+        let symbol = if is_global { self.new_global(name, len) } else { self.new_local(name, len) };
+        self.scopes.declare(self.key(name), symbol, name, owner);
+        symbol
     }
 
-    fn new_global(&mut self, name: Span, len: Option<u32>) -> Meaning {
+    fn new_global(&mut self, name: Span, len: Option<u32>) -> Symbol {
         self.report.allocate(&mut self.global_integers, len.unwrap_or(1), name, Storage::Globals);
-        let id = self.globals.push(Global { name, len, start: 0, line: self.body.builder.line });
-        len.map_or(Meaning::Scalar(Place::Global(id)), |len| Meaning::Array(Array::Global(id), len))
+        let id =
+            self.globals.push(Global { name, len, initial_value: 0, line: self.body.builder.line });
+        len.map_or(Symbol::Scalar(Place::Global(id)), |len| Symbol::Array(Array::Global(id), len))
     }
 
-    fn new_local(&mut self, name: Span, len: Option<u32>) -> Meaning {
+    fn new_local(&mut self, name: Span, len: Option<u32>) -> Symbol {
         // Blocks that declare the same name share its storage, so a debugger sees one variable.
         let last = self.scopes.last(self.key(name));
-        match last.filter(|last| last.owner == self.body.number).map(|last| last.meaning) {
-            Some(same @ Meaning::Scalar(_)) if len.is_none() => return same,
-            Some(same @ Meaning::Array(_, earlier)) if len == Some(earlier) => return same,
+        match last.filter(|last| last.owner == self.body.number).map(|last| last.symbol) {
+            Some(same @ Symbol::Scalar(_)) if len.is_none() => return same,
+            Some(same @ Symbol::Array(_, earlier)) if len == Some(earlier) => return same,
             _ => {}
         }
         self.report.allocate(&mut self.body.integers, len.unwrap_or(1), name, Storage::Frame);
         let builder = &mut self.body.builder;
         let Some(len) = len else {
-            return Meaning::Scalar(Place::Var(builder.variable(Name::Source(name))));
+            return Symbol::Scalar(Place::Var(builder.variable(Name::Source(name))));
         };
         let local = builder.function.arrays.push(LocalArray { name, len, line: builder.line });
-        Meaning::Array(Array::Local(local), len)
+        Symbol::Array(Array::Local(local), len)
     }
 }
 

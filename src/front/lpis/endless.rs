@@ -18,6 +18,7 @@ pub fn warn(function: &Function, start: usize, test: Range<usize>, at: Span, rep
     if !report.wants_warnings() || whole.len() > LONGEST_LOOP || test.len() > LONGEST_TEST {
         return;
     }
+    // A condition that is constantly false has become a jump straight after the loop's label.
     let never_entered = start + 1 < function.code.len() - 1 && matches!(whole[1].op, Op::Jump(_));
     let feeds_test = |operand: Operand| {
         let mut found = false;

@@ -11,7 +11,7 @@ use crate::front::wanted::Wanted;
 
 impl Parser<'_> {
     #[cold]
-    pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
+    pub(super) fn expected_error<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
         let what = what.into();
         let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
 
@@ -20,7 +20,7 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn expected<'w>(&mut self, what: impl Into<Wanted<'w>>) -> Failed {
-        let error = self.expectation(what);
+        let error = self.expected_error(what);
         self.report.unexpected(self.text(self.span), error)
     }
 
@@ -48,7 +48,7 @@ impl Parser<'_> {
         if self.text(self.previous) == "not" && self.report.has_error_at(self.previous) {
             return Failed;
         }
-        let mut error = self.expectation(if token == Token::Close { "`)`" } else { "`]`" });
+        let mut error = self.expected_error(if token == Token::Close { "`)`" } else { "`]`" });
         if self.token == Token::Comma {
             let no_list = phrase!(lpis_hint_no_list);
             error = error.help(if token == Token::Close { no_list } else { hints::ONE_INDEX });
@@ -64,7 +64,7 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn unclosed_block(&mut self, open: Span) {
-        let error = self.expectation("`}`");
+        let error = self.expected_error("`}`");
         if !self.report.stopped() && !self.report.has_error_at(error.span) {
             let culprit = self.misindented_block(open).unwrap_or(open);
             self.report.add(error.related(culprit, msg!(lpis_label_never_closed)));
@@ -95,7 +95,7 @@ impl Parser<'_> {
     /// Skips the rest of a faulty statement, with its bodies.
     #[cold]
     pub(super) fn skip_statement(&mut self) {
-        (self.settled, self.open_calls) = (0, 0);
+        (self.pending_without_globals, self.call_nesting) = (0, 0);
         self.pending.clear();
         let mut braces = 0;
         while !self.report.stopped() {

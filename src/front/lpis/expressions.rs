@@ -6,7 +6,7 @@
 
 use super::Parser;
 use super::lexer::{self, Token};
-use super::scopes::Meaning;
+use super::scopes::Symbol;
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::locale::{msg, phrase};
 use crate::base::source::Span;
@@ -169,7 +169,7 @@ impl Parser<'_> {
             }
             Token::Not => {
                 let sign = self.advance();
-                self.report.extension(sign, phrase!(lpis_strict_not));
+                self.report.note_extension(sign, phrase!(lpis_strict_not));
                 let value = self.nested(sign, Self::unary)?;
                 self.last_test = self.as_test(value, sign, 0).negated();
                 return Ok(Value::Test);
@@ -183,7 +183,7 @@ impl Parser<'_> {
 
     fn negation(&mut self) -> Parse<Operand> {
         let (before, sign) = (self.previous, self.advance());
-        self.report.extension(sign, phrase!(lpis_strict_minus));
+        self.report.note_extension(sign, phrase!(lpis_strict_minus));
         if self.token == Token::Number {
             let value = self.report.constant(self.number, true, sign.to(self.span));
             self.advance();
@@ -200,15 +200,15 @@ impl Parser<'_> {
     /// call = name "(" [ expression { "," expression } ] ")"
     pub(super) fn call(&mut self, name: Span, uses_result: bool) -> Parse<Operand> {
         let (text, line) = (self.text(name), self.cursor.line);
-        if self.open_calls > 0 {
-            self.report.extension(name, phrase!(lpis_strict_nested_call));
+        if self.call_nesting > 0 {
+            self.report.note_extension(name, phrase!(lpis_strict_nested_call));
         }
         if self.report.strict && self.signatures.heading(text).is_none() {
-            self.report.extension(name, phrase!(lpis_strict_call_order));
+            self.report.note_extension(name, phrase!(lpis_strict_call_order));
         }
         self.copy_pending_globals();
         let (open, first) = (self.advance(), self.pending.len());
-        self.open_calls += 1;
+        self.call_nesting += 1;
         self.body.has_calls = true;
         let mut more = self.token != Token::Close;
         while more {
@@ -216,7 +216,7 @@ impl Parser<'_> {
             self.pending.push(value);
             more = self.eat(Token::Comma);
         }
-        self.open_calls -= 1;
+        self.call_nesting -= 1;
         self.close(Token::Close, open)?;
 
         let builder = &mut self.body.builder;
@@ -225,7 +225,7 @@ impl Parser<'_> {
             let arg = Arg::Int(builder.consume(value));
             builder.function.args.push(arg);
         }
-        self.settled = first;
+        self.pending_without_globals = first;
         let (callee, args) = (self.signatures.mention(text, line), &builder.function.args[start..]);
         self.signatures.calls.push(CallSite::new(callee, name, args, uses_result));
         let args = Args { start: start as u32, len: args.len() as u32 };
@@ -237,10 +237,10 @@ impl Parser<'_> {
     /// target = name [ "[" expression "]" ]
     #[inline]
     pub(super) fn target(&mut self, name: Span) -> Parse<Target> {
-        let meaning = self.scopes.find(self.key(name)).map(|binding| binding.meaning);
-        match (meaning, self.token == Token::OpenIndex) {
-            (Some(Meaning::Scalar(place)), false) => Ok(Target::Scalar(place)),
-            (Some(Meaning::Array(array, len)), true) => {
+        let symbol = self.scopes.find(self.key(name)).map(|binding| binding.symbol);
+        match (symbol, self.token == Token::OpenIndex) {
+            (Some(Symbol::Scalar(place)), false) => Ok(Target::Scalar(place)),
+            (Some(Symbol::Array(array, len)), true) => {
                 let line = self.cursor.line;
                 let (index, span) = self.index()?;
                 self.report.check_index(index, span, self.text(name), len);
@@ -260,10 +260,10 @@ impl Parser<'_> {
     fn misused(&mut self, name: Span) -> Parse<Target> {
         let shown = quoted(self.text(name));
         match self.scopes.find(self.key(name)).copied() {
-            Some(binding) if binding.meaning == Meaning::Undeclared => {}
+            Some(binding) if binding.symbol == Symbol::Undeclared => {}
             Some(binding) => {
-                let message = match binding.meaning {
-                    Meaning::Scalar(_) => msg!(lpis_not_an_array, name = shown),
+                let message = match binding.symbol {
+                    Symbol::Scalar(_) => msg!(lpis_not_an_array, name = shown),
                     _ => msg!(lpis_needs_index, name = shown),
                 };
                 let error = Diagnostic::error(name, message);
@@ -293,13 +293,13 @@ impl Parser<'_> {
             None if text == "not" => error.help(msg!(lpis_hint_not)),
             None => error
                 .help(msg!(lpis_hint_declare))
-                .suggest(text, self.scopes.names().chain(lexer::keywords().skip(4))),
+                .suggest(text, self.scopes.names().chain(lexer::keywords_for_undeclared())),
         }
     }
 
     /// After an error about a name, declares it so that its other uses get no errors.
     pub(super) fn declare_after_error(&mut self, name: Span) {
-        self.scopes.declare(self.key(name), Meaning::Undeclared, name, 0);
+        self.scopes.declare(self.key(name), Symbol::Undeclared, name, 0);
     }
 
     #[inline]
@@ -349,13 +349,13 @@ impl Parser<'_> {
         self.pending.push(left);
         let right = parse(self)?;
         let left = self.pending.pop().unwrap_or(left);
-        self.settled = self.settled.min(self.pending.len());
+        self.pending_without_globals = self.pending_without_globals.min(self.pending.len());
         Ok((left, right))
     }
 
     /// Gives each pending global a temporary, since what comes next may change it.
     fn copy_pending_globals(&mut self) {
-        for operand in &mut self.pending[self.settled..] {
+        for operand in &mut self.pending[self.pending_without_globals..] {
             if let Operand::Global(_) = operand {
                 let dst = self.body.builder.temp();
                 self.body
@@ -363,7 +363,7 @@ impl Parser<'_> {
                     .emit(Op::Copy { dst, src: std::mem::replace(operand, dst.into()) });
             }
         }
-        self.settled = self.pending.len();
+        self.pending_without_globals = self.pending.len();
     }
 
     /// Finishes `test`. Code that follows runs if it holds; the returned jumps are taken if not.
@@ -382,13 +382,14 @@ impl Parser<'_> {
         builder.join(test.fails, last)
     }
 
+    /// `strict_parentheses` is how many pairs of parentheses `--strict` requires around a comparison here.
     fn as_test(&mut self, value: Value, start: Span, strict_parentheses: u8) -> Test {
         let span = start.to(self.previous);
         match value {
             Value::Test => {
                 if self.last_test.parentheses != strict_parentheses {
                     let rule = phrase!(lpis_strict_test_parentheses);
-                    self.report.extension(span, rule);
+                    self.report.note_extension(span, rule);
                 }
                 self.last_test
             }
@@ -396,7 +397,7 @@ impl Parser<'_> {
                 if self.report.strict
                     && !matches!(self.text(span).trim_matches(['(', ')', ' ']), "true" | "false")
                 {
-                    self.report.extension(span, phrase!(lpis_strict_condition));
+                    self.report.note_extension(span, phrase!(lpis_strict_condition));
                 }
                 Test::new(Cond::Ne, operand, Operand::Const(0))
             }
@@ -412,7 +413,7 @@ impl Parser<'_> {
     }
 
     fn one_or_zero(&mut self, test: Test, start: Span) -> Operand {
-        self.report.extension(start.to(self.previous), phrase!(lpis_strict_comparison_value));
+        self.report.note_extension(start.to(self.previous), phrase!(lpis_strict_comparison_value));
         if test.holds.is_empty() && test.fails.is_empty() {
             let builder = &mut self.body.builder;
             return builder.binary(BinaryOp::Compare(test.cond), test.lhs, test.rhs, builder.line);

@@ -1,4 +1,4 @@
-//! LPIS's tokens. As in the report's grammar, spaces may split an operator.
+//! LPIS's tokens. As in the assignment's grammar, spaces may split an operator.
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::locale::{msg, phrase};
@@ -21,6 +21,7 @@ pub enum Token {
     Comma, Semicolon, Hash, FileEnd, Unknown,
 }
 
+/// `break` and `continue` are not reserved. They are listed only for hints and spelling suggestions.
 #[rustfmt::skip]
 static KEYWORDS: Lexicon<Token> = Lexicon::new(&[
     ("int", Token::Int), ("void", Token::Void), ("if", Token::If), ("else", Token::Else),
@@ -40,6 +41,11 @@ static PUNCTUATION: Punctuation<Token> = punctuation(&[
 
 pub fn keywords<'a>() -> impl Iterator<Item = &'a str> {
     KEYWORDS.words().map(|(word, _)| word)
+}
+
+/// The keywords to suggest in place of a variable that is not declared.
+pub fn keywords_for_undeclared<'a>() -> impl Iterator<Item = &'a str> {
+    keywords().filter(|word| !matches!(*word, "int" | "void" | "if" | "else"))
 }
 
 #[inline(always)]
@@ -62,7 +68,7 @@ fn skip_comment(cursor: &mut Cursor, report: &mut Report) -> bool {
     match cursor.rest() {
         [b'/', b'/', ..] => drop(cursor.skip_line()),
         [b'/', b'*', text @ ..] => {
-            report.extension(opening, phrase!(lpis_strict_comment));
+            report.note_extension(opening, phrase!(lpis_strict_comment));
             let len = memchr::memmem::find(text, b"*/").map_or_else(
                 || {
                     report.stop(Diagnostic::error(opening, msg!(lpis_open_comment)));
@@ -95,7 +101,7 @@ pub fn next(cursor: &mut Cursor, number: &mut u64) -> Token {
             KEYWORDS.get(cursor.key(word))
         };
         let spoilt = cursor.peek() >= 0x80 || is_word_byte(cursor.peek());
-        return if spoilt && cursor.take_piece_from(start) { Token::Unknown } else { token };
+        return if spoilt && cursor.take_lexeme_from(start) { Token::Unknown } else { token };
     }
     comparison(cursor, byte)
 }
@@ -123,7 +129,7 @@ fn comparison(cursor: &mut Cursor, byte: u8) -> Token {
         b'|' => pair(b'|', Token::Or, Token::Unknown),
         _ => {
             cursor.at = start;
-            if cursor.take_piece_from(start) { Token::Unknown } else { Token::FileEnd }
+            if cursor.take_lexeme_from(start) { Token::Unknown } else { Token::FileEnd }
         }
     }
 }

@@ -5,10 +5,10 @@ mod endless;
 mod errors;
 mod expressions;
 mod hints;
+mod initial_values;
 mod lexer;
 mod opening;
 mod scopes;
-mod start_values;
 mod statements;
 
 pub use opening::opens;
@@ -37,16 +37,16 @@ pub fn parse(source: &Source, reserved: Option<fn(&str) -> bool>, report: &mut R
         previous: Span::default(),
         number: 0,
         depth: 0,
-        open_calls: 0,
+        call_nesting: 0,
         body: Body::default(),
         scopes: Scopes::default(),
         signatures: Signatures::default(),
         globals: Table::default(),
         global_integers: 0,
-        late_starts: Vec::new(),
+        late_initialisers: Vec::new(),
         before_statements: None,
         pending: Vec::new(),
-        settled: 0,
+        pending_without_globals: 0,
         last_test: Test::new(Cond::Eq, Operand::Const(0), Operand::Const(0)),
         spare_code: Vec::new(),
     };
@@ -67,18 +67,18 @@ struct Parser<'a> {
     number: u64,
     depth: u32,
     /// How many calls' arguments are being parsed.
-    open_calls: u32,
+    call_nesting: u32,
     body: Body,
     scopes: Scopes<'a>,
     signatures: Signatures<'a>,
     globals: Table<GlobalId, Global>,
     global_integers: u64,
-    late_starts: Vec<start_values::LateStart>,
+    late_initialisers: Vec<initial_values::LateInitialiser>,
     before_statements: Option<u32>,
     /// Operands that wait for something on their right to be evaluated.
     pending: Vec<Operand>,
     /// How many of the first `pending` are known not to be globals.
-    settled: usize,
+    pending_without_globals: usize,
     last_test: Test,
     /// The buffer in which each function's code is built.
     spare_code: Vec<crate::ir::Inst>,
@@ -123,7 +123,7 @@ impl<'a> Parser<'a> {
                 self.skip_hash_line();
             } else if self.at_function() {
                 if has_statements {
-                    self.report.extension(self.span, phrase!(lpis_strict_function_order));
+                    self.report.note_extension(self.span, phrase!(lpis_strict_function_order));
                 }
                 functions += 1;
                 self.function(functions);
@@ -143,7 +143,7 @@ impl<'a> Parser<'a> {
             }
         }
         if !has_statements {
-            self.report.extension(self.previous, phrase!(lpis_strict_no_statements));
+            self.report.note_extension(self.previous, phrase!(lpis_strict_no_statements));
         }
         has_statements
     }
@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
         }
 
         let mut builder = self.body.builder;
-        start_values::make_static(&mut module, &builder.function.code, &self.late_starts);
+        initial_values::make_static(&mut module, &builder.function.code, &self.late_initialisers);
         if let Some(first) = builder.function.code.first().filter(|_| !has_statements) {
             builder.function.line = first.line;
             builder.function.linkage = Linkage::Local;

@@ -1,15 +1,15 @@
 //! How an LPIS program opens.
 
 use crate::front::cursor::Cursor;
-use crate::front::detect::{Likeness, Opening};
+use crate::front::detect::{Confidence, Opening};
 
-pub fn opens(opening: &Opening) -> Likeness {
+pub fn opens(opening: &Opening) -> Confidence {
     if opening.comments().any(heads_function)
         || opening.rest.at_pair(b"/*") && opening.word.is_empty()
     {
-        return Likeness::Sure;
+        return Confidence::Sure;
     }
-    Likeness::Likely.when(matches!(
+    Confidence::Likely.when(matches!(
         (&opening.word[..], opening.rest.peek()),
         ("int" | "return", _) | ("do", b'{') | ("if" | "while" | "for" | "printi" | "scani", b'(')
     ))

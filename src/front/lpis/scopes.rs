@@ -7,7 +7,7 @@ use crate::front::word::Word;
 use crate::ir::{Array, Place};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Meaning {
+pub enum Symbol {
     Scalar(Place),
     Array(Array, u32),
     /// An error has been reported for it, so its other uses get none.
@@ -16,7 +16,7 @@ pub enum Meaning {
 
 #[derive(Clone, Copy)]
 pub struct Binding {
-    pub meaning: Meaning,
+    pub symbol: Symbol,
     pub span: Span,
     /// The number of the function that declared it.
     pub owner: u32,
@@ -43,9 +43,9 @@ impl<'a> Scopes<'a> {
         self.bindings.get(&name).copied()
     }
 
-    pub fn declare(&mut self, name: Word<'a>, meaning: Meaning, span: Span, owner: u32) {
-        self.bindings.insert(name, Binding { meaning, span, owner, in_scope: true });
-        if self.depth > 0 && meaning != Meaning::Undeclared {
+    pub fn declare(&mut self, name: Word<'a>, symbol: Symbol, span: Span, owner: u32) {
+        self.bindings.insert(name, Binding { symbol, span, owner, in_scope: true });
+        if self.depth > 0 && symbol != Symbol::Undeclared {
             self.locals.push(name);
         }
     }
@@ -64,7 +64,7 @@ impl<'a> Scopes<'a> {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
-        let usable = |binding: &Binding| binding.in_scope && binding.meaning != Meaning::Undeclared;
+        let usable = |binding: &Binding| binding.in_scope && binding.symbol != Symbol::Undeclared;
         let names = self.bindings.iter().filter(move |(_, binding)| usable(binding));
         names.map(|(name, _)| name.text())
     }

@@ -32,7 +32,7 @@ impl Parser<'_> {
         if !self.eat(Token::CloseBlock) {
             self.unclosed_block(open);
         } else if !has_statements {
-            self.report.extension(open, phrase!(lpis_strict_empty_block));
+            self.report.note_extension(open, phrase!(lpis_strict_empty_block));
         }
     }
 
@@ -40,13 +40,13 @@ impl Parser<'_> {
     pub(super) fn block_item(&mut self, may_declare: bool) {
         let parsed = if self.token == Token::Int {
             if !may_declare {
-                self.report.extension(self.span, phrase!(lpis_strict_late_declaration));
+                self.report.note_extension(self.span, phrase!(lpis_strict_late_declaration));
             }
             self.body.builder.line = self.cursor.line;
             self.declaration().and_then(|()| self.semicolon())
         } else {
             if self.token == Token::OpenBlock {
-                self.report.extension(self.span, phrase!(lpis_strict_lone_block));
+                self.report.note_extension(self.span, phrase!(lpis_strict_lone_block));
             }
             self.statement()
         };
@@ -79,7 +79,7 @@ impl Parser<'_> {
                 self.advance();
                 let (open, value) = (self.expect(Token::Open, "`(`")?, self.integer()?);
                 if self.token == Token::Comma {
-                    let error = self.expectation("`)`").help(msg!(lpis_hint_printi_one));
+                    let error = self.expected_error("`)`").help(msg!(lpis_hint_printi_one));
                     return Err(self.report.add(error));
                 }
                 self.close(Token::Close, open)?;
@@ -90,11 +90,11 @@ impl Parser<'_> {
             Token::Return => {
                 let (keyword, mut value) = (self.advance(), Operand::Const(0));
                 if self.token == Token::Semicolon {
-                    self.report.extension(keyword, phrase!(lpis_strict_bare_return));
+                    self.report.note_extension(keyword, phrase!(lpis_strict_bare_return));
                 } else {
                     value = self.integer()?;
                 }
-                // The report's grammar has no bare `return`, so a `void` function may return a constant.
+                // The assignment has no bare `return`, so a `void` function may return a constant.
                 if self.body.builder.function.is_void && !matches!(value, Operand::Const(_)) {
                     let warning = Diagnostic::warning(keyword, msg!(lpis_lost_result));
                     self.report.add(warning.help(msg!(lpis_hint_int_function)));
@@ -103,7 +103,7 @@ impl Parser<'_> {
                 self.body.builder.emit(Op::Return(value));
             }
             Token::Semicolon => {
-                self.report.extension(self.span, phrase!(lpis_strict_empty_statement))
+                self.report.note_extension(self.span, phrase!(lpis_strict_empty_statement))
             }
             Token::Name if self.at_loop_jump() => self.loop_jump()?,
             _ => self.simple()?,
@@ -116,7 +116,7 @@ impl Parser<'_> {
         if self.token == Token::OpenBlock {
             return self.statement();
         }
-        self.report.extension(self.span, phrase!(lpis_strict_braces));
+        self.report.note_extension(self.span, phrase!(lpis_strict_braces));
         if self.token == Token::Semicolon && self.ahead() == [Token::OpenBlock] {
             let warning = Diagnostic::warning(self.span, msg!(lpis_empty_body));
             self.report.add(warning.help(msg!(lpis_hint_empty_body)));
@@ -146,7 +146,7 @@ impl Parser<'_> {
             }
             builder.backpatch_here(otherwise);
             if has_else && self.token == Token::If {
-                self.report.extension(self.span, phrase!(lpis_strict_braces));
+                self.report.note_extension(self.span, phrase!(lpis_strict_braces));
                 continue;
             }
             let parsed = if has_else { self.body() } else { Ok(()) };
@@ -176,9 +176,9 @@ impl Parser<'_> {
     fn for_heading(&mut self, open: Span) -> Parse<(Label, usize, Jumps, Vec<Inst>)> {
         const ALL_PARTS: Phrase = phrase!(lpis_strict_for_parts);
         match self.token {
-            Token::Semicolon => self.report.extension(self.span, ALL_PARTS),
+            Token::Semicolon => self.report.note_extension(self.span, ALL_PARTS),
             Token::Int => {
-                self.report.extension(self.span, phrase!(lpis_strict_for_declaration));
+                self.report.note_extension(self.span, phrase!(lpis_strict_for_declaration));
                 self.declaration()?;
             }
             _ => self.simple()?,
@@ -187,13 +187,13 @@ impl Parser<'_> {
         let (start, top) = (self.code_len(), self.body.builder.label_here());
         let mut exit = Jumps::default();
         match self.token {
-            Token::Semicolon => self.report.extension(self.span, ALL_PARTS),
+            Token::Semicolon => self.report.note_extension(self.span, ALL_PARTS),
             _ => exit = self.test().map(|test| self.branch_unless(test))?,
         }
         self.expect(Token::Semicolon, Wanted::Semicolon)?;
         let step_start = self.code_len();
         match self.token {
-            Token::Close => self.report.extension(self.span, ALL_PARTS),
+            Token::Close => self.report.note_extension(self.span, ALL_PARTS),
             _ => self.simple()?,
         }
         self.close(Token::Close, open)?;
@@ -232,7 +232,7 @@ impl Parser<'_> {
         self.body.builder.line = self.cursor.line;
         self.body.builder.backpatch_here(continues);
         if self.token != Token::While {
-            let error = self.expectation("`while`").related(keyword, msg!(lpis_label_do));
+            let error = self.expected_error("`while`").related(keyword, msg!(lpis_label_do));
             return Err(self.report.add(error));
         }
         self.advance();
@@ -256,7 +256,7 @@ impl Parser<'_> {
         parsed.map(|()| open_loop)
     }
 
-    /// The report does not reserve `break` and `continue`, so they may be names too.
+    /// The assignment does not reserve `break` and `continue`, so they may be names too.
     fn at_loop_jump(&self) -> bool {
         let name = self.text(self.span);
         matches!(name, "break" | "continue")
@@ -267,7 +267,7 @@ impl Parser<'_> {
     fn loop_jump(&mut self) -> Parse<()> {
         let span = self.advance();
         let word = self.text(span);
-        self.report.extension(span, phrase!(lpis_strict_break));
+        self.report.note_extension(span, phrase!(lpis_strict_break));
         let Some(open_loop) = self.body.loops.last_mut() else {
             return Err(self.report.add(Diagnostic::error(span, msg!(lpis_outside_loop, word))));
         };
@@ -283,11 +283,11 @@ impl Parser<'_> {
         let name = self.expect(Token::Name, phrase!(lpis_wanted_variable))?;
         let target = self.target(name)?;
         if let Target::Element { .. } = target {
-            self.report.extension(name, phrase!(lpis_strict_scani_element));
+            self.report.note_extension(name, phrase!(lpis_strict_scani_element));
         }
         if self.token == Token::Comma {
             let help = phrase!(lpis_hint_scani_one);
-            return Err(self.report.add(self.expectation("`)`").help(help)));
+            return Err(self.report.add(self.expected_error("`)`").help(help)));
         }
         self.close(Token::Close, open)?;
         let value = self.body.builder.temp();
@@ -302,7 +302,7 @@ impl Parser<'_> {
             && self.ahead() == [self.token, Token::Name]
         {
             let signs = self.advance().to(self.advance());
-            self.report.extension(signs, phrase!(lpis_strict_prefix));
+            self.report.note_extension(signs, phrase!(lpis_strict_prefix));
             let name = self.advance();
             let target = self.target(name)?;
             return self.update(target, op, |_| Ok(Operand::Const(1)));
@@ -311,7 +311,7 @@ impl Parser<'_> {
         match self.token {
             Token::Open if self.is_unknown_heading(name) => return Err(self.unknown_heading(name)),
             Token::Open => {
-                self.report.extension(name, phrase!(lpis_strict_unused_call));
+                self.report.note_extension(name, phrase!(lpis_strict_unused_call));
                 return self.call(name, false).map(drop);
             }
             Token::Name | Token::Number | Token::OpenBlock => return Err(self.misspelt(name)),
@@ -328,7 +328,7 @@ impl Parser<'_> {
         };
         let sign = self.advance();
         if self.eat(Token::Assign) {
-            self.report.extension(sign.to(self.previous), phrase!(lpis_strict_compound));
+            self.report.note_extension(sign.to(self.previous), phrase!(lpis_strict_compound));
             return self.update(target, op, Self::integer);
         }
         if !matches!(op, BinaryOp::Add | BinaryOp::Sub) || !self.eat(Token::Operator(op)) {
@@ -336,7 +336,7 @@ impl Parser<'_> {
             return Err(self.report.add(error.help(msg!(lpis_hint_use_value))));
         }
         if let Target::Element { .. } = target {
-            self.report.extension(name, phrase!(lpis_strict_increment_element));
+            self.report.note_extension(name, phrase!(lpis_strict_increment_element));
         }
         self.update(target, op, |_| Ok(Operand::Const(1)))
     }

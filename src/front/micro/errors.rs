@@ -18,7 +18,7 @@ impl Parser<'_> {
                 Token::Operator(_) => phrase!(micro_hint_full_assignment),
                 _ => phrase!(micro_hint_assignment),
             };
-            return self.report.add(self.expectation("`:=`").help(help));
+            return self.report.add(self.expected_error("`:=`").help(help));
         }
         let keywords = self.dialect.keywords();
         let foreign = Dialect { english: !self.dialect.english, ..self.dialect }.keywords();
@@ -37,7 +37,7 @@ impl Parser<'_> {
     }
 
     #[cold]
-    pub(super) fn expectation<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
+    pub(super) fn expected_error<'w>(&self, what: impl Into<Wanted<'w>>) -> Diagnostic {
         let what = what.into();
         let span = if self.token == Token::FileEnd { self.previous.after() } else { self.span };
 
@@ -73,7 +73,7 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn expected<'w>(&mut self, what: impl Into<Wanted<'w>>) -> Failed {
-        let error = self.expectation(what);
+        let error = self.expected_error(what);
         self.report.unexpected(self.cursor.slice(self.span), error)
     }
 }

@@ -95,7 +95,7 @@ pub fn skip_space(cursor: &mut Cursor, report: &mut Report, dashes: bool) {
 #[inline(never)]
 fn skip_comments(cursor: &mut Cursor, report: &mut Report, dashes: bool) {
     while cursor.at_pair(b"//") || cursor.at_pair(b"--") && dashes {
-        report.extension(cursor.skip_line(), phrase!(micro_strict_comments));
+        report.note_extension(cursor.skip_line(), phrase!(micro_strict_comments));
         cursor.skip_space();
     }
 }
@@ -116,11 +116,11 @@ pub fn next(cursor: &mut Cursor, dialect: Dialect, number: &mut u64) -> (Token, 
             dialect.classify(cursor.key(word))
         };
         // A letter outside ASCII makes the whole name one unknown token.
-        if cursor.peek() >= 0x80 && cursor.take_piece_from(start) { Token::Unknown } else { token }
+        if cursor.peek() >= 0x80 && cursor.take_lexeme_from(start) { Token::Unknown } else { token }
     } else if cursor.at_pair(b":=") {
         cursor.at += 2;
         Token::Assign
-    } else if cursor.take_piece_from(start) {
+    } else if cursor.take_lexeme_from(start) {
         Token::Unknown
     } else {
         Token::FileEnd

@@ -65,7 +65,7 @@ struct Parser<'a> {
     depth: u32,
     builder: Builder,
     module: Module,
-    /// Each name's variable, or its start value while it has only been read.
+    /// Each name's variable, or its initial value while it has only been read.
     names: FxHashMap<Word<'a>, Operand>,
     /// The value and the count of `imprimir`.
     repeat_vars: Option<(Var, Var)>,
@@ -116,10 +116,10 @@ impl<'a> Parser<'a> {
         let (opening, word) = (self.span, self.cursor.slice(self.span));
         self.builder.function.line = self.cursor.line;
         if Dialect::opened_by(word).is_none() {
-            let error = self.expectation("`inicio`").help(msg!(micro_hint_start));
+            let error = self.expected_error("`inicio`").help(msg!(micro_hint_start));
             self.report.add(error.suggest(word, ["inicio", "begin"]));
         } else if word != "inicio" {
-            self.report.extension(opening, phrase!(micro_strict_keywords));
+            self.report.note_extension(opening, phrase!(micro_strict_keywords));
         }
         let meant = crate::base::diagnostic::nearest(word, ["inicio", "begin"]);
         if let Some(dialect) = Dialect::opened_by(word).or(meant.and_then(Dialect::opened_by)) {
@@ -127,7 +127,7 @@ impl<'a> Parser<'a> {
             self.advance();
         }
         if self.token == Token::End {
-            self.report.extension(self.span, phrase!(micro_strict_empty));
+            self.report.note_extension(self.span, phrase!(micro_strict_empty));
         }
         while !matches!(self.token, Token::End | Token::FileEnd) && !self.report.stopped() {
             if self.statement().is_err() {
@@ -138,7 +138,7 @@ impl<'a> Parser<'a> {
         if self.token == Token::End {
             self.check_text_after_end();
         } else if !self.report.has_errors() {
-            let error = self.expectation(quoted(self.dialect.keywords()[0]).as_str());
+            let error = self.expected_error(quoted(self.dialect.keywords()[0]).as_str());
             self.report.add(error.related(opening, msg!(micro_label_start)));
         }
     }
@@ -149,7 +149,7 @@ impl<'a> Parser<'a> {
         let mut previous = end;
         self.cursor.skip_space();
         if !self.cursor.at_end() {
-            self.report.extension(self.cursor.next_piece(), phrase!(micro_strict_after_end));
+            self.report.note_extension(self.cursor.next_lexeme(), phrase!(micro_strict_after_end));
         }
         while self.report.wants_warnings() {
             lexer::skip_space(&mut self.cursor, &mut quiet, true);
@@ -266,7 +266,7 @@ impl<'a> Parser<'a> {
         }
         if self.token == Token::Times {
             let help = phrase!(micro_hint_repeat);
-            let error = self.expectation(phrase!(micro_wanted_count)).help(help);
+            let error = self.expected_error(phrase!(micro_wanted_count)).help(help);
             return Err(self.report.add(error));
         }
         let times = self.expression()?;
@@ -300,7 +300,7 @@ impl<'a> Parser<'a> {
         let mut lhs = self.primary()?;
         while let Token::Operator(op @ (BinaryOp::Mul | BinaryOp::Div)) = self.token {
             if op == BinaryOp::Div {
-                self.report.extension(self.span, phrase!(micro_strict_division));
+                self.report.note_extension(self.span, phrase!(micro_strict_division));
             }
             let line = self.cursor.line;
             self.advance();
@@ -329,7 +329,7 @@ impl<'a> Parser<'a> {
             }
             Token::Operator(BinaryOp::Sub) => {
                 let minus = self.advance();
-                self.report.extension(minus, phrase!(micro_strict_minus));
+                self.report.note_extension(minus, phrase!(micro_strict_minus));
                 if self.token == Token::Number {
                     let (magnitude, span) = (self.number, minus.to(self.advance()));
                     return Ok(Operand::Const(self.report.constant(magnitude, true, span)));
@@ -345,7 +345,7 @@ impl<'a> Parser<'a> {
         self.names.get(&self.cursor.key(name)).copied().unwrap_or_else(|| self.first_read(name))
     }
 
-    /// With no branches in the language, a name that is not set yet is simply its start value.
+    /// With no branches in the language, a name that is not set yet is simply its initial value.
     #[cold]
     fn first_read(&mut self, name: Span) -> Operand {
         let text = self.cursor.slice(name);
@@ -354,7 +354,7 @@ impl<'a> Parser<'a> {
         }
         self.check_name(name);
         let value = if self.dialect.english { 0 } else { -1 };
-        self.report.extension(name, phrase!(micro_strict_unset));
+        self.report.note_extension(name, phrase!(micro_strict_unset));
         let message = msg!(micro_unset, name = quoted(text), value);
         if self.report.wants(&message) {
             let known = self.names.keys().map(|name| name.text());
@@ -372,7 +372,7 @@ impl<'a> Parser<'a> {
             None => self.check_name(name),
         }
         let place = if self.is_set_in_console.is_some() {
-            let global = Global { name, len: None, start: 0, line: self.builder.line };
+            let global = Global { name, len: None, initial_value: 0, line: self.builder.line };
             Place::Global(self.module.globals.push(global))
         } else {
             Place::Var(self.builder.variable(Name::Source(name)))
@@ -387,7 +387,7 @@ impl<'a> Parser<'a> {
             let message = msg!(micro_long_name, len, limit = NAME_LIMIT);
             self.report.add(Diagnostic::error(name, message));
         } else if self.report.strict && self.cursor.slice(name).contains('_') {
-            self.report.extension(name, phrase!(micro_strict_name));
+            self.report.note_extension(name, phrase!(micro_strict_name));
         }
     }
 
@@ -406,7 +406,7 @@ impl<'a> Parser<'a> {
 
     fn close(&mut self, open: Span, what: Wanted) -> Parse<()> {
         if self.token != Token::Close {
-            let mut error = self.expectation(what);
+            let mut error = self.expected_error(what);
             // If there is a hint, the mistake is the token itself, and not an unclosed bracket.
             if error.help.is_none() {
                 error = error.related(open, msg!(label_still_open, bracket = '('));

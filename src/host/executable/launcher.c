@@ -4,7 +4,7 @@
  *                 and is linked with --wrap=main
  *   PARAMETERS    a letter for each of its parameters: i for an integer, a for an array
  *   NEEDED        how many arguments must be given
- *   INITIALISER   the symbol of a function that computes the globals' start values, if there is one
+ *   INITIALISER   the symbol of a function that computes the globals' initial values, if there is one
  *   SOURCE        the file that messages name
  *   STACK_SIZE    the size of the program's stack
  *   ENTRY_OFFSET  where FUNCTION or main starts in the program's code
@@ -40,10 +40,10 @@ static void linbc_stop(int status, const char *message) {
 
 /* The code from `offset` on belongs to this line of this function. Inlined code has several rows
  * with one offset, the innermost call first. The runtime's code has line 0, and so has the last
- * row, which marks the end. The flags are those of OpenCall in open_calls.rs. */
+ * row, which marks the end. The flags are those of ActiveCall in active_calls.rs. */
 struct linbc_row {
     uint32_t offset, line, name;
-    uint8_t is_loop, is_jump_target, callee_jumps, is_outlined;
+    uint8_t is_loop, is_tail_call_target, callee_makes_tail_calls, is_outlined;
 };
 static const union {
     char bytes[sizeof LINE_TABLE];
@@ -51,15 +51,15 @@ static const union {
 } linbc_table = {LINE_TABLE};
 enum { ROWS = sizeof linbc_table.rows / sizeof(struct linbc_row) };
 
-/* The open calls, innermost first. The limits are those of `linbc run`. */
+/* The active calls, innermost first. The limits are those of `linbc run`. */
 enum { MOST_KEPT = 1000, MOST_LINES = 12, MOST_COUNTED = 1000000 };
 static const struct linbc_row *linbc_calls[MOST_KEPT];
-static int linbc_call_count, linbc_may_lack_calls, linbc_is_jump_target, linbc_is_outlined;
+static int linbc_call_count, linbc_may_lack_calls, linbc_is_tail_call_target, linbc_is_outlined;
 
 /* An executable has no Rust in it, so this repeats `explain` in cli/stopped.rs. */
 static void linbc_note_call(const struct linbc_row *call) {
-    linbc_may_lack_calls |= call->is_loop || (linbc_is_jump_target && call->callee_jumps);
-    linbc_is_jump_target = call->is_jump_target;
+    linbc_may_lack_calls |= call->is_loop || (linbc_is_tail_call_target && call->callee_makes_tail_calls);
+    linbc_is_tail_call_target = call->is_tail_call_target;
     /* The frame after an outlined part's is that of the same call. */
     int is_same_call = linbc_is_outlined;
     linbc_is_outlined = call->is_outlined;
@@ -95,7 +95,7 @@ static _Unwind_Reason_Code linbc_note_frame(struct _Unwind_Context *frame, void 
 /* Equal calls in a row share a line. */
 static void linbc_list_calls(void) {
     _Unwind_Backtrace(linbc_note_frame, NULL);
-    linbc_may_lack_calls |= linbc_is_jump_target;
+    linbc_may_lack_calls |= linbc_is_tail_call_target;
     if (linbc_call_count <= 1 && !linbc_may_lack_calls)
         return;
     int kept = linbc_call_count < MOST_KEPT ? linbc_call_count : MOST_KEPT, shown = 0;

@@ -12,7 +12,7 @@ use std::io;
 
 use rustc_hash::FxHashMap;
 
-use super::open_calls::{CallFinder, OpenCall};
+use super::active_calls::{ActiveCall, CallFinder};
 use crate::base::locale::msg;
 use crate::base::source::printable;
 use crate::driver::entry::{self, Entry};
@@ -91,15 +91,19 @@ fn line_table(module: &Module, program: &Program) -> (Vec<[u32; 4]>, Vec<u8>) {
         for offset in offsets {
             let (calls, address) = (finder.calls_at(code, offset), start as u32 + offset);
             rows.extend(calls.is_empty().then_some([address, 0, 0, 0]));
-            for call @ OpenCall { function, line, .. } in calls {
+            for call @ ActiveCall { function, line, .. } in calls {
                 let name = *name_offsets.entry(function).or_insert_with(|| {
                     let offset = names.len() as u32;
                     names.extend(module.functions[function].name.bytes().chain([0]));
                     offset
                 });
-                let flags =
-                    [call.is_loop, call.is_jump_target, call.callee_jumps, call.is_outlined]
-                        .map(u8::from);
+                let flags = [
+                    call.is_loop,
+                    call.is_tail_call_target,
+                    call.callee_makes_tail_calls,
+                    call.is_outlined,
+                ]
+                .map(u8::from);
                 rows.push([address, line, name, u32::from_le_bytes(flags)]);
             }
         }

@@ -1,10 +1,10 @@
-//! Finds the open calls of a program that has stopped, by the unwinding rules of its own code.
+//! Finds the active calls of a program that has stopped, by the unwinding rules of its own code.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::host::open_calls::{CallFinder, OpenCall};
+use crate::host::active_calls::{ActiveCall, CallFinder};
 use crate::x64::inst::Reg;
 use crate::x64::{Code, Unwind};
 
@@ -36,8 +36,8 @@ struct Rule {
 }
 
 impl Stopped {
-    /// Calls `visit` with each open call, innermost first. `finder` must be for the program that ran.
-    pub fn each_call(&self, finder: &CallFinder, mut visit: impl FnMut(OpenCall)) {
+    /// Calls `visit` with each active call, innermost first. `finder` must be for the program that ran.
+    pub fn each_call(&self, finder: &CallFinder, mut visit: impl FnMut(ActiveCall)) {
         let program = finder.program;
         let starts: Vec<_> = program.starts().map(|start| self.text.start + start).collect();
         // Deep recursion has millions of calls, made at a few places.

@@ -18,7 +18,7 @@ mod system;
 pub use guarded::GuardPages;
 pub use mapping::{Mapping, PAGE};
 #[cfg(test)]
-pub use system::sole_user;
+pub use system::single_threaded_flag;
 
 use std::io;
 use std::ops::Range;
@@ -71,7 +71,7 @@ impl Image {
         let imports = imports(module, replace)?;
         let stubs = (text_size as usize).next_multiple_of(STUB_SIZE);
         let mut layout = Layout::new(module, stubs + imports.len() * STUB_SIZE, program);
-        let code_end = layout.started;
+        let code_end = layout.initialised;
         let mut pages = map(&mut layout.globals, program.globals.size as usize)?;
         let memory = pages.bytes(0..pages.len());
         let mut put = |at: usize, bytes: &[u8]| memory[at..][..bytes.len()].copy_from_slice(bytes);
@@ -85,7 +85,7 @@ impl Image {
             put(at, &stub(address));
         }
         put(layout.messages, &program.messages);
-        put(layout.started, &program.globals.started);
+        put(layout.initialised, &program.globals.initialised);
         for (code, &start) in program.functions.iter().zip(&starts) {
             for relocation in &code.relocations {
                 let at = (start + relocation.offset) as usize;
@@ -147,18 +147,18 @@ fn imports(
 struct Layout {
     callees: CalleeMap<usize>,
     messages: usize,
-    started: usize,
+    initialised: usize,
     globals: usize,
 }
 
 impl Layout {
     fn new(module: &Module, messages: usize, program: &Program) -> Layout {
-        let started = (messages + program.messages.len()).next_multiple_of(PAGE);
+        let initialised = (messages + program.messages.len()).next_multiple_of(PAGE);
         Layout {
             callees: CalleeMap::new(module),
             messages,
-            started,
-            globals: (started + program.globals.started.len()).next_multiple_of(PAGE),
+            initialised,
+            globals: (initialised + program.globals.initialised.len()).next_multiple_of(PAGE),
         }
     }
 
@@ -168,7 +168,7 @@ impl Layout {
                 self.callees.get(callee).expect("what is called was compiled")
             }
             Reference::Data(Data::Globals) => self.globals,
-            Reference::Data(Data::Started) => self.started,
+            Reference::Data(Data::Initialised) => self.initialised,
             Reference::Data(Data::Messages) => self.messages,
             Reference::Data(Data::Got(symbol)) => {
                 self.offset(Reference::Callee(Callee::Libc(symbol))) + STUB_ADDRESS

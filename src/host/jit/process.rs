@@ -30,7 +30,7 @@ pub struct Calls<'a> {
 pub fn load(module: &Module, program: &Program) -> io::Result<Image> {
     Image::load_with(module, program, |callee| match callee {
         Callee::Libc(Libc::Exit) => Some(signals::on_exit as *const ()),
-        Callee::Libc(Libc::SingleThreaded) => Some(super::system::sole_user()),
+        Callee::Libc(Libc::SingleThreaded) => Some(super::system::single_threaded_flag()),
         _ => None,
     })
 }

@@ -13,7 +13,7 @@ unsafe extern "C" {
 
 /// What stands for [`Libc::SingleThreaded`] where only the program uses the standard streams. The
 /// runtime uses glibc's buffers directly when the flag is true, so it is false with another C library.
-pub fn sole_user() -> *const () {
+pub fn single_threaded_flag() -> *const () {
     static IS_GLIBC: bool = cfg!(target_env = "gnu");
     (&raw const IS_GLIBC).cast()
 }

@@ -18,7 +18,7 @@ pub enum Action {
     Copy { dst: Slot, src: Slot },
     Binary { op: BinaryOp, dst: Slot, lhs: Slot, rhs: Slot },
     /// The same, but a result that does not fit in 32 bits is a fault.
-    Exact { op: BinaryOp, dst: Slot, lhs: Slot, rhs: Slot },
+    CheckedBinary { op: BinaryOp, dst: Slot, lhs: Slot, rhs: Slot },
     Load { dst: Slot, array: Slot, index: Slot },
     Store { array: Slot, index: Slot, value: Slot },
     Clear(Slot),
@@ -41,7 +41,7 @@ pub struct Layout {
     pub size: usize,
     pub first_temp: u32,
     pub first_array: u32,
-    /// Each start counts from the frame's.
+    /// Each extent's `start` is an offset from the start of the frame.
     pub arrays: Table<LocalId, Extent>,
 }
 
@@ -109,7 +109,7 @@ pub fn translate(module: &Module, has_defaults: bool, overflow: Overflow) -> Cod
             code.fixed[global(id).address(0)] = extent.cell();
             code.static_size += len as usize;
         } else {
-            code.fixed[global(id).address(0)] = variable.start.into();
+            code.fixed[global(id).address(0)] = variable.initial_value.into();
         }
     }
     code
@@ -135,7 +135,9 @@ impl Translator<'_> {
             if let Op::Label(label) = inst.op {
                 positions[label] = self.code.actions.len() as u32;
             }
-            for action in [self.action(function, inst.op), self.receipt(inst.op)].iter().flatten() {
+            for action in
+                [self.action(function, inst.op), self.copy_of_result(inst.op)].iter().flatten()
+            {
                 self.code.actions.push((*action, inst.line));
                 self.code.origins.push((id, at));
             }
@@ -160,7 +162,7 @@ impl Translator<'_> {
                 let (dst, lhs, rhs) = (self.slot(dst), self.slot(lhs), self.slot(rhs));
                 match (op, self.overflow) {
                     (BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul, Overflow::Faults) => {
-                        Action::Exact { op, dst, lhs, rhs }
+                        Action::CheckedBinary { op, dst, lhs, rhs }
                     }
                     _ => Action::Binary { op, dst, lhs, rhs },
                 }
@@ -201,8 +203,8 @@ impl Translator<'_> {
         Action::Call { callee, args: Args { start, len: args.len() as u32 } }
     }
 
-    /// What takes the result of a call.
-    fn receipt(&mut self, op: Op) -> Option<Action> {
+    /// After a call, the action that copies its result to the destination.
+    fn copy_of_result(&mut self, op: Op) -> Option<Action> {
         let Op::Call { dst: Some(dst), .. } = op else { return None };
         Some(Action::Copy { dst: self.slot(dst), src: RESULT })
     }

@@ -25,7 +25,7 @@ pub enum Fault {
     ExternalCall,
     TooDeep,
     OutOfMemory,
-    /// The run can go on, if it is given more.
+    /// The step budget is used up. The run can resume with a new one.
     OutOfSteps,
 }
 

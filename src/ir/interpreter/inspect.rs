@@ -30,12 +30,12 @@ impl Interpreter<'_> {
         (id, self.module.functions[id].code[at as usize])
     }
 
-    /// How many calls are open, besides the first function's.
+    /// The depth of the call stack, not counting the first function.
     pub fn depth(&self) -> usize {
         self.callers.len()
     }
 
-    /// Where the running function is, and then where each open call was made, innermost first.
+    /// Where the running function is, and then where each active call was made, innermost first.
     pub fn frames(&self) -> impl Iterator<Item = Position> {
         let call = |resume: &Position| Position { next: resume.next - 1, ..*resume };
         std::iter::once(self.position).chain(self.callers.iter().rev().map(call))
@@ -62,19 +62,19 @@ impl Interpreter<'_> {
 
     /// The arrays among the first function's arguments, as they are now.
     pub fn given_arrays(&self) -> impl Iterator<Item = Contents<'_>> {
-        self.given.iter().map(|extent| Contents(&self.memory[extent.range()]))
+        self.argument_arrays.iter().map(|extent| Contents(&self.memory[extent.range()]))
     }
 
-    /// Whether the two will do the same from here on, given the same input. `suspect` is a cell to
+    /// Whether the two will do the same from here on, given the same input. `last_difference` is a cell to
     /// look at first, and is left at one that differs, so that most answers take no search.
-    pub fn is_in_state_of(&self, other: &Self, suspect: &mut usize) -> bool {
+    pub fn is_in_state_of(&self, other: &Self, last_difference: &mut usize) -> bool {
         if self.position != other.position
-            || self.memory.get(*suspect) != other.memory.get(*suspect)
+            || self.memory.get(*last_difference) != other.memory.get(*last_difference)
         {
             return false;
         }
         match self.memory.iter().zip(&other.memory).position(|(own, others)| own != others) {
-            Some(different) => *suspect = different,
+            Some(different) => *last_difference = different,
             None => return self.callers == other.callers,
         }
         false

@@ -1,4 +1,4 @@
-//! The interpreter's memory: globals and constants, then a frame for each open call.
+//! The interpreter's memory: globals and constants, then a frame for each active call.
 
 use super::Fault;
 

@@ -30,7 +30,7 @@ pub trait Io {
     fn write(&mut self, value: i32) -> Result<(), Fault>;
 }
 
-/// What a run's first function is given.
+/// An argument of a run's first function.
 #[derive(Clone, PartialEq, Eq, Debug, serde::Serialize)]
 #[serde(untagged)]
 pub enum Argument {
@@ -59,7 +59,7 @@ pub enum Effect {
     Returned(i32),
 }
 
-/// An action in a frame.
+/// A program counter and a frame pointer.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub struct Position {
     next: u32,
@@ -73,12 +73,12 @@ pub struct Interpreter<'a> {
     memory: Vec<Cell>,
     /// Where the run goes on, or what failed.
     position: Position,
-    /// Where each open call returns to.
+    /// Where each active call returns to.
     callers: Vec<Position>,
     /// What a frame's cells hold at first.
-    fresh: Cell,
+    initial_cell: Cell,
     /// The arrays among the first function's arguments.
-    given: Vec<Extent>,
+    argument_arrays: Vec<Extent>,
     /// How many more steps may be taken.
     pub steps: u64,
 }
@@ -92,21 +92,30 @@ impl<'a> Interpreter<'a> {
     /// set, or to run off the end of a function.
     pub fn without_defaults(module: &'a Module, overflow: Overflow) -> Interpreter<'a> {
         Interpreter {
-            fresh: UNSET,
+            initial_cell: UNSET,
             ..Interpreter::running(module, code::translate(module, false, overflow))
         }
     }
 
     fn running(module: &'a Module, code: Code) -> Interpreter<'a> {
         let code = Rc::new(code);
-        let (memory, position, callers, given) =
+        let (memory, position, callers, argument_arrays) =
             (code.fixed.clone(), Position::default(), vec![], vec![]);
-        Interpreter { module, code, memory, position, callers, fresh: 0, given, steps: u64::MAX }
+        Interpreter {
+            module,
+            code,
+            memory,
+            position,
+            callers,
+            initial_cell: 0,
+            argument_arrays,
+            steps: u64::MAX,
+        }
     }
 
     /// Makes it a fault to read what was never set. Otherwise that gives 0.
     pub fn check_unset(&mut self) {
-        self.fresh = UNSET;
+        self.initial_cell = UNSET;
     }
 
     pub fn global(&self, id: GlobalId) -> i32 {
@@ -133,10 +142,10 @@ impl<'a> Interpreter<'a> {
     pub fn start(&mut self, id: FuncId, arguments: &[Argument]) -> Result<(), Fault> {
         self.position = Position { next: self.code.layouts[id].entry, frame: 0 };
         self.callers.clear();
-        self.given.clear();
+        self.argument_arrays.clear();
         resize(&mut self.memory, self.code.static_size, 0)?;
         let cells: Vec<Cell> = arguments.iter().map(|argument| self.take(argument)).collect();
-        self.position = enter(&mut self.memory, &self.code, id, self.fresh)?;
+        self.position = enter(&mut self.memory, &self.code, id, self.initial_cell)?;
         let params = self.module.functions[id].params as usize;
         let frame = &mut self.memory[self.position.frame as usize..];
         frame.iter_mut().zip(cells).take(params).for_each(|(param, cell)| *param = cell);
@@ -144,11 +153,11 @@ impl<'a> Interpreter<'a> {
     }
 
     /// After [`start`](Self::start), points each of these parameters at a part of the first array
-    /// among the arguments. C can pass arrays that overlap so.
+    /// among the arguments. This imitates a C caller that passes overlapping arrays.
     #[cfg(test)]
     pub fn point_into_first_array(&mut self, parts: &[(usize, std::ops::Range<usize>)]) {
         for (param, part) in parts {
-            let start = self.given[0].start + part.start as u32;
+            let start = self.argument_arrays[0].start + part.start as u32;
             let extent = Extent { start, len: part.len() as u32 };
             self.memory[self.position.frame as usize + param] = extent.cell();
         }
@@ -160,7 +169,7 @@ impl<'a> Interpreter<'a> {
             Argument::Array(items) => {
                 let extent = Extent { start: self.memory.len() as u32, len: items.len() as u32 };
                 self.memory.extend(items.iter().copied().map(Cell::from));
-                self.given.push(extent);
+                self.argument_arrays.push(extent);
                 extent.cell()
             }
         }
@@ -174,9 +183,10 @@ impl<'a> Interpreter<'a> {
         mut hook: impl FnMut(Position, Effect),
     ) -> Result<i32, Fault> {
         let Interpreter { code, memory, callers, .. } = self;
-        let (code, fresh) = (&**code, self.fresh);
-        let mut run = Run { code, memory, callers, fresh, position: self.position, io };
-        // The line and the first action of the step that is being taken. No line is 0.
+        let (code, initial_cell) = (&**code, self.initial_cell);
+        let mut run = Run { code, memory, callers, initial_cell, position: self.position, io };
+        // The line and the first action of the current step. Lines count from 1, so setting the line
+        // to 0 starts a new step.
         let (mut steps, mut step_line, mut step_start) = (self.steps, 0, 0);
         let (stopped_at, outcome) = loop {
             let here = run.position;
@@ -219,7 +229,7 @@ struct Run<'a> {
     code: &'a Code,
     memory: &'a mut Vec<Cell>,
     callers: &'a mut Vec<Position>,
-    fresh: Cell,
+    initial_cell: Cell,
     position: Position,
     io: &'a mut dyn Io,
 }
@@ -235,7 +245,7 @@ impl Run<'_> {
                     || if rhs == 0 { Fault::DivisionByZero } else { Fault::DivisionOverflow };
                 self.set(dst, op.apply(lhs, rhs).ok_or_else(fault)?)
             }
-            Action::Exact { op, dst, lhs, rhs } => {
+            Action::CheckedBinary { op, dst, lhs, rhs } => {
                 let (lhs, rhs) = (self.get(lhs)?, self.get(rhs)?);
                 let result = match op {
                     BinaryOp::Add => lhs.checked_add(rhs),
@@ -301,7 +311,7 @@ impl Run<'_> {
         {
             return Err(Fault::TooDeep);
         }
-        let inner = enter(self.memory, self.code, callee, self.fresh)?;
+        let inner = enter(self.memory, self.code, callee, self.initial_cell)?;
         for (param, &arg) in (inner.frame as usize..).zip(args) {
             let cell = self.cell(arg);
             integer(cell)?;
@@ -336,9 +346,14 @@ impl Run<'_> {
 
 /// Adds a frame for a function, and gives the position at its start.
 #[inline(always)]
-fn enter(memory: &mut Vec<Cell>, code: &Code, id: FuncId, fresh: Cell) -> Result<Position, Fault> {
+fn enter(
+    memory: &mut Vec<Cell>,
+    code: &Code,
+    id: FuncId,
+    initial_cell: Cell,
+) -> Result<Position, Fault> {
     let (layout, frame) = (&code.layouts[id], memory.len());
-    resize(memory, frame.saturating_add(layout.size), fresh)?;
+    resize(memory, frame.saturating_add(layout.size), initial_cell)?;
     for (at, array) in (frame + layout.first_array as usize..).zip(layout.arrays.iter()) {
         memory[at] = Extent { start: frame as u32 + array.start, ..*array }.cell();
     }
@@ -346,10 +361,10 @@ fn enter(memory: &mut Vec<Cell>, code: &Code, id: FuncId, fresh: Cell) -> Result
 }
 
 #[inline(always)]
-fn resize(memory: &mut Vec<Cell>, len: usize, fresh: Cell) -> Result<(), Fault> {
+fn resize(memory: &mut Vec<Cell>, len: usize, initial_cell: Cell) -> Result<(), Fault> {
     if len > MEMORY_LIMIT || memory.try_reserve(len.saturating_sub(memory.len())).is_err() {
         return Err(Fault::OutOfMemory);
     }
-    memory.resize(len, fresh);
+    memory.resize(len, initial_cell);
     Ok(())
 }

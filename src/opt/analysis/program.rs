@@ -89,7 +89,7 @@ impl ProgramFacts {
     }
 }
 
-/// A global that is only ever given constants holds one of those, or its start value.
+/// A global that is only ever given constants holds one of those, or its initial value.
 fn constants_stored(module: &Module) -> Table<GlobalId, GlobalFacts> {
     let unwritten = |start| GlobalFacts {
         values: ValueSet::of(start),
@@ -98,7 +98,7 @@ fn constants_stored(module: &Module) -> Table<GlobalId, GlobalFacts> {
         narrow: None,
     };
     let mut globals: Table<_, _> =
-        module.globals.iter().map(|global| unwritten(global.start)).collect();
+        module.globals.iter().map(|global| unwritten(global.initial_value)).collect();
     for function in module.functions.iter().filter(|_| !module.globals.is_empty()) {
         for (global, range) in function.code.iter().filter_map(|inst| store_to_global(inst.op)) {
             globals[global].values.insert(range);

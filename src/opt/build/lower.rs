@@ -119,10 +119,10 @@ impl<'a> Lowering<'a> {
             let value = self.graph.add_param(ENTRY, ty);
             self.write(Place::Var(var), value);
         }
-        // A cell that is never written reads as 0, so only the other start values are given.
+        // A cell that is never written reads as 0, so only the other initial values are given.
         for (id, global) in self.context.module.globals.entries().take(self.first_temp) {
-            if global.start != 0 && self.context.facts.effects.private_to_main[id] {
-                let start = self.graph.constant(global.start);
+            if global.initial_value != 0 && self.context.facts.effects.private_to_main[id] {
+                let start = self.graph.constant(global.initial_value);
                 self.write(Place::Global(id), start);
             }
         }

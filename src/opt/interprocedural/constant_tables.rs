@@ -106,7 +106,7 @@ fn run(program: &mut Program, _: Steps) {
     let candidate = |id: GlobalId| {
         let global = &program.module.globals[id];
         let is_read = program.facts.globals[id].is_read;
-        Candidate::new(global.len.unwrap_or(1), global.start).filter(|_| is_read)
+        Candidate::new(global.len.unwrap_or(1), global.initial_value).filter(|_| is_read)
     };
     let tables: Table<GlobalId, _> = program.module.globals.ids().map(candidate).collect();
     let watched = tables

@@ -51,7 +51,7 @@ fn run(program: &mut Program, steps: Steps) {
             private.sort_unstable_by_key(|(global, _)| *global);
             program.transform(id, (STAGE, steps), |graph, _, _, _| {
                 for (global, accesses) in private {
-                    let start = graph.constant(module.globals[global].start);
+                    let start = graph.constant(module.globals[global].initial_value);
                     Promoted::new(graph, &accesses).set(graph, ENTRY, 0, start);
                 }
                 true

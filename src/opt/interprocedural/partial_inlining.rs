@@ -29,7 +29,7 @@ pub fn early_returns(callee: &Graph) -> Option<Graph> {
             .for_each(|edge| *edge = Edge::bare(call));
     }
     graph.arrays.clear();
-    graph.looping.clear();
+    graph.recursions_made_loops.clear();
     let mut flow = Flow::default();
     flow.compute(&graph);
     Some(graph.compacted(&flow.order))
@@ -65,7 +65,7 @@ fn blocks_before_early_returns(graph: &Graph) -> Option<Table<Block, bool>> {
 pub fn inline(graph: &mut Graph, call: Value, early_returns: &Graph) {
     let (site, first_new) = (graph[call].site, graph.nodes.len());
     graph.inline(call, early_returns, 0);
-    // In a list of open calls, the one that remains is the caller's own.
+    // In a list of active calls, the one that remains is the caller's own.
     if let Some(remaining) = graph.nodes.iter_mut().skip(first_new).find(|node| node.op.is_call()) {
         remaining.site = site;
     }

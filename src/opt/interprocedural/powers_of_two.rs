@@ -87,7 +87,7 @@ impl SingleBits {
                 .module
                 .globals
                 .iter()
-                .map(|global| is_single_bit(global.start))
+                .map(|global| is_single_bit(global.initial_value))
                 .collect(),
             changed: true,
         };

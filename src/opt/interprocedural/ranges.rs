@@ -146,13 +146,13 @@ fn fixed_outputs(program: &Program, is_analysed: &Table<FuncId, bool>) -> Output
         .module
         .globals
         .entries()
-        .map(|(id, global)| (Cell::Global(id), Range::exactly(global.start)))
+        .map(|(id, global)| (Cell::Global(id), Range::exactly(global.initial_value)))
         .collect();
     let mut is_open: Table<FuncId, bool> =
         program.graphs.ids().map(|id| program.is_entry_point(id)).collect();
     // What a global has been given so far. Adding more to a full one would only take time.
     let mut sets: Table<GlobalId, ValueSet> =
-        program.module.globals.iter().map(|global| ValueSet::of(global.start)).collect();
+        program.module.globals.iter().map(|global| ValueSet::of(global.initial_value)).collect();
     let mut store = |outputs: &mut Outputs, global: GlobalId, range: Range| {
         let before = sets[global];
         sets[global].insert(range);
@@ -187,7 +187,7 @@ fn record<'a>(program: &mut Program, outputs: impl Iterator<Item = &'a (Cell, Ra
         .module
         .globals
         .entries()
-        .for_each(|(id, global)| facts.globals[id].values = ValueSet::of(global.start));
+        .for_each(|(id, global)| facts.globals[id].values = ValueSet::of(global.initial_value));
     let mut results: FxHashMap<FuncId, Range> = FxHashMap::default();
     for &(cell, range) in outputs {
         match cell {

@@ -114,7 +114,7 @@ impl Recursion {
         let params = graph[ENTRY].params.clone();
         let (before, mut args, after) = graph.split_at_node(self.call);
         let (header, [depth]) = make_header(graph, [0]);
-        graph.looping.push(graph.attributes.source);
+        graph.recursions_made_loops.push(graph.attributes.source);
         graph.site = graph[self.call].site;
         let latch = counting_latch(graph, header, context);
         args.push(depth);

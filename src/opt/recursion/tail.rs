@@ -46,7 +46,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         _ => 0,
     };
     let (header, [sum, factor, depth]) = make_header(graph, [neutral, 1, 0]);
-    graph.looping.push(graph.attributes.source);
+    graph.recursions_made_loops.push(graph.attributes.source);
     let mut latch = None;
     for (&block, call) in [header].iter().chain(&flow.order[1..]).zip(calls) {
         let Exit::Return(result) = graph[block].exit else { continue };

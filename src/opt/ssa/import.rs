@@ -25,7 +25,7 @@ impl Graph {
         (copy.attributes, copy.slots) = (self.attributes, self.slots);
         copy.sites = std::mem::take(&mut self.sites);
         copy.inlined = std::mem::take(&mut self.inlined);
-        copy.looping = std::mem::take(&mut self.looping);
+        copy.recursions_made_loops = std::mem::take(&mut self.recursions_made_loops);
         copy.arrays = std::mem::take(&mut self.arrays);
         let to = Destination { entry: ENTRY, continuation: None, first_site: 0, first_array: 0 };
         copy.import(self, order.iter().copied(), to);
@@ -43,9 +43,9 @@ impl Graph {
             let room = &mut self.arrays[LocalId(first_array + number)];
             *room = len.max(*room);
         }
-        self.looping.extend(&callee.looping);
-        self.looping.sort_unstable();
-        self.looping.dedup();
+        self.recursions_made_loops.extend(&callee.recursions_made_loops);
+        self.recursions_made_loops.sort_unstable();
+        self.recursions_made_loops.dedup();
         let entry = self.new_block();
         let to = Destination { entry, continuation: Some(after), first_site, first_array };
         self.import(callee, callee.blocks.ids(), to);

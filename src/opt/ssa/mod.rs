@@ -220,7 +220,7 @@ pub struct Graph {
     /// Each call whose body was copied in.
     pub inlined: Vec<(FuncId, Site)>,
     /// The functions in it whose recursion has become a loop.
-    pub looping: Vec<FuncId>,
+    pub recursions_made_loops: Vec<FuncId>,
     /// Stores to fixed elements, each with its loop's header. Tests in front of that loop have shown that
     /// the element lies inside its array, and that no changing index reaches it.
     pub tested_stores: Vec<(Block, Value)>,
@@ -269,7 +269,7 @@ impl Graph {
             copies: Copies::default(),
             sites: Table::default(),
             inlined: Vec::new(),
-            looping: Vec::new(),
+            recursions_made_loops: Vec::new(),
             tested_stores: Vec::new(),
             remarks: Vec::new(),
             site: SiteId(0),

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use super::section::{Base, Section};
 use crate::base::source::Source;
 use crate::ir::{FuncId, Line, Linkage, Module};
-use crate::x64::{Code, Note, Program};
+use crate::x64::{Code, Marker, Program};
 
 const ENCODING: Encoding = Encoding { address_size: 8, format: Format::Dwarf32, version: 4 };
 
@@ -140,7 +140,7 @@ impl<'a> Unit<'a> {
     /// Adds a row to the line table at the function's start, at each new line, and after the prologue,
     /// which is where a breakpoint on the function goes.
     fn line_rows(&mut self, heading: Line, code: &Code, start: u32) {
-        let body = code.noted(Note::Body);
+        let body = code.offset_of(Marker::Body);
         let mut rows = vec![(0, heading)];
         for (extent, origin) in code.extents().filter(|(_, origin)| origin.line != 0) {
             rows.pop_if(|(offset, _)| *offset == extent.start);

@@ -12,10 +12,10 @@ use rustc_hash::FxHashMap;
 use super::Unit;
 use crate::base::source::Source;
 use crate::base::table::Table;
-use crate::ir::{Function, Home, Inst, Line, LocalId, Op, Var};
+use crate::ir::{Function, Inst, Line, LocalId, Op, StorageClass, Var};
 use crate::output::section::{Base, dwarf_register};
 use crate::x64::inst::{Mem, Reg, Rm};
-use crate::x64::{Code, Holds, Note};
+use crate::x64::{Code, Marker, SlotContents};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -138,15 +138,15 @@ fn places(
 ) -> (Table<Var, Places>, Table<LocalId, Places>) {
     let (mut vars, mut arrays) = nowhere(function);
     // Debuggers expect unoptimised code to give a slot for the whole function, prologue and all.
-    let body = code.noted(Note::Body).filter(|_| is_optimised).unwrap_or(0);
+    let body = code.offset_of(Marker::Body).filter(|_| is_optimised).unwrap_or(0);
     for slot in &code.frame.slots {
         let mut place = Expression::new();
         place.op_fbreg(slot.offset.into());
         let places = vec![(body..code.bytes.len() as u32, place)];
         match slot.holds {
-            Holds::Var(var) => vars[var] = places,
+            SlotContents::Var(var) => vars[var] = places,
             // An element may be in a register for a whole loop, and a store may come late or never.
-            Holds::Array(array) if !is_optimised => arrays[array] = places,
+            SlotContents::Array(array) if !is_optimised => arrays[array] = places,
             _ => {}
         }
     }
@@ -155,7 +155,8 @@ fn places(
             var.0 < function.params && Reg::ARGUMENTS.get(var.0 as usize) == Some(&reg);
         vars[var] = register_places(var, reg, arrives_there, code);
     }
-    // The same goes for what a pointer leads to, unless the function leaves all memory as it is.
+    // Optimised code may delay stores, so memory behind a pointer can be out of date. The pointers
+    // are hidden, unless the function has no store or call.
     let may_store = |inst: &Inst| matches!(inst.op, Op::Store { .. } | Op::Call { .. });
     if is_optimised && function.code.iter().any(may_store) {
         let pointers = function.vars.entries().filter(|(_, var)| var.is_pointer);
@@ -164,17 +165,17 @@ fn places(
     (vars, arrays)
 }
 
-/// Follows a variable that lives in `home` through the code's notes.
-fn register_places(var: Var, home: Reg, arrives_there: bool, code: &Code) -> Places {
-    let at_home = |holds: bool| holds.then_some(Rm::Reg(home));
-    let mut changes = vec![(0, at_home(arrives_there || code.notes.is_empty()))];
-    for &(offset, note) in &code.notes {
-        let place = match note {
-            Note::Body => at_home(true),
-            Note::Epilogue => at_home(!home.survives_calls()),
-            Note::Failures => at_home(home.survives_calls()),
-            Note::Moved(moved, place) if moved == var => Some(place),
-            Note::Moved(..) => continue,
+/// Follows a variable that lives in `register` through the code's markers.
+fn register_places(var: Var, register: Reg, arrives_there: bool, code: &Code) -> Places {
+    let in_register = |holds: bool| holds.then_some(Rm::Reg(register));
+    let mut changes = vec![(0, in_register(arrives_there || code.markers.is_empty()))];
+    for &(offset, marker) in &code.markers {
+        let place = match marker {
+            Marker::Body => in_register(true),
+            Marker::Epilogue => in_register(!register.is_callee_saved()),
+            Marker::Failures => in_register(register.is_callee_saved()),
+            Marker::Moved(moved, place) if moved == var => Some(place),
+            Marker::Moved(..) => continue,
         };
         changes.push((offset, place));
     }
@@ -204,7 +205,7 @@ fn named<'a>(
     let scalars = function.vars.entries().filter_map(|(id, var)| {
         let kind = if var.is_pointer { Type::Pointer } else { Type::Int };
         let (is_parameter, places) = (id.0 < function.params, std::mem::take(&mut vars[id]));
-        let name = var.name.text(source).filter(|_| var.home != Home::Nowhere)?;
+        let name = var.name.text(source).filter(|_| var.storage != StorageClass::Unused)?;
         Some(Local { name, line: var.line, kind, is_parameter, places })
     });
     let arrays = function.arrays.entries().map(|(id, array)| {
@@ -221,7 +222,7 @@ fn named<'a>(
 fn merge_same_names<'a>(mut locals: Vec<Local<'a>>, code: &Code) -> Vec<Local<'a>> {
     let mut new_lines = code.origins.to_vec();
     new_lines.dedup_by(|(_, next), (_, furthest)| next.line <= furthest.line);
-    let end = code.noted(Note::Failures).unwrap_or(code.bytes.len() as u32);
+    let end = code.offset_of(Marker::Failures).unwrap_or(code.bytes.len() as u32);
     let reached = |line: Line| {
         let before = new_lines.partition_point(|(_, origin)| origin.line < line);
         new_lines.get(before).map_or(end, |&(offset, _)| offset)

@@ -79,7 +79,7 @@ fn tables(
 }
 
 /// The index of the first section after those of [`Base`].
-const FIRST_TABLE: u32 = Base::Started as u32 + 1;
+const FIRST_TABLE: u32 = Base::Initialised as u32 + 1;
 
 /// Gives a symbol to all that the code refers to, and counts the references left to the linker.
 fn mention_targets(program: &Program, symbols: &mut SymbolTable) -> usize {
@@ -161,7 +161,7 @@ impl Object<'_> {
         let rodata = header(elf::SHT_PROGBITS, elf::SHF_ALLOC, 1);
         plan.add(".rodata", rodata, Contents::Bytes(&program.messages));
         let data = header(elf::SHT_PROGBITS, writable, 4);
-        plan.add(".data", data, Contents::Bytes(&program.globals.started));
+        plan.add(".data", data, Contents::Bytes(&program.globals.initialised));
         for (name, table) in &self.tables {
             let pointers = |kind| SectionHeader { sh_entsize: 8, ..header(kind, writable, 8) };
             let header = match *name {

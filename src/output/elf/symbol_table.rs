@@ -48,7 +48,7 @@ impl<'a> SymbolTable<'a> {
         self.add(file, elf::STB_LOCAL, elf::STT_FILE, None, (0, 0));
         let names = self.names;
         for (base, variables) in
-            [(Base::Globals, &names.variables), (Base::Started, &names.started)]
+            [(Base::Globals, &names.variables), (Base::Initialised, &names.initialised)]
         {
             for variable in variables {
                 let (section, extent) = (Some(base as u32), (variable.offset, variable.size));

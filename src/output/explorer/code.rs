@@ -10,7 +10,7 @@ use crate::ir::print::Names;
 use crate::output::disassembly::{Disassembler, Row};
 use crate::output::syntax::register_name;
 use crate::x64::inst::{Callee, Reg, Width};
-use crate::x64::{Code, Frame, Holds, Item, Program, Slot};
+use crate::x64::{Code, Frame, Item, Program, Slot, SlotContents};
 
 /// The code of each function and specialised copy that `program` has.
 pub fn describe(
@@ -68,15 +68,15 @@ fn frame(frame: &Frame, names: &Names) -> data::Frame {
 
 fn slot(slot: &Slot, names: &Names) -> FrameSlot {
     let (name, kind, line) = match slot.holds {
-        Holds::Var(var) => (names.var(var), "variable", names.function.vars[var].line),
-        Holds::Array(id) => {
+        SlotContents::Var(var) => (names.var(var), "variable", names.function.vars[var].line),
+        SlotContents::Array(id) => {
             let array = names.function.arrays[id];
             (format!("{}[{}]", names.source.slice(array.name), array.len), "array", array.line)
         }
-        Holds::InlinedArray => (msg!(slot_inlined_array).english(), "array", 0),
-        Holds::Saved(reg) => (register(reg, Width::Quad), "saved", 0),
-        Holds::Spills => (msg!(slot_spills).english(), "scratch", 0),
-        Holds::Arguments => (msg!(slot_arguments).english(), "scratch", 0),
+        SlotContents::InlinedArray => (msg!(slot_inlined_array).english(), "array", 0),
+        SlotContents::Saved(reg) => (register(reg, Width::Quad), "saved", 0),
+        SlotContents::Spills => (msg!(slot_spills).english(), "scratch", 0),
+        SlotContents::Arguments => (msg!(slot_arguments).english(), "scratch", 0),
     };
     FrameSlot { name, kind, line, offset: slot.offset, size: slot.size }
 }

@@ -13,7 +13,7 @@ use crate::vm::instruction::Instruction::{self, *};
 use crate::vm::quirk::Support;
 use crate::vm::{Dialect, Program};
 
-/// Stands for the code outside every call, where a function's first instruction would.
+/// The value of `State::function` for top-level code. Otherwise that is the function's first instruction.
 const OUTSIDE: u32 = u32::MAX;
 
 #[derive(Default)]
@@ -61,18 +61,18 @@ struct State {
     /// The cells above fp.
     depth: Option<i64>,
     /// The function's cells that `START` has put below fp. Unlike `depth`, it is never too low.
-    floor: Option<i64>,
+    below_fp: Option<i64>,
     /// A store above the top may have added cells that `depth` does not count.
     may_have_grown: bool,
 }
 
 impl State {
     fn entering(function: u32) -> State {
-        State { function, depth: Some(0), floor: Some(0), may_have_grown: false }
+        State { function, depth: Some(0), below_fp: Some(0), may_have_grown: false }
     }
 
     fn height(self) -> Option<i64> {
-        Some(self.floor? + self.depth?)
+        Some(self.below_fp? + self.depth?)
     }
 
     fn exact_depth(self) -> Option<i64> {
@@ -86,7 +86,7 @@ impl State {
     fn meet(self, other: State) -> State {
         State {
             depth: self.depth.filter(|_| self.depth == other.depth),
-            floor: self.floor.filter(|_| self.floor == other.floor),
+            below_fp: self.below_fp.filter(|_| self.below_fp == other.below_fp),
             may_have_grown: self.may_have_grown || other.may_have_grown,
             ..self
         }
@@ -154,7 +154,7 @@ impl Analyser<'_> {
                 Some(after) => state = after,
                 None => return,
             },
-            Start => (state.floor, state.depth) = (state.exact_height(), Some(0)),
+            Start => (state.below_fp, state.depth) = (state.exact_height(), Some(0)),
             StoreL(n) => self.store(at, n, state.depth, &mut state),
             StoreG(n) if state.function == OUTSIDE => self.store(at, n, state.height(), &mut state),
             StoreG(n) => state.may_have_grown |= self.globals.is_none_or(|len| len <= n.into()),
@@ -244,7 +244,7 @@ impl Analyser<'_> {
             self.note(StackUse::ReturnWithCells, at);
         }
         let left = match self.dialect {
-            Dialect::Vms => State { depth: state.floor, may_have_grown: false, ..state },
+            Dialect::Vms => State { depth: state.below_fp, may_have_grown: false, ..state },
             Dialect::Ewvm => State { depth: state.height(), ..state },
         };
         let earlier = self.functions[&state.function].returns.and_then(State::exact_depth);

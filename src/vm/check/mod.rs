@@ -17,7 +17,7 @@ pub enum Machines {
     Chosen,
     /// EWVM if the text has a sign of that one. Otherwise both, except that common ways of using the
     /// stack are allowed even if they are not portable.
-    Evident,
+    Detected,
     Both,
 }
 
@@ -30,7 +30,7 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
     };
     let is_for_one = match machines {
         Machines::Chosen => true,
-        Machines::Evident => dialect == Dialect::Ewvm,
+        Machines::Detected => dialect == Dialect::Ewvm,
         Machines::Both => false,
     };
     let only_for = is_for_one.then_some(dialect);
@@ -47,7 +47,7 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
     found.append(&mut findings.faults);
     for (stack_use, span) in findings.stack_uses {
         let (what, support) = stack_use.describe();
-        let is_excused = machines == Machines::Evident && stack_use.is_usual();
+        let is_excused = machines == Machines::Detected && stack_use.is_usual();
         found.extend(portability(what, support, span, only_for).filter(|_| !is_excused));
     }
 

@@ -1,4 +1,4 @@
-use super::Machines::{self, Both, Chosen, Evident};
+use super::Machines::{self, Both, Chosen, Detected};
 use super::check;
 use crate::base::source::Source;
 use crate::front::{self, ParseOptions};
@@ -27,7 +27,7 @@ fn expect(dialect: Option<Dialect>, machines: Machines, rows: &str) {
 fn too_few_operands_are_an_error_on_any_path() {
     expect(
         None,
-        Evident,
+        Detected,
         "
         PUSHI 1;ADD;WRITEI => 2 error: `ADD` needs 2 values, but the stack has 1
         PUSHI 1 START;WRITEI => 2 error: `WRITEI` needs 1 value
@@ -47,7 +47,7 @@ fn too_few_operands_are_an_error_on_any_path() {
 fn paths_must_meet_at_one_depth() {
     expect(
         None,
-        Evident,
+        Detected,
         "
         READ ATOI JZ a PUSHI 1;a: STOP => 2 warning: paths meet here at different depths
         START;a: PUSHI 1 JUMP a => 2 warning: paths meet
@@ -64,7 +64,7 @@ fn paths_must_meet_at_one_depth() {
 fn the_usual_habits_pass() {
     expect(
         None,
-        Evident,
+        Detected,
         "
         START READ ATOI JZ a PUSHI 1 STOREG 3 a: PUSHG 3 WRITEI =>
         PUSHA f CALL STOP f: PUSHI 1 STOREL 0 POP 1 RETURN =>
@@ -82,7 +82,7 @@ fn the_usual_habits_pass() {
 fn cells_that_a_store_above_the_top_adds_still_count_after_start() {
     let function = "JUMP m;f: PUSHI 1 STOREL 3 POP 2 START RETURN;m: PUSHA f CALL";
     for end in ["", "STOP", "POP 2 STOP"] {
-        expect(None, Evident, &format!("{function} {end} =>"));
+        expect(None, Detected, &format!("{function} {end} =>"));
         expect(Some(Dialect::Ewvm), Chosen, &format!("{function} {end} =>"));
         let store = "2 warning: a store above the stack's top";
         expect(Some(Dialect::Vms), Chosen, &format!("{function} {end} => {store}"));
@@ -93,7 +93,7 @@ fn cells_that_a_store_above_the_top_adds_still_count_after_start() {
 fn what_suits_one_machine_is_reported_where_the_other_matters() {
     expect(
         None,
-        Evident,
+        Detected,
         "
         PUSHF 1.0 FTAN;WRITEF WRITELN => 1 warning: `FTAN` works only on vms
         NOP # note;a_b: NOP => 1 warning: a comment after `#` works only on vms | 2 warning: `_` in a label works neither

@@ -123,7 +123,7 @@ impl Translator<'_, '_> {
         self.write_out();
     }
 
-    /// Whether `op` gives a start value of 0 to cells that still have it.
+    /// Whether `op` gives an initial value of 0 to cells that still have it.
     fn only_zeroes_a_zero(&mut self, op: Op) -> bool {
         let cell = match (op, op.dst()) {
             (Op::Clear(array), _) => self.frame.array(array),

@@ -91,7 +91,7 @@ fn reserve_globals(module: &Module, source: &Source, text: &mut String) -> Table
         let note = frame::describe("gp", next, global.len, source.slice(global.name));
         match global.len {
             Some(len) => write_line(text, format_args!("PUSHN {len}"), &note),
-            None => write_line(text, format_args!("PUSHI {}", global.start), &note),
+            None => write_line(text, format_args!("PUSHI {}", global.initial_value), &note),
         }
         cells.push(next);
         next += i64::from(global.len.unwrap_or(1));

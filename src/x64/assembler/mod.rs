@@ -3,12 +3,12 @@
 mod padding;
 mod scalar;
 
-pub use scalar::Scalar;
+pub use scalar::PackedOperand;
 
 use super::encode::encode;
 use super::inst::{AluOp, Callee, Cc, Inst, Label, Mem, Reg, Rm, Routine, Src, Width};
 use super::relax::{Padding, Position, Relaxation};
-use super::{Code, Frame, Item, Note, Origin, Relocation, Unwind};
+use super::{Code, Frame, Item, Marker, Origin, Relocation, Unwind};
 use crate::base::options::Settings;
 use crate::base::table::Table;
 
@@ -21,15 +21,15 @@ pub struct Assembler {
     alignment: u32,
     /// How many bytes the function has before its generator adds any.
     entry_size: usize,
-    keeps_jumps_clear: bool,
+    aligns_jumps: bool,
     /// Whether a conditional jump would fuse with the last instruction.
     may_fuse: bool,
-    /// The padding that the next jump may claim.
-    clearance: Option<Padding>,
+    /// The padding that the next jump may enable.
+    jump_padding: Option<Padding>,
     relocations: Vec<Relocation>,
     unwind: Vec<(u32, Unwind)>,
     origins: Vec<(Position, Origin)>,
-    notes: Vec<(Position, Note)>,
+    markers: Vec<(Position, Marker)>,
     listing: Vec<(Position, Item)>,
 }
 
@@ -42,13 +42,13 @@ impl Assembler {
             relaxation: Relaxation::new(labels),
             alignment: 1,
             entry_size: 0,
-            keeps_jumps_clear: false,
+            aligns_jumps: false,
             may_fuse: false,
-            clearance: None,
+            jump_padding: None,
             relocations: Vec::new(),
             unwind: Vec::new(),
             origins: Vec::new(),
-            notes: Vec::new(),
+            markers: Vec::new(),
             listing: Vec::new(),
         };
         if settings.protect_branches {
@@ -64,8 +64,8 @@ impl Assembler {
 
     #[inline]
     pub fn bind(&mut self, label: Label) {
-        if self.keeps_jumps_clear {
-            self.open_clearance();
+        if self.aligns_jumps {
+            self.reserve_jump_padding();
         }
         self.list(Item::Label(label));
         self.relaxation.bind(label, &self.bytes);
@@ -73,7 +73,7 @@ impl Assembler {
 
     #[inline]
     pub fn emit(&mut self, inst: Inst) {
-        if self.keeps_jumps_clear { self.emit_clear(inst) } else { self.encode(inst) }
+        if self.aligns_jumps { self.emit_aligned(inst) } else { self.encode(inst) }
     }
 
     fn encode(&mut self, inst: Inst) {
@@ -85,7 +85,8 @@ impl Assembler {
                 self.bytes.extend_from_slice(&[0; 4]);
                 self.relaxation.distance_to(target, offset + 4, &self.bytes);
             }
-            // A failed check goes on to the signal that stops a debugger on its line, and exits.
+            // After the routine returns, `syscall` raises `SIGTRAP` here, so that a debugger stops on
+            // the failing line. Then the program exits.
             Inst::Call(Callee::Runtime(Routine::BadIndex | Routine::BadDivision)) => {
                 for part in [inst, Inst::Syscall, Inst::Call(Callee::Runtime(Routine::Exit))] {
                     self.list(Item::Inst(part));
@@ -135,10 +136,10 @@ impl Assembler {
     }
 
     #[inline]
-    pub fn note(&mut self, note: Note) {
+    pub fn add_marker(&mut self, marker: Marker) {
         if self.settings.keep_lines {
             let at = self.position();
-            self.notes.push((at, note));
+            self.markers.push((at, marker));
         }
     }
 
@@ -247,10 +248,10 @@ impl Assembler {
             relocations: relocations.into(),
             unwind: unwind.into(),
             origins: with_offsets(self.origins, &relaxation),
-            notes: with_offsets(self.notes, &relaxation),
+            markers: with_offsets(self.markers, &relaxation),
             inlined: Box::default(),
             frame: Frame::default(),
-            looping: Box::default(),
+            recursions_made_loops: Box::default(),
             is_outlined: false,
             listing: with_offsets(self.listing, &relaxation),
         }

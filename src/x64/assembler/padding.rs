@@ -1,63 +1,64 @@
-//! Pads hot code to suit the *lines* of 32 bytes in which a processor fetches and caches it.
+//! Pads hot code to suit the *fetch blocks* of 32 bytes in which a processor fetches and caches it.
 //!
-//! A small loop should lie in as few lines as it can. And Intel's processors from Skylake to Comet
-//! Lake do not cache a line if a jump crosses or reaches its end, with the comparison that it fuses
-//! with. So a *clearance* opens wherever such a jump could start, and a jump claims the last one.
-//! It has bytes only if, once all sizes are known, that jump needs them.
+//! A small loop should lie in as few of them as it can. And Intel's processors from Skylake to Comet
+//! Lake do not cache a fetch block if a jump, with the comparison that it fuses with, crosses or
+//! touches its end (the JCC erratum). So empty padding is reserved wherever such a jump could start,
+//! and a jump enables the last one reserved. It gets bytes only if, once all sizes are known, the jump
+//! would touch the boundary.
 
 use super::Assembler;
 use crate::x64::Item;
 use crate::x64::inst::{AluOp, Inst, Rm, Src, UnaryOp};
-use crate::x64::relax::{LINE, Padding};
+use crate::x64::relax::{FETCH_BLOCK, Padding};
 
 impl Assembler {
-    /// Pads to the next line.
+    /// Pads to the next fetch block.
     pub fn start_loop(&mut self) -> Padding {
-        let start = self.open_padding();
-        self.claim(start, LINE);
-        self.clearance = None;
+        let start = self.reserve_padding();
+        self.enable_padding(start, FETCH_BLOCK);
+        self.jump_padding = None;
         start
     }
 
-    /// For a loop without branches, keeps that padding only if it saves the loop a line.
+    /// For a loop without branches, keeps that padding only if it saves the loop a fetch block.
     pub fn end_straight_loop(&mut self, start: Padding) {
         let size = (self.bytes.len() - start.at) as u32;
-        self.claim(start, size.saturating_sub(1) % LINE + 1);
+        self.enable_padding(start, size.saturating_sub(1) % FETCH_BLOCK + 1);
     }
 
-    /// Says whether the code that follows is hot enough for clearances.
-    pub fn keep_jumps_clear(&mut self, is_hot: bool) {
-        (self.keeps_jumps_clear, self.may_fuse) = (is_hot, false);
+    /// Says whether the code that follows is hot enough to pad its jumps.
+    pub fn align_jumps(&mut self, is_hot: bool) {
+        (self.aligns_jumps, self.may_fuse) = (is_hot, false);
     }
 
-    pub(super) fn emit_clear(&mut self, inst: Inst) {
+    pub(super) fn emit_aligned(&mut self, inst: Inst) {
         let is_fused = self.may_fuse && matches!(inst, Inst::JumpIf(..));
         if !is_fused && (is_jump(inst) || fuses_with_jump(inst)) {
-            self.open_clearance();
+            self.reserve_jump_padding();
         }
         self.may_fuse = fuses_with_jump(inst);
         self.encode(inst);
-        if let Some(clearance) = self.clearance.filter(|_| is_jump(inst)) {
-            self.claim(clearance, (self.bytes.len() - clearance.at) as u32);
+        if let Some(jump_padding) = self.jump_padding.filter(|_| is_jump(inst)) {
+            self.enable_padding(jump_padding, (self.bytes.len() - jump_padding.at) as u32);
         }
     }
 
-    /// One opens ahead of each label too, so that a jump there skips the padding.
-    pub(super) fn open_clearance(&mut self) {
+    /// This is done ahead of each label too, so that a jump there skips the padding.
+    pub(super) fn reserve_jump_padding(&mut self) {
         self.may_fuse = false;
-        if self.clearance.is_none_or(|last| last.at != self.bytes.len()) {
-            self.clearance = Some(self.open_padding());
+        if self.jump_padding.is_none_or(|last| last.at != self.bytes.len()) {
+            self.jump_padding = Some(self.reserve_padding());
         }
     }
 
-    fn open_padding(&mut self) -> Padding {
-        self.list(Item::Align(LINE));
+    fn reserve_padding(&mut self) -> Padding {
+        self.list(Item::Align(FETCH_BLOCK));
         self.relaxation.pad(&self.bytes)
     }
 
-    /// Lets it pad if so many bytes after it would otherwise reach the end of a line.
-    fn claim(&mut self, padding: Padding, size: u32) {
-        self.align_function(LINE);
+    /// Lets it pad if so many bytes after it would otherwise reach the end of a fetch block.
+    fn enable_padding(&mut self, padding: Padding, size: u32) {
+        self.align_function(FETCH_BLOCK);
         self.relaxation.allow(padding, size);
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! An operand is encoded once, when a variable gets its place, and an instruction is then put
 //! together in one 64-bit word. The kinds of operands follow no pattern that a processor could
-//! predict, so they are told apart without branches where that is possible. A test holds its bytes
-//! to those that [`Assembler::emit`] gives.
+//! predict, so they are told apart without branches where that is possible. A test checks that it
+//! gives the same bytes as [`Assembler::emit`].
 
 use std::hint::select_unpredictable as select;
 
@@ -22,13 +22,13 @@ use crate::x64::{Item, Reference, Relocation};
 /// | 6 | The register's number |
 /// | 7 | The kind |
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Scalar(u64);
+pub struct PackedOperand(u64);
 
 const REGISTER: u8 = 0;
 const CONSTANT: u8 = 1;
 const SLOT: u8 = 2;
 const GLOBAL: u8 = 3;
-const STARTED_GLOBAL: u8 = 4;
+const INITIALISED_GLOBAL: u8 = 4;
 
 /// ModRM bytes.
 const RBP_PLUS_BYTE: u8 = 0x45;
@@ -36,65 +36,65 @@ const RBP_PLUS_LONG: u8 = 0x85;
 
 /// Up to eight bytes of an instruction, the first in the lowest bits. Those past `len` are junk.
 #[derive(Clone, Copy)]
-struct Piece {
+struct PackedBytes {
     bytes: u64,
     len: u8,
 }
 
-impl Piece {
-    const NONE: Piece = Piece { bytes: 0, len: 0 };
+impl PackedBytes {
+    const NONE: PackedBytes = PackedBytes { bytes: 0, len: 0 };
 
-    fn byte(byte: u8) -> Piece {
-        Piece { bytes: byte.into(), len: 1 }
+    fn byte(byte: u8) -> PackedBytes {
+        PackedBytes { bytes: byte.into(), len: 1 }
     }
 
-    fn long(value: i32) -> Piece {
-        Piece { bytes: value as u64, len: 4 }
+    fn long(value: i32) -> PackedBytes {
+        PackedBytes { bytes: value as u64, len: 4 }
     }
 
     /// One byte if the value fits in it.
-    fn shortest(value: i32) -> Piece {
-        Piece { bytes: value as u64, len: select(i8::try_from(value).is_ok(), 1, 4) }
+    fn shortest(value: i32) -> PackedBytes {
+        PackedBytes { bytes: value as u64, len: select(i8::try_from(value).is_ok(), 1, 4) }
     }
 
-    /// For a piece without junk.
-    fn then(self, next: Piece) -> Piece {
-        Piece { bytes: self.bytes | next.bytes << (8 * self.len), len: self.len + next.len }
+    /// `self` must have no junk.
+    fn then(self, next: PackedBytes) -> PackedBytes {
+        PackedBytes { bytes: self.bytes | next.bytes << (8 * self.len), len: self.len + next.len }
     }
 
     /// With a REX prefix in front, if it has any bits to carry.
-    fn after_rex(self, bits: u8) -> Piece {
-        let prefixed = Piece::byte(REX | bits).then(self);
+    fn after_rex(self, bits: u8) -> PackedBytes {
+        let prefixed = PackedBytes::byte(REX | bits).then(self);
         let bytes = select(bits == 0, self.bytes, prefixed.bytes);
-        Piece { bytes, len: self.len + u8::from(bits != 0) }
+        PackedBytes { bytes, len: self.len + u8::from(bits != 0) }
     }
 }
 
-impl Scalar {
-    const fn new(kind: u8, modrm: u8, value: i32, len: u8, number: u8) -> Scalar {
+impl PackedOperand {
+    const fn new(kind: u8, modrm: u8, value: i32, len: u8, number: u8) -> PackedOperand {
         let high = u32::from_le_bytes([0, len, number, kind]) as u64;
-        Scalar(modrm as u64 | (value as u32 as u64) << 8 | high << 32)
+        PackedOperand(modrm as u64 | (value as u32 as u64) << 8 | high << 32)
     }
 
-    pub const fn register(reg: Reg) -> Scalar {
-        Scalar::new(REGISTER, DIRECT | (reg as u8 & 7), 0, 1, reg as u8)
+    pub const fn register(reg: Reg) -> PackedOperand {
+        PackedOperand::new(REGISTER, DIRECT | (reg as u8 & 7), 0, 1, reg as u8)
     }
 
-    pub fn constant(value: i32) -> Scalar {
-        Scalar::new(CONSTANT, 0, value, 0, 0)
+    pub fn constant(value: i32) -> PackedOperand {
+        PackedOperand::new(CONSTANT, 0, value, 0, 0)
     }
 
     /// `disp(%rbp)`
-    pub fn slot(disp: i32) -> Scalar {
+    pub fn slot(disp: i32) -> PackedOperand {
         let (modrm, len) =
             select(i8::try_from(disp).is_ok(), (RBP_PLUS_BYTE, 2), (RBP_PLUS_LONG, 5));
-        Scalar::new(SLOT, modrm, disp, len, 0)
+        PackedOperand::new(SLOT, modrm, disp, len, 0)
     }
 
     /// At an offset in one of the two blocks of globals.
-    pub fn global(block: Data, offset: i32) -> Scalar {
-        let kind = if block == Data::Started { STARTED_GLOBAL } else { GLOBAL };
-        Scalar::new(kind, RIP_RELATIVE, offset, 5, 0)
+    pub fn global(block: Data, offset: i32) -> PackedOperand {
+        let kind = if block == Data::Initialised { INITIALISED_GLOBAL } else { GLOBAL };
+        PackedOperand::new(kind, RIP_RELATIVE, offset, 5, 0)
     }
 
     fn is_global(self) -> bool {
@@ -102,7 +102,7 @@ impl Scalar {
     }
 
     fn block(self) -> Data {
-        if self.kind() == STARTED_GLOBAL { Data::Started } else { Data::Globals }
+        if self.kind() == INITIALISED_GLOBAL { Data::Initialised } else { Data::Globals }
     }
 
     fn kind(self) -> u8 {
@@ -119,11 +119,11 @@ impl Scalar {
 
     /// The ModRM byte, with `reg` in its field, and the displacement. A global's is left as zeros
     /// for the linker.
-    fn modrm_with(self, reg: u8) -> Piece {
+    fn modrm_with(self, reg: u8) -> PackedBytes {
         let modrm_alone = self.0 & 0xff;
         let address = select(self.is_global(), modrm_alone, self.0);
         let reg_field = u64::from(reg & 7) << 3;
-        Piece { bytes: address | reg_field, len: (self.0 >> 40) as u8 }
+        PackedBytes { bytes: address | reg_field, len: (self.0 >> 40) as u8 }
     }
 
     pub fn is_register(self) -> bool {
@@ -143,7 +143,9 @@ impl Scalar {
         match self.kind() {
             REGISTER => register(self).into(),
             SLOT => Mem::Base { base: Reg::Rbp, disp: self.value() }.into(),
-            GLOBAL | STARTED_GLOBAL => Mem::Data { data: self.block(), disp: self.value() }.into(),
+            GLOBAL | INITIALISED_GLOBAL => {
+                Mem::Data { data: self.block(), disp: self.value() }.into()
+            }
             _ => unreachable!("a constant has no place"),
         }
     }
@@ -153,9 +155,9 @@ impl Scalar {
     }
 }
 
-impl From<Reg> for Scalar {
-    fn from(reg: Reg) -> Scalar {
-        Scalar::register(reg)
+impl From<Reg> for PackedOperand {
+    fn from(reg: Reg) -> PackedOperand {
+        PackedOperand::register(reg)
     }
 }
 
@@ -163,31 +165,35 @@ impl From<Reg> for Scalar {
 impl Assembler {
     /// `movl`, or nothing if both operands are the same.
     #[inline(always)]
-    pub fn copy(&mut self, dst: Scalar, src: Scalar) {
+    pub fn copy(&mut self, dst: PackedOperand, src: PackedOperand) {
         if dst == src {
             return;
         }
         self.list_scalar(move || Inst::Mov { width: Long, dst: dst.rm(), src: src.src() });
         match src.as_constant() {
-            None => self.either_way(0x88, dst, src),
+            None => self.register_or_memory_form(0x88, dst, src),
             Some(imm) if dst.is_register() => {
-                let opcode = Piece::byte(0xb8 | (dst.number() & 7));
-                self.append(opcode.then(Piece::long(imm)).after_rex(rex_bits(0, 0, dst.number())));
+                let opcode = PackedBytes::byte(0xb8 | (dst.number() & 7));
+                self.append(opcode.then(PackedBytes::long(imm)).after_rex(rex_bits(
+                    0,
+                    0,
+                    dst.number(),
+                )));
             }
-            Some(imm) => self.with_immediate(0xc7, 0, dst, Piece::long(imm)),
+            Some(imm) => self.with_immediate(0xc7, 0, dst, PackedBytes::long(imm)),
         }
     }
 
     #[inline(always)]
-    pub fn alu(&mut self, op: AluOp, dst: Scalar, src: Scalar) {
+    pub fn alu(&mut self, op: AluOp, dst: PackedOperand, src: PackedOperand) {
         self.list_scalar(move || Inst::Alu { op, width: Long, dst: dst.rm(), src: src.src() });
         let code = alu_code(op);
         let Some(imm) = src.as_constant() else {
-            return self.either_way(code << 3, dst, src);
+            return self.register_or_memory_form(code << 3, dst, src);
         };
-        let imm = Piece::shortest(imm);
+        let imm = PackedBytes::shortest(imm);
         if (imm.len == 4) & (dst == Reg::Rax.into()) {
-            let on_accumulator = Piece::byte(code << 3 | 5);
+            let on_accumulator = PackedBytes::byte(code << 3 | 5);
             self.append(on_accumulator.then(imm));
         } else {
             self.with_immediate(select(imm.len == 1, 0x83, 0x81), code, dst, imm);
@@ -196,43 +202,48 @@ impl Assembler {
 
     /// `imull src, dst`, for a register `dst` and a `src` that is not a constant.
     #[inline]
-    pub fn multiply(&mut self, dst: Scalar, src: Scalar) {
+    pub fn multiply(&mut self, dst: PackedOperand, src: PackedOperand) {
         self.list_scalar(move || Inst::Imul { width: Long, dst: register(dst), src: src.rm() });
-        self.with_modrm(Piece::byte(0x0f).then(Piece::byte(0xaf)), dst.number(), src, Piece::NONE);
+        self.with_modrm(
+            PackedBytes::byte(0x0f).then(PackedBytes::byte(0xaf)),
+            dst.number(),
+            src,
+            PackedBytes::NONE,
+        );
     }
 
     /// `imull $imm, src, dst`
     #[inline]
-    pub fn scale(&mut self, dst: Scalar, src: Scalar, imm: i32) {
+    pub fn scale(&mut self, dst: PackedOperand, src: PackedOperand, imm: i32) {
         self.list_scalar(move || Inst::ImulImm {
             width: Long,
             dst: register(dst),
             src: src.rm(),
             imm,
         });
-        let imm = Piece::shortest(imm);
+        let imm = PackedBytes::shortest(imm);
         self.with_immediate(select(imm.len == 1, 0x6b, 0x69), dst.number(), src, imm);
     }
 
     /// An operation whose opcode is `row + 1` from a register and `row + 3` from memory.
     #[inline(always)]
-    fn either_way(&mut self, row: u8, dst: Scalar, src: Scalar) {
+    fn register_or_memory_form(&mut self, row: u8, dst: PackedOperand, src: PackedOperand) {
         let loads = src.is_memory();
         let (reg, rm) = (select(loads, dst, src), select(loads, src, dst));
-        let opcode = Piece::byte(row + select(loads, 3, 1));
-        self.with_modrm(opcode, reg.number(), rm, Piece::NONE);
+        let opcode = PackedBytes::byte(row + select(loads, 3, 1));
+        self.with_modrm(opcode, reg.number(), rm, PackedBytes::NONE);
     }
 
     #[inline(always)]
-    fn with_immediate(&mut self, opcode: u8, reg: u8, rm: Scalar, imm: Piece) {
-        self.with_modrm(Piece::byte(opcode), reg, rm, imm);
+    fn with_immediate(&mut self, opcode: u8, reg: u8, rm: PackedOperand, imm: PackedBytes) {
+        self.with_modrm(PackedBytes::byte(opcode), reg, rm, imm);
         self.append(imm);
     }
 
     /// An instruction up to `imm`, which the caller appends. `reg` is a register's number or an
     /// extension of the opcode.
     #[inline(always)]
-    fn with_modrm(&mut self, opcode: Piece, reg: u8, rm: Scalar, imm: Piece) {
+    fn with_modrm(&mut self, opcode: PackedBytes, reg: u8, rm: PackedOperand, imm: PackedBytes) {
         let operands = rm.modrm_with(reg);
         let rex = rex_bits(reg, 0, rm.number());
         self.append(opcode.then(operands).after_rex(rex));
@@ -243,7 +254,7 @@ impl Assembler {
 
     /// Has the linker fill in the last four bytes, which `more` bytes of the instruction follow.
     #[inline(always)]
-    fn refer_to_global(&mut self, global: Scalar, more: u8) {
+    fn refer_to_global(&mut self, global: PackedOperand, more: u8) {
         let offset = self.bytes.len() as u32 - 4;
         // The processor counts from the end of the instruction.
         let addend = global.value() - 4 - i32::from(more);
@@ -256,7 +267,7 @@ impl Assembler {
 
     /// Writes all eight bytes and takes back the junk, which is faster than a copy of any length.
     #[inline(always)]
-    fn append(&mut self, piece: Piece) {
+    fn append(&mut self, piece: PackedBytes) {
         let end = self.bytes.len() + usize::from(piece.len);
         self.bytes.extend_from_slice(&piece.bytes.to_le_bytes());
         self.bytes.truncate(end);
@@ -275,6 +286,6 @@ impl Assembler {
     }
 }
 
-fn register(scalar: Scalar) -> Reg {
+fn register(scalar: PackedOperand) -> Reg {
     Reg::ALL[usize::from(scalar.number())]
 }

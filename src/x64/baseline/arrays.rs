@@ -2,7 +2,7 @@
 
 use super::{EAX, ECX, Translator};
 use crate::ir::{Array, Line, LocalId, Operand};
-use crate::x64::assembler::Scalar;
+use crate::x64::assembler::PackedOperand;
 use crate::x64::inst::Reg::{Rax, Rbp, Rcx, Rdi};
 use crate::x64::inst::Width::{Long, Quad};
 use crate::x64::inst::{AluOp, Cc, Inst, Mem, Reg, Rm, Src};
@@ -11,7 +11,7 @@ use crate::x64::inst::{AluOp, Cc, Inst, Mem, Reg, Rm, Src};
 const SHORT_ARRAY: u32 = 8;
 
 impl Translator<'_> {
-    pub(super) fn load(&mut self, dst: Scalar, array: Array, index: Operand, line: Line) {
+    pub(super) fn load(&mut self, dst: PackedOperand, array: Array, index: Operand, line: Line) {
         if let Some(element) = self.fixed_element(array, index) {
             return self.copy(dst, element);
         }
@@ -21,7 +21,13 @@ impl Translator<'_> {
         self.copy(dst, work);
     }
 
-    pub(super) fn store(&mut self, array: Array, index: Operand, mut value: Scalar, line: Line) {
+    pub(super) fn store(
+        &mut self,
+        array: Array,
+        index: Operand,
+        mut value: PackedOperand,
+        line: Line,
+    ) {
         if let Some(element) = self.fixed_element(array, index) {
             return self.copy(element, value);
         }
@@ -40,21 +46,21 @@ impl Translator<'_> {
         let (start, len) = (self.layout.arrays[local], self.function.arrays[local].len);
         if len <= SHORT_ARRAY {
             for index in 0..len as i32 {
-                self.copy(Scalar::slot(start + 4 * index), Scalar::constant(0));
+                self.copy(PackedOperand::slot(start + 4 * index), PackedOperand::constant(0));
             }
             return;
         }
         self.save_parameters();
         self.load_address(Rdi, Array::Local(local));
-        self.copy(ECX, Scalar::constant(len as i32));
-        self.copy(EAX, Scalar::constant(0));
+        self.copy(ECX, PackedOperand::constant(len as i32));
+        self.copy(EAX, PackedOperand::constant(0));
         self.asm.emit(Inst::RepStos);
         self.restore_parameters();
     }
 
     /// The location of an element whose index is a constant within bounds, which needs no check.
     #[inline]
-    fn fixed_element(&self, array: Array, index: Operand) -> Option<Scalar> {
+    fn fixed_element(&self, array: Array, index: Operand) -> Option<PackedOperand> {
         let Operand::Const(index) = index else { return None };
         let len = self.target.module.array_len(self.function, array)?;
         ((index as u32) < len).then(|| self.at_offset(array, 4 * index))
@@ -62,13 +68,16 @@ impl Translator<'_> {
 
     /// A place in a local or global array. For a parameter's, the place of the pointer.
     #[inline]
-    fn at_offset(&self, array: Array, offset: i32) -> Scalar {
+    fn at_offset(&self, array: Array, offset: i32) -> PackedOperand {
         match array {
             Array::Global(global) => {
                 let globals = self.target.globals;
-                Scalar::global(globals.blocks[global], globals.offsets[global] as i32 + offset)
+                PackedOperand::global(
+                    globals.blocks[global],
+                    globals.offsets[global] as i32 + offset,
+                )
             }
-            Array::Local(local) => Scalar::slot(self.layout.arrays[local] + offset),
+            Array::Local(local) => PackedOperand::slot(self.layout.arrays[local] + offset),
             Array::Param(var) => self.scalar(Operand::Var(var)),
         }
     }
@@ -104,7 +113,7 @@ impl Translator<'_> {
     }
 
     /// The number of elements, where a check can know it.
-    fn length(&self, array: Array) -> Option<Scalar> {
+    fn length(&self, array: Array) -> Option<PackedOperand> {
         let declared = self.target.module.array_len(self.function, array);
         let length = declared.map(|len| Operand::Const(len as i32));
         length.or_else(|| self.function.passed_length(array)).map(|length| self.scalar(length))

@@ -1,12 +1,12 @@
 //! Entering, leaving and calling, by the System V convention.
 
-use super::frame::{LINKAGE, incoming};
+use super::frame::{RBP_TO_CFA, incoming};
 use super::{EAX, ECX, EDX, Translator};
-use crate::ir::{Arg, Home, Operand, Place, Var};
-use crate::x64::assembler::Scalar;
+use crate::ir::{Arg, Operand, Place, StorageClass, Var};
+use crate::x64::assembler::PackedOperand;
 use crate::x64::inst::Reg::{Rax, Rdi, Rsi, Rsp};
 use crate::x64::inst::{Callee, Inst, Mem, Reg, Routine, Width};
-use crate::x64::{Note, Origin, Unwind};
+use crate::x64::{Marker, Origin, Unwind};
 
 impl Translator<'_> {
     pub(super) fn prologue(&mut self) {
@@ -16,14 +16,17 @@ impl Translator<'_> {
         self.asm.allocate_stack(self.layout.size, None);
         for index in 0..self.layout.preserved.len() {
             let (reg, slot) = self.layout.preserved[index];
-            self.copy_quad(Scalar::slot(slot), reg.into());
-            self.asm.unwind(Unwind::Saved(reg, slot - LINKAGE));
+            self.copy_quad(PackedOperand::slot(slot), reg.into());
+            self.asm.unwind(Unwind::Saved(reg, slot - RBP_TO_CFA));
         }
         // Parameters that go to memory are moved first, since others may need their registers.
         for to_registers in [false, true] {
             for (var, param) in (0..).map(Var).zip(self.function.parameters()) {
                 let (to, from) = (self.scalar(Operand::Var(var)), incoming(var));
-                if to != from && param.home != Home::Nowhere && to.is_register() == to_registers {
+                if to != from
+                    && param.storage != StorageClass::Unused
+                    && to.is_register() == to_registers
+                {
                     if param.is_pointer { self.copy_quad(to, from) } else { self.copy(to, from) }
                 }
             }
@@ -33,8 +36,8 @@ impl Translator<'_> {
     pub(super) fn epilogue(&mut self, ends_function: bool) {
         for index in 0..self.layout.preserved.len() {
             let (reg, slot) = self.layout.preserved[index];
-            self.copy_quad(reg.into(), Scalar::slot(slot));
-            self.asm.note(Note::Epilogue);
+            self.copy_quad(reg.into(), PackedOperand::slot(slot));
+            self.asm.add_marker(Marker::Epilogue);
         }
         self.asm.emit(Inst::Leave);
         if !ends_function {
@@ -44,7 +47,7 @@ impl Translator<'_> {
         self.asm.emit(Inst::Ret);
         if !ends_function {
             self.asm.unwind(Unwind::RestoreState);
-            self.asm.note(Note::Body);
+            self.asm.add_marker(Marker::Body);
         }
     }
 
@@ -82,7 +85,7 @@ impl Translator<'_> {
         for index in 0..self.layout.parameter_slots.len() {
             self.move_parameter(
                 Var(index as u32),
-                Scalar::slot(self.layout.parameter_slots[index]),
+                PackedOperand::slot(self.layout.parameter_slots[index]),
             );
         }
     }
@@ -95,14 +98,14 @@ impl Translator<'_> {
     }
 
     pub(super) fn failure_stubs(&mut self) {
-        self.asm.note(Note::Failures);
+        self.asm.add_marker(Marker::Failures);
         for failure in std::mem::take(&mut self.failures) {
             self.asm.bind(failure.label);
             self.asm.origin(Origin { line: failure.line, inlined: None });
-            self.copy(Rdi.into(), Scalar::constant(failure.line as i32));
+            self.copy(Rdi.into(), PackedOperand::constant(failure.line as i32));
             self.copy(Rsi.into(), ECX);
             if let Some((len, tag)) = failure.array {
-                self.copy(ECX, Scalar::constant(tag.0 as i32));
+                self.copy(ECX, PackedOperand::constant(tag.0 as i32));
                 self.copy(EDX, len);
             }
             let routine = failure.array.map_or(Routine::BadDivision, |_| Routine::BadIndex);

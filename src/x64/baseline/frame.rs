@@ -8,25 +8,25 @@ use smallvec::SmallVec;
 
 use crate::base::options::Settings;
 use crate::base::table::{Id, Table};
-use crate::ir::{Function, Home, LocalId, Op, Var};
-use crate::x64::assembler::Scalar;
+use crate::ir::{Function, LocalId, Op, StorageClass, Var};
+use crate::x64::assembler::PackedOperand;
 use crate::x64::inst::{Reg, Rm};
-use crate::x64::{Frame, Holds, Slot, abi_alignment};
+use crate::x64::{Frame, Slot, SlotContents, abi_alignment};
 
 const CALLEE_SAVED: [Reg; 5] = [Reg::Rbx, Reg::R12, Reg::R13, Reg::R14, Reg::R15];
 /// How many parameters can stay in their registers, since the fourth arrives in a scratch one.
 const REGISTER_PARAMETERS: usize = 3;
 
 /// Marks a variable that has no location yet.
-const NOWHERE: Scalar = Scalar::register(Reg::Rsp);
+const NOWHERE: PackedOperand = PackedOperand::register(Reg::Rsp);
 
 /// The bytes from `%rbp` up to the CFA.
-pub const LINKAGE: i32 = 16;
+pub const RBP_TO_CFA: i32 = 16;
 
 /// Offsets count from `%rbp`.
 pub struct Layout {
     /// The variables, then the temporaries.
-    pub places: Vec<Scalar>,
+    pub places: Vec<PackedOperand>,
     first_temp: usize,
     pub arrays: Table<LocalId, i32>,
     /// The callee-saved registers in use, and their slots.
@@ -42,14 +42,14 @@ pub struct Layout {
 }
 
 /// Where the caller puts a parameter.
-pub fn incoming(var: Var) -> Scalar {
+pub fn incoming(var: Var) -> PackedOperand {
     Reg::ARGUMENTS
         .get(var.index())
-        .map_or_else(|| Scalar::slot(above_frame(var)), |&reg| reg.into())
+        .map_or_else(|| PackedOperand::slot(above_frame(var)), |&reg| reg.into())
 }
 
 fn above_frame(var: Var) -> i32 {
-    LINKAGE + 8 * (var.index() - Reg::ARGUMENTS.len()) as i32
+    RBP_TO_CFA + 8 * (var.index() - Reg::ARGUMENTS.len()) as i32
 }
 
 impl Layout {
@@ -67,7 +67,7 @@ impl Layout {
         let kept = layout.give_registers(function);
         layout.place_variables(function);
         for &reg in &Reg::ARGUMENTS[..kept] {
-            let slot = layout.allocate(Holds::Saved(reg), 8, 8);
+            let slot = layout.allocate(SlotContents::Saved(reg), 8, 8);
             layout.parameter_slots.push(slot);
         }
         layout.place_the_rest(function);
@@ -76,21 +76,22 @@ impl Layout {
 
     /// The place of the variable or the temporary with this number.
     #[inline(always)]
-    pub fn place(&self, number: u32, is_temp: bool) -> Scalar {
+    pub fn place(&self, number: u32, is_temp: bool) -> PackedOperand {
         self.places[number as usize + usize::from(is_temp) * self.first_temp]
     }
 
-    /// Tells how many parameters must be saved round calls.
+    /// Tells how many parameters must be saved across calls.
     fn give_registers(&mut self, function: &Function) -> usize {
         let params = function.parameters().iter().take(REGISTER_PARAMETERS);
-        let kept = params.take_while(|param| param.home == Home::Register).count();
+        let kept = params.take_while(|param| param.storage == StorageClass::Register).count();
         for index in 0..kept {
             self.places[index] = incoming(Var::new(index));
         }
         self.keeps_rdx = kept == REGISTER_PARAMETERS;
 
         let locals = function.params as usize..self.first_temp;
-        let locals = locals.filter(|&index| function.vars[Var::new(index)].home == Home::Register);
+        let locals = locals
+            .filter(|&index| function.vars[Var::new(index)].storage == StorageClass::Register);
         for (index, reg) in locals.chain(self.first_temp..self.places.len()).zip(CALLEE_SAVED) {
             self.claim(index, reg);
         }
@@ -99,57 +100,58 @@ impl Layout {
 
     fn claim(&mut self, index: usize, reg: Reg) {
         self.places[index] = reg.into();
-        if reg.survives_calls() {
-            let slot = self.allocate(Holds::Saved(reg), 8, 8);
+        if reg.is_callee_saved() {
+            let slot = self.allocate(SlotContents::Saved(reg), 8, 8);
             self.preserved.push((reg, slot));
         }
     }
 
     fn place_variables(&mut self, function: &Function) {
         for (var, variable) in function.vars.entries() {
-            if self.places[var.index()] != NOWHERE || variable.home == Home::Nowhere {
+            if self.places[var.index()] != NOWHERE || variable.storage == StorageClass::Unused {
                 continue;
             }
-            let (holds, size) = (Holds::Var(var), if variable.is_pointer { 8 } else { 4 });
+            let (holds, size) = (SlotContents::Var(var), if variable.is_pointer { 8 } else { 4 });
             let comes_on_stack = var.0 < function.params && var.index() >= Reg::ARGUMENTS.len();
             let offset = match comes_on_stack {
                 true => self.record(holds, above_frame(var), size),
                 false => self.allocate(holds, size, size),
             };
-            self.places[var.index()] = Scalar::slot(offset);
+            self.places[var.index()] = PackedOperand::slot(offset);
         }
     }
 
     fn place_the_rest(&mut self, function: &Function) {
         let temps = self.first_temp..;
         let spilled = self.places[temps.clone()].iter().filter(|&&place| place == NOWHERE).count();
-        let lowest = self.allocate(Holds::Spills, 4 * spilled as u32, 4);
+        let lowest = self.allocate(SlotContents::Spills, 4 * spilled as u32, 4);
         let spilled = self.places[temps].iter_mut().filter(|place| **place == NOWHERE);
         for (place, index) in spilled.zip(0..) {
-            *place = Scalar::slot(lowest + 4 * index);
+            *place = PackedOperand::slot(lowest + 4 * index);
         }
         for (id, array) in function.arrays.entries() {
-            let offset = self.allocate(Holds::Array(id), 4 * array.len, abi_alignment(array.len));
+            let offset =
+                self.allocate(SlotContents::Array(id), 4 * array.len, abi_alignment(array.len));
             self.arrays.push(offset);
         }
-        self.allocate(Holds::Arguments, 8 * stack_arguments(function), 16);
+        self.allocate(SlotContents::Arguments, 8 * stack_arguments(function), 16);
     }
 
-    fn allocate(&mut self, holds: Holds, size: u32, alignment: u32) -> i32 {
+    fn allocate(&mut self, holds: SlotContents, size: u32, alignment: u32) -> i32 {
         self.size = (self.size + size + alignment - 1) & !(alignment - 1);
         self.record(holds, -(self.size as i32), size)
     }
 
-    fn record(&mut self, holds: Holds, offset: i32, size: u32) -> i32 {
+    fn record(&mut self, holds: SlotContents, offset: i32, size: u32) -> i32 {
         if let Some(slots) = self.slots.as_mut().filter(|_| size > 0) {
-            slots.push(Slot { holds, offset: offset - LINKAGE, size });
+            slots.push(Slot { holds, offset: offset - RBP_TO_CFA, size });
         }
         offset
     }
 
     pub fn into_frame(self) -> Frame {
         let Some(slots) = self.slots else { return Frame::default() };
-        let in_register = |(var, &place): (Var, &Scalar)| match place.rm() {
+        let in_register = |(var, &place): (Var, &PackedOperand)| match place.rm() {
             Rm::Reg(reg) if place != NOWHERE => Some((var, reg)),
             _ => None,
         };
@@ -157,7 +159,7 @@ impl Layout {
         let registers = vars.filter_map(in_register).collect();
         Frame {
             has_frame_pointer: true,
-            size: self.size + LINKAGE as u32,
+            size: self.size + RBP_TO_CFA as u32,
             slots: slots.into(),
             registers,
         }

@@ -12,18 +12,18 @@ mod frame;
 
 use std::hint::select_unpredictable as select;
 
-use super::assembler::{Assembler, Scalar};
+use super::assembler::{Assembler, PackedOperand};
 use super::inst::{AluOp, Callee, Inst, Label, Reg, Routine, UnaryOp, Width};
-use super::{Code, Note, Origin, Target};
+use super::{Code, Marker, Origin, Target};
 use crate::base::options::Settings;
 use crate::ir::{
     self, ArrayTag, BinaryOp, Cond, FuncId, Function, Line, Op, Operand, Place, Temp, Var,
 };
 use frame::Layout;
 
-const EAX: Scalar = Scalar::register(Reg::Rax);
-const ECX: Scalar = Scalar::register(Reg::Rcx);
-const EDX: Scalar = Scalar::register(Reg::Rdx);
+const EAX: PackedOperand = PackedOperand::register(Reg::Rax);
+const ECX: PackedOperand = PackedOperand::register(Reg::Rcx);
+const EDX: PackedOperand = PackedOperand::register(Reg::Rdx);
 
 /// Past this many instructions the returns share one epilogue, and one set of unwinding rules.
 const LONG_FUNCTION: usize = 10_000;
@@ -41,7 +41,7 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
     translator.prologue();
     for (at, inst) in function.code.iter().enumerate() {
         if at == function.implicit_zeros as usize {
-            translator.asm.note(Note::Body);
+            translator.asm.add_marker(Marker::Body);
         }
         translator.translate(inst);
     }
@@ -52,7 +52,7 @@ pub fn compile(target: &Target, id: FuncId) -> Code {
 
 /// The bytes of stack that a call to `function` takes.
 pub fn frame_size(function: &Function) -> u32 {
-    Layout::new(function, Settings::default()).size + frame::LINKAGE as u32
+    Layout::new(function, Settings::default()).size + frame::RBP_TO_CFA as u32
 }
 
 struct Translator<'a> {
@@ -69,7 +69,7 @@ struct Failure {
     label: Label,
     line: Line,
     /// The array's length and tag, or `None` for a division.
-    array: Option<(Scalar, ArrayTag)>,
+    array: Option<(PackedOperand, ArrayTag)>,
 }
 
 impl Translator<'_> {
@@ -119,17 +119,17 @@ impl Translator<'_> {
     }
 
     #[inline(always)]
-    fn place(&self, place: Place) -> Scalar {
+    fn place(&self, place: Place) -> PackedOperand {
         self.scalar(place.into())
     }
 
     #[inline(always)]
-    fn scalar(&self, operand: Operand) -> Scalar {
+    fn scalar(&self, operand: Operand) -> PackedOperand {
         match operand {
-            Operand::Const(value) => Scalar::constant(value),
+            Operand::Const(value) => PackedOperand::constant(value),
             Operand::Global(global) => {
                 let globals = self.target.globals;
-                Scalar::global(globals.blocks[global], globals.offsets[global] as i32)
+                PackedOperand::global(globals.blocks[global], globals.offsets[global] as i32)
             }
             Operand::Var(Var(index)) | Operand::Temp(Temp(index)) => {
                 self.layout.place(index, matches!(operand, Operand::Temp(_)))
@@ -138,7 +138,7 @@ impl Translator<'_> {
     }
 
     #[inline(always)]
-    fn arithmetic(&mut self, op: BinaryOp, dst: Scalar, lhs: Operand, rhs: Operand) {
+    fn arithmetic(&mut self, op: BinaryOp, dst: PackedOperand, lhs: Operand, rhs: Operand) {
         let is_temp = |operand| matches!(operand, Operand::Temp(_));
         let is_better_swapped = matches!(lhs, Operand::Const(_)) | is_temp(rhs) & !is_temp(lhs);
         let swaps = (op != BinaryOp::Sub) & is_better_swapped;
@@ -157,10 +157,18 @@ impl Translator<'_> {
         self.asm.copy(dst, work);
     }
 
-    fn multiply(&mut self, dst: Scalar, work: Scalar, left: Scalar, right: Scalar) {
+    fn multiply(
+        &mut self,
+        dst: PackedOperand,
+        work: PackedOperand,
+        left: PackedOperand,
+        right: PackedOperand,
+    ) {
         match (left.as_constant(), right.as_constant()) {
             // Folding this keeps every LinB command within 13 bytes, and so 50 within 700.
-            (Some(a), Some(b)) => return self.copy(dst, Scalar::constant(a.wrapping_mul(b))),
+            (Some(a), Some(b)) => {
+                return self.copy(dst, PackedOperand::constant(a.wrapping_mul(b)));
+            }
             (None, Some(factor)) => self.asm.scale(work, left, factor),
             (_, None) => {
                 self.asm.copy(work, left);
@@ -170,7 +178,14 @@ impl Translator<'_> {
         self.asm.copy(dst, work);
     }
 
-    fn divide(&mut self, op: BinaryOp, dst: Scalar, lhs: Scalar, mut rhs: Scalar, line: Line) {
+    fn divide(
+        &mut self,
+        op: BinaryOp,
+        dst: PackedOperand,
+        lhs: PackedOperand,
+        mut rhs: PackedOperand,
+        line: Line,
+    ) {
         let Settings { checks, division_traps, .. } = self.target.settings;
         let checked = checks && !division_traps && !matches!(rhs.as_constant(), Some(..-1 | 1..));
         self.copy(EAX, lhs);
@@ -179,9 +194,9 @@ impl Translator<'_> {
         }
         if checked {
             let (failure, safe) = (self.failure(line, None), self.asm.new_label());
-            self.branch(Cond::Eq, ECX, Scalar::constant(0), failure);
-            self.branch(Cond::Ne, ECX, Scalar::constant(-1), safe);
-            self.branch(Cond::Eq, EAX, Scalar::constant(i32::MIN), failure);
+            self.branch(Cond::Eq, ECX, PackedOperand::constant(0), failure);
+            self.branch(Cond::Ne, ECX, PackedOperand::constant(-1), safe);
+            self.branch(Cond::Eq, EAX, PackedOperand::constant(i32::MIN), failure);
             self.asm.bind(safe);
         }
         if self.layout.keeps_rdx {
@@ -197,12 +212,18 @@ impl Translator<'_> {
         self.copy(dst, result);
     }
 
-    fn branch(&mut self, cond: Cond, lhs: Scalar, rhs: Scalar, target: Label) {
+    fn branch(&mut self, cond: Cond, lhs: PackedOperand, rhs: PackedOperand, target: Label) {
         let cond = self.compare(cond, lhs, rhs);
         self.asm.jump(Some(cond.into()), target);
     }
 
-    fn one_or_zero(&mut self, cond: Cond, dst: Scalar, lhs: Scalar, rhs: Scalar) {
+    fn one_or_zero(
+        &mut self,
+        cond: Cond,
+        dst: PackedOperand,
+        lhs: PackedOperand,
+        rhs: PackedOperand,
+    ) {
         let cond = self.compare(cond, lhs, rhs);
         self.asm.emit(Inst::Set { cc: cond.into(), dst: Reg::Rax });
         self.asm.emit(Inst::zero_extend_byte(Reg::Rax, Reg::Rax));
@@ -211,7 +232,7 @@ impl Translator<'_> {
 
     /// Sets the flags, and returns the condition to ask of them.
     #[inline]
-    fn compare(&mut self, mut cond: Cond, mut lhs: Scalar, mut rhs: Scalar) -> Cond {
+    fn compare(&mut self, mut cond: Cond, mut lhs: PackedOperand, mut rhs: PackedOperand) -> Cond {
         if lhs.as_constant().is_some() && rhs.as_constant().is_none() {
             (cond, lhs, rhs) = (cond.swapped(), rhs, lhs);
         }
@@ -228,27 +249,27 @@ impl Translator<'_> {
         self.shared_epilogue = Some(label);
     }
 
-    fn failure(&mut self, line: Line, array: Option<(Scalar, ArrayTag)>) -> Label {
+    fn failure(&mut self, line: Line, array: Option<(PackedOperand, ArrayTag)>) -> Label {
         let label = self.asm.new_label();
         self.failures.push(Failure { label, line, array });
         label
     }
 
     /// Gives a parameter that lives in a register another place, and tells the debugger.
-    fn move_parameter(&mut self, var: Var, to: Scalar) {
+    fn move_parameter(&mut self, var: Var, to: PackedOperand) {
         let from = std::mem::replace(&mut self.layout.places[var.0 as usize], to);
         self.copy_quad(to, from);
-        self.asm.note(Note::Moved(var, to.rm()));
+        self.asm.add_marker(Marker::Moved(var, to.rm()));
     }
 
-    fn copy(&mut self, dst: Scalar, mut src: Scalar) {
+    fn copy(&mut self, dst: PackedOperand, mut src: PackedOperand) {
         if dst.is_memory() & src.is_memory() {
             self.asm.copy(EAX, std::mem::replace(&mut src, EAX));
         }
         self.asm.copy(dst, src);
     }
 
-    fn copy_quad(&mut self, dst: Scalar, src: Scalar) {
+    fn copy_quad(&mut self, dst: PackedOperand, src: PackedOperand) {
         self.asm.emit(Inst::Mov { width: Width::Quad, dst: dst.rm(), src: src.src() });
     }
 }

@@ -23,7 +23,7 @@ impl Encoder<'_> {
             [0, 0x66, 0xf3, 0xf2].iter().position(|&known| known == prefix).unwrap_or(0) as u8;
         let map = [0, 0x38, 0x3a].iter().position(|&known| known == escape).unwrap_or(0) as u8 + 1;
         // Both kinds of prefix hold the further register and the extension bits inverted.
-        let common = (!inst.extra & 15) << 3 | prefix_field;
+        let common = (!inst.vvvv & 15) << 3 | prefix_field;
         let length = u8::from(inst.form == Form::Avx256) << 2;
         match inst.form {
             Form::Sse => {
@@ -46,10 +46,10 @@ impl Encoder<'_> {
 
     fn evex_prefix(&mut self, inst: VectorInst, mut extensions: u8, map: u8, common: u8) {
         let fifth_bit = |number: u8| number >> 4;
-        let mut high_extra = fifth_bit(inst.extra);
+        let mut high_vvvv = fifth_bit(inst.vvvv);
         match inst.rm {
             Operand::Xmm(Xmm(number)) => extensions |= fifth_bit(number) * REX_X,
-            Operand::Lanes { index, .. } => high_extra = fifth_bit(index.0),
+            Operand::Lanes { index, .. } => high_vvvv = fifth_bit(index.0),
             _ => {}
         }
         // Where a rounding is given, it takes the place of the length.
@@ -58,7 +58,7 @@ impl Encoder<'_> {
             0x62,
             !extensions << 5 | (1 - fifth_bit(inst.reg)) << 4 | map,
             u8::from(inst.op.encoding().is_wide) << 7 | common | 4,
-            u8::from(inst.zeroes()) << 7 | length | (1 - high_extra) << 3 | inst.mask.0,
+            u8::from(inst.zeroes()) << 7 | length | (1 - high_vvvv) << 3 | inst.mask.0,
         ]);
     }
 }

@@ -8,7 +8,7 @@ use crate::base::table::Table;
 use crate::ir::{Cond, FuncId};
 use crate::opt::analysis::frequency::edge_probability;
 use crate::opt::ssa::{Bin, Block, ENTRY, EdgeId, Exit, Loop, Op, Role, SiteId, Type, Value};
-use crate::x64::Note;
+use crate::x64::Marker;
 use crate::x64::inst::{AluOp, Callee, Cc, Inst, Label, Libc, Mem, Reg, Rm, Routine, Src, Width};
 
 const FUNCTION_ALIGNMENT: u32 = 16;
@@ -79,7 +79,7 @@ impl Emitter<'_> {
         let (flow, frame_block) = (self.flow, self.allocation.frame_block);
         self.frame
             .assume(&mut self.asm, block != frame_block && flow.dominates(frame_block, block));
-        self.asm.keep_jumps_clear(self.is_worth_padding(block));
+        self.asm.align_jumps(self.is_worth_padding(block));
         if block != ENTRY {
             self.asm.bind(label(block));
         }
@@ -89,7 +89,7 @@ impl Emitter<'_> {
         }
         if block == ENTRY {
             self.receive_arguments();
-            self.asm.note(Note::Body);
+            self.asm.add_marker(Marker::Body);
         }
         self.body(block, next);
     }
@@ -237,7 +237,7 @@ impl Emitter<'_> {
     fn stub(&mut self, Stub { label, has_frame, site, job }: Stub) {
         self.frame.assume(&mut self.asm, has_frame);
         let is_hot = matches!(job, Job::Follow(edge) if self.is_worth_padding(edge.from));
-        self.asm.keep_jumps_clear(is_hot);
+        self.asm.align_jumps(is_hot);
         self.asm.bind(label);
         self.locate(site);
         match job {
@@ -248,7 +248,7 @@ impl Emitter<'_> {
             }
             Job::Failure(check, back) => self.report_failure(check, back),
             Job::AskProcessor(back) => {
-                self.compute(Inst::Call(Callee::Runtime(Routine::Processor)));
+                self.compute(Inst::Call(Callee::Runtime(Routine::DetectVectorWidth)));
                 self.emit(Inst::Jump(back));
             }
         }

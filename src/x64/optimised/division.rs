@@ -54,8 +54,8 @@ impl Emitter<'_> {
     /// The dividend, and then its sign, wait in the scratch register.
     pub fn quotient(&mut self, value: Value, reciprocal: i32, shift: u8) {
         let dividend = self.operand(self.graph[value].args[0]);
-        let home = self.place(self.location(value));
-        match home {
+        let place = self.place(self.location(value));
+        match place {
             Rm::Reg(work) if work != SCRATCH => {
                 let src = self.not_immediate(dividend);
                 self.emit(Inst::SignExtend { dst: SCRATCH, src });
@@ -63,7 +63,7 @@ impl Emitter<'_> {
                 if reciprocal >= 0 {
                     self.compute(Inst::ImulImm { width: Quad, dst: work, src, imm: reciprocal });
                 } else {
-                    self.mov(Long, home, Src::Imm(reciprocal));
+                    self.mov(Long, place, Src::Imm(reciprocal));
                     self.compute(Inst::Imul { width: Quad, dst: work, src });
                 }
                 self.shift(ShiftOp::Sar, Quad, work, shift);
@@ -72,7 +72,7 @@ impl Emitter<'_> {
             _ => self.multiply_high(value, dividend, reciprocal, shift, true),
         }
         self.shift(ShiftOp::Sar, Long, SCRATCH, 31);
-        self.alu(AluOp::Sub, home, SCRATCH.into());
+        self.alu(AluOp::Sub, place, SCRATCH.into());
     }
 
     /// Gives 2^62 over the divisor, plus the divisor's sign.

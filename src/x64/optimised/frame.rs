@@ -13,7 +13,7 @@ use crate::opt::build::pieces::shared_slots;
 use crate::opt::ssa::{Flow, Graph, Op, Region};
 use crate::x64::assembler::Assembler;
 use crate::x64::inst::{AluOp, Inst, Reg, Src, Width};
-use crate::x64::{Frame, Holds, Slot, Unwind};
+use crate::x64::{Frame, Slot, SlotContents, Unwind};
 
 const SHORT_REACH: u32 = 128;
 /// The room for near spills is a multiple of this. Each spill is aligned to its size, so none lies
@@ -238,8 +238,11 @@ impl Layout {
 
     pub fn describe(&self, function: &Function) -> Frame {
         let (contents, depth) = (&self.contents, self.size());
-        let saved =
-            self.saved_at().map(|(reg, offset)| Slot { holds: Holds::Saved(reg), offset, size: 8 });
+        let saved = self.saved_at().map(|(reg, offset)| Slot {
+            holds: SlotContents::Saved(reg),
+            offset,
+            size: 8,
+        });
         let mut slots: Vec<Slot> = saved.collect();
         let mut add = |holds, start: u32, size| {
             slots.extend((size > 0).then_some(Slot {
@@ -255,14 +258,18 @@ impl Layout {
         {
             let is_own = (local.0 as usize) < function.arrays.len();
             let array_end = start + (4 * len).next_multiple_of(16);
-            add(Holds::Spills, array_end, end - array_end);
-            add(if is_own { Holds::Array(local) } else { Holds::InlinedArray }, start, 4 * len);
+            add(SlotContents::Spills, array_end, end - array_end);
+            add(
+                if is_own { SlotContents::Array(local) } else { SlotContents::InlinedArray },
+                start,
+                4 * len,
+            );
             end = start;
         }
         let arguments_end = contents.released + contents.arguments;
-        add(Holds::Spills, arguments_end, end.min(contents.scalars_end) - arguments_end);
-        add(Holds::Arguments, contents.released, contents.arguments);
-        add(Holds::Spills, 0, contents.released);
+        add(SlotContents::Spills, arguments_end, end.min(contents.scalars_end) - arguments_end);
+        add(SlotContents::Arguments, contents.released, contents.arguments);
+        add(SlotContents::Spills, 0, contents.released);
         Frame { size: depth, slots: slots.into(), ..Frame::default() }
     }
 }

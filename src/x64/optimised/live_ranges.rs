@@ -163,18 +163,18 @@ impl Reach {
         Reach { pending: Vec::new(), ends: vec![0; flow.order.len()] }
     }
 
-    /// Adds to `spans`, which has just the one in the value's `home`.
+    /// Adds to `spans`, which has just the one in the value's `defining_block`.
     fn follow_back(
         &mut self,
         flow: &Flow,
         blocks: &Table<Block, Span>,
-        home: Block,
+        defining_block: Block,
         spans: &mut Spans,
     ) {
-        let (first, mut last) = (flow.rank(home) as usize, 0);
+        let (first, mut last) = (flow.rank(defining_block) as usize, 0);
         let mut latest_loop = None;
         while let Some((mut block, mut end)) = self.pending.pop() {
-            if block == home {
+            if block == defining_block {
                 spans[0].end = spans[0].end.max(end);
                 continue;
             }
@@ -183,8 +183,10 @@ impl Reach {
                 continue;
             }
             // What comes into a loop is needed again on the next turn, and so all through it.
-            let whole =
-                flow.loops_around(block).take_while(|loop_| !flow.contains(loop_, home)).last();
+            let whole = flow
+                .loops_around(block)
+                .take_while(|loop_| !flow.contains(loop_, defining_block))
+                .last();
             if let Some(loop_) = whole {
                 latest_loop = whole;
                 (block, end) =

@@ -1,8 +1,8 @@
 //! The optimising code generator: an optimised graph to machine code.
 //!
-//! Its passes fit the graph to the instruction set. It then gives each value one home for its whole
-//! life, and emits the blocks in order. An integer that is not negative has a clear upper half in
-//! its register, so it can index an array as it is.
+//! Its passes fit the graph to the instruction set. It then gives each value one location for its
+//! whole life, and emits the blocks in order. An integer that is not negative has a clear upper half
+//! in its register, so it can index an array as it is.
 
 pub mod addresses;
 mod allocate;
@@ -56,7 +56,7 @@ pub fn compile(
         let inlined = emitter.inlined_calls();
         let mut code = Code {
             inlined: inlined.into(),
-            looping: graph.looping[..].into(),
+            recursions_made_loops: graph.recursions_made_loops[..].into(),
             ..emitter.asm.finish(target.symbol(graph.id))
         };
         code.frame = match target.settings.keep_lines {

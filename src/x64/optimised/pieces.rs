@@ -14,7 +14,7 @@ use crate::opt::build::pieces::{Piece, depth_slot, slot_of};
 use crate::opt::ssa::{Flow, Graph, Type};
 use crate::x64::assembler::Assembler;
 use crate::x64::inst::{Inst, Label, Mem, Reg, Src, Width};
-use crate::x64::{Code, InlinedCall, Note, Origin, Target};
+use crate::x64::{Code, InlinedCall, Marker, Origin, Target};
 
 pub struct PieceCode {
     asm: Assembler,
@@ -28,7 +28,7 @@ pub struct PieceCode {
     contents_size: u32,
     registers: Mask,
     inlined: Vec<InlinedCall>,
-    looping: Vec<FuncId>,
+    recursions_made_loops: Vec<FuncId>,
 }
 
 pub fn compile(
@@ -59,7 +59,7 @@ pub fn compile(
             contents_size,
             registers,
             inlined,
-            looping: graph.looping.clone(),
+            recursions_made_loops: graph.recursions_made_loops.clone(),
         }
     })
 }
@@ -93,15 +93,15 @@ pub fn join(
     asm.origin(Origin { line: function.line, inlined: None });
     frame.prologue(&mut asm);
     store_parameters(&mut asm, function, &frame);
-    let mut looping: Vec<FuncId> =
-        pieces.iter().flat_map(|piece| &piece.looping).copied().collect();
+    let mut recursions_made_loops: Vec<FuncId> =
+        pieces.iter().flat_map(|piece| &piece.recursions_made_loops).copied().collect();
     if !context.facts.ir[id].tail_calls.is_empty() {
-        looping.push(id);
+        recursions_made_loops.push(id);
         let depth =
             Mem::Base { base: Reg::Rsp, disp: frame.contents.slot(depth_slot(function)) as i32 };
         asm.emit(Inst::Mov { width: Width::Long, dst: depth.into(), src: Src::Imm(0) });
     }
-    asm.note(Note::Body);
+    asm.add_marker(Marker::Body);
     asm.emit(Inst::Jump(label_at(0)));
     let (mut inlined, mut first_label) = (Vec::new(), 0);
     for piece in pieces {
@@ -120,8 +120,11 @@ pub fn join(
     frame.epilogue(&mut asm);
     asm.emit(Inst::Ret);
 
-    let mut code =
-        Code { inlined: inlined.into(), looping: looping.into(), ..asm.finish(target.symbol(id)) };
+    let mut code = Code {
+        inlined: inlined.into(),
+        recursions_made_loops: recursions_made_loops.into(),
+        ..asm.finish(target.symbol(id))
+    };
     if target.settings.keep_lines {
         code.frame = frame.describe(function);
     }

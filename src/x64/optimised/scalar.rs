@@ -176,8 +176,8 @@ impl Emitter<'_> {
     }
 
     fn two_address(&mut self, value: Value, op: Bin, mut lhs: Src, mut rhs: Src) {
-        let (home, mut work) = (self.place(self.location(value)), self.work_register(value));
-        if op.commutes() && lhs != home.into() && (mentions(rhs, work) || rhs == home.into()) {
+        let (place, mut work) = (self.place(self.location(value)), self.work_register(value));
+        if op.commutes() && lhs != place.into() && (mentions(rhs, work) || rhs == place.into()) {
             (lhs, rhs) = (rhs, lhs);
         }
         let alu = match op {
@@ -187,9 +187,9 @@ impl Emitter<'_> {
             Bin::Or => Some(AluOp::Or),
             _ => None,
         };
-        let is_in_place = lhs == home.into() && !matches!((home, rhs), (Rm::Mem(_), Src::Mem(_)));
+        let is_in_place = lhs == place.into() && !matches!((place, rhs), (Rm::Mem(_), Src::Mem(_)));
         if let Some(alu) = alu.filter(|_| is_in_place) {
-            self.alu(alu, home, rhs);
+            self.alu(alu, place, rhs);
         } else {
             if lhs != work.into() && mentions(rhs, work) {
                 work = SCRATCH;
@@ -276,7 +276,7 @@ impl Emitter<'_> {
 
     /// Chooses by the flags, and leaves them for the next selection.
     fn select(&mut self, value: Value, mut cc: Cc, mut yes: Src, mut no: Src) {
-        let (home, dst) = (self.place(self.location(value)), self.work_register(value));
+        let (place, dst) = (self.place(self.location(value)), self.work_register(value));
         let is_constant = |operand| matches!(operand, Src::Imm(_));
         if yes == dst.into()
             || is_constant(yes) && no != dst.into() && yes != Src::Imm(1)
@@ -293,7 +293,7 @@ impl Emitter<'_> {
             (cc, yes, no) = (cc.negated(), no, yes);
         }
         if is_constant(yes) && dst == SCRATCH {
-            self.mov(Long, home, std::mem::replace(&mut yes, home.into()));
+            self.mov(Long, place, std::mem::replace(&mut yes, place.into()));
         }
         let src = self.not_immediate(yes);
         self.mov(Long, dst.into(), no);

@@ -35,7 +35,7 @@ fn jump_instead(graph: &mut Graph, flow: &Flow, context: &Context, block: Block)
     let constant = context.facts.functions[callee].result.single();
     let returns_result =
         returned == call || constant.is_some() && constant == graph.as_const(returned);
-    // The list of open calls takes an outlined part and its caller for one call.
+    // The list of active calls takes an outlined part and its caller for one call.
     let is_split = context.is_outlined(graph.id) || context.is_outlined(callee);
     if !returns_result
         || is_split

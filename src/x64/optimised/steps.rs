@@ -75,8 +75,8 @@ fn give_copy(graph: &mut Graph, block: Block, step: Value) {
 
 /// Puts it just before its first use in the loop's last block.
 fn sink(graph: &mut Graph, step: Value, latch: Block) {
-    let home = std::mem::replace(&mut graph[step].block, latch);
-    graph[home].nodes.retain(|value| *value != step);
+    let old_block = std::mem::replace(&mut graph[step].block, latch);
+    graph[old_block].nodes.retain(|value| *value != step);
     let nodes = &graph[latch].nodes;
     let first_use = nodes.iter().position(|&user| graph[user].args.contains(&step));
     let at = first_use.unwrap_or(nodes.len());

@@ -45,11 +45,11 @@ impl Emitter<'_> {
 
     pub fn vector_node(&mut self, value: Value) {
         self.has_vectors = true;
-        let (node, home) = (&self.graph[value], self.location(value));
+        let (node, location) = (&self.graph[value], self.location(value));
         let (args, form) = (&node.args[..], form_of(node.ty));
-        let dst = if let Location::Xmm(own) = home { own } else { WORK };
+        let dst = if let Location::Xmm(own) = location { own } else { WORK };
         match node.op {
-            Op::Copy => return self.move_vector(node.ty, home, self.location(args[0])),
+            Op::Copy => return self.move_vector(node.ty, location, self.location(args[0])),
             Op::FirstLane => return self.first_lane(value, args[0]),
             Op::MaskBits => return self.mask_bits(value, args[0]),
             Op::Store(access) => return self.store_vector(access, args),
@@ -61,11 +61,11 @@ impl Emitter<'_> {
             Op::Blend => self.blend(form, dst, args),
             Op::Permute if args.len() == 3 => {
                 // The instruction overwrites the positions.
-                let is_read = args[1..].iter().any(|&arg| self.location(arg) == home);
+                let is_read = args[1..].iter().any(|&arg| self.location(arg) == location);
                 let work = if is_read { WORK } else { dst };
                 self.move_vector(node.ty, Location::Xmm(work), self.location(args[0]));
                 self.combine(VectorOp::PermuteTwo, form, work, args[1], args[2]);
-                return self.move_vector(node.ty, home, Location::Xmm(work));
+                return self.move_vector(node.ty, location, Location::Xmm(work));
             }
             Op::Permute => self.combine(VectorOp::Permute, form, dst, args[0], args[1]),
             Op::TrailingZeros => self.exponent(form, dst, args[0]),
@@ -80,7 +80,7 @@ impl Emitter<'_> {
             }
             op => unreachable!("{op:?} has no vector form"),
         }
-        self.move_vector(node.ty, home, Location::Xmm(dst));
+        self.move_vector(node.ty, location, Location::Xmm(dst));
     }
 
     pub fn move_vector(&mut self, ty: Type, to: Location, from: Location) {
@@ -295,9 +295,9 @@ impl Emitter<'_> {
 
     /// A node whose result goes to a mask register.
     fn mask_node(&mut self, value: Value) {
-        let (node, home) = (&self.graph[value], self.location(value));
+        let (node, location) = (&self.graph[value], self.location(value));
         let (args, dst) =
-            (&node.args, if let Location::K(own) = home { own } else { MASK_SCRATCH });
+            (&node.args, if let Location::K(own) = location { own } else { MASK_SCRATCH });
         if let Op::Compare(cond) = node.op {
             let predicate = match cond {
                 Cond::Eq => 0,
@@ -324,7 +324,7 @@ impl Emitter<'_> {
             );
             self.emit_vector(op, Form::Avx256, &[dst.into(), left.into(), right.into()]);
         }
-        self.move_vector(node.ty, home, Location::K(dst));
+        self.move_vector(node.ty, location, Location::K(dst));
     }
 
     /// AVX2 has only "equal" and "greater", so the other comparisons are swapped or negated.
@@ -359,7 +359,7 @@ impl Emitter<'_> {
             return self.emit_masked(VectorOp::Blend, form, &[dst.into(), no, yes], mask);
         }
         let mask = self.in_vector_register(args[0], RIGHT);
-        self.emit_vector(VectorOp::BlendBy, form, &[dst.into(), no, yes, mask.into()]);
+        self.emit_vector(VectorOp::BlendAvx2, form, &[dst.into(), no, yes, mask.into()]);
     }
 
     /// The runtime's word holds 0 until the processor has been asked.

@@ -28,7 +28,11 @@ impl Emitter<'_> {
             }
             (true, _) => {
                 let mask = self.in_vector_register(args[1], RIGHT);
-                self.emit_vector(VectorOp::LoadBy, form, &[dst.into(), mask.into(), memory]);
+                self.emit_vector(
+                    VectorOp::MaskedLoadAvx2,
+                    form,
+                    &[dst.into(), mask.into(), memory],
+                );
             }
         }
     }
@@ -60,7 +64,7 @@ impl Emitter<'_> {
             }
             (true, _) => {
                 let mask = self.in_vector_register(args[2], RIGHT);
-                self.emit_vector(VectorOp::StoreBy, form, &[memory, mask.into(), src]);
+                self.emit_vector(VectorOp::MaskedStoreAvx2, form, &[memory, mask.into(), src]);
             }
         }
     }
@@ -95,7 +99,7 @@ impl Emitter<'_> {
             Form::Avx512 => {
                 self.emit_masked(VectorOp::Gather, form, &[work.into(), memory], MASK_SCRATCH)
             }
-            _ => self.emit_vector(VectorOp::GatherBy, form, &[work.into(), memory, RIGHT.into()]),
+            _ => self.emit_vector(VectorOp::GatherAvx2, form, &[work.into(), memory, RIGHT.into()]),
         }
         // Each lane has four bytes, of which a narrow element is the lowest.
         if let Some(narrow) = self.facts.narrow(access.region) {

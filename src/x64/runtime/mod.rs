@@ -56,7 +56,7 @@ pub(super) fn add_to(program: &mut Program, file: &str, settings: Settings) {
         }
         let mut writer = Writer::new(program, settings);
         match routine {
-            Routine::Processor => writer.processor(),
+            Routine::DetectVectorWidth => writer.detect_vector_width(),
             Routine::Overflow => writer.overflow(),
             Routine::Read => writer.read(),
             Routine::Write => writer.write(),
@@ -106,7 +106,7 @@ impl<'a> Writer<'a> {
 
     /// Vectors need a processor that has them, and a system that saves their registers. Threads that
     /// race here all store the same number.
-    fn processor(&mut self) {
+    fn detect_vector_width(&mut self) {
         const SAVED: [Reg; 4] = [Rax, Rbx, Rcx, Rdx];
         /// Bits of `cpuid`'s leaf 1 and leaf 7, and of the register state that the system saves.
         const OSXSAVE_AND_AVX: i32 = 3 << 27;

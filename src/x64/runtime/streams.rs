@@ -221,8 +221,8 @@ impl Writer<'_> {
         to_digit(self);
         self.jump_if(Rcx, Cc::A, 9, no_digit);
 
-        // A magnitude above 2^31 - 1 is too large with one more digit, and then it stays so. It is
-        // replaced by one that cannot wrap.
+        // The magnitude is clamped to 2^31 - 1 before each further digit. One that is too large then
+        // stays so, and cannot overflow 64 bits.
         self.asm.bind(digit);
         self.jump_if_wide(R13, Cc::Be, Src::Imm(i32::MAX), fits);
         self.mov(Long, R13, Src::Imm(i32::MAX));

@@ -96,7 +96,8 @@ fn forms_of(op: VectorOp) -> &'static [Form] {
         Store | Xor => &[Sse, Avx128, Avx256, Avx512],
         ToFirstLane | FromFirstLane => &[Sse, Avx128],
         SaveFloatState | LoadFloatState | MaskLoad | MaskStore | MaskBits => &[Avx128],
-        Insert128 | Equal | Greater | BlendBy | Signs | LoadBy | StoreBy | GatherBy => &[Avx256],
+        Insert128 | Equal | Greater | BlendAvx2 | Signs | MaskedLoadAvx2 | MaskedStoreAvx2
+        | GatherAvx2 => &[Avx256],
         MaskAnd | MaskAndNot | MaskOr => &[Avx256],
         PackWords | PackUnsignedWords | PackBytes | PackUnsignedBytes | StoreEightBytes => {
             &[Avx128]
@@ -118,7 +119,7 @@ fn vector(insts: &mut Vec<Inst>, op: VectorOp, first: u8, rm: Rm, turn: usize) {
             }
             _ => Operand::Xmm(Xmm(number % 16)),
         };
-        let has_lanes = matches!(op, Gather | GatherBy | Scatter);
+        let has_lanes = matches!(op, Gather | GatherAvx2 | Scatter);
         let fields = op.encoding().fields;
         let needs_register = fields.contains(&Field::Rounding)
             || matches!(
@@ -138,16 +139,16 @@ fn vector(insts: &mut Vec<Inst>, op: VectorOp, first: u8, rm: Rm, turn: usize) {
             op,
             Load | Store
                 | StoreEightBytes
-                | LoadBy
-                | StoreBy
+                | MaskedLoadAvx2
+                | MaskedStoreAvx2
                 | MaskStore
                 | SaveFloatState
                 | LoadFloatState
         );
         let operand = |field: &Field| match (*field, rm) {
             (Field::Reg(class), _) => Some(register(class, first)),
-            (Field::Extra(class), _) if has_lanes => Some(register(class, first + 2)),
-            (Field::Extra(class), _) => {
+            (Field::Vvvv(class), _) if has_lanes => Some(register(class, first + 2)),
+            (Field::Vvvv(class), _) => {
                 Some(register(class, if form == Form::Sse { first } else { turn as u8 }))
             }
             (Field::Rm(class), Rm::Mem(Mem::Base { base, disp })) if has_lanes => {

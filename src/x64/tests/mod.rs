@@ -8,7 +8,7 @@ use std::process::Command;
 
 use iced_x86::{Decoder, Formatter, GasFormatter, Instruction, Mnemonic};
 
-use super::assembler::{Assembler, Scalar};
+use super::assembler::{Assembler, PackedOperand};
 use super::inst::*;
 use super::vector_inst::{Form, VectorInst, VectorOp};
 use super::{Code, GlobalLayout, Item, Program};
@@ -29,7 +29,7 @@ fn assemble(labels: u32, items: impl IntoIterator<Item = Item>) -> Code {
 /// `Align(n)` stands for a loop of `n` bytes.
 fn assemble_as(is_hot: bool, labels: u32, items: impl IntoIterator<Item = Item>) -> Code {
     let mut asm = Assembler::new(settings(), labels, 0);
-    asm.keep_jumps_clear(is_hot);
+    asm.align_jumps(is_hot);
     for item in items {
         match item {
             Item::Inst(inst) => asm.emit(inst),
@@ -131,16 +131,14 @@ fn an_address_from_rip_allows_for_the_immediate_after_it() {
 #[test]
 fn the_short_cut_gives_the_bytes_of_the_instructions_that_it_lists() {
     let edges = [0, 127, 128, -128, -129, 1 << 30];
-    let mut places = Reg::ALL.map(Scalar::register).to_vec();
-    places.extend(
-        edges
-            .map(Scalar::slot)
-            .into_iter()
-            .chain([Scalar::global(Data::Started, 0), Scalar::global(Data::Globals, 1 << 30)]),
-    );
+    let mut places = Reg::ALL.map(PackedOperand::register).to_vec();
+    places.extend(edges.map(PackedOperand::slot).into_iter().chain([
+        PackedOperand::global(Data::Initialised, 0),
+        PackedOperand::global(Data::Globals, 1 << 30),
+    ]));
     let constants = edges.into_iter().chain([i32::MIN, i32::MAX]);
     let sources: Vec<_> =
-        places.iter().copied().chain(constants.clone().map(Scalar::constant)).collect();
+        places.iter().copied().chain(constants.clone().map(PackedOperand::constant)).collect();
     let (mut asm, mut expected) = (Assembler::new(settings(), 0, 0), Vec::new());
     let pairs = places.iter().flat_map(|&dst| sources.iter().map(move |&src| (dst, src)));
     for (dst, src) in pairs.filter(|(dst, src)| !(dst.is_memory() && src.is_memory())) {
@@ -219,7 +217,7 @@ fn padding_is_that_of_gnu_as() {
 }
 
 #[test]
-fn a_loop_is_padded_just_when_it_would_reach_the_end_of_its_last_line() {
+fn a_loop_is_padded_just_when_it_would_reach_the_end_of_its_last_fetch_block() {
     for (before, size, padding) in [(8, 23, 0), (8, 24, 24), (20, 40, 0), (25, 40, 7), (32, 32, 0)]
     {
         let code = assemble(0, filler(before).chain([Item::Align(size)]));
@@ -265,7 +263,7 @@ fn random_jumps_land_and_relocations_follow_their_instructions() {
 }
 
 #[test]
-fn a_hot_jump_and_its_comparison_are_padded_just_when_they_would_reach_a_line_end() {
+fn a_hot_jump_and_its_comparison_are_padded_just_when_they_would_reach_a_boundary() {
     let test = Inst::Test { width: Width::Long, lhs: Reg::Rax.into(), rhs: Reg::Rax.into() };
     let call = Inst::Call(Callee::Libc(Libc::Puts));
     let (near, far) = (Inst::JumpIf(Cc::E, Label(0)), Inst::JumpIf(Cc::E, Label(1)));

@@ -119,7 +119,7 @@ fn accepted_forms_bend_a_named_rule() {
         ("{ printi(3); }", "1:1: error: braces only enclose a body"),
         ("/* a\nb */ printi(3);", "1:1: error: comments start with `//`"),
         ("int a, b; b = 3; printi(a + b);", "1:6: error: a declaration has one name"),
-        ("int a = 1 + 2; printi(a);", "1:7: error: a declaration gives no start value"),
+        ("int a = 1 + 2; printi(a);", "1:7: error: a declaration gives no initial value"),
         (
             "int a; while (true) { a++; if (a < 3) { continue; } break; } printi(a);",
             "1:41: ...no `break`",

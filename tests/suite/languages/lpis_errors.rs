@@ -74,7 +74,7 @@ fn mistakes_of_form() {
         ("int for;", "2:5: ...a keyword cannot be a name"),
         ("int año; año = 1; printi(año);", "2:5: ...only the letters"),
         ("int v[a]; v[0] = 1;", "2:7: error: expected the array's size"),
-        ("int v[2] = {1, 2}; v[0] = 1;", "2:10: error: an array takes no start values"),
+        ("int v[2] = {1, 2}; v[0] = 1;", "2:10: error: an array takes no initial values"),
         ("int v[2][2];", "2:9: ...one index"),
         ("a = 1; }", "2:8: error: this `}` closes nothing"),
         ("/* open", "2:1: error: this comment is never closed"),

@@ -1,5 +1,5 @@
 //! The source calls that a stack frame stands for. After a failure, `run` and executables both list
-//! the open calls from this.
+//! the active calls from this.
 //!
 //! An inlined call is found from the code's origins. A call that has become a jump leaves no frame,
 //! so each call that is found also says whether others may be missing beside it.
@@ -11,62 +11,64 @@ use crate::x64::inst::Callee;
 use crate::x64::{Code, Program};
 
 #[derive(Clone, Copy)]
-pub struct OpenCall {
+pub struct ActiveCall {
     pub function: FuncId,
     pub line: Line,
     /// The function's recursion has become a loop, so this call may stand for many.
     pub is_loop: bool,
-    /// Some function jumps to this one, in place of calling it. Calls are missing only if the next
-    /// open call further out has `callee_jumps`, or if there is none.
-    pub is_jump_target: bool,
-    /// This line calls a function that may end by jumping to another.
-    pub callee_jumps: bool,
-    /// It is in an outlined part, so the next open call further out is the same call.
+    /// This function is the target of a tail call, so its real caller may have left no frame. That is
+    /// so only if the next outer call has `callee_makes_tail_calls`, or if there is none.
+    pub is_tail_call_target: bool,
+    /// This line calls a function that may end in a tail call.
+    pub callee_makes_tail_calls: bool,
+    /// It is in an outlined part, so the next active call further out is the same call.
     pub is_outlined: bool,
 }
 
 pub struct CallFinder<'a> {
     pub program: &'a Program,
-    jump_targets: FxHashSet<Callee>,
-    lines_whose_callee_jumps: FxHashSet<(FuncId, Line)>,
+    tail_call_targets: FxHashSet<Callee>,
+    /// The lines whose callee may end in a tail call.
+    calls_of_tail_callers: FxHashSet<(FuncId, Line)>,
 }
 
 impl<'a> CallFinder<'a> {
     /// `program` must have been compiled with its lines kept.
     pub fn new(module: &Module, program: &'a Program) -> Self {
-        let (mut jumping, mut jump_targets) = (FxHashSet::default(), FxHashSet::default());
+        let (mut tail_callers, mut tail_call_targets) =
+            (FxHashSet::default(), FxHashSet::default());
         for code in &program.functions {
             for target in code.sibling_calls() {
-                jumping.extend(code.symbol.source());
-                jump_targets.insert(target);
+                tail_callers.extend(code.symbol.source());
+                tail_call_targets.insert(target);
             }
         }
-        let mut lines_whose_callee_jumps = FxHashSet::default();
+        let mut calls_of_tail_callers = FxHashSet::default();
         for (id, function) in module.functions.entries() {
             let calls = function
                 .code
                 .iter()
-                .filter(|it| it.op.callee().is_some_and(|callee| jumping.contains(&callee)));
-            lines_whose_callee_jumps.extend(calls.map(|call| (id, call.line)));
+                .filter(|it| it.op.callee().is_some_and(|callee| tail_callers.contains(&callee)));
+            calls_of_tail_callers.extend(calls.map(|call| (id, call.line)));
         }
-        CallFinder { program, jump_targets, lines_whose_callee_jumps }
+        CallFinder { program, tail_call_targets, calls_of_tail_callers }
     }
 
-    /// The calls that are open at an offset, innermost first: several after inlining, and none in
+    /// The calls that are active at an offset, innermost first: several after inlining, and none in
     /// the runtime.
-    pub fn calls_at(&self, code: &Code, offset: u32) -> Vec<OpenCall> {
+    pub fn calls_at(&self, code: &Code, offset: u32) -> Vec<ActiveCall> {
         let first = code.origins.first().map(|&(_, origin)| origin);
         let (Some(id), Some(mut origin)) = (code.symbol.source(), code.origin_at(offset).or(first))
         else {
             return Vec::new();
         };
-        let call = |function, line| OpenCall {
+        let call = |function, line| ActiveCall {
             function,
             line,
-            is_loop: code.looping.contains(&function),
-            is_jump_target: false,
+            is_loop: code.recursions_made_loops.contains(&function),
+            is_tail_call_target: false,
             is_outlined: false,
-            callee_jumps: self.lines_whose_callee_jumps.contains(&(function, line)),
+            callee_makes_tail_calls: self.calls_of_tail_callers.contains(&(function, line)),
         };
         let mut calls = Vec::new();
         while let Some(index) = origin.inlined {
@@ -74,9 +76,9 @@ impl<'a> CallFinder<'a> {
             calls.push(call(inlined.callee, origin.line));
             origin = inlined.call;
         }
-        let is_jump_target = self.jump_targets.contains(&code.symbol);
-        calls.push(OpenCall {
-            is_jump_target,
+        let is_tail_call_target = self.tail_call_targets.contains(&code.symbol);
+        calls.push(ActiveCall {
+            is_tail_call_target,
             is_outlined: code.is_outlined,
             ..call(id, origin.line)
         });

@@ -1,4 +1,4 @@
-//! Decides which globals have their start values before any code runs.
+//! Decides which globals have their initial values before any code runs.
 //!
 //! A declaration gives its value where it stands. A constant can be there from the beginning
 //! instead, unless an earlier call reaches a function that could tell the difference.
@@ -9,33 +9,34 @@ use super::Parser;
 use crate::base::table::Table;
 use crate::ir::{FuncId, GlobalId, Inst, Module, Op, Operand, Place};
 
-/// A constant start value that the main statements assign at `position`, after some call.
-pub struct LateStart {
+/// A constant initial value that the main statements assign at `position`, after some call.
+pub struct LateInitialiser {
     global: GlobalId,
     value: i32,
     position: usize,
 }
 
 impl Parser<'_> {
-    /// The code from `position` on gives `global` its start value.
-    pub(super) fn start_global(&mut self, global: GlobalId, position: usize) {
+    /// The code from `position` on gives `global` its initial value.
+    pub(super) fn initialise_global(&mut self, global: GlobalId, position: usize) {
         let code = &mut self.body.builder.function.code;
         let Some(value) = constant_result(&code[position..]) else { return };
         if self.body.has_calls {
-            self.late_starts.push(LateStart { global, value, position });
+            self.late_initialisers.push(LateInitialiser { global, value, position });
         } else {
-            self.globals[global].start = value;
+            self.globals[global].initial_value = value;
             code.truncate(position);
         }
     }
 }
 
-/// Gives each of `late_starts` from the beginning, if no call before it in `main` can see it.
-pub fn make_static(module: &mut Module, main: &[Inst], late_starts: &[LateStart]) {
+/// Makes each initial value static data, unless a function that is called before the declaration
+/// reads that global.
+pub fn make_static(module: &mut Module, main: &[Inst], late_initialisers: &[LateInitialiser]) {
     let mut is_reached = Table::filled(module.functions.len(), false);
     let mut is_seen = Table::filled(module.globals.len(), false);
     let mut scanned = 0;
-    for late in late_starts {
+    for late in late_initialisers {
         let mut waiting: Vec<_> = callees(&main[scanned..late.position]).collect();
         scanned = late.position;
         while let Some(id) = waiting.pop() {
@@ -53,7 +54,7 @@ pub fn make_static(module: &mut Module, main: &[Inst], late_starts: &[LateStart]
             }
         }
         if !is_seen[late.global] {
-            module.globals[late.global].start = late.value;
+            module.globals[late.global].initial_value = late.value;
         }
     }
 }
