@@ -108,14 +108,15 @@ pub struct Repl {
     pub messages: MessageOptions,
 }
 
-// A traced run is interpreted, so it has no use for the options about machine code.
+/// A traced run is interpreted, so it has no use for these options.
+const ABOUT_MACHINE_CODE: [&str; 4] = ["level", "march", "no_checks", "remarks"];
+
 #[derive(Args)]
-#[group(conflicts_with_all = ["level", "march", "no_checks", "remarks"])]
 pub struct Tracing {
     #[arg(long = "trace", value_name = "FUNCTIONS", value_delimiter = ',')]
-    #[arg(num_args = 0..=1, require_equals = true)]
+    #[arg(num_args = 0..=1, require_equals = true, conflicts_with_all = ABOUT_MACHINE_CODE)]
     pub functions: Option<Vec<String>>,
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", conflicts_with_all = ABOUT_MACHINE_CODE)]
     pub max_steps: Option<u64>,
 }
 

@@ -196,6 +196,7 @@ fn a_mistaken_option_is_named_as_it_was_typed() {
         let said = folder.linbc(&line.replace('@', option)).fails(2);
         assert!(said.contains(&format!("`{option}`")) && said.lines().count() == 1, "{said}");
     }
+    assert!(!folder.linbc("run -O0 --trace a.linb 1").fails(2).contains("--max-steps"));
 }
 
 #[test]
