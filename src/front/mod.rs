@@ -18,15 +18,16 @@ mod signatures;
 mod wanted;
 mod word;
 
+pub use cursor::is_word_byte;
 pub use detect::{by_suffix, language_of};
 pub use family::Rules as FamilyRules;
 pub use languages::{LANGUAGES, Language, Start};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Warnings};
 use crate::base::locale::msg;
 use crate::base::source::Source;
 use crate::ir::Module;
-use detect::Likeness;
+use detect::Confidence;
 use report::Report;
 
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +38,8 @@ pub struct ParseOptions<'a> {
     /// The caller has limits of its own. So a program may have any number of commands and of BPL
     /// variables, and in LinB's family up to three parameters and twenty variables.
     pub lifts_limits: bool,
-    /// Look for warnings. Without it their analyses are skipped.
-    pub warnings: bool,
+    /// If they are off, their analyses are skipped.
+    pub warnings: Warnings,
     /// The symbol of a function that has no name in the source.
     pub symbol: &'a str,
     /// Tells the symbols that an exported LPIS function must not take. `None` for a whole
@@ -53,7 +54,7 @@ impl ParseOptions<'_> {
             language,
             strict: false,
             lifts_limits: false,
-            warnings: false,
+            warnings: Warnings::default(),
             symbol: "linb",
             reserved: None,
         }
@@ -69,10 +70,10 @@ pub struct Parsed {
 pub fn parse(source: &Source, options: &ParseOptions) -> Parsed {
     let mut parsed = parse_as_told(source, options);
     if parsed.module.is_none()
-        && let Some((other, likeness)) = detect::by_content(&source.text)
+        && let Some((other, confidence)) = detect::by_content(&source.text)
         && other != options.language
         // One typing mistake can make a short program valid in a sibling language.
-        && (likeness > Likeness::Possible || parsed.diagnostics.len() > 1)
+        && (confidence > Confidence::Possible || parsed.diagnostics.len() > 1)
         && parse_as_told(source, &ParseOptions::quiet(other)).module.is_some()
     {
         let (meant, told) = (other.row().name, options.language.row().name);

@@ -1,4 +1,4 @@
-//! The state of a run: its open calls and its variables, or the machine's stack.
+//! The state of a run: its active calls and its variables, or the machine's stack.
 
 use std::fmt;
 
@@ -94,12 +94,16 @@ fn listed(variables: &[Variable]) -> String {
 }
 
 impl State {
-    /// A state that has only the name and the line of each open call, innermost first.
-    pub fn of_calls<'a>(mut calls: impl Iterator<Item = (&'a str, Line)>) -> State {
-        const MOST_KEPT: usize = 1000;
+    /// After a failure, the calls further out than these are only counted.
+    pub const MOST_CALLS: usize = 1000;
 
-        let kept =
-            calls.by_ref().take(MOST_KEPT).map(|(name, line)| Call::new(name, line)).collect();
+    /// A state that has only the name and the line of each active call, innermost first.
+    pub fn of_calls<'a>(mut calls: impl Iterator<Item = (&'a str, Line)>) -> State {
+        let kept = calls
+            .by_ref()
+            .take(State::MOST_CALLS)
+            .map(|(name, line)| Call::new(name, line))
+            .collect();
         State { calls: kept, more_calls: calls.take(MOST_COUNTED + 1).count(), ..State::default() }
     }
 

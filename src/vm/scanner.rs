@@ -1,10 +1,11 @@
-//! The pieces of stack-machine text: words, numbers and strings, between blanks and comments.
+//! The tokens of stack-machine text: words, numbers and strings, between blanks and comments.
 
 use super::Dialect;
 use super::instruction::{first_of_joined, form_of};
 use crate::base::diagnostic::{Diagnostic, quoted};
 use crate::base::locale::{Phrase, msg, phrase};
 use crate::base::source::Span;
+use crate::front::is_word_byte;
 use crate::ir::Line;
 
 /// Reads a number from the start of some text, and tells its length.
@@ -13,17 +14,13 @@ pub type Numeral<T> = fn(&[u8]) -> Option<(T, usize)>;
 #[derive(Clone, Copy)]
 pub struct Scanner<'a> {
     text: &'a str,
-    /// The start of the next piece.
+    /// The start of the next token.
     pub at: usize,
     pub line: Line,
-    /// The end of the last piece.
+    /// The end of the last token.
     end: usize,
     /// Where the first comment with `#` starts.
     pub hash_comment: Option<usize>,
-}
-
-fn is_word(byte: &u8) -> bool {
-    byte.is_ascii_alphanumeric() || *byte == b'_'
 }
 
 impl<'a> Scanner<'a> {
@@ -37,7 +34,7 @@ impl<'a> Scanner<'a> {
         &self.text[self.at..]
     }
 
-    /// Takes a piece of `len` bytes, and the blanks and comments after it.
+    /// Takes a token of `len` bytes, and the blanks and comments after it.
     pub fn take(&mut self, len: usize) -> &'a str {
         let start = self.at;
         self.end = start + len;
@@ -54,12 +51,12 @@ impl<'a> Scanner<'a> {
         &self.text[start..self.end]
     }
 
-    pub fn eat(&mut self, sign: char) -> bool {
-        self.rest().starts_with(sign) && !self.take(1).is_empty()
+    pub fn eat(&mut self, punctuation: char) -> bool {
+        self.rest().starts_with(punctuation) && !self.take(1).is_empty()
     }
 
     pub fn word(&mut self) -> Option<&'a str> {
-        let len = self.rest().bytes().take_while(is_word).count();
+        let len = self.rest().bytes().take_while(|&byte| is_word_byte(byte)).count();
         (len > 0).then(|| self.take(len))
     }
 
@@ -67,7 +64,8 @@ impl<'a> Scanner<'a> {
     pub fn number<T>(&mut self, numeral: Numeral<T>) -> Option<(T, &'a str)> {
         let rest = self.rest().as_bytes();
         let (value, len) = numeral(rest)?;
-        let joined = &self.rest()[len..][..rest[len..].iter().copied().take_while(is_word).count()];
+        let joined = &self.rest()[len..]
+            [..rest[len..].iter().copied().take_while(|&byte| is_word_byte(byte)).count()];
         let starts_item = form_of(joined).is_some()
             || first_of_joined(joined).is_some()
             || rest.get(len + joined.len()) == Some(&b':');
@@ -93,17 +91,17 @@ impl<'a> Scanner<'a> {
         Err(Diagnostic::error(Span::new(self.at, self.at + 1), msg!(vm_open_string)))
     }
 
-    /// From `start` to the end of the last piece.
+    /// From `start` to the end of the last token.
     pub fn span_from(&self, start: usize) -> Span {
         Span::new(start, self.end)
     }
 
-    /// Whether a blank or a comment comes before the next piece.
+    /// Whether a blank or a comment comes before the next token.
     pub fn has_gap(&self) -> bool {
         self.end < self.at
     }
 
-    /// Whether the next piece is the first on its line.
+    /// Whether the next token is the first on its line.
     fn is_on_new_line(&self) -> bool {
         self.text[self.end..self.at].contains('\n')
     }

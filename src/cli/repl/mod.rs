@@ -6,16 +6,16 @@ mod transcript;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::num::IntErrorKind;
 
 use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
-use super::messages::{Messages, Warnings};
+use super::messages::Messages;
 use super::streams;
 use crate::base::locale::msg;
 use crate::front::micro::{self, Console, Dialect};
 use crate::ir::Module;
+use crate::ir::input::read_integer;
 use crate::ir::interpreter::{Fault, Interpreter, Io};
 use keyboard::Prompt;
 use transcript::Transcript;
@@ -101,7 +101,7 @@ impl Session<'_> {
         let is_set = |name: &str| self.variables.contains_key(name);
         let console = Console { dialect: self.dialect, start, is_set: &is_set };
         let source = self.input.source();
-        let parsed = micro::parse_statement(source, &console, strict, warnings != Warnings::Hide);
+        let parsed = micro::parse_statement(source, &console, strict, warnings);
         let accepted = self.messages.report(parsed.diagnostics, source);
         self.messages.flush();
         accepted.ok().and(parsed.module)
@@ -130,13 +130,9 @@ impl Io for Session<'_> {
     fn read(&mut self) -> Result<i32, Fault> {
         self.input.skip_space(Prompt::Number, &["//"]);
         let field = self.input.field();
-        let (value, len) = (field.parse::<i32>(), field.len());
+        let (value, len) = (read_integer(&mut field.as_bytes()), field.len());
         self.input.take(len);
-        value.map_err(|error| match error.kind() {
-            IntErrorKind::Empty => Fault::EndOfInput,
-            IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => Fault::InputTooLarge,
-            _ => Fault::NotAnInteger,
-        })
+        value
     }
 
     fn write(&mut self, value: i32) -> Result<(), Fault> {

@@ -10,7 +10,7 @@ impl Scanner<'_> {
     #[cold]
     pub fn expected(&mut self, what: impl Into<Value>, help: impl Into<Message>) -> Failed {
         let span = match self.is_on_same_line() {
-            true => self.cursor.next_piece(),
+            true => self.cursor.next_lexeme(),
             false => Span::new(self.last_end, self.last_end),
         };
         let message = self.cursor.unexpected(span, what);
@@ -19,7 +19,7 @@ impl Scanner<'_> {
 
     #[cold]
     pub fn not_a_command(&mut self) -> Failed {
-        let (span, rules) = (self.cursor.next_piece(), self.rules);
+        let (span, rules) = (self.cursor.next_lexeme(), self.rules);
         let what =
             if self.is_on_same_line() { phrase!(end_of_line) } else { phrase!(wanted_command) };
         let message = self.cursor.unexpected(span, what);
@@ -30,7 +30,7 @@ impl Scanner<'_> {
             (_, "+" | "-" | "*") => phrase!(family_hint_extra_operator),
             (_, ";") => phrase!(hint_no_semicolon),
             (_, "#") => phrase!(hint_slash_comment),
-            (_, ".") => &msg!(hint_only_integers, language = rules.name),
+            (_, ".") => &msg!(hint_only_integers, language = rules.language.row().name),
             (_, "$") if !self.is_on_same_line() => phrase!(family_hint_assigns_constant),
             _ if word.parse::<u32>().is_ok() && !self.is_on_same_line() => {
                 phrase!(family_hint_not_numbered)
@@ -41,7 +41,8 @@ impl Scanner<'_> {
             _ => rules.commands,
         };
         let error = Diagnostic::error(span, message).help(help);
-        self.report.add(error.suggest(word, rules.names.iter().chain(rules.keywords).copied()))
+        let keywords = rules.language.row().words.keywords.split(' ');
+        self.report.add(error.suggest(word, rules.names.iter().copied().chain(keywords)))
     }
 
     fn ends_with_target(&self) -> bool {
@@ -63,12 +64,14 @@ impl Scanner<'_> {
 
     #[cold]
     pub(super) fn no_operator(&mut self, how_to_copy: Phrase) -> Failed {
-        let help = match self.cursor.slice(self.cursor.next_piece()) {
+        let help = match self.cursor.slice(self.cursor.next_lexeme()) {
             _ if !self.is_on_same_line() => how_to_copy,
             "" | ";" | "#" => how_to_copy,
-            "/" | "%" | "÷" | "div" | "mod" => &msg!(no_division, language = self.rules.name),
+            "/" | "%" | "÷" | "div" | "mod" => {
+                &msg!(no_division, language = self.rules.language.row().name)
+            }
             "x" | "X" | "×" | "·" => phrase!(hint_multiplication),
-            "." => &msg!(hint_only_integers, language = self.rules.name),
+            "." => &msg!(hint_only_integers, language = self.rules.language.row().name),
             _ if self.at_name() || self.cursor.peek() == b'$' => {
                 phrase!(family_hint_operator_between)
             }
@@ -91,12 +94,12 @@ impl Scanner<'_> {
         let known = if is_local { locals } else { params };
         let (count, first, last) = (known.len(), known[0], known[known.len() - 1]);
         let typed = self.cursor.slice(span);
-        let (name, language) = (quoted(typed), self.rules.name);
+        let (name, language) = (quoted(typed), self.rules.language.row().name);
         let message = match is_local {
             true => msg!(family_no_such_variable, name, language, count, first, last),
             false => msg!(family_no_such_parameter, name, language, count, first, last),
         };
-        self.report.blame(typed, Diagnostic::error(span, message))
+        self.report.add_once_per_word(typed, Diagnostic::error(span, message))
     }
 
     fn take_faulty_word(&mut self, start: usize) -> Span {

@@ -4,18 +4,18 @@ use super::scanner::Scanner;
 use super::{Rules, one_function};
 use crate::base::locale::{Phrase, msg, one_of, phrase};
 use crate::base::source::Source;
+use crate::front::Language;
 use crate::front::report::{Parse, Report};
 use crate::ir::{Cond, Module, Op, Operand, Place};
 
 pub static RULES: Rules = Rules {
-    name: "SB",
+    language: Language::Sb,
     names: &["p1", "p2", "v1", "v2", "v3", "v4"],
     params: 2,
     first_number: 1,
     most_commands: 20,
     has_bare_constants: false,
     result: None,
-    keywords: &["ret", "if", "go"],
     commands: phrase!(sb_hint_commands),
     hints: &[("goto", phrase!(sb_hint_goto)), ("iflez", phrase!(sb_hint_iflez))],
 };
@@ -43,12 +43,12 @@ fn command(scanner: &mut Scanner) -> Parse<Op> {
 fn assignment(scanner: &mut Scanner) -> Parse<Op> {
     let var = scanner.variable()?;
     let (dst, lhs) = (Place::Var(var), Operand::Var(var));
-    if scanner.sign(":=") {
+    if scanner.eat(":=") {
         return Ok(Op::Copy { dst, src: scanner.operand()? });
     }
     let Some(op) = scanner.peek_operator().filter(|_| scanner.cursor.peek_at(1) == b'=') else {
         let help = match scanner.cursor.peek() {
-            b'/' | b'%' => &msg!(no_division, language = RULES.name),
+            b'/' | b'%' => &msg!(no_division, language = RULES.language.row().name),
             _ => phrase!(sb_hint_assignment),
         };
         return Err(scanner.expected(one_of(["`:=`", "`+=`", "`-=`", "`*=`"]), help));
@@ -62,6 +62,6 @@ fn test(scanner: &mut Scanner) -> Parse<Op> {
     const FORM: Phrase = phrase!(sb_hint_if);
     let (lhs, rhs) = (scanner.tested(FORM)?, Operand::Const(0));
     let target = scanner.target(FORM)?;
-    scanner.body.begin_with(Op::Branch { cond: Cond::Lt, lhs, rhs, target });
+    scanner.body.set_first_of_pair(Op::Branch { cond: Cond::Lt, lhs, rhs, target });
     Ok(Op::Branch { cond: Cond::Eq, lhs, rhs, target: scanner.target(FORM)? })
 }

@@ -79,7 +79,7 @@ fn tables(
 }
 
 /// The index of the first section after those of [`Base`].
-const FIRST_TABLE: u32 = Base::Started as u32 + 1;
+const FIRST_TABLE: u32 = Base::Initialised as u32 + 1;
 
 /// Gives a symbol to all that the code refers to, and counts the references left to the linker.
 fn mention_targets(program: &Program, symbols: &mut SymbolTable) -> usize {
@@ -161,7 +161,7 @@ impl Object<'_> {
         let rodata = header(elf::SHT_PROGBITS, elf::SHF_ALLOC, 1);
         plan.add(".rodata", rodata, Contents::Bytes(&program.messages));
         let data = header(elf::SHT_PROGBITS, writable, 4);
-        plan.add(".data", data, Contents::Bytes(&program.globals.started));
+        plan.add(".data", data, Contents::Bytes(&program.globals.initialised));
         for (name, table) in &self.tables {
             let pointers = |kind| SectionHeader { sh_entsize: 8, ..header(kind, writable, 8) };
             let header = match *name {
@@ -255,14 +255,13 @@ impl Object<'_> {
     fn write_text_relocations(&self, out: &mut impl WritableBuffer) {
         for (code, &start) in self.program.functions.iter().zip(&self.starts) {
             for &Relocation { offset, target, addend } in &code.relocations {
-                let in_section = |base| (Link::Symbol(base as u32), elf::R_X86_64_PC32);
                 let (link, r_type) = match target {
                     Reference::Callee(callee) => (self.symbols.link(callee), elf::R_X86_64_PLT32),
-                    Reference::Data(Data::Globals) => in_section(Base::Globals),
-                    Reference::Data(Data::Started) => in_section(Base::Started),
-                    Reference::Data(Data::Messages) => in_section(Base::Messages),
                     Reference::Data(Data::Got(variable)) => {
                         (self.symbols.link(Callee::Libc(variable)), elf::R_X86_64_REX_GOTPCRELX)
+                    }
+                    Reference::Data(block) => {
+                        (Link::Symbol(Base::of(block) as u32), elf::R_X86_64_PC32)
                     }
                 };
                 if let Link::Symbol(r_sym) = link {
