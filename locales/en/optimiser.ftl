@@ -27,6 +27,7 @@ pass_redundant_loads = Keeps an element in a register along with its position, i
 pass_overlap_tests = Tests in front of a loop that only one of its accesses reaches the element that it updates.
 pass_scalar_promotion = Keeps a global or an array element in a register while a loop changes it.
 pass_promotion_in_recursion = Keeps a global in a register from one recursive call to the next.
+pass_sign_tests = Tests in front of a loop that what it keeps dividing is not negative.
 pass_loop_interchange = Swaps two nested loops, so that the inner one walks along the rows of a matrix.
 pass_index_set_splitting = Cuts a loop's range where a test of its counter changes, and runs each part without the test.
 pass_range_check_elimination = Runs a loop without its index checks for as long as they are sure to pass.

@@ -141,6 +141,7 @@ const RESHAPE_LOOPS: Steps = &[
     IfChanged(&[Run(&inspector::PASS), Run(&construction::PASS)], &[hoisted!(vectorise::PARTS)]),
     IfChanged(&[hoisted!(skipping::PASS)], &[hoisted!(vectorise::PARTS)]),
     IfChanged(&[Run(&distribution::PASS)], &[hoisted!(vectorise::PARTS)]),
+    cleaned!(sign_tests::PASS),
     hoisted!(unroll::FULL),
     cleaned!(range_checks::PASS),
 ];

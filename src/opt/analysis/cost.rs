@@ -1,20 +1,27 @@
 //! The cost model: what an operation costs, what a branch costs, and what it costs to do without
 //! one. The unit is the cycle, on a processor that starts about four simple operations in each.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::simple_loop::SimpleLoop;
 use crate::base::table::Table;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Loop, Op, Value};
+use crate::ir::Cond;
+use crate::opt::ssa::{Bin, Block, Exit, Flow, Graph, Loop, Op, Value};
 
 /// The throughput of an addition or a conditional move.
 pub const SIMPLE: f32 = 0.25;
 pub const MISPREDICTION: f32 = 16.0;
 /// How much of the time an unpredictable branch is mispredicted when it goes its rarer way.
 const MISSED_SHARE: f32 = 0.6;
+/// The same for a test of which of two elements is the larger. That has no pattern to learn.
+const MISSED_SHARE_OF_ORDERS: f32 = 0.95;
 /// How often any other branch is taken to be mispredicted.
 const PREDICTABLE_MISSES: f32 = 0.08;
 /// A longer wait than this between iterations is not hidden by their other work.
 const HIDDEN_LATENCY: f32 = 2.0;
-/// How many operations back a dependence on the last iteration is looked for.
+/// So many tests of one value make a multiway branch.
+const FEWEST_CASES: u32 = 4;
+/// How many operations back a value is traced.
 const TRACED_DEPTH: u32 = 6;
 
 /// The share of the processor that a scalar node takes.
@@ -88,6 +95,39 @@ pub fn carried_values(graph: &Graph, flow: &Flow) -> Table<Value, bool> {
     is_carried
 }
 
+/// The values that choose the element on which a multiway branch depends, as an interpreter's program
+/// counter does. To select one saves no misprediction: that only moves to the multiway branch.
+pub fn dispatch_indices(graph: &Graph, flow: &Flow) -> FxHashSet<Value> {
+    let mut tests: FxHashMap<Value, u32> = FxHashMap::default();
+    for &block in flow.order.iter().filter(|&&block| flow.loop_of(block).is_some()) {
+        if let Exit::Branch(Cond::Eq | Cond::Ne, [tested, case]) = graph[block].exit
+            && graph.as_const(case).is_some()
+        {
+            *tests.entry(tested).or_default() += 1;
+        }
+    }
+    let multiway = tests.into_iter().filter(|&(_, cases)| cases >= FEWEST_CASES);
+    let mut pending: Vec<Value> = multiway.filter_map(|it| index_behind(graph, it.0)).collect();
+    let mut found = FxHashSet::default();
+    while let Some(value) = pending.pop() {
+        let base = graph.base_and_offset(value).0.filter(|&base| graph[base].op == Op::Param);
+        if let Some(param) = base.filter(|&param| found.insert(param)) {
+            pending.extend(flow.given_for(graph, param));
+        }
+    }
+    found
+}
+
+/// The index of the element that a value is, or is a field of.
+fn index_behind(graph: &Graph, value: Value) -> Option<Value> {
+    let operand = |value: &Value| match (graph[*value].op, &graph[*value].args[..]) {
+        (Op::Binary(_), &[lhs, rhs]) => graph.as_const(rhs).map(|_| lhs),
+        _ => None,
+    };
+    let load = std::iter::successors(Some(value), operand).take(TRACED_DEPTH as usize).last()?;
+    matches!(graph[load].op, Op::Load(_)).then(|| graph[load].args[0])
+}
+
 pub fn is_unpredictable(graph: &Graph, head: Block) -> bool {
     graph[head].prediction.is_some_and(|prediction| prediction.is_unpredictable)
 }
@@ -105,7 +145,14 @@ pub fn of_unpredictable_branch(probability: f32) -> f32 {
 /// The share of its runs in which a branch is mispredicted.
 fn misses(graph: &Graph, head: Block) -> f32 {
     let rarer = graph[head].probability_of(0).min(graph[head].probability_of(1));
-    if is_unpredictable(graph, head) { rarer * MISSED_SHARE } else { PREDICTABLE_MISSES.min(rarer) }
+    let is_element = |&value: &Value| matches!(graph[value].op, Op::Load(_));
+    match is_unpredictable(graph, head) {
+        true if rarer == 0.5 && graph[head].exit.args().iter().all(is_element) => {
+            rarer * MISSED_SHARE_OF_ORDERS
+        }
+        true => rarer * MISSED_SHARE,
+        false => PREDICTABLE_MISSES.min(rarer),
+    }
 }
 
 /// How much longer each iteration takes if the branch that ends `head` becomes a selection between

@@ -14,7 +14,9 @@ use crate::opt::ssa::{Graph, Op, Region, Value};
 pub const LARGEST_STRIDE: u32 = 1 << 24;
 /// The most rows apart that two accesses to one column are followed.
 const MOST_ROWS: u32 = 16;
-/// The same for the columns between two neighbours in a matrix.
+/// In a shorter row, the lanes of one vector would reach into the next.
+const SHORTEST_ROW: u32 = 8;
+/// The most columns that two neighbours in a matrix lie apart.
 const MOST_COLUMNS: u32 = 7;
 
 /// A load or a store in a loop.
@@ -120,6 +122,7 @@ fn in_one_column(first: &Reference, second: &Reference, offset: &Polynomial) -> 
         && a.stride == b.stride
         && matches!(first.stride(), Some(1 | -1))
         && a.inner.len().max(b.inner.len()) == 1
+        && row.as_const().is_none_or(|length| length.unsigned_abs() >= SHORTEST_ROW)
         && strides.all(is_one_row);
     let mut rows_apart = offset.divided_by(&row).filter(|_| is_column)?;
     if rows_apart.as_const().is_some_and(|rows| rows.unsigned_abs() <= MOST_ROWS) {

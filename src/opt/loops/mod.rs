@@ -21,6 +21,7 @@ pub mod reassociation;
 pub mod recurrences;
 pub mod rotation;
 pub mod scalar_replacement;
+pub mod sign_tests;
 pub mod strength_reduction;
 pub mod unroll;
 pub mod unswitch;

@@ -48,11 +48,12 @@ pub const PARTIAL: Pass = Pass {
     run: unroll_counted_loops,
 };
 
+/// Beside a call the loop's own jump costs little, but each copy of a branch is predicted on its own.
 fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
     for body in hot_loops_but(Role::Remainder, graph, flow) {
         if let Some(trips) = body.trips(graph).filter(|&trips| trips <= most_trips)
             && trips as usize * size_of_copy(graph, &body) <= FULL_BUDGET
-            && !graph.has_call(body.blocks())
+            && (!graph.has_call(body.blocks()) || body.blocks().len() > 1)
         {
             unroll_fully(graph, &body, trips);
         }

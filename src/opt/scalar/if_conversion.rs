@@ -58,6 +58,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> boo
     let mut pred_counts: Table<Block, usize> =
         graph.blocks.ids().map(|b| flow.preds(b).len()).collect();
     let (is_carried, mut changed) = (cost::carried_values(graph, flow), false);
+    let dispatch_indices = cost::dispatch_indices(graph, flow);
     for &head in flow.order.iter().rev() {
         let Some(mut diamond) = Diamond::find(graph, flow, &pred_counts, head, changed) else {
             continue;
@@ -67,6 +68,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> boo
         let allowance =
             if is_early && is_in_counted_loop(graph, flow, head) { VECTOR_ALLOWANCE } else { 0.0 };
         if is_early && has_store
+            || diamond.selected(graph).any(|(result, _)| dispatch_indices.contains(&result))
             || !diamond.is_safe(graph, flow, context)
             || !diamond.pays(graph, flow, &is_carried, allowance)
         {
@@ -136,6 +138,13 @@ impl Diamond {
         self.arms.iter().flat_map(|arm| arm.nodes.iter().copied())
     }
 
+    /// The parameters of the join for which the arms pass different values, each with those.
+    fn selected<'a>(&'a self, graph: &'a Graph) -> impl Iterator<Item = (Value, [Value; 2])> + 'a {
+        let [first, second] = &self.arms;
+        let pairs = first.onward.args.iter().zip(&second.onward.args).map(|(&a, &b)| [a, b]);
+        graph[first.onward.to].params.iter().copied().zip(pairs).filter(|(_, [a, b])| a != b)
+    }
+
     /// Whether all of each arm may run when the other is the one chosen.
     fn is_safe(&self, graph: &Graph, flow: &Flow, context: &Context) -> bool {
         self.arms.iter().all(|arm| can_predicate(graph, flow, context, &arm.nodes, self.head))
@@ -148,10 +157,7 @@ impl Diamond {
         is_carried: &Table<Value, bool>,
         allowance: f32,
     ) -> bool {
-        let [first, second] = &self.arms;
-        let pairs = first.onward.args.iter().zip(&second.onward.args);
-        let selected: Vec<[Value; 2]> =
-            pairs.filter(|(a, b)| a != b).map(|(&a, &b)| [a, b]).collect();
+        let selected: Vec<[Value; 2]> = self.selected(graph).map(|(_, pair)| pair).collect();
         if selected.iter().any(|pair| graph[pair[0]].ty != Type::Int) {
             return false;
         }
@@ -169,10 +175,8 @@ impl Diamond {
         };
         let selections = selected.len() + usize::from(self.shared_store.is_some());
         let work = self.nodes().map(of_node).sum::<f32>() + selections as f32 * cost::SIMPLE;
-        let results = graph[first.onward.to].params.iter();
-        let waiting = (results.zip(&first.onward.args).zip(&second.onward.args))
-            .filter(|&((&result, a), b)| a != b && is_carried[result])
-            .map(|((_, &a), &b)| cost::of_waiting(graph, flow, self.head, [a, b]))
+        let waiting = (self.selected(graph).filter(|&(result, _)| is_carried[result]))
+            .map(|(_, pair)| cost::of_waiting(graph, flow, self.head, pair))
             .fold(0.0, f32::max);
         work + waiting <= cost::of_branch(graph, self.head) + allowance
     }

@@ -329,6 +329,7 @@ export const FROM_COMPILER = [
   ["Unfolds a pure recursion whose calls overlap, so that equal calls become one.","Expande uma recursão pura cujas chamadas se repetem, para que chamadas iguais se tornem uma só."],
   ["Sets up the frame only on the paths that need one.","Monta o quadro de pilha só nos caminhos que precisam dele."],
   ["Jumps to a function whose result is returned at once.","Desvia para uma função cujo resultado é retornado logo em seguida."],
+  ["Tests in front of a loop that what it keeps dividing is not negative.","Testa antes do laço se o valor que ele divide repetidamente não é negativo."],
   ["Folds constants and known tests, and reuses what was already computed or loaded.","Calcula constantes e testes conhecidos, e reaproveita o que já foi calculado ou lido."],
   ["Skips empty blocks, and joins those that follow each other.","Salta blocos vazios e junta os que vêm em sequência."],
   ["Gives each loop one edge back, so that its counters can be followed.","Dá a cada laço uma única aresta de volta, para que se possam acompanhar os seus contadores."],
