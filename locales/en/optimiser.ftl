@@ -28,6 +28,7 @@ pass_overlap_tests = Tests in front of a loop that only one of its accesses reac
 pass_scalar_promotion = Keeps a global or an array element in a register while a loop changes it.
 pass_promotion_in_recursion = Keeps a global in a register from one recursive call to the next.
 pass_sign_tests = Tests in front of a loop that what it keeps dividing is not negative.
+pass_wrap_around_variables = Gives a step of its own to a variable that only follows a loop's counter.
 pass_loop_interchange = Swaps two nested loops, so that the inner one walks along the rows of a matrix.
 pass_index_set_splitting = Cuts a loop's range where a test of its counter changes, and runs each part without the test.
 pass_range_check_elimination = Runs a loop without its index checks for as long as they are sure to pass.

@@ -24,6 +24,7 @@ pass_overlap_tests = Testa antes do laço se só um dos seus acessos alcança o 
 pass_scalar_promotion = Mantém uma global ou um elemento de array em um registrador enquanto um laço o altera.
 pass_promotion_in_recursion = Mantém uma global em um registrador de uma chamada recursiva para a seguinte.
 pass_sign_tests = Testa antes do laço se o valor que ele divide repetidamente não é negativo.
+pass_wrap_around_variables = Dá um passo próprio a uma variável que apenas segue o contador do laço.
 pass_loop_interchange = Troca dois laços aninhados, para que o interno percorra as linhas de uma matriz.
 pass_index_set_splitting = Corta o intervalo de um laço onde um teste do seu contador muda, e executa cada parte sem o teste.
 pass_range_check_elimination = Executa um laço sem as verificações de índice enquanto é certo que elas passariam.

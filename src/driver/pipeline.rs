@@ -114,6 +114,7 @@ const SIMPLIFY_LOOPS: Steps = &[
     Run(&sinking::PASS),
     cleaned!(rotation::PASS),
     Run(&licm::PASS),
+    cleaned!(wrap_around::PASS),
     cleaned!(periodic_exits::PASS),
     IfChanged(&[cleaned!(peeling::PASS)], &[Run(&licm::PASS), hoisted!(unswitch::PASS)]),
     IfChanged(&[cleaned!(promotion::PASS)], &[Run(&licm::PASS)]),

@@ -25,6 +25,7 @@ pub mod sign_tests;
 pub mod strength_reduction;
 pub mod unroll;
 pub mod unswitch;
+pub mod wrap_around;
 
 pub use bounds::{Interval, limit_to_length, magnitude};
 

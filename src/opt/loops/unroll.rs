@@ -1,7 +1,8 @@
 //! Loop unrolling, which writes a loop's body out several times.
 //!
 //! A short loop of known length, such as one over a cell's neighbours, is unrolled *fully*. Its
-//! counter becomes a constant in each copy, and what depends on that folds.
+//! counter becomes a constant in each copy, and what depends on that folds. That may be the length of a
+//! loop inside it, which is then unrolled in turn.
 //!
 //! ```text
 //! b1(%1): @a[%1] = %0                    @a[0] = %0
@@ -50,7 +51,9 @@ pub const PARTIAL: Pass = Pass {
 
 /// Beside a call the loop's own jump costs little, but each copy of a branch is predicted on its own.
 fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
-    for body in hot_loops_but(Role::Remainder, graph, flow) {
+    let innermost = hot_loops_but(Role::Remainder, graph, flow);
+    let triangles: Vec<_> = innermost.iter().filter_map(|it| small_triangle(graph, it)).collect();
+    for body in innermost.into_iter().chain(triangles) {
         if let Some(trips) = body.trips(graph).filter(|&trips| trips <= most_trips)
             && trips as usize * size_of_copy(graph, &body) <= FULL_BUDGET
             && (!graph.has_call(body.blocks()) || body.blocks().len() > 1)
@@ -61,12 +64,33 @@ fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
     graph.reshaped
 }
 
+/// The loop round `inner`, if each of its copies will give that a short and constant length.
+fn small_triangle<'a>(graph: &Graph, inner: &SimpleLoop<'a>) -> Option<SimpleLoop<'a>> {
+    let flow = inner.flow;
+    let outer = SimpleLoop::of(graph, flow, &flow.loops[inner.loop_.parent?])?;
+    let counter = inner.counter(graph)?;
+    let start = graph.passed_for(inner.entry, graph.base_and_offset(counter.tested).0?);
+    let is_known = |value: Value| {
+        graph.base_and_offset(value).0.is_none_or(|base| is_known_counter(graph, &outer, base))
+    };
+    let loops_inside = outer.blocks()[1..].iter().filter(|&&it| flow.headed_by(it).is_some());
+    (is_known(start)
+        && is_known(counter.bound)
+        && inner.trips(graph).is_none()
+        && inner.most_trips(graph)? <= MOST_TRIPS
+        && loops_inside.count() == 1)
+        .then_some(outer)
+}
+
+/// Whether it is a parameter that will be a constant in each copy.
+fn is_known_counter(graph: &Graph, body: &SimpleLoop, value: Value) -> bool {
+    body.stride(graph, value).is_some()
+        && graph.as_const(graph.passed_for(body.entry, value)).is_some()
+}
+
 /// The nodes and blocks of one iteration, without those that a constant counter makes constant.
 fn size_of_copy(graph: &Graph, body: &SimpleLoop) -> usize {
-    let is_known = |&param: &Value| {
-        body.stride(graph, param).is_some()
-            && graph.as_const(graph.passed_for(body.entry, param)).is_some()
-    };
+    let is_known = |&param: &Value| is_known_counter(graph, body, param);
     let mut known: Values = graph[body.header].params.iter().copied().filter(is_known).collect();
     let counters = known.len();
     for node in graph.nodes_in(body.blocks()).take(FULL_BUDGET) {

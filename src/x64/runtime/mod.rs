@@ -269,7 +269,12 @@ impl<'a> Writer<'a> {
     }
 
     fn load_text(&mut self, dst: Reg, text: &str) {
-        let message = self.message(text);
+        let wanted = [text.as_bytes(), &[0]].concat();
+        let known = self.program.messages.windows(wanted.len()).position(|it| it == wanted);
+        let message = match known {
+            Some(at) => Mem::Data { data: Data::Messages, disp: at as i32 },
+            None => self.message(text),
+        };
         self.lea(dst, message);
     }
 

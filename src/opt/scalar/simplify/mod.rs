@@ -21,6 +21,7 @@ mod invariants;
 mod memory;
 mod numbering;
 mod params;
+mod vectors;
 
 use crate::base::table::Table;
 use crate::ir::Cond;
@@ -142,7 +143,9 @@ impl Simplifier<'_> {
         let node = &self.graph[value];
         match node.op {
             Op::Load(_) | Op::Store(_) => return self.reduce_access(value),
-            _ if node.ty.lanes().is_some() && node.op.is_pure() => return Some(self.number(value)),
+            _ if node.ty.lanes().is_some() && node.op.is_pure() => {
+                return Some(self.reduce_vector(value));
+            }
             Op::Address(_) | Op::Distance => return Some(self.number(value)),
             Op::TrailingZeros => {
                 let known =

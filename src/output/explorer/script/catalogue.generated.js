@@ -347,6 +347,7 @@ export const FROM_COMPILER = [
   ["Vectorises the loop that the pass before has taken out of another.","Vetoriza o laço que o passe anterior extraiu de outro."],
   ["Follows the range of each value through calls, globals and arrays.","Acompanha o intervalo de cada valor através de chamadas, globais e arrays."],
   ["Keeps an index in 64 bits, where that saves extending it at each use.","Mantém um índice em 64 bits, onde isso evita estendê-lo a cada uso."],
+  ["Gives a step of its own to a variable that only follows a loop's counter.","Dá um passo próprio a uma variável que apenas segue o contador do laço."],
   ["call arguments","argumentos"],
   ["inlined array","array inline"],
   ["spilled values","temporários"],
