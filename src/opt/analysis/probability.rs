@@ -24,15 +24,11 @@ const WIDEST_UNIFORM_RANGE: f32 = 65536.0;
 /// No edge is taken to be rarer than this.
 const RAREST: f32 = 0.02;
 /// How many values a search for the best one is taken to look at. It is short if something may end
-/// it early, or if it takes more than so many nodes and blocks to work out each value.
+/// it early.
 const SHORT_SCAN: f32 = 12.0;
 const LONG_SCAN: f32 = 300.0;
-const LIGHT_SCAN: usize = 14;
 /// How many operations back a value is traced to data. Further back, nearly everything is data.
 const TRACED_DEPTH: u32 = 4;
-/// A loop over at most this many elements, such as the offsets of a cell's neighbours, meets the same
-/// values again and again, so a branch on them is predictable.
-const FEW_ELEMENTS: u32 = 9;
 /// How many ways into a block are followed back.
 const FEW_EDGES: usize = 3;
 
@@ -157,10 +153,7 @@ fn probability_of_record(graph: &Graph, flow: &Flow, block: Block) -> f32 {
     let body = SimpleLoop::of(graph, flow, loop_);
     let (trips, most) =
         body.map_or((None, None), |body| (body.trips(graph), body.most_trips(graph)));
-    let is_kept_at_hand =
-        graph[block].exit.args().iter().any(|value| graph[loop_.header].params.contains(value));
-    let is_heavy = is_kept_at_hand && graph.size(flow.blocks(loop_)) > LIGHT_SCAN;
-    let guess = if is_heavy || flow.exits(graph, loop_).len() > 1 { SHORT_SCAN } else { LONG_SCAN };
+    let guess = if flow.exits(graph, loop_).len() > 1 { SHORT_SCAN } else { LONG_SCAN };
     let candidates = trips.unwrap_or((guess as u32).min(most.unwrap_or(u32::MAX))).max(3) as f32;
     libm::logf(candidates) / candidates
 }
@@ -185,11 +178,9 @@ fn replaces_variable(
     };
     let gives_way = |((&old, &new), &chosen): ((&Value, &Value), &Value)| {
         let is_pair = |pair: [Value; 2]| pair == [old, new] || pair == [new, old];
-        let is_neighbour = graph.base_and_offset(new).0 == Some(old);
         (is_pair(compared) || is_pair(compared.map(index_of)))
             && is_best_so_far(old)
             && is_copied_to(graph, flow, chosen, old, TRACED_DEPTH)
-            && !is_neighbour
     };
     let mut choices = other.args.iter().zip(&taken.args).zip(&graph[taken.to].params);
     taken.to == other.to && choices.any(gives_way)
@@ -223,11 +214,12 @@ fn replaces_element(graph: &Graph, block: Block, [lhs, rhs]: [Value; 2], slot: u
     let arm = &graph[graph[block].edges[slot].to].nodes;
     let stores = arm.iter().filter(|&&value| matches!(graph[value].op, Op::Store(_)));
     let gives_way = |old, new| stores.clone().any(|&store| replaces(store, old, new));
-    // An exchange loses neither value, and so sets no record. Nor does a value that a neighbour hands on.
+    // An exchange loses neither value, and so sets no record. Nor does a running minimum, whose
+    // elements each compete only once.
     let [left, right] = [lhs, rhs].map(|value| Address::of(graph, graph.base_and_offset(value).0?));
-    let are_neighbours =
+    let is_running =
         left.zip(right).is_some_and(|(a, b)| a.region == b.region && a.has_base_of(graph, &b));
-    gives_way(lhs, rhs) != gives_way(rhs, lhs) && !are_neighbours
+    gives_way(lhs, rhs) != gives_way(rhs, lhs) && !is_running
 }
 
 /// Whether a value comes from an array or from scrambled bits, and changes in the loop of `user`.
@@ -241,12 +233,7 @@ fn leads_to_data(graph: &Graph, flow: &Flow, user: Block, value: Value, depth: u
         _ if flow.loop_of(user).is_some_and(|loop_| flow.is_invariant(graph, loop_, value)) => {
             false
         }
-        Op::Load(_) => {
-            let index = node.args[0];
-            let is_one_of_few = SimpleLoop::is_counter(graph, flow, index)
-                && graph[index].range.is_index_below(FEW_ELEMENTS);
-            graph.as_const(index).is_none() && !is_one_of_few
-        }
+        Op::Load(_) => graph.as_const(node.args[0]).is_none(),
         // The remainders of a counter come round in a pattern.
         Op::Binary(Bin::Rem | Bin::RemNatural | Bin::And)
             if SimpleLoop::is_counter(graph, flow, node.args[0])

@@ -17,7 +17,7 @@ use crate::opt::Context;
 use crate::opt::analysis::frequency::frequencies;
 use crate::opt::analysis::hotness::hot_blocks;
 use crate::opt::manager::Steps;
-use crate::opt::ssa::{ENTRY, Flow, Graph, Op, Type, Value};
+use crate::opt::ssa::{Flow, Graph, Value};
 
 // The largest callees that are inlined, in nodes and blocks.
 
@@ -158,13 +158,8 @@ fn size_limit(
         flow.loop_of(caller[call].block).is_some() || is_recursive || flow.loops.is_empty();
     let is_only_copy = call_graph.functions[callee.id].callers == 1
         && context.module.functions[callee.attributes.source].linkage == Linkage::Local;
-    let is_joined_pointer = |&arg: &Value| {
-        caller[arg].ty == Type::Pointer && caller[arg].op == Op::Param && caller[arg].block != ENTRY
-    };
     match is_busy {
         _ if calls(callee).any(|(_, other)| other == callee.id) => FIRST_LEVEL,
-        // The caller swaps these arrays in a loop. Keep the call: a specialised copy will know that they differ.
-        _ if has_loop(callee) && caller[call].args.iter().any(is_joined_pointer) => TINY,
         _ if call_graph.is_recursive_call(caller.id, callee.id) && is_tail_call(caller, call) => {
             ONLY_COPY
         }
