@@ -231,7 +231,7 @@ impl Generator<'_> {
         if matches!(job.work, Work::Piece(..)) {
             manager.follow(BUILD);
             if manager.apply(inline::STAGE, |graph, flow, context| {
-                inline::inline_calls(graph, flow, context, library)
+                inline::inline_calls(graph, flow, context, |id| library[id].as_ref())
             }) {
                 manager.follow(AFTER_INLINING);
             }

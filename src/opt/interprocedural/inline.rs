@@ -14,6 +14,7 @@ use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{FuncId, Linkage};
 use crate::opt::Context;
+use crate::opt::analysis::call_graph::CallGraph;
 use crate::opt::analysis::frequency::frequencies;
 use crate::opt::analysis::hotness::hot_blocks;
 use crate::opt::manager::Steps;
@@ -50,15 +51,37 @@ pub const STAGE: Stage = Stage {
 pub const PASS: ProgramPass = ProgramPass { stage: STAGE, run };
 
 fn run(program: &mut Program, steps: Steps) {
-    for id in program.facts.calls.bottom_up.clone() {
-        let Some(graph) = &program.graphs[id] else { continue };
-        let largest = if may_be_hot(graph) { LARGEST_MEASURED } else { TINY };
-        let may_inline = |callee: &Graph| callee.id != id && callee.summary.size <= largest;
-        if calls(graph).any(|(_, callee)| program.graphs[callee].as_ref().is_some_and(may_inline)) {
-            program.transform(id, (STAGE, steps), inline_calls);
+    let bottom_up = program.facts.calls.bottom_up.clone();
+    let mut rest = &bottom_up[..];
+    for size in program.facts.calls.components().map(<[_]>::len).collect::<Vec<_>>() {
+        let component = rest.split_off(..size).expect("each component is in the list");
+        component.iter().for_each(|&id| inline_into(program, steps, id, true));
+        // In a mutual recursion, a function may have been copied before its own calls were inlined.
+        if size > 1 {
+            component.iter().for_each(|&id| inline_into(program, steps, id, false));
         }
     }
     program.update_call_graph();
+}
+
+/// The functions that lead back to this one are inlined only `with_partners`.
+fn inline_into(program: &mut Program, steps: Steps, id: FuncId, with_partners: bool) {
+    let Some(graph) = &program.graphs[id] else { return };
+    let largest = if may_be_hot(graph) { LARGEST_MEASURED } else { TINY };
+    let is_wanted = |call_graph: &CallGraph, callee: FuncId| {
+        callee != id && (with_partners || !call_graph.is_recursive_call(id, callee))
+    };
+    let may_inline = |(_, callee): (Value, FuncId)| {
+        is_wanted(&program.facts.calls, callee)
+            && program.graphs[callee].as_ref().is_some_and(|it| it.summary.size <= largest)
+    };
+    if calls(graph).any(may_inline) {
+        program.transform(id, (STAGE, steps), |graph, flow, context, graphs| {
+            let callee =
+                |id: FuncId| graphs[id].as_ref().filter(|_| is_wanted(&context.facts.calls, id));
+            inline_calls(graph, flow, context, callee)
+        });
+    }
 }
 
 /// Copies of the graphs that the pieces of long functions may want to inline.
@@ -86,14 +109,14 @@ pub fn callees_of_long_functions(program: &Program) -> Table<FuncId, Option<Grap
     library
 }
 
-/// `graphs` has the callees that may be inlined.
-pub fn inline_calls(
+/// `graph_of` gives the callees that may be inlined.
+pub fn inline_calls<'a>(
     graph: &mut Graph,
     flow: &Flow,
     context: &Context,
-    graphs: &Table<FuncId, Option<Graph>>,
+    graph_of: impl Fn(FuncId) -> Option<&'a Graph>,
 ) -> bool {
-    let callee_of = |(call, id): (Value, FuncId)| Some((call, graphs[id].as_ref()?));
+    let callee_of = |(call, id): (Value, FuncId)| Some((call, graph_of(id)?));
     let mut sites: Vec<(Value, &Graph)> =
         graph.calls_in(&flow.order).filter_map(callee_of).collect();
     if sites.is_empty() {

@@ -31,10 +31,11 @@ const STORE: f32 = 1.5;
 const GATHERED_LANE: f32 = 1.5;
 const SCATTERED_LANE: f32 = 1.8;
 const DIVISION: f32 = 13.0;
-/// The cycles until the result of a simple operation is ready, and that of a division or a gather.
+/// The cycles until the result of a simple operation is ready, and that of a division, a gather or a scan.
 const LATENCY: f32 = 1.5;
 const DIVISION_LATENCY: f32 = 55.0;
 const GATHER_LATENCY: f32 = 35.0;
+const SCAN_LATENCY: f32 = 45.0;
 /// Entering and leaving a vector loop, each test in front of it, and each sum across the lanes.
 const ENTRY: f32 = 7.0;
 const TEST: f32 = 1.5;
@@ -42,6 +43,8 @@ const REDUCTION: f32 = 8.0;
 /// The share of those that a loop with a constant count pays. It has little to work out in front, and
 /// no mispredicted exit that would keep what follows from overlapping with a sum.
 const KNOWN_COUNT_SHARE: f32 = 0.35;
+/// Finding the lane that leaves a loop early, and doing its iteration again in the original.
+const EARLY_EXIT: f32 = 14.0;
 /// A load that has to wait until an overlapping store has reached the cache.
 const STALL: f32 = 18.0;
 /// The steps and the jump of each iteration of a vector loop.
@@ -150,8 +153,7 @@ pub fn choose(
     };
 
     let is_counted = plan.body.trips(graph).is_some() && !plan.is_speculative;
-    let overhead =
-        overhead(plan, is_counted) + if follows_stores(graph, context, plan) { STALL } else { 0.0 };
+    let overhead = overhead(plan, is_counted) + waiting(graph, context, plan, most_trips);
     let mut found: Option<Choice> = None;
     let mut allowed: Vec<Lanes> = context
         .settings
@@ -258,6 +260,18 @@ fn interleaving(graph: &Graph, context: &Context, plan: &Plan, trips: f32) -> i3
     [2, 4].into_iter().filter(fits).fold((1, time(1)), better).0
 }
 
+/// The cycles that each run of the loop waits for what has been stored just before it. A short scan in a
+/// nest waits for its own last run, as a row of a table does for the row above, and overlaps with nothing.
+fn waiting(graph: &Graph, context: &Context, plan: &Plan, most_trips: u32) -> f32 {
+    let has_scan = plan.recurrences.iter().any(|it| matches!(it, Recurrence::Scan(_)));
+    let reads_own_stores = plan.references.iter().any(|it| !it.is_store && plan.is_written(it));
+    let is_short = most_trips <= 2 * Lanes::Sixteen.count() as u32;
+    if has_scan && reads_own_stores && is_short && plan.body.loop_.parent.is_some() {
+        return STALL + SCAN_LATENCY;
+    }
+    if follows_stores(graph, context, plan) { STALL } else { 0.0 }
+}
+
 /// Whether it loads from an array that may have been written a moment before it starts.
 fn follows_stores(graph: &Graph, context: &Context, plan: &Plan) -> bool {
     let (flow, effects) = (plan.body.flow, &context.facts.effects);
@@ -295,6 +309,7 @@ fn overhead(plan: &Plan, is_counted: bool) -> f32 {
     };
     share * (ENTRY + TEST * (plan.tests.len() + plan.bounds.len()) as f32)
         + REDUCTION * plan.recurrences.iter().map(reductions).sum::<f32>()
+        + if plan.is_speculative { EARLY_EXIT } else { 0.0 }
 }
 
 /// Whether the loop round it leaves its start and its bound alone.
