@@ -99,7 +99,7 @@ struct Split<'a> {
 
 impl<'a> Split<'a> {
     fn find(graph: &Graph, body: SimpleLoop<'a>) -> Option<Split<'a>> {
-        let counter = body.counter(graph).filter(|counter| counter.step.abs() == 1)?;
+        let counter = body.counter(graph).filter(|counter| counter.step.unsigned_abs() == 1)?;
         let (blocks, size) = (body.blocks(), graph.size(body.blocks()));
         if size > BUDGET || body.is_single_pass(graph) || graph.has_call(blocks) {
             return None;
