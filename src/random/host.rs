@@ -64,7 +64,7 @@ impl Host {
         !self.before.is_empty() || !self.after.is_empty()
     }
 
-    /// The host in C. It must be linked after the program, whose start values then come first.
+    /// The host in C. It must be linked after the program, whose initial values then come first.
     pub fn c(&self) -> String {
         let calls = |calls: &[Call]| calls.iter().map(Call::c).collect::<String>();
         let mut text =

@@ -389,7 +389,7 @@ impl CodeLine {
 pub struct Evidence {
     pub causes: Vec<Cause>,
     pub code: Vec<CodeLine>,
-    /// The open calls of the student's C where it died, innermost first.
+    /// The active calls of the student's C where it died, innermost first.
     pub backtrace: Vec<SourceLocation>,
     /// The C compiler's warnings about those lines.
     pub warnings: Vec<String>,

@@ -34,7 +34,7 @@ mod verdict;
 
 pub use assignments::{ASSIGNMENTS, Assignment, Lang, topics_of};
 pub use course::Course;
-pub use review::Findings;
+pub use review::Results;
 pub use sandbox::{execute_in_sandbox, missing_protection};
 pub use submission::{Student, Submission};
 pub use verdict::{Note, Verdict};

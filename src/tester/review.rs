@@ -29,17 +29,17 @@ pub enum Doubt {
 }
 
 /// All that one run has found.
-pub struct Findings {
+pub struct Results {
     pub verdicts: Vec<Verdict>,
     /// The names of the files in the class that are no student's work.
     pub passed_over: Vec<String>,
 }
 
-impl Findings {
-    pub fn new(mut verdicts: Vec<Verdict>, passed_over: Vec<String>) -> Findings {
+impl Results {
+    pub fn new(mut verdicts: Vec<Verdict>, passed_over: Vec<String>) -> Results {
         add_doubts(&mut verdicts);
         copies::find(&mut verdicts);
-        Findings { verdicts, passed_over }
+        Results { verdicts, passed_over }
     }
 }
 

@@ -177,7 +177,7 @@ fn run_traced(subject: &Subject) -> String {
     let until_exit = calls_until_exit(subject);
     let first = (until_exit[0].0, &arguments(until_exit[0].1, &memory).0[..]);
     let mut run = ProgramRun::new((module, source), first, &mut input, &mut output).unwrap();
-    // With start values to compute, the run itself goes on to the first call.
+    // With initial values to compute, the run itself goes on to the first call.
     let mut has_started = module.initialiser.is_some();
     let mut call = |(id, args): (FuncId, &[host::Argument])| {
         let (arguments, overlaps) = arguments(args, &memory);

@@ -88,8 +88,8 @@ impl Sandbox {
 
     pub fn run(&mut self, subject: &Subject, program: &Program) -> Outcome {
         // Data can lie against only one of its guard pages, and overruns are commoner than underruns.
-        let is_tight_above = !subject.case.source.len().is_multiple_of(4);
-        let fence = GuardPages { pages: FENCE_PAGES, is_tight_above };
+        let ends_at_guard_page = !subject.case.source.len().is_multiple_of(4);
+        let fence = GuardPages { pages: FENCE_PAGES, ends_at_guard_page };
         let replace = |callee| match callee {
             Callee::Libc(Libc::Exit) => Some(leave as *const ()),
             Callee::Libc(Libc::SingleThreaded) => Some(crate::host::jit::single_threaded_flag()),
@@ -99,7 +99,7 @@ impl Sandbox {
         let image = Image::load_guarded(&subject.module, program, replace, fence).unwrap();
 
         let values = &subject.host.memory;
-        let place = if is_tight_above { Guarded::top } else { Guarded::bottom };
+        let place = if ends_at_guard_page { Guarded::top } else { Guarded::bottom };
         let memory = place(&mut self.memory, 4 * values.len());
         for (cell, value) in memory.as_chunks_mut().0.iter_mut().zip(values) {
             *cell = value.to_ne_bytes();

@@ -17,7 +17,7 @@ use crate::host::files::has_suffix;
 use crate::tester::class::{Class, holds_only_pages};
 use crate::tester::report::worksheet::Worksheet;
 use crate::tester::report::{feedback, gradescope, json, junit, page, spreadsheet, test_report};
-use crate::tester::{Findings, Verdict};
+use crate::tester::{Results, Verdict};
 
 #[derive(Args)]
 pub struct Reports {
@@ -49,7 +49,7 @@ impl Format {
     }
 }
 
-type Writer = fn(&Findings) -> Result<Vec<u8>>;
+type Writer = fn(&Results) -> Result<Vec<u8>>;
 
 const WRITERS: [(&str, Writer); 6] = [
     ("xlsx", |all| Ok(spreadsheet::xlsx(&all.verdicts, &all.passed_over)?)),
@@ -144,7 +144,7 @@ impl Reports {
     }
 
     /// Each file is tried even if another fails, since the verdicts were slow to come by.
-    pub fn write(&self, findings: &Findings) -> Result<()> {
+    pub fn write(&self, findings: &Results) -> Result<()> {
         let report = |path: &PathBuf| write(path, &writer(path)?(findings)?);
         let mut outcomes: Vec<_> = self.report.iter().map(report).collect();
         match &self.feedback {

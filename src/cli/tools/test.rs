@@ -25,7 +25,7 @@ use crate::tester::class::{Class, Unreadable};
 use crate::tester::programs::{Program, Topic};
 use crate::tester::report::{sentences, terminal};
 use crate::tester::topics_of;
-use crate::tester::{self, Assignment, Findings, Lang, Plan, Submission, Tester, Verdict};
+use crate::tester::{self, Assignment, Lang, Plan, Results, Submission, Tester, Verdict};
 
 // The help is in `locales/*/help.ftl`.
 #[derive(Args)]
@@ -93,7 +93,7 @@ pub fn run(options: Options) -> Result<u8> {
         return tester.debug(&class.submissions[0]).map(|()| 0).map_err(|why| anyhow!(why));
     }
     let verdicts = judge(&tester, &class.submissions);
-    let mut findings = Findings::new(verdicts, class.finish());
+    let mut findings = Results::new(verdicts, class.finish());
     if let Some(worksheet) = &mut worksheet {
         worksheet.fill(&mut findings.verdicts);
     }

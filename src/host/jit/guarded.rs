@@ -12,7 +12,7 @@ pub struct GuardPages {
     pub pages: usize,
     /// Puts the globals against the upper guard, as far as alignment allows. Otherwise they are
     /// against the lower one.
-    pub is_tight_above: bool,
+    pub ends_at_guard_page: bool,
 }
 
 impl Image {
@@ -27,7 +27,7 @@ impl Image {
             let below = *globals..*globals + width;
             let above = below.end + open..below.end + open + width;
             let spare = open - size.next_multiple_of(GlobalLayout::ALIGNMENT as usize);
-            *globals = below.end + if guard.is_tight_above { spare } else { 0 };
+            *globals = below.end + if guard.ends_at_guard_page { spare } else { 0 };
             let mut pages = Mapping::new(above.end)?;
             pages.protect(below, libc::PROT_NONE)?;
             pages.protect(above, libc::PROT_NONE)?;

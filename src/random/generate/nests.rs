@@ -25,9 +25,9 @@ pub(super) struct Nest {
     pub temporaries: Vec<Expr>,
     /// Those that one iteration hands to the next, which are shown after the nest.
     pub carried: Vec<Expr>,
-    /// Carried variables whose start value is reduced to `0..end`, each with that `end`.
+    /// Carried variables whose initial value is reduced to `0..end`, each with that `end`.
     pub bounded: Vec<(Expr, i32)>,
-    /// What gives some of them a particular start value.
+    /// What gives some of them a particular initial value.
     pub starts: Block,
     pub arrays: [Array; 4],
     /// How many of them are written. The fewer, the more dependences.

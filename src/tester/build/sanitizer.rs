@@ -9,7 +9,7 @@ pub const OPTIONS: &str =
     "-fsanitize=address,bounds -fno-sanitize-address-use-after-scope -fno-common";
 
 pub enum Place {
-    /// The return addresses of the open calls, innermost first.
+    /// The return addresses of the active calls, innermost first.
     Stack(Vec<u64>),
     Line {
         file: String,

@@ -1,4 +1,4 @@
-/* Linked into a student's C. When that dies, this writes the address of each open call to standard
+/* Linked into a student's C. When that dies, this writes the address of each active call to standard
  * error, and build/program.rs turns the addresses into lines of the student's source. */
 #define _GNU_SOURCE
 #include <signal.h>

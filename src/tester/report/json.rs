@@ -7,7 +7,7 @@ use super::{class_sentences, sentences};
 use crate::base::locale::Message;
 use crate::tester::copies::Resemblance;
 use crate::tester::verdict::Tally;
-use crate::tester::{Findings, Verdict};
+use crate::tester::{Results, Verdict};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -80,7 +80,7 @@ fn submission(verdict: &Verdict) -> Submission<'_> {
     }
 }
 
-pub fn text(Findings { verdicts, passed_over }: &Findings) -> String {
+pub fn text(Results { verdicts, passed_over }: &Results) -> String {
     let report = Report { submissions: verdicts.iter().map(submission).collect(), passed_over };
     super::as_json(&report)
 }

@@ -7,9 +7,9 @@ use super::view::{self, FaultView, LineView, numbered};
 use super::{class_sentences, columns, escaped, joined, plain, sentences, test_report};
 use crate::base::locale::msg;
 use crate::tester::verdict::{Standing, Tally};
-use crate::tester::{Findings, Verdict};
+use crate::tester::{Results, Verdict};
 
-pub fn html(findings: &Findings) -> String {
+pub fn html(findings: &Results) -> String {
     if let [only] = &findings.verdicts[..] {
         return of_student(only);
     }
@@ -57,7 +57,7 @@ fn badge(verdict: &Verdict) -> Markup {
     html! { span.badge.(colour) { (sentences::standing(verdict.standing())) } }
 }
 
-fn class(Findings { verdicts, passed_over }: &Findings) -> Markup {
+fn class(Results { verdicts, passed_over }: &Results) -> Markup {
     let names = columns(verdicts.iter().flat_map(Verdict::rows));
     html! {
         h1 #class { (msg!(report_class)) }

@@ -6,7 +6,7 @@ use super::view::{self, FaultView, LineView, numbered};
 use super::{class_sentences, escaped, plain, sentences};
 use crate::base::locale::{Value, msg};
 use crate::tester::verdict::{Listing, Tally};
-use crate::tester::{Findings, Verdict};
+use crate::tester::{Results, Verdict};
 
 const BOLD: u8 = 1;
 const RED: u8 = 31;
@@ -47,7 +47,7 @@ pub fn row(verdict: &Verdict, name: &str, tally: Tally) -> String {
     out.text
 }
 
-pub fn class(Findings { verdicts, passed_over }: &Findings, has_colour: bool) -> String {
+pub fn class(Results { verdicts, passed_over }: &Results, has_colour: bool) -> String {
     let mut out = Writer { text: String::new(), has_colour };
     let width = verdicts.iter().map(|verdict| plain(&verdict.name).chars().count()).max();
     let width = width.unwrap_or(0).min(40);

@@ -1,4 +1,5 @@
-//! Polynomials in a few unknowns, with coefficients modulo 2^32.
+//! Polynomials of a high degree in a few unknowns, with coefficients modulo 2^32. Composing a loop with
+//! itself needs these, where `analysis/polynomial.rs` has any number of unknowns and a low degree.
 
 use std::collections::BTreeMap;
 
