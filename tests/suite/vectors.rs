@@ -452,3 +452,41 @@ fn no_lane_uses_an_index_before_the_iteration_before_it_has_checked_that() {
         assert_prints(&text, "100 0", "a.lpis:2: index 3906 is outside an array of size 1000: `b`");
     }
 }
+
+#[test]
+fn a_nest_is_interchanged_only_while_its_rows_are_apart() {
+    let text = "int a[4000]; int n, row, s; scani(n); scani(row);
+        for (int k = 0; k < 4000; k++) a[k] = k % 7;
+        for (int j = 1; j < n; j++) for (int i = 0; i < 40; i++) a[i * row + j] += 3 * a[i * row + j - 1];
+        for (int k = 0; k < 4000; k++) s = s * 31 + a[k];
+        printi(s);";
+    assert_has(&remarks_on(text), "a.lpis:3: this loop is swapped with the one inside it");
+    for (n, row) in [(100, 100), (50, 60), (50, 49), (50, 20), (2, 100)] {
+        let mut a: Vec<i32> = (0..4000).map(|k| k % 7).collect();
+        for at in (1..n).flat_map(|j| (0..40).map(move |i| i * row + j)) {
+            a[at] = a[at].wrapping_add(a[at - 1].wrapping_mul(3));
+        }
+        let checksum = a.iter().fold(0i32, |s, &x| s.wrapping_mul(31).wrapping_add(x));
+        assert_prints(text, &format!("{n} {row}"), &format!("{checksum}\n"));
+    }
+    // Column 1 of the last row is the first to fail, and not column 100 of the row before.
+    assert_prints(text, "200 103", "a.lpis:3: index 4018 is outside an array of size 4000: `a`");
+}
+
+#[test]
+fn a_split_loop_is_right_wherever_its_test_changes() {
+    let text = "int a[200], b[200]; int n, w, s; scani(n);
+        for (int k = 0; k < 200; k++) a[k] = k * k;
+        for (w = -2; w < n + 2; w++) {
+            for (int j = 0; j < n; j++) { if (j < w) b[j] += a[(j + w) % n]; else b[j] -= a[j - w]; }
+        }
+        for (int k = 0; k < 200; k++) s = s * 31 + b[k];
+        printi(s);";
+    assert_has(&remarks_on(text), "a.lpis:4: this loop is split");
+    let (n, mut b) = (90, [0; 200]);
+    for (w, j) in (-2..n + 2).flat_map(|w| (0..n).map(move |j| (w, j))) {
+        b[j as usize] += if j < w { ((j + w) % n) * ((j + w) % n) } else { -(j - w) * (j - w) };
+    }
+    let checksum = b.iter().fold(0i32, |s, &x| s.wrapping_mul(31).wrapping_add(x));
+    assert_prints(text, "90", &format!("{checksum}\n"));
+}

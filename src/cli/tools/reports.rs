@@ -144,15 +144,15 @@ impl Reports {
     }
 
     /// Each file is tried even if another fails, since the verdicts were slow to come by.
-    pub fn write(&self, findings: &Results) -> Result<()> {
-        let report = |path: &PathBuf| write(path, &writer(path)?(findings)?);
+    pub fn write(&self, results: &Results) -> Result<()> {
+        let report = |path: &PathBuf| write(path, &writer(path)?(results)?);
         let mut outcomes: Vec<_> = self.report.iter().map(report).collect();
         match &self.feedback {
             Some(path) if has_suffix(path, &["zip"]) => {
-                let zip = feedback::zip(&findings.verdicts).map_err(Into::into);
+                let zip = feedback::zip(&results.verdicts).map_err(Into::into);
                 outcomes.push(zip.and_then(|bytes| write(path, &bytes)));
             }
-            Some(folder) => outcomes.extend(findings.verdicts.iter().map(|verdict| {
+            Some(folder) => outcomes.extend(results.verdicts.iter().map(|verdict| {
                 let page = page::of_student(verdict);
                 write(&folder.join(feedback::file_name(verdict)), page.as_bytes())
             })),

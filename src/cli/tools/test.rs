@@ -93,25 +93,25 @@ pub fn run(options: Options) -> Result<u8> {
         return tester.debug(&class.submissions[0]).map(|()| 0).map_err(|why| anyhow!(why));
     }
     let verdicts = judge(&tester, &class.submissions);
-    let mut findings = Results::new(verdicts, class.finish());
+    let mut results = Results::new(verdicts, class.finish());
     if let Some(worksheet) = &mut worksheet {
-        worksheet.fill(&mut findings.verdicts);
+        worksheet.fill(&mut results.verdicts);
     }
-    let written = options.reports.write(&findings);
+    let written = options.reports.write(&results);
     let filled = worksheet.map(|it| options.reports.write_worksheet(&it)).transpose();
 
     let colour = has_colour(options.color, io::stdout());
     let mut text = match options.each {
-        true => terminal::class(&findings, colour),
-        false => terminal::student(&findings.verdicts[0], colour),
+        true => terminal::class(&results, colour),
+        false => terminal::student(&results.verdicts[0], colour),
     };
     if let Ok(Some(path)) = &filled {
         let path = printable(&path.to_string_lossy());
         text += &format!("{}\n", msg!(class_filled_worksheet, path));
     }
-    destination::print(&options.reports.format.render(&findings.verdicts)?.unwrap_or(text.into()))?;
+    destination::print(&options.reports.format.render(&results.verdicts)?.unwrap_or(text.into()))?;
     written.and(filled)?;
-    Ok(u8::from(!findings.verdicts.iter().all(Verdict::passed)))
+    Ok(u8::from(!results.verdicts.iter().all(Verdict::passed)))
 }
 
 fn gather(options: &Options, plan: &Plan) -> Result<Class> {

@@ -9,12 +9,12 @@ use crate::base::locale::msg;
 use crate::tester::verdict::{Standing, Tally};
 use crate::tester::{Results, Verdict};
 
-pub fn html(findings: &Results) -> String {
-    if let [only] = &findings.verdicts[..] {
+pub fn html(results: &Results) -> String {
+    if let [only] = &results.verdicts[..] {
         return of_student(only);
     }
-    let sections = findings.verdicts.iter().enumerate().map(|(at, it)| student(it, at, false));
-    let body = html! { (class(findings)) @for section in sections { (section) } };
+    let sections = results.verdicts.iter().enumerate().map(|(at, it)| student(it, at, false));
+    let body = html! { (class(results)) @for section in sections { (section) } };
     page(&msg!(report_class).to_string(), body)
 }
 

@@ -17,13 +17,13 @@ use crate::vm::{Dialect, Program};
 const OUTSIDE: u32 = u32::MAX;
 
 #[derive(Default)]
-pub struct Results {
+pub struct Findings {
     pub faults: Vec<Diagnostic>,
     /// The first place of each.
     pub stack_uses: Vec<(StackUse, Span)>,
 }
 
-impl Results {
+impl Findings {
     pub fn first_error(&self) -> Option<Span> {
         self.faults.iter().find(|it| it.severity == Severity::Error).map(|it| it.span)
     }
@@ -111,10 +111,10 @@ struct Analyser<'a> {
     globals: Option<i64>,
     has_unknown_call: bool,
     is_reported: Vec<bool>,
-    findings: Results,
+    findings: Findings,
 }
 
-pub fn analyse(program: &Program, dialect: Dialect) -> Results {
+pub fn analyse(program: &Program, dialect: Dialect) -> Findings {
     let len = program.code.len();
     let mut analyser = Analyser {
         program,
@@ -126,7 +126,7 @@ pub fn analyse(program: &Program, dialect: Dialect) -> Results {
         globals: None,
         has_unknown_call: false,
         is_reported: vec![false; len],
-        findings: Results::default(),
+        findings: Findings::default(),
     };
     for instruction in &program.code {
         if let Jump(target) | Jz(target) | PushA(target) = *instruction {

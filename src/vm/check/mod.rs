@@ -58,7 +58,7 @@ pub fn check(program: &Program, machines: Machines) -> Vec<Diagnostic> {
 }
 
 /// A program that lacks operands on vms may be right on EWVM, and have no other sign of that.
-fn explain_by_ewvm(program: &Program, on_vms: depth::Results) -> depth::Results {
+fn explain_by_ewvm(program: &Program, on_vms: depth::Findings) -> depth::Findings {
     let Some(lack) = on_vms.first_error() else { return on_vms };
     let mut on_ewvm = depth::analyse(program, Dialect::Ewvm);
     if on_ewvm.first_error().is_some() {
