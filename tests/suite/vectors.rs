@@ -490,3 +490,47 @@ fn a_split_loop_is_right_wherever_its_test_changes() {
     let checksum = b.iter().fold(0i32, |s, &x| s.wrapping_mul(31).wrapping_add(x));
     assert_prints(text, "90", &format!("{checksum}\n"));
 }
+
+/// Enough arithmetic on `x` to repay a scatter.
+fn much_work() -> String {
+    (0..20).map(|k| format!("x = x * x + {k}; ")).collect()
+}
+
+#[test]
+fn no_scatter_runs_ahead_of_a_check_whose_index_follows_the_counter() {
+    let text = format!(
+        "int c[100000], b[20000000], a[20000000];
+        # int f(int k, int n) {{
+            int j = k, s = b[j];
+            for (int i = 0; i < n; i++) {{
+                if (c[i] == 7) break;
+                int x = i; {} a[j] = x / (i + 1);
+                j = k + (i + 1) * 100000; s += b[j];
+            }}
+            return s;
+        }}
+        int n, k; scani(k); scani(n); c[n] = 7; b[n] = k;
+        for (int r = 0; r < n; r++) printi(f(k, n));
+        printi(a[n]);",
+        much_work()
+    );
+    let failure = "a.lpis:7: index 20000000 is outside an array of size 20000000: `b`";
+    assert_prints(&text, "0 1000", failure);
+}
+
+#[test]
+fn a_vector_loop_keeps_its_stores_to_an_initialised_global() {
+    // So many globals lie between `g` and `a` that the two share their bit in the mod/ref analysis. That
+    // keeps `g` in memory.
+    let others: String = (0..113).map(|k| format!("int p{k}; ")).collect();
+    let text = format!(
+        "int g = 5; {others} int a[1000];
+        # int get(int d) {{ if (d < 2) return g; return get(d - 1) * get(d - 2) - g; }}
+        # void f(int m) {{ for (int i = 0; i < m; i++) {{ int x = a[i]; {} a[i] = x / (i + 1); g = i; }} }}
+        int n; scani(n);
+        for (int r = 0; r < n; r++) {{ f(n); if (r == 3) printi(get(n - 899)); }}
+        printi(get(n - 899));",
+        much_work()
+    );
+    assert_prints(&text, "900", "899\n899\n");
+}

@@ -38,8 +38,8 @@ pub enum Dependence {
     Distance(i32),
     /// As `Distance`, with this constant stride. The distance is known only at run time.
     Offset(i32),
-    /// Each iteration keeps to its own column of a matrix, if the rows are long enough. The two start
-    /// so many rows apart, where a small constant is given as 0.
+    /// Each iteration keeps to its own column of a matrix, if the rows are long enough. `rows_apart` is
+    /// how many rows apart the two start, or 0 if that is a small constant and needs no test.
     Columns {
         row: Polynomial,
         rows_apart: Polynomial,
@@ -155,7 +155,7 @@ pub fn start_in_one_row(first: &Reference, second: &Reference) -> bool {
 /// For two accesses to a matrix, in a nest whose outer loop goes from column to column and whose inner
 /// loop from row to row: how many iterations of each loop later the first touches what the second does.
 ///
-/// That is the only answer if the rows are longer than the outer loop by as many elements as it spans.
+/// No other distance is possible if a row's length is at least the outer trip count plus that in columns.
 pub fn distance_vector(first: &Reference, second: &Reference) -> Option<[i32; 2]> {
     let (a, b, offset) = (first.index.as_ref()?, second.index.as_ref()?, first.offset_to(second)?);
     let ([(_, row)], stride @ (1 | -1)) = (&a.inner[..], first.stride()?) else { return None };

@@ -57,7 +57,7 @@ impl SimpleLoop<'_> {
 
     /// If a comparison with a constant goes one way only in the first iteration: whether it holds there.
     /// The other operand must start from a constant, and is taken to go by `step`.
-    pub fn outcome_of_first_alone(
+    pub fn outcome_if_only_first_differs(
         &self,
         graph: &Graph,
         (cond, [lhs, rhs]): Comparison,

@@ -142,7 +142,7 @@ fn singles_out_start(
     let body = SimpleLoop::of(graph, flow, loop_)?;
     let is_unset = graph.as_const(graph.passed_for(body.entry, lhs)) == Some(-1);
     let step = body.stride(graph, lhs).or(is_unset.then_some(1))?;
-    body.outcome_of_first_alone(graph, (cond, [lhs, rhs]), step)
+    body.outcome_if_only_first_differs(graph, (cond, [lhs, rhs]), step)
 }
 
 /// Among `n` values in no order, about `ln n` are the best so far.

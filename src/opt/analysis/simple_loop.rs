@@ -24,6 +24,11 @@ impl<'a> SimpleLoop<'a> {
         graph[param].op == Op::Param && flow.given_for(graph, param).any(steps)
     }
 
+    /// The loop round it, if that is in canonical form too.
+    pub fn parent(&self, graph: &Graph) -> Option<SimpleLoop<'a>> {
+        SimpleLoop::of(graph, self.flow, &self.flow.loops[self.loop_.parent?])
+    }
+
     pub fn blocks(&self) -> &'a [Block] {
         self.flow.blocks(self.loop_)
     }

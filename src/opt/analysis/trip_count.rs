@@ -2,6 +2,7 @@
 //! loop-invariant bound.
 
 use super::conditions::range_of;
+use super::polynomial::Polynomial;
 use super::simple_loop::SimpleLoop;
 use crate::ir::Cond;
 use crate::opt::ssa::{Bin, Block, Comparison, EdgeId, Graph, Op, Value};
@@ -199,6 +200,19 @@ impl Counter {
         let by = self.overshoot()?;
         let (cond, end) = if self.step > 0 { (Cond::Le, i32::MAX) } else { (Cond::Ge, i32::MIN) };
         Some((cond, [bound, graph.constant(end - by)]))
+    }
+
+    /// For the counter of an inner loop, which first compares these: a test under which the number of its
+    /// [`repeats`](Self::repeats) is exact, and that number.
+    pub fn exact_repeats(
+        &self,
+        graph: &mut Graph,
+        at: Block,
+        compared: &[Polynomial; 2],
+    ) -> (Comparison, Value) {
+        let [start, bound] = [0, 1].map(|which| compared[which].emit(graph, at));
+        let never = (Cond::Ne, [start; 2]);
+        (self.is_exact_if(graph, bound).unwrap_or(never), self.repeats(graph, at, [start, bound]))
     }
 
     /// Whether counting needs no slow division.

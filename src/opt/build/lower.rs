@@ -145,9 +145,9 @@ impl<'a> Lowering<'a> {
 
     fn stretch(&mut self, stretch: Range<usize>) {
         let mut is_open = self.piece.is_none();
-        // A tail call may yet jump to the start.
+        // The first instruction may be the target of a tail call, which has no label.
         let mut is_target = !self.ir_flow.loops.is_empty();
-        for (at, place) in stretch.clone().zip(self.place_of(stretch.start).unwrap_or(0)..) {
+        for (at, place) in stretch.clone().zip(self.offset_of(stretch.start).unwrap_or(0)..) {
             if matches!(self.function.code[at].op, ir::Op::Label(_)) {
                 is_target = true;
                 continue;
@@ -177,7 +177,7 @@ impl<'a> Lowering<'a> {
     /// The block that a jump to `at` leads to, past labels and jumps forwards.
     fn block_at(&mut self, mut at: usize) -> Block {
         let mut jumps = 0;
-        while let Some(place) = self.place_of(at) {
+        while let Some(place) = self.offset_of(at) {
             let after_jump = |label| self.ir_flow.positions[label] as usize;
             match self.function.code[at].op {
                 ir::Op::Label(_) => at += 1,
@@ -475,8 +475,8 @@ impl<'a> Lowering<'a> {
     }
 
     #[inline]
-    fn place_of(&self, at: usize) -> Option<usize> {
-        self.piece.map_or(Some(at), |piece| piece.place_of(at))
+    fn offset_of(&self, at: usize) -> Option<usize> {
+        self.piece.map_or(Some(at), |piece| piece.offset_of(at))
     }
 
     /// A piece has only the arrays that it names.

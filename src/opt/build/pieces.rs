@@ -48,7 +48,7 @@ impl Piece {
 
     /// How many of its instructions come before the one at `at`, if that is one of them.
     #[inline]
-    pub fn place_of(&self, at: usize) -> Option<usize> {
+    pub fn offset_of(&self, at: usize) -> Option<usize> {
         let passed = self.stretches.partition_point(|(stretch, _)| stretch.end <= at);
         let (stretch, before) = self.stretches.get(passed)?;
         Some(before + at.checked_sub(stretch.start)?)
@@ -91,7 +91,7 @@ impl Piece {
         for stretch in self.stretches() {
             let onward = stretch.clone().flat_map(|at| ir_flow.successors(function, at));
             ways_out
-                .extend(onward.filter(|to| !stretch.contains(to) && self.place_of(*to).is_none()));
+                .extend(onward.filter(|to| !stretch.contains(to) && self.offset_of(*to).is_none()));
         }
         ways_out
     }

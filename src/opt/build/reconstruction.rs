@@ -28,7 +28,7 @@ pub fn turn_copies_into_variables(graph: &mut Graph, flow: &Flow) {
             }
         });
     }
-    // A copy may have come out as a value of another group, which setting it would then use.
+    // A copy may have folded to a value of another group. Its `Set` is then a use of that value.
     let passes_on = |&&(_, copy, block): &&(Value, Value, Block)| is_foreign(graph, copy, block);
     for &(_, copy, block) in definitions.iter().filter(passes_on) {
         escapes[copy] = true;

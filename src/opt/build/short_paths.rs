@@ -41,7 +41,7 @@ pub fn of_loops(
             break;
         }
         let top = range.start;
-        if let Some(piece) = (Rounds { function, ir_flow, range }).piece(size)
+        if let Some(piece) = (LoopPaths { function, ir_flow, range }).piece(size)
             && is_border(top)
             && piece.ways_out(function, ir_flow).into_iter().all(&is_border)
         {
@@ -53,7 +53,7 @@ pub fn of_loops(
 }
 
 /// The ways from a loop's top until it is there again, or has left. Inner loops count once.
-struct Rounds<'a> {
+struct LoopPaths<'a> {
     function: &'a Function,
     ir_flow: &'a IrFlow,
     range: Range<usize>,
@@ -67,7 +67,7 @@ enum Step {
     Leaves,
 }
 
-impl Rounds<'_> {
+impl LoopPaths<'_> {
     /// `None` if even the shortest ways round are too much for a piece.
     fn piece(&self, size: usize) -> Option<Piece> {
         let (mut work, shortest) = self.work_from_top();
@@ -75,7 +75,8 @@ impl Rounds<'_> {
             return None;
         }
         self.add_work_to_end(&mut work);
-        // Of a few long arms, only those go. Of many, any that is long beside a change of piece.
+        // Leave out only the very long arms if the rest then fits in a piece. Otherwise leave out
+        // shorter ones too.
         let limits = [size / 2, size / 24, 0].map(|slack| shortest + slack as u32);
         let fits =
             |limit: &u32| work.iter().filter(|&through| through <= limit).nth(2 * size).is_none();

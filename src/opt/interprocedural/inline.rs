@@ -64,12 +64,12 @@ fn run(program: &mut Program, steps: Steps) {
     program.update_call_graph();
 }
 
-/// The functions that lead back to this one are inlined only `with_partners`.
-fn inline_into(program: &mut Program, steps: Steps, id: FuncId, with_partners: bool) {
+/// Calls within its own strongly connected component are inlined only if `within_component`.
+fn inline_into(program: &mut Program, steps: Steps, id: FuncId, within_component: bool) {
     let Some(graph) = &program.graphs[id] else { return };
     let largest = if may_be_hot(graph) { LARGEST_MEASURED } else { TINY };
     let is_wanted = |call_graph: &CallGraph, callee: FuncId| {
-        callee != id && (with_partners || !call_graph.is_recursive_call(id, callee))
+        callee != id && (within_component || !call_graph.is_recursive_call(id, callee))
     };
     let may_inline = |(_, callee): (Value, FuncId)| {
         is_wanted(&program.facts.calls, callee)

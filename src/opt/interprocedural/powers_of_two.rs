@@ -169,16 +169,16 @@ fn withdraw(claim: &mut bool, holds: bool, changed: &mut bool) {
 
 /// The divisor is not 0, or the division would have failed.
 fn replace_by_shift(graph: &mut Graph, division: Value) {
-    let (block, Op::Binary(op)) = (graph[division].block, graph[division].op) else { return };
+    let (first_new, Op::Binary(op)) = (Value(graph.nodes.len() as u32), graph[division].op) else {
+        return;
+    };
+    let result = graph.write_before(division, |graph| divide_by_shift(graph, division, op));
+    graph.replace_by_rewritten(division, result, first_new);
+}
+
+fn divide_by_shift(graph: &mut Graph, division: Value, op: Bin) -> Value {
+    let block = graph[division].block;
     let [dividend, divisor] = [0, 1].map(|at| graph[division].args[at]);
-    let at = graph[block]
-        .nodes
-        .iter()
-        .position(|&node| node == division)
-        .expect("a node is in its block");
-    let first_new = Value(graph.nodes.len() as u32);
-    let rest: Vec<Value> = graph[block].nodes.drain(at..).collect();
-    graph.site = graph[division].site;
     let low_bits = graph.binary_const(block, Bin::Add, divisor, -1);
     let is_natural = matches!(op, Bin::DivNatural | Bin::RemNatural);
     // Rounding down is rounding towards zero, once a negative dividend is raised by `divisor - 1`.
@@ -189,7 +189,7 @@ fn replace_by_shift(graph: &mut Graph, division: Value) {
     };
     let bias = graph.binary(block, Bin::And, sign, low_bits);
     let raised = graph.binary(block, Bin::Add, dividend, bias);
-    let result = if op.is_remainder() {
+    if op.is_remainder() {
         let kept = graph.binary(block, Bin::And, raised, low_bits);
         graph.binary(block, Bin::Sub, kept, bias)
     } else {
@@ -201,7 +201,5 @@ fn replace_by_shift(graph: &mut Graph, division: Value) {
         let negated =
             if may_turn { graph.binary(block, Bin::Sub, zero, quotient) } else { quotient };
         graph.select(block, Cond::Lt, [divisor, zero, negated, quotient])
-    };
-    graph[block].nodes.extend(rest);
-    graph.replace_by_rewritten(division, result, first_new);
+    }
 }

@@ -1,7 +1,7 @@
 //! Copies a whole loop.
 
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Block, Copier, Graph, Value};
+use crate::opt::ssa::{Block, Copier, Graph, Role, Value};
 
 /// A second loop like the first, with the same ways out and none in.
 pub struct LoopCopy<'a> {
@@ -46,4 +46,14 @@ impl<'a> LoopCopy<'a> {
             self.copier.record_copies(graph, block, self.of(block), self.original.header);
         }
     }
+}
+
+/// For loop versioning: returns a block that runs a copy of the loop, for when a test in front fails.
+pub fn copy_as_fallback(graph: &mut Graph, body: &SimpleLoop) -> Block {
+    let copy = LoopCopy::new(graph, body);
+    copy.record_copies(graph);
+    let (fallback, header) = (graph.new_block(), copy.of(body.header));
+    graph[header].role = Role::Remainder;
+    graph.jump(fallback, header, &graph[body.entry].args.clone());
+    fallback
 }

@@ -58,8 +58,8 @@ pub fn applies_to(graph: &Graph, body: SimpleLoop) -> bool {
     body.loop_.is_innermost() && Split::find(graph, body).is_some()
 }
 
-/// `moving cond fixed`, where `moving` steps by 1 or -1. It holds until that has passed `fixed`, or for
-/// `Ne` until it has reached it.
+/// `moving cond fixed`, where `moving` steps by 1 or -1. It is turned so that it holds at first, and
+/// fails once `moving` passes `fixed`. `Ne` fails only where the two are equal.
 #[derive(Clone, Copy, PartialEq)]
 struct Test {
     cond: Cond,
@@ -93,7 +93,7 @@ struct Split<'a> {
     copies: Vec<Outcomes>,
     /// The selections between values of one stride, such as `j + 1` and `j + 1 - n`. One copy serves
     /// both outcomes.
-    shifts: Vec<(Test, Value)>,
+    offset_selections: Vec<(Test, Value)>,
     divisions: Vec<Value>,
 }
 
@@ -104,9 +104,15 @@ impl<'a> Split<'a> {
         if size > BUDGET || body.is_single_pass(graph) || graph.has_call(blocks) {
             return None;
         }
-        let (decisions, shifts, divisions) = Default::default();
-        let mut this =
-            Split { body, counter, decisions, copies: vec![Vec::new()], shifts, divisions };
+        let (decisions, offset_selections, divisions) = Default::default();
+        let mut this = Split {
+            body,
+            counter,
+            decisions,
+            copies: vec![Vec::new()],
+            offset_selections,
+            divisions,
+        };
         let mut evolution = Evolution::new(body);
         // A mask or a blend costs a vector loop little, unless it skips work or scrambles an index.
         let has_irregular_index = graph.nodes_in(blocks).any(|node| {
@@ -155,7 +161,7 @@ impl<'a> Split<'a> {
         };
         let [first, second] = arms.map(|arm| body.stride(graph, arm));
         if first.is_some() && first == second && test.cond != Cond::Ne {
-            self.shifts.push((test, node));
+            self.offset_selections.push((test, node));
             return true;
         }
         let arms = Arms::Values(node, if is_same { arms } else { [arms[1], arms[0]] });
@@ -178,7 +184,8 @@ impl<'a> Split<'a> {
         Some((Test { cond, moving, fixed, step }, is_same))
     }
 
-    /// What a value is in every copy, as the inner half of `min(max(j - 1, 0), n)` is `j - 1`.
+    /// The arm that every copy takes, if `value` is a selection that marks a border; otherwise `value`.
+    /// So `max(j - 1, 0)` gives `j - 1`.
     fn inside_borders(&self, value: Value) -> Value {
         let chosen = |decision: &Decision| {
             let Arms::Values(node, arms) = decision.arms else { return None };
@@ -189,7 +196,8 @@ impl<'a> Split<'a> {
         self.decisions.iter().find_map(chosen).unwrap_or(value)
     }
 
-    /// Returns whether the copies decide the test, which takes more of them unless it marks a border.
+    /// Returns whether the copies now decide the test. That adds copies, unless the test marks a
+    /// border.
     fn add_decision(
         &mut self,
         graph: &Graph,
@@ -312,7 +320,8 @@ impl<'a> Split<'a> {
                     block = graph.guard(block, is_natural, next);
                 }
             }
-            let tests = outcomes.iter().map(|it| it.0).chain(self.shifts.iter().map(|it| it.0));
+            let tests =
+                outcomes.iter().map(|it| it.0).chain(self.offset_selections.iter().map(|it| it.0));
             for test in tests {
                 let lasting = test.iterations_unchanged(graph, block, now.get(test.moving));
                 count = graph.binary(block, Bin::MinUnsigned, count, lasting);
@@ -339,14 +348,15 @@ impl<'a> Split<'a> {
                 Arms::Values(node, arms) => graph.replace(copy.value(node), copy.value(arms[arm])),
             }
         }
-        // In the copy, `node` stays as far from `leader` as it is at first.
+        // Rewrites the copy of `node` as `leader + offset`, with the offset of the segment's first
+        // iteration.
         let follow = |graph: &mut Graph, node: Value, first: Value, leader: Value| {
             let offset = graph.binary(block, Bin::Sub, first, now.get(leader));
             let copied = &mut graph[copy.value(node)];
             (copied.op, copied.args) =
                 (Op::Binary(Bin::Add), [copy.value(leader), offset][..].into());
         };
-        for &(_, node) in &self.shifts {
+        for &(_, node) in &self.offset_selections {
             let first = graph.append_copy(block, node, |arg| now.get(self.inside_borders(arg)));
             follow(graph, node, first, *graph[node].args.last().expect("it is an arm"));
         }
@@ -354,6 +364,7 @@ impl<'a> Split<'a> {
             let (dividend, divisor) = (graph[node].args[0], graph[node].args[1]);
             let [quotient, remainder] = [Bin::DivNatural, Bin::RemNatural]
                 .map(|op| graph.binary(block, op, now.get(dividend), divisor));
+            // The segment ends when the remainder reaches the divisor, or the dividend wraps.
             for (end, start) in
                 [(divisor, remainder), (graph.constant(i32::MIN), now.get(dividend))]
             {
@@ -377,8 +388,8 @@ impl<'a> Split<'a> {
 }
 
 impl Test {
-    /// For how many iterations the outcome stays, if the moving value is `now`. Once the test has
-    /// changed, that is until the value wraps. The number is unsigned, and 0 if it would be 2^32.
+    /// How many iterations keep the present outcome, if the moving value is `now`: until the test fails
+    /// or, if it has failed, until the value wraps. The count is unsigned, and 0 if it would be 2^32.
     fn iterations_unchanged(self, graph: &mut Graph, at: Block, now: Value) -> Value {
         let is_inclusive = matches!(self.cond, Cond::Le | Cond::Ge);
         let change =

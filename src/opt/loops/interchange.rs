@@ -8,8 +8,8 @@
 //! ```
 //!
 //! That is legal unless a dependence goes forwards in one loop and backwards in the other. The new nest
-//! has no checks, and runs only if tests in front show that none would fail. The original does the last
-//! column, and so its results stay as they are.
+//! has no checks, and runs only if tests in front show that none would fail. The original still does the
+//! last column, so the values used after it need no change.
 //!
 //! Where the columns are independent, the vectoriser does better by taking the outer loop as it is.
 
@@ -32,7 +32,7 @@ use crate::opt::{Context, Pass};
 /// The most nodes and blocks in a nest that is copied.
 const LARGEST: usize = 120;
 /// Shorter rows share their cache lines, so a column is no slower to walk.
-const SHORTEST_ROW: u32 = 16;
+const SHORTEST_SLOW_ROW: u32 = 16;
 
 pub const PASS: Pass = Pass {
     name: "loop interchange",
@@ -51,7 +51,7 @@ struct Nest<'a> {
     outer: SimpleLoop<'a>,
     inner: SimpleLoop<'a>,
     counter: Counter,
-    /// With what it first compares.
+    /// With the two values that its first test compares.
     inner_counter: (Counter, [Polynomial; 2]),
     /// The edges from the outer header to the inner one.
     way_in: Vec<EdgeId>,
@@ -65,8 +65,7 @@ struct Nest<'a> {
 
 impl<'a> Nest<'a> {
     fn find(graph: &Graph, context: &Context, inner: SimpleLoop<'a>) -> Option<Nest<'a>> {
-        let flow = inner.flow;
-        let outer = SimpleLoop::of(graph, flow, &flow.loops[inner.loop_.parent?])?;
+        let outer = inner.parent(graph)?;
         let way_in = perfect_nest(graph, &outer, &inner)?;
         let mut evolution = Evolution::new(outer);
         let mut this = Nest {
@@ -152,10 +151,8 @@ impl<'a> Nest<'a> {
             }
         }
         let (counter, compared) = &self.inner_counter;
-        let [first, bound] = [0, 1].map(|which| compared[which].emit(graph, at));
-        let is_exact = counter.is_exact_if(graph, bound).unwrap_or((Cond::Ne, [zero; 2]));
+        let (is_exact, last_row) = counter.exact_repeats(graph, at, compared);
         at = graph.guard(at, is_exact, fallback);
-        let last_row = counter.repeats(graph, at, [first, bound]);
 
         for (index, len) in &self.checks {
             let down = index.inner.iter().map(|(_, stride)| (stride, last_row));
@@ -252,7 +249,7 @@ fn perfect_nest(graph: &Graph, outer: &SimpleLoop, inner: &SimpleLoop) -> Option
 /// The length of a row, if the inner loop takes this access down a column.
 fn row_of(reference: &Reference) -> Option<&Polynomial> {
     let [(_, row)] = &reference.index.as_ref()?.inner[..] else { return None };
-    let is_long = row.as_const().is_none_or(|length| length.unsigned_abs() >= SHORTEST_ROW);
+    let is_long = row.as_const().is_none_or(|length| length.unsigned_abs() >= SHORTEST_SLOW_ROW);
     (is_long && matches!(reference.stride(), Some(1 | -1))).then_some(row)
 }
 

@@ -8,14 +8,14 @@
 //! ```
 
 use super::bounds::Interval;
-use super::copy::LoopCopy;
+use super::copy::copy_as_fallback;
 use crate::ir::Cond;
 use crate::opt::analysis::alias::{is_fixed_element, region_len};
 use crate::opt::analysis::dependence::{Dependence, Reference, between};
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Flow, Graph, Op, Range, Role, Type, Value, Values};
+use crate::opt::ssa::{Bin, Flow, Graph, Op, Range, Type, Value, Values};
 use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks in a loop that is copied, and the most tests in front of it.
@@ -42,8 +42,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 /// Whether the loop round this one takes the pairs from column to column. The vectoriser can then give
 /// each column a lane, which the tests and the copy would prevent.
 fn keep_to_one_column(graph: &Graph, body: &SimpleLoop, pairs: &[[Reference; 2]]) -> bool {
-    let around = body.loop_.parent.map(|parent| &body.flow.loops[parent]);
-    around.and_then(|it| SimpleLoop::of(graph, body.flow, it)).is_some_and(|outer| {
+    body.parent(graph).is_some_and(|outer| {
         let mut evolution = Evolution::new(outer);
         pairs.iter().all(|pair| {
             let [a, b] = [0, 1].map(|at| Reference::of(graph, &mut evolution, pair[at].node));
@@ -96,12 +95,9 @@ fn pairs_to_test(graph: &Graph, body: &SimpleLoop) -> Option<Vec<[Reference; 2]>
 }
 
 fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[Reference; 2]]) {
-    let copy = LoopCopy::new(graph, body);
-    copy.record_copies(graph);
+    let fallback = copy_as_fallback(graph, body);
     let repeats = body.counter(graph).expect("it was chosen for that").repeats_of(graph, body);
-    let (mut at, entry, fallback) =
-        (body.preheader(), graph[body.entry].clone(), graph.new_block());
-    graph.jump(fallback, copy.of(body.header), &entry.args);
+    let (mut at, entry) = (body.preheader(), graph[body.entry].clone());
     // Promotion loads each element in front of the loop, before its check.
     for store in fixed_stores(graph, body).collect::<Values>() {
         graph.tested_stores.push((body.header, store));
@@ -122,5 +118,4 @@ fn add_tests(graph: &mut Graph, context: &Context, body: &SimpleLoop, pairs: &[[
         at = graph.guard(at, (Cond::Gt, [distance, width]), fallback);
     }
     graph.jump(at, body.header, &entry.args);
-    graph[copy.of(body.header)].role = Role::Remainder;
 }

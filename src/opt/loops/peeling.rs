@@ -50,6 +50,6 @@ fn singles_out_first(graph: &Graph, body: &SimpleLoop, block: Block) -> bool {
     let branch = graph[block].condition_on(0).filter(|_| block != body.back.from);
     selections.chain(branch).any(|comparison| {
         let step = body.stride(graph, comparison.1[0]);
-        step.and_then(|step| body.outcome_of_first_alone(graph, comparison, step)).is_some()
+        step.and_then(|step| body.outcome_if_only_first_differs(graph, comparison, step)).is_some()
     })
 }

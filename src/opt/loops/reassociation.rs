@@ -190,21 +190,15 @@ impl Sums<'_> {
 
     fn rebuild(&self, graph: &mut Graph, root: Value) {
         let (block, mut form) = (graph[root].block, self.forms[&root].clone());
-        let at = graph[block]
-            .nodes
-            .iter()
-            .position(|&node| node == root)
-            .expect("a node is in its block");
-        let rest: Vec<Value> = graph[block].nodes.drain(at..).collect();
-        graph.site = graph[root].site;
         let first_new = Value(graph.nodes.len() as u32);
+        let sum = graph.write_before(root, |graph| {
         let invariant =
             form.take_terms(|atom| self.is_invariant(graph, atom)).emit(graph, self.preheader);
         // What the last iteration left is added last, so that the next one waits for one addition.
         let is_ready = |atom| !matches!(atom, Atom::Value(value) if graph[self.loop_.header].params.contains(&value));
         let ready = form.take_terms(is_ready).emit_onto(graph, block, invariant);
-        let sum = form.emit_onto(graph, block, ready);
-        graph[block].nodes.extend(rest);
+        form.emit_onto(graph, block, ready)
+});
         graph.replace_by_rewritten(root, sum, first_new);
     }
 }

@@ -6,19 +6,19 @@
 //!     sum += x % 2; x /= 2; }    =>      else (a copy of the loop)
 //! ```
 
-use super::copy::LoopCopy;
+use super::copy::copy_as_fallback;
 use crate::ir::Cond;
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Edge, Flow, Graph, Range, Role, Value, Values};
+use crate::opt::ssa::{Bin, Edge, Flow, Graph, Range, Value, Values};
 use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks that are copied, for each value that is tested.
-const LARGEST_FOR_EACH: usize = 12;
+const BUDGET_PER_VALUE: usize = 12;
 
 pub const PASS: Pass = Pass {
     name: "sign tests",
-    purpose: "Tests in front of a loop that what it keeps dividing is not negative.",
+    purpose: "Tests in front of a loop that a value which it divides repeatedly is not negative.",
     run,
 };
 
@@ -30,7 +30,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         };
         let carried = graph[body.header].params.iter().zip(&graph[body.back].args);
         let tested: Values = carried.filter_map(keeps_sign).collect();
-        if graph.size(body.blocks()) <= tested.len() * LARGEST_FOR_EACH
+        if graph.size(body.blocks()) <= tested.len() * BUDGET_PER_VALUE
             && !body.is_single_pass(graph)
             && !graph.has_call(body.blocks())
         {
@@ -41,13 +41,9 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
 }
 
 fn add_tests(graph: &mut Graph, body: &SimpleLoop, params: &[Value]) {
-    let copy = LoopCopy::new(graph, body);
-    copy.record_copies(graph);
-    graph[copy.of(body.header)].role = Role::Remainder;
+    let (fallback, zero) = (copy_as_fallback(graph, body), graph.constant(0));
     let (mut at, Edge { args, .. }) = (body.preheader(), graph[body.entry].clone());
     let starts: Values = params.iter().map(|&param| graph.passed_for(body.entry, param)).collect();
-    let (fallback, zero) = (graph.new_block(), graph.constant(0));
-    graph.jump(fallback, copy.of(body.header), &args);
     for (&param, start) in params.iter().zip(starts) {
         at = graph.guard(at, (Cond::Ge, [start, zero]), fallback);
         graph[param].range = graph[param].range.intersect(Range { low: 0, high: i32::MAX });

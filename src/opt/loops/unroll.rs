@@ -49,11 +49,11 @@ pub const PARTIAL: Pass = Pass {
     run: unroll_counted_loops,
 };
 
-/// Beside a call the loop's own jump costs little, but each copy of a branch is predicted on its own.
 fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
     let innermost = hot_loops_but(Role::Remainder, graph, flow);
     let triangles: Vec<_> = innermost.iter().filter_map(|it| small_triangle(graph, it)).collect();
     for body in innermost.into_iter().chain(triangles) {
+        // A loop with a call is unrolled only if it has branches, whose copies are predicted separately.
         if let Some(trips) = body.trips(graph).filter(|&trips| trips <= most_trips)
             && trips as usize * size_of_copy(graph, &body) <= FULL_BUDGET
             && (!graph.has_call(body.blocks()) || body.blocks().len() > 1)
@@ -64,10 +64,11 @@ fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
     graph.reshaped
 }
 
-/// The loop round `inner`, if each of its copies will give that a short and constant length.
+/// The outer loop of a triangular nest, if unrolling it gives each copy of `inner` a small constant
+/// trip count.
 fn small_triangle<'a>(graph: &Graph, inner: &SimpleLoop<'a>) -> Option<SimpleLoop<'a>> {
     let flow = inner.flow;
-    let outer = SimpleLoop::of(graph, flow, &flow.loops[inner.loop_.parent?])?;
+    let outer = inner.parent(graph)?;
     let counter = inner.counter(graph)?;
     let start = graph.passed_for(inner.entry, graph.base_and_offset(counter.tested).0?);
     let is_known = |value: Value| {
@@ -82,7 +83,7 @@ fn small_triangle<'a>(graph: &Graph, inner: &SimpleLoop<'a>) -> Option<SimpleLoo
         .then_some(outer)
 }
 
-/// Whether it is a parameter that will be a constant in each copy.
+/// Whether `value` has a constant start and step, and so is a constant in each copy.
 fn is_known_counter(graph: &Graph, body: &SimpleLoop, value: Value) -> bool {
     body.stride(graph, value).is_some()
         && graph.as_const(graph.passed_for(body.entry, value)).is_some()

@@ -35,7 +35,8 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     changed
 }
 
-/// The stride of a parameter's next value, if its first value lies just that far before.
+/// The step of a parameter whose next value has a constant stride, and starts one stride past the
+/// parameter's initial value.
 fn hidden_step(graph: &Graph, body: &SimpleLoop, at: usize) -> Option<i32> {
     let [first, next] = [body.entry, body.back].map(|edge| graph[edge].args[at]);
     let is_induction = body.step_of(graph, graph[body.header].params[at]).is_some();

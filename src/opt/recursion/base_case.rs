@@ -8,7 +8,7 @@
 //! ```
 //!
 //! If the tests lead to no base case, the call is made after all, and does everything again. So
-//! stores on the way are pending_stores back until a base case is certain.
+//! stores on the way are held back until a base case is certain.
 
 use super::unfold::own_calls;
 use crate::opt::ssa::{Block, Copier, ENTRY, Edge, Exit, Flow, Graph, Op, Site, SiteId, Values};

@@ -13,6 +13,17 @@ impl Graph {
         self[block].nodes.clear();
     }
 
+    /// Lets `write` append to a node's block what is to come just before the node.
+    pub fn write_before<T>(&mut self, node: Value, write: impl FnOnce(&mut Graph) -> T) -> T {
+        let block = self[node].block;
+        let at = self[block].nodes.iter().position(|&other| other == node);
+        let rest: Vec<Value> = self[block].nodes.drain(at.expect("it is in its block")..).collect();
+        self.site = self[node].site;
+        let result = write(self);
+        self[block].nodes.extend(rest);
+        result
+    }
+
     /// Turns a branch into a jump along one of its edges.
     pub fn keep_edge(&mut self, from: Block, slot: usize) {
         let edge = self[from].edges.swap_remove(slot);
@@ -84,8 +95,8 @@ impl Graph {
         self.replacements[old] = new;
     }
 
-    /// The same for a `new` that was built for the purpose, when `first_new` was the next free number.
-    /// Only a new node in the same block is sure to run just where `old` did, and so inherits its range.
+    /// As [`replace`](Self::replace), after a rewrite that created the values from `first_new` on. Only
+    /// a new node in the same block is sure to run just where `old` did, and so inherits its range.
     #[inline]
     pub fn replace_by_rewritten(&mut self, old: Value, new: Value, first_new: Value) {
         if new >= first_new && self[new].block == self[old].block && self.as_const(new).is_none() {

@@ -15,7 +15,7 @@ use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::effects::memory_of;
 use crate::opt::analysis::frequency::Frequencies;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Type, Value, Values};
+use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Region, Type, Value, Values};
 
 /// How much longer an inner loop runs for its slowest lane than for the average one.
 const DIVERGENCE: f32 = 1.8;
@@ -441,8 +441,10 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
             f32::INFINITY
         }
         Op::Store(_) if matches!(plan.index_shape(graph, node), Shape::Strided(1 | -1)) => STORE,
-        // AVX2 has no scatter.
-        Op::Store(_) if lanes == Lanes::Eight => f32::INFINITY,
+        // AVX2 has no scatter. And a global scalar need not lie in the block that scatters address.
+        Op::Store(access) if lanes == Lanes::Eight || is_scalar_global(context, access.region) => {
+            f32::INFINITY
+        }
         Op::Store(_) => SCATTERED_LANE * width + STALL / 2.0,
         _ if op.is_check() && plan.index_shape(graph, node) == UNIFORM => 2.0 * SIMPLE,
         _ if op.is_check() => 4.0 * OPERATION,
@@ -464,6 +466,10 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
         Op::Binary(Bin::Mul) | Op::Select(_) | Op::TrailingZeros => 2.0 * OPERATION,
         _ => OPERATION,
     }
+}
+
+fn is_scalar_global(context: &Context, region: Region) -> bool {
+    matches!(region, Region::Global(global) if context.module.globals[global].len.is_none())
 }
 
 /// No scatter takes narrow elements. AVX2 has no mask for them either, so it must store back the rest.

@@ -1,4 +1,4 @@
-//! Sees that the original loop can take over wherever the vector loop may have to stop.
+//! Makes sure that the original loop can take over wherever the vector loop may have to stop.
 //!
 //! When a lane would leave the loop or fail a check, the original loop takes over from the first
 //! iteration of that vector. This is right as long as the vector has stored nothing yet. A failing
@@ -57,7 +57,12 @@ impl Plan<'_> {
             let is_source = |&check: &Value| {
                 let checked = graph[check].args[0];
                 let base = graph.base_and_offset(checked).0;
-                sources.contains(&checked) || base.is_some_and(|base| sources.contains(&base))
+                // Another pass may have given an induction variable a sum of its own to step by.
+                let steps_along = matches!(recurrence, Recurrence::Induction(_))
+                    && body.stride(graph, checked).is_some_and(|stride| stride != 0);
+                steps_along
+                    || sources.contains(&checked)
+                    || base.is_some_and(|base| sources.contains(&base))
             };
             let indices = self.references.iter().filter(is_unchecked);
             checks.iter().filter(may_bound).any(is_source)

@@ -143,7 +143,7 @@ impl Guards<'_> {
         for other in plan.references.iter().filter(|other| plan.shares_row(first, other)) {
             let Interval { low, width } = self.interval(index_of(other), zero);
             let low = self.binary(Bin::Sub, low, origin);
-            // Either limit fails the test, and keeps the sums from wrapping.
+            // Clamping keeps the sums from wrapping, and a clamped value still fails the test.
             let low = self.graph.binary_const(self.block, Bin::Max, low, -Bin::SATURATION);
             let low = self.graph.binary_const(self.block, Bin::Min, low, Bin::SATURATION);
             let high = self.binary(Bin::Add, low, width);
@@ -198,11 +198,9 @@ impl Guards<'_> {
 
     fn inner_repeats(&mut self, header: Block) -> Value {
         let (counter, compared) = &self.plan.inner_counters[&header];
-        let [start, bound] = [0, 1].map(|at| self.emit(&compared[at]));
-        let never = (Cond::Ne, [start; 2]);
-        let is_exact = counter.is_exact_if(self.graph, bound).unwrap_or(never);
+        let (is_exact, repeats) = counter.exact_repeats(self.graph, self.block, compared);
         self.require(is_exact);
-        counter.repeats(self.graph, self.block, [start, bound])
+        repeats
     }
 
     /// The most iterations by which two lanes of one vector differ.

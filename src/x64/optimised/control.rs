@@ -239,6 +239,7 @@ impl Emitter<'_> {
         let is_hot = matches!(job, Job::Follow(edge) if self.is_worth_padding(edge.from));
         self.asm.align_jumps(is_hot);
         self.asm.bind(label);
+        self.has_vectors = false;
         self.locate(site);
         match job {
             Job::Follow(edge) => self.follow(edge, None),

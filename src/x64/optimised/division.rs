@@ -68,7 +68,7 @@ impl Emitter<'_> {
                 }
                 self.shift(ShiftOp::Sar, Quad, work, shift);
             }
-            // That leaves the product there, which has the same sign.
+            // This leaves the shifted product in the scratch register, and its sign is the dividend's.
             _ => self.multiply_high(value, dividend, reciprocal, shift, true),
         }
         self.shift(ShiftOp::Sar, Long, SCRATCH, 31);

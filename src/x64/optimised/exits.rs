@@ -115,8 +115,8 @@ impl Emitter<'_> {
         self.compare(cond, compared).unsigned()
     }
 
-    /// Reasons to follow a way in line, the weightiest first. If it then needs a jump after all,
-    /// it has taken two, so that is left to the rarer way.
+    /// Reasons to follow a way in line, the strongest first. A way in line that cannot fall through
+    /// costs two jumps, so the rarer way should pay that.
     fn merit_in_line(&self, way: Way, next: Option<Block>) -> [bool; 6] {
         let Way { edge, landing, goes_back, is_rare, needs_stub } = way;
         let falls_through = Some(landing) == next;

@@ -51,19 +51,18 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
             .entry((preheader, divisor))
             .or_insert_with(|| reciprocal_of(graph, preheader, divisor));
 
-        let at = graph[block].nodes.iter().position(|&node| node == division).unwrap();
-        let rest: Vec<Value> = graph[block].nodes.drain(at..).skip(1).collect();
         let divide = Op::DivideWith { is_signed: is_signed(op) };
-        let quotient = *quotients
-            .entry((block, divide, dividend, reciprocal))
-            .or_insert_with(|| graph.append(block, divide, Type::Int, &[dividend, reciprocal]));
-        let result = if op.is_remainder() {
+        let result = graph.write_before(division, |graph| {
+            let quotient = *quotients
+                .entry((block, divide, dividend, reciprocal))
+                .or_insert_with(|| graph.append(block, divide, Type::Int, &[dividend, reciprocal]));
+            if !op.is_remainder() {
+                return quotient;
+            }
+            // The dividend may be wide, but the remainder is not.
             let product = graph.binary(block, Bin::Mul, quotient, divisor);
-            graph.binary(block, Bin::Sub, dividend, product)
-        } else {
-            quotient
-        };
-        graph[block].nodes.extend(rest);
+            graph.append(block, Op::Binary(Bin::Sub), Type::Int, &[dividend, product])
+        });
         graph.replace(division, result);
     }
     if !divisions.is_empty() {

@@ -1,4 +1,4 @@
-//! Gathers the selections that turn on one comparison, so that it is made once and its operands
+//! Gathers the selections that depend on one comparison, so that it is made once and its operands
 //! need not outlive it. In a small loop, a constant that may be selected waits in a register.
 //!
 //! ```text
@@ -18,7 +18,7 @@ const SMALL_LOOP: usize = 32;
 
 pub const PASS: Pass = Pass {
     name: "gather selections",
-    purpose: "Makes one comparison serve all the conditional moves that turn on it.",
+    purpose: "Makes one comparison serve all the conditional moves that depend on it.",
     run,
 };
 
@@ -62,7 +62,7 @@ fn arms(graph: &Graph, value: Value, cond: Cond, [lhs, rhs]: [Value; 2]) -> Opti
 /// Moves the selections that can share the comparison of the one at `first` up behind it.
 fn gather(graph: &mut Graph, block: Block, first: usize, compared: [Value; 2]) -> bool {
     let end = graph[block].nodes.len().min(first + 1 + REACH);
-    // A minimum or maximum can go by any order, so a true selection chooses.
+    // A minimum or maximum works with any of <, <=, > and >=, so take the condition from a `Select`.
     let cond_of = |&value: &Value| match graph[value].op {
         Op::Select(cond) if graph[value].args[..2] == compared => Some(cond),
         Op::Select(cond) if graph[value].args[..2] == [compared[1], compared[0]] => {

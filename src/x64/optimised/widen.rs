@@ -16,7 +16,7 @@ use crate::opt::{Context, Pass};
 /// The most values that are widened together, and the most edges that bring one of them.
 const MOST_VALUES: usize = 16;
 const MOST_EDGES: usize = 8;
-/// An index that has been used lies further than this from wrapping.
+/// A valid index cannot wrap if at most this is added to it.
 const LARGEST_STEP: u32 = 1 << 20;
 
 pub const PASS: Pass = Pass {
@@ -43,7 +43,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
     let mut changed = false;
     for extension in extensions {
         let index = graph[extension].args[0];
-        if let Some(web) = Web::round(graph, flow, &first_used_in, index) {
+        if let Some(web) = Web::containing(graph, flow, &first_used_in, index) {
             web.widen(graph);
             graph.replace(extension, index);
             changed = true;
@@ -65,7 +65,7 @@ struct Web {
 
 impl Web {
     /// `None` unless `index` can be wide for nothing.
-    fn round(
+    fn containing(
         graph: &Graph,
         flow: &Flow,
         first_used_in: &Table<Value, Option<Block>>,
