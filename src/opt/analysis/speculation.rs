@@ -68,7 +68,7 @@ pub fn can_speculate(
                 _ => Speculation::IfClamped,
             };
         }
-        op => op.is_pure(),
+        op => op.is_pure() || op == Op::WidestVector,
     };
     if is_safe { Speculation::Safe } else { Speculation::Never }
 }
