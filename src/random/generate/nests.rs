@@ -280,7 +280,11 @@ impl Maker<'_> {
         nest.carried.push(index.clone());
         nest.bounded.push((index.clone(), 3));
         let element = self.nest_array(nest, is_store).at(&index);
-        let value = &nest.levels[0].iteration / 7 + self.nest_value(nest, 1);
+        // Enough work to repay a gather or a scatter.
+        let iteration = &nest.levels[0].iteration;
+        let value = [7, 11, 13, 17]
+            .iter()
+            .fold(Expr::from(1000) / (iteration + 1), |sum, &by| sum + iteration / by);
         vec![
             if is_store { element.set(value) } else { self.scalar().update("+", element * value) },
             index.set(&index * 5 + 1),

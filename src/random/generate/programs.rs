@@ -42,9 +42,10 @@ pub fn serial(dice: &mut Dice) -> Case {
 
 /// Nests that may be interchanged, and loops whose range may be split.
 pub fn segments(dice: &mut Dice) -> Case {
-    of_idiom(dice, 1, |maker| match maker.dice.chance(35) {
-        true => maker.column_nest(),
-        false => maker.loop_with_tests_of_counter(),
+    of_idiom(dice, 1, |maker| match maker.dice.below(10) {
+        0 => maker.row_nest(),
+        1..=3 => maker.column_nest(),
+        _ => maker.loop_with_tests_of_counter(),
     })
 }
 

@@ -1,5 +1,5 @@
-//! Loops whose order of iterations the optimiser changes or cuts up: nests that walk down the columns of
-//! a matrix, and long loops with tests of their counter.
+//! Loops whose order of iterations the optimiser changes or cuts up: nests that walk the rows or the columns
+//! of a matrix, and long loops with tests of their counter.
 
 use super::maker::Maker;
 use super::nests::{LEN, Nest};
@@ -43,6 +43,26 @@ impl Maker<'_> {
         self.nest_of(trips, 1, |maker, nest| maker.several(2, |it| it.piecewise(nest)).concat())
     }
 
+    /// Each iteration of the outer loop has a recurrence along its own row, which it also touches at
+    /// the ends. The rows may be too short for that.
+    pub fn row_nest(&mut self) -> Block {
+        let matrix = self.declare("north", LEN, false);
+        let [row, column, value] = std::array::from_fn(|_| self.fresh_variable());
+        let columns = self.dice.pick(&[9, 12]);
+        let length = columns + self.dice.pick(&[2, 2, 1, 0, -1]);
+        let start = &row * self.maybe_opaque(length) + 20;
+        let ends = [-1, columns].map(|end| matrix.at(&start + end));
+        let element = matrix.at(&start + &column);
+        let step = value.set((&value * &value + &element) / (&column + 3) % 1009);
+        let body = vec![
+            value.set(self.dice.pick(&ends)),
+            column.up_to(self.maybe_opaque(columns), [step, element.set(&value)]),
+            self.dice.pick(&ends).set(&value + 1),
+        ];
+        self.scope.cost += 1500;
+        vec![row.up_to(self.maybe_opaque(40), body)]
+    }
+
     fn piecewise(&mut self, nest: &mut Nest) -> Block {
         let (iteration, trips) = (nest.levels[0].iteration.clone(), nest.levels[0].trips);
         let (index, array) = (self.fresh_variable(), self.nest_array(nest, false));
@@ -82,7 +102,7 @@ impl Maker<'_> {
             moving.op(self.relation(), self.maybe_opaque(origin.wrapping_add(sign * change)));
         let then = vec![self.nest_element(nest, true).set(self.nest_value(nest, 1))];
         let otherwise = match self.dice.below(4) {
-            0 => vec![self.branch_on_counter(nest)],
+            3 => vec![self.branch_on_counter(nest)],
             1 => self.nest_statement(nest, 0),
             _ => Vec::new(),
         };
