@@ -339,3 +339,16 @@ fn the_depth_of_an_inlined_recursion_is_not_the_length_of_the_loop_round_it() {
     assert_eq!(folder.linbc_with("run -w once.lpis", "-1100000000 1100000000 5").quiet(), "5\n");
     assert_has(&folder.linbc_with("run -w always.lpis", "-3 5 0").stderr, "stack overflow");
 }
+
+#[test]
+fn a_recursion_for_a_minimum_may_pass_its_result_to_an_unused_call() {
+    let text = "# int g(int n) { if (n == 3) return 0; return 1 + g(n - 1); }
+        # int least(int a, int b) { if (a < b) return a; return b; }
+        # int f(int n) {
+            if (n == 0) return 50;
+            if (n % 2 == 0) { int r = f(n - 1); g(r); return r; }
+            return least(n + 9, f(n - 1));
+        }
+        int n; scani(n); printi(f(n));";
+    assert_eq!(Folder::with(&[("a.lpis", text)]).linbc_with("run -w a.lpis", "5").quiet(), "10\n");
+}

@@ -140,6 +140,11 @@ impl ModRef {
         effects.fold(0, |all, value| all | self.of(graph[value].op).writes)
     }
 
+    /// Whether a function may call C, which can keep a pointer that it is given, or free an array of its own.
+    pub fn may_call_c(&self, id: FuncId) -> bool {
+        self.locals_escape && self.functions[id].writes & WORLD != 0
+    }
+
     /// Whether `callee` gives the same result for the same arguments throughout `caller`.
     pub fn is_pure_in(&self, callee: FuncId, caller: FuncId) -> bool {
         let Effects { reads, writes } = self.functions[callee];

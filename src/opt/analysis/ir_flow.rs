@@ -36,11 +36,14 @@ impl IrFlow {
         let positions = Table::filled(function.labels as usize, u32::MAX);
         let mut this = IrFlow { positions, ..IrFlow::default() };
         let (mut calls, mut result, mut results_differ) = (Vec::new(), None, false);
+        let mut passes_frame = false;
         for (at, inst) in (0..).zip(&function.code) {
             match inst.op {
                 Op::Call { callee, args, .. } => {
                     this.most_arguments = this.most_arguments.max(args.len as usize);
                     calls.push((at, callee));
+                    let is_local = |arg: &Arg| matches!(arg, Arg::Array(Array::Local(_)));
+                    passes_frame |= function.call_args(args).iter().any(is_local);
                 }
                 Op::Return(value) => results_differ |= *result.get_or_insert(value) != value,
                 Op::Label(label) => this.positions[label] = at,
@@ -53,7 +56,8 @@ impl IrFlow {
         if let (Some(Operand::Const(only)), false) = (result, results_differ) {
             this.constant_result = Some(only);
         }
-        if is_long(function, settings) && function.params <= MOST_REPLACED_PARAMS {
+        // An array that has been passed on may be in use for as long as its call of the function lasts.
+        if is_long(function, settings) && function.params <= MOST_REPLACED_PARAMS && !passes_frame {
             let is_tail = |&mut (at, callee): &mut (u32, FuncId)| {
                 callee == id && this.is_tail_call(function, at)
             };
@@ -107,7 +111,7 @@ impl IrFlow {
 
     /// Whether the function only returns the call's result after it.
     fn is_tail_call(&self, function: &Function, call: u32) -> bool {
-        let Op::Call { dst, args, .. } = function.code[call as usize].op else { return false };
+        let Op::Call { dst, .. } = function.code[call as usize].op else { return false };
         let mut at = call as usize + 1;
         for _ in 0..MOST_JUMPS_TO_RETURN {
             match function.code[at].op {
@@ -117,12 +121,10 @@ impl IrFlow {
             }
         }
         let Op::Return(returned) = function.code[at].op else { return false };
-        let returns_result = match dst {
+        match dst {
             Some(Place::Global(_)) => false,
             _ => self.constant_result.is_some() || dst.map(Operand::from) == Some(returned),
-        };
-        let passes_frame = |arg: &Arg| matches!(arg, Arg::Array(Array::Local(_)));
-        returns_result && !function.call_args(args).iter().any(passes_frame)
+        }
     }
 
     /// Counts the loops around each call.

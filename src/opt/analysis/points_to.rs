@@ -43,14 +43,15 @@ fn origins(graph: &Graph, flow: &Flow, pointer: Value) -> Option<Origins> {
     None
 }
 
-/// Whether a call may pass one of the function's own arrays.
-pub fn may_pass_frame(graph: &Graph, flow: &Flow, call: Value) -> bool {
+/// Whether one of the function's own arrays may be used during a call. The call may pass it, or C may
+/// have kept its address from an earlier one.
+pub fn may_use_frame(graph: &Graph, flow: &Flow, context: &Context, call: Value) -> bool {
     let is_local = |origin: &Origin| matches!(origin, Origin::Local(_));
     let mut pointers = graph[call].args.iter().filter(|&&arg| graph[arg].ty == Type::Pointer);
+    let may_be_local =
+        |&pointer: &Value| origins(graph, flow, pointer).is_none_or(|all| all.iter().any(is_local));
     !graph.arrays.is_empty()
-        && pointers.any(|&pointer| {
-            origins(graph, flow, pointer).is_none_or(|all| all.iter().any(is_local))
-        })
+        && (context.facts.effects.may_call_c(graph.id) || pointers.any(may_be_local))
 }
 
 pub fn pointee(graph: &Graph, flow: &Flow, context: &Context, pointer: Value) -> Pointee {

@@ -8,7 +8,7 @@
 use super::alias::{Address, region_len};
 use super::conditions::range_of;
 use crate::opt::Context;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Value};
+use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Range, Region, Type, Value};
 
 /// How far up the dominator tree an earlier access is looked for.
 const EVIDENCE_BLOCKS: usize = 3;
@@ -61,6 +61,8 @@ pub fn can_speculate(
             graph.as_const(node.args[1]).is_some_and(|by| by != 0 && by != -1)
         }
         Op::Store(access) if !context.facts.effects.is_unshared(access.region) => false,
+        // Only integers can be selected, as the store of an arm that is not chosen needs.
+        Op::Store(_) if graph[node.args[1]].ty != Type::Int => false,
         Op::Load(access) | Op::Store(access) if !graph.is_vector(value) => {
             return match access.region {
                 _ if is_inside_array(graph, flow, context, value, point) => Speculation::Safe,
@@ -95,7 +97,8 @@ fn clamp_index(graph: &mut Graph, context: &Context, access: Value, block: Block
         graph.binary_const(block, Bin::MinUnsigned, graph[access].args[0], last);
 }
 
-/// The proof is the index's range, or the accesses that have already run with the same base.
+/// The proof is the index's range, or the accesses that have already run with the same base. Those prove
+/// nothing of an array that C may have freed since.
 pub fn is_inside_array(
     graph: &Graph,
     flow: &Flow,
@@ -111,6 +114,10 @@ pub fn is_inside_array(
     let mut range = base_range.shifted(wanted.offset.into()).unwrap_or(Range::FULL);
     if fits(range) {
         return true;
+    }
+    let is_foreign = matches!(wanted.region, Region::Pointer(pointee) if pointee.may_be_foreign);
+    if is_foreign && context.facts.effects.may_call_c(graph.id) {
+        return false;
     }
     for earlier in nodes_before(graph, flow, point).filter(|&earlier| !graph.is_vector(earlier)) {
         let Some(seen) = Address::of(graph, earlier) else { continue };

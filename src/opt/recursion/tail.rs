@@ -16,7 +16,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::opt::analysis::points_to::may_pass_frame;
+use crate::opt::analysis::points_to::may_use_frame;
 use crate::opt::analysis::speculation::{Point, Speculation, can_speculate};
 use crate::opt::ssa::{
     Affine, Bin, Block, ENTRY, Exit, Flow, Graph, Op, Range, Type, Value, Values,
@@ -127,7 +127,7 @@ fn tail_call(graph: &Graph, flow: &Flow, context: &Context, block: Block) -> Opt
     let at =
         nodes.iter().rposition(|&value| graph[value].op.has_effect() && !is_depth_check(value))?;
     let call = &graph[nodes[at]];
-    if call.op != Op::Call(graph.id) || may_pass_frame(graph, flow, nodes[at]) {
+    if call.op != Op::Call(graph.id) || may_use_frame(graph, flow, context, nodes[at]) {
         return None;
     }
     let mut kind = (result != nodes[at]).then_some(Bin::Add);
@@ -172,7 +172,13 @@ fn take_call_to_compare(
     neutral: i32,
 ) -> Affine {
     let rest: Values = graph[block].nodes.drain(at..).collect();
-    rest[1..].iter().filter(|&&value| value != result).for_each(|&value| graph.hoist(value, block));
+    let mut dependent = Values::from_slice(&rest[..1]);
+    for &value in &rest[1..] {
+        match graph[value].args.iter().any(|arg| dependent.contains(arg)) {
+            true => dependent.push(value),
+            false => graph.hoist(value, block),
+        }
+    }
     let other = graph[result].args.iter().copied().find(|&arg| result != rest[0] && arg != rest[0]);
     Affine { offset: other.unwrap_or(graph.constant(neutral)), ..Affine::unknown(graph) }
 }

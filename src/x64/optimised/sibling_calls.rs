@@ -6,7 +6,7 @@
 //! return %1            =>    tail call g(%0)
 //! ```
 
-use crate::opt::analysis::points_to::may_pass_frame;
+use crate::opt::analysis::points_to::may_use_frame;
 use crate::opt::ssa::{Block, Exit, Flow, Graph, Op, Type};
 use crate::opt::{Context, Pass};
 use crate::x64::inst::Reg;
@@ -39,7 +39,7 @@ fn jump_instead(graph: &mut Graph, flow: &Flow, context: &Context, block: Block)
     let is_split = context.is_outlined(graph.id) || context.is_outlined(callee);
     if !returns_result
         || is_split
-        || may_pass_frame(graph, flow, call)
+        || may_use_frame(graph, flow, context, call)
         || args.len() > Reg::ARGUMENTS.len()
     {
         return None;
