@@ -443,14 +443,68 @@ fn each_level_of_a_recursion_keeps_its_own_variables_in_the_frame() {
 fn no_lane_uses_an_index_before_the_iteration_before_it_has_checked_that() {
     // From 0, `x` goes through 1, 6, 31, 156 and 781 to 3906.
     let work = "i / 7 + i / 11 + i / 13 + i % 17 + n / (i + 1) + n % (i + 3)";
-    for access in [format!("s += a[x] * ({work})"), format!("a[x] = {work}")] {
+    let next = "x = x * 5 + 1; s += b[x];";
+    for body in [
+        format!("s += a[x] * ({work}); {next}"),
+        format!("a[x] = {work}; {next}"),
+        format!("if (n == 7) s += a[x] / 3; else s += a[x] * ({work}); {next}"),
+        format!("s += a[y] * ({work}); y = x; {next}"),
+        format!("a[y] = {work}; y = x; {next}"),
+        format!("s += a[x] * ({work}); s += x / (i + 1); {next}"),
+    ] {
         let text = format!(
-            "int a[1000]; int b[1000]; int n, x, s; scani(n); scani(x); a[x] = n; b[x] = n;
-            for (int i = 0; i < n; i++) {{ {access}; x = x * 5 + 1; s += b[x]; }}
+            "int a[1000]; int b[1000]; int n, x, y, s; scani(n); scani(x); a[x] = n; b[x] = n;
+            for (int i = 0; i < n; i++) {{ {body} }}
             printi(s + a[n]);"
         );
         assert_prints(&text, "100 0", "a.lpis:2: index 3906 is outside an array of size 1000: `b`");
     }
+}
+
+#[test]
+fn a_later_lanes_long_nest_does_not_hold_up_a_failure() {
+    let text = "int b[1000], c[1000], d[1000]; int n, s; scani(n); c[1] = n * 20000000; d[0] = n * 100; b[n] = n;
+        for (int i = 0; i < n; i++) {
+            int h = i, m = c[i];
+            for (int j = 0; j < m; j++) for (int k = 0; k < m; k++) h = h * h / 7 + k;
+            s += h + b[d[i]];
+        }
+        printi(s);";
+    assert!(!remarks_on(text).contains("a.lpis:2: this loop is vectorised"));
+    assert_prints(text, "100", "a.lpis:5: index 10000 is outside an array of size 1000: `b`");
+}
+
+/// A BPL recursion from `pi1` down to 1, which sums up quotients of the `vi2` that `start` sets.
+fn sum_of_quotients(start: &str) -> String {
+    let text = format!(
+        "function f1 pi1 pa2 pa3; def; var vi1; var vi2; var vi3; var vi4; enddef; \
+         if pi1 le ci0; return ci0; endif; {start}; vi3 = vi2 / pi1; vi4 = vi3 / pi1; vi3 = vi3 + vi4; \
+         vi4 = vi3 / pi1; vi3 = vi3 + vi4; vi4 = vi3 / ci7; vi3 = vi3 + vi4; \
+         vi4 = pi1 - ci1; vi4 = call f1 vi4 pa2 pa3; vi4 = vi4 + vi3; return vi4; end; "
+    );
+    text.replace("; ", "\n")
+}
+
+#[test]
+fn a_vector_loop_finds_no_index_valid_in_an_empty_array() {
+    let text = sum_of_quotients(
+        "vi2 = ci0; vi1 = pi1 / ci8; vi1 = vi1 * ci8; if vi1 eq pi1; get pa3 index ci0 to vi2; endif; \
+         vi2 = vi2 + ci1000",
+    );
+    let ran = Folder::with(&[("a.bpl", &text)]).linbc_args(&["run", "-w", "a.bpl", "95", "1", ""]);
+    assert_has(&ran.stderr, "index 0 is outside an array of size 0");
+}
+
+#[test]
+fn no_lane_follows_a_pointer_before_the_division_that_fails() {
+    let text =
+        sum_of_quotients("get pa2 index pi1 to vi1; get pa3 index vi1 to vi2; vi2 = ci1000 / vi2");
+    let host = "int f1(int, int *, int *), at[101], v[2] = {1, 0};
+        int main(void) { at[99] = 1; at[98] = 1000000000; return f1(100, at, v); }";
+    let folder = Folder::with(&[("a.bpl", &text), ("host.c", host)]);
+    folder.linbc("-w a.bpl -o a.o").quiet();
+    folder.cc("host.c a.o -o host");
+    assert_has(&folder.run("./host").stderr, "division by zero");
 }
 
 #[test]

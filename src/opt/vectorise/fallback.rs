@@ -9,19 +9,21 @@
 use rustc_hash::FxHashSet;
 
 use super::plan::{Obstacle, Plan};
-use super::recurrences::Recurrence;
+use crate::opt::Context;
+use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{EdgeId, Graph, Op, Range, Value};
+use crate::opt::ssa::{EdgeId, Graph, Op, Region, Value};
+
+/// With at most so many trips in one of its loops, a nest takes not much longer than a single loop may.
+const SHORT_LOOP: u32 = 16;
 
 impl Plan<'_> {
     pub(super) fn prepare_fallback(&mut self, graph: &Graph) -> Result<(), Obstacle> {
-        if self.relies_on_earlier_check(graph) {
-            return Err(Obstacle::Checks);
-        }
         if let Err(obstacle) = self.check_fallback(graph) {
             self.defers_stores = self.can_defer_stores(graph).then_some(true).ok_or(obstacle)?;
-            for inner in self.control.inner.iter().filter(|inner| !inner.must_end(graph)) {
+            let slow = self.control.inner.iter().filter(|inner| self.may_hang(graph, inner));
+            for inner in slow.copied().collect::<Vec<_>>() {
                 // A limit on its trips says little of its time, if each trip runs a loop.
                 self.loops_with_trip_limit
                     .push(inner.loop_.is_innermost().then_some(inner.header).ok_or(obstacle)?);
@@ -30,65 +32,55 @@ impl Plan<'_> {
         Ok(())
     }
 
-    /// Whether an index may owe its validity to a check in the iteration before, as in
-    /// `a[x]; x = 5 * x; check x`. Each lane gets its `x` by a formula, before that check has run.
-    fn relies_on_earlier_check(&self, graph: &Graph) -> bool {
-        let body = &self.body;
-        let mut checks: Vec<Value> = graph.nodes_in(&self.control.blocks).collect();
-        checks.retain(|&node| graph[node].op.is_check());
-        let is_unchecked = |access: &&Reference| {
-            let (index, block) = (graph[access.node].args[0], graph[access.node].block);
-            let is_own = |&check: &Value| {
-                graph[check].args[0] == index && body.flow.dominates(graph[check].block, block)
+    /// The accesses that a lane makes before the lanes ahead of it have passed all their checks. The source
+    /// may never reach them, so nothing that is known of their indices need hold: in
+    /// `a[x]; x = 5 * x; check x`, only the check of the iteration before keeps `a[x]` in range.
+    pub(super) fn accesses_ahead_of_checks(&self, graph: &Graph, context: &Context) -> Vec<Value> {
+        let nodes: Vec<Value> = graph.nodes_in(&self.control.blocks).collect();
+        let stays = |node: &Value| graph[*node].op.is_check() && !self.covered.contains(node);
+        let Some(last) = nodes.iter().rposition(stays) else { return Vec::new() };
+        // A check in an inner loop runs again after all that is in that loop. A scan may postpone any.
+        let repeats_with = |node: Value| {
+            let holds_both = |inner: &SimpleLoop| {
+                [node, nodes[last]].iter().all(|&it| !inner.is_invariant(graph, it))
             };
-            !self.covered.contains(&access.node) && !checks.iter().any(is_own)
+            self.control.inner.iter().any(holds_both) || !self.schedule.moved.is_empty()
         };
-        let carried = graph[body.header].params.iter().zip(&graph[body.back].args);
-        carried.zip(&self.recurrences).any(|((&param, &next), recurrence)| {
-            let may_bound = |&&check: &&Value| {
-                !self.covered.contains(&check)
-                    && (body.always_runs(graph[check].block)
-                        || !matches!(recurrence, Recurrence::Induction(_)))
-            };
-            if graph[param].range == Range::FULL || !checks.iter().any(|check| may_bound(&check)) {
-                return false;
-            }
-            let sources = self.backward_slice(graph, [next]);
-            let is_source = |&check: &Value| {
-                let checked = graph[check].args[0];
-                let base = graph.base_and_offset(checked).0;
-                // Another pass may have given an induction variable a sum of its own to step by.
-                let steps_along = matches!(recurrence, Recurrence::Induction(_))
-                    && body.stride(graph, checked).is_some_and(|stride| stride != 0);
-                steps_along
-                    || sources.contains(&checked)
-                    || base.is_some_and(|base| sources.contains(&base))
-            };
-            let indices = self.references.iter().filter(is_unchecked);
-            checks.iter().filter(may_bound).any(is_source)
-                && self
-                    .backward_slice(graph, indices.map(|it| graph[it.node].args[0]))
-                    .contains(&param)
-        })
+        let is_checked = |at: usize, region: Region| {
+            let (access, len) = (&graph[nodes[at]], region_len(graph, context, region));
+            nodes[..at].iter().any(|&check| {
+                graph.as_index_check(check).is_some_and(|(index, limit)| {
+                    index == access.args[0]
+                        && len.is_none_or(|len| graph[limit].range.is_index_below(len + 1))
+                        && self.body.flow.dominates(graph[check].block, access.block)
+                })
+            })
+        };
+        let runs_ahead = |&(at, &node): &(usize, &Value)| {
+            graph[node].op.region().is_some_and(|region| {
+                (at < last || repeats_with(node))
+                    && !self.covered.contains(&node)
+                    && !self.body.is_invariant(graph, graph[node].args[0])
+                    && !is_checked(at, region)
+            })
+        };
+        nodes.iter().enumerate().filter(runs_ahead).map(|(_, &node)| node).collect()
     }
 
-    /// The values of one iteration that `roots` are worked out from, themselves included.
-    fn backward_slice(
-        &self,
-        graph: &Graph,
-        roots: impl IntoIterator<Item = Value>,
-    ) -> FxHashSet<Value> {
-        let (mut slice, mut pending) = (FxHashSet::default(), Vec::from_iter(roots));
-        while let Some(value) = pending.pop() {
-            if !self.body.is_invariant(graph, value) && slice.insert(value) {
-                match graph[value].op {
-                    Op::Param if graph[value].block == self.body.header => {}
-                    Op::Param => pending.extend(self.body.flow.given_for(graph, value)),
-                    _ => pending.extend(&graph[value].args),
-                }
-            }
-        }
-        slice
+    /// Whether one lane may keep the others waiting in this inner loop for good. Two counted loops can
+    /// do that too, unless they are short or every lane has as long to go.
+    fn may_hang(&self, graph: &Graph, inner: &SimpleLoop) -> bool {
+        let nest = || {
+            self.control.inner.iter().filter(|other| inner.flow.contains(inner.loop_, other.header))
+        };
+        let is_short =
+            |it: &SimpleLoop| it.most_trips(graph).is_some_and(|most| most <= SHORT_LOOP);
+        let is_uniform = |it: &SimpleLoop| {
+            self.inner_counters.contains_key(&it.header)
+                && self.control.is_unconditional(it.preheader())
+        };
+        !inner.must_end(graph)
+            || !(inner.loop_.is_innermost() || nest().any(is_short) || nest().all(is_uniform))
     }
 
     /// Whether no store is in an inner loop, and no load needs a store that comes before it.
@@ -140,7 +132,7 @@ impl Plan<'_> {
             may_hang |= control
                 .inner
                 .iter()
-                .any(|inner| inner.back.from == block && !inner.must_end(graph));
+                .any(|inner| inner.back.from == block && self.may_hang(graph, inner));
         }
         if redone.is_empty() || !self.can_affect_control(graph, &redone) {
             Ok(())

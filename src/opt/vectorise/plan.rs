@@ -52,6 +52,9 @@ pub struct Plan<'a> {
     /// The indices that are tested in front of the loop, and the checks and loads that this covers.
     pub bounds: Vec<Bound>,
     pub covered: FxHashSet<Value>,
+    /// The accesses that must mask off the lanes whose index is outside the array, since the source may
+    /// never reach them.
+    pub may_stray: FxHashSet<Value>,
     /// The invariant divisors that are tested in front of the loop for 0 and -1.
     pub divisors: Vec<Value>,
     /// The pairs of references whose dependence is tested in front of the loop.
@@ -118,6 +121,7 @@ impl<'a> Plan<'a> {
             loops_with_trip_limit: Vec::new(),
             bounds: Vec::new(),
             covered: FxHashSet::default(),
+            may_stray: FxHashSet::default(),
             divisors: Vec::new(),
             tests: Vec::new(),
             checked_loads: Vec::new(),
@@ -125,7 +129,8 @@ impl<'a> Plan<'a> {
         };
         this.choose_direction(graph);
         this.order_accesses(graph)?;
-        this.hoist_checks(graph, context, &mut evolution)?;
+        this.hoist_checks(graph, context, &mut evolution);
+        this.guard_unreached_accesses(graph, context, &mut evolution)?;
         this.prepare_fallback(graph)?;
         Ok(this)
     }
@@ -175,6 +180,7 @@ impl<'a> Plan<'a> {
             && (self.covered.contains(&store)
                 || self.covered.iter().any(proves_index)
                 || graph[index].range.is_index_below(len)
+                    && !self.may_stray.contains(&store)
                     && self.control.equivalent(graph[index].block) == self.body.header)
     }
 
@@ -367,14 +373,8 @@ impl<'a> Plan<'a> {
         index.inner.iter().all(|(header, _)| self.inner_counters.contains_key(header))
     }
 
-    /// Moves in front of the loop the checks of affine indices. A lane that the source would not run
-    /// must not fault either, so in a speculative loop a load is treated as if it had a check.
-    fn hoist_checks(
-        &mut self,
-        graph: &Graph,
-        context: &Context,
-        evolution: &mut Evolution,
-    ) -> Result<(), Obstacle> {
+    /// Moves in front of the loop the checks of affine indices and of invariant divisors.
+    fn hoist_checks(&mut self, graph: &Graph, context: &Context, evolution: &mut Evolution) {
         for node in graph.nodes_in(&self.control.blocks).collect::<Vec<_>>() {
             let len = match (graph[node].op, graph[node].op.region()) {
                 (Op::CheckIndex(_), _) => Polynomial::opaque(graph, graph[node].args[1]),
@@ -396,31 +396,58 @@ impl<'a> Plan<'a> {
                     }
                 }
                 (Op::CheckDepth, _) => Polynomial::constant(i32::MAX),
-                (Op::Load(_), Some(region)) if self.is_speculative => Polynomial::constant(
-                    region_len(graph, context, region).ok_or(Obstacle::UnknownLength)? as i32,
-                ),
                 _ => continue,
             };
-            let block = graph[node].block;
-            let Some(index) = evolution.affine(graph, graph[node].args[0], block) else { continue };
-            // A test of the counters may be just what keeps the index in range. A test of data is not.
-            let tests_data = |compared: &[Value; 2]| {
-                compared.iter().any(|&value| {
-                    self.shape(graph, value, block) == Shape::Varying
-                        && !self.body.follows_counters(graph, value)
-                })
-            };
-            let is_likely_valid = self.control.conditions_of(graph, block).iter().all(tests_data);
-            let can_test = index.steps_by_one()
-                || !self.is_speculative
-                    && self.has_known_extent(&index)
-                    && graph[node].op != Op::CheckDepth;
-            if can_test && is_likely_valid && evolution.is_invariant(graph, &len) {
-                self.add_bound(index, len);
-                self.covered.insert(node);
-            }
+            self.test_in_front(graph, evolution, node, len);
+        }
+    }
+
+    /// A lane must not fault in an iteration that the source would not run, because an earlier one leaves
+    /// the loop or fails a check. Such an access is tested in front of the loop, or else masked.
+    fn guard_unreached_accesses(
+        &mut self,
+        graph: &Graph,
+        context: &Context,
+        evolution: &mut Evolution,
+    ) -> Result<(), Obstacle> {
+        let loads = self.references.iter().filter(|it| self.is_speculative && !it.is_store);
+        let mut accesses: Vec<Value> = loads.map(|load| load.node).collect();
+        accesses.extend(self.accesses_ahead_of_checks(graph, context));
+        let obstacle = if self.is_speculative { Obstacle::UnknownLength } else { Obstacle::Checks };
+        for access in accesses {
+            let len = region_len(graph, context, self.reference(access).region).ok_or(obstacle)?;
+            self.test_in_front(graph, evolution, access, Polynomial::constant(len as i32));
+            self.may_stray.extend(Some(access).filter(|it| !self.covered.contains(it)));
         }
         Ok(())
+    }
+
+    /// Covers a check or an access by a test that its index is below `len`, if that can be made in front.
+    fn test_in_front(
+        &mut self,
+        graph: &Graph,
+        evolution: &mut Evolution,
+        node: Value,
+        len: Polynomial,
+    ) {
+        let block = graph[node].block;
+        let Some(index) = evolution.affine(graph, graph[node].args[0], block) else { return };
+        // A test of the counters may be just what keeps the index in range. A test of data is not.
+        let tests_data = |compared: &[Value; 2]| {
+            compared.iter().any(|&value| {
+                self.shape(graph, value, block) == Shape::Varying
+                    && !self.body.follows_counters(graph, value)
+            })
+        };
+        let is_likely_valid = self.control.conditions_of(graph, block).iter().all(tests_data);
+        let can_test = index.steps_by_one()
+            || !self.is_speculative
+                && self.has_known_extent(&index)
+                && graph[node].op != Op::CheckDepth;
+        if can_test && is_likely_valid && evolution.is_invariant(graph, &len) {
+            self.add_bound(index, len);
+            self.covered.insert(node);
+        }
     }
 
     /// Neighbouring indices share one test.

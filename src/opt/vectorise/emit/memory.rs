@@ -93,8 +93,8 @@ impl Writer<'_> {
         let (index, region) =
             (self.graph[load].args[0], self.graph[load].op.region().expect("a load has one"));
         let len = region_len(self.graph, self.context, region).map(|len| len as i32);
-        // A speculative loop tests for its exits only before a store, so its loads must guard themselves.
-        let may_stray = self.plan.is_speculative && !self.plan.covered.contains(&load);
+        let may_stray = self.plan.may_stray.contains(&load);
+        // A speculative loop tests for its exits only before a store.
         if !self.plan.is_speculative {
             self.stop_if_needed();
         }
@@ -116,8 +116,7 @@ impl Writer<'_> {
                     LoadKind::Consecutive(_) | LoadKind::MostlyConsecutive | LoadKind::Gather
                 )
         }) {
-            let (index, len) = (self.vector(index), self.splat_const(len));
-            mask = Some(self.compare_with_length(Cond::Ne, index, len, mask));
+            mask = self.lanes_inside(index, len, mask);
         }
         let ty = self.vector_type();
         let vector = match (kind, len) {
@@ -146,6 +145,12 @@ impl Writer<'_> {
         self.vectors.insert(load, vector);
     }
 
+    /// The lanes of `mask` whose index is inside an array of this length.
+    fn lanes_inside(&mut self, index: Value, len: i32, mask: Mask) -> Mask {
+        let (index, len) = (self.vector(index), self.splat_const(len));
+        Some(self.compare_with_length(Cond::Ne, index, len, mask))
+    }
+
     fn load_or_gather(&mut self, load: Value, mask: Mask) -> Value {
         let (indices, ty) = (self.vector(self.graph[load].args[0]), self.vector_type());
         let first = self.append(Op::FirstLane, Type::Int, &[indices]);
@@ -166,7 +171,7 @@ impl Writer<'_> {
         self.graph.add_param(after, ty)
     }
 
-    pub(super) fn store(&mut self, store: Value, mask: Mask) {
+    pub(super) fn store(&mut self, store: Value, mut mask: Mask) {
         let [index, value] = [0, 1].map(|at| self.graph[store].args[at]);
         let value = self.vector(value);
         for &load in
@@ -187,6 +192,10 @@ impl Writer<'_> {
             self.stop_in(hits);
         }
         self.stop_if_needed();
+        let len = region_len(self.graph, self.context, self.plan.reference(store).region);
+        if let Some(len) = len.filter(|_| self.plan.may_stray.contains(&store)) {
+            mask = self.lanes_inside(index, len as i32, mask);
+        }
         let running = self.block_masks[&self.plan.body.header];
         let (index, value, mask) = match self.shape(index) {
             // A store whose mask is empty takes hundreds of cycles if nothing has yet written to its

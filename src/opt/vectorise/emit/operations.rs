@@ -103,8 +103,9 @@ impl Writer<'_> {
 
         let failing = match op {
             Op::CheckIndex(_) if is_uniform => {
-                let last = self.binary_const(Bin::Add, self.scalar(args[1]), -1);
-                let is_valid = self.graph.is_at_most(self.at, self.scalar(args[0]), last);
+                let len = self.scalar(args[1]);
+                let is_valid =
+                    (Cond::Ne, [self.binary(Bin::MinUnsigned, self.scalar(args[0]), len), len]);
                 return self.stop_unless(is_valid, mask);
             }
             Op::CheckIndex(_) => {
