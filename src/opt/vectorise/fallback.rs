@@ -13,7 +13,7 @@ use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{EdgeId, Graph, Op, Region, Value};
+use crate::opt::ssa::{EdgeId, Graph, Op, Region, Type, Value};
 
 /// With at most so many trips in one of its loops, a nest takes not much longer than a single loop may.
 const SHORT_LOOP: u32 = 16;
@@ -51,20 +51,46 @@ impl Plan<'_> {
             nodes[..at].iter().any(|&check| {
                 graph.as_index_check(check).is_some_and(|(index, limit)| {
                     index == access.args[0]
-                        && len.is_none_or(|len| graph[limit].range.is_index_below(len + 1))
+                        && match len {
+                            Some(len) => graph[limit].range.is_index_below(len + 1),
+                            // A constant is some other array's length.
+                            None => graph.as_const(limit).is_none(),
+                        }
                         && self.body.flow.dominates(graph[check].block, access.block)
                 })
             })
+        };
+        // The first lane makes such an access in any case, or else its index is clamped.
+        let is_fixed = |node: Value, region: Region| {
+            let is_clamped =
+                graph[node].ty == Type::Int && region_len(graph, context, region).is_some();
+            self.body.is_invariant(graph, graph[node].args[0])
+                && (self.runs_in_every_lane(graph, node) || is_clamped)
         };
         let runs_ahead = |&(at, &node): &(usize, &Value)| {
             graph[node].op.region().is_some_and(|region| {
                 (at < last || repeats_with(node))
                     && !self.covered.contains(&node)
-                    && !self.body.is_invariant(graph, graph[node].args[0])
+                    && !is_fixed(node, region)
                     && !is_checked(at, region)
             })
         };
         nodes.iter().enumerate().filter(runs_ahead).map(|(_, &node)| node).collect()
+    }
+
+    /// The loads whose index or mask may come from an element that an earlier lane is about to overwrite.
+    /// The vector loop notices that only at its first store.
+    pub(super) fn loads_after_stale_ones(&self, graph: &Graph) -> impl Iterator<Item = Value> {
+        let may_be_stale = !self.checked_loads.is_empty() || !self.stopping_indices.is_empty();
+        let is_regular =
+            |it: &&Reference| it.index.is_some() && self.runs_in_every_lane(graph, it.node);
+        // Every store waits for that test.
+        let loads = self.references.iter().filter(move |it| may_be_stale && !it.is_store);
+        loads.filter(move |it| !is_regular(it)).map(|it| it.node)
+    }
+
+    fn runs_in_every_lane(&self, graph: &Graph, node: Value) -> bool {
+        self.control.equivalent(graph[node].block) == self.body.header
     }
 
     /// Whether one lane may keep the others waiting in this inner loop for good. Two counted loops can

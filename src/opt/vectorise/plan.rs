@@ -403,7 +403,7 @@ impl<'a> Plan<'a> {
     }
 
     /// A lane must not fault in an iteration that the source would not run, because an earlier one leaves
-    /// the loop or fails a check. Such an access is tested in front of the loop, or else masked.
+    /// the loop, fails a check or changes what was loaded. Such an access is tested in front, or else masked.
     fn guard_unreached_accesses(
         &mut self,
         graph: &Graph,
@@ -413,6 +413,7 @@ impl<'a> Plan<'a> {
         let loads = self.references.iter().filter(|it| self.is_speculative && !it.is_store);
         let mut accesses: Vec<Value> = loads.map(|load| load.node).collect();
         accesses.extend(self.accesses_ahead_of_checks(graph, context));
+        accesses.extend(self.loads_after_stale_ones(graph));
         let obstacle = if self.is_speculative { Obstacle::UnknownLength } else { Obstacle::Checks };
         for access in accesses {
             let len = region_len(graph, context, self.reference(access).region).ok_or(obstacle)?;
