@@ -108,8 +108,9 @@ pub struct Repl {
     pub messages: MessageOptions,
 }
 
-/// A traced run is interpreted, so it has no use for these options.
-const ABOUT_MACHINE_CODE: [&str; 4] = ["level", "march", "no_checks", "remarks"];
+/// A traced run is interpreted, so it has no use for these options. `-O` and `--no-checks` are allowed, so
+/// that `--trace` can be added to the command that has gone wrong.
+const ABOUT_MACHINE_CODE: [&str; 2] = ["march", "remarks"];
 
 #[derive(Args)]
 pub struct Tracing {
@@ -161,14 +162,14 @@ pub struct CodeOptions {
 }
 
 impl CodeOptions {
-    /// One of these options that was given, if any was.
+    /// One of these options that was given, if any was. `-O` does not count: it never changes a result, so a
+    /// script may give it for every file.
     pub fn any_given(&self) -> Option<&'static str> {
-        let CodeOptions { name, entry, level, march, checks, no_checks, remarks, time_passes } =
+        let CodeOptions { name, entry, level: _, march, checks, no_checks, remarks, time_passes } =
             self;
         let options = [
             ("--name", name.is_some()),
             ("--entry", entry.is_some()),
-            ("-O", level.is_some()),
             ("-march", march.is_some()),
             ("--checks", *checks),
             ("--no-checks", *no_checks),

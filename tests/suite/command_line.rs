@@ -153,8 +153,12 @@ fn an_option_that_would_be_ignored_is_refused() {
     folder.write("a.vm", "PUSHI 1 WRITEI");
     folder.write("a.lpis", "printi(1);");
     let before = folder.list();
-    let for_code = ["-O0", "-march=x86-64", "--no-checks", "-Rpass"];
-    let for_source = ["--name f", "--entry f1", "--checks", "--strict", "--time-passes"];
+    for line in ["run -O0 a.vm", "run -O2 --max-steps 9 a.lpis", "run --no-checks --trace a.lpis"] {
+        assert_has(&folder.linbc(line).ok(), "1");
+    }
+    let for_code = ["-march=x86-64", "-Rpass"];
+    let for_source =
+        ["--no-checks", "--name f", "--entry f1", "--checks", "--strict", "--time-passes"];
     for (line, options) in [
         ("run @ a.vm", &for_code[..]),
         ("run @ a.vm", &for_source),
@@ -196,7 +200,7 @@ fn a_mistaken_option_is_named_as_it_was_typed() {
         let said = folder.linbc(&line.replace('@', option)).fails(2);
         assert!(said.contains(&format!("`{option}`")) && said.lines().count() == 1, "{said}");
     }
-    assert!(!folder.linbc("run -O0 --trace a.linb 1").fails(2).contains("--max-steps"));
+    assert!(!folder.linbc("run -Rpass --trace a.linb 1").fails(2).contains("--max-steps"));
 }
 
 #[test]

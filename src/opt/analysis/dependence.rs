@@ -42,7 +42,7 @@ pub enum Dependence {
     /// how many rows apart the two start, or 0 if that is a small constant and needs no test.
     Columns {
         row: Polynomial,
-        rows_apart: Polynomial,
+        rows_apart: Box<Polynomial>,
     },
     /// Each iteration keeps to its own row of a matrix, if the rows do not overlap.
     Rows,
@@ -128,7 +128,7 @@ fn in_one_column(first: &Reference, second: &Reference, offset: &Polynomial) -> 
     if rows_apart.as_const().is_some_and(|rows| rows.unsigned_abs() <= MOST_ROWS) {
         rows_apart = Polynomial::default();
     }
-    Some(Dependence::Columns { row, rows_apart })
+    Some(Dependence::Columns { row, rows_apart: rows_apart.into() })
 }
 
 /// Whether the loop takes both from row to row, and nothing suggests that they are in different rows.
