@@ -14,7 +14,7 @@ pub const MISPREDICTION: f32 = 16.0;
 /// How much of the time an unpredictable branch is mispredicted when it goes its rarer way.
 const MISSED_SHARE: f32 = 0.6;
 /// The same for a test of which of two elements is the larger. That has no pattern to learn.
-const MISSED_SHARE_OF_ORDERS: f32 = 0.95;
+const MISSED_SHARE_COMPARING_ELEMENTS: f32 = 0.95;
 /// How often any other branch is taken to be mispredicted.
 const PREDICTABLE_MISSES: f32 = 0.08;
 /// A longer wait than this between iterations is not hidden by their other work.
@@ -148,7 +148,7 @@ fn misses(graph: &Graph, head: Block) -> f32 {
     let is_element = |&value: &Value| matches!(graph[value].op, Op::Load(_));
     match is_unpredictable(graph, head) {
         true if rarer == 0.5 && graph[head].exit.args().iter().all(is_element) => {
-            rarer * MISSED_SHARE_OF_ORDERS
+            rarer * MISSED_SHARE_COMPARING_ELEMENTS
         }
         true => rarer * MISSED_SHARE,
         false => PREDICTABLE_MISSES.min(rarer),

@@ -61,7 +61,7 @@ pub fn can_speculate(
             graph.as_const(node.args[1]).is_some_and(|by| by != 0 && by != -1)
         }
         Op::Store(access) if !context.facts.effects.is_unshared(access.region) => false,
-        // Only integers can be selected, as the store of an arm that is not chosen needs.
+        // A speculated store selects between the new value and the old, and only integers can be selected.
         Op::Store(_) if graph[node.args[1]].ty != Type::Int => false,
         Op::Load(access) | Op::Store(access) if !graph.is_vector(value) => {
             return match access.region {

@@ -380,10 +380,7 @@ impl<'a> Split<'a> {
         graph.jump(block, body.header, params);
         let Some(main) = MainLoop::new(graph, &body, count, 1) else { return };
         graph[main.block].role = Role::Original;
-        graph.jump(main.block, copy.of(body.header), &main.params);
-        let back = EdgeId { from: copy.of(body.back.from), ..body.back };
-        let next = graph[back].args.clone();
-        main.close(graph, back.from, next);
+        main.close_around(graph, &body, &copy);
     }
 }
 

@@ -5,9 +5,10 @@
 //! results stay as they are, a failing check is still reported by it, in order, and the trip count
 //! need only be a lower bound.
 
+use super::copy::LoopCopy;
 use crate::ir::Cond;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Block, Edge, Graph, Role, Type, Value, Values};
+use crate::opt::ssa::{Bin, Block, Edge, EdgeId, Graph, Role, Type, Value, Values};
 
 /// A loop that is expected to run less often than this would spend its time in the remainder loop.
 pub const FEWEST_TRIPS: f32 = 16.0;
@@ -75,6 +76,14 @@ impl MainLoop {
         graph.copy_ranges_of_params(block, body.header);
         (graph[block].role, graph[body.header].role) = (Role::Main, Role::Remainder);
         Some(MainLoop { setup, block, params, rejoin, control })
+    }
+
+    /// Makes `copy`, a copy of the original loop `body`, the body of the main loop.
+    pub fn close_around(self, graph: &mut Graph, body: &SimpleLoop, copy: &LoopCopy) {
+        graph.jump(self.block, copy.of(body.header), &self.params);
+        let back = EdgeId { from: copy.of(body.back.from), ..body.back };
+        let next = graph[back].args.clone();
+        self.close(graph, back.from, next);
     }
 
     /// Ends an iteration in `latch`, with `next` for the parameters of the next one or of the remainder loop.

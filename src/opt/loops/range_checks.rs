@@ -15,7 +15,7 @@ use super::copy::LoopCopy;
 use super::main_loop::{FEWEST_TRIPS, MainLoop};
 use crate::opt::analysis::hotness::hot_loops;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{EdgeId, Exit, Flow, Graph, Range, Value, Values};
+use crate::opt::ssa::{Exit, Flow, Graph, Range, Value, Values};
 use crate::opt::{Context, Pass};
 
 /// The most nodes and blocks that are copied, in all and for each check that goes.
@@ -90,9 +90,6 @@ fn split(graph: &mut Graph, body: &SimpleLoop, checks: &[Value]) -> Option<()> {
         let (block, check) = (copy.of(graph[check].block), copy.value(check));
         graph[block].nodes.retain(|node| *node != check);
     }
-    graph.jump(main.block, copy.of(body.header), &main.params);
-    let back = EdgeId { from: copy.of(body.back.from), ..body.back };
-    let next = graph[back].args.clone();
-    main.close(graph, back.from, next);
+    main.close_around(graph, body, &copy);
     Some(())
 }

@@ -91,6 +91,11 @@ impl<'a> Control<'a> {
         self.equivalents[&block]
     }
 
+    /// Whether it runs once in every iteration of the loop that is vectorised.
+    pub fn runs_in_every_lane(&self, block: Block) -> bool {
+        self.equivalent(block) == self.body.header
+    }
+
     /// Whether it runs in every iteration of its innermost loop, so that its mask is never empty. That
     /// loop may itself be conditional.
     pub fn is_unconditional(&self, block: Block) -> bool {

@@ -480,8 +480,8 @@ fn can_store_narrow(
     store: Value,
     lanes: Lanes,
 ) -> bool {
-    let is_masked = plan.control.equivalent(graph[store].block) != plan.body.header
-        || plan.may_stray.contains(&store);
+    let is_masked =
+        !plan.control.runs_in_every_lane(graph[store].block) || plan.may_stray.contains(&store);
     let may_store_back = context.facts.effects.is_unshared(plan.reference(store).region);
     matches!(plan.index_shape(graph, store), Shape::Strided(1 | -1))
         && (lanes == Lanes::Sixteen || !is_masked || may_store_back)

@@ -41,10 +41,7 @@ impl Plan<'_> {
         let Some(last) = nodes.iter().rposition(stays) else { return Vec::new() };
         // A check in an inner loop runs again after all that is in that loop. A scan may postpone any.
         let repeats_with = |node: Value| {
-            let holds_both = |inner: &SimpleLoop| {
-                [node, nodes[last]].iter().all(|&it| !inner.is_invariant(graph, it))
-            };
-            self.control.inner.iter().any(holds_both) || !self.schedule.moved.is_empty()
+            self.may_interleave(graph, node, nodes[last]) || !self.schedule.moved.is_empty()
         };
         let is_checked = |at: usize, region: Region| {
             let (access, len) = (&graph[nodes[at]], region_len(graph, context, region));
@@ -65,7 +62,7 @@ impl Plan<'_> {
             let is_clamped =
                 graph[node].ty == Type::Int && region_len(graph, context, region).is_some();
             self.body.is_invariant(graph, graph[node].args[0])
-                && (self.runs_in_every_lane(graph, node) || is_clamped)
+                && (self.control.runs_in_every_lane(graph[node].block) || is_clamped)
         };
         let runs_ahead = |&(at, &node): &(usize, &Value)| {
             graph[node].op.region().is_some_and(|region| {
@@ -79,18 +76,18 @@ impl Plan<'_> {
     }
 
     /// The loads whose index or mask may come from an element that an earlier lane is about to overwrite.
-    /// The vector loop notices that only at its first store.
-    pub(super) fn loads_after_stale_ones(&self, graph: &Graph) -> impl Iterator<Item = Value> {
+    /// The vector loop tests for that only just before its first store.
+    pub(super) fn loads_that_may_use_stale_values(
+        &self,
+        graph: &Graph,
+    ) -> impl Iterator<Item = Value> {
         let may_be_stale = !self.checked_loads.is_empty() || !self.stopping_indices.is_empty();
-        let is_regular =
-            |it: &&Reference| it.index.is_some() && self.runs_in_every_lane(graph, it.node);
-        // Every store waits for that test.
+        let is_regular = |it: &&Reference| {
+            it.index.is_some() && self.control.runs_in_every_lane(graph[it.node].block)
+        };
+        // Stores need no such care: none of them runs until that test has passed.
         let loads = self.references.iter().filter(move |it| may_be_stale && !it.is_store);
         loads.filter(move |it| !is_regular(it)).map(|it| it.node)
-    }
-
-    fn runs_in_every_lane(&self, graph: &Graph, node: Value) -> bool {
-        self.control.equivalent(graph[node].block) == self.body.header
     }
 
     /// Whether one lane may keep the others waiting in this inner loop for good. Two counted loops can

@@ -127,7 +127,8 @@ impl Guards<'_> {
         let lanes = self.lanes_apart(repeats);
         let reach = self.graph.binary_const(self.block, Bin::Mul, lanes, stride.abs());
         let signs = [stride.signum(), -stride.signum()];
-        for sign in &signs[..1 + usize::from(self.plan.may_interleave(self.graph, first, second))] {
+        let may_interleave = self.plan.may_interleave(self.graph, first.node, second.node);
+        for sign in &signs[..1 + usize::from(may_interleave)] {
             let ahead = self.graph.binary_const(self.block, Bin::Mul, offset, *sign);
             let gap = self.graph.binary_const(self.block, Bin::Add, ahead, -1);
             self.require_at_most(reach, gap);

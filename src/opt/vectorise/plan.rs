@@ -181,7 +181,7 @@ impl<'a> Plan<'a> {
                 || self.covered.iter().any(proves_index)
                 || graph[index].range.is_index_below(len)
                     && !self.may_stray.contains(&store)
-                    && self.control.equivalent(graph[index].block) == self.body.header)
+                    && self.control.runs_in_every_lane(graph[index].block))
     }
 
     /// Whether no iteration depends on another, however many run at once.
@@ -241,7 +241,7 @@ impl<'a> Plan<'a> {
             Dependence::Unknown => return None,
             Dependence::Distance(distance) => {
                 self.has_distance = true;
-                if distance > 0 || self.may_interleave(graph, a, b) {
+                if distance > 0 || self.may_interleave(graph, a.node, b.node) {
                     self.safe_distance = self.safe_distance.min(distance.unsigned_abs());
                 }
                 let store_comes_first = if distance > 0 {
@@ -305,9 +305,9 @@ impl<'a> Plan<'a> {
     }
 
     /// Whether the two are in one inner loop, so that each also runs before the other.
-    pub fn may_interleave(&self, graph: &Graph, a: &Reference, b: &Reference) -> bool {
+    pub fn may_interleave(&self, graph: &Graph, a: Value, b: Value) -> bool {
         let holds_both =
-            |inner: &SimpleLoop| [a, b].iter().all(|it| !inner.is_invariant(graph, it.node));
+            |inner: &SimpleLoop| [a, b].iter().all(|&it| !inner.is_invariant(graph, it));
         self.control.inner.iter().any(holds_both)
     }
 
@@ -413,7 +413,7 @@ impl<'a> Plan<'a> {
         let loads = self.references.iter().filter(|it| self.is_speculative && !it.is_store);
         let mut accesses: Vec<Value> = loads.map(|load| load.node).collect();
         accesses.extend(self.accesses_ahead_of_checks(graph, context));
-        accesses.extend(self.loads_after_stale_ones(graph));
+        accesses.extend(self.loads_that_may_use_stale_values(graph));
         let obstacle = if self.is_speculative { Obstacle::UnknownLength } else { Obstacle::Checks };
         for access in accesses {
             let len = region_len(graph, context, self.reference(access).region).ok_or(obstacle)?;

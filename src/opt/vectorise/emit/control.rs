@@ -175,9 +175,7 @@ impl Writer<'_> {
     pub(super) fn stop_unless(&mut self, comparison: Comparison, mask: Mask) {
         let (next, zero) = (self.graph.new_block(), self.graph.constant(0));
         let stop = Edge { to: self.stopped, args: [zero][..].into() };
-        let Some(mask) =
-            mask.filter(|_| self.plan.control.equivalent(self.source) != self.plan.body.header)
-        else {
+        let Some(mask) = mask.filter(|_| !self.plan.control.runs_in_every_lane(self.source)) else {
             return self.go_on_if(comparison, next, stop);
         };
         let in_doubt = self.graph.new_block();
