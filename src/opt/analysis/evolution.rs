@@ -55,6 +55,12 @@ impl SimpleLoop<'_> {
                 && self.is_invariant(graph, graph[base].args[1])
     }
 
+    /// What a parameter plus a constant is in the first iteration, if that is known.
+    pub fn first_constant(&self, graph: &Graph, value: Value) -> Option<i32> {
+        let (param, offset) = graph.base_and_offset(value);
+        Some(graph.as_const(graph.passed_for(self.entry, param?))?.wrapping_add(offset))
+    }
+
     /// If a comparison with a constant goes one way only in the first iteration: whether it holds there.
     /// The other operand must start from a constant, and is taken to go by `step`.
     pub fn outcome_if_only_first_differs(
@@ -63,9 +69,7 @@ impl SimpleLoop<'_> {
         (cond, [lhs, rhs]): Comparison,
         step: i32,
     ) -> Option<bool> {
-        let (param, offset) = graph.base_and_offset(lhs);
-        let first = graph.as_const(graph.passed_for(self.entry, param?))?.wrapping_add(offset);
-        let bound = graph.as_const(rhs)?;
+        let (first, bound) = (self.first_constant(graph, lhs)?, graph.as_const(rhs)?);
         let holds = |iteration| cond.holds(first.wrapping_add(step.wrapping_mul(iteration)), bound);
         (holds(0) != holds(1) && holds(1) == holds(2)).then(|| holds(0))
     }

@@ -70,7 +70,7 @@ pub fn can_speculate(
                 _ => Speculation::IfClamped,
             };
         }
-        op => op.is_pure() || op == Op::WidestVector,
+        op => op.is_pure(),
     };
     if is_safe { Speculation::Safe } else { Speculation::Never }
 }

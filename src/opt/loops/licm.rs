@@ -78,7 +78,7 @@ impl Hoister<'_> {
             _ if node.ty.lanes().is_some() && self.ends_vectors => false,
             Op::Load(_) => effects.of(node.op).reads & self.writes == 0,
             Op::Call(callee) => effects.is_pure_in(callee, graph.id),
-            op => op.is_pure() || op.is_check() || op == Op::WidestVector,
+            op => op.is_pure() || op.is_check(),
         };
         if !is_invariant {
             return false;

@@ -40,10 +40,10 @@ fn remove(graph: &mut Graph, flow: &Flow, check: Value) -> Option<()> {
 
 /// Whether `depth` counts this loop's iterations. An inlined call may have brought a check of any value.
 fn counts_trips(graph: &Graph, body: &SimpleLoop, depth: Value) -> bool {
-    let (param, offset) = graph.base_and_offset(depth);
-    let start = param.and_then(|param| graph.as_const(graph.passed_for(body.entry, param)));
     body.stride(graph, depth) == Some(1)
-        && start.is_some_and(|start| (0..=LARGEST_START).contains(&start.wrapping_add(offset)))
+        && body
+            .first_constant(graph, depth)
+            .is_some_and(|start| (0..=LARGEST_START).contains(&start))
 }
 
 /// Nothing else may end the loop early or be seen from outside it, since that would come first.

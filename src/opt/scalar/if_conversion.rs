@@ -57,12 +57,15 @@ pub const EARLY: Pass =
 fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> bool {
     let mut pred_counts: Table<Block, usize> =
         graph.blocks.ids().map(|b| flow.preds(b).len()).collect();
-    let (is_carried, mut changed) = (cost::carried_values(graph, flow), false);
-    let dispatch_indices = cost::dispatch_indices(graph, flow);
+    let (mut analyses, mut changed) = (None, false);
     for &head in flow.order.iter().rev() {
         let Some(mut diamond) = Diamond::find(graph, flow, &pred_counts, head, changed) else {
             continue;
         };
+        // The first diamond asks for them, while the flow still fits the graph.
+        let (is_carried, dispatch_indices) = analyses.get_or_insert_with(|| {
+            (cost::carried_values(graph, flow), cost::dispatch_indices(graph, flow))
+        });
         let has_store = diamond.shared_store.is_some()
             || diamond.nodes().any(|node| graph[node].op.has_effect());
         let allowance =
@@ -70,7 +73,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> boo
         if is_early && has_store
             || diamond.selected(graph).any(|(result, _)| dispatch_indices.contains(&result))
             || !diamond.is_safe(graph, flow, context)
-            || !diamond.pays(graph, flow, &is_carried, allowance)
+            || !diamond.pays(graph, flow, is_carried, allowance)
         {
             continue;
         }

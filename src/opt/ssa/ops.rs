@@ -237,7 +237,7 @@ impl Op {
         use Op::*;
         matches!(self, Binary(_) | TrailingZeros | Select(_) | Address(_) | Distance)
             || matches!(self, Splat | Compare(_) | Blend | Permute | UpperLanes(_))
-            || matches!(self, FirstLane | MaskBits)
+            || matches!(self, FirstLane | MaskBits | WidestVector)
     }
 
     /// Whether it must stay even if nothing uses its result.

@@ -15,7 +15,7 @@ use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::effects::memory_of;
 use crate::opt::analysis::frequency::Frequencies;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Region, Type, Value, Values};
+use crate::opt::ssa::{Bin, Block, Exit, Graph, Lanes, LoopId, Op, Type, Value, Values};
 
 /// How much longer an inner loop runs for its slowest lane than for the average one.
 const DIVERGENCE: f32 = 1.8;
@@ -144,25 +144,14 @@ pub fn choose(
     scalar: ScalarCost,
 ) -> Result<Choice, Obstacle> {
     let most_trips = plan.body.most_trips(graph).unwrap_or(u32::MAX);
+    let mut allowed = plan.possible_lanes(graph, context)?;
     // Eight lanes serve every processor, so a loop of just eight iterations needs no more.
-    let is_wanted = |lanes: &Lanes| {
-        lanes.count() as u32 <= plan.safe_distance
-            && !(*lanes == Lanes::Sixteen
-                && plan.body.trips(graph) == Some(8)
-                && !plan.is_speculative)
-    };
-
+    if plan.body.trips(graph) == Some(8) && !plan.is_speculative && allowed.len() > 1 {
+        allowed.retain(|&lanes| lanes == Lanes::Eight);
+    }
     let is_counted = plan.body.trips(graph).is_some() && !plan.is_speculative;
     let overhead = overhead(plan, is_counted) + waiting(graph, context, plan, most_trips);
     let mut found: Option<Choice> = None;
-    let mut allowed: Vec<Lanes> = context
-        .settings
-        .isa
-        .vector_lanes()
-        .iter()
-        .map(|&count| Lanes::of(count))
-        .filter(is_wanted)
-        .collect();
     // Memory sets the pace of a single pass over an array, so one version serves every processor.
     let is_single_pass = plan.body.is_single_pass(graph)
         && plan.references.iter().any(|it| it.stride().is_some_and(|stride| stride != 0));
@@ -210,7 +199,7 @@ pub fn choose(
             }
         }
     }
-    found.ok_or(if allowed.is_empty() { Obstacle::Dependence } else { Obstacle::Cost })
+    found.ok_or(Obstacle::Cost)
 }
 
 /// Several vectors at once share the loop's scalar work, and hide one another's latency.
@@ -434,17 +423,7 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
     let (op, width) = (graph[node].op, lanes.count() as f32);
     match op {
         _ if plan.covered.contains(&node) && op.is_check() => 0.0,
-        Op::Store(access)
-            if context.facts.narrow(access.region).is_some()
-                && !can_store_narrow(graph, context, plan, node, lanes) =>
-        {
-            f32::INFINITY
-        }
         Op::Store(_) if matches!(plan.index_shape(graph, node), Shape::Strided(1 | -1)) => STORE,
-        // AVX2 has no scatter. And a global scalar need not lie in the block that scatters address.
-        Op::Store(access) if lanes == Lanes::Eight || is_scalar_global(context, access.region) => {
-            f32::INFINITY
-        }
         Op::Store(_) => SCATTERED_LANE * width + STALL / 2.0,
         _ if op.is_check() && plan.index_shape(graph, node) == UNIFORM => 2.0 * SIMPLE,
         _ if op.is_check() => 4.0 * OPERATION,
@@ -466,23 +445,4 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
         Op::Binary(Bin::Mul) | Op::Select(_) | Op::TrailingZeros => 2.0 * OPERATION,
         _ => OPERATION,
     }
-}
-
-fn is_scalar_global(context: &Context, region: Region) -> bool {
-    matches!(region, Region::Global(global) if context.module.globals[global].len.is_none())
-}
-
-/// No scatter takes narrow elements. AVX2 has no mask for them either, so it must store back the rest.
-fn can_store_narrow(
-    graph: &Graph,
-    context: &Context,
-    plan: &Plan,
-    store: Value,
-    lanes: Lanes,
-) -> bool {
-    let is_masked =
-        !plan.control.runs_in_every_lane(graph[store].block) || plan.may_stray.contains(&store);
-    let may_store_back = context.facts.effects.is_unshared(plan.reference(store).region);
-    matches!(plan.index_shape(graph, store), Shape::Strided(1 | -1))
-        && (lanes == Lanes::Sixteen || !is_masked || may_store_back)
 }

@@ -13,7 +13,7 @@ use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::Reference;
 use crate::opt::analysis::simple_loop::SimpleLoop;
-use crate::opt::ssa::{EdgeId, Graph, Op, Region, Type, Value};
+use crate::opt::ssa::{EdgeId, Graph, Op, Type, Value};
 
 /// With at most so many trips in one of its loops, a nest takes not much longer than a single loop may.
 const SHORT_LOOP: u32 = 16;
@@ -43,36 +43,36 @@ impl Plan<'_> {
         let repeats_with = |node: Value| {
             self.may_interleave(graph, node, nodes[last]) || !self.schedule.moved.is_empty()
         };
-        let is_checked = |at: usize, region: Region| {
-            let (access, len) = (&graph[nodes[at]], region_len(graph, context, region));
-            nodes[..at].iter().any(|&check| {
-                graph.as_index_check(check).is_some_and(|(index, limit)| {
-                    index == access.args[0]
-                        && match len {
-                            Some(len) => graph[limit].range.is_index_below(len + 1),
-                            // A constant is some other array's length.
-                            None => graph.as_const(limit).is_none(),
-                        }
-                        && self.body.flow.dominates(graph[check].block, access.block)
-                })
-            })
-        };
-        // The first lane makes such an access in any case, or else its index is clamped.
-        let is_fixed = |node: Value, region: Region| {
-            let is_clamped =
-                graph[node].ty == Type::Int && region_len(graph, context, region).is_some();
-            self.body.is_invariant(graph, graph[node].args[0])
-                && (self.control.runs_in_every_lane(graph[node].block) || is_clamped)
-        };
         let runs_ahead = |&(at, &node): &(usize, &Value)| {
             graph[node].op.region().is_some_and(|region| {
+                let len = region_len(graph, context, region);
                 (at < last || repeats_with(node))
                     && !self.covered.contains(&node)
-                    && !is_fixed(node, region)
-                    && !is_checked(at, region)
+                    && !self.has_safe_fixed_index(graph, node, len)
+                    && !nodes[..at].iter().any(|&check| self.protects(graph, check, node, len))
             })
         };
         nodes.iter().enumerate().filter(runs_ahead).map(|(_, &node)| node).collect()
+    }
+
+    /// Whether a node checks the index of a later access, against that array's length.
+    fn protects(&self, graph: &Graph, check: Value, access: Value, len: Option<u32>) -> bool {
+        let Some((index, limit)) = graph.as_index_check(check) else { return false };
+        let is_own_length = match len {
+            Some(len) => graph[limit].range.is_index_below(len + 1),
+            // A constant is some other array's length.
+            None => graph.as_const(limit).is_none(),
+        };
+        is_own_length
+            && index == graph[access].args[0]
+            && self.body.flow.dominates(graph[check].block, graph[access].block)
+    }
+
+    /// Whether an index is invariant, and either the first lane uses it in any case or it is clamped.
+    fn has_safe_fixed_index(&self, graph: &Graph, access: Value, len: Option<u32>) -> bool {
+        let is_clamped = graph[access].ty == Type::Int && len.is_some();
+        self.body.is_invariant(graph, graph[access].args[0])
+            && (self.control.runs_in_every_lane(graph[access].block) || is_clamped)
     }
 
     /// The loads whose index or mask may come from an element that an earlier lane is about to overwrite.

@@ -53,46 +53,48 @@ use plan::Plan;
 pub const PASS: Pass = Pass {
     name: "vectorisation",
     purpose: "Does several iterations at once, in the lanes of a vector.",
-    run: |graph, flow, context| run(graph, flow, context, is_original, |_, _| false),
+    run: |graph, flow, context| run(graph, flow, context, Scope::All),
 };
 
-/// Leaves a loop to index-set splitting, if that applies and no loop round it is the better choice.
-pub const BEFORE_SPLITTING: Pass = Pass {
-    run: |graph, flow, context| {
-        run(graph, flow, context, is_original, index_set_splitting::applies_to)
-    },
-    ..PASS
-};
+pub const BEFORE_SPLITTING: Pass =
+    Pass { run: |graph, flow, context| run(graph, flow, context, Scope::NotToBeSplit), ..PASS };
 
-/// For the loops that [`inspector`], [`skipping`] and [`distribution`] have taken out of others.
 pub const PARTS: Pass = Pass {
     name: "vectorisation of parts",
     purpose: "Vectorises the loop that the pass before has taken out of another.",
-    run: |graph, flow, context| {
-        run(graph, flow, context, |header| header.role.is_part(), |_, _| false)
-    },
+    run: |graph, flow, context| run(graph, flow, context, Scope::Parts),
 };
 
-/// For the loops in which if-conversion of stores, and then scalar replacement, have uncovered a scan.
 pub const AGAIN: Pass = Pass {
     name: "late vectorisation",
     purpose: "Vectorises a loop whose iterations no longer meet in memory.",
-    run: |graph, flow, context| {
-        run(
-            graph,
-            flow,
-            context,
-            |header| header.carries_element && header.role != Role::Remainder,
-            |_, _| false,
-        )
-    },
+    run: |graph, flow, context| run(graph, flow, context, Scope::NewScans),
 };
 
 /// A loop that runs once, for fewer iterations than this, is over in microseconds anyway.
 const FEWEST_TRIPS_IN_ALL: u32 = 10_000;
 
-fn is_original(header: &BlockData) -> bool {
-    header.role == Role::Original
+/// The loops that one run of the vectoriser works on.
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    /// The source's loops.
+    All,
+    /// The same, but index-set splitting gets its loops first, unless a loop round them is the better choice.
+    NotToBeSplit,
+    /// Those that [`inspector`], [`skipping`] and [`distribution`] have taken out of others.
+    Parts,
+    /// Those in which if-conversion of stores, and then scalar replacement, have uncovered a scan.
+    NewScans,
+}
+
+impl Scope {
+    fn includes(self, header: &BlockData) -> bool {
+        match self {
+            Scope::All | Scope::NotToBeSplit => header.role == Role::Original,
+            Scope::Parts => header.role.is_part(),
+            Scope::NewScans => header.carries_element && header.role != Role::Remainder,
+        }
+    }
 }
 
 fn is_worth_trying(graph: &Graph, body: &SimpleLoop) -> bool {
@@ -121,13 +123,7 @@ fn candidates_for_parts<'a>(
         .filter(|body| body.counter(graph).is_some_and(|counter| counter.is_cheap()))
 }
 
-fn run(
-    graph: &mut Graph,
-    flow: &Flow,
-    context: &Context,
-    is_wanted: fn(&BlockData) -> bool,
-    must_wait: fn(&Graph, SimpleLoop) -> bool,
-) -> bool {
+fn run(graph: &mut Graph, flow: &Flow, context: &Context, scope: Scope) -> bool {
     let frequencies = frequencies(graph, flow);
     // Inner loops come first. Each has the cost of one run of it, in its best form.
     let mut costs: Table<LoopId, f32> = Table::with_capacity(flow.loops.len());
@@ -137,15 +133,15 @@ fn run(
         let mut nest = flow
             .loops_around(loop_.header)
             .take_while(|loop_| loop_.height <= plan::MOST_INNER_LEVELS);
-        let is_in_wanted = nest.any(|loop_| is_wanted(&graph[loop_.header]));
+        let is_in_scope = nest.any(|loop_| scope.includes(&graph[loop_.header]));
         let Some(body) = SimpleLoop::of(graph, flow, loop_)
-            .filter(|body| is_in_wanted && is_worth_trying(graph, body))
+            .filter(|body| is_in_scope && is_worth_trying(graph, body))
         else {
             costs.push(0.0);
             continue;
         };
         let scalar = cost::of_scalar_loop(graph, &body, &frequencies, &costs);
-        if !is_wanted(&graph[loop_.header]) {
+        if !scope.includes(&graph[loop_.header]) {
             costs.push(scalar.total());
             continue;
         }
@@ -163,7 +159,10 @@ fn run(
             chosen.push(planned);
         }
     }
-    for (plan, _) in chosen.extract_if(.., |(plan, _)| must_wait(graph, plan.body)) {
+    let is_to_be_split = |(plan, _): &mut (Plan, Choice)| {
+        scope == Scope::NotToBeSplit && index_set_splitting::applies_to(graph, plan.body)
+    };
+    for (plan, _) in chosen.extract_if(.., is_to_be_split) {
         outcomes.retain(|(body, _)| body.header != plan.body.header);
     }
     for (body, outcome) in outcomes {

@@ -146,7 +146,7 @@ impl Simplifier<'_> {
             _ if node.ty.lanes().is_some() && node.op.is_pure() => {
                 return Some(self.reduce_vector(value));
             }
-            Op::Address(_) | Op::Distance => return Some(self.number(value)),
+            Op::Address(_) | Op::Distance | Op::WidestVector => return Some(self.number(value)),
             Op::TrailingZeros => {
                 let known =
                     self.graph.as_const(node.args[0]).map(|number| number.trailing_zeros() as i32);
