@@ -33,11 +33,10 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
             continue;
         }
         let writes = context.facts.effects.writes_in(graph, body.blocks());
-        let is_kept = |region: Region| {
-            !matches!(region, Region::Pointer(_)) && memory_of(region) & writes == 0
-        };
         let loads = graph.nodes_in(body.blocks()).filter(|&node| {
-            graph[node].ty == Type::Int && graph[node].op.region().is_some_and(is_kept)
+            graph[node].ty == Type::Int
+                && graph[node].op.region().is_some_and(|region| memory_of(region) & writes == 0)
+                && graph.pointer_of(node).is_none_or(|pointer| body.is_invariant(graph, pointer))
         });
         let loads: Values = loads.collect();
         for &load in loads.iter().filter(|_| loads.len() > 1) {
@@ -53,6 +52,21 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     changed
 }
 
+/// How the first iteration's load may be done in front of the loop.
+fn first_load_runs(graph: &Graph, body: SimpleLoop, load: Value) -> Speculation {
+    let block = graph[load].block;
+    let mut earlier = graph[block].nodes.iter().take_while(|&&node| node != load);
+    if block == body.header && !earlier.any(|&node| graph[node].op.may_stop()) {
+        Speculation::Safe
+    } else if body.always_runs(block)
+        && !graph[load].op.region().is_some_and(Region::has_unknown_length)
+    {
+        Speculation::IfClamped
+    } else {
+        Speculation::Never
+    }
+}
+
 /// A load whose index is `scale * param + offset`.
 struct Translation<'a> {
     body: SimpleLoop<'a>,
@@ -62,7 +76,7 @@ struct Translation<'a> {
     offset: Polynomial,
     /// For each value that may become the parameter's next, the element at that position.
     elements: FxHashMap<Value, Value>,
-    /// The joins among those values, each after its operands.
+    /// The joins and selections among those values, each after its operands.
     choices: Values,
 }
 
@@ -73,7 +87,8 @@ impl<'a> Translation<'a> {
         loads: &[Value],
         load: Value,
     ) -> Option<Translation<'a>> {
-        if body.stride(graph, graph[load].args[0]).is_some() || !body.always_runs(graph[load].block)
+        if body.stride(graph, graph[load].args[0]).is_some()
+            || first_load_runs(graph, body, load) == Speculation::Never
         {
             return None;
         }
@@ -111,6 +126,7 @@ impl<'a> Translation<'a> {
         let index = self.scale.times(&evolution.of(graph, value))?.plus(1, &self.offset)?;
         let is_it = |&&other: &&Value| {
             graph[other].op == graph[self.load].op
+                && graph.pointer_of(other) == graph.pointer_of(self.load)
                 && flow.dominates(graph[other].block, user)
                 && evolution.of(graph, graph[other].args[0]) == index
         };
@@ -118,16 +134,21 @@ impl<'a> Translation<'a> {
             self.elements.insert(value, element);
             return Some(());
         }
-        if node.op != Op::Param
-            || node.block == self.body.header
-            || self.body.is_invariant(graph, value)
-        {
-            return None;
+        match node.op {
+            _ if self.body.is_invariant(graph, value) => return None,
+            Op::Param if node.block != self.body.header => {
+                for &edge in flow.preds(node.block) {
+                    self.follow(graph, evolution, loads, graph.passed_for(edge, value), edge.from)?;
+                }
+            }
+            Op::Select(_) => {
+                for &arm in &node.args[2..] {
+                    self.follow(graph, evolution, loads, arm, node.block)?;
+                }
+            }
+            _ => return None,
         }
-        for &edge in flow.preds(node.block) {
-            self.follow(graph, evolution, loads, graph.passed_for(edge, value), edge.from)?;
-        }
-        // The join stands for its own element until that is made.
+        // The choice stands for its own element until that is made.
         self.elements.insert(value, value);
         self.choices.push(value);
         Some(())
@@ -135,12 +156,9 @@ impl<'a> Translation<'a> {
 
     fn apply(mut self, graph: &mut Graph, context: &Context) {
         let (body, at) = (self.body, self.body.preheader());
-        for &join in &self.choices {
-            for &edge in body.flow.preds(graph[join].block) {
-                let element = self.elements[&graph.passed_for(edge, join)];
-                graph[edge].args.push(element);
-            }
-            self.elements.insert(join, graph.add_param(graph[join].block, Type::Int));
+        for &choice in &self.choices {
+            let element = self.choose_element(graph, choice);
+            self.elements.insert(choice, element);
         }
         graph.site = graph[self.load].site;
         let (scale, start) = (self.scale.emit(graph, at), graph.passed_for(body.entry, self.param));
@@ -159,11 +177,28 @@ impl<'a> Translation<'a> {
                 graph[check].args[0] = first_index;
             }
         }
-        let first = graph.create(at, graph[self.load].op, Type::Int, &[first_index]);
-        speculate(graph, context, first, at, Speculation::IfClamped);
+        let args: Values = [first_index].into_iter().chain(graph.pointer_of(self.load)).collect();
+        let first = graph.create(at, graph[self.load].op, Type::Int, &args);
+        speculate(graph, context, first, at, first_load_runs(graph, body, self.load));
         let kept =
             body.add_param(graph, first, self.elements[&graph.passed_for(body.back, self.param)]);
         graph.replace(self.load, kept);
+    }
+
+    /// Chooses among elements as a join or a selection does among their positions.
+    fn choose_element(&self, graph: &mut Graph, choice: Value) -> Value {
+        let block = graph[choice].block;
+        if let (Op::Select(cond), &[lhs, rhs, yes, no]) =
+            (graph[choice].op, &graph[choice].args[..])
+        {
+            graph.site = graph[choice].site;
+            return graph.select(block, cond, [lhs, rhs, self.elements[&yes], self.elements[&no]]);
+        }
+        for &edge in self.body.flow.preds(block) {
+            let element = self.elements[&graph.passed_for(edge, choice)];
+            graph[edge].args.push(element);
+        }
+        graph.add_param(block, Type::Int)
     }
 
     fn len(&self, graph: &Graph, context: &Context) -> Option<u32> {

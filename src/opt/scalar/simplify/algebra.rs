@@ -4,8 +4,8 @@
 use super::Simplifier;
 use crate::opt::ssa::{Bin, Op, Value};
 
-/// How deep into a sum an index's constant is looked for.
-const INDEX_DEPTH: u32 = 3;
+/// How deep into an index its constant is looked for. Five levels cover `((x + 1) * n + y) * n + z`.
+const INDEX_DEPTH: u32 = 5;
 
 impl Simplifier<'_> {
     pub(super) fn rewrite(&mut self, op: Bin, lhs: Value, rhs: Value) -> Option<Value> {
@@ -158,6 +158,14 @@ impl Simplifier<'_> {
 
     /// A value and a constant that add up to `value`.
     fn without_constants(&mut self, value: Value, depth: u32) -> (Value, i32) {
+        if let Some((row, width)) =
+            self.graph.as_binary_const(value, Bin::Mul).filter(|_| depth > 0)
+        {
+            return match self.without_constants(row, depth - 1) {
+                (same, _) if same == row => (value, 0),
+                (row, rows) => (self.binary_const(Bin::Mul, row, width), rows.wrapping_mul(width)),
+            };
+        }
         let sum = [Bin::Add, Bin::Sub]
             .into_iter()
             .find_map(|op| Some((op, self.graph.as_binary(value, op)?)));
