@@ -15,6 +15,7 @@ use crate::opt::analysis::alias::Address;
 use crate::opt::analysis::cost;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{Block, Copier, Edge, Exit, Flow, Graph, Node, Op, Type, Value, Values};
+use crate::opt::vectorise::MOST_INNER_LEVELS;
 use crate::opt::{Context, Pass};
 
 /// No branch costs more than an arm of this many nodes.
@@ -24,6 +25,8 @@ const STORE_BACK: f32 = 2.0;
 /// In a loop that may yet be vectorised, selections may cost so many cycles more than the branch.
 /// The vectoriser knows a minimum with its position only in that form.
 const VECTOR_ALLOWANCE: f32 = 1.0;
+/// A loop with more blocks than this for each level of its nest is unlikely to be vectorised.
+const BLOCKS_IN_VECTOR_LOOP: usize = 18;
 /// The most nodes in an arm that is copied.
 const LONGEST_SHARED: usize = 4;
 
@@ -69,7 +72,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> boo
         let has_store = diamond.shared_store.is_some()
             || diamond.nodes().any(|node| graph[node].op.has_effect());
         let allowance =
-            if is_early && is_in_counted_loop(graph, flow, head) { VECTOR_ALLOWANCE } else { 0.0 };
+            if is_early && may_be_vectorised(graph, flow, head) { VECTOR_ALLOWANCE } else { 0.0 };
         if is_early && has_store
             || diamond.selected(graph).any(|(result, _)| dispatch_indices.contains(&result))
             || !diamond.is_safe(graph, flow, context)
@@ -223,11 +226,11 @@ impl Diamond {
     }
 }
 
-fn is_in_counted_loop(graph: &Graph, flow: &Flow, block: Block) -> bool {
+fn may_be_vectorised(graph: &Graph, flow: &Flow, block: Block) -> bool {
     flow.loop_of(block).is_some_and(|loop_| {
         let (blocks, params) = (flow.blocks(loop_), &graph[loop_.header].params);
-        loop_.is_innermost()
-            && blocks.len() <= LONGEST_ARM
+        loop_.height <= MOST_INNER_LEVELS
+            && blocks.len() <= BLOCKS_IN_VECTOR_LOOP * (1 + loop_.height as usize)
             && !graph.has_call(blocks)
             && params.iter().any(|&param| SimpleLoop::is_counter(graph, flow, param))
     })

@@ -137,11 +137,13 @@ pub fn of_scalar_loop(
     ScalarCost { iteration: iteration.max(latency) + ending / trips, trips }
 }
 
+/// `replaces_vectors` says that an inner loop would be vectorised instead, so that this one adds no code.
 pub fn choose(
     graph: &Graph,
     context: &Context,
     plan: &Plan,
     scalar: ScalarCost,
+    replaces_vectors: bool,
 ) -> Result<Choice, Obstacle> {
     let most_trips = plan.body.most_trips(graph).unwrap_or(u32::MAX);
     let mut allowed = plan.possible_lanes(graph, context)?;
@@ -171,7 +173,8 @@ pub fn choose(
                 overhead + iteration * (trips / width).floor() + scalar.iteration * (trips % width)
             }
         };
-        let pays = |trips: f32| total(trips) <= WORTHWHILE * scalar.iteration * trips;
+        let share = if replaces_vectors { 1.0 } else { WORTHWHILE };
+        let pays = |trips: f32| total(trips) <= share * scalar.iteration * trips;
         let mut cost = total(scalar.trips);
         // This loop may turn out short every time. Charge for that, so that the outer loop can win.
         if !is_counted && has_same_length_each_time(graph, plan) {

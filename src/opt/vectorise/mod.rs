@@ -47,8 +47,8 @@ use crate::opt::loops::index_set_splitting;
 use crate::opt::ssa::{BlockData, Flow, Graph, Loop, LoopId, Role};
 use crate::opt::{Context, Pass};
 use cost::Choice;
-pub use plan::LARGEST_LOOP;
 use plan::Plan;
+pub use plan::{LARGEST_LOOP, MOST_INNER_LEVELS};
 
 pub const PASS: Pass = Pass {
     name: "vectorisation",
@@ -130,9 +130,8 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, scope: Scope) -> bool 
     let mut chosen: Vec<(Plan, Choice)> = Vec::new();
     let (mut outcomes, earlier_remarks) = (Vec::new(), graph.remarks.len());
     for loop_ in flow.loops.iter() {
-        let mut nest = flow
-            .loops_around(loop_.header)
-            .take_while(|loop_| loop_.height <= plan::MOST_INNER_LEVELS);
+        let mut nest =
+            flow.loops_around(loop_.header).take_while(|loop_| loop_.height <= MOST_INNER_LEVELS);
         let is_in_scope = nest.any(|loop_| scope.includes(&graph[loop_.header]));
         let Some(body) = SimpleLoop::of(graph, flow, loop_)
             .filter(|body| is_in_scope && is_worth_trying(graph, body))
@@ -145,8 +144,9 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, scope: Scope) -> bool 
             costs.push(scalar.total());
             continue;
         }
+        let is_inner = |(inner, _): &(Plan, Choice)| flow.contains(loop_, inner.body.header);
         let planned = Plan::new(graph, context, body).and_then(|plan| {
-            let choice = cost::choose(graph, context, &plan, scalar)?;
+            let choice = cost::choose(graph, context, &plan, scalar, chosen.iter().any(is_inner))?;
             Ok((plan, choice))
         });
         costs.push(planned.as_ref().map_or(scalar.total(), |(_, choice)| choice.cost));
@@ -155,7 +155,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, scope: Scope) -> bool 
             planned.as_ref().map(|(_, choice)| choice.width()).map_err(|&obstacle| obstacle),
         ));
         if let Ok(planned) = planned {
-            chosen.retain(|(inner, _)| !flow.contains(loop_, inner.body.header));
+            chosen.retain(|other| !is_inner(other));
             chosen.push(planned);
         }
     }
