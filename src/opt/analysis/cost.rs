@@ -50,7 +50,6 @@ fn latency(graph: &Graph, value: Value) -> f32 {
         Op::Binary(Bin::Mul) => 3.0,
         Op::Load(_) | Op::Binary(Bin::MulHigh(_) | Bin::MulHighSigned(_)) => 4.0,
         Op::Select(_) | Op::Binary(Bin::Min | Bin::Max) => 2.0,
-        Op::Param => 0.0,
         _ => 1.0,
     }
 }
@@ -71,11 +70,21 @@ fn traced_latency(
     if flow.is_invariant(graph, loop_, value) || SimpleLoop::is_counter(graph, flow, value) {
         return None;
     }
-    if graph[value].op == Op::Param {
-        return Some(0.0);
+    let operand = |arg: Value| traced_latency(graph, flow, loop_, arg, depth.checked_sub(1)?);
+    let node = &graph[value];
+    match node.op {
+        Op::Param if node.block == loop_.header => Some(0.0),
+        // An inner loop is taken to start afresh in each iteration.
+        Op::Param if flow.headed_by(node.block).is_some() => None,
+        // Past a join, the processor goes on with the result of the arm that it has guessed.
+        Op::Param => {
+            let arms = flow.given_for(graph, value).take(2);
+            Some(arms.filter_map(operand).reduce(f32::min).unwrap_or(0.0))
+        }
+        _ => Some(
+            node.args.iter().copied().filter_map(operand).reduce(f32::max)? + latency(graph, value),
+        ),
     }
-    let operand = |&arg: &Value| traced_latency(graph, flow, loop_, arg, depth.checked_sub(1)?);
-    Some(graph[value].args.iter().filter_map(operand).reduce(f32::max)? + latency(graph, value))
 }
 
 /// For each value, whether a later iteration of some loop waits for it.
@@ -107,25 +116,23 @@ pub fn dispatch_indices(graph: &Graph, flow: &Flow) -> FxHashSet<Value> {
         }
     }
     let multiway = tests.into_iter().filter(|&(_, cases)| cases >= FEWEST_CASES);
-    let mut pending: Vec<Value> = multiway.filter_map(|it| index_behind(graph, it.0)).collect();
+    let tested = sources(graph, flow, multiway.map(|(tested, _)| tested).collect());
+    let loads = tested.into_iter().filter(|&value| matches!(graph[value].op, Op::Load(_)));
+    sources(graph, flow, loads.map(|load| graph[load].args[0]).collect())
+}
+
+/// Some values, and those that they come from through joins and through operations with a constant.
+fn sources(graph: &Graph, flow: &Flow, mut pending: Vec<Value>) -> FxHashSet<Value> {
     let mut found = FxHashSet::default();
     while let Some(value) = pending.pop() {
-        let base = graph.base_and_offset(value).0.filter(|&base| graph[base].op == Op::Param);
-        if let Some(param) = base.filter(|&param| found.insert(param)) {
-            pending.extend(flow.given_for(graph, param));
+        match (graph[value].op, &graph[value].args[..]) {
+            _ if !found.insert(value) => {}
+            (Op::Param, _) => pending.extend(flow.given_for(graph, value)),
+            (Op::Binary(_), &[lhs, rhs]) if graph.as_const(rhs).is_some() => pending.push(lhs),
+            _ => {}
         }
     }
     found
-}
-
-/// The index of the element that a value is, or is a field of.
-fn index_behind(graph: &Graph, value: Value) -> Option<Value> {
-    let operand = |value: &Value| match (graph[*value].op, &graph[*value].args[..]) {
-        (Op::Binary(_), &[lhs, rhs]) => graph.as_const(rhs).map(|_| lhs),
-        _ => None,
-    };
-    let load = std::iter::successors(Some(value), operand).take(TRACED_DEPTH as usize).last()?;
-    matches!(graph[load].op, Op::Load(_)).then(|| graph[load].args[0])
 }
 
 pub fn is_unpredictable(graph: &Graph, head: Block) -> bool {
