@@ -470,8 +470,61 @@ fn a_later_lanes_long_nest_does_not_hold_up_a_failure() {
             s += h + b[d[i]];
         }
         printi(s);";
-    assert!(!remarks_on(text).contains("a.lpis:2: this loop is vectorised"));
     assert_prints(text, "100", "a.lpis:5: index 10000 is outside an array of size 1000: `b`");
+}
+
+#[test]
+fn no_inner_loop_of_a_later_iteration_holds_up_a_failure() {
+    // Iteration 1 would never end, but only the check of iteration 0 says so.
+    let endless = "for (int j = 0; j <= x; j++) s = s * s + j; x = 5 * x + k; r[i] = s + u[x];";
+    // Iteration 5 takes for ever, and the division fails in iteration 2, or in round 1999 of iteration 0.
+    let distributed = "for (int p = 0; p < t; p++) for (int q = 0; q < t; q++) s = s * s + p + q; \
+        printi(s / d); d = d / 2;";
+    let in_rounds = "for (int p = 0; p < u[i] + 2000; p++) { \
+        for (int q = 0; q < t; q++) s = s * s + p + q; s = s + 1000 / (1999 - p + i); } r[i] = s;";
+    for (body, expected) in [
+        (endless, "a.lpis:2: index 2147483647 is outside an array of size 1000: `u`"),
+        (distributed, "0\n1\na.lpis:2: division by zero"),
+        (in_rounds, "a.lpis:2: division by zero"),
+    ] {
+        let text = format!(
+            "int w[1000], u[1000], r[1000]; int n, k, d, x; scani(n); scani(k); scani(d); w[5] = k;
+            for (int i = 0; i < n; i++) {{ int s = i, t = w[i]; {body} }}
+            u[n % 7] = 1; printi(r[n % 9]);"
+        );
+        assert_prints(&text, "100 2147483647 2", expected);
+    }
+}
+
+#[test]
+fn work_done_ahead_uses_no_index_that_only_the_later_work_checks() {
+    let text = "int a[1000], b[1000], d[1000]; int x, m, k;
+        # int f(int n, int c, int q) { int s;
+            for (int i = 0; i < n; i++) {
+                s = s * s + a[x] / q / q;
+                int t = 5 * x + c;
+                if (s > 7) { b[t]++; x = t; } else { d[t]--; x = t; }
+            }
+            return s; }
+        scani(m); scani(k); a[m % 7] = m;
+        printi(f(m, k, m - 97)); printi(f(m, k, m)); printi(b[m % 9] + d[m % 9]);";
+    let failure = "a.lpis:6: index 1000000000 is outside an array of size 1000: `d`";
+    assert_prints(text, "100 1000000000", failure);
+}
+
+#[test]
+fn a_fixed_element_is_not_loaded_in_an_inner_loop_that_only_a_later_iteration_enters() {
+    let text =
+        "int a[100000], b[1000]; int n, m, k, c, s, x; scani(n); scani(m); scani(k); scani(c);
+        b[n % 7] = 1;
+        for (int i = 0; i < n; i++) {
+            if (k >= 0 && k < x) for (int j = 0; j < m; j++) a[j * n + i] = a[k] + j * j / 7;
+            x = 5 * x + c;
+            s += b[x];
+        }
+        printi(s + a[n % 9]);";
+    let failure = "a.lpis:6: index 1000000001 is outside an array of size 1000: `b`";
+    assert_prints(text, "100 100 1000000000 1000000001", failure);
 }
 
 /// A BPL recursion from `pi1` down to 1, which sums up quotients of the `vi2` that `start` sets.

@@ -5,7 +5,7 @@ use super::conditions::range_of;
 use super::polynomial::Polynomial;
 use super::simple_loop::SimpleLoop;
 use crate::ir::Cond;
-use crate::opt::ssa::{Bin, Block, Comparison, EdgeId, Graph, Op, Value};
+use crate::opt::ssa::{Bin, Block, Comparison, EdgeId, Graph, Op, Range, Value};
 
 /// The trip counts that are assumed: of a counted loop, and of one whose length comes from data.
 const USUAL_TRIPS: f32 = 100.0;
@@ -112,36 +112,32 @@ impl SimpleLoop<'_> {
         self.most_trips(graph).map_or(guess, |most| guess.min(FILLED * most as f32))
     }
 
-    /// Whether it cannot run for ever.
-    pub fn must_end(&self, graph: &Graph) -> bool {
-        self.counter(graph).is_some_and(|counter| counter.is_exact(graph))
-            || self.most_trips(graph).is_some()
-    }
-
     /// The most iterations that the loop can complete, by the ranges of its induction variables and
     /// the lengths of the arrays that they are checked against.
     pub fn most_trips(&self, graph: &Graph) -> Option<u32> {
-        let steps_within = |value: Value, width: u32| {
-            let size = self.stride(graph, value).filter(|&stride| stride != 0)?.unsigned_abs();
-            // A step must not be able to wrap round from one end of the range to the other.
-            width.checked_add(size).map(|_| width / size + 1)
-        };
         let by_range = |&param: &Value| {
-            steps_within(param, graph[param].range.high.abs_diff(graph[param].range.low))
+            let Range { low, high } = graph[param].range;
+            self.steps_within(graph, param, high.abs_diff(low))
         };
+        let by_ranges = graph[self.header].params.iter().filter_map(by_range);
+        by_ranges.chain(self.most_trips_by_checks(graph)).chain(self.trips(graph)).min()
+    }
+
+    /// As [`most_trips`](Self::most_trips), by the checks alone.
+    pub fn most_trips_by_checks(&self, graph: &Graph) -> Option<u32> {
         let by_check = |check: Value| {
             let (index, len) =
                 graph.as_index_check(check).filter(|_| self.always_runs(graph[check].block))?;
-            steps_within(index, graph[len].range.high.max(1) as u32 - 1)
+            self.steps_within(graph, index, graph[len].range.high.max(1) as u32 - 1)
         };
-        let by_checks = graph.nodes_in(self.blocks()).filter_map(by_check);
-        graph[self.header]
-            .params
-            .iter()
-            .filter_map(by_range)
-            .chain(by_checks)
-            .chain(self.trips(graph))
-            .min()
+        graph.nodes_in(self.blocks()).filter_map(by_check).min()
+    }
+
+    /// For how many iterations an induction variable can stay in a range of this width.
+    fn steps_within(&self, graph: &Graph, value: Value, width: u32) -> Option<u32> {
+        let size = self.stride(graph, value).filter(|&stride| stride != 0)?.unsigned_abs();
+        // A step must not be able to wrap round from one end of the range to the other.
+        width.checked_add(size).map(|_| width / size + 1)
     }
 }
 
@@ -180,7 +176,7 @@ impl Counter {
     }
 
     /// How far the counter may step beyond its bound. `None` if it may miss the bound altogether.
-    fn overshoot(&self) -> Option<i32> {
+    pub fn overshoot(&self) -> Option<i32> {
         match self.cond {
             Cond::Ne => (self.step.unsigned_abs() == 1).then_some(0),
             Cond::Lt | Cond::Gt => Some(self.step - self.step.signum()),

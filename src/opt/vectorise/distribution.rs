@@ -122,10 +122,7 @@ impl<'a> Partition<'a> {
             this.add_segment(graph, segment, may_move)?;
         }
         this.find_passed(graph);
-        (known.iter().all(|pair| this.is_early(graph, *pair.1))
-            && this.keeps_order(graph, context)
-            && this.pays(graph))
-        .then_some(this)
+        (known.iter().all(|pair| this.is_early(graph, *pair.1)) && this.pays(graph)).then_some(this)
     }
 
     fn is_early(&self, graph: &Graph, value: Value) -> bool {
@@ -189,24 +186,6 @@ impl<'a> Partition<'a> {
         used.sort_unstable();
         used.dedup();
         self.passed = used.into();
-    }
-
-    /// If the late loop may stop the program, the early one has done iterations that the source never
-    /// reaches. Those must not hang in an inner loop, or load from outside an array.
-    fn keeps_order(&self, graph: &Graph, context: &Context) -> bool {
-        let (flow, blocks) = (self.body.flow, self.body.blocks());
-        let mut inner = blocks[1..].iter().filter_map(|&block| flow.headed_by(block));
-        let ends = |loop_| SimpleLoop::of(graph, flow, loop_).is_some_and(|it| it.must_end(graph));
-        let has_lengths =
-            !context.module.functions[graph.attributes.source].array_lengths.is_empty();
-        let is_unchecked = |&node: &Value| {
-            let region = graph[node].op.region();
-            region.is_some_and(|it| {
-                !context.settings.checks || matches!(it, Region::Pointer(_)) && !has_lengths
-            })
-        };
-        graph.nodes_in(blocks).all(|node| self.early.contains(&node) || !graph[node].op.may_stop())
-            || inner.all(ends) && !self.early.iter().any(is_unchecked)
     }
 
     fn pays(&self, graph: &Graph) -> bool {

@@ -16,7 +16,7 @@
 //! | Which blocks run under which mask | `control.rs` |
 //! | Which values differ from lane to lane | `divergence.rs` |
 //! | What each iteration hands to the next | `recurrences.rs`, `scans.rs` |
-//! | Whether the iterations can run side by side | `plan.rs`, `fallback.rs` |
+//! | Whether the iterations can run side by side | `plan.rs`, `fallback.rs`, `running_ahead.rs` |
 //! | Whether that pays, and for which loop of a nest | `cost.rs` |
 //! | The tests in front, and the way back to the original | `guards.rs`, `versions.rs` |
 //! | The vector code | `emit/` |
@@ -33,6 +33,7 @@ mod guards;
 pub mod inspector;
 mod plan;
 mod recurrences;
+mod running_ahead;
 mod scans;
 pub mod skipping;
 mod strip_mining;

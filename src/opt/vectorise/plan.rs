@@ -46,8 +46,8 @@ pub struct Plan<'a> {
     pub stalls: bool,
     /// Whether the stores come after all else in an iteration.
     pub defers_stores: bool,
-    /// The inner loops that may never end. The vector loop stops if one runs very long, lest a later lane
-    /// hide the failure of an earlier one.
+    /// The vector loop stops if these inner loops run very long, lest a later lane hide the failure of an
+    /// earlier one.
     pub loops_with_trip_limit: Vec<Block>,
     /// The indices that are tested in front of the loop, and the checks and loads that this covers.
     pub bounds: Vec<Bound>,
@@ -431,29 +431,8 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// A lane must not fault in an iteration that the source would not run, because an earlier one leaves
-    /// the loop, fails a check or changes what was loaded. Such an access is tested in front, or else masked.
-    fn guard_unreached_accesses(
-        &mut self,
-        graph: &Graph,
-        context: &Context,
-        evolution: &mut Evolution,
-    ) -> Result<(), Obstacle> {
-        let loads = self.references.iter().filter(|it| self.is_speculative && !it.is_store);
-        let mut accesses: Vec<Value> = loads.map(|load| load.node).collect();
-        accesses.extend(self.accesses_ahead_of_checks(graph, context));
-        accesses.extend(self.loads_that_may_use_stale_values(graph));
-        let obstacle = if self.is_speculative { Obstacle::UnknownLength } else { Obstacle::Checks };
-        for access in accesses {
-            let len = region_len(graph, context, self.reference(access).region).ok_or(obstacle)?;
-            self.test_in_front(graph, evolution, access, Polynomial::constant(len as i32));
-            self.may_stray.extend(Some(access).filter(|it| !self.covered.contains(it)));
-        }
-        Ok(())
-    }
-
     /// Covers a check or an access by a test that its index is below `len`, if that can be made in front.
-    fn test_in_front(
+    pub(super) fn test_in_front(
         &mut self,
         graph: &Graph,
         evolution: &mut Evolution,

@@ -9,9 +9,6 @@ use crate::opt::ssa::{
 };
 use crate::opt::vectorise::divergence::Shape;
 
-/// An inner loop that runs so often may well be endless. It has then taken some milliseconds.
-const MOST_INNER_TRIPS: i32 = 1 << 20;
-
 impl Writer<'_> {
     /// The first block's mask and parameters are known already.
     pub(super) fn blocks(&mut self, blocks: &[Block]) {
@@ -250,7 +247,7 @@ impl Writer<'_> {
             self.go_on_if(any, preheader, Edge { to: after, args: blanks.clone() });
         }
         self.graph.jump(self.at, header, &first);
-        let (params, preheader) = (self.params_like(header, &first), self.at);
+        let params = self.params_like(header, &first);
         originals.iter().zip(&params).for_each(|(&original, &copy)| self.bind(original, copy));
         self.block_masks
             .insert(inner.header, if is_divergent { Some(params[originals.len()]) } else { mask });
@@ -274,7 +271,7 @@ impl Writer<'_> {
             ((cond, compared.map(|value| self.scalar(value))), results)
         };
         if plan.loops_with_trip_limit.contains(&inner.header) {
-            again.args.push(self.limit_trips(preheader, header));
+            self.count_trip();
         }
         self.graph.branch(self.at, cond, compared, [again, Edge { to: after, args: results }]);
         self.graph[self.at].prediction = Some(Prediction { first: 0.9, ..Prediction::LIKELY });
@@ -291,14 +288,13 @@ impl Writer<'_> {
         );
     }
 
-    /// Has an inner loop count down, and stop the vector loop at 0. Returns the count for its back edge.
-    fn limit_trips(&mut self, preheader: Block, header: Block) -> Value {
-        let (most, zero) = (self.graph.constant(MOST_INNER_TRIPS), self.graph.constant(0));
-        self.graph[preheader].edges[0].args.push(most);
-        let left = self.graph.add_param(header, Type::Int);
+    /// Counts down the trips that the inner loops have left, and stops the vector loop at 0.
+    fn count_trip(&mut self) {
+        let variable = self.trips_left.expect("a loop with a limit has it");
+        let (left, zero) = (self.append(Op::Get(variable), Type::Int, &[]), self.graph.constant(0));
         let left = self.binary_const(Bin::Add, left, -1);
+        self.append(Op::Set(variable), Type::Effect, &[left]);
         self.stop_unless((Cond::Ne, [left, zero]), None);
-        left
     }
 
     /// Adds the lanes that have left in this iteration to what was `collected` before.

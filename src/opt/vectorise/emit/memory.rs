@@ -284,8 +284,9 @@ impl Writer<'_> {
         if has_all_lanes && plan.references.iter().all(|other| offset(own, other).is_none()) {
             return (self.load_window(load, start, stride), 0);
         }
-        let is_inside =
-            has_all_lanes && self.graph[self.graph[load].args[0]].range.high <= len - stride;
+        let is_inside = has_all_lanes
+            && !plan.may_run_ahead(self.graph)
+            && self.graph[self.graph[load].args[0]].range.high <= len - stride;
         let parts = self.load_whole(load, start, stride, (!is_inside).then_some(len));
         self.windows.insert(load, parts.clone());
         (parts, 0)

@@ -14,10 +14,11 @@ use rustc_hash::FxHashMap;
 
 use super::divergence::Shape;
 use super::plan::Plan;
+use super::running_ahead::MOST_INNER_TRIPS;
 use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::ssa::{
-    Bin, Block, Edge, EdgeId, Graph, Lanes, Op, Region, Role, Type, Value, Values,
+    Bin, Block, Edge, EdgeId, Graph, Lanes, Op, Region, Role, Type, Value, Values, Variable,
 };
 
 /// How a version is entered and left.
@@ -67,6 +68,8 @@ struct Writer<'a> {
     stopped: Block,
     /// The floating-point state on entry, if any division needs another.
     float_state: Option<Value>,
+    /// Counts down the trips of the inner loops that have a limit.
+    trips_left: Option<Variable>,
 }
 
 /// Each iteration of the new loop works on `interleaved` vectors side by side.
@@ -102,6 +105,7 @@ pub fn vector_loop(
         stopping: None,
         stopped,
         float_state: None,
+        trips_left: None,
     };
     let known_count = this.graph.as_const(count);
     let has_tail = lanes == Lanes::Sixteen && known_count.is_none_or(|count| count % width != 0);
@@ -120,6 +124,12 @@ pub fn vector_loop(
     let done = this.binary(Bin::Sub, count, left);
     this.bind_state(state, done);
     this.block_masks.insert(plan.body.header, mask);
+    if !plan.loops_with_trip_limit.is_empty() {
+        let (variable, most) =
+            (this.graph.variables.push(Type::Int), this.graph.constant(MOST_INNER_TRIPS));
+        this.append(Op::Set(variable), Type::Effect, &[most]);
+        this.trips_left = Some(variable);
+    }
     this.take_steps_after(None);
     this.blocks(&plan.control.blocks);
     this.deferred_stores();
