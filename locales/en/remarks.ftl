@@ -6,7 +6,6 @@ remark_vectorised = this loop is vectorised, and does up to { $lanes } iteration
 remark_partly_vectorised = a part of this loop is vectorised, and does up to { $lanes } iterations at once
 remark_call = this loop is not vectorised, because it does input or output, or calls a function that is not inlined
 remark_operation = this loop is not vectorised, because it has an operation that vectors lack, such as clearing an array
-remark_store = this loop is not vectorised, because vectors have no instruction for one of its stores, such as one to elements that lie apart
 remark_size = this loop is not vectorised, because its body is too long
 remark_control_flow = this loop is not vectorised, because a jump in it enters or leaves an inner loop from the side
 remark_exits = this loop is not vectorised, because it can end early, after an iteration has stored a value or run an inner loop

@@ -4,7 +4,6 @@ remark_vectorised = este laço foi vetorizado e faz até { $lanes } iterações 
 remark_partly_vectorised = uma parte deste laço foi vetorizada e faz até { $lanes } iterações de uma vez
 remark_call = este laço não foi vetorizado, porque faz entrada ou saída, ou chama uma função que não foi expandida inline
 remark_operation = este laço não foi vetorizado, porque tem uma operação que não existe para vetores, como zerar um array
-remark_store = este laço não foi vetorizado, porque não há instrução vetorial para uma das suas escritas, como a de elementos afastados entre si
 remark_size = este laço não foi vetorizado, porque o seu corpo é longo demais
 remark_control_flow = este laço não foi vetorizado, porque um dos seus desvios entra em um laço interno, ou sai dele, pelo meio
 remark_exits = este laço não foi vetorizado, porque pode terminar mais cedo, depois de uma iteração gravar um valor ou executar um laço interno

@@ -24,7 +24,6 @@ pub enum Outcome {
 pub enum Obstacle {
     Call,
     Operation,
-    Store,
     Size,
     ControlFlow,
     Exits,
@@ -70,7 +69,6 @@ impl Obstacle {
         match self {
             Obstacle::Call => msg!(remark_call),
             Obstacle::Operation => msg!(remark_operation),
-            Obstacle::Store => msg!(remark_store),
             Obstacle::Size => msg!(remark_size),
             Obstacle::ControlFlow => msg!(remark_control_flow),
             Obstacle::Exits => msg!(remark_exits),

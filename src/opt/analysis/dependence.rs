@@ -15,7 +15,7 @@ pub const LARGEST_STRIDE: u32 = 1 << 24;
 /// The most rows apart that two accesses to one column are followed.
 const MOST_ROWS: u32 = 16;
 /// In a shorter row, the lanes of one vector would reach into the next.
-const SHORTEST_ROW: u32 = 8;
+pub const SHORTEST_ROW: u32 = 8;
 /// The most columns that two neighbours in a matrix lie apart.
 const MOST_COLUMNS: u32 = 7;
 

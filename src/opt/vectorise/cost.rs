@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::divergence::{Shape, UNIFORM};
-use super::emit::memory::{LoadKind, load_kind};
+use super::emit::memory::{LoadKind, StoreKind, load_kind, store_kind};
 use super::plan::{Obstacle, Plan};
 use super::recurrences::Recurrence;
 use crate::base::options::Isa;
@@ -30,6 +30,8 @@ const LOAD: f32 = 0.8;
 const STORE: f32 = 1.5;
 const GATHERED_LANE: f32 = 1.5;
 const SCATTERED_LANE: f32 = 1.8;
+/// Taking one lane's index and value out of their vectors, and storing it.
+const STORED_LANE: f32 = 3.5;
 const DIVISION: f32 = 13.0;
 /// The cycles until the result of a simple operation is ready, and that of a division, a gather or a scan.
 const LATENCY: f32 = 1.5;
@@ -146,18 +148,19 @@ pub fn choose(
     replaces_vectors: bool,
 ) -> Result<Choice, Obstacle> {
     let most_trips = plan.body.most_trips(graph).unwrap_or(u32::MAX);
-    let mut allowed = plan.possible_lanes(graph, context)?;
-    // Eight lanes serve every processor, so a loop of just eight iterations needs no more.
-    if plan.body.trips(graph) == Some(8) && !plan.is_speculative && allowed.len() > 1 {
-        allowed.retain(|&lanes| lanes == Lanes::Eight);
-    }
+    let counts = context.settings.isa.vector_lanes().iter().copied();
+    let mut allowed: Vec<Lanes> =
+        counts.filter(|&count| count <= plan.safe_distance).map(Lanes::of).collect();
     let is_counted = plan.body.trips(graph).is_some() && !plan.is_speculative;
     let overhead = overhead(plan, is_counted) + waiting(graph, context, plan, most_trips);
     let mut found: Option<Choice> = None;
     // Memory sets the pace of a single pass over an array, so one version serves every processor.
     let is_single_pass = plan.body.is_single_pass(graph)
         && plan.references.iter().any(|it| it.stride().is_some_and(|stride| stride != 0));
-    if is_single_pass && context.settings.isa == Isa::Any {
+    // Eight lanes serve every processor, so a loop of just eight iterations needs no more.
+    let fits_eight = plan.body.trips(graph) == Some(8) && !plan.is_speculative;
+    let has_one_version = is_single_pass || fits_eight || context.settings.isa != Isa::Any;
+    if fits_eight || is_single_pass && context.settings.isa == Isa::Any {
         allowed.reverse();
     }
     for &lanes in &allowed {
@@ -183,9 +186,7 @@ pub fn choose(
         }
         match &mut found {
             _ if !pays(scalar.trips) => {}
-            Some(choice) => choice
-                .lanes
-                .extend((context.settings.isa == Isa::Any && !is_single_pass).then_some(lanes)),
+            Some(choice) => choice.lanes.extend((!has_one_version).then_some(lanes)),
             None => {
                 let breaks_even =
                     |&trips: &i32| total(trips as f32) <= scalar.iteration * trips as f32;
@@ -202,7 +203,7 @@ pub fn choose(
             }
         }
     }
-    found.ok_or(Obstacle::Cost)
+    found.ok_or(if allowed.is_empty() { Obstacle::Dependence } else { Obstacle::Cost })
 }
 
 /// Several vectors at once share the loop's scalar work, and hide one another's latency.
@@ -426,8 +427,11 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
     let (op, width) = (graph[node].op, lanes.count() as f32);
     match op {
         _ if plan.covered.contains(&node) && op.is_check() => 0.0,
-        Op::Store(_) if matches!(plan.index_shape(graph, node), Shape::Strided(1 | -1)) => STORE,
-        Op::Store(_) => SCATTERED_LANE * width + STALL / 2.0,
+        Op::Store(_) => match store_kind(graph, context, plan, node, lanes) {
+            StoreKind::Consecutive(_) => STORE,
+            StoreKind::Scatter => SCATTERED_LANE * width + STALL / 2.0,
+            StoreKind::LaneByLane => STORED_LANE * width + STALL / 2.0,
+        },
         _ if op.is_check() && plan.index_shape(graph, node) == UNIFORM => 2.0 * SIMPLE,
         _ if op.is_check() => 4.0 * OPERATION,
         _ if plan.shape(graph, node, graph[node].block) != Shape::Varying => {

@@ -72,6 +72,8 @@ pub const AGAIN: Pass = Pass {
     run: |graph, flow, context| run(graph, flow, context, Scope::NewScans),
 };
 
+/// The share of its time that a loop is taken to keep once index-set splitting has removed its tests.
+const SHARE_AFTER_SPLITTING: f32 = 0.5;
 /// A loop that runs once, for fewer iterations than this, is over in microseconds anyway.
 const FEWEST_TRIPS_IN_ALL: u32 = 10_000;
 
@@ -150,7 +152,12 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, scope: Scope) -> bool 
             let choice = cost::choose(graph, context, &plan, scalar, chosen.iter().any(is_inner))?;
             Ok((plan, choice))
         });
-        costs.push(planned.as_ref().map_or(scalar.total(), |(_, choice)| choice.cost));
+        let cost = planned.as_ref().map_or(scalar.total(), |(_, choice)| choice.cost);
+        if scope == Scope::NotToBeSplit && index_set_splitting::applies_to(graph, body) {
+            costs.push(SHARE_AFTER_SPLITTING * cost);
+            continue;
+        }
+        costs.push(cost);
         outcomes.push((
             body,
             planned.as_ref().map(|(_, choice)| choice.width()).map_err(|&obstacle| obstacle),
@@ -159,12 +166,6 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, scope: Scope) -> bool 
             chosen.retain(|other| !is_inner(other));
             chosen.push(planned);
         }
-    }
-    let is_to_be_split = |(plan, _): &mut (Plan, Choice)| {
-        scope == Scope::NotToBeSplit && index_set_splitting::applies_to(graph, plan.body)
-    };
-    for (plan, _) in chosen.extract_if(.., is_to_be_split) {
-        outcomes.retain(|(body, _)| body.header != plan.body.header);
     }
     for (body, outcome) in outcomes {
         let holds_it = |plan: &Plan| {

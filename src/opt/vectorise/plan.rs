@@ -8,12 +8,12 @@ use super::recurrences::{self, Recurrence};
 use super::scans::Schedule;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
-use crate::opt::analysis::dependence::{self, Dependence, LARGEST_STRIDE, Reference};
+use crate::opt::analysis::dependence::{self, Dependence, LARGEST_STRIDE, Reference, SHORTEST_ROW};
 use crate::opt::analysis::evolution::{AffineIndex, Evolution};
 use crate::opt::analysis::polynomial::Polynomial;
 use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::analysis::trip_count::Counter;
-use crate::opt::ssa::{Bin, Block, Graph, Lanes, Op, Region, Type, Value};
+use crate::opt::ssa::{Bin, Block, Graph, Op, Region, Type, Value};
 
 pub use crate::ir::remark::Obstacle;
 
@@ -39,7 +39,7 @@ pub struct Plan<'a> {
     /// 1 if the first lane has the first iteration, and -1 if the last lane has.
     pub direction: i32,
     /// The fewest iterations between two accesses that must keep their order.
-    safe_distance: u32,
+    pub safe_distance: u32,
     /// Whether two accesses meet a constant number of iterations apart, in either order.
     has_distance: bool,
     /// Whether a load overlaps a store of a moment ago only in part, which makes it wait.
@@ -162,35 +162,6 @@ impl<'a> Plan<'a> {
         self.references.iter().any(|other| other.is_store && other.may_share_array(reference))
     }
 
-    /// The widths at which the loop can run, the widest first. There is at least one.
-    pub fn possible_lanes(&self, graph: &Graph, context: &Context) -> Result<Vec<Lanes>, Obstacle> {
-        let counts = context.settings.isa.vector_lanes().iter().copied();
-        let mut all: Vec<Lanes> =
-            counts.filter(|&count| count <= self.safe_distance).map(Lanes::of).collect();
-        if all.is_empty() {
-            return Err(Obstacle::Dependence);
-        }
-        let stores = || self.references.iter().filter(|it| it.is_store);
-        all.retain(|&lanes| stores().all(|store| self.can_store(graph, context, store, lanes)));
-        if all.is_empty() { Err(Obstacle::Store) } else { Ok(all) }
-    }
-
-    /// Whether the processor has an instruction for a store.
-    fn can_store(&self, graph: &Graph, context: &Context, store: &Reference, lanes: Lanes) -> bool {
-        let is_narrow = context.facts.narrow(store.region).is_some();
-        if !matches!(self.index_shape(graph, store.node), Shape::Strided(1 | -1)) {
-            // Only AVX-512 scatters, and only whole integers. A global scalar need not lie in the block of
-            // globals, which a scatter addresses.
-            let is_scalar = matches!(store.region, Region::Global(global) if context.module.globals[global].len.is_none());
-            return lanes == Lanes::Sixteen && !is_narrow && !is_scalar;
-        }
-        // AVX2 has no mask for narrow elements, so the other lanes must store back what is there.
-        let is_masked = !self.control.runs_in_every_lane(graph[store.node].block)
-            || self.may_stray.contains(&store.node);
-        let needs_store_back = is_narrow && is_masked && lanes == Lanes::Eight;
-        !needs_store_back || context.facts.effects.is_unshared(store.region)
-    }
-
     /// Whether the lanes that skip a conditional store may store what is there already.
     pub fn can_store_back(&self, graph: &Graph, context: &Context, store: Value) -> bool {
         let (own, index) = (self.reference(store), graph[store].args[0]);
@@ -219,6 +190,20 @@ impl<'a> Plan<'a> {
             && self.checked_loads.is_empty()
             && self.stopping_indices.is_empty()
             && !self.tests.iter().any(|test| matches!(test.2, Dependence::Offset(_)))
+    }
+
+    /// Whether a row and a column of one array are tested for overlap. In a triangle they meet in the last
+    /// iteration, so the test passes only if that is left to the original loop.
+    pub fn leaves_last_iteration(&self) -> bool {
+        self.tests.iter().any(|(first, second, dependence)| {
+            let both = [first, second].map(|&at| &self.references[at]);
+            *dependence == Dependence::Intervals
+                && both[0].is_in_array_of(both[1])
+                && both.iter().any(|it| matches!(it.stride(), Some(1 | -1)))
+                && both
+                    .iter()
+                    .any(|it| it.stride().is_none_or(|by| by.unsigned_abs() >= SHORTEST_ROW))
+        })
     }
 
     /// Whether the original loop can take over in the middle of a vector.

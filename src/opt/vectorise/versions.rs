@@ -124,7 +124,7 @@ fn trip_counts(guards: &mut Guards, start: &[Value], may_finish: bool) -> (Value
 /// from what a next iteration would start with. Otherwise the original does the last iteration.
 pub fn values_after(graph: &Graph, plan: &Plan) -> Option<Values> {
     let (body, flow) = (&plan.body, plan.body.flow);
-    let exit = body.latch_exit(graph)?;
+    let exit = body.latch_exit(graph).filter(|_| !plan.leaves_last_iteration())?;
     let early_exits = flow.exits(graph, body.loop_).into_iter().filter(|&edge| edge != exit);
     let only_early: Vec<Block> =
         early_exits.map(|edge| graph[edge].to).filter(|&to| flow.preds(to).len() == 1).collect();

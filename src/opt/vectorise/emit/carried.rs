@@ -219,7 +219,7 @@ impl Writer<'_> {
         self.lane_of(vector, lane)
     }
 
-    fn lane_of(&mut self, vector: Value, lane: Value) -> Value {
+    pub(super) fn lane_of(&mut self, vector: Value, lane: Value) -> Value {
         let lane = self.splat(lane);
         let chosen = self.permute(lane, vector);
         self.append(Op::FirstLane, Type::Int, &[chosen])

@@ -6,7 +6,9 @@ use crate::ir::Cond;
 use crate::opt::Context;
 use crate::opt::analysis::alias::region_len;
 use crate::opt::analysis::dependence::Reference;
-use crate::opt::ssa::{Access, Bin, Block, Edge, Graph, Lanes, Op, Type, Value, Values};
+use crate::opt::ssa::{
+    Access, Bin, Block, Edge, Graph, Lanes, Op, Region, Role, Type, Value, Values,
+};
 use crate::opt::vectorise::divergence::Shape;
 use crate::opt::vectorise::plan::Plan;
 
@@ -53,6 +55,40 @@ pub fn load_kind(
             LoadKind::MostlyConsecutive
         }
         _ => LoadKind::Gather,
+    }
+}
+
+pub enum StoreKind {
+    /// To neighbouring elements, with this stride.
+    Consecutive(i32),
+    Scatter,
+    /// By a scalar loop over the lanes, since the processor has no instruction for it.
+    LaneByLane,
+}
+
+pub fn store_kind(
+    graph: &Graph,
+    context: &Context,
+    plan: &Plan,
+    store: Value,
+    lanes: Lanes,
+) -> StoreKind {
+    let region = plan.reference(store).region;
+    let is_narrow = context.facts.narrow(region).is_some();
+    let is_masked =
+        !plan.control.runs_in_every_lane(graph[store].block) || plan.may_stray.contains(&store);
+    // AVX2 has no mask for narrow elements, so the other lanes would have to store back what is there.
+    let lacks_mask = is_narrow
+        && is_masked
+        && lanes == Lanes::Eight
+        && !context.facts.effects.is_unshared(region);
+    // A global scalar need not lie in the block of globals, which a scatter addresses.
+    let is_scalar =
+        matches!(region, Region::Global(global) if context.module.globals[global].len.is_none());
+    match plan.index_shape(graph, store) {
+        Shape::Strided(stride @ (1 | -1)) if !lacks_mask => StoreKind::Consecutive(stride),
+        _ if lanes == Lanes::Sixteen && !is_narrow && !is_scalar => StoreKind::Scatter,
+        _ => StoreKind::LaneByLane,
     }
 }
 
@@ -197,7 +233,8 @@ impl Writer<'_> {
             mask = self.lanes_inside(index, len as i32, mask);
         }
         let running = self.block_masks[&self.plan.body.header];
-        let (index, value, mask) = match self.shape(index) {
+        let kind = store_kind(self.graph, self.context, self.plan, store, self.lanes);
+        let (index, value, mask) = match kind {
             // A store whose mask is empty takes hundreds of cycles if nothing has yet written to its
             // page. So the lanes that skip the store write back what is there, if they may.
             _ if mask != running && self.plan.can_store_back(self.graph, self.context, store) => {
@@ -205,13 +242,37 @@ impl Writer<'_> {
                 let old = self.access(store, self.vector_type(), &[lowest], running);
                 (lowest, self.blend(mask, value, old), running)
             }
-            Shape::Strided(stride @ (1 | -1)) => {
+            StoreKind::Consecutive(stride) => {
                 let (lowest, mask) = self.consecutive(index, stride, mask);
                 (lowest, self.in_memory_order(value, stride), mask)
             }
-            _ => (self.vector(index), value, Some(self.explicit(mask))),
+            StoreKind::Scatter => (self.vector(index), value, Some(self.explicit(mask))),
+            StoreKind::LaneByLane => return self.store_lane_by_lane(store, value, mask),
         };
         self.access(store, Type::Effect, &[index, value], mask);
+    }
+
+    /// A loop over the bits of the mask, from the lowest up, which is the order of a scatter.
+    fn store_lane_by_lane(&mut self, store: Value, values: Value, mask: Mask) {
+        let (indices, mask) = (self.vector(self.graph[store].args[0]), self.explicit(mask));
+        let [header, after] = std::array::from_fn(|_| self.graph.new_block());
+        self.graph[header].role = Role::Main;
+        let go_on = |this: &mut Self, bits: Value| {
+            let (zero, again) =
+                (this.graph.constant(0), Edge { to: header, args: [bits][..].into() });
+            this.graph.branch(this.at, Cond::Ne, [bits, zero], [again, Edge::bare(after)]);
+        };
+        let all = self.append(Op::MaskBits, Type::Int, &[mask]);
+        go_on(self, all);
+        self.at = header;
+        let bits = self.graph.add_param(header, Type::Int);
+        let lane = self.append(Op::TrailingZeros, Type::Int, &[bits]);
+        let operands = [indices, values].map(|vector| self.lane_of(vector, lane));
+        self.access(store, Type::Effect, &operands, None);
+        let below = self.binary_const(Bin::Add, bits, -1);
+        let rest = self.binary(Bin::And, bits, below);
+        go_on(self, rest);
+        self.at = after;
     }
 
     pub(super) fn deferred_stores(&mut self) {
