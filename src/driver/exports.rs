@@ -20,6 +20,7 @@ pub fn keep_only(module: &mut Module, names: &[String]) {
             function.linkage = Linkage::Exported;
         }
     }
+    module.is_whole_program = false;
     if !is_listed("main") {
         leave_out_main(module);
     }

@@ -88,5 +88,5 @@ fn parse_as_told(source: &Source, options: &ParseOptions) -> Parsed {
     let mut report = Report::new(options.strict, options.warnings);
     report.lifts_limits = options.lifts_limits;
     let module = (options.language.row().parse)(source, options, &mut report);
-    report.finish(module)
+    report.finish(Module { is_whole_program: options.reserved.is_none(), ..module })
 }

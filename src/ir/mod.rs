@@ -59,6 +59,8 @@ pub struct Module {
     pub globals: Table<GlobalId, Global>,
     /// The function that is the program, in LPIS and Micro. It has no parameters.
     pub main: Option<FuncId>,
+    /// Whether no C code is linked with it. Otherwise C may call `main` again, like any exported function.
+    pub is_whole_program: bool,
     /// If `main` is made of LPIS's main statements, it is the last function. Its first instructions
     /// initialise globals, and this is how many they are.
     pub before_statements: Option<u32>,

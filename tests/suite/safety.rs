@@ -123,6 +123,50 @@ fn an_inlined_array_does_not_land_in_each_level_of_a_recursion() {
 }
 
 #[test]
+fn what_an_inlined_partner_keeps_does_not_land_in_each_level() {
+    let loads: String = (0..60).map(|at| format!("int v{at} = a[{at}]; ")).collect();
+    let stores: String = (0..60).map(|at| format!("a[{}] = v{at}; ", (at + 1) % 60)).collect();
+    let source = format!(
+        "int a[100], depth;
+        # int f(int n) {{ if (n < 0) return 0; if (n == 0) return g(n); return f(n - a[99] - 1) / 2 + n + a[0]; }}
+        # int g(int x) {{ {loads} f(x - 1); {stores} return x; }}
+        scani(depth); a[99] = depth / 1000000000; printi(f(depth));"
+    );
+    check_deep_recursion(&source, "76802", (1..=76802).fold(0, |below, n| below / 2 + n));
+}
+
+#[test]
+fn an_inlined_array_does_not_land_in_each_level_of_a_recursion_through_c() {
+    let source = "function f2 pi1; def; vet va1 size ci256; var vi1; enddef; set va1 index pi1 with pi1; \
+        vi1 = call f8 va1; return vi1; end; \
+        function f1 pi1; def; var vi1; enddef; if pi1 eq ci0; vi1 = call f2 pi1; return vi1; endif; \
+        vi1 = pi1 - ci1; vi1 = call f9 vi1; vi1 = vi1 + ci1; return vi1; end; ";
+    let host = r#"#include <stdio.h>
+        int f1(int);
+        int f8(int *p) { return p[0]; }
+        int f9(int n) { return f1(n); }
+        int main(void) { printf("%d\n", f1(50000)); }"#;
+    let folder = Folder::with(&[("a.bpl", &source.replace("; ", "\n")), ("host.c", host)]);
+    folder.linbc("-w a.bpl -o a.o").quiet();
+    folder.cc("host.c a.o -o a");
+    assert_eq!(folder.shell("ulimit -s 8192; ./a").stdout, "50000\n");
+}
+
+#[test]
+fn main_called_again_finds_the_globals_as_it_left_them() {
+    let source = "int runs, seen[1], table[40], s;
+        for (int i = 0; i < 40; i++) table[i] = seen[0] + i;
+        seen[0] = 100; runs++;
+        for (int i = 0; i < 1000000; i++) s = s * table[1] + i;
+        printi(runs); printi(table[1]);";
+    let host = "int main(void); __attribute__((constructor)) static void before(void) { main(); }";
+    let folder = Folder::with(&[("a.lpis", source), ("host.c", host)]);
+    each_build(&folder, "", "host.c", |build| {
+        assert_eq!(folder.run("./a").stdout, "1\n1\n2\n101\n", "{build}");
+    });
+}
+
+#[test]
 fn values_that_are_computed_twice_do_not_land_in_each_level() {
     const DEPTH: i32 = 60_000;
     let steps: String = (11..90).map(|k| format!("s = s * 3 + times(d, {k});")).collect();

@@ -3,7 +3,7 @@
 use super::components::callees_first;
 use super::frequency::REPEATS;
 use crate::base::table::{Id, Table};
-use crate::ir::FuncId;
+use crate::ir::{FuncId, Module};
 
 /// Loops beyond this depth add nothing to the estimate of how often a call runs.
 const MOST_COUNTED_LOOPS: u32 = 4;
@@ -36,11 +36,6 @@ pub struct CallGraph {
 }
 
 impl Vertex {
-    /// Whether any function calls it, itself included.
-    pub fn is_called(&self) -> bool {
-        self.callers > 0 || self.is_recursive
-    }
-
     pub fn is_hot(&self) -> bool {
         self.frequency >= REPEATS
     }
@@ -55,6 +50,12 @@ impl CallGraph {
         this.find_components();
         this.estimate_frequencies(main);
         this
+    }
+
+    /// The program's `main`, if it runs only once, and so finds each global with its initial value.
+    pub fn main_if_run_once(&self, module: &Module) -> Option<FuncId> {
+        let is_called = |main: &Vertex| main.callers > 0 || main.is_recursive;
+        module.main.filter(|&main| module.is_whole_program && !is_called(&self.functions[main]))
     }
 
     /// The components, callees first.

@@ -53,7 +53,7 @@ impl Effects {
 
 pub struct ModRef {
     pub functions: Table<FuncId, Effects>,
-    /// The globals that only `main` mentions, given that nothing calls it.
+    /// The globals that only `main` mentions, given that it runs once.
     pub private_to_main: Table<GlobalId, bool>,
     /// The globals that C can read through an exported function, as an exit handler may when a read
     /// or a write fails.
@@ -66,7 +66,7 @@ pub struct ModRef {
 
 impl ModRef {
     pub fn new(module: &Module, calls: &CallGraph) -> ModRef {
-        let runs_once = module.main.is_some_and(|main| !calls.functions[main].is_called());
+        let runs_once = calls.main_if_run_once(module).is_some();
         let mut this = ModRef {
             functions: Table::with_capacity(module.functions.len()),
             private_to_main: Table::filled(module.globals.len(), runs_once),

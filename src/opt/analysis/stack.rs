@@ -6,9 +6,12 @@
 //! starts with a budget of further values, and a pass that keeps one more value live across a
 //! recursive call must pay for it.
 
-use crate::ir::Function;
-use crate::opt::Context;
-use crate::opt::ssa::{Block, Graph, Op};
+use rustc_hash::FxHashSet;
+
+use crate::base::table::Table;
+use crate::ir::{FuncId, Function};
+use crate::opt::ssa::{Block, Graph, Op, Value};
+use crate::opt::{Context, ProgramFacts};
 
 /// What any function may keep. The registers that a function saves have room for these.
 const SMALLEST_BUDGET: u32 = 4;
@@ -21,13 +24,39 @@ pub fn budget_of(function: &Function) -> u32 {
     SMALLEST_BUDGET + function.vars.len() as u32 / 4
 }
 
+/// Whether a function may have many frames at once. C that it calls may call it back.
+pub fn may_recurse(context: &Context, id: FuncId) -> bool {
+    context.facts.calls.functions[id].is_recursive || context.facts.effects.may_call_c(id)
+}
+
+/// Whether an operation is a call that may lead back to the function that makes it.
 pub fn is_recursive_call(graph: &Graph, context: &Context, op: Op) -> bool {
-    matches!(op, Op::Call(callee) if context.facts.calls.is_recursive_call(graph.id, callee))
+    let ProgramFacts { calls, effects, .. } = context.facts;
+    matches!(op, Op::Call(callee) if calls.is_recursive_call(graph.id, callee) || effects.may_call_c(callee))
 }
 
 pub fn has_recursive_call(graph: &Graph, context: &Context, blocks: &[Block]) -> bool {
-    context.facts.calls.functions[graph.id].is_recursive
+    may_recurse(context, graph.id)
         && graph.nodes_in(blocks).any(|value| is_recursive_call(graph, context, graph[value].op))
+}
+
+/// About how many values a compact graph keeps across its recursive calls: those that are defined before one
+/// and used after it, in the order of the blocks.
+pub fn kept_across_recursion(graph: &Graph, context: &Context) -> u32 {
+    let (mut calls_before, mut calls) = (Table::filled(graph.nodes.len(), None), 0);
+    let mut kept = FxHashSet::default();
+    for block in graph.blocks.iter() {
+        let mut note_use = |calls_before: &Table<Value, Option<u32>>, calls, operand: Value| {
+            kept.extend(calls_before[operand].filter(|&before| before < calls).map(|_| operand))
+        };
+        for &value in block.params.iter().chain(&block.nodes) {
+            graph[value].args.iter().for_each(|&arg| note_use(&calls_before, calls, arg));
+            calls += u32::from(is_recursive_call(graph, context, graph[value].op));
+            calls_before[value] = Some(calls);
+        }
+        block.each_exit_operand(|operand| note_use(&calls_before, calls, operand));
+    }
+    kept.len() as u32
 }
 
 /// Pays for one more value, if the budget allows it.

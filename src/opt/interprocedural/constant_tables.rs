@@ -93,12 +93,9 @@ struct Interpreter<'a> {
 type Known = Table<Value, Option<i32>>;
 
 fn run(program: &mut Program, _: Steps) {
-    let Some(main) = program.module.main.and_then(|main| program.graphs[main].as_ref()) else {
-        return;
-    };
-    if program.facts.calls.functions[main.id].is_called()
-        || !program.facts.globals.iter().any(|global| global.is_read)
-    {
+    let main = program.facts.calls.main_if_run_once(program.module);
+    let Some(main) = main.and_then(|main| program.graphs[main].as_ref()) else { return };
+    if !program.facts.globals.iter().any(|global| global.is_read) {
         return;
     }
     program.flow.compute(main);

@@ -28,7 +28,7 @@ fn run(program: &mut Program, steps: Steps) {
     usage
         .entries()
         .for_each(|(global, usage)| program.facts.globals[global].is_read = usage.is_read);
-    let runs_once = module.main.filter(|&main| !program.facts.calls.functions[main].is_called());
+    let runs_once = program.facts.calls.main_if_run_once(module);
     for id in program.graphs.ids() {
         let Some(graph) = program.graphs[id].as_ref().filter(|graph| may_be_hot(graph)) else {
             continue;

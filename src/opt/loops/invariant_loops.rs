@@ -13,6 +13,7 @@
 
 use crate::ir::Cond;
 use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::analysis::stack;
 use crate::opt::ssa::{Block, Edge, Flow, Graph, Op, Type, Value, Values};
 use crate::opt::{Context, Pass};
 
@@ -59,7 +60,7 @@ fn is_invariant(graph: &Graph, context: &Context, inner: &SimpleLoop, outer: &Si
     let others: Vec<Block> =
         outer.blocks().iter().copied().filter(|&b| !inner.flow.contains(inner.loop_, b)).collect();
     let own = effects.of_blocks(graph, inner.blocks());
-    let is_recursive = context.facts.calls.functions[graph.id].is_recursive;
+    let is_recursive = stack::may_recurse(context, graph.id);
     own.reads & own.writes == 0
         && own.touched() & effects.writes_in(graph, &others) == 0
         && !is_recursive

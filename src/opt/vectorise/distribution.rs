@@ -22,6 +22,7 @@ use crate::ir::{Cond, LocalId};
 use crate::opt::analysis::cost;
 use crate::opt::analysis::evolution::Evolution;
 use crate::opt::analysis::simple_loop::SimpleLoop;
+use crate::opt::analysis::stack;
 use crate::opt::ssa::{
     Bin, Block, Copier, Edge, Flow, Graph, Op, Range, Region, Role, Type, Value, Values,
 };
@@ -45,7 +46,7 @@ pub const PASS: Pass = Pass {
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // Every level of a recursion would have the temporary array, and pieces share one frame.
-    if context.facts.calls.functions[graph.id].is_recursive
+    if stack::may_recurse(context, graph.id)
         || graph.attributes.piece.is_some()
         || context.settings.isa.vector_lanes().is_empty()
     {

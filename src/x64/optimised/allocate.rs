@@ -294,7 +294,7 @@ impl Allocator<'_> {
     fn calls_are_rare(&self, live_range: &LiveRange) -> bool {
         let (mut recursive, mut others, mut count) = (0.0, 0.0, 0);
         for call in calls_in(&self.calls, &live_range.spans) {
-            let is_recursive = is_recursive_call(self.graph, self.context, self.graph[call].op);
+            let is_recursive = matches!(self.graph[call].op, Op::Call(callee) if self.context.facts.calls.is_recursive_call(self.graph.id, callee));
             let frequency = self.coalescing.live_ranges.frequencies[self.graph[call].block];
             *if is_recursive { &mut recursive } else { &mut others } += frequency;
             count += 1;
