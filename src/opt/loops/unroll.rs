@@ -28,34 +28,41 @@ use crate::opt::analysis::simple_loop::SimpleLoop;
 use crate::opt::ssa::{EdgeId, Flow, Graph, Op, Role, Value, Values};
 use crate::opt::{Context, Pass};
 
-/// The most iterations of a loop that is unrolled fully, and the most nodes and blocks that they may
-/// come to. Before vectorisation, only a loop that is too short for a vector is.
-const MOST_TRIPS: u32 = 12;
-const MOST_TRIPS_BELOW_VECTOR: u32 = 7;
-const FULL_BUDGET: usize = 160;
+/// How long a loop may be to be unrolled fully.
+#[derive(Clone, Copy)]
+struct Limits {
+    trips: u32,
+    /// The nodes and blocks of all the iterations.
+    size: usize,
+}
+
+/// These take in a cell's neighbours or a board's row, whose branches are then predicted separately.
+const FULL_LIMITS: Limits = Limits { trips: 16, size: 480 };
+/// Before vectorisation: a loop that is too short for a vector, and leaves room for the loop round it.
+const SHORT_LIMITS: Limits = Limits { trips: 7, size: 160 };
 /// The most nodes in an iteration of a main loop.
 const PARTIAL_BUDGET: usize = 24;
 
 pub const SHORT: Pass = Pass {
     name: "full unrolling",
     purpose: "Writes out each iteration of a short loop.",
-    run: |graph, flow, _| unroll_short_loops(graph, flow, MOST_TRIPS_BELOW_VECTOR),
+    run: |graph, flow, _| unroll_short_loops(graph, flow, SHORT_LIMITS),
 };
 pub const FULL: Pass =
-    Pass { run: |graph, flow, _| unroll_short_loops(graph, flow, MOST_TRIPS), ..SHORT };
+    Pass { run: |graph, flow, _| unroll_short_loops(graph, flow, FULL_LIMITS), ..SHORT };
 pub const PARTIAL: Pass = Pass {
     name: "partial unrolling",
     purpose: "Does several iterations between two tests of a loop's counter.",
     run: unroll_counted_loops,
 };
 
-fn unroll_short_loops(graph: &mut Graph, flow: &Flow, most_trips: u32) -> bool {
+fn unroll_short_loops(graph: &mut Graph, flow: &Flow, limits: Limits) -> bool {
     let innermost = hot_loops_but(Role::Remainder, graph, flow);
     let triangles: Vec<_> = innermost.iter().filter_map(|it| small_triangle(graph, it)).collect();
     for body in innermost.into_iter().chain(triangles) {
         // A loop with a call is unrolled only if it has branches, whose copies are predicted separately.
-        if let Some(trips) = body.trips(graph).filter(|&trips| trips <= most_trips)
-            && trips as usize * size_of_copy(graph, &body) <= FULL_BUDGET
+        if let Some(trips) = body.trips(graph).filter(|&trips| trips <= limits.trips)
+            && trips as usize * size_of_copy(graph, &body) <= limits.size
             && (!graph.has_call(body.blocks()) || body.blocks().len() > 1)
         {
             unroll_fully(graph, &body, trips);
@@ -78,7 +85,7 @@ fn small_triangle<'a>(graph: &Graph, inner: &SimpleLoop<'a>) -> Option<SimpleLoo
     (is_known(start)
         && is_known(counter.bound)
         && inner.trips(graph).is_none()
-        && inner.most_trips(graph)? <= MOST_TRIPS
+        && inner.most_trips(graph)? <= FULL_LIMITS.trips
         && loops_inside.count() == 1)
         .then_some(outer)
 }
@@ -94,7 +101,7 @@ fn size_of_copy(graph: &Graph, body: &SimpleLoop) -> usize {
     let is_known = |&param: &Value| is_known_counter(graph, body, param);
     let mut known: Values = graph[body.header].params.iter().copied().filter(is_known).collect();
     let counters = known.len();
-    for node in graph.nodes_in(body.blocks()).take(FULL_BUDGET) {
+    for node in graph.nodes_in(body.blocks()).take(FULL_LIMITS.size) {
         let is_constant = |arg: &Value| graph.as_const(*arg).is_some() || known.contains(arg);
         if graph[node].op.is_pure() && graph[node].args.iter().all(is_constant) {
             known.push(node);

@@ -17,7 +17,7 @@ use crate::opt::{Context, Pass};
 /// The most nodes between the tests, which will run even where the first one fails.
 const LONGEST: usize = 8;
 /// The most cycles that those may take, to save an unpredictable branch.
-const MOST_WORK: f32 = 2.0;
+const MOST_WORK: f32 = 4.0;
 
 /// The way from `head` through `second` to the block that needs both tests to pass.
 struct Pair {

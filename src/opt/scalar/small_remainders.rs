@@ -54,23 +54,29 @@ fn wraps_round(graph: &Graph, flow: &Flow, node: Value) -> bool {
             && !Range { low: 0, high: by - 1 + by }.includes(graph[sum].range)
     };
     graph[node].ty == Type::Int
-        && matches!(graph[sum].op, Op::Binary(Bin::Add | Bin::Sub))
+        && terms_of(graph, sum).is_some()
         && graph.as_const(modulus).is_none_or(is_slow)
         && has_small_terms(graph, flow, sum, graph[modulus].range.high, SUM_DEPTH)
+}
+
+/// The operands of a sum or a difference. Simplification has written `x + x` as a product.
+fn terms_of(graph: &Graph, value: Value) -> Option<[Value; 2]> {
+    match (graph[value].op, &graph[value].args[..]) {
+        (Op::Binary(Bin::Add | Bin::Sub), &[lhs, rhs]) => Some([lhs, rhs]),
+        (Op::Binary(Bin::Mul), &[lhs, rhs]) if graph.as_const(rhs) == Some(2) => Some([lhs; 2]),
+        _ => None,
+    }
 }
 
 /// Products and quotients are taken to be large, and so is a counter if the modulus is known to be small.
 fn has_small_terms(graph: &Graph, flow: &Flow, value: Value, modulus: i32, depth: u32) -> bool {
     let node = &graph[value];
+    if let Some(terms) = terms_of(graph, value) {
+        return depth > 0
+            && terms.iter().all(|&term| has_small_terms(graph, flow, term, modulus, depth - 1));
+    }
     match node.op {
         Op::Const(number) => number.unsigned_abs() / 3 <= modulus.unsigned_abs() / 2,
-        Op::Binary(Bin::Add | Bin::Sub) => {
-            depth > 0
-                && node
-                    .args
-                    .iter()
-                    .all(|&term| has_small_terms(graph, flow, term, modulus, depth - 1))
-        }
         Op::Binary(op) => op.is_remainder() && graph[node.args[1]].range.high <= modulus,
         _ => node.range.high <= modulus || !SimpleLoop::is_counter(graph, flow, value),
     }
