@@ -190,14 +190,22 @@ fn run_traced(subject: &Subject) -> String {
                 Progress::Failed(why) => break Err(format!("{FILE}:{}: {why}", run.line())),
                 Progress::Ended { result, arrays } => {
                     arrays.into_iter().take(1).for_each(|array| memory = array);
-                    break Ok((Some(id) != module.main).then(|| print(result.to_string())));
+                    break Ok(result);
                 }
             }
         }
     };
-    let failure = until_exit.into_iter().find_map(|next| call(next).err()).map(&print);
+    // The result of the program's own run, which follows the host's calls, is not printed.
+    let mut call_and_print = |at: usize, next| {
+        call(next).map(|result| (at < host.before.len()).then(|| print(result.to_string())))
+    };
+    let failure = until_exit
+        .into_iter()
+        .enumerate()
+        .find_map(|(at, next)| call_and_print(at, next).err())
+        .map(&print);
     for next in &host.after {
-        call((callee(module, next), &next.args)).map_err(&print).ok();
+        print(call((callee(module, next), &next.args)).map_or_else(|why| why, |it| it.to_string()));
     }
     memory.iter().filter(|_| host.shows_memory).for_each(|value| print(value.to_string()));
     failure.inspect(|()| print("[exit status: 1]".into()));

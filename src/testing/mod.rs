@@ -122,7 +122,7 @@ macro_rules! differential_tests {
 differential_tests!(
     linb, linb_loops, lbs, simples, sbas, sb, bpl, bpl_loops, bpl_arrays, micro,
     lpis, loops, vectors, branches, recursion, calls, arithmetic, ranges, crowds, guards, frames,
-    memory, nests, segments, serial, whole_program, helpers
+    memory, nests, segments, serial, late_checks, whole_program, helpers
 );
 
 /// A program that is skipped tests nothing, and one that fails a check tests less.

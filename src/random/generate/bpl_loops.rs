@@ -66,8 +66,12 @@ impl Maker<'_> {
         let end = self.dice.chance(50).then(|| self.dice.pick(&TRIPS));
         let mut own = Loop { number, has_two_arrays: self.dice.chance(70), end, reach: [0; 2] };
         let second = if own.has_two_arrays { "pa2" } else { "pi2" };
-        let at_the_end =
-            if own.has_two_arrays { Value::Const(self.dice.integer()) } else { name("pi2") };
+        let finds_position = self.dice.chance(10);
+        let at_the_end = match own.has_two_arrays {
+            _ if finds_position => Value::Const(0),
+            true => Value::Const(self.dice.integer()),
+            false => name("pi2"),
+        };
         let (relations, bound) = match end {
             Some(end) => (["ge", "eq"], end),
             None => (["le", "eq"], 0),
@@ -78,13 +82,18 @@ impl Maker<'_> {
             binary("vr4", name("pi3"), '-', Value::Const(end.is_none().into())),
         ];
 
-        let mut work =
-            [self.access(&mut own, "vr1", false), self.access(&mut own, "vr2", false)].concat();
-        work.extend(self.several(4, |maker| maker.step(&mut own)).concat());
         let next =
             binary("vr5", name("pi3"), '+', Value::Const(if end.is_some() { 1 } else { -1 }));
         let args = vec![name("pa1"), name(second), name("vr5")];
         let call = vec![next, Command::Call("vr5".into(), number, args)];
+        if finds_position {
+            body.extend([call, self.better_position(&own)].concat());
+            self.texts.function(number, &["pa1", second, "pi3"], &[], &body);
+            return own;
+        }
+        let mut work =
+            [self.access(&mut own, "vr1", false), self.access(&mut own, "vr2", false)].concat();
+        work.extend(self.several(4, |maker| maker.step(&mut own)).concat());
         // Work that follows the call is done from the last iteration to the first.
         let is_after = self.dice.chance(15);
         body.extend(if is_after { [call, work] } else { [work, call] }.concat());
@@ -100,6 +109,20 @@ impl Maker<'_> {
         body.push(Command::Return(name("vr5")));
         self.texts.function(number, &["pa1", second, "pi3"], &[], &body);
         own
+    }
+
+    /// Returns this iteration's position or the one in `vr5`, by a comparison of their elements. Those may
+    /// be in different arrays.
+    fn better_position(&mut self, own: &Loop) -> Vec<Command> {
+        let mut element = |index: &str, register: &str| {
+            let which = if own.has_two_arrays && self.dice.chance(25) { "pa2" } else { "pa1" };
+            Command::Get(Array { name: which.into(), len: None }, name(index), register.into())
+        };
+        let mut commands = vec![element("vr4", "vr1"), element("vr5", "vr2")];
+        let relation = self.dice.pick(&["gt", "lt", "ge", "le"]);
+        commands.push(when(name("vr1"), relation, name("vr2"), vec![Command::Return(name("vr4"))]));
+        commands.push(Command::Return(name("vr5")));
+        commands
     }
 
     /// Loads or stores an element at this iteration's position or a little ahead, or a fixed one.

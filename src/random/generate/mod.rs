@@ -12,6 +12,7 @@ mod calls;
 mod frames;
 mod guards;
 mod helpers;
+mod late_checks;
 mod linb;
 mod loop_bodies;
 mod loops;
@@ -40,7 +41,7 @@ pub use linb::{counted_loops as linb_loops, jumps as linb};
 pub use micro::program as micro;
 pub use programs::{arithmetic, branches, calls, crowds, frames, guards, memory, ranges, vectors};
 pub use programs::{
-    general as lpis, helpers, loops, nests, recursion, segments, serial, whole_program,
+    general as lpis, helpers, late_checks, loops, nests, recursion, segments, serial, whole_program,
 };
 pub use siblings::{lbs, sb, sbas, simples};
 

@@ -40,6 +40,11 @@ pub fn serial(dice: &mut Dice) -> Case {
     of_idiom(dice, 1, |maker| maker.partly_serial_loop())
 }
 
+/// Loops whose later iterations are safe only because an earlier one has passed a check.
+pub fn late_checks(dice: &mut Dice) -> Case {
+    of_idiom(dice, 1, |maker| maker.loop_with_late_check())
+}
+
 /// Nests that may be interchanged, and loops whose range may be split.
 pub fn segments(dice: &mut Dice) -> Case {
     of_idiom(dice, 1, |maker| match maker.dice.below(10) {
@@ -246,6 +251,9 @@ impl<'a> Maker<'a> {
         if self.is_hosted {
             program.functions.push(function("report", report));
             if calls.is_empty() || self.dice.chance(30) {
+                if input.is_empty() && !body.is_empty() && self.dice.chance(30) {
+                    host.before.push(Call::new("main", []));
+                }
                 program.main.body = body;
                 host.after = [vec![Call::new("report", [])], calls].concat();
             } else {
