@@ -40,9 +40,12 @@ impl Maker<'_> {
             // The index is fixed, and only its comparison with the position keeps it in range.
             _ => {
                 let index = self.dice.pick(&[2, 1_000_000_000]);
-                let (index, trips) = (self.opaque(index), self.opaque(5));
+                let (index, trips) = (self.opaque(index), self.opaque(4));
                 let is_inside = index.op(">=", 0).op("&&", index.op("<", position));
-                when(is_inside, [counter.up_to(trips, mix(table.at(index) + &counter / 7))])
+                let value = table.at(index) + &counter * &counter / 7;
+                let column = table.at(&counter * nest.levels[0].trips + &nest.levels[0].iteration);
+                let body = if self.dice.chance(70) { vec![column.set(value)] } else { mix(value) };
+                when(is_inside, [counter.up_to(trips, body)])
             }
         }
     }
