@@ -117,7 +117,7 @@ const SIMPLIFY_LOOPS: Steps = &[
     cleaned!(wrap_around::PASS),
     cleaned!(periodic_exits::PASS),
     IfChanged(&[cleaned!(peeling::PASS)], &[Run(&licm::PASS), hoisted!(unswitch::PASS)]),
-    IfChanged(&[cleaned!(promotion::PASS)], &[Run(&licm::PASS)]),
+    Repeat(2, &[hoisted!(promotion::PASS)]),
     IfChanged(&[cleaned!(overlap_tests::PASS)], &[cleaned!(promotion::PASS)]),
     cleaned!(load_pre::PASS),
     cleaned!(reassociation::PASS),
