@@ -1,5 +1,5 @@
 //! A recursion that has become a loop counts its calls, and reports a stack overflow after 2^31 of
-//! them. This pass takes that check out of the loops whose length is known.
+//! them. This pass takes that check out of the loops whose length is known, or bounded by an array's.
 //!
 //! ```text
 //! b1(%n, %depth): %1 = %depth + 1            b0: check depth %n0
@@ -32,7 +32,7 @@ fn remove(graph: &mut Graph, flow: &Flow, check: Value) -> Option<()> {
     let body =
         SimpleLoop::of(graph, flow, loop_).filter(|body| counts_trips(graph, body, depth))?;
     if body.most_trips(graph).is_none_or(|most| most > i32::MAX as u32) {
-        check_in_front(graph, &body, check)?;
+        check_in_front(graph, &body, check).or_else(|| walks_array(graph, &body).then_some(()))?;
     }
     graph[block].nodes.retain(|node| *node != check);
     Some(())
@@ -44,6 +44,15 @@ fn counts_trips(graph: &Graph, body: &SimpleLoop, depth: Value) -> bool {
         && body
             .first_constant(graph, depth)
             .is_some_and(|start| (0..=LARGEST_START).contains(&start))
+}
+
+/// Whether each iteration goes on to another element. No array is long enough for that to go too deep.
+fn walks_array(graph: &Graph, body: &SimpleLoop) -> bool {
+    graph.nodes_in(body.blocks()).any(|node| {
+        matches!(graph[node].op, Op::Load(_) | Op::Store(_))
+            && body.always_runs(graph[node].block)
+            && matches!(body.stride(graph, graph[node].args[0]), Some(1 | -1))
+    })
 }
 
 /// Nothing else may end the loop early or be seen from outside it, since that would come first.

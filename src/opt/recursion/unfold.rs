@@ -81,12 +81,15 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 fn unfold(graph: &mut Graph, flow: &Flow, context: &Context, most_levels: u32) -> bool {
-    // Nested copies of a loop that the source has hold more values than there are registers.
+    // Nested copies of the source's loops hold more values than there are registers. Only a depth-first
+    // search, with one call in one loop, gains more than that: its returns are too many to predict.
+    let calls = own_calls(graph, flow);
+    let has_much_to_nest =
+        graph.attributes.has_source_loop && (flow.loops.len() > 1 || calls.len() > 1);
     // And a level that goes on through another function would have the whole larger frame.
-    if graph.attributes.has_source_loop || calls_partner(graph, flow, context) {
+    if has_much_to_nest || calls_partner(graph, flow, context) {
         return false;
     }
-    let calls = own_calls(graph, flow);
     let size = graph.size(&flow.order);
     let largest = LARGEST.min(LARGEST_TOTAL / context.facts.calls.recursive_functions.max(1));
     if calls.is_empty()
