@@ -53,6 +53,8 @@ const STALL: f32 = 18.0;
 const LOOP_CONTROL: f32 = 1.2;
 /// What an inner loop adds to a load of neighbours, whatever their number, by moving on to another row.
 const NEW_ROW: f32 = 2.0;
+/// Up to so many iterations, wider vectors save less than the mask of their last one costs.
+const SHORT_COUNT: u32 = 40;
 /// The most nodes and blocks in an interleaved loop, all its parts counted.
 const LARGEST_INTERLEAVED: usize = 200;
 
@@ -157,8 +159,9 @@ pub fn choose(
     // Memory sets the pace of a single pass over an array, so one version serves every processor.
     let is_single_pass = plan.body.is_single_pass(graph)
         && plan.references.iter().any(|it| it.stride().is_some_and(|stride| stride != 0));
-    // Eight lanes serve every processor, so a loop of just eight iterations needs no more.
-    let fits_eight = plan.body.trips(graph) == Some(8) && !plan.is_speculative;
+    // So it does if a short loop fills vectors of eight exactly, and would leave half of a wider one empty.
+    let fits_eight = is_counted
+        && plan.body.trips(graph).is_some_and(|trips| trips <= SHORT_COUNT && trips % 16 == 8);
     let has_one_version = is_single_pass || fits_eight || context.settings.isa != Isa::Any;
     if fits_eight || is_single_pass && context.settings.isa == Isa::Any {
         allowed.reverse();
