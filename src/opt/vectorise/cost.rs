@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::accesses::{LoadKind, StoreKind, load_kind, store_kind};
 use super::divergence::{Shape, UNIFORM};
-use super::emit::memory::{LoadKind, StoreKind, load_kind, store_kind};
 use super::plan::{Obstacle, Plan};
 use super::recurrences::Recurrence;
 use crate::base::options::Isa;
@@ -432,6 +432,7 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
         _ if plan.covered.contains(&node) && op.is_check() => 0.0,
         Op::Store(_) => match store_kind(graph, context, plan, node, lanes) {
             StoreKind::Consecutive(_) => STORE,
+            StoreKind::Window(vectors) => (STORE + 4.0 * OPERATION) * vectors as f32,
             StoreKind::Scatter => SCATTERED_LANE * width + STALL / 2.0,
             StoreKind::LaneByLane => STORED_LANE * width + STALL / 2.0,
         },
@@ -445,6 +446,7 @@ fn of_node(graph: &Graph, context: &Context, plan: &Plan, node: Value, lanes: La
             LoadKind::Table(vectors) => 3.0 * OPERATION * vectors as f32,
             LoadKind::Window(vectors) => (LOAD + 5.0 * OPERATION) * vectors as f32,
             LoadKind::MostlyConsecutive => LOAD + 8.0 * OPERATION,
+            LoadKind::Repeated => LOAD + 12.0 * OPERATION,
             LoadKind::Gather => GATHERED_LANE * width,
         },
         Op::Binary(op) if op.divides() => match graph.as_const(graph[node].args[1]) {

@@ -17,11 +17,13 @@
 //! | Which values differ from lane to lane | `divergence.rs` |
 //! | What each iteration hands to the next | `recurrences.rs`, `scans.rs` |
 //! | Whether the iterations can run side by side | `plan.rs`, `fallback.rs`, `running_ahead.rs` |
+//! | Which instructions each load and store takes | `accesses.rs` |
 //! | Whether that pays, and for which loop of a nest | `cost.rs` |
 //! | The tests in front, and the way back to the original | `guards.rs`, `versions.rs` |
 //! | The vector code | `emit/` |
 //! | Taking a part out of a loop that cannot be vectorised whole | `inspector.rs`, `skipping.rs`, `distribution.rs` |
 
+mod accesses;
 mod common_path;
 mod control;
 mod cost;

@@ -5,10 +5,12 @@
 
 mod carried;
 mod control;
-pub mod memory;
+mod loads;
+mod memory;
 mod operations;
 mod scans;
 mod split;
+mod stores;
 
 use rustc_hash::FxHashMap;
 
