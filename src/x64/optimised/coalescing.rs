@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::division::result_of;
 use super::live_ranges::{LiveRangeId, LiveRanges, joined, overlap};
+use super::merge_masking::Merge;
 use crate::base::table::Table;
 use crate::opt::ssa::{Block, ENTRY, EdgeId, Exit, Flow, Graph, Op, Value};
 use crate::x64::inst::Reg::{self, Rax, Rdx};
@@ -67,7 +68,9 @@ impl Coalescing {
         for &value in &graph[block].nodes {
             let (op, args) = (graph[value].op, &graph[value].args);
             match op {
-                _ if graph[value].ty.lanes().is_some() => {}
+                _ if graph[value].ty.lanes().is_some() => Merge::of(graph, value)
+                    .into_iter()
+                    .for_each(|merge| self.pair(value, merge.kept)),
                 Op::Remainder | Op::DivideWith { .. } => self.want(value, Rdx),
                 Op::Binary(op) if op.divides() => {
                     self.want(args[0], Rax);

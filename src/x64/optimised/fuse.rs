@@ -1,5 +1,5 @@
 //! Joins what one instruction can compute: sums and small multiples, a quotient and its remainder.
-//! Loads, and the `steps` of counters, move down to the instructions that they can join.
+//! Loads, masked operations and the `steps` of counters move down to the instructions that they can join.
 //!
 //! ```text
 //! %2 = %1 * 4
@@ -7,13 +7,14 @@
 //! %4 = %3 + 9
 //! ```
 
+use super::merge_masking::Merge;
 use super::steps;
 use crate::base::table::Table;
-use crate::opt::ssa::{Bin, Block, Flow, Graph, Op, Type, Value};
+use crate::opt::ssa::{Bin, Block, Exit, Flow, Graph, Op, Type, Value};
 use crate::opt::{Context, Pass};
 
-/// How many nodes a load is moved past at most.
-const LOAD_REACH: usize = 8;
+/// How many nodes an operand is moved past at most.
+const REACH: usize = 8;
 
 pub const PASS: Pass =
     Pass { name: "fuse", purpose: "Joins what one x86-64 instruction can compute.", run };
@@ -32,7 +33,7 @@ fn run(graph: &mut Graph, flow: &Flow, _: &Context) -> bool {
         }
         changed |= absorbed | share_divisions(graph, &mut uses, block);
         if flow.loop_of(block).is_some() {
-            changed |= sink_loads(graph, &uses, block);
+            changed |= sink_operands(graph, &uses, block);
         }
     }
     changed | steps::sink_all(graph, flow, &uses)
@@ -122,30 +123,22 @@ fn share_divisions(graph: &mut Graph, uses: &mut Table<Value, u32>, block: Block
     changed
 }
 
-/// Puts a load that is used once just before its user, which can then read memory itself.
-fn sink_loads(graph: &mut Graph, uses: &Table<Value, u32>, block: Block) -> bool {
+/// Puts a node that is used once just before its user, if one instruction can then do both.
+fn sink_operands(graph: &mut Graph, uses: &Table<Value, u32>, block: Block) -> bool {
     let (mut nodes, mut changed) = (std::mem::take(&mut graph[block].nodes), false);
     for at in 1..=nodes.len() {
-        let operands = match nodes.get(at).map(|&user| &graph[user]) {
-            Some(user)
-                if matches!(
-                    user.op,
-                    Op::Binary(Bin::Add | Bin::Sub | Bin::Mul) | Op::Select(_)
-                ) =>
-            {
-                &user.args[..2]
-            }
-            Some(_) => continue,
-            None => graph[block].exit.args(),
-        };
+        let user = nodes.get(at).copied();
+        let merged = user.and_then(|user| Merge::of(graph, user)).map(|merge| merge.absorbed);
+        let operands = memory_operands(graph, block, user);
         let is_wanted = |value: Value| {
-            matches!(graph[value].op, Op::Load(_))
-                && graph[value].ty == Type::Int
-                && uses[value] == 1
-                && operands.contains(&value)
+            let is_load = matches!(graph[value].op, Op::Load(_)) && graph[value].ty == Type::Int;
+            uses[value] == 1 && (is_load && operands.contains(&value) || merged == Some(value))
         };
+        if operands.is_empty() && merged.is_none() {
+            continue;
+        }
         let mut passable =
-            (0..at).rev().take(LOAD_REACH).take_while(|&from| !graph[nodes[from]].op.has_effect());
+            (0..at).rev().take(REACH).take_while(|&from| !graph[nodes[from]].op.has_effect());
         if let Some(from) = passable.find(|&from| is_wanted(nodes[from])) {
             nodes[from..at].rotate_left(1);
             changed |= from + 1 < at;
@@ -153,4 +146,16 @@ fn sink_loads(graph: &mut Graph, uses: &Table<Value, u32>, block: Block) -> bool
     }
     graph[block].nodes = nodes;
     changed
+}
+
+/// The operands that a node can read from memory itself. Without a node, those of the block's branch.
+pub fn memory_operands(graph: &Graph, block: Block, user: Option<Value>) -> &[Value] {
+    match user.map(|user| (graph[user].op, &graph[user].args)) {
+        Some((Op::Binary(Bin::Add | Bin::Sub | Bin::Mul | Bin::And) | Op::Select(_), args)) => {
+            &args[..2]
+        }
+        Some((Op::Splat, args)) => args,
+        None if matches!(graph[block].exit, Exit::Branch(..)) => graph[block].exit.args(),
+        _ => &[],
+    }
 }

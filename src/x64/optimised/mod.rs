@@ -15,6 +15,7 @@ mod exits;
 mod frame;
 pub mod fuse;
 mod live_ranges;
+mod merge_masking;
 mod moves;
 pub mod pieces;
 pub mod reciprocals;

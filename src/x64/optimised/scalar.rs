@@ -19,6 +19,11 @@ impl Emitter<'_> {
         {
             return 3;
         }
+        if let [first, result, ..] = *nodes
+            && self.merge_masked(first, result).is_some()
+        {
+            return 2;
+        }
         self.node(nodes[0], nodes.get(1).copied());
         1
     }

@@ -1,6 +1,7 @@
 //! Emits the loads and stores of integers and pointers.
 
 use super::emitter::{Emitter, mentions, width_of};
+use super::fuse::memory_operands;
 use super::registers::{SCRATCH, VECTOR_SCRATCH};
 use crate::ir::LocalId;
 use crate::opt::ssa::{Access, Bin, Op, Type, Value};
@@ -47,17 +48,7 @@ impl Emitter<'_> {
     /// Leaves the load to the next instruction, if that is its only user and can take memory.
     pub fn load(&mut self, value: Value, access: Access, next: Option<Value>) {
         let (graph, memory) = (self.graph, self.address(access, &self.graph[value].args));
-        let takes_memory = match next.map(|user| (graph[user].op, &graph[user].args)) {
-            Some((Op::Binary(Bin::Add | Bin::Sub | Bin::Mul | Bin::And) | Op::Select(_), args)) => {
-                &args[..2]
-            }
-            Some((Op::Splat, args)) => &args[..],
-            Some(_) => &[],
-            None if graph[graph[value].block].edges.len() == 2 => {
-                graph[graph[value].block].exit.args()
-            }
-            None => &[],
-        };
+        let takes_memory = memory_operands(graph, graph[value].block, next);
         if let Some(from) = self.facts.narrow(access.region) {
             let dst = self.work_register(value);
             self.emit(Inst::Extend { from, dst, src: memory.into() });

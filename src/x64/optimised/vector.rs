@@ -29,6 +29,22 @@ pub fn form_of(ty: Type) -> Form {
     if ty.lanes() == Some(Lanes::Sixteen) { Form::Avx512 } else { Form::Avx256 }
 }
 
+/// The instruction for an operation on two vectors, if it takes just one.
+pub fn lanewise_instruction(op: Bin) -> Option<VectorOp> {
+    Some(match op {
+        Bin::Add => VectorOp::Add,
+        Bin::Sub => VectorOp::Sub,
+        Bin::Mul => VectorOp::Mul,
+        Bin::And => VectorOp::And,
+        Bin::AndNot => VectorOp::AndNot,
+        Bin::Or => VectorOp::Or,
+        Bin::Min => VectorOp::Min,
+        Bin::Max => VectorOp::Max,
+        Bin::MinUnsigned => VectorOp::MinUnsigned,
+        _ => return None,
+    })
+}
+
 /// Where a value of this type waits while a cycle of moves is broken.
 pub fn spare_for(ty: Type) -> Location {
     if ty == Type::Mask(Lanes::Sixteen) { Location::K(SPARE_MASK) } else { Location::Xmm(LEFT) }
@@ -114,7 +130,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn vector_operand(&self, value: Value) -> Operand {
+    pub fn vector_operand(&self, value: Value) -> Operand {
         self.vector_place(self.location(value))
     }
 
@@ -153,16 +169,8 @@ impl Emitter<'_> {
             Bin::Shr => VectorOp::Shr,
             Bin::Sar if self.graph.as_const(rhs).is_some() => VectorOp::Sar,
             Bin::Sar => VectorOp::SarEach,
-            Bin::Add => VectorOp::Add,
-            Bin::Sub => VectorOp::Sub,
-            Bin::Mul => VectorOp::Mul,
-            Bin::And => VectorOp::And,
-            Bin::AndNot => VectorOp::AndNot,
-            Bin::Or => VectorOp::Or,
-            Bin::Min => VectorOp::Min,
-            Bin::Max => VectorOp::Max,
-            Bin::MinUnsigned => VectorOp::MinUnsigned,
-            _ => unreachable!("{op:?} has no vector form"),
+            _ => lanewise_instruction(op)
+                .unwrap_or_else(|| unreachable!("{op:?} has no vector form")),
         };
         match self.graph.as_const(rhs) {
             Some(amount) => {

@@ -164,8 +164,9 @@ fn vector(insts: &mut Vec<Inst>, op: VectorOp, first: u8, rm: Rm, turn: usize) {
         };
         let mask = match op {
             Gather | Scatter => K(1 + turn as u8 % 7),
-            Load | Store | Compare | Blend | ZeroExtendBytes | SignExtendBytes
-            | ZeroExtendWords | SignExtendWords | TruncateToBytes | TruncateToWords
+            Add | Sub | Mul | And | AndNot | Or | Min | Max | MinUnsigned | Load | Store
+            | Compare | Blend | ZeroExtendBytes | SignExtendBytes | ZeroExtendWords
+            | SignExtendWords | TruncateToBytes | TruncateToWords
                 if form == Form::Avx512 =>
             {
                 K(turn as u8 % 8)
