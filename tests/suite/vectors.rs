@@ -497,6 +497,36 @@ fn no_inner_loop_of_a_later_iteration_holds_up_a_failure() {
 }
 
 #[test]
+fn strided_stores_and_repeated_loads_reach_the_ends_of_their_arrays() {
+    for (stride, modulus) in
+        [(2, 1000), (3, 200), (3, 1_000_003), (4, 60_000), (9, 200), (9, 1_000_003)]
+    {
+        let (trips, len) = (7001, 7000 * stride + 1);
+        let text = format!(
+            "int half[3501], out[{len}]; int n, d, s; scani(n); scani(d);
+            for (int i = 0; i < 3501; i++) half[i] = i * i;
+            for (int r = 0; r < d - 5; r++)
+                for (int i = 0; i < n; i++) {{
+                    int v = ((half[i / 2] / d + i / d + r) % {modulus} + {modulus}) % {modulus};
+                    if (v % 5 != r) out[i * {stride}] = v;
+                }}
+            for (int i = 0; i < {len}; i++) s = s * 31 + out[i];
+            printi(s);"
+        );
+        let mut out = vec![0; len as usize];
+        for (r, i) in (0..2).flat_map(|r| (0..trips).map(move |i| (r, i))) {
+            let v = ((i / 2) * (i / 2) / 7 + i / 7 + r) % modulus;
+            if v % 5 != r {
+                out[(i * stride) as usize] = v;
+            }
+        }
+        let checksum = out.iter().fold(0i32, |s, &x| s.wrapping_mul(31).wrapping_add(x));
+        assert_has(&remarks_on(&text), "a.lpis:4: this loop is vectorised");
+        assert_prints(&text, &format!("{trips} 7"), &format!("{checksum}\n"));
+    }
+}
+
+#[test]
 fn work_done_ahead_uses_no_index_that_only_the_later_work_checks() {
     let text = "int a[1000], b[1000], d[1000]; int x, m, k;
         # int f(int n, int c, int q) { int s;

@@ -25,8 +25,8 @@ pub fn budget_of(function: &Function) -> u32 {
 }
 
 /// Whether a function may have many frames at once. C that it calls may call it back.
-pub fn may_recurse(context: &Context, id: FuncId) -> bool {
-    context.facts.calls.functions[id].is_recursive || context.facts.effects.may_call_c(id)
+pub fn may_recurse(facts: &ProgramFacts, id: FuncId) -> bool {
+    facts.calls.functions[id].is_recursive || facts.effects.may_call_c(id)
 }
 
 /// Whether an operation is a call that may lead back to the function that makes it.
@@ -36,7 +36,7 @@ pub fn is_recursive_call(graph: &Graph, context: &Context, op: Op) -> bool {
 }
 
 pub fn has_recursive_call(graph: &Graph, context: &Context, blocks: &[Block]) -> bool {
-    may_recurse(context, graph.id)
+    may_recurse(context.facts, graph.id)
         && graph.nodes_in(blocks).any(|value| is_recursive_call(graph, context, graph[value].op))
 }
 

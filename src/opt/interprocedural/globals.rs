@@ -1,5 +1,6 @@
 //! Finds out which functions use each global. A global that nothing reads needs no stores. A scalar
-//! that only `main` uses, once its helpers are inlined, becomes one of `main`'s variables.
+//! that only `main` uses, once its helpers are inlined, becomes one of `main`'s variables. If C may call
+//! `main` again, that is done only if no call needs the value that the one before has left.
 
 use rustc_hash::FxHashMap;
 
@@ -8,8 +9,9 @@ use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{Array, GlobalId};
 use crate::opt::analysis::effects::each_access;
+use crate::opt::analysis::stack;
 use crate::opt::manager::Steps;
-use crate::opt::ssa::{ENTRY, Graph, Promoted, Region, Summary, Value, Values};
+use crate::opt::ssa::{Block, ENTRY, Flow, Graph, Op, Promoted, Region, Summary, Value, Values};
 
 const STAGE: Stage = Stage {
     name: "global variables",
@@ -28,7 +30,8 @@ fn run(program: &mut Program, steps: Steps) {
     usage
         .entries()
         .for_each(|(global, usage)| program.facts.globals[global].is_read = usage.is_read);
-    let runs_once = program.facts.calls.main_if_run_once(module);
+    let runs_once = program.facts.calls.main_if_run_once(module).is_some();
+    let main = module.main.filter(|&main| !stack::may_recurse(&program.facts, main));
     for id in program.graphs.ids() {
         let Some(graph) = program.graphs[id].as_ref().filter(|graph| may_be_hot(graph)) else {
             continue;
@@ -39,7 +42,7 @@ fn run(program: &mut Program, steps: Steps) {
         };
         let mut private: FxHashMap<GlobalId, Values> = FxHashMap::default();
         Some(graph)
-            .filter(|_| runs_once == Some(id))
+            .filter(|_| main == Some(id))
             .into_iter()
             .flat_map(accesses)
             .filter(is_private)
@@ -47,15 +50,28 @@ fn run(program: &mut Program, steps: Steps) {
         if has_dead_store || !private.is_empty() {
             let mut private: Vec<_> = private.into_iter().collect();
             private.sort_unstable_by_key(|(global, _)| *global);
-            program.transform(id, (STAGE, steps), |graph, _, _, _| {
-                for (global, accesses) in private {
-                    let start = graph.constant(module.globals[global].initial_value);
-                    Promoted::new(graph, &accesses).set(graph, ENTRY, 0, start);
+            program.transform(id, (STAGE, steps), |graph, flow, _, _| {
+                private
+                    .retain(|(_, accesses)| runs_once || is_assigned_first(graph, flow, accesses));
+                for (global, accesses) in &private {
+                    let start = graph.constant(module.globals[*global].initial_value);
+                    Promoted::new(graph, accesses).set(graph, ENTRY, 0, start);
                 }
-                true
+                has_dead_store || !private.is_empty()
             });
         }
     }
+}
+
+/// Whether a store dominates each load of a scalar. Its `accesses` are in the order of a compact graph.
+fn is_assigned_first(graph: &Graph, flow: &Flow, accesses: &[Value]) -> bool {
+    let mut assigned_in: Vec<Block> = Vec::new();
+    accesses.iter().all(|&access| {
+        let (block, is_store) = (graph[access].block, matches!(graph[access].op, Op::Store(_)));
+        let is_assigned = assigned_in.iter().rev().any(|&earlier| flow.dominates(earlier, block));
+        assigned_in.extend((is_store && !is_assigned).then_some(block));
+        is_store || is_assigned
+    })
 }
 
 /// Each load and store of a global in a compact graph.

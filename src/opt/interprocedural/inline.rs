@@ -205,11 +205,11 @@ fn fits_in_frame(caller: &Graph, context: &Context, callee: &Graph) -> bool {
     // The pieces of a function share one area for arguments, whose size is fixed by now.
     let has_wide_call = || calls(callee).any(|(call, _)| callee[call].args.len() > FEW_ARGUMENTS);
     // Its arrays would lie in every level of a recursion, where the call needs them in one.
-    let room = if stack::may_recurse(context, caller.id) { 0 } else { ARRAY_ROOM };
+    let room = if stack::may_recurse(context.facts, caller.id) { 0 } else { ARRAY_ROOM };
     // So would what it keeps across its own recursive calls, even in the levels that do not run it.
     let keeps_too_much = || {
-        stack::may_recurse(context, callee.id)
-            && stack::may_recurse(context, caller.id)
+        stack::may_recurse(context.facts, callee.id)
+            && stack::may_recurse(context.facts, caller.id)
             && stack::kept_across_recursion(callee, context)
                 > stack::SAVED_BY_INLINING + caller.attributes.stack_budget
     };

@@ -60,7 +60,7 @@ fn is_invariant(graph: &Graph, context: &Context, inner: &SimpleLoop, outer: &Si
     let others: Vec<Block> =
         outer.blocks().iter().copied().filter(|&b| !inner.flow.contains(inner.loop_, b)).collect();
     let own = effects.of_blocks(graph, inner.blocks());
-    let is_recursive = stack::may_recurse(context, graph.id);
+    let is_recursive = stack::may_recurse(context.facts, graph.id);
     own.reads & own.writes == 0
         && own.touched() & effects.writes_in(graph, &others) == 0
         && !is_recursive

@@ -15,7 +15,7 @@ use crate::opt::ssa::{Bin, Block, Comparison, Flow, Graph, Op, Prediction, Range
 use crate::opt::{Context, Pass};
 
 /// The most nodes between the tests, which will run even where the first one fails.
-const LONGEST: usize = 8;
+const LONGEST: usize = 12;
 /// The most cycles that those may take, to save an unpredictable branch.
 const MOST_WORK: f32 = 4.0;
 

@@ -46,7 +46,7 @@ pub const PASS: Pass = Pass {
 
 fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
     // Every level of a recursion would have the temporary array, and pieces share one frame.
-    if stack::may_recurse(context, graph.id)
+    if stack::may_recurse(context.facts, graph.id)
         || graph.attributes.piece.is_some()
         || context.settings.isa.vector_lanes().is_empty()
     {

@@ -456,8 +456,12 @@ impl Maker<'_> {
             let extent = stride * (level.trips - 1);
             if high - low + extent.abs() < LEN {
                 (low, high) = (low + extent.min(0), high + extent.max(0));
+                let position = match self.dice.chance(8) {
+                    true => &level.iteration / self.dice.pick(&[2, 2, 3, 20]),
+                    false => level.iteration.clone(),
+                };
                 index = index
-                    + &level.iteration
+                    + position
                         * if stride.abs() > 3 { self.maybe_opaque(stride) } else { stride.into() };
             }
         }

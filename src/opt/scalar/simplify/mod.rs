@@ -53,7 +53,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
         vectors: Numbering::new(0),
         before_recursion: Table::default(),
         since_recursion: Vec::new(),
-        is_recursive: stack::may_recurse(context, graph.id),
+        is_recursive: stack::may_recurse(context.facts, graph.id),
         contents: Contents::new(graph),
         graph,
         flow,
