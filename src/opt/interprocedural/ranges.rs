@@ -14,9 +14,9 @@
 //!
 //! The ranges are left on the nodes, where simplification uses them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Program, ProgramPass, calls, may_be_hot};
+use super::{Program, ProgramPass, calls, may_be_hot, nodes};
 use crate::base::table::Table;
 use crate::ir::journal::Stage;
 use crate::ir::{Cond, FuncId, GlobalId};
@@ -62,6 +62,9 @@ struct Cells {
     /// Whether a cell that the function reads has grown since it was last analysed.
     is_stale: Table<FuncId, bool>,
     round: u32,
+    /// The greatest remainder of each constant modulus in the program. A bound that has come to one has
+    /// most likely stopped growing.
+    thresholds: FxHashSet<u32>,
 }
 
 /// What a function puts in cells.
@@ -201,13 +204,19 @@ fn record<'a>(program: &mut Program, outputs: impl Iterator<Item = &'a (Cell, Ra
     results.into_iter().for_each(|(id, range)| facts.functions[id].result = range);
 }
 
-/// Moves each bound that has grown to the end of the integers; a lower bound stops at 0 and at -1 first.
-fn widened(old: Range, new: Range) -> Range {
-    let low = [old.low, 0, -1].into_iter().find(|&low| low <= new.low).unwrap_or(i32::MIN);
-    Range { low, high: if new.high > old.high { i32::MAX } else { old.high } }
-}
-
 impl Cells {
+    /// Moves each bound that has grown to the end of the integers, unless it is one of the thresholds. A lower
+    /// bound stops at 0 and at -1 first.
+    fn widened(&self, old: Range, new: Range) -> Range {
+        let is_final = |bound: i32| self.thresholds.contains(&bound.unsigned_abs());
+        let mut lows =
+            [old.low, 0, -1].into_iter().chain(Some(new.low).filter(|&low| is_final(low)));
+        Range {
+            low: lows.find(|&low| low <= new.low).unwrap_or(i32::MIN),
+            high: if new.high <= old.high || is_final(new.high) { new.high } else { i32::MAX },
+        }
+    }
+
     fn add_reader(&mut self, graph: &Graph) {
         let params = (0..graph[ENTRY].params.len() as u32).map(|at| Cell::Param(graph.id, at));
         let globals = graph.summary.loaded.iter().map(|&global| Cell::Global(global));
@@ -218,6 +227,10 @@ impl Cells {
             readers.extend((readers.last() != Some(&graph.id)).then_some(graph.id));
         }
         self.is_stale[graph.id] = true;
+        let remainders = nodes(graph)
+            .filter(|&node| matches!(graph[node].op, Op::Binary(op) if op.is_remainder()));
+        let moduli = remainders.filter_map(|node| graph.as_const(graph[node].args[1]));
+        self.thresholds.extend(moduli.map(|modulus| modulus.unsigned_abs().saturating_sub(1)));
     }
 
     fn get(&self, cell: Cell) -> Option<Range> {
@@ -225,6 +238,7 @@ impl Cells {
     }
 
     fn insert(&mut self, cell: Cell, added: Range) {
+        let widened = self.get(cell).map_or(added, |old| self.widened(old, old.union(added)));
         match self.states.get_mut(&cell) {
             Some(state) if state.range.includes(added) => return,
             Some(state) => {
@@ -234,7 +248,7 @@ impl Cells {
                 state.range = match state.growths {
                     _ if self.round > PATIENCE => Range::FULL,
                     ..=GROWTHS_BEFORE_WIDENING => all,
-                    _ => widened(state.range, all),
+                    _ => widened,
                 };
             }
             None => drop(
@@ -410,7 +424,7 @@ impl Sweep<'_> {
                         }
                         _ => Range::FULL,
                     };
-                    all = widened(old, all).intersect(limit.union(all));
+                    all = self.cells.widened(old, all).intersect(limit.union(all));
                 }
                 self.must_repeat = true;
             }
