@@ -59,6 +59,7 @@ pass_merge_branches = Makes one comparison of the two ends of a range, or of two
 pass_simplify = Folds constants and known tests, and reuses what was already computed or loaded.
 pass_simplify_control_flow = Skips empty blocks, and joins those that follow each other.
 pass_sinking = Moves a computation that all paths into a block make into that block.
+pass_scalar_replacement_of_aggregates = Makes a variable of each element of a small array, once all its indices are constants.
 pass_special_cases = Removes a test for a value that the general formula gets right too.
 pass_jump_tables = Replaces a ladder of tests of one value by a jump through a table.
 pass_lookup_tables = Replaces a ladder of tests that chooses among constants by a table of them.

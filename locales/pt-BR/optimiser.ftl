@@ -55,6 +55,7 @@ pass_merge_branches = Faz uma só comparação para os dois extremos de um inter
 pass_simplify = Calcula constantes e testes conhecidos, e reaproveita o que já foi calculado ou lido.
 pass_simplify_control_flow = Salta blocos vazios e junta os que vêm em sequência.
 pass_sinking = Move para dentro de um bloco um cálculo que todos os caminhos até ele fazem.
+pass_scalar_replacement_of_aggregates = Faz de cada elemento de um array pequeno uma variável, quando todos os seus índices são constantes.
 pass_special_cases = Remove o teste de um valor que a fórmula geral também acerta.
 pass_jump_tables = Troca uma sequência de testes de um mesmo valor por um desvio através de uma tabela.
 pass_lookup_tables = Troca uma sequência de testes que escolhe entre constantes por uma tabela delas.

@@ -129,7 +129,7 @@ const RESHAPE_LOOPS: Steps = &[
     hoisted!(interchange::PASS),
     cleaned!(scalar_replacement::PASS),
     cleaned!(if_conversion::EARLY),
-    Repeat(2, &[hoisted!(unroll::SHORT)]),
+    IfChanged(&[Repeat(2, &[hoisted!(unroll::SHORT)])], &[hoisted!(aggregates::PASS)]),
     hoisted!(unswitch::PASS),
     Repeat(3, &[hoisted!(recurrences::PASS)]),
     cleaned!(deletion::PASS),
@@ -143,7 +143,7 @@ const RESHAPE_LOOPS: Steps = &[
     IfChanged(&[hoisted!(skipping::PASS)], &[hoisted!(vectorise::PARTS)]),
     IfChanged(&[Run(&distribution::PASS)], &[hoisted!(vectorise::PARTS)]),
     cleaned!(sign_tests::PASS),
-    hoisted!(unroll::FULL),
+    IfChanged(&[hoisted!(unroll::FULL)], &[hoisted!(aggregates::PASS)]),
     cleaned!(range_checks::PASS),
 ];
 

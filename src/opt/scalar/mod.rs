@@ -1,5 +1,6 @@
 //! Passes on values, memory and branches, wherever they stand.
 
+pub mod aggregates;
 pub mod annotate_pointers;
 pub mod dce;
 pub mod division;
