@@ -8,7 +8,8 @@ use crate::random::dice::HasDice;
 
 impl Maker<'_> {
     pub fn vector_idiom(&mut self) -> Block {
-        let block = match self.dice.below(9) {
+        let block = match self.dice.below(10) {
+            9 if !self.in_main() => self.small_table(),
             0 | 1 => self.short_loop(),
             2 | 3 => {
                 let trips = self.dice.within(2..=9);
@@ -19,6 +20,21 @@ impl Maker<'_> {
             _ => self.search(),
         };
         [block, self.local_checksums()].concat()
+    }
+
+    /// Short loops over a small local array, whose indices unrolling makes constants, but for a few.
+    fn small_table(&mut self) -> Block {
+        let (name, len) = self.dice.pick(&[("three", 3), ("five", 5), ("nine", 9)]);
+        let (table, result) = (self.declare(name, len, true), self.scalar());
+        let mut block = self.several(3, |maker| {
+            let (i, value) = (maker.fresh_variable(), maker.value(1));
+            let test = (&value + table.at((&i + 1) % len)).op(maker.relation(), &i);
+            i.up_to(len, [when(test, [table.at(&i).update("+", value + &i)])])
+        });
+        let i = self.fresh_variable();
+        block.push(i.up_to(len, [result.absorb(table.at(&i))]));
+        block.extend(self.dice.chance(20).then(|| result.absorb(table.at(result.modulo(len)))));
+        block
     }
 
     /// A loop of a constant number of trips, whose results and counter are used after it.
