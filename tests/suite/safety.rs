@@ -127,13 +127,19 @@ fn what_an_inlined_partner_keeps_does_not_land_in_each_level() {
     let loads: String = (0..60).map(|at| format!("int v{at} = a[{at}]; ")).collect();
     let stores: String = (0..60).map(|at| format!("a[{}] = v{at}; ", (at + 1) % 60)).collect();
     let zeros: String = (0..12).map(|at| format!(" + a[{at}]")).collect();
-    let source = format!(
-        "int a[100], depth;
-        # int f(int n) {{ if (n < 0) return 0; if (n == 0) return g(n); return f(n - a[99] - 1) / 2 + n{zeros}; }}
-        # int g(int x) {{ {loads} a[x] = f(a[98] - 1); {stores} return 0; }}
-        scani(depth); a[99] = depth / 1000000000; printi(f(depth));"
-    );
-    check_deep_recursion(&source, "76802", (1..=76802).fold(0, |below, n| below / 2 + n));
+    let call = "a[x] = f(a[98] - 1);";
+    for work in [
+        format!("{call} {stores}"),
+        format!("for (int i = 0; i <= a[99]; i++) {{ {stores} {call} }}"),
+    ] {
+        let source = format!(
+            "int a[100], depth;
+            # int f(int n) {{ if (n < 0) return 0; if (n == 0) return g(n); return f(n - a[99] - 1) / 2 + n{zeros}; }}
+            # int g(int x) {{ {loads} {work} return 0; }}
+            scani(depth); a[99] = depth / 1000000000; printi(f(depth));"
+        );
+        check_deep_recursion(&source, "76802", (1..=76802).fold(0, |below, n| below / 2 + n));
+    }
 }
 
 #[test]

@@ -207,6 +207,11 @@ fn remarks_on(text: &str) -> String {
     Folder::with(&[("a.lpis", text)]).linbc("-Rpass a.lpis -o a.o").stderr
 }
 
+/// Asserts that all or a part of a loop on this line is vectorised, without which a test shows nothing.
+fn assert_has_vectors(text: &str, line: u32) {
+    assert_has(&remarks_on(text), &format!("a.lpis:{line}: "));
+}
+
 #[test]
 fn an_array_is_narrow_only_if_every_value_fits() {
     let program = |count: i32, least: i32| {
@@ -470,6 +475,7 @@ fn a_later_lanes_long_nest_does_not_hold_up_a_failure() {
             s += h + b[d[i]];
         }
         printi(s);";
+    assert_has_vectors(text, 2);
     assert_prints(text, "100", "a.lpis:5: index 10000 is outside an array of size 1000: `b`");
 }
 
@@ -482,7 +488,10 @@ fn no_inner_loop_of_a_later_iteration_holds_up_a_failure() {
         printi(s / d); d = d / 2;";
     let in_rounds = "for (int p = 0; p < u[i] + 2000; p++) { \
         for (int q = 0; q < t; q++) s = s * s + p + q; s = s + 1000 / (1999 - p + i); } r[i] = s;";
+    // The source never reaches this loop, which is alike in all iterations.
+    let unreached = "printi(s / x); for (int j = 0; j <= k; j++) t = t * t + j; d = d * d + t;";
     for (body, expected) in [
+        (unreached, "a.lpis:2: division by zero"),
         (endless, "a.lpis:2: index 2147483647 is outside an array of size 1000: `u`"),
         (distributed, "0\n1\na.lpis:2: division by zero"),
         (in_rounds, "a.lpis:2: division by zero"),
@@ -490,8 +499,9 @@ fn no_inner_loop_of_a_later_iteration_holds_up_a_failure() {
         let text = format!(
             "int w[1000], u[1000], r[1000]; int n, k, d, x; scani(n); scani(k); scani(d); w[5] = k;
             for (int i = 0; i < n; i++) {{ int s = i, t = w[i]; {body} }}
-            u[n % 7] = 1; printi(r[n % 9]);"
+            u[n % 7] = 1; printi(r[n % 9] + d);"
         );
+        assert_has_vectors(&text, 2);
         assert_prints(&text, "100 2147483647 2", expected);
     }
 }
@@ -539,6 +549,7 @@ fn work_done_ahead_uses_no_index_that_only_the_later_work_checks() {
         scani(m); scani(k); a[m % 7] = m;
         printi(f(m, k, m - 97)); printi(f(m, k, m)); printi(b[m % 9] + d[m % 9]);";
     let failure = "a.lpis:6: index 1000000000 is outside an array of size 1000: `d`";
+    assert_has_vectors(text, 3);
     assert_prints(text, "100 1000000000", failure);
 }
 
@@ -554,6 +565,7 @@ fn a_fixed_element_is_not_loaded_in_an_inner_loop_that_only_a_later_iteration_en
         }
         printi(s + a[n % 9]);";
     let failure = "a.lpis:6: index 1000000001 is outside an array of size 1000: `b`";
+    assert_has_vectors(text, 3);
     assert_prints(text, "100 100 1000000000 1000000001", failure);
 }
 
@@ -593,6 +605,22 @@ fn no_lane_follows_a_pointer_before_the_division_that_fails() {
         folder.cc("host.c a.o -o host");
         assert_has(&folder.run("./host").stderr, "division by zero");
     }
+}
+
+#[test]
+fn work_done_ahead_follows_no_pointer_before_the_first_iteration_has_divided() {
+    let squares =
+        [7, 11, 13, 17].map(|by| format!("vr2 = vr2 * vr2; vr2 = vr2 / ci{by}; ")).concat();
+    let text = format!(
+        "function f1 pa1 pi2 pi3; def; reg vr1; reg vr2; enddef; if pi2 eq ci0; return pi3; endif; \
+         vr1 = ci1000 / pi3; get pa1 index ci5 to vr2; vr2 = vr2 + pi2; {squares}vr1 = vr1 + vr2; \
+         vr2 = pi2 - ci1; vr1 = call f1 pa1 vr2 vr1; return vr1; end; "
+    );
+    let host = "int f1(int *, int, int); int main(void) { return f1(0, 100, 0); }";
+    let folder = Folder::with(&[("a.bpl", &text.replace("; ", "\n")), ("host.c", host)]);
+    folder.linbc("-w a.bpl -o a.o").quiet();
+    folder.cc("host.c a.o -o host");
+    assert_has(&folder.run("./host").stderr, "division by zero");
 }
 
 #[test]

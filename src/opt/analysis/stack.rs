@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::table::Table;
 use crate::ir::{FuncId, Function};
-use crate::opt::ssa::{Block, Graph, Op, Value};
+use crate::opt::ssa::{Block, Flow, Graph, Op, Value};
 use crate::opt::{Context, ProgramFacts};
 
 /// What any function may keep. The registers that a function saves have room for these.
@@ -40,12 +40,13 @@ pub fn has_recursive_call(graph: &Graph, context: &Context, blocks: &[Block]) ->
         && graph.nodes_in(blocks).any(|value| is_recursive_call(graph, context, graph[value].op))
 }
 
-/// About how many values a compact graph keeps across its recursive calls: those that are defined before one
-/// and used after it, in the order of the blocks.
+/// About how many values a graph keeps across its recursive calls: those that are defined before one and used
+/// after it, in the order of the blocks, or used anywhere in a loop round it.
 pub fn kept_across_recursion(graph: &Graph, context: &Context) -> u32 {
+    let (mut flow, mut kept) = (Flow::default(), FxHashSet::default());
+    flow.compute(graph);
     let (mut calls_before, mut calls) = (Table::filled(graph.nodes.len(), None), 0);
-    let mut kept = FxHashSet::default();
-    for block in graph.blocks.iter() {
+    for block in flow.order.iter().map(|&block| &graph[block]) {
         let mut note_use = |calls_before: &Table<Value, Option<u32>>, calls, operand: Value| {
             kept.extend(calls_before[operand].filter(|&before| before < calls).map(|_| operand))
         };
@@ -55,6 +56,16 @@ pub fn kept_across_recursion(graph: &Graph, context: &Context) -> u32 {
             calls_before[value] = Some(calls);
         }
         block.each_exit_operand(|operand| note_use(&calls_before, calls, operand));
+    }
+    for loop_ in flow.loops.iter().filter(|it| has_recursive_call(graph, context, flow.blocks(it)))
+    {
+        for &block in flow.blocks(loop_) {
+            graph.each_operand(block, |operand| {
+                let is_kept =
+                    flow.is_invariant(graph, loop_, operand) && graph.as_const(operand).is_none();
+                kept.extend(is_kept.then_some(operand))
+            });
+        }
     }
     kept.len() as u32
 }

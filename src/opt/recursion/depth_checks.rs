@@ -46,7 +46,7 @@ fn counts_trips(graph: &Graph, body: &SimpleLoop, depth: Value) -> bool {
             .is_some_and(|start| (0..=LARGEST_START).contains(&start))
 }
 
-/// Whether each iteration goes on to another element. No array is long enough for that to go too deep.
+/// Whether each iteration goes on to another element. It would leave its array before it went too deep.
 fn walks_array(graph: &Graph, body: &SimpleLoop) -> bool {
     graph.nodes_in(body.blocks()).any(|node| {
         matches!(graph[node].op, Op::Load(_) | Op::Store(_))

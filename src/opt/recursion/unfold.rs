@@ -81,8 +81,8 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 fn unfold(graph: &mut Graph, flow: &Flow, context: &Context, most_levels: u32) -> bool {
-    // Nested copies of the source's loops hold more values than there are registers. Only a depth-first
-    // search, with one call in one loop, gains more than that: its returns are too many to predict.
+    // Nested copies of the source's loops hold more values than there are registers. With just one loop and
+    // one call, as in a depth-first search, the mispredicted returns that are saved outweigh those spills.
     let calls = own_calls(graph, flow);
     let has_much_to_nest =
         graph.attributes.has_source_loop && (flow.loops.len() > 1 || calls.len() > 1);

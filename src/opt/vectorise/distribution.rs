@@ -10,7 +10,7 @@
 //! The *early* loop stores only to the temporary array, and exists only in vectors: where a check of it
 //! would fail, or the processor has no vectors, it just stops. The *late* loop then does the rest of the
 //! iterations that it has completed. The original loop takes over when there are none, so it still
-//! reports every failure in order.
+//! reports every failure in order. `running_ahead.rs` keeps the early loop from faulting or hanging first.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

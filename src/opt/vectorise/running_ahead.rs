@@ -18,8 +18,8 @@ use crate::opt::ssa::{Graph, Role, Type, Value};
 /// Inner loops that run so often in one vector iteration may well be endless. They have then taken some
 /// hundredths of a second.
 pub const MOST_INNER_TRIPS: i32 = 1 << 24;
-/// A counted loop in a nest with at most so many more trips takes not much longer than it may alone.
-const SHORT_LOOP: u64 = 16;
+/// A nest without a limit may take so many times as long as the longest counted loop.
+const LONGEST_NEST_FACTOR: u64 = 16;
 /// The most trips of a counted loop.
 const LONGEST_LOOP: u64 = 1 << 32;
 
@@ -29,7 +29,7 @@ impl Plan<'_> {
         graph[node].op.is_check() && !self.covered.contains(&node)
     }
 
-    /// Whether the loop is the first part of each iteration of another, whose rest may stop the program.
+    /// Whether the loop is a part that was taken out of another, whose rest may stop the program.
     fn rest_may_stop(&self, graph: &Graph) -> bool {
         let (flow, Role::Optional { original }) = (self.body.flow, graph[self.body.header].role)
         else {
@@ -40,6 +40,14 @@ impl Plan<'_> {
             .into_iter()
             .flat_map(|loop_| graph.nodes_in(flow.blocks(loop_)));
         nodes.any(|node| graph[node].op.may_stop())
+    }
+
+    /// Whether even the first lane may do work that the source does not reach, since something that comes
+    /// before that work in the source now comes after it.
+    fn first_lane_may_run_ahead(&self, graph: &Graph) -> bool {
+        let postpones_check =
+            self.schedule.moved.iter().any(|&node| self.is_check_in_loop(graph, node));
+        postpones_check || self.rest_may_stop(graph)
     }
 
     /// Whether a lane may run an iteration that the source does not reach.
@@ -114,7 +122,8 @@ impl Plan<'_> {
         let is_clamped =
             graph[access].ty == Type::Int && len.is_some() && !self.control.is_unconditional(block);
         self.body.is_invariant(graph, graph[access].args[0])
-            && (self.control.runs_in_every_lane(block) || is_clamped)
+            && (is_clamped
+                || self.control.runs_in_every_lane(block) && !self.first_lane_may_run_ahead(graph))
     }
 
     /// The loads whose index or mask may come from an element that an earlier lane is about to overwrite.
@@ -143,6 +152,7 @@ impl Plan<'_> {
             let is_within = |limit: u64| most_trips.is_some_and(|most| most <= limit);
             if is_within(MOST_INNER_TRIPS as u64)
                 || nest.iter().all(|it| self.is_alike_in_all_lanes(it))
+                    && !self.first_lane_may_run_ahead(graph)
                 || !self.may_delay_failure(graph, outermost)
             {
                 continue;
@@ -153,7 +163,7 @@ impl Plan<'_> {
             };
             if self.defers_stores || self.first_store().is_none_or(comes_later) {
                 limited.extend(nest.iter().map(|it| it.header));
-            } else if !is_within(SHORT_LOOP * LONGEST_LOOP) {
+            } else if !is_within(LONGEST_NEST_FACTOR * LONGEST_LOOP) {
                 return Err(Obstacle::Checks);
             }
         }
@@ -169,7 +179,8 @@ impl Plan<'_> {
             !(inner.loop_.is_innermost() && inner.flow.contains(inner.loop_, block))
         });
         let mut nodes = later.flat_map(|&block| &graph[block].nodes);
-        self.rest_may_stop(graph) || nodes.any(|&node| self.is_check_in_loop(graph, node))
+        self.first_lane_may_run_ahead(graph)
+            || nodes.any(|&node| self.is_check_in_loop(graph, node))
     }
 
     /// Whether every lane enters an inner loop, and has as long to go.

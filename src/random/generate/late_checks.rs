@@ -13,6 +13,10 @@ impl Maker<'_> {
             let (position, result) = (maker.fresh_variable(), maker.fresh_variable());
             nest.starts.push(position.set(maker.dice.pick(&[0, 0, 3])));
             let mut block = vec![result.set(&nest.levels[0].iteration)];
+            // This may fail before the first iteration has done anything else.
+            if maker.is_reckless && maker.dice.chance(25) {
+                block.push(Stmt::Print(&result / maker.small_opaque()));
+            }
             block.extend(maker.several(2, |maker| maker.early_use(nest, &position, &result)));
             let rest =
                 [vec![maker.keep_result(nest, &result)], maker.step_and_check(nest, &position)];

@@ -326,6 +326,7 @@ export const FROM_COMPILER = [
   ["Keeps an element in a register along with its position, in place of loading it again.","Mantém um elemento em um registrador, junto com a sua posição, em vez de lê-lo de novo."],
   ["Keeps a global or an array element in a register while a loop changes it.","Mantém uma global ou um elemento de array em um registrador enquanto um laço o altera."],
   ["Hands an element from one iteration to the next in a register.","Passa um elemento de uma iteração para a seguinte em um registrador."],
+  ["Makes a variable of each element of a small array, once all its indices are constants.","Faz de cada elemento de um array pequeno uma variável, quando todos os seus índices são constantes."],
   ["Unfolds a pure recursion whose calls overlap, so that equal calls become one.","Expande uma recursão pura cujas chamadas se repetem, para que chamadas iguais se tornem uma só."],
   ["Sets up the frame only on the paths that need one.","Monta o quadro de pilha só nos caminhos que precisam dele."],
   ["Jumps to a function whose result is returned at once.","Desvia para uma função cujo resultado é retornado logo em seguida."],
