@@ -639,3 +639,85 @@ fn no_lane_gathers_by_an_element_that_an_earlier_lane_changes() {
     let ran = folder.linbc_with("run --no-checks a.lpis", "100 5 1000000000");
     assert_eq!(ran.quiet(), format!("{sum}\n"));
 }
+
+#[test]
+fn a_nest_is_interchanged_only_while_its_rows_are_apart() {
+    let text = "int a[4000]; int n, row, s; scani(n); scani(row);
+        for (int k = 0; k < 4000; k++) a[k] = k % 7;
+        for (int j = 1; j < n; j++) for (int i = 0; i < 40; i++) a[i * row + j] += 3 * a[i * row + j - 1];
+        for (int k = 0; k < 4000; k++) s = s * 31 + a[k];
+        printi(s);";
+    assert_has(&remarks_on(text), "a.lpis:3: this loop is swapped with the one inside it");
+    for (n, row) in [(100, 100), (50, 60), (50, 49), (50, 20), (2, 100)] {
+        let mut a: Vec<i32> = (0..4000).map(|k| k % 7).collect();
+        for at in (1..n).flat_map(|j| (0..40).map(move |i| i * row + j)) {
+            a[at] = a[at].wrapping_add(a[at - 1].wrapping_mul(3));
+        }
+        let checksum = a.iter().fold(0i32, |s, &x| s.wrapping_mul(31).wrapping_add(x));
+        assert_prints(text, &format!("{n} {row}"), &format!("{checksum}\n"));
+    }
+    // Column 1 of the last row is the first to fail, and not column 100 of the row before.
+    assert_prints(text, "200 103", "a.lpis:3: index 4018 is outside an array of size 4000: `a`");
+}
+
+#[test]
+fn a_split_loop_is_right_wherever_its_test_changes() {
+    let text = "int a[200], b[200]; int n, w, s; scani(n);
+        for (int k = 0; k < 200; k++) a[k] = k * k;
+        for (w = -2; w < n + 2; w++) {
+            for (int j = 0; j < n; j++) { if (j < w) b[j] += a[(j + w) % n]; else b[j] -= a[j - w]; }
+        }
+        for (int k = 0; k < 200; k++) s = s * 31 + b[k];
+        printi(s);";
+    assert_has(&remarks_on(text), "a.lpis:4: this loop is split");
+    let (n, mut b) = (90, [0; 200]);
+    for (w, j) in (-2..n + 2).flat_map(|w| (0..n).map(move |j| (w, j))) {
+        b[j as usize] += if j < w { ((j + w) % n) * ((j + w) % n) } else { -(j - w) * (j - w) };
+    }
+    let checksum = b.iter().fold(0i32, |s, &x| s.wrapping_mul(31).wrapping_add(x));
+    assert_prints(text, "90", &format!("{checksum}\n"));
+}
+
+/// Enough arithmetic on `x` to repay a scatter.
+fn much_work() -> String {
+    (0..20).map(|k| format!("x = x * x + {k}; ")).collect()
+}
+
+#[test]
+fn no_scatter_runs_ahead_of_a_check_whose_index_follows_the_counter() {
+    let text = format!(
+        "int c[100000], b[20000000], a[20000000];
+        # int f(int k, int n) {{
+            int j = k, s = b[j];
+            for (int i = 0; i < n; i++) {{
+                if (c[i] == 7) break;
+                int x = i; {} a[j] = x / (i + 1);
+                j = k + (i + 1) * 100000; s += b[j];
+            }}
+            return s;
+        }}
+        int n, k; scani(k); scani(n); c[n] = 7; b[n] = k;
+        for (int r = 0; r < n; r++) printi(f(k, n));
+        printi(a[n]);",
+        much_work()
+    );
+    let failure = "a.lpis:7: index 20000000 is outside an array of size 20000000: `b`";
+    assert_prints(&text, "0 1000", failure);
+}
+
+#[test]
+fn a_vector_loop_keeps_its_stores_to_an_initialised_global() {
+    // So many globals lie between `g` and `a` that the two share their bit in the mod/ref analysis. That
+    // keeps `g` in memory.
+    let others: String = (0..113).map(|k| format!("int p{k}; ")).collect();
+    let text = format!(
+        "int g = 5; {others} int a[1000];
+        # int get(int d) {{ if (d < 2) return g; return get(d - 1) * get(d - 2) - g; }}
+        # void f(int m) {{ for (int i = 0; i < m; i++) {{ int x = a[i]; {} a[i] = x / (i + 1); g = i; }} }}
+        int n; scani(n);
+        for (int r = 0; r < n; r++) {{ f(n); if (r == 3) printi(get(n - 899)); }}
+        printi(get(n - 899));",
+        much_work()
+    );
+    assert_prints(&text, "900", "899\n899\n");
+}

@@ -13,7 +13,7 @@ use crate::opt::ssa::{
     Access, Bin, Block, EdgeId, Flow, Graph, Op, Region, Site, SiteId, TableId, Type, Value,
 };
 use crate::x64::assembler::Assembler;
-use crate::x64::inst::{AluOp, Cc, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
+use crate::x64::inst::{AluOp, Cc, Data, Inst, Label, Mem, Reg, Rm, ShiftOp, Src, Width};
 use crate::x64::vector_inst::{Form, VectorOp};
 use crate::x64::{InlinedCall, Origin, Target};
 
@@ -372,6 +372,13 @@ impl<'a> Emitter<'a> {
         let index = match (region, index) {
             (Region::Global(global), Src::Imm(_)) => {
                 return Mem::Data { data: self.target.globals.blocks[global], disp };
+            }
+            // An initialised global lies outside the block that `base` points to. It is a scalar, so
+            // whatever computes its index gives 0.
+            (Region::Global(global), _)
+                if self.target.globals.blocks[global] == Data::Initialised =>
+            {
+                return Mem::Data { data: Data::Initialised, disp: self.start_of(region) as i32 };
             }
             (_, Src::Imm(_)) => {
                 return Mem::Base { base: self.in_register(base, Width::Quad, SCRATCH), disp };
