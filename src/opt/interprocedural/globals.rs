@@ -1,6 +1,6 @@
 //! Finds out which functions use each global. A global that nothing reads needs no stores. A scalar
 //! that only `main` uses, once its helpers are inlined, becomes one of `main`'s variables. If C may call
-//! `main` again, that is done only if no call needs the value that the one before has left.
+//! `main` again, that is done only if the scalar is dead on entry to `main`.
 
 use rustc_hash::FxHashMap;
 

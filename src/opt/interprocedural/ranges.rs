@@ -207,8 +207,8 @@ fn record<'a>(program: &mut Program, outputs: impl Iterator<Item = &'a (Cell, Ra
 impl Cells {
     /// Moves each bound that has grown to the end of the integers, unless it is one of the thresholds. A lower
     /// bound stops at 0 and at -1 first.
-    fn widened(&self, old: Range, new: Range) -> Range {
-        let is_final = |bound: i32| self.thresholds.contains(&bound.unsigned_abs());
+    fn widened(old: Range, new: Range, thresholds: &FxHashSet<u32>) -> Range {
+        let is_final = |bound: i32| thresholds.contains(&bound.unsigned_abs());
         let mut lows =
             [old.low, 0, -1].into_iter().chain(Some(new.low).filter(|&low| is_final(low)));
         Range {
@@ -238,7 +238,6 @@ impl Cells {
     }
 
     fn insert(&mut self, cell: Cell, added: Range) {
-        let widened = self.get(cell).map_or(added, |old| self.widened(old, old.union(added)));
         match self.states.get_mut(&cell) {
             Some(state) if state.range.includes(added) => return,
             Some(state) => {
@@ -248,7 +247,7 @@ impl Cells {
                 state.range = match state.growths {
                     _ if self.round > PATIENCE => Range::FULL,
                     ..=GROWTHS_BEFORE_WIDENING => all,
-                    _ => widened,
+                    _ => Cells::widened(state.range, all, &self.thresholds),
                 };
             }
             None => drop(
@@ -424,7 +423,8 @@ impl Sweep<'_> {
                         }
                         _ => Range::FULL,
                     };
-                    all = self.cells.widened(old, all).intersect(limit.union(all));
+                    all = Cells::widened(old, all, &self.cells.thresholds)
+                        .intersect(limit.union(all));
                 }
                 self.must_repeat = true;
             }

@@ -53,7 +53,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context) -> bool {
 }
 
 /// How the first iteration's load may be done in front of the loop.
-fn first_load_runs(graph: &Graph, body: SimpleLoop, load: Value) -> Speculation {
+fn first_load_speculation(graph: &Graph, body: SimpleLoop, load: Value) -> Speculation {
     let block = graph[load].block;
     let mut earlier = graph[block].nodes.iter().take_while(|&&node| node != load);
     if block == body.header && !earlier.any(|&node| graph[node].op.may_stop()) {
@@ -88,7 +88,7 @@ impl<'a> Translation<'a> {
         load: Value,
     ) -> Option<Translation<'a>> {
         if body.stride(graph, graph[load].args[0]).is_some()
-            || first_load_runs(graph, body, load) == Speculation::Never
+            || first_load_speculation(graph, body, load) == Speculation::Never
         {
             return None;
         }
@@ -148,7 +148,7 @@ impl<'a> Translation<'a> {
             }
             _ => return None,
         }
-        // The choice stands for its own element until that is made.
+        // A placeholder: the element that this choice selects is built later.
         self.elements.insert(value, value);
         self.choices.push(value);
         Some(())
@@ -179,7 +179,7 @@ impl<'a> Translation<'a> {
         }
         let args: Values = [first_index].into_iter().chain(graph.pointer_of(self.load)).collect();
         let first = graph.create(at, graph[self.load].op, Type::Int, &args);
-        speculate(graph, context, first, at, first_load_runs(graph, body, self.load));
+        speculate(graph, context, first, at, first_load_speculation(graph, body, self.load));
         let kept =
             body.add_param(graph, first, self.elements[&graph.passed_for(body.back, self.param)]);
         graph.replace(self.load, kept);

@@ -65,7 +65,7 @@ fn run(graph: &mut Graph, flow: &Flow, context: &Context, is_early: bool) -> boo
         let Some(mut diamond) = Diamond::find(graph, flow, &pred_counts, head, changed) else {
             continue;
         };
-        // The first diamond asks for them, while the flow still fits the graph.
+        // These analyses run at the first diamond, before any conversion has made `flow` stale.
         let (is_carried, dispatch_indices) = analyses.get_or_insert_with(|| {
             (cost::carried_values(graph, flow), cost::dispatch_indices(graph, flow))
         });

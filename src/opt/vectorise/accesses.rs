@@ -61,7 +61,7 @@ pub fn load_kind(
     }
 }
 
-/// Whether an index is a counter divided by a constant, plus what is the same in all lanes.
+/// Whether an index is a counter divided by a uniform value, plus uniform terms.
 fn is_counter_divided(graph: &Graph, plan: &Plan, index: Value, user: Block) -> bool {
     let shape = |value: Value| plan.shape(graph, value, user);
     match (graph[index].op, &graph[index].args[..]) {

@@ -159,7 +159,7 @@ pub fn choose(
     // Memory sets the pace of a single pass over an array, so one version serves every processor.
     let is_single_pass = plan.body.is_single_pass(graph)
         && plan.references.iter().any(|it| it.stride().is_some_and(|stride| stride != 0));
-    // So it does if a short loop fills vectors of eight exactly, and would leave half of a wider one empty.
+    // One version also serves a short loop that fills 8-lane vectors exactly, but not 16-lane ones.
     let fits_eight = is_counted
         && plan.body.trips(graph).is_some_and(|trips| trips <= SHORT_COUNT && trips % 16 == 8);
     let has_one_version = is_single_pass || fits_eight || context.settings.isa != Isa::Any;

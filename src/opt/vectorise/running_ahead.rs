@@ -77,7 +77,7 @@ impl Plan<'_> {
         Ok(())
     }
 
-    /// The accesses that a lane makes before the lanes ahead of it have passed all their checks.
+    /// The accesses that a lane makes before the lanes of earlier iterations have passed all their checks.
     fn accesses_ahead_of_checks(&self, graph: &Graph, context: &Context) -> Vec<Value> {
         let nodes: Vec<Value> = graph.nodes_in(&self.control.blocks).collect();
         let last = nodes.iter().rposition(|&node| self.is_check_in_loop(graph, node));
@@ -151,7 +151,7 @@ impl Plan<'_> {
             });
             let is_within = |limit: u64| most_trips.is_some_and(|most| most <= limit);
             if is_within(MOST_INNER_TRIPS as u64)
-                || nest.iter().all(|it| self.is_alike_in_all_lanes(it))
+                || nest.iter().all(|it| self.is_uniform_loop(it))
                     && !self.first_lane_may_run_ahead(graph)
                 || !self.may_delay_failure(graph, outermost)
             {
@@ -184,7 +184,7 @@ impl Plan<'_> {
     }
 
     /// Whether every lane enters an inner loop, and has as long to go.
-    fn is_alike_in_all_lanes(&self, inner: &SimpleLoop) -> bool {
+    fn is_uniform_loop(&self, inner: &SimpleLoop) -> bool {
         self.inner_counters.contains_key(&inner.header)
             && self.control.is_unconditional(inner.preheader())
     }
